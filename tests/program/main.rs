@@ -4,7 +4,9 @@
 mod answers;
 mod commands;
 mod experiments;
+mod library;
 mod refusals;
+mod released;
 mod runs;
 
 use std::{fs, process::Command};

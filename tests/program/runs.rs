@@ -27,6 +27,7 @@ fn a_saved_run_gives_the_same_report_and_resumes_as_if_unbroken() {
 fn runs_of_format_1_open_whole_and_train_on() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1/runs");
     let reports: Value = serde_json::from_slice(&fs::read(folder.join("reports.json")).unwrap()).unwrap();
+    let more: Value = serde_json::from_slice(&fs::read(folder.join("gammas-and-losses.json")).unwrap()).unwrap();
     assert!(reports.as_object().unwrap().len() >= 6);
     for (name, then) in reports.as_object().unwrap() {
         let scratch = Scratch::new().with("at.csv", POINTS).with("old.sepinn", fs::read(folder.join(name)).unwrap());
@@ -37,10 +38,14 @@ fn runs_of_format_1_open_whole_and_train_on() {
         for field in ["title", "loss", "error_estimate", "iterations", "stopped", "eigenvalues"] {
             assert_eq!(now[field], then[field], "{name}: {field}");
         }
+        let terms = items(&now["corners"]).iter().flat_map(|corner| items(&corner["terms"]));
+        assert!(terms.eq(items(&more[name]["terms"])), "{name}: {}", now["corners"]);
         if !name.starts_with("solve") {
             assert!(scratch.run("train old.sepinn --iterations 1").stderr.contains("--out saves the new steps"));
             let later = scratch.json("train old.sepinn --iterations 2 --out new.sepinn");
             assert_eq!(number(&later["iterations"]), number(&then["iterations"]) + 2.0, "{name}");
+            println!("{name}");
+            assert_near(&later["loss"], number(&more[name]["loss_two_steps_later"]), 1e-6);
         }
     }
 }
