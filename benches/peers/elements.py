@@ -1,4 +1,6 @@
-"""hp finite elements by NGSolve, on a mesh graded geometrically towards every vertex."""
+"""hp finite elements by NGSolve, on a mesh graded geometrically towards the vertices."""
+
+from typing import NamedTuple
 
 import ngsolve as ng
 from netgen.geom2d import SplineGeometry
@@ -6,7 +8,15 @@ from netgen.geom2d import SplineGeometry
 from problem import Field, Problem
 
 
-def graded_mesh(problem: Problem, size: float, levels: int) -> ng.Mesh:
+class Grading(NamedTuple):
+    """The largest element, the ratio between layers, and the exponent below which a vertex gets layers."""
+
+    size: float
+    ratio: float
+    below: float
+
+
+def graded_mesh(problem: Problem, layers: int, grading: Grading) -> ng.Mesh:
     """A crack is meshed slightly open, and then its faces are moved back together."""
     geometry = SplineGeometry()
     # For each edge: its two opened ends, and how far each was moved.
@@ -15,12 +25,13 @@ def graded_mesh(problem: Problem, size: float, levels: int) -> ng.Mesh:
     for corners in problem.corners:
         gaps = [0.02 * problem.scale * corner.bisector * (vertices.count(corner.at) > 1) for corner in corners]
         opened = [corner.at + gap for corner, gap in zip(corners, gaps, strict=True)]
-        ids = [geometry.AppendPoint(point.real, point.imag, hpref=1) for point in opened]
+        graded = [len(corner.exponents(grading.below)) > 0 for corner in corners]
+        ids = [geometry.AppendPoint(at.real, at.imag, hpref=hp) for at, hp in zip(opened, graded, strict=True)]
         for i in range(len(corners)):
             j = (i + 1) % len(corners)
             geometry.Append(["line", ids[i], ids[j]], bc=f"e{len(opened_edges)}")
             opened_edges.append((opened[i], opened[j], gaps[i], gaps[j]))
-    mesh = geometry.GenerateMesh(maxh=size * problem.scale)
+    mesh = geometry.GenerateMesh(maxh=grading.size * problem.scale)
     closed = {}
     for segment in mesh.Elements1D():
         start, end, start_gap, end_gap = opened_edges[int(mesh.GetBCName(segment.index - 1)[1:])]
@@ -30,28 +41,33 @@ def graded_mesh(problem: Problem, size: float, levels: int) -> ng.Mesh:
     for index, point in closed.items():
         mesh.Coordinates()[index] = point.real, point.imag
     mesh = ng.Mesh(mesh)
-    mesh.RefineHP(levels, 0.25)
+    mesh.RefineHP(layers, grading.ratio)
     return mesh
 
 
-def solve(problem: Problem, order: int, levels: int, size: float) -> Field:
-    mesh = graded_mesh(problem, size, levels)
-    data = {f"e{i}": (edge.kind, edge.data(ng.x, ng.y, ng)) for i, edge in enumerate(problem.edges)}
-    fixed = {name: values for name, (kind, values) in data.items() if kind == "dirichlet"}
+def solve(problem: Problem, order: int, layers: int, grading: Grading, bonus: int = 0) -> Field:
+    """The interior unknowns are condensed. `bonus` raises the order of the quadrature."""
+    mesh = graded_mesh(problem, layers, grading)
+    named = {f"e{i}": edge for i, edge in enumerate(problem.edges)}
+    fixed = {name: edge.data(ng.x, ng.y, ng) for name, edge in named.items() if edge.kind == "dirichlet"}
     space = ng.H1(mesh, order=order, dirichlet="|".join(fixed))
     trial, test = space.TnT()
 
     # NGSolve refuses an integrand that is identically zero.
     tiny = 1e-300 * ng.x
-    load = ng.LinearForm(space)
-    load += (problem.source(ng.x, ng.y, ng) + tiny) * test * ng.dx(bonus_intorder=4)
-    for name, (kind, values) in data.items():
-        if kind == "neumann":
-            load += (values + tiny) * test * ng.ds(name, bonus_intorder=4)
-    load.Assemble()
-    stiffness = ng.BilinearForm(ng.grad(trial) * ng.grad(test) * ng.dx(bonus_intorder=2)).Assemble().mat
+    form = ng.LinearForm((problem.source(ng.x, ng.y, ng) + tiny) * test * ng.dx(bonus_intorder=bonus))
+    for name, edge in named.items():
+        if edge.kind == "neumann" and not edge.data.is_zero:
+            form += edge.data(ng.x, ng.y, ng) * test * ng.ds(name, bonus_intorder=bonus)
+    load = form.Assemble().vec
+    energy = ng.grad(trial) * ng.grad(test) * ng.dx(bonus_intorder=bonus)
+    stiffness = ng.BilinearForm(energy, symmetric=True, condense=True).Assemble()
 
     u = ng.GridFunction(space)
     u.Set(mesh.BoundaryCF(fixed), ng.BND)
-    u.vec.data += stiffness.Inverse(space.FreeDofs(), inverse="sparsecholesky") * (load.vec - stiffness * u.vec)
+    load.data += stiffness.harmonic_extension_trans * load
+    inverse = stiffness.mat.Inverse(space.FreeDofs(coupling=True), inverse="sparsecholesky")
+    u.vec.data += inverse * (load - stiffness.mat * u.vec)
+    u.vec.data += stiffness.harmonic_extension * u.vec
+    u.vec.data += stiffness.inner_solve * load
     return lambda z: u(mesh(z.real.copy(), z.imag.copy())).ravel()

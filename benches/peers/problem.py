@@ -18,6 +18,7 @@ class Formula:
     """Evaluated as Python, with NumPy or NGSolve. It is for this repository's presets only."""
 
     def __init__(self, text: str) -> None:
+        self.is_zero = text == "0"
         self.code = compile(text.replace("^", "**"), "formula", "eval")
 
     def __call__(self, x: Any, y: Any, maths: ModuleType = np) -> Any:  # noqa: ANN401

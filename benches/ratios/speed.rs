@@ -63,7 +63,9 @@ impl Race {
             let (row, case) = (format!("{}/{name}", self.verb), Case::named(name));
             if wanted.includes(&row) {
                 let ours = self.three_runs(|seed| case.ours(self.verb, self.tolerance, seed))?;
-                let theirs = self.three_runs(|seed| case.theirs(self.script, self.tolerance, seed))?;
+                let peer = |seed| case.theirs(self.script, self.tolerance, seed);
+                // A peer with no seed searches for its best settings, and times those three times itself.
+                let theirs = if self.seeded { self.three_runs(peer)? } else { peer(None)? };
                 logarithms.push(compare(&row, ours, self.peer, theirs).ln());
             }
         }
