@@ -2,8 +2,11 @@
 
 use std::{fmt::Display, path::Path, sync::Arc, time::Instant};
 
-use crate::{
-    experiment, files, problem,
+use crate::io;
+use crate::jobs::race::reference;
+use crate::model;
+use crate::numerics::{
+    solution::Intensity,
     solve::{Watch, solve},
     train::{Budget, Outcome, Run},
 };
@@ -19,7 +22,7 @@ fn refusal(why: impl Display) -> Error {
 
 /// A checked problem, with its settings for training.
 #[derive(Clone, Debug)]
-pub struct Problem(Arc<problem::Problem>);
+pub struct Problem(Arc<model::Problem>);
 
 /// The result of a direct solve or of training.
 #[derive(Clone, Debug)]
@@ -38,8 +41,8 @@ pub struct Term {
 }
 
 impl Problem {
-    fn check(file: &files::ProblemFile) -> Result<Self, Error> {
-        let checked = file.draft.settings.check().and_then(|()| problem::Problem::new(file.draft.clone()));
+    fn check(file: &io::ProblemFile) -> Result<Self, Error> {
+        let checked = file.draft.settings.check().and_then(|()| model::Problem::new(file.draft.clone()));
         checked.map(|problem| Self(Arc::new(problem))).map_err(|fault| refusal(file.locate(&fault)))
     }
 
@@ -48,7 +51,7 @@ impl Problem {
     /// # Errors
     /// If the file cannot be read, or does not hold a valid problem.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::check(&files::read_problem(path).map_err(refusal)?)
+        Self::check(&io::read_problem(path).map_err(refusal)?)
     }
 
     /// Reads the text of a problem file.
@@ -56,7 +59,7 @@ impl Problem {
     /// # Errors
     /// If it does not hold a valid problem.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        Self::check(&files::parse_problem("the text", text).map_err(refusal)?)
+        Self::check(&io::parse_problem("the text", text).map_err(refusal)?)
     }
 
     /// Solves directly, to a relative error or as near to it as can be reached: see [`Solution::error_estimate`].
@@ -77,7 +80,7 @@ impl Problem {
     /// If the settings make no sense for the problem, or would exhaust memory.
     pub fn train(&self, iterations: usize) -> Result<Solution, Error> {
         Run::check_size(&self.0).map_err(refusal)?;
-        let reference = experiment::reference(&self.0, &|| false).map_err(refusal)?;
+        let reference = reference(&self.0, &|| false).map_err(refusal)?;
         let budget = Budget { iterations: Some(iterations), ..Budget::default() };
         let mut run = Run::new(&self.0, Some(&reference), budget).map_err(refusal)?;
         let stopped = run.finish(|_| None);
@@ -91,7 +94,7 @@ impl Solution {
     /// # Errors
     /// If it cannot be read, is damaged, or is from a newer version.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        files::load_run(path.as_ref()).map(Self).map_err(refusal)
+        io::load_run(path.as_ref()).map(Self).map_err(refusal)
     }
 
     /// Writes a run file.
@@ -99,7 +102,7 @@ impl Solution {
     /// # Errors
     /// If it cannot be written. A file already there then stays whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        files::save_run(&self.0, path.as_ref()).map_err(refusal)
+        io::save_run(&self.0, path.as_ref()).map_err(refusal)
     }
 
     /// u, or the first eigenmode, at points `[x, y, z]`, and `None` outside the domain. Only a prism reads z.
@@ -111,7 +114,7 @@ impl Solution {
     /// The relative L² error of u, or that of the worst eigenvalue, found without any exact solution.
     #[must_use]
     pub fn error_estimate(&self) -> f64 {
-        self.0.course.estimate
+        self.0.termination.estimate
     }
 
     /// Ascending, with multiplicity. Empty unless this is an eigenproblem.
@@ -124,7 +127,7 @@ impl Solution {
     #[must_use]
     pub fn terms(&self) -> Vec<Term> {
         let solution = &self.0.solution;
-        let term = |intensity: &crate::solution::Intensity| {
+        let term = |intensity: &Intensity| {
             let id = solution.problem.domain.corners[intensity.corner].id;
             let at = solution.problem.draft.outlines[id.outline][id.index].at;
             Term { at: [at.re, at.im], exponent: intensity.exponent, gammas: intensity.gammas.clone() }

@@ -25,28 +25,18 @@
 // Without the window, the parts of the core that only it calls are unused.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
-mod algebra;
 mod api;
-#[cfg(feature = "gui")]
-mod app;
 #[doc(hidden)]
 pub mod bench;
 mod cli;
-mod experiment;
-mod export;
-mod files;
+mod io;
+mod jobs;
+mod math;
+mod model;
+mod notation;
+mod numerics;
 #[cfg(feature = "gui")]
-mod measure;
-mod network;
-mod picture;
-mod problem;
-mod residual;
-mod singular;
-mod solution;
-mod solve;
-mod train;
-#[cfg(feature = "gui")]
-mod worker;
+mod studio;
 
 pub use api::{Error, Problem, Solution, Term};
 pub use cli::run;

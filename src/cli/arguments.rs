@@ -7,10 +7,9 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 
-use crate::{
-    experiment::{paper::GROUPS, sweep::Knob},
-    problem::{Choice, Draft, Engine, Enrichment, Fault, Method, Recipe},
-};
+use crate::jobs::{paper::GROUPS, sweep::Parameter};
+use crate::model::{Draft, Engine, Enrichment, Fault, Method, Recipe};
+use crate::notation::Choice;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -181,8 +180,8 @@ pub(super) struct Sweep {
     /// A problem file, or preset:NAME
     pub(super) file: PathBuf,
     /// The setting to vary
-    #[arg(long, value_name = "SETTING", ignore_case = true, value_parser = choice::<Knob>())]
-    pub(super) vary: Knob,
+    #[arg(long, value_name = "SETTING", ignore_case = true, value_parser = choice::<Parameter>())]
+    pub(super) vary: Parameter,
     /// Its values, as in 4,8,16; angles are in degrees [default: a usual range]
     #[arg(long, value_delimiter = ',')]
     pub(super) values: Option<Vec<f64>>,
@@ -315,7 +314,7 @@ impl Solver {
 
 fn choice<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
     let named = |name: String| T::named(&name).ok_or("unknown option");
-    PossibleValuesParser::new(T::ALL.iter().map(|option| option.name())).try_map(named)
+    PossibleValuesParser::new(T::names()).try_map(named)
 }
 
 fn tolerance(text: &str) -> Result<f64, &'static str> {

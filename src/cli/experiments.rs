@@ -6,13 +6,16 @@ use super::{
     problems,
     progress::{Bar, catch_interrupts, interrupted},
 };
-use crate::{
-    experiment::{self, Lane, sweep},
+use crate::io::{
+    self,
     export::{animation, prose, summary::Summary},
-    files,
-    problem::{Choice, rounded},
-    train::{Budget, Run},
 };
+use crate::jobs::{
+    race::{Contender, reference, rivals},
+    sweep,
+};
+use crate::notation::{Choice, rounded};
+use crate::numerics::train::{Budget, Run};
 
 fn sample_row(sample: &sweep::Sample) -> Vec<String> {
     let number = |value: f64, digits| if value.is_finite() { rounded(value, digits) } else { "–".into() };
@@ -23,29 +26,29 @@ fn sample_row(sample: &sweep::Sample) -> Vec<String> {
 }
 
 pub(super) fn sweep(arguments: &Sweep, json: bool) -> Result<Printout, Failure> {
-    let ((_, problem), knob) = (problems::read(&arguments.file, Some(&arguments.solver))?, arguments.vary);
+    let ((_, problem), parameter) = (problems::read(&arguments.file, Some(&arguments.solver))?, arguments.vary);
     let (draft, domain) = (&problem.draft, &problem.domain);
     let vertex = arguments.vertex.map_or(Some(sweep::sharpest(domain)), |number| draft.numbered(number));
     let vertex =
         vertex.ok_or_else(|| Failure::Input("--vertex names no vertex: `sepinn corners` lists them".into()))?;
     let plan = sweep::Sweep {
         draft: draft.clone(),
-        knob,
+        parameter,
         vertex,
-        values: arguments.values.clone().unwrap_or_else(|| knob.usual_values(domain)),
+        values: arguments.values.clone().unwrap_or_else(|| parameter.usual_values(domain)),
         budget: Budget { tolerance: None, seconds: arguments.seconds, iterations: arguments.iterations },
     };
-    plan.check().map_err(|why| Failure::Input(format!("cannot sweep {}: {why}", knob.name())))?;
+    plan.check().map_err(|why| Failure::Input(format!("cannot sweep {}: {why}", parameter.name())))?;
     arguments.to.as_ref().map_or(Ok(()), |to| super::check_target("--to", to, "csv", &[]))?;
     catch_interrupts();
     let (bar, mut samples, mut saved) = (Bar::new("Sweeping"), Vec::new(), Ok(()));
     plan.run(&interrupted, |sample| {
         bar.show(
             (samples.len() + 1) as f64 / plan.values.len() as f64,
-            format!("{} {} is done", knob.name(), sample.value),
+            format!("{} {} is done", parameter.name(), sample.value),
         );
         samples.push(sample);
-        saved = arguments.to.as_ref().map_or(Ok(()), |to| files::save(to, &sweep::table(knob, &samples)));
+        saved = arguments.to.as_ref().map_or(Ok(()), |to| io::save(to, &sweep::table(parameter, &samples)));
     });
     drop(bar);
     let refusals: Vec<_> = samples.iter().filter_map(|sample| sample.refused.as_ref()).collect();
@@ -56,8 +59,9 @@ pub(super) fn sweep(arguments: &Sweep, json: bool) -> Result<Printout, Failure> 
         (_, Some(why)) => Some(Failure::Shortfall(format!("not every value has a run: {why}"))),
         _ => None,
     };
-    let report = serde_json::json!({ "varied": knob.name(), "vertex": draft.number(vertex), "samples": samples });
-    let header = [knob.name(), "error", "λ", &format!("γ at vertex {vertex}"), "direct γ", "seconds"].map(String::from);
+    let report = serde_json::json!({ "varied": parameter.name(), "vertex": draft.number(vertex), "samples": samples });
+    let header =
+        [parameter.name(), "error", "λ", &format!("γ at vertex {vertex}"), "direct γ", "seconds"].map(String::from);
     let rows: Vec<_> = [header.into()].into_iter().chain(samples.iter().map(sample_row)).collect();
     Ok(Printout { trouble, ..Printout::new(&report, json, || prose::table(&rows)) })
 }
@@ -68,28 +72,28 @@ pub(super) fn race(Race { file, seconds, to, solver }: &Race, json: bool) -> Res
     let located = |fault| file.locate(&fault);
     Run::check_size(&problem).map_err(located)?;
     let bar = Bar::new("Racing");
-    let reference = experiment::reference(&problem, &|| false).map_err(located)?;
-    let [first, second] = experiment::rivals(&problem.draft).map(|draft| {
+    let reference = reference(&problem, &|| false).map_err(located)?;
+    let [first, second] = rivals(&problem.draft).map(|draft| {
         let before = if draft.settings.method.is_enriched() { 0.0 } else { 0.5 };
-        Lane::run(draft, &reference, Budget { seconds: Some(*seconds), ..Budget::default() }, &|run| {
+        Contender::run(draft, &reference, Budget { seconds: Some(*seconds), ..Budget::default() }, &|run| {
             bar.show_run(before + 0.5 * run.progress(), run);
             None
         })
     });
-    let lanes = [first.map_err(located)?, second.map_err(located)?];
+    let contenders = [first.map_err(located)?, second.map_err(located)?];
     if let Some(to) = to {
         bar.show(1.0, "drawing".into());
-        files::save(to, &animation::race(&lanes, &reference.solution)?).map_err(Failure::unwritten)?;
+        io::save(to, &animation::race(&contenders, &reference.solution)?).map_err(Failure::unwritten)?;
     }
     let (mut runs, mut rows) = (Vec::new(), vec![["Method", "Steps", "Seconds", "Error"].map(String::from).to_vec()]);
-    for lane in &lanes {
-        let course = lane.outcome.course;
-        runs.push(serde_json::json!({ "method": lane.outcome.solution.problem.draft.settings.method.name(), "result": Summary::new(&lane.outcome)? }));
+    for contender in &contenders {
+        let termination = contender.outcome.termination;
+        runs.push(serde_json::json!({ "method": contender.outcome.solution.problem.draft.settings.method.name(), "result": Summary::new(&contender.outcome)? }));
         rows.push(vec![
-            lane.name().into(),
-            course.iterations.to_string(),
-            rounded(course.seconds, 2),
-            format!("{:.1e}", course.estimate),
+            contender.name().into(),
+            termination.iterations.to_string(),
+            rounded(termination.seconds, 2),
+            format!("{:.1e}", termination.estimate),
         ]);
     }
     Ok(Printout::new(&serde_json::json!({ "runs": runs }), json, || prose::table(&rows)))

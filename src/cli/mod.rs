@@ -9,7 +9,7 @@ mod results;
 mod solving;
 
 use std::{
-    io::{self, Write},
+    io::Write,
     path::{Path, PathBuf},
     process::ExitCode,
 };
@@ -17,10 +17,9 @@ use std::{
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 
-use crate::{
-    files::{self, FileError},
-    problem::{Fault, nearest, quoted},
-};
+use crate::io::{self, FileError};
+use crate::model::Fault;
+use crate::notation::{nearest, quoted};
 
 enum Failure {
     /// Exit status 2.
@@ -69,13 +68,13 @@ impl Printout {
 /// Refuses, before any work, a file to write that has the wrong extension, is an input, or cannot be written.
 fn check_target(flag: &str, path: &Path, extension: &str, inputs: &[&PathBuf]) -> Result<(), Failure> {
     let (shown, real) = (path.display(), path.canonicalize().ok());
-    if files::extension(path) != extension {
+    if io::extension(path) != extension {
         return Err(Failure::Input(format!("{flag} is {shown}: give a name that ends in .{extension}")));
     }
     if real.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == real) {
         return Err(Failure::Input(format!("{flag} would replace {shown}, which is being read: give another name")));
     }
-    Ok(files::check_writable(path)?)
+    Ok(io::check_writable(path)?)
 }
 
 fn completions(shell: clap_complete::Shell, json: bool) -> Printout {
@@ -87,9 +86,9 @@ fn completions(shell: clap_complete::Shell, json: bool) -> Printout {
 
 #[cfg(feature = "gui")]
 fn open_window(file: Option<&str>) -> Result<(), Failure> {
-    use crate::app;
-    let opening = app::Opening::read(Path::new(file.unwrap_or(app::FIRST_PROBLEM))).map_err(Failure::Input)?;
-    app::run(opening).map_err(Failure::Other)
+    use crate::studio;
+    let opening = studio::Opening::read(Path::new(file.unwrap_or(studio::FIRST_PROBLEM))).map_err(Failure::Input)?;
+    studio::run(opening).map_err(Failure::Other)
 }
 
 #[cfg(not(feature = "gui"))]
@@ -146,8 +145,8 @@ fn execute(arguments: &Arguments) -> Result<Printout, Failure> {
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     let bug = |_| Err(Failure::Other("this is a fault in sepinn: please report it, with the problem file".into()));
-    let print = |printout: Printout| match printout.text.map_or(Ok(()), |text| writeln!(io::stdout(), "{text}")) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+    let print = |printout: Printout| match printout.text.map_or(Ok(()), |text| writeln!(std::io::stdout(), "{text}")) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(Failure::Other(format!("cannot write the result: {error}")))
         }
         _ => printout.trouble.map_or(Ok(()), Err),
@@ -159,6 +158,6 @@ pub fn run() -> ExitCode {
         Err(Failure::Other(message)) => (1, format!("error: {message}")),
     };
     // With standard error closed too, the status is all that can be given.
-    _ = writeln!(io::stderr(), "{message}");
+    _ = writeln!(std::io::stderr(), "{message}");
     ExitCode::from(status)
 }

@@ -6,15 +6,15 @@ use super::{
     Failure, Printout,
     arguments::{Import, Solver},
 };
-use crate::{
+use crate::io::{
+    self, ProblemFile,
     export::{prose, summary::Corners},
-    files::{self, ProblemFile},
-    problem::{Domain, Draft, Problem},
 };
+use crate::model::{Domain, Draft, Problem};
 
 /// The checked problem of a file, with any flags in place of its settings.
 pub(super) fn read(path: &Path, flags: Option<&Solver>) -> Result<(ProblemFile, Arc<Problem>), Failure> {
-    let file = files::read_problem(path)?;
+    let file = io::read_problem(path)?;
     file.draft.settings.check().map_err(|fault| file.locate(&fault))?;
     let mut draft = file.draft.clone();
     flags.map_or(Ok(()), |flags| flags.apply(&mut draft))?;
@@ -29,32 +29,29 @@ pub(super) fn corners(file: &Path, json: bool) -> Result<Printout, Failure> {
 
 pub(super) fn presets(name: Option<&str>, json: bool) -> Result<Printout, Failure> {
     if let Some(name) = name.map(|name| name.strip_prefix("preset:").unwrap_or(name)) {
-        files::read_problem(format!("preset:{name}"))?;
-        let text = files::presets()
-            .iter()
-            .find(|preset| preset.name.eq_ignore_ascii_case(name))
-            .map_or("", |preset| preset.text);
+        io::read_problem(format!("preset:{name}"))?;
+        let text =
+            io::presets().iter().find(|preset| preset.name.eq_ignore_ascii_case(name)).map_or("", |preset| preset.text);
         return Ok(Printout::new(&serde_json::json!({ "name": name, "text": text }), json, || text.trim_end().into()));
     }
-    let rows: Vec<_> =
-        files::presets().iter().map(|preset| vec![preset.name.to_owned(), preset.draft().title]).collect();
+    let rows: Vec<_> = io::presets().iter().map(|preset| vec![preset.name.to_owned(), preset.draft().title]).collect();
     let listed: Vec<_> = rows.iter().map(|row| serde_json::json!({ "name": row[0], "title": row[1] })).collect();
     Ok(Printout::new(&serde_json::json!({ "presets": listed }), json, || prose::table(&rows)))
 }
 
 /// Keeps a problem file that a draft is about to replace, and says where.
 pub(super) fn keep_copy(path: &Path, draft: &Draft) -> Result<Option<String>, Failure> {
-    let copy = files::keep_copy(path, &files::problem_text(draft)).map_err(Failure::unwritten)?;
+    let copy = io::keep_copy(path, &io::problem_text(draft)).map_err(Failure::unwritten)?;
     Ok(copy.map(|copy| format!("The file that was there is now {}.", copy.display())))
 }
 
 pub(super) fn import(Import { outline, to, tolerance }: &Import, json: bool) -> Result<Printout, Failure> {
     super::check_target("--to", to, "toml", &[outline])?;
-    let files::Import { draft, mut notices } = files::import_file(outline, *tolerance)?;
+    let io::Import { draft, mut notices } = io::import_file(outline, *tolerance)?;
     let domain =
         Domain::new(&draft.outlines).map_err(|fault| Failure::Input(format!("{}: {fault}", outline.display())))?;
     notices.extend(keep_copy(to, &draft)?);
-    files::save_problem(&draft, to).map_err(Failure::unwritten)?;
+    io::save_problem(&draft, to).map_err(Failure::unwritten)?;
     let (vertices, holes) = (domain.corners.len(), domain.loops.len() - 1);
     let report = serde_json::json!({ "written": to.to_string_lossy(), "vertices": vertices, "holes": holes, "notices": notices });
     Ok(Printout::new(&report, json, || {

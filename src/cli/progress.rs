@@ -7,7 +7,7 @@ use std::{
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::train::Run;
+use crate::numerics::train::Run;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 

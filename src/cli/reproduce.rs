@@ -7,16 +7,13 @@ use super::{
     arguments::Reproduce,
     progress::{Bar, catch_interrupts, interrupted},
 };
-use crate::{
-    experiment::paper::{Experiment, Trial, experiments},
-    export::prose,
-    files,
-    problem::rounded,
-};
+use crate::io::{self, export::prose};
+use crate::jobs::paper::{Experiment, Trial, experiments};
+use crate::notation::rounded;
 
 /// The runs of an earlier call. A file that holds anything else is not ours to replace.
 fn read_trials(path: &Path) -> Result<Vec<Trial>, Failure> {
-    let text = if path.exists() { files::read_text(path)? } else { String::new() };
+    let text = if path.exists() { io::read_text(path)? } else { String::new() };
     let trials: Result<Vec<Trial>, _> = csv::Reader::from_reader(text.as_bytes()).deserialize().collect();
     trials.ok().filter(|trials| !trials.is_empty() || text.trim().is_empty()).ok_or_else(|| {
         Failure::Input(format!("{} holds something other than runs of `reproduce`: give another --to", path.display()))
@@ -26,7 +23,7 @@ fn read_trials(path: &Path) -> Result<Vec<Trial>, Failure> {
 fn write_trials(path: &Path, trials: &[Trial]) -> Result<(), Failure> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     trials.iter().try_for_each(|trial| writer.serialize(trial)).expect("a trial has only plain fields");
-    files::save(path, &writer.into_inner().expect("writing to memory does not fail")).map_err(Failure::unwritten)
+    io::save(path, &writer.into_inner().expect("writing to memory does not fail")).map_err(Failure::unwritten)
 }
 
 fn median(values: impl Iterator<Item = f64>) -> f64 {

@@ -2,18 +2,20 @@
 
 use std::path::Path;
 
+use strum::VariantArray;
+
 use super::{
     Failure, Printout,
     arguments::{Eval, Export},
 };
-use crate::{
+use crate::io::{
+    self,
     export::{Figure, Format, Request, Table, prose, summary::Summary},
-    files,
     picture::Field,
-    problem::{Choice, Draft, Kind},
-    solution::View,
-    train::Outcome,
 };
+use crate::model::{Draft, Kind};
+use crate::notation::Choice;
+use crate::numerics::{solution::View, train::Outcome};
 
 /// The index of the eigenmode that `--mode` names.
 pub(super) fn mode_index(mode: Option<u16>, draft: &Draft) -> Result<usize, Failure> {
@@ -28,18 +30,18 @@ pub(super) fn mode_index(mode: Option<u16>, draft: &Draft) -> Result<usize, Fail
 }
 
 fn load(path: &Path) -> Result<Outcome, Failure> {
-    if !files::is_run(path) && files::read_problem(path).is_ok() {
+    if !io::is_run(path) && io::read_problem(path).is_ok() {
         let cure = "make one with `sepinn solve` or `sepinn train`, and `--out RUN.sepinn`";
         return Err(Failure::Input(format!("{} is a problem, not a run: {cure}", path.display())));
     }
-    Ok(files::load_run(path)?)
+    Ok(io::load_run(path)?)
 }
 
 pub(super) fn eval(Eval { run, at, mode }: &Eval, json: bool) -> Result<Printout, Failure> {
     let outcome = load(run)?;
     let problem = &outcome.solution.problem;
     let (mode, mut summary) = (mode_index(*mode, &problem.draft)?, Summary::new(&outcome)?);
-    let points = at.as_ref().map(|path| files::load_points(path, problem.dimension())).transpose()?;
+    let points = at.as_ref().map(|path| io::load_points(path, problem.dimension())).transpose()?;
     if let Some(points) = &points {
         summary.sample(&outcome.solution, points, mode);
     }
@@ -69,7 +71,7 @@ fn shown<T: Copy>(show: Option<&str>, options: &[(&str, T)], usual: T) -> Result
 
 pub(super) fn export(Export { run, to, show, at, mode, z }: &Export, json: bool) -> Result<Printout, Failure> {
     let format = Format::of(to).ok_or_else(|| {
-        let names: Vec<_> = Format::ALL.iter().map(|format| format.name()).collect();
+        let names: Vec<_> = Format::names().collect();
         Failure::Input(format!("--to {} names no format: end it in .{}", to.display(), names.join(", .")))
     })?;
     super::check_target(
@@ -87,13 +89,13 @@ pub(super) fn export(Export { run, to, show, at, mode, z }: &Export, json: bool)
             figure = shown(show, &Figure::all().map(|figure| (figure.name(), figure)).collect::<Vec<_>>(), figure)?;
         }
         Format::Csv => {
-            let options: Vec<_> = Table::ALL.iter().map(|&table| (table.name(), table)).collect();
+            let options: Vec<_> = Table::VARIANTS.iter().map(|&table| (table.name(), table)).collect();
             table = shown(show, &options, if at.is_some() { Table::Values } else { table })?;
         }
         _ => shown(show, &[], ())?,
     }
     let points = match (at, (format, table) == (Format::Csv, Table::Values)) {
-        (Some(path), true) => files::load_points(path, problem.dimension())?,
+        (Some(path), true) => io::load_points(path, problem.dimension())?,
         (None, false) => Vec::new(),
         (None, true) => return Err(Failure::Input("values need points: add --at POINTS.csv".into())),
         (Some(_), false) => return Err(Failure::Input("--at is for a .csv of values: leave it out".into())),
@@ -101,7 +103,7 @@ pub(super) fn export(Export { run, to, show, at, mode, z }: &Export, json: bool)
     let view = View { mode: mode_index(*mode, &problem.draft)?, z: height(*z, &problem.draft)? };
     let bytes = Request { outcome: &outcome, figure, table, view, points: &points }.write(format)?;
     let notice = if format == Format::Problem { super::problems::keep_copy(to, &problem.draft)? } else { None };
-    files::save(to, &bytes).map_err(Failure::unwritten)?;
+    io::save(to, &bytes).map_err(Failure::unwritten)?;
     let report = serde_json::json!({ "written": to.to_string_lossy(), "bytes": bytes.len() });
     Ok(Printout::new(&report, json, || {
         format!("Wrote {}{}", to.display(), notice.map_or(String::new(), |notice| format!(". {notice}")))

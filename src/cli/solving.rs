@@ -16,12 +16,16 @@ use super::{
     progress::{Bar, catch_interrupts, interrupted, share_of_digits},
     results::mode_index,
 };
-use crate::{
+use crate::io::{
+    self, ProblemFile, RUN_EXTENSION,
     export::{prose, summary::Summary},
-    files::{self, ProblemFile, RUN_EXTENSION},
-    problem::{Fault, Problem, coordinates, rounded},
+};
+use crate::math::coordinates;
+use crate::model::{Fault, Problem};
+use crate::notation::rounded;
+use crate::numerics::{
     solution::Stopped,
-    solve::{self, Answer, Watch},
+    solve::{Answer, Watch},
     train::{self, Budget, Outcome, Run},
 };
 
@@ -50,7 +54,7 @@ impl<'a> Job<'a> {
     fn new(task: &'a Task, flags: Option<&Solver>) -> Result<Self, Failure> {
         let start = Instant::now();
         let (file, problem) = problems::read(&task.file, flags)?;
-        let points = task.at.as_ref().map(|path| files::load_points(path, problem.dimension())).transpose()?;
+        let points = task.at.as_ref().map(|path| io::load_points(path, problem.dimension())).transpose()?;
         task.out.as_ref().map_or(Ok(()), |out| super::check_target("--out", out, RUN_EXTENSION, &[]))?;
         let mode = mode_index(task.mode, &problem.draft)?;
         catch_interrupts();
@@ -84,7 +88,7 @@ impl<'a> Job<'a> {
         let overdue = || self.elapsed() > GRACE && self.halt(2.0 * share).is_some();
         let cancelled =
             || interrupted() || overdue() || estimated.load(Ordering::Relaxed) && self.halt(share).is_some();
-        match solve::solve(&self.problem, tolerance, &Watch { cancelled: &cancelled, rung: &rung }) {
+        match crate::numerics::solve::solve(&self.problem, tolerance, &Watch { cancelled: &cancelled, rung: &rung }) {
             Ok(answer) if answer.stopped == Stopped::Cancelled && !interrupted() => {
                 Ok(Some(Answer { stopped: Stopped::Budget, ..answer }))
             }
@@ -96,7 +100,7 @@ impl<'a> Job<'a> {
 
     /// Saves the run, and reports it even if that fails.
     fn conclude(&self, outcome: &Outcome, mut summary: Summary, json: bool, shortfall: Option<String>) -> Printout {
-        let cancelled = outcome.course.stopped == Stopped::Cancelled;
+        let cancelled = outcome.termination.stopped == Stopped::Cancelled;
         let out = self.task.out.clone().or_else(|| (cancelled && outcome.is_trained()).then(spare_name));
         if let Some(points) = &self.points {
             summary.sample(&outcome.solution, points, self.mode);
@@ -104,7 +108,7 @@ impl<'a> Job<'a> {
         let printout = Printout::new(&summary, json, || {
             prose::summary(&summary, self.points.as_deref(), self.problem.dimension())
         });
-        let trouble = match out.as_deref().map(|out| files::save_run(outcome, out).map(|()| Path::display(out))) {
+        let trouble = match out.as_deref().map(|out| io::save_run(outcome, out).map(|()| Path::display(out))) {
             Some(Err(error)) => Some(Failure::unwritten(error)),
             Some(Ok(out)) if cancelled => Some(Failure::Shortfall(format!("interrupted: the run so far is in {out}"))),
             None if cancelled => Some(Failure::Shortfall("interrupted: this is the best result so far".into())),
@@ -150,7 +154,7 @@ pub(super) fn solve(arguments: &Solve, json: bool) -> Result<Printout, Failure> 
 /// The trained run that the file holds, if it holds one.
 fn earlier_run(arguments: &Train) -> Result<Option<Outcome>, Failure> {
     let path = &arguments.task.file;
-    let run = files::is_run(path).then(|| files::load_run(path)).transpose()?.filter(Outcome::is_trained);
+    let run = io::is_run(path).then(|| io::load_run(path)).transpose()?.filter(Outcome::is_trained);
     if run.is_some() && arguments.solver != Solver::default() {
         let cure = "leave them out, or start afresh from `sepinn export RUN --to FILE.toml`";
         return Err(Failure::Input(format!(
@@ -184,7 +188,7 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
         bar.show_run(run.progress().max(digits), run);
         if let Some(out) = task.out.as_ref().filter(|_| saved.elapsed() >= CHECKPOINT) {
             // A fault that lasts is reported by the final save.
-            _ = files::save_run(&run.outcome(Stopped::Cancelled), out);
+            _ = io::save_run(&run.outcome(Stopped::Cancelled), out);
             saved = Instant::now();
         }
         job.halt(1.0)
@@ -206,7 +210,7 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
             Some(format!("the error estimate {estimate:.1e} misses the tolerance {tolerance:e}. {cure}"))
         }
         (Stopped::Budget, _)
-            if !estimate.is_finite() || outcome.course.iterations == 0 && arguments.iterations != Some(0) =>
+            if !estimate.is_finite() || outcome.termination.iterations == 0 && arguments.iterations != Some(0) =>
         {
             Some("the time ran out before the network was trained and measured: give more --seconds".into())
         }

@@ -1,0 +1,173 @@
+//! Results for other programs and for people: figures, tables, grids, a Python module and reports.
+
+pub(crate) mod animation;
+mod curves;
+mod heatmap;
+mod page;
+pub(crate) mod prose;
+mod python;
+mod raster;
+pub(crate) mod summary;
+mod svg;
+pub(crate) mod tables;
+mod vtu;
+
+use std::{path::Path, sync::Arc};
+
+use curves::Chart;
+use strum::{IntoStaticStr, VariantArray};
+
+use super::picture::{Field, Renderer, Subject};
+use crate::io;
+use crate::model::{Fault, Place};
+use crate::notation::{Choice, rounded};
+use crate::numerics::{
+    solution::{Solution, View},
+    solve::{Watch, solve},
+    train::{self, Outcome},
+};
+
+pub(crate) use curves::Curve;
+pub(crate) use raster::FONTS;
+pub(crate) use tables::Table;
+
+/// Pixels of a PNG to one of the SVG: about 300 dots an inch across a page.
+const PNG_ZOOM: f64 = 3.0;
+
+/// A kind of file, by its extension.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Format {
+    /// A figure in pixels.
+    Png,
+    /// A figure in vectors.
+    Svg,
+    /// A table.
+    Csv,
+    /// A grid for visualisation programs.
+    Vtu,
+    /// A Python module.
+    #[strum(serialize = "py")]
+    Python,
+    /// A report.
+    Html,
+    /// The problem alone.
+    #[strum(serialize = "toml")]
+    Problem,
+}
+
+impl Format {
+    pub(crate) fn of(path: &Path) -> Option<Self> {
+        Self::named(&io::extension(path))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Figure {
+    Field(Field),
+    Curve(Curve),
+}
+
+const UNTRAINED: &str = "was solved directly, so it has no history: train it first";
+
+impl Figure {
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        Field::VARIANTS.iter().copied().map(Self::Field).chain(Curve::VARIANTS.iter().copied().map(Self::Curve))
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Field(field) => field.name(),
+            Self::Curve(curve) => curve.name(),
+        }
+    }
+
+    /// Why an outcome has no such figure.
+    pub(crate) fn lack(self, outcome: &Outcome) -> Option<&'static str> {
+        match self {
+            Self::Curve(Curve::Edge) if outcome.solution.problem.draft.prism.is_none() => {
+                Some("has no prism, so no edge to plot γ along")
+            }
+            Self::Curve(curve) if curve != Curve::Edge && !outcome.is_trained() => Some(UNTRAINED),
+            Self::Curve(Curve::Gamma | Curve::Edge) if outcome.solution.intensities.is_empty() => {
+                Some("has no singular vertex, so no γ to plot")
+            }
+            Self::Curve(Curve::Eigenvalues) if outcome.solution.eigenvalues.is_empty() => {
+                Some("has no eigenvalues to plot")
+            }
+            _ => None,
+        }
+    }
+}
+
+/// What to write. Each format reads the fields that concern it.
+pub(crate) struct Request<'a> {
+    pub(crate) outcome: &'a Outcome,
+    pub(crate) figure: Figure,
+    pub(crate) table: Table,
+    pub(crate) view: View,
+    pub(crate) points: &'a [[f64; 3]],
+}
+
+fn legend(field: Field) -> &'static str {
+    match field {
+        Field::Solution => "u",
+        Field::Regular => "regular part",
+        Field::Singular => "singular part",
+        Field::Gradient => "|∇u|",
+        Field::Error => "error of u",
+        Field::Residual => "residual",
+    }
+}
+
+impl Request<'_> {
+    /// What the error is measured against: `[exact]` where it fixes u, and otherwise a finer direct solve.
+    fn yardstick(&self) -> Result<Option<Arc<Solution>>, Fault> {
+        let problem = &self.outcome.solution.problem;
+        if problem.draft.exact.is_some() && self.outcome.solution.eigenvalues.is_empty() && !problem.floats() {
+            return Ok(None);
+        }
+        let tolerance =
+            train::reference_tolerance(&problem.draft).min(0.02 * self.outcome.termination.estimate).max(1e-11);
+        Ok(Some(solve(problem, tolerance, &Watch::NONE)?.solution))
+    }
+
+    fn draw(&self, figure: Figure, title: &str) -> Result<svg::Svg, Fault> {
+        let (solution, view) = (&self.outcome.solution, self.view);
+        if let Some(lack) = figure.lack(self.outcome) {
+            return Err(Fault::new(Place::Whole, lack));
+        }
+        let field = match figure {
+            Figure::Curve(curve) => {
+                return Ok(Chart::of_run(curve, &self.outcome.history, solution, view).figure(title));
+            }
+            Figure::Field(field) => field,
+        };
+        let yardstick = if field == Field::Error { self.yardstick()? } else { None };
+        let picture = Renderer::default().paint(&Subject { yardstick, ..Subject::new(solution, field, view) })?;
+        let mode =
+            solution.eigenvalues.get(view.mode).map(|&mu| format!("mode {}, μ = {}", view.mode + 1, rounded(mu, 6)));
+        let height = solution.problem.draft.prism.map(|_| format!("z = {}", rounded(view.z, 6)));
+        let name: Vec<_> = [Some(legend(field).into()), mode, height].into_iter().flatten().collect();
+        Ok(heatmap::figure(&picture, &solution.problem.domain, title, &name.join(", ")))
+    }
+
+    pub(crate) fn write(&self, format: Format) -> Result<Vec<u8>, Fault> {
+        let solution = &self.outcome.solution;
+        let figure = || self.draw(self.figure, &solution.problem.draft.title);
+        Ok(match (format, self.table) {
+            (Format::Png, _) => raster::png(&raster::render(&figure()?, PNG_ZOOM)),
+            (Format::Svg, _) => figure()?.markup().into(),
+            (Format::Csv, Table::Values) => tables::values(solution, self.points, self.view.mode),
+            (Format::Csv, Table::History) if !self.outcome.is_trained() => {
+                return Err(Fault::new(Place::Whole, UNTRAINED));
+            }
+            (Format::Csv, Table::History) => tables::history(self.outcome),
+            (Format::Csv, Table::Corners) => tables::corners(solution),
+            (Format::Vtu, _) => vtu::write(solution, self.view.mode)?.into(),
+            (Format::Python, _) => python::write(solution).into(),
+            (Format::Html, _) => page::write(self)?.into(),
+            (Format::Problem, _) => io::problem_text(&solution.problem.draft).into(),
+        })
+    }
+}

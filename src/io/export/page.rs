@@ -1,0 +1,90 @@
+//! A report on one HTML page, with no scripts and nothing to fetch.
+
+use super::{Curve, Figure, Request, prose, summary::Summary, svg::escaped};
+use crate::io::{self, picture::Field};
+use crate::model::{Draft, Fault, Kind};
+use crate::notation::Choice;
+
+const STYLE: &str = include_str!("../../../assets/export/report.css");
+
+/// `is_heading` says which cells are headings, by row and column.
+fn table(rows: &[Vec<String>], is_heading: fn(usize, usize) -> bool) -> String {
+    let mut html = "<table>".to_owned();
+    for (i, row) in rows.iter().enumerate() {
+        html += "\n<tr>";
+        for (j, text) in row.iter().enumerate() {
+            let tag = if is_heading(i, j) { "th" } else { "td" };
+            html.extend(["<", tag, ">", &escaped(text), "</", tag, ">"]);
+        }
+    }
+    html + "\n</table>"
+}
+
+fn equation(draft: &Draft) -> String {
+    let shape =
+        draft.prism.map_or("a polygon".into(), |prism| format!("a prism from z = {} to {}", prism.z[0], prism.z[1]));
+    match draft.kind {
+        Kind::Poisson => format!("−Δu = f on {shape}, with f = {}.", draft.source),
+        Kind::Screened => format!("−Δu + A²u = f on {shape}, with A = {} and f = {}.", draft.screening, draft.source),
+        Kind::Eigen => format!("−Δu = μu on {shape}."),
+    }
+}
+
+fn method(request: &Request) -> String {
+    let draft = &request.outcome.solution.problem.draft;
+    let (settings, plan) = (&draft.settings, draft.plan());
+    if !request.outcome.is_trained() {
+        return "The direct solve".into();
+    }
+    let (method, recipe, points) = (settings.method.title(), plan.recipe.name(), plan.points + plan.boundary_points);
+    format!("{method}, {recipe} recipe, hidden layers {:?}, {points} points, seed {}", plan.layers, settings.seed)
+}
+
+pub(super) fn write(request: &Request) -> Result<String, Fault> {
+    let (outcome, draft) = (request.outcome, &request.outcome.solution.problem.draft);
+    let summary = Summary::new(outcome)?;
+    let facts = [vec![vec!["Method".into(), method(request)]], prose::facts(&summary)].concat();
+    let corners = match prose::vertices(&summary.corners, Some(prose::digits(&summary))) {
+        rows if rows.len() > 1 => table(&rows, |row, _| row == 0),
+        _ => "<p>No vertex is singular.</p>".into(),
+    };
+    let fields = [Field::Solution, Field::Gradient].map(Figure::Field);
+    let curves = [Curve::Convergence, Curve::Gamma]
+        .map(Figure::Curve)
+        .into_iter()
+        .filter(|&curve| curve.lack(outcome).is_none());
+    let mut figures = String::new();
+    for (k, figure) in fields.into_iter().chain(curves).enumerate() {
+        // Names of clipping paths are shared by the whole page.
+        figures += &request.draw(figure, "")?.markup().replace("domain-", &format!("domain-{k}-"));
+    }
+    let title = escaped(if draft.title.trim().is_empty() { "Untitled problem" } else { &draft.title });
+    let problem: Vec<_> = io::problem_text(draft).lines().map(escaped).collect();
+    Ok(format!(
+        r#"<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>{title}</title>
+<style>
+{STYLE}</style>
+<h1>{title}</h1>
+<p>{}</p>
+<div class="figures">
+{figures}</div>
+<p class="note">Solid edges are Dirichlet, dashed edges Neumann, and dots mark the singular vertices.</p>
+<h2>Result</h2>
+{}
+<h2>Singular vertices</h2>
+{corners}
+<p class="note">Near a vertex, u ≈ u(vertex) + Σ γ r<sup>λ</sup> φ(λθ). Made with SEPINN Studio {}.</p>
+<details><summary>The problem file</summary><pre>{}</pre></details>
+</html>
+"#,
+        escaped(&equation(draft)),
+        table(&facts, |_, column| column == 0),
+        env!("CARGO_PKG_VERSION"),
+        problem.join("\n"),
+    ))
+}

@@ -1,0 +1,117 @@
+//! Reports as text for people. Numbers carry about as many digits as the error estimate supports.
+
+use std::io::Write;
+
+use super::summary::{Corners, Summary, Term};
+use crate::math::{Point, coordinates};
+use crate::notation::rounded;
+
+/// Rows as columns of equal width.
+pub(crate) fn table(rows: &[Vec<String>]) -> String {
+    let mut writer = tabwriter::TabWriter::new(Vec::new()).minwidth(0);
+    rows.iter()
+        .try_for_each(|row| writeln!(writer, "{}", row.join("\t").trim_end()))
+        .expect("writing to memory does not fail");
+    String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).trim_end().into()
+}
+
+fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
+    cells.map(String::from).to_vec()
+}
+
+fn gamma(term: &Term, digits: usize) -> String {
+    let show = |gamma: f64| {
+        if gamma.is_finite() { rounded(gamma, digits) } else { "none: the data are too rough".into() }
+    };
+    match (&term.gammas, term.gamma, term.trained_gamma) {
+        (Some(gammas), ..) => {
+            let largest = gammas.iter().fold(0.0_f64, |most, gamma| most.max(gamma.abs()));
+            let significant =
+                |&gamma: &f64| if gamma.abs() < largest * 0.1_f64.powi(digits as i32 - 2) { 0.0 } else { gamma };
+            let shown: Vec<_> = gammas.iter().take(6).map(significant).map(show).collect();
+            shown.join(", ") + if gammas.len() > shown.len() { ", …" } else { "" }
+        }
+        (_, Some(gamma), Some(trained)) => format!("{} (trained: {})", show(gamma), show(trained)),
+        (_, gamma, _) => gamma.map(show).unwrap_or_default(),
+    }
+}
+
+fn title(report: &Corners) -> Option<String> {
+    (!report.title.is_empty()).then(|| report.title.replace(char::is_control, " "))
+}
+
+/// With `digits`, only the singular vertices, and with their γ.
+pub(super) fn vertices(report: &Corners, digits: Option<usize>) -> Vec<Vec<String>> {
+    let by_mode = report.corners.iter().flat_map(|corner| &corner.terms).any(|term| term.gammas.is_some());
+    let last = digits.map_or("", |_| if by_mode { "γ by mode" } else { "γ" });
+    let mut rows = vec![row(["Vertex", "At", "Angle", "Conditions", "Singular function", last])];
+    for corner in report.corners.iter().filter(|corner| digits.is_none() || corner.singular || corner.jump.is_some()) {
+        let mut head = vec![
+            corner.vertex.to_string(),
+            coordinates(Point::new(corner.at[0], corner.at[1])),
+            format!("{}°", rounded(corner.angle.to_degrees(), 7)),
+            corner.conditions.map(|name| name[..1].to_uppercase()).join("-"),
+        ];
+        let jump = corner.jump.map(|jump| vec![format!("θ, as the data jump by {}", rounded(jump, 6))]);
+        let terms = corner.terms.iter().map(|term| vec![term.function.clone(), gamma(term, digits.unwrap_or(6))]);
+        let tails: Vec<_> = jump.into_iter().chain(terms).collect();
+        for tail in if tails.is_empty() { vec![row(["none"])] } else { tails } {
+            rows.push([std::mem::replace(&mut head, row([""; 4])), tail].concat());
+        }
+    }
+    rows
+}
+
+fn vertex_table(report: &Corners, digits: Option<usize>) -> String {
+    let rows = vertices(report, digits);
+    if rows.len() == 1 { "No vertex is singular.".into() } else { table(&rows) }
+}
+
+pub(crate) fn corners(report: &Corners) -> String {
+    title(report).into_iter().chain([vertex_table(report, None)]).collect::<Vec<_>>().join("\n\n")
+}
+
+pub(super) fn digits(report: &Summary) -> usize {
+    (1.0 - report.error_estimate.log10()).clamp(3.0, 14.0).max(3.0) as usize
+}
+
+pub(super) fn facts(report: &Summary) -> Vec<Vec<String>> {
+    let digits = digits(report);
+    let mut summary = vec![
+        row([
+            "Stopped",
+            &format!("{}, at iteration {} after {} s", report.stopped, report.iterations, rounded(report.seconds, 2)),
+        ]),
+        row(["Error estimate", &format!("{:.1e}", report.error_estimate)]),
+    ];
+    summary.extend(report.error.map(|error| row(["Error against [exact]", &format!("{error:.1e}")])));
+    summary.extend(report.regular_error.map(|error| row(["Error of the regular part", &format!("{error:.1e}")])));
+    summary.extend(
+        report
+            .eigenvalues
+            .iter()
+            .enumerate()
+            .map(|(k, &mu)| row([&format!("Eigenvalue {}", k + 1), &rounded(mu, digits)])),
+    );
+    summary
+}
+
+pub(crate) fn summary(report: &Summary, points: Option<&[[f64; 3]]>, dimension: usize) -> String {
+    let digits = digits(report);
+    let values = points.zip(report.values.as_ref()).map(|(points, values)| {
+        let line = |(point, value): (&[f64; 3], &Option<f64>)| {
+            point[..dimension]
+                .iter()
+                .map(|&v| rounded(v, 15))
+                .chain([value.map_or("outside".into(), |u| rounded(u, digits))])
+                .collect()
+        };
+        let header = [&row(["x", "y", "z"])[..dimension], &row(["u"])].concat();
+        table(&[header].into_iter().chain(points.iter().zip(values).map(line)).collect::<Vec<_>>())
+    });
+    let parts = title(&report.corners)
+        .into_iter()
+        .chain([table(&facts(report)), vertex_table(&report.corners, Some(digits))])
+        .chain(values);
+    parts.collect::<Vec<_>>().join("\n\n")
+}

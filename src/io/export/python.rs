@@ -1,0 +1,67 @@
+//! A Python module that evaluates a solution with NumPy alone: `assets/export/solution.py`, with the numbers filled in.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use crate::math::Point;
+use crate::model::{AxialMode, Condition, Corner, Edge};
+use crate::numerics::{
+    network::Weights,
+    solution::{Body, Component, Solution, layout::Layout},
+};
+
+const TEMPLATE: &str = include_str!("../../../assets/export/solution.py");
+
+fn pair(point: Point) -> [f64; 2] {
+    [point.re, point.im]
+}
+
+fn network(weights: &Weights) -> Value {
+    let layer =
+        |(inputs, matrix, biases): (usize, &[f64], &[f64])| json!([matrix.chunks(inputs).collect::<Vec<_>>(), biases]);
+    weights.layers().into_iter().map(layer).collect()
+}
+
+fn layout(layout: &Arc<Layout>) -> Value {
+    let (centres, units): (Vec<_>, Vec<_>) =
+        layout.patches.iter().map(|patch| (pair(patch.centre), pair(patch.unit))).unzip();
+    json!({ "centres": centres, "units": units, "triangles": layout.mesh.triangles })
+}
+
+pub(super) fn write(solution: &Solution) -> String {
+    let (draft, domain) = (&solution.problem.draft, &solution.problem.domain);
+    let component = |component: &Component| {
+        let body = match &component.body {
+            Body::Enriched(model) => json!({
+                "ansatz": *model.ansatz,
+                "factor": model.factor,
+                "coefficients": model.coefficients,
+                "networks": model.networks.iter().map(network).collect::<Value>(),
+            }),
+            Body::Piecewise(piecewise) => json!({ "layout": layout(&piecewise.layout), "pieces": piecewise.pieces }),
+        };
+        json!({ "body": body, "scale": component.scale, "offset": component.offset, "z_mode": component.axial.map(|axial| axial.index) })
+    };
+    let corner = |(corner, edge): (&Corner, &Edge)| {
+        let [at, next, direction] = [corner.at, edge.end, corner.direction].map(pair);
+        json!({ "at": at, "next": next, "direction": direction, "angle": corner.angle, "sine": corner.is_sine() })
+    };
+    let model = json!({
+        "title": draft.title,
+        "centre": pair(domain.user_from_unit(Point::ZERO)),
+        "scale": domain.scale,
+        "resolution": domain.resolution(),
+        "corners": domain.corners.iter().zip(&domain.edges).map(corner).collect::<Value>(),
+        "outer_corners": domain.loops[0].end,
+        "prism": draft.prism.map(|prism| json!({
+            "z": prism.z,
+            "first_wavenumber": AxialMode::new(prism, 0).wavenumber,
+            "sine": prism.bottom == Condition::Dirichlet,
+        })),
+        "eigenvalues": solution.eigenvalues,
+        "sheets": solution.components.iter().map(component).collect::<Value>(),
+    });
+    // A JSON string is also a Python string, so the title cannot become code.
+    TEMPLATE.replacen(r#"json.loads("{}")"#, &format!("json.loads({})", Value::from(model.to_string())), 1)
+}

@@ -1,0 +1,53 @@
+//! Drawings as pixels, set in the built-in fonts, so that no display or installed font is needed.
+
+use resvg::{
+    tiny_skia::{Pixmap, Transform},
+    usvg::{Options, Tree},
+};
+
+use super::svg::Svg;
+
+/// Text, bold text, and the signs that those lack.
+pub(crate) static FONTS: [&[u8]; 3] = [
+    include_bytes!("../../../assets/fonts/text.otf"),
+    include_bytes!("../../../assets/fonts/text-bold.otf"),
+    include_bytes!("../../../assets/fonts/signs.ttf"),
+];
+
+pub(super) fn render(svg: &Svg, zoom: f64) -> Pixmap {
+    let mut options = Options::default();
+    FONTS.iter().for_each(|&font| options.fontdb_mut().load_font_data(font.into()));
+    let tree = Tree::from_str(&svg.markup(), &options).expect("all text is escaped");
+    let mut pixels = Pixmap::new((svg.width * zoom) as u32, (svg.height * zoom) as u32).expect("a figure has an area");
+    resvg::render(&tree, Transform::from_scale(zoom as f32, zoom as f32), &mut pixels.as_mut());
+    pixels
+}
+
+/// At 300 dots an inch. Each pixel must be opaque or clear.
+pub(super) fn png(pixels: &Pixmap) -> Vec<u8> {
+    const DOTS_PER_METRE: u32 = 11_811;
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, pixels.width(), pixels.height());
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.set_pixel_dims(Some(png::PixelDimensions {
+        xppu: DOTS_PER_METRE,
+        yppu: DOTS_PER_METRE,
+        unit: png::Unit::Meter,
+    }));
+    let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels.data()));
+    written.expect("writing to memory does not fail");
+    bytes
+}
+
+/// An animation that rests on its last frame, and then starts again.
+pub(super) fn gif(frames: &[Svg]) -> Result<Vec<u8>, gif::EncodingError> {
+    let (width, height) = frames.first().map_or((1, 1), |svg| (svg.width as u16, svg.height as u16));
+    let mut encoder = gif::Encoder::new(Vec::new(), width, height, &[])?;
+    encoder.set_repeat(gif::Repeat::Infinite)?;
+    for (k, svg) in frames.iter().enumerate() {
+        let mut frame = gif::Frame::from_rgba_speed(width, height, render(svg, 1.0).data_mut(), 3);
+        frame.delay = if k + 1 == frames.len() { 300 } else { 25 };
+        encoder.write_frame(&frame)?;
+    }
+    encoder.into_inner()
+}

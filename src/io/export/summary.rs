@@ -1,0 +1,135 @@
+//! What the commands report. The field names are the JSON interface.
+
+use serde::Serialize;
+
+use crate::model::{Corner, Fault, Kind, Problem, SingularFunction, VertexId, proposals};
+use crate::notation::Choice;
+use crate::numerics::{
+    solution::{Intensity, Solution},
+    train::Outcome,
+};
+
+#[derive(Serialize)]
+pub(crate) struct Term {
+    pub(crate) exponent: f64,
+    pub(crate) function: String,
+    /// Undefined, and so null, where the edge data are too rough for it to exist.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) gamma: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) gammas: Option<Vec<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) trained_gamma: Option<f64>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Entry {
+    /// From 1, through the outer outline and then the holes.
+    pub(crate) vertex: usize,
+    pub(crate) at: [f64; 2],
+    pub(crate) angle: f64,
+    /// At θ = 0 and at θ = ω.
+    pub(crate) conditions: [&'static str; 2],
+    pub(crate) singular: bool,
+    /// Of the Dirichlet data.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) jump: Option<f64>,
+    pub(crate) terms: Vec<Term>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Corners {
+    pub(crate) title: String,
+    pub(crate) corners: Vec<Entry>,
+}
+
+impl Corners {
+    /// In the file's order, with the γ of `intensities` if there are any.
+    pub(crate) fn new(problem: &Problem, intensities: &[Intensity]) -> Self {
+        let draft = &problem.draft;
+        let vertex = |(i, corner): (usize, &Corner)| {
+            let VertexId { outline, index } = corner.id;
+            let mut found = intensities.iter().filter(|intensity| intensity.corner == i);
+            let several = draft.kind == Kind::Eigen || draft.prism.is_some();
+            let term = |proposal: SingularFunction| {
+                let intensity = found.next();
+                Term {
+                    exponent: proposal.exponent,
+                    function: proposal.formula(),
+                    gamma: intensity.filter(|_| draft.prism.is_none()).map(|intensity| intensity.gammas[0]),
+                    gammas: intensity.filter(|_| several).map(|intensity| intensity.gammas.clone()),
+                    trained_gamma: intensity.and_then(|intensity| intensity.trained),
+                }
+            };
+            let at = draft.outlines[outline][index].at;
+            Entry {
+                vertex: draft.number(corner.id),
+                at: [at.re, at.im],
+                angle: corner.angle,
+                conditions: [corner.first.name(), corner.last.name()],
+                singular: corner.is_singular(),
+                jump: Some(problem.jump(i)).filter(|&jump| jump != 0.0),
+                terms: proposals(corner).into_iter().map(term).collect(),
+            }
+        };
+        let mut corners: Vec<_> = problem.domain.corners.iter().enumerate().map(vertex).collect();
+        corners.sort_by_key(|corner| corner.vertex);
+        Self { title: draft.title.clone(), corners }
+    }
+}
+
+/// The result of `solve` or `train`.
+#[derive(Serialize)]
+pub(crate) struct Summary {
+    #[serde(flatten)]
+    pub(crate) corners: Corners,
+    pub(crate) stopped: &'static str,
+    pub(crate) seconds: f64,
+    pub(crate) iterations: usize,
+    pub(crate) loss: f64,
+    pub(crate) error_estimate: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) error: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) regular_error: Option<f64>,
+    /// Where the residual of `solve` does the most harm.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) worst_at: Option<[f64; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) unknowns: Option<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) eigenvalues: Vec<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) values: Option<Vec<Option<f64>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) gradients: Option<Vec<Option<Vec<f64>>>>,
+}
+
+impl Summary {
+    pub(crate) fn new(Outcome { solution, termination, .. }: &Outcome) -> Result<Self, Fault> {
+        let [error, regular_error] = solution.exact_errors()?;
+        Ok(Self {
+            corners: Corners::new(&solution.problem, &solution.intensities),
+            stopped: termination.stopped.name(),
+            seconds: termination.seconds,
+            iterations: termination.iterations,
+            loss: termination.loss,
+            error_estimate: termination.estimate,
+            error,
+            regular_error,
+            worst_at: None,
+            unknowns: None,
+            eigenvalues: solution.eigenvalues.clone(),
+            values: None,
+            gradients: None,
+        })
+    }
+
+    /// Adds u and its gradient at some points.
+    pub(crate) fn sample(&mut self, solution: &Solution, points: &[[f64; 3]], mode: usize) {
+        let split =
+            |row: Vec<f64>| (Some(row[0]).filter(|u| u.is_finite()), row[1].is_finite().then(|| row[1..].into()));
+        let (values, gradients) = solution.samples(points, mode).into_iter().map(split).unzip();
+        (self.values, self.gradients) = (Some(values), Some(gradients));
+    }
+}

@@ -1,0 +1,132 @@
+//! A drawing in SVG, and the axes that every figure has. Lengths are pixels, with y downwards.
+
+use std::fmt::Write;
+
+use kurbo::{Point, Rect};
+
+use crate::io::picture::round_step;
+use crate::notation::{power_of_ten, tick};
+
+pub(super) const INK: &str = "#1c2430";
+const FONT_SIZE: f64 = 14.0;
+
+/// Text that XML and HTML show as it is.
+pub(super) fn escaped(text: &str) -> String {
+    // XML has no way at all to write these.
+    let allowed = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
+    xml::escape::escape_str_attribute(&allowed).into()
+}
+
+/// About as wide as the text will be, and seldom less.
+pub(super) fn text_width(text: &str) -> f64 {
+    0.6 * FONT_SIZE * text.chars().count() as f64
+}
+
+/// A range of values. On a logarithmic axis they are exponents of ten.
+#[derive(Clone, Copy)]
+pub(super) struct Axis {
+    pub(super) low: f64,
+    pub(super) high: f64,
+    pub(super) logarithmic: bool,
+}
+
+impl Axis {
+    pub(super) fn share(self, value: f64) -> f64 {
+        (value - self.low) / (self.high - self.low)
+    }
+
+    /// At most about `count` round values, each as its share of the axis and its label.
+    pub(super) fn ticks(self, count: f64) -> Vec<(f64, String)> {
+        let step = round_step((self.high - self.low) / count.max(1.5));
+        let step = if self.logarithmic { step.max(1.0) } else { step };
+        let tick = |k: i64| {
+            let value = k as f64 * step;
+            (self.share(value), if self.logarithmic { power_of_ten(value as i32) } else { tick(value, step) })
+        };
+        ((self.low / step).ceil() as i64..=(self.high / step).floor() as i64).take(50).map(tick).collect()
+    }
+}
+
+pub(super) struct Svg {
+    pub(super) width: f64,
+    pub(super) height: f64,
+    body: String,
+}
+
+/// The data of a path through some points.
+pub(super) fn path(points: impl IntoIterator<Item = Point>) -> String {
+    let mut data = String::new();
+    for point in points {
+        _ = write!(data, "{}{:.2} {:.2}", if data.is_empty() { 'M' } else { 'L' }, point.x, point.y);
+    }
+    data
+}
+
+impl Svg {
+    pub(super) fn new(width: f64, height: f64) -> Self {
+        Self { width: width.ceil(), height: height.ceil(), body: String::new() }
+    }
+
+    /// Adds markup, in which any text of a user is already escaped.
+    pub(super) fn add(&mut self, markup: &str) {
+        self.body.extend([markup, "\n"]);
+    }
+
+    pub(super) fn stroke(&mut self, data: &str, colour: &str, width: f64, more: &str) {
+        self.add(&format!(r#"<path d="{data}" fill="none" stroke="{colour}" stroke-width="{width}" {more}/>"#));
+    }
+
+    /// `y` is the middle of the line, and `anchor` is `start`, `middle` or `end`.
+    pub(super) fn text(&mut self, x: f64, y: f64, anchor: &str, text: &str, more: &str) {
+        let (y, text) = (y + 0.35 * FONT_SIZE, escaped(text));
+        self.add(&format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" {more}>{text}</text>"#));
+    }
+
+    /// A title above a frame. One that would leave the drawing is set smaller, and then cut short.
+    pub(super) fn heading(&mut self, frame: Rect, text: &str) {
+        let x = frame.center().x;
+        let room = 2.0 * x.min(self.width - x);
+        let shrink = (room / text_width(text)).clamp(0.65, 1.0);
+        let most = (room / (shrink * text_width("m"))).round() as usize;
+        let shown: String = text.chars().take(most).chain(text.chars().nth(most).map(|_| '…')).collect();
+        self.text(
+            x,
+            frame.y0 - 18.0,
+            "middle",
+            &shown,
+            &format!(r#"font-weight="600" font-size="{:.1}""#, shrink * FONT_SIZE),
+        );
+    }
+
+    /// A frame with ticks, numbers and names on its lower and left sides.
+    pub(super) fn axes(&mut self, frame: Rect, [x, y]: [Axis; 2], names: [&str; 2]) {
+        let Rect { x0, y0, x1, y1 } = frame;
+        let mut lines = format!("M{x0:.1} {y0:.1}H{x1:.1}V{y1:.1}H{x0:.1}Z");
+        let widest = |ticks: &[(f64, String)]| ticks.iter().map(|(_, label)| text_width(label)).fold(0.0, f64::max);
+        for (share, label) in x.ticks(frame.width() / (widest(&x.ticks(8.0)) + 22.0).max(55.0)) {
+            let at = x0 + share * frame.width();
+            _ = write!(lines, "M{at:.1} {y1:.1}v5");
+            self.text(at, y1 + 16.0, "middle", &label, "");
+        }
+        let ticks = y.ticks(frame.height() / 38.0);
+        for (share, label) in &ticks {
+            let at = y1 - share * frame.height();
+            _ = write!(lines, "M{x0:.1} {at:.1}h-5");
+            self.text(x0 - 8.0, at, "end", label, "");
+        }
+        self.stroke(&lines, INK, 1.0, "");
+        self.text(frame.center().x, y1 + 38.0, "middle", names[0], "");
+        let (left, middle) = ((x0 - widest(&ticks) - 22.0).max(9.0), frame.center().y);
+        self.text(left, middle, "middle", names[1], &format!(r#"transform="rotate(-90 {left:.1} {middle:.1})""#));
+    }
+
+    pub(super) fn markup(&self) -> String {
+        let Self { width, height, body } = self;
+        format!(
+            r##"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="Inter, Helvetica, Arial, sans-serif" font-size="{FONT_SIZE}" fill="{INK}" stroke-linejoin="round">
+<rect width="100%" height="100%" fill="#fff"/>
+{body}</svg>
+"##
+        )
+    }
+}

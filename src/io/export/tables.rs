@@ -1,0 +1,87 @@
+//! Tables as CSV. They hold no text of a user, so a spreadsheet finds no formula in them.
+
+use strum::{IntoStaticStr, VariantArray};
+
+use super::summary::Corners;
+use crate::notation::exact;
+use crate::numerics::{
+    solution::Solution,
+    train::{Outcome, Record},
+};
+
+/// What a CSV file holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Table {
+    /// u and its gradient at the user's points.
+    Values,
+    /// The loss, error and γ along a run.
+    History,
+    /// Each vertex with its singular functions.
+    Corners,
+}
+
+/// An undefined number is an empty cell.
+pub(crate) fn cell(value: f64) -> String {
+    if value.is_finite() { exact(value) } else { String::new() }
+}
+
+pub(crate) fn csv(header: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec<String>>) -> Vec<u8> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    for row in [header.iter().map(|name| name.as_ref().to_owned()).collect()].into_iter().chain(rows) {
+        writer.write_record(row).expect("each row is as long as the header");
+    }
+    writer.into_inner().expect("writing to memory does not fail")
+}
+
+pub(super) fn values(solution: &Solution, points: &[[f64; 3]], mode: usize) -> Vec<u8> {
+    let dimension = solution.problem.dimension();
+    let header = [&["x", "y", "z"][..dimension], &["u", "du_dx", "du_dy", "du_dz"][..=dimension]].concat();
+    let row =
+        |(point, sample): (&[f64; 3], Vec<f64>)| point[..dimension].iter().copied().chain(sample).map(cell).collect();
+    csv(&header, points.iter().zip(solution.samples(points, mode)).map(row))
+}
+
+pub(super) fn history(Outcome { solution, history, .. }: &Outcome) -> Vec<u8> {
+    let fixed = ["iteration", "seconds", "stage", "loss", "loss_interior", "loss_dirichlet", "loss_neumann", "error"];
+    let mut header = fixed.map(String::from).to_vec();
+    header.extend(gamma_names(solution));
+    header.extend((1..=solution.eigenvalues.len()).map(|k| format!("eigenvalue_{k}")));
+    let row = |record: &Record| {
+        let head = [record.iteration as f64, record.seconds, record.stage as f64, record.loss.total()];
+        let numbers = [&head[..], &record.loss.parts(), &[record.error], &record.gammas, &record.eigenvalues].concat();
+        numbers.into_iter().map(cell).collect()
+    };
+    csv(&header, history.iter().map(row))
+}
+
+/// `gamma_4` for vertex 4, and `gamma_4_2` for a second term there.
+fn gamma_names(solution: &Solution) -> Vec<String> {
+    let (problem, terms) = (&solution.problem, &solution.intensities);
+    let name = |k: usize| {
+        let vertex = problem.draft.number(problem.domain.corners[terms[k].corner].id);
+        match terms[..k].iter().filter(|term| term.corner == terms[k].corner).count() {
+            0 => format!("gamma_{vertex}"),
+            earlier => format!("gamma_{vertex}_{}", earlier + 1),
+        }
+    };
+    (0..terms.len()).map(name).collect()
+}
+
+/// One row for each γ, and one for a vertex that has none.
+pub(super) fn corners(solution: &Solution) -> Vec<u8> {
+    let mut rows = Vec::new();
+    for corner in Corners::new(&solution.problem, &solution.intensities).corners {
+        let mut head = [corner.vertex as f64, corner.at[0], corner.at[1], corner.angle].map(cell).to_vec();
+        head.extend(corner.conditions.map(String::from));
+        for term in &corner.terms {
+            let gammas = term.gammas.clone().unwrap_or_else(|| term.gamma.into_iter().collect());
+            for (mode, gamma) in gammas.into_iter().enumerate() {
+                let mode = term.gammas.as_ref().map_or(String::new(), |_| (mode + 1).to_string());
+                rows.push([&head[..], &[cell(term.exponent), term.function.clone(), mode, cell(gamma)]].concat());
+            }
+        }
+        rows.extend(corner.terms.is_empty().then(|| [head, vec![String::new(); 4]].concat()));
+    }
+    csv(&["vertex", "x", "y", "angle", "first_edge", "last_edge", "exponent", "function", "mode", "gamma"], rows)
+}

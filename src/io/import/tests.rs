@@ -1,0 +1,179 @@
+use std::{f64::consts::PI, fmt::Write};
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+use crate::io::tests::damaged;
+use crate::model::Domain;
+
+const PLATE: &str = include_str!("../../../tests/drawings/plate.dxf");
+const L_SHAPE: [(f64, f64); 6] = [(0., 0.), (2., 0.), (2., 1.), (1., 1.), (1., 2.5), (0., 2.5)];
+
+fn outlines(text: &str) -> Vec<Vec<Point>> {
+    let draft = import_text("text", text).unwrap_or_else(|error| panic!("{error}\n{text}")).draft;
+    draft.outlines.iter().map(|outline| outline.iter().map(|vertex| vertex.at).collect()).collect()
+}
+
+fn areas(text: &str) -> Vec<f64> {
+    outlines(text).iter().map(|points| 0.5 * area(points).abs()).collect()
+}
+
+fn svg(body: &str) -> String {
+    format!(r#"<?xml version="1.0"?><svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 10 10">{body}</svg>"#)
+}
+
+fn lines(segments: impl IntoIterator<Item = [(f64, f64); 2]>) -> String {
+    let mut text = "0\nSECTION\n2\nENTITIES\n".to_owned();
+    for [(x1, y1), (x2, y2)] in segments {
+        write!(text, "0\nLINE\n8\n0\n10\n{x1}\n20\n{y1}\n11\n{x2}\n21\n{y2}\n").unwrap();
+    }
+    text + "0\nENDSEC\n0\nEOF\n"
+}
+
+fn side(k: usize) -> [(f64, f64); 2] {
+    [L_SHAPE[k], L_SHAPE[(k + 1) % 6]]
+}
+
+fn l_shapes() -> Vec<String> {
+    let [a, b] = side(4);
+    vec![
+        "x;y\n0;0\n2;0\n2;1\n1;1\n1;2,5\n0;2,5\n0;0".into(),
+        "Polygon (mm)\nx,y\n0,0\n2,0\n2,1\n1,1\n1,2.5\n0,2.5".into(),
+        "polygon ((0 0, 2 0, 2 1, 1 1, 1 2.5, 0 2.5, 0 0))".into(),
+        "WKT,id\n\"POLYGON ((0 0,2 0,2 1,1 1,1 2.5,0 2.5,0 0))\",1".into(),
+        "SRID=4326;MULTIPOLYGON Z (((0 0 7, 2 0 7, 2 1 7, 1 1 7, 1 2.5 7, 0 2.5 7, 0 0 7)))".into(),
+        svg(r#"<polygon points="0,10 2,10 2,9 1,9 1,7.5 0,7.5"/>"#),
+        svg(
+            r#"<rect width="100%" height="100%"/><g transform="translate(0 10) scale(.5 -.5)"><path d="m0 0h4v2H2v3H0z"/></g>"#,
+        ),
+        svg(
+            r##"<defs><path id="a" d="M0 0h2v-1H1v-1.5H0"/></defs><use href="#a" y="10"/><circle r="9" style="display: none"/>"##,
+        ),
+        svg(
+            r#"<style>.off{display:none} g>path{transform:translate(0px,10px) scale(2)}</style><g><path d="M0 0h1v-.5H.5v-.75H0z"/></g>
+            <circle class="a off" r="9"/><circle r="8" opacity="0"/><g stroke="none"><circle r="7" fill="none"/></g>"#,
+        ),
+        svg(
+            r##"<symbol id="a" viewBox="0 0 4 5"><path d="M0 5h4V3H2V0H0z"/></symbol><use href="#a" y="7.5" width="2" height="2.5"/>"##,
+        ),
+        "x,y\n0,0\n2,0\n2,1\n\n1,1\n1,2.5\n0,2.5".into(),
+        "0\nSECTION\n2\nTABLES\n0\nTABLE\n2\nLAYER\n0\nLAYER\n2\nice\n70\n1\n0\nENDTAB\n0\nENDSEC\n".to_owned()
+            + &lines((0..6).map(side)).replace(
+                "0\nENDSEC",
+                "0\nCIRCLE\n8\nice\n40\n9\n0\nCIRCLE\n6\nCENTER2\n40\n8\n0\nCIRCLE\n60\n1\n40\n7\n0\nENDSEC",
+            ),
+        lines([side(0), side(3), [b, a], side(1), side(5), side(2), side(2)]),
+    ]
+}
+
+#[test]
+fn every_format_gives_the_same_outline_the_right_way_up() {
+    for text in l_shapes() {
+        assert_eq!(outlines(&text), [L_SHAPE.map(|(x, y)| Point::new(x, y))], "{text}");
+    }
+}
+
+#[test]
+fn inner_loops_become_holes() {
+    for text in [
+        "POLYGON ((0 0, 4 0, 4 4, 0 4, 0 0), (1 1, 2 1, 2 2, 1 2, 1 1))".into(),
+        "0 0\n4 0\n4 4\n0 4\n0 0\n1 1\n2 1\n2 2\n1 2".into(),
+        "0 0\n4 0\n4 4\n0 4\n\n1 1\n2 1\n2 2\n1 2".into(),
+        "ring,x,y\nout,0,0\nout,4,0\nout,4,4\nout,0,4\nin,1,1\nin,2,1\nin,2,2\nin,1,2".into(),
+        svg(r#"<rect x="1" y="1" width="1" height="1"/><path d="M0 0H4V4H0Z"/>"#),
+    ] {
+        assert_eq!(areas(&text), [16.0, 1.0], "{text}");
+    }
+}
+
+#[test]
+fn a_crack_in_a_table_stays_in_its_outline() {
+    assert_eq!(outlines("0 0\n0 -1\n2 -1\n2 1\n0 1\n0 0\n1 0").concat().len(), 7);
+}
+
+#[test]
+fn curves_keep_within_the_stated_tolerance() {
+    let text = svg(r#"<circle cx="5" cy="5" r="4"/>"#);
+    for tolerance in [0.1, 0.005] {
+        let Import { draft, notices } = import("disc.svg", text.as_bytes(), Some(tolerance)).unwrap();
+        let points: Vec<_> = draft.outlines[0].iter().map(|vertex| vertex.at - Point::new(5.0, 5.0)).collect();
+        let probes = points.windows(2).flat_map(|pair| [pair[0], 0.5 * (pair[0] + pair[1])]);
+        let worst = probes.map(|p| (p.norm() - 4.0).abs()).fold(0.0, f64::max);
+        assert!(0.3 * tolerance < worst && worst <= tolerance, "{worst}");
+        assert!(notices[0].contains(&format!("within {tolerance}")), "{notices:?}");
+    }
+}
+
+/// The file was written by ezdxf. It has a bulge, a mirrored arc with its chord, a block, an ellipse and a spline.
+#[test]
+fn a_cad_drawing_has_the_areas_of_its_shapes() {
+    let draft = import("plate.dxf", PLATE.as_bytes(), Some(2e-3)).unwrap().draft;
+    let wanted = [100.0 * 60.0 + 0.5 * PI * 900.0, 0.5 * PI * 64.0, 4.0 * 25.0, PI * 10.0 * 5.0, PI * 36.0];
+    let mut found: Vec<_> = (draft.outlines.iter())
+        .map(|outline| 0.5 * area(&outline.iter().map(|vertex| vertex.at).collect::<Vec<_>>()).abs())
+        .collect();
+    for wanted in wanted {
+        let k = found.iter().position(|area| (area / wanted - 1.0).abs() < 1e-3);
+        found.remove(k.unwrap_or_else(|| panic!("{wanted} is not among {found:?}")));
+    }
+    assert!(found.is_empty());
+    Domain::new(&draft.outlines).unwrap();
+}
+
+/// The areas are those of SciPy's `CubicSpline` on the chords' lengths. For the open ones, ezdxf agrees.
+#[test]
+fn a_spline_through_fit_points_encloses_its_area() {
+    let points = "11\n0\n21\n0\n31\n0\n11\n2\n21\n6\n31\n0\n11\n9\n21\n8\n31\n0\n11\n12\n21\n0\n31\n0\n";
+    let chord = "0\nLINE\n10\n0\n20\n0\n11\n12\n21\n0\n";
+    for (keys, rest, wanted) in
+        [("", chord, 79.884_275), ("12\n0\n22\n2\n13\n3\n23\n-4\n", chord, 76.172_422), ("70\n1\n", "", 108.216_750)]
+    {
+        let text = format!("0\nSECTION\n2\nENTITIES\n0\nSPLINE\n71\n3\n{keys}{points}{rest}0\nENDSEC\n0\nEOF\n");
+        let draft = import("fit.dxf", text.as_bytes(), Some(1e-4)).unwrap().draft;
+        let found = 0.5 * area(&draft.outlines[0].iter().map(|vertex| vertex.at).collect::<Vec<_>>()).abs();
+        assert!((found - wanted).abs() < 5e-3, "{found} is not {wanted}");
+    }
+}
+
+#[test]
+fn each_refusal_names_its_cause() {
+    let deep = format!("{}{}", "<g>".repeat(50_000), "</g>".repeat(50_000));
+    for (text, cause) in [
+        (lines((0..5).map(side)), "open between (0, 0) and (0, 2.5)"),
+        (lines((0..6).map(side).chain([[(2.0, 0.0), (1.0, 1.0)]])), "branch at (2, 0)"),
+        (lines((0..6).map(side))[..90].into(), "cut short"),
+        ("POLYGON ((0 0, 1 0, 0 1, 0 0))\nPOLYGON ((5 5, 6 5, 5 5.5, 5 5))".into(), "separate shape at (5, 5)"),
+        (svg(r#"<rect width="4" height="4"/><circle cx="4.5" cy="2" r="1"/>"#), "across the outline"),
+        (lines([[(0.0, 0.0), (1.0, 0.0)]]), "xy plane"),
+        (r#"{"type": "Polygon"}"#.into(), "JSON"),
+        ("POLYGON ((0 0, 1 0, 0 1, 0 0)".into(), "never closed"),
+        ("GEOMETRYCOLLECTION (".repeat(5000), "too deep"),
+        (svg(r#"<path d="M0 0 L1 x"/>"#), "the `d` of this <path>"),
+        (svg(r#"<polygon points="0 0 1 0 1"/>"#), "the `points`"),
+        (svg(r##"<g id="a"><use href="#a"/></g>"##), "within itself"),
+        (svg(&deep), "deep"),
+        (svg("<text>hello</text>"), "no outline"),
+        ("1 2\n".repeat(20_000), "the limit is 2000"),
+        (" \n".into(), "empty"),
+    ] {
+        let message = import_text("text", &text).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn damaged_drawings_never_panic() {
+    let pieces = ["", "\n", "0", "-", "9e99", "1e308", "nan", "(", ")", ",", "\"", "<", "/>", "z", "A1 1 0 1 1 ", "é"];
+    let (mut rng, mut read) = (ChaCha8Rng::seed_from_u64(3), 0);
+    let rounds = std::env::var("SEPINN_FUZZ").map_or(1, |rounds| rounds.parse().unwrap());
+    for (text, count) in l_shapes().into_iter().map(|text| (text, 400)).chain([(PLATE.into(), 150)]) {
+        for _ in 0..count * rounds {
+            if let Ok(import) = import_text("text", &damaged(&text, &pieces, &mut rng)) {
+                assert!(import.draft.outlines.iter().flatten().all(|vertex| vertex.at.is_finite()));
+                read += 1;
+            }
+        }
+    }
+    assert!(read > 100);
+}

@@ -1,0 +1,153 @@
+//! Reading and writing: problem files, presets, run files, drawings and tables of points.
+
+pub(crate) mod export;
+mod import;
+pub(crate) mod picture;
+mod points;
+mod presets;
+mod problem_file;
+mod run_file;
+mod text;
+
+use std::{
+    fmt,
+    path::{Path, PathBuf},
+};
+
+use problem_file::{reader, writer};
+
+use crate::model::Draft;
+use crate::notation::{nearest, quoted};
+
+pub(crate) use import::{Import, OUTLINE_EXTENSIONS, import_file, import_text};
+pub(crate) use points::load_points;
+pub(crate) use presets::{Preset, presets};
+pub(crate) use problem_file::reader::{ProblemFile, parse as parse_problem};
+pub(crate) use problem_file::writer::write as problem_text;
+pub(crate) use run_file::{RUN_EXTENSION, is_run, load_run, save_run};
+
+/// The newest version of the problem file that is understood, and the one that is written.
+const FORMAT: i64 = 1;
+/// The largest problem file.
+const MOST_MEGABYTES: u64 = 4;
+
+/// What is wrong with a file, and where.
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) struct FileError {
+    file: String,
+    line: Option<usize>,
+    message: String,
+}
+
+impl FileError {
+    /// Without the file and the line.
+    pub(crate) fn message(&self) -> &str {
+        &self.message
+    }
+
+    fn new(file: &str, line: Option<usize>, message: impl fmt::Display) -> Self {
+        Self { file: file.into(), line, message: message.to_string() }
+    }
+}
+
+impl fmt::Display for FileError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "{}, line {line}: {}", self.file, self.message),
+            None => write!(f, "{}: {}", self.file, self.message),
+        }
+    }
+}
+
+/// A path's extension in lower case, or nothing.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Whether a file is meant as a drawing or a table of vertices, by its name.
+pub(crate) fn is_outline(path: &Path) -> bool {
+    OUTLINE_EXTENSIONS.contains(&extension(path).as_str())
+        && !read_text(path).is_ok_and(|text| text.contains("[domain]"))
+}
+
+/// Reads a problem file, the problem of a run, or `preset:NAME`. The draft may still be an invalid problem.
+pub(crate) fn read_problem(name: impl AsRef<Path>) -> Result<ProblemFile, FileError> {
+    let shown = name.as_ref().display().to_string();
+    if is_run(name.as_ref()) {
+        return run_file::read_problem(name.as_ref());
+    }
+    let Some(wanted) = shown.strip_prefix("preset:") else {
+        let text = text::read(name.as_ref(), MOST_MEGABYTES).map_err(|mut error| {
+            if presets().iter().any(|preset| preset.name == shown) {
+                error.message = format!("there is no such file: for the preset, write preset:{shown}");
+            }
+            error
+        })?;
+        return reader::parse(&shown, &text).map_err(|error| {
+            if name.as_ref().is_file() && is_outline(name.as_ref()) {
+                FileError::new(&shown, None, "is not a problem file: make one from it with `sepinn import`")
+            } else {
+                error
+            }
+        });
+    };
+    if let Some(preset) = presets().iter().find(|preset| preset.name.eq_ignore_ascii_case(wanted)) {
+        return reader::parse(&shown, preset.text);
+    }
+    let hint = nearest(wanted, presets().iter().map(|preset| preset.name))
+        .map_or(String::new(), |name| format!("did you mean `{name}`? "));
+    Err(FileError::new(
+        &shown,
+        None,
+        format!("there is no preset {}: {hint}`sepinn presets` lists them", quoted(wanted)),
+    ))
+}
+
+pub(crate) fn load_problem(name: impl AsRef<Path>) -> Result<Draft, FileError> {
+    Ok(read_problem(name)?.draft)
+}
+
+/// Writes a draft, valid or not. If that fails, a file already there stays whole.
+pub(crate) fn save_problem(draft: &Draft, path: &Path) -> Result<(), FileError> {
+    let (name, text) = (path.display().to_string(), writer::write(draft));
+    text::check_size(&name, text.len(), MOST_MEGABYTES).and_then(|()| reader::parse(&name, &text)).map_err(
+        |error| FileError::new(&name, None, format!("not saved, as it could not be opened again: {}", error.message)),
+    )?;
+    save(path, text.as_bytes())
+}
+
+fn unwritable(path: &Path, error: &std::io::Error) -> FileError {
+    FileError::new(
+        &path.display().to_string(),
+        None,
+        format!("cannot be written ({error}): choose another folder or name"),
+    )
+}
+
+/// Writes any file. If that fails, a file already there stays whole.
+pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
+    text::write_atomically(path, bytes).map_err(|error| unwritable(path, &error))
+}
+
+/// Copies a file that is about to be replaced by other text, since it may hold a user's edits. Returns the copy.
+pub(crate) fn keep_copy(path: &Path, replacement: &str) -> Result<Option<PathBuf>, FileError> {
+    let old =
+        text::read_bytes(path, MOST_MEGABYTES).ok().filter(|old| !old.is_empty() && old != replacement.as_bytes());
+    let name =
+        |k: u32| path.with_extension(format!("old{}.toml", if k == 1 { String::new() } else { format!("-{k}") }));
+    let copy = old.zip((1..u32::MAX).map(name).find(|name| !name.exists()));
+    copy.map(|(old, copy)| save(&copy, &old).map(|()| copy)).transpose()
+}
+
+/// Finds out, before a long computation, whether its result could be saved.
+pub(crate) fn check_writable(path: &Path) -> Result<(), FileError> {
+    text::stand_in(path).map(drop).map_err(|error| unwritable(path, &error))
+}
+
+/// Reads a text of at most 4 MB, in any usual encoding.
+pub(crate) fn read_text(path: &Path) -> Result<String, FileError> {
+    text::read(path, MOST_MEGABYTES)
+}
+
+#[cfg(test)]
+mod tests;

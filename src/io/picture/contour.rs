@@ -1,0 +1,45 @@
+//! Contour lines of a field that is linear on each triangle.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::DisplayMesh;
+use crate::math::Point;
+
+/// A side of a triangle that a level passes through: the node below the level, and the node above.
+type Gate = [usize; 2];
+
+/// The contours as polylines. A closed one repeats its first point.
+pub(super) fn trace(mesh: &DisplayMesh, values: &[f64], levels: &[f64]) -> Vec<Vec<Point>> {
+    let mut lines = Vec::new();
+    for &level in levels {
+        let crossing = |[below, above]: Gate| {
+            let along = (level - values[below]) / (values[above] - values[below]);
+            mesh.nodes[below] + (mesh.nodes[above] - mesh.nodes[below]) * along
+        };
+        let mut exits = passages(mesh, values, level);
+        // Open lines are followed first, from their ends on the boundary. What remains is closed.
+        let reached: BTreeSet<Gate> = exits.values().copied().collect();
+        let mut starts: Vec<Gate> = exits.keys().copied().collect();
+        starts.sort_by_key(|gate| reached.contains(gate));
+        for start in starts {
+            let gates = std::iter::successors(Some(start), |gate| exits.remove(gate));
+            let line: Vec<Point> = gates.map(crossing).collect();
+            if line.len() > 1 {
+                lines.push(line);
+            }
+        }
+    }
+    lines
+}
+
+/// For each triangle that the level passes through, the gate where it enters and that where it leaves.
+/// All triangles turn the same way, so the exit of one is the entry of the next.
+fn passages(mesh: &DisplayMesh, values: &[f64], level: f64) -> BTreeMap<Gate, Gate> {
+    let is_gate = |&[below, above]: &Gate| values[below] < level && level <= values[above];
+    let passage = |&[a, b, c]: &[usize; 3]| {
+        let entry = [[a, b], [b, c], [c, a]].into_iter().find(is_gate)?;
+        let exit = [[b, a], [c, b], [a, c]].into_iter().find(is_gate)?;
+        (values[a] + values[b] + values[c]).is_finite().then_some((entry, exit))
+    };
+    mesh.triangles.iter().filter_map(passage).collect()
+}

@@ -1,0 +1,113 @@
+//! The display mesh: fine where the viewer looks, and graded towards the singular corners.
+
+use crate::math::Point;
+use crate::model::{Domain, Fault, Mesh};
+
+/// The part of the plane that a zoomed view shows, in the user's units.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Region {
+    pub(crate) centre: Point,
+    /// Half the width and half the height.
+    pub(crate) reach: Point,
+}
+
+impl Region {
+    fn distance(&self, point: Point) -> f64 {
+        let offset = point - self.centre;
+        (offset.re.abs() - self.reach.re).max(offset.im.abs() - self.reach.im).max(0.0)
+    }
+}
+
+/// How fine a mesh is, and where.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Detail {
+    /// Coarse enough to be remade for every move of the pointer.
+    pub(crate) quick: bool,
+    /// `None` is the whole domain.
+    pub(crate) region: Option<Region>,
+}
+
+/// A triangulation of the domain. Nodes are doubled along cracks.
+pub(crate) struct DisplayMesh {
+    /// In the user's units.
+    pub(crate) nodes: Vec<Point>,
+    pub(crate) triangles: Vec<[usize; 3]>,
+    /// Where each node's value is taken, in unit coordinates.
+    pub(crate) probes: Vec<Point>,
+    /// The area that each node stands for; zero for those out of view.
+    pub(super) areas: Vec<f64>,
+    /// Whether each node is a vertex of the polygon.
+    is_vertex: Vec<bool>,
+}
+
+impl DisplayMesh {
+    pub(crate) fn new(domain: &Domain, detail: Detail) -> Result<Self, Fault> {
+        let mesh = Mesh::new(domain, &sizes(domain, detail))?;
+        let nodes: Vec<Point> = mesh.nodes.iter().map(|node| domain.user_from_unit(node.at)).collect();
+        let mut areas = vec![0.0; nodes.len()];
+        for triangle in &mesh.triangles {
+            let [a, b, c] = triangle.map(|node| mesh.nodes[node].at);
+            for &node in triangle {
+                if detail.region.is_none_or(|region| region.distance(nodes[node]) == 0.0) {
+                    areas[node] += cross(b - a, c - a).abs() / 6.0;
+                }
+            }
+        }
+        if areas.iter().all(|&area| area == 0.0) {
+            areas.fill(1.0);
+        }
+        let probes = mesh.nodes.iter().map(|node| node.inside).collect();
+        let is_vertex = mesh.nodes.iter().map(|node| node.corner.is_some()).collect();
+        Ok(Self { nodes, triangles: mesh.triangles, probes, areas, is_vertex })
+    }
+
+    /// Holds a field that may be unbounded at a vertex to twice its neighbours there, so that it can be interpolated.
+    pub(super) fn tame(&self, mut values: Vec<f64>) -> Vec<f64> {
+        let mut bounds = vec![0.0_f64; values.len()];
+        for &[a, b, c] in &self.triangles {
+            for (node, next) in [(a, b), (b, c), (c, a)] {
+                bounds[node] = bounds[node].max(2.0 * values[next].abs());
+            }
+        }
+        for node in (0..bounds.len()).filter(|&node| self.is_vertex[node]) {
+            values[node] = values[node].min(bounds[node]).max(-bounds[node]);
+        }
+        values
+    }
+
+    /// The triangle that holds a point, and the point's barycentric weights in it.
+    pub(super) fn locate(&self, point: Point) -> Option<([usize; 3], [f64; 3])> {
+        self.triangles.iter().find_map(|&triangle| {
+            let [a, b, c] = triangle.map(|node| self.nodes[node] - point);
+            let parts = [cross(b, c), cross(c, a), cross(a, b)];
+            let whole: f64 = parts.iter().sum();
+            let weights = parts.map(|part| part / whole);
+            weights.iter().all(|&weight| weight >= -1e-9).then_some((triangle, weights))
+        })
+    }
+}
+
+/// The longest edge allowed at each point, in unit coordinates.
+fn sizes(domain: &Domain, detail: Detail) -> impl Fn(Point) -> f64 {
+    let (spacing, grading, depth) = if detail.quick { (0.09, 0.7, 0.15) } else { (0.036, 0.3, 0.06) };
+    // A slender domain has little area, and can afford the smaller triangles that it needs.
+    let whole = spacing * (domain.area() / 3.0).sqrt().clamp(0.3, 1.0);
+    let region = detail.region.map(|region| {
+        let centre = domain.unit_from_user(region.centre);
+        Region { centre, reach: domain.unit_from_user(region.centre + region.reach) - centre }
+    });
+    let fine = region.map_or(whole, |region| whole.min(spacing * (region.reach.re * region.reach.im).sqrt()).max(1e-8));
+    let singular: Vec<Point> =
+        domain.corners.iter().filter(|corner| corner.is_singular()).map(|corner| corner.at).collect();
+    // Many corners share one budget of nodes.
+    let grading = f64::min(grading * (singular.len() as f64 / 6.0).sqrt().max(1.0), 1.0);
+    move |point| {
+        let away = region.map_or(0.0, |region| region.distance(point));
+        let nearest = singular.iter().map(|at| (at - point).norm_sqr()).fold(f64::INFINITY, f64::min);
+        (grading * nearest.sqrt()).max(depth * fine).min(fine) + 0.5 * away
+    }
+}
+
+fn cross(a: Point, b: Point) -> f64 {
+    a.re * b.im - a.im * b.re
+}

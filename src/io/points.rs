@@ -1,0 +1,248 @@
+//! Tables of points as people save them: with any usual separator, decimal commas, quotes, a title, a
+//! header or none, and columns in any order. What could be read in two ways is refused.
+
+use std::path::Path;
+
+use super::{FileError, text};
+use crate::notation::quoted;
+
+const AXES: [&str; 3] = ["x", "y", "z"];
+
+/// The fields of a line that is not empty, with the line's number.
+type Record = (usize, Vec<String>);
+/// A line's number, and what is wrong with it.
+type Complaint = (usize, String);
+
+/// A point with the line that it is on, and all of that line's fields.
+pub(super) struct Row {
+    pub(super) point: [f64; 3],
+    pub(super) line: usize,
+    pub(super) fields: Vec<String>,
+}
+
+fn records(text: &str, separator: u8) -> Vec<Record> {
+    let text = if separator == b' ' { &text.replace('\t', " ") } else { text };
+    let mut reader =
+        csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
+    let mut all = Vec::new();
+    for record in reader.records().flatten() {
+        let fields = record.iter().map(|field| field.trim().trim_matches(['"', '\'']).to_owned());
+        let mut fields: Vec<_> = fields.filter(|field| separator != b' ' || !field.is_empty()).collect();
+        while fields.pop_if(|field| field.is_empty()).is_some() {}
+        if let Some(position) = record.position().filter(|_| !fields.is_empty()) {
+            // The position is that of any blank lines before the record.
+            let blank = text.as_bytes()[position.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count();
+            all.push((position.line() as usize + blank, fields));
+        }
+    }
+    all
+}
+
+fn number(field: &str) -> Option<f64> {
+    field.replace(',', ".").replace('−', "-").parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+/// Whether a row is a remark. A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, only look like one.
+fn is_remark(fields: &[String]) -> bool {
+    let is_error = |rest: &str| {
+        rest == "N/A" || rest.ends_with(['!', '?']) && !rest.contains(|c: char| c == ' ' || c.is_lowercase())
+    };
+    fields[0].strip_prefix('#').is_some_and(|rest| !is_error(rest))
+}
+
+/// The axis that a header names, as in `x`, `X` or `x (mm)`.
+fn axis(field: &str) -> Option<usize> {
+    let name = field.trim_start_matches(['#', '%', ' ']).split(['(', '[', '/']).next()?.trim();
+    AXES.iter().position(|axis| axis.eq_ignore_ascii_case(name))
+}
+
+/// The index of the first row of data, the column of each axis, and the most fields that a row may have.
+fn layout(records: &[Record], dimension: usize) -> Result<(usize, Vec<usize>, usize), Complaint> {
+    let names = AXES[..dimension].join(", ");
+    for (k, (line, fields)) in records.iter().enumerate() {
+        let fields = &fields
+            [usize::from(fields[0] == "#" && records.get(k + 1).is_some_and(|next| next.1.len() < fields.len()))..];
+        let columns =
+            |wanted: usize| (0..fields.len()).filter(|&i| axis(&fields[i]) == Some(wanted)).collect::<Vec<_>>();
+        if !columns(0).is_empty() && !columns(1).is_empty() {
+            let single = |wanted: usize| match columns(wanted)[..] {
+                [column] => Ok(column),
+                ref found => Err((
+                    *line,
+                    format!(
+                        "the header has {} columns named {}: it needs one each of {names}",
+                        found.len(),
+                        AXES[wanted]
+                    ),
+                )),
+            };
+            return Ok((k + 1, (0..dimension).map(single).collect::<Result<_, _>>()?, fields.len()));
+        }
+        let has_header_below = || {
+            records[k + 1..]
+                .iter()
+                .take(20)
+                .any(|(_, fields)| fields.iter().filter_map(|field| axis(field)).count() > 1)
+        };
+        if fields.iter().any(|field| number(field).is_some()) && !is_remark(&records[k].1) && !has_header_below() {
+            if fields.len() != dimension {
+                return Err((
+                    *line,
+                    format!(
+                        "this row needs {dimension} fields but has {}, and no header says which are {names}: add one",
+                        fields.len()
+                    ),
+                ));
+            }
+            if let Some((line, _)) =
+                records[..k].last().filter(|(_, above)| above.len() == dimension && !is_remark(above))
+            {
+                let cure = format!("name the columns {names} or, if it is a title, start it with #");
+                return Err((*line, format!("this row is neither a point nor a header that is understood: {cure}")));
+            }
+            return Ok((k, (0..dimension).collect(), dimension));
+        }
+    }
+    Err((0, format!("there are no points: give one on each line, under the header {names}")))
+}
+
+/// Whether a number could as well be a whole one with a thousands separator.
+fn is_grouped(field: &str) -> bool {
+    let parts = field.trim_start_matches(['-', '−', '+']).split_once([',', '.']);
+    parts.is_some_and(|(high, low)| {
+        (1..=3).contains(&high.len())
+            && !high.starts_with('0')
+            && low.len() == 3
+            && low.bytes().all(|b| b.is_ascii_digit())
+    })
+}
+
+/// Refuses numbers such as `1,200` among whole ones such as `800`.
+fn check_grouping(rows: &[Row], columns: &[usize]) -> Result<(), Complaint> {
+    let cells =
+        || rows.iter().flat_map(|row| columns.iter().map(move |&column| (row.line, row.fields[column].as_str())));
+    let marked = || cells().filter(|(_, field)| field.contains([',', '.']));
+    let is_large =
+        |(_, field): (usize, &str)| !field.contains([',', '.']) && number(field).is_some_and(|n| n.abs() >= 100.0);
+    match marked().next().filter(|_| marked().all(|(_, field)| is_grouped(field)) && cells().any(is_large)) {
+        Some((line, field)) => Err((
+            line,
+            format!(
+                "{} may have a decimal mark or a thousands separator: remove the separator, or add a fourth decimal",
+                quoted(field)
+            ),
+        )),
+        None => Ok(()),
+    }
+}
+
+fn table(records: &[Record], dimension: usize, separator: u8) -> Result<Vec<Row>, Complaint> {
+    let (first, mut columns, mut width) = layout(records, dimension)?;
+    let data = || records[first..].iter().filter(|(_, fields)| !is_remark(fields));
+    // R and pandas number the rows in a column that has no header.
+    let is_numbered = |start: usize| {
+        data().zip(start..).all(|((_, fields), k)| fields.len() == width + 1 && fields[0] == k.to_string())
+    };
+    if separator != b',' && (is_numbered(0) || is_numbered(1)) {
+        columns.iter_mut().chain([&mut width]).for_each(|index| *index += 1);
+    }
+    let (mut points, mut marks) = (Vec::new(), [None, None]);
+    for (line, fields) in data() {
+        if fields.len() > width {
+            return Err((
+                *line,
+                format!(
+                    "this row has {} fields, not {width}: with decimal commas, separate the columns by semicolons",
+                    fields.len()
+                ),
+            ));
+        }
+        let mut point = [0.0; 3];
+        for (axis, &column) in columns.iter().enumerate() {
+            let field = fields.get(column).map_or("", String::as_str);
+            let what =
+                if field.is_empty() { "missing".into() } else { format!("{}, not a finite number", quoted(field)) };
+            point[axis] =
+                number(field).ok_or_else(|| (*line, format!("{} is {what}: correct or remove the row", AXES[axis])))?;
+            for (mark, sign) in marks.iter_mut().zip([',', '.']) {
+                *mark = mark.or(field.contains(sign).then_some(*line));
+            }
+        }
+        points.push(Row { point, line: *line, fields: fields.clone() });
+    }
+    // Between commas, a point is a decimal point.
+    if separator != b',' || marks[0].is_some() {
+        check_grouping(&points, &columns)?;
+    }
+    match marks {
+        [Some(comma), Some(point)] => Err((
+            comma,
+            format!(
+                "a number here has a comma, and one on line {point} a decimal point: use one decimal mark, and no thousands separator"
+            ),
+        )),
+        _ if points.is_empty() => {
+            Err((records[first - 1].0, "there are no points below the header: give one on each line".into()))
+        }
+        _ => Ok(points),
+    }
+}
+
+/// A quote that is never closed would take the rows below it into one field.
+fn check_quotes(text: &str, records: &[Record]) -> Result<(), Complaint> {
+    match records.last() {
+        Some((line, fields)) if fields.concat().contains('\n') && text.matches('"').count() % 2 == 1 => {
+            Err((*line, "a quote opens here and is never closed: close or remove it".into()))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Removes a first line such as `NACA 0012`, whose number would make it pass for a row. The lines keep their numbers.
+fn without_numbered_title(text: &str) -> &str {
+    let first = text.lines().next().unwrap_or_default();
+    let words = || first.split_whitespace();
+    let is_name = |word: &str| {
+        word.chars().take_while(|c| c.is_alphabetic()).count() >= 3
+            && !["nan", "inf", "infinity", "null", "none"].contains(&word.to_lowercase().as_str())
+    };
+    let is_serial = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
+    let is_title = !first.contains([';', '\t', ',', '|'])
+        && words().next().is_some_and(is_name)
+        && words().any(is_serial)
+        && words().all(|word| is_serial(word) || number(word).is_none() && axis(word).is_none());
+    if is_title { &text[first.len()..] } else { text }
+}
+
+/// Tries each separator. If none fits, the complaint is that of the one which splits the data best.
+pub(super) fn rows(text: &str, dimension: usize) -> Result<Vec<Row>, Complaint> {
+    let text = without_numbered_title(text);
+    let mut likeliest: Option<(usize, Complaint)> = None;
+    for separator in *b";\t, |" {
+        let records = records(text, separator);
+        match check_quotes(text, &records).and_then(|()| table(&records, dimension, separator)) {
+            Ok(points) => return Ok(points),
+            Err(complaint) => {
+                let split = records.iter().take(100).filter(|(_, fields)| fields.len() > 1);
+                let merit = split
+                    .filter(|(_, fields)| {
+                        fields.iter().filter(|field| number(field).is_some() || axis(field).is_some()).count() > 1
+                    })
+                    .count();
+                likeliest = likeliest.filter(|(best, _)| *best >= merit).or(Some((merit, complaint)));
+            }
+        }
+    }
+    Err(likeliest.map(|(_, complaint)| complaint).unwrap_or_default())
+}
+
+pub(super) fn parse(text: &str, dimension: usize) -> Result<Vec<[f64; 3]>, Complaint> {
+    Ok(rows(text, dimension)?.iter().map(|row| row.point).collect())
+}
+
+/// Reads points with `dimension` (2 or 3) coordinates. Flat points have z = 0.
+pub(crate) fn load_points(path: &Path, dimension: usize) -> Result<Vec<[f64; 3]>, FileError> {
+    let located =
+        |(line, message): Complaint| FileError::new(&path.display().to_string(), (line > 0).then_some(line), message);
+    parse(&text::read(path, 64)?, dimension).map_err(located)
+}

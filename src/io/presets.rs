@@ -1,0 +1,53 @@
+//! The problems in `presets/`, built into the binary.
+
+use super::reader;
+use crate::model::Draft;
+
+pub(crate) struct Preset {
+    pub(crate) name: &'static str,
+    pub(crate) text: &'static str,
+}
+
+impl Preset {
+    pub(crate) fn draft(&self) -> Draft {
+        reader::parse(self.name, self.text).expect("a test reads every preset").draft
+    }
+}
+
+macro_rules! built_in {
+    ($($name:literal,)+) => {
+        &[$(Preset { name: $name, text: include_str!(concat!("../../presets/", $name, ".toml")) }),+]
+    };
+}
+
+/// The presets, simplest first.
+pub(crate) fn presets() -> &'static [Preset] {
+    built_in![
+        "l-shape",
+        "l-shape-mixed",
+        "motz",
+        "star",
+        "u-channel",
+        "notch-mixed",
+        "edge-crack",
+        "coax",
+        "spiral",
+        "lid",
+        "screened",
+        "eigen-l-shape",
+        "prism",
+        "pinn",
+        "sapinn",
+        "fipinn",
+        "ritz",
+        "paper-l-shape",
+        "paper-mixed",
+        "paper-recipe",
+        "paper-screened",
+        "paper-prism",
+        "paper-prism-n",
+        "paper-cube",
+        "paper-screened-prism",
+        "paper-eigen",
+    ]
+}

@@ -1,0 +1,123 @@
+//! Typed access to the values of a TOML file, with errors that name the line and the cure.
+
+use std::fmt::Display;
+
+use toml::{Spanned, de::DeValue};
+
+use crate::io::FileError;
+use crate::notation::{Choice, exact, nearest, quoted};
+
+/// A value, with the key that it stands under.
+#[derive(Clone, Copy)]
+pub(super) struct Located<'a> {
+    pub(super) file: &'a str,
+    /// The offsets at which the file's lines start.
+    pub(super) lines: &'a [usize],
+    pub(super) key: &'a str,
+    pub(super) value: &'a Spanned<DeValue<'a>>,
+}
+
+pub(super) fn line_at(lines: &[usize], offset: usize) -> usize {
+    lines.partition_point(|&start| start <= offset)
+}
+
+impl<'a> Located<'a> {
+    pub(super) fn line(self) -> usize {
+        line_at(self.lines, self.value.span().start)
+    }
+
+    pub(super) fn refuse<T>(self, message: impl Display) -> Result<T, FileError> {
+        Err(FileError::new(self.file, Some(self.line()), message))
+    }
+
+    pub(super) fn expected<T>(self, what: &str) -> Result<T, FileError> {
+        self.refuse(format!("{} must be {what}", quoted(self.key)))
+    }
+
+    pub(super) fn get(self, key: &'a str) -> Option<Self> {
+        self.value.get_ref().get(key).map(|value| Self { key, value, ..self })
+    }
+
+    /// A table's entries, in the file's order.
+    pub(super) fn entries(self) -> Result<Vec<Self>, FileError> {
+        let Some(table) = self.value.get_ref().as_table() else {
+            return self.expected("a table, with its name in single square brackets on a line of its own");
+        };
+        let mut entries: Vec<_> = table.iter().map(|(key, value)| Self { key: key.get_ref(), value, ..self }).collect();
+        entries.sort_by_key(|entry| entry.value.span().start);
+        Ok(entries)
+    }
+
+    pub(super) fn items(self, what: &str) -> Result<Vec<Self>, FileError> {
+        match self.value.get_ref().as_array() {
+            Some(items) => Ok(items.iter().map(|value| Self { value, ..self }).collect()),
+            None => self.expected(what),
+        }
+    }
+
+    pub(super) fn as_text(self) -> Option<&'a str> {
+        self.value.get_ref().as_str()
+    }
+
+    fn as_integer(self) -> Option<i64> {
+        self.value
+            .get_ref()
+            .as_integer()
+            .and_then(|integer| i64::from_str_radix(integer.as_str(), integer.radix()).ok())
+    }
+
+    pub(super) fn as_number(self) -> Option<f64> {
+        match self.value.get_ref() {
+            DeValue::Float(float) => float.as_str().parse().ok(),
+            DeValue::Integer(integer) if integer.radix() == 10 => integer.as_str().parse().ok(),
+            _ => self.as_integer().map(|integer| integer as f64),
+        }
+    }
+
+    pub(super) fn number(self) -> Result<f64, FileError> {
+        self.as_number().map_or_else(|| self.expected("a number, with no quotes"), Ok)
+    }
+
+    pub(super) fn whole<T: TryFrom<i64>>(self) -> Result<T, FileError> {
+        let exact = || {
+            self.as_number().filter(|number| number.fract() == 0.0 && number.abs() < 1e15).map(|number| number as i64)
+        };
+        let whole =
+            self.as_integer().or_else(exact).filter(|&whole| whole >= 0).and_then(|whole| whole.try_into().ok());
+        whole.map_or_else(|| self.expected("a whole number, 0 or more, with no quotes"), Ok)
+    }
+
+    pub(super) fn pair(self, what: &str) -> Result<[f64; 2], FileError> {
+        match self.items(what)?.into_iter().map(Self::as_number).collect::<Vec<_>>()[..] {
+            [Some(a), Some(b)] => Ok([a, b]),
+            _ => self.expected(what),
+        }
+    }
+
+    pub(super) fn formula(self) -> Result<String, FileError> {
+        match (self.as_text(), self.as_number()) {
+            (Some(text), _) => Ok(text.into()),
+            (_, Some(number)) if number.is_finite() => Ok(exact(number)),
+            _ => self.expected("a finite number, or a formula in quotes"),
+        }
+    }
+
+    pub(super) fn choice<T: Choice>(self) -> Result<T, FileError> {
+        self.choice_from(self.as_text().unwrap_or_default())
+    }
+
+    /// The option that `word` names, in any letter case.
+    pub(super) fn choice_from<T: Choice>(self, word: &str) -> Result<T, FileError> {
+        if let Some(found) = T::named(word.trim()) {
+            return Ok(found);
+        }
+        let options = T::names().map(|name| format!("\"{name}\"")).collect::<Vec<_>>().join(" or ");
+        match nearest(word, T::names()) {
+            _ if word.is_empty() => self.expected(&options),
+            Some(name) => {
+                self.refuse(format!("{} is unknown here: did you mean \"{name}\"? Use {options}", quoted(word)))
+            }
+            None => self.refuse(format!("{} is unknown here: use {options}", quoted(word))),
+        }
+    }
+}

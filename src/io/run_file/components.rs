@@ -1,0 +1,182 @@
+//! The functions of a solution, to and from a run file.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::tensors::{Flaw, Tensors, damaged, misfit};
+use crate::math::Point;
+use crate::model::{AxialMode, Mesh, Node, Problem};
+use crate::numerics::{
+    network::Weights,
+    solution::{
+        Ansatz, Body, Component, Enriched, Piecewise,
+        basis::{Expansion, PatchBasis},
+        layout::Layout,
+    },
+};
+
+/// What a sheet is made of. Its numbers are in the arrays named `sheet0.…`, `sheet1.…` and so on.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Entry {
+    Network(Ansatz),
+    #[serde(rename = "patchwork")]
+    Piecewise {
+        layout: usize,
+        z_mode: Option<usize>,
+        harmonics: Vec<PatchBasis>,
+    },
+}
+
+/// An index as a number of an array, with −1 for none.
+fn number(index: Option<usize>) -> f64 {
+    index.map_or(-1.0, |index| index as f64)
+}
+
+fn index(number: f64) -> Option<usize> {
+    (number >= 0.0).then_some(number as usize)
+}
+
+fn put_layout(tensors: &mut Tensors, name: &str, mesh: &Mesh) {
+    let nodes: Vec<_> = mesh.nodes.iter().flat_map(|node| [node.at.re, node.at.im, number(node.corner)]).collect();
+    let row =
+        |(nodes, walls): (&[usize; 3], &[Option<usize>; 3])| nodes.map(Some).into_iter().chain(*walls).map(number);
+    let triangles: Vec<_> = mesh.triangles.iter().zip(&mesh.walls).flat_map(row).collect();
+    tensors.put_rows(&format!("{name}.nodes"), 3, &nodes);
+    tensors.put_rows(&format!("{name}.triangles"), 6, &triangles);
+}
+
+fn take_layout(tensors: &Tensors, name: &str, problem: &Problem) -> Result<Layout, Flaw> {
+    let node =
+        |[x, y, corner]: [f64; 3]| Node { at: Point::new(x, y), inside: Point::new(x, y), corner: index(corner) };
+    let nodes: Vec<_> = tensors.rows(&format!("{name}.nodes"))?.into_iter().map(node).collect();
+    let triangle = |[a, b, c, walls @ ..]: [f64; 6]| ([a, b, c].map(|node| node as usize), walls.map(index));
+    let (triangles, walls): (Vec<_>, Vec<_>) =
+        tensors.rows(&format!("{name}.triangles"))?.into_iter().map(triangle).unzip();
+    let sound = |node: &Node| node.at.l1_norm() < 3.0 && node.corner.is_none_or(|i| i < problem.domain.corners.len());
+    if triangles.is_empty() || !nodes.iter().all(sound) || triangles.iter().flatten().any(|&i| i >= nodes.len()) {
+        return Err(misfit(name));
+    }
+    Ok(Layout::new(&problem.domain, Mesh::fixed(nodes, triangles, walls)))
+}
+
+fn put_network(tensors: &mut Tensors, name: &str, model: &Enriched) {
+    tensors.put(&format!("{name}.factor"), &[model.factor]);
+    tensors.put(&format!("{name}.coefficients"), &model.coefficients);
+    for (n, network) in model.networks.iter().enumerate() {
+        for (l, (inputs, matrix, biases)) in network.layers().into_iter().enumerate() {
+            tensors.put_rows(&format!("{name}.network{n}.layer{l}.weight"), inputs, matrix);
+            tensors.put(&format!("{name}.network{n}.layer{l}.bias"), biases);
+        }
+    }
+}
+
+fn take_network(tensors: &Tensors, name: &str, ansatz: Arc<Ansatz>, problem: &Problem) -> Result<Enriched, Flaw> {
+    let network = |n: usize| {
+        let mut layers = Vec::new();
+        let names = (0..).map(|l| ["weight", "bias"].map(|part| format!("{name}.network{n}.layer{l}.{part}")));
+        for [weight, bias] in names.take_while(|[weight, _]| tensors.has(weight)) {
+            layers.push((tensors.width(&weight), tensors.list(&weight)?, tensors.list(&bias)?));
+        }
+        let layers: Vec<_> =
+            layers.iter().map(|(inputs, matrix, biases)| (*inputs, &matrix[..], &biases[..])).collect();
+        Weights::from_layers(&layers).ok_or_else(|| misfit(name))
+    };
+    let model = Enriched {
+        networks: (0..=ansatz.fluxes.len()).map(network).collect::<Result<_, _>>()?,
+        factor: tensors.array::<1>(&format!("{name}.factor"))?[0],
+        coefficients: tensors.list(&format!("{name}.coefficients"))?,
+        ansatz,
+    };
+    if model.suits(problem) { Ok(model) } else { Err(misfit(name)) }
+}
+
+fn put_pieces(tensors: &mut Tensors, name: &str, piecewise: &Piecewise) {
+    let (mut parts, mut coefficients) = (Vec::new(), Vec::new());
+    for (patch, (_, expansion)) in piecewise.pieces.iter().enumerate() {
+        for (function, series) in &expansion.0 {
+            parts.extend([patch, *function, series.len()].map(|count| count as f64));
+            coefficients.extend(series);
+        }
+    }
+    tensors.put_rows(&format!("{name}.parts"), 3, &parts);
+    tensors.put(&format!("{name}.coefficients"), &coefficients);
+}
+
+fn take_pieces(
+    tensors: &Tensors,
+    name: &str,
+    harmonics: Vec<PatchBasis>,
+    layout: Arc<Layout>,
+) -> Result<Piecewise, Flaw> {
+    if harmonics.len() != layout.patches.len() || !harmonics.iter().all(PatchBasis::is_sound) {
+        return Err(misfit(name));
+    }
+    let mut pieces: Vec<_> = harmonics.into_iter().map(|harmonics| (harmonics, Expansion::default())).collect();
+    let coefficients = tensors.list(&format!("{name}.coefficients"))?;
+    let mut rest = coefficients.as_slice();
+    for part in tensors.rows::<3>(&format!("{name}.parts"))? {
+        let [patch, function, count] = part.map(|count| count as usize);
+        let piece = pieces.get_mut(patch).filter(|(harmonics, _)| function < harmonics.len());
+        let ((_, expansion), series) = piece.zip(rest.split_off(..count)).ok_or_else(|| misfit(name))?;
+        expansion.0.push((function, series.into()));
+    }
+    Ok(Piecewise { layout, pieces })
+}
+
+pub(super) fn put(tensors: &mut Tensors, components: &[Component]) -> Vec<Entry> {
+    let mut layouts: Vec<&Arc<Layout>> = Vec::new();
+    let mut entries = Vec::new();
+    for (k, component) in components.iter().enumerate() {
+        let name = format!("sheet{k}");
+        tensors.put(&format!("{name}.scale_and_offset"), &[component.scale, component.offset]);
+        entries.push(match &component.body {
+            Body::Enriched(model) => {
+                put_network(tensors, &name, model);
+                Entry::Network(Ansatz::clone(&model.ansatz))
+            }
+            Body::Piecewise(piecewise) => {
+                let layout =
+                    layouts.iter().position(|known| Arc::ptr_eq(known, &piecewise.layout)).unwrap_or_else(|| {
+                        put_layout(tensors, &format!("layout{}", layouts.len()), &piecewise.layout.mesh);
+                        layouts.push(&piecewise.layout);
+                        layouts.len() - 1
+                    });
+                put_pieces(tensors, &name, piecewise);
+                let harmonics = piecewise.pieces.iter().map(|(harmonics, _)| harmonics.clone()).collect();
+                Entry::Piecewise { layout, z_mode: component.axial.map(|axial| axial.index), harmonics }
+            }
+        });
+    }
+    entries
+}
+
+pub(super) fn take(tensors: &Tensors, entries: Vec<Entry>, problem: &Problem) -> Result<Vec<Component>, Flaw> {
+    let names = (0..).map(|k| format!("layout{k}")).take_while(|name| tensors.has(&format!("{name}.nodes")));
+    let layouts: Vec<_> =
+        names.map(|name| take_layout(tensors, &name, problem).map(Arc::new)).collect::<Result<_, _>>()?;
+    if entries.is_empty() {
+        return Err(damaged("it holds no solution"));
+    }
+    let component = |(k, entry): (usize, Entry)| {
+        let name = format!("sheet{k}");
+        let [scale, offset] = tensors.array(&format!("{name}.scale_and_offset"))?;
+        let (body, z_mode) = match entry {
+            Entry::Network(ansatz) => {
+                (Body::Enriched(Arc::new(take_network(tensors, &name, Arc::new(ansatz), problem)?)), None)
+            }
+            Entry::Piecewise { layout, z_mode, harmonics } => {
+                let layout = Arc::clone(layouts.get(layout).ok_or_else(|| misfit(&name))?);
+                (Body::Piecewise(Arc::new(take_pieces(tensors, &name, harmonics, layout)?)), z_mode)
+            }
+        };
+        Ok(Component {
+            body,
+            scale,
+            offset,
+            axial: problem.draft.prism.zip(z_mode).map(|(prism, n)| AxialMode::new(prism, n)),
+        })
+    };
+    entries.into_iter().enumerate().map(component).collect()
+}

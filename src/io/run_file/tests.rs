@@ -1,0 +1,126 @@
+use rand::{RngExt, SeedableRng, seq::IndexedRandom};
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+use crate::io::load_problem;
+use crate::model::{Enrichment, Method, Recipe};
+use crate::numerics::{
+    solve::{Watch, solve},
+    train::{Budget, Run},
+};
+
+const POINTS: [[f64; 3]; 4] = [[-0.3, 0.2, 0.4], [0.01, 0.02, 0.1], [0.0, 0.0, 0.5], [-1.0, 0.5, 0.3]];
+
+fn steps(count: usize) -> Budget {
+    Budget { iterations: Some(count), ..Budget::default() }
+}
+
+fn small(preset: &str, method: Method, recipe: Recipe, enrichment: Enrichment) -> Arc<Problem> {
+    let mut draft = load_problem(format!("preset:{preset}")).unwrap();
+    let settings = &mut draft.settings;
+    (settings.method, settings.recipe, settings.enrichment) = (method, Some(recipe), enrichment);
+    (settings.layers, settings.flux_layers, settings.truncation) = (Some(vec![6, 5]), Some(vec![4]), Some(3));
+    (settings.points, settings.boundary_points) = (Some(150), Some(60));
+    (settings.adam_iterations, settings.stage_iterations) = (Some(3), Some(6));
+    draft.modes = 2;
+    Arc::new(Problem::new(draft).unwrap())
+}
+
+fn train(mut run: Run) -> Outcome {
+    let stopped = run.finish(|_| None);
+    run.outcome(stopped)
+}
+
+fn reopened(outcome: &Outcome) -> Outcome {
+    unpack("run", &Tensors::decode(&pack(outcome).encode().unwrap()).unwrap()).unwrap()
+}
+
+#[test]
+fn every_method_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
+    use Enrichment::{Cutoff, Series};
+    use Recipe::{Newton, Paper};
+    let cases = [
+        ("l-shape-mixed", Method::Sepinn, Series),
+        ("screened", Method::Sepinn, Cutoff),
+        ("l-shape", Method::Pinn, Series),
+        ("l-shape", Method::Sapinn, Series),
+        ("l-shape", Method::Fipinn, Series),
+        ("l-shape", Method::Ritz, Series),
+        ("eigen-l-shape", Method::Sepinn, Series),
+        ("prism", Method::Sepinn, Cutoff),
+        ("prism", Method::SepinnN, Cutoff),
+    ];
+    for ((preset, method, enrichment), (recipe, first)) in
+        cases.into_iter().flat_map(|case| [(Newton, 2), (Paper, 2), (Paper, 18)].map(|recipe| (case, recipe)))
+    {
+        if (method, recipe) == (Method::Ritz, Newton) {
+            continue;
+        }
+        let (problem, case) =
+            (small(preset, method, recipe, enrichment), format!("{preset} {method:?} {recipe:?} {first}"));
+        let [part, whole] = [first, first + 5].map(|count| train(Run::new(&problem, None, steps(count)).unwrap()));
+        let stored = reopened(&part);
+        assert_eq!(stored.solution.values_at(&POINTS, 1), part.solution.values_at(&POINTS, 1), "{case}");
+        assert_eq!(format!("{:?}", stored.history), format!("{:?}", part.history), "{case}");
+        let resumed = train(Run::resume(&stored, None, steps(5)).unwrap());
+        assert_eq!(resumed.termination.iterations, whole.termination.iterations, "{case}");
+        assert_eq!(resumed.solution.values_at(&POINTS, 0), whole.solution.values_at(&POINTS, 0), "{case}");
+    }
+}
+
+fn solved(preset: &str) -> Outcome {
+    let problem = Arc::new(Problem::new(load_problem(format!("preset:{preset}")).unwrap()).unwrap());
+    Outcome::of_answer(&solve(&problem, 1e-2, &Watch::NONE).unwrap(), 0.0)
+}
+
+#[test]
+fn a_direct_solve_reopens_with_the_same_values() {
+    for preset in ["coax", "edge-crack", "lid", "eigen-l-shape", "prism"] {
+        let outcome = solved(preset);
+        let stored = reopened(&outcome);
+        assert_eq!(stored.solution.values_at(&POINTS, 1), outcome.solution.values_at(&POINTS, 1), "{preset}");
+        assert_eq!(format!("{:?}", stored.solution.intensities), format!("{:?}", outcome.solution.intensities));
+    }
+}
+
+#[test]
+fn a_damaged_file_is_refused_or_gives_the_same_values() {
+    let outcome = solved("l-shape");
+    let (bytes, mut rng) = (pack(&outcome).encode().unwrap(), ChaCha8Rng::seed_from_u64(1));
+    for _ in 0..1500 {
+        let (mut copy, place) = (bytes.clone(), (bytes.len() as f64 * rng.random::<f64>().powi(3)) as usize);
+        if rng.random_bool(0.2) {
+            copy.truncate(place);
+        } else {
+            copy[place] ^= 1 << rng.random_range(0..8);
+        }
+        if let Ok(stored) = Tensors::decode(&copy).and_then(|tensors| unpack("run", &tensors)) {
+            assert_eq!(stored.solution.values_at(&POINTS, 0), outcome.solution.values_at(&POINTS, 0));
+        }
+    }
+}
+
+/// Another program may write such a file, with a checksum that holds.
+#[test]
+fn arrays_that_do_not_fit_together_never_panic() {
+    let problem = small("prism", Method::SepinnN, Recipe::Paper, Enrichment::Cutoff);
+    let (mut rng, mut refused) = (ChaCha8Rng::seed_from_u64(2), 0);
+    for outcome in [solved("l-shape"), train(Run::new(&problem, None, steps(1)).unwrap())] {
+        for _ in 0..150 {
+            let mut tensors = pack(&outcome);
+            let name = tensors.names().collect::<Vec<_>>().choose(&mut rng).unwrap().to_string();
+            let mut values = tensors.list(&name).unwrap_or_default();
+            match rng.random_range(0..=values.len()) {
+                place if place == values.len() || rng.random_bool(0.3) => values.truncate(place / 2),
+                place => values[place] = *[-1.0, 0.0, 77.0, 1e30, f64::NAN].choose(&mut rng).unwrap(),
+            }
+            let width = Some(tensors.width(&name)).filter(|&width| width > 0 && values.len().is_multiple_of(width));
+            tensors.put_rows(&name, width.unwrap_or(1), &values);
+            match unpack("run", &tensors) {
+                Ok(stored) => assert_eq!(stored.solution.values_at(&POINTS, 0).len(), POINTS.len()),
+                Err(flaw) => refused += usize::from(flaw.contains("damaged")),
+            }
+        }
+    }
+    assert!(refused > 50, "{refused}");
+}

@@ -1,0 +1,152 @@
+//! What is saved comes back the same, and a save that fails loses nothing.
+
+use std::{fs, path::Path};
+
+use rand::{RngExt, SeedableRng, seq::IndexedRandom};
+use rand_chacha::ChaCha8Rng;
+
+use super::samples;
+use crate::io::{load_problem, reader, save_problem, text::decode, writer};
+use crate::math::Point;
+use crate::model::{Draft, Kind, Prism, Vertex};
+use crate::notation::Choice;
+
+const HOSTILE: [&str; 12] = [
+    "",
+    "0",
+    " padded ",
+    "\"",
+    "'''\"\"\"",
+    "ends in a backslash\\",
+    "two\nlines\r\nand a\rreturn\n",
+    "\"\n[domain]\nvertices = []\n#",
+    "<script>alert(1)</script>",
+    "=1+1",
+    "\0\u{8}\t\u{1b}[2J\u{7f}",
+    "γ\u{feff}\u{2028}角🙂",
+];
+
+/// Through the writer, the file's bytes and the reader.
+fn reread(draft: &Draft) -> Draft {
+    let text = decode(writer::write(draft).as_bytes());
+    reader::parse("saved.toml", &text).unwrap_or_else(|error| panic!("{error}\n{text}")).draft
+}
+
+fn any<T: Choice>(rng: &mut ChaCha8Rng) -> T {
+    *T::VARIANTS.choose(rng).unwrap()
+}
+
+fn any_text(rng: &mut ChaCha8Rng) -> String {
+    (*HOSTILE.choose(rng).unwrap()).into()
+}
+
+fn any_number(rng: &mut ChaCha8Rng) -> f64 {
+    let (bits, whole) = (f64::from_bits(rng.random()), f64::from(rng.random_range(-100..100)));
+    let number = *[bits, whole, whole / 10.0, whole * 1e14, f64::INFINITY].choose(rng).unwrap();
+    if number.is_nan() { 0.0 } else { number }
+}
+
+/// Whatever the editor could hold, sound or not.
+fn any_draft(rng: &mut ChaCha8Rng) -> Draft {
+    let mut draft = Draft { title: any_text(rng), kind: any(rng), outlines: Vec::new(), ..Draft::default() };
+    match draft.kind {
+        Kind::Poisson => draft.source = any_text(rng),
+        Kind::Screened => (draft.source, draft.screening) = (any_text(rng), any_number(rng)),
+        Kind::Eigen => draft.modes = rng.random_range(0..100),
+    }
+    draft.names = HOSTILE.sample(rng, 3).map(|&name| (name.into(), any_text(rng))).collect();
+    for _ in 0..rng.random_range(1..4) {
+        let count = rng.random_range(0..12);
+        let vertex = |_| Vertex {
+            at: Point::new(any_number(rng), any_number(rng)),
+            condition: any(rng),
+            data: any_text(rng),
+            enriched: rng.random(),
+        };
+        draft.outlines.push((0..count).map(vertex).collect());
+    }
+    let prism = Prism { z: [any_number(rng), any_number(rng)], bottom: any(rng), top: any(rng) };
+    draft.prism = rng.random_bool(0.5).then_some(prism);
+    [draft.exact, draft.regular] = [(); 2].map(|()| rng.random_bool(0.5).then(|| any_text(rng)));
+    let settings = &mut draft.settings;
+    (settings.method, settings.recipe) = (any(rng), Some(any(rng)));
+    (settings.enrichment, settings.engine) = (any(rng), any(rng));
+    settings.cutoff_radius = rng.random_bool(0.5).then(|| any_number(rng));
+    settings.seed = rng.random::<u64>() >> 1;
+    draft
+}
+
+fn names_in(folder: &Path) -> Vec<String> {
+    fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+}
+
+#[test]
+fn every_sample_comes_back_the_same() {
+    for text in samples() {
+        let draft = reader::parse("sample.toml", text).unwrap().draft;
+        assert_eq!(reread(&draft), draft);
+    }
+}
+
+#[test]
+fn any_draft_comes_back_the_same() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    for _ in 0..2000 {
+        let draft = any_draft(&mut rng);
+        assert_eq!(reread(&draft), draft);
+    }
+}
+
+#[test]
+fn a_hostile_title_stays_a_title() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("titled.toml");
+    for title in HOSTILE {
+        let draft = Draft { title: title.into(), ..Draft::l_shape("DN", "1") };
+        save_problem(&draft, &path).unwrap();
+        assert_eq!(load_problem(&path).unwrap(), draft);
+    }
+    assert_eq!(names_in(folder.path()), ["titled.toml"]);
+}
+
+#[test]
+fn a_save_that_fails_leaves_the_old_file_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, old) = (folder.path().join("old.toml"), Draft::l_shape("", "1"));
+    save_problem(&old, &path).unwrap();
+    let refusal = |draft: &Draft, path: &Path| save_problem(draft, path).unwrap_err().to_string();
+
+    let twice = Draft { names: vec![("a".into(), "1".into()); 2], ..old.clone() };
+    assert!(refusal(&twice, &path).contains("could not be opened again"));
+    let huge = Draft { title: "long ".repeat(1 << 20), ..old.clone() };
+    assert!(refusal(&huge, &path).contains("could not be opened again"));
+    assert!(refusal(&old, &folder.path().join("absent/new.toml")).contains("choose another folder"));
+    assert!(refusal(&old, folder.path()).contains("not an ordinary file"));
+
+    let mut permissions = fs::metadata(&path).unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(&path, permissions).unwrap();
+    assert!(refusal(&Draft::l_shape("", "2"), &path).contains("read-only"));
+
+    assert_eq!(load_problem(&path).unwrap(), old);
+    assert_eq!(names_in(folder.path()), ["old.toml"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_save_replaces_the_file_at_once_and_keeps_its_links_and_permissions() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = tempfile::tempdir().unwrap();
+    let (path, link) = (folder.path().join("real.toml"), folder.path().join("link.toml"));
+    fs::write(&path, "old").unwrap();
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o660)).unwrap();
+    symlink(&path, &link).unwrap();
+    let opened_before = fs::File::open(&path).unwrap();
+
+    let draft = Draft::l_shape("", "1");
+    save_problem(&draft, &link).unwrap();
+    assert_eq!(load_problem(&path).unwrap(), draft);
+    assert_eq!(std::io::read_to_string(opened_before).unwrap(), "old");
+    assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o660);
+    assert!(link.is_symlink());
+}

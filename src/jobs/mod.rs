@@ -1,0 +1,7 @@
+//! What both front ends ask for: solves, runs, races, sweeps and the paper's experiments.
+
+pub(crate) mod paper;
+pub(crate) mod race;
+pub(crate) mod sweep;
+#[cfg(feature = "gui")]
+pub(crate) mod worker;

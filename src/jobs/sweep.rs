@@ -1,0 +1,222 @@
+//! One setting varied over a list of values, with a run at each.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+use strum::{IntoStaticStr, VariantArray};
+
+use super::race::reference;
+use crate::io::export::tables::{cell, csv};
+use crate::math::geometry::with_angle;
+use crate::model::{Domain, Draft, Enrichment, Fault, Place, Problem, Recipe, VertexId};
+use crate::notation::{Choice, rounded};
+use crate::numerics::{
+    solution::Stopped,
+    solve::Answer,
+    train::{Budget, Run, plotted_gammas},
+};
+
+/// The steps of each run of the `newton` recipe, unless others are asked for.
+pub(crate) const USUAL_STEPS: usize = 60;
+const MOST_VALUES: usize = 200;
+
+/// What is varied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Parameter {
+    /// The width of every hidden layer.
+    Width,
+    /// The number of hidden layers.
+    Depth,
+    /// The points inside the domain.
+    Points,
+    /// The penalty on all edges.
+    Penalty,
+    /// The radius of the cut-off, which this switches on.
+    CutoffRadius,
+    /// The first weights and the points.
+    Seed,
+    /// A vertex's angle in degrees. The vertex moves square to the line between its neighbours.
+    Angle,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Sweep {
+    pub(crate) draft: Draft,
+    pub(crate) parameter: Parameter,
+    /// The vertex whose angle is varied, and whose γ is reported.
+    pub(crate) vertex: VertexId,
+    pub(crate) values: Vec<f64>,
+    pub(crate) budget: Budget,
+}
+
+/// The result at one value. Its numbers are undefined where they do not exist.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Sample {
+    pub(crate) value: f64,
+    pub(crate) error: f64,
+    /// The strongest exponent at the vertex.
+    pub(crate) exponent: f64,
+    pub(crate) gamma: f64,
+    /// That of the direct solve.
+    pub(crate) direct_gamma: f64,
+    pub(crate) seconds: f64,
+    /// Why there was no run at this value.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) refused: Option<String>,
+}
+
+/// The vertex with the lowest exponent.
+pub(crate) fn sharpest(domain: &Domain) -> VertexId {
+    let lowest = |i: usize| domain.corners[i].exponents(100.0).first().copied().unwrap_or(100.0);
+    domain.corners[(0..domain.corners.len()).min_by(|&a, &b| lowest(a).total_cmp(&lowest(b))).unwrap_or(0)].id
+}
+
+impl Parameter {
+    pub(crate) fn usual_values(self, domain: &Domain) -> Vec<f64> {
+        match self {
+            Self::Width => vec![2.0, 4.0, 8.0, 12.0, 16.0, 24.0],
+            Self::Depth => vec![1.0, 2.0, 3.0, 4.0],
+            Self::Points => vec![50.0, 100.0, 200.0, 400.0, 800.0, 1600.0],
+            Self::Penalty => vec![1.0, 10.0, 100.0, 1e3, 1e4, 1e5],
+            Self::CutoffRadius => {
+                let rooms = domain.corners.iter().filter(|corner| corner.is_singular()).map(|corner| corner.clearance);
+                let room = rooms.reduce(f64::min).unwrap_or(1.0) * domain.scale;
+                [0.1, 0.25, 0.5, 0.75, 0.95].iter().filter_map(|share| rounded(share * room, 2).parse().ok()).collect()
+            }
+            Self::Seed => vec![0.0, 1.0, 2.0, 3.0, 4.0],
+            Self::Angle => vec![190.0, 210.0, 230.0, 250.0, 270.0, 290.0, 310.0],
+        }
+    }
+
+    fn counts(self) -> bool {
+        matches!(self, Self::Width | Self::Depth | Self::Points | Self::Seed)
+    }
+}
+
+/// Moves a vertex square to the line between its neighbours, until its angle is this many degrees.
+fn set_angle(draft: &mut Draft, id: VertexId, degrees: f64) -> Result<(), Fault> {
+    let domain = Domain::new(&draft.outlines)?;
+    let refuse = |why: &str| Err(Fault::new(Place::Vertex(id), why));
+    let Some(i) = domain.corners.iter().position(|corner| corner.id == id) else {
+        return refuse("repeats its neighbour, so it has no angle: choose another");
+    };
+    let (at, after, before) =
+        (domain.corners[i].at, domain.edges[i].end, domain.edges[domain.corners[i].last_edge].start);
+    if before == after {
+        return refuse("is the tip of a crack, whose angle is fixed: choose another");
+    }
+    if !(1.0..=359.0).contains(&degrees) {
+        return refuse("takes angles from 1 to 359 degrees");
+    }
+    draft.outlines[id.outline][id.index].at =
+        domain.user_from_unit(with_angle([before, at, after], degrees.to_radians()));
+    Ok(())
+}
+
+impl Sweep {
+    /// Refuses a list of values that cannot be meant.
+    pub(crate) fn check(&self) -> Result<(), String> {
+        let wrong = |value: &&f64| !(0.0..1e15).contains(*value) || self.parameter.counts() && value.fract() != 0.0;
+        match self.values.iter().find(wrong) {
+            Some(value) if self.parameter.counts() => {
+                Err(format!("{value} is no count: give whole numbers, such as 4,8,16"))
+            }
+            Some(value) => Err(format!("{value} is out of range: give positive numbers")),
+            None if !(1..=MOST_VALUES).contains(&self.values.len()) => Err(format!("give 1 to {MOST_VALUES} values")),
+            None if self.parameter == Parameter::CutoffRadius && !self.draft.settings.method.is_enriched() => {
+                Err(format!("{} has no cut-off: use the method sepinn", self.draft.settings.method.title()))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn draft_at(&self, value: f64) -> Result<Draft, Fault> {
+        let (mut draft, plan, count) = (self.draft.clone(), self.draft.plan(), value as usize);
+        let settings = &mut draft.settings;
+        match self.parameter {
+            Parameter::Width => settings.layers = Some(vec![count; plan.layers.len()]),
+            Parameter::Depth => settings.layers = Some(vec![plan.layers[0]; count.min(100)]),
+            Parameter::Points => settings.points = Some(count),
+            Parameter::Penalty => {
+                (settings.dirichlet_penalty, settings.neumann_penalty) = (Some(value), Some(value));
+                settings.max_penalty =
+                    Some(value * plan.max_penalty / plan.dirichlet_penalty.max(plan.neumann_penalty));
+            }
+            Parameter::CutoffRadius => {
+                (settings.enrichment, settings.cutoff_radius) = (Enrichment::Cutoff, Some(value))
+            }
+            Parameter::Seed => settings.seed = value as u64,
+            Parameter::Angle => set_angle(&mut draft, self.vertex, value)?,
+        }
+        draft.settings.check().map(|()| draft)
+    }
+
+    fn measure(
+        &self,
+        value: f64,
+        known: &mut Option<Answer>,
+        cancelled: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Sample, Fault> {
+        let problem = Arc::new(Problem::new(self.draft_at(value)?)?);
+        Run::check_size(&problem)?;
+        let reference = match known.take().filter(|_| self.parameter != Parameter::Angle) {
+            Some(reference) => known.insert(reference),
+            None => known.insert(reference(&problem, cancelled)?),
+        };
+        let open = self.budget == Budget::default() && problem.draft.plan().recipe == Recipe::Newton;
+        let budget = Budget { iterations: self.budget.iterations.or(open.then_some(USUAL_STEPS)), ..self.budget };
+        let mut run = Run::new(&problem, Some(reference), budget)?;
+        run.finish(|_| cancelled().then_some(Stopped::Cancelled));
+        let terms = &run.solution().intensities;
+        let term = terms.iter().position(|term| problem.domain.corners[term.corner].id == self.vertex);
+        Ok(Sample {
+            value,
+            error: run.estimate(),
+            exponent: term.map_or(f64::NAN, |k| terms[k].exponent),
+            gamma: term.map_or(f64::NAN, |k| run.record().gammas[k]),
+            direct_gamma: term.map_or(f64::NAN, |k| plotted_gammas(&reference.solution)[k]),
+            seconds: run.record().seconds,
+            refused: None,
+        })
+    }
+
+    /// Gives each sample as it is finished. One that is called off half-way is not given.
+    pub(crate) fn run(&self, cancelled: &(dyn Fn() -> bool + Sync), mut give: impl FnMut(Sample)) {
+        let mut reference = None;
+        for &value in &self.values {
+            let sample = self.measure(value, &mut reference, cancelled).unwrap_or_else(|fault| {
+                let [error, exponent, gamma, direct_gamma, seconds] = [f64::NAN; 5];
+                Sample { value, error, exponent, gamma, direct_gamma, seconds, refused: Some(fault.message) }
+            });
+            if cancelled() {
+                return;
+            }
+            give(sample);
+        }
+    }
+}
+
+/// The samples as a CSV file.
+pub(crate) fn table(parameter: Parameter, samples: &[Sample]) -> Vec<u8> {
+    let row = |s: &Sample| [s.value, s.error, s.exponent, s.gamma, s.direct_gamma, s.seconds].map(cell).into();
+    csv(&[parameter.name(), "error", "exponent", "gamma", "direct_gamma", "seconds"], samples.iter().map(row))
+}
+
+#[cfg(test)]
+#[test]
+fn a_vertex_takes_the_angle_asked_for_in_either_orientation() {
+    for reversed in [false, true] {
+        for degrees in [100.0, 180.0, 200.0, 300.0] {
+            let mut draft = Draft::l_shape("", "1");
+            if reversed {
+                draft.outlines[0][1..].reverse();
+            }
+            let id = VertexId { outline: 0, index: 0 };
+            set_angle(&mut draft, id, degrees).unwrap();
+            let domain = Domain::new(&draft.outlines).unwrap();
+            let corner = domain.corners.iter().find(|corner| corner.id == id).unwrap();
+            assert!((corner.angle.to_degrees() - degrees).abs() < 1e-9);
+        }
+    }
+}

@@ -1,0 +1,321 @@
+//! Text to graph, by recursive descent.
+//!
+//! ```text
+//! sum     = product {("+" | "-") product}
+//! product = signed {("*" | "/") signed}
+//! signed  = ("+" | "-") signed | atom [("^" | "**") signed]
+//! atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")"
+//! ```
+
+use std::{
+    collections::HashMap,
+    f64::consts::{E, PI},
+};
+
+use super::graph::{Binary, Graph, Id, Unary};
+use crate::notation::{nearest, quoted};
+
+const MAX_LENGTH: usize = 20_000;
+/// Brackets and the names that a formula goes through both count.
+const MAX_DEPTH: usize = 200;
+const MAX_NODES: usize = 20_000;
+
+#[derive(Clone, Copy)]
+enum Function {
+    One(Unary),
+    Two(Binary),
+    Clamp,
+}
+
+const FUNCTIONS: [(&str, Function); 20] = {
+    use Function::{Clamp, One, Two};
+    [
+        ("sin", One(Unary::Sin)),
+        ("cos", One(Unary::Cos)),
+        ("tan", One(Unary::Tan)),
+        ("asin", One(Unary::Asin)),
+        ("acos", One(Unary::Acos)),
+        ("atan", One(Unary::Atan)),
+        ("sinh", One(Unary::Sinh)),
+        ("cosh", One(Unary::Cosh)),
+        ("tanh", One(Unary::Tanh)),
+        ("exp", One(Unary::Exp)),
+        ("ln", One(Unary::Ln)),
+        ("log", One(Unary::Ln)),
+        ("sqrt", One(Unary::Sqrt)),
+        ("abs", One(Unary::Abs)),
+        ("sign", One(Unary::Sign)),
+        ("atan2", Two(Binary::Atan2)),
+        ("hypot", Two(Binary::Hypot)),
+        ("min", Two(Binary::Min)),
+        ("max", Two(Binary::Max)),
+        ("clamp", Clamp),
+    ]
+};
+
+/// Names from other languages, for which the nearest of ours would be a wrong guess.
+const FOREIGN: [(&str, &str); 9] = [
+    ("log10", "write ln(a)/ln(10)"),
+    ("log2", "write ln(a)/ln(2)"),
+    ("lg", "write ln(a)/ln(10)"),
+    ("pow", "write a^b"),
+    ("cot", "write 1/tan(a)"),
+    ("sec", "write 1/cos(a)"),
+    ("sinc", "write sin(a)/a"),
+    ("step", STEP),
+    ("heaviside", STEP),
+];
+const STEP: &str = "write a step as (1 + sign(a))/2, which is 1 where a > 0";
+
+const SYMBOLS: [&str; 6] = ["x", "y", "z", "pi", "π", "e"];
+
+fn function(name: &str) -> Option<Function> {
+    FUNCTIONS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, f)| f)
+}
+
+/// Whether `name` is taken. A user's name that differs from a built-in one by case, such as `E`, is free.
+pub(crate) fn is_built_in(name: &str) -> bool {
+    SYMBOLS.contains(&name) || name == "exact" || FUNCTIONS.iter().any(|&(known, _)| known == name)
+}
+
+/// What is wrong with a formula.
+#[derive(Clone, Debug)]
+pub(crate) struct Mistake {
+    /// The named formula that holds it, which may be one that the parsed formula uses.
+    pub(crate) name: Option<String>,
+    /// What to say of that formula, with the cure.
+    pub(crate) predicate: String,
+}
+
+/// Parses the formulas of one problem into one graph.
+pub(crate) struct Parser<'a> {
+    pub(crate) graph: Graph,
+    names: &'a [(String, String)],
+    /// `None` while a name is being parsed, which is how a cycle shows.
+    resolved: HashMap<&'a str, Option<Result<Id, Mistake>>>,
+    has_z: bool,
+    depth: usize,
+}
+
+/// The unread rest of one formula.
+struct Cursor<'t> {
+    text: &'t str,
+    rest: &'t str,
+    name: Option<&'t str>,
+}
+
+impl<'t> Cursor<'t> {
+    /// Consumes the next sign if it is one of `signs`.
+    fn eat(&mut self, signs: &[&str]) -> bool {
+        self.rest = self.rest.trim_start();
+        let rest = signs.iter().find_map(|sign| self.rest.strip_prefix(sign));
+        self.rest = rest.unwrap_or(self.rest);
+        rest.is_some()
+    }
+
+    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'t str {
+        let (taken, rest) = self.rest.split_at(self.rest.find(|c| !wanted(c)).unwrap_or(self.rest.len()));
+        self.rest = rest;
+        taken
+    }
+
+    fn fault(&self, what: impl std::fmt::Display) -> Mistake {
+        Mistake { name: self.name.map(String::from), predicate: what.to_string() }
+    }
+
+    fn unexpected(&self, cure: &str) -> Mistake {
+        let column = self.text[..self.text.len() - self.rest.len()].chars().count() + 1;
+        match self.rest.chars().next() {
+            None => self.fault(format!("ends too early: {cure}")),
+            Some(c) => {
+                self.fault(format!("has an unexpected {} at character {column}: {cure}", quoted(&c.to_string())))
+            }
+        }
+    }
+
+    /// The fault for whatever follows a complete expression.
+    fn leftover(&self, otherwise: &str) -> Mistake {
+        self.unexpected(match self.rest.chars().next() {
+            Some('²' | '³') => "write a power with `^`, as in x^2",
+            Some('<' | '>' | '≤' | '≥') => STEP,
+            Some(',') => "write decimals with a point, as in 0.5",
+            Some(c) if c.is_alphanumeric() || c == '(' => "write `*` between factors, as in 2*x",
+            _ => otherwise,
+        })
+    }
+
+    fn number(&mut self) -> Result<f64, Mistake> {
+        let start = self.rest;
+        self.take_while(|c| c.is_ascii_digit() || c == '.');
+        if let Some(after) = self.rest.strip_prefix(['e', 'E']) {
+            let digits = after.strip_prefix(['+', '-', '−']).unwrap_or(after);
+            if digits.starts_with(|c: char| c.is_ascii_digit()) {
+                self.rest = digits;
+                self.take_while(|c| c.is_ascii_digit());
+            }
+        }
+        let text = &start[..start.len() - self.rest.len()];
+        let value = text.replace('−', "-").parse().ok().filter(|v: &f64| v.is_finite());
+        value.ok_or_else(|| self.fault(format!("has {}, which is not a finite number", quoted(text))))
+    }
+}
+
+const MINUS: &[&str] = &["-", "−", "–"];
+
+impl<'a> Parser<'a> {
+    pub(crate) fn new(names: &'a [(String, String)], has_z: bool) -> Self {
+        Self { graph: Graph::default(), names, resolved: HashMap::new(), has_z, depth: 0 }
+    }
+
+    pub(crate) fn parse(&mut self, text: &str, name: Option<&str>) -> Result<Id, Mistake> {
+        let mut cursor = Cursor { text, rest: text, name };
+        if text.len() > MAX_LENGTH {
+            return Err(cursor.fault(format!("is too long: the limit is {MAX_LENGTH} characters")));
+        }
+        if text.trim().is_empty() {
+            return Err(cursor.fault("is empty: give a number or a formula, such as 0"));
+        }
+        let id = self.sum(&mut cursor)?;
+        if cursor.rest.trim().is_empty() { Ok(id) } else { Err(cursor.leftover("remove it")) }
+    }
+
+    /// The formula that `[let]` gives this name, if it gives one.
+    pub(crate) fn named(&mut self, name: &str) -> Option<Result<Id, Mistake>> {
+        let (name, text) = self.names.iter().find(|(known, _)| known == name)?;
+
+        if let Some(state) = self.resolved.get(name.as_str()) {
+            let predicate = "refers to itself, directly or through other names: break the cycle";
+            let cycle = || Err(Mistake { name: Some(name.clone()), predicate: predicate.into() });
+            return Some(state.clone().unwrap_or_else(cycle));
+        }
+        self.resolved.insert(name, None);
+        let result = self.parse(text, Some(name));
+        self.resolved.insert(name, Some(result.clone()));
+        Some(result)
+    }
+
+    fn sum(&mut self, cursor: &mut Cursor<'_>) -> Result<Id, Mistake> {
+        self.chain(cursor, Self::product, [(&["+"], Binary::Add), (MINUS, Binary::Sub)])
+    }
+
+    fn product(&mut self, cursor: &mut Cursor<'_>) -> Result<Id, Mistake> {
+        self.chain(cursor, Self::signed, [(&["*", "×", "·", "⋅"], Binary::Mul), (&["/", "÷"], Binary::Div)])
+    }
+
+    /// Operands joined from the left by either of two operators.
+    fn chain(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        operand: fn(&mut Self, &mut Cursor<'_>) -> Result<Id, Mistake>,
+        operators: [(&[&str], Binary); 2],
+    ) -> Result<Id, Mistake> {
+        let mut left = operand(self, cursor)?;
+        while let Some(&(_, op)) = operators.iter().find(|(signs, _)| cursor.eat(signs)) {
+            let right = operand(self, cursor)?;
+            left = self.graph.binary(op, left, right);
+        }
+        Ok(left)
+    }
+
+    fn signed(&mut self, cursor: &mut Cursor<'_>) -> Result<Id, Mistake> {
+        if self.depth >= MAX_DEPTH {
+            return Err(
+                cursor.fault(format!("is nested too deeply: the limit is {MAX_DEPTH} levels of brackets and names"))
+            );
+        }
+        if self.graph.nodes.len() > MAX_NODES {
+            return Err(cursor.fault(format!("takes the formulas past their limit of {MAX_NODES} operations in all")));
+        }
+        self.depth += 1;
+        let result = if cursor.eat(MINUS) {
+            self.signed(cursor).map(|id| self.graph.unary(Unary::Neg, id))
+        } else if cursor.eat(&["+"]) {
+            self.signed(cursor)
+        } else {
+            self.power(cursor)
+        };
+        self.depth -= 1;
+        result
+    }
+
+    fn power(&mut self, cursor: &mut Cursor<'_>) -> Result<Id, Mistake> {
+        let base = self.atom(cursor)?;
+        if !cursor.eat(&["^", "**"]) {
+            return Ok(base);
+        }
+        let exponent = self.signed(cursor)?;
+        Ok(self.graph.binary(Binary::Pow, base, exponent))
+    }
+
+    fn atom(&mut self, cursor: &mut Cursor<'_>) -> Result<Id, Mistake> {
+        if cursor.eat(&["("]) {
+            let inner = self.sum(cursor)?;
+            return if cursor.eat(&[")"]) { Ok(inner) } else { Err(cursor.leftover("close the bracket with `)`")) };
+        }
+        if cursor.rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
+            return Ok(self.graph.constant(cursor.number()?));
+        }
+        let name = cursor.take_while(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
+        if name.is_empty() {
+            return Err(cursor.unexpected("a number, a name or `(` must come here"));
+        }
+        if let Some(result) = self.named(name) {
+            return result;
+        }
+        if let Some(function) = function(name) {
+            return self.call(cursor, name, function);
+        }
+        match name.to_lowercase().as_str() {
+            "x" => Ok(self.graph.variable(0)),
+            "y" => Ok(self.graph.variable(1)),
+            "z" if self.has_z => Ok(self.graph.variable(2)),
+            "z" => Err(cursor.fault("uses `z`, but the domain is flat: use x and y, or make the domain a prism")),
+            "pi" | "π" => Ok(self.graph.constant(PI)),
+            "e" => Ok(self.graph.constant(E)),
+            _ => {
+                let own = self.names.iter().map(|(name, _)| name.as_str());
+                let known = FUNCTIONS.iter().map(|&(name, _)| name).chain(SYMBOLS).chain(own);
+                let is_slip = |known: &&str| {
+                    name.chars().count() > 2
+                        && strsim::damerau_levenshtein(&name.to_lowercase(), &known.to_lowercase()) <= name.len() / 3
+                };
+                let foreign = FOREIGN.iter().find(|(foreign, _)| foreign.eq_ignore_ascii_case(name));
+                let cure = match (foreign, nearest(name, known).filter(is_slip)) {
+                    (Some((_, cure)), _) => (*cure).into(),
+                    (_, Some(known)) => format!("did you mean `{known}`?"),
+                    _ if cursor.eat(&["("]) => {
+                        format!("the functions are {}", FUNCTIONS.map(|(name, _)| name).join(", "))
+                    }
+                    _ => "use x and y, with `*` between factors, or define it under [let]".into(),
+                };
+                Err(cursor.fault(format!("has the unknown name {}: {cure}", quoted(name))))
+            }
+        }
+    }
+
+    fn call(&mut self, cursor: &mut Cursor<'_>, name: &str, function: Function) -> Result<Id, Mistake> {
+        if !cursor.eat(&["("]) {
+            return Err(cursor.fault(format!("uses `{name}` without brackets: write {name}(…)")));
+        }
+        let mut arguments = vec![self.sum(cursor)?];
+        while cursor.eat(&[","]) {
+            arguments.push(self.sum(cursor)?);
+        }
+        if !cursor.eat(&[")"]) {
+            return Err(cursor.leftover("close the bracket with `)`"));
+        }
+        let wanted = match (function, &arguments[..]) {
+            (Function::One(op), &[a]) => return Ok(self.graph.unary(op, a)),
+            (Function::Two(op), &[a, b]) => return Ok(self.graph.binary(op, a, b)),
+            (Function::Clamp, &[a, low, high]) => {
+                let raised = self.graph.binary(Binary::Max, a, low);
+                return Ok(self.graph.binary(Binary::Min, raised, high));
+            }
+            (Function::One(_), _) => 1,
+            (Function::Two(_), _) => 2,
+            (Function::Clamp, _) => 3,
+        };
+        Err(cursor
+            .fault(format!("gives `{name}` the wrong number of arguments: it takes {wanted}, not {}", arguments.len())))
+    }
+}

@@ -1,0 +1,103 @@
+//! Points and segments in the plane.
+
+use crate::notation::rounded;
+
+/// A point or a vector, as x + iy.
+pub(crate) type Point = num_complex::Complex64;
+
+/// A point of the domain in unit coordinates, and on a prism its height in the user's units.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Site {
+    pub(crate) at: Point,
+    pub(crate) z: f64,
+}
+
+impl Site {
+    pub(crate) fn all(points: &[Point], z: f64) -> Vec<Self> {
+        points.iter().map(|&at| Self { at, z }).collect()
+    }
+}
+
+/// Stores a point as `[x, y]`, for `#[serde(with)]`.
+pub(crate) mod pair {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::Point;
+
+    pub(crate) fn serialize<S: Serializer>(point: &Point, to: S) -> Result<S::Ok, S::Error> {
+        [point.re, point.im].serialize(to)
+    }
+
+    pub(crate) fn deserialize<'a, D: Deserializer<'a>>(from: D) -> Result<Point, D::Error> {
+        <[f64; 2]>::deserialize(from).map(|[x, y]| Point::new(x, y))
+    }
+}
+
+pub(crate) fn dot(a: Point, b: Point) -> f64 {
+    a.re * b.re + a.im * b.im
+}
+
+pub(crate) fn cross(a: Point, b: Point) -> f64 {
+    a.re * b.im - a.im * b.re
+}
+
+/// The length of a vector in unit coordinates, where `hypot`'s care against overflow is not needed.
+pub(crate) fn length(a: Point) -> f64 {
+    a.norm_sqr().sqrt()
+}
+
+/// Positive when `p` lies to the left of the line from `a` to `b`. The sign is exact.
+pub(crate) fn side(a: Point, b: Point, p: Point) -> f64 {
+    let [a, b, p] = [a, b, p].map(|p| robust::Coord { x: p.re, y: p.im });
+    robust::orient2d(a, b, p)
+}
+
+/// The point of the segment from `a` to `b` that is nearest to `p`.
+pub(crate) fn foot(a: Point, b: Point, p: Point) -> Point {
+    a + (b - a) * (dot(p - a, b - a) / (b - a).norm_sqr()).clamp(0.0, 1.0)
+}
+
+/// The point where two segments pass through each other, if they do.
+pub(crate) fn crossing([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Option<Point> {
+    let (from, to) = (side(c, d, a), side(c, d, b));
+    (from * to < 0.0 && side(a, b, c) * side(a, b, d) < 0.0).then(|| a + (b - a) * (from / (from - to)))
+}
+
+/// How often closed loops of segments wind counter-clockwise round `p`.
+pub(crate) fn winding(segments: impl Iterator<Item = [Point; 2]>, p: Point) -> i32 {
+    let turn = |[a, b]: [Point; 2]| match (a.im <= p.im, b.im <= p.im) {
+        (true, false) if side(a, b, p) > 0.0 => 1,
+        (false, true) if side(a, b, p) < 0.0 => -1,
+        _ => 0,
+    };
+    segments.map(turn).sum()
+}
+
+/// The lower left and upper right corners of the box round some points.
+pub(crate) fn bounding_box(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
+    let far = Point::new(f64::INFINITY, f64::INFINITY);
+    points.into_iter().fold([far, -far], |[low, high], p| {
+        [Point::new(low.re.min(p.re), low.im.min(p.im)), Point::new(high.re.max(p.re), high.im.max(p.im))]
+    })
+}
+
+/// Moves a vertex square to the line between its neighbours, to where the counter-clockwise angle from `after`
+/// to `before` is the given one.
+pub(crate) fn with_angle([before, at, after]: [Point; 3], angle: f64) -> Point {
+    let chord = after - before;
+    let share = (dot(at - before, chord) / chord.norm_sqr()).clamp(0.05, 0.95);
+    let place = |depth: f64| before + chord * Point::new(share, depth);
+    let (mut low, mut high) = (-1e3, 1e3);
+    for _ in 0..80 {
+        let middle = f64::midpoint(low, high);
+        let found = ((before - place(middle)) / (after - place(middle))).arg().rem_euclid(std::f64::consts::TAU);
+        *if found < angle { &mut low } else { &mut high } = middle;
+    }
+    place(low)
+}
+
+/// A point as `(x, y)`. A coordinate that is only the other's rounding error shows as zero.
+pub(crate) fn coordinates(point: Point) -> String {
+    let show = |v: f64| rounded(if v.abs() < 1e-14 * point.l1_norm() { 0.0 } else { v }, 9);
+    format!("({}, {})", show(point.re), show(point.im))
+}

@@ -1,0 +1,250 @@
+//! The checked polygon, in unit coordinates: centred, and scaled so that its longer side spans [−1, 1].
+//!
+//! Every edge has the domain on its left, and corner `i` is at the start of edge `i`.
+
+use std::{f64::consts::TAU, ops::Range};
+
+use super::{Condition, Fault, Place, Vertex, VertexId, simplicity};
+use crate::math::{
+    Point, bounding_box, cross,
+    geometry::{foot, winding},
+    length,
+};
+
+pub(crate) const MAX_VERTICES: usize = 2000;
+
+/// Points closer than this, in unit coordinates, coincide.
+const COINCIDENT: f64 = 1e-10;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Edge {
+    pub(crate) start: Point,
+    pub(crate) end: Point,
+    pub(crate) condition: Condition,
+    /// The draft's vertex that carries this edge's data.
+    pub(crate) id: VertexId,
+    /// Whether the outline walks this edge in both directions.
+    pub(crate) is_crack: bool,
+}
+
+impl Edge {
+    pub(crate) fn length(&self) -> f64 {
+        length(self.end - self.start)
+    }
+
+    pub(crate) fn tangent(&self) -> Point {
+        (self.end - self.start) / self.length()
+    }
+
+    /// The outward unit normal.
+    pub(crate) fn normal(&self) -> Point {
+        let tangent = self.tangent();
+        Point::new(tangent.im, -tangent.re)
+    }
+
+    pub(crate) fn point(&self, fraction: f64) -> Point {
+        self.start + (self.end - self.start) * fraction
+    }
+
+    pub(crate) fn distance(&self, p: Point) -> f64 {
+        length(p - foot(self.start, self.end, p))
+    }
+
+    pub(crate) fn ends(&self) -> [Point; 2] {
+        [self.start, self.end]
+    }
+}
+
+/// A vertex with its wedge. θ runs counter-clockwise through the domain, from the first edge to the last.
+#[derive(Clone, Debug)]
+pub(crate) struct Corner {
+    pub(crate) at: Point,
+    pub(crate) id: VertexId,
+    /// The interior angle ω, in (0, 2π].
+    pub(crate) angle: f64,
+    /// The unit vector of θ = 0.
+    pub(crate) direction: Point,
+    pub(crate) first: Condition,
+    pub(crate) last: Condition,
+    /// The index of the edge at θ = ω. The edge at θ = 0 has the corner's own index.
+    pub(crate) last_edge: usize,
+    /// The radius of the largest sector here that meets no other edge.
+    pub(crate) clearance: f64,
+    pub(crate) enriched: bool,
+}
+
+impl Corner {
+    /// The unit vector at the angle θ.
+    pub(crate) fn ray(&self, theta: f64) -> Point {
+        self.direction * Point::cis(theta)
+    }
+
+    /// θ of an offset from the vertex. It jumps on the outer bisector.
+    pub(crate) fn theta(&self, offset: Point) -> f64 {
+        let theta = (offset * self.direction.conj()).arg();
+        if theta < 0.5 * (self.angle - TAU) { theta + TAU } else { theta }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Domain {
+    centre: Point,
+    /// The user's length of one unit.
+    pub(crate) scale: f64,
+    /// The spacing of floats at the user's coordinates, in unit coordinates.
+    pub(crate) rounding: f64,
+    pub(crate) edges: Vec<Edge>,
+    pub(crate) corners: Vec<Corner>,
+    /// The edges of the outer outline, then those of each hole.
+    pub(crate) loops: Vec<Range<usize>>,
+}
+
+impl Domain {
+    pub(crate) fn new(outlines: &[Vec<Vertex>]) -> Result<Self, Fault> {
+        let mut domain = Self::framing(outlines)?;
+        let mut starts = Vec::new();
+        for (outline, vertices) in outlines.iter().enumerate() {
+            domain.add_loop(outline, vertices, &mut starts)?;
+        }
+        for i in 0..domain.edges.len() {
+            let reversed = [domain.edges[i].end, domain.edges[i].start];
+            domain.edges[i].is_crack = domain.edges.iter().any(|other| other.ends() == reversed);
+        }
+        for range in domain.loops.clone() {
+            for i in range.clone() {
+                let last_edge = if i == range.start { range.end - 1 } else { i - 1 };
+                let enriched = outlines[starts[i].outline][starts[i].index].enriched;
+                domain.corners.push(domain.corner(i, last_edge, starts[i], enriched));
+            }
+        }
+        simplicity::check(&domain)?;
+        Ok(domain)
+    }
+
+    /// A domain with the frame of the outer outline, and no edges yet.
+    fn framing(outlines: &[Vec<Vertex>]) -> Result<Self, Fault> {
+        let count: usize = outlines.iter().map(Vec::len).sum();
+        if count > MAX_VERTICES {
+            let message = format!("has {count} vertices: the limit is {MAX_VERTICES}, so simplify it");
+            return Err(Fault::new(Place::Outline(0), message));
+        }
+        for (outline, vertices) in outlines.iter().enumerate() {
+            if let Some(index) = vertices.iter().position(|v| !v.at.is_finite() || v.at.l1_norm() > 1e60) {
+                let place = Place::Vertex(VertexId { outline, index });
+                return Err(Fault::new(place, "has a coordinate that is not a finite number below 1e60: correct it"));
+            }
+        }
+        let [low, high] = bounding_box(outlines.first().into_iter().flatten().map(|vertex| vertex.at));
+        let scale = 0.5 * (high.re - low.re).max(high.im - low.im);
+        if scale <= 0.0 {
+            return Err(too_few(0));
+        }
+        let rounding = f64::EPSILON * low.l1_norm().max(high.l1_norm()) / scale;
+        if scale < 1e-60 || rounding > 1e-5 {
+            let message = "is too small for the digits of its coordinates: enlarge it, or move it nearer to the origin";
+            return Err(Fault::new(Place::Outline(0), message));
+        }
+        Ok(Self {
+            centre: 0.5 * (low + high),
+            scale,
+            rounding,
+            edges: Vec::new(),
+            corners: Vec::new(),
+            loops: Vec::new(),
+        })
+    }
+
+    /// Drops repeated neighbours, orients the outline and appends its edges, with the vertex that starts each.
+    fn add_loop(&mut self, outline: usize, vertices: &[Vertex], starts: &mut Vec<VertexId>) -> Result<(), Fault> {
+        let mut points: Vec<Point> = Vec::with_capacity(vertices.len());
+        for vertex in vertices {
+            let p = self.unit_from_user(vertex.at);
+            points.push(points.iter().copied().find(|&q| length(p - q) < self.resolution()).unwrap_or(p));
+        }
+        let kept: Vec<usize> = (0..points.len()).filter(|&i| points[i] != points[(i + 1) % points.len()]).collect();
+        if kept.len() < 3 {
+            return Err(too_few(outline));
+        }
+        let id = |index| VertexId { outline, index };
+        let mut sides: Vec<[usize; 3]> =
+            (0..kept.len()).map(|k| [kept[k], kept[(k + 1) % kept.len()], kept[k]]).collect();
+        let area: f64 = sides.iter().map(|&[a, b, _]| cross(points[a] - points[0], points[b] - points[0])).sum();
+        if (area > 0.0) != (outline == 0) {
+            sides = sides.iter().rev().map(|&[a, b, owner]| [b, a, owner]).collect();
+        }
+        self.loops.push(self.edges.len()..self.edges.len() + sides.len());
+        for [a, b, owner] in sides {
+            let condition = vertices[owner].condition;
+            self.edges.push(Edge { start: points[a], end: points[b], condition, id: id(owner), is_crack: false });
+            starts.push(id(a));
+        }
+        Ok(())
+    }
+
+    fn corner(&self, first_edge: usize, last_edge: usize, id: VertexId, enriched: bool) -> Corner {
+        let (first, last) = (&self.edges[first_edge], &self.edges[last_edge]);
+        let at = first.start;
+        let turn = (last.start - at) * (first.end - at).conj();
+        let others = self.edges.iter().filter(|edge| !edge.ends().contains(&at));
+        Corner {
+            at,
+            id,
+            angle: if last.start == first.end { TAU } else { turn.arg().rem_euclid(TAU) },
+            direction: first.tangent(),
+            first: first.condition,
+            last: last.condition,
+            last_edge,
+            clearance: others.map(|edge| edge.distance(at)).fold(first.length().min(last.length()), f64::min),
+            enriched,
+        }
+    }
+
+    /// The least distance at which two points are distinct.
+    pub(crate) fn resolution(&self) -> f64 {
+        COINCIDENT.max(4.0 * self.rounding)
+    }
+
+    pub(crate) fn unit_from_user(&self, p: Point) -> Point {
+        (p - self.centre) / self.scale
+    }
+
+    pub(crate) fn user_from_unit(&self, p: Point) -> Point {
+        self.centre + p * self.scale
+    }
+
+    /// Whether `p` is inside. On the boundary the answer may be either.
+    pub(crate) fn contains(&self, p: Point) -> bool {
+        winding(self.edges.iter().map(Edge::ends), p) > 0
+    }
+
+    /// The distance from `p` to the boundary.
+    pub(crate) fn distance(&self, p: Point) -> f64 {
+        self.edges.iter().map(|edge| edge.distance(p)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The point at which to evaluate `p`: itself if it is inside, a hair inside if it is on the boundary.
+    pub(crate) fn admit(&self, p: Point) -> Option<Point> {
+        let near = 10.0 * self.resolution();
+        let edges = self.edges.iter().map(|edge| (edge.distance(p), edge));
+        let (distance, edge) = edges.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        if distance > 1e-14 && self.contains(p) {
+            Some(p)
+        } else if let Some(corner) = self.corners.iter().find(|corner| length(p - corner.at) < near) {
+            Some(corner.at)
+        } else {
+            (distance < near).then(|| foot(edge.start, edge.end, p) - 1e-14 * edge.normal())
+        }
+    }
+
+    pub(crate) fn area(&self) -> f64 {
+        0.5 * self.edges.iter().map(|edge| cross(edge.start, edge.end)).sum::<f64>()
+    }
+
+    pub(crate) fn has_dirichlet_edge(&self) -> bool {
+        self.edges.iter().any(|edge| edge.condition == Condition::Dirichlet)
+    }
+}
+
+fn too_few(outline: usize) -> Fault {
+    Fault::new(Place::Outline(outline), "needs at least three distinct vertices")
+}

@@ -1,0 +1,151 @@
+//! All the formulas of a draft, compiled, with `"exact"` data derived from the exact solution.
+
+use super::{Condition, Draft, Fault, Kind, Place, VertexId};
+use crate::math::formula::{Binary, Formula, Id, Mistake, Parser, is_built_in};
+
+const MAX_NAMES: usize = 500;
+
+/// The data on one edge.
+#[derive(Clone, Debug)]
+pub(super) struct EdgeData {
+    /// `None` for Neumann data marked "exact", which is the normal component of `gradient`.
+    pub(super) value: Option<Formula>,
+    pub(super) gradient: [Formula; 2],
+    pub(super) is_exact: bool,
+}
+
+/// The compiled formulas of a draft.
+#[derive(Clone, Debug)]
+pub(crate) struct Formulas {
+    pub(super) source: Formula,
+    /// Indexed like the draft's outlines.
+    pub(super) edges: Vec<Vec<EdgeData>>,
+    pub(super) exact: Option<Formula>,
+    pub(super) regular: Option<Formula>,
+}
+
+impl Formulas {
+    /// Every fault of syntax or naming in the draft. Nothing is evaluated, so this is cheap.
+    pub(crate) fn check(draft: &Draft) -> Vec<Fault> {
+        Self::compile(draft).1
+    }
+
+    pub(super) fn new(draft: &Draft) -> Result<Self, Fault> {
+        let (formulas, faults) = Self::compile(draft);
+        faults.into_iter().next().map_or(Ok(formulas), Err)
+    }
+
+    /// A faulty formula is compiled as zero, so that the others are still checked.
+    fn compile(draft: &Draft) -> (Self, Vec<Fault>) {
+        let names = &draft.names[..draft.names.len().min(MAX_NAMES)];
+        let mut compiler =
+            Compiler { parser: Parser::new(names, draft.prism.is_some()), faults: Vec::new(), exact: None };
+        compiler.names(&draft.names);
+        compiler.exact = draft.exact.as_ref().map(|text| compiler.parse(text, &Place::Exact));
+        let regular = draft.regular.as_ref().map(|text| compiler.parse(text, &Place::Regular));
+        let source = compiler.source(draft);
+        let mut edges = Vec::new();
+        for (outline, vertices) in draft.outlines.iter().enumerate() {
+            let data = |(index, vertex): (usize, &super::Vertex)| {
+                compiler.edge(&vertex.data, vertex.condition, &Place::Edge(VertexId { outline, index }))
+            };
+            edges.push(vertices.iter().enumerate().map(data).collect());
+        }
+        let compile = |id| compiler.parser.graph.compile(id);
+        let formulas =
+            Self { source: compile(source), edges, exact: compiler.exact.map(compile), regular: regular.map(compile) };
+        (formulas, compiler.faults)
+    }
+}
+
+struct Compiler<'a> {
+    parser: Parser<'a>,
+    faults: Vec<Fault>,
+    exact: Option<Id>,
+}
+
+fn located(Mistake { name, predicate }: Mistake, place: &Place) -> Fault {
+    Fault::new(name.map_or_else(|| place.clone(), Place::Name), predicate)
+}
+
+fn says_exact(text: &str) -> bool {
+    text.trim().eq_ignore_ascii_case("exact")
+}
+
+impl Compiler<'_> {
+    fn or_zero(&mut self, result: Result<Id, Fault>) -> Id {
+        result.unwrap_or_else(|fault| {
+            if !self.faults.contains(&fault) {
+                self.faults.push(fault);
+            }
+            self.parser.graph.constant(0.0)
+        })
+    }
+
+    fn parse(&mut self, text: &str, place: &Place) -> Id {
+        let result = self.parser.parse(text, None).map_err(|mistake| located(mistake, place));
+        self.or_zero(result)
+    }
+
+    fn exact_for(&mut self, place: &Place) -> Id {
+        let missing =
+            || Fault::new(place.clone(), "is marked \"exact\", but there is no exact solution: give `u` under [exact]");
+        self.or_zero(self.exact.ok_or_else(missing))
+    }
+
+    fn names(&mut self, names: &[(String, String)]) {
+        if names.len() > MAX_NAMES {
+            let message = format!("has {} named formulas: the limit is {MAX_NAMES}", names.len());
+            self.faults.push(Fault::new(Place::Whole, message));
+            return;
+        }
+        for (i, (name, _)) in names.iter().enumerate() {
+            let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+                && name.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
+            let refuse = |why| Err(Fault::new(Place::Name(name.clone()), why));
+            let result = if !is_word {
+                refuse("needs another name: use letters, digits and `_`, and start with a letter")
+            } else if is_built_in(name) {
+                refuse("needs another name: that one is built in")
+            } else if names[..i].iter().any(|(earlier, _)| earlier == name) {
+                refuse("is defined twice: rename or remove one")
+            } else {
+                let parsed =
+                    self.parser.named(name).map(|parsed| parsed.map_err(|mistake| located(mistake, &Place::Whole)));
+                parsed.unwrap_or_else(|| refuse("is not defined"))
+            };
+            self.or_zero(result);
+        }
+    }
+
+    fn source(&mut self, draft: &Draft) -> Id {
+        if draft.kind == Kind::Eigen {
+            return self.parser.graph.constant(0.0);
+        }
+        if !says_exact(&draft.source) {
+            return self.parse(&draft.source, &Place::Source);
+        }
+        let u = self.exact_for(&Place::Source);
+        let graph = &mut self.parser.graph;
+        let mass = graph.constant(if draft.kind == Kind::Screened { draft.screening.powi(2) } else { 0.0 });
+        (0..3).fold(graph.binary(Binary::Mul, mass, u), |sum, axis| {
+            let slope = graph.derivative(u, axis);
+            let curvature = graph.derivative(slope, axis);
+            graph.binary(Binary::Sub, sum, curvature)
+        })
+    }
+
+    fn edge(&mut self, text: &str, condition: Condition, place: &Place) -> EdgeData {
+        let is_exact = says_exact(text);
+        let id = if is_exact { self.exact_for(place) } else { self.parse(text, place) };
+        let graph = &mut self.parser.graph;
+        EdgeData {
+            value: (!is_exact || condition == Condition::Dirichlet).then(|| graph.compile(id)),
+            gradient: [0, 1].map(|axis| {
+                let slope = graph.derivative(id, axis);
+                graph.compile(slope)
+            }),
+            is_exact,
+        }
+    }
+}

@@ -1,0 +1,268 @@
+//! Constrained Delaunay triangulations of the domain, refined by halving long sides.
+//!
+//! A mesh is *graded*: no side joins two corners, and each keeps its distance from every corner that it
+//! does not touch. Angles are left free, so a thin strip or wedge needs few triangles.
+
+use std::collections::HashMap;
+
+use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, handles::FixedVertexHandle};
+
+use super::{Domain, Fault, Place};
+use crate::math::{Point, Rule, geometry::foot, length};
+
+/// The least distance from a side to a corner, in lengths of the side.
+const CORNER_GAP: f64 = 0.55;
+const MAX_POINTS: usize = 200_000;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub(crate) at: Point,
+    /// `at`, moved a hair into the domain, so that the two faces of a crack can be told apart.
+    pub(crate) inside: Point,
+    pub(crate) corner: Option<usize>,
+}
+
+/// The points and boundary pieces that define a triangulation.
+#[derive(Clone, Debug, Default)]
+struct Skeleton {
+    points: Vec<Point>,
+    /// The first points are the polygon's vertices.
+    vertices: usize,
+    /// Each piece of the boundary, with the domain on its left, and the edge that it belongs to.
+    walls: Vec<([usize; 2], usize)>,
+}
+
+/// A counter-clockwise triangle of skeleton points. Side `k` runs from point `k` to the next.
+#[derive(Clone, Copy)]
+struct Face {
+    points: [usize; 3],
+    walls: [Option<usize>; 3],
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Mesh {
+    /// A point on a crack has one node for each face of the crack.
+    pub(crate) nodes: Vec<Node>,
+    /// Counter-clockwise.
+    pub(crate) triangles: Vec<[usize; 3]>,
+    /// For each triangle, the domain's edge that the side from node `k` to the next lies on.
+    pub(crate) walls: Vec<[Option<usize>; 3]>,
+    skeleton: Skeleton,
+    point_of_node: Vec<usize>,
+}
+
+fn unordered([a, b]: [usize; 2]) -> [usize; 2] {
+    [a.min(b), a.max(b)]
+}
+
+fn sides([a, b, c]: [usize; 3]) -> [[usize; 2]; 3] {
+    [[a, b], [b, c], [c, a]]
+}
+
+fn unmeshable() -> Fault {
+    Fault::new(Place::Outline(0), "has details too fine to triangulate: widen its narrowest gap or shortest edge")
+}
+
+impl Skeleton {
+    fn new(domain: &Domain) -> Self {
+        let mut points: Vec<Point> = Vec::new();
+        let mut index = |p: Point| {
+            points.iter().position(|&q| q == p).unwrap_or_else(|| {
+                points.push(p);
+                points.len() - 1
+            })
+        };
+        let walls = domain.edges.iter().enumerate().map(|(i, edge)| (edge.ends().map(&mut index), i)).collect();
+        Self { vertices: points.len(), points, walls }
+    }
+
+    /// The triangles inside the domain, found by flooding from the left of the walls.
+    fn faces(&self) -> Result<Vec<Face>, Fault> {
+        let points = self.points.iter().map(|p| spade::mitigate_underflow(Point2::new(p.re, p.im))).collect();
+        let mut constraints: Vec<_> = self.walls.iter().map(|&(ends, _)| unordered(ends)).collect();
+        constraints.sort_unstable();
+        constraints.dedup();
+        let mut crossed = false;
+        let cdt =
+            ConstrainedDelaunayTriangulation::<Point2<f64>>::try_bulk_load_cdt(points, constraints, |_| crossed = true)
+                .map_err(|_| unmeshable())?;
+        if crossed || cdt.num_vertices() != self.points.len() {
+            return Err(unmeshable());
+        }
+        let mut wall_of = vec![None; cdt.num_directed_edges()];
+        let mut stack = Vec::new();
+        for &(ends, edge) in &self.walls {
+            let [from, to] = ends.map(FixedVertexHandle::from_index);
+            let side = cdt.get_edge_from_neighbors(from, to).ok_or_else(unmeshable)?;
+            wall_of[side.fix().index()] = Some(edge);
+            stack.push(side.face());
+        }
+        let mut seen = vec![false; cdt.num_all_faces()];
+        let mut faces = Vec::new();
+        while let Some(face) = stack.pop() {
+            if !std::mem::replace(&mut seen[face.fix().index()], true) {
+                let sides = face.as_inner().ok_or_else(unmeshable)?.adjacent_edges();
+                let walls = sides.map(|side| wall_of[side.fix().index()]);
+                stack.extend((0..3).filter(|&k| walls[k].is_none()).map(|k| sides[k].rev().face()));
+                faces.push(Face { points: sides.map(|side| side.from().fix().index()), walls });
+            }
+        }
+        Ok(faces)
+    }
+
+    fn length(&self, [a, b]: [usize; 2]) -> f64 {
+        length(self.points[a] - self.points[b])
+    }
+
+    fn crowds_a_corner(&self, [a, b]: [usize; 2]) -> bool {
+        let (from, to) = (self.points[a], self.points[b]);
+        let (middle, span) = (0.5 * (from + to), (to - from).norm_sqr());
+        let crowds = |(v, &p): (usize, &Point)| {
+            (p - middle).norm_sqr() < (0.5 + CORNER_GAP).powi(2) * span
+                && v != a
+                && v != b
+                && (p - foot(from, to, p)).norm_sqr() < CORNER_GAP.powi(2) * span
+        };
+        a.max(b) < self.vertices || self.points[..self.vertices].iter().enumerate().any(crowds)
+    }
+
+    /// Puts a point in the middle of each side.
+    fn halve(&mut self, mut sides: Vec<[usize; 2]>) {
+        sides.sort_unstable();
+        sides.dedup();
+        let first = self.points.len();
+        for &[a, b] in &sides {
+            self.points.push(0.5 * (self.points[a] + self.points[b]));
+        }
+        for i in 0..self.walls.len() {
+            let ([a, b], edge) = self.walls[i];
+            if let Ok(k) = sides.binary_search(&unordered([a, b])) {
+                self.walls[i].0 = [a, first + k];
+                self.walls.push(([first + k, b], edge));
+            }
+        }
+    }
+
+    /// Halves the longest side of each triangle with a side that is too long, until none is left.
+    fn refine(mut self, domain: &Domain, size: &dyn Fn(Point) -> f64) -> Result<Mesh, Fault> {
+        let mut verdicts = HashMap::new();
+        loop {
+            let faces = self.faces()?;
+            let mut too_long = |ends: [usize; 2]| {
+                *verdicts.entry(unordered(ends)).or_insert_with(|| {
+                    let middle = 0.5 * (self.points[ends[0]] + self.points[ends[1]]);
+                    self.length(ends) > size(middle).max(1e-12) || self.crowds_a_corner(ends)
+                })
+            };
+            let mut chosen = Vec::new();
+            for face in faces.iter().filter(|face| sides(face.points).into_iter().any(&mut too_long)) {
+                // A wall goes first, so that no point lands just beside a long one. A corner's two walls do not, or they
+                // could take turns for ever while the side across the corner stays too near to it.
+                let rank = |k: usize| {
+                    let ends @ [a, b] = sides(face.points)[k];
+                    let leads = face.walls[k].is_some() && (a < self.vertices) == (b < self.vertices);
+                    self.length(ends) * if leads { 1.3 } else { 1.0 }
+                };
+                let longest = (0..3).max_by(|&j, &k| rank(j).total_cmp(&rank(k))).unwrap_or(0);
+                chosen.push(unordered(sides(face.points)[longest]));
+            }
+            if chosen.is_empty() {
+                return Ok(Mesh::from_faces(domain, self, &faces));
+            }
+            if self.points.len() > MAX_POINTS {
+                return Err(unmeshable());
+            }
+            self.halve(chosen);
+        }
+    }
+}
+
+impl Mesh {
+    /// A mesh from a run file. It can be evaluated on, but not refined.
+    pub(crate) fn fixed(nodes: Vec<Node>, triangles: Vec<[usize; 3]>, walls: Vec<[Option<usize>; 3]>) -> Self {
+        Self { nodes, triangles, walls, skeleton: Skeleton::default(), point_of_node: Vec::new() }
+    }
+
+    /// A graded mesh with no side longer than `size` at its midpoint.
+    pub(crate) fn new(domain: &Domain, size: &dyn Fn(Point) -> f64) -> Result<Self, Fault> {
+        Skeleton::new(domain).refine(domain, size)
+    }
+
+    /// The mesh with the longer sides at each marked node halved.
+    pub(crate) fn refined(&self, domain: &Domain, marked: &[bool]) -> Result<Self, Fault> {
+        let all = || self.triangles.iter().flat_map(|&triangle| sides(triangle));
+        let span = |[a, b]: [usize; 2]| length(self.nodes[a].at - self.nodes[b].at);
+        let mut longest = vec![0.0_f64; self.nodes.len()];
+        for side in all() {
+            for node in side {
+                longest[node] = longest[node].max(span(side));
+            }
+        }
+        let wanted = |side: &[usize; 2]| side.iter().any(|&node| marked[node] && span(*side) > 0.6 * longest[node]);
+        let mut skeleton = self.skeleton.clone();
+        skeleton.halve(all().filter(wanted).map(|side| unordered(side.map(|node| self.point_of_node[node]))).collect());
+        skeleton.refine(domain, &|_| f64::INFINITY)
+    }
+
+    /// Makes one node for each fan of triangles round a point.
+    fn from_faces(domain: &Domain, skeleton: Skeleton, faces: &[Face]) -> Self {
+        let mut leaving = HashMap::with_capacity(3 * faces.len());
+        for (f, face) in faces.iter().enumerate() {
+            leaving.extend(sides(face.points).into_iter().enumerate().map(|(k, side)| (side, (f, k))));
+        }
+        let mut triangles = vec![[usize::MAX; 3]; faces.len()];
+        let (mut nodes, mut point_of_node) = (Vec::new(), Vec::new());
+        let slots = || (0..faces.len()).flat_map(|f| [(f, 0), (f, 1), (f, 2)]);
+        // A fan on the boundary must be walked from the wall that opens it.
+        for (mut f, mut k) in slots().filter(|&(f, k)| faces[f].walls[k].is_some()).chain(slots()) {
+            if triangles[f][k] != usize::MAX {
+                continue;
+            }
+            let point = faces[f].points[k];
+            let at = skeleton.points[point];
+            let corner = faces[f].walls[k].filter(|&edge| domain.edges[edge].start == at);
+            let inward = match (corner, faces[f].walls[k]) {
+                (Some(corner), _) => domain.corners[corner].ray(0.5 * domain.corners[corner].angle),
+                (None, Some(edge)) => -domain.edges[edge].normal(),
+                (None, None) => Point::ZERO,
+            };
+            while triangles[f][k] == usize::MAX {
+                triangles[f][k] = nodes.len();
+                let before = (k + 2) % 3;
+                if faces[f].walls[before].is_none() {
+                    (f, k) = leaving[&[point, faces[f].points[before]]];
+                }
+            }
+            nodes.push(Node { at, inside: at + inward * 1e-13_f64.max(4.0 * domain.rounding), corner });
+            point_of_node.push(point);
+        }
+        Self { nodes, triangles, walls: faces.iter().map(|face| face.walls).collect(), skeleton, point_of_node }
+    }
+
+    /// A rule of `order`² points on each triangle, crowded towards any corner that it touches.
+    pub(crate) fn rule(&self, order: usize) -> Rule {
+        let mut rule = Rule::default();
+        for mut triangle in self.triangles.iter().copied() {
+            triangle.sort_by_key(|&node| self.nodes[node].corner.is_none());
+            rule.add_triangle(triangle.map(|node| self.nodes[node].at), order, order);
+        }
+        rule
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn grading_comes_to_an_end_at_every_angle_and_ratio_of_walls() {
+    for (degrees, tenths) in (20..170).step_by(5).flat_map(|degrees| (3..20).map(move |tenths| (degrees, tenths))) {
+        let far = Point::from_polar(f64::from(tenths) / 10.0, f64::from(degrees).to_radians());
+        let draft = super::Draft::polygon(&[[0.0, 0.0], [1.0, 0.0], [1.0 + far.re, far.im], [far.re, far.im]], "", "0");
+        let domain = Domain::new(&draft.outlines).unwrap();
+        for size in [f64::INFINITY, 0.3] {
+            let mesh = Mesh::new(&domain, &|_| size).unwrap();
+            let spans =
+                mesh.triangles.iter().flat_map(|&t| sides(t)).map(|[a, b]| length(mesh.nodes[a].at - mesh.nodes[b].at));
+            let (shortest, room) = (spans.fold(1.0, f64::min), domain.corners[0].clearance.min(size));
+            assert!(shortest > 0.05 * room, "{degrees}°, {tenths} tenths: {shortest}");
+        }
+    }
+}

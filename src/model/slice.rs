@@ -1,0 +1,149 @@
+//! The plane problem that the solvers see: −Δu + mass·u = f in unit coordinates, with data of unit size.
+
+use super::{Condition, Domain, Fault, Place, Problem};
+use crate::math::{Point, coordinates, formula::Formula, length};
+
+/// A flat problem, or one z-mode of a prism.
+#[derive(Clone)]
+pub(crate) struct Slice<'a> {
+    pub(crate) problem: &'a Problem,
+    pub(crate) mass: f64,
+    /// The data are a weighted sum over these heights.
+    heights: Vec<(f64, f64)>,
+}
+
+impl Problem {
+    /// [`Slice::checked_source`] at several heights above one point.
+    pub(crate) fn sources_along(&self, p: Point, heights: &[f64]) -> Result<Vec<f64>, Fault> {
+        let (at, unit) = (self.domain.user_from_unit(p), self.domain.scale.powi(2) / self.magnitude);
+        let values = self.formulas.source.along(at.re, at.im, heights);
+        values.into_iter().map(|value| finite(&self.domain, value * unit, Place::Source, p)).collect()
+    }
+}
+
+impl<'a> Slice<'a> {
+    /// `wavenumber` is that of the z-mode, in the user's units.
+    pub(crate) fn new(problem: &'a Problem, heights: Vec<(f64, f64)>, wavenumber: f64) -> Self {
+        let mass = (problem.screening().powi(2) + wavenumber.powi(2)) * problem.domain.scale.powi(2);
+        Self { problem, mass, heights }
+    }
+
+    pub(crate) fn domain(&self) -> &'a Domain {
+        &self.problem.domain
+    }
+
+    /// Whether the solution is fixed only up to a constant.
+    pub(crate) fn floats(&self) -> bool {
+        self.mass == 0.0 && !self.domain().has_dirichlet_edge()
+    }
+
+    fn sum(&self, formula: &Formula, p: Point) -> f64 {
+        let p = self.domain().user_from_unit(p);
+        let total = if let [(z, weight)] = self.heights[..] {
+            weight * formula.value([p.re, p.im, z])
+        } else {
+            let (levels, weights): (Vec<f64>, Vec<f64>) = self.heights.iter().copied().unzip();
+            formula.along(p.re, p.im, &levels).iter().zip(weights).map(|(value, weight)| value * weight).sum()
+        };
+        total / self.problem.magnitude
+    }
+
+    pub(crate) fn source(&self, p: Point) -> f64 {
+        self.sum(&self.problem.formulas.source, p) * self.domain().scale.powi(2)
+    }
+
+    /// The degree of the source, if it is a polynomial.
+    pub(crate) fn source_degree(&self) -> Option<usize> {
+        self.problem.formulas.source.degree()
+    }
+
+    /// The number of operations in one evaluation of the source.
+    pub(crate) fn source_cost(&self) -> usize {
+        let source = &self.problem.formulas.source;
+        // Heights share their work, and go through it side by side.
+        source.cost() * if source.depends_on_z() { self.heights.len().div_ceil(12) } else { 1 }
+    }
+
+    /// Evaluates `f` at a point of an edge. Where a branch cut may follow the edge, or `f` is undefined
+    /// on it, the value is taken a hair inside.
+    fn on_edge(&self, edge: usize, p: Point, f: impl Fn(Point) -> f64) -> f64 {
+        let (domain, side) = (self.domain(), &self.domain().edges[edge]);
+        let value = if side.is_crack || self.problem.edge_data(edge).is_exact { f64::NAN } else { f(p) };
+        if value.is_finite() {
+            return value;
+        }
+        let to_end = length(p - side.start).min(length(p - side.end));
+        if to_end == 0.0 {
+            f(p)
+        } else {
+            f(p - side.normal() * (1e-14 * to_end + 2.0 * domain.rounding.max(f64::EPSILON)))
+        }
+    }
+
+    /// The derivative of the edge's formula in the direction of a unit vector.
+    pub(crate) fn slope(&self, edge: usize, p: Point, direction: Point) -> f64 {
+        let [by_x, by_y] = &self.problem.edge_data(edge).gradient;
+        let part = |formula, p, share: f64| if share == 0.0 { 0.0 } else { share * self.sum(formula, p) };
+        self.on_edge(edge, p, |p| part(by_x, p, direction.re) + part(by_y, p, direction.im)) * self.domain().scale
+    }
+
+    /// The value or the outward normal derivative that is prescribed at a point of an edge.
+    pub(crate) fn data(&self, edge: usize, p: Point) -> f64 {
+        let side = &self.domain().edges[edge];
+        let (factor, level) = match side.condition {
+            Condition::Neumann => (self.domain().scale, 0.0),
+            Condition::Dirichlet => (1.0, self.problem.level / self.problem.magnitude),
+        };
+        match &self.problem.edge_data(edge).value {
+            Some(formula) => factor * self.on_edge(edge, p, |p| self.sum(formula, p)) - level,
+            None => self.slope(edge, p, side.normal()),
+        }
+    }
+
+    pub(crate) fn checked_source(&self, p: Point) -> Result<f64, Fault> {
+        finite(self.domain(), self.source(p), Place::Source, p)
+    }
+
+    pub(crate) fn checked_data(&self, edge: usize, p: Point) -> Result<f64, Fault> {
+        finite(self.domain(), self.data(edge, p), Place::Edge(self.domain().edges[edge].id), p)
+    }
+
+    /// The limits of the Dirichlet data at a corner, along its first and its last edge.
+    pub(crate) fn corner_values(&self, corner: usize) -> [Option<f64>; 2] {
+        let domain = self.domain();
+        let at = domain.corners[corner].at;
+        [(corner, 1.0), (domain.corners[corner].last_edge, -1.0)].map(|(edge, sense)| {
+            let side = &domain.edges[edge];
+            (side.condition == Condition::Dirichlet).then(|| {
+                let near = (1e4 * domain.rounding).min(1e-2 * side.length());
+                let far = (1e3 * near).min(0.5 * side.length());
+                let [on, near, far] = [0.0, near, far].map(|r| self.data(edge, at + side.tangent() * (sense * r)));
+                // A formula such as atan2(y, x) has a value at the vertex that is not its limit.
+                if (near - on).abs() <= 0.5 * (far - on).abs() + 1e-9 { on } else { far }
+            })
+        })
+    }
+
+    /// By how much the Dirichlet data on a corner's last edge exceed those on its first.
+    pub(crate) fn jump(&self, corner: usize) -> f64 {
+        let rounding = self.domain().rounding + f64::EPSILON * self.problem.level.abs() / self.problem.magnitude;
+        match self.corner_values(corner) {
+            [Some(first), Some(last)] if (last - first).abs() > 1e-11 + 10.0 * rounding => last - first,
+            _ => 0.0,
+        }
+    }
+}
+
+/// Refuses a value that is undefined, or so large that its square would be.
+pub(super) fn finite(domain: &Domain, value: f64, place: Place, p: Point) -> Result<f64, Fault> {
+    if value.abs() < 1e150 {
+        return Ok(value);
+    }
+    let p = domain.user_from_unit(p);
+    if value.is_finite() {
+        let message = format!("is too large at {} for its square to be taken: use larger units", coordinates(p));
+        return Err(Fault::new(place, message).at(p));
+    }
+    let cure = "look for a division by zero, an overflow, or a root or logarithm of a negative number";
+    Err(Fault::new(place, format!("has no finite value at {}: {cure}", coordinates(p))).at(p))
+}

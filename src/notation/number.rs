@@ -1,0 +1,83 @@
+//! Numbers as text: [`exact`] for files, [`rounded`] for messages, and the others as in print.
+
+use std::fmt::Display;
+
+/// The shortest form that reads back as the same float.
+pub(crate) fn exact(value: f64) -> String {
+    format!("{value:?}").trim_end_matches(".0").to_lowercase()
+}
+
+/// A number with at most `digits` significant digits and no trailing zeros.
+pub(crate) fn rounded(value: f64, digits: usize) -> String {
+    let short: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    if short == 0.0 {
+        "0".into()
+    } else if (1e-4..1e10).contains(&short.abs()) {
+        format!("{short}")
+    } else {
+        format!("{short:e}")
+    }
+}
+
+/// A number to so many significant digits, with a power of ten if it is very large or small.
+pub(crate) fn printed(value: f64, digits: usize) -> String {
+    if value == 0.0 {
+        return "0".into();
+    }
+    if !value.is_finite() {
+        return "–".into();
+    }
+    let magnitude = value.abs().log10().floor() as i32;
+    if !(-3..6).contains(&magnitude) {
+        return scientific(value, digits);
+    }
+    let decimals = (digits as i32 - 1 - magnitude).max(0) as usize;
+    format!("{value:.decimals$}").replace('-', "−")
+}
+
+/// [`printed`] without trailing zeros.
+pub(crate) fn short(value: f64, digits: usize) -> String {
+    let text = printed(value, digits);
+    let (mantissa, power) = text.split_at(text.find('×').unwrap_or(text.len()));
+    if mantissa.contains('.') {
+        format!("{}{power}", mantissa.trim_end_matches('0').trim_end_matches('.'))
+    } else {
+        text
+    }
+}
+
+/// A number as 1.2×10⁻⁵.
+pub(crate) fn scientific(value: f64, digits: usize) -> String {
+    let text = format!("{value:.*e}", digits.saturating_sub(1));
+    match text.split_once('e') {
+        Some(_) if value == 0.0 => "0".into(),
+        Some((mantissa, "0")) => mantissa.replace('-', "−"),
+        Some((mantissa, power)) => format!("{}×{}", mantissa.replace('-', "−"), power_of_ten(power)),
+        None => "–".into(),
+    }
+}
+
+/// 10 with a whole exponent raised.
+pub(crate) fn power_of_ten(exponent: impl Display) -> String {
+    let raised = |digit: char| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit.to_digit(10)? as usize);
+    "10".chars().chain(exponent.to_string().chars().map(|sign| raised(sign).unwrap_or('⁻'))).collect()
+}
+
+/// A tick of an axis, with just the digits that tell it from its neighbours `step` away.
+pub(crate) fn tick(value: f64, step: f64) -> String {
+    if value.abs() < 1e-3 * step {
+        return "0".into();
+    }
+    short(value, ((value.abs() / step).log10().max(0.0) as usize + 2).min(15))
+}
+
+#[cfg(test)]
+#[test]
+fn numbers_read_as_in_print() {
+    assert_eq!(printed(-0.401_931_03, 5), "−0.40193");
+    assert_eq!(printed(9.996e-7, 3), "1.00×10⁻⁶");
+    assert_eq!(short(2.5e12, 6), "2.5×10¹²");
+    assert_eq!(short(1200.0, 3), "1200");
+    assert_eq!(tick(1000.0 + 0.1 + 0.2, 0.1), "1000.3");
+    assert_eq!(printed(f64::NAN, 3), "–");
+}

@@ -1,0 +1,131 @@
+//! Adds poles to a series where its polygon needs them: in thin parts, by narrow gaps, and round small features.
+//!
+//! The need is read off one fixed problem, −Δu = 1 with the polygon's kinds of edge, so it depends on neither the data
+//! nor any solution. Its harmonic part is fitted on the edges, and poles go behind the places of the largest misfit.
+
+use faer::Mat;
+use rayon::prelude::*;
+
+use super::walls::{WallPoint, Walls, functions, leverages};
+use crate::math::{
+    Jet, Point, Rule,
+    algebra::{Span, squared_norm},
+    geometry::{foot, winding},
+    length,
+};
+use crate::model::{Domain, Edge};
+use crate::numerics::enrichment::{Charted, Pole, Series};
+
+/// What a series gives on a plain polygon, such as the L-shape.
+const DIGITS_PER_ORDER: f64 = 0.6;
+const MOST_ROUNDS: usize = 8;
+const MOST_CHARTS: usize = 12;
+
+/// The solution −|z|²/4 of the equation.
+fn particular(p: Point) -> Jet {
+    Jet::new(-0.25 * p.norm_sqr(), -0.5 * p, -1.0)
+}
+
+/// The weighted misfit at each point, relative to the size of u.
+fn misfits(domain: &Domain, inner: &Rule, series: &Series, points: &[WallPoint], span: &Span) -> Vec<f64> {
+    let perimeter: f64 = domain.edges.iter().map(Edge::length).sum();
+    // With no Dirichlet edge, the source leaves evenly through the whole boundary.
+    let outflow = if domain.has_dirichlet_edge() { 0.0 } else { domain.area() / perimeter };
+    let mut target = Mat::zeros(span.q.nrows(), 1);
+    for (i, point) in points.iter().enumerate() {
+        let leaving = Jet::new(0.0, domain.edges[point.edge].normal() * outflow, 0.0);
+        target[(i, 0)] = (particular(point.at) + leaving).weighted(point.stencil(domain));
+    }
+    let coefficients = span.coefficients(span.remove_from(target.as_mut(), 2).as_ref());
+    let u = |jets: &mut Vec<Jet>, &p: &Point| {
+        functions(domain, series, p, jets);
+        particular(p).value - jets.iter().zip(coefficients.col(0).iter()).map(|(jet, c)| jet.value * c).sum::<f64>()
+    };
+    let values: Vec<f64> = inner.points.par_iter().with_min_len(64).map_init(Vec::new, u).collect();
+    let mean = if outflow == 0.0 { 0.0 } else { inner.integral(values.iter().copied()) / domain.area() };
+    let size = inner.norm(values.iter().map(|u| u - mean)) * (perimeter / domain.area()).sqrt();
+    (0..points.len()).map(|i| target[(i, 0)] / size).collect()
+}
+
+/// The boundary as one chart has it.
+struct Outline {
+    chart: usize,
+    points: Vec<Charted>,
+    sides: Vec<[Point; 2]>,
+}
+
+impl Outline {
+    fn all(domain: &Domain, series: &Series, points: &[WallPoint]) -> Vec<Self> {
+        let atlases: Vec<_> = points.iter().map(|point| series.atlas(domain, point.inside)).collect();
+        let outline = |chart| {
+            let charted: Vec<Charted> = atlases.iter().map(|atlas| atlas(chart)).collect();
+            let mut sides = Vec::new();
+            for edges in &domain.loops {
+                let [first, end] =
+                    [edges.start, edges.end].map(|edge| points.partition_point(|point| point.edge < edge));
+                sides
+                    .extend((first..end).map(|i| [i, if i + 1 == end { first } else { i + 1 }].map(|k| charted[k].at)));
+            }
+            Self { chart, points: charted, sides }
+        };
+        series.charts(domain).into_iter().take(MOST_CHARTS).map(outline).collect()
+    }
+
+    /// A pole at an offset from one of the points, if it is outside and hardly nearer to any other part of the boundary.
+    fn pole(&self, point: usize, offset: Point) -> Option<Pole> {
+        let step = self.points[point].rate * offset;
+        let at = self.points[point].at + step;
+        let is_clear = self.sides.iter().all(|&[a, b]| length(at - foot(a, b, at)) > 0.6 * length(step));
+        (is_clear && winding(self.sides.iter().copied(), at) == 0).then(|| Pole::simple(self.chart, at, length(step)))
+    }
+}
+
+/// Poles behind the points of the largest misfit, as far apart as the functions' wiggles there.
+fn new_poles(domain: &Domain, series: &Series, points: &[WallPoint], span: &Span, misfits: &[f64]) -> Vec<Pole> {
+    let (leverages, outlines) = (leverages(span), Outline::all(domain, series, points));
+    let sum_near = |i: usize, of: &dyn Fn(usize) -> f64| {
+        (i.saturating_sub(2)..points.len().min(i + 3))
+            .filter(|&k| points[k].edge == points[i].edge)
+            .map(of)
+            .sum::<f64>()
+    };
+    // The length and the squared misfit that fall to one degree of freedom.
+    let per_freedom = |i: usize, of: &dyn Fn(usize) -> f64| sum_near(i, of) / sum_near(i, &|k| leverages[k]);
+    let harms: Vec<f64> = (0..points.len()).map(|i| per_freedom(i, &|k| misfits[k].powi(2))).collect();
+    let mut order: Vec<usize> = (0..points.len()).collect();
+    order.sort_by(|&a, &b| harms[b].total_cmp(&harms[a]));
+    let (mut poles, mut taken) = (Vec::new(), Vec::<usize>::new());
+    for &i in order.iter().take_while(|&&i| harms[i] > 0.02 * harms[order[0]]) {
+        let spacing = per_freedom(i, &|k| points[k].length).min(0.2);
+        if taken
+            .iter()
+            .any(|&k| points[k].edge == points[i].edge && length(points[k].at - points[i].at) < 2.0 * spacing)
+        {
+            continue;
+        }
+        let offsets = [4.0, 2.0, 1.0].map(|depth| domain.edges[points[i].edge].normal() * (depth * spacing));
+        poles.extend(offsets.iter().find_map(|&offset| outlines.iter().find_map(|outline| outline.pole(i, offset))));
+        taken.push(i);
+    }
+    poles
+}
+
+/// Adds poles until the series has as many digits as its order gives on a plain polygon, or `most` functions.
+/// `counts` holds the number of points on each edge.
+pub(crate) fn grow(series: &mut Series, domain: &Domain, inner: &Rule, counts: &[usize], most: usize) {
+    let goal = 10_f64.powf(-DIGITS_PER_ORDER * series.order);
+    let (mut trial, mut walls) = (series.harmonic(), Walls::new(domain, counts));
+    for _ in 0..MOST_ROUNDS {
+        let room = most.saturating_sub(series.len()) / 2;
+        let Some(span) = (room > 0).then(|| walls.resolve(&trial)).flatten() else { return };
+        let points = walls.points();
+        let misfits = misfits(domain, inner, &trial, &points, &span);
+        if squared_norm(&misfits) <= goal * goal {
+            return;
+        }
+        for pole in new_poles(domain, &trial, &points, &span, &misfits).into_iter().take(room) {
+            trial.add(pole);
+            series.add(pole);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! The singular functions that are added to a network: each corner's series, or the paper's with a cut-off.
+
+mod cutoff;
+mod poles;
+mod series;
+
+pub(crate) use cutoff::Cutoff;
+pub(crate) use poles::{Charted, Pole};
+pub(crate) use series::Series;
+
+use serde::{Deserialize, Serialize};
+
+use crate::math::{Jet, Point, length};
+use crate::model::Domain;
+
+/// The functions that are added to a network.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Terms {
+    Series(Series),
+    Cutoff(Vec<Cutoff>),
+}
+
+impl Terms {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Series(series) => series.len(),
+            Self::Cutoff(terms) => terms.len(),
+        }
+    }
+
+    /// Whether a stencil may give something other than zero for some term at `p`.
+    pub(crate) fn reach(&self, domain: &Domain, p: Point, stencil: Jet) -> bool {
+        match self {
+            Self::Series(series) => !(series.is_harmonic() && Jet { laplacian: 0.0, ..stencil } == Jet::default()),
+            Self::Cutoff(terms) => terms.iter().any(|term| length(p - domain.corners[term.corner].at) < term.radius),
+        }
+    }
+
+    /// The terms that hold r^λ φ(λθ) at a corner, each with the multiple of it that it holds. The first is
+    /// the function itself.
+    pub(crate) fn holding(&self, corner: usize, exponent: f64) -> Vec<(usize, f64)> {
+        match self {
+            Self::Series(series) => series.holding(corner, exponent),
+            Self::Cutoff(terms) => {
+                let is_it = |term: &Cutoff| term.corner == corner && (term.exponent - exponent).abs() < 1e-12;
+                terms.iter().position(is_it).map(|k| (k, 1.0)).into_iter().collect()
+            }
+        }
+    }
+
+    /// Whether terms that were read from a file can be evaluated on a domain.
+    pub(crate) fn suit(&self, domain: &Domain) -> bool {
+        match self {
+            Self::Series(series) => series.suits(domain),
+            Self::Cutoff(terms) => terms.iter().all(|term| term.corner < domain.corners.len()),
+        }
+    }
+
+    /// Replaces `jets` by those of all the terms at `p`, which must be inside the domain or a vertex.
+    pub(crate) fn jets(&self, domain: &Domain, p: Point, jets: &mut Vec<Jet>) {
+        jets.clear();
+        match self {
+            Self::Series(series) => series.push_jets(domain, p, jets),
+            Self::Cutoff(terms) => jets.extend(terms.iter().map(|term| term.jet(domain, p))),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,184 @@
+//! One layer's arithmetic on a vector of points. Each neuron holds `C` channels: the value, two or
+//! three derivatives, and the Laplacian.
+//!
+//! The tiles are sized so that their sums stay in registers: sixteen with AVX2, and twice that with AVX-512.
+
+#![expect(clippy::needless_range_loop, reason = "fixed-length loops over several arrays unroll into registers")]
+
+use pulp::Simd;
+
+use crate::math::algebra::lanes::Lanes;
+
+pub(super) type Neuron<S, const C: usize> = [Lanes<S>; C];
+
+/// Fills `N` outputs, and returns that number.
+#[inline(always)]
+fn multiply_tile<S: Simd, const C: usize, const N: usize>(
+    zero: Lanes<S>,
+    matrix: &[f64],
+    input: &[Neuron<S, C>],
+    output: &mut [Neuron<S, C>],
+) -> usize {
+    let mut sums = [[zero; C]; N];
+    let mut rows = [matrix; N];
+    for j in 0..N {
+        rows[j] = &matrix[j * input.len()..][..input.len()];
+    }
+    for i in 0..input.len() {
+        let mut weights = [zero; N];
+        for j in 0..N {
+            weights[j] = zero.all(rows[j][i]);
+        }
+        for channel in 0..C {
+            for j in 0..N {
+                sums[j][channel] = weights[j].mul_add(input[i][channel], sums[j][channel]);
+            }
+        }
+    }
+    output[..N].copy_from_slice(&sums);
+    N
+}
+
+/// `output = matrix · input`, for a matrix stored row after row.
+#[inline(always)]
+pub(super) fn multiply<S: Simd, const C: usize>(
+    zero: Lanes<S>,
+    matrix: &[f64],
+    input: &[Neuron<S, C>],
+    output: &mut [Neuron<S, C>],
+) {
+    let mut j = 0;
+    while j < output.len() {
+        let (left, matrix, output) = (output.len() - j, &matrix[j * input.len()..], &mut output[j..]);
+        j += match left {
+            1 => multiply_tile::<S, C, 1>(zero, matrix, input, output),
+            4 | 7.. if Lanes::<S>::COUNT == 8 => multiply_tile::<S, C, 4>(zero, matrix, input, output),
+            3 | 5.. if Lanes::<S>::COUNT == 8 || C == 4 => multiply_tile::<S, C, 3>(zero, matrix, input, output),
+            _ => multiply_tile::<S, C, 2>(zero, matrix, input, output),
+        };
+    }
+}
+
+/// Adds the biases and applies tanh. Channel 0 of `inner` is left holding the tanh, for [`retract`].
+#[inline(always)]
+pub(super) fn activate<S: Simd, const C: usize>(
+    biases: &[f64],
+    inner: &mut [Neuron<S, C>],
+    output: &mut [Neuron<S, C>],
+) {
+    for (z, &bias) in inner.iter_mut().zip(biases) {
+        z[0] = (z[0] + z[0].all(bias)).tanh();
+    }
+    for (z, output) in inner.iter().zip(output) {
+        let (a, slope) = (z[0], z[0].all(1.0) - z[0] * z[0]);
+        output[0] = a;
+        for k in 1..C - 1 {
+            output[k] = slope * z[k];
+        }
+        output[C - 1] = slope * (a * a.all(-2.0)).mul_add(steepness(z), z[C - 1]);
+    }
+}
+
+/// The squared length of the gradient.
+#[inline(always)]
+fn steepness<S: Simd, const C: usize>(z: &Neuron<S, C>) -> Lanes<S> {
+    let mut sum = z[1] * z[1];
+    for k in 2..C - 1 {
+        sum = z[k].mul_add(z[k], sum);
+    }
+    sum
+}
+
+/// Turns sensitivities to the output of [`activate`] into sensitivities to its input.
+#[inline(always)]
+pub(super) fn retract<S: Simd, const C: usize>(inner: &[Neuron<S, C>], sensitivities: &mut [Neuron<S, C>]) {
+    for (z, by) in inner.iter().zip(sensitivities) {
+        let (a, slope, by_laplacian) = (z[0], z[0].all(1.0) - z[0] * z[0], by[C - 1]);
+        // The second and third derivatives of tanh, divided by the first.
+        let (second, third) = (a * a.all(-2.0), slope.mul_add(a.all(-6.0), a.all(4.0)));
+        let (mut along, bend) = (z[C - 1] * by_laplacian, (second + second) * by_laplacian);
+        for k in 1..C - 1 {
+            along = z[k].mul_add(by[k], along);
+            by[k] = slope * bend.mul_add(z[k], by[k]);
+        }
+        by[0] = slope * (third * by_laplacian).mul_add(steepness(z), second.mul_add(along, by[0]));
+        by[C - 1] = slope * by_laplacian;
+    }
+}
+
+#[inline(always)]
+pub(super) fn dot<S: Simd, const C: usize>(a: &Neuron<S, C>, b: &Neuron<S, C>) -> Lanes<S> {
+    let mut sum = a[0] * b[0];
+    for k in 1..C {
+        sum = a[k].mul_add(b[k], sum);
+    }
+    sum
+}
+
+/// The sensitivities and inputs of one layer, for several vectors of points in turn.
+#[derive(Clone, Copy)]
+pub(super) struct Outer<'a, S: Simd, const C: usize> {
+    pub(super) sensitivities: &'a [Neuron<S, C>],
+    pub(super) outputs: usize,
+    pub(super) input: &'a [Neuron<S, C>],
+    pub(super) inputs: usize,
+}
+
+impl<S: Simd, const C: usize> Outer<'_, S, C> {
+    #[inline(always)]
+    fn add_tile<const J: usize, const I: usize>(self, j0: usize, i0: usize, gradient: &mut [Lanes<S>]) {
+        let mut sums = [[gradient[0]; I]; J];
+        for j in 0..J {
+            sums[j].copy_from_slice(&gradient[(j0 + j) * self.inputs + i0..][..I]);
+        }
+        let (mut left, mut right) = (j0, i0);
+        while left < self.sensitivities.len() {
+            let (sensitivities, input) = (&self.sensitivities[left..left + J], &self.input[right..right + I]);
+            for channel in 0..C {
+                for i in 0..I {
+                    for j in 0..J {
+                        sums[j][i] = sensitivities[j][channel].mul_add(input[i][channel], sums[j][i]);
+                    }
+                }
+            }
+            (left, right) = (left + self.outputs, right + self.inputs);
+        }
+        for j in 0..J {
+            gradient[(j0 + j) * self.inputs + i0..][..I].copy_from_slice(&sums[j]);
+        }
+    }
+
+    #[inline(always)]
+    fn add_rows<const J: usize>(self, j: usize, gradient: &mut [Lanes<S>]) -> usize {
+        let tiled = self.inputs / 4 * 4;
+        for i in (0..tiled).step_by(4) {
+            self.add_tile::<J, 4>(j, i, gradient);
+        }
+        if self.inputs - tiled >= 2 {
+            self.add_tile::<J, 2>(j, tiled, gradient);
+        }
+        if self.inputs % 2 == 1 {
+            self.add_tile::<J, 1>(j, self.inputs - 1, gradient);
+        }
+        J
+    }
+
+    /// Adds the gradient by the layer's matrix and biases, lane by lane.
+    #[inline(always)]
+    pub(super) fn add_to(self, gradient: &mut [Lanes<S>]) {
+        let mut j = 0;
+        while j < self.outputs {
+            j += match self.outputs - j {
+                1 => self.add_rows::<1>(j, gradient),
+                4 | 7.. if Lanes::<S>::COUNT == 8 => self.add_rows::<4>(j, gradient),
+                2 | 4 => self.add_rows::<2>(j, gradient),
+                _ => self.add_rows::<3>(j, gradient),
+            };
+        }
+        for sensitivities in self.sensitivities.chunks_exact(self.outputs) {
+            for (sum, sensitivity) in gradient[self.inputs * self.outputs..].iter_mut().zip(sensitivities) {
+                *sum = *sum + sensitivity[0];
+            }
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! The functions of one patch, in its own coordinate ζ, with |ζ| ≤ 1 and s = |ζ|².
+//!
+//! Everything on a patch is a sum of harmonic functions h, each times a polynomial in s. If h is
+//! homogeneous of order ν, then Δ(sᵐ h) = 4m(m + ν) sᵐ⁻¹ h. So the Laplacian is inverted term by term,
+//! and particular solutions and Bessel functions both come from a two-term recurrence.
+
+use std::f64::consts::{PI, TAU};
+
+use serde::{Deserialize, Serialize};
+
+use crate::math::{Jet, Point, dot};
+use crate::model::{
+    Corner,
+    mode::{quotient, resonance},
+};
+
+/// Above this mass, the finite descending series is the better-conditioned particular solution.
+const HEAVY: f64 = 64.0;
+
+/// A corner's series, with θ = arg ζ.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Wedge {
+    angle: f64,
+    sine: bool,
+    exponents: Vec<f64>,
+    jumps: bool,
+}
+
+/// 1, then Re ζᵏ and Im ζᵏ for k up to the degree; at a corner then its series, and θ if the data jump.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct PatchBasis {
+    degree: usize,
+    wedge: Option<Wedge>,
+}
+
+/// Harmonic functions by their index, each with the coefficients of its polynomial in s.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Expansion(pub(crate) Vec<(usize, Vec<f64>)>);
+
+/// k, for the index of Re ζᵏ or Im ζᵏ.
+fn order_of(index: usize) -> usize {
+    index.div_ceil(2)
+}
+
+/// Continues `series` by the recurrence of Δ − mass, until its terms no longer count.
+fn ascend(mut series: Vec<f64>, order: f64, mass: f64) -> Vec<f64> {
+    let mut largest = 0.0_f64;
+    loop {
+        let (m, last) = (series.len() as f64, series[series.len() - 1]);
+        let next = mass * last / (4.0 * m * (m + order));
+        largest = largest.max(last.abs());
+        if next.abs() <= 1e-17 * largest {
+            return series;
+        }
+        series.push(next);
+    }
+}
+
+impl PatchBasis {
+    pub(crate) fn polynomial(degree: usize) -> Self {
+        Self { degree, wedge: None }
+    }
+
+    pub(crate) fn at_corner(degree: usize, corner: &Corner, jumps: bool) -> Self {
+        let exponents = corner.exponents(degree as f64 + 0.4);
+        Self { degree, wedge: Some(Wedge { angle: corner.angle, sine: corner.is_sine(), exponents, jumps }) }
+    }
+
+    /// Whether functions that were read from a file can be evaluated.
+    pub(crate) fn is_sound(&self) -> bool {
+        let fits = |&exponent: &f64| exponent > 0.1 && exponent < self.degree as f64 + 0.5;
+        self.degree <= 1000 && self.wedge.iter().flat_map(|wedge| &wedge.exponents).all(fits)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        2 * self.degree + 1 + self.wedge.as_ref().map_or(0, |wedge| wedge.exponents.len() + usize::from(wedge.jumps))
+    }
+
+    /// Replaces `jets` by those of all the functions. `beside` is a point well inside the wedge and
+    /// near ζ, which tells the two faces of a crack apart.
+    pub(crate) fn evaluate(&self, zeta: Point, beside: Point, jets: &mut Vec<Jet>) {
+        jets.clear();
+        jets.push(Jet { value: 1.0, ..Jet::default() });
+        let mut power = Point::ONE;
+        for k in 1..=self.degree {
+            let derivative = power * k as f64;
+            power *= zeta;
+            jets.extend([Jet::harmonic(power, derivative, false), Jet::harmonic(power, derivative, true)]);
+        }
+        let Some(wedge) = &self.wedge else { return };
+        let zeta = if zeta.norm_sqr() < 1e-200 { Point::from_polar(1e-100, 0.5 * wedge.angle) } else { zeta };
+        let near = if wedge.angle < 1.5 * PI { 0.5 * wedge.angle } else { beside.arg().rem_euclid(TAU) };
+        let principal = zeta.arg();
+        let log = Point::new(0.5 * zeta.norm_sqr().ln(), principal + TAU * ((near - principal) / TAU).round());
+        let inverse = zeta.inv();
+        if let Some(&first) = wedge.exponents.first() {
+            let (mut power, step) = ((log * first).exp(), (log * (PI / wedge.angle)).exp());
+            for &exponent in &wedge.exponents {
+                let (value, rate) = match resonance(exponent) {
+                    None => (power, power * exponent),
+                    Some(k) => {
+                        let whole = Point::new(jets[2 * k - 1].value, jets[2 * k].value);
+                        let value = whole * quotient(log, exponent - k as f64);
+                        (value, value * exponent + whole)
+                    }
+                };
+                jets.push(Jet::harmonic(value, rate * inverse, wedge.sine));
+                power *= step;
+            }
+        }
+        if wedge.jumps {
+            jets.push(Jet::harmonic(log, inverse, true));
+        }
+    }
+
+    /// The solution of Δu = mass·u that starts as function `index`.
+    pub(crate) fn homogeneous(&self, index: usize, mass: f64) -> Expansion {
+        let wedge = self.wedge.as_ref().zip(index.checked_sub(2 * self.degree + 1));
+        let order = wedge.map_or(order_of(index) as f64, |(wedge, j)| wedge.exponents.get(j).copied().unwrap_or(0.0));
+        let series = ascend(vec![1.0], order, mass);
+        let mut parts = Vec::new();
+        // The Laplacian of sᵐ times a divided power also holds 4m sᵐ⁻¹ times the whole power.
+        if let Some(((wedge, _), k)) = wedge.zip(resonance(order)).filter(|&(_, k)| k > 0 && mass != 0.0) {
+            let mut partner = vec![0.0];
+            for m in 1..series.len() {
+                partner.push((mass * partner[m - 1] / (4 * m) as f64 - series[m]) / (m + k) as f64);
+            }
+            parts.push((2 * k - usize::from(!wedge.sine), partner));
+        }
+        parts.push((index, series));
+        Expansion(parts)
+    }
+}
+
+/// The polynomials up to a degree, as pairs (index of h, m) that stand for sᵐ h, lowest degree first.
+pub(crate) fn monomials(degree: usize) -> Vec<(usize, usize)> {
+    let mut list: Vec<_> =
+        (0..=2 * degree).flat_map(|index| (0..=(degree - order_of(index)) / 2).map(move |m| (index, m))).collect();
+    list.sort_by_key(|&(index, m)| order_of(index) + 2 * m);
+    list
+}
+
+impl Expansion {
+    /// A solution of −Δu + mass·u = factor · sᵐ h, for a polynomial h.
+    pub(crate) fn particular((index, m): (usize, usize), mass: f64, factor: f64) -> Self {
+        let rate = |m: usize| (4 * m * (m + order_of(index))) as f64;
+        let mut series = vec![0.0; m + 1];
+        if mass > HEAVY {
+            series[m] = factor / mass;
+            for j in (0..m).rev() {
+                series[j] = series[j + 1] * rate(j + 1) / mass;
+            }
+        } else {
+            series.push(-factor / rate(m + 1));
+            series = ascend(series, order_of(index) as f64, mass);
+        }
+        Self(vec![(index, series)])
+    }
+
+    /// The weighted sum of expansions in `count` harmonic functions.
+    pub(crate) fn sum<'a>(count: usize, terms: impl Iterator<Item = (&'a Self, f64)>) -> Self {
+        let mut parts: Vec<(usize, Vec<f64>)> = (0..count).map(|index| (index, Vec::new())).collect();
+        for (expansion, weight) in terms {
+            for (index, series) in &expansion.0 {
+                let total = &mut parts[*index].1;
+                total.resize(total.len().max(series.len()), 0.0);
+                total.iter_mut().zip(series).for_each(|(total, term)| *total += weight * term);
+            }
+        }
+        Self(parts)
+    }
+
+    /// The jet at ζ, from the jets of the harmonic functions there.
+    #[inline]
+    pub(crate) fn jet(&self, zeta: Point, harmonics: &[Jet]) -> Jet {
+        let (s, mut total) = (zeta.norm_sqr(), Jet::default());
+        for (index, series) in &self.0 {
+            let h = harmonics[*index];
+            if let [constant] = series[..] {
+                total = total + h * constant;
+                continue;
+            }
+            let (mut value, mut slope, mut half_curvature) = (0.0, 0.0, 0.0);
+            for &coefficient in series.iter().rev() {
+                (value, slope, half_curvature) =
+                    (value * s + coefficient, slope * s + value, half_curvature * s + slope);
+            }
+            let laplacian = 4.0 * ((2.0 * s * half_curvature + slope) * h.value + slope * dot(zeta, h.gradient()));
+            total = total + Jet::new(value * h.value, h.gradient() * value + zeta * (2.0 * slope * h.value), laplacian);
+        }
+        total
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Domain, Draft};
+
+    #[test]
+    fn every_function_solves_its_equation_by_finite_differences() {
+        let domain =
+            Domain::new(&Draft::polygon(&[[0., 0.], [1., 0.], [0., 1.], [-1., 0.], [0.01, -1.]], "", "0").outlines)
+                .unwrap();
+        let harmonics = PatchBasis::at_corner(6, &domain.corners[0], true);
+        let (zeta, h) = (Point::new(-0.5, 0.4), 1e-4);
+        let check = |expansion: &Expansion, mass: f64, source: f64| {
+            let jet = |p: Point| {
+                let mut jets = Vec::new();
+                harmonics.evaluate(p, p, &mut jets);
+                expansion.jet(p, &jets)
+            };
+            let (here, around) =
+                (jet(zeta), [Point::ONE, Point::I, -Point::ONE, -Point::I].map(|e| jet(zeta + e * h).value));
+            let size = 1.0 + here.value.abs() * (1.0 + mass.abs());
+            assert!(((around[0] - around[2]) / (2.0 * h) - here.dx).abs() < 1e-6 * size);
+            assert!(((around.iter().sum::<f64>() - 4.0 * here.value) / (h * h) - here.laplacian).abs() < 1e-5 * size);
+            assert!((mass * here.value - here.laplacian - source).abs() < 1e-12 * size);
+        };
+        let mut jets = Vec::new();
+        harmonics.evaluate(zeta, zeta, &mut jets);
+        for mass in [0.0, 7.0, -9.0, 300.0] {
+            for index in 0..harmonics.len() {
+                check(&harmonics.homogeneous(index, mass), mass, 0.0);
+            }
+            for (index, m) in monomials(4) {
+                check(
+                    &Expansion::particular((index, m), mass, 2.0),
+                    mass,
+                    2.0 * zeta.norm_sqr().powi(m as i32) * jets[index].value,
+                );
+            }
+        }
+        assert_eq!(monomials(4).len(), 15);
+    }
+}

@@ -1,0 +1,192 @@
+//! Training's kind of function, in unit coordinates:
+//!
+//! ```text
+//! u = factor · [ network(x, y, z) + Σ coefficient · term(x, y) · Z(z) + Σ flux(r, z) · carrier(x, y) ]
+//! ```
+//!
+//! On a flat domain Z is 1, and there are no fluxes.
+
+use std::{ops::Range, sync::Arc};
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::LEAST_SHARE;
+use crate::math::{Jet, Jet3, Site, length, panel};
+use crate::model::{AxialMode, Engine, Problem};
+use crate::numerics::{
+    enrichment::Terms,
+    network::{Batch, Weights},
+};
+
+/// Some functions of the plane, each paired with each of some z-modes. The terms vary fastest.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Band {
+    pub(crate) terms: Terms,
+    pub(crate) modes: Range<usize>,
+}
+
+/// A singular function whose intensity is a network of r and z: SEPINN-N's Φ.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct EdgeFlux {
+    pub(crate) corner: usize,
+    pub(crate) exponent: f64,
+    /// The function's index among the carriers.
+    pub(crate) carrier: usize,
+    /// The network's first input runs from −1 to 1 as r runs from 0 to this.
+    pub(crate) reach: f64,
+}
+
+/// Everything about u that training leaves as it is.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Ansatz {
+    pub(crate) bands: Vec<Band>,
+    pub(crate) carriers: Terms,
+    pub(crate) fluxes: Vec<EdgeFlux>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Enriched {
+    pub(crate) ansatz: Arc<Ansatz>,
+    pub(crate) factor: f64,
+    /// The main network, then one for each flux.
+    pub(crate) networks: Vec<Weights>,
+    pub(crate) coefficients: Vec<f64>,
+}
+
+/// A network's input for a height, which runs from −1 to 1 between the caps, and its rate in unit coordinates.
+fn level(problem: &Problem, z: f64) -> (f64, f64) {
+    problem.draft.prism.map_or((0.0, 0.0), |prism| {
+        (2.0 * (z - prism.z[0]) / prism.height() - 1.0, 2.0 * problem.domain.scale / prism.height())
+    })
+}
+
+/// The main network's batch.
+pub(crate) fn main_batch(problem: &Problem, sites: &[Site], stencils: &[Jet3]) -> Batch {
+    let inputs: Vec<_> = sites.iter().map(|site| [site.at.re, site.at.im, level(problem, site.z).0]).collect();
+    Batch::new(&inputs, &[1.0, 1.0, level(problem, 0.0).1][..problem.dimension()], stencils)
+}
+
+impl EdgeFlux {
+    pub(crate) fn batch(&self, problem: &Problem, sites: &[Site], stencils: &[Jet3]) -> Batch {
+        let vertex = problem.domain.corners[self.corner].at;
+        let input = |site: &Site| [2.0 * length(site.at - vertex) / self.reach - 1.0, level(problem, site.z).0, 0.0];
+        let inputs: Vec<_> = sites.iter().map(input).collect();
+        Batch::new(&inputs, &[2.0 / self.reach, level(problem, 0.0).1], stencils)
+    }
+
+    /// The jet of Φ times the carrier, from Φ's own jet by r and z.
+    pub(crate) fn product(&self, problem: &Problem, site: Site, carrier: Jet, own: Jet) -> Jet3 {
+        let offset = site.at - problem.domain.corners[self.corner].at;
+        let r = length(offset).max(1e-100);
+        let in_space = Jet::new(own.value, offset * (own.dx / r), own.laplacian + own.dx / r);
+        Jet3 { plane: in_space.times(carrier), dz: own.dy * carrier.value }
+    }
+}
+
+impl Ansatz {
+    /// The number of coefficients.
+    pub(crate) fn len(&self) -> usize {
+        self.bands.iter().map(|band| band.terms.len() * band.modes.len()).sum()
+    }
+
+    /// Whether a stencil may give something other than zero for some term.
+    pub(crate) fn reaches(&self, problem: &Problem, site: Site, stencil: Jet3) -> bool {
+        let stencil = if problem.draft.prism.is_some() { Jet3::VALUE } else { stencil };
+        self.bands.iter().any(|band| band.terms.reach(&problem.domain, site.at, stencil.plane))
+    }
+
+    /// Shows `visit` the jet of each term in turn.
+    pub(crate) fn each_term(&self, problem: &Problem, site: Site, scratch: &mut Vec<Jet>, mut visit: impl FnMut(Jet3)) {
+        for band in &self.bands {
+            band.terms.jets(&problem.domain, site.at, scratch);
+            for mode in band.modes.clone() {
+                let axial = problem.draft.prism.map(|prism| AxialMode::new(prism, mode));
+                let along = axial.map_or([1.0, 0.0, 0.0], |axial| axial.jet(site.z, problem.domain.scale));
+                for &term in &*scratch {
+                    visit(Jet3::extruded(term, along));
+                }
+            }
+        }
+    }
+
+    /// For each site, the jet of each flux's carrier.
+    pub(crate) fn carried(&self, problem: &Problem, sites: &[Site]) -> Vec<Vec<Jet>> {
+        let at = |scratch: &mut Vec<Jet>, site: &Site| {
+            self.carriers.jets(&problem.domain, site.at, scratch);
+            self.fluxes.iter().map(|flux| scratch[flux.carrier]).collect()
+        };
+        sites.par_iter().with_min_len(LEAST_SHARE).map_init(Vec::new, at).collect()
+    }
+}
+
+impl Enriched {
+    /// Whether a model that was read from a file can be evaluated on a problem.
+    pub(crate) fn suits(&self, problem: &Problem) -> bool {
+        let (ansatz, domain) = (&*self.ansatz, &problem.domain);
+        let inputs = [problem.dimension()].into_iter().chain(ansatz.fluxes.iter().map(|_| 2));
+        ansatz.bands.iter().all(|band| band.terms.suit(domain) && band.modes.end <= 1000)
+            && ansatz.carriers.suit(domain)
+            && ansatz
+                .fluxes
+                .iter()
+                .all(|flux| flux.corner < domain.corners.len() && flux.carrier < ansatz.carriers.len())
+            && self.networks.iter().map(Weights::inputs).eq(inputs)
+            && self.coefficients.len() == ansatz.len()
+    }
+
+    pub(crate) fn jets(&self, problem: &Problem, sites: &[Site]) -> Vec<Jet3> {
+        let ansatz = &*self.ansatz;
+        let blank = vec![Jet3::default(); sites.len()];
+        let add_terms = |scratch: &mut Vec<Jet>, (&site, mut sum): (&Site, Jet3)| {
+            if ansatz.reaches(problem, site, Jet3::VALUE) {
+                let mut coefficients = self.coefficients.iter();
+                ansatz
+                    .each_term(problem, site, scratch, |term| sum = sum + term * *coefficients.next().unwrap_or(&0.0));
+            }
+            sum
+        };
+        let main = self.networks[0].jets(Engine::Fused, &main_batch(problem, sites, &blank));
+        let mut jets: Vec<Jet3> =
+            sites.par_iter().zip(main).with_min_len(LEAST_SHARE).map_init(Vec::new, add_terms).collect();
+        let carried = if ansatz.fluxes.is_empty() { Vec::new() } else { ansatz.carried(problem, sites) };
+        for (k, (flux, network)) in ansatz.fluxes.iter().zip(&self.networks[1..]).enumerate() {
+            let own = network.jets(Engine::Fused, &flux.batch(problem, sites, &blank));
+            for (i, jet) in jets.iter_mut().enumerate() {
+                *jet = *jet + flux.product(problem, sites[i], carried[i][k], own[i].plane);
+            }
+        }
+        jets.into_iter().map(|jet| jet * self.factor).collect()
+    }
+
+    /// The model's own multiple of one singular function, for each of the first `modes` z-modes.
+    pub(crate) fn intensity(&self, problem: &Problem, corner: usize, exponent: f64, modes: usize) -> Vec<f64> {
+        let (mut gammas, mut first) = (vec![0.0; modes], 0);
+        for band in &self.ansatz.bands {
+            let holding = band.terms.holding(corner, exponent);
+            for mode in band.modes.clone() {
+                if let Some(gamma) = gammas.get_mut(mode) {
+                    *gamma += holding.iter().map(|&(k, share)| share * self.coefficients[first + k]).sum::<f64>();
+                }
+                first += band.terms.len();
+            }
+        }
+        let mut fluxes = self.ansatz.fluxes.iter().zip(&self.networks[1..]);
+        if let Some((flux, network)) = fluxes.find(|(flux, _)| (flux.corner, flux.exponent) == (corner, exponent))
+            && let Some(prism) = problem.draft.prism
+        {
+            let panels = 2 + modes / 4;
+            let end = |k: usize| k as f64 / panels as f64;
+            let rule: Vec<_> = (0..panels).flat_map(|k| panel(end(k), end(k + 1), 16)).collect();
+            let at = problem.domain.corners[corner].at;
+            let sites: Vec<_> = rule.iter().map(|&(share, _)| Site { at, z: prism.height_at(share) }).collect();
+            let values = network.rows(Engine::Fused, &flux.batch(problem, &sites, &vec![Jet3::VALUE; sites.len()]));
+            for (mode, gamma) in gammas.iter_mut().enumerate() {
+                let axial = AxialMode::new(prism, mode);
+                let product: f64 = (0..sites.len()).map(|i| rule[i].1 * values[i] * axial.value(sites[i].z)).sum();
+                *gamma += product / axial.mean_square();
+            }
+        }
+        gammas.into_iter().map(|gamma| gamma * self.factor).collect()
+    }
+}

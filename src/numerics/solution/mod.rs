@@ -1,0 +1,292 @@
+//! What `solve` and `train` both yield, so that pictures, reports and files are written once.
+//!
+//! Points go in in unit coordinates, and results come out in the user's units.
+
+pub(crate) mod basis;
+pub(crate) mod enriched;
+mod errors;
+pub(crate) mod layout;
+mod piecewise;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::enrichment::Cutoff;
+use crate::math::{Jet, Jet3, Point, Site, length};
+use crate::model::{AxialMode, Draft, Fault, Kind, Problem};
+
+pub(crate) use enriched::{Ansatz, Enriched};
+pub(crate) use piecewise::Piecewise;
+
+/// Fewer points than this are not worth another thread.
+const LEAST_SHARE: usize = 256;
+
+/// Why a solver stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Stopped {
+    /// It met the tolerance.
+    Converged,
+    /// The recipe ended.
+    Finished,
+    /// Time, iterations or memory ran out.
+    Budget,
+    /// It no longer improves.
+    Stalled,
+    /// Its numbers became undefined; the last good ones are kept.
+    Diverged,
+    Cancelled,
+}
+
+impl Stopped {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Converged => "converged",
+            Self::Finished => "finished",
+            Self::Budget => "budget",
+            Self::Stalled => "stalled",
+            Self::Diverged => "diverged",
+            Self::Cancelled => "cancelled",
+        }
+    }
+}
+
+/// Which plane picture of a solution is meant.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct View {
+    /// Of an eigenproblem, from 0.
+    pub(crate) mode: usize,
+    /// Of a prism, in the user's units.
+    pub(crate) z: f64,
+}
+
+/// The strength of one singular function.
+#[derive(Clone, Debug)]
+pub(crate) struct Intensity {
+    pub(crate) corner: usize,
+    pub(crate) exponent: f64,
+    /// One value, or one for each eigenmode or z-mode. It is extracted from u, except that a network with
+    /// cut-offs on a prism gives its own coefficients. Undefined where the edge data are too rough for γ to exist.
+    pub(crate) gammas: Vec<f64>,
+    /// The coefficient that training gave the cut-off function.
+    pub(crate) trained: Option<f64>,
+}
+
+/// A function in unit coordinates.
+#[derive(Clone, Debug)]
+pub(crate) enum Body {
+    Piecewise(Arc<Piecewise>),
+    Enriched(Arc<Enriched>),
+}
+
+/// `(scale · body + offset) · Z(z)`, in the user's units.
+#[derive(Clone, Debug)]
+pub(crate) struct Component {
+    pub(crate) body: Body,
+    pub(crate) scale: f64,
+    pub(crate) offset: f64,
+    pub(crate) axial: Option<AxialMode>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Solution {
+    pub(crate) problem: Arc<Problem>,
+    /// The modes of an eigenproblem, or else the summands of u.
+    pub(crate) components: Vec<Component>,
+    /// Ascending, with multiplicity.
+    pub(crate) eigenvalues: Vec<f64>,
+    /// By corner, then by exponent.
+    pub(crate) intensities: Vec<Intensity>,
+}
+
+/// The corner and exponent of each singular function, in the order of [`Solution::intensities`].
+pub(crate) fn singular_terms(problem: &Problem) -> Vec<(usize, f64)> {
+    let corners = problem.domain.corners.iter().enumerate();
+    corners.flat_map(|(i, corner)| corner.exponents(1.0).into_iter().map(move |exponent| (i, exponent))).collect()
+}
+
+impl Solution {
+    /// `gammas` has a list for each eigenmode or z-mode, for u in the user's units and r in unit coordinates.
+    /// An empty list stands for zeros.
+    pub(crate) fn new(
+        problem: Arc<Problem>,
+        components: Vec<Component>,
+        gammas: &[Vec<f64>],
+        eigenvalues: Vec<f64>,
+    ) -> Self {
+        let intensity = |(k, (corner, exponent)): (usize, (usize, f64))| {
+            let in_user_units = |list: &Vec<f64>| list.get(k).map_or(0.0, |g| g / problem.domain.scale.powf(exponent));
+            Intensity { corner, exponent, gammas: gammas.iter().map(in_user_units).collect(), trained: None }
+        };
+        let intensities = singular_terms(&problem).into_iter().enumerate().map(intensity).collect();
+        Self { problem, components, eigenvalues, intensities }
+    }
+
+    /// The same solution, of a draft that poses the same problem under another title or settings.
+    pub(crate) fn restated(&self, draft: &Draft) -> Result<Self, Fault> {
+        let (components, eigenvalues, intensities) =
+            (self.components.clone(), self.eigenvalues.clone(), self.intensities.clone());
+        Ok(Self { problem: Arc::new(Problem::new(draft.clone())?), components, eigenvalues, intensities })
+    }
+
+    /// How many weights and coefficients training has set.
+    pub(crate) fn trained_numbers(&self) -> usize {
+        let count = |component: &Component| match &component.body {
+            Body::Enriched(model) => {
+                model.coefficients.len() + model.networks.iter().map(|n| n.values.len()).sum::<usize>()
+            }
+            Body::Piecewise(_) => 0,
+        };
+        self.components.iter().map(count).sum()
+    }
+
+    /// The components that make up u, or one eigenmode.
+    fn shown(&self, mode: usize) -> &[Component] {
+        let mode = mode.min(self.components.len() - 1);
+        if self.problem.draft.kind == Kind::Eigen { &self.components[mode..=mode] } else { &self.components }
+    }
+
+    pub(crate) fn jets_at(&self, sites: &[Site], mode: usize) -> Vec<Jet3> {
+        let (problem, scale) = (&*self.problem, self.problem.domain.scale);
+        let points: Vec<Point> = sites.iter().map(|site| site.at).collect();
+        let mut totals = vec![Jet3::default(); sites.len()];
+        for component in self.shown(mode) {
+            let jets = match &component.body {
+                Body::Enriched(model) => model.jets(problem, sites),
+                Body::Piecewise(piecewise) => piecewise.jets(&points).into_iter().map(Jet3::flat).collect(),
+            };
+            for ((total, jet), site) in totals.iter_mut().zip(jets).zip(sites) {
+                let mut jet =
+                    Jet3 { plane: jet.plane.in_frame(Point::from(scale)), dz: jet.dz / scale } * component.scale;
+                jet.plane.value += component.offset;
+                *total =
+                    *total + component.axial.map_or(jet, |axial| Jet3::extruded(jet.plane, axial.jet(site.z, 1.0)));
+            }
+        }
+        totals
+    }
+
+    /// The gradient is that in the plane; on a prism the Laplacian includes ∂²/∂z².
+    pub(crate) fn jets(&self, points: &[Point], view: View) -> Vec<Jet> {
+        self.jets_at(&Site::all(points, view.z), view.mode).into_iter().map(|jet| jet.plane).collect()
+    }
+
+    pub(crate) fn values(&self, points: &[Point], view: View) -> Vec<f64> {
+        self.jets(points, view).into_iter().map(|jet| jet.value).collect()
+    }
+
+    /// Jets at points `[x, y, z]` in the user's units, and `None` outside the domain. The boundary is inside.
+    pub(crate) fn probe(&self, points: &[[f64; 3]], mode: usize) -> Vec<Option<Jet3>> {
+        let domain = &self.problem.domain;
+        let between_caps = |z: f64| {
+            self.problem
+                .draft
+                .prism
+                .is_none_or(|prism| (prism.height_at(-1e-9)..=prism.height_at(1.0 + 1e-9)).contains(&z))
+        };
+        let admit = |&[x, y, z]: &[f64; 3]| {
+            domain.admit(domain.unit_from_user(Point::new(x, y))).filter(|_| between_caps(z)).map(|at| Site { at, z })
+        };
+        let admitted: Vec<_> = points.par_iter().with_min_len(LEAST_SHARE).map(admit).collect();
+        let mut jets = self.jets_at(&admitted.iter().flatten().copied().collect::<Vec<_>>(), mode).into_iter();
+        admitted.iter().map(|site| site.and_then(|_| jets.next())).collect()
+    }
+
+    /// u and then its gradient at each point. All are undefined outside, and the gradient at a singular vertex too.
+    pub(crate) fn samples(&self, points: &[[f64; 3]], mode: usize) -> Vec<Vec<f64>> {
+        let (problem, domain) = (&self.problem, &self.problem.domain);
+        let rough = |&i: &usize| domain.corners[i].is_singular() || problem.jump(i) != 0.0;
+        let rough: Vec<_> = (0..domain.corners.len()).filter(rough).map(|i| domain.corners[i].at).collect();
+        let sample = |(jet, &[x, y, _]): (Option<Jet3>, &[f64; 3])| {
+            let at = domain.unit_from_user(Point::new(x, y));
+            let mut row = jet.map_or([f64::NAN; 4], |jet| [jet.plane.value, jet.plane.dx, jet.plane.dy, jet.dz]);
+            if rough.iter().any(|&vertex| length(at - vertex) < domain.resolution()) {
+                row[1..].fill(f64::NAN);
+            }
+            row[..=problem.dimension()].into()
+        };
+        self.probe(points, mode).into_iter().zip(points).map(sample).collect()
+    }
+
+    /// u at points, as in [`Self::probe`].
+    pub(crate) fn values_at(&self, points: &[[f64; 3]], mode: usize) -> Vec<Option<f64>> {
+        self.probe(points, mode).into_iter().map(|jet| Some(jet?.plane.value)).collect()
+    }
+
+    /// The γ that make up an intensity in u or in one eigenmode, each with its z-mode.
+    fn spectrum(&self, intensity: &Intensity, mode: usize) -> Vec<(f64, Option<AxialMode>)> {
+        let draft = &self.problem.draft;
+        match draft.prism {
+            _ if draft.kind == Kind::Eigen => {
+                let mode = mode.min(self.components.len() - 1);
+                vec![(intensity.gammas[mode], self.components[mode].axial)]
+            }
+            Some(prism) => {
+                intensity.gammas.iter().enumerate().map(|(n, &gamma)| (gamma, Some(AxialMode::new(prism, n)))).collect()
+            }
+            None => vec![(intensity.trained.unwrap_or(intensity.gammas[0]), None)],
+        }
+    }
+
+    /// The γ of one of [`Self::intensities`] in a view: that of its eigenmode, or at its height.
+    pub(crate) fn gamma(&self, term: usize, view: View) -> f64 {
+        let intensity = &self.intensities[term];
+        if intensity.trained.is_some() && self.eigenvalues.is_empty() {
+            return intensity.gammas[0];
+        }
+        let part = |(gamma, axial): (f64, Option<AxialMode>)| gamma * axial.map_or(1.0, |axial| axial.value(view.z));
+        self.spectrum(intensity, view.mode).into_iter().map(part).sum()
+    }
+
+    /// [`Self::gamma`], or zero where an error of u of this relative size could account for it.
+    pub(crate) fn significant_gamma(&self, term: usize, view: View, error: f64) -> f64 {
+        let (gamma, intensity) = (self.gamma(term, view), &self.intensities[term]);
+        let usual = if self.eigenvalues.is_empty() {
+            0.01 * self.problem.magnitude / self.problem.domain.scale.powf(intensity.exponent)
+        } else {
+            0.0
+        };
+        let size = intensity.gammas.iter().fold(usual, |most, gamma| most.max(gamma.abs()));
+        if gamma.abs() < (10.0 * error).min(1e-3) * size { 0.0 } else { gamma }
+    }
+
+    /// Σ γ η s, with the trained γ where there is one. What is left of u is its regular part.
+    pub(crate) fn singular_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
+        let (problem, domain) = (&*self.problem, &self.problem.domain);
+        let mut terms = Vec::new();
+        for intensity in &self.intensities {
+            for (gamma, axial) in self.spectrum(intensity, mode) {
+                let wavenumber = axial.filter(|_| self.eigenvalues.is_empty()).map_or(0.0, |axial| axial.wavenumber);
+                let mass = problem.mass() + (wavenumber * domain.scale).powi(2);
+                let weight = gamma * domain.scale.powf(intensity.exponent);
+                if weight.is_finite() && weight != 0.0 {
+                    terms.push((Cutoff::new(problem, intensity.corner, intensity.exponent, mass), weight, axial));
+                }
+            }
+        }
+        let at = |site: &Site| {
+            let part = |(term, weight, axial): &(Cutoff, f64, Option<AxialMode>)| match term.jet(domain, site.at).value
+            {
+                0.0 => 0.0,
+                value => weight * value * axial.map_or(1.0, |axial| axial.value(site.z)),
+            };
+            terms.iter().map(part).sum::<f64>()
+        };
+        sites.par_iter().with_min_len(LEAST_SHARE).map(at).collect()
+    }
+
+    /// −Δu + A²u − f, or −Δu − μu.
+    pub(crate) fn residuals(&self, points: &[Point], view: View) -> Vec<f64> {
+        let problem = &*self.problem;
+        let eigenvalue = self.eigenvalues.get(view.mode).or(self.eigenvalues.last());
+        let mass = eigenvalue.map_or(problem.screening().powi(2), |mu| -mu);
+        let (slice, unit) = (problem.slice_at(view.z), problem.magnitude / problem.domain.scale.powi(2));
+        self.jets(points, view)
+            .into_iter()
+            .zip(points)
+            .map(|(jet, &p)| mass * jet.value - jet.laplacian - unit * slice.source(p))
+            .collect()
+    }
+}

@@ -1,0 +1,35 @@
+//! The direct solve's kind of function: a short series on each patch of a layout, in unit coordinates.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{
+    LEAST_SHARE,
+    basis::{Expansion, PatchBasis},
+    layout::Layout,
+};
+use crate::math::{Jet, Point};
+
+#[derive(Debug)]
+pub(crate) struct Piecewise {
+    pub(crate) layout: Arc<Layout>,
+    /// Indexed like the layout's patches.
+    pub(crate) pieces: Vec<(PatchBasis, Expansion)>,
+}
+
+impl Piecewise {
+    pub(crate) fn jets(&self, points: &[Point]) -> Vec<Jet> {
+        let at = |scratch: &mut Vec<Jet>, &p: &Point| {
+            let (index, beside) = self.layout.locate(p);
+            let (patch, (harmonics, expansion)) = (&self.layout.patches[index], &self.pieces[index]);
+            harmonics.evaluate(patch.zeta(p), patch.zeta(beside), scratch);
+            expansion.jet(patch.zeta(p), scratch).in_frame(patch.unit)
+        };
+        points.par_iter().with_min_len(LEAST_SHARE).map_init(Vec::new, at).collect()
+    }
+
+    pub(crate) fn values(&self, points: &[Point]) -> Vec<f64> {
+        self.jets(points).into_iter().map(|jet| jet.value).collect()
+    }
+}

@@ -1,0 +1,264 @@
+//! One plane boundary value problem: a flat problem, or one z-mode of a prism.
+
+use std::sync::Arc;
+
+use faer::Mat;
+use rayon::prelude::*;
+
+use super::{
+    effort::Effort,
+    ladder::{Climber, Fit, Halt, Rung, Verdict, climb},
+    leak::{Leak, leaks},
+    local::{LocalSystem, Space},
+    system::{Blocks, System},
+};
+use crate::math::{Rule, length, relative};
+use crate::model::{Domain, Extractor, Fault, Problem, Slice};
+use crate::numerics::solution::{
+    Body, Component, Piecewise, Stopped,
+    layout::{Layout, Patch},
+};
+
+/// The largest screening times a patch's radius, beyond which its Bessel functions would overflow.
+const STEEPEST: f64 = 150.0;
+/// γ may be this many times less accurate than u, relative to the largest γ.
+const GAMMA_SLACK: f64 = 5.0;
+/// With no Dirichlet edge, a smaller mass holds u too weakly for a least-squares fit to find its mean.
+const WEAK: f64 = 0.1;
+
+pub(super) struct Approximation {
+    piecewise: Arc<Piecewise>,
+    /// What is added to the patchwork, to give u its mean.
+    shift: f64,
+    /// At the probe's points, with the shift.
+    values: Vec<f64>,
+    pub(super) norm: f64,
+    pub(super) gammas: Vec<f64>,
+    /// The relative error that rounding, or a fit that has lost its hold, may have left.
+    unsettled: f64,
+    leaks: Vec<Leak>,
+}
+
+impl Approximation {
+    /// The field and its γ, for u in the user's units.
+    pub(super) fn component(&self, problem: &Problem) -> (Component, Vec<f64>) {
+        let (body, magnitude) = (Body::Piecewise(Arc::clone(&self.piecewise)), problem.magnitude);
+        let component =
+            Component { body, scale: magnitude, offset: self.shift * magnitude + problem.level, axial: None };
+        (component, self.gammas.iter().map(|gamma| gamma * magnitude).collect())
+    }
+}
+
+/// How accurate to be.
+#[derive(Clone, Copy)]
+pub(super) struct Goal {
+    pub(super) tolerance: f64,
+    /// Errors are relative to at least this norm of u, and this γ: those of a larger whole.
+    pub(super) least_norm: f64,
+    pub(super) least_gamma: f64,
+}
+
+/// The points on one layout at which fits are measured. None of them is fitted.
+struct Probe {
+    layout: Arc<Layout>,
+    rule: Rule,
+    extractor: Extractor,
+}
+
+/// Extraction stays within each corner's own patch, where the data are known to be resolved.
+pub(super) fn extractor(slice: &Slice<'_>, layout: &Layout, mass: f64) -> Extractor {
+    let mut radii: Vec<f64> =
+        slice.domain().corners.iter().map(|corner| (0.5 * corner.clearance).min(3.0 / mass.abs().sqrt())).collect();
+    for patch in &layout.patches {
+        if let Some(corner) = patch.corner {
+            radii[corner] = radii[corner].min(0.9 * patch.inradius());
+        }
+    }
+    Extractor::new(slice, mass, &|corner| radii[corner])
+}
+
+struct BoundaryValue<'a> {
+    slice: &'a Slice<'a>,
+    goal: Goal,
+    probe: Option<Probe>,
+}
+
+/// The largest of the γ that exist.
+pub(super) fn largest(gammas: impl IntoIterator<Item = f64>) -> f64 {
+    gammas.into_iter().fold(0.0, |most, gamma| most.max(gamma.abs()))
+}
+
+impl BoundaryValue<'_> {
+    /// The mean of a weakly held u, from mass·∫u = ∫f + ∮∂u/∂n, and what rounding may leave in it.
+    fn known_mean(&self, system: &System) -> Option<(f64, f64)> {
+        let (slice, domain) = (self.slice, self.slice.domain());
+        if domain.has_dirichlet_edge() || slice.mass == 0.0 || slice.mass >= WEAK {
+            return None;
+        }
+        let sums = |local: &LocalSystem| {
+            let (rule, walls) = (&local.source.rule, local.walls.iter());
+            let inside = rule.points.iter().zip(&rule.weights).map(|(&p, weight)| weight * slice.source(p));
+            let terms = inside.chain(walls.map(|wall| wall.length * slice.data(wall.edge, wall.at)));
+            terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
+        };
+        let (sums, sizes): (Vec<f64>, Vec<f64>) = system.locals.par_iter().map(sums).unzip();
+        let [sum, size] = [sums, sizes].map(|parts| parts.iter().sum::<f64>() / (slice.mass * domain.area()));
+        sum.is_finite().then_some((sum, 4.0 * f64::EPSILON * size))
+    }
+
+    /// The coefficients of the polynomial for the source of u − `base` on a patch, and the L² norm of what it misses.
+    fn fit_source(&self, local: &LocalSystem, base: f64) -> Result<(Mat<f64>, f64), Fault> {
+        let (rule, span) = (&local.source.rule, &local.source.span);
+        let mut values = Mat::zeros(span.q.nrows(), 1);
+        for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
+            values[(i, 0)] = weight.sqrt() * (self.slice.checked_source(p)? - self.slice.mass * base);
+        }
+        let coordinates = span.remove_from(values.as_mut(), 2);
+        Ok((span.coefficients(coordinates.as_ref()), values.get(..rule.points.len(), ..).norm_l2()))
+    }
+
+    fn measure(
+        &mut self,
+        piecewise: Piecewise,
+        [degree, source_degree]: [usize; 2],
+        base: Option<f64>,
+    ) -> Approximation {
+        let (slice, layout) = (self.slice, &piecewise.layout);
+        self.probe.take_if(|probe| !Arc::ptr_eq(&probe.layout, layout));
+        let probe = self.probe.get_or_insert_with(|| Probe {
+            layout: Arc::clone(layout),
+            rule: layout.mesh.rule(3),
+            extractor: extractor(slice, layout, slice.mass),
+        });
+        let known = base.or(slice.floats().then_some(0.0));
+        let shift = known.map_or(0.0, |known| known - mean(&piecewise, slice.domain(), degree));
+        let shifted = |points| piecewise.values(points).into_iter().map(|u| u + shift).collect::<Vec<f64>>();
+        let (values, gammas) = (shifted(&probe.rule.points), probe.extractor.gammas(&shifted(&probe.extractor.points)));
+        let (norm, leaks) = (probe.rule.norm(values.iter().copied()), leaks(slice, &piecewise, shift, source_degree));
+        Approximation { piecewise: Arc::new(piecewise), shift, values, norm, gammas, unsettled: 0.0, leaks }
+    }
+}
+
+/// The mean over the domain, by a rule that is crowded towards each patch's centre.
+pub(super) fn mean(piecewise: &Piecewise, domain: &Domain, degree: usize) -> f64 {
+    let mut rule = Rule::default();
+    for patch in &piecewise.layout.patches {
+        let outward = if patch.corner.is_some() { 4 * degree } else { degree / 2 + 2 };
+        for quad in &patch.quads {
+            rule.add_triangle([patch.centre, quad.from, quad.middle], outward, degree / 2 + 3);
+            rule.add_triangle([patch.centre, quad.middle, quad.to], outward, degree / 2 + 3);
+        }
+    }
+    rule.integral(piecewise.values(&rule.points)) / domain.area()
+}
+
+impl Climber for BoundaryValue<'_> {
+    type Result = Approximation;
+
+    fn fit(&mut self, layout: &Arc<Layout>, degree: usize, effort: &Effort<'_>) -> Result<Fit<Approximation>, Halt> {
+        let slice = self.slice;
+        let source_degree = (2 * degree / 3).min(degree - 2).min(slice.source_degree().unwrap_or(usize::MAX));
+        let system = System::new(Space { slice, mass: slice.mass, degree, source_degree }, layout, effort)?;
+        let (base, rounding) = self.known_mean(&system).unzip();
+        let fit = |local| {
+            if effort.cancelled() {
+                Err(Stopped::Cancelled.into())
+            } else {
+                Ok(self.fit_source(local, base.unwrap_or(0.0))?)
+            }
+        };
+        let fits: Vec<Result<_, Halt>> = system.locals.par_iter().map(fit).collect();
+        let (sources, misfits): (Blocks, Vec<f64>) = fits.into_iter().collect::<Result<_, _>>()?;
+        let mut targets = system.targets(&sources);
+        for (local, target) in system.locals.iter().zip(&mut targets) {
+            for wall in &local.walls {
+                target[(wall.row, 0)] += wall.weight * slice.checked_data(wall.edge, wall.at)?;
+            }
+        }
+        let fitted = system.solve(targets, 1e-3 * self.goal.tolerance);
+        // What a polynomial fit misses oscillates, so it acts over a short length.
+        let reach =
+            |k: usize| 1.0 / (2.0 * (source_degree + 1) as f64 / layout.patches[k].radius() + slice.mass.sqrt());
+        let residuals =
+            (0..misfits.len()).map(|k| fitted.residuals[k].norm_l2().hypot(misfits[k] * reach(k))).collect();
+        let mut result = self.measure(system.piecewise(&fitted.coordinates, &sources), [degree, source_degree], base);
+        // A part that hangs by a thin neck moves at almost no cost, so the fit would rather leave its load unmet.
+        let unmet = if slice.mass < 1.0 && fitted.unmet.0 > 1e-9 {
+            (2.0 * fitted.unmet.0 / fitted.unmet.1).powi(2)
+        } else {
+            0.0
+        };
+        let rounding = relative(rounding.unwrap_or(0.0) * slice.domain().area().sqrt(), result.norm);
+        // A known mean is no part of what was fitted.
+        let peak = |shift: f64| largest(result.values.iter().map(|u| u - shift));
+        let fitted_share = base.map_or(1.0, |base| relative(peak(base), peak(0.0)));
+        result.unsettled = (fitted_share * fitted.unsettled.max(unmet.min(1.0))).max(rounding);
+        if !result.norm.is_finite() {
+            return Err(Stopped::Diverged.into());
+        }
+        Ok(Fit { result, layout: Arc::clone(layout), residuals, unknowns: system.unknowns() })
+    }
+
+    fn judge(&self, lower: &Fit<Approximation>, higher: &Fit<Approximation>) -> Verdict {
+        let (low, high, patches) = (&lower.result, &higher.result, &higher.layout.patches);
+        let probe = self.probe.as_ref().expect("a fit leaves its probe");
+        let (remainder, norm) = (higher.remainder(lower), high.norm.max(self.goal.least_norm));
+        let change = probe.rule.distance(&low.values, &high.values);
+        // Two fits can agree and both be wrong. Then the residual still shows it, in its own patch at least.
+        let reach = |radius: f64| radius.min(self.slice.mass.sqrt().recip());
+        let local: f64 =
+            patches.iter().zip(&higher.residuals).map(|(patch, r)| (r * reach(patch.radius())).powi(2)).sum();
+        let leaked: f64 = high.leaks.iter().map(|leak| leak.error.powi(2)).sum();
+        let error = (remainder * change).max(0.2 * local.sqrt()).max(high.unsettled * high.norm).hypot(leaked.sqrt());
+        let estimate = relative(error, norm).max(1e-13 + self.slice.domain().rounding);
+
+        // A γ that vanishes, by symmetry say, is measured against the size of u.
+        let typical = norm / self.slice.domain().area().sqrt();
+        let allowed = GAMMA_SLACK
+            * self.goal.tolerance
+            * largest(high.gammas.iter().copied()).max(self.goal.least_gamma).max(0.01 * typical);
+        let miss = |((corner, _), (a, b)): ((usize, f64), (&f64, &f64))| {
+            let leaked = high.leaks.iter().find(|leak| leak.corner == corner).map_or(0.0, |leak| leak.gamma_error);
+            relative(remainder * (a - b).abs() + leaked, allowed)
+        };
+        let misses: Vec<f64> = probe.extractor.terms().zip(low.gammas.iter().zip(&high.gammas)).map(miss).collect();
+        let excess = (estimate / self.goal.tolerance).max(largest(misses.iter().copied()));
+        let failing: Vec<_> =
+            probe.extractor.terms().zip(&misses).filter(|&(_, &miss)| miss > 1.0).map(|(term, _)| term).collect();
+        let influence = |patch: &Patch| {
+            let on_gamma = |&(corner, exponent): &(usize, f64)| {
+                (length(patch.centre - self.slice.domain().corners[corner].at) + patch.radius()).powf(-exponent)
+            };
+            if estimate > self.goal.tolerance { patch.radius().sqrt() } else { largest(failing.iter().map(on_gamma)) }
+        };
+        let mut influence: Vec<f64> = patches.iter().map(influence).collect();
+        for leak in &high.leaks {
+            influence[leak.patch] = influence[leak.patch].max(5.0 * relative(leak.error, higher.residuals[leak.patch]));
+        }
+        // No refinement would reach what the mesh was not made for, so that adds nothing to the excess.
+        Verdict { estimate: estimate.max(relative(self.slice.problem.unresolved(), norm).min(1.0)), excess, influence }
+    }
+
+    fn largest_radius(&self) -> f64 {
+        STEEPEST / self.slice.mass.sqrt()
+    }
+}
+
+/// Climbs the ladder, from the degree that `digits` of this field usually take.
+pub(super) fn solve(
+    slice: &Slice<'_>,
+    goal: Goal,
+    digits: f64,
+    effort: &Effort<'_>,
+    publish: &dyn Fn(&Rung<Approximation>),
+) -> Result<(Arc<Rung<Approximation>>, Stopped), Halt> {
+    let mut climber = BoundaryValue { slice, goal, probe: None };
+    climb(
+        &mut climber,
+        slice.domain(),
+        slice.problem.mesh(f64::INFINITY)?,
+        (2.0 * digits).round() as usize,
+        effort,
+        publish,
+    )
+}

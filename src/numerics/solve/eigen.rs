@@ -1,0 +1,317 @@
+//! The lowest eigenpairs, from the largest eigenvalues of the solution operator (−Δ − shift)⁻¹.
+//!
+//! The operator acts on piecewise polynomials in an orthonormal basis, where it is a nearly symmetric
+//! matrix. A block Krylov method finds all its leading eigenvectors at once, so none is skipped. Each is
+//! then mapped once more, which gives it its singular terms, and Rayleigh-Ritz on those images gives μ.
+
+use std::sync::Arc;
+
+use faer::{Mat, MatRef};
+use rand::{RngExt, SeedableRng};
+use rayon::prelude::*;
+
+use super::{
+    boundary_value::extractor,
+    effort::Effort,
+    ladder::{Climber, Fit, Halt, Rung, Verdict, climb},
+    local::{LocalSystem, Space},
+    system::{Blocks, Fitted, System},
+};
+use crate::math::{
+    algebra::{add_gram, add_product, backward, cholesky, forward, krylov, product},
+    bounding_box,
+};
+use crate::model::{AxialMode, Condition, Domain, Edge, Problem, Slice};
+use crate::numerics::solution::{
+    Body, Component, Piecewise, Solution, Stopped,
+    basis::Expansion,
+    layout::{Layout, Patch},
+};
+
+/// Vectors beyond those wanted, which keep the last of these apart from the rest of the spectrum.
+const SPARE: usize = 3;
+
+pub(super) struct Spectrum {
+    /// In unit coordinates, ascending.
+    values: Vec<f64>,
+    /// Of unit norm.
+    modes: Vec<Arc<Piecewise>>,
+    /// The relative error that the Krylov iteration and rounding may have left in the values.
+    unsettled: f64,
+}
+
+struct Eigen<'a> {
+    slice: &'a Slice<'a>,
+    wanted: usize,
+    tolerance: f64,
+    /// Just below the lowest eigenvalue, which spreads a crowded spectrum.
+    shift: f64,
+    /// Of the last fit.
+    lowest: f64,
+    highest: f64,
+    previous: Vec<Arc<Piecewise>>,
+}
+
+/// The solution operator of one system.
+struct Operator<'a> {
+    system: &'a System,
+    /// Where each patch's source coordinates start in a vector, and the vector's length.
+    starts: Vec<usize>,
+    /// Each patch's functions and particular solutions at its quadrature points, times the roots of the weights.
+    samples: Vec<[Mat<f64>; 2]>,
+    precision: f64,
+}
+
+fn sample(local: &LocalSystem, patch: &Patch) -> [Mat<f64>; 2] {
+    let (rule, mut jets) = (&local.source.rule, Vec::new());
+    let lists: [&[Expansion]; 2] = [&local.functions, &local.source.particular];
+    let mut matrices = lists.map(|list| Mat::zeros(rule.points.len(), list.len()));
+    for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
+        let zeta = patch.zeta(p);
+        local.harmonics.evaluate(zeta, zeta, &mut jets);
+        for (matrix, list) in matrices.iter_mut().zip(lists) {
+            for (j, expansion) in list.iter().enumerate() {
+                matrix[(i, j)] = weight.sqrt() * expansion.jet(zeta, &jets).value;
+            }
+        }
+    }
+    matrices
+}
+
+/// The solutions for several sources.
+struct Images {
+    sources: Blocks,
+    fitted: Fitted,
+    /// Like [`Operator::samples`].
+    samples: Blocks,
+}
+
+impl<'a> Operator<'a> {
+    fn new(system: &'a System, precision: f64) -> Self {
+        let mut starts = vec![0];
+        for local in &system.locals {
+            starts.push(starts[starts.len() - 1] + local.source.span.len());
+        }
+        let samples =
+            system.locals.par_iter().zip(&system.layout.patches).map(|(local, patch)| sample(local, patch)).collect();
+        Self { system, starts, samples, precision }
+    }
+
+    fn images(&self, vectors: MatRef<'_, f64>) -> Images {
+        let locals = &self.system.locals;
+        let source = |k: usize| locals[k].source.span.coefficients(vectors.get(self.starts[k]..self.starts[k + 1], ..));
+        let sources: Blocks = (0..locals.len()).map(source).collect();
+        let fitted = self.system.solve(self.system.targets(&sources), self.precision);
+        let sample = |k: usize| {
+            let [functions, particular] = &self.samples[k];
+            let mut values =
+                product(functions.as_ref(), locals[k].span.coefficients(fitted.coordinates[k].as_ref()).as_ref());
+            add_product(values.as_mut(), 1.0, particular.as_ref(), sources[k].as_ref());
+            values
+        };
+        let samples = (0..locals.len()).into_par_iter().map(sample).collect();
+        Images { sources, fitted, samples }
+    }
+
+    /// The L² projection onto the piecewise polynomials.
+    fn project(&self, samples: &Blocks) -> Mat<f64> {
+        let mut vectors = Mat::zeros(self.starts[samples.len()], samples[0].ncols());
+        for (k, (local, values)) in self.system.locals.iter().zip(samples).enumerate() {
+            add_product(
+                vectors.get_mut(self.starts[k]..self.starts[k + 1], ..),
+                1.0,
+                local.source.span.top().transpose(),
+                values.as_ref(),
+            );
+        }
+        vectors
+    }
+}
+
+impl Eigen<'_> {
+    /// The last fit's modes with a little noise, which lets a mode that they lack grow.
+    fn start(&self, operator: &Operator<'_>) -> Mat<f64> {
+        let (mut rng, width) = (rand_chacha::ChaCha8Rng::seed_from_u64(0), self.wanted + SPARE);
+        let on_patch = |local: &LocalSystem| {
+            let rule = &local.source.rule;
+            let known: Vec<_> = self.previous.iter().map(|mode| mode.jets(&rule.points)).collect();
+            let mut value =
+                |i: usize, j: usize| known.get(j).map_or_else(|| rng.random_range(-1.0..1.0), |jets| jets[i].value);
+            Mat::from_fn(rule.points.len(), width, |i, j| rule.weights[i].sqrt() * value(i, j))
+        };
+        operator.project(&operator.system.locals.iter().map(on_patch).collect())
+    }
+
+    /// The combinations of the images that are orthonormal and diagonalise −Δ, with their eigenvalues.
+    fn rayleigh_ritz(&self, operator: &Operator<'_>, vectors: MatRef<'_, f64>) -> Option<(Vec<f64>, Mat<f64>)> {
+        let images = operator.images(vectors);
+        let mut mass = Mat::zeros(vectors.ncols(), vectors.ncols());
+        images.samples.iter().for_each(|values| add_gram(mass.as_mut(), 1.0, values.as_ref()));
+        let mut stiffness = product(vectors.transpose(), operator.project(&images.samples).as_ref());
+        cholesky(mass.as_mut()).then_some(())?;
+        forward(mass.as_ref(), stiffness.as_mut());
+        forward(mass.as_ref(), stiffness.as_mut().transpose_mut());
+        let (values, mut mixes) = krylov::symmetric_eigen(stiffness.as_ref())?;
+        backward(mass.as_ref(), mixes.as_mut());
+        Some((values.iter().rev().map(|value| value + self.shift).collect(), product(vectors, mixes.reverse_cols())))
+    }
+
+    /// The size against which eigenvalue `k` is measured. A zero eigenvalue is exact.
+    fn size(&self, values: &[f64], k: usize) -> f64 {
+        if k == 0 && self.slice.floats() { f64::INFINITY } else { values[k].abs() }
+    }
+}
+
+impl Climber for Eigen<'_> {
+    type Result = Spectrum;
+
+    fn fit(&mut self, layout: &Arc<Layout>, degree: usize, effort: &Effort<'_>) -> Result<Fit<Spectrum>, Halt> {
+        let source_degree = (2 * degree / 3).min(degree - 2);
+        let system =
+            System::new(Space { slice: self.slice, mass: -self.shift, degree, source_degree }, layout, effort)?;
+        let operator = Operator::new(&system, (1e-3 * self.tolerance).sqrt());
+        let width = self.wanted + SPARE;
+        let (length, samples) =
+            (operator.starts[system.locals.len()], operator.samples.iter().map(|pair| pair[0].nrows()).sum::<usize>());
+        let cycle =
+            width * (50 * (samples * length / system.locals.len() + 1000 * system.unknowns()) + 400 * width * length);
+        let proceed = || effort.spend(cycle as f64, (16 * width * length) as f64).is_ok();
+        let apply = |vectors: MatRef<'_, f64>| operator.project(&operator.images(vectors).samples);
+        let pairs = krylov::largest(&apply, self.start(&operator), self.wanted, 1e-2 * self.tolerance.sqrt(), &proceed)
+            .ok_or(Stopped::Diverged)?;
+        let (mut values, vectors) = self.rayleigh_ritz(&operator, pairs.vectors.as_ref()).ok_or(Stopped::Diverged)?;
+        if !values.iter().all(|value| value.is_finite()) {
+            return Err(Stopped::Diverged.into());
+        }
+
+        let Images { sources, fitted, samples } = operator.images(vectors.as_ref());
+        let residual = |(k, local): (usize, &LocalSystem)| {
+            let of_mode = |j: usize| {
+                let source = local.source.span.top() * vectors.col(j).get(operator.starts[k]..operator.starts[k + 1]);
+                let misfit = (samples[k].col(j) * (values[j] - self.shift) - source).norm_l2();
+                let reach = layout.patches[k].radius() / (2 * source_degree + 2) as f64;
+                (fitted.residuals[k].col(j).squared_norm_l2() + (misfit * reach).powi(2)) / self.size(&values, j)
+            };
+            (0..self.wanted).map(of_mode).sum::<f64>().sqrt()
+        };
+        let residuals = system.locals.iter().enumerate().map(residual).collect();
+        let mode = |j: usize| {
+            // A mode's sign is fixed by a weight that no symmetry of the domain is likely to share.
+            let lean = |(local, values): (&LocalSystem, &Mat<f64>)| -> f64 {
+                let rule = &local.source.rule;
+                let weight =
+                    |i: usize| rule.weights[i].sqrt() * (0.9 * rule.points[i].re + 0.4 * rule.points[i].im).exp();
+                (0..rule.points.len()).map(|i| weight(i) * values[(i, j)]).sum()
+            };
+            let sign = system.locals.iter().zip(&samples).map(lean).sum::<f64>().signum();
+            let pick = |blocks: &Blocks| blocks.iter().map(|block| block.subcols(j, 1) * sign).collect();
+            Arc::new(system.piecewise(&pick(&fitted.coordinates), &pick(&sources)))
+        };
+        let modes: Vec<_> = (0..self.wanted).map(mode).collect();
+
+        self.previous.clone_from(&modes);
+        let doubt = (3.0 * (values[0] - self.lowest).abs()).clamp(1e-3 * values[0].abs(), 0.05 * values[0].abs());
+        (self.lowest, self.highest) = (values[0], values[self.wanted - 1]);
+        let next_shift = values[0] - (0.5 * (values[self.wanted] - values[0])).max(doubt).max(1e-3);
+        self.shift = if pairs.residual < 1e-2 && pairs.values.iter().all(|&value| value > 0.0) {
+            next_shift
+        } else {
+            self.shift
+        };
+        if self.slice.floats() {
+            values[0] = 0.0;
+        }
+        values.truncate(self.wanted);
+        let unsettled = (10.0 * pairs.residual.powi(2)).max(fitted.unsettled.powi(2));
+        Ok(Fit {
+            result: Spectrum { values, modes, unsettled },
+            layout: Arc::clone(layout),
+            residuals,
+            unknowns: system.unknowns(),
+        })
+    }
+
+    fn judge(&self, lower: &Fit<Spectrum>, higher: &Fit<Spectrum>) -> Verdict {
+        let (low, high) = (&lower.result.values, &higher.result.values);
+        let change = (0..self.wanted).map(|k| (low[k] - high[k]).abs() / self.size(high, k)).fold(0.0, f64::max);
+        let floor = 1e-13 + self.slice.domain().rounding;
+        let estimate = (higher.remainder(lower).max(0.5) * change)
+            .max(10.0 * higher.residual().powi(2))
+            .max(higher.result.unsettled)
+            .max(floor);
+        Verdict { estimate, excess: estimate / self.tolerance, influence: vec![1.0; higher.residuals.len()] }
+    }
+
+    /// A patch spans less than a wavelength of the highest mode.
+    fn largest_radius(&self) -> f64 {
+        3.0 / self.highest.max(self.shift).max(0.0).sqrt()
+    }
+}
+
+impl Spectrum {
+    /// On a prism, each plane mode is paired with each z-mode, and the lowest pairs are kept.
+    pub(super) fn solution(&self, problem: &Arc<Problem>, layout: &Layout) -> Solution {
+        let (slice, scale, count) = (problem.slice(), problem.domain.scale, self.values.len());
+        let gammas = |(mode, value): (&Arc<Piecewise>, &f64)| {
+            let extractor = extractor(&slice, layout, -value);
+            extractor.gammas(&mode.values(&extractor.points))
+        };
+        let gammas: Vec<_> = self.modes.iter().zip(&self.values).map(gammas).collect();
+        let axials: Vec<_> = problem
+            .draft
+            .prism
+            .map_or(vec![None], |prism| (0..count).map(|n| Some(AxialMode::new(prism, n))).collect());
+        let pair = |k: usize, axial: Option<AxialMode>| {
+            (self.values[k] / (scale * scale) + axial.map_or(0.0, |axial| axial.wavenumber.powi(2)), k, axial)
+        };
+        let mut pairs: Vec<_> = (0..count).flat_map(|k| axials.iter().map(move |&axial| pair(k, axial))).collect();
+        pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let height = problem.draft.prism.map_or(1.0, |prism| prism.z[1] - prism.z[0]);
+        let component = |&(_, k, axial): &(f64, usize, Option<AxialMode>)| {
+            let norm = scale * (height * axial.map_or(1.0, |axial| axial.mean_square())).sqrt();
+            let body = Body::Piecewise(Arc::clone(&self.modes[k]));
+            (
+                Component { body, scale: 1.0 / norm, offset: 0.0, axial },
+                gammas[k].iter().map(|gamma| gamma / norm).collect(),
+            )
+        };
+        let (components, gammas): (_, Vec<Vec<f64>>) = pairs[..count].iter().map(component).unzip();
+        Solution::new(Arc::clone(problem), components, &gammas, pairs[..count].iter().map(|pair| pair.0).collect())
+    }
+}
+
+/// A drum that is held all round sounds no lower than a strip that holds it.
+fn lower_bound(domain: &Domain) -> f64 {
+    if domain.edges.iter().any(|edge| edge.condition == Condition::Neumann) {
+        return 0.0;
+    }
+    let width = |edge: &Edge| {
+        let [low, high] = bounding_box(domain.corners.iter().map(|corner| corner.at / edge.tangent()));
+        (high - low).im
+    };
+    0.99 * (std::f64::consts::PI / domain.edges.iter().map(width).fold(f64::INFINITY, f64::min)).powi(2)
+}
+
+pub(super) fn solve(
+    problem: &Problem,
+    tolerance: f64,
+    effort: &Effort<'_>,
+    publish: &dyn Fn(&Rung<Spectrum>),
+) -> Result<(Arc<Rung<Spectrum>>, Stopped), Halt> {
+    let (slice, domain, wanted) = (problem.slice(), &problem.domain, problem.draft.modes);
+    // Weyl's law for the area, and the lowest mode of a strip of the same mean width.
+    let fixed: f64 = domain.edges.iter().filter(|edge| edge.condition == Condition::Dirichlet).map(Edge::length).sum();
+    let highest =
+        4.0 * std::f64::consts::PI * (wanted + SPARE) as f64 / domain.area() + (fixed / domain.area()).powi(2);
+    let mut climber = Eigen {
+        slice: &slice,
+        wanted,
+        tolerance,
+        shift: lower_bound(domain) - 1.0,
+        lowest: 0.0,
+        highest,
+        previous: Vec::new(),
+    };
+    let degree = (-1.5 * tolerance.log10()).round().max(8.0) as usize;
+    climb(&mut climber, domain, problem.base_mesh.clone(), degree, effort, publish)
+}

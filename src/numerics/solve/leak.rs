@@ -1,0 +1,45 @@
+//! How far the misfit of a source at a singular corner spreads.
+//!
+//! What a polynomial fit misses has no low moments, so in most patches it acts only nearby. At a corner it can still
+//! have a moment m against r^λ φ(λθ), as a source that is itself singular there does. Its error then falls off only as
+//! m/(λω) · r^−λ, and is nearly the same at every degree, so comparing two fits does not show it.
+
+use crate::math::{Rule, length};
+use crate::model::Slice;
+use crate::numerics::solution::{Piecewise, layout::Patch};
+
+pub(super) struct Leak {
+    pub(super) corner: usize,
+    pub(super) patch: usize,
+    /// Its share of the L² error of u.
+    pub(super) error: f64,
+    /// And of the corner's γ.
+    pub(super) gamma_error: f64,
+}
+
+/// One for each singular corner, unless the source is a polynomial of at most the degree that is fitted.
+pub(super) fn leaks(slice: &Slice<'_>, piecewise: &Piecewise, shift: f64, fitted_degree: usize) -> Vec<Leak> {
+    if slice.source_degree().is_some_and(|degree| degree <= fitted_degree) {
+        return Vec::new();
+    }
+    let domain = slice.domain();
+    let leak = |(patch, area): (usize, &Patch)| {
+        let corner = &domain.corners[area.corner?];
+        let (&exponent, mut rule) = (corner.exponents(1.0).first()?, Rule::default());
+        for quad in &area.quads {
+            for [from, to] in [[quad.from, quad.middle], [quad.middle, quad.to]] {
+                rule.add_triangle([area.centre, from, to], fitted_degree + 8, fitted_degree / 2 + 3);
+            }
+        }
+        let moment = rule.integral(rule.points.iter().zip(piecewise.jets(&rule.points)).map(|(&p, u)| {
+            let singular =
+                length(p - corner.at).powf(exponent) * corner.profile(exponent * corner.theta(p - corner.at)).0;
+            (slice.mass * (u.value + shift) - u.laplacian - slice.source(p)) * singular
+        }));
+        let (strength, reach) =
+            (moment.abs() / (exponent * corner.angle), slice.mass.sqrt().recip().min(domain.area().sqrt()));
+        let gamma_error = strength * area.inradius().powf(-2.0 * exponent);
+        Some(Leak { corner: area.corner?, patch, error: 2.0 * strength * reach.powf(1.0 - exponent), gamma_error })
+    };
+    piecewise.layout.patches.iter().enumerate().filter_map(leak).collect()
+}

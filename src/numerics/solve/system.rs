@@ -1,0 +1,153 @@
+//! The least-squares problem that joins the patches, factored once and solved for any data.
+//!
+//! Each patch's columns are orthonormal, so the normal equations are conditioned by the mesh and not by
+//! the degree. A few corrections from the true residual win back the digits that they lose.
+
+use std::sync::Arc;
+
+use faer::Mat;
+use rayon::prelude::*;
+
+use super::{
+    effort::Effort,
+    local::{LocalSystem, Space, neighbours},
+    source::rule_order,
+};
+use crate::math::algebra::{BlockCholesky, Elimination, add_gram, add_product, product};
+use crate::numerics::solution::{Piecewise, Stopped, layout::Layout};
+
+pub(super) struct System {
+    pub(super) layout: Arc<Layout>,
+    pub(super) locals: Vec<LocalSystem>,
+    factor: BlockCholesky,
+}
+
+/// One matrix for each patch, with one column for each right-hand side.
+pub(super) type Blocks = Vec<Mat<f64>>;
+
+pub(super) struct Fitted {
+    pub(super) coordinates: Blocks,
+    /// What is left in each patch's rows. A seam's rows show in both its patches.
+    pub(super) residuals: Blocks,
+    /// The size of the last correction relative to the whole, which shows what rounding has left.
+    pub(super) unsettled: f64,
+    /// The norm of the residuals, and what it was at the start.
+    pub(super) unmet: (f64, f64),
+}
+
+/// The floating-point operations and the stored numbers that a system will take, roughly.
+fn cost(space: Space<'_>, layout: &Layout, sizes: &[usize], plan: &Elimination) -> (f64, f64) {
+    let monomials = (space.source_degree + 1) * (space.source_degree + 2) / 2;
+    let bessel_terms = if space.mass == 0.0 { 1 } else { 10 };
+    let (mut operations, mut entries) = (2 * plan.operations(), plan.entries());
+    for (patch, &size) in layout.patches.iter().zip(sizes) {
+        let rows = 2 * patch.quads.len() * (space.degree + 4) + 3 * size;
+        let points = patch.quads.len() * rule_order(patch, space.source_degree).pow(2);
+        operations += rows * (10 * size * size + 50 * bessel_terms * (size + monomials));
+        operations += points * (10 * monomials * monomials + 100 * space.slice.source_cost());
+        entries += rows * (size + monomials) + 4 * size * size + (points + 2 * monomials) * monomials;
+    }
+    (operations as f64, entries as f64)
+}
+
+impl System {
+    pub(super) fn new(space: Space<'_>, layout: &Arc<Layout>, effort: &Effort<'_>) -> Result<Self, Stopped> {
+        let patches = &layout.patches;
+        let pairs =
+            patches.iter().enumerate().flat_map(|(a, patch)| neighbours(patch).into_iter().map(move |b| [a, b]));
+        let links: Vec<[usize; 2]> = pairs.filter(|[a, b]| a < b).collect();
+        let sizes: Vec<_> = patches.iter().map(|patch| space.harmonics(patch).len()).collect();
+        let plan = Elimination::new(sizes.clone(), links.iter().copied());
+        let (operations, entries) = cost(space, layout, &sizes, &plan);
+        effort.spend(operations, entries)?;
+
+        let largest = (0..patches.len()).max_by(|&a, &b| patches[a].radius().total_cmp(&patches[b].radius()));
+        let pinned = largest.filter(|_| space.slice.floats() && space.mass == 0.0);
+        let build =
+            |index| (!effort.cancelled()).then(|| LocalSystem::new(space, layout, index, pinned == Some(index)));
+        let locals: Vec<LocalSystem> =
+            (0..patches.len()).into_par_iter().map(build).collect::<Option<_>>().ok_or(Stopped::Cancelled)?;
+        let diagonal = |local: &LocalSystem| {
+            let mut block = Mat::<f64>::identity(local.span.len(), local.span.len()) * 1e-14;
+            add_gram(block.as_mut(), 1.0, local.span.q.as_ref());
+            block
+        };
+        let link = |&[a, b]: &[usize; 2]| {
+            let rows = |own: usize, other| locals[own].span.q.get(locals[own].rows_shared_with(other), ..);
+            ([a, b], product(rows(a, b).transpose(), rows(b, a)))
+        };
+        let factor =
+            BlockCholesky::new(plan, locals.par_iter().map(diagonal).collect(), links.par_iter().map(link).collect());
+        Ok(Self { layout: Arc::clone(layout), factor: factor.ok_or(Stopped::Stalled)?, locals })
+    }
+
+    pub(super) fn unknowns(&self) -> usize {
+        self.locals.iter().map(|local| local.span.len()).sum()
+    }
+
+    /// Adds up the two sides of each seam.
+    fn joined(&self, sides: &Blocks) -> Blocks {
+        let join = |(index, local): (usize, &LocalSystem)| {
+            let mut total = sides[index].clone();
+            for (other, rows) in &local.seams {
+                let mut own = total.get_mut(rows.clone(), ..);
+                own += sides[*other].get(self.locals[*other].rows_shared_with(index), ..);
+            }
+            total
+        };
+        self.locals.iter().enumerate().map(join).collect()
+    }
+
+    /// What each patch's rows must reach, before any edge data: minus those of the particular solution.
+    pub(super) fn targets(&self, sources: &Blocks) -> Blocks {
+        let target = |(local, source): (&LocalSystem, &Mat<f64>)| {
+            let mut target = Mat::zeros(local.span.q.nrows(), source.ncols());
+            add_product(
+                target.get_mut(..local.particular_rows.nrows(), ..),
+                -1.0,
+                local.particular_rows.as_ref(),
+                source.as_ref(),
+            );
+            target
+        };
+        self.locals.iter().zip(sources).map(target).collect()
+    }
+
+    /// Corrects the solution until a correction is below `precision` of it, or no longer shrinks.
+    pub(super) fn solve(&self, mut targets: Blocks, precision: f64) -> Fitted {
+        let norm = |blocks: &Blocks| blocks.iter().map(Mat::squared_norm_l2).sum::<f64>().sqrt();
+        let mut coordinates: Blocks =
+            self.locals.iter().map(|local| Mat::zeros(local.span.len(), targets[0].ncols())).collect();
+        let (mut residuals, mut unsettled) = (self.joined(&targets), f64::INFINITY);
+        let load = norm(&residuals);
+        for _ in 0..12 {
+            let mut steps: Blocks = self
+                .locals
+                .iter()
+                .zip(&residuals)
+                .map(|(local, rows)| product(local.span.q.transpose(), rows.as_ref()))
+                .collect();
+            self.factor.solve(&mut steps);
+            for (((local, step), total), target) in
+                self.locals.iter().zip(&steps).zip(&mut coordinates).zip(&mut targets)
+            {
+                *total += step;
+                add_product(target.as_mut(), -1.0, local.span.q.as_ref(), step.as_ref());
+            }
+            residuals = self.joined(&targets);
+            let before = std::mem::replace(&mut unsettled, norm(&steps) / norm(&coordinates).max(f64::MIN_POSITIVE));
+            if unsettled < precision || unsettled > 0.7 * before {
+                break;
+            }
+        }
+        Fitted { unmet: (norm(&residuals), load), coordinates, residuals, unsettled }
+    }
+
+    /// The function with the given coordinates and source, each of one column.
+    pub(super) fn piecewise(&self, coordinates: &Blocks, sources: &Blocks) -> Piecewise {
+        let piece = |(k, local): (usize, &LocalSystem)| {
+            (local.harmonics.clone(), local.expansion(coordinates[k].as_ref(), sources[k].as_ref()))
+        };
+        Piecewise { layout: Arc::clone(&self.layout), pieces: self.locals.iter().enumerate().map(piece).collect() }
+    }
+}

@@ -1,0 +1,290 @@
+//! Published values, and seeded random polygons with manufactured singular solutions.
+
+use std::f64::consts::{PI, TAU};
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+use crate::model::{Condition, Domain, Draft, Prism, Vertex};
+
+fn solved(draft: Draft, tolerance: f64) -> Answer {
+    solve(&Arc::new(Problem::new(draft).unwrap()), tolerance, &Watch::NONE).unwrap()
+}
+
+#[track_caller]
+fn assert_eigenvalues(draft: Draft, wanted: &[f64], tolerance: f64) {
+    let answer = solved(Draft { kind: Kind::Eigen, modes: wanted.len(), ..draft }, tolerance);
+    let found = &answer.solution.eigenvalues;
+    assert!(
+        found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() <= tolerance * wanted.max(1.0)),
+        "{found:?}"
+    );
+    assert_eq!((found.len(), answer.stopped), (wanted.len(), Stopped::Converged));
+}
+
+/// Betcke and Trefethen, "Reviving the method of particular solutions", SIAM Review 47 (2005).
+#[test]
+fn the_l_shape_has_its_published_eigenvalues() {
+    assert_eigenvalues(Draft::l_shape("", "0"), &[9.639_723_844_021_9, 15.197_251_926_454, 2.0 * PI * PI], 1e-9);
+}
+
+/// Driscoll, "Eigenmodes of isospectral drums", SIAM Review 39 (1997).
+#[test]
+fn both_gordon_webb_wolpert_drums_have_the_published_eigenvalue() {
+    let first = [[-1., -1.], [1., -1.], [1., -3.], [3., -1.], [3., 1.], [-1., 1.], [-1., 3.], [-3., 1.]];
+    let second = [[1., 1.], [-1., 1.], [-1., 3.], [-3., 3.], [-3., 1.], [1., -3.], [1., -1.], [3., -1.]];
+    for drum in [first, second] {
+        assert_eigenvalues(Draft::polygon(&drum, "", "0"), &[2.537_943_999_80], 1e-9);
+    }
+}
+
+/// Lu, Hu and Li, "Highly accurate solutions of Motz's and the cracked beam problems", Engineering Analysis with
+/// Boundary Elements 28 (2004).
+#[test]
+fn motzs_problem_has_its_published_coefficient() {
+    let answer = solved(crate::io::load_problem("preset:motz").unwrap(), 1e-9);
+    assert!((answer.solution.intensities[0].gammas[0] / 401.162_453_745_234 - 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn multiple_and_zero_eigenvalues_are_all_found() {
+    let square = [[0., 0.], [PI, 0.], [PI, PI], [0., PI]];
+    assert_eigenvalues(Draft::polygon(&square, "", "0"), &[2., 5., 5., 8., 10., 10., 13., 13.], 1e-7);
+    assert_eigenvalues(Draft::polygon(&square, "NNNN", "0"), &[0., 1., 1., 2., 4., 4.], 1e-7);
+}
+
+#[test]
+fn a_prism_with_each_pair_of_caps_meets_a_closed_form() {
+    use Condition::{Dirichlet, Neumann};
+    for (bottom, top, along) in [
+        (Dirichlet, Dirichlet, "sin(pi*z)"),
+        (Dirichlet, Neumann, "sin(pi*z/2)"),
+        (Neumann, Dirichlet, "cos(3*pi*z/2)"),
+        (Neumann, Neumann, "(1 + cos(pi*z))"),
+    ] {
+        let draft = Draft::l_shape("DDNDDD", "0").manufactured(&format!("exp(x - y/2)*{along}"));
+        let answer = solved(Draft { prism: Some(Prism { z: [0.0, 1.0], bottom, top }), ..draft }, 1e-6);
+        assert!(answer.solution.exact_errors().unwrap()[0].unwrap() < 1e-6, "{along}");
+    }
+}
+
+/// A star-shaped polygon whose first vertex, the origin, is re-entrant or a crack's tip. It may have a hole.
+fn random_outlines(rng: &mut ChaCha8Rng) -> (Vec<Vec<Vertex>>, f64) {
+    let angle = match rng.random_range(0..6) {
+        0 => TAU,
+        1 => PI * [1.0, 1.5][rng.random_range(0..2)] + 0.1_f64.powi(rng.random_range(1..9)),
+        _ => rng.random_range(1.05..1.99) * PI,
+    };
+    let count = rng.random_range(5..12);
+    let mut rim: Vec<Point> = (0..=count)
+        .map(|k| {
+            let shift = if k % count == 0 { 0.0 } else { rng.random_range(-0.49..0.49) };
+            Point::from_polar(rng.random_range(0.4..1.0), angle * (f64::from(k) + shift) / f64::from(count))
+        })
+        .collect();
+    if angle == TAU {
+        rim[count as usize] = rim[0];
+    }
+    let mut rings = vec![[vec![Point::ZERO], rim].concat()];
+    if rng.random_bool(0.3) {
+        let (centre, size) = (Point::from_polar(0.12, 0.5 * angle), 0.05 * 0.03_f64.powf(rng.random()));
+        rings
+            .push((0..3).map(|k| centre + Point::from_polar(size, 2.0 * f64::from(k) + rng.random::<f64>())).collect());
+    }
+    let vertex = |at| Vertex {
+        condition: if rng.random_bool(0.3) { Condition::Neumann } else { Condition::Dirichlet },
+        ..Vertex::new(at)
+    };
+    let mut vertex = vertex;
+    (rings.into_iter().map(|ring| ring.into_iter().map(&mut vertex).collect()).collect(), angle)
+}
+
+/// A problem whose solution is smooth but for 0.7 times the origin's leading term.
+fn random_problem(rng: &mut ChaCha8Rng) -> Draft {
+    let (outlines, angle) = random_outlines(rng);
+    let corner = Domain::new(&outlines).unwrap().corners.swap_remove(0);
+    let (lambda, phi) = (corner.exponents(2.0)[0], if corner.is_sine() { "sin" } else { "cos" });
+    let (half, (sin, cos)) = (0.5 * angle, (0.5 * angle).sin_cos());
+    let theta = format!("({half:?} + atan2(y*({cos:?}) - x*({sin:?}), x*({cos:?}) + y*({sin:?})))");
+    // A smooth part with a gradient at the origin would merge with the leading term as λ nears one.
+    let u = format!("0.7*hypot(x, y)^{lambda:?}*{phi}({lambda:?}*{theta}) + 1 + sin(2*x*y)*exp(x) + y^2");
+    let (kind, screening) =
+        if rng.random_bool(0.3) { (Kind::Screened, rng.random_range(0.5..6.0)) } else { (Kind::Poisson, 1.0) };
+    Draft { kind, screening, outlines, ..Draft::default() }.manufactured(&u)
+}
+
+/// `SEPINN_FUZZ=30` runs thirty times as many.
+#[test]
+fn random_polygons_meet_the_tolerance_with_an_honest_estimate() {
+    let rounds = std::env::var("SEPINN_FUZZ").map_or(1, |rounds| rounds.parse().unwrap());
+    let mut failures = Vec::new();
+    // The last two have a source that is singular at a crack's tip, where the exponent is a quarter.
+    for seed in (0..12 * rounds).chain([101, 219]) {
+        let answer = solved(random_problem(&mut ChaCha8Rng::seed_from_u64(seed)), 1e-6);
+        let (error, gamma) =
+            (answer.solution.exact_errors().unwrap()[0].unwrap(), answer.solution.intensities[0].gammas[0]);
+        if !(answer.stopped == Stopped::Converged
+            && error < (5.0 * answer.estimate).min(1e-6)
+            && (gamma - 0.7).abs() < 2e-5)
+        {
+            failures.push(format!(
+                "seed {seed}: {:?}, error {error:.1e}, estimate {:.1e}, γ {gamma}",
+                answer.stopped, answer.estimate
+            ));
+        }
+    }
+    assert!(failures.is_empty(), "{failures:#?}");
+}
+
+#[test]
+fn moving_turning_scaling_reversing_and_renumbering_change_only_what_they_should() {
+    for seed in 0..4 {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let mut outlines = random_outlines(&mut rng).0;
+        outlines[0][2].condition = Condition::Dirichlet;
+        let draft = Draft { outlines, source: "1".into(), ..Draft::default() };
+        let size = 10_f64.powi(rng.random_range(-6..7));
+        let (turn, shift) = (Point::from_polar(size, rng.random_range(0.0..TAU)), Point::new(300.0, -70.0) * size);
+        let mut other = draft.clone();
+        for ring in &mut other.outlines {
+            let (old, count, first) = (ring.clone(), ring.len(), rng.random_range(0..ring.len()));
+            for (k, vertex) in ring.iter_mut().enumerate() {
+                let index = (2 * count + first - k) % count;
+                *vertex = Vertex { at: old[index].at * turn + shift, ..old[(index + count - 1) % count].clone() };
+            }
+        }
+        let [before, after] = [draft, other].map(|draft| solved(draft, 1e-7).solution);
+        let probe = Point::from_polar(0.1, 0.3);
+        let [u, v] = [(&before, probe), (&after, probe * turn + shift)]
+            .map(|(solution, p)| solution.values_at(&[[p.re, p.im, 0.0]], 0)[0].unwrap());
+        assert!((v / (u * size * size) - 1.0).abs() < 1e-5, "seed {seed}");
+        let [own, moved] = [(&before, 1.0_f64), (&after, size)].map(|(solution, size)| {
+            let mut gammas: Vec<_> =
+                solution.intensities.iter().map(|term| term.gammas[0] / size.powf(2.0 - term.exponent)).collect();
+            gammas.sort_by(f64::total_cmp);
+            gammas
+        });
+        assert!(
+            own.len() == moved.len() && own.iter().zip(&moved).all(|(a, b)| (a - b).abs() < 1e-5),
+            "seed {seed}: {own:?} {moved:?}"
+        );
+    }
+}
+
+#[test]
+fn a_tolerance_out_of_reach_is_owned_up_to_with_its_place() {
+    // The data jump in the middle of an edge, where no vertex has a function for that.
+    let mut draft = Draft::polygon(&[[0., 0.], [1., 0.], [1., 1.], [0., 1.]], "", "0");
+    draft.outlines[0][0].data = "sign(x - 0.3137)*x*(1 - x)".into();
+    let answer = solved(draft, 1e-13);
+    assert!(answer.stopped != Stopped::Converged && answer.estimate > 1e-13);
+    assert!((answer.worst - Point::new(0.3137, 0.0)).norm() < 0.05, "{}", answer.worst);
+}
+
+fn unit_square(tags: &str, source: &str, height: Option<f64>) -> Draft {
+    let prism = height.map(|top| Prism { z: [0.0, top], bottom: Condition::Dirichlet, top: Condition::Dirichlet });
+    Draft { prism, ..Draft::polygon(&[[0., 0.], [1., 0.], [1., 1.], [0., 1.]], tags, source) }
+}
+
+#[test]
+fn a_thin_sheet_of_source_in_a_prism_is_found() {
+    let answer = solved(unit_square("NNNN", "sin(pi*z) + exp(-((z - 0.43)/1e-4)^2)/(sqrt(pi)*1e-4)", Some(1.0)), 1e-3);
+    // The component adds Green's function of the interval.
+    let u = answer.solution.values_at(&[[0.5, 0.5, 0.5]], 0)[0].unwrap();
+    assert!((u - PI.powi(-2) - 0.43 * 0.5).abs() < 1e-3, "{u}");
+}
+
+#[test]
+fn a_sharp_source_in_a_prism_is_found() {
+    let spike = "exp(-((x - 0.37)^2 + (y - 0.61)^2 + (z - 0.43)^2)/1e-6)/(pi^1.5*1e-9)";
+    let problem = Problem::new(unit_square("", &format!("sin(pi*x)*sin(pi*z) + {spike}"), Some(1.0))).unwrap();
+    assert!(
+        problem.peaks.iter().any(|peak| (peak.site.z - 0.43).abs() < 0.005 && peak.height < 0.02)
+            && problem.magnitude > 1e3
+    );
+}
+
+#[test]
+fn a_hot_spot_on_a_prisms_wall_excites_every_mode() {
+    let mut draft = unit_square("NNNN", "sin(pi*z)", Some(1.0));
+    draft.outlines[0][3].data = "exp(-((y - 0.427)^2 + (z - 0.371)^2)/9e-6)/(pi*9e-6)".into();
+    let answer = solved(draft, 1e-2);
+    // By separation of variables, for a point of unit flux.
+    let term = |m: f64, n: f64| {
+        let k = PI * m.hypot(n);
+        let across = if m == 0.0 { 1.0 } else { 2.0 * (m * PI * 0.427).cos().powi(2) };
+        2.0 * (n * PI * 0.371).sin().powi(2) * across * (0.7 * k).cosh() / (k * k.sinh())
+    };
+    let spot: f64 = (0..30).flat_map(|m| (1..30).map(move |n| term(f64::from(m), f64::from(n)))).sum();
+    let u = answer.solution.values_at(&[[0.3, 0.427, 0.371]], 0)[0].unwrap();
+    assert!((u - spot - (PI * 0.371).sin() / (PI * PI)).abs() < 3e-3, "{u}");
+}
+
+#[test]
+fn a_point_source_is_found_however_it_is_written_and_whatever_it_stands_on() {
+    let at_probe = |source: &str| {
+        solved(unit_square("", source, None), 1e-7).solution.values_at(&[[0.7, 0.8, 0.0]], 0)[0].unwrap()
+    };
+    let green: f64 = (1..200)
+        .map(|n| f64::from(n) * PI)
+        .map(|k| 2.0 * (0.313 * k).sin() * (0.7 * k).sin() * (0.427 * k).sinh() * (0.2 * k).sinh() / (k * k.sinh()))
+        .sum();
+    let square = "(x - 0.313)^2 + (y - 0.427)^2";
+    for (background, square, width, mass) in [
+        ("1", "x*x - 0.626*x + 0.313^2 + y*y - 0.854*y + 0.427^2", 1e-3, 1.0),
+        (
+            "1",
+            "hypot(x, y)^2 + 0.313^2 + 0.427^2 - 2*hypot(x, y)*hypot(0.313, 0.427)*cos(atan2(y, x) - atan2(0.427, 0.313))",
+            1e-3,
+            1.0,
+        ),
+        ("sin(9*x*y)*cos(7*x - y)", square, 2e-3, 1e-5),
+    ] {
+        let whole = format!("{background} + {mass:e}*exp(-({square})/{width:e}^2)/(pi*{width:e}^2)");
+        let added = (at_probe(&whole) - at_probe(background)) / mass;
+        assert!((added / green - 1.0).abs() < 1e-2, "{whole}: {added}");
+    }
+}
+
+#[test]
+fn a_thin_layer_of_source_is_resolved_or_owned_up_to() {
+    for (layer, resolved) in [
+        ("exp(-((y - 0.427)/2e-3)^2)/(sqrt(pi)*2e-3)", true),
+        ("exp(-((y - 0.427)/1e-5)^2)/(sqrt(pi)*1e-5)", false),
+        ("exp(-((y - 0.427)/5e-5)^2)/(sqrt(pi)*5e-5)", false),
+        ("(sign(y - 0.42699) - sign(y - 0.42701))/4e-5", false),
+    ] {
+        let answer = solved(unit_square("DNDN", &format!("1 + {layer}"), None), 1e-3);
+        let error = (answer.solution.values_at(&[[0.7, 0.8, 0.0]], 0)[0].unwrap() / (0.08 + 0.427 * 0.2) - 1.0).abs();
+        assert_eq!(answer.stopped == Stopped::Converged, resolved, "{layer}");
+        assert!(
+            error < 3.0 * answer.estimate && (resolved || (answer.worst.im - 0.427).abs() < 1e-3),
+            "{layer}: {error}"
+        );
+    }
+}
+
+#[test]
+fn weakly_held_solutions_keep_their_mean() {
+    for top in [200.0, 2000.0] {
+        let draft = Draft { exact: Some(format!("z*({top} - z)/2")), ..unit_square("NNNN", "1", Some(top)) };
+        let answer = solved(draft, 1e-4);
+        assert!(
+            answer.solution.exact_errors().unwrap()[0].unwrap() < 1e-4 && answer.stopped == Stopped::Converged,
+            "{top}"
+        );
+    }
+    let draft =
+        Draft { kind: Kind::Screened, screening: 1e-4, ..Draft::l_shape("NNNNNN", "0").manufactured("x*y + cos(x)") };
+    assert!(solved(draft, 1e-3).solution.exact_errors().unwrap()[0].unwrap() < 1e-3);
+}
+
+#[test]
+fn a_constant_in_the_data_costs_gamma_no_digits() {
+    let mut draft = Draft::l_shape("", "1");
+    draft.outlines[0].iter_mut().for_each(|vertex| vertex.data = "1e9".into());
+    let solution = solved(draft, 1e-7).solution;
+    assert!((solution.intensities[0].gammas[0] - 0.401_931_031).abs() < 1e-6);
+    assert!((solution.values_at(&[[1.0, 0.5, 0.0]], 0)[0].unwrap() - 1e9).abs() < 1e-5);
+}

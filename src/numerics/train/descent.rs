@@ -1,0 +1,122 @@
+//! The loss of a boundary value problem and its gradient, for the `paper` recipe.
+//!
+//! The parameters are the networks' weights, then the coefficients, then for SAPINN one w for each part.
+//! SAPINN (Huang et al.) minimises Σ L/(2s) + log s over the parts, with s = ε² + w².
+
+use std::ops::Range;
+
+use super::{
+    Loss, Marker, OptimiserState,
+    linear::{flatten, refill},
+    objective::{Objective, Weighted, penalties},
+    paper::{Evaluation, Landscape},
+};
+use crate::math::algebra::squared_norm;
+use crate::model::{Enrichment, Method};
+use crate::numerics::solution::Enriched;
+
+pub(super) struct Descent {
+    objective: Objective,
+    weighted: Weighted,
+    targets: Vec<f64>,
+    /// It gives the shape of the networks.
+    model: Enriched,
+    /// Each coefficient is its parameter times this. A parameter of one then makes its term as large as the data, so
+    /// one learning rate suits any units, any cut-off and the steep high powers of a series.
+    scales: Vec<f64>,
+    /// SAPINN's ε².
+    least_variance: f64,
+}
+
+impl Descent {
+    /// The landscape, and the model's place in it.
+    pub(super) fn new(objective: Objective, model: Enriched) -> (Self, Vec<f64>) {
+        let weighted = objective.weighted(&model.ansatz, penalties(&objective.problem, 1.0));
+        let targets = weighted.targets(model.factor);
+        let size = squared_norm(&targets).sqrt().max(1e-100);
+        let scale = |norm: f64| if norm > 0.0 { size / norm } else { 1.0 };
+        let scales: Vec<f64> = weighted.linear.columns.col_iter().map(|column| scale(column.norm_l2())).collect();
+        let mut parameters = flatten(&model.networks);
+        parameters.extend(model.coefficients.iter().zip(&scales).map(|(coefficient, scale)| coefficient / scale));
+        if objective.method() == Method::Sapinn {
+            parameters.extend([1.0; 4]);
+        }
+        let least_variance = objective.least_variance(model.factor);
+        (Self { objective, weighted, targets, model, scales, least_variance }, parameters)
+    }
+
+    fn model(&self, parameters: &[f64]) -> Enriched {
+        Enriched {
+            networks: refill(&self.model.networks, parameters.iter().copied()),
+            coefficients: parameters[self.gammas()]
+                .iter()
+                .zip(&self.scales)
+                .map(|(parameter, scale)| parameter * scale)
+                .collect(),
+            ansatz: self.model.ansatz.clone(),
+            factor: self.model.factor,
+        }
+    }
+
+    /// The weight of each part: SAPINN's, or else one.
+    fn balance(&self, parameters: &[f64]) -> [f64; 4] {
+        <[f64; 4]>::try_from(&parameters[self.gammas().end..])
+            .map_or([1.0; 4], |w| w.map(|w| 0.5 / (self.least_variance + w * w)))
+    }
+}
+
+impl Landscape for Descent {
+    fn evaluate(&self, parameters: &[f64]) -> Evaluation {
+        let (model, balance, rows) = (self.model(parameters), self.balance(parameters), &self.weighted.rows);
+        let pull = |i: usize| {
+            let weight = 2.0 * balance[rows[i].part as usize];
+            (weight * rows[i].stiffness.unwrap_or(1.0), -weight * self.targets[i])
+        };
+        let pulls: Vec<_> = (0..rows.len()).map(pull).collect();
+        let (values, mut gradient) =
+            self.weighted.linear.rows_and_gradient(&model.networks, &model.coefficients, &pulls);
+        gradient[self.gammas()].iter_mut().zip(&self.scales).for_each(|(slope, scale)| *slope *= scale);
+        let parts = self.weighted.by_part((0..rows.len()).map(|i| match rows[i].stiffness {
+            None => (values[i] - self.targets[i]).powi(2),
+            Some(stiffness) => values[i] * (stiffness * values[i] - 2.0 * self.targets[i]),
+        }));
+        let mut total = parts.iter().zip(balance).map(|(loss, weight)| loss * weight).sum();
+        for (&w, loss) in parameters[self.gammas().end..].iter().zip(parts) {
+            let variance = self.least_variance + w * w;
+            total += (variance / self.least_variance).ln();
+            gradient.push(w * (2.0 - loss / variance) / variance);
+        }
+        Evaluation { total, loss: Loss::of_parts(parts), gradient }
+    }
+
+    fn models(&self, parameters: &[f64]) -> Vec<Enriched> {
+        vec![self.model(parameters)]
+    }
+
+    fn gammas(&self) -> Range<usize> {
+        let first = self.model.networks.iter().map(|network| network.values.len()).sum();
+        first..first + self.scales.len()
+    }
+
+    /// A series is paid for on the boundary, so its coefficients must follow the penalties.
+    fn freezes_gammas(&self) -> bool {
+        self.objective.problem.draft.settings.enrichment == Enrichment::Cutoff
+    }
+
+    fn enter(&mut self, parameters: &[f64], growth: f64, round: Option<usize>) {
+        if let Some(round) = round {
+            let model = self.model(parameters);
+            self.objective.refine(&model, round);
+        }
+        self.weighted = self.objective.weighted(&self.model.ansatz, penalties(&self.objective.problem, growth));
+        self.targets = self.weighted.targets(self.model.factor);
+    }
+
+    fn markers(&self, parameters: &[f64]) -> Vec<Marker> {
+        self.objective.markers(self.balance(parameters))
+    }
+
+    fn remember(&self, memory: &mut OptimiserState) {
+        self.objective.remember(memory);
+    }
+}

@@ -1,0 +1,200 @@
+//! Turns models into a solution, and measures that against the direct solve at points that training never sees.
+
+use std::sync::Arc;
+
+use super::{dual::Dual, eigen::Forms, linear::Linear};
+use crate::math::{Jet3, Rule, Site, relative};
+use crate::model::{AxialMode, Engine, Enrichment, Extractor, Fault, Kind, Problem};
+use crate::numerics::solution::{Ansatz, Body, Component, Enriched, Solution, singular_terms};
+
+pub(super) struct Gauge {
+    problem: Arc<Problem>,
+    rule: Rule,
+    /// It gives the γ of a flat boundary value problem.
+    extractor: Extractor,
+    /// The values at the rule's points, then at the extractor's.
+    values: Linear,
+    forms: Option<Forms>,
+    /// With a cut-off the model's own coefficients are reported, as in the paper.
+    dual: Option<Dual>,
+    reference: Option<Reference>,
+}
+
+struct Reference {
+    solution: Arc<Solution>,
+    /// For each mode, u at the rule's points.
+    values: Vec<Vec<f64>>,
+}
+
+pub(super) struct Reading {
+    pub(super) solution: Arc<Solution>,
+    /// The relative L² distance from the direct solve, or that of the worst eigenvalue. Undefined with no direct solve.
+    pub(super) error: f64,
+    /// On a flat boundary value problem, the worst γ's distance relative to the largest γ.
+    pub(super) gamma_error: f64,
+    /// The model that each eigenmode came from.
+    pub(super) order: Vec<usize>,
+}
+
+fn extractor(problem: &Problem, mass: f64, reach: f64) -> Extractor {
+    Extractor::new(&problem.slice(), mass, &|i| (0.5 * problem.domain.corners[i].clearance).min(reach))
+}
+
+/// One number for each singular function: see [`super::Record::gammas`].
+pub(crate) fn plotted_gammas(solution: &Solution) -> Vec<f64> {
+    let prism = solution.problem.draft.prism.filter(|_| solution.eigenvalues.is_empty());
+    let plotted = |gammas: &[f64]| match prism {
+        Some(prism) => gammas
+            .iter()
+            .enumerate()
+            .map(|(n, gamma)| gamma * gamma * AxialMode::new(prism, n).mean_square())
+            .sum::<f64>()
+            .sqrt(),
+        None => gammas[0],
+    };
+    solution.intensities.iter().map(|intensity| plotted(&intensity.gammas)).collect()
+}
+
+impl Gauge {
+    pub(super) fn new(
+        problem: &Arc<Problem>,
+        ansatz: &Ansatz,
+        reference: Option<&Arc<Solution>>,
+    ) -> Result<Self, Fault> {
+        let (mesh, eigen) = (problem.mesh(0.5)?, problem.draft.kind == Kind::Eigen);
+        let (mut sites, rule) = problem.stacked(&mesh.rule(if mesh.triangles.len() < 400 { 3 } else { 2 }), 3);
+        let reference = reference.map(|solution| {
+            let of_mode = |mode| solution.jets_at(&sites, mode).iter().map(|jet| jet.plane.value).collect();
+            Reference {
+                values: (0..solution.eigenvalues.len().max(1)).map(of_mode).collect(),
+                solution: Arc::clone(solution),
+            }
+        });
+        let extractor = match problem.draft.prism {
+            Some(_) => Extractor::default(),
+            // Any mass but zero gives the points that each mode's own extractor will have.
+            None if eigen => extractor(problem, 1.0, 1.0),
+            None => extractor(problem, problem.mass(), 3.0 / problem.mass().sqrt()),
+        };
+        sites.extend(Site::all(&extractor.points, 0.0));
+        Ok(Self {
+            values: Linear::new(problem, ansatz, &sites, &vec![Jet3::VALUE; sites.len()], Engine::Fused),
+            forms: eigen.then(|| Forms::new(problem, ansatz)).transpose()?,
+            dual: problem
+                .draft
+                .prism
+                .filter(|_| problem.draft.settings.enrichment == Enrichment::Series)
+                .and_then(|prism| Dual::new(problem, prism, ansatz)),
+            problem: Arc::clone(problem),
+            rule,
+            extractor,
+            reference,
+        })
+    }
+
+    pub(super) fn read(&self, models: Vec<Enriched>) -> Reading {
+        match &self.forms {
+            Some(forms) => self.read_modes(forms, &models),
+            None => self.read_field(models.into_iter().next().expect("a run has a model")),
+        }
+    }
+
+    fn read_field(&self, model: Enriched) -> Reading {
+        let (problem, rule) = (&*self.problem, &self.rule);
+        let (magnitude, area, terms) = (problem.magnitude, problem.domain.area(), singular_terms(problem));
+        let values = self.values.rows(&model);
+        let own = |modes| {
+            terms
+                .iter()
+                .map(|&(corner, exponent)| model.intensity(problem, corner, exponent, modes))
+                .collect::<Vec<_>>()
+        };
+        let gammas: Vec<Vec<f64>> = if problem.draft.prism.is_some() {
+            let modes = problem.draft.plan().truncation;
+            let mut own = own(modes);
+            self.dual.iter().for_each(|dual| dual.correct(&model, &mut own));
+            (0..modes).map(|n| own.iter().map(|gammas| gammas[n] * magnitude).collect()).collect()
+        } else {
+            vec![self.extractor.gammas(&values[rule.points.len()..]).iter().map(|gamma| gamma * magnitude).collect()]
+        };
+        let cut = problem.draft.prism.is_none() && problem.draft.settings.enrichment == Enrichment::Cutoff;
+        let trained = if cut && model.ansatz.len() > 0 { own(1) } else { Vec::new() };
+
+        let wanted = self.reference.as_ref().map(|reference| &reference.values[0]);
+        let misses = || {
+            (0..rule.points.len())
+                .map(|i| wanted.map_or(0.0, |wanted| wanted[i] - problem.level) - magnitude * values[i])
+        };
+        let offset = if problem.floats() { rule.integral(misses()) / area } else { 0.0 };
+        let component = Component {
+            body: Body::Enriched(Arc::new(model)),
+            scale: magnitude,
+            offset: offset + problem.level,
+            axial: None,
+        };
+        let mut solution = Solution::new(Arc::clone(&self.problem), vec![component], &gammas, Vec::new());
+        for (intensity, trained) in solution.intensities.iter_mut().zip(trained) {
+            let in_user_units = trained[0] * magnitude / problem.domain.scale.powf(intensity.exponent);
+            intensity.trained = problem.domain.corners[intensity.corner].enriched.then_some(in_user_units);
+        }
+        let mut reading =
+            Reading { solution: Arc::new(solution), error: f64::NAN, gamma_error: 0.0, order: Vec::new() };
+        if let Some(reference) = &self.reference {
+            let norm = rule.norm(reference.values[0].iter().map(|u| (u - problem.level) / magnitude));
+            reading.error = relative(rule.norm(misses().map(|miss| (miss - offset) / magnitude)), norm);
+            if problem.draft.prism.is_none() {
+                let wanted = || {
+                    reference
+                        .solution
+                        .intensities
+                        .iter()
+                        .map(|term| term.gammas[0] * problem.domain.scale.powf(term.exponent))
+                };
+                let largest = wanted().fold(0.01 * norm * magnitude / area.sqrt(), |most, gamma| most.max(gamma.abs()));
+                reading.gamma_error =
+                    relative(gammas[0].iter().zip(wanted()).fold(0.0, |most, (a, b)| (a - b).abs().max(most)), largest);
+            }
+        }
+        reading
+    }
+
+    fn read_modes(&self, forms: &Forms, models: &[Enriched]) -> Reading {
+        let (problem, products, scale) = (&*self.problem, forms.products(models), self.problem.domain.scale);
+        let mut order: Vec<usize> = (0..models.len()).collect();
+        order.sort_by(|&a, &b| products.of(a).1.total_cmp(&products.of(b).1));
+        let (mut components, mut gammas, mut eigenvalues) = (Vec::new(), Vec::new(), Vec::new());
+        for (rank, &k) in order.iter().enumerate() {
+            let ((norm, quotient), values) = (products.of(k), self.values.rows(&models[k]));
+            // The sign is free, so it is the one that the direct solve has.
+            let lean = |reference: &Reference| {
+                self.rule.integral(reference.values[rank].iter().zip(&values).map(|(a, b)| a * b))
+            };
+            let size = self.reference.as_ref().map_or(1.0, lean).signum() / (norm * scale);
+            let mass = if quotient == 0.0 { f64::MIN_POSITIVE } else { -quotient };
+            let found = extractor(problem, mass, 1.0).gammas(&values[self.rule.points.len()..]);
+            components.push(Component {
+                body: Body::Enriched(Arc::new(models[k].clone())),
+                scale: size,
+                offset: 0.0,
+                axial: None,
+            });
+            gammas.push(found.iter().map(|gamma| gamma * size).collect());
+            eigenvalues.push(quotient / (scale * scale));
+        }
+        let error = self.reference.as_ref().map_or(f64::NAN, |reference| {
+            // The constant mode between Neumann edges has the eigenvalue zero.
+            let size = |wanted: f64| if wanted == 0.0 { 1.0 / (scale * scale) } else { wanted };
+            let misses = eigenvalues
+                .iter()
+                .zip(&reference.solution.eigenvalues)
+                .map(|(found, &wanted)| (found - wanted).abs() / size(wanted));
+            misses.max_by(f64::total_cmp).unwrap_or(f64::NAN)
+        });
+        Reading {
+            solution: Arc::new(Solution::new(Arc::clone(&self.problem), components, &gammas, eigenvalues)),
+            error,
+            gamma_error: 0.0,
+            order,
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Fixed stencils at fixed sites, prepared so that they can be applied to any model of one ansatz.
+
+use faer::{Mat, MatMut};
+use rayon::prelude::*;
+
+use crate::math::{
+    Jet, Jet3, Site,
+    algebra::{add_product, column, column_mut, product},
+};
+use crate::model::{Engine, Problem};
+use crate::numerics::{
+    network::{Batch, Pull, Weights},
+    solution::{Ansatz, Enriched, enriched::main_batch},
+};
+
+pub(super) struct Linear {
+    engine: Engine,
+    main: Batch,
+    /// Each flux with the rows that it reaches.
+    fluxes: Vec<(Vec<usize>, Batch)>,
+    /// The terms add nothing above this row.
+    pub(super) first: usize,
+    /// One column for each term, from the row `first` on.
+    pub(super) columns: Mat<f64>,
+}
+
+/// The parameters of all the networks, one network after another.
+pub(super) fn flatten(networks: &[Weights]) -> Vec<f64> {
+    networks.iter().flat_map(|network| &network.values).copied().collect()
+}
+
+/// The same networks with other parameters, which are taken from the start of `values`.
+pub(super) fn refill(networks: &[Weights], values: impl IntoIterator<Item = f64>) -> Vec<Weights> {
+    let mut networks = networks.to_vec();
+    networks.iter_mut().flat_map(|network| &mut network.values).zip(values).for_each(|(slot, value)| *slot = value);
+    networks
+}
+
+fn flux_batches(problem: &Problem, ansatz: &Ansatz, sites: &[Site], stencils: &[Jet3]) -> Vec<(Vec<usize>, Batch)> {
+    const NOTHING: Jet = Jet { value: 0.0, dx: 0.0, dy: 0.0, laplacian: 0.0 };
+    let carried = if ansatz.fluxes.is_empty() { Vec::new() } else { ansatz.carried(problem, sites) };
+    let mut batches = Vec::new();
+    for (k, flux) in ansatz.fluxes.iter().enumerate() {
+        let rows: Vec<usize> = (0..sites.len()).filter(|&i| carried[i][k] != NOTHING).collect();
+        // A row is linear in the flux's own jet, so each channel's weight is its response to that channel.
+        let own = |&i: &usize| {
+            let response = |channel| flux.product(problem, sites[i], carried[i][k], channel).weighted(stencils[i]);
+            Jet3::flat(Jet {
+                value: response(Jet { value: 1.0, ..NOTHING }),
+                dx: response(Jet { dx: 1.0, ..NOTHING }),
+                dy: response(Jet { dy: 1.0, ..NOTHING }),
+                laplacian: response(Jet { laplacian: 1.0, ..NOTHING }),
+            })
+        };
+        let reached: Vec<_> = rows.iter().map(|&i| sites[i]).collect();
+        let batch = flux.batch(problem, &reached, &rows.iter().map(own).collect::<Vec<_>>());
+        batches.push((rows, batch));
+    }
+    batches
+}
+
+impl Linear {
+    /// It pays to put the rows that no term reaches first.
+    pub(super) fn new(problem: &Problem, ansatz: &Ansatz, sites: &[Site], stencils: &[Jet3], engine: Engine) -> Self {
+        let main = main_batch(problem, sites, stencils);
+        let first = (0..sites.len()).find(|&i| ansatz.reaches(problem, sites[i], stencils[i])).unwrap_or(main.len());
+        let (count, terms) = (main.len() - first, ansatz.len());
+        let mut entries = vec![0.0; count * terms];
+        let rows = entries.par_chunks_mut(terms.max(1)).zip(first.min(sites.len())..sites.len());
+        rows.with_min_len(64).for_each_init(Vec::new, |scratch, (row, i)| {
+            let mut slots = row.iter_mut();
+            ansatz.each_term(problem, sites[i], scratch, |term| {
+                slots.next().into_iter().for_each(|slot| *slot = term.weighted(stencils[i]));
+            });
+        });
+        let columns = faer::MatRef::from_row_major_slice(&entries, count, terms).to_owned();
+        Self { engine, main, fluxes: flux_batches(problem, ansatz, sites, stencils), first, columns }
+    }
+
+    /// The number of rows, with the empty ones that fill the last vector.
+    pub(super) fn len(&self) -> usize {
+        self.main.len()
+    }
+
+    fn add_fluxes(&self, networks: &[Weights], values: &mut [f64]) {
+        for ((rows, batch), network) in self.fluxes.iter().zip(&networks[1..]).filter(|((rows, _), _)| !rows.is_empty())
+        {
+            rows.iter().zip(network.rows(self.engine, batch)).for_each(|(&row, value)| values[row] += value);
+        }
+    }
+
+    fn add_terms(&self, coefficients: &[f64], values: &mut [f64]) {
+        add_product(column_mut(&mut values[self.first..]), 1.0, self.columns.as_ref(), column(coefficients));
+    }
+
+    /// The networks' share of each row.
+    pub(super) fn network_rows(&self, networks: &[Weights]) -> Vec<f64> {
+        let mut values = networks[0].rows(self.engine, &self.main);
+        self.add_fluxes(networks, &mut values);
+        values
+    }
+
+    /// The rows of a whole model, its factor included.
+    pub(super) fn rows(&self, model: &Enriched) -> Vec<f64> {
+        let mut values = self.network_rows(&model.networks);
+        self.add_terms(&model.coefficients, &mut values);
+        values.iter().map(|value| value * model.factor).collect()
+    }
+
+    /// Writes the derivative of each row by each parameter of the networks.
+    pub(super) fn jacobian(&self, networks: &[Weights], into: MatMut<'_, f64>) {
+        let (main, mut rest) = into.split_at_col_mut(networks[0].values.len());
+        networks[0].jacobian(self.engine, &self.main, main);
+        rest.fill(0.0);
+        let mut first = 0;
+        for ((rows, batch), network) in self.fluxes.iter().zip(&networks[1..]) {
+            let mut block = Mat::zeros(batch.len(), network.values.len());
+            if !rows.is_empty() {
+                network.jacobian(self.engine, batch, block.as_mut());
+            }
+            for j in 0..block.ncols() {
+                rows.iter().zip(block.col_as_slice(j)).for_each(|(&row, &entry)| rest[(row, first + j)] = entry);
+            }
+            first += block.ncols();
+        }
+    }
+
+    /// The rows, and the gradient by the networks' parameters and then the coefficients, of a loss whose
+    /// derivative by each row is `slope · row + offset`.
+    pub(super) fn rows_and_gradient(
+        &self,
+        networks: &[Weights],
+        coefficients: &[f64],
+        pulls: &[(f64, f64)],
+    ) -> (Vec<f64>, Vec<f64>) {
+        let mut others = vec![0.0; self.len()];
+        self.add_fluxes(networks, &mut others);
+        self.add_terms(coefficients, &mut others);
+        let pull =
+            Pull::new(pulls.iter().zip(&others).map(|(&(slope, offset), other)| (slope, offset + slope * other)));
+        let (mut rows, mut gradient) = networks[0].rows_and_gradient(self.engine, &self.main, &pull);
+        rows.iter_mut().zip(others).for_each(|(row, other)| *row += other);
+        let mut strengths: Vec<f64> =
+            pulls.iter().zip(&rows).map(|(&(slope, offset), row)| slope * row + offset).collect();
+        strengths.resize(self.len(), 0.0);
+        for ((reached, batch), network) in self.fluxes.iter().zip(&networks[1..]) {
+            if reached.is_empty() {
+                gradient.resize(gradient.len() + network.values.len(), 0.0);
+            } else {
+                let pull = Pull::new(reached.iter().map(|&row| (0.0, strengths[row])));
+                gradient.extend(network.rows_and_gradient(self.engine, batch, &pull).1);
+            }
+        }
+        gradient.extend(product(self.columns.transpose(), column(&strengths[self.first..])).col(0).iter());
+        (rows, gradient)
+    }
+}

@@ -1,0 +1,27 @@
+//! What an optimiser keeps between steps, as named lists of numbers that a run file can store.
+
+use std::collections::BTreeMap;
+
+/// An entry that is missing, or has the wrong length, starts afresh.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct OptimiserState {
+    pub(crate) lists: BTreeMap<String, Vec<f64>>,
+    /// burn's own record of L-BFGS.
+    pub(crate) lbfgs: Vec<u8>,
+}
+
+impl OptimiserState {
+    pub(super) fn put(&mut self, name: &str, values: Vec<f64>) {
+        if !values.is_empty() {
+            self.lists.insert(name.into(), values);
+        }
+    }
+
+    pub(super) fn list(&self, name: &str) -> &[f64] {
+        self.lists.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub(super) fn array<const N: usize>(&self, name: &str) -> Option<[f64; N]> {
+        self.list(name).try_into().ok()
+    }
+}

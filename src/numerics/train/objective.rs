@@ -1,0 +1,134 @@
+//! The rows of a boundary value problem, as one run weighs and extends them.
+
+use std::sync::Arc;
+
+use super::{Loss, Marker, OptimiserState, Part, failure, linear::Linear, setup};
+use crate::math::{Point, Site};
+use crate::model::{Fault, Method, Problem};
+use crate::numerics::{
+    collocation::{self, Row, Sampler},
+    solution::{Ansatz, Enriched},
+};
+
+/// SAPINN's ε², which bounds each part's weight, as a share of the loss of u = 0. With a lower floor the easy parts
+/// outweigh the corner, and the network gives the corner up. With a higher one the weights hardly move.
+const SAPINN_FLOOR: f64 = 1e-2;
+
+/// Rows with their weights multiplied in.
+pub(super) struct Weighted {
+    pub(super) linear: Linear,
+    pub(super) rows: Vec<Row>,
+    /// The root of each row's weight.
+    pub(super) roots: Vec<f64>,
+}
+
+impl Weighted {
+    /// `weights` has one for each [`Part`]. The rows that terms reach are moved to the end.
+    pub(super) fn new(problem: &Problem, ansatz: &Ansatz, mut rows: Vec<Row>, weights: [f64; 4]) -> Self {
+        rows.sort_by_cached_key(|row| ansatz.reaches(problem, row.site, row.stencil));
+        let roots: Vec<f64> = rows.iter().map(|row| (weights[row.part as usize] * row.measure).sqrt()).collect();
+        let (sites, stencils): (Vec<_>, Vec<_>) =
+            rows.iter().zip(&roots).map(|(row, &root)| (row.site, row.stencil * root)).unzip();
+        Self { linear: Linear::new(problem, ansatz, &sites, &stencils, problem.draft.settings.engine), rows, roots }
+    }
+
+    pub(super) fn targets(&self, factor: f64) -> Vec<f64> {
+        self.rows.iter().zip(&self.roots).map(|(row, root)| row.target * root / factor).collect()
+    }
+
+    /// The sum of a value from each row, by [`Part`].
+    pub(super) fn by_part(&self, values: impl Iterator<Item = f64>) -> [f64; 4] {
+        let mut sums = [0.0; 4];
+        self.rows.iter().zip(values).for_each(|(row, value)| sums[row.part as usize] += value);
+        sums
+    }
+
+    pub(super) fn loss(&self, residuals: &[f64]) -> Loss {
+        Loss::of_parts(self.by_part(residuals.iter().map(|r| r * r)))
+    }
+}
+
+/// The weight of each [`Part`], when the penalties have grown by a factor.
+pub(super) fn penalties(problem: &Problem, growth: f64) -> [f64; 4] {
+    let plan = problem.draft.plan();
+    [1.0, 1.0, growth * plan.dirichlet_penalty, growth * plan.neumann_penalty]
+}
+
+pub(super) struct Objective {
+    pub(super) problem: Arc<Problem>,
+    /// The rows that were drawn at the start.
+    drawn: Vec<Row>,
+    /// FIPINN's.
+    added: Vec<Row>,
+}
+
+impl Objective {
+    pub(super) fn new(problem: &Arc<Problem>, ansatz: &Ansatz, memory: &OptimiserState) -> Result<Self, Fault> {
+        let drawn = collocation::rows(problem, &setup::collocations(problem, ansatz)?, problem.mass())?;
+        let mut objective = Self { problem: Arc::clone(problem), drawn, added: Vec::new() };
+        let sites = memory.list("added").chunks_exact(3).map(|p| Site { at: Point::new(p[0], p[1]), z: p[2] });
+        objective.add(&sites.collect::<Vec<_>>());
+        Ok(objective)
+    }
+
+    pub(super) fn method(&self) -> Method {
+        self.problem.draft.settings.method
+    }
+
+    /// The size of u that puts the network's share of it near one. The steep data under a cut-off hardly count.
+    pub(super) fn factor(&self) -> f64 {
+        let weights = [1.0, 1.0, 900.0, 100.0];
+        let size = |near: bool| {
+            let counted = self.drawn.iter().filter(|row| near || row.part != Part::Near);
+            counted.map(|row| weights[row.part as usize] * row.measure * row.target.powi(2)).sum::<f64>().sqrt()
+        };
+        (0.1 * size(false)).max(0.003 * size(true)).max(1e-100)
+    }
+
+    /// SAPINN's least variance, for a model with this factor.
+    pub(super) fn least_variance(&self, factor: f64) -> f64 {
+        let weights = penalties(&self.problem, 1.0);
+        let loss: f64 =
+            self.drawn.iter().map(|row| weights[row.part as usize] * row.measure * (row.target / factor).powi(2)).sum();
+        SAPINN_FLOOR * loss.max(1.0)
+    }
+
+    fn add(&mut self, sites: &[Site]) {
+        let (problem, sampler) = (&*self.problem, Sampler::new(&self.problem));
+        let measure = problem.domain.area() / problem.draft.plan().points as f64;
+        self.added
+            .extend(sites.iter().filter_map(|&site| sampler.inside(site, measure).row(problem, problem.mass()).ok()));
+    }
+
+    /// For FIPINN, adds points where the model fails the equation. Returns whether there are any new ones.
+    pub(super) fn refine(&mut self, model: &Enriched, round: usize) -> bool {
+        let before = self.added.len();
+        if self.method() == Method::Fipinn && before < self.problem.draft.plan().points {
+            self.add(&failure::failing_sites(&self.problem, model, round));
+        }
+        self.added.len() > before
+    }
+
+    pub(super) fn weighted(&self, ansatz: &Ansatz, mut weights: [f64; 4]) -> Weighted {
+        let problem = &*self.problem;
+        // The interior loss stays a mean over all its points.
+        let points = problem.draft.plan().points as f64;
+        weights[..2].iter_mut().for_each(|weight| *weight *= points / (points + self.added.len() as f64));
+        let rows = match self.method() {
+            Method::Ritz => collocation::energy_rows(problem, &self.drawn),
+            _ => [&self.drawn[..], &self.added].concat(),
+        };
+        Weighted::new(problem, ansatz, rows, weights)
+    }
+
+    /// `balance` holds SAPINN's weight for each [`Part`].
+    pub(super) fn markers(&self, balance: [f64; 4]) -> Vec<Marker> {
+        let marker =
+            |row: &Row, added| Marker { site: row.site, part: row.part, added, weight: balance[row.part as usize] };
+        self.drawn.iter().map(|row| marker(row, false)).chain(self.added.iter().map(|row| marker(row, true))).collect()
+    }
+
+    pub(super) fn remember(&self, memory: &mut OptimiserState) {
+        memory.put("added", self.added.iter().flat_map(|row| [row.site.at.re, row.site.at.im, row.site.z]).collect());
+    }
+}

@@ -1,0 +1,232 @@
+//! Short runs of every method, against closed forms, published values and finite differences.
+
+use strum::VariantArray;
+
+use super::{paper::Landscape, *};
+use crate::io::load_problem;
+use crate::model::{AxialMode, Condition, Engine, Method, Prism, Settings};
+use crate::numerics::solve::{Watch, solve};
+
+fn preset(name: &str, change: impl FnOnce(&mut Settings)) -> Arc<Problem> {
+    let mut draft = load_problem(format!("preset:{name}")).unwrap();
+    change(&mut draft.settings);
+    Arc::new(Problem::new(draft).unwrap())
+}
+
+fn trained(problem: &Arc<Problem>, iterations: Option<usize>) -> Outcome {
+    let mut run = Run::new(problem, None, Budget { iterations, ..Budget::default() }).unwrap();
+    let stopped = run.finish(|_| None);
+    run.outcome(stopped)
+}
+
+/// The relative errors of u and of its regular part.
+fn errors(outcome: &Outcome) -> [f64; 2] {
+    outcome.solution.exact_errors().unwrap().map(|error| error.unwrap_or(f64::NAN))
+}
+
+fn short_paper(settings: &mut Settings) {
+    (settings.recipe, settings.layers, settings.points) = (Some(Recipe::Paper), Some(vec![10; 3]), Some(1500));
+    (settings.adam_iterations, settings.stage_iterations, settings.max_penalty) = (Some(400), Some(150), Some(350.0));
+}
+
+#[test]
+fn newton_reaches_the_papers_flat_examples() {
+    for (name, most) in [("paper-mixed", 1e-3), ("paper-screened", 2e-3)] {
+        let outcome = trained(&preset(name, |_| {}), Some(40));
+        let term = &outcome.solution.intensities[0];
+        assert!(errors(&outcome)[1] < most && (term.trained.unwrap() - 1.0).abs() < 1e-3, "{name}");
+    }
+}
+
+#[test]
+fn newton_gets_four_digits_round_holes_cracks_and_thin_parts() {
+    let mut holed = Draft::polygon(&[[-1., -1.], [1., -1.], [1., 1.], [-1., 1.]], "", "1");
+    holed.outlines.extend(Draft::polygon(&[[-0.6, -0.2], [-0.2, -0.2], [-0.2, 0.3], [-0.6, 0.3]], "", "1").outlines);
+    holed.outlines.extend(Draft::polygon(&[[0.2, -0.5], [0.7, -0.4], [0.3, 0.2]], "NNN", "1").outlines);
+    let kinked = [[-1., -1.], [1., -1.], [1., 0.], [0.3, 0.], [-0.1, 0.4], [0.3, 0.], [1., 0.], [1., 1.], [-1., 1.]];
+    let thin = [[0., 0.], [20., 0.], [20., 1.], [1., 1.], [1., 20.], [0., 20.]];
+    for (k, draft) in [holed, Draft::polygon(&kinked, "", "1"), Draft::polygon(&thin, "", "1")].into_iter().enumerate()
+    {
+        let problem = Arc::new(Problem::new(draft).unwrap());
+        let reference = solve(&problem, 1e-7, &Watch::NONE).unwrap();
+        let budget = Budget { tolerance: Some(1e-4), iterations: Some(60), seconds: None };
+        let mut run = Run::new(&problem, Some(&reference), budget).unwrap();
+        assert_eq!(run.finish(|_| None), Stopped::Converged, "polygon {k}: {}", run.estimate());
+    }
+}
+
+#[test]
+fn the_paper_recipe_learns_gamma_from_zero_and_beats_every_baseline() {
+    let [enriched, baselines @ ..] =
+        [Method::Sepinn, Method::Pinn, Method::Sapinn, Method::Fipinn, Method::Ritz].map(|method| {
+            let outcome = trained(
+                &preset("paper-mixed", |settings| {
+                    short_paper(settings);
+                    settings.method = method;
+                }),
+                None,
+            );
+            assert_eq!(outcome.termination.stopped, Stopped::Finished, "{method:?}");
+            (errors(&outcome)[0], outcome.solution.intensities[0].trained)
+        });
+    assert!(enriched.0 < 4.62e-3 && (enriched.1.unwrap() - 1.0).abs() < 0.01, "{enriched:?}");
+    assert!(baselines.iter().all(|&(error, _)| error > 3.0 * enriched.0 && error < 1.0), "{baselines:?}");
+}
+
+#[test]
+fn sapinn_moves_its_weights_and_fipinn_adds_points_near_the_corner() {
+    let markers = |method, recipe, steps| {
+        let problem = preset("l-shape", |settings| (settings.method, settings.recipe) = (method, Some(recipe)));
+        let mut run = Run::new(&problem, None, Budget { iterations: Some(steps), ..Budget::default() }).unwrap();
+        run.finish(|_| None);
+        run.markers()
+    };
+    let weighted = markers(Method::Sapinn, Recipe::Paper, 300);
+    assert!(weighted.iter().any(|marker| (marker.weight / weighted[0].weight).ln().abs() > 0.1));
+    let added: Vec<_> = markers(Method::Fipinn, Recipe::Newton, 60).into_iter().filter(|marker| marker.added).collect();
+    assert!(added.len() > 20 && 2 * added.iter().filter(|marker| marker.site.at.norm() < 0.5).count() > added.len());
+}
+
+#[test]
+fn sapinn_does_not_give_the_corner_up() {
+    let error = |method| {
+        let problem = preset("l-shape", |settings| settings.method = method);
+        let truth = solve(&problem, 1e-6, &Watch::NONE).unwrap();
+        let mut run = Run::new(&problem, Some(&truth), Budget { iterations: Some(100), ..Budget::default() }).unwrap();
+        run.finish(|_| None);
+        run.record().error
+    };
+    assert!(error(Method::Sapinn) < 3.0 * error(Method::Pinn));
+}
+
+#[test]
+fn eigenmodes_are_learnt_to_their_published_values() {
+    let outcome = trained(&preset("paper-eigen", |settings| *settings = Settings::default()), Some(60));
+    for (found, wanted) in outcome.solution.eigenvalues.iter().zip([9.639_723_844_021_9, 15.197_251_926_454]) {
+        assert!((found / wanted - 1.0).abs() < 1e-5, "{found}");
+    }
+    assert!((outcome.solution.intensities[0].gammas[0].abs() - 2.88156).abs() < 2e-3);
+}
+
+#[test]
+fn both_prism_methods_learn_the_edge_intensity_with_each_pair_of_caps() {
+    for (&bottom, &top) in
+        Condition::VARIANTS.iter().flat_map(|bottom| Condition::VARIANTS.iter().map(move |top| (bottom, top)))
+    {
+        let prism = Prism { z: [0.0, 2.0], bottom, top };
+        let (mode, phi) = (AxialMode::new(prism, 1), if bottom == Condition::Dirichlet { "sin" } else { "cos" });
+        let singular = "hypot(x, y)^(2/3)*sin(2*(3*pi/4 + atan2(-x - y, y - x))/3)";
+        let u = format!("(0.8*{singular} + x*y)*{phi}({:?}*z)", mode.wavenumber);
+        for method in [Method::Sepinn, Method::SepinnN] {
+            let mut draft = Draft { prism: Some(prism), ..Draft::l_shape("", "0").manufactured(&u) };
+            let settings = &mut draft.settings;
+            (settings.method, settings.layers, settings.truncation) = (method, Some(vec![12, 12]), Some(3));
+            (settings.points, settings.boundary_points) = (Some(1200), Some(600));
+            let outcome = trained(&Arc::new(Problem::new(draft).unwrap()), Some(50));
+            let (error, gamma) = (errors(&outcome)[0], outcome.solution.intensities[0].gammas[1]);
+            assert!(error < 5e-3 && (gamma - 0.8).abs() < 0.03, "{bottom:?} {top:?} {method:?}: {error} {gamma}");
+        }
+    }
+}
+
+fn assert_gradient(landscape: &dyn Landscape, mut parameters: Vec<f64>, case: &str) {
+    for (k, parameter) in parameters.iter_mut().enumerate() {
+        *parameter += 0.1 * (k as f64).sin();
+    }
+    let here = landscape.evaluate(&parameters);
+    let size = here.gradient.iter().fold(0.0_f64, |most, slope| most.max(slope.abs()));
+    for k in (0..parameters.len()).rev().step_by(3) {
+        let [below, above] = [-1e-6, 1e-6].map(|step| {
+            let mut moved = parameters.clone();
+            moved[k] += step;
+            landscape.evaluate(&moved).total
+        });
+        assert!(((above - below) / 2e-6 - here.gradient[k]).abs() < 1e-6 * size, "{case}, parameter {k}");
+    }
+}
+
+#[test]
+fn every_loss_has_the_gradient_of_finite_differences_in_both_engines() {
+    use Method::{Pinn, Ritz, Sapinn, Sepinn, SepinnN};
+    let cases = [
+        ("paper-mixed", Sepinn),
+        ("l-shape-mixed", Sapinn),
+        ("screened", Ritz),
+        ("paper-prism", Sepinn),
+        ("paper-prism", SepinnN),
+        ("paper-eigen", Sepinn),
+        ("paper-eigen", Pinn),
+    ];
+    for ((name, method), &engine) in
+        cases.into_iter().flat_map(|case| Engine::VARIANTS.iter().map(move |engine| (case, engine)))
+    {
+        let problem = preset(name, |settings| {
+            (settings.method, settings.engine, settings.recipe) = (method, engine, Some(Recipe::Paper));
+            (settings.layers, settings.flux_layers, settings.truncation) = (Some(vec![4, 3]), Some(vec![3]), Some(3));
+            (settings.points, settings.boundary_points) = (Some(60), Some(30));
+        });
+        let (mut models, case) = (setup::first_models(&problem).unwrap(), format!("{name} {method:?} {engine:?}"));
+        if problem.draft.kind == Kind::Eigen {
+            let (landscape, parameters) = eigen::Penalised::new(&problem, models).unwrap();
+            assert_gradient(&landscape, parameters, &case);
+        } else {
+            let objective = Objective::new(&problem, &models[0].ansatz, &OptimiserState::default()).unwrap();
+            let (landscape, parameters) = Descent::new(objective, models.remove(0));
+            assert_gradient(&landscape, parameters, &case);
+        }
+    }
+}
+
+#[test]
+fn a_diverging_run_keeps_its_last_good_weights() {
+    let problem = preset("paper-mixed", |settings| {
+        short_paper(settings);
+        settings.learning_rate = Some(1e3);
+    });
+    let outcome = trained(&problem, None);
+    assert_eq!(outcome.termination.stopped, Stopped::Diverged);
+    assert!(outcome.termination.loss <= outcome.history[0].loss.total() && errors(&outcome)[0] < 2.0);
+}
+
+#[test]
+fn the_reference_measures_a_run_but_does_not_steer_it() {
+    let problem = preset("motz", |_| {});
+    let reference = solve(&problem, 1e-8, &Watch::NONE).unwrap();
+    let mut run = Run::new(&problem, Some(&reference), Budget { iterations: Some(10), ..Budget::default() }).unwrap();
+    run.finish(|_| None);
+    assert_eq!(run.record().loss.total(), trained(&problem, Some(10)).termination.loss);
+}
+
+#[test]
+fn a_better_reference_takes_over_in_the_middle_of_a_run() {
+    let problem = preset("l-shape", |_| {});
+    let [rough, fine] = [0.3, 1e-8].map(|tolerance| solve(&problem, tolerance, &Watch::NONE).unwrap());
+    let [mut late, early] = [&rough, &fine].map(|reference| {
+        let mut run =
+            Run::new(&problem, Some(reference), Budget { iterations: Some(15), ..Budget::default() }).unwrap();
+        run.finish(|_| None);
+        run
+    });
+    assert!(late.estimate() > 10.0 * early.estimate());
+    late.measure_against(&fine).unwrap();
+    assert_eq!((late.estimate(), late.record().error), (early.estimate(), early.record().error));
+}
+
+#[test]
+fn a_network_that_overfits_its_points_is_noticed() {
+    let problem = preset("pinn", |settings| (settings.points, settings.boundary_points) = (Some(100), Some(100)));
+    let reference = solve(&problem, 1e-6, &Watch::NONE).unwrap();
+    let mut run = Run::new(&problem, Some(&reference), Budget { iterations: Some(1000), ..Budget::default() }).unwrap();
+    run.finish(|_| None);
+    assert!(relapse(run.records()).is_some() && relapse(&run.records()[..5]).is_none(), "{:?}", run.record());
+}
+
+#[test]
+fn a_run_whose_loss_has_levelled_off_stops() {
+    let outcome = trained(&preset("pinn", |settings| settings.layers = Some(vec![4])), Some(100_000));
+    assert!(
+        outcome.termination.stopped == Stopped::Stalled && outcome.termination.iterations < 3000,
+        "{:?}",
+        outcome.termination
+    );
+}

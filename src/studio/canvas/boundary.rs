@@ -1,0 +1,208 @@
+//! Paints the outlines: edges by their condition, vertices, singular corners and faults.
+
+use std::f64::consts::TAU;
+
+use egui::{Color32, Pos2, Rect, Shape, Stroke, Vec2, vec2};
+
+use super::{Canvas, Scene, Selection, Tool, labels::Labels, pointer::Hit};
+use crate::math::Point;
+use crate::model::{Condition, Corner, Domain, Fault, Place, VertexId, proposals};
+use crate::studio::{
+    outline::{self, Outlines},
+    study::Study,
+    text,
+};
+
+/// With more singular corners than this, only the one in hand shows its exponent.
+const FEW_CORNERS: usize = 8;
+const RING: f32 = 11.0;
+
+impl Canvas {
+    pub(super) fn paint_boundary(
+        &self,
+        scene: Scene,
+        labels: &mut Labels,
+        outlines: &Outlines,
+        study: &Study,
+        hover: Option<Hit>,
+    ) {
+        self.paint_edges(scene, outlines, study, hover);
+        let in_hand = |id: VertexId| {
+            self.selection == Selection::Vertex(id) || self.spotlight == Some(id) || hover == Some(Hit::Vertex(id))
+        };
+        let Scene { painter, camera, palette } = scene;
+        for id in outline::ids(outlines) {
+            let [at, next] = outline::ends(outlines, id).map(|end| camera.screen_from_user(end));
+            let radius = (at.distance(next) / 5.0).clamp(2.0, 4.0);
+            if camera.rect.expand(10.0).contains(at) {
+                painter.circle(at, radius, palette.paper, Stroke::new(1.5, palette.ink));
+            }
+        }
+        for id in outline::ids(outlines).filter(|&id| in_hand(id)) {
+            let at = camera.screen_from_user(outline::ends(outlines, id)[0]);
+            painter.circle(at, 6.0, palette.accent, Stroke::new(2.0, palette.paper));
+        }
+        if let (Some(domain), Tool::Select) = (&study.domain, self.tool) {
+            let (singular, plain): (Vec<&Corner>, _) = domain.corners.iter().partition(|corner| corner.is_singular());
+            let mut order: Vec<(usize, &Corner)> = singular.iter().copied().enumerate().collect();
+            order.sort_by_key(|(_, corner)| !in_hand(corner.id));
+            let position = |corner: &Corner| camera.screen_from_user(domain.user_from_unit(corner.at));
+            for corner in &singular {
+                labels.reserve(Rect::from_center_size(position(corner), Vec2::splat(RING)));
+            }
+            for (rank, corner) in order {
+                let full = singular.len() <= FEW_CORNERS || in_hand(corner.id);
+                singular_corner(scene, labels, domain, corner, palette.series(rank), full);
+            }
+            edge_data(scene, labels, outlines, domain);
+            for corner in plain.into_iter().filter(|_| domain.corners.len() <= 40) {
+                let job = text::typeset(&text::tag(corner.id), 11.0, palette.weak);
+                labels.place(position(corner), outward(corner), 6.0, job, None);
+            }
+        }
+        // A message about a faulty outline names its edges.
+        for id in outline::ids(outlines).filter(|_| study.domain.is_none()).take(200) {
+            let middle = camera.screen_from_user(outline::ends(outlines, id).iter().sum::<Point>() / 2.0);
+            let job = text::typeset(&format!("edge {}", text::tag(id)), 11.0, palette.weak);
+            labels.place(middle, -on_screen(outline::inward(outlines, id)), 5.0, job, None);
+        }
+        for fault in study.faults.iter().chain(&study.mishap) {
+            fault_mark(scene, fault);
+        }
+        if let Some(answer) = study.shortfall() {
+            let (at, job) =
+                (camera.screen_from_user(answer.worst), text::typeset("largest residual", 11.5, palette.warning));
+            painter.add(Shape::rect_stroke(
+                Rect::from_center_size(at, Vec2::splat(14.0)),
+                2,
+                Stroke::new(2.0, palette.warning),
+                egui::StrokeKind::Middle,
+            ));
+            labels.place(at, Vec2::UP, 12.0, job, Some(palette.warning));
+        }
+    }
+
+    fn paint_edges(&self, scene: Scene, outlines: &Outlines, study: &Study, hover: Option<Hit>) {
+        let Scene { painter, camera, palette } = scene;
+        let cracks: Vec<VertexId> = study
+            .domain
+            .iter()
+            .flat_map(|domain| &domain.edges)
+            .filter(|edge| edge.is_crack)
+            .map(|edge| edge.id)
+            .collect();
+        for id in outline::ids(outlines) {
+            let Some(mut segment) = camera.clip(outline::ends(outlines, id)) else { continue };
+            // The faces of a crack are drawn side by side, each on its own side of the cut.
+            if cracks.contains(&id) {
+                segment = segment.map(|end| end + 2.0 * on_screen(outline::inward(outlines, id)));
+            }
+            let faulty = |fault: &Fault| {
+                [Place::Edge(id), Place::Outline(id.outline)].contains(&fault.place) || fault.partner == Some(id)
+            };
+            let glow = if matches!(&self.selection, Selection::Edges(ids) if ids.contains(&id)) {
+                Some(palette.accent.gamma_multiply(0.6))
+            } else if study.faults.iter().any(faulty) {
+                Some(palette.fault.gamma_multiply(0.4))
+            } else {
+                (hover == Some(Hit::Edge(id))).then(|| palette.accent.gamma_multiply(0.3))
+            };
+            if let Some(colour) = glow {
+                painter.line_segment(segment, Stroke::new(12.0, colour));
+            }
+            edge(scene, segment, outlines[id.outline][id.index].condition);
+        }
+    }
+}
+
+/// The edges alone, for the second pane.
+pub(super) fn plain(scene: Scene, outlines: &Outlines) {
+    for id in outline::ids(outlines) {
+        if let Some(segment) = scene.camera.clip(outline::ends(outlines, id)) {
+            edge(scene, segment, outlines[id.outline][id.index].condition);
+        }
+    }
+}
+
+fn edge(Scene { painter, palette, .. }: Scene, segment: [Pos2; 2], condition: Condition) {
+    if condition == Condition::Neumann {
+        painter.line_segment(segment, Stroke::new(3.0, palette.paper));
+        painter.extend(Shape::dashed_line(&segment, Stroke::new(3.0, palette.neumann), 8.0, 5.0));
+    } else {
+        painter.line_segment(segment, Stroke::new(2.5, palette.ink));
+    }
+}
+
+/// Writes the data beside each edge that has any, and room for it.
+fn edge_data(Scene { camera, palette, .. }: Scene, labels: &mut Labels, outlines: &Outlines, domain: &Domain) {
+    for edge in &domain.edges {
+        let Some(data) = outline::get(outlines, edge.id).map(|vertex| vertex.data.trim()) else { continue };
+        let Some([start, end]) = camera.clip(edge.ends().map(|end| domain.user_from_unit(end))) else { continue };
+        if ["", "0", "exact"].contains(&data) || start.distance(end) < 70.0 {
+            continue;
+        }
+        let colour = palette.condition(edge.condition);
+        let subject = if edge.condition == Condition::Dirichlet { "$u$ = " } else { "$∂u/∂n$ = " };
+        let mut shown: String = data.chars().filter(|&c| c != '$' && !c.is_control()).take(16).collect();
+        if data.chars().count() > 16 {
+            shown.push('…');
+        }
+        let side = if edge.is_crack { -edge.normal() } else { edge.normal() };
+        let job = text::typeset(&format!("{subject}{shown}"), 12.0, colour);
+        labels.place(start.lerp(end, 0.5), on_screen(side), 7.0, job, Some(palette.line));
+    }
+}
+
+/// Rings a singular corner, and names it. A `full` label adds the leading exponent.
+pub(super) fn singular_corner(
+    Scene { painter, camera, palette }: Scene,
+    labels: &mut Labels,
+    domain: &Domain,
+    corner: &Corner,
+    colour: Color32,
+    full: bool,
+) {
+    let at = camera.screen_from_user(domain.user_from_unit(corner.at));
+    let room = corner.clearance * domain.scale / camera.pixel();
+    let radius = (0.5 * room as f32).clamp(6.0, RING);
+    let colour = if corner.enriched { colour } else { palette.weak };
+    // Rings and numbers would bury a small feature. They come back as the user zooms in.
+    if room < 28.0 && !full {
+        painter.circle(at, (0.25 * room as f32).clamp(2.0, 4.5), colour, Stroke::new(1.0, palette.paper));
+        return;
+    }
+    painter.circle_stroke(at, radius, Stroke::new(4.5, palette.paper));
+    painter.circle_stroke(at, radius, Stroke::new(2.5, colour));
+    let mut job = text::typeset(&text::tag(corner.id), 11.5, colour);
+    if let Some(leading) = proposals(corner).first().filter(|_| full) {
+        let source = format!("{}  $λ = {}$", text::tag(corner.id), text::exponent(leading));
+        job = text::typeset(&source, 13.0, palette.ink);
+        job.sections[0].format.color = colour;
+    }
+    // At a crack's tip the outer bisector is the crack itself.
+    let direction = if corner.angle > 0.95 * TAU { outward(corner).rot90() } else { outward(corner) };
+    labels.place(at, direction, radius + 4.0, job, full.then_some(colour));
+}
+
+pub(super) fn fault_mark(Scene { painter, camera, palette }: Scene, fault: &Fault) {
+    let Some(at) = fault.at.map(|at| camera.screen_from_user(at)) else { return };
+    painter.circle(at, 10.0, palette.fault, Stroke::new(2.0, palette.paper));
+    for arm in [vec2(4.0, 4.0), vec2(4.0, -4.0)] {
+        painter.line_segment([at - arm, at + arm], Stroke::new(2.0, palette.paper));
+    }
+}
+
+/// The drawing that a new outline is about to replace.
+pub(super) fn ghost(Scene { painter, camera, palette }: Scene, outlines: &Outlines) {
+    for segment in outline::ids(outlines).filter_map(|id| camera.clip(outline::ends(outlines, id))) {
+        painter.line_segment(segment, Stroke::new(1.5, palette.weak.gamma_multiply(0.35)));
+    }
+}
+
+fn outward(corner: &Corner) -> Vec2 {
+    on_screen(-corner.ray(corner.angle / 2.0))
+}
+
+fn on_screen(direction: Point) -> Vec2 {
+    vec2(direction.re as f32, -direction.im as f32)
+}

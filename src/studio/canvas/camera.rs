@@ -1,0 +1,137 @@
+//! The map between the user's plane and the screen.
+
+use egui::{Margin, Pos2, Rect, Vec2, pos2};
+
+use crate::io::picture::{Region, round_step};
+use crate::math::Point;
+
+/// Room round a fitted drawing for the caption, the labels and the colour bar.
+pub(super) const MARGIN: Margin = Margin { left: 48, right: 104, top: 64, bottom: 48 };
+/// The least spacing of the grid, in screen points.
+const GRID_SPACING: f64 = 9.0;
+
+#[derive(Clone)]
+pub(in crate::studio) struct Camera {
+    pub(super) rect: Rect,
+    margin: Margin,
+    centre: Point,
+    /// Screen points to one of the user's units.
+    zoom: f64,
+    /// The zoom at the last fit, which the limits of zooming are relative to.
+    home: f64,
+    home_is_framed: bool,
+    /// The box kept in view as the window is resized, until the user pans or zooms.
+    framed: Option<[Point; 2]>,
+}
+
+impl Default for Camera {
+    fn default() -> Self {
+        Self {
+            rect: Rect::ZERO,
+            margin: MARGIN,
+            centre: Point::ZERO,
+            zoom: 1.0,
+            home: 1.0,
+            home_is_framed: true,
+            framed: None,
+        }
+    }
+}
+
+impl Camera {
+    /// Brings a box into view; with none, or one of no usable size, the square [−1, 1]².
+    pub(super) fn frame(&mut self, bounds: Option<[Point; 2]>) {
+        let usable = |[low, high]: &[Point; 2]| (1e-60..1e61).contains(&(high - low).norm());
+        self.framed = bounds.filter(usable).or(Some([Point::new(-1.0, -1.0), Point::new(1.0, 1.0)]));
+        self.home_is_framed = true;
+    }
+
+    /// Brings a detail into view, from which the user can still zoom all the way out.
+    pub(super) fn magnify(&mut self, bounds: [Point; 2]) {
+        self.frame(Some(bounds));
+        self.home_is_framed = false;
+    }
+
+    /// The same view in another place on the screen.
+    pub(super) fn moved(&self, shift: Vec2) -> Self {
+        Self { rect: self.rect.translate(shift), ..self.clone() }
+    }
+
+    /// Where a fitted drawing lies.
+    pub(super) fn room(&self) -> Rect {
+        self.rect - self.margin
+    }
+
+    pub(super) fn resize(&mut self, rect: Rect, margin: Margin) {
+        (self.rect, self.margin) = (rect, margin);
+        if let Some([low, high]) = self.framed {
+            let room = self.room().size().max(Vec2::splat(40.0));
+            self.centre = 0.5 * (low + high);
+            self.zoom = (f64::from(room.x) / (high.re - low.re)).min(f64::from(room.y) / (high.im - low.im));
+            self.home = if self.home_is_framed { self.zoom } else { self.home };
+        }
+    }
+
+    pub(super) fn pan(&mut self, shift: Vec2) {
+        self.framed = None;
+        self.centre -= Point::new(shift.x.into(), (-shift.y).into()) / self.zoom;
+    }
+
+    pub(super) fn zoom_about(&mut self, pivot: Pos2, factor: f32) {
+        self.framed = None;
+        let before = self.user_from_screen(pivot);
+        self.zoom = (self.zoom * f64::from(factor)).clamp(1e-3 * self.home, 1e7 * self.home);
+        self.centre += before - self.user_from_screen(pivot);
+    }
+
+    pub(in crate::studio) fn screen_from_user(&self, point: Point) -> Pos2 {
+        let (offset, origin) = ((point - self.centre) * self.zoom, self.room().center());
+        let finite = |length: f64| length.clamp(-1e12, 1e12) as f32;
+        pos2(origin.x + finite(offset.re), origin.y - finite(offset.im))
+    }
+
+    pub(super) fn user_from_screen(&self, position: Pos2) -> Point {
+        let offset = position - self.room().center();
+        self.centre + Point::new(offset.x.into(), (-offset.y).into()) / self.zoom
+    }
+
+    /// The user's length of one screen point.
+    pub(in crate::studio) fn pixel(&self) -> f64 {
+        1.0 / self.zoom
+    }
+
+    /// The lower left and upper right corners of the view.
+    pub(super) fn visible(&self) -> [Point; 2] {
+        [self.user_from_screen(self.rect.left_bottom()), self.user_from_screen(self.rect.right_top())]
+    }
+
+    /// The view, if it is small enough against the drawing to need a mesh and colours of its own.
+    pub(super) fn region(&self, [low, high]: [Point; 2]) -> Option<Region> {
+        let [from, to] = self.visible();
+        let zoomed = to.re - from.re < 0.9 * (high.re - low.re) || to.im - from.im < 0.9 * (high.im - low.im);
+        (zoomed && self.rect.area() > 1.0).then(|| Region { centre: 0.5 * (from + to), reach: 0.5 * (to - from) })
+    }
+
+    /// The part of a segment that is in view or nearly so. Far ends would spoil single precision.
+    pub(super) fn clip(&self, [start, end]: [Point; 2]) -> Option<[Pos2; 2]> {
+        let ([low, high], step, spare) = (self.visible(), end - start, 20.0 * self.pixel());
+        let (mut first, mut last) = (0f64, 1f64);
+        for (from, step, low, high) in [(start.re, step.re, low.re, high.re), (start.im, step.im, low.im, high.im)] {
+            // A step of zero gives infinities, with the signs that keep or drop the whole segment.
+            let (a, b) = ((low - spare - from) / step, (high + spare - from) / step);
+            (first, last) = (first.max(a.min(b)), last.min(a.max(b)));
+        }
+        (first <= last).then(|| [first, last].map(|along| self.screen_from_user(start + step * along)))
+    }
+
+    pub(super) fn grid_step(&self) -> f64 {
+        round_step(GRID_SPACING * self.pixel())
+    }
+
+    /// The nearest grid point, as the decimal number that a user would have typed.
+    pub(super) fn snap(&self, point: Point) -> Point {
+        let step = self.grid_step();
+        let snap = |value: f64| format!("{:.14e}", (value / step).round() * step + 0.0).parse().unwrap_or(value);
+        Point::new(snap(point.re), snap(point.im))
+    }
+}

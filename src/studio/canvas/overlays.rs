@@ -1,0 +1,97 @@
+//! What the inspectors draw over the picture: collocation points, the probe line, and a corner's ray and arc.
+
+use egui::{Align2, Color32, FontId, Mesh, Pos2, Rect, Shape, Stroke, Vec2, vec2};
+
+use super::{Scene, labels::Labels};
+use crate::jobs::worker::Snapshot;
+use crate::math::Point;
+use crate::model::{Domain, Method, VertexId};
+use crate::notation;
+use crate::numerics::{
+    collocation::Part,
+    measure::{arc_radius, ray},
+    train::Marker,
+};
+use crate::studio::theme;
+
+/// What the open tab asks the canvas to show.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(in crate::studio) enum Overlay {
+    #[default]
+    Nothing,
+    Probe,
+    /// A vertex, magnified by a power of ten.
+    Corner(VertexId, u8),
+}
+
+/// SAPINN's weights set the size of the dots, and FIPINN's added points have a colour of their own.
+pub(super) fn points(Scene { painter, camera, palette }: Scene, labels: &mut Labels, snapshot: &Snapshot) {
+    let (problem, markers) = (&snapshot.outcome.solution.problem, &snapshot.markers);
+    let heaviest = markers.iter().map(|marker| marker.weight).fold(0.0, f64::max);
+    let colour = |marker: &Marker| match marker.part {
+        _ if marker.added => palette.singular,
+        Part::Interior | Part::Near => Color32::WHITE,
+        Part::Dirichlet => Color32::from_rgb(116, 169, 255),
+        Part::Neumann => palette.neumann,
+    };
+    let (mut mesh, usual) = (Mesh::default(), if markers.len() > 4000 { 2.0 } else { 3.0 });
+    for marker in markers {
+        let at = camera.screen_from_user(problem.domain.user_from_unit(marker.site.at)).round();
+        let side = if problem.draft.settings.method == Method::Sapinn {
+            (6.0 + (marker.weight / heaviest).log10() as f32).clamp(1.0, 6.0).round()
+        } else {
+            usual + f32::from(marker.added)
+        };
+        let dot = Rect::from_min_size(at - Vec2::splat((0.5 * side).floor()), Vec2::splat(side));
+        mesh.add_colored_rect(dot.expand(0.8), Color32::from_black_alpha(120));
+        mesh.add_colored_rect(dot, colour(marker));
+    }
+    painter.add(Shape::mesh(mesh));
+
+    let parts = [
+        (Part::Interior, "inside"),
+        (Part::Near, "near corners"),
+        (Part::Dirichlet, "Dirichlet"),
+        (Part::Neumann, "Neumann"),
+    ];
+    let weight =
+        |(part, name)| Some(format!("{name} {}", notation::short(markers.iter().find(|m| m.part == part)?.weight, 2)));
+    let note = match problem.draft.settings.method {
+        Method::Sapinn => format!("Weights: {}", parts.into_iter().filter_map(weight).collect::<Vec<_>>().join(", ")),
+        Method::Fipinn => {
+            format!("{} points, of which {} added (pink)", markers.len(), markers.iter().filter(|m| m.added).count())
+        }
+        _ => format!("{} collocation points", markers.len()),
+    };
+    let galley = painter.layout(note, FontId::proportional(12.0), palette.ink, camera.rect.width() - 60.0);
+    let rect = Align2::CENTER_BOTTOM.anchor_size(camera.rect.center_bottom() - vec2(0.0, 20.0), galley.size());
+    painter.rect_filled(rect.expand(3.0), 5, palette.paper.gamma_multiply(0.9));
+    painter.galley(rect.min, galley, palette.ink);
+    labels.reserve(rect);
+}
+
+/// A line that stands out on any colour.
+fn guide(Scene { painter, palette, .. }: Scene, points: Vec<Pos2>) {
+    painter.line(points.clone(), Stroke::new(3.6, palette.paper.gamma_multiply(0.8)));
+    painter.line(points, Stroke::new(1.6, palette.accent));
+}
+
+pub(super) fn probe_line(scene: Scene, labels: &mut Labels, line: [Point; 2]) {
+    let Scene { painter, camera, palette } = scene;
+    guide(scene, camera.clip(line).map(Vec::from).unwrap_or_default());
+    for (end, name) in line.into_iter().zip(["A", "B"]) {
+        let at = camera.screen_from_user(end);
+        painter.circle(at, 9.0, palette.accent, Stroke::new(1.5, palette.paper));
+        painter.text(at, Align2::CENTER_CENTER, name, theme::bold(11.0), palette.paper);
+        labels.reserve(Rect::from_center_size(at, Vec2::splat(20.0)));
+    }
+}
+
+pub(super) fn ray_and_arc(scene: Scene, domain: &Domain, id: VertexId, depth: u8) {
+    let Some(corner) = domain.corners.iter().find(|corner| corner.id == id) else { return };
+    let at = |r: f64, theta: f64| domain.user_from_unit(corner.at + corner.ray(theta) * r);
+    let line = [0.0, 0.9 * corner.clearance].map(|r| at(r, ray(corner)));
+    guide(scene, scene.camera.clip(line).map(Vec::from).unwrap_or_default());
+    let arc = (0..=60).map(|k| at(arc_radius(corner, depth), corner.angle * f64::from(k) / 60.0));
+    guide(scene, arc.map(|point| scene.camera.screen_from_user(point)).collect());
+}

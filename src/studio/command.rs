@@ -1,0 +1,236 @@
+//! Everything that a menu, a button or a key can ask for.
+
+use egui::{Context, Key, KeyboardShortcut, Modifiers};
+
+use super::{canvas::Tool, exports::Product, shapes::Shape};
+use crate::model::Condition;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Command {
+    New,
+    Open,
+    Save,
+    SaveAs,
+    SaveRun,
+    Import,
+    Export(Product),
+    Start(Shape),
+    Quit,
+    /// By its place in the list of presets.
+    Preset(usize),
+    Undo,
+    Redo,
+    SelectEdges,
+    SelectNext,
+    Tag(Condition),
+    Split,
+    Delete,
+    Use(Tool),
+    Finish,
+    Cancel,
+    Fit,
+    /// Starts, pauses or resumes.
+    Train,
+    Step,
+    Reset,
+    Race,
+    /// Sets a run up without training it.
+    Prepare,
+    /// A run, by its ticket.
+    Recall(u64),
+    Forget(u64),
+    Surface,
+    ZoomIn,
+    ZoomOut,
+    /// By its place in the list of lessons.
+    Lesson(usize),
+    NextStep,
+    PreviousStep,
+    EndLesson,
+    Help,
+}
+
+impl Command {
+    /// The commands that have a key. One that adds Shift to another's key comes before it.
+    pub(super) const KEYED: [Self; 30] = [
+        Self::New,
+        Self::Open,
+        Self::SaveAs,
+        Self::Save,
+        Self::Quit,
+        Self::Redo,
+        Self::Undo,
+        Self::SelectEdges,
+        Self::SelectNext,
+        Self::Tag(Condition::Dirichlet),
+        Self::Tag(Condition::Neumann),
+        Self::Split,
+        Self::Delete,
+        Self::Use(Tool::Select),
+        Self::Use(Tool::Outline),
+        Self::Use(Tool::Hole),
+        Self::Use(Tool::Crack),
+        Self::Finish,
+        Self::Cancel,
+        Self::Fit,
+        Self::Train,
+        Self::Step,
+        Self::Reset,
+        Self::Race,
+        Self::Surface,
+        Self::ZoomIn,
+        Self::ZoomOut,
+        Self::NextStep,
+        Self::PreviousStep,
+        Self::Help,
+    ];
+
+    pub(super) fn label(self) -> &'static str {
+        match self {
+            Self::New => "New drawing",
+            Self::Open => "Open…",
+            Self::Save => "Save",
+            Self::SaveAs => "Save as…",
+            Self::Quit => "Quit",
+            Self::Preset(_) => "Open a preset",
+            Self::Undo => "Undo",
+            Self::Redo => "Redo",
+            Self::SelectEdges => "Select all edges",
+            Self::SelectNext => "Select the next vertex or edge",
+            Self::Tag(Condition::Dirichlet) => "Dirichlet",
+            Self::Tag(Condition::Neumann) => "Neumann",
+            Self::Split => "Split edge",
+            Self::Delete => "Delete vertex",
+            Self::Use(Tool::Select) => "Select",
+            Self::Use(Tool::Outline) => "Draw",
+            Self::Use(Tool::Hole) => "Hole",
+            Self::Use(Tool::Crack) => "Crack",
+            Self::Finish => "Finish",
+            Self::Cancel => "Cancel",
+            Self::Fit => "Fit",
+            Self::Train => "Train",
+            Self::Step => "Step",
+            Self::Reset => "Reset",
+            Self::Help => "Mouse and keys",
+            Self::SaveRun => "Save the run…",
+            Self::Import => "Import an outline…",
+            Self::Export(product) => product.label(),
+            Self::Start(Shape::Rectangle) => "Rectangle",
+            Self::Start(Shape::L) => "L-shape",
+            Self::Start(Shape::Sector(_)) => "Sector",
+            Self::Start(Shape::Regular(_)) => "Regular polygon",
+            Self::Race => "Race",
+            Self::Prepare => "Set a run up",
+            Self::Recall(_) => "Recall",
+            Self::Forget(_) => "Forget",
+            Self::Surface => "3D",
+            Self::ZoomIn => "Zoom in tenfold",
+            Self::ZoomOut => "Zoom out tenfold",
+            Self::Lesson(_) => "Start a lesson",
+            Self::NextStep => "Next",
+            Self::PreviousStep => "Back",
+            Self::EndLesson => "Leave the lesson",
+        }
+    }
+
+    pub(super) fn purpose(self) -> &'static str {
+        match self {
+            Self::Tag(Condition::Dirichlet) => "Prescribe the value of u on the edge",
+            Self::Tag(Condition::Neumann) => "Prescribe the outward normal derivative",
+            Self::Split => "Put a vertex in the middle of the edge",
+            Self::Use(Tool::Select) => "Move vertices and tag edges",
+            Self::Use(Tool::Outline) => "Draw a new outline in place of this one",
+            Self::Use(Tool::Hole) => "Draw a hole in the domain",
+            Self::Use(Tool::Crack) => "Cut a crack from an edge into the domain",
+            Self::Finish => "Finish the outline, hole or crack",
+            Self::Cancel => "Give up the drag, drawing or selection",
+            Self::Fit => "Bring the whole drawing into view",
+            Self::Train => "Start or pause training",
+            Self::Step => "Take one iteration",
+            Self::Reset => "End the run, and keep it in the list",
+            Self::Race => "Race SEPINN against a plain PINN",
+            Self::Start(_) => "Start a new drawing from this shape",
+            Self::Surface => "Show the field as a surface",
+            Self::ZoomIn => "Zoom in tenfold on the corner",
+            Self::NextStep => "The lesson's next step",
+            Self::PreviousStep => "The lesson's previous step",
+            _ => self.label(),
+        }
+    }
+
+    pub(super) fn shortcut(self) -> Option<KeyboardShortcut> {
+        let (plain, command) = (Modifiers::NONE, Modifiers::COMMAND);
+        let (modifiers, key) = match self {
+            Self::New => (command, Key::N),
+            Self::Open => (command, Key::O),
+            Self::Save => (command, Key::S),
+            Self::SaveAs => (command | Modifiers::SHIFT, Key::S),
+            Self::Quit => (command, Key::Q),
+            Self::Undo => (command, Key::Z),
+            Self::Redo => (command | Modifiers::SHIFT, Key::Z),
+            Self::SelectEdges => (command, Key::A),
+            Self::SelectNext => (plain, Key::J),
+            Self::Tag(Condition::Dirichlet) => (plain, Key::D),
+            Self::Tag(Condition::Neumann) => (plain, Key::N),
+            Self::Split => (plain, Key::I),
+            Self::Delete => (plain, Key::Delete),
+            Self::Use(Tool::Select) => (plain, Key::V),
+            Self::Use(Tool::Outline) => (plain, Key::P),
+            Self::Use(Tool::Hole) => (plain, Key::H),
+            Self::Use(Tool::Crack) => (plain, Key::C),
+            Self::Finish => (plain, Key::Enter),
+            Self::Cancel => (plain, Key::Escape),
+            Self::Fit => (plain, Key::F),
+            Self::Train => (plain, Key::Space),
+            Self::Step => (plain, Key::S),
+            Self::Reset => (plain, Key::R),
+            Self::Help => (plain, Key::F1),
+            Self::Race => (plain, Key::A),
+            Self::Surface => (plain, Key::Num3),
+            Self::ZoomIn => (plain, Key::Period),
+            Self::ZoomOut => (plain, Key::Comma),
+            Self::NextStep => (plain, Key::PageDown),
+            Self::PreviousStep => (plain, Key::PageUp),
+            _ => return None,
+        };
+        Some(KeyboardShortcut::new(modifiers, key))
+    }
+
+    pub(super) fn tooltip(self, ctx: &Context) -> String {
+        match self.shortcut() {
+            Some(shortcut) => format!("{}  ({})", self.purpose(), ctx.format_shortcut(&shortcut)),
+            None => self.purpose().into(),
+        }
+    }
+
+    /// The commands whose keys were pressed. A focused control keeps all keys but those for files and help.
+    pub(super) fn pressed(ctx: &Context, focused: bool) -> Vec<Self> {
+        let habits = [
+            (Self::Redo, Some(KeyboardShortcut::new(Modifiers::COMMAND, Key::Y))),
+            (Self::Delete, Some(KeyboardShortcut::new(Modifiers::NONE, Key::Backspace))),
+        ];
+        (Self::KEYED.into_iter().map(|command| (command, command.shortcut())).chain(habits))
+            .filter(|(command, _)| {
+                !focused
+                    || matches!(command, Self::New | Self::Open | Self::Save | Self::SaveAs | Self::Quit | Self::Help)
+            })
+            .filter(|(_, keys)| keys.is_some_and(|keys| ctx.input_mut(|input| input.consume_shortcut(&keys))))
+            .map(|(command, _)| command)
+            .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_shortcut_is_taken_by_an_earlier_one() {
+        let keys = Command::KEYED.map(|command| command.shortcut().unwrap());
+        for (place, later) in keys.iter().enumerate() {
+            for earlier in keys[..place].iter().filter(|earlier| earlier.logical_key == later.logical_key) {
+                assert!(!later.modifiers.matches_logically(earlier.modifiers), "{later:?}");
+            }
+        }
+    }
+}

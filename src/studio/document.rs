@@ -1,0 +1,159 @@
+//! The problem being edited, the file that it belongs to, and its undo history.
+
+use std::{cell::RefCell, path::PathBuf, rc::Rc};
+
+use crate::model::Draft;
+
+const UNDO_DEPTH: usize = 500;
+
+/// Where a drawing came from, and how it stood when last opened or saved.
+struct Origin {
+    path: Option<PathBuf>,
+    saved: Option<Draft>,
+    /// Whether changes to it are only play, as in a lesson.
+    disposable: bool,
+}
+
+/// Each step knows its origin, so that after undoing an Open, Save writes to the earlier file.
+#[derive(Clone)]
+struct Step {
+    draft: Draft,
+    origin: Rc<RefCell<Origin>>,
+}
+
+impl Step {
+    fn opened(draft: Draft, path: Option<PathBuf>) -> Self {
+        Self { origin: Rc::new(RefCell::new(Origin { path, saved: Some(draft.clone()), disposable: false })), draft }
+    }
+}
+
+pub(super) struct Document {
+    /// Panels edit this freely; [`Self::commit_unless`] turns their changes into one undo step.
+    pub(super) draft: Draft,
+    present: Step,
+    past: Vec<Step>,
+    future: Vec<Step>,
+}
+
+impl Document {
+    pub(super) fn new(draft: Draft, path: Option<PathBuf>) -> Self {
+        Self { present: Step::opened(draft.clone(), path), draft, past: Vec::new(), future: Vec::new() }
+    }
+
+    /// Records the changes so far as one step, unless their gesture is still `going_on`.
+    pub(super) fn commit_unless(&mut self, going_on: bool) {
+        if !going_on {
+            self.commit();
+        }
+    }
+
+    fn commit(&mut self) {
+        if self.draft != self.present.draft {
+            self.advance(Step { draft: self.draft.clone(), origin: Rc::clone(&self.present.origin) });
+        }
+    }
+
+    /// Makes the changes so far part of the last step.
+    pub(super) fn amend(&mut self) {
+        self.present.draft = self.draft.clone();
+    }
+
+    /// Drops the changes of the gesture in progress.
+    pub(super) fn revert(&mut self) {
+        self.draft = self.present.draft.clone();
+    }
+
+    /// Takes up another problem, as a step that can be undone.
+    pub(super) fn open(&mut self, draft: Draft, path: Option<PathBuf>) {
+        self.commit();
+        self.advance(Step::opened(draft, path));
+        self.revert();
+    }
+
+    fn advance(&mut self, step: Step) {
+        if self.past.len() == UNDO_DEPTH {
+            self.past.remove(0);
+        }
+        self.past.push(std::mem::replace(&mut self.present, step));
+        self.future.clear();
+    }
+
+    pub(super) fn forget_history(&mut self) {
+        self.past.clear();
+    }
+
+    pub(super) fn can_undo(&self) -> bool {
+        !self.past.is_empty() || self.draft != self.present.draft
+    }
+
+    pub(super) fn can_redo(&self) -> bool {
+        !self.future.is_empty()
+    }
+
+    /// Undoes a step, or redoes one. Returns whether that led to another problem altogether.
+    pub(super) fn travel(&mut self, back: bool) -> bool {
+        self.commit();
+        let (from, to) = if back { (&mut self.past, &mut self.future) } else { (&mut self.future, &mut self.past) };
+        let Some(step) = from.pop() else { return false };
+        let elsewhere = !Rc::ptr_eq(&step.origin, &self.present.origin);
+        to.push(std::mem::replace(&mut self.present, step));
+        self.revert();
+        elsewhere
+    }
+
+    pub(super) fn path(&self) -> Option<PathBuf> {
+        self.present.origin.borrow().path.clone()
+    }
+
+    pub(super) fn is_unsaved(&self) -> bool {
+        Some(&self.draft) != self.present.origin.borrow().saved.as_ref()
+    }
+
+    /// The latest drawing with unsaved changes that another has replaced, and the undos that bring it back.
+    pub(super) fn shelved_work(&self) -> Option<(&Draft, usize)> {
+        let later = std::iter::once(&self.present).chain(self.past.iter().rev());
+        let is_work = |(step, later): &(&Step, &Step)| {
+            let origin = step.origin.borrow();
+            !Rc::ptr_eq(&step.origin, &later.origin) && !origin.disposable && Some(&step.draft) != origin.saved.as_ref()
+        };
+        self.past
+            .iter()
+            .rev()
+            .zip(later)
+            .zip(1..)
+            .find(|(pair, _)| is_work(pair))
+            .map(|((step, _), undos)| (&step.draft, undos))
+    }
+
+    pub(super) fn mark_disposable(&mut self) {
+        self.present.origin.borrow_mut().disposable = true;
+    }
+
+    pub(super) fn mark_saved(&mut self, path: PathBuf) {
+        *self.present.origin.borrow_mut() =
+            Origin { path: Some(path), saved: Some(self.draft.clone()), disposable: false };
+    }
+
+    /// For a drawing that no problem file holds.
+    pub(super) fn mark_unsaved(&mut self) {
+        self.present.origin.borrow_mut().saved = None;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn undoing_an_open_brings_back_the_unsaved_work_and_its_file() {
+        let mut document = Document::new(Draft::default(), Some("first.toml".into()));
+        document.draft.source = "x".into();
+        document.open(Draft::default(), Some("second.toml".into()));
+        assert!(!document.is_unsaved());
+        assert!(document.travel(true));
+        assert_eq!((document.draft.source.as_str(), document.path()), ("x", Some("first.toml".into())));
+        assert!(document.is_unsaved());
+        assert!(!document.travel(true));
+        assert!(!document.is_unsaved());
+    }
+}

@@ -1,0 +1,146 @@
+//! Saving and exporting what the picture shows.
+
+use std::path::{Path, PathBuf};
+
+use strum::VariantArray;
+
+use super::{App, study::Source};
+use crate::io::{
+    self,
+    export::{Curve, Figure, Format, Request, Table},
+};
+use crate::jobs::sweep;
+use crate::notation::Choice;
+
+/// An entry of the Export menu.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Product {
+    Picture,
+    Curve(Curve),
+    Table(Table),
+    Sweep,
+    Whole(Format),
+}
+
+impl Product {
+    pub(super) fn all() -> impl Iterator<Item = Self> {
+        let (curves, tables) =
+            (Curve::VARIANTS.iter().copied().map(Self::Curve), Table::VARIANTS.iter().copied().map(Self::Table));
+        let wholes = [Format::Vtu, Format::Python, Format::Html].map(Self::Whole);
+        [Self::Picture].into_iter().chain(curves).chain(tables).chain([Self::Sweep]).chain(wholes)
+    }
+
+    pub(super) fn label(self) -> &'static str {
+        match self {
+            Self::Picture => "This field (PNG, SVG)…",
+            Self::Curve(Curve::Loss) => "Loss curves (PNG, SVG)…",
+            Self::Curve(Curve::Convergence) => "Error curve (PNG, SVG)…",
+            Self::Curve(Curve::Gamma) => "γ curves (PNG, SVG)…",
+            Self::Curve(Curve::Edge) => "γ along a prism's edges (PNG, SVG)…",
+            Self::Curve(Curve::Eigenvalues) => "Eigenvalue curves (PNG, SVG)…",
+            Self::Table(Table::Values) => "Values at my points (CSV)…",
+            Self::Table(Table::History) => "History (CSV)…",
+            Self::Table(Table::Corners) => "Corner table (CSV)…",
+            Self::Sweep => "Sweep (CSV)…",
+            Self::Whole(Format::Vtu) => "Grid for ParaView (VTU)…",
+            Self::Whole(Format::Python) => "NumPy module (Python)…",
+            Self::Whole(_) => "Report (HTML)…",
+        }
+    }
+
+    /// The first is the usual one.
+    pub(super) fn formats(self) -> Vec<Format> {
+        match self {
+            Self::Picture | Self::Curve(_) => vec![Format::Png, Format::Svg],
+            Self::Table(_) | Self::Sweep => vec![Format::Csv],
+            Self::Whole(format) => vec![format],
+        }
+    }
+
+    pub(super) fn stem(self) -> &'static str {
+        match self {
+            Self::Picture => "figure",
+            Self::Curve(curve) => curve.name(),
+            Self::Table(table) => table.name(),
+            Self::Sweep => "sweep",
+            Self::Whole(Format::Html) => "report",
+            Self::Whole(_) => "solution",
+        }
+    }
+}
+
+impl App {
+    pub(super) fn has_result(&self) -> bool {
+        self.study.faults.is_empty() && (self.study.source() == Source::Network || self.study.solved().is_some())
+    }
+
+    pub(super) fn can_export(&self, product: Product) -> bool {
+        let run = self.study.training.as_ref().and_then(|run| run.outcome());
+        match product {
+            Product::Curve(Curve::Edge) => {
+                let is_singular =
+                    self.study.solved().is_some_and(|solved| !solved.answer.solution.intensities.is_empty());
+                is_singular && self.document.draft.prism.is_some()
+            }
+            Product::Curve(curve) => run.is_some_and(|run| Figure::Curve(curve).lack(run).is_none()),
+            Product::Table(Table::History) => run.is_some(),
+            Product::Sweep => self.study.present_sweep().is_some_and(|sweep| !sweep.samples.is_empty()),
+            _ => self.has_result(),
+        }
+    }
+
+    /// Saves the present run or, if there is none, the direct solve.
+    pub(super) fn save_run(&mut self, path: &Path) -> Result<(), String> {
+        let run = self.study.training.as_mut().filter(|run| run.snapshot.is_some());
+        if let Some(run) = run {
+            let outcome = run.outcome().ok_or(UNSOLVED)?;
+            io::save_run(outcome, path).map_err(|error| error.to_string())?;
+            run.saved = outcome.termination.seconds;
+        } else {
+            io::save_run(&self.study.outcome().ok_or(UNSOLVED)?, path).map_err(|error| error.to_string())?;
+        }
+        self.notice = Some(format!("Saved {}", path.display()));
+        Ok(())
+    }
+
+    pub(super) fn choose_points(&mut self, path: &Path) -> Result<(), String> {
+        let dimension = 2 + usize::from(self.document.draft.prism.is_some());
+        self.points = (path.into(), io::load_points(path, dimension).map_err(|error| error.to_string())?);
+        Ok(())
+    }
+
+    /// Writes in the background, since the error field may need a solve of its own.
+    pub(super) fn export(&mut self, product: Product, path: PathBuf) -> Result<(), String> {
+        io::check_writable(&path).map_err(|error| error.to_string())?;
+        if product == Product::Table(Table::Values) && path.canonicalize().ok() == self.points.0.canonicalize().ok() {
+            return Err(format!("{} holds your points: give the values another name", path.display()));
+        }
+        let run = self.study.training.as_ref().and_then(|run| run.outcome()).cloned();
+        let of_run = matches!(product, Product::Curve(_) | Product::Table(Table::History))
+            && product != Product::Curve(Curve::Edge);
+        let outcome = if of_run { run } else { self.study.outcome() }.ok_or(UNSOLVED)?;
+        let swept = self
+            .study
+            .present_sweep()
+            .filter(|_| product == Product::Sweep)
+            .map(|swept| sweep::table(swept.plan.parameter, &swept.samples));
+        let figure = if let Product::Curve(curve) = product {
+            Figure::Curve(curve)
+        } else {
+            Figure::Field(self.study.look.field)
+        };
+        let table = if let Product::Table(table) = product { table } else { Table::Corners };
+        let (format, view, points) =
+            (Format::of(&path).unwrap_or(Format::Png), self.study.look.view, self.points.1.clone());
+        self.notice = Some(format!("Writing {}…", path.display()));
+        self.study.workers.write(Box::new(move || {
+            let request = Request { outcome: &outcome, figure, table, view, points: &points };
+            let bytes = swept.map_or_else(|| request.write(format), Ok).map_err(|fault| fault.message)?;
+            io::save(&path, &bytes).map_err(|error| error.to_string())?;
+            Ok(format!("Wrote {}", path.display()))
+        }));
+        Ok(())
+    }
+}
+
+const UNSOLVED: &str = "there is no result yet: wait for the solve, or mend the problem";

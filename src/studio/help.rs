@@ -1,0 +1,47 @@
+//! The list of gestures and keys.
+
+use egui::{Grid, RichText, ScrollArea, Ui};
+
+use super::{command::Command, theme::Palette};
+
+/// Returns whether it was closed.
+pub(super) fn show(ui: &mut Ui) -> bool {
+    const MOUSE: [(&str, &str); 11] = [
+        ("Drag a vertex", "Move it"),
+        ("Click a vertex", "Type its coordinates"),
+        ("Click an edge", "Tag it and give its data"),
+        ("Shift-click edges", "Select several"),
+        ("Double-click an edge", "Put a vertex there"),
+        ("Hold Shift", "Leave the grid"),
+        ("Scroll or pinch", "Zoom"),
+        ("Drag elsewhere", "Pan"),
+        ("Right-drag", "Pan, also while drawing"),
+        ("Drop a file", "Open or import it"),
+        ("Paste", "Import an outline"),
+    ];
+    ui.heading(Command::Help.label());
+    ui.spacing_mut().interact_size.y = 14.0;
+    let row = |ui: &mut Ui, input: &str, effect: &str| {
+        ui.label(RichText::new(input).size(12.5).color(Palette::of(ui).accent));
+        ui.label(RichText::new(effect).size(12.5));
+        ui.end_row();
+    };
+    let height = ui.ctx().content_rect().height() - 150.0;
+    ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
+        ui.horizontal_top(|ui| {
+            Grid::new("mouse").spacing([14.0, 3.0]).show(ui, |ui| {
+                for (input, effect) in MOUSE {
+                    row(ui, input, effect);
+                }
+            });
+            ui.add_space(24.0);
+            Grid::new("keys").spacing([14.0, 3.0]).show(ui, |ui| {
+                for command in Command::KEYED {
+                    let keys = command.shortcut().map(|keys| ui.ctx().format_shortcut(&keys));
+                    row(ui, &keys.unwrap_or_default(), command.purpose().trim_end_matches('…'));
+                }
+            });
+        })
+    });
+    ui.button("Close").clicked()
+}

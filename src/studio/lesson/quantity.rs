@@ -1,0 +1,128 @@
+//! The live numbers that a lesson can quote, and wait for.
+
+use strum::{IntoStaticStr, VariantArray};
+
+use crate::notation;
+use crate::numerics::{measure::leading_exponent, solution::Solution};
+use crate::studio::{App, panels::closeups, study::Training};
+
+/// Those of a corner are of the vertex in hand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
+pub(crate) enum Quantity {
+    /// In degrees.
+    Angle,
+    /// The lowest exponent.
+    Lambda,
+    /// Of the direct solve, for the mode and height in view.
+    Gamma,
+    /// Likewise of the present run.
+    NetworkGamma,
+    /// The coefficient that the present run has given its cut-off function.
+    TrainedGamma,
+    /// Of log |∇u| against log r close to the vertex, while the Corner tab is open.
+    Slope,
+    /// Likewise of the present run.
+    NetworkSlope,
+    /// Likewise of the plain PINN in a race.
+    RivalSlope,
+    /// The power of ten.
+    Zoom,
+    /// Their number.
+    SingularCorners,
+    /// Of the present run.
+    Error,
+    /// Of the plain PINN in a race.
+    RivalError,
+    /// Of the last run that is kept.
+    PreviousError,
+    /// Of the present run.
+    Steps,
+    /// Of the present run.
+    Seconds,
+    /// In view, from 1.
+    Mode,
+    /// Of the mode in view.
+    Eigenvalue,
+    /// In view.
+    #[strum(serialize = "z")]
+    Height,
+    /// The share of the sweep's runs that are done.
+    SweepDone,
+    /// The least error of the sweep.
+    SweepBest,
+    /// The greatest error of the sweep.
+    SweepWorst,
+    /// One if the surface is shown, and else zero.
+    Surface,
+    /// Likewise of flux lines.
+    FluxLines,
+}
+
+impl Quantity {
+    /// `digits` are those of the direct solve that can be trusted.
+    pub(super) fn written(self, value: f64, digits: usize) -> String {
+        match self {
+            Self::Error | Self::RivalError | Self::PreviousError | Self::SweepBest | Self::SweepWorst => {
+                notation::scientific(value, 2)
+            }
+            Self::Slope | Self::NetworkSlope | Self::RivalSlope => notation::tick(value, 0.001),
+            Self::Gamma | Self::NetworkGamma | Self::Eigenvalue => notation::short(value, digits.min(6)),
+            Self::TrainedGamma => notation::short(value, 2),
+            Self::Steps => notation::short(value, 6),
+            _ => notation::short(value, 4),
+        }
+    }
+}
+
+impl App {
+    /// `None` while it is being computed, or where it does not exist.
+    pub(in crate::studio) fn quantity(&self, quantity: Quantity) -> Option<f64> {
+        use Quantity as Q;
+        let (study, look, corner) = (&self.study, &self.study.look, self.corner_in_hand());
+        let direct =
+            study.solved().filter(|solved| solved.quick || !study.is_solving()).map(|solved| &solved.answer.solution);
+        let now = |run: Option<&Training>| run?.samples().last().cloned();
+        let term = |solution: &Solution| {
+            let corners = &solution.problem.domain.corners;
+            solution.intensities.iter().position(|term| Some(corners[term.corner].id) == corner.map(|corner| corner.id))
+        };
+        let gamma = |solution: &Solution| {
+            Some(solution.significant_gamma(term(solution)?, look.view, study.solved()?.answer.estimate))
+        };
+        let slope = |k: usize| Some(closeups(study, corner?).get(k)?.slope);
+        let sweep = study.present_sweep().filter(|sweep| sweep.plan.parameter == self.sweep_form.parameter);
+        let errors = || sweep.into_iter().flat_map(|sweep| &sweep.samples).map(|sample| sample.error);
+        let value = match quantity {
+            Q::Angle => corner?.angle.to_degrees(),
+            Q::Lambda => leading_exponent(corner?),
+            Q::Gamma => gamma(direct?)?,
+            Q::NetworkGamma => gamma(&study.training.as_ref()?.at(look.moment)?.1)?,
+            Q::TrainedGamma => {
+                let solution = &study.training.as_ref()?.at(look.moment)?.1;
+                solution.intensities[term(solution)?].trained?
+            }
+            Q::Slope => slope(0)?,
+            Q::NetworkSlope => slope(1)?,
+            Q::RivalSlope => slope(2)?,
+            Q::Zoom => self.depth.into(),
+            Q::SingularCorners => {
+                study.domain.as_ref()?.corners.iter().filter(|corner| corner.is_singular()).count() as f64
+            }
+            Q::Error => now(study.training.as_ref())?.error,
+            Q::RivalError => now(study.rival.as_ref())?.error,
+            Q::PreviousError => now(study.kept.iter().find(|run| study.is_of_this_problem(run)))?.error,
+            Q::Steps => now(study.training.as_ref())?.iteration as f64,
+            Q::Seconds => now(study.training.as_ref())?.seconds,
+            Q::Mode => look.view.mode as f64 + 1.0,
+            Q::Eigenvalue => *direct?.eigenvalues.get(look.view.mode)?,
+            Q::Height => look.view.z,
+            Q::SweepDone => sweep?.samples.len() as f64 / sweep?.plan.values.len() as f64,
+            Q::SweepBest => errors().reduce(f64::min)?,
+            Q::SweepWorst => errors().reduce(f64::max)?,
+            Q::Surface => look.surface.into(),
+            Q::FluxLines => look.flux_lines.into(),
+        };
+        value.is_finite().then_some(value)
+    }
+}

@@ -1,0 +1,90 @@
+//! What the window can open, and how it takes each up.
+
+use std::path::{Path, PathBuf};
+
+use super::{App, lesson::Lesson};
+use crate::io::{self, Import};
+use crate::model::Draft;
+use crate::numerics::train::Outcome;
+
+pub(crate) struct Opening(Contents);
+
+enum Contents {
+    /// With the path that Save should write it to.
+    Problem(Draft, Option<PathBuf>),
+    Run(Outcome),
+    Outline(Import),
+    Lesson(Lesson),
+}
+
+/// Changes are found by comparing drafts, and one that holds a NaN never equals itself.
+pub(super) fn comparable(draft: Draft, name: &str) -> Result<Draft, String> {
+    if draft == draft.clone() { Ok(draft) } else { Err(format!("{name} holds `nan` where a number should be")) }
+}
+
+impl Opening {
+    /// A problem file, `preset:NAME`, a run, a drawing or a lesson.
+    pub(crate) fn read(path: &Path) -> Result<Self, String> {
+        let name = path.display().to_string();
+        let contents = if io::is_run(path) {
+            io::load_run(path).map(Contents::Run)
+        } else if io::is_outline(path) {
+            io::import_file(path, None).map(Contents::Outline)
+        } else if let Some(text) = io::read_text(path).ok().filter(|text| text.contains("[[step]]")) {
+            Ok(Contents::Lesson(Lesson::parse(&text, path.parent()).map_err(|why| format!("{name}: {why}"))?))
+        } else {
+            let draft = io::load_problem(path).map_err(|error| error.to_string())?;
+            Ok(Contents::Problem(comparable(draft, &name)?, (!name.starts_with("preset:")).then(|| path.into())))
+        };
+        contents.map(Self).map_err(|error| error.to_string())
+    }
+
+    /// The text of a problem file, or of a drawing.
+    pub(super) fn pasted(text: &str) -> Result<Self, String> {
+        const NAME: &str = "Pasted text";
+        if text.contains("[domain]") {
+            let draft = io::parse_problem(NAME, text).map_err(|error| error.to_string())?.draft;
+            return Ok(Self(Contents::Problem(comparable(draft, NAME)?, None)));
+        }
+        let mut import = io::import_text(NAME, text).map_err(|error| error.to_string())?;
+        import.draft.title.clear();
+        Ok(Self(Contents::Outline(import)))
+    }
+}
+
+impl App {
+    pub(super) fn take_up(&mut self, Opening(contents): Opening) {
+        self.walkthrough = None;
+        match contents {
+            Contents::Problem(draft, path) => self.open(draft, path),
+            Contents::Run(outcome) => {
+                self.open(outcome.solution.problem.draft.clone(), None);
+                self.study.adopt(outcome);
+            }
+            Contents::Outline(Import { draft, notices }) => {
+                self.open(draft, None);
+                self.document.mark_unsaved();
+                self.dialogs.tell(notices);
+            }
+            Contents::Lesson(lesson) => self.begin_lesson(lesson),
+        }
+    }
+
+    pub(super) fn open_path(&mut self, path: &Path) -> Result<(), String> {
+        Opening::read(path).map(|opening| self.take_up(opening))
+    }
+
+    /// Opens what was dropped on the window or pasted into it.
+    pub(super) fn take_deliveries(&mut self, ctx: &egui::Context) {
+        let typing = ctx.text_edit_focused() || self.dialogs.is_open() || self.canvas.is_dragging();
+        let delivery = ctx.input(|input| {
+            let pasted = |event: &egui::Event| {
+                if let egui::Event::Paste(text) = event { Some(Opening::pasted(text)) } else { None }
+            };
+            let dropped = input.raw.dropped_files.first().map(|file| Opening::read(file.path()));
+            dropped.or_else(|| input.events.iter().filter(|_| !typing).find_map(pasted))
+        });
+        let taken = delivery.map_or(Ok(()), |opening| opening.map(|opening| self.take_up(opening)));
+        self.dialogs.report(taken);
+    }
+}

@@ -1,0 +1,168 @@
+//! The equation and its inputs, checked while they are typed.
+
+use egui::{CollapsingHeader, ComboBox, DragValue, TextEdit, TextStyle, Ui};
+
+use crate::model::{Condition, Draft, Kind, MAX_MODES, Place, Prism};
+use crate::studio::{
+    study::Study,
+    text,
+    theme::{self, Palette},
+    widgets,
+};
+
+pub(super) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
+    // It wraps, but Enter adds no line.
+    let title = TextEdit::multiline(&mut draft.title)
+        .desired_rows(1)
+        .return_key(None)
+        .font(theme::bold(16.0))
+        .hint_text("Untitled");
+    ui.add(title.frame(egui::Frame::NONE).desired_width(f32::INFINITY)).accessible_name("Title");
+    widgets::card(ui).show(ui, |ui| {
+        ui.take_available_width();
+        kind(ui, &mut draft.kind);
+        let equation = match draft.kind {
+            Kind::Poisson => "$−Δu = f$",
+            Kind::Screened => "$−Δu + A^{2}u = f$",
+            Kind::Eigen => "$−Δu = μu$",
+        };
+        ui.vertical_centered(|ui| ui.label(text::typeset(equation, 21.0, Palette::of(ui).ink)));
+        inputs(ui, draft, study);
+        let is_extra = |place: &Place| matches!(place, Place::Name(_) | Place::Prism | Place::Exact | Place::Regular);
+        let faulty = study.faults.iter().any(|fault| is_extra(&fault.place));
+        let header = CollapsingHeader::new(text::remark(ui, "Names, exact solution, prism"));
+        header.open(faulty.then_some(true)).show_unindented(ui, |ui| {
+            names(ui, &mut draft.names, study);
+            ui.separator();
+            optional(ui, "Exact $u =$", &mut draft.exact, &Place::Exact, study);
+            optional(ui, "Exact $w =$", &mut draft.regular, &Place::Regular, study);
+            ui.separator();
+            prism(ui, &mut draft.prism);
+            widgets::complaint(ui, study.fault_at(&Place::Prism));
+        });
+    });
+}
+
+fn kind(ui: &mut Ui, kind: &mut Kind) {
+    ui.horizontal(|ui| {
+        let width = (ui.available_width() - 6.0) / 3.0;
+        widgets::segments(ui, |ui| {
+            ui.spacing_mut().button_padding.x = 2.0;
+            for (choice, label, meaning) in [
+                (Kind::Poisson, "Poisson", "Poisson's equation with a source f"),
+                (Kind::Screened, "Screened", "The screened equation, whose solutions decay over a length 1/A"),
+                (Kind::Eigen, "Eigen", "The lowest modes of a drum of this shape"),
+            ] {
+                if widgets::wide_segment(ui, *kind == choice, label, width).on_hover_text(meaning).clicked() {
+                    *kind = choice;
+                }
+            }
+        });
+    });
+}
+
+fn inputs(ui: &mut Ui, draft: &mut Draft, study: &Study) {
+    let source_fault = study.fault_at(&Place::Source);
+    if draft.kind != Kind::Eigen || source_fault.is_some() {
+        ui.horizontal(|ui| {
+            ui.label(text::body(ui, "$f =$"));
+            widgets::formula(ui, &mut draft.source, "Source", "a formula in x and y", source_fault.is_some())
+                .on_hover_text("Such as 1, x*y or exp(-20*(x^2 + y^2))");
+        });
+        widgets::complaint(ui, source_fault);
+    }
+    if draft.kind == Kind::Screened {
+        ui.horizontal(|ui| {
+            ui.label(text::body(ui, "$A =$"));
+            ui.add(widgets::real(&mut draft.screening, 0.05).range(0.0..=f64::MAX))
+                .accessible_name("Screening")
+                .on_hover_text("u decays over the length 1/A");
+        });
+    }
+    if draft.kind == Kind::Eigen {
+        ui.horizontal(|ui| {
+            ui.label("Modes");
+            let modes =
+                DragValue::new(&mut draft.modes).range(1..=MAX_MODES).speed(0.05).clamp_existing_to_range(false);
+            ui.add(modes)
+                .accessible_name("Number of modes")
+                .on_hover_text("How many of the lowest eigenvalues to find");
+        });
+    }
+    widgets::complaint(ui, study.fault_at(&Place::Screening).or(study.fault_at(&Place::Modes)));
+}
+
+fn names(ui: &mut Ui, names: &mut Vec<(String, String)>, study: &Study) {
+    let mut removed = None;
+    for (index, (name, formula)) in names.iter_mut().enumerate() {
+        let fault = study.fault_at(&Place::Name(name.clone()));
+        ui.horizontal(|ui| {
+            if ui
+                .small_button("×")
+                .accessible_name(format!("Remove name {}", index + 1))
+                .on_hover_text("Remove")
+                .clicked()
+            {
+                removed = Some(index);
+            }
+            let field = TextEdit::singleline(name).id_salt(index).font(TextStyle::Monospace).desired_width(48.0);
+            ui.add(field.margin(4)).accessible_name(format!("Name {}", index + 1));
+            ui.label("=");
+            widgets::formula(ui, formula, &format!("Formula {}", index + 1), "", fault.is_some());
+        });
+        widgets::complaint(ui, fault);
+    }
+    if let Some(index) = removed {
+        names.remove(index);
+    }
+    if ui.button("Add a named formula").on_hover_text("Every other formula can then use the name").clicked() {
+        let unused = (0..=names.len()).map(|k| format!("a{}", k + 1)).find(|new| names.iter().all(|old| old.0 != *new));
+        names.extend(unused.map(|name| (name, "1".into())));
+    }
+}
+
+/// A formula that may be left out.
+fn optional(ui: &mut Ui, label: &str, formula: &mut Option<String>, place: &Place, study: &Study) {
+    let fault = study.fault_at(place);
+    ui.horizontal(|ui| {
+        ui.label(text::body(ui, label));
+        let mut source = formula.clone().unwrap_or_default();
+        if widgets::formula(ui, &mut source, &text::sentence(&place.to_string()), "unknown", fault.is_some())
+            .on_hover_text(
+                "If known, it measures the true error. The word exact then serves as a source or as edge data.",
+            )
+            .changed()
+        {
+            *formula = Some(source).filter(|source| !source.trim().is_empty());
+        }
+    });
+    widgets::complaint(ui, fault);
+}
+
+fn prism(ui: &mut Ui, prism: &mut Option<Prism>) {
+    let mut extruded = prism.is_some();
+    if ui.checkbox(&mut extruded, "Cross-section of a 3D prism").on_hover_text("Pull the polygon up along z").changed()
+    {
+        *prism = extruded.then_some(Prism { z: [0.0, 1.0], bottom: Condition::Dirichlet, top: Condition::Dirichlet });
+    }
+    let Some(Prism { z: [low, high], bottom, top }) = prism else { return };
+    egui::Grid::new("caps").show(ui, |ui| {
+        for (name, z, cap) in [("Top", high, top), ("Bottom", low, bottom)] {
+            ui.label(text::body(ui, &format!("{name} $z$")));
+            ui.add(widgets::real(z, 0.02))
+                .accessible_name(format!("{name} height"))
+                .on_hover_text("Where this cap lies");
+            let choice =
+                ComboBox::from_id_salt(name).width(80.0).selected_text(text::condition(*cap)).show_ui(ui, |ui| {
+                    for condition in [Condition::Dirichlet, Condition::Neumann] {
+                        ui.selectable_value(cap, condition, text::condition(condition));
+                    }
+                });
+            choice
+                .response
+                .accessible_name(format!("{name} condition"))
+                .on_hover_text("The cap's condition, with zero data");
+            ui.end_row();
+        }
+    });
+}

@@ -1,0 +1,154 @@
+//! The strip under the canvas: the controls of whatever is selected, or a hint at what to do next.
+
+use egui::{
+    Context, Event, Memory, Sense, Shape, Stroke, TextEdit, Ui,
+    text::{CCursor, CCursorRange},
+    vec2,
+};
+
+use crate::model::{Condition, Kind, Place, VertexId};
+use crate::studio::{
+    App,
+    canvas::{Selection, Tool},
+    command::Command,
+    outline, text,
+    theme::Palette,
+    widgets,
+};
+
+impl App {
+    pub(super) fn inspector(&mut self, ui: &mut Ui) {
+        ui.spacing_mut().item_spacing.y = 2.0;
+        self.data_field = None;
+        match (self.canvas.tool, self.canvas.selection.clone()) {
+            (Tool::Select, _) if self.study.look.surface && self.study.shown().is_some() => {
+                widgets::heading(ui, "Surface");
+                self.hint(ui, "Drag to turn it, and scroll to zoom. Press 3D again to edit the drawing.");
+            }
+            (Tool::Select, Selection::Nothing) => {
+                legend(ui);
+                self.hint(ui, "Drag a vertex. Click an edge to tag it, or double-click to split it.");
+            }
+            (Tool::Select, Selection::Vertex(id)) => drop(ui.push_id(id, |ui| self.vertex(ui, id))),
+            (Tool::Select, Selection::Edges(ids)) => drop(ui.push_id(ids[0], |ui| self.edges(ui, &ids))),
+            (tool, _) => self.sketch(ui, tool),
+        }
+    }
+
+    /// With edges selected, typing replaces their data. No built-in name starts with a key that acts on an edge.
+    pub(in crate::studio) fn direct_typing(&self, ctx: &Context) {
+        let starts_formula =
+            |event: &Event| matches!(event, Event::Text(text) if !" dnij".contains(&text.to_lowercase()));
+        let typed = ctx.input(|input| input.events.iter().any(starts_formula)) && ctx.memory(Memory::focused).is_none();
+        if let Some(id) = self.data_field.filter(|_| typed) {
+            let mut state = TextEdit::load_state(ctx, id).unwrap_or_default();
+            state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(usize::MAX / 2))));
+            state.store(ctx, id);
+            ctx.memory_mut(|memory| memory.request_focus(id));
+        }
+    }
+
+    fn hint(&self, ui: &mut Ui, hint: &str) {
+        ui.add_space(3.0);
+        match self.canvas.objection {
+            Some(objection) => ui.label(text::typeset(objection, 12.0, Palette::of(ui).fault)),
+            None => widgets::remark(ui, hint),
+        };
+    }
+
+    fn sketch(&mut self, ui: &mut Ui, tool: Tool) {
+        let (title, hint) = match (tool, self.canvas.sketch.len()) {
+            (Tool::Crack, 0) => ("New crack", "Click the edge or vertex where the crack starts."),
+            (Tool::Crack, _) => ("New crack", "Click along the crack, and click its tip twice."),
+            (Tool::Hole, 0..3) => ("New hole", "Click the hole's vertices, inside the domain."),
+            (Tool::Hole, _) => ("New hole", "Click the first vertex again to close the hole."),
+            (_, 0..3) => ("New outline", "Click the vertices in order, either way round."),
+            _ => ("New outline", "Click the first vertex again to close the outline."),
+        };
+        ui.horizontal(|ui| {
+            widgets::heading(ui, title);
+            self.button(ui, Command::Finish);
+            self.button(ui, Command::Cancel);
+        });
+        self.hint(ui, hint);
+    }
+
+    fn vertex(&mut self, ui: &mut Ui, id: VertexId) {
+        let outlines = &self.document.draft.outlines;
+        let (twins, mut at) = (outline::twins(outlines, id), outlines[id.outline][id.index].at);
+        ui.horizontal(|ui| {
+            widgets::heading(ui, &text::item("Vertex", id));
+            for (name, coordinate) in [("x", &mut at.re), ("y", &mut at.im)] {
+                ui.label(text::body(ui, &format!(" ${name}$")));
+                let field = widgets::real(coordinate, self.canvas.camera.pixel()).min_size(vec2(64.0, 0.0));
+                ui.add(field)
+                    .accessible_name(format!("Coordinate {name}"))
+                    .on_hover_text("Type a number or a fraction");
+            }
+            self.control(ui, Command::Delete, |ui| ui.button("Delete"));
+        });
+        outline::place(&mut self.document.draft.outlines, &twins, at);
+        let corner = self.study.domain.iter().flat_map(|domain| &domain.corners).find(|corner| corner.id == id);
+        let hint = corner.map(|corner| {
+            let verdict = if corner.is_singular() { "singular" } else { "not singular, since no exponent is below 1" };
+            format!("{}: {verdict}.", super::corners::wedge(corner))
+        });
+        self.hint(ui, &hint.unwrap_or_default());
+    }
+
+    fn edges(&mut self, ui: &mut Ui, ids: &[VertexId]) {
+        let vertices: Vec<_> =
+            ids.iter().map(|id| self.document.draft.outlines[id.outline][id.index].clone()).collect();
+        let all = |condition| vertices.iter().all(|vertex| vertex.condition == condition);
+        ui.horizontal(|ui| {
+            let title = if let [id] = ids { text::item("Edge", *id) } else { format!("{} edges", ids.len()) };
+            widgets::heading(ui, &title);
+            widgets::segments(ui, |ui| {
+                for condition in [Condition::Dirichlet, Condition::Neumann] {
+                    let command = Command::Tag(condition);
+                    self.control(ui, command, |ui| widgets::segment(ui, all(condition), command.label()));
+                }
+            });
+            self.button(ui, Command::Split);
+        });
+        let alike = vertices.iter().all(|vertex| vertex.data == vertices[0].data);
+        if alike && vertices[0].data == "0" && self.document.draft.kind == Kind::Eigen {
+            return self.hint(ui, "An eigenproblem has zero data on every edge.");
+        }
+        ui.horizontal(|ui| {
+            let subject = match (all(Condition::Dirichlet), all(Condition::Neumann)) {
+                (true, _) => "$u =$",
+                (_, true) => "$∂u/∂n =$",
+                _ => "Data",
+            };
+            ui.label(text::body(ui, subject));
+            let mut data = if alike { vertices[0].data.clone() } else { String::new() };
+            let faulty = ids.iter().any(|&id| self.study.fault_at(&Place::Edge(id)).is_some());
+            let field = widgets::formula(ui, &mut data, "Edge data", "a formula in x and y", faulty);
+            self.data_field = Some(field.id);
+            if field.changed() {
+                for id in ids {
+                    self.document.draft.outlines[id.outline][id.index].data.clone_from(&data);
+                }
+            }
+        });
+    }
+}
+
+fn legend(ui: &mut Ui) {
+    let palette = Palette::of(ui);
+    ui.horizontal(|ui| {
+        for (condition, dash, label) in
+            [(Condition::Dirichlet, 26.0, "Dirichlet"), (Condition::Neumann, 6.5, "Neumann")]
+        {
+            let (rect, _) = ui.allocate_exact_size(vec2(26.0, 14.0), Sense::hover());
+            let stroke = Stroke::new(2.5, palette.condition(condition));
+            ui.painter().extend(Shape::dashed_line(&[rect.left_center(), rect.right_center()], stroke, dash, 3.0));
+            ui.label(format!("{label} edge"));
+            ui.add_space(6.0);
+        }
+        let (rect, _) = ui.allocate_exact_size(vec2(14.0, 14.0), Sense::hover());
+        ui.painter().circle_stroke(rect.center(), 6.0, Stroke::new(2.0, palette.singular));
+        ui.label("Singular corner");
+    });
+}

@@ -1,0 +1,120 @@
+//! A cut along the probe line, and the integrals of the solution.
+
+use egui::{Rect, Sense, Sides, Ui, vec2};
+
+use super::{
+    plot::{Chart, Style, Trace},
+    tabs::whose,
+};
+use crate::notation;
+use crate::numerics::measure::{Cut, Finding, Integrals};
+use crate::studio::{
+    canvas::{Canvas, Selection},
+    outline::Outlines,
+    study::{Source, Study},
+    text,
+    theme::Palette,
+    widgets,
+};
+
+/// The rules of integration are good to about this many digits.
+const MOST_DIGITS: usize = 5;
+
+fn row(ui: &mut Ui, name: &str, meaning: &str, value: f64, least: f64, digits: usize) -> Rect {
+    let value = match value {
+        _ if !value.is_finite() => "unbounded".into(),
+        _ if value.abs() < least => "0".into(),
+        _ => notation::printed(value, digits),
+    };
+    let name = text::body(ui, name);
+    let (left, right) = Sides::new().show(ui, |ui| ui.label(name).on_hover_text(meaning), |ui| ui.label(value));
+    left.rect.union(right.rect)
+}
+
+fn integrals(ui: &mut Ui, found: &Integrals, digits: usize, canvas: &mut Canvas, outlines: &Outlines) {
+    ui.spacing_mut().item_spacing.y = 2.0;
+    ui.spacing_mut().interact_size.y = 18.0;
+    row(ui, "$∫ u$", "The integral of u over the domain", found.total, 0.0, digits);
+    row(
+        ui,
+        "Energy $∫ |∇u|^{2}$",
+        "Finite at a singular corner, but not at a jump in the data",
+        found.energy,
+        0.0,
+        digits,
+    );
+    let fluxes = || found.fluxes.iter().map(|&(_, flux)| flux);
+    let least = fluxes().filter(|flux| flux.is_finite()).fold(0.0, |most, flux| flux.abs().max(most))
+        * 0.1_f64.powi(digits as i32);
+    row(
+        ui,
+        "Flux $∫ ∂u/∂n$, all edges",
+        "For Poisson's equation this is minus the integral of the source",
+        fluxes().sum(),
+        least,
+        digits,
+    );
+    ui.separator();
+    for &(id, flux) in &found.fluxes {
+        if !ui.is_rect_visible(Rect::from_min_size(ui.cursor().min, vec2(10.0, 18.0))) {
+            ui.allocate_space(vec2(10.0, 18.0));
+            continue;
+        }
+        let name = text::item("Edge", id);
+        let rect = row(
+            ui,
+            &name,
+            "The integral of the outward normal derivative. Click to find the edge.",
+            flux,
+            least,
+            digits,
+        );
+        let response = ui.interact(rect, ui.make_persistent_id(("flux", id)), Sense::CLICK);
+        if response.accessible_name(format!("Flux through {name}")).clicked() {
+            canvas.select(Selection::Edges(vec![id]), outlines);
+        }
+    }
+}
+
+pub(super) fn show(ui: &mut Ui, study: &Study, canvas: &mut Canvas, outlines: &Outlines) {
+    let reset = |ui: &mut Ui| ui.button("Reset line").on_hover_text("Lay the line across the drawing again").clicked();
+    if Sides::new().height(24.0).show(ui, |ui| widgets::remark(ui, "Drag A and B in the picture."), reset).1 {
+        canvas.reset_probe(outlines);
+    }
+    let Some((question, Finding::Line(cuts))) = study.finding() else {
+        widgets::remark(ui, if study.is_measuring() { "Measuring…" } else { "There is no solution to measure yet." });
+        return;
+    };
+    let names = whose(study, question, Palette::of(ui));
+    let height = (0.28 * ui.available_height()).clamp(150.0, 360.0);
+    for (column, title) in [(1, "$u$ from A to B"), (2, "$|∇u|$ from A to B")] {
+        let curve = |(cut, who): (&Cut, &Option<_>)| {
+            who.map(|(name, colour)| {
+                Trace::new(name, colour, Style::Solid, cut.samples.iter().map(|p| [p[0], p[column]]))
+            })
+        };
+        let series = cuts.iter().zip(&names).filter_map(curve).collect();
+        let meaning = "Against the distance from A. There is a gap where the line leaves the domain.";
+        Chart { title: title.into(), meaning, series, ..Chart::default() }.keyed().show(ui, height);
+    }
+    let k = usize::from(study.source() == Source::Network && names.get(1).is_some_and(Option::is_some));
+    let estimate = study.solved().map_or(1.0, |solved| solved.answer.estimate);
+    let error = study
+        .training
+        .as_ref()
+        .and_then(|run| run.at(study.look.moment))
+        .filter(|_| k == 1)
+        .map_or(0.0, |(now, _)| now.error);
+    widgets::card(ui).show(ui, |ui| {
+        ui.take_available_width();
+        let place = if question.solutions[0].1.problem.draft.prism.is_some() { ", in this cross-section" } else { "" };
+        widgets::remark(ui, &format!("{}{place}", names[k].map_or("", |(name, _)| name)));
+        integrals(
+            ui,
+            &cuts[k].integrals,
+            text::trusted_digits(10.0 * (estimate + error)).min(MOST_DIGITS),
+            canvas,
+            outlines,
+        );
+    });
+}

@@ -1,0 +1,116 @@
+//! The bottom bar: what is going on, how good the answer is, and whatever blocks a solve.
+
+use egui::{Color32, Label, RichText, Sense, Ui, vec2};
+
+use crate::model::Place;
+use crate::notation;
+use crate::numerics::{solution::Stopped, train::relapse};
+use crate::studio::{
+    App,
+    canvas::{Selection, Tool},
+    study::{Phase, Study, Training},
+    text,
+    theme::Palette,
+    widgets,
+};
+
+impl App {
+    pub(super) fn status_bar(&mut self, ui: &mut Ui) {
+        let palette = Palette::of(ui);
+        let fault = self.study.faults.first().or(self.study.mishap.as_ref());
+        ui.horizontal(|ui| {
+            if let Some(notice) = &self.notice {
+                entry(ui, palette.accent, notice);
+                ui.add_space(14.0);
+            }
+            if self.canvas.tool == Tool::Outline {
+                entry(ui, palette.accent, "Drawing a new outline");
+            } else if let Some(fault) = fault {
+                dot(ui, palette.fault);
+                let culprit = match fault.place {
+                    Place::Vertex(id) => Some(Selection::Vertex(id)),
+                    Place::Edge(id) => Some(Selection::Edges(vec![id])),
+                    _ => None,
+                };
+                if let Some(culprit) = culprit
+                    && ui.small_button("Select").accessible_name("Select the faulty part").clicked()
+                {
+                    self.canvas.select(culprit, &self.document.draft.outlines);
+                }
+                ui.add(Label::new(RichText::new(text::sentence(&fault.message)).color(palette.fault)).wrap());
+            } else {
+                let (colour, message) = solve_status(&self.study, palette);
+                entry(ui, colour, &message);
+                if let Some((colour, message)) = run_status(&self.study, palette) {
+                    ui.add_space(14.0);
+                    entry(ui, colour, &race_score(&self.study).unwrap_or(message));
+                }
+            }
+        });
+        if let Some(summary) = self.meter.summary() {
+            widgets::remark(ui, &summary);
+        }
+    }
+}
+
+fn dot(ui: &mut Ui, colour: Color32) {
+    let (rect, _) = ui.allocate_exact_size(vec2(9.0, 9.0), Sense::hover());
+    ui.painter().circle_filled(rect.center(), 4.0, colour);
+}
+
+fn entry(ui: &mut Ui, colour: Color32, message: &str) {
+    dot(ui, colour);
+    ui.add(Label::new(RichText::new(message).size(12.5)).truncate());
+}
+
+fn solve_status(study: &Study, palette: &Palette) -> (Color32, String) {
+    let Some(solved) = study.solved() else { return (palette.accent, "Solving…".into()) };
+    let estimate = match solved.answer.estimate {
+        estimate if estimate.is_finite() => format!("estimated error {}", notation::scientific(estimate, 2)),
+        _ => "no error estimate".into(),
+    };
+    let time = if solved.seconds < 1.0 {
+        format!("{:.0} ms", 1e3 * solved.seconds)
+    } else {
+        format!("{:.1} s", solved.seconds)
+    };
+    if study.is_solving() && !solved.quick {
+        (palette.accent, format!("Solving… {estimate} so far"))
+    } else if let Some(error) = solved.exact_error.filter(|&error| error > 1e-9 + 30.0 * solved.answer.estimate) {
+        let error = notation::scientific(error, 2);
+        (palette.warning, format!("Solved with {estimate}, yet {error} from the exact solution: check its formula"))
+    } else if study.shortfall().is_some() {
+        let worst = text::point(solved.answer.worst);
+        (palette.warning, format!("Solved roughly in {time}: {estimate}, with the largest residual near {worst}"))
+    } else {
+        (palette.good, format!("Solved directly in {time}: {estimate}"))
+    }
+}
+
+/// Both errors of a race.
+fn race_score(study: &Study) -> Option<String> {
+    let score = |run: Option<&Training>| {
+        Some(format!("{} {}", run?.name, notation::scientific(run?.samples().last()?.error, 2)))
+    };
+    let stage = if study.phase() == Some(Phase::Playing) { "Racing" } else { "Race" };
+    Some(format!("{stage}: {} against {}", score(study.training.as_ref())?, score(study.rival.as_ref())?))
+}
+
+fn run_status(study: &Study, palette: &Palette) -> Option<(Color32, String)> {
+    let training = study.training.as_ref()?;
+    if let Some(best) = relapse(training.samples()).filter(|_| !study.is_solving()) {
+        let step = best.iteration;
+        return Some((palette.warning, format!("Overfitting since step {step}: give the network more points")));
+    }
+    let (colour, message) = match (training.snapshot.as_ref().map(|snapshot| snapshot.stopped), study.phase()?) {
+        _ if training.is_waiting() => (palette.accent, "Training waits for the direct solve, its yardstick"),
+        (None, _) => (palette.accent, "Setting the network up…"),
+        (Some(None), Phase::Playing) => (palette.accent, "Training…"),
+        (Some(None), _) if training.is_untrained() => (palette.weak, "The network is ready to train"),
+        (Some(None), _) => (palette.weak, "Training is paused"),
+        (Some(Some(Stopped::Diverged)), _) => (palette.warning, "Training diverged; its last good weights are shown"),
+        (Some(Some(Stopped::Stalled)), _) => (palette.good, "Training has stopped: the loss no longer falls"),
+        (Some(Some(_)), _) => (palette.good, "Training has finished"),
+    };
+    Some((colour, message.into()))
+}

@@ -1,0 +1,147 @@
+//! The right panel: a row of tabs, and what each asks of the canvas and the workers.
+
+use egui::{Color32, ScrollArea, Ui};
+use strum::{IntoStaticStr, VariantArray};
+
+use super::{closeup, learning, probe, runs, spectrum};
+use crate::jobs::sweep::sharpest;
+use crate::model::{Corner, Kind};
+use crate::notation::{self, Choice};
+use crate::numerics::measure::{Question, Topic};
+use crate::studio::{
+    App, Command,
+    canvas::{Overlay, Selection},
+    study::Study,
+    text,
+    theme::Palette,
+    widgets,
+};
+
+/// A page of the right panel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Tab {
+    /// The curves of training.
+    Learning,
+    /// The list of runs.
+    Runs,
+    /// One corner, close up.
+    Corner,
+    /// A cut along a line, and integrals.
+    Probe,
+    /// One setting varied.
+    Sweep,
+    /// The eigenmodes.
+    Modes,
+    /// The singular edges of a prism.
+    Edges,
+}
+
+impl Tab {
+    fn words(self) -> [&'static str; 2] {
+        match self {
+            Self::Learning => ["Curves", "The loss, the error and γ, as the network learns"],
+            Self::Runs => ["Runs", "Every run so far, to compare or go back to"],
+            Self::Corner => ["Corner", "Zoom in on a vertex, and see its power law"],
+            Self::Probe => ["Probe", "u along a line, the flux through each edge, and integrals"],
+            Self::Sweep => ["Sweep", "Vary one setting, and plot the error and γ against it"],
+            Self::Modes => ["Modes", "The drum's modes and their eigenvalues"],
+            Self::Edges => ["Edges", "How γ varies along the prism's singular edges"],
+        }
+    }
+}
+
+/// The name and colour of each solution that a question was about.
+pub(super) fn whose<'a>(study: &'a Study, question: &Question, palette: &Palette) -> Vec<Option<(&'a str, Color32)>> {
+    let of = |&(ticket, _): &(u64, _)| {
+        let run = study.training.iter().chain(&study.rival).find(|run| run.ticket == ticket);
+        run.map(|run| (run.name.as_str(), palette.run(run.number)))
+            .or((ticket == 0).then_some(("Direct solve", palette.ink)))
+    };
+    question.solutions.iter().map(of).collect()
+}
+
+impl App {
+    fn has_tab(&self, tab: Tab) -> bool {
+        let draft = &self.document.draft;
+        match tab {
+            Tab::Modes => draft.kind == Kind::Eigen,
+            Tab::Edges => draft.prism.is_some() && draft.kind != Kind::Eigen,
+            _ => true,
+        }
+    }
+
+    /// The selected vertex, or the one last selected, or else the most singular.
+    pub(in crate::studio) fn corner_in_hand(&self) -> Option<&Corner> {
+        let domain = self.study.domain.as_ref()?;
+        let find = |id| domain.corners.iter().find(|corner| corner.id == id);
+        self.inspected.and_then(find).or_else(|| find(sharpest(domain)))
+    }
+
+    pub(super) fn tabs(&mut self, ui: &mut Ui) {
+        if !self.has_tab(self.tab) {
+            self.tab = Tab::Learning;
+        }
+        if let Selection::Vertex(id) = self.canvas.selection
+            && self.inspected.replace(id).is_some_and(|earlier| earlier != id)
+        {
+            self.depth = 0;
+        }
+        let tabs: Vec<Tab> = Tab::VARIANTS.iter().copied().filter(|&tab| self.has_tab(tab)).collect();
+        let columns = if ui.available_width() < 50.0 * tabs.len() as f32 { 3 } else { tabs.len() };
+        for row in tabs.chunks(columns) {
+            let width = ((ui.available_width() - 3.0) / row.len() as f32 - 1.0).floor();
+            widgets::segments(ui, |ui| {
+                ui.spacing_mut().button_padding.x = 1.0;
+                for &tab in row {
+                    let [label, meaning] = tab.words();
+                    if widgets::wide_segment(ui, self.tab == tab, label, width).on_hover_text(meaning).clicked() {
+                        self.tab = tab;
+                    }
+                }
+            });
+        }
+        ScrollArea::vertical().id_salt(self.tab.name()).auto_shrink(false).show(ui, |ui| match self.tab {
+            Tab::Learning => learning::show(ui, &mut self.study, &self.canvas, &mut self.preferences.against_time),
+            Tab::Runs => runs::show(ui, &mut self.study, &mut self.commands),
+            Tab::Corner => self.corner_tab(ui),
+            Tab::Probe => probe::show(ui, &self.study, &mut self.canvas, &self.document.draft.outlines),
+            Tab::Sweep => self.sweep_tab(ui),
+            Tab::Modes => spectrum::modes(ui, &mut self.study),
+            Tab::Edges => spectrum::edges(ui, &self.study, self.corner_in_hand()),
+        });
+    }
+
+    /// Tells the canvas and the workers what the open tab needs.
+    pub(super) fn ask_for_tab(&mut self) {
+        let corner = self.corner_in_hand().map(|corner| corner.id).filter(|_| self.tab == Tab::Corner);
+        let (overlay, topic) = match (self.tab, corner) {
+            (_, Some(id)) => (Overlay::Corner(id, self.depth), Some(Topic::Corner(id, self.depth))),
+            (Tab::Probe, _) => (Overlay::Probe, Some(Topic::Line(self.canvas.probe))),
+            (tab, _) => (Overlay::Nothing, (tab == Tab::Modes).then_some(Topic::Modes)),
+        };
+        self.canvas.overlay = overlay;
+        self.study.request_finding(topic);
+    }
+
+    fn corner_tab(&mut self, ui: &mut Ui) {
+        let Some(corner) = self.corner_in_hand().cloned() else {
+            widgets::remark(ui, "A corner is shown here once the outline is a valid polygon.");
+            return;
+        };
+        ui.horizontal(|ui| {
+            widgets::heading(ui, &text::item("Vertex", corner.id)).on_hover_text("Click another vertex to inspect it");
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                ui.spacing_mut().item_spacing.x = 4.0;
+                for (command, sign) in [(Command::ZoomIn, "+"), (Command::ZoomOut, "−")] {
+                    self.control(ui, command, |ui| {
+                        ui.add_sized([28.0, 24.0], egui::Button::new(sign)).accessible_name(command.label())
+                    });
+                }
+                let power = if self.depth == 0 { "1".into() } else { notation::power_of_ten(self.depth) };
+                ui.label(format!("Zoom ×{power}"));
+            });
+        });
+        closeup::show(ui, &self.study, &corner, self.depth);
+    }
+}

@@ -1,0 +1,119 @@
+//! The bar above the canvas: the drawing tools, and the choice of what the picture shows.
+
+use egui::{
+    Button, PopupCloseBehavior, Slider, Ui,
+    containers::menu::{MenuButton, MenuConfig},
+};
+use strum::VariantArray;
+
+use crate::io::picture::Field;
+use crate::studio::{
+    App,
+    canvas::Tool,
+    command::Command,
+    study::{Beside, Source},
+    text,
+    widgets::{segment, segments},
+};
+
+impl App {
+    pub(super) fn toolbar(&mut self, ui: &mut Ui) {
+        ui.spacing_mut().item_spacing.y = 5.0;
+        if ui.available_width() < 560.0 {
+            ui.spacing_mut().button_padding.x = 5.0;
+            ui.spacing_mut().item_spacing.x = 4.0;
+        }
+        ui.horizontal(|ui| {
+            segments(ui, |ui| {
+                for tool in [Tool::Select, Tool::Outline, Tool::Hole, Tool::Crack] {
+                    let (command, chosen) = (Command::Use(tool), self.canvas.tool == tool);
+                    self.control(ui, command, |ui| segment(ui, chosen, command.label()));
+                }
+            });
+            self.button(ui, Command::Fit);
+            let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+            MenuButton::new("Snap ▾").config(stays.clone()).ui(ui, |ui| {
+                ui.checkbox(&mut self.preferences.snap, "To the grid")
+                    .on_hover_text("Keep vertices on the grid. Shift does the opposite.");
+                ui.checkbox(&mut self.preferences.snap_angles, "To 15°")
+                    .on_hover_text("Keep new edges, and the angle of a dragged vertex, at multiples of 15°");
+            });
+            MenuButton::new("Show ▾").config(stays).ui(ui, |ui| self.layers(ui));
+            let surface = self.study.look.surface;
+            self.control(ui, Command::Surface, |ui| ui.add(Button::new(Command::Surface.label()).selected(surface)));
+        });
+        let one_row = ui.available_width() >= 430.0;
+        ui.horizontal(|ui| {
+            self.fields(ui);
+            if one_row {
+                self.sources(ui);
+            }
+        });
+        if !one_row {
+            ui.horizontal(|ui| self.sources(ui));
+        }
+        if let Some([bottom, top]) = self.document.draft.prism.map(|prism| prism.z).filter(|z| z[0] < z[1]) {
+            ui.horizontal(|ui| {
+                ui.label(text::body(ui, "Height $z$"));
+                ui.spacing_mut().slider_width = (ui.available_width() - 80.0).max(60.0);
+                ui.add(Slider::new(&mut self.study.look.view.z, bottom..=top))
+                    .accessible_name("Height z")
+                    .on_hover_text("Where the picture cuts the prism");
+            });
+        }
+    }
+
+    /// What is drawn over the field.
+    pub(super) fn layers(&mut self, ui: &mut Ui) {
+        ui.checkbox(&mut self.preferences.contours, "Contours").on_hover_text("Lines of equal value");
+        ui.checkbox(&mut self.study.look.flux_lines, "Flux lines")
+            .on_hover_text("Curves along ∇u with equal flux between them, so they crowd where |∇u| is large");
+        let points = ui.checkbox(&mut self.study.look.points, "Collocation points");
+        if points.on_hover_text("Where training enforces the equation and the conditions").changed()
+            && self.study.look.points
+        {
+            self.commands.push(Command::Prepare);
+        }
+        let mut beside = self.study.look.beside.is_some();
+        let second =
+            ui.add_enabled(beside || self.study.training.is_some(), egui::Checkbox::new(&mut beside, "Second pane"));
+        if second
+            .on_hover_text(
+                "The direct solve or a race's rival, on the same colour scale. The list of runs offers others.",
+            )
+            .changed()
+        {
+            self.study.look.beside =
+                beside.then(|| self.study.rival.as_ref().map_or(Beside::Solve, |run| Beside::Run(run.ticket)));
+        }
+    }
+
+    fn fields(&mut self, ui: &mut Ui) {
+        segments(ui, |ui| {
+            for &field in Field::VARIANTS {
+                let (names, chosen) = (text::field(field), self.study.look.field == field);
+                let enabled = field != Field::Error || self.study.has_error_field();
+                let response = ui.add_enabled_ui(enabled, |ui| segment(ui, chosen, names.button)).inner;
+                if response.on_hover_text(names.meaning).clicked() {
+                    self.study.look.field = field;
+                }
+            }
+        });
+    }
+
+    fn sources(&mut self, ui: &mut Ui) {
+        let trained = self.study.training.is_some();
+        segments(ui, |ui| {
+            for (source, label, meaning) in [
+                (Source::Solve, "Solve", "Show the direct solve, which is the yardstick of training"),
+                (Source::Network, "Network", "Show the network that is being trained"),
+            ] {
+                let chosen = self.study.source() == source;
+                let response = ui.add_enabled_ui(chosen || trained, |ui| segment(ui, chosen, label)).inner;
+                if response.on_hover_text(meaning).on_disabled_hover_text("Press Train first").clicked() {
+                    self.study.look.source = source;
+                }
+            }
+        });
+    }
+}

@@ -1,0 +1,190 @@
+//! The top bar: menus, presets, and the controls of training.
+
+use egui::{
+    Button, Color32, DragValue, MenuBar, PopupCloseBehavior, Rect, Response, RichText, Role, Sense, Stroke,
+    ThemePreference, Ui, WidgetInfo,
+    containers::menu::{MenuButton, MenuConfig},
+    vec2,
+};
+
+use crate::studio::{
+    App, NAME, Preferences,
+    command::Command,
+    exports::Product,
+    lesson,
+    shapes::Shape,
+    study::Phase,
+    theme::{self, Palette},
+};
+
+impl App {
+    pub(super) fn top_bar(&mut self, ui: &mut Ui) {
+        let width = ui.available_width();
+        ui.spacing_mut().interact_size.y = 32.0;
+        ui.horizontal(|ui| {
+            let left = ui.cursor().left();
+            if width > 1150.0 {
+                ui.label(RichText::new(NAME).font(theme::bold(15.0)));
+                ui.add_space(6.0);
+            }
+            ui.allocate_ui(vec2(425.0, 32.0), |ui| MenuBar::new().ui(ui, |ui| self.menus(ui)));
+            ui.add_space((left + width / 2.0 - 150.0 - ui.cursor().left()).max(0.0));
+            self.transport(ui);
+        });
+    }
+
+    fn menus(&mut self, ui: &mut Ui) {
+        ui.spacing_mut().button_padding.x = 7.0;
+        ui.spacing_mut().item_spacing.x = 0.0;
+        ui.menu_button("File", |ui| {
+            self.entries(ui, &[Command::New, Command::Open, Command::Import]);
+            ui.separator();
+            self.entries(ui, &[Command::Save, Command::SaveAs, Command::SaveRun]);
+            ui.menu_button("Export", |ui| self.entries(ui, &Product::all().map(Command::Export).collect::<Vec<_>>()));
+            ui.separator();
+            self.entries(ui, &[Command::Quit]);
+        });
+        ui.menu_button("Edit", |ui| {
+            self.entries(ui, &[Command::Undo, Command::Redo]);
+            ui.separator();
+            self.entries(ui, &[Command::SelectEdges, Command::SelectNext, Command::Split, Command::Delete]);
+        });
+        ui.menu_button("View", |ui| self.view_menu(ui));
+        ui.menu_button("Help", |ui| self.entries(ui, &[Command::Help]));
+        let accent = Palette::of(ui).accent;
+        let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+        MenuButton::new(RichText::new("Shapes ▾").color(accent)).config(stays).ui(ui, |ui| self.shapes(ui));
+        ui.menu_button(RichText::new("Presets ▾").color(accent), |ui| {
+            self.commands.extend(self.gallery.show(ui).map(Command::Preset));
+        });
+        ui.menu_button(RichText::new("Lessons ▾").color(accent), |ui| {
+            for (index, lesson) in lesson::built_in().iter().enumerate() {
+                self.commands.extend(
+                    ui.button(format!("{}. {}", index + 1, lesson.title)).clicked().then_some(Command::Lesson(index)),
+                );
+            }
+            ui.separator();
+            let own =
+                ui.button("Open a lesson file…").on_hover_text("A lesson is a text file that you can write yourself");
+            self.commands.extend(own.clicked().then_some(Command::Open));
+        });
+    }
+
+    fn shapes(&mut self, ui: &mut Ui) {
+        let Preferences { sector_angle, polygon_sides, .. } = &mut self.preferences;
+        egui::Grid::new("shapes").show(ui, |ui| {
+            for shape in [Shape::Rectangle, Shape::L, Shape::Sector(*sector_angle), Shape::Regular(*polygon_sides)] {
+                let command = Command::Start(shape);
+                if ui.button(command.label()).on_hover_text(command.purpose()).clicked() {
+                    self.commands.push(command);
+                    ui.close();
+                }
+                let field = match shape {
+                    Shape::Sector(_) => {
+                        Some((DragValue::new(sector_angle).range(10..=360).suffix("°"), "Angle of the sector"))
+                    }
+                    Shape::Regular(_) => Some((
+                        DragValue::new(polygon_sides).range(3..=200).speed(0.1).suffix(" sides"),
+                        "Sides of the polygon",
+                    )),
+                    _ => None,
+                };
+                if let Some((field, name)) = field {
+                    ui.add(field).accessible_name(name).on_hover_text(name);
+                }
+                ui.end_row();
+            }
+        });
+    }
+
+    fn entries(&mut self, ui: &mut Ui, commands: &[Command]) {
+        for &command in commands {
+            let keys = command.shortcut().map(|keys| ui.ctx().format_shortcut(&keys));
+            let entry = Button::new(command.label()).shortcut_text(keys.unwrap_or_default());
+            if ui.add_enabled(self.is_enabled(command), entry).clicked() {
+                self.commands.push(command);
+            }
+        }
+    }
+
+    fn view_menu(&mut self, ui: &mut Ui) {
+        self.entries(ui, &[Command::Fit, Command::Surface]);
+        self.layers(ui);
+        ui.separator();
+        let ctx = ui.ctx().clone();
+        for (theme, label) in [
+            (ThemePreference::Light, "Light"),
+            (ThemePreference::Dark, "Dark"),
+            (ThemePreference::System, "As the system"),
+        ] {
+            if ui.radio(ctx.options(|options| options.theme_preference) == theme, label).clicked() {
+                ctx.set_theme(theme);
+            }
+        }
+        ui.separator();
+        let mut large = ctx.zoom_factor() > 1.0;
+        if ui.checkbox(&mut large, "Large type").on_hover_text("For a projector").changed() {
+            ctx.set_zoom_factor(if large { 1.3 } else { 1.0 });
+        }
+        ui.checkbox(&mut self.meter.on, "Frame times").on_hover_text("Show how long the window takes to update");
+    }
+
+    fn transport(&mut self, ui: &mut Ui) {
+        let label = match self.study.phase() {
+            Some(Phase::Playing) => "Pause",
+            Some(Phase::Paused) if self.study.training.as_ref().is_some_and(|run| !run.is_untrained()) => "Resume",
+            _ => Command::Train.label(),
+        };
+        self.control(ui, Command::Train, |ui| train_button(ui, label));
+        self.button(ui, Command::Step);
+        self.button(ui, Command::Reset);
+        self.button(ui, Command::Race);
+        let Some(now) =
+            self.study.training.as_ref().and_then(|training| training.at(self.study.look.moment)).map(|(now, _)| now)
+        else {
+            return;
+        };
+        let palette = Palette::of(ui);
+        for (name, value) in [
+            ("Iteration", now.iteration.to_string()),
+            ("Time", format!("{:.1} s", now.seconds)),
+            ("Error", self.study.written_error(now.error)),
+        ]
+        .into_iter()
+        .skip(3 - ((ui.available_width() / 78.0) as usize).min(3))
+        {
+            let (rect, response) = ui.allocate_exact_size(vec2(70.0, 32.0), Sense::hover());
+            response.widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{name} {value}")));
+            let (painter, inset) = (ui.painter(), vec2(14.0, 0.0));
+            painter.text(
+                rect.left_top() + inset,
+                egui::Align2::LEFT_TOP,
+                name,
+                egui::FontId::proportional(10.5),
+                palette.weak,
+            );
+            painter.text(rect.left_bottom() + inset, egui::Align2::LEFT_BOTTOM, value, theme::bold(15.0), palette.ink);
+        }
+    }
+}
+
+fn train_button(ui: &mut Ui, label: &str) -> Response {
+    let (rect, response) = ui.allocate_exact_size(vec2(108.0, 32.0), Sense::click());
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), label));
+    let (palette, painter) = (Palette::of(ui), ui.painter());
+    let lit = response.hovered() || response.has_focus();
+    painter.rect_filled(rect, 16, palette.accent.lerp_to_gamma(palette.ink, if lit { 0.25 } else { 0.0 }));
+    let ink: Color32 = palette.paper;
+    let galley = painter.layout_no_wrap(label.into(), theme::bold(14.5), ink);
+    let icon = rect.center() - vec2(galley.size().x / 2.0 + 5.0, 0.0);
+    if label == "Pause" {
+        for shift in [-3.0, 3.0] {
+            painter.rect_filled(Rect::from_center_size(icon + vec2(shift, 0.0), vec2(3.5, 12.0)), 1, ink);
+        }
+    } else {
+        let corners = [vec2(-5.0, -6.0), vec2(6.0, 0.0), vec2(-5.0, 6.0)];
+        painter.add(egui::Shape::convex_polygon(corners.map(|corner| icon + corner).into(), ink, Stroke::NONE));
+    }
+    painter.galley(icon + vec2(13.0, -galley.size().y / 2.0), galley, ink);
+    response
+}

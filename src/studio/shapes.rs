@@ -1,0 +1,53 @@
+//! Outlines to start a drawing from.
+
+use std::f64::consts::{PI, TAU};
+
+use crate::math::Point;
+use crate::model::{Draft, Vertex};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Shape {
+    Rectangle,
+    L,
+    /// With its angle in degrees. At 360 it is a disc with a crack.
+    Sector(u16),
+    /// With its number of sides.
+    Regular(u16),
+}
+
+impl Shape {
+    /// −Δu = 1 on the shape, held at zero.
+    pub(super) fn draft(self) -> Draft {
+        // What should be zero or a half is exactly that, so a crack's two faces meet.
+        let on_circle = |angle: f64| {
+            let tidy = |value: f64| {
+                if (2.0 * value - (2.0 * value).round()).abs() < 1e-14 {
+                    (2.0 * value).round() / 2.0 + 0.0
+                } else {
+                    value
+                }
+            };
+            Point::new(tidy(angle.cos()), tidy(angle.sin()))
+        };
+        let listed = |points: &[(f64, f64)]| points.iter().map(|&(x, y)| Point::new(x, y)).collect();
+        let (title, points): (String, Vec<Point>) = match self {
+            Self::Rectangle => ("Rectangle".into(), listed(&[(-1.0, -0.6), (1.0, -0.6), (1.0, 0.6), (-1.0, 0.6)])),
+            Self::L => ("L-shape".into(), listed(&[(0., 0.), (1., 0.), (1., 1.), (-1., 1.), (-1., -1.), (0., -1.)])),
+            Self::Sector(degrees) => {
+                let (angle, pieces) = (f64::from(degrees).to_radians(), degrees.div_ceil(15).max(1));
+                let arc = (0..=pieces).map(|k| on_circle(angle * f64::from(k) / f64::from(pieces)));
+                (format!("Sector of {degrees}°"), [Point::ZERO].into_iter().chain(arc).collect())
+            }
+            Self::Regular(sides) => {
+                let corner = |k: u16| on_circle(TAU * (f64::from(k) + 0.5) / f64::from(sides) - 0.5 * PI);
+                (format!("Regular polygon of {sides} sides"), (0..sides).map(corner).collect())
+            }
+        };
+        Draft {
+            title,
+            source: "1".into(),
+            outlines: vec![points.into_iter().map(Vertex::new).collect()],
+            ..Draft::default()
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Asks for the measurements that the open tab shows, one at a time, and keeps the sweep.
+
+use std::sync::Arc;
+
+use super::Study;
+use crate::jobs::sweep::{Sample, Sweep};
+use crate::numerics::measure::{Finding, Question, Topic};
+
+#[derive(Default)]
+pub(super) struct Findings {
+    /// With its ticket and revision.
+    pending: Option<(u64, u64, Question)>,
+    /// With its revision. There is no finding if the question failed.
+    last: Option<(u64, Question, Option<Finding>)>,
+}
+
+pub(in crate::studio) struct Sweeping {
+    ticket: u64,
+    pub(in crate::studio) plan: Sweep,
+    pub(in crate::studio) samples: Vec<Sample>,
+    pub(in crate::studio) running: bool,
+}
+
+impl Study {
+    pub(in crate::studio) fn request_finding(&mut self, topic: Option<Topic>) {
+        let (Some(topic), Some((revision, solved)), None) = (topic, &self.solved, &self.findings.pending) else {
+            return;
+        };
+        let runs = self
+            .training
+            .iter()
+            .chain(&self.rival)
+            .filter(|_| topic != Topic::Modes || self.source() == super::Source::Network);
+        let networks = runs.filter_map(|run| Some((run.ticket, Arc::clone(&run.at(self.look.moment)?.1))));
+        let solutions = [(0, Arc::clone(&solved.answer.solution))].into_iter().chain(networks);
+        let mut question = Question { solutions: solutions.collect(), view: self.look.view, topic };
+        if topic == Topic::Modes {
+            question.view.mode = 0;
+            question.solutions.truncate(2);
+        }
+        if self.findings.last.as_ref().is_none_or(|(_, last, _)| *last != question) {
+            let (revision, ticket) = (*revision, self.next_ticket());
+            self.workers.measure(ticket, question.clone());
+            self.findings.pending = Some((ticket, revision, question));
+        }
+    }
+
+    pub(super) fn accept_finding(&mut self, ticket: u64, finding: Option<Finding>) {
+        if let Some((_, revision, question)) = self.findings.pending.take_if(|(pending, ..)| *pending == ticket) {
+            self.findings.last = Some((revision, question, finding));
+        }
+    }
+
+    /// The latest finding on the problem in sight, with what was asked.
+    pub(in crate::studio) fn finding(&self) -> Option<(&Question, &Finding)> {
+        let (_, question, finding) = self.findings.last.as_ref().filter(|(revision, ..)| *revision >= self.floor)?;
+        Some((question, finding.as_ref()?))
+    }
+
+    pub(in crate::studio) fn is_measuring(&self) -> bool {
+        self.findings.pending.is_some()
+    }
+
+    pub(in crate::studio) fn start_sweep(&mut self, plan: Sweep) {
+        let ticket = self.next_ticket();
+        self.workers.sweep(ticket, plan.clone());
+        self.sweep = Some(Sweeping { ticket, plan, samples: Vec::new(), running: true });
+    }
+
+    pub(in crate::studio) fn stop_sweep(&mut self) {
+        self.workers.abandon_sweep();
+        self.sweep.iter_mut().for_each(|sweep| sweep.running = false);
+    }
+
+    pub(super) fn accept_sample(&mut self, ticket: u64, sample: Sample) {
+        if let Some(sweep) = self.sweep.as_mut().filter(|sweep| sweep.ticket == ticket) {
+            sweep.samples.push(sample);
+            sweep.running &= sweep.samples.len() < sweep.plan.values.len();
+        }
+    }
+
+    /// The sweep, if it is of the problem as it is now.
+    pub(in crate::studio) fn present_sweep(&self) -> Option<&Sweeping> {
+        self.sweep.as_ref().filter(|sweep| super::posed(&sweep.plan.draft) == self.posed)
+    }
+}

@@ -1,0 +1,243 @@
+//! What is known about the draft: its faults, its solution, the run, and their pictures.
+//!
+//! Each change to the problem starts a new revision. Results of older revisions are dropped, except
+//! during a drag, when the last finished picture stands in for the one being computed.
+
+mod findings;
+mod pictures;
+mod training;
+
+use std::{sync::Arc, time::Instant};
+
+use crate::jobs::worker::{News, Order, Report, Solved, Task, Workers};
+use crate::model::{Domain, Draft, Fault, Formulas, Place, Settings};
+use crate::notation;
+use crate::numerics::{solve::Answer, train::Outcome};
+
+pub(super) use pictures::{Beside, Look, Shown, Source};
+pub(super) use training::{Phase, RUNS_KEPT, Training, run_name};
+
+/// An error estimate above this gets a warning.
+const ROUGH: f64 = 1e-5;
+
+pub(super) struct Study {
+    pub(super) workers: Workers,
+    /// The draft as last seen.
+    draft: Draft,
+    /// The same, without what matters only to training.
+    posed: Draft,
+    revision: u64,
+    revised: Instant,
+    /// The oldest revision whose results may still be shown.
+    floor: u64,
+    /// Whether the present revision is a step of a drag.
+    quick: bool,
+    /// The last ticket given to a run or a picture.
+    tickets: u64,
+    pub(super) domain: Option<Domain>,
+    /// What stops the problem from being solved.
+    pub(super) faults: Vec<Fault>,
+    /// What stopped a run or a picture.
+    pub(super) mishap: Option<Fault>,
+    solved: Option<(u64, Solved)>,
+    pub(super) training: Option<Training>,
+    /// The plain PINN of a race.
+    pub(super) rival: Option<Training>,
+    /// Newest first.
+    pub(super) kept: Vec<Training>,
+    runs_made: usize,
+    pub(super) sweep: Option<findings::Sweeping>,
+    findings: findings::Findings,
+    /// How the writing of files has gone, for the window to tell.
+    pub(super) written: Vec<Result<String, String>>,
+    pub(super) look: Look,
+    pictures: pictures::Pictures,
+}
+
+impl Study {
+    pub(super) fn new(workers: Workers, draft: &Draft) -> Self {
+        let mut study = Self {
+            workers,
+            draft: draft.clone(),
+            revision: 0,
+            revised: Instant::now(),
+            floor: 0,
+            quick: false,
+            tickets: 0,
+            domain: None,
+            faults: Vec::new(),
+            mishap: None,
+            solved: None,
+            training: None,
+            posed: posed(draft),
+            rival: None,
+            kept: Vec::new(),
+            runs_made: 0,
+            sweep: None,
+            findings: findings::Findings::default(),
+            written: Vec::new(),
+            look: Look::default(),
+            pictures: pictures::Pictures::default(),
+        };
+        study.revise(false, true);
+        study
+    }
+
+    /// Catches up with the draft. Returns whether anything had changed.
+    pub(super) fn follow(&mut self, draft: &Draft, dragging: bool) -> bool {
+        if *draft == self.draft {
+            let released = self.quick && !dragging;
+            if released {
+                self.revise(false, true);
+            }
+            return released;
+        }
+        let old = std::mem::replace(&mut self.draft, draft.clone());
+        if std::mem::replace(&mut self.posed, posed(draft)) != self.posed {
+            let places = |draft: &Draft| draft.outlines.iter().flatten().map(|vertex| vertex.at).collect::<Vec<_>>();
+            if !dragging && places(&old) != places(draft) {
+                self.pictures.clear(Source::Solve);
+            }
+            self.revise(dragging, dragging);
+        } else if old.settings != draft.settings || old.outlines != draft.outlines {
+            self.retire_run();
+        }
+        true
+    }
+
+    /// Starts a revision. A `continuous` one differs little from the last, whose results stay in sight.
+    fn revise(&mut self, quick: bool, continuous: bool) {
+        self.retire_run();
+        self.stop_sweep();
+        self.revision += 1;
+        self.revised = Instant::now();
+        self.quick = quick;
+        self.faults = Formulas::check(&self.draft);
+        self.domain = Domain::new(&self.draft.outlines).map_err(|fault| self.faults.insert(0, fault)).ok();
+        if self.domain.is_none() {
+            self.pictures.clear(Source::Solve);
+        }
+        if !continuous || !self.faults.is_empty() {
+            self.floor = self.revision;
+            self.solved = None;
+            self.workers.abandon_solves_before(self.floor);
+        }
+        if self.faults.is_empty() {
+            self.workers.solve(self.revision, self.posed.clone(), quick);
+        }
+    }
+
+    /// Takes in what the workers have reported.
+    pub(super) fn receive(&mut self) {
+        while let Some(Report { task, ticket, news }) = self.workers.next_report() {
+            match news {
+                News::Solved(solved) => self.accept_solved(ticket, solved),
+                News::Trained(snapshot) => self.accept_snapshot(ticket, *snapshot),
+                News::Measured(finding) => self.accept_finding(ticket, Some(finding)),
+                News::Swept(sample) => self.accept_sample(ticket, sample),
+                News::Written(outcome) => self.written.push(outcome),
+                News::Painted(picture) => self.accept_picture(ticket, Some(picture)),
+                News::Refused(fault) => self.accept_fault(task, ticket, fault),
+                News::Crashed(text) => {
+                    let message = format!("an internal fault stopped the computation ({text}). Your drawing is safe.");
+                    self.accept_fault(task, ticket, Fault { place: Place::Whole, message, at: None, partner: None });
+                }
+            }
+        }
+        self.begin_when_ready();
+    }
+
+    fn accept_solved(&mut self, revision: u64, solved: Solved) {
+        // After a drag, the first rungs of the full solve are worse than the answer in sight.
+        let worse = self.solved().is_some_and(|old| solved.answer.estimate > old.answer.estimate);
+        if revision >= self.floor && (solved.finished || solved.quick || !worse) {
+            if revision == self.revision && self.training.is_some() {
+                self.workers.train(Order::Measure(Box::new(solved.answer.clone())));
+            }
+            self.solved = Some((revision, solved));
+        }
+    }
+
+    fn accept_fault(&mut self, task: Task, ticket: u64, fault: Fault) {
+        match task {
+            Task::Solve if ticket == self.revision => {
+                self.faults.push(fault);
+                self.solved = None;
+                self.retire_run();
+            }
+            Task::Solve => {}
+            Task::Train => self.break_run(ticket, fault),
+            Task::Write => self.written.push(Err(fault.message)),
+            Task::Measure => {
+                self.accept_finding(ticket, None);
+                self.mishap = Some(fault);
+            }
+            Task::Sweep => {
+                self.stop_sweep();
+                self.mishap = Some(fault);
+            }
+            Task::Paint => {
+                self.accept_picture(ticket, None);
+                self.mishap = Some(fault);
+            }
+        }
+    }
+
+    /// The direct solve's best answer. During a drag it may be a step behind.
+    pub(super) fn solved(&self) -> Option<&Solved> {
+        self.solved.as_ref().map(|(_, solved)| solved)
+    }
+
+    /// What the picture shows, as a run that can be saved or exported.
+    pub(super) fn outcome(&self) -> Option<Outcome> {
+        match self.source() {
+            Source::Network => self.training.as_ref()?.outcome().cloned(),
+            Source::Solve => {
+                let (_, solved) = self.solved.as_ref().filter(|(revision, _)| *revision == self.revision)?;
+                let mut outcome = Outcome::of_answer(&solved.answer, solved.seconds);
+                // The solve was not told the title and the settings.
+                outcome.solution = Arc::new(outcome.solution.restated(&self.draft).ok()?);
+                Some(outcome)
+            }
+        }
+    }
+
+    pub(super) fn is_solving(&self) -> bool {
+        let done = |(revision, solved): &(u64, Solved)| *revision == self.revision && solved.finished;
+        self.faults.is_empty() && !self.solved.as_ref().is_some_and(done)
+    }
+
+    /// The direct solve's final answer, if it is too rough to pass without a warning.
+    pub(super) fn shortfall(&self) -> Option<&Answer> {
+        let solved = self.solved().filter(|solved| !solved.quick && !self.is_solving())?;
+        (solved.answer.estimate > ROUGH.max(crate::numerics::train::reference_tolerance(&self.posed))
+            || solved.answer.estimate.is_nan())
+        .then_some(&solved.answer)
+    }
+
+    /// A run's error as text. Near the direct solve's own, only a bound is known.
+    pub(super) fn written_error(&self, error: f64) -> String {
+        match self.solved().map(|solved| solved.answer.estimate).filter(|floor| error < 3.0 * floor) {
+            Some(floor) => format!("< {}", notation::scientific(error + floor, 1)),
+            None => notation::scientific(error, 2),
+        }
+    }
+
+    pub(super) fn fault_at(&self, place: &Place) -> Option<&Fault> {
+        self.faults.iter().chain(&self.mishap).find(|fault| fault.place == *place)
+    }
+
+    fn next_ticket(&mut self) -> u64 {
+        self.tickets += 1;
+        self.tickets
+    }
+}
+
+/// The draft without what matters only to training or to the reader.
+fn posed(draft: &Draft) -> Draft {
+    let mut posed = Draft { title: String::new(), settings: Settings::default(), ..draft.clone() };
+    for vertex in posed.outlines.iter_mut().flatten() {
+        vertex.enriched = true;
+    }
+    posed
+}

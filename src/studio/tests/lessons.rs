@@ -1,0 +1,232 @@
+//! Each lesson, walked as its words ask, with its claims held against known values.
+
+use std::f64::consts::PI;
+
+use super::*;
+use crate::io::picture::{Field, Picture};
+use crate::numerics::solution::View;
+use crate::studio::lesson::{Lesson, Quantity as Q};
+
+impl Window {
+    fn lesson(number: usize) -> Self {
+        let mut window = Self::l_shape();
+        window.press("Lessons ▾");
+        window.press(&format!("{number}. {}", lesson::built_in()[number - 1].title));
+        window.wait_for_picture();
+        window
+    }
+
+    fn get(&self, quantity: Q) -> f64 {
+        self.app().quantity(quantity).unwrap_or_else(|| panic!("there is no {quantity:?}"))
+    }
+
+    #[track_caller]
+    fn assert_near(&self, quantity: Q, wanted: f64, tolerance: f64) {
+        assert!(
+            (self.get(quantity) - wanted).abs() <= tolerance,
+            "{quantity:?} is {}, not {wanted}",
+            self.get(quantity)
+        );
+    }
+
+    /// Does what a step asks, waits until the step sees that with every number filled in, checks it, and moves on.
+    fn walk(&mut self, act: impl FnOnce(&mut Self), check: impl FnOnce(&Self)) {
+        let walkthrough = self.app().walkthrough.as_ref().unwrap();
+        let (last, see) = (walkthrough.place + 1 == walkthrough.lesson.steps.len(), walkthrough.step().see.clone());
+        assert!(!walkthrough.done, "this needs no action: {see}");
+        act(self);
+        let is_done = |window: &Self| {
+            window.app().walkthrough.as_ref().unwrap().done && !window.app().filled_in(&see).contains('…')
+        };
+        self.wait_until(&see, is_done);
+        if self.app().study.phase() == Some(Phase::Playing) {
+            self.press("Pause");
+        }
+        self.wait_for_picture();
+        self.wait_until(&see, |window| is_done(window) && !window.app().study.is_measuring());
+        assert!(self.shows("✓"));
+        check(self);
+        self.press(if last { "Done" } else { "Next" });
+        assert_eq!(self.app().walkthrough.is_none(), last);
+    }
+
+    fn zoom_in(&mut self, times: usize) {
+        (0..times).for_each(|_| self.press("Zoom in tenfold"));
+    }
+
+    fn picture(&self) -> &Picture {
+        &self.app().study.shown().unwrap().picture
+    }
+}
+
+#[test]
+fn opening_an_angle() {
+    let mut window = Window::lesson(1);
+    assert!(!window.picture().scale.clipped);
+    window.walk(
+        |window| window.drag([0.7, -0.7], [0., 0.]),
+        |window| {
+            window.assert_near(Q::Lambda, 2.0 / 3.0, 1e-12);
+            assert!(window.picture().scale.clipped && window.shows("= 0.6667"));
+        },
+    );
+    let turn = window.app().canvas.surface.turn();
+    let act = |window: &mut Window| {
+        window.press("3D");
+        window.drag([0., 0.], [0.5, 0.]);
+    };
+    window.walk(act, |window| {
+        assert!(window.app().canvas.surface.turn() > turn + 0.3);
+        assert!(window.value_at([0.995, 0.995]).unwrap() < 0.05 && window.value_at([-1e-3, 1e-3]).unwrap() > 2.0);
+    });
+    window.walk(|window| window.zoom_in(3), |window| window.assert_near(Q::Slope, -1.0 / 3.0, 1e-3));
+    window.walk(
+        |window| window.drag([0., 0.], [-0.5, 0.5]),
+        |window| window.assert_near(Q::Lambda, 180.0 / window.get(Q::Angle), 1e-12),
+    );
+}
+
+#[test]
+fn motzs_problem() {
+    let mut window = Window::lesson(2);
+    assert!((window.value_at([-0.5, 0.5]).unwrap() - 500.0).abs() < 1e-6);
+    let act = |window: &mut Window| {
+        window.click([-0.5, 0.]);
+        window.press("Dirichlet");
+    };
+    window.walk(act, |window| window.assert_near(Q::Gamma, 401.162_453_745, 1e-5));
+    let act = |window: &mut Window| {
+        window.press("Show ▾");
+        window.press("Flux lines");
+        window.key(Modifiers::NONE, Key::Escape);
+    };
+    window.walk(act, |window| {
+        let starts = |within: std::ops::Range<f64>| {
+            let ends = window.picture().flux_lines.iter().flat_map(|line| [line[0], line[line.len() - 1]]);
+            ends.filter(|end| end.im < 1e-3 && within.contains(&end.re)).count()
+        };
+        assert!(starts(-0.2..0.0) > 3 * starts(-1.0..-0.8));
+    });
+    window.walk(|window| window.zoom_in(3), |window| window.assert_near(Q::Slope, -0.5, 1e-3));
+    window.walk(|window| window.press("Train"), |window| window.assert_near(Q::NetworkGamma, 401.162, 0.2));
+}
+
+#[test]
+fn why_a_plain_pinn_fails() {
+    let mut window = Window::lesson(3);
+    window.walk(
+        |window| window.press("Race"),
+        |window| assert!(window.get(Q::RivalError) > 100.0 * window.get(Q::Error)),
+    );
+    window.walk(
+        |window| window.press("Error"),
+        |window| {
+            let (own, rival) = (window.picture(), window.picture().beside.as_ref().unwrap());
+            assert!(own.scale == rival.scale && own.shades.iter().all(|shade| (shade - 0.5).abs() < 0.01));
+            let near = rival.mesh.nodes.iter().zip(&rival.shades).filter(|(node, _)| node.norm() < 0.3);
+            assert!(near.map(|(_, shade)| (shade - 0.5).abs()).fold(0.0, f32::max) > 0.4);
+        },
+    );
+    window.walk(
+        |window| window.zoom_in(5),
+        |window| {
+            window.assert_near(Q::NetworkSlope, -1.0 / 3.0, 1e-3);
+            window.assert_near(Q::RivalSlope, 0.0, 0.02);
+        },
+    );
+    window.walk(
+        |window| window.press("Start the sweep"),
+        |window| assert!(window.get(Q::SweepBest) > 50.0 * window.get(Q::PreviousError)),
+    );
+}
+
+#[test]
+fn a_step_can_be_done_after_skipping_ahead_and_going_back() {
+    let mut window = Window::lesson(3);
+    for label in ["Next", "Next", "Next", "Back"] {
+        window.press(label);
+    }
+    assert_eq!(window.draft().settings.method.name(), "sepinn");
+    window.wait_for_iteration(20);
+    window.walk(|window| window.zoom_in(5), |window| window.assert_near(Q::RivalSlope, 0.0, 0.02));
+}
+
+#[test]
+fn what_gamma_measures() {
+    let mut window = Window::lesson(4);
+    window.walk(|window| window.enter("Source", "2"), |window| window.assert_near(Q::Gamma, 2.0 * L_SHAPE_GAMMA, 1e-7));
+    window
+        .walk(|window| window.press("Regular"), |window| assert!(window.value_at([-0.01, 0.01]).unwrap().abs() < 1e-3));
+    window.walk(
+        |window| window.enter("Source", "x + y"),
+        |window| assert!(window.value_at([-1e-3, 1e-3]).unwrap() < window.value_at([-0.1, 0.1]).unwrap()),
+    );
+    window.walk(|window| window.press("Train"), |window| window.assert_near(Q::NetworkGamma, L_SHAPE_GAMMA, 1e-4));
+}
+
+#[test]
+fn what_the_cut_off_costs() {
+    let mut window = Window::lesson(5);
+    window.walk(|window| window.press("Train"), |window| assert!(window.get(Q::Steps) < 200.0));
+    window.walk(
+        |window| window.press("Train"),
+        |window| {
+            assert!(window.get(Q::Error) > 10.0 * window.get(Q::PreviousError) && window.get(Q::Error) < 1e-2);
+            window.assert_near(Q::TrainedGamma, 0.0, 0.02);
+        },
+    );
+    window.walk(
+        |window| window.press("Regular"),
+        |window| {
+            let at = |r: f64| window.value_at([-r / 2f64.sqrt(), r / 2f64.sqrt()]).unwrap();
+            assert!(window.picture().field == Field::Regular && at(0.5) - at(0.25) > 4.0 * (at(0.25) - at(0.01)).abs());
+        },
+    );
+    window.walk(|window| window.press("Start the sweep"), |window| assert!(window.get(Q::SweepBest) > 1e-4));
+}
+
+#[test]
+fn drums_and_edges() {
+    let mut window = Window::lesson(6);
+    window.assert_near(Q::Eigenvalue, 9.639_723_844, 1e-6);
+    let act = |window: &mut Window| {
+        window.wait_until("the gallery", |window| window.shows("Mode 3"));
+        window.0.get_by_label_contains("Mode 3").click();
+    };
+    window.walk(act, |window| window.assert_near(Q::Eigenvalue, 2.0 * PI * PI, 2e-6));
+    window.walk(
+        |window| window.press("Train"),
+        |window| assert!((window.now().unwrap().eigenvalues[1] - 15.197_252).abs() < 2e-3),
+    );
+    let slide =
+        |window: &mut Window| window.0.get_by_role_and_label(Role::Slider, "Height z").set_value_accesskit(0.32);
+    window.walk(slide, |window| {
+        let solution = &window.app().study.solved().unwrap().answer.solution;
+        let gamma = |z: f64| solution.gamma(0, View { mode: 0, z });
+        assert!(gamma(0.32) > gamma(0.25) && gamma(0.32) > gamma(0.4));
+        assert_eq!(solution.intensities[0].gammas.iter().filter(|gamma| gamma.abs() > 1e-4).count(), 2);
+    });
+    window
+        .walk(|window| window.press("Train"), |window| window.assert_near(Q::NetworkGamma, window.get(Q::Gamma), 0.02));
+}
+
+#[test]
+fn a_teachers_own_lesson_opens_and_its_slips_are_named() {
+    let mut window = Window::l_shape();
+    let opening = Opening::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1/lessons/every-key.toml"));
+    window.0.state_mut().take_up(opening.unwrap());
+    window.wait_until("the quoted angle", |window| window.shows("The angle is 90°"));
+    assert_eq!(window.draft().settings.seed, 3);
+    for (step, words) in [
+        ("feild = 'u'", "line 3: unknown field `feild`"),
+        ("field = 'speed'", "choose from u, regular"),
+        ("until = ['angle is 3']", "is no condition"),
+        ("say = 'It is {gama}'", "step 1: `gama` is unknown"),
+        ("say = '{{'", "never closed"),
+        ("problem = 'preset:mots'", "did you mean `motz`"),
+        ("solver = { layer = [3] }", "did you mean `layers`"),
+    ] {
+        let message = Lesson::parse(&format!("title = 'Mine'\n[[step]]\n{step}"), None).err().unwrap();
+        assert!(message.contains(words), "{message}");
+    }
+}

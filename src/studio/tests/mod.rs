@@ -1,0 +1,250 @@
+//! Tests that drive the real widgets with pointer and key events, and the real workers behind them.
+
+mod editing;
+mod exploring;
+mod files;
+mod lessons;
+mod random;
+mod training;
+
+use std::time::Duration;
+
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role};
+use egui_kittest::{
+    Harness,
+    kittest::{NodeT as _, Queryable as _},
+};
+use strum::VariantArray;
+
+use super::*;
+use crate::io::picture::Field;
+use crate::math::Point;
+use crate::model::{Condition, Prism, Vertex};
+use crate::notation::Choice;
+
+const L_SHAPE: [[f64; 2]; 6] = [[0., 0.], [1., 0.], [1., 1.], [-1., 1.], [-1., -1.], [0., -1.]];
+
+/// γ for −Δu = 1 on the L-shape with zero Dirichlet data, from hp finite elements.
+const L_SHAPE_GAMMA: f64 = 0.401_931_031_013_7;
+
+struct Window(Harness<'static, App>);
+
+impl Window {
+    /// A window on a machine with no file dialog.
+    fn open(draft: Draft) -> Self {
+        Self::with_copies(draft, None)
+    }
+
+    fn with_copies(draft: Draft, copies: Option<&Path>) -> Self {
+        let harness = Harness::builder().with_size([1400.0, 900.0]).with_step_dt(0.05).build_eframe(|creation| {
+            let mut app = App::new(creation, draft, copies).unwrap();
+            app.dialogs.picker = |_, _| None;
+            app
+        });
+        let mut window = Self(harness);
+        window.0.run_steps(2);
+        window
+    }
+
+    fn l_shape() -> Self {
+        Self::open(Draft::l_shape("", "1"))
+    }
+
+    fn app(&self) -> &App {
+        self.0.state()
+    }
+
+    fn draft(&self) -> &Draft {
+        &self.app().document.draft
+    }
+
+    fn vertices(&self, outline: usize) -> Vec<[f64; 2]> {
+        self.draft().outlines[outline].iter().map(|vertex| [vertex.at.re, vertex.at.im]).collect()
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.0.query_all_by_label_contains(text).next().is_some()
+    }
+
+    /// Runs frames until the workers have brought something about. The limit only ends a hang.
+    fn wait_until(&mut self, what: &str, done: impl Fn(&Self) -> bool) {
+        for _ in 0..30_000 {
+            if done(self) {
+                return self.0.run_steps(2);
+            }
+            std::thread::sleep(Duration::from_millis(10));
+            self.0.step();
+        }
+        panic!("never happened: {what}; faults: {:?}, {:?}", self.app().study.faults, self.app().study.mishap);
+    }
+
+    fn wait_for_picture(&mut self) {
+        self.wait_until("a picture of the solved problem", |window| {
+            let study = &window.app().study;
+            assert_eq!((&study.faults[..], &study.mishap), (&[][..], &None));
+            !study.is_solving() && study.is_painted()
+        });
+    }
+
+    fn press(&mut self, label: &str) {
+        let control = |node: &egui_kittest::Node| node.accesskit_node().role() != Role::Label;
+        self.0.get_all_by_label(label).find(control).unwrap_or_else(|| panic!("no control is named {label}")).click();
+        self.0.run_steps(3);
+    }
+
+    fn key(&mut self, modifiers: Modifiers, key: Key) {
+        self.0.key_press_modifiers(modifiers, key);
+        self.0.run_steps(3);
+    }
+
+    /// Replaces the text of a field, and presses Enter.
+    fn enter(&mut self, label: &str, text: &str) {
+        self.press(label);
+        self.key(Modifiers::COMMAND, Key::A);
+        self.0.event(Event::Text(text.into()));
+        self.0.run_steps(2);
+        self.key(Modifiers::NONE, Key::Enter);
+    }
+
+    fn screen(&self, [x, y]: [f64; 2]) -> Pos2 {
+        self.app().canvas.camera.screen_from_user(Point::new(x, y))
+    }
+
+    fn hover(&mut self, at: [f64; 2]) {
+        self.0.hover_at(self.screen(at));
+        self.0.step();
+    }
+
+    fn button(&mut self, at: [f64; 2], pressed: bool) {
+        let (pos, button, modifiers) = (self.screen(at), PointerButton::Primary, Modifiers::NONE);
+        self.0.event(Event::PointerButton { pos, button, pressed, modifiers });
+        self.0.step();
+    }
+
+    /// Clicks on the canvas, and lets the time of a double click pass.
+    fn click(&mut self, at: [f64; 2]) {
+        self.hover(at);
+        self.button(at, true);
+        self.button(at, false);
+        self.0.run_steps(13);
+    }
+
+    fn draw(&mut self, tool: &str, clicks: &[[f64; 2]]) {
+        self.press(tool);
+        for &at in clicks {
+            self.click(at);
+        }
+    }
+
+    /// Presses at `from` and moves to `to`, with the button still down.
+    fn grab(&mut self, from: [f64; 2], to: [f64; 2]) {
+        self.hover(from);
+        self.button(from, true);
+        self.hover([0, 1].map(|k| from[k].midpoint(to[k])));
+        self.hover(to);
+    }
+
+    fn drag(&mut self, from: [f64; 2], to: [f64; 2]) {
+        self.grab(from, to);
+        self.button(to, false);
+        self.0.run_steps(2);
+    }
+
+    fn value_at(&self, [x, y]: [f64; 2]) -> Option<f64> {
+        self.app().study.shown()?.picture.value_at(Point::new(x, y))
+    }
+}
+
+#[test]
+fn every_sign_in_the_source_has_a_glyph() {
+    fn collect(folder: &Path, signs: &mut std::collections::BTreeSet<char>) {
+        for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+            if path.is_dir() && !path.ends_with("tests") {
+                collect(&path, signs);
+            } else if path.is_file() && !path.ends_with("tests.rs") {
+                let source = std::fs::read_to_string(path).unwrap();
+                let product = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
+                let code = product.lines().filter(|line| !line.trim_start().starts_with(['/', '#']));
+                signs.extend(code.flat_map(str::chars).filter(|sign| !sign.is_control()));
+            }
+        }
+    }
+    let mut signs = "Задача Πρόβλημα Łódź ∂∫√∞≈".chars().collect();
+    for folder in [
+        "src/studio",
+        "src/notation",
+        "src/math",
+        "src/model",
+        "src/numerics",
+        "src/jobs",
+        "src/io/import",
+        "presets",
+        "assets/lessons",
+    ] {
+        collect(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &mut signs);
+    }
+    assert!(signs.contains(&'∇'));
+    let window = Window::l_shape();
+    for font in
+        [egui::FontId::proportional(12.0), egui::FontId::monospace(12.0), theme::bold(12.0), theme::maths(12.0, true)]
+    {
+        let missing: String =
+            signs.iter().filter(|&&sign| !window.0.ctx.fonts_mut(|fonts| fonts.has_glyph(&font, sign))).collect();
+        assert_eq!(missing, "", "{font:?}");
+    }
+}
+
+#[test]
+fn an_idle_window_asks_for_no_frames() {
+    let mut window = Window::l_shape();
+    window.wait_for_picture();
+    window.0.run_steps(20);
+    assert!(!window.0.ctx.has_requested_repaint(), "{:?}", window.0.ctx.repaint_causes());
+}
+
+#[test]
+fn every_field_of_the_l_shape_is_painted() {
+    let mut window = Window::l_shape();
+    let [u, regular, singular, gradient, error, residual] = std::array::from_fn(|k| {
+        let field = Field::VARIANTS[k];
+        window.0.get_by_role_and_label(Role::Button, &text::field(field).button.replace('$', "")).click();
+        window.0.run_steps(2);
+        window.wait_for_picture();
+        assert_eq!(window.app().study.shown().unwrap().picture.field, field);
+        window.value_at([-0.03, 0.03]).unwrap()
+    });
+    // On the bisector near the corner, the singular part is γ r^(2/3).
+    let r = 0.03 * 2f64.sqrt();
+    assert!((singular / (L_SHAPE_GAMMA * r.powf(2.0 / 3.0)) - 1.0).abs() < 0.02, "{singular}");
+    assert!((u - regular - singular).abs() < 1e-9);
+    assert!((gradient / (2.0 / 3.0 * L_SHAPE_GAMMA * r.powf(-1.0 / 3.0)) - 1.0).abs() < 0.1, "{gradient}");
+    assert!(error.abs() < 1e-4 && residual.abs() < 1e-2, "{error} {residual}");
+}
+
+#[test]
+fn an_eigenproblem_lists_its_modes_and_shows_the_chosen_one() {
+    let mut window = Window::l_shape();
+    window.press("Eigen");
+    window.wait_for_picture();
+    // 9.6397238440219 is the L-shape's first eigenvalue. Its third mode is sin(πx) sin(πy), normalised.
+    window.press("Modes");
+    window.wait_until("the gallery", |window| window.shows("Mode 1, μ = 9.6397"));
+    window.0.get_by_label_contains("Mode 3").click();
+    window.0.run_steps(2);
+    window.wait_for_picture();
+    assert!((window.value_at([0.5, 0.5]).unwrap().abs() - 2.0 / 3f64.sqrt()).abs() < 0.01);
+}
+
+#[test]
+fn the_height_slider_moves_through_a_prism() {
+    let cap = Condition::Dirichlet;
+    let prism = Some(Prism { z: [0.0, 1.0], bottom: cap, top: cap });
+    // With Neumann walls the solution is sin(πz).
+    let mut window = Window::open(Draft { prism, ..Draft::l_shape("NNNNNN", "pi^2*sin(pi*z)") });
+    for z in [0.25, 0.5] {
+        window.0.get_by_role_and_label(Role::Slider, "Height z").set_value_accesskit(z);
+        window.0.run_steps(2);
+        window.wait_for_picture();
+        assert!((window.value_at([-0.5, 0.5]).unwrap() - (std::f64::consts::PI * z).sin()).abs() < 1e-4);
+    }
+}

@@ -1,0 +1,169 @@
+//! Typesetting of formulas and numbers.
+
+use egui::{Align, Color32, FontId, TextFormat, Ui, text::LayoutJob};
+
+use super::theme::{self, Palette};
+use crate::io::picture::Field;
+use crate::math::Point;
+use crate::model::{Condition, SingularFunction, VertexId};
+use crate::notation::{printed, short};
+
+/// Sets prose with formulas between dollar signs. In a formula, a letter that stands alone is
+/// italic, `^{…}` is a superscript and `_{…}` a subscript.
+pub(super) fn typeset(source: &str, size: f32, colour: Color32) -> LayoutJob {
+    let mut job = LayoutJob::default();
+    append(&mut job, source, size, colour);
+    job
+}
+
+/// [`typeset`] at the end of other text.
+pub(super) fn append(job: &mut LayoutJob, source: &str, size: f32, colour: Color32) {
+    for (index, part) in source.split('$').enumerate() {
+        if index % 2 == 0 {
+            job.append(part, 0.0, TextFormat::simple(FontId::proportional(size), colour));
+            continue;
+        }
+        // The serif face looks smaller than the text face at the same size.
+        let size = 1.06 * size;
+        let mut rest = part;
+        while let Some((before, after)) = rest.split_once('{') {
+            let (script, after) = after.split_once('}').unwrap_or((after, ""));
+            let align = if before.ends_with('^') { Align::TOP } else { Align::BOTTOM };
+            append_maths(job, before.trim_end_matches(['^', '_']), size, Align::BOTTOM, colour);
+            append_maths(job, script, 0.68 * size, align, colour);
+            rest = after;
+        }
+        append_maths(job, rest, size, Align::BOTTOM, colour);
+    }
+}
+
+fn append_maths(job: &mut LayoutJob, text: &str, size: f32, valign: Align, colour: Color32) {
+    let letters: Vec<char> = text.chars().collect();
+    let is_latin = |index: usize| letters.get(index).is_some_and(char::is_ascii_alphabetic);
+    let styled: Vec<(char, bool)> = (letters.iter().enumerate())
+        .map(|(index, &letter)| {
+            let alone = is_latin(index) && !is_latin(index + 1) && !is_latin(index.wrapping_sub(1));
+            (letter, alone || ('α'..='ω').contains(&letter))
+        })
+        .collect();
+    for run in styled.chunk_by(|a, b| a.1 == b.1) {
+        let format = TextFormat { valign, ..TextFormat::simple(theme::maths(size, run[0].1), colour) };
+        job.append(&run.iter().map(|pair| pair.0).collect::<String>(), 0.0, format);
+    }
+}
+
+/// [`typeset`] as body text.
+pub(super) fn body(ui: &Ui, source: &str) -> LayoutJob {
+    typeset(source, theme::BODY, Palette::of(ui).ink)
+}
+
+/// [`typeset`] as a small, quiet remark.
+pub(super) fn remark(ui: &Ui, source: &str) -> LayoutJob {
+    typeset(source, theme::SMALL + 0.5, Palette::of(ui).weak)
+}
+
+/// How many digits of a result deserve to be shown, given its relative error.
+pub(super) fn trusted_digits(estimate: f64) -> usize {
+    (-estimate.log10()).clamp(2.0, 8.0) as usize
+}
+
+pub(super) fn point(at: Point) -> String {
+    format!("({}, {})", short(at.re, 6), short(at.im, 6))
+}
+
+/// "Vertex 3", or "Hole 1, edge 2".
+pub(super) fn item(noun: &str, id: VertexId) -> String {
+    match id.outline {
+        0 => format!("{noun} {}", id.index + 1),
+        hole => format!("Hole {hole}, {} {}", noun.to_lowercase(), id.index + 1),
+    }
+}
+
+/// A vertex's number alone: "3", or "H1:2" in hole 1.
+pub(super) fn tag(id: VertexId) -> String {
+    match id.outline {
+        0 => format!("{}", id.index + 1),
+        hole => format!("H{hole}:{}", id.index + 1),
+    }
+}
+
+pub(super) fn condition(condition: Condition) -> &'static str {
+    match condition {
+        Condition::Dirichlet => "Dirichlet",
+        Condition::Neumann => "Neumann",
+    }
+}
+
+/// An exponent, as a fraction where it is one.
+pub(super) fn exponent(proposal: &SingularFunction) -> String {
+    match proposal.fraction {
+        Some((above, below)) => format!("{above}/{below}"),
+        // An exponent just below one must not read as one.
+        None => printed(proposal.exponent, (2.0 - (1.0 - proposal.exponent).log10()).max(4.0) as usize),
+    }
+}
+
+/// A singular function, for [`typeset`].
+pub(super) fn singular_function(proposal: &SingularFunction) -> String {
+    let angle = match proposal.fraction {
+        Some((1, below)) => format!("θ/{below}"),
+        Some((above, below)) => format!("{above}θ/{below}"),
+        None => format!("{}θ", exponent(proposal)),
+    };
+    format!("r^{{{}}} {}({angle})", exponent(proposal), if proposal.sine { "sin" } else { "cos" })
+}
+
+/// The words for a field, for [`typeset`].
+pub(super) struct FieldNames {
+    pub(super) button: &'static str,
+    pub(super) symbol: &'static str,
+    pub(super) title: &'static str,
+    pub(super) meaning: &'static str,
+}
+
+pub(super) fn field(field: Field) -> FieldNames {
+    let [button, symbol, title, meaning] = match field {
+        Field::Solution => ["$u$", "$u$", "Solution $u$", "The solution"],
+        Field::Regular => {
+            ["Regular", "$w$", "Regular part $w = u − Σ γ η s$", "The solution without its singular terms"]
+        }
+        Field::Singular => {
+            ["Singular", "$Σ γ η s$", "Singular part $Σ γ η s$", "The singular terms, each cut off near its corner"]
+        }
+        Field::Gradient => {
+            ["$|∇u|$", "$|∇u|$", "Gradient $|∇u|$", "Unbounded at a singular corner: zoom in to see it grow"]
+        }
+        Field::Error => ["Error", "error", "Error", "The difference from the best solution known"],
+        Field::Residual => ["Residual", "residual", "Residual of the equation", "How far the equation is from holding"],
+    };
+    FieldNames { button, symbol, title, meaning }
+}
+
+/// The text with its first letter in upper case, if that is a Latin one, and with quotation marks.
+pub(super) fn sentence(text: &str) -> String {
+    // A message quotes with backticks, for a terminal.
+    let mut text: String =
+        text.split('`').enumerate().flat_map(|(k, part)| [if k == 0 { "" } else { ["”", "“"][k % 2] }, part]).collect();
+    if let Some(first) = text.get_mut(..1) {
+        first.make_ascii_uppercase();
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn variables_are_italic_and_function_names_are_not() {
+        let job = typeset("$r^{2/3} sin(θ)$", 10.0, Color32::BLACK);
+        assert_eq!(job.text, "r2/3 sin(θ)");
+        let italic = theme::maths(1.0, true).family;
+        let styles: Vec<_> = (job.sections.iter())
+            .map(|section| (section.format.font_id.family == italic, section.format.valign == Align::TOP))
+            .skip_while(|style| !style.0)
+            .take(4)
+            .collect();
+        assert_eq!(styles, [(true, false), (false, true), (false, false), (true, false)]);
+    }
+}

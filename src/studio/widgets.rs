@@ -1,0 +1,128 @@
+//! Small controls that the panels share.
+
+use egui::{
+    Atom, Button, DragValue, Frame, Rect, Response, RichText, Role, Sense, Stroke, TextEdit, TextStyle, Ui,
+    Widget as _, WidgetInfo, WidgetText, pos2, vec2,
+};
+
+use super::{
+    text,
+    theme::{self, Palette},
+};
+use crate::model::Fault;
+use crate::notation;
+
+pub(super) fn heading(ui: &mut Ui, title: &str) -> Response {
+    ui.label(RichText::new(title).font(theme::bold(theme::BODY)))
+}
+
+pub(super) fn remark(ui: &mut Ui, source: &str) -> Response {
+    ui.label(text::remark(ui, source))
+}
+
+pub(super) fn card(ui: &Ui) -> Frame {
+    let palette = Palette::of(ui);
+    Frame::new().fill(palette.paper).stroke(Stroke::new(1.0, palette.line)).corner_radius(8).inner_margin(10)
+}
+
+/// A row of [`segment`]s, of which one is chosen.
+pub(super) fn segments<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    let frame = Frame::new().fill(Palette::of(ui).control).corner_radius(7).inner_margin(2);
+    let row = |ui: &mut Ui| {
+        ui.spacing_mut().item_spacing.x = 1.0;
+        ui.horizontal(contents).inner
+    };
+    frame.show(ui, row).inner
+}
+
+/// One choice of a row. Its label is typeset.
+pub(super) fn segment(ui: &mut Ui, chosen: bool, label: &str) -> Response {
+    wide_segment(ui, chosen, label, 28.0)
+}
+
+pub(super) fn wide_segment(ui: &mut Ui, chosen: bool, label: &str, width: f32) -> Response {
+    let palette = Palette::of(ui);
+    let label: WidgetText = text::typeset(label, 13.0, if chosen { palette.accent } else { palette.ink }).into();
+    let mut button = Button::new((Atom::grow(), label, Atom::grow())).gap(0.0).selected(chosen).stroke(Stroke::NONE);
+    if chosen {
+        button = button.fill(palette.paper);
+    }
+    button.min_size(vec2(width, 24.0)).ui(ui)
+}
+
+/// An on-off switch.
+pub(super) fn switch(ui: &mut Ui, on: &mut bool, name: &str) -> Response {
+    let (rect, mut response) = ui.allocate_exact_size(vec2(30.0, 17.0), Sense::click());
+    if response.clicked() {
+        *on = !*on;
+        response.mark_changed();
+    }
+    response.widget_info(|| WidgetInfo::selected(Role::CheckBox, ui.is_enabled(), *on, name));
+    let palette = Palette::of(ui);
+    let along = ui.ctx().animate_bool_responsive(response.id, *on);
+    let radius = rect.height() / 2.0;
+    let track = if *on { palette.accent } else { palette.weak.gamma_multiply(0.5) };
+    if response.has_focus() {
+        ui.painter().rect_filled(rect.expand(3.0), radius + 3.0, palette.tint);
+    }
+    ui.painter().rect_filled(rect, radius, track);
+    let knob = egui::lerp(rect.left() + radius..=rect.right() - radius, along);
+    ui.painter().circle_filled(pos2(knob, rect.center().y), radius - 2.0, palette.paper);
+    response
+}
+
+/// A field for a formula that fills the row, outlined in red while it has a fault.
+pub(super) fn formula(ui: &mut Ui, source: &mut String, name: &str, hint: &'static str, faulty: bool) -> Response {
+    let edit = TextEdit::singleline(source).id_salt(name).font(TextStyle::Monospace).hint_text(hint);
+    let response = edit.margin(vec2(6.0, 4.0)).desired_width(ui.available_width()).ui(ui).accessible_name(name);
+    if faulty {
+        mark_faulty(ui, response.rect);
+    }
+    response
+}
+
+pub(super) fn mark_faulty(ui: &Ui, rect: Rect) {
+    ui.painter().rect_stroke(rect, 5, Stroke::new(1.5, Palette::of(ui).fault), egui::StrokeKind::Inside);
+}
+
+pub(super) fn complaint(ui: &mut Ui, fault: Option<&Fault>) {
+    if let Some(fault) = fault {
+        ui.label(RichText::new(text::sentence(&fault.message)).size(12.0).color(Palette::of(ui).fault));
+    }
+}
+
+/// A number to drag or type. It takes any finite value, and leaves untouched digits as they are.
+pub(super) fn real(value: &mut f64, speed: f64) -> DragValue<'_> {
+    let current = *value;
+    let shown = |value: f64| notation::rounded(value, 10);
+    DragValue::new(value)
+        .speed(speed)
+        .update_while_editing(false)
+        .clamp_existing_to_range(false)
+        .custom_formatter(move |value, _| shown(value))
+        .custom_parser(move |text| if text == shown(current) { Some(current) } else { parse_real(text) })
+}
+
+/// Reads a decimal number or a fraction such as 1/3.
+fn parse_real(text: &str) -> Option<f64> {
+    let read = |part: &str| part.trim().replace('−', "-").replace(',', ".").parse::<f64>().ok();
+    let value = match text.split_once('/') {
+        Some((above, below)) => read(above)? / read(below)?,
+        None => read(text)?,
+    };
+    value.is_finite().then_some(value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_real;
+
+    #[test]
+    fn typed_numbers_may_be_fractions_but_must_be_finite() {
+        assert_eq!(parse_real("−1/4"), Some(-0.25));
+        assert_eq!(parse_real(" 2,5 "), Some(2.5));
+        for text in ["nan", "inf", "1/0", "1e999", "", "x"] {
+            assert_eq!(parse_real(text), None);
+        }
+    }
+}
