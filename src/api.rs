@@ -2,14 +2,12 @@
 
 use std::{fmt::Display, path::Path, sync::Arc, time::Instant};
 
-use crate::io;
+use crate::io::{self, Case, Outcome, ProblemFile};
 use crate::jobs::race::reference;
 use crate::model;
-use crate::numerics::{
-    solution::Intensity,
-    solve::{Watch, solve},
-    train::{Budget, Outcome, Run},
-};
+use crate::numerics::solution::Intensity;
+use crate::numerics::solve::{Watch, solve};
+use crate::numerics::train::{Budget, Run, Setup};
 
 /// Why something was refused. Its message names the place and the cure.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -22,7 +20,10 @@ fn refusal(why: impl Display) -> Error {
 
 /// A checked problem, with its settings for training.
 #[derive(Clone, Debug)]
-pub struct Problem(Arc<model::Problem>);
+pub struct Problem {
+    case: Arc<Case>,
+    setup: Setup,
+}
 
 /// The result of a direct solve or of training.
 #[derive(Clone, Debug)]
@@ -41,9 +42,8 @@ pub struct Term {
 }
 
 impl Problem {
-    fn check(file: &io::ProblemFile) -> Result<Self, Error> {
-        let checked = file.draft.settings.check().and_then(|()| model::Problem::new(file.draft.clone()));
-        checked.map(|problem| Self(Arc::new(problem))).map_err(|fault| refusal(file.locate(&fault)))
+    fn check(file: ProblemFile) -> Result<Self, Error> {
+        Ok(Self { setup: file.setup().map_err(refusal)?, case: Arc::new(file.case) })
     }
 
     /// Reads a problem file, or `preset:NAME`.
@@ -51,7 +51,7 @@ impl Problem {
     /// # Errors
     /// If the file cannot be read, or does not hold a valid problem.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::check(&io::read_problem(path).map_err(refusal)?)
+        Self::check(io::read_problem(path).map_err(refusal)?)
     }
 
     /// Reads the text of a problem file.
@@ -59,7 +59,7 @@ impl Problem {
     /// # Errors
     /// If it does not hold a valid problem.
     pub fn parse(text: &str) -> Result<Self, Error> {
-        Self::check(&io::parse_problem("the text", text).map_err(refusal)?)
+        Self::check(io::parse_problem("the text", text).map_err(refusal)?)
     }
 
     /// Solves directly, to a relative error or as near to it as can be reached: see [`Solution::error_estimate`].
@@ -70,8 +70,8 @@ impl Problem {
         if !(tolerance > 0.0 && tolerance < 1.0) {
             return Err(refusal("the tolerance must lie between 0 and 1, such as 1e-6"));
         }
-        let (start, answer) = (Instant::now(), solve(&self.0, tolerance, &Watch::NONE).map_err(refusal)?);
-        Ok(Solution(Outcome::of_answer(&answer, start.elapsed().as_secs_f64())))
+        let (start, answer) = (Instant::now(), solve(&self.setup.problem, tolerance, &Watch::NONE).map_err(refusal)?);
+        Ok(Solution(Outcome::of_answer(&self.case, &answer, start.elapsed().as_secs_f64())))
     }
 
     /// Trains a network with the problem's settings, for at most so many steps.
@@ -79,12 +79,12 @@ impl Problem {
     /// # Errors
     /// If the settings make no sense for the problem, or would exhaust memory.
     pub fn train(&self, iterations: usize) -> Result<Solution, Error> {
-        Run::check_size(&self.0).map_err(refusal)?;
-        let reference = reference(&self.0, &|| false).map_err(refusal)?;
+        self.setup.check().map_err(refusal)?;
+        let reference = reference(&self.setup, &|| false).map_err(refusal)?;
         let budget = Budget { iterations: Some(iterations), ..Budget::default() };
-        let mut run = Run::new(&self.0, Some(&reference), budget).map_err(refusal)?;
+        let mut run = Run::new(&self.setup, Some(&reference), budget).map_err(refusal)?;
         let stopped = run.finish(|_| None);
-        Ok(Solution(run.outcome(stopped)))
+        Ok(Solution(Outcome::of_run(&self.case, &run, stopped)))
     }
 }
 
@@ -128,8 +128,7 @@ impl Solution {
     pub fn terms(&self) -> Vec<Term> {
         let solution = &self.0.solution;
         let term = |intensity: &Intensity| {
-            let id = solution.problem.domain.corners[intensity.corner].id;
-            let at = solution.problem.draft.outlines[id.outline][id.index].at;
+            let at = solution.problem.domain.corners[intensity.corner].user_at;
             Term { at: [at.re, at.im], exponent: intensity.exponent, gammas: intensity.gammas.clone() }
         };
         solution.intensities.iter().map(term).collect()

@@ -7,8 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::math::{Jet3, Point};
-use crate::model::Engine;
-use crate::numerics::network::{Batch, Pull, Weights};
+use crate::numerics::network::{Batch, Engine, Pull, Weights};
 
 /// The loss and its gradient for −Δu = 1 with zero edge values and a penalty of 100, by a 2-20-20-20-1
 /// network at random points. Each call of the result computes both once.
@@ -36,7 +35,7 @@ pub fn loss_and_gradient(interior: usize, boundary: usize) -> impl Fn() + Send {
 /// If the outline then crosses itself.
 #[cfg(feature = "gui")]
 pub fn drag_picture(x: f64, y: f64) {
-    let mut draft = crate::io::load_problem("preset:l-shape").expect("the preset exists");
+    let mut draft = crate::io::load_problem("preset:l-shape").expect("the preset exists").draft;
     draft.outlines[0][0].at = Point::new(x, y);
-    black_box(crate::io::picture::drag_picture(draft).expect("the outline stays simple"));
+    black_box(crate::io::picture::drag_picture(&draft).expect("the outline stays simple"));
 }

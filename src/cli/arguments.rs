@@ -2,14 +2,15 @@
 
 use std::path::PathBuf;
 
-use clap::{
-    Args, Parser, Subcommand,
-    builder::{PossibleValuesParser, TypedValueParser},
-};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, Args, FromArgMatches, Parser, Subcommand, value_parser};
 
+use crate::io::Case;
 use crate::jobs::{paper::GROUPS, sweep::Parameter};
-use crate::model::{Draft, Engine, Enrichment, Fault, Method, Recipe};
+use crate::model::{Draft, Fault};
 use crate::notation::Choice;
+use crate::numerics::network::Engine;
+use crate::numerics::train::{Enrichment, Limits, Method, Recipe, SETTINGS, Setting, Settings, Value};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -36,7 +37,7 @@ pub(super) struct Arguments {
     #[arg(long, global = true)]
     pub(super) json: bool,
     /// Use at most this many threads; results do not depend on it
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..))]
     pub(super) threads: Option<u16>,
 }
 
@@ -98,7 +99,7 @@ pub(super) struct Task {
     #[arg(long, value_parser = seconds, allow_negative_numbers = true)]
     pub(super) seconds: Option<f64>,
     /// The eigenmode to evaluate, from 1
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
     pub(super) mode: Option<u16>,
 }
 
@@ -134,7 +135,7 @@ pub(super) struct Eval {
     #[arg(long, value_name = "POINTS.csv")]
     pub(super) at: Option<PathBuf>,
     /// The eigenmode to evaluate, from 1
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
     pub(super) mode: Option<u16>,
 }
 
@@ -154,7 +155,7 @@ pub(super) struct Export {
     #[arg(long, value_name = "POINTS.csv")]
     pub(super) at: Option<PathBuf>,
     /// The eigenmode to evaluate, from 1
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
     pub(super) mode: Option<u16>,
     /// The height at which a figure cuts a prism [default: three quarters of the way up]
     #[arg(long, value_name = "HEIGHT")]
@@ -222,7 +223,7 @@ pub(super) struct Reproduce {
     #[arg(ignore_case = true, value_parser = GROUPS)]
     pub(super) names: Vec<String>,
     /// Each figure is the median over this many seeds
-    #[arg(long, default_value = "3", value_name = "N", value_parser = clap::value_parser!(u64).range(1..=100))]
+    #[arg(long, default_value = "3", value_name = "N", value_parser = value_parser!(u64).range(1..=100))]
     pub(super) seeds: u64,
     /// Short runs on few points, which do not reach the paper's figures
     #[arg(long)]
@@ -232,83 +233,74 @@ pub(super) struct Reproduce {
     pub(super) to: PathBuf,
 }
 
-/// Each of these replaces the key of the same name under `[solver]`.
-#[derive(Args, Default, PartialEq)]
-#[command(next_help_heading = "Settings (each replaces the same key under [solver])")]
+/// A flag for each setting, which replaces the key of the same name under `[solver]`.
+#[derive(Default, PartialEq)]
 pub(super) struct Solver {
-    /// A network with singular functions (sepinn, and on prisms sepinn-n), or a baseline
-    #[arg(long, ignore_case = true, value_parser = choice::<Method>())]
-    method: Option<Method>,
-    /// How the loss is minimised: Levenberg-Marquardt, or Adam and then L-BFGS
-    #[arg(long, ignore_case = true, value_parser = choice::<Recipe>())]
-    recipe: Option<Recipe>,
-    /// Each corner's series, or the paper's functions with a cut-off
-    #[arg(long, ignore_case = true, value_parser = choice::<Enrichment>())]
-    enrichment: Option<Enrichment>,
-    /// Who differentiates the network: the fast kernel, or burn
-    #[arg(long, ignore_case = true, value_parser = choice::<Engine>())]
-    engine: Option<Engine>,
-    /// Where the cut-off reaches zero [default: half of each corner's clearance]
-    #[arg(long, value_name = "LENGTH")]
-    cutoff_radius: Option<f64>,
-    /// Each series holds the exponents below this
-    #[arg(long, value_name = "ORDER")]
-    series_order: Option<f64>,
-    /// The z-modes of each singular function on a prism
-    #[arg(long, value_name = "N")]
-    truncation: Option<usize>,
-    /// Chooses the first weights and the points
-    #[arg(long, value_name = "N")]
-    seed: Option<u64>,
-    /// The widths of the hidden layers, as in 20,20
-    #[arg(long, value_name = "WIDTHS", value_delimiter = ',')]
-    layers: Option<Vec<usize>>,
-    /// Likewise of the networks for the edge flux in sepinn-n
-    #[arg(long, value_name = "WIDTHS", value_delimiter = ',')]
-    flux_layers: Option<Vec<usize>>,
-    /// Collocation points inside the domain
-    #[arg(long, value_name = "N")]
-    points: Option<usize>,
-    /// Collocation points on the edges
-    #[arg(long, value_name = "N")]
-    boundary_points: Option<usize>,
-    /// The weight of the Dirichlet edges in the loss
-    #[arg(long, value_name = "WEIGHT")]
-    dirichlet_penalty: Option<f64>,
-    /// The weight of the Neumann edges in the loss
-    #[arg(long, value_name = "WEIGHT")]
-    neumann_penalty: Option<f64>,
-    /// The paper recipe ends before a penalty would pass this
-    #[arg(long, value_name = "WEIGHT")]
-    max_penalty: Option<f64>,
-    /// Adam's rate for the weights
-    #[arg(long, value_name = "RATE")]
-    learning_rate: Option<f64>,
-    /// Adam's rate for γ
-    #[arg(long, value_name = "RATE")]
-    gamma_learning_rate: Option<f64>,
-    /// The least length of the paper recipe's first stage
-    #[arg(long, value_name = "N")]
-    adam_iterations: Option<usize>,
-    /// The greatest length of each later stage
-    #[arg(long, value_name = "N")]
-    stage_iterations: Option<usize>,
-    /// Vertices that get no singular functions, as in 1,4
-    #[arg(long, value_name = "VERTICES", value_delimiter = ',')]
+    settings: Settings,
     corners_off: Option<Vec<usize>>,
 }
 
-impl Solver {
-    pub(super) fn apply(&self, draft: &mut Draft) -> Result<(), Fault> {
-        let settings = &mut draft.settings;
-        macro_rules! replace {
-            ($($key:ident),+) => { $(if let Some(value) = self.$key.clone() { settings.$key = value.into(); })+ };
+impl Args for Solver {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        let named = |key: &'static str, about: &'static str| {
+            Arg::new(key)
+                .long(key.replace('_', "-"))
+                .help(about)
+                .help_heading("Settings (each replaces the same key under [solver])")
+        };
+        let list = |flag: Arg, name| {
+            flag.value_name(name).value_parser(value_parser!(usize)).value_delimiter(',').action(ArgAction::Append)
+        };
+        let flag = |setting: &Setting| {
+            let flag = named(setting.key, setting.about);
+            match setting.limits {
+                Limits::Whole(_) => flag.value_name("N").value_parser(value_parser!(u64)),
+                Limits::Real(_) => flag.value_name("NUMBER").value_parser(value_parser!(f64)),
+                Limits::Length => flag.value_name("LENGTH").value_parser(value_parser!(f64)),
+                Limits::Widths => list(flag, "WIDTHS"),
+                Limits::Choices(names) => flag.value_name("NAME").ignore_case(true).value_parser(names()),
+            }
+        };
+        let off = list(named("corners_off", "Vertices that get no singular functions, as in 1,4"), "VERTICES");
+        command.args(SETTINGS.iter().map(flag)).arg(off)
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for Solver {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let list = |key| matches.get_many(key).map(|numbers| numbers.copied().collect());
+        let mut settings = Settings::default();
+        for &Setting { key, ref limits, set, .. } in SETTINGS {
+            let value = match limits {
+                Limits::Whole(_) => matches.get_one(key).copied().map(Value::Whole),
+                Limits::Real(_) | Limits::Length => matches.get_one(key).copied().map(Value::Real),
+                Limits::Widths => list(key).map(Value::Widths),
+                Limits::Choices(names) => matches.get_one::<String>(key).and_then(|word| {
+                    names().into_iter().find(|name| name.eq_ignore_ascii_case(word)).map(Value::Choice)
+                }),
+            };
+            set(&mut settings, value);
         }
-        replace!(method, recipe, enrichment, engine, cutoff_radius, series_order, truncation, seed);
-        replace!(layers, flux_layers, points, boundary_points, dirichlet_penalty, neumann_penalty, max_penalty);
-        replace!(learning_rate, gamma_learning_rate, adam_iterations, stage_iterations);
-        settings.check()?;
-        self.corners_off.as_ref().map_or(Ok(()), |numbers| draft.switch_off(numbers))
+        Ok(Self { settings, corners_off: list("corners_off") })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}
+
+impl Solver {
+    pub(super) fn apply(&self, case: &mut Case) -> Result<(), Fault> {
+        for setting in SETTINGS {
+            let value = (setting.given)(&self.settings).or((setting.given)(&case.settings));
+            (setting.set)(&mut case.settings, value);
+        }
+        case.settings.check()?;
+        self.corners_off.as_ref().map_or(Ok(()), |numbers| case.draft.switch_off(numbers))
     }
 }
 

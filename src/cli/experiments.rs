@@ -1,19 +1,12 @@
 //! `sweep` and `race`.
 
-use super::{
-    Failure, Printout,
-    arguments::{Race, Sweep},
-    problems,
-    progress::{Bar, catch_interrupts, interrupted},
-};
-use crate::io::{
-    self,
-    export::{animation, prose, summary::Summary},
-};
-use crate::jobs::{
-    race::{Contender, reference, rivals},
-    sweep,
-};
+use super::arguments::{Race, Sweep};
+use super::progress::{Bar, catch_interrupts, interrupted};
+use super::{Failure, Printout, problems};
+use crate::io;
+use crate::io::export::{animation, prose, summary::Summary};
+use crate::jobs::race::{Contender, reference, rivals};
+use crate::jobs::sweep;
 use crate::notation::{Choice, rounded};
 use crate::numerics::train::{Budget, Run};
 
@@ -26,13 +19,13 @@ fn sample_row(sample: &sweep::Sample) -> Vec<String> {
 }
 
 pub(super) fn sweep(arguments: &Sweep, json: bool) -> Result<Printout, Failure> {
-    let ((_, problem), parameter) = (problems::read(&arguments.file, Some(&arguments.solver))?, arguments.vary);
-    let (draft, domain) = (&problem.draft, &problem.domain);
+    let ((file, setup), parameter) = (problems::read(&arguments.file, Some(&arguments.solver))?, arguments.vary);
+    let (draft, domain) = (&file.case.draft, &setup.problem.domain);
     let vertex = arguments.vertex.map_or(Some(sweep::sharpest(domain)), |number| draft.numbered(number));
     let vertex =
         vertex.ok_or_else(|| Failure::Input("--vertex names no vertex: `sepinn corners` lists them".into()))?;
     let plan = sweep::Sweep {
-        draft: draft.clone(),
+        case: file.case.clone(),
         parameter,
         vertex,
         values: arguments.values.clone().unwrap_or_else(|| parameter.usual_values(domain)),
@@ -59,7 +52,7 @@ pub(super) fn sweep(arguments: &Sweep, json: bool) -> Result<Printout, Failure> 
         (_, Some(why)) => Some(Failure::Shortfall(format!("not every value has a run: {why}"))),
         _ => None,
     };
-    let report = serde_json::json!({ "varied": parameter.name(), "vertex": draft.number(vertex), "samples": samples });
+    let report = serde_json::json!({ "varied": parameter.name(), "vertex": arguments.vertex.or(domain.corners.iter().find(|corner| corner.id == vertex).map(|corner| corner.number)), "samples": samples });
     let header =
         [parameter.name(), "error", "λ", &format!("γ at vertex {vertex}"), "direct γ", "seconds"].map(String::from);
     let rows: Vec<_> = [header.into()].into_iter().chain(samples.iter().map(sample_row)).collect();
@@ -67,15 +60,15 @@ pub(super) fn sweep(arguments: &Sweep, json: bool) -> Result<Printout, Failure> 
 }
 
 pub(super) fn race(Race { file, seconds, to, solver }: &Race, json: bool) -> Result<Printout, Failure> {
-    let (file, problem) = problems::read(file, Some(solver))?;
+    let (file, setup) = problems::read(file, Some(solver))?;
     to.as_ref().map_or(Ok(()), |to| super::check_target("--to", to, "gif", &[]))?;
     let located = |fault| file.locate(&fault);
-    Run::check_size(&problem).map_err(located)?;
+    setup.check().map_err(located)?;
     let bar = Bar::new("Racing");
-    let reference = reference(&problem, &|| false).map_err(located)?;
-    let [first, second] = rivals(&problem.draft).map(|draft| {
-        let before = if draft.settings.method.is_enriched() { 0.0 } else { 0.5 };
-        Contender::run(draft, &reference, Budget { seconds: Some(*seconds), ..Budget::default() }, &|run| {
+    let reference = reference(&setup, &|| false).map_err(located)?;
+    let [first, second] = rivals(&file.case).map(|case| {
+        let before = if case.plan().method.is_enriched() { 0.0 } else { 0.5 };
+        Contender::run(case, &reference, Budget { seconds: Some(*seconds), ..Budget::default() }, &|run| {
             bar.show_run(before + 0.5 * run.progress(), run);
             None
         })
@@ -88,7 +81,7 @@ pub(super) fn race(Race { file, seconds, to, solver }: &Race, json: bool) -> Res
     let (mut runs, mut rows) = (Vec::new(), vec![["Method", "Steps", "Seconds", "Error"].map(String::from).to_vec()]);
     for contender in &contenders {
         let termination = contender.outcome.termination;
-        runs.push(serde_json::json!({ "method": contender.outcome.solution.problem.draft.settings.method.name(), "result": Summary::new(&contender.outcome)? }));
+        runs.push(serde_json::json!({ "method": contender.outcome.case.plan().method.name(), "result": Summary::new(&contender.outcome)? }));
         rows.push(vec![
             contender.name().into(),
             termination.iterations.to_string(),

@@ -2,28 +2,25 @@
 
 use std::{path::Path, sync::Arc};
 
-use super::{
-    Failure, Printout,
-    arguments::{Import, Solver},
-};
-use crate::io::{
-    self, ProblemFile,
-    export::{prose, summary::Corners},
-};
+use super::arguments::{Import, Solver};
+use super::{Failure, Printout};
+use crate::io::export::{prose, summary::Corners};
+use crate::io::{self, Case, ProblemFile};
 use crate::model::{Domain, Draft, Problem};
+use crate::numerics::train::Setup;
 
-/// The checked problem of a file, with any flags in place of its settings.
-pub(super) fn read(path: &Path, flags: Option<&Solver>) -> Result<(ProblemFile, Arc<Problem>), Failure> {
-    let file = io::read_problem(path)?;
-    file.draft.settings.check().map_err(|fault| file.locate(&fault))?;
-    let mut draft = file.draft.clone();
-    flags.map_or(Ok(()), |flags| flags.apply(&mut draft))?;
-    let problem = Problem::new(draft).map_err(|fault| file.locate(&fault))?;
-    Ok((file, Arc::new(problem)))
+/// A file with any flags in place of its settings, and its checked case.
+pub(super) fn read(path: &Path, flags: Option<&Solver>) -> Result<(ProblemFile, Setup), Failure> {
+    let mut file = io::read_problem(path)?;
+    file.case.settings.check().map_err(|fault| file.locate(&fault))?;
+    flags.map_or(Ok(()), |flags| flags.apply(&mut file.case))?;
+    let setup = file.setup()?;
+    Ok((file, setup))
 }
 
 pub(super) fn corners(file: &Path, json: bool) -> Result<Printout, Failure> {
-    let report = Corners::new(&read(file, None)?.1, &[]);
+    let (file, setup) = read(file, None)?;
+    let report = Corners::new(&file.case.draft.title, &setup.problem, &[]);
     Ok(Printout::new(&report, json, || prose::corners(&report)))
 }
 
@@ -34,14 +31,15 @@ pub(super) fn presets(name: Option<&str>, json: bool) -> Result<Printout, Failur
             io::presets().iter().find(|preset| preset.name.eq_ignore_ascii_case(name)).map_or("", |preset| preset.text);
         return Ok(Printout::new(&serde_json::json!({ "name": name, "text": text }), json, || text.trim_end().into()));
     }
-    let rows: Vec<_> = io::presets().iter().map(|preset| vec![preset.name.to_owned(), preset.draft().title]).collect();
+    let rows: Vec<_> =
+        io::presets().iter().map(|preset| vec![preset.name.to_owned(), preset.case().draft.title]).collect();
     let listed: Vec<_> = rows.iter().map(|row| serde_json::json!({ "name": row[0], "title": row[1] })).collect();
     Ok(Printout::new(&serde_json::json!({ "presets": listed }), json, || prose::table(&rows)))
 }
 
-/// Keeps a problem file that a draft is about to replace, and says where.
-pub(super) fn keep_copy(path: &Path, draft: &Draft) -> Result<Option<String>, Failure> {
-    let copy = io::keep_copy(path, &io::problem_text(draft)).map_err(Failure::unwritten)?;
+/// Keeps a problem file that a case is about to replace, and says where.
+pub(super) fn keep_copy(path: &Path, case: &Case) -> Result<Option<String>, Failure> {
+    let copy = io::keep_copy(path, &io::problem_text(case)).map_err(Failure::unwritten)?;
     Ok(copy.map(|copy| format!("The file that was there is now {}.", copy.display())))
 }
 
@@ -50,8 +48,9 @@ pub(super) fn import(Import { outline, to, tolerance }: &Import, json: bool) -> 
     let io::Import { draft, mut notices } = io::import_file(outline, *tolerance)?;
     let domain =
         Domain::new(&draft.outlines).map_err(|fault| Failure::Input(format!("{}: {fault}", outline.display())))?;
-    notices.extend(keep_copy(to, &draft)?);
-    io::save_problem(&draft, to).map_err(Failure::unwritten)?;
+    let case = Case::from(draft);
+    notices.extend(keep_copy(to, &case)?);
+    io::save_problem(&case, to).map_err(Failure::unwritten)?;
     let (vertices, holes) = (domain.corners.len(), domain.loops.len() - 1);
     let report = serde_json::json!({ "written": to.to_string_lossy(), "vertices": vertices, "holes": holes, "notices": notices });
     Ok(Printout::new(&report, json, || {

@@ -2,11 +2,9 @@
 
 use std::path::Path;
 
-use super::{
-    Failure, Printout,
-    arguments::Reproduce,
-    progress::{Bar, catch_interrupts, interrupted},
-};
+use super::arguments::Reproduce;
+use super::progress::{Bar, catch_interrupts, interrupted};
+use super::{Failure, Printout};
 use crate::io::{self, export::prose};
 use crate::jobs::paper::{Experiment, Trial, experiments};
 use crate::notation::rounded;

@@ -4,28 +4,24 @@ use std::path::Path;
 
 use strum::VariantArray;
 
-use super::{
-    Failure, Printout,
-    arguments::{Eval, Export},
-};
-use crate::io::{
-    self,
-    export::{Figure, Format, Request, Table, prose, summary::Summary},
-    picture::Field,
-};
-use crate::model::{Draft, Kind};
+use super::arguments::{Eval, Export};
+use super::{Failure, Printout};
+use crate::io::export::{Figure, Format, Request, Table, prose, summary::Summary};
+use crate::io::picture::Field;
+use crate::io::{self, Outcome};
+use crate::model::{Draft, Equation, Extent, Kind, Problem};
 use crate::notation::Choice;
-use crate::numerics::{solution::View, train::Outcome};
+use crate::numerics::solution::View;
 
 /// The index of the eigenmode that `--mode` names.
-pub(super) fn mode_index(mode: Option<u16>, draft: &Draft) -> Result<usize, Failure> {
-    match mode.map(usize::from) {
-        Some(_) if draft.kind != Kind::Eigen => Err(Failure::Input("--mode is for eigenproblems: leave it out".into())),
-        Some(mode) if mode > draft.modes => Err(Failure::Input(format!(
-            "--mode is {mode}, but the problem asks for {} modes: raise `modes`",
-            draft.modes
-        ))),
-        mode => Ok(mode.map_or(0, |mode| mode - 1)),
+pub(super) fn mode_index(mode: Option<u16>, problem: &Problem) -> Result<usize, Failure> {
+    match (mode.map(usize::from), problem.equation) {
+        (None, _) => Ok(0),
+        (Some(_), Equation::Source { .. }) => Err(Failure::Input("--mode is for eigenproblems: leave it out".into())),
+        (Some(mode), Equation::Eigen { modes }) if mode > modes => {
+            Err(Failure::Input(format!("--mode is {mode}, but the problem asks for {modes} modes: raise `modes`")))
+        }
+        (Some(mode), _) => Ok(mode - 1),
     }
 }
 
@@ -40,22 +36,21 @@ fn load(path: &Path) -> Result<Outcome, Failure> {
 pub(super) fn eval(Eval { run, at, mode }: &Eval, json: bool) -> Result<Printout, Failure> {
     let outcome = load(run)?;
     let problem = &outcome.solution.problem;
-    let (mode, mut summary) = (mode_index(*mode, &problem.draft)?, Summary::new(&outcome)?);
-    let points = at.as_ref().map(|path| io::load_points(path, problem.dimension())).transpose()?;
+    let (mode, mut summary) = (mode_index(*mode, problem)?, Summary::new(&outcome)?);
+    let points = at.as_ref().map(|path| io::load_points(path, problem.extent.dimension())).transpose()?;
     if let Some(points) = &points {
         summary.sample(&outcome.solution, points, mode);
     }
-    Ok(Printout::new(&summary, json, || prose::summary(&summary, points.as_deref(), problem.dimension())))
+    Ok(Printout::new(&summary, json, || prose::summary(&summary, points.as_deref(), problem.extent.dimension())))
 }
 
-fn height(z: Option<f64>, draft: &Draft) -> Result<f64, Failure> {
-    match (draft.prism, z) {
+fn height(z: Option<f64>, extent: Extent) -> Result<f64, Failure> {
+    match (extent.prism(), z) {
         (None, Some(_)) => Err(Failure::Input("--z is for prisms: leave it out".into())),
         (Some(prism), Some(z)) if !(prism.z[0]..=prism.z[1]).contains(&z) => {
             Err(Failure::Input(format!("--z is {z}: give a height from {} to {}", prism.z[0], prism.z[1])))
         }
-        // Many solutions vanish half-way up.
-        (prism, z) => Ok(z.or(prism.map(|prism| prism.height_at(0.75))).unwrap_or(0.0)),
+        (_, z) => Ok(z.unwrap_or(extent.usual_height())),
     }
 }
 
@@ -95,14 +90,14 @@ pub(super) fn export(Export { run, to, show, at, mode, z }: &Export, json: bool)
         _ => shown(show, &[], ())?,
     }
     let points = match (at, (format, table) == (Format::Csv, Table::Values)) {
-        (Some(path), true) => io::load_points(path, problem.dimension())?,
+        (Some(path), true) => io::load_points(path, problem.extent.dimension())?,
         (None, false) => Vec::new(),
         (None, true) => return Err(Failure::Input("values need points: add --at POINTS.csv".into())),
         (Some(_), false) => return Err(Failure::Input("--at is for a .csv of values: leave it out".into())),
     };
-    let view = View { mode: mode_index(*mode, &problem.draft)?, z: height(*z, &problem.draft)? };
+    let view = View { mode: mode_index(*mode, problem)?, z: height(*z, problem.extent)? };
     let bytes = Request { outcome: &outcome, figure, table, view, points: &points }.write(format)?;
-    let notice = if format == Format::Problem { super::problems::keep_copy(to, &problem.draft)? } else { None };
+    let notice = if format == Format::Problem { super::problems::keep_copy(to, &outcome.case)? } else { None };
     io::save(to, &bytes).map_err(Failure::unwritten)?;
     let report = serde_json::json!({ "written": to.to_string_lossy(), "bytes": bytes.len() });
     Ok(Printout::new(&report, json, || {

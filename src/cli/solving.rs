@@ -1,33 +1,25 @@
 //! `solve` and `train`.
 
-use std::{
-    path::{Path, PathBuf},
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering},
-    },
-    time::{Duration, Instant},
+use std::path::{Path, PathBuf};
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, Ordering},
 };
+use std::time::{Duration, Instant};
 
-use super::{
-    Failure, Printout,
-    arguments::{Solve, Solver, Task, Train},
-    problems,
-    progress::{Bar, catch_interrupts, interrupted, share_of_digits},
-    results::mode_index,
-};
-use crate::io::{
-    self, ProblemFile, RUN_EXTENSION,
-    export::{prose, summary::Summary},
-};
+use super::arguments::{Solve, Solver, Task, Train};
+use super::progress::{Bar, catch_interrupts, interrupted, share_of_digits};
+use super::results::mode_index;
+use super::{Failure, Printout, problems};
+use crate::io::export::{prose, summary::Summary};
+use crate::io::{self, Case, Outcome, ProblemFile, RUN_EXTENSION};
 use crate::math::coordinates;
 use crate::model::{Fault, Problem};
 use crate::notation::rounded;
-use crate::numerics::{
-    solution::Stopped,
-    solve::{Answer, Watch},
-    train::{self, Budget, Outcome, Run},
-};
+use crate::numerics::solution::Stopped;
+use crate::numerics::solve::{Answer, Watch};
+use crate::numerics::train;
+use crate::numerics::train::{Budget, Run, Setup};
 
 /// The time between two saves of a run that has `--out`.
 const CHECKPOINT: Duration = Duration::from_secs(10);
@@ -39,7 +31,8 @@ struct Job<'a> {
     task: &'a Task,
     start: Instant,
     file: ProblemFile,
-    problem: Arc<Problem>,
+    case: Arc<Case>,
+    setup: Setup,
     points: Option<Vec<[f64; 3]>>,
     mode: usize,
 }
@@ -53,12 +46,13 @@ fn spare_name() -> PathBuf {
 impl<'a> Job<'a> {
     fn new(task: &'a Task, flags: Option<&Solver>) -> Result<Self, Failure> {
         let start = Instant::now();
-        let (file, problem) = problems::read(&task.file, flags)?;
-        let points = task.at.as_ref().map(|path| io::load_points(path, problem.dimension())).transpose()?;
+        let (file, setup) = problems::read(&task.file, flags)?;
+        let problem = &*setup.problem;
+        let points = task.at.as_ref().map(|path| io::load_points(path, problem.extent.dimension())).transpose()?;
         task.out.as_ref().map_or(Ok(()), |out| super::check_target("--out", out, RUN_EXTENSION, &[]))?;
-        let mode = mode_index(task.mode, &problem.draft)?;
+        let mode = mode_index(task.mode, problem)?;
         catch_interrupts();
-        Ok(Self { task, start, file, problem, points, mode })
+        Ok(Self { task, start, case: Arc::new(file.case.clone()), file, setup, points, mode })
     }
 
     fn elapsed(&self) -> f64 {
@@ -88,7 +82,11 @@ impl<'a> Job<'a> {
         let overdue = || self.elapsed() > GRACE && self.halt(2.0 * share).is_some();
         let cancelled =
             || interrupted() || overdue() || estimated.load(Ordering::Relaxed) && self.halt(share).is_some();
-        match crate::numerics::solve::solve(&self.problem, tolerance, &Watch { cancelled: &cancelled, rung: &rung }) {
+        match crate::numerics::solve::solve(
+            &self.setup.problem,
+            tolerance,
+            &Watch { cancelled: &cancelled, rung: &rung },
+        ) {
             Ok(answer) if answer.stopped == Stopped::Cancelled && !interrupted() => {
                 Ok(Some(Answer { stopped: Stopped::Budget, ..answer }))
             }
@@ -106,7 +104,7 @@ impl<'a> Job<'a> {
             summary.sample(&outcome.solution, points, self.mode);
         }
         let printout = Printout::new(&summary, json, || {
-            prose::summary(&summary, self.points.as_deref(), self.problem.dimension())
+            prose::summary(&summary, self.points.as_deref(), self.setup.problem.extent.dimension())
         });
         let trouble = match out.as_deref().map(|out| io::save_run(outcome, out).map(|()| Path::display(out))) {
             Some(Err(error)) => Some(Failure::unwritten(error)),
@@ -126,7 +124,7 @@ pub(super) fn solve(arguments: &Solve, json: bool) -> Result<Printout, Failure> 
     let answer = job
         .solve(tolerance, 1.0)?
         .ok_or_else(|| Failure::Other("there was no result in time: give more --seconds".into()))?;
-    let outcome = Outcome::of_answer(&answer, job.elapsed());
+    let outcome = Outcome::of_answer(&job.case, &answer, job.elapsed());
     let summary = job.located(Summary::new(&outcome))?;
     let summary =
         Summary { worst_at: Some([answer.worst.re, answer.worst.im]), unknowns: Some(answer.unknowns), ..summary };
@@ -137,9 +135,9 @@ pub(super) fn solve(arguments: &Solve, json: bool) -> Result<Printout, Failure> 
             format!("the error estimate {:.1e} misses the tolerance {tolerance:e}", answer.estimate)
         };
         let place = coordinates(answer.worst);
-        match job.problem.layer {
+        match job.setup.problem.layer {
             Some(layer) => {
-                let width = rounded(layer.width * job.problem.domain.scale, 1);
+                let width = rounded(layer.width * job.setup.problem.domain.scale, 1);
                 format!(
                     "{what}. The source has a layer about {width} thin through {place}, too thin to resolve: widen it"
                 )
@@ -168,9 +166,9 @@ fn earlier_run(arguments: &Train) -> Result<Option<Outcome>, Failure> {
 pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> {
     let (task, tolerance) = (&arguments.task, arguments.tolerance);
     let (earlier, job) = (earlier_run(arguments)?, Job::new(task, Some(&arguments.solver))?);
-    job.located(Run::check_size(&job.problem))?;
-    let fine =
-        tolerance.map_or(train::reference_tolerance(&job.problem.draft), |tolerance| (0.02 * tolerance).min(1e-4));
+    job.located(job.setup.check())?;
+    let fine = tolerance
+        .map_or(job.setup.plan.reference_tolerance(&job.setup.problem), |tolerance| (0.02 * tolerance).min(1e-4));
     let reference = job.solve(fine, 0.3)?;
     let bar = Bar::new("Training");
     let budget = Budget {
@@ -179,8 +177,8 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
         iterations: arguments.iterations,
     };
     let mut run = job.located(match &earlier {
-        Some(earlier) => Run::resume(earlier, reference.as_ref(), budget),
-        None => Run::new(&job.problem, reference.as_ref(), budget),
+        Some(earlier) => earlier.resume(reference.as_ref(), budget),
+        None => Run::new(&job.setup, reference.as_ref(), budget),
     })?;
     let mut saved = Instant::now();
     let stopped = run.finish(|run| {
@@ -188,13 +186,13 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
         bar.show_run(run.progress().max(digits), run);
         if let Some(out) = task.out.as_ref().filter(|_| saved.elapsed() >= CHECKPOINT) {
             // A fault that lasts is reported by the final save.
-            _ = io::save_run(&run.outcome(Stopped::Cancelled), out);
+            _ = io::save_run(&Outcome::of_run(&job.case, &run, Stopped::Cancelled), out);
             saved = Instant::now();
         }
         job.halt(1.0)
     });
     drop(bar);
-    let (outcome, estimate) = (run.outcome(stopped), run.estimate());
+    let (outcome, estimate) = (Outcome::of_run(&job.case, &run, stopped), run.estimate());
     let summary = Summary { seconds: job.elapsed(), ..job.located(Summary::new(&outcome))? };
     let cure = if reference.is_none_or(|reference| reference.estimate > run.record().error) {
         "The direct solve that measures the network is no better, so `sepinn solve` shows where the trouble is"

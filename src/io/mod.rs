@@ -1,5 +1,6 @@
 //! Reading and writing: problem files, presets, run files, drawings and tables of points.
 
+mod case;
 pub(crate) mod export;
 mod import;
 pub(crate) mod picture;
@@ -9,16 +10,14 @@ mod problem_file;
 mod run_file;
 mod text;
 
-use std::{
-    fmt,
-    path::{Path, PathBuf},
-};
+use std::fmt;
+use std::path::{Path, PathBuf};
 
 use problem_file::{reader, writer};
 
-use crate::model::Draft;
 use crate::notation::{nearest, quoted};
 
+pub(crate) use case::{Case, Outcome, Termination};
 pub(crate) use import::{Import, OUTLINE_EXTENSIONS, import_file, import_text};
 pub(crate) use points::load_points;
 pub(crate) use presets::{Preset, presets};
@@ -70,7 +69,7 @@ pub(crate) fn is_outline(path: &Path) -> bool {
         && !read_text(path).is_ok_and(|text| text.contains("[domain]"))
 }
 
-/// Reads a problem file, the problem of a run, or `preset:NAME`. The draft may still be an invalid problem.
+/// Reads a problem file, the problem of a run, or `preset:NAME`. The case may still be an invalid problem.
 pub(crate) fn read_problem(name: impl AsRef<Path>) -> Result<ProblemFile, FileError> {
     let shown = name.as_ref().display().to_string();
     if is_run(name.as_ref()) {
@@ -103,13 +102,13 @@ pub(crate) fn read_problem(name: impl AsRef<Path>) -> Result<ProblemFile, FileEr
     ))
 }
 
-pub(crate) fn load_problem(name: impl AsRef<Path>) -> Result<Draft, FileError> {
-    Ok(read_problem(name)?.draft)
+pub(crate) fn load_problem(name: impl AsRef<Path>) -> Result<Case, FileError> {
+    Ok(read_problem(name)?.case)
 }
 
-/// Writes a draft, valid or not. If that fails, a file already there stays whole.
-pub(crate) fn save_problem(draft: &Draft, path: &Path) -> Result<(), FileError> {
-    let (name, text) = (path.display().to_string(), writer::write(draft));
+/// Writes a case, valid or not. If that fails, a file already there stays whole.
+pub(crate) fn save_problem(case: &Case, path: &Path) -> Result<(), FileError> {
+    let (name, text) = (path.display().to_string(), writer::write(case));
     text::check_size(&name, text.len(), MOST_MEGABYTES).and_then(|()| reader::parse(&name, &text)).map_err(
         |error| FileError::new(&name, None, format!("not saved, as it could not be opened again: {}", error.message)),
     )?;

@@ -1,7 +1,6 @@
 //! The problems in `presets/`, built into the binary.
 
-use super::reader;
-use crate::model::Draft;
+use super::{Case, reader};
 
 pub(crate) struct Preset {
     pub(crate) name: &'static str,
@@ -9,8 +8,8 @@ pub(crate) struct Preset {
 }
 
 impl Preset {
-    pub(crate) fn draft(&self) -> Draft {
-        reader::parse(self.name, self.text).expect("a test reads every preset").draft
+    pub(crate) fn case(&self) -> Case {
+        reader::parse(self.name, self.text).expect("a test reads every preset").case
     }
 }
 

@@ -4,14 +4,12 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::io;
-use crate::model::{Draft, Fault, Method, Problem, Recipe};
+use crate::io::{self, Case};
+use crate::model::{Fault, Problem};
 use crate::notation::Choice;
-use crate::numerics::{
-    solution::Stopped,
-    solve::{Watch, solve},
-    train::{Budget, Run},
-};
+use crate::numerics::solution::Stopped;
+use crate::numerics::solve::{Watch, solve};
+use crate::numerics::train::{Budget, Method, Recipe, Run};
 
 pub(crate) const GROUPS: [&str; 10] =
     ["5.1", "5.2", "screened", "5.3", "5.4", "screened-prism", "5.5", "baselines", "architecture", "truncation"];
@@ -40,7 +38,7 @@ impl Measure {
 pub(crate) struct Experiment {
     pub(crate) group: &'static str,
     pub(crate) name: String,
-    pub(crate) draft: Draft,
+    pub(crate) case: Case,
     pub(crate) measure: Measure,
     /// The paper's error and seconds; undefined where it gives none.
     pub(crate) published: [f64; 2],
@@ -67,18 +65,18 @@ const UNKNOWN: f64 = f64::NAN;
 impl Experiment {
     /// The preset's problem with the `newton` recipe, and otherwise the usual settings.
     fn newton(group: &'static str, preset: &str, method: Method, steps: usize, published: [f64; 2]) -> Self {
-        let mut draft = io::load_problem(format!("preset:{preset}")).expect("a test builds every experiment");
-        let old = std::mem::take(&mut draft.settings);
-        let settings = &mut draft.settings;
-        (settings.method, settings.enrichment) = (method, old.enrichment);
+        let mut case = io::load_problem(format!("preset:{preset}")).expect("a test builds every experiment");
+        let old = std::mem::take(&mut case.settings);
+        let settings = &mut case.settings;
+        (settings.method, settings.enrichment) = (Some(method), old.enrichment);
         (settings.cutoff_radius, settings.truncation) = (old.cutoff_radius, old.truncation);
-        let measure = if draft.regular.is_some() { Measure::Regular } else { Measure::Eigenvalues };
-        Self { group, name: String::new(), draft, measure, published, steps }.named("")
+        let measure = if case.draft.regular.is_some() { Measure::Regular } else { Measure::Eigenvalues };
+        Self { group, name: String::new(), case, measure, published, steps }.named("")
     }
 
     fn named(self, detail: &str) -> Self {
-        let title = self.draft.title_of(self.draft.settings.method);
-        Self { name: format!("{title}{detail}, {}", self.draft.plan().recipe.name()), ..self }
+        let title = self.case.title_of(self.case.plan().method);
+        Self { name: format!("{title}{detail}, {}", self.case.plan().recipe.name()), ..self }
     }
 
     fn with(&self, detail: &str, change: impl FnOnce(&mut Self)) -> Self {
@@ -89,8 +87,8 @@ impl Experiment {
 
     /// With the paper's recipe, network, points, first and last penalties, and rates for the weights and for γ.
     fn paper(&self, layers: &[usize], penalties: [f64; 3], rates: [f64; 2]) -> Self {
-        self.with("", |Self { draft, .. }| {
-            let settings = &mut draft.settings;
+        self.with("", |Self { case, .. }| {
+            let settings = &mut case.settings;
             (settings.recipe, settings.layers) = (Some(Recipe::Paper), Some(layers.into()));
             (settings.points, settings.boundary_points) =
                 (Some(10_000), Some(if self.group == "5.4" { 2000 } else { 800 }));
@@ -102,7 +100,7 @@ impl Experiment {
 
     /// A few seconds' worth, to see that it runs and the error falls.
     fn shorten(&mut self) {
-        let (plan, settings) = (self.draft.plan(), &mut self.draft.settings);
+        let (plan, settings) = (self.case.plan(), &mut self.case.settings);
         (settings.points, settings.boundary_points) =
             (Some(plan.points.min(1500)), Some(plan.boundary_points.min(600)));
         (settings.adam_iterations, settings.stage_iterations) = (Some(200), Some(60));
@@ -112,15 +110,16 @@ impl Experiment {
     /// No step reads the exact solution or the direct solve. `watch` may call the run off, which gives nothing.
     pub(crate) fn run(&self, seed: u64, quick: bool, watch: &dyn Fn(&Run) -> bool) -> Result<Option<Trial>, Fault> {
         let mut this = self.clone();
-        this.draft.settings.seed = seed;
+        this.case.settings.seed = Some(seed);
         if quick {
             this.shorten();
         }
         let start = std::time::Instant::now();
-        let iterations = (this.draft.plan().recipe == Recipe::Newton).then_some(this.steps);
-        let problem = Arc::new(Problem::new(this.draft)?);
-        let truth = (self.measure == Measure::Eigenvalues).then(|| solve(&problem, 1e-8, &Watch::NONE)).transpose()?;
-        let mut run = Run::new(&problem, truth.as_ref(), Budget { iterations, ..Budget::default() })?;
+        let iterations = (this.case.plan().recipe == Recipe::Newton).then_some(this.steps);
+        let setup = this.case.setup()?;
+        let truth =
+            (self.measure == Measure::Eigenvalues).then(|| solve(&setup.problem, 1e-8, &Watch::NONE)).transpose()?;
+        let mut run = Run::new(&setup, truth.as_ref(), Budget { iterations, ..Budget::default() })?;
         if run.finish(|run| watch(run).then_some(Stopped::Cancelled)) == Stopped::Cancelled {
             return Ok(None);
         }
@@ -151,7 +150,7 @@ fn flat_examples() -> Vec<Experiment> {
         let newton = Experiment::newton(group, preset, Method::Sepinn, 100, published);
         [
             newton.paper(&[width; 3], [100.0, 100.0, last], [2e-3, 8e-3]),
-            newton.with("", |this| this.draft.settings.points = Some(4000)),
+            newton.with("", |this| this.case.settings.points = Some(4000)),
         ]
     };
     [
@@ -168,11 +167,11 @@ fn prism_examples() -> Vec<Experiment> {
         let newton = Experiment::newton(group, preset, method, if method == Sepinn { 100 } else { 300 }, published);
         // The cube's Φ has a logarithm, so the modes that are left out would be most of the error.
         let more = newton
-            .with("", |this| this.draft.settings.truncation = this.draft.settings.truncation.map(|modes| 2 * modes));
+            .with("", |this| this.case.settings.truncation = this.case.settings.truncation.map(|modes| 2 * modes));
         let iterations = if (group, method) == ("5.4", SepinnN) { 2500 } else { 600 };
         let paper = newton
             .paper(&[width; 3], penalties, rates)
-            .with("", |this| this.draft.settings.stage_iterations = Some(iterations));
+            .with("", |this| this.case.settings.stage_iterations = Some(iterations));
         [paper, if group == "5.4" { more } else { newton }]
     };
     let screened = "paper-screened-prism";
@@ -192,8 +191,8 @@ fn eigen_examples() -> Vec<Experiment> {
         let newton = Experiment::newton("5.5", "eigen-l-shape", method, 100, published);
         let paper = newton
             .paper(&[10; 6], [50.0, 50.0, 600.0], [2e-3, 2e-3])
-            .with("", |this| this.draft.settings.stage_iterations = Some(900));
-        [paper, newton].map(|experiment| experiment.with("", |this| this.draft.modes = 2))
+            .with("", |this| this.case.settings.stage_iterations = Some(900));
+        [paper, newton].map(|experiment| experiment.with("", |this| this.case.draft.modes = 2))
     };
     // The paper has 9.6226 from SEPINN and 10.4840 from the PINN, for 9.6397.
     [example(Method::Sepinn, [1.8e-3, 1396.0]), example(Method::Pinn, [8.8e-2, UNKNOWN])].concat()
@@ -213,20 +212,20 @@ pub(crate) fn experiments() -> Vec<Experiment> {
     all.extend(baselines.map(|(method, error)| {
         mixed.with("", |this| {
             (this.group, this.measure, this.published) = ("baselines", Measure::Whole, [error, UNKNOWN]);
-            (this.draft.settings.method, this.draft.settings.stage_iterations) = (method, Some(2500));
+            (this.case.settings.method, this.case.settings.stage_iterations) = (Some(method), Some(2500));
         })
     }));
     all.extend([(3, 10), (5, 10), (3, 20), (5, 20)].map(|(depth, width)| {
         mixed.with(&format!(", {depth} layers of {width}"), |this| {
             (this.group, this.published) = ("architecture", [UNKNOWN; 2]);
-            this.draft.settings.layers = Some(vec![width; depth]);
+            this.case.settings.layers = Some(vec![width; depth]);
         })
     }));
     all.extend([(5, 7.14e-2), (10, 3.23e-2), (15, 5.77e-2), (20, 3.80e-2)].map(|(level, error)| {
         prism.with(&format!(", N = {level}"), |this| {
             (this.group, this.published) = ("truncation", [error, UNKNOWN]);
             // The paper counts every second mode.
-            this.draft.settings.truncation = Some(2 * level);
+            this.case.settings.truncation = Some(2 * level);
         })
     }));
     all

@@ -2,24 +2,27 @@
 
 use std::sync::Arc;
 
-use crate::model::{Draft, Fault, Method, Problem};
-use crate::numerics::{
-    solution::Stopped,
-    solve::{Answer, Watch, solve},
-    train::{self, Budget, Outcome, Run, Timeline},
-};
+use crate::io::{Case, Outcome};
+use crate::model::{Fault, Problem};
+use crate::numerics::solution::Stopped;
+use crate::numerics::solve::{Answer, Watch, solve};
+use crate::numerics::train;
+use crate::numerics::train::{Budget, Method, Run, Setup, Timeline};
 
 /// The direct solve that measures a run on this problem.
-pub(crate) fn reference(problem: &Arc<Problem>, cancelled: &(dyn Fn() -> bool + Sync)) -> Result<Answer, Fault> {
-    solve(problem, train::reference_tolerance(&problem.draft), &Watch { cancelled, rung: &|_| {} })
+pub(crate) fn reference(
+    Setup { problem, plan }: &Setup,
+    cancelled: &(dyn Fn() -> bool + Sync),
+) -> Result<Answer, Fault> {
+    solve(problem, plan.reference_tolerance(problem), &Watch { cancelled, rung: &|_| {} })
 }
 
 /// SEPINN and a plain PINN, with the same network, first weights, points, penalties and recipe.
-pub(crate) fn rivals(draft: &Draft) -> [Draft; 2] {
-    let enriched = Some(draft.settings.method).filter(|method| method.is_enriched()).unwrap_or(Method::Sepinn);
+pub(crate) fn rivals(case: &Case) -> [Case; 2] {
+    let enriched = Some(case.plan().method).filter(|method| method.is_enriched()).unwrap_or(Method::Sepinn);
     [enriched, Method::Pinn].map(|method| {
-        let mut rival = draft.clone();
-        rival.settings.method = method;
+        let mut rival = case.clone();
+        rival.settings.method = Some(method);
         rival
     })
 }
@@ -33,22 +36,22 @@ pub(crate) struct Contender {
 impl Contender {
     /// `watch` sees the run after each step, and may end it.
     pub(crate) fn run(
-        draft: Draft,
+        case: Case,
         reference: &Answer,
         budget: Budget,
         watch: &dyn Fn(&Run) -> Option<Stopped>,
     ) -> Result<Self, Fault> {
-        let mut run = Run::new(&Arc::new(Problem::new(draft)?), Some(reference), budget)?;
+        let mut run = Run::new(&case.setup()?, Some(reference), budget)?;
         let mut timeline = Timeline::new(run.record(), run.solution());
         let stopped = run.finish(|run| {
             timeline.add(run);
             watch(run)
         });
         timeline.add(&run);
-        Ok(Self { outcome: run.outcome(stopped), timeline })
+        Ok(Self { outcome: Outcome::of_run(&Arc::new(case), &run, stopped), timeline })
     }
 
     pub(crate) fn name(&self) -> &'static str {
-        self.outcome.solution.problem.draft.settings.method.title()
+        self.outcome.case.plan().method.title()
     }
 }

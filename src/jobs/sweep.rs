@@ -6,15 +6,14 @@ use serde::Serialize;
 use strum::{IntoStaticStr, VariantArray};
 
 use super::race::reference;
+use crate::io::Case;
 use crate::io::export::tables::{cell, csv};
 use crate::math::geometry::with_angle;
-use crate::model::{Domain, Draft, Enrichment, Fault, Place, Problem, Recipe, VertexId};
+use crate::model::{Domain, Draft, Fault, Place, Problem, VertexId};
 use crate::notation::{Choice, rounded};
-use crate::numerics::{
-    solution::Stopped,
-    solve::Answer,
-    train::{Budget, Run, plotted_gammas},
-};
+use crate::numerics::solution::Stopped;
+use crate::numerics::solve::Answer;
+use crate::numerics::train::{Budget, Enrichment, Recipe, Run, SETTINGS, plotted_gammas};
 
 /// The steps of each run of the `newton` recipe, unless others are asked for.
 pub(crate) const USUAL_STEPS: usize = 60;
@@ -42,7 +41,7 @@ pub(crate) enum Parameter {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Sweep {
-    pub(crate) draft: Draft,
+    pub(crate) case: Case,
     pub(crate) parameter: Parameter,
     /// The vertex whose angle is varied, and whose γ is reported.
     pub(crate) vertex: VertexId,
@@ -77,14 +76,17 @@ impl Parameter {
         match self {
             Self::Width => vec![2.0, 4.0, 8.0, 12.0, 16.0, 24.0],
             Self::Depth => vec![1.0, 2.0, 3.0, 4.0],
-            Self::Points => vec![50.0, 100.0, 200.0, 400.0, 800.0, 1600.0],
+            Self::Points | Self::Seed => SETTINGS
+                .iter()
+                .find(|setting| setting.key == self.name())
+                .map_or(Vec::new(), |setting| setting.sweep.into()),
             Self::Penalty => vec![1.0, 10.0, 100.0, 1e3, 1e4, 1e5],
             Self::CutoffRadius => {
                 let rooms = domain.corners.iter().filter(|corner| corner.is_singular()).map(|corner| corner.clearance);
                 let room = rooms.reduce(f64::min).unwrap_or(1.0) * domain.scale;
                 [0.1, 0.25, 0.5, 0.75, 0.95].iter().filter_map(|share| rounded(share * room, 2).parse().ok()).collect()
             }
-            Self::Seed => vec![0.0, 1.0, 2.0, 3.0, 4.0],
+
             Self::Angle => vec![190.0, 210.0, 230.0, 250.0, 270.0, 290.0, 310.0],
         }
     }
@@ -124,16 +126,16 @@ impl Sweep {
             }
             Some(value) => Err(format!("{value} is out of range: give positive numbers")),
             None if !(1..=MOST_VALUES).contains(&self.values.len()) => Err(format!("give 1 to {MOST_VALUES} values")),
-            None if self.parameter == Parameter::CutoffRadius && !self.draft.settings.method.is_enriched() => {
-                Err(format!("{} has no cut-off: use the method sepinn", self.draft.settings.method.title()))
+            None if self.parameter == Parameter::CutoffRadius && !self.case.plan().method.is_enriched() => {
+                Err(format!("{} has no cut-off: use the method sepinn", self.case.plan().method.title()))
             }
             None => Ok(()),
         }
     }
 
-    fn draft_at(&self, value: f64) -> Result<Draft, Fault> {
-        let (mut draft, plan, count) = (self.draft.clone(), self.draft.plan(), value as usize);
-        let settings = &mut draft.settings;
+    fn case_at(&self, value: f64) -> Result<Case, Fault> {
+        let (mut case, plan, count) = (self.case.clone(), self.case.plan(), value as usize);
+        let settings = &mut case.settings;
         match self.parameter {
             Parameter::Width => settings.layers = Some(vec![count; plan.layers.len()]),
             Parameter::Depth => settings.layers = Some(vec![plan.layers[0]; count.min(100)]),
@@ -144,12 +146,12 @@ impl Sweep {
                     Some(value * plan.max_penalty / plan.dirichlet_penalty.max(plan.neumann_penalty));
             }
             Parameter::CutoffRadius => {
-                (settings.enrichment, settings.cutoff_radius) = (Enrichment::Cutoff, Some(value))
+                (settings.enrichment, settings.cutoff_radius) = (Some(Enrichment::Cutoff), Some(value))
             }
-            Parameter::Seed => settings.seed = value as u64,
-            Parameter::Angle => set_angle(&mut draft, self.vertex, value)?,
+            Parameter::Seed => settings.seed = Some(value as u64),
+            Parameter::Angle => set_angle(&mut case.draft, self.vertex, value)?,
         }
-        draft.settings.check().map(|()| draft)
+        case.settings.check().map(|()| case)
     }
 
     fn measure(
@@ -158,15 +160,16 @@ impl Sweep {
         known: &mut Option<Answer>,
         cancelled: &(dyn Fn() -> bool + Sync),
     ) -> Result<Sample, Fault> {
-        let problem = Arc::new(Problem::new(self.draft_at(value)?)?);
-        Run::check_size(&problem)?;
+        let setup = self.case_at(value)?.setup()?;
+        let problem = &setup.problem;
+        setup.check()?;
         let reference = match known.take().filter(|_| self.parameter != Parameter::Angle) {
             Some(reference) => known.insert(reference),
-            None => known.insert(reference(&problem, cancelled)?),
+            None => known.insert(reference(&setup, cancelled)?),
         };
-        let open = self.budget == Budget::default() && problem.draft.plan().recipe == Recipe::Newton;
+        let open = self.budget == Budget::default() && setup.plan.recipe == Recipe::Newton;
         let budget = Budget { iterations: self.budget.iterations.or(open.then_some(USUAL_STEPS)), ..self.budget };
-        let mut run = Run::new(&problem, Some(reference), budget)?;
+        let mut run = Run::new(&setup, Some(reference), budget)?;
         run.finish(|_| cancelled().then_some(Stopped::Cancelled));
         let terms = &run.solution().intensities;
         let term = terms.iter().position(|term| problem.domain.corners[term.corner].id == self.vertex);

@@ -5,11 +5,8 @@
 use std::{f64::consts::TAU, ops::Range};
 
 use super::{Condition, Fault, Place, Vertex, VertexId, simplicity};
-use crate::math::{
-    Point, bounding_box, cross,
-    geometry::{foot, winding},
-    length,
-};
+use crate::math::geometry::{foot, winding};
+use crate::math::{Point, bounding_box, cross, length};
 
 pub(crate) const MAX_VERTICES: usize = 2000;
 
@@ -59,7 +56,11 @@ impl Edge {
 #[derive(Clone, Debug)]
 pub(crate) struct Corner {
     pub(crate) at: Point,
+    /// The same point in the user's own digits.
+    pub(crate) user_at: Point,
     pub(crate) id: VertexId,
+    /// From 1, through the outer outline and then the holes.
+    pub(crate) number: usize,
     /// The interior angle ω, in (0, 2π].
     pub(crate) angle: f64,
     /// The unit vector of θ = 0.
@@ -70,7 +71,6 @@ pub(crate) struct Corner {
     pub(crate) last_edge: usize,
     /// The radius of the largest sector here that meets no other edge.
     pub(crate) clearance: f64,
-    pub(crate) enriched: bool,
 }
 
 impl Corner {
@@ -113,8 +113,8 @@ impl Domain {
         for range in domain.loops.clone() {
             for i in range.clone() {
                 let last_edge = if i == range.start { range.end - 1 } else { i - 1 };
-                let enriched = outlines[starts[i].outline][starts[i].index].enriched;
-                domain.corners.push(domain.corner(i, last_edge, starts[i], enriched));
+
+                domain.corners.push(domain.corner(i, last_edge, starts[i], outlines));
             }
         }
         simplicity::check(&domain)?;
@@ -181,21 +181,22 @@ impl Domain {
         Ok(())
     }
 
-    fn corner(&self, first_edge: usize, last_edge: usize, id: VertexId, enriched: bool) -> Corner {
+    fn corner(&self, first_edge: usize, last_edge: usize, id: VertexId, outlines: &[Vec<Vertex>]) -> Corner {
         let (first, last) = (&self.edges[first_edge], &self.edges[last_edge]);
         let at = first.start;
         let turn = (last.start - at) * (first.end - at).conj();
         let others = self.edges.iter().filter(|edge| !edge.ends().contains(&at));
         Corner {
             at,
+            user_at: outlines[id.outline][id.index].at,
             id,
+            number: outlines[..id.outline].iter().map(Vec::len).sum::<usize>() + id.index + 1,
             angle: if last.start == first.end { TAU } else { turn.arg().rem_euclid(TAU) },
             direction: first.tangent(),
             first: first.condition,
             last: last.condition,
             last_edge,
             clearance: others.map(|edge| edge.distance(at)).fold(first.length().min(last.length()), f64::min),
-            enriched,
         }
     }
 

@@ -2,8 +2,9 @@
 
 use strum::{IntoStaticStr, VariantArray};
 
-use super::{Fault, Place, Settings, VertexId};
+use super::{Equation, Extent, Fault, Place, Prism, VertexId};
 use crate::math::Point;
+use crate::numerics::train::Settings;
 
 /// The differential equation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
@@ -45,26 +46,7 @@ impl Vertex {
     }
 }
 
-/// The extent and caps of a prism. The caps carry zero data.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Prism {
-    pub(crate) z: [f64; 2],
-    pub(crate) bottom: Condition,
-    pub(crate) top: Condition,
-}
-
-impl Prism {
-    pub(crate) fn height(self) -> f64 {
-        self.z[1] - self.z[0]
-    }
-
-    /// z at a share of the way from the bottom to the top.
-    pub(crate) fn height_at(self, share: f64) -> f64 {
-        self.z[0] + share * self.height()
-    }
-}
-
-/// Everything that a problem file says.
+/// It may hold values that its kind of equation does not read, so that the editor can bring them back.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Draft {
     pub(crate) title: String,
@@ -81,7 +63,6 @@ pub(crate) struct Draft {
     pub(crate) prism: Option<Prism>,
     pub(crate) exact: Option<String>,
     pub(crate) regular: Option<String>,
-    pub(crate) settings: Settings,
 }
 
 impl Default for Draft {
@@ -97,18 +78,35 @@ impl Default for Draft {
             prism: None,
             exact: None,
             regular: None,
-            settings: Settings::default(),
         }
     }
 }
 
 impl Draft {
-    /// A vertex's number from 1, through the outer outline and then the holes.
-    pub(crate) fn number(&self, id: VertexId) -> usize {
-        self.outlines[..id.outline].iter().map(Vec::len).sum::<usize>() + id.index + 1
+    pub(crate) fn equation(&self) -> Equation {
+        match self.kind {
+            Kind::Poisson => Equation::Source { screening: 0.0 },
+            Kind::Screened => Equation::Source { screening: self.screening },
+            Kind::Eigen => Equation::Eigen { modes: self.modes },
+        }
     }
 
-    /// The vertex with such a number.
+    pub(crate) fn extent(&self) -> Extent {
+        self.prism.map_or(Extent::Plane, Extent::Prism)
+    }
+
+    /// The numbers of the vertices that get no singular functions.
+    pub(crate) fn switched_off(&self) -> Vec<usize> {
+        self.outlines
+            .iter()
+            .flatten()
+            .zip(1..)
+            .filter(|(vertex, _)| !vertex.enriched)
+            .map(|(_, number)| number)
+            .collect()
+    }
+
+    /// The vertex with a number from 1, through the outer outline and then the holes.
     pub(crate) fn numbered(&self, number: usize) -> Option<VertexId> {
         let ids = |(outline, vertices): (usize, &Vec<Vertex>)| {
             (0..vertices.len()).map(move |index| VertexId { outline, index })
@@ -116,8 +114,7 @@ impl Draft {
         self.outlines.iter().enumerate().flat_map(ids).nth(number.checked_sub(1)?)
     }
 
-    /// Switches off the singular functions of exactly these vertices. They are numbered from 1, through
-    /// the outer outline and then the holes.
+    /// Switches off the singular functions of exactly the vertices with these numbers.
     pub(crate) fn switch_off(&mut self, numbers: &[usize]) -> Result<(), Fault> {
         let count = self.outlines.iter().map(Vec::len).sum();
         if let Some(number) = numbers.iter().find(|number| !(1..=count).contains(number)) {

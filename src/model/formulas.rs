@@ -127,7 +127,7 @@ impl Compiler<'_> {
         }
         let u = self.exact_for(&Place::Source);
         let graph = &mut self.parser.graph;
-        let mass = graph.constant(if draft.kind == Kind::Screened { draft.screening.powi(2) } else { 0.0 });
+        let mass = graph.constant(draft.equation().screening().powi(2));
         (0..3).fold(graph.binary(Binary::Mul, mass, u), |sum, axis| {
             let slope = graph.derivative(u, axis);
             let curvature = graph.derivative(slope, axis);

@@ -1,9 +1,8 @@
 //! The checked problem, with what is known of its data.
 
+use super::peaks::{Layer, Peak};
 use super::{
-    Condition, Domain, Draft, Fault, Formulas, Kind, Mesh, Place, Prism, Slice, balance, formulas,
-    peaks::{self, Layer, Peak},
-    slice,
+    Condition, Domain, Draft, Extent, Fault, Formulas, Kind, Mesh, Place, Prism, Slice, balance, formulas, peaks, slice,
 };
 use crate::math::{Point, Rule, Site, formula::Formula, geometry, quadrature};
 use crate::notation::rounded;
@@ -12,10 +11,36 @@ pub(crate) const MAX_MODES: usize = 50;
 /// The largest screening, times half the domain's size.
 pub(crate) const MAX_SCREENING: f64 = 2000.0;
 
+/// The differential equation, in the user's units.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Equation {
+    /// −Δu + A²u = f. With A = 0 it is Poisson's.
+    Source { screening: f64 },
+    /// −Δu = μu, for so many of the lowest μ.
+    Eigen { modes: usize },
+}
+
+impl Equation {
+    pub(crate) fn is_eigen(self) -> bool {
+        matches!(self, Self::Eigen { .. })
+    }
+
+    /// The number of functions that are sought.
+    pub(crate) fn unknowns(self) -> usize {
+        if let Self::Eigen { modes } = self { modes } else { 1 }
+    }
+
+    /// A.
+    pub(crate) fn screening(self) -> f64 {
+        if let Self::Source { screening } = self { screening } else { 0.0 }
+    }
+}
+
 /// A problem that has passed every check.
 #[derive(Debug)]
 pub(crate) struct Problem {
-    pub(crate) draft: Draft,
+    pub(crate) equation: Equation,
+    pub(crate) extent: Extent,
     pub(crate) domain: Domain,
     /// The size of the data in the units of u. Solvers work with u divided by it.
     pub(crate) magnitude: f64,
@@ -30,13 +55,20 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
-    pub(crate) fn new(draft: Draft) -> Result<Self, Fault> {
+    pub(crate) fn new(draft: &Draft) -> Result<Self, Fault> {
         let domain = Domain::new(&draft.outlines)?;
-        let formulas = Formulas::new(&draft)?;
-        draft.settings.check()?;
-        let base_mesh = Mesh::new(&domain, &|_| f64::INFINITY)?;
-        let mut problem =
-            Self { draft, domain, magnitude: 1.0, level: 0.0, base_mesh, formulas, peaks: Vec::new(), layer: None };
+        let mut problem = Self {
+            equation: draft.equation(),
+            extent: draft.extent(),
+            formulas: Formulas::new(draft)?,
+            base_mesh: Mesh::new(&domain, &|_| f64::INFINITY)?,
+            domain,
+            magnitude: 1.0,
+            level: 0.0,
+            peaks: Vec::new(),
+            layer: None,
+        };
+        problem.check_extent()?;
         problem.check_equation()?;
         (problem.peaks, problem.layer) = problem.find_peaks();
         problem.level = problem.measure_level();
@@ -45,25 +77,34 @@ impl Problem {
         Ok(problem)
     }
 
+    fn check_extent(&self) -> Result<(), Fault> {
+        match self.extent {
+            Extent::Prism(Prism { z: [bottom, top], .. })
+                if !(1e-2..=1e4).contains(&((top - bottom) / self.domain.scale)) =>
+            {
+                let cure = "put the bottom first, and keep the height within the limits of 0.005 and 5000 widths";
+                Err(Fault::new(Place::Prism, format!("runs from z = {bottom} to {top}: {cure}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn check_equation(&self) -> Result<(), Fault> {
-        let draft = &self.draft;
         let most = MAX_SCREENING / self.domain.scale;
-        if !(0.0..=most).contains(&self.screening()) {
-            let message = format!("is {}: on this domain its limits are 0 and {}", self.screening(), rounded(most, 3));
-            return Err(Fault::new(Place::Screening, message));
+        match self.equation {
+            Equation::Source { screening } if (0.0..=most).contains(&screening) => Ok(()),
+            Equation::Source { screening } => {
+                let message = format!("is {screening}: on this domain its limits are 0 and {}", rounded(most, 3));
+                Err(Fault::new(Place::Screening, message))
+            }
+            Equation::Eigen { modes: 1..=MAX_MODES } => self.check_homogeneous(),
+            Equation::Eigen { modes } => {
+                Err(Fault::new(Place::Modes, format!("is {modes}: the limits are 1 and {MAX_MODES}")))
+            }
         }
-        if let Some(Prism { z: [bottom, top], .. }) = draft.prism
-            && !(1e-2..=1e4).contains(&((top - bottom) / self.domain.scale))
-        {
-            let cure = "put the bottom first, and keep the height within the limits of 0.005 and 5000 widths";
-            return Err(Fault::new(Place::Prism, format!("runs from z = {bottom} to {top}: {cure}")));
-        }
-        if draft.kind != Kind::Eigen {
-            return Ok(());
-        }
-        if !(1..=MAX_MODES).contains(&draft.modes) {
-            return Err(Fault::new(Place::Modes, format!("is {}: the limits are 1 and {MAX_MODES}", draft.modes)));
-        }
+    }
+
+    fn check_homogeneous(&self) -> Result<(), Fault> {
         let is_zero = |edge| self.edge_data(edge).value.as_ref().and_then(Formula::constant) == Some(0.0);
         match (0..self.domain.edges.len()).find(|&edge| !is_zero(edge)) {
             None => Ok(()),
@@ -75,15 +116,8 @@ impl Problem {
         }
     }
 
-    /// The heights at which a prism's data are examined.
-    fn sample_heights(&self, order: usize) -> Vec<f64> {
-        self.draft
-            .prism
-            .map_or(vec![0.0], |prism| quadrature::panel(prism.z[0], prism.z[1], order).map(|(z, _)| z).collect())
-    }
-
     fn find_peaks(&self) -> (Vec<Peak>, Option<Layer>) {
-        let z = self.draft.prism.map_or([0.0; 2], |prism| prism.z);
+        let z = [0.0, 1.0].map(|share| self.extent.height_at(share));
         let (mut found, layer) = peaks::find(&self.domain, &self.formulas.source, None, z);
         for edge in (0..self.domain.edges.len()).filter(|&edge| !self.edge_data(edge).is_exact) {
             if let Some(formula) = &self.edge_data(edge).value {
@@ -100,7 +134,7 @@ impl Problem {
 
     /// A constant that is far larger than what varies in the Dirichlet data, such as a temperature in kelvin.
     fn measure_level(&self) -> f64 {
-        if self.draft.prism.is_some() || self.mass() > 0.0 {
+        if self.extent != Extent::Plane || self.mass() > 0.0 {
             return 0.0;
         }
         let fixed = self.domain.edges.iter().enumerate().filter(|(_, edge)| edge.condition == Condition::Dirichlet);
@@ -113,8 +147,8 @@ impl Problem {
 
     /// The largest of the data, which must all be finite.
     fn measure_data(&self) -> Result<f64, Fault> {
-        let (points, heights) = (self.base_mesh.rule(3).points, self.sample_heights(8));
-        let mut sites: Vec<_> = heights.iter().flat_map(|&z| Site::all(&points, z)).collect();
+        let (points, heights) = (self.base_mesh.rule(3).points, self.extent.heights(8));
+        let mut sites: Vec<_> = heights.iter().flat_map(|&(z, _)| Site::all(&points, z)).collect();
         let sharp = self.peaks.iter().map(|peak| peak.site).chain(self.layer.map(|layer| layer.site));
         sites.extend(sharp.filter(|site| self.domain.contains(site.at) && self.domain.distance(site.at) > 1e-9));
         let mut largest = 0.0_f64;
@@ -127,7 +161,7 @@ impl Problem {
                 }
             }
         }
-        for slice in heights.iter().map(|&z| self.slice_at(z)) {
+        for slice in heights.iter().map(|&(z, _)| self.slice_at(z)) {
             for (i, edge) in self.domain.edges.iter().enumerate() {
                 for &(t, _) in quadrature::gauss(16) {
                     largest = largest.max(slice.checked_data(i, edge.point(t))?.abs());
@@ -140,18 +174,15 @@ impl Problem {
 
     /// Whether u is fixed only up to a constant. It is then given zero mean.
     pub(crate) fn floats(&self) -> bool {
-        let capped = self.draft.prism.is_some_and(|prism| [prism.bottom, prism.top].contains(&Condition::Dirichlet));
-        self.draft.kind != Kind::Eigen && !capped && self.slice().floats()
+        let capped = self.extent.prism().is_some_and(|prism| [prism.bottom, prism.top].contains(&Condition::Dirichlet));
+        !self.equation.is_eigen() && !capped && self.slice().floats()
     }
 
     fn check_balance(&self) -> Result<(), Fault> {
         if !self.floats() || self.layer.is_some() {
             return Ok(());
         }
-        let heights = self.draft.prism.map_or(vec![(0.0, 1.0)], |Prism { z: [a, b], .. }| {
-            quadrature::panel(a, b, 64).map(|(z, w)| (z, w / (b - a))).collect()
-        });
-        balance::check(self, &Slice::new(self, heights, 0.0))
+        balance::check(self, &Slice::new(self, self.extent.heights(64), 0.0))
     }
 
     pub(super) fn edge_data(&self, edge: usize) -> &formulas::EdgeData {
@@ -159,19 +190,9 @@ impl Problem {
         &self.formulas.edges[id.outline][id.index]
     }
 
-    /// A in −Δu + A²u, in the user's units.
-    pub(crate) fn screening(&self) -> f64 {
-        if self.draft.kind == Kind::Screened { self.draft.screening } else { 0.0 }
-    }
-
     /// A² in unit coordinates.
     pub(crate) fn mass(&self) -> f64 {
-        (self.screening() * self.domain.scale).powi(2)
-    }
-
-    /// The number of coordinates of a point.
-    pub(crate) fn dimension(&self) -> usize {
-        2 + usize::from(self.draft.prism.is_some())
+        (self.equation.screening() * self.domain.scale).powi(2)
     }
 
     /// The problem as the solvers see it. For a prism, use one [`Slice`] for each z-mode instead.
@@ -186,7 +207,7 @@ impl Problem {
 
     /// The jump of the Dirichlet data at a corner, in the user's units.
     pub(crate) fn jump(&self, corner: usize) -> f64 {
-        self.slice_at(self.sample_heights(1)[0]).jump(corner) * self.magnitude
+        self.slice_at(self.extent.height_at(0.5)).jump(corner) * self.magnitude
     }
 
     /// A graded mesh with sides no longer than `size`, and shorter round the peaks of the data.
@@ -204,7 +225,7 @@ impl Problem {
     /// spread and shifted from one point to the next, and the weights give the mean over the height.
     pub(crate) fn stacked(&self, rule: &Rule, heights: usize) -> (Vec<Site>, Rule) {
         const GOLDEN: f64 = 0.618_033_988_749_894_9;
-        let Some(prism) = self.draft.prism else { return (Site::all(&rule.points, 0.0), rule.clone()) };
+        let Extent::Prism(prism) = self.extent else { return (Site::all(&rule.points, 0.0), rule.clone()) };
         let (mut sites, mut stack) = (Vec::new(), Rule::default());
         for (i, (&at, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
             for k in 0..heights {
@@ -223,6 +244,14 @@ impl Problem {
             formula.value([p.re, p.im, site.z])
         };
         sites.iter().map(value).collect()
+    }
+
+    pub(crate) fn has_exact(&self) -> bool {
+        self.formulas.exact.is_some()
+    }
+
+    pub(crate) fn has_regular(&self) -> bool {
+        self.formulas.regular.is_some()
     }
 
     /// The exact solution, if the problem gives one. No solver calls this.

@@ -3,11 +3,8 @@
 use std::f64::consts::TAU;
 
 use super::{Domain, Edge, Fault, Place};
-use crate::math::{
-    Point, coordinates, cross,
-    geometry::{crossing, winding},
-    length,
-};
+use crate::math::geometry::{crossing, winding};
+use crate::math::{Point, coordinates, cross, length};
 
 pub(super) fn check(domain: &Domain) -> Result<(), Fault> {
     for (outline, range) in domain.loops.iter().enumerate() {

@@ -24,7 +24,7 @@ impl Problem {
 impl<'a> Slice<'a> {
     /// `wavenumber` is that of the z-mode, in the user's units.
     pub(crate) fn new(problem: &'a Problem, heights: Vec<(f64, f64)>, wavenumber: f64) -> Self {
-        let mass = (problem.screening().powi(2) + wavenumber.powi(2)) * problem.domain.scale.powi(2);
+        let mass = (problem.equation.screening().powi(2) + wavenumber.powi(2)) * problem.domain.scale.powi(2);
         Self { problem, mass, heights }
     }
 

@@ -1,6 +1,5 @@
 //! The solvers, and what they yield.
 
-pub(crate) mod collocation;
 pub(crate) mod enrichment;
 #[cfg(feature = "gui")]
 pub(crate) mod measure;

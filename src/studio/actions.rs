@@ -2,17 +2,14 @@
 
 use egui::{Context, ViewportCommand};
 
-use super::{
-    App,
-    canvas::{Selection, Tool},
-    command::Command,
-    dialogs::Purpose,
-    exports::Product,
-    lesson, outline,
-    panels::Tab,
-    study::Phase,
-};
-use crate::io::{self, export::Table};
+use super::canvas::{Selection, Tool};
+use super::command::Command;
+use super::dialogs::Purpose;
+use super::exports::Product;
+use super::panels::Tab;
+use super::study::Phase;
+use super::{App, lesson, outline};
+use crate::io::{self, Case, export::Table};
 use crate::model::Draft;
 use crate::numerics::measure::{DEEPEST, arc_radius};
 
@@ -23,14 +20,14 @@ impl App {
         let can_train = || study.faults.is_empty() && self.canvas.tool != Tool::Outline && study.objection().is_none();
         match command {
             Command::Undo => {
-                sketching || self.document.can_undo() || self.canvas.can_restore(&self.document.draft.outlines)
+                sketching || self.document.can_undo() || self.canvas.can_restore(&self.document.case.draft.outlines)
             }
             Command::Redo => !sketching && self.document.can_redo(),
             Command::Tag(_) => matches!(selection, Selection::Edges(_)),
             Command::Split => matches!(selection, Selection::Edges(ids) if ids.len() == 1),
             Command::Delete => sketching || matches!(selection, Selection::Vertex(_)),
             Command::SelectEdges | Command::SelectNext | Command::Use(Tool::Select | Tool::Hole | Tool::Crack) => {
-                outline::ids(&self.document.draft.outlines).next().is_some()
+                outline::ids(&self.document.case.draft.outlines).next().is_some()
             }
             Command::Finish => self.canvas.can_finish(),
             Command::Train => can_train() || study.phase() == Some(Phase::Playing),
@@ -57,7 +54,7 @@ impl App {
                 self.canvas.zoom_on(centre, radius);
                 self.study.look.surface = false;
             }
-            None => self.canvas.fit(&self.document.draft.outlines),
+            None => self.canvas.fit(&self.document.case.draft.outlines),
         }
         self.depth = depth;
     }
@@ -66,18 +63,18 @@ impl App {
     pub(super) fn recall(&mut self, ticket: u64) {
         let Some(run) = self.study.take_run(ticket) else { return };
         if self.study.is_of_this_problem(&run) {
-            self.document.draft = run.draft.clone();
-            self.study.follow(&self.document.draft, false);
+            self.document.case = run.case.clone();
+            self.study.follow(&self.document.case, false);
         } else {
-            self.open(run.draft.clone(), None);
+            self.open(run.case.clone(), None);
         }
         self.study.recall(run);
     }
 
     /// A new problem that the user has chosen, which ends any lesson.
-    fn start(&mut self, draft: Draft) {
+    fn start(&mut self, case: Case) {
         self.walkthrough = None;
-        self.open(draft, None);
+        self.open(case, None);
     }
 
     fn ask_for(&mut self, ctx: &Context, purpose: Purpose) {
@@ -85,11 +82,11 @@ impl App {
     }
 
     pub(super) fn perform(&mut self, ctx: &Context, command: Command) {
-        let outlines = &mut self.document.draft.outlines;
+        let outlines = &mut self.document.case.draft.outlines;
         match command {
-            Command::New => self.start(Draft { source: "1".into(), ..Draft::default() }),
-            Command::Preset(index) => self.start(io::presets()[index].draft()),
-            Command::Start(shape) => self.start(shape.draft()),
+            Command::New => self.start(Draft { source: "1".into(), ..Draft::default() }.into()),
+            Command::Preset(index) => self.start(io::presets()[index].case()),
+            Command::Start(shape) => self.start(shape.draft().into()),
             Command::Open => self.ask_for(ctx, Purpose::Open),
             Command::Import => self.ask_for(ctx, Purpose::Import),
             Command::Save => self.save(ctx),
@@ -104,7 +101,7 @@ impl App {
                 if self.document.travel(command == Command::Undo) {
                     self.greet_problem();
                 }
-                self.canvas.recover(&self.document.draft.outlines);
+                self.canvas.recover(&self.document.case.draft.outlines);
             }
             Command::SelectEdges => self.canvas.select(Selection::Edges(outline::ids(outlines).collect()), outlines),
             Command::SelectNext => self.canvas.select_next(outlines),
@@ -120,7 +117,7 @@ impl App {
                 if self.canvas.is_dragging() {
                     self.document.revert();
                 }
-                self.canvas.take(Tool::Select, &self.document.draft.outlines);
+                self.canvas.take(Tool::Select, &self.document.case.draft.outlines);
             }
             Command::Fit => self.magnify(0),
             Command::ZoomIn => self.magnify(self.depth + 1),

@@ -1,9 +1,7 @@
 //! Choosing files, and asking before work is lost.
 
-use std::{
-    path::{Path, PathBuf},
-    time::{Duration, Instant},
-};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, TryRecvError, bounded};
 use egui::{Context, Id, Key, Modal, RichText, TextEdit, Ui, ViewportCommand};

@@ -2,14 +2,14 @@
 
 use std::{cell::RefCell, path::PathBuf, rc::Rc};
 
-use crate::model::Draft;
+use crate::io::Case;
 
 const UNDO_DEPTH: usize = 500;
 
 /// Where a drawing came from, and how it stood when last opened or saved.
 struct Origin {
     path: Option<PathBuf>,
-    saved: Option<Draft>,
+    saved: Option<Case>,
     /// Whether changes to it are only play, as in a lesson.
     disposable: bool,
 }
@@ -17,27 +17,27 @@ struct Origin {
 /// Each step knows its origin, so that after undoing an Open, Save writes to the earlier file.
 #[derive(Clone)]
 struct Step {
-    draft: Draft,
+    case: Case,
     origin: Rc<RefCell<Origin>>,
 }
 
 impl Step {
-    fn opened(draft: Draft, path: Option<PathBuf>) -> Self {
-        Self { origin: Rc::new(RefCell::new(Origin { path, saved: Some(draft.clone()), disposable: false })), draft }
+    fn opened(case: Case, path: Option<PathBuf>) -> Self {
+        Self { origin: Rc::new(RefCell::new(Origin { path, saved: Some(case.clone()), disposable: false })), case }
     }
 }
 
 pub(super) struct Document {
     /// Panels edit this freely; [`Self::commit_unless`] turns their changes into one undo step.
-    pub(super) draft: Draft,
+    pub(super) case: Case,
     present: Step,
     past: Vec<Step>,
     future: Vec<Step>,
 }
 
 impl Document {
-    pub(super) fn new(draft: Draft, path: Option<PathBuf>) -> Self {
-        Self { present: Step::opened(draft.clone(), path), draft, past: Vec::new(), future: Vec::new() }
+    pub(super) fn new(case: Case, path: Option<PathBuf>) -> Self {
+        Self { present: Step::opened(case.clone(), path), case, past: Vec::new(), future: Vec::new() }
     }
 
     /// Records the changes so far as one step, unless their gesture is still `going_on`.
@@ -48,25 +48,25 @@ impl Document {
     }
 
     fn commit(&mut self) {
-        if self.draft != self.present.draft {
-            self.advance(Step { draft: self.draft.clone(), origin: Rc::clone(&self.present.origin) });
+        if self.case != self.present.case {
+            self.advance(Step { case: self.case.clone(), origin: Rc::clone(&self.present.origin) });
         }
     }
 
     /// Makes the changes so far part of the last step.
     pub(super) fn amend(&mut self) {
-        self.present.draft = self.draft.clone();
+        self.present.case = self.case.clone();
     }
 
     /// Drops the changes of the gesture in progress.
     pub(super) fn revert(&mut self) {
-        self.draft = self.present.draft.clone();
+        self.case = self.present.case.clone();
     }
 
     /// Takes up another problem, as a step that can be undone.
-    pub(super) fn open(&mut self, draft: Draft, path: Option<PathBuf>) {
+    pub(super) fn open(&mut self, case: Case, path: Option<PathBuf>) {
         self.commit();
-        self.advance(Step::opened(draft, path));
+        self.advance(Step::opened(case, path));
         self.revert();
     }
 
@@ -83,7 +83,7 @@ impl Document {
     }
 
     pub(super) fn can_undo(&self) -> bool {
-        !self.past.is_empty() || self.draft != self.present.draft
+        !self.past.is_empty() || self.case != self.present.case
     }
 
     pub(super) fn can_redo(&self) -> bool {
@@ -106,15 +106,15 @@ impl Document {
     }
 
     pub(super) fn is_unsaved(&self) -> bool {
-        Some(&self.draft) != self.present.origin.borrow().saved.as_ref()
+        Some(&self.case) != self.present.origin.borrow().saved.as_ref()
     }
 
     /// The latest drawing with unsaved changes that another has replaced, and the undos that bring it back.
-    pub(super) fn shelved_work(&self) -> Option<(&Draft, usize)> {
+    pub(super) fn shelved_work(&self) -> Option<(&Case, usize)> {
         let later = std::iter::once(&self.present).chain(self.past.iter().rev());
         let is_work = |(step, later): &(&Step, &Step)| {
             let origin = step.origin.borrow();
-            !Rc::ptr_eq(&step.origin, &later.origin) && !origin.disposable && Some(&step.draft) != origin.saved.as_ref()
+            !Rc::ptr_eq(&step.origin, &later.origin) && !origin.disposable && Some(&step.case) != origin.saved.as_ref()
         };
         self.past
             .iter()
@@ -122,7 +122,7 @@ impl Document {
             .zip(later)
             .zip(1..)
             .find(|(pair, _)| is_work(pair))
-            .map(|((step, _), undos)| (&step.draft, undos))
+            .map(|((step, _), undos)| (&step.case, undos))
     }
 
     pub(super) fn mark_disposable(&mut self) {
@@ -131,7 +131,7 @@ impl Document {
 
     pub(super) fn mark_saved(&mut self, path: PathBuf) {
         *self.present.origin.borrow_mut() =
-            Origin { path: Some(path), saved: Some(self.draft.clone()), disposable: false };
+            Origin { path: Some(path), saved: Some(self.case.clone()), disposable: false };
     }
 
     /// For a drawing that no problem file holds.
@@ -146,12 +146,12 @@ mod tests {
 
     #[test]
     fn undoing_an_open_brings_back_the_unsaved_work_and_its_file() {
-        let mut document = Document::new(Draft::default(), Some("first.toml".into()));
-        document.draft.source = "x".into();
-        document.open(Draft::default(), Some("second.toml".into()));
+        let mut document = Document::new(Case::default(), Some("first.toml".into()));
+        document.case.draft.source = "x".into();
+        document.open(Case::default(), Some("second.toml".into()));
         assert!(!document.is_unsaved());
         assert!(document.travel(true));
-        assert_eq!((document.draft.source.as_str(), document.path()), ("x", Some("first.toml".into())));
+        assert_eq!((document.case.draft.source.as_str(), document.path()), ("x", Some("first.toml".into())));
         assert!(document.is_unsaved());
         assert!(!document.travel(true));
         assert!(!document.is_unsaved());

@@ -5,10 +5,8 @@ use std::path::{Path, PathBuf};
 use strum::VariantArray;
 
 use super::{App, study::Source};
-use crate::io::{
-    self,
-    export::{Curve, Figure, Format, Request, Table},
-};
+use crate::io;
+use crate::io::export::{Curve, Figure, Format, Request, Table};
 use crate::jobs::sweep;
 use crate::notation::Choice;
 
@@ -80,7 +78,7 @@ impl App {
             Product::Curve(Curve::Edge) => {
                 let is_singular =
                     self.study.solved().is_some_and(|solved| !solved.answer.solution.intensities.is_empty());
-                is_singular && self.document.draft.prism.is_some()
+                is_singular && self.document.case.draft.prism.is_some()
             }
             Product::Curve(curve) => run.is_some_and(|run| Figure::Curve(curve).lack(run).is_none()),
             Product::Table(Table::History) => run.is_some(),
@@ -104,7 +102,7 @@ impl App {
     }
 
     pub(super) fn choose_points(&mut self, path: &Path) -> Result<(), String> {
-        let dimension = 2 + usize::from(self.document.draft.prism.is_some());
+        let dimension = 2 + usize::from(self.document.case.draft.prism.is_some());
         self.points = (path.into(), io::load_points(path, dimension).map_err(|error| error.to_string())?);
         Ok(())
     }

@@ -1,9 +1,7 @@
 //! Measures the window's own speed.
 
-use std::{
-    collections::VecDeque,
-    time::{Duration, Instant},
-};
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
 
 /// The figures cover this much of the recent past.
 const SPAN: Duration = Duration::from_secs(3);

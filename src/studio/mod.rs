@@ -1,7 +1,7 @@
 //! The window. It reads from left to right: the problem, its picture, the learning.
 //!
-//! Panels edit the [`Document`]'s draft and queue [`Command`]s. After each frame the [`Study`]
-//! compares the draft with the one that it last saw, and sets the workers going.
+//! Panels edit the [`Document`]'s case and queue [`Command`]s. After each frame the [`Study`]
+//! compares the case with the one that it last saw, and sets the workers going.
 
 mod actions;
 mod canvas;
@@ -24,10 +24,8 @@ mod text;
 mod theme;
 mod widgets;
 
-use std::{
-    path::{Path, PathBuf},
-    time::{Duration, Instant},
-};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use canvas::{Canvas, Tool};
 use command::Command;
@@ -36,9 +34,9 @@ use egui::{Context, Ui, ViewportCommand};
 use panels::Tab;
 use study::{Phase, Study};
 
-use crate::io;
+use crate::io::{self, Case};
 use crate::jobs::worker::Workers;
-use crate::model::{Draft, Kind, VertexId};
+use crate::model::{Kind, VertexId};
 use crate::notation::Choice;
 
 pub(crate) use opening::Opening;
@@ -57,7 +55,7 @@ pub(crate) fn run(opening: Opening) -> Result<(), String> {
     let options = eframe::NativeOptions { viewport, ..Default::default() };
     let create: eframe::AppCreator = Box::new(|creation| {
         let copies = eframe::storage_dir("sepinn").map(|folder| folder.join("recovery"));
-        let mut app = App::new(creation, Draft::default(), copies.as_deref())?;
+        let mut app = App::new(creation, Case::default(), copies.as_deref())?;
         app.take_up(opening);
         app.document.forget_history();
         Ok(Box::new(app))
@@ -146,15 +144,15 @@ struct App {
 
 impl App {
     /// `copies` is the folder for copies of unsaved work.
-    fn new(creation: &eframe::CreationContext, draft: Draft, copies: Option<&Path>) -> std::io::Result<Self> {
+    fn new(creation: &eframe::CreationContext, case: Case, copies: Option<&Path>) -> std::io::Result<Self> {
         let ctx = creation.egui_ctx.clone();
         theme::install(&ctx);
         let preferences: Preferences =
             creation.storage.and_then(|storage| eframe::get_value(storage, eframe::APP_KEY)).unwrap_or_default();
         let (recovery, lost) = recovery::Recovery::new(copies);
         let mut app = Self {
-            study: Study::new(Workers::spawn(move || ctx.request_repaint())?, &draft),
-            document: Document::new(draft, None),
+            study: Study::new(Workers::spawn(move || ctx.request_repaint())?, &case),
+            document: Document::new(case, None),
             canvas: Canvas::default(),
             tab: Tab::named(&preferences.tab).unwrap_or(Tab::Learning),
             preferences,
@@ -181,21 +179,21 @@ impl App {
         Ok(app)
     }
 
-    fn open(&mut self, draft: Draft, path: Option<PathBuf>) {
-        self.document.open(draft, path);
+    fn open(&mut self, case: Case, path: Option<PathBuf>) {
+        self.document.open(case, path);
         self.greet_problem();
-        self.study.follow(&self.document.draft, false);
+        self.study.follow(&self.document.case, false);
     }
 
     /// Sets the view up for a problem that is new to it.
     fn greet_problem(&mut self) {
-        let draft = &self.document.draft;
-        self.canvas.take(Tool::Select, &draft.outlines);
-        self.canvas.fit(&draft.outlines);
-        self.canvas.reset_probe(&draft.outlines);
+        let case = &self.document.case;
+        self.canvas.take(Tool::Select, &case.draft.outlines);
+        self.canvas.fit(&case.draft.outlines);
+        self.canvas.reset_probe(&case.draft.outlines);
         (self.inspected, self.depth, self.study.look.view.mode) = (None, 0, 0);
-        self.study.look.view.z = draft.prism.map_or(0.0, |prism| prism.height_at(0.75));
-        if draft.kind == Kind::Eigen && self.tab == Tab::Learning {
+        self.study.look.view.z = case.draft.extent().usual_height();
+        if case.draft.kind == Kind::Eigen && self.tab == Tab::Learning {
             self.tab = Tab::Modes;
         }
     }
@@ -210,7 +208,7 @@ impl App {
     }
 
     fn save_to(&mut self, path: PathBuf) -> Result<(), String> {
-        io::save_problem(&self.document.draft, &path).map_err(|error| error.to_string())?;
+        io::save_problem(&self.document.case, &path).map_err(|error| error.to_string())?;
         self.notice = Some(format!("Saved {}", path.display()));
         self.document.mark_saved(path);
         Ok(())
@@ -224,7 +222,7 @@ impl App {
             if self.is_enabled(command) && (!dragging || command == Command::Cancel) {
                 self.document.commit_unless(dragging);
                 self.perform(ctx, command);
-                self.study.follow(&self.document.draft, false);
+                self.study.follow(&self.document.case, false);
             }
         }
         !commands.is_empty()
@@ -236,21 +234,22 @@ impl App {
         let typing = ctx.text_edit_focused() && std::mem::replace(&mut self.focus, focus) == focus;
         self.document.commit_unless(typing || ctx.input(|input| input.pointer.any_down()));
         // Dragging a number gets the same quick pictures as dragging a vertex.
-        let edited = self.study.follow(&self.document.draft, ctx.dragged_id().is_some());
+        let edited = self.study.follow(&self.document.case, ctx.dragged_id().is_some());
         if self.perform_queued(ctx) || edited {
             ctx.request_repaint();
         }
         self.follow_lesson(ctx);
         self.keep_copies(ctx);
-        self.study.request_picture(self.canvas.region(&self.document.draft.outlines));
+        self.study.request_picture(self.canvas.region(&self.document.case.draft.outlines));
         if self.study.is_solving() {
             ctx.request_repaint_after(Duration::from_millis(250));
         }
-        let name = match (self.document.path().as_deref().and_then(Path::file_name), self.document.draft.title.trim()) {
-            (Some(file), _) => file.to_string_lossy().into_owned(),
-            (None, "") => "Untitled".into(),
-            (None, title) => title.chars().filter(|c| !c.is_control()).take(80).collect(),
-        };
+        let name =
+            match (self.document.path().as_deref().and_then(Path::file_name), self.document.case.draft.title.trim()) {
+                (Some(file), _) => file.to_string_lossy().into_owned(),
+                (None, "") => "Untitled".into(),
+                (None, title) => title.chars().filter(|c| !c.is_control()).take(80).collect(),
+            };
         let title = format!("{name}{} – {NAME}", if self.document.is_unsaved() { " *" } else { "" });
         if title != self.title {
             ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));

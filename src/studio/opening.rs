@@ -3,23 +3,21 @@
 use std::path::{Path, PathBuf};
 
 use super::{App, lesson::Lesson};
-use crate::io::{self, Import};
-use crate::model::Draft;
-use crate::numerics::train::Outcome;
+use crate::io::{self, Case, Import, Outcome};
 
 pub(crate) struct Opening(Contents);
 
 enum Contents {
     /// With the path that Save should write it to.
-    Problem(Draft, Option<PathBuf>),
+    Problem(Case, Option<PathBuf>),
     Run(Outcome),
     Outline(Import),
     Lesson(Lesson),
 }
 
-/// Changes are found by comparing drafts, and one that holds a NaN never equals itself.
-pub(super) fn comparable(draft: Draft, name: &str) -> Result<Draft, String> {
-    if draft == draft.clone() { Ok(draft) } else { Err(format!("{name} holds `nan` where a number should be")) }
+/// Changes are found by comparing cases, and one that holds a NaN never equals itself.
+pub(super) fn comparable(case: Case, name: &str) -> Result<Case, String> {
+    if case == case.clone() { Ok(case) } else { Err(format!("{name} holds `nan` where a number should be")) }
 }
 
 impl Opening {
@@ -33,8 +31,8 @@ impl Opening {
         } else if let Some(text) = io::read_text(path).ok().filter(|text| text.contains("[[step]]")) {
             Ok(Contents::Lesson(Lesson::parse(&text, path.parent()).map_err(|why| format!("{name}: {why}"))?))
         } else {
-            let draft = io::load_problem(path).map_err(|error| error.to_string())?;
-            Ok(Contents::Problem(comparable(draft, &name)?, (!name.starts_with("preset:")).then(|| path.into())))
+            let case = io::load_problem(path).map_err(|error| error.to_string())?;
+            Ok(Contents::Problem(comparable(case, &name)?, (!name.starts_with("preset:")).then(|| path.into())))
         };
         contents.map(Self).map_err(|error| error.to_string())
     }
@@ -43,8 +41,8 @@ impl Opening {
     pub(super) fn pasted(text: &str) -> Result<Self, String> {
         const NAME: &str = "Pasted text";
         if text.contains("[domain]") {
-            let draft = io::parse_problem(NAME, text).map_err(|error| error.to_string())?.draft;
-            return Ok(Self(Contents::Problem(comparable(draft, NAME)?, None)));
+            let case = io::parse_problem(NAME, text).map_err(|error| error.to_string())?.case;
+            return Ok(Self(Contents::Problem(comparable(case, NAME)?, None)));
         }
         let mut import = io::import_text(NAME, text).map_err(|error| error.to_string())?;
         import.draft.title.clear();
@@ -56,13 +54,13 @@ impl App {
     pub(super) fn take_up(&mut self, Opening(contents): Opening) {
         self.walkthrough = None;
         match contents {
-            Contents::Problem(draft, path) => self.open(draft, path),
+            Contents::Problem(case, path) => self.open(case, path),
             Contents::Run(outcome) => {
-                self.open(outcome.solution.problem.draft.clone(), None);
+                self.open(Case::clone(&outcome.case), None);
                 self.study.adopt(outcome);
             }
             Contents::Outline(Import { draft, notices }) => {
-                self.open(draft, None);
+                self.open(draft.into(), None);
                 self.document.mark_unsaved();
                 self.dialogs.tell(notices);
             }

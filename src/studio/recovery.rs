@@ -3,20 +3,16 @@
 //! Each window keeps a folder of its own, and holds a lock on a file in it. A folder whose lock is free has lost
 //! its window.
 
-use std::{
-    fs::{self, File},
-    path::{Path, PathBuf},
-    sync::{Arc, Mutex},
-    time::{Duration, Instant},
-};
+use std::fs;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
-use super::{
-    App,
-    opening::{Opening, comparable},
-};
-use crate::io;
+use super::App;
+use super::opening::{Opening, comparable};
+use crate::io::{self, Case};
 use crate::jobs::worker::Chore;
-use crate::model::Draft;
 
 const DRAWING: &str = "drawing.toml";
 const RUN: &str = "run.sepinn";
@@ -48,7 +44,7 @@ impl LockedFolder {
 pub(super) struct Recovery {
     /// The writing thread shares it, and finds it empty once the window has closed.
     locker: Arc<Mutex<Option<LockedFolder>>>,
-    drawing: (Option<Draft>, Instant),
+    drawing: (Option<Case>, Instant),
     /// The ticket and iteration of the copied run.
     run: (Option<(u64, usize)>, Instant),
 }
@@ -101,8 +97,8 @@ impl App {
         let drawing = self
             .document
             .is_unsaved()
-            .then_some(&self.document.draft)
-            .or(self.document.shelved_work().map(|(draft, _)| draft));
+            .then_some(&self.document.case)
+            .or(self.document.shelved_work().map(|(case, _)| case));
         if drawing != recovery.drawing.0.as_ref() {
             if recovery.drawing.1.elapsed() < DRAWING_INTERVAL {
                 ctx.request_repaint_after(DRAWING_INTERVAL);
@@ -129,13 +125,13 @@ impl App {
             self.study.training.iter_mut().for_each(|run| run.saved = 0.0);
         }
         if let Some(path) = drawing {
-            let draft = comparable(io::load_problem(&path).map_err(|error| error.to_string())?, DRAWING)?;
-            if draft != self.document.draft {
-                self.open(draft, None);
+            let case = comparable(io::load_problem(&path).map_err(|error| error.to_string())?, DRAWING)?;
+            if case != self.document.case {
+                self.open(case, None);
             }
             self.document.mark_unsaved();
             // The new copy is on its way before the old one goes.
-            self.recovery.drawing.0 = Some(self.document.draft.clone());
+            self.recovery.drawing.0 = Some(self.document.case.clone());
             _ = self.recovery.chore(DRAWING, self.recovery.drawing.0.clone(), io::save_problem)();
         }
         lost.remove();

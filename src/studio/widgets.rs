@@ -5,10 +5,8 @@ use egui::{
     Widget as _, WidgetInfo, WidgetText, pos2, vec2,
 };
 
-use super::{
-    text,
-    theme::{self, Palette},
-};
+use super::theme::Palette;
+use super::{text, theme};
 use crate::model::Fault;
 use crate::notation;
 

@@ -16,7 +16,7 @@ const SCALE: Scale = Scale { map: ColourMap::Heat, low: -8.0, high: 0.0, clipped
 
 pub(crate) fn race(contenders: &[Contender; 2], yardstick: &Arc<Solution>) -> Result<Vec<u8>, Fault> {
     let (problem, mut renderers) = (&yardstick.problem, [Renderer::default(), Renderer::default()]);
-    let view = View { mode: 0, z: problem.draft.prism.map_or(0.0, |prism| prism.height_at(0.75)) };
+    let view = View { mode: 0, z: problem.extent.usual_height() };
     let subject =
         |solution, field| Subject { yardstick: Some(Arc::clone(yardstick)), ..Subject::new(solution, field, view) };
     let truth = Renderer::default().paint(&subject(yardstick, Field::Solution))?;

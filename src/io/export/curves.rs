@@ -4,10 +4,8 @@ use kurbo::{Point, Rect};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::svg::{Axis, Svg, path};
-use crate::numerics::{
-    solution::{Solution, View},
-    train::Record,
-};
+use crate::numerics::solution::{Solution, View};
+use crate::numerics::train::Record;
 
 const COLOURS: [&str; 6] = ["#d1217a", "#1f62d0", "#17875a", "#b87800", "#7a48c8", "#0a8da3"];
 /// The legend names no more lines than this.
@@ -37,7 +35,7 @@ pub(super) struct Chart {
 
 impl Chart {
     pub(super) fn of_run(curve: Curve, history: &[Record], solution: &Solution, view: View) -> Self {
-        let (corners, prism) = (&solution.problem.domain.corners, solution.problem.draft.prism);
+        let (corners, prism) = (&solution.problem.domain.corners, solution.problem.extent.prism());
         let terms = solution.intensities.iter().map(|term| format!("vertex {}", corners[term.corner].id)).enumerate();
         let line = |name: &str, value: &dyn Fn(&Record) -> f64| {
             (name.to_owned(), history.iter().map(|record| [record.iteration as f64, value(record)]).collect())

@@ -4,10 +4,8 @@ use base64::{Engine, engine::general_purpose::STANDARD};
 use kurbo::{Point, Rect, Size};
 use resvg::tiny_skia::{ColorU8, Pixmap};
 
-use super::{
-    raster,
-    svg::{Axis, INK, Svg, path, text_width},
-};
+use super::raster;
+use super::svg::{Axis, INK, Svg, path, text_width};
 use crate::io::picture::{Picture, Scale};
 use crate::math::{self, bounding_box};
 use crate::model::{Condition, Domain};

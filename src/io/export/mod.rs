@@ -17,15 +17,14 @@ use std::{path::Path, sync::Arc};
 use curves::Chart;
 use strum::{IntoStaticStr, VariantArray};
 
+use super::Outcome;
 use super::picture::{Field, Renderer, Subject};
 use crate::io;
-use crate::model::{Fault, Place};
+use crate::model::{Extent, Fault, Place};
 use crate::notation::{Choice, rounded};
-use crate::numerics::{
-    solution::{Solution, View},
-    solve::{Watch, solve},
-    train::{self, Outcome},
-};
+use crate::numerics::solution::{Solution, View};
+use crate::numerics::solve::{Watch, solve};
+use crate::numerics::train;
 
 pub(crate) use curves::Curve;
 pub(crate) use raster::FONTS;
@@ -85,7 +84,7 @@ impl Figure {
     /// Why an outcome has no such figure.
     pub(crate) fn lack(self, outcome: &Outcome) -> Option<&'static str> {
         match self {
-            Self::Curve(Curve::Edge) if outcome.solution.problem.draft.prism.is_none() => {
+            Self::Curve(Curve::Edge) if outcome.solution.problem.extent == Extent::Plane => {
                 Some("has no prism, so no edge to plot γ along")
             }
             Self::Curve(curve) if curve != Curve::Edge && !outcome.is_trained() => Some(UNTRAINED),
@@ -124,11 +123,16 @@ impl Request<'_> {
     /// What the error is measured against: `[exact]` where it fixes u, and otherwise a finer direct solve.
     fn yardstick(&self) -> Result<Option<Arc<Solution>>, Fault> {
         let problem = &self.outcome.solution.problem;
-        if problem.draft.exact.is_some() && self.outcome.solution.eigenvalues.is_empty() && !problem.floats() {
+        if problem.has_exact() && self.outcome.solution.eigenvalues.is_empty() && !problem.floats() {
             return Ok(None);
         }
-        let tolerance =
-            train::reference_tolerance(&problem.draft).min(0.02 * self.outcome.termination.estimate).max(1e-11);
+        let tolerance = self
+            .outcome
+            .case
+            .plan()
+            .reference_tolerance(problem)
+            .min(0.02 * self.outcome.termination.estimate)
+            .max(1e-11);
         Ok(Some(solve(problem, tolerance, &Watch::NONE)?.solution))
     }
 
@@ -147,14 +151,14 @@ impl Request<'_> {
         let picture = Renderer::default().paint(&Subject { yardstick, ..Subject::new(solution, field, view) })?;
         let mode =
             solution.eigenvalues.get(view.mode).map(|&mu| format!("mode {}, μ = {}", view.mode + 1, rounded(mu, 6)));
-        let height = solution.problem.draft.prism.map(|_| format!("z = {}", rounded(view.z, 6)));
+        let height = solution.problem.extent.prism().map(|_| format!("z = {}", rounded(view.z, 6)));
         let name: Vec<_> = [Some(legend(field).into()), mode, height].into_iter().flatten().collect();
         Ok(heatmap::figure(&picture, &solution.problem.domain, title, &name.join(", ")))
     }
 
     pub(crate) fn write(&self, format: Format) -> Result<Vec<u8>, Fault> {
         let solution = &self.outcome.solution;
-        let figure = || self.draw(self.figure, &solution.problem.draft.title);
+        let figure = || self.draw(self.figure, &self.outcome.case.draft.title);
         Ok(match (format, self.table) {
             (Format::Png, _) => raster::png(&raster::render(&figure()?, PNG_ZOOM)),
             (Format::Svg, _) => figure()?.markup().into(),
@@ -165,9 +169,9 @@ impl Request<'_> {
             (Format::Csv, Table::History) => tables::history(self.outcome),
             (Format::Csv, Table::Corners) => tables::corners(solution),
             (Format::Vtu, _) => vtu::write(solution, self.view.mode)?.into(),
-            (Format::Python, _) => python::write(solution).into(),
+            (Format::Python, _) => python::write(&self.outcome.case.draft.title, solution).into(),
             (Format::Html, _) => page::write(self)?.into(),
-            (Format::Problem, _) => io::problem_text(&solution.problem.draft).into(),
+            (Format::Problem, _) => io::problem_text(&self.outcome.case).into(),
         })
     }
 }

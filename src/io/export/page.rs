@@ -31,17 +31,16 @@ fn equation(draft: &Draft) -> String {
 }
 
 fn method(request: &Request) -> String {
-    let draft = &request.outcome.solution.problem.draft;
-    let (settings, plan) = (&draft.settings, draft.plan());
+    let plan = request.outcome.case.plan();
     if !request.outcome.is_trained() {
         return "The direct solve".into();
     }
-    let (method, recipe, points) = (settings.method.title(), plan.recipe.name(), plan.points + plan.boundary_points);
-    format!("{method}, {recipe} recipe, hidden layers {:?}, {points} points, seed {}", plan.layers, settings.seed)
+    let (method, recipe, points) = (plan.method.title(), plan.recipe.name(), plan.points + plan.boundary_points);
+    format!("{method}, {recipe} recipe, hidden layers {:?}, {points} points, seed {}", plan.layers, plan.seed)
 }
 
 pub(super) fn write(request: &Request) -> Result<String, Fault> {
-    let (outcome, draft) = (request.outcome, &request.outcome.solution.problem.draft);
+    let (outcome, draft) = (request.outcome, &request.outcome.case.draft);
     let summary = Summary::new(outcome)?;
     let facts = [vec![vec!["Method".into(), method(request)]], prose::facts(&summary)].concat();
     let corners = match prose::vertices(&summary.corners, Some(prose::digits(&summary))) {
@@ -59,7 +58,7 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
         figures += &request.draw(figure, "")?.markup().replace("domain-", &format!("domain-{k}-"));
     }
     let title = escaped(if draft.title.trim().is_empty() { "Untitled problem" } else { &draft.title });
-    let problem: Vec<_> = io::problem_text(draft).lines().map(escaped).collect();
+    let problem: Vec<_> = io::problem_text(&outcome.case).lines().map(escaped).collect();
     Ok(format!(
         r#"<!DOCTYPE html>
 <html lang="en">

@@ -6,10 +6,8 @@ use serde_json::{Value, json};
 
 use crate::math::Point;
 use crate::model::{AxialMode, Condition, Corner, Edge};
-use crate::numerics::{
-    network::Weights,
-    solution::{Body, Component, Solution, layout::Layout},
-};
+use crate::numerics::network::Weights;
+use crate::numerics::solution::{Body, Component, Solution, layout::Layout};
 
 const TEMPLATE: &str = include_str!("../../../assets/export/solution.py");
 
@@ -29,8 +27,8 @@ fn layout(layout: &Arc<Layout>) -> Value {
     json!({ "centres": centres, "units": units, "triangles": layout.mesh.triangles })
 }
 
-pub(super) fn write(solution: &Solution) -> String {
-    let (draft, domain) = (&solution.problem.draft, &solution.problem.domain);
+pub(super) fn write(title: &str, solution: &Solution) -> String {
+    let domain = &solution.problem.domain;
     let component = |component: &Component| {
         let body = match &component.body {
             Body::Enriched(model) => json!({
@@ -48,13 +46,13 @@ pub(super) fn write(solution: &Solution) -> String {
         json!({ "at": at, "next": next, "direction": direction, "angle": corner.angle, "sine": corner.is_sine() })
     };
     let model = json!({
-        "title": draft.title,
+        "title": title,
         "centre": pair(domain.user_from_unit(Point::ZERO)),
         "scale": domain.scale,
         "resolution": domain.resolution(),
         "corners": domain.corners.iter().zip(&domain.edges).map(corner).collect::<Value>(),
         "outer_corners": domain.loops[0].end,
-        "prism": draft.prism.map(|prism| json!({
+        "prism": solution.problem.extent.prism().map(|prism| json!({
             "z": prism.z,
             "first_wavenumber": AxialMode::new(prism, 0).wavenumber,
             "sine": prism.bottom == Condition::Dirichlet,

@@ -1,9 +1,7 @@
 //! Drawings as pixels, set in the built-in fonts, so that no display or installed font is needed.
 
-use resvg::{
-    tiny_skia::{Pixmap, Transform},
-    usvg::{Options, Tree},
-};
+use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::usvg::{Options, Tree};
 
 use super::svg::Svg;
 

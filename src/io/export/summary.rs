@@ -2,12 +2,10 @@
 
 use serde::Serialize;
 
-use crate::model::{Corner, Fault, Kind, Problem, SingularFunction, VertexId, proposals};
+use crate::io::Outcome;
+use crate::model::{Corner, Extent, Fault, Kind, Problem, SingularFunction, VertexId, proposals};
 use crate::notation::Choice;
-use crate::numerics::{
-    solution::{Intensity, Solution},
-    train::Outcome,
-};
+use crate::numerics::solution::{Intensity, Solution};
 
 #[derive(Serialize)]
 pub(crate) struct Term {
@@ -45,26 +43,24 @@ pub(crate) struct Corners {
 
 impl Corners {
     /// In the file's order, with the γ of `intensities` if there are any.
-    pub(crate) fn new(problem: &Problem, intensities: &[Intensity]) -> Self {
-        let draft = &problem.draft;
+    pub(crate) fn new(title: &str, problem: &Problem, intensities: &[Intensity]) -> Self {
         let vertex = |(i, corner): (usize, &Corner)| {
-            let VertexId { outline, index } = corner.id;
             let mut found = intensities.iter().filter(|intensity| intensity.corner == i);
-            let several = draft.kind == Kind::Eigen || draft.prism.is_some();
+            let several = problem.equation.is_eigen() || problem.extent != Extent::Plane;
             let term = |proposal: SingularFunction| {
                 let intensity = found.next();
                 Term {
                     exponent: proposal.exponent,
                     function: proposal.formula(),
-                    gamma: intensity.filter(|_| draft.prism.is_none()).map(|intensity| intensity.gammas[0]),
+                    gamma: intensity.filter(|_| problem.extent == Extent::Plane).map(|intensity| intensity.gammas[0]),
                     gammas: intensity.filter(|_| several).map(|intensity| intensity.gammas.clone()),
                     trained_gamma: intensity.and_then(|intensity| intensity.trained),
                 }
             };
-            let at = draft.outlines[outline][index].at;
+
             Entry {
-                vertex: draft.number(corner.id),
-                at: [at.re, at.im],
+                vertex: corner.number,
+                at: [corner.user_at.re, corner.user_at.im],
                 angle: corner.angle,
                 conditions: [corner.first.name(), corner.last.name()],
                 singular: corner.is_singular(),
@@ -74,7 +70,7 @@ impl Corners {
         };
         let mut corners: Vec<_> = problem.domain.corners.iter().enumerate().map(vertex).collect();
         corners.sort_by_key(|corner| corner.vertex);
-        Self { title: draft.title.clone(), corners }
+        Self { title: title.into(), corners }
     }
 }
 
@@ -106,10 +102,10 @@ pub(crate) struct Summary {
 }
 
 impl Summary {
-    pub(crate) fn new(Outcome { solution, termination, .. }: &Outcome) -> Result<Self, Fault> {
+    pub(crate) fn new(Outcome { case, solution, termination, .. }: &Outcome) -> Result<Self, Fault> {
         let [error, regular_error] = solution.exact_errors()?;
         Ok(Self {
-            corners: Corners::new(&solution.problem, &solution.intensities),
+            corners: Corners::new(&case.draft.title, &solution.problem, &solution.intensities),
             stopped: termination.stopped.name(),
             seconds: termination.seconds,
             iterations: termination.iterations,

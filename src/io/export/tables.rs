@@ -3,11 +3,9 @@
 use strum::{IntoStaticStr, VariantArray};
 
 use super::summary::Corners;
+use crate::io::Outcome;
 use crate::notation::exact;
-use crate::numerics::{
-    solution::Solution,
-    train::{Outcome, Record},
-};
+use crate::numerics::{solution::Solution, train::Record};
 
 /// What a CSV file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
@@ -35,7 +33,7 @@ pub(crate) fn csv(header: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec
 }
 
 pub(super) fn values(solution: &Solution, points: &[[f64; 3]], mode: usize) -> Vec<u8> {
-    let dimension = solution.problem.dimension();
+    let dimension = solution.problem.extent.dimension();
     let header = [&["x", "y", "z"][..dimension], &["u", "du_dx", "du_dy", "du_dz"][..=dimension]].concat();
     let row =
         |(point, sample): (&[f64; 3], Vec<f64>)| point[..dimension].iter().copied().chain(sample).map(cell).collect();
@@ -59,7 +57,7 @@ pub(super) fn history(Outcome { solution, history, .. }: &Outcome) -> Vec<u8> {
 fn gamma_names(solution: &Solution) -> Vec<String> {
     let (problem, terms) = (&solution.problem, &solution.intensities);
     let name = |k: usize| {
-        let vertex = problem.draft.number(problem.domain.corners[terms[k].corner].id);
+        let vertex = problem.domain.corners[terms[k].corner].number;
         match terms[..k].iter().filter(|term| term.corner == terms[k].corner).count() {
             0 => format!("gamma_{vertex}"),
             earlier => format!("gamma_{vertex}_{}", earlier + 1),
@@ -71,7 +69,7 @@ fn gamma_names(solution: &Solution) -> Vec<String> {
 /// One row for each γ, and one for a vertex that has none.
 pub(super) fn corners(solution: &Solution) -> Vec<u8> {
     let mut rows = Vec::new();
-    for corner in Corners::new(&solution.problem, &solution.intensities).corners {
+    for corner in Corners::new("", &solution.problem, &solution.intensities).corners {
         let mut head = [corner.vertex as f64, corner.at[0], corner.at[1], corner.angle].map(cell).to_vec();
         head.extend(corner.conditions.map(String::from));
         for term in &corner.terms {

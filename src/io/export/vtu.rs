@@ -26,7 +26,7 @@ fn floats(name: &str, components: usize, values: impl Iterator<Item = f64>) -> S
 }
 
 pub(super) fn write(solution: &Solution, mode: usize) -> Result<String, Fault> {
-    let prism = solution.problem.draft.prism;
+    let prism = solution.problem.extent.prism();
     let mesh = DisplayMesh::new(&solution.problem.domain, Detail { quick: prism.is_some(), region: None })?;
     let heights: Vec<_> =
         prism.map_or(vec![0.0], |prism| (0..=LAYERS).map(|k| prism.height_at(k as f64 / LAYERS as f64)).collect());

@@ -2,10 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use dxf::{
-    Vector,
-    entities::{Entity, EntityType},
-};
+use dxf::Vector;
+use dxf::entities::{Entity, EntityType};
 use kurbo::{Affine, Arc, BezPath, Point, Shape};
 
 use super::{Complaint, Drawing, loops, polyline, spline::spline};

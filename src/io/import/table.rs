@@ -2,10 +2,8 @@
 
 use super::{Complaint, Drawing, area, loops, polyline};
 use crate::io::points::{self, Row};
-use crate::math::{
-    Point,
-    geometry::{foot, winding},
-};
+use crate::math::Point;
+use crate::math::geometry::{foot, winding};
 
 fn vertices(rows: &[Row]) -> Vec<Point> {
     rows.iter().map(|row| Point::new(row.point[0], row.point[1])).collect()

@@ -13,10 +13,8 @@ use strum::{IntoStaticStr, VariantArray};
 
 use crate::math::{Point, Site};
 use crate::model::{Draft, Fault, Problem};
-use crate::numerics::{
-    solution::{Solution, View},
-    solve::{Watch, solve},
-};
+use crate::numerics::solution::{Solution, View};
+use crate::numerics::solve::{Watch, solve};
 
 pub(crate) use colour::{ColourMap, Scale, round_step};
 pub(crate) use mesh::{Detail, DisplayMesh, Region};
@@ -207,7 +205,7 @@ fn sample(solution: &Solution, mesh: &DisplayMesh, field: Field, view: View) -> 
 
 /// All the work behind one picture of a vertex drag: check, solve, mesh, colours and contours.
 #[cfg_attr(not(test), allow(dead_code, reason = "timed by the benchmark"))]
-pub(crate) fn drag_picture(draft: Draft) -> Result<Picture, Fault> {
+pub(crate) fn drag_picture(draft: &Draft) -> Result<Picture, Fault> {
     let problem = Arc::new(Problem::new(draft)?);
     let answer = solve(&problem, DRAG_TOLERANCE, &Watch::NONE)?;
     let detail = Detail { quick: true, region: None };
@@ -225,7 +223,7 @@ mod tests {
         let outline = [(2.0, 0.0), (4.0, 0.0), (4.0, 2.0), (2.0, 2.0)]
             .map(|(x, y)| Vertex { data: "x - 2*y".into(), ..Vertex::new(Point::new(x, y)) });
         let draft = Draft { source: "0".into(), outlines: vec![outline.into()], ..Draft::default() };
-        drag_picture(draft).unwrap()
+        drag_picture(&draft).unwrap()
     }
 
     #[test]
@@ -244,7 +242,7 @@ mod tests {
 
     #[test]
     fn the_strongest_singularity_leaves_the_gradients_scale_to_the_rest() {
-        let problem = Arc::new(Problem::new(Draft::l_shape("NDDDDD", "1")).unwrap());
+        let problem = Arc::new(Problem::new(&Draft::l_shape("NDDDDD", "1")).unwrap());
         let solution = solve(&problem, 1e-4, &Watch::NONE).unwrap().solution;
         let picture = Renderer::default().paint(&Subject::new(&solution, Field::Gradient, View::default())).unwrap();
         assert!(picture.scale.clipped && picture.scale.low == 0.0 && (0.5..3.0).contains(&picture.scale.high));
@@ -254,7 +252,7 @@ mod tests {
     #[test]
     fn flux_lines_of_a_saddle_are_hyperbolas() {
         let draft = Draft::polygon(&[[1., 1.], [3., 1.], [3., 2.], [1., 2.]], "", "0").manufactured("x^2 - y^2");
-        let solution = solve(&Arc::new(Problem::new(draft).unwrap()), 1e-6, &Watch::NONE).unwrap().solution;
+        let solution = solve(&Arc::new(Problem::new(&draft).unwrap()), 1e-6, &Watch::NONE).unwrap().solution;
         let lines = flux::trace(&solution, View::default());
         assert!((50..=60).contains(&lines.len()), "{}", lines.len());
         for line in lines {

@@ -2,18 +2,17 @@
 
 use std::collections::HashMap;
 
-use toml::{
-    Spanned,
-    de::{DeTable, DeValue},
-};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
 
 use super::values::{Located, line_at};
-use crate::io::{FORMAT, FileError};
+use crate::io::{Case, FORMAT, FileError};
 use crate::math::Point;
 use crate::model::{Condition, Draft, Fault, Kind, Place, Prism, Vertex, VertexId};
 use crate::notation::{nearest, quoted};
+use crate::numerics::train::{Limits, SETTINGS, Setup, Value};
 
-/// Each table with its keys.
+/// Each table with its keys. `[solver]` also has those of [`SETTINGS`].
 pub(in crate::io) const TABLES: [(&str, &[&str]); 7] = [
     ("", &["format", "title", "let", "equation", "domain", "exact", "solver"]),
     ("[equation]", &["kind", "source", "screening", "modes"]),
@@ -21,47 +20,29 @@ pub(in crate::io) const TABLES: [(&str, &[&str]); 7] = [
     ("[[domain.holes]]", &["vertices", "edges"]),
     ("[domain.prism]", &["z", "bottom", "top"]),
     ("[exact]", &["u", "regular"]),
-    ("[solver]", SOLVER_KEYS),
+    ("[solver]", &["corners_off"]),
 ];
 
-const SOLVER_KEYS: &[&str] = &[
-    "method",
-    "recipe",
-    "enrichment",
-    "engine",
-    "cutoff_radius",
-    "series_order",
-    "truncation",
-    "seed",
-    "layers",
-    "flux_layers",
-    "points",
-    "boundary_points",
-    "dirichlet_penalty",
-    "neumann_penalty",
-    "max_penalty",
-    "learning_rate",
-    "gamma_learning_rate",
-    "adam_iterations",
-    "stage_iterations",
-    "corners_off",
-];
+pub(in crate::io) fn keys(heading: &str) -> impl Iterator<Item = &'static str> {
+    let settings = SETTINGS.iter().filter(move |_| heading == "[solver]").map(|setting| setting.key);
+    settings.chain(TABLES.iter().filter(move |(name, _)| *name == heading).flat_map(|(_, keys)| keys.iter().copied()))
+}
 
-/// A draft that remembers which line each of its parts came from.
+/// A case that remembers which line each of its parts came from.
 pub(crate) struct ProblemFile {
-    pub(crate) draft: Draft,
+    pub(crate) case: Case,
     name: String,
     lines: HashMap<Place, usize>,
 }
 
 /// Refuses a key that the table does not have.
 fn check_keys(table: Located<'_>, heading: &str) -> Result<(), FileError> {
-    let known = TABLES.iter().find(|(name, _)| *name == heading).map_or(&[][..], |(_, keys)| keys);
+    let known: Vec<_> = keys(heading).collect();
     let Some(stranger) = table.entries()?.into_iter().find(|entry| !known.contains(&entry.key)) else {
         return Ok(());
     };
     let cure = match (
-        TABLES.iter().find(|(_, keys)| keys.contains(&stranger.key)),
+        TABLES.iter().find(|(home, _)| keys(home).any(|key| key == stranger.key)),
         nearest(stranger.key, known.iter().copied()),
     ) {
         (Some(("", _)), _) => "it belongs at the top of the file, before any table".into(),
@@ -98,6 +79,11 @@ impl ProblemFile {
         Self { lines: HashMap::new(), ..self }
     }
 
+    /// The checked case, or its fault with the line that it is on.
+    pub(crate) fn setup(&self) -> Result<Setup, FileError> {
+        self.case.setup().map_err(|fault| self.locate(&fault))
+    }
+
     /// A fault of the problem, with the line that it is on.
     pub(crate) fn locate(&self, fault: &Fault) -> FileError {
         FileError::new(&self.name, self.lines.get(&fault.place).copied(), fault)
@@ -113,15 +99,15 @@ impl ProblemFile {
     fn equation(&mut self, table: Located<'_>) -> Result<(), FileError> {
         check_keys(table, "[equation]")?;
         let kind = table.get("kind").map_or(Ok(Kind::Poisson), Located::choice)?;
-        self.draft.kind = kind;
+        self.case.draft.kind = kind;
         if let Some(field) = self.note(table, "source", Place::Source) {
-            self.draft.source = field.formula()?;
-            if kind == Kind::Eigen && self.draft.source.trim().parse() != Ok(0.0) {
+            self.case.draft.source = field.formula()?;
+            if kind == Kind::Eigen && self.case.draft.source.trim().parse() != Ok(0.0) {
                 return field.refuse("an eigenproblem has no source: remove it, or change `kind`");
             }
         }
         match (self.note(table, "screening", Place::Screening), kind) {
-            (Some(field), Kind::Screened) => self.draft.screening = field.number()?,
+            (Some(field), Kind::Screened) => self.case.draft.screening = field.number()?,
             (Some(field), _) => {
                 return field.refuse("`screening` is for the screened equation: set kind = \"screened\", or remove it");
             }
@@ -131,7 +117,7 @@ impl ProblemFile {
             (None, _) => {}
         }
         match (self.note(table, "modes", Place::Modes), kind) {
-            (Some(field), Kind::Eigen) => self.draft.modes = field.whole()?,
+            (Some(field), Kind::Eigen) => self.case.draft.modes = field.whole()?,
             (Some(field), _) => {
                 return field.refuse("`modes` is for eigenproblems: set kind = \"eigen\", or remove it");
             }
@@ -142,7 +128,7 @@ impl ProblemFile {
 
     fn outline(&mut self, table: Located<'_>) -> Result<(), FileError> {
         const PAIRS: &str = "a list of pairs of numbers with decimal points, as in [[0, 0], [1.5, 0], [0, 1]]";
-        let outline = self.draft.outlines.len();
+        let outline = self.case.draft.outlines.len();
         let Some(list) = self.note(table, "vertices", Place::Outline(outline)) else {
             return table.refuse(format!("`vertices` is missing: give {PAIRS}"));
         };
@@ -168,7 +154,7 @@ impl ProblemFile {
                 self.lines.insert(Place::Edge(VertexId { outline, index }), field.line());
             }
         }
-        self.draft.outlines.push(vertices);
+        self.case.draft.outlines.push(vertices);
         Ok(())
     }
 
@@ -190,46 +176,29 @@ impl ProblemFile {
             let cap = |key| {
                 prism.get(key).map_or(Ok(Condition::Dirichlet), |cap| condition(cap, cap.as_text().unwrap_or_default()))
             };
-            self.draft.prism =
+            self.case.draft.prism =
                 Some(Prism { z: z.pair("two numbers, as in [-1, 1]")?, bottom: cap("bottom")?, top: cap("top")? });
         }
         Ok(())
     }
 
     fn solver(&mut self, table: Located<'_>) -> Result<(), FileError> {
-        const WIDTHS: &str = "a list of widths, as in [16, 16]";
         check_keys(table, "[solver]")?;
-        for &key in SOLVER_KEYS {
-            let Some(field) = self.note(table, key, Place::Setting(key)) else { continue };
-            let wholes = |what| field.items(what)?.into_iter().map(Located::whole).collect::<Result<Vec<usize>, _>>();
-            let settings = &mut self.draft.settings;
-            match key {
-                "method" => settings.method = field.choice()?,
-                "recipe" => settings.recipe = Some(field.choice()?),
-                "enrichment" => settings.enrichment = field.choice()?,
-                "engine" => settings.engine = field.choice()?,
-                "cutoff_radius" => settings.cutoff_radius = Some(field.number()?),
-                "series_order" => settings.series_order = Some(field.number()?),
-                "truncation" => settings.truncation = Some(field.whole()?),
-                "seed" => settings.seed = field.whole()?,
-                "layers" => settings.layers = Some(wholes(WIDTHS)?),
-                "flux_layers" => settings.flux_layers = Some(wholes(WIDTHS)?),
-                "points" => settings.points = Some(field.whole()?),
-                "boundary_points" => settings.boundary_points = Some(field.whole()?),
-                "dirichlet_penalty" => settings.dirichlet_penalty = Some(field.number()?),
-                "neumann_penalty" => settings.neumann_penalty = Some(field.number()?),
-                "max_penalty" => settings.max_penalty = Some(field.number()?),
-                "learning_rate" => settings.learning_rate = Some(field.number()?),
-                "gamma_learning_rate" => settings.gamma_learning_rate = Some(field.number()?),
-                "adam_iterations" => settings.adam_iterations = Some(field.whole()?),
-                "stage_iterations" => settings.stage_iterations = Some(field.whole()?),
-                _ => self
-                    .draft
-                    .switch_off(&wholes("a list of vertex numbers, as in [1, 4]")?)
-                    .or_else(|fault| field.refuse(fault))?,
-            }
+        for setting in SETTINGS {
+            let Some(field) = self.note(table, setting.key, Place::Setting(setting.key)) else { continue };
+            let value = match setting.limits {
+                Limits::Whole(_) => Value::Whole(field.whole()?),
+                Limits::Real(_) | Limits::Length => Value::Real(field.number()?),
+                Limits::Widths => Value::Widths(field.wholes("a list of widths, as in [16, 16]")?),
+                Limits::Choices(names) => {
+                    Value::Choice(field.name_among(field.as_text().unwrap_or_default(), &names())?)
+                }
+            };
+            (setting.set)(&mut self.case.settings, Some(value));
         }
-        Ok(())
+        let Some(field) = table.get("corners_off") else { return Ok(()) };
+        let numbers = field.wholes("a list of vertex numbers, as in [1, 4]")?;
+        self.case.draft.switch_off(&numbers).or_else(|fault| field.refuse(fault))
     }
 
     fn root(&mut self, root: Located<'_>) -> Result<(), FileError> {
@@ -247,11 +216,11 @@ impl ProblemFile {
         }
         check_keys(root, "")?;
         if let Some(title) = root.get("title") {
-            self.draft.title = title.as_text().map_or_else(|| title.expected("text in quotes"), Ok)?.into();
+            self.case.draft.title = title.as_text().map_or_else(|| title.expected("text in quotes"), Ok)?.into();
         }
         for entry in root.get("let").map_or(Ok(Vec::new()), Located::entries)? {
             self.lines.insert(Place::Name(entry.key.into()), entry.line());
-            self.draft.names.push((entry.key.into(), entry.formula()?));
+            self.case.draft.names.push((entry.key.into(), entry.formula()?));
         }
         root.get("equation").map_or(Ok(()), |table| self.equation(table))?;
         let missing = || {
@@ -264,8 +233,8 @@ impl ProblemFile {
         self.domain(root.get("domain").ok_or_else(missing)?)?;
         if let Some(table) = root.get("exact") {
             check_keys(table, "[exact]")?;
-            self.draft.exact = self.note(table, "u", Place::Exact).map(Located::formula).transpose()?;
-            self.draft.regular = self.note(table, "regular", Place::Regular).map(Located::formula).transpose()?;
+            self.case.draft.exact = self.note(table, "u", Place::Exact).map(Located::formula).transpose()?;
+            self.case.draft.regular = self.note(table, "regular", Place::Regular).map(Located::formula).transpose()?;
         }
         root.get("solver").map_or(Ok(()), |table| self.solver(table))
     }
@@ -290,7 +259,7 @@ pub(crate) fn parse(name: &str, text: &str) -> Result<ProblemFile, FileError> {
     let table = DeTable::parse(text).map_err(|error| syntax_error(name, text, &lines, &error))?;
     let value = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
     let mut file = ProblemFile {
-        draft: Draft { outlines: Vec::new(), ..Draft::default() },
+        case: Draft { outlines: Vec::new(), ..Draft::default() }.into(),
         name: name.into(),
         lines: HashMap::new(),
     };

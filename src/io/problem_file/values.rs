@@ -87,6 +87,10 @@ impl<'a> Located<'a> {
         whole.map_or_else(|| self.expected("a whole number, 0 or more, with no quotes"), Ok)
     }
 
+    pub(super) fn wholes(self, what: &str) -> Result<Vec<usize>, FileError> {
+        self.items(what)?.into_iter().map(Self::whole).collect()
+    }
+
     pub(super) fn pair(self, what: &str) -> Result<[f64; 2], FileError> {
         match self.items(what)?.into_iter().map(Self::as_number).collect::<Vec<_>>()[..] {
             [Some(a), Some(b)] => Ok([a, b]),
@@ -106,13 +110,18 @@ impl<'a> Located<'a> {
         self.choice_from(self.as_text().unwrap_or_default())
     }
 
-    /// The option that `word` names, in any letter case.
     pub(super) fn choice_from<T: Choice>(self, word: &str) -> Result<T, FileError> {
-        if let Some(found) = T::named(word.trim()) {
+        let name = self.name_among(word, &T::names().collect::<Vec<_>>())?;
+        Ok(T::named(name).expect("it is one of the names"))
+    }
+
+    /// The name that `word` spells, in any letter case.
+    pub(super) fn name_among(self, word: &str, names: &[&'static str]) -> Result<&'static str, FileError> {
+        if let Some(found) = names.iter().find(|name| name.eq_ignore_ascii_case(word.trim())) {
             return Ok(found);
         }
-        let options = T::names().map(|name| format!("\"{name}\"")).collect::<Vec<_>>().join(" or ");
-        match nearest(word, T::names()) {
+        let options = names.iter().map(|name| format!("\"{name}\"")).collect::<Vec<_>>().join(" or ");
+        match nearest(word, names.iter().copied()) {
             _ if word.is_empty() => self.expected(&options),
             Some(name) => {
                 self.refuse(format!("{} is unknown here: did you mean \"{name}\"? Use {options}", quoted(word)))

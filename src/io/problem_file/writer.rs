@@ -1,13 +1,12 @@
-//! From a draft to the text of a problem file. Settings that were left open stay open.
+//! From a case to the text of a problem file. Settings that were left open stay open.
 
-use toml::Value;
-
-use crate::io::FORMAT;
+use crate::io::{Case, FORMAT};
 use crate::model::{Draft, Kind, Vertex};
 use crate::notation::{Choice, exact};
+use crate::numerics::train::{SETTINGS, Value};
 
 fn text(value: &str) -> String {
-    Value::from(value).to_string()
+    toml::Value::from(value).to_string()
 }
 
 fn list(items: impl Iterator<Item = String>) -> String {
@@ -37,7 +36,7 @@ fn outline(heading: &str, vertices: &[Vertex]) -> [String; 3] {
     ]
 }
 
-pub(crate) fn write(draft: &Draft) -> String {
+pub(crate) fn write(Case { draft, settings }: &Case) -> String {
     let mut lines = vec![format!("format = {FORMAT}"), format!("title = {}", text(&draft.title))];
     lines.extend((!draft.names.is_empty()).then(|| "\n[let]".into()));
     lines.extend(draft.names.iter().map(|(name, formula)| format!("{} = {}", key(name), text(formula))));
@@ -61,40 +60,20 @@ pub(crate) fn write(draft: &Draft) -> String {
     lines.extend(draft.exact.iter().map(|formula| format!("u = {}", text(formula))));
     lines.extend(draft.regular.iter().map(|formula| format!("regular = {}", text(formula))));
 
-    let settings = &draft.settings;
-    let off: Vec<_> = draft
-        .outlines
-        .iter()
-        .flatten()
-        .enumerate()
-        .filter(|(_, vertex)| !vertex.enriched)
-        .map(|(i, _)| i + 1)
-        .collect();
-    let whole = |value: Option<usize>| value.map(|value| value.to_string());
-    let widths = |widths: &Vec<usize>| list(widths.iter().map(usize::to_string));
-    let solver = [
-        ("method", Some(text(settings.method.name()))),
-        ("recipe", settings.recipe.map(|recipe| text(recipe.name()))),
-        ("enrichment", Some(text(settings.enrichment.name()))),
-        ("engine", Some(text(settings.engine.name()))),
-        ("cutoff_radius", settings.cutoff_radius.map(exact)),
-        ("series_order", settings.series_order.map(exact)),
-        ("truncation", whole(settings.truncation)),
-        ("seed", Some(settings.seed.to_string())),
-        ("layers", settings.layers.as_ref().map(widths)),
-        ("flux_layers", settings.flux_layers.as_ref().map(widths)),
-        ("points", whole(settings.points)),
-        ("boundary_points", whole(settings.boundary_points)),
-        ("dirichlet_penalty", settings.dirichlet_penalty.map(exact)),
-        ("neumann_penalty", settings.neumann_penalty.map(exact)),
-        ("max_penalty", settings.max_penalty.map(exact)),
-        ("learning_rate", settings.learning_rate.map(exact)),
-        ("gamma_learning_rate", settings.gamma_learning_rate.map(exact)),
-        ("adam_iterations", whole(settings.adam_iterations)),
-        ("stage_iterations", whole(settings.stage_iterations)),
-        ("corners_off", (!off.is_empty()).then(|| list(off.iter().map(usize::to_string)))),
-    ];
+    let wholes = |numbers: &[usize]| list(numbers.iter().map(usize::to_string));
+    let written = |value| match value {
+        Value::Whole(number) => number.to_string(),
+        Value::Real(number) => exact(number),
+        Value::Widths(widths) => wholes(&widths),
+        Value::Choice(name) => text(name),
+    };
+    let off = draft.switched_off();
     lines.push("\n[solver]".into());
-    lines.extend(solver.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}", value?))));
+    lines.extend(
+        SETTINGS
+            .iter()
+            .filter_map(|setting| Some(format!("{} = {}", setting.key, written((setting.given)(settings)?)))),
+    );
+    lines.extend((!off.is_empty()).then(|| format!("corners_off = {}", wholes(&off))));
     lines.join("\n") + "\n"
 }

@@ -7,13 +7,11 @@ use serde::{Deserialize, Serialize};
 use super::tensors::{Flaw, Tensors, damaged, misfit};
 use crate::math::Point;
 use crate::model::{AxialMode, Mesh, Node, Problem};
-use crate::numerics::{
-    network::Weights,
-    solution::{
-        Ansatz, Body, Component, Enriched, Piecewise,
-        basis::{Expansion, PatchBasis},
-        layout::Layout,
-    },
+use crate::numerics::network::Weights;
+use crate::numerics::solution::{
+    Ansatz, Body, Component, Enriched, Piecewise,
+    basis::{Expansion, PatchBasis},
+    layout::Layout,
 };
 
 /// What a sheet is made of. Its numbers are in the arrays named `sheet0.…`, `sheet1.…` and so on.
@@ -175,7 +173,7 @@ pub(super) fn take(tensors: &Tensors, entries: Vec<Entry>, problem: &Problem) ->
             body,
             scale,
             offset,
-            axial: problem.draft.prism.zip(z_mode).map(|(prism, n)| AxialMode::new(prism, n)),
+            axial: problem.extent.prism().zip(z_mode).map(|(prism, n)| AxialMode::new(prism, n)),
         })
     };
     entries.into_iter().enumerate().map(component).collect()

@@ -8,13 +8,10 @@ use std::{fs::File, io::Read, path::Path, sync::Arc};
 use serde::{Deserialize, Serialize};
 use tensors::{Flaw, Tensors, damaged, misfit};
 
-use super::{FileError, ProblemFile, reader, text, writer};
+use super::{FileError, Outcome, ProblemFile, Termination, reader, text, writer};
 use crate::model::{Kind, Problem};
-use crate::numerics::{
-    collocation::Loss,
-    solution::{Intensity, Solution, Stopped, singular_terms},
-    train::{OptimiserState, Outcome, Record, Termination},
-};
+use crate::numerics::solution::{Intensity, Solution, Stopped, singular_terms};
+use crate::numerics::train::{Loss, OptimiserState, Record};
 
 pub(crate) const RUN_EXTENSION: &str = "sepinn";
 const MOST_MEGABYTES: u64 = 512;
@@ -80,10 +77,10 @@ fn intensities(tensors: &Tensors, problem: &Problem) -> Result<Vec<Intensity>, F
 }
 
 fn pack(outcome: &Outcome) -> Tensors {
-    let (Outcome { solution, termination, history, memory }, mut tensors) = (outcome, Tensors::default());
+    let (Outcome { case, solution, termination, history, memory }, mut tensors) = (outcome, Tensors::default());
     let components = components::put(&mut tensors, &solution.components);
     let contents = Contents { stopped: termination.stopped, iterations: termination.iterations, sheets: components };
-    tensors.texts.insert("problem".into(), writer::write(&solution.problem.draft));
+    tensors.texts.insert("problem".into(), writer::write(case));
     tensors.texts.insert("contents".into(), serde_json::to_string(&contents).expect("the fields are plain"));
     tensors.put("seconds_loss_and_estimate", &[termination.seconds, termination.loss, termination.estimate]);
     tensors.put("eigenvalues", &solution.eigenvalues);
@@ -110,18 +107,20 @@ fn problem_of(name: &str, tensors: &Tensors) -> Result<ProblemFile, Flaw> {
 }
 
 fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
-    let problem = Arc::new(Problem::new(problem_of(name, tensors)?.draft).map_err(damaged)?);
+    let case = Arc::new(problem_of(name, tensors)?.case);
+    let problem = case.setup().map_err(damaged)?.problem;
     let contents: Contents = serde_json::from_str(tensors.text("contents")?).map_err(|_| misfit("contents"))?;
     let solution = Solution {
         components: components::take(tensors, contents.sheets, &problem)?,
         eigenvalues: tensors.list("eigenvalues")?,
         intensities: intensities(tensors, &problem)?,
+        cutoff_radius: case.settings.cutoff_radius,
         problem,
     };
-    let (draft, modes) = (&solution.problem.draft, solution.eigenvalues.len());
+    let (equation, modes) = (solution.problem.equation, solution.eigenvalues.len());
     let counts = solution.intensities.iter().map(|term| term.gammas.len());
     let mut counts = counts.chain([modes, solution.components.len()]);
-    if if draft.kind == Kind::Eigen { counts.any(|count| count != draft.modes) } else { modes > 0 } {
+    if if equation.is_eigen() { counts.any(|count| count != equation.unknowns()) } else { modes > 0 } {
         return Err(misfit("eigenvalues"));
     }
     let mut memory = OptimiserState { lbfgs: tensors.bytes("lbfgs").into(), ..OptimiserState::default() };
@@ -131,7 +130,7 @@ fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
     let [seconds, loss, estimate] = tensors.array("seconds_loss_and_estimate")?;
     let termination =
         Termination { stopped: contents.stopped, seconds, iterations: contents.iterations, loss, estimate };
-    Ok(Outcome { history: history(tensors, &solution)?, solution: Arc::new(solution), termination, memory })
+    Ok(Outcome { case, history: history(tensors, &solution)?, solution: Arc::new(solution), termination, memory })
 }
 
 fn open<T>(path: &Path, read: impl FnOnce(&str, &Tensors) -> Result<T, Flaw>) -> Result<T, FileError> {

@@ -2,12 +2,9 @@ use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::io::load_problem;
-use crate::model::{Enrichment, Method, Recipe};
-use crate::numerics::{
-    solve::{Watch, solve},
-    train::{Budget, Run},
-};
+use crate::io::{Case, load_problem};
+use crate::numerics::solve::{Watch, solve};
+use crate::numerics::train::{Budget, Enrichment, Method, Recipe, Run};
 
 const POINTS: [[f64; 3]; 4] = [[-0.3, 0.2, 0.4], [0.01, 0.02, 0.1], [0.0, 0.0, 0.5], [-1.0, 0.5, 0.3]];
 
@@ -15,20 +12,24 @@ fn steps(count: usize) -> Budget {
     Budget { iterations: Some(count), ..Budget::default() }
 }
 
-fn small(preset: &str, method: Method, recipe: Recipe, enrichment: Enrichment) -> Arc<Problem> {
-    let mut draft = load_problem(format!("preset:{preset}")).unwrap();
-    let settings = &mut draft.settings;
-    (settings.method, settings.recipe, settings.enrichment) = (method, Some(recipe), enrichment);
+fn small(preset: &str, method: Method, recipe: Recipe, enrichment: Enrichment) -> Arc<Case> {
+    let mut case = load_problem(format!("preset:{preset}")).unwrap();
+    let settings = &mut case.settings;
+    (settings.method, settings.recipe, settings.enrichment) = (Some(method), Some(recipe), Some(enrichment));
     (settings.layers, settings.flux_layers, settings.truncation) = (Some(vec![6, 5]), Some(vec![4]), Some(3));
     (settings.points, settings.boundary_points) = (Some(150), Some(60));
     (settings.adam_iterations, settings.stage_iterations) = (Some(3), Some(6));
-    draft.modes = 2;
-    Arc::new(Problem::new(draft).unwrap())
+    case.draft.modes = 2;
+    Arc::new(case)
 }
 
-fn train(mut run: Run) -> Outcome {
+fn finish(case: &Arc<Case>, mut run: Run) -> Outcome {
     let stopped = run.finish(|_| None);
-    run.outcome(stopped)
+    Outcome::of_run(case, &run, stopped)
+}
+
+fn train(case: &Arc<Case>, count: usize) -> Outcome {
+    finish(case, Run::new(&case.setup().unwrap(), None, steps(count)).unwrap())
 }
 
 fn reopened(outcome: &Outcome) -> Outcome {
@@ -58,19 +59,19 @@ fn every_method_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
         }
         let (problem, case) =
             (small(preset, method, recipe, enrichment), format!("{preset} {method:?} {recipe:?} {first}"));
-        let [part, whole] = [first, first + 5].map(|count| train(Run::new(&problem, None, steps(count)).unwrap()));
+        let [part, whole] = [first, first + 5].map(|count| train(&problem, count));
         let stored = reopened(&part);
         assert_eq!(stored.solution.values_at(&POINTS, 1), part.solution.values_at(&POINTS, 1), "{case}");
         assert_eq!(format!("{:?}", stored.history), format!("{:?}", part.history), "{case}");
-        let resumed = train(Run::resume(&stored, None, steps(5)).unwrap());
+        let resumed = finish(&stored.case, stored.resume(None, steps(5)).unwrap());
         assert_eq!(resumed.termination.iterations, whole.termination.iterations, "{case}");
         assert_eq!(resumed.solution.values_at(&POINTS, 0), whole.solution.values_at(&POINTS, 0), "{case}");
     }
 }
 
 fn solved(preset: &str) -> Outcome {
-    let problem = Arc::new(Problem::new(load_problem(format!("preset:{preset}")).unwrap()).unwrap());
-    Outcome::of_answer(&solve(&problem, 1e-2, &Watch::NONE).unwrap(), 0.0)
+    let case = Arc::new(load_problem(format!("preset:{preset}")).unwrap());
+    Outcome::of_answer(&case, &solve(&case.setup().unwrap().problem, 1e-2, &Watch::NONE).unwrap(), 0.0)
 }
 
 #[test]
@@ -105,7 +106,7 @@ fn a_damaged_file_is_refused_or_gives_the_same_values() {
 fn arrays_that_do_not_fit_together_never_panic() {
     let problem = small("prism", Method::SepinnN, Recipe::Paper, Enrichment::Cutoff);
     let (mut rng, mut refused) = (ChaCha8Rng::seed_from_u64(2), 0);
-    for outcome in [solved("l-shape"), train(Run::new(&problem, None, steps(1)).unwrap())] {
+    for outcome in [solved("l-shape"), train(&problem, 1)] {
         for _ in 0..150 {
             let mut tensors = pack(&outcome);
             let name = tensors.names().collect::<Vec<_>>().choose(&mut rng).unwrap().to_string();

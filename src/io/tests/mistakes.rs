@@ -7,12 +7,13 @@ use super::{damaged, samples};
 use crate::io::{FileError, reader, text::decode, writer};
 use crate::math::Point;
 use crate::model::{Condition, Formulas, Problem};
+use crate::numerics::train::Setup;
 
 const L_SHAPE: &str = "[[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]]";
 
-fn check(text: &str) -> Result<Problem, FileError> {
+fn check(text: &str) -> Result<Setup, FileError> {
     let file = reader::parse("typed.toml", text)?;
-    Problem::new(file.draft.clone()).map_err(|fault| file.locate(&fault))
+    file.setup()
 }
 
 /// The source is on line 2, the vertices are on line 4, and `rest` starts on line 5.
@@ -36,7 +37,7 @@ fn other_ways_to_list_an_outline_give_the_same_corners() {
         "[[0, 0], [1, 0], [1, 1], [0.9999999999999, 1.0000000000001], [-1, 1], [-1, -1], [0, -1]]",
         "[\n  [0.0, -0.0], # the corner\n  [+1, 0], [1e0, 1], [-1, 1], [-1, -1], [0, -1],\n]",
     ] {
-        let corners = check(&file("1", vertices, "")).unwrap().domain.corners;
+        let corners = check(&file("1", vertices, "")).unwrap().problem.domain.corners.clone();
         let singular: Vec<_> = corners.iter().filter(|corner| corner.is_singular()).collect();
         assert_eq!((corners.len(), singular.len()), (6, 1), "{vertices}");
         assert!(singular[0].at.norm() < 1e-12 && (singular[0].angle.to_degrees() - 270.0).abs() < 1e-9, "{vertices}");
@@ -46,7 +47,7 @@ fn other_ways_to_list_an_outline_give_the_same_corners() {
 #[test]
 fn tags_ignore_case_and_take_numbers() {
     let edges = r#"edges = ["Dirichlet", "NEUMANN", "n", " d ", { N = -2.5 }, { Dirichlet = "x" }]"#;
-    let draft = check(&file("1", L_SHAPE, edges)).unwrap().draft;
+    let draft = reader::parse("typed.toml", &file("1", L_SHAPE, edges)).unwrap().case.draft;
     let tags: Vec<_> = draft.outlines[0].iter().map(|vertex| (vertex.condition, vertex.data.as_str())).collect();
     let (d, n) = (Condition::Dirichlet, Condition::Neumann);
     assert_eq!(tags, [(d, "0"), (n, "0"), (n, "0"), (d, "0"), (n, "-2.5"), (d, "x")]);
@@ -55,7 +56,7 @@ fn tags_ignore_case_and_take_numbers() {
 #[test]
 fn a_closing_vertex_needs_no_tag() {
     let text = file("1", "[[0, 0], [1, 0], [0, 1], [0, 0]]", r#"edges = ["D", "D", "N"]"#);
-    let corners = check(&text).unwrap().domain.corners;
+    let corners = check(&text).unwrap().problem.domain.corners.clone();
     let origin = corners.iter().find(|corner| corner.at == Point::new(-1.0, -1.0)).unwrap();
     assert_eq!((corners.len(), origin.first, origin.last), (3, Condition::Dirichlet, Condition::Neumann));
 }
@@ -204,12 +205,12 @@ fn a_damaged_file_is_refused_at_a_real_line_or_can_be_saved() {
     for _ in 0..10_000 {
         let text = damaged(samples.choose(&mut rng).unwrap(), &pieces, &mut rng);
         let outcome = reader::parse("typed.toml", &text).and_then(|file| {
-            assert!(reader::parse("saved.toml", &writer::write(&file.draft)).is_ok(), "{text}");
-            Problem::new(file.draft.clone()).map_err(|fault| file.locate(&fault))
+            assert!(reader::parse("saved.toml", &writer::write(&file.case)).is_ok(), "{text}");
+            file.setup()
         });
         match outcome {
-            Ok(problem) => {
-                assert!(problem.magnitude > 0.0 && problem.magnitude.is_finite(), "{text}");
+            Ok(setup) => {
+                assert!(setup.problem.magnitude > 0.0 && setup.problem.magnitude.is_finite(), "{text}");
                 sound += 1;
             }
             Err(error) => {
@@ -225,7 +226,8 @@ fn a_damaged_file_is_refused_at_a_real_line_or_can_be_saved() {
 #[test]
 fn a_damaged_formula_is_refused_by_name_or_compiled() {
     let pieces = ["", "(", ")", ",", "^", "**", "-", "−", ".", "e", "1e308", "0", " ", "π", "²", "r", "s", "w", "max("];
-    let (mut rng, sound) = (ChaCha8Rng::seed_from_u64(2), crate::io::load_problem("preset:paper-l-shape").unwrap());
+    let (mut rng, sound) =
+        (ChaCha8Rng::seed_from_u64(2), crate::io::load_problem("preset:paper-l-shape").unwrap().draft);
     let mut compiled = 0;
     for k in 0..3000 {
         let mut draft = sound.clone();

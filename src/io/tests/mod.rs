@@ -34,7 +34,7 @@ pub(super) fn damaged(text: &str, pieces: &[&str], rng: &mut ChaCha8Rng) -> Stri
 #[test]
 fn the_stored_samples_use_every_key() {
     let all = FORMAT_1.concat();
-    for key in reader::TABLES.iter().flat_map(|(_, keys)| *keys) {
+    for key in reader::TABLES.iter().flat_map(|(heading, _)| reader::keys(heading)) {
         let used = all.contains(&format!("\n{key} = ")) || all.contains(&format!("{key}]"));
         assert!(used, "add `{key}` to a file in tests/format-1");
     }

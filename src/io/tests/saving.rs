@@ -6,10 +6,11 @@ use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
 
 use super::samples;
-use crate::io::{load_problem, reader, save_problem, text::decode, writer};
+use crate::io::{Case, load_problem, reader, save_problem, text::decode, writer};
 use crate::math::Point;
 use crate::model::{Draft, Kind, Prism, Vertex};
 use crate::notation::Choice;
+use crate::numerics::train::{Limits, SETTINGS, Value};
 
 const HOSTILE: [&str; 12] = [
     "",
@@ -27,9 +28,9 @@ const HOSTILE: [&str; 12] = [
 ];
 
 /// Through the writer, the file's bytes and the reader.
-fn reread(draft: &Draft) -> Draft {
-    let text = decode(writer::write(draft).as_bytes());
-    reader::parse("saved.toml", &text).unwrap_or_else(|error| panic!("{error}\n{text}")).draft
+fn reread(case: &Case) -> Case {
+    let text = decode(writer::write(case).as_bytes());
+    reader::parse("saved.toml", &text).unwrap_or_else(|error| panic!("{error}\n{text}")).case
 }
 
 fn any<T: Choice>(rng: &mut ChaCha8Rng) -> T {
@@ -47,7 +48,7 @@ fn any_number(rng: &mut ChaCha8Rng) -> f64 {
 }
 
 /// Whatever the editor could hold, sound or not.
-fn any_draft(rng: &mut ChaCha8Rng) -> Draft {
+fn any_case(rng: &mut ChaCha8Rng) -> Case {
     let mut draft = Draft { title: any_text(rng), kind: any(rng), outlines: Vec::new(), ..Draft::default() };
     match draft.kind {
         Kind::Poisson => draft.source = any_text(rng),
@@ -68,12 +69,24 @@ fn any_draft(rng: &mut ChaCha8Rng) -> Draft {
     let prism = Prism { z: [any_number(rng), any_number(rng)], bottom: any(rng), top: any(rng) };
     draft.prism = rng.random_bool(0.5).then_some(prism);
     [draft.exact, draft.regular] = [(); 2].map(|()| rng.random_bool(0.5).then(|| any_text(rng)));
-    let settings = &mut draft.settings;
-    (settings.method, settings.recipe) = (any(rng), Some(any(rng)));
-    (settings.enrichment, settings.engine) = (any(rng), any(rng));
-    settings.cutoff_radius = rng.random_bool(0.5).then(|| any_number(rng));
-    settings.seed = rng.random::<u64>() >> 1;
-    draft
+    let mut case = Case::from(draft);
+    for setting in SETTINGS {
+        let value = match setting.limits {
+            Limits::Whole(_) => Value::Whole(rng.random::<u64>() >> 1),
+            Limits::Real(_) | Limits::Length => Value::Real(any_number(rng)),
+            Limits::Widths => Value::Widths(vec![rng.random_range(0..1000); rng.random_range(0..40)]),
+            Limits::Choices(names) => Value::Choice(names().choose(rng).unwrap()),
+        };
+        (setting.set)(&mut case.settings, Some(value.clone()));
+        assert_eq!(
+            (setting.given)(&case.settings),
+            Some(value.clone()),
+            "`{}` has limits of another type",
+            setting.key
+        );
+        (setting.set)(&mut case.settings, rng.random_bool(0.5).then_some(value));
+    }
+    case
 }
 
 fn names_in(folder: &Path) -> Vec<String> {
@@ -83,8 +96,8 @@ fn names_in(folder: &Path) -> Vec<String> {
 #[test]
 fn every_sample_comes_back_the_same() {
     for text in samples() {
-        let draft = reader::parse("sample.toml", text).unwrap().draft;
-        assert_eq!(reread(&draft), draft);
+        let case = reader::parse("sample.toml", text).unwrap().case;
+        assert_eq!(reread(&case), case);
     }
 }
 
@@ -92,8 +105,8 @@ fn every_sample_comes_back_the_same() {
 fn any_draft_comes_back_the_same() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     for _ in 0..2000 {
-        let draft = any_draft(&mut rng);
-        assert_eq!(reread(&draft), draft);
+        let case = any_case(&mut rng);
+        assert_eq!(reread(&case), case);
     }
 }
 
@@ -102,9 +115,9 @@ fn a_hostile_title_stays_a_title() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("titled.toml");
     for title in HOSTILE {
-        let draft = Draft { title: title.into(), ..Draft::l_shape("DN", "1") };
-        save_problem(&draft, &path).unwrap();
-        assert_eq!(load_problem(&path).unwrap(), draft);
+        let case = Case::from(Draft { title: title.into(), ..Draft::l_shape("DN", "1") });
+        save_problem(&case, &path).unwrap();
+        assert_eq!(load_problem(&path).unwrap(), case);
     }
     assert_eq!(names_in(folder.path()), ["titled.toml"]);
 }
@@ -112,13 +125,13 @@ fn a_hostile_title_stays_a_title() {
 #[test]
 fn a_save_that_fails_leaves_the_old_file_whole() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, old) = (folder.path().join("old.toml"), Draft::l_shape("", "1"));
+    let (path, old) = (folder.path().join("old.toml"), Case::from(Draft::l_shape("", "1")));
     save_problem(&old, &path).unwrap();
-    let refusal = |draft: &Draft, path: &Path| save_problem(draft, path).unwrap_err().to_string();
+    let refusal = |case: &Case, path: &Path| save_problem(case, path).unwrap_err().to_string();
 
-    let twice = Draft { names: vec![("a".into(), "1".into()); 2], ..old.clone() };
+    let twice = Draft { names: vec![("a".into(), "1".into()); 2], ..old.draft.clone() }.into();
     assert!(refusal(&twice, &path).contains("could not be opened again"));
-    let huge = Draft { title: "long ".repeat(1 << 20), ..old.clone() };
+    let huge = Draft { title: "long ".repeat(1 << 20), ..old.draft.clone() }.into();
     assert!(refusal(&huge, &path).contains("could not be opened again"));
     assert!(refusal(&old, &folder.path().join("absent/new.toml")).contains("choose another folder"));
     assert!(refusal(&old, folder.path()).contains("not an ordinary file"));
@@ -126,7 +139,7 @@ fn a_save_that_fails_leaves_the_old_file_whole() {
     let mut permissions = fs::metadata(&path).unwrap().permissions();
     permissions.set_readonly(true);
     fs::set_permissions(&path, permissions).unwrap();
-    assert!(refusal(&Draft::l_shape("", "2"), &path).contains("read-only"));
+    assert!(refusal(&Case::from(Draft::l_shape("", "2")), &path).contains("read-only"));
 
     assert_eq!(load_problem(&path).unwrap(), old);
     assert_eq!(names_in(folder.path()), ["old.toml"]);
@@ -143,9 +156,9 @@ fn a_save_replaces_the_file_at_once_and_keeps_its_links_and_permissions() {
     symlink(&path, &link).unwrap();
     let opened_before = fs::File::open(&path).unwrap();
 
-    let draft = Draft::l_shape("", "1");
-    save_problem(&draft, &link).unwrap();
-    assert_eq!(load_problem(&path).unwrap(), draft);
+    let case = Case::from(Draft::l_shape("", "1"));
+    save_problem(&case, &link).unwrap();
+    assert_eq!(load_problem(&path).unwrap(), case);
     assert_eq!(std::io::read_to_string(opened_before).unwrap(), "old");
     assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o660);
     assert!(link.is_symlink());

@@ -1,23 +1,18 @@
 //! The thread that runs the direct solve.
 
-use std::{
-    sync::{
-        Arc, Mutex, PoisonError,
-        atomic::{AtomicU64, Ordering},
-    },
-    time::{Duration, Instant},
+use std::sync::{
+    Arc, Mutex, PoisonError,
+    atomic::{AtomicU64, Ordering},
 };
+use std::time::{Duration, Instant};
 
 use crossbeam_channel::Receiver;
 
 use super::{News, Outbox, newest};
-use crate::io::picture::DRAG_TOLERANCE;
+use crate::io::{Case, picture::DRAG_TOLERANCE};
 use crate::model::{Draft, Fault, Problem};
-use crate::numerics::{
-    solution::Solution,
-    solve::{Answer, Watch, solve},
-    train::reference_tolerance,
-};
+use crate::numerics::solution::Solution;
+use crate::numerics::solve::{Answer, Watch, solve};
 
 /// A solve that takes longer than this shows its rungs, and gives way to the next step of a drag.
 const PATIENCE: Duration = Duration::from_millis(40);
@@ -70,7 +65,7 @@ pub(super) fn serve(jobs: &Receiver<Job>, outbox: &Outbox, wanted: &Wanted) {
 
 fn climb(Job { ticket, draft, quick }: Job, outbox: &Outbox, wanted: &Wanted) -> Result<(), Fault> {
     let started = Instant::now();
-    let problem = Arc::new(Problem::new(draft)?);
+    let problem = Arc::new(Problem::new(&draft)?);
     let climbed = Mutex::new(Climbed::default());
     let climbed = || climbed.lock().unwrap_or_else(PoisonError::into_inner);
     let abandoned = || ticket < wanted.oldest.load(Ordering::Relaxed);
@@ -95,7 +90,7 @@ fn climb(Job { ticket, draft, quick }: Job, outbox: &Outbox, wanted: &Wanted) ->
             publish(answer, false);
         }
     };
-    let tolerance = if quick { DRAG_TOLERANCE } else { reference_tolerance(&problem.draft) };
+    let tolerance = if quick { DRAG_TOLERANCE } else { Case::from(draft).plan().reference_tolerance(&problem) };
     match solve(&problem, tolerance, &Watch { cancelled: &cancelled, rung: &rung }) {
         Ok(answer) => publish(&answer, true),
         Err(_) if cancelled() => {}

@@ -1,19 +1,16 @@
 //! The thread that trains a network, or two in a race.
 
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, TryRecvError};
 
 use super::{News, Outbox};
-use crate::model::{Draft, Fault, Problem};
-use crate::numerics::{
-    solution::Stopped,
-    solve::Answer,
-    train::{Budget, Marker, Outcome, Run, Timeline},
-};
+use crate::io::{Case, Outcome};
+use crate::model::{Fault, Problem};
+use crate::numerics::solution::Stopped;
+use crate::numerics::solve::Answer;
+use crate::numerics::train::{Budget, Marker, Run, Timeline};
 
 /// The least time between two snapshots of a running network.
 const INTERVAL: Duration = Duration::from_millis(80);
@@ -23,7 +20,7 @@ const MOST_MARKERS: usize = 12_000;
 /// A run to set up.
 pub(crate) struct Entry {
     pub(crate) ticket: u64,
-    pub(crate) draft: Draft,
+    pub(crate) case: Case,
     /// What it goes on from.
     pub(crate) earlier: Option<Snapshot>,
     pub(crate) reference: Answer,
@@ -54,6 +51,7 @@ pub(crate) struct Snapshot {
 }
 
 struct Session {
+    case: Arc<Case>,
     ticket: u64,
     run: Run,
     timeline: Timeline,
@@ -101,14 +99,22 @@ pub(super) fn serve(orders: &Receiver<Order>, outbox: &Outbox) {
 }
 
 impl Session {
-    fn new(Entry { ticket, draft, earlier, reference, seconds }: Entry) -> Result<Self, Fault> {
+    fn new(Entry { ticket, case, earlier, reference, seconds }: Entry) -> Result<Self, Fault> {
         let budget = Budget { iterations: Some(usize::MAX / 2), seconds, tolerance: None };
         let run = match &earlier {
-            Some(earlier) => Run::resume(&earlier.outcome, Some(&reference), budget)?,
-            None => Run::new(&Arc::new(Problem::new(draft)?), Some(&reference), budget)?,
+            Some(earlier) => earlier.outcome.resume(Some(&reference), budget)?,
+            None => Run::new(&case.setup()?, Some(&reference), budget)?,
         };
         let timeline = earlier.map_or_else(|| Timeline::new(run.record(), run.solution()), |earlier| earlier.timeline);
-        Ok(Self { ticket, stopped: run.due(), run, timeline, playing: false, reported: Instant::now() })
+        Ok(Self {
+            case: Arc::new(case),
+            ticket,
+            stopped: run.due(),
+            run,
+            timeline,
+            playing: false,
+            reported: Instant::now(),
+        })
     }
 
     /// Carries out an order, or with none takes the next step.
@@ -126,7 +132,8 @@ impl Session {
     }
 
     fn report(&mut self, outbox: &Outbox) {
-        let (markers, outcome) = (self.run.markers(), self.run.outcome(self.stopped.unwrap_or(Stopped::Cancelled)));
+        let (markers, outcome) =
+            (self.run.markers(), Outcome::of_run(&self.case, &self.run, self.stopped.unwrap_or(Stopped::Cancelled)));
         let markers = markers.iter().step_by(markers.len() / MOST_MARKERS + 1).copied().collect();
         let snapshot = Snapshot { outcome, timeline: self.timeline.clone(), markers, stopped: self.stopped };
         outbox.send(self.ticket, News::Trained(Box::new(snapshot)));

@@ -3,11 +3,9 @@
 //! Code that uses [`Lanes`] must be inlined into [`pulp::WithSimd::with_simd`], or it is compiled
 //! without that instruction set. So such functions are `#[inline(always)]`, and use no closures.
 
-use std::{
-    f64::consts::LOG2_E,
-    ops::{Add, Div, Mul, Sub},
-    slice,
-};
+use std::f64::consts::LOG2_E;
+use std::ops::{Add, Div, Mul, Sub};
+use std::slice;
 
 use pulp::Simd;
 

@@ -7,20 +7,18 @@ pub(crate) mod krylov;
 pub(crate) mod lanes;
 mod sparse;
 
-use faer::{
-    Accum, Mat, MatMut, MatRef, Par,
-    dyn_stack::{MemBuffer, MemStack},
-    linalg::{
-        cholesky::llt::factor::{LltRegularization, cholesky_in_place, cholesky_in_place_scratch},
-        matmul::{
-            matmul,
-            triangular::{self, BlockStructure},
-        },
-        qr::no_pivoting::factor::{qr_in_place, qr_in_place_scratch, recommended_block_size},
-        triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place},
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::{
+    cholesky::llt::factor::{LltRegularization, cholesky_in_place, cholesky_in_place_scratch},
+    matmul::{
+        matmul,
+        triangular::{self, BlockStructure},
     },
-    reborrow::{Reborrow, ReborrowMut},
+    qr::no_pivoting::factor::{qr_in_place, qr_in_place_scratch, recommended_block_size},
+    triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place},
 };
+use faer::reborrow::{Reborrow, ReborrowMut};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 pub(crate) use sparse::{BlockCholesky, Elimination};
 
 /// `target += factor · a · b`

@@ -2,10 +2,8 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::{
-    Formula,
-    graph::{Binary, Node, Unary},
-};
+use super::Formula;
+use super::graph::{Binary, Node, Unary};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Interval {

@@ -7,10 +7,8 @@
 //! atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")"
 //! ```
 
-use std::{
-    collections::HashMap,
-    f64::consts::{E, PI},
-};
+use std::collections::HashMap;
+use std::f64::consts::{E, PI};
 
 use super::graph::{Binary, Graph, Id, Unary};
 use crate::notation::{nearest, quoted};

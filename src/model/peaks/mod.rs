@@ -8,11 +8,8 @@ mod layers;
 use std::collections::BinaryHeap;
 
 use super::Domain;
-use crate::math::{
-    Point, Site,
-    formula::{Formula, Interval},
-    length,
-};
+use crate::math::formula::{Formula, Interval};
+use crate::math::{Point, Site, length};
 
 pub(crate) use layers::Layer;
 

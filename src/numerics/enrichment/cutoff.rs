@@ -3,7 +3,7 @@
 //! η is 1 up to half its radius, 0 beyond it, and the quintic in between that makes it C².
 
 use crate::math::{Jet, Point, length};
-use crate::model::{Domain, Fault, Place, Problem};
+use crate::model::{Corner, Domain, Fault, Place, Problem};
 use crate::notation::rounded;
 
 #[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
@@ -15,35 +15,14 @@ pub(crate) struct Cutoff {
 }
 
 impl Cutoff {
-    /// `mass` is A² in unit coordinates. The radius is the problem's, cut down to the corner's clearance.
-    pub(crate) fn new(problem: &Problem, corner: usize, exponent: f64, mass: f64) -> Self {
-        Self { corner, exponent, radius: Self::radius(problem, corner), decay: mass.max(0.0).sqrt() }
+    /// `mass` is A² in unit coordinates.
+    pub(crate) fn new(corner: usize, exponent: f64, radius: f64, mass: f64) -> Self {
+        Self { corner, exponent, radius, decay: mass.max(0.0).sqrt() }
     }
 
-    pub(crate) fn radius(problem: &Problem, corner: usize) -> f64 {
-        let clearance = problem.domain.corners[corner].clearance;
-        let asked = problem.draft.settings.cutoff_radius.map(|radius| radius / problem.domain.scale);
-        asked.unwrap_or(0.5 * clearance).min(clearance)
-    }
-
-    /// The terms of every corner that is switched on.
-    pub(crate) fn all(problem: &Problem, mass: f64) -> Result<Vec<Self>, Fault> {
-        let (domain, mut terms) = (&problem.domain, Vec::new());
-        for (i, corner) in
-            domain.corners.iter().enumerate().filter(|(_, corner)| corner.enriched && corner.is_singular())
-        {
-            let room = corner.clearance * domain.scale;
-            if let Some(radius) = problem.draft.settings.cutoff_radius.filter(|&radius| radius > room * (1.0 + 1e-9)) {
-                let message = format!(
-                    "is {radius}, which reaches from vertex {} past another edge: use at most {}",
-                    corner.id,
-                    rounded(room, 10)
-                );
-                return Err(Fault::new(Place::Setting("cutoff_radius"), message).at(domain.user_from_unit(corner.at)));
-            }
-            terms.extend(corner.exponents(1.0).into_iter().map(|exponent| Self::new(problem, i, exponent, mass)));
-        }
-        Ok(terms)
+    /// The radius that was `asked` in the user's units, cut down to the corner's clearance, or else half of that.
+    pub(crate) fn radius(domain: &Domain, corner: &Corner, asked: Option<f64>) -> f64 {
+        asked.map_or(0.5 * corner.clearance, |radius| (radius / domain.scale).min(corner.clearance))
     }
 
     pub(crate) fn jet(&self, domain: &Domain, p: Point) -> Jet {

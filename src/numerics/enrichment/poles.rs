@@ -1,11 +1,8 @@
 //! Harmonic functions with poles outside the domain, for what the corners' series cannot reach. Those for the field
 //! round a hole are placed here.
 
-use crate::math::{
-    Jet, Point,
-    geometry::{crossing, winding},
-    length,
-};
+use crate::math::geometry::{crossing, winding};
+use crate::math::{Jet, Point, length};
 use crate::model::{Domain, Edge};
 
 /// A point's coordinate ζ in a chart, and dζ/dz there.

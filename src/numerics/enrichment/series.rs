@@ -11,10 +11,8 @@ use serde::{Deserialize, Serialize};
 
 use super::poles::{self, Charted, Pole};
 use crate::math::{Jet, Point, dot, geometry::side, length};
-use crate::model::{
-    Corner, Domain, Problem,
-    mode::{quotient, resonance},
-};
+use crate::model::mode::{quotient, resonance};
+use crate::model::{Corner, Domain, Problem};
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Power {
@@ -137,13 +135,13 @@ impl Family {
 }
 
 impl Series {
-    /// The series of every corner that is switched on, with exponents below `order`.
+    /// The series of some corners, with exponents below `order`.
     /// The order is lowered until there are at most `most` functions, which bounds the cost of a step.
-    pub(crate) fn new(problem: &Problem, order: f64, screened: bool, most: usize) -> Self {
+    pub(crate) fn new(problem: &Problem, corners: &[usize], order: f64, screened: bool, most: usize) -> Self {
         let domain = &problem.domain;
         let holes = poles::Holes::new(domain);
-        let on = (0..domain.corners.len()).filter(|&i| domain.corners[i].enriched);
-        let families = on.map(|i| Family::new(domain, i, holes.anchor(domain, i))).collect();
+
+        let families = corners.iter().map(|&i| Family::new(domain, i, holes.anchor(domain, i))).collect();
         let mut series = Self { order, families, poles: Vec::new() };
         loop {
             for family in &mut series.families {

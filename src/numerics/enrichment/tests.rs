@@ -3,6 +3,7 @@ use std::f64::consts::{PI, TAU};
 use super::*;
 use crate::math::{Site, dot, panel};
 use crate::model::{Condition, Draft, Extractor, Kind, Problem, SingularFunction, Vertex, proposals};
+use crate::numerics::solution::singular_terms;
 
 /// A fan with the angle ω at the origin, the given conditions there, and Dirichlet edges elsewhere.
 fn sector(degrees: f64, first: char, last: char) -> Draft {
@@ -63,7 +64,7 @@ fn the_singular_functions_are_those_of_the_paper() {
 }
 
 fn extracted(draft: Draft) -> Vec<f64> {
-    let problem = Problem::new(draft).unwrap();
+    let problem = Problem::new(&draft).unwrap();
     let (slice, domain) = (problem.slice(), &problem.domain);
     let extractor = Extractor::new(&slice, slice.mass, &|i| 0.5 * domain.corners[i].clearance);
     let values: Vec<_> = problem
@@ -138,16 +139,19 @@ fn tangle() -> Problem {
     let mut draft = Draft::polygon(&outer, "DNDDNDNDDDNN", "1");
     let hole = [[3.0, 0.3], [4.7, 0.3], [4.7, 2.0], [4.4, 2.0], [4.4, 0.6], [3.0, 0.6]];
     draft.outlines.push(hole.map(|[x, y]| Vertex::new(Point::new(x, y))).to_vec());
-    Problem::new(Draft { kind: Kind::Screened, ..draft }).unwrap()
+    Problem::new(&Draft { kind: Kind::Screened, ..draft }).unwrap()
 }
 
 #[test]
 fn every_term_is_continuous_and_its_jet_matches_finite_differences() {
     let problem = tangle();
     let domain = &problem.domain;
-    for terms in
-        [Terms::Series(Series::new(&problem, 3.5, true, 700)), Terms::Cutoff(Cutoff::all(&problem, 2.0).unwrap())]
-    {
+    let every: Vec<_> = (0..domain.corners.len()).collect();
+    let cutoff = |(i, exponent): (usize, f64)| Cutoff::new(i, exponent, 0.5 * domain.corners[i].clearance, 2.0);
+    for terms in [
+        Terms::Series(Series::new(&problem, &every, 3.5, true, 700)),
+        Terms::Cutoff(singular_terms(&problem).into_iter().map(cutoff).collect()),
+    ] {
         let jets = |p| {
             let mut jets = Vec::new();
             terms.jets(domain, p, &mut jets);

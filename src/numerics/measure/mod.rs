@@ -142,10 +142,12 @@ mod tests {
 
     use super::*;
     use crate::model::{Draft, Problem};
-    use crate::numerics::solve::{self, Watch, solve};
+    use crate::numerics::solution::Solution;
+    use crate::numerics::solve;
+    use crate::numerics::solve::{Watch, solve};
 
     fn solved(draft: Draft) -> Arc<Solution> {
-        solve(&Arc::new(Problem::new(draft).unwrap()), 1e-9, &Watch::NONE).unwrap().solution
+        solve(&Arc::new(Problem::new(&draft).unwrap()), 1e-9, &Watch::NONE).unwrap().solution
     }
 
     #[test]

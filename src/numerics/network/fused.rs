@@ -6,10 +6,8 @@ use faer::MatMut;
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 
-use super::{
-    Batch, Pull, Shape, Weights,
-    layer::{Neuron, Outer, activate, dot, multiply, retract},
-};
+use super::layer::{Neuron, Outer, activate, dot, multiply, retract};
+use super::{Batch, Pull, Shape, Weights};
 use crate::math::algebra::lanes::Lanes;
 
 /// Points in one thread's piece of work. It is fixed, so that sums do not depend on the threads.

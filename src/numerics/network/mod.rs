@@ -14,9 +14,19 @@ use faer::MatMut;
 use module::Mlp;
 use rand::RngExt;
 use rand_distr::StandardNormal;
+use strum::{IntoStaticStr, VariantArray};
 
 use crate::math::{Jet, Jet3};
-use crate::model::Engine;
+
+/// Who differentiates the network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Engine {
+    /// The hand-written vector kernel.
+    Fused,
+    /// burn's automatic differentiation.
+    Burn,
+}
 
 /// The parameters of a network from two or three inputs to one output: for each layer the matrix, one
 /// output's row after another, and then the biases.

@@ -2,11 +2,9 @@
 
 use std::sync::OnceLock;
 
-use burn::{
-    module::{Module, Param},
-    nn::Linear,
-    tensor::{Device, FloatDType, Tensor, TensorData, activation::tanh},
-};
+use burn::module::{Module, Param};
+use burn::nn::Linear;
+use burn::tensor::{Device, FloatDType, Tensor, TensorData, activation::tanh};
 use faer::{MatMut, MatRef};
 
 use super::{Batch, Pull, Weights};

@@ -1,12 +1,11 @@
 //! burn's Adam and L-BFGS, on a plain vector of parameters.
 
-use burn::{
-    module::{Module, Param},
-    optim::{
-        self, AdamConfig, AdamState, AdaptiveMomentumState, GradientsParams, LBFGSConfig, LineSearchFn, Optimizer,
-    },
-    tensor::{Bytes, Tensor},
+use burn::module::{Module, Param};
+use burn::optim;
+use burn::optim::{
+    AdamConfig, AdamState, AdaptiveMomentumState, GradientsParams, LBFGSConfig, LineSearchFn, Optimizer,
 };
+use burn::tensor::{Bytes, Tensor};
 
 use super::module::{numbers, tensor};
 

@@ -9,10 +9,8 @@ use std::f64::consts::{PI, TAU};
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Jet, Point, dot};
-use crate::model::{
-    Corner,
-    mode::{quotient, resonance},
-};
+use crate::model::Corner;
+use crate::model::mode::{quotient, resonance};
 
 /// Above this mass, the finite descending series is the better-conditioned particular solution.
 const HEAVY: f64 = 64.0;

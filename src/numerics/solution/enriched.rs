@@ -13,11 +13,9 @@ use serde::{Deserialize, Serialize};
 
 use super::LEAST_SHARE;
 use crate::math::{Jet, Jet3, Site, length, panel};
-use crate::model::{AxialMode, Engine, Problem};
-use crate::numerics::{
-    enrichment::Terms,
-    network::{Batch, Weights},
-};
+use crate::model::{AxialMode, Extent, Problem};
+use crate::numerics::enrichment::Terms;
+use crate::numerics::network::{Batch, Engine, Weights};
 
 /// Some functions of the plane, each paired with each of some z-modes. The terms vary fastest.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -56,7 +54,7 @@ pub(crate) struct Enriched {
 
 /// A network's input for a height, which runs from −1 to 1 between the caps, and its rate in unit coordinates.
 fn level(problem: &Problem, z: f64) -> (f64, f64) {
-    problem.draft.prism.map_or((0.0, 0.0), |prism| {
+    problem.extent.prism().map_or((0.0, 0.0), |prism| {
         (2.0 * (z - prism.z[0]) / prism.height() - 1.0, 2.0 * problem.domain.scale / prism.height())
     })
 }
@@ -64,7 +62,7 @@ fn level(problem: &Problem, z: f64) -> (f64, f64) {
 /// The main network's batch.
 pub(crate) fn main_batch(problem: &Problem, sites: &[Site], stencils: &[Jet3]) -> Batch {
     let inputs: Vec<_> = sites.iter().map(|site| [site.at.re, site.at.im, level(problem, site.z).0]).collect();
-    Batch::new(&inputs, &[1.0, 1.0, level(problem, 0.0).1][..problem.dimension()], stencils)
+    Batch::new(&inputs, &[1.0, 1.0, level(problem, 0.0).1][..problem.extent.dimension()], stencils)
 }
 
 impl EdgeFlux {
@@ -92,7 +90,7 @@ impl Ansatz {
 
     /// Whether a stencil may give something other than zero for some term.
     pub(crate) fn reaches(&self, problem: &Problem, site: Site, stencil: Jet3) -> bool {
-        let stencil = if problem.draft.prism.is_some() { Jet3::VALUE } else { stencil };
+        let stencil = if problem.extent != Extent::Plane { Jet3::VALUE } else { stencil };
         self.bands.iter().any(|band| band.terms.reach(&problem.domain, site.at, stencil.plane))
     }
 
@@ -101,7 +99,7 @@ impl Ansatz {
         for band in &self.bands {
             band.terms.jets(&problem.domain, site.at, scratch);
             for mode in band.modes.clone() {
-                let axial = problem.draft.prism.map(|prism| AxialMode::new(prism, mode));
+                let axial = problem.extent.mode(mode);
                 let along = axial.map_or([1.0, 0.0, 0.0], |axial| axial.jet(site.z, problem.domain.scale));
                 for &term in &*scratch {
                     visit(Jet3::extruded(term, along));
@@ -124,7 +122,7 @@ impl Enriched {
     /// Whether a model that was read from a file can be evaluated on a problem.
     pub(crate) fn suits(&self, problem: &Problem) -> bool {
         let (ansatz, domain) = (&*self.ansatz, &problem.domain);
-        let inputs = [problem.dimension()].into_iter().chain(ansatz.fluxes.iter().map(|_| 2));
+        let inputs = [problem.extent.dimension()].into_iter().chain(ansatz.fluxes.iter().map(|_| 2));
         ansatz.bands.iter().all(|band| band.terms.suit(domain) && band.modes.end <= 1000)
             && ansatz.carriers.suit(domain)
             && ansatz
@@ -173,7 +171,7 @@ impl Enriched {
         }
         let mut fluxes = self.ansatz.fluxes.iter().zip(&self.networks[1..]);
         if let Some((flux, network)) = fluxes.find(|(flux, _)| (flux.corner, flux.exponent) == (corner, exponent))
-            && let Some(prism) = problem.draft.prism
+            && let Some(prism) = problem.extent.prism()
         {
             let panels = 2 + modes / 4;
             let end = |k: usize| k as f64 / panels as f64;

@@ -10,7 +10,7 @@ impl Solution {
     /// An eigenfunction is compared at unit norm and like sign; a floating solution, at zero mean.
     pub(crate) fn exact_errors(&self) -> Result<[Option<f64>; 2], Fault> {
         let problem = &*self.problem;
-        if problem.draft.exact.is_none() && problem.draft.regular.is_none() {
+        if !problem.has_exact() && !problem.has_regular() {
             return Ok([None, None]);
         }
         let (sites, rule) = problem.stacked(&problem.mesh(0.2)?.rule(4), 3);

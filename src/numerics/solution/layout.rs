@@ -3,16 +3,11 @@
 //! A point of a triangle belongs to the node with the largest barycentric coordinate. So each triangle
 //! gives each of its nodes a quadrilateral, and every patch is star-shaped about its node.
 
-use rstar::{
-    AABB, RTree,
-    primitives::{GeomWithData, Rectangle},
-};
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
 
-use crate::math::{
-    Point, bounding_box,
-    geometry::{foot, side},
-    length,
-};
+use crate::math::geometry::{foot, side};
+use crate::math::{Point, bounding_box, length};
 use crate::model::{Domain, Mesh, Node};
 
 /// A triangle's share of a patch. Its vertices are the patch's centre, `from`, `middle` and `to`.

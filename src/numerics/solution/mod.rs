@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use super::enrichment::Cutoff;
 use crate::math::{Jet, Jet3, Point, Site, length};
-use crate::model::{AxialMode, Draft, Fault, Kind, Problem};
+use crate::model::{AxialMode, Draft, Equation, Extent, Fault, Kind, Problem};
 
 pub(crate) use enriched::{Ansatz, Enriched};
 pub(crate) use piecewise::Piecewise;
@@ -90,7 +90,7 @@ pub(crate) struct Component {
     pub(crate) axial: Option<AxialMode>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Solution {
     pub(crate) problem: Arc<Problem>,
     /// The modes of an eigenproblem, or else the summands of u.
@@ -99,6 +99,8 @@ pub(crate) struct Solution {
     pub(crate) eigenvalues: Vec<f64>,
     /// By corner, then by exponent.
     pub(crate) intensities: Vec<Intensity>,
+    /// Of the η in the singular part, as [`Cutoff::radius`] takes it.
+    pub(crate) cutoff_radius: Option<f64>,
 }
 
 /// The corner and exponent of each singular function, in the order of [`Solution::intensities`].
@@ -121,14 +123,7 @@ impl Solution {
             Intensity { corner, exponent, gammas: gammas.iter().map(in_user_units).collect(), trained: None }
         };
         let intensities = singular_terms(&problem).into_iter().enumerate().map(intensity).collect();
-        Self { problem, components, eigenvalues, intensities }
-    }
-
-    /// The same solution, of a draft that poses the same problem under another title or settings.
-    pub(crate) fn restated(&self, draft: &Draft) -> Result<Self, Fault> {
-        let (components, eigenvalues, intensities) =
-            (self.components.clone(), self.eigenvalues.clone(), self.intensities.clone());
-        Ok(Self { problem: Arc::new(Problem::new(draft.clone())?), components, eigenvalues, intensities })
+        Self { problem, components, eigenvalues, intensities, cutoff_radius: None }
     }
 
     /// How many weights and coefficients training has set.
@@ -145,7 +140,7 @@ impl Solution {
     /// The components that make up u, or one eigenmode.
     fn shown(&self, mode: usize) -> &[Component] {
         let mode = mode.min(self.components.len() - 1);
-        if self.problem.draft.kind == Kind::Eigen { &self.components[mode..=mode] } else { &self.components }
+        if self.problem.equation.is_eigen() { &self.components[mode..=mode] } else { &self.components }
     }
 
     pub(crate) fn jets_at(&self, sites: &[Site], mode: usize) -> Vec<Jet3> {
@@ -182,8 +177,8 @@ impl Solution {
         let domain = &self.problem.domain;
         let between_caps = |z: f64| {
             self.problem
-                .draft
-                .prism
+                .extent
+                .prism()
                 .is_none_or(|prism| (prism.height_at(-1e-9)..=prism.height_at(1.0 + 1e-9)).contains(&z))
         };
         let admit = |&[x, y, z]: &[f64; 3]| {
@@ -205,7 +200,7 @@ impl Solution {
             if rough.iter().any(|&vertex| length(at - vertex) < domain.resolution()) {
                 row[1..].fill(f64::NAN);
             }
-            row[..=problem.dimension()].into()
+            row[..=problem.extent.dimension()].into()
         };
         self.probe(points, mode).into_iter().zip(points).map(sample).collect()
     }
@@ -217,16 +212,15 @@ impl Solution {
 
     /// The γ that make up an intensity in u or in one eigenmode, each with its z-mode.
     fn spectrum(&self, intensity: &Intensity, mode: usize) -> Vec<(f64, Option<AxialMode>)> {
-        let draft = &self.problem.draft;
-        match draft.prism {
-            _ if draft.kind == Kind::Eigen => {
+        match (self.problem.equation, self.problem.extent) {
+            (Equation::Eigen { .. }, _) => {
                 let mode = mode.min(self.components.len() - 1);
                 vec![(intensity.gammas[mode], self.components[mode].axial)]
             }
-            Some(prism) => {
+            (_, Extent::Prism(prism)) => {
                 intensity.gammas.iter().enumerate().map(|(n, &gamma)| (gamma, Some(AxialMode::new(prism, n)))).collect()
             }
-            None => vec![(intensity.trained.unwrap_or(intensity.gammas[0]), None)],
+            (_, Extent::Plane) => vec![(intensity.trained.unwrap_or(intensity.gammas[0]), None)],
         }
     }
 
@@ -262,7 +256,8 @@ impl Solution {
                 let mass = problem.mass() + (wavenumber * domain.scale).powi(2);
                 let weight = gamma * domain.scale.powf(intensity.exponent);
                 if weight.is_finite() && weight != 0.0 {
-                    terms.push((Cutoff::new(problem, intensity.corner, intensity.exponent, mass), weight, axial));
+                    let radius = Cutoff::radius(domain, &domain.corners[intensity.corner], self.cutoff_radius);
+                    terms.push((Cutoff::new(intensity.corner, intensity.exponent, radius, mass), weight, axial));
                 }
             }
         }
@@ -281,7 +276,7 @@ impl Solution {
     pub(crate) fn residuals(&self, points: &[Point], view: View) -> Vec<f64> {
         let problem = &*self.problem;
         let eigenvalue = self.eigenvalues.get(view.mode).or(self.eigenvalues.last());
-        let mass = eigenvalue.map_or(problem.screening().powi(2), |mu| -mu);
+        let mass = eigenvalue.map_or(problem.equation.screening().powi(2), |mu| -mu);
         let (slice, unit) = (problem.slice_at(view.z), problem.magnitude / problem.domain.scale.powi(2));
         self.jets(points, view)
             .into_iter()

@@ -4,11 +4,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{
-    LEAST_SHARE,
-    basis::{Expansion, PatchBasis},
-    layout::Layout,
-};
+use super::LEAST_SHARE;
+use super::basis::{Expansion, PatchBasis};
+use super::layout::Layout;
 use crate::math::{Jet, Point};
 
 #[derive(Debug)]

@@ -5,13 +5,11 @@ use std::sync::Arc;
 use faer::Mat;
 use rayon::prelude::*;
 
-use super::{
-    effort::Effort,
-    ladder::{Climber, Fit, Halt, Rung, Verdict, climb},
-    leak::{Leak, leaks},
-    local::{LocalSystem, Space},
-    system::{Blocks, System},
-};
+use super::effort::Effort;
+use super::ladder::{Climber, Fit, Halt, Rung, Verdict, climb};
+use super::leak::{Leak, leaks};
+use super::local::{LocalSystem, Space};
+use super::system::{Blocks, System};
 use crate::math::{Rule, length, relative};
 use crate::model::{Domain, Extractor, Fault, Problem, Slice};
 use crate::numerics::solution::{

@@ -10,17 +10,13 @@ use faer::{Mat, MatRef};
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
-use super::{
-    boundary_value::extractor,
-    effort::Effort,
-    ladder::{Climber, Fit, Halt, Rung, Verdict, climb},
-    local::{LocalSystem, Space},
-    system::{Blocks, Fitted, System},
-};
-use crate::math::{
-    algebra::{add_gram, add_product, backward, cholesky, forward, krylov, product},
-    bounding_box,
-};
+use super::boundary_value::extractor;
+use super::effort::Effort;
+use super::ladder::{Climber, Fit, Halt, Rung, Verdict, climb};
+use super::local::{LocalSystem, Space};
+use super::system::{Blocks, Fitted, System};
+use crate::math::algebra::{add_gram, add_product, backward, cholesky, forward, krylov, product};
+use crate::math::bounding_box;
 use crate::model::{AxialMode, Condition, Domain, Edge, Problem, Slice};
 use crate::numerics::solution::{
     Body, Component, Piecewise, Solution, Stopped,
@@ -258,15 +254,15 @@ impl Spectrum {
         };
         let gammas: Vec<_> = self.modes.iter().zip(&self.values).map(gammas).collect();
         let axials: Vec<_> = problem
-            .draft
-            .prism
+            .extent
+            .prism()
             .map_or(vec![None], |prism| (0..count).map(|n| Some(AxialMode::new(prism, n))).collect());
         let pair = |k: usize, axial: Option<AxialMode>| {
             (self.values[k] / (scale * scale) + axial.map_or(0.0, |axial| axial.wavenumber.powi(2)), k, axial)
         };
         let mut pairs: Vec<_> = (0..count).flat_map(|k| axials.iter().map(move |&axial| pair(k, axial))).collect();
         pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let height = problem.draft.prism.map_or(1.0, |prism| prism.z[1] - prism.z[0]);
+        let height = problem.extent.prism().map_or(1.0, |prism| prism.z[1] - prism.z[0]);
         let component = |&(_, k, axial): &(f64, usize, Option<AxialMode>)| {
             let norm = scale * (height * axial.map_or(1.0, |axial| axial.mean_square())).sqrt();
             let body = Body::Piecewise(Arc::clone(&self.modes[k]));
@@ -298,7 +294,7 @@ pub(super) fn solve(
     effort: &Effort<'_>,
     publish: &dyn Fn(&Rung<Spectrum>),
 ) -> Result<(Arc<Rung<Spectrum>>, Stopped), Halt> {
-    let (slice, domain, wanted) = (problem.slice(), &problem.domain, problem.draft.modes);
+    let (slice, domain, wanted) = (problem.slice(), &problem.domain, problem.equation.unknowns());
     // Weyl's law for the area, and the lowest mode of a strip of the same mean width.
     let fixed: f64 = domain.edges.iter().filter(|edge| edge.condition == Condition::Dirichlet).map(Edge::length).sum();
     let highest =

@@ -69,13 +69,13 @@ impl<T> Rung<T> {
 /// Solves to a relative `tolerance`, or as near to it as can be reached.
 pub(crate) fn solve(problem: &Arc<Problem>, tolerance: f64, watch: &Watch<'_>) -> Result<Answer, Fault> {
     let effort = Effort::new(watch.cancelled, MOST_OPERATIONS);
-    let outcome = if problem.draft.kind == Kind::Eigen {
+    let outcome = if problem.equation.is_eigen() {
         let answer = |rung: &Rung<eigen::Spectrum>, stopped| {
             rung.answer(rung.fit.result.solution(problem, &rung.fit.layout), stopped)
         };
         eigen::solve(problem, tolerance, &effort, &|rung| (watch.rung)(&answer(rung, Stopped::Budget)))
             .map(|(rung, stopped)| answer(&rung, stopped))
-    } else if let Some(prism) = problem.draft.prism {
+    } else if let Some(prism) = problem.extent.prism() {
         prism::solve(problem, prism, tolerance, &effort, watch.rung)
     } else {
         let answer = |rung: &Rung<Approximation>, stopped| {

@@ -7,13 +7,11 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{
-    Answer,
-    boundary_value::{self, Approximation, Goal, largest},
-    effort::Effort,
-    heights::Heights,
-    ladder::{Halt, Rung},
-};
+use super::boundary_value::{Approximation, Goal, largest};
+use super::effort::Effort;
+use super::heights::Heights;
+use super::ladder::{Halt, Rung};
+use super::{Answer, boundary_value};
 use crate::math::relative;
 use crate::model::{AxialMode, Condition, MAX_SCREENING, Prism, Problem, Slice};
 use crate::numerics::solution::{Component, Solution, Stopped};

@@ -8,11 +8,9 @@ use std::sync::Arc;
 use faer::Mat;
 use rayon::prelude::*;
 
-use super::{
-    effort::Effort,
-    local::{LocalSystem, Space, neighbours},
-    source::rule_order,
-};
+use super::effort::Effort;
+use super::local::{LocalSystem, Space, neighbours};
+use super::source::rule_order;
 use crate::math::algebra::{BlockCholesky, Elimination, add_gram, add_product, product};
 use crate::numerics::solution::{Piecewise, Stopped, layout::Layout};
 

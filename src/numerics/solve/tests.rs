@@ -9,7 +9,7 @@ use super::*;
 use crate::model::{Condition, Domain, Draft, Prism, Vertex};
 
 fn solved(draft: Draft, tolerance: f64) -> Answer {
-    solve(&Arc::new(Problem::new(draft).unwrap()), tolerance, &Watch::NONE).unwrap()
+    solve(&Arc::new(Problem::new(&draft).unwrap()), tolerance, &Watch::NONE).unwrap()
 }
 
 #[track_caller]
@@ -43,7 +43,7 @@ fn both_gordon_webb_wolpert_drums_have_the_published_eigenvalue() {
 /// Boundary Elements 28 (2004).
 #[test]
 fn motzs_problem_has_its_published_coefficient() {
-    let answer = solved(crate::io::load_problem("preset:motz").unwrap(), 1e-9);
+    let answer = solved(crate::io::load_problem("preset:motz").unwrap().draft, 1e-9);
     assert!((answer.solution.intensities[0].gammas[0] / 401.162_453_745_234 - 1.0).abs() < 1e-9);
 }
 
@@ -198,7 +198,7 @@ fn a_thin_sheet_of_source_in_a_prism_is_found() {
 #[test]
 fn a_sharp_source_in_a_prism_is_found() {
     let spike = "exp(-((x - 0.37)^2 + (y - 0.61)^2 + (z - 0.43)^2)/1e-6)/(pi^1.5*1e-9)";
-    let problem = Problem::new(unit_square("", &format!("sin(pi*x)*sin(pi*z) + {spike}"), Some(1.0))).unwrap();
+    let problem = Problem::new(&unit_square("", &format!("sin(pi*x)*sin(pi*z) + {spike}"), Some(1.0))).unwrap();
     assert!(
         problem.peaks.iter().any(|peak| (peak.site.z - 0.43).abs() < 0.005 && peak.height < 0.02)
             && problem.magnitude > 1e3

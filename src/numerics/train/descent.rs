@@ -5,14 +5,11 @@
 
 use std::ops::Range;
 
-use super::{
-    Loss, Marker, OptimiserState,
-    linear::{flatten, refill},
-    objective::{Objective, Weighted, penalties},
-    paper::{Evaluation, Landscape},
-};
+use super::linear::{flatten, refill};
+use super::objective::{Objective, Weighted};
+use super::paper::{Evaluation, Landscape};
+use super::{Enrichment, Loss, Marker, Method, OptimiserState};
 use crate::math::algebra::squared_norm;
-use crate::model::{Enrichment, Method};
 use crate::numerics::solution::Enriched;
 
 pub(super) struct Descent {
@@ -31,7 +28,7 @@ pub(super) struct Descent {
 impl Descent {
     /// The landscape, and the model's place in it.
     pub(super) fn new(objective: Objective, model: Enriched) -> (Self, Vec<f64>) {
-        let weighted = objective.weighted(&model.ansatz, penalties(&objective.problem, 1.0));
+        let weighted = objective.weighted(&model.ansatz, objective.setup.penalties(1.0));
         let targets = weighted.targets(model.factor);
         let size = squared_norm(&targets).sqrt().max(1e-100);
         let scale = |norm: f64| if norm > 0.0 { size / norm } else { 1.0 };
@@ -100,7 +97,7 @@ impl Landscape for Descent {
 
     /// A series is paid for on the boundary, so its coefficients must follow the penalties.
     fn freezes_gammas(&self) -> bool {
-        self.objective.problem.draft.settings.enrichment == Enrichment::Cutoff
+        self.objective.setup.plan.enrichment == Enrichment::Cutoff
     }
 
     fn enter(&mut self, parameters: &[f64], growth: f64, round: Option<usize>) {
@@ -108,7 +105,7 @@ impl Landscape for Descent {
             let model = self.model(parameters);
             self.objective.refine(&model, round);
         }
-        self.weighted = self.objective.weighted(&self.model.ansatz, penalties(&self.objective.problem, growth));
+        self.weighted = self.objective.weighted(&self.model.ansatz, self.objective.setup.penalties(growth));
         self.targets = self.weighted.targets(self.model.factor);
     }
 

@@ -6,7 +6,8 @@
 
 use super::linear::Linear;
 use crate::math::{Jet3, Point, Site, gauss, panel};
-use crate::model::{AxialMode, Condition, Engine, Prism, Problem};
+use crate::model::{AxialMode, Condition, Prism, Problem};
+use crate::numerics::network::Engine;
 use crate::numerics::solution::{Ansatz, Enriched, singular_terms};
 
 /// Higher modes, and prisms with more singular functions than this, keep the model's own coefficients.
@@ -74,9 +75,9 @@ impl Spot {
 }
 
 impl Dual {
-    pub(super) fn new(problem: &Problem, prism: Prism, ansatz: &Ansatz) -> Option<Self> {
+    pub(super) fn new(problem: &Problem, prism: Prism, truncation: usize, ansatz: &Ansatz) -> Option<Self> {
         let terms = Some(singular_terms(problem)).filter(|terms| (1..=MOST_TERMS).contains(&terms.len()))?;
-        let modes = problem.draft.plan().truncation.min(MOST_MODES);
+        let modes = truncation.min(MOST_MODES);
         let heights: Vec<_> = gauss(2 * modes + 4).iter().map(|&(t, dt)| (prism.height_at(t), dt)).collect();
         let (mut rows, mut weights) = (Vec::new(), Vec::new());
         for (index, exponent) in terms {

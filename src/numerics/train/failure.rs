@@ -10,8 +10,9 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
+use super::Setup;
 use crate::math::{Jet3, Point, Site};
-use crate::model::Problem;
+use crate::model::{Extent, Problem};
 use crate::numerics::solution::Enriched;
 
 /// The residual at which a site fails, where that of the untrained network is about ten.
@@ -48,7 +49,7 @@ impl Gaussian {
 }
 
 fn site(problem: &Problem, [x, y, level]: [f64; 3]) -> Site {
-    Site { at: Point::new(x, y), z: problem.draft.prism.map_or(0.0, |prism| prism.height_at(level.midpoint(1.0))) }
+    Site { at: Point::new(x, y), z: problem.extent.height_at(level.midpoint(1.0)) }
 }
 
 /// Up to `count` samples that fall inside, worst first with their residuals, and how many were drawn for them.
@@ -62,7 +63,7 @@ fn survey(
     while points.len() < count && drawn < 200 * count {
         let p = draw();
         drawn += 1;
-        if problem.domain.contains(Point::new(p[0], p[1])) && (problem.draft.prism.is_none() || p[2].abs() < 1.0) {
+        if problem.domain.contains(Point::new(p[0], p[1])) && (problem.extent == Extent::Plane || p[2].abs() < 1.0) {
             points.push(p);
         }
     }
@@ -77,8 +78,9 @@ fn survey(
 }
 
 /// The new points of one round: at most a tenth as many as the run started with.
-pub(super) fn failing_sites(problem: &Problem, model: &Enriched, round: usize) -> Vec<Site> {
-    let mut rng = ChaCha8Rng::seed_from_u64(problem.draft.settings.seed);
+pub(super) fn failing_sites(setup: &Setup, model: &Enriched, round: usize) -> Vec<Site> {
+    let problem = &*setup.problem;
+    let mut rng = ChaCha8Rng::seed_from_u64(setup.plan.seed);
     rng.set_stream(2 + round as u64);
     let mut scouts = survey(problem, model, SCOUTS, || [(); 3].map(|()| rng.random_range(-1.0..1.0))).0;
     for _ in 0..MOST_MOVES {
@@ -91,9 +93,8 @@ pub(super) fn failing_sites(problem: &Problem, model: &Enriched, round: usize) -
     if scouts.len() < ELITE {
         return Vec::new();
     }
-    let (proposal, dimension) = (Gaussian::fit(&scouts[..ELITE]), problem.dimension());
-    let (mut samples, drawn) =
-        survey(problem, model, problem.draft.plan().points.div_ceil(10), || proposal.draw(&mut rng));
+    let (proposal, dimension) = (Gaussian::fit(&scouts[..ELITE]), problem.extent.dimension());
+    let (mut samples, drawn) = survey(problem, model, setup.plan.points.div_ceil(10), || proposal.draw(&mut rng));
     samples.retain(|&(_, residual)| residual > THRESHOLD);
     let volume = problem.domain.area() * if dimension == 3 { 2.0 } else { 1.0 };
     let share =

@@ -1,11 +1,8 @@
 //! The `newton` recipe on a boundary value problem.
 
-use super::{
-    Learner, Loss, Marker, OptimiserState,
-    newton::{FIRST_DAMPING, Newton, Residual},
-    objective::{Objective, penalties},
-};
-use crate::model::Method;
+use super::newton::{FIRST_DAMPING, Newton, Residual};
+use super::objective::Objective;
+use super::{Learner, Loss, Marker, Method, OptimiserState};
 use crate::numerics::solution::{Enriched, Stopped};
 
 /// The steps between FIPINN's rounds of new points.
@@ -25,7 +22,7 @@ pub(super) struct Fitting {
 }
 
 fn prepare(objective: &Objective, model: &mut Enriched, balance: [f64; 4]) -> (Newton, Vec<f64>, Residual) {
-    let penalties = penalties(&objective.problem, 1.0);
+    let penalties = objective.setup.penalties(1.0);
     let newton = Newton::new(objective.weighted(&model.ansatz, [0, 1, 2, 3].map(|k| penalties[k] * balance[k])));
     let targets = newton.weighted.targets(model.factor);
     let residual = newton.fit_terms(model, &targets);

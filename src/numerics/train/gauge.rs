@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{dual::Dual, eigen::Forms, linear::Linear};
+use super::{Enrichment, Setup, dual::Dual, eigen::Forms, linear::Linear};
 use crate::math::{Jet3, Rule, Site, relative};
-use crate::model::{AxialMode, Engine, Enrichment, Extractor, Fault, Kind, Problem};
+use crate::model::{AxialMode, Extent, Extractor, Fault, Kind, Problem};
+use crate::numerics::network::Engine;
 use crate::numerics::solution::{Ansatz, Body, Component, Enriched, Solution, singular_terms};
 
 pub(super) struct Gauge {
-    problem: Arc<Problem>,
+    setup: Setup,
     rule: Rule,
     /// It gives the γ of a flat boundary value problem.
     extractor: Extractor,
@@ -42,7 +43,7 @@ fn extractor(problem: &Problem, mass: f64, reach: f64) -> Extractor {
 
 /// One number for each singular function: see [`super::Record::gammas`].
 pub(crate) fn plotted_gammas(solution: &Solution) -> Vec<f64> {
-    let prism = solution.problem.draft.prism.filter(|_| solution.eigenvalues.is_empty());
+    let prism = solution.problem.extent.prism().filter(|_| solution.eigenvalues.is_empty());
     let plotted = |gammas: &[f64]| match prism {
         Some(prism) => gammas
             .iter()
@@ -56,12 +57,9 @@ pub(crate) fn plotted_gammas(solution: &Solution) -> Vec<f64> {
 }
 
 impl Gauge {
-    pub(super) fn new(
-        problem: &Arc<Problem>,
-        ansatz: &Ansatz,
-        reference: Option<&Arc<Solution>>,
-    ) -> Result<Self, Fault> {
-        let (mesh, eigen) = (problem.mesh(0.5)?, problem.draft.kind == Kind::Eigen);
+    pub(super) fn new(setup: &Setup, ansatz: &Ansatz, reference: Option<&Arc<Solution>>) -> Result<Self, Fault> {
+        let problem = &*setup.problem;
+        let (mesh, eigen) = (problem.mesh(0.5)?, problem.equation.is_eigen());
         let (mut sites, rule) = problem.stacked(&mesh.rule(if mesh.triangles.len() < 400 { 3 } else { 2 }), 3);
         let reference = reference.map(|solution| {
             let of_mode = |mode| solution.jets_at(&sites, mode).iter().map(|jet| jet.plane.value).collect();
@@ -70,7 +68,7 @@ impl Gauge {
                 solution: Arc::clone(solution),
             }
         });
-        let extractor = match problem.draft.prism {
+        let extractor = match problem.extent.prism() {
             Some(_) => Extractor::default(),
             // Any mass but zero gives the points that each mode's own extractor will have.
             None if eigen => extractor(problem, 1.0, 1.0),
@@ -81,11 +79,11 @@ impl Gauge {
             values: Linear::new(problem, ansatz, &sites, &vec![Jet3::VALUE; sites.len()], Engine::Fused),
             forms: eigen.then(|| Forms::new(problem, ansatz)).transpose()?,
             dual: problem
-                .draft
-                .prism
-                .filter(|_| problem.draft.settings.enrichment == Enrichment::Series)
-                .and_then(|prism| Dual::new(problem, prism, ansatz)),
-            problem: Arc::clone(problem),
+                .extent
+                .prism()
+                .filter(|_| setup.plan.enrichment == Enrichment::Series)
+                .and_then(|prism| Dual::new(problem, prism, setup.plan.truncation, ansatz)),
+            setup: setup.clone(),
             rule,
             extractor,
             reference,
@@ -99,8 +97,13 @@ impl Gauge {
         }
     }
 
+    fn solution(&self, components: Vec<Component>, gammas: &[Vec<f64>], eigenvalues: Vec<f64>) -> Solution {
+        let solution = Solution::new(Arc::clone(&self.setup.problem), components, gammas, eigenvalues);
+        Solution { cutoff_radius: self.setup.plan.cutoff_radius, ..solution }
+    }
+
     fn read_field(&self, model: Enriched) -> Reading {
-        let (problem, rule) = (&*self.problem, &self.rule);
+        let (problem, rule) = (&*self.setup.problem, &self.rule);
         let (magnitude, area, terms) = (problem.magnitude, problem.domain.area(), singular_terms(problem));
         let values = self.values.rows(&model);
         let own = |modes| {
@@ -109,15 +112,15 @@ impl Gauge {
                 .map(|&(corner, exponent)| model.intensity(problem, corner, exponent, modes))
                 .collect::<Vec<_>>()
         };
-        let gammas: Vec<Vec<f64>> = if problem.draft.prism.is_some() {
-            let modes = problem.draft.plan().truncation;
+        let gammas: Vec<Vec<f64>> = if problem.extent != Extent::Plane {
+            let modes = self.setup.plan.truncation;
             let mut own = own(modes);
             self.dual.iter().for_each(|dual| dual.correct(&model, &mut own));
             (0..modes).map(|n| own.iter().map(|gammas| gammas[n] * magnitude).collect()).collect()
         } else {
             vec![self.extractor.gammas(&values[rule.points.len()..]).iter().map(|gamma| gamma * magnitude).collect()]
         };
-        let cut = problem.draft.prism.is_none() && problem.draft.settings.enrichment == Enrichment::Cutoff;
+        let cut = problem.extent == Extent::Plane && self.setup.plan.enrichment == Enrichment::Cutoff;
         let trained = if cut && model.ansatz.len() > 0 { own(1) } else { Vec::new() };
 
         let wanted = self.reference.as_ref().map(|reference| &reference.values[0]);
@@ -132,17 +135,18 @@ impl Gauge {
             offset: offset + problem.level,
             axial: None,
         };
-        let mut solution = Solution::new(Arc::clone(&self.problem), vec![component], &gammas, Vec::new());
+        let mut solution = self.solution(vec![component], &gammas, Vec::new());
         for (intensity, trained) in solution.intensities.iter_mut().zip(trained) {
             let in_user_units = trained[0] * magnitude / problem.domain.scale.powf(intensity.exponent);
-            intensity.trained = problem.domain.corners[intensity.corner].enriched.then_some(in_user_units);
+            intensity.trained =
+                self.setup.plan.enriches(&problem.domain.corners[intensity.corner]).then_some(in_user_units);
         }
         let mut reading =
             Reading { solution: Arc::new(solution), error: f64::NAN, gamma_error: 0.0, order: Vec::new() };
         if let Some(reference) = &self.reference {
             let norm = rule.norm(reference.values[0].iter().map(|u| (u - problem.level) / magnitude));
             reading.error = relative(rule.norm(misses().map(|miss| (miss - offset) / magnitude)), norm);
-            if problem.draft.prism.is_none() {
+            if problem.extent == Extent::Plane {
                 let wanted = || {
                     reference
                         .solution
@@ -159,7 +163,8 @@ impl Gauge {
     }
 
     fn read_modes(&self, forms: &Forms, models: &[Enriched]) -> Reading {
-        let (problem, products, scale) = (&*self.problem, forms.products(models), self.problem.domain.scale);
+        let (problem, products, scale) =
+            (&*self.setup.problem, forms.products(models), self.setup.problem.domain.scale);
         let mut order: Vec<usize> = (0..models.len()).collect();
         order.sort_by(|&a, &b| products.of(a).1.total_cmp(&products.of(b).1));
         let (mut components, mut gammas, mut eigenvalues) = (Vec::new(), Vec::new(), Vec::new());
@@ -190,11 +195,6 @@ impl Gauge {
                 .map(|(found, &wanted)| (found - wanted).abs() / size(wanted));
             misses.max_by(f64::total_cmp).unwrap_or(f64::NAN)
         });
-        Reading {
-            solution: Arc::new(Solution::new(Arc::clone(&self.problem), components, &gammas, eigenvalues)),
-            error,
-            gamma_error: 0.0,
-            order,
-        }
+        Reading { solution: Arc::new(self.solution(components, &gammas, eigenvalues)), error, gamma_error: 0.0, order }
     }
 }

@@ -3,15 +3,11 @@
 use faer::{Mat, MatMut};
 use rayon::prelude::*;
 
-use crate::math::{
-    Jet, Jet3, Site,
-    algebra::{add_product, column, column_mut, product},
-};
-use crate::model::{Engine, Problem};
-use crate::numerics::{
-    network::{Batch, Pull, Weights},
-    solution::{Ansatz, Enriched, enriched::main_batch},
-};
+use crate::math::algebra::{add_product, column, column_mut, product};
+use crate::math::{Jet, Jet3, Site};
+use crate::model::Problem;
+use crate::numerics::network::{Batch, Engine, Pull, Weights};
+use crate::numerics::solution::{Ansatz, Enriched, enriched::main_batch};
 
 pub(super) struct Linear {
     engine: Engine,

@@ -1,6 +1,8 @@
 //! What an optimiser keeps between steps, as named lists of numbers that a run file can store.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Arc};
+
+use super::collocation::Collocation;
 
 /// An entry that is missing, or has the wrong length, starts afresh.
 #[derive(Clone, Debug, Default)]
@@ -8,6 +10,8 @@ pub(crate) struct OptimiserState {
     pub(crate) lists: BTreeMap<String, Vec<f64>>,
     /// burn's own record of L-BFGS.
     pub(crate) lbfgs: Vec<u8>,
+    /// The points as they were drawn, so that a better way to draw them changes no saved run.
+    pub(crate) points: Arc<[Collocation]>,
 }
 
 impl OptimiserState {

@@ -1,5 +1,6 @@
 //! Training a network step by step. The window and the command line both drive a [`Run`].
 
+pub(crate) mod collocation;
 mod descent;
 mod dual;
 mod eigen;
@@ -9,9 +10,11 @@ mod gauge;
 mod history;
 mod linear;
 mod memory;
+mod method;
 mod newton;
 mod objective;
 mod paper;
+mod settings;
 mod setup;
 mod timeline;
 
@@ -24,20 +27,21 @@ use history::History;
 use objective::Objective;
 use paper::Paper;
 
-use super::{
-    solution::{Body, Component, Enriched, Solution, Stopped},
-    solve::Answer,
-};
+use super::solution::{Body, Component, Enriched, Solution, Stopped, singular_terms};
+use super::solve::Answer;
+use super::train::collocation::Collocation;
 use crate::math::Site;
-use crate::model::{Draft, Enrichment, Fault, Kind, Place, Problem, Recipe};
+use crate::model::{Draft, Equation, Fault, Kind, Place, Problem};
 
 pub(crate) use gauge::plotted_gammas;
 pub(crate) use history::{Record, relapse};
 pub(crate) use memory::OptimiserState;
-pub(crate) use setup::check;
+pub(crate) use method::{Enrichment, Method, Recipe};
+pub(crate) use settings::{Limits, Plan, SETTINGS, Setting, Settings, Situation, Value};
+pub(crate) use setup::Setup;
 pub(crate) use timeline::Timeline;
 
-pub(crate) use crate::numerics::collocation::{Loss, Part};
+pub(crate) use collocation::{Loss, Part};
 
 /// Where the `newton` recipe ends when nothing else is asked for.
 const RECIPE_STEPS: usize = 300;
@@ -45,16 +49,6 @@ const RECIPE_STEPS: usize = 300;
 const MOST_STEPS: usize = 3000;
 /// Iterations of the `paper` recipe between two measurements, which cost about as much as one.
 const STRIDE: usize = 10;
-
-/// The accuracy of a direct solve that is far below the error of training on this problem.
-pub(crate) fn reference_tolerance(draft: &Draft) -> f64 {
-    match draft.settings.enrichment {
-        _ if draft.prism.is_some() => 1e-4,
-        _ if draft.kind == Kind::Eigen => 1e-7,
-        Enrichment::Cutoff => 1e-6,
-        Enrichment::Series => 1e-9,
-    }
-}
 
 /// When to stop, counted from where a run is started or resumed. With none of these, it ends with its recipe.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -99,50 +93,9 @@ trait Learner: Send {
     fn remember(&self, memory: &mut OptimiserState);
 }
 
-/// How a solver got to its solution.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Termination {
-    pub(crate) stopped: Stopped,
-    pub(crate) seconds: f64,
-    /// The steps of training, or the rungs of the direct solve.
-    pub(crate) iterations: usize,
-    pub(crate) loss: f64,
-    pub(crate) estimate: f64,
-}
-
-/// A result with all that is needed to report it, and to train on: what a run file holds.
-#[derive(Clone, Debug)]
-pub(crate) struct Outcome {
-    pub(crate) solution: Arc<Solution>,
-    pub(crate) termination: Termination,
-    /// Empty for the direct solve.
-    pub(crate) history: Vec<Record>,
-    pub(crate) memory: OptimiserState,
-}
-
-impl Outcome {
-    pub(crate) fn of_answer(answer: &Answer, seconds: f64) -> Self {
-        let termination = Termination {
-            stopped: answer.stopped,
-            seconds,
-            iterations: answer.rungs,
-            loss: answer.loss,
-            estimate: answer.estimate,
-        };
-        Self {
-            solution: Arc::clone(&answer.solution),
-            termination,
-            history: Vec::new(),
-            memory: OptimiserState::default(),
-        }
-    }
-
-    pub(crate) fn is_trained(&self) -> bool {
-        !self.history.is_empty()
-    }
-}
-
 pub(crate) struct Run {
+    setup: Setup,
+    points: Arc<[Collocation]>,
     learner: Box<dyn Learner>,
     gauge: Gauge,
     reading: Reading,
@@ -154,65 +107,62 @@ pub(crate) struct Run {
     origin: Record,
 }
 
-fn learner(
-    problem: &Arc<Problem>,
-    mut models: Vec<Enriched>,
-    memory: &OptimiserState,
-    fresh: bool,
-) -> Result<Box<dyn Learner>, Fault> {
-    let plan = problem.draft.plan();
-    if problem.draft.kind == Kind::Eigen {
-        if fresh {
-            for (k, model) in models.iter_mut().enumerate() {
-                model.factor = eigen::factor(problem);
-                if plan.recipe == Recipe::Paper {
-                    // Its loss is of normalised modes, which must not start near zero. The first has no sign change.
-                    model.networks[0].amplify(if k == 0 { 20.0 } else { 100.0 }, f64::from(k == 0));
-                }
-            }
+/// Gives untrained models the size that their problem calls for.
+fn size_up(setup: &Setup, points: &[Collocation], models: &mut [Enriched]) -> Result<(), Fault> {
+    for (k, model) in models.iter_mut().enumerate() {
+        model.factor = match setup.problem.equation {
+            Equation::Source { .. } => Objective::new(setup, points, &OptimiserState::default())?.factor(),
+            Equation::Eigen { .. } => eigen::factor(&setup.problem),
+        };
+        if setup.problem.equation.is_eigen() && setup.plan.recipe == Recipe::Paper {
+            // Its loss is of normalised modes, which must not start near zero. The first has no sign change.
+            model.networks[0].amplify(if k == 0 { 20.0 } else { 100.0 }, f64::from(k == 0));
         }
-        return Ok(match plan.recipe {
-            Recipe::Newton => Box::new(eigen::Inverse::new(problem, models, memory)?),
-            Recipe::Paper => {
-                let (landscape, parameters) = eigen::Penalised::new(problem, models)?;
-                Box::new(Paper::new(landscape, parameters, plan, memory))
-            }
-        });
     }
-    let mut model = models.swap_remove(0);
-    let objective = Objective::new(problem, &model.ansatz, memory)?;
-    if fresh {
-        model.factor = objective.factor();
-    }
-    Ok(match plan.recipe {
-        Recipe::Newton => Box::new(Fitting::new(objective, model, memory)),
-        Recipe::Paper => {
-            let (landscape, parameters) = Descent::new(objective, model);
-            Box::new(Paper::new(landscape, parameters, plan, memory))
+    Ok(())
+}
+
+fn learner(setup: &Setup, mut models: Vec<Enriched>, memory: &OptimiserState) -> Result<Box<dyn Learner>, Fault> {
+    let objective = || Objective::new(setup, &memory.points, memory);
+    Ok(match (setup.problem.equation, setup.plan.recipe) {
+        (Equation::Source { .. }, Recipe::Newton) => Box::new(Fitting::new(objective()?, models.remove(0), memory)),
+        (Equation::Source { .. }, Recipe::Paper) => {
+            let (landscape, parameters) = Descent::new(objective()?, models.remove(0));
+            Box::new(Paper::new(landscape, parameters, setup.plan.clone(), memory))
+        }
+        (Equation::Eigen { .. }, Recipe::Newton) => {
+            Box::new(eigen::Inverse::new(setup, &memory.points, models, memory)?)
+        }
+        (Equation::Eigen { .. }, Recipe::Paper) => {
+            let (landscape, parameters) = eigen::Penalised::new(setup, &memory.points, models)?;
+            Box::new(Paper::new(landscape, parameters, setup.plan.clone(), memory))
         }
     })
 }
 
 impl Run {
     /// `reference` only measures the run: no step depends on it.
-    pub(crate) fn new(problem: &Arc<Problem>, reference: Option<&Answer>, budget: Budget) -> Result<Self, Fault> {
-        check(&problem.draft)?;
-        let learner = learner(problem, setup::first_models(problem)?, &OptimiserState::default(), true)?;
-        Self::start(problem, learner, Vec::new(), reference, budget)
+    pub(crate) fn new(setup: &Setup, reference: Option<&Answer>, budget: Budget) -> Result<Self, Fault> {
+        let mut models = setup.first_models()?;
+        let memory =
+            OptimiserState { points: setup.collocations(&models[0].ansatz)?.into(), ..OptimiserState::default() };
+        size_up(setup, &memory.points, &mut models)?;
+        Self::start(setup.clone(), models, &memory, Vec::new(), reference, budget)
     }
 
-    /// Refuses what [`Self::new`] would refuse for its settings, before any time goes into a reference.
-    pub(crate) fn check_size(problem: &Problem) -> Result<(), Fault> {
-        check(&problem.draft)?;
-        setup::first_models(problem).map(drop)
-    }
-
-    /// Goes on from a trained outcome, exactly as if there had been no break.
-    pub(crate) fn resume(outcome: &Outcome, reference: Option<&Answer>, budget: Budget) -> Result<Self, Fault> {
-        let problem = &outcome.solution.problem;
-        check(&problem.draft)?;
+    /// Goes on from a trained solution, exactly as if there had been no break.
+    pub(crate) fn resume(
+        plan: Plan,
+        solution: &Solution,
+        history: &[Record],
+        memory: &OptimiserState,
+        reference: Option<&Answer>,
+        budget: Budget,
+    ) -> Result<Self, Fault> {
+        let problem = &solution.problem;
+        plan.check(problem.equation, problem.extent)?;
         let model = |component: &Component| match &component.body {
-            Body::Enriched(model) if problem.draft.kind == Kind::Eigen => Ok(Enriched::clone(model)),
+            Body::Enriched(model) if problem.equation.is_eigen() => Ok(Enriched::clone(model)),
             Body::Enriched(model) => {
                 Ok(Enriched { factor: model.factor * (component.scale / problem.magnitude), ..Enriched::clone(model) })
             }
@@ -220,34 +170,52 @@ impl Run {
                 Err(Fault::new(Place::Whole, "was solved directly, so it has no network to go on from"))
             }
         };
-        let models: Vec<_> = outcome.solution.components.iter().map(model).collect::<Result<_, _>>()?;
         // A solution lists its modes by eigenvalue, which need not be the order of the networks.
-        let places = outcome.memory.list("order");
-        let mut placed: Vec<_> = models.into_iter().enumerate().collect();
-        placed.sort_by_key(|&(k, _)| places.get(k).map_or(k, |&place| place as usize));
-        let learner = learner(problem, placed.into_iter().map(|(_, model)| model).collect(), &outcome.memory, false)?;
-        Self::start(problem, learner, outcome.history.clone(), reference, budget)
+        let mut placed: Vec<_> = solution.components.iter().enumerate().collect();
+        placed.sort_by_key(|&(k, _)| memory.list("order").get(k).map_or(k, |&place| place as usize));
+        let models: Vec<_> = placed.into_iter().map(|(_, component)| model(component)).collect::<Result<_, _>>()?;
+
+        let setup = Setup { problem: Arc::clone(problem), plan };
+        let mut memory = memory.clone();
+        if memory.points.is_empty() {
+            memory.points = setup.collocations(&models[0].ansatz)?.into();
+        }
+        setup.check_memory(&models[0].ansatz, memory.points.len())?;
+        // The run may have been saved with other singular terms than are found today.
+        let stored = |(corner, exponent): (usize, f64)| {
+            solution
+                .intensities
+                .iter()
+                .position(|term| term.corner == corner && (term.exponent - exponent).abs() < 1e-9)
+        };
+        let places: Vec<_> = singular_terms(problem).into_iter().map(stored).collect();
+        let renewed = |record: &Record| Record {
+            gammas: places.iter().map(|place| place.map_or(f64::NAN, |k| record.gammas[k])).collect(),
+            ..record.clone()
+        };
+        Self::start(setup, models, &memory, history.iter().map(renewed).collect(), reference, budget)
     }
 
     fn start(
-        problem: &Arc<Problem>,
-        learner: Box<dyn Learner>,
+        setup: Setup,
+        models: Vec<Enriched>,
+        memory: &OptimiserState,
         records: Vec<Record>,
         reference: Option<&Answer>,
         budget: Budget,
     ) -> Result<Self, Fault> {
-        let models = learner.models();
-        let gauge = Gauge::new(problem, &models[0].ansatz, reference.map(|answer| &answer.solution))?;
-        let origin = records.last().cloned().unwrap_or_default();
-        let yardstick = reference.map_or(f64::NAN, |answer| answer.estimate);
+        let gauge = Gauge::new(&setup, &models[0].ansatz, reference.map(|answer| &answer.solution))?;
+        let learner = learner(&setup, models, memory)?;
         let mut run = Self {
-            reading: gauge.read(models),
+            reading: gauge.read(learner.models()),
+            origin: records.last().cloned().unwrap_or_default(),
+            history: History::new(records),
+            yardstick: reference.map_or(f64::NAN, |answer| answer.estimate),
+            points: Arc::clone(&memory.points),
+            setup,
             learner,
             gauge,
-            history: History::new(records),
-            yardstick,
             budget,
-            origin,
         };
         run.note(run.origin.iteration, run.origin.seconds);
         Ok(run)
@@ -256,7 +224,7 @@ impl Run {
     /// Measures against a better direct solve from now on.
     pub(crate) fn measure_against(&mut self, reference: &Answer) -> Result<(), Fault> {
         let models = self.learner.models();
-        self.gauge = Gauge::new(&self.solution().problem, &models[0].ansatz, Some(&reference.solution))?;
+        self.gauge = Gauge::new(&self.setup, &models[0].ansatz, Some(&reference.solution))?;
         (self.reading, self.yardstick) = (self.gauge.read(models), reference.estimate);
         self.note(self.record().iteration, self.record().seconds);
         Ok(())
@@ -360,18 +328,11 @@ impl Run {
         self.learner.markers()
     }
 
-    pub(crate) fn outcome(&self, stopped: Stopped) -> Outcome {
-        let (record, mut memory) = (self.record(), OptimiserState::default());
+    pub(crate) fn memory(&self) -> OptimiserState {
+        let mut memory = OptimiserState { points: Arc::clone(&self.points), ..OptimiserState::default() };
         self.learner.remember(&mut memory);
         memory.put("order", self.reading.order.iter().map(|&k| k as f64).collect());
-        let termination = Termination {
-            stopped,
-            seconds: record.seconds,
-            iterations: record.iteration,
-            loss: record.loss.total(),
-            estimate: self.estimate(),
-        };
-        Outcome { solution: Arc::clone(self.solution()), termination, history: self.records().to_vec(), memory }
+        memory
     }
 }
 

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Loss, Marker, OptimiserState, Part, failure, linear::Linear, setup};
+use super::collocation::{Collocation, Row, Sampler};
+use super::linear::Linear;
+use super::{Loss, Marker, Method, OptimiserState, Part, Setup, collocation, failure, setup};
 use crate::math::{Point, Site};
-use crate::model::{Fault, Method, Problem};
-use crate::numerics::{
-    collocation::{self, Row, Sampler},
-    solution::{Ansatz, Enriched},
-};
+use crate::model::{Fault, Problem};
+use crate::numerics::solution::{Ansatz, Enriched};
 
 /// SAPINN's ε², which bounds each part's weight, as a share of the loss of u = 0. With a lower floor the easy parts
 /// outweigh the corner, and the network gives the corner up. With a higher one the weights hardly move.
@@ -24,12 +23,12 @@ pub(super) struct Weighted {
 
 impl Weighted {
     /// `weights` has one for each [`Part`]. The rows that terms reach are moved to the end.
-    pub(super) fn new(problem: &Problem, ansatz: &Ansatz, mut rows: Vec<Row>, weights: [f64; 4]) -> Self {
-        rows.sort_by_cached_key(|row| ansatz.reaches(problem, row.site, row.stencil));
+    pub(super) fn new(setup: &Setup, ansatz: &Ansatz, mut rows: Vec<Row>, weights: [f64; 4]) -> Self {
+        rows.sort_by_cached_key(|row| ansatz.reaches(&setup.problem, row.site, row.stencil));
         let roots: Vec<f64> = rows.iter().map(|row| (weights[row.part as usize] * row.measure).sqrt()).collect();
         let (sites, stencils): (Vec<_>, Vec<_>) =
             rows.iter().zip(&roots).map(|(row, &root)| (row.site, row.stencil * root)).unzip();
-        Self { linear: Linear::new(problem, ansatz, &sites, &stencils, problem.draft.settings.engine), rows, roots }
+        Self { linear: Linear::new(&setup.problem, ansatz, &sites, &stencils, setup.plan.engine), rows, roots }
     }
 
     pub(super) fn targets(&self, factor: f64) -> Vec<f64> {
@@ -48,14 +47,8 @@ impl Weighted {
     }
 }
 
-/// The weight of each [`Part`], when the penalties have grown by a factor.
-pub(super) fn penalties(problem: &Problem, growth: f64) -> [f64; 4] {
-    let plan = problem.draft.plan();
-    [1.0, 1.0, growth * plan.dirichlet_penalty, growth * plan.neumann_penalty]
-}
-
 pub(super) struct Objective {
-    pub(super) problem: Arc<Problem>,
+    pub(super) setup: Setup,
     /// The rows that were drawn at the start.
     drawn: Vec<Row>,
     /// FIPINN's.
@@ -63,16 +56,16 @@ pub(super) struct Objective {
 }
 
 impl Objective {
-    pub(super) fn new(problem: &Arc<Problem>, ansatz: &Ansatz, memory: &OptimiserState) -> Result<Self, Fault> {
-        let drawn = collocation::rows(problem, &setup::collocations(problem, ansatz)?, problem.mass())?;
-        let mut objective = Self { problem: Arc::clone(problem), drawn, added: Vec::new() };
+    pub(super) fn new(setup: &Setup, points: &[Collocation], memory: &OptimiserState) -> Result<Self, Fault> {
+        let drawn = collocation::rows(&setup.problem, points, setup.problem.mass())?;
+        let mut objective = Self { setup: setup.clone(), drawn, added: Vec::new() };
         let sites = memory.list("added").chunks_exact(3).map(|p| Site { at: Point::new(p[0], p[1]), z: p[2] });
         objective.add(&sites.collect::<Vec<_>>());
         Ok(objective)
     }
 
     pub(super) fn method(&self) -> Method {
-        self.problem.draft.settings.method
+        self.setup.plan.method
     }
 
     /// The size of u that puts the network's share of it near one. The steep data under a cut-off hardly count.
@@ -87,15 +80,15 @@ impl Objective {
 
     /// SAPINN's least variance, for a model with this factor.
     pub(super) fn least_variance(&self, factor: f64) -> f64 {
-        let weights = penalties(&self.problem, 1.0);
+        let weights = self.setup.penalties(1.0);
         let loss: f64 =
             self.drawn.iter().map(|row| weights[row.part as usize] * row.measure * (row.target / factor).powi(2)).sum();
         SAPINN_FLOOR * loss.max(1.0)
     }
 
     fn add(&mut self, sites: &[Site]) {
-        let (problem, sampler) = (&*self.problem, Sampler::new(&self.problem));
-        let measure = problem.domain.area() / problem.draft.plan().points as f64;
+        let (problem, sampler) = (&*self.setup.problem, Sampler::new(&self.setup));
+        let measure = problem.domain.area() / self.setup.plan.points as f64;
         self.added
             .extend(sites.iter().filter_map(|&site| sampler.inside(site, measure).row(problem, problem.mass()).ok()));
     }
@@ -103,22 +96,22 @@ impl Objective {
     /// For FIPINN, adds points where the model fails the equation. Returns whether there are any new ones.
     pub(super) fn refine(&mut self, model: &Enriched, round: usize) -> bool {
         let before = self.added.len();
-        if self.method() == Method::Fipinn && before < self.problem.draft.plan().points {
-            self.add(&failure::failing_sites(&self.problem, model, round));
+        if self.method() == Method::Fipinn && before < self.setup.plan.points {
+            self.add(&failure::failing_sites(&self.setup, model, round));
         }
         self.added.len() > before
     }
 
     pub(super) fn weighted(&self, ansatz: &Ansatz, mut weights: [f64; 4]) -> Weighted {
-        let problem = &*self.problem;
+        let problem = &*self.setup.problem;
         // The interior loss stays a mean over all its points.
-        let points = problem.draft.plan().points as f64;
+        let points = self.setup.plan.points as f64;
         weights[..2].iter_mut().for_each(|weight| *weight *= points / (points + self.added.len() as f64));
         let rows = match self.method() {
             Method::Ritz => collocation::energy_rows(problem, &self.drawn),
             _ => [&self.drawn[..], &self.added].concat(),
         };
-        Weighted::new(problem, ansatz, rows, weights)
+        Weighted::new(&self.setup, ansatz, rows, weights)
     }
 
     /// `balance` holds SAPINN's weight for each [`Part`].

@@ -5,12 +5,9 @@
 
 use std::ops::Range;
 
-use super::{Learner, Loss, Marker, OptimiserState};
-use crate::model::Plan;
-use crate::numerics::{
-    network::optimiser::{Adam, Lbfgs},
-    solution::{Enriched, Stopped},
-};
+use super::{Learner, Loss, Marker, OptimiserState, Plan};
+use crate::numerics::network::optimiser::{Adam, Lbfgs};
+use crate::numerics::solution::{Enriched, Stopped};
 
 const GROWTH: f64 = 1.5;
 /// The iterations over which γ must have held still, and by how much of its size it may have moved.

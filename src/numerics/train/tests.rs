@@ -2,21 +2,31 @@
 
 use strum::VariantArray;
 
-use super::{paper::Landscape, *};
-use crate::io::load_problem;
-use crate::model::{AxialMode, Condition, Engine, Method, Prism, Settings};
+use super::{Method, Settings, paper::Landscape, *};
+use crate::io::{Case, Outcome, load_problem};
+use crate::model::{AxialMode, Condition, Prism};
+use crate::numerics::network::Engine;
 use crate::numerics::solve::{Watch, solve};
 
-fn preset(name: &str, change: impl FnOnce(&mut Settings)) -> Arc<Problem> {
-    let mut draft = load_problem(format!("preset:{name}")).unwrap();
-    change(&mut draft.settings);
-    Arc::new(Problem::new(draft).unwrap())
+fn preset(name: &str, change: impl FnOnce(&mut Settings)) -> Case {
+    let mut case = load_problem(format!("preset:{name}")).unwrap();
+    change(&mut case.settings);
+    case
 }
 
-fn trained(problem: &Arc<Problem>, iterations: Option<usize>) -> Outcome {
-    let mut run = Run::new(problem, None, Budget { iterations, ..Budget::default() }).unwrap();
+fn finished(case: &Case, reference: Option<&Answer>, iterations: Option<usize>) -> (Run, Stopped) {
+    let mut run = Run::new(&case.setup().unwrap(), reference, Budget { iterations, ..Budget::default() }).unwrap();
     let stopped = run.finish(|_| None);
-    run.outcome(stopped)
+    (run, stopped)
+}
+
+fn trained(case: &Case, iterations: Option<usize>) -> Outcome {
+    let (run, stopped) = finished(case, None, iterations);
+    Outcome::of_run(&Arc::new(case.clone()), &run, stopped)
+}
+
+fn reference(case: &Case, tolerance: f64) -> Answer {
+    solve(&case.setup().unwrap().problem, tolerance, &Watch::NONE).unwrap()
 }
 
 /// The relative errors of u and of its regular part.
@@ -47,10 +57,9 @@ fn newton_gets_four_digits_round_holes_cracks_and_thin_parts() {
     let thin = [[0., 0.], [20., 0.], [20., 1.], [1., 1.], [1., 20.], [0., 20.]];
     for (k, draft) in [holed, Draft::polygon(&kinked, "", "1"), Draft::polygon(&thin, "", "1")].into_iter().enumerate()
     {
-        let problem = Arc::new(Problem::new(draft).unwrap());
-        let reference = solve(&problem, 1e-7, &Watch::NONE).unwrap();
+        let case = Case::from(draft);
         let budget = Budget { tolerance: Some(1e-4), iterations: Some(60), seconds: None };
-        let mut run = Run::new(&problem, Some(&reference), budget).unwrap();
+        let mut run = Run::new(&case.setup().unwrap(), Some(&reference(&case, 1e-7)), budget).unwrap();
         assert_eq!(run.finish(|_| None), Stopped::Converged, "polygon {k}: {}", run.estimate());
     }
 }
@@ -62,7 +71,7 @@ fn the_paper_recipe_learns_gamma_from_zero_and_beats_every_baseline() {
             let outcome = trained(
                 &preset("paper-mixed", |settings| {
                     short_paper(settings);
-                    settings.method = method;
+                    settings.method = Some(method);
                 }),
                 None,
             );
@@ -76,10 +85,8 @@ fn the_paper_recipe_learns_gamma_from_zero_and_beats_every_baseline() {
 #[test]
 fn sapinn_moves_its_weights_and_fipinn_adds_points_near_the_corner() {
     let markers = |method, recipe, steps| {
-        let problem = preset("l-shape", |settings| (settings.method, settings.recipe) = (method, Some(recipe)));
-        let mut run = Run::new(&problem, None, Budget { iterations: Some(steps), ..Budget::default() }).unwrap();
-        run.finish(|_| None);
-        run.markers()
+        let problem = preset("l-shape", |settings| (settings.method, settings.recipe) = (Some(method), Some(recipe)));
+        finished(&problem, None, Some(steps)).0.markers()
     };
     let weighted = markers(Method::Sapinn, Recipe::Paper, 300);
     assert!(weighted.iter().any(|marker| (marker.weight / weighted[0].weight).ln().abs() > 0.1));
@@ -90,11 +97,8 @@ fn sapinn_moves_its_weights_and_fipinn_adds_points_near_the_corner() {
 #[test]
 fn sapinn_does_not_give_the_corner_up() {
     let error = |method| {
-        let problem = preset("l-shape", |settings| settings.method = method);
-        let truth = solve(&problem, 1e-6, &Watch::NONE).unwrap();
-        let mut run = Run::new(&problem, Some(&truth), Budget { iterations: Some(100), ..Budget::default() }).unwrap();
-        run.finish(|_| None);
-        run.record().error
+        let problem = preset("l-shape", |settings| settings.method = Some(method));
+        finished(&problem, Some(&reference(&problem, 1e-6)), Some(100)).0.record().error
     };
     assert!(error(Method::Sapinn) < 3.0 * error(Method::Pinn));
 }
@@ -118,11 +122,11 @@ fn both_prism_methods_learn_the_edge_intensity_with_each_pair_of_caps() {
         let singular = "hypot(x, y)^(2/3)*sin(2*(3*pi/4 + atan2(-x - y, y - x))/3)";
         let u = format!("(0.8*{singular} + x*y)*{phi}({:?}*z)", mode.wavenumber);
         for method in [Method::Sepinn, Method::SepinnN] {
-            let mut draft = Draft { prism: Some(prism), ..Draft::l_shape("", "0").manufactured(&u) };
-            let settings = &mut draft.settings;
-            (settings.method, settings.layers, settings.truncation) = (method, Some(vec![12, 12]), Some(3));
+            let mut case = Case::from(Draft { prism: Some(prism), ..Draft::l_shape("", "0").manufactured(&u) });
+            let settings = &mut case.settings;
+            (settings.method, settings.layers, settings.truncation) = (Some(method), Some(vec![12, 12]), Some(3));
             (settings.points, settings.boundary_points) = (Some(1200), Some(600));
-            let outcome = trained(&Arc::new(Problem::new(draft).unwrap()), Some(50));
+            let outcome = trained(&case, Some(50));
             let (error, gamma) = (errors(&outcome)[0], outcome.solution.intensities[0].gammas[1]);
             assert!(error < 5e-3 && (gamma - 0.8).abs() < 0.03, "{bottom:?} {top:?} {method:?}: {error} {gamma}");
         }
@@ -161,16 +165,19 @@ fn every_loss_has_the_gradient_of_finite_differences_in_both_engines() {
         cases.into_iter().flat_map(|case| Engine::VARIANTS.iter().map(move |engine| (case, engine)))
     {
         let problem = preset(name, |settings| {
-            (settings.method, settings.engine, settings.recipe) = (method, engine, Some(Recipe::Paper));
+            (settings.method, settings.engine, settings.recipe) = (Some(method), Some(engine), Some(Recipe::Paper));
             (settings.layers, settings.flux_layers, settings.truncation) = (Some(vec![4, 3]), Some(vec![3]), Some(3));
             (settings.points, settings.boundary_points) = (Some(60), Some(30));
         });
-        let (mut models, case) = (setup::first_models(&problem).unwrap(), format!("{name} {method:?} {engine:?}"));
-        if problem.draft.kind == Kind::Eigen {
-            let (landscape, parameters) = eigen::Penalised::new(&problem, models).unwrap();
+        let setup = problem.setup().unwrap();
+        let mut models = setup.first_models().unwrap();
+        let points = setup.collocations(&models[0].ansatz).unwrap();
+        let case = format!("{name} {method:?} {engine:?}");
+        if setup.problem.equation.is_eigen() {
+            let (landscape, parameters) = eigen::Penalised::new(&setup, &points, models).unwrap();
             assert_gradient(&landscape, parameters, &case);
         } else {
-            let objective = Objective::new(&problem, &models[0].ansatz, &OptimiserState::default()).unwrap();
+            let objective = Objective::new(&setup, &points, &OptimiserState::default()).unwrap();
             let (landscape, parameters) = Descent::new(objective, models.remove(0));
             assert_gradient(&landscape, parameters, &case);
         }
@@ -191,22 +198,15 @@ fn a_diverging_run_keeps_its_last_good_weights() {
 #[test]
 fn the_reference_measures_a_run_but_does_not_steer_it() {
     let problem = preset("motz", |_| {});
-    let reference = solve(&problem, 1e-8, &Watch::NONE).unwrap();
-    let mut run = Run::new(&problem, Some(&reference), Budget { iterations: Some(10), ..Budget::default() }).unwrap();
-    run.finish(|_| None);
+    let (run, _) = finished(&problem, Some(&reference(&problem, 1e-8)), Some(10));
     assert_eq!(run.record().loss.total(), trained(&problem, Some(10)).termination.loss);
 }
 
 #[test]
 fn a_better_reference_takes_over_in_the_middle_of_a_run() {
     let problem = preset("l-shape", |_| {});
-    let [rough, fine] = [0.3, 1e-8].map(|tolerance| solve(&problem, tolerance, &Watch::NONE).unwrap());
-    let [mut late, early] = [&rough, &fine].map(|reference| {
-        let mut run =
-            Run::new(&problem, Some(reference), Budget { iterations: Some(15), ..Budget::default() }).unwrap();
-        run.finish(|_| None);
-        run
-    });
+    let [rough, fine] = [0.3, 1e-8].map(|tolerance| reference(&problem, tolerance));
+    let [mut late, early] = [&rough, &fine].map(|reference| finished(&problem, Some(reference), Some(15)).0);
     assert!(late.estimate() > 10.0 * early.estimate());
     late.measure_against(&fine).unwrap();
     assert_eq!((late.estimate(), late.record().error), (early.estimate(), early.record().error));
@@ -215,9 +215,7 @@ fn a_better_reference_takes_over_in_the_middle_of_a_run() {
 #[test]
 fn a_network_that_overfits_its_points_is_noticed() {
     let problem = preset("pinn", |settings| (settings.points, settings.boundary_points) = (Some(100), Some(100)));
-    let reference = solve(&problem, 1e-6, &Watch::NONE).unwrap();
-    let mut run = Run::new(&problem, Some(&reference), Budget { iterations: Some(1000), ..Budget::default() }).unwrap();
-    run.finish(|_| None);
+    let (run, _) = finished(&problem, Some(&reference(&problem, 1e-6)), Some(1000));
     assert!(relapse(run.records()).is_some() && relapse(&run.records()[..5]).is_none(), "{:?}", run.record());
 }
 

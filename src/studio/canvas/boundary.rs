@@ -7,11 +7,9 @@ use egui::{Color32, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 use super::{Canvas, Scene, Selection, Tool, labels::Labels, pointer::Hit};
 use crate::math::Point;
 use crate::model::{Condition, Corner, Domain, Fault, Place, VertexId, proposals};
-use crate::studio::{
-    outline::{self, Outlines},
-    study::Study,
-    text,
-};
+use crate::studio::outline::Outlines;
+use crate::studio::study::Study;
+use crate::studio::{outline, text};
 
 /// With more singular corners than this, only the one in hand shows its exponent.
 const FEW_CORNERS: usize = 8;
@@ -52,7 +50,15 @@ impl Canvas {
             }
             for (rank, corner) in order {
                 let full = singular.len() <= FEW_CORNERS || in_hand(corner.id);
-                singular_corner(scene, labels, domain, corner, palette.series(rank), full);
+                let enriched = outline::get(outlines, corner.id).is_none_or(|vertex| vertex.enriched);
+                singular_corner(
+                    scene,
+                    labels,
+                    domain,
+                    corner,
+                    if enriched { palette.series(rank) } else { palette.weak },
+                    full,
+                );
             }
             edge_data(scene, labels, outlines, domain);
             for corner in plain.into_iter().filter(|_| domain.corners.len() <= 40) {
@@ -165,7 +171,7 @@ pub(super) fn singular_corner(
     let at = camera.screen_from_user(domain.user_from_unit(corner.at));
     let room = corner.clearance * domain.scale / camera.pixel();
     let radius = (0.5 * room as f32).clamp(6.0, RING);
-    let colour = if corner.enriched { colour } else { palette.weak };
+
     // Rings and numbers would bury a small feature. They come back as the user zooms in.
     if room < 28.0 && !full {
         painter.circle(at, (0.25 * room as f32).clamp(2.0, 4.5), colour, Stroke::new(1.0, palette.paper));

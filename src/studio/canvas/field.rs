@@ -1,8 +1,9 @@
 //! Paints the grid, the heatmap with its contours, the colour bar and the caption.
 
+use egui::epaint::Vertex;
 use egui::{
     Align2, Color32, ColorImage, FontId, Mesh, Pos2, Rect, Shape, Stroke, StrokeKind, TextureHandle, TextureId,
-    TextureOptions, epaint::Vertex, pos2, vec2,
+    TextureOptions, pos2, vec2,
 };
 
 use super::{Scene, labels::Labels};

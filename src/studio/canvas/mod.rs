@@ -11,14 +11,11 @@ mod surface;
 
 use egui::{Margin, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, vec2};
 
-use super::{
-    Preferences,
-    command::Command,
-    outline::{self, Outlines},
-    study::{Shown, Study},
-    text,
-    theme::Palette,
-};
+use super::command::Command;
+use super::outline::Outlines;
+use super::study::{Shown, Study};
+use super::theme::Palette;
+use super::{Preferences, outline, text};
 use crate::io::picture::Region;
 use crate::math::Point;
 use crate::model::{Condition, VertexId};

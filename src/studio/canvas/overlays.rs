@@ -5,13 +5,10 @@ use egui::{Align2, Color32, FontId, Mesh, Pos2, Rect, Shape, Stroke, Vec2, vec2}
 use super::{Scene, labels::Labels};
 use crate::jobs::worker::Snapshot;
 use crate::math::Point;
-use crate::model::{Domain, Method, VertexId};
+use crate::model::{Domain, VertexId};
 use crate::notation;
-use crate::numerics::{
-    collocation::Part,
-    measure::{arc_radius, ray},
-    train::Marker,
-};
+use crate::numerics::measure::{arc_radius, ray};
+use crate::numerics::train::{Marker, Method, Part};
 use crate::studio::theme;
 
 /// What the open tab asks the canvas to show.
@@ -27,6 +24,7 @@ pub(in crate::studio) enum Overlay {
 /// SAPINN's weights set the size of the dots, and FIPINN's added points have a colour of their own.
 pub(super) fn points(Scene { painter, camera, palette }: Scene, labels: &mut Labels, snapshot: &Snapshot) {
     let (problem, markers) = (&snapshot.outcome.solution.problem, &snapshot.markers);
+    let method = snapshot.outcome.case.plan().method;
     let heaviest = markers.iter().map(|marker| marker.weight).fold(0.0, f64::max);
     let colour = |marker: &Marker| match marker.part {
         _ if marker.added => palette.singular,
@@ -37,7 +35,7 @@ pub(super) fn points(Scene { painter, camera, palette }: Scene, labels: &mut Lab
     let (mut mesh, usual) = (Mesh::default(), if markers.len() > 4000 { 2.0 } else { 3.0 });
     for marker in markers {
         let at = camera.screen_from_user(problem.domain.user_from_unit(marker.site.at)).round();
-        let side = if problem.draft.settings.method == Method::Sapinn {
+        let side = if method == Method::Sapinn {
             (6.0 + (marker.weight / heaviest).log10() as f32).clamp(1.0, 6.0).round()
         } else {
             usual + f32::from(marker.added)
@@ -56,7 +54,7 @@ pub(super) fn points(Scene { painter, camera, palette }: Scene, labels: &mut Lab
     ];
     let weight =
         |(part, name)| Some(format!("{name} {}", notation::short(markers.iter().find(|m| m.part == part)?.weight, 2)));
-    let note = match problem.draft.settings.method {
+    let note = match method {
         Method::Sapinn => format!("Weights: {}", parts.into_iter().filter_map(weight).collect::<Vec<_>>().join(", ")),
         Method::Fipinn => {
             format!("{} points, of which {} added (pink)", markers.len(), markers.iter().filter(|m| m.added).count())

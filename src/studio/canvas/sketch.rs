@@ -2,18 +2,16 @@
 
 use egui::{Align2, CursorIcon, FontId, PointerButton, Pos2, Response, Shape, Stroke};
 
-use super::{
-    Canvas, Scene, Tool, boundary,
-    labels::Labels,
-    pointer::{Hit, REACH},
-};
+use super::labels::Labels;
+use super::pointer::{Hit, REACH};
+use super::{Canvas, Scene, Tool, boundary};
+use crate::io::Case;
 use crate::math::Point;
 use crate::model::{Domain, Draft, Vertex};
-use crate::studio::{
-    command::Command,
-    document::Document,
-    outline::{self, Outlines},
-};
+use crate::studio::command::Command;
+use crate::studio::document::Document;
+use crate::studio::outline;
+use crate::studio::outline::Outlines;
 
 impl Canvas {
     /// A drawing tool. Returns where a click would put a point.
@@ -65,16 +63,16 @@ impl Canvas {
 
     /// Puts the sketch into the drawing.
     pub(in crate::studio) fn finish(&mut self, document: &mut Document) {
-        if self.tool == Tool::Outline && document.draft.outlines.iter().any(|outline| !outline.is_empty()) {
-            document.open(blank_like(&document.draft), None);
-            document.draft.outlines = self.with_sketch(&Outlines::new(), &self.sketch);
+        if self.tool == Tool::Outline && document.case.draft.outlines.iter().any(|outline| !outline.is_empty()) {
+            document.open(Case { draft: blank_like(&document.case.draft), ..document.case.clone() }, None);
+            document.case.draft.outlines = self.with_sketch(&Outlines::new(), &self.sketch);
             document.amend();
         } else {
-            document.draft.outlines = self.with_sketch(&document.draft.outlines, &self.sketch);
+            document.case.draft.outlines = self.with_sketch(&document.case.draft.outlines, &self.sketch);
         }
         self.sketch.clear();
         self.dropped = None;
-        self.take(Tool::Select, &document.draft.outlines);
+        self.take(Tool::Select, &document.case.draft.outlines);
     }
 
     /// Whether a sketch was given up, and nothing has been drawn since.

@@ -7,7 +7,7 @@ pub(super) use quantity::Quantity;
 use script::{Condition, Step};
 
 use super::{App, command::Command, study::Look};
-use crate::model::Draft;
+use crate::io::Case;
 use crate::numerics::measure::DEEPEST;
 
 pub(super) use script::{Lesson, built_in};
@@ -17,7 +17,7 @@ pub(super) struct Walkthrough {
     pub(super) lesson: Lesson,
     pub(super) place: usize,
     /// The problem as each earlier step was left.
-    ends: Vec<Draft>,
+    ends: Vec<Case>,
     /// Whether the step's conditions hold.
     pub(super) done: bool,
 }
@@ -39,12 +39,12 @@ impl App {
     pub(super) fn turn_page(&mut self, forward: bool) {
         let Some(Walkthrough { lesson, place, mut ends, .. }) = self.walkthrough.take() else { return };
         if forward {
-            ends.push(self.document.draft.clone());
+            ends.push(self.document.case.clone());
             return self.enter(lesson, ends);
         }
         // The step before comes back with the problem as the user left it, and with its own view.
-        if let Some(draft) = ends.pop().filter(|draft| *draft != self.document.draft) {
-            self.open_for_play(draft);
+        if let Some(case) = ends.pop().filter(|case| *case != self.document.case) {
+            self.open_for_play(case);
         }
         self.magnify(0);
         (self.study.look.surface, self.study.look.flux_lines) = (false, false);
@@ -54,22 +54,22 @@ impl App {
     }
 
     /// Sets up the step after those that have ended. After the last, the lesson is over.
-    fn enter(&mut self, lesson: Lesson, ends: Vec<Draft>) {
+    fn enter(&mut self, lesson: Lesson, ends: Vec<Case>) {
         let Some(step) = lesson.steps.get(ends.len()) else { return };
-        if let Some(draft) = &step.draft {
-            self.open_for_play(draft.clone());
+        if let Some(case) = &step.case {
+            self.open_for_play(case.clone());
         }
         if let Some(settings) = &step.settings {
-            self.document.draft.settings = settings.clone();
-            self.study.follow(&self.document.draft, false);
+            self.document.case.settings = settings.clone();
+            self.study.follow(&self.document.case, false);
         }
         self.set_view(step);
         self.race_if_asked(step);
         self.walkthrough = Some(Walkthrough { place: ends.len(), lesson, ends, done: false });
     }
 
-    fn open_for_play(&mut self, draft: Draft) {
-        self.open(draft, None);
+    fn open_for_play(&mut self, case: Case) {
+        self.open(case, None);
         self.document.mark_disposable();
     }
 
@@ -84,8 +84,8 @@ impl App {
             (self.sweep_form.parameter, self.sweep_form.values) =
                 (parameter, step.values.iter().map(f64::to_string).collect::<Vec<_>>().join(", "));
         }
-        if let Some(id) = step.vertex.and_then(|number| self.document.draft.numbered(number)) {
-            self.canvas.take(super::Tool::Select, &self.document.draft.outlines);
+        if let Some(id) = step.vertex.and_then(|number| self.document.case.draft.numbered(number)) {
+            self.canvas.take(super::Tool::Select, &self.document.case.draft.outlines);
             self.inspected = Some(id);
         }
         if let Some(depth) = step.zoom {

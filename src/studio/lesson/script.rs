@@ -5,10 +5,10 @@ use std::{path::Path, sync::LazyLock};
 use serde::{Deserialize, Deserializer, de::Error};
 
 use super::Quantity;
-use crate::io::{self, picture::Field};
+use crate::io::{self, Case, picture::Field};
 use crate::jobs::sweep::Parameter;
-use crate::model::{Draft, Settings};
 use crate::notation::{Choice, quoted};
+use crate::numerics::train::Settings;
 use crate::studio::{opening::comparable, panels::Tab};
 
 const FORMAT: u32 = 1;
@@ -30,7 +30,7 @@ pub(in crate::studio) struct Step {
     /// `preset:NAME`, a file beside the lesson, or the text of a problem file.
     problem: Option<String>,
     #[serde(skip)]
-    pub(super) draft: Option<Draft>,
+    pub(super) case: Option<Case>,
     /// Replaces the problem's `[solver]`.
     solver: Option<toml::Table>,
     #[serde(skip)]
@@ -117,13 +117,13 @@ impl Step {
             _ => io::read_problem(problem),
         };
         let file = self.problem.as_ref().map(read).transpose().map_err(|error| error.to_string())?;
-        self.draft = file.map(|file| comparable(file.draft, "`problem`")).transpose()?;
+        self.case = file.map(|file| comparable(file.case, "`problem`")).transpose()?;
         if let Some(solver) = &self.solver {
             let text = format!("[domain]\nvertices = []\n[solver]\n{solver}");
             let file =
                 io::parse_problem("`solver`", &text).map_err(|error| format!("in `solver`, {}", error.message()))?;
-            file.draft.settings.check().map_err(|fault| fault.message)?;
-            self.settings = Some(file.draft.settings);
+            file.case.settings.check().map_err(|fault| fault.message)?;
+            self.settings = Some(file.case.settings);
         }
         [&self.say, &self.ask, &self.see].into_iter().try_for_each(|text| pieces(text).map(drop))
     }

@@ -2,10 +2,9 @@
 
 use egui::Ui;
 
-use super::{
-    plot::{self, Chart, Level, Style, Trace},
-    tabs::whose,
-};
+use super::plot;
+use super::plot::{Chart, Level, Style, Trace};
+use super::tabs::whose;
 use crate::model::Corner;
 use crate::notation;
 use crate::numerics::measure::{Closeup, Finding, Topic, arc_radius, leading_exponent, ray};

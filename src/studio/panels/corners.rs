@@ -2,17 +2,14 @@
 
 use egui::{Color32, Rect, Sense, Sides, Stroke, Ui, UiBuilder, vec2};
 
-use crate::model::{Corner, Kind, proposals};
+use crate::model::{Corner, Extent, Kind, proposals};
 use crate::notation;
 use crate::numerics::solution::Solution;
-use crate::studio::{
-    canvas::{Canvas, Selection, Tool},
-    outline::{self, Outlines},
-    study::Study,
-    text,
-    theme::Palette,
-    widgets,
-};
+use crate::studio::canvas::{Canvas, Selection, Tool};
+use crate::studio::outline::Outlines;
+use crate::studio::study::Study;
+use crate::studio::theme::Palette;
+use crate::studio::{outline, text, widgets};
 
 pub(super) fn show(ui: &mut Ui, outlines: &mut Outlines, study: &Study, canvas: &mut Canvas) {
     canvas.spotlight = None;
@@ -158,9 +155,11 @@ impl Card<'_> {
             );
             let digits = solved.map_or(2, |answer| text::trusted_digits(answer.estimate));
             let view = self.study.look.view;
-            let whose = match self.study.solved().map(|solved| &solved.answer.solution.problem.draft) {
-                Some(draft) if draft.kind == Kind::Eigen => format!("Solve, mode {}", view.mode + 1),
-                Some(draft) if draft.prism.is_some() => format!("Solve, at $z$ = {}", notation::short(view.z, 3)),
+            let whose = match self.study.solved().map(|solved| &solved.answer.solution.problem) {
+                Some(problem) if problem.equation.is_eigen() => format!("Solve, mode {}", view.mode + 1),
+                Some(problem) if problem.extent != Extent::Plane => {
+                    format!("Solve, at $z$ = {}", notation::short(view.z, 3))
+                }
                 _ => "Direct solve".into(),
             };
             let direct = solved.and_then(|answer| {

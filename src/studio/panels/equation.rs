@@ -3,12 +3,9 @@
 use egui::{CollapsingHeader, ComboBox, DragValue, TextEdit, TextStyle, Ui};
 
 use crate::model::{Condition, Draft, Kind, MAX_MODES, Place, Prism};
-use crate::studio::{
-    study::Study,
-    text,
-    theme::{self, Palette},
-    widgets,
-};
+use crate::studio::study::Study;
+use crate::studio::theme::Palette;
+use crate::studio::{text, theme, widgets};
 
 pub(super) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     // It wraps, but Enter adds no line.

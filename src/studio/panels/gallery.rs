@@ -4,12 +4,11 @@ use egui::{Align, FontId, Grid, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, Widg
 
 use crate::io::{Preset, presets};
 use crate::math::Point;
-use crate::model::{Domain, Kind, Mesh, Method};
+use crate::model::{Domain, Kind, Mesh};
 use crate::notation::Choice;
-use crate::studio::{
-    theme::{self, Palette},
-    widgets,
-};
+use crate::numerics::train::Method;
+use crate::studio::theme::Palette;
+use crate::studio::{theme, widgets};
 
 /// The preset with which the second group starts.
 const FIRST_OF_PAPER: &str = "pinn";
@@ -63,16 +62,16 @@ impl Gallery {
 
 impl Thumbnail {
     fn new((index, preset): (usize, &Preset)) -> Option<Self> {
-        let draft = preset.draft();
-        let domain = Domain::new(&draft.outlines).ok()?;
+        let case = preset.case();
+        let domain = Domain::new(&case.draft.outlines).ok()?;
         let mesh = Mesh::new(&domain, &|_| 4.0).ok()?;
-        let badge = match (draft.settings.method, draft.kind) {
-            (Method::Sepinn, _) if draft.prism.is_some() => "3D",
+        let badge = match (case.plan().method, case.draft.kind) {
+            (Method::Sepinn, _) if case.draft.prism.is_some() => "3D",
             (Method::Sepinn, Kind::Poisson) => "",
             (Method::Sepinn, kind) => kind.name(),
             (method, _) => method.title(),
         };
-        Some(Self { index, badge, title: draft.title, domain, mesh })
+        Some(Self { index, badge, title: case.draft.title, domain, mesh })
     }
 
     fn show(&self, ui: &mut Ui) -> bool {

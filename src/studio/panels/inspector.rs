@@ -1,20 +1,13 @@
 //! The strip under the canvas: the controls of whatever is selected, or a hint at what to do next.
 
-use egui::{
-    Context, Event, Memory, Sense, Shape, Stroke, TextEdit, Ui,
-    text::{CCursor, CCursorRange},
-    vec2,
-};
+use egui::text::{CCursor, CCursorRange};
+use egui::{Context, Event, Memory, Sense, Shape, Stroke, TextEdit, Ui, vec2};
 
 use crate::model::{Condition, Kind, Place, VertexId};
-use crate::studio::{
-    App,
-    canvas::{Selection, Tool},
-    command::Command,
-    outline, text,
-    theme::Palette,
-    widgets,
-};
+use crate::studio::canvas::{Selection, Tool};
+use crate::studio::command::Command;
+use crate::studio::theme::Palette;
+use crate::studio::{App, outline, text, widgets};
 
 impl App {
     pub(super) fn inspector(&mut self, ui: &mut Ui) {
@@ -74,7 +67,7 @@ impl App {
     }
 
     fn vertex(&mut self, ui: &mut Ui, id: VertexId) {
-        let outlines = &self.document.draft.outlines;
+        let outlines = &self.document.case.draft.outlines;
         let (twins, mut at) = (outline::twins(outlines, id), outlines[id.outline][id.index].at);
         ui.horizontal(|ui| {
             widgets::heading(ui, &text::item("Vertex", id));
@@ -87,7 +80,7 @@ impl App {
             }
             self.control(ui, Command::Delete, |ui| ui.button("Delete"));
         });
-        outline::place(&mut self.document.draft.outlines, &twins, at);
+        outline::place(&mut self.document.case.draft.outlines, &twins, at);
         let corner = self.study.domain.iter().flat_map(|domain| &domain.corners).find(|corner| corner.id == id);
         let hint = corner.map(|corner| {
             let verdict = if corner.is_singular() { "singular" } else { "not singular, since no exponent is below 1" };
@@ -98,7 +91,7 @@ impl App {
 
     fn edges(&mut self, ui: &mut Ui, ids: &[VertexId]) {
         let vertices: Vec<_> =
-            ids.iter().map(|id| self.document.draft.outlines[id.outline][id.index].clone()).collect();
+            ids.iter().map(|id| self.document.case.draft.outlines[id.outline][id.index].clone()).collect();
         let all = |condition| vertices.iter().all(|vertex| vertex.condition == condition);
         ui.horizontal(|ui| {
             let title = if let [id] = ids { text::item("Edge", *id) } else { format!("{} edges", ids.len()) };
@@ -112,7 +105,7 @@ impl App {
             self.button(ui, Command::Split);
         });
         let alike = vertices.iter().all(|vertex| vertex.data == vertices[0].data);
-        if alike && vertices[0].data == "0" && self.document.draft.kind == Kind::Eigen {
+        if alike && vertices[0].data == "0" && self.document.case.draft.kind == Kind::Eigen {
             return self.hint(ui, "An eigenproblem has zero data on every edge.");
         }
         ui.horizontal(|ui| {
@@ -128,7 +121,7 @@ impl App {
             self.data_field = Some(field.id);
             if field.changed() {
                 for id in ids {
-                    self.document.draft.outlines[id.outline][id.index].data.clone_from(&data);
+                    self.document.case.draft.outlines[id.outline][id.index].data.clone_from(&data);
                 }
             }
         });

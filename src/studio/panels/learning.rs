@@ -6,13 +6,10 @@ use super::plot::{self, Chart, Key, Level, Style, Trace};
 use crate::model::VertexId;
 use crate::notation;
 use crate::numerics::train::{Record, plotted_gammas};
-use crate::studio::{
-    canvas::{Canvas, Selection},
-    study::{Source, Study, Training},
-    text,
-    theme::Palette,
-    widgets,
-};
+use crate::studio::canvas::{Canvas, Selection};
+use crate::studio::study::{Source, Study, Training};
+use crate::studio::theme::Palette;
+use crate::studio::{text, widgets};
 
 /// All the γ curves together have at most about this many points.
 const GAMMA_POINTS: usize = 3000;
@@ -191,7 +188,7 @@ impl Curves<'_> {
             ..Chart::default()
         };
         let Some(solution) = self.study.solved().map(|solved| &solved.answer.solution) else { return chart };
-        if solution.problem.draft.prism.is_some() {
+        if solution.problem.extent.prism().is_some() {
             chart.title = "Root mean square of $γ$".into();
         }
         let (corners, intensities) = (&solution.problem.domain.corners, &solution.intensities);

@@ -2,13 +2,10 @@
 
 use egui::{Button, RichText, Sides, Ui};
 
-use crate::studio::{
-    App,
-    command::Command,
-    study::Phase,
-    text,
-    theme::{self, Palette},
-};
+use crate::studio::command::Command;
+use crate::studio::study::Phase;
+use crate::studio::theme::Palette;
+use crate::studio::{App, text, theme};
 
 /// The width of the step's number and the three buttons. A title that does not fit between them goes below.
 const CONTROLS: f32 = 175.0;

@@ -39,11 +39,11 @@ impl App {
         Panel::bottom("method")
             .resizable(false)
             .frame(frame)
-            .show(ui, |ui| method::show(ui, &mut self.document.draft, &self.study, room));
+            .show(ui, |ui| method::show(ui, &mut self.document.case, &self.study, room));
         ScrollArea::vertical().auto_shrink(false).content_margin(12).show(ui, |ui| {
-            equation::show(ui, &mut self.document.draft, &self.study);
+            equation::show(ui, &mut self.document.case.draft, &self.study);
             ui.add_space(10.0);
-            corners::show(ui, &mut self.document.draft.outlines, &self.study, &mut self.canvas);
+            corners::show(ui, &mut self.document.case.draft.outlines, &self.study, &mut self.canvas);
         });
     }
 
@@ -106,7 +106,7 @@ impl App {
             .frame(frame(10, 6))
             .show(ui, |ui| self.inspector(ui));
         CentralPanel::no_frame().frame(Frame::new().fill(palette.paper)).show(ui, |ui| {
-            let outlines = &mut self.document.draft.outlines;
+            let outlines = &mut self.document.case.draft.outlines;
             self.canvas.show(ui, outlines, &self.study, &self.preferences, &mut self.commands);
         });
     }

@@ -2,20 +2,15 @@
 
 use egui::{Rect, Sense, Sides, Ui, vec2};
 
-use super::{
-    plot::{Chart, Style, Trace},
-    tabs::whose,
-};
+use super::plot::{Chart, Style, Trace};
+use super::tabs::whose;
 use crate::notation;
 use crate::numerics::measure::{Cut, Finding, Integrals};
-use crate::studio::{
-    canvas::{Canvas, Selection},
-    outline::Outlines,
-    study::{Source, Study},
-    text,
-    theme::Palette,
-    widgets,
-};
+use crate::studio::canvas::{Canvas, Selection};
+use crate::studio::outline::Outlines;
+use crate::studio::study::{Source, Study};
+use crate::studio::theme::Palette;
+use crate::studio::{text, widgets};
 
 /// The rules of integration are good to about this many digits.
 const MOST_DIGITS: usize = 5;
@@ -107,7 +102,8 @@ pub(super) fn show(ui: &mut Ui, study: &Study, canvas: &mut Canvas, outlines: &O
         .map_or(0.0, |(now, _)| now.error);
     widgets::card(ui).show(ui, |ui| {
         ui.take_available_width();
-        let place = if question.solutions[0].1.problem.draft.prism.is_some() { ", in this cross-section" } else { "" };
+        let place =
+            if question.solutions[0].1.problem.extent.prism().is_some() { ", in this cross-section" } else { "" };
         widgets::remark(ui, &format!("{}{place}", names[k].map_or("", |(name, _)| name)));
         integrals(
             ui,

@@ -3,18 +3,15 @@
 use egui::{Button, Label, Rect, RichText, Sense, Sides, Ui, vec2};
 
 use crate::notation::{self, Choice};
-use crate::studio::{
-    command::Command,
-    study::{Beside, RUNS_KEPT, Study, Training},
-    theme::{self, Palette},
-    widgets,
-};
+use crate::studio::command::Command;
+use crate::studio::study::{Beside, RUNS_KEPT, Study, Training};
+use crate::studio::theme::Palette;
+use crate::studio::{theme, widgets};
 
 fn settings(run: &Training) -> String {
-    let (plan, settings) = (run.draft.plan(), &run.draft.settings);
+    let plan = run.case.plan();
     let layers: Vec<String> = plan.layers.iter().map(usize::to_string).collect();
-    let enrichment =
-        if settings.method.is_enriched() { format!("{}, ", settings.enrichment.name()) } else { String::new() };
+    let enrichment = if plan.method.is_enriched() { format!("{}, ", plan.enrichment.name()) } else { String::new() };
     format!(
         "{enrichment}{}, layers {}, {} + {} points, penalty {}, seed {}",
         plan.recipe.name(),
@@ -22,7 +19,7 @@ fn settings(run: &Training) -> String {
         plan.points,
         plan.boundary_points,
         notation::short(plan.dirichlet_penalty, 3),
-        settings.seed
+        plan.seed
     )
 }
 
@@ -56,8 +53,8 @@ fn card(ui: &mut Ui, study: &Study, run: &Training, wishes: &mut Wishes, command
         let length = now.map(|now| format!("{} steps in {:.1} s. ", now.iteration, now.seconds)).unwrap_or_default();
         widgets::remark(ui, &format!("{length}{}", settings(run)));
         if !here {
-            let vertices = run.draft.outlines.iter().map(Vec::len).sum::<usize>();
-            let title = Some(run.draft.title.trim()).filter(|title| !title.is_empty()).unwrap_or("Untitled");
+            let vertices = run.case.draft.outlines.iter().map(Vec::len).sum::<usize>();
+            let title = Some(run.case.draft.title.trim()).filter(|title| !title.is_empty()).unwrap_or("Untitled");
             let words = format!("Of another problem: {title}, {vertices} vertices");
             ui.add(Label::new(RichText::new(words).size(12.0).color(palette.warning)).truncate());
         }

@@ -7,10 +7,8 @@ use crate::io::picture::{ColourMap, Picture};
 use crate::math::Point;
 use crate::model::{Corner, Domain};
 use crate::notation;
-use crate::numerics::{
-    measure::Finding,
-    solution::{Solution, View},
-};
+use crate::numerics::measure::Finding;
+use crate::numerics::solution::{Solution, View};
 use crate::studio::{study::Study, text, theme::Palette, widgets};
 
 /// With more singular edges than this, only the one in hand is plotted.
@@ -79,7 +77,7 @@ pub(super) fn modes(ui: &mut Ui, study: &mut Study) {
 
 pub(super) fn edges(ui: &mut Ui, study: &Study, in_hand: Option<&Corner>) {
     let Some(direct) = study.solved().map(|solved| &*solved.answer.solution) else { return };
-    let (Some(prism), palette) = (direct.problem.draft.prism, Palette::of(ui)) else { return };
+    let (Some(prism), palette) = (direct.problem.extent.prism(), Palette::of(ui)) else { return };
     let network = study.training.as_ref().and_then(|run| run.at(study.look.moment)).map(|(_, solution)| &**solution);
     let network = network.filter(|network| network.intensities.len() == direct.intensities.len());
     let vertex = |term: usize| direct.problem.domain.corners[direct.intensities[term].corner].id;

@@ -5,14 +5,10 @@ use egui::{Color32, Label, RichText, Sense, Ui, vec2};
 use crate::model::Place;
 use crate::notation;
 use crate::numerics::{solution::Stopped, train::relapse};
-use crate::studio::{
-    App,
-    canvas::{Selection, Tool},
-    study::{Phase, Study, Training},
-    text,
-    theme::Palette,
-    widgets,
-};
+use crate::studio::canvas::{Selection, Tool};
+use crate::studio::study::{Phase, Study, Training};
+use crate::studio::theme::Palette;
+use crate::studio::{App, text, widgets};
 
 impl App {
     pub(super) fn status_bar(&mut self, ui: &mut Ui) {
@@ -35,7 +31,7 @@ impl App {
                 if let Some(culprit) = culprit
                     && ui.small_button("Select").accessible_name("Select the faulty part").clicked()
                 {
-                    self.canvas.select(culprit, &self.document.draft.outlines);
+                    self.canvas.select(culprit, &self.document.case.draft.outlines);
                 }
                 ui.add(Label::new(RichText::new(text::sentence(&fault.message)).color(palette.fault)).wrap());
             } else {

@@ -5,8 +5,7 @@ use strum::VariantArray;
 
 use super::plot::{self, Chart, Style, Trace};
 use crate::jobs::sweep::{Parameter, Sample, Sweep, USUAL_STEPS};
-use crate::model::Recipe;
-use crate::numerics::train::Budget;
+use crate::numerics::train::{Budget, Recipe};
 use crate::studio::{App, study::run_name, text, theme::Palette, widgets};
 
 /// What the user has chosen for the next sweep.
@@ -67,7 +66,7 @@ fn charts(plan: &Sweep, samples: &[Sample], palette: &Palette) -> Vec<Chart> {
 
 impl App {
     fn sweep_plan(&self, usual: Vec<f64>) -> Result<Sweep, String> {
-        let (form, draft) = (&self.sweep_form, &self.document.draft);
+        let (form, case) = (&self.sweep_form, &self.document.case);
         let vertex = self.corner_in_hand().filter(|_| self.study.faults.is_empty()).ok_or("mend the problem first")?.id;
         self.study.objection().map_or(Ok(()), |fault| Err(fault.message))?;
         let words = form.values.split([',', ';', ' ']).filter(|word| !word.is_empty());
@@ -75,9 +74,9 @@ impl App {
             words.map(str::parse).collect::<Result<_, _>>().map_err(|_| "give numbers between commas")?;
         let mut values = if typed.is_empty() { usual } else { typed };
         values.sort_by(f64::total_cmp);
-        let iterations = (draft.plan().recipe == Recipe::Newton).then_some(form.steps);
+        let iterations = (case.plan().recipe == Recipe::Newton).then_some(form.steps);
         let plan = Sweep {
-            draft: draft.clone(),
+            case: case.clone(),
             parameter: form.parameter,
             vertex,
             values,
@@ -112,7 +111,7 @@ impl App {
                 .accessible_name("Values to try")
                 .on_hover_text("Numbers between commas. Leave it empty for the usual ones.");
             ui.end_row();
-            if self.document.draft.plan().recipe == Recipe::Newton {
+            if self.document.case.plan().recipe == Recipe::Newton {
                 ui.label("Steps");
                 ui.add(DragValue::new(&mut form.steps).range(1..=100_000))
                     .accessible_name("Steps of each run")
@@ -152,7 +151,7 @@ impl App {
             ui.colored_label(palette.fault, text::sentence(why));
         }
         let Some(sweep) = self.study.present_sweep() else { return };
-        widgets::remark(ui, &format!("Swept with {}", run_name(&sweep.plan.draft)));
+        widgets::remark(ui, &format!("Swept with {}", run_name(&sweep.plan.case)));
         if let Some((value, why)) =
             sweep.samples.iter().find_map(|sample| Some((sample.value, sample.refused.as_ref()?)))
         {

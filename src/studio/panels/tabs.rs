@@ -8,14 +8,10 @@ use crate::jobs::sweep::sharpest;
 use crate::model::{Corner, Kind};
 use crate::notation::{self, Choice};
 use crate::numerics::measure::{Question, Topic};
-use crate::studio::{
-    App, Command,
-    canvas::{Overlay, Selection},
-    study::Study,
-    text,
-    theme::Palette,
-    widgets,
-};
+use crate::studio::canvas::{Overlay, Selection};
+use crate::studio::study::Study;
+use crate::studio::theme::Palette;
+use crate::studio::{App, Command, text, widgets};
 
 /// A page of the right panel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
@@ -63,10 +59,10 @@ pub(super) fn whose<'a>(study: &'a Study, question: &Question, palette: &Palette
 
 impl App {
     fn has_tab(&self, tab: Tab) -> bool {
-        let draft = &self.document.draft;
+        let case = &self.document.case;
         match tab {
-            Tab::Modes => draft.kind == Kind::Eigen,
-            Tab::Edges => draft.prism.is_some() && draft.kind != Kind::Eigen,
+            Tab::Modes => case.draft.kind == Kind::Eigen,
+            Tab::Edges => case.draft.prism.is_some() && case.draft.kind != Kind::Eigen,
             _ => true,
         }
     }
@@ -105,7 +101,7 @@ impl App {
             Tab::Learning => learning::show(ui, &mut self.study, &self.canvas, &mut self.preferences.against_time),
             Tab::Runs => runs::show(ui, &mut self.study, &mut self.commands),
             Tab::Corner => self.corner_tab(ui),
-            Tab::Probe => probe::show(ui, &self.study, &mut self.canvas, &self.document.draft.outlines),
+            Tab::Probe => probe::show(ui, &self.study, &mut self.canvas, &self.document.case.draft.outlines),
             Tab::Sweep => self.sweep_tab(ui),
             Tab::Modes => spectrum::modes(ui, &mut self.study),
             Tab::Edges => spectrum::edges(ui, &self.study, self.corner_in_hand()),

@@ -1,20 +1,15 @@
 //! The bar above the canvas: the drawing tools, and the choice of what the picture shows.
 
-use egui::{
-    Button, PopupCloseBehavior, Slider, Ui,
-    containers::menu::{MenuButton, MenuConfig},
-};
+use egui::containers::menu::{MenuButton, MenuConfig};
+use egui::{Button, PopupCloseBehavior, Slider, Ui};
 use strum::VariantArray;
 
 use crate::io::picture::Field;
-use crate::studio::{
-    App,
-    canvas::Tool,
-    command::Command,
-    study::{Beside, Source},
-    text,
-    widgets::{segment, segments},
-};
+use crate::studio::canvas::Tool;
+use crate::studio::command::Command;
+use crate::studio::study::{Beside, Source};
+use crate::studio::widgets::{segment, segments};
+use crate::studio::{App, text};
 
 impl App {
     pub(super) fn toolbar(&mut self, ui: &mut Ui) {
@@ -52,7 +47,7 @@ impl App {
         if !one_row {
             ui.horizontal(|ui| self.sources(ui));
         }
-        if let Some([bottom, top]) = self.document.draft.prism.map(|prism| prism.z).filter(|z| z[0] < z[1]) {
+        if let Some([bottom, top]) = self.document.case.draft.prism.map(|prism| prism.z).filter(|z| z[0] < z[1]) {
             ui.horizontal(|ui| {
                 ui.label(text::body(ui, "Height $z$"));
                 ui.spacing_mut().slider_width = (ui.available_width() - 80.0).max(60.0);

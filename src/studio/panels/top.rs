@@ -1,21 +1,17 @@
 //! The top bar: menus, presets, and the controls of training.
 
+use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{
     Button, Color32, DragValue, MenuBar, PopupCloseBehavior, Rect, Response, RichText, Role, Sense, Stroke,
-    ThemePreference, Ui, WidgetInfo,
-    containers::menu::{MenuButton, MenuConfig},
-    vec2,
+    ThemePreference, Ui, WidgetInfo, vec2,
 };
 
-use crate::studio::{
-    App, NAME, Preferences,
-    command::Command,
-    exports::Product,
-    lesson,
-    shapes::Shape,
-    study::Phase,
-    theme::{self, Palette},
-};
+use crate::studio::command::Command;
+use crate::studio::exports::Product;
+use crate::studio::shapes::Shape;
+use crate::studio::study::Phase;
+use crate::studio::theme::Palette;
+use crate::studio::{App, NAME, Preferences, lesson, theme};
 
 impl App {
     pub(super) fn top_bar(&mut self, ui: &mut Ui) {

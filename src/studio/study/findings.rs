@@ -81,6 +81,6 @@ impl Study {
 
     /// The sweep, if it is of the problem as it is now.
     pub(in crate::studio) fn present_sweep(&self) -> Option<&Sweeping> {
-        self.sweep.as_ref().filter(|sweep| super::posed(&sweep.plan.draft) == self.posed)
+        self.sweep.as_ref().filter(|sweep| super::posed(&sweep.plan.case) == self.posed)
     }
 }

@@ -1,4 +1,4 @@
-//! What is known about the draft: its faults, its solution, the run, and their pictures.
+//! What is known about the case: its faults, its solution, the run, and their pictures.
 //!
 //! Each change to the problem starts a new revision. Results of older revisions are dropped, except
 //! during a drag, when the last finished picture stands in for the one being computed.
@@ -9,10 +9,11 @@ mod training;
 
 use std::{sync::Arc, time::Instant};
 
+use crate::io::{Case, Outcome};
 use crate::jobs::worker::{News, Order, Report, Solved, Task, Workers};
-use crate::model::{Domain, Draft, Fault, Formulas, Place, Settings};
+use crate::model::{Domain, Draft, Fault, Formulas, Place};
 use crate::notation;
-use crate::numerics::{solve::Answer, train::Outcome};
+use crate::numerics::{solve::Answer, train::Settings};
 
 pub(super) use pictures::{Beside, Look, Shown, Source};
 pub(super) use training::{Phase, RUNS_KEPT, Training, run_name};
@@ -22,8 +23,8 @@ const ROUGH: f64 = 1e-5;
 
 pub(super) struct Study {
     pub(super) workers: Workers,
-    /// The draft as last seen.
-    draft: Draft,
+    /// The case as last seen.
+    case: Case,
     /// The same, without what matters only to training.
     posed: Draft,
     revision: u64,
@@ -55,10 +56,10 @@ pub(super) struct Study {
 }
 
 impl Study {
-    pub(super) fn new(workers: Workers, draft: &Draft) -> Self {
+    pub(super) fn new(workers: Workers, case: &Case) -> Self {
         let mut study = Self {
             workers,
-            draft: draft.clone(),
+            case: case.clone(),
             revision: 0,
             revised: Instant::now(),
             floor: 0,
@@ -69,7 +70,7 @@ impl Study {
             mishap: None,
             solved: None,
             training: None,
-            posed: posed(draft),
+            posed: posed(case),
             rival: None,
             kept: Vec::new(),
             runs_made: 0,
@@ -83,23 +84,23 @@ impl Study {
         study
     }
 
-    /// Catches up with the draft. Returns whether anything had changed.
-    pub(super) fn follow(&mut self, draft: &Draft, dragging: bool) -> bool {
-        if *draft == self.draft {
+    /// Catches up with the case. Returns whether anything had changed.
+    pub(super) fn follow(&mut self, case: &Case, dragging: bool) -> bool {
+        if *case == self.case {
             let released = self.quick && !dragging;
             if released {
                 self.revise(false, true);
             }
             return released;
         }
-        let old = std::mem::replace(&mut self.draft, draft.clone());
-        if std::mem::replace(&mut self.posed, posed(draft)) != self.posed {
-            let places = |draft: &Draft| draft.outlines.iter().flatten().map(|vertex| vertex.at).collect::<Vec<_>>();
-            if !dragging && places(&old) != places(draft) {
+        let old = std::mem::replace(&mut self.case, case.clone());
+        if std::mem::replace(&mut self.posed, posed(case)) != self.posed {
+            let places = |case: &Case| case.draft.outlines.iter().flatten().map(|vertex| vertex.at).collect::<Vec<_>>();
+            if !dragging && places(&old) != places(case) {
                 self.pictures.clear(Source::Solve);
             }
             self.revise(dragging, dragging);
-        } else if old.settings != draft.settings || old.outlines != draft.outlines {
+        } else if old.settings != case.settings || old.draft.outlines != case.draft.outlines {
             self.retire_run();
         }
         true
@@ -112,8 +113,8 @@ impl Study {
         self.revision += 1;
         self.revised = Instant::now();
         self.quick = quick;
-        self.faults = Formulas::check(&self.draft);
-        self.domain = Domain::new(&self.draft.outlines).map_err(|fault| self.faults.insert(0, fault)).ok();
+        self.faults = Formulas::check(&self.case.draft);
+        self.domain = Domain::new(&self.case.draft.outlines).map_err(|fault| self.faults.insert(0, fault)).ok();
         if self.domain.is_none() {
             self.pictures.clear(Source::Solve);
         }
@@ -194,10 +195,7 @@ impl Study {
             Source::Network => self.training.as_ref()?.outcome().cloned(),
             Source::Solve => {
                 let (_, solved) = self.solved.as_ref().filter(|(revision, _)| *revision == self.revision)?;
-                let mut outcome = Outcome::of_answer(&solved.answer, solved.seconds);
-                // The solve was not told the title and the settings.
-                outcome.solution = Arc::new(outcome.solution.restated(&self.draft).ok()?);
-                Some(outcome)
+                Some(Outcome::of_answer(&Arc::new(self.case.clone()), &solved.answer, solved.seconds))
             }
         }
     }
@@ -210,7 +208,7 @@ impl Study {
     /// The direct solve's final answer, if it is too rough to pass without a warning.
     pub(super) fn shortfall(&self) -> Option<&Answer> {
         let solved = self.solved().filter(|solved| !solved.quick && !self.is_solving())?;
-        (solved.answer.estimate > ROUGH.max(crate::numerics::train::reference_tolerance(&self.posed))
+        (solved.answer.estimate > ROUGH.max(self.case.plan().reference_tolerance(&solved.answer.solution.problem))
             || solved.answer.estimate.is_nan())
         .then_some(&solved.answer)
     }
@@ -233,9 +231,9 @@ impl Study {
     }
 }
 
-/// The draft without what matters only to training or to the reader.
-fn posed(draft: &Draft) -> Draft {
-    let mut posed = Draft { title: String::new(), settings: Settings::default(), ..draft.clone() };
+/// The case without what matters only to training or to the reader.
+fn posed(case: &Case) -> Draft {
+    let mut posed = Draft { title: String::new(), ..case.draft.clone() };
     for vertex in posed.outlines.iter_mut().flatten() {
         vertex.enriched = true;
     }

@@ -1,9 +1,7 @@
 //! Asks the painter for the picture that the window should show, one at a time.
 
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use super::Study;
 use crate::io::picture::{Detail, Field, Picture, Region, Subject};
@@ -116,7 +114,7 @@ impl Study {
     /// Whether there is anything to measure the shown solution's error against.
     pub(in crate::studio) fn has_error_field(&self) -> bool {
         // Two rungs may differ in an eigenfunction's sign, or mix those of a multiple eigenvalue.
-        self.draft.kind != Kind::Eigen || self.source() == Source::Network
+        self.case.draft.kind != Kind::Eigen || self.source() == Source::Network
     }
 
     /// Orders the next picture, if the one in sight is not the one asked for.
@@ -125,8 +123,8 @@ impl Study {
             self.look.field = Field::Solution;
         }
         let view = &mut self.look.view;
-        view.mode = view.mode.min(self.draft.modes.saturating_sub(1));
-        if let Some([bottom, top]) = self.draft.prism.as_ref().map(|prism| prism.z)
+        view.mode = view.mode.min(self.case.draft.modes.saturating_sub(1));
+        if let Some([bottom, top]) = self.case.draft.prism.as_ref().map(|prism| prism.z)
             && !(bottom..=top).contains(&view.z)
         {
             view.z = 0.25 * bottom + 0.75 * top;
@@ -166,7 +164,7 @@ impl Study {
         let compares = network.is_some() || beside.is_some();
         let (yardstick, truth) = match field {
             _ if compares => (Some(&solved.answer.solution), "the direct solve"),
-            Field::Error if self.draft.exact.is_none() => (Some(solved.previous.as_ref()?), "its previous rung"),
+            Field::Error if self.case.draft.exact.is_none() => (Some(solved.previous.as_ref()?), "its previous rung"),
             _ => (None, "the exact solution"),
         };
         let (solution, mut caption) = network.unwrap_or_else(direct);

@@ -3,16 +3,14 @@
 use std::{sync::Arc, time::Duration};
 
 use super::{Beside, Source, Study, posed};
-use crate::jobs::{
-    race::rivals,
-    worker::{Entry, Order, Snapshot},
-};
-use crate::model::{Draft, Enrichment, Fault, Method, Recipe};
+use crate::io::{Case, Outcome};
+use crate::jobs::race::rivals;
+use crate::jobs::worker::{Entry, Order, Snapshot};
+use crate::model::{Draft, Fault};
 use crate::notation::Choice;
-use crate::numerics::{
-    solution::Solution,
-    train::{self, Outcome, Record, Timeline},
-};
+use crate::numerics::solution::Solution;
+use crate::numerics::train;
+use crate::numerics::train::{Enrichment, Method, Recipe, Record, Timeline};
 
 /// How long a run waits for the direct solve to finish, before it starts with the best rung so far.
 const YARDSTICK_WAIT: Duration = Duration::from_secs(4);
@@ -48,7 +46,7 @@ pub(in crate::studio) struct Training {
     /// From 1, in the order in which runs were made.
     pub(in crate::studio) number: usize,
     pub(in crate::studio) name: String,
-    pub(in crate::studio) draft: Draft,
+    pub(in crate::studio) case: Case,
     posed: Draft,
     pub(in crate::studio) phase: Phase,
     standing: Standing,
@@ -89,7 +87,7 @@ impl Training {
 impl Study {
     /// Why the settings make no sense for this problem.
     pub(in crate::studio) fn objection(&self) -> Option<Fault> {
-        train::check(&self.draft).err()
+        self.case.plan().check(self.case.draft.equation(), self.case.draft.extent()).err()
     }
 
     /// The present run, its rival, and then those that are kept, newest first.
@@ -143,7 +141,7 @@ impl Study {
 
     pub(in crate::studio) fn race(&mut self) {
         self.retire_run();
-        [self.training, self.rival] = rivals(&self.draft).map(|draft| Some(self.new_run(draft)));
+        [self.training, self.rival] = rivals(&self.case).map(|case| Some(self.new_run(case)));
         (self.look.source, self.look.beside) =
             (Source::Network, self.rival.as_ref().map(|run| Beside::Run(run.ticket)));
         self.order(Phase::Playing, Order::Play);
@@ -167,14 +165,14 @@ impl Study {
         self.begin_when_ready();
     }
 
-    fn new_run(&mut self, draft: Draft) -> Training {
+    fn new_run(&mut self, case: Case) -> Training {
         self.runs_made += 1;
         Training {
             ticket: self.next_ticket(),
             number: self.runs_made,
-            name: run_name(&draft),
-            posed: posed(&draft),
-            draft,
+            name: run_name(&case),
+            posed: posed(&case),
+            case,
             phase: Phase::Paused,
             standing: Standing::Shelved,
             snapshot: None,
@@ -185,13 +183,13 @@ impl Study {
 
     fn open_run(&mut self) {
         self.retire_run();
-        self.training = Some(self.new_run(self.draft.clone()));
+        self.training = Some(self.new_run(self.case.clone()));
         self.look.source = Source::Network;
         // What these two do happens at the points.
-        self.look.points |= matches!(self.draft.settings.method, Method::Sapinn | Method::Fipinn);
+        self.look.points |= matches!(self.case.plan().method, Method::Sapinn | Method::Fipinn);
     }
 
-    /// Takes up a trained run from a file. The draft must already be the run's.
+    /// Takes up a trained run from a file. The case must already be the run's.
     pub(in crate::studio) fn adopt(&mut self, outcome: Outcome) {
         let Some(now) = outcome.history.last() else { return };
         self.open_run();
@@ -208,7 +206,7 @@ impl Study {
         self.kept.extract_if(.., |run| run.ticket == ticket).next()
     }
 
-    /// Makes a kept run the present one, paused. The draft must already be the run's.
+    /// Makes a kept run the present one, paused. The case must already be the run's.
     pub(in crate::studio) fn recall(&mut self, mut run: Training) {
         self.retire_run();
         // Reports that are still on their way belong to the run as it was.
@@ -229,17 +227,11 @@ impl Study {
         if !solved.finished && (self.revised.elapsed() < YARDSTICK_WAIT || !solved.answer.estimate.is_finite()) {
             return;
         }
-        let seconds = (self.rival.is_some() && self.draft.plan().recipe == Recipe::Newton).then_some(RACE_SECONDS);
+        let seconds = (self.rival.is_some() && self.case.plan().recipe == Recipe::Newton).then_some(RACE_SECONDS);
         for run in self.training.iter_mut().chain(&mut self.rival) {
             run.standing = Standing::Live;
-            let (draft, earlier, reference) = (run.draft.clone(), run.snapshot.clone(), solved.answer.clone());
-            self.workers.train(Order::Begin(Box::new(Entry {
-                ticket: run.ticket,
-                draft,
-                earlier,
-                reference,
-                seconds,
-            })));
+            let (case, earlier, reference) = (run.case.clone(), run.snapshot.clone(), solved.answer.clone());
+            self.workers.train(Order::Begin(Box::new(Entry { ticket: run.ticket, case, earlier, reference, seconds })));
         }
         match phase {
             Phase::Playing => self.workers.train(Order::Play),
@@ -292,18 +284,18 @@ impl Study {
 }
 
 /// The method, and the settings most likely to tell two runs apart.
-pub(in crate::studio) fn run_name(draft: &Draft) -> String {
-    let (settings, plan) = (&draft.settings, draft.plan());
-    let enriched = settings.method.is_enriched();
-    let off = draft.outlines.iter().flatten().filter(|vertex| !vertex.enriched).count();
+pub(in crate::studio) fn run_name(case: &Case) -> String {
+    let plan = case.plan();
+    let enriched = plan.method.is_enriched();
+    let off = plan.corners_off.len();
     let layers: Vec<String> = plan.layers.iter().map(usize::to_string).collect();
     let parts = [
-        Some(draft.title_of(settings.method).into()),
-        (enriched && settings.enrichment == Enrichment::Cutoff).then(|| "cut-off".into()),
+        Some(case.title_of(plan.method).into()),
+        (enriched && plan.enrichment == Enrichment::Cutoff).then(|| "cut-off".into()),
         (plan.recipe == Recipe::Paper).then(|| plan.recipe.name().into()),
         (enriched && off > 0).then(|| format!("{off} off")),
-        (settings.layers.is_some() && layers.len() < 5).then(|| layers.join("-")),
-        (settings.seed != 0).then(|| format!("seed {}", settings.seed)),
+        (case.settings.layers.is_some() && layers.len() < 5).then(|| layers.join("-")),
+        (plan.seed != 0).then(|| format!("seed {}", plan.seed)),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }

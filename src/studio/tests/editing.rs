@@ -1,7 +1,7 @@
 use rand::{RngExt as _, SeedableRng as _};
 
 use super::*;
-use crate::model::Condition;
+use crate::model::{Condition, Draft};
 
 #[test]
 fn a_crossing_outline_is_marked_and_stays_editable() {

@@ -1,5 +1,5 @@
 use super::*;
-use crate::model::Domain;
+use crate::model::{Domain, Draft};
 use crate::numerics::measure::Finding;
 
 #[test]

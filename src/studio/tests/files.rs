@@ -1,4 +1,5 @@
 use super::*;
+use crate::model::Draft;
 
 impl Window {
     fn use_path(&mut self, key: Key, path: &Path) {
@@ -57,7 +58,7 @@ fn a_typed_path_replaces_a_file_only_when_confirmed() {
     window.use_path(Key::S, file.path());
     assert_eq!(std::fs::read(file.path()).unwrap(), b"");
     window.press("Replace");
-    assert_eq!(crate::io::load_problem(file.path()).unwrap(), *window.draft());
+    assert_eq!(crate::io::load_problem(file.path()).unwrap(), *window.case());
 }
 
 #[test]
@@ -77,8 +78,8 @@ fn a_preset_is_picked_from_the_gallery_and_undone() {
     let mut window = Window::open(Draft::polygon(&[[0., 0.], [1., 0.], [0., 1.]], "", "x"));
     let motz = crate::io::load_problem("preset:motz").unwrap();
     window.press("Presets ▾");
-    window.press(&motz.title);
-    assert_eq!(*window.draft(), motz);
+    window.press(&motz.draft.title);
+    assert_eq!(*window.case(), motz);
     assert!(window.shows("ω = 180°"));
     window.key(Modifiers::COMMAND, Key::Z);
     assert_eq!(window.draft().source, "x");
@@ -164,7 +165,7 @@ fn a_lost_window_offers_its_drawing_back_but_a_living_or_closed_one_does_not() {
     window.drag([1., 1.], [0.8, 0.8]);
     let drawing = window.draft().clone();
     window.wait_until("the copy", |_| {
-        copies().any(|copy| crate::io::load_problem(copy).is_ok_and(|copy| copy == drawing))
+        copies().any(|copy| crate::io::load_problem(copy).is_ok_and(|copy| copy.draft == drawing))
     });
     assert!(!start().shows("Restore your work?"));
     drop(window);

@@ -146,7 +146,7 @@ fn a_step_can_be_done_after_skipping_ahead_and_going_back() {
     for label in ["Next", "Next", "Next", "Back"] {
         window.press(label);
     }
-    assert_eq!(window.draft().settings.method.name(), "sepinn");
+    assert_eq!(window.case().plan().method.name(), "sepinn");
     window.wait_for_iteration(20);
     window.walk(|window| window.zoom_in(5), |window| window.assert_near(Q::RivalSlope, 0.0, 0.02));
 }
@@ -216,7 +216,7 @@ fn a_teachers_own_lesson_opens_and_its_slips_are_named() {
     let opening = Opening::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1/lessons/every-key.toml"));
     window.0.state_mut().take_up(opening.unwrap());
     window.wait_until("the quoted angle", |window| window.shows("The angle is 90°"));
-    assert_eq!(window.draft().settings.seed, 3);
+    assert_eq!(window.case().plan().seed, 3);
     for (step, words) in [
         ("feild = 'u'", "line 3: unknown field `feild`"),
         ("field = 'speed'", "choose from u, regular"),

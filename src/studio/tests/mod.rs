@@ -10,16 +10,14 @@ mod training;
 use std::time::Duration;
 
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role};
-use egui_kittest::{
-    Harness,
-    kittest::{NodeT as _, Queryable as _},
-};
+use egui_kittest::Harness;
+use egui_kittest::kittest::{NodeT as _, Queryable as _};
 use strum::VariantArray;
 
 use super::*;
 use crate::io::picture::Field;
 use crate::math::Point;
-use crate::model::{Condition, Prism, Vertex};
+use crate::model::{Condition, Draft, Prism, Vertex};
 use crate::notation::Choice;
 
 const L_SHAPE: [[f64; 2]; 6] = [[0., 0.], [1., 0.], [1., 1.], [-1., 1.], [-1., -1.], [0., -1.]];
@@ -31,13 +29,13 @@ struct Window(Harness<'static, App>);
 
 impl Window {
     /// A window on a machine with no file dialog.
-    fn open(draft: Draft) -> Self {
+    fn open(draft: impl Into<Case>) -> Self {
         Self::with_copies(draft, None)
     }
 
-    fn with_copies(draft: Draft, copies: Option<&Path>) -> Self {
+    fn with_copies(draft: impl Into<Case>, copies: Option<&Path>) -> Self {
         let harness = Harness::builder().with_size([1400.0, 900.0]).with_step_dt(0.05).build_eframe(|creation| {
-            let mut app = App::new(creation, draft, copies).unwrap();
+            let mut app = App::new(creation, draft.into(), copies).unwrap();
             app.dialogs.picker = |_, _| None;
             app
         });
@@ -54,8 +52,12 @@ impl Window {
         self.0.state()
     }
 
+    fn case(&self) -> &Case {
+        &self.app().document.case
+    }
+
     fn draft(&self) -> &Draft {
-        &self.app().document.draft
+        &self.app().document.case.draft
     }
 
     fn vertices(&self, outline: usize) -> Vec<[f64; 2]> {

@@ -6,7 +6,8 @@ use strum::VariantArray;
 
 use super::*;
 use crate::io::picture::Field;
-use crate::model::{Condition, Method, Prism, Recipe};
+use crate::model::{Condition, Draft, Prism};
+use crate::numerics::train::{Method, Recipe};
 
 impl Window {
     fn do_anything(&mut self, rng: &mut ChaCha8Rng) {
@@ -16,7 +17,7 @@ impl Window {
         let (vertex, point, app) =
             (vertices.choose(rng).copied().unwrap_or_default(), anywhere(rng), self.0.state_mut());
         let tickets: Vec<_> = app.study.runs().map(|run| run.ticket).chain([0]).collect();
-        let (ticket, draft) = (*tickets.choose(rng).unwrap(), &mut app.document.draft);
+        let (ticket, draft) = (*tickets.choose(rng).unwrap(), &mut app.document.case.draft);
         match rng.random_range(0..100) {
             0..10 => self.drag(vertex, [0, 1].map(|k| vertex[k] + 0.3 * point[k])),
             10..22 => {
@@ -53,9 +54,9 @@ impl Window {
                 draft.prism = rng.random_bool(0.3).then_some(Prism { z: [0.0, 1.0], bottom: cap, top: cap });
             }
             _ => {
-                let settings = &mut draft.settings;
+                let settings = &mut app.document.case.settings;
                 (settings.method, settings.recipe) =
-                    (*Method::VARIANTS.choose(rng).unwrap(), Recipe::VARIANTS.choose(rng).copied());
+                    (Method::VARIANTS.choose(rng).copied(), Recipe::VARIANTS.choose(rng).copied());
                 (settings.layers, settings.points) =
                     (Some(vec![rng.random_range(1..8)]), Some(rng.random_range(10..200)));
             }
@@ -93,7 +94,7 @@ fn no_sequence_of_actions_panics_hangs_or_mixes_problems() {
     assert!(trained > 20, "{trained}");
     window.button([0., 0.], false);
     window.key(Modifiers::NONE, Key::Escape);
-    window.0.state_mut().open(Draft::l_shape("", "1"), None);
+    window.0.state_mut().open(Draft::l_shape("", "1").into(), None);
     window.0.state_mut().study.retire_run();
     window.step_to(2);
     window.wait_for_picture();

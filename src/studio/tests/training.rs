@@ -1,5 +1,6 @@
 use super::*;
 use crate::jobs::worker::Order;
+use crate::model::Draft;
 use crate::numerics::train::Record;
 
 impl Window {

@@ -10,17 +10,16 @@ use rand::{RngExt, SeedableRng};
 
 use super::Forms;
 use crate::math::{Jet3, Point, algebra::squared_norm, dot};
-use crate::model::{Engine, Fault, Problem};
-use crate::numerics::{
-    collocation::{self, Loss},
-    solution::{Enriched, Stopped},
-    train::{
-        Learner, Marker, OptimiserState,
-        linear::Linear,
-        newton::{FIRST_DAMPING, Newton},
-        objective::{Weighted, penalties},
-        setup,
-    },
+use crate::model::{Fault, Problem};
+use crate::numerics::network::Engine;
+use crate::numerics::solution::{Enriched, Stopped};
+use crate::numerics::train::{
+    Learner, Loss, Marker, OptimiserState, Setup,
+    collocation::{self, Collocation},
+    linear::Linear,
+    newton::{FIRST_DAMPING, Newton},
+    objective::Weighted,
+    setup,
 };
 
 /// It makes the operator invertible when every edge is Neumann.
@@ -47,14 +46,14 @@ pub(in crate::numerics::train) struct Inverse {
 }
 
 /// A few long waves of random direction and phase.
-fn random_source(problem: &Problem, weighted: &Weighted, mode: usize) -> Vec<f64> {
-    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(problem.draft.settings.seed);
+fn random_source(setup: &Setup, weighted: &Weighted, mode: usize) -> Vec<f64> {
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(setup.plan.seed);
     rng.set_stream(2 + mode as u64);
-    let reach = 2.0 * (mode as f64).sqrt() * super::factor(problem).max(0.7) + 0.5;
+    let reach = 2.0 * (mode as f64).sqrt() * super::factor(&setup.problem).max(0.7) + 0.5;
     let mut wave =
         || (Point::new(rng.random_range(-reach..reach), rng.random_range(-reach..reach)), rng.random_range(0.0..6.3));
     let waves: Vec<(Point, f64)> = (0..6).map(|_| wave()).collect();
-    let size = 5.0 * super::factor(problem);
+    let size = 5.0 * super::factor(&setup.problem);
     weighted
         .rows
         .iter()
@@ -64,13 +63,15 @@ fn random_source(problem: &Problem, weighted: &Weighted, mode: usize) -> Vec<f64
 
 impl Inverse {
     pub(in crate::numerics::train) fn new(
-        problem: &Arc<Problem>,
+        setup: &Setup,
+        points: &[Collocation],
         models: Vec<Enriched>,
         memory: &OptimiserState,
     ) -> Result<Self, Fault> {
+        let problem = &*setup.problem;
         let ansatz = &*models[0].ansatz;
-        let rows = collocation::rows(problem, &setup::collocations(problem, ansatz)?, SHIFT)?;
-        let weighted = Weighted::new(problem, ansatz, rows, penalties(problem, 1.0));
+        let rows = collocation::rows(problem, points, SHIFT)?;
+        let weighted = Weighted::new(setup, ansatz, rows, setup.penalties(1.0));
         let sites: Vec<_> = weighted.rows.iter().map(|row| row.site).collect();
         let stored = |name: &str| {
             let list = memory.list(name);
@@ -78,7 +79,7 @@ impl Inverse {
                 .then(|| list.chunks(sites.len()).map(<[f64]>::to_vec).collect::<Vec<_>>())
         };
         let sources = stored("sources")
-            .unwrap_or_else(|| (0..models.len()).map(|mode| random_source(problem, &weighted, mode)).collect());
+            .unwrap_or_else(|| (0..models.len()).map(|mode| random_source(setup, &weighted, mode)).collect());
         let mut inverse = Self {
             values: Linear::new(problem, ansatz, &sites, &vec![Jet3::VALUE; sites.len()], Engine::Fused),
             forms: Forms::new(problem, ansatz)?,

@@ -6,12 +6,10 @@ mod penalised;
 use faer::Mat;
 
 use super::linear::Linear;
-use crate::math::{
-    Jet3, Site,
-    algebra::{backward, cholesky, forward, krylov::symmetric_eigen},
-    gauss,
-};
-use crate::model::{Condition, Engine, Fault, Problem};
+use crate::math::algebra::{backward, cholesky, forward, krylov::symmetric_eigen};
+use crate::math::{Jet3, Site, gauss};
+use crate::model::{Condition, Fault, Problem};
+use crate::numerics::network::Engine;
 use crate::numerics::solution::{Ansatz, Enriched};
 
 pub(super) use inverse::Inverse;

@@ -14,17 +14,14 @@ use std::{ops::Range, sync::Arc};
 
 use crate::math::{Jet, Jet3, Site};
 use crate::model::{Fault, Problem};
-use crate::numerics::{
-    collocation::{self, Loss, Part, Row},
-    network::{Batch, Pull},
-    solution::{Enriched, enriched::main_batch},
-    train::{
-        Marker, OptimiserState,
-        linear::{flatten, refill},
-        objective::penalties,
-        paper::{Evaluation, Landscape},
-        setup,
-    },
+use crate::numerics::network::{Batch, Pull};
+use crate::numerics::solution::{Enriched, enriched::main_batch};
+use crate::numerics::train::{
+    Loss, Marker, OptimiserState, Part, Setup,
+    collocation::{self, Collocation, Row},
+    linear::{flatten, refill},
+    paper::{Evaluation, Landscape},
+    setup,
 };
 
 /// The paper's α, β and ν, for a domain with the L-shape's area of 3.
@@ -33,7 +30,7 @@ const WEIGHTS: [f64; 3] = [100.0, 135.0, 0.02];
 const ROUNDING: f64 = 0.01;
 
 pub(in crate::numerics::train) struct Penalised {
-    problem: Arc<Problem>,
+    setup: Setup,
     rows: Vec<Row>,
     sites: Vec<Site>,
     batch: Batch,
@@ -53,11 +50,13 @@ fn magnitude(x: f64) -> (f64, f64) {
 impl Penalised {
     /// The landscape, and the models' place in it.
     pub(in crate::numerics::train) fn new(
-        problem: &Arc<Problem>,
+        setup: &Setup,
+        points: &[Collocation],
         models: Vec<Enriched>,
     ) -> Result<(Self, Vec<f64>), Fault> {
+        let problem = &*setup.problem;
         let ansatz = &*models[0].ansatz;
-        let rows = collocation::rows(problem, &setup::collocations(problem, ansatz)?, 0.0)?;
+        let rows = collocation::rows(problem, points, 0.0)?;
         let sites: Vec<_> = rows.iter().map(|row| row.site).collect();
         let terms_at = |&site: &Site| {
             let mut jets = Vec::new();
@@ -69,8 +68,8 @@ impl Penalised {
         let landscape = Self {
             batch: main_batch(problem, &sites, &vec![Jet3::default(); sites.len()]),
             terms: sites.iter().map(terms_at).collect(),
-            penalties: penalties(problem, 1.0),
-            problem: Arc::clone(problem),
+            penalties: setup.penalties(1.0),
+            setup: setup.clone(),
             rows,
             sites,
             models,
@@ -79,7 +78,7 @@ impl Penalised {
     }
 
     fn jets(&self, model: &Enriched) -> Vec<Jet> {
-        let network = model.networks[0].jets(self.problem.draft.settings.engine, &self.batch);
+        let network = model.networks[0].jets(self.setup.plan.engine, &self.batch);
         let whole = |(network, terms): (Jet3, &Vec<Jet>)| {
             terms.iter().zip(&model.coefficients).fold(network.plane, |sum, (&term, &c)| sum + term * c) * model.factor
         };
@@ -123,7 +122,7 @@ impl Landscape for Penalised {
         let models = self.models(parameters);
         let jets: Vec<_> = models.iter().map(|model| self.jets(model)).collect();
         // The residual grows as μ², and so as the inverse square of the area.
-        let [alpha, beta, nu] = WEIGHTS.map(|weight| weight * (3.0 / self.problem.domain.area()).powi(2));
+        let [alpha, beta, nu] = WEIGHTS.map(|weight| weight * (3.0 / self.setup.problem.domain.area()).powi(2));
         let mut parts = [0.0; 4];
         let mut sensitivities: Vec<_> =
             jets.iter().enumerate().map(|(k, u)| self.own_share(u, [alpha, nu / (k + 1) as f64], &mut parts)).collect();
@@ -143,8 +142,8 @@ impl Landscape for Penalised {
         let ones = Pull::new(self.rows.iter().map(|_| (0.0, 1.0)));
         for (model, sensitivities) in models.iter().zip(sensitivities) {
             let stencils: Vec<_> = sensitivities.iter().map(|&jet| Jet3::flat(jet * model.factor)).collect();
-            let batch = main_batch(&self.problem, &self.sites, &stencils);
-            gradient.extend(model.networks[0].rows_and_gradient(self.problem.draft.settings.engine, &batch, &ones).1);
+            let batch = main_batch(&self.setup.problem, &self.sites, &stencils);
+            gradient.extend(model.networks[0].rows_and_gradient(self.setup.plan.engine, &batch, &ones).1);
             let by = |j: usize| {
                 self.terms.iter().zip(&stencils).map(|(terms, stencil)| terms[j].weighted(stencil.plane)).sum::<f64>()
             };
@@ -177,7 +176,7 @@ impl Landscape for Penalised {
     }
 
     fn enter(&mut self, _: &[f64], growth: f64, _: Option<usize>) {
-        self.penalties = penalties(&self.problem, growth);
+        self.penalties = self.setup.penalties(growth);
     }
 
     fn markers(&self, _: &[f64]) -> Vec<Marker> {

@@ -131,7 +131,7 @@ pub(crate) fn energy_rows(problem: &Problem, rows: &[Row]) -> Vec<Row> {
             Part::Neumann => energy.push(load(0.0)),
             Part::Interior | Part::Near => {
                 energy.push(load(problem.mass()));
-                energy.extend(slopes[..problem.dimension()].iter().map(|&stencil| Row {
+                energy.extend(slopes[..problem.extent.dimension()].iter().map(|&stencil| Row {
                     stencil,
                     target: 0.0,
                     ..load(1.0)

@@ -1,8 +1,66 @@
-//! The modes in z of a prism: the eigenfunctions of −d²/dz² with the caps' conditions.
+//! A flat problem or a prism, and a prism's modes in z: the eigenfunctions of −d²/dz² with the caps' conditions.
 
 use std::f64::consts::PI;
 
-use super::{Condition, Prism};
+use super::Condition;
+use crate::math::gauss;
+
+/// What the polygon stands for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Extent {
+    /// The domain itself, at z = 0.
+    Plane,
+    Prism(Prism),
+}
+
+impl Extent {
+    pub(crate) fn prism(self) -> Option<Prism> {
+        if let Self::Prism(prism) = self { Some(prism) } else { None }
+    }
+
+    /// The number of coordinates of a point.
+    pub(crate) fn dimension(self) -> usize {
+        if self == Self::Plane { 2 } else { 3 }
+    }
+
+    /// z at a share of the way from the bottom to the top.
+    pub(crate) fn height_at(self, share: f64) -> f64 {
+        self.prism().map_or(0.0, |prism| prism.height_at(share))
+    }
+
+    /// Where a picture cuts, unless it is told. Many solutions vanish half-way up.
+    pub(crate) fn usual_height(self) -> f64 {
+        self.height_at(0.75)
+    }
+
+    /// Heights with weights that give the mean over z: a Gauss rule, or the plane's one height.
+    pub(crate) fn heights(self, order: usize) -> Vec<(f64, f64)> {
+        gauss(if self == Self::Plane { 1 } else { order }).iter().map(|&(t, w)| (self.height_at(t), w)).collect()
+    }
+
+    pub(crate) fn mode(self, index: usize) -> Option<AxialMode> {
+        self.prism().map(|prism| AxialMode::new(prism, index))
+    }
+}
+
+/// The extent and caps of a prism. The caps carry zero data.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Prism {
+    pub(crate) z: [f64; 2],
+    pub(crate) bottom: Condition,
+    pub(crate) top: Condition,
+}
+
+impl Prism {
+    pub(crate) fn height(self) -> f64 {
+        self.z[1] - self.z[0]
+    }
+
+    /// z at a share of the way from the bottom to the top.
+    pub(crate) fn height_at(self, share: f64) -> f64 {
+        self.z[0] + share * self.height()
+    }
+}
 
 /// Z(z) = sin or cos of ξ(z − bottom), in the user's units.
 #[derive(Clone, Copy, Debug)]

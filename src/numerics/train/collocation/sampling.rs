@@ -5,13 +5,12 @@ use std::f64::consts::PI;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{
-    Collocation, Face, Part,
-    walls::{WallPoint, Walls},
-};
+use super::walls::{WallPoint, Walls};
+use super::{Collocation, Face, Part};
 use crate::math::{Point, Site, bounding_box, length, panel, quadrature::MAX_ORDER};
-use crate::model::{Corner, Edge, Enrichment, Plan, Problem, Recipe};
+use crate::model::{Corner, Edge, Extent, Problem};
 use crate::numerics::enrichment::{Cutoff, Series};
+use crate::numerics::train::{Enrichment, Plan, Recipe, Setup};
 
 /// A share of the interior points that goes into the singular corners' sectors. Of these, the part within a share t of
 /// the sector's radius is t to the given power.
@@ -32,23 +31,24 @@ fn sequence(dimension: usize, rng: &mut ChaCha8Rng) -> impl Iterator<Item = [f64
 
 pub(crate) struct Sampler<'a> {
     problem: &'a Problem,
-    plan: Plan,
+    plan: &'a Plan,
     /// Each singular corner with its cut-off radius.
     sectors: Vec<(&'a Corner, f64)>,
     rng: ChaCha8Rng,
 }
 
 impl<'a> Sampler<'a> {
-    pub(crate) fn new(problem: &'a Problem) -> Self {
-        let singular = problem.domain.corners.iter().enumerate().filter(|(_, corner)| corner.is_singular());
-        let mut rng = ChaCha8Rng::seed_from_u64(problem.draft.settings.seed);
+    pub(crate) fn new(setup: &'a Setup) -> Self {
+        let Setup { problem, plan } = setup;
+        let singular = problem.domain.corners.iter().filter(|corner| corner.is_singular());
+        let mut rng = ChaCha8Rng::seed_from_u64(plan.seed);
         rng.set_stream(1);
-        let sectors = singular.map(|(i, corner)| (corner, Cutoff::radius(problem, i))).collect();
-        Self { problem, plan: problem.draft.plan(), sectors, rng }
+        let sectors = singular.map(|corner| (corner, setup.cutoff_radius(corner))).collect();
+        Self { problem, plan, sectors, rng }
     }
 
     fn site(&self, at: Point, share: f64) -> Site {
-        Site { at, z: self.problem.draft.prism.map_or(0.0, |prism| prism.height_at(share)) }
+        Site { at, z: self.problem.extent.height_at(share) }
     }
 
     /// The collocation point of a site inside the domain.
@@ -68,9 +68,9 @@ impl<'a> Sampler<'a> {
 
     fn interior(&mut self) -> Vec<Collocation> {
         let (problem, count) = (self.problem, self.plan.points);
-        let crowds: &[Crowd] = match (problem.draft.settings.enrichment, self.plan.recipe) {
+        let crowds: &[Crowd] = match (self.plan.enrichment, self.plan.recipe) {
             (Enrichment::Series, _) => &[GRADED],
-            (Enrichment::Cutoff, Recipe::Newton) if problem.draft.prism.is_none() => &[EVEN, STEEP],
+            (Enrichment::Cutoff, Recipe::Newton) if problem.extent == Extent::Plane => &[EVEN, STEEP],
             (Enrichment::Cutoff, _) => &[EVEN],
         };
         let sectors = self.sectors.len().max(1);
@@ -84,7 +84,7 @@ impl<'a> Sampler<'a> {
             sites.extend(thinned.zip(sequence(2, &mut self.rng)).map(|(&at, [u, ..])| self.site(at, u)));
         }
         let even = count - crowds.iter().map(|(each, _)| each * self.sectors.len()).sum::<usize>();
-        sites.extend(self.spread(even - sites.len(), problem.dimension()));
+        sites.extend(self.spread(even - sites.len(), problem.extent.dimension()));
         if sites.is_empty() {
             sites.push(self.site(mesh[0], 0.5));
         }
@@ -92,7 +92,7 @@ impl<'a> Sampler<'a> {
         for ((corner, radius), &(each, power)) in
             self.sectors.clone().into_iter().flat_map(|sector| crowds.iter().map(move |crowd| (sector, crowd)))
         {
-            let cube = sequence(problem.dimension(), &mut self.rng).take(each);
+            let cube = sequence(problem.extent.dimension(), &mut self.rng).take(each);
             sites.extend(cube.map(|[s, t, u]| {
                 self.site(corner.at + corner.ray(corner.angle * t) * (radius * s.powf(1.0 / power)), u)
             }));
@@ -111,7 +111,7 @@ impl<'a> Sampler<'a> {
         };
         let mut collocations: Vec<_> =
             sites.into_iter().map(|site| self.inside(site, 1.0 / density(site.at))).collect();
-        if self.plan.recipe == Recipe::Newton && problem.draft.prism.is_none() {
+        if self.plan.recipe == Recipe::Newton && problem.extent == Extent::Plane {
             // Newton's method fits so closely that it would exploit a rim that is left to extrapolation.
             for edge in &problem.domain.edges {
                 for (t, _) in panel(0.0, 1.0, (self.share(edge) / 4).clamp(1, MAX_ORDER)) {
@@ -126,7 +126,7 @@ impl<'a> Sampler<'a> {
     /// The area of one cap, over the height.
     fn cap(&self) -> f64 {
         let domain = &self.problem.domain;
-        self.problem.draft.prism.map_or(0.0, |prism| domain.area() * domain.scale / prism.height())
+        self.problem.extent.prism().map_or(0.0, |prism| domain.area() * domain.scale / prism.height())
     }
 
     /// The boundary points that fall to a length, or to an area over the height.
@@ -148,7 +148,7 @@ impl<'a> Sampler<'a> {
     pub(crate) fn collocations(&mut self, least_per_edge: usize, series: Option<&Series>) -> Vec<Collocation> {
         let (problem, counts, mut collocations) = (self.problem, self.counts(least_per_edge), self.interior());
         let mut places: Vec<(WallPoint, f64)> = Vec::new();
-        if problem.draft.prism.is_some() {
+        if problem.extent != Extent::Plane {
             for (edge, count) in counts.into_iter().enumerate() {
                 // Crowded towards the ends of the edge, like Gauss points.
                 let place = |[s, u, _]: [f64; 3]| {
@@ -170,7 +170,7 @@ impl<'a> Sampler<'a> {
             part: problem.domain.edges[point.edge].condition.into(),
             face: Face::Wall(point.edge, point.at),
         }));
-        if let Some(prism) = problem.draft.prism {
+        if let Some(prism) = problem.extent.prism() {
             for (z, condition, outward) in [(prism.z[0], prism.bottom, -1.0), (prism.z[1], prism.top, 1.0)] {
                 let sites = self.spread(self.portion(self.cap()).max(self.plan.boundary_points / 20), 2);
                 let (measure, part, face) = (self.cap() / sites.len() as f64, condition.into(), Face::Cap(outward));

@@ -7,12 +7,9 @@ use faer::Mat;
 use rayon::prelude::*;
 
 use super::walls::{WallPoint, Walls, functions, leverages};
-use crate::math::{
-    Jet, Point, Rule,
-    algebra::{Span, squared_norm},
-    geometry::{foot, winding},
-    length,
-};
+use crate::math::algebra::{Span, squared_norm};
+use crate::math::geometry::{foot, winding};
+use crate::math::{Jet, Point, Rule, length};
 use crate::model::{Domain, Edge};
 use crate::numerics::enrichment::{Charted, Pole, Series};
 

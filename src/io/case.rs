@@ -1,0 +1,97 @@
+//! What the two kinds of file hold: a case, and its outcome.
+
+use std::sync::Arc;
+
+use crate::model::{Draft, Fault, Problem};
+use crate::numerics::solution::{Solution, Stopped};
+use crate::numerics::solve::Answer;
+use crate::numerics::train::{Budget, Method, OptimiserState, Plan, Record, Run, Settings, Setup, Situation};
+
+/// Everything that a problem file says. Either part may be invalid.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Case {
+    pub(crate) draft: Draft,
+    pub(crate) settings: Settings,
+}
+
+impl From<Draft> for Case {
+    fn from(draft: Draft) -> Self {
+        Self { draft, settings: Settings::default() }
+    }
+}
+
+impl Case {
+    pub(crate) fn situation(&self) -> Situation {
+        self.settings.situation(self.draft.equation(), self.draft.extent())
+    }
+
+    pub(crate) fn plan(&self) -> Plan {
+        self.settings.plan(self.situation(), self.draft.switched_off())
+    }
+
+    /// The checked problem, with the settings in force.
+    pub(crate) fn setup(&self) -> Result<Setup, Fault> {
+        self.settings.check()?;
+        Ok(Setup { problem: Arc::new(Problem::new(&self.draft)?), plan: self.plan() })
+    }
+
+    /// A method's name on this problem.
+    pub(crate) fn title_of(&self, method: Method) -> &'static str {
+        if method == Method::Sepinn && self.draft.prism.is_some() { "SEPINN-C" } else { method.title() }
+    }
+}
+
+/// How a solver ended.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Termination {
+    pub(crate) stopped: Stopped,
+    pub(crate) seconds: f64,
+    /// The steps of training, or the rungs of the direct solve.
+    pub(crate) iterations: usize,
+    pub(crate) loss: f64,
+    pub(crate) estimate: f64,
+}
+
+/// A result with all that is needed to report it, and to train on: what a run file holds.
+#[derive(Clone, Debug)]
+pub(crate) struct Outcome {
+    pub(crate) case: Arc<Case>,
+    pub(crate) solution: Arc<Solution>,
+    pub(crate) termination: Termination,
+    /// Empty for the direct solve.
+    pub(crate) history: Vec<Record>,
+    pub(crate) memory: OptimiserState,
+}
+
+impl Outcome {
+    pub(crate) fn of_answer(case: &Arc<Case>, answer: &Answer, seconds: f64) -> Self {
+        let &Answer { stopped, rungs: iterations, loss, estimate, .. } = answer;
+        Self {
+            case: Arc::clone(case),
+            solution: Arc::new(Solution { cutoff_radius: case.settings.cutoff_radius, ..(*answer.solution).clone() }),
+            termination: Termination { stopped, seconds, iterations, loss, estimate },
+            history: Vec::new(),
+            memory: OptimiserState::default(),
+        }
+    }
+
+    pub(crate) fn of_run(case: &Arc<Case>, run: &Run, stopped: Stopped) -> Self {
+        let &Record { seconds, iteration: iterations, loss, .. } = run.record();
+        Self {
+            case: Arc::clone(case),
+            solution: Arc::clone(run.solution()),
+            termination: Termination { stopped, seconds, iterations, loss: loss.total(), estimate: run.estimate() },
+            history: run.records().to_vec(),
+            memory: run.memory(),
+        }
+    }
+
+    pub(crate) fn is_trained(&self) -> bool {
+        !self.history.is_empty()
+    }
+
+    /// Goes on training, exactly as if there had been no break.
+    pub(crate) fn resume(&self, reference: Option<&Answer>, budget: Budget) -> Result<Run, Fault> {
+        Run::resume(self.case.plan(), &self.solution, &self.history, &self.memory, reference, budget)
+    }
+}

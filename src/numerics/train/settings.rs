@@ -1,0 +1,254 @@
+//! The settings of training, each declared once.
+//!
+//! An entry of the table below is a key under `[solver]`, a flag, and a row of the window's details. Its comment is its
+//! help and its tooltip.
+
+use std::{fmt::Display, ops::RangeInclusive};
+
+use super::{Enrichment, Method, Recipe};
+use crate::model::{Corner, Equation, Extent, Fault, Place};
+use crate::notation::Choice;
+use crate::numerics::network::Engine;
+
+/// A setting's value, of whichever type.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Value {
+    Whole(u64),
+    Real(f64),
+    Widths(Vec<usize>),
+    Choice(&'static str),
+}
+
+/// The type of a setting, and the values that it may take.
+pub(crate) enum Limits {
+    Whole(RangeInclusive<u64>),
+    Real(RangeInclusive<f64>),
+    /// Any positive number, in the user's units.
+    Length,
+    Widths,
+    Choices(fn() -> Vec<&'static str>),
+}
+
+/// One entry of the table.
+pub(crate) struct Setting {
+    pub(crate) key: &'static str,
+    pub(crate) about: &'static str,
+    pub(crate) limits: Limits,
+    pub(crate) given: fn(&Settings) -> Option<Value>,
+    pub(crate) set: fn(&mut Settings, Option<Value>),
+    #[cfg(feature = "gui")]
+    pub(crate) label: &'static str,
+    #[cfg(feature = "gui")]
+    pub(crate) in_force: fn(&Plan) -> Option<Value>,
+    /// Whether the window's details show it.
+    #[cfg(feature = "gui")]
+    pub(crate) is_shown: fn(Situation) -> bool,
+    /// The usual values of a sweep, for a setting that can be swept.
+    pub(crate) sweep: &'static [f64],
+}
+
+/// What the defaults depend on. They are the same for every method, so that methods are compared on equal terms.
+#[derive(Clone, Copy)]
+pub(crate) struct Situation {
+    method: Method,
+    recipe: Option<Recipe>,
+    enrichment: Option<Enrichment>,
+    equation: Equation,
+    extent: Extent,
+}
+
+impl Situation {
+    fn paper(self) -> bool {
+        self.recipe.map_or(self.method == Method::Ritz, |recipe| recipe == Recipe::Paper)
+    }
+
+    fn cutoff(self) -> bool {
+        self.enrichment == Some(Enrichment::Cutoff)
+    }
+
+    fn prism(self) -> bool {
+        self.extent != Extent::Plane
+    }
+
+    fn eigen(self) -> bool {
+        matches!(self.equation, Equation::Eigen { .. })
+    }
+
+    /// The hidden layers, and the points inside and on the boundary.
+    fn sizes(self) -> (&'static [usize], usize, usize) {
+        match (self.paper(), self.prism()) {
+            (false, true) => (&[14, 14, 14], 4000, 1500),
+            (false, false) if self.cutoff() => (&[14, 14, 14], 1500, 400),
+            (false, false) => (&[16, 16], 700, 300),
+            (true, true) => (&[14, 14, 14], 6000, 2000),
+            (true, false) => (&[20, 20, 20], 2500, 400),
+        }
+    }
+}
+
+macro_rules! settings {
+    (@in_force $type:ty) => { Option<$type> };
+    (@in_force $type:ty, $usual:expr) => { $type };
+    ($on:ident; $(
+        #[doc = $about:literal]
+        $key:ident: $type:ty $(= $usual:expr)?, $label:literal, $limits:expr $(, if $shown:expr)? $(, sweep $sweep:expr)?;
+    )+) => {
+        /// The settings as the user gave them. [`Self::plan`] fills in the rest.
+        #[derive(Clone, Debug, Default, PartialEq)]
+        pub(crate) struct Settings {
+            $(pub(crate) $key: Option<$type>,)+
+        }
+
+        /// The settings in force.
+        #[derive(Clone, Debug, PartialEq)]
+        pub(crate) struct Plan {
+            $(pub(crate) $key: settings!(@in_force $type $(, $usual)?),)+
+            /// The numbers of the vertices that get no singular functions.
+            pub(crate) corners_off: Vec<usize>,
+        }
+
+        impl Settings {
+            pub(crate) fn plan(&self, $on: Situation, corners_off: Vec<usize>) -> Plan {
+                Plan { $($key: self.$key.clone()$(.unwrap_or_else(|| $usual))?,)+ corners_off }
+            }
+        }
+
+        pub(crate) static SETTINGS: &[Setting] = &[$(Setting {
+            key: stringify!($key),
+            about: $about.trim_ascii(),
+            limits: $limits,
+            given: |settings| settings.$key.clone().map(Typed::value),
+            set: |settings, value| settings.$key = value.and_then(Typed::read),
+            #[cfg(feature = "gui")]
+            label: $label,
+            #[cfg(feature = "gui")]
+            in_force: |plan| Option::<$type>::from(plan.$key.clone()).map(Typed::value),
+            #[cfg(feature = "gui")]
+            is_shown: |#[allow(unused_variables)] $on| true $(&& $shown)?,
+            sweep: { const VALUES: &[&[f64]] = &[$(&$sweep,)? &[]]; VALUES[0] },
+        },)+];
+    };
+}
+
+const PENALTY: Limits = Limits::Real(1e-6..=1e12);
+const RATE: Limits = Limits::Real(1e-9..=1e3);
+
+settings! { on;
+    /// A network with singular functions (sepinn, and on prisms sepinn-n), or a baseline
+    method: Method = on.method, "Method", choices::<Method>(), if false;
+    /// series: each corner's harmonic series. cutoff: the paper's terms with exponents below 1, times a cut-off η
+    enrichment: Enrichment = Enrichment::Series, "Enrichment", choices::<Enrichment>(), if on.method.is_enriched();
+    /// Where η reaches zero. Unless it is set, each corner takes half the distance to the nearest other edge
+    cutoff_radius: f64, "Cut-off radius", Limits::Length, if on.method.is_enriched() && on.cutoff();
+    /// Each corner's series holds the exponents below this
+    series_order: f64 = if on.paper() { 1.0 } else if on.prism() { 3.5 } else { 8.5 },
+        "Series order", Limits::Real(1.0..=40.0), if on.method == Method::Sepinn && !on.cutoff();
+    /// The width of each hidden layer of Φ, the edge flux of sepinn-n
+    flux_layers: Vec<usize> = vec![10, 10], "Flux layers", Limits::Widths, if on.method == Method::SepinnN;
+    /// How many modes in z each singular function has on a prism
+    truncation: usize = if on.cutoff() { 40 } else { 10 },
+        "Truncation", Limits::Whole(1..=500), if on.method == Method::Sepinn && on.prism();
+    /// The width of each tanh layer, as in 20,20
+    layers: Vec<usize> = on.sizes().0.into(), "Hidden layers", Limits::Widths;
+    /// The collocation points inside the domain, where the equation is enforced
+    points: usize = on.sizes().1,
+        "Interior points", Limits::Whole(10..=1_000_000), sweep [50.0, 100.0, 200.0, 400.0, 800.0, 1600.0];
+    /// The collocation points on the edges, where their conditions are enforced
+    boundary_points: usize = on.sizes().2, "Boundary points", Limits::Whole(10..=100_000);
+    /// The weight of the Dirichlet edges in the loss, against 1 for the equation
+    dirichlet_penalty: f64 = if on.paper() { 100.0 } else { 900.0 }, "Dirichlet penalty", PENALTY;
+    /// The weight of the Neumann edges in the loss, against 1 for the equation
+    neumann_penalty: f64 = 100.0, "Neumann penalty", PENALTY;
+    /// Picks the first weights and the points. The same seed repeats a run
+    seed: u64 = 0, "Seed", Limits::Whole(0..=i64::MAX as u64), sweep [0.0, 1.0, 2.0, 3.0, 4.0];
+    /// How the loss is minimised. newton: Levenberg-Marquardt. paper: Adam, then L-BFGS with growing penalties
+    recipe: Recipe = if on.paper() { Recipe::Paper } else { Recipe::Newton }, "Recipe", choices::<Recipe>();
+    /// The paper recipe ends before a penalty would pass this
+    max_penalty: f64 = 1200.0, "Last penalty", PENALTY, if on.paper();
+    /// Adam's rate for the weights
+    learning_rate: f64 = if on.eigen() { 2e-3 } else { 3e-3 }, "Learning rate", RATE, if on.paper();
+    /// Adam's rate for γ
+    gamma_learning_rate: f64 = if on.eigen() { 2e-3 } else { 8e-3 }, "Rate for γ", RATE, if on.paper();
+    /// The least length of the paper recipe's first stage, which goes on until γ settles
+    adam_iterations: usize = 1000, "Adam steps", Limits::Whole(0..=10_000_000), if on.paper();
+    /// The greatest length of each later stage
+    stage_iterations: usize = 300, "L-BFGS steps", Limits::Whole(1..=10_000_000), if on.paper();
+    /// fused: a fast vector kernel. burn: automatic differentiation, to the same numbers
+    engine: Engine = Engine::Fused, "Engine", choices::<Engine>();
+}
+
+const fn choices<T: Choice>() -> Limits {
+    Limits::Choices(|| T::names().collect())
+}
+
+/// A type that a setting can have.
+trait Typed: Sized {
+    fn value(self) -> Value;
+    fn read(value: Value) -> Option<Self>;
+}
+
+macro_rules! typed {
+    ($($type:ty: $variant:ident($into:expr, $from:expr);)+) => {$(
+        impl Typed for $type {
+            fn value(self) -> Value {
+                Value::$variant($into(self))
+            }
+
+            fn read(value: Value) -> Option<Self> {
+                if let Value::$variant(inner) = value { $from(inner) } else { None }
+            }
+        }
+    )+};
+}
+
+typed! {
+    u64: Whole(u64::from, Some);
+    usize: Whole(|count| count as u64, |count| usize::try_from(count).ok());
+    f64: Real(f64::from, Some);
+    Vec<usize>: Widths(Vec::from, Some);
+    Method: Choice(Choice::name, Choice::named);
+    Recipe: Choice(Choice::name, Choice::named);
+    Enrichment: Choice(Choice::name, Choice::named);
+    Engine: Choice(Choice::name, Choice::named);
+}
+
+impl Limits {
+    /// What is wrong with a value, if anything is.
+    pub(crate) fn objection(&self, value: &Value) -> Option<String> {
+        let outside = |value: &dyn Display, low: &dyn Display, high: &dyn Display| {
+            Some(format!("is {value}: the limits are {low} and {high}"))
+        };
+        match (self, value) {
+            (Self::Whole(range), Value::Whole(n)) if !range.contains(n) => outside(n, range.start(), range.end()),
+            (Self::Real(range), Value::Real(x)) if !range.contains(x) => outside(x, range.start(), range.end()),
+            (Self::Length, Value::Real(x)) if !(*x > 0.0 && x.is_finite()) => {
+                Some(format!("is {x}: give a positive length, or leave it out"))
+            }
+            (_, Value::Widths(all)) if !(1..=16).contains(&all.len()) || all.iter().any(|w| !(1..=512).contains(w)) => {
+                Some("is outside its limits: give 1 to 16 widths, each from 1 to 512, such as [16, 16]".into())
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Settings {
+    pub(crate) fn situation(&self, equation: Equation, extent: Extent) -> Situation {
+        let method = self.method.unwrap_or(Method::Sepinn);
+        Situation { method, recipe: self.recipe, enrichment: self.enrichment, equation, extent }
+    }
+
+    /// Refuses a value outside its limits.
+    pub(crate) fn check(&self) -> Result<(), Fault> {
+        let fault = |setting: &Setting| {
+            Some(Fault::new(Place::Setting(setting.key), setting.limits.objection(&(setting.given)(self)?)?))
+        };
+        SETTINGS.iter().find_map(fault).map_or(Ok(()), Err)
+    }
+}
+
+impl Plan {
+    pub(crate) fn enriches(&self, corner: &Corner) -> bool {
+        !self.corners_off.contains(&corner.number)
+    }
+}
