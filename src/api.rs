@@ -4,7 +4,6 @@ use std::{fmt::Display, path::Path, sync::Arc, time::Instant};
 
 use crate::io::{self, Case, Outcome, ProblemFile};
 use crate::jobs::race::reference;
-use crate::model;
 use crate::numerics::solution::Intensity;
 use crate::numerics::solve::{Watch, solve};
 use crate::numerics::train::{Budget, Run, Setup};

@@ -7,10 +7,9 @@ use clap::{Arg, ArgAction, ArgMatches, Args, FromArgMatches, Parser, Subcommand,
 
 use crate::io::Case;
 use crate::jobs::{paper::GROUPS, sweep::Parameter};
-use crate::model::{Draft, Fault};
+use crate::model::Fault;
 use crate::notation::Choice;
-use crate::numerics::network::Engine;
-use crate::numerics::train::{Enrichment, Limits, Method, Recipe, SETTINGS, Setting, Settings, Value};
+use crate::numerics::train::{Limits, SETTINGS, Setting, Settings, Value};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -8,7 +8,7 @@ use crate::io::export::{animation, prose, summary::Summary};
 use crate::jobs::race::{Contender, reference, rivals};
 use crate::jobs::sweep;
 use crate::notation::{Choice, rounded};
-use crate::numerics::train::{Budget, Run};
+use crate::numerics::train::Budget;
 
 fn sample_row(sample: &sweep::Sample) -> Vec<String> {
     let number = |value: f64, digits| if value.is_finite() { rounded(value, digits) } else { "–".into() };

@@ -1,12 +1,12 @@
 //! The commands that read or make a problem, and solve nothing.
 
-use std::{path::Path, sync::Arc};
+use std::path::Path;
 
 use super::arguments::{Import, Solver};
 use super::{Failure, Printout};
 use crate::io::export::{prose, summary::Corners};
 use crate::io::{self, Case, ProblemFile};
-use crate::model::{Domain, Draft, Problem};
+use crate::model::Domain;
 use crate::numerics::train::Setup;
 
 /// A file with any flags in place of its settings, and its checked case.

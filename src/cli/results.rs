@@ -9,7 +9,7 @@ use super::{Failure, Printout};
 use crate::io::export::{Figure, Format, Request, Table, prose, summary::Summary};
 use crate::io::picture::Field;
 use crate::io::{self, Outcome};
-use crate::model::{Draft, Equation, Extent, Kind, Problem};
+use crate::model::{Equation, Extent, Problem};
 use crate::notation::Choice;
 use crate::numerics::solution::View;
 

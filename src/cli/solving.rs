@@ -14,7 +14,7 @@ use super::{Failure, Printout, problems};
 use crate::io::export::{prose, summary::Summary};
 use crate::io::{self, Case, Outcome, ProblemFile, RUN_EXTENSION};
 use crate::math::coordinates;
-use crate::model::{Fault, Problem};
+use crate::model::Fault;
 use crate::notation::rounded;
 use crate::numerics::solution::Stopped;
 use crate::numerics::solve::{Answer, Watch};

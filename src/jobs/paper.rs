@@ -1,11 +1,9 @@
 //! The experiments of Hu, Jin and Zhou, with the figures that they report. `docs/paper.md` explains each.
 
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
 
 use crate::io::{self, Case};
-use crate::model::{Fault, Problem};
+use crate::model::Fault;
 use crate::notation::Choice;
 use crate::numerics::solution::Stopped;
 use crate::numerics::solve::{Watch, solve};

@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use crate::io::{Case, Outcome};
-use crate::model::{Fault, Problem};
+use crate::model::Fault;
 use crate::numerics::solution::Stopped;
 use crate::numerics::solve::{Answer, Watch, solve};
-use crate::numerics::train;
 use crate::numerics::train::{Budget, Method, Run, Setup, Timeline};
 
 /// The direct solve that measures a run on this problem.

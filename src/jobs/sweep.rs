@@ -1,7 +1,5 @@
 //! One setting varied over a list of values, with a run at each.
 
-use std::sync::Arc;
-
 use serde::Serialize;
 use strum::{IntoStaticStr, VariantArray};
 
@@ -9,7 +7,7 @@ use super::race::reference;
 use crate::io::Case;
 use crate::io::export::tables::{cell, csv};
 use crate::math::geometry::with_angle;
-use crate::model::{Domain, Draft, Fault, Place, Problem, VertexId};
+use crate::model::{Domain, Draft, Fault, Place, VertexId};
 use crate::notation::{Choice, rounded};
 use crate::numerics::solution::Stopped;
 use crate::numerics::solve::Answer;
@@ -67,7 +65,7 @@ pub(crate) struct Sample {
 
 /// The vertex with the lowest exponent.
 pub(crate) fn sharpest(domain: &Domain) -> VertexId {
-    let lowest = |i: usize| domain.corners[i].exponents(100.0).first().copied().unwrap_or(100.0);
+    let lowest = |i: usize| domain.corners[i].leading_exponent();
     domain.corners[(0..domain.corners.len()).min_by(|&a, &b| lowest(a).total_cmp(&lowest(b))).unwrap_or(0)].id
 }
 
@@ -104,7 +102,7 @@ fn set_angle(draft: &mut Draft, id: VertexId, degrees: f64) -> Result<(), Fault>
         return refuse("repeats its neighbour, so it has no angle: choose another");
     };
     let (at, after, before) =
-        (domain.corners[i].at, domain.edges[i].end, domain.edges[domain.corners[i].last_edge].start);
+        (domain.corners[i].at, domain.edges[i].curve.end, domain.edges[domain.corners[i].last_edge].curve.start);
     if before == after {
         return refuse("is the tip of a crack, whose angle is fixed: choose another");
     }

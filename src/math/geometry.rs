@@ -1,4 +1,4 @@
-//! Points and segments in the plane.
+//! Points in the plane.
 
 use crate::notation::rounded;
 
@@ -15,21 +15,6 @@ pub(crate) struct Site {
 impl Site {
     pub(crate) fn all(points: &[Point], z: f64) -> Vec<Self> {
         points.iter().map(|&at| Self { at, z }).collect()
-    }
-}
-
-/// Stores a point as `[x, y]`, for `#[serde(with)]`.
-pub(crate) mod pair {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-    use super::Point;
-
-    pub(crate) fn serialize<S: Serializer>(point: &Point, to: S) -> Result<S::Ok, S::Error> {
-        [point.re, point.im].serialize(to)
-    }
-
-    pub(crate) fn deserialize<'a, D: Deserializer<'a>>(from: D) -> Result<Point, D::Error> {
-        <[f64; 2]>::deserialize(from).map(|[x, y]| Point::new(x, y))
     }
 }
 
@@ -50,27 +35,6 @@ pub(crate) fn length(a: Point) -> f64 {
 pub(crate) fn side(a: Point, b: Point, p: Point) -> f64 {
     let [a, b, p] = [a, b, p].map(|p| robust::Coord { x: p.re, y: p.im });
     robust::orient2d(a, b, p)
-}
-
-/// The point of the segment from `a` to `b` that is nearest to `p`.
-pub(crate) fn foot(a: Point, b: Point, p: Point) -> Point {
-    a + (b - a) * (dot(p - a, b - a) / (b - a).norm_sqr()).clamp(0.0, 1.0)
-}
-
-/// The point where two segments pass through each other, if they do.
-pub(crate) fn crossing([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Option<Point> {
-    let (from, to) = (side(c, d, a), side(c, d, b));
-    (from * to < 0.0 && side(a, b, c) * side(a, b, d) < 0.0).then(|| a + (b - a) * (from / (from - to)))
-}
-
-/// How often closed loops of segments wind counter-clockwise round `p`.
-pub(crate) fn winding(segments: impl Iterator<Item = [Point; 2]>, p: Point) -> i32 {
-    let turn = |[a, b]: [Point; 2]| match (a.im <= p.im, b.im <= p.im) {
-        (true, false) if side(a, b, p) > 0.0 => 1,
-        (false, true) if side(a, b, p) < 0.0 => -1,
-        _ => 0,
-    };
-    segments.map(turn).sum()
 }
 
 /// The lower left and upper right corners of the box round some points.

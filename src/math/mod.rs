@@ -1,11 +1,13 @@
 //! Mathematics that knows nothing of the problem: algebra, jets, formulas, plane geometry and quadrature.
 
 pub(crate) mod algebra;
+mod curve;
 pub(crate) mod formula;
 pub(crate) mod geometry;
 mod jet;
 pub(crate) mod quadrature;
 
+pub(crate) use curve::{Curve, winding};
 pub(crate) use geometry::{Point, Site, bounding_box, coordinates, cross, dot, length};
 pub(crate) use jet::{Jet, Jet3};
 pub(crate) use quadrature::{Rule, gauss, panel, relative};

@@ -24,6 +24,11 @@ pub(crate) fn panel(a: f64, b: f64, order: usize) -> impl Iterator<Item = (f64, 
     gauss(order).iter().map(move |&(t, w)| (a + (b - a) * t, (b - a) * w))
 }
 
+/// A rule on [0, 1] for a function that is like a power of r near 0: with r = t^power, it is smooth in t.
+pub(crate) fn crowded(power: i32, order: usize) -> impl Iterator<Item = (f64, f64)> {
+    gauss(order).iter().map(move |&(t, dt)| (t.powi(power), f64::from(power) * t.powi(power - 1) * dt))
+}
+
 /// ∫ f over [a, b], halving until two levels agree to `tolerance` or `depth` is used up.
 pub(crate) fn adaptive(f: &dyn Fn(f64) -> f64, a: f64, b: f64, tolerance: f64, depth: usize) -> f64 {
     let rule = |order| panel(a, b, order).map(|(x, w)| w * f(x)).sum::<f64>();

@@ -10,13 +10,15 @@ fn totals(slice: &Slice<'_>, area: &Rule, depth: usize) -> [f64; 2] {
     let (mut net, mut gross) = (area.integral(sources.iter().copied()), area.integral(sources.iter().map(|f| f.abs())));
     for (i, edge) in slice.domain().edges.iter().enumerate() {
         let mut cuts = vec![0.0, 0.25, 0.5, 0.75, 1.0];
-        for peak in slice.problem.peaks.iter().filter(|peak| edge.distance(peak.site.at) < peak.size) {
-            let along = length(peak.site.at - edge.start);
-            cuts.extend([-2.0, 0.0, 2.0].map(|side| ((along + side * peak.size) / edge.length()).clamp(0.0, 1.0)));
+        for peak in slice.problem.peaks.iter().filter(|peak| edge.curve.distance(peak.site.at) < peak.size) {
+            let along = length(peak.site.at - edge.curve.start);
+            cuts.extend(
+                [-2.0, 0.0, 2.0].map(|side| ((along + side * peak.size) / edge.curve.length()).clamp(0.0, 1.0)),
+            );
         }
         cuts.sort_by(f64::total_cmp);
         for pair in cuts.windows(2).filter(|pair| pair[0] < pair[1]) {
-            let flux = |t| slice.data(i, edge.point(t)) * edge.length();
+            let flux = |t| slice.data(i, edge.curve.point(t)) * edge.curve.length();
             net += adaptive(&flux, pair[0], pair[1], 1e-11, depth);
             gross += adaptive(&|t| flux(t).abs(), pair[0], pair[1], 1e-3, 2);
         }

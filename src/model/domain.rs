@@ -4,20 +4,22 @@
 
 use std::{f64::consts::TAU, ops::Range};
 
-use super::{Condition, Fault, Place, Vertex, VertexId, simplicity};
-use crate::math::geometry::{foot, winding};
-use crate::math::{Point, bounding_box, cross, length};
+use super::{BoundaryOperator, Condition, Corner, Fault, Place, Vertex, VertexId, simplicity};
+use crate::math::{Curve, Point, bounding_box, length, winding};
 
 pub(crate) const MAX_VERTICES: usize = 2000;
 
 /// Points closer than this, in unit coordinates, coincide.
 const COINCIDENT: f64 = 1e-10;
+/// Some fifty roundings of a unit coordinate: enough to fix a point's side of an edge, and too little to change u.
+pub(super) const HAIR: f64 = 1e-14;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Edge {
-    pub(crate) start: Point,
-    pub(crate) end: Point,
+    pub(crate) curve: Curve,
+    /// What the user calls the operator.
     pub(crate) condition: Condition,
+    pub(crate) operator: BoundaryOperator,
     /// The draft's vertex that carries this edge's data.
     pub(crate) id: VertexId,
     /// Whether the outline walks this edge in both directions.
@@ -25,64 +27,9 @@ pub(crate) struct Edge {
 }
 
 impl Edge {
-    pub(crate) fn length(&self) -> f64 {
-        length(self.end - self.start)
-    }
-
-    pub(crate) fn tangent(&self) -> Point {
-        (self.end - self.start) / self.length()
-    }
-
-    /// The outward unit normal.
-    pub(crate) fn normal(&self) -> Point {
-        let tangent = self.tangent();
-        Point::new(tangent.im, -tangent.re)
-    }
-
-    pub(crate) fn point(&self, fraction: f64) -> Point {
-        self.start + (self.end - self.start) * fraction
-    }
-
-    pub(crate) fn distance(&self, p: Point) -> f64 {
-        length(p - foot(self.start, self.end, p))
-    }
-
-    pub(crate) fn ends(&self) -> [Point; 2] {
-        [self.start, self.end]
-    }
-}
-
-/// A vertex with its wedge. θ runs counter-clockwise through the domain, from the first edge to the last.
-#[derive(Clone, Debug)]
-pub(crate) struct Corner {
-    pub(crate) at: Point,
-    /// The same point in the user's own digits.
-    pub(crate) user_at: Point,
-    pub(crate) id: VertexId,
-    /// From 1, through the outer outline and then the holes.
-    pub(crate) number: usize,
-    /// The interior angle ω, in (0, 2π].
-    pub(crate) angle: f64,
-    /// The unit vector of θ = 0.
-    pub(crate) direction: Point,
-    pub(crate) first: Condition,
-    pub(crate) last: Condition,
-    /// The index of the edge at θ = ω. The edge at θ = 0 has the corner's own index.
-    pub(crate) last_edge: usize,
-    /// The radius of the largest sector here that meets no other edge.
-    pub(crate) clearance: f64,
-}
-
-impl Corner {
-    /// The unit vector at the angle θ.
-    pub(crate) fn ray(&self, theta: f64) -> Point {
-        self.direction * Point::cis(theta)
-    }
-
-    /// θ of an offset from the vertex. It jumps on the outer bisector.
-    pub(crate) fn theta(&self, offset: Point) -> f64 {
-        let theta = (offset * self.direction.conj()).arg();
-        if theta < 0.5 * (self.angle - TAU) { theta + TAU } else { theta }
+    /// A point of the edge, moved just far enough into the domain to tell the faces of a crack apart.
+    pub(crate) fn just_inside(&self, p: Point) -> Point {
+        p - self.curve.normal(p) * HAIR
     }
 }
 
@@ -107,8 +54,8 @@ impl Domain {
             domain.add_loop(outline, vertices, &mut starts)?;
         }
         for i in 0..domain.edges.len() {
-            let reversed = [domain.edges[i].end, domain.edges[i].start];
-            domain.edges[i].is_crack = domain.edges.iter().any(|other| other.ends() == reversed);
+            let reversed = domain.edges[i].curve.reversed();
+            domain.edges[i].is_crack = domain.edges.iter().any(|other| other.curve == reversed);
         }
         for range in domain.loops.clone() {
             for i in range.clone() {
@@ -168,14 +115,20 @@ impl Domain {
         let id = |index| VertexId { outline, index };
         let mut sides: Vec<[usize; 3]> =
             (0..kept.len()).map(|k| [kept[k], kept[(k + 1) % kept.len()], kept[k]]).collect();
-        let area: f64 = sides.iter().map(|&[a, b, _]| cross(points[a] - points[0], points[b] - points[0])).sum();
+        let area: f64 = sides.iter().map(|&[a, b, _]| Curve::segment(points[a], points[b]).swept(points[0])).sum();
         if (area > 0.0) != (outline == 0) {
             sides = sides.iter().rev().map(|&[a, b, owner]| [b, a, owner]).collect();
         }
         self.loops.push(self.edges.len()..self.edges.len() + sides.len());
         for [a, b, owner] in sides {
             let condition = vertices[owner].condition;
-            self.edges.push(Edge { start: points[a], end: points[b], condition, id: id(owner), is_crack: false });
+            self.edges.push(Edge {
+                curve: Curve::segment(points[a], points[b]),
+                condition,
+                operator: condition.operator(),
+                id: id(owner),
+                is_crack: false,
+            });
             starts.push(id(a));
         }
         Ok(())
@@ -183,20 +136,24 @@ impl Domain {
 
     fn corner(&self, first_edge: usize, last_edge: usize, id: VertexId, outlines: &[Vec<Vertex>]) -> Corner {
         let (first, last) = (&self.edges[first_edge], &self.edges[last_edge]);
-        let at = first.start;
-        let turn = (last.start - at) * (first.end - at).conj();
-        let others = self.edges.iter().filter(|edge| !edge.ends().contains(&at));
+        let at = first.curve.start;
+        let direction = first.curve.tangent(at);
+        let turn = last.curve.reversed().tangent(at) * direction.conj();
+        let others = self.edges.iter().filter(|edge| !edge.curve.ends().contains(&at));
         Corner {
             at,
             user_at: outlines[id.outline][id.index].at,
             id,
             number: outlines[..id.outline].iter().map(Vec::len).sum::<usize>() + id.index + 1,
-            angle: if last.start == first.end { TAU } else { turn.arg().rem_euclid(TAU) },
-            direction: first.tangent(),
+            angle: if last.curve == first.curve.reversed() { TAU } else { turn.arg().rem_euclid(TAU) },
+            direction,
             first: first.condition,
             last: last.condition,
+            operators: [first.operator, last.operator],
             last_edge,
-            clearance: others.map(|edge| edge.distance(at)).fold(first.length().min(last.length()), f64::min),
+            clearance: others
+                .map(|edge| edge.curve.distance(at))
+                .fold(first.curve.length().min(last.curve.length()), f64::min),
         }
     }
 
@@ -215,34 +172,39 @@ impl Domain {
 
     /// Whether `p` is inside. On the boundary the answer may be either.
     pub(crate) fn contains(&self, p: Point) -> bool {
-        winding(self.edges.iter().map(Edge::ends), p) > 0
+        winding(self.edges.iter().map(|edge| edge.curve), p) > 0
     }
 
     /// The distance from `p` to the boundary.
     pub(crate) fn distance(&self, p: Point) -> f64 {
-        self.edges.iter().map(|edge| edge.distance(p)).fold(f64::INFINITY, f64::min)
+        self.edges.iter().map(|edge| edge.curve.distance(p)).fold(f64::INFINITY, f64::min)
     }
 
     /// The point at which to evaluate `p`: itself if it is inside, a hair inside if it is on the boundary.
     pub(crate) fn admit(&self, p: Point) -> Option<Point> {
         let near = 10.0 * self.resolution();
-        let edges = self.edges.iter().map(|edge| (edge.distance(p), edge));
+        let edges = self.edges.iter().map(|edge| (edge.curve.distance(p), edge));
         let (distance, edge) = edges.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        if distance > 1e-14 && self.contains(p) {
+        if distance > HAIR && self.contains(p) {
             Some(p)
         } else if let Some(corner) = self.corners.iter().find(|corner| length(p - corner.at) < near) {
             Some(corner.at)
         } else {
-            (distance < near).then(|| foot(edge.start, edge.end, p) - 1e-14 * edge.normal())
+            (distance < near).then(|| edge.just_inside(edge.curve.nearest(p)))
         }
     }
 
     pub(crate) fn area(&self) -> f64 {
-        0.5 * self.edges.iter().map(|edge| cross(edge.start, edge.end)).sum::<f64>()
+        self.edges.iter().map(|edge| edge.curve.swept(Point::ZERO)).sum()
     }
 
-    pub(crate) fn has_dirichlet_edge(&self) -> bool {
-        self.edges.iter().any(|edge| edge.condition == Condition::Dirichlet)
+    pub(crate) fn perimeter(&self) -> f64 {
+        self.edges.iter().map(|edge| edge.curve.length()).sum()
+    }
+
+    /// Whether some edge resists a change of u by a constant.
+    pub(crate) fn is_held(&self) -> bool {
+        self.edges.iter().any(|edge| edge.operator.alpha > 0.0)
     }
 }
 

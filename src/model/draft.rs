@@ -2,9 +2,8 @@
 
 use strum::{IntoStaticStr, VariantArray};
 
-use super::{Equation, Extent, Fault, Place, Prism, VertexId};
+use super::{Condition, Equation, Extent, Fault, Place, Prism, VertexId};
 use crate::math::Point;
-use crate::numerics::train::Settings;
 
 /// The differential equation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
@@ -16,16 +15,6 @@ pub(crate) enum Kind {
     Screened,
     /// −Δu = μu
     Eigen,
-}
-
-/// What is prescribed on an edge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "kebab-case")]
-pub(crate) enum Condition {
-    /// The value.
-    Dirichlet,
-    /// The outward normal derivative.
-    Neumann,
 }
 
 /// A vertex, with the condition on the edge that leaves it.

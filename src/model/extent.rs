@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::Condition;
+use super::{BoundaryOperator, Condition};
 use crate::math::gauss;
 
 /// What the polygon stands for.
@@ -52,6 +52,15 @@ pub(crate) struct Prism {
 }
 
 impl Prism {
+    /// The operators of the bottom and the top.
+    pub(crate) fn caps(self) -> [BoundaryOperator; 2] {
+        [self.bottom, self.top].map(Condition::operator)
+    }
+
+    pub(crate) fn essential_caps(self) -> usize {
+        self.caps().iter().filter(|cap| cap.is_essential()).count()
+    }
+
     pub(crate) fn height(self) -> f64 {
         self.z[1] - self.z[0]
     }
@@ -73,8 +82,7 @@ pub(crate) struct AxialMode {
 impl AxialMode {
     /// The modes are numbered from 0, by rising ξ. Between two Neumann caps the first is constant.
     pub(crate) fn new(prism: Prism, index: usize) -> Self {
-        let dirichlet_caps = [prism.bottom, prism.top].iter().filter(|&&cap| cap == Condition::Dirichlet).count();
-        Self { index, wavenumber: (index as f64 + 0.5 * dirichlet_caps as f64) * PI / (prism.z[1] - prism.z[0]), prism }
+        Self { index, wavenumber: (index as f64 + 0.5 * prism.essential_caps() as f64) * PI / prism.height(), prism }
     }
 
     pub(crate) fn value(&self, z: f64) -> f64 {
@@ -84,7 +92,7 @@ impl AxialMode {
     /// Z and two derivatives, by a coordinate whose unit is `scale` of the user's.
     pub(crate) fn jet(&self, z: f64, scale: f64) -> [f64; 3] {
         let ((sin, cos), rate) = ((self.wavenumber * (z - self.prism.z[0])).sin_cos(), self.wavenumber * scale);
-        let (value, slope) = if self.prism.bottom == Condition::Dirichlet { (sin, cos) } else { (cos, -sin) };
+        let (value, slope) = if self.prism.caps()[0].is_essential() { (sin, cos) } else { (cos, -sin) };
         [value, rate * slope, -rate * rate * value]
     }
 

@@ -1,38 +1,129 @@
-//! γ from the values of any solution, with no need of its singular terms.
+//! γ from the values of any solution, by the dual singular function (Blum and Dobrowolski, Computing 28, 1982).
 //!
-//! Projecting the equation onto φ(λθ) in a sector of radius R leaves an ODE in r, whose solution gives
+//! In a sector of radius R, s* = (r^−λ − r^λ/R^2λ) φ(λθ)/(λω) is harmonic and vanishes on the arc. Green's formula gives
 //!
 //! ```text
-//! γ = R^−λ ⟨u(R, ·) − u₀⟩ + 1/(2λ) ∫₀ᴿ (r^(1−λ) − r^(1+λ)/R^2λ) F(r) dr,     ⟨v⟩ = 2/ω ∫ v φ(λθ) dθ,
-//! F = ⟨f − mass·u⟩ + 2/(ω r²) [ (u − u₀)_θ φ − (u − u₀) φ_θ ] taken between θ = 0 and ω.
+//! γ = 2/(ω R^λ) ∫ (u − u₀) φ dθ + ∬ (f − mass·u) s* + ∫ (g − αu) s* − ∫ (g − u₀) ∂s*/∂n
 //! ```
 //!
-//! u₀ is the Dirichlet data's limit at the vertex, linear in θ across a jump. The bracket holds only
-//! edge data, so γ is a weighted sum of values of u, plus a constant.
+//! over the arc, the sector, its natural edges and its essential edges. u₀ is the essential data's limit at the vertex,
+//! linear in θ across a jump. So γ is a weighted sum of values of u, plus a constant from the data.
 
-use super::{Condition, Corner, Slice};
-use crate::math::{Point, gauss, panel, quadrature::adaptive};
+use super::{Corner, Domain, Slice, domain::HAIR};
+use crate::math::quadrature::{adaptive, crowded};
+use crate::math::{Point, gauss, panel};
 
 const ARC_POINTS: usize = 32;
+/// Points on an edge lie at r = R t⁶, which smooths (u − u₀) s* even for a corner's second exponent.
+const EDGE_POINTS: usize = 32;
+/// The radius in lengths of decay. In a larger sector, the terms of the formula would cancel.
+const MOST_DECAY: f64 = 3.0;
 
-/// One exponent of one corner.
-struct Functional {
-    corner: usize,
-    exponent: f64,
+/// Where a term of the formula reads u.
+#[derive(Clone, Copy)]
+enum Term {
+    Arc,
+    Sector,
+    /// With its α.
+    Edge(f64),
+    /// For what the points of such an edge leave of ∫ s*.
+    Vertex(f64),
+}
+
+#[derive(Clone, Copy)]
+struct Sample {
+    term: Term,
+    r: f64,
+    theta: f64,
+    measure: f64,
+}
+
+/// One γ, as a function of u at the extractor's points.
+pub(crate) struct Functional {
+    pub(crate) corner: usize,
+    pub(crate) exponent: f64,
     /// Where its weights start among the points.
     first: usize,
     weights: Vec<f64>,
     constant: f64,
 }
 
-/// The intensities of all singular corners, as functions of u at fixed points.
+impl Functional {
+    /// γ in unit coordinates. It is undefined where the data allow none.
+    pub(crate) fn gamma(&self, values: &[f64]) -> f64 {
+        self.constant + self.weights.iter().zip(&values[self.first..]).map(|(w, u)| w * u).sum::<f64>()
+    }
+}
+
+/// The points round all singular corners at which u is read.
 #[derive(Default)]
 pub(crate) struct Extractor {
     pub(crate) points: Vec<Point>,
-    functionals: Vec<Functional>,
+    /// Each corner with its radius and its samples, in the order of the points.
+    sectors: Vec<(usize, f64, Vec<Sample>)>,
 }
 
-struct Sector<'a> {
+impl Extractor {
+    /// The rings inside a sector, and the points on each, that keep all the digits of the direct solve.
+    pub(crate) const FINE: [usize; 2] = [20, ARC_POINTS];
+
+    /// For equations whose mass is at most about `mass` in size. `most` may limit each corner's radius.
+    pub(crate) fn new(domain: &Domain, mass: f64, [rings, across]: [usize; 2], most: &dyn Fn(usize) -> f64) -> Self {
+        let mut extractor = Self::default();
+        for (index, corner) in domain.corners.iter().enumerate().filter(|(_, corner)| corner.is_singular()) {
+            let radius =
+                (0.5 * corner.clearance).min(MOST_DECAY / (mass.abs().sqrt() + corner.transfer())).min(most(index));
+            let ring = |term, r: f64, weight: f64, count| {
+                panel(0.0, corner.angle, count).map(move |(theta, dtheta)| Sample {
+                    term,
+                    r,
+                    theta,
+                    measure: weight * dtheta,
+                })
+            };
+            let mut samples: Vec<_> = ring(Term::Arc, radius, 1.0, ARC_POINTS).collect();
+            for (t, dt) in crowded(3, rings).filter(|_| mass != 0.0) {
+                samples.extend(ring(Term::Sector, radius * t, radius * t * radius * dt, across));
+            }
+            extractor.points.extend(samples.iter().map(|sample| corner.at + corner.ray(sample.theta) * sample.r));
+            for (edge, theta) in [(&domain.edges[index], 0.0), (&domain.edges[corner.last_edge], corner.angle)] {
+                let alpha = edge.operator.transfer();
+                if alpha > 0.0 {
+                    for (t, dt) in crowded(6, EDGE_POINTS) {
+                        samples.push(Sample { term: Term::Edge(alpha), r: radius * t, theta, measure: radius * dt });
+                        let at = edge.just_inside(corner.at + corner.ray(theta) * (radius * t));
+                        extractor.points.push(if radius * t > 10.0 * HAIR { at } else { corner.just_inside() });
+                    }
+                    samples.push(Sample { term: Term::Vertex(alpha), r: 0.0, theta, measure: 0.0 });
+                    extractor.points.push(corner.just_inside());
+                }
+            }
+            extractor.sectors.push((index, radius, samples));
+        }
+        extractor
+    }
+
+    /// One for each singular function. `mass` replaces the slice's, so that it can be −μ for an eigenfunction.
+    pub(crate) fn functionals(&self, slice: &Slice<'_>, mass: f64) -> Vec<Functional> {
+        let mut functionals = Vec::new();
+        let mut first = 0;
+        for &(index, radius, ref samples) in &self.sectors {
+            let corner = &slice.domain().corners[index];
+            for exponent in corner.exponents(1.0) {
+                let dual = DualFunction { slice, index, corner, radius, exponent };
+                let edges = dual.edge_term(index, 0.0, -1.0) + dual.edge_term(corner.last_edge, corner.angle, 1.0);
+                let constant = dual.vertex_term() + dual.source_term() + edges;
+                let weights = samples.iter().map(|&sample| dual.weight(sample, mass)).collect();
+                functionals.push(Functional { corner: index, exponent, first, weights, constant });
+            }
+            first += samples.len();
+        }
+        functionals
+    }
+}
+
+/// s* of one exponent of one corner.
+struct DualFunction<'a> {
     slice: &'a Slice<'a>,
     index: usize,
     corner: &'a Corner,
@@ -40,12 +131,28 @@ struct Sector<'a> {
     exponent: f64,
 }
 
-impl Sector<'_> {
-    /// φ(λθ) with the factor that makes ⟨φ⟩ = 1.
+impl DualFunction<'_> {
+    fn weight(&self, Sample { term, r, theta, measure }: Sample, mass: f64) -> f64 {
+        let Self { radius, exponent, .. } = *self;
+        let radial = |r: f64| self.kernel(r) / r;
+        self.mode(theta)
+            * match term {
+                Term::Arc => measure * radius.powf(-exponent),
+                Term::Sector => -mass * measure * radial(r),
+                Term::Edge(alpha) => -alpha * measure * radial(r),
+                Term::Vertex(alpha) => {
+                    let summed: f64 = crowded(6, EDGE_POINTS).map(|(t, dt)| radius * dt * radial(radius * t)).sum();
+                    -alpha * (radius.powf(1.0 - exponent) / (1.0 - exponent * exponent) - summed)
+                }
+            }
+    }
+
+    /// 2φ(λθ)/ω, which is s* without its radial factor.
     fn mode(&self, theta: f64) -> f64 {
         2.0 / self.corner.angle * self.corner.profile(self.exponent * theta).0
     }
 
+    /// r times the radial factor.
     fn kernel(&self, r: f64) -> f64 {
         r.powf(1.0 - self.exponent) * (1.0 - (r / self.radius).powf(2.0 * self.exponent)) / (2.0 * self.exponent)
     }
@@ -86,21 +193,20 @@ impl Sector<'_> {
         adaptive(&integrand, innermost, 1.0, 1e-10, depth - 1)
     }
 
-    /// The bracket's share from one edge. Dirichlet data are integrated by parts, which leaves
+    /// The share of one edge's data. Essential data are integrated by parts, which leaves
     /// their slope and avoids the cancellation in u − u₀.
     fn edge_term(&self, edge: usize, theta: f64, outward: f64) -> f64 {
         let (exponent, radius) = (self.exponent, self.radius);
         let side = &self.slice.domain().edges[edge];
-        let along = side.tangent() * -outward;
+        let along = side.curve.tangent(self.corner.at) * -outward;
         let (phi, phi_slope) = self.corner.profile(exponent * theta);
         let at = |r: f64| self.corner.at + along * r;
         let rising = |r: f64| (r / radius).powf(2.0 * exponent);
-        let integral = match side.condition {
-            Condition::Neumann => phi * self.weakly_singular(&|r| self.slice.data(edge, at(r)), &|r| 1.0 - rising(r)),
-            Condition::Dirichlet => {
-                let weight = |r: f64| 1.0 + rising(r) - 2.0 * rising(r).sqrt();
-                -outward * phi_slope * self.weakly_singular(&|r| self.slice.slope(edge, at(r), along), &weight)
-            }
+        let integral = if side.operator.is_essential() {
+            let weight = |r: f64| 1.0 + rising(r) - 2.0 * rising(r).sqrt();
+            -outward * phi_slope * self.weakly_singular(&|r| self.slice.slope(edge, at(r), along), &weight)
+        } else {
+            phi * self.weakly_singular(&|r| self.slice.data(edge, at(r)), &|r| 1.0 - rising(r))
         };
         integral / (exponent * self.corner.angle)
     }
@@ -132,48 +238,5 @@ impl Sector<'_> {
             } else {
                 f64::NAN
             }
-    }
-}
-
-impl Extractor {
-    /// `radius` gives each corner's sector, which must lie within its clearance. `mass` replaces the
-    /// slice's, so that it can be −μ for an eigenfunction.
-    pub(crate) fn new(slice: &Slice<'_>, mass: f64, radius: &dyn Fn(usize) -> f64) -> Self {
-        let (mut points, mut functionals) = (Vec::new(), Vec::new());
-        for (index, corner) in slice.domain().corners.iter().enumerate().filter(|(_, corner)| corner.is_singular()) {
-            let (radius, first) = (radius(index), points.len());
-            let mut rings = vec![(radius, 0.0)];
-            if mass != 0.0 {
-                rings.extend(gauss(20).iter().map(|&(t, dt)| (radius * t.powi(3), 3.0 * radius * t * t * dt)));
-            }
-            let arc = || panel(0.0, corner.angle, ARC_POINTS);
-            points.extend(
-                rings.iter().flat_map(|&(r, _)| arc().map(move |(theta, _)| corner.at + corner.ray(theta) * r)),
-            );
-            for exponent in corner.exponents(1.0) {
-                let sector = Sector { slice, index, corner, radius, exponent };
-                let mut weights = Vec::new();
-                for (k, &(r, dr)) in rings.iter().enumerate() {
-                    let factor = if k == 0 { radius.powf(-exponent) } else { -mass * sector.kernel(r) * dr };
-                    weights.extend(arc().map(|(theta, w)| factor * w * sector.mode(theta)));
-                }
-                let edges = sector.edge_term(index, 0.0, -1.0) + sector.edge_term(corner.last_edge, corner.angle, 1.0);
-                let constant = sector.vertex_term() + sector.source_term() + edges;
-                functionals.push(Functional { corner: index, exponent, first, weights, constant });
-            }
-        }
-        Self { points, functionals }
-    }
-
-    /// The corner and exponent of each γ.
-    pub(crate) fn terms(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.functionals.iter().map(|functional| (functional.corner, functional.exponent))
-    }
-
-    /// Each γ in unit coordinates, from u at `points`. It is undefined where the data allow none.
-    pub(crate) fn gammas(&self, values: &[f64]) -> Vec<f64> {
-        let apply =
-            |f: &Functional| f.constant + f.weights.iter().zip(&values[f.first..]).map(|(w, u)| w * u).sum::<f64>();
-        self.functionals.iter().map(apply).collect()
     }
 }

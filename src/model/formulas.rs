@@ -1,6 +1,6 @@
 //! All the formulas of a draft, compiled, with `"exact"` data derived from the exact solution.
 
-use super::{Condition, Draft, Fault, Kind, Place, VertexId};
+use super::{Draft, Fault, Kind, Place, VertexId};
 use crate::math::formula::{Binary, Formula, Id, Mistake, Parser, is_built_in};
 
 const MAX_NAMES: usize = 500;
@@ -8,8 +8,8 @@ const MAX_NAMES: usize = 500;
 /// The data on one edge.
 #[derive(Clone, Debug)]
 pub(super) struct EdgeData {
-    /// `None` for Neumann data marked "exact", which is the normal component of `gradient`.
-    pub(super) value: Option<Formula>,
+    /// The data or, where they are marked "exact", the solution that they are taken from.
+    pub(super) value: Formula,
     pub(super) gradient: [Formula; 2],
     pub(super) is_exact: bool,
 }
@@ -47,7 +47,7 @@ impl Formulas {
         let mut edges = Vec::new();
         for (outline, vertices) in draft.outlines.iter().enumerate() {
             let data = |(index, vertex): (usize, &super::Vertex)| {
-                compiler.edge(&vertex.data, vertex.condition, &Place::Edge(VertexId { outline, index }))
+                compiler.edge(&vertex.data, &Place::Edge(VertexId { outline, index }))
             };
             edges.push(vertices.iter().enumerate().map(data).collect());
         }
@@ -135,12 +135,12 @@ impl Compiler<'_> {
         })
     }
 
-    fn edge(&mut self, text: &str, condition: Condition, place: &Place) -> EdgeData {
+    fn edge(&mut self, text: &str, place: &Place) -> EdgeData {
         let is_exact = says_exact(text);
         let id = if is_exact { self.exact_for(place) } else { self.parse(text, place) };
         let graph = &mut self.parser.graph;
         EdgeData {
-            value: (!is_exact || condition == Condition::Dirichlet).then(|| graph.compile(id)),
+            value: graph.compile(id),
             gradient: [0, 1].map(|axis| {
                 let slope = graph.derivative(id, axis);
                 graph.compile(slope)

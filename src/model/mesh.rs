@@ -7,8 +7,8 @@ use std::collections::HashMap;
 
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, handles::FixedVertexHandle};
 
-use super::{Domain, Fault, Place};
-use crate::math::{Point, Rule, geometry::foot, length};
+use super::{Domain, Fault, Place, domain::HAIR};
+use crate::math::{Curve, Point, Rule, length};
 
 /// The least distance from a side to a corner, in lengths of the side.
 const CORNER_GAP: f64 = 0.55;
@@ -72,7 +72,7 @@ impl Skeleton {
                 points.len() - 1
             })
         };
-        let walls = domain.edges.iter().enumerate().map(|(i, edge)| (edge.ends().map(&mut index), i)).collect();
+        let walls = domain.edges.iter().enumerate().map(|(i, edge)| (edge.curve.ends().map(&mut index), i)).collect();
         Self { vertices: points.len(), points, walls }
     }
 
@@ -121,7 +121,7 @@ impl Skeleton {
             (p - middle).norm_sqr() < (0.5 + CORNER_GAP).powi(2) * span
                 && v != a
                 && v != b
-                && (p - foot(from, to, p)).norm_sqr() < CORNER_GAP.powi(2) * span
+                && (p - Curve::segment(from, to).nearest(p)).norm_sqr() < CORNER_GAP.powi(2) * span
         };
         a.max(b) < self.vertices || self.points[..self.vertices].iter().enumerate().any(crowds)
     }
@@ -220,10 +220,10 @@ impl Mesh {
             }
             let point = faces[f].points[k];
             let at = skeleton.points[point];
-            let corner = faces[f].walls[k].filter(|&edge| domain.edges[edge].start == at);
+            let corner = faces[f].walls[k].filter(|&edge| domain.edges[edge].curve.start == at);
             let inward = match (corner, faces[f].walls[k]) {
                 (Some(corner), _) => domain.corners[corner].ray(0.5 * domain.corners[corner].angle),
-                (None, Some(edge)) => -domain.edges[edge].normal(),
+                (None, Some(edge)) => -domain.edges[edge].curve.normal(at),
                 (None, None) => Point::ZERO,
             };
             while triangles[f][k] == usize::MAX {
@@ -233,7 +233,7 @@ impl Mesh {
                     (f, k) = leaving[&[point, faces[f].points[before]]];
                 }
             }
-            nodes.push(Node { at, inside: at + inward * 1e-13_f64.max(4.0 * domain.rounding), corner });
+            nodes.push(Node { at, inside: at + inward * (10.0 * HAIR).max(4.0 * domain.rounding), corner });
             point_of_node.push(point);
         }
         Self { nodes, triangles, walls: faces.iter().map(|face| face.walls).collect(), skeleton, point_of_node }

@@ -1,22 +1,111 @@
-//! The divided power (z^λ − z^k)/(λ − k), for the integer k nearest to λ.
+//! The one form of every corner function: the real or imaginary part of a power of z = r e^(iθ), or of a divided
+//! difference of such powers by their exponent.
 //!
-//! Beside z^k it spans z^λ, and it passes smoothly into z^k log z. So nothing jumps or cancels when a
-//! dragged angle passes 90° or 180°, and the logarithms that data bring out at such angles are covered.
+//! (z^λ − z^k)/(λ − k) spans z^λ beside z^k, and passes smoothly into z^k log z; q more exponents give z^k log^q z. So
+//! nothing jumps or cancels when a dragged angle passes 90° or 180°, and the logarithms of such angles are covered.
 
-use crate::math::Point;
+use crate::math::{Jet, Point};
 
-/// The integer that `exponent` is too near to be told from, if there is one.
-pub(crate) fn resonance(exponent: f64) -> Option<usize> {
-    ((exponent - exponent.round()).abs() < 0.05).then_some(exponent.round() as usize)
+/// Exponents closer than this are too near to be told apart in a least-squares fit.
+const RESONANT: f64 = 0.05;
+/// The most exponents that a mode is divided by.
+const MOST_CONFLUENT: usize = 11;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct CornerMode {
+    pub(crate) exponent: f64,
+    /// Whether it is the imaginary part.
+    pub(crate) sine: bool,
+    /// The other exponents of the divided difference, if it is one.
+    pub(crate) confluent: Vec<f64>,
 }
 
-/// (z^gap − 1)/gap, from log z.
-pub(crate) fn quotient(log: Point, gap: f64) -> Point {
-    let x = log * gap;
-    let terms = match x.norm_sqr() {
-        size if size < 1e-18 => 2,
-        size if size < 0.04 => 12,
-        _ => return (x.exp() - 1.0) / gap,
+impl CornerMode {
+    /// r^λ φ(λθ).
+    pub(crate) fn power(exponent: f64, sine: bool) -> Self {
+        Self { exponent, sine, confluent: Vec::new() }
+    }
+
+    /// θ, which carries a jump in the data.
+    pub(crate) fn angle() -> Self {
+        Self { exponent: 0.0, sine: true, confluent: vec![0.0] }
+    }
+
+    /// The power, divided by the nearest whole exponent if it is resonant with that.
+    pub(crate) fn beside_polynomials(exponent: f64, sine: bool) -> Self {
+        let whole = Some(exponent.round()).filter(|whole| (exponent - whole).abs() < RESONANT);
+        Self { exponent, sine, confluent: whole.into_iter().collect() }
+    }
+
+    /// The divided difference without this one's own exponent. z d/dz gives that, plus the exponent times this one.
+    pub(crate) fn parent(&self) -> Option<Self> {
+        let (&exponent, rest) = self.confluent.split_last()?;
+        Some(Self { exponent, sine: self.sine, confluent: rest.into() })
+    }
+
+    /// The multiple of z^exponent that it holds.
+    pub(crate) fn share(&self) -> f64 {
+        self.confluent.iter().map(|other| 1.0 / (self.exponent - other)).product()
+    }
+
+    /// Whether one that was read from a file can be evaluated.
+    pub(crate) fn is_sound(&self) -> bool {
+        self.exponent >= 0.0
+            && self.confluent.len() <= MOST_CONFLUENT
+            && self.confluent.iter().all(|other| (self.exponent - other).abs() < 1.0)
+    }
+
+    /// The analytic function and its derivative by log z, from log z and z^exponent.
+    #[inline]
+    pub(crate) fn analytic(&self, log: Point, power: Point) -> (Point, Point) {
+        let Some(last) = self.confluent.last() else { return (power, power * self.exponent) };
+        let [lower, whole] = self.differences(log).map(|difference| power * difference);
+        (whole, whole * last + lower)
+    }
+
+    /// The divided differences of z^(s − exponent) by s, without the last confluent exponent and with it.
+    ///
+    /// They are the first row of the exponential of a bidiagonal matrix (Opitz), whose Taylor series does not cancel.
+    fn differences(&self, log: Point) -> [Point; 2] {
+        let order = self.confluent.len();
+        let mut term = [Point::ZERO; MOST_CONFLUENT + 1];
+        term[0] = Point::ONE;
+        let mut sums = [term[order - 1], Point::ZERO];
+        for n in 1..80 {
+            let factor = log / n as f64;
+            for (j, other) in self.confluent.iter().enumerate().rev() {
+                term[j + 1] = factor * (term[j + 1] * (other - self.exponent) + term[j]);
+            }
+            term[0] = Point::ZERO;
+            sums = [sums[0] + term[order - 1], sums[1] + term[order]];
+            if n > order && term[order].norm_sqr() <= f64::EPSILON.powi(2) * sums[1].norm_sqr() {
+                break;
+            }
+        }
+        sums
+    }
+
+    /// The jet at a point with this log z, and this derivative of log z by the point.
+    pub(crate) fn jet(&self, log: Point, slope: Point) -> Jet {
+        let (value, rate) = self.analytic(log, (log * self.exponent).exp());
+        Jet::harmonic(value, rate * slope, self.sine)
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn divided_powers_meet_their_quotients_and_their_limits() {
+    let log = Point::new(-2.3, 4.1);
+    let z = |exponent: f64| (log * exponent).exp();
+    let found = |exponent: f64, confluent: &[f64]| {
+        CornerMode { exponent, sine: false, confluent: confluent.into() }.analytic(log, z(exponent))
     };
-    log * (2..=terms).rev().fold(Point::ONE, |sum, n| 1.0 + x * sum * (1.0 / f64::from(n)))
+    let quotient = |f: &dyn Fn(f64) -> Point| ((f(2.04) - f(2.0)) / 0.04 - (f(2.0) - f(1.97)) / 0.03) / 0.07;
+    for ((value, rate), wanted) in [
+        (found(2.04, &[2.0, 1.97]), [quotient(&z), quotient(&|s| s * z(s))]),
+        (found(1.5, &[1.5]), [z(1.5) * log, z(1.5) * (1.5 * log + 1.0)]),
+        (found(3.0, &[3.0; 2]), [z(3.0) * log * log / 2.0, z(3.0) * (1.5 * log * log + log)]),
+    ] {
+        assert!((value / wanted[0] - 1.0).norm() < 1e-12 && (rate / wanted[1] - 1.0).norm() < 1e-12, "{value} {rate}");
+    }
 }

@@ -1,9 +1,7 @@
 //! The checked problem, with what is known of its data.
 
 use super::peaks::{Layer, Peak};
-use super::{
-    Condition, Domain, Draft, Extent, Fault, Formulas, Kind, Mesh, Place, Prism, Slice, balance, formulas, peaks, slice,
-};
+use super::{Domain, Draft, Extent, Fault, Formulas, Mesh, Place, Prism, Slice, balance, formulas, peaks, slice};
 use crate::math::{Point, Rule, Site, formula::Formula, geometry, quadrature};
 use crate::notation::rounded;
 
@@ -105,13 +103,13 @@ impl Problem {
     }
 
     fn check_homogeneous(&self) -> Result<(), Fault> {
-        let is_zero = |edge| self.edge_data(edge).value.as_ref().and_then(Formula::constant) == Some(0.0);
+        let is_zero = |edge| self.edge_data(edge).value.constant() == Some(0.0);
         match (0..self.domain.edges.len()).find(|&edge| !is_zero(edge)) {
             None => Ok(()),
             Some(edge) => {
                 let edge = &self.domain.edges[edge];
                 let fault = Fault::new(Place::Edge(edge.id), "has data, but an eigenproblem has none: set it to 0");
-                Err(fault.at(self.domain.user_from_unit(edge.point(0.5))))
+                Err(fault.at(self.domain.user_from_unit(edge.curve.point(0.5))))
             }
         }
     }
@@ -120,9 +118,7 @@ impl Problem {
         let z = [0.0, 1.0].map(|share| self.extent.height_at(share));
         let (mut found, layer) = peaks::find(&self.domain, &self.formulas.source, None, z);
         for edge in (0..self.domain.edges.len()).filter(|&edge| !self.edge_data(edge).is_exact) {
-            if let Some(formula) = &self.edge_data(edge).value {
-                found.extend(peaks::find(&self.domain, formula, Some(edge), z).0);
-            }
+            found.extend(peaks::find(&self.domain, &self.edge_data(edge).value, Some(edge), z).0);
         }
         (found, layer)
     }
@@ -132,14 +128,17 @@ impl Problem {
         self.layer.map_or(0.0, |layer| 0.3 * layer.integral * self.domain.scale.powi(2) / self.magnitude)
     }
 
-    /// A constant that is far larger than what varies in the Dirichlet data, such as a temperature in kelvin.
+    /// A constant that is far larger than what varies in the values that the edges hold u to, such as a temperature in kelvin.
     fn measure_level(&self) -> f64 {
         if self.extent != Extent::Plane || self.mass() > 0.0 {
             return 0.0;
         }
-        let fixed = self.domain.edges.iter().enumerate().filter(|(_, edge)| edge.condition == Condition::Dirichlet);
-        let data = fixed
-            .flat_map(|(i, edge)| quadrature::gauss(16).iter().map(move |&(t, _)| self.slice().data(i, edge.point(t))));
+        let fixed = self.domain.edges.iter().enumerate().filter(|(_, edge)| edge.operator.alpha > 0.0);
+        let data = fixed.flat_map(|(i, edge)| {
+            quadrature::gauss(16)
+                .iter()
+                .map(move |&(t, _)| self.slice().data(i, edge.curve.point(t)) / edge.operator.alpha)
+        });
         let [low, high] =
             data.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| [low.min(value), high.max(value)]);
         Some(low.midpoint(high)).filter(|level| level.abs() > 4.0 * (high - low) && level.abs() < 1e150).unwrap_or(0.0)
@@ -164,7 +163,8 @@ impl Problem {
         for slice in heights.iter().map(|&(z, _)| self.slice_at(z)) {
             for (i, edge) in self.domain.edges.iter().enumerate() {
                 for &(t, _) in quadrature::gauss(16) {
-                    largest = largest.max(slice.checked_data(i, edge.point(t))?.abs());
+                    largest =
+                        largest.max(slice.checked_data(i, edge.curve.point(t))?.abs() * edge.operator.response(1.0));
                 }
             }
         }
@@ -174,7 +174,7 @@ impl Problem {
 
     /// Whether u is fixed only up to a constant. It is then given zero mean.
     pub(crate) fn floats(&self) -> bool {
-        let capped = self.extent.prism().is_some_and(|prism| [prism.bottom, prism.top].contains(&Condition::Dirichlet));
+        let capped = self.extent.prism().is_some_and(|prism| prism.essential_caps() > 0);
         !self.equation.is_eigen() && !capped && self.slice().floats()
     }
 

@@ -3,8 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::{Domain, Edge, Fault, Place};
-use crate::math::geometry::{crossing, winding};
-use crate::math::{Point, coordinates, cross, length};
+use crate::math::{Point, coordinates, cross, length, winding};
 
 pub(super) fn check(domain: &Domain) -> Result<(), Fault> {
     for (outline, range) in domain.loops.iter().enumerate() {
@@ -21,8 +20,11 @@ pub(super) fn check(domain: &Domain) -> Result<(), Fault> {
 }
 
 fn has_area(domain: &Domain, outline: usize, edges: &[Edge]) -> Result<(), Fault> {
-    let longest = edges.iter().max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or(&edges[0]);
-    let on_line = |edge: &Edge| cross(longest.tangent(), edge.start - longest.start).abs() < domain.resolution();
+    let longest = edges.iter().max_by(|a, b| a.curve.length().total_cmp(&b.curve.length())).unwrap_or(&edges[0]);
+    let on_line = |edge: &Edge| {
+        cross(longest.curve.tangent(longest.curve.start), edge.curve.start - longest.curve.start).abs()
+            < domain.resolution()
+    };
     let why = if edges.iter().all(on_line) {
         "has no area, because its vertices lie on one line: move one off the line"
     } else if edges.iter().all(|edge| edge.is_crack) {
@@ -30,11 +32,13 @@ fn has_area(domain: &Domain, outline: usize, edges: &[Edge]) -> Result<(), Fault
     } else {
         return Ok(());
     };
-    Err(Fault::new(Place::Outline(outline), why).at(domain.user_from_unit(longest.point(0.5))))
+    Err(Fault::new(Place::Outline(outline), why).at(domain.user_from_unit(longest.curve.point(0.5))))
 }
 
 fn keep_apart(domain: &Domain, a: &Edge, b: &Edge) -> Result<(), Fault> {
-    if length(a.point(0.5) - b.point(0.5)) > 0.5 * (a.length() + b.length()) + domain.resolution() {
+    if length(a.curve.point(0.5) - b.curve.point(0.5))
+        > 0.5 * (a.curve.length() + b.curve.length()) + domain.resolution()
+    {
         return Ok(());
     }
     let refuse = |verb: &str, p: Point, cure: &str| {
@@ -42,17 +46,17 @@ fn keep_apart(domain: &Domain, a: &Edge, b: &Edge) -> Result<(), Fault> {
         let fault = Fault::new(Place::Edge(a.id), format!("{verb} edge {} at {}: {cure}", b.id, coordinates(p)));
         Err(Fault { partner: Some(b.id), ..fault.at(p) })
     };
-    if let Some(p) = crossing(a.ends(), b.ends()) {
+    if let Some(p) = a.curve.crossing(b.curve) {
         return refuse("crosses", p, "move a vertex, or list the vertices in their order round the outline");
     }
     let same_outline = a.id.outline == b.id.outline;
-    if a.ends() == b.ends() {
-        return refuse("repeats", a.point(0.5), "go round each outline once");
+    if a.curve == b.curve {
+        return refuse("repeats", a.curve.point(0.5), "go round each outline once");
     }
     for (edge, other) in [(a, b), (b, a)] {
-        for p in other.ends() {
-            let shared = same_outline && edge.ends().contains(&p);
-            if !shared && edge.distance(p) < 0.5 * domain.resolution() {
+        for p in other.curve.ends() {
+            let shared = same_outline && edge.curve.ends().contains(&p);
+            if !shared && edge.curve.distance(p) < 0.5 * domain.resolution() {
                 let cure = if same_outline {
                     "move them apart or, for a crack, walk back through exactly the same vertices"
                 } else {
@@ -84,9 +88,9 @@ fn shared_vertices_lie_on_cracks(domain: &Domain) -> Result<(), Fault> {
 
 fn holes_are_inside(domain: &Domain) -> Result<(), Fault> {
     for (hole, range) in domain.loops.iter().enumerate().skip(1) {
-        let p = domain.edges[range.start].start;
+        let p = domain.edges[range.start].curve.start;
         for (other, edges) in domain.loops.iter().enumerate().filter(|&(other, _)| other != hole) {
-            let inside = winding(domain.edges[edges.clone()].iter().map(Edge::ends), p) != 0;
+            let inside = winding(domain.edges[edges.clone()].iter().map(|edge| edge.curve), p) != 0;
             let why = match (other, inside) {
                 (0, false) => "lies outside the outline: move it inside, or remove it".into(),
                 (1.., true) => format!("lies inside hole {other}: move it out, or remove it"),

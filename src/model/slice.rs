@@ -1,6 +1,6 @@
 //! The plane problem that the solvers see: −Δu + mass·u = f in unit coordinates, with data of unit size.
 
-use super::{Condition, Domain, Fault, Place, Problem};
+use super::{Domain, Edge, Fault, Place, Problem, domain::HAIR};
 use crate::math::{Point, coordinates, formula::Formula, length};
 
 /// A flat problem, or one z-mode of a prism.
@@ -34,7 +34,7 @@ impl<'a> Slice<'a> {
 
     /// Whether the solution is fixed only up to a constant.
     pub(crate) fn floats(&self) -> bool {
-        self.mass == 0.0 && !self.domain().has_dirichlet_edge()
+        self.mass == 0.0 && !self.domain().is_held()
     }
 
     fn sum(&self, formula: &Formula, p: Point) -> f64 {
@@ -72,11 +72,11 @@ impl<'a> Slice<'a> {
         if value.is_finite() {
             return value;
         }
-        let to_end = length(p - side.start).min(length(p - side.end));
+        let to_end = length(p - side.curve.start).min(length(p - side.curve.end));
         if to_end == 0.0 {
             f(p)
         } else {
-            f(p - side.normal() * (1e-14 * to_end + 2.0 * domain.rounding.max(f64::EPSILON)))
+            f(p - side.curve.normal(p) * (HAIR * to_end + 2.0 * domain.rounding.max(f64::EPSILON)))
         }
     }
 
@@ -87,17 +87,18 @@ impl<'a> Slice<'a> {
         self.on_edge(edge, p, |p| part(by_x, p, direction.re) + part(by_y, p, direction.im)) * self.domain().scale
     }
 
-    /// The value or the outward normal derivative that is prescribed at a point of an edge.
+    /// g in αu + β ∂u/∂n = g, at a point of an edge.
     pub(crate) fn data(&self, edge: usize, p: Point) -> f64 {
-        let side = &self.domain().edges[edge];
-        let (factor, level) = match side.condition {
-            Condition::Neumann => (self.domain().scale, 0.0),
-            Condition::Dirichlet => (1.0, self.problem.level / self.problem.magnitude),
+        let Edge { curve, operator, .. } = &self.domain().edges[edge];
+        let given = self.problem.edge_data(edge);
+        let value = || self.on_edge(edge, p, |p| self.sum(&given.value, p));
+        let whole = match (operator.is_essential(), given.is_exact) {
+            (true, _) => value(),
+            (false, false) => value() * self.domain().scale,
+            (false, true) if operator.alpha == 0.0 => self.slope(edge, p, curve.normal(p)),
+            (false, true) => self.slope(edge, p, curve.normal(p)) + operator.alpha * value(),
         };
-        match &self.problem.edge_data(edge).value {
-            Some(formula) => factor * self.on_edge(edge, p, |p| self.sum(formula, p)) - level,
-            None => self.slope(edge, p, side.normal()),
-        }
+        whole - operator.alpha * self.problem.level / self.problem.magnitude
     }
 
     pub(crate) fn checked_source(&self, p: Point) -> Result<f64, Fault> {
@@ -114,10 +115,11 @@ impl<'a> Slice<'a> {
         let at = domain.corners[corner].at;
         [(corner, 1.0), (domain.corners[corner].last_edge, -1.0)].map(|(edge, sense)| {
             let side = &domain.edges[edge];
-            (side.condition == Condition::Dirichlet).then(|| {
-                let near = (1e4 * domain.rounding).min(1e-2 * side.length());
-                let far = (1e3 * near).min(0.5 * side.length());
-                let [on, near, far] = [0.0, near, far].map(|r| self.data(edge, at + side.tangent() * (sense * r)));
+            side.operator.is_essential().then(|| {
+                let near = (1e4 * domain.rounding).min(1e-2 * side.curve.length());
+                let far = (1e3 * near).min(0.5 * side.curve.length());
+                let [on, near, far] =
+                    [0.0, near, far].map(|r| self.data(edge, at + side.curve.tangent(at) * (sense * r)));
                 // A formula such as atan2(y, x) has a value at the vertex that is not its limit.
                 if (near - on).abs() <= 0.5 * (far - on).abs() + 1e-9 { on } else { far }
             })

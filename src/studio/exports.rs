@@ -6,7 +6,7 @@ use strum::VariantArray;
 
 use super::{App, study::Source};
 use crate::io;
-use crate::io::export::{Curve, Figure, Format, Request, Table};
+use crate::io::export::{Figure, Format, Plot, Request, Table};
 use crate::jobs::sweep;
 use crate::notation::Choice;
 
@@ -14,7 +14,7 @@ use crate::notation::Choice;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Product {
     Picture,
-    Curve(Curve),
+    Plot(Plot),
     Table(Table),
     Sweep,
     Whole(Format),
@@ -23,7 +23,7 @@ pub(super) enum Product {
 impl Product {
     pub(super) fn all() -> impl Iterator<Item = Self> {
         let (curves, tables) =
-            (Curve::VARIANTS.iter().copied().map(Self::Curve), Table::VARIANTS.iter().copied().map(Self::Table));
+            (Plot::VARIANTS.iter().copied().map(Self::Plot), Table::VARIANTS.iter().copied().map(Self::Table));
         let wholes = [Format::Vtu, Format::Python, Format::Html].map(Self::Whole);
         [Self::Picture].into_iter().chain(curves).chain(tables).chain([Self::Sweep]).chain(wholes)
     }
@@ -31,11 +31,11 @@ impl Product {
     pub(super) fn label(self) -> &'static str {
         match self {
             Self::Picture => "This field (PNG, SVG)…",
-            Self::Curve(Curve::Loss) => "Loss curves (PNG, SVG)…",
-            Self::Curve(Curve::Convergence) => "Error curve (PNG, SVG)…",
-            Self::Curve(Curve::Gamma) => "γ curves (PNG, SVG)…",
-            Self::Curve(Curve::Edge) => "γ along a prism's edges (PNG, SVG)…",
-            Self::Curve(Curve::Eigenvalues) => "Eigenvalue curves (PNG, SVG)…",
+            Self::Plot(Plot::Loss) => "Loss curves (PNG, SVG)…",
+            Self::Plot(Plot::Convergence) => "Error curve (PNG, SVG)…",
+            Self::Plot(Plot::Gamma) => "γ curves (PNG, SVG)…",
+            Self::Plot(Plot::Edge) => "γ along a prism's edges (PNG, SVG)…",
+            Self::Plot(Plot::Eigenvalues) => "Eigenvalue curves (PNG, SVG)…",
             Self::Table(Table::Values) => "Values at my points (CSV)…",
             Self::Table(Table::History) => "History (CSV)…",
             Self::Table(Table::Corners) => "Corner table (CSV)…",
@@ -49,7 +49,7 @@ impl Product {
     /// The first is the usual one.
     pub(super) fn formats(self) -> Vec<Format> {
         match self {
-            Self::Picture | Self::Curve(_) => vec![Format::Png, Format::Svg],
+            Self::Picture | Self::Plot(_) => vec![Format::Png, Format::Svg],
             Self::Table(_) | Self::Sweep => vec![Format::Csv],
             Self::Whole(format) => vec![format],
         }
@@ -58,7 +58,7 @@ impl Product {
     pub(super) fn stem(self) -> &'static str {
         match self {
             Self::Picture => "figure",
-            Self::Curve(curve) => curve.name(),
+            Self::Plot(curve) => curve.name(),
             Self::Table(table) => table.name(),
             Self::Sweep => "sweep",
             Self::Whole(Format::Html) => "report",
@@ -75,12 +75,12 @@ impl App {
     pub(super) fn can_export(&self, product: Product) -> bool {
         let run = self.study.training.as_ref().and_then(|run| run.outcome());
         match product {
-            Product::Curve(Curve::Edge) => {
+            Product::Plot(Plot::Edge) => {
                 let is_singular =
                     self.study.solved().is_some_and(|solved| !solved.answer.solution.intensities.is_empty());
                 is_singular && self.document.case.draft.prism.is_some()
             }
-            Product::Curve(curve) => run.is_some_and(|run| Figure::Curve(curve).lack(run).is_none()),
+            Product::Plot(curve) => run.is_some_and(|run| Figure::Plot(curve).lack(run).is_none()),
             Product::Table(Table::History) => run.is_some(),
             Product::Sweep => self.study.present_sweep().is_some_and(|sweep| !sweep.samples.is_empty()),
             _ => self.has_result(),
@@ -114,19 +114,16 @@ impl App {
             return Err(format!("{} holds your points: give the values another name", path.display()));
         }
         let run = self.study.training.as_ref().and_then(|run| run.outcome()).cloned();
-        let of_run = matches!(product, Product::Curve(_) | Product::Table(Table::History))
-            && product != Product::Curve(Curve::Edge);
+        let of_run = matches!(product, Product::Plot(_) | Product::Table(Table::History))
+            && product != Product::Plot(Plot::Edge);
         let outcome = if of_run { run } else { self.study.outcome() }.ok_or(UNSOLVED)?;
         let swept = self
             .study
             .present_sweep()
             .filter(|_| product == Product::Sweep)
             .map(|swept| sweep::table(swept.plan.parameter, &swept.samples));
-        let figure = if let Product::Curve(curve) = product {
-            Figure::Curve(curve)
-        } else {
-            Figure::Field(self.study.look.field)
-        };
+        let figure =
+            if let Product::Plot(curve) = product { Figure::Plot(curve) } else { Figure::Field(self.study.look.field) };
         let table = if let Product::Table(table) = product { table } else { Table::Corners };
         let (format, view, points) =
             (Format::of(&path).unwrap_or(Format::Png), self.study.look.view, self.points.1.clone());

@@ -3,7 +3,7 @@
 //! A crack passes twice through the same vertices. Every edit here treats such twins alike,
 //! so that a crack stays closed.
 
-use crate::math::Point;
+use crate::math::{Curve, Point, bounding_box};
 use crate::model::{Vertex, VertexId};
 
 pub(super) type Outlines = Vec<Vec<Vertex>>;
@@ -35,25 +35,20 @@ pub(super) fn twin_edge(outlines: &Outlines, id: VertexId) -> Option<VertexId> {
 /// The unit normal of an edge that points into the domain.
 pub(super) fn inward(outlines: &Outlines, id: VertexId) -> Point {
     let [start, end] = ends(outlines, id);
-    let area: f64 = (0..outlines[id.outline].len())
-        .map(|index| ends(outlines, VertexId { index, ..id }))
-        .map(|[a, b]| ((a - start).conj() * (b - start)).im)
-        .sum();
+    let edges = (0..outlines[id.outline].len()).map(|index| curve(outlines, VertexId { index, ..id }));
+    let area: f64 = edges.map(|edge| edge.swept(start)).sum();
     let on_left = (area >= 0.0) == (id.outline == 0);
     (end - start) / (end - start).norm().max(f64::MIN_POSITIVE) * if on_left { Point::I } else { -Point::I }
 }
 
-/// The point of a segment that is nearest to `point`.
-pub(super) fn project([start, end]: [Point; 2], point: Point) -> Point {
-    let along = ((point - start) / (end - start)).re;
-    if along.is_nan() { start } else { start + (end - start) * along.clamp(0.0, 1.0) }
+pub(super) fn curve(outlines: &Outlines, edge: VertexId) -> Curve {
+    let [start, end] = ends(outlines, edge);
+    Curve::segment(start, end)
 }
 
 /// The lower left and upper right corners of the box round the drawing.
 pub(super) fn bounds(outlines: &Outlines) -> Option<[Point; 2]> {
-    outlines.iter().flatten().map(|vertex| [vertex.at; 2]).reduce(|[low, high], [at, _]| {
-        [Point::new(low.re.min(at.re), low.im.min(at.im)), Point::new(high.re.max(at.re), high.im.max(at.im))]
-    })
+    Some(bounding_box(outlines.iter().flatten().map(|vertex| vertex.at))).filter(|[low, high]| low.re <= high.re)
 }
 
 /// A vertex and those of its outline that lie exactly on it.

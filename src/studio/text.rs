@@ -5,7 +5,7 @@ use egui::{Align, Color32, FontId, TextFormat, Ui, text::LayoutJob};
 use super::theme::{self, Palette};
 use crate::io::picture::Field;
 use crate::math::Point;
-use crate::model::{Condition, SingularFunction, VertexId};
+use crate::model::{SingularFunction, VertexId};
 use crate::notation::{printed, short};
 
 /// Sets prose with formulas between dollar signs. In a formula, a letter that stands alone is
@@ -87,30 +87,22 @@ pub(super) fn tag(id: VertexId) -> String {
     }
 }
 
-pub(super) fn condition(condition: Condition) -> &'static str {
-    match condition {
-        Condition::Dirichlet => "Dirichlet",
-        Condition::Neumann => "Neumann",
-    }
-}
-
 /// An exponent, as a fraction where it is one.
-pub(super) fn exponent(proposal: &SingularFunction) -> String {
-    match proposal.fraction {
+pub(super) fn exponent(function: &SingularFunction) -> String {
+    match function.fraction {
         Some((above, below)) => format!("{above}/{below}"),
-        // An exponent just below one must not read as one.
-        None => printed(proposal.exponent, (2.0 - (1.0 - proposal.exponent).log10()).max(4.0) as usize),
+        None => printed(function.exponent, function.digits()),
     }
 }
 
 /// A singular function, for [`typeset`].
-pub(super) fn singular_function(proposal: &SingularFunction) -> String {
-    let angle = match proposal.fraction {
+pub(super) fn singular_function(function: &SingularFunction) -> String {
+    let angle = match function.fraction {
         Some((1, below)) => format!("θ/{below}"),
         Some((above, below)) => format!("{above}θ/{below}"),
-        None => format!("{}θ", exponent(proposal)),
+        None => format!("{}θ", exponent(function)),
     };
-    format!("r^{{{}}} {}({angle})", exponent(proposal), if proposal.sine { "sin" } else { "cos" })
+    format!("r^{{{}}} {}({angle})", exponent(function), if function.sine { "sin" } else { "cos" })
 }
 
 /// The words for a field, for [`typeset`].

@@ -14,7 +14,7 @@ const MOST_NAMES: usize = 14;
 /// What is plotted: against the iteration, but for the last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
-pub(crate) enum Curve {
+pub(crate) enum Plot {
     /// The loss and its parts.
     Loss,
     /// The error against the direct solve.
@@ -34,26 +34,26 @@ pub(super) struct Chart {
 }
 
 impl Chart {
-    pub(super) fn of_run(curve: Curve, history: &[Record], solution: &Solution, view: View) -> Self {
+    pub(super) fn of_run(curve: Plot, history: &[Record], solution: &Solution, view: View) -> Self {
         let (corners, prism) = (&solution.problem.domain.corners, solution.problem.extent.prism());
         let terms = solution.intensities.iter().map(|term| format!("vertex {}", corners[term.corner].id)).enumerate();
         let line = |name: &str, value: &dyn Fn(&Record) -> f64| {
             (name.to_owned(), history.iter().map(|record| [record.iteration as f64, value(record)]).collect())
         };
         let (name, logarithmic, lines) = match curve {
-            Curve::Loss => {
+            Plot::Loss => {
                 let parts = ["equation", "Dirichlet", "Neumann"].into_iter().enumerate();
                 let used = parts.filter(|&(k, _)| history.iter().any(|record| record.loss.parts()[k] != 0.0));
                 let parts = used.map(|(k, name)| line(name, &|record| record.loss.parts()[k]));
                 let positive = history.iter().all(|record| record.loss.interior >= 0.0);
                 ("loss", positive, [line("total", &|record| record.loss.total())].into_iter().chain(parts).collect())
             }
-            Curve::Convergence => ("relative error", true, vec![line("error", &|record| record.error)]),
-            Curve::Gamma => {
+            Plot::Convergence => ("relative error", true, vec![line("error", &|record| record.error)]),
+            Plot::Gamma => {
                 let name = if prism.is_some() { "root mean square of γ along the edge" } else { "γ" };
                 (name, false, terms.map(|(k, name)| line(&name, &|record| record.gammas[k])).collect())
             }
-            Curve::Edge => {
+            Plot::Edge => {
                 let heights = || {
                     prism.into_iter().flat_map(|prism| (0..=200).map(move |k| prism.height_at(f64::from(k) / 200.0)))
                 };
@@ -64,7 +64,7 @@ impl Chart {
                     lines: terms.map(|(k, name)| (name, along(k))).collect(),
                 };
             }
-            Curve::Eigenvalues => {
+            Plot::Eigenvalues => {
                 let modes = 0..solution.eigenvalues.len();
                 ("μ", false, modes.map(|k| line(&format!("mode {}", k + 1), &|record| record.eigenvalues[k])).collect())
             }

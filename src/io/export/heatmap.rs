@@ -69,7 +69,7 @@ pub(super) fn field(svg: &mut Svg, frame: Rect, [x, y]: [Axis; 2], picture: &Pic
     };
     let from_unit = |p| place(domain.user_from_unit(p));
     let outline = |range: &std::ops::Range<usize>| {
-        path(domain.edges[range.clone()].iter().map(|edge| from_unit(edge.start))) + "Z"
+        path(domain.edges[range.clone()].iter().map(|edge| from_unit(edge.curve.start))) + "Z"
     };
     let (id, data) = (format!("domain-{:.0}", frame.x0), domain.loops.iter().map(outline).collect::<String>());
     svg.add(&format!(r#"<clipPath id="{id}"><path clip-rule="evenodd" d="{data}"/></clipPath>"#));
@@ -87,7 +87,7 @@ pub(super) fn field(svg: &mut Svg, frame: Rect, [x, y]: [Axis; 2], picture: &Pic
         (Condition::Neumann, "#dd6b00", r#"stroke-dasharray="7 4""#),
     ] {
         let edges = domain.edges.iter().filter(|edge| edge.condition == condition);
-        svg.stroke(&edges.map(|edge| path(edge.ends().map(from_unit))).collect::<String>(), colour, 1.8, more);
+        svg.stroke(&edges.map(|edge| path(edge.curve.ends().map(from_unit))).collect::<String>(), colour, 1.8, more);
     }
     let singular: Vec<_> = domain.corners.iter().filter(|corner| corner.is_singular()).collect();
     let radius = if singular.len() > 20 { 1.8 } else { 4.0 };

@@ -24,9 +24,8 @@ use crate::model::{Extent, Fault, Place};
 use crate::notation::{Choice, rounded};
 use crate::numerics::solution::{Solution, View};
 use crate::numerics::solve::{Watch, solve};
-use crate::numerics::train;
 
-pub(crate) use curves::Curve;
+pub(crate) use curves::Plot;
 pub(crate) use raster::FONTS;
 pub(crate) use tables::Table;
 
@@ -64,34 +63,34 @@ impl Format {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Figure {
     Field(Field),
-    Curve(Curve),
+    Plot(Plot),
 }
 
 const UNTRAINED: &str = "was solved directly, so it has no history: train it first";
 
 impl Figure {
     pub(crate) fn all() -> impl Iterator<Item = Self> {
-        Field::VARIANTS.iter().copied().map(Self::Field).chain(Curve::VARIANTS.iter().copied().map(Self::Curve))
+        Field::VARIANTS.iter().copied().map(Self::Field).chain(Plot::VARIANTS.iter().copied().map(Self::Plot))
     }
 
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Field(field) => field.name(),
-            Self::Curve(curve) => curve.name(),
+            Self::Plot(curve) => curve.name(),
         }
     }
 
     /// Why an outcome has no such figure.
     pub(crate) fn lack(self, outcome: &Outcome) -> Option<&'static str> {
         match self {
-            Self::Curve(Curve::Edge) if outcome.solution.problem.extent == Extent::Plane => {
+            Self::Plot(Plot::Edge) if outcome.solution.problem.extent == Extent::Plane => {
                 Some("has no prism, so no edge to plot γ along")
             }
-            Self::Curve(curve) if curve != Curve::Edge && !outcome.is_trained() => Some(UNTRAINED),
-            Self::Curve(Curve::Gamma | Curve::Edge) if outcome.solution.intensities.is_empty() => {
+            Self::Plot(curve) if curve != Plot::Edge && !outcome.is_trained() => Some(UNTRAINED),
+            Self::Plot(Plot::Gamma | Plot::Edge) if outcome.solution.intensities.is_empty() => {
                 Some("has no singular vertex, so no γ to plot")
             }
-            Self::Curve(Curve::Eigenvalues) if outcome.solution.eigenvalues.is_empty() => {
+            Self::Plot(Plot::Eigenvalues) if outcome.solution.eigenvalues.is_empty() => {
                 Some("has no eigenvalues to plot")
             }
             _ => None,
@@ -142,7 +141,7 @@ impl Request<'_> {
             return Err(Fault::new(Place::Whole, lack));
         }
         let field = match figure {
-            Figure::Curve(curve) => {
+            Figure::Plot(curve) => {
                 return Ok(Chart::of_run(curve, &self.outcome.history, solution, view).figure(title));
             }
             Figure::Field(field) => field,

@@ -1,6 +1,6 @@
 //! A report on one HTML page, with no scripts and nothing to fetch.
 
-use super::{Curve, Figure, Request, prose, summary::Summary, svg::escaped};
+use super::{Figure, Plot, Request, prose, summary::Summary, svg::escaped};
 use crate::io::{self, picture::Field};
 use crate::model::{Draft, Fault, Kind};
 use crate::notation::Choice;
@@ -48,10 +48,8 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
         _ => "<p>No vertex is singular.</p>".into(),
     };
     let fields = [Field::Solution, Field::Gradient].map(Figure::Field);
-    let curves = [Curve::Convergence, Curve::Gamma]
-        .map(Figure::Curve)
-        .into_iter()
-        .filter(|&curve| curve.lack(outcome).is_none());
+    let curves =
+        [Plot::Convergence, Plot::Gamma].map(Figure::Plot).into_iter().filter(|&curve| curve.lack(outcome).is_none());
     let mut figures = String::new();
     for (k, figure) in fields.into_iter().chain(curves).enumerate() {
         // Names of clipping paths are shared by the whole page.

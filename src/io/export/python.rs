@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use crate::io::run_file::stored;
 use crate::math::Point;
-use crate::model::{AxialMode, Condition, Corner, Edge};
+use crate::model::{AxialMode, Corner, Edge};
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{Body, Component, Solution, layout::Layout};
 
@@ -32,17 +33,19 @@ pub(super) fn write(title: &str, solution: &Solution) -> String {
     let component = |component: &Component| {
         let body = match &component.body {
             Body::Enriched(model) => json!({
-                "ansatz": *model.ansatz,
+                "ansatz": stored::Ansatz::new(&model.ansatz),
                 "factor": model.factor,
                 "coefficients": model.coefficients,
                 "networks": model.networks.iter().map(network).collect::<Value>(),
             }),
-            Body::Piecewise(piecewise) => json!({ "layout": layout(&piecewise.layout), "pieces": piecewise.pieces }),
+            Body::Piecewise(piecewise) => {
+                json!({ "layout": layout(&piecewise.layout), "pieces": piecewise.pieces.iter().map(|(basis, expansion)| (stored::Harmonics::new(basis), &expansion.0)).collect::<Vec<_>>() })
+            }
         };
         json!({ "body": body, "scale": component.scale, "offset": component.offset, "z_mode": component.axial.map(|axial| axial.index) })
     };
     let corner = |(corner, edge): (&Corner, &Edge)| {
-        let [at, next, direction] = [corner.at, edge.end, corner.direction].map(pair);
+        let [at, next, direction] = [corner.at, edge.curve.end, corner.direction].map(pair);
         json!({ "at": at, "next": next, "direction": direction, "angle": corner.angle, "sine": corner.is_sine() })
     };
     let model = json!({
@@ -55,7 +58,7 @@ pub(super) fn write(title: &str, solution: &Solution) -> String {
         "prism": solution.problem.extent.prism().map(|prism| json!({
             "z": prism.z,
             "first_wavenumber": AxialMode::new(prism, 0).wavenumber,
-            "sine": prism.bottom == Condition::Dirichlet,
+            "sine": prism.caps()[0].is_essential(),
         })),
         "eigenvalues": solution.eigenvalues,
         "sheets": solution.components.iter().map(component).collect::<Value>(),

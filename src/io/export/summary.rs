@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::io::Outcome;
-use crate::model::{Corner, Extent, Fault, Kind, Problem, SingularFunction, VertexId, proposals};
+use crate::model::{Corner, Extent, Fault, Problem, SingularFunction};
 use crate::notation::Choice;
 use crate::numerics::solution::{Intensity, Solution};
 
@@ -45,17 +45,18 @@ impl Corners {
     /// In the file's order, with the γ of `intensities` if there are any.
     pub(crate) fn new(title: &str, problem: &Problem, intensities: &[Intensity]) -> Self {
         let vertex = |(i, corner): (usize, &Corner)| {
-            let mut found = intensities.iter().filter(|intensity| intensity.corner == i);
+            // A saved run's terms are its own, whatever would be found today.
+            let found = intensities.iter().filter(|intensity| intensity.corner == i);
+            let stored =
+                found.map(|intensity| (SingularFunction::new(intensity.exponent, corner.is_sine()), Some(intensity)));
+            let proposed = corner.singular_functions().into_iter().filter(|_| intensities.is_empty());
             let several = problem.equation.is_eigen() || problem.extent != Extent::Plane;
-            let term = |proposal: SingularFunction| {
-                let intensity = found.next();
-                Term {
-                    exponent: proposal.exponent,
-                    function: proposal.formula(),
-                    gamma: intensity.filter(|_| problem.extent == Extent::Plane).map(|intensity| intensity.gammas[0]),
-                    gammas: intensity.filter(|_| several).map(|intensity| intensity.gammas.clone()),
-                    trained_gamma: intensity.and_then(|intensity| intensity.trained),
-                }
+            let term = |(function, intensity): (SingularFunction, Option<&Intensity>)| Term {
+                exponent: function.exponent,
+                function: function.formula(),
+                gamma: intensity.filter(|_| problem.extent == Extent::Plane).map(|intensity| intensity.gammas[0]),
+                gammas: intensity.filter(|_| several).map(|intensity| intensity.gammas.clone()),
+                trained_gamma: intensity.and_then(|intensity| intensity.trained),
             };
 
             Entry {
@@ -65,7 +66,7 @@ impl Corners {
                 conditions: [corner.first.name(), corner.last.name()],
                 singular: corner.is_singular(),
                 jump: Some(problem.jump(i)).filter(|&jump| jump != 0.0),
-                terms: proposals(corner).into_iter().map(term).collect(),
+                terms: stored.chain(proposed.map(|function| (function, None))).map(term).collect(),
             }
         };
         let mut corners: Vec<_> = problem.domain.corners.iter().enumerate().map(vertex).collect();

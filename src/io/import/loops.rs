@@ -3,7 +3,7 @@
 use kurbo::{BezPath, PathEl};
 
 use super::{Complaint, Drawing, area};
-use crate::math::{Point, bounding_box, coordinates, geometry::winding, length};
+use crate::math::{Curve, Point, bounding_box, coordinates, length, winding};
 use crate::model::MAX_VERTICES;
 use crate::notation::rounded;
 
@@ -133,8 +133,7 @@ fn join(chains: Vec<Chain>, reach: f64) -> Result<(Vec<Chain>, Vec<Chain>), Comp
 
 /// How many of the points lie within a loop.
 fn count_within(outer: &[Point], points: &[Point]) -> usize {
-    let sides = || (0..outer.len()).map(|k| [outer[k], outer[(k + 1) % outer.len()]]);
-    points.iter().filter(|&&p| winding(sides(), p) != 0).count()
+    points.iter().filter(|&&p| winding(Curve::sides(outer), p) != 0).count()
 }
 
 fn encloses(outer: &[Point], inner: &[Point]) -> bool {

@@ -2,8 +2,7 @@
 
 use super::{Complaint, Drawing, area, loops, polyline};
 use crate::io::points::{self, Row};
-use crate::math::Point;
-use crate::math::geometry::{foot, winding};
+use crate::math::{Curve, Point, winding};
 
 fn vertices(rows: &[Row]) -> Vec<Point> {
     rows.iter().map(|row| Point::new(row.point[0], row.point[1])).collect()
@@ -13,8 +12,8 @@ fn vertices(rows: &[Row]) -> Vec<Point> {
 fn nested(rows: &[Row], together: impl Fn(&Row, &Row) -> bool) -> Option<Vec<Vec<Point>>> {
     let groups: Vec<_> = rows.chunk_by(together).map(vertices).collect();
     let outer = groups.iter().max_by(|a, b| area(a).abs().total_cmp(&area(b).abs()))?;
-    let sides = || (0..outer.len()).map(|k| [outer[k], outer[(k + 1) % outer.len()]]);
-    let is_inside = |&p: &Point| winding(sides(), p) != 0 && sides().all(|[a, b]| foot(a, b, p) != p);
+    let sides = || Curve::sides(outer);
+    let is_inside = |&p: &Point| winding(sides(), p) != 0 && sides().all(|side| side.nearest(p) != p);
     let fits = |group: &Vec<Point>| area(group) != 0.0 && (group == outer || group.iter().all(is_inside));
     (groups.len() > 1 && groups.iter().all(fits)).then(|| groups.clone())
 }

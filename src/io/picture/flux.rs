@@ -1,6 +1,6 @@
 //! Flux lines: curves along ∇u. Neighbours carry equal flux between them, so they crowd where |∇u| is large.
 
-use crate::math::{Point, dot, geometry::crossing, length};
+use crate::math::{Curve, Point, dot, length};
 use crate::model::Domain;
 use crate::numerics::solution::{Solution, View};
 
@@ -23,12 +23,13 @@ fn seeds(solution: &Solution, view: View) -> (Vec<Line>, f64) {
     let domain = &solution.problem.domain;
     let (mut points, mut pieces) = (Vec::new(), Vec::new());
     for edge in &domain.edges {
-        let count = 8 + (60.0 * edge.length()) as usize;
+        let count = 8 + (60.0 * edge.curve.length()) as usize;
         let share = |k: f64| 0.5 - 0.5 * (std::f64::consts::PI * k / count as f64).cos();
         for k in (0..count).map(|k| k as f64) {
-            let span = (share(k + 1.0) - share(k)) * edge.length();
-            points.push(edge.point(share(k + 0.5)) - edge.normal() * (1e-4 * span));
-            pieces.push((edge.normal(), span));
+            let span = (share(k + 1.0) - share(k)) * edge.curve.length();
+            let at = edge.curve.point(share(k + 0.5));
+            points.push(edge.just_inside(at));
+            pieces.push((edge.curve.normal(at), span));
         }
     }
     let jets = solution.jets(&points, view);
@@ -52,8 +53,8 @@ fn seeds(solution: &Solution, view: View) -> (Vec<Line>, f64) {
     (lines, if entering >= leaving { 1.0 } else { -1.0 })
 }
 
-fn exit(domain: &Domain, step: [Point; 2]) -> Option<Point> {
-    domain.edges.iter().find_map(|edge| crossing(step, edge.ends()))
+fn exit(domain: &Domain, [from, to]: [Point; 2]) -> Option<Point> {
+    domain.edges.iter().find_map(|edge| Curve::segment(from, to).crossing(edge.curve))
 }
 
 /// In the user's units. All lines advance together by the midpoint rule, so that u is evaluated in batches.

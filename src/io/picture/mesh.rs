@@ -1,6 +1,6 @@
 //! The display mesh: fine where the viewer looks, and graded towards the singular corners.
 
-use crate::math::Point;
+use crate::math::{Point, cross};
 use crate::model::{Domain, Fault, Mesh};
 
 /// The part of the plane that a zoomed view shows, in the user's units.
@@ -106,8 +106,4 @@ fn sizes(domain: &Domain, detail: Detail) -> impl Fn(Point) -> f64 {
         let nearest = singular.iter().map(|at| (at - point).norm_sqr()).fold(f64::INFINITY, f64::min);
         (grading * nearest.sqrt()).max(depth * fine).min(fine) + 0.5 * away
     }
-}
-
-fn cross(a: Point, b: Point) -> f64 {
-    a.re * b.im - a.im * b.re
 }

@@ -1,7 +1,7 @@
 //! From a case to the text of a problem file. Settings that were left open stay open.
 
 use crate::io::{Case, FORMAT};
-use crate::model::{Draft, Kind, Vertex};
+use crate::model::{Kind, Vertex};
 use crate::notation::{Choice, exact};
 use crate::numerics::train::{SETTINGS, Value};
 

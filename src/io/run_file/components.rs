@@ -2,30 +2,13 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
+use super::stored;
+use super::stored::Sheet;
 use super::tensors::{Flaw, Tensors, damaged, misfit};
 use crate::math::Point;
-use crate::model::{AxialMode, Mesh, Node, Problem};
+use crate::model::{Mesh, Node, Problem};
 use crate::numerics::network::Weights;
-use crate::numerics::solution::{
-    Ansatz, Body, Component, Enriched, Piecewise,
-    basis::{Expansion, PatchBasis},
-    layout::Layout,
-};
-
-/// What a sheet is made of. Its numbers are in the arrays named `sheet0.…`, `sheet1.…` and so on.
-#[derive(Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Entry {
-    Network(Ansatz),
-    #[serde(rename = "patchwork")]
-    Piecewise {
-        layout: usize,
-        z_mode: Option<usize>,
-        harmonics: Vec<PatchBasis>,
-    },
-}
+use crate::numerics::solution::{Body, Component, Enriched, Piecewise, basis::Expansion, layout::Layout};
 
 /// An index as a number of an array, with −1 for none.
 fn number(index: Option<usize>) -> f64 {
@@ -70,7 +53,8 @@ fn put_network(tensors: &mut Tensors, name: &str, model: &Enriched) {
     }
 }
 
-fn take_network(tensors: &Tensors, name: &str, ansatz: Arc<Ansatz>, problem: &Problem) -> Result<Enriched, Flaw> {
+fn take_network(tensors: &Tensors, name: &str, ansatz: stored::Ansatz, problem: &Problem) -> Result<Enriched, Flaw> {
+    let ansatz = Arc::new(ansatz.restore(&problem.domain).ok_or_else(|| misfit(name))?);
     let network = |n: usize| {
         let mut layers = Vec::new();
         let names = (0..).map(|l| ["weight", "bias"].map(|part| format!("{name}.network{n}.layer{l}.{part}")));
@@ -87,7 +71,9 @@ fn take_network(tensors: &Tensors, name: &str, ansatz: Arc<Ansatz>, problem: &Pr
         coefficients: tensors.list(&format!("{name}.coefficients"))?,
         ansatz,
     };
-    if model.suits(problem) { Ok(model) } else { Err(misfit(name)) }
+    let inputs = [problem.extent.dimension()].into_iter().chain(model.ansatz.fluxes.iter().map(|_| 2));
+    let fits = model.networks.iter().map(Weights::inputs).eq(inputs) && model.coefficients.len() == model.ansatz.len();
+    if fits { Ok(model) } else { Err(misfit(name)) }
 }
 
 fn put_pieces(tensors: &mut Tensors, name: &str, piecewise: &Piecewise) {
@@ -105,13 +91,12 @@ fn put_pieces(tensors: &mut Tensors, name: &str, piecewise: &Piecewise) {
 fn take_pieces(
     tensors: &Tensors,
     name: &str,
-    harmonics: Vec<PatchBasis>,
+    harmonics: Vec<stored::Harmonics>,
     layout: Arc<Layout>,
 ) -> Result<Piecewise, Flaw> {
-    if harmonics.len() != layout.patches.len() || !harmonics.iter().all(PatchBasis::is_sound) {
-        return Err(misfit(name));
-    }
-    let mut pieces: Vec<_> = harmonics.into_iter().map(|harmonics| (harmonics, Expansion::default())).collect();
+    let pieces: Option<Vec<_>> =
+        harmonics.into_iter().map(|stored| Some((stored.restore()?, Expansion::default()))).collect();
+    let mut pieces = pieces.filter(|pieces| pieces.len() == layout.patches.len()).ok_or_else(|| misfit(name))?;
     let coefficients = tensors.list(&format!("{name}.coefficients"))?;
     let mut rest = coefficients.as_slice();
     for part in tensors.rows::<3>(&format!("{name}.parts"))? {
@@ -123,7 +108,7 @@ fn take_pieces(
     Ok(Piecewise { layout, pieces })
 }
 
-pub(super) fn put(tensors: &mut Tensors, components: &[Component]) -> Vec<Entry> {
+pub(super) fn put(tensors: &mut Tensors, components: &[Component]) -> Vec<Sheet> {
     let mut layouts: Vec<&Arc<Layout>> = Vec::new();
     let mut entries = Vec::new();
     for (k, component) in components.iter().enumerate() {
@@ -132,7 +117,7 @@ pub(super) fn put(tensors: &mut Tensors, components: &[Component]) -> Vec<Entry>
         entries.push(match &component.body {
             Body::Enriched(model) => {
                 put_network(tensors, &name, model);
-                Entry::Network(Ansatz::clone(&model.ansatz))
+                Sheet::Network(stored::Ansatz::new(&model.ansatz))
             }
             Body::Piecewise(piecewise) => {
                 let layout =
@@ -142,39 +127,33 @@ pub(super) fn put(tensors: &mut Tensors, components: &[Component]) -> Vec<Entry>
                         layouts.len() - 1
                     });
                 put_pieces(tensors, &name, piecewise);
-                let harmonics = piecewise.pieces.iter().map(|(harmonics, _)| harmonics.clone()).collect();
-                Entry::Piecewise { layout, z_mode: component.axial.map(|axial| axial.index), harmonics }
+                let harmonics =
+                    piecewise.pieces.iter().map(|(harmonics, _)| stored::Harmonics::new(harmonics)).collect();
+                Sheet::Patchwork { layout, z_mode: component.axial.map(|axial| axial.index), harmonics }
             }
         });
     }
     entries
 }
 
-pub(super) fn take(tensors: &Tensors, entries: Vec<Entry>, problem: &Problem) -> Result<Vec<Component>, Flaw> {
+pub(super) fn take(tensors: &Tensors, entries: Vec<Sheet>, problem: &Problem) -> Result<Vec<Component>, Flaw> {
     let names = (0..).map(|k| format!("layout{k}")).take_while(|name| tensors.has(&format!("{name}.nodes")));
     let layouts: Vec<_> =
         names.map(|name| take_layout(tensors, &name, problem).map(Arc::new)).collect::<Result<_, _>>()?;
     if entries.is_empty() {
         return Err(damaged("it holds no solution"));
     }
-    let component = |(k, entry): (usize, Entry)| {
+    let component = |(k, entry): (usize, Sheet)| {
         let name = format!("sheet{k}");
         let [scale, offset] = tensors.array(&format!("{name}.scale_and_offset"))?;
         let (body, z_mode) = match entry {
-            Entry::Network(ansatz) => {
-                (Body::Enriched(Arc::new(take_network(tensors, &name, Arc::new(ansatz), problem)?)), None)
-            }
-            Entry::Piecewise { layout, z_mode, harmonics } => {
+            Sheet::Network(ansatz) => (Body::Enriched(Arc::new(take_network(tensors, &name, ansatz, problem)?)), None),
+            Sheet::Patchwork { layout, z_mode, harmonics } => {
                 let layout = Arc::clone(layouts.get(layout).ok_or_else(|| misfit(&name))?);
                 (Body::Piecewise(Arc::new(take_pieces(tensors, &name, harmonics, layout)?)), z_mode)
             }
         };
-        Ok(Component {
-            body,
-            scale,
-            offset,
-            axial: problem.extent.prism().zip(z_mode).map(|(prism, n)| AxialMode::new(prism, n)),
-        })
+        Ok(Component { body, scale, offset, axial: z_mode.and_then(|n| problem.extent.mode(n)) })
     };
     entries.into_iter().enumerate().map(component).collect()
 }

@@ -1,29 +1,21 @@
 //! The run file: a problem with its solution, history and optimiser state. `docs/formats.md` gives the layout.
 
 mod components;
+pub(super) mod stored;
 mod tensors;
+mod training;
 
 use std::{fs::File, io::Read, path::Path, sync::Arc};
 
-use serde::{Deserialize, Serialize};
 use tensors::{Flaw, Tensors, damaged, misfit};
 
 use super::{FileError, Outcome, ProblemFile, Termination, reader, text, writer};
-use crate::model::{Kind, Problem};
-use crate::numerics::solution::{Intensity, Solution, Stopped, singular_terms};
-use crate::numerics::train::{Loss, OptimiserState, Record};
+use crate::model::Problem;
+use crate::notation::Choice;
+use crate::numerics::solution::{Intensity, Solution, Stopped};
 
 pub(crate) const RUN_EXTENSION: &str = "sepinn";
 const MOST_MEGABYTES: u64 = 512;
-/// The columns of `history` before the γ and the eigenvalues.
-const FIXED_COLUMNS: usize = 7;
-
-#[derive(Serialize, Deserialize)]
-struct Contents {
-    stopped: Stopped,
-    iterations: usize,
-    sheets: Vec<components::Entry>,
-}
 
 /// The length of the index, which is far below 2³², and then the brace that opens it.
 fn has_signature(bytes: &[u8]) -> bool {
@@ -40,31 +32,14 @@ pub(crate) fn is_run(path: &Path) -> bool {
             && has_signature(&start)
 }
 
-fn history_row(record: &Record) -> impl Iterator<Item = f64> {
-    let head = [record.iteration as f64, record.seconds, record.stage as f64].into_iter().chain(record.loss.parts());
-    head.chain([record.error]).chain(record.gammas.iter().chain(&record.eigenvalues).copied())
-}
-
-fn history(tensors: &Tensors, solution: &Solution) -> Result<Vec<Record>, Flaw> {
-    let (values, gammas) = (tensors.list("history")?, solution.intensities.len());
-    let width = FIXED_COLUMNS + gammas + solution.eigenvalues.len();
-    let record = |row: &[f64]| Record {
-        iteration: row[0] as usize,
-        seconds: row[1],
-        stage: row[2] as usize,
-        loss: Loss { interior: row[3], dirichlet: row[4], neumann: row[5] },
-        error: row[6],
-        gammas: row[FIXED_COLUMNS..][..gammas].into(),
-        eigenvalues: row[FIXED_COLUMNS + gammas..].into(),
-    };
-    if values.len() % width == 0 { Ok(values.chunks(width).map(record).collect()) } else { Err(misfit("history")) }
-}
-
+/// The stored terms are trusted, so that a better way to find them changes no saved run.
 fn intensities(tensors: &Tensors, problem: &Problem) -> Result<Vec<Intensity>, Flaw> {
     let (terms, modes) = (tensors.rows::<3>("terms")?, tensors.width("gammas").max(1));
     let gammas = tensors.list("gammas")?;
-    let stored = terms.iter().map(|term| term[0] as usize);
-    if gammas.len() != terms.len() * modes || !stored.eq(singular_terms(problem).iter().map(|term| term.0)) {
+    let is_sound = |&[corner, exponent, _]: &[f64; 3]| {
+        (0.0..problem.domain.corners.len() as f64).contains(&corner) && exponent > 0.0
+    };
+    if gammas.len() != terms.len() * modes || !terms.iter().all(is_sound) {
         return Err(misfit("terms"));
     }
     let intensity = |(&[corner, exponent, trained], gammas): (&[f64; 3], &[f64])| Intensity {
@@ -78,8 +53,12 @@ fn intensities(tensors: &Tensors, problem: &Problem) -> Result<Vec<Intensity>, F
 
 fn pack(outcome: &Outcome) -> Tensors {
     let (Outcome { case, solution, termination, history, memory }, mut tensors) = (outcome, Tensors::default());
-    let components = components::put(&mut tensors, &solution.components);
-    let contents = Contents { stopped: termination.stopped, iterations: termination.iterations, sheets: components };
+    let contents = stored::Contents {
+        stopped: termination.stopped.name().into(),
+        iterations: termination.iterations,
+        sheets: components::put(&mut tensors, &solution.components),
+        columns: training::columns(solution),
+    };
     tensors.texts.insert("problem".into(), writer::write(case));
     tensors.texts.insert("contents".into(), serde_json::to_string(&contents).expect("the fields are plain"));
     tensors.put("seconds_loss_and_estimate", &[termination.seconds, termination.loss, termination.estimate]);
@@ -90,13 +69,8 @@ fn pack(outcome: &Outcome) -> Tensors {
     tensors.put_rows("terms", 3, &terms.iter().flat_map(term).collect::<Vec<_>>());
     let gammas: Vec<_> = terms.iter().flat_map(|term| &term.gammas).copied().collect();
     tensors.put_rows("gammas", terms.first().map_or(1, |term| term.gammas.len()), &gammas);
-    let width = FIXED_COLUMNS + terms.len() + solution.eigenvalues.len();
-    tensors.put_rows("history", width, &history.iter().flat_map(history_row).collect::<Vec<_>>());
-
-    for (name, values) in &memory.lists {
-        tensors.put(&format!("optimiser.{name}"), values);
-    }
-    tensors.put_bytes("lbfgs", &memory.lbfgs);
+    training::put_history(&mut tensors, contents.columns.len(), history);
+    training::put_memory(&mut tensors, memory);
     tensors
 }
 
@@ -109,7 +83,7 @@ fn problem_of(name: &str, tensors: &Tensors) -> Result<ProblemFile, Flaw> {
 fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
     let case = Arc::new(problem_of(name, tensors)?.case);
     let problem = case.setup().map_err(damaged)?.problem;
-    let contents: Contents = serde_json::from_str(tensors.text("contents")?).map_err(|_| misfit("contents"))?;
+    let contents: stored::Contents = serde_json::from_str(tensors.text("contents")?).map_err(|_| misfit("contents"))?;
     let solution = Solution {
         components: components::take(tensors, contents.sheets, &problem)?,
         eigenvalues: tensors.list("eigenvalues")?,
@@ -123,14 +97,17 @@ fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
     if if equation.is_eigen() { counts.any(|count| count != equation.unknowns()) } else { modes > 0 } {
         return Err(misfit("eigenvalues"));
     }
-    let mut memory = OptimiserState { lbfgs: tensors.bytes("lbfgs").into(), ..OptimiserState::default() };
-    for (name, key) in tensors.names().filter_map(|name| Some((name, name.strip_prefix("optimiser.")?))) {
-        memory.lists.insert(key.into(), tensors.list(name)?);
-    }
+    let memory = training::take_memory(tensors, &solution.problem)?;
+    let stopped = Stopped::named(&contents.stopped).ok_or_else(|| misfit("contents"))?;
     let [seconds, loss, estimate] = tensors.array("seconds_loss_and_estimate")?;
-    let termination =
-        Termination { stopped: contents.stopped, seconds, iterations: contents.iterations, loss, estimate };
-    Ok(Outcome { case, history: history(tensors, &solution)?, solution: Arc::new(solution), termination, memory })
+    let termination = Termination { stopped, seconds, iterations: contents.iterations, loss, estimate };
+    Ok(Outcome {
+        case,
+        history: training::take_history(tensors, &contents.columns, &solution)?,
+        solution: Arc::new(solution),
+        termination,
+        memory,
+    })
 }
 
 fn open<T>(path: &Path, read: impl FnOnce(&str, &Tensors) -> Result<T, Flaw>) -> Result<T, FileError> {

@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use super::{damaged, samples};
 use crate::io::{FileError, reader, text::decode, writer};
 use crate::math::Point;
-use crate::model::{Condition, Formulas, Problem};
+use crate::model::{Condition, Formulas};
 use crate::numerics::train::Setup;
 
 const L_SHAPE: &str = "[[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]]";

@@ -7,7 +7,7 @@ use crossbeam_channel::{Receiver, TryRecvError};
 
 use super::{News, Outbox};
 use crate::io::{Case, Outcome};
-use crate::model::{Fault, Problem};
+use crate::model::Fault;
 use crate::numerics::solution::Stopped;
 use crate::numerics::solve::Answer;
 use crate::numerics::train::{Budget, Marker, Run, Timeline};

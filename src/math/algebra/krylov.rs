@@ -4,7 +4,7 @@
 
 use faer::{Mat, MatRef, Side};
 
-use super::{Span, add_product, product};
+use super::{Span, add_product, backward, cholesky, forward, product};
 
 /// Blocks in the basis before a restart.
 const BLOCKS: usize = 6;
@@ -19,11 +19,21 @@ pub(crate) struct Eigenpairs {
 }
 
 /// The eigenvalues, descending, and eigenvectors of the symmetric part of a matrix.
-pub(crate) fn symmetric_eigen(matrix: MatRef<'_, f64>) -> Option<(Vec<f64>, Mat<f64>)> {
+fn symmetric_eigen(matrix: MatRef<'_, f64>) -> Option<(Vec<f64>, Mat<f64>)> {
     let n = matrix.nrows();
     let eigen =
         Mat::from_fn(n, n, |i, j| 0.5 * (matrix[(i, j)] + matrix[(j, i)])).self_adjoint_eigen(Side::Lower).ok()?;
     Some(((0..n).rev().map(|i| eigen.S()[i]).collect(), eigen.U().reverse_cols().to_owned()))
+}
+
+/// Rayleigh-Ritz: the eigenvalues, ascending, of a symmetric pencil, and in each column a combination of unit mass.
+pub(crate) fn rayleigh_ritz(mut stiffness: Mat<f64>, mut mass: Mat<f64>) -> Option<(Vec<f64>, Mat<f64>)> {
+    cholesky(mass.as_mut()).then_some(())?;
+    forward(mass.as_ref(), stiffness.as_mut());
+    forward(mass.as_ref(), stiffness.as_mut().transpose_mut());
+    let (values, mut mixes) = symmetric_eigen(stiffness.as_ref())?;
+    backward(mass.as_ref(), mixes.as_mut());
+    mixes.is_all_finite().then(|| (values.into_iter().rev().collect(), mixes.reverse_cols().to_owned()))
 }
 
 /// Orthonormal columns that extend `basis` towards `block`.

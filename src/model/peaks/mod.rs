@@ -104,7 +104,7 @@ pub(super) fn find(domain: &Domain, formula: &Formula, edge: Option<usize>, z: [
     }
     let z = if formula.depends_on_z() { z } else { [z[0]; 2] };
     let root = match edge.map(|edge| &domain.edges[edge]) {
-        Some(edge) => SearchBox { from: edge.start, to: edge.end, is_square: false, z },
+        Some(edge) => SearchBox { from: edge.curve.start, to: edge.curve.end, is_square: false, z },
         None => SearchBox { from: Point::new(-1.0, -1.0), to: Point::new(1.0, 1.0), is_square: true, z },
     };
     let (mut peaks, layer) = layers::find(domain, formula, SearchBox { z: [root.level(0.382); 2], ..root });

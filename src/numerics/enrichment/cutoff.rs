@@ -3,15 +3,14 @@
 //! η is 1 up to half its radius, 0 beyond it, and the quintic in between that makes it C².
 
 use crate::math::{Jet, Point, length};
-use crate::model::{Corner, Domain, Fault, Place, Problem};
-use crate::notation::rounded;
+use crate::model::{Corner, CornerMode, Domain};
 
-#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Cutoff {
     pub(crate) corner: usize,
     pub(crate) exponent: f64,
     pub(crate) radius: f64,
-    decay: f64,
+    pub(crate) decay: f64,
 }
 
 impl Cutoff {
@@ -37,8 +36,7 @@ impl Cutoff {
         if !(0.0..=corner.angle).contains(&theta) {
             return Jet::default();
         }
-        let power = (Point::new(r.ln(), theta) * self.exponent).exp();
-        let singular = Jet::harmonic(power, self.exponent * power / offset, corner.is_sine());
+        let singular = CornerMode::power(self.exponent, corner.is_sine()).jet(Point::new(r.ln(), theta), offset.inv());
         let radial =
             |value: f64, slope: f64, curvature: f64| Jet::new(value, offset * (slope / r), curvature + slope / r);
         let (q, rate) = ((2.0 * r / self.radius - 1.0).max(0.0), 2.0 / self.radius);

@@ -6,16 +6,13 @@ mod series;
 
 pub(crate) use cutoff::Cutoff;
 pub(crate) use poles::{Charted, Pole};
-pub(crate) use series::Series;
-
-use serde::{Deserialize, Serialize};
+pub(crate) use series::{Family, Power, Series};
 
 use crate::math::{Jet, Point, length};
 use crate::model::Domain;
 
 /// The functions that are added to a network.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Debug)]
 pub(crate) enum Terms {
     Series(Series),
     Cutoff(Vec<Cutoff>),
@@ -46,14 +43,6 @@ impl Terms {
                 let is_it = |term: &Cutoff| term.corner == corner && (term.exponent - exponent).abs() < 1e-12;
                 terms.iter().position(is_it).map(|k| (k, 1.0)).into_iter().collect()
             }
-        }
-    }
-
-    /// Whether terms that were read from a file can be evaluated on a domain.
-    pub(crate) fn suit(&self, domain: &Domain) -> bool {
-        match self {
-            Self::Series(series) => series.suits(domain),
-            Self::Cutoff(terms) => terms.iter().all(|term| term.corner < domain.corners.len()),
         }
     }
 

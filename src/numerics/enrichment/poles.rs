@@ -1,9 +1,8 @@
 //! Harmonic functions with poles outside the domain, for what the corners' series cannot reach. Those for the field
 //! round a hole are placed here.
 
-use crate::math::geometry::{crossing, winding};
-use crate::math::{Jet, Point, length};
-use crate::model::{Domain, Edge};
+use crate::math::{Curve, Jet, Point, length, winding};
+use crate::model::Domain;
 
 /// A point's coordinate ζ in a chart, and dζ/dz there.
 ///
@@ -16,16 +15,14 @@ pub(crate) struct Charted {
 }
 
 /// The real and imaginary parts of (size/(ζ − at))^k for k up to `orders`, and perhaps log|ζ − at|.
-#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Pole {
     /// Zero for the plane, and otherwise one more than the index of the family whose corner is opened.
-    #[serde(default)]
-    pub(super) chart: usize,
-    #[serde(with = "crate::math::geometry::pair")]
-    pub(super) at: Point,
-    size: f64,
-    pub(super) orders: usize,
-    logarithm: bool,
+    pub(crate) chart: usize,
+    pub(crate) at: Point,
+    pub(crate) size: f64,
+    pub(crate) orders: usize,
+    pub(crate) logarithm: bool,
 }
 
 impl Pole {
@@ -57,22 +54,26 @@ impl Holes {
     pub(super) fn new(domain: &Domain) -> Self {
         let discs_of = |range: &std::ops::Range<usize>| {
             let edges = &domain.edges[range.clone()];
-            let depth = |p: Point| edges.iter().map(|edge| edge.distance(p)).fold(f64::INFINITY, f64::min);
-            let perimeter: f64 = edges.iter().map(Edge::length).sum();
+            let depth = |p: Point| edges.iter().map(|edge| edge.curve.distance(p)).fold(f64::INFINITY, f64::min);
+            let perimeter: f64 = edges.iter().map(|edge| edge.curve.length()).sum();
             let mut discs = Vec::new();
             for edge in edges {
-                let count = 2 * (60.0 * edge.length() / perimeter) as usize + 1;
-                for foot in (0..count).map(|k| edge.point((k as f64 + 0.5) / count as f64)) {
+                let count = 2 * (60.0 * edge.curve.length() / perimeter) as usize + 1;
+                for foot in (0..count).map(|k| edge.curve.point((k as f64 + 0.5) / count as f64)) {
                     let (mut low, mut high) = (0.0, perimeter);
                     for _ in 0..40 {
                         let radius = 0.5 * (low + high);
-                        *if depth(foot + edge.normal() * radius) > 0.999 * radius { &mut low } else { &mut high } =
-                            radius;
+                        *if depth(foot + edge.curve.normal(foot) * radius) > 0.999 * radius {
+                            &mut low
+                        } else {
+                            &mut high
+                        } = radius;
                     }
-                    discs.push((foot + edge.normal() * low, low));
+                    discs.push((foot + edge.curve.normal(foot) * low, low));
                 }
             }
-            discs.retain(|&(centre, radius)| radius > 1e-9 && winding(edges.iter().map(Edge::ends), centre) != 0);
+            discs
+                .retain(|&(centre, radius)| radius > 1e-9 && winding(edges.iter().map(|edge| edge.curve), centre) != 0);
             discs.sort_by(|a, b| b.1.total_cmp(&a.1));
             discs
         };
@@ -86,7 +87,7 @@ impl Holes {
         let edges = &domain.edges[domain.loops[hole + 1].clone()];
         let visible = |&&(centre, _): &&(Point, f64)| {
             !(0.0..=corner.angle).contains(&corner.theta(centre - corner.at))
-                && edges.iter().all(|edge| crossing(edge.ends(), [corner.at, centre]).is_none())
+                && edges.iter().all(|edge| edge.curve.crossing(Curve::segment(corner.at, centre)).is_none())
         };
         let merit = |&(centre, radius): &(Point, f64)| radius * radius / length(centre - corner.at).powf(1.5);
         let best = self.0[hole].iter().filter(visible).max_by(|a, b| merit(a).total_cmp(&merit(b)));

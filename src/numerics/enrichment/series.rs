@@ -7,69 +7,64 @@
 
 use std::f64::consts::PI;
 
-use serde::{Deserialize, Serialize};
-
 use super::poles::{self, Charted, Pole};
-use crate::math::{Jet, Point, dot, geometry::side, length};
-use crate::model::mode::{quotient, resonance};
-use crate::model::{Corner, Domain, Problem};
+use crate::math::{Jet, Point, length};
+use crate::model::{Corner, CornerMode, Domain, Problem};
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-struct Power {
-    exponent: f64,
-    /// Whether this is the divided power. At exponent zero that is θ, for a jump in the data.
-    divided: bool,
+#[derive(Clone, Debug)]
+pub(crate) struct Power {
+    pub(crate) mode: CornerMode,
     /// Terms of the binomial series that undoes the Möbius map near the vertex.
-    corrections: usize,
+    pub(crate) corrections: usize,
     /// How many of r² s, r⁴ s, … follow.
-    companions: usize,
+    pub(crate) companions: usize,
 }
 
 /// The functions of one corner.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Family {
-    corner: usize,
-    anchor: Option<[f64; 2]>,
+#[derive(Clone, Debug)]
+pub(crate) struct Family {
+    pub(crate) corner: usize,
+    pub(crate) anchor: Option<Point>,
     /// What to add to the continued angle to make it θ.
-    offset: f64,
-    powers: Vec<Power>,
+    pub(crate) offset: f64,
+    pub(crate) powers: Vec<Power>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Series {
     /// The order that was used, which may be below the one asked for.
     pub(crate) order: f64,
-    families: Vec<Family>,
-    poles: Vec<Pole>,
+    pub(crate) families: Vec<Family>,
+    pub(crate) poles: Vec<Pole>,
 }
 
 fn powers(corner: &Corner, order: f64, on_hole: bool, screened: bool, jumps: bool) -> Vec<Power> {
     // Nothing else can differ between the two faces of a crack.
     let limit = if corner.angle > 1.8 * PI && !on_hole { 2.0 * order } else { order };
-    let power = |exponent: f64, divided| Power {
-        exponent,
-        divided,
-        corrections: if on_hole && exponent > 0.0 { (limit - exponent).ceil() as usize - 1 } else { 0 },
-        companions: if screened { ((order - exponent) / 2.0) as usize } else { 0 },
-    };
-    let mut list: Vec<_> = jumps.then(|| power(0.0, true)).into_iter().collect();
+    let mut modes: Vec<_> = jumps.then(CornerMode::angle).into_iter().collect();
     for exponent in corner.exponents(limit) {
-        list.push(power(exponent, false));
-        list.extend(resonance(exponent).filter(|_| exponent < order).map(|_| power(exponent, true)));
+        let divided = CornerMode::beside_polynomials(exponent, corner.is_sine());
+        modes.push(CornerMode::power(exponent, corner.is_sine()));
+        modes.extend((exponent < order && !divided.confluent.is_empty()).then_some(divided));
     }
-    list
+    let power = |mode: CornerMode| Power {
+        corrections: if on_hole && mode.exponent > 0.0 { (limit - mode.exponent).ceil() as usize - 1 } else { 0 },
+        companions: if screened { ((order - mode.exponent) / 2.0) as usize } else { 0 },
+        mode,
+    };
+    modes.into_iter().map(power).collect()
 }
 
 /// arg(p − vertex) for each vertex of the outer outline, continuous throughout the domain.
 fn outer_angles(domain: &Domain, p: Point) -> Vec<f64> {
     let edges = &domain.edges[domain.loops[0].clone()];
-    let leftmost = (0..edges.len()).min_by(|&i, &j| edges[i].start.re.total_cmp(&edges[j].start.re)).unwrap_or(0);
+    let leftmost =
+        (0..edges.len()).min_by(|&i, &j| edges[i].curve.start.re.total_cmp(&edges[j].curve.start.re)).unwrap_or(0);
     let mut angles = vec![0.0; edges.len()];
-    let mut angle = (p - edges[leftmost].start).arg();
+    let mut angle = (p - edges[leftmost].curve.start).arg();
     for i in (leftmost..edges.len()).chain(0..leftmost) {
         angles[i] = angle;
-        let [a, b] = edges[i].ends();
-        angle += side(a, b, p).atan2(dot(a - p, b - p));
+        angle += edges[i].curve.subtended(p);
     }
     angles
 }
@@ -85,17 +80,13 @@ impl Family {
             let probe = corner.at + corner.ray(0.5 * corner.angle) * (0.5 * corner.clearance);
             0.5 * corner.angle - outer_angles(domain, probe)[index]
         };
-        Self { corner: index, anchor: anchor.map(|p| [p.re, p.im]), offset, powers: Vec::new() }
-    }
-
-    fn anchor(&self) -> Option<Point> {
-        self.anchor.map(|[x, y]| Point::new(x, y))
+        Self { corner: index, anchor, offset, powers: Vec::new() }
     }
 
     /// log(z − vertex) or on a hole its Möbius form, with θ as the imaginary part, and the derivative.
     fn logarithm(&self, corner: &Corner, p: Point, outer_angles: &[f64]) -> (Point, Point) {
         let offset = if p == corner.at { corner.ray(0.5 * corner.angle) * 1e-100 } else { p - corner.at };
-        match self.anchor() {
+        match self.anchor {
             None => (Point::new(0.5 * offset.norm_sqr().ln(), outer_angles[self.corner] + self.offset), offset.inv()),
             Some(anchor) => (
                 (offset / (p - anchor)).ln() + Point::new((corner.at - anchor).norm().ln(), self.offset),
@@ -106,26 +97,18 @@ impl Family {
 
     fn push_jets(&self, corner: &Corner, p: Point, outer_angles: &[f64], jets: &mut Vec<Jet>) {
         let ((log, slope), offset) = (self.logarithm(corner, p, outer_angles), p - corner.at);
-        let step = self.anchor().map_or(Point::ZERO, |anchor| corner.direction / (corner.at - anchor) * log.exp());
+        let step = self.anchor.map_or(Point::ZERO, |anchor| corner.direction / (corner.at - anchor) * log.exp());
         let square = Jet::new(offset.norm_sqr(), 2.0 * offset, 4.0);
         for power in &self.powers {
-            let exponent = power.exponent;
-            // `rate` is the derivative by log z.
-            let (value, rate) = if power.divided {
-                let whole = (log * exponent.round()).exp();
-                let value = whole * quotient(log, exponent - exponent.round());
-                (value, value * exponent + whole)
-            } else {
-                let value = (log * exponent).exp();
-                (value, value * exponent)
-            };
+            let exponent = power.mode.exponent;
+            let (value, rate) = power.mode.analytic(log, (log * exponent).exp());
             let (mut term, mut sum, mut sum_rate) = (Point::ONE, Point::ONE, Point::ZERO);
             for m in (1..=power.corrections).map(|m| m as f64) {
                 term *= step * ((exponent + m - 1.0) / m);
                 sum += term;
                 sum_rate += term * m;
             }
-            let mut jet = Jet::harmonic(value * sum, (rate * sum + value * sum_rate) * slope, corner.is_sine());
+            let mut jet = Jet::harmonic(value * sum, (rate * sum + value * sum_rate) * slope, power.mode.sine);
             for _ in 0..=power.companions {
                 jets.push(jet);
                 jet = jet.times(square);
@@ -169,23 +152,13 @@ impl Series {
         let (mut found, mut index) = (Vec::new(), 0);
         for family in &self.families {
             for power in &family.powers {
-                if family.corner == corner && (power.exponent - exponent).abs() < 1e-12 {
-                    found.push((index, if power.divided { 1.0 / (exponent - exponent.round()) } else { 1.0 }));
+                if family.corner == corner && (power.mode.exponent - exponent).abs() < 1e-12 {
+                    found.push((index, power.mode.share()));
                 }
                 index += 1 + power.companions;
             }
         }
         found
-    }
-
-    pub(super) fn suits(&self, domain: &Domain) -> bool {
-        const MOST: usize = 200;
-        let suits = |family: &Family| {
-            family.corner < if family.anchor.is_some() { domain.corners.len() } else { domain.loops[0].end }
-                && family.powers.iter().all(|power| power.companions.max(power.corrections) <= MOST)
-        };
-        self.families.iter().all(suits)
-            && self.poles.iter().all(|pole| pole.orders <= MOST && pole.chart <= self.families.len())
     }
 
     /// The same series without the Bessel terms.
@@ -231,7 +204,7 @@ impl Series {
             let Charted { at, rate } = atlas(pole.chart);
             length(at - pole.at) / length(rate)
         });
-        let anchors = self.families.iter().filter_map(Family::anchor).map(|anchor| length(p - anchor));
+        let anchors = self.families.iter().filter_map(|family| family.anchor).map(|anchor| length(p - anchor));
         poles.chain(anchors).fold(f64::INFINITY, f64::min)
     }
 
@@ -251,5 +224,5 @@ impl Series {
 
 /// A point, or for a vertex one a hair inside.
 fn nudged(domain: &Domain, p: Point) -> Point {
-    domain.corners.iter().find(|corner| corner.at == p).map_or(p, |corner| p + corner.ray(0.5 * corner.angle) * 1e-13)
+    domain.corners.iter().find(|corner| corner.at == p).map_or(p, Corner::just_inside)
 }

@@ -1,6 +1,6 @@
 //! Integrals of a solution over the domain and along its edges, by rules that are crowded towards the vertices.
 
-use crate::math::{Point, Rule, cross, dot, gauss, panel};
+use crate::math::{Point, Rule, cross, dot, gauss, panel, quadrature::crowded};
 use crate::model::{Edge, Fault, VertexId};
 use crate::numerics::solution::{Solution, View};
 
@@ -14,11 +14,6 @@ pub(crate) struct Integrals {
     pub(crate) fluxes: Vec<(VertexId, f64)>,
 }
 
-/// A rule on [0, 1] for a function that is like a power of r near 0: with r = t^power, it is smooth in t.
-fn crowded(power: i32, order: usize) -> impl Iterator<Item = (f64, f64)> {
-    gauss(order).iter().map(move |&(t, dt)| (t.powi(power), f64::from(power) * t.powi(power - 1) * dt))
-}
-
 /// The points of an edge, a hair inside the domain, each with the length that it stands for.
 fn edge_rule(edge: &Edge) -> Vec<(Point, f64)> {
     const PANELS: f64 = 16.0;
@@ -26,7 +21,7 @@ fn edge_rule(edge: &Edge) -> Vec<(Point, f64)> {
     let middle = (1..PANELS as u8 - 1).map(f64::from).flat_map(|k| panel(k / PANELS, (k + 1.0) / PANELS, 8));
     let mut rule: Vec<_> = start.flat_map(|(t, w)| [(t, w), (1.0 - t, w)]).chain(middle).collect();
     rule.sort_by(|a, b| a.0.total_cmp(&b.0));
-    rule.into_iter().map(|(t, w)| (edge.point(t) - edge.normal() * 2e-15, w * edge.length())).collect()
+    rule.into_iter().map(|(t, w)| (edge.just_inside(edge.curve.point(t)), w * edge.curve.length())).collect()
 }
 
 impl Integrals {
@@ -52,7 +47,8 @@ impl Integrals {
         let flux = |(i, edge): (usize, &Edge)| {
             let (points, lengths): (Vec<_>, Vec<f64>) = edge_rule(edge).into_iter().unzip();
             let jets = solution.jets(&points, view);
-            let sum: f64 = jets.iter().zip(lengths).map(|(u, length)| dot(u.gradient(), edge.normal()) * length).sum();
+            let sum: f64 =
+                (0..points.len()).map(|k| dot(jets[k].gradient(), edge.curve.normal(points[k])) * lengths[k]).sum();
             let unbounded = jumps.iter().any(|&k| k == i || domain.corners[k].last_edge == i);
             (edge.id, sum * if unbounded { f64::INFINITY } else { domain.scale })
         };

@@ -61,14 +61,9 @@ pub(crate) enum Finding {
     Modes(Vec<Picture>),
 }
 
-/// The lowest exponent of a corner, singular or not.
-pub(crate) fn leading_exponent(corner: &Corner) -> f64 {
-    std::f64::consts::PI / corner.angle * if corner.first == corner.last { 1.0 } else { 0.5 }
-}
-
 /// θ of the ray on which the leading term is large.
 pub(crate) fn ray(corner: &Corner) -> f64 {
-    corner.angle * if corner.first == corner.last && !corner.is_sine() { 0.25 } else { 0.5 }
+    corner.angle * if !corner.is_mixed() && !corner.is_sine() { 0.25 } else { 0.5 }
 }
 
 /// In unit coordinates.
@@ -144,10 +139,10 @@ mod tests {
     use crate::model::{Draft, Problem};
     use crate::numerics::solution::Solution;
     use crate::numerics::solve;
-    use crate::numerics::solve::{Watch, solve};
+    use crate::numerics::solve::Watch;
 
     fn solved(draft: Draft) -> Arc<Solution> {
-        solve(&Arc::new(Problem::new(&draft).unwrap()), 1e-9, &Watch::NONE).unwrap().solution
+        solve::solve(&Arc::new(Problem::new(&draft).unwrap()), 1e-9, &Watch::NONE).unwrap().solution
     }
 
     #[test]

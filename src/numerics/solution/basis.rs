@@ -6,33 +6,23 @@
 
 use std::f64::consts::{PI, TAU};
 
-use serde::{Deserialize, Serialize};
-
 use crate::math::{Jet, Point, dot};
-use crate::model::Corner;
-use crate::model::mode::{quotient, resonance};
+use crate::model::{Corner, CornerMode};
 
 /// Above this mass, the finite descending series is the better-conditioned particular solution.
 const HEAVY: f64 = 64.0;
 
-/// A corner's series, with θ = arg ζ.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-struct Wedge {
-    angle: f64,
-    sine: bool,
-    exponents: Vec<f64>,
-    jumps: bool,
-}
-
-/// 1, then Re ζᵏ and Im ζᵏ for k up to the degree; at a corner then its series, and θ if the data jump.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// 1, then Re ζᵏ and Im ζᵏ for k up to the degree, and then a corner's modes, with θ = arg ζ.
+#[derive(Clone, Debug)]
 pub(crate) struct PatchBasis {
-    degree: usize,
-    wedge: Option<Wedge>,
+    pub(crate) degree: usize,
+    /// The corner's.
+    pub(crate) angle: f64,
+    pub(crate) modes: Vec<CornerMode>,
 }
 
 /// Harmonic functions by their index, each with the coefficients of its polynomial in s.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Expansion(pub(crate) Vec<(usize, Vec<f64>)>);
 
 /// k, for the index of Re ζᵏ or Im ζᵏ.
@@ -56,22 +46,17 @@ fn ascend(mut series: Vec<f64>, order: f64, mass: f64) -> Vec<f64> {
 
 impl PatchBasis {
     pub(crate) fn polynomial(degree: usize) -> Self {
-        Self { degree, wedge: None }
+        Self { degree, angle: 0.0, modes: Vec::new() }
     }
 
     pub(crate) fn at_corner(degree: usize, corner: &Corner, jumps: bool) -> Self {
-        let exponents = corner.exponents(degree as f64 + 0.4);
-        Self { degree, wedge: Some(Wedge { angle: corner.angle, sine: corner.is_sine(), exponents, jumps }) }
-    }
-
-    /// Whether functions that were read from a file can be evaluated.
-    pub(crate) fn is_sound(&self) -> bool {
-        let fits = |&exponent: &f64| exponent > 0.1 && exponent < self.degree as f64 + 0.5;
-        self.degree <= 1000 && self.wedge.iter().flat_map(|wedge| &wedge.exponents).all(fits)
+        let exponents = corner.exponents(degree as f64 + 0.4).into_iter();
+        let series = exponents.map(|exponent| CornerMode::beside_polynomials(exponent, corner.is_sine()));
+        Self { degree, angle: corner.angle, modes: series.chain(jumps.then(CornerMode::angle)).collect() }
     }
 
     pub(crate) fn len(&self) -> usize {
-        2 * self.degree + 1 + self.wedge.as_ref().map_or(0, |wedge| wedge.exponents.len() + usize::from(wedge.jumps))
+        2 * self.degree + 1 + self.modes.len()
     }
 
     /// Replaces `jets` by those of all the functions. `beside` is a point well inside the wedge and
@@ -85,47 +70,49 @@ impl PatchBasis {
             power *= zeta;
             jets.extend([Jet::harmonic(power, derivative, false), Jet::harmonic(power, derivative, true)]);
         }
-        let Some(wedge) = &self.wedge else { return };
-        let zeta = if zeta.norm_sqr() < 1e-200 { Point::from_polar(1e-100, 0.5 * wedge.angle) } else { zeta };
-        let near = if wedge.angle < 1.5 * PI { 0.5 * wedge.angle } else { beside.arg().rem_euclid(TAU) };
+        if self.modes.is_empty() {
+            return;
+        }
+        let zeta = if zeta.norm_sqr() < 1e-200 { Point::from_polar(1e-100, 0.5 * self.angle) } else { zeta };
+        let near = if self.angle < 1.5 * PI { 0.5 * self.angle } else { beside.arg().rem_euclid(TAU) };
         let principal = zeta.arg();
         let log = Point::new(0.5 * zeta.norm_sqr().ln(), principal + TAU * ((near - principal) / TAU).round());
         let inverse = zeta.inv();
-        if let Some(&first) = wedge.exponents.first() {
-            let (mut power, step) = ((log * first).exp(), (log * (PI / wedge.angle)).exp());
-            for &exponent in &wedge.exponents {
-                let (value, rate) = match resonance(exponent) {
-                    None => (power, power * exponent),
-                    Some(k) => {
-                        let whole = Point::new(jets[2 * k - 1].value, jets[2 * k].value);
-                        let value = whole * quotient(log, exponent - k as f64);
-                        (value, value * exponent + whole)
-                    }
-                };
-                jets.push(Jet::harmonic(value, rate * inverse, wedge.sine));
-                power *= step;
+        // Exponents mostly rise in equal steps, and a product is far cheaper than a power.
+        let mut last = (0.0, Point::ONE);
+        let mut step = (0.0, Point::ONE);
+        for mode in &self.modes {
+            let rise = mode.exponent - last.0;
+            if rise > 0.0 && (rise - step.0).abs() > 1e-13 {
+                step = (rise, (log * rise).exp());
             }
+            last = (mode.exponent, if rise > 0.0 { last.1 * step.1 } else { (log * mode.exponent).exp() });
+            let (value, rate) = mode.analytic(log, last.1);
+            jets.push(Jet::harmonic(value, rate * inverse, mode.sine));
         }
-        if wedge.jumps {
-            jets.push(Jet::harmonic(log, inverse, true));
-        }
+    }
+
+    /// The index of a mode, which may be a polynomial. Im ζ⁰ has none.
+    fn index_of(&self, mode: &CornerMode) -> Option<usize> {
+        let own = self.modes.iter().position(|other| other == mode).map(|k| 2 * self.degree + 1 + k);
+        own.or((mode.exponent > 0.0).then(|| 2 * mode.exponent as usize - usize::from(!mode.sine)))
     }
 
     /// The solution of Δu = mass·u that starts as function `index`.
     pub(crate) fn homogeneous(&self, index: usize, mass: f64) -> Expansion {
-        let wedge = self.wedge.as_ref().zip(index.checked_sub(2 * self.degree + 1));
-        let order = wedge.map_or(order_of(index) as f64, |(wedge, j)| wedge.exponents.get(j).copied().unwrap_or(0.0));
-        let series = ascend(vec![1.0], order, mass);
-        let mut parts = Vec::new();
-        // The Laplacian of sᵐ times a divided power also holds 4m sᵐ⁻¹ times the whole power.
-        if let Some(((wedge, _), k)) = wedge.zip(resonance(order)).filter(|&(_, k)| k > 0 && mass != 0.0) {
-            let mut partner = vec![0.0];
-            for m in 1..series.len() {
-                partner.push((mass * partner[m - 1] / (4 * m) as f64 - series[m]) / (m + k) as f64);
+        let mode = index.checked_sub(2 * self.degree + 1).map(|k| &self.modes[k]);
+        let mut parts =
+            vec![(index, ascend(vec![1.0], mode.map_or(order_of(index) as f64, |mode| mode.exponent), mass))];
+        // The Laplacian of sᵐ times a divided power also holds 4m sᵐ⁻¹ times its parent.
+        for parent in
+            std::iter::successors(mode.filter(|_| mass != 0.0).and_then(CornerMode::parent), CornerMode::parent)
+        {
+            let mut series = vec![0.0];
+            for (m, child) in parts[0].1.iter().enumerate().skip(1) {
+                series.push((mass * series[m - 1] / (4 * m) as f64 - child) / (m as f64 + parent.exponent));
             }
-            parts.push((2 * k - usize::from(!wedge.sine), partner));
+            parts.splice(..0, self.index_of(&parent).map(|index| (index, series)));
         }
-        parts.push((index, series));
         Expansion(parts)
     }
 }

@@ -9,7 +9,6 @@
 use std::{ops::Range, sync::Arc};
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::LEAST_SHARE;
 use crate::math::{Jet, Jet3, Site, length, panel};
@@ -18,14 +17,14 @@ use crate::numerics::enrichment::Terms;
 use crate::numerics::network::{Batch, Engine, Weights};
 
 /// Some functions of the plane, each paired with each of some z-modes. The terms vary fastest.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Band {
     pub(crate) terms: Terms,
     pub(crate) modes: Range<usize>,
 }
 
 /// A singular function whose intensity is a network of r and z: SEPINN-N's Φ.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct EdgeFlux {
     pub(crate) corner: usize,
     pub(crate) exponent: f64,
@@ -36,7 +35,7 @@ pub(crate) struct EdgeFlux {
 }
 
 /// Everything about u that training leaves as it is.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Ansatz {
     pub(crate) bands: Vec<Band>,
     pub(crate) carriers: Terms,
@@ -119,20 +118,6 @@ impl Ansatz {
 }
 
 impl Enriched {
-    /// Whether a model that was read from a file can be evaluated on a problem.
-    pub(crate) fn suits(&self, problem: &Problem) -> bool {
-        let (ansatz, domain) = (&*self.ansatz, &problem.domain);
-        let inputs = [problem.extent.dimension()].into_iter().chain(ansatz.fluxes.iter().map(|_| 2));
-        ansatz.bands.iter().all(|band| band.terms.suit(domain) && band.modes.end <= 1000)
-            && ansatz.carriers.suit(domain)
-            && ansatz
-                .fluxes
-                .iter()
-                .all(|flux| flux.corner < domain.corners.len() && flux.carrier < ansatz.carriers.len())
-            && self.networks.iter().map(Weights::inputs).eq(inputs)
-            && self.coefficients.len() == ansatz.len()
-    }
-
     pub(crate) fn jets(&self, problem: &Problem, sites: &[Site]) -> Vec<Jet3> {
         let ansatz = &*self.ansatz;
         let blank = vec![Jet3::default(); sites.len()];

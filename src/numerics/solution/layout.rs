@@ -6,8 +6,7 @@
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use crate::math::geometry::{foot, side};
-use crate::math::{Point, bounding_box, length};
+use crate::math::{Curve, Point, Rule, bounding_box, geometry::side, length};
 use crate::model::{Domain, Mesh, Node};
 
 /// A triangle's share of a patch. Its vertices are the patch's centre, `from`, `middle` and `to`.
@@ -40,7 +39,21 @@ impl Patch {
     /// The distance from the centre to the nearest other patch.
     pub(crate) fn inradius(&self) -> f64 {
         let seams = self.quads.iter().flat_map(|quad| [(quad.from, quad.middle), (quad.middle, quad.to)]);
-        seams.map(|(a, b)| length(self.centre - foot(a, b, self.centre))).fold(f64::INFINITY, f64::min)
+        seams.map(|(a, b)| Curve::segment(a, b).distance(self.centre)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The pieces of edges that the patch touches: each edge, its point half-way to the next node, and the centroid beside it.
+    pub(crate) fn walls(&self) -> impl Iterator<Item = (usize, Point, Point)> {
+        let of_quad = |quad: &Quad| [(quad.walls[0], quad.from, quad.middle), (quad.walls[1], quad.to, quad.middle)];
+        self.quads.iter().flat_map(of_quad).filter_map(|(edge, end, beside)| Some((edge?, end, beside)))
+    }
+
+    /// Adds a rule that is crowded towards the centre.
+    pub(crate) fn add_rule(&self, rule: &mut Rule, outward: usize, across: usize) {
+        for quad in &self.quads {
+            rule.add_triangle([self.centre, quad.from, quad.middle], outward, across);
+            rule.add_triangle([self.centre, quad.middle, quad.to], outward, across);
+        }
     }
 
     pub(crate) fn zeta(&self, p: Point) -> Point {

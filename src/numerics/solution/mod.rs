@@ -11,11 +11,11 @@ mod piecewise;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
 use super::enrichment::Cutoff;
 use crate::math::{Jet, Jet3, Point, Site, length};
-use crate::model::{AxialMode, Draft, Equation, Extent, Fault, Kind, Problem};
+use crate::model::{AxialMode, Equation, Extent, Problem};
 
 pub(crate) use enriched::{Ansatz, Enriched};
 pub(crate) use piecewise::Piecewise;
@@ -24,8 +24,8 @@ pub(crate) use piecewise::Piecewise;
 const LEAST_SHARE: usize = 256;
 
 /// Why a solver stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum Stopped {
     /// It met the tolerance.
     Converged,
@@ -38,19 +38,6 @@ pub(crate) enum Stopped {
     /// Its numbers became undefined; the last good ones are kept.
     Diverged,
     Cancelled,
-}
-
-impl Stopped {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Converged => "converged",
-            Self::Finished => "finished",
-            Self::Budget => "budget",
-            Self::Stalled => "stalled",
-            Self::Diverged => "diverged",
-            Self::Cancelled => "cancelled",
-        }
-    }
 }
 
 /// Which plane picture of a solution is meant.

@@ -20,8 +20,8 @@ impl Piecewise {
     pub(crate) fn jets(&self, points: &[Point]) -> Vec<Jet> {
         let at = |scratch: &mut Vec<Jet>, &p: &Point| {
             let (index, beside) = self.layout.locate(p);
-            let (patch, (harmonics, expansion)) = (&self.layout.patches[index], &self.pieces[index]);
-            harmonics.evaluate(patch.zeta(p), patch.zeta(beside), scratch);
+            let (patch, (basis, expansion)) = (&self.layout.patches[index], &self.pieces[index]);
+            basis.evaluate(patch.zeta(p), patch.zeta(beside), scratch);
             expansion.jet(patch.zeta(p), scratch).in_frame(patch.unit)
         };
         points.par_iter().with_min_len(LEAST_SHARE).map_init(Vec::new, at).collect()

@@ -10,8 +10,8 @@ use super::ladder::{Climber, Fit, Halt, Rung, Verdict, climb};
 use super::leak::{Leak, leaks};
 use super::local::{LocalSystem, Space};
 use super::system::{Blocks, System};
-use crate::math::{Rule, length, relative};
-use crate::model::{Domain, Extractor, Fault, Problem, Slice};
+use crate::math::{Curve, Rule, gauss, length, relative};
+use crate::model::{Extractor, Fault, Functional, Problem, Slice};
 use crate::numerics::solution::{
     Body, Component, Piecewise, Stopped,
     layout::{Layout, Patch},
@@ -21,7 +21,7 @@ use crate::numerics::solution::{
 const STEEPEST: f64 = 150.0;
 /// γ may be this many times less accurate than u, relative to the largest γ.
 const GAMMA_SLACK: f64 = 5.0;
-/// With no Dirichlet edge, a smaller mass holds u too weakly for a least-squares fit to find its mean.
+/// With no essential edge, a smaller mass, or as little α for each unit of area, holds u too weakly for a least-squares fit to find its mean.
 const WEAK: f64 = 0.1;
 
 pub(super) struct Approximation {
@@ -61,18 +61,18 @@ struct Probe {
     layout: Arc<Layout>,
     rule: Rule,
     extractor: Extractor,
+    functionals: Vec<Functional>,
 }
 
 /// Extraction stays within each corner's own patch, where the data are known to be resolved.
 pub(super) fn extractor(slice: &Slice<'_>, layout: &Layout, mass: f64) -> Extractor {
-    let mut radii: Vec<f64> =
-        slice.domain().corners.iter().map(|corner| (0.5 * corner.clearance).min(3.0 / mass.abs().sqrt())).collect();
+    let mut radii = vec![0.0; slice.domain().corners.len()];
     for patch in &layout.patches {
         if let Some(corner) = patch.corner {
-            radii[corner] = radii[corner].min(0.9 * patch.inradius());
+            radii[corner] = 0.9 * patch.inradius();
         }
     }
-    Extractor::new(slice, mass, &|corner| radii[corner])
+    Extractor::new(slice.domain(), mass, Extractor::FINE, &|corner| radii[corner])
 }
 
 struct BoundaryValue<'a> {
@@ -87,10 +87,12 @@ pub(super) fn largest(gammas: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 impl BoundaryValue<'_> {
-    /// The mean of a weakly held u, from mass·∫u = ∫f + ∮∂u/∂n, and what rounding may leave in it.
+    /// The mean of a weakly held u, from mass·∫u + ∮αu = ∫f + ∮g, and what rounding may leave in it.
     fn known_mean(&self, system: &System) -> Option<(f64, f64)> {
         let (slice, domain) = (self.slice, self.slice.domain());
-        if domain.has_dirichlet_edge() || slice.mass == 0.0 || slice.mass >= WEAK {
+        let hold = slice.mass * domain.area()
+            + domain.edges.iter().map(|edge| edge.operator.alpha * edge.curve.length()).sum::<f64>();
+        if domain.edges.iter().any(|edge| edge.operator.is_essential()) || hold == 0.0 || hold >= WEAK * domain.area() {
             return None;
         }
         let sums = |local: &LocalSystem| {
@@ -100,7 +102,7 @@ impl BoundaryValue<'_> {
             terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
         };
         let (sums, sizes): (Vec<f64>, Vec<f64>) = system.locals.par_iter().map(sums).unzip();
-        let [sum, size] = [sums, sizes].map(|parts| parts.iter().sum::<f64>() / (slice.mass * domain.area()));
+        let [sum, size] = [sums, sizes].map(|parts| parts.iter().sum::<f64>() / hold);
         sum.is_finite().then_some((sum, 4.0 * f64::EPSILON * size))
     }
 
@@ -123,31 +125,38 @@ impl BoundaryValue<'_> {
     ) -> Approximation {
         let (slice, layout) = (self.slice, &piecewise.layout);
         self.probe.take_if(|probe| !Arc::ptr_eq(&probe.layout, layout));
-        let probe = self.probe.get_or_insert_with(|| Probe {
-            layout: Arc::clone(layout),
-            rule: layout.mesh.rule(3),
-            extractor: extractor(slice, layout, slice.mass),
+        let probe = self.probe.get_or_insert_with(|| {
+            let extractor = extractor(slice, layout, slice.mass);
+            let functionals = extractor.functionals(slice, slice.mass);
+            Probe { layout: Arc::clone(layout), rule: layout.mesh.rule(3), extractor, functionals }
         });
         let known = base.or(slice.floats().then_some(0.0));
-        let shift = known.map_or(0.0, |known| known - mean(&piecewise, slice.domain(), degree));
+        let shift = known.map_or(0.0, |known| known - mean(&piecewise, slice, degree));
         let shifted = |points| piecewise.values(points).into_iter().map(|u| u + shift).collect::<Vec<f64>>();
-        let (values, gammas) = (shifted(&probe.rule.points), probe.extractor.gammas(&shifted(&probe.extractor.points)));
+        let values = shifted(&probe.rule.points);
+        let near_corners = shifted(&probe.extractor.points);
+        let gammas = probe.functionals.iter().map(|term| term.gamma(&near_corners)).collect();
         let (norm, leaks) = (probe.rule.norm(values.iter().copied()), leaks(slice, &piecewise, shift, source_degree));
         Approximation { piecewise: Arc::new(piecewise), shift, values, norm, gammas, unsettled: 0.0, leaks }
     }
 }
 
-/// The mean over the domain, by a rule that is crowded towards each patch's centre.
-pub(super) fn mean(piecewise: &Piecewise, domain: &Domain, degree: usize) -> f64 {
+/// The mean of u, weighted by the mass and the α that hold it. If nothing does, it is the plain mean.
+fn mean(piecewise: &Piecewise, slice: &Slice<'_>, degree: usize) -> f64 {
     let mut rule = Rule::default();
-    for patch in &piecewise.layout.patches {
-        let outward = if patch.corner.is_some() { 4 * degree } else { degree / 2 + 2 };
-        for quad in &patch.quads {
-            rule.add_triangle([patch.centre, quad.from, quad.middle], outward, degree / 2 + 3);
-            rule.add_triangle([patch.centre, quad.middle, quad.to], outward, degree / 2 + 3);
+    let patches = &piecewise.layout.patches;
+    let outward = |patch: &Patch| if patch.corner.is_some() { 4 * degree } else { degree / 2 + 2 };
+    patches.iter().for_each(|patch| patch.add_rule(&mut rule, outward(patch), degree / 2 + 3));
+    let density = if slice.floats() { 1.0 } else { slice.mass };
+    rule.weights.iter_mut().for_each(|weight| *weight *= density);
+    for (patch, (edge, end, _)) in patches.iter().flat_map(|patch| patch.walls().map(move |wall| (patch, wall))) {
+        let (edge, wall) = (&slice.domain().edges[edge], Curve::segment(patch.centre, end));
+        for &(t, w) in gauss(outward(patch)).iter().filter(|_| edge.operator.alpha > 0.0) {
+            rule.points.push(edge.just_inside(wall.point(t)));
+            rule.weights.push(edge.operator.alpha * w * wall.length());
         }
     }
-    rule.integral(piecewise.values(&rule.points)) / domain.area()
+    rule.integral(piecewise.values(&rule.points)) / rule.weights.iter().sum::<f64>()
 }
 
 impl Climber for BoundaryValue<'_> {
@@ -170,7 +179,8 @@ impl Climber for BoundaryValue<'_> {
         let mut targets = system.targets(&sources);
         for (local, target) in system.locals.iter().zip(&mut targets) {
             for wall in &local.walls {
-                target[(wall.row, 0)] += wall.weight * slice.checked_data(wall.edge, wall.at)?;
+                let held = slice.domain().edges[wall.edge].operator.alpha * base.unwrap_or(0.0);
+                target[(wall.row, 0)] += wall.weight * (slice.checked_data(wall.edge, wall.at)? - held);
             }
         }
         let fitted = system.solve(targets, 1e-3 * self.goal.tolerance);
@@ -219,10 +229,22 @@ impl Climber for BoundaryValue<'_> {
             let leaked = high.leaks.iter().find(|leak| leak.corner == corner).map_or(0.0, |leak| leak.gamma_error);
             relative(remainder * (a - b).abs() + leaked, allowed)
         };
-        let misses: Vec<f64> = probe.extractor.terms().zip(low.gammas.iter().zip(&high.gammas)).map(miss).collect();
+        let misses: Vec<f64> = probe
+            .functionals
+            .iter()
+            .map(|term| (term.corner, term.exponent))
+            .zip(low.gammas.iter().zip(&high.gammas))
+            .map(miss)
+            .collect();
         let excess = (estimate / self.goal.tolerance).max(largest(misses.iter().copied()));
-        let failing: Vec<_> =
-            probe.extractor.terms().zip(&misses).filter(|&(_, &miss)| miss > 1.0).map(|(term, _)| term).collect();
+        let failing: Vec<_> = probe
+            .functionals
+            .iter()
+            .map(|term| (term.corner, term.exponent))
+            .zip(&misses)
+            .filter(|&(_, &miss)| miss > 1.0)
+            .map(|(term, _)| term)
+            .collect();
         let influence = |patch: &Patch| {
             let on_gamma = |&(corner, exponent): &(usize, f64)| {
                 (length(patch.centre - self.slice.domain().corners[corner].at) + patch.radius()).powf(-exponent)

@@ -15,9 +15,9 @@ use super::effort::Effort;
 use super::ladder::{Climber, Fit, Halt, Rung, Verdict, climb};
 use super::local::{LocalSystem, Space};
 use super::system::{Blocks, Fitted, System};
-use crate::math::algebra::{add_gram, add_product, backward, cholesky, forward, krylov, product};
+use crate::math::algebra::{add_gram, add_product, krylov, product};
 use crate::math::bounding_box;
-use crate::model::{AxialMode, Condition, Domain, Edge, Problem, Slice};
+use crate::model::{AxialMode, Domain, Edge, Problem, Slice};
 use crate::numerics::solution::{
     Body, Component, Piecewise, Solution, Stopped,
     basis::Expansion,
@@ -64,7 +64,7 @@ fn sample(local: &LocalSystem, patch: &Patch) -> [Mat<f64>; 2] {
     let mut matrices = lists.map(|list| Mat::zeros(rule.points.len(), list.len()));
     for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
         let zeta = patch.zeta(p);
-        local.harmonics.evaluate(zeta, zeta, &mut jets);
+        local.basis.evaluate(zeta, zeta, &mut jets);
         for (matrix, list) in matrices.iter_mut().zip(lists) {
             for (j, expansion) in list.iter().enumerate() {
                 matrix[(i, j)] = weight.sqrt() * expansion.jet(zeta, &jets).value;
@@ -143,13 +143,9 @@ impl Eigen<'_> {
         let images = operator.images(vectors);
         let mut mass = Mat::zeros(vectors.ncols(), vectors.ncols());
         images.samples.iter().for_each(|values| add_gram(mass.as_mut(), 1.0, values.as_ref()));
-        let mut stiffness = product(vectors.transpose(), operator.project(&images.samples).as_ref());
-        cholesky(mass.as_mut()).then_some(())?;
-        forward(mass.as_ref(), stiffness.as_mut());
-        forward(mass.as_ref(), stiffness.as_mut().transpose_mut());
-        let (values, mut mixes) = krylov::symmetric_eigen(stiffness.as_ref())?;
-        backward(mass.as_ref(), mixes.as_mut());
-        Some((values.iter().rev().map(|value| value + self.shift).collect(), product(vectors, mixes.reverse_cols())))
+        let stiffness = product(vectors.transpose(), operator.project(&images.samples).as_ref());
+        let (values, mixes) = krylov::rayleigh_ritz(stiffness, mass)?;
+        Some((values.iter().map(|value| value + self.shift).collect(), product(vectors, mixes.as_ref())))
     }
 
     /// The size against which eigenvalue `k` is measured. A zero eigenvalue is exact.
@@ -250,7 +246,8 @@ impl Spectrum {
         let (slice, scale, count) = (problem.slice(), problem.domain.scale, self.values.len());
         let gammas = |(mode, value): (&Arc<Piecewise>, &f64)| {
             let extractor = extractor(&slice, layout, -value);
-            extractor.gammas(&mode.values(&extractor.points))
+            let values = mode.values(&extractor.points);
+            extractor.functionals(&slice, -value).iter().map(|term| term.gamma(&values)).collect::<Vec<_>>()
         };
         let gammas: Vec<_> = self.modes.iter().zip(&self.values).map(gammas).collect();
         let axials: Vec<_> = problem
@@ -278,11 +275,12 @@ impl Spectrum {
 
 /// A drum that is held all round sounds no lower than a strip that holds it.
 fn lower_bound(domain: &Domain) -> f64 {
-    if domain.edges.iter().any(|edge| edge.condition == Condition::Neumann) {
+    if domain.edges.iter().any(|edge| !edge.operator.is_essential()) {
         return 0.0;
     }
     let width = |edge: &Edge| {
-        let [low, high] = bounding_box(domain.corners.iter().map(|corner| corner.at / edge.tangent()));
+        let [low, high] =
+            bounding_box(domain.corners.iter().map(|corner| corner.at / edge.curve.tangent(edge.curve.start)));
         (high - low).im
     };
     0.99 * (std::f64::consts::PI / domain.edges.iter().map(width).fold(f64::INFINITY, f64::min)).powi(2)
@@ -296,7 +294,10 @@ pub(super) fn solve(
 ) -> Result<(Arc<Rung<Spectrum>>, Stopped), Halt> {
     let (slice, domain, wanted) = (problem.slice(), &problem.domain, problem.equation.unknowns());
     // Weyl's law for the area, and the lowest mode of a strip of the same mean width.
-    let fixed: f64 = domain.edges.iter().filter(|edge| edge.condition == Condition::Dirichlet).map(Edge::length).sum();
+    let held = |edge: &Edge| {
+        edge.curve.length() * edge.operator.alpha * edge.operator.response(domain.area() / domain.perimeter())
+    };
+    let fixed: f64 = domain.edges.iter().map(held).sum();
     let highest =
         4.0 * std::f64::consts::PI * (wanted + SPARE) as f64 / domain.area() + (fixed / domain.area()).powi(2);
     let mut climber = Eigen {

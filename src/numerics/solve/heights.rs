@@ -69,8 +69,8 @@ impl Heights {
         for (i, edge) in problem.domain.edges.iter().enumerate() {
             monitors.extend(gauss(8).iter().map(|&(t, w)| Monitor {
                 edge: Some(i),
-                at: edge.point(t),
-                weight: (w * edge.length()).sqrt(),
+                at: edge.curve.point(t),
+                weight: (w * edge.curve.length()).sqrt(),
             }));
         }
         // The points above may pass a peak by, and then no mode would be solved for it.

@@ -4,8 +4,8 @@
 //! have a moment m against r^λ φ(λθ), as a source that is itself singular there does. Its error then falls off only as
 //! m/(λω) · r^−λ, and is nearly the same at every degree, so comparing two fits does not show it.
 
-use crate::math::{Rule, length};
-use crate::model::Slice;
+use crate::math::{Point, Rule, length};
+use crate::model::{CornerMode, Slice};
 use crate::numerics::solution::{Piecewise, layout::Patch};
 
 pub(super) struct Leak {
@@ -26,14 +26,10 @@ pub(super) fn leaks(slice: &Slice<'_>, piecewise: &Piecewise, shift: f64, fitted
     let leak = |(patch, area): (usize, &Patch)| {
         let corner = &domain.corners[area.corner?];
         let (&exponent, mut rule) = (corner.exponents(1.0).first()?, Rule::default());
-        for quad in &area.quads {
-            for [from, to] in [[quad.from, quad.middle], [quad.middle, quad.to]] {
-                rule.add_triangle([area.centre, from, to], fitted_degree + 8, fitted_degree / 2 + 3);
-            }
-        }
+        area.add_rule(&mut rule, fitted_degree + 8, fitted_degree / 2 + 3);
         let moment = rule.integral(rule.points.iter().zip(piecewise.jets(&rule.points)).map(|(&p, u)| {
-            let singular =
-                length(p - corner.at).powf(exponent) * corner.profile(exponent * corner.theta(p - corner.at)).0;
+            let log = Point::new(length(p - corner.at).ln(), corner.theta(p - corner.at));
+            let singular = CornerMode::power(exponent, corner.is_sine()).jet(log, Point::ZERO).value;
             (slice.mass * (u.value + shift) - u.laplacian - slice.source(p)) * singular
         }));
         let (strength, reach) =

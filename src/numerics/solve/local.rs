@@ -10,7 +10,7 @@ use faer::Mat;
 
 use super::source::SourceFit;
 use crate::math::{Jet, Point, algebra::Span, gauss, length};
-use crate::model::{Condition, Slice};
+use crate::model::{Edge, Slice};
 use crate::numerics::solution::{
     basis::{Expansion, PatchBasis},
     layout::{Layout, Patch},
@@ -44,7 +44,7 @@ pub(super) struct WallRow {
 }
 
 pub(super) struct LocalSystem {
-    pub(super) harmonics: PatchBasis,
+    pub(super) basis: PatchBasis,
     pub(super) functions: Vec<Expansion>,
     /// The rows of `functions`, made orthonormal.
     pub(super) span: Span,
@@ -67,7 +67,7 @@ impl Space<'_> {
         gauss(2 + (self.degree as f64 * (0.15 + 0.5 * share_of_radius.min(1.2))) as usize)
     }
 
-    pub(super) fn harmonics(&self, patch: &Patch) -> PatchBasis {
+    pub(super) fn basis(&self, patch: &Patch) -> PatchBasis {
         match patch.corner {
             Some(i) => PatchBasis::at_corner(self.degree, &self.slice.domain().corners[i], self.slice.jump(i) != 0.0),
             None => PatchBasis::polynomial(self.degree),
@@ -100,20 +100,14 @@ impl Space<'_> {
     fn walls(&self, patch: &Patch, points: &mut Vec<GaussPoint>) -> Vec<WallRow> {
         let (balance, first_row) = (self.balance(patch.radius()), 2 * points.len());
         let mut walls = Vec::new();
-        for quad in &patch.quads {
-            for (edge, end) in
-                quad.walls.into_iter().zip([quad.from, quad.to]).filter_map(|(edge, end)| Some((edge?, end)))
-            {
-                let (side, span) = (&self.slice.domain().edges[edge], length(end - patch.centre));
-                for &(t, w) in gauss(if patch.corner.is_some() { self.degree + 2 } else { 3 + 2 * self.degree / 3 }) {
-                    let (weight, operator) = match side.condition {
-                        Condition::Dirichlet => ((w * span / balance).sqrt(), Jet::new(1.0, Point::ZERO, 0.0)),
-                        Condition::Neumann => ((w * span * balance).sqrt(), Jet::new(0.0, side.normal(), 0.0)),
-                    };
-                    let at = patch.centre + (end - patch.centre) * t;
-                    walls.push(WallRow { row: first_row + walls.len(), edge, at, weight, length: w * span });
-                    points.push(GaussPoint { at, beside: quad.middle, rows: [Some(operator * weight), None] });
-                }
+        for (edge, end, beside) in patch.walls() {
+            let Edge { curve, operator, .. } = self.slice.domain().edges[edge];
+            let span = length(end - patch.centre);
+            for &(t, w) in gauss(if patch.corner.is_some() { self.degree + 2 } else { 3 + 2 * self.degree / 3 }) {
+                let at = patch.centre + (end - patch.centre) * t;
+                let weight = operator.response(balance) * (w * span / balance).sqrt();
+                walls.push(WallRow { row: first_row + walls.len(), edge, at, weight, length: w * span });
+                points.push(GaussPoint { at, beside, rows: [Some(operator.stencil(curve.normal(at)) * weight), None] });
             }
         }
         walls
@@ -144,15 +138,15 @@ impl LocalSystem {
             points.push(GaussPoint { at, beside: at, rows: [Some(Jet::new(1.0, Point::ZERO, 0.0)), None] });
         }
 
-        let (harmonics, mass) = (space.harmonics(patch), space.mass * patch.radius().powi(2));
-        let functions: Vec<_> = (0..harmonics.len()).map(|j| harmonics.homogeneous(j, mass)).collect();
+        let (basis, mass) = (space.basis(patch), space.mass * patch.radius().powi(2));
+        let functions: Vec<_> = (0..basis.len()).map(|j| basis.homogeneous(j, mass)).collect();
         let source = SourceFit::new(patch, space.source_degree, mass);
         let count = points.iter().flat_map(|point| point.rows).flatten().count();
         let mut matrices = [functions.len(), source.particular.len()].map(|columns| Mat::zeros(count, columns));
         let (mut jets, mut row) = (Vec::new(), 0);
         for point in &points {
             let zeta = patch.zeta(point.at);
-            harmonics.evaluate(zeta, patch.zeta(point.beside), &mut jets);
+            basis.evaluate(zeta, patch.zeta(point.beside), &mut jets);
             let operators =
                 point.rows.map(|operator| operator.map(|op| Jet::new(op.value, op.gradient() / patch.unit, 0.0)));
             for (matrix, expansions) in matrices.iter_mut().zip([&functions, &source.particular]) {
@@ -166,7 +160,7 @@ impl LocalSystem {
             row += operators.iter().flatten().count();
         }
         let [rows, particular_rows] = matrices;
-        Self { harmonics, functions, span: Span::new(rows.as_ref(), 0.0), seams, walls, source, particular_rows }
+        Self { basis, functions, span: Span::new(rows.as_ref(), 0.0), seams, walls, source, particular_rows }
     }
 
     pub(super) fn rows_shared_with(&self, other: usize) -> Range<usize> {
@@ -177,9 +171,6 @@ impl LocalSystem {
     pub(super) fn expansion(&self, coordinates: faer::MatRef<'_, f64>, source: faer::MatRef<'_, f64>) -> Expansion {
         let coefficients = self.span.coefficients(coordinates);
         let own = self.functions.iter().zip(coefficients.col(0).iter().copied());
-        Expansion::sum(
-            self.harmonics.len(),
-            own.chain(self.source.particular.iter().zip(source.col(0).iter().copied())),
-        )
+        Expansion::sum(self.basis.len(), own.chain(self.source.particular.iter().zip(source.col(0).iter().copied())))
     }
 }

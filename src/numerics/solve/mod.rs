@@ -24,7 +24,7 @@ use ladder::{Halt, Rung};
 
 use super::solution::{Solution, Stopped};
 use crate::math::Point;
-use crate::model::{Fault, Kind, Place, Problem};
+use crate::model::{Fault, Place, Problem};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Answer {

@@ -13,7 +13,7 @@ use super::heights::Heights;
 use super::ladder::{Halt, Rung};
 use super::{Answer, boundary_value};
 use crate::math::relative;
-use crate::model::{AxialMode, Condition, MAX_SCREENING, Prism, Problem, Slice};
+use crate::model::{AxialMode, MAX_SCREENING, Prism, Problem, Slice};
 use crate::numerics::solution::{Component, Solution, Stopped};
 
 const MOST_MODES: usize = 512;
@@ -34,12 +34,10 @@ impl<'a> Mode<'a> {
         let data = heights.data(&weights);
         let slice = Slice::new(problem, weights, axial.wavenumber);
         // Data on an edge reach 1/√mass into the domain.
-        let mass = slice.mass + if problem.domain.has_dirichlet_edge() || slice.mass == 0.0 { 0.1 } else { 0.0 };
+        let mass = slice.mass + if problem.domain.is_held() || slice.mass == 0.0 { 0.1 } else { 0.0 };
         let depth = mass.sqrt().recip();
-        let response = |edge: Option<usize>| match edge.map(|edge| problem.domain.edges[edge].condition) {
-            None => 1.0 / mass,
-            Some(Condition::Dirichlet) => (0.5 * depth).sqrt(),
-            Some(Condition::Neumann) => (0.5 * depth).sqrt() * depth,
+        let response = |edge: Option<usize>| {
+            edge.map_or(1.0 / mass, |edge| (0.5 * depth).sqrt() * problem.domain.edges[edge].operator.response(depth))
         };
         let square: f64 =
             heights.monitors.iter().zip(data).map(|(monitor, value)| (value * response(monitor.edge)).powi(2)).sum();

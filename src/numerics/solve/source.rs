@@ -42,13 +42,13 @@ fn rule(patch: &Patch, order: usize) -> Rule {
 impl SourceFit {
     /// `mass` is in the patch's own coordinate.
     pub(super) fn new(patch: &Patch, degree: usize, mass: f64) -> Self {
-        let (rule, monomials, harmonics) =
+        let (rule, monomials, basis) =
             (rule(patch, rule_order(patch, degree)), monomials(degree), PatchBasis::polynomial(degree));
         let (mut matrix, mut jets) = (Mat::zeros(rule.points.len(), monomials.len()), Vec::new());
         let mut radial = vec![0.0; degree / 2 + 1];
         for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
             let zeta: Point = patch.zeta(p);
-            harmonics.evaluate(zeta, zeta, &mut jets);
+            basis.evaluate(zeta, zeta, &mut jets);
             radial.iter_mut().fold(weight.sqrt(), |power, slot| {
                 *slot = power;
                 power * zeta.norm_sqr()

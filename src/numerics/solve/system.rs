@@ -54,7 +54,7 @@ impl System {
         let pairs =
             patches.iter().enumerate().flat_map(|(a, patch)| neighbours(patch).into_iter().map(move |b| [a, b]));
         let links: Vec<[usize; 2]> = pairs.filter(|[a, b]| a < b).collect();
-        let sizes: Vec<_> = patches.iter().map(|patch| space.harmonics(patch).len()).collect();
+        let sizes: Vec<_> = patches.iter().map(|patch| space.basis(patch).len()).collect();
         let plan = Elimination::new(sizes.clone(), links.iter().copied());
         let (operations, entries) = cost(space, layout, &sizes, &plan);
         effort.spend(operations, entries)?;
@@ -144,7 +144,7 @@ impl System {
     /// The function with the given coordinates and source, each of one column.
     pub(super) fn piecewise(&self, coordinates: &Blocks, sources: &Blocks) -> Piecewise {
         let piece = |(k, local): (usize, &LocalSystem)| {
-            (local.harmonics.clone(), local.expansion(coordinates[k].as_ref(), sources[k].as_ref()))
+            (local.basis.clone(), local.expansion(coordinates[k].as_ref(), sources[k].as_ref()))
         };
         Piecewise { layout: Arc::clone(&self.layout), pieces: self.locals.iter().enumerate().map(piece).collect() }
     }

@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::model::{Condition, Domain, Draft, Prism, Vertex};
+use crate::model::{Condition, Domain, Draft, Kind, Prism, Vertex};
 
 fn solved(draft: Draft, tolerance: f64) -> Answer {
     solve(&Arc::new(Problem::new(&draft).unwrap()), tolerance, &Watch::NONE).unwrap()

@@ -2,22 +2,29 @@
 
 use std::sync::Arc;
 
-use super::{Enrichment, Setup, dual::Dual, eigen::Forms, linear::Linear};
+use rayon::prelude::*;
+
+use super::{Enrichment, Setup, eigen::Forms, linear::Linear};
 use crate::math::{Jet3, Rule, Site, relative};
-use crate::model::{AxialMode, Extent, Extractor, Fault, Kind, Problem};
+use crate::model::{AxialMode, Equation, Extent, Extractor, Fault, Functional, Slice};
 use crate::numerics::network::Engine;
 use crate::numerics::solution::{Ansatz, Body, Component, Enriched, Solution, singular_terms};
+
+/// On a prism, higher modes keep the model's own coefficients, and so do all if there are more singular functions.
+const MOST_MODES: usize = 12;
+const MOST_TERMS: usize = 16;
+/// The rings of a sector and the points on each, where every point is needed at many heights.
+const COARSE: [usize; 2] = [8, 12];
 
 pub(super) struct Gauge {
     setup: Setup,
     rule: Rule,
-    /// It gives the γ of a flat boundary value problem.
     extractor: Extractor,
-    /// The values at the rule's points, then at the extractor's.
+    /// Of each z-mode whose γ are extracted, or of the plane: a weight for each height, and the functionals.
+    projections: Vec<(Vec<f64>, Vec<Functional>)>,
+    /// The values at the rule's points, then at the extractor's, one height after another.
     values: Linear,
     forms: Option<Forms>,
-    /// With a cut-off the model's own coefficients are reported, as in the paper.
-    dual: Option<Dual>,
     reference: Option<Reference>,
 }
 
@@ -37,8 +44,24 @@ pub(super) struct Reading {
     pub(super) order: Vec<usize>,
 }
 
-fn extractor(problem: &Problem, mass: f64, reach: f64) -> Extractor {
-    Extractor::new(&problem.slice(), mass, &|i| (0.5 * problem.domain.corners[i].clearance).min(reach))
+/// The extractor, and the number of z-modes that it serves.
+fn extractor(setup: &Setup) -> (Extractor, usize) {
+    let problem = &*setup.problem;
+    let new = |mass, rings| Extractor::new(&problem.domain, mass, rings, &|_| f64::INFINITY);
+    match (problem.equation, problem.extent) {
+        // The points must serve any μ, which changes as the networks learn. This one allows a radius of 1.
+        (Equation::Eigen { .. }, _) => (new(-9.0, Extractor::FINE), 0),
+        (_, Extent::Plane) => (new(problem.mass(), Extractor::FINE), 1),
+        // With a cut-off the model's own coefficients are reported, as in the paper.
+        _ if setup.plan.enrichment == Enrichment::Cutoff || singular_terms(problem).len() > MOST_TERMS => {
+            (Extractor::default(), 0)
+        }
+        (_, Extent::Prism(prism)) => {
+            let modes = setup.plan.truncation.min(MOST_MODES);
+            let middle = AxialMode::new(prism, modes.div_ceil(2)).wavenumber * problem.domain.scale;
+            (new(problem.mass() + middle * middle, COARSE), modes)
+        }
+    }
 }
 
 /// One number for each singular function: see [`super::Record::gammas`].
@@ -68,21 +91,25 @@ impl Gauge {
                 solution: Arc::clone(solution),
             }
         });
-        let extractor = match problem.extent.prism() {
-            Some(_) => Extractor::default(),
-            // Any mass but zero gives the points that each mode's own extractor will have.
-            None if eigen => extractor(problem, 1.0, 1.0),
-            None => extractor(problem, problem.mass(), 3.0 / problem.mass().sqrt()),
+        let (extractor, modes) = extractor(setup);
+        let heights = problem.extent.heights(2 * modes + 4);
+        sites.extend(heights.iter().flat_map(|&(z, _)| Site::all(&extractor.points, z)));
+        let projection = |mode| {
+            let axial = problem.extent.mode(mode);
+            let weighted = |&(z, weight): &(f64, f64)| {
+                (z, axial.map_or(weight, |axial| weight * axial.value(z) / axial.mean_square()))
+            };
+            let slice = Slice::new(
+                problem,
+                heights.iter().map(weighted).collect(),
+                axial.map_or(0.0, |axial| axial.wavenumber),
+            );
+            (heights.iter().map(|height| weighted(height).1).collect(), extractor.functionals(&slice, slice.mass))
         };
-        sites.extend(Site::all(&extractor.points, 0.0));
         Ok(Self {
             values: Linear::new(problem, ansatz, &sites, &vec![Jet3::VALUE; sites.len()], Engine::Fused),
             forms: eigen.then(|| Forms::new(problem, ansatz)).transpose()?,
-            dual: problem
-                .extent
-                .prism()
-                .filter(|_| setup.plan.enrichment == Enrichment::Series)
-                .and_then(|prism| Dual::new(problem, prism, setup.plan.truncation, ansatz)),
+            projections: (0..modes).into_par_iter().map(projection).collect(),
             setup: setup.clone(),
             rule,
             extractor,
@@ -112,16 +139,20 @@ impl Gauge {
                 .map(|&(corner, exponent)| model.intensity(problem, corner, exponent, modes))
                 .collect::<Vec<_>>()
         };
-        let gammas: Vec<Vec<f64>> = if problem.extent != Extent::Plane {
-            let modes = self.setup.plan.truncation;
-            let mut own = own(modes);
-            self.dual.iter().for_each(|dual| dual.correct(&model, &mut own));
-            (0..modes).map(|n| own.iter().map(|gammas| gammas[n] * magnitude).collect()).collect()
-        } else {
-            vec![self.extractor.gammas(&values[rule.points.len()..]).iter().map(|gamma| gamma * magnitude).collect()]
+        let extracted = |(weights, functionals): &(Vec<f64>, Vec<Functional>)| {
+            let levels = || values[rule.points.len()..].chunks(self.extractor.points.len()).zip(weights);
+            let projected: Vec<f64> =
+                (0..self.extractor.points.len()).map(|i| levels().map(|(u, w)| w * u[i]).sum()).collect();
+            functionals.iter().map(|term| term.gamma(&projected) * magnitude).collect()
         };
+        let mut gammas: Vec<Vec<f64>> = self.projections.iter().map(extracted).collect();
+        let coefficients = own(self.setup.axial_modes());
+        gammas.extend(
+            (gammas.len()..self.setup.axial_modes())
+                .map(|n| coefficients.iter().map(|own| own[n] * magnitude).collect()),
+        );
         let cut = problem.extent == Extent::Plane && self.setup.plan.enrichment == Enrichment::Cutoff;
-        let trained = if cut && model.ansatz.len() > 0 { own(1) } else { Vec::new() };
+        let trained = if cut && model.ansatz.len() > 0 { coefficients } else { Vec::new() };
 
         let wanted = self.reference.as_ref().map(|reference| &reference.values[0]);
         let misses = || {
@@ -175,15 +206,14 @@ impl Gauge {
                 self.rule.integral(reference.values[rank].iter().zip(&values).map(|(a, b)| a * b))
             };
             let size = self.reference.as_ref().map_or(1.0, lean).signum() / (norm * scale);
-            let mass = if quotient == 0.0 { f64::MIN_POSITIVE } else { -quotient };
-            let found = extractor(problem, mass, 1.0).gammas(&values[self.rule.points.len()..]);
+            let functionals = self.extractor.functionals(&problem.slice(), -quotient);
             components.push(Component {
                 body: Body::Enriched(Arc::new(models[k].clone())),
                 scale: size,
                 offset: 0.0,
                 axial: None,
             });
-            gammas.push(found.iter().map(|gamma| gamma * size).collect());
+            gammas.push(functionals.iter().map(|term| term.gamma(&values[self.rule.points.len()..]) * size).collect());
             eigenvalues.push(quotient / (scale * scale));
         }
         let error = self.reference.as_ref().map_or(f64::NAN, |reference| {

@@ -2,7 +2,6 @@
 
 pub(crate) mod collocation;
 mod descent;
-mod dual;
 mod eigen;
 mod failure;
 mod fitting;
@@ -31,7 +30,7 @@ use super::solution::{Body, Component, Enriched, Solution, Stopped, singular_ter
 use super::solve::Answer;
 use super::train::collocation::Collocation;
 use crate::math::Site;
-use crate::model::{Draft, Equation, Fault, Kind, Place, Problem};
+use crate::model::{Equation, Fault, Place};
 
 pub(crate) use gauge::plotted_gammas;
 pub(crate) use history::{Record, relapse};

@@ -1,12 +1,10 @@
 //! The rows of a boundary value problem, as one run weighs and extends them.
 
-use std::sync::Arc;
-
 use super::collocation::{Collocation, Row, Sampler};
 use super::linear::Linear;
-use super::{Loss, Marker, Method, OptimiserState, Part, Setup, collocation, failure, setup};
+use super::{Loss, Marker, Method, OptimiserState, Part, Setup, collocation, failure};
 use crate::math::{Point, Site};
-use crate::model::{Fault, Problem};
+use crate::model::Fault;
 use crate::numerics::solution::{Ansatz, Enriched};
 
 /// SAPINN's ε², which bounds each part's weight, as a share of the loss of u = 0. With a lower floor the easy parts
@@ -25,7 +23,7 @@ impl Weighted {
     /// `weights` has one for each [`Part`]. The rows that terms reach are moved to the end.
     pub(super) fn new(setup: &Setup, ansatz: &Ansatz, mut rows: Vec<Row>, weights: [f64; 4]) -> Self {
         rows.sort_by_cached_key(|row| ansatz.reaches(&setup.problem, row.site, row.stencil));
-        let roots: Vec<f64> = rows.iter().map(|row| (weights[row.part as usize] * row.measure).sqrt()).collect();
+        let roots: Vec<f64> = rows.iter().map(|row| (weights[row.part as usize] * row.weight).sqrt()).collect();
         let (sites, stencils): (Vec<_>, Vec<_>) =
             rows.iter().zip(&roots).map(|(row, &root)| (row.site, row.stencil * root)).unzip();
         Self { linear: Linear::new(&setup.problem, ansatz, &sites, &stencils, setup.plan.engine), rows, roots }
@@ -73,7 +71,7 @@ impl Objective {
         let weights = [1.0, 1.0, 900.0, 100.0];
         let size = |near: bool| {
             let counted = self.drawn.iter().filter(|row| near || row.part != Part::Near);
-            counted.map(|row| weights[row.part as usize] * row.measure * row.target.powi(2)).sum::<f64>().sqrt()
+            counted.map(|row| weights[row.part as usize] * row.weight * row.target.powi(2)).sum::<f64>().sqrt()
         };
         (0.1 * size(false)).max(0.003 * size(true)).max(1e-100)
     }
@@ -82,7 +80,7 @@ impl Objective {
     pub(super) fn least_variance(&self, factor: f64) -> f64 {
         let weights = self.setup.penalties(1.0);
         let loss: f64 =
-            self.drawn.iter().map(|row| weights[row.part as usize] * row.measure * (row.target / factor).powi(2)).sum();
+            self.drawn.iter().map(|row| weights[row.part as usize] * row.weight * (row.target / factor).powi(2)).sum();
         SAPINN_FLOOR * loss.max(1.0)
     }
 

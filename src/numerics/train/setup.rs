@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::collocation::{Collocation, Sampler, grow};
 use super::{Enrichment, Method, Plan, Recipe};
-use crate::model::{AxialMode, Corner, Draft, Equation, Extent, Fault, Kind, Place, Problem};
+use crate::model::{Corner, Equation, Extent, Fault, Place, Problem};
 use crate::notation::rounded;
 use crate::numerics::enrichment::{Cutoff, Series, Terms};
 use crate::numerics::network::{Engine, Weights};

@@ -4,7 +4,7 @@ use strum::VariantArray;
 
 use super::{Method, Settings, paper::Landscape, *};
 use crate::io::{Case, Outcome, load_problem};
-use crate::model::{AxialMode, Condition, Prism};
+use crate::model::{AxialMode, Condition, Draft, Prism};
 use crate::numerics::network::Engine;
 use crate::numerics::solve::{Watch, solve};
 

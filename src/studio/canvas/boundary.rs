@@ -6,7 +6,7 @@ use egui::{Color32, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 
 use super::{Canvas, Scene, Selection, Tool, labels::Labels, pointer::Hit};
 use crate::math::Point;
-use crate::model::{Condition, Corner, Domain, Fault, Place, VertexId, proposals};
+use crate::model::{Condition, Corner, Domain, Fault, Place, VertexId};
 use crate::studio::outline::Outlines;
 use crate::studio::study::Study;
 use crate::studio::{outline, text};
@@ -143,7 +143,7 @@ fn edge(Scene { painter, palette, .. }: Scene, segment: [Pos2; 2], condition: Co
 fn edge_data(Scene { camera, palette, .. }: Scene, labels: &mut Labels, outlines: &Outlines, domain: &Domain) {
     for edge in &domain.edges {
         let Some(data) = outline::get(outlines, edge.id).map(|vertex| vertex.data.trim()) else { continue };
-        let Some([start, end]) = camera.clip(edge.ends().map(|end| domain.user_from_unit(end))) else { continue };
+        let Some([start, end]) = camera.clip(edge.curve.ends().map(|end| domain.user_from_unit(end))) else { continue };
         if ["", "0", "exact"].contains(&data) || start.distance(end) < 70.0 {
             continue;
         }
@@ -153,7 +153,7 @@ fn edge_data(Scene { camera, palette, .. }: Scene, labels: &mut Labels, outlines
         if data.chars().count() > 16 {
             shown.push('…');
         }
-        let side = if edge.is_crack { -edge.normal() } else { edge.normal() };
+        let side = edge.curve.normal(edge.curve.point(0.5)) * if edge.is_crack { -1.0 } else { 1.0 };
         let job = text::typeset(&format!("{subject}{shown}"), 12.0, colour);
         labels.place(start.lerp(end, 0.5), on_screen(side), 7.0, job, Some(palette.line));
     }
@@ -180,7 +180,7 @@ pub(super) fn singular_corner(
     painter.circle_stroke(at, radius, Stroke::new(4.5, palette.paper));
     painter.circle_stroke(at, radius, Stroke::new(2.5, colour));
     let mut job = text::typeset(&text::tag(corner.id), 11.5, colour);
-    if let Some(leading) = proposals(corner).first().filter(|_| full) {
+    if let Some(leading) = corner.singular_functions().first().filter(|_| full) {
         let source = format!("{}  $λ = {}$", text::tag(corner.id), text::exponent(leading));
         job = text::typeset(&source, 13.0, palette.ink);
         job.sections[0].format.color = colour;

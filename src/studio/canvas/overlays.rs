@@ -29,8 +29,8 @@ pub(super) fn points(Scene { painter, camera, palette }: Scene, labels: &mut Lab
     let colour = |marker: &Marker| match marker.part {
         _ if marker.added => palette.singular,
         Part::Interior | Part::Near => Color32::WHITE,
-        Part::Dirichlet => Color32::from_rgb(116, 169, 255),
-        Part::Neumann => palette.neumann,
+        Part::Essential => Color32::from_rgb(116, 169, 255),
+        Part::Natural => palette.neumann,
     };
     let (mut mesh, usual) = (Mesh::default(), if markers.len() > 4000 { 2.0 } else { 3.0 });
     for marker in markers {
@@ -49,8 +49,8 @@ pub(super) fn points(Scene { painter, camera, palette }: Scene, labels: &mut Lab
     let parts = [
         (Part::Interior, "inside"),
         (Part::Near, "near corners"),
-        (Part::Dirichlet, "Dirichlet"),
-        (Part::Neumann, "Neumann"),
+        (Part::Essential, "Dirichlet"),
+        (Part::Natural, "Neumann"),
     ];
     let weight =
         |(part, name)| Some(format!("{name} {}", notation::short(markers.iter().find(|m| m.part == part)?.weight, 2)));

@@ -3,7 +3,7 @@
 use egui::{CursorIcon, PointerButton, Pos2, Response, Ui, Vec2};
 
 use super::{Canvas, Overlay, Selection};
-use crate::math::{Point, geometry::with_angle};
+use crate::math::{Curve, Point, geometry::with_angle};
 use crate::model::VertexId;
 use crate::studio::outline::{self, Outlines};
 
@@ -151,24 +151,24 @@ impl Canvas {
     /// The point of an edge under the pointer; a grid point, if the edge passes through it.
     pub(super) fn point_on_edge(&self, outlines: &Outlines, edge: VertexId, position: Pos2, snap: bool) -> Point {
         let point = self.point_at(position, snap);
-        let foot = outline::project(outline::ends(outlines, edge), point);
+        let foot = outline::curve(outlines, edge).nearest(point);
         if (foot - point).norm() < 1e-9 * self.camera.pixel() { point } else { foot }
     }
 
     /// The vertex or edge under the pointer. Of a crack's two faces, it is the one on the pointer's side.
     pub(super) fn hit(&self, outlines: &Outlines, position: Pos2) -> Option<Hit> {
         let point = self.camera.user_from_screen(position);
-        let nearest = |distance: &dyn Fn([Point; 2]) -> f64| {
+        let nearest = |distance: &dyn Fn(Curve) -> f64| {
             outline::ids(outlines)
-                .map(|id| (distance(outline::ends(outlines, id)), id))
+                .map(|id| (distance(outline::curve(outlines, id)), id))
                 .filter(|(distance, _)| *distance <= REACH * self.camera.pixel())
                 .min_by(|a, b| a.0.total_cmp(&b.0))
                 .map(|(_, id)| id)
         };
-        if let Some(id) = nearest(&|[start, _]| (start - point).norm()) {
+        if let Some(id) = nearest(&|edge| (edge.start - point).norm()) {
             return Some(Hit::Vertex(id));
         }
-        let edge = nearest(&|ends| (outline::project(ends, point) - point).norm())?;
+        let edge = nearest(&|edge| edge.distance(point))?;
         let behind = ((point - outline::ends(outlines, edge)[0]) / outline::inward(outlines, edge)).re < 0.0;
         Some(Hit::Edge(outline::twin_edge(outlines, edge).filter(|_| behind).unwrap_or(edge)))
     }

@@ -3,7 +3,7 @@
 use strum::{IntoStaticStr, VariantArray};
 
 use crate::notation;
-use crate::numerics::{measure::leading_exponent, solution::Solution};
+use crate::numerics::solution::Solution;
 use crate::studio::{App, panels::closeups, study::Training};
 
 /// Those of a corner are of the vertex in hand.
@@ -95,7 +95,7 @@ impl App {
         let errors = || sweep.into_iter().flat_map(|sweep| &sweep.samples).map(|sample| sample.error);
         let value = match quantity {
             Q::Angle => corner?.angle.to_degrees(),
-            Q::Lambda => leading_exponent(corner?),
+            Q::Lambda => corner?.leading_exponent(),
             Q::Gamma => gamma(direct?)?,
             Q::NetworkGamma => gamma(&study.training.as_ref()?.at(look.moment)?.1)?,
             Q::TrainedGamma => {

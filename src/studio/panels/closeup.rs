@@ -7,7 +7,7 @@ use super::plot::{Chart, Level, Style, Trace};
 use super::tabs::whose;
 use crate::model::Corner;
 use crate::notation;
-use crate::numerics::measure::{Closeup, Finding, Topic, arc_radius, leading_exponent, ray};
+use crate::numerics::measure::{Closeup, Finding, Topic, arc_radius, ray};
 use crate::studio::{study::Study, theme::Palette};
 
 /// The close-ups of this corner, the direct solve's first.
@@ -25,7 +25,7 @@ fn exponents(corner: &Corner, palette: &Palette) -> Chart {
         let points = (20..=180).map(|k| 2.0 * f64::from(k)).map(|angle| [angle, half_turns / angle]);
         Trace::new(name, colour, Style::Thin, points.filter(|point| point[1] <= 2.1))
     };
-    let (lambda, angle) = (leading_exponent(corner), corner.angle.to_degrees());
+    let (lambda, angle) = (corner.leading_exponent(), corner.angle.to_degrees());
     let mut chart = Chart {
         title: "$λ$ against $ω$".into(),
         meaning: "The lowest exponent for each angle in degrees. Below the dashed line the gradient is unbounded.",
@@ -42,7 +42,7 @@ fn exponents(corner: &Corner, palette: &Palette) -> Chart {
 }
 
 pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, depth: u8) {
-    let (palette, lambda, list) = (Palette::of(ui), leading_exponent(corner), closeups(study, corner));
+    let (palette, lambda, list) = (Palette::of(ui), corner.leading_exponent(), closeups(study, corner));
     let names = study.finding().map(|(question, _)| whose(study, question, palette)).unwrap_or_default();
     let each = |points: &dyn Fn(&Closeup) -> Vec<[f64; 2]>| {
         let series = |(near, who): (&Closeup, &Option<_>)| {

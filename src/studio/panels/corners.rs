@@ -2,7 +2,7 @@
 
 use egui::{Color32, Rect, Sense, Sides, Stroke, Ui, UiBuilder, vec2};
 
-use crate::model::{Corner, Extent, Kind, proposals};
+use crate::model::{Corner, Extent};
 use crate::notation;
 use crate::numerics::solution::Solution;
 use crate::studio::canvas::{Canvas, Selection, Tool};
@@ -60,7 +60,7 @@ pub(super) fn show(ui: &mut Ui, outlines: &mut Outlines, study: &Study, canvas: 
 /// A corner's angle and conditions.
 pub(super) fn wedge(corner: &Corner) -> String {
     let degrees = notation::short(corner.angle.to_degrees(), 5);
-    format!("$ω = {degrees}°$, {}–{}", text::condition(corner.first), text::condition(corner.last))
+    format!("$ω = {degrees}°$, {}–{}", corner.first.title(), corner.last.title())
 }
 
 /// Names the vertices at which the Dirichlet data jumps.
@@ -135,7 +135,7 @@ impl Card<'_> {
     }
 
     fn reason(&self) -> &'static str {
-        match (self.corner.first == self.corner.last, self.corner.angle == std::f64::consts::TAU) {
+        match (!self.corner.is_mixed(), self.corner.angle == std::f64::consts::TAU) {
             (true, true) => "A crack's tip: $λ = π/ω$ is below 1.",
             (true, false) => "Re-entrant, so $λ = π/ω$ is below 1.",
             (false, _) => "The condition changes at more than 90°, so $λ = π/(2ω)$ is below 1.",
@@ -146,9 +146,9 @@ impl Card<'_> {
         let palette = Palette::of(ui);
         let solved = self.study.solved().map(|solved| &solved.answer);
         let network = self.study.training.as_ref().and_then(|training| training.at(self.study.look.moment));
-        for (term, proposal) in proposals(self.corner).iter().enumerate() {
+        for (term, function) in self.corner.singular_functions().iter().enumerate() {
             ui.add_space(3.0);
-            let formula = format!("$γ {}$", text::singular_function(proposal));
+            let formula = format!("$γ {}$", text::singular_function(function));
             ui.label(text::typeset(&formula, 17.0, palette.ink)).on_hover_text(
                 "The term that the solution has here. r is the distance from the vertex, \
                  and θ runs counter-clockwise through the domain from the first edge.",

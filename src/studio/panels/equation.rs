@@ -149,12 +149,11 @@ fn prism(ui: &mut Ui, prism: &mut Option<Prism>) {
             ui.add(widgets::real(z, 0.02))
                 .accessible_name(format!("{name} height"))
                 .on_hover_text("Where this cap lies");
-            let choice =
-                ComboBox::from_id_salt(name).width(80.0).selected_text(text::condition(*cap)).show_ui(ui, |ui| {
-                    for condition in [Condition::Dirichlet, Condition::Neumann] {
-                        ui.selectable_value(cap, condition, text::condition(condition));
-                    }
-                });
+            let choice = ComboBox::from_id_salt(name).width(80.0).selected_text(cap.title()).show_ui(ui, |ui| {
+                for condition in [Condition::Dirichlet, Condition::Neumann] {
+                    ui.selectable_value(cap, condition, condition.title());
+                }
+            });
             choice
                 .response
                 .accessible_name(format!("{name} condition"))

@@ -90,7 +90,7 @@ impl Thumbnail {
         fill.indices = self.mesh.triangles.as_flattened().iter().map(|&node| node as u32).collect();
         painter.add(Shape::mesh(fill));
         for edge in &self.domain.edges {
-            painter.line_segment(edge.ends().map(place), Stroke::new(1.4, palette.condition(edge.condition)));
+            painter.line_segment(edge.curve.ends().map(place), Stroke::new(1.4, palette.condition(edge.condition)));
         }
         for corner in self.domain.corners.iter().filter(|corner| corner.is_singular()) {
             painter.circle_filled(place(corner.at), (18.0 * corner.clearance as f32).clamp(1.5, 3.0), palette.singular);

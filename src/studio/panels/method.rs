@@ -2,13 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use egui::{CollapsingHeader, ComboBox, DragValue, Grid, ScrollArea, Sides, Ui, emath::Numeric};
+use egui::{CollapsingHeader, ComboBox, DragValue, Grid, ScrollArea, Sides, Ui};
 use strum::VariantArray;
 
 use crate::io::Case;
 use crate::model::Place;
-use crate::notation::Choice;
-use crate::numerics::train::{Enrichment, Limits, Method, Plan, Recipe, SETTINGS, Setting, Settings, Value};
+use crate::numerics::train::{Enrichment, Limits, Method, Plan, SETTINGS, Setting, Settings, Value};
 use crate::studio::{study::Study, text, widgets};
 
 /// What a method does, and what it takes u to be.

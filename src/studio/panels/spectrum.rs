@@ -24,7 +24,8 @@ fn thumbnail(ui: &Ui, rect: Rect, picture: &Picture, domain: &Domain) {
     mesh.indices = picture.mesh.triangles.as_flattened().iter().map(|&node| node as u32).collect();
     ui.painter().add(Shape::mesh(mesh));
     for edge in &domain.edges {
-        ui.painter().line_segment(edge.ends().map(place), Stroke::new(1.3, Palette::of(ui).condition(edge.condition)));
+        ui.painter()
+            .line_segment(edge.curve.ends().map(place), Stroke::new(1.3, Palette::of(ui).condition(edge.condition)));
     }
 }
 

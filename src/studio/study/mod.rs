@@ -13,7 +13,7 @@ use crate::io::{Case, Outcome};
 use crate::jobs::worker::{News, Order, Report, Solved, Task, Workers};
 use crate::model::{Domain, Draft, Fault, Formulas, Place};
 use crate::notation;
-use crate::numerics::{solve::Answer, train::Settings};
+use crate::numerics::solve::Answer;
 
 pub(super) use pictures::{Beside, Look, Shown, Source};
 pub(super) use training::{Phase, RUNS_KEPT, Training, run_name};

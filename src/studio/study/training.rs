@@ -9,7 +9,6 @@ use crate::jobs::worker::{Entry, Order, Snapshot};
 use crate::model::{Draft, Fault};
 use crate::notation::Choice;
 use crate::numerics::solution::Solution;
-use crate::numerics::train;
 use crate::numerics::train::{Enrichment, Method, Recipe, Record, Timeline};
 
 /// How long a run waits for the direct solve to finish, before it starts with the best rung so far.

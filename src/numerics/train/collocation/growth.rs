@@ -8,9 +8,8 @@ use rayon::prelude::*;
 
 use super::walls::{WallPoint, Walls, functions, leverages};
 use crate::math::algebra::{Span, squared_norm};
-use crate::math::geometry::{foot, winding};
-use crate::math::{Jet, Point, Rule, length};
-use crate::model::{Domain, Edge};
+use crate::math::{Curve, Jet, Point, Rule, length, winding};
+use crate::model::Domain;
 use crate::numerics::enrichment::{Charted, Pole, Series};
 
 /// What a series gives on a plain polygon, such as the L-shape.
@@ -25,12 +24,12 @@ fn particular(p: Point) -> Jet {
 
 /// The weighted misfit at each point, relative to the size of u.
 fn misfits(domain: &Domain, inner: &Rule, series: &Series, points: &[WallPoint], span: &Span) -> Vec<f64> {
-    let perimeter: f64 = domain.edges.iter().map(Edge::length).sum();
-    // With no Dirichlet edge, the source leaves evenly through the whole boundary.
-    let outflow = if domain.has_dirichlet_edge() { 0.0 } else { domain.area() / perimeter };
+    let perimeter: f64 = domain.perimeter();
+    // If no edge holds u, the source leaves evenly through the whole boundary.
+    let outflow = if domain.is_held() { 0.0 } else { domain.area() / perimeter };
     let mut target = Mat::zeros(span.q.nrows(), 1);
     for (i, point) in points.iter().enumerate() {
-        let leaving = Jet::new(0.0, domain.edges[point.edge].normal() * outflow, 0.0);
+        let leaving = Jet::new(0.0, domain.edges[point.edge].curve.normal(point.at) * outflow, 0.0);
         target[(i, 0)] = (particular(point.at) + leaving).weighted(point.stencil(domain));
     }
     let coefficients = span.coefficients(span.remove_from(target.as_mut(), 2).as_ref());
@@ -48,7 +47,7 @@ fn misfits(domain: &Domain, inner: &Rule, series: &Series, points: &[WallPoint],
 struct Outline {
     chart: usize,
     points: Vec<Charted>,
-    sides: Vec<[Point; 2]>,
+    sides: Vec<Curve>,
 }
 
 impl Outline {
@@ -60,8 +59,8 @@ impl Outline {
             for edges in &domain.loops {
                 let [first, end] =
                     [edges.start, edges.end].map(|edge| points.partition_point(|point| point.edge < edge));
-                sides
-                    .extend((first..end).map(|i| [i, if i + 1 == end { first } else { i + 1 }].map(|k| charted[k].at)));
+                let vertices: Vec<_> = charted[first..end].iter().map(|point| point.at).collect();
+                sides.extend(Curve::sides(&vertices));
             }
             Self { chart, points: charted, sides }
         };
@@ -72,7 +71,7 @@ impl Outline {
     fn pole(&self, point: usize, offset: Point) -> Option<Pole> {
         let step = self.points[point].rate * offset;
         let at = self.points[point].at + step;
-        let is_clear = self.sides.iter().all(|&[a, b]| length(at - foot(a, b, at)) > 0.6 * length(step));
+        let is_clear = self.sides.iter().all(|side| side.distance(at) > 0.6 * length(step));
         (is_clear && winding(self.sides.iter().copied(), at) == 0).then(|| Pole::simple(self.chart, at, length(step)))
     }
 }
@@ -100,7 +99,8 @@ fn new_poles(domain: &Domain, series: &Series, points: &[WallPoint], span: &Span
         {
             continue;
         }
-        let offsets = [4.0, 2.0, 1.0].map(|depth| domain.edges[points[i].edge].normal() * (depth * spacing));
+        let offsets =
+            [4.0, 2.0, 1.0].map(|depth| domain.edges[points[i].edge].curve.normal(points[i].at) * (depth * spacing));
         poles.extend(offsets.iter().find_map(|&offset| outlines.iter().find_map(|outline| outline.pole(i, offset))));
         taken.push(i);
     }

@@ -1,10 +1,11 @@
 //! Collocation for training. Each row is a stencil applied to u at one site, and the loss is
 //!
 //! ```text
-//! ‖−Δu + mass·u − f‖² + σ_D ‖u − g‖² + σ_N ‖∂ₙu − h‖²
+//! ‖−Δu + mass·u − f‖² + σ_D ‖u − g‖² + σ_N ‖(∂ₙu + αu − g)/(1 + αℓ)‖²
 //! ```
 //!
-//! in unit coordinates, with norms as integrals. On a prism they are divided by its height.
+//! over the domain, its essential edges and its natural edges, in unit coordinates and with norms as integrals. On
+//! a prism they are divided by its height.
 
 mod growth;
 mod sampling;
@@ -14,31 +15,34 @@ pub(crate) use growth::grow;
 use rayon::prelude::*;
 
 use crate::math::{Jet3, Point, Site};
-use crate::model::{Condition, Fault, Problem};
+use crate::model::{BoundaryOperator, Edge, Fault, Problem};
 
 pub(crate) use sampling::Sampler;
+
+/// ℓ, the length over which a slope counts as much as a value. The usual penalties stand in this ratio, squared.
+const SLOPE_LENGTH: f64 = 1.0 / 3.0;
 
 /// The loss, by the kind of row.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Loss {
     /// Of Deep Ritz this is twice the energy, and so usually negative.
     pub(crate) interior: f64,
-    pub(crate) dirichlet: f64,
-    pub(crate) neumann: f64,
+    pub(crate) essential: f64,
+    pub(crate) natural: f64,
 }
 
 impl Loss {
     pub(crate) fn total(&self) -> f64 {
-        self.interior + self.dirichlet + self.neumann
+        self.interior + self.essential + self.natural
     }
 
     pub(crate) fn parts(&self) -> [f64; 3] {
-        [self.interior, self.dirichlet, self.neumann]
+        [self.interior, self.essential, self.natural]
     }
 
     /// From the sums over each [`Part`].
-    pub(crate) fn of_parts([interior, near, dirichlet, neumann]: [f64; 4]) -> Self {
-        Self { interior: interior + near, dirichlet, neumann }
+    pub(crate) fn of_parts([interior, near, essential, natural]: [f64; 4]) -> Self {
+        Self { interior: interior + near, essential, natural }
     }
 }
 
@@ -48,8 +52,8 @@ pub(crate) enum Part {
     Interior,
     /// Inside, and within the cut-off radius of a singular corner.
     Near,
-    Dirichlet,
-    Neumann,
+    Essential,
+    Natural,
 }
 
 impl Part {
@@ -73,17 +77,19 @@ pub(crate) enum Face {
     Inside,
     /// The edge, and the point on it. The site is a hair inside.
     Wall(usize, Point),
-    /// The z-component of the outward normal.
-    Cap(f64),
+    /// The bottom is 0 and the top 1.
+    Cap(usize),
 }
 
-/// A row adds `measure · (v − target)²` to the loss, where v is its stencil applied to u.
+/// A row adds `weight · (v − target)²` to the loss, where v is its stencil applied to u.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Row {
     pub(crate) site: Site,
     pub(crate) stencil: Jet3,
     pub(crate) target: f64,
     pub(crate) measure: f64,
+    /// The measure, less where a large α would outweigh the other rows.
+    pub(crate) weight: f64,
     pub(crate) part: Part,
     /// With this k, the row adds `measure · v (k v − 2 target)` instead: its share of an energy.
     pub(crate) stiffness: Option<f64>,
@@ -92,25 +98,27 @@ pub(crate) struct Row {
 impl Collocation {
     /// The row of the equation with this mass, or of the boundary's condition.
     pub(crate) fn row(&self, problem: &Problem, mass: f64) -> Result<Row, Fault> {
-        let (slice, site) = (problem.slice_at(self.site.z), self.site);
-        let (normal, target) = match self.face {
-            Face::Inside => (Jet3::equation(mass), slice.checked_source(site.at)?),
+        let Self { site, measure, part, face } = *self;
+        let slice = problem.slice_at(site.z);
+        let row = |stencil, target| Row { site, stencil, target, measure, weight: measure, part, stiffness: None };
+        Ok(match face {
+            Face::Inside => row(Jet3::equation(mass), slice.checked_source(site.at)?),
             Face::Wall(edge, at) => {
-                (Jet3::slope(problem.domain.edges[edge].normal(), 0.0), slice.checked_data(edge, at)?)
+                let Edge { curve, operator, .. } = problem.domain.edges[edge];
+                let weight = measure / (1.0 + operator.transfer() * SLOPE_LENGTH).powi(2);
+                Row { weight, ..row(Jet3::flat(operator.stencil(curve.normal(at))), slice.checked_data(edge, at)?) }
             }
-            Face::Cap(outward) => (Jet3::slope(Point::ZERO, outward), 0.0),
-        };
-        let stencil = if self.part == Part::Dirichlet { Jet3::VALUE } else { normal };
-        Ok(Row { site, stencil, target, measure: self.measure, part: self.part, stiffness: None })
+            Face::Cap(cap) => {
+                let operator = problem.extent.prism().expect("only a prism has caps").caps()[cap];
+                row(Jet3 { plane: operator.stencil(Point::ZERO), dz: operator.beta * [-1.0, 1.0][cap] }, 0.0)
+            }
+        })
     }
 }
 
-impl From<Condition> for Part {
-    fn from(condition: Condition) -> Self {
-        match condition {
-            Condition::Dirichlet => Self::Dirichlet,
-            Condition::Neumann => Self::Neumann,
-        }
+impl From<BoundaryOperator> for Part {
+    fn from(operator: BoundaryOperator) -> Self {
+        if operator.is_essential() { Self::Essential } else { Self::Natural }
     }
 }
 
@@ -120,15 +128,21 @@ pub(crate) fn rows(problem: &Problem, collocations: &[Collocation], mass: f64) -
     rows.into_iter().collect()
 }
 
-/// Turns residuals into twice the energy, ∫ |∇u|² + mass·u² − 2fu − 2∮ hu. The Dirichlet penalty stays.
+/// Turns residuals into twice the energy, ∫ |∇u|² + mass·u² − 2fu + ∮ αu² − 2gu. The essential penalty stays.
 pub(crate) fn energy_rows(problem: &Problem, rows: &[Row]) -> Vec<Row> {
     let slopes = [Jet3::slope(Point::ONE, 0.0), Jet3::slope(Point::I, 0.0), Jet3::slope(Point::ZERO, 1.0)];
     let mut energy = Vec::new();
     for &row in rows {
-        let load = |stiffness| Row { stencil: Jet3::VALUE, part: Part::Interior, stiffness: Some(stiffness), ..row };
+        let load = |stiffness| Row {
+            stencil: Jet3::VALUE,
+            weight: row.measure,
+            part: Part::Interior,
+            stiffness: Some(stiffness),
+            ..row
+        };
         match row.part {
-            Part::Dirichlet => energy.push(row),
-            Part::Neumann => energy.push(load(0.0)),
+            Part::Essential => energy.push(row),
+            Part::Natural => energy.push(load(row.stencil.plane.value)),
             Part::Interior | Part::Near => {
                 energy.push(load(problem.mass()));
                 energy.extend(slopes[..problem.extent.dimension()].iter().map(|&stencil| Row {

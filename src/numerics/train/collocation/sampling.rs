@@ -9,7 +9,7 @@ use super::walls::{WallPoint, Walls};
 use super::{Collocation, Face, Part};
 use crate::math::{Point, Site, bounding_box, length, panel, quadrature::MAX_ORDER};
 use crate::model::{Corner, Edge, Extent, Problem};
-use crate::numerics::enrichment::{Cutoff, Series};
+use crate::numerics::enrichment::Series;
 use crate::numerics::train::{Enrichment, Plan, Recipe, Setup};
 
 /// A share of the interior points that goes into the singular corners' sectors. Of these, the part within a share t of
@@ -60,7 +60,7 @@ impl<'a> Sampler<'a> {
     /// Up to `count` evenly spread sites. A very thin domain may be hit by fewer.
     fn spread(&mut self, count: usize, dimension: usize) -> Vec<Site> {
         let domain = &self.problem.domain;
-        let [low, high] = bounding_box(domain.edges.iter().map(|edge| edge.start));
+        let [low, high] = bounding_box(domain.edges.iter().map(|edge| edge.curve.start));
         let cube = sequence(dimension, &mut self.rng).take(200 * count);
         let sites = cube.map(|[s, t, u]| self.site(low + Point::new(s * (high - low).re, t * (high - low).im), u));
         sites.filter(|site| domain.contains(site.at)).take(count).collect()
@@ -115,7 +115,7 @@ impl<'a> Sampler<'a> {
             // Newton's method fits so closely that it would exploit a rim that is left to extrapolation.
             for edge in &problem.domain.edges {
                 for (t, _) in panel(0.0, 1.0, (self.share(edge) / 4).clamp(1, MAX_ORDER)) {
-                    let at = edge.point(t) - edge.normal() * 1e-11;
+                    let at = edge.just_inside(edge.curve.point(t));
                     collocations.push(self.inside(Site { at, z: 0.0 }, 1.0 / density(at)));
                 }
             }
@@ -131,12 +131,12 @@ impl<'a> Sampler<'a> {
 
     /// The boundary points that fall to a length, or to an area over the height.
     fn portion(&self, measure: f64) -> usize {
-        let whole = self.problem.domain.edges.iter().map(Edge::length).sum::<f64>() + 2.0 * self.cap();
+        let whole = self.problem.domain.perimeter() + 2.0 * self.cap();
         (self.plan.boundary_points as f64 * measure / whole) as usize
     }
 
     fn share(&self, edge: &Edge) -> usize {
-        self.portion(edge.length())
+        self.portion(edge.curve.length())
     }
 
     /// The number of points on each edge, before any are added for a series.
@@ -167,15 +167,15 @@ impl<'a> Sampler<'a> {
         collocations.extend(places.into_iter().map(|(point, level)| Collocation {
             site: self.site(point.inside, level),
             measure: point.length,
-            part: problem.domain.edges[point.edge].condition.into(),
+            part: problem.domain.edges[point.edge].operator.into(),
             face: Face::Wall(point.edge, point.at),
         }));
         if let Some(prism) = problem.extent.prism() {
-            for (z, condition, outward) in [(prism.z[0], prism.bottom, -1.0), (prism.z[1], prism.top, 1.0)] {
+            for (cap, operator) in prism.caps().into_iter().enumerate() {
                 let sites = self.spread(self.portion(self.cap()).max(self.plan.boundary_points / 20), 2);
-                let (measure, part, face) = (self.cap() / sites.len() as f64, condition.into(), Face::Cap(outward));
+                let (measure, part, face) = (self.cap() / sites.len() as f64, operator.into(), Face::Cap(cap));
                 collocations.extend(sites.into_iter().map(|site| Collocation {
-                    site: Site { z, ..site },
+                    site: Site { z: prism.z[cap], ..site },
                     measure,
                     part,
                     face,

@@ -8,8 +8,9 @@ use std::ops::Range;
 use faer::MatRef;
 use rayon::prelude::*;
 
+use super::SLOPE_LENGTH;
 use crate::math::{Jet, Point, algebra::Span, length, panel, quadrature::MAX_ORDER};
-use crate::model::{Condition, Domain};
+use crate::model::Domain;
 use crate::numerics::enrichment::Series;
 
 /// Harmonic polynomials up to this degree stand in for the network.
@@ -37,18 +38,14 @@ pub(super) struct WallPoint {
 impl WallPoint {
     pub(super) fn new(domain: &Domain, edge: usize, fraction: f64, weight: f64) -> Self {
         let side = &domain.edges[edge];
-        let at = side.point(fraction);
-        Self { edge, at, inside: at - side.normal() * 1e-14, length: weight * side.length() }
+        let at = side.curve.point(fraction);
+        Self { edge, at, inside: side.just_inside(at), length: weight * side.curve.length() }
     }
 
-    /// The edge's condition as a row of a least-squares fit, in which a slope counts a third of a value.
+    /// The edge's condition as a row of a least-squares fit.
     pub(super) fn stencil(&self, domain: &Domain) -> Jet {
         let edge = &domain.edges[self.edge];
-        let stencil = match edge.condition {
-            Condition::Dirichlet => Jet::new(1.0, Point::ZERO, 0.0),
-            Condition::Neumann => Jet::new(0.0, edge.normal() / 3.0, 0.0),
-        };
-        stencil * self.length.sqrt()
+        edge.operator.stencil(edge.curve.normal(self.at)) * (edge.operator.response(SLOPE_LENGTH) * self.length.sqrt())
     }
 }
 
@@ -137,7 +134,7 @@ impl<'a> Walls<'a> {
     fn grade(&mut self, series: &Series) {
         let domain = self.domain;
         let is_coarse = |point: &WallPoint| {
-            let ends = domain.edges[point.edge].ends();
+            let ends = domain.edges[point.edge].curve.ends();
             let foreign = domain.corners.iter().filter(|corner| !ends.contains(&corner.at));
             let nearest = foreign.map(|corner| length(point.at - corner.at));
             point.length > 0.6 * nearest.fold(series.clearance(domain, point.inside), f64::min)

@@ -4,13 +4,11 @@
 //! (μ, v) is its Ritz pair from the last iteration. That map enlarges the lowest modes most, so they are the
 //! ones found.
 
-use std::sync::Arc;
-
 use rand::{RngExt, SeedableRng};
 
 use super::Forms;
 use crate::math::{Jet3, Point, algebra::squared_norm, dot};
-use crate::model::{Fault, Problem};
+use crate::model::Fault;
 use crate::numerics::network::Engine;
 use crate::numerics::solution::{Enriched, Stopped};
 use crate::numerics::train::{
@@ -19,7 +17,6 @@ use crate::numerics::train::{
     linear::Linear,
     newton::{FIRST_DAMPING, Newton},
     objective::Weighted,
-    setup,
 };
 
 /// It makes the operator invertible when every edge is Neumann.
@@ -109,8 +106,8 @@ impl Inverse {
     fn add_loss(&mut self, residuals: &[f64]) {
         let loss = self.newton.weighted.loss(residuals);
         self.loss.interior += loss.interior;
-        self.loss.dirichlet += loss.dirichlet;
-        self.loss.neumann += loss.neumann;
+        self.loss.essential += loss.essential;
+        self.loss.natural += loss.natural;
     }
 
     fn renew_sources(&mut self) -> Option<()> {

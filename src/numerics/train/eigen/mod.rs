@@ -6,9 +6,8 @@ mod penalised;
 use faer::Mat;
 
 use super::linear::Linear;
-use crate::math::algebra::{backward, cholesky, forward, krylov::symmetric_eigen};
-use crate::math::{Jet3, Site, gauss};
-use crate::model::{Condition, Fault, Problem};
+use crate::math::{Jet, Jet3, Site, algebra::krylov::rayleigh_ritz, gauss};
+use crate::model::{Fault, Problem};
 use crate::numerics::network::Engine;
 use crate::numerics::solution::{Ansatz, Enriched};
 
@@ -22,7 +21,8 @@ pub(super) fn factor(problem: &Problem) -> f64 {
 
 /// The mass and energy products of models, by a rule that is far more accurate than the training points.
 ///
-/// The energy is Nitsche's, ∫ ∇u·∇v − ∮ (u ∂ₙv + v ∂ₙu) over the Dirichlet edges. With it a Rayleigh
+/// The energy is Nitsche's, ∫ ∇u·∇v − ∮ (u ∂ₙv + v ∂ₙu) over the essential edges, + ∮ αuv over the others.
+/// With it a Rayleigh
 /// quotient is of second order in the error, also where u misses its boundary values. It is integrated by
 /// parts, so that the rule never meets a singular gradient inside.
 pub(super) struct Forms {
@@ -53,12 +53,17 @@ impl Forms {
         };
         rule.points.iter().zip(&rule.weights).for_each(|(&at, &weight)| add(at, Jet3::equation(0.0), [weight; 2]));
         for edge in &problem.domain.edges {
-            let sign = if edge.condition == Condition::Dirichlet { -1.0 } else { 1.0 };
             for &(s, weight) in gauss(40) {
                 // This substitution flattens the singular flux at both ends.
                 let (t, rate) = (s * s * (3.0 - 2.0 * s), 6.0 * s * (1.0 - s));
-                let at = edge.point(t) - edge.normal() * 1e-14;
-                add(at, Jet3::slope(edge.normal(), 0.0), [0.0, sign * weight * rate * edge.length()]);
+                let at = edge.curve.point(t);
+                let normal = edge.curve.normal(at);
+                let stencil = if edge.operator.is_essential() {
+                    Jet::new(0.0, -normal, 0.0)
+                } else {
+                    edge.operator.stencil(normal)
+                };
+                add(edge.just_inside(at), Jet3::flat(stencil), [0.0, weight * rate * edge.curve.length()]);
             }
         }
         Ok(Self { linear: Linear::new(problem, ansatz, &sites, &stencils, Engine::Fused), weights })
@@ -93,11 +98,6 @@ impl Products {
         for k in 0..self.mass.nrows() {
             self.energy[(k, k)] *= 1.0 + 1e-6 * k as f64;
         }
-        cholesky(self.mass.as_mut()).then_some(())?;
-        forward(self.mass.as_ref(), self.energy.as_mut());
-        forward(self.mass.as_ref(), self.energy.as_mut().transpose_mut());
-        let (values, mut mixes) = symmetric_eigen(self.energy.as_ref())?;
-        backward(self.mass.as_ref(), mixes.as_mut());
-        mixes.is_all_finite().then(|| (values.into_iter().rev().collect(), mixes.reverse_cols().to_owned()))
+        rayleigh_ritz(self.energy, self.mass)
     }
 }

@@ -1,4 +1,4 @@
-//! The paper's loss for eigenmodes, with R(u) = ‖∇u‖²/‖u‖²:
+//! The paper's loss for eigenmodes, with the Rayleigh quotient R(u):
 //!
 //! ```text
 //! Σₖ [ ‖Δuₖ + μₖuₖ‖² + σ‖uₖ‖²_∂ + α |‖uₖ‖² − 1| + ν R(uₖ)/k ] + β Σⱼ<ₖ |(uⱼ, uₖ)|
@@ -13,7 +13,7 @@
 use std::{ops::Range, sync::Arc};
 
 use crate::math::{Jet, Jet3, Site};
-use crate::model::{Fault, Problem};
+use crate::model::Fault;
 use crate::numerics::network::{Batch, Pull};
 use crate::numerics::solution::{Enriched, enriched::main_batch};
 use crate::numerics::train::{
@@ -21,7 +21,6 @@ use crate::numerics::train::{
     collocation::{self, Collocation, Row},
     linear::{flatten, refill},
     paper::{Evaluation, Landscape},
-    setup,
 };
 
 /// The paper's α, β and ν, for a domain with the L-shape's area of 3.
@@ -93,14 +92,17 @@ impl Penalised {
     /// Adds one mode's own share to the loss, and returns its derivative by the jet at each site.
     fn own_share(&self, u: &[Jet], [alpha, nu]: [f64; 2], parts: &mut [f64; 4]) -> Vec<Jet> {
         let mass = self.integral(|i| u[i].value.powi(2));
-        let quotient = self.integral(|i| u[i].gradient().norm_sqr()) / mass;
+        // A natural edge's α adds to the energy.
+        let spring = |row: &Row| if row.part == Part::Natural { row.measure * row.stencil.plane.value } else { 0.0 };
+        let on_edges: f64 = self.rows.iter().zip(u).map(|(row, u)| spring(row) * u.value.powi(2)).sum();
+        let quotient = (self.integral(|i| u[i].gradient().norm_sqr()) + on_edges) / mass;
         let residual = |i: usize| u[i].laplacian + quotient * u[i].value;
         let (miss, pull) = magnitude(mass - 1.0);
         let edge_miss = |i: usize| u[i].weighted(self.rows[i].stencil.plane);
         let mut misfits = [0.0; 4];
         for (i, row) in self.rows.iter().enumerate() {
             let miss = if row.part.is_inside() { residual(i) } else { edge_miss(i) };
-            misfits[row.part as usize] += self.penalties[row.part as usize] * row.measure * miss * miss / mass;
+            misfits[row.part as usize] += self.penalties[row.part as usize] * row.weight * miss * miss / mass;
         }
         parts.iter_mut().zip(misfits).for_each(|(part, misfit)| *part += misfit);
         parts[Part::Interior as usize] += alpha * miss + nu * quotient;
@@ -111,7 +113,8 @@ impl Penalised {
                 let value = residual(i) * quotient / mass + by_mass * u[i].value;
                 return Jet::new(value, u[i].gradient() * by_quotient, residual(i) / mass) * (2.0 * row.measure);
             }
-            row.stencil.plane * (2.0 * self.penalties[row.part as usize] * row.measure * edge_miss(i) / mass)
+            row.stencil.plane * (2.0 * self.penalties[row.part as usize] * row.weight * edge_miss(i) / mass)
+                + Jet3::VALUE.plane * (2.0 * by_quotient * spring(row) * u[i].value)
         };
         self.rows.iter().enumerate().map(sensitivity).collect()
     }

@@ -1,0 +1,250 @@
+//! The functions of a solution as a run file and the Python module describe them.
+//!
+//! These structs *are* the format: their names and shapes never change, whatever becomes of the types that they are
+//! converted from. A key may be added if a file can do without it. Restoring one checks that it can be evaluated.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::math::Point;
+use crate::model::{CornerMode, Domain};
+use crate::numerics::solution::{basis::PatchBasis, enriched};
+use crate::numerics::{enrichment, solution};
+
+/// No count in a sound file comes near this, and a larger one could take for ever.
+const MOST: usize = 1000;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Contents {
+    pub(super) stopped: String,
+    pub(super) iterations: usize,
+    pub(super) sheets: Vec<Sheet>,
+    /// The name of each column of `history`. The first release left them out.
+    #[serde(default)]
+    pub(super) columns: Vec<String>,
+}
+
+/// One component of a solution. Its numbers are in the arrays named `sheet0.…`, `sheet1.…` and so on.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Sheet {
+    Network(Ansatz),
+    Patchwork { layout: usize, z_mode: Option<usize>, harmonics: Vec<Harmonics> },
+}
+
+#[derive(Serialize, Deserialize)]
+pub(in crate::io) struct Harmonics {
+    degree: usize,
+    wedge: Option<Wedge>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Wedge {
+    angle: f64,
+    sine: bool,
+    exponents: Vec<f64>,
+    jumps: bool,
+}
+
+impl Wedge {
+    fn modes(&self) -> Vec<CornerMode> {
+        let series = self
+            .exponents
+            .iter()
+            .map(|&exponent| mode(exponent, self.sine, (exponent - exponent.round()).abs() < 0.05));
+        series.chain(self.jumps.then(CornerMode::angle)).collect()
+    }
+}
+
+/// A power, perhaps divided by the nearest whole one.
+fn mode(exponent: f64, sine: bool, divided: bool) -> CornerMode {
+    CornerMode { exponent, sine, confluent: divided.then(|| exponent.round()).into_iter().collect() }
+}
+
+impl Harmonics {
+    pub(in crate::io) fn new(&PatchBasis { degree, angle, ref modes }: &PatchBasis) -> Self {
+        let exponents = modes.iter().map(|mode| mode.exponent).take_while(|&exponent| exponent > 0.0).collect();
+        let (sine, jumps) = (modes.first().is_none_or(|mode| mode.sine), modes.contains(&CornerMode::angle()));
+        Self { degree, wedge: (!modes.is_empty()).then_some(Wedge { angle, sine, exponents, jumps }) }
+    }
+
+    pub(super) fn restore(self) -> Option<PatchBasis> {
+        let (angle, modes) = self.wedge.map_or((0.0, Vec::new()), |wedge| (wedge.angle, wedge.modes()));
+        (self.degree <= MOST && modes.iter().all(CornerMode::is_sound)).then_some(PatchBasis {
+            degree: self.degree,
+            angle,
+            modes,
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(in crate::io) struct Ansatz {
+    bands: Vec<Band>,
+    carriers: Terms,
+    fluxes: Vec<Flux>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Band {
+    terms: Terms,
+    modes: Range<usize>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Flux {
+    corner: usize,
+    exponent: f64,
+    carrier: usize,
+    reach: f64,
+}
+
+impl Ansatz {
+    pub(in crate::io) fn new(ansatz: &solution::Ansatz) -> Self {
+        let band = |band: &enriched::Band| Band { terms: Terms::new(&band.terms), modes: band.modes.clone() };
+        let flux = |&enriched::EdgeFlux { corner, exponent, carrier, reach }| Flux { corner, exponent, carrier, reach };
+        Self {
+            bands: ansatz.bands.iter().map(band).collect(),
+            carriers: Terms::new(&ansatz.carriers),
+            fluxes: ansatz.fluxes.iter().map(flux).collect(),
+        }
+    }
+
+    pub(super) fn restore(self, domain: &Domain) -> Option<solution::Ansatz> {
+        let carriers = self.carriers.restore(domain)?;
+        let band = |Band { terms, modes }| {
+            (modes.end <= MOST).then_some(enriched::Band { terms: terms.restore(domain)?, modes })
+        };
+        let flux = |Flux { corner, exponent, carrier, reach }| {
+            (corner < domain.corners.len() && carrier < carriers.len()).then_some(enriched::EdgeFlux {
+                corner,
+                exponent,
+                carrier,
+                reach,
+            })
+        };
+        Some(solution::Ansatz { bands: all(self.bands, band)?, fluxes: all(self.fluxes, flux)?, carriers })
+    }
+}
+
+fn all<S, T>(stored: Vec<S>, restore: impl FnMut(S) -> Option<T>) -> Option<Vec<T>> {
+    stored.into_iter().map(restore).collect()
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Terms {
+    Series { order: f64, families: Vec<Family>, poles: Vec<Pole> },
+    Cutoff(Vec<Cutoff>),
+}
+
+#[derive(Serialize, Deserialize)]
+struct Cutoff {
+    corner: usize,
+    exponent: f64,
+    radius: f64,
+    decay: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Pole {
+    #[serde(default)]
+    chart: usize,
+    at: [f64; 2],
+    size: f64,
+    orders: usize,
+    logarithm: bool,
+}
+
+impl Terms {
+    fn new(terms: &enrichment::Terms) -> Self {
+        let cutoff =
+            |&enrichment::Cutoff { corner, exponent, radius, decay }| Cutoff { corner, exponent, radius, decay };
+        let pole = |&enrichment::Pole { chart, at, size, orders, logarithm }| Pole {
+            chart,
+            at: [at.re, at.im],
+            size,
+            orders,
+            logarithm,
+        };
+        match terms {
+            enrichment::Terms::Cutoff(terms) => Self::Cutoff(terms.iter().map(cutoff).collect()),
+            enrichment::Terms::Series(series) => Self::Series {
+                order: series.order,
+                families: series.families.iter().map(Family::new).collect(),
+                poles: series.poles.iter().map(pole).collect(),
+            },
+        }
+    }
+
+    fn restore(self, domain: &Domain) -> Option<enrichment::Terms> {
+        let cutoff = |Cutoff { corner, exponent, radius, decay }| {
+            (corner < domain.corners.len()).then_some(enrichment::Cutoff { corner, exponent, radius, decay })
+        };
+        Some(match self {
+            Self::Cutoff(terms) => enrichment::Terms::Cutoff(all(terms, cutoff)?),
+            Self::Series { order, families, poles } => {
+                let families = all(families, |family| family.restore(domain))?;
+                let pole = |Pole { chart, at: [x, y], size, orders, logarithm }| {
+                    let at = Point::new(x, y);
+                    (orders <= MOST && chart <= families.len()).then_some(enrichment::Pole {
+                        chart,
+                        at,
+                        size,
+                        orders,
+                        logarithm,
+                    })
+                };
+                enrichment::Terms::Series(enrichment::Series { order, poles: all(poles, pole)?, families })
+            }
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Family {
+    corner: usize,
+    anchor: Option<[f64; 2]>,
+    offset: f64,
+    powers: Vec<Power>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Power {
+    exponent: f64,
+    divided: bool,
+    corrections: usize,
+    companions: usize,
+}
+
+impl Family {
+    fn new(&enrichment::Family { corner, anchor, offset, ref powers }: &enrichment::Family) -> Self {
+        let power = |&enrichment::Power { ref mode, corrections, companions }| Power {
+            exponent: mode.exponent,
+            divided: !mode.confluent.is_empty(),
+            corrections,
+            companions,
+        };
+        Self { corner, anchor: anchor.map(|p| [p.re, p.im]), offset, powers: powers.iter().map(power).collect() }
+    }
+
+    fn restore(self, domain: &Domain) -> Option<enrichment::Family> {
+        let Self { corner, anchor, offset, powers } = self;
+        let sine = domain.corners.get(corner).filter(|_| anchor.is_some() || corner < domain.loops[0].end)?.is_sine();
+        let power = |Power { exponent, divided, corrections, companions }| {
+            let mode = mode(exponent, sine, divided);
+            (mode.is_sound() && corrections.max(companions) <= MOST).then_some(enrichment::Power {
+                mode,
+                corrections,
+                companions,
+            })
+        };
+        Some(enrichment::Family {
+            corner,
+            anchor: anchor.map(|[x, y]| Point::new(x, y)),
+            offset,
+            powers: all(powers, power)?,
+        })
+    }
+}

@@ -1,0 +1,59 @@
+//! The conditions on an edge. Users name them; the solvers see only the operator in αu + β ∂u/∂n = g.
+
+use strum::{IntoStaticStr, VariantArray};
+
+use crate::math::{Jet, Point};
+
+/// What is prescribed on an edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Condition {
+    /// The value.
+    Dirichlet,
+    /// The outward normal derivative.
+    Neumann,
+}
+
+impl Condition {
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::Dirichlet => "Dirichlet",
+            Self::Neumann => "Neumann",
+        }
+    }
+
+    pub(crate) fn operator(self) -> BoundaryOperator {
+        match self {
+            Self::Dirichlet => BoundaryOperator { alpha: 1.0, beta: 0.0 },
+            Self::Neumann => BoundaryOperator { alpha: 0.0, beta: 1.0 },
+        }
+    }
+}
+
+/// αu + β ∂u/∂n in unit coordinates. β is 1, or else it is 0 and α is 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct BoundaryOperator {
+    pub(crate) alpha: f64,
+    pub(crate) beta: f64,
+}
+
+impl BoundaryOperator {
+    /// Whether it fixes the value. Any other is *natural*, and is Neumann's to leading order at a corner.
+    pub(crate) fn is_essential(self) -> bool {
+        self.beta == 0.0
+    }
+
+    /// α/β of a natural condition: beyond its inverse, the condition acts as Dirichlet's. Of an essential one, zero.
+    pub(crate) fn transfer(self) -> f64 {
+        self.alpha * self.beta
+    }
+
+    pub(crate) fn stencil(self, normal: Point) -> Jet {
+        Jet::new(self.alpha, normal * self.beta, 0.0)
+    }
+
+    /// About the change in u for a unit of data that vary over this length.
+    pub(crate) fn response(self, length: f64) -> f64 {
+        length / (self.alpha * length + self.beta)
+    }
+}
