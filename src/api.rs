@@ -1,12 +1,13 @@
 //! The library's public face. It is kept small, because every release must keep it.
 
-use std::{fmt::Display, path::Path, sync::Arc, time::Instant};
+use std::{fmt::Display, path::Path, sync::Arc};
 
 use crate::io::{self, Case, Outcome, ProblemFile};
-use crate::jobs::race::reference;
+use crate::numerics::finish;
 use crate::numerics::solution::Intensity;
-use crate::numerics::solve::{Watch, solve};
+use crate::numerics::solve::solve;
 use crate::numerics::train::{Budget, Run, Setup};
+use crate::platform::Stopwatch;
 
 /// Why something was refused. Its message names the place and the cure.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -69,8 +70,8 @@ impl Problem {
         if !(tolerance > 0.0 && tolerance < 1.0) {
             return Err(refusal("the tolerance must lie between 0 and 1, such as 1e-6"));
         }
-        let (start, answer) = (Instant::now(), solve(&self.setup.problem, tolerance, &Watch::NONE).map_err(refusal)?);
-        Ok(Solution(Outcome::of_answer(&self.case, &answer, start.elapsed().as_secs_f64())))
+        let (start, answer) = (Stopwatch::start(), solve(&self.setup.problem, tolerance).map_err(refusal)?);
+        Ok(Solution(Outcome::of_answer(&self.case, &answer, start.seconds())))
     }
 
     /// Trains a network with the problem's settings, for at most so many steps.
@@ -79,10 +80,10 @@ impl Problem {
     /// If the settings make no sense for the problem, or would exhaust memory.
     pub fn train(&self, iterations: usize) -> Result<Solution, Error> {
         self.setup.check().map_err(refusal)?;
-        let reference = reference(&self.setup, &|| false).map_err(refusal)?;
+        let reference = self.setup.reference().map_err(refusal)?;
         let budget = Budget { iterations: Some(iterations), ..Budget::default() };
         let mut run = Run::new(&self.setup, Some(&reference), budget).map_err(refusal)?;
-        let stopped = run.finish(|_| None);
+        let stopped = finish(&mut run).map_err(refusal)?;
         Ok(Solution(Outcome::of_run(&self.case, &run, stopped)))
     }
 }

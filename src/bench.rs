@@ -6,7 +6,7 @@ use std::hint::black_box;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::math::{Jet3, Point};
+use crate::math::Jet3;
 use crate::numerics::network::{Batch, Engine, Pull, Weights};
 
 /// The loss and its gradient for −Δu = 1 with zero edge values and a penalty of 100, by a 2-20-20-20-1
@@ -28,14 +28,20 @@ pub fn loss_and_gradient(interior: usize, boundary: usize) -> impl Fn() + Send {
     }
 }
 
-/// Makes the picture of the L-shape with its re-entrant vertex dragged to `(x, y)`, from nothing.
+/// All the work behind one picture of the L-shape with its re-entrant vertex dragged to `(x, y)`: check, solve, mesh,
+/// colours and contours.
 ///
 /// # Panics
 ///
 /// If the outline then crosses itself.
 #[cfg(feature = "gui")]
 pub fn drag_picture(x: f64, y: f64) {
-    let mut draft = crate::io::load_problem("preset:l-shape").expect("the preset exists").draft;
-    draft.outlines[0][0].at = Point::new(x, y);
-    black_box(crate::io::picture::drag_picture(&draft).expect("the outline stays simple"));
+    use crate::io::picture::{Detail, Field, Renderer, Subject};
+    use crate::numerics::{solution::View, solve::solve};
+
+    let mut case = crate::io::load_problem("preset:l-shape").expect("the preset exists");
+    case.draft.outlines[0][0].at = crate::math::Point::new(x, y);
+    let answer = case.setup().and_then(|setup| solve(&setup.problem, crate::jobs::worker::DRAG_TOLERANCE));
+    let subject = Subject::new(&answer.expect("the outline stays simple").solution, Field::Solution, View::default());
+    black_box(Renderer::default().paint(&Subject { detail: Detail { quick: true, region: None }, ..subject }).is_ok());
 }

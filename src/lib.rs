@@ -35,6 +35,7 @@ mod math;
 mod model;
 mod notation;
 mod numerics;
+mod platform;
 #[cfg(feature = "gui")]
 mod studio;
 

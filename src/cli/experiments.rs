@@ -1,14 +1,15 @@
 //! `sweep` and `race`.
 
 use super::arguments::{Race, Sweep};
-use super::progress::{Bar, catch_interrupts, interrupted};
+use super::progress::Bar;
 use super::{Failure, Printout, problems};
 use crate::io;
 use crate::io::export::{animation, prose, summary::Summary};
-use crate::jobs::race::{Contender, reference, rivals};
+use crate::jobs::race::{contend, rivals};
 use crate::jobs::sweep;
 use crate::notation::{Choice, rounded};
-use crate::numerics::train::Budget;
+use crate::numerics::{drive, train::Budget};
+use crate::platform::threads::{catch_interrupts, interrupted};
 
 fn sample_row(sample: &sweep::Sample) -> Vec<String> {
     let number = |value: f64, digits| if value.is_finite() { rounded(value, digits) } else { "–".into() };
@@ -34,16 +35,20 @@ pub(super) fn sweep(arguments: &Sweep, json: bool) -> Result<Printout, Failure> 
     plan.check().map_err(|why| Failure::Input(format!("cannot sweep {}: {why}", parameter.name())))?;
     arguments.to.as_ref().map_or(Ok(()), |to| super::check_target("--to", to, "csv", &[]))?;
     catch_interrupts();
-    let (bar, mut samples, mut saved) = (Bar::new("Sweeping"), Vec::new(), Ok(()));
-    plan.run(&interrupted, |sample| {
+    let bar = Bar::new("Sweeping");
+    let count = plan.values.len() as f64;
+    let mut sweeper = sweep::Sweeper::new(plan);
+    let mut saved = Ok(());
+    drive(&mut sweeper, &interrupted, |sweeper| {
         bar.show(
-            (samples.len() + 1) as f64 / plan.values.len() as f64,
-            format!("{} {} is done", parameter.name(), sample.value),
+            sweeper.samples.len() as f64 / count,
+            format!("{} {} is done", parameter.name(), sweeper.news()?.value),
         );
-        samples.push(sample);
-        saved = arguments.to.as_ref().map_or(Ok(()), |to| io::save(to, &sweep::table(parameter, &samples)));
-    });
+        saved = arguments.to.as_ref().map_or(Ok(()), |to| io::save(to, &sweep::table(parameter, &sweeper.samples)));
+        None
+    })?;
     drop(bar);
+    let samples = sweeper.samples;
     let refusals: Vec<_> = samples.iter().filter_map(|sample| sample.refused.as_ref()).collect();
     let trouble = match (saved, refusals.first()) {
         (Err(error), _) => Some(Failure::unwritten(error)),
@@ -65,12 +70,11 @@ pub(super) fn race(Race { file, seconds, to, solver }: &Race, json: bool) -> Res
     let located = |fault| file.locate(&fault);
     setup.check().map_err(located)?;
     let bar = Bar::new("Racing");
-    let reference = reference(&setup, &|| false).map_err(located)?;
+    let reference = setup.reference().map_err(located)?;
     let [first, second] = rivals(&file.case).map(|case| {
         let before = if case.plan().method.is_enriched() { 0.0 } else { 0.5 };
-        Contender::run(case, &reference, Budget { seconds: Some(*seconds), ..Budget::default() }, &|run| {
-            bar.show_run(before + 0.5 * run.progress(), run);
-            None
+        contend(case, &reference, Budget { seconds: Some(*seconds), ..Budget::default() }, |run| {
+            bar.show_run(before + 0.5 * run.progress(), run)
         })
     });
     let contenders = [first.map_err(located)?, second.map_err(located)?];
@@ -79,11 +83,11 @@ pub(super) fn race(Race { file, seconds, to, solver }: &Race, json: bool) -> Res
         io::save(to, &animation::race(&contenders, &reference.solution)?).map_err(Failure::unwritten)?;
     }
     let (mut runs, mut rows) = (Vec::new(), vec![["Method", "Steps", "Seconds", "Error"].map(String::from).to_vec()]);
-    for contender in &contenders {
-        let termination = contender.outcome.termination;
-        runs.push(serde_json::json!({ "method": contender.outcome.case.plan().method.name(), "result": Summary::new(&contender.outcome)? }));
+    for (outcome, _) in &contenders {
+        let termination = outcome.termination;
+        runs.push(serde_json::json!({ "method": outcome.case.plan().method.name(), "result": Summary::new(outcome)? }));
         rows.push(vec![
-            contender.name().into(),
+            outcome.case.plan().method.title().into(),
             termination.iterations.to_string(),
             rounded(termination.seconds, 2),
             format!("{:.1e}", termination.estimate),

@@ -18,6 +18,7 @@ use clap::{CommandFactory, Parser};
 use crate::io::{self, FileError};
 use crate::model::Fault;
 use crate::notation::{nearest, quoted};
+use crate::platform::{disk, threads};
 
 enum Failure {
     /// Exit status 2.
@@ -65,11 +66,11 @@ impl Printout {
 
 /// Refuses, before any work, a file to write that has the wrong extension, is an input, or cannot be written.
 fn check_target(flag: &str, path: &Path, extension: &str, inputs: &[&PathBuf]) -> Result<(), Failure> {
-    let (shown, real) = (path.display(), path.canonicalize().ok());
+    let shown = path.display();
     if io::extension(path) != extension {
         return Err(Failure::Input(format!("{flag} is {shown}: give a name that ends in .{extension}")));
     }
-    if real.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == real) {
+    if inputs.iter().any(|input| disk::is_same_file(input, path)) {
         return Err(Failure::Input(format!("{flag} would replace {shown}, which is being read: give another name")));
     }
     Ok(io::check_writable(path)?)
@@ -98,7 +99,7 @@ fn open_window(_: Option<&str>) -> Result<(), Failure> {
 fn check_opening(file: &str) -> Result<(), Failure> {
     let command = Arguments::command();
     match nearest(file, command.get_subcommands().map(clap::Command::get_name)) {
-        Some(name) if !Path::new(file).exists() && !file.contains([':', '.', '/']) => {
+        Some(name) if !disk::exists(Path::new(file)) && !file.contains([':', '.', '/']) => {
             Err(Failure::Input(format!("there is no command or file {}: did you mean `sepinn {name}`?", quoted(file))))
         }
         _ => Ok(()),
@@ -107,11 +108,9 @@ fn check_opening(file: &str) -> Result<(), Failure> {
 
 fn execute(arguments: &Arguments) -> Result<Printout, Failure> {
     if let Some(threads) = arguments.threads {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(usize::from(threads).min(4 * cores));
         // A command's thread is one of the pool; the window's must stay free.
-        let pool = if arguments.command.is_some() { pool.use_current_thread() } else { pool };
-        pool.build_global().map_err(|error| Failure::Other(format!("cannot start {threads} threads: {error}")))?;
+        threads::limit(threads.into(), arguments.command.is_some())
+            .map_err(|error| Failure::Other(format!("cannot start {threads} threads: {error}")))?;
     }
     let json = arguments.json;
     match (&arguments.command, arguments.file.as_deref()) {

@@ -1,27 +1,10 @@
-//! Progress bars, and Ctrl-C.
+//! Progress bars.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::numerics::train::Run;
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-
-/// From now on Ctrl-C, SIGTERM or SIGHUP only asks the command to stop. A second one ends it at once.
-pub(super) fn catch_interrupts() {
-    // Where no handler can be set, Ctrl-C keeps its usual meaning.
-    _ = ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(130);
-        }
-    });
-}
-
-pub(super) fn interrupted() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed)
-}
 
 /// A bar on standard error that is drawn only on a terminal.
 pub(super) struct Bar(ProgressBar);

@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
-use super::arguments::Reproduce;
-use super::progress::{Bar, catch_interrupts, interrupted};
-use super::{Failure, Printout};
+use super::{Failure, Printout, arguments::Reproduce, progress::Bar};
 use crate::io::{self, export::prose};
 use crate::jobs::paper::{Experiment, Trial, experiments};
 use crate::notation::rounded;
+use crate::platform::disk;
+use crate::platform::threads::{catch_interrupts, interrupted};
 
 /// The runs of an earlier call. A file that holds anything else is not ours to replace.
 fn read_trials(path: &Path) -> Result<Vec<Trial>, Failure> {
-    let text = if path.exists() { io::read_text(path)? } else { String::new() };
+    let text = if disk::exists(path) { io::read_text(path)? } else { String::new() };
     let trials: Result<Vec<Trial>, _> = csv::Reader::from_reader(text.as_bytes()).deserialize().collect();
     trials.ok().filter(|trials| !trials.is_empty() || text.trim().is_empty()).ok_or_else(|| {
         Failure::Input(format!("{} holds something other than runs of `reproduce`: give another --to", path.display()))

@@ -9,6 +9,7 @@ use super::{Failure, Printout};
 use crate::io::export::{Figure, Format, Request, Table, prose, summary::Summary};
 use crate::io::picture::Field;
 use crate::io::{self, Outcome};
+use crate::jobs;
 use crate::model::{Equation, Extent, Problem};
 use crate::notation::Choice;
 use crate::numerics::solution::View;
@@ -96,7 +97,7 @@ pub(super) fn export(Export { run, to, show, at, mode, z }: &Export, json: bool)
         (Some(_), false) => return Err(Failure::Input("--at is for a .csv of values: leave it out".into())),
     };
     let view = View { mode: mode_index(*mode, problem)?, z: height(*z, problem.extent)? };
-    let bytes = Request { outcome: &outcome, figure, table, view, points: &points }.write(format)?;
+    let bytes = jobs::export::export(&Request { outcome: outcome.clone(), format, figure, table, view, points })?;
     let notice = if format == Format::Problem { super::problems::keep_copy(to, &outcome.case)? } else { None };
     io::save(to, &bytes).map_err(Failure::unwritten)?;
     let report = serde_json::json!({ "written": to.to_string_lossy(), "bytes": bytes.len() });

@@ -5,10 +5,9 @@ use std::sync::{
     Arc,
     atomic::{AtomicBool, Ordering},
 };
-use std::time::{Duration, Instant};
 
 use super::arguments::{Solve, Solver, Task, Train};
-use super::progress::{Bar, catch_interrupts, interrupted, share_of_digits};
+use super::progress::{Bar, share_of_digits};
 use super::results::mode_index;
 use super::{Failure, Printout, problems};
 use crate::io::export::{prose, summary::Summary};
@@ -16,20 +15,21 @@ use crate::io::{self, Case, Outcome, ProblemFile, RUN_EXTENSION};
 use crate::math::coordinates;
 use crate::model::Fault;
 use crate::notation::rounded;
-use crate::numerics::solution::Stopped;
-use crate::numerics::solve::{Answer, Watch};
-use crate::numerics::train;
+use crate::numerics::solve::Answer;
 use crate::numerics::train::{Budget, Run, Setup};
+use crate::numerics::{Stopped, drive, train};
+use crate::platform::threads::{catch_interrupts, interrupted};
+use crate::platform::{Stopwatch, disk};
 
-/// The time between two saves of a run that has `--out`.
-const CHECKPOINT: Duration = Duration::from_secs(10);
+/// The seconds between two saves of a run that has `--out`.
+const CHECKPOINT: f64 = 10.0;
 /// The seconds that a solve always gets to find its first estimate.
 const GRACE: f64 = 5.0;
 
 /// A checked problem with its points, and the clock that started before they were read.
-struct Job<'a> {
+struct Invocation<'a> {
     task: &'a Task,
-    start: Instant,
+    start: Stopwatch,
     file: ProblemFile,
     case: Arc<Case>,
     setup: Setup,
@@ -40,12 +40,12 @@ struct Job<'a> {
 /// A name in the current folder that no file has.
 fn spare_name() -> PathBuf {
     let name = |k| PathBuf::from(if k == 1 { "interrupted.sepinn".into() } else { format!("interrupted-{k}.sepinn") });
-    (1..u32::MAX).map(name).find(|name| !name.exists()).unwrap_or_default()
+    (1..u32::MAX).map(name).find(|name| !disk::exists(name)).unwrap_or_default()
 }
 
-impl<'a> Job<'a> {
+impl<'a> Invocation<'a> {
     fn new(task: &'a Task, flags: Option<&Solver>) -> Result<Self, Failure> {
-        let start = Instant::now();
+        let start = Stopwatch::start();
         let (file, setup) = problems::read(&task.file, flags)?;
         let problem = &*setup.problem;
         let points = task.at.as_ref().map(|path| io::load_points(path, problem.extent.dimension())).transpose()?;
@@ -55,13 +55,13 @@ impl<'a> Job<'a> {
         Ok(Self { task, start, case: Arc::new(file.case.clone()), file, setup, points, mode })
     }
 
-    fn elapsed(&self) -> f64 {
-        self.start.elapsed().as_secs_f64()
+    fn seconds(&self) -> f64 {
+        self.start.seconds()
     }
 
     /// Why to stop, once `share` of the time is used or the user has asked.
     fn halt(&self, share: f64) -> Option<Stopped> {
-        let late = self.task.seconds.is_some_and(|seconds| self.elapsed() > share * seconds);
+        let late = self.task.seconds.is_some_and(|seconds| self.seconds() > share * seconds);
         if interrupted() { Some(Stopped::Cancelled) } else { late.then_some(Stopped::Budget) }
     }
 
@@ -72,21 +72,18 @@ impl<'a> Job<'a> {
     /// Solves until `share` of the time is used, or somewhat longer for an estimate. It may have no result by then.
     fn solve(&self, tolerance: f64, share: f64) -> Result<Option<Answer>, Failure> {
         let (bar, estimated) = (Bar::new("Solving"), AtomicBool::new(false));
-        let rung = |answer: &Answer| {
-            if answer.estimate.is_finite() {
-                estimated.store(true, Ordering::Relaxed);
-                let message = format!("{} unknowns, error about {:.0e}", answer.unknowns, answer.estimate);
-                bar.show(share_of_digits(answer.estimate, tolerance), message);
-            }
+        let show = |solver: &crate::numerics::solve::Solver| {
+            let answer = solver.news().filter(|answer| answer.estimate.is_finite())?;
+            estimated.store(true, Ordering::Relaxed);
+            let message = format!("{} unknowns, error about {:.0e}", answer.unknowns, answer.estimate);
+            bar.show(share_of_digits(answer.estimate, tolerance), message);
+            None
         };
-        let overdue = || self.elapsed() > GRACE && self.halt(2.0 * share).is_some();
+        let overdue = || self.seconds() > GRACE && self.halt(2.0 * share).is_some();
         let cancelled =
             || interrupted() || overdue() || estimated.load(Ordering::Relaxed) && self.halt(share).is_some();
-        match crate::numerics::solve::solve(
-            &self.setup.problem,
-            tolerance,
-            &Watch { cancelled: &cancelled, rung: &rung },
-        ) {
+        let mut solver = self.located(crate::numerics::solve::Solver::new(&self.setup.problem, tolerance))?;
+        match drive(&mut solver, &cancelled, show).map(|_| solver.into_answer()) {
             Ok(answer) if answer.stopped == Stopped::Cancelled && !interrupted() => {
                 Ok(Some(Answer { stopped: Stopped::Budget, ..answer }))
             }
@@ -120,11 +117,11 @@ pub(super) fn solve(arguments: &Solve, json: bool) -> Result<Printout, Failure> 
     let (task, tolerance) = (&arguments.task, arguments.tolerance);
     // Only training goes on from a run, and so may replace it.
     task.out.iter().try_for_each(|out| super::check_target("--out", out, RUN_EXTENSION, &[&task.file]))?;
-    let job = Job::new(task, None)?;
+    let job = Invocation::new(task, None)?;
     let answer = job
         .solve(tolerance, 1.0)?
         .ok_or_else(|| Failure::Other("there was no result in time: give more --seconds".into()))?;
-    let outcome = Outcome::of_answer(&job.case, &answer, job.elapsed());
+    let outcome = Outcome::of_answer(&job.case, &answer, job.seconds());
     let summary = job.located(Summary::new(&outcome))?;
     let summary =
         Summary { worst_at: Some([answer.worst.re, answer.worst.im]), unknowns: Some(answer.unknowns), ..summary };
@@ -165,7 +162,7 @@ fn earlier_run(arguments: &Train) -> Result<Option<Outcome>, Failure> {
 
 pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> {
     let (task, tolerance) = (&arguments.task, arguments.tolerance);
-    let (earlier, job) = (earlier_run(arguments)?, Job::new(task, Some(&arguments.solver))?);
+    let (earlier, job) = (earlier_run(arguments)?, Invocation::new(task, Some(&arguments.solver))?);
     job.located(job.setup.check())?;
     let fine = tolerance
         .map_or(job.setup.plan.reference_tolerance(&job.setup.problem), |tolerance| (0.02 * tolerance).min(1e-4));
@@ -173,27 +170,27 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
     let bar = Bar::new("Training");
     let budget = Budget {
         tolerance,
-        seconds: task.seconds.map(|seconds| seconds - job.elapsed()),
+        seconds: task.seconds.map(|seconds| seconds - job.seconds()),
         iterations: arguments.iterations,
     };
     let mut run = job.located(match &earlier {
         Some(earlier) => earlier.resume(reference.as_ref(), budget),
         None => Run::new(&job.setup, reference.as_ref(), budget),
     })?;
-    let mut saved = Instant::now();
-    let stopped = run.finish(|run| {
+    let mut saved = Stopwatch::start();
+    let stopped = drive(&mut run, &|| false, |run| {
         let digits = tolerance.map_or(0.0, |tolerance| share_of_digits(run.record().error, tolerance));
         bar.show_run(run.progress().max(digits), run);
-        if let Some(out) = task.out.as_ref().filter(|_| saved.elapsed() >= CHECKPOINT) {
+        if let Some(out) = task.out.as_ref().filter(|_| saved.seconds() >= CHECKPOINT) {
             // A fault that lasts is reported by the final save.
             _ = io::save_run(&Outcome::of_run(&job.case, &run, Stopped::Cancelled), out);
-            saved = Instant::now();
+            saved = Stopwatch::start();
         }
         job.halt(1.0)
-    });
+    })?;
     drop(bar);
     let (outcome, estimate) = (Outcome::of_run(&job.case, &run, stopped), run.estimate());
-    let summary = Summary { seconds: job.elapsed(), ..job.located(Summary::new(&outcome))? };
+    let summary = Summary { seconds: job.seconds(), ..job.located(Summary::new(&outcome))? };
     let cure = if reference.is_none_or(|reference| reference.estimate > run.record().error) {
         "The direct solve that measures the network is no better, so `sepinn solve` shows where the trouble is"
     } else {

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::model::{Draft, Fault, Problem};
-use crate::numerics::solution::{Solution, Stopped};
+use crate::numerics::Stopped;
+use crate::numerics::solution::Solution;
 use crate::numerics::solve::Answer;
 use crate::numerics::train::{Budget, Method, OptimiserState, Plan, Record, Run, Settings, Setup, Situation};
 

@@ -16,6 +16,7 @@ use std::path::{Path, PathBuf};
 use problem_file::{reader, writer};
 
 use crate::notation::{nearest, quoted};
+use crate::platform::disk;
 
 pub(crate) use case::{Case, Outcome, Termination};
 pub(crate) use import::{Import, OUTLINE_EXTENSIONS, import_file, import_text};
@@ -83,7 +84,7 @@ pub(crate) fn read_problem(name: impl AsRef<Path>) -> Result<ProblemFile, FileEr
             error
         })?;
         return reader::parse(&shown, &text).map_err(|error| {
-            if name.as_ref().is_file() && is_outline(name.as_ref()) {
+            if disk::is_file(name.as_ref()) && is_outline(name.as_ref()) {
                 FileError::new(&shown, None, "is not a problem file: make one from it with `sepinn import`")
             } else {
                 error
@@ -125,7 +126,7 @@ fn unwritable(path: &Path, error: &std::io::Error) -> FileError {
 
 /// Writes any file. If that fails, a file already there stays whole.
 pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
-    text::write_atomically(path, bytes).map_err(|error| unwritable(path, &error))
+    disk::write_atomically(path, bytes).map_err(|error| unwritable(path, &error))
 }
 
 /// Copies a file that is about to be replaced by other text, since it may hold a user's edits. Returns the copy.
@@ -134,13 +135,13 @@ pub(crate) fn keep_copy(path: &Path, replacement: &str) -> Result<Option<PathBuf
         text::read_bytes(path, MOST_MEGABYTES).ok().filter(|old| !old.is_empty() && old != replacement.as_bytes());
     let name =
         |k: u32| path.with_extension(format!("old{}.toml", if k == 1 { String::new() } else { format!("-{k}") }));
-    let copy = old.zip((1..u32::MAX).map(name).find(|name| !name.exists()));
+    let copy = old.zip((1..u32::MAX).map(name).find(|name| !disk::exists(name)));
     copy.map(|(old, copy)| save(&copy, &old).map(|()| copy)).transpose()
 }
 
 /// Finds out, before a long computation, whether its result could be saved.
 pub(crate) fn check_writable(path: &Path) -> Result<(), FileError> {
-    text::stand_in(path).map(drop).map_err(|error| unwritable(path, &error))
+    disk::check_writable(path).map_err(|error| unwritable(path, &error))
 }
 
 /// Reads a text of at most 4 MB, in any usual encoding.

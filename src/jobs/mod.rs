@@ -1,5 +1,8 @@
 //! What both front ends ask for: solves, runs, races, sweeps and the paper's experiments.
 
+pub(crate) mod export;
+#[cfg(feature = "gui")]
+pub(crate) mod inspection;
 pub(crate) mod paper;
 pub(crate) mod race;
 pub(crate) mod sweep;

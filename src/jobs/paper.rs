@@ -5,9 +5,10 @@ use serde::{Deserialize, Serialize};
 use crate::io::{self, Case};
 use crate::model::Fault;
 use crate::notation::Choice;
-use crate::numerics::solution::Stopped;
-use crate::numerics::solve::{Watch, solve};
+use crate::numerics::solve::solve;
 use crate::numerics::train::{Budget, Method, Recipe, Run};
+use crate::numerics::{Stopped, drive};
+use crate::platform::Stopwatch;
 
 pub(crate) const GROUPS: [&str; 10] =
     ["5.1", "5.2", "screened", "5.3", "5.4", "screened-prism", "5.5", "baselines", "architecture", "truncation"];
@@ -112,16 +113,15 @@ impl Experiment {
         if quick {
             this.shorten();
         }
-        let start = std::time::Instant::now();
+        let start = Stopwatch::start();
         let iterations = (this.case.plan().recipe == Recipe::Newton).then_some(this.steps);
         let setup = this.case.setup()?;
-        let truth =
-            (self.measure == Measure::Eigenvalues).then(|| solve(&setup.problem, 1e-8, &Watch::NONE)).transpose()?;
+        let truth = (self.measure == Measure::Eigenvalues).then(|| solve(&setup.problem, 1e-8)).transpose()?;
         let mut run = Run::new(&setup, truth.as_ref(), Budget { iterations, ..Budget::default() })?;
-        if run.finish(|run| watch(run).then_some(Stopped::Cancelled)) == Stopped::Cancelled {
+        if drive(&mut run, &|| false, |run| watch(run).then_some(Stopped::Cancelled))? == Stopped::Cancelled {
             return Ok(None);
         }
-        let (seconds, [whole, regular]) = (start.elapsed().as_secs_f64(), run.solution().exact_errors()?);
+        let (seconds, [whole, regular]) = (start.seconds(), run.solution().exact_errors()?);
         let error = match self.measure {
             Measure::Regular => regular,
             Measure::Whole => whole,

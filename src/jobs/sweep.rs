@@ -1,17 +1,19 @@
 //! One setting varied over a list of values, with a run at each.
 
+use std::ops::ControlFlow;
+
 use serde::Serialize;
 use strum::{IntoStaticStr, VariantArray};
 
-use super::race::reference;
 use crate::io::Case;
 use crate::io::export::tables::{cell, csv};
 use crate::math::geometry::with_angle;
 use crate::model::{Domain, Draft, Fault, Place, VertexId};
 use crate::notation::{Choice, rounded};
-use crate::numerics::solution::Stopped;
-use crate::numerics::solve::Answer;
-use crate::numerics::train::{Budget, Enrichment, Recipe, Run, SETTINGS, plotted_gammas};
+use crate::numerics::solution::Solution;
+use crate::numerics::solve::{Answer, Solver};
+use crate::numerics::train::{Budget, Enrichment, Recipe, Run, SETTINGS, Setup, plotted_gammas};
+use crate::numerics::{Interrupt, Job, Stopped};
 
 /// The steps of each run of the `newton` recipe, unless others are asked for.
 pub(crate) const USUAL_STEPS: usize = 60;
@@ -152,26 +154,16 @@ impl Sweep {
         case.settings.check().map(|()| case)
     }
 
-    fn measure(
-        &self,
-        value: f64,
-        known: &mut Option<Answer>,
-        cancelled: &(dyn Fn() -> bool + Sync),
-    ) -> Result<Sample, Fault> {
-        let setup = self.case_at(value)?.setup()?;
-        let problem = &setup.problem;
-        setup.check()?;
-        let reference = match known.take().filter(|_| self.parameter != Parameter::Angle) {
-            Some(reference) => known.insert(reference),
-            None => known.insert(reference(&setup, cancelled)?),
-        };
+    fn begin_run(&self, setup: &Setup, reference: &Answer) -> Result<Run, Fault> {
         let open = self.budget == Budget::default() && setup.plan.recipe == Recipe::Newton;
         let budget = Budget { iterations: self.budget.iterations.or(open.then_some(USUAL_STEPS)), ..self.budget };
-        let mut run = Run::new(&setup, Some(reference), budget)?;
-        run.finish(|_| cancelled().then_some(Stopped::Cancelled));
-        let terms = &run.solution().intensities;
+        Run::new(setup, Some(reference), budget)
+    }
+
+    fn sample(&self, value: f64, run: &Run, reference: &Answer) -> Sample {
+        let Solution { problem, intensities: terms, .. } = &**run.solution();
         let term = terms.iter().position(|term| problem.domain.corners[term.corner].id == self.vertex);
-        Ok(Sample {
+        Sample {
             value,
             error: run.estimate(),
             exponent: term.map_or(f64::NAN, |k| terms[k].exponent),
@@ -179,22 +171,97 @@ impl Sweep {
             direct_gamma: term.map_or(f64::NAN, |k| plotted_gammas(&reference.solution)[k]),
             seconds: run.record().seconds,
             refused: None,
-        })
+        }
+    }
+}
+
+enum Stage {
+    Solving(Box<Setup>, Box<Solver>),
+    Training(Box<Run>, Answer),
+}
+
+/// A sweep under way.
+pub(crate) struct Sweeper {
+    sweep: Sweep,
+    pub(crate) samples: Vec<Sample>,
+    is_news: bool,
+    /// `None` between two values.
+    stage: Option<Stage>,
+    /// The last direct solve, if it serves the next value too.
+    reference: Option<Answer>,
+}
+
+impl Sweeper {
+    pub(crate) fn new(sweep: Sweep) -> Self {
+        Self { sweep, samples: Vec::new(), is_news: false, stage: None, reference: None }
     }
 
-    /// Gives each sample as it is finished. One that is called off half-way is not given.
-    pub(crate) fn run(&self, cancelled: &(dyn Fn() -> bool + Sync), mut give: impl FnMut(Sample)) {
-        let mut reference = None;
-        for &value in &self.values {
-            let sample = self.measure(value, &mut reference, cancelled).unwrap_or_else(|fault| {
-                let [error, exponent, gamma, direct_gamma, seconds] = [f64::NAN; 5];
-                Sample { value, error, exponent, gamma, direct_gamma, seconds, refused: Some(fault.message) }
-            });
-            if cancelled() {
-                return;
+    /// The sample that the last step has finished, if it has.
+    pub(crate) fn news(&self) -> Option<&Sample> {
+        self.samples.last().filter(|_| self.is_news)
+    }
+
+    /// Takes a step of the present stage, and gives the next one or else the sample.
+    fn advance(
+        &mut self,
+        value: f64,
+        stage: Option<Stage>,
+        interrupt: Interrupt<'_>,
+    ) -> Result<ControlFlow<Sample, Stage>, Fault> {
+        let train = |setup: &Setup, reference: Answer| {
+            Ok::<_, Fault>(Stage::Training(Box::new(self.sweep.begin_run(setup, &reference)?), reference))
+        };
+        Ok(ControlFlow::Continue(match stage {
+            None => {
+                let setup = self.sweep.case_at(value)?.setup()?;
+                setup.check()?;
+                if let Some(reference) = self.reference.clone() {
+                    train(&setup, reference)?
+                } else {
+                    let solver = Solver::new(&setup.problem, setup.plan.reference_tolerance(&setup.problem))?;
+                    Stage::Solving(Box::new(setup), Box::new(solver))
+                }
             }
-            give(sample);
+            Some(Stage::Solving(setup, mut solver)) => match solver.step(interrupt)? {
+                None => Stage::Solving(setup, solver),
+                Some(_) => train(&setup, solver.into_answer())?,
+            },
+            Some(Stage::Training(mut run, reference)) => {
+                if run.step(interrupt)?.is_some() {
+                    let sample = self.sweep.sample(value, &run, &reference);
+                    self.reference = (self.sweep.parameter != Parameter::Angle).then_some(reference);
+                    return Ok(ControlFlow::Break(sample));
+                }
+                Stage::Training(run, reference)
+            }
+        }))
+    }
+}
+
+impl Job for Sweeper {
+    /// A value that is called off half-way gives no sample.
+    fn step(&mut self, interrupt: Interrupt<'_>) -> Result<Option<Stopped>, Fault> {
+        let value = self.sweep.values[self.samples.len()];
+        let stage = self.stage.take();
+        let next = self.advance(value, stage, interrupt).unwrap_or_else(|fault| {
+            let [error, exponent, gamma, direct_gamma, seconds] = [f64::NAN; 5];
+            ControlFlow::Break(Sample {
+                value,
+                error,
+                exponent,
+                gamma,
+                direct_gamma,
+                seconds,
+                refused: Some(fault.message),
+            })
+        });
+        self.is_news = !interrupt() && next.is_break();
+        match next {
+            ControlFlow::Continue(stage) if !interrupt() => self.stage = Some(stage),
+            ControlFlow::Break(sample) if self.is_news => self.samples.push(sample),
+            _ => return Ok(Some(Stopped::Cancelled)),
         }
+        Ok((self.samples.len() == self.sweep.values.len()).then_some(Stopped::Finished))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The solvers, and what they yield.
 
+mod driver;
 pub(crate) mod enrichment;
 #[cfg(feature = "gui")]
 pub(crate) mod measure;
@@ -7,3 +8,5 @@ pub(crate) mod network;
 pub(crate) mod solution;
 pub(crate) mod solve;
 pub(crate) mod train;
+
+pub(crate) use driver::{Interrupt, Job, Stopped, drive, finish};

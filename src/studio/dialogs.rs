@@ -1,17 +1,18 @@
 //! Choosing files, and asking before work is lost.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Receiver, TryRecvError, bounded};
+use crossbeam_channel::{Receiver, TryRecvError};
 use egui::{Context, Id, Key, Modal, RichText, TextEdit, Ui, ViewportCommand};
 
-use super::{App, exports::Product, help, recovery::LockedFolder, text, theme::Palette, widgets};
+use super::{App, exports::Product, help, text, theme::Palette, widgets};
 use crate::io::{self, OUTLINE_EXTENSIONS, RUN_EXTENSION, export::Table};
 use crate::notation::Choice;
+use crate::platform::disk::LockedFolder;
+use crate::platform::{Stopwatch, disk, threads};
 
-/// A system dialog that returns nothing sooner than a person could cancel it has never opened.
-const REACTION: Duration = Duration::from_millis(500);
+/// A system dialog that returns nothing within so many seconds, before a person could cancel it, has never opened.
+const REACTION: f64 = 0.5;
 const EXISTS: &str = "This file exists. Replace it?";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -153,21 +154,18 @@ impl Dialogs {
             Some(&self.suggestion).filter(|last| last.is_absolute()).or(current.as_ref()).cloned().unwrap_or_default();
         let usual = beside.with_file_name(stem).with_extension(purpose.extensions()[0]);
         let path = current.filter(|_| matches!(purpose, Purpose::Open | Purpose::Save)).unwrap_or(usual);
-        self.suggestion = std::path::absolute(&path).unwrap_or(path);
-        let (sender, answer) = bounded(1);
+        self.suggestion = disk::absolute(&path);
+
         let (picker, suggestion, ctx) = (self.picker, self.suggestion.clone(), ctx.clone());
         let ask = move || {
-            let started = Instant::now();
-            let pick = match std::panic::catch_unwind(|| picker(purpose, &suggestion)) {
-                Ok(Some(path)) => Pick::Chosen(path),
-                Ok(None) if started.elapsed() > REACTION => Pick::Cancelled,
-                _ => Pick::Unavailable,
-            };
-            sender.send(pick).ok();
-            ctx.request_repaint();
+            let started = Stopwatch::start();
+            match picker(purpose, &suggestion) {
+                Some(path) => Pick::Chosen(path),
+                None if started.seconds() > REACTION => Pick::Cancelled,
+                None => Pick::Unavailable,
+            }
         };
-        // A thread that cannot start drops the sender, which reads as an unavailable dialog.
-        std::thread::Builder::new().name("file dialog".into()).spawn(ask).ok();
+        let answer = threads::in_background(ask, move || ctx.request_repaint());
         self.open = Some(Dialog::Waiting(purpose, answer));
     }
 
@@ -229,7 +227,7 @@ impl App {
     }
 
     fn use_path(&mut self, ctx: &Context, purpose: Purpose, path: PathBuf) -> Result<(), String> {
-        self.dialogs.suggestion = std::path::absolute(&path).unwrap_or_default();
+        self.dialogs.suggestion = disk::absolute(&path);
         match purpose {
             Purpose::Open | Purpose::Import => self.open_path(&path),
             Purpose::Points => {
@@ -268,7 +266,7 @@ impl App {
             Ok(Pick::Chosen(chosen)) => {
                 let path = purpose.completed(chosen.clone());
                 // The system's dialog has not asked about a name that was completed afterwards.
-                if path != chosen && path.exists() {
+                if path != chosen && disk::exists(&path) {
                     let (path, failure) = (path.display().to_string(), Some(EXISTS.into()));
                     self.dialogs.open = Some(Dialog::Path(PathField { purpose, path, failure, warned: true }));
                 } else {
@@ -314,8 +312,8 @@ impl App {
         if !(confirm || entered) || field.path.trim().is_empty() {
             return cancel;
         }
-        let path = field.purpose.completed(shellexpand::tilde(field.path.trim()).as_ref().into());
-        field.failure = if saving && !field.warned && path.is_file() {
+        let path = field.purpose.completed(disk::absolute(Path::new(field.path.trim())));
+        field.failure = if saving && !field.warned && disk::is_file(&path) {
             field.warned = true;
             Some(EXISTS.into())
         } else {

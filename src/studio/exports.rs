@@ -8,7 +8,9 @@ use super::{App, study::Source};
 use crate::io;
 use crate::io::export::{Figure, Format, Plot, Request, Table};
 use crate::jobs::sweep;
+use crate::jobs::worker::{Contents, Order};
 use crate::notation::Choice;
+use crate::platform::disk;
 
 /// An entry of the Export menu.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -110,7 +112,7 @@ impl App {
     /// Writes in the background, since the error field may need a solve of its own.
     pub(super) fn export(&mut self, product: Product, path: PathBuf) -> Result<(), String> {
         io::check_writable(&path).map_err(|error| error.to_string())?;
-        if product == Product::Table(Table::Values) && path.canonicalize().ok() == self.points.0.canonicalize().ok() {
+        if product == Product::Table(Table::Values) && disk::is_same_file(&path, &self.points.0) {
             return Err(format!("{} holds your points: give the values another name", path.display()));
         }
         let run = self.study.training.as_ref().and_then(|run| run.outcome()).cloned();
@@ -128,12 +130,8 @@ impl App {
         let (format, view, points) =
             (Format::of(&path).unwrap_or(Format::Png), self.study.look.view, self.points.1.clone());
         self.notice = Some(format!("Writing {}…", path.display()));
-        self.study.workers.write(Box::new(move || {
-            let request = Request { outcome: &outcome, figure, table, view, points: &points };
-            let bytes = swept.map_or_else(|| request.write(format), Ok).map_err(|fault| fault.message)?;
-            io::save(&path, &bytes).map_err(|error| error.to_string())?;
-            Ok(format!("Wrote {}", path.display()))
-        }));
+        let request = || Contents::Export(Box::new(Request { outcome, format, figure, table, view, points }));
+        self.study.workers.send(0, Order::Write(path, Box::new(swept.map_or_else(request, Contents::Bytes))));
         Ok(())
     }
 }

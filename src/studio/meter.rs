@@ -1,14 +1,15 @@
 //! Measures the window's own speed.
 
 use std::collections::VecDeque;
-use std::time::{Duration, Instant};
 
-/// The figures cover this much of the recent past.
-const SPAN: Duration = Duration::from_secs(3);
+use crate::platform::Stopwatch;
+
+/// The figures cover so many seconds of the recent past.
+const SPAN: f64 = 3.0;
 
 struct Frame {
-    started: Instant,
-    took: Duration,
+    started: Stopwatch,
+    seconds: f64,
     /// How many pictures had been painted by then.
     pictures: usize,
 }
@@ -20,18 +21,18 @@ pub(super) struct Meter {
 }
 
 impl Meter {
-    pub(super) fn note(&mut self, started: Instant, pictures: usize) {
-        self.frames.retain(|frame| started - frame.started < SPAN);
+    pub(super) fn note(&mut self, started: Stopwatch, pictures: usize) {
+        self.frames.retain(|frame| frame.started.seconds() < SPAN);
         if self.on {
-            self.frames.push_back(Frame { started, took: started.elapsed(), pictures });
+            self.frames.push_back(Frame { started, seconds: started.seconds(), pictures });
         }
     }
 
     pub(super) fn summary(&self) -> Option<String> {
         let (first, last) = (self.frames.front().filter(|_| self.on)?, self.frames.back()?);
-        let mut times: Vec<f64> = self.frames.iter().map(|frame| 1e3 * frame.took.as_secs_f64()).collect();
+        let mut times: Vec<f64> = self.frames.iter().map(|frame| 1e3 * frame.seconds).collect();
         times.sort_by(f64::total_cmp);
-        let seconds = (last.started - first.started).as_secs_f64().max(0.5);
+        let seconds = (first.started.seconds() - last.started.seconds()).max(0.5);
         Some(format!(
             "Update {:.1} ms, at worst {:.1} ms · {:.0} frames/s · {:.0} pictures/s",
             times[times.len() / 2],

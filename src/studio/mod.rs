@@ -25,7 +25,7 @@ mod theme;
 mod widgets;
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use canvas::{Canvas, Tool};
 use command::Command;
@@ -38,6 +38,7 @@ use crate::io::{self, Case};
 use crate::jobs::worker::Workers;
 use crate::model::{Kind, VertexId};
 use crate::notation::Choice;
+use crate::platform::Stopwatch;
 
 pub(crate) use opening::Opening;
 
@@ -263,8 +264,7 @@ impl eframe::App for App {
         self.study.receive();
         for outcome in std::mem::take(&mut self.study.written) {
             match outcome {
-                Ok(notice) if notice.is_empty() => {}
-                Ok(notice) => self.notice = Some(notice),
+                Ok(path) => self.notice = Some(format!("Wrote {}", path.display())),
                 Err(_) => {
                     self.notice = None;
                     self.dialogs.report(outcome.map(drop));
@@ -275,7 +275,7 @@ impl eframe::App for App {
     }
 
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
-        let (ctx, started) = (ui.ctx().clone(), Instant::now());
+        let (ctx, started) = (ui.ctx().clone(), Stopwatch::start());
         if ctx.input(|input| input.pointer.any_pressed() || !input.keys_down.is_empty()) {
             self.canvas.objection = None;
         }

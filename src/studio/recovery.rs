@@ -3,90 +3,50 @@
 //! Each window keeps a folder of its own, and holds a lock on a file in it. A folder whose lock is free has lost
 //! its window.
 
-use std::fs;
-use std::fs::File;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::{path::Path, time::Duration};
 
 use super::App;
 use super::opening::{Opening, comparable};
 use crate::io::{self, Case};
-use crate::jobs::worker::Chore;
+use crate::jobs::worker::{Contents, Order, Workers};
+use crate::platform::disk::LockedFolder;
+use crate::platform::{Stopwatch, disk};
 
 const DRAWING: &str = "drawing.toml";
 const RUN: &str = "run.sepinn";
-const DRAWING_INTERVAL: Duration = Duration::from_millis(500);
-const RUN_INTERVAL: Duration = Duration::from_secs(10);
-
-/// A folder that is locked for as long as this lives.
-pub(super) struct LockedFolder {
-    folder: PathBuf,
-    lock: File,
-}
-
-impl LockedFolder {
-    fn take(folder: PathBuf) -> Option<Self> {
-        let lock = File::options().create(true).append(true).open(folder.join("lock")).ok()?;
-        lock.try_lock().is_ok().then_some(Self { folder, lock })
-    }
-
-    pub(super) fn remove(self) {
-        drop(self.lock);
-        _ = fs::remove_dir_all(self.folder);
-    }
-
-    fn holds_work(&self) -> bool {
-        [DRAWING, RUN].iter().any(|name| self.folder.join(name).is_file())
-    }
-}
+/// The least seconds between two copies.
+const DRAWING_INTERVAL: f64 = 0.5;
+const RUN_INTERVAL: f64 = 10.0;
 
 pub(super) struct Recovery {
-    /// The writing thread shares it, and finds it empty once the window has closed.
-    locker: Arc<Mutex<Option<LockedFolder>>>,
-    drawing: (Option<Case>, Instant),
+    folder: Option<LockedFolder>,
+    drawing: (Option<Case>, Stopwatch),
     /// The ticket and iteration of the copied run.
-    run: (Option<(u64, usize)>, Instant),
+    run: (Option<(u64, usize)>, Stopwatch),
 }
 
 impl Recovery {
     /// Starts keeping copies under `root`, and finds the newest work that a lost window left there.
     pub(super) fn new(root: Option<&Path>) -> (Self, Option<LockedFolder>) {
-        let folders = root.into_iter().flat_map(fs::read_dir).flatten().flatten().map(|entry| entry.path());
-        let (lost, empty): (Vec<_>, Vec<_>) =
-            folders.filter_map(LockedFolder::take).partition(LockedFolder::holds_work);
+        let holds_work =
+            |folder: &LockedFolder| [DRAWING, RUN].iter().any(|name| disk::is_file(&folder.path.join(name)));
+        let (mut lost, empty): (Vec<_>, Vec<_>) =
+            root.into_iter().flat_map(LockedFolder::abandoned).partition(holds_work);
         empty.into_iter().for_each(LockedFolder::remove);
-        let own = root.and_then(|root| {
-            fs::create_dir_all(root).and_then(|()| tempfile::Builder::new().prefix("window-").tempdir_in(root)).ok()
-        });
-        let locker = Arc::new(Mutex::new(own.and_then(|folder| LockedFolder::take(folder.keep()))));
-        let newest =
-            lost.into_iter().max_by_key(|locker| fs::metadata(&locker.folder).and_then(|about| about.modified()).ok());
-        (Self { locker, drawing: (None, Instant::now()), run: (None, Instant::now()) }, newest)
+        let folder = root.and_then(LockedFolder::create);
+        (Self { folder, drawing: (None, Stopwatch::start()), run: (None, Stopwatch::start()) }, lost.pop())
     }
 
     /// The window is closing with the user's consent, so nothing is left to offer.
-    pub(super) fn finish(&self) {
-        if let Some(locker) = self.locker.lock().ok().and_then(|mut locker| locker.take()) {
-            locker.remove();
-        }
+    pub(super) fn finish(&mut self) {
+        self.folder.take().into_iter().for_each(LockedFolder::remove);
     }
 
-    /// Writes a copy, or with none removes it. A copy that cannot be written is not worth an interruption.
-    fn chore<T: Send + 'static>(
-        &self,
-        name: &'static str,
-        copy: Option<T>,
-        save: fn(&T, &Path) -> Result<(), io::FileError>,
-    ) -> Chore {
-        let locker = Arc::clone(&self.locker);
-        Box::new(move || {
-            if let Ok(Some(locker)) = locker.lock().as_deref() {
-                let path = locker.folder.join(name);
-                _ = copy.map_or_else(|| fs::remove_file(&path).is_ok(), |copy| save(&copy, &path).is_ok());
-            }
-            Ok(String::new())
-        })
+    /// Writes a copy, or with none removes it.
+    fn write(&self, workers: &Workers, name: &str, copy: Option<Contents>) {
+        if let Some(folder) = &self.folder {
+            workers.send(0, Order::Write(folder.path.join(name), Box::new(copy.unwrap_or(Contents::Nothing))));
+        }
     }
 }
 
@@ -100,26 +60,26 @@ impl App {
             .then_some(&self.document.case)
             .or(self.document.shelved_work().map(|(case, _)| case));
         if drawing != recovery.drawing.0.as_ref() {
-            if recovery.drawing.1.elapsed() < DRAWING_INTERVAL {
-                ctx.request_repaint_after(DRAWING_INTERVAL);
+            if recovery.drawing.1.seconds() < DRAWING_INTERVAL {
+                ctx.request_repaint_after(Duration::from_secs_f64(DRAWING_INTERVAL));
             } else {
-                recovery.drawing = (drawing.cloned(), Instant::now());
-                workers.write(recovery.chore(DRAWING, drawing.cloned(), io::save_problem));
+                recovery.drawing = (drawing.cloned(), Stopwatch::start());
+                recovery.write(workers, DRAWING, drawing.map(|case| Contents::Case(Box::new(case.clone()))));
             }
         }
         let run = self.study.training.as_ref().and_then(|run| Some((run, run.outcome()?)));
-        let run = run.filter(|(run, outcome)| outcome.termination.seconds - run.saved > RUN_INTERVAL.as_secs_f64());
+        let run = run.filter(|(run, outcome)| outcome.termination.seconds - run.saved > RUN_INTERVAL);
         let key = run.map(|(run, outcome)| (run.ticket, outcome.termination.iterations));
         let resting = self.study.phase() != Some(super::Phase::Playing);
-        if key != recovery.run.0 && (resting || recovery.run.1.elapsed() >= RUN_INTERVAL) {
-            recovery.run = (key, Instant::now());
-            workers.write(recovery.chore(RUN, run.map(|(_, outcome)| outcome.clone()), io::save_run));
+        if key != recovery.run.0 && (resting || recovery.run.1.seconds() >= RUN_INTERVAL) {
+            recovery.run = (key, Stopwatch::start());
+            recovery.write(workers, RUN, run.map(|(_, outcome)| Contents::Run(outcome.clone())));
         }
     }
 
     /// Takes up what a lost window left. If that cannot be read, it stays where it is.
     pub(super) fn recover(&mut self, lost: LockedFolder) -> Result<(), String> {
-        let [drawing, run] = [DRAWING, RUN].map(|name| Some(lost.folder.join(name)).filter(|path| path.is_file()));
+        let [drawing, run] = [DRAWING, RUN].map(|name| Some(lost.path.join(name)).filter(|path| disk::is_file(path)));
         if let Some(run) = run {
             self.take_up(Opening::read(&run)?);
             self.study.training.iter_mut().for_each(|run| run.saved = 0.0);
@@ -130,9 +90,13 @@ impl App {
                 self.open(case, None);
             }
             self.document.mark_unsaved();
-            // The new copy is on its way before the old one goes.
+            // The new copy is made before the old one goes.
             self.recovery.drawing.0 = Some(self.document.case.clone());
-            _ = self.recovery.chore(DRAWING, self.recovery.drawing.0.clone(), io::save_problem)();
+            _ = self
+                .recovery
+                .folder
+                .as_ref()
+                .map(|folder| io::save_problem(&self.document.case, &folder.path.join(DRAWING)));
         }
         lost.remove();
         Ok(())

@@ -5,25 +5,26 @@ use std::sync::Arc;
 use kurbo::{Rect, Size};
 
 use super::{curves::Chart, heatmap, raster, svg::Svg};
+use crate::io::Outcome;
 use crate::io::picture::{ColourMap, Field, Picture, Renderer, Scale, Subject};
-use crate::jobs::race::Contender;
 use crate::model::{Fault, Place};
 use crate::numerics::solution::{Solution, View};
+use crate::numerics::train::Timeline;
 
 const FRAMES: usize = 20;
 /// Exponents of ten, of the error over the largest |u|.
 const SCALE: Scale = Scale { map: ColourMap::Heat, low: -8.0, high: 0.0, clipped: false, clipped_below: false };
 
-pub(crate) fn race(contenders: &[Contender; 2], yardstick: &Arc<Solution>) -> Result<Vec<u8>, Fault> {
+pub(crate) fn race(contenders: &[(Outcome, Timeline); 2], yardstick: &Arc<Solution>) -> Result<Vec<u8>, Fault> {
     let (problem, mut renderers) = (&yardstick.problem, [Renderer::default(), Renderer::default()]);
     let view = View { mode: 0, z: problem.extent.usual_height() };
     let subject =
         |solution, field| Subject { yardstick: Some(Arc::clone(yardstick)), ..Subject::new(solution, field, view) };
     let truth = Renderer::default().paint(&subject(yardstick, Field::Solution))?;
     let peak = truth.values.iter().fold(f64::MIN_POSITIVE, |most, u| most.max(u.abs()));
-    let line = |contender: &Contender| {
-        let points = contender.outcome.history.iter().map(|record| [record.seconds, record.error]);
-        (contender.name().to_owned(), points.collect())
+    let line = |(outcome, _): &(Outcome, Timeline)| {
+        let points = outcome.history.iter().map(|record| [record.seconds, record.error]);
+        (outcome.case.plan().method.title().to_owned(), points.collect())
     };
     let chart = Chart {
         names: ["seconds of training", "error"],
@@ -36,13 +37,13 @@ pub(crate) fn race(contenders: &[Contender; 2], yardstick: &Arc<Solution>) -> Re
         // Most happens at the start, so time runs slowly there.
         let now = chart.axes()[0].high * (k as f64 / FRAMES as f64).powi(2);
         let mut svg = Svg::new(760.0, size.height + 270.0);
-        for (side, (contender, renderer)) in contenders.iter().zip(&mut renderers).enumerate() {
-            let (record, solution) = contender.timeline.at_time(now);
+        for (side, ((outcome, timeline), renderer)) in contenders.iter().zip(&mut renderers).enumerate() {
+            let (record, solution) = timeline.at_time(now);
             let error = renderer.paint(&subject(solution, Field::Error))?;
             let shades = error.values.iter().map(|miss| SCALE.shade((miss.abs() / peak).max(1e-30).log10())).collect();
             let frame = Rect::from_center_size((195.0 + 305.0 * side as f64, 36.0 + 0.5 * size.height), size).round();
             heatmap::field(&mut svg, frame, axes, &Picture { shades, scale: SCALE, ..error }, &problem.domain);
-            svg.heading(frame, &format!("{}: error {:.0e}", contender.name(), record.error));
+            svg.heading(frame, &format!("{}: error {:.0e}", outcome.case.plan().method.title(), record.error));
             if side == 1 {
                 heatmap::colour_bar(&mut svg, frame, &SCALE, true, "|error| / max |u|");
             }

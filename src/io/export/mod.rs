@@ -23,7 +23,6 @@ use crate::io;
 use crate::model::{Extent, Fault, Place};
 use crate::notation::{Choice, rounded};
 use crate::numerics::solution::{Solution, View};
-use crate::numerics::solve::{Watch, solve};
 
 pub(crate) use curves::Plot;
 pub(crate) use raster::FONTS;
@@ -99,12 +98,13 @@ impl Figure {
 }
 
 /// What to write. Each format reads the fields that concern it.
-pub(crate) struct Request<'a> {
-    pub(crate) outcome: &'a Outcome,
+pub(crate) struct Request {
+    pub(crate) outcome: Outcome,
+    pub(crate) format: Format,
     pub(crate) figure: Figure,
     pub(crate) table: Table,
     pub(crate) view: View,
-    pub(crate) points: &'a [[f64; 3]],
+    pub(crate) points: Vec<[f64; 3]>,
 }
 
 fn legend(field: Field) -> &'static str {
@@ -118,26 +118,10 @@ fn legend(field: Field) -> &'static str {
     }
 }
 
-impl Request<'_> {
-    /// What the error is measured against: `[exact]` where it fixes u, and otherwise a finer direct solve.
-    fn yardstick(&self) -> Result<Option<Arc<Solution>>, Fault> {
-        let problem = &self.outcome.solution.problem;
-        if problem.has_exact() && self.outcome.solution.eigenvalues.is_empty() && !problem.floats() {
-            return Ok(None);
-        }
-        let tolerance = self
-            .outcome
-            .case
-            .plan()
-            .reference_tolerance(problem)
-            .min(0.02 * self.outcome.termination.estimate)
-            .max(1e-11);
-        Ok(Some(solve(problem, tolerance, &Watch::NONE)?.solution))
-    }
-
-    fn draw(&self, figure: Figure, title: &str) -> Result<svg::Svg, Fault> {
+impl Request {
+    fn draw(&self, figure: Figure, title: &str, yardstick: Option<Arc<Solution>>) -> Result<svg::Svg, Fault> {
         let (solution, view) = (&self.outcome.solution, self.view);
-        if let Some(lack) = figure.lack(self.outcome) {
+        if let Some(lack) = figure.lack(&self.outcome) {
             return Err(Fault::new(Place::Whole, lack));
         }
         let field = match figure {
@@ -146,7 +130,7 @@ impl Request<'_> {
             }
             Figure::Field(field) => field,
         };
-        let yardstick = if field == Field::Error { self.yardstick()? } else { None };
+
         let picture = Renderer::default().paint(&Subject { yardstick, ..Subject::new(solution, field, view) })?;
         let mode =
             solution.eigenvalues.get(view.mode).map(|&mu| format!("mode {}, μ = {}", view.mode + 1, rounded(mu, 6)));
@@ -155,17 +139,18 @@ impl Request<'_> {
         Ok(heatmap::figure(&picture, &solution.problem.domain, title, &name.join(", ")))
     }
 
-    pub(crate) fn write(&self, format: Format) -> Result<Vec<u8>, Fault> {
+    /// `yardstick` is what an error is measured against, in place of `[exact]`.
+    pub(crate) fn write(&self, yardstick: Option<Arc<Solution>>) -> Result<Vec<u8>, Fault> {
         let solution = &self.outcome.solution;
-        let figure = || self.draw(self.figure, &self.outcome.case.draft.title);
-        Ok(match (format, self.table) {
+        let figure = || self.draw(self.figure, &self.outcome.case.draft.title, yardstick);
+        Ok(match (self.format, self.table) {
             (Format::Png, _) => raster::png(&raster::render(&figure()?, PNG_ZOOM)),
             (Format::Svg, _) => figure()?.markup().into(),
-            (Format::Csv, Table::Values) => tables::values(solution, self.points, self.view.mode),
+            (Format::Csv, Table::Values) => tables::values(solution, &self.points, self.view.mode),
             (Format::Csv, Table::History) if !self.outcome.is_trained() => {
                 return Err(Fault::new(Place::Whole, UNTRAINED));
             }
-            (Format::Csv, Table::History) => tables::history(self.outcome),
+            (Format::Csv, Table::History) => tables::history(&self.outcome),
             (Format::Csv, Table::Corners) => tables::corners(solution),
             (Format::Vtu, _) => vtu::write(solution, self.view.mode)?.into(),
             (Format::Python, _) => python::write(&self.outcome.case.draft.title, solution).into(),

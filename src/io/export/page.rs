@@ -40,7 +40,7 @@ fn method(request: &Request) -> String {
 }
 
 pub(super) fn write(request: &Request) -> Result<String, Fault> {
-    let (outcome, draft) = (request.outcome, &request.outcome.case.draft);
+    let (outcome, draft) = (&request.outcome, &request.outcome.case.draft);
     let summary = Summary::new(outcome)?;
     let facts = [vec![vec!["Method".into(), method(request)]], prose::facts(&summary)].concat();
     let corners = match prose::vertices(&summary.corners, Some(prose::digits(&summary))) {
@@ -53,7 +53,7 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
     let mut figures = String::new();
     for (k, figure) in fields.into_iter().chain(curves).enumerate() {
         // Names of clipping paths are shared by the whole page.
-        figures += &request.draw(figure, "")?.markup().replace("domain-", &format!("domain-{k}-"));
+        figures += &request.draw(figure, "", None)?.markup().replace("domain-", &format!("domain-{k}-"));
     }
     let title = escaped(if draft.title.trim().is_empty() { "Untitled problem" } else { &draft.title });
     let problem: Vec<_> = io::problem_text(&outcome.case).lines().map(escaped).collect();

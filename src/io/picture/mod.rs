@@ -12,15 +12,11 @@ use std::sync::Arc;
 use strum::{IntoStaticStr, VariantArray};
 
 use crate::math::{Point, Site};
-use crate::model::{Draft, Fault, Problem};
+use crate::model::Fault;
 use crate::numerics::solution::{Solution, View};
-use crate::numerics::solve::{Watch, solve};
 
 pub(crate) use colour::{ColourMap, Scale, round_step};
 pub(crate) use mesh::{Detail, DisplayMesh, Region};
-
-/// The accuracy of the pictures that follow a dragged vertex.
-pub(crate) const DRAG_TOLERANCE: f64 = 1e-3;
 
 /// What a picture shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
@@ -203,19 +199,10 @@ fn sample(solution: &Solution, mesh: &DisplayMesh, field: Field, view: View) -> 
     }
 }
 
-/// All the work behind one picture of a vertex drag: check, solve, mesh, colours and contours.
-#[cfg_attr(not(test), allow(dead_code, reason = "timed by the benchmark"))]
-pub(crate) fn drag_picture(draft: &Draft) -> Result<Picture, Fault> {
-    let problem = Arc::new(Problem::new(draft)?);
-    let answer = solve(&problem, DRAG_TOLERANCE, &Watch::NONE)?;
-    let detail = Detail { quick: true, region: None };
-    Renderer::default().paint(&Subject { detail, ..Subject::new(&answer.solution, Field::Solution, View::default()) })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Vertex;
+    use crate::model::{Draft, Problem, Vertex};
     use crate::numerics::solve::solve;
 
     /// The square [2, 4] × [0, 2] with u = x − 2y on its edges, and so everywhere.
@@ -223,7 +210,8 @@ mod tests {
         let outline = [(2.0, 0.0), (4.0, 0.0), (4.0, 2.0), (2.0, 2.0)]
             .map(|(x, y)| Vertex { data: "x - 2*y".into(), ..Vertex::new(Point::new(x, y)) });
         let draft = Draft { source: "0".into(), outlines: vec![outline.into()], ..Draft::default() };
-        drag_picture(&draft).unwrap()
+        let solution = solve(&Arc::new(Problem::new(&draft).unwrap()), 1e-3).unwrap().solution;
+        Renderer::default().paint(&Subject::new(&solution, Field::Solution, View::default())).unwrap()
     }
 
     #[test]
@@ -243,7 +231,7 @@ mod tests {
     #[test]
     fn the_strongest_singularity_leaves_the_gradients_scale_to_the_rest() {
         let problem = Arc::new(Problem::new(&Draft::l_shape("NDDDDD", "1")).unwrap());
-        let solution = solve(&problem, 1e-4, &Watch::NONE).unwrap().solution;
+        let solution = solve(&problem, 1e-4).unwrap().solution;
         let picture = Renderer::default().paint(&Subject::new(&solution, Field::Gradient, View::default())).unwrap();
         assert!(picture.scale.clipped && picture.scale.low == 0.0 && (0.5..3.0).contains(&picture.scale.high));
         assert!(picture.value_at(Point::new(-1e-4, 1e-4)).unwrap() < 100.0);
@@ -252,7 +240,7 @@ mod tests {
     #[test]
     fn flux_lines_of_a_saddle_are_hyperbolas() {
         let draft = Draft::polygon(&[[1., 1.], [3., 1.], [3., 2.], [1., 2.]], "", "0").manufactured("x^2 - y^2");
-        let solution = solve(&Arc::new(Problem::new(&draft).unwrap()), 1e-6, &Watch::NONE).unwrap().solution;
+        let solution = solve(&Arc::new(Problem::new(&draft).unwrap()), 1e-6).unwrap().solution;
         let lines = flux::trace(&solution, View::default());
         assert!((50..=60).contains(&lines.len()), "{}", lines.len());
         for line in lines {

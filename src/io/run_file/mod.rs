@@ -5,14 +5,16 @@ pub(super) mod stored;
 mod tensors;
 mod training;
 
-use std::{fs::File, io::Read, path::Path, sync::Arc};
+use std::{path::Path, sync::Arc};
 
 use tensors::{Flaw, Tensors, damaged, misfit};
 
 use super::{FileError, Outcome, ProblemFile, Termination, reader, text, writer};
 use crate::model::Problem;
 use crate::notation::Choice;
-use crate::numerics::solution::{Intensity, Solution, Stopped};
+use crate::numerics::Stopped;
+use crate::numerics::solution::{Intensity, Solution};
+use crate::platform::disk;
 
 pub(crate) const RUN_EXTENSION: &str = "sepinn";
 const MOST_MEGABYTES: u64 = 512;
@@ -24,12 +26,9 @@ fn has_signature(bytes: &[u8]) -> bool {
 
 /// Whether a file is meant as a run, by its name or by its first bytes.
 pub(crate) fn is_run(path: &Path) -> bool {
-    let mut start = [0; 9];
     // A pipe can be read only once.
     super::extension(path) == RUN_EXTENSION
-        || path.is_file()
-            && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-            && has_signature(&start)
+        || disk::is_file(path) && disk::read(path, 9).is_ok_and(|start| has_signature(&start))
 }
 
 /// The stored terms are trusted, so that a better way to find them changes no saved run.

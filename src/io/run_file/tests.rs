@@ -3,7 +3,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::*;
 use crate::io::{Case, load_problem};
-use crate::numerics::solve::{Watch, solve};
+use crate::numerics::finish;
+use crate::numerics::solve::solve;
 use crate::numerics::train::{Budget, Enrichment, Method, Recipe, Run};
 
 const POINTS: [[f64; 3]; 4] = [[-0.3, 0.2, 0.4], [0.01, 0.02, 0.1], [0.0, 0.0, 0.5], [-1.0, 0.5, 0.3]];
@@ -23,13 +24,13 @@ fn small(preset: &str, method: Method, recipe: Recipe, enrichment: Enrichment) -
     Arc::new(case)
 }
 
-fn finish(case: &Arc<Case>, mut run: Run) -> Outcome {
-    let stopped = run.finish(|_| None);
+fn finished(case: &Arc<Case>, mut run: Run) -> Outcome {
+    let stopped = finish(&mut run).unwrap();
     Outcome::of_run(case, &run, stopped)
 }
 
 fn train(case: &Arc<Case>, count: usize) -> Outcome {
-    finish(case, Run::new(&case.setup().unwrap(), None, steps(count)).unwrap())
+    finished(case, Run::new(&case.setup().unwrap(), None, steps(count)).unwrap())
 }
 
 fn reopened(outcome: &Outcome) -> Outcome {
@@ -63,7 +64,7 @@ fn every_method_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
         let stored = reopened(&part);
         assert_eq!(stored.solution.values_at(&POINTS, 1), part.solution.values_at(&POINTS, 1), "{case}");
         assert_eq!(format!("{:?}", stored.history), format!("{:?}", part.history), "{case}");
-        let resumed = finish(&stored.case, stored.resume(None, steps(5)).unwrap());
+        let resumed = finished(&stored.case, stored.resume(None, steps(5)).unwrap());
         assert_eq!(resumed.termination.iterations, whole.termination.iterations, "{case}");
         assert_eq!(resumed.solution.values_at(&POINTS, 0), whole.solution.values_at(&POINTS, 0), "{case}");
     }
@@ -71,7 +72,7 @@ fn every_method_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
 
 fn solved(preset: &str) -> Outcome {
     let case = Arc::new(load_problem(format!("preset:{preset}")).unwrap());
-    Outcome::of_answer(&case, &solve(&case.setup().unwrap().problem, 1e-2, &Watch::NONE).unwrap(), 0.0)
+    Outcome::of_answer(&case, &solve(&case.setup().unwrap().problem, 1e-2).unwrap(), 0.0)
 }
 
 #[test]

@@ -1,34 +1,37 @@
-//! The background threads: orders go in, and reports come out over one bounded channel.
+//! The window's workers: orders go in, and reports come out. Both are plain data.
 //!
-//! Each kind of task has a pool of threads of its own. In a shared pool, a long solve would hold every thread, and
-//! pictures and iterations would wait for it.
-//! Every order carries a ticket that its reports repeat; the window drops reports whose ticket
-//! is out of date. A panic ends the order that caused it, and the thread takes the next one.
+//! Each kind of task has a worker of its own. Every order carries a ticket that its reports repeat; the window drops
+//! reports whose ticket is out of date. A panic ends the order that caused it, and the worker starts afresh.
 
 mod solver;
 mod trainer;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{
-    Arc,
-    atomic::{AtomicU64, Ordering},
-};
+use std::path::PathBuf;
 
-use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
+use crossbeam_channel::{Receiver, Sender, bounded};
+use strum::{IntoStaticStr, VariantArray};
 
-use super::sweep::{Sample, Sweep};
+use super::export::export;
+use super::inspection::{Finding, Question};
+use super::sweep::{Sample, Sweep, Sweeper};
+use crate::io::export::Request;
 use crate::io::picture::{Picture, Renderer, Subject};
-use crate::model::{Draft, Fault};
-use crate::numerics::measure::{Finding, Question};
+use crate::io::{self, Case, FileError, Outcome};
+use crate::model::{Draft, Fault, Place};
+use crate::notation::Choice;
+use crate::numerics::{drive, solve::Answer};
+use crate::platform::threads::Post;
+use crate::platform::{disk, threads};
 
-pub(crate) use solver::Solved;
-pub(crate) use trainer::{Entry, Order, Snapshot};
+pub(crate) use solver::{DRAG_TOLERANCE, Solved};
+pub(crate) use trainer::{Entry, Snapshot};
 
 /// Reports that may wait for the window before the workers must wait too.
 const BACKLOG: usize = 16;
 
-/// Which thread a report is from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum Task {
     Solve,
     Train,
@@ -36,6 +39,54 @@ pub(crate) enum Task {
     Measure,
     Sweep,
     Write,
+}
+
+/// A solve or a sweep gives way to the next order of its task.
+pub(crate) enum Order {
+    /// A `quick` solve is a step of a drag.
+    Solve {
+        draft: Box<Draft>,
+        quick: bool,
+    },
+    /// Sets a run up, paused. The next four concern every run that has been set up.
+    Begin(Box<Entry>),
+    Play,
+    Pause,
+    Step,
+    /// A better direct solve to measure against.
+    Refer(Box<Answer>),
+    Paint(Box<Subject>),
+    Measure(Question),
+    Sweep(Box<Sweep>),
+    Write(PathBuf, Box<Contents>),
+    /// Drops whatever a task's worker has in hand.
+    Discard(Task),
+    #[cfg(test)]
+    Panic,
+}
+
+/// What a file is to hold.
+pub(crate) enum Contents {
+    Export(Box<Request>),
+    Bytes(Vec<u8>),
+    /// This and the others are copies for recovery, which are not worth an interruption if they fail.
+    Case(Box<Case>),
+    Run(Outcome),
+    Nothing,
+}
+
+impl Order {
+    fn task(&self) -> Task {
+        match self {
+            Self::Solve { .. } => Task::Solve,
+            Self::Paint(_) => Task::Paint,
+            Self::Measure(_) => Task::Measure,
+            Self::Sweep(_) => Task::Sweep,
+            Self::Write(..) => Task::Write,
+            Self::Discard(task) => *task,
+            _ => Task::Train,
+        }
+    }
 }
 
 pub(crate) struct Report {
@@ -50,119 +101,102 @@ pub(crate) enum News {
     Painted(Picture),
     Measured(Finding),
     Swept(Sample),
-    /// What to tell the user of a file that was, or was not, written.
-    Written(Result<String, String>),
+    Written(Result<PathBuf, FileError>),
     Refused(Fault),
-    /// The text of a panic.
-    Crashed(String),
 }
 
-/// A thread's way to the window.
-#[derive(Clone)]
-struct Outbox {
+/// A worker's way to the window.
+struct Outbox<'a> {
     task: Task,
-    reports: Sender<Report>,
-    wake: Arc<dyn Fn() + Send + Sync>,
+    post: &'a Post<'a, Report>,
 }
 
-impl Outbox {
+impl Outbox<'_> {
     fn send(&self, ticket: u64, news: News) {
-        // With the window gone nobody listens, and the thread ends at its next order.
-        if self.reports.send(Report { task: self.task, ticket, news }).is_ok() {
-            (self.wake)();
+        (self.post.send)(Report { task: self.task, ticket, news });
+    }
+}
+
+#[derive(Default)]
+struct Worker {
+    sessions: Vec<trainer::Session>,
+    renderer: Renderer,
+}
+
+impl Worker {
+    fn serve(&mut self, (ticket, order): (u64, Order), post: &Post<'_, Report>) {
+        let outbox = Outbox { task: order.task(), post };
+        let served = catch_unwind(AssertUnwindSafe(|| {
+            self.obey(ticket, order, &outbox).unwrap_or_else(|fault| outbox.send(ticket, News::Refused(fault)));
+            trainer::play(&mut self.sessions, &outbox);
+        }));
+        if let Err(panic) = served {
+            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            let message = format!(
+                "an internal fault stopped the computation ({}). Your drawing is safe.",
+                text.unwrap_or("no message")
+            );
+            let fault = Fault { place: Place::Whole, message, at: None, partner: None };
+            for ticket in std::mem::take(self).sessions.iter().map(|session| session.ticket).chain([ticket]) {
+                outbox.send(ticket, News::Refused(fault.clone()));
+            }
         }
     }
 
-    /// Does some work, and reports its fault or panic. Returns whether it went well.
-    fn guard(&self, ticket: u64, work: impl FnOnce() -> Result<(), Fault>) -> bool {
-        let news = match catch_unwind(AssertUnwindSafe(work)) {
-            Ok(Ok(())) => return true,
-            Ok(Err(fault)) => News::Refused(fault),
-            Err(panic) => {
-                let text = panic.downcast_ref::<String>().map(String::as_str);
-                News::Crashed(text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message").into())
+    fn obey(&mut self, ticket: u64, order: Order, outbox: &Outbox<'_>) -> Result<(), Fault> {
+        let send = |news| outbox.send(ticket, news);
+        match order {
+            Order::Solve { draft, quick } => {
+                solver::solve(*draft, quick, outbox.post.has_mail, &|solved| send(News::Solved(solved)))?
             }
-        };
-        self.send(ticket, news);
-        false
+            Order::Begin(entry) => self.sessions.push(trainer::Session::begin(ticket, *entry, outbox)?),
+            Order::Paint(subject) => send(News::Painted(self.renderer.paint(&subject)?)),
+            Order::Measure(question) => send(News::Measured(question.answer()?)),
+            Order::Sweep(sweep) => {
+                drive(&mut Sweeper::new(*sweep), outbox.post.has_mail, |sweeper| {
+                    sweeper.news().into_iter().for_each(|sample| send(News::Swept(sample.clone())));
+                    None
+                })?;
+            }
+            Order::Write(path, contents) => match *contents {
+                Contents::Export(request) => send(News::Written(io::save(&path, &export(&request)?).map(|()| path))),
+                Contents::Bytes(bytes) => send(News::Written(io::save(&path, &bytes).map(|()| path))),
+                Contents::Case(case) => _ = io::save_problem(&case, &path),
+                Contents::Run(outcome) => _ = io::save_run(&outcome, &path),
+                Contents::Nothing => disk::remove(&path),
+            },
+            Order::Discard(_) => self.sessions.clear(),
+            #[cfg(test)]
+            Order::Panic => panic!("a fault planted by a test"),
+            Order::Play | Order::Pause | Order::Step | Order::Refer(_) => {
+                self.sessions.iter_mut().for_each(|session| session.obey(&order, outbox))
+            }
+        }
+        Ok(())
     }
 }
 
-/// Writes a file, and says how it went.
-pub(crate) type Chore = Box<dyn FnOnce() -> Result<String, String> + Send>;
-
-/// The window's end of the threads. No method waits. Dropping it ends them.
+/// The window's end of the workers. No method waits. Dropping it ends them.
 pub(crate) struct Workers {
-    solves: Sender<solver::Job>,
-    orders: Sender<Order>,
-    paints: Sender<(u64, Subject)>,
-    questions: Sender<(u64, Question)>,
-    sweeps: Sender<(u64, Sweep)>,
-    /// The ticket of the one sweep that is wanted.
-    sweeping: Arc<AtomicU64>,
-    chores: Sender<Chore>,
+    /// By task.
+    orders: Vec<Sender<(u64, Order)>>,
     reports: Receiver<Report>,
-    wanted: Arc<solver::Wanted>,
 }
 
 impl Workers {
-    /// Starts the threads. They call `wake` after each report.
-    pub(crate) fn spawn(wake: impl Fn() + Send + Sync + 'static) -> std::io::Result<Self> {
+    /// Starts the workers. They call `wake` after each report.
+    pub(crate) fn spawn(wake: impl Fn() + Clone + Send + 'static) -> std::io::Result<Self> {
         let (sender, reports) = bounded(BACKLOG);
-        let wake: Arc<dyn Fn() + Send + Sync> = Arc::new(wake);
-        let outbox = |task| Outbox { task, reports: sender.clone(), wake: Arc::clone(&wake) };
-        let wanted = Arc::new(solver::Wanted::default());
-        let watched = Arc::clone(&wanted);
-        let sweeping = Arc::new(AtomicU64::new(0));
-        let swept = Arc::clone(&sweeping);
-        Ok(Self {
-            questions: start(outbox(Task::Measure), serve_questions)?,
-            sweeps: start(outbox(Task::Sweep), move |jobs, outbox| serve_sweeps(jobs, outbox, &swept))?,
-            sweeping,
-            chores: start(outbox(Task::Write), serve_chores)?,
-            solves: start(outbox(Task::Solve), move |jobs, outbox| solver::serve(jobs, outbox, &watched))?,
-            orders: start(outbox(Task::Train), trainer::serve)?,
-            paints: start(outbox(Task::Paint), serve_pictures)?,
-            reports,
-            wanted,
-        })
+        let start = move |name| {
+            let mut worker = Worker::default();
+            threads::spawn(name, sender.clone(), wake.clone(), move |order, post| worker.serve(order, post))
+        };
+        Ok(Self { orders: Task::names().map(start).collect::<Result<_, _>>()?, reports })
     }
 
-    /// Solves a draft in place of any earlier one. A `quick` solve is a step of a drag.
-    pub(crate) fn solve(&self, ticket: u64, draft: Draft, quick: bool) {
-        self.wanted.newest.store(ticket, Ordering::Relaxed);
-        self.solves.send(solver::Job { ticket, draft, quick }).ok();
-    }
-
-    /// Cancels the solves whose tickets are below this one; they report nothing more.
-    pub(crate) fn abandon_solves_before(&self, ticket: u64) {
-        self.wanted.oldest.store(ticket, Ordering::Relaxed);
-    }
-
-    pub(crate) fn train(&self, order: Order) {
-        self.orders.send(order).ok();
-    }
-
-    pub(crate) fn paint(&self, ticket: u64, subject: Subject) {
-        self.paints.send((ticket, subject)).ok();
-    }
-
-    pub(crate) fn measure(&self, ticket: u64, question: Question) {
-        self.questions.send((ticket, question)).ok();
-    }
-
-    /// Starts a sweep in place of any earlier one.
-    pub(crate) fn sweep(&self, ticket: u64, sweep: Sweep) {
-        self.sweeping.store(ticket, Ordering::Relaxed);
-        self.sweeps.send((ticket, sweep)).ok();
-    }
-
-    pub(crate) fn abandon_sweep(&self) {
-        self.sweeping.store(0, Ordering::Relaxed);
-    }
-
-    pub(crate) fn write(&self, chore: Chore) {
-        self.chores.send(chore).ok();
+    /// The ticket of an order that has no reports of its own is zero.
+    pub(crate) fn send(&self, ticket: u64, order: Order) {
+        _ = self.orders[order.task() as usize].send((ticket, order));
     }
 
     pub(crate) fn next_report(&self) -> Option<Report> {
@@ -172,82 +206,6 @@ impl Workers {
 
 impl Drop for Workers {
     fn drop(&mut self) {
-        self.abandon_solves_before(u64::MAX);
-        self.abandon_sweep();
-    }
-}
-
-fn start<Job: Send + 'static>(
-    outbox: Outbox,
-    serve: impl FnOnce(&Receiver<Job>, &Outbox) + Send + 'static,
-) -> std::io::Result<Sender<Job>> {
-    let (sender, jobs) = unbounded();
-    let name = format!("{:?}", outbox.task).to_lowercase();
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).thread_name(move |_| name.clone());
-    // There are more workers than cores, and a frame must not queue behind them. Only on Linux is a nice value one
-    // thread's own; elsewhere it would slow the window too.
-    #[cfg(target_os = "linux")]
-    let pool = pool.start_handler(|_| _ = rustix::process::nice(5));
-    // Without a handler, a panic outside `guard` would end the whole program. The pool lives until its job ends.
-    pool.panic_handler(drop).build().map_err(std::io::Error::other)?.spawn(move || serve(&jobs, &outbox));
-    Ok(sender)
-}
-
-/// Waits for a job, and skips to the last of those that have piled up.
-fn newest<Job>(jobs: &Receiver<Job>) -> Option<Job> {
-    let first = jobs.recv().ok()?;
-    Some(jobs.try_iter().last().unwrap_or(first))
-}
-
-fn serve_pictures(jobs: &Receiver<(u64, Subject)>, outbox: &Outbox) {
-    let mut renderer = Renderer::default();
-    while let Some((ticket, subject)) = newest(jobs) {
-        outbox.guard(ticket, || {
-            outbox.send(ticket, News::Painted(renderer.paint(&subject)?));
-            Ok(())
-        });
-    }
-}
-
-fn serve_questions(jobs: &Receiver<(u64, Question)>, outbox: &Outbox) {
-    while let Some((ticket, question)) = newest(jobs) {
-        outbox.guard(ticket, || question.answer().map(|finding| outbox.send(ticket, News::Measured(finding))));
-    }
-}
-
-fn serve_sweeps(jobs: &Receiver<(u64, Sweep)>, outbox: &Outbox, wanted: &AtomicU64) {
-    while let Some((ticket, sweep)) = newest(jobs) {
-        outbox.guard(ticket, || {
-            sweep.run(&|| wanted.load(Ordering::Relaxed) != ticket, |sample| outbox.send(ticket, News::Swept(sample)));
-            Ok(())
-        });
-    }
-}
-
-fn serve_chores(jobs: &Receiver<Chore>, outbox: &Outbox) {
-    for chore in jobs {
-        outbox.guard(0, || {
-            outbox.send(0, News::Written(chore()));
-            Ok(())
-        });
-    }
-}
-
-#[cfg(all(test, target_os = "linux"))]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn workers_give_way_to_the_thread_that_started_them() {
-        let niceness = || rustix::process::getpriority_process(None).unwrap();
-        let (before, workers) = (niceness(), Workers::spawn(|| ()).unwrap());
-        let (sender, answer) = bounded(1);
-        workers.write(Box::new(move || {
-            sender.send(niceness()).unwrap();
-            Ok(String::new())
-        }));
-        assert_eq!(answer.recv().unwrap(), (before + 5).min(19));
-        assert_eq!(niceness(), before);
+        Task::VARIANTS.iter().for_each(|&task| self.send(0, Order::Discard(task)));
     }
 }

@@ -1,44 +1,27 @@
-//! The thread that trains a network, or two in a race.
+//! The runs that the window trains: one, or two in a race.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Receiver, TryRecvError};
-
-use super::{News, Outbox};
+use super::{News, Order, Outbox};
 use crate::io::{Case, Outcome};
 use crate::model::Fault;
-use crate::numerics::solution::Stopped;
 use crate::numerics::solve::Answer;
 use crate::numerics::train::{Budget, Marker, Run, Timeline};
+use crate::numerics::{Job, Stopped};
+use crate::platform::Stopwatch;
 
-/// The least time between two snapshots of a running network.
-const INTERVAL: Duration = Duration::from_millis(80);
+/// The least seconds between two snapshots of a running network.
+const INTERVAL: f64 = 0.08;
 /// More collocation points than this are thinned out for showing.
 const MOST_MARKERS: usize = 12_000;
 
 /// A run to set up.
 pub(crate) struct Entry {
-    pub(crate) ticket: u64,
     pub(crate) case: Case,
     /// What it goes on from.
     pub(crate) earlier: Option<Snapshot>,
     pub(crate) reference: Answer,
     pub(crate) seconds: Option<f64>,
-}
-
-/// All but the first concern every run that has been set up.
-pub(crate) enum Order {
-    /// Adds a paused run.
-    Begin(Box<Entry>),
-    Play,
-    Pause,
-    Step,
-    /// A better direct solve to measure against.
-    Measure(Box<Answer>),
-    Discard,
-    #[cfg(test)]
-    Panic,
 }
 
 /// A run as it stands.
@@ -50,93 +33,82 @@ pub(crate) struct Snapshot {
     pub(crate) stopped: Option<Stopped>,
 }
 
-struct Session {
+pub(super) struct Session {
+    pub(super) ticket: u64,
     case: Arc<Case>,
-    ticket: u64,
     run: Run,
     timeline: Timeline,
     playing: bool,
     stopped: Option<Stopped>,
-    reported: Instant,
+    reported: Stopwatch,
 }
 
-pub(super) fn serve(orders: &Receiver<Order>, outbox: &Outbox) {
-    let mut sessions: Vec<Session> = Vec::new();
-    loop {
-        // The run that has had the least time goes next, so a race is on equal terms.
-        let playing = sessions.iter().filter(|session| session.playing);
-        let next =
-            playing.min_by(|a, b| a.run.record().seconds.total_cmp(&b.run.record().seconds)).map(|next| next.ticket);
-        match if next.is_some() { orders.try_recv() } else { orders.recv().map_err(|_| TryRecvError::Disconnected) } {
-            Err(TryRecvError::Disconnected) => return,
-            Ok(Order::Discard) => sessions.clear(),
-            Ok(Order::Begin(entry)) => {
-                outbox.guard(entry.ticket, || {
-                    let mut session = Session::new(*entry)?;
-                    session.report(outbox);
-                    sessions.push(session);
-                    Ok(())
-                });
-            }
-            Ok(Order::Measure(reference)) => sessions.retain_mut(|session| {
-                outbox.guard(session.ticket, || {
-                    session.run.measure_against(&reference)?;
-                    session.timeline.add(&session.run);
-                    session.report(outbox);
-                    Ok(())
-                })
-            }),
-            order => sessions.retain_mut(|session| {
-                outbox.guard(session.ticket, || {
-                    if order.is_ok() || next == Some(session.ticket) {
-                        session.obey(order.as_ref().ok(), outbox);
-                    }
-                    Ok(())
-                })
-            }),
+/// Trains until an order waits. The run that has had the least time goes next, so a race is on equal terms.
+pub(super) fn play(sessions: &mut [Session], outbox: &Outbox<'_>) {
+    let by_time = |a: &&mut Session, b: &&mut Session| a.run.record().seconds.total_cmp(&b.run.record().seconds);
+    while !(outbox.post.has_mail)()
+        && let Some(next) = sessions.iter_mut().filter(|session| session.playing).min_by(by_time)
+    {
+        next.step(outbox);
+        if !next.playing || next.reported.seconds() >= INTERVAL {
+            next.report(outbox);
         }
     }
 }
 
 impl Session {
-    fn new(Entry { ticket, case, earlier, reference, seconds }: Entry) -> Result<Self, Fault> {
+    pub(super) fn begin(
+        ticket: u64,
+        Entry { case, earlier, reference, seconds }: Entry,
+        outbox: &Outbox<'_>,
+    ) -> Result<Self, Fault> {
         let budget = Budget { iterations: Some(usize::MAX / 2), seconds, tolerance: None };
         let run = match &earlier {
             Some(earlier) => earlier.outcome.resume(Some(&reference), budget)?,
             None => Run::new(&case.setup()?, Some(&reference), budget)?,
         };
         let timeline = earlier.map_or_else(|| Timeline::new(run.record(), run.solution()), |earlier| earlier.timeline);
-        Ok(Self {
-            case: Arc::new(case),
+        let mut session = Self {
             ticket,
+            case: Arc::new(case),
             stopped: run.due(),
             run,
             timeline,
             playing: false,
-            reported: Instant::now(),
-        })
+            reported: Stopwatch::start(),
+        };
+        session.report(outbox);
+        Ok(session)
     }
 
-    /// Carries out an order, or with none takes the next step.
-    fn obey(&mut self, order: Option<&Order>, outbox: &Outbox) {
-        #[cfg(test)]
-        assert!(!matches!(order, Some(Order::Panic)), "a fault planted by a test");
-        if matches!(order, None | Some(Order::Step)) && self.stopped.is_none() {
-            self.stopped = self.run.step();
+    pub(super) fn obey(&mut self, order: &Order, outbox: &Outbox<'_>) {
+        if let Order::Refer(reference) = order {
+            self.run.measure_against(reference).unwrap_or_else(|fault| outbox.send(self.ticket, News::Refused(fault)));
             self.timeline.add(&self.run);
+        } else {
+            self.playing = matches!(order, Order::Play) && self.stopped.is_none();
         }
-        self.playing = matches!(order, None | Some(Order::Play)) && self.stopped.is_none();
-        if !self.playing || self.reported.elapsed() >= INTERVAL {
-            self.report(outbox);
+        if matches!(order, Order::Step) && self.stopped.is_none() {
+            self.step(outbox);
         }
+        self.report(outbox);
     }
 
-    fn report(&mut self, outbox: &Outbox) {
-        let (markers, outcome) =
-            (self.run.markers(), Outcome::of_run(&self.case, &self.run, self.stopped.unwrap_or(Stopped::Cancelled)));
+    fn step(&mut self, outbox: &Outbox<'_>) {
+        self.stopped = self.run.step(&|| false).unwrap_or_else(|fault| {
+            outbox.send(self.ticket, News::Refused(fault));
+            Some(Stopped::Cancelled)
+        });
+        self.playing &= self.stopped.is_none();
+        self.timeline.add(&self.run);
+    }
+
+    fn report(&mut self, outbox: &Outbox<'_>) {
+        let outcome = Outcome::of_run(&self.case, &self.run, self.stopped.unwrap_or(Stopped::Cancelled));
+        let markers = self.run.markers();
         let markers = markers.iter().step_by(markers.len() / MOST_MARKERS + 1).copied().collect();
         let snapshot = Snapshot { outcome, timeline: self.timeline.clone(), markers, stopped: self.stopped };
         outbox.send(self.ticket, News::Trained(Box::new(snapshot)));
-        self.reported = Instant::now();
+        self.reported = Stopwatch::start();
     }
 }

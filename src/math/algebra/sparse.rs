@@ -57,12 +57,12 @@ impl Elimination {
     }
 
     /// The numbers that the factor holds.
-    pub(crate) fn entries(&self) -> usize {
-        self.order.iter().map(|&node| self.height(node) * self.sizes[node]).sum()
+    pub(crate) fn entries(&self) -> u64 {
+        self.order.iter().map(|&node| self.height(node) as u64 * self.sizes[node] as u64).sum()
     }
 
-    pub(crate) fn operations(&self) -> usize {
-        self.order.iter().map(|&node| self.height(node).pow(2) * self.sizes[node]).sum()
+    pub(crate) fn operations(&self) -> u64 {
+        self.order.iter().map(|&node| (self.height(node) as u64).pow(2) * self.sizes[node] as u64).sum()
     }
 
     fn row_of(&self, column: usize, node: usize) -> Option<usize> {

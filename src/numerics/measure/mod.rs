@@ -1,42 +1,15 @@
-//! What the window's inspectors show of a solution: a corner close up, a cut along a line, integrals and modes.
+//! What the window's inspectors show of a solution: a corner close up, a cut along a line, and integrals.
 
 mod integrals;
 
-use std::sync::Arc;
-
 use super::solution::{Solution, View};
-use crate::io::picture::{Detail, Field, Picture, Renderer, Subject};
 use crate::math::{Point, length};
-use crate::model::{Corner, Fault, VertexId};
+use crate::model::{Corner, Fault};
 
 pub(crate) use integrals::Integrals;
 
 /// How many powers of ten a corner can be magnified by.
 pub(crate) const DEEPEST: u8 = 6;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Topic {
-    /// A vertex, magnified by a power of ten.
-    Corner(VertexId, u8),
-    /// A line, in the user's units.
-    Line([Point; 2]),
-    Modes,
-}
-
-#[derive(Clone)]
-pub(crate) struct Question {
-    /// All of one problem, each with the ticket of its run. The direct solve comes first, with zero.
-    pub(crate) solutions: Vec<(u64, Arc<Solution>)>,
-    pub(crate) view: View,
-    pub(crate) topic: Topic,
-}
-
-impl PartialEq for Question {
-    fn eq(&self, other: &Self) -> bool {
-        let addresses = |question: &Self| question.solutions.iter().map(|(_, s)| Arc::as_ptr(s)).collect::<Vec<_>>();
-        (self.view, self.topic) == (other.view, other.topic) && addresses(self) == addresses(other)
-    }
-}
 
 /// One solution near a corner, in the user's units.
 pub(crate) struct Closeup {
@@ -54,13 +27,6 @@ pub(crate) struct Cut {
     pub(crate) integrals: Integrals,
 }
 
-/// Lists have an entry for each solution, and the modes are those of the last.
-pub(crate) enum Finding {
-    Corner(Vec<Closeup>),
-    Line(Vec<Cut>),
-    Modes(Vec<Picture>),
-}
-
 /// θ of the ray on which the leading term is large.
 pub(crate) fn ray(corner: &Corner) -> f64 {
     corner.angle * if !corner.is_mixed() && !corner.is_sine() { 0.25 } else { 0.5 }
@@ -71,7 +37,7 @@ pub(crate) fn arc_radius(corner: &Corner, depth: u8) -> f64 {
     0.5 * corner.clearance * 0.1_f64.powi(depth.into())
 }
 
-fn closeup(solution: &Solution, corner: &Corner, depth: u8, view: View) -> Closeup {
+pub(crate) fn closeup(solution: &Solution, corner: &Corner, depth: u8, view: View) -> Closeup {
     let (scale, radius) = (solution.problem.domain.scale, arc_radius(corner, depth));
     let along = |radii: &[f64]| {
         solution.jets(&radii.iter().map(|r| corner.at + corner.ray(ray(corner)) * r).collect::<Vec<_>>(), view)
@@ -94,7 +60,7 @@ fn closeup(solution: &Solution, corner: &Corner, depth: u8, view: View) -> Close
     }
 }
 
-fn cut(solution: &Solution, [from, to]: [Point; 2], view: View) -> Result<Cut, Fault> {
+pub(crate) fn cut(solution: &Solution, [from, to]: [Point; 2], view: View) -> Result<Cut, Fault> {
     let shares: Vec<f64> = (0..=400).map(|k| f64::from(k) / 400.0).collect();
     let points: Vec<_> = shares.iter().map(|share| from + (to - from) * share).map(|p| [p.re, p.im, view.z]).collect();
     let sample = |(share, row): (&f64, Vec<f64>)| [share * length(to - from), row[0], row[1].hypot(row[2])];
@@ -104,45 +70,16 @@ fn cut(solution: &Solution, [from, to]: [Point; 2], view: View) -> Result<Cut, F
     })
 }
 
-fn modes(solution: &Arc<Solution>, view: View) -> Result<Vec<Picture>, Fault> {
-    let (mut renderer, detail) = (Renderer::default(), Detail { quick: true, region: None });
-    let subject = |mode| Subject { detail, ..Subject::new(solution, Field::Solution, View { mode, ..view }) };
-    (0..solution.eigenvalues.len()).map(|mode| renderer.paint(&subject(mode))).collect()
-}
-
-impl Question {
-    pub(crate) fn answer(&self) -> Result<Finding, Fault> {
-        let mut solutions = self.solutions.iter().map(|(_, solution)| solution);
-        Ok(match self.topic {
-            Topic::Corner(id, depth) => {
-                let near = |solution: &Arc<Solution>| {
-                    let corner = solution.problem.domain.corners.iter().find(|corner| corner.id == id)?;
-                    Some(closeup(solution, corner, depth, self.view))
-                };
-                Finding::Corner(solutions.filter_map(near).collect())
-            }
-            Topic::Line(line) => {
-                Finding::Line(solutions.map(|solution| cut(solution, line, self.view)).collect::<Result<_, _>>()?)
-            }
-            Topic::Modes => {
-                Finding::Modes(solutions.next_back().map_or(Ok(Vec::new()), |last| modes(last, self.view))?)
-            }
-        })
-    }
-}
-
 #[cfg(test)]
 mod tests {
-    use std::f64::consts::PI;
+    use std::{f64::consts::PI, sync::Arc};
 
     use super::*;
     use crate::model::{Draft, Problem};
-    use crate::numerics::solution::Solution;
-    use crate::numerics::solve;
-    use crate::numerics::solve::Watch;
+    use crate::numerics::{solution::Solution, solve};
 
     fn solved(draft: Draft) -> Arc<Solution> {
-        solve::solve(&Arc::new(Problem::new(&draft).unwrap()), 1e-9, &Watch::NONE).unwrap().solution
+        solve::solve(&Arc::new(Problem::new(&draft).unwrap()), 1e-9).unwrap().solution
     }
 
     #[test]

@@ -11,7 +11,6 @@ mod piecewise;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use strum::{IntoStaticStr, VariantArray};
 
 use super::enrichment::Cutoff;
 use crate::math::{Jet, Jet3, Point, Site, length};
@@ -22,23 +21,6 @@ pub(crate) use piecewise::Piecewise;
 
 /// Fewer points than this are not worth another thread.
 const LEAST_SHARE: usize = 256;
-
-/// Why a solver stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "kebab-case")]
-pub(crate) enum Stopped {
-    /// It met the tolerance.
-    Converged,
-    /// The recipe ended.
-    Finished,
-    /// Time, iterations or memory ran out.
-    Budget,
-    /// It no longer improves.
-    Stalled,
-    /// Its numbers became undefined; the last good ones are kept.
-    Diverged,
-    Cancelled,
-}
 
 /// Which plane picture of a solution is meant.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

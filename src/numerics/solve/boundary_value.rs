@@ -5,17 +5,19 @@ use std::sync::Arc;
 use faer::Mat;
 use rayon::prelude::*;
 
-use super::effort::Effort;
-use super::ladder::{Climber, Fit, Halt, Rung, Verdict, climb};
+use super::ladder::{Climber, Fit, Halt, Ladder, Rung, Verdict};
 use super::leak::{Leak, leaks};
 use super::local::{LocalSystem, Space};
 use super::system::{Blocks, System};
+use super::work::Work;
+use super::{Answer, Progress, Strategy};
 use crate::math::{Curve, Rule, gauss, length, relative};
 use crate::model::{Extractor, Fault, Functional, Problem, Slice};
 use crate::numerics::solution::{
-    Body, Component, Piecewise, Stopped,
+    Body, Component, Piecewise, Solution,
     layout::{Layout, Patch},
 };
+use crate::numerics::{Interrupt, Stopped};
 
 /// The largest screening times a patch's radius, beyond which its Bessel functions would overflow.
 const STEEPEST: f64 = 150.0;
@@ -75,9 +77,9 @@ pub(super) fn extractor(slice: &Slice<'_>, layout: &Layout, mass: f64) -> Extrac
     Extractor::new(slice.domain(), mass, Extractor::FINE, &|corner| radii[corner])
 }
 
-struct BoundaryValue<'a> {
-    slice: &'a Slice<'a>,
+pub(super) struct BoundaryValue {
     goal: Goal,
+    mass: f64,
     probe: Option<Probe>,
 }
 
@@ -86,44 +88,45 @@ pub(super) fn largest(gammas: impl IntoIterator<Item = f64>) -> f64 {
     gammas.into_iter().fold(0.0, |most, gamma| most.max(gamma.abs()))
 }
 
-impl BoundaryValue<'_> {
-    /// The mean of a weakly held u, from mass·∫u + ∮αu = ∫f + ∮g, and what rounding may leave in it.
-    fn known_mean(&self, system: &System) -> Option<(f64, f64)> {
-        let (slice, domain) = (self.slice, self.slice.domain());
-        let hold = slice.mass * domain.area()
-            + domain.edges.iter().map(|edge| edge.operator.alpha * edge.curve.length()).sum::<f64>();
-        if domain.edges.iter().any(|edge| edge.operator.is_essential()) || hold == 0.0 || hold >= WEAK * domain.area() {
-            return None;
-        }
-        let sums = |local: &LocalSystem| {
-            let (rule, walls) = (&local.source.rule, local.walls.iter());
-            let inside = rule.points.iter().zip(&rule.weights).map(|(&p, weight)| weight * slice.source(p));
-            let terms = inside.chain(walls.map(|wall| wall.length * slice.data(wall.edge, wall.at)));
-            terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
-        };
-        let (sums, sizes): (Vec<f64>, Vec<f64>) = system.locals.par_iter().map(sums).unzip();
-        let [sum, size] = [sums, sizes].map(|parts| parts.iter().sum::<f64>() / hold);
-        sum.is_finite().then_some((sum, 4.0 * f64::EPSILON * size))
+/// The mean of a weakly held u, from mass·∫u + ∮αu = ∫f + ∮g, and what rounding may leave in it.
+fn known_mean(slice: &Slice<'_>, system: &System) -> Option<(f64, f64)> {
+    let domain = slice.domain();
+    let hold = slice.mass * domain.area()
+        + domain.edges.iter().map(|edge| edge.operator.alpha * edge.curve.length()).sum::<f64>();
+    if domain.edges.iter().any(|edge| edge.operator.is_essential()) || hold == 0.0 || hold >= WEAK * domain.area() {
+        return None;
     }
+    let sums = |local: &LocalSystem| {
+        let (rule, walls) = (&local.source.rule, local.walls.iter());
+        let inside = rule.points.iter().zip(&rule.weights).map(|(&p, weight)| weight * slice.source(p));
+        let terms = inside.chain(walls.map(|wall| wall.length * slice.data(wall.edge, wall.at)));
+        terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
+    };
+    let (sums, sizes): (Vec<f64>, Vec<f64>) = system.locals.par_iter().map(sums).unzip();
+    let [sum, size] = [sums, sizes].map(|parts| parts.iter().sum::<f64>() / hold);
+    sum.is_finite().then_some((sum, 4.0 * f64::EPSILON * size))
+}
 
-    /// The coefficients of the polynomial for the source of u − `base` on a patch, and the L² norm of what it misses.
-    fn fit_source(&self, local: &LocalSystem, base: f64) -> Result<(Mat<f64>, f64), Fault> {
-        let (rule, span) = (&local.source.rule, &local.source.span);
-        let mut values = Mat::zeros(span.q.nrows(), 1);
-        for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
-            values[(i, 0)] = weight.sqrt() * (self.slice.checked_source(p)? - self.slice.mass * base);
-        }
-        let coordinates = span.remove_from(values.as_mut(), 2);
-        Ok((span.coefficients(coordinates.as_ref()), values.get(..rule.points.len(), ..).norm_l2()))
+/// The coefficients of the polynomial for the source of u − `base` on a patch, and the L² norm of what it misses.
+fn fit_source(slice: &Slice<'_>, local: &LocalSystem, base: f64) -> Result<(Mat<f64>, f64), Fault> {
+    let (rule, span) = (&local.source.rule, &local.source.span);
+    let mut values = Mat::zeros(span.q.nrows(), 1);
+    for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
+        values[(i, 0)] = weight.sqrt() * (slice.checked_source(p)? - slice.mass * base);
     }
+    let coordinates = span.remove_from(values.as_mut(), 2);
+    Ok((span.coefficients(coordinates.as_ref()), values.get(..rule.points.len(), ..).norm_l2()))
+}
 
+impl BoundaryValue {
     fn measure(
         &mut self,
+        slice: &Slice<'_>,
         piecewise: Piecewise,
         [degree, source_degree]: [usize; 2],
         base: Option<f64>,
     ) -> Approximation {
-        let (slice, layout) = (self.slice, &piecewise.layout);
+        let layout = &piecewise.layout;
         self.probe.take_if(|probe| !Arc::ptr_eq(&probe.layout, layout));
         let probe = self.probe.get_or_insert_with(|| {
             let extractor = extractor(slice, layout, slice.mass);
@@ -159,19 +162,25 @@ fn mean(piecewise: &Piecewise, slice: &Slice<'_>, degree: usize) -> f64 {
     rule.integral(piecewise.values(&rule.points)) / rule.weights.iter().sum::<f64>()
 }
 
-impl Climber for BoundaryValue<'_> {
+impl Climber for BoundaryValue {
     type Result = Approximation;
 
-    fn fit(&mut self, layout: &Arc<Layout>, degree: usize, effort: &Effort<'_>) -> Result<Fit<Approximation>, Halt> {
-        let slice = self.slice;
+    fn fit(
+        &mut self,
+        slice: &Slice<'_>,
+        layout: &Arc<Layout>,
+        degree: usize,
+        work: &Work,
+        interrupt: Interrupt<'_>,
+    ) -> Result<Fit<Approximation>, Halt> {
         let source_degree = (2 * degree / 3).min(degree - 2).min(slice.source_degree().unwrap_or(usize::MAX));
-        let system = System::new(Space { slice, mass: slice.mass, degree, source_degree }, layout, effort)?;
-        let (base, rounding) = self.known_mean(&system).unzip();
+        let system = System::new(Space { slice, mass: slice.mass, degree, source_degree }, layout, work, interrupt)?;
+        let (base, rounding) = known_mean(slice, &system).unzip();
         let fit = |local| {
-            if effort.cancelled() {
+            if interrupt() {
                 Err(Stopped::Cancelled.into())
             } else {
-                Ok(self.fit_source(local, base.unwrap_or(0.0))?)
+                Ok(fit_source(slice, local, base.unwrap_or(0.0))?)
             }
         };
         let fits: Vec<Result<_, Halt>> = system.locals.par_iter().map(fit).collect();
@@ -189,7 +198,8 @@ impl Climber for BoundaryValue<'_> {
             |k: usize| 1.0 / (2.0 * (source_degree + 1) as f64 / layout.patches[k].radius() + slice.mass.sqrt());
         let residuals =
             (0..misfits.len()).map(|k| fitted.residuals[k].norm_l2().hypot(misfits[k] * reach(k))).collect();
-        let mut result = self.measure(system.piecewise(&fitted.coordinates, &sources), [degree, source_degree], base);
+        let mut result =
+            self.measure(slice, system.piecewise(&fitted.coordinates, &sources), [degree, source_degree], base);
         // A part that hangs by a thin neck moves at almost no cost, so the fit would rather leave its load unmet.
         let unmet = if slice.mass < 1.0 && fitted.unmet.0 > 1e-9 {
             (2.0 * fitted.unmet.0 / fitted.unmet.1).powi(2)
@@ -207,21 +217,21 @@ impl Climber for BoundaryValue<'_> {
         Ok(Fit { result, layout: Arc::clone(layout), residuals, unknowns: system.unknowns() })
     }
 
-    fn judge(&self, lower: &Fit<Approximation>, higher: &Fit<Approximation>) -> Verdict {
+    fn judge(&self, slice: &Slice<'_>, lower: &Fit<Approximation>, higher: &Fit<Approximation>) -> Verdict {
         let (low, high, patches) = (&lower.result, &higher.result, &higher.layout.patches);
         let probe = self.probe.as_ref().expect("a fit leaves its probe");
         let (remainder, norm) = (higher.remainder(lower), high.norm.max(self.goal.least_norm));
         let change = probe.rule.distance(&low.values, &high.values);
         // Two fits can agree and both be wrong. Then the residual still shows it, in its own patch at least.
-        let reach = |radius: f64| radius.min(self.slice.mass.sqrt().recip());
+        let reach = |radius: f64| radius.min(slice.mass.sqrt().recip());
         let local: f64 =
             patches.iter().zip(&higher.residuals).map(|(patch, r)| (r * reach(patch.radius())).powi(2)).sum();
         let leaked: f64 = high.leaks.iter().map(|leak| leak.error.powi(2)).sum();
         let error = (remainder * change).max(0.2 * local.sqrt()).max(high.unsettled * high.norm).hypot(leaked.sqrt());
-        let estimate = relative(error, norm).max(1e-13 + self.slice.domain().rounding);
+        let estimate = relative(error, norm).max(1e-13 + slice.domain().rounding);
 
         // A γ that vanishes, by symmetry say, is measured against the size of u.
-        let typical = norm / self.slice.domain().area().sqrt();
+        let typical = norm / slice.domain().area().sqrt();
         let allowed = GAMMA_SLACK
             * self.goal.tolerance
             * largest(high.gammas.iter().copied()).max(self.goal.least_gamma).max(0.01 * typical);
@@ -247,7 +257,7 @@ impl Climber for BoundaryValue<'_> {
             .collect();
         let influence = |patch: &Patch| {
             let on_gamma = |&(corner, exponent): &(usize, f64)| {
-                (length(patch.centre - self.slice.domain().corners[corner].at) + patch.radius()).powf(-exponent)
+                (length(patch.centre - slice.domain().corners[corner].at) + patch.radius()).powf(-exponent)
             };
             if estimate > self.goal.tolerance { patch.radius().sqrt() } else { largest(failing.iter().map(on_gamma)) }
         };
@@ -256,29 +266,33 @@ impl Climber for BoundaryValue<'_> {
             influence[leak.patch] = influence[leak.patch].max(5.0 * relative(leak.error, higher.residuals[leak.patch]));
         }
         // No refinement would reach what the mesh was not made for, so that adds nothing to the excess.
-        Verdict { estimate: estimate.max(relative(self.slice.problem.unresolved(), norm).min(1.0)), excess, influence }
+        Verdict { estimate: estimate.max(relative(slice.problem.unresolved(), norm).min(1.0)), excess, influence }
     }
 
     fn largest_radius(&self) -> f64 {
-        STEEPEST / self.slice.mass.sqrt()
+        STEEPEST / self.mass.sqrt()
     }
 }
 
-/// Climbs the ladder, from the degree that `digits` of this field usually take.
-pub(super) fn solve(
-    slice: &Slice<'_>,
-    goal: Goal,
-    digits: f64,
-    effort: &Effort<'_>,
-    publish: &dyn Fn(&Rung<Approximation>),
-) -> Result<(Arc<Rung<Approximation>>, Stopped), Halt> {
-    let mut climber = BoundaryValue { slice, goal, probe: None };
-    climb(
-        &mut climber,
-        slice.domain(),
-        slice.problem.mesh(f64::INFINITY)?,
-        (2.0 * digits).round() as usize,
-        effort,
-        publish,
-    )
+/// A ladder that starts from the degree that `digits` of this field usually take.
+pub(super) fn ladder(slice: &Slice<'_>, goal: Goal, digits: f64, work: Work) -> Result<Ladder<BoundaryValue>, Fault> {
+    let climber = BoundaryValue { goal, mass: slice.mass, probe: None };
+    Ladder::new(climber, slice.domain(), slice.problem.mesh(f64::INFINITY)?, (2.0 * digits).round() as usize, work)
+}
+
+pub(super) fn flat_ladder(problem: &Problem, tolerance: f64) -> Result<Ladder<BoundaryValue>, Fault> {
+    // Where u is its level but for rounding, there is nothing smaller to resolve.
+    let goal = Goal { tolerance, least_norm: 1e-9 * problem.level.abs() / problem.magnitude, least_gamma: 0.0 };
+    ladder(&problem.slice(), goal, -tolerance.log10(), Work::new(1))
+}
+
+impl Strategy for Ladder<BoundaryValue> {
+    fn step(&mut self, problem: &Arc<Problem>, interrupt: Interrupt<'_>) -> Result<Progress<Answer>, Halt> {
+        let Progress { better, stopped } = self.advance(&problem.slice(), interrupt)?;
+        let answer = |rung: &Rung<Approximation>| {
+            let (component, gammas) = rung.fit.result.component(problem);
+            rung.answer(Solution::new(Arc::clone(problem), vec![component], &[gammas], Vec::new()))
+        };
+        Ok(Progress { better: better.map(answer), stopped })
+    }
 }

@@ -11,18 +11,20 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
 use super::boundary_value::extractor;
-use super::effort::Effort;
-use super::ladder::{Climber, Fit, Halt, Rung, Verdict, climb};
+use super::ladder::{Climber, Fit, Halt, Ladder, Verdict};
 use super::local::{LocalSystem, Space};
 use super::system::{Blocks, Fitted, System};
+use super::work::Work;
+use super::{Answer, Progress, Strategy};
 use crate::math::algebra::{add_gram, add_product, krylov, product};
 use crate::math::bounding_box;
-use crate::model::{AxialMode, Domain, Edge, Problem, Slice};
+use crate::model::{AxialMode, Domain, Edge, Fault, Problem, Slice};
 use crate::numerics::solution::{
-    Body, Component, Piecewise, Solution, Stopped,
+    Body, Component, Piecewise, Solution,
     basis::Expansion,
     layout::{Layout, Patch},
 };
+use crate::numerics::{Interrupt, Stopped};
 
 /// Vectors beyond those wanted, which keep the last of these apart from the rest of the spectrum.
 const SPARE: usize = 3;
@@ -36,9 +38,10 @@ pub(super) struct Spectrum {
     unsettled: f64,
 }
 
-struct Eigen<'a> {
-    slice: &'a Slice<'a>,
+pub(super) struct Eigen {
     wanted: usize,
+    /// Whether the first eigenvalue is zero.
+    floats: bool,
     tolerance: f64,
     /// Just below the lowest eigenvalue, which spreads a crowded spectrum.
     shift: f64,
@@ -124,7 +127,7 @@ impl<'a> Operator<'a> {
     }
 }
 
-impl Eigen<'_> {
+impl Eigen {
     /// The last fit's modes with a little noise, which lets a mode that they lack grow.
     fn start(&self, operator: &Operator<'_>) -> Mat<f64> {
         let (mut rng, width) = (rand_chacha::ChaCha8Rng::seed_from_u64(0), self.wanted + SPARE);
@@ -150,24 +153,31 @@ impl Eigen<'_> {
 
     /// The size against which eigenvalue `k` is measured. A zero eigenvalue is exact.
     fn size(&self, values: &[f64], k: usize) -> f64 {
-        if k == 0 && self.slice.floats() { f64::INFINITY } else { values[k].abs() }
+        if k == 0 && self.floats { f64::INFINITY } else { values[k].abs() }
     }
 }
 
-impl Climber for Eigen<'_> {
+impl Climber for Eigen {
     type Result = Spectrum;
 
-    fn fit(&mut self, layout: &Arc<Layout>, degree: usize, effort: &Effort<'_>) -> Result<Fit<Spectrum>, Halt> {
+    fn fit(
+        &mut self,
+        slice: &Slice<'_>,
+        layout: &Arc<Layout>,
+        degree: usize,
+        work: &Work,
+        interrupt: Interrupt<'_>,
+    ) -> Result<Fit<Spectrum>, Halt> {
         let source_degree = (2 * degree / 3).min(degree - 2);
-        let system =
-            System::new(Space { slice: self.slice, mass: -self.shift, degree, source_degree }, layout, effort)?;
+        let system = System::new(Space { slice, mass: -self.shift, degree, source_degree }, layout, work, interrupt)?;
         let operator = Operator::new(&system, (1e-3 * self.tolerance).sqrt());
-        let width = self.wanted + SPARE;
-        let (length, samples) =
-            (operator.starts[system.locals.len()], operator.samples.iter().map(|pair| pair[0].nrows()).sum::<usize>());
-        let cycle =
-            width * (50 * (samples * length / system.locals.len() + 1000 * system.unknowns()) + 400 * width * length);
-        let proceed = || effort.spend(cycle as f64, (16 * width * length) as f64).is_ok();
+
+        let length = operator.starts[system.locals.len()] as u64;
+        let samples: u64 = operator.samples.iter().map(|pair| pair[0].nrows() as u64).sum();
+        let [width, patches, unknowns] =
+            [self.wanted + SPARE, system.locals.len(), system.unknowns()].map(|count| count as u64);
+        let cycle = width * (50 * (samples * length / patches + 1000 * unknowns) + 400 * width * length);
+        let proceed = || work.spend(cycle, 16 * width * length, interrupt).is_ok();
         let apply = |vectors: MatRef<'_, f64>| operator.project(&operator.images(vectors).samples);
         let pairs = krylov::largest(&apply, self.start(&operator), self.wanted, 1e-2 * self.tolerance.sqrt(), &proceed)
             .ok_or(Stopped::Diverged)?;
@@ -210,7 +220,7 @@ impl Climber for Eigen<'_> {
         } else {
             self.shift
         };
-        if self.slice.floats() {
+        if slice.floats() {
             values[0] = 0.0;
         }
         values.truncate(self.wanted);
@@ -223,10 +233,10 @@ impl Climber for Eigen<'_> {
         })
     }
 
-    fn judge(&self, lower: &Fit<Spectrum>, higher: &Fit<Spectrum>) -> Verdict {
+    fn judge(&self, slice: &Slice<'_>, lower: &Fit<Spectrum>, higher: &Fit<Spectrum>) -> Verdict {
         let (low, high) = (&lower.result.values, &higher.result.values);
         let change = (0..self.wanted).map(|k| (low[k] - high[k]).abs() / self.size(high, k)).fold(0.0, f64::max);
-        let floor = 1e-13 + self.slice.domain().rounding;
+        let floor = 1e-13 + slice.domain().rounding;
         let estimate = (higher.remainder(lower).max(0.5) * change)
             .max(10.0 * higher.residual().powi(2))
             .max(higher.result.unsettled)
@@ -286,13 +296,8 @@ fn lower_bound(domain: &Domain) -> f64 {
     0.99 * (std::f64::consts::PI / domain.edges.iter().map(width).fold(f64::INFINITY, f64::min)).powi(2)
 }
 
-pub(super) fn solve(
-    problem: &Problem,
-    tolerance: f64,
-    effort: &Effort<'_>,
-    publish: &dyn Fn(&Rung<Spectrum>),
-) -> Result<(Arc<Rung<Spectrum>>, Stopped), Halt> {
-    let (slice, domain, wanted) = (problem.slice(), &problem.domain, problem.equation.unknowns());
+pub(super) fn ladder(problem: &Problem, wanted: usize, tolerance: f64) -> Result<Ladder<Eigen>, Fault> {
+    let domain = &problem.domain;
     // Weyl's law for the area, and the lowest mode of a strip of the same mean width.
     let held = |edge: &Edge| {
         edge.curve.length() * edge.operator.alpha * edge.operator.response(domain.area() / domain.perimeter())
@@ -300,9 +305,9 @@ pub(super) fn solve(
     let fixed: f64 = domain.edges.iter().map(held).sum();
     let highest =
         4.0 * std::f64::consts::PI * (wanted + SPARE) as f64 / domain.area() + (fixed / domain.area()).powi(2);
-    let mut climber = Eigen {
-        slice: &slice,
+    let climber = Eigen {
         wanted,
+        floats: problem.slice().floats(),
         tolerance,
         shift: lower_bound(domain) - 1.0,
         lowest: 0.0,
@@ -310,5 +315,15 @@ pub(super) fn solve(
         previous: Vec::new(),
     };
     let degree = (-1.5 * tolerance.log10()).round().max(8.0) as usize;
-    climb(&mut climber, domain, problem.base_mesh.clone(), degree, effort, publish)
+    Ladder::new(climber, domain, problem.mesh(f64::INFINITY)?, degree, Work::new(1))
+}
+
+impl Strategy for Ladder<Eigen> {
+    fn step(&mut self, problem: &Arc<Problem>, interrupt: Interrupt<'_>) -> Result<Progress<Answer>, Halt> {
+        let Progress { better, stopped } = self.advance(&problem.slice(), interrupt)?;
+        Ok(Progress {
+            better: better.map(|rung| rung.answer(rung.fit.result.solution(problem, &rung.fit.layout))),
+            stopped,
+        })
+    }
 }

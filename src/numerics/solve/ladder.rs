@@ -6,21 +6,42 @@
 
 use std::sync::Arc;
 
-use super::effort::Effort;
+use super::{Progress, work::Work};
 use crate::math::{Point, algebra::squared_norm};
-use crate::model::{Domain, Fault, Mesh};
-use crate::numerics::solution::{Stopped, layout::Layout};
+use crate::model::{Domain, Fault, Mesh, Place, Slice};
+use crate::numerics::{Interrupt, Stopped, solution::layout::Layout};
 
 /// The difference between the two degrees of a rung.
 const STEP: usize = 3;
 const HIGHEST_DEGREE: usize = 21;
-/// Rungs without a fifth off the estimate, after which the ladder has stalled.
+/// The ladder has stalled after so many rungs that do not bring the excess below this share of its least.
 const PATIENCE: usize = 6;
+const REAL_GAIN: f64 = 0.8;
+/// A residual that falls by more than this from one degree to the next is smooth, so that a higher degree will pay.
+const SMOOTH_GAIN: f64 = 3.0;
+/// If more than this share of the patches is marked, halving them costs as much as a higher degree.
+const WIDESPREAD: f64 = 0.25;
 
 /// Why a fit could not be made.
 pub(super) enum Halt {
     Stopped(Stopped),
     Fault(Fault),
+}
+
+impl Halt {
+    pub(super) fn into_fault(self) -> Fault {
+        let why = match self {
+            Self::Fault(fault) => return fault,
+            Self::Stopped(Stopped::Cancelled) => {
+                "was not solved, because the solve was called off before its first result"
+            }
+            Self::Stopped(Stopped::Budget) => {
+                "is past the solver's limit of memory: use fewer vertices, or wider gaps between them"
+            }
+            Self::Stopped(_) => "cannot be solved in double precision: widen its thinnest parts",
+        };
+        Fault::new(Place::Whole, why)
+    }
 }
 
 impl From<Stopped> for Halt {
@@ -76,8 +97,15 @@ pub(super) struct Verdict {
 pub(super) trait Climber {
     type Result;
 
-    fn fit(&mut self, layout: &Arc<Layout>, degree: usize, effort: &Effort<'_>) -> Result<Fit<Self::Result>, Halt>;
-    fn judge(&self, lower: &Fit<Self::Result>, higher: &Fit<Self::Result>) -> Verdict;
+    fn fit(
+        &mut self,
+        slice: &Slice<'_>,
+        layout: &Arc<Layout>,
+        degree: usize,
+        work: &Work,
+        interrupt: Interrupt<'_>,
+    ) -> Result<Fit<Self::Result>, Halt>;
+    fn judge(&self, slice: &Slice<'_>, lower: &Fit<Self::Result>, higher: &Fit<Self::Result>) -> Verdict;
     /// The largest radius that a patch may have.
     fn largest_radius(&self) -> f64;
 }
@@ -88,9 +116,6 @@ pub(super) struct Rung<T> {
     /// How many rungs had been climbed.
     pub(super) count: usize,
 }
-
-/// The best rung, and why the climb ended.
-pub(super) type Summit<T> = (Arc<Rung<T>>, Stopped);
 
 fn lay_out(domain: &Domain, mut mesh: Mesh, largest_radius: f64) -> Result<Arc<Layout>, Fault> {
     loop {
@@ -115,75 +140,130 @@ fn mark<T>(domain: &Domain, fit: &Fit<T>, verdict: &Verdict) -> Vec<bool> {
     harms.iter().map(|&harm| harm > allowed.max(0.08 * worst).min(0.5 * worst)).collect()
 }
 
-/// Climbs from `degree` until the verdict is met. Each rung that is the best so far is shown to `publish`.
-pub(super) fn climb<C: Climber>(
-    climber: &mut C,
-    domain: &Domain,
-    mesh: Mesh,
-    mut degree: usize,
-    effort: &Effort<'_>,
-    publish: &dyn Fn(&Rung<C::Result>),
-) -> Result<Summit<C::Result>, Halt> {
-    let mut layout = lay_out(domain, mesh, climber.largest_radius())?;
-    degree = degree.clamp(STEP + 2, HIGHEST_DEGREE - STEP);
-    let first = loop {
-        // A very large mesh may fit in memory only at a lower degree.
-        match climber.fit(&layout, degree - STEP, effort) {
-            Err(Halt::Stopped(Stopped::Budget)) if degree > 2 * STEP + 1 => degree -= STEP,
-            other => break other?,
-        }
-    };
-    let mut lower = Arc::new(Rung { fit: first, estimate: f64::INFINITY, count: 0 });
-    let (mut best, mut least_excess, mut waited) = (Arc::clone(&lower), f64::INFINITY, 0);
-    publish(&best);
-    let mut ascend = || -> Result<Stopped, Halt> {
-        for count in 1.. {
-            let fit = climber.fit(&layout, degree, effort)?;
-            let verdict = climber.judge(&lower.fit, &fit);
-            let (marked, gain) = (mark(domain, &fit, &verdict), lower.fit.residual() / fit.residual());
-            let rung = Arc::new(Rung { fit, estimate: verdict.estimate, count });
-            waited = if verdict.excess < 0.8 * least_excess { 0 } else { waited + 1 };
-            if verdict.excess < least_excess || best.count == 0 {
-                (best, least_excess) = (Arc::clone(&rung), verdict.excess);
-                publish(&best);
-            }
-            let share = marked.iter().filter(|&&marked| marked).count() as f64 / marked.len() as f64;
-            if verdict.excess <= 1.0 {
-                return Ok(Stopped::Converged);
-            } else if waited >= PATIENCE || share == 0.0 {
-                break;
-            }
-            let reach = gain.powf((HIGHEST_DEGREE - degree) as f64 / STEP as f64);
-            if gain > 3.0
-                && degree + STEP <= HIGHEST_DEGREE
-                && (verdict.excess < gain || (share > 0.25 && reach > verdict.excess.sqrt()))
-            {
-                (lower, degree) = (rung, degree + STEP);
-                continue;
-            }
-            // At the limit of rounding or of the mesher, the best rung so far is the answer.
-            let finer =
-                layout.mesh.refined(domain, &marked).and_then(|mesh| lay_out(domain, mesh, climber.largest_radius()));
-            let Ok(finer) = finer else { break };
-            layout = finer;
-            lower =
-                Arc::new(Rung { fit: climber.fit(&layout, degree - STEP, effort)?, estimate: f64::INFINITY, count });
-        }
-        Ok(Stopped::Stalled)
-    };
-    let mut stopped = match ascend() {
-        Ok(stopped) | Err(Halt::Stopped(stopped)) => stopped,
-        Err(fault) => return Err(fault),
-    };
-    drop(lower);
-    // With no room for a higher degree, a lower one still gives an estimate.
-    if let Some(only) = Arc::get_mut(&mut best).filter(|only| only.count == 0 && stopped == Stopped::Budget)
-        && let Ok(below) = climber.fit(&layout, (degree - STEP).saturating_sub(STEP).max(2), &effort.share(1.0))
-        && below.unknowns < only.fit.unknowns
-    {
-        let verdict = climber.judge(&below, &only.fit);
-        only.estimate = verdict.estimate;
-        stopped = if verdict.excess <= 1.0 { Stopped::Converged } else { stopped };
+/// A climb under way.
+pub(super) struct Ladder<C: Climber> {
+    climber: C,
+    pub(super) work: Work,
+    layout: Arc<Layout>,
+    /// Of the next rung.
+    degree: usize,
+    /// The fit that it will be compared with, once that is made.
+    lower: Option<Arc<Rung<C::Result>>>,
+    pub(super) best: Option<Arc<Rung<C::Result>>>,
+    least_excess: f64,
+    count: usize,
+    /// The rungs since the last real gain.
+    waited: usize,
+}
+
+impl<C: Climber> Ladder<C> {
+    pub(super) fn new(climber: C, domain: &Domain, mesh: Mesh, degree: usize, work: Work) -> Result<Self, Fault> {
+        let layout = lay_out(domain, mesh, climber.largest_radius())?;
+        let degree = degree.clamp(STEP + 2, HIGHEST_DEGREE - STEP);
+        Ok(Self {
+            climber,
+            work,
+            layout,
+            degree,
+            lower: None,
+            best: None,
+            least_excess: f64::INFINITY,
+            count: 0,
+            waited: 0,
+        })
     }
-    Ok((best, stopped))
+
+    /// Makes one fit. Once there is any, whatever stops the climb leaves the best one as its result.
+    pub(super) fn advance(
+        &mut self,
+        slice: &Slice<'_>,
+        interrupt: Interrupt<'_>,
+    ) -> Result<Progress<&Rung<C::Result>>, Halt> {
+        let standing = |ladder: &Self| ladder.best.as_ref().map(|best| (best.count, best.estimate));
+        let before = standing(self);
+        let outcome = match self.lower.take() {
+            None => self.fit_lower(slice, interrupt).map(|()| None),
+            Some(lower) => self.fit_higher(slice, &lower, interrupt),
+        };
+        let stopped = match outcome {
+            Err(Halt::Stopped(Stopped::Budget)) if before.is_some() => Some(self.estimate_from_below(slice, interrupt)),
+            Err(Halt::Stopped(stopped)) if before.is_some() => Some(stopped),
+            other => other?,
+        };
+        Ok(Progress { better: self.best.as_deref().filter(|_| standing(self) != before), stopped })
+    }
+
+    fn fit_lower(&mut self, slice: &Slice<'_>, interrupt: Interrupt<'_>) -> Result<(), Halt> {
+        match self.climber.fit(slice, &self.layout, self.degree - STEP, &self.work, interrupt) {
+            // A very large mesh may fit in memory only at a lower degree.
+            Err(Halt::Stopped(Stopped::Budget)) if self.best.is_none() && self.degree > 2 * STEP + 1 => {
+                self.degree -= STEP
+            }
+            fit => {
+                let rung = Arc::new(Rung { fit: fit?, estimate: f64::INFINITY, count: self.count });
+                self.best.get_or_insert_with(|| Arc::clone(&rung));
+                self.lower = Some(rung);
+            }
+        }
+        Ok(())
+    }
+
+    fn fit_higher(
+        &mut self,
+        slice: &Slice<'_>,
+        lower: &Rung<C::Result>,
+        interrupt: Interrupt<'_>,
+    ) -> Result<Option<Stopped>, Halt> {
+        let domain = slice.domain();
+        let fit = self.climber.fit(slice, &self.layout, self.degree, &self.work, interrupt)?;
+        let verdict = self.climber.judge(slice, &lower.fit, &fit);
+        let marked = mark(domain, &fit, &verdict);
+        let share = marked.iter().filter(|&&marked| marked).count() as f64 / marked.len() as f64;
+        let gain = lower.fit.residual() / fit.residual();
+
+        self.count += 1;
+        self.waited = if verdict.excess < REAL_GAIN * self.least_excess { 0 } else { self.waited + 1 };
+        let rung = Arc::new(Rung { fit, estimate: verdict.estimate, count: self.count });
+        if verdict.excess < self.least_excess || self.count == 1 {
+            self.best = Some(Arc::clone(&rung));
+            self.least_excess = verdict.excess;
+        }
+        if verdict.excess <= 1.0 {
+            return Ok(Some(Stopped::Converged));
+        } else if self.waited >= PATIENCE || share == 0.0 {
+            return Ok(Some(Stopped::Stalled));
+        }
+
+        let reach = gain.powf((HIGHEST_DEGREE - self.degree) as f64 / STEP as f64);
+        let is_worthwhile = verdict.excess < gain || (share > WIDESPREAD && reach > verdict.excess.sqrt());
+        if gain > SMOOTH_GAIN && self.degree + STEP <= HIGHEST_DEGREE && is_worthwhile {
+            self.lower = Some(rung);
+            self.degree += STEP;
+            return Ok(None);
+        }
+        // At the limit of rounding or of the mesher, the best rung so far is the answer.
+        let finer = self
+            .layout
+            .mesh
+            .refined(domain, &marked)
+            .and_then(|mesh| lay_out(domain, mesh, self.climber.largest_radius()));
+        self.layout = finer.map_err(|_| Stopped::Stalled)?;
+        Ok(None)
+    }
+
+    /// With no room for a second fit of a higher degree, a lower one still gives the first an estimate.
+    fn estimate_from_below(&mut self, slice: &Slice<'_>, interrupt: Interrupt<'_>) -> Stopped {
+        let degree = self.degree.saturating_sub(2 * STEP).max(2);
+        if let Some(only) = self.best.as_mut().and_then(Arc::get_mut).filter(|only| only.count == 0)
+            && let Ok(below) = self.climber.fit(slice, &self.layout, degree, &self.work.afresh(), interrupt)
+            && below.unknowns < only.fit.unknowns
+        {
+            let verdict = self.climber.judge(slice, &below, &only.fit);
+            only.estimate = verdict.estimate;
+            if verdict.excess <= 1.0 {
+                return Stopped::Converged;
+            }
+        }
+        Stopped::Budget
+    }
 }

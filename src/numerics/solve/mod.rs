@@ -1,12 +1,12 @@
 //! The direct solve: the answer, the picture that follows the pointer, and the yardstick of training.
 //!
+//! It is a least-squares Trefftz method (Stojek, Int. J. Numer. Meth. Eng. 41, 1998; Monk and Wang, CMAME 175, 1999).
 //! The domain is tiled by patches. Each holds a short series that solves the equation exactly, and at
 //! a vertex that series includes the singular functions. One sparse least-squares problem joins the
 //! patches and meets the edge conditions. Everything is local, so holes, cracks and small features
 //! need nothing special, and the cost grows about in proportion to the number of vertices.
 
 mod boundary_value;
-mod effort;
 mod eigen;
 mod heights;
 mod ladder;
@@ -15,20 +15,22 @@ mod local;
 mod prism;
 mod source;
 mod system;
+mod work;
 
 use std::sync::Arc;
 
-use boundary_value::{Approximation, Goal};
-use effort::{Effort, MOST_OPERATIONS};
 use ladder::{Halt, Rung};
 
-use super::solution::{Solution, Stopped};
+use super::{Interrupt, Job, Stopped, finish, solution::Solution};
 use crate::math::Point;
-use crate::model::{Fault, Place, Problem};
+use crate::model::{Equation, Extent, Fault, Problem};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Answer {
     pub(crate) solution: Arc<Solution>,
+    /// That of the rung below.
+    #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window draws the difference"))]
+    pub(crate) previous: Option<Arc<Solution>>,
     /// The relative L² error of u, or that of the worst eigenvalue. Infinite until two fits can be compared.
     pub(crate) estimate: f64,
     /// [`Stopped::Budget`] on a rung that is not the last.
@@ -41,24 +43,14 @@ pub(crate) struct Answer {
     pub(crate) loss: f64,
 }
 
-/// How a caller follows a solve, and calls it off.
-pub(crate) struct Watch<'a> {
-    pub(crate) cancelled: &'a (dyn Fn() -> bool + Sync),
-    /// Sees each answer that is better than the last.
-    pub(crate) rung: &'a (dyn Fn(&Answer) + Sync),
-}
-
-impl Watch<'static> {
-    pub(crate) const NONE: Self = Self { cancelled: &|| false, rung: &|_| {} };
-}
-
 impl<T> Rung<T> {
-    fn answer(&self, solution: Solution, stopped: Stopped) -> Answer {
+    fn answer(&self, solution: Solution) -> Answer {
         Answer {
             worst: solution.problem.domain.user_from_unit(self.fit.worst()),
             solution: Arc::new(solution),
+            previous: None,
             estimate: self.estimate,
-            stopped,
+            stopped: Stopped::Budget,
             rungs: self.count,
             unknowns: self.fit.unknowns,
             loss: self.fit.residual().powi(2),
@@ -66,47 +58,73 @@ impl<T> Rung<T> {
     }
 }
 
-/// Solves to a relative `tolerance`, or as near to it as can be reached.
-pub(crate) fn solve(problem: &Arc<Problem>, tolerance: f64, watch: &Watch<'_>) -> Result<Answer, Fault> {
-    let effort = Effort::new(watch.cancelled, MOST_OPERATIONS);
-    let outcome = if problem.equation.is_eigen() {
-        let answer = |rung: &Rung<eigen::Spectrum>, stopped| {
-            rung.answer(rung.fit.result.solution(problem, &rung.fit.layout), stopped)
+/// What one step of a solve has brought.
+struct Progress<T> {
+    better: Option<T>,
+    stopped: Option<Stopped>,
+}
+
+/// How one kind of problem is solved.
+trait Strategy: Send {
+    fn step(&mut self, problem: &Arc<Problem>, interrupt: Interrupt<'_>) -> Result<Progress<Answer>, Halt>;
+}
+
+/// A direct solve under way. Each step is one fit, or on a prism one for each of a few z-modes.
+pub(crate) struct Solver {
+    problem: Arc<Problem>,
+    tolerance: f64,
+    strategy: Box<dyn Strategy>,
+    answer: Option<Answer>,
+    /// Whether the last step has improved the answer, and another will follow.
+    is_news: bool,
+}
+
+impl Solver {
+    /// It aims at a relative `tolerance`, or as near to it as can be reached.
+    pub(crate) fn new(problem: &Arc<Problem>, tolerance: f64) -> Result<Self, Fault> {
+        let strategy: Box<dyn Strategy> = match (problem.equation, problem.extent) {
+            (Equation::Eigen { modes }, _) => Box::new(eigen::ladder(problem, modes, tolerance)?),
+            (_, Extent::Prism(prism)) => Box::new(prism::Stack::new(problem, prism, tolerance)?),
+            (_, Extent::Plane) => Box::new(boundary_value::flat_ladder(problem, tolerance)?),
         };
-        eigen::solve(problem, tolerance, &effort, &|rung| (watch.rung)(&answer(rung, Stopped::Budget)))
-            .map(|(rung, stopped)| answer(&rung, stopped))
-    } else if let Some(prism) = problem.extent.prism() {
-        prism::solve(problem, prism, tolerance, &effort, watch.rung)
-    } else {
-        let answer = |rung: &Rung<Approximation>, stopped| {
-            let (component, gammas) = rung.fit.result.component(problem);
-            rung.answer(Solution::new(Arc::clone(problem), vec![component], &[gammas], Vec::new()), stopped)
-        };
-        let goal = Goal { tolerance, least_norm: 1e-9 * problem.level.abs() / problem.magnitude, least_gamma: 0.0 };
-        boundary_value::solve(&problem.slice(), goal, -tolerance.log10(), &effort, &|rung| {
-            (watch.rung)(&answer(rung, Stopped::Budget));
-        })
-        .map(|(rung, stopped)| answer(&rung, stopped))
-    };
-    let owning_up = |answer: Answer| match problem.layer.filter(|_| answer.estimate > tolerance) {
-        Some(layer) => Answer {
-            stopped: if answer.stopped == Stopped::Converged { Stopped::Stalled } else { answer.stopped },
-            worst: problem.domain.user_from_unit(layer.site.at),
-            ..answer
-        },
-        None => answer,
-    };
-    outcome.map(owning_up).map_err(|halt| match halt {
-        Halt::Fault(fault) => fault,
-        Halt::Stopped(Stopped::Cancelled) => {
-            Fault::new(Place::Whole, "was not solved, because the solve was called off before its first result")
+        Ok(Self { problem: Arc::clone(problem), tolerance, strategy, answer: None, is_news: false })
+    }
+
+    /// The answer on the way that the last step has found, if it has found a better one.
+    pub(crate) fn news(&self) -> Option<&Answer> {
+        self.answer.as_ref().filter(|_| self.is_news)
+    }
+
+    /// The answer of a solve that has ended. One that a thin layer spoils owns up to that.
+    pub(crate) fn into_answer(self) -> Answer {
+        let mut answer = self.answer.expect("a solve that ends with no answer is a fault");
+        if let Some(layer) = self.problem.layer.filter(|_| answer.estimate > self.tolerance) {
+            answer.worst = self.problem.domain.user_from_unit(layer.site.at);
+            answer.stopped = if answer.stopped == Stopped::Converged { Stopped::Stalled } else { answer.stopped };
         }
-        Halt::Stopped(Stopped::Budget) => Fault::new(
-            Place::Whole,
-            "is past the solver's limit of memory: use fewer vertices, or wider gaps between them",
-        ),
-        Halt::Stopped(_) => Fault::new(Place::Whole, "cannot be solved in double precision: widen its thinnest parts"),
-    })
+        answer
+    }
+}
+
+impl Job for Solver {
+    fn step(&mut self, interrupt: Interrupt<'_>) -> Result<Option<Stopped>, Fault> {
+        let Progress { better, stopped } = self.strategy.step(&self.problem, interrupt).map_err(Halt::into_fault)?;
+        self.is_news = better.is_some() && stopped.is_none();
+        if let Some(answer) = better {
+            let previous = self.answer.take().filter(|last| last.rungs != answer.rungs).map(|last| last.solution);
+            self.answer = Some(Answer { previous, ..answer });
+        }
+        if let Some((answer, stopped)) = self.answer.as_mut().zip(stopped) {
+            answer.stopped = stopped;
+        }
+        Ok(stopped)
+    }
+}
+
+/// Solves to the end, with nobody watching.
+pub(crate) fn solve(problem: &Arc<Problem>, tolerance: f64) -> Result<Answer, Fault> {
+    let mut solver = Solver::new(problem, tolerance)?;
+    finish(&mut solver).map(|_| solver.into_answer())
 }
 
 #[cfg(test)]

@@ -8,11 +8,12 @@ use std::sync::Arc;
 use faer::Mat;
 use rayon::prelude::*;
 
-use super::effort::Effort;
 use super::local::{LocalSystem, Space, neighbours};
 use super::source::rule_order;
+use super::work::Work;
 use crate::math::algebra::{BlockCholesky, Elimination, add_gram, add_product, product};
-use crate::numerics::solution::{Piecewise, Stopped, layout::Layout};
+use crate::numerics::solution::{Piecewise, layout::Layout};
+use crate::numerics::{Interrupt, Stopped};
 
 pub(super) struct System {
     pub(super) layout: Arc<Layout>,
@@ -34,22 +35,27 @@ pub(super) struct Fitted {
 }
 
 /// The floating-point operations and the stored numbers that a system will take, roughly.
-fn cost(space: Space<'_>, layout: &Layout, sizes: &[usize], plan: &Elimination) -> (f64, f64) {
+fn cost(space: Space<'_>, layout: &Layout, sizes: &[usize], plan: &Elimination) -> (u64, u64) {
     let monomials = (space.source_degree + 1) * (space.source_degree + 2) / 2;
     let bessel_terms = if space.mass == 0.0 { 1 } else { 10 };
     let (mut operations, mut entries) = (2 * plan.operations(), plan.entries());
     for (patch, &size) in layout.patches.iter().zip(sizes) {
         let rows = 2 * patch.quads.len() * (space.degree + 4) + 3 * size;
         let points = patch.quads.len() * rule_order(patch, space.source_degree).pow(2);
-        operations += rows * (10 * size * size + 50 * bessel_terms * (size + monomials));
-        operations += points * (10 * monomials * monomials + 100 * space.slice.source_cost());
-        entries += rows * (size + monomials) + 4 * size * size + (points + 2 * monomials) * monomials;
+        operations += rows as u64 * (10 * size * size + 50 * bessel_terms * (size + monomials)) as u64;
+        operations += points as u64 * (10 * monomials * monomials + 100 * space.slice.source_cost()) as u64;
+        entries += (rows * (size + monomials) + 4 * size * size + (points + 2 * monomials) * monomials) as u64;
     }
-    (operations as f64, entries as f64)
+    (operations, entries)
 }
 
 impl System {
-    pub(super) fn new(space: Space<'_>, layout: &Arc<Layout>, effort: &Effort<'_>) -> Result<Self, Stopped> {
+    pub(super) fn new(
+        space: Space<'_>,
+        layout: &Arc<Layout>,
+        work: &Work,
+        interrupt: Interrupt<'_>,
+    ) -> Result<Self, Stopped> {
         let patches = &layout.patches;
         let pairs =
             patches.iter().enumerate().flat_map(|(a, patch)| neighbours(patch).into_iter().map(move |b| [a, b]));
@@ -57,12 +63,11 @@ impl System {
         let sizes: Vec<_> = patches.iter().map(|patch| space.basis(patch).len()).collect();
         let plan = Elimination::new(sizes.clone(), links.iter().copied());
         let (operations, entries) = cost(space, layout, &sizes, &plan);
-        effort.spend(operations, entries)?;
+        work.spend(operations, entries, interrupt)?;
 
         let largest = (0..patches.len()).max_by(|&a, &b| patches[a].radius().total_cmp(&patches[b].radius()));
         let pinned = largest.filter(|_| space.slice.floats() && space.mass == 0.0);
-        let build =
-            |index| (!effort.cancelled()).then(|| LocalSystem::new(space, layout, index, pinned == Some(index)));
+        let build = |index| (!interrupt()).then(|| LocalSystem::new(space, layout, index, pinned == Some(index)));
         let locals: Vec<LocalSystem> =
             (0..patches.len()).into_par_iter().map(build).collect::<Option<_>>().ok_or(Stopped::Cancelled)?;
         let diagonal = |local: &LocalSystem| {

@@ -9,7 +9,7 @@ use super::*;
 use crate::model::{Condition, Domain, Draft, Kind, Prism, Vertex};
 
 fn solved(draft: Draft, tolerance: f64) -> Answer {
-    solve(&Arc::new(Problem::new(&draft).unwrap()), tolerance, &Watch::NONE).unwrap()
+    solve(&Arc::new(Problem::new(&draft).unwrap()), tolerance).unwrap()
 }
 
 #[track_caller]

@@ -3,7 +3,7 @@
 use super::newton::{FIRST_DAMPING, Newton, Residual};
 use super::objective::Objective;
 use super::{Learner, Loss, Marker, Method, OptimiserState};
-use crate::numerics::solution::{Enriched, Stopped};
+use crate::numerics::{Stopped, solution::Enriched};
 
 /// The steps between FIPINN's rounds of new points.
 const ROUND: usize = 25;

@@ -17,7 +17,7 @@ mod settings;
 mod setup;
 mod timeline;
 
-use std::{sync::Arc, time::Instant};
+use std::sync::Arc;
 
 use descent::Descent;
 use fitting::Fitting;
@@ -26,11 +26,13 @@ use history::History;
 use objective::Objective;
 use paper::Paper;
 
-use super::solution::{Body, Component, Enriched, Solution, Stopped, singular_terms};
+use super::solution::{Body, Component, Enriched, Solution, singular_terms};
 use super::solve::Answer;
 use super::train::collocation::Collocation;
+use super::{Interrupt, Job, Stopped};
 use crate::math::Site;
 use crate::model::{Equation, Fault, Place};
+use crate::platform::Stopwatch;
 
 pub(crate) use gauge::plotted_gammas;
 pub(crate) use history::{Record, relapse};
@@ -290,33 +292,19 @@ impl Run {
     }
 
     /// Takes one iteration, or a few of the `paper` recipe's, and says whether the run has ended.
-    pub(crate) fn step(&mut self) -> Option<Stopped> {
-        let (start, stage) = (Instant::now(), self.learner.stage());
+    fn iterate(&mut self) -> Option<Stopped> {
+        let (start, stage) = (Stopwatch::start(), self.learner.stage());
         let stride = if self.learner.progress().is_some() { STRIDE } else { 1 };
         let (most, mut taken, mut outcome) = (stride.min(self.iterations_left().unwrap_or(stride)), 0, Ok(()));
         // A slow iteration is reported alone, so that pausing and the time budget stay prompt.
-        while taken < most
-            && outcome.is_ok()
-            && self.learner.stage() == stage
-            && (taken == 0 || start.elapsed().as_secs_f64() < 0.25)
+        while taken < most && outcome.is_ok() && self.learner.stage() == stage && (taken == 0 || start.seconds() < 0.25)
         {
             outcome = self.learner.step();
             taken += usize::from(outcome.is_ok());
         }
         self.reading = self.gauge.read(self.learner.models());
-        self.note(self.record().iteration + taken, self.record().seconds + start.elapsed().as_secs_f64());
+        self.note(self.record().iteration + taken, self.record().seconds + start.seconds());
         outcome.err().filter(|&stopped| stopped == Stopped::Diverged).or(self.due()).or(outcome.err())
-    }
-
-    /// Steps to the end. `watch` sees the run after each step, and may end it.
-    pub(crate) fn finish(&mut self, mut watch: impl FnMut(&Self) -> Option<Stopped>) -> Stopped {
-        let mut stopped = self.due();
-        loop {
-            if let Some(stopped) = stopped {
-                return stopped;
-            }
-            stopped = self.step().or_else(|| watch(self));
-        }
     }
 
     pub(crate) fn solution(&self) -> &Arc<Solution> {
@@ -332,6 +320,12 @@ impl Run {
         self.learner.remember(&mut memory);
         memory.put("order", self.reading.order.iter().map(|&k| k as f64).collect());
         memory
+    }
+}
+
+impl Job for Run {
+    fn step(&mut self, interrupt: Interrupt<'_>) -> Result<Option<Stopped>, Fault> {
+        Ok(self.due().or_else(|| self.iterate()).or_else(|| interrupt().then_some(Stopped::Cancelled)))
     }
 }
 

@@ -14,8 +14,7 @@ use super::objective::Weighted;
 use crate::math::algebra::{
     Span, add_gram, add_product, backward, cholesky, column, column_mut, forward, product, squared_norm,
 };
-use crate::numerics::network::Weights;
-use crate::numerics::solution::{Enriched, Stopped};
+use crate::numerics::{Stopped, network::Weights, solution::Enriched};
 
 pub(super) const FIRST_DAMPING: f64 = 0.1;
 /// The share of a step at which its curvature is measured.

@@ -6,8 +6,9 @@
 use std::ops::Range;
 
 use super::{Learner, Loss, Marker, OptimiserState, Plan};
+use crate::numerics::Stopped;
 use crate::numerics::network::optimiser::{Adam, Lbfgs};
-use crate::numerics::solution::{Enriched, Stopped};
+use crate::numerics::solution::Enriched;
 
 const GROWTH: f64 = 1.5;
 /// The iterations over which γ must have held still, and by how much of its size it may have moved.

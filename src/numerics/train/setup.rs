@@ -16,6 +16,7 @@ use crate::numerics::solution::{
     enriched::{Band, EdgeFlux},
     singular_terms,
 };
+use crate::numerics::solve::{Answer, solve};
 
 /// A series' order is lowered until it has no more functions than this, over all z-modes.
 const MOST_FUNCTIONS: usize = 700;
@@ -79,6 +80,11 @@ impl Setup {
     /// Refuses what a run would refuse, before any time goes into a reference.
     pub(crate) fn check(&self) -> Result<(), Fault> {
         self.first_models().map(drop)
+    }
+
+    /// The direct solve that measures a run.
+    pub(crate) fn reference(&self) -> Result<Answer, Fault> {
+        solve(&self.problem, self.plan.reference_tolerance(&self.problem))
     }
 
     /// The weight of each [`super::Part`], when the penalties have grown by a factor.

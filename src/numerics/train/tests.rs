@@ -5,8 +5,7 @@ use strum::VariantArray;
 use super::{Method, Settings, paper::Landscape, *};
 use crate::io::{Case, Outcome, load_problem};
 use crate::model::{AxialMode, Condition, Draft, Prism};
-use crate::numerics::network::Engine;
-use crate::numerics::solve::{Watch, solve};
+use crate::numerics::{finish, network::Engine, solve::solve};
 
 fn preset(name: &str, change: impl FnOnce(&mut Settings)) -> Case {
     let mut case = load_problem(format!("preset:{name}")).unwrap();
@@ -16,7 +15,7 @@ fn preset(name: &str, change: impl FnOnce(&mut Settings)) -> Case {
 
 fn finished(case: &Case, reference: Option<&Answer>, iterations: Option<usize>) -> (Run, Stopped) {
     let mut run = Run::new(&case.setup().unwrap(), reference, Budget { iterations, ..Budget::default() }).unwrap();
-    let stopped = run.finish(|_| None);
+    let stopped = finish(&mut run).unwrap();
     (run, stopped)
 }
 
@@ -26,7 +25,7 @@ fn trained(case: &Case, iterations: Option<usize>) -> Outcome {
 }
 
 fn reference(case: &Case, tolerance: f64) -> Answer {
-    solve(&case.setup().unwrap().problem, tolerance, &Watch::NONE).unwrap()
+    solve(&case.setup().unwrap().problem, tolerance).unwrap()
 }
 
 /// The relative errors of u and of its regular part.
@@ -60,7 +59,7 @@ fn newton_gets_four_digits_round_holes_cracks_and_thin_parts() {
         let case = Case::from(draft);
         let budget = Budget { tolerance: Some(1e-4), iterations: Some(60), seconds: None };
         let mut run = Run::new(&case.setup().unwrap(), Some(&reference(&case, 1e-7)), budget).unwrap();
-        assert_eq!(run.finish(|_| None), Stopped::Converged, "polygon {k}: {}", run.estimate());
+        assert_eq!(finish(&mut run).unwrap(), Stopped::Converged, "polygon {k}: {}", run.estimate());
     }
 }
 

@@ -5,9 +5,10 @@ use egui::Ui;
 use super::plot;
 use super::plot::{Chart, Level, Style, Trace};
 use super::tabs::whose;
+use crate::jobs::inspection::{Finding, Topic};
 use crate::model::Corner;
 use crate::notation;
-use crate::numerics::measure::{Closeup, Finding, Topic, arc_radius, ray};
+use crate::numerics::measure::{Closeup, arc_radius, ray};
 use crate::studio::{study::Study, theme::Palette};
 
 /// The close-ups of this corner, the direct solve's first.

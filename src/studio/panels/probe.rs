@@ -4,8 +4,9 @@ use egui::{Rect, Sense, Sides, Ui, vec2};
 
 use super::plot::{Chart, Style, Trace};
 use super::tabs::whose;
+use crate::jobs::inspection::Finding;
 use crate::notation;
-use crate::numerics::measure::{Cut, Finding, Integrals};
+use crate::numerics::measure::{Cut, Integrals};
 use crate::studio::canvas::{Canvas, Selection};
 use crate::studio::outline::Outlines;
 use crate::studio::study::{Source, Study};

@@ -4,10 +4,10 @@ use egui::{Color32, Mesh, Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui, Widg
 
 use super::plot::{self, Chart, Style, Trace};
 use crate::io::picture::{ColourMap, Picture};
+use crate::jobs::inspection::Finding;
 use crate::math::Point;
 use crate::model::{Corner, Domain};
 use crate::notation;
-use crate::numerics::measure::Finding;
 use crate::numerics::solution::{Solution, View};
 use crate::studio::{study::Study, text, theme::Palette, widgets};
 

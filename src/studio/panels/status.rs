@@ -4,7 +4,7 @@ use egui::{Color32, Label, RichText, Sense, Ui, vec2};
 
 use crate::model::Place;
 use crate::notation;
-use crate::numerics::{solution::Stopped, train::relapse};
+use crate::numerics::{Stopped, train::relapse};
 use crate::studio::canvas::{Selection, Tool};
 use crate::studio::study::{Phase, Study, Training};
 use crate::studio::theme::Palette;

@@ -4,10 +4,10 @@ use egui::{Color32, ScrollArea, Ui};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::{closeup, learning, probe, runs, spectrum};
+use crate::jobs::inspection::{Question, Topic};
 use crate::jobs::sweep::sharpest;
 use crate::model::{Corner, Kind};
 use crate::notation::{self, Choice};
-use crate::numerics::measure::{Question, Topic};
 use crate::studio::canvas::{Overlay, Selection};
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;

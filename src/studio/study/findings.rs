@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::Study;
+use crate::jobs::inspection::{Finding, Question, Topic};
 use crate::jobs::sweep::{Sample, Sweep};
-use crate::numerics::measure::{Finding, Question, Topic};
+use crate::jobs::worker::{Order, Task};
 
 #[derive(Default)]
 pub(super) struct Findings {
@@ -40,7 +41,7 @@ impl Study {
         }
         if self.findings.last.as_ref().is_none_or(|(_, last, _)| *last != question) {
             let (revision, ticket) = (*revision, self.next_ticket());
-            self.workers.measure(ticket, question.clone());
+            self.workers.send(ticket, Order::Measure(question.clone()));
             self.findings.pending = Some((ticket, revision, question));
         }
     }
@@ -63,12 +64,12 @@ impl Study {
 
     pub(in crate::studio) fn start_sweep(&mut self, plan: Sweep) {
         let ticket = self.next_ticket();
-        self.workers.sweep(ticket, plan.clone());
+        self.workers.send(ticket, Order::Sweep(Box::new(plan.clone())));
         self.sweep = Some(Sweeping { ticket, plan, samples: Vec::new(), running: true });
     }
 
     pub(in crate::studio) fn stop_sweep(&mut self) {
-        self.workers.abandon_sweep();
+        self.workers.send(0, Order::Discard(Task::Sweep));
         self.sweep.iter_mut().for_each(|sweep| sweep.running = false);
     }
 

@@ -7,13 +7,14 @@ mod findings;
 mod pictures;
 mod training;
 
-use std::{sync::Arc, time::Instant};
+use std::{path::PathBuf, sync::Arc};
 
 use crate::io::{Case, Outcome};
 use crate::jobs::worker::{News, Order, Report, Solved, Task, Workers};
 use crate::model::{Domain, Draft, Fault, Formulas, Place};
 use crate::notation;
 use crate::numerics::solve::Answer;
+use crate::platform::Stopwatch;
 
 pub(super) use pictures::{Beside, Look, Shown, Source};
 pub(super) use training::{Phase, RUNS_KEPT, Training, run_name};
@@ -28,7 +29,7 @@ pub(super) struct Study {
     /// The same, without what matters only to training.
     posed: Draft,
     revision: u64,
-    revised: Instant,
+    revised: Stopwatch,
     /// The oldest revision whose results may still be shown.
     floor: u64,
     /// Whether the present revision is a step of a drag.
@@ -50,7 +51,7 @@ pub(super) struct Study {
     pub(super) sweep: Option<findings::Sweeping>,
     findings: findings::Findings,
     /// How the writing of files has gone, for the window to tell.
-    pub(super) written: Vec<Result<String, String>>,
+    pub(super) written: Vec<Result<PathBuf, String>>,
     pub(super) look: Look,
     pictures: pictures::Pictures,
 }
@@ -61,7 +62,7 @@ impl Study {
             workers,
             case: case.clone(),
             revision: 0,
-            revised: Instant::now(),
+            revised: Stopwatch::start(),
             floor: 0,
             quick: false,
             tickets: 0,
@@ -111,7 +112,7 @@ impl Study {
         self.retire_run();
         self.stop_sweep();
         self.revision += 1;
-        self.revised = Instant::now();
+        self.revised = Stopwatch::start();
         self.quick = quick;
         self.faults = Formulas::check(&self.case.draft);
         self.domain = Domain::new(&self.case.draft.outlines).map_err(|fault| self.faults.insert(0, fault)).ok();
@@ -121,10 +122,10 @@ impl Study {
         if !continuous || !self.faults.is_empty() {
             self.floor = self.revision;
             self.solved = None;
-            self.workers.abandon_solves_before(self.floor);
+            self.workers.send(0, Order::Discard(Task::Solve));
         }
         if self.faults.is_empty() {
-            self.workers.solve(self.revision, self.posed.clone(), quick);
+            self.workers.send(self.revision, Order::Solve { draft: Box::new(self.posed.clone()), quick });
         }
     }
 
@@ -136,13 +137,9 @@ impl Study {
                 News::Trained(snapshot) => self.accept_snapshot(ticket, *snapshot),
                 News::Measured(finding) => self.accept_finding(ticket, Some(finding)),
                 News::Swept(sample) => self.accept_sample(ticket, sample),
-                News::Written(outcome) => self.written.push(outcome),
+                News::Written(outcome) => self.written.push(outcome.map_err(|error| error.to_string())),
                 News::Painted(picture) => self.accept_picture(ticket, Some(picture)),
                 News::Refused(fault) => self.accept_fault(task, ticket, fault),
-                News::Crashed(text) => {
-                    let message = format!("an internal fault stopped the computation ({text}). Your drawing is safe.");
-                    self.accept_fault(task, ticket, Fault { place: Place::Whole, message, at: None, partner: None });
-                }
             }
         }
         self.begin_when_ready();
@@ -153,7 +150,7 @@ impl Study {
         let worse = self.solved().is_some_and(|old| solved.answer.estimate > old.answer.estimate);
         if revision >= self.floor && (solved.finished || solved.quick || !worse) {
             if revision == self.revision && self.training.is_some() {
-                self.workers.train(Order::Measure(Box::new(solved.answer.clone())));
+                self.workers.send(0, Order::Refer(Box::new(solved.answer.clone())));
             }
             self.solved = Some((revision, solved));
         }

@@ -1,15 +1,16 @@
 //! Asks the painter for the picture that the window should show, one at a time.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use super::Study;
 use crate::io::picture::{Detail, Field, Picture, Region, Subject};
+use crate::jobs::worker::Order;
 use crate::model::Kind;
 use crate::numerics::solution::{Solution, View};
+use crate::platform::Stopwatch;
 
-/// How long a picture of an older revision may pass for current.
-const GRACE: Duration = Duration::from_millis(400);
+/// For how many seconds a picture of an older revision may pass for current.
+const GRACE: f64 = 0.4;
 
 /// Whose field is shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +54,7 @@ pub(in crate::studio) struct Shown {
     /// Whose field it is, and whose is beside it.
     pub(in crate::studio) captions: [String; 2],
     revision: u64,
-    arrived: Instant,
+    arrived: Stopwatch,
 }
 
 struct Request {
@@ -97,7 +98,7 @@ impl Study {
 
     /// Whether a picture shows an earlier state of the problem, and has for long enough to mislead.
     pub(in crate::studio) fn is_outdated(&self, shown: &Shown) -> bool {
-        let waited = if self.quick { shown.arrived } else { shown.arrived.max(self.revised) }.elapsed();
+        let waited = shown.arrived.seconds().min(if self.quick { f64::INFINITY } else { self.revised.seconds() });
         shown.revision != self.revision && (!self.faults.is_empty() || waited > GRACE)
     }
 
@@ -137,7 +138,7 @@ impl Study {
         self.pictures.request = Some(Request { ticket, source: self.source(), revision, captions });
         self.pictures.subject = Some(subject.clone());
         self.pictures.busy = true;
-        self.workers.paint(ticket, subject);
+        self.workers.send(ticket, Order::Paint(Box::new(subject)));
     }
 
     /// A run of this problem at the moment in sight, with its caption.
@@ -164,7 +165,9 @@ impl Study {
         let compares = network.is_some() || beside.is_some();
         let (yardstick, truth) = match field {
             _ if compares => (Some(&solved.answer.solution), "the direct solve"),
-            Field::Error if self.case.draft.exact.is_none() => (Some(solved.previous.as_ref()?), "its previous rung"),
+            Field::Error if self.case.draft.exact.is_none() => {
+                (Some(solved.answer.previous.as_ref()?), "its previous rung")
+            }
             _ => (None, "the exact solution"),
         };
         let (solution, mut caption) = network.unwrap_or_else(direct);
@@ -194,7 +197,7 @@ impl Study {
         if let Some(Request { source, revision, captions, .. }) = pictures.request.take().filter(wanted) {
             pictures.count += 1;
             pictures.shown[source as usize] =
-                picture.map(|picture| Shown { picture, captions, revision, arrived: Instant::now() });
+                picture.map(|picture| Shown { picture, captions, revision, arrived: Stopwatch::start() });
         }
     }
 }

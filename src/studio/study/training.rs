@@ -1,18 +1,18 @@
 //! The window's side of training: the present run, its rival in a race, and the runs that are kept.
 
-use std::{sync::Arc, time::Duration};
+use std::sync::Arc;
 
 use super::{Beside, Source, Study, posed};
 use crate::io::{Case, Outcome};
 use crate::jobs::race::rivals;
-use crate::jobs::worker::{Entry, Order, Snapshot};
+use crate::jobs::worker::{Entry, Order, Snapshot, Task};
 use crate::model::{Draft, Fault};
 use crate::notation::Choice;
 use crate::numerics::solution::Solution;
 use crate::numerics::train::{Enrichment, Method, Recipe, Record, Timeline};
 
-/// How long a run waits for the direct solve to finish, before it starts with the best rung so far.
-const YARDSTICK_WAIT: Duration = Duration::from_secs(4);
+/// How many seconds a run waits for the direct solve to finish, before it starts with the best rung so far.
+const YARDSTICK_WAIT: f64 = 4.0;
 pub(in crate::studio) const RUNS_KEPT: usize = 20;
 /// The curves of older runs than these are drawn only on request.
 const RUNS_OVERLAID: usize = 3;
@@ -160,7 +160,7 @@ impl Study {
                 run.standing = Standing::Waiting { step };
             }
         }
-        self.workers.train(order);
+        self.workers.send(0, order);
         self.begin_when_ready();
     }
 
@@ -223,18 +223,18 @@ impl Study {
         else {
             return;
         };
-        if !solved.finished && (self.revised.elapsed() < YARDSTICK_WAIT || !solved.answer.estimate.is_finite()) {
+        if !solved.finished && (self.revised.seconds() < YARDSTICK_WAIT || !solved.answer.estimate.is_finite()) {
             return;
         }
         let seconds = (self.rival.is_some() && self.case.plan().recipe == Recipe::Newton).then_some(RACE_SECONDS);
         for run in self.training.iter_mut().chain(&mut self.rival) {
             run.standing = Standing::Live;
             let (case, earlier, reference) = (run.case.clone(), run.snapshot.clone(), solved.answer.clone());
-            self.workers.train(Order::Begin(Box::new(Entry { ticket: run.ticket, case, earlier, reference, seconds })));
+            self.workers.send(run.ticket, Order::Begin(Box::new(Entry { case, earlier, reference, seconds })));
         }
         match phase {
-            Phase::Playing => self.workers.train(Order::Play),
-            _ if step => self.workers.train(Order::Step),
+            Phase::Playing => self.workers.send(0, Order::Play),
+            _ if step => self.workers.send(0, Order::Step),
             _ => {}
         }
     }
@@ -243,7 +243,7 @@ impl Study {
     pub(in crate::studio) fn retire_run(&mut self) {
         (self.mishap, self.look.moment) = (None, None);
         self.pictures.clear(Source::Network);
-        self.workers.train(Order::Discard);
+        self.workers.send(0, Order::Discard(Task::Train));
         if self.rival.is_some() {
             self.look.beside = None;
         }

@@ -1,6 +1,6 @@
 use super::*;
+use crate::jobs::inspection::Finding;
 use crate::model::{Domain, Draft};
-use crate::numerics::measure::Finding;
 
 #[test]
 fn the_probe_line_follows_its_handles_and_the_fluxes_are_listed() {

@@ -78,7 +78,7 @@ fn switching_the_corner_off_costs_accuracy_and_the_curves_are_kept() {
 fn a_panic_in_the_worker_leaves_the_window_and_the_drawing_alive() {
     let mut window = Window::l_shape();
     window.step_to(1);
-    window.app().study.workers.train(Order::Panic);
+    window.app().study.workers.send(0, Order::Panic);
     window.wait_until("the report of the panic", |window| window.shows("a fault planted by a test"));
     assert_eq!(window.vertices(0), L_SHAPE);
     window.press("Train");

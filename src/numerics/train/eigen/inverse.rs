@@ -9,8 +9,9 @@ use rand::{RngExt, SeedableRng};
 use super::Forms;
 use crate::math::{Jet3, Point, algebra::squared_norm, dot};
 use crate::model::Fault;
+use crate::numerics::Stopped;
 use crate::numerics::network::Engine;
-use crate::numerics::solution::{Enriched, Stopped};
+use crate::numerics::solution::Enriched;
 use crate::numerics::train::{
     Learner, Loss, Marker, OptimiserState, Setup,
     collocation::{self, Collocation},

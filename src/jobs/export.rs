@@ -1,0 +1,24 @@
+//! An export, with the direct solve that a picture of the error may need.
+
+use crate::io::Outcome;
+use crate::io::export::{Figure, Format, Request};
+use crate::io::picture::Field;
+use crate::model::Fault;
+use crate::numerics::solve::solve;
+
+/// The yardstick is this much more accurate than what it measures, down to what rounding allows.
+const FINER: f64 = 0.02;
+const FINEST: f64 = 1e-11;
+
+/// The error is measured against `[exact]` where that fixes u, and otherwise against a finer direct solve.
+pub(crate) fn export(request: &Request) -> Result<Vec<u8>, Fault> {
+    let Outcome { case, solution, termination, .. } = &request.outcome;
+    let problem = &solution.problem;
+    let shows_error =
+        matches!(request.format, Format::Png | Format::Svg) && request.figure == Figure::Field(Field::Error);
+    if !shows_error || problem.has_exact() && !problem.equation.is_eigen() && !problem.floats() {
+        return request.write(None);
+    }
+    let tolerance = case.plan().reference_tolerance(problem).min(FINER * termination.estimate).max(FINEST);
+    request.write(Some(solve(problem, tolerance)?.solution))
+}

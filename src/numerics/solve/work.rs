@@ -1,0 +1,43 @@
+//! The limits on a solve. Work is counted, not timed, so a result does not depend on the machine's load.
+
+use std::cell::Cell;
+
+use crate::numerics::{Interrupt, Stopped};
+
+/// About a minute of one core.
+const MOST_OPERATIONS: u64 = 400_000_000_000;
+/// Numbers that one system may store: 1.2 GB.
+const MOST_ENTRIES: u64 = 150_000_000;
+
+/// An account of floating-point operations.
+pub(super) struct Work {
+    /// How many such accounts make up the whole allowance.
+    parts: u64,
+    spent: Cell<u64>,
+}
+
+impl Work {
+    pub(super) fn new(parts: u64) -> Self {
+        Self { parts, spent: Cell::new(0) }
+    }
+
+    pub(super) fn afresh(&self) -> Self {
+        Self::new(self.parts)
+    }
+
+    pub(super) fn spent(&self) -> u64 {
+        self.spent.get()
+    }
+
+    /// Books work that is about to be done, or says why it may not be.
+    pub(super) fn spend(&self, operations: u64, entries: u64, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
+        if interrupt() {
+            return Err(Stopped::Cancelled);
+        }
+        if self.spent() > MOST_OPERATIONS / self.parts || entries > (MOST_ENTRIES.pow(2) / self.parts).isqrt() {
+            return Err(Stopped::Budget);
+        }
+        self.spent.set(self.spent() + operations);
+        Ok(())
+    }
+}

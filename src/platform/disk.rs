@@ -1,0 +1,116 @@
+//! Files and folders.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use tempfile::NamedTempFile;
+
+pub(crate) fn exists(path: &Path) -> bool {
+    path.exists()
+}
+
+/// False of a folder or a pipe.
+pub(crate) fn is_file(path: &Path) -> bool {
+    path.is_file()
+}
+
+/// Whether both paths lead to one file that exists.
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+}
+
+/// Zero where it is not known, as of a pipe.
+pub(crate) fn size(path: &Path) -> u64 {
+    fs::metadata(path).map_or(0, |about| about.len())
+}
+
+/// The first bytes of a file.
+pub(crate) fn read(path: &Path, most: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(most).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+pub(crate) fn check_writable(path: &Path) -> io::Result<()> {
+    stand_in(path).map(drop)
+}
+
+/// An empty file beside the target, and the path that it may be renamed to.
+fn stand_in(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
+    // Through a link, it is the file linked to that is replaced.
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    let mut builder = tempfile::Builder::new();
+    match fs::metadata(&path) {
+        Ok(old) if !old.is_file() => return Err(io::Error::other("it is not an ordinary file")),
+        Ok(old) if old.permissions().readonly() => return Err(io::Error::other("it is read-only")),
+        Ok(old) => _ = builder.permissions(old.permissions()),
+        #[cfg(unix)]
+        Err(_) => _ = builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666)),
+        #[cfg(not(unix))]
+        Err(_) => {}
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    Ok((builder.tempfile_in(folder).map_err(|error| io::Error::from(error.kind()))?, path))
+}
+
+/// Writes beside the target and then renames, so that no failure leaves half a file.
+pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let (mut file, path) = stand_in(path)?;
+    file.as_file_mut().write_all(bytes)?;
+    if let Ok(old) = fs::metadata(&path) {
+        // The umask may have narrowed them. Some file systems have no permissions to set.
+        _ = file.as_file().set_permissions(old.permissions());
+    }
+    file.as_file().sync_all()?;
+    file.persist(&path)?;
+    Ok(())
+}
+
+#[cfg(feature = "gui")]
+pub(crate) fn remove(path: &Path) {
+    _ = fs::remove_file(path);
+}
+
+/// A path as a user types it, which may start with `~` or in the current folder.
+#[cfg(feature = "gui")]
+pub(crate) fn absolute(path: &Path) -> PathBuf {
+    let expanded = path.to_str().map_or_else(|| path.into(), |text| PathBuf::from(&*shellexpand::tilde(text)));
+    std::path::absolute(&expanded).unwrap_or(expanded)
+}
+
+/// A folder that is locked for as long as this lives, or its process.
+#[cfg(feature = "gui")]
+pub(crate) struct LockedFolder {
+    pub(crate) path: PathBuf,
+    lock: File,
+}
+
+#[cfg(feature = "gui")]
+impl LockedFolder {
+    fn take(path: PathBuf) -> Option<Self> {
+        let lock = File::options().create(true).write(true).truncate(false).open(path.join("lock")).ok()?;
+        lock.try_lock().is_ok().then_some(Self { path, lock })
+    }
+
+    pub(crate) fn create(root: &Path) -> Option<Self> {
+        fs::create_dir_all(root).ok()?;
+        Self::take(tempfile::Builder::new().prefix("window-").tempdir_in(root).ok()?.keep())
+    }
+
+    /// The folders under `root` that nobody holds, the newest last.
+    pub(crate) fn abandoned(root: &Path) -> Vec<Self> {
+        let mut folders: Vec<_> =
+            fs::read_dir(root).into_iter().flatten().flatten().filter_map(|entry| Self::take(entry.path())).collect();
+        folders.sort_by_cached_key(|folder| fs::metadata(&folder.path).and_then(|about| about.modified()).ok());
+        folders
+    }
+
+    /// It is renamed first, so that a write that is under way cannot leave a file in it.
+    pub(crate) fn remove(self) {
+        drop(self.lock);
+        let gone = self.path.with_extension("gone");
+        _ = fs::remove_dir_all(if fs::rename(&self.path, &gone).is_ok() { gone } else { self.path });
+    }
+}
