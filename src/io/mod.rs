@@ -1,6 +1,7 @@
 //! Reading and writing: problem files, presets, run files, drawings and tables of points.
 
 mod case;
+pub(crate) mod chart;
 pub(crate) mod export;
 mod import;
 pub(crate) mod picture;

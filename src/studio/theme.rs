@@ -6,7 +6,7 @@ use egui::{
     Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Stroke, TextStyle, Theme, Ui, Visuals, vec2,
 };
 
-use crate::io::{export::FONTS, picture::ColourMap};
+use crate::io::{chart::Pen, export::FONTS, picture::ColourMap};
 use crate::math::Point;
 use crate::model::Condition;
 
@@ -105,9 +105,16 @@ impl Palette {
         }
     }
 
-    /// The colour of a run, by its number. The first is blue.
-    pub(super) fn run(&self, number: usize) -> Color32 {
-        self.series([1, 3, 2, 4, 0, 5][(number + 5) % 6])
+    pub(super) fn pen(&self, pen: Pen) -> Color32 {
+        match pen {
+            Pen::Ink => self.ink,
+            Pen::Weak => self.weak,
+            Pen::Accent => self.accent,
+            Pen::Natural => self.neumann,
+            Pen::Singular => self.singular,
+            Pen::Warning => self.warning,
+            Pen::Nth(index, opacity) => self.series(index).gamma_multiply(opacity),
+        }
     }
 
     /// The colour of the `index`-th curve of a plot.

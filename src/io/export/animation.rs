@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use kurbo::{Rect, Size};
 
-use super::{curves::Chart, heatmap, raster, svg::Svg};
+use super::{heatmap, raster, svg::Svg};
 use crate::io::Outcome;
+use crate::io::chart::{Chart, Pen, Style, Trace};
 use crate::io::picture::{ColourMap, Field, Picture, Renderer, Scale, Subject};
 use crate::model::{Fault, Place};
 use crate::numerics::solution::{Solution, View};
@@ -22,20 +23,21 @@ pub(crate) fn race(contenders: &[(Outcome, Timeline); 2], yardstick: &Arc<Soluti
         |solution, field| Subject { yardstick: Some(Arc::clone(yardstick)), ..Subject::new(solution, field, view) };
     let truth = Renderer::default().paint(&subject(yardstick, Field::Solution))?;
     let peak = truth.values.iter().fold(f64::MIN_POSITIVE, |most, u| most.max(u.abs()));
-    let line = |(outcome, _): &(Outcome, Timeline)| {
+    let line = |((outcome, _), k): (&(Outcome, Timeline), usize)| {
         let points = outcome.history.iter().map(|record| [record.seconds, record.error]);
-        (outcome.case.plan().method.title().to_owned(), points.collect())
+        Trace::new(outcome.case.plan().method.title(), Pen::Nth(k, 1.0), Style::Solid, points)
     };
-    let chart = Chart {
-        names: ["seconds of training", "error"],
-        logarithmic: true,
-        lines: contenders.iter().map(line).collect(),
-    };
+    let series = contenders.iter().zip(0..).map(line).collect();
+    let chart =
+        Chart { title: "error".into(), across: "seconds of training", logarithmic: true, series, ..Chart::default() }
+            .keyed()
+            .scaled();
+    let end = contenders.iter().map(|(outcome, _)| outcome.termination.seconds).fold(0.0, f64::max);
     let (axes, size) = heatmap::framing(&problem.domain, Size::new(290.0, 290.0));
     let mut frames = Vec::new();
     for k in 1..=FRAMES {
         // Most happens at the start, so time runs slowly there.
-        let now = chart.axes()[0].high * (k as f64 / FRAMES as f64).powi(2);
+        let now = end * (k as f64 / FRAMES as f64).powi(2);
         let mut svg = Svg::new(760.0, size.height + 270.0);
         for (side, ((outcome, timeline), renderer)) in contenders.iter().zip(&mut renderers).enumerate() {
             let (record, solution) = timeline.at_time(now);

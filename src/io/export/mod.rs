@@ -14,10 +14,10 @@ mod vtu;
 
 use std::{path::Path, sync::Arc};
 
-use curves::Chart;
 use strum::{IntoStaticStr, VariantArray};
 
 use super::Outcome;
+use super::chart::Chart;
 use super::picture::{Field, Renderer, Subject};
 use crate::io;
 use crate::model::{Extent, Fault, Place};

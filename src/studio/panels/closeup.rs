@@ -2,14 +2,13 @@
 
 use egui::Ui;
 
-use super::plot;
-use super::plot::{Chart, Level, Style, Trace};
-use super::tabs::whose;
+use super::{plot, tabs::whose};
+use crate::io::chart::{Chart, Level, Pen, Style, Trace};
 use crate::jobs::inspection::{Finding, Topic};
 use crate::model::Corner;
 use crate::notation;
 use crate::numerics::measure::{Closeup, arc_radius, ray};
-use crate::studio::{study::Study, theme::Palette};
+use crate::studio::study::Study;
 
 /// The close-ups of this corner, the direct solve's first.
 pub(in crate::studio) fn closeups<'a>(study: &'a Study, corner: &Corner) -> &'a [Closeup] {
@@ -21,7 +20,7 @@ pub(in crate::studio) fn closeups<'a>(study: &'a Study, corner: &Corner) -> &'a 
     }
 }
 
-fn exponents(corner: &Corner, palette: &Palette) -> Chart {
+fn exponents(corner: &Corner) -> Chart {
     let curve = |name, colour, half_turns: f64| {
         let points = (20..=180).map(|k| 2.0 * f64::from(k)).map(|angle| [angle, half_turns / angle]);
         Trace::new(name, colour, Style::Thin, points.filter(|point| point[1] <= 2.1))
@@ -31,20 +30,20 @@ fn exponents(corner: &Corner, palette: &Palette) -> Chart {
         title: "$λ$ against $ω$".into(),
         meaning: "The lowest exponent for each angle in degrees. Below the dashed line the gradient is unbounded.",
         value: format!("{} at {}°", notation::short(lambda, 3), notation::short(angle, 4)),
-        series: vec![curve("Like edges", palette.ink, 180.0), curve("Unlike edges", palette.neumann, 90.0)],
-        levels: vec![Level { value: 1.0, colour: palette.weak }],
+        series: vec![curve("Like edges", Pen::Ink, 180.0), curve("Unlike edges", Pen::Natural, 90.0)],
+        levels: vec![Level { value: 1.0, colour: Pen::Weak }],
         span: Some([0.0, 360.0]),
         limits: Some([0.0, 2.0]),
         ..Chart::default()
     }
     .keyed();
-    chart.series.push(Trace::new("This vertex", palette.singular, Style::Dots, [[angle, lambda]]));
+    chart.series.push(Trace::new("This vertex", Pen::Singular, Style::Dots, [[angle, lambda]]));
     chart
 }
 
 pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, depth: u8) {
-    let (palette, lambda, list) = (Palette::of(ui), corner.leading_exponent(), closeups(study, corner));
-    let names = study.finding().map(|(question, _)| whose(study, question, palette)).unwrap_or_default();
+    let (lambda, list) = (corner.leading_exponent(), closeups(study, corner));
+    let names = study.finding().map(|(question, _)| whose(study, question)).unwrap_or_default();
     let each = |points: &dyn Fn(&Closeup) -> Vec<[f64; 2]>| {
         let series = |(near, who): (&Closeup, &Option<_>)| {
             who.map(|(name, colour)| Trace::new(name, colour, Style::Solid, points(near)))
@@ -79,7 +78,7 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, depth: u8) {
         let law = |name: &str, factor: f64, power: f64| {
             Trace::new(
                 name,
-                palette.singular,
+                Pen::Singular,
                 Style::Dashed,
                 near.ray.iter().map(|p| [p[0], factor.abs() * p[0].powf(power)]),
             )
@@ -97,7 +96,7 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, depth: u8) {
         let size = gamma * (arc_radius(corner, depth) * solution.problem.domain.scale).powf(lambda);
         let wave = near.arc.iter().map(|p| [p[0], size * phi(p[0].to_radians())]);
         let name = if corner.is_sine() { "$γ r^{λ} sin λθ$" } else { "$γ r^{λ} cos λθ$" };
-        profile.series.push(Trace::new(name, palette.singular, Style::Dashed, wave));
+        profile.series.push(Trace::new(name, Pen::Singular, Style::Dashed, wave));
     }
     slope.value = list
         .first()
@@ -106,5 +105,5 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, depth: u8) {
         .unwrap_or_default();
     let [value, slope] =
         [value, slope].map(|chart| Chart { logarithmic: true, logarithmic_across: true, ..chart.keyed() });
-    plot::stack(ui, vec![slope, value, profile.keyed(), exponents(corner, palette)]);
+    plot::stack(ui, vec![slope, value, profile.keyed(), exponents(corner)]);
 }

@@ -2,13 +2,13 @@
 
 use egui::{Sides, Slider, Ui};
 
-use super::plot::{self, Chart, Key, Level, Style, Trace};
+use super::plot;
+use crate::io::chart::{Chart, Key, Level, Pen, Style, Trace};
 use crate::model::VertexId;
 use crate::notation;
 use crate::numerics::train::{Record, plotted_gammas};
 use crate::studio::canvas::{Canvas, Selection};
 use crate::studio::study::{Source, Study, Training};
-use crate::studio::theme::Palette;
 use crate::studio::{text, widgets};
 
 /// All the γ curves together have at most about this many points.
@@ -51,13 +51,7 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study, canvas: &Canvas, against_time
     Sides::new().height(28.0).shrink_left().show(ui, |ui| scrubber(ui, study), axes);
     let samples = study.training.as_ref().map_or(&[][..], Training::samples);
     let moment = study.look.moment.and_then(|moment| Some(&study.training.as_ref()?.at(Some(moment))?.0));
-    let curves = Curves {
-        study,
-        samples,
-        now: moment.or(samples.last()),
-        against_time: *against_time,
-        palette: Palette::of(ui),
-    };
+    let curves = Curves { study, samples, now: moment.or(samples.last()), against_time: *against_time };
     let selected = if let Selection::Vertex(id) = canvas.selection { Some(id) } else { None };
     let third = curves.eigenvalues().unwrap_or_else(|| curves.gammas(canvas.spotlight.or(selected)));
     let span = Some([0.0, if *against_time { 1.0 } else { 10.0 }]);
@@ -71,7 +65,6 @@ struct Curves<'a> {
     /// The moment in sight.
     now: Option<&'a Record>,
     against_time: bool,
-    palette: &'static Palette,
 }
 
 impl Curves<'_> {
@@ -84,13 +77,12 @@ impl Curves<'_> {
     }
 
     fn loss(&self) -> Chart {
-        let palette = self.palette;
         // Deep Ritz minimises an energy, which is negative.
         let energy = self.samples.iter().any(|sample| sample.loss.interior < 0.0);
         let parts = [
-            (if energy { "|Energy|" } else { "Equation" }, palette.accent),
-            ("Dirichlet", palette.ink),
-            ("Neumann", palette.neumann),
+            (if energy { "|Energy|" } else { "Equation" }, Pen::Accent),
+            ("Dirichlet", Pen::Ink),
+            ("Neumann", Pen::Natural),
         ];
         let series = (parts.into_iter().enumerate())
             .filter(|(part, _)| self.samples.iter().any(|sample| sample.loss.parts()[*part] != 0.0))
@@ -116,7 +108,7 @@ impl Curves<'_> {
 
     fn eigenvalues(&self) -> Option<Chart> {
         let wanted = Some(&self.study.solved()?.answer.solution.eigenvalues).filter(|wanted| !wanted.is_empty())?;
-        let (mode, colour) = (self.study.look.view.mode, |k: usize| self.palette.series(k));
+        let (mode, colour) = (self.study.look.view.mode, |k: usize| Pen::Nth(k, 1.0));
         let curve = |k: usize| {
             let points = self.points(self.samples, |sample| sample.eigenvalues.get(k).copied().unwrap_or(f64::NAN));
             Trace::new(
@@ -131,7 +123,7 @@ impl Curves<'_> {
             title: "Eigenvalues $μ$".into(),
             meaning: "Each network's Rayleigh quotient, beside the direct solve's value",
             value: now.map(|&mu| format!("$μ_{{{}}}$ = {}", mode + 1, notation::printed(mu, 7))).unwrap_or_default(),
-            keys: vec![Key { name: "Direct solve".into(), colour: self.palette.weak, dashed: true }],
+            keys: vec![Key { name: "Direct solve".into(), colour: Pen::Weak, dashed: true }],
             series: (0..wanted.len()).filter(|_| !self.samples.is_empty()).map(curve).collect(),
             levels: wanted.iter().enumerate().map(|(k, &value)| Level { value, colour: colour(k) }).collect(),
             limits: wanted.last().map(|highest| [0.0, 1.6 * highest]),
@@ -140,14 +132,14 @@ impl Curves<'_> {
     }
 
     fn error(&self) -> Chart {
-        let (palette, study) = (self.palette, self.study);
+        let study = self.study;
         let present = study.training.iter().chain(&study.rival).map(|run| (run, Style::Solid));
         let kept =
             study.kept.iter().filter(|run| run.overlaid && study.is_of_this_problem(run)).map(|run| (run, Style::Thin));
         let curve = |(run, style): (&Training, _)| {
             Trace::new(
                 &format!("{}. {}", run.number, run.name),
-                palette.run(run.number),
+                run.pen(),
                 style,
                 self.points(run.samples(), |sample| sample.error),
             )
@@ -162,8 +154,8 @@ impl Curves<'_> {
         let error = self.now.map(|now| now.error);
         let mut levels = Vec::new();
         if error.is_some_and(|error| error < 100.0 * floor) {
-            levels.push(Level { value: floor, colour: palette.warning });
-            keys.push(Key { name: "The direct solve's own error".into(), colour: palette.warning, dashed: true });
+            levels.push(Level { value: floor, colour: Pen::Warning });
+            keys.push(Key { name: "The direct solve's own error".into(), colour: Pen::Warning, dashed: true });
         }
         Chart {
             title: "Error".into(),
@@ -199,14 +191,20 @@ impl Curves<'_> {
         let (mut size, targets) = (0.0_f64, plotted_gammas(solution));
         for (index, intensity) in intensities.iter().enumerate() {
             let id = corners[intensity.corner].id;
-            let colour = self.palette.series(singular.iter().position(|other| *other == id).unwrap_or(0));
+            let rank = singular.iter().position(|other| *other == id).unwrap_or(0);
             let prominent = focus.map_or(intensities.len() <= 8, |focus| focus == id);
-            let colour =
-                if prominent { colour } else { colour.gamma_multiply(if focus.is_some() { 0.2 } else { 0.7 }) };
+            let opacity = if prominent {
+                1.0
+            } else if focus.is_some() {
+                0.2
+            } else {
+                0.7
+            };
+            let colour = Pen::Nth(rank, opacity);
             let target = targets[index];
             size = size.max(target.abs());
             if prominent || intensities.len() <= 60 {
-                chart.levels.push(Level { value: target, colour: colour.gamma_multiply(0.8) });
+                chart.levels.push(Level { value: target, colour: Pen::Nth(rank, 0.8 * opacity) });
             }
             let thinned = self.samples.iter().step_by(stride).chain(self.samples.last());
             let points: Vec<[f64; 2]> =
@@ -232,7 +230,7 @@ impl Curves<'_> {
         if intensities.is_empty() {
             chart.placeholder = "No singular corners";
         } else {
-            chart.keys.push(Key { name: "Direct solve".into(), colour: self.palette.weak, dashed: true });
+            chart.keys.push(Key { name: "Direct solve".into(), colour: Pen::Weak, dashed: true });
             chart.limits = (size
                 > 1e-6 * chart.series.iter().map(|series| series.points[0][1].abs()).fold(0.0, f64::max))
             .then_some([-2.0 * size, 2.0 * size]);

@@ -1,37 +1,17 @@
-//! The plots' common look, and their logarithmic axis.
+//! Draws a chart in the window.
 
-use egui::{Align2, Color32, FontId, Sense, Shape, Sides, Stroke, Ui, vec2};
+use egui::{Align2, FontId, Sense, Shape, Sides, Stroke, Ui, vec2};
 use egui_plot::{AxisHints, GridInput, GridMark, HLine, HoverPosition, Line, LineStyle, Plot, Points, VLine};
 
+use crate::io::chart::{Chart, Key, Level, Style, Trace};
 use crate::io::picture::round_step;
 use crate::notation;
 use crate::studio::{text, theme::Palette, widgets};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Style {
-    Solid,
-    Thin,
-    Dashed,
-    Dots,
-    /// Dots with a line through them.
-    Beads,
-}
-
-pub(super) struct Trace {
-    pub(super) name: String,
-    pub(super) colour: Color32,
-    pub(super) style: Style,
-    /// An undefined value leaves a gap.
-    pub(super) points: Vec<[f64; 2]>,
-}
-
 impl Trace {
-    pub(super) fn new(name: &str, colour: Color32, style: Style, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
-        Self { name: name.into(), colour, style, points: points.into_iter().collect() }
-    }
-
-    fn draw(self, plot: &mut egui_plot::PlotUi<'_>) {
+    fn draw(self, plot: &mut egui_plot::PlotUi<'_>, palette: &Palette) {
         let Self { name, colour, style, points } = self;
+        let colour = palette.pen(colour);
         for piece in points.split(|point| !point[1].is_finite()).filter(|piece| !piece.is_empty()) {
             let line = Line::new(name.clone(), piece.to_vec()).color(colour).allow_band(false);
             match style {
@@ -51,50 +31,8 @@ impl Trace {
     }
 }
 
-/// A dashed horizontal line.
-pub(super) struct Level {
-    pub(super) value: f64,
-    pub(super) colour: Color32,
-}
-
-/// An entry of the legend.
-pub(super) struct Key {
-    pub(super) name: String,
-    pub(super) colour: Color32,
-    pub(super) dashed: bool,
-}
-
-#[derive(Default)]
-pub(super) struct Chart {
-    pub(super) title: String,
-    pub(super) meaning: &'static str,
-    /// The present value, shown beside the title.
-    pub(super) value: String,
-    pub(super) keys: Vec<Key>,
-    pub(super) series: Vec<Trace>,
-    pub(super) levels: Vec<Level>,
-    /// A vertical line.
-    pub(super) mark: Option<f64>,
-    pub(super) logarithmic: bool,
-    /// Values outside this range do not stretch the axis.
-    pub(super) limits: Option<[f64; 2]>,
-    /// The horizontal axis covers at least this range.
-    pub(super) span: Option<[f64; 2]>,
-    pub(super) logarithmic_across: bool,
-    /// Written across a plot with no curves.
-    pub(super) placeholder: &'static str,
-}
-
 impl Chart {
-    pub(super) fn show(mut self, ui: &mut Ui, height: f32) {
-        if self.logarithmic {
-            let values = self.series.iter_mut().flat_map(|series| &mut series.points).map(|point| &mut point[1]);
-            values.chain(self.levels.iter_mut().map(|level| &mut level.value)).for_each(|value| *value = value.log10());
-        }
-        if self.logarithmic_across {
-            self.series.iter_mut().flat_map(|series| &mut series.points).for_each(|point| point[0] = point[0].log10());
-        }
-        self.levels.retain(|level| level.value.is_finite());
+    pub(super) fn show(self, ui: &mut Ui, height: f32) {
         let bottom = ui.cursor().top() + height - 11.0;
         widgets::card(ui).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 2.0;
@@ -104,46 +42,8 @@ impl Chart {
             Sides::new().shrink_left().show(ui, title, |ui| ui.label(value));
             ui.horizontal_wrapped(|ui| self.keys.iter().for_each(|key| key.show(ui)));
             ui.add_space(2.0);
-            self.plot(ui, (bottom - ui.cursor().top()).max(40.0));
+            self.scaled().plot(ui, (bottom - ui.cursor().top()).max(40.0));
         });
-    }
-
-    fn vertical_range(&self) -> [f64; 2] {
-        let points =
-            self.series.iter().flat_map(|series| &series.points).map(|point| point[1]).filter(|y| y.is_finite());
-        let [least, most] = self.limits.unwrap_or([f64::MIN, f64::MAX]);
-        let values = points.chain(self.levels.iter().map(|level| level.value)).map(|value| value.max(least).min(most));
-        let range = values.map(|value| [value; 2]).reduce(|[low, high], [value, _]| [low.min(value), high.max(value)]);
-        match range {
-            None if self.logarithmic => [-6.3, 0.3],
-            Some([low, _]) if self.logarithmic && self.series.is_empty() => [low.floor() - 0.3, 0.3],
-            Some([low, high]) if self.logarithmic => [low.floor() - 0.3, high.ceil().max(low.floor() + 1.0) + 0.3],
-            None => [-0.1, 1.1],
-            Some([low, high]) => {
-                let size = low.abs().max(high.abs());
-                let margin = if size == 0.0 { 1.0 } else { (0.12 * (high - low)).max(0.03 * size) };
-                [low - margin, high + margin]
-            }
-        }
-    }
-
-    fn horizontal_range(&self) -> [f64; 2] {
-        let places = || {
-            self.series
-                .iter()
-                .flat_map(|series| &series.points)
-                .map(|point| point[0])
-                .chain(self.span.into_iter().flatten())
-        };
-        let [low, high] =
-            [f64::min, f64::max].map(|pick| places().filter(|x| x.is_finite()).reduce(pick).unwrap_or(0.0));
-        let width = if high > low { high - low } else { 10.0 };
-        [low - 0.03 * width, high + 0.06 * width]
-    }
-
-    /// Gives each series an entry of the legend.
-    pub(super) fn keyed(self) -> Self {
-        Self { keys: self.series.iter().map(Key::of).collect(), ..self }
     }
 
     fn plot(self, ui: &mut Ui, height: f32) {
@@ -203,12 +103,14 @@ impl Chart {
                 plot.set_plot_bounds_y(low..=high);
                 for Level { value, colour } in self.levels {
                     let style = LineStyle::Dashed { length: 6.0 };
-                    plot.hline(HLine::new("", value).color(colour).width(1.0).style(style).allow_hover(false));
+                    plot.hline(
+                        HLine::new("", value).color(palette.pen(colour)).width(1.0).style(style).allow_hover(false),
+                    );
                 }
                 if let Some(mark) = self.mark {
                     plot.vline(VLine::new("", mark).color(palette.weak).width(1.2).allow_hover(false));
                 }
-                self.series.into_iter().for_each(|series| series.draw(plot));
+                self.series.into_iter().for_each(|series| series.draw(plot, palette));
             });
         if empty && !self.placeholder.is_empty() {
             let galley = ui.painter().layout_no_wrap(self.placeholder.into(), FontId::proportional(12.5), palette.weak);
@@ -226,15 +128,11 @@ fn marks(input: &GridInput, step_size: f64) -> Vec<GridMark> {
 }
 
 impl Key {
-    pub(super) fn of(series: &Trace) -> Self {
-        Self { name: series.name.clone(), colour: series.colour, dashed: series.style == Style::Dashed }
-    }
-
     fn show(&self, ui: &mut Ui) {
         let palette = Palette::of(ui);
         let galley = ui.painter().layout_job(text::typeset(&self.name, 11.0, palette.weak));
         let (rect, _) = ui.allocate_exact_size(galley.size() + vec2(20.0, 0.0), Sense::hover());
-        let stroke = Stroke::new(if self.dashed { 1.2 } else { 2.2 }, self.colour);
+        let stroke = Stroke::new(if self.dashed { 1.2 } else { 2.2 }, palette.pen(self.colour));
         let ends = [rect.left_center(), rect.left_center() + vec2(13.0, 0.0)];
         ui.painter().extend(Shape::dashed_line(&ends, stroke, if self.dashed { 5.0 } else { 13.0 }, 3.0));
         ui.painter().galley(rect.min + vec2(17.0, 0.0), galley, palette.weak);

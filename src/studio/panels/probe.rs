@@ -2,15 +2,14 @@
 
 use egui::{Rect, Sense, Sides, Ui, vec2};
 
-use super::plot::{Chart, Style, Trace};
 use super::tabs::whose;
+use crate::io::chart::{Chart, Style, Trace};
 use crate::jobs::inspection::Finding;
 use crate::notation;
 use crate::numerics::measure::{Cut, Integrals};
 use crate::studio::canvas::{Canvas, Selection};
 use crate::studio::outline::Outlines;
 use crate::studio::study::{Source, Study};
-use crate::studio::theme::Palette;
 use crate::studio::{text, widgets};
 
 /// The rules of integration are good to about this many digits.
@@ -81,7 +80,7 @@ pub(super) fn show(ui: &mut Ui, study: &Study, canvas: &mut Canvas, outlines: &O
         widgets::remark(ui, if study.is_measuring() { "Measuring…" } else { "There is no solution to measure yet." });
         return;
     };
-    let names = whose(study, question, Palette::of(ui));
+    let names = whose(study, question);
     let height = (0.28 * ui.available_height()).clamp(150.0, 360.0);
     for (column, title) in [(1, "$u$ from A to B"), (2, "$|∇u|$ from A to B")] {
         let curve = |(cut, who): (&Cut, &Option<_>)| {

@@ -42,7 +42,7 @@ fn card(ui: &mut Ui, study: &Study, run: &Training, wishes: &mut Wishes, command
         ui.spacing_mut().button_padding = vec2(7.0, 1.0);
         let name = |ui: &mut Ui| {
             let (rect, _) = ui.allocate_exact_size(vec2(11.0, 11.0), Sense::hover());
-            ui.painter().rect_filled(rect, 3, if here { palette.run(number) } else { palette.line });
+            ui.painter().rect_filled(rect, 3, if here { palette.pen(run.pen()) } else { palette.line });
             ui.add(Label::new(RichText::new(format!("{number}. {}", run.name)).font(theme::bold(13.0))).truncate());
         };
         let now = run.samples().last();

@@ -2,11 +2,12 @@
 
 use egui::{Color32, Mesh, Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
 
-use super::plot::{self, Chart, Style, Trace};
+use super::plot;
+use crate::io::chart::{Chart, Level, Pen, Style, Trace};
 use crate::io::picture::{ColourMap, Picture};
 use crate::jobs::inspection::Finding;
 use crate::math::Point;
-use crate::model::{Corner, Domain};
+use crate::model::{Corner, Domain, Extent};
 use crate::notation;
 use crate::numerics::solution::{Solution, View};
 use crate::studio::{study::Study, text, theme::Palette, widgets};
@@ -78,7 +79,7 @@ pub(super) fn modes(ui: &mut Ui, study: &mut Study) {
 
 pub(super) fn edges(ui: &mut Ui, study: &Study, in_hand: Option<&Corner>) {
     let Some(direct) = study.solved().map(|solved| &*solved.answer.solution) else { return };
-    let (Some(prism), palette) = (direct.problem.extent.prism(), Palette::of(ui)) else { return };
+    let Extent::Prism(prism) = direct.problem.extent else { return };
     let network = study.training.as_ref().and_then(|run| run.at(study.look.moment)).map(|(_, solution)| &**solution);
     let network = network.filter(|network| network.intensities.len() == direct.intensities.len());
     let vertex = |term: usize| direct.problem.domain.corners[direct.intensities[term].corner].id;
@@ -100,7 +101,7 @@ pub(super) fn edges(ui: &mut Ui, study: &Study, in_hand: Option<&Corner>) {
         ..Chart::default()
     };
     for term in terms.clone().filter(|&term| terms.len() <= MOST_EDGES || term == chosen) {
-        let (name, colour) = (text::item("Vertex", vertex(term)), palette.series(term));
+        let (name, colour) = (text::item("Vertex", vertex(term)), Pen::Nth(term, 1.0));
         profile.series.push(Trace::new(
             &name,
             colour,
@@ -114,7 +115,7 @@ pub(super) fn edges(ui: &mut Ui, study: &Study, in_hand: Option<&Corner>) {
     let mut profile = profile.keyed();
     profile.series.push(Trace::new(
         "Here",
-        palette.series(chosen),
+        Pen::Nth(chosen, 1.0),
         Style::Dots,
         [[study.look.view.z, direct.gamma(chosen, study.look.view)]],
     ));
@@ -137,15 +138,15 @@ pub(super) fn edges(ui: &mut Ui, study: &Study, in_hand: Option<&Corner>) {
         )
     };
     let series =
-        [spectrum("Direct solve", palette.ink, if network.is_some() { Style::Thin } else { Style::Beads }, direct)];
+        [spectrum("Direct solve", Pen::Ink, if network.is_some() { Style::Thin } else { Style::Beads }, direct)];
     let modes = Chart {
         title: format!("$γ_{{n}}$ against $n$, vertex {}", text::tag(vertex(chosen))),
         meaning: "The intensity's coefficients in the sines or cosines of z that suit the caps",
         series: series
             .into_iter()
-            .chain(network.map(|network| spectrum("Network", palette.accent, Style::Dots, network)))
+            .chain(network.map(|network| spectrum("Network", Pen::Accent, Style::Dots, network)))
             .collect(),
-        levels: vec![plot::Level { value: 0.0, colour: palette.weak }],
+        levels: vec![Level { value: 0.0, colour: Pen::Weak }],
         ..Chart::default()
     };
     plot::stack(ui, vec![profile, modes.keyed()]);

@@ -3,7 +3,8 @@
 use egui::{Button, ComboBox, DragValue, Grid, ProgressBar, TextEdit, Ui};
 use strum::VariantArray;
 
-use super::plot::{self, Chart, Style, Trace};
+use super::plot;
+use crate::io::chart::{Chart, Pen, Style, Trace};
 use crate::jobs::sweep::{Parameter, Sample, Sweep, USUAL_STEPS};
 use crate::numerics::train::{Budget, Recipe};
 use crate::studio::{App, study::run_name, text, theme::Palette, widgets};
@@ -38,7 +39,7 @@ fn words(parameter: Parameter) -> [&'static str; 2] {
     }
 }
 
-fn charts(plan: &Sweep, samples: &[Sample], palette: &Palette) -> Vec<Chart> {
+fn charts(plan: &Sweep, samples: &[Sample]) -> Vec<Chart> {
     let logarithmic_across = matches!(plan.parameter, Parameter::Penalty | Parameter::Points);
     let scaled = || plan.values.iter().map(|&value| if logarithmic_across { value.log10() } else { value });
     let span = scaled().reduce(f64::min).zip(scaled().reduce(f64::max)).map(<[f64; 2]>::from);
@@ -48,7 +49,7 @@ fn charts(plan: &Sweep, samples: &[Sample], palette: &Palette) -> Vec<Chart> {
     let error = Chart {
         title: format!("Error against {}", words(plan.parameter)[0]),
         meaning: "The relative L² error of each trained network",
-        series: vec![series("Error", palette.accent, Style::Beads, |sample| sample.error)],
+        series: vec![series("Error", Pen::Accent, Style::Beads, |sample| sample.error)],
         logarithmic: true,
         ..Chart::default()
     };
@@ -56,8 +57,8 @@ fn charts(plan: &Sweep, samples: &[Sample], palette: &Palette) -> Vec<Chart> {
         title: format!("$γ$ at vertex {}", text::tag(plan.vertex)),
         meaning: "The intensity of the vertex's strongest term. There is none where the vertex is not singular.",
         series: vec![
-            series("Network", palette.accent, Style::Beads, |sample| sample.gamma),
-            series("Direct solve", palette.ink, Style::Dashed, |sample| sample.direct_gamma),
+            series("Network", Pen::Accent, Style::Beads, |sample| sample.gamma),
+            series("Direct solve", Pen::Ink, Style::Dashed, |sample| sample.direct_gamma),
         ],
         ..Chart::default()
     };
@@ -157,6 +158,6 @@ impl App {
         {
             widgets::remark(ui, &format!("No run at {value}: {why}."));
         }
-        plot::stack(ui, charts(&sweep.plan, &sweep.samples, palette));
+        plot::stack(ui, charts(&sweep.plan, &sweep.samples));
     }
 }

@@ -1,16 +1,16 @@
 //! The right panel: a row of tabs, and what each asks of the canvas and the workers.
 
-use egui::{Color32, ScrollArea, Ui};
+use egui::{ScrollArea, Ui};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::{closeup, learning, probe, runs, spectrum};
+use crate::io::chart::Pen;
 use crate::jobs::inspection::{Question, Topic};
 use crate::jobs::sweep::sharpest;
 use crate::model::{Corner, Kind};
 use crate::notation::{self, Choice};
 use crate::studio::canvas::{Overlay, Selection};
 use crate::studio::study::Study;
-use crate::studio::theme::Palette;
 use crate::studio::{App, Command, text, widgets};
 
 /// A page of the right panel.
@@ -48,11 +48,10 @@ impl Tab {
 }
 
 /// The name and colour of each solution that a question was about.
-pub(super) fn whose<'a>(study: &'a Study, question: &Question, palette: &Palette) -> Vec<Option<(&'a str, Color32)>> {
+pub(super) fn whose<'a>(study: &'a Study, question: &Question) -> Vec<Option<(&'a str, Pen)>> {
     let of = |&(ticket, _): &(u64, _)| {
         let run = study.training.iter().chain(&study.rival).find(|run| run.ticket == ticket);
-        run.map(|run| (run.name.as_str(), palette.run(run.number)))
-            .or((ticket == 0).then_some(("Direct solve", palette.ink)))
+        run.map(|run| (run.name.as_str(), run.pen())).or((ticket == 0).then_some(("Direct solve", Pen::Ink)))
     };
     question.solutions.iter().map(of).collect()
 }

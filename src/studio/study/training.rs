@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Beside, Source, Study, posed};
-use crate::io::{Case, Outcome};
+use crate::io::{Case, Outcome, chart::Pen};
 use crate::jobs::race::rivals;
 use crate::jobs::worker::{Entry, Order, Snapshot, Task};
 use crate::model::{Draft, Fault};
@@ -57,6 +57,11 @@ pub(in crate::studio) struct Training {
 }
 
 impl Training {
+    /// The first run is blue.
+    pub(in crate::studio) fn pen(&self) -> Pen {
+        Pen::Nth([1, 3, 2, 4, 0, 5][(self.number + 5) % 6], 1.0)
+    }
+
     pub(in crate::studio) fn outcome(&self) -> Option<&Outcome> {
         self.snapshot.as_ref().map(|snapshot| &snapshot.outcome)
     }

@@ -1,0 +1,137 @@
+//! The one model of a plot. The window draws it with `egui_plot`, and an export into a file.
+
+/// A colour by what it means, so that each theme can choose its own.
+#[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window uses all of it"))]
+pub(crate) enum Pen {
+    Ink,
+    Weak,
+    Accent,
+    Natural,
+    Singular,
+    Warning,
+    /// The n-th of several like curves, with its opacity.
+    Nth(usize, f32),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window uses all of it"))]
+pub(crate) enum Style {
+    Solid,
+    Thin,
+    Dashed,
+    Dots,
+    /// Dots with a line through them.
+    Beads,
+}
+
+pub(crate) struct Trace {
+    pub(crate) name: String,
+    pub(crate) colour: Pen,
+    pub(crate) style: Style,
+    /// An undefined value leaves a gap.
+    pub(crate) points: Vec<[f64; 2]>,
+}
+
+impl Trace {
+    pub(crate) fn new(name: &str, colour: Pen, style: Style, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        Self { name: name.into(), colour, style, points: points.into_iter().collect() }
+    }
+}
+
+/// A dashed horizontal line.
+pub(crate) struct Level {
+    pub(crate) value: f64,
+    pub(crate) colour: Pen,
+}
+
+/// An entry of the legend.
+pub(crate) struct Key {
+    pub(crate) name: String,
+    pub(crate) colour: Pen,
+    pub(crate) dashed: bool,
+}
+
+#[derive(Default)]
+#[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window uses all of it"))]
+pub(crate) struct Chart {
+    /// With formulas between dollar signs.
+    pub(crate) title: String,
+    /// The name of the horizontal axis in a figure.
+    pub(crate) across: &'static str,
+    pub(crate) meaning: &'static str,
+    /// The present value, shown beside the title.
+    pub(crate) value: String,
+    pub(crate) keys: Vec<Key>,
+    pub(crate) series: Vec<Trace>,
+    pub(crate) levels: Vec<Level>,
+    /// A vertical line.
+    pub(crate) mark: Option<f64>,
+    pub(crate) logarithmic: bool,
+    /// Values outside this range do not stretch the axis.
+    pub(crate) limits: Option<[f64; 2]>,
+    /// The horizontal axis covers at least this range.
+    pub(crate) span: Option<[f64; 2]>,
+    pub(crate) logarithmic_across: bool,
+    /// Written across a plot with no curves.
+    pub(crate) placeholder: &'static str,
+}
+
+impl Key {
+    pub(crate) fn of(series: &Trace) -> Self {
+        Self { name: series.name.clone(), colour: series.colour, dashed: series.style == Style::Dashed }
+    }
+}
+
+impl Chart {
+    /// The chart with exponents of ten along its logarithmic axes, which is how it is drawn.
+    pub(crate) fn scaled(mut self) -> Self {
+        if self.logarithmic {
+            let values = self.series.iter_mut().flat_map(|series| &mut series.points).map(|point| &mut point[1]);
+            values.chain(self.levels.iter_mut().map(|level| &mut level.value)).for_each(|value| *value = value.log10());
+        }
+        if self.logarithmic_across {
+            self.series.iter_mut().flat_map(|series| &mut series.points).for_each(|point| point[0] = point[0].log10());
+        }
+        self.levels.retain(|level| level.value.is_finite());
+        self
+    }
+
+    pub(crate) fn vertical_range(&self) -> [f64; 2] {
+        let points =
+            self.series.iter().flat_map(|series| &series.points).map(|point| point[1]).filter(|y| y.is_finite());
+        let [least, most] = self.limits.unwrap_or([f64::MIN, f64::MAX]);
+        let values = points.chain(self.levels.iter().map(|level| level.value)).map(|value| value.max(least).min(most));
+        let range = values.map(|value| [value; 2]).reduce(|[low, high], [value, _]| [low.min(value), high.max(value)]);
+        match range {
+            None if self.logarithmic => [-6.3, 0.3],
+            Some([low, _]) if self.logarithmic && self.series.is_empty() => [low.floor() - 0.3, 0.3],
+            Some([low, high]) if self.logarithmic => [low.floor() - 0.3, high.ceil().max(low.floor() + 1.0) + 0.3],
+            None => [-0.1, 1.1],
+            Some([low, high]) => {
+                let size = low.abs().max(high.abs());
+                let margin = if size == 0.0 { 1.0 } else { (0.12 * (high - low)).max(0.03 * size) };
+                [low - margin, high + margin]
+            }
+        }
+    }
+
+    pub(crate) fn horizontal_range(&self) -> [f64; 2] {
+        let places = || {
+            self.series
+                .iter()
+                .flat_map(|series| &series.points)
+                .map(|point| point[0])
+                .chain(self.span.into_iter().flatten())
+        };
+        let [low, high] =
+            [f64::min, f64::max].map(|pick| places().filter(|x| x.is_finite()).reduce(pick).unwrap_or(0.0));
+        let width = if high > low { high - low } else { 10.0 };
+        [low - 0.03 * width, high + 0.06 * width]
+    }
+
+    /// Gives each series an entry of the legend.
+    pub(crate) fn keyed(self) -> Self {
+        Self { keys: self.series.iter().map(Key::of).collect(), ..self }
+    }
+}
