@@ -15,12 +15,15 @@ use crate::numerics::measure::{DEEPEST, arc_radius};
 
 impl App {
     pub(super) fn is_enabled(&self, command: Command) -> bool {
-        let (selection, study) = (&self.canvas.selection, &self.study);
-        let sketching = !self.canvas.sketch.is_empty();
-        let can_train = || study.faults.is_empty() && self.canvas.tool != Tool::Outline && study.objection().is_none();
+        let (selection, study) = (&self.viewer.canvas.selection, &self.study);
+        let sketching = !self.viewer.canvas.sketch.is_empty();
+        let can_train =
+            || study.faults.is_empty() && self.viewer.canvas.tool != Tool::Outline && study.objection().is_none();
         match command {
             Command::Undo => {
-                sketching || self.document.can_undo() || self.canvas.can_restore(&self.document.case.draft.outlines)
+                sketching
+                    || self.document.can_undo()
+                    || self.viewer.canvas.can_restore(&self.document.case.draft.outlines)
             }
             Command::Redo => !sketching && self.document.can_redo(),
             Command::Tag(_) => matches!(selection, Selection::Edges(_)),
@@ -29,15 +32,15 @@ impl App {
             Command::SelectEdges | Command::SelectNext | Command::Use(Tool::Select | Tool::Hole | Tool::Crack) => {
                 outline::ids(&self.document.case.draft.outlines).next().is_some()
             }
-            Command::Finish => self.canvas.can_finish(),
+            Command::Finish => self.viewer.canvas.can_finish(),
             Command::Train => can_train() || study.phase() == Some(Phase::Playing),
             Command::Step => can_train() && study.phase() != Some(Phase::Over),
             Command::Race | Command::Prepare => can_train(),
             Command::Reset => study.training.is_some(),
-            Command::SaveRun => self.has_result(),
-            Command::Export(product) => self.can_export(product),
-            Command::ZoomIn => study.domain.is_some() && self.depth < DEEPEST,
-            Command::ZoomOut => self.depth > 0,
+            Command::SaveRun => self.study.has_result(),
+            Command::Export(product) => self.study.can_export(product),
+            Command::ZoomIn => study.domain.is_some() && self.viewer.depth < DEEPEST,
+            Command::ZoomOut => self.viewer.depth > 0,
             Command::NextStep | Command::EndLesson => self.walkthrough.is_some(),
             Command::PreviousStep => self.walkthrough.as_ref().is_some_and(|walkthrough| walkthrough.place > 0),
             _ => true,
@@ -46,17 +49,17 @@ impl App {
 
     /// Magnifies the corner in hand by a power of ten. At zero the whole drawing is in view.
     pub(super) fn magnify(&mut self, depth: u8) {
-        let place = self.corner_in_hand().zip(self.study.domain.as_ref()).filter(|_| depth > 0);
+        let place = self.viewer.corner_in_hand(&self.study).zip(self.study.domain.as_ref()).filter(|_| depth > 0);
         match place
             .map(|(corner, domain)| (domain.user_from_unit(corner.at), 2.0 * domain.scale * arc_radius(corner, depth)))
         {
             Some((centre, radius)) => {
-                self.canvas.zoom_on(centre, radius);
+                self.viewer.canvas.zoom_on(centre, radius);
                 self.study.look.surface = false;
             }
-            None => self.canvas.fit(&self.document.case.draft.outlines),
+            None => self.viewer.canvas.fit(&self.document.case.draft.outlines),
         }
-        self.depth = depth;
+        self.viewer.depth = depth;
     }
 
     /// Makes a run the present one, with its problem and settings. That can be undone.
@@ -78,7 +81,7 @@ impl App {
     }
 
     fn ask_for(&mut self, ctx: &Context, purpose: Purpose) {
-        self.dialogs.choose_file(ctx, purpose, self.document.path());
+        self.shell.dialogs.choose_file(ctx, purpose, self.document.path());
     }
 
     pub(super) fn perform(&mut self, ctx: &Context, command: Command) {
@@ -95,43 +98,45 @@ impl App {
             Command::Export(Product::Table(Table::Values)) => self.ask_for(ctx, Purpose::Points),
             Command::Export(product) => self.ask_for(ctx, Purpose::Export(product)),
             Command::Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
-            Command::Undo if self.canvas.can_restore(outlines) => self.canvas.restore(outlines),
-            Command::Undo if self.canvas.sketch.pop().is_some() => {}
+            Command::Undo if self.viewer.canvas.can_restore(outlines) => self.viewer.canvas.restore(outlines),
+            Command::Undo if self.viewer.canvas.sketch.pop().is_some() => {}
             Command::Undo | Command::Redo => {
                 if self.document.travel(command == Command::Undo) {
                     self.greet_problem();
                 }
-                self.canvas.recover(&self.document.case.draft.outlines);
+                self.viewer.canvas.recover(&self.document.case.draft.outlines);
             }
-            Command::SelectEdges => self.canvas.select(Selection::Edges(outline::ids(outlines).collect()), outlines),
-            Command::SelectNext => self.canvas.select_next(outlines),
-            Command::Tag(condition) => self.canvas.tag(outlines, condition),
-            Command::Split => self.canvas.split(outlines),
-            Command::Delete => self.canvas.delete(outlines),
+            Command::SelectEdges => {
+                self.viewer.canvas.select(Selection::Edges(outline::ids(outlines).collect()), outlines)
+            }
+            Command::SelectNext => self.viewer.canvas.select_next(outlines),
+            Command::Tag(condition) => self.viewer.canvas.tag(outlines, condition),
+            Command::Split => self.viewer.canvas.split(outlines),
+            Command::Delete => self.viewer.canvas.delete(outlines),
             Command::Use(tool) => {
-                self.canvas.take(tool, outlines);
+                self.viewer.canvas.take(tool, outlines);
                 self.study.look.surface = false;
             }
-            Command::Finish => self.canvas.finish(&mut self.document),
+            Command::Finish => self.viewer.canvas.finish(&mut self.document),
             Command::Cancel => {
-                if self.canvas.is_dragging() {
+                if self.viewer.canvas.is_dragging() {
                     self.document.revert();
                 }
-                self.canvas.take(Tool::Select, &self.document.case.draft.outlines);
+                self.viewer.canvas.take(Tool::Select, &self.document.case.draft.outlines);
             }
             Command::Fit => self.magnify(0),
-            Command::ZoomIn => self.magnify(self.depth + 1),
-            Command::ZoomOut => self.magnify(self.depth - 1),
+            Command::ZoomIn => self.magnify(self.viewer.depth + 1),
+            Command::ZoomOut => self.magnify(self.viewer.depth - 1),
             Command::Surface => {
                 self.study.look.surface ^= true;
-                self.canvas.take(Tool::Select, outlines);
+                self.viewer.canvas.take(Tool::Select, outlines);
             }
             Command::Train => self.study.play_or_pause(),
             Command::Step => self.study.step(),
             Command::Reset => self.study.retire_run(),
             Command::Race => {
                 self.study.race();
-                (self.tab, self.preferences.against_time) = (Tab::Learning, true);
+                (self.viewer.tab, self.viewer.preferences.against_time) = (Tab::Learning, true);
             }
             Command::Prepare => self.study.prepare(),
             Command::Recall(ticket) => self.recall(ticket),
@@ -139,7 +144,7 @@ impl App {
             Command::Lesson(index) => self.begin_lesson(lesson::built_in()[index].clone()),
             Command::NextStep | Command::PreviousStep => self.turn_page(command == Command::NextStep),
             Command::EndLesson => self.walkthrough = None,
-            Command::Help => self.dialogs.show_help(),
+            Command::Help => self.shell.dialogs.show_help(),
         }
     }
 }

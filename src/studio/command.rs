@@ -85,6 +85,11 @@ impl Command {
         Self::Help,
     ];
 
+    /// The commands that are not always possible are among these.
+    pub(super) fn conditional() -> impl Iterator<Item = Self> {
+        Self::KEYED.into_iter().chain([Self::SaveRun, Self::EndLesson]).chain(Product::all().map(Self::Export))
+    }
+
     pub(super) fn label(self) -> &'static str {
         match self {
             Self::New => "New drawing",

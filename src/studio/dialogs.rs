@@ -181,15 +181,15 @@ impl App {
             return;
         }
         // A sketch is work too, and only as part of the drawing can it be saved.
-        if self.canvas.can_finish() {
-            self.canvas.finish(&mut self.document);
+        if self.viewer.canvas.can_finish() {
+            self.viewer.canvas.finish(&mut self.document);
         }
-        if self.has_unsaved_work() && !self.dialogs.discard {
+        if self.has_unsaved_work() && !self.shell.dialogs.discard {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             ctx.send_viewport_cmd(ViewportCommand::Minimized(false));
-            self.dialogs.open = Some(Dialog::Closing);
+            self.shell.dialogs.open = Some(Dialog::Closing);
         } else {
-            self.recovery.finish();
+            self.shell.recovery.finish();
         }
     }
 
@@ -200,7 +200,7 @@ impl App {
     }
 
     pub(super) fn show_dialogs(&mut self, ctx: &Context) {
-        let Some(mut dialog) = self.dialogs.open.take() else { return };
+        let Some(mut dialog) = self.shell.dialogs.open.take() else { return };
         let frame = egui::Frame::popup(&ctx.global_style()).inner_margin(18).corner_radius(10);
         let modal = Modal::new(Id::unique(("dialog", std::mem::discriminant(&dialog)))).frame(frame).show(ctx, |ui| {
             ui.set_width(if matches!(dialog, Dialog::Help) { 660.0 } else { 440.0 });
@@ -216,10 +216,10 @@ impl App {
             }
         });
         if !modal.inner && !modal.should_close() {
-            self.dialogs.open = Some(dialog);
+            self.shell.dialogs.open = Some(dialog);
             return;
         }
-        if !self.dialogs.is_open() && std::mem::take(&mut self.dialogs.closing) {
+        if !self.shell.dialogs.is_open() && std::mem::take(&mut self.shell.dialogs.closing) {
             // If something is still unsaved, this asks again.
             ctx.send_viewport_cmd(ViewportCommand::Close);
         }
@@ -227,17 +227,17 @@ impl App {
     }
 
     fn use_path(&mut self, ctx: &Context, purpose: Purpose, path: PathBuf) -> Result<(), String> {
-        self.dialogs.suggestion = disk::absolute(&path);
+        self.shell.dialogs.suggestion = disk::absolute(&path);
         match purpose {
             Purpose::Open | Purpose::Import => self.open_path(&path),
             Purpose::Points => {
-                self.choose_points(&path)?;
-                self.dialogs.choose_file(ctx, Purpose::Export(Product::Table(Table::Values)), None);
+                self.shell.choose_points(&path, self.document.case.draft.extent())?;
+                self.shell.dialogs.choose_file(ctx, Purpose::Export(Product::Table(Table::Values)), None);
                 Ok(())
             }
             Purpose::Save => self.save_to(path),
-            Purpose::SaveRun => self.save_run(&path),
-            Purpose::Export(product) => self.export(product, path),
+            Purpose::SaveRun => self.shell.save_run(&mut self.study, &path),
+            Purpose::Export(product) => self.shell.export(&self.study, product, path),
         }
     }
 
@@ -249,7 +249,7 @@ impl App {
         match lost.take_if(|_| restore || delete) {
             Some(lost) if restore => {
                 let outcome = self.recover(lost);
-                self.dialogs.report(outcome);
+                self.shell.dialogs.report(outcome);
             }
             Some(lost) => lost.remove(),
             None => {}
@@ -268,15 +268,15 @@ impl App {
                 // The system's dialog has not asked about a name that was completed afterwards.
                 if path != chosen && disk::exists(&path) {
                     let (path, failure) = (path.display().to_string(), Some(EXISTS.into()));
-                    self.dialogs.open = Some(Dialog::Path(PathField { purpose, path, failure, warned: true }));
+                    self.shell.dialogs.open = Some(Dialog::Path(PathField { purpose, path, failure, warned: true }));
                 } else {
                     let outcome = self.use_path(ui.ctx(), purpose, path);
-                    self.dialogs.report(outcome);
+                    self.shell.dialogs.report(outcome);
                 }
             }
             Ok(Pick::Cancelled) => {}
             Err(TryRecvError::Empty) if !type_instead => return cancel,
-            Ok(Pick::Unavailable) | Err(_) => self.dialogs.open = Some(self.dialogs.path_field(purpose)),
+            Ok(Pick::Unavailable) | Err(_) => self.shell.dialogs.open = Some(self.shell.dialogs.path_field(purpose)),
         }
         true
     }
@@ -334,11 +334,11 @@ impl App {
         ui.label(run.as_ref().map_or("The problem has changed since it was last opened or saved.", |(_, words)| words));
         let labels = ["Save and close", "Close without saving", "Cancel"];
         let [save, discard, cancel] = ui.horizontal(|ui| labels.map(|label| ui.button(label).clicked())).inner;
-        self.dialogs.closing = save;
+        self.shell.dialogs.closing = save;
         match run {
             Some((ticket, _)) if save => {
                 self.recall(ticket);
-                self.dialogs.choose_file(ui.ctx(), Purpose::SaveRun, self.document.path());
+                self.shell.dialogs.choose_file(ui.ctx(), Purpose::SaveRun, self.document.path());
             }
             None if save => self.save(ui.ctx()),
             _ => {}
@@ -362,7 +362,7 @@ impl App {
 
     fn close_if(&mut self, ui: &Ui, discard: bool) {
         if discard {
-            self.dialogs.discard = true;
+            self.shell.dialogs.discard = true;
             ui.ctx().send_viewport_cmd(ViewportCommand::Close);
         }
     }

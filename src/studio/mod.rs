@@ -6,6 +6,7 @@
 mod actions;
 mod canvas;
 mod command;
+mod controls;
 mod dialogs;
 mod document;
 mod exports;
@@ -22,21 +23,24 @@ mod study;
 mod tests;
 mod text;
 mod theme;
+mod viewer;
 mod widgets;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use canvas::{Canvas, Tool};
+use canvas::Tool;
 use command::Command;
+use controls::Controls;
 use document::Document;
 use egui::{Context, Ui, ViewportCommand};
 use panels::Tab;
 use study::{Phase, Study};
+use viewer::{Preferences, Viewer};
 
 use crate::io::{self, Case};
 use crate::jobs::worker::Workers;
-use crate::model::{Kind, VertexId};
+use crate::model::Kind;
 use crate::notation::Choice;
 use crate::platform::Stopwatch;
 
@@ -83,64 +87,26 @@ fn fit_the_screen(ctx: &Context) {
     }
 }
 
-/// Choices that outlast the window.
-#[derive(serde::Serialize, serde::Deserialize)]
-#[serde(default)]
-#[expect(clippy::struct_excessive_bools, reason = "each is a switch of its own")]
-struct Preferences {
-    snap: bool,
-    snap_angles: bool,
-    contours: bool,
-    /// Plots against seconds, not iterations.
-    against_time: bool,
-    /// In degrees.
-    sector_angle: u16,
-    polygon_sides: u16,
-    /// The name of the open tab.
-    tab: String,
-}
-
-impl Default for Preferences {
-    fn default() -> Self {
-        Self {
-            snap: true,
-            snap_angles: false,
-            contours: true,
-            against_time: false,
-            sector_angle: 300,
-            polygon_sides: 6,
-            tab: String::new(),
-        }
-    }
-}
-
+/// The owners of all state. Only commands, dialogs and lessons act on several of them.
 struct App {
     document: Document,
     study: Study,
-    canvas: Canvas,
-    preferences: Preferences,
-    dialogs: dialogs::Dialogs,
-    gallery: panels::Gallery,
-    meter: meter::Meter,
-    recovery: recovery::Recovery,
+    viewer: Viewer,
+    shell: Shell,
+    controls: Controls,
     walkthrough: Option<lesson::Walkthrough>,
-    tab: Tab,
-    /// Which side panel a narrow window shows.
-    shows_problem: bool,
-    /// The vertex that was last selected, and the power of ten that it is magnified by.
-    inspected: Option<VertexId>,
-    depth: u8,
-    sweep_form: panels::SweepForm,
+}
+
+/// What lies round the work: files, dialogs and the window's frame.
+struct Shell {
+    dialogs: dialogs::Dialogs,
+    recovery: recovery::Recovery,
     /// The table that values are exported at, and its points.
     points: (PathBuf, Vec<[f64; 3]>),
     /// A line for the status bar, until the next click.
     notice: Option<String>,
-    /// Asked for during this frame, and carried out at its end.
-    commands: Vec<Command>,
     title: String,
     focus: Option<egui::Id>,
-    /// The field for the selected edges' data, while it is shown.
-    data_field: Option<egui::Id>,
 }
 
 impl App {
@@ -154,28 +120,21 @@ impl App {
         let mut app = Self {
             study: Study::new(Workers::spawn(move || ctx.request_repaint())?, &case),
             document: Document::new(case, None),
-            canvas: Canvas::default(),
-            tab: Tab::named(&preferences.tab).unwrap_or(Tab::Learning),
-            preferences,
-            dialogs: dialogs::Dialogs::default(),
-            gallery: panels::Gallery::default(),
-            meter: meter::Meter::default(),
-            recovery,
+            viewer: Viewer::new(preferences),
+            shell: Shell {
+                dialogs: dialogs::Dialogs::default(),
+                recovery,
+                points: Default::default(),
+                notice: None,
+                title: String::new(),
+                focus: None,
+            },
+            controls: Controls::default(),
             walkthrough: None,
-            shows_problem: false,
-            inspected: None,
-            depth: 0,
-            sweep_form: panels::SweepForm::default(),
-            points: Default::default(),
-            notice: None,
-            commands: Vec::new(),
-            title: String::new(),
-            focus: None,
-            data_field: None,
         };
         app.greet_problem();
         if let Some(lost) = lost {
-            app.dialogs.offer(lost);
+            app.shell.dialogs.offer(lost);
         }
         Ok(app)
     }
@@ -189,37 +148,37 @@ impl App {
     /// Sets the view up for a problem that is new to it.
     fn greet_problem(&mut self) {
         let case = &self.document.case;
-        self.canvas.take(Tool::Select, &case.draft.outlines);
-        self.canvas.fit(&case.draft.outlines);
-        self.canvas.reset_probe(&case.draft.outlines);
-        (self.inspected, self.depth, self.study.look.view.mode) = (None, 0, 0);
+        self.viewer.canvas.take(Tool::Select, &case.draft.outlines);
+        self.viewer.canvas.fit(&case.draft.outlines);
+        self.viewer.canvas.reset_probe(&case.draft.outlines);
+        (self.viewer.inspected, self.viewer.depth, self.study.look.view.mode) = (None, 0, 0);
         self.study.look.view.z = case.draft.extent().usual_height();
-        if case.draft.kind == Kind::Eigen && self.tab == Tab::Learning {
-            self.tab = Tab::Modes;
+        if case.draft.kind == Kind::Eigen && self.viewer.tab == Tab::Learning {
+            self.viewer.tab = Tab::Modes;
         }
     }
 
     fn save(&mut self, ctx: &Context) {
         if let Some(path) = self.document.path() {
             let saved = self.save_to(path);
-            self.dialogs.report(saved);
+            self.shell.dialogs.report(saved);
         } else {
-            self.dialogs.choose_file(ctx, dialogs::Purpose::Save, None);
+            self.shell.dialogs.choose_file(ctx, dialogs::Purpose::Save, None);
         }
     }
 
     fn save_to(&mut self, path: PathBuf) -> Result<(), String> {
         io::save_problem(&self.document.case, &path).map_err(|error| error.to_string())?;
-        self.notice = Some(format!("Saved {}", path.display()));
+        self.shell.notice = Some(format!("Saved {}", path.display()));
         self.document.mark_saved(path);
         Ok(())
     }
 
     /// Carries out the queued commands. Returns whether there were any.
     fn perform_queued(&mut self, ctx: &Context) -> bool {
-        let commands = std::mem::take(&mut self.commands);
+        let commands = std::mem::take(&mut self.controls.asked);
         for &command in &commands {
-            let dragging = self.canvas.is_dragging();
+            let dragging = self.viewer.canvas.is_dragging();
             if self.is_enabled(command) && (!dragging || command == Command::Cancel) {
                 self.document.commit_unless(dragging);
                 self.perform(ctx, command);
@@ -232,7 +191,7 @@ impl App {
     /// Ends the frame: records finished gestures, and tells the workers what has changed.
     fn settle(&mut self, ctx: &Context) {
         let focus = ctx.memory(egui::Memory::focused);
-        let typing = ctx.text_edit_focused() && std::mem::replace(&mut self.focus, focus) == focus;
+        let typing = ctx.text_edit_focused() && std::mem::replace(&mut self.shell.focus, focus) == focus;
         self.document.commit_unless(typing || ctx.input(|input| input.pointer.any_down()));
         // Dragging a number gets the same quick pictures as dragging a vertex.
         let edited = self.study.follow(&self.document.case, ctx.dragged_id().is_some());
@@ -240,8 +199,8 @@ impl App {
             ctx.request_repaint();
         }
         self.follow_lesson(ctx);
-        self.keep_copies(ctx);
-        self.study.request_picture(self.canvas.region(&self.document.case.draft.outlines));
+        self.shell.recovery.keep_copies(ctx, &self.document, &self.study);
+        self.study.request_picture(self.viewer.canvas.region(&self.document.case.draft.outlines));
         if self.study.is_solving() {
             ctx.request_repaint_after(Duration::from_millis(250));
         }
@@ -252,9 +211,9 @@ impl App {
                 (None, title) => title.chars().filter(|c| !c.is_control()).take(80).collect(),
             };
         let title = format!("{name}{} – {NAME}", if self.document.is_unsaved() { " *" } else { "" });
-        if title != self.title {
+        if title != self.shell.title {
             ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
-            self.title = title;
+            self.shell.title = title;
         }
     }
 }
@@ -264,10 +223,10 @@ impl eframe::App for App {
         self.study.receive();
         for outcome in std::mem::take(&mut self.study.written) {
             match outcome {
-                Ok(path) => self.notice = Some(format!("Wrote {}", path.display())),
+                Ok(path) => self.shell.notice = Some(format!("Wrote {}", path.display())),
                 Err(_) => {
-                    self.notice = None;
-                    self.dialogs.report(outcome.map(drop));
+                    self.shell.notice = None;
+                    self.shell.dialogs.report(outcome.map(drop));
                 }
             }
         }
@@ -277,27 +236,28 @@ impl eframe::App for App {
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
         let (ctx, started) = (ui.ctx().clone(), Stopwatch::start());
         if ctx.input(|input| input.pointer.any_pressed() || !input.keys_down.is_empty()) {
-            self.canvas.objection = None;
+            self.viewer.canvas.objection = None;
         }
         if ctx.input(|input| input.pointer.any_pressed()) {
-            self.notice = None;
+            self.shell.notice = None;
         }
-        if !self.dialogs.is_open() && !egui::Popup::is_any_open(&ctx) {
-            self.direct_typing(&ctx);
+        if !self.shell.dialogs.is_open() && !egui::Popup::is_any_open(&ctx) {
+            panels::direct_typing(&self.viewer.canvas, &ctx);
             // Keys act first: Escape must undo a drag before the canvas sees the drag end.
-            self.commands = Command::pressed(&ctx, ctx.memory(egui::Memory::focused).is_some());
+            self.controls.asked = Command::pressed(&ctx, ctx.memory(egui::Memory::focused).is_some());
             self.perform_queued(&ctx);
         }
         self.take_deliveries(&ctx);
         fit_the_screen(&ctx);
+        self.controls.disabled = Command::conditional().filter(|&command| !self.is_enabled(command)).collect();
         self.show_panels(ui);
         self.show_dialogs(&ctx);
         self.settle(&ctx);
-        self.meter.note(started, self.study.pictures_painted());
+        self.viewer.meter.note(started, self.study.pictures_painted());
     }
 
     fn save(&mut self, storage: &mut dyn eframe::Storage) {
-        self.preferences.tab = self.tab.name().into();
-        eframe::set_value(storage, eframe::APP_KEY, &self.preferences);
+        self.viewer.preferences.tab = self.viewer.tab.name().into();
+        eframe::set_value(storage, eframe::APP_KEY, &self.viewer.preferences);
     }
 }

@@ -62,7 +62,7 @@ impl App {
             Contents::Outline(Import { draft, notices }) => {
                 self.open(draft.into(), None);
                 self.document.mark_unsaved();
-                self.dialogs.tell(notices);
+                self.shell.dialogs.tell(notices);
             }
             Contents::Lesson(lesson) => self.begin_lesson(lesson),
         }
@@ -74,7 +74,7 @@ impl App {
 
     /// Opens what was dropped on the window or pasted into it.
     pub(super) fn take_deliveries(&mut self, ctx: &egui::Context) {
-        let typing = ctx.text_edit_focused() || self.dialogs.is_open() || self.canvas.is_dragging();
+        let typing = ctx.text_edit_focused() || self.shell.dialogs.is_open() || self.viewer.canvas.is_dragging();
         let delivery = ctx.input(|input| {
             let pasted = |event: &egui::Event| {
                 if let egui::Event::Paste(text) = event { Some(Opening::pasted(text)) } else { None }
@@ -83,6 +83,6 @@ impl App {
             dropped.or_else(|| input.events.iter().filter(|_| !typing).find_map(pasted))
         });
         let taken = delivery.map_or(Ok(()), |opening| opening.map(|opening| self.take_up(opening)));
-        self.dialogs.report(taken);
+        self.shell.dialogs.report(taken);
     }
 }

@@ -6,7 +6,9 @@
 use std::{path::Path, time::Duration};
 
 use super::App;
+use super::document::Document;
 use super::opening::{Opening, comparable};
+use super::study::Study;
 use crate::io::{self, Case};
 use crate::jobs::worker::{Contents, Order, Workers};
 use crate::platform::disk::LockedFolder;
@@ -48,35 +50,30 @@ impl Recovery {
             workers.send(0, Order::Write(folder.path.join(name), Box::new(copy.unwrap_or(Contents::Nothing))));
         }
     }
+
+    /// Brings the copies up to date, if they are due.
+    pub(super) fn keep_copies(&mut self, ctx: &egui::Context, document: &Document, study: &Study) {
+        let drawing = document.is_unsaved().then_some(&document.case).or(document.shelved_work().map(|(case, _)| case));
+        if drawing != self.drawing.0.as_ref() {
+            if self.drawing.1.seconds() < DRAWING_INTERVAL {
+                ctx.request_repaint_after(Duration::from_secs_f64(DRAWING_INTERVAL));
+            } else {
+                self.drawing = (drawing.cloned(), Stopwatch::start());
+                self.write(&study.workers, DRAWING, drawing.map(|case| Contents::Case(Box::new(case.clone()))));
+            }
+        }
+        let run = study.training.as_ref().and_then(|run| Some((run, run.outcome()?)));
+        let run = run.filter(|(run, outcome)| outcome.termination.seconds - run.saved > RUN_INTERVAL);
+        let key = run.map(|(run, outcome)| (run.ticket, outcome.termination.iterations));
+        let resting = study.phase() != Some(super::Phase::Playing);
+        if key != self.run.0 && (resting || self.run.1.seconds() >= RUN_INTERVAL) {
+            self.run = (key, Stopwatch::start());
+            self.write(&study.workers, RUN, run.map(|(_, outcome)| Contents::Run(outcome.clone())));
+        }
+    }
 }
 
 impl App {
-    /// Brings the copies up to date, if they are due.
-    pub(super) fn keep_copies(&mut self, ctx: &egui::Context) {
-        let (recovery, workers) = (&mut self.recovery, &self.study.workers);
-        let drawing = self
-            .document
-            .is_unsaved()
-            .then_some(&self.document.case)
-            .or(self.document.shelved_work().map(|(case, _)| case));
-        if drawing != recovery.drawing.0.as_ref() {
-            if recovery.drawing.1.seconds() < DRAWING_INTERVAL {
-                ctx.request_repaint_after(Duration::from_secs_f64(DRAWING_INTERVAL));
-            } else {
-                recovery.drawing = (drawing.cloned(), Stopwatch::start());
-                recovery.write(workers, DRAWING, drawing.map(|case| Contents::Case(Box::new(case.clone()))));
-            }
-        }
-        let run = self.study.training.as_ref().and_then(|run| Some((run, run.outcome()?)));
-        let run = run.filter(|(run, outcome)| outcome.termination.seconds - run.saved > RUN_INTERVAL);
-        let key = run.map(|(run, outcome)| (run.ticket, outcome.termination.iterations));
-        let resting = self.study.phase() != Some(super::Phase::Playing);
-        if key != recovery.run.0 && (resting || recovery.run.1.seconds() >= RUN_INTERVAL) {
-            recovery.run = (key, Stopwatch::start());
-            recovery.write(workers, RUN, run.map(|(_, outcome)| Contents::Run(outcome.clone())));
-        }
-    }
-
     /// Takes up what a lost window left. If that cannot be read, it stays where it is.
     pub(super) fn recover(&mut self, lost: LockedFolder) -> Result<(), String> {
         let [drawing, run] = [DRAWING, RUN].map(|name| Some(lost.path.join(name)).filter(|path| disk::is_file(path)));
@@ -91,8 +88,9 @@ impl App {
             }
             self.document.mark_unsaved();
             // The new copy is made before the old one goes.
-            self.recovery.drawing.0 = Some(self.document.case.clone());
+            self.shell.recovery.drawing.0 = Some(self.document.case.clone());
             _ = self
+                .shell
                 .recovery
                 .folder
                 .as_ref()

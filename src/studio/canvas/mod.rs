@@ -15,7 +15,8 @@ use super::command::Command;
 use super::outline::Outlines;
 use super::study::{Shown, Study};
 use super::theme::Palette;
-use super::{Preferences, outline, text};
+use super::viewer::Preferences;
+use super::{outline, text};
 use crate::io::picture::Region;
 use crate::math::Point;
 use crate::model::{Condition, VertexId};
@@ -58,6 +59,8 @@ pub(super) struct Canvas {
     /// The edge that the sketched crack starts from.
     crack_edge: Option<VertexId>,
     drag: Option<pointer::Drag>,
+    /// The field for the selected edges' data, while it is shown.
+    pub(super) data_field: Option<egui::Id>,
     pub(super) overlay: Overlay,
     /// The ends of the probe line.
     pub(super) probe: [Point; 2],

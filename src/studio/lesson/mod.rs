@@ -3,7 +3,7 @@
 mod quantity;
 mod script;
 
-pub(super) use quantity::Quantity;
+pub(super) use quantity::{Quantity, Readings};
 use script::{Condition, Step};
 
 use super::{App, command::Command, study::Look};
@@ -29,6 +29,10 @@ impl Walkthrough {
 }
 
 impl App {
+    pub(super) fn readings(&self) -> Readings<'_> {
+        Readings { study: &self.study, viewer: &self.viewer }
+    }
+
     pub(super) fn begin_lesson(&mut self, lesson: Lesson) {
         self.study.retire_run();
         self.study.kept.iter_mut().for_each(|run| run.overlaid = false);
@@ -81,18 +85,18 @@ impl App {
 
     fn set_view(&mut self, step: &Step) {
         if let Some(parameter) = step.sweep {
-            (self.sweep_form.parameter, self.sweep_form.values) =
+            (self.viewer.sweep_form.parameter, self.viewer.sweep_form.values) =
                 (parameter, step.values.iter().map(f64::to_string).collect::<Vec<_>>().join(", "));
         }
         if let Some(id) = step.vertex.and_then(|number| self.document.case.draft.numbered(number)) {
-            self.canvas.take(super::Tool::Select, &self.document.case.draft.outlines);
-            self.inspected = Some(id);
+            self.viewer.canvas.take(super::Tool::Select, &self.document.case.draft.outlines);
+            self.viewer.inspected = Some(id);
         }
         if let Some(depth) = step.zoom {
             self.magnify(depth.min(DEEPEST));
         }
         let look = &mut self.study.look;
-        (look.field, self.tab) = (step.field.unwrap_or(look.field), step.tab.unwrap_or(self.tab));
+        (look.field, self.viewer.tab) = (step.field.unwrap_or(look.field), step.tab.unwrap_or(self.viewer.tab));
         (look.surface, look.flux_lines) =
             (step.surface.unwrap_or(look.surface), step.flux_lines.unwrap_or(look.flux_lines));
     }
@@ -100,8 +104,8 @@ impl App {
     /// The closing words are shown only while the conditions hold, so that they are never untrue.
     pub(super) fn follow_lesson(&mut self, ctx: &egui::Context) {
         let holds = |condition: &Condition| match *condition {
-            Condition::Above(quantity, bound) => self.quantity(quantity).is_some_and(|value| value > bound),
-            Condition::Below(quantity, bound) => self.quantity(quantity).is_some_and(|value| value < bound),
+            Condition::Above(quantity, bound) => self.readings().quantity(quantity).is_some_and(|value| value > bound),
+            Condition::Below(quantity, bound) => self.readings().quantity(quantity).is_some_and(|value| value < bound),
             Condition::Shows(field) => self.study.look.field == field,
         };
         let done = self.walkthrough.as_ref().is_some_and(|walkthrough| {
@@ -111,16 +115,5 @@ impl App {
             walkthrough.done = done;
             ctx.request_repaint();
         }
-    }
-
-    /// A text with the present value of each `{quantity}`.
-    pub(super) fn filled_in(&self, text: &str) -> String {
-        let digits = self.study.solved().map_or(2, |solved| super::text::trusted_digits(solved.answer.estimate));
-        let value =
-            |quantity: Quantity| self.quantity(quantity).map_or("…".into(), |value| quantity.written(value, digits));
-        let pieces = script::pieces(text).unwrap_or_default().into_iter();
-        let whole: String =
-            pieces.map(|(words, quantity)| words.to_owned() + &quantity.map(value).unwrap_or_default()).collect();
-        whole.split_whitespace().collect::<Vec<_>>().join(" ")
     }
 }

@@ -4,7 +4,10 @@ use strum::{IntoStaticStr, VariantArray};
 
 use crate::notation;
 use crate::numerics::solution::Solution;
-use crate::studio::{App, panels::closeups, study::Training};
+use crate::studio::panels::closeups;
+use crate::studio::study::{Study, Training};
+use crate::studio::text;
+use crate::studio::viewer::Viewer;
 
 /// Those of a corner are of the vertex in hand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
@@ -75,11 +78,29 @@ impl Quantity {
     }
 }
 
-impl App {
+/// What the quantities are read from.
+#[derive(Clone, Copy)]
+pub(in crate::studio) struct Readings<'a> {
+    pub(in crate::studio) study: &'a Study,
+    pub(in crate::studio) viewer: &'a Viewer,
+}
+
+impl Readings<'_> {
+    /// A text with the present value of each `{quantity}`.
+    pub(in crate::studio) fn filled_in(&self, text: &str) -> String {
+        let digits = self.study.solved().map_or(2, |solved| text::trusted_digits(solved.answer.estimate));
+        let value =
+            |quantity: Quantity| self.quantity(quantity).map_or("…".into(), |value| quantity.written(value, digits));
+        let pieces = super::script::pieces(text).unwrap_or_default().into_iter();
+        let whole: String =
+            pieces.map(|(words, quantity)| words.to_owned() + &quantity.map(value).unwrap_or_default()).collect();
+        whole.split_whitespace().collect::<Vec<_>>().join(" ")
+    }
+
     /// `None` while it is being computed, or where it does not exist.
     pub(in crate::studio) fn quantity(&self, quantity: Quantity) -> Option<f64> {
         use Quantity as Q;
-        let (study, look, corner) = (&self.study, &self.study.look, self.corner_in_hand());
+        let (study, look, corner) = (self.study, &self.study.look, self.viewer.corner_in_hand(self.study));
         let direct =
             study.solved().filter(|solved| solved.quick || !study.is_solving()).map(|solved| &solved.answer.solution);
         let now = |run: Option<&Training>| run?.samples().last().cloned();
@@ -91,7 +112,7 @@ impl App {
             Some(solution.significant_gamma(term(solution)?, look.view, study.solved()?.answer.estimate))
         };
         let slope = |k: usize| Some(closeups(study, corner?).get(k)?.slope);
-        let sweep = study.present_sweep().filter(|sweep| sweep.plan.parameter == self.sweep_form.parameter);
+        let sweep = study.present_sweep().filter(|sweep| sweep.plan.parameter == self.viewer.sweep_form.parameter);
         let errors = || sweep.into_iter().flat_map(|sweep| &sweep.samples).map(|sample| sample.error);
         let value = match quantity {
             Q::Angle => corner?.angle.to_degrees(),
@@ -105,7 +126,7 @@ impl App {
             Q::Slope => slope(0)?,
             Q::NetworkSlope => slope(1)?,
             Q::RivalSlope => slope(2)?,
-            Q::Zoom => self.depth.into(),
+            Q::Zoom => self.viewer.depth.into(),
             Q::SingularCorners => {
                 study.domain.as_ref()?.corners.iter().filter(|corner| corner.is_singular()).count() as f64
             }

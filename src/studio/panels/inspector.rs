@@ -3,16 +3,25 @@
 use egui::text::{CCursor, CCursorRange};
 use egui::{Context, Event, Memory, Sense, Shape, Stroke, TextEdit, Ui, vec2};
 
-use crate::model::{Condition, Kind, Place, VertexId};
-use crate::studio::canvas::{Selection, Tool};
+use crate::model::{Condition, Draft, Kind, Place, VertexId};
+use crate::studio::canvas::{Canvas, Selection, Tool};
 use crate::studio::command::Command;
+use crate::studio::controls::Controls;
+use crate::studio::study::Study;
 use crate::studio::theme::Palette;
-use crate::studio::{App, outline, text, widgets};
+use crate::studio::{outline, text, widgets};
 
-impl App {
-    pub(super) fn inspector(&mut self, ui: &mut Ui) {
+pub(super) struct Inspector<'a> {
+    pub(super) draft: &'a mut Draft,
+    pub(super) study: &'a Study,
+    pub(super) canvas: &'a mut Canvas,
+    pub(super) controls: &'a mut Controls,
+}
+
+impl Inspector<'_> {
+    pub(super) fn show(&mut self, ui: &mut Ui) {
         ui.spacing_mut().item_spacing.y = 2.0;
-        self.data_field = None;
+        self.canvas.data_field = None;
         match (self.canvas.tool, self.canvas.selection.clone()) {
             (Tool::Select, _) if self.study.look.surface && self.study.shown().is_some() => {
                 widgets::heading(ui, "Surface");
@@ -25,19 +34,6 @@ impl App {
             (Tool::Select, Selection::Vertex(id)) => drop(ui.push_id(id, |ui| self.vertex(ui, id))),
             (Tool::Select, Selection::Edges(ids)) => drop(ui.push_id(ids[0], |ui| self.edges(ui, &ids))),
             (tool, _) => self.sketch(ui, tool),
-        }
-    }
-
-    /// With edges selected, typing replaces their data. No built-in name starts with a key that acts on an edge.
-    pub(in crate::studio) fn direct_typing(&self, ctx: &Context) {
-        let starts_formula =
-            |event: &Event| matches!(event, Event::Text(text) if !" dnij".contains(&text.to_lowercase()));
-        let typed = ctx.input(|input| input.events.iter().any(starts_formula)) && ctx.memory(Memory::focused).is_none();
-        if let Some(id) = self.data_field.filter(|_| typed) {
-            let mut state = TextEdit::load_state(ctx, id).unwrap_or_default();
-            state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(usize::MAX / 2))));
-            state.store(ctx, id);
-            ctx.memory_mut(|memory| memory.request_focus(id));
         }
     }
 
@@ -60,14 +56,14 @@ impl App {
         };
         ui.horizontal(|ui| {
             widgets::heading(ui, title);
-            self.button(ui, Command::Finish);
-            self.button(ui, Command::Cancel);
+            self.controls.button(ui, Command::Finish);
+            self.controls.button(ui, Command::Cancel);
         });
         self.hint(ui, hint);
     }
 
     fn vertex(&mut self, ui: &mut Ui, id: VertexId) {
-        let outlines = &self.document.case.draft.outlines;
+        let outlines = &self.draft.outlines;
         let (twins, mut at) = (outline::twins(outlines, id), outlines[id.outline][id.index].at);
         ui.horizontal(|ui| {
             widgets::heading(ui, &text::item("Vertex", id));
@@ -78,9 +74,9 @@ impl App {
                     .accessible_name(format!("Coordinate {name}"))
                     .on_hover_text("Type a number or a fraction");
             }
-            self.control(ui, Command::Delete, |ui| ui.button("Delete"));
+            self.controls.control(ui, Command::Delete, |ui| ui.button("Delete"));
         });
-        outline::place(&mut self.document.case.draft.outlines, &twins, at);
+        outline::place(&mut self.draft.outlines, &twins, at);
         let corner = self.study.domain.iter().flat_map(|domain| &domain.corners).find(|corner| corner.id == id);
         let hint = corner.map(|corner| {
             let verdict = if corner.is_singular() { "singular" } else { "not singular, since no exponent is below 1" };
@@ -90,8 +86,7 @@ impl App {
     }
 
     fn edges(&mut self, ui: &mut Ui, ids: &[VertexId]) {
-        let vertices: Vec<_> =
-            ids.iter().map(|id| self.document.case.draft.outlines[id.outline][id.index].clone()).collect();
+        let vertices: Vec<_> = ids.iter().map(|id| self.draft.outlines[id.outline][id.index].clone()).collect();
         let all = |condition| vertices.iter().all(|vertex| vertex.condition == condition);
         ui.horizontal(|ui| {
             let title = if let [id] = ids { text::item("Edge", *id) } else { format!("{} edges", ids.len()) };
@@ -99,13 +94,13 @@ impl App {
             widgets::segments(ui, |ui| {
                 for condition in [Condition::Dirichlet, Condition::Neumann] {
                     let command = Command::Tag(condition);
-                    self.control(ui, command, |ui| widgets::segment(ui, all(condition), command.label()));
+                    self.controls.control(ui, command, |ui| widgets::segment(ui, all(condition), command.label()));
                 }
             });
-            self.button(ui, Command::Split);
+            self.controls.button(ui, Command::Split);
         });
         let alike = vertices.iter().all(|vertex| vertex.data == vertices[0].data);
-        if alike && vertices[0].data == "0" && self.document.case.draft.kind == Kind::Eigen {
+        if alike && vertices[0].data == "0" && self.draft.kind == Kind::Eigen {
             return self.hint(ui, "An eigenproblem has zero data on every edge.");
         }
         ui.horizontal(|ui| {
@@ -118,10 +113,10 @@ impl App {
             let mut data = if alike { vertices[0].data.clone() } else { String::new() };
             let faulty = ids.iter().any(|&id| self.study.fault_at(&Place::Edge(id)).is_some());
             let field = widgets::formula(ui, &mut data, "Edge data", "a formula in x and y", faulty);
-            self.data_field = Some(field.id);
+            self.canvas.data_field = Some(field.id);
             if field.changed() {
                 for id in ids {
-                    self.document.case.draft.outlines[id.outline][id.index].data.clone_from(&data);
+                    self.draft.outlines[id.outline][id.index].data.clone_from(&data);
                 }
             }
         });
@@ -144,4 +139,16 @@ fn legend(ui: &mut Ui) {
         ui.painter().circle_stroke(rect.center(), 6.0, Stroke::new(2.0, palette.singular));
         ui.label("Singular corner");
     });
+}
+
+/// With edges selected, typing replaces their data. No built-in name starts with a key that acts on an edge.
+pub(in crate::studio) fn direct_typing(canvas: &Canvas, ctx: &Context) {
+    let starts_formula = |event: &Event| matches!(event, Event::Text(text) if !" dnij".contains(&text.to_lowercase()));
+    let typed = ctx.input(|input| input.events.iter().any(starts_formula)) && ctx.memory(Memory::focused).is_none();
+    if let Some(id) = canvas.data_field.filter(|_| typed) {
+        let mut state = TextEdit::load_state(ctx, id).unwrap_or_default();
+        state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(usize::MAX / 2))));
+        state.store(ctx, id);
+        ctx.memory_mut(|memory| memory.request_focus(id));
+    }
 }

@@ -1,4 +1,4 @@
-//! The panels round the canvas, and their arrangement.
+//! The panels round the canvas, and their arrangement. Each is lent only what it shows.
 
 mod closeup;
 mod corners;
@@ -19,11 +19,12 @@ mod toolbar;
 mod top;
 
 pub(super) use closeup::closeups;
-use egui::{CentralPanel, Frame, Margin, Panel, Response, ScrollArea, Ui};
+use egui::{CentralPanel, Frame, Margin, Panel, ScrollArea, Ui};
 
-use super::{App, command::Command, theme::Palette};
+use super::{App, lesson::Readings, theme::Palette, viewer::Viewer};
 
 pub(super) use gallery::Gallery;
+pub(super) use inspector::direct_typing;
 pub(super) use sweep::SweepForm;
 pub(super) use tabs::Tab;
 
@@ -43,14 +44,25 @@ impl App {
         ScrollArea::vertical().auto_shrink(false).content_margin(12).show(ui, |ui| {
             equation::show(ui, &mut self.document.case.draft, &self.study);
             ui.add_space(10.0);
-            corners::show(ui, &mut self.document.case.draft.outlines, &self.study, &mut self.canvas);
+            corners::show(ui, &mut self.document.case.draft.outlines, &self.study, &mut self.viewer.canvas);
         });
     }
 
+    fn tabs(&mut self) -> tabs::Tabs<'_> {
+        tabs::Tabs {
+            case: &self.document.case,
+            study: &mut self.study,
+            viewer: &mut self.viewer,
+            controls: &mut self.controls,
+        }
+    }
+
     fn lesson_panel(&mut self, ui: &mut Ui) {
-        if self.walkthrough.is_some() {
+        if let Some(walkthrough) = &self.walkthrough {
+            let readings = Readings { study: &self.study, viewer: &self.viewer };
+            let mut bar = lesson::LessonBar { walkthrough, readings, controls: &mut self.controls };
             let frame = Frame::new().fill(Palette::of(ui).tint).inner_margin(Margin::symmetric(14, 9));
-            Panel::top("lesson").resizable(false).frame(frame).show(ui, |ui| self.lesson_bar(ui));
+            Panel::top("lesson").resizable(false).frame(frame).show(ui, |ui| bar.show(ui));
         }
     }
 
@@ -58,8 +70,8 @@ impl App {
         let width = 0.5 * ui.available_width() - 3.0;
         super::widgets::segments(ui, |ui| {
             for (problem, label) in [(true, "Problem"), (false, "Plots")] {
-                if super::widgets::wide_segment(ui, self.shows_problem == problem, label, width).clicked() {
-                    self.shows_problem = problem;
+                if super::widgets::wide_segment(ui, self.viewer.shows_problem == problem, label, width).clicked() {
+                    self.viewer.shows_problem = problem;
                 }
             }
         });
@@ -76,50 +88,63 @@ impl App {
             let most = if narrow { 290.0 } else { ((width - 450.0) / 2.0).clamp(236.0, 640.0) };
             panel.default_size((share * width).clamp(280.0, 420.0).min(most)).size_range(236.0..=most)
         };
-        Panel::top("top").resizable(false).frame(frame(12, 7).fill(palette.paper)).show(ui, |ui| self.top_bar(ui));
-        Panel::bottom("status").resizable(false).frame(frame(12, 3)).show(ui, |ui| self.status_bar(ui));
+        Panel::top("top").resizable(false).frame(frame(12, 7).fill(palette.paper)).show(ui, |ui| {
+            top::TopBar { study: &mut self.study, viewer: &mut self.viewer, controls: &mut self.controls }.show(ui);
+        });
+        Panel::bottom("status").resizable(false).frame(frame(12, 3)).show(ui, |ui| {
+            let Viewer { canvas, meter, .. } = &mut self.viewer;
+            let outlines = &self.document.case.draft.outlines;
+            status::StatusBar { outlines, study: &self.study, canvas, notice: self.shell.notice.as_deref(), meter }
+                .show(ui);
+        });
         if narrow {
             side(Panel::right("both"), 0.3).frame(frame(0, 0)).show(ui, |ui| {
                 // Above the picture, the lesson would leave it no room.
                 self.lesson_panel(ui);
                 frame(12, 6).show(ui, |ui| self.side_switch(ui));
-                if self.shows_problem {
+                if self.viewer.shows_problem {
                     self.problem_panel(ui);
                 } else {
-                    frame(12, 0).show(ui, |ui| self.tabs(ui));
+                    frame(12, 0).show(ui, |ui| self.tabs().show(ui));
                 }
             });
         } else {
             side(Panel::left(format!("problem {class}")), 0.22)
                 .frame(frame(0, 0))
                 .show(ui, |ui| self.problem_panel(ui));
-            side(Panel::right(format!("learning {class}")), 0.25).frame(frame(12, 10)).show(ui, |ui| self.tabs(ui));
+            side(Panel::right(format!("learning {class}")), 0.25)
+                .frame(frame(12, 10))
+                .show(ui, |ui| self.tabs().show(ui));
         }
-        self.ask_for_tab();
+        self.tabs().ask_for_tab();
         if !narrow {
             self.lesson_panel(ui);
         }
-        Panel::top("tools").resizable(false).frame(frame(8, 6)).show(ui, |ui| self.toolbar(ui));
-        Panel::bottom("inspector")
-            .exact_size(66.0)
-            .resizable(false)
-            .frame(frame(10, 6))
-            .show(ui, |ui| self.inspector(ui));
+        Panel::top("tools").resizable(false).frame(frame(8, 6)).show(ui, |ui| {
+            let Viewer { canvas, preferences, .. } = &mut self.viewer;
+            let extent = self.document.case.draft.extent();
+            toolbar::Toolbar {
+                extent,
+                tool: canvas.tool,
+                study: &mut self.study,
+                preferences,
+                controls: &mut self.controls,
+            }
+            .show(ui);
+        });
+        Panel::bottom("inspector").exact_size(66.0).resizable(false).frame(frame(10, 6)).show(ui, |ui| {
+            let draft = &mut self.document.case.draft;
+            inspector::Inspector {
+                draft,
+                study: &self.study,
+                canvas: &mut self.viewer.canvas,
+                controls: &mut self.controls,
+            }
+            .show(ui);
+        });
         CentralPanel::no_frame().frame(Frame::new().fill(palette.paper)).show(ui, |ui| {
             let outlines = &mut self.document.case.draft.outlines;
-            self.canvas.show(ui, outlines, &self.study, &self.preferences, &mut self.commands);
+            self.viewer.canvas.show(ui, outlines, &self.study, &self.viewer.preferences, &mut self.controls.asked);
         });
-    }
-
-    /// Makes a control stand for a command.
-    fn control(&mut self, ui: &mut Ui, command: Command, add: impl FnOnce(&mut Ui) -> Response) {
-        let response = ui.add_enabled_ui(self.is_enabled(command), add).inner;
-        if response.on_hover_text(command.tooltip(ui.ctx())).clicked() {
-            self.commands.push(command);
-        }
-    }
-
-    fn button(&mut self, ui: &mut Ui, command: Command) {
-        self.control(ui, command, |ui| ui.button(command.label()));
     }
 }

@@ -5,17 +5,27 @@ use egui::{Color32, Label, RichText, Sense, Ui, vec2};
 use crate::model::Place;
 use crate::notation;
 use crate::numerics::{Stopped, train::relapse};
-use crate::studio::canvas::{Selection, Tool};
+use crate::studio::canvas::{Canvas, Selection, Tool};
+use crate::studio::meter::Meter;
+use crate::studio::outline::Outlines;
 use crate::studio::study::{Phase, Study, Training};
 use crate::studio::theme::Palette;
-use crate::studio::{App, text, widgets};
+use crate::studio::{text, widgets};
 
-impl App {
-    pub(super) fn status_bar(&mut self, ui: &mut Ui) {
+pub(super) struct StatusBar<'a> {
+    pub(super) outlines: &'a Outlines,
+    pub(super) study: &'a Study,
+    pub(super) canvas: &'a mut Canvas,
+    pub(super) notice: Option<&'a str>,
+    pub(super) meter: &'a Meter,
+}
+
+impl StatusBar<'_> {
+    pub(super) fn show(&mut self, ui: &mut Ui) {
         let palette = Palette::of(ui);
         let fault = self.study.faults.first().or(self.study.mishap.as_ref());
         ui.horizontal(|ui| {
-            if let Some(notice) = &self.notice {
+            if let Some(notice) = self.notice {
                 entry(ui, palette.accent, notice);
                 ui.add_space(14.0);
             }
@@ -31,15 +41,15 @@ impl App {
                 if let Some(culprit) = culprit
                     && ui.small_button("Select").accessible_name("Select the faulty part").clicked()
                 {
-                    self.canvas.select(culprit, &self.document.case.draft.outlines);
+                    self.canvas.select(culprit, self.outlines);
                 }
                 ui.add(Label::new(RichText::new(text::sentence(&fault.message)).color(palette.fault)).wrap());
             } else {
-                let (colour, message) = solve_status(&self.study, palette);
+                let (colour, message) = solve_status(self.study, palette);
                 entry(ui, colour, &message);
-                if let Some((colour, message)) = run_status(&self.study, palette) {
+                if let Some((colour, message)) = run_status(self.study, palette) {
                     ui.add_space(14.0);
-                    entry(ui, colour, &race_score(&self.study).unwrap_or(message));
+                    entry(ui, colour, &race_score(self.study).unwrap_or(message));
                 }
             }
         });

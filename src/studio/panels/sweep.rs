@@ -4,10 +4,14 @@ use egui::{Button, ComboBox, DragValue, Grid, ProgressBar, TextEdit, Ui};
 use strum::VariantArray;
 
 use super::plot;
+use crate::io::Case;
 use crate::io::chart::{Chart, Pen, Style, Trace};
 use crate::jobs::sweep::{Parameter, Sample, Sweep, USUAL_STEPS};
+use crate::model::VertexId;
 use crate::numerics::train::{Budget, Recipe};
-use crate::studio::{App, study::run_name, text, theme::Palette, widgets};
+use crate::studio::study::{Study, run_name};
+use crate::studio::theme::Palette;
+use crate::studio::{text, widgets};
 
 /// What the user has chosen for the next sweep.
 pub(in crate::studio) struct SweepForm {
@@ -65,10 +69,17 @@ fn charts(plan: &Sweep, samples: &[Sample]) -> Vec<Chart> {
     [error, gamma.keyed()].map(|chart| Chart { span, logarithmic_across, ..chart }).into()
 }
 
-impl App {
+pub(super) struct SweepTab<'a> {
+    pub(super) case: &'a Case,
+    pub(super) study: &'a mut Study,
+    pub(super) form: &'a mut SweepForm,
+    pub(super) vertex: Option<VertexId>,
+}
+
+impl SweepTab<'_> {
     fn sweep_plan(&self, usual: Vec<f64>) -> Result<Sweep, String> {
-        let (form, case) = (&self.sweep_form, &self.document.case);
-        let vertex = self.corner_in_hand().filter(|_| self.study.faults.is_empty()).ok_or("mend the problem first")?.id;
+        let (form, case) = (&*self.form, self.case);
+        let vertex = self.vertex.filter(|_| self.study.faults.is_empty()).ok_or("mend the problem first")?;
         self.study.objection().map_or(Ok(()), |fault| Err(fault.message))?;
         let words = form.values.split([',', ';', ' ']).filter(|word| !word.is_empty());
         let typed: Vec<f64> =
@@ -87,7 +98,7 @@ impl App {
     }
 
     fn sweep_fields(&mut self, ui: &mut Ui, usual: &[f64]) {
-        let (form, width) = (&mut self.sweep_form, ui.available_width() - 70.0);
+        let (form, width) = (&mut *self.form, ui.available_width() - 70.0);
         Grid::new("sweep").num_columns(2).show(ui, |ui| {
             ui.label("Vary");
             let choice =
@@ -112,7 +123,7 @@ impl App {
                 .accessible_name("Values to try")
                 .on_hover_text("Numbers between commas. Leave it empty for the usual ones.");
             ui.end_row();
-            if self.document.case.plan().recipe == Recipe::Newton {
+            if self.case.plan().recipe == Recipe::Newton {
                 ui.label("Steps");
                 ui.add(DragValue::new(&mut form.steps).range(1..=100_000))
                     .accessible_name("Steps of each run")
@@ -122,9 +133,9 @@ impl App {
         });
     }
 
-    pub(super) fn sweep_tab(&mut self, ui: &mut Ui) {
+    pub(super) fn show(&mut self, ui: &mut Ui) {
         let usual =
-            self.study.domain.as_ref().map(|domain| self.sweep_form.parameter.usual_values(domain)).unwrap_or_default();
+            self.study.domain.as_ref().map(|domain| self.form.parameter.usual_values(domain)).unwrap_or_default();
         self.sweep_fields(ui, &usual);
         let (plan, palette) = (self.sweep_plan(usual), Palette::of(ui));
         let running = self

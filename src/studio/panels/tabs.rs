@@ -3,15 +3,16 @@
 use egui::{ScrollArea, Ui};
 use strum::{IntoStaticStr, VariantArray};
 
-use super::{closeup, learning, probe, runs, spectrum};
-use crate::io::chart::Pen;
+use super::{closeup, learning, probe, runs, spectrum, sweep::SweepTab};
+use crate::io::{Case, chart::Pen};
 use crate::jobs::inspection::{Question, Topic};
-use crate::jobs::sweep::sharpest;
-use crate::model::{Corner, Kind};
+use crate::model::Kind;
 use crate::notation::{self, Choice};
 use crate::studio::canvas::{Overlay, Selection};
+use crate::studio::controls::Controls;
 use crate::studio::study::Study;
-use crate::studio::{App, Command, text, widgets};
+use crate::studio::viewer::Viewer;
+use crate::studio::{Command, text, widgets};
 
 /// A page of the right panel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
@@ -56,9 +57,16 @@ pub(super) fn whose<'a>(study: &'a Study, question: &Question) -> Vec<Option<(&'
     question.solutions.iter().map(of).collect()
 }
 
-impl App {
+pub(super) struct Tabs<'a> {
+    pub(super) case: &'a Case,
+    pub(super) study: &'a mut Study,
+    pub(super) viewer: &'a mut Viewer,
+    pub(super) controls: &'a mut Controls,
+}
+
+impl Tabs<'_> {
     fn has_tab(&self, tab: Tab) -> bool {
-        let case = &self.document.case;
+        let case = self.case;
         match tab {
             Tab::Modes => case.draft.kind == Kind::Eigen,
             Tab::Edges => case.draft.prism.is_some() && case.draft.kind != Kind::Eigen,
@@ -66,21 +74,14 @@ impl App {
         }
     }
 
-    /// The selected vertex, or the one last selected, or else the most singular.
-    pub(in crate::studio) fn corner_in_hand(&self) -> Option<&Corner> {
-        let domain = self.study.domain.as_ref()?;
-        let find = |id| domain.corners.iter().find(|corner| corner.id == id);
-        self.inspected.and_then(find).or_else(|| find(sharpest(domain)))
-    }
-
-    pub(super) fn tabs(&mut self, ui: &mut Ui) {
-        if !self.has_tab(self.tab) {
-            self.tab = Tab::Learning;
+    pub(super) fn show(&mut self, ui: &mut Ui) {
+        if !self.has_tab(self.viewer.tab) {
+            self.viewer.tab = Tab::Learning;
         }
-        if let Selection::Vertex(id) = self.canvas.selection
-            && self.inspected.replace(id).is_some_and(|earlier| earlier != id)
+        if let Selection::Vertex(id) = self.viewer.canvas.selection
+            && self.viewer.inspected.replace(id).is_some_and(|earlier| earlier != id)
         {
-            self.depth = 0;
+            self.viewer.depth = 0;
         }
         let tabs: Vec<Tab> = Tab::VARIANTS.iter().copied().filter(|&tab| self.has_tab(tab)).collect();
         let columns = if ui.available_width() < 50.0 * tabs.len() as f32 { 3 } else { tabs.len() };
@@ -90,37 +91,46 @@ impl App {
                 ui.spacing_mut().button_padding.x = 1.0;
                 for &tab in row {
                     let [label, meaning] = tab.words();
-                    if widgets::wide_segment(ui, self.tab == tab, label, width).on_hover_text(meaning).clicked() {
-                        self.tab = tab;
+                    if widgets::wide_segment(ui, self.viewer.tab == tab, label, width).on_hover_text(meaning).clicked()
+                    {
+                        self.viewer.tab = tab;
                     }
                 }
             });
         }
-        ScrollArea::vertical().id_salt(self.tab.name()).auto_shrink(false).show(ui, |ui| match self.tab {
-            Tab::Learning => learning::show(ui, &mut self.study, &self.canvas, &mut self.preferences.against_time),
-            Tab::Runs => runs::show(ui, &mut self.study, &mut self.commands),
-            Tab::Corner => self.corner_tab(ui),
-            Tab::Probe => probe::show(ui, &self.study, &mut self.canvas, &self.document.case.draft.outlines),
-            Tab::Sweep => self.sweep_tab(ui),
-            Tab::Modes => spectrum::modes(ui, &mut self.study),
-            Tab::Edges => spectrum::edges(ui, &self.study, self.corner_in_hand()),
+        ScrollArea::vertical().id_salt(self.viewer.tab.name()).auto_shrink(false).show(ui, |ui| {
+            match self.viewer.tab {
+                Tab::Learning => {
+                    learning::show(ui, self.study, &self.viewer.canvas, &mut self.viewer.preferences.against_time)
+                }
+                Tab::Runs => runs::show(ui, self.study, &mut self.controls.asked),
+                Tab::Corner => self.corner_tab(ui),
+                Tab::Probe => probe::show(ui, self.study, &mut self.viewer.canvas, &self.case.draft.outlines),
+                Tab::Sweep => {
+                    let vertex = self.viewer.corner_in_hand(self.study).map(|corner| corner.id);
+                    SweepTab { case: self.case, study: self.study, form: &mut self.viewer.sweep_form, vertex }.show(ui);
+                }
+                Tab::Modes => spectrum::modes(ui, self.study),
+                Tab::Edges => spectrum::edges(ui, self.study, self.viewer.corner_in_hand(self.study)),
+            }
         });
     }
 
     /// Tells the canvas and the workers what the open tab needs.
     pub(super) fn ask_for_tab(&mut self) {
-        let corner = self.corner_in_hand().map(|corner| corner.id).filter(|_| self.tab == Tab::Corner);
-        let (overlay, topic) = match (self.tab, corner) {
-            (_, Some(id)) => (Overlay::Corner(id, self.depth), Some(Topic::Corner(id, self.depth))),
-            (Tab::Probe, _) => (Overlay::Probe, Some(Topic::Line(self.canvas.probe))),
+        let corner =
+            self.viewer.corner_in_hand(self.study).map(|corner| corner.id).filter(|_| self.viewer.tab == Tab::Corner);
+        let (overlay, topic) = match (self.viewer.tab, corner) {
+            (_, Some(id)) => (Overlay::Corner(id, self.viewer.depth), Some(Topic::Corner(id, self.viewer.depth))),
+            (Tab::Probe, _) => (Overlay::Probe, Some(Topic::Line(self.viewer.canvas.probe))),
             (tab, _) => (Overlay::Nothing, (tab == Tab::Modes).then_some(Topic::Modes)),
         };
-        self.canvas.overlay = overlay;
+        self.viewer.canvas.overlay = overlay;
         self.study.request_finding(topic);
     }
 
     fn corner_tab(&mut self, ui: &mut Ui) {
-        let Some(corner) = self.corner_in_hand().cloned() else {
+        let Some(corner) = self.viewer.corner_in_hand(self.study).cloned() else {
             widgets::remark(ui, "A corner is shown here once the outline is a valid polygon.");
             return;
         };
@@ -129,14 +139,14 @@ impl App {
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
                 ui.spacing_mut().item_spacing.x = 4.0;
                 for (command, sign) in [(Command::ZoomIn, "+"), (Command::ZoomOut, "−")] {
-                    self.control(ui, command, |ui| {
+                    self.controls.control(ui, command, |ui| {
                         ui.add_sized([28.0, 24.0], egui::Button::new(sign)).accessible_name(command.label())
                     });
                 }
-                let power = if self.depth == 0 { "1".into() } else { notation::power_of_ten(self.depth) };
+                let power = if self.viewer.depth == 0 { "1".into() } else { notation::power_of_ten(self.viewer.depth) };
                 ui.label(format!("Zoom ×{power}"));
             });
         });
-        closeup::show(ui, &self.study, &corner, self.depth);
+        closeup::show(ui, self.study, &corner, self.viewer.depth);
     }
 }

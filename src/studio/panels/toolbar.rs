@@ -5,14 +5,25 @@ use egui::{Button, PopupCloseBehavior, Slider, Ui};
 use strum::VariantArray;
 
 use crate::io::picture::Field;
+use crate::model::Extent;
 use crate::studio::canvas::Tool;
 use crate::studio::command::Command;
-use crate::studio::study::{Beside, Source};
+use crate::studio::controls::Controls;
+use crate::studio::study::{Beside, Source, Study};
+use crate::studio::text;
+use crate::studio::viewer::Preferences;
 use crate::studio::widgets::{segment, segments};
-use crate::studio::{App, text};
 
-impl App {
-    pub(super) fn toolbar(&mut self, ui: &mut Ui) {
+pub(super) struct Toolbar<'a> {
+    pub(super) extent: Extent,
+    pub(super) tool: Tool,
+    pub(super) study: &'a mut Study,
+    pub(super) preferences: &'a mut Preferences,
+    pub(super) controls: &'a mut Controls,
+}
+
+impl Toolbar<'_> {
+    pub(super) fn show(&mut self, ui: &mut Ui) {
         ui.spacing_mut().item_spacing.y = 5.0;
         if ui.available_width() < 560.0 {
             ui.spacing_mut().button_padding.x = 5.0;
@@ -21,11 +32,11 @@ impl App {
         ui.horizontal(|ui| {
             segments(ui, |ui| {
                 for tool in [Tool::Select, Tool::Outline, Tool::Hole, Tool::Crack] {
-                    let (command, chosen) = (Command::Use(tool), self.canvas.tool == tool);
-                    self.control(ui, command, |ui| segment(ui, chosen, command.label()));
+                    let (command, chosen) = (Command::Use(tool), self.tool == tool);
+                    self.controls.control(ui, command, |ui| segment(ui, chosen, command.label()));
                 }
             });
-            self.button(ui, Command::Fit);
+            self.controls.button(ui, Command::Fit);
             let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
             MenuButton::new("Snap ▾").config(stays.clone()).ui(ui, |ui| {
                 ui.checkbox(&mut self.preferences.snap, "To the grid")
@@ -33,9 +44,12 @@ impl App {
                 ui.checkbox(&mut self.preferences.snap_angles, "To 15°")
                     .on_hover_text("Keep new edges, and the angle of a dragged vertex, at multiples of 15°");
             });
-            MenuButton::new("Show ▾").config(stays).ui(ui, |ui| self.layers(ui));
+            MenuButton::new("Show ▾")
+                .config(stays)
+                .ui(ui, |ui| layers(ui, self.study, self.preferences, self.controls));
             let surface = self.study.look.surface;
-            self.control(ui, Command::Surface, |ui| ui.add(Button::new(Command::Surface.label()).selected(surface)));
+            self.controls
+                .control(ui, Command::Surface, |ui| ui.add(Button::new(Command::Surface.label()).selected(surface)));
         });
         let one_row = ui.available_width() >= 430.0;
         ui.horizontal(|ui| {
@@ -47,7 +61,7 @@ impl App {
         if !one_row {
             ui.horizontal(|ui| self.sources(ui));
         }
-        if let Some([bottom, top]) = self.document.case.draft.prism.map(|prism| prism.z).filter(|z| z[0] < z[1]) {
+        if let Some([bottom, top]) = self.extent.prism().map(|prism| prism.z).filter(|z| z[0] < z[1]) {
             ui.horizontal(|ui| {
                 ui.label(text::body(ui, "Height $z$"));
                 ui.spacing_mut().slider_width = (ui.available_width() - 80.0).max(60.0);
@@ -55,31 +69,6 @@ impl App {
                     .accessible_name("Height z")
                     .on_hover_text("Where the picture cuts the prism");
             });
-        }
-    }
-
-    /// What is drawn over the field.
-    pub(super) fn layers(&mut self, ui: &mut Ui) {
-        ui.checkbox(&mut self.preferences.contours, "Contours").on_hover_text("Lines of equal value");
-        ui.checkbox(&mut self.study.look.flux_lines, "Flux lines")
-            .on_hover_text("Curves along ∇u with equal flux between them, so they crowd where |∇u| is large");
-        let points = ui.checkbox(&mut self.study.look.points, "Collocation points");
-        if points.on_hover_text("Where training enforces the equation and the conditions").changed()
-            && self.study.look.points
-        {
-            self.commands.push(Command::Prepare);
-        }
-        let mut beside = self.study.look.beside.is_some();
-        let second =
-            ui.add_enabled(beside || self.study.training.is_some(), egui::Checkbox::new(&mut beside, "Second pane"));
-        if second
-            .on_hover_text(
-                "The direct solve or a race's rival, on the same colour scale. The list of runs offers others.",
-            )
-            .changed()
-        {
-            self.study.look.beside =
-                beside.then(|| self.study.rival.as_ref().map_or(Beside::Solve, |run| Beside::Run(run.ticket)));
         }
     }
 
@@ -110,5 +99,24 @@ impl App {
                 }
             }
         });
+    }
+}
+
+/// What is drawn over the field.
+pub(super) fn layers(ui: &mut Ui, study: &mut Study, preferences: &mut Preferences, controls: &mut Controls) {
+    ui.checkbox(&mut preferences.contours, "Contours").on_hover_text("Lines of equal value");
+    ui.checkbox(&mut study.look.flux_lines, "Flux lines")
+        .on_hover_text("Curves along ∇u with equal flux between them, so they crowd where |∇u| is large");
+    let points = ui.checkbox(&mut study.look.points, "Collocation points");
+    if points.on_hover_text("Where training enforces the equation and the conditions").changed() && study.look.points {
+        controls.asked.push(Command::Prepare);
+    }
+    let mut beside = study.look.beside.is_some();
+    let second = ui.add_enabled(beside || study.training.is_some(), egui::Checkbox::new(&mut beside, "Second pane"));
+    if second
+        .on_hover_text("The direct solve or a race's rival, on the same colour scale. The list of runs offers others.")
+        .changed()
+    {
+        study.look.beside = beside.then(|| study.rival.as_ref().map_or(Beside::Solve, |run| Beside::Run(run.ticket)));
     }
 }

@@ -2,19 +2,27 @@
 
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{
-    Button, Color32, DragValue, MenuBar, PopupCloseBehavior, Rect, Response, RichText, Role, Sense, Stroke,
-    ThemePreference, Ui, WidgetInfo, vec2,
+    Color32, DragValue, MenuBar, PopupCloseBehavior, Rect, Response, RichText, Role, Sense, Stroke, ThemePreference,
+    Ui, WidgetInfo, vec2,
 };
 
 use crate::studio::command::Command;
+use crate::studio::controls::Controls;
 use crate::studio::exports::Product;
 use crate::studio::shapes::Shape;
-use crate::studio::study::Phase;
+use crate::studio::study::{Phase, Study};
 use crate::studio::theme::Palette;
-use crate::studio::{App, NAME, Preferences, lesson, theme};
+use crate::studio::viewer::{Preferences, Viewer};
+use crate::studio::{NAME, lesson, theme};
 
-impl App {
-    pub(super) fn top_bar(&mut self, ui: &mut Ui) {
+pub(super) struct TopBar<'a> {
+    pub(super) study: &'a mut Study,
+    pub(super) viewer: &'a mut Viewer,
+    pub(super) controls: &'a mut Controls,
+}
+
+impl TopBar<'_> {
+    pub(super) fn show(&mut self, ui: &mut Ui) {
         let width = ui.available_width();
         ui.spacing_mut().interact_size.y = 32.0;
         ui.horizontal(|ui| {
@@ -33,46 +41,48 @@ impl App {
         ui.spacing_mut().button_padding.x = 7.0;
         ui.spacing_mut().item_spacing.x = 0.0;
         ui.menu_button("File", |ui| {
-            self.entries(ui, &[Command::New, Command::Open, Command::Import]);
+            self.controls.entries(ui, &[Command::New, Command::Open, Command::Import]);
             ui.separator();
-            self.entries(ui, &[Command::Save, Command::SaveAs, Command::SaveRun]);
-            ui.menu_button("Export", |ui| self.entries(ui, &Product::all().map(Command::Export).collect::<Vec<_>>()));
+            self.controls.entries(ui, &[Command::Save, Command::SaveAs, Command::SaveRun]);
+            ui.menu_button("Export", |ui| {
+                self.controls.entries(ui, &Product::all().map(Command::Export).collect::<Vec<_>>())
+            });
             ui.separator();
-            self.entries(ui, &[Command::Quit]);
+            self.controls.entries(ui, &[Command::Quit]);
         });
         ui.menu_button("Edit", |ui| {
-            self.entries(ui, &[Command::Undo, Command::Redo]);
+            self.controls.entries(ui, &[Command::Undo, Command::Redo]);
             ui.separator();
-            self.entries(ui, &[Command::SelectEdges, Command::SelectNext, Command::Split, Command::Delete]);
+            self.controls.entries(ui, &[Command::SelectEdges, Command::SelectNext, Command::Split, Command::Delete]);
         });
         ui.menu_button("View", |ui| self.view_menu(ui));
-        ui.menu_button("Help", |ui| self.entries(ui, &[Command::Help]));
+        ui.menu_button("Help", |ui| self.controls.entries(ui, &[Command::Help]));
         let accent = Palette::of(ui).accent;
         let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         MenuButton::new(RichText::new("Shapes ▾").color(accent)).config(stays).ui(ui, |ui| self.shapes(ui));
         ui.menu_button(RichText::new("Presets ▾").color(accent), |ui| {
-            self.commands.extend(self.gallery.show(ui).map(Command::Preset));
+            self.controls.asked.extend(self.viewer.gallery.show(ui).map(Command::Preset));
         });
         ui.menu_button(RichText::new("Lessons ▾").color(accent), |ui| {
             for (index, lesson) in lesson::built_in().iter().enumerate() {
-                self.commands.extend(
+                self.controls.asked.extend(
                     ui.button(format!("{}. {}", index + 1, lesson.title)).clicked().then_some(Command::Lesson(index)),
                 );
             }
             ui.separator();
             let own =
                 ui.button("Open a lesson file…").on_hover_text("A lesson is a text file that you can write yourself");
-            self.commands.extend(own.clicked().then_some(Command::Open));
+            self.controls.asked.extend(own.clicked().then_some(Command::Open));
         });
     }
 
     fn shapes(&mut self, ui: &mut Ui) {
-        let Preferences { sector_angle, polygon_sides, .. } = &mut self.preferences;
+        let Preferences { sector_angle, polygon_sides, .. } = &mut self.viewer.preferences;
         egui::Grid::new("shapes").show(ui, |ui| {
             for shape in [Shape::Rectangle, Shape::L, Shape::Sector(*sector_angle), Shape::Regular(*polygon_sides)] {
                 let command = Command::Start(shape);
                 if ui.button(command.label()).on_hover_text(command.purpose()).clicked() {
-                    self.commands.push(command);
+                    self.controls.asked.push(command);
                     ui.close();
                 }
                 let field = match shape {
@@ -93,19 +103,9 @@ impl App {
         });
     }
 
-    fn entries(&mut self, ui: &mut Ui, commands: &[Command]) {
-        for &command in commands {
-            let keys = command.shortcut().map(|keys| ui.ctx().format_shortcut(&keys));
-            let entry = Button::new(command.label()).shortcut_text(keys.unwrap_or_default());
-            if ui.add_enabled(self.is_enabled(command), entry).clicked() {
-                self.commands.push(command);
-            }
-        }
-    }
-
     fn view_menu(&mut self, ui: &mut Ui) {
-        self.entries(ui, &[Command::Fit, Command::Surface]);
-        self.layers(ui);
+        self.controls.entries(ui, &[Command::Fit, Command::Surface]);
+        super::toolbar::layers(ui, self.study, &mut self.viewer.preferences, self.controls);
         ui.separator();
         let ctx = ui.ctx().clone();
         for (theme, label) in [
@@ -122,7 +122,7 @@ impl App {
         if ui.checkbox(&mut large, "Large type").on_hover_text("For a projector").changed() {
             ctx.set_zoom_factor(if large { 1.3 } else { 1.0 });
         }
-        ui.checkbox(&mut self.meter.on, "Frame times").on_hover_text("Show how long the window takes to update");
+        ui.checkbox(&mut self.viewer.meter.on, "Frame times").on_hover_text("Show how long the window takes to update");
     }
 
     fn transport(&mut self, ui: &mut Ui) {
@@ -131,10 +131,10 @@ impl App {
             Some(Phase::Paused) if self.study.training.as_ref().is_some_and(|run| !run.is_untrained()) => "Resume",
             _ => Command::Train.label(),
         };
-        self.control(ui, Command::Train, |ui| train_button(ui, label));
-        self.button(ui, Command::Step);
-        self.button(ui, Command::Reset);
-        self.button(ui, Command::Race);
+        self.controls.control(ui, Command::Train, |ui| train_button(ui, label));
+        self.controls.button(ui, Command::Step);
+        self.controls.button(ui, Command::Reset);
+        self.controls.button(ui, Command::Race);
         let Some(now) =
             self.study.training.as_ref().and_then(|training| training.at(self.study.look.moment)).map(|(now, _)| now)
         else {

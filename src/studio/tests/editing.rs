@@ -153,7 +153,7 @@ fn a_sketch_that_is_given_up_comes_back_and_holds_the_window_open() {
     let triangle = [[-0.5, -0.5], [0.5, -0.5], [0., 0.5]];
     window.draw("Draw", &triangle);
     window.key(Modifiers::NONE, Key::Escape);
-    assert!(window.app().canvas.sketch.is_empty());
+    assert!(window.app().viewer.canvas.sketch.is_empty());
     window.key(Modifiers::COMMAND, Key::Z);
     assert!(window.refuses_to_close());
     assert_eq!(window.vertices(0), triangle);

@@ -7,7 +7,7 @@ fn the_probe_line_follows_its_handles_and_the_fluxes_are_listed() {
     let mut window =
         Window::open(Draft::polygon(&[[0., 0.], [2., 0.], [2., 1.], [0., 1.]], "", "0").manufactured("x*y"));
     window.press("Probe");
-    let [a, b] = window.app().canvas.probe.map(|end| [end.re, end.im]);
+    let [a, b] = window.app().viewer.canvas.probe.map(|end| [end.re, end.im]);
     window.drag(a, [0.5, 0.5]);
     window.drag(b, [1.5, 0.8]);
     window.wait_for_picture();
@@ -46,7 +46,7 @@ fn angles_snap_to_fifteen_degrees() {
     let degrees = window.app().study.domain.as_ref().unwrap().corners[0].angle.to_degrees();
     assert!((degrees - 240.0).abs() < 1e-6 || (degrees - 255.0).abs() < 1e-6, "{degrees}");
     window.draw("Draw", &[[0., 0.], [0.8, 0.5]]);
-    assert!((window.app().canvas.sketch[1].arg().to_degrees() - 30.0).abs() < 1e-9);
+    assert!((window.app().viewer.canvas.sketch[1].arg().to_degrees() - 30.0).abs() < 1e-9);
 }
 
 #[test]

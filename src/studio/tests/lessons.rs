@@ -17,7 +17,7 @@ impl Window {
     }
 
     fn get(&self, quantity: Q) -> f64 {
-        self.app().quantity(quantity).unwrap_or_else(|| panic!("there is no {quantity:?}"))
+        self.app().readings().quantity(quantity).unwrap_or_else(|| panic!("there is no {quantity:?}"))
     }
 
     #[track_caller]
@@ -36,7 +36,7 @@ impl Window {
         assert!(!walkthrough.done, "this needs no action: {see}");
         act(self);
         let is_done = |window: &Self| {
-            window.app().walkthrough.as_ref().unwrap().done && !window.app().filled_in(&see).contains('…')
+            window.app().walkthrough.as_ref().unwrap().done && !window.app().readings().filled_in(&see).contains('…')
         };
         self.wait_until(&see, is_done);
         if self.app().study.phase() == Some(Phase::Playing) {
@@ -70,13 +70,13 @@ fn opening_an_angle() {
             assert!(window.picture().scale.clipped && window.shows("= 0.6667"));
         },
     );
-    let turn = window.app().canvas.surface.turn();
+    let turn = window.app().viewer.canvas.surface.turn();
     let act = |window: &mut Window| {
         window.press("3D");
         window.drag([0., 0.], [0.5, 0.]);
     };
     window.walk(act, |window| {
-        assert!(window.app().canvas.surface.turn() > turn + 0.3);
+        assert!(window.app().viewer.canvas.surface.turn() > turn + 0.3);
         assert!(window.value_at([0.995, 0.995]).unwrap() < 0.05 && window.value_at([-1e-3, 1e-3]).unwrap() > 2.0);
     });
     window.walk(|window| window.zoom_in(3), |window| window.assert_near(Q::Slope, -1.0 / 3.0, 1e-3));

@@ -36,7 +36,7 @@ impl Window {
     fn with_copies(draft: impl Into<Case>, copies: Option<&Path>) -> Self {
         let harness = Harness::builder().with_size([1400.0, 900.0]).with_step_dt(0.05).build_eframe(|creation| {
             let mut app = App::new(creation, draft.into(), copies).unwrap();
-            app.dialogs.picker = |_, _| None;
+            app.shell.dialogs.picker = |_, _| None;
             app
         });
         let mut window = Self(harness);
@@ -109,7 +109,7 @@ impl Window {
     }
 
     fn screen(&self, [x, y]: [f64; 2]) -> Pos2 {
-        self.app().canvas.camera.screen_from_user(Point::new(x, y))
+        self.app().viewer.canvas.camera.screen_from_user(Point::new(x, y))
     }
 
     fn hover(&mut self, at: [f64; 2]) {

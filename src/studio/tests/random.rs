@@ -30,15 +30,15 @@ impl Window {
             24..26 => self.button(point, false),
             26..62 => {
                 // The first five, and the last, only open dialogs.
-                app.commands.push(*Command::KEYED[5..Command::KEYED.len() - 1].choose(rng).unwrap());
+                app.controls.asked.push(*Command::KEYED[5..Command::KEYED.len() - 1].choose(rng).unwrap());
             }
-            62..74 => app.commands.push(
+            62..74 => app.controls.asked.push(
                 *[Command::Train, Command::Step, Command::Undo, Command::Cancel, Command::Prepare].choose(rng).unwrap(),
             ),
-            74..78 => app.commands.push(*[Command::Recall(ticket), Command::Forget(ticket)].choose(rng).unwrap()),
-            78..80 => app.commands.push(Command::Preset(rng.random_range(0..13))),
-            80 => app.commands.push(Command::Lesson(rng.random_range(0..6))),
-            81..86 => app.tab = *Tab::VARIANTS.choose(rng).unwrap(),
+            74..78 => app.controls.asked.push(*[Command::Recall(ticket), Command::Forget(ticket)].choose(rng).unwrap()),
+            78..80 => app.controls.asked.push(Command::Preset(rng.random_range(0..13))),
+            80 => app.controls.asked.push(Command::Lesson(rng.random_range(0..6))),
+            81..86 => app.viewer.tab = *Tab::VARIANTS.choose(rng).unwrap(),
             86..91 => {
                 let look = &mut app.study.look;
                 (look.field, look.flux_lines, look.points) =
@@ -76,7 +76,7 @@ fn no_sequence_of_actions_panics_hangs_or_mixes_problems() {
             // Chance alone seldom leaves a valid problem in peace for long enough to train.
             window.button([0., 0.], false);
             let (ctx, start) = (window.0.ctx.clone(), if action % 120 == 0 { Command::Race } else { Command::Train });
-            window.0.state_mut().commands.extend([Command::Cancel, Command::Preset(action / 40 % 13), start]);
+            window.0.state_mut().controls.asked.extend([Command::Cancel, Command::Preset(action / 40 % 13), start]);
             window.0.state_mut().perform_queued(&ctx);
             window.wait_for_iteration(1);
         }
