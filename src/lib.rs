@@ -22,9 +22,6 @@
 //! # Ok::<(), sepinn::Error>(())
 //! ```
 
-// Without the window, the parts of the core that only it calls are unused.
-#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
-
 mod api;
 #[doc(hidden)]
 pub mod bench;

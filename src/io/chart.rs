@@ -1,5 +1,7 @@
 //! The one model of a plot. The window draws it with `egui_plot`, and an export into a file.
 
+use crate::model::Condition;
+
 /// A colour by what it means, so that each theme can choose its own.
 #[derive(Clone, Copy, PartialEq)]
 #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window uses all of it"))]
@@ -23,6 +25,24 @@ pub(crate) enum Style {
     Dots,
     /// Dots with a line through them.
     Beads,
+}
+
+/// How an edge is drawn, in the window and in a figure.
+pub(crate) struct EdgeStyle {
+    pub(crate) pen: Pen,
+    /// The lengths of a dash and a gap, in points.
+    pub(crate) dashes: Option<[f32; 2]>,
+    /// The same in a word.
+    pub(crate) look: &'static str,
+}
+
+impl EdgeStyle {
+    pub(crate) fn of(condition: Condition) -> Self {
+        match condition {
+            Condition::Dirichlet => Self { pen: Pen::Ink, dashes: None, look: "solid" },
+            Condition::Neumann => Self { pen: Pen::Natural, dashes: Some([8.0, 5.0]), look: "dashed" },
+        }
+    }
 }
 
 pub(crate) struct Trace {

@@ -20,9 +20,13 @@ use crate::notation::{nearest, quoted};
 use crate::platform::disk;
 
 pub(crate) use case::{Case, Outcome, Termination};
-pub(crate) use import::{Import, OUTLINE_EXTENSIONS, import_file, import_text};
+#[cfg(feature = "gui")]
+pub(crate) use import::import_text;
+pub(crate) use import::{Import, OUTLINE_EXTENSIONS, import_file};
 pub(crate) use points::load_points;
-pub(crate) use presets::{Preset, presets};
+#[cfg(feature = "gui")]
+pub(crate) use presets::Preset;
+pub(crate) use presets::presets;
 pub(crate) use problem_file::reader::{ProblemFile, parse as parse_problem};
 pub(crate) use problem_file::writer::write as problem_text;
 pub(crate) use run_file::{RUN_EXTENSION, is_run, load_run, save_run};
@@ -42,6 +46,7 @@ pub(crate) struct FileError {
 
 impl FileError {
     /// Without the file and the line.
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn message(&self) -> &str {
         &self.message
     }

@@ -15,10 +15,22 @@ pub(crate) enum Condition {
 }
 
 impl Condition {
+    /// Those with no coefficient. Only these suit a prism's cap, where the modes along z are sines and cosines.
+    pub(crate) const PLAIN: [Self; 2] = [Self::Dirichlet, Self::Neumann];
+
     pub(crate) fn title(self) -> &'static str {
         match self {
             Self::Dirichlet => "Dirichlet",
             Self::Neumann => "Neumann",
+        }
+    }
+
+    /// What the data give, with mathematics between dollar signs.
+    #[cfg(feature = "gui")]
+    pub(crate) fn subject(self) -> &'static str {
+        match self {
+            Self::Dirichlet => "$u =$",
+            Self::Neumann => "$∂u/∂n =$",
         }
     }
 

@@ -4,6 +4,8 @@
 
 use std::{f64::consts::TAU, ops::Range};
 
+use strum::VariantArray;
+
 use super::{BoundaryOperator, Condition, Corner, Fault, Place, Vertex, VertexId, simplicity};
 use crate::math::{Curve, Point, bounding_box, length, winding};
 
@@ -200,6 +202,22 @@ impl Domain {
 
     pub(crate) fn perimeter(&self) -> f64 {
         self.edges.iter().map(|edge| edge.curve.length()).sum()
+    }
+
+    /// The conditions in use, in the order in which they are declared.
+    pub(crate) fn conditions(&self) -> impl Iterator<Item = Condition> {
+        Condition::VARIANTS
+            .iter()
+            .copied()
+            .filter(|&condition| self.edges.iter().any(|edge| edge.condition == condition))
+    }
+
+    /// The name of the part of a loss that the natural edges make.
+    pub(crate) fn natural_title(&self) -> String {
+        let natural = self.conditions().filter(|&condition| condition != Condition::Dirichlet);
+        let titles: Vec<_> = natural.map(Condition::title).collect();
+        // A prism's cap may be the only one.
+        if titles.is_empty() { Condition::Neumann.title().into() } else { titles.join(", ") }
     }
 
     /// Whether some edge resists a change of u by a constant.

@@ -26,6 +26,7 @@ pub(crate) struct Formulas {
 
 impl Formulas {
     /// Every fault of syntax or naming in the draft. Nothing is evaluated, so this is cheap.
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn check(draft: &Draft) -> Vec<Fault> {
         Self::compile(draft).1
     }

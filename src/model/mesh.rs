@@ -13,6 +13,10 @@ use crate::math::{Curve, Point, Rule, length};
 /// The least distance from a side to a corner, in lengths of the side.
 const CORNER_GAP: f64 = 0.55;
 const MAX_POINTS: usize = 200_000;
+/// A wall is halved ahead of an inner side up to this many times as long.
+const WALL_LEAD: f64 = 1.3;
+/// Round a marked node, sides of this share of its longest are halved. Above ½, the halves are not taken again.
+const LONG_SIDE: f64 = 0.6;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
@@ -161,7 +165,7 @@ impl Skeleton {
                 let rank = |k: usize| {
                     let ends @ [a, b] = sides(face.points)[k];
                     let leads = face.walls[k].is_some() && (a < self.vertices) == (b < self.vertices);
-                    self.length(ends) * if leads { 1.3 } else { 1.0 }
+                    self.length(ends) * if leads { WALL_LEAD } else { 1.0 }
                 };
                 let longest = (0..3).max_by(|&j, &k| rank(j).total_cmp(&rank(k))).unwrap_or(0);
                 chosen.push(unordered(sides(face.points)[longest]));
@@ -198,7 +202,8 @@ impl Mesh {
                 longest[node] = longest[node].max(span(side));
             }
         }
-        let wanted = |side: &[usize; 2]| side.iter().any(|&node| marked[node] && span(*side) > 0.6 * longest[node]);
+        let wanted =
+            |side: &[usize; 2]| side.iter().any(|&node| marked[node] && span(*side) > LONG_SIDE * longest[node]);
         let mut skeleton = self.skeleton.clone();
         skeleton.halve(all().filter(wanted).map(|side| unordered(side.map(|node| self.point_of_node[node]))).collect());
         skeleton.refine(domain, &|_| f64::INFINITY)

@@ -26,7 +26,9 @@ pub(crate) use fault::{Fault, Place, VertexId};
 pub(crate) use formulas::Formulas;
 pub(crate) use mesh::{Mesh, Node};
 pub(crate) use mode::CornerMode;
-pub(crate) use problem::{Equation, MAX_MODES, MAX_SCREENING, Problem};
+#[cfg(feature = "gui")]
+pub(crate) use problem::MAX_MODES;
+pub(crate) use problem::{Equation, MAX_SCREENING, Problem};
 pub(crate) use slice::Slice;
 
 #[cfg(test)]

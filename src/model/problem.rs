@@ -8,6 +8,8 @@ use crate::notation::rounded;
 pub(crate) const MAX_MODES: usize = 50;
 /// The largest screening, times half the domain's size.
 pub(crate) const MAX_SCREENING: f64 = 2000.0;
+/// About the L² norm of Green's function on a domain of unit size, rounded up.
+const LAYER_RESPONSE: f64 = 0.3;
 
 /// The differential equation, in the user's units.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -125,7 +127,7 @@ impl Problem {
 
     /// About the L² norm of what the unresolved part of the source adds to u, for data of unit size.
     pub(crate) fn unresolved(&self) -> f64 {
-        self.layer.map_or(0.0, |layer| 0.3 * layer.integral * self.domain.scale.powi(2) / self.magnitude)
+        self.layer.map_or(0.0, |layer| LAYER_RESPONSE * layer.integral * self.domain.scale.powi(2) / self.magnitude)
     }
 
     /// A constant that is far larger than what varies in the values that the edges hold u to, such as a temperature in kelvin.

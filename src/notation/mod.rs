@@ -4,7 +4,9 @@ mod number;
 
 use strum::VariantArray;
 
-pub(crate) use number::{exact, power_of_ten, printed, rounded, scientific, short, tick};
+pub(crate) use number::{exact, power_of_ten, rounded, tick};
+#[cfg(feature = "gui")]
+pub(crate) use number::{printed, scientific, short};
 
 /// One of a few options, each with the name that files and flags use.
 pub(crate) trait Choice: Copy + PartialEq + VariantArray + Into<&'static str> {

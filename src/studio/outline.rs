@@ -113,7 +113,7 @@ fn merge_neighbours(outline: &mut Vec<Vertex>) {
 /// Its faces take the edge's condition, with zero data.
 pub(super) fn cut_crack(outlines: &mut Outlines, edge: VertexId, path: &[Point]) {
     let [start, end] = ends(outlines, edge);
-    let condition = outlines[edge.outline][edge.index].condition;
+    let face = Vertex { data: "0".into(), enriched: true, ..outlines[edge.outline][edge.index].clone() };
     let mouth = if path[0] == start {
         edge.index
     } else if path[0] == end {
@@ -122,7 +122,7 @@ pub(super) fn cut_crack(outlines: &mut Outlines, edge: VertexId, path: &[Point])
         split(outlines, edge, path[0]).index
     };
     let there_and_back = path.iter().chain(path[1..].iter().rev().skip(1));
-    outlines[edge.outline].splice(mouth..mouth, there_and_back.map(|&at| Vertex { condition, ..Vertex::new(at) }));
+    outlines[edge.outline].splice(mouth..mouth, there_and_back.map(|&at| Vertex { at, ..face.clone() }));
 }
 
 #[cfg(test)]

@@ -6,7 +6,9 @@ use egui::{
     Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Stroke, TextStyle, Theme, Ui, Visuals, vec2,
 };
 
-use crate::io::{chart::Pen, export::FONTS, picture::ColourMap};
+use crate::io::chart::{EdgeStyle, Pen};
+use crate::io::export::FONTS;
+use crate::io::picture::ColourMap;
 use crate::math::Point;
 use crate::model::Condition;
 
@@ -25,7 +27,7 @@ pub(super) struct Palette {
     pub(super) accent: Color32,
     /// A pale accent, behind what is selected.
     pub(super) tint: Color32,
-    pub(super) neumann: Color32,
+    pub(super) natural: Color32,
     pub(super) singular: Color32,
     pub(super) good: Color32,
     pub(super) warning: Color32,
@@ -47,7 +49,7 @@ const LIGHT: Palette = Palette {
     control: rgb(0xe6eaf0),
     accent: rgb(0x1f62d0),
     tint: rgb(0xdbe8fd),
-    neumann: rgb(0xdd6b00),
+    natural: rgb(0xdd6b00),
     singular: rgb(0xd1217a),
     good: rgb(0x17875a),
     warning: rgb(0xa86400),
@@ -75,7 +77,7 @@ const DARK: Palette = Palette {
     control: rgb(0x2d3440),
     accent: rgb(0x74a9ff),
     tint: rgb(0x213a61),
-    neumann: rgb(0xffa24a),
+    natural: rgb(0xffa24a),
     singular: rgb(0xff6fb5),
     good: rgb(0x4ccb95),
     warning: rgb(0xf0b54d),
@@ -99,10 +101,7 @@ impl Palette {
     }
 
     pub(super) fn condition(&self, condition: Condition) -> Color32 {
-        match condition {
-            Condition::Dirichlet => self.ink,
-            Condition::Neumann => self.neumann,
-        }
+        self.pen(EdgeStyle::of(condition).pen)
     }
 
     pub(super) fn pen(&self, pen: Pen) -> Color32 {
@@ -110,7 +109,7 @@ impl Palette {
             Pen::Ink => self.ink,
             Pen::Weak => self.weak,
             Pen::Accent => self.accent,
-            Pen::Natural => self.neumann,
+            Pen::Natural => self.natural,
             Pen::Singular => self.singular,
             Pen::Warning => self.warning,
             Pen::Nth(index, opacity) => self.series(index).gamma_multiply(opacity),

@@ -4,6 +4,7 @@
 mod answers;
 mod commands;
 mod experiments;
+mod layers;
 mod library;
 mod refusals;
 mod released;

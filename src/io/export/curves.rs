@@ -8,7 +8,7 @@ use crate::io::chart::{Chart, Level, Pen, Style, Trace};
 use crate::numerics::solution::{Solution, View};
 use crate::numerics::train::Record;
 
-fn colour(pen: Pen) -> (&'static str, f32) {
+pub(super) fn colour(pen: Pen) -> (&'static str, f32) {
     const NTH: [&str; 6] = ["#d1217a", "#1f62d0", "#17875a", "#b87800", "#7a48c8", "#0a8da3"];
     match pen {
         Pen::Nth(index, opacity) => (NTH[index % NTH.len()], opacity),
@@ -16,7 +16,8 @@ fn colour(pen: Pen) -> (&'static str, f32) {
         Pen::Weak => (INK, 0.6),
         Pen::Accent => (NTH[1], 1.0),
         Pen::Singular => (NTH[0], 1.0),
-        Pen::Natural | Pen::Warning => (NTH[3], 1.0),
+        Pen::Natural => ("#dd6b00", 1.0),
+        Pen::Warning => (NTH[3], 1.0),
     }
 }
 
@@ -58,7 +59,8 @@ impl Chart {
         };
         let (name, logarithmic, lines) = match curve {
             Plot::Loss => {
-                let parts = ["equation", "Dirichlet", "Neumann"].into_iter().enumerate();
+                let natural = solution.problem.domain.natural_title();
+                let parts = ["equation", "Dirichlet", &natural].into_iter().enumerate();
                 let used = parts.filter(|&(k, _)| history.iter().any(|record| record.loss.parts()[k] != 0.0));
                 let parts = used.map(|(k, name)| line(name, &|record| record.loss.parts()[k]));
                 let positive = history.iter().all(|record| record.loss.interior >= 0.0);

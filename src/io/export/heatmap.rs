@@ -6,9 +6,10 @@ use resvg::tiny_skia::{ColorU8, Pixmap};
 
 use super::raster;
 use super::svg::{Axis, INK, Svg, path, text_width};
+use crate::io::chart::EdgeStyle;
 use crate::io::picture::{Picture, Scale};
 use crate::math::{self, bounding_box};
-use crate::model::{Condition, Domain};
+use crate::model::Domain;
 
 /// Pixels of the embedded image to one of the figure.
 const FINENESS: f64 = 2.0;
@@ -62,7 +63,7 @@ fn image(svg: &mut Svg, frame: Rect, scale: &Scale, width: usize, shades: &[f32]
     ));
 }
 
-/// The field with its contours, its boundary and its singular corners. Neumann edges are dashed.
+/// The field with its contours, its boundary and its singular corners.
 pub(super) fn field(svg: &mut Svg, frame: Rect, [x, y]: [Axis; 2], picture: &Picture, domain: &Domain) {
     let place = |p: math::Point| {
         Point::new(frame.x0 + x.share(p.re) * frame.width(), frame.y1 - y.share(p.im) * frame.height())
@@ -82,12 +83,18 @@ pub(super) fn field(svg: &mut Svg, frame: Rect, [x, y]: [Axis; 2], picture: &Pic
     let contours: String = picture.contours.iter().map(|line| path(line.iter().copied().map(place))).collect();
     svg.stroke(&contours, "#000", 0.6, r#"stroke-opacity="0.4""#);
 
-    for (condition, colour, more) in [
-        (Condition::Dirichlet, INK, r#"stroke-linecap="round""#),
-        (Condition::Neumann, "#dd6b00", r#"stroke-dasharray="7 4""#),
-    ] {
+    for condition in domain.conditions() {
+        let style = EdgeStyle::of(condition);
+        let more = style
+            .dashes
+            .map_or(r#"stroke-linecap="round""#.into(), |[dash, gap]| format!(r#"stroke-dasharray="{dash} {gap}""#));
         let edges = domain.edges.iter().filter(|edge| edge.condition == condition);
-        svg.stroke(&edges.map(|edge| path(edge.curve.ends().map(from_unit))).collect::<String>(), colour, 1.8, more);
+        svg.stroke(
+            &edges.map(|edge| path(edge.curve.ends().map(from_unit))).collect::<String>(),
+            super::curves::colour(style.pen).0,
+            1.8,
+            &more,
+        );
     }
     let singular: Vec<_> = domain.corners.iter().filter(|corner| corner.is_singular()).collect();
     let radius = if singular.len() > 20 { 1.8 } else { 4.0 };

@@ -25,6 +25,7 @@ use crate::notation::{Choice, rounded};
 use crate::numerics::solution::{Solution, View};
 
 pub(crate) use curves::Plot;
+#[cfg(feature = "gui")]
 pub(crate) use raster::FONTS;
 pub(crate) use tables::Table;
 

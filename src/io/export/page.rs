@@ -1,8 +1,8 @@
 //! A report on one HTML page, with no scripts and nothing to fetch.
 
 use super::{Figure, Plot, Request, prose, summary::Summary, svg::escaped};
-use crate::io::{self, picture::Field};
-use crate::model::{Draft, Fault, Kind};
+use crate::io::{self, chart::EdgeStyle, picture::Field};
+use crate::model::{Condition, Draft, Fault, Kind};
 use crate::notation::Choice;
 
 const STYLE: &str = include_str!("../../../assets/export/report.css");
@@ -56,6 +56,8 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
         figures += &request.draw(figure, "", None)?.markup().replace("domain-", &format!("domain-{k}-"));
     }
     let title = escaped(if draft.title.trim().is_empty() { "Untitled problem" } else { &draft.title });
+    let key = |condition: Condition| format!("{} edges are {}, ", condition.title(), EdgeStyle::of(condition).look);
+    let key: String = outcome.solution.problem.domain.conditions().map(key).collect();
     let problem: Vec<_> = io::problem_text(&outcome.case).lines().map(escaped).collect();
     Ok(format!(
         r#"<!DOCTYPE html>
@@ -70,7 +72,7 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
 <p>{}</p>
 <div class="figures">
 {figures}</div>
-<p class="note">Solid edges are Dirichlet, dashed edges Neumann, and dots mark the singular vertices.</p>
+<p class="note">{key}and dots mark the singular vertices.</p>
 <h2>Result</h2>
 {}
 <h2>Singular vertices</h2>

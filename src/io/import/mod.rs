@@ -129,6 +129,7 @@ pub(crate) fn import_file(path: &Path, tolerance: Option<f64>) -> Result<Import,
     import(&path.display().to_string(), &text::read_bytes(path, MOST_MEGABYTES)?, tolerance)
 }
 
+#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
 pub(crate) fn import_text(name: &str, text: &str) -> Result<Import, FileError> {
     text::check_size(name, text.len(), MOST_MEGABYTES)?;
     import(name, text.as_bytes(), None)

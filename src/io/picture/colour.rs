@@ -13,6 +13,7 @@ pub(crate) enum ColourMap {
 }
 
 impl ColourMap {
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) const ALL: [Self; 3] = [Self::Sequential, Self::Heat, Self::Diverging];
 
     /// The sRGB colour at a shade between 0 and 1.

@@ -16,7 +16,9 @@ use crate::model::Fault;
 use crate::numerics::solution::{Solution, View};
 
 pub(crate) use colour::{ColourMap, Scale, round_step};
-pub(crate) use mesh::{Detail, DisplayMesh, Region};
+#[cfg(feature = "gui")]
+pub(crate) use mesh::Region;
+pub(crate) use mesh::{Detail, DisplayMesh};
 
 /// What a picture shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
@@ -85,6 +87,7 @@ impl Subject {
 }
 
 /// One field, ready to draw.
+#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
 pub(crate) struct Picture {
     pub(crate) mesh: Arc<DisplayMesh>,
     pub(crate) field: Field,
@@ -100,6 +103,7 @@ pub(crate) struct Picture {
 
 impl Picture {
     /// The value at a point, interpolated on the mesh; `None` outside the domain.
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn value_at(&self, point: Point) -> Option<f64> {
         let (nodes, weights) = self.mesh.locate(point)?;
         Some((0..3).map(|k| weights[k] * self.values[nodes[k]]).sum())

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use strum::VariantArray;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -9,7 +10,7 @@ use super::values::{Located, line_at};
 use crate::io::{Case, FORMAT, FileError};
 use crate::math::Point;
 use crate::model::{Condition, Draft, Fault, Kind, Place, Prism, Vertex, VertexId};
-use crate::notation::{nearest, quoted};
+use crate::notation::{Choice, nearest, quoted};
 use crate::numerics::train::{Limits, SETTINGS, Setup, Value};
 
 /// Each table with its keys. `[solver]` also has those of [`SETTINGS`].
@@ -55,20 +56,19 @@ fn check_keys(table: Located<'_>, heading: &str) -> Result<(), FileError> {
     stranger.refuse(format!("unknown key {}: {cure}", quoted(stranger.key)))
 }
 
-fn condition(field: Located<'_>, word: &str) -> Result<Condition, FileError> {
-    field.choice_from(match word.trim() {
-        "d" | "D" => "dirichlet",
-        "n" | "N" => "neumann",
-        other => other,
-    })
+/// One of some conditions, by its name or its initial.
+fn condition(field: Located<'_>, word: &str, among: &[Condition]) -> Result<Condition, FileError> {
+    let names: Vec<_> = among.iter().map(|condition| condition.name()).collect();
+    let initial = names.iter().find(|name| name[..1].eq_ignore_ascii_case(word.trim()));
+    Ok(Condition::named(field.name_among(initial.map_or(word, |name| name), &names)?).expect("it is one of the names"))
 }
 
 fn tag(field: Located<'_>) -> Result<(Condition, String), FileError> {
     if let Some(word) = field.as_text() {
-        return Ok((condition(field, word)?, "0".into()));
+        return Ok((condition(field, word, Condition::VARIANTS)?, "0".into()));
     }
     match field.entries().as_deref() {
-        Ok(&[entry]) => Ok((condition(entry, entry.key)?, entry.formula()?)),
+        Ok(&[entry]) => Ok((condition(entry, entry.key, Condition::VARIANTS)?, entry.formula()?)),
         _ => field.refuse("each edge takes one condition: \"dirichlet\", \"neumann\", or one with data, as in { dirichlet = \"x + 1\" }"),
     }
 }
@@ -174,7 +174,9 @@ impl ProblemFile {
                 return prism.refuse("the prism needs its extent: add a line such as z = [-1, 1]");
             };
             let cap = |key| {
-                prism.get(key).map_or(Ok(Condition::Dirichlet), |cap| condition(cap, cap.as_text().unwrap_or_default()))
+                prism.get(key).map_or(Ok(Condition::Dirichlet), |cap| {
+                    condition(cap, cap.as_text().unwrap_or_default(), &Condition::PLAIN)
+                })
             };
             self.case.draft.prism =
                 Some(Prism { z: z.pair("two numbers, as in [-1, 1]")?, bottom: cap("bottom")?, top: cap("top")? });

@@ -107,11 +107,7 @@ impl<'a> Located<'a> {
     }
 
     pub(super) fn choice<T: Choice>(self) -> Result<T, FileError> {
-        self.choice_from(self.as_text().unwrap_or_default())
-    }
-
-    pub(super) fn choice_from<T: Choice>(self, word: &str) -> Result<T, FileError> {
-        let name = self.name_among(word, &T::names().collect::<Vec<_>>())?;
+        let name = self.name_among(self.as_text().unwrap_or_default(), &T::names().collect::<Vec<_>>())?;
         Ok(T::named(name).expect("it is one of the names"))
     }
 

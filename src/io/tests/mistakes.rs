@@ -72,11 +72,31 @@ fn every_usual_encoding_and_line_ending_reads_alike() {
         marked.clone().into_bytes(),
         wide(&marked, u16::to_le_bytes),
         wide(&marked, u16::to_be_bytes),
-        wide(&windows, u16::to_le_bytes),
-        wide(text, u16::to_be_bytes),
+        wide(&format!("\u{feff}{windows}"), u16::to_le_bytes),
         text.chars().map(|c| c as u8).collect(),
     ] {
         assert_eq!(decode(&bytes), text);
+    }
+    // One or two signs in a file are all that tells Windows-1252 from other encodings.
+    for sign in [
+        "2×x",
+        "90°",
+        "5 µm",
+        "x²",
+        "Größe",
+        "côté",
+        "año",
+        "½",
+        "a·b",
+        "Øre",
+        "x ÷ 2",
+        "“L” – ±1",
+        "à",
+        "£3",
+        "Ångström",
+    ] {
+        let text = format!("title = \"{sign}\"\n[domain]\n");
+        assert_eq!(decode(&encoding_rs::WINDOWS_1252.encode(&text).0), text);
     }
 }
 

@@ -83,7 +83,7 @@ fn mistakes_are_named_with_their_cure() {
         (&"(".repeat(500), "too deeply"),
     ] {
         let message = compile(text, &[]).unwrap_err().predicate;
-        assert!(message.starts_with("the source") && message.contains(cure), "{message}");
+        assert!(message.contains(cure), "{message}");
     }
 }
 

@@ -4,6 +4,13 @@
 use crate::math::{Curve, Jet, Point, length, winding};
 use crate::model::Domain;
 
+/// Half the number of points round a hole from which its discs are grown: enough to find each limb.
+const HALF_THE_FEET: f64 = 60.0;
+/// A disc of less than this share of the largest would put a multipole too near the boundary.
+const THINNEST_LIMB: f64 = 0.3;
+/// In radii. Closer multipoles only repeat each other.
+const POLE_SPACING: f64 = 1.2;
+
 /// A point's coordinate ζ in a chart, and dζ/dz there.
 ///
 /// The plane is one chart. Each re-entrant corner has another, (z − vertex)^(π/ω), which opens it to a straight
@@ -58,7 +65,7 @@ impl Holes {
             let perimeter: f64 = edges.iter().map(|edge| edge.curve.length()).sum();
             let mut discs = Vec::new();
             for edge in edges {
-                let count = 2 * (60.0 * edge.curve.length() / perimeter) as usize + 1;
+                let count = 2 * (HALF_THE_FEET * edge.curve.length() / perimeter) as usize + 1;
                 for foot in (0..count).map(|k| edge.curve.point((k as f64 + 0.5) / count as f64)) {
                     let (mut low, mut high) = (0.0, perimeter);
                     for _ in 0..40 {
@@ -99,8 +106,8 @@ impl Holes {
         let mut poles = Vec::new();
         for discs in &self.0 {
             let mut chosen: Vec<(Point, f64)> = Vec::new();
-            for &(centre, radius) in discs.iter().filter(|disc| disc.1 > 0.3 * discs[0].1) {
-                if chosen.iter().all(|&(other, size)| length(centre - other) > 1.2 * size) {
+            for &(centre, radius) in discs.iter().filter(|disc| disc.1 > THINNEST_LIMB * discs[0].1) {
+                if chosen.iter().all(|&(other, size)| length(centre - other) > POLE_SPACING * size) {
                     chosen.push((centre, radius));
                 }
             }

@@ -11,6 +11,13 @@ use super::poles::{self, Charted, Pole};
 use crate::math::{Jet, Point, length};
 use crate::model::{Corner, CornerMode, Domain, Problem};
 
+/// Beyond this angle the two edges are too close for a network to tell apart.
+const NEARLY_CRACKED: f64 = 1.8 * PI;
+/// The factor by which too long a series is shortened: small steps keep most of what fits.
+const ORDER_STEP: f64 = 0.85;
+/// A corner gets a chart of its own above this angle. A flatter one leaves room for poles in the plane.
+const CHARTED: f64 = 1.2 * PI;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Power {
     pub(crate) mode: CornerMode,
@@ -40,7 +47,7 @@ pub(crate) struct Series {
 
 fn powers(corner: &Corner, order: f64, on_hole: bool, screened: bool, jumps: bool) -> Vec<Power> {
     // Nothing else can differ between the two faces of a crack.
-    let limit = if corner.angle > 1.8 * PI && !on_hole { 2.0 * order } else { order };
+    let limit = if corner.angle > NEARLY_CRACKED && !on_hole { 2.0 * order } else { order };
     let mut modes: Vec<_> = jumps.then(CornerMode::angle).into_iter().collect();
     for exponent in corner.exponents(limit) {
         let divided = CornerMode::beside_polynomials(exponent, corner.is_sine());
@@ -135,7 +142,7 @@ impl Series {
             if series.len() <= most || series.order <= 1.0 {
                 return series;
             }
-            series.order = (0.85 * series.order).max(1.0);
+            series.order = (ORDER_STEP * series.order).max(1.0);
         }
     }
 
@@ -175,7 +182,7 @@ impl Series {
     /// The plane, then the charts of the re-entrant corners, sharpest first.
     pub(crate) fn charts(&self, domain: &Domain) -> Vec<usize> {
         let angle = |chart: usize| domain.corners[self.families[chart - 1].corner].angle;
-        let mut opened: Vec<_> = (1..=self.families.len()).filter(|&chart| angle(chart) > 1.2 * PI).collect();
+        let mut opened: Vec<_> = (1..=self.families.len()).filter(|&chart| angle(chart) > CHARTED).collect();
         opened.sort_by(|&a, &b| angle(b).total_cmp(&angle(a)));
         opened.insert(0, 0);
         opened

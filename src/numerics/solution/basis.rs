@@ -11,6 +11,8 @@ use crate::model::{Corner, CornerMode};
 
 /// Above this mass, the finite descending series is the better-conditioned particular solution.
 const HEAVY: f64 = 64.0;
+/// A mode is kept up to this far above the degree, so long as the nearest whole power is still in the basis.
+const SPARE_EXPONENT: f64 = 0.4;
 
 /// 1, then Re ζᵏ and Im ζᵏ for k up to the degree, and then a corner's modes, with θ = arg ζ.
 #[derive(Clone, Debug)]
@@ -50,7 +52,7 @@ impl PatchBasis {
     }
 
     pub(crate) fn at_corner(degree: usize, corner: &Corner, jumps: bool) -> Self {
-        let exponents = corner.exponents(degree as f64 + 0.4).into_iter();
+        let exponents = corner.exponents(degree as f64 + SPARE_EXPONENT).into_iter();
         let series = exponents.map(|exponent| CornerMode::beside_polynomials(exponent, corner.is_sine()));
         Self { degree, angle: corner.angle, modes: series.chain(jumps.then(CornerMode::angle)).collect() }
     }

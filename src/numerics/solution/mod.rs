@@ -137,6 +137,7 @@ impl Solution {
         self.jets_at(&Site::all(points, view.z), view.mode).into_iter().map(|jet| jet.plane).collect()
     }
 
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn values(&self, points: &[Point], view: View) -> Vec<f64> {
         self.jets(points, view).into_iter().map(|jet| jet.value).collect()
     }
@@ -204,6 +205,7 @@ impl Solution {
     }
 
     /// [`Self::gamma`], or zero where an error of u of this relative size could account for it.
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn significant_gamma(&self, term: usize, view: View, error: f64) -> f64 {
         let (gamma, intensity) = (self.gamma(term, view), &self.intensities[term]);
         let usual = if self.eigenvalues.is_empty() {

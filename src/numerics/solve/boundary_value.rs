@@ -25,10 +25,20 @@ const STEEPEST: f64 = 150.0;
 const GAMMA_SLACK: f64 = 5.0;
 /// With no essential edge, a smaller mass, or as little α for each unit of area, holds u too weakly for a least-squares fit to find its mean.
 const WEAK: f64 = 0.1;
+/// The L² error that a unit of residual leaves across its own patch. With this the estimate covers random polygons.
+const LOCAL_ERROR: f64 = 0.2;
+/// A γ that vanishes, by symmetry say, is measured against this share of the size of u.
+const LEAST_GAMMA: f64 = 0.01;
+/// A leak does not fall with the degree, so its patch is halved ahead of others with the same error.
+const LEAK_PRIORITY: f64 = 5.0;
+/// The share of a corner's patch that extraction uses. The fit is at its worst on the rim.
+const EXTRACTION_REACH: f64 = 0.9;
+/// The share of the tolerance that the linear solve may use up: too little to show in the estimate.
+const ALGEBRAIC_SHARE: f64 = 1e-3;
 
 pub(super) struct Approximation {
     piecewise: Arc<Piecewise>,
-    /// What is added to the patchwork, to give u its mean.
+    /// What is added to it, to give u its mean.
     shift: f64,
     /// At the probe's points, with the shift.
     values: Vec<f64>,
@@ -71,7 +81,7 @@ pub(super) fn extractor(slice: &Slice<'_>, layout: &Layout, mass: f64) -> Extrac
     let mut radii = vec![0.0; slice.domain().corners.len()];
     for patch in &layout.patches {
         if let Some(corner) = patch.corner {
-            radii[corner] = 0.9 * patch.inradius();
+            radii[corner] = EXTRACTION_REACH * patch.inradius();
         }
     }
     Extractor::new(slice.domain(), mass, Extractor::FINE, &|corner| radii[corner])
@@ -192,7 +202,7 @@ impl Climber for BoundaryValue {
                 target[(wall.row, 0)] += wall.weight * (slice.checked_data(wall.edge, wall.at)? - held);
             }
         }
-        let fitted = system.solve(targets, 1e-3 * self.goal.tolerance);
+        let fitted = system.solve(targets, ALGEBRAIC_SHARE * self.goal.tolerance);
         // What a polynomial fit misses oscillates, so it acts over a short length.
         let reach =
             |k: usize| 1.0 / (2.0 * (source_degree + 1) as f64 / layout.patches[k].radius() + slice.mass.sqrt());
@@ -227,43 +237,31 @@ impl Climber for BoundaryValue {
         let local: f64 =
             patches.iter().zip(&higher.residuals).map(|(patch, r)| (r * reach(patch.radius())).powi(2)).sum();
         let leaked: f64 = high.leaks.iter().map(|leak| leak.error.powi(2)).sum();
-        let error = (remainder * change).max(0.2 * local.sqrt()).max(high.unsettled * high.norm).hypot(leaked.sqrt());
+        let error =
+            (remainder * change).max(LOCAL_ERROR * local.sqrt()).max(high.unsettled * high.norm).hypot(leaked.sqrt());
         let estimate = relative(error, norm).max(1e-13 + slice.domain().rounding);
 
-        // A γ that vanishes, by symmetry say, is measured against the size of u.
         let typical = norm / slice.domain().area().sqrt();
         let allowed = GAMMA_SLACK
             * self.goal.tolerance
-            * largest(high.gammas.iter().copied()).max(self.goal.least_gamma).max(0.01 * typical);
-        let miss = |((corner, _), (a, b)): ((usize, f64), (&f64, &f64))| {
-            let leaked = high.leaks.iter().find(|leak| leak.corner == corner).map_or(0.0, |leak| leak.gamma_error);
-            relative(remainder * (a - b).abs() + leaked, allowed)
+            * largest(high.gammas.iter().copied()).max(self.goal.least_gamma).max(LEAST_GAMMA * typical);
+        let miss = |(k, term): (usize, &Functional)| {
+            let leaked = high.leaks.iter().find(|leak| leak.corner == term.corner).map_or(0.0, |leak| leak.gamma_error);
+            relative(remainder * (low.gammas[k] - high.gammas[k]).abs() + leaked, allowed)
         };
-        let misses: Vec<f64> = probe
-            .functionals
-            .iter()
-            .map(|term| (term.corner, term.exponent))
-            .zip(low.gammas.iter().zip(&high.gammas))
-            .map(miss)
-            .collect();
+        let misses: Vec<f64> = probe.functionals.iter().enumerate().map(miss).collect();
         let excess = (estimate / self.goal.tolerance).max(largest(misses.iter().copied()));
-        let failing: Vec<_> = probe
-            .functionals
-            .iter()
-            .map(|term| (term.corner, term.exponent))
-            .zip(&misses)
-            .filter(|&(_, &miss)| miss > 1.0)
-            .map(|(term, _)| term)
-            .collect();
+        let failing = || probe.functionals.iter().zip(&misses).filter(|&(_, &miss)| miss > 1.0);
         let influence = |patch: &Patch| {
-            let on_gamma = |&(corner, exponent): &(usize, f64)| {
+            let on_gamma = |(&Functional { corner, exponent, .. }, _)| {
                 (length(patch.centre - slice.domain().corners[corner].at) + patch.radius()).powf(-exponent)
             };
-            if estimate > self.goal.tolerance { patch.radius().sqrt() } else { largest(failing.iter().map(on_gamma)) }
+            if estimate > self.goal.tolerance { patch.radius().sqrt() } else { largest(failing().map(on_gamma)) }
         };
         let mut influence: Vec<f64> = patches.iter().map(influence).collect();
         for leak in &high.leaks {
-            influence[leak.patch] = influence[leak.patch].max(5.0 * relative(leak.error, higher.residuals[leak.patch]));
+            influence[leak.patch] =
+                influence[leak.patch].max(LEAK_PRIORITY * relative(leak.error, higher.residuals[leak.patch]));
         }
         // No refinement would reach what the mesh was not made for, so that adds nothing to the excess.
         Verdict { estimate: estimate.max(relative(slice.problem.unresolved(), norm).min(1.0)), excess, influence }

@@ -28,6 +28,14 @@ use crate::numerics::{Interrupt, Stopped};
 
 /// Vectors beyond those wanted, which keep the last of these apart from the rest of the spectrum.
 const SPARE: usize = 3;
+/// An eigenvalue's error is the square of its mode's residual, times at most about this.
+const QUADRATIC_ERROR: f64 = 10.0;
+/// The wavenumber times a patch's radius: just under half a wave, so a patch has no resonance of its own.
+const WIDEST_PHASE: f64 = 3.0;
+/// The shift follows only pairs that are this good, or it could pass the lowest eigenvalue.
+const TRUSTED_RESIDUAL: f64 = 1e-2;
+/// Fewer than for u, as an eigenvalue has twice the digits of its mode.
+const DEGREES_PER_DIGIT: f64 = 1.5;
 
 pub(super) struct Spectrum {
     /// In unit coordinates, ascending.
@@ -215,7 +223,7 @@ impl Climber for Eigen {
         let doubt = (3.0 * (values[0] - self.lowest).abs()).clamp(1e-3 * values[0].abs(), 0.05 * values[0].abs());
         (self.lowest, self.highest) = (values[0], values[self.wanted - 1]);
         let next_shift = values[0] - (0.5 * (values[self.wanted] - values[0])).max(doubt).max(1e-3);
-        self.shift = if pairs.residual < 1e-2 && pairs.values.iter().all(|&value| value > 0.0) {
+        self.shift = if pairs.residual < TRUSTED_RESIDUAL && pairs.values.iter().all(|&value| value > 0.0) {
             next_shift
         } else {
             self.shift
@@ -224,7 +232,7 @@ impl Climber for Eigen {
             values[0] = 0.0;
         }
         values.truncate(self.wanted);
-        let unsettled = (10.0 * pairs.residual.powi(2)).max(fitted.unsettled.powi(2));
+        let unsettled = (QUADRATIC_ERROR * pairs.residual.powi(2)).max(fitted.unsettled.powi(2));
         Ok(Fit {
             result: Spectrum { values, modes, unsettled },
             layout: Arc::clone(layout),
@@ -238,7 +246,7 @@ impl Climber for Eigen {
         let change = (0..self.wanted).map(|k| (low[k] - high[k]).abs() / self.size(high, k)).fold(0.0, f64::max);
         let floor = 1e-13 + slice.domain().rounding;
         let estimate = (higher.remainder(lower).max(0.5) * change)
-            .max(10.0 * higher.residual().powi(2))
+            .max(QUADRATIC_ERROR * higher.residual().powi(2))
             .max(higher.result.unsettled)
             .max(floor);
         Verdict { estimate, excess: estimate / self.tolerance, influence: vec![1.0; higher.residuals.len()] }
@@ -246,7 +254,7 @@ impl Climber for Eigen {
 
     /// A patch spans less than a wavelength of the highest mode.
     fn largest_radius(&self) -> f64 {
-        3.0 / self.highest.max(self.shift).max(0.0).sqrt()
+        WIDEST_PHASE / self.highest.max(self.shift).max(0.0).sqrt()
     }
 }
 
@@ -314,7 +322,7 @@ pub(super) fn ladder(problem: &Problem, wanted: usize, tolerance: f64) -> Result
         highest,
         previous: Vec::new(),
     };
-    let degree = (-1.5 * tolerance.log10()).round().max(8.0) as usize;
+    let degree = (-DEGREES_PER_DIGIT * tolerance.log10()).round().max(8.0) as usize;
     Ladder::new(climber, domain, problem.mesh(f64::INFINITY)?, degree, Work::new(1))
 }
 

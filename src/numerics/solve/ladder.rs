@@ -21,6 +21,15 @@ const REAL_GAIN: f64 = 0.8;
 const SMOOTH_GAIN: f64 = 3.0;
 /// If more than this share of the patches is marked, halving them costs as much as a higher degree.
 const WIDESPREAD: f64 = 0.25;
+/// The fall of the residual is taken as geometric, and no slower than this, so that its sum is finite.
+const SLOWEST_FALL: f64 = 0.7;
+/// One fast fall may be luck, so at least this share of the change counts as left.
+const LEAST_REMAINDER: f64 = 0.15;
+/// Beside the worst patch, one with less of its harm can wait, and one with more cannot.
+const NEGLIGIBLE_HARM: f64 = 0.08;
+const URGENT_HARM: f64 = 0.5;
+/// In roundings of a coordinate. A smaller patch has too few digits for its own points.
+const SMALLEST_PATCH: f64 = 1e5;
 
 /// Why a fit could not be made.
 pub(super) enum Halt {
@@ -72,8 +81,8 @@ impl<T> Fit<T> {
 
     /// The share of the change from `lower` that is likely to be left in this fit.
     pub(super) fn remainder(&self, lower: &Self) -> f64 {
-        let ratio = (self.residual() / lower.residual()).min(0.7);
-        (2.0 * ratio / (1.0 - ratio)).max(0.15)
+        let ratio = (self.residual() / lower.residual()).min(SLOWEST_FALL);
+        (2.0 * ratio / (1.0 - ratio)).max(LEAST_REMAINDER)
     }
 
     /// The centre of the patch whose residual does the most harm.
@@ -130,14 +139,14 @@ fn lay_out(domain: &Domain, mut mesh: Mesh, largest_radius: f64) -> Result<Arc<L
 
 /// The patches that hold more than their share of the error, and can still be halved.
 fn mark<T>(domain: &Domain, fit: &Fit<T>, verdict: &Verdict) -> Vec<bool> {
-    let smallest = 1e5 * domain.rounding.max(f64::EPSILON);
+    let smallest = SMALLEST_PATCH * domain.rounding.max(f64::EPSILON);
     let harm = |k: usize| {
         if fit.layout.patches[k].radius() > smallest { fit.residuals[k] * verdict.influence[k] } else { 0.0 }
     };
     let harms: Vec<f64> = (0..fit.residuals.len()).map(harm).collect();
     let worst = harms.iter().copied().fold(0.0, f64::max);
     let allowed = (squared_norm(&harms) / harms.len() as f64).sqrt() / verdict.excess;
-    harms.iter().map(|&harm| harm > allowed.max(0.08 * worst).min(0.5 * worst)).collect()
+    harms.iter().map(|&harm| harm > allowed.max(NEGLIGIBLE_HARM * worst).min(URGENT_HARM * worst)).collect()
 }
 
 /// A climb under way.

@@ -16,6 +16,12 @@ use crate::numerics::solution::{
     layout::{Layout, Patch},
 };
 
+/// About the slope, times the radius, of a patch's low harmonics of unit size.
+const RIM_RATE: f64 = 3.0;
+/// Gauss points for each degree: on any piece of a rim, and for each radius of its length. Fewer let functions hide.
+const RIM_POINTS: f64 = 0.15;
+const RIM_DENSITY: f64 = 0.5;
+
 /// What all the patches of one system share.
 #[derive(Clone, Copy)]
 pub(super) struct Space<'a> {
@@ -59,12 +65,12 @@ pub(super) struct LocalSystem {
 impl Space<'_> {
     /// The length that trades a jump in value against one in flux.
     fn balance(&self, radius: f64) -> f64 {
-        1.0 / (3.0 / radius + self.mass.abs().sqrt())
+        1.0 / (RIM_RATE / radius + self.mass.abs().sqrt())
     }
 
     /// Enough Gauss points on a piece of a patch's rim that no function can hide between them.
     fn rule(&self, share_of_radius: f64) -> &'static [(f64, f64)] {
-        gauss(2 + (self.degree as f64 * (0.15 + 0.5 * share_of_radius.min(1.2))) as usize)
+        gauss(2 + (self.degree as f64 * (RIM_POINTS + RIM_DENSITY * share_of_radius.min(1.2))) as usize)
     }
 
     pub(super) fn basis(&self, patch: &Patch) -> PatchBasis {

@@ -24,6 +24,14 @@ const BATCH: usize = 4;
 const PARTS: u64 = 10;
 /// The share of the tolerance that is given to the modes that are solved, and again to those that are not.
 const SHARE: f64 = 0.4;
+/// Stands in for the lowest eigenvalue of the section, which bounds how far a long mode's data reach.
+const LEAST_MASS: f64 = 0.1;
+/// The share of the tolerance for the integrals along z.
+const HEIGHTS_SHARE: f64 = 0.1;
+/// The modes beyond the list are summed as a geometric series that falls at least this fast.
+const SLOWEST_FALL: f64 = 0.8;
+/// Errors add in squares, so one of this share adds under 5%.
+const NEGLIGIBLE: f64 = 0.3;
 
 struct Mode {
     axial: AxialMode,
@@ -44,7 +52,7 @@ impl Mode {
         let data = heights.data(&weights);
         let slice = Slice::new(problem, weights.clone(), axial.wavenumber);
         // Data on an edge reach 1/√mass into the domain.
-        let mass = slice.mass + if problem.domain.is_held() || slice.mass == 0.0 { 0.1 } else { 0.0 };
+        let mass = slice.mass + if problem.domain.is_held() || slice.mass == 0.0 { LEAST_MASS } else { 0.0 };
         let depth = mass.sqrt().recip();
         let response = |edge: Option<usize>| {
             edge.map_or(1.0 / mass, |edge| (0.5 * depth).sqrt() * problem.domain.edges[edge].operator.response(depth))
@@ -132,7 +140,7 @@ impl Stack {
     }
 
     pub(super) fn new(problem: &Problem, prism: Prism, tolerance: f64) -> Result<Self, Fault> {
-        let heights = Heights::new(problem, prism, 0.1 * tolerance)?;
+        let heights = Heights::new(problem, prism, HEIGHTS_SHARE * tolerance)?;
         let mut modes: Vec<Mode> = Vec::new();
         let mut count = 32;
         loop {
@@ -140,7 +148,7 @@ impl Stack {
             modes.par_extend(axials.into_par_iter().map(|axial| Mode::new(problem, &heights, axial)));
             let square =
                 |range: std::ops::Range<usize>| modes[range].iter().map(|mode| mode.expected.powi(2)).sum::<f64>();
-            let ratio = (square(count / 2..count) / square(count / 4..count / 2)).min(0.8);
+            let ratio = (square(count / 2..count) / square(count / 4..count / 2)).min(SLOWEST_FALL);
             let beyond = square(count / 2..count) * ratio / (1.0 - ratio);
             // u may be far smaller than its data predict, as in a thin section, so the list is kept generous.
             let enough = beyond <= (1e-3 * tolerance).powi(2) * square(0..count) && count >= 16 * heights.panels();
@@ -223,7 +231,7 @@ impl Strategy for Stack {
         let answer = self.answer(problem);
         // The modes that wait no longer matter once they are small beside the error of those that are solved.
         let is_enough = self.queue.is_empty()
-            || self.waiting() <= (SHARE * reachable * self.norm()).max(0.3 * self.squared_error.sqrt());
+            || self.waiting() <= (SHARE * reachable * self.norm()).max(NEGLIGIBLE * self.squared_error.sqrt());
         let stopped = halted
             .or(is_enough.then_some(Stopped::Stalled))
             .map(|stopped| if answer.estimate <= self.tolerance { Stopped::Converged } else { stopped });

@@ -15,6 +15,11 @@ use crate::math::algebra::{BlockCholesky, Elimination, add_gram, add_product, pr
 use crate::numerics::solution::{Piecewise, layout::Layout};
 use crate::numerics::{Interrupt, Stopped};
 
+/// Keeps the normal equations positive in rounding. Refinement takes its bias out again.
+const RIDGE: f64 = 1e-14;
+/// A refinement that keeps more of the last one's size has met rounding.
+const STAGNANT: f64 = 0.7;
+
 pub(super) struct System {
     pub(super) layout: Arc<Layout>,
     pub(super) locals: Vec<LocalSystem>,
@@ -71,7 +76,7 @@ impl System {
         let locals: Vec<LocalSystem> =
             (0..patches.len()).into_par_iter().map(build).collect::<Option<_>>().ok_or(Stopped::Cancelled)?;
         let diagonal = |local: &LocalSystem| {
-            let mut block = Mat::<f64>::identity(local.span.len(), local.span.len()) * 1e-14;
+            let mut block = Mat::<f64>::identity(local.span.len(), local.span.len()) * RIDGE;
             add_gram(block.as_mut(), 1.0, local.span.q.as_ref());
             block
         };
@@ -139,7 +144,7 @@ impl System {
             }
             residuals = self.joined(&targets);
             let before = std::mem::replace(&mut unsettled, norm(&steps) / norm(&coordinates).max(f64::MIN_POSITIVE));
-            if unsettled < precision || unsettled > 0.7 * before {
+            if unsettled < precision || unsettled > STAGNANT * before {
                 break;
             }
         }

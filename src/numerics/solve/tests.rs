@@ -198,11 +198,17 @@ fn a_thin_sheet_of_source_in_a_prism_is_found() {
 #[test]
 fn a_sharp_source_in_a_prism_is_found() {
     let spike = "exp(-((x - 0.37)^2 + (y - 0.61)^2 + (z - 0.43)^2)/1e-6)/(pi^1.5*1e-9)";
-    let problem = Problem::new(&unit_square("", &format!("sin(pi*x)*sin(pi*z) + {spike}"), Some(1.0))).unwrap();
-    assert!(
-        problem.peaks.iter().any(|peak| (peak.site.z - 0.43).abs() < 0.005 && peak.height < 0.02)
-            && problem.magnitude > 1e3
-    );
+    let answer = solved(unit_square("", &format!("sin(pi*x)*sin(pi*y)*sin(pi*z) + {spike}"), Some(1.0)), 1e-2);
+    // By separation of variables, for a point of unit strength. It makes most of u here.
+    let term = |m: f64, n: f64| {
+        let k = PI * m.hypot(n);
+        4.0 * ((m * PI * 0.61).sin() * (n * PI * 0.43).sin()).powi(2) * (0.37 * k).sinh() * (0.3 * k).sinh()
+            / (k * k.sinh())
+    };
+    let point: f64 = (1..30).flat_map(|m| (1..30).map(move |n| term(f64::from(m), f64::from(n)))).sum();
+    let smooth = [0.7, 0.61, 0.43].map(|at| (PI * at).sin()).iter().product::<f64>() / (3.0 * PI * PI);
+    let u = answer.solution.values_at(&[[0.7, 0.61, 0.43]], 0)[0].unwrap();
+    assert!((u / (point + smooth) - 1.0).abs() < 0.02, "{u} {point} {smooth}");
 }
 
 #[test]

@@ -2,6 +2,13 @@
 
 use super::Loss;
 
+/// A healthy run's error wanders by less than this factor, or below this level.
+const RELAPSE: f64 = 10.0;
+const HARMLESS: f64 = 1e-4;
+/// A loss that changes by less than `LEVEL` over so many iterations has nothing left to gain. Shorter pauses do end.
+const PLATEAU: usize = 300;
+const LEVEL: f64 = 0.02;
+
 /// The state of a run after some iterations.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Record {
@@ -25,7 +32,7 @@ pub(crate) struct Record {
 pub(crate) fn relapse(records: &[Record]) -> Option<&Record> {
     let now = records.last()?;
     let best = records.iter().filter(|record| record.error > 0.0).min_by(|a, b| a.error.total_cmp(&b.error))?;
-    (now.error > (10.0 * best.error).max(1e-4) && now.loss.total() < best.loss.total()).then_some(best)
+    (now.error > (RELAPSE * best.error).max(HARMLESS) && now.loss.total() < best.loss.total()).then_some(best)
 }
 
 /// Evenly spaced records from the first on, and always the last.
@@ -58,11 +65,10 @@ impl History {
         self.records.push(record);
     }
 
-    /// Whether the loss has changed by less than 2% over the last 300 iterations.
     pub(super) fn has_levelled_off(&self) -> bool {
         let Some(now) = self.records.last() else { return false };
-        let then = self.records.iter().rfind(|then| then.iteration + 300 <= now.iteration);
-        then.is_some_and(|then| (now.loss.total() - then.loss.total()).abs() < 0.02 * then.loss.total())
+        let then = self.records.iter().rfind(|then| then.iteration + PLATEAU <= now.iteration);
+        then.is_some_and(|then| (now.loss.total() - then.loss.total()).abs() < LEVEL * then.loss.total())
     }
 
     pub(super) fn records(&self) -> &[Record] {

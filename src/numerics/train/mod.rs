@@ -50,6 +50,15 @@ const RECIPE_STEPS: usize = 300;
 const MOST_STEPS: usize = 3000;
 /// Iterations of the `paper` recipe between two measurements, which cost about as much as one.
 const STRIDE: usize = 10;
+/// These lift a first network, whose output is near 0.01, to the size of a normalised mode.
+const FIRST_MODE_GAIN: f64 = 20.0;
+const MODE_GAIN: f64 = 100.0;
+/// Covers the difference between one set of sample points and another.
+const MARGIN: f64 = 0.6;
+/// γ may be this many times less accurate than u, as in the direct solve.
+const GAMMA_SLACK: f64 = 5.0;
+/// In seconds: about the longest that Pause may take to answer.
+const LONGEST_STEP: f64 = 0.25;
 
 /// When to stop, counted from where a run is started or resumed. With none of these, it ends with its recipe.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -61,6 +70,7 @@ pub(crate) struct Budget {
 
 /// A collocation point.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
 pub(crate) struct Marker {
     pub(crate) site: Site,
     pub(crate) part: Part,
@@ -117,7 +127,7 @@ fn size_up(setup: &Setup, points: &[Collocation], models: &mut [Enriched]) -> Re
         };
         if setup.problem.equation.is_eigen() && setup.plan.recipe == Recipe::Paper {
             // Its loss is of normalised modes, which must not start near zero. The first has no sign change.
-            model.networks[0].amplify(if k == 0 { 20.0 } else { 100.0 }, f64::from(k == 0));
+            model.networks[0].amplify(if k == 0 { FIRST_MODE_GAIN } else { MODE_GAIN }, f64::from(k == 0));
         }
     }
     Ok(())
@@ -223,6 +233,7 @@ impl Run {
     }
 
     /// Measures against a better direct solve from now on.
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn measure_against(&mut self, reference: &Answer) -> Result<(), Fault> {
         let models = self.learner.models();
         self.gauge = Gauge::new(&self.setup, &models[0].ansatz, Some(&reference.solution))?;
@@ -278,10 +289,9 @@ impl Run {
     /// Why the run should take no further step, if it should not.
     pub(crate) fn due(&self) -> Option<Stopped> {
         let Budget { tolerance, seconds, iterations } = self.budget;
-        // The margin covers the difference between one set of sample points and another.
-        if tolerance
-            .is_some_and(|tolerance| self.estimate() <= 0.6 * tolerance && self.reading.gamma_error <= 5.0 * tolerance)
-        {
+        if tolerance.is_some_and(|tolerance| {
+            self.estimate() <= MARGIN * tolerance && self.reading.gamma_error <= GAMMA_SLACK * tolerance
+        }) {
             return Some(Stopped::Converged);
         }
         if self.learner.progress().is_none() && self.history.has_levelled_off() {
@@ -297,7 +307,10 @@ impl Run {
         let stride = if self.learner.progress().is_some() { STRIDE } else { 1 };
         let (most, mut taken, mut outcome) = (stride.min(self.iterations_left().unwrap_or(stride)), 0, Ok(()));
         // A slow iteration is reported alone, so that pausing and the time budget stay prompt.
-        while taken < most && outcome.is_ok() && self.learner.stage() == stage && (taken == 0 || start.seconds() < 0.25)
+        while taken < most
+            && outcome.is_ok()
+            && self.learner.stage() == stage
+            && (taken == 0 || start.seconds() < LONGEST_STEP)
         {
             outcome = self.learner.step();
             taken += usize::from(outcome.is_ok());
@@ -311,6 +324,7 @@ impl Run {
         &self.reading.solution
     }
 
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn markers(&self) -> Vec<Marker> {
         self.learner.markers()
     }

@@ -22,6 +22,9 @@ const PROBE: f64 = 0.1;
 const TRIES: usize = 25;
 /// Columns of the Jacobian in one thread's piece of work.
 const STRIP: usize = 96;
+/// Marquardt's factors on the damping, after a step that gains and one that does not. They differ, so that it cannot cycle.
+const RELAX: f64 = 3.0;
+const STIFFEN: f64 = 2.5;
 
 /// Weighted rows with the terms projected out.
 pub(super) struct Newton {
@@ -157,11 +160,11 @@ impl Newton {
                 moved(&(velocity - solve(product(jacobian.transpose(), bend.as_ref())) / (PROBE * PROBE)), 1.0);
             let reached = self.residual(&networks, targets);
             if squared_norm(&reached.values) < squared_norm(&residual.values) {
-                (model.networks, *residual, *damping) = (networks, reached, (trial / 3.0).max(1e-18));
+                (model.networks, *residual, *damping) = (networks, reached, (trial / RELAX).max(1e-18));
                 self.take_coefficients(model, residual);
                 return Ok(());
             }
-            trial *= 2.5;
+            trial *= STIFFEN;
         }
         Err(Stopped::Stalled)
     }

@@ -10,6 +10,11 @@ use crate::numerics::solution::{Ansatz, Enriched};
 /// SAPINN's ε², which bounds each part's weight, as a share of the loss of u = 0. With a lower floor the easy parts
 /// outweigh the corner, and the network gives the corner up. With a higher one the weights hardly move.
 const SAPINN_FLOOR: f64 = 1e-2;
+/// The usual penalties. The factor uses these, so that changing a penalty does not change the first network.
+const SCALING_WEIGHTS: [f64; 4] = [1.0, 1.0, 900.0, 100.0];
+/// The size of u for a unit of the root of the loss of u = 0: without the rows near corners, and with them.
+const NETWORK_SHARE: f64 = 0.1;
+const NEAR_SHARE: f64 = 0.003;
 
 /// Rows with their weights multiplied in.
 pub(super) struct Weighted {
@@ -68,12 +73,12 @@ impl Objective {
 
     /// The size of u that puts the network's share of it near one. The steep data under a cut-off hardly count.
     pub(super) fn factor(&self) -> f64 {
-        let weights = [1.0, 1.0, 900.0, 100.0];
+        let weights = SCALING_WEIGHTS;
         let size = |near: bool| {
             let counted = self.drawn.iter().filter(|row| near || row.part != Part::Near);
             counted.map(|row| weights[row.part as usize] * row.weight * row.target.powi(2)).sum::<f64>().sqrt()
         };
-        (0.1 * size(false)).max(0.003 * size(true)).max(1e-100)
+        (NETWORK_SHARE * size(false)).max(NEAR_SHARE * size(true)).max(1e-100)
     }
 
     /// SAPINN's least variance, for a model with this factor.

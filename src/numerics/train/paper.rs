@@ -17,6 +17,8 @@ const SETTLING: (usize, f64) = (200, 1e-3);
 const PATIENCE: usize = 5;
 /// A loss this many times its usual first value has diverged.
 const RUNAWAY: f64 = 1e8;
+/// Each stage's loss is scaled to start here, well above the absolute tolerances of L-BFGS.
+const STAGE_LOSS: f64 = 1e3;
 
 #[derive(Clone)]
 pub(super) struct Evaluation {
@@ -101,7 +103,7 @@ impl<L: Landscape> Paper<L> {
         if self.stage <= stages(&self.plan) {
             self.landscape.enter(&self.parameters, growth(self.stage), Some(self.stage));
             self.here = self.landscape.evaluate(&self.parameters);
-            self.gain = 1e3 / self.here.total.abs().max(1e-100);
+            self.gain = STAGE_LOSS / self.here.total.abs().max(1e-100);
         }
     }
 

@@ -1,9 +1,12 @@
 //! Short runs of every method, against closed forms, published values and finite differences.
 
+use std::f64::consts::PI;
+
 use strum::VariantArray;
 
 use super::{Method, Settings, paper::Landscape, *};
 use crate::io::{Case, Outcome, load_problem};
+use crate::math::{Point, algebra::squared_norm};
 use crate::model::{AxialMode, Condition, Draft, Prism};
 use crate::numerics::{finish, network::Engine, solve::solve};
 
@@ -78,7 +81,8 @@ fn the_paper_recipe_learns_gamma_from_zero_and_beats_every_baseline() {
             (errors(&outcome)[0], outcome.solution.intensities[0].trained)
         });
     assert!(enriched.0 < 4.62e-3 && (enriched.1.unwrap() - 1.0).abs() < 0.01, "{enriched:?}");
-    assert!(baselines.iter().all(|&(error, _)| error > 3.0 * enriched.0 && error < 1.0), "{baselines:?}");
+    // The error of u = 0 is one.
+    assert!(baselines.iter().all(|&(error, _)| error > 3.0 * enriched.0 && error < 0.25), "{baselines:?}");
 }
 
 #[test]
@@ -95,11 +99,16 @@ fn sapinn_moves_its_weights_and_fipinn_adds_points_near_the_corner() {
 
 #[test]
 fn sapinn_does_not_give_the_corner_up() {
-    let error = |method| {
-        let problem = preset("l-shape", |settings| settings.method = Some(method));
-        finished(&problem, Some(&reference(&problem, 1e-6)), Some(100)).0.record().error
-    };
-    assert!(error(Method::Sapinn) < 3.0 * error(Method::Pinn));
+    let problem = preset("l-shape", |settings| settings.method = Some(Method::Sapinn));
+    let [direct, network] = [reference(&problem, 1e-6).solution, trained(&problem, Some(100)).solution];
+    // On a small arc round the corner, where u is mostly the singular function.
+    let arc: Vec<_> =
+        (1..12).map(|k| Point::from_polar(0.05, PI * f64::from(k) / 8.0)).map(|p| [p.re, p.im, 0.0]).collect();
+    let [wanted, found] =
+        [direct, network].map(|u| u.values_at(&arc, 0).into_iter().map(Option::unwrap).collect::<Vec<_>>());
+    let misses: Vec<_> = wanted.iter().zip(&found).map(|(wanted, found)| found - wanted).collect();
+    let error = (squared_norm(&misses) / squared_norm(&wanted)).sqrt();
+    assert!(error < 0.03, "{error}");
 }
 
 #[test]
@@ -113,9 +122,7 @@ fn eigenmodes_are_learnt_to_their_published_values() {
 
 #[test]
 fn both_prism_methods_learn_the_edge_intensity_with_each_pair_of_caps() {
-    for (&bottom, &top) in
-        Condition::VARIANTS.iter().flat_map(|bottom| Condition::VARIANTS.iter().map(move |top| (bottom, top)))
-    {
+    for (bottom, top) in Condition::PLAIN.into_iter().flat_map(|bottom| Condition::PLAIN.map(|top| (bottom, top))) {
         let prism = Prism { z: [0.0, 2.0], bottom, top };
         let (mode, phi) = (AxialMode::new(prism, 1), if bottom == Condition::Dirichlet { "sin" } else { "cos" });
         let singular = "hypot(x, y)^(2/3)*sin(2*(3*pi/4 + atan2(-x - y, y - x))/3)";
@@ -191,7 +198,9 @@ fn a_diverging_run_keeps_its_last_good_weights() {
     });
     let outcome = trained(&problem, None);
     assert_eq!(outcome.termination.stopped, Stopped::Diverged);
-    assert!(outcome.termination.loss <= outcome.history[0].loss.total() && errors(&outcome)[0] < 2.0);
+    assert!(outcome.termination.loss <= outcome.history[0].loss.total());
+    let untrained = trained(&problem, Some(0));
+    assert!(errors(&outcome)[0] <= errors(&untrained)[0], "{:?} {:?}", errors(&outcome), errors(&untrained));
 }
 
 #[test]

@@ -29,6 +29,7 @@ impl Timeline {
         }
     }
 
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn frames(&self) -> &[(Record, Arc<Solution>)] {
         &self.0
     }

@@ -2,13 +2,15 @@
 
 use std::f64::consts::TAU;
 
-use egui::{Color32, Pos2, Rect, Shape, Stroke, Vec2, vec2};
+use egui::{Color32, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 
 use super::{Canvas, Scene, Selection, Tool, labels::Labels, pointer::Hit};
+use crate::io::chart::EdgeStyle;
 use crate::math::Point;
 use crate::model::{Condition, Corner, Domain, Fault, Place, VertexId};
 use crate::studio::outline::Outlines;
 use crate::studio::study::Study;
+use crate::studio::theme::Palette;
 use crate::studio::{outline, text};
 
 /// With more singular corners than this, only the one in hand shows its exponent.
@@ -116,7 +118,7 @@ impl Canvas {
             if let Some(colour) = glow {
                 painter.line_segment(segment, Stroke::new(12.0, colour));
             }
-            edge(scene, segment, outlines[id.outline][id.index].condition);
+            edge(scene.painter, scene.palette, segment, outlines[id.outline][id.index].condition);
         }
     }
 }
@@ -125,17 +127,18 @@ impl Canvas {
 pub(super) fn plain(scene: Scene, outlines: &Outlines) {
     for id in outline::ids(outlines) {
         if let Some(segment) = scene.camera.clip(outline::ends(outlines, id)) {
-            edge(scene, segment, outlines[id.outline][id.index].condition);
+            edge(scene.painter, scene.palette, segment, outlines[id.outline][id.index].condition);
         }
     }
 }
 
-fn edge(Scene { painter, palette, .. }: Scene, segment: [Pos2; 2], condition: Condition) {
-    if condition == Condition::Neumann {
+pub(in crate::studio) fn edge(painter: &Painter, palette: &Palette, segment: [Pos2; 2], condition: Condition) {
+    let colour = palette.condition(condition);
+    if let Some([dash, gap]) = EdgeStyle::of(condition).dashes {
         painter.line_segment(segment, Stroke::new(3.0, palette.paper));
-        painter.extend(Shape::dashed_line(&segment, Stroke::new(3.0, palette.neumann), 8.0, 5.0));
+        painter.extend(Shape::dashed_line(&segment, Stroke::new(3.0, colour), dash, gap));
     } else {
-        painter.line_segment(segment, Stroke::new(2.5, palette.ink));
+        painter.line_segment(segment, Stroke::new(2.5, colour));
     }
 }
 
@@ -148,13 +151,13 @@ fn edge_data(Scene { camera, palette, .. }: Scene, labels: &mut Labels, outlines
             continue;
         }
         let colour = palette.condition(edge.condition);
-        let subject = if edge.condition == Condition::Dirichlet { "$u$ = " } else { "$∂u/∂n$ = " };
+
         let mut shown: String = data.chars().filter(|&c| c != '$' && !c.is_control()).take(16).collect();
         if data.chars().count() > 16 {
             shown.push('…');
         }
         let side = edge.curve.normal(edge.curve.point(0.5)) * if edge.is_crack { -1.0 } else { 1.0 };
-        let job = text::typeset(&format!("{subject}{shown}"), 12.0, colour);
+        let job = text::typeset(&format!("{} {shown}", edge.condition.subject()), 12.0, colour);
         labels.place(start.lerp(end, 0.5), on_screen(side), 7.0, job, Some(palette.line));
     }
 }

@@ -1,6 +1,6 @@
 //! The canvas, which is both the editor of the polygon and the picture of the solution.
 
-mod boundary;
+pub(super) mod boundary;
 mod camera;
 mod field;
 mod labels;

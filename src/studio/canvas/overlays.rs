@@ -30,7 +30,7 @@ pub(super) fn points(Scene { painter, camera, palette }: Scene, labels: &mut Lab
         _ if marker.added => palette.singular,
         Part::Interior | Part::Near => Color32::WHITE,
         Part::Essential => Color32::from_rgb(116, 169, 255),
-        Part::Natural => palette.neumann,
+        Part::Natural => palette.natural,
     };
     let (mut mesh, usual) = (Mesh::default(), if markers.len() > 4000 { 2.0 } else { 3.0 });
     for marker in markers {
@@ -50,7 +50,7 @@ pub(super) fn points(Scene { painter, camera, palette }: Scene, labels: &mut Lab
         (Part::Interior, "inside"),
         (Part::Near, "near corners"),
         (Part::Essential, "Dirichlet"),
-        (Part::Natural, "Neumann"),
+        (Part::Natural, &problem.domain.natural_title()),
     ];
     let weight =
         |(part, name)| Some(format!("{name} {}", notation::short(markers.iter().find(|m| m.part == part)?.weight, 2)));

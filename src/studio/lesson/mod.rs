@@ -4,7 +4,7 @@ mod quantity;
 mod script;
 
 pub(super) use quantity::{Quantity, Readings};
-use script::{Condition, Step};
+use script::{Criterion, Step};
 
 use super::{App, command::Command, study::Look};
 use crate::io::Case;
@@ -103,10 +103,10 @@ impl App {
 
     /// The closing words are shown only while the conditions hold, so that they are never untrue.
     pub(super) fn follow_lesson(&mut self, ctx: &egui::Context) {
-        let holds = |condition: &Condition| match *condition {
-            Condition::Above(quantity, bound) => self.readings().quantity(quantity).is_some_and(|value| value > bound),
-            Condition::Below(quantity, bound) => self.readings().quantity(quantity).is_some_and(|value| value < bound),
-            Condition::Shows(field) => self.study.look.field == field,
+        let holds = |condition: &Criterion| match *condition {
+            Criterion::Above(quantity, bound) => self.readings().quantity(quantity).is_some_and(|value| value > bound),
+            Criterion::Below(quantity, bound) => self.readings().quantity(quantity).is_some_and(|value| value < bound),
+            Criterion::Shows(field) => self.study.look.field == field,
         };
         let done = self.walkthrough.as_ref().is_some_and(|walkthrough| {
             !walkthrough.step().until.is_empty() && walkthrough.step().until.iter().all(holds)

@@ -52,7 +52,7 @@ pub(in crate::studio) struct Step {
     pub(super) race: bool,
     pub(in crate::studio) say: String,
     pub(in crate::studio) ask: String,
-    pub(super) until: Vec<Condition>,
+    pub(super) until: Vec<Criterion>,
     pub(in crate::studio) see: String,
 }
 
@@ -68,13 +68,13 @@ fn option<'a, D: Deserializer<'a>, T: Choice>(from: D) -> Result<Option<T>, D::E
 /// Such as `angle > 200`, or `field = gradient`.
 #[derive(Clone, Deserialize)]
 #[serde(try_from = "String")]
-pub(super) enum Condition {
+pub(super) enum Criterion {
     Above(Quantity, f64),
     Below(Quantity, f64),
     Shows(Field),
 }
 
-impl TryFrom<String> for Condition {
+impl TryFrom<String> for Criterion {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
@@ -106,7 +106,7 @@ pub(super) fn pieces(text: &str) -> Result<Vec<(&str, Option<Quantity>)>, String
 impl Step {
     pub(in crate::studio) fn waits_for_training(&self) -> bool {
         self.until.iter().any(|condition| {
-            matches!(condition, Condition::Below(Quantity::Error, _) | Condition::Above(Quantity::Steps, _))
+            matches!(condition, Criterion::Below(Quantity::Error, _) | Criterion::Above(Quantity::Steps, _))
         })
     }
 

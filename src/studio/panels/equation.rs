@@ -150,7 +150,7 @@ fn prism(ui: &mut Ui, prism: &mut Option<Prism>) {
                 .accessible_name(format!("{name} height"))
                 .on_hover_text("Where this cap lies");
             let choice = ComboBox::from_id_salt(name).width(80.0).selected_text(cap.title()).show_ui(ui, |ui| {
-                for condition in [Condition::Dirichlet, Condition::Neumann] {
+                for condition in Condition::PLAIN {
                     ui.selectable_value(cap, condition, condition.title());
                 }
             });

@@ -1,10 +1,11 @@
 //! The strip under the canvas: the controls of whatever is selected, or a hint at what to do next.
 
 use egui::text::{CCursor, CCursorRange};
-use egui::{Context, Event, Memory, Sense, Shape, Stroke, TextEdit, Ui, vec2};
+use egui::{Context, Event, Memory, Sense, Stroke, TextEdit, Ui, vec2};
+use strum::VariantArray;
 
 use crate::model::{Condition, Draft, Kind, Place, VertexId};
-use crate::studio::canvas::{Canvas, Selection, Tool};
+use crate::studio::canvas::{Canvas, Selection, Tool, boundary};
 use crate::studio::command::Command;
 use crate::studio::controls::Controls;
 use crate::studio::study::Study;
@@ -28,7 +29,7 @@ impl Inspector<'_> {
                 self.hint(ui, "Drag to turn it, and scroll to zoom. Press 3D again to edit the drawing.");
             }
             (Tool::Select, Selection::Nothing) => {
-                legend(ui);
+                legend(ui, self.draft);
                 self.hint(ui, "Drag a vertex. Click an edge to tag it, or double-click to split it.");
             }
             (Tool::Select, Selection::Vertex(id)) => drop(ui.push_id(id, |ui| self.vertex(ui, id))),
@@ -92,7 +93,7 @@ impl Inspector<'_> {
             let title = if let [id] = ids { text::item("Edge", *id) } else { format!("{} edges", ids.len()) };
             widgets::heading(ui, &title);
             widgets::segments(ui, |ui| {
-                for condition in [Condition::Dirichlet, Condition::Neumann] {
+                for &condition in Condition::VARIANTS {
                     let command = Command::Tag(condition);
                     self.controls.control(ui, command, |ui| widgets::segment(ui, all(condition), command.label()));
                 }
@@ -104,11 +105,7 @@ impl Inspector<'_> {
             return self.hint(ui, "An eigenproblem has zero data on every edge.");
         }
         ui.horizontal(|ui| {
-            let subject = match (all(Condition::Dirichlet), all(Condition::Neumann)) {
-                (true, _) => "$u =$",
-                (_, true) => "$∂u/∂n =$",
-                _ => "Data",
-            };
+            let subject = if all(vertices[0].condition) { vertices[0].condition.subject() } else { "Data" };
             ui.label(text::body(ui, subject));
             let mut data = if alike { vertices[0].data.clone() } else { String::new() };
             let faulty = ids.iter().any(|&id| self.study.fault_at(&Place::Edge(id)).is_some());
@@ -123,16 +120,15 @@ impl Inspector<'_> {
     }
 }
 
-fn legend(ui: &mut Ui) {
+/// The two usual conditions, and any other that is in use.
+fn legend(ui: &mut Ui, draft: &Draft) {
     let palette = Palette::of(ui);
+    let is_used = |condition| draft.outlines.iter().flatten().any(|vertex| vertex.condition == condition);
     ui.horizontal(|ui| {
-        for (condition, dash, label) in
-            [(Condition::Dirichlet, 26.0, "Dirichlet"), (Condition::Neumann, 6.5, "Neumann")]
-        {
-            let (rect, _) = ui.allocate_exact_size(vec2(26.0, 14.0), Sense::hover());
-            let stroke = Stroke::new(2.5, palette.condition(condition));
-            ui.painter().extend(Shape::dashed_line(&[rect.left_center(), rect.right_center()], stroke, dash, 3.0));
-            ui.label(format!("{label} edge"));
+        for &condition in Condition::VARIANTS.iter().filter(|&&c| Condition::PLAIN.contains(&c) || is_used(c)) {
+            let (rect, _) = ui.allocate_exact_size(vec2(22.0, 14.0), Sense::hover());
+            boundary::edge(ui.painter(), palette, [rect.left_center(), rect.right_center()], condition);
+            ui.label(format!("{} edge", condition.title()));
             ui.add_space(6.0);
         }
         let (rect, _) = ui.allocate_exact_size(vec2(14.0, 14.0), Sense::hover());

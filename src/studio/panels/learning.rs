@@ -79,10 +79,11 @@ impl Curves<'_> {
     fn loss(&self) -> Chart {
         // Deep Ritz minimises an energy, which is negative.
         let energy = self.samples.iter().any(|sample| sample.loss.interior < 0.0);
+        let natural = self.study.domain.as_ref().map(|domain| domain.natural_title()).unwrap_or_default();
         let parts = [
             (if energy { "|Energy|" } else { "Equation" }, Pen::Accent),
             ("Dirichlet", Pen::Ink),
-            ("Neumann", Pen::Natural),
+            (&natural, Pen::Natural),
         ];
         let series = (parts.into_iter().enumerate())
             .filter(|(part, _)| self.samples.iter().any(|sample| sample.loss.parts()[*part] != 0.0))

@@ -16,6 +16,10 @@ use crate::numerics::enrichment::{Charted, Pole, Series};
 const DIGITS_PER_ORDER: f64 = 0.6;
 const MOST_ROUNDS: usize = 8;
 const MOST_CHARTS: usize = 12;
+/// A pole must keep this share of its distance from every other side, or it would spoil the fit there.
+const POLE_CLEARANCE: f64 = 0.6;
+/// A place with less than this share of the worst misfit gets no pole yet.
+const NEGLIGIBLE_HARM: f64 = 0.02;
 
 /// The solution −|z|²/4 of the equation.
 fn particular(p: Point) -> Jet {
@@ -71,7 +75,7 @@ impl Outline {
     fn pole(&self, point: usize, offset: Point) -> Option<Pole> {
         let step = self.points[point].rate * offset;
         let at = self.points[point].at + step;
-        let is_clear = self.sides.iter().all(|side| side.distance(at) > 0.6 * length(step));
+        let is_clear = self.sides.iter().all(|side| side.distance(at) > POLE_CLEARANCE * length(step));
         (is_clear && winding(self.sides.iter().copied(), at) == 0).then(|| Pole::simple(self.chart, at, length(step)))
     }
 }
@@ -91,7 +95,7 @@ fn new_poles(domain: &Domain, series: &Series, points: &[WallPoint], span: &Span
     let mut order: Vec<usize> = (0..points.len()).collect();
     order.sort_by(|&a, &b| harms[b].total_cmp(&harms[a]));
     let (mut poles, mut taken) = (Vec::new(), Vec::<usize>::new());
-    for &i in order.iter().take_while(|&&i| harms[i] > 0.02 * harms[order[0]]) {
+    for &i in order.iter().take_while(|&&i| harms[i] > NEGLIGIBLE_HARM * harms[order[0]]) {
         let spacing = per_freedom(i, &|k| points[k].length).min(0.2);
         if taken
             .iter()

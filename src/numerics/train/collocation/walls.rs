@@ -24,6 +24,8 @@ const WINDOW: usize = 5;
 const MOST_ADDED: usize = 2500;
 /// The greatest number of points times the square of the number of functions, for leverage to be worked out.
 const MOST_WORK: usize = 3_000_000_000;
+/// Points are no further apart than this share of the distance to a singularity, so that they see its peak.
+const SPACING: f64 = 0.6;
 
 #[derive(Clone, Copy)]
 pub(super) struct WallPoint {
@@ -137,7 +139,7 @@ impl<'a> Walls<'a> {
             let ends = domain.edges[point.edge].curve.ends();
             let foreign = domain.corners.iter().filter(|corner| !ends.contains(&corner.at));
             let nearest = foreign.map(|corner| length(point.at - corner.at));
-            point.length > 0.6 * nearest.fold(series.clearance(domain, point.inside), f64::min)
+            point.length > SPACING * nearest.fold(series.clearance(domain, point.inside), f64::min)
         };
         loop {
             let coarse: Vec<bool> = self.points().par_iter().with_min_len(64).map(is_coarse).collect();

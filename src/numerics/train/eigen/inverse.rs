@@ -27,6 +27,8 @@ const WARM_UP: usize = 5;
 /// The share of a source's last change that is added to the next. It speeds up the mode whose
 /// neighbour above is nearest.
 const MOMENTUM: f64 = 0.5;
+/// A mode whose square changes by less than this share no longer trades places with another.
+const SETTLED: f64 = 0.01;
 
 pub(in crate::numerics::train) struct Inverse {
     newton: Newton,
@@ -122,7 +124,7 @@ impl Inverse {
             // Momentum is for the slow end of the approach, not for modes that still trade places.
             let old = std::mem::replace(&mut self.sources[k], source.clone());
             let change: f64 = old.iter().zip(&source).map(|(old, new)| (old - new).powi(2)).sum();
-            self.earlier[k] = if change < 0.01 * squared_norm(&source) { old } else { source };
+            self.earlier[k] = if change < SETTLED * squared_norm(&source) { old } else { source };
         }
         Some(())
     }
