@@ -90,10 +90,20 @@ def _part(value: Array, sine: bool) -> Array:
     return value.imag if sine else value.real
 
 
-def _divided(log: Array, exponent: float) -> Array:
-    """(z^exponent - z^k) / (exponent - k) for the nearest integer k, from log z."""
-    gap = exponent - round(exponent)
-    return np.asarray(np.exp(log * round(exponent)) * (np.expm1(log * gap) / gap if gap else log))
+def _mode(log: Array, mode: Table) -> Array:
+    """The divided difference of z^s over the mode's exponents s, by a Taylor series that does not cancel."""
+    gaps = [other - mode["exponent"] for other in mode["confluent"]]
+    terms = [np.ones(log.shape, dtype=complex), *(0 * log for _ in gaps)]
+    total = terms[-1]
+    for n in range(1, 80 if any(gaps) else len(gaps) + 1):
+        terms = [0 * log, *((terms[j + 1] * gap + terms[j]) * log / n for j, gap in enumerate(gaps))]
+        total = total + terms[-1]
+    return np.asarray(np.exp(log * mode["exponent"]) * total)
+
+
+def _nearest(exponent: float, sine: bool, divided: bool) -> Table:
+    """A power, perhaps divided by the nearest whole one."""
+    return {"exponent": exponent, "sine": sine, "confluent": [round(exponent)] * divided}
 
 
 def _inward(corner: Table) -> complex:
@@ -128,12 +138,13 @@ def _series(series: Table, p: Array) -> Iterator[Array]:
         charts.append(np.exp(log * np.pi / corner["angle"]))
         for power in family["powers"]:
             exponent = power["exponent"]
-            total = term = _divided(log, exponent) if power["divided"] else np.exp(log * exponent)
+            mode = power.get("mode") or _nearest(exponent, corner["sine"], power["divided"])
+            total = term = _mode(log, mode)
             for m in range(1, power["corrections"] + 1):
                 term = term * step * ((exponent + m - 1) / m)
                 total = total + term
             for m in range(power["companions"] + 1):
-                yield _part(total, corner["sine"]) * np.abs(offset) ** (2 * m)
+                yield _part(total, mode["sine"]) * np.abs(offset) ** (2 * m)
     for pole in series["poles"]:
         offset = charts[pole["chart"]] - complex(*pole["at"])
         if pole["logarithm"]:
@@ -188,10 +199,9 @@ def _harmonics(harmonics: Table, zeta: Array, beside: Array) -> list[Array]:
         zeta = np.where(np.abs(zeta) < 1e-100, 1e-100 * np.exp(0.5j * wedge["angle"]), zeta)
         near = 0.5 * wedge["angle"] if wedge["angle"] < 1.5 * np.pi else np.angle(beside) % (2 * np.pi)
         log = np.log(zeta) + 2j * np.pi * np.round((near - np.angle(zeta)) / (2 * np.pi))
-        for exponent in wedge["exponents"]:
-            resonant = abs(exponent - round(exponent)) < 0.05
-            functions.append(_part(_divided(log, exponent) if resonant else np.exp(log * exponent), wedge["sine"]))
-        functions += [log.imag] * wedge["jumps"]
+        modes = [_nearest(s, wedge["sine"], abs(s - round(s)) < 0.05) for s in wedge["exponents"]]
+        modes += [_nearest(0.0, sine=True, divided=True)] * wedge["jumps"] + wedge.get("more", [])
+        functions += [_part(_mode(log, mode), mode["sine"]) for mode in modes]
     return functions
 
 

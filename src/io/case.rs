@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::model::{Draft, Fault, Problem};
+use crate::model::{Condition, Draft, Fault, Problem};
 use crate::numerics::Stopped;
 use crate::numerics::solution::Solution;
 use crate::numerics::solve::Answer;
@@ -22,6 +22,11 @@ impl From<Draft> for Case {
 }
 
 impl Case {
+    /// The oldest version of the files that can hold it, so that as many releases as possible can open them.
+    pub(super) fn format(&self) -> u64 {
+        1 + u64::from(self.draft.outlines.iter().flatten().any(|vertex| vertex.condition == Condition::Robin))
+    }
+
     pub(crate) fn situation(&self) -> Situation {
         self.settings.situation(self.draft.equation(), self.draft.extent())
     }

@@ -10,6 +10,7 @@ pub(crate) enum Pen {
     Weak,
     Accent,
     Natural,
+    Transfer,
     Singular,
     Warning,
     /// The n-th of several like curves, with its opacity.
@@ -41,6 +42,7 @@ impl EdgeStyle {
         match condition {
             Condition::Dirichlet => Self { pen: Pen::Ink, dashes: None, look: "solid" },
             Condition::Neumann => Self { pen: Pen::Natural, dashes: Some([8.0, 5.0]), look: "dashed" },
+            Condition::Robin => Self { pen: Pen::Transfer, dashes: Some([3.0, 3.0]), look: "dotted" },
         }
     }
 }

@@ -31,8 +31,8 @@ pub(crate) use problem_file::reader::{ProblemFile, parse as parse_problem};
 pub(crate) use problem_file::writer::write as problem_text;
 pub(crate) use run_file::{RUN_EXTENSION, is_run, load_run, save_run};
 
-/// The newest version of the problem file that is understood, and the one that is written.
-const FORMAT: i64 = 1;
+/// The newest version of the problem file and the run file.
+const FORMAT: u64 = 2;
 /// The largest problem file.
 const MOST_MEGABYTES: u64 = 4;
 

@@ -32,6 +32,7 @@ pub(crate) fn presets() -> &'static [Preset] {
         "coax",
         "spiral",
         "lid",
+        "cooled-wall",
         "screened",
         "eigen-l-shape",
         "prism",

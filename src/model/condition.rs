@@ -12,16 +12,23 @@ pub(crate) enum Condition {
     Dirichlet,
     /// The outward normal derivative.
     Neumann,
+    /// The outward normal derivative, plus α times the value.
+    Robin,
 }
 
 impl Condition {
     /// Those with no coefficient. Only these suit a prism's cap, where the modes along z are sines and cosines.
     pub(crate) const PLAIN: [Self; 2] = [Self::Dirichlet, Self::Neumann];
 
+    pub(crate) fn has_alpha(self) -> bool {
+        !Self::PLAIN.contains(&self)
+    }
+
     pub(crate) fn title(self) -> &'static str {
         match self {
             Self::Dirichlet => "Dirichlet",
             Self::Neumann => "Neumann",
+            Self::Robin => "Robin",
         }
     }
 
@@ -31,13 +38,16 @@ impl Condition {
         match self {
             Self::Dirichlet => "$u =$",
             Self::Neumann => "$∂u/∂n =$",
+            Self::Robin => "$∂u/∂n + αu =$",
         }
     }
 
-    pub(crate) fn operator(self) -> BoundaryOperator {
+    /// `alpha` is the edge's coefficient in unit coordinates, for a condition that has one.
+    pub(crate) fn operator(self, alpha: f64) -> BoundaryOperator {
         match self {
             Self::Dirichlet => BoundaryOperator { alpha: 1.0, beta: 0.0 },
             Self::Neumann => BoundaryOperator { alpha: 0.0, beta: 1.0 },
+            Self::Robin => BoundaryOperator { alpha, beta: 1.0 },
         }
     }
 }

@@ -8,8 +8,11 @@ use strum::VariantArray;
 
 use super::{BoundaryOperator, Condition, Corner, Fault, Place, Vertex, VertexId, simplicity};
 use crate::math::{Curve, Point, bounding_box, length, winding};
+use crate::notation::{exact, rounded};
 
 pub(crate) const MAX_VERTICES: usize = 2000;
+/// The largest α, times half the domain's size. A mesh is graded down to 1/α, which must stay far above rounding.
+const MAX_ALPHA: f64 = 1e8;
 
 /// Points closer than this, in unit coordinates, coincide.
 const COINCIDENT: f64 = 1e-10;
@@ -123,17 +126,32 @@ impl Domain {
         }
         self.loops.push(self.edges.len()..self.edges.len() + sides.len());
         for [a, b, owner] in sides {
-            let condition = vertices[owner].condition;
+            let Vertex { condition, alpha, .. } = vertices[owner];
+            if condition.has_alpha() {
+                self.check_alpha(alpha, id(owner))?;
+            }
             self.edges.push(Edge {
                 curve: Curve::segment(points[a], points[b]),
                 condition,
-                operator: condition.operator(),
+                operator: condition.operator(alpha * self.scale),
                 id: id(owner),
                 is_crack: false,
             });
             starts.push(id(a));
         }
         Ok(())
+    }
+
+    fn check_alpha(&self, alpha: f64, edge: VertexId) -> Result<(), Fault> {
+        let most = MAX_ALPHA / self.scale;
+        let cure = if alpha > most {
+            "beyond that, make it a Dirichlet edge"
+        } else {
+            "∂u/∂n points outward, so cooling has α > 0"
+        };
+        let message =
+            format!("has alpha = {}: on this domain its limits are 0 and {}; {cure}", exact(alpha), rounded(most, 3));
+        if (0.0..=most).contains(&alpha) { Ok(()) } else { Err(Fault::new(Place::Edge(edge), message)) }
     }
 
     fn corner(&self, first_edge: usize, last_edge: usize, id: VertexId, outlines: &[Vec<Vertex>]) -> Corner {

@@ -24,6 +24,8 @@ pub(crate) struct Vertex {
     pub(crate) at: Point,
     pub(crate) condition: Condition,
     pub(crate) data: String,
+    /// Read only if the condition has such a coefficient.
+    pub(crate) alpha: f64,
     /// Whether training may use this vertex's singular functions.
     pub(crate) enriched: bool,
 }
@@ -31,7 +33,7 @@ pub(crate) struct Vertex {
 impl Vertex {
     /// A vertex whose edge is held at zero.
     pub(crate) fn new(at: Point) -> Self {
-        Self { at, condition: Condition::Dirichlet, data: "0".into(), enriched: true }
+        Self { at, condition: Condition::Dirichlet, data: "0".into(), alpha: 1.0, enriched: true }
     }
 }
 
@@ -121,13 +123,12 @@ impl Draft {
 
 #[cfg(test)]
 impl Draft {
-    /// −Δu = `source` on a polygon, with one letter of `tags` (D or N) and zero data for each edge.
+    /// −Δu = `source` on a polygon, with one letter of `tags` (D, N or R) and zero data for each edge.
     pub(crate) fn polygon(points: &[[f64; 2]], tags: &str, source: &str) -> Self {
         let mut outline: Vec<_> = points.iter().map(|&[x, y]| Vertex::new(Point::new(x, y))).collect();
         for (vertex, tag) in outline.iter_mut().zip(tags.chars()) {
-            if tag == 'N' {
-                vertex.condition = Condition::Neumann;
-            }
+            vertex.condition =
+                *Condition::VARIANTS.iter().find(|condition| condition.title().starts_with(tag)).unwrap();
         }
         Self { source: source.into(), outlines: vec![outline], ..Self::default() }
     }

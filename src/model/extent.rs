@@ -54,7 +54,7 @@ pub(crate) struct Prism {
 impl Prism {
     /// The operators of the bottom and the top.
     pub(crate) fn caps(self) -> [BoundaryOperator; 2] {
-        [self.bottom, self.top].map(Condition::operator)
+        [self.bottom, self.top].map(|cap| cap.operator(0.0))
     }
 
     pub(crate) fn essential_caps(self) -> usize {

@@ -4,12 +4,16 @@
 //! (z^λ − z^k)/(λ − k) spans z^λ beside z^k, and passes smoothly into z^k log z; q more exponents give z^k log^q z. So
 //! nothing jumps or cancels when a dragged angle passes 90° or 180°, and the logarithms of such angles are covered.
 
+use super::Corner;
 use crate::math::{Jet, Point};
 
 /// Exponents closer than this are too near to be told apart in a least-squares fit.
 const RESONANT: f64 = 0.05;
 /// The most exponents that a mode is divided by.
 const MOST_CONFLUENT: usize = 11;
+
+/// Derived modes end below this exponent. Smoother ones gain little, and crowd the others until the fit loses digits.
+const HIGHEST_DERIVED: f64 = 3.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct CornerMode {
@@ -35,6 +39,28 @@ impl CornerMode {
     pub(crate) fn beside_polynomials(exponent: f64, sine: bool) -> Self {
         let whole = Some(exponent.round()).filter(|whole| (exponent - whole).abs() < RESONANT);
         Self { exponent, sine, confluent: whole.into_iter().collect() }
+    }
+
+    /// Appends what αu on a corner's edges adds to its series: each r^λ gives rise to r^(λ+1), r^(λ+2) and so on, with
+    /// either part. One that is resonant with an earlier mode is divided by that, which brings in its logarithm.
+    pub(crate) fn derive(modes: &mut Vec<Self>, corner: &Corner, below: f64) {
+        let below = below.min(HIGHEST_DERIVED);
+        for step in (1..=u8::MAX).map(f64::from).take_while(|&step| step < below && corner.transfer() > 0.0) {
+            for exponent in corner.exponents(below - step).into_iter().map(|exponent| exponent + step) {
+                // With no α at θ = 0, that edge allows only φ.
+                let both = corner.operators[0].transfer() > 0.0;
+                for sine in [false, true].into_iter().filter(|&sine| both || sine == corner.is_sine()) {
+                    let twin =
+                        modes.iter().rfind(|mode| mode.sine == sine && (mode.exponent - exponent).abs() < RESONANT);
+                    modes.push(match twin {
+                        Some(twin) => {
+                            Self { exponent, sine, confluent: [&twin.confluent[..], &[twin.exponent]].concat() }
+                        }
+                        None => Self::beside_polynomials(exponent, sine),
+                    });
+                }
+            }
+        }
     }
 
     /// The divided difference without this one's own exponent. z d/dz gives that, plus the exponent times this one.

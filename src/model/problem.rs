@@ -5,6 +5,10 @@ use super::{Domain, Draft, Extent, Fault, Formulas, Mesh, Place, Prism, Slice, b
 use crate::math::{Point, Rule, Site, formula::Formula, geometry, quadrature};
 use crate::notation::rounded;
 
+/// No side in unit coordinates is longer.
+const WIDEST: f64 = 3.0;
+/// A corner's series is in powers of αr. Its first few terms serve for sides up to this many times 1/α.
+const SERIES_REACH: f64 = 4.0;
 pub(crate) const MAX_MODES: usize = 50;
 /// The largest screening, times half the domain's size.
 pub(crate) const MAX_SCREENING: f64 = 2000.0;
@@ -212,15 +216,18 @@ impl Problem {
         self.slice_at(self.extent.height_at(0.5)).jump(corner) * self.magnitude
     }
 
-    /// A graded mesh with sides no longer than `size`, and shorter round the peaks of the data.
+    /// A graded mesh with sides no longer than `size`. They are shorter round the peaks of the data, and round a corner
+    /// whose series holds only nearby.
     pub(crate) fn mesh(&self, size: f64) -> Result<Mesh, Fault> {
-        if self.peaks.is_empty() && size > 3.0 {
+        let corners = self.domain.corners.iter().map(|corner| (corner.at, SERIES_REACH / corner.transfer()));
+        let peaks = self.peaks.iter().map(|peak| (peak.site.at, peak.size));
+        let fine: Vec<_> = peaks.chain(corners.filter(|&(_, size)| size < WIDEST)).collect();
+        if fine.is_empty() && size > WIDEST {
             return Ok(self.base_mesh.clone());
         }
-        let near_peaks = |p: Point| {
-            self.peaks.iter().map(|peak| peak.size + geometry::length(p - peak.site.at)).fold(size, f64::min)
-        };
-        Mesh::new(&self.domain, &near_peaks)
+        Mesh::new(&self.domain, &|p: Point| {
+            fine.iter().map(|&(at, size)| size + geometry::length(p - at)).fold(size, f64::min)
+        })
     }
 
     /// Sites for a rule's points, with their weights. On a prism each point gets `heights` of them, evenly

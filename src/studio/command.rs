@@ -52,7 +52,7 @@ pub(super) enum Command {
 
 impl Command {
     /// The commands that have a key. One that adds Shift to another's key comes before it.
-    pub(super) const KEYED: [Self; 30] = [
+    pub(super) const KEYED: [Self; 31] = [
         Self::New,
         Self::Open,
         Self::SaveAs,
@@ -64,6 +64,7 @@ impl Command {
         Self::SelectNext,
         Self::Tag(Condition::Dirichlet),
         Self::Tag(Condition::Neumann),
+        Self::Tag(Condition::Robin),
         Self::Split,
         Self::Delete,
         Self::Use(Tool::Select),
@@ -141,6 +142,7 @@ impl Command {
         match self {
             Self::Tag(Condition::Dirichlet) => "Prescribe the value of u on the edge",
             Self::Tag(Condition::Neumann) => "Prescribe the outward normal derivative",
+            Self::Tag(Condition::Robin) => "Prescribe ∂u/∂n + αu, as on a wall cooled by the air",
             Self::Split => "Put a vertex in the middle of the edge",
             Self::Use(Tool::Select) => "Move vertices and tag edges",
             Self::Use(Tool::Outline) => "Draw a new outline in place of this one",
@@ -176,6 +178,7 @@ impl Command {
             Self::SelectNext => (plain, Key::J),
             Self::Tag(Condition::Dirichlet) => (plain, Key::D),
             Self::Tag(Condition::Neumann) => (plain, Key::N),
+            Self::Tag(Condition::Robin) => (plain, Key::B),
             Self::Split => (plain, Key::I),
             Self::Delete => (plain, Key::Delete),
             Self::Use(Tool::Select) => (plain, Key::V),

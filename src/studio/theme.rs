@@ -110,6 +110,7 @@ impl Palette {
             Pen::Weak => self.weak,
             Pen::Accent => self.accent,
             Pen::Natural => self.natural,
+            Pen::Transfer => self.good,
             Pen::Singular => self.singular,
             Pen::Warning => self.warning,
             Pen::Nth(index, opacity) => self.series(index).gamma_multiply(opacity),

@@ -22,6 +22,24 @@ fn a_saved_run_gives_the_same_report_and_resumes_as_if_unbroken() {
     assert_eq!(scratch.json("eval run.sepinn")["iterations"], 7);
 }
 
+#[test]
+fn only_files_that_need_format_2_have_it() {
+    let scratch = Scratch::new();
+    for (preset, format) in [("l-shape", 1), ("cooled-wall", 2)] {
+        scratch.json(&format!("solve preset:{preset} --out run.sepinn"));
+        let run = String::from_utf8_lossy(&fs::read(scratch.0.path().join("run.sepinn")).unwrap()).into_owned();
+        assert!(run.contains(&format!(r#""sepinn_format":"{format}""#)) && run.contains(&format!("format = {format}")));
+    }
+}
+
+#[test]
+fn runs_of_format_2_open_with_the_values_of_finite_elements() {
+    for run in [&include_bytes!("../format-2/solve.sepinn")[..], include_bytes!("../format-2/train.sepinn")] {
+        let scratch = Scratch::new().with("at.csv", "0.15851999728097899,0.7402847284458041").with("old.sepinn", run);
+        assert_near(&scratch.json("eval old.sepinn --at at.csv")["values"][0], 0.389_572_44, 1e-4);
+    }
+}
+
 /// Each sample has the report of the release that wrote it.
 #[test]
 fn runs_of_format_1_open_whole_and_train_on() {
@@ -119,7 +137,7 @@ fn what_cannot_be_done_with_a_run_is_refused_before_any_work() {
     let bytes = fs::read(scratch.path("run.sepinn")).unwrap();
     let (mut flipped, mut newer) = (bytes.clone(), bytes.clone());
     flipped[bytes.len() - 99] ^= 1;
-    newer[bytes.windows(13).position(|word| word == b"sepinn_format").unwrap() + 16] = b'2';
+    newer[bytes.windows(13).position(|word| word == b"sepinn_format").unwrap() + 16] = b'3';
     let scratch = scratch
         .with("cut.sepinn", &bytes[..bytes.len() / 2])
         .with("flipped.sepinn", flipped)

@@ -57,7 +57,7 @@ class Exports(unittest.TestCase):
         return module
 
     def test_the_numpy_module_agrees_with_eval(self) -> None:
-        presets = ["motz", "coax", "edge-crack", "spiral", "lid", "screened", "eigen-l-shape", "prism"]
+        presets = ["motz", "coax", "edge-crack", "spiral", "lid", "cooled-wall", "screened", "eigen-l-shape", "prism"]
         more = ["paper-recipe", "paper-screened", "pinn", "prism --method sepinn-n", "prism --enrichment cutoff"]
         runs = [f"train preset:{name} --iterations 10" for name in presets + more]
         for run in runs + [f"solve preset:{name} --tolerance 1e-3" for name in presets]:

@@ -17,6 +17,7 @@ pub(super) fn colour(pen: Pen) -> (&'static str, f32) {
         Pen::Accent => (NTH[1], 1.0),
         Pen::Singular => (NTH[0], 1.0),
         Pen::Natural => ("#dd6b00", 1.0),
+        Pen::Transfer => (NTH[2], 1.0),
         Pen::Warning => (NTH[3], 1.0),
     }
 }

@@ -63,14 +63,31 @@ fn condition(field: Located<'_>, word: &str, among: &[Condition]) -> Result<Cond
     Ok(Condition::named(field.name_among(initial.map_or(word, |name| name), &names)?).expect("it is one of the names"))
 }
 
-fn tag(field: Located<'_>) -> Result<(Condition, String), FileError> {
-    if let Some(word) = field.as_text() {
-        return Ok((condition(field, word, Condition::VARIANTS)?, "0".into()));
+fn tag(field: Located<'_>, vertex: &mut Vertex) -> Result<(), FileError> {
+    const EXAMPLE: &str = "as in { robin = 0, alpha = 2 }";
+    let entries = field.entries().unwrap_or_default();
+    let (alphas, data): (Vec<Located<'_>>, Vec<_>) =
+        entries.iter().partition(|entry| entry.key.eq_ignore_ascii_case("alpha"));
+    match (field.as_text(), &data[..]) {
+(Some(word), _) => vertex.condition = condition(field, word, Condition::VARIANTS)?,
+(_, &[entry]) => (vertex.condition, vertex.data) = (condition(entry, entry.key, Condition::VARIANTS)?, entry.formula()?),
+_ => return field.refuse(format!("each edge takes one condition: \"dirichlet\", \"neumann\", one with data, as in {{ dirichlet = \"x + 1\" }}, or one with data and `alpha`, {EXAMPLE}")),
+}
+    match (vertex.condition.has_alpha(), &alphas[..]) {
+        (true, [alpha]) => vertex.alpha = alpha.number()?,
+        (true, _) => {
+            return field
+                .refuse(format!("a {} edge needs its data and one `alpha`, {EXAMPLE}", vertex.condition.title()));
+        }
+        (false, [_, ..]) => {
+            return field.refuse(format!(
+                "a {} edge has no `alpha`: remove it, or make it a Robin edge, {EXAMPLE}",
+                vertex.condition.title()
+            ));
+        }
+        (false, []) => {}
     }
-    match field.entries().as_deref() {
-        Ok(&[entry]) => Ok((condition(entry, entry.key, Condition::VARIANTS)?, entry.formula()?)),
-        _ => field.refuse("each edge takes one condition: \"dirichlet\", \"neumann\", or one with data, as in { dirichlet = \"x + 1\" }"),
-    }
+    Ok(())
 }
 
 impl ProblemFile {
@@ -150,7 +167,7 @@ impl ProblemFile {
                 ));
             }
             for (index, (vertex, field)) in vertices.iter_mut().zip(tags).enumerate() {
-                (vertex.condition, vertex.data) = tag(field)?;
+                tag(field, vertex)?;
                 self.lines.insert(Place::Edge(VertexId { outline, index }), field.line());
             }
         }
@@ -206,9 +223,9 @@ impl ProblemFile {
     fn root(&mut self, root: Located<'_>) -> Result<(), FileError> {
         // The version comes first, because a newer file may have keys that are unknown here.
         if let Some(field) = root.get("format") {
-            match field.whole::<i64>()? {
+            match field.whole::<u64>()? {
                 1..=FORMAT => {}
-                0 => return field.expected("1"),
+                0 => return field.expected("1 or 2"),
                 newer => {
                     return field.refuse(format!(
                         "format {newer} was written by a newer version: upgrade sepinn, which reads up to {FORMAT}"

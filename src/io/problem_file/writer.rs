@@ -1,6 +1,6 @@
 //! From a case to the text of a problem file. Settings that were left open stay open.
 
-use crate::io::{Case, FORMAT};
+use crate::io::Case;
 use crate::model::{Kind, Vertex};
 use crate::notation::{Choice, exact};
 use crate::numerics::train::{SETTINGS, Value};
@@ -23,6 +23,9 @@ fn key(name: &str) -> String {
 
 fn outline(heading: &str, vertices: &[Vertex]) -> [String; 3] {
     let tag = |vertex: &Vertex| match (vertex.condition.name(), vertex.data.as_str()) {
+        (name, data) if vertex.condition.has_alpha() => {
+            format!("{{ {name} = {}, alpha = {} }}", text(data), exact(vertex.alpha))
+        }
         (name, "0") => text(name),
         (name, data) => format!("{{ {name} = {} }}", text(data)),
     };
@@ -36,8 +39,8 @@ fn outline(heading: &str, vertices: &[Vertex]) -> [String; 3] {
     ]
 }
 
-pub(crate) fn write(Case { draft, settings }: &Case) -> String {
-    let mut lines = vec![format!("format = {FORMAT}"), format!("title = {}", text(&draft.title))];
+pub(crate) fn write(case @ Case { draft, settings }: &Case) -> String {
+    let mut lines = vec![format!("format = {}", case.format()), format!("title = {}", text(&draft.title))];
     lines.extend((!draft.names.is_empty()).then(|| "\n[let]".into()));
     lines.extend(draft.names.iter().map(|(name, formula)| format!("{} = {}", key(name), text(formula))));
 

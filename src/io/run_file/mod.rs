@@ -126,7 +126,8 @@ pub(crate) fn load_run(path: &Path) -> Result<Outcome, FileError> {
 pub(crate) fn save_run(outcome: &Outcome, path: &Path) -> Result<(), FileError> {
     let name = path.display().to_string();
     let too_large = || FileError::new(&name, None, format!("not saved, as a run's limit is {MOST_MEGABYTES} MB"));
-    let bytes = pack(outcome).encode().ok().filter(|bytes| bytes.len() as u64 <= MOST_MEGABYTES << 20);
+    let bytes =
+        pack(outcome).encode(outcome.case.format()).ok().filter(|bytes| bytes.len() as u64 <= MOST_MEGABYTES << 20);
     super::save(path, &bytes.ok_or_else(too_large)?)
 }
 

@@ -45,15 +45,37 @@ struct Wedge {
     sine: bool,
     exponents: Vec<f64>,
     jumps: bool,
+    /// From format 2.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    more: Vec<Mode>,
+}
+
+/// Any corner function, in full.
+#[derive(Serialize, Deserialize)]
+struct Mode {
+    exponent: f64,
+    sine: bool,
+    confluent: Vec<f64>,
+}
+
+impl Mode {
+    fn new(mode: &CornerMode) -> Self {
+        Self { exponent: mode.exponent, sine: mode.sine, confluent: mode.confluent.clone() }
+    }
+
+    fn restore(&self) -> CornerMode {
+        CornerMode { exponent: self.exponent, sine: self.sine, confluent: self.confluent.clone() }
+    }
 }
 
 impl Wedge {
+    fn listed(exponent: f64, sine: bool) -> CornerMode {
+        mode(exponent, sine, (exponent - exponent.round()).abs() < 0.05)
+    }
+
     fn modes(&self) -> Vec<CornerMode> {
-        let series = self
-            .exponents
-            .iter()
-            .map(|&exponent| mode(exponent, self.sine, (exponent - exponent.round()).abs() < 0.05));
-        series.chain(self.jumps.then(CornerMode::angle)).collect()
+        let series = self.exponents.iter().map(|&exponent| Self::listed(exponent, self.sine));
+        series.chain(self.jumps.then(CornerMode::angle)).chain(self.more.iter().map(Mode::restore)).collect()
     }
 }
 
@@ -64,9 +86,12 @@ fn mode(exponent: f64, sine: bool, divided: bool) -> CornerMode {
 
 impl Harmonics {
     pub(in crate::io) fn new(&PatchBasis { degree, angle, ref modes }: &PatchBasis) -> Self {
-        let exponents = modes.iter().map(|mode| mode.exponent).take_while(|&exponent| exponent > 0.0).collect();
-        let (sine, jumps) = (modes.first().is_none_or(|mode| mode.sine), modes.contains(&CornerMode::angle()));
-        Self { degree, wedge: (!modes.is_empty()).then_some(Wedge { angle, sine, exponents, jumps }) }
+        let sine = modes.first().is_none_or(|mode| mode.sine);
+        let is_listed = |mode: &&CornerMode| mode.exponent > 0.0 && **mode == Wedge::listed(mode.exponent, sine);
+        let exponents: Vec<_> = modes.iter().take_while(is_listed).map(|mode| mode.exponent).collect();
+        let jumps = modes.get(exponents.len()) == Some(&CornerMode::angle());
+        let more = modes[exponents.len() + usize::from(jumps)..].iter().map(Mode::new).collect();
+        Self { degree, wedge: (!modes.is_empty()).then_some(Wedge { angle, sine, exponents, jumps, more }) }
     }
 
     pub(super) fn restore(self) -> Option<PatchBasis> {
@@ -214,17 +239,25 @@ struct Family {
 struct Power {
     exponent: f64,
     divided: bool,
+    /// From format 2: the function, where the two keys above do not describe it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mode: Option<Mode>,
     corrections: usize,
     companions: usize,
 }
 
 impl Family {
     fn new(&enrichment::Family { corner, anchor, offset, ref powers }: &enrichment::Family) -> Self {
-        let power = |&enrichment::Power { ref mode, corrections, companions }| Power {
-            exponent: mode.exponent,
-            divided: !mode.confluent.is_empty(),
-            corrections,
-            companions,
+        let power = |&enrichment::Power { mode: ref own, corrections, companions }| {
+            let divided = !own.confluent.is_empty();
+            let is_plain = *own == mode(own.exponent, powers[0].mode.sine, divided);
+            Power {
+                exponent: own.exponent,
+                divided,
+                mode: (!is_plain).then(|| Mode::new(own)),
+                corrections,
+                companions,
+            }
         };
         Self { corner, anchor: anchor.map(|p| [p.re, p.im]), offset, powers: powers.iter().map(power).collect() }
     }
@@ -232,8 +265,8 @@ impl Family {
     fn restore(self, domain: &Domain) -> Option<enrichment::Family> {
         let Self { corner, anchor, offset, powers } = self;
         let sine = domain.corners.get(corner).filter(|_| anchor.is_some() || corner < domain.loops[0].end)?.is_sine();
-        let power = |Power { exponent, divided, corrections, companions }| {
-            let mode = mode(exponent, sine, divided);
+        let power = |Power { exponent, divided, mode: full, corrections, companions }| {
+            let mode = full.map_or_else(|| mode(exponent, sine, divided), |full| full.restore());
             (mode.is_sound() && corrections.max(companions) <= MOST).then_some(enrichment::Power {
                 mode,
                 corrections,

@@ -34,7 +34,7 @@ fn train(case: &Arc<Case>, count: usize) -> Outcome {
 }
 
 fn reopened(outcome: &Outcome) -> Outcome {
-    unpack("run", &Tensors::decode(&pack(outcome).encode().unwrap()).unwrap()).unwrap()
+    unpack("run", &Tensors::decode(&pack(outcome).encode(1).unwrap()).unwrap()).unwrap()
 }
 
 #[test]
@@ -44,6 +44,7 @@ fn every_method_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
     let cases = [
         ("l-shape-mixed", Method::Sepinn, Series),
         ("screened", Method::Sepinn, Cutoff),
+        ("cooled-wall", Method::Sepinn, Series),
         ("l-shape", Method::Pinn, Series),
         ("l-shape", Method::Sapinn, Series),
         ("l-shape", Method::Fipinn, Series),
@@ -88,7 +89,7 @@ fn a_direct_solve_reopens_with_the_same_values() {
 #[test]
 fn a_damaged_file_is_refused_or_gives_the_same_values() {
     let outcome = solved("l-shape");
-    let (bytes, mut rng) = (pack(&outcome).encode().unwrap(), ChaCha8Rng::seed_from_u64(1));
+    let (bytes, mut rng) = (pack(&outcome).encode(1).unwrap(), ChaCha8Rng::seed_from_u64(1));
     for _ in 0..1500 {
         let (mut copy, place) = (bytes.clone(), (bytes.len() as f64 * rng.random::<f64>().powi(3)) as usize);
         if rng.random_bool(0.2) {

@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use super::samples;
 use crate::io::{Case, load_problem, reader, save_problem, text::decode, writer};
 use crate::math::Point;
-use crate::model::{Draft, Kind, Prism, Vertex};
+use crate::model::{Condition, Draft, Kind, Prism, Vertex};
 use crate::notation::Choice;
 use crate::numerics::train::{Limits, SETTINGS, Value};
 
@@ -58,15 +58,15 @@ fn any_case(rng: &mut ChaCha8Rng) -> Case {
     draft.names = HOSTILE.sample(rng, 3).map(|&name| (name.into(), any_text(rng))).collect();
     for _ in 0..rng.random_range(1..4) {
         let count = rng.random_range(0..12);
-        let vertex = |_| Vertex {
-            at: Point::new(any_number(rng), any_number(rng)),
-            condition: any(rng),
-            data: any_text(rng),
-            enriched: rng.random(),
+        let vertex = |_| {
+            let (at, condition): (_, Condition) = (Point::new(any_number(rng), any_number(rng)), any(rng));
+            let alpha = if condition.has_alpha() { any_number(rng) } else { 1.0 };
+            Vertex { at, condition, data: any_text(rng), alpha, enriched: rng.random() }
         };
         draft.outlines.push((0..count).map(vertex).collect());
     }
-    let prism = Prism { z: [any_number(rng), any_number(rng)], bottom: any(rng), top: any(rng) };
+    let [bottom, top] = [(); 2].map(|()| *Condition::PLAIN.choose(rng).unwrap());
+    let prism = Prism { z: [any_number(rng), any_number(rng)], bottom, top };
     draft.prism = rng.random_bool(0.5).then_some(prism);
     [draft.exact, draft.regular] = [(); 2].map(|()| rng.random_bool(0.5).then(|| any_text(rng)));
     let mut case = Case::from(draft);

@@ -54,6 +54,7 @@ fn powers(corner: &Corner, order: f64, on_hole: bool, screened: bool, jumps: boo
         modes.push(CornerMode::power(exponent, corner.is_sine()));
         modes.extend((exponent < order && !divided.confluent.is_empty()).then_some(divided));
     }
+    CornerMode::derive(&mut modes, corner, order);
     let power = |mode: CornerMode| Power {
         corrections: if on_hole && mode.exponent > 0.0 { (limit - mode.exponent).ceil() as usize - 1 } else { 0 },
         companions: if screened { ((order - mode.exponent) / 2.0) as usize } else { 0 },

@@ -54,7 +54,10 @@ impl PatchBasis {
     pub(crate) fn at_corner(degree: usize, corner: &Corner, jumps: bool) -> Self {
         let exponents = corner.exponents(degree as f64 + SPARE_EXPONENT).into_iter();
         let series = exponents.map(|exponent| CornerMode::beside_polynomials(exponent, corner.is_sine()));
-        Self { degree, angle: corner.angle, modes: series.chain(jumps.then(CornerMode::angle)).collect() }
+        let mut modes = series.chain(jumps.then(CornerMode::angle)).collect();
+        // More would outnumber the points on the patch's rim.
+        CornerMode::derive(&mut modes, corner, 0.5 * degree as f64 + SPARE_EXPONENT);
+        Self { degree, angle: corner.angle, modes }
     }
 
     pub(crate) fn len(&self) -> usize {

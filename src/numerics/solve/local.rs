@@ -9,7 +9,7 @@ use std::ops::Range;
 use faer::Mat;
 
 use super::source::SourceFit;
-use crate::math::{Jet, Point, algebra::Span, gauss, length};
+use crate::math::{Jet, Point, algebra::Span, gauss, length, quadrature::crowded};
 use crate::model::{Edge, Slice};
 use crate::numerics::solution::{
     basis::{Expansion, PatchBasis},
@@ -105,11 +105,17 @@ impl Space<'_> {
 
     fn walls(&self, patch: &Patch, points: &mut Vec<GaussPoint>) -> Vec<WallRow> {
         let (balance, first_row) = (self.balance(patch.radius()), 2 * points.len());
+        let (power, count) = match patch.corner {
+            None => (1, 3 + 2 * self.degree / 3),
+            // Derived modes have exponents so close together that a sum of them could hide next to the vertex.
+            Some(i) if self.slice.domain().corners[i].transfer() > 0.0 => (2, 2 * (self.degree + 2)),
+            Some(_) => (1, self.degree + 2),
+        };
         let mut walls = Vec::new();
         for (edge, end, beside) in patch.walls() {
             let Edge { curve, operator, .. } = self.slice.domain().edges[edge];
             let span = length(end - patch.centre);
-            for &(t, w) in gauss(if patch.corner.is_some() { self.degree + 2 } else { 3 + 2 * self.degree / 3 }) {
+            for (t, w) in crowded(power, count) {
                 let at = patch.centre + (end - patch.centre) * t;
                 let weight = operator.response(balance) * (w * span / balance).sqrt();
                 walls.push(WallRow { row: first_row + walls.len(), edge, at, weight, length: w * span });

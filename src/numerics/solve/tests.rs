@@ -69,6 +69,40 @@ fn a_prism_with_each_pair_of_caps_meets_a_closed_form() {
     }
 }
 
+fn with_alpha(mut draft: Draft, alpha: f64) -> Draft {
+    draft.outlines[0].iter_mut().for_each(|vertex| vertex.alpha = alpha);
+    draft
+}
+
+#[test]
+fn a_slab_cooled_on_both_faces_meets_its_closed_form_at_every_alpha() {
+    for alpha in [1e-8, 1e-2, 3.0, 1e3, 1e7] {
+        let slab = Draft::polygon(&[[0., 0.], [6., 0.], [6., 1.], [0., 1.]], "NRNR", "1");
+        let u = solved(with_alpha(slab, alpha), 1e-9).solution.values_at(&[[1.0, 0.3, 0.0]], 0)[0].unwrap();
+        assert!((u / (2.5 + 3.0 / alpha) - 1.0).abs() < 1e-8, "α = {alpha}: {u}");
+    }
+}
+
+/// On a side of length 1, cos k(x − ½) meets the condition where k tan(k/2) = α.
+#[test]
+fn a_square_with_robin_edges_has_its_eigenvalue() {
+    for k in [0.1_f64, 2.0, 3.1] {
+        assert_eigenvalues(with_alpha(unit_square("RRRR", "0", None), k * (0.5 * k).tan()), &[2.0 * k * k], 1e-8);
+    }
+}
+
+#[test]
+fn a_robin_corner_passes_from_neumanns_to_dirichlets() {
+    let u = |tags, alpha| {
+        let answer = solved(with_alpha(Draft::l_shape(tags, "1 + x"), alpha), 1e-8);
+        assert_eq!(answer.stopped, Stopped::Converged, "{tags} {alpha}");
+        answer.solution.values_at(&[[0.2, 0.1, 0.0]], 0)[0].unwrap()
+    };
+    assert!((u("RDDDDR", 1e-8) / u("NDDDDN", 0.0) - 1.0).abs() < 1e-7);
+    assert!((u("RDDDDR", 1e8) / u("DDDDDD", 0.0) - 1.0).abs() < 1e-6);
+    assert_eq!(u("RDDDDR", 0.0), u("NDDDDN", 0.0));
+}
+
 /// A star-shaped polygon whose first vertex, the origin, is re-entrant or a crack's tip. It may have a hole.
 fn random_outlines(rng: &mut ChaCha8Rng) -> (Vec<Vec<Vertex>>, f64) {
     let angle = match rng.random_range(0..6) {

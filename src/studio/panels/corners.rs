@@ -103,6 +103,10 @@ impl Card<'_> {
                 self.header(ui, outlines);
                 ui.label(text::typeset(&wedge(self.corner), 12.5, Palette::of(ui).ink));
                 widgets::remark(ui, self.reason());
+                if let Some(domain) = self.study.domain.as_ref().filter(|_| self.corner.transfer() > 0.0) {
+                    let reach = notation::short(domain.scale / self.corner.transfer(), 2);
+                    widgets::remark(ui, &format!("Robin acts as Neumann well within $1/α = {reach}$ of the vertex."));
+                }
                 self.terms(ui);
             });
         });

@@ -4,7 +4,7 @@ use egui::text::{CCursor, CCursorRange};
 use egui::{Context, Event, Memory, Sense, Stroke, TextEdit, Ui, vec2};
 use strum::VariantArray;
 
-use crate::model::{Condition, Draft, Kind, Place, VertexId};
+use crate::model::{Condition, Draft, Kind, Place, Vertex, VertexId};
 use crate::studio::canvas::{Canvas, Selection, Tool, boundary};
 use crate::studio::command::Command;
 use crate::studio::controls::Controls;
@@ -86,6 +86,24 @@ impl Inspector<'_> {
         self.hint(ui, &hint.unwrap_or_default());
     }
 
+    /// A drag changes it by a share of itself, since it ranges over many decades.
+    fn alpha(&mut self, ui: &mut Ui, ids: &[VertexId], vertices: &[Vertex]) {
+        let mut alpha = vertices[0].alpha;
+        let speed = 0.02 * alpha.max(1e-3);
+        let mut field = widgets::real(&mut alpha, speed).range(0.0..=f64::MAX).min_size(vec2(56.0, 0.0));
+        if vertices.iter().any(|vertex| vertex.alpha != vertices[0].alpha) {
+            field = field.suffix(", …");
+        }
+        ui.label(text::body(ui, "$α =$"));
+        let meaning = "The transfer coefficient. At 0 the edge is Neumann's; as it grows, u is held to the data over α";
+        if ui.add(field).accessible_name("Edge alpha").on_hover_text(meaning).changed() {
+            for id in ids {
+                self.draft.outlines[id.outline][id.index].alpha = alpha;
+            }
+        }
+        ui.add_space(6.0);
+    }
+
     fn edges(&mut self, ui: &mut Ui, ids: &[VertexId]) {
         let vertices: Vec<_> = ids.iter().map(|id| self.draft.outlines[id.outline][id.index].clone()).collect();
         let all = |condition| vertices.iter().all(|vertex| vertex.condition == condition);
@@ -101,10 +119,13 @@ impl Inspector<'_> {
             self.controls.button(ui, Command::Split);
         });
         let alike = vertices.iter().all(|vertex| vertex.data == vertices[0].data);
-        if alike && vertices[0].data == "0" && self.draft.kind == Kind::Eigen {
-            return self.hint(ui, "An eigenproblem has zero data on every edge.");
-        }
         ui.horizontal(|ui| {
+            if vertices.iter().all(|vertex| vertex.condition.has_alpha()) {
+                self.alpha(ui, ids, &vertices);
+            }
+            if alike && vertices[0].data == "0" && self.draft.kind == Kind::Eigen {
+                return drop(widgets::remark(ui, "An eigenproblem has zero data on every edge."));
+            }
             let subject = if all(vertices[0].condition) { vertices[0].condition.subject() } else { "Data" };
             ui.label(text::body(ui, subject));
             let mut data = if alike { vertices[0].data.clone() } else { String::new() };
@@ -139,7 +160,7 @@ fn legend(ui: &mut Ui, draft: &Draft) {
 
 /// With edges selected, typing replaces their data. No built-in name starts with a key that acts on an edge.
 pub(in crate::studio) fn direct_typing(canvas: &Canvas, ctx: &Context) {
-    let starts_formula = |event: &Event| matches!(event, Event::Text(text) if !" dnij".contains(&text.to_lowercase()));
+    let starts_formula = |event: &Event| matches!(event, Event::Text(text) if !" dnbij".contains(&text.to_lowercase()));
     let typed = ctx.input(|input| input.events.iter().any(starts_formula)) && ctx.memory(Memory::focused).is_none();
     if let Some(id) = canvas.data_field.filter(|_| typed) {
         let mut state = TextEdit::load_state(ctx, id).unwrap_or_default();
