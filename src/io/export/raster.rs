@@ -14,7 +14,9 @@ pub(crate) static FONTS: [&[u8]; 3] = [
 
 pub(super) fn render(svg: &Svg, zoom: f64) -> Pixmap {
     let mut options = Options::default();
-    FONTS.iter().for_each(|&font| options.fontdb_mut().load_font_data(font.into()));
+    for font in FONTS {
+        options.fontdb_mut().load_font_data(font.into());
+    }
     let tree = Tree::from_str(&svg.markup(), &options).expect("all text is escaped");
     let mut pixels = Pixmap::new((svg.width * zoom) as u32, (svg.height * zoom) as u32).expect("a figure has an area");
     resvg::render(&tree, Transform::from_scale(zoom as f32, zoom as f32), &mut pixels.as_mut());

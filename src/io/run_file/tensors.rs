@@ -6,8 +6,6 @@ use safetensors::{Dtype, SafeTensors, tensor::TensorView};
 
 use crate::io::FORMAT;
 
-/// The newest version of the run file that is understood, and the one that is written.
-
 /// What is wrong with a run file, as a message for its user.
 pub(super) type Flaw = String;
 

@@ -169,7 +169,7 @@ fn a_key_of_another_equation_is_not_ignored() {
 
 #[test]
 fn a_newer_format_is_refused_before_its_unknown_keys() {
-    assert_refused("colour = 3\nformat = 2\n", 2, "newer version");
+    assert_refused("colour = 3\nformat = 3\n", 2, "newer version");
 }
 
 #[test]
@@ -258,4 +258,23 @@ fn a_damaged_formula_is_refused_by_name_or_compiled() {
         compiled += usize::from(faults.is_empty());
     }
     assert!((100..2900).contains(&compiled), "{compiled}");
+}
+
+#[test]
+fn a_faulty_robin_edge_is_refused_at_its_line() {
+    let with = |rest: &str| format!("[domain]\nvertices = [[0, 0], [2, 0], [0, 2]]\nedges = [\"D\", \"N\",\n{rest}");
+    for (edge, words) in [
+        ("\"robin\"", "needs its data and one `alpha`"),
+        ("{ robin = 1 }", "needs its data and one `alpha`"),
+        ("{ alpha = 1 }", "each edge takes one condition"),
+        ("{ robin = 1, alfa = 1 }", "as in { robin = 0, alpha = 2 }"),
+        ("{ neumann = 1, alpha = 1 }", "a Neumann edge has no `alpha`"),
+        ("{ robin = 1, alpha = \"2*x\" }", "must be a number"),
+        ("{ robin = 1, alpha = -2 }", "edge 3 has alpha = -2"),
+        ("{ robin = 1, alpha = nan }", "its limits are 0 and"),
+        ("{ robin = 1, alpha = 1e12 }", "make it a Dirichlet edge"),
+    ] {
+        assert_refused(&with(&format!("{edge}]")), 4, words);
+    }
+    assert_refused(&with("\"D\"]\n[domain.prism]\nz = [0, 1]\ntop = \"robin\""), 7, "\"dirichlet\" or \"neumann\"");
 }

@@ -9,7 +9,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{presets, reader};
 
-const FORMAT_1: [&str; 3] = [
+const STORED: [&str; 4] = [
+    include_str!("../../../tests/format-2/robin.toml"),
     include_str!("../../../tests/format-1/screened.toml"),
     include_str!("../../../tests/format-1/eigen.toml"),
     include_str!("../../../tests/format-1/prism.toml"),
@@ -17,7 +18,7 @@ const FORMAT_1: [&str; 3] = [
 
 /// The texts of the presets and of the stored samples.
 fn samples() -> Vec<&'static str> {
-    presets().iter().map(|preset| preset.text).chain(FORMAT_1).collect()
+    presets().iter().map(|preset| preset.text).chain(STORED).collect()
 }
 
 /// `text` after a few slips of the hand: each replaces up to three characters by one of `pieces`.
@@ -32,10 +33,12 @@ pub(super) fn damaged(text: &str, pieces: &[&str], rng: &mut ChaCha8Rng) -> Stri
 }
 
 #[test]
-fn the_stored_samples_use_every_key() {
-    let all = FORMAT_1.concat();
+fn the_stored_samples_and_the_manual_have_every_key() {
+    let all = STORED.concat();
+    let manual = [include_str!("../../../docs/problem-files.md"), include_str!("../../../docs/training.md")].concat();
     for key in reader::TABLES.iter().flat_map(|(heading, _)| reader::keys(heading)) {
         let used = all.contains(&format!("\n{key} = ")) || all.contains(&format!("{key}]"));
-        assert!(used, "add `{key}` to a file in tests/format-1");
+        assert!(used, "add `{key}` to a file in tests/format-2");
+        assert!(manual.contains(&format!("`{key}`")) || manual.contains(&format!("{key}]")), "add `{key}` to docs");
     }
 }

@@ -328,3 +328,23 @@ fn a_constant_in_the_data_costs_gamma_no_digits() {
     assert!((solution.intensities[0].gammas[0] - 0.401_931_031).abs() < 1e-6);
     assert!((solution.values_at(&[[1.0, 0.5, 0.0]], 0)[0].unwrap() - 1e9).abs() < 1e-5);
 }
+
+#[test]
+fn random_robin_edges_meet_the_tolerance_with_an_honest_estimate() {
+    for seed in 0..8 * std::env::var("SEPINN_FUZZ").map_or(1, |rounds| rounds.parse().unwrap()) {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let mut draft = random_problem(&mut rng);
+        // The origin keeps its kind of singular function.
+        let last = draft.outlines[0].len() - 1;
+        for (k, vertex) in draft.outlines.iter_mut().flatten().enumerate() {
+            if vertex.condition == Condition::Neumann || (k != 0 && k != last && rng.random()) {
+                (vertex.condition, vertex.alpha) = (Condition::Robin, 10_f64.powf(rng.random_range(-2.0..2.0)));
+            }
+        }
+        let answer = solved(draft, 1e-6);
+        let (error, gamma) =
+            (answer.solution.exact_errors().unwrap()[0].unwrap(), answer.solution.intensities[0].gammas[0]);
+        assert!(answer.stopped == Stopped::Converged && error < (5.0 * answer.estimate).min(1e-6), "{seed}: {error:e}");
+        assert!((gamma - 0.7).abs() < 2e-5, "seed {seed}: {gamma}");
+    }
+}

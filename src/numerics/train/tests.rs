@@ -238,3 +238,15 @@ fn a_run_whose_loss_has_levelled_off_stops() {
         outcome.termination
     );
 }
+
+#[test]
+fn a_network_learns_robin_edges_and_the_gamma_between_them() {
+    let mut draft = Draft::l_shape("RNDDNR", "1 + x");
+    (draft.outlines[0][0].alpha, draft.outlines[0][5].data) = (20.0, "2 - y".into());
+    let case = Case::from(draft);
+    let direct = reference(&case, 1e-8);
+    let (run, stopped) = finished(&case, Some(&direct), Some(30));
+    let gamma = Outcome::of_run(&Arc::new(case), &run, stopped).solution.intensities[0].gammas[0];
+    assert!(run.estimate() < 1e-4, "{}", run.estimate());
+    assert!((gamma / direct.solution.intensities[0].gammas[0] - 1.0).abs() < 1e-3, "{gamma}");
+}

@@ -158,3 +158,20 @@ fn a_sketch_that_is_given_up_comes_back_and_holds_the_window_open() {
     assert!(window.refuses_to_close());
     assert_eq!(window.vertices(0), triangle);
 }
+
+#[test]
+fn an_edge_is_made_robin_and_given_its_alpha() {
+    let mut window = Window::l_shape();
+    window.click([0.5, 0.]);
+    window.press("Robin");
+    window.wait_for_picture();
+    let warm = window.value_at([0.5, 0.05]).unwrap();
+    window.enter("Edge alpha", "40");
+    window.wait_for_picture();
+    let edge = &window.draft().outlines[0][0];
+    assert_eq!((edge.condition, edge.alpha), (Condition::Robin, 40.0));
+    assert!(window.value_at([0.5, 0.05]).unwrap() < 0.5 * warm);
+    assert!(window.shows("Robin–Dirichlet") && window.shows("0.025"));
+    window.key(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.draft().outlines[0][0].alpha, 1.0);
+}
