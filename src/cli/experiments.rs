@@ -74,7 +74,7 @@ pub(super) fn race(Race { file, seconds, to, solver }: &Race, json: bool) -> Res
     let [first, second] = rivals(&file.case).map(|case| {
         let before = if case.plan().method.is_enriched() { 0.0 } else { 0.5 };
         contend(case, &reference, Budget { seconds: Some(*seconds), ..Budget::default() }, |run| {
-            bar.show_run(before + 0.5 * run.progress(), run)
+            bar.show_run(before + 0.5 * run.progress(), run);
         })
     });
     let contenders = [first.map_err(located)?, second.map_err(located)?];

@@ -183,7 +183,7 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
         bar.show_run(run.progress().max(digits), run);
         if let Some(out) = task.out.as_ref().filter(|_| saved.seconds() >= CHECKPOINT) {
             // A fault that lasts is reported by the final save.
-            _ = io::save_run(&Outcome::of_run(&job.case, &run, Stopped::Cancelled), out);
+            _ = io::save_run(&Outcome::of_run(&job.case, run, Stopped::Cancelled), out);
             saved = Stopwatch::start();
         }
         job.halt(1.0)

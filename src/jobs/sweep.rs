@@ -146,7 +146,7 @@ impl Sweep {
                     Some(value * plan.max_penalty / plan.dirichlet_penalty.max(plan.neumann_penalty));
             }
             Parameter::CutoffRadius => {
-                (settings.enrichment, settings.cutoff_radius) = (Some(Enrichment::Cutoff), Some(value))
+                (settings.enrichment, settings.cutoff_radius) = (Some(Enrichment::Cutoff), Some(value));
             }
             Parameter::Seed => settings.seed = Some(value as u64),
             Parameter::Angle => set_angle(&mut case.draft, self.vertex, value)?,

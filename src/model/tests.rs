@@ -61,8 +61,8 @@ fn the_singular_functions_are_those_of_the_paper() {
     }
 }
 
-fn extracted(draft: Draft) -> Vec<f64> {
-    let problem = Problem::new(&draft).unwrap();
+fn extracted(draft: &Draft) -> Vec<f64> {
+    let problem = Problem::new(draft).unwrap();
     let (slice, domain) = (problem.slice(), &problem.domain);
     let extractor = Extractor::new(domain, slice.mass, Extractor::FINE, &|_| f64::INFINITY);
     let values: Vec<_> = problem
@@ -98,7 +98,7 @@ fn extraction_finds_gamma_under_a_smooth_part_that_puts_data_on_both_edges() {
                 .map(|(l, gamma)| format!("{gamma}*hypot(x, y)^{l}*{phi}({l}*{theta})"));
             let u = format!("{} + exp(x/2)*cos(y + 1) + x*y^2", terms.collect::<Vec<_>>().join(" + "));
             let draft = Draft { kind: Kind::Screened, screening, ..sector(degrees, first, last).manufactured(&u) };
-            for (found, wanted) in extracted(draft).into_iter().zip(wanted) {
+            for (found, wanted) in extracted(&draft).into_iter().zip(wanted) {
                 let bound = if degrees == 180.01 { 1e-5 } else { 1e-7 };
                 assert!((found - wanted).abs() < bound, "{degrees}° {first}{last}, A = {screening}: {found}");
             }
@@ -111,9 +111,9 @@ fn extraction_sees_through_a_jump_and_knows_when_no_gamma_exists() {
     let theta = "(3*pi/4 + atan2(-x - y, y - x))";
     let jump = format!("2 + 3*{theta} + 0.8*hypot(x, y)^(2/3)*sin(2*{theta}/3)");
     let harmonic = Draft { source: "0".into(), ..Draft::l_shape("", "0").manufactured(&jump) };
-    let gamma = extracted(harmonic)[0];
+    let gamma = extracted(&harmonic)[0];
     assert!((gamma - 0.8).abs() < 1e-7, "{gamma}");
-    assert!(extracted(Draft { exact: Some("0".into()), ..Draft::l_shape("", "hypot(x, y)^-1.5") })[0].is_nan());
+    assert!(extracted(&Draft { exact: Some("0".into()), ..Draft::l_shape("", "hypot(x, y)^-1.5") })[0].is_nan());
     let rough = format!("hypot(x, y)^0.4*cos(0.4*{theta})");
-    assert!(extracted(Draft::l_shape("", "0").manufactured(&rough))[0].is_nan());
+    assert!(extracted(&Draft::l_shape("", "0").manufactured(&rough))[0].is_nan());
 }

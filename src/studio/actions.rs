@@ -107,7 +107,7 @@ impl App {
                 self.viewer.canvas.recover(&self.document.case.draft.outlines);
             }
             Command::SelectEdges => {
-                self.viewer.canvas.select(Selection::Edges(outline::ids(outlines).collect()), outlines)
+                self.viewer.canvas.select(Selection::Edges(outline::ids(outlines).collect()), outlines);
             }
             Command::SelectNext => self.viewer.canvas.select_next(outlines),
             Command::Tag(condition) => self.viewer.canvas.tag(outlines, condition),

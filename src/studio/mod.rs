@@ -222,12 +222,11 @@ impl eframe::App for App {
     fn logic(&mut self, ctx: &Context, _: &mut eframe::Frame) {
         self.study.receive();
         for outcome in std::mem::take(&mut self.study.written) {
-            match outcome {
-                Ok(path) => self.shell.notice = Some(format!("Wrote {}", path.display())),
-                Err(_) => {
-                    self.shell.notice = None;
-                    self.shell.dialogs.report(outcome.map(drop));
-                }
+            if let Ok(path) = outcome {
+                self.shell.notice = Some(format!("Wrote {}", path.display()))
+            } else {
+                self.shell.notice = None;
+                self.shell.dialogs.report(outcome.map(drop));
             }
         }
         self.guard_closing(ctx);

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use super::{App, lesson::Lesson};
 use crate::io::{self, Case, Import, Outcome};
 
-pub(crate) struct Opening(Contents);
+pub(crate) struct Opening(Opened);
 
-enum Contents {
+enum Opened {
     /// With the path that Save should write it to.
-    Problem(Case, Option<PathBuf>),
+    Problem(Box<Case>, Option<PathBuf>),
     Run(Outcome),
     Outline(Import),
     Lesson(Lesson),
@@ -25,14 +25,14 @@ impl Opening {
     pub(crate) fn read(path: &Path) -> Result<Self, String> {
         let name = path.display().to_string();
         let contents = if io::is_run(path) {
-            io::load_run(path).map(Contents::Run)
+            io::load_run(path).map(Opened::Run)
         } else if io::is_outline(path) {
-            io::import_file(path, None).map(Contents::Outline)
+            io::import_file(path, None).map(Opened::Outline)
         } else if let Some(text) = io::read_text(path).ok().filter(|text| text.contains("[[step]]")) {
-            Ok(Contents::Lesson(Lesson::parse(&text, path.parent()).map_err(|why| format!("{name}: {why}"))?))
+            Ok(Opened::Lesson(Lesson::parse(&text, path.parent()).map_err(|why| format!("{name}: {why}"))?))
         } else {
             let case = io::load_problem(path).map_err(|error| error.to_string())?;
-            Ok(Contents::Problem(comparable(case, &name)?, (!name.starts_with("preset:")).then(|| path.into())))
+            Ok(Opened::Problem(Box::new(comparable(case, &name)?), (!name.starts_with("preset:")).then(|| path.into())))
         };
         contents.map(Self).map_err(|error| error.to_string())
     }
@@ -42,11 +42,11 @@ impl Opening {
         const NAME: &str = "Pasted text";
         if text.contains("[domain]") {
             let case = io::parse_problem(NAME, text).map_err(|error| error.to_string())?.case;
-            return Ok(Self(Contents::Problem(comparable(case, NAME)?, None)));
+            return Ok(Self(Opened::Problem(Box::new(comparable(case, NAME)?), None)));
         }
         let mut import = io::import_text(NAME, text).map_err(|error| error.to_string())?;
         import.draft.title.clear();
-        Ok(Self(Contents::Outline(import)))
+        Ok(Self(Opened::Outline(import)))
     }
 }
 
@@ -54,17 +54,17 @@ impl App {
     pub(super) fn take_up(&mut self, Opening(contents): Opening) {
         self.walkthrough = None;
         match contents {
-            Contents::Problem(case, path) => self.open(case, path),
-            Contents::Run(outcome) => {
+            Opened::Problem(case, path) => self.open(*case, path),
+            Opened::Run(outcome) => {
                 self.open(Case::clone(&outcome.case), None);
                 self.study.adopt(outcome);
             }
-            Contents::Outline(Import { draft, notices }) => {
+            Opened::Outline(Import { draft, notices }) => {
                 self.open(draft.into(), None);
                 self.document.mark_unsaved();
                 self.shell.dialogs.tell(notices);
             }
-            Contents::Lesson(lesson) => self.begin_lesson(lesson),
+            Opened::Lesson(lesson) => self.begin_lesson(lesson),
         }
     }
 

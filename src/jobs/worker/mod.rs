@@ -147,7 +147,7 @@ impl Worker {
         let send = |news| outbox.send(ticket, news);
         match order {
             Order::Solve { draft, quick } => {
-                solver::solve(*draft, quick, outbox.post.has_mail, &|solved| send(News::Solved(solved)))?
+                solver::solve(*draft, quick, outbox.post.has_mail, &|solved| send(News::Solved(solved)))?;
             }
             Order::Begin(entry) => self.sessions.push(trainer::Session::begin(ticket, *entry, outbox)?),
             Order::Paint(subject) => send(News::Painted(self.renderer.paint(&subject)?)),
@@ -169,7 +169,7 @@ impl Worker {
             #[cfg(test)]
             Order::Panic => panic!("a fault planted by a test"),
             Order::Play | Order::Pause | Order::Step | Order::Refer(_) => {
-                self.sessions.iter_mut().for_each(|session| session.obey(&order, outbox))
+                self.sessions.iter_mut().for_each(|session| session.obey(&order, outbox));
             }
         }
         Ok(())

@@ -78,13 +78,13 @@ mod tests {
     use crate::model::{Draft, Problem};
     use crate::numerics::{solution::Solution, solve};
 
-    fn solved(draft: Draft) -> Arc<Solution> {
-        solve::solve(&Arc::new(Problem::new(&draft).unwrap()), 1e-9).unwrap().solution
+    fn solved(draft: &Draft) -> Arc<Solution> {
+        solve::solve(&Arc::new(Problem::new(draft).unwrap()), 1e-9).unwrap().solution
     }
 
     #[test]
     fn a_millionfold_zoom_still_shows_the_singular_function() {
-        let solution = solved(Draft::l_shape("", "1"));
+        let solution = solved(&Draft::l_shape("", "1"));
         let near = closeup(&solution, &solution.problem.domain.corners[0], DEEPEST, View::default());
         assert!((near.slope + 1.0 / 3.0).abs() < 1e-5, "{}", near.slope);
         // γ is from hp finite elements.
@@ -95,7 +95,7 @@ mod tests {
     #[test]
     fn the_integrals_of_a_sine_meet_their_closed_forms() {
         let square = Draft::polygon(&[[0., 0.], [3., 0.], [3., 3.], [0., 3.]], "", "2*pi^2/9*sin(pi*x/3)*sin(pi*y/3)");
-        let found = Integrals::new(&solved(square), View::default()).unwrap();
+        let found = Integrals::new(&solved(&square), View::default()).unwrap();
         assert!((found.total - 36.0 / PI.powi(2)).abs() < 1e-7 && (found.energy - PI.powi(2) / 2.0).abs() < 1e-7);
         assert!(found.fluxes.iter().all(|(_, flux)| (flux + 2.0).abs() < 1e-7));
     }
@@ -103,7 +103,7 @@ mod tests {
     #[test]
     fn singular_integrals_obey_greens_formulas() {
         for tags in ["DDDDDD", "NDDDDD"] {
-            let found = Integrals::new(&solved(Draft::l_shape(tags, "1")), View::default()).unwrap();
+            let found = Integrals::new(&solved(&Draft::l_shape(tags, "1")), View::default()).unwrap();
             assert!((found.energy / found.total - 1.0).abs() < 1e-6, "{tags}: {}", found.energy / found.total);
             let outflow: f64 = found.fluxes.iter().map(|(_, flux)| flux).sum();
             assert!((outflow + 3.0).abs() < 1e-5, "{tags}: {outflow}");

@@ -89,7 +89,7 @@ impl Ansatz {
 
     /// Whether a stencil may give something other than zero for some term.
     pub(crate) fn reaches(&self, problem: &Problem, site: Site, stencil: Jet3) -> bool {
-        let stencil = if problem.extent != Extent::Plane { Jet3::VALUE } else { stencil };
+        let stencil = if problem.extent == Extent::Plane { stencil } else { Jet3::VALUE };
         self.bands.iter().any(|band| band.terms.reach(&problem.domain, site.at, stencil.plane))
     }
 

@@ -206,7 +206,7 @@ impl<C: Climber> Ladder<C> {
         match self.climber.fit(slice, &self.layout, self.degree - STEP, &self.work, interrupt) {
             // A very large mesh may fit in memory only at a lower degree.
             Err(Halt::Stopped(Stopped::Budget)) if self.best.is_none() && self.degree > 2 * STEP + 1 => {
-                self.degree -= STEP
+                self.degree -= STEP;
             }
             fit => {
                 let rung = Arc::new(Rung { fit: fit?, estimate: f64::INFINITY, count: self.count });

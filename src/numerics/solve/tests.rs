@@ -8,13 +8,13 @@ use rand_chacha::ChaCha8Rng;
 use super::*;
 use crate::model::{Condition, Domain, Draft, Kind, Prism, Vertex};
 
-fn solved(draft: Draft, tolerance: f64) -> Answer {
-    solve(&Arc::new(Problem::new(&draft).unwrap()), tolerance).unwrap()
+fn solved(draft: &Draft, tolerance: f64) -> Answer {
+    solve(&Arc::new(Problem::new(draft).unwrap()), tolerance).unwrap()
 }
 
 #[track_caller]
 fn assert_eigenvalues(draft: Draft, wanted: &[f64], tolerance: f64) {
-    let answer = solved(Draft { kind: Kind::Eigen, modes: wanted.len(), ..draft }, tolerance);
+    let answer = solved(&Draft { kind: Kind::Eigen, modes: wanted.len(), ..draft }, tolerance);
     let found = &answer.solution.eigenvalues;
     assert!(
         found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() <= tolerance * wanted.max(1.0)),
@@ -43,7 +43,7 @@ fn both_gordon_webb_wolpert_drums_have_the_published_eigenvalue() {
 /// Boundary Elements 28 (2004).
 #[test]
 fn motzs_problem_has_its_published_coefficient() {
-    let answer = solved(crate::io::load_problem("preset:motz").unwrap().draft, 1e-9);
+    let answer = solved(&crate::io::load_problem("preset:motz").unwrap().draft, 1e-9);
     assert!((answer.solution.intensities[0].gammas[0] / 401.162_453_745_234 - 1.0).abs() < 1e-9);
 }
 
@@ -64,7 +64,7 @@ fn a_prism_with_each_pair_of_caps_meets_a_closed_form() {
         (Neumann, Neumann, "(1 + cos(pi*z))"),
     ] {
         let draft = Draft::l_shape("DDNDDD", "0").manufactured(&format!("exp(x - y/2)*{along}"));
-        let answer = solved(Draft { prism: Some(Prism { z: [0.0, 1.0], bottom, top }), ..draft }, 1e-6);
+        let answer = solved(&Draft { prism: Some(Prism { z: [0.0, 1.0], bottom, top }), ..draft }, 1e-6);
         assert!(answer.solution.exact_errors().unwrap()[0].unwrap() < 1e-6, "{along}");
     }
 }
@@ -78,7 +78,7 @@ fn with_alpha(mut draft: Draft, alpha: f64) -> Draft {
 fn a_slab_cooled_on_both_faces_meets_its_closed_form_at_every_alpha() {
     for alpha in [1e-8, 1e-2, 3.0, 1e3, 1e7] {
         let slab = Draft::polygon(&[[0., 0.], [6., 0.], [6., 1.], [0., 1.]], "NRNR", "1");
-        let u = solved(with_alpha(slab, alpha), 1e-9).solution.values_at(&[[1.0, 0.3, 0.0]], 0)[0].unwrap();
+        let u = solved(&with_alpha(slab, alpha), 1e-9).solution.values_at(&[[1.0, 0.3, 0.0]], 0)[0].unwrap();
         assert!((u / (2.5 + 3.0 / alpha) - 1.0).abs() < 1e-8, "α = {alpha}: {u}");
     }
 }
@@ -94,7 +94,7 @@ fn a_square_with_robin_edges_has_its_eigenvalue() {
 #[test]
 fn a_robin_corner_passes_from_neumanns_to_dirichlets() {
     let u = |tags, alpha| {
-        let answer = solved(with_alpha(Draft::l_shape(tags, "1 + x"), alpha), 1e-8);
+        let answer = solved(&with_alpha(Draft::l_shape(tags, "1 + x"), alpha), 1e-8);
         assert_eq!(answer.stopped, Stopped::Converged, "{tags} {alpha}");
         answer.solution.values_at(&[[0.2, 0.1, 0.0]], 0)[0].unwrap()
     };
@@ -155,7 +155,7 @@ fn random_polygons_meet_the_tolerance_with_an_honest_estimate() {
     let mut failures = Vec::new();
     // The last two have a source that is singular at a crack's tip, where the exponent is a quarter.
     for seed in (0..12 * rounds).chain([101, 219]) {
-        let answer = solved(random_problem(&mut ChaCha8Rng::seed_from_u64(seed)), 1e-6);
+        let answer = solved(&random_problem(&mut ChaCha8Rng::seed_from_u64(seed)), 1e-6);
         let (error, gamma) =
             (answer.solution.exact_errors().unwrap()[0].unwrap(), answer.solution.intensities[0].gammas[0]);
         if !(answer.stopped == Stopped::Converged
@@ -188,7 +188,7 @@ fn moving_turning_scaling_reversing_and_renumbering_change_only_what_they_should
                 *vertex = Vertex { at: old[index].at * turn + shift, ..old[(index + count - 1) % count].clone() };
             }
         }
-        let [before, after] = [draft, other].map(|draft| solved(draft, 1e-7).solution);
+        let [before, after] = [draft, other].map(|draft| solved(&draft, 1e-7).solution);
         let probe = Point::from_polar(0.1, 0.3);
         let [u, v] = [(&before, probe), (&after, probe * turn + shift)]
             .map(|(solution, p)| solution.values_at(&[[p.re, p.im, 0.0]], 0)[0].unwrap());
@@ -211,7 +211,7 @@ fn a_tolerance_out_of_reach_is_owned_up_to_with_its_place() {
     // The data jump in the middle of an edge, where no vertex has a function for that.
     let mut draft = Draft::polygon(&[[0., 0.], [1., 0.], [1., 1.], [0., 1.]], "", "0");
     draft.outlines[0][0].data = "sign(x - 0.3137)*x*(1 - x)".into();
-    let answer = solved(draft, 1e-13);
+    let answer = solved(&draft, 1e-13);
     assert!(answer.stopped != Stopped::Converged && answer.estimate > 1e-13);
     assert!((answer.worst - Point::new(0.3137, 0.0)).norm() < 0.05, "{}", answer.worst);
 }
@@ -223,7 +223,7 @@ fn unit_square(tags: &str, source: &str, height: Option<f64>) -> Draft {
 
 #[test]
 fn a_thin_sheet_of_source_in_a_prism_is_found() {
-    let answer = solved(unit_square("NNNN", "sin(pi*z) + exp(-((z - 0.43)/1e-4)^2)/(sqrt(pi)*1e-4)", Some(1.0)), 1e-3);
+    let answer = solved(&unit_square("NNNN", "sin(pi*z) + exp(-((z - 0.43)/1e-4)^2)/(sqrt(pi)*1e-4)", Some(1.0)), 1e-3);
     // The component adds Green's function of the interval.
     let u = answer.solution.values_at(&[[0.5, 0.5, 0.5]], 0)[0].unwrap();
     assert!((u - PI.powi(-2) - 0.43 * 0.5).abs() < 1e-3, "{u}");
@@ -232,7 +232,7 @@ fn a_thin_sheet_of_source_in_a_prism_is_found() {
 #[test]
 fn a_sharp_source_in_a_prism_is_found() {
     let spike = "exp(-((x - 0.37)^2 + (y - 0.61)^2 + (z - 0.43)^2)/1e-6)/(pi^1.5*1e-9)";
-    let answer = solved(unit_square("", &format!("sin(pi*x)*sin(pi*y)*sin(pi*z) + {spike}"), Some(1.0)), 1e-2);
+    let answer = solved(&unit_square("", &format!("sin(pi*x)*sin(pi*y)*sin(pi*z) + {spike}"), Some(1.0)), 1e-2);
     // By separation of variables, for a point of unit strength. It makes most of u here.
     let term = |m: f64, n: f64| {
         let k = PI * m.hypot(n);
@@ -249,7 +249,7 @@ fn a_sharp_source_in_a_prism_is_found() {
 fn a_hot_spot_on_a_prisms_wall_excites_every_mode() {
     let mut draft = unit_square("NNNN", "sin(pi*z)", Some(1.0));
     draft.outlines[0][3].data = "exp(-((y - 0.427)^2 + (z - 0.371)^2)/9e-6)/(pi*9e-6)".into();
-    let answer = solved(draft, 1e-2);
+    let answer = solved(&draft, 1e-2);
     // By separation of variables, for a point of unit flux.
     let term = |m: f64, n: f64| {
         let k = PI * m.hypot(n);
@@ -264,7 +264,7 @@ fn a_hot_spot_on_a_prisms_wall_excites_every_mode() {
 #[test]
 fn a_point_source_is_found_however_it_is_written_and_whatever_it_stands_on() {
     let at_probe = |source: &str| {
-        solved(unit_square("", source, None), 1e-7).solution.values_at(&[[0.7, 0.8, 0.0]], 0)[0].unwrap()
+        solved(&unit_square("", source, None), 1e-7).solution.values_at(&[[0.7, 0.8, 0.0]], 0)[0].unwrap()
     };
     let green: f64 = (1..200)
         .map(|n| f64::from(n) * PI)
@@ -295,7 +295,7 @@ fn a_thin_layer_of_source_is_resolved_or_owned_up_to() {
         ("exp(-((y - 0.427)/5e-5)^2)/(sqrt(pi)*5e-5)", false),
         ("(sign(y - 0.42699) - sign(y - 0.42701))/4e-5", false),
     ] {
-        let answer = solved(unit_square("DNDN", &format!("1 + {layer}"), None), 1e-3);
+        let answer = solved(&unit_square("DNDN", &format!("1 + {layer}"), None), 1e-3);
         let error = (answer.solution.values_at(&[[0.7, 0.8, 0.0]], 0)[0].unwrap() / (0.08 + 0.427 * 0.2) - 1.0).abs();
         assert_eq!(answer.stopped == Stopped::Converged, resolved, "{layer}");
         assert!(
@@ -309,7 +309,7 @@ fn a_thin_layer_of_source_is_resolved_or_owned_up_to() {
 fn weakly_held_solutions_keep_their_mean() {
     for top in [200.0, 2000.0] {
         let draft = Draft { exact: Some(format!("z*({top} - z)/2")), ..unit_square("NNNN", "1", Some(top)) };
-        let answer = solved(draft, 1e-4);
+        let answer = solved(&draft, 1e-4);
         assert!(
             answer.solution.exact_errors().unwrap()[0].unwrap() < 1e-4 && answer.stopped == Stopped::Converged,
             "{top}"
@@ -317,14 +317,14 @@ fn weakly_held_solutions_keep_their_mean() {
     }
     let draft =
         Draft { kind: Kind::Screened, screening: 1e-4, ..Draft::l_shape("NNNNNN", "0").manufactured("x*y + cos(x)") };
-    assert!(solved(draft, 1e-3).solution.exact_errors().unwrap()[0].unwrap() < 1e-3);
+    assert!(solved(&draft, 1e-3).solution.exact_errors().unwrap()[0].unwrap() < 1e-3);
 }
 
 #[test]
 fn a_constant_in_the_data_costs_gamma_no_digits() {
     let mut draft = Draft::l_shape("", "1");
     draft.outlines[0].iter_mut().for_each(|vertex| vertex.data = "1e9".into());
-    let solution = solved(draft, 1e-7).solution;
+    let solution = solved(&draft, 1e-7).solution;
     assert!((solution.intensities[0].gammas[0] - 0.401_931_031).abs() < 1e-6);
     assert!((solution.values_at(&[[1.0, 0.5, 0.0]], 0)[0].unwrap() - 1e9).abs() < 1e-5);
 }
@@ -341,7 +341,7 @@ fn random_robin_edges_meet_the_tolerance_with_an_honest_estimate() {
                 (vertex.condition, vertex.alpha) = (Condition::Robin, 10_f64.powf(rng.random_range(-2.0..2.0)));
             }
         }
-        let answer = solved(draft, 1e-6);
+        let answer = solved(&draft, 1e-6);
         let (error, gamma) =
             (answer.solution.exact_errors().unwrap()[0].unwrap(), answer.solution.intensities[0].gammas[0]);
         assert!(answer.stopped == Stopped::Converged && error < (5.0 * answer.estimate).min(1e-6), "{seed}: {error:e}");

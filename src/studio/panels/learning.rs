@@ -4,7 +4,7 @@ use egui::{Sides, Slider, Ui};
 
 use super::plot;
 use crate::io::chart::{Chart, Key, Level, Pen, Style, Trace};
-use crate::model::VertexId;
+use crate::model::{Domain, VertexId};
 use crate::notation;
 use crate::numerics::train::{Record, plotted_gammas};
 use crate::studio::canvas::{Canvas, Selection};
@@ -79,7 +79,7 @@ impl Curves<'_> {
     fn loss(&self) -> Chart {
         // Deep Ritz minimises an energy, which is negative.
         let energy = self.samples.iter().any(|sample| sample.loss.interior < 0.0);
-        let natural = self.study.domain.as_ref().map(|domain| domain.natural_title()).unwrap_or_default();
+        let natural = self.study.domain.as_ref().map(Domain::natural_title).unwrap_or_default();
         let parts = [
             (if energy { "|Energy|" } else { "Equation" }, Pen::Accent),
             ("Dirichlet", Pen::Ink),

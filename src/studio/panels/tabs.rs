@@ -101,7 +101,7 @@ impl Tabs<'_> {
         ScrollArea::vertical().id_salt(self.viewer.tab.name()).auto_shrink(false).show(ui, |ui| {
             match self.viewer.tab {
                 Tab::Learning => {
-                    learning::show(ui, self.study, &self.viewer.canvas, &mut self.viewer.preferences.against_time)
+                    learning::show(ui, self.study, &self.viewer.canvas, &mut self.viewer.preferences.against_time);
                 }
                 Tab::Runs => runs::show(ui, self.study, &mut self.controls.asked),
                 Tab::Corner => self.corner_tab(ui),

@@ -45,7 +45,7 @@ impl TopBar<'_> {
             ui.separator();
             self.controls.entries(ui, &[Command::Save, Command::SaveAs, Command::SaveRun]);
             ui.menu_button("Export", |ui| {
-                self.controls.entries(ui, &Product::all().map(Command::Export).collect::<Vec<_>>())
+                self.controls.entries(ui, &Product::all().map(Command::Export).collect::<Vec<_>>());
             });
             ui.separator();
             self.controls.entries(ui, &[Command::Quit]);

@@ -148,7 +148,13 @@ impl<'a> Sampler<'a> {
     pub(crate) fn collocations(&mut self, least_per_edge: usize, series: Option<&Series>) -> Vec<Collocation> {
         let (problem, counts, mut collocations) = (self.problem, self.counts(least_per_edge), self.interior());
         let mut places: Vec<(WallPoint, f64)> = Vec::new();
-        if problem.extent != Extent::Plane {
+        if problem.extent == Extent::Plane {
+            let mut walls = Walls::new(&problem.domain, &counts);
+            if let Some(series) = series {
+                walls.resolve(&series.harmonic());
+            }
+            places.extend(walls.points().into_iter().map(|point| (point, 0.0)));
+        } else {
             for (edge, count) in counts.into_iter().enumerate() {
                 // Crowded towards the ends of the edge, like Gauss points.
                 let place = |[s, u, _]: [f64; 3]| {
@@ -157,12 +163,6 @@ impl<'a> Sampler<'a> {
                 };
                 places.extend(sequence(2, &mut self.rng).take(count).map(place));
             }
-        } else {
-            let mut walls = Walls::new(&problem.domain, &counts);
-            if let Some(series) = series {
-                walls.resolve(&series.harmonic());
-            }
-            places.extend(walls.points().into_iter().map(|point| (point, 0.0)));
         }
         collocations.extend(places.into_iter().map(|(point, level)| Collocation {
             site: self.site(point.inside, level),
