@@ -222,12 +222,8 @@ impl eframe::App for App {
     fn logic(&mut self, ctx: &Context, _: &mut eframe::Frame) {
         self.study.receive();
         for outcome in std::mem::take(&mut self.study.written) {
-            if let Ok(path) = outcome {
-                self.shell.notice = Some(format!("Wrote {}", path.display()))
-            } else {
-                self.shell.notice = None;
-                self.shell.dialogs.report(outcome.map(drop));
-            }
+            self.shell.notice = outcome.as_ref().ok().map(|path| format!("Wrote {}", path.display()));
+            self.shell.dialogs.report(outcome.map(drop));
         }
         self.guard_closing(ctx);
     }

@@ -206,6 +206,8 @@ impl Workers {
 
 impl Drop for Workers {
     fn drop(&mut self) {
-        Task::VARIANTS.iter().for_each(|&task| self.send(0, Order::Discard(task)));
+        for &task in Task::VARIANTS {
+            self.send(0, Order::Discard(task));
+        }
     }
 }

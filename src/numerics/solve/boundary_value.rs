@@ -159,7 +159,9 @@ fn mean(piecewise: &Piecewise, slice: &Slice<'_>, degree: usize) -> f64 {
     let mut rule = Rule::default();
     let patches = &piecewise.layout.patches;
     let outward = |patch: &Patch| if patch.corner.is_some() { 4 * degree } else { degree / 2 + 2 };
-    patches.iter().for_each(|patch| patch.add_rule(&mut rule, outward(patch), degree / 2 + 3));
+    for patch in patches {
+        patch.add_rule(&mut rule, outward(patch), degree / 2 + 3);
+    }
     let density = if slice.floats() { 1.0 } else { slice.mass };
     rule.weights.iter_mut().for_each(|weight| *weight *= density);
     for (patch, (edge, end, _)) in patches.iter().flat_map(|patch| patch.walls().map(move |wall| (patch, wall))) {
