@@ -24,7 +24,8 @@ impl From<Draft> for Case {
 impl Case {
     /// The oldest version of the files that can hold it, so that as many releases as possible can open them.
     pub(super) fn format(&self) -> u64 {
-        1 + u64::from(self.draft.outlines.iter().flatten().any(|vertex| vertex.condition == Condition::Robin))
+        let has_robin = self.draft.outlines.iter().flatten().any(|vertex| vertex.condition == Condition::Robin);
+        self.settings.format().max(1 + u64::from(has_robin))
     }
 
     pub(crate) fn situation(&self) -> Situation {

@@ -36,7 +36,7 @@ fn only_files_that_need_format_2_have_it() {
 fn runs_of_format_2_open_with_the_values_of_finite_elements() {
     for run in [&include_bytes!("../format-2/solve.sepinn")[..], include_bytes!("../format-2/train.sepinn")] {
         let scratch = Scratch::new().with("at.csv", "0.15851999728097899,0.7402847284458041").with("old.sepinn", run);
-        assert_near(&scratch.json("eval old.sepinn --at at.csv")["values"][0], 0.389_572_44, 1e-4);
+        assert_near(&scratch.json("eval old.sepinn --at at.csv")["values"][0], 0.389_572_44, 1e-5);
     }
 }
 
