@@ -8,7 +8,7 @@ use strum::VariantArray;
 
 use super::{BoundaryOperator, Condition, Corner, Fault, Place, Vertex, VertexId, simplicity};
 use crate::math::{Curve, Point, bounding_box, length, winding};
-use crate::notation::{exact, rounded};
+use crate::notation::rounded;
 
 pub(crate) const MAX_VERTICES: usize = 2000;
 /// The largest α, times half the domain's size. A mesh is graded down to 1/α, which must stay far above rounding.
@@ -150,7 +150,7 @@ impl Domain {
             "∂u/∂n points outward, so cooling has α > 0"
         };
         let message =
-            format!("has alpha = {}: on this domain its limits are 0 and {}; {cure}", exact(alpha), rounded(most, 3));
+            format!("has alpha = {}: on this domain its limits are 0 and {most:.2e}; {cure}", rounded(alpha, 10));
         if (0.0..=most).contains(&alpha) { Ok(()) } else { Err(Fault::new(Place::Edge(edge), message)) }
     }
 

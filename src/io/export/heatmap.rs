@@ -89,12 +89,12 @@ pub(super) fn field(svg: &mut Svg, frame: Rect, [x, y]: [Axis; 2], picture: &Pic
             .dashes
             .map_or(r#"stroke-linecap="round""#.into(), |[dash, gap]| format!(r#"stroke-dasharray="{dash} {gap}""#));
         let edges = domain.edges.iter().filter(|edge| edge.condition == condition);
-        svg.stroke(
-            &edges.map(|edge| path(edge.curve.ends().map(from_unit))).collect::<String>(),
-            super::curves::colour(style.pen).0,
-            1.8,
-            &more,
-        );
+        let lines: String = edges.map(|edge| path(edge.curve.ends().map(from_unit))).collect();
+        if style.dashes.is_some() {
+            // White gaps set the dashes off from any colour of the field.
+            svg.stroke(&lines, "#fff", 2.6, "");
+        }
+        svg.stroke(&lines, super::curves::colour(style.pen).0, 1.8, &more);
     }
     let singular: Vec<_> = domain.corners.iter().filter(|corner| corner.is_singular()).collect();
     let radius = if singular.len() > 20 { 1.8 } else { 4.0 };

@@ -68,6 +68,10 @@ fn tag(field: Located<'_>, vertex: &mut Vertex) -> Result<(), FileError> {
     let entries = field.entries().unwrap_or_default();
     let (alphas, data): (Vec<Located<'_>>, Vec<_>) =
         entries.iter().partition(|entry| entry.key.eq_ignore_ascii_case("alpha"));
+    if data.len() > 1 {
+        let keys: Vec<_> = Condition::names().chain(["alpha"]).collect();
+        data.iter().try_for_each(|entry| entry.name_among(entry.key, &keys).map(drop))?;
+    }
     match (field.as_text(), &data[..]) {
 (Some(word), _) => vertex.condition = condition(field, word, Condition::VARIANTS)?,
 (_, &[entry]) => (vertex.condition, vertex.data) = (condition(entry, entry.key, Condition::VARIANTS)?, entry.formula()?),
@@ -192,7 +196,11 @@ impl ProblemFile {
             };
             let cap = |key| {
                 prism.get(key).map_or(Ok(Condition::Dirichlet), |cap| {
-                    condition(cap, cap.as_text().unwrap_or_default(), &Condition::PLAIN)
+                    let word = cap.as_text().unwrap_or_default();
+if Condition::named(word).is_some_and(Condition::has_alpha) {
+return cap.refuse("a cap must be \"dirichlet\" or \"neumann\", so that the modes along z are sines and cosines");
+}
+condition(cap, word, &Condition::PLAIN)
                 })
             };
             self.case.draft.prism =

@@ -267,11 +267,11 @@ fn a_faulty_robin_edge_is_refused_at_its_line() {
         ("\"robin\"", "needs its data and one `alpha`"),
         ("{ robin = 1 }", "needs its data and one `alpha`"),
         ("{ alpha = 1 }", "each edge takes one condition"),
-        ("{ robin = 1, alfa = 1 }", "as in { robin = 0, alpha = 2 }"),
         ("{ neumann = 1, alpha = 1 }", "a Neumann edge has no `alpha`"),
         ("{ robin = 1, alpha = \"2*x\" }", "must be a number"),
         ("{ robin = 1, alpha = -2 }", "edge 3 has alpha = -2"),
         ("{ robin = 1, alpha = nan }", "its limits are 0 and"),
+        ("{ robin = 1, alfa = 2 }", "`alfa` is unknown here"),
         ("{ robin = 1, alpha = 1e12 }", "make it a Dirichlet edge"),
     ] {
         assert_refused(&with(&format!("{edge}]")), 4, words);

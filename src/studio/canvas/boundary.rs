@@ -145,9 +145,10 @@ pub(in crate::studio) fn edge(painter: &Painter, palette: &Palette, segment: [Po
 /// Writes the data beside each edge that has any, and room for it.
 fn edge_data(Scene { camera, palette, .. }: Scene, labels: &mut Labels, outlines: &Outlines, domain: &Domain) {
     for edge in &domain.edges {
-        let Some(data) = outline::get(outlines, edge.id).map(|vertex| vertex.data.trim()) else { continue };
+        let Some(vertex) = outline::get(outlines, edge.id) else { continue };
+        let data = vertex.data.trim();
         let Some([start, end]) = camera.clip(edge.curve.ends().map(|end| domain.user_from_unit(end))) else { continue };
-        if ["", "0", "exact"].contains(&data) || start.distance(end) < 70.0 {
+        if ["", "0", "exact"].contains(&data) && !edge.condition.has_alpha() || start.distance(end) < 70.0 {
             continue;
         }
         let colour = palette.condition(edge.condition);
@@ -157,7 +158,8 @@ fn edge_data(Scene { camera, palette, .. }: Scene, labels: &mut Labels, outlines
             shown.push('…');
         }
         let side = edge.curve.normal(edge.curve.point(0.5)) * if edge.is_crack { -1.0 } else { 1.0 };
-        let job = text::typeset(&format!("{} {shown}", edge.condition.subject()), 12.0, colour);
+        let subject = edge.condition.subject().replace('α', &crate::notation::short(vertex.alpha, 3));
+        let job = text::typeset(&format!("{subject} {shown}"), 12.0, colour);
         labels.place(start.lerp(end, 0.5), on_screen(side), 7.0, job, Some(palette.line));
     }
 }

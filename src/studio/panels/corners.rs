@@ -16,7 +16,7 @@ pub(super) fn show(ui: &mut Ui, outlines: &mut Outlines, study: &Study, canvas: 
     let reveal = canvas.reveal.take();
     let Some(domain) = study.domain.as_ref().filter(|_| canvas.tool != Tool::Outline) else {
         widgets::heading(ui, "Singular corners");
-        widgets::remark(ui, "They are listed here once the outline is a valid polygon.");
+        widgets::remark(ui, "They are listed here once the outline and its edges are valid.");
         return;
     };
     let singular: Vec<&Corner> = domain.corners.iter().filter(|corner| corner.is_singular()).collect();

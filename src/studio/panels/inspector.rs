@@ -86,17 +86,28 @@ impl Inspector<'_> {
         self.hint(ui, &hint.unwrap_or_default());
     }
 
+    /// With a valid domain the fault is in the data, and otherwise in α or the geometry.
+    fn is_faulty(&self, ids: &[VertexId]) -> bool {
+        ids.iter().any(|&id| self.study.fault_at(&Place::Edge(id)).is_some())
+    }
+
     /// A drag changes it by a share of itself, since it ranges over many decades.
     fn alpha(&mut self, ui: &mut Ui, ids: &[VertexId], vertices: &[Vertex]) {
         let mut alpha = vertices[0].alpha;
         let speed = 0.02 * alpha.max(1e-3);
-        let mut field = widgets::real(&mut alpha, speed).range(0.0..=f64::MAX).min_size(vec2(56.0, 0.0));
+        let mut field = widgets::real(&mut alpha, speed).min_size(vec2(56.0, 0.0));
         if vertices.iter().any(|vertex| vertex.alpha != vertices[0].alpha) {
             field = field.suffix(", …");
         }
         ui.label(text::body(ui, "$α =$"));
         let meaning = "The transfer coefficient. At 0 the edge is Neumann's; as it grows, u is held to the data over α";
-        if ui.add(field).accessible_name("Edge alpha").on_hover_text(meaning).changed() {
+        let field = ui.add(field).accessible_name("Edge alpha").on_hover_text(meaning);
+        if self.is_faulty(ids) && self.study.domain.is_none() {
+            ui.painter().rect_stroke(field.rect, 4, Stroke::new(1.5, Palette::of(ui).fault), egui::StrokeKind::Inside);
+        }
+        if field.changed() {
+            // A negative value that is typed stays, to be refused with its reason.
+            let alpha = if field.dragged() { alpha.max(0.0) } else { alpha };
             for id in ids {
                 self.draft.outlines[id.outline][id.index].alpha = alpha;
             }
@@ -129,7 +140,7 @@ impl Inspector<'_> {
             let subject = if all(vertices[0].condition) { vertices[0].condition.subject() } else { "Data" };
             ui.label(text::body(ui, subject));
             let mut data = if alike { vertices[0].data.clone() } else { String::new() };
-            let faulty = ids.iter().any(|&id| self.study.fault_at(&Place::Edge(id)).is_some());
+            let faulty = self.is_faulty(ids) && self.study.domain.is_some();
             let field = widgets::formula(ui, &mut data, "Edge data", "a formula in x and y", faulty);
             self.canvas.data_field = Some(field.id);
             if field.changed() {

@@ -131,7 +131,7 @@ impl Tabs<'_> {
 
     fn corner_tab(&mut self, ui: &mut Ui) {
         let Some(corner) = self.viewer.corner_in_hand(self.study).cloned() else {
-            widgets::remark(ui, "A corner is shown here once the outline is a valid polygon.");
+            widgets::remark(ui, "A corner is shown here once the outline and its edges are valid.");
             return;
         };
         ui.horizontal(|ui| {
