@@ -79,10 +79,8 @@ impl Problem {
     /// # Errors
     /// If the settings make no sense for the problem, or would exhaust memory.
     pub fn train(&self, iterations: usize) -> Result<Solution, Error> {
-        self.setup.check().map_err(refusal)?;
-        let reference = self.setup.reference().map_err(refusal)?;
         let budget = Budget { iterations: Some(iterations), ..Budget::default() };
-        let mut run = Run::new(&self.setup, Some(&reference), budget).map_err(refusal)?;
+        let mut run = Run::new(&self.setup, self.setup.yardstick(None), budget).map_err(refusal)?;
         let stopped = finish(&mut run).map_err(refusal)?;
         Ok(Solution(Outcome::of_run(&self.case, &run, stopped)))
     }

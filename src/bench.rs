@@ -6,24 +6,27 @@ use std::hint::black_box;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::math::Jet3;
-use crate::numerics::network::{Batch, Engine, Pull, Weights};
+use crate::math::{Jet, Jet3, Point};
+use crate::numerics::network::{Activation, Batch, Engine, Pull, Weights};
 
 /// The loss and its gradient for −Δu = 1 with zero edge values and a penalty of 100, by a 2-20-20-20-1
-/// network at random points. Each call of the result computes both once.
-pub fn loss_and_gradient(interior: usize, boundary: usize) -> impl Fn() + Send {
+/// network at random points. Each call of the result computes both once, with burn or else the fused kernel.
+pub fn loss_and_gradient(interior: usize, boundary: usize, with_burn: bool) -> impl Fn() + Send {
     let mut rng = ChaCha8Rng::seed_from_u64(0);
-    let weights = Weights::random(2, &[20, 20, 20], &mut rng);
-    let points: Vec<[f64; 3]> = (0..interior + boundary).map(|_| rng.random()).collect();
+    let weights = Weights::random(2, &[20, 20, 20], Activation::Tanh, &mut rng);
+    let count = interior + boundary;
+    let inputs =
+        [Point::ONE, Point::I].map(|axis| (0..count).map(|_| Jet3::flat(Jet::new(rng.random(), axis, 0.0))).collect());
+    let engine = if with_burn { Engine::Burn } else { Engine::Fused };
     let (inside, edge) = ((1.0 / interior as f64).sqrt(), (100.0 / boundary as f64).sqrt());
     let mut stencils = vec![Jet3::equation(0.0) * inside; interior];
-    stencils.resize(points.len(), Jet3::VALUE * edge);
+    stencils.resize(count, Jet3::VALUE * edge);
     let mut targets = vec![inside; interior];
-    targets.resize(points.len(), 0.0);
+    targets.resize(count, 0.0);
     let (batch, pull) =
-        (Batch::new(&points, &[1.0; 2], &stencils), Pull::new(targets.iter().map(|target| (2.0, -2.0 * target))));
+        (Batch::new(2, &inputs, &stencils), Pull::new(targets.iter().map(|target| (2.0, -2.0 * target))));
     move || {
-        let (rows, gradient) = weights.rows_and_gradient(Engine::Fused, &batch, &pull);
+        let (rows, gradient) = weights.rows_and_gradient(engine, &batch, &pull);
         black_box((rows.iter().zip(&targets).map(|(row, target)| (row - target).powi(2)).sum::<f64>(), gradient));
     }
 }

@@ -39,7 +39,7 @@ const RACES: [Race; 2] = [
 
 pub(crate) fn names() -> impl Iterator<Item = String> {
     let raced = RACES.iter().flat_map(|race| race.cases.iter().map(|case| format!("{}/{case}", race.verb)));
-    raced.chain(["gradient", "drag"].map(String::from))
+    raced.chain(["gradient/fused", "gradient/burn", "drag"].map(String::from))
 }
 
 /// Prints a row, and returns its ratio.
@@ -80,11 +80,11 @@ impl Race {
     }
 }
 
-fn gradient() -> Outcome<()> {
-    let work = sepinn::bench::loss_and_gradient(10_000, 800);
-    // These take about as long as the peer's thirty, so both have the same chance of a quiet moment.
-    let seconds = times(1, 300, move |_| work())?.into_iter().fold(f64::INFINITY, f64::min);
-    compare("gradient", Timing { seconds, error: None }, "PyTorch", peer("time_torch.py", &[])?);
+/// `count` calls take about as long as the peer's thirty, so both have the same chance of a quiet moment.
+fn gradient(row: &str, with_burn: bool, count: usize) -> Outcome<()> {
+    let work = sepinn::bench::loss_and_gradient(10_000, 800, with_burn);
+    let seconds = times(1, count, move |_| work())?.into_iter().fold(f64::INFINITY, f64::min);
+    compare(row, Timing { seconds, error: None }, "PyTorch", peer("time_torch.py", &[])?);
     Ok(())
 }
 
@@ -106,8 +106,10 @@ pub(crate) fn table(wanted: &Wanted) -> Outcome<()> {
     }
     println!("| Row | Our time | Peer | Its time | Speed |\n|---|---|---|---|---|");
     RACES.iter().try_for_each(|race| race.run(wanted))?;
-    if wanted.includes("gradient") {
-        gradient()?;
+    for (row, with_burn, count) in [("gradient/fused", false, 300), ("gradient/burn", true, 30)] {
+        if wanted.includes(row) {
+            gradient(row, with_burn, count)?;
+        }
     }
     if wanted.includes("drag") {
         drag()?;

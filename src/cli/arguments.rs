@@ -9,7 +9,7 @@ use crate::io::Case;
 use crate::jobs::{paper::GROUPS, sweep::Parameter};
 use crate::model::Fault;
 use crate::notation::Choice;
-use crate::numerics::train::{Limits, SETTINGS, Setting, Settings, Value};
+use crate::numerics::train::{Limits, Method, SETTINGS, Setting, Settings, Value};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -65,8 +65,8 @@ pub(super) enum Command {
     /// Train once for each value of one setting
     #[command(after_help = "Example: sepinn sweep preset:l-shape --vary width --values 4,8,16 --to widths.csv")]
     Sweep(Box<Sweep>),
-    /// Train SEPINN and a plain PINN on equal terms
-    #[command(after_help = "Example: sepinn race preset:l-shape --to race.gif")]
+    /// Train several methods on equal terms
+    #[command(after_help = "Example: sepinn race preset:l-shape --methods sepinn,pinn,series-only --to race.gif")]
     Race(Box<Race>),
     /// Run the paper's experiments, and print our figures beside its own
     #[command(after_help = "Example: sepinn reproduce 5.2 baselines --seeds 1")]
@@ -146,7 +146,7 @@ pub(super) struct Export {
     /// The extension names the format: png, svg, csv, vtu, py, html or toml
     #[arg(long, value_name = "OUT.ext")]
     pub(super) to: PathBuf,
-    /// In a figure: u, regular, singular, gradient, error, residual, loss, convergence, gamma, eigenvalues or edge.
+    /// In a figure: u, network, regular, singular, gradient, error, residual, loss, convergence, gamma, eigenvalues or edge.
     /// In a CSV file: values, history or corners
     #[arg(long, value_name = "WHAT")]
     pub(super) show: Option<String>,
@@ -188,7 +188,7 @@ pub(super) struct Sweep {
     /// The vertex whose γ is reported and whose angle is varied [default: the most singular]
     #[arg(long, value_name = "N")]
     pub(super) vertex: Option<usize>,
-    /// The steps of each run [default: 60, or all of the paper recipe]
+    /// The steps of each run [default: 60 of the newton recipe, or all of another]
     #[arg(long, value_name = "N")]
     pub(super) iterations: Option<usize>,
     /// The time for each run
@@ -206,9 +206,15 @@ pub(super) struct Sweep {
 pub(super) struct Race {
     /// A problem file, or preset:NAME
     pub(super) file: PathBuf,
-    /// The time for each of the two
-    #[arg(long, default_value = "3", value_parser = seconds)]
-    pub(super) seconds: f64,
+    /// The methods, as in sepinn,pinn,series-only [default: sepinn against pinn, or against the --method]
+    #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = choice::<Method>())]
+    pub(super) methods: Option<Vec<Method>>,
+    /// The time for each side [default: 3, unless --iterations is given]
+    #[arg(long, value_parser = seconds)]
+    pub(super) seconds: Option<f64>,
+    /// The steps for each side
+    #[arg(long, value_name = "N")]
+    pub(super) iterations: Option<usize>,
     /// Also draw the race as an animation
     #[arg(long, value_name = "OUT.gif")]
     pub(super) to: Option<PathBuf>,

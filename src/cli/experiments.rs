@@ -3,12 +3,15 @@
 use super::arguments::{Race, Sweep};
 use super::progress::Bar;
 use super::{Failure, Printout, problems};
-use crate::io;
 use crate::io::export::{animation, prose, summary::Summary};
-use crate::jobs::race::{contend, rivals};
-use crate::jobs::sweep;
+use crate::io::{self, Termination};
+
+use crate::jobs::{race, sweep};
 use crate::notation::{Choice, rounded};
-use crate::numerics::{drive, train::Budget};
+use crate::numerics::{
+    drive,
+    train::{Budget, Run, plotted_gammas},
+};
 use crate::platform::threads::{catch_interrupts, interrupted};
 
 fn sample_row(sample: &sweep::Sample) -> Vec<String> {
@@ -64,34 +67,42 @@ pub(super) fn sweep(arguments: &Sweep, json: bool) -> Result<Printout, Failure> 
     Ok(Printout { trouble, ..Printout::new(&report, json, || prose::table(&rows)) })
 }
 
-pub(super) fn race(Race { file, seconds, to, solver }: &Race, json: bool) -> Result<Printout, Failure> {
+pub(super) fn race(arguments: &Race, json: bool) -> Result<Printout, Failure> {
+    let Race { file, methods, seconds, iterations, to, solver } = arguments;
     let (file, setup) = problems::read(file, Some(solver))?;
     to.as_ref().map_or(Ok(()), |to| super::check_target("--to", to, "gif", &[]))?;
-    let located = |fault| file.locate(&fault);
-    setup.check().map_err(located)?;
-    let bar = Bar::new("Racing");
-    let reference = setup.reference().map_err(located)?;
-    let [first, second] = rivals(&file.case).map(|case| {
-        let before = if case.plan().method.is_enriched() { 0.0 } else { 0.5 };
-        contend(case, &reference, Budget { seconds: Some(*seconds), ..Budget::default() }, |run| {
-            bar.show_run(before + 0.5 * run.progress(), run);
-        })
-    });
-    let contenders = [first.map_err(located)?, second.map_err(located)?];
-    if let Some(to) = to {
+    let methods = methods.clone().unwrap_or_else(|| race::usual_methods(&file.case));
+    if methods.len() < 2 || (1..methods.len()).any(|k| methods[..k].contains(&methods[k])) {
+        return Err(Failure::Input("--methods needs two or more that differ, as in sepinn,pinn".into()));
+    }
+    let seconds = seconds.or(iterations.is_none().then_some(race::USUAL_SECONDS));
+    let (bar, budget) = (Bar::new("Racing"), Budget { seconds, iterations: *iterations, tolerance: None });
+    catch_interrupts();
+    let watch = |side: usize, run: &_| bar.show_run((side as f64 + Run::progress(run)) / methods.len() as f64, run);
+    let (sides, reference) = race::race(race::rivals(&file.case, &methods), budget, &interrupted, watch)
+        .map_err(|fault| file.locate(&fault))?;
+    if let Some((to, reference)) = to.as_ref().zip(reference.as_ref()).filter(|_| !interrupted()) {
         bar.show(1.0, "drawing".into());
-        io::save(to, &animation::race(&contenders, &reference.solution)?).map_err(Failure::unwritten)?;
+        io::save(to, &animation::race(&sides, &reference.solution)?).map_err(Failure::unwritten)?;
     }
-    let (mut runs, mut rows) = (Vec::new(), vec![["Method", "Steps", "Seconds", "Error"].map(String::from).to_vec()]);
-    for (outcome, _) in &contenders {
-        let termination = outcome.termination;
-        runs.push(serde_json::json!({ "method": outcome.case.plan().method.name(), "result": Summary::new(outcome)? }));
-        rows.push(vec![
-            outcome.case.plan().method.title().into(),
-            termination.iterations.to_string(),
-            rounded(termination.seconds, 2),
-            format!("{:.1e}", termination.estimate),
-        ]);
+    let (domain, vertex) = (&setup.problem.domain, sweep::sharpest(&setup.problem.domain));
+    let term = sides[0].solution.intensities.iter().position(|term| domain.corners[term.corner].id == vertex);
+    let gamma = |solution: &_| term.map_or(String::new(), |k| rounded(plotted_gammas(solution)[k], 7));
+    let heading = term.map_or(String::new(), |_| format!("γ at vertex {vertex}"));
+    let mut rows = vec![["Method", "Steps", "Seconds", "Loss", "Error", &heading].map(String::from).to_vec()];
+    let mut runs = Vec::new();
+    for outcome in &sides {
+        let (method, Termination { iterations, seconds, loss, estimate, .. }) =
+            (outcome.case.plan().method, outcome.termination);
+        runs.push(serde_json::json!({ "method": method.name(), "result": Summary::new(outcome)? }));
+        let figures = [iterations.to_string(), rounded(seconds, 2), format!("{loss:.1e}"), format!("{estimate:.1e}")];
+        rows.push([method.title().into()].into_iter().chain(figures).chain([gamma(&outcome.solution)]).collect());
     }
-    Ok(Printout::new(&serde_json::json!({ "runs": runs }), json, || prose::table(&rows)))
+    rows.extend(reference.map(|direct| {
+        ["Direct solve", "", "", "", &format!("{:.1e}", direct.estimate), &gamma(&direct.solution)]
+            .map(String::from)
+            .to_vec()
+    }));
+    let trouble = interrupted().then(|| Failure::Shortfall("interrupted: not every side had its turn".into()));
+    Ok(Printout { trouble, ..Printout::new(&serde_json::json!({ "runs": runs }), json, || prose::table(&rows)) })
 }

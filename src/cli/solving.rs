@@ -16,8 +16,8 @@ use crate::math::coordinates;
 use crate::model::Fault;
 use crate::notation::rounded;
 use crate::numerics::solve::Answer;
-use crate::numerics::train::{Budget, Run, Setup};
-use crate::numerics::{Stopped, drive, train};
+use crate::numerics::train::{Ailment, Budget, Run, Setup};
+use crate::numerics::{Stopped, drive};
 use crate::platform::threads::{catch_interrupts, interrupted};
 use crate::platform::{Stopwatch, disk};
 
@@ -25,6 +25,12 @@ use crate::platform::{Stopwatch, disk};
 const CHECKPOINT: f64 = 10.0;
 /// The seconds that a solve always gets to find its first estimate.
 const GRACE: f64 = 5.0;
+/// A γ that is further off than this gets a note, if u is good. That happens where a corner governs only a tiny disc.
+const DOUBTFUL_GAMMA: f64 = 1e-3;
+/// After fewer steps than these, a poor result is no news.
+const FEW_STEPS: usize = 20;
+/// The same for the solve that measures a run.
+const YARDSTICK_GRACE: f64 = 1.0;
 
 /// A checked problem with its points, and the clock that started before they were read.
 struct Invocation<'a> {
@@ -69,8 +75,8 @@ impl<'a> Invocation<'a> {
         Ok(result.map_err(|fault| self.file.locate(&fault))?)
     }
 
-    /// Solves until `share` of the time is used, or somewhat longer for an estimate. It may have no result by then.
-    fn solve(&self, tolerance: f64, share: f64) -> Result<Option<Answer>, Failure> {
+    /// Solves until the time is used, or somewhat longer for an estimate. It may have no result by then.
+    fn solve(&self, tolerance: f64) -> Result<Option<Answer>, Failure> {
         let (bar, estimated) = (Bar::new("Solving"), AtomicBool::new(false));
         let show = |solver: &crate::numerics::solve::Solver| {
             let answer = solver.news().filter(|answer| answer.estimate.is_finite())?;
@@ -79,9 +85,8 @@ impl<'a> Invocation<'a> {
             bar.show(share_of_digits(answer.estimate, tolerance), message);
             None
         };
-        let overdue = || self.seconds() > GRACE && self.halt(2.0 * share).is_some();
-        let cancelled =
-            || interrupted() || overdue() || estimated.load(Ordering::Relaxed) && self.halt(share).is_some();
+        let overdue = || self.seconds() > GRACE && self.halt(2.0).is_some();
+        let cancelled = || interrupted() || overdue() || estimated.load(Ordering::Relaxed) && self.halt(1.0).is_some();
         let mut solver = self.located(crate::numerics::solve::Solver::new(&self.setup.problem, tolerance))?;
         match drive(&mut solver, &cancelled, show).map(|_| solver.into_answer()) {
             Ok(answer) if answer.stopped == Stopped::Cancelled && !interrupted() => {
@@ -119,7 +124,7 @@ pub(super) fn solve(arguments: &Solve, json: bool) -> Result<Printout, Failure> 
     task.out.iter().try_for_each(|out| super::check_target("--out", out, RUN_EXTENSION, &[&task.file]))?;
     let job = Invocation::new(task, None)?;
     let answer = job
-        .solve(tolerance, 1.0)?
+        .solve(tolerance)?
         .ok_or_else(|| Failure::Other("there was no result in time: give more --seconds".into()))?;
     let outcome = Outcome::of_answer(&job.case, &answer, job.seconds());
     let summary = job.located(Summary::new(&outcome))?;
@@ -160,38 +165,45 @@ fn earlier_run(arguments: &Train) -> Result<Option<Outcome>, Failure> {
     Ok(run)
 }
 
+impl Invocation<'_> {
+    /// Trains to the end of the budget, with a checkpoint from time to time.
+    fn train(&self, run: &mut Run, tolerance: Option<f64>) -> Result<Stopped, Failure> {
+        let (bar, is_measured) = (Bar::new("Training"), AtomicBool::new(false));
+        let may_stop = || is_measured.load(Ordering::Relaxed) || self.seconds() > YARDSTICK_GRACE;
+        let cancelled = || interrupted() || may_stop() && self.halt(1.0).is_some();
+        let (mut saved, mut trained) = (Stopwatch::start(), run.record().seconds);
+        self.located(drive(run, &cancelled, |run| {
+            is_measured.store(run.reference().is_some(), Ordering::Relaxed);
+            let digits = tolerance.map_or(0.0, |tolerance| share_of_digits(run.record().error, tolerance));
+            bar.show_run(run.progress().max(digits), run);
+            if let Some(out) = self.task.out.as_ref().filter(|_| saved.seconds() >= CHECKPOINT) {
+                // A fault that lasts is reported by the final save.
+                _ = io::save_run(&Outcome::of_run(&self.case, run, Stopped::Cancelled), out);
+                saved = Stopwatch::start();
+            }
+            // A step that would end too late is not begun.
+            let last_step = run.record().seconds - std::mem::replace(&mut trained, run.record().seconds);
+            let is_late = self.task.seconds.is_some_and(|most| self.seconds() + last_step > most);
+            interrupted().then_some(Stopped::Cancelled).or((is_late && may_stop()).then_some(Stopped::Budget))
+        }))
+    }
+}
+
 pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> {
     let (task, tolerance) = (&arguments.task, arguments.tolerance);
     let (earlier, job) = (earlier_run(arguments)?, Invocation::new(task, Some(&arguments.solver))?);
-    job.located(job.setup.check())?;
-    let fine = tolerance
-        .map_or(job.setup.plan.reference_tolerance(&job.setup.problem), |tolerance| (0.02 * tolerance).min(1e-4));
-    let reference = job.solve(fine, 0.3)?;
-    let bar = Bar::new("Training");
-    let budget = Budget {
-        tolerance,
-        seconds: task.seconds.map(|seconds| seconds - job.seconds()),
-        iterations: arguments.iterations,
-    };
+    let (yardstick, seconds) = (job.setup.yardstick(tolerance), task.seconds.map(|seconds| seconds - job.seconds()));
+    let budget = Budget { tolerance, seconds, iterations: arguments.iterations };
     let mut run = job.located(match &earlier {
-        Some(earlier) => earlier.resume(reference.as_ref(), budget),
-        None => Run::new(&job.setup, reference.as_ref(), budget),
+        Some(earlier) => earlier.resume(yardstick, budget),
+        None => Run::new(&job.setup, yardstick, budget),
     })?;
-    let mut saved = Stopwatch::start();
-    let stopped = drive(&mut run, &|| false, |run| {
-        let digits = tolerance.map_or(0.0, |tolerance| share_of_digits(run.record().error, tolerance));
-        bar.show_run(run.progress().max(digits), run);
-        if let Some(out) = task.out.as_ref().filter(|_| saved.seconds() >= CHECKPOINT) {
-            // A fault that lasts is reported by the final save.
-            _ = io::save_run(&Outcome::of_run(&job.case, run, Stopped::Cancelled), out);
-            saved = Stopwatch::start();
-        }
-        job.halt(1.0)
-    })?;
-    drop(bar);
+    let stopped = job.train(&mut run, tolerance)?;
     let (outcome, estimate) = (Outcome::of_run(&job.case, &run, stopped), run.estimate());
     let summary = Summary { seconds: job.seconds(), ..job.located(Summary::new(&outcome))? };
-    let cure = if reference.is_none_or(|reference| reference.estimate > run.record().error) {
+    let cure = if stopped == Stopped::Budget && task.seconds.is_some() {
+        "The time ran out: give more --seconds"
+    } else if run.reference().is_none_or(|reference| reference.estimate > run.record().error) {
         "The direct solve that measures the network is no better, so `sepinn solve` shows where the trouble is"
     } else {
         "Train for longer, or try wider --layers with more --points"
@@ -211,10 +223,21 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
         }
         _ => None,
     };
-    if let Some(best) = train::relapse(&outcome.history) {
-        let (error, step) = (best.error, best.iteration);
+    // Whoever counts the steps may well want only a few.
+    let had_a_chance = stopped != Stopped::Budget || arguments.iterations.is_none_or(|steps| steps >= FEW_STEPS);
+    let ailment = outcome.history.ailment(had_a_chance);
+    let is_in_vain = matches!(ailment, Some(Ailment::LearnedNothing { .. })) && arguments.iterations.is_none();
+    let shortfall = match ailment.map(Ailment::words) {
+        Some(words) if is_in_vain && shortfall.is_none() => Some(words),
+        words => {
+            words.inspect(|words| eprintln!("note: {words}"));
+            shortfall
+        }
+    };
+    if had_a_chance && run.gamma_error() > DOUBTFUL_GAMMA.max(100.0 * estimate) {
         eprintln!(
-            "note: the error was {error:.1e} at step {step}. The network has since overfitted: give more --points"
+            "note: γ is {:.0e} from the direct solve's, which is far more than the error of u: take γ from `sepinn solve`",
+            run.gamma_error()
         );
     }
     if earlier.is_some() && task.out.is_none() && stopped != Stopped::Cancelled {

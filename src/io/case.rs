@@ -6,7 +6,9 @@ use crate::model::{Condition, Draft, Fault, Problem};
 use crate::numerics::Stopped;
 use crate::numerics::solution::Solution;
 use crate::numerics::solve::Answer;
-use crate::numerics::train::{Budget, Method, OptimiserState, Plan, Record, Run, Settings, Setup, Situation};
+use crate::numerics::train::{
+    Budget, History, Method, OptimiserState, Plan, Record, Run, Settings, Setup, Situation, Yardstick,
+};
 
 /// Everything that a problem file says. Either part may be invalid.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -39,7 +41,7 @@ impl Case {
     /// The checked problem, with the settings in force.
     pub(crate) fn setup(&self) -> Result<Setup, Fault> {
         self.settings.check()?;
-        Ok(Setup { problem: Arc::new(Problem::new(&self.draft)?), plan: self.plan() })
+        Ok(Setup::new(Arc::new(Problem::new(&self.draft)?), self.plan()))
     }
 
     /// A method's name on this problem.
@@ -65,8 +67,8 @@ pub(crate) struct Outcome {
     pub(crate) case: Arc<Case>,
     pub(crate) solution: Arc<Solution>,
     pub(crate) termination: Termination,
-    /// Empty for the direct solve.
-    pub(crate) history: Vec<Record>,
+
+    pub(crate) history: History,
     pub(crate) memory: OptimiserState,
 }
 
@@ -77,7 +79,7 @@ impl Outcome {
             case: Arc::clone(case),
             solution: Arc::new(Solution { cutoff_radius: case.settings.cutoff_radius, ..(*answer.solution).clone() }),
             termination: Termination { stopped, seconds, iterations, loss, estimate },
-            history: Vec::new(),
+            history: History::default(),
             memory: OptimiserState::default(),
         }
     }
@@ -88,17 +90,23 @@ impl Outcome {
             case: Arc::clone(case),
             solution: Arc::clone(run.solution()),
             termination: Termination { stopped, seconds, iterations, loss: loss.total(), estimate: run.estimate() },
-            history: run.records().to_vec(),
+            history: run.history().clone(),
             memory: run.memory(),
         }
     }
 
+    /// The oldest version of the run file that can hold it.
+    pub(super) fn format(&self) -> u64 {
+        let has_lenses = self.solution.model(0).is_some_and(|model| !model.ansatz.lenses.is_empty());
+        self.case.format().max(1 + u64::from(has_lenses || !self.history.interventions.is_empty()))
+    }
+
     pub(crate) fn is_trained(&self) -> bool {
-        !self.history.is_empty()
+        !self.history.records.is_empty()
     }
 
     /// Goes on training, exactly as if there had been no break.
-    pub(crate) fn resume(&self, reference: Option<&Answer>, budget: Budget) -> Result<Run, Fault> {
-        Run::resume(self.case.plan(), &self.solution, &self.history, &self.memory, reference, budget)
+    pub(crate) fn resume(&self, yardstick: Yardstick, budget: Budget) -> Result<Run, Fault> {
+        Run::resume(self.case.plan(), &self.solution, &self.history, &self.memory, yardstick, budget)
     }
 }

@@ -1,5 +1,6 @@
 //! The one model of a plot. The window draws it with `egui_plot`, and an export into a file.
 
+use super::picture::round_step;
 use crate::model::Condition;
 
 /// A colour by what it means, so that each theme can choose its own.
@@ -8,6 +9,7 @@ use crate::model::Condition;
 pub(crate) enum Pen {
     Ink,
     Weak,
+    Faint,
     Accent,
     Natural,
     Transfer,
@@ -67,6 +69,20 @@ pub(crate) struct Level {
     pub(crate) colour: Pen,
 }
 
+/// A vertical line.
+pub(crate) struct Mark {
+    pub(crate) at: f64,
+    pub(crate) colour: Pen,
+}
+
+/// A part of the horizontal axis that has a name.
+#[derive(Clone, Copy)]
+pub(crate) struct Stretch {
+    pub(crate) name: &'static str,
+    pub(crate) from: f64,
+    pub(crate) to: f64,
+}
+
 /// An entry of the legend.
 pub(crate) struct Key {
     pub(crate) name: String,
@@ -87,8 +103,11 @@ pub(crate) struct Chart {
     pub(crate) keys: Vec<Key>,
     pub(crate) series: Vec<Trace>,
     pub(crate) levels: Vec<Level>,
-    /// A vertical line.
-    pub(crate) mark: Option<f64>,
+    pub(crate) marks: Vec<Mark>,
+    pub(crate) stretches: Vec<Stretch>,
+    /// Whether the stretches are drawn equally wide. Each then counts from zero, and goes by the square root, which
+    /// spreads out its start.
+    pub(crate) is_stretched: bool,
     pub(crate) logarithmic: bool,
     /// Values outside this range do not stretch the axis.
     pub(crate) limits: Option<[f64; 2]>,
@@ -106,17 +125,63 @@ impl Key {
 }
 
 impl Chart {
-    /// The chart with exponents of ten along its logarithmic axes, which is how it is drawn.
+    /// The chart as it is drawn: with exponents of ten along its logarithmic axes, and its stretches side by side.
     pub(crate) fn scaled(mut self) -> Self {
         if self.logarithmic {
             let values = self.series.iter_mut().flat_map(|series| &mut series.points).map(|point| &mut point[1]);
             values.chain(self.levels.iter_mut().map(|level| &mut level.value)).for_each(|value| *value = value.log10());
         }
-        if self.logarithmic_across {
-            self.series.iter_mut().flat_map(|series| &mut series.points).for_each(|point| point[0] = point[0].log10());
-        }
+        let mut series = std::mem::take(&mut self.series);
+        series
+            .iter_mut()
+            .flat_map(|series| &mut series.points)
+            .for_each(|point| point[0] = self.drawn_from_value(point[0]));
+        self.marks = self.marks.iter().map(|mark| Mark { at: self.drawn_from_value(mark.at), ..*mark }).collect();
+        self.series = series;
         self.levels.retain(|level| level.value.is_finite());
         self
+    }
+
+    /// Where a value of the horizontal axis is drawn.
+    pub(crate) fn drawn_from_value(&self, x: f64) -> f64 {
+        match self.stretches.iter().rposition(|stretch| stretch.from <= x).filter(|_| self.is_stretched) {
+            Some(k) => {
+                k as f64 + ((x - self.stretches[k].from) / (self.stretches[k].to - self.stretches[k].from)).sqrt()
+            }
+            None if self.logarithmic_across => x.log10(),
+            None => x,
+        }
+    }
+
+    /// The stretch that is drawn at a place, and the value there.
+    #[cfg(feature = "gui")]
+    pub(crate) fn value_from_drawn(&self, at: f64) -> (Option<Stretch>, f64) {
+        let k = (at.ceil() as usize).saturating_sub(1).min(self.stretches.len().saturating_sub(1));
+        match self.stretches.get(k).filter(|_| self.is_stretched && at >= 0.0) {
+            Some(&stretch) => (Some(stretch), stretch.from + (at - k as f64).powi(2) * (stretch.to - stretch.from)),
+            None => (None, if self.logarithmic_across { 10_f64.powf(at) } else { at }),
+        }
+    }
+
+    /// About so many round counts within the stretches, between two places: where each is drawn, and its label.
+    pub(crate) fn stretched_ticks(&self, [left, right]: [f64; 2], count: f64) -> Vec<(f64, String)> {
+        let (gap, mut ticks) = ((right - left) / count.max(1.0), Vec::<(f64, String)>::new());
+        for (k, stretch) in self.stretches.iter().enumerate() {
+            let (low, high) = (left.max(k as f64), right.min(k as f64 + 1.0));
+            let steps = |at: f64| (at - k as f64).powi(2) * (stretch.to - stretch.from);
+            let pieces = ((high - low) / gap).round().max(1.0);
+            for middle in
+                (0..pieces as usize).map(|j| low + (j as f64 + 0.5) * (high - low) / pieces).filter(|_| low < high)
+            {
+                let unit = round_step((steps(middle + 0.5 * (high - low) / pieces) - steps(middle)) / 3.0).max(1.0);
+                let value = (steps(middle) / unit).round() * unit;
+                let at = self.drawn_from_value(stretch.from + value);
+                if at <= high && ticks.last().is_none_or(|last| at > last.0 + 0.6 * gap) {
+                    ticks.push((at, value.to_string()));
+                }
+            }
+        }
+        ticks
     }
 
     pub(crate) fn vertical_range(&self) -> [f64; 2] {
@@ -139,6 +204,9 @@ impl Chart {
     }
 
     pub(crate) fn horizontal_range(&self) -> [f64; 2] {
+        if self.is_stretched {
+            return [-0.01, 1.01].map(|share| share * self.stretches.len() as f64);
+        }
         let places = || {
             self.series
                 .iter()

@@ -1,5 +1,6 @@
 //! Reading and writing: problem files, presets, run files, drawings and tables of points.
 
+pub(crate) mod acts;
 mod case;
 pub(crate) mod chart;
 pub(crate) mod export;

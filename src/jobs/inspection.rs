@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::anatomy::{self, Neurons, Sum};
 use crate::io::picture::{Detail, Field, Picture, Renderer, Subject};
 use crate::math::Point;
 use crate::model::{Fault, VertexId};
@@ -15,6 +16,9 @@ pub(crate) enum Topic {
     /// A line, in the user's units.
     Line([Point; 2]),
     Modes,
+    /// This and the next are of the last solution.
+    Sum,
+    Neurons,
 }
 
 #[derive(Clone)]
@@ -37,6 +41,8 @@ pub(crate) enum Finding {
     Corner(Vec<Closeup>),
     Line(Vec<Cut>),
     Modes(Vec<Picture>),
+    Sum(Sum),
+    Neurons(Option<Neurons>),
 }
 
 fn modes(solution: &Arc<Solution>, view: View) -> Result<Vec<Picture>, Fault> {
@@ -47,7 +53,8 @@ fn modes(solution: &Arc<Solution>, view: View) -> Result<Vec<Picture>, Fault> {
 
 impl Question {
     pub(crate) fn answer(&self) -> Result<Finding, Fault> {
-        let mut solutions = self.solutions.iter().map(|(_, solution)| solution);
+        let solutions = self.solutions.iter().map(|(_, solution)| solution);
+        let last = solutions.clone().next_back().expect("a question is about some solution");
         Ok(match self.topic {
             Topic::Corner(id, depth) => {
                 let near = |solution: &Arc<Solution>| {
@@ -59,9 +66,9 @@ impl Question {
             Topic::Line(line) => {
                 Finding::Line(solutions.map(|solution| cut(solution, line, self.view)).collect::<Result<_, _>>()?)
             }
-            Topic::Modes => {
-                Finding::Modes(solutions.next_back().map_or(Ok(Vec::new()), |last| modes(last, self.view))?)
-            }
+            Topic::Sum => Finding::Sum(anatomy::sum(last, self.view)?),
+            Topic::Neurons => Finding::Neurons(anatomy::neurons(last, self.view)),
+            Topic::Modes => Finding::Modes(modes(last, self.view)?),
         })
     }
 }

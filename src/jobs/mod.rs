@@ -1,5 +1,7 @@
 //! What both front ends ask for: solves, runs, races, sweeps and the paper's experiments.
 
+#[cfg(feature = "gui")]
+pub(crate) mod anatomy;
 pub(crate) mod export;
 #[cfg(feature = "gui")]
 pub(crate) mod inspection;

@@ -1,36 +1,57 @@
-//! SEPINN against a plain PINN, on equal terms.
+//! Several methods on equal terms.
 
 use std::sync::Arc;
 
 use crate::io::{Case, Outcome};
 use crate::model::Fault;
-use crate::numerics::drive;
-use crate::numerics::solve::Answer;
-use crate::numerics::train::{Budget, Method, Run, Timeline};
+use crate::numerics::train::{Budget, Enrichment, Method, Recipe, Run, Setup};
+use crate::numerics::{Interrupt, Stopped, drive, solve::Answer};
 
-/// SEPINN and a plain PINN, with the same network, first weights, points, penalties and recipe.
-pub(crate) fn rivals(case: &Case) -> [Case; 2] {
-    let enriched = Some(case.plan().method).filter(|method| method.is_enriched()).unwrap_or(Method::Sepinn);
-    [enriched, Method::Pinn].map(|method| {
-        let mut rival = case.clone();
-        rival.settings.method = Some(method);
-        rival
-    })
+/// The time for each side, unless another budget is given.
+pub(crate) const USUAL_SECONDS: f64 = 3.0;
+
+/// A method against its natural rival: a network with singular functions, or else a plain one.
+pub(crate) fn usual_methods(case: &Case) -> Vec<Method> {
+    match case.plan().method {
+        method @ (Method::Sepinn | Method::SepinnN) => vec![method, Method::Pinn],
+        baseline => vec![Method::Sepinn, baseline],
+    }
 }
 
-/// Runs one side of a race. `watch` sees it after each step.
-pub(crate) fn contend(
-    case: Case,
-    reference: &Answer,
+/// One case for each method, with the same network, first weights, points, penalties and recipe where it can use them.
+pub(crate) fn rivals(case: &Case, methods: &[Method]) -> Vec<Case> {
+    let rival = |&method: &Method| {
+        let mut rival = case.clone();
+        let settings = &mut rival.settings;
+        settings.method = Some(method);
+        match method {
+            Method::Ritz => settings.recipe = Some(Recipe::Paper),
+            Method::SeriesOnly => settings.enrichment = settings.enrichment.map(|_| Enrichment::Series),
+            _ => {}
+        }
+        rival
+    };
+    methods.iter().map(rival).collect()
+}
+
+/// Runs the sides in turn, against one direct solve. `watch` sees a side's number and its run after each step.
+pub(crate) fn race(
+    sides: Vec<Case>,
     budget: Budget,
-    watch: impl Fn(&Run),
-) -> Result<(Outcome, Timeline), Fault> {
-    let mut run = Run::new(&case.setup()?, Some(reference), budget)?;
-    let mut timeline = Timeline::new(run.record(), run.solution());
-    let stopped = drive(&mut run, &|| false, |run| {
-        timeline.add(run);
-        watch(run);
-        None
-    })?;
-    Ok((Outcome::of_run(&Arc::new(case), &run, stopped), timeline))
+    interrupt: Interrupt<'_>,
+    watch: impl Fn(usize, &Run),
+) -> Result<(Vec<Outcome>, Option<Answer>), Fault> {
+    let setups: Vec<_> = sides.iter().map(Case::setup).collect::<Result<_, _>>()?;
+    setups.iter().try_for_each(Setup::check)?;
+    let (mut yardstick, mut outcomes) = (setups[0].yardstick(None), Vec::new());
+    for (side, (case, setup)) in sides.into_iter().zip(&setups).enumerate() {
+        let mut run = Run::new(setup, yardstick, budget)?;
+        let stopped = drive(&mut run, interrupt, |run| {
+            watch(side, run);
+            interrupt().then_some(Stopped::Cancelled)
+        })?;
+        outcomes.push(Outcome::of_run(&Arc::new(case), &run, stopped));
+        yardstick = run.into_yardstick();
+    }
+    Ok((outcomes, yardstick.answer))
 }

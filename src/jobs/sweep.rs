@@ -1,7 +1,5 @@
 //! One setting varied over a list of values, with a run at each.
 
-use std::ops::ControlFlow;
-
 use serde::Serialize;
 use strum::{IntoStaticStr, VariantArray};
 
@@ -11,12 +9,14 @@ use crate::math::geometry::with_angle;
 use crate::model::{Domain, Draft, Fault, Place, VertexId};
 use crate::notation::{Choice, rounded};
 use crate::numerics::solution::Solution;
-use crate::numerics::solve::{Answer, Solver};
-use crate::numerics::train::{Budget, Enrichment, Recipe, Run, SETTINGS, Setup, plotted_gammas};
+
+use crate::numerics::train::{Budget, Enrichment, Recipe, Run, SETTINGS, Yardstick, plotted_gammas};
 use crate::numerics::{Interrupt, Job, Stopped};
 
 /// The steps of each run of the `newton` recipe, unless others are asked for.
 pub(crate) const USUAL_STEPS: usize = 60;
+/// The table quotes the direct solve's γ, so that is at least this accurate.
+const QUOTED: f64 = 1e-7;
 const MOST_VALUES: usize = 200;
 
 /// What is varied.
@@ -154,13 +154,15 @@ impl Sweep {
         case.settings.check().map(|()| case)
     }
 
-    fn begin_run(&self, setup: &Setup, reference: &Answer) -> Result<Run, Fault> {
+    /// `shared` is the yardstick of the last value, if that had the same problem.
+    fn begin_run(&self, value: f64, shared: &mut Option<Yardstick>) -> Result<Run, Fault> {
+        let setup = self.case_at(value)?.setup()?;
         let open = self.budget == Budget::default() && setup.plan.recipe == Recipe::Newton;
         let budget = Budget { iterations: self.budget.iterations.or(open.then_some(USUAL_STEPS)), ..self.budget };
-        Run::new(setup, Some(reference), budget)
+        Run::new(&setup, shared.take().unwrap_or_else(|| setup.yardstick(None).at_least(QUOTED)), budget)
     }
 
-    fn sample(&self, value: f64, run: &Run, reference: &Answer) -> Sample {
+    fn sample(&self, value: f64, run: &Run) -> Sample {
         let Solution { problem, intensities: terms, .. } = &**run.solution();
         let term = terms.iter().position(|term| problem.domain.corners[term.corner].id == self.vertex);
         Sample {
@@ -168,16 +170,11 @@ impl Sweep {
             error: run.estimate(),
             exponent: term.map_or(f64::NAN, |k| terms[k].exponent),
             gamma: term.map_or(f64::NAN, |k| run.record().gammas[k]),
-            direct_gamma: term.map_or(f64::NAN, |k| plotted_gammas(&reference.solution)[k]),
+            direct_gamma: term.zip(run.reference()).map_or(f64::NAN, |(k, direct)| plotted_gammas(&direct.solution)[k]),
             seconds: run.record().seconds,
             refused: None,
         }
     }
-}
-
-enum Stage {
-    Solving(Box<Setup>, Box<Solver>),
-    Training(Box<Run>, Answer),
 }
 
 /// A sweep under way.
@@ -186,14 +183,14 @@ pub(crate) struct Sweeper {
     pub(crate) samples: Vec<Sample>,
     is_news: bool,
     /// `None` between two values.
-    stage: Option<Stage>,
+    run: Option<Box<Run>>,
     /// The last direct solve, if it serves the next value too.
-    reference: Option<Answer>,
+    yardstick: Option<Yardstick>,
 }
 
 impl Sweeper {
     pub(crate) fn new(sweep: Sweep) -> Self {
-        Self { sweep, samples: Vec::new(), is_news: false, stage: None, reference: None }
+        Self { sweep, samples: Vec::new(), is_news: false, run: None, yardstick: None }
     }
 
     /// The sample that the last step has finished, if it has.
@@ -201,40 +198,19 @@ impl Sweeper {
         self.samples.last().filter(|_| self.is_news)
     }
 
-    /// Takes a step of the present stage, and gives the next one or else the sample.
-    fn advance(
-        &mut self,
-        value: f64,
-        stage: Option<Stage>,
-        interrupt: Interrupt<'_>,
-    ) -> Result<ControlFlow<Sample, Stage>, Fault> {
-        let train = |setup: &Setup, reference: Answer| {
-            Ok::<_, Fault>(Stage::Training(Box::new(self.sweep.begin_run(setup, &reference)?), reference))
+    /// Takes a step of the present value's run, and gives its sample once it has ended.
+    fn advance(&mut self, value: f64, interrupt: Interrupt<'_>) -> Result<Option<Sample>, Fault> {
+        let mut run = match self.run.take() {
+            Some(run) => run,
+            None => Box::new(self.sweep.begin_run(value, &mut self.yardstick)?),
         };
-        Ok(ControlFlow::Continue(match stage {
-            None => {
-                let setup = self.sweep.case_at(value)?.setup()?;
-                setup.check()?;
-                if let Some(reference) = self.reference.clone() {
-                    train(&setup, reference)?
-                } else {
-                    let solver = Solver::new(&setup.problem, setup.plan.reference_tolerance(&setup.problem))?;
-                    Stage::Solving(Box::new(setup), Box::new(solver))
-                }
-            }
-            Some(Stage::Solving(setup, mut solver)) => match solver.step(interrupt)? {
-                None => Stage::Solving(setup, solver),
-                Some(_) => train(&setup, solver.into_answer())?,
-            },
-            Some(Stage::Training(mut run, reference)) => {
-                if run.step(interrupt)?.is_some() {
-                    let sample = self.sweep.sample(value, &run, &reference);
-                    self.reference = (self.sweep.parameter != Parameter::Angle).then_some(reference);
-                    return Ok(ControlFlow::Break(sample));
-                }
-                Stage::Training(run, reference)
-            }
-        }))
+        if run.step(interrupt)?.is_none() {
+            self.run = Some(run);
+            return Ok(None);
+        }
+        let sample = self.sweep.sample(value, &run);
+        self.yardstick = (self.sweep.parameter != Parameter::Angle).then(|| run.into_yardstick());
+        Ok(Some(sample))
     }
 }
 
@@ -242,25 +218,16 @@ impl Job for Sweeper {
     /// A value that is called off half-way gives no sample.
     fn step(&mut self, interrupt: Interrupt<'_>) -> Result<Option<Stopped>, Fault> {
         let value = self.sweep.values[self.samples.len()];
-        let stage = self.stage.take();
-        let next = self.advance(value, stage, interrupt).unwrap_or_else(|fault| {
+
+        let next = self.advance(value, interrupt).unwrap_or_else(|fault| {
             let [error, exponent, gamma, direct_gamma, seconds] = [f64::NAN; 5];
-            ControlFlow::Break(Sample {
-                value,
-                error,
-                exponent,
-                gamma,
-                direct_gamma,
-                seconds,
-                refused: Some(fault.message),
-            })
+            Some(Sample { value, error, exponent, gamma, direct_gamma, seconds, refused: Some(fault.message) })
         });
-        self.is_news = !interrupt() && next.is_break();
-        match next {
-            ControlFlow::Continue(stage) if !interrupt() => self.stage = Some(stage),
-            ControlFlow::Break(sample) if self.is_news => self.samples.push(sample),
-            _ => return Ok(Some(Stopped::Cancelled)),
+        self.is_news = !interrupt() && next.is_some();
+        if interrupt() {
+            return Ok(Some(Stopped::Cancelled));
         }
+        self.samples.extend(next);
         Ok((self.samples.len() == self.sweep.values.len()).then_some(Stopped::Finished))
     }
 }

@@ -48,6 +48,20 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
+    /// A rougher rule of at most about `count` points: each stands for a run of its neighbours in the list.
+    pub(crate) fn thinned(self, count: usize) -> Self {
+        let least = self.weights.iter().sum::<f64>() / count as f64;
+        let (mut rule, mut gathered) = (Self::default(), 0.0);
+        for (&at, weight) in self.points.iter().zip(&self.weights) {
+            gathered += weight;
+            if gathered >= least || self.points.len() <= count {
+                rule.points.push(at);
+                rule.weights.push(std::mem::take(&mut gathered));
+            }
+        }
+        rule
+    }
+
     /// Adds a product rule that is collapsed onto the triangle's first vertex.
     pub(crate) fn add_triangle(&mut self, [apex, a, b]: [Point; 3], outward: usize, across: usize) {
         let twice_area = cross(a - apex, b - apex).abs();

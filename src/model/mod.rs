@@ -26,6 +26,7 @@ pub(crate) use fault::{Fault, Place, VertexId};
 pub(crate) use formulas::Formulas;
 pub(crate) use mesh::{Mesh, Node};
 pub(crate) use mode::CornerMode;
+pub(crate) use peaks::Peak;
 #[cfg(feature = "gui")]
 pub(crate) use problem::MAX_MODES;
 pub(crate) use problem::{Equation, MAX_SCREENING, Problem};

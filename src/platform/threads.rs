@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 #[cfg(feature = "gui")]
-use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
+use crossbeam_channel::{Receiver, Select, Sender, bounded, unbounded};
 
 /// Sets how many threads a parallel loop may use, and whether the calling thread is one of them.
 pub(crate) fn limit(threads: usize, with_this_one: bool) -> Result<(), impl std::error::Error> {
@@ -48,6 +48,8 @@ pub(crate) struct Post<'a, Report> {
     pub(crate) send: &'a dyn Fn(Report),
     /// Whether another order waits.
     pub(crate) has_mail: &'a (dyn Fn() -> bool + Sync),
+    /// The same, after waiting up to so many seconds for one.
+    pub(crate) wait_for_mail: &'a dyn Fn(f64) -> bool,
 }
 
 /// Starts a worker, which gives `serve` one order after another until the sender is dropped. It calls `wake` after each report.
@@ -69,7 +71,16 @@ pub(crate) fn spawn<Order: Send + 'static, Report: Send + 'static>(
     let pool = pool.start_handler(|_| _ = rustix::process::nice(5));
     // Without a handler, a panic would end the whole program. The pool lives until its job ends.
     pool.panic_handler(drop).build().map_err(std::io::Error::other)?.spawn(move || {
-        let post = Post { send: &|report| _ = reports.send(report).map(|()| wake()), has_mail: &|| !orders.is_empty() };
+        let wait = |seconds: f64| {
+            let mut select = Select::new();
+            select.recv(&orders);
+            select.ready_timeout(std::time::Duration::from_secs_f64(seconds)).is_ok()
+        };
+        let post = Post {
+            send: &|report| _ = reports.send(report).map(|()| wake()),
+            has_mail: &|| !orders.is_empty(),
+            wait_for_mail: &wait,
+        };
         orders.iter().for_each(|order| serve(order, &post));
     });
     Ok(sender)

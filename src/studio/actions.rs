@@ -7,7 +7,7 @@ use super::command::Command;
 use super::dialogs::Purpose;
 use super::exports::Product;
 use super::panels::Tab;
-use super::study::Phase;
+use super::study::{Phase, watched};
 use super::{App, lesson, outline};
 use crate::io::{self, Case, export::Table};
 use crate::model::Draft;
@@ -66,7 +66,9 @@ impl App {
     pub(super) fn recall(&mut self, ticket: u64) {
         let Some(run) = self.study.take_run(ticket) else { return };
         if self.study.is_of_this_problem(&run) {
-            self.document.case = run.case.clone();
+            if watched(&self.document.case) != run.case {
+                self.document.case = run.case.clone();
+            }
             self.study.follow(&self.document.case, false);
         } else {
             self.open(run.case.clone(), None);
@@ -135,7 +137,7 @@ impl App {
             Command::Step => self.study.step(),
             Command::Reset => self.study.retire_run(),
             Command::Race => {
-                self.study.race();
+                self.viewer.race_form.start(&mut self.study, &self.document.case);
                 (self.viewer.tab, self.viewer.preferences.against_time) = (Tab::Learning, true);
             }
             Command::Prepare => self.study.prepare(),

@@ -154,7 +154,7 @@ impl Command {
             Self::Train => "Start or pause training",
             Self::Step => "Take one iteration",
             Self::Reset => "End the run, and keep it in the list",
-            Self::Race => "Race SEPINN against a plain PINN",
+            Self::Race => "Race SEPINN against a plain PINN, or the methods that you choose",
             Self::Start(_) => "Start a new drawing from this shape",
             Self::Surface => "Show the field as a surface",
             Self::ZoomIn => "Zoom in tenfold on the corner",

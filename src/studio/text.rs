@@ -116,15 +116,22 @@ pub(super) struct FieldNames {
 pub(super) fn field(field: Field) -> FieldNames {
     let [button, symbol, title, meaning] = match field {
         Field::Solution => ["$u$", "$u$", "Solution $u$", "The solution"],
-        Field::Regular => {
-            ["Regular", "$w$", "Regular part $w = u − Σ γ η s$", "The solution without its singular terms"]
-        }
-        Field::Singular => {
-            ["Singular", "$Σ γ η s$", "Singular part $Σ γ η s$", "The singular terms, each cut off near its corner"]
-        }
+        Field::Regular => [
+            "Regular",
+            "$w$",
+            "Regular part $w$",
+            "The solution without its singular part. Of a run with singular functions, that is the network",
+        ],
+        Field::Singular => [
+            "Singular",
+            "$u − w$",
+            "Singular part $u − w$",
+            "What a run adds to its network, or else the singular terms, each cut off near its corner",
+        ],
         Field::Gradient => {
             ["$|∇u|$", "$|∇u|$", "Gradient $|∇u|$", "Unbounded at a singular corner: zoom in to see it grow"]
         }
+        Field::Network => ["Network", "network", "The network's part of $u$", "What the network alone has learned"],
         Field::Error => ["Error", "error", "Error", "The difference from the best solution known"],
         Field::Residual => ["Residual", "residual", "Residual of the equation", "How far the equation is from holding"],
     };

@@ -108,6 +108,7 @@ impl Palette {
         match pen {
             Pen::Ink => self.ink,
             Pen::Weak => self.weak,
+            Pen::Faint => self.weak.gamma_multiply(0.35),
             Pen::Accent => self.accent,
             Pen::Natural => self.natural,
             Pen::Transfer => self.good,

@@ -2,7 +2,7 @@
 
 use super::canvas::Canvas;
 use super::meter::Meter;
-use super::panels::{Gallery, SweepForm, Tab};
+use super::panels::{Gallery, RaceForm, SweepForm, Tab, Thumbnails};
 use super::study::Study;
 use crate::jobs::sweep::sharpest;
 use crate::model::{Corner, VertexId};
@@ -16,6 +16,7 @@ pub(super) struct Preferences {
     pub(super) snap: bool,
     pub(super) snap_angles: bool,
     pub(super) contours: bool,
+    pub(super) sum: bool,
     /// Plots against seconds, not iterations.
     pub(super) against_time: bool,
     /// In degrees.
@@ -31,6 +32,7 @@ impl Default for Preferences {
             snap: true,
             snap_angles: false,
             contours: true,
+            sum: true,
             against_time: false,
             sector_angle: 300,
             polygon_sides: 6,
@@ -49,6 +51,8 @@ pub(super) struct Viewer {
     pub(super) inspected: Option<VertexId>,
     pub(super) depth: u8,
     pub(super) sweep_form: SweepForm,
+    pub(super) race_form: RaceForm,
+    pub(super) thumbnails: Thumbnails,
     pub(super) gallery: Gallery,
     pub(super) meter: Meter,
 }
@@ -63,6 +67,8 @@ impl Viewer {
             inspected: None,
             depth: 0,
             sweep_form: SweepForm::default(),
+            race_form: RaceForm::default(),
+            thumbnails: Thumbnails::default(),
             gallery: Gallery::default(),
             meter: Meter::default(),
         }

@@ -61,3 +61,16 @@ fn combinations_that_make_no_sense_or_exhaust_memory_are_refused() {
         assert_refused(&Scratch::new(), &format!("train preset:{flags}"), words);
     }
 }
+
+#[test]
+fn any_methods_race_for_so_many_steps() {
+    let scratch = Scratch::new();
+    let report =
+        scratch.json("race preset:l-shape --methods series-only,sepinn,ritz,fipinn --iterations 3 --to race.gif");
+    let runs = items(&report["runs"]);
+    let names: Vec<_> = runs.iter().map(|run| run["method"].as_str().unwrap()).collect();
+    assert_eq!(names, ["series-only", "sepinn", "ritz", "fipinn"]);
+    assert!(runs.iter().all(|run| run["result"]["iterations"] == 3 && run["result"]["loss"].is_number()));
+    assert_near(&runs[0]["result"]["corners"][0]["terms"][0]["gamma"], 0.401_931_03, 1e-4);
+    assert_refused(&scratch, "race preset:l-shape --methods pinn,pinn", "two or more that differ");
+}

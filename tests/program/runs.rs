@@ -40,6 +40,18 @@ fn runs_of_format_2_open_with_the_values_of_finite_elements() {
     }
 }
 
+/// The figures are those of the release that wrote it.
+#[test]
+fn a_staged_run_of_format_2_keeps_what_was_done_to_it_and_trains_on() {
+    let sample = include_bytes!("../format-2/staged.sepinn");
+    let scratch = Scratch::new().with("at.csv", "-0.2,0.1").with("old.sepinn", sample);
+    let report = scratch.json("eval old.sepinn --at at.csv");
+    assert_near(&report["values"][0], 0.085_735_653_100_559, 1e-10);
+    let values: Vec<_> = items(&report["interventions"]).iter().map(|done| done["value"].as_f64()).collect();
+    assert_eq!(values, [Some(0.25), None, Some(50.0)]);
+    assert_near(&scratch.json("train old.sepinn --iterations 2 --out new.sepinn")["loss"], 0.893_226_630, 1e-5);
+}
+
 /// Each sample has the report of the release that wrote it.
 #[test]
 fn runs_of_format_1_open_whole_and_train_on() {

@@ -32,12 +32,30 @@ edges = [{", ".join(['{ D = "exact" }'] * 6)}]
 [exact]
 u = "x*y"
 """
+DIFFERENTIATE = """
+import json, sys, torch
+from solution import torch_module
+model = torch_module()
+inputs = [torch.tensor(axis, dtype=torch.float64, requires_grad=True) for axis in json.loads(sys.argv[1])]
+u = model(*inputs)
+u.sum().backward()
+gradients = torch.stack([axis.grad for axis in inputs], 1).tolist()
+sizes = [float(parameter.grad.norm()) for parameter in model.parameters() if parameter.numel()]
+print(json.dumps({"values": u.tolist(), "gradients": gradients, "by_parameters": sizes}))
+"""
+NEWER = [
+    "train peak.toml --iterations 14",
+    "train preset:coax --method series-only --iterations 1",
+    "train preset:prism --method series-only --iterations 1",
+    *(f"train preset:motz --activation {name} --iterations 3" for name in ("sin", "gelu")),
+]
 
 
 class Exports(unittest.TestCase):
     def setUp(self) -> None:
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         (self.folder / "saddle.toml").write_text(SADDLE)
+        shutil.copy(Path(__file__).parents[1] / "format-2/staged.toml", self.folder / "peak.toml")
 
     def sepinn(self, line: str) -> dict[str, Any]:
         done = subprocess.run([SEPINN, *line.split(), "--json"], cwd=self.folder, capture_output=True, check=False)
@@ -59,7 +77,7 @@ class Exports(unittest.TestCase):
     def test_the_numpy_module_agrees_with_eval(self) -> None:
         presets = ["motz", "coax", "edge-crack", "spiral", "lid", "cooled-wall", "screened", "eigen-l-shape", "prism"]
         more = ["paper-recipe", "paper-screened", "pinn", "prism --method sepinn-n", "prism --enrichment cutoff"]
-        runs = [f"train preset:{name} --iterations 10" for name in presets + more]
+        runs = [f"train preset:{name} --iterations 10" for name in presets + more] + NEWER
         for run in runs + [f"solve preset:{name} --tolerance 1e-3" for name in presets]:
             with self.subTest(run):
                 module, rng = self.module(run), np.random.default_rng(0)
@@ -73,6 +91,24 @@ class Exports(unittest.TestCase):
                 wanted = np.array(report["values"], dtype=float)
                 found = module.evaluate(x, y, z if "prism" in run else None, mode)
                 np.testing.assert_allclose(found, wanted, rtol=0, atol=1e-10 * np.nanmax(np.abs(wanted)))
+
+    def test_the_pytorch_module_agrees_with_eval_and_can_be_differentiated(self) -> None:
+        presets = ["l-shape", "coax", "edge-crack", "cooled-wall", "paper-screened", "prism", "prism --method sepinn-n"]
+        for run in NEWER + [f"train preset:{name} --iterations 3" for name in presets]:
+            with self.subTest(run):
+                self.export(run, "solution.py")
+                vertices = np.array([corner["at"] for corner in self.sepinn("eval run.sepinn")["corners"]])
+                points = np.random.default_rng(0).uniform([*vertices.min(0), 0], [*vertices.max(0), 1], (60, 3))
+                np.savetxt(self.folder / "at.csv", points, delimiter=",", header="x,y,z", comments="")
+                report = self.sepinn("eval run.sepinn --at at.csv")
+                inside = [k for k, value in enumerate(report["values"]) if value is not None]
+                asked = json.dumps(points[inside, : 3 if "prism" in run else 2].T.tolist())
+                command = [os.environ["TORCH_PYTHON"], "-B", "-c", DIFFERENTIATE, asked]
+                found = json.loads(subprocess.check_output(command, cwd=self.folder))
+                for name in ("values", "gradients"):
+                    wanted = np.array([report[name][k] for k in inside])
+                    np.testing.assert_allclose(found[name], wanted, rtol=0, atol=1e-9 * np.abs(wanted).max())
+                self.assertTrue(all(np.isfinite(found["by_parameters"])) and max(found["by_parameters"]) > 0)
 
     def test_the_numpy_module_keeps_a_title_as_text_and_runs_as_a_program(self) -> None:
         self.assertEqual(self.module("solve saddle.toml").MODEL["title"], TITLE)

@@ -1,4 +1,4 @@
-//! A race as an animated GIF: each network's error on one logarithmic scale, above the two curves.
+//! A race as an animated GIF: each network's error on one logarithmic scale, above their curves.
 
 use std::sync::Arc;
 
@@ -10,21 +10,23 @@ use crate::io::chart::{Chart, Pen, Style, Trace};
 use crate::io::picture::{ColourMap, Field, Picture, Renderer, Scale, Subject};
 use crate::model::{Fault, Place};
 use crate::numerics::solution::{Solution, View};
-use crate::numerics::train::Timeline;
 
 const FRAMES: usize = 20;
+/// The pixels from one side's picture to the next.
+const PITCH: f64 = 305.0;
 /// Exponents of ten, of the error over the largest |u|.
 const SCALE: Scale = Scale { map: ColourMap::Heat, low: -8.0, high: 0.0, clipped: false, clipped_below: false };
 
-pub(crate) fn race(contenders: &[(Outcome, Timeline); 2], yardstick: &Arc<Solution>) -> Result<Vec<u8>, Fault> {
-    let (problem, mut renderers) = (&yardstick.problem, [Renderer::default(), Renderer::default()]);
+pub(crate) fn race(contenders: &[Outcome], yardstick: &Arc<Solution>) -> Result<Vec<u8>, Fault> {
+    let problem = &yardstick.problem;
+    let mut renderers: Vec<_> = contenders.iter().map(|_| Renderer::default()).collect();
     let view = View { mode: 0, z: problem.extent.usual_height() };
     let subject =
         |solution, field| Subject { yardstick: Some(Arc::clone(yardstick)), ..Subject::new(solution, field, view) };
     let truth = Renderer::default().paint(&subject(yardstick, Field::Solution))?;
     let peak = truth.values.iter().fold(f64::MIN_POSITIVE, |most, u| most.max(u.abs()));
-    let line = |((outcome, _), k): (&(Outcome, Timeline), usize)| {
-        let points = outcome.history.iter().map(|record| [record.seconds, record.error]);
+    let line = |(outcome, k): (&Outcome, usize)| {
+        let points = outcome.history.records.iter().map(|record| [record.seconds, record.error]);
         Trace::new(outcome.case.plan().method.title(), Pen::Nth(k, 1.0), Style::Solid, points)
     };
     let series = contenders.iter().zip(0..).map(line).collect();
@@ -32,25 +34,26 @@ pub(crate) fn race(contenders: &[(Outcome, Timeline); 2], yardstick: &Arc<Soluti
         Chart { title: "error".into(), across: "seconds of training", logarithmic: true, series, ..Chart::default() }
             .keyed()
             .scaled();
-    let end = contenders.iter().map(|(outcome, _)| outcome.termination.seconds).fold(0.0, f64::max);
+    let end = contenders.iter().map(|outcome| outcome.termination.seconds).fold(0.0, f64::max);
     let (axes, size) = heatmap::framing(&problem.domain, Size::new(290.0, 290.0));
     let mut frames = Vec::new();
     for k in 1..=FRAMES {
         // Most happens at the start, so time runs slowly there.
         let now = end * (k as f64 / FRAMES as f64).powi(2);
-        let mut svg = Svg::new(760.0, size.height + 270.0);
-        for (side, ((outcome, timeline), renderer)) in contenders.iter().zip(&mut renderers).enumerate() {
-            let (record, solution) = timeline.at_time(now);
+        let mut svg = Svg::new(150.0 + PITCH * contenders.len() as f64, size.height + 270.0);
+        for (side, (outcome, renderer)) in contenders.iter().zip(&mut renderers).enumerate() {
+            let Some((record, solution)) = outcome.history.timeline.at_time(now) else { continue };
             let error = renderer.paint(&subject(solution, Field::Error))?;
             let shades = error.values.iter().map(|miss| SCALE.shade((miss.abs() / peak).max(1e-30).log10())).collect();
-            let frame = Rect::from_center_size((195.0 + 305.0 * side as f64, 36.0 + 0.5 * size.height), size).round();
+            let frame = Rect::from_center_size((195.0 + PITCH * side as f64, 36.0 + 0.5 * size.height), size).round();
             heatmap::field(&mut svg, frame, axes, &Picture { shades, scale: SCALE, ..error }, &problem.domain);
             svg.heading(frame, &format!("{}: error {:.0e}", outcome.case.plan().method.title(), record.error));
-            if side == 1 {
+            if side + 1 == contenders.len() {
                 heatmap::colour_bar(&mut svg, frame, &SCALE, true, "|error| / max |u|");
             }
         }
-        chart.draw(&mut svg, Rect::new(80.0, size.height + 56.0, 630.0, size.height + 216.0), now);
+        let frame = Rect::new(80.0, size.height + 56.0, svg.width - 140.0, size.height + 216.0);
+        chart.draw(&mut svg, frame, now);
         frames.push(svg);
     }
     raster::gif(&frames).map_err(|error| Fault::new(Place::Whole, format!("cannot be animated: {error}")))

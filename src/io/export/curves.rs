@@ -4,9 +4,10 @@ use kurbo::{Point, Rect};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::svg::{Axis, INK, Svg, path, text_width};
-use crate::io::chart::{Chart, Level, Pen, Style, Trace};
+use crate::io::acts::ActAxis;
+use crate::io::chart::{Chart, Level, Mark, Pen, Style, Trace};
 use crate::numerics::solution::{Solution, View};
-use crate::numerics::train::Record;
+use crate::numerics::train::{History, Record};
 
 pub(super) fn colour(pen: Pen) -> (&'static str, f32) {
     const NTH: [&str; 6] = ["#d1217a", "#1f62d0", "#17875a", "#b87800", "#7a48c8", "#0a8da3"];
@@ -14,6 +15,7 @@ pub(super) fn colour(pen: Pen) -> (&'static str, f32) {
         Pen::Nth(index, opacity) => (NTH[index % NTH.len()], opacity),
         Pen::Ink => (INK, 1.0),
         Pen::Weak => (INK, 0.6),
+        Pen::Faint => (INK, 0.2),
         Pen::Accent => (NTH[1], 1.0),
         Pen::Singular => (NTH[0], 1.0),
         Pen::Natural => ("#dd6b00", 1.0),
@@ -52,11 +54,15 @@ pub(crate) enum Plot {
 }
 
 impl Chart {
-    pub(super) fn of_run(curve: Plot, history: &[Record], solution: &Solution, view: View) -> Self {
+    pub(super) fn of_run(curve: Plot, run: &History, solution: &Solution, view: View) -> Self {
+        let history = &run.records;
+        let has_acts = curve != Plot::Edge && history.iter().any(|record| record.act != history[0].act);
+        let axis = has_acts.then(|| ActAxis::of_steps([run], None));
+        let place = |record: &Record| axis.as_ref().map_or(record.iteration as f64, |axis| axis.place(history, record));
         let (corners, prism) = (&solution.problem.domain.corners, solution.problem.extent.prism());
         let terms = solution.intensities.iter().map(|term| format!("vertex {}", corners[term.corner].id)).enumerate();
         let line = |name: &str, value: &dyn Fn(&Record) -> f64| {
-            (name.to_owned(), history.iter().map(|record| [record.iteration as f64, value(record)]).collect::<Vec<_>>())
+            (name.to_owned(), history.iter().map(|record| [place(record), value(record)]).collect::<Vec<_>>())
         };
         let (name, logarithmic, lines) = match curve {
             Plot::Loss => {
@@ -86,15 +92,23 @@ impl Chart {
         };
         let trace =
             |((name, points), k): ((String, _), usize)| Trace::new(&name, Pen::Nth(k, 1.0), Style::Solid, points);
-        let across = if curve == Plot::Edge { "z" } else { "iteration" };
-        Self {
-            title: name.into(),
-            across,
-            logarithmic,
-            series: lines.into_iter().zip(0..).map(trace).collect(),
-            ..Self::default()
+        let mut series: Vec<_> = lines.into_iter().zip(0..).map(trace).collect();
+        let trained =
+            |k: &usize| curve == Plot::Gamma && history.iter().any(|record| record.trained_gamma(*k).is_finite());
+        for k in (0..series.len()).filter(trained).rev() {
+            let (name, points) = line(&format!("{}, trained", series[k].name), &|record| record.trained_gamma(k));
+            series[k].name += ", extracted";
+            series.insert(k + 1, Trace::new(&name, Pen::Nth(k, 1.0), Style::Dashed, points));
         }
-        .keyed()
+        let across = if curve == Plot::Edge {
+            "z"
+        } else if has_acts {
+            "iteration within each act"
+        } else {
+            "iteration"
+        };
+        let chart = Self { title: name.into(), across, logarithmic, series, ..Self::default() }.keyed();
+        if let Some(axis) = axis { axis.dress(chart, Some(run)) } else { chart }
     }
 
     /// Draws a chart that is [`Self::scaled`] as far as `until` on the x axis, with the legend to the right of the frame.
@@ -111,6 +125,14 @@ impl Chart {
         for &Level { value, colour } in &self.levels {
             stroke(svg, &path([[x.low, value], [x.high, value]].iter().map(place)), colour, 1.0, true);
         }
+        let upright = |at: f64| path([[at, y.low], [at, y.high]].iter().map(place));
+        for &Mark { at, colour } in &self.marks {
+            stroke(svg, &upright(at), colour, 1.0, false);
+        }
+        for (k, stretch) in self.stretches.iter().enumerate() {
+            stroke(svg, &upright(k as f64), Pen::Weak, f64::from(k > 0), false);
+            svg.text(place(&[k as f64 + 0.5, y.high]).x, frame.y0 + 12.0, "middle", stretch.name, "");
+        }
         for trace in &self.series {
             let points = trace.points.iter().filter(|point| point[1].is_finite() && point[0] <= until);
             stroke(svg, &path(points.map(place)), trace.colour, 1.8, trace.style == Style::Dashed);
@@ -120,7 +142,17 @@ impl Chart {
             stroke(svg, &format!("M{left} {middle}h18"), key.colour, 2.5, key.dashed);
             svg.text(left + 24.0, middle, "start", &key.name, "");
         }
-        svg.axes(frame, [x, y], [self.across, &self.title]);
+        if self.is_stretched {
+            let ticks = self.stretched_ticks([x.low, x.high], frame.width() / 60.0).into_iter();
+            svg.axes_with(
+                frame,
+                ticks.map(|(at, label)| (x.share(at), label)).collect(),
+                y,
+                [self.across, &self.title],
+            );
+        } else {
+            svg.axes(frame, [x, y], [self.across, &self.title]);
+        }
     }
 
     pub(super) fn figure(self, title: &str) -> Svg {

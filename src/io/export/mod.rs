@@ -23,6 +23,7 @@ use crate::io;
 use crate::model::{Extent, Fault, Place};
 use crate::notation::{Choice, rounded};
 use crate::numerics::solution::{Solution, View};
+use crate::numerics::train::Method;
 
 pub(crate) use curves::Plot;
 #[cfg(feature = "gui")]
@@ -83,6 +84,12 @@ impl Figure {
     /// Why an outcome has no such figure.
     pub(crate) fn lack(self, outcome: &Outcome) -> Option<&'static str> {
         match self {
+            Self::Field(Field::Network) if !outcome.is_trained() => {
+                Some("was solved directly, so it has no network: train it first")
+            }
+            Self::Field(Field::Network) if outcome.case.plan().method == Method::SeriesOnly => {
+                Some("is of the method series-only, which has no network: `--show regular` draws its polynomial")
+            }
             Self::Plot(Plot::Edge) if outcome.solution.problem.extent == Extent::Plane => {
                 Some("has no prism, so no edge to plot γ along")
             }
@@ -111,6 +118,7 @@ pub(crate) struct Request {
 fn legend(field: Field) -> &'static str {
     match field {
         Field::Solution => "u",
+        Field::Network => "network's part",
         Field::Regular => "regular part",
         Field::Singular => "singular part",
         Field::Gradient => "|∇u|",

@@ -4,6 +4,7 @@ use super::{Figure, Plot, Request, prose, summary::Summary, svg::escaped};
 use crate::io::{self, chart::EdgeStyle, picture::Field};
 use crate::model::{Condition, Draft, Fault, Kind};
 use crate::notation::Choice;
+use crate::numerics::train::Method;
 
 const STYLE: &str = include_str!("../../../assets/export/report.css");
 
@@ -34,6 +35,9 @@ fn method(request: &Request) -> String {
     let plan = request.outcome.case.plan();
     if !request.outcome.is_trained() {
         return "The direct solve".into();
+    }
+    if plan.method == Method::SeriesOnly {
+        return format!("{}, with no network", plan.method.title());
     }
     let (method, recipe, points) = (plan.method.title(), plan.recipe.name(), plan.points + plan.boundary_points);
     format!("{method}, {recipe} recipe, hidden layers {:?}, {points} points, seed {}", plan.layers, plan.seed)

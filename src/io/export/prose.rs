@@ -27,7 +27,7 @@ fn gamma(term: &Term, digits: usize) -> String {
         (Some(gammas), ..) => {
             let largest = gammas.iter().fold(0.0_f64, |most, gamma| most.max(gamma.abs()));
             let significant =
-                |&gamma: &f64| if gamma.abs() < largest * 0.1_f64.powi(digits as i32 - 2) { 0.0 } else { gamma };
+                |&gamma: &f64| if gamma.abs() < largest * 0.1_f64.powi(digits as i32 - 1) { 0.0 } else { gamma };
             let shown: Vec<_> = gammas.iter().take(6).map(significant).map(show).collect();
             shown.join(", ") + if gammas.len() > shown.len() { ", …" } else { "" }
         }
@@ -82,8 +82,13 @@ pub(super) fn facts(report: &Summary) -> Vec<Vec<String>> {
             "Stopped",
             &format!("{}, at iteration {} after {} s", report.stopped, report.iterations, rounded(report.seconds, 2)),
         ]),
-        row(["Error estimate", &format!("{:.1e}", report.error_estimate)]),
+        row([
+            "Error estimate",
+            &if report.error_estimate.is_nan() { "none".into() } else { format!("{:.1e}", report.error_estimate) },
+        ]),
     ];
+    let interventions = report.interventions.len();
+    summary.extend((interventions > 0).then(|| row(["Interventions by hand", &interventions.to_string()])));
     summary.extend(report.error.map(|error| row(["Error against [exact]", &format!("{error:.1e}")])));
     summary.extend(report.regular_error.map(|error| row(["Error of the regular part", &format!("{error:.1e}")])));
     summary.extend(

@@ -1,4 +1,4 @@
-//! A Python module that evaluates a solution with NumPy alone: `assets/export/solution.py`, with the numbers filled in.
+//! A Python module that evaluates a solution: `assets/export/solution.py`, with the numbers filled in.
 
 use std::sync::Arc;
 
@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use crate::io::run_file::stored;
 use crate::math::Point;
 use crate::model::{AxialMode, Corner, Edge};
+use crate::notation::Choice;
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{Body, Component, Solution, layout::Layout};
 
@@ -36,7 +37,8 @@ pub(super) fn write(title: &str, solution: &Solution) -> String {
                 "ansatz": stored::Ansatz::new(&model.ansatz),
                 "factor": model.factor,
                 "coefficients": model.coefficients,
-                "networks": model.networks.iter().map(network).collect::<Value>(),
+                "activation": model.networks.first().map(|network| network.activation.name()),
+            "networks": model.networks.iter().map(network).collect::<Value>(),
             }),
             Body::Piecewise(piecewise) => {
                 json!({ "layout": layout(&piecewise.layout), "pieces": piecewise.pieces.iter().map(|(basis, expansion)| (stored::Harmonics::new(basis), &expansion.0)).collect::<Vec<_>>() })

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::io::Outcome;
+use crate::io::{Outcome, run_file::stored::Intervention};
 use crate::model::{Corner, Extent, Fault, Problem, SingularFunction};
 use crate::notation::Choice;
 use crate::numerics::solution::{Intensity, Solution};
@@ -96,6 +96,8 @@ pub(crate) struct Summary {
     pub(crate) unknowns: Option<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) eigenvalues: Vec<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) interventions: Vec<Intervention>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) values: Option<Vec<Option<f64>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -103,7 +105,7 @@ pub(crate) struct Summary {
 }
 
 impl Summary {
-    pub(crate) fn new(Outcome { case, solution, termination, .. }: &Outcome) -> Result<Self, Fault> {
+    pub(crate) fn new(Outcome { case, solution, termination, history, .. }: &Outcome) -> Result<Self, Fault> {
         let [error, regular_error] = solution.exact_errors()?;
         Ok(Self {
             corners: Corners::new(&case.draft.title, &solution.problem, &solution.intensities),
@@ -117,6 +119,7 @@ impl Summary {
             worst_at: None,
             unknowns: None,
             eigenvalues: solution.eigenvalues.clone(),
+            interventions: history.interventions.iter().map(Intervention::new).collect(),
             values: None,
             gradients: None,
         })

@@ -22,6 +22,10 @@ pub(super) fn text_width(text: &str) -> f64 {
     0.6 * FONT_SIZE * text.chars().count() as f64
 }
 
+fn widest(ticks: &[(f64, String)]) -> f64 {
+    ticks.iter().map(|(_, label)| text_width(label)).fold(0.0, f64::max)
+}
+
 /// A range of values. On a logarithmic axis they are exponents of ten.
 #[derive(Clone, Copy)]
 pub(super) struct Axis {
@@ -100,10 +104,15 @@ impl Svg {
 
     /// A frame with ticks, numbers and names on its lower and left sides.
     pub(super) fn axes(&mut self, frame: Rect, [x, y]: [Axis; 2], names: [&str; 2]) {
+        let across = x.ticks(frame.width() / (widest(&x.ticks(8.0)) + 22.0).max(55.0));
+        self.axes_with(frame, across, y, names);
+    }
+
+    /// The same with any ticks along the lower side.
+    pub(super) fn axes_with(&mut self, frame: Rect, across: Vec<(f64, String)>, y: Axis, names: [&str; 2]) {
         let Rect { x0, y0, x1, y1 } = frame;
         let mut lines = format!("M{x0:.1} {y0:.1}H{x1:.1}V{y1:.1}H{x0:.1}Z");
-        let widest = |ticks: &[(f64, String)]| ticks.iter().map(|(_, label)| text_width(label)).fold(0.0, f64::max);
-        for (share, label) in x.ticks(frame.width() / (widest(&x.ticks(8.0)) + 22.0).max(55.0)) {
+        for (share, label) in across {
             let at = x0 + share * frame.width();
             _ = write!(lines, "M{at:.1} {y1:.1}v5");
             self.text(at, y1 + 16.0, "middle", &label, "");

@@ -45,12 +45,15 @@ pub(super) fn history(Outcome { solution, history, .. }: &Outcome) -> Vec<u8> {
     let mut header = fixed.map(String::from).to_vec();
     header.extend(gamma_names(solution));
     header.extend((1..=solution.eigenvalues.len()).map(|k| format!("eigenvalue_{k}")));
+    let is_trained = history.records.iter().any(|record| !record.trained.is_empty());
+    let trained = if is_trained { gamma_names(solution) } else { Vec::new() };
+    header.extend(trained.iter().map(|name| format!("trained_{name}")));
     let row = |record: &Record| {
         let head = [record.iteration as f64, record.seconds, record.stage as f64, record.loss.total()];
         let numbers = [&head[..], &record.loss.parts(), &[record.error], &record.gammas, &record.eigenvalues].concat();
-        numbers.into_iter().map(cell).collect()
+        numbers.into_iter().chain((0..trained.len()).map(|k| record.trained_gamma(k))).map(cell).collect()
     };
-    csv(&header, history.iter().map(row))
+    csv(&header, history.records.iter().map(row))
 }
 
 /// `gamma_4` for vertex 4, and `gamma_4_2` for a second term there.

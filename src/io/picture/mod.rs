@@ -29,7 +29,7 @@ pub(crate) enum Field {
     Solution,
     /// u less its singular part.
     Regular,
-    /// The singular functions, with their cut-offs.
+    /// All that a run adds to its network, or else the singular functions with their cut-offs.
     Singular,
     /// The length of the gradient.
     Gradient,
@@ -37,9 +37,16 @@ pub(crate) enum Field {
     Error,
     /// What the equation leaves over.
     Residual,
+    /// The network's own part of u.
+    Network,
 }
 
 impl Field {
+    /// Whether it is one side of a sum that each solution splits in its own way.
+    fn is_part(self) -> bool {
+        matches!(self, Self::Regular | Self::Singular | Self::Network)
+    }
+
     /// Whether the field measures a misfit. Such a field is signed, noisy, and has no size of its own.
     fn is_misfit(self) -> bool {
         matches!(self, Self::Error | Self::Residual)
@@ -179,7 +186,7 @@ impl Renderer {
 fn backdrop(subject: &Subject, mesh: &DisplayMesh) -> Option<Vec<f64>> {
     let Subject { field, view, .. } = *subject;
     match &subject.yardstick {
-        Some(yardstick) if field == Field::Error || subject.borrow_scale && !field.is_misfit() => {
+        Some(yardstick) if field == Field::Error || subject.borrow_scale && !field.is_misfit() && !field.is_part() => {
             Some(sample(yardstick, mesh, field, view))
         }
         None if field == Field::Error => subject.solution.problem.exact_values(&Site::all(&mesh.probes, view.z)),
@@ -194,6 +201,7 @@ fn sample(solution: &Solution, mesh: &DisplayMesh, field: Field, view: View) -> 
     match field {
         Field::Solution | Field::Error => jets().map(|jet| jet.value).collect(),
         Field::Gradient => mesh.tame(jets().map(|jet| jet.dx.hypot(jet.dy)).collect()),
+        Field::Network => solution.network_part(&Site::all(points, view.z), view.mode),
         Field::Singular => solution.singular_part(&Site::all(points, view.z), view.mode),
         Field::Regular => jets()
             .zip(solution.singular_part(&Site::all(points, view.z), view.mode))

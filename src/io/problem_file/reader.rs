@@ -70,7 +70,8 @@ fn tag(field: Located<'_>, vertex: &mut Vertex) -> Result<(), FileError> {
         entries.iter().partition(|entry| entry.key.eq_ignore_ascii_case("alpha"));
     if data.len() > 1 {
         let keys: Vec<_> = Condition::names().chain(["alpha"]).collect();
-        data.iter().try_for_each(|entry| entry.name_among(entry.key, &keys).map(drop))?;
+        let mut others = data.iter().filter(|entry| condition(**entry, entry.key, Condition::VARIANTS).is_err());
+        others.try_for_each(|entry| entry.name_among(entry.key, &keys).map(drop))?;
     }
     match (field.as_text(), &data[..]) {
 (Some(word), _) => vertex.condition = condition(field, word, Condition::VARIANTS)?,

@@ -9,6 +9,7 @@ use crate::math::Point;
 use crate::model::{Mesh, Node, Problem};
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{Body, Component, Enriched, Piecewise, basis::Expansion, layout::Layout};
+use crate::numerics::train::{Method, Setup};
 
 /// An index as a number of an array, with −1 for none.
 fn number(index: Option<usize>) -> f64 {
@@ -53,7 +54,8 @@ fn put_network(tensors: &mut Tensors, name: &str, model: &Enriched) {
     }
 }
 
-fn take_network(tensors: &Tensors, name: &str, ansatz: stored::Ansatz, problem: &Problem) -> Result<Enriched, Flaw> {
+fn take_network(tensors: &Tensors, name: &str, ansatz: stored::Ansatz, setup: &Setup) -> Result<Enriched, Flaw> {
+    let Setup { problem, plan, .. } = setup;
     let ansatz = Arc::new(ansatz.restore(&problem.domain).ok_or_else(|| misfit(name))?);
     let network = |n: usize| {
         let mut layers = Vec::new();
@@ -63,15 +65,17 @@ fn take_network(tensors: &Tensors, name: &str, ansatz: stored::Ansatz, problem: 
         }
         let layers: Vec<_> =
             layers.iter().map(|(inputs, matrix, biases)| (*inputs, &matrix[..], &biases[..])).collect();
-        Weights::from_layers(&layers).ok_or_else(|| misfit(name))
+        Weights::from_layers(&layers, plan.activation).ok_or_else(|| misfit(name))
     };
+    let main = (plan.method != Method::SeriesOnly).then(|| ansatz.inputs(problem));
+    let inputs: Vec<_> = main.into_iter().chain(ansatz.fluxes.iter().map(|_| 2)).collect();
     let model = Enriched {
-        networks: (0..=ansatz.fluxes.len()).map(network).collect::<Result<_, _>>()?,
+        networks: (0..inputs.len()).map(network).collect::<Result<_, _>>()?,
         factor: tensors.array::<1>(&format!("{name}.factor"))?[0],
         coefficients: tensors.list(&format!("{name}.coefficients"))?,
         ansatz,
     };
-    let inputs = [problem.extent.dimension()].into_iter().chain(model.ansatz.fluxes.iter().map(|_| 2));
+
     let fits = model.networks.iter().map(Weights::inputs).eq(inputs) && model.coefficients.len() == model.ansatz.len();
     if fits { Ok(model) } else { Err(misfit(name)) }
 }
@@ -108,11 +112,11 @@ fn take_pieces(
     Ok(Piecewise { layout, pieces })
 }
 
-pub(super) fn put(tensors: &mut Tensors, components: &[Component]) -> Vec<Sheet> {
+pub(super) fn put(tensors: &mut Tensors, prefix: &str, components: &[Component]) -> Vec<Sheet> {
     let mut layouts: Vec<&Arc<Layout>> = Vec::new();
     let mut entries = Vec::new();
     for (k, component) in components.iter().enumerate() {
-        let name = format!("sheet{k}");
+        let name = format!("{prefix}sheet{k}");
         tensors.put(&format!("{name}.scale_and_offset"), &[component.scale, component.offset]);
         entries.push(match &component.body {
             Body::Enriched(model) => {
@@ -136,7 +140,13 @@ pub(super) fn put(tensors: &mut Tensors, components: &[Component]) -> Vec<Sheet>
     entries
 }
 
-pub(super) fn take(tensors: &Tensors, entries: Vec<Sheet>, problem: &Problem) -> Result<Vec<Component>, Flaw> {
+pub(super) fn take(
+    tensors: &Tensors,
+    prefix: &str,
+    entries: Vec<Sheet>,
+    setup: &Setup,
+) -> Result<Vec<Component>, Flaw> {
+    let problem = &*setup.problem;
     let names = (0..).map(|k| format!("layout{k}")).take_while(|name| tensors.has(&format!("{name}.nodes")));
     let layouts: Vec<_> =
         names.map(|name| take_layout(tensors, &name, problem).map(Arc::new)).collect::<Result<_, _>>()?;
@@ -144,10 +154,10 @@ pub(super) fn take(tensors: &Tensors, entries: Vec<Sheet>, problem: &Problem) ->
         return Err(damaged("it holds no solution"));
     }
     let component = |(k, entry): (usize, Sheet)| {
-        let name = format!("sheet{k}");
+        let name = format!("{prefix}sheet{k}");
         let [scale, offset] = tensors.array(&format!("{name}.scale_and_offset"))?;
         let (body, z_mode) = match entry {
-            Sheet::Network(ansatz) => (Body::Enriched(Arc::new(take_network(tensors, &name, ansatz, problem)?)), None),
+            Sheet::Network(ansatz) => (Body::Enriched(Arc::new(take_network(tensors, &name, ansatz, setup)?)), None),
             Sheet::Patchwork { layout, z_mode, harmonics } => {
                 let layout = Arc::clone(layouts.get(layout).ok_or_else(|| misfit(&name))?);
                 (Body::Piecewise(Arc::new(take_pieces(tensors, &name, harmonics, layout)?)), z_mode)

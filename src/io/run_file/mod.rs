@@ -1,19 +1,21 @@
 //! The run file: a problem with its solution, history and optimiser state. `docs/formats.md` gives the layout.
 
 mod components;
+mod history;
+mod optimiser;
+mod solution;
 pub(super) mod stored;
 mod tensors;
-mod training;
 
 use std::{path::Path, sync::Arc};
 
 use tensors::{Flaw, Tensors, damaged, misfit};
 
 use super::{FileError, Outcome, ProblemFile, Termination, reader, text, writer};
-use crate::model::Problem;
+
 use crate::notation::Choice;
 use crate::numerics::Stopped;
-use crate::numerics::solution::{Intensity, Solution};
+
 use crate::platform::disk;
 
 pub(crate) const RUN_EXTENSION: &str = "sepinn";
@@ -31,45 +33,19 @@ pub(crate) fn is_run(path: &Path) -> bool {
         || disk::is_file(path) && disk::read(path, 9).is_ok_and(|start| has_signature(&start))
 }
 
-/// The stored terms are trusted, so that a better way to find them changes no saved run.
-fn intensities(tensors: &Tensors, problem: &Problem) -> Result<Vec<Intensity>, Flaw> {
-    let (terms, modes) = (tensors.rows::<3>("terms")?, tensors.width("gammas").max(1));
-    let gammas = tensors.list("gammas")?;
-    let is_sound = |&[corner, exponent, _]: &[f64; 3]| {
-        (0.0..problem.domain.corners.len() as f64).contains(&corner) && exponent > 0.0
-    };
-    if gammas.len() != terms.len() * modes || !terms.iter().all(is_sound) {
-        return Err(misfit("terms"));
-    }
-    let intensity = |(&[corner, exponent, trained], gammas): (&[f64; 3], &[f64])| Intensity {
-        corner: corner as usize,
-        exponent,
-        gammas: gammas.into(),
-        trained: Some(trained).filter(|gamma| !gamma.is_nan()),
-    };
-    Ok(terms.iter().zip(gammas.chunks(modes)).map(intensity).collect())
-}
-
 fn pack(outcome: &Outcome) -> Tensors {
     let (Outcome { case, solution, termination, history, memory }, mut tensors) = (outcome, Tensors::default());
-    let contents = stored::Contents {
+    let mut contents = stored::Contents {
         stopped: termination.stopped.name().into(),
         iterations: termination.iterations,
-        sheets: components::put(&mut tensors, &solution.components),
-        columns: training::columns(solution),
+        sheets: solution::put(&mut tensors, "", solution),
+        ..stored::Contents::default()
     };
+    history::put(&mut tensors, &mut contents, history, solution);
+    optimiser::put(&mut tensors, memory);
     tensors.texts.insert("problem".into(), writer::write(case));
     tensors.texts.insert("contents".into(), serde_json::to_string(&contents).expect("the fields are plain"));
     tensors.put("seconds_loss_and_estimate", &[termination.seconds, termination.loss, termination.estimate]);
-    tensors.put("eigenvalues", &solution.eigenvalues);
-
-    let terms = &solution.intensities;
-    let term = |term: &Intensity| [term.corner as f64, term.exponent, term.trained.unwrap_or(f64::NAN)];
-    tensors.put_rows("terms", 3, &terms.iter().flat_map(term).collect::<Vec<_>>());
-    let gammas: Vec<_> = terms.iter().flat_map(|term| &term.gammas).copied().collect();
-    tensors.put_rows("gammas", terms.first().map_or(1, |term| term.gammas.len()), &gammas);
-    training::put_history(&mut tensors, contents.columns.len(), history);
-    training::put_memory(&mut tensors, memory);
     tensors
 }
 
@@ -81,32 +57,15 @@ fn problem_of(name: &str, tensors: &Tensors) -> Result<ProblemFile, Flaw> {
 
 fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
     let case = Arc::new(problem_of(name, tensors)?.case);
-    let problem = case.setup().map_err(damaged)?.problem;
-    let contents: stored::Contents = serde_json::from_str(tensors.text("contents")?).map_err(|_| misfit("contents"))?;
-    let solution = Solution {
-        components: components::take(tensors, contents.sheets, &problem)?,
-        eigenvalues: tensors.list("eigenvalues")?,
-        intensities: intensities(tensors, &problem)?,
-        cutoff_radius: case.settings.cutoff_radius,
-        problem,
-    };
-    let (equation, modes) = (solution.problem.equation, solution.eigenvalues.len());
-    let counts = solution.intensities.iter().map(|term| term.gammas.len());
-    let mut counts = counts.chain([modes, solution.components.len()]);
-    if if equation.is_eigen() { counts.any(|count| count != equation.unknowns()) } else { modes > 0 } {
-        return Err(misfit("eigenvalues"));
-    }
-    let memory = training::take_memory(tensors, &solution.problem)?;
+    let setup = case.setup().map_err(damaged)?;
+    let mut contents: stored::Contents =
+        serde_json::from_str(tensors.text("contents")?).map_err(|_| misfit("contents"))?;
+    let solution = Arc::new(solution::take(tensors, "", std::mem::take(&mut contents.sheets), &setup)?);
+    let memory = optimiser::take(tensors, &setup.problem)?;
     let stopped = Stopped::named(&contents.stopped).ok_or_else(|| misfit("contents"))?;
     let [seconds, loss, estimate] = tensors.array("seconds_loss_and_estimate")?;
     let termination = Termination { stopped, seconds, iterations: contents.iterations, loss, estimate };
-    Ok(Outcome {
-        case,
-        history: training::take_history(tensors, &contents.columns, &solution)?,
-        solution: Arc::new(solution),
-        termination,
-        memory,
-    })
+    Ok(Outcome { case, history: history::take(tensors, contents, &solution, &setup)?, solution, termination, memory })
 }
 
 fn open<T>(path: &Path, read: impl FnOnce(&str, &Tensors) -> Result<T, Flaw>) -> Result<T, FileError> {
@@ -126,8 +85,7 @@ pub(crate) fn load_run(path: &Path) -> Result<Outcome, FileError> {
 pub(crate) fn save_run(outcome: &Outcome, path: &Path) -> Result<(), FileError> {
     let name = path.display().to_string();
     let too_large = || FileError::new(&name, None, format!("not saved, as a run's limit is {MOST_MEGABYTES} MB"));
-    let bytes =
-        pack(outcome).encode(outcome.case.format()).ok().filter(|bytes| bytes.len() as u64 <= MOST_MEGABYTES << 20);
+    let bytes = pack(outcome).encode(outcome.format()).ok().filter(|bytes| bytes.len() as u64 <= MOST_MEGABYTES << 20);
     super::save(path, &bytes.ok_or_else(too_large)?)
 }
 

@@ -10,12 +10,12 @@ use serde::{Deserialize, Serialize};
 use crate::math::Point;
 use crate::model::{CornerMode, Domain};
 use crate::numerics::solution::{basis::PatchBasis, enriched};
-use crate::numerics::{enrichment, solution};
+use crate::numerics::{enrichment, solution, train};
 
 /// No count in a sound file comes near this, and a larger one could take for ever.
 const MOST: usize = 1000;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Contents {
     pub(super) stopped: String,
     pub(super) iterations: usize,
@@ -23,23 +23,48 @@ pub(super) struct Contents {
     /// The name of each column of `history`. The first release left them out.
     #[serde(default)]
     pub(super) columns: Vec<String>,
+    /// The sheets of each frame, or `None` if they are those of the frame before. Its arrays' names start with `frameK.`.
+    #[serde(default)]
+    pub(super) frames: Vec<Option<Vec<Sheet>>>,
+    /// From format 2.
+    #[serde(default)]
+    pub(super) interventions: Vec<Intervention>,
+}
+
+/// The commands report it in this form too.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Intervention {
+    pub(super) iteration: usize,
+    /// A key under `[solver]`, or `gamma`.
+    pub(super) setting: String,
+    /// Of a γ: its place among the singular functions, from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) term: Option<usize>,
+    pub(super) value: Option<f64>,
+}
+
+impl Intervention {
+    pub(in crate::io) fn new(&train::Intervention { iteration, dial, value }: &train::Intervention) -> Self {
+        let term = if let train::Dial::Gamma(term) = dial { Some(term + 1) } else { None };
+        Self { iteration, setting: dial.key().into(), term, value }
+    }
 }
 
 /// One component of a solution. Its numbers are in the arrays named `sheet0.…`, `sheet1.…` and so on.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Sheet {
     Network(Ansatz),
     Patchwork { layout: usize, z_mode: Option<usize>, harmonics: Vec<Harmonics> },
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(in crate::io) struct Harmonics {
     degree: usize,
     wedge: Option<Wedge>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Wedge {
     angle: f64,
     sine: bool,
@@ -51,7 +76,7 @@ struct Wedge {
 }
 
 /// Any corner function, in full.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Mode {
     exponent: f64,
     sine: bool,
@@ -104,20 +129,23 @@ impl Harmonics {
     }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(in crate::io) struct Ansatz {
     bands: Vec<Band>,
     carriers: Terms,
     fluxes: Vec<Flux>,
+    /// From format 2: the x, y and width of each.
+    #[serde(default)]
+    lenses: Vec<[f64; 3]>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Band {
     terms: Terms,
     modes: Range<usize>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Flux {
     corner: usize,
     exponent: f64,
@@ -133,6 +161,7 @@ impl Ansatz {
             bands: ansatz.bands.iter().map(band).collect(),
             carriers: Terms::new(&ansatz.carriers),
             fluxes: ansatz.fluxes.iter().map(flux).collect(),
+            lenses: ansatz.lenses.iter().map(|lens| [lens.at.re, lens.at.im, lens.width]).collect(),
         }
     }
 
@@ -149,7 +178,9 @@ impl Ansatz {
                 reach,
             })
         };
-        Some(solution::Ansatz { bands: all(self.bands, band)?, fluxes: all(self.fluxes, flux)?, carriers })
+        let lenses =
+            self.lenses.iter().map(|&[x, y, width]| enrichment::Lens { at: Point::new(x, y), width }).collect();
+        Some(solution::Ansatz { lenses, bands: all(self.bands, band)?, fluxes: all(self.fluxes, flux)?, carriers })
     }
 }
 
@@ -157,14 +188,23 @@ fn all<S, T>(stored: Vec<S>, restore: impl FnMut(S) -> Option<T>) -> Option<Vec<
     stored.into_iter().map(restore).collect()
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Terms {
-    Series { order: f64, families: Vec<Family>, poles: Vec<Pole> },
+    Series {
+        order: f64,
+        families: Vec<Family>,
+        poles: Vec<Pole>,
+    },
     Cutoff(Vec<Cutoff>),
+    /// From format 2.
+    Polynomials {
+        degree: usize,
+        reach: [f64; 2],
+    },
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Cutoff {
     corner: usize,
     exponent: f64,
@@ -172,7 +212,7 @@ struct Cutoff {
     decay: f64,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Pole {
     #[serde(default)]
     chart: usize,
@@ -194,6 +234,9 @@ impl Terms {
             logarithm,
         };
         match terms {
+            &enrichment::Terms::Polynomials(enrichment::Polynomials { degree, reach }) => {
+                Self::Polynomials { degree, reach }
+            }
             enrichment::Terms::Cutoff(terms) => Self::Cutoff(terms.iter().map(cutoff).collect()),
             enrichment::Terms::Series(series) => Self::Series {
                 order: series.order,
@@ -208,6 +251,9 @@ impl Terms {
             (corner < domain.corners.len()).then_some(enrichment::Cutoff { corner, exponent, radius, decay })
         };
         Some(match self {
+            Self::Polynomials { degree, reach } => {
+                (degree <= MOST).then_some(enrichment::Terms::Polynomials(enrichment::Polynomials { degree, reach }))?
+            }
             Self::Cutoff(terms) => enrichment::Terms::Cutoff(all(terms, cutoff)?),
             Self::Series { order, families, poles } => {
                 let families = all(families, |family| family.restore(domain))?;
@@ -227,7 +273,7 @@ impl Terms {
     }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Family {
     corner: usize,
     anchor: Option<[f64; 2]>,
@@ -235,7 +281,7 @@ struct Family {
     powers: Vec<Power>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Power {
     exponent: f64,
     divided: bool,

@@ -3,9 +3,9 @@ use rand_chacha::ChaCha8Rng;
 
 use super::*;
 use crate::io::{Case, load_problem};
-use crate::numerics::finish;
 use crate::numerics::solve::solve;
-use crate::numerics::train::{Budget, Enrichment, Method, Recipe, Run};
+use crate::numerics::train::{Budget, Dial, Enrichment, Method, Recipe, Run, Yardstick};
+use crate::numerics::{finish, network::Activation};
 
 const POINTS: [[f64; 3]; 4] = [[-0.3, 0.2, 0.4], [0.01, 0.02, 0.1], [0.0, 0.0, 0.5], [-1.0, 0.5, 0.3]];
 
@@ -30,7 +30,7 @@ fn finished(case: &Arc<Case>, mut run: Run) -> Outcome {
 }
 
 fn train(case: &Arc<Case>, count: usize) -> Outcome {
-    finished(case, Run::new(&case.setup().unwrap(), None, steps(count)).unwrap())
+    finished(case, Run::new(&case.setup().unwrap(), Yardstick::given(None), steps(count)).unwrap())
 }
 
 fn reopened(outcome: &Outcome) -> Outcome {
@@ -40,7 +40,9 @@ fn reopened(outcome: &Outcome) -> Outcome {
 #[test]
 fn every_method_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
     use Enrichment::{Cutoff, Series};
-    use Recipe::{Newton, Paper};
+    use Recipe::{Newton, Paper, Staged};
+    // Within each act, and just before and after Newton's begins.
+    const BREAKS: [(Recipe, usize); 5] = [(Newton, 2), (Paper, 2), (Paper, 18), (Staged, 43), (Staged, 47)];
     let cases = [
         ("l-shape-mixed", Method::Sepinn, Series),
         ("screened", Method::Sepinn, Cutoff),
@@ -49,14 +51,15 @@ fn every_method_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
         ("l-shape", Method::Sapinn, Series),
         ("l-shape", Method::Fipinn, Series),
         ("l-shape", Method::Ritz, Series),
+        ("l-shape", Method::SeriesOnly, Series),
         ("eigen-l-shape", Method::Sepinn, Series),
         ("prism", Method::Sepinn, Cutoff),
         ("prism", Method::SepinnN, Cutoff),
     ];
     for ((preset, method, enrichment), (recipe, first)) in
-        cases.into_iter().flat_map(|case| [(Newton, 2), (Paper, 2), (Paper, 18)].map(|recipe| (case, recipe)))
+        cases.into_iter().flat_map(|case| BREAKS.map(|recipe| (case, recipe)))
     {
-        if (method, recipe) == (Method::Ritz, Newton) {
+        if method == Method::Ritz && recipe != Paper || method == Method::SeriesOnly && recipe != Newton {
             continue;
         }
         let (problem, case) =
@@ -64,11 +67,43 @@ fn every_method_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
         let [part, whole] = [first, first + 5].map(|count| train(&problem, count));
         let stored = reopened(&part);
         assert_eq!(stored.solution.values_at(&POINTS, 1), part.solution.values_at(&POINTS, 1), "{case}");
-        assert_eq!(format!("{:?}", stored.history), format!("{:?}", part.history), "{case}");
-        let resumed = finished(&stored.case, stored.resume(None, steps(5)).unwrap());
+        assert_eq!(way(&stored), way(&part), "{case}");
+        let resumed = finished(&stored.case, stored.resume(Yardstick::given(None), steps(5)).unwrap());
         assert_eq!(resumed.termination.iterations, whole.termination.iterations, "{case}");
         assert_eq!(resumed.solution.values_at(&POINTS, 0), whole.solution.values_at(&POINTS, 0), "{case}");
     }
+}
+
+/// The records and the interventions, and u at each moment that can be scrubbed to.
+fn way(outcome: &Outcome) -> String {
+    let frames = outcome.history.timeline.0.iter().map(|(record, u)| (record, u.values_at(&POINTS, 0)));
+    format!("{:?}", (&outcome.history.records, &outcome.history.interventions, frames.collect::<Vec<_>>()))
+}
+
+#[test]
+fn what_was_done_to_a_run_is_saved_and_still_acts_after_it_resumes() {
+    let case = small("l-shape", Method::Sepinn, Recipe::Staged, Enrichment::Series);
+    let [part, whole] = [2, 12].map(|count| {
+        let mut run = Run::new(&case.setup().unwrap(), Yardstick::given(None), steps(count)).unwrap();
+        run.intervene(Dial::DirichletPenalty, Some(7.0));
+        finished(&case, run)
+    });
+    let stored = reopened(&part);
+    assert_eq!((way(&stored), stored.history.interventions.len()), (way(&part), 1));
+    let resumed = finished(&case, stored.resume(Yardstick::given(None), steps(10)).unwrap());
+    assert_eq!(resumed.solution.values_at(&POINTS, 0), whole.solution.values_at(&POINTS, 0));
+    assert_ne!(resumed.solution.values_at(&POINTS, 0), train(&case, 12).solution.values_at(&POINTS, 0));
+}
+
+#[test]
+fn a_run_that_magnifies_a_peak_and_renews_its_points_resumes_as_if_unbroken() {
+    let mut case = Case::from(crate::model::Draft::l_shape("", "exp(-((x + 0.4)^2 + (y - 0.3)^2)/1e-4)"));
+    (case.settings.layers, case.settings.activation) = (Some(vec![12, 12]), Some(Activation::Swish));
+    let case = Arc::new(case);
+    let [part, whole] = [30, 55].map(|count| train(&case, count));
+    assert_eq!(part.format(), 2);
+    let resumed = finished(&case, reopened(&part).resume(Yardstick::given(None), steps(25)).unwrap());
+    assert_eq!(resumed.solution.values_at(&POINTS, 0), whole.solution.values_at(&POINTS, 0));
 }
 
 fn solved(preset: &str) -> Outcome {

@@ -20,7 +20,7 @@ use crate::io::picture::{Picture, Renderer, Subject};
 use crate::io::{self, Case, FileError, Outcome};
 use crate::model::{Draft, Fault, Place};
 use crate::notation::Choice;
-use crate::numerics::{drive, solve::Answer};
+use crate::numerics::{drive, solve::Answer, train::Dial};
 use crate::platform::threads::Post;
 use crate::platform::{disk, threads};
 
@@ -48,13 +48,17 @@ pub(crate) enum Order {
         draft: Box<Draft>,
         quick: bool,
     },
-    /// Sets a run up, paused. The next four concern every run that has been set up.
+    /// Sets a run up, paused. The next six concern every run that has been set up.
     Begin(Box<Entry>),
     Play,
     Pause,
     Step,
     /// A better direct solve to measure against.
     Refer(Box<Answer>),
+    /// The share of their full speed.
+    Pace(f64),
+    /// Turns a dial, or lets go of it.
+    Turn(Dial, Option<f64>),
     Paint(Box<Subject>),
     Measure(Question),
     Sweep(Box<Sweep>),
@@ -168,7 +172,7 @@ impl Worker {
             Order::Discard(_) => self.sessions.clear(),
             #[cfg(test)]
             Order::Panic => panic!("a fault planted by a test"),
-            Order::Play | Order::Pause | Order::Step | Order::Refer(_) => {
+            Order::Play | Order::Pause | Order::Step | Order::Refer(_) | Order::Pace(_) | Order::Turn(..) => {
                 self.sessions.iter_mut().for_each(|session| session.obey(&order, outbox));
             }
         }

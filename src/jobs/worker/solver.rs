@@ -36,7 +36,7 @@ pub(super) fn solve(
         return Ok(());
     }
     let clock = Stopwatch::start();
-    let Setup { problem, plan } = Case::from(draft).setup()?;
+    let Setup { problem, plan, .. } = Case::from(draft).setup()?;
     let solved = |answer, finished| Solved { answer, seconds: clock.seconds(), exact_error: None, quick, finished };
     // A step of a drag that gave way before its first rung would leave the picture standing.
     let has_rung = AtomicBool::new(false);

@@ -1,4 +1,4 @@
-//! The runs that the window trains: one, or two in a race.
+//! The runs that the window trains: one, or several in a race.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use super::{News, Order, Outbox};
 use crate::io::{Case, Outcome};
 use crate::model::Fault;
 use crate::numerics::solve::Answer;
-use crate::numerics::train::{Budget, Marker, Run, Timeline};
+use crate::numerics::train::{Act, Budget, Marker, Recipe, Run, Valley, Yardstick};
 use crate::numerics::{Job, Stopped};
 use crate::platform::Stopwatch;
 
@@ -19,17 +19,18 @@ const MOST_MARKERS: usize = 12_000;
 pub(crate) struct Entry {
     pub(crate) case: Case,
     /// What it goes on from.
-    pub(crate) earlier: Option<Snapshot>,
-    pub(crate) reference: Answer,
-    pub(crate) seconds: Option<f64>,
+    pub(crate) earlier: Option<Outcome>,
+    /// The direct solve, if it has an answer yet.
+    pub(crate) reference: Option<Answer>,
+    pub(crate) budget: Budget,
 }
 
 /// A run as it stands.
 #[derive(Clone)]
 pub(crate) struct Snapshot {
     pub(crate) outcome: Outcome,
-    pub(crate) timeline: Timeline,
     pub(crate) markers: Vec<Marker>,
+    pub(crate) valleys: Vec<Option<Valley>>,
     pub(crate) stopped: Option<Stopped>,
 }
 
@@ -37,20 +38,36 @@ pub(super) struct Session {
     pub(super) ticket: u64,
     case: Arc<Case>,
     run: Run,
-    timeline: Timeline,
     playing: bool,
     stopped: Option<Stopped>,
     reported: Stopwatch,
+    /// The share of its full speed that it runs at.
+    pace: f64,
+    /// When its last step began, and how many seconds that is to last at full pace.
+    beat: (Stopwatch, f64),
+}
+
+/// The least seconds that the first steps of an act take when they are watched, however fast the machine is. It goes by
+/// the root of their number, as the plots' axis does: the first steps change the most. Adam and L-BFGS take about five each.
+fn watchable(act: Act, steps: usize) -> f64 {
+    let first = match act {
+        Act::Adam | Act::Lbfgs => 0.11,
+        Act::Newton => 0.3,
+        Act::LeastSquares => 1.0,
+    };
+    first * (steps as f64).sqrt()
 }
 
 /// Trains until an order waits. The run that has had the least time goes next, so a race is on equal terms.
 pub(super) fn play(sessions: &mut [Session], outbox: &Outbox<'_>) {
-    let by_time = |a: &&mut Session, b: &&mut Session| a.run.record().seconds.total_cmp(&b.run.record().seconds);
-    while !(outbox.post.has_mail)()
-        && let Some(next) = sessions.iter_mut().filter(|session| session.playing).min_by(by_time)
+    let turn = |session: &Session| (session.rest(), session.run.record().seconds);
+    let by_turn =
+        |a: &&mut Session, b: &&mut Session| turn(a).partial_cmp(&turn(b)).unwrap_or(std::cmp::Ordering::Equal);
+    while let Some(next) = sessions.iter_mut().filter(|session| session.playing).min_by(by_turn)
+        && !(outbox.post.wait_for_mail)(next.rest())
     {
         next.step(outbox);
-        if !next.playing || next.reported.seconds() >= INTERVAL {
+        if !next.playing || next.reported.seconds() + next.rest() >= INTERVAL {
             next.report(outbox);
         }
     }
@@ -59,55 +76,66 @@ pub(super) fn play(sessions: &mut [Session], outbox: &Outbox<'_>) {
 impl Session {
     pub(super) fn begin(
         ticket: u64,
-        Entry { case, earlier, reference, seconds }: Entry,
+        Entry { case, earlier, reference, budget }: Entry,
         outbox: &Outbox<'_>,
     ) -> Result<Self, Fault> {
-        let budget = Budget { iterations: Some(usize::MAX / 2), seconds, tolerance: None };
         let run = match &earlier {
-            Some(earlier) => earlier.outcome.resume(Some(&reference), budget)?,
-            None => Run::new(&case.setup()?, Some(&reference), budget)?,
+            Some(earlier) => earlier.resume(Yardstick::given(reference), budget)?,
+            None => Run::new(&case.setup()?, Yardstick::given(reference), budget)?,
         };
-        let timeline = earlier.map_or_else(|| Timeline::new(run.record(), run.solution()), |earlier| earlier.timeline);
         let mut session = Self {
             ticket,
             case: Arc::new(case),
             stopped: run.due(),
             run,
-            timeline,
             playing: false,
             reported: Stopwatch::start(),
+            pace: 1.0,
+            beat: (Stopwatch::start(), 0.0),
         };
         session.report(outbox);
         Ok(session)
     }
 
     pub(super) fn obey(&mut self, order: &Order, outbox: &Outbox<'_>) {
-        if let Order::Refer(reference) = order {
-            self.run.measure_against(reference).unwrap_or_else(|fault| outbox.send(self.ticket, News::Refused(fault)));
-            self.timeline.add(&self.run);
-        } else {
-            self.playing = matches!(order, Order::Play) && self.stopped.is_none();
-        }
-        if matches!(order, Order::Step) && self.stopped.is_none() {
-            self.step(outbox);
+        match *order {
+            Order::Refer(ref reference) => self.run.measure_against(reference),
+            Order::Pace(pace) => return self.pace = pace,
+            Order::Turn(dial, value) if self.stopped.is_none() => self.run.intervene(dial, value),
+            Order::Play | Order::Pause | Order::Step if self.stopped.is_none() => {
+                self.playing = matches!(order, Order::Play);
+                if matches!(order, Order::Step) {
+                    self.step(outbox);
+                }
+            }
+            _ => {}
         }
         self.report(outbox);
     }
 
+    /// The seconds until its next step is due.
+    fn rest(&self) -> f64 {
+        let is_watched = self.pace < 1.0 || self.case.settings.recipe == Some(Recipe::Staged);
+        if is_watched { (self.beat.1 / self.pace - self.beat.0.seconds()).max(0.0) } else { 0.0 }
+    }
+
     fn step(&mut self, outbox: &Outbox<'_>) {
+        let (clock, before) = (Stopwatch::start(), self.run.record().iteration);
         self.stopped = self.run.step(&|| false).unwrap_or_else(|fault| {
             outbox.send(self.ticket, News::Refused(fault));
             Some(Stopped::Cancelled)
         });
         self.playing &= self.stopped.is_none();
-        self.timeline.add(&self.run);
+        let (now, start) = (self.run.record(), self.run.history().act_start());
+        let [from, to] = [before, now.iteration].map(|step| watchable(now.act, step.saturating_sub(start)));
+        self.beat = (clock, clock.seconds().max(to - from));
     }
 
     fn report(&mut self, outbox: &Outbox<'_>) {
         let outcome = Outcome::of_run(&self.case, &self.run, self.stopped.unwrap_or(Stopped::Cancelled));
         let markers = self.run.markers();
         let markers = markers.iter().step_by(markers.len() / MOST_MARKERS + 1).copied().collect();
-        let snapshot = Snapshot { outcome, timeline: self.timeline.clone(), markers, stopped: self.stopped };
+        let snapshot = Snapshot { outcome, markers, valleys: self.run.valleys(), stopped: self.stopped };
         outbox.send(self.ticket, News::Trained(Box::new(snapshot)));
         self.reported = Stopwatch::start();
     }

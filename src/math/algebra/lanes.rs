@@ -3,7 +3,7 @@
 //! Code that uses [`Lanes`] must be inlined into [`pulp::WithSimd::with_simd`], or it is compiled
 //! without that instruction set. So such functions are `#[inline(always)]`, and use no closures.
 
-use std::f64::consts::LOG2_E;
+use std::f64::consts::{LOG2_E, TAU};
 use std::ops::{Add, Div, Mul, Sub};
 use std::slice;
 
@@ -90,6 +90,25 @@ impl<S: Simd> Lanes<S> {
         let odd = r * r2.mul_add(x.all(1.0 / 15_840.0), x.all(1.0 / 66.0)).mul_add(r2, x.all(0.5));
         let (above, below) = (power * (even + odd), even - odd);
         (above - below) / (above + below)
+    }
+
+    /// sin and cos, to an absolute error of a few roundings of the argument or of one.
+    ///
+    /// Whole turns are taken off, and the series of half the rest are joined by the formulas for twice an angle.
+    #[inline(always)]
+    pub(crate) fn sin_cos(self) -> (Self, Self) {
+        /// Adding this and taking it away again leaves the nearest integer.
+        const ROUNDER: f64 = 6_755_399_441_055_744.0;
+        let turns = self.mul_add(self.all(1.0 / TAU), self.all(ROUNDER)) - self.all(ROUNDER);
+        let half = turns.mul_add(self.all(-TAU), self) * self.all(0.5);
+        let (square, mut sine, mut cosine) = (half * half, self.all(1.0), self.all(1.0));
+        for k in (1..=10).rev() {
+            let n = f64::from(2 * k);
+            sine = (square * self.all(-1.0 / (n * (n + 1.0)))).mul_add(sine, self.all(1.0));
+            cosine = (square * self.all(-1.0 / (n * (n - 1.0)))).mul_add(cosine, self.all(1.0));
+        }
+        sine = sine * half;
+        ((sine + sine) * cosine, (cosine - sine) * (cosine + sine))
     }
 }
 

@@ -111,6 +111,20 @@ impl Span {
         Self { q, r, scales }
     }
 
+    /// Makes `q` orthonormal to rounding, so that one pass of [`Self::remove_from`] is enough.
+    pub(crate) fn polished(mut self) -> Self {
+        let mut gram = Mat::zeros(self.len(), self.len());
+        add_gram(gram.as_mut(), 1.0, self.q.as_ref());
+        if cholesky(gram.as_mut()) {
+            forward(gram.as_ref(), self.q.as_mut().transpose_mut());
+            let lower = |matrix: MatRef<'_, f64>| {
+                Mat::from_fn(self.len(), self.len(), |i, j| if i >= j { matrix[(i, j)] } else { 0.0 })
+            };
+            self.r = product(lower(gram.as_ref()).transpose(), lower(self.r.transpose()).transpose());
+        }
+        self
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.scales.len()
     }

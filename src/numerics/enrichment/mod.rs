@@ -1,11 +1,15 @@
 //! The singular functions that are added to a network: each corner's series, or the paper's with a cut-off.
 
 mod cutoff;
+mod lens;
 mod poles;
+mod polynomials;
 mod series;
 
 pub(crate) use cutoff::Cutoff;
+pub(crate) use lens::Lens;
 pub(crate) use poles::{Charted, Pole};
+pub(crate) use polynomials::Polynomials;
 pub(crate) use series::{Family, Power, Series};
 
 use crate::math::{Jet, Point, length};
@@ -16,6 +20,7 @@ use crate::model::Domain;
 pub(crate) enum Terms {
     Series(Series),
     Cutoff(Vec<Cutoff>),
+    Polynomials(Polynomials),
 }
 
 impl Terms {
@@ -23,6 +28,7 @@ impl Terms {
         match self {
             Self::Series(series) => series.len(),
             Self::Cutoff(terms) => terms.len(),
+            Self::Polynomials(all) => all.len(),
         }
     }
 
@@ -31,14 +37,16 @@ impl Terms {
         match self {
             Self::Series(series) => !(series.is_harmonic() && Jet { laplacian: 0.0, ..stencil } == Jet::default()),
             Self::Cutoff(terms) => terms.iter().any(|term| length(p - domain.corners[term.corner].at) < term.radius),
+            Self::Polynomials(_) => true,
         }
     }
 
     /// The terms that hold r^λ φ(λθ) at a corner, each with the multiple of it that it holds. The first is
     /// the function itself.
-    pub(crate) fn holding(&self, corner: usize, exponent: f64) -> Vec<(usize, f64)> {
+    pub(crate) fn holding(&self, domain: &Domain, corner: usize, exponent: f64) -> Vec<(usize, f64)> {
         match self {
-            Self::Series(series) => series.holding(corner, exponent),
+            Self::Series(series) => series.holding(domain, corner, exponent),
+            Self::Polynomials(_) => Vec::new(),
             Self::Cutoff(terms) => {
                 let is_it = |term: &Cutoff| term.corner == corner && (term.exponent - exponent).abs() < 1e-12;
                 terms.iter().position(is_it).map(|k| (k, 1.0)).into_iter().collect()
@@ -51,6 +59,7 @@ impl Terms {
         jets.clear();
         match self {
             Self::Series(series) => series.push_jets(domain, p, jets),
+            Self::Polynomials(all) => all.push_jets(p, jets),
             Self::Cutoff(terms) => jets.extend(terms.iter().map(|term| term.jet(domain, p))),
         }
     }

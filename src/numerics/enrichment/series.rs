@@ -15,6 +15,8 @@ use crate::model::{Corner, CornerMode, Domain, Problem};
 const NEARLY_CRACKED: f64 = 1.8 * PI;
 /// The factor by which too long a series is shortened: small steps keep most of what fits.
 const ORDER_STEP: f64 = 0.85;
+/// The corners that keep their polynomials when a series is too long.
+const FULL_CORNERS: usize = 4;
 /// A corner gets a chart of its own above this angle. A flatter one leaves room for poles in the plane.
 const CHARTED: f64 = 1.2 * PI;
 
@@ -45,14 +47,18 @@ pub(crate) struct Series {
     pub(crate) poles: Vec<Pole>,
 }
 
-fn powers(corner: &Corner, order: f64, on_hole: bool, screened: bool, jumps: bool) -> Vec<Power> {
+/// A power that is all but a polynomial adds nothing to those of other corners. A `lean` corner leaves it out.
+fn powers(problem: &Problem, family: &Family, order: f64, screened: bool, lean: bool) -> Vec<Power> {
+    let (corner, on_hole) = (&problem.domain.corners[family.corner], family.anchor.is_some());
+    let jumps = problem.jump(family.corner) != 0.0;
     // Nothing else can differ between the two faces of a crack.
     let limit = if corner.angle > NEARLY_CRACKED && !on_hole { 2.0 * order } else { order };
     let mut modes: Vec<_> = jumps.then(CornerMode::angle).into_iter().collect();
     for exponent in corner.exponents(limit) {
         let divided = CornerMode::beside_polynomials(exponent, corner.is_sine());
-        modes.push(CornerMode::power(exponent, corner.is_sine()));
-        modes.extend((exponent < order && !divided.confluent.is_empty()).then_some(divided));
+        let divided = Some(divided).filter(|divided| exponent < order && !divided.confluent.is_empty());
+        modes.extend((!lean || divided.is_none()).then(|| CornerMode::power(exponent, corner.is_sine())));
+        modes.extend(divided);
     }
     CornerMode::derive(&mut modes, corner, order);
     let power = |mode: CornerMode| Power {
@@ -134,16 +140,18 @@ impl Series {
 
         let families = corners.iter().map(|&i| Family::new(domain, i, holes.anchor(domain, i))).collect();
         let mut series = Self { order, families, poles: Vec::new() };
+        let mut lean = false;
         loop {
             for family in &mut series.families {
-                let (corner, jumps) = (&domain.corners[family.corner], problem.jump(family.corner) != 0.0);
-                family.powers = powers(corner, series.order, family.anchor.is_some(), screened, jumps);
+                family.powers = powers(problem, family, series.order, screened, lean && family.corner >= FULL_CORNERS);
             }
             series.poles = holes.poles(series.order);
             if series.len() <= most || series.order <= 1.0 {
                 return series;
             }
-            series.order = (ORDER_STEP * series.order).max(1.0);
+            if std::mem::replace(&mut lean, true) {
+                series.order = (ORDER_STEP * series.order).max(1.0);
+            }
         }
     }
 
@@ -156,7 +164,7 @@ impl Series {
         self.families.iter().flat_map(|family| &family.powers).all(|power| power.companions == 0)
     }
 
-    pub(super) fn holding(&self, corner: usize, exponent: f64) -> Vec<(usize, f64)> {
+    pub(super) fn holding(&self, domain: &Domain, corner: usize, exponent: f64) -> Vec<(usize, f64)> {
         let (mut found, mut index) = (Vec::new(), 0);
         for family in &self.families {
             for power in &family.powers {
@@ -165,6 +173,17 @@ impl Series {
                 }
                 index += 1 + power.companions;
             }
+        }
+        // A corner's chart is ζ = z^(π/ω), so a pole there holds its term linear in ζ.
+        let is_charted = (exponent - PI / domain.corners[corner].angle).abs() < 1e-12;
+        for pole in &self.poles {
+            if is_charted && pole.chart > 0 && self.families[pole.chart - 1].corner == corner {
+                let slope = -pole.size / (pole.at * pole.at);
+                let shares =
+                    if domain.corners[corner].is_sine() { [-slope.im, slope.re] } else { [slope.re, slope.im] };
+                found.extend((index..).zip(shares));
+            }
+            index += pole.len();
         }
         found
     }

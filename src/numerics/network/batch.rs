@@ -1,14 +1,15 @@
-//! What a network is evaluated on: points, and the weights that make one row of its jet at each.
+//! What a network is evaluated on: the jets of its inputs at some points, and the weights that make one row of its own
+//! jet at each.
 
 use crate::math::{Jet3, algebra::lanes::WIDEST};
 
-/// Stored channel by channel, and padded with empty rows to whole vectors.
+/// A jet at each point, as one list for the value, each derivative, and the Laplacian.
+pub(super) type Channels = Vec<Vec<f64>>;
+
+/// Padded with empty rows to whole vectors.
 pub(crate) struct Batch {
-    pub(super) inputs: Vec<Vec<f64>>,
-    /// The derivative of each input by its own coordinate.
-    pub(super) rates: Vec<f64>,
-    /// For the value, each derivative, and the Laplacian.
-    pub(super) operator: Vec<Vec<f64>>,
+    pub(super) inputs: Vec<Channels>,
+    pub(super) operator: Channels,
 }
 
 fn padded(values: impl Iterator<Item = f64>) -> Vec<f64> {
@@ -18,19 +19,21 @@ fn padded(values: impl Iterator<Item = f64>) -> Vec<f64> {
 }
 
 impl Batch {
-    /// The network has as many inputs as there are `rates`: two or three.
-    pub(crate) fn new(inputs: &[[f64; 3]], rates: &[f64], stencils: &[Jet3]) -> Self {
-        let channel = |pick: fn(&Jet3) -> f64| padded(stencils.iter().map(pick));
-        let mut operator = vec![channel(|s| s.plane.value), channel(|s| s.plane.dx), channel(|s| s.plane.dy)];
-        operator.extend((rates.len() == 3).then(|| channel(|s| s.dz)));
-        operator.push(channel(|s| s.plane.laplacian));
-        let inputs = (0..rates.len()).map(|axis| padded(inputs.iter().map(|input| input[axis]))).collect();
-        Self { inputs, rates: rates.to_vec(), operator }
+    /// Each input has a jet for each stencil, with derivatives along two or three axes.
+    pub(crate) fn new(axes: usize, inputs: &[Vec<Jet3>], stencils: &[Jet3]) -> Self {
+        let channels = |jets: &[Jet3]| {
+            let channel = |pick: fn(&Jet3) -> f64| padded(jets.iter().map(pick));
+            let mut channels = vec![channel(|s| s.plane.value), channel(|s| s.plane.dx), channel(|s| s.plane.dy)];
+            channels.extend((axes == 3).then(|| channel(|s| s.dz)));
+            channels.push(channel(|s| s.plane.laplacian));
+            channels
+        };
+        Self { inputs: inputs.iter().map(|jets| channels(jets)).collect(), operator: channels(stencils) }
     }
 
     /// The number of rows, padding included.
     pub(crate) fn len(&self) -> usize {
-        self.inputs[0].len()
+        self.operator[0].len()
     }
 }
 

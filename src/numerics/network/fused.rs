@@ -2,16 +2,14 @@
 
 use std::ops::Range;
 
-use faer::MatMut;
 use pulp::{Arch, Simd, WithSimd};
-use rayon::prelude::*;
 
 use super::layer::{Neuron, Outer, activate, dot, multiply, retract};
-use super::{Batch, Pull, Shape, Weights};
+use super::{Activation, Batch, Chunk, Pull, Shape, Task, Weights};
 use crate::math::algebra::lanes::Lanes;
 
-/// Points in one thread's piece of work. It is fixed, so that sums do not depend on the threads.
-const CHUNK: usize = 512;
+/// Points at a time.
+pub(super) const CHUNK: usize = 512;
 /// Vectors of points whose gradients are summed in registers.
 const SLOTS: usize = 4;
 
@@ -19,12 +17,15 @@ const SLOTS: usize = 4;
 struct Tape<'a, S: Simd, const C: usize> {
     simd: S,
     weights: &'a [f64],
+    activation: Activation,
     /// Each layer's matrix transposed, at the same place as in `weights`.
     transposed: Vec<f64>,
     shapes: Vec<Shape>,
     inputs: Vec<Vec<Neuron<S, C>>>,
     inner: Vec<Vec<Neuron<S, C>>>,
     sensitivities: Vec<Vec<Neuron<S, C>>>,
+    /// σ′, σ″ and σ‴ of each neuron.
+    slopes: Vec<Vec<[Lanes<S>; 3]>>,
 }
 
 #[inline(always)]
@@ -47,45 +48,44 @@ impl<'a, S: Simd, const C: usize> Tape<'a, S, C> {
             inputs.push(vec![zero; SLOTS * shape.inputs]);
             inner.push(vec![zero; SLOTS * shape.outputs]);
         }
-        Self { simd, weights: &weights.values, transposed, shapes, inputs, sensitivities: inner.clone(), inner }
+        let mut slopes = Vec::new();
+        for layer in &inner {
+            slopes.push(vec![[zero[0]; 3]; layer.len()]);
+        }
+        let (activation, sensitivities) = (weights.activation, inner.clone());
+        Self { simd, weights: &weights.values, activation, transposed, shapes, inputs, inner, sensitivities, slopes }
+    }
+
+    #[inline(always)]
+    fn load(simd: S, channels: &[Vec<f64>], row: usize) -> Neuron<S, C> {
+        let mut jet = [Lanes::splat(simd, 0.0); C];
+        for (channel, values) in jet.iter_mut().zip(channels) {
+            *channel = Lanes::load(simd, &values[row..]);
+        }
+        jet
     }
 
     #[inline(always)]
     fn operator(&self, batch: &Batch, row: usize) -> Neuron<S, C> {
-        let mut operator = [Lanes::splat(self.simd, 0.0); C];
-        for (channel, weights) in operator.iter_mut().zip(&batch.operator) {
-            *channel = Lanes::load(self.simd, &weights[row..]);
-        }
-        operator
+        Self::load(self.simd, &batch.operator, row)
     }
 
     /// The network's jet at the points that start at `row`.
     #[inline(always)]
     fn forward(&mut self, slot: usize, batch: &Batch, row: usize) -> Neuron<S, C> {
         let zero = Lanes::splat(self.simd, 0.0);
-        let mut position = [zero; C];
-        for (axis, input) in self.inputs[0][slot_of(slot, C - 2)].iter_mut().enumerate() {
-            position[axis] = Lanes::load(self.simd, &batch.inputs[axis][row..]);
-            (input[0], input[1 + axis]) = (position[axis], zero.all(batch.rates[axis]));
+        for (input, channels) in self.inputs[0][slot_of(slot, batch.inputs.len())].iter_mut().zip(&batch.inputs) {
+            *input = Self::load(self.simd, channels, row);
         }
         let last = self.shapes.len() - 1;
         for (depth, shape) in self.shapes.iter().enumerate() {
             let inner = &mut self.inner[depth][slot_of(slot, shape.outputs)];
             let matrix = &self.weights[shape.first..shape.biases()];
-            if depth == 0 {
-                for (z, row) in inner.iter_mut().zip(matrix.chunks_exact(C - 2)) {
-                    *z = [zero; C];
-                    for (axis, &weight) in row.iter().enumerate() {
-                        z[0] = zero.all(weight).mul_add(position[axis], z[0]);
-                        z[1 + axis] = zero.all(weight * batch.rates[axis]);
-                    }
-                }
-            } else {
-                multiply(zero, matrix, &self.inputs[depth][slot_of(slot, shape.inputs)], inner);
-            }
+            multiply(zero, matrix, &self.inputs[depth][slot_of(slot, shape.inputs)], inner);
             if depth < last {
                 let output = &mut self.inputs[depth + 1][slot_of(slot, shape.outputs)];
-                activate(&self.weights[shape.biases()..shape.end()], inner, output);
+                let slopes = &mut self.slopes[depth][slot_of(slot, shape.outputs)];
+                activate(self.activation, &self.weights[shape.biases()..shape.end()], inner, output, slopes);
             }
         }
         let mut jet = self.inner[last][slot];
@@ -102,37 +102,22 @@ impl<'a, S: Simd, const C: usize> Tape<'a, S, C> {
             let earlier = &mut earlier[depth - 1][slot_of(slot, shape.inputs)];
             let matrix = &self.transposed[shape.first..shape.biases()];
             multiply(Lanes::splat(self.simd, 0.0), matrix, &later[0][slot_of(slot, shape.outputs)], earlier);
-            retract(&self.inner[depth - 1][slot_of(slot, shape.inputs)], earlier);
+            let neurons = slot_of(slot, shape.inputs);
+            retract(&self.inner[depth - 1][neurons.clone()], &self.slopes[depth - 1][neurons], earlier);
         }
     }
 }
 
-/// What to compute for one chunk of a batch.
-enum Task<'a> {
-    /// One slice for each channel.
-    Channels(Vec<&'a mut [f64]>),
-    Rows(&'a mut [f64]),
-    /// One slice for each parameter.
-    Jacobian(Vec<&'a mut [f64]>),
-    /// With room for the rows and for the gradient.
-    Gradient(&'a Pull, &'a mut [f64], &'a mut [f64]),
-}
-
-struct Kernel<'a, const C: usize> {
-    weights: &'a Weights,
-    batch: &'a Batch,
-    first: usize,
-    task: Task<'a>,
-}
+struct Kernel<'a, const C: usize>(Chunk<'a>);
 
 impl<const C: usize> WithSimd for Kernel<'_, C> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { weights, batch, first, task } = self;
+        let Chunk { weights, batch, rows, task } = self.0;
         let (mut tape, lanes) = (Tape::<S, C>::new(simd, weights), Lanes::<S>::COUNT);
-        let rows = first..batch.len().min(first + CHUNK);
+        let first = rows.start;
         match task {
             Task::Channels(mut channels) => {
                 for row in rows.step_by(lanes) {
@@ -218,54 +203,9 @@ fn gradient_chunk<S: Simd, const C: usize>(
     }
 }
 
-/// Runs one task for each chunk of the batch.
-fn run(weights: &Weights, batch: &Batch, tasks: Vec<Task<'_>>) {
-    let arch = Arch::new();
-    tasks.into_par_iter().enumerate().for_each(|(chunk, task)| {
-        let first = chunk * CHUNK;
-        match batch.rates.len() {
-            2 => arch.dispatch(Kernel::<4> { weights, batch, first, task }),
-            _ => arch.dispatch(Kernel::<5> { weights, batch, first, task }),
-        }
-    });
-}
-
-/// For each chunk of the batch, its piece of every column.
-fn pieces<'a>(batch: &Batch, columns: impl Iterator<Item = &'a mut [f64]>) -> Vec<Vec<&'a mut [f64]>> {
-    let mut chunks: Vec<Vec<&mut [f64]>> = (0..batch.len().div_ceil(CHUNK)).map(|_| Vec::new()).collect();
-    for column in columns {
-        chunks.iter_mut().zip(column.chunks_mut(CHUNK)).for_each(|(chunk, piece)| chunk.push(piece));
+pub(super) fn run(chunk: Chunk<'_>) {
+    match chunk.batch.operator.len() {
+        4 => Arch::new().dispatch(Kernel::<4>(chunk)),
+        _ => Arch::new().dispatch(Kernel::<5>(chunk)),
     }
-    chunks
-}
-
-pub(super) fn channels(weights: &Weights, batch: &Batch) -> Vec<Vec<f64>> {
-    let mut channels = vec![vec![0.0; batch.len()]; batch.operator.len()];
-    run(
-        weights,
-        batch,
-        pieces(batch, channels.iter_mut().map(Vec::as_mut_slice)).into_iter().map(Task::Channels).collect(),
-    );
-    channels
-}
-
-pub(super) fn rows(weights: &Weights, batch: &Batch) -> Vec<f64> {
-    let mut values = vec![0.0; batch.len()];
-    run(weights, batch, values.chunks_mut(CHUNK).map(Task::Rows).collect());
-    values
-}
-
-pub(super) fn jacobian(weights: &Weights, batch: &Batch, into: MatMut<'_, f64>) {
-    let columns = into
-        .col_iter_mut()
-        .map(|column| column.try_as_col_major_mut().expect("the Jacobian is stored by columns").as_slice_mut());
-    run(weights, batch, pieces(batch, columns).into_iter().map(Task::Jacobian).collect());
-}
-
-pub(super) fn rows_and_gradient(weights: &Weights, batch: &Batch, pull: &Pull) -> (Vec<f64>, Vec<f64>) {
-    let count = weights.values.len();
-    let (mut values, mut parts) = (vec![0.0; batch.len()], vec![0.0; count * batch.len().div_ceil(CHUNK)]);
-    let rooms = values.chunks_mut(CHUNK).zip(parts.chunks_mut(count));
-    run(weights, batch, rooms.map(|(values, part)| Task::Gradient(pull, values, part)).collect());
-    (values, (0..count).map(|k| parts.iter().skip(k).step_by(count).sum()).collect())
 }

@@ -7,6 +7,7 @@
 
 use pulp::Simd;
 
+use super::Activation;
 use crate::math::algebra::lanes::Lanes;
 
 pub(super) type Neuron<S, const C: usize> = [Lanes<S>; C];
@@ -59,23 +60,25 @@ pub(super) fn multiply<S: Simd, const C: usize>(
     }
 }
 
-/// Adds the biases and applies tanh. Channel 0 of `inner` is left holding the tanh, for [`retract`].
+/// Adds the biases and applies σ. Its derivatives go into `slopes`, for [`retract`].
 #[inline(always)]
 pub(super) fn activate<S: Simd, const C: usize>(
+    activation: Activation,
     biases: &[f64],
-    inner: &mut [Neuron<S, C>],
+    inner: &[Neuron<S, C>],
     output: &mut [Neuron<S, C>],
+    slopes: &mut [[Lanes<S>; 3]],
 ) {
-    for (z, &bias) in inner.iter_mut().zip(biases) {
-        z[0] = (z[0] + z[0].all(bias)).tanh();
+    // In a loop of their own, the divisions of several neurons overlap.
+    for (((z, &bias), output), slopes) in inner.iter().zip(biases).zip(&mut *output).zip(&mut *slopes) {
+        let [value, first, second, third] = activation.derivatives(z[0] + z[0].all(bias));
+        (output[0], *slopes) = (value, [first, second, third]);
     }
-    for (z, output) in inner.iter().zip(output) {
-        let (a, slope) = (z[0], z[0].all(1.0) - z[0] * z[0]);
-        output[0] = a;
+    for ((z, output), &[first, second, _]) in inner.iter().zip(output).zip(&*slopes) {
         for k in 1..C - 1 {
-            output[k] = slope * z[k];
+            output[k] = first * z[k];
         }
-        output[C - 1] = slope * (a * a.all(-2.0)).mul_add(steepness(z), z[C - 1]);
+        output[C - 1] = second.mul_add(steepness(z), first * z[C - 1]);
     }
 }
 
@@ -91,18 +94,20 @@ fn steepness<S: Simd, const C: usize>(z: &Neuron<S, C>) -> Lanes<S> {
 
 /// Turns sensitivities to the output of [`activate`] into sensitivities to its input.
 #[inline(always)]
-pub(super) fn retract<S: Simd, const C: usize>(inner: &[Neuron<S, C>], sensitivities: &mut [Neuron<S, C>]) {
-    for (z, by) in inner.iter().zip(sensitivities) {
-        let (a, slope, by_laplacian) = (z[0], z[0].all(1.0) - z[0] * z[0], by[C - 1]);
-        // The second and third derivatives of tanh, divided by the first.
-        let (second, third) = (a * a.all(-2.0), slope.mul_add(a.all(-6.0), a.all(4.0)));
+pub(super) fn retract<S: Simd, const C: usize>(
+    inner: &[Neuron<S, C>],
+    slopes: &[[Lanes<S>; 3]],
+    sensitivities: &mut [Neuron<S, C>],
+) {
+    for ((z, &[first, second, third]), by) in inner.iter().zip(slopes).zip(sensitivities) {
+        let by_laplacian = by[C - 1];
         let (mut along, bend) = (z[C - 1] * by_laplacian, (second + second) * by_laplacian);
         for k in 1..C - 1 {
             along = z[k].mul_add(by[k], along);
-            by[k] = slope * bend.mul_add(z[k], by[k]);
+            by[k] = bend.mul_add(z[k], first * by[k]);
         }
-        by[0] = slope * (third * by_laplacian).mul_add(steepness(z), second.mul_add(along, by[0]));
-        by[C - 1] = slope * by_laplacian;
+        by[0] = (third * by_laplacian).mul_add(steepness(z), second.mul_add(along, first * by[0]));
+        by[C - 1] = first * by_laplacian;
     }
 }
 

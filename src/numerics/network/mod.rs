@@ -1,39 +1,30 @@
-//! The tanh network, twice: as a burn module, and as a fused vector kernel that gives the same numbers.
+//! The network, twice: as a burn module, and as a fused vector kernel that gives the same numbers.
 //!
 //! Both carry the value, the gradient and the Laplacian forward through the layers together, so one
 //! backward pass differentiates a residual and no differentiation is nested.
 
+mod activation;
 mod batch;
+mod engine;
 mod fused;
 mod layer;
 mod module;
 pub(crate) mod optimiser;
 
+pub(crate) use activation::Activation;
 pub(crate) use batch::{Batch, Pull};
-use faer::MatMut;
-use module::Mlp;
+pub(crate) use engine::Engine;
+use engine::{Chunk, Task};
 use rand::RngExt;
 use rand_distr::StandardNormal;
-use strum::{IntoStaticStr, VariantArray};
 
-use crate::math::{Jet, Jet3};
-
-/// Who differentiates the network.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "kebab-case")]
-pub(crate) enum Engine {
-    /// The hand-written vector kernel.
-    Fused,
-    /// burn's automatic differentiation.
-    Burn,
-}
-
-/// The parameters of a network from two or three inputs to one output: for each layer the matrix, one
+/// The parameters of a network with one output: for each layer the matrix, one
 /// output's row after another, and then the biases.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Weights {
     /// Including the input's and the output's.
     widths: Vec<usize>,
+    pub(crate) activation: Activation,
     pub(crate) values: Vec<f64>,
 }
 
@@ -57,8 +48,8 @@ impl Shape {
 
 impl Weights {
     /// The first layer's kinks are spread over the unit square, and the output starts near zero.
-    pub(crate) fn random(inputs: usize, hidden: &[usize], rng: &mut impl RngExt) -> Self {
-        let mut weights = Self { widths: [&[inputs], hidden, &[1]].concat(), values: Vec::new() };
+    pub(crate) fn random(inputs: usize, hidden: &[usize], activation: Activation, rng: &mut impl RngExt) -> Self {
+        let mut weights = Self { widths: [&[inputs], hidden, &[1]].concat(), activation, values: Vec::new() };
         for (depth, shape) in weights.shapes().into_iter().enumerate() {
             let (gain, bias) = match depth {
                 0 => (1.0, 1.0),
@@ -70,6 +61,28 @@ impl Weights {
             weights.values.extend((0..shape.outputs).map(|_| bias * rng.random_range(-1.0..1.0)));
         }
         weights
+    }
+
+    /// The same function from wider layers. The new neurons are random, and nothing listens to them yet.
+    pub(crate) fn widened(&self, hidden: &[usize], rng: &mut impl RngExt) -> Self {
+        let mut wider = Self::random(self.inputs(), hidden, self.activation, rng);
+        for (new, (inputs, matrix, biases)) in wider.shapes().into_iter().zip(self.layers()) {
+            for (row, old) in wider.values[new.first..].chunks_mut(new.inputs).zip(matrix.chunks(inputs)) {
+                row.fill(0.0);
+                row[..inputs].copy_from_slice(old);
+            }
+            wider.values[new.biases()..][..biases.len()].copy_from_slice(biases);
+        }
+        wider
+    }
+
+    /// Gives a neuron of the first layer its weights for x and y, and its bias. It ignores any other input.
+    pub(crate) fn aim(&mut self, neuron: usize, slope: [f64; 2], bias: f64) {
+        let shape = self.shapes()[0];
+        let row = &mut self.values[neuron * shape.inputs..][..shape.inputs];
+        row.fill(0.0);
+        row[..2].copy_from_slice(&slope);
+        self.values[shape.biases() + neuron] = bias;
     }
 
     /// Multiplies the output by `gain`, and adds `shift`.
@@ -86,8 +99,8 @@ impl Weights {
     }
 
     /// A network from each layer's number of inputs, matrix and biases. `None` if they do not fit together.
-    pub(crate) fn from_layers(layers: &[(usize, &[f64], &[f64])]) -> Option<Self> {
-        let mut weights = Self { widths: vec![layers.first()?.0], values: Vec::new() };
+    pub(crate) fn from_layers(layers: &[(usize, &[f64], &[f64])], activation: Activation) -> Option<Self> {
+        let mut weights = Self { widths: vec![layers.first()?.0], activation, values: Vec::new() };
         for &(inputs, matrix, biases) in layers {
             (weights.widths.last() == Some(&inputs) && !biases.is_empty() && matrix.len() == inputs * biases.len())
                 .then_some(())?;
@@ -109,6 +122,10 @@ impl Weights {
         self.widths[0]
     }
 
+    pub(crate) fn hidden(&self) -> &[usize] {
+        &self.widths[1..self.widths.len() - 1]
+    }
+
     fn shapes(&self) -> Vec<Shape> {
         let mut first = 0;
         let shape = |pair: &[usize]| {
@@ -119,44 +136,21 @@ impl Weights {
         self.widths.windows(2).map(shape).collect()
     }
 
-    /// The jet at each of the batch's points.
-    pub(crate) fn jets(&self, engine: Engine, batch: &Batch) -> Vec<Jet3> {
-        let channels = match engine {
-            Engine::Fused => fused::channels(self, batch),
-            Engine::Burn => Mlp::new(self).channels(batch),
-        };
-        let [value, dx, dy, dz @ .., laplacian] = &channels[..] else {
-            unreachable!("a jet has at least four channels")
-        };
-        let jet = |i: usize| Jet3 {
-            plane: Jet { value: value[i], dx: dx[i], dy: dy[i], laplacian: laplacian[i] },
-            dz: dz.first().map_or(0.0, |dz| dz[i]),
-        };
-        (0..batch.len()).map(jet).collect()
-    }
-
-    /// The network's part of each row.
-    pub(crate) fn rows(&self, engine: Engine, batch: &Batch) -> Vec<f64> {
-        match engine {
-            Engine::Fused => fused::rows(self, batch),
-            Engine::Burn => Mlp::new(self).rows(batch),
+    /// The value of each neuron at some points: for the inputs, each hidden layer and the output, a list for each neuron.
+    #[cfg(feature = "gui")]
+    pub(crate) fn neurons(&self, batch: &Batch) -> Vec<Vec<Vec<f64>>> {
+        let mut layers = vec![batch.inputs.iter().map(|input| input[0].clone()).collect::<Vec<_>>()];
+        for (inputs, matrix, biases) in self.layers() {
+            let is_hidden = layers.len() + 1 < self.widths.len();
+            let neuron = |(row, bias): (&[f64], &f64)| {
+                let z = |i: usize| {
+                    bias + row.iter().zip(&layers[layers.len() - 1]).map(|(w, input)| w * input[i]).sum::<f64>()
+                };
+                (0..batch.len()).map(|i| if is_hidden { self.activation.value(z(i)) } else { z(i) }).collect()
+            };
+            layers.push(matrix.chunks(inputs).zip(biases).map(neuron).collect());
         }
-    }
-
-    /// Writes the derivative of each row by each parameter.
-    pub(crate) fn jacobian(&self, engine: Engine, batch: &Batch, into: MatMut<'_, f64>) {
-        match engine {
-            Engine::Fused => fused::jacobian(self, batch, into),
-            Engine::Burn => Mlp::new(self).jacobian(batch, into),
-        }
-    }
-
-    /// The rows, and the gradient by the parameters of the loss that `pull` describes.
-    pub(crate) fn rows_and_gradient(&self, engine: Engine, batch: &Batch, pull: &Pull) -> (Vec<f64>, Vec<f64>) {
-        match engine {
-            Engine::Fused => fused::rows_and_gradient(self, batch, pull),
-            Engine::Burn => Mlp::new(self).rows_and_gradient(batch, pull),
-        }
+        layers
     }
 }
 

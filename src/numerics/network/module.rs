@@ -1,13 +1,22 @@
 //! The network as a burn module, differentiated by burn. This is the version to read.
+//!
+//! A layer maps z to σ(Wz + b). The same W maps the gradient and the Laplacian of z, and the chain rule gives
+//!
+//! ```text
+//! ∇σ(z) = σ′ ∇z        Δσ(z) = σ′ Δz + σ″ |∇z|²
+//! ```
 
-use std::sync::OnceLock;
+use std::{ops::Range, sync::OnceLock};
 
 use burn::module::{Module, Param};
 use burn::nn::Linear;
-use burn::tensor::{Device, FloatDType, Tensor, TensorData, activation::tanh};
-use faer::{MatMut, MatRef};
+use burn::tensor::{Device, FloatDType, Tensor, TensorData};
+use faer::MatRef;
 
-use super::{Batch, Pull, Weights};
+use super::{Activation, Batch, Chunk, Pull, Shape, Task, Weights};
+
+/// Points at a time: few enough for the tensors to stay in the cache, and enough to pay for each operation's start.
+pub(super) const CHUNK: usize = 1024;
 
 /// The only place that names the backend.
 #[expect(deprecated, reason = "burn-ndarray is this project's backend")]
@@ -25,7 +34,7 @@ pub(super) fn tensor<const D: usize>(values: &[f64], shape: [usize; D]) -> Tenso
 }
 
 pub(super) fn numbers<const D: usize>(tensor: Tensor<D>) -> Vec<f64> {
-    tensor.into_data().iter::<f64>().collect()
+    tensor.into_data().try_to_vec().expect("the device is in double precision")
 }
 
 fn column(values: &[f64]) -> Tensor<2> {
@@ -40,73 +49,100 @@ fn total<const D: usize>(tensors: impl Iterator<Item = Tensor<D>>) -> Tensor<D> 
 type Jets = Vec<Tensor<2>>;
 
 #[derive(Module, Debug)]
-pub(super) struct Mlp {
+struct Mlp {
     layers: Vec<Linear>,
+    #[module(skip)]
+    activation: Activation,
 }
 
-/// The chain rule through tanh.
-fn activate(jets: &Jets) -> Jets {
+fn tanh(z: Tensor<2>) -> [Tensor<2>; 3] {
+    let value = z.tanh();
+    let slope: Tensor<2> = 1.0 - value.clone() * value.clone();
+    [value.clone(), slope.clone(), value * slope * -2.0]
+}
+
+/// σ, σ′ and σ″.
+fn derivatives(activation: Activation, z: Tensor<2>) -> [Tensor<2>; 3] {
+    match activation {
+        Activation::Tanh => tanh(z),
+        Activation::Sin => {
+            let sine = z.clone().sin();
+            [sine.clone(), z.cos(), -sine]
+        }
+        Activation::Gelu | Activation::Swish => {
+            let ([a, b], square) = (activation.gate(), z.clone() * z.clone());
+            let [t, t1, t2] = tanh(z.clone() * (square.clone() * b + a));
+            let (q1, q2) = (square * (3.0 * b) + a, z.clone() * (6.0 * b));
+            let (g0, g1, g2) = (t + 1.0, t1.clone() * q1.clone(), t2 * q1.clone() * q1 + t1 * q2);
+            let half = z * 0.5;
+            [half.clone() * g0.clone(), half.clone() * g1.clone() + g0 * 0.5, half * g2 + g1]
+        }
+    }
+}
+
+fn activate(activation: Activation, jets: &Jets) -> Jets {
     let [z, gradient @ .., laplacian] = &jets[..] else { unreachable!("a jet has a value and a Laplacian") };
-    let a = tanh(z.clone());
-    let slope = -(a.clone() * a.clone()) + 1.0;
-    let curvature = a.clone() * slope.clone() * -2.0;
+    let [value, slope, curvature] = derivatives(activation, z.clone());
     let steepness = total(gradient.iter().map(|part| part.clone() * part.clone()));
-    let mut output = vec![a];
+    let mut output = vec![value];
     output.extend(gradient.iter().map(|part| slope.clone() * part.clone()));
     output.push(slope * laplacian.clone() + curvature * steepness);
     output
 }
 
-/// The jets of the inputs themselves.
-fn input_jets(batch: &Batch) -> Jets {
-    let dimension = batch.rates.len();
-    let derivative = |by: usize| {
-        let row: Vec<_> = (0..dimension).map(|axis| if axis == by { batch.rates[axis] } else { 0.0 }).collect();
-        tensor(&row.repeat(batch.len()), [batch.len(), dimension])
-    };
-    let position = Tensor::cat(batch.inputs.iter().map(|values| column(values)).collect(), 1);
-    // The index past the last axis gives zeros, which are the Laplacian.
-    [position].into_iter().chain((0..=dimension).map(derivative)).collect()
+/// Some rows of a batch, as tensors.
+struct Points {
+    inputs: Jets,
+    operator: Jets,
 }
 
-fn weighted(jets: Jets, batch: &Batch) -> Tensor<2> {
-    total(jets.into_iter().zip(&batch.operator).map(|(channel, weights)| channel * column(weights)))
+impl Points {
+    fn new(batch: &Batch, rows: &Range<usize>) -> Self {
+        let inputs = |channel: usize| {
+            let of_row = |row: usize| batch.inputs.iter().map(move |input| input[channel][row]);
+            tensor(&rows.clone().flat_map(of_row).collect::<Vec<_>>(), [rows.len(), batch.inputs.len()])
+        };
+        let operator: Jets = batch.operator.iter().map(|weights| column(&weights[rows.clone()])).collect();
+        Self { inputs: (0..operator.len()).map(inputs).collect(), operator }
+    }
+
+    /// The operator applied to the network's jet, such as −Δu inside and u on a Dirichlet edge.
+    fn rows(&self, jets: Jets) -> Tensor<2> {
+        total(jets.into_iter().zip(&self.operator).map(|(channel, weights)| channel * weights.clone()))
+    }
 }
 
 impl Mlp {
-    pub(super) fn new(weights: &Weights) -> Self {
-        let layer = |shape: super::Shape| {
+    fn new(weights: &Weights) -> Self {
+        let layer = |shape: Shape| {
             let matrix = tensor(&weights.values[shape.first..shape.biases()], [shape.outputs, shape.inputs]);
             let bias = tensor(&weights.values[shape.biases()..shape.end()], [shape.outputs]);
             Linear { weight: Param::from_tensor(matrix.transpose().detach()), bias: Some(Param::from_tensor(bias)) }
         };
-        Self { layers: weights.shapes().into_iter().map(layer).collect() }
+        Self { layers: weights.shapes().into_iter().map(layer).collect(), activation: weights.activation }
     }
 
-    /// `tap` sees each layer's input, and may add to its output before the tanh.
-    fn forward(&self, batch: &Batch, mut tap: impl FnMut(&Jets, Jets) -> Jets) -> Jets {
-        let mut jets = input_jets(batch);
+    /// `tap` sees each layer's input, and may add to its output before σ.
+    fn tapped(&self, points: &Points, mut tap: impl FnMut(&Jets, Jets) -> Jets) -> Jets {
+        let mut jets = points.inputs.clone();
         for (depth, layer) in self.layers.iter().enumerate() {
             let derivatives = jets[1..].iter().map(|channel| channel.clone().matmul(layer.weight.val()));
             jets = tap(&jets, [layer.forward(jets[0].clone())].into_iter().chain(derivatives).collect());
             if depth + 1 < self.layers.len() {
-                jets = activate(&jets);
+                jets = activate(self.activation, &jets);
             }
         }
         jets
     }
 
-    pub(super) fn channels(&self, batch: &Batch) -> Vec<Vec<f64>> {
-        self.forward(batch, |_, output| output).into_iter().map(numbers).collect()
+    fn forward(&self, points: &Points) -> Jets {
+        self.tapped(points, |_, output| output)
     }
 
-    pub(super) fn rows(&self, batch: &Batch) -> Vec<f64> {
-        numbers(weighted(self.forward(batch, |_, output| output), batch))
-    }
-
-    pub(super) fn rows_and_gradient(&self, batch: &Batch, pull: &Pull) -> (Vec<f64>, Vec<f64>) {
-        let rows = weighted(self.forward(batch, |_, output| output), batch);
-        let loss = ((rows.clone() * column(&pull.slopes) * 0.5 + column(&pull.offsets)) * rows.clone()).sum();
+    /// The rows, and the gradient of a loss that is quadratic in them.
+    fn gradient(&self, points: &Points, slopes: &[f64], offsets: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let rows = points.rows(self.forward(points));
+        let loss = ((rows.clone() * column(slopes) * 0.5 + column(offsets)) * rows.clone()).sum();
         let gradients = loss.backward();
         let mut gradient = Vec::new();
         for layer in &self.layers {
@@ -118,28 +154,47 @@ impl Mlp {
 
     /// Rows share no intermediate value, so the gradient of their sum by a zero added to each layer's
     /// output holds every row's own sensitivities. Times the layer's input, those are the Jacobian.
-    pub(super) fn jacobian(&self, batch: &Batch, mut into: MatMut<'_, f64>) {
+    fn jacobian(&self, points: &Points, columns: Vec<&mut [f64]>) {
         let mut taps = Vec::new();
-        let jets = self.forward(batch, |input, output| {
+        let jets = self.tapped(points, |input, output| {
             let zeros: Jets =
                 output.iter().map(|channel| Tensor::zeros(channel.dims(), device()).require_grad()).collect();
             taps.push((input.clone(), zeros.clone()));
             output.into_iter().zip(zeros).map(|(channel, zero)| channel + zero).collect()
         });
-        let gradients = weighted(jets, batch).sum().backward();
-        let mut first = 0;
+        let gradients = points.rows(jets).sum().backward();
+        let mut columns = columns.into_iter();
         for (input, zeros) in taps {
             let sensitivities: Jets =
                 zeros.iter().map(|zero| zero.grad(&gradients).expect("every tap reaches the rows")).collect();
-            let by_matrix = total(sensitivities.iter().zip(input).map(|(sensitivity, input)| {
-                sensitivity.clone().unsqueeze_dim::<3>(2) * input.inner().unsqueeze_dim::<3>(1)
-            }));
+            let [count, _] = input[0].dims();
+            let by_channel = |jets: Jets| Tensor::stack::<3>(jets, 1);
+            let input = by_channel(input.into_iter().map(Tensor::inner).collect());
+            let by_matrix = by_channel(sensitivities.clone()).transpose().matmul(input);
             for block in [numbers(by_matrix), numbers(sensitivities[0].clone())] {
-                let width = block.len() / batch.len();
-                let block = MatRef::from_row_major_slice(&block, batch.len(), width);
-                into.as_mut().subcols_mut(first, width).copy_from(block);
-                first += width;
+                let block = MatRef::from_row_major_slice(&block, count, block.len() / count);
+                for (entries, column) in block.col_iter().zip(&mut columns) {
+                    column.iter_mut().zip(entries.iter()).for_each(|(slot, entry)| *slot = *entry);
+                }
             }
+        }
+    }
+}
+
+pub(super) fn run(Chunk { weights, batch, rows, task }: Chunk<'_>) {
+    let (network, points) = (Mlp::new(weights), Points::new(batch, &rows));
+    match task {
+        Task::Channels(channels) => {
+            for (values, channel) in channels.into_iter().zip(network.forward(&points)) {
+                values.copy_from_slice(&numbers(channel));
+            }
+        }
+        Task::Rows(values) => values.copy_from_slice(&numbers(points.rows(network.forward(&points)))),
+        Task::Jacobian(columns) => network.jacobian(&points, columns),
+        Task::Gradient(Pull { slopes, offsets }, values, gradient) => {
+            let found = network.gradient(&points, &slopes[rows.clone()], &offsets[rows]);
+            values.copy_from_slice(&found.0);
+            gradient.copy_from_slice(&found.1);
         }
     }
 }

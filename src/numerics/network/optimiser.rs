@@ -33,6 +33,10 @@ impl Adam {
         Self { state: Some(AdamState { momentum }), ..Self::new() }
     }
 
+    pub(crate) fn steps(&self) -> usize {
+        self.state.as_ref().map_or(0, |state| state.momentum.time)
+    }
+
     pub(crate) fn moments(&self) -> Option<[Vec<f64>; 2]> {
         let momentum = &self.state.as_ref()?.momentum;
         Some([&momentum.moment_1, &momentum.moment_2].map(|moment| numbers(moment.clone())))

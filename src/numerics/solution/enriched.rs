@@ -10,10 +10,10 @@ use std::{ops::Range, sync::Arc};
 
 use rayon::prelude::*;
 
-use super::LEAST_SHARE;
-use crate::math::{Jet, Jet3, Site, length, panel};
+use super::{LEAST_SHARE, singular_terms};
+use crate::math::{Jet, Jet3, Point, Site, length, panel};
 use crate::model::{AxialMode, Extent, Problem};
-use crate::numerics::enrichment::Terms;
+use crate::numerics::enrichment::{Lens, Terms};
 use crate::numerics::network::{Batch, Engine, Weights};
 
 /// Some functions of the plane, each paired with each of some z-modes. The terms vary fastest.
@@ -40,13 +40,15 @@ pub(crate) struct Ansatz {
     pub(crate) bands: Vec<Band>,
     pub(crate) carriers: Terms,
     pub(crate) fluxes: Vec<EdgeFlux>,
+    /// They give the main network more inputs.
+    pub(crate) lenses: Vec<Lens>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Enriched {
     pub(crate) ansatz: Arc<Ansatz>,
     pub(crate) factor: f64,
-    /// The main network, then one for each flux.
+    /// The main network, then one for each flux. The method `series-only` has none.
     pub(crate) networks: Vec<Weights>,
     pub(crate) coefficients: Vec<f64>,
 }
@@ -58,18 +60,39 @@ fn level(problem: &Problem, z: f64) -> (f64, f64) {
     })
 }
 
-/// The main network's batch.
-pub(crate) fn main_batch(problem: &Problem, sites: &[Site], stencils: &[Jet3]) -> Batch {
-    let inputs: Vec<_> = sites.iter().map(|site| [site.at.re, site.at.im, level(problem, site.z).0]).collect();
-    Batch::new(&inputs, &[1.0, 1.0, level(problem, 0.0).1][..problem.extent.dimension()], stencils)
+/// The jet of an input that is a coordinate, or a multiple of one.
+fn coordinate(value: f64, gradient: Point, dz: f64) -> Jet3 {
+    Jet3 { plane: Jet::new(value, gradient, 0.0), dz }
+}
+
+/// The main network's batch. Its inputs are x and y, on a prism the level, and then those of each lens.
+pub(crate) fn main_batch(problem: &Problem, ansatz: &Ansatz, sites: &[Site], stencils: &[Jet3]) -> Batch {
+    let input = |of: &dyn Fn(&Site) -> Jet3| sites.iter().map(of).collect::<Vec<_>>();
+    let mut inputs = vec![
+        input(&|site| coordinate(site.at.re, Point::ONE, 0.0)),
+        input(&|site| coordinate(site.at.im, Point::I, 0.0)),
+    ];
+    if problem.extent != Extent::Plane {
+        inputs.push(input(&|site| coordinate(level(problem, site.z).0, Point::ZERO, level(problem, site.z).1)));
+    }
+    for lens in &ansatz.lenses {
+        inputs.extend((0..Lens::INPUTS).map(|k| input(&|site| Jet3::flat(lens.inputs(site.at)[k]))));
+    }
+    Batch::new(problem.extent.dimension(), &inputs, stencils)
 }
 
 impl EdgeFlux {
+    /// The network's x is r, and its y is z.
     pub(crate) fn batch(&self, problem: &Problem, sites: &[Site], stencils: &[Jet3]) -> Batch {
-        let vertex = problem.domain.corners[self.corner].at;
-        let input = |site: &Site| [2.0 * length(site.at - vertex) / self.reach - 1.0, level(problem, site.z).0, 0.0];
-        let inputs: Vec<_> = sites.iter().map(input).collect();
-        Batch::new(&inputs, &[2.0 / self.reach, level(problem, 0.0).1], stencils)
+        let (vertex, rate) = (problem.domain.corners[self.corner].at, 2.0 / self.reach);
+        let inputs = |site: &Site| {
+            let (level, rise) = level(problem, site.z);
+            (
+                coordinate(rate * length(site.at - vertex) - 1.0, rate.into(), 0.0),
+                coordinate(level, Point::I * rise, 0.0),
+            )
+        };
+        Batch::new(2, &<[Vec<_>; 2]>::from(sites.iter().map(inputs).unzip()), stencils)
     }
 
     /// The jet of Φ times the carrier, from Φ's own jet by r and z.
@@ -82,6 +105,11 @@ impl EdgeFlux {
 }
 
 impl Ansatz {
+    /// Those of the main network.
+    pub(crate) fn inputs(&self, problem: &Problem) -> usize {
+        problem.extent.dimension() + Lens::INPUTS * self.lenses.len()
+    }
+
     /// The number of coefficients.
     pub(crate) fn len(&self) -> usize {
         self.bands.iter().map(|band| band.terms.len() * band.modes.len()).sum()
@@ -118,22 +146,43 @@ impl Ansatz {
 }
 
 impl Enriched {
+    /// The model without its singular functions.
+    pub(super) fn smooth_part(&self) -> Self {
+        let (mut ansatz, mut coefficients) = (Ansatz::clone(&self.ansatz), self.coefficients.clone());
+        // The polynomials come last.
+        ansatz.bands.retain(|band| matches!(band.terms, Terms::Polynomials(_)));
+        ansatz.fluxes.clear();
+        coefficients.drain(..coefficients.len() - ansatz.len());
+        Self { ansatz: Arc::new(ansatz), coefficients, ..self.clone() }
+    }
+
     pub(crate) fn jets(&self, problem: &Problem, sites: &[Site]) -> Vec<Jet3> {
+        self.jets_for(problem, sites, Jet3::VALUE)
+    }
+
+    /// One stencil applied at each site.
+    pub(crate) fn applied(&self, problem: &Problem, sites: &[Site], stencil: Jet3) -> Vec<f64> {
+        self.jets_for(problem, sites, stencil).into_iter().map(|jet| jet.weighted(stencil)).collect()
+    }
+
+    /// Terms that the stencil turns into zero may be left out.
+    fn jets_for(&self, problem: &Problem, sites: &[Site], stencil: Jet3) -> Vec<Jet3> {
         let ansatz = &*self.ansatz;
         let blank = vec![Jet3::default(); sites.len()];
         let add_terms = |scratch: &mut Vec<Jet>, (&site, mut sum): (&Site, Jet3)| {
-            if ansatz.reaches(problem, site, Jet3::VALUE) {
+            if ansatz.reaches(problem, site, stencil) {
                 let mut coefficients = self.coefficients.iter();
                 ansatz
                     .each_term(problem, site, scratch, |term| sum = sum + term * *coefficients.next().unwrap_or(&0.0));
             }
             sum
         };
-        let main = self.networks[0].jets(Engine::Fused, &main_batch(problem, sites, &blank));
+        let main = |network: &Weights| network.jets(Engine::Fused, &main_batch(problem, ansatz, sites, &blank));
+        let main = self.networks.first().map_or_else(|| blank.clone(), main);
         let mut jets: Vec<Jet3> =
             sites.par_iter().zip(main).with_min_len(LEAST_SHARE).map_init(Vec::new, add_terms).collect();
         let carried = if ansatz.fluxes.is_empty() { Vec::new() } else { ansatz.carried(problem, sites) };
-        for (k, (flux, network)) in ansatz.fluxes.iter().zip(&self.networks[1..]).enumerate() {
+        for (k, (flux, network)) in ansatz.fluxes.iter().zip(self.networks.iter().skip(1)).enumerate() {
             let own = network.jets(Engine::Fused, &flux.batch(problem, sites, &blank));
             for (i, jet) in jets.iter_mut().enumerate() {
                 *jet = *jet + flux.product(problem, sites[i], carried[i][k], own[i].plane);
@@ -142,11 +191,27 @@ impl Enriched {
         jets.into_iter().map(|jet| jet * self.factor).collect()
     }
 
+    /// The same networks with other terms, of which the singular functions keep their coefficients.
+    pub(crate) fn with_ansatz(self, problem: &Problem, ansatz: &Arc<Ansatz>) -> Self {
+        let mut coefficients = vec![0.0; ansatz.len()];
+        // Newton's method fits them afresh at once, so only the first band's are worth carrying over.
+        if let Some(band) = ansatz.bands.first() {
+            for (corner, exponent) in singular_terms(problem) {
+                let own = band.terms.holding(&problem.domain, corner, exponent).first().copied();
+                let gammas = self.intensity(problem, corner, exponent, band.modes.end);
+                for ((k, share), (place, mode)) in own.into_iter().cycle().zip(band.modes.clone().enumerate()) {
+                    coefficients[place * band.terms.len() + k] = gammas[mode] / (share * self.factor);
+                }
+            }
+        }
+        Self { ansatz: Arc::clone(ansatz), coefficients, ..self }
+    }
+
     /// The model's own multiple of one singular function, for each of the first `modes` z-modes.
     pub(crate) fn intensity(&self, problem: &Problem, corner: usize, exponent: f64, modes: usize) -> Vec<f64> {
         let (mut gammas, mut first) = (vec![0.0; modes], 0);
         for band in &self.ansatz.bands {
-            let holding = band.terms.holding(corner, exponent);
+            let holding = band.terms.holding(&problem.domain, corner, exponent);
             for mode in band.modes.clone() {
                 if let Some(gamma) = gammas.get_mut(mode) {
                     *gamma += holding.iter().map(|&(k, share)| share * self.coefficients[first + k]).sum::<f64>();
@@ -154,7 +219,7 @@ impl Enriched {
                 first += band.terms.len();
             }
         }
-        let mut fluxes = self.ansatz.fluxes.iter().zip(&self.networks[1..]);
+        let mut fluxes = self.ansatz.fluxes.iter().zip(self.networks.iter().skip(1));
         if let Some((flux, network)) = fluxes.find(|(flux, _)| (flux.corner, flux.exponent) == (corner, exponent))
             && let Some(prism) = problem.extent.prism()
         {

@@ -15,7 +15,7 @@ impl Solution {
         }
         let (sites, rule) = problem.stacked(&problem.mesh(0.2)?.rule(4), 3);
         let whole: Vec<f64> = self.jets_at(&sites, 0).iter().map(|jet| jet.plane.value).collect();
-        let regular = whole.iter().zip(self.singular_part(&sites, 0)).map(|(u, singular)| u - singular).collect();
+        let regular = whole.iter().zip(self.cut_off_part(&sites, 0)).map(|(u, singular)| u - singular).collect();
         let sum = |f: &dyn Fn(usize) -> f64| rule.integral((0..sites.len()).map(f));
         Ok([(whole, problem.exact_values(&sites)), (regular, problem.regular_values(&sites))].map(|(u, exact)| {
             let exact = exact?;

@@ -10,9 +10,10 @@ mod piecewise;
 
 use std::sync::Arc;
 
+use enriched::Band;
 use rayon::prelude::*;
 
-use super::enrichment::Cutoff;
+use super::enrichment::{Cutoff, Terms};
 use crate::math::{Jet, Jet3, Point, Site, length};
 use crate::model::{AxialMode, Equation, Extent, Problem};
 
@@ -39,7 +40,7 @@ pub(crate) struct Intensity {
     /// One value, or one for each eigenmode or z-mode. It is extracted from u, except that a network with
     /// cut-offs on a prism gives its own coefficients. Undefined where the edge data are too rough for γ to exist.
     pub(crate) gammas: Vec<f64>,
-    /// The coefficient that training gave the cut-off function.
+    /// The coefficient that training gave the function itself, on a flat boundary value problem.
     pub(crate) trained: Option<f64>,
 }
 
@@ -190,16 +191,14 @@ impl Solution {
             (_, Extent::Prism(prism)) => {
                 intensity.gammas.iter().enumerate().map(|(n, &gamma)| (gamma, Some(AxialMode::new(prism, n)))).collect()
             }
-            (_, Extent::Plane) => vec![(intensity.trained.unwrap_or(intensity.gammas[0]), None)],
+            (_, Extent::Plane) => vec![(intensity.gammas[0], None)],
         }
     }
 
     /// The γ of one of [`Self::intensities`] in a view: that of its eigenmode, or at its height.
     pub(crate) fn gamma(&self, term: usize, view: View) -> f64 {
         let intensity = &self.intensities[term];
-        if intensity.trained.is_some() && self.eigenvalues.is_empty() {
-            return intensity.gammas[0];
-        }
+
         let part = |(gamma, axial): (f64, Option<AxialMode>)| gamma * axial.map_or(1.0, |axial| axial.value(view.z));
         self.spectrum(intensity, view.mode).into_iter().map(part).sum()
     }
@@ -217,15 +216,17 @@ impl Solution {
         if gamma.abs() < (10.0 * error).min(1e-3) * size { 0.0 } else { gamma }
     }
 
-    /// Σ γ η s, with the trained γ where there is one. What is left of u is its regular part.
-    pub(crate) fn singular_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
+    /// The paper's singular part Σ γ η s, with the trained γ where training had that cut-off.
+    fn cut_off_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
         let (problem, domain) = (&*self.problem, &self.problem.domain);
-        let mut terms = Vec::new();
+        let is_cut = |model: &Enriched| matches!(model.ansatz.bands[..], [Band { terms: Terms::Cutoff(_), .. }]);
+        let (has_cutoffs, mut terms) = (self.model(mode).is_some_and(is_cut), Vec::new());
         for intensity in &self.intensities {
             for (gamma, axial) in self.spectrum(intensity, mode) {
                 let wavenumber = axial.filter(|_| self.eigenvalues.is_empty()).map_or(0.0, |axial| axial.wavenumber);
                 let mass = problem.mass() + (wavenumber * domain.scale).powi(2);
-                let weight = gamma * domain.scale.powf(intensity.exponent);
+                let weight =
+                    intensity.trained.filter(|_| has_cutoffs).unwrap_or(gamma) * domain.scale.powf(intensity.exponent);
                 if weight.is_finite() && weight != 0.0 {
                     let radius = Cutoff::radius(domain, &domain.corners[intensity.corner], self.cutoff_radius);
                     terms.push((Cutoff::new(intensity.corner, intensity.exponent, radius, mass), weight, axial));
@@ -241,6 +242,37 @@ impl Solution {
             terms.iter().map(part).sum::<f64>()
         };
         sites.par_iter().with_min_len(LEAST_SHARE).map(at).collect()
+    }
+
+    /// What training has made of u or of one eigenmode. The direct solve has none.
+    pub(crate) fn model(&self, mode: usize) -> Option<&Enriched> {
+        match &self.shown(mode)[0].body {
+            Body::Enriched(model) => Some(model),
+            Body::Piecewise(_) => None,
+        }
+    }
+
+    /// The main network's own part of u, with any constant that was taken out of the data. In a model with no
+    /// network, the polynomials stand in its place.
+    pub(crate) fn network_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
+        let Component { scale, offset, .. } = self.shown(mode)[0];
+        let jets = self.model(mode).map(|model| model.smooth_part().jets(&self.problem, sites));
+        jets.map_or_else(
+            || vec![0.0; sites.len()],
+            |jets| jets.iter().map(|jet| scale * jet.plane.value + offset).collect(),
+        )
+    }
+
+    /// All that a run has added to its network. If it has added nothing, or for the direct solve, it is Σ γ η s.
+    pub(crate) fn singular_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
+        if self.model(mode).is_none_or(|model| model.ansatz.len() + model.ansatz.fluxes.len() == 0) {
+            return self.cut_off_part(sites, mode);
+        }
+        self.jets_at(sites, mode)
+            .iter()
+            .zip(self.network_part(sites, mode))
+            .map(|(u, network)| u.plane.value - network)
+            .collect()
     }
 
     /// −Δu + A²u − f, or −Δu − μu.

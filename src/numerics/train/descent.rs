@@ -1,4 +1,4 @@
-//! The loss of a boundary value problem and its gradient, for the `paper` recipe.
+//! The loss of a boundary value problem and its gradient, for Adam and L-BFGS.
 //!
 //! The parameters are the networks' weights, then the coefficients, then for SAPINN one w for each part.
 //! SAPINN (Huang et al.) minimises Σ L/(2s) + log s over the parts, with s = ε² + w².
@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use super::linear::{flatten, refill};
 use super::objective::{Objective, Weighted};
-use super::paper::{Evaluation, Landscape};
+use super::paper::{Evaluation, Handle, Landscape};
 use super::{Enrichment, Loss, Marker, Method, OptimiserState};
 use crate::math::algebra::squared_norm;
-use crate::numerics::solution::Enriched;
+use crate::numerics::solution::{Enriched, singular_terms};
 
 pub(super) struct Descent {
     objective: Objective,
@@ -23,23 +23,31 @@ pub(super) struct Descent {
     scales: Vec<f64>,
     /// SAPINN's ε².
     least_variance: f64,
+    penalties: [f64; 4],
+    terms: Vec<(usize, f64)>,
 }
 
 impl Descent {
     /// The landscape, and the model's place in it.
-    pub(super) fn new(objective: Objective, model: Enriched) -> (Self, Vec<f64>) {
-        let weighted = objective.weighted(&model.ansatz, objective.setup.penalties(1.0));
+    pub(super) fn new(objective: Objective, model: Enriched, memory: &OptimiserState) -> (Self, Vec<f64>) {
+        let penalties = objective.setup.penalties();
+        let weighted = objective.weighted(&model.ansatz, penalties);
         let targets = weighted.targets(model.factor);
         let size = squared_norm(&targets).sqrt().max(1e-100);
         let scale = |norm: f64| if norm > 0.0 { size / norm } else { 1.0 };
-        let scales: Vec<f64> = weighted.linear.columns.col_iter().map(|column| scale(column.norm_l2())).collect();
+        // They are kept, since the points that they were taken at may have been renewed.
+        let mut scales = memory.list("scales").to_vec();
+        if scales.len() != model.coefficients.len() {
+            scales = weighted.linear.columns.col_iter().map(|column| scale(column.norm_l2())).collect();
+        }
         let mut parameters = flatten(&model.networks);
         parameters.extend(model.coefficients.iter().zip(&scales).map(|(coefficient, scale)| coefficient / scale));
         if objective.method() == Method::Sapinn {
             parameters.extend([1.0; 4]);
         }
         let least_variance = objective.least_variance(model.factor);
-        (Self { objective, weighted, targets, model, scales, least_variance }, parameters)
+        let terms = singular_terms(&objective.setup.problem);
+        (Self { objective, weighted, targets, model, scales, least_variance, penalties, terms }, parameters)
     }
 
     fn model(&self, parameters: &[f64]) -> Enriched {
@@ -53,6 +61,11 @@ impl Descent {
             ansatz: self.model.ansatz.clone(),
             factor: self.model.factor,
         }
+    }
+
+    fn weigh(&mut self) {
+        self.weighted = self.objective.weighted(&self.model.ansatz, self.penalties);
+        self.targets = self.weighted.targets(self.model.factor);
     }
 
     /// The weight of each part: SAPINN's, or else one.
@@ -100,13 +113,35 @@ impl Landscape for Descent {
         self.objective.setup.plan.enrichment == Enrichment::Cutoff
     }
 
-    fn enter(&mut self, parameters: &[f64], growth: f64, round: Option<usize>) {
+    fn enter(&mut self, parameters: &[f64], [essential, natural]: [f64; 2], round: Option<usize>) {
         if let Some(round) = round {
             let model = self.model(parameters);
             self.objective.refine(&model, round);
         }
-        self.weighted = self.objective.weighted(&self.model.ansatz, self.objective.setup.penalties(growth));
-        self.targets = self.weighted.targets(self.model.factor);
+        self.penalties = [1.0, 1.0, essential, natural];
+        self.weigh();
+    }
+
+    fn review(&mut self, parameters: &[f64]) -> bool {
+        let model = self.model(parameters);
+        self.objective.review(&model).then(|| self.weigh()).is_some()
+    }
+
+    fn handle(&self, term: usize) -> Option<Handle> {
+        let (problem, &(corner, exponent)) = (&self.objective.setup.problem, self.terms.get(term)?);
+        let (mut holding, mut first) = (Vec::new(), 0);
+        for band in self.model.ansatz.bands.iter().filter(|_| problem.extent.prism().is_none()) {
+            holding.extend(
+                band.terms.holding(&problem.domain, corner, exponent).into_iter().map(|(k, share)| (first + k, share)),
+            );
+            first += band.terms.len();
+        }
+        let (own, _) = *holding.first()?;
+        let unit = self.model.factor * problem.magnitude / problem.domain.scale.powf(exponent);
+        Some(Handle {
+            parts: holding.iter().map(|&(k, share)| (self.gammas().start + k, unit * share * self.scales[k])).collect(),
+            curvature: self.weighted.linear.columns.col(own).squared_norm_l2() * self.scales[own].powi(2),
+        })
     }
 
     fn markers(&self, parameters: &[f64]) -> Vec<Marker> {
@@ -115,5 +150,6 @@ impl Landscape for Descent {
 
     fn remember(&self, memory: &mut OptimiserState) {
         self.objective.remember(memory);
+        memory.put("scales", self.scales.clone());
     }
 }

@@ -1,11 +1,11 @@
-//! The `newton` recipe on a boundary value problem.
+//! Newton's method on a boundary value problem.
 
 use super::newton::{FIRST_DAMPING, Newton, Residual};
 use super::objective::Objective;
 use super::{Learner, Loss, Marker, Method, OptimiserState};
 use crate::numerics::{Stopped, solution::Enriched};
 
-/// The steps between FIPINN's rounds of new points.
+/// The steps between two reviews of the points, and between FIPINN's rounds of new ones.
 const ROUND: usize = 25;
 
 pub(super) struct Fitting {
@@ -22,7 +22,7 @@ pub(super) struct Fitting {
 }
 
 fn prepare(objective: &Objective, model: &mut Enriched, balance: [f64; 4]) -> (Newton, Vec<f64>, Residual) {
-    let penalties = objective.setup.penalties(1.0);
+    let penalties = objective.setup.penalties();
     let newton = Newton::new(objective.weighted(&model.ansatz, [0, 1, 2, 3].map(|k| penalties[k] * balance[k])));
     let targets = newton.weighted.targets(model.factor);
     let residual = newton.fit_terms(model, &targets);
@@ -58,13 +58,15 @@ impl Learner for Fitting {
     fn step(&mut self) -> Result<(), Stopped> {
         self.newton.step(&mut self.model, &self.targets, &mut self.residual, &mut self.damping)?;
         self.steps += 1;
+        let is_round = self.steps.is_multiple_of(ROUND);
+        let renewed = is_round && self.objective.review(&self.model);
         if self.objective.method() == Method::Sapinn {
             // L/(2s) + log s is least at s = L/2, so each part's variance s needs no step of its own.
             let least = self.objective.least_variance(self.model.factor);
             self.balance = self.parts().map(|loss| 0.5 / (0.5 * loss).max(least));
-        } else if self.steps.is_multiple_of(ROUND) && self.objective.refine(&self.model, self.steps / ROUND) {
+        } else if is_round && self.objective.refine(&self.model, self.steps / ROUND) {
             self.rounds += 1;
-        } else {
+        } else if !renewed {
             return Ok(());
         }
         (self.newton, self.targets, self.residual) = prepare(&self.objective, &mut self.model, self.balance);

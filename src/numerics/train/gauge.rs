@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::{Enrichment, Setup, eigen::Forms, linear::Linear};
 use crate::math::{Jet3, Rule, Site, relative};
-use crate::model::{AxialMode, Equation, Extent, Extractor, Fault, Functional, Slice};
+use crate::model::{AxialMode, Equation, Extent, Extractor, Fault, Functional, Problem, Slice};
+use crate::numerics::enrichment::Lens;
 use crate::numerics::network::Engine;
 use crate::numerics::solution::{Ansatz, Body, Component, Enriched, Solution, singular_terms};
 
@@ -16,13 +17,22 @@ const MOST_TERMS: usize = 16;
 /// The rings of a sector and the points on each, where every point is needed at many heights.
 const COARSE: [usize; 2] = [8, 12];
 
+/// A mesh with more triangles than this gets a rougher rule, of about so many points.
+const FINE_MESH: usize = 400;
+const MOST_POINTS: usize = 2500;
+/// Stands in for the norm of u = 0. A model of zero data is far smaller still.
+const LEAST_NORM: f64 = 1e-50;
+
 pub(super) struct Gauge {
     setup: Setup,
     rule: Rule,
     extractor: Extractor,
     /// Of each z-mode whose γ are extracted, or of the plane: a weight for each height, and the functionals.
     projections: Vec<(Vec<f64>, Vec<Functional>)>,
-    /// The values at the rule's points, then at the extractor's, one height after another.
+    /// The rule's points, then the extractor's, one height after another.
+    sites: Vec<Site>,
+    ansatz: Arc<Ansatz>,
+    /// The values at the sites.
     values: Linear,
     forms: Option<Forms>,
     reference: Option<Reference>,
@@ -40,6 +50,8 @@ pub(super) struct Reading {
     pub(super) error: f64,
     /// On a flat boundary value problem, the worst γ's distance relative to the largest γ.
     pub(super) gamma_error: f64,
+    /// See [`super::Record::trained`].
+    pub(super) trained: Vec<f64>,
     /// The model that each eigenmode came from.
     pub(super) order: Vec<usize>,
 }
@@ -47,7 +59,12 @@ pub(super) struct Reading {
 /// The extractor, and the number of z-modes that it serves.
 fn extractor(setup: &Setup) -> (Extractor, usize) {
     let problem = &*setup.problem;
-    let new = |mass, rings| Extractor::new(&problem.domain, mass, rings, &|_| f64::INFINITY);
+    // A sector's rule would not resolve a narrow peak of the data, so it keeps clear of them.
+    let room = |corner: usize| {
+        let clear = |lens: &Lens| 0.5 * lens.spread(problem.domain.corners[corner].at).sqrt();
+        setup.lenses.iter().map(clear).fold(f64::INFINITY, f64::min)
+    };
+    let new = |mass, rings| Extractor::new(&problem.domain, mass, rings, &room);
     match (problem.equation, problem.extent) {
         // The points must serve any μ, which changes as the networks learn. This one allows a radius of 1.
         (Equation::Eigen { .. }, _) => (new(-9.0, Extractor::FINE), 0),
@@ -64,33 +81,31 @@ fn extractor(setup: &Setup) -> (Extractor, usize) {
     }
 }
 
-/// One number for each singular function: see [`super::Record::gammas`].
+/// One number for the γ of each eigenmode or z-mode: see [`super::Record::gammas`].
+fn plotted(problem: &Problem, gammas: &[f64]) -> f64 {
+    let Some(prism) = problem.extent.prism().filter(|_| !problem.equation.is_eigen()) else { return gammas[0] };
+    gammas
+        .iter()
+        .enumerate()
+        .map(|(n, gamma)| gamma * gamma * AxialMode::new(prism, n).mean_square())
+        .sum::<f64>()
+        .sqrt()
+}
+
 pub(crate) fn plotted_gammas(solution: &Solution) -> Vec<f64> {
-    let prism = solution.problem.extent.prism().filter(|_| solution.eigenvalues.is_empty());
-    let plotted = |gammas: &[f64]| match prism {
-        Some(prism) => gammas
-            .iter()
-            .enumerate()
-            .map(|(n, gamma)| gamma * gamma * AxialMode::new(prism, n).mean_square())
-            .sum::<f64>()
-            .sqrt(),
-        None => gammas[0],
-    };
-    solution.intensities.iter().map(|intensity| plotted(&intensity.gammas)).collect()
+    solution.intensities.iter().map(|intensity| plotted(&solution.problem, &intensity.gammas)).collect()
+}
+
+fn values(problem: &Problem, ansatz: &Ansatz, sites: &[Site]) -> Linear {
+    Linear::new(problem, ansatz, sites, &vec![Jet3::VALUE; sites.len()], Engine::Fused)
 }
 
 impl Gauge {
-    pub(super) fn new(setup: &Setup, ansatz: &Ansatz, reference: Option<&Arc<Solution>>) -> Result<Self, Fault> {
+    pub(super) fn new(setup: &Setup, ansatz: &Arc<Ansatz>) -> Result<Self, Fault> {
         let problem = &*setup.problem;
         let (mesh, eigen) = (problem.mesh(0.5)?, problem.equation.is_eigen());
-        let (mut sites, rule) = problem.stacked(&mesh.rule(if mesh.triangles.len() < 400 { 3 } else { 2 }), 3);
-        let reference = reference.map(|solution| {
-            let of_mode = |mode| solution.jets_at(&sites, mode).iter().map(|jet| jet.plane.value).collect();
-            Reference {
-                values: (0..solution.eigenvalues.len().max(1)).map(of_mode).collect(),
-                solution: Arc::clone(solution),
-            }
-        });
+        let rule = if mesh.triangles.len() < FINE_MESH { mesh.rule(3) } else { mesh.rule(2).thinned(MOST_POINTS) };
+        let (mut sites, rule) = problem.stacked(&rule, 3);
         let (extractor, modes) = extractor(setup);
         let heights = problem.extent.heights(2 * modes + 4);
         sites.extend(heights.iter().flat_map(|&(z, _)| Site::all(&extractor.points, z)));
@@ -107,14 +122,47 @@ impl Gauge {
             (heights.iter().map(|height| weighted(height).1).collect(), extractor.functionals(&slice, slice.mass))
         };
         Ok(Self {
-            values: Linear::new(problem, ansatz, &sites, &vec![Jet3::VALUE; sites.len()], Engine::Fused),
+            values: values(problem, ansatz, &sites),
+            ansatz: Arc::clone(ansatz),
             forms: eigen.then(|| Forms::new(problem, ansatz)).transpose()?,
             projections: (0..modes).into_par_iter().map(projection).collect(),
             setup: setup.clone(),
             rule,
             extractor,
-            reference,
+            sites,
+            reference: None,
         })
+    }
+
+    /// Measures against this solution from now on.
+    pub(super) fn refer(&mut self, solution: &Arc<Solution>) {
+        let sites = &self.sites[..self.rule.points.len()];
+        let of_mode = |mode| solution.jets_at(sites, mode).iter().map(|jet| jet.plane.value).collect();
+        let values = (0..solution.eigenvalues.len().max(1)).map(of_mode).collect();
+        self.reference = Some(Reference { values, solution: Arc::clone(solution) });
+    }
+
+    /// Gets ready for models of an ansatz. Returns whether it is a new one.
+    pub(super) fn adopt(&mut self, ansatz: &Arc<Ansatz>) -> bool {
+        let is_new = !Arc::ptr_eq(&self.ansatz, ansatz);
+        if is_new {
+            (self.values, self.ansatz) = (values(&self.setup.problem, ansatz, &self.sites), Arc::clone(ansatz));
+            self.forms.iter_mut().for_each(|forms| forms.adopt(&self.setup.problem, ansatz));
+        }
+        is_new
+    }
+
+    /// The model's own γ, if u is `size` times the model.
+    fn trained(&self, model: &Enriched, size: f64) -> Vec<f64> {
+        let Setup { problem, plan, .. } = &self.setup;
+        let of_term = |(corner, exponent): (usize, f64)| {
+            let mut gammas = model.intensity(problem, corner, exponent, self.setup.axial_modes());
+            for gamma in &mut gammas {
+                *gamma = *gamma * size / problem.domain.scale.powf(exponent);
+            }
+            if plan.enriches(&problem.domain.corners[corner]) { plotted(problem, &gammas) } else { f64::NAN }
+        };
+        singular_terms(problem).into_iter().filter(|_| plan.method.is_enriched()).map(of_term).collect()
     }
 
     pub(super) fn read(&self, models: Vec<Enriched>) -> Reading {
@@ -151,8 +199,7 @@ impl Gauge {
             (gammas.len()..self.setup.axial_modes())
                 .map(|n| coefficients.iter().map(|own| own[n] * magnitude).collect()),
         );
-        let cut = problem.extent == Extent::Plane && self.setup.plan.enrichment == Enrichment::Cutoff;
-        let trained = if cut && model.ansatz.len() > 0 { coefficients } else { Vec::new() };
+        let trained = self.trained(&model, magnitude);
 
         let wanted = self.reference.as_ref().map(|reference| &reference.values[0]);
         let misses = || {
@@ -167,15 +214,13 @@ impl Gauge {
             axial: None,
         };
         let mut solution = self.solution(vec![component], &gammas, Vec::new());
-        for (intensity, trained) in solution.intensities.iter_mut().zip(trained) {
-            let in_user_units = trained[0] * magnitude / problem.domain.scale.powf(intensity.exponent);
-            intensity.trained =
-                self.setup.plan.enriches(&problem.domain.corners[intensity.corner]).then_some(in_user_units);
+        for (intensity, &trained) in solution.intensities.iter_mut().zip(&trained) {
+            intensity.trained = Some(trained).filter(|gamma| !gamma.is_nan() && problem.extent == Extent::Plane);
         }
         let mut reading =
-            Reading { solution: Arc::new(solution), error: f64::NAN, gamma_error: 0.0, order: Vec::new() };
+            Reading { solution: Arc::new(solution), error: f64::NAN, gamma_error: 0.0, trained, order: Vec::new() };
         if let Some(reference) = &self.reference {
-            let norm = rule.norm(reference.values[0].iter().map(|u| (u - problem.level) / magnitude));
+            let norm = rule.norm(reference.values[0].iter().map(|u| (u - problem.level) / magnitude)).max(LEAST_NORM);
             reading.error = relative(rule.norm(misses().map(|miss| (miss - offset) / magnitude)), norm);
             if problem.extent == Extent::Plane {
                 let wanted = || {
@@ -225,6 +270,13 @@ impl Gauge {
                 .map(|(found, &wanted)| (found - wanted).abs() / size(wanted));
             misses.max_by(f64::total_cmp).unwrap_or(f64::NAN)
         });
-        Reading { solution: Arc::new(self.solution(components, &gammas, eigenvalues)), error, gamma_error: 0.0, order }
+        let trained = self.trained(&models[order[0]], components[0].scale);
+        Reading {
+            solution: Arc::new(self.solution(components, &gammas, eigenvalues)),
+            error,
+            gamma_error: 0.0,
+            trained,
+            order,
+        }
     }
 }

@@ -1,13 +1,14 @@
-//! The curve of a training run, kept to a bounded length.
+//! The curves of a training run, kept to a bounded length.
 
-use super::Loss;
+use super::{Act, Intervention, Loss, Timeline};
 
 /// A healthy run's error wanders by less than this factor, or below this level.
 const RELAPSE: f64 = 10.0;
 const HARMLESS: f64 = 1e-4;
-/// A loss that changes by less than `LEVEL` over so many iterations has nothing left to gain. Shorter pauses do end.
-const PLATEAU: usize = 300;
-const LEVEL: f64 = 0.02;
+/// The error of u = 0 is one.
+const UNLEARNT: f64 = 0.5;
+/// The records that each act keeps.
+const CAPACITY: usize = 400;
 
 /// The state of a run after some iterations.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,79 +18,127 @@ pub(crate) struct Record {
     pub(crate) seconds: f64,
     /// From 0. Each stage has a loss of its own: other penalties, or more points.
     pub(crate) stage: usize,
+    pub(crate) act: Act,
     /// For a network's output of unit size.
     pub(crate) loss: Loss,
     /// The relative L² distance from the direct solve, or that of the worst eigenvalue.
     pub(crate) error: f64,
-    /// In the user's units, one for each singular function. They are those of the first eigenmode, and on
-    /// a prism the root mean squares along the edges.
+    /// Extracted from u, in the user's units, one for each singular function. They are those of the first eigenmode,
+    /// and on a prism the root mean squares along the edges.
     pub(crate) gammas: Vec<f64>,
+    /// Likewise the model's own coefficients, if it has any. That of a corner with no functions is undefined.
+    pub(crate) trained: Vec<f64>,
     pub(crate) eigenvalues: Vec<f64>,
 }
 
-/// The record with the least error, if the error has since grown tenfold although the loss has fallen. The network is
-/// then fitting its points, and hides its misfit between them.
-pub(crate) fn relapse(records: &[Record]) -> Option<&Record> {
-    let now = records.last()?;
-    let best = records.iter().filter(|record| record.error > 0.0).min_by(|a, b| a.error.total_cmp(&b.error))?;
-    (now.error > (RELAPSE * best.error).max(HARMLESS) && now.loss.total() < best.loss.total()).then_some(best)
+impl Record {
+    /// It is undefined where there is none.
+    pub(crate) fn trained_gamma(&self, term: usize) -> f64 {
+        self.trained.get(term).copied().unwrap_or(f64::NAN)
+    }
 }
 
-/// Evenly spaced records from the first on, and always the last.
-#[derive(Clone, Debug)]
-pub(super) struct History {
-    records: Vec<Record>,
-    /// The least number of iterations between two records that stay.
-    stride: usize,
+/// All that a run remembers of its way. It is empty for the direct solve.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct History {
+    /// The last one is the present.
+    pub(crate) records: Vec<Record>,
+    pub(crate) timeline: Timeline,
+    pub(crate) interventions: Vec<Intervention>,
+}
+
+/// What has gone wrong in a run that has no fault to show for it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Ailment {
+    /// The error has grown tenfold since this step, although the loss has fallen. The network is fitting its points,
+    /// and hides its misfit between them.
+    Overfitted { since: usize, error: f64 },
+    /// The result is hardly nearer than u = 0.
+    LearnedNothing { cure: &'static str },
+}
+
+/// The record that a curve can best do without, of those of the act that has the most. The first steps of an act stay
+/// close together, and the ends of a stage go last.
+pub(super) fn most_crowded(records: &[&Record]) -> Option<usize> {
+    let acts = records.chunk_by(|a, b| a.act == b.act);
+    let placed = acts.scan(0, |first, act| Some((std::mem::replace(first, *first + act.len()), act)));
+    let (first, act) = placed.max_by_key(|(_, act)| act.len())?;
+    let place = |k: usize| (act[k].iteration.saturating_sub(act[0].iteration) as f64).sqrt();
+    let gap = |k: usize| (place(k + 1) - place(k - 1)) * if act[k - 1].stage == act[k + 1].stage { 1.0 } else { 4.0 };
+    (1..act.len() - 1).min_by(|&a, &b| gap(a).total_cmp(&gap(b))).map(|k| first + k)
 }
 
 impl History {
-    const CAPACITY: usize = 400;
-
-    /// Goes on from the records of an earlier history, if any.
-    pub(super) fn new(records: Vec<Record>) -> Self {
-        let gaps = records.windows(2).rev().skip(1).map(|pair| pair[1].iteration.saturating_sub(pair[0].iteration));
-        Self { stride: gaps.min().unwrap_or(1).max(1), records }
-    }
-
     pub(super) fn push(&mut self, record: Record) {
-        // The last record is there only for being the last, unless it is a stride past the one before.
-        let passing =
-            matches!(&self.records[..], [.., before, last] if last.iteration < before.iteration + self.stride);
-        if passing || self.records.last().is_some_and(|last| last.iteration == record.iteration) {
-            self.records.pop();
+        let records = &mut self.records;
+        records.pop_if(|last| last.iteration == record.iteration);
+        let is_full = records.iter().filter(|other| other.act == record.act).count() >= CAPACITY;
+        records.push(record);
+        let first = records.len().saturating_sub(CAPACITY + 1);
+        if is_full && let Some(k) = most_crowded(&records[first..].iter().collect::<Vec<_>>()) {
+            records.remove(first + k);
         }
-        if self.records.len() >= Self::CAPACITY {
-            *self = Self::new(self.records.drain(..).step_by(2).collect());
-        }
-        self.records.push(record);
     }
 
-    pub(super) fn has_levelled_off(&self) -> bool {
-        let Some(now) = self.records.last() else { return false };
-        let then = self.records.iter().rfind(|then| then.iteration + PLATEAU <= now.iteration);
-        then.is_some_and(|then| (now.loss.total() - then.loss.total()).abs() < LEVEL * then.loss.total())
+    /// The first record of the present act.
+    pub(crate) fn act_start(&self) -> usize {
+        let act = self.records.chunk_by(|a, b| a.act == b.act).next_back();
+        act.map_or(0, |act| act[0].iteration)
     }
 
-    pub(super) fn records(&self) -> &[Record] {
-        &self.records
+    /// The present loss over that of so many steps ago, if the act is that old.
+    pub(super) fn fall_over(&self, steps: usize) -> Option<f64> {
+        let now = self.records.last()?;
+        let then = self.records.iter().rfind(|then| then.iteration + steps <= now.iteration)?;
+        (then.act == now.act).then(|| now.loss.total() / then.loss.total())
+    }
+
+    /// Of a run that is `over`, or of one that may still learn. Whoever has interfered knows why the error has grown.
+    pub(crate) fn ailment(&self, over: bool) -> Option<Ailment> {
+        let (first, now) = self.records.first().zip(self.records.last()).filter(|_| self.interventions.is_empty())?;
+        let best =
+            self.records.iter().filter(|record| record.error > 0.0).min_by(|a, b| a.error.total_cmp(&b.error))?;
+        if now.error > (RELAPSE * best.error).max(HARMLESS) && now.loss.total() < best.loss.total() {
+            return Some(Ailment::Overfitted { since: best.iteration, error: best.error });
+        }
+        let cure = if now.loss.total() < HARMLESS * first.loss.total() {
+            "its loss is small, so its points miss the data: give more points"
+        } else if now.act == Act::LeastSquares {
+            "no polynomial follows these data: use a method with a network"
+        } else {
+            "train for longer, or give wider layers and more points"
+        };
+        (over && now.iteration > 0 && now.error > UNLEARNT).then_some(Ailment::LearnedNothing { cure })
+    }
+}
+
+impl Ailment {
+    /// What has happened, and what to change.
+    pub(crate) fn words(self) -> String {
+        match self {
+            Self::Overfitted { since, error } => {
+                format!("the error was {error:.1e} at step {since}. The network has since overfitted: give more points")
+            }
+            Self::LearnedNothing { cure } => {
+                format!("the run has learned nothing, and is hardly nearer than u = 0; {cure}")
+            }
+        }
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_long_run_keeps_its_ends_and_an_even_spread() {
-        let mut history = History::new(Vec::new());
-        for iteration in 0..=100_003 {
-            history.push(Record { iteration, ..Record::default() });
-            assert!(history.records().len() <= History::CAPACITY);
-        }
-        let (last, rest) = history.records().split_last().unwrap();
-        assert_eq!(last.iteration, 100_003);
-        assert!(rest.len() >= History::CAPACITY / 2);
-        assert!(rest.iter().enumerate().all(|(k, record)| record.iteration == 256 * k));
+#[test]
+fn each_act_keeps_its_first_steps_and_its_ends() {
+    let mut history = History::default();
+    let act = |iteration| [Act::Adam, Act::Lbfgs, Act::Newton][iteration / 10_000];
+    for iteration in 0..20_030 {
+        history.push(Record { iteration, act: act(iteration), ..Record::default() });
+    }
+    let acts: Vec<_> = history.records.chunk_by(|a, b| a.act == b.act).collect();
+    assert_eq!(acts.iter().map(|act| act.len()).collect::<Vec<_>>(), [CAPACITY, CAPACITY, 30]);
+    for act in &acts[..2] {
+        let steps: Vec<_> = act.iter().map(|record| record.iteration % 10_000).collect();
+        assert_eq!((&steps[..4], steps[CAPACITY - 1]), (&[0, 1, 2, 3][..], 9999));
+        assert!(steps.windows(2).all(|pair| pair[1] - pair[0] < 100), "{steps:?}");
     }
 }

@@ -9,6 +9,9 @@ use crate::model::Problem;
 use crate::numerics::network::{Batch, Engine, Pull, Weights};
 use crate::numerics::solution::{Ansatz, Enriched, enriched::main_batch};
 
+/// The rows of the terms that one thread fills at a time.
+const BLOCK: usize = 64;
+
 pub(super) struct Linear {
     engine: Engine,
     main: Batch,
@@ -58,18 +61,23 @@ fn flux_batches(problem: &Problem, ansatz: &Ansatz, sites: &[Site], stencils: &[
 impl Linear {
     /// It pays to put the rows that no term reaches first.
     pub(super) fn new(problem: &Problem, ansatz: &Ansatz, sites: &[Site], stencils: &[Jet3], engine: Engine) -> Self {
-        let main = main_batch(problem, sites, stencils);
+        let main = main_batch(problem, ansatz, sites, stencils);
         let first = (0..sites.len()).find(|&i| ansatz.reaches(problem, sites[i], stencils[i])).unwrap_or(main.len());
         let (count, terms) = (main.len() - first, ansatz.len());
-        let mut entries = vec![0.0; count * terms];
-        let rows = entries.par_chunks_mut(terms.max(1)).zip(first.min(sites.len())..sites.len());
-        rows.with_min_len(64).for_each_init(Vec::new, |scratch, (row, i)| {
-            let mut slots = row.iter_mut();
-            ansatz.each_term(problem, sites[i], scratch, |term| {
-                slots.next().into_iter().for_each(|slot| *slot = term.weighted(stencils[i]));
-            });
+        let mut columns = Mat::zeros(count, terms);
+        let (mut blocks, mut rest) = (Vec::new(), columns.as_mut());
+        for sites in (first..sites.len()).step_by(BLOCK).map(|start| start..sites.len().min(start + BLOCK)) {
+            let (block, later) = rest.split_at_row_mut(sites.len());
+            blocks.push((block, sites));
+            rest = later;
+        }
+        blocks.into_par_iter().for_each(|(mut block, rows)| {
+            let (mut scratch, mut entries) = (Vec::new(), Vec::with_capacity(rows.len() * terms));
+            for i in rows.clone() {
+                ansatz.each_term(problem, sites[i], &mut scratch, |term| entries.push(term.weighted(stencils[i])));
+            }
+            block.copy_from(faer::MatRef::from_row_major_slice(&entries, rows.len(), terms));
         });
-        let columns = faer::MatRef::from_row_major_slice(&entries, count, terms).to_owned();
         Self { engine, main, fluxes: flux_batches(problem, ansatz, sites, stencils), first, columns }
     }
 
@@ -79,7 +87,8 @@ impl Linear {
     }
 
     fn add_fluxes(&self, networks: &[Weights], values: &mut [f64]) {
-        for ((rows, batch), network) in self.fluxes.iter().zip(&networks[1..]).filter(|((rows, _), _)| !rows.is_empty())
+        for ((rows, batch), network) in
+            self.fluxes.iter().zip(networks.iter().skip(1)).filter(|((rows, _), _)| !rows.is_empty())
         {
             rows.iter().zip(network.rows(self.engine, batch)).for_each(|(&row, value)| values[row] += value);
         }
@@ -91,7 +100,8 @@ impl Linear {
 
     /// The networks' share of each row.
     pub(super) fn network_rows(&self, networks: &[Weights]) -> Vec<f64> {
-        let mut values = networks[0].rows(self.engine, &self.main);
+        let mut values =
+            networks.first().map_or_else(|| vec![0.0; self.len()], |main| main.rows(self.engine, &self.main));
         self.add_fluxes(networks, &mut values);
         values
     }
@@ -109,7 +119,7 @@ impl Linear {
         networks[0].jacobian(self.engine, &self.main, main);
         rest.fill(0.0);
         let mut first = 0;
-        for ((rows, batch), network) in self.fluxes.iter().zip(&networks[1..]) {
+        for ((rows, batch), network) in self.fluxes.iter().zip(networks.iter().skip(1)) {
             let mut block = Mat::zeros(batch.len(), network.values.len());
             if !rows.is_empty() {
                 network.jacobian(self.engine, batch, block.as_mut());
@@ -139,7 +149,7 @@ impl Linear {
         let mut strengths: Vec<f64> =
             pulls.iter().zip(&rows).map(|(&(slope, offset), row)| slope * row + offset).collect();
         strengths.resize(self.len(), 0.0);
-        for ((reached, batch), network) in self.fluxes.iter().zip(&networks[1..]) {
+        for ((reached, batch), network) in self.fluxes.iter().zip(networks.iter().skip(1)) {
             if reached.is_empty() {
                 gradient.resize(gradient.len() + network.values.len(), 0.0);
             } else {

@@ -15,6 +15,16 @@ pub(crate) struct OptimiserState {
 }
 
 impl OptimiserState {
+    pub(super) fn at(points: Vec<Collocation>) -> Self {
+        Self { points: points.into(), ..Self::default() }
+    }
+
+    /// Tells a learner that starts afresh that its models do not.
+    pub(super) fn of_trained_models(mut self) -> Self {
+        self.put("trained", vec![1.0]);
+        self
+    }
+
     pub(super) fn put(&mut self, name: &str, values: Vec<f64>) {
         if !values.is_empty() {
             self.lists.insert(name.into(), values);

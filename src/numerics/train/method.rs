@@ -18,12 +18,20 @@ pub(crate) enum Method {
     Fipinn,
     /// A network alone that minimises the energy.
     Ritz,
+    /// The singular functions and polynomials, with no network.
+    SeriesOnly,
 }
 
 impl Method {
-    /// Whether singular functions are added to the network.
+    /// Whether u has singular functions.
     pub(crate) fn is_enriched(self) -> bool {
-        matches!(self, Self::Sepinn | Self::SepinnN)
+        matches!(self, Self::Sepinn | Self::SepinnN | Self::SeriesOnly)
+    }
+
+    /// Whether it can be trained in more than one way.
+    #[cfg(feature = "gui")]
+    pub(crate) fn has_recipes(self) -> bool {
+        !matches!(self, Self::Ritz | Self::SeriesOnly)
     }
 
     /// The name in prose.
@@ -35,6 +43,7 @@ impl Method {
             Self::Sapinn => "SAPINN",
             Self::Fipinn => "FIPINN",
             Self::Ritz => "Deep Ritz",
+            Self::SeriesOnly => "Series only",
         }
     }
 }
@@ -47,6 +56,36 @@ pub(crate) enum Recipe {
     Newton,
     /// Adam, then L-BFGS along a path of growing penalties.
     Paper,
+    /// The paper's on the singular functions alone, and then Newton's on the whole series.
+    Staged,
+}
+
+/// The part of a recipe that one optimiser plays.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Act {
+    Adam,
+    Lbfgs,
+    #[default]
+    Newton,
+    /// All that [`Method::SeriesOnly`] needs.
+    LeastSquares,
+}
+
+impl Act {
+    /// Whether γ is a parameter like the weights, and follows its gradient.
+    pub(crate) fn is_descent(self) -> bool {
+        matches!(self, Self::Adam | Self::Lbfgs)
+    }
+
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::Adam => "Adam",
+            Self::Lbfgs => "L-BFGS",
+            Self::Newton => "Newton",
+            Self::LeastSquares => "Least squares",
+        }
+    }
 }
 
 /// Which singular functions are added.

@@ -57,7 +57,7 @@ fn add_gram_in_pieces(target: MatMut<'_, f64>, a: MatRef<'_, f64>) {
 impl Newton {
     pub(super) fn new(weighted: Weighted) -> Self {
         Self {
-            span: Span::new(weighted.linear.columns.as_ref(), 1e-10),
+            span: Span::new(weighted.linear.columns.as_ref(), 1e-10).polished(),
             weighted,
             jacobian: Mat::new(),
             squares: [Mat::new(), Mat::new()],

@@ -1,9 +1,11 @@
 //! The rows of a boundary value problem, as one run weighs and extends them.
 
+use std::sync::Arc;
+
 use super::collocation::{Collocation, Row, Sampler};
 use super::linear::Linear;
 use super::{Loss, Marker, Method, OptimiserState, Part, Setup, collocation, failure};
-use crate::math::{Point, Site};
+use crate::math::{Jet3, Point, Site};
 use crate::model::Fault;
 use crate::numerics::solution::{Ansatz, Enriched};
 
@@ -15,6 +17,11 @@ const SCALING_WEIGHTS: [f64; 4] = [1.0, 1.0, 900.0, 100.0];
 /// The size of u for a unit of the root of the loss of u = 0: without the rows near corners, and with them.
 const NETWORK_SHARE: f64 = 0.1;
 const NEAR_SHARE: f64 = 0.003;
+
+/// A model overfits when its interior loss at fresh points is this many times that at its own.
+const OVERFIT: f64 = 4.0;
+/// The most draws of interior points that are in use at once.
+const MOST_DRAWS: usize = 4;
 
 /// Rows with their weights multiplied in.
 pub(super) struct Weighted {
@@ -52,7 +59,11 @@ impl Weighted {
 
 pub(super) struct Objective {
     pub(super) setup: Setup,
-    /// The rows that were drawn at the start.
+    points: Arc<[Collocation]>,
+    /// How many draws the interior points are from, and how many reviews they have had.
+    draws: usize,
+    reviews: usize,
+    /// The rows at the points.
     drawn: Vec<Row>,
     /// FIPINN's.
     added: Vec<Row>,
@@ -61,7 +72,15 @@ pub(super) struct Objective {
 impl Objective {
     pub(super) fn new(setup: &Setup, points: &[Collocation], memory: &OptimiserState) -> Result<Self, Fault> {
         let drawn = collocation::rows(&setup.problem, points, setup.problem.mass())?;
-        let mut objective = Self { setup: setup.clone(), drawn, added: Vec::new() };
+        let [draws, reviews] = memory.array("draws").unwrap_or([1.0, 0.0]).map(|count| count as usize);
+        let mut objective = Self {
+            setup: setup.clone(),
+            points: points.into(),
+            draws: draws.clamp(1, MOST_DRAWS),
+            reviews,
+            drawn,
+            added: Vec::new(),
+        };
         let sites = memory.list("added").chunks_exact(3).map(|p| Site { at: Point::new(p[0], p[1]), z: p[2] });
         objective.add(&sites.collect::<Vec<_>>());
         Ok(objective)
@@ -83,7 +102,7 @@ impl Objective {
 
     /// SAPINN's least variance, for a model with this factor.
     pub(super) fn least_variance(&self, factor: f64) -> f64 {
-        let weights = self.setup.penalties(1.0);
+        let weights = self.setup.penalties();
         let loss: f64 =
             self.drawn.iter().map(|row| weights[row.part as usize] * row.weight * (row.target / factor).powi(2)).sum();
         SAPINN_FLOOR * loss.max(1.0)
@@ -103,6 +122,44 @@ impl Objective {
             self.add(&failure::failing_sites(&self.setup, model, round));
         }
         self.added.len() > before
+    }
+
+    /// Tries the model at fresh interior points. If it does much worse there, they join its own, and in time replace the
+    /// oldest. Points that the user has counted stay, except that Deep Ritz always needs new ones: its energy has no
+    /// lower bound on any fixed set. Returns whether the points have changed.
+    pub(super) fn review(&mut self, model: &Enriched) -> bool {
+        let (problem, is_ritz) = (&*self.setup.problem, self.method() == Method::Ritz);
+        let most = if self.setup.plan.given.points.is_some() || is_ritz { 1 } else { MOST_DRAWS };
+        if most == 1 && !is_ritz {
+            return false;
+        }
+        self.reviews += 1;
+        let fresh = Sampler::again(&self.setup, self.reviews).interior();
+        let Ok(rows) = collocation::rows(problem, &fresh, problem.mass()) else { return false };
+        let loss = |rows: &[Row]| {
+            let inside: Vec<_> = rows.iter().filter(|row| row.part.is_inside()).collect();
+            let sites: Vec<_> = inside.iter().map(|row| row.site).collect();
+            let values = model.applied(problem, &sites, Jet3::equation(problem.mass()));
+            inside.iter().zip(values).map(|(row, value)| row.weight * (value - row.target).powi(2)).sum::<f64>()
+        };
+        if !is_ritz && loss(&rows) <= OVERFIT * loss(&self.drawn) {
+            return false;
+        }
+        let (own, walls): (Vec<_>, Vec<_>) = self.points.iter().partition(|point| point.part.is_inside());
+        let draws = most.min(self.draws + 1);
+        let kept = &own[own.len() - own.len() * (draws - 1) / self.draws..];
+        let shared = |point: &Collocation, factor: usize| Collocation {
+            measure: point.measure * factor as f64 / draws as f64,
+            ..*point
+        };
+        let inside =
+            kept.iter().map(|point| shared(point, self.draws)).chain(fresh.iter().map(|point| shared(point, 1)));
+        let points: Arc<[Collocation]> = inside.chain(walls).collect();
+        let rows = self
+            .setup
+            .check_memory(&model.ansatz, points.len())
+            .and_then(|()| collocation::rows(problem, &points, problem.mass()));
+        rows.map(|rows| (self.points, self.drawn, self.draws) = (points, rows, draws)).is_ok()
     }
 
     pub(super) fn weighted(&self, ansatz: &Ansatz, mut weights: [f64; 4]) -> Weighted {
@@ -125,6 +182,8 @@ impl Objective {
     }
 
     pub(super) fn remember(&self, memory: &mut OptimiserState) {
+        memory.points = Arc::clone(&self.points);
+        memory.put("draws", vec![self.draws as f64, self.reviews as f64]);
         memory.put("added", self.added.iter().flat_map(|row| [row.site.at.re, row.site.at.im, row.site.z]).collect());
     }
 }

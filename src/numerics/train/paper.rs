@@ -1,11 +1,11 @@
-//! The `paper` recipe, which is Algorithm 1 of Hu, Jin and Zhou.
+//! Algorithm 1 of Hu, Jin and Zhou: the `paper` recipe, and the first two acts of `staged`.
 //!
 //! Adam trains the weights and the γ together. Then each stage of L-BFGS has penalties half as large again
 //! as the last, until they would pass `max_penalty`.
 
 use std::ops::Range;
 
-use super::{Learner, Loss, Marker, OptimiserState, Plan};
+use super::{Dial, Learner, Loss, Marker, OptimiserState, Plan, Recipe, Steering, Valley};
 use crate::numerics::Stopped;
 use crate::numerics::network::optimiser::{Adam, Lbfgs};
 use crate::numerics::solution::Enriched;
@@ -17,6 +17,8 @@ const SETTLING: (usize, f64) = (200, 1e-3);
 const PATIENCE: usize = 5;
 /// A loss this many times its usual first value has diverged.
 const RUNAWAY: f64 = 1e8;
+/// The iterations between two reviews of the points.
+const REVIEW: usize = 100;
 /// Each stage's loss is scaled to start here, well above the absolute tolerances of L-BFGS.
 const STAGE_LOSS: f64 = 1e3;
 
@@ -28,6 +30,20 @@ pub(super) struct Evaluation {
     pub(super) gradient: Vec<f64>,
 }
 
+/// How one trained γ follows from the parameters.
+pub(super) struct Handle {
+    /// γ is the sum of these parameters, each times its factor. The first is that of the singular function itself.
+    pub(super) parts: Vec<(usize, f64)>,
+    /// Half the loss's second derivative by that one.
+    pub(super) curvature: f64,
+}
+
+impl Handle {
+    fn gamma(&self, parameters: &[f64]) -> f64 {
+        self.parts.iter().map(|&(k, factor)| factor * parameters[k]).sum()
+    }
+}
+
 /// A loss as a function of one vector of parameters.
 pub(super) trait Landscape: Send {
     fn evaluate(&self, parameters: &[f64]) -> Evaluation;
@@ -36,8 +52,16 @@ pub(super) trait Landscape: Send {
     fn gammas(&self) -> Range<usize>;
     /// Whether those stay as Adam leaves them.
     fn freezes_gammas(&self) -> bool;
-    /// Takes up penalties that have grown by a factor. `round` is given when a stage begins, not when it is resumed.
-    fn enter(&mut self, parameters: &[f64], growth: f64, round: Option<usize>);
+    /// Takes up the edges' penalties. `round` is given when a stage begins, not when it is resumed.
+    fn enter(&mut self, parameters: &[f64], penalties: [f64; 2], round: Option<usize>);
+    /// Renews the points if the model has come to fit them rather than the equation, and says whether it did.
+    fn review(&mut self, _parameters: &[f64]) -> bool {
+        false
+    }
+    /// For a singular function whose γ is one number.
+    fn handle(&self, _term: usize) -> Option<Handle> {
+        None
+    }
     fn markers(&self, parameters: &[f64]) -> Vec<Marker>;
     fn remember(&self, memory: &mut OptimiserState);
 }
@@ -45,6 +69,7 @@ pub(super) trait Landscape: Send {
 pub(super) struct Paper<L> {
     landscape: L,
     plan: Plan,
+    steering: Steering,
     parameters: Vec<f64>,
     here: Evaluation,
     /// 0 is Adam's.
@@ -55,39 +80,53 @@ pub(super) struct Paper<L> {
     lbfgs: Lbfgs,
     /// What L-BFGS multiplies the loss by.
     gain: f64,
-    /// The least loss of Adam's stage, and its parameters.
+    /// The least loss of Adam's stage, and its parameters. For L-BFGS, where it last took its bearings.
     best: (f64, Vec<f64>),
     /// The γ when they were last compared.
     watched: Vec<f64>,
 }
 
-fn growth(stage: usize) -> f64 {
+/// The factor on the penalties in a stage.
+pub(crate) fn growth(stage: usize) -> f64 {
     GROWTH.powi(stage.saturating_sub(1) as i32)
 }
 
 /// The number of stages of L-BFGS.
-fn stages(plan: &Plan) -> usize {
+pub(super) fn stages(plan: &Plan) -> usize {
     let first = plan.dirichlet_penalty.max(plan.neumann_penalty);
     (2..200).take_while(|&stage| first * growth(stage) <= plan.max_penalty).count() + 1
 }
 
+/// The factor on the penalties in the last stage.
+pub(crate) fn last_growth(plan: &Plan) -> f64 {
+    growth(stages(plan))
+}
+
 impl<L: Landscape> Paper<L> {
-    pub(super) fn new(mut landscape: L, parameters: Vec<f64>, plan: Plan, memory: &OptimiserState) -> Self {
+    pub(super) fn new(
+        mut landscape: L,
+        parameters: Vec<f64>,
+        plan: Plan,
+        memory: &OptimiserState,
+        steering: Steering,
+    ) -> Self {
         let sized = |name, count: usize| Some(memory.list(name).to_vec()).filter(|list| list.len() == count);
         let parameters = sized("parameters", parameters.len()).unwrap_or(parameters);
         let [stage, count, gain, least] = memory.array("paper").unwrap_or([0.0, 0.0, 1.0, f64::MAX]);
         let (stage, count) = ((stage as usize).min(stages(&plan) + 1), count as usize);
-        landscape.enter(&parameters, growth(stage.min(stages(&plan))), None);
+        landscape.enter(&parameters, steering.penalties(&plan, growth(stage.min(stages(&plan)))), None);
+        let steps = memory.array("adam.steps").map_or(count, |[steps]| steps as usize);
         let moments = sized("adam.first", parameters.len()).zip(sized("adam.second", parameters.len()));
         Self {
             here: landscape.evaluate(&parameters),
-            adam: moments.map_or_else(Adam::new, |(first, second)| Adam::resumed(count, &first, &second)),
+            adam: moments.map_or_else(Adam::new, |(first, second)| Adam::resumed(steps, &first, &second)),
             lbfgs: if memory.lbfgs.is_empty() { Lbfgs::new() } else { Lbfgs::resumed(&memory.lbfgs) },
             best: (least, sized("adam.best", parameters.len()).unwrap_or_else(|| parameters.clone())),
             watched: sized("adam.watched", landscape.gammas().len())
                 .unwrap_or_else(|| parameters[landscape.gammas()].to_vec()),
             landscape,
             plan,
+            steering,
             parameters,
             stage,
             count,
@@ -95,16 +134,42 @@ impl<L: Landscape> Paper<L> {
         }
     }
 
+    fn penalties(&self) -> [f64; 2] {
+        self.steering.penalties(&self.plan, growth(self.stage.min(stages(&self.plan))))
+    }
+
+    /// Forgets what the optimisers know of a loss that has changed.
+    fn take_bearings(&mut self) {
+        self.here = self.landscape.evaluate(&self.parameters);
+        self.best = (self.here.total, self.parameters.clone());
+        (self.lbfgs, self.gain) = (Lbfgs::new(), STAGE_LOSS / self.here.total.abs().max(1e-100));
+    }
+
+    /// Takes up fresh points, if the landscape wants them. Steps that gained only on the old ones are undone.
+    fn review(&mut self) {
+        if self.landscape.review(&self.parameters) {
+            if self.landscape.evaluate(&self.best.1).total < self.landscape.evaluate(&self.parameters).total {
+                self.parameters.clone_from(&self.best.1);
+            }
+            self.take_bearings();
+        }
+    }
+
     fn next_stage(&mut self) {
         if self.stage == 0 {
             self.parameters.clone_from(&self.best.1);
         }
-        (self.stage, self.count, self.lbfgs) = (self.stage + 1, 0, Lbfgs::new());
+        (self.stage, self.count) = (self.stage + 1, 0);
         if self.stage <= stages(&self.plan) {
-            self.landscape.enter(&self.parameters, growth(self.stage), Some(self.stage));
-            self.here = self.landscape.evaluate(&self.parameters);
-            self.gain = STAGE_LOSS / self.here.total.abs().max(1e-100);
+            self.landscape.enter(&self.parameters, self.penalties(), Some(self.stage));
+            self.take_bearings();
         }
+    }
+
+    /// The parameters of the γ that are held.
+    fn held(&self) -> Vec<usize> {
+        let handles = self.steering.held().filter_map(|(term, _)| self.landscape.handle(term));
+        handles.flat_map(|handle| handle.parts).map(|(k, _)| k).collect()
     }
 
     fn has_settled(&mut self) -> bool {
@@ -115,16 +180,12 @@ impl<L: Landscape> Paper<L> {
         settled
     }
 
-    /// Returns whether the stage is over.
-    fn adam_step(&mut self) -> Result<bool, Stopped> {
-        let gammas = self.landscape.gammas();
-        for (k, (parameter, step)) in
-            self.parameters.iter_mut().zip(self.adam.direction(&self.here.gradient)).enumerate()
-        {
-            *parameter +=
-                step * if gammas.contains(&k) { self.plan.gamma_learning_rate } else { self.plan.learning_rate };
+    fn adam_step(&mut self, held: &[usize]) -> Result<(), Stopped> {
+        let (gammas, direction) = (self.landscape.gammas(), self.adam.direction(&self.here.gradient));
+        let rates = [Dial::LearningRate, Dial::GammaLearningRate].map(|dial| self.steering.value(dial, &self.plan));
+        for (k, step) in direction.into_iter().enumerate().filter(|(k, _)| !held.contains(k)) {
+            self.parameters[k] += step * rates[usize::from(gammas.contains(&k))];
         }
-
         self.here = self.landscape.evaluate(&self.parameters);
         if self.here.total.is_nan() || self.here.total.abs() > RUNAWAY {
             self.parameters.clone_from(&self.best.1);
@@ -135,12 +196,17 @@ impl<L: Landscape> Paper<L> {
         if self.here.total < self.best.0 {
             self.best = (self.here.total, self.parameters.clone());
         }
-        self.count += 1;
-        let settled = self.count.is_multiple_of(SETTLING.0) && self.has_settled() || gammas.is_empty();
-        Ok(settled && self.count >= self.plan.adam_iterations || self.count >= PATIENCE * self.plan.adam_iterations)
+        Ok(())
     }
 
-    fn lbfgs_step(&mut self) -> Result<bool, Stopped> {
+    fn adam_is_over(&mut self) -> bool {
+        let settled = self.count.is_multiple_of(SETTLING.0) && self.has_settled();
+        let settled = settled || self.landscape.gammas().is_empty() || self.plan.recipe == Recipe::Staged;
+        settled && self.count >= self.plan.adam_iterations || self.count >= PATIENCE * self.plan.adam_iterations
+    }
+
+    /// Returns whether the loss fell.
+    fn lbfgs_step(&mut self, held: &[usize]) -> Result<bool, Stopped> {
         let frozen = if self.landscape.freezes_gammas() { self.landscape.gammas() } else { 0..0 };
         // burn evaluates its starting point again, and ends at a point that it has evaluated.
         let mut seen = vec![(self.parameters.clone(), self.here.clone())];
@@ -155,7 +221,7 @@ impl<L: Landscape> Paper<L> {
         let reached = self.lbfgs.step(&self.parameters, |parameters| {
             let there = evaluate(parameters);
             let mut gradient: Vec<f64> = there.gradient.iter().map(|slope| slope * self.gain).collect();
-            gradient[frozen.clone()].fill(0.0);
+            frozen.clone().chain(held.iter().copied()).for_each(|k| gradient[k] = 0.0);
             (there.total * self.gain, gradient)
         });
         let there = evaluate(&reached);
@@ -166,8 +232,7 @@ impl<L: Landscape> Paper<L> {
         if fell {
             (self.parameters, self.here) = (reached, there);
         }
-        self.count += 1;
-        Ok(!fell || self.count >= self.plan.stage_iterations)
+        Ok(fell)
     }
 }
 
@@ -176,12 +241,23 @@ impl<L: Landscape> Learner for Paper<L> {
         if self.stage == 0 && self.plan.adam_iterations == 0 {
             self.next_stage();
         }
-        let over = match self.stage {
-            0 => self.adam_step()?,
-            stage if stage <= stages(&self.plan) => self.lbfgs_step()?,
+        let held = self.held();
+        let fell = match self.stage {
+            0 => self.adam_step(&held).map(|()| true)?,
+            stage if stage <= stages(&self.plan) => self.lbfgs_step(&held)?,
             _ => return Err(Stopped::Finished),
         };
-        if over {
+        // The recipe waits for whoever holds a γ.
+        if !held.is_empty() {
+            return Ok(());
+        }
+        self.count += 1;
+        let is_over =
+            if self.stage == 0 { self.adam_is_over() } else { !fell || self.count >= self.plan.stage_iterations };
+        if is_over || self.count.is_multiple_of(REVIEW) {
+            self.review();
+        }
+        if is_over {
             self.next_stage();
         }
         Ok(())
@@ -208,6 +284,31 @@ impl<L: Landscape> Learner for Paper<L> {
         Some(done as f64 / (first + stages(&self.plan) * later) as f64)
     }
 
+    fn steer(&mut self, steering: &Steering) {
+        let before = self.penalties();
+        self.steering = steering.clone();
+        for (handle, gamma) in steering.held().filter_map(|(term, gamma)| Some((self.landscape.handle(term)?, gamma))) {
+            self.parameters[handle.parts[0].0] += (gamma - handle.gamma(&self.parameters)) / handle.parts[0].1;
+        }
+        if self.penalties() != before {
+            self.landscape.enter(&self.parameters, self.penalties(), None);
+        }
+        self.take_bearings();
+    }
+
+    fn valleys(&self, terms: usize) -> Vec<Option<Valley>> {
+        let valley = |handle: Handle| {
+            let (k, factor) = handle.parts[0];
+            Valley {
+                gamma: handle.gamma(&self.parameters),
+                loss: self.here.total,
+                slope: self.here.gradient[k] / factor,
+                curvature: handle.curvature / (factor * factor),
+            }
+        };
+        (0..terms).map(|term| self.landscape.handle(term).map(valley)).collect()
+    }
+
     fn markers(&self) -> Vec<Marker> {
         self.landscape.markers(&self.parameters)
     }
@@ -216,12 +317,14 @@ impl<L: Landscape> Learner for Paper<L> {
         self.landscape.remember(memory);
         memory.put("parameters", self.parameters.clone());
         memory.put("paper", vec![self.stage as f64, self.count as f64, self.gain, self.best.0]);
+        memory.put("adam.best", self.best.1.clone());
         if self.stage > 0 {
             memory.lbfgs = self.lbfgs.record();
         } else if let Some([first, second]) = self.adam.moments() {
+            memory.put("adam.steps", vec![self.adam.steps() as f64]);
             memory.put("adam.first", first);
             memory.put("adam.second", second);
-            memory.put("adam.best", self.best.1.clone());
+
             memory.put("adam.watched", self.watched.clone());
         }
     }

@@ -5,10 +5,10 @@
 
 use std::{fmt::Display, ops::RangeInclusive};
 
-use super::{Enrichment, Method, Recipe};
+use super::{Act, Enrichment, Method, Recipe};
 use crate::model::{Corner, Equation, Extent, Fault, Place};
 use crate::notation::Choice;
-use crate::numerics::network::Engine;
+use crate::numerics::network::{Activation, Engine};
 
 /// A setting's value, of whichever type.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,6 +62,27 @@ impl Situation {
         self.recipe.map_or(self.method == Method::Ritz, |recipe| recipe == Recipe::Paper)
     }
 
+    fn staged(self) -> bool {
+        self.recipe == Some(Recipe::Staged)
+    }
+
+    #[cfg(feature = "gui")]
+    fn has_network(self) -> bool {
+        self.method != Method::SeriesOnly
+    }
+
+    /// Whether Adam and L-BFGS take part.
+    #[cfg(feature = "gui")]
+    fn descends(self) -> bool {
+        (self.paper() || self.staged()) && self.has_network()
+    }
+
+    /// Whether there is a series, with one coefficient for each function and z-mode.
+    #[cfg(feature = "gui")]
+    fn series(self) -> bool {
+        matches!(self.method, Method::Sepinn | Method::SeriesOnly)
+    }
+
     fn cutoff(self) -> bool {
         self.enrichment == Some(Enrichment::Cutoff)
     }
@@ -79,6 +100,7 @@ impl Situation {
         match (self.paper(), self.prism()) {
             (false, true) => (&[14, 14, 14], 4000, 1500),
             (false, false) if self.cutoff() => (&[14, 14, 14], 1500, 400),
+            (false, false) if self.staged() => (&[16, 16], 2000, 400),
             (false, false) => (&[16, 16], 700, 300),
             (true, true) => (&[14, 14, 14], 6000, 2000),
             (true, false) => (&[20, 20, 20], 2500, 400),
@@ -105,11 +127,13 @@ macro_rules! settings {
             $(pub(crate) $key: settings!(@in_force $type $(, $usual)?),)+
             /// The numbers of the vertices that get no singular functions.
             pub(crate) corners_off: Vec<usize>,
+            /// What the user has set. The rest may grow with a run's needs.
+            pub(crate) given: Settings,
         }
 
         impl Settings {
             pub(crate) fn plan(&self, $on: Situation, corners_off: Vec<usize>) -> Plan {
-                Plan { $($key: self.$key.clone()$(.unwrap_or_else(|| $usual))?,)+ corners_off }
+                Plan { $($key: self.$key.clone()$(.unwrap_or_else(|| $usual))?,)+ corners_off, given: self.clone() }
             }
         }
 
@@ -139,7 +163,7 @@ const PENALTY: Limits = Limits::Real(1e-6..=1e12);
 const RATE: Limits = Limits::Real(1e-9..=1e3);
 
 settings! { on;
-    /// A network with singular functions (sepinn, and on prisms sepinn-n), or a baseline
+    /// A network with singular functions (sepinn, and on prisms sepinn-n), either alone (pinn, series-only), or another baseline
     method: Method = on.method, "Method", choices::<Method>(), if false;
     /// series: each corner's harmonic series. cutoff: the paper's terms with exponents below 1, times a cut-off η
     enrichment: Enrichment = Enrichment::Series, "Enrichment", choices::<Enrichment>(), if on.method.is_enriched();
@@ -147,39 +171,41 @@ settings! { on;
     cutoff_radius: f64, "Cut-off radius", Limits::Length, if on.method.is_enriched() && on.cutoff();
     /// Each corner's series holds the exponents below this
     series_order: f64 = if on.paper() { 1.0 } else if on.prism() { 3.5 } else { 8.5 },
-        "Series order", Limits::Real(1.0..=40.0), if on.method == Method::Sepinn && !on.cutoff();
+        "Series order", Limits::Real(1.0..=40.0), if on.series() && !on.cutoff();
     /// The width of each hidden layer of Φ, the edge flux of sepinn-n
     flux_layers: Vec<usize> = vec![10, 10], "Flux layers", Limits::Widths, if on.method == Method::SepinnN;
     /// How many modes in z each singular function has on a prism
     truncation: usize = if on.cutoff() { 40 } else { 10 },
-        "Truncation", Limits::Whole(1..=500), if on.method == Method::Sepinn && on.prism();
-    /// The width of each tanh layer, as in 20,20
-    layers: Vec<usize> = on.sizes().0.into(), "Hidden layers", Limits::Widths;
+        "Truncation", Limits::Whole(1..=500), if on.series() && on.prism();
+    /// The width of each hidden layer, as in 20,20
+    layers: Vec<usize> = on.sizes().0.into(), "Hidden layers", Limits::Widths, if on.has_network();
+    /// The function of each hidden neuron
+    activation: Activation = Activation::Tanh, "Activation", choices::<Activation>(), if on.has_network();
     /// The collocation points inside the domain, where the equation is enforced
     points: usize = on.sizes().1,
         "Interior points", Limits::Whole(10..=1_000_000), sweep [50.0, 100.0, 200.0, 400.0, 800.0, 1600.0];
     /// The collocation points on the edges, where their conditions are enforced
     boundary_points: usize = on.sizes().2, "Boundary points", Limits::Whole(10..=100_000);
     /// The weight of the Dirichlet edges in the loss, against 1 for the equation
-    dirichlet_penalty: f64 = if on.paper() { 100.0 } else { 900.0 }, "Dirichlet penalty", PENALTY;
+    dirichlet_penalty: f64 = if on.paper() || on.staged() { 100.0 } else { 900.0 }, "Dirichlet penalty", PENALTY;
     /// The weight of the Neumann edges in the loss, against 1 for the equation
     neumann_penalty: f64 = 100.0, "Neumann penalty", PENALTY;
     /// Picks the first weights and the points. The same seed repeats a run
     seed: u64 = 0, "Seed", Limits::Whole(0..=i64::MAX as u64), sweep [0.0, 1.0, 2.0, 3.0, 4.0];
-    /// How the loss is minimised. newton: Levenberg-Marquardt. paper: Adam, then L-BFGS with growing penalties
-    recipe: Recipe = if on.paper() { Recipe::Paper } else { Recipe::Newton }, "Recipe", choices::<Recipe>();
-    /// The paper recipe ends before a penalty would pass this
-    max_penalty: f64 = 1200.0, "Last penalty", PENALTY, if on.paper();
+    /// How the loss is minimised. newton: Levenberg-Marquardt. paper: Adam, then L-BFGS with growing penalties. staged: those two, then newton
+    recipe: Recipe = if on.paper() { Recipe::Paper } else { Recipe::Newton }, "Recipe", choices::<Recipe>(), if on.has_network();
+    /// L-BFGS ends before a penalty would pass this
+    max_penalty: f64 = 1200.0, "Last penalty", PENALTY, if on.descends();
     /// Adam's rate for the weights
-    learning_rate: f64 = if on.eigen() { 2e-3 } else { 3e-3 }, "Learning rate", RATE, if on.paper();
+    learning_rate: f64 = if on.eigen() { 2e-3 } else if on.staged() { 5e-3 } else { 3e-3 }, "Learning rate", RATE, if on.descends();
     /// Adam's rate for γ
-    gamma_learning_rate: f64 = if on.eigen() { 2e-3 } else { 8e-3 }, "Rate for γ", RATE, if on.paper();
-    /// The least length of the paper recipe's first stage, which goes on until γ settles
-    adam_iterations: usize = 1000, "Adam steps", Limits::Whole(0..=10_000_000), if on.paper();
-    /// The greatest length of each later stage
-    stage_iterations: usize = 300, "L-BFGS steps", Limits::Whole(1..=10_000_000), if on.paper();
+    gamma_learning_rate: f64 = if on.eigen() { 2e-3 } else if on.staged() { 5e-3 } else { 8e-3 }, "Rate for γ", RATE, if on.descends();
+    /// The steps of Adam. In the paper recipe it goes on from there until γ settles
+    adam_iterations: usize = if on.staged() && !on.prism() { 2000 } else { 1000 }, "Adam steps", Limits::Whole(0..=10_000_000), if on.descends();
+    /// The most steps of each stage of L-BFGS
+    stage_iterations: usize = if on.staged() && on.prism() { 100 } else { 300 }, "L-BFGS steps", Limits::Whole(1..=10_000_000), if on.descends();
     /// fused: a fast vector kernel. burn: automatic differentiation, to the same numbers
-    engine: Engine = Engine::Fused, "Engine", choices::<Engine>();
+    engine: Engine = Engine::Fused, "Engine", choices::<Engine>(), if on.has_network();
 }
 
 const fn choices<T: Choice>() -> Limits {
@@ -215,6 +241,7 @@ typed! {
     Recipe: Choice(Choice::name, Choice::named);
     Enrichment: Choice(Choice::name, Choice::named);
     Engine: Choice(Choice::name, Choice::named);
+    Activation: Choice(Choice::name, Choice::named);
 }
 
 impl Limits {
@@ -246,7 +273,8 @@ impl Settings {
     /// The oldest version of the files that knows all of these keys and values.
     pub(crate) fn format(&self) -> u64 {
         let mut given = SETTINGS.iter().filter(|setting| (setting.given)(self).is_some());
-        1 + u64::from(given.any(|setting| !FORMAT_1.split_whitespace().any(|key| key == setting.key)))
+        let has_new_value = self.recipe == Some(Recipe::Staged) || self.method == Some(Method::SeriesOnly);
+        1 + u64::from(has_new_value || given.any(|setting| !FORMAT_1.split_whitespace().any(|key| key == setting.key)))
     }
 
     /// Refuses a value outside its limits.
@@ -259,6 +287,27 @@ impl Settings {
 }
 
 impl Plan {
+    /// Each act, with the steps that it is planned to take. Newton's has no such number, and gets a small one.
+    pub(crate) fn acts(&self) -> Vec<(Act, usize)> {
+        let stages = super::paper::stages(self);
+        let steps = [self.adam_iterations, stages * self.stage_iterations, 10, 4];
+        let mut acts: Vec<_> = [0, 1, stages + 1].map(|stage| self.act(stage)).into();
+        acts.dedup();
+
+        acts.into_iter().map(|act| (act, steps[act as usize].max(1))).collect()
+    }
+
+    /// The act that a stage belongs to.
+    pub(crate) fn act(&self, stage: usize) -> Act {
+        match (self.method, self.recipe) {
+            (Method::SeriesOnly, _) => Act::LeastSquares,
+            (_, Recipe::Newton) => Act::Newton,
+            _ if stage == 0 => Act::Adam,
+            (_, Recipe::Staged) if stage > super::paper::stages(self) => Act::Newton,
+            _ => Act::Lbfgs,
+        }
+    }
+
     pub(crate) fn enriches(&self, corner: &Corner) -> bool {
         !self.corners_off.contains(&corner.number)
     }

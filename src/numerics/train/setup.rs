@@ -5,30 +5,45 @@ use std::sync::Arc;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::collocation::{Collocation, Sampler, grow};
-use super::{Enrichment, Method, Plan, Recipe};
+use super::collocation::{Collocation, Goal, Sampler, grow, layer_rate};
+use super::{Enrichment, Method, Plan, Recipe, Yardstick};
+use crate::math::dot;
 use crate::model::{Corner, Equation, Extent, Fault, Place, Problem};
 use crate::notation::rounded;
-use crate::numerics::enrichment::{Cutoff, Series, Terms};
-use crate::numerics::network::{Engine, Weights};
+use crate::numerics::enrichment::{Cutoff, Lens, Polynomials, Series, Terms};
+
+use crate::numerics::network::Weights;
 use crate::numerics::solution::{
     Ansatz, Enriched,
     enriched::{Band, EdgeFlux},
     singular_terms,
 };
-use crate::numerics::solve::{Answer, solve};
 
 /// A series' order is lowered until it has no more functions than this, over all z-modes.
 const MOST_FUNCTIONS: usize = 700;
+/// The corners' share of those, where poles can have the rest.
+const MOST_POWERS: usize = 400;
+/// The order of a series for each digit of a tolerance.
+const ORDER_PER_DIGIT: f64 = 1.4;
 const MOST_BYTES: f64 = 2e9;
+/// Enough to tell the size of a solution.
+const INNER_POINTS: usize = 200;
 /// Each eigenmode has a network of its own.
 const MOST_TRAINED_MODES: usize = 12;
+
+/// The finest yardstick is this far below the tolerance.
+const YARDSTICK_LEAD: f64 = 0.25;
 
 /// A checked problem, and how to train on it.
 #[derive(Clone, Debug)]
 pub(crate) struct Setup {
     pub(crate) problem: Arc<Problem>,
     pub(crate) plan: Plan,
+    pub(super) lenses: Vec<Lens>,
+    /// Of the polynomials that stand in for the network in `series-only`.
+    pub(super) degree: usize,
+    /// The error that the series must allow, if one was asked for.
+    tolerance: Option<f64>,
 }
 
 impl Plan {
@@ -50,11 +65,14 @@ impl Plan {
             (Method::SepinnN, _, Extent::Plane) => {
                 refuse("which learns how γ varies along a prism's edge: add a prism, or use sepinn")
             }
-            (Method::Sapinn | Method::Fipinn | Method::Ritz, Equation::Eigen { .. }, _) => {
+            (Method::Sapinn | Method::Fipinn | Method::Ritz | Method::SeriesOnly, Equation::Eigen { .. }, _) => {
                 refuse("which is defined for problems with data: for eigenmodes use sepinn or pinn")
             }
-            (Method::Ritz, ..) if self.recipe == Recipe::Newton => {
-                refuse("whose energy is no sum of squares, as the newton recipe needs: use the paper recipe")
+            (Method::Ritz, ..) if self.recipe != Recipe::Paper => {
+                refuse("whose energy is no sum of squares, as Newton's method needs: use the paper recipe")
+            }
+            (Method::SeriesOnly, ..) if self.enrichment == Enrichment::Cutoff => {
+                refuse("whose polynomials cannot undo a cut-off: use the enrichment series")
             }
             _ => Ok(()),
         }
@@ -77,19 +95,48 @@ fn least_per_edge(order: f64) -> usize {
 }
 
 impl Setup {
-    /// Refuses what a run would refuse, before any time goes into a reference.
+    pub(crate) fn new(problem: Arc<Problem>, plan: Plan) -> Self {
+        // The paper's network has the coordinates alone for its inputs.
+        let lenses = if plan.enrichment == Enrichment::Cutoff { Vec::new() } else { Lens::find(&problem) };
+        Self { lenses, problem, plan, degree: 0, tolerance: None }
+    }
+
+    /// Refuses a combination of settings that makes no sense, before any time goes into a run.
     pub(crate) fn check(&self) -> Result<(), Fault> {
-        self.first_models().map(drop)
+        self.plan.check(self.problem.equation, self.problem.extent)
     }
 
-    /// The direct solve that measures a run.
-    pub(crate) fn reference(&self) -> Result<Answer, Fault> {
-        solve(&self.problem, self.plan.reference_tolerance(&self.problem))
+    /// One for a run that is to reach a tolerance, or to get as far as it can.
+    pub(crate) fn yardstick(&self, tolerance: Option<f64>) -> Yardstick {
+        let usual = self.plan.reference_tolerance(&self.problem);
+        Yardstick::down_to(tolerance.map_or(usual, |tolerance| (YARDSTICK_LEAD * tolerance).min(1e-4)))
     }
 
-    /// The weight of each [`super::Part`], when the penalties have grown by a factor.
-    pub(super) fn penalties(&self, growth: f64) -> [f64; 4] {
-        [1.0, 1.0, growth * self.plan.dirichlet_penalty, growth * self.plan.neumann_penalty]
+    /// One of the seed's streams of random numbers.
+    pub(super) fn rng(&self, stream: u64) -> ChaCha8Rng {
+        let mut rng = ChaCha8Rng::seed_from_u64(self.plan.seed);
+        rng.set_stream(stream);
+        rng
+    }
+
+    /// Lengthens a series whose order was left out, as far as a tolerance calls for.
+    pub(super) fn grow_to(&mut self, tolerance: Option<f64>) {
+        self.tolerance = tolerance;
+        if let (Some(tolerance), None, Extent::Plane) = (tolerance, self.plan.given.series_order, self.problem.extent) {
+            self.plan.series_order = self.plan.series_order.max(-tolerance.max(1e-10).log10() * ORDER_PER_DIGIT);
+        }
+    }
+
+    /// Takes up wider layers, with points in proportion to their weights unless the user has counted them.
+    pub(super) fn widen_to(&mut self, hidden: &[usize]) {
+        let [before, after] = [&self.plan.layers, hidden].map(|layers| Weights::count(2, layers));
+        self.plan.points = self.plan.given.points.unwrap_or(self.plan.points * after / before);
+        self.plan.layers = hidden.into();
+    }
+
+    /// The weight of each [`super::Part`].
+    pub(super) fn penalties(&self) -> [f64; 4] {
+        [1.0, 1.0, self.plan.dirichlet_penalty, self.plan.neumann_penalty]
     }
 
     /// The number of z-modes of each singular function. The plane has one.
@@ -131,23 +178,45 @@ impl Setup {
         let problem = &*self.problem;
         let corners = self.enriched_corners();
         let is_flat = problem.extent == Extent::Plane;
-        let screened = problem.mass() > 0.0 || problem.equation.is_eigen() || !is_flat;
-        let mut series =
-            Series::new(problem, &corners, self.plan.series_order, screened, MOST_FUNCTIONS / self.axial_modes());
         // Poles would stand in for the functions of a corner that was switched off on purpose.
-        if is_flat && corners.len() == problem.domain.corners.len() {
+        let has_poles = is_flat && corners.len() == problem.domain.corners.len();
+        let most = if has_poles { MOST_POWERS } else { MOST_FUNCTIONS / self.axial_modes() };
+        let screened = problem.mass() > 0.0 || problem.equation.is_eigen() || !is_flat;
+        let mut series = Series::new(problem, &corners, self.plan.series_order, screened, most);
+        if has_poles {
             let counts = Sampler::new(self).counts(least_per_edge(series.order));
-            grow(&mut series, &problem.domain, &problem.base_mesh.rule(1), &counts, MOST_FUNCTIONS);
+            grow(
+                &mut series,
+                &problem.domain,
+                &problem.base_mesh.rule(1).thinned(INNER_POINTS),
+                &counts,
+                Goal::new(self.plan.series_order, self.tolerance),
+                MOST_FUNCTIONS,
+            );
         }
         series
     }
 
-    fn ansatz(&self) -> Result<Ansatz, Fault> {
-        let Self { problem, plan } = self;
-        let mut ansatz = Ansatz { bands: Vec::new(), carriers: Terms::Cutoff(Vec::new()), fluxes: Vec::new() };
+    pub(super) fn ansatz(&self) -> Result<Ansatz, Fault> {
+        let Self { problem, plan, .. } = self;
+        let mut ansatz = Ansatz {
+            bands: Vec::new(),
+            carriers: Terms::Cutoff(Vec::new()),
+            fluxes: Vec::new(),
+            lenses: self.lenses.clone(),
+        };
         match (plan.method, plan.enrichment) {
             (Method::Sepinn, Enrichment::Series) => {
                 ansatz.bands.push(Band { terms: Terms::Series(self.series()), modes: 0..self.axial_modes() });
+            }
+            (Method::SeriesOnly, _) => {
+                let modes = 0..self.axial_modes();
+                let degrees = (0..=self.degree).rev().map(|degree| Polynomials::new(&problem.domain, degree));
+                let polynomials =
+                    degrees.into_iter().find(|all| all.degree <= 2 || all.len() * modes.len() <= 2 * MOST_FUNCTIONS);
+                let terms = [Terms::Series(self.series())].into_iter().chain(polynomials.map(Terms::Polynomials));
+                ansatz.bands.extend(terms.map(|terms| Band { terms, modes: modes.clone() }));
+                ansatz.lenses.clear();
             }
             (Method::Sepinn, Enrichment::Cutoff) => {
                 for mode in 0..self.axial_modes() {
@@ -166,7 +235,8 @@ impl Setup {
                 };
                 for (corner, exponent) in singular_terms(problem) {
                     let reach = if cut { self.cutoff_radius(&problem.domain.corners[corner]) } else { 2.0 };
-                    let carrier = ansatz.carriers.holding(corner, exponent).first().map(|&(carrier, _)| carrier);
+                    let carrier =
+                        ansatz.carriers.holding(&problem.domain, corner, exponent).first().map(|&(carrier, _)| carrier);
                     ansatz.fluxes.extend(carrier.map(|carrier| EdgeFlux { corner, exponent, carrier, reach }));
                 }
             }
@@ -176,9 +246,9 @@ impl Setup {
     }
 
     pub(super) fn check_memory(&self, ansatz: &Ansatz, rows: usize) -> Result<(), Fault> {
-        let Self { problem, plan } = self;
+        let Self { problem, plan, .. } = self;
         let modes = problem.equation.unknowns() as f64;
-        let weights = Weights::count(problem.extent.dimension(), &plan.layers)
+        let weights = Weights::count(ansatz.inputs(problem), &plan.layers)
             + ansatz.fluxes.len() * Weights::count(2, &plan.flux_layers);
         // Deep Ritz has four rows at each point, and FIPINN may double the points.
         let rows = rows
@@ -188,13 +258,10 @@ impl Setup {
                 _ => 1,
             };
         let (terms, count) = (ansatz.len() as f64, weights as f64);
-        let neurons = plan.layers.iter().sum::<usize>() as f64;
-        let (per_row, besides) = match (plan.recipe, plan.engine) {
-            (Recipe::Newton, Engine::Fused) => (count, 2.0 * count * count),
-            (Recipe::Newton, Engine::Burn) => (8.0 * count, 2.0 * count * count),
+        let (per_row, besides) = match plan.recipe {
+            Recipe::Newton | Recipe::Staged => (count, 2.0 * count * count),
             // The gradients of each 512 rows, and the history of L-BFGS.
-            (Recipe::Paper, Engine::Fused) => (count / 512.0, 150.0 * count * modes),
-            (Recipe::Paper, Engine::Burn) => (60.0 * neurons, 150.0 * count * modes),
+            Recipe::Paper => (count / 512.0, 150.0 * count * modes),
         };
         let bytes = 8.0
             * ((rows as f64 + terms) * (per_row + 5.0 * terms + 60.0 * modes + 4.0 * ansatz.fluxes.len() as f64)
@@ -213,7 +280,7 @@ impl Setup {
 
     /// The points of a run with this ansatz. They are refused if they would not fit in memory.
     pub(super) fn collocations(&self, ansatz: &Ansatz) -> Result<Vec<Collocation>, Fault> {
-        let Self { problem, plan } = self;
+        let Self { problem, plan, .. } = self;
         self.check_memory(ansatz, plan.points + plan.boundary_points)?;
         // A baseline gets the points that the series would need, so that all methods have the same.
         let series = (plan.enrichment == Enrichment::Series).then(|| match ansatz.bands.first() {
@@ -229,16 +296,32 @@ impl Setup {
         Ok(Sampler::new(self).collocations(least, series.as_ref()))
     }
 
+    /// Under strong screening u falls off as e^(−Ad) with the distance d from an edge, and so does 1 − tanh(Ad/2). Most
+    /// of the first neurons start as that, each along one of the longest edges. An edge's later ones are less steep.
+    fn line_edges(&self, network: &mut Weights) {
+        let Some(screening) = layer_rate(&self.problem) else { return };
+        let mut curves: Vec<_> = self.problem.domain.edges.iter().map(|edge| edge.curve).collect();
+        curves.sort_by(|a, b| b.length().total_cmp(&a.length()));
+        let count = 3 * network.hidden()[0] / 4;
+        for (neuron, curve) in curves.iter().cycle().take(count).enumerate() {
+            let slope = curve.normal(curve.start) * (-screening * 0.5_f64.powi(1 + (neuron / curves.len()) as i32));
+            network.aim(neuron, [slope.re, slope.im], 1.0 - dot(slope, curve.start));
+        }
+    }
+
     /// One untrained model, or one for each eigenmode. Their factor is yet to be set.
     pub(super) fn first_models(&self) -> Result<Vec<Enriched>, Fault> {
-        let Self { problem, plan } = self;
+        let Self { problem, plan, .. } = self;
         plan.check(problem.equation, problem.extent)?;
         let ansatz = Arc::new(self.ansatz()?);
         self.check_memory(&ansatz, plan.points + plan.boundary_points)?;
-        let mut rng = ChaCha8Rng::seed_from_u64(plan.seed);
+        let mut rng = self.rng(0);
         let model = |_| {
-            let mut networks = vec![Weights::random(problem.extent.dimension(), &plan.layers, &mut rng)];
-            networks.extend(ansatz.fluxes.iter().map(|_| Weights::random(2, &plan.flux_layers, &mut rng)));
+            let main = (plan.method != Method::SeriesOnly).then_some((ansatz.inputs(problem), &plan.layers));
+            let shapes = main.into_iter().chain(ansatz.fluxes.iter().map(|_| (2, &plan.flux_layers)));
+            let mut networks: Vec<_> =
+                shapes.map(|(inputs, hidden)| Weights::random(inputs, hidden, plan.activation, &mut rng)).collect();
+            networks.iter_mut().take(1).for_each(|network| self.line_edges(network));
             Enriched { ansatz: Arc::clone(&ansatz), factor: 1.0, networks, coefficients: vec![0.0; ansatz.len()] }
         };
         Ok((0..problem.equation.unknowns()).map(model).collect())

@@ -6,7 +6,7 @@ mod script;
 pub(super) use quantity::{Quantity, Readings};
 use script::{Criterion, Step};
 
-use super::{App, command::Command, study::Look};
+use super::{App, command::Command, panels::RaceForm, study::Look};
 use crate::io::Case;
 use crate::numerics::measure::DEEPEST;
 
@@ -37,6 +37,7 @@ impl App {
         self.study.retire_run();
         self.study.kept.iter_mut().for_each(|run| run.overlaid = false);
         self.study.look = Look::default();
+        self.viewer.race_form = RaceForm::default();
         self.enter(lesson, Vec::new());
     }
 
@@ -78,8 +79,8 @@ impl App {
     }
 
     fn race_if_asked(&mut self, step: &Step) {
-        if step.race && self.study.rival.is_none() && self.is_enabled(Command::Race) {
-            self.study.race();
+        if step.race && self.study.rivals.is_empty() && self.is_enabled(Command::Race) {
+            RaceForm::default().start(&mut self.study, &self.document.case);
         }
     }
 

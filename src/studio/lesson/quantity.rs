@@ -21,13 +21,13 @@ pub(crate) enum Quantity {
     Gamma,
     /// Likewise of the present run.
     NetworkGamma,
-    /// The coefficient that the present run has given its cut-off function.
+    /// The coefficient that the present run has given the singular function.
     TrainedGamma,
     /// Of log |∇u| against log r close to the vertex, while the Corner tab is open.
     Slope,
     /// Likewise of the present run.
     NetworkSlope,
-    /// Likewise of the plain PINN in a race.
+    /// Likewise of its first rival in a race.
     RivalSlope,
     /// The power of ten.
     Zoom,
@@ -35,7 +35,7 @@ pub(crate) enum Quantity {
     SingularCorners,
     /// Of the present run.
     Error,
-    /// Of the plain PINN in a race.
+    /// Of its first rival in a race.
     RivalError,
     /// Of the last run that is kept.
     PreviousError,
@@ -63,15 +63,15 @@ pub(crate) enum Quantity {
 }
 
 impl Quantity {
-    /// `digits` are those of the direct solve that can be trusted.
-    pub(super) fn written(self, value: f64, digits: usize) -> String {
+    /// With no more digits than the direct solve can vouch for.
+    fn written(self, value: f64, study: &Study) -> String {
+        let digits = study.solved().map_or(2, |solved| text::trusted_digits(solved.answer.estimate));
         match self {
-            Self::Error | Self::RivalError | Self::PreviousError | Self::SweepBest | Self::SweepWorst => {
-                notation::scientific(value, 2)
-            }
+            Self::Error | Self::RivalError | Self::PreviousError => study.written_error(value),
+            Self::SweepBest | Self::SweepWorst => notation::scientific(value, 2),
             Self::Slope | Self::NetworkSlope | Self::RivalSlope => notation::tick(value, 0.001),
             Self::Gamma | Self::NetworkGamma | Self::Eigenvalue => notation::short(value, digits.min(6)),
-            Self::TrainedGamma => notation::short(value, 2),
+            Self::TrainedGamma => notation::short(value, 3),
             Self::Steps => notation::short(value, 6),
             _ => notation::short(value, 4),
         }
@@ -88,9 +88,9 @@ pub(in crate::studio) struct Readings<'a> {
 impl Readings<'_> {
     /// A text with the present value of each `{quantity}`.
     pub(in crate::studio) fn filled_in(&self, text: &str) -> String {
-        let digits = self.study.solved().map_or(2, |solved| text::trusted_digits(solved.answer.estimate));
-        let value =
-            |quantity: Quantity| self.quantity(quantity).map_or("…".into(), |value| quantity.written(value, digits));
+        let value = |quantity: Quantity| {
+            self.quantity(quantity).map_or("…".into(), |value| quantity.written(value, self.study))
+        };
         let pieces = super::script::pieces(text).unwrap_or_default().into_iter();
         let whole: String =
             pieces.map(|(words, quantity)| words.to_owned() + &quantity.map(value).unwrap_or_default()).collect();
@@ -131,7 +131,7 @@ impl Readings<'_> {
                 study.domain.as_ref()?.corners.iter().filter(|corner| corner.is_singular()).count() as f64
             }
             Q::Error => now(study.training.as_ref())?.error,
-            Q::RivalError => now(study.rival.as_ref())?.error,
+            Q::RivalError => now(study.rivals.first())?.error,
             Q::PreviousError => now(study.kept.iter().find(|run| study.is_of_this_problem(run)))?.error,
             Q::Steps => now(study.training.as_ref())?.iteration as f64,
             Q::Seconds => now(study.training.as_ref())?.seconds,

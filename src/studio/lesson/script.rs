@@ -11,7 +11,7 @@ use crate::notation::{Choice, quoted};
 use crate::numerics::train::Settings;
 use crate::studio::{opening::comparable, panels::Tab};
 
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -153,8 +153,8 @@ pub(in crate::studio) fn built_in() -> &'static [Lesson] {
     macro_rules! texts {
         ($($name:literal),+) => { [$(include_str!(concat!("../../../assets/lessons/", $name, ".toml"))),+] };
     }
-    static LESSONS: LazyLock<[Lesson; 6]> = LazyLock::new(|| {
-        texts!["1-angle", "2-motz", "3-plain-pinn", "4-gamma", "5-cut-off", "6-drums-and-edges"]
+    static LESSONS: LazyLock<[Lesson; 7]> = LazyLock::new(|| {
+        texts!["1-angle", "2-motz", "3-plain-pinn", "4-gamma", "5-cut-off", "6-drums-and-edges", "7-who-does-the-work"]
             .map(|text| Lesson::parse(text, None).expect("a test walks every lesson"))
     });
     &*LESSONS

@@ -108,6 +108,9 @@ impl Card<'_> {
                     widgets::remark(ui, &format!("Robin acts as Neumann well within $1/α = {reach}$ of the vertex."));
                 }
                 self.terms(ui);
+                if !self.study.method().is_enriched() {
+                    widgets::remark(ui, &format!("{} is not given this function.", self.study.method().title()));
+                }
             });
         });
         let response = scope.response.accessible_name(format!("Card of vertex {vertex}"));
@@ -132,8 +135,10 @@ impl Card<'_> {
             ui.add(egui::Label::new(egui::RichText::new(text::point(at)).size(12.0).weak()).truncate());
         };
         Sides::new().shrink_left().show(ui, name, |ui| {
-            widgets::switch(ui, &mut enriched, &format!("Enrich vertex {id}"))
-                .on_hover_text("Whether the network is given this corner's singular functions");
+            if self.study.method().is_enriched() {
+                widgets::switch(ui, &mut enriched, &format!("Enrich vertex {id}"))
+                    .on_hover_text("Whether the network is given this corner's singular functions");
+            }
         });
         outlines[id.outline][id.index].enriched = enriched;
     }
@@ -173,9 +178,9 @@ impl Card<'_> {
             if let Some((solution, k)) = network.and_then(|(_, solution)| Some((solution, self.term(solution, term)?)))
             {
                 let digits = network.map_or(digits, |(now, _)| digits.min(text::trusted_digits(0.01 * now.error)));
-                gamma_row(ui, "Network", solution.gamma(k, view), digits);
+                gamma_row(ui, "Extracted from the run", solution.gamma(k, view), digits);
                 if let Some(trained) = solution.intensities[k].trained {
-                    gamma_row(ui, "Trained coefficient", trained, digits);
+                    gamma_row(ui, "Trained", trained, digits);
                 }
             }
         }

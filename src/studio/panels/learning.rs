@@ -1,25 +1,28 @@
-//! The curves of training: the loss by part, the error, and each γ or eigenvalue.
+//! The curves of training: the loss, the error, and each γ or eigenvalue.
 
 use egui::{Sides, Slider, Ui};
 
 use super::plot;
-use crate::io::chart::{Chart, Key, Level, Pen, Style, Trace};
+use crate::io::acts::ActAxis;
+use crate::io::chart::{Chart, Key, Level, Mark, Pen, Style, Trace};
 use crate::model::{Domain, VertexId};
 use crate::notation;
+use crate::numerics::solution::Solution;
 use crate::numerics::train::{Record, plotted_gammas};
 use crate::studio::canvas::{Canvas, Selection};
 use crate::studio::study::{Source, Study, Training};
 use crate::studio::{text, widgets};
 
-/// All the γ curves together have at most about this many points.
-const GAMMA_POINTS: usize = 3000;
+/// All the curves of one kind of γ together have at most about this many points.
+const GAMMA_POINTS: usize = 4000;
 /// The legend names no more runs than this; the list of runs has the colours of all.
-const NAMED_RUNS: usize = 6;
+const NAMED_RUNS: usize = 7;
+/// With more singular functions than this, only those of the corner in focus stand out.
+const FEW_TERMS: usize = 8;
 
 /// The slider that looks back through the run.
 fn scrubber(ui: &mut Ui, study: &mut Study) {
-    let frames =
-        study.training.as_ref().and_then(|run| run.snapshot.as_ref()).map_or(&[][..], |now| now.timeline.frames());
+    let frames = study.training.as_ref().and_then(Training::history).map_or(&[][..], |history| &history.timeline.0);
     let last = frames.len().saturating_sub(1);
     let mut frame = study
         .look
@@ -49,34 +52,59 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study, canvas: &Canvas, against_time
         });
     };
     Sides::new().height(28.0).shrink_left().show(ui, |ui| scrubber(ui, study), axes);
-    let samples = study.training.as_ref().map_or(&[][..], Training::samples);
-    let moment = study.look.moment.and_then(|moment| Some(&study.training.as_ref()?.at(Some(moment))?.0));
-    let curves = Curves { study, samples, now: moment.or(samples.last()), against_time: *against_time };
+    let curves = Curves::new(study, *against_time);
     let selected = if let Selection::Vertex(id) = canvas.selection { Some(id) } else { None };
-    let third = curves.eigenvalues().unwrap_or_else(|| curves.gammas(canvas.spotlight.or(selected)));
-    let span = Some([0.0, if *against_time { 1.0 } else { 10.0 }]);
-    let mark = moment.map(|record| curves.point(record, 0.0)[0]);
-    plot::stack(ui, [curves.loss(), curves.error(), third].map(|chart| Chart { mark, span, ..chart }).into());
+    let mut charts = vec![curves.loss(), curves.error()];
+    match curves.eigenvalues() {
+        Some(chart) => charts.push(chart),
+        None => charts.extend(curves.gammas(canvas.spotlight.or(selected))),
+    }
+    plot::stack(ui, charts.into_iter().map(|chart| curves.dress(chart)).collect());
 }
 
-struct Curves<'a> {
+pub(super) struct Curves<'a> {
     study: &'a Study,
     samples: &'a [Record],
     /// The moment in sight.
     now: Option<&'a Record>,
-    against_time: bool,
+    axis: ActAxis,
 }
 
-impl Curves<'_> {
-    fn point(&self, sample: &Record, value: f64) -> [f64; 2] {
-        [if self.against_time { sample.seconds } else { sample.iteration as f64 }, value]
+/// The earlier runs whose error is drawn. A race has the plots to itself.
+fn overlaid(study: &Study) -> impl Iterator<Item = &Training> {
+    study.kept.iter().filter(|run| run.overlaid && study.is_of_this_problem(run) && study.rivals.is_empty())
+}
+
+impl<'a> Curves<'a> {
+    pub(super) fn new(study: &'a Study, against_time: bool) -> Self {
+        let run = study.training.as_ref();
+        let samples = run.map_or(&[][..], Training::samples);
+        let moment = study.look.moment.and_then(|moment| Some(&run?.at(Some(moment))?.0));
+        let axis = if against_time {
+            ActAxis::of_time()
+        } else {
+            let to_come = run.filter(|run| run.is_under_way()).map(|run| run.case.plan());
+            ActAxis::of_steps(study.present().chain(overlaid(study)).filter_map(Training::history), to_come.as_ref())
+        };
+        Self { study, samples, now: moment.or(samples.last()), axis }
     }
 
-    fn points(&self, samples: &[Record], value: impl Fn(&Record) -> f64) -> Vec<[f64; 2]> {
-        samples.iter().map(|sample| self.point(sample, value(sample))).collect()
+    pub(super) fn dress(&self, mut chart: Chart) -> Chart {
+        let moment = self.now.filter(|_| self.study.look.moment.is_some());
+        chart.marks.extend(moment.map(|record| Mark { at: self.axis.place(self.samples, record), colour: Pen::Ink }));
+        // Each side of a race has its own acts and stages.
+        let alone = self.study.training.as_ref().filter(|_| self.study.rivals.is_empty());
+        self.axis.dress(Chart { span: Some([0.0, 1.0]), ..chart }, alone.and_then(Training::history))
     }
 
-    fn loss(&self) -> Chart {
+    /// One curve for each side of a race.
+    fn sides(&self, value: impl Fn(&Record) -> f64) -> Vec<Trace> {
+        let curve =
+            |run: &Training| Trace::new(&run.name, run.pen(), Style::Solid, self.axis.points(run.samples(), &value));
+        self.study.present().map(curve).collect()
+    }
+
+    pub(super) fn loss(&self) -> Chart {
         // Deep Ritz minimises an energy, which is negative.
         let energy = self.samples.iter().any(|sample| sample.loss.interior < 0.0);
         let natural = self.study.domain.as_ref().map(Domain::natural_title).unwrap_or_default();
@@ -88,18 +116,15 @@ impl Curves<'_> {
         let series = (parts.into_iter().enumerate())
             .filter(|(part, _)| self.samples.iter().any(|sample| sample.loss.parts()[*part] != 0.0))
             .map(|(part, (name, colour))| {
-                Trace::new(
-                    name,
-                    colour,
-                    Style::Solid,
-                    self.points(self.samples, |sample| sample.loss.parts()[part].abs()),
-                )
+                let points = self.axis.points(self.samples, |sample| sample.loss.parts()[part].abs());
+                Trace::new(name, colour, Style::Solid, points)
             });
         Chart {
             title: "Loss".into(),
-            meaning: "What training minimises: the mean squared residuals at the collocation points. It is not the error.",
+            meaning: "What training minimises: the mean squared residuals at the collocation points. It is not the error. \
+                      At each faint line the penalties on the edges grow by half, and at each amber one you interfered.",
             value: self.now.map(|now| notation::scientific(now.loss.total(), 2)).unwrap_or_default(),
-            series: series.collect(),
+            series: if self.study.rivals.is_empty() { series.collect() } else { self.sides(|sample| sample.loss.total().abs()) },
             logarithmic: true,
             placeholder: "Press Train to watch it fall",
             ..Chart::default()
@@ -110,22 +135,19 @@ impl Curves<'_> {
     fn eigenvalues(&self) -> Option<Chart> {
         let wanted = Some(&self.study.solved()?.answer.solution.eigenvalues).filter(|wanted| !wanted.is_empty())?;
         let (mode, colour) = (self.study.look.view.mode, |k: usize| Pen::Nth(k, 1.0));
+        let of_mode = |k: usize| move |sample: &Record| sample.eigenvalues.get(k).copied().unwrap_or(f64::NAN);
         let curve = |k: usize| {
-            let points = self.points(self.samples, |sample| sample.eigenvalues.get(k).copied().unwrap_or(f64::NAN));
-            Trace::new(
-                &format!("Mode {}", k + 1),
-                colour(k),
-                if k == mode { Style::Solid } else { Style::Thin },
-                points,
-            )
+            let style = if k == mode { Style::Solid } else { Style::Thin };
+            Trace::new(&format!("Mode {}", k + 1), colour(k), style, self.axis.points(self.samples, of_mode(k)))
         };
         let now = self.now.and_then(|now| now.eigenvalues.get(mode));
+        let modes = (0..wanted.len()).filter(|_| !self.samples.is_empty()).map(curve);
         Some(Chart {
             title: "Eigenvalues $μ$".into(),
             meaning: "Each network's Rayleigh quotient, beside the direct solve's value",
             value: now.map(|&mu| format!("$μ_{{{}}}$ = {}", mode + 1, notation::printed(mu, 7))).unwrap_or_default(),
             keys: vec![Key { name: "Direct solve".into(), colour: Pen::Weak, dashed: true }],
-            series: (0..wanted.len()).filter(|_| !self.samples.is_empty()).map(curve).collect(),
+            series: if self.study.rivals.is_empty() { modes.collect() } else { self.sides(of_mode(mode)) },
             levels: wanted.iter().enumerate().map(|(k, &value)| Level { value, colour: colour(k) }).collect(),
             limits: wanted.last().map(|highest| [0.0, 1.6 * highest]),
             ..Chart::default()
@@ -134,19 +156,12 @@ impl Curves<'_> {
 
     fn error(&self) -> Chart {
         let study = self.study;
-        let present = study.training.iter().chain(&study.rival).map(|run| (run, Style::Solid));
-        let kept =
-            study.kept.iter().filter(|run| run.overlaid && study.is_of_this_problem(run)).map(|run| (run, Style::Thin));
+        let runs = study.present().map(|run| (run, Style::Solid)).chain(overlaid(study).map(|run| (run, Style::Thin)));
         let curve = |(run, style): (&Training, _)| {
-            Trace::new(
-                &format!("{}. {}", run.number, run.name),
-                run.pen(),
-                style,
-                self.points(run.samples(), |sample| sample.error),
-            )
+            let points = self.axis.points(run.samples(), |sample| sample.error);
+            Trace::new(&format!("{}. {}", run.number, run.name), run.pen(), style, points)
         };
-        let mut series: Vec<Trace> =
-            present.chain(kept).filter(|(run, _)| !run.samples().is_empty()).map(curve).collect();
+        let mut series: Vec<Trace> = runs.filter(|(run, _)| !run.samples().is_empty()).map(curve).collect();
         let mut keys: Vec<Key> = series.iter().take(NAMED_RUNS).map(Key::of).collect();
         series.reverse();
 
@@ -156,7 +171,7 @@ impl Curves<'_> {
         let mut levels = Vec::new();
         if error.is_some_and(|error| error < 100.0 * floor) {
             levels.push(Level { value: floor, colour: Pen::Warning });
-            keys.push(Key { name: "The direct solve's own error".into(), colour: Pen::Warning, dashed: true });
+            keys.push(Key { name: "The direct solve's own".into(), colour: Pen::Warning, dashed: true });
         }
         Chart {
             title: "Error".into(),
@@ -172,70 +187,139 @@ impl Curves<'_> {
         }
     }
 
-    /// The corner in `focus` stands out, if it is singular.
-    fn gammas(&self, focus: Option<VertexId>) -> Chart {
+    /// The γ, and once there is a run their distances from the direct solve's. The corner in `focus` stands out.
+    fn gammas(&self, focus: Option<VertexId>) -> Vec<Chart> {
         let mut chart = Chart {
             title: "Intensity $γ$".into(),
-            meaning: "The strength of each singular term, extracted from the network's solution by a contour integral. \
-                      On a prism it is the root mean square along the edge.",
+            meaning: "The strength of each singular term. The trained γ is the coefficient of the singular function. The \
+                      extracted γ is read off the whole of u by a contour integral, so it includes what the network has \
+                      imitated of that function. On a prism both are root mean squares along the edge.",
             ..Chart::default()
         };
-        let Some(solution) = self.study.solved().map(|solved| &solved.answer.solution) else { return chart };
+        let Some(solution) = self.study.solved().map(|solved| &solved.answer.solution) else { return vec![chart] };
         if solution.problem.extent.prism().is_some() {
             chart.title = "Root mean square of $γ$".into();
         }
-        let (corners, intensities) = (&solution.problem.domain.corners, &solution.intensities);
-        let singular: Vec<VertexId> =
-            corners.iter().filter(|corner| corner.is_singular()).map(|corner| corner.id).collect();
-        let focus = focus.filter(|id| singular.contains(id));
-        let stride = 1 + intensities.len() * self.samples.len() / GAMMA_POINTS;
-        let (mut size, targets) = (0.0_f64, plotted_gammas(solution));
-        for (index, intensity) in intensities.iter().enumerate() {
-            let id = corners[intensity.corner].id;
-            let rank = singular.iter().position(|other| *other == id).unwrap_or(0);
-            let prominent = focus.map_or(intensities.len() <= 8, |focus| focus == id);
-            let opacity = if prominent {
-                1.0
-            } else if focus.is_some() {
-                0.2
-            } else {
-                0.7
-            };
-            let colour = Pen::Nth(rank, opacity);
-            let target = targets[index];
-            size = size.max(target.abs());
-            if prominent || intensities.len() <= 60 {
-                chart.levels.push(Level { value: target, colour: Pen::Nth(rank, 0.8 * opacity) });
-            }
-            let thinned = self.samples.iter().step_by(stride).chain(self.samples.last());
-            let points: Vec<[f64; 2]> =
-                thinned.filter_map(|sample| Some(self.point(sample, *sample.gammas.get(index)?))).collect();
-            let Some(&now) = self.now.and_then(|now| now.gammas.get(index)).filter(|_| !points.is_empty()) else {
-                continue;
-            };
-            let name = text::item("Vertex", id);
-            let named = chart.keys.iter().any(|key| key.name == name);
-            if prominent && !named && (focus.is_some() || singular.len() <= 8) {
-                chart.keys.push(Key { name: name.clone(), colour, dashed: false });
-                if focus.is_some() || intensities.len() == 1 {
-                    chart.value = notation::printed(now, 6);
-                }
-            }
-            chart.series.push(Trace {
-                name,
-                colour,
-                style: if prominent { Style::Solid } else { Style::Thin },
-                points,
-            });
+        if solution.intensities.is_empty() {
+            return vec![Chart { placeholder: "No singular corners", ..chart }];
         }
-        if intensities.is_empty() {
-            chart.placeholder = "No singular corners";
+        let terms = Terms::new(solution, focus);
+        let size = terms.targets.iter().fold(0.0_f64, |most, gamma| most.max(gamma.abs()));
+        let mut misses = Chart {
+            title: "Distance $|γ − γ^{*}|$".into(),
+            meaning: "How far each γ is from the direct solve's γ*",
+            logarithmic: true,
+            ..Chart::default()
+        };
+        let lead = (0..terms.targets.len()).find(|&k| terms.is_prominent(k)).unwrap_or(0);
+        for k in (0..terms.targets.len()).filter(|&k| self.study.rivals.is_empty() || k == lead) {
+            let curves = self.curves_of(&terms, k);
+            let miss = |&[x, gamma]: &[f64; 2]| [x, (gamma - terms.targets[k]).abs()];
+            misses.series.extend(
+                curves
+                    .iter()
+                    .map(|curve| Trace::new(&curve.name, curve.colour, curve.style, curve.points.iter().map(miss))),
+            );
+            chart.series.extend(curves);
+            if terms.is_prominent(k) || terms.targets.len() <= 60 {
+                chart.levels.push(Level { value: terms.targets[k], colour: Pen::Faint });
+            }
+        }
+        chart.keys = self.gamma_keys(&terms, &chart.series);
+        if let Some(now) = self.now.filter(|_| terms.focus.is_some() || terms.targets.len() == 1) {
+            let own = Some(now.trained_gamma(lead))
+                .filter(|gamma| gamma.is_finite() && self.study.rivals.is_empty())
+                .or(now.gammas.get(lead).copied());
+            chart.value = own.map(|gamma| notation::printed(gamma, 6)).unwrap_or_default();
+            misses.value =
+                own.map(|gamma| notation::scientific((gamma - terms.targets[lead]).abs(), 2)).unwrap_or_default();
+        }
+        let start = chart
+            .series
+            .iter()
+            .filter_map(|series| series.points.first())
+            .fold(0.0, |most: f64, p| most.max(p[1].abs()));
+        chart.limits = (size > 1e-6 * start).then_some([-2.0 * size, 2.0 * size]);
+        if self.samples.is_empty() { vec![chart] } else { vec![chart, misses] }
+    }
+
+    /// The trained and the extracted γ of one singular function, or in a race that extracted from each side.
+    fn curves_of(&self, terms: &Terms, k: usize) -> Vec<Trace> {
+        let extracted = |sample: &Record| sample.gammas.get(k).copied().unwrap_or(f64::NAN);
+        if !self.study.rivals.is_empty() {
+            return self.sides(extracted);
+        }
+        let stride = 1 + terms.targets.len() * self.samples.len() / GAMMA_POINTS;
+        let opacity = if terms.is_prominent(k) {
+            1.0
+        } else if terms.focus.is_some() {
+            0.2
         } else {
-            chart.keys.push(Key { name: "Direct solve".into(), colour: Pen::Weak, dashed: true });
-            chart.limits = (size
-                > 1e-6 * chart.series.iter().map(|series| series.points[0][1].abs()).fold(0.0, f64::max))
-            .then_some([-2.0 * size, 2.0 * size]);
+            0.7
+        };
+        let curve = |kind: &str, colour, style, value: &dyn Fn(&Record) -> f64| {
+            let thinned = self.samples.iter().step_by(stride).chain(self.samples.last());
+            let points = thinned.map(|sample| [self.axis.place(self.samples, sample), value(sample)]);
+            Trace::new(&format!("{}, {kind}", text::item("Vertex", terms.vertices[k])), colour, style, points)
+        };
+        let own = Pen::Nth(terms.rank(k), opacity);
+        let trained = curve("trained", own, Style::Solid, &|sample| sample.trained_gamma(k));
+        let has_both = trained.points.iter().any(|point| point[1].is_finite());
+        let extracted = match (has_both, terms.targets.len()) {
+            (true, 1) => curve("extracted", Pen::Accent, Style::Thin, &extracted),
+            (true, _) => curve("extracted", Pen::Nth(terms.rank(k), 0.45 * opacity), Style::Thin, &extracted),
+            (false, _) => curve("extracted", own, Style::Solid, &extracted),
+        };
+        [extracted, trained].into_iter().filter(|curve| curve.points.iter().any(|point| point[1].is_finite())).collect()
+    }
+
+    /// The two kinds of curve. Each corner has the colour of its ring.
+    fn gamma_keys(&self, terms: &Terms, series: &[Trace]) -> Vec<Key> {
+        let key = |name: &str, colour| Key { name: name.into(), colour, dashed: false };
+        let mut named: Vec<_> = (0..terms.targets.len()).filter(|&k| terms.is_prominent(k)).collect();
+        named.dedup_by_key(|&mut k| terms.vertices[k]);
+        let name = |k: usize| text::item("Vertex", terms.vertices[k]);
+        let mut keys = Vec::new();
+        if self.study.rivals.is_empty() && !series.is_empty() {
+            let lead = format!("{}, ", name(named.first().copied().unwrap_or(0)));
+            let kinds =
+                series.iter().rev().filter_map(|curve| Some(key(curve.name.strip_prefix(&lead)?, curve.colour)));
+            let greys = [Pen::Ink, Pen::Faint].map(|grey| (named.len() != 1).then_some(grey));
+            keys.extend(
+                kinds.zip(greys).map(|(kind, grey)| key(&text::sentence(&kind.name), grey.unwrap_or(kind.colour))),
+            );
+        } else if !series.is_empty() {
+            keys.push(key(
+                &format!("Extracted, at {}", name(named.first().copied().unwrap_or(0)).to_lowercase()),
+                Pen::Weak,
+            ));
         }
-        chart
+        keys.push(Key { name: "Direct solve".into(), colour: Pen::Weak, dashed: true });
+        keys
+    }
+}
+
+/// The singular functions of the problem.
+struct Terms {
+    vertices: Vec<VertexId>,
+    /// The direct solve's γ.
+    targets: Vec<f64>,
+    focus: Option<VertexId>,
+}
+
+impl Terms {
+    fn new(solution: &Solution, focus: Option<VertexId>) -> Self {
+        let vertices: Vec<_> =
+            solution.intensities.iter().map(|term| solution.problem.domain.corners[term.corner].id).collect();
+        Self { focus: focus.filter(|id| vertices.contains(id)), vertices, targets: plotted_gammas(solution) }
+    }
+
+    /// The place of its corner among the singular ones, which gives it its colour.
+    fn rank(&self, k: usize) -> usize {
+        self.vertices[..=k].chunk_by(|a, b| a == b).count() - 1
+    }
+
+    fn is_prominent(&self, k: usize) -> bool {
+        self.focus.map_or(self.targets.len() <= FEW_TERMS, |focus| focus == self.vertices[k])
     }
 }

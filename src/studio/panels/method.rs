@@ -8,7 +8,10 @@ use strum::VariantArray;
 use crate::io::Case;
 use crate::model::Place;
 use crate::numerics::train::{Enrichment, Limits, Method, Plan, SETTINGS, Setting, Settings, Value};
-use crate::studio::{study::Study, text, widgets};
+use crate::studio::{
+    study::{Study, watched},
+    text, widgets,
+};
 
 /// What a method does, and what it takes u to be.
 fn about(method: Method) -> [&'static str; 2] {
@@ -25,6 +28,10 @@ fn about(method: Method) -> [&'static str; 2] {
         Method::Pinn => ["A network alone. It is smooth, so it cannot follow a singularity.", ALONE],
         Method::Sapinn => ["A network alone, whose loss learns the weight of each of its parts", ALONE],
         Method::Fipinn => ["A network alone, with points added where the equation fails", ALONE],
+        Method::SeriesOnly => [
+            "The singular functions and a polynomial, with no network. It shows what the network adds.",
+            "$u =$ polynomial $+ Σ γ s$",
+        ],
         Method::Ritz => ["A network alone, which minimises the energy and not the residual", ALONE],
     }
 }
@@ -32,7 +39,7 @@ fn about(method: Method) -> [&'static str; 2] {
 /// `room` is the most height that the details may take.
 pub(super) fn show(ui: &mut Ui, case: &mut Case, study: &Study, room: f32) {
     let titles: Vec<_> = Method::VARIANTS.iter().map(|&method| case.title_of(method)).collect();
-    let (plan, situation, inputs) = (case.plan(), case.situation(), case.draft.extent().dimension());
+    let (plan, situation, inputs) = (watched(case).plan(), watched(case).situation(), case.draft.extent().dimension());
     let settings = &mut case.settings;
     let methods = |ui: &mut Ui| {
         let chosen = ComboBox::from_id_salt("method").width(130.0).selected_text(titles[plan.method as usize]).show_ui(
@@ -42,6 +49,9 @@ pub(super) fn show(ui: &mut Ui, case: &mut Case, study: &Study, room: f32) {
                     let option = ui.selectable_label(plan.method == method, titles[method as usize]);
                     if option.on_hover_text(about(method)[0]).clicked() && plan.method != method {
                         settings.method = Some(method);
+                        if !method.has_recipes() {
+                            (settings.recipe, settings.enrichment) = (None, None);
+                        }
                     }
                 }
             },
@@ -56,7 +66,8 @@ pub(super) fn show(ui: &mut Ui, case: &mut Case, study: &Study, room: f32) {
     ui.label(text::body(ui, &if cut { form.replace(" s$", " η s$") } else { form.into() }));
     widgets::complaint(ui, study.objection().as_ref());
     let fault = study.mishap.as_ref().filter(|fault| matches!(fault.place, Place::Setting(_)));
-    let summary = text::remark(ui, &format!("Details: {inputs}-{}{more}-1, {} points", layers.join("-"), plan.points));
+    let sizes = format!("Details: {inputs}-{}{more}-1, {} points", layers.join("-"), plan.points);
+    let summary = text::remark(ui, if plan.method == Method::SeriesOnly { "Details" } else { &sizes });
     CollapsingHeader::new(summary).id_salt("details").open(fault.map(|_| true)).show_unindented(ui, |ui| {
         ScrollArea::vertical().max_height(room).min_scrolled_height(room).auto_shrink([false, true]).show(ui, |ui| {
             widgets::complaint(ui, fault);

@@ -8,28 +8,39 @@ mod inspector;
 mod learning;
 mod lesson;
 mod method;
+mod narration;
+mod network;
 mod plot;
 mod probe;
 mod runs;
 mod spectrum;
 mod status;
+mod steer;
+mod sum;
 mod sweep;
 mod tabs;
+mod thumbnail;
 mod toolbar;
 mod top;
+mod transport;
 
 pub(super) use closeup::closeups;
 use egui::{CentralPanel, Frame, Margin, Panel, ScrollArea, Ui};
 
-use super::{App, lesson::Readings, theme::Palette, viewer::Viewer};
+use super::{App, lesson::Readings, study::Source, theme::Palette, viewer::Viewer};
+use crate::jobs::inspection::Topic;
 
 pub(super) use gallery::Gallery;
 pub(super) use inspector::direct_typing;
+pub(super) use network::Thumbnails;
 pub(super) use sweep::SweepForm;
 pub(super) use tabs::Tab;
+pub(super) use transport::RaceForm;
 
 /// A window narrower than this shows one side panel at a time.
 const NARROW: f32 = 950.0;
+/// With less height than this, the picture needs all of it.
+const ROOM_FOR_SUM: f32 = 420.0;
 
 impl App {
     fn problem_panel(&mut self, ui: &mut Ui) {
@@ -66,6 +77,24 @@ impl App {
         }
     }
 
+    /// What appears round the picture once there is a run.
+    fn run_panels(&mut self, ui: &mut Ui) {
+        let (palette, height) = (Palette::of(ui), ui.available_height());
+        let frame = |fill| Frame::new().fill(fill).inner_margin(Margin::symmetric(12, 4));
+        if self.study.training.is_some() {
+            Panel::top("narration")
+                .resizable(false)
+                .frame(frame(palette.tint))
+                .show(ui, |ui| narration::show(ui, &mut self.study));
+        }
+        let has_sum = self.viewer.preferences.sum && self.study.source() == Source::Network && height > ROOM_FOR_SUM;
+        if has_sum && self.study.rivals.is_empty() {
+            let panel = Panel::bottom("sum").exact_size((0.25 * height).min(220.0)).resizable(false);
+            panel.frame(frame(palette.paper)).show(ui, |ui| sum::show(ui, &self.study));
+            self.study.request_finding(Some(Topic::Sum));
+        }
+    }
+
     fn side_switch(&mut self, ui: &mut Ui) {
         let width = 0.5 * ui.available_width() - 3.0;
         super::widgets::segments(ui, |ui| {
@@ -89,7 +118,13 @@ impl App {
             panel.default_size((share * width).clamp(280.0, 420.0).min(most)).size_range(236.0..=most)
         };
         Panel::top("top").resizable(false).frame(frame(12, 7).fill(palette.paper)).show(ui, |ui| {
-            top::TopBar { study: &mut self.study, viewer: &mut self.viewer, controls: &mut self.controls }.show(ui);
+            top::TopBar {
+                case: &mut self.document.case,
+                study: &mut self.study,
+                viewer: &mut self.viewer,
+                controls: &mut self.controls,
+            }
+            .show(ui);
         });
         Panel::bottom("status").resizable(false).frame(frame(12, 3)).show(ui, |ui| {
             let Viewer { canvas, meter, .. } = &mut self.viewer;
@@ -142,6 +177,7 @@ impl App {
             }
             .show(ui);
         });
+        self.run_panels(ui);
         CentralPanel::no_frame().frame(Frame::new().fill(palette.paper)).show(ui, |ui| {
             let outlines = &mut self.document.case.draft.outlines;
             self.viewer.canvas.show(ui, outlines, &self.study, &self.viewer.preferences, &mut self.controls.asked);

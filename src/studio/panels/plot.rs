@@ -1,31 +1,42 @@
-//! Draws a chart in the window.
+//! Draws a chart in the window, with the values under the pointer, and a zoom that holds while the curves grow.
 
-use egui::{Align2, FontId, Sense, Shape, Sides, Stroke, Ui, vec2};
-use egui_plot::{AxisHints, GridInput, GridMark, HLine, HoverPosition, Line, LineStyle, Plot, Points, VLine};
+use egui::{Align2, FontId, Id, PointerButton, Pos2, Rect, Sense, Shape, Sides, Stroke, Ui, vec2};
+use egui_plot::{
+    AxisHints, GridInput, GridMark, HLine, Line, LineStyle, Plot, PlotBounds, PlotPoint, PlotResponse, Points, VLine,
+};
 
-use crate::io::chart::{Chart, Key, Level, Style, Trace};
+use crate::io::chart::{Chart, Key, Level, Mark, Style, Trace};
 use crate::io::picture::round_step;
 use crate::notation;
 use crate::studio::{text, theme::Palette, widgets};
 
+/// The most curves whose values are listed under the pointer.
+const MOST_READINGS: usize = 8;
+
+/// The range in sight: across in the chart's own values, which stay put as an axis stretches, and upwards as drawn.
+#[derive(Clone, Copy, Default)]
+struct Zoom {
+    across: [f64; 2],
+    up: [f64; 2],
+    /// Of the axis that it was made on. On the other kind it would mean nothing.
+    is_stretched: bool,
+}
+
 impl Trace {
-    fn draw(self, plot: &mut egui_plot::PlotUi<'_>, palette: &Palette) {
+    fn draw(&self, plot: &mut egui_plot::PlotUi<'_>, palette: &Palette) {
         let Self { name, colour, style, points } = self;
-        let colour = palette.pen(colour);
+        let colour = palette.pen(*colour);
         for piece in points.split(|point| !point[1].is_finite()).filter(|piece| !piece.is_empty()) {
-            let line = Line::new(name.clone(), piece.to_vec()).color(colour).allow_band(false);
+            let line = Line::new(name.clone(), piece.to_vec()).color(colour).allow_band(false).allow_hover(false);
             match style {
                 Style::Solid | Style::Beads => plot.line(line.width(2.0)),
                 Style::Thin => plot.line(line.width(1.3)),
                 Style::Dashed => plot.line(line.width(1.3).style(LineStyle::Dashed { length: 6.0 })),
                 Style::Dots => {}
             }
-            if matches!(style, Style::Dots | Style::Beads) {
-                plot.points(Points::new(name.clone(), piece.to_vec()).color(colour).radius(if points.len() == 1 {
-                    4.5
-                } else {
-                    2.8
-                }));
+            if matches!(style, Style::Dots | Style::Beads) || points.len() == 1 {
+                let radius = if points.len() == 1 && *style == Style::Dots { 4.5 } else { 2.8 };
+                plot.points(Points::new(name.clone(), piece.to_vec()).color(colour).radius(radius).allow_hover(false));
             }
         }
     }
@@ -33,97 +44,178 @@ impl Trace {
 
 impl Chart {
     pub(super) fn show(self, ui: &mut Ui, height: f32) {
-        let bottom = ui.cursor().top() + height - 11.0;
+        let (bottom, id) = (ui.cursor().top() + height - 11.0, ui.make_persistent_id(("zoom", &self.title)));
+        if self.series.is_empty()
+            || ui.data(|data| data.get_temp::<Zoom>(id)).is_some_and(|zoom| zoom.is_stretched != self.is_stretched)
+        {
+            ui.data_mut(|data| data.remove::<Zoom>(id));
+        }
         widgets::card(ui).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 2.0;
             ui.spacing_mut().interact_size.y = 16.0;
             let (title, value) = (text::body(ui, &self.title), text::body(ui, &self.value));
-            let title = |ui: &mut Ui| ui.add(egui::Label::new(title).truncate()).on_hover_text(self.meaning);
-            Sides::new().shrink_left().show(ui, title, |ui| ui.label(value));
+            let meaning = format!("{}\n\nDrag a box to zoom in, and double-click to see it all.", self.meaning);
+            let title = |ui: &mut Ui| ui.add(egui::Label::new(title).truncate()).on_hover_text(meaning);
+            Sides::new().shrink_left().show(ui, title, |ui| {
+                ui.label(value);
+                if ui.data(|data| data.get_temp::<Zoom>(id)).is_some() && ui.small_button("Zoom out").clicked() {
+                    ui.data_mut(|data| data.remove::<Zoom>(id));
+                }
+            });
             ui.horizontal_wrapped(|ui| self.keys.iter().for_each(|key| key.show(ui)));
-            ui.add_space(2.0);
-            self.scaled().plot(ui, (bottom - ui.cursor().top()).max(40.0));
+            // The stretches' names stand above the frame.
+            ui.add_space(if self.stretches.is_empty() { 2.0 } else { 12.0 });
+            self.scaled().plot(ui, id, (bottom - ui.cursor().top()).max(40.0));
         });
     }
 
-    fn plot(self, ui: &mut Ui, height: f32) {
-        let (palette, logarithmic, [low, high]) = (Palette::of(ui), self.logarithmic, self.vertical_range());
-        let ([left, right], logarithmic_across) = (self.horizontal_range(), self.logarithmic_across);
-        let label = |logarithmic: bool, mark: GridMark| {
-            if logarithmic {
-                notation::power_of_ten(mark.value as i32)
-            } else {
-                notation::tick(mark.value, mark.step_size)
-            }
-        };
+    fn plot(&self, ui: &mut Ui, id: Id, height: f32) {
+        let (palette, zoom) = (Palette::of(ui), ui.data(|data| data.get_temp::<Zoom>(id)));
+        let [left, right] =
+            zoom.map_or_else(|| self.horizontal_range(), |zoom| zoom.across.map(|x| self.drawn_from_value(x)));
+        let [low, high] = zoom.map_or_else(|| self.vertical_range(), |zoom| zoom.up);
+        let bounds = PlotBounds::from_min_max([left, low], [right, high]);
+        let (columns, rows) = (f64::from(ui.available_width()) / 53.0, f64::from(height) / 30.0);
+        let ticks = if self.is_stretched { self.stretched_ticks([left, right], columns) } else { Vec::new() };
         let axis = |hints: AxisHints<'static>| {
             hints.tick_label_font(FontId::proportional(10.5)).tick_label_color(palette.weak).label_spacing(4.0..=5.0)
         };
-        let across = axis(AxisHints::new_x()).formatter(move |mark, _| label(logarithmic_across, mark));
-        let up = axis(AxisHints::new_y()).min_thickness(38.0).formatter(move |mark, _| label(logarithmic, mark));
-        let (columns, rows) = (f64::from(ui.available_width()) / 80.0, f64::from(height) / 30.0);
-        let empty = self.series.is_empty();
+        let (labels, is_stretched, [across, up]) =
+            (ticks.clone(), self.is_stretched, [self.logarithmic_across, self.logarithmic]);
+        let below =
+            axis(AxisHints::new_x()).formatter(move |mark, _| match labels.iter().find(|tick| tick.0 == mark.value) {
+                Some((_, label)) => label.clone(),
+                None => label(across, mark),
+            });
+        let beside = axis(AxisHints::new_y()).min_thickness(38.0).formatter(move |mark, _| label(up, mark));
         let plot = Plot::new(&self.title)
             .height(height)
             .min_size(vec2(40.0, 40.0))
-            .custom_x_axes(vec![across])
-            .custom_y_axes(vec![up])
+            .custom_x_axes(vec![below])
+            .custom_y_axes(vec![beside])
             .x_grid_spacer(move |input| {
-                let least = (input.bounds.1 - input.bounds.0) / columns / 1.5;
-                marks(&input, if logarithmic_across { least.ceil() } else { round_step(least) })
+                let stretched = ticks.iter().map(|&(value, _)| GridMark { value, step_size: right - left });
+                if is_stretched { stretched.collect() } else { marks(&input, columns, across) }
             })
-            .y_grid_spacer(move |input| {
-                let least = (input.bounds.1 - input.bounds.0) / rows;
-                marks(&input, if logarithmic { least.ceil() } else { round_step(least) })
-            })
+            .y_grid_spacer(move |input| marks(&input, rows, up))
+            .show_grid([!is_stretched, true])
             .grid_color(palette.line)
             .grid_spacing(1.0..=2.0)
             .show_background(false)
             .show_crosshair(false)
-            .sense(Sense::hover())
-            .allow_zoom(false)
+            .show_x(false)
+            .show_y(false)
+            .sense(Sense::CLICK | Sense::DRAG)
             .allow_scroll(false)
-            .allow_drag(false)
             .allow_axis_zoom_drag(false)
-            .allow_boxed_zoom(false)
-            .label_formatter(move |hover| {
-                let HoverPosition::NearDataPoint { plot_name, position, .. } = hover else { return None };
-                let value = if logarithmic {
-                    notation::scientific(10f64.powf(position.y), 3)
-                } else {
-                    notation::printed(position.y, 7)
-                };
-                Some(format!(
-                    "{plot_name}\n{value} at {}",
-                    notation::short(if logarithmic_across { 10f64.powf(position.x) } else { position.x }, 4)
-                ))
-            })
-            .show(ui, move |plot| {
-                plot.set_plot_bounds_x(left..=right);
-                plot.set_plot_bounds_y(low..=high);
-                for Level { value, colour } in self.levels {
-                    let style = LineStyle::Dashed { length: 6.0 };
-                    plot.hline(
-                        HLine::new("", value).color(palette.pen(colour)).width(1.0).style(style).allow_hover(false),
-                    );
-                }
-                if let Some(mark) = self.mark {
-                    plot.vline(VLine::new("", mark).color(palette.weak).width(1.2).allow_hover(false));
-                }
-                self.series.into_iter().for_each(|series| series.draw(plot, palette));
+            .allow_double_click_reset(false)
+            .boxed_zoom_pointer_button(PointerButton::Primary)
+            .pan_pointer_button(PointerButton::Secondary)
+            .show(ui, |plot| {
+                plot.set_plot_bounds(bounds);
+                self.draw_into(plot, palette);
             });
-        if empty && !self.placeholder.is_empty() {
-            let galley = ui.painter().layout_no_wrap(self.placeholder.into(), FontId::proportional(12.5), palette.weak);
-            let rect = Align2::CENTER_CENTER.anchor_size(plot.transform.frame().center(), galley.size());
-            ui.painter().rect_filled(rect.expand(5.0), 5, palette.paper);
-            ui.painter().galley(rect.min, galley, palette.weak);
+        let shown = *plot.transform.bounds();
+        if plot.response.double_clicked() {
+            ui.data_mut(|data| data.remove::<Zoom>(id));
+        } else if shown != bounds && (plot.response.hovered() || plot.response.drag_stopped()) {
+            let across = [shown.min()[0], shown.max()[0]].map(|at| self.value_from_drawn(at).1);
+            ui.data_mut(|data| {
+                data.insert_temp(id, Zoom { across, up: [shown.min()[1], shown.max()[1]], is_stretched })
+            });
         }
+        self.annotate(ui, &plot);
         plot.response.accessible_name(format!("Plot: {}", self.title.replace('$', "")));
+    }
+
+    fn draw_into(&self, plot: &mut egui_plot::PlotUi<'_>, palette: &Palette) {
+        for &Level { value, colour } in &self.levels {
+            let style = LineStyle::Dashed { length: 6.0 };
+            plot.hline(HLine::new("", value).color(palette.pen(colour)).width(1.0).style(style).allow_hover(false));
+        }
+        let borders = self.stretches.iter().skip(1).map(|stretch| (self.drawn_from_value(stretch.from), palette.weak));
+        for (at, colour) in self.marks.iter().map(|&Mark { at, colour }| (at, palette.pen(colour))).chain(borders) {
+            plot.vline(VLine::new("", at).color(colour).width(1.0).allow_hover(false));
+        }
+        self.series.iter().for_each(|series| series.draw(plot, palette));
+    }
+
+    /// Writes the stretches' names, the placeholder, and the values under the pointer.
+    fn annotate(&self, ui: &Ui, plot: &PlotResponse<()>) {
+        let (palette, frame) = (Palette::of(ui), *plot.transform.frame());
+        let screen = |point: [f64; 2]| plot.transform.position_from_point(&PlotPoint::from(point));
+        let write = |words: &str, size: f32, align: Align2, at: Pos2, room: f32| {
+            let galley = ui.painter().layout_no_wrap(words.into(), FontId::proportional(size), palette.weak);
+            let rect = align.anchor_size(at, galley.size());
+            if rect.width() < room {
+                ui.painter().rect_filled(rect.expand2(vec2(2.0, 0.0)), 3, palette.paper.gamma_multiply(0.8));
+                ui.painter().galley(rect.min, galley, palette.weak);
+            }
+        };
+        for stretch in &self.stretches {
+            let [from, to] =
+                [stretch.from, stretch.to].map(|x| frame.x_range().clamp(screen([self.drawn_from_value(x), 0.0]).x));
+            write(
+                stretch.name,
+                10.5,
+                Align2::CENTER_BOTTOM,
+                Pos2::new(from.midpoint(to), frame.top() - 1.0),
+                to - from,
+            );
+        }
+        if self.series.is_empty() {
+            write(self.placeholder, 12.5, Align2::CENTER_CENTER, frame.center(), f32::INFINITY);
+        }
+        let Some(pointer) = plot.response.hover_pos().filter(|_| !plot.response.dragged()) else { return };
+        let nearest = |trace: &Trace| {
+            let gap =
+                |point: &[f64; 2]| (screen(*point).x - pointer.x).abs() + 0.05 * (screen(*point).y - pointer.y).abs();
+            let near = |point: &&[f64; 2]| point[1].is_finite() && (screen(**point).x - pointer.x).abs() < 25.0;
+            trace.points.iter().filter(near).min_by(|a, b| gap(a).total_cmp(&gap(b))).copied()
+        };
+        let mut readings: Vec<_> = self.series.iter().filter_map(|trace| Some((trace, nearest(trace)?))).collect();
+        readings.sort_by(|a, b| screen(a.1).distance(pointer).total_cmp(&screen(b.1).distance(pointer)));
+        let unlisted = readings.len().saturating_sub(MOST_READINGS);
+        readings.truncate(MOST_READINGS);
+        let Some(&(_, [at, _])) = readings.first() else { return };
+        let mut lines = vec![match self.value_from_drawn(at) {
+            (Some(stretch), value) => format!("{}, step {}", stretch.name, (value - stretch.from).round()),
+            (None, value) => format!("At {} {}", notation::short(value, 4), self.across),
+        }];
+        readings.sort_by(|a, b| b.1[1].total_cmp(&a.1[1]));
+        for (trace, point) in readings {
+            ui.painter().with_clip_rect(frame).circle_filled(screen(point), 3.5, palette.pen(trace.colour));
+            let value = if self.logarithmic {
+                notation::scientific(10f64.powf(point[1]), 3)
+            } else {
+                notation::printed(point[1], 7)
+            };
+            lines.push(format!("{}: {value}", trace.name));
+        }
+        lines.extend((unlisted > 0).then(|| format!("and {unlisted} further off")));
+        egui::Tooltip::always_open(
+            ui.ctx().clone(),
+            ui.layer_id(),
+            plot.response.id,
+            Rect::from_center_size(pointer, vec2(24.0, 24.0)),
+        )
+        .show(|ui| ui.add(egui::Label::new(text::typeset(&lines.join("\n"), 12.0, palette.ink)).extend()));
     }
 }
 
-fn marks(input: &GridInput, step_size: f64) -> Vec<GridMark> {
-    let (first, last) = ((input.bounds.0 / step_size).ceil() as i64, (input.bounds.1 / step_size).floor() as i64);
+fn label(logarithmic: bool, GridMark { value, step_size }: GridMark) -> String {
+    match (logarithmic, step_size < 1.0) {
+        (true, false) => notation::power_of_ten(value as i32),
+        (true, true) => notation::scientific(10_f64.powf(value), (1.5 - step_size.log10()) as usize),
+        (false, _) => notation::tick(value, step_size),
+    }
+}
+
+/// About so many round values. On a logarithmic axis they are whole powers, unless it shows less than two of those.
+fn marks(&GridInput { bounds: (low, high), .. }: &GridInput, count: f64, logarithmic: bool) -> Vec<GridMark> {
+    let least = (high - low) / count;
+    let step_size = if logarithmic && high - low > 1.5 { least.ceil() } else { round_step(least) };
+    let (first, last) = ((low / step_size).ceil() as i64, (high / step_size).floor() as i64);
     (first..=last).take(50).map(|k| GridMark { value: k as f64 * step_size, step_size }).collect()
 }
 

@@ -3,6 +3,7 @@
 use egui::{Button, Label, Rect, RichText, Sense, Sides, Ui, vec2};
 
 use crate::notation::{self, Choice};
+use crate::numerics::train::Method;
 use crate::studio::command::Command;
 use crate::studio::study::{Beside, RUNS_KEPT, Study, Training};
 use crate::studio::theme::Palette;
@@ -11,9 +12,14 @@ use crate::studio::{theme, widgets};
 fn settings(run: &Training) -> String {
     let plan = run.case.plan();
     let layers: Vec<String> = plan.layers.iter().map(usize::to_string).collect();
+    if plan.method == Method::SeriesOnly {
+        return "No network".into();
+    }
+    let steered =
+        if run.history().is_some_and(|history| !history.interventions.is_empty()) { ", steered by hand" } else { "" };
     let enrichment = if plan.method.is_enriched() { format!("{}, ", plan.enrichment.name()) } else { String::new() };
     format!(
-        "{enrichment}{}, layers {}, {} + {} points, penalty {}, seed {}",
+        "{enrichment}{}, layers {}, {} + {} points, penalty {}, seed {}{steered}",
         plan.recipe.name(),
         layers.join("-"),
         plan.points,

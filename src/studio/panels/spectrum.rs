@@ -1,34 +1,19 @@
 //! The gallery of eigenmodes, and the intensities along a prism's edges.
 
-use egui::{Color32, Mesh, Rect, Role, Sense, Shape, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
+use egui::{Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
 
-use super::plot;
+use super::{plot, thumbnail};
 use crate::io::chart::{Chart, Level, Pen, Style, Trace};
-use crate::io::picture::{ColourMap, Picture};
+
 use crate::jobs::inspection::Finding;
-use crate::math::Point;
-use crate::model::{Corner, Domain, Extent};
+
+use crate::model::{Corner, Extent};
 use crate::notation;
 use crate::numerics::solution::{Solution, View};
 use crate::studio::{study::Study, text, theme::Palette, widgets};
 
 /// With more singular edges than this, only the one in hand is plotted.
 const MOST_EDGES: usize = 6;
-
-fn thumbnail(ui: &Ui, rect: Rect, picture: &Picture, domain: &Domain) {
-    let place = |p: Point| rect.center() + 0.5 * rect.height() * vec2(p.re as f32, -p.im as f32);
-    let (mut mesh, peak) = (Mesh::default(), picture.scale.high.max(-picture.scale.low));
-    for (&node, value) in picture.mesh.nodes.iter().zip(&picture.values) {
-        let [red, green, blue] = ColourMap::Diverging.colour((0.5 + 0.5 * value / peak).clamp(0.0, 1.0));
-        mesh.colored_vertex(place(domain.unit_from_user(node)), Color32::from_rgb(red, green, blue));
-    }
-    mesh.indices = picture.mesh.triangles.as_flattened().iter().map(|&node| node as u32).collect();
-    ui.painter().add(Shape::mesh(mesh));
-    for edge in &domain.edges {
-        ui.painter()
-            .line_segment(edge.curve.ends().map(place), Stroke::new(1.3, Palette::of(ui).condition(edge.condition)));
-    }
-}
 
 pub(super) fn modes(ui: &mut Ui, study: &mut Study) {
     let Some((question, Finding::Modes(pictures))) = study.finding() else {
@@ -59,12 +44,11 @@ pub(super) fn modes(ui: &mut Ui, study: &mut Study) {
                 let lit = mode == study.look.view.mode || response.hovered() || response.has_focus();
                 let stroke = if lit { Stroke::new(1.5, palette.accent) } else { Stroke::new(1.0, palette.line) };
                 ui.painter().rect(rect, 8, palette.paper, stroke, StrokeKind::Inside);
-                thumbnail(
-                    ui,
+                let (place, peak) = (
                     Rect::from_min_size(rect.min, vec2(width, width)).shrink(12.0),
-                    picture,
-                    &solution.problem.domain,
+                    picture.scale.high.max(-picture.scale.low),
                 );
+                thumbnail::show(ui, place, &solution.problem.domain, &picture.mesh, &picture.values, peak);
                 let label = ui.painter().layout_job(text::typeset(
                     &format!("$μ_{{{}}}$ = {value}", mode + 1),
                     12.5,

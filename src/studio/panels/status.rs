@@ -4,7 +4,7 @@ use egui::{Color32, Label, RichText, Sense, Ui, vec2};
 
 use crate::model::Place;
 use crate::notation;
-use crate::numerics::{Stopped, train::relapse};
+use crate::numerics::Stopped;
 use crate::studio::canvas::{Canvas, Selection, Tool};
 use crate::studio::meter::Meter;
 use crate::studio::outline::Outlines;
@@ -93,23 +93,21 @@ fn solve_status(study: &Study, palette: &Palette) -> (Color32, String) {
     }
 }
 
-/// Both errors of a race.
+/// Every side's error in a race.
 fn race_score(study: &Study) -> Option<String> {
-    let score = |run: Option<&Training>| {
-        Some(format!("{} {}", run?.name, notation::scientific(run?.samples().last()?.error, 2)))
-    };
+    let score = |run: &Training| Some(format!("{} {}", run.name, study.written_error(run.samples().last()?.error)));
     let stage = if study.phase() == Some(Phase::Playing) { "Racing" } else { "Race" };
-    Some(format!("{stage}: {} against {}", score(study.training.as_ref())?, score(study.rival.as_ref())?))
+    let scores = study.present().map(score).collect::<Option<Vec<_>>>().filter(|scores| scores.len() > 1)?;
+    Some(format!("{stage}: {} against {}", scores[0], scores[1..].join(", ")))
 }
 
 fn run_status(study: &Study, palette: &Palette) -> Option<(Color32, String)> {
     let training = study.training.as_ref()?;
-    if let Some(best) = relapse(training.samples()).filter(|_| !study.is_solving()) {
-        let step = best.iteration;
-        return Some((palette.warning, format!("Overfitting since step {step}: give the network more points")));
+    let ailment = training.history().and_then(|history| history.ailment(training.phase == Phase::Over));
+    if let Some(ailment) = ailment.filter(|_| !study.is_solving()) {
+        return Some((palette.warning, text::sentence(&ailment.words())));
     }
     let (colour, message) = match (training.snapshot.as_ref().map(|snapshot| snapshot.stopped), study.phase()?) {
-        _ if training.is_waiting() => (palette.accent, "Training waits for the direct solve, its yardstick"),
         (None, _) => (palette.accent, "Setting the network up…"),
         (Some(None), Phase::Playing) => (palette.accent, "Training…"),
         (Some(None), _) if training.is_untrained() => (palette.weak, "The network is ready to train"),

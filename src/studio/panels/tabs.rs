@@ -3,11 +3,12 @@
 use egui::{ScrollArea, Ui};
 use strum::{IntoStaticStr, VariantArray};
 
-use super::{closeup, learning, probe, runs, spectrum, sweep::SweepTab};
+use super::{closeup, learning, network, probe, runs, spectrum, steer, sweep::SweepTab};
 use crate::io::{Case, chart::Pen};
 use crate::jobs::inspection::{Question, Topic};
 use crate::model::Kind;
 use crate::notation::{self, Choice};
+use crate::numerics::train::Method;
 use crate::studio::canvas::{Overlay, Selection};
 use crate::studio::controls::Controls;
 use crate::studio::study::Study;
@@ -20,6 +21,10 @@ use crate::studio::{Command, text, widgets};
 pub(crate) enum Tab {
     /// The curves of training.
     Learning,
+    /// The neurons and their weights.
+    Network,
+    /// Interfering with a run.
+    Steer,
     /// The list of runs.
     Runs,
     /// One corner, close up.
@@ -38,6 +43,8 @@ impl Tab {
     fn words(self) -> [&'static str; 2] {
         match self {
             Self::Learning => ["Curves", "The loss, the error and γ, as the network learns"],
+            Self::Network => ["Neurons", "The network itself: what each neuron has learned, and its weights"],
+            Self::Steer => ["Steer", "Hold γ at a wrong value, or change a rate or a penalty, and see the loss answer"],
             Self::Runs => ["Runs", "Every run so far, to compare or go back to"],
             Self::Corner => ["Corner", "Zoom in on a vertex, and see its power law"],
             Self::Probe => ["Probe", "u along a line, the flux through each edge, and integrals"],
@@ -51,7 +58,7 @@ impl Tab {
 /// The name and colour of each solution that a question was about.
 pub(super) fn whose<'a>(study: &'a Study, question: &Question) -> Vec<Option<(&'a str, Pen)>> {
     let of = |&(ticket, _): &(u64, _)| {
-        let run = study.training.iter().chain(&study.rival).find(|run| run.ticket == ticket);
+        let run = study.present().find(|run| run.ticket == ticket);
         run.map(|run| (run.name.as_str(), run.pen())).or((ticket == 0).then_some(("Direct solve", Pen::Ink)))
     };
     question.solutions.iter().map(of).collect()
@@ -66,53 +73,60 @@ pub(super) struct Tabs<'a> {
 
 impl Tabs<'_> {
     fn has_tab(&self, tab: Tab) -> bool {
-        let case = self.case;
+        let (case, plan) = (self.case, self.study.training.as_ref().map(|run| run.case.plan()));
         match tab {
             Tab::Modes => case.draft.kind == Kind::Eigen,
             Tab::Edges => case.draft.prism.is_some() && case.draft.kind != Kind::Eigen,
+            Tab::Network => plan.is_some_and(|plan| plan.method != Method::SeriesOnly),
+            Tab::Steer => plan.is_some_and(|plan| plan.act(0).is_descent()) && self.study.rivals.is_empty(),
             _ => true,
         }
     }
 
+    /// The curves stand in for a tab that does not exist just now.
+    fn open_tab(&self) -> Tab {
+        if self.has_tab(self.viewer.tab) { self.viewer.tab } else { Tab::Learning }
+    }
+
     pub(super) fn show(&mut self, ui: &mut Ui) {
-        if !self.has_tab(self.viewer.tab) {
-            self.viewer.tab = Tab::Learning;
-        }
+        let open = self.open_tab();
         if let Selection::Vertex(id) = self.viewer.canvas.selection
             && self.viewer.inspected.replace(id).is_some_and(|earlier| earlier != id)
         {
             self.viewer.depth = 0;
         }
         let tabs: Vec<Tab> = Tab::VARIANTS.iter().copied().filter(|&tab| self.has_tab(tab)).collect();
-        let columns = if ui.available_width() < 50.0 * tabs.len() as f32 { 3 } else { tabs.len() };
+        let columns = if ui.available_width() < 58.0 * tabs.len() as f32 { tabs.len().div_ceil(2) } else { tabs.len() };
         for row in tabs.chunks(columns) {
             let width = ((ui.available_width() - 3.0) / row.len() as f32 - 1.0).floor();
             widgets::segments(ui, |ui| {
                 ui.spacing_mut().button_padding.x = 1.0;
                 for &tab in row {
                     let [label, meaning] = tab.words();
-                    if widgets::wide_segment(ui, self.viewer.tab == tab, label, width).on_hover_text(meaning).clicked()
-                    {
+                    if widgets::wide_segment(ui, open == tab, label, width).on_hover_text(meaning).clicked() {
                         self.viewer.tab = tab;
                     }
                 }
             });
         }
-        ScrollArea::vertical().id_salt(self.viewer.tab.name()).auto_shrink(false).show(ui, |ui| {
-            match self.viewer.tab {
-                Tab::Learning => {
-                    learning::show(ui, self.study, &self.viewer.canvas, &mut self.viewer.preferences.against_time);
-                }
-                Tab::Runs => runs::show(ui, self.study, &mut self.controls.asked),
-                Tab::Corner => self.corner_tab(ui),
-                Tab::Probe => probe::show(ui, self.study, &mut self.viewer.canvas, &self.case.draft.outlines),
-                Tab::Sweep => {
-                    let vertex = self.viewer.corner_in_hand(self.study).map(|corner| corner.id);
-                    SweepTab { case: self.case, study: self.study, form: &mut self.viewer.sweep_form, vertex }.show(ui);
-                }
-                Tab::Modes => spectrum::modes(ui, self.study),
-                Tab::Edges => spectrum::edges(ui, self.study, self.viewer.corner_in_hand(self.study)),
+        ScrollArea::vertical().id_salt(open.name()).auto_shrink(false).show(ui, |ui| match open {
+            Tab::Network => network::show(ui, self.study, &mut self.viewer.thumbnails),
+            Tab::Steer => {
+                let corner = self.viewer.corner_in_hand(self.study).cloned();
+                steer::show(ui, self.study, corner.as_ref(), &mut self.controls.asked);
             }
+            Tab::Learning => {
+                learning::show(ui, self.study, &self.viewer.canvas, &mut self.viewer.preferences.against_time);
+            }
+            Tab::Runs => runs::show(ui, self.study, &mut self.controls.asked),
+            Tab::Corner => self.corner_tab(ui),
+            Tab::Probe => probe::show(ui, self.study, &mut self.viewer.canvas, &self.case.draft.outlines),
+            Tab::Sweep => {
+                let vertex = self.viewer.corner_in_hand(self.study).map(|corner| corner.id);
+                SweepTab { case: self.case, study: self.study, form: &mut self.viewer.sweep_form, vertex }.show(ui);
+            }
+            Tab::Modes => spectrum::modes(ui, self.study),
+            Tab::Edges => spectrum::edges(ui, self.study, self.viewer.corner_in_hand(self.study)),
         });
     }
 
@@ -120,9 +134,10 @@ impl Tabs<'_> {
     pub(super) fn ask_for_tab(&mut self) {
         let corner =
             self.viewer.corner_in_hand(self.study).map(|corner| corner.id).filter(|_| self.viewer.tab == Tab::Corner);
-        let (overlay, topic) = match (self.viewer.tab, corner) {
+        let (overlay, topic) = match (self.open_tab(), corner) {
             (_, Some(id)) => (Overlay::Corner(id, self.viewer.depth), Some(Topic::Corner(id, self.viewer.depth))),
             (Tab::Probe, _) => (Overlay::Probe, Some(Topic::Line(self.viewer.canvas.probe))),
+            (Tab::Network, _) => (Overlay::Nothing, Some(Topic::Neurons)),
             (tab, _) => (Overlay::Nothing, (tab == Tab::Modes).then_some(Topic::Modes)),
         };
         self.viewer.canvas.overlay = overlay;

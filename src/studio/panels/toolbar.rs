@@ -74,7 +74,8 @@ impl Toolbar<'_> {
 
     fn fields(&mut self, ui: &mut Ui) {
         segments(ui, |ui| {
-            for &field in Field::VARIANTS {
+            // The sum below the picture shows the network's part.
+            for &field in Field::VARIANTS.iter().filter(|&&field| field != Field::Network) {
                 let (names, chosen) = (text::field(field), self.study.look.field == field);
                 let enabled = field != Field::Error || self.study.has_error_field();
                 let response = ui.add_enabled_ui(enabled, |ui| segment(ui, chosen, names.button)).inner;
@@ -86,15 +87,17 @@ impl Toolbar<'_> {
     }
 
     fn sources(&mut self, ui: &mut Ui) {
-        let trained = self.study.training.is_some();
+        if self.study.training.is_none() {
+            return;
+        }
         segments(ui, |ui| {
             for (source, label, meaning) in [
                 (Source::Solve, "Solve", "Show the direct solve, which is the yardstick of training"),
-                (Source::Network, "Network", "Show the network that is being trained"),
+                (Source::Network, "Run", "Show the solution that is being trained"),
             ] {
                 let chosen = self.study.source() == source;
-                let response = ui.add_enabled_ui(chosen || trained, |ui| segment(ui, chosen, label)).inner;
-                if response.on_hover_text(meaning).on_disabled_hover_text("Press Train first").clicked() {
+
+                if segment(ui, chosen, label).on_hover_text(meaning).clicked() {
                     self.study.look.source = source;
                 }
             }
@@ -111,12 +114,14 @@ pub(super) fn layers(ui: &mut Ui, study: &mut Study, preferences: &mut Preferenc
     if points.on_hover_text("Where training enforces the equation and the conditions").changed() && study.look.points {
         controls.asked.push(Command::Prepare);
     }
+    ui.checkbox(&mut preferences.sum, "The sum")
+        .on_hover_text("A run's u beside its two parts: the network, and the singular functions");
     let mut beside = study.look.beside.is_some();
     let second = ui.add_enabled(beside || study.training.is_some(), egui::Checkbox::new(&mut beside, "Second pane"));
     if second
         .on_hover_text("The direct solve or a race's rival, on the same colour scale. The list of runs offers others.")
         .changed()
     {
-        study.look.beside = beside.then(|| study.rival.as_ref().map_or(Beside::Solve, |run| Beside::Run(run.ticket)));
+        study.look.beside = beside.then(|| study.rivals.first().map_or(Beside::Solve, |run| Beside::Run(run.ticket)));
     }
 }

@@ -1,21 +1,22 @@
 //! The top bar: menus, presets, and the controls of training.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{
-    Color32, DragValue, MenuBar, PopupCloseBehavior, Rect, Response, RichText, Role, Sense, Stroke, ThemePreference,
-    Ui, WidgetInfo, vec2,
-};
+use egui::{DragValue, MenuBar, PopupCloseBehavior, RichText, ThemePreference, Ui, vec2};
+
+use super::transport::Transport;
+use crate::io::Case;
 
 use crate::studio::command::Command;
 use crate::studio::controls::Controls;
 use crate::studio::exports::Product;
 use crate::studio::shapes::Shape;
-use crate::studio::study::{Phase, Study};
+use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::viewer::{Preferences, Viewer};
 use crate::studio::{NAME, lesson, theme};
 
 pub(super) struct TopBar<'a> {
+    pub(super) case: &'a mut Case,
     pub(super) study: &'a mut Study,
     pub(super) viewer: &'a mut Viewer,
     pub(super) controls: &'a mut Controls,
@@ -32,8 +33,9 @@ impl TopBar<'_> {
                 ui.add_space(6.0);
             }
             ui.allocate_ui(vec2(425.0, 32.0), |ui| MenuBar::new().ui(ui, |ui| self.menus(ui)));
-            ui.add_space((left + width / 2.0 - 150.0 - ui.cursor().left()).max(0.0));
-            self.transport(ui);
+            ui.add_space((left + width / 2.0 - 190.0 - ui.cursor().left()).max(0.0));
+            Transport { case: self.case, study: self.study, race: &mut self.viewer.race_form, controls: self.controls }
+                .show(ui);
         });
     }
 
@@ -124,63 +126,4 @@ impl TopBar<'_> {
         }
         ui.checkbox(&mut self.viewer.meter.on, "Frame times").on_hover_text("Show how long the window takes to update");
     }
-
-    fn transport(&mut self, ui: &mut Ui) {
-        let label = match self.study.phase() {
-            Some(Phase::Playing) => "Pause",
-            Some(Phase::Paused) if self.study.training.as_ref().is_some_and(|run| !run.is_untrained()) => "Resume",
-            _ => Command::Train.label(),
-        };
-        self.controls.control(ui, Command::Train, |ui| train_button(ui, label));
-        self.controls.button(ui, Command::Step);
-        self.controls.button(ui, Command::Reset);
-        self.controls.button(ui, Command::Race);
-        let Some(now) =
-            self.study.training.as_ref().and_then(|training| training.at(self.study.look.moment)).map(|(now, _)| now)
-        else {
-            return;
-        };
-        let palette = Palette::of(ui);
-        for (name, value) in [
-            ("Iteration", now.iteration.to_string()),
-            ("Time", format!("{:.1} s", now.seconds)),
-            ("Error", self.study.written_error(now.error)),
-        ]
-        .into_iter()
-        .skip(3 - ((ui.available_width() / 78.0) as usize).min(3))
-        {
-            let (rect, response) = ui.allocate_exact_size(vec2(70.0, 32.0), Sense::hover());
-            response.widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{name} {value}")));
-            let (painter, inset) = (ui.painter(), vec2(14.0, 0.0));
-            painter.text(
-                rect.left_top() + inset,
-                egui::Align2::LEFT_TOP,
-                name,
-                egui::FontId::proportional(10.5),
-                palette.weak,
-            );
-            painter.text(rect.left_bottom() + inset, egui::Align2::LEFT_BOTTOM, value, theme::bold(15.0), palette.ink);
-        }
-    }
-}
-
-fn train_button(ui: &mut Ui, label: &str) -> Response {
-    let (rect, response) = ui.allocate_exact_size(vec2(108.0, 32.0), Sense::click());
-    response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), label));
-    let (palette, painter) = (Palette::of(ui), ui.painter());
-    let lit = response.hovered() || response.has_focus();
-    painter.rect_filled(rect, 16, palette.accent.lerp_to_gamma(palette.ink, if lit { 0.25 } else { 0.0 }));
-    let ink: Color32 = palette.paper;
-    let galley = painter.layout_no_wrap(label.into(), theme::bold(14.5), ink);
-    let icon = rect.center() - vec2(galley.size().x / 2.0 + 5.0, 0.0);
-    if label == "Pause" {
-        for shift in [-3.0, 3.0] {
-            painter.rect_filled(Rect::from_center_size(icon + vec2(shift, 0.0), vec2(3.5, 12.0)), 1, ink);
-        }
-    } else {
-        let corners = [vec2(-5.0, -6.0), vec2(6.0, 0.0), vec2(-5.0, 6.0)];
-        painter.add(egui::Shape::convex_polygon(corners.map(|corner| icon + corner).into(), ink, Stroke::NONE));
-    }
-    painter.galley(icon + vec2(13.0, -galley.size().y / 2.0), galley, ink);
-    response
 }

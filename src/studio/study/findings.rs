@@ -24,42 +24,56 @@ pub(in crate::studio) struct Sweeping {
 
 impl Study {
     pub(in crate::studio) fn request_finding(&mut self, topic: Option<Topic>) {
-        let (Some(topic), Some((revision, solved)), None) = (topic, &self.solved, &self.findings.pending) else {
+        let slot = usize::from(topic == Some(Topic::Sum));
+        let (Some(topic), Some((revision, solved)), None) = (topic, &self.solved, &self.findings[slot].pending) else {
             return;
         };
-        let runs = self
-            .training
-            .iter()
-            .chain(&self.rival)
-            .filter(|_| topic != Topic::Modes || self.source() == super::Source::Network);
+        let runs = self.present().filter(|_| topic != Topic::Modes || self.source() == super::Source::Network);
         let networks = runs.filter_map(|run| Some((run.ticket, Arc::clone(&run.at(self.look.moment)?.1))));
         let solutions = [(0, Arc::clone(&solved.answer.solution))].into_iter().chain(networks);
         let mut question = Question { solutions: solutions.collect(), view: self.look.view, topic };
-        if topic == Topic::Modes {
-            question.view.mode = 0;
+        if matches!(topic, Topic::Modes | Topic::Sum | Topic::Neurons) {
             question.solutions.truncate(2);
         }
-        if self.findings.last.as_ref().is_none_or(|(_, last, _)| *last != question) {
+        if topic == Topic::Modes {
+            question.view.mode = 0;
+        } else if matches!(topic, Topic::Sum | Topic::Neurons) && question.solutions.len() < 2 {
+            return;
+        }
+        if self.findings[slot].last.as_ref().is_none_or(|(_, last, _)| *last != question) {
             let (revision, ticket) = (*revision, self.next_ticket());
             self.workers.send(ticket, Order::Measure(question.clone()));
-            self.findings.pending = Some((ticket, revision, question));
+            self.findings[slot].pending = Some((ticket, revision, question));
         }
     }
 
     pub(super) fn accept_finding(&mut self, ticket: u64, finding: Option<Finding>) {
-        if let Some((_, revision, question)) = self.findings.pending.take_if(|(pending, ..)| *pending == ticket) {
-            self.findings.last = Some((revision, question, finding));
+        let waits =
+            |findings: &&mut Findings| findings.pending.as_ref().is_some_and(|(pending, ..)| *pending == ticket);
+        if let Some(findings) = self.findings.iter_mut().find(waits) {
+            findings.last = findings.pending.take().map(|(_, revision, question)| (revision, question, finding));
         }
     }
 
-    /// The latest finding on the problem in sight, with what was asked.
-    pub(in crate::studio) fn finding(&self) -> Option<(&Question, &Finding)> {
-        let (_, question, finding) = self.findings.last.as_ref().filter(|(revision, ..)| *revision >= self.floor)?;
+    fn found(&self, slot: usize) -> Option<(&Question, &Finding)> {
+        let (_, question, finding) =
+            self.findings[slot].last.as_ref().filter(|(revision, ..)| *revision >= self.floor)?;
         Some((question, finding.as_ref()?))
     }
 
+    /// The latest finding for the open tab on the problem in sight, with what was asked.
+    pub(in crate::studio) fn finding(&self) -> Option<(&Question, &Finding)> {
+        self.found(0)
+    }
+
+    /// Likewise the parts of the present run's sum.
+    pub(in crate::studio) fn sum(&self) -> Option<(&Question, &Finding)> {
+        let present = self.training.as_ref().map(|run| run.ticket);
+        self.found(1).filter(|(question, _)| question.solutions.last().map(|&(ticket, _)| ticket) == present)
+    }
+
     pub(in crate::studio) fn is_measuring(&self) -> bool {
-        self.findings.pending.is_some()
+        self.findings[0].pending.is_some()
     }
 
     pub(in crate::studio) fn start_sweep(&mut self, plan: Sweep) {

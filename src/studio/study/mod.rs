@@ -17,7 +17,7 @@ use crate::numerics::solve::Answer;
 use crate::platform::Stopwatch;
 
 pub(super) use pictures::{Beside, Look, Shown, Source};
-pub(super) use training::{Phase, RUNS_KEPT, Training, run_name};
+pub(super) use training::{Phase, RUNS_KEPT, Training, run_name, watched};
 
 /// An error estimate above this gets a warning.
 const ROUGH: f64 = 1e-5;
@@ -43,13 +43,16 @@ pub(super) struct Study {
     pub(super) mishap: Option<Fault>,
     solved: Option<(u64, Solved)>,
     pub(super) training: Option<Training>,
-    /// The plain PINN of a race.
-    pub(super) rival: Option<Training>,
+    /// The other sides of a race.
+    pub(super) rivals: Vec<Training>,
+    /// The share of its full speed that a run goes at.
+    pub(super) pace: f64,
     /// Newest first.
     pub(super) kept: Vec<Training>,
     runs_made: usize,
     pub(super) sweep: Option<findings::Sweeping>,
-    findings: findings::Findings,
+    /// For the open tab, and for the sum.
+    findings: [findings::Findings; 2],
     /// How the writing of files has gone, for the window to tell.
     pub(super) written: Vec<Result<PathBuf, String>>,
     pub(super) look: Look,
@@ -72,11 +75,12 @@ impl Study {
             solved: None,
             training: None,
             posed: posed(case),
-            rival: None,
+            rivals: Vec::new(),
+            pace: 1.0,
             kept: Vec::new(),
             runs_made: 0,
             sweep: None,
-            findings: findings::Findings::default(),
+            findings: Default::default(),
             written: Vec::new(),
             look: Look::default(),
             pictures: pictures::Pictures::default(),
@@ -142,14 +146,13 @@ impl Study {
                 News::Refused(fault) => self.accept_fault(task, ticket, fault),
             }
         }
-        self.begin_when_ready();
     }
 
     fn accept_solved(&mut self, revision: u64, solved: Solved) {
         // After a drag, the first rungs of the full solve are worse than the answer in sight.
         let worse = self.solved().is_some_and(|old| solved.answer.estimate > old.answer.estimate);
         if revision >= self.floor && (solved.finished || solved.quick || !worse) {
-            if revision == self.revision && self.training.is_some() {
+            if revision == self.revision && self.training.is_some() && solved.answer.estimate.is_finite() {
                 self.workers.send(0, Order::Refer(Box::new(solved.answer.clone())));
             }
             self.solved = Some((revision, solved));
@@ -212,6 +215,9 @@ impl Study {
 
     /// A run's error as text. Near the direct solve's own, only a bound is known.
     pub(super) fn written_error(&self, error: f64) -> String {
+        if error.is_nan() {
+            return "…".into();
+        }
         match self.solved().map(|solved| solved.answer.estimate).filter(|floor| error < 3.0 * floor) {
             Some(floor) => format!("< {}", notation::scientific(error + floor, 1)),
             None => notation::scientific(error, 2),

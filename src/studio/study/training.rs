@@ -1,6 +1,4 @@
-//! The window's side of training: the present run, its rival in a race, and the runs that are kept.
-
-use std::sync::Arc;
+//! The window's side of training: the present run, its rivals in a race, and the runs that are kept.
 
 use super::{Beside, Source, Study, posed};
 use crate::io::{Case, Outcome, chart::Pen};
@@ -8,16 +6,12 @@ use crate::jobs::race::rivals;
 use crate::jobs::worker::{Entry, Order, Snapshot, Task};
 use crate::model::{Draft, Fault};
 use crate::notation::Choice;
-use crate::numerics::solution::Solution;
-use crate::numerics::train::{Enrichment, Method, Recipe, Record, Timeline};
 
-/// How many seconds a run waits for the direct solve to finish, before it starts with the best rung so far.
-const YARDSTICK_WAIT: f64 = 4.0;
+use crate::numerics::train::{Budget, Dial, Enrichment, Frame, History, Method, Recipe, Record};
+
 pub(in crate::studio) const RUNS_KEPT: usize = 20;
 /// The curves of older runs than these are drawn only on request.
 const RUNS_OVERLAID: usize = 3;
-/// The time that each side of a race gets with the `newton` recipe. The `paper` recipe runs to its end.
-const RACE_SECONDS: f64 = 3.0;
 /// A run that has taken longer than this is work that should not be lost unasked.
 const WORTH_SAVING: f64 = 20.0;
 
@@ -29,15 +23,13 @@ pub(in crate::studio) enum Phase {
     Over,
 }
 
-/// Whether the training thread has the run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Standing {
-    Shelved,
-    /// It waits for the direct solve, and then perhaps takes one step.
-    Waiting {
-        step: bool,
-    },
-    Live,
+/// A case as the window trains it: it watches, unless a recipe is named or the method has no use for acts.
+pub(in crate::studio) fn watched(case: &Case) -> Case {
+    let mut case = case.clone();
+    if case.settings.method.is_none_or(Method::has_recipes) {
+        case.settings.recipe.get_or_insert(Recipe::Staged);
+    }
+    case
 }
 
 pub(in crate::studio) struct Training {
@@ -48,7 +40,9 @@ pub(in crate::studio) struct Training {
     pub(in crate::studio) case: Case,
     posed: Draft,
     pub(in crate::studio) phase: Phase,
-    standing: Standing,
+    /// Whether the training thread has it.
+    is_live: bool,
+    budget: Budget,
     pub(in crate::studio) snapshot: Option<Snapshot>,
     /// Whether its curves are drawn while it is only kept.
     pub(in crate::studio) overlaid: bool,
@@ -66,16 +60,20 @@ impl Training {
         self.snapshot.as_ref().map(|snapshot| &snapshot.outcome)
     }
 
+    pub(in crate::studio) fn history(&self) -> Option<&History> {
+        self.outcome().map(|outcome| &outcome.history)
+    }
+
     pub(in crate::studio) fn samples(&self) -> &[Record] {
-        self.outcome().map_or(&[], |outcome| &outcome.history)
+        self.history().map_or(&[], |history| &history.records)
     }
 
     pub(in crate::studio) fn is_untrained(&self) -> bool {
         self.samples().len() <= 1
     }
 
-    pub(in crate::studio) fn is_waiting(&self) -> bool {
-        matches!(self.standing, Standing::Waiting { .. })
+    pub(in crate::studio) fn is_under_way(&self) -> bool {
+        self.is_live && self.phase != Phase::Over
     }
 
     pub(in crate::studio) fn is_unsaved_work(&self) -> bool {
@@ -83,24 +81,34 @@ impl Training {
     }
 
     /// The run after so many seconds of training, or else as it stands.
-    pub(in crate::studio) fn at(&self, moment: Option<f64>) -> Option<&(Record, Arc<Solution>)> {
-        Some(self.snapshot.as_ref()?.timeline.at_time(moment.unwrap_or(f64::INFINITY)))
+    pub(in crate::studio) fn at(&self, moment: Option<f64>) -> Option<&Frame> {
+        self.history()?.timeline.at_time(moment.unwrap_or(f64::INFINITY))
     }
 }
 
 impl Study {
     /// Why the settings make no sense for this problem.
     pub(in crate::studio) fn objection(&self) -> Option<Fault> {
-        self.case.plan().check(self.case.draft.equation(), self.case.draft.extent()).err()
+        watched(&self.case).plan().check(self.case.draft.equation(), self.case.draft.extent()).err()
     }
 
-    /// The present run, its rival, and then those that are kept, newest first.
+    /// That of the present run, or else of the next.
+    pub(in crate::studio) fn method(&self) -> Method {
+        self.training.as_ref().map_or(&self.case, |run| &run.case).settings.method.unwrap_or(Method::Sepinn)
+    }
+
+    /// The present run and its rivals.
+    pub(in crate::studio) fn present(&self) -> impl DoubleEndedIterator<Item = &Training> {
+        self.training.iter().chain(&self.rivals)
+    }
+
+    /// Those, and then those that are kept, newest first.
     pub(in crate::studio) fn runs(&self) -> impl DoubleEndedIterator<Item = &Training> {
-        self.training.iter().chain(&self.rival).chain(&self.kept)
+        self.present().chain(&self.kept)
     }
 
     pub(in crate::studio) fn run_mut(&mut self, ticket: u64) -> Option<&mut Training> {
-        self.training.iter_mut().chain(&mut self.rival).chain(&mut self.kept).find(|run| run.ticket == ticket)
+        self.training.iter_mut().chain(&mut self.rivals).chain(&mut self.kept).find(|run| run.ticket == ticket)
     }
 
     /// Whether a run is of the problem as it is now. No other is ever drawn with it.
@@ -108,9 +116,9 @@ impl Study {
         run.posed == self.posed
     }
 
-    /// A race goes on as long as either side does.
+    /// A race goes on as long as any side does.
     pub(in crate::studio) fn phase(&self) -> Option<Phase> {
-        let phases = || self.training.iter().chain(&self.rival).map(|run| run.phase);
+        let phases = || self.present().map(|run| run.phase);
         phases().find(|&phase| phase != Phase::Over).or(phases().next())
     }
 
@@ -138,38 +146,48 @@ impl Study {
             self.open_run();
             self.look.source = Source::Solve;
         }
-        if self.training.as_ref().is_some_and(|run| run.standing == Standing::Shelved) {
+        if self.training.as_ref().is_some_and(|run| !run.is_live) {
             self.order(Phase::Paused, Order::Pause);
         }
     }
 
-    pub(in crate::studio) fn race(&mut self) {
+    pub(in crate::studio) fn race(&mut self, case: &Case, methods: &[Method], budget: Budget) {
         self.retire_run();
-        [self.training, self.rival] = rivals(&self.case).map(|case| Some(self.new_run(case)));
+        self.rivals = rivals(case, methods).into_iter().map(|case| self.new_run(case, budget)).collect();
+        self.training = Some(self.rivals.remove(0));
         (self.look.source, self.look.beside) =
-            (Source::Network, self.rival.as_ref().map(|run| Beside::Run(run.ticket)));
+            (Source::Network, self.rivals.first().map(|run| Beside::Run(run.ticket)));
         self.order(Phase::Playing, Order::Play);
     }
 
+    pub(in crate::studio) fn set_pace(&mut self, pace: f64) {
+        if std::mem::replace(&mut self.pace, pace) != pace {
+            self.workers.send(0, Order::Pace(pace));
+        }
+    }
+
+    /// Turns a dial of the present run, or lets go of it.
+    pub(in crate::studio) fn turn(&mut self, dial: Dial, value: Option<f64>) {
+        self.look.moment = None;
+        self.begin();
+        self.workers.send(0, Order::Turn(dial, value));
+    }
+
     fn order(&mut self, phase: Phase, order: Order) {
-        let step = matches!(order, Order::Step);
-        if step || phase == Phase::Playing {
+        if matches!(order, Order::Step | Order::Play) {
             self.look.moment = None;
             if self.training.as_ref().is_some_and(Training::is_untrained) {
                 self.look.source = Source::Network;
             }
         }
-        for run in self.training.iter_mut().chain(&mut self.rival).filter(|run| run.phase != Phase::Over) {
+        for run in self.training.iter_mut().chain(&mut self.rivals).filter(|run| run.phase != Phase::Over) {
             run.phase = phase;
-            if run.standing != Standing::Live {
-                run.standing = Standing::Waiting { step };
-            }
         }
+        self.begin();
         self.workers.send(0, order);
-        self.begin_when_ready();
     }
 
-    fn new_run(&mut self, case: Case) -> Training {
+    fn new_run(&mut self, case: Case, budget: Budget) -> Training {
         self.runs_made += 1;
         Training {
             ticket: self.next_ticket(),
@@ -178,7 +196,8 @@ impl Study {
             posed: posed(&case),
             case,
             phase: Phase::Paused,
-            standing: Standing::Shelved,
+            is_live: false,
+            budget,
             snapshot: None,
             overlaid: true,
             saved: 0.0,
@@ -187,7 +206,9 @@ impl Study {
 
     fn open_run(&mut self) {
         self.retire_run();
-        self.training = Some(self.new_run(self.case.clone()));
+        let case = watched(&self.case);
+        let budget = open_budget(&case);
+        self.training = Some(self.new_run(case, budget));
         self.look.source = Source::Network;
         // What these two do happens at the points.
         self.look.points |= matches!(self.case.plan().method, Method::Sapinn | Method::Fipinn);
@@ -195,11 +216,14 @@ impl Study {
 
     /// Takes up a trained run from a file. The case must already be the run's.
     pub(in crate::studio) fn adopt(&mut self, outcome: Outcome) {
-        let Some(now) = outcome.history.last() else { return };
+        if !outcome.is_trained() {
+            return;
+        }
         self.open_run();
-        let (timeline, saved) = (Timeline::new(now, &outcome.solution), now.seconds);
-        let snapshot = Some(Snapshot { outcome, timeline, markers: Vec::new(), stopped: None });
-        self.training = self.training.take().map(|run| Training { snapshot, saved, ..run });
+        let (case, saved) = (Case::clone(&outcome.case), outcome.termination.seconds);
+        let snapshot = Some(Snapshot { outcome, markers: Vec::new(), valleys: Vec::new(), stopped: None });
+        let (name, budget) = (run_name(&case), open_budget(&case));
+        self.training = self.training.take().map(|run| Training { name, case, budget, snapshot, saved, ..run });
     }
 
     /// Takes a run out of the list, to be forgotten or given to [`Self::recall`].
@@ -214,46 +238,41 @@ impl Study {
     pub(in crate::studio) fn recall(&mut self, mut run: Training) {
         self.retire_run();
         // Reports that are still on their way belong to the run as it was.
-        (run.phase, run.ticket) = (Phase::Paused, self.next_ticket());
+        (run.phase, run.ticket, run.budget) = (Phase::Paused, self.next_ticket(), open_budget(&run.case));
         run.snapshot.iter_mut().for_each(|snapshot| snapshot.stopped = None);
         (self.training, self.look.source) = (Some(run), Source::Network);
     }
 
-    pub(super) fn begin_when_ready(&mut self) {
-        let Some(&Training { standing: Standing::Waiting { step }, phase, .. }) = self.training.as_ref() else {
-            return;
-        };
-        let Some((_, solved)) =
-            self.solved.as_ref().filter(|(revision, solved)| *revision == self.revision && !solved.quick)
-        else {
-            return;
-        };
-        if !solved.finished && (self.revised.seconds() < YARDSTICK_WAIT || !solved.answer.estimate.is_finite()) {
-            return;
-        }
-        let seconds = (self.rival.is_some() && self.case.plan().recipe == Recipe::Newton).then_some(RACE_SECONDS);
-        for run in self.training.iter_mut().chain(&mut self.rival) {
-            run.standing = Standing::Live;
-            let (case, earlier, reference) = (run.case.clone(), run.snapshot.clone(), solved.answer.clone());
-            self.workers.send(run.ticket, Order::Begin(Box::new(Entry { case, earlier, reference, seconds })));
-        }
-        match phase {
-            Phase::Playing => self.workers.send(0, Order::Play),
-            _ if step => self.workers.send(0, Order::Step),
-            _ => {}
+    /// Hands the present runs to the training thread. They do not wait for the direct solve.
+    fn begin(&mut self) {
+        let solved = self
+            .solved
+            .as_ref()
+            .filter(|(revision, solved)| *revision == self.revision && solved.answer.estimate.is_finite());
+        let reference = solved.map(|(_, solved)| &solved.answer);
+        for run in self.training.iter_mut().chain(&mut self.rivals).filter(|run| !run.is_live) {
+            run.is_live = true;
+            let entry = Entry {
+                case: run.case.clone(),
+                earlier: run.outcome().cloned(),
+                reference: reference.cloned(),
+                budget: run.budget,
+            };
+            self.workers.send(run.ticket, Order::Begin(Box::new(entry)));
+            self.workers.send(0, Order::Pace(self.pace));
         }
     }
 
-    /// Ends the present run and its rival, and keeps them in the list.
+    /// Ends the present run and its rivals, and keeps them in the list.
     pub(in crate::studio) fn retire_run(&mut self) {
         (self.mishap, self.look.moment) = (None, None);
         self.pictures.clear(Source::Network);
         self.workers.send(0, Order::Discard(Task::Train));
-        if self.rival.is_some() {
+        if !self.rivals.is_empty() {
             self.look.beside = None;
         }
-        for run in [self.rival.take(), self.training.take()].into_iter().flatten().filter(|run| !run.is_untrained()) {
-            self.kept.insert(0, Training { phase: Phase::Paused, standing: Standing::Shelved, ..run });
+        for run in self.rivals.drain(..).rev().chain(self.training.take()).filter(|run| !run.is_untrained()) {
+            self.kept.insert(0, Training { phase: Phase::Paused, is_live: false, ..run });
             self.kept.get_mut(RUNS_OVERLAID).into_iter().for_each(|older| older.overlaid = false);
         }
         while self.kept.len() > RUNS_KEPT {
@@ -264,7 +283,7 @@ impl Study {
     }
 
     fn live(&mut self, ticket: u64) -> Option<&mut Training> {
-        self.run_mut(ticket).filter(|run| run.standing == Standing::Live)
+        self.run_mut(ticket).filter(|run| run.is_live)
     }
 
     pub(super) fn accept_snapshot(&mut self, ticket: u64, snapshot: Snapshot) {
@@ -285,6 +304,11 @@ impl Study {
             self.mishap = Some(fault);
         }
     }
+}
+
+/// A watched run ends with its acts. Any other goes on for as long as it gains.
+fn open_budget(case: &Case) -> Budget {
+    Budget { iterations: (case.plan().recipe != Recipe::Staged).then_some(usize::MAX / 2), ..Budget::default() }
 }
 
 /// The method, and the settings most likely to tell two runs apart.

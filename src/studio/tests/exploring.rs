@@ -70,8 +70,8 @@ fn every_control_has_a_name() {
     let mut window = Window::open(crate::io::load_problem("preset:paper-recipe").unwrap());
     window.0.get_by_label_contains("Details").click();
     window.0.get_by_label_contains("Names, exact").click();
-    window.press("Step");
-    for tab in ["Curves", "Runs", "Corner", "Probe", "Sweep"] {
+    window.step_to(1);
+    for tab in ["Curves", "Neurons", "Steer", "Runs", "Corner", "Probe", "Sweep"] {
         window.press(tab);
         let roles = [
             Role::Button,

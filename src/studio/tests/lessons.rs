@@ -38,11 +38,18 @@ impl Window {
         let is_done = |window: &Self| {
             window.app().walkthrough.as_ref().unwrap().done && !window.app().readings().filled_in(&see).contains('…')
         };
-        self.wait_until(&see, is_done);
-        if self.app().study.phase() == Some(Phase::Playing) {
-            self.press("Pause");
+        loop {
+            self.wait_until(&see, is_done);
+            if self.app().study.phase() == Some(Phase::Playing) {
+                self.press("Pause");
+            }
+            self.wait_for_picture();
+            // An error need not fall at every step, so the run may have paused just above its bound.
+            if self.app().walkthrough.as_ref().unwrap().done {
+                break;
+            }
+            self.press("Resume");
         }
-        self.wait_for_picture();
         self.wait_until(&see, |window| is_done(window) && !window.app().study.is_measuring());
         assert!(self.shows("✓"));
         check(self);
@@ -208,6 +215,25 @@ fn drums_and_edges() {
     });
     window
         .walk(|window| window.press("Train"), |window| window.assert_near(Q::NetworkGamma, window.get(Q::Gamma), 0.02));
+}
+
+#[test]
+fn who_does_the_work() {
+    let mut window = Window::lesson(7);
+    let act = |window: &mut Window| {
+        window.press("Train");
+        window.wait_for_iteration(1);
+        window.hold_gamma(-0.3);
+    };
+    window.walk(act, |window| window.assert_near(Q::TrainedGamma, -0.3, 1e-6));
+    let act = |window: &mut Window| {
+        window.press("Let go");
+        window.press("Resume");
+    };
+    window.walk(act, |window| window.assert_near(Q::TrainedGamma, L_SHAPE_GAMMA, 1e-3));
+    window.walk(|window| window.press("Race"), |window| assert_eq!(window.app().study.rivals[0].name, "Series only"));
+    window
+        .walk(|window| window.press("Race"), |window| assert!(window.get(Q::RivalError) > 10.0 * window.get(Q::Error)));
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod files;
 mod lessons;
 mod random;
 mod training;
+mod watching;
 
 use std::time::Duration;
 

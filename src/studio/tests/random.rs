@@ -88,7 +88,7 @@ fn no_sequence_of_actions_panics_hangs_or_mixes_problems() {
             !study.faults.iter().chain(&study.mishap).any(|fault| fault.message.contains("internal fault")),
             "action {action}"
         );
-        assert!(study.training.iter().chain(&study.rival).all(|run| study.is_of_this_problem(run)), "action {action}");
+        assert!(study.training.iter().chain(&study.rivals).all(|run| study.is_of_this_problem(run)), "action {action}");
         trained += usize::from(window.now().is_some());
     }
     assert!(trained > 20, "{trained}");

@@ -12,9 +12,18 @@ impl Window {
         self.wait_until("an iteration", |window| window.now().is_some_and(|now| now.iteration >= iteration));
     }
 
+    pub(super) fn choose_way(&mut self, name: &str) {
+        self.press("How to train");
+        self.press(name);
+    }
+
+    /// Takes single steps of Newton's method, where the method has any.
     pub(super) fn step_to(&mut self, iteration: usize) {
+        if self.case().settings.recipe.is_none() && self.case().plan().method.has_recipes() {
+            self.choose_way("As fast as possible");
+        }
         for next in 1..=iteration {
-            self.press("Step");
+            self.key(Modifiers::NONE, Key::S);
             self.wait_for_iteration(next);
         }
     }
@@ -44,7 +53,8 @@ fn a_drawn_and_tagged_l_trains_to_the_known_intensity() {
     let gamma = window.now().unwrap().gammas[0];
     assert!((gamma - 0.54676).abs() < 1e-4, "{gamma}");
     let card = window.0.get_by_label("Card of vertex 1");
-    assert_eq!(card.query_all_by_label_contains("γ = 0.546").count(), 2);
+    assert_eq!(card.query_all_by_label_contains("γ = 0.54").count(), 3, "direct, extracted and trained");
+    assert!(card.query_all_by_label_contains("γ = 0.546").count() >= 2);
 }
 
 #[test]

@@ -14,6 +14,10 @@ use crate::numerics::enrichment::{Charted, Pole, Series};
 
 /// What a series gives on a plain polygon, such as the L-shape.
 const DIGITS_PER_ORDER: f64 = 0.6;
+/// So few functions cost little beside the network.
+const FEW_FUNCTIONS: usize = 200;
+/// The misfit that is allowed, as a share of a tolerance.
+const TOLERANCE_SHARE: f64 = 0.3;
 const MOST_ROUNDS: usize = 8;
 const MOST_CHARTS: usize = 12;
 /// A pole must keep this share of its distance from every other side, or it would spoil the fit there.
@@ -111,16 +115,35 @@ fn new_poles(domain: &Domain, series: &Series, points: &[WallPoint], span: &Span
     poles
 }
 
-/// Adds poles until the series has as many digits as its order gives on a plain polygon, or `most` functions.
-/// `counts` holds the number of points on each edge.
-pub(crate) fn grow(series: &mut Series, domain: &Domain, inner: &Rule, counts: &[usize], most: usize) {
-    let goal = 10_f64.powf(-DIGITS_PER_ORDER * series.order);
+/// The misfit at which no more poles are added. What the series leaves on the edges, the network can only trade for a
+/// residual inside, so this is where Newton's method comes to rest.
+#[derive(Clone, Copy)]
+pub(crate) struct Goal {
+    while_few: f64,
+    beyond: f64,
+}
+
+impl Goal {
+    /// With no tolerance, a series gets the digits that its order gives on a plain polygon. One that is more than the
+    /// singular functions goes on to a digit for each unit of its order, while that is cheap.
+    pub(crate) fn new(order: f64, tolerance: Option<f64>) -> Self {
+        let usual = 10_f64.powf(-DIGITS_PER_ORDER * order);
+        match tolerance.map(|tolerance| TOLERANCE_SHARE * tolerance) {
+            Some(asked) => Self { while_few: asked.min(usual), beyond: asked },
+            None => Self { while_few: if order > 1.0 { 10_f64.powf(-order) } else { usual }, beyond: usual },
+        }
+    }
+}
+
+/// Adds poles until the series meets its goal, or has `most` functions. `counts` holds the number of points on each edge.
+pub(crate) fn grow(series: &mut Series, domain: &Domain, inner: &Rule, counts: &[usize], goal: Goal, most: usize) {
     let (mut trial, mut walls) = (series.harmonic(), Walls::new(domain, counts));
     for _ in 0..MOST_ROUNDS {
         let room = most.saturating_sub(series.len()) / 2;
         let Some(span) = (room > 0).then(|| walls.resolve(&trial)).flatten() else { return };
         let points = walls.points();
         let misfits = misfits(domain, inner, &trial, &points, &span);
+        let goal = if series.len() < FEW_FUNCTIONS { goal.while_few } else { goal.beyond };
         if squared_norm(&misfits) <= goal * goal {
             return;
         }

@@ -7,17 +7,18 @@
 //! over the domain, its essential edges and its natural edges, in unit coordinates and with norms as integrals. On
 //! a prism they are divided by its height.
 
+mod crowd;
 mod growth;
 mod sampling;
 mod walls;
 
-pub(crate) use growth::grow;
+pub(crate) use growth::{Goal, grow};
 use rayon::prelude::*;
 
 use crate::math::{Jet3, Point, Site};
 use crate::model::{BoundaryOperator, Edge, Fault, Problem};
 
-pub(crate) use sampling::Sampler;
+pub(crate) use sampling::{Sampler, layer_rate};
 
 /// ℓ, the length over which a slope counts as much as a value. The usual penalties stand in this ratio, squared.
 const SLOPE_LENGTH: f64 = 1.0 / 3.0;
@@ -68,6 +69,8 @@ pub(crate) struct Collocation {
     pub(crate) site: Site,
     /// The area or length that it stands for.
     pub(crate) measure: f64,
+    /// The share of that which counts in the loss.
+    pub(crate) emphasis: f64,
     pub(crate) part: Part,
     pub(crate) face: Face,
 }
@@ -88,7 +91,7 @@ pub(crate) struct Row {
     pub(crate) stencil: Jet3,
     pub(crate) target: f64,
     pub(crate) measure: f64,
-    /// The measure, less where a large α would outweigh the other rows.
+    /// The measure, less where a large α, strong screening or a peak would outweigh the other rows.
     pub(crate) weight: f64,
     pub(crate) part: Part,
     /// With this k, the row adds `measure · v (k v − 2 target)` instead: its share of an energy.
@@ -98,14 +101,15 @@ pub(crate) struct Row {
 impl Collocation {
     /// The row of the equation with this mass, or of the boundary's condition.
     pub(crate) fn row(&self, problem: &Problem, mass: f64) -> Result<Row, Fault> {
-        let Self { site, measure, part, face } = *self;
+        let Self { site, measure, emphasis, part, face } = *self;
         let slice = problem.slice_at(site.z);
-        let row = |stencil, target| Row { site, stencil, target, measure, weight: measure, part, stiffness: None };
+        let row =
+            |stencil, target| Row { site, stencil, target, measure, weight: emphasis * measure, part, stiffness: None };
         Ok(match face {
             Face::Inside => row(Jet3::equation(mass), slice.checked_source(site.at)?),
             Face::Wall(edge, at) => {
                 let Edge { curve, operator, .. } = problem.domain.edges[edge];
-                let weight = measure / (1.0 + operator.transfer() * SLOPE_LENGTH).powi(2);
+                let weight = emphasis * measure / (1.0 + operator.transfer() * SLOPE_LENGTH).powi(2);
                 Row { weight, ..row(Jet3::flat(operator.stencil(curve.normal(at))), slice.checked_data(edge, at)?) }
             }
             Face::Cap(cap) => {

@@ -2,25 +2,40 @@
 
 use std::f64::consts::PI;
 
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
+use super::crowd::{Crowd, Shape};
 use super::walls::{WallPoint, Walls};
 use super::{Collocation, Face, Part};
 use crate::math::{Point, Site, bounding_box, length, panel, quadrature::MAX_ORDER};
-use crate::model::{Corner, Edge, Extent, Problem};
-use crate::numerics::enrichment::Series;
+use crate::model::{Corner, Edge, Extent, Peak, Problem};
+use crate::numerics::enrichment::{Lens, Series};
 use crate::numerics::train::{Enrichment, Plan, Recipe, Setup};
 
-/// A share of the interior points that goes into the singular corners' sectors. Of these, the part within a share t of
-/// the sector's radius is t to the given power.
-type Crowd = (f64, f64);
+/// A share of the interior points that goes into the singular corners' sectors, and the power of [`Shape::Sector`].
+type Grading = (f64, f64);
 /// For a cut-off, under which the data are steepest.
-const EVEN: Crowd = (0.35, 2.0);
+const EVEN: Grading = (0.35, 2.0);
 /// Without these a network could fake a singularity between the points, by a source that none of them sees.
-const GRADED: Crowd = (0.15, 1.0);
-/// A cut-off tempts Newton's method to do just that in its place, at any scale.
-const STEEP: Crowd = (0.15, 0.5);
+const GRADED: Grading = (0.15, 1.0);
+/// A cut-off tempts Newton's method to do just that in its place, at any scale. So does a trained γ that is off.
+const STEEP: Grading = (0.15, 0.5);
+/// Screening above this, in unit coordinates, makes a layer along the edges.
+const LAYERED: f64 = 8.0;
+/// A lens's points and emphasis reach this far.
+const LENS_REACH: f64 = 0.5;
+/// The most peaks without a lens that get points of their own.
+const MOST_PEAKS: usize = 100;
+/// No point's share of the first loss is above that which this part of them exceed, times `OUTLYING`.
+const FEW: f64 = 0.01;
+const OUTLYING: f64 = 3.0;
+const LEAST_EMPHASIS: f64 = 1e-4;
+
+/// The screening in unit coordinates, if it is so strong that u has a layer along the edges.
+pub(crate) fn layer_rate(problem: &Problem) -> Option<f64> {
+    Some(problem.mass().sqrt()).filter(|&screening| screening > LAYERED)
+}
 
 /// Roberts' sequence in the unit square or cube, from a random start: evenly spread at every length.
 fn sequence(dimension: usize, rng: &mut ChaCha8Rng) -> impl Iterator<Item = [f64; 3]> + use<> {
@@ -34,27 +49,44 @@ pub(crate) struct Sampler<'a> {
     plan: &'a Plan,
     /// Each singular corner with its cut-off radius.
     sectors: Vec<(&'a Corner, f64)>,
+    lenses: &'a [Lens],
     rng: ChaCha8Rng,
 }
 
 impl<'a> Sampler<'a> {
     pub(crate) fn new(setup: &'a Setup) -> Self {
-        let Setup { problem, plan } = setup;
+        let Setup { problem, plan, lenses, .. } = setup;
         let singular = problem.domain.corners.iter().filter(|corner| corner.is_singular());
-        let mut rng = ChaCha8Rng::seed_from_u64(plan.seed);
-        rng.set_stream(1);
         let sectors = singular.map(|corner| (corner, setup.cutoff_radius(corner))).collect();
-        Self { problem, plan, sectors, rng }
+        Self { problem, plan, sectors, lenses, rng: setup.rng(1) }
+    }
+
+    /// One that gives other points for each `draw`.
+    pub(crate) fn again(setup: &'a Setup, draw: usize) -> Self {
+        Self { rng: setup.rng((1 << 32) + draw as u64), ..Self::new(setup) }
     }
 
     fn site(&self, at: Point, share: f64) -> Site {
         Site { at, z: self.problem.extent.height_at(share) }
     }
 
+    fn is_near(&self, at: Point) -> bool {
+        self.sectors.iter().any(|(corner, radius)| length(at - corner.at) < *radius)
+    }
+
     /// The collocation point of a site inside the domain.
     pub(crate) fn inside(&self, site: Site, measure: f64) -> Collocation {
-        let near = self.sectors.iter().any(|(corner, radius)| length(site.at - corner.at) < *radius);
-        Collocation { site, measure, part: if near { Part::Near } else { Part::Interior }, face: Face::Inside }
+        // A residual harms u by its integral, but counts in the loss by its square. Where it is as narrow as a peak, or as
+        // large as the screening, it is therefore scaled down.
+        let magnified = self.lenses.iter().map(|lens| lens.spread(site.at) / LENS_REACH.powi(2)).fold(1.0, f64::min);
+        let emphasis = magnified * (LAYERED / self.problem.mass().sqrt()).min(1.0).powi(3);
+        Collocation {
+            site,
+            measure,
+            emphasis,
+            part: if self.is_near(site.at) { Part::Near } else { Part::Interior },
+            face: Face::Inside,
+        }
     }
 
     /// Up to `count` evenly spread sites. A very thin domain may be hit by fewer.
@@ -66,52 +98,75 @@ impl<'a> Sampler<'a> {
         sites.filter(|site| domain.contains(site.at)).take(count).collect()
     }
 
-    fn interior(&mut self) -> Vec<Collocation> {
-        let (problem, count) = (self.problem, self.plan.points);
-        let crowds: &[Crowd] = match (self.plan.enrichment, self.plan.recipe) {
-            (Enrichment::Series, _) => &[GRADED],
-            (Enrichment::Cutoff, Recipe::Newton) if problem.extent == Extent::Plane => &[EVEN, STEEP],
-            (Enrichment::Cutoff, _) => &[EVEN],
+    /// The points in the singular corners' sectors. They are part of the count.
+    fn at_corners(&self) -> Vec<Crowd<'a>> {
+        let gradings: &[Grading] = match (self.plan.enrichment, self.plan.recipe, self.problem.extent) {
+            (Enrichment::Series, Recipe::Staged, Extent::Plane) => &[GRADED, STEEP],
+            (Enrichment::Series, ..) => &[GRADED],
+            (Enrichment::Cutoff, Recipe::Newton | Recipe::Staged, Extent::Plane) => &[EVEN, STEEP],
+            (Enrichment::Cutoff, ..) => &[EVEN],
         };
-        let sectors = self.sectors.len().max(1);
-        let crowds: Vec<_> =
-            crowds.iter().map(|&(share, power)| ((share * count as f64) as usize / sectors, power)).collect();
+        let of_sector = |&(corner, radius): &(&'a Corner, f64)| {
+            gradings.iter().map(move |&(share, power)| Crowd {
+                shape: Shape::Sector { corner, radius, power },
+                count: (share * self.plan.points as f64) as usize / self.sectors.len(),
+            })
+        };
+        self.sectors.iter().flat_map(of_sector).collect()
+    }
+
+    /// The points in the source's peaks, and in the layer that screening makes. They come on top of the count.
+    fn at_data(&self) -> Vec<Crowd<'a>> {
+        let (problem, count) = (self.problem, self.plan.points);
+        let disc = |centre, inner, outer, count| Crowd { shape: Shape::Disc { centre, inner, outer }, count };
+        let each = count / self.lenses.len().max(2);
+        let mut crowds: Vec<_> = self.lenses.iter().map(|lens| disc(lens.at, lens.width, LENS_REACH, each)).collect();
+        // A cut-off's sector is crowded already.
+        let is_cut = |at: Point| self.plan.enrichment == Enrichment::Cutoff && self.is_near(at);
+        let is_bare = |peak: &&Peak| {
+            peak.edge.is_none()
+                && !is_cut(peak.site.at)
+                && self.lenses.iter().all(|lens| length(peak.site.at - lens.at) > peak.size + 4.0 * lens.width)
+        };
+        let bare: Vec<_> = problem.peaks.iter().filter(is_bare).collect();
+        let each = count / bare.len().clamp(4, MOST_PEAKS);
+        let thinned = bare.iter().step_by(bare.len().div_ceil(MOST_PEAKS).max(1));
+        crowds.extend(thinned.map(|peak| disc(peak.site.at, peak.size / 8.0, peak.size, each)));
+        if let Some(screening) = layer_rate(problem) {
+            crowds.push(Crowd { shape: Shape::Rim { domain: &problem.domain, depth: 1.5 / screening }, count });
+            let each = count / 2 / problem.domain.corners.len();
+            crowds.extend(
+                problem.domain.corners.iter().map(|corner| disc(corner.at, 1.0 / screening, 5.0 / screening, each)),
+            );
+        }
+        crowds
+    }
+
+    pub(crate) fn interior(&mut self) -> Vec<Collocation> {
+        let (problem, count, dimension) = (self.problem, self.plan.points, self.problem.extent.dimension());
+        let (mut crowds, has_newton) = (self.at_corners(), self.plan.recipe != Recipe::Paper);
         // The mesh's points reach parts that are too thin to be hit.
         let mesh = problem.base_mesh.rule(1).points;
         let thinned = mesh.iter().step_by(mesh.len().div_ceil(count / 4));
         let mut sites = Vec::new();
-        if self.plan.recipe == Recipe::Newton {
+        if has_newton {
             sites.extend(thinned.zip(sequence(2, &mut self.rng)).map(|(&at, [u, ..])| self.site(at, u)));
         }
-        let even = count - crowds.iter().map(|(each, _)| each * self.sectors.len()).sum::<usize>();
-        sites.extend(self.spread(even - sites.len(), problem.extent.dimension()));
+        let even = count - crowds.iter().map(|crowd| crowd.count).sum::<usize>();
+        sites.extend(self.spread(even - sites.len(), dimension));
         if sites.is_empty() {
             sites.push(self.site(mesh[0], 0.5));
         }
         let evenly = sites.len() as f64 / problem.domain.area();
-        for ((corner, radius), &(each, power)) in
-            self.sectors.clone().into_iter().flat_map(|sector| crowds.iter().map(move |crowd| (sector, crowd)))
-        {
-            let cube = sequence(problem.extent.dimension(), &mut self.rng).take(each);
-            sites.extend(cube.map(|[s, t, u]| {
-                self.site(corner.at + corner.ray(corner.angle * t) * (radius * s.powf(1.0 / power)), u)
-            }));
+        crowds.extend(self.at_data());
+        for crowd in &crowds {
+            let cube = sequence(dimension, &mut self.rng).take(crowd.count);
+            sites.extend(cube.filter_map(|[s, t, u]| Some(self.site(crowd.point(&problem.domain, s, t)?, u))));
         }
-        let density = |p: Point| {
-            let within = |&&(corner, radius): &&(&Corner, f64)| {
-                length(p - corner.at) < radius && (0.0..=corner.angle).contains(&corner.theta(p - corner.at))
-            };
-            let crowd = |(corner, radius): &(&Corner, f64)| {
-                let part = |&(each, power): &(usize, f64)| {
-                    power * each as f64 * (length(p - corner.at) / radius).powf(power - 2.0)
-                };
-                crowds.iter().map(part).sum::<f64>() / (corner.angle * radius * radius)
-            };
-            evenly + self.sectors.iter().filter(within).map(crowd).sum::<f64>()
-        };
+        let density = |p: Point| evenly + crowds.iter().map(|crowd| crowd.density(p)).sum::<f64>();
         let mut collocations: Vec<_> =
             sites.into_iter().map(|site| self.inside(site, 1.0 / density(site.at))).collect();
-        if self.plan.recipe == Recipe::Newton && problem.extent == Extent::Plane {
+        if has_newton && problem.extent == Extent::Plane {
             // Newton's method fits so closely that it would exploit a rim that is left to extrapolation.
             for edge in &problem.domain.edges {
                 for (t, _) in panel(0.0, 1.0, (self.share(edge) / 4).clamp(1, MAX_ORDER)) {
@@ -119,8 +174,25 @@ impl<'a> Sampler<'a> {
                     collocations.push(self.inside(Site { at, z: 0.0 }, 1.0 / density(at)));
                 }
             }
+        } else if has_newton {
+            self.temper(&mut collocations);
         }
         collocations
+    }
+
+    /// Where an edge meets a cap, the source may not be square integrable. A point that happens to fall close by would
+    /// outweigh all the others, and the seed would decide the run.
+    fn temper(&self, points: &mut [Collocation]) {
+        let load = |point: &Collocation| {
+            point.row(self.problem, self.problem.mass()).map_or(0.0, |row| row.weight * row.target.powi(2))
+        };
+        let loads: Vec<_> = points.iter().map(load).collect();
+        let mut sorted = loads.clone();
+        sorted.sort_by(|a, b| b.total_cmp(a));
+        let most = OUTLYING * sorted[(FEW * loads.len() as f64) as usize];
+        for (point, load) in points.iter_mut().zip(loads).filter(|&(_, load)| load > most && most > 0.0) {
+            point.emphasis *= (most / load).max(LEAST_EMPHASIS);
+        }
     }
 
     /// The area of one cap, over the height.
@@ -150,6 +222,7 @@ impl<'a> Sampler<'a> {
         let mut places: Vec<(WallPoint, f64)> = Vec::new();
         if problem.extent == Extent::Plane {
             let mut walls = Walls::new(&problem.domain, &counts);
+            walls.grade_to_peaks(self.lenses, &problem.peaks);
             if let Some(series) = series {
                 walls.resolve(&series.harmonic());
             }
@@ -167,6 +240,7 @@ impl<'a> Sampler<'a> {
         collocations.extend(places.into_iter().map(|(point, level)| Collocation {
             site: self.site(point.inside, level),
             measure: point.length,
+            emphasis: 1.0,
             part: problem.domain.edges[point.edge].operator.into(),
             face: Face::Wall(point.edge, point.at),
         }));
@@ -177,6 +251,7 @@ impl<'a> Sampler<'a> {
                 collocations.extend(sites.into_iter().map(|site| Collocation {
                     site: Site { z: prism.z[cap], ..site },
                     measure,
+                    emphasis: 1.0,
                     part,
                     face,
                 }));

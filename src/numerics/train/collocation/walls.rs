@@ -10,8 +10,8 @@ use rayon::prelude::*;
 
 use super::SLOPE_LENGTH;
 use crate::math::{Jet, Point, algebra::Span, length, panel, quadrature::MAX_ORDER};
-use crate::model::Domain;
-use crate::numerics::enrichment::Series;
+use crate::model::{Domain, Peak};
+use crate::numerics::enrichment::{Lens, Series};
 
 /// Harmonic polynomials up to this degree stand in for the network.
 const DEGREE: usize = 8;
@@ -141,8 +141,22 @@ impl<'a> Walls<'a> {
             let nearest = foreign.map(|corner| length(point.at - corner.at));
             point.length > SPACING * nearest.fold(series.clearance(domain, point.inside), f64::min)
         };
+        self.split_coarse(is_coarse);
+    }
+
+    /// The same for the peaks of the data.
+    pub(super) fn grade_to_peaks(&mut self, lenses: &[Lens], peaks: &[Peak]) {
+        self.split_coarse(|point| {
+            let own = peaks.iter().filter(|peak| peak.edge == Some(point.edge));
+            let distances = own.map(|peak| length(point.at - peak.site.at) + 0.25 * peak.size);
+            let distances = distances.chain(lenses.iter().map(|lens| 0.5 * lens.spread(point.at).sqrt()));
+            point.length > SPACING * distances.fold(f64::INFINITY, f64::min)
+        });
+    }
+
+    fn split_coarse(&mut self, is_coarse: impl Fn(&WallPoint) -> bool + Sync) {
         loop {
-            let coarse: Vec<bool> = self.points().par_iter().with_min_len(64).map(is_coarse).collect();
+            let coarse: Vec<bool> = self.points().par_iter().with_min_len(64).map(&is_coarse).collect();
             if !self.split(0.5, |range| coarse[range].contains(&true)) {
                 return;
             }

@@ -71,7 +71,7 @@ impl Inverse {
         let problem = &*setup.problem;
         let ansatz = &*models[0].ansatz;
         let rows = collocation::rows(problem, points, SHIFT)?;
-        let weighted = Weighted::new(setup, ansatz, rows, setup.penalties(1.0));
+        let weighted = Weighted::new(setup, ansatz, rows, setup.penalties());
         let sites: Vec<_> = weighted.rows.iter().map(|row| row.site).collect();
         let stored = |name: &str| {
             let list = memory.list(name);
@@ -93,6 +93,9 @@ impl Inverse {
             steps: memory.array("steps").map_or(0, |[steps]| steps as usize),
             models,
         };
+        if memory.array::<1>("trained").is_some() && inverse.renew_sources().is_some() {
+            (inverse.steps, inverse.earlier) = (WARM_UP, inverse.sources.clone());
+        }
         for k in 0..inverse.models.len() {
             let residual = inverse.newton.fit_terms(&mut inverse.models[k].clone(), &inverse.targets(k));
             inverse.add_loss(&residual.values);

@@ -28,6 +28,8 @@ pub(super) fn factor(problem: &Problem) -> f64 {
 pub(super) struct Forms {
     /// Two rows for each point: the value, and what the other function's value is multiplied by.
     linear: Linear,
+    sites: Vec<Site>,
+    stencils: Vec<Jet3>,
     /// Each point's weight in the mass and in the energy.
     weights: Vec<[f64; 2]>,
 }
@@ -66,7 +68,11 @@ impl Forms {
                 add(edge.just_inside(at), Jet3::flat(stencil), [0.0, weight * rate * edge.curve.length()]);
             }
         }
-        Ok(Self { linear: Linear::new(problem, ansatz, &sites, &stencils, Engine::Fused), weights })
+        Ok(Self { linear: Linear::new(problem, ansatz, &sites, &stencils, Engine::Fused), sites, stencils, weights })
+    }
+
+    pub(super) fn adopt(&mut self, problem: &Problem, ansatz: &Ansatz) {
+        self.linear = Linear::new(problem, ansatz, &self.sites, &self.stencils, Engine::Fused);
     }
 
     pub(super) fn products(&self, models: &[Enriched]) -> Products {

@@ -65,9 +65,9 @@ impl Penalised {
         let mut parameters: Vec<f64> = models.iter().flat_map(|model| flatten(&model.networks)).collect();
         parameters.extend(models.iter().flat_map(|model| &model.coefficients));
         let landscape = Self {
-            batch: main_batch(problem, &sites, &vec![Jet3::default(); sites.len()]),
+            batch: main_batch(problem, ansatz, &sites, &vec![Jet3::default(); sites.len()]),
             terms: sites.iter().map(terms_at).collect(),
-            penalties: setup.penalties(1.0),
+            penalties: setup.penalties(),
             setup: setup.clone(),
             rows,
             sites,
@@ -145,7 +145,7 @@ impl Landscape for Penalised {
         let ones = Pull::new(self.rows.iter().map(|_| (0.0, 1.0)));
         for (model, sensitivities) in models.iter().zip(sensitivities) {
             let stencils: Vec<_> = sensitivities.iter().map(|&jet| Jet3::flat(jet * model.factor)).collect();
-            let batch = main_batch(&self.setup.problem, &self.sites, &stencils);
+            let batch = main_batch(&self.setup.problem, &model.ansatz, &self.sites, &stencils);
             gradient.extend(model.networks[0].rows_and_gradient(self.setup.plan.engine, &batch, &ones).1);
             let by = |j: usize| {
                 self.terms.iter().zip(&stencils).map(|(terms, stencil)| terms[j].weighted(stencil.plane)).sum::<f64>()
@@ -178,8 +178,8 @@ impl Landscape for Penalised {
         false
     }
 
-    fn enter(&mut self, _: &[f64], growth: f64, _: Option<usize>) {
-        self.penalties = self.setup.penalties(growth);
+    fn enter(&mut self, _: &[f64], [essential, natural]: [f64; 2], _: Option<usize>) {
+        self.penalties = [1.0, 1.0, essential, natural];
     }
 
     fn markers(&self, _: &[f64]) -> Vec<Marker> {

@@ -1,14 +1,20 @@
 //! Short runs of every method, against closed forms, published values and finite differences.
 
+mod acts;
+mod reach;
+
 use std::f64::consts::PI;
 
 use strum::VariantArray;
 
-use super::{Method, Settings, paper::Landscape, *};
+use std::sync::Arc;
+
+use super::{descent::Descent, objective::Objective, paper::Landscape, *};
 use crate::io::{Case, Outcome, load_problem};
 use crate::math::{Point, algebra::squared_norm};
 use crate::model::{AxialMode, Condition, Draft, Prism};
-use crate::numerics::{finish, network::Engine, solve::solve};
+use crate::numerics::solve::{Answer, solve};
+use crate::numerics::{Stopped, finish, network::Engine};
 
 fn preset(name: &str, change: impl FnOnce(&mut Settings)) -> Case {
     let mut case = load_problem(format!("preset:{name}")).unwrap();
@@ -17,7 +23,12 @@ fn preset(name: &str, change: impl FnOnce(&mut Settings)) -> Case {
 }
 
 fn finished(case: &Case, reference: Option<&Answer>, iterations: Option<usize>) -> (Run, Stopped) {
-    let mut run = Run::new(&case.setup().unwrap(), reference, Budget { iterations, ..Budget::default() }).unwrap();
+    let mut run = Run::new(
+        &case.setup().unwrap(),
+        Yardstick::given(reference.cloned()),
+        Budget { iterations, ..Budget::default() },
+    )
+    .unwrap();
     let stopped = finish(&mut run).unwrap();
     (run, stopped)
 }
@@ -61,7 +72,7 @@ fn newton_gets_four_digits_round_holes_cracks_and_thin_parts() {
     {
         let case = Case::from(draft);
         let budget = Budget { tolerance: Some(1e-4), iterations: Some(60), seconds: None };
-        let mut run = Run::new(&case.setup().unwrap(), Some(&reference(&case, 1e-7)), budget).unwrap();
+        let mut run = Run::new(&case.setup().unwrap(), Yardstick::given(Some(reference(&case, 1e-7))), budget).unwrap();
         assert_eq!(finish(&mut run).unwrap(), Stopped::Converged, "polygon {k}: {}", run.estimate());
     }
 }
@@ -186,7 +197,7 @@ fn every_loss_has_the_gradient_of_finite_differences_in_both_engines() {
             assert_gradient(&landscape, parameters, &case);
         } else {
             let objective = Objective::new(&setup, &points, &OptimiserState::default()).unwrap();
-            let (landscape, parameters) = Descent::new(objective, models.remove(0));
+            let (landscape, parameters) = Descent::new(objective, models.remove(0), &OptimiserState::default());
             assert_gradient(&landscape, parameters, &case);
         }
     }
@@ -200,7 +211,7 @@ fn a_diverging_run_keeps_its_last_good_weights() {
     });
     let outcome = trained(&problem, None);
     assert_eq!(outcome.termination.stopped, Stopped::Diverged);
-    assert!(outcome.termination.loss <= outcome.history[0].loss.total());
+    assert!(outcome.termination.loss <= outcome.history.records[0].loss.total());
     let untrained = trained(&problem, Some(0));
     assert!(errors(&outcome)[0] <= errors(&untrained)[0], "{:?} {:?}", errors(&outcome), errors(&untrained));
 }
@@ -218,7 +229,7 @@ fn a_better_reference_takes_over_in_the_middle_of_a_run() {
     let [rough, fine] = [0.3, 1e-8].map(|tolerance| reference(&problem, tolerance));
     let [mut late, early] = [&rough, &fine].map(|reference| finished(&problem, Some(reference), Some(15)).0);
     assert!(late.estimate() > 10.0 * early.estimate());
-    late.measure_against(&fine).unwrap();
+    late.measure_against(&fine);
     assert_eq!((late.estimate(), late.record().error), (early.estimate(), early.record().error));
 }
 
@@ -226,7 +237,9 @@ fn a_better_reference_takes_over_in_the_middle_of_a_run() {
 fn a_network_that_overfits_its_points_is_noticed() {
     let problem = preset("pinn", |settings| (settings.points, settings.boundary_points) = (Some(100), Some(100)));
     let (run, _) = finished(&problem, Some(&reference(&problem, 1e-6)), Some(1000));
-    assert!(relapse(run.records()).is_some() && relapse(&run.records()[..5]).is_none(), "{:?}", run.record());
+    let early = History { records: run.history().records[..5].into(), ..History::default() };
+    assert!(matches!(run.history().ailment(true), Some(Ailment::Overfitted { .. })), "{:?}", run.record());
+    assert_eq!(early.ailment(false), None);
 }
 
 #[test]

@@ -1,0 +1,53 @@
+//! A solution to and from a run file: the run's own, or that of a frame along the way.
+
+use super::components;
+use super::stored::Sheet;
+use super::tensors::{Flaw, Tensors, misfit};
+use crate::model::Problem;
+use crate::numerics::solution::{Intensity, Solution};
+use crate::numerics::train::Setup;
+
+/// The names of its arrays start with `prefix`.
+pub(super) fn put(tensors: &mut Tensors, prefix: &str, solution: &Solution) -> Vec<Sheet> {
+    let terms = &solution.intensities;
+    let term = |term: &Intensity| [term.corner as f64, term.exponent, term.trained.unwrap_or(f64::NAN)];
+    let gammas: Vec<_> = terms.iter().flat_map(|term| &term.gammas).copied().collect();
+    tensors.put_rows(&format!("{prefix}terms"), 3, &terms.iter().flat_map(term).collect::<Vec<_>>());
+    tensors.put_rows(&format!("{prefix}gammas"), terms.first().map_or(1, |term| term.gammas.len()), &gammas);
+    tensors.put(&format!("{prefix}eigenvalues"), &solution.eigenvalues);
+    components::put(tensors, prefix, &solution.components)
+}
+
+/// The stored terms are trusted, so that a better way to find them changes no saved run.
+fn intensities(tensors: &Tensors, prefix: &str, problem: &Problem) -> Result<Vec<Intensity>, Flaw> {
+    let [terms, gammas] = ["terms", "gammas"].map(|name| format!("{prefix}{name}"));
+    let (terms, modes, gammas) = (tensors.rows::<3>(&terms)?, tensors.width(&gammas).max(1), tensors.list(&gammas)?);
+    let is_sound = |&[corner, exponent, _]: &[f64; 3]| {
+        (0.0..problem.domain.corners.len() as f64).contains(&corner) && exponent > 0.0
+    };
+    if gammas.len() != terms.len() * modes || !terms.iter().all(is_sound) {
+        return Err(misfit("terms"));
+    }
+    let intensity = |(&[corner, exponent, trained], gammas): (&[f64; 3], &[f64])| Intensity {
+        corner: corner as usize,
+        exponent,
+        gammas: gammas.into(),
+        trained: Some(trained).filter(|gamma| !gamma.is_nan()),
+    };
+    Ok(terms.iter().zip(gammas.chunks(modes)).map(intensity).collect())
+}
+
+pub(super) fn take(tensors: &Tensors, prefix: &str, sheets: Vec<Sheet>, setup: &Setup) -> Result<Solution, Flaw> {
+    let solution = Solution {
+        components: components::take(tensors, prefix, sheets, setup)?,
+        eigenvalues: tensors.list(&format!("{prefix}eigenvalues"))?,
+        intensities: intensities(tensors, prefix, &setup.problem)?,
+        cutoff_radius: setup.plan.cutoff_radius,
+        problem: setup.problem.clone(),
+    };
+    let (equation, modes) = (solution.problem.equation, solution.eigenvalues.len());
+    let counts = solution.intensities.iter().map(|term| term.gammas.len());
+    let mut counts = counts.chain([modes, solution.components.len()]);
+    let misfits = if equation.is_eigen() { counts.any(|count| count != equation.unknowns()) } else { modes > 0 };
+    if misfits { Err(misfit("eigenvalues")) } else { Ok(solution) }
+}

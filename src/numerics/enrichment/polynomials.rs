@@ -1,0 +1,44 @@
+//! Every polynomial up to a degree, as products of Chebyshev's over the domain's bounding box. They stand where the
+//! network would, in the method that has none.
+
+use crate::math::{Jet, Point, bounding_box};
+use crate::model::Domain;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Polynomials {
+    pub(crate) degree: usize,
+    /// Half the box's width and height.
+    pub(crate) reach: [f64; 2],
+}
+
+impl Polynomials {
+    pub(crate) fn new(domain: &Domain, degree: usize) -> Self {
+        let [low, high] = bounding_box(domain.edges.iter().map(|edge| edge.curve.start));
+        Self { degree, reach: [0.5 * (high - low).re, 0.5 * (high - low).im] }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        (self.degree + 1) * (self.degree + 2) / 2
+    }
+
+    /// Each Tₙ(x/reach) with its two derivatives.
+    fn chebyshev(&self, x: f64, reach: f64) -> Vec<[f64; 3]> {
+        let (t, rate) = (x / reach, reach.recip());
+        let mut all = vec![[1.0, 0.0, 0.0], [t, rate, 0.0]];
+        for n in 1..self.degree {
+            let ([value, slope, curvature], before) = (all[n], all[n - 1]);
+            let raised = [t * value, t * slope + rate * value, t * curvature + 2.0 * rate * slope];
+            all.push([0, 1, 2].map(|k| 2.0 * raised[k] - before[k]));
+        }
+        all
+    }
+
+    pub(super) fn push_jets(&self, p: Point, jets: &mut Vec<Jet>) {
+        let (across, up) = (self.chebyshev(p.re, self.reach[0]), self.chebyshev(p.im, self.reach[1]));
+        for (i, a) in across.iter().enumerate().take(self.degree + 1) {
+            let product =
+                |b: &[f64; 3]| Jet::new(a[0] * b[0], Point::new(a[1] * b[0], a[0] * b[1]), a[2] * b[0] + a[0] * b[2]);
+            jets.extend(up[..=self.degree - i].iter().map(product));
+        }
+    }
+}

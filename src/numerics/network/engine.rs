@@ -1,0 +1,112 @@
+//! What is asked of a network, cut into chunks of points for either engine.
+
+use std::ops::Range;
+
+use faer::MatMut;
+use rayon::prelude::*;
+use strum::{IntoStaticStr, VariantArray};
+
+use super::{Batch, Pull, Weights, fused, module};
+use crate::math::{Jet, Jet3};
+
+/// Who differentiates the network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Engine {
+    /// The hand-written vector kernel.
+    Fused,
+    /// burn's automatic differentiation.
+    Burn,
+}
+
+/// What to compute for one chunk, with room for the result.
+pub(super) enum Task<'a> {
+    /// One slice for each channel.
+    Channels(Vec<&'a mut [f64]>),
+    Rows(&'a mut [f64]),
+    /// One slice for each parameter.
+    Jacobian(Vec<&'a mut [f64]>),
+    /// The rows, and the gradient.
+    Gradient(&'a Pull, &'a mut [f64], &'a mut [f64]),
+}
+
+/// One thread's piece of work.
+pub(super) struct Chunk<'a> {
+    pub(super) weights: &'a Weights,
+    pub(super) batch: &'a Batch,
+    pub(super) rows: Range<usize>,
+    pub(super) task: Task<'a>,
+}
+
+impl Engine {
+    /// The points in a chunk. The number is fixed, so that sums do not depend on the threads.
+    fn chunk(self) -> usize {
+        match self {
+            Self::Fused => fused::CHUNK,
+            Self::Burn => module::CHUNK,
+        }
+    }
+
+    fn run<'a>(self, weights: &Weights, batch: &Batch, tasks: impl Iterator<Item = Task<'a>>) {
+        tasks.collect::<Vec<_>>().into_par_iter().enumerate().for_each(|(k, task)| {
+            let chunk = Chunk { weights, batch, rows: k * self.chunk()..batch.len().min((k + 1) * self.chunk()), task };
+            match self {
+                Self::Fused => fused::run(chunk),
+                Self::Burn => module::run(chunk),
+            }
+        });
+    }
+
+    /// For each chunk of the batch, its piece of every column.
+    fn pieces<'a>(
+        self,
+        batch: &Batch,
+        columns: impl Iterator<Item = &'a mut [f64]>,
+    ) -> impl Iterator<Item = Vec<&'a mut [f64]>> {
+        let mut chunks: Vec<Vec<&mut [f64]>> = (0..batch.len().div_ceil(self.chunk())).map(|_| Vec::new()).collect();
+        for column in columns {
+            chunks.iter_mut().zip(column.chunks_mut(self.chunk())).for_each(|(chunk, piece)| chunk.push(piece));
+        }
+        chunks.into_iter()
+    }
+}
+
+impl Weights {
+    /// The jet at each of the batch's points.
+    pub(crate) fn jets(&self, engine: Engine, batch: &Batch) -> Vec<Jet3> {
+        let mut channels = vec![vec![0.0; batch.len()]; batch.operator.len()];
+        engine.run(self, batch, engine.pieces(batch, channels.iter_mut().map(Vec::as_mut_slice)).map(Task::Channels));
+        let [value, dx, dy, dz @ .., laplacian] = &channels[..] else {
+            unreachable!("a jet has at least four channels")
+        };
+        let jet = |i: usize| Jet3 {
+            plane: Jet { value: value[i], dx: dx[i], dy: dy[i], laplacian: laplacian[i] },
+            dz: dz.first().map_or(0.0, |dz| dz[i]),
+        };
+        (0..batch.len()).map(jet).collect()
+    }
+
+    /// The network's part of each row.
+    pub(crate) fn rows(&self, engine: Engine, batch: &Batch) -> Vec<f64> {
+        let mut values = vec![0.0; batch.len()];
+        engine.run(self, batch, values.chunks_mut(engine.chunk()).map(Task::Rows));
+        values
+    }
+
+    /// Writes the derivative of each row by each parameter.
+    pub(crate) fn jacobian(&self, engine: Engine, batch: &Batch, into: MatMut<'_, f64>) {
+        let columns = into
+            .col_iter_mut()
+            .map(|column| column.try_as_col_major_mut().expect("the Jacobian is stored by columns").as_slice_mut());
+        engine.run(self, batch, engine.pieces(batch, columns).map(Task::Jacobian));
+    }
+
+    /// The rows, and the gradient by the parameters of the loss that `pull` describes.
+    pub(crate) fn rows_and_gradient(&self, engine: Engine, batch: &Batch, pull: &Pull) -> (Vec<f64>, Vec<f64>) {
+        let count = self.values.len();
+        let (mut values, mut parts) = (vec![0.0; batch.len()], vec![0.0; count * batch.len().div_ceil(engine.chunk())]);
+        let rooms = values.chunks_mut(engine.chunk()).zip(parts.chunks_mut(count));
+        engine.run(self, batch, rooms.map(|(values, part)| Task::Gradient(pull, values, part)));
+        (values, (0..count).map(|k| parts.iter().skip(k).step_by(count).sum()).collect())
+    }
+}

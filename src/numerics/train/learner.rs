@@ -1,0 +1,76 @@
+//! One recipe at work on one kind of problem, and the choice of it.
+
+use super::descent::Descent;
+use super::fitting::Fitting;
+use super::objective::Objective;
+use super::paper::Paper;
+use super::series_only::SeriesOnly;
+use super::{Act, Loss, OptimiserState, Part, Setup, Steering, Valley, eigen};
+use crate::math::Site;
+use crate::model::Fault;
+use crate::numerics::{Stopped, solution::Enriched};
+
+/// A collocation point.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
+pub(crate) struct Marker {
+    pub(crate) site: Site,
+    pub(crate) part: Part,
+    /// Whether FIPINN added it.
+    pub(crate) added: bool,
+    /// SAPINN's weight for its part, and otherwise one.
+    pub(crate) weight: f64,
+}
+
+impl Marker {
+    pub(super) fn plain(site: Site, part: Part) -> Self {
+        Self { site, part, added: false, weight: 1.0 }
+    }
+}
+
+pub(super) trait Learner: Send {
+    /// Takes one iteration. One that fails leaves the last good weights.
+    fn step(&mut self) -> Result<(), Stopped>;
+    /// One model, or one for each eigenmode.
+    fn models(&self) -> Vec<Enriched>;
+    fn loss(&self) -> Loss;
+    fn stage(&self) -> usize {
+        0
+    }
+    /// The share that is done of a recipe that has an end of its own.
+    fn progress(&self) -> Option<f64> {
+        None
+    }
+    /// Takes up new positions of the dials.
+    fn steer(&mut self, _: &Steering) {}
+    /// One for each singular function, where its γ can be held.
+    fn valleys(&self, _terms: usize) -> Vec<Option<Valley>> {
+        Vec::new()
+    }
+    fn markers(&self) -> Vec<Marker>;
+    fn remember(&self, memory: &mut OptimiserState);
+}
+
+/// The learner of an act, from where `memory` left it.
+pub(super) fn learner(
+    setup: &Setup,
+    act: Act,
+    mut models: Vec<Enriched>,
+    memory: &OptimiserState,
+    steering: Steering,
+) -> Result<Box<dyn Learner>, Fault> {
+    let objective = || Objective::new(setup, &memory.points, memory);
+    Ok(match (setup.problem.equation.is_eigen(), act) {
+        (_, Act::LeastSquares) => Box::new(SeriesOnly::new(setup, models.remove(0), memory)?),
+        (false, Act::Newton) => Box::new(Fitting::new(objective()?, models.remove(0), memory)),
+        (false, Act::Adam | Act::Lbfgs) => {
+            let (landscape, parameters) = Descent::new(objective()?, models.remove(0), memory);
+            Box::new(Paper::new(landscape, parameters, setup.plan.clone(), memory, steering))
+        }
+        (true, Act::Newton) => Box::new(eigen::Inverse::new(setup, &memory.points, models, memory)?),
+        (true, Act::Adam | Act::Lbfgs) => {
+            let (landscape, parameters) = eigen::Penalised::new(setup, &memory.points, models)?;
+            Box::new(Paper::new(landscape, parameters, setup.plan.clone(), memory, steering))
+        }
+    })
+}

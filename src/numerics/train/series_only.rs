@@ -1,0 +1,95 @@
+//! The method with no network: the corners' series and polynomials, fitted by least squares.
+//!
+//! Each step lengthens both and fits afresh, on points enough for them. The best fit is kept. A polynomial gains nothing
+//! until its degree resolves the source, so levels that bring nothing end the run only once the loss is small.
+
+use std::sync::Arc;
+
+use super::fitting::Fitting;
+use super::objective::Objective;
+use super::{Learner, Loss, Marker, OptimiserState, Setup};
+use crate::model::Fault;
+use crate::numerics::{Stopped, solution::Enriched};
+
+const LEVELS: usize = 10;
+const PATIENCE: usize = 2;
+/// The loss of u = 0 is about a hundred.
+const SMALL_LOSS: f64 = 1e-6;
+/// A fit counts as a gain below this share of the least loss.
+const GAIN: f64 = 0.8;
+/// What each level adds to the series' order and to the polynomials' degree.
+const ORDER_STEP: f64 = 2.0;
+const DEGREE_STEP: usize = 4;
+/// With fewer points for each polynomial, a fit can swing between them.
+const POINTS_EACH: usize = 4;
+
+pub(super) struct SeriesOnly {
+    setup: Setup,
+    best: Fitting,
+    /// The last that was tried, and the best one.
+    levels: [usize; 2],
+}
+
+/// The settings of one level. Those that the user has given stay.
+pub(super) fn at_level(setup: &Setup, level: usize) -> Setup {
+    let (mut setup, degree) = (setup.clone(), DEGREE_STEP * (level + 1));
+    let points = POINTS_EACH * (degree + 1) * (degree + 2) / 2;
+    setup.degree = degree;
+    let plan = &mut setup.plan;
+    plan.series_order = plan.given.series_order.unwrap_or(2.5 + ORDER_STEP * level as f64);
+    plan.points = plan.given.points.unwrap_or(plan.points.max(points));
+    setup
+}
+
+impl SeriesOnly {
+    pub(super) fn new(setup: &Setup, model: Enriched, memory: &OptimiserState) -> Result<Self, Fault> {
+        let levels = memory.array("levels").unwrap_or([0.0; 2]).map(|level| level as usize);
+        let best = Fitting::new(Objective::new(setup, &memory.points, memory)?, model, memory);
+        Ok(Self { setup: setup.clone(), best, levels })
+    }
+
+    fn fit(&self, level: usize) -> Result<Fitting, Fault> {
+        let (setup, fresh) = (at_level(&self.setup, level), OptimiserState::default());
+        let ansatz = Arc::new(setup.ansatz()?);
+        let objective = Objective::new(&setup, &setup.collocations(&ansatz)?, &fresh)?;
+        Ok(Fitting::new(objective, Enriched { ansatz, ..self.best.models().remove(0) }, &fresh))
+    }
+}
+
+impl Learner for SeriesOnly {
+    fn step(&mut self) -> Result<(), Stopped> {
+        self.levels[0] += 1;
+        // A level that does not fit in memory is the end.
+        let fit = self.fit(self.levels[0]).map_err(|_| Stopped::Finished)?;
+        if fit.loss().total() < GAIN * self.best.loss().total() {
+            (self.best, self.levels[1]) = (fit, self.levels[0]);
+        }
+        Ok(())
+    }
+
+    fn models(&self) -> Vec<Enriched> {
+        self.best.models()
+    }
+
+    fn loss(&self) -> Loss {
+        self.best.loss()
+    }
+
+    fn progress(&self) -> Option<f64> {
+        let [tried, best] = self.levels;
+        Some(if tried >= best + PATIENCE && self.loss().total() < SMALL_LOSS {
+            1.0
+        } else {
+            tried as f64 / (LEVELS - 1) as f64
+        })
+    }
+
+    fn markers(&self) -> Vec<Marker> {
+        self.best.markers()
+    }
+
+    fn remember(&self, memory: &mut OptimiserState) {
+        self.best.remember(memory);
+        memory.put("levels", self.levels.map(|level| level as f64).into());
+    }
+}

@@ -1,0 +1,76 @@
+//! The line above the picture that says what the run is doing, with the control of its pace.
+
+use egui::{ComboBox, Label, Sides, Ui};
+
+use crate::model::Extent;
+use crate::notation;
+use crate::numerics::train::{Act, Enrichment, Plan, Recipe, Record, last_growth};
+use crate::studio::study::Study;
+use crate::studio::{text, theme, theme::Palette};
+
+/// The shares of the full speed.
+const PACES: [(f64, &str); 4] = [(1.0, "Full pace"), (1.0 / 3.0, "Slow"), (0.1, "Slower"), (1.0 / 30.0, "Slowest")];
+
+fn heading(plan: &Plan, act: Act) -> String {
+    let acts = plan.acts();
+    match acts.iter().position(|&(other, _)| other == act).filter(|_| acts.len() > 1) {
+        Some(k) => format!("Act {} of {}: {}", k + 1, acts.len(), act.title()),
+        None => act.title().into(),
+    }
+}
+
+fn explanation(plan: &Plan, now: &Record, has_gamma: bool) -> String {
+    let is_series = plan.method.is_enriched() && plan.enrichment == Enrichment::Series;
+    match now.act {
+        Act::Adam if has_gamma => "Small steps downhill move the weights and $γ$ together, from $γ$ = 0.".into(),
+        Act::Adam => "Small steps downhill move the weights.".into(),
+        Act::Lbfgs => format!(
+            "Longer steps follow the edges' penalties, as these grow {}-fold.",
+            notation::short(last_growth(plan), 2)
+        ),
+        Act::Newton if is_series && plan.recipe == Recipe::Staged => {
+            "A longer series and second-order steps win the last digits.".into()
+        }
+        Act::Newton if is_series => {
+            "The whole series is fitted before the first step, with no help from the network. Second-order steps then move the weights.".into()
+        }
+        Act::Newton => "Second-order steps move the weights.".into(),
+        Act::LeastSquares => "There is no network. Each step fits a longer series and a polynomial of higher degree.".into(),
+    }
+}
+
+pub(super) fn show(ui: &mut Ui, study: &mut Study) {
+    let Some(run) = &study.training else { return };
+    let (plan, palette, now) = (run.case.plan(), Palette::of(ui), run.at(study.look.moment).map(|(now, _)| now));
+    let has_gamma =
+        plan.method.is_enriched() && now.is_none_or(|now| now.trained.iter().any(|gamma| gamma.is_finite()));
+    let mut words = egui::text::LayoutJob::default();
+    if let Some(now) = now {
+        words.append(
+            &format!("{}. ", heading(&plan, now.act)),
+            0.0,
+            egui::TextFormat::simple(theme::bold(13.0), palette.ink),
+        );
+        text::append(&mut words, &explanation(&plan, now, has_gamma), 13.0, palette.ink);
+    }
+    if has_gamma
+        && plan.enrichment == Enrichment::Cutoff
+        && run.case.draft.extent() == Extent::Plane
+        && run.case.draft.regular.is_none()
+    {
+        let warning = " Unless $u$ was built from this cut-off, the trained $γ$ will drop out: the cliff of $η$ is harder to learn than the corner.";
+        text::append(&mut words, warning, 13.0, palette.warning);
+    }
+    let mut pace = study.pace;
+    let control = |ui: &mut Ui| {
+        let name = PACES.iter().find(|&&(share, _)| share == pace).map_or("", |&(_, name)| name);
+        let chosen = ComboBox::from_id_salt("pace").width(84.0).selected_text(name).show_ui(ui, |ui| {
+            for (share, name) in PACES {
+                ui.selectable_value(&mut pace, share, name);
+            }
+        });
+        chosen.response.accessible_name("Pace").on_hover_text("Slows the run down. Its results stay the same.");
+    };
+    Sides::new().height(34.0).shrink_left().wrap().show(ui, |ui| ui.add(Label::new(words).wrap()), control);
+    study.set_pace(pace);
+}

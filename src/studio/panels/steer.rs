@@ -1,0 +1,167 @@
+//! Lets a student interfere with Adam and L-BFGS: hold γ at a wrong value, or change a rate or a penalty.
+
+use egui::{Button, Grid, Sides, Slider, Ui};
+
+use super::{learning::Curves, plot};
+use crate::io::chart::{Chart, Key, Mark, Pen, Style, Trace};
+use crate::model::Corner;
+use crate::notation;
+use crate::numerics::train::{Act, Dial, Record, SETTINGS, Steering, Valley, growth, plotted_gammas};
+use crate::studio::command::Command;
+use crate::studio::study::{Phase, Study, Training};
+use crate::studio::{text, widgets};
+
+/// The singular function that is steered.
+#[derive(Clone, Copy)]
+struct Term {
+    place: usize,
+    /// The direct solve's γ.
+    target: f64,
+    /// What the slider and the plot cover.
+    range: [f64; 2],
+}
+
+/// The strongest one of the corner in hand, or else the first.
+fn term(study: &Study, corner: Option<&Corner>) -> Option<(Term, String)> {
+    let solution = &study.solved()?.answer.solution;
+    let (corners, targets) = (&solution.problem.domain.corners, plotted_gammas(solution));
+    let place =
+        solution.intensities.iter().position(|term| Some(corners[term.corner].id) == corner.map(|corner| corner.id));
+    let (place, problem) = (place.unwrap_or(0), &solution.problem);
+    let intensity = solution.intensities.get(place)?;
+    // The data may leave a term unexcited, or allow it no γ at all.
+    let usual = 0.02 * problem.magnitude / problem.domain.scale.powf(intensity.exponent);
+    let size = if targets[place].abs() > usual { targets[place] } else { usual };
+    let range = [(-size).min(2.5 * size), (-size).max(2.5 * size)];
+    Some((Term { place, target: targets[place], range }, text::item("Vertex", corners[intensity.corner].id)))
+}
+
+pub(super) fn show(ui: &mut Ui, study: &mut Study, corner: Option<&Corner>, commands: &mut Vec<Command>) {
+    let Some((run, history)) = study.training.as_ref().and_then(|run| Some((run, run.history()?))) else { return };
+    let act = run.samples().last().map(|now| now.act).filter(|act| act.is_descent() && run.phase != Phase::Over);
+    let (steering, term) = (Steering::after(&history.interventions), term(study, corner));
+    let valley = term.as_ref().and_then(|(term, _)| *run.snapshot.as_ref()?.valleys.get(term.place)?);
+    let (mut turned, is_flat) = (None, run.case.draft.prism.is_none());
+    if let Some(act) = act {
+        if let Some(((term, name), valley)) = term.as_ref().zip(valley) {
+            turned = gamma_slider(ui, *term, name, valley, steering.value(Dial::Gamma(term.place), &run.case.plan()));
+        } else if term.is_some()
+            && run.case.plan().method.is_enriched()
+            && study.solved().is_some_and(|solved| solved.answer.solution.problem.equation.is_eigen() || !is_flat)
+        {
+            widgets::remark(
+                ui,
+                "$γ$ cannot be held on a prism, where it varies along the edge, nor in an eigenmode, whose size is free.",
+            );
+        }
+        turned = dials(ui, study, run, &steering, act).or(turned);
+    } else {
+        widgets::remark(
+            ui,
+            "You can interfere while Adam or L-BFGS is at work. The pace above the picture gives you time.",
+        );
+        if ui.button("Train again").clicked() {
+            commands.extend([Command::Reset, Command::Train]);
+        }
+    }
+    let curves = Curves::new(study, false);
+    let against_gamma = term.filter(|_| is_flat).and_then(|(term, _)| against_gamma(run.samples(), term, valley));
+    plot::stack(ui, against_gamma.into_iter().chain([curves.dress(curves.loss())]).collect());
+    if let Some((dial, value)) = turned {
+        study.turn(dial, value);
+    }
+}
+
+type Turn = Option<(Dial, Option<f64>)>;
+
+fn gamma_slider(ui: &mut Ui, term: Term, name: &str, valley: Valley, held: f64) -> Turn {
+    let (dial, is_held) = (Dial::Gamma(term.place), !held.is_nan());
+    let mut gamma = if is_held { held } else { valley.gamma };
+    let label = text::body(ui, &format!("{name}: $γ$ = {}", notation::printed(gamma, 3)));
+    let let_go = |ui: &mut Ui| {
+        ui.add_enabled(is_held, Button::new("Let go")).on_hover_text("Let training move γ again").clicked()
+    };
+    let released = Sides::new().height(26.0).show(ui, |ui| ui.label(label), let_go).1;
+    let slider = ui.scope(|ui| {
+        ui.spacing_mut().slider_width = ui.available_width() - 4.0;
+        let slider = Slider::new(&mut gamma, term.range[0]..=term.range[1]).clamping(egui::SliderClamping::Edits);
+        ui.add(slider.smart_aim(false).show_value(false)).accessible_name("Trained γ")
+    });
+    widgets::remark(
+        ui,
+        if is_held {
+            "$γ$ is held, and the act waits for you."
+        } else {
+            "Drag $γ$ to a wrong value: it stays there."
+        },
+    );
+    released.then_some((dial, None)).or(slider.inner.changed().then_some((dial, Some(gamma))))
+}
+
+fn dials(ui: &mut Ui, study: &Study, run: &Training, steering: &Steering, act: Act) -> Turn {
+    let (plan, mut turned) = (run.case.plan(), None);
+    let has_edge = |essential| {
+        study.domain.iter().flat_map(|domain| &domain.edges).any(|edge| edge.operator.is_essential() == essential)
+    };
+    let now = run.samples().last()?;
+    let width = ui.available_width();
+    Grid::new("dials").num_columns(3).min_col_width(0.0).spacing([6.0, 0.0]).show(ui, |ui| {
+        ui.spacing_mut().slider_width = (width - 176.0).max(40.0);
+        for dial in Dial::SETTINGS {
+            let (range, is_used) = match dial {
+                Dial::LearningRate => (1e-5..=1.0, act == Act::Adam),
+                Dial::GammaLearningRate => (1e-5..=1.0, act == Act::Adam && !now.trained.is_empty()),
+                _ => (0.1..=1e5, has_edge(dial == Dial::DirichletPenalty)),
+            };
+            let Some(setting) = SETTINGS.iter().find(|setting| setting.key == dial.key()).filter(|_| is_used) else {
+                continue;
+            };
+            // The dial holds a penalty's first value, and the slider shows the present one.
+            let grown = if act == Act::Lbfgs { growth(now.stage) } else { 1.0 };
+            let mut value = grown * steering.value(dial, &plan);
+            ui.label(egui::RichText::new(setting.label).size(12.5)).on_hover_text(setting.about);
+            let slider = Slider::new(&mut value, range).logarithmic(true).clamping(egui::SliderClamping::Edits);
+            if ui.add(slider.show_value(false)).accessible_name(format!("{} now", setting.label)).changed() {
+                turned = Some((dial, Some(value / grown)));
+            }
+            ui.label(egui::RichText::new(notation::short(value, 2)).size(12.0));
+            ui.end_row();
+        }
+    });
+    turned
+}
+
+/// The way that training has taken, and the loss along γ alone as it now stands.
+fn against_gamma(records: &[Record], term: Term, valley: Option<Valley>) -> Option<Chart> {
+    let point = |record: &Record| [record.trained_gamma(term.place), record.loss.total()];
+    let way: Vec<_> = records
+        .iter()
+        .filter(|record| record.act.is_descent())
+        .map(point)
+        .filter(|point| point[0].is_finite())
+        .collect();
+    let now = Some(*way.last()?).filter(|_| records.last().is_some_and(|now| now.act.is_descent()));
+    let mut series = vec![Trace::new("So far", Pen::Accent, Style::Thin, way)];
+    if let Some(Valley { gamma, loss, slope, curvature }) = valley {
+        let [low, high] = term.range;
+        // The points crowd towards the present γ, where the valley is narrow.
+        let shifts = (-60..=60).map(|k| (f64::from(k) / 60.0).powi(3) * (high - low));
+        let points = shifts.map(|shift| [gamma + shift, loss + shift * (slope + shift * curvature)]);
+        let points = points.filter(|point| (low..=high).contains(&point[0]));
+        series.push(Trace::new("With these weights", Pen::Singular, Style::Solid, points));
+    }
+    let mut chart = Chart {
+        title: "Loss against $γ$".into(),
+        meaning: "With the weights fixed, the loss is a steep parabola in γ. But the network can imitate most of the singular \
+                  function, so once the weights have followed, a wrong γ costs little. That is why the trained γ lags.",
+        series,
+        marks: vec![Mark { at: term.target, colour: Pen::Weak }],
+        span: Some(term.range),
+        logarithmic: true,
+        ..Chart::default()
+    }
+    .keyed();
+    chart.keys.push(Key { name: "Direct solve".into(), colour: Pen::Weak, dashed: false });
+    chart.series.push(Trace::new("Now", Pen::Ink, Style::Dots, now));
+    Some(chart)
+}
