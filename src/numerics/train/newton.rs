@@ -25,6 +25,10 @@ const STRIP: usize = 96;
 /// Marquardt's factors on the damping, after a step that gains and one that does not. They differ, so that it cannot cycle.
 const RELAX: f64 = 3.0;
 const STIFFEN: f64 = 2.5;
+/// With more terms than this, projecting them out is most of a step. While the rows that they reach hold less than
+/// `FAINT` of the loss, a step is first tried that looks at the other rows alone.
+const MANY_TERMS: usize = 300;
+const FAINT: f64 = 0.3;
 
 /// Weighted rows with the terms projected out.
 pub(super) struct Newton {
@@ -97,7 +101,10 @@ impl Newton {
         }
         linear.jacobian(networks, self.jacobian.get_mut(..linear.len(), ..));
         self.jacobian.get_mut(linear.len().., ..).fill(0.0);
-        let (mut rest, mut strips) = (self.jacobian.get_mut(linear.first.., ..), Vec::new());
+    }
+
+    fn project_jacobian(&mut self) {
+        let (mut rest, mut strips) = (self.jacobian.get_mut(self.weighted.linear.first.., ..), Vec::new());
         while rest.ncols() > 0 {
             let width = STRIP.min(rest.ncols());
             let (strip, later) = rest.split_at_col_mut(width);
@@ -117,23 +124,34 @@ impl Newton {
     ) -> Result<(), Stopped> {
         self.fill_jacobian(&model.networks);
         let mut squares = std::mem::replace(&mut self.squares, [Mat::new(), Mat::new()]);
-        let outcome = self.search(&mut squares, model, targets, residual, damping);
+        let first = self.weighted.linear.first;
+        let is_faint = squared_norm(&residual.values[first..]) < FAINT * squared_norm(&residual.values);
+        let mut outcome = Err(Stopped::Stalled);
+        if self.span.len() > MANY_TERMS && is_faint {
+            outcome = self.search(first, &mut squares, model, targets, residual, damping);
+        }
+        if outcome.is_err() {
+            self.project_jacobian();
+            outcome = self.search(self.len(), &mut squares, model, targets, residual, damping);
+        }
         self.squares = squares;
         outcome
     }
 
+    /// The step comes from the first `rows`, and must lower the loss of all.
     fn search(
         &self,
+        rows: usize,
         [gram, factor]: &mut [Mat<f64>; 2],
         model: &mut Enriched,
         targets: &[f64],
         residual: &mut Residual,
         damping: &mut f64,
     ) -> Result<(), Stopped> {
-        let (jacobian, count, start) = (self.jacobian.as_ref(), self.jacobian.ncols(), flatten(&model.networks));
+        let (jacobian, count, start) = (self.jacobian.get(..rows, ..), self.jacobian.ncols(), flatten(&model.networks));
         gram.fill(0.0);
         add_gram_in_pieces(gram.as_mut(), jacobian);
-        let gradient = product(jacobian.transpose(), column(&residual.values));
+        let gradient = product(jacobian.transpose(), column(&residual.values[..rows]));
         if !gradient.is_all_finite() || (0..count).any(|j| !gram[(j, j)].is_finite()) {
             return Err(Stopped::Diverged);
         }
@@ -154,7 +172,8 @@ impl Newton {
                 right
             };
             let velocity = solve(-&gradient);
-            let mut bend = column(&self.residual(&moved(&velocity, PROBE), targets).values) - column(&residual.values);
+            let mut bend = column(&self.residual(&moved(&velocity, PROBE), targets).values[..rows])
+                - column(&residual.values[..rows]);
             add_product(bend.as_mut(), -PROBE, jacobian, velocity.as_ref());
             let networks =
                 moved(&(velocity - solve(product(jacobian.transpose(), bend.as_ref())) / (PROBE * PROBE)), 1.0);
