@@ -48,10 +48,11 @@ pub(super) struct Session {
 }
 
 /// The least seconds that the first steps of an act take when they are watched, however fast the machine is. It goes by
-/// the root of their number, as the plots' axis does: the first steps change the most. Adam and L-BFGS take about five each.
+/// the root of their number, as the plots' axis does: the first steps change the most. Adam and L-BFGS get four each.
 fn watchable(act: Act, steps: usize) -> f64 {
     let first = match act {
-        Act::Adam | Act::Lbfgs => 0.11,
+        Act::Adam => 0.09,
+        Act::Lbfgs => 0.08,
         Act::Newton => 0.3,
         Act::LeastSquares => 1.0,
     };
