@@ -68,6 +68,8 @@ impl Experiment {
         let old = std::mem::take(&mut case.settings);
         let settings = &mut case.settings;
         (settings.method, settings.enrichment) = (Some(method), old.enrichment);
+        // A given number of points stays fixed, as in the paper.
+        settings.points = case.draft.regular.is_some().then_some(4000);
         (settings.cutoff_radius, settings.truncation) = (old.cutoff_radius, old.truncation);
         let measure = if case.draft.regular.is_some() { Measure::Regular } else { Measure::Eigenvalues };
         Self { group, name: String::new(), case, measure, published, steps }.named("")
@@ -146,10 +148,7 @@ impl Experiment {
 fn flat_examples() -> Vec<Experiment> {
     let example = |group, preset, published, width: usize, last: f64| {
         let newton = Experiment::newton(group, preset, Method::Sepinn, 100, published);
-        [
-            newton.paper(&[width; 3], [100.0, 100.0, last], [2e-3, 8e-3]),
-            newton.with("", |this| this.case.settings.points = Some(4000)),
-        ]
+        [newton.paper(&[width; 3], [100.0, 100.0, last], [2e-3, 8e-3]), newton]
     };
     [
         example("5.1", "paper-l-shape", [1.84e-3, 690.0], 20, 1200.0),

@@ -103,7 +103,7 @@ impl<'a> Sampler<'a> {
         let gradings: &[Grading] = match (self.plan.enrichment, self.plan.recipe, self.problem.extent) {
             (Enrichment::Series, Recipe::Staged, Extent::Plane) => &[GRADED, STEEP],
             (Enrichment::Series, ..) => &[GRADED],
-            (Enrichment::Cutoff, Recipe::Newton | Recipe::Staged, Extent::Plane) => &[EVEN, STEEP],
+            (Enrichment::Cutoff, Recipe::Newton | Recipe::Staged, _) => &[EVEN, STEEP],
             (Enrichment::Cutoff, ..) => &[EVEN],
         };
         let of_sector = |&(corner, radius): &(&'a Corner, f64)| {
