@@ -1,4 +1,4 @@
-//! Where the rows sit. The points depend on the settings and the seed, but not on the method.
+//! Where the rows sit. The points depend on the settings and the seed, but not on the method, except for SEPINN-N.
 
 use std::f64::consts::PI;
 
@@ -11,7 +11,7 @@ use super::{Collocation, Face, Part};
 use crate::math::{Point, Site, bounding_box, length, panel, quadrature::MAX_ORDER};
 use crate::model::{Corner, Edge, Extent, Peak, Problem};
 use crate::numerics::enrichment::{Lens, Series};
-use crate::numerics::train::{Enrichment, Plan, Recipe, Setup};
+use crate::numerics::train::{Enrichment, Method, Plan, Recipe, Setup};
 
 /// A share of the interior points that goes into the singular corners' sectors, and the power of [`Shape::Sector`].
 type Grading = (f64, f64);
@@ -103,7 +103,11 @@ impl<'a> Sampler<'a> {
         let gradings: &[Grading] = match (self.plan.enrichment, self.plan.recipe, self.problem.extent) {
             (Enrichment::Series, Recipe::Staged, Extent::Plane) => &[GRADED, STEEP],
             (Enrichment::Series, ..) => &[GRADED],
-            (Enrichment::Cutoff, Recipe::Newton | Recipe::Staged, _) => &[EVEN, STEEP],
+            (Enrichment::Cutoff, Recipe::Newton | Recipe::Staged, Extent::Plane) => &[EVEN, STEEP],
+            // γ is read from Φ on the edge itself, where only points close by hold it.
+            (Enrichment::Cutoff, Recipe::Newton | Recipe::Staged, _) if self.plan.method == Method::SepinnN => {
+                &[EVEN, STEEP]
+            }
             (Enrichment::Cutoff, ..) => &[EVEN],
         };
         let of_sector = |&(corner, radius): &(&'a Corner, f64)| {
@@ -174,14 +178,14 @@ impl<'a> Sampler<'a> {
                     collocations.push(self.inside(Site { at, z: 0.0 }, 1.0 / density(at)));
                 }
             }
-        } else if has_newton {
+        } else if has_newton && self.plan.method == Method::SepinnN {
             self.temper(&mut collocations);
         }
         collocations
     }
 
     /// Where an edge meets a cap, the source may not be square integrable. A point that happens to fall close by would
-    /// outweigh all the others, and the seed would decide the run.
+    /// outweigh all the others, and Φ would bend to it alone.
     fn temper(&self, points: &mut [Collocation]) {
         let load = |point: &Collocation| {
             point.row(self.problem, self.problem.mass()).map_or(0.0, |row| row.weight * row.target.powi(2))
