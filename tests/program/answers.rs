@@ -44,10 +44,10 @@ fn every_preset_meets_its_independent_value() {
             // These are the paper's examples for training. Their sources are too rough for six digits.
             let (place, value) = text.split_once("# u at (").unwrap().1.split_once(") = ").unwrap();
             let report =
-                Scratch::new().with("at.csv", place).json(&format!("train {problem} --iterations 20 --at at.csv"));
+                Scratch::new().with("at.csv", place).json(&format!("train {problem} --iterations 30 --at at.csv"));
             assert_near(&report["values"][0], value.trim().parse().unwrap(), 0.01);
             let (error, estimate) = (number(&report["error"]), number(&report["error_estimate"]));
-            assert!(error < 0.1 && error < 2.0 * estimate, "{name}: {error} {estimate}");
+            assert!(error < 0.05 && error < 2.0 * estimate, "{name}: {error} {estimate}");
         } else {
             // A source that is made from a cut-off has kinks along circles, which no patch follows.
             let tolerance = if text.contains("cutoff") { 1e-4 } else { 1e-6 };
