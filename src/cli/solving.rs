@@ -29,7 +29,7 @@ const GRACE: f64 = 5.0;
 const DOUBTFUL_GAMMA: f64 = 1e-3;
 /// After fewer steps than these, a poor result is no news.
 const FEW_STEPS: usize = 20;
-/// The same for the solve that measures a run.
+/// Like `GRACE`, for the solve that measures a run.
 const YARDSTICK_GRACE: f64 = 1.0;
 
 /// A checked problem with its points, and the clock that started before they were read.

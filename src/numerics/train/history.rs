@@ -80,7 +80,7 @@ impl History {
         }
     }
 
-    /// The first record of the present act.
+    /// The iteration at which the present act began.
     pub(crate) fn act_start(&self) -> usize {
         let act = self.records.chunk_by(|a, b| a.act == b.act).next_back();
         act.map_or(0, |act| act[0].iteration)
