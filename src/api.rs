@@ -39,6 +39,8 @@ pub struct Term {
     pub exponent: f64,
     /// One γ, or one for each eigenmode or each z-mode of a prism.
     pub gammas: Vec<f64>,
+    /// An estimate of the absolute error of each. It is not finite where there is none.
+    pub errors: Vec<f64>,
 }
 
 impl Problem {
@@ -126,8 +128,9 @@ impl Solution {
     pub fn terms(&self) -> Vec<Term> {
         let solution = &self.0.solution;
         let term = |intensity: &Intensity| {
+            let (gammas, errors) = intensity.gammas.iter().map(|gamma| (gamma.value, gamma.error)).unzip();
             let at = solution.problem.domain.corners[intensity.corner].user_at;
-            Term { at: [at.re, at.im], exponent: intensity.exponent, gammas: intensity.gammas.clone() }
+            Term { at: [at.re, at.im], exponent: intensity.exponent, gammas, errors }
         };
         solution.intensities.iter().map(term).collect()
     }

@@ -59,7 +59,7 @@ pub(super) enum Command {
     /// Write a saved run as a figure, a table, a grid, a Python module or a report
     #[command(after_help = "Example: sepinn export star.sepinn --to gradient.svg --show gradient")]
     Export(Export),
-    /// Make a problem file from a DXF or SVG drawing, WKT, or a table of vertices
+    /// Make a problem file from a DXF or SVG drawing, WKT, `.geojson`, `.poly`, or a table of vertices
     #[command(after_help = "Example: sepinn import part.dxf --to part.toml")]
     Import(Import),
     /// Train once for each value of one setting
@@ -164,14 +164,20 @@ pub(super) struct Export {
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
 pub(super) struct Import {
-    /// A DXF, SVG or WKT file, or a table with columns x and y
+    /// A DXF, SVG, WKT, `.geojson` or `.poly` file, or a table with columns x and y
     pub(super) outline: PathBuf,
     /// The problem file to write
     #[arg(long, value_name = "FILE.toml")]
     pub(super) to: PathBuf,
-    /// How far a flattened curve may stray, in the drawing's units [default: 0.2% of its size]
+    /// How far a flattened curve may stray, in the drawing's units [default: 0.2% of the outline's size]
     #[arg(long, value_name = "LENGTH", value_parser = length)]
     pub(super) tolerance: Option<f64>,
+    /// Read only this layer of a DXF drawing; repeat it for several
+    #[arg(long, value_name = "NAME")]
+    pub(super) layer: Vec<String>,
+    /// Take this one of several shapes for the outline, as the message lists them
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
+    pub(super) shape: Option<u16>,
 }
 
 #[derive(Args)]
@@ -299,6 +305,10 @@ impl FromArgMatches for Solver {
 }
 
 impl Solver {
+    pub(super) fn method(&self) -> Option<Method> {
+        self.settings.method
+    }
+
     pub(super) fn apply(&self, case: &mut Case) -> Result<(), Fault> {
         for setting in SETTINGS {
             let value = (setting.given)(&self.settings).or((setting.given)(&case.settings));

@@ -64,6 +64,11 @@ impl Printout {
     }
 }
 
+/// Writes to standard error. If that is closed, as when the terminal is gone, the command still goes on.
+fn remark(kind: &str, words: &str) {
+    _ = writeln!(std::io::stderr(), "{kind}: {words}");
+}
+
 /// Refuses, before any work, a file to write that has the wrong extension, is an input, or cannot be written.
 fn check_target(flag: &str, path: &Path, extension: &str, inputs: &[&PathBuf]) -> Result<(), Failure> {
     let shown = path.display();
@@ -148,13 +153,13 @@ pub fn run() -> ExitCode {
         }
         _ => printout.trouble.map_or(Ok(()), Err),
     };
-    let (status, message) = match std::panic::catch_unwind(|| execute(&arguments)).unwrap_or_else(bug).and_then(print) {
-        Ok(()) => return ExitCode::SUCCESS,
-        Err(Failure::Shortfall(shortfall)) => (3, format!("warning: {shortfall}")),
-        Err(Failure::Input(message)) => (2, format!("error: {message}")),
-        Err(Failure::Other(message)) => (1, format!("error: {message}")),
-    };
-    // With standard error closed too, the status is all that can be given.
-    _ = writeln!(std::io::stderr(), "{message}");
+    let (status, kind, message) =
+        match std::panic::catch_unwind(|| execute(&arguments)).unwrap_or_else(bug).and_then(print) {
+            Ok(()) => return ExitCode::SUCCESS,
+            Err(Failure::Shortfall(shortfall)) => (3, "warning", shortfall),
+            Err(Failure::Input(message)) => (2, "error", message),
+            Err(Failure::Other(message)) => (1, "error", message),
+        };
+    remark(kind, &message);
     ExitCode::from(status)
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::arguments::{Import, Solver};
 use super::{Failure, Printout};
 use crate::io::export::{prose, summary::Corners};
+use crate::io::import::{self, Options, Source};
 use crate::io::{self, Case, ProblemFile};
 use crate::model::Domain;
 use crate::numerics::train::Setup;
@@ -37,26 +38,36 @@ pub(super) fn presets(name: Option<&str>, json: bool) -> Result<Printout, Failur
     Ok(Printout::new(&serde_json::json!({ "presets": listed }), json, || prose::table(&rows)))
 }
 
-/// Keeps a problem file that a case is about to replace, and says where.
-pub(super) fn keep_copy(path: &Path, case: &Case) -> Result<Option<String>, Failure> {
-    let copy = io::keep_copy(path, &io::problem_text(case)).map_err(Failure::unwritten)?;
+/// Keeps a problem file that a text is about to replace, and says where.
+pub(super) fn keep_copy(path: &Path, text: &str) -> Result<Option<String>, Failure> {
+    let copy = io::keep_copy(path, text).map_err(Failure::unwritten)?;
     Ok(copy.map(|copy| format!("The file that was there is now {}.", copy.display())))
 }
 
-pub(super) fn import(Import { outline, to, tolerance }: &Import, json: bool) -> Result<Printout, Failure> {
+pub(super) fn import(
+    Import { outline, to, tolerance, layer, shape }: &Import,
+    json: bool,
+) -> Result<Printout, Failure> {
     super::check_target("--to", to, "toml", &[outline])?;
-    let io::Import { draft, mut notices } = io::import_file(outline, *tolerance)?;
-    let domain =
-        Domain::new(&draft.outlines).map_err(|fault| Failure::Input(format!("{}: {fault}", outline.display())))?;
+    let options = Options { tolerance: *tolerance, layers: layer.clone(), shape: shape.map(usize::from) };
+    let import::Import { draft, mut notices, choices } = Source::open(outline)?.import(&options);
+    let rows: Vec<_> = choices.iter().map(|choice| vec![format!("  {}", choice.flag), choice.words.clone()]).collect();
+    let listed: Vec<_> =
+        (!rows.is_empty()).then(|| format!("The choices are:\n{}", prose::table(&rows))).into_iter().collect();
+    let refuse = |why: String| Failure::Input([&[why], &notices[..], &listed].concat().join("\n"));
+    let draft = draft.map_err(|error| refuse(error.to_string()))?;
+    let domain = Domain::new(&draft.outlines).map_err(|fault| refuse(format!("{}: {fault}", outline.display())))?;
+    let choices: Vec<_> =
+        choices.iter().map(|choice| serde_json::json!({ "flag": choice.flag, "meaning": choice.words })).collect();
     let case = Case::from(draft);
-    notices.extend(keep_copy(to, &case)?);
+    notices.extend(keep_copy(to, &io::problem_text(&case))?);
     io::save_problem(&case, to).map_err(Failure::unwritten)?;
     let (vertices, holes) = (domain.corners.len(), domain.loops.len() - 1);
-    let report = serde_json::json!({ "written": to.to_string_lossy(), "vertices": vertices, "holes": holes, "notices": notices });
+    let report = serde_json::json!({ "written": to.to_string_lossy(), "vertices": vertices, "holes": holes, "notices": notices, "choices": choices });
     Ok(Printout::new(&report, json, || {
         let holes = format!("{holes} hole{}", if holes == 1 { "" } else { "s" });
         let head =
             format!("Wrote {}: {vertices} vertices, {holes}, the source 1, and every edge held at 0.", to.display());
-        [vec![head], notices].concat().join("\n")
+        [vec![head], notices, listed].concat().join("\n")
     }))
 }

@@ -26,6 +26,11 @@ impl Bar {
         self.0.set_message(message);
     }
 
+    /// Takes the bar out of the way while something else is written.
+    pub(super) fn hidden(&self, write: impl FnOnce()) {
+        self.0.suspend(write);
+    }
+
     pub(super) fn show_run(&self, share: f64, run: &Run) {
         let record = run.record();
         let error = if record.error.is_finite() { format!(", error {:.1e}", record.error) } else { String::new() };

@@ -12,9 +12,10 @@ use super::results::mode_index;
 use super::{Failure, Printout, problems};
 use crate::io::export::{prose, summary::Summary};
 use crate::io::{self, Case, Outcome, ProblemFile, RUN_EXTENSION};
+use crate::jobs::race::PLAIN_FIPINN;
 use crate::math::coordinates;
 use crate::model::Fault;
-use crate::notation::rounded;
+
 use crate::numerics::solve::Answer;
 use crate::numerics::train::{Ailment, Budget, Run, Setup};
 use crate::numerics::{Stopped, drive};
@@ -109,7 +110,11 @@ impl<'a> Invocation<'a> {
             prose::summary(&summary, self.points.as_deref(), self.setup.problem.extent.dimension())
         });
         let trouble = match out.as_deref().map(|out| io::save_run(outcome, out).map(|()| Path::display(out))) {
-            Some(Err(error)) => Some(Failure::unwritten(error)),
+            Some(Err(error)) => {
+                let spare = spare_name();
+                let rescue = io::save_run(outcome, &spare).map(|()| format!(". The run is in {}", spare.display()));
+                Some(Failure::Other(format!("{error}{}", rescue.unwrap_or_default())))
+            }
             Some(Ok(out)) if cancelled => Some(Failure::Shortfall(format!("interrupted: the run so far is in {out}"))),
             None if cancelled => Some(Failure::Shortfall("interrupted: this is the best result so far".into())),
             _ => shortfall.map(Failure::Shortfall),
@@ -137,12 +142,11 @@ pub(super) fn solve(arguments: &Solve, json: bool) -> Result<Printout, Failure> 
             format!("the error estimate {:.1e} misses the tolerance {tolerance:e}", answer.estimate)
         };
         let place = coordinates(answer.worst);
-        match job.setup.problem.layer {
-            Some(layer) => {
-                let width = rounded(layer.width * job.setup.problem.domain.scale, 1);
-                format!(
-                    "{what}. The source has a layer about {width} thin through {place}, too thin to resolve: widen it"
-                )
+        match job.setup.problem.unresolved.first().filter(|_| answer.estimate > tolerance) {
+            Some(part) => {
+                let name = |edge: usize| format!("The data of edge {} have", job.setup.problem.domain.edges[edge].id);
+                let whose = part.edge.map_or("The source has".into(), name);
+                format!("{what}. {whose} a feature through {place} that is too thin to resolve: widen it")
             }
             None if job.halt(1.0).is_some() => format!("{what}. The time ran out: give more --seconds"),
             None => format!("{what}. The residual sits near {place}: look there for rough data or a very fine feature"),
@@ -171,14 +175,23 @@ impl Invocation<'_> {
         let (bar, is_measured) = (Bar::new("Training"), AtomicBool::new(false));
         let may_stop = || is_measured.load(Ordering::Relaxed) || self.seconds() > YARDSTICK_GRACE;
         let cancelled = || interrupted() || may_stop() && self.halt(1.0).is_some();
+        let mut has_warned = false;
         let (mut saved, mut trained) = (Stopwatch::start(), run.record().seconds);
         self.located(drive(run, &cancelled, |run| {
             is_measured.store(run.reference().is_some(), Ordering::Relaxed);
             let digits = tolerance.map_or(0.0, |tolerance| share_of_digits(run.record().error, tolerance));
             bar.show_run(run.progress().max(digits), run);
             if let Some(out) = self.task.out.as_ref().filter(|_| saved.seconds() >= CHECKPOINT) {
-                // A fault that lasts is reported by the final save.
-                _ = io::save_run(&Outcome::of_run(&self.case, run, Stopped::Cancelled), out);
+                let failure = io::save_run(&Outcome::of_run(&self.case, run, Stopped::Cancelled), out).err();
+                if let Some(error) = failure.as_ref().filter(|_| !has_warned) {
+                    bar.hidden(|| {
+                        super::remark(
+                            "warning",
+                            &format!("no checkpoint was made. {error}. Training goes on, and will try again"),
+                        )
+                    });
+                }
+                has_warned = failure.is_some();
                 saved = Stopwatch::start();
             }
             // A step that would end too late is not begun.
@@ -230,18 +243,25 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
     let shortfall = match ailment.map(Ailment::words) {
         Some(words) if is_in_vain && shortfall.is_none() => Some(words),
         words => {
-            words.inspect(|words| eprintln!("note: {words}"));
+            words.inspect(|words| super::remark("note", words));
             shortfall
         }
     };
     if had_a_chance && run.gamma_error() > DOUBTFUL_GAMMA.max(100.0 * estimate) {
-        eprintln!(
-            "note: γ is {:.0e} from the direct solve's, which is far more than the error of u: take γ from `sepinn solve`",
-            run.gamma_error()
+        let distance = run.gamma_error();
+        super::remark(
+            "note",
+            &format!(
+                "γ is {distance:.0e} from the direct solve's, which is far more than the error of u: take γ from `sepinn solve`"
+            ),
         );
     }
+    prose::mixed(summary.mixed_modes.iter().copied()).filter(|_| json).inspect(|words| super::remark("note", words));
+    if had_a_chance && run.is_plain_fipinn() {
+        super::remark("note", PLAIN_FIPINN);
+    }
     if earlier.is_some() && task.out.is_none() && stopped != Stopped::Cancelled {
-        eprintln!("note: {} is as it was: --out saves the new steps", task.file.display());
+        super::remark("note", &format!("{} is as it was: --out saves the new steps", task.file.display()));
     }
     Ok(job.conclude(&outcome, summary, json, shortfall))
 }

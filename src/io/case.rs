@@ -59,6 +59,8 @@ pub(crate) struct Termination {
     pub(crate) iterations: usize,
     pub(crate) loss: f64,
     pub(crate) estimate: f64,
+    /// That was asked for.
+    pub(crate) tolerance: Option<f64>,
 }
 
 /// A result with all that is needed to report it, and to train on: what a run file holds.
@@ -74,11 +76,11 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     pub(crate) fn of_answer(case: &Arc<Case>, answer: &Answer, seconds: f64) -> Self {
-        let &Answer { stopped, rungs: iterations, loss, estimate, .. } = answer;
+        let &Answer { stopped, rungs: iterations, loss, estimate, tolerance, .. } = answer;
         Self {
             case: Arc::clone(case),
             solution: Arc::new(Solution { cutoff_radius: case.settings.cutoff_radius, ..(*answer.solution).clone() }),
-            termination: Termination { stopped, seconds, iterations, loss, estimate },
+            termination: Termination { stopped, seconds, iterations, loss, estimate, tolerance: Some(tolerance) },
             history: History::default(),
             memory: OptimiserState::default(),
         }
@@ -89,7 +91,14 @@ impl Outcome {
         Self {
             case: Arc::clone(case),
             solution: Arc::clone(run.solution()),
-            termination: Termination { stopped, seconds, iterations, loss: loss.total(), estimate: run.estimate() },
+            termination: Termination {
+                stopped,
+                seconds,
+                iterations,
+                loss: loss.total(),
+                estimate: run.estimate(),
+                tolerance: run.tolerance(),
+            },
             history: run.history().clone(),
             memory: run.memory(),
         }

@@ -4,7 +4,7 @@ pub(crate) mod acts;
 mod case;
 pub(crate) mod chart;
 pub(crate) mod export;
-mod import;
+pub(crate) mod import;
 pub(crate) mod picture;
 mod points;
 mod presets;
@@ -21,9 +21,7 @@ use crate::notation::{nearest, quoted};
 use crate::platform::disk;
 
 pub(crate) use case::{Case, Outcome, Termination};
-#[cfg(feature = "gui")]
-pub(crate) use import::import_text;
-pub(crate) use import::{Import, OUTLINE_EXTENSIONS, import_file};
+pub(crate) use import::OUTLINE_EXTENSIONS;
 pub(crate) use points::load_points;
 #[cfg(feature = "gui")]
 pub(crate) use presets::Preset;

@@ -7,6 +7,9 @@ use super::{FileError, text};
 use crate::notation::quoted;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
+/// With these limits, a table and its report fit in a few gigabytes.
+const MOST_ROWS: usize = 2_500_000;
+const MOST_CELLS: usize = 16_000_000;
 
 /// The fields of a line that is not empty, with the line's number.
 type Record = (usize, Vec<String>);
@@ -20,6 +23,24 @@ pub(super) struct Row {
     pub(super) fields: Vec<String>,
 }
 
+/// Joins a unit to its name where spaces have split them, as in `x (mm)` or `u [W / m]`. A lone `#` or `%` joins the first name.
+fn with_units(words: Vec<String>) -> Vec<String> {
+    let mut fields: Vec<String> = Vec::with_capacity(words.len());
+    let is_open = |field: &str| field.matches(['(', '[']).count() > field.matches([')', ']']).count();
+    for word in words {
+        match fields.last_mut() {
+            Some(last)
+                if matches!(last.as_str(), "#" | "%")
+                    || number(last).is_none() && (is_open(last) || word.starts_with(['(', '['])) =>
+            {
+                last.extend([" ", &word])
+            }
+            _ => fields.push(word),
+        }
+    }
+    fields
+}
+
 fn records(text: &str, separator: u8) -> Vec<Record> {
     let text = if separator == b' ' { &text.replace('\t', " ") } else { text };
     let mut reader =
@@ -28,6 +49,10 @@ fn records(text: &str, separator: u8) -> Vec<Record> {
     for record in reader.records().flatten() {
         let fields = record.iter().map(|field| field.trim().trim_matches(['"', '\'']).to_owned());
         let mut fields: Vec<_> = fields.filter(|field| separator != b' ' || !field.is_empty()).collect();
+        if separator == b' ' {
+            fields = with_units(fields);
+        }
+        fields.shrink_to_fit();
         while fields.pop_if(|field| field.is_empty()).is_some() {}
         if let Some(position) = record.position().filter(|_| !fields.is_empty()) {
             // The position is that of any blank lines before the record.
@@ -47,7 +72,7 @@ fn is_remark(fields: &[String]) -> bool {
     let is_error = |rest: &str| {
         rest == "N/A" || rest.ends_with(['!', '?']) && !rest.contains(|c: char| c == ' ' || c.is_lowercase())
     };
-    fields[0].strip_prefix('#').is_some_and(|rest| !is_error(rest))
+    fields[0].starts_with('%') || fields[0].strip_prefix('#').is_some_and(|rest| !is_error(rest))
 }
 
 /// The axis that a header names, as in `x`, `X` or `x (mm)`.
@@ -60,8 +85,10 @@ fn axis(field: &str) -> Option<usize> {
 fn layout(records: &[Record], dimension: usize) -> Result<(usize, Vec<usize>, usize), Complaint> {
     let names = AXES[..dimension].join(", ");
     for (k, (line, fields)) in records.iter().enumerate() {
-        let fields = &fields
-            [usize::from(fields[0] == "#" && records.get(k + 1).is_some_and(|next| next.1.len() < fields.len()))..];
+        // Between tabs, the mark of a remark may stand alone before the names.
+        let is_marked = matches!(fields[0].as_str(), "#" | "%")
+            && records.get(k + 1).is_some_and(|next| next.1.len() < fields.len());
+        let fields = &fields[usize::from(is_marked)..];
         let columns =
             |wanted: usize| (0..fields.len()).filter(|&i| axis(&fields[i]) == Some(wanted)).collect::<Vec<_>>();
         if !columns(0).is_empty() && !columns(1).is_empty() {
@@ -76,7 +103,20 @@ fn layout(records: &[Record], dimension: usize) -> Result<(usize, Vec<usize>, us
                     ),
                 )),
             };
-            return Ok((k + 1, (0..dimension).map(single).collect::<Result<_, _>>()?, fields.len()));
+            let columns: Vec<usize> = (0..dimension).map(single).collect::<Result<_, _>>()?;
+            let mut units = columns
+                .iter()
+                .filter_map(|&column| fields[column].split(['(', '[', '/', ')', ']']).nth(1))
+                .map(str::trim);
+            if let Some(first) = units.next()
+                && let Some(other) = units.find(|&unit| unit != first)
+            {
+                return Err((
+                    *line,
+                    format!("the coordinates are in {} and in {}: give all in one unit", quoted(first), quoted(other)),
+                ));
+            }
+            return Ok((k + 1, columns, fields.len()));
         }
         let has_header_below = || {
             records[k + 1..]
@@ -117,14 +157,21 @@ fn is_grouped(field: &str) -> bool {
     })
 }
 
-/// Refuses numbers such as `1,200` among whole ones such as `800`.
-fn check_grouping(rows: &[Row], columns: &[usize]) -> Result<(), Complaint> {
+/// Refuses numbers such as `1,200` where they may well be whole: among ones such as `800`, in a table that commas separate,
+/// or with a last zero that a spreadsheet would not have kept.
+fn check_grouping(rows: &[Row], columns: &[usize], separator: u8) -> Result<(), Complaint> {
     let cells =
         || rows.iter().flat_map(|row| columns.iter().map(move |&column| (row.line, row.fields[column].as_str())));
     let marked = || cells().filter(|(_, field)| field.contains([',', '.']));
     let is_large =
         |(_, field): (usize, &str)| !field.contains([',', '.']) && number(field).is_some_and(|n| n.abs() >= 100.0);
-    match marked().next().filter(|_| marked().all(|(_, field)| is_grouped(field)) && cells().any(is_large)) {
+    let is_odd = |(_, field): (usize, &str)| match separator {
+        b',' => true,
+        _ => field.ends_with('0') && (field.contains(',') || separator == b';'),
+    };
+    let has_whole = separator == b',' || cells().any(|(_, field)| !field.contains([',', '.']));
+    let is_doubtful = || cells().any(is_large) || has_whole && marked().any(is_odd);
+    match marked().next().filter(|_| marked().all(|(_, field)| is_grouped(field)) && is_doubtful()) {
         Some((line, field)) => Err((
             line,
             format!(
@@ -136,8 +183,8 @@ fn check_grouping(rows: &[Row], columns: &[usize]) -> Result<(), Complaint> {
     }
 }
 
-fn table(records: &[Record], dimension: usize, separator: u8) -> Result<Vec<Row>, Complaint> {
-    let (first, mut columns, mut width) = layout(records, dimension)?;
+fn table(records: Vec<Record>, dimension: usize, separator: u8) -> Result<Vec<Row>, Complaint> {
+    let (first, mut columns, mut width) = layout(&records, dimension)?;
     let data = || records[first..].iter().filter(|(_, fields)| !is_remark(fields));
     // R and pandas number the rows in a column that has no header.
     let is_numbered = |start: usize| {
@@ -146,11 +193,21 @@ fn table(records: &[Record], dimension: usize, separator: u8) -> Result<Vec<Row>
     if separator != b',' && (is_numbered(0) || is_numbered(1)) {
         columns.iter_mut().chain([&mut width]).for_each(|index| *index += 1);
     }
-    let (mut points, mut marks) = (Vec::new(), [None, None]);
-    for (line, fields) in data() {
+    // Where an empty cell leaves no trace, a short row may have lost any of them.
+    let last = columns.iter().copied().max().unwrap_or(0);
+    let has_gap = first > 0 && records[first - 1].1.iter().take(last).skip(1).any(String::is_empty);
+    let is_loose = separator == b' ' && last >= dimension
+        || has_gap && data().all(|(_, fields)| !fields.iter().any(String::is_empty));
+    let (header_line, mut points, mut marks) = (records[first.saturating_sub(1)].0, Vec::new(), [None, None]);
+    for (line, fields) in records.into_iter().skip(first).filter(|(_, fields)| !is_remark(fields)) {
+        if is_loose && fields.len() < width {
+            let cure =
+                "give each column a name of one word and a value in every row, or separate the columns by commas";
+            return Err((line, format!("this row has {} fields, but the header has {width}: {cure}", fields.len())));
+        }
         if fields.len() > width {
             return Err((
-                *line,
+                line,
                 format!(
                     "this row has {} fields, not {width}: with decimal commas, separate the columns by semicolons",
                     fields.len()
@@ -163,16 +220,16 @@ fn table(records: &[Record], dimension: usize, separator: u8) -> Result<Vec<Row>
             let what =
                 if field.is_empty() { "missing".into() } else { format!("{}, not a finite number", quoted(field)) };
             point[axis] =
-                number(field).ok_or_else(|| (*line, format!("{} is {what}: correct or remove the row", AXES[axis])))?;
+                number(field).ok_or_else(|| (line, format!("{} is {what}: correct or remove the row", AXES[axis])))?;
             for (mark, sign) in marks.iter_mut().zip([',', '.']) {
-                *mark = mark.or(field.contains(sign).then_some(*line));
+                *mark = mark.or(field.contains(sign).then_some(line));
             }
         }
-        points.push(Row { point, line: *line, fields: fields.clone() });
+        points.push(Row { point, line, fields });
     }
     // Between commas, a point is a decimal point.
     if separator != b',' || marks[0].is_some() {
-        check_grouping(&points, &columns)?;
+        check_grouping(&points, &columns, separator)?;
     }
     match marks {
         [Some(comma), Some(point)] => Err((
@@ -182,7 +239,7 @@ fn table(records: &[Record], dimension: usize, separator: u8) -> Result<Vec<Row>
             ),
         )),
         _ if points.is_empty() => {
-            Err((records[first - 1].0, "there are no points below the header: give one on each line".into()))
+            Err((header_line, "there are no points below the header: give one on each line".into()))
         }
         _ => Ok(points),
     }
@@ -217,20 +274,40 @@ fn without_numbered_title(text: &str) -> &str {
 /// Tries each separator. If none fits, the complaint is that of the one which splits the data best.
 pub(super) fn rows(text: &str, dimension: usize) -> Result<Vec<Row>, Complaint> {
     let text = without_numbered_title(text);
+    if text.lines().count() > MOST_ROWS
+        || text.split([',', ';', '\t', ' ', '|', '\n']).filter(|cell| !cell.is_empty()).count() > MOST_CELLS
+    {
+        return Err((
+            0,
+            format!("the table is too large: the limits are {MOST_ROWS} rows and {MOST_CELLS} cells, so split it"),
+        ));
+    }
     let mut likeliest: Option<(usize, Complaint)> = None;
     for separator in *b";\t, |" {
         let records = records(text, separator);
-        match check_quotes(text, &records).and_then(|()| table(&records, dimension, separator)) {
-            Ok(points) => return Ok(points),
-            Err(complaint) => {
-                let split = records.iter().take(100).filter(|(_, fields)| fields.len() > 1);
-                let merit = split
-                    .filter(|(_, fields)| {
-                        fields.iter().filter(|field| number(field).is_some() || axis(field).is_some()).count() > 1
-                    })
-                    .count();
-                likeliest = likeliest.filter(|(best, _)| *best >= merit).or(Some((merit, complaint)));
+        let is_telling = |fields: &[String]| {
+            fields.iter().filter(|field| number(field).is_some() || axis(field).is_some()).count() > 1
+        };
+        let merit = records.iter().take(100).filter(|(_, fields)| is_telling(fields)).count();
+        // A spreadsheet gives each row the header's tabs. Split at spaces, an empty cell or `1 200` would shift the rest.
+        let header = layout(&records, dimension)
+            .ok()
+            .and_then(|(first, ..)| first.checked_sub(1))
+            .filter(|&k| is_telling(&records[k].1));
+        let is_certain = separator == b'\t'
+            && header.is_some_and(|k| {
+                let mut tabs = text
+                    .lines()
+                    .skip(records[k].0 - 1)
+                    .filter(|line| !line.trim().is_empty())
+                    .map(|line| line.matches('\t').count());
+                tabs.next().is_some_and(|count| tabs.all(|other| other == count))
+            });
+        match check_quotes(text, &records).and_then(|()| table(records, dimension, separator)) {
+            Err(complaint) if !is_certain => {
+                likeliest = likeliest.filter(|(best, _)| *best >= merit).or(Some((merit, complaint)))
             }
+            outcome => return outcome,
         }
     }
     Err(likeliest.map(|(_, complaint)| complaint).unwrap_or_default())

@@ -10,6 +10,9 @@ use crate::numerics::{Interrupt, Stopped, drive, solve::Answer};
 /// The time for each side, unless another budget is given.
 pub(crate) const USUAL_SECONDS: f64 = 3.0;
 
+pub(crate) const PLAIN_FIPINN: &str =
+    "FIPINN has added no points yet, so it is the plain PINN: give it more time or steps";
+
 /// A method against its natural rival: a network with singular functions, or else a plain one.
 pub(crate) fn usual_methods(case: &Case) -> Vec<Method> {
     match case.plan().method {

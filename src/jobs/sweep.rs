@@ -4,13 +4,14 @@ use serde::Serialize;
 use strum::{IntoStaticStr, VariantArray};
 
 use crate::io::Case;
+use crate::io::export::origin::Origin;
 use crate::io::export::tables::{cell, csv};
 use crate::math::geometry::with_angle;
 use crate::model::{Domain, Draft, Fault, Place, VertexId};
 use crate::notation::{Choice, rounded};
-use crate::numerics::solution::Solution;
+use crate::numerics::solution::{Gamma, Solution};
 
-use crate::numerics::train::{Budget, Enrichment, Recipe, Run, SETTINGS, Yardstick, plotted_gammas};
+use crate::numerics::train::{Budget, Enrichment, Recipe, Run, SETTINGS, Yardstick, plotted_gamma};
 use crate::numerics::{Interrupt, Job, Stopped};
 
 /// The steps of each run of the `newton` recipe, unless others are asked for.
@@ -18,6 +19,8 @@ pub(crate) const USUAL_STEPS: usize = 60;
 /// The table quotes the direct solve's γ, so that is at least this accurate.
 const QUOTED: f64 = 1e-7;
 const MOST_VALUES: usize = 200;
+/// An estimate that is this many times the distance from the direct solve is only a bound.
+const BOUND: f64 = 1.3;
 
 /// What is varied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
@@ -53,16 +56,49 @@ pub(crate) struct Sweep {
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Sample {
     pub(crate) value: f64,
+    /// Against `[exact]` if that gives u, and else as `train` estimates it.
     pub(crate) error: f64,
+    /// Whether the direct solve's own error is much of that.
+    pub(crate) is_bound: bool,
     /// The strongest exponent at the vertex.
     pub(crate) exponent: f64,
     pub(crate) gamma: f64,
+    pub(crate) gamma_error: f64,
     /// That of the direct solve.
     pub(crate) direct_gamma: f64,
+    pub(crate) direct_gamma_error: f64,
     pub(crate) seconds: f64,
+    pub(crate) stopped: Option<&'static str>,
+    #[serde(flatten)]
+    origin: Option<Origin>,
     /// Why there was no run at this value.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) refused: Option<String>,
+}
+
+impl Sample {
+    fn refused(value: f64, why: String) -> Self {
+        let [error, exponent, gamma, gamma_error, direct_gamma, direct_gamma_error, seconds] = [f64::NAN; 7];
+        Self {
+            value,
+            error,
+            is_bound: false,
+            exponent,
+            gamma,
+            gamma_error,
+            direct_gamma,
+            direct_gamma_error,
+            seconds,
+            stopped: None,
+            origin: None,
+            refused: Some(why),
+        }
+    }
+
+    /// False of a run that has diverged.
+    pub(crate) fn is_sound(&self) -> bool {
+        self.stopped != Some(Stopped::Diverged.name())
+    }
 }
 
 /// The vertex with the lowest exponent.
@@ -162,18 +198,28 @@ impl Sweep {
         Run::new(&setup, shared.take().unwrap_or_else(|| setup.yardstick(None).at_least(QUOTED)), budget)
     }
 
-    fn sample(&self, value: f64, run: &Run) -> Sample {
-        let Solution { problem, intensities: terms, .. } = &**run.solution();
+    fn sample(&self, value: f64, run: &Run, stopped: Stopped) -> Result<Sample, Fault> {
+        let (case, Solution { problem, intensities: terms, .. }) = (self.case_at(value)?, &**run.solution());
         let term = terms.iter().position(|term| problem.domain.corners[term.corner].id == self.vertex);
-        Sample {
+        let gamma = |solution: Option<&Solution>| {
+            term.zip(solution).map_or(Gamma::unmeasured(f64::NAN), |(k, solution)| plotted_gamma(solution, k))
+        };
+        let [own, direct] = [Some(&**run.solution()), run.reference().map(|direct| &*direct.solution)].map(gamma);
+        let exact = run.solution().exact_errors()?[0].filter(|_| !problem.equation.is_eigen());
+        Ok(Sample {
             value,
-            error: run.estimate(),
+            error: exact.unwrap_or(run.estimate()),
+            is_bound: exact.is_none() && run.estimate() > BOUND * run.record().error,
             exponent: term.map_or(f64::NAN, |k| terms[k].exponent),
-            gamma: term.map_or(f64::NAN, |k| run.record().gammas[k]),
-            direct_gamma: term.zip(run.reference()).map_or(f64::NAN, |(k, direct)| plotted_gammas(&direct.solution)[k]),
+            gamma: own.value,
+            gamma_error: own.error,
+            direct_gamma: direct.value,
+            direct_gamma_error: direct.error,
             seconds: run.record().seconds,
+            stopped: Some(stopped.name()),
+            origin: Some(Origin::of_plan(&case.plan(), case.situation())),
             refused: None,
-        }
+        })
     }
 }
 
@@ -204,11 +250,11 @@ impl Sweeper {
             Some(run) => run,
             None => Box::new(self.sweep.begin_run(value, &mut self.yardstick)?),
         };
-        if run.step(interrupt)?.is_none() {
+        let Some(stopped) = run.step(interrupt)? else {
             self.run = Some(run);
             return Ok(None);
-        }
-        let sample = self.sweep.sample(value, &run);
+        };
+        let sample = self.sweep.sample(value, &run, stopped)?;
         self.yardstick = (self.sweep.parameter != Parameter::Angle).then(|| run.into_yardstick());
         Ok(Some(sample))
     }
@@ -219,10 +265,7 @@ impl Job for Sweeper {
     fn step(&mut self, interrupt: Interrupt<'_>) -> Result<Option<Stopped>, Fault> {
         let value = self.sweep.values[self.samples.len()];
 
-        let next = self.advance(value, interrupt).unwrap_or_else(|fault| {
-            let [error, exponent, gamma, direct_gamma, seconds] = [f64::NAN; 5];
-            Some(Sample { value, error, exponent, gamma, direct_gamma, seconds, refused: Some(fault.message) })
-        });
+        let next = self.advance(value, interrupt).unwrap_or_else(|fault| Some(Sample::refused(value, fault.message)));
         self.is_news = !interrupt() && next.is_some();
         if interrupt() {
             return Ok(Some(Stopped::Cancelled));
@@ -234,8 +277,13 @@ impl Job for Sweeper {
 
 /// The samples as a CSV file.
 pub(crate) fn table(parameter: Parameter, samples: &[Sample]) -> Vec<u8> {
-    let row = |s: &Sample| [s.value, s.error, s.exponent, s.gamma, s.direct_gamma, s.seconds].map(cell).into();
-    csv(&[parameter.name(), "error", "exponent", "gamma", "direct_gamma", "seconds"], samples.iter().map(row))
+    let row = |s: &Sample| {
+        let numbers = [s.value, s.error, s.exponent, s.gamma, s.direct_gamma, s.seconds, s.gamma_error].map(cell);
+        let made = s.origin.iter().map(|origin| [origin.method.into(), origin.settings()]).next().unwrap_or_default();
+        [&numbers[..], &[s.is_bound.to_string(), s.stopped.unwrap_or("refused").into()], &made].concat()
+    };
+    let names = "error exponent gamma direct_gamma seconds gamma_error is_bound stopped method settings".split(' ');
+    csv(&[parameter.name()].into_iter().chain(names).collect::<Vec<_>>(), samples.iter().map(row))
 }
 
 #[cfg(test)]

@@ -94,6 +94,11 @@ impl Jet3 {
         self.plane.weighted(stencil.plane) + self.dz * stencil.dz
     }
 
+    /// The length of the gradient.
+    pub(crate) fn steepness(self) -> f64 {
+        self.plane.dx.hypot(self.plane.dy).hypot(self.dz)
+    }
+
     /// The jet of the product with a function of z, given by its value and two derivatives.
     pub(crate) fn extruded(plane: Jet, [value, slope, curvature]: [f64; 3]) -> Self {
         let mut product = plane * value;

@@ -7,6 +7,8 @@ use gauss_quad::GaussLegendre;
 use super::{Point, geometry::cross};
 
 pub(crate) const MAX_ORDER: usize = 128;
+/// The fractional parts of its multiples are as evenly spread as can be.
+pub(crate) const GOLDEN: f64 = 0.618_033_988_749_894_9;
 
 /// The nodes, ascending, and weights of the Gauss-Legendre rule on [0, 1].
 pub(crate) fn gauss(order: usize) -> &'static [(f64, f64)] {
@@ -48,26 +50,33 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
-    /// A rougher rule of at most about `count` points: each stands for a run of its neighbours in the list.
+    /// A rule of at most `count` points that keeps its grading: of each run of points, one is drawn by its weight.
     pub(crate) fn thinned(self, count: usize) -> Self {
-        let least = self.weights.iter().sum::<f64>() / count as f64;
-        let (mut rule, mut gathered) = (Self::default(), 0.0);
-        for (&at, weight) in self.points.iter().zip(&self.weights) {
-            gathered += weight;
-            if gathered >= least || self.points.len() <= count {
-                rule.points.push(at);
-                rule.weights.push(std::mem::take(&mut gathered));
-            }
+        let (run, mut rule) = (self.points.len().div_ceil(count), Self::default());
+        for (k, (points, weights)) in self.points.chunks(run).zip(self.weights.chunks(run)).enumerate() {
+            let total: f64 = weights.iter().sum();
+            let mut left = (GOLDEN * k as f64).fract() * total;
+            let drawn = weights.iter().position(|weight| {
+                left -= weight;
+                left <= 0.0
+            });
+            rule.points.push(points[drawn.unwrap_or(0)]);
+            rule.weights.push(total);
         }
         rule
     }
 
     /// Adds a product rule that is collapsed onto the triangle's first vertex.
-    pub(crate) fn add_triangle(&mut self, [apex, a, b]: [Point; 3], outward: usize, across: usize) {
+    pub(crate) fn add_triangle(&mut self, triangle: [Point; 3], outward: usize, across: usize) {
+        self.add_strip(triangle, [0.0, 1.0], outward, across);
+    }
+
+    /// The same between two shares of the way from that vertex to the opposite side.
+    pub(crate) fn add_strip(&mut self, [apex, a, b]: [Point; 3], [from, to]: [f64; 2], outward: usize, across: usize) {
         let twice_area = cross(a - apex, b - apex).abs();
         for &(t, along) in gauss(across) {
             let reach = a - apex + (b - a) * t;
-            for &(s, out) in gauss(outward) {
+            for (s, out) in panel(from, to, outward) {
                 self.points.push(apex + reach * s);
                 self.weights.push(twice_area * s * out * along);
             }

@@ -11,13 +11,18 @@
 
 use super::{Corner, Domain, Slice, domain::HAIR};
 use crate::math::quadrature::{adaptive, crowded};
-use crate::math::{Point, gauss, panel};
+use crate::math::{Point, panel};
 
 const ARC_POINTS: usize = 32;
 /// Points on an edge lie at r = R t⁶, which smooths (u − u₀) s* even for a corner's second exponent.
 const EDGE_POINTS: usize = 32;
 /// The radius in lengths of decay. In a larger sector, the terms of the formula would cancel.
 const MOST_DECAY: f64 = 3.0;
+/// The most octaves of r over which data are summed, and the values that give the polynomial for the rest.
+const OCTAVES: usize = 30;
+const NODES: usize = 6;
+/// A sum of data of unit size that changes by less has settled.
+const SETTLED: f64 = 1e-11;
 
 /// Where a term of the formula reads u.
 #[derive(Clone, Copy)]
@@ -46,9 +51,16 @@ pub(crate) struct Functional {
     first: usize,
     weights: Vec<f64>,
     constant: f64,
+    /// The error of the constant.
+    pub(crate) doubt: f64,
 }
 
 impl Functional {
+    /// The most that an error of one in u changes γ by.
+    pub(crate) fn gain(&self) -> f64 {
+        self.weights.iter().map(|weight| weight.abs()).sum()
+    }
+
     /// γ in unit coordinates. It is undefined where the data allow none.
     pub(crate) fn gamma(&self, values: &[f64]) -> f64 {
         self.constant + self.weights.iter().zip(&values[self.first..]).map(|(w, u)| w * u).sum::<f64>()
@@ -111,10 +123,16 @@ impl Extractor {
             let corner = &slice.domain().corners[index];
             for exponent in corner.exponents(1.0) {
                 let dual = DualFunction { slice, index, corner, radius, exponent };
-                let edges = dual.edge_term(index, 0.0, -1.0) + dual.edge_term(corner.last_edge, corner.angle, 1.0);
-                let constant = dual.vertex_term() + dual.source_term() + edges;
+                let parts = [
+                    dual.source_term(),
+                    dual.edge_term(index, 0.0, -1.0),
+                    dual.edge_term(corner.last_edge, corner.angle, 1.0),
+                ];
+                let [constant, doubt] = parts
+                    .iter()
+                    .fold([dual.vertex_term(), 0.0], |[sum, doubt], part| [sum + part[0], doubt + part[1].abs()]);
                 let weights = samples.iter().map(|&sample| dual.weight(sample, mass)).collect();
-                functionals.push(Functional { corner: index, exponent, first, weights, constant });
+                functionals.push(Functional { corner: index, exponent, first, weights, constant, doubt });
             }
             first += samples.len();
         }
@@ -166,7 +184,8 @@ impl DualFunction<'_> {
         -mean / self.radius.powf(self.exponent)
     }
 
-    fn source_term(&self) -> f64 {
+    /// This and the next come with their error.
+    fn source_term(&self) -> [f64; 2] {
         let (corner, radius, exponent) = (self.corner, self.radius, self.exponent);
         // A ring's error counts by its weight, so the rounding noise of a source near the vertex is not chased.
         let depth = if self.slice.source_cost() > 1000 { 2 } else { 6 };
@@ -175,68 +194,84 @@ impl DualFunction<'_> {
             adaptive(&integrand, 0.0, corner.angle, 1e-10 / r.powf(2.0 - exponent), depth)
         };
         if self.slice.source_degree() == Some(0) {
-            return ring(radius) * radius.powf(2.0 - exponent) / (4.0 - exponent * exponent);
+            return [ring(radius) * radius.powf(2.0 - exponent) / (4.0 - exponent * exponent), 0.0];
         }
-        // A source that grows like r^(λ−2) or faster allows no γ.
-        let moments =
-            [1e-3, 1e-4, 1e-5, 1e-6].map(|share| ring(share * radius) * (share * radius).powf(2.0 - exponent));
-        let growth = moments[1] / moments[0];
-        if moments[0].abs() > 1e-13
-            && growth > 0.99
-            && moments.windows(2).all(|pair| (pair[1] / pair[0] / growth - 1.0).abs() < 0.1)
-        {
-            return f64::NAN;
-        }
-        // r = R t⁴ smooths the kernel, and any power of r in the source.
-        let integrand = |t: f64| 4.0 * radius * t.powi(3) * self.kernel(radius * t.powi(4)) * ring(radius * t.powi(4));
-        let innermost = (1e3 * self.slice.domain().rounding / radius).powf(0.25).min(0.1);
-        adaptive(&integrand, innermost, 1.0, 1e-10, depth - 1)
+        self.weakly_singular(&|r| r * ring(r), [1.0, 0.0, -1.0], depth - 2).map(|integral| integral / (2.0 * exponent))
     }
 
     /// The share of one edge's data. Essential data are integrated by parts, which leaves
     /// their slope and avoids the cancellation in u − u₀.
-    fn edge_term(&self, edge: usize, theta: f64, outward: f64) -> f64 {
-        let (exponent, radius) = (self.exponent, self.radius);
+    fn edge_term(&self, edge: usize, theta: f64, outward: f64) -> [f64; 2] {
+        let exponent = self.exponent;
         let side = &self.slice.domain().edges[edge];
         let along = side.curve.tangent(self.corner.at) * -outward;
         let (phi, phi_slope) = self.corner.profile(exponent * theta);
         let at = |r: f64| self.corner.at + along * r;
-        let rising = |r: f64| (r / radius).powf(2.0 * exponent);
-        let integral = if side.operator.is_essential() {
-            let weight = |r: f64| 1.0 + rising(r) - 2.0 * rising(r).sqrt();
-            -outward * phi_slope * self.weakly_singular(&|r| self.slice.slope(edge, at(r), along), &weight)
+        let (factor, integral) = if side.operator.is_essential() {
+            (-outward * phi_slope, self.weakly_singular(&|r| self.slice.slope(edge, at(r), along), [1.0, -2.0, 1.0], 6))
         } else {
-            phi * self.weakly_singular(&|r| self.slice.data(edge, at(r)), &|r| 1.0 - rising(r))
+            (phi, self.weakly_singular(&|r| self.slice.data(edge, at(r)), [1.0, 0.0, -1.0], 6))
         };
-        integral / (exponent * self.corner.angle)
+        integral.map(|integral| factor * integral / (exponent * self.corner.angle))
     }
 
-    /// ∫₀ᴿ h(r) w(r) r^−λ dr, where w(0) = 1. Undefined if h grows so fast that no γ exists.
-    fn weakly_singular(&self, h: &dyn Fn(f64) -> f64, w: &dyn Fn(f64) -> f64) -> f64 {
-        let exponent = self.exponent;
-        // Beside a jump, data that are written with θ have a slope whose rounding error grows as 1/r².
-        let share = if self.slice.jump(self.index) == 0.0 { 1e-6 } else { 1e-3 };
-        let inner = (share * self.radius).max(1e8 * self.slice.domain().rounding).min(0.01 * self.radius);
-        let in_logs = |s: f64| h(s.exp()) * w(s.exp()) * (s * (1.0 - exponent)).exp();
-        let outer = adaptive(&in_logs, inner.ln(), self.radius.ln(), 1e-11, 8);
-        // Below `inner`, h is a straight line if it has a limit, and else a power of r.
-        let (near, nearer) = (h(inner), h(0.5 * inner));
-        let growth = (near / nearer).log2();
-        let moment = |power: f64| {
-            let smooth = gauss(24)
-                .iter()
-                .map(|&(t, dt)| 4.0 * dt * t.powf(4.0 * (power + 1.0 - exponent) - 1.0) * (w(inner * t.powi(4)) - 1.0));
-            inner.powf(1.0 - exponent) * (1.0 / (power + 1.0 - exponent) + smooth.sum::<f64>())
+    /// ∫₀ᴿ h(r) w(r) r^−λ dr and its error, where `w` is a polynomial in (r/R)^λ. Undefined if h grows so fast that no γ
+    /// exists.
+    ///
+    /// With λ near one, most of the integral lies where rounding has spoiled h. So it is summed octave by octave, and
+    /// what is left is that of a model of h: a polynomial, or a constant plus a power. The model and the octave are those
+    /// at which the total changes least.
+    fn weakly_singular(&self, h: &dyn Fn(f64) -> f64, w: [f64; 3], depth: usize) -> [f64; 2] {
+        let (exponent, radius, rounding) = (self.exponent, self.radius, self.slice.domain().rounding);
+        let weight = |r: f64| {
+            let rising = (r / radius).powf(exponent);
+            w[0] + rising * (w[1] + rising * w[2])
         };
-        outer
-            + if growth.abs() < 1e-3 {
-                (2.0 * nearer - near) * moment(0.0) + 2.0 * (near - nearer) * moment(1.0)
-            } else if (near * inner.powf(1.0 - exponent)).abs() < 1e-7 && !(growth > 0.0 && growth.is_finite()) {
-                0.0
-            } else if growth + 1.0 - exponent > 1e-3 {
-                near * moment(growth)
+        let in_logs = |s: f64| h(s.exp()) * weight(s.exp()) * (s * (1.0 - exponent)).exp();
+        let mut values: Vec<f64> = (0..NODES - 1).map(|k| h(radius * 0.5_f64.powi(k as i32))).collect();
+        let (mut outer, mut totals, mut best) = (0.0, Vec::<[f64; 2]>::new(), [f64::NAN, f64::INFINITY]);
+        for (k, inner) in std::iter::successors(Some(radius), |r| Some(0.5 * r)).take(OCTAVES).enumerate() {
+            values.push(h(inner * 0.5_f64.powi(NODES as i32 - 1)));
+            // The integral up to `inner`, for h = (r/inner)^power.
+            let moment = |power: f64| {
+                let part = |m: f64| (inner / radius).powf(m * exponent) / (power + 1.0 + (m - 1.0) * exponent);
+                inner.powf(1.0 - exponent) * (w[0] * part(0.0) + w[1] * part(1.0) + w[2] * part(2.0))
+            };
+            let polynomial =
+                through_octaves(&values[k..]).into_iter().zip(0..).map(|(c, power)| c * moment(f64::from(power))).sum();
+            let [first, second] = [0, 1].map(|j| values[k + j] - values[k + j + 1]);
+            let (power, size) = ((first / second).log2(), first * first / (first - second));
+            let power_law = if power + 1.0 - exponent > 1e-3 {
+                (values[k] - size) * moment(0.0) + size * moment(power)
             } else {
                 f64::NAN
+            };
+            totals.push([polynomial, power_law].map(|rest: f64| outer + rest));
+            if let [.., a, b, c] = totals[..] {
+                let changes = [0, 1].map(|model| [b[model], (a[model] - b[model]).abs() + (b[model] - c[model]).abs()]);
+                best = changes.into_iter().fold(best, |best, new| if new[1] < best[1] { new } else { best });
+                if best[1] < SETTLED || inner < 1e4 * rounding {
+                    break;
+                }
             }
+            outer += adaptive(&in_logs, (0.5 * inner).ln(), inner.ln(), SETTLED, depth);
+        }
+        // A sum that does not fall from octave to octave has no limit.
+        let grows = matches!(totals[..], [.., a, b, c] if (c[0] - b[0]).abs() >= 0.999 * (b[0] - a[0]).abs());
+        if grows && best[1] > 1e-6 + 1e4 * rounding { [f64::NAN; 2] } else { best }
     }
+}
+
+/// The coefficients of the polynomial in t that takes these values at t = 1, ½, ¼, ….
+fn through_octaves(values: &[f64]) -> [f64; NODES] {
+    let node = |k: usize| 0.5_f64.powi(k as i32);
+    let mut coefficients: [f64; NODES] = std::array::from_fn(|k| values[k]);
+    // Björck and Pereyra: divided differences, and then Newton's form multiplied out.
+    for (step, k) in (1..NODES).flat_map(|step| (step..NODES).rev().map(move |k| (step, k))) {
+        coefficients[k] = (coefficients[k] - coefficients[k - 1]) / (node(k) - node(k - step));
+    }
+    for (step, k) in (0..NODES - 1).rev().flat_map(|step| (step..NODES - 1).map(move |k| (step, k))) {
+        coefficients[k] -= node(step) * coefficients[k + 1];
+    }
+    coefficients
 }

@@ -17,6 +17,8 @@ const MAX_POINTS: usize = 200_000;
 const WALL_LEAD: f64 = 1.3;
 /// Round a marked node, sides of this share of its longest are halved. Above ½, the halves are not taken again.
 const LONG_SIDE: f64 = 0.6;
+/// Each strip of a rule for a layer reaches this many times as far from the wall as the last.
+const LAYER_GROWTH: f64 = 4.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
@@ -246,12 +248,42 @@ impl Mesh {
 
     /// A rule of `order`² points on each triangle, crowded towards any corner that it touches.
     pub(crate) fn rule(&self, order: usize) -> Rule {
+        self.layered_rule(order, f64::INFINITY)
+    }
+
+    /// The same, with more points towards the boundary, for a layer that falls by a factor of e over `depth`.
+    pub(crate) fn layered_rule(&self, order: usize, depth: f64) -> Rule {
         let mut rule = Rule::default();
-        for mut triangle in self.triangles.iter().copied() {
-            triangle.sort_by_key(|&node| self.nodes[node].corner.is_none());
-            rule.add_triangle(triangle.map(|node| self.nodes[node].at), order, order);
-        }
+        (0..self.triangles.len()).for_each(|triangle| self.add_layers(&mut rule, triangle, order, depth));
         rule
+    }
+
+    /// Whether a triangle's plain rule would pass such a layer by.
+    pub(crate) fn is_layered(&self, triangle: usize, depth: f64) -> bool {
+        let is_long = |[a, b]: [usize; 2]| length(self.nodes[a].at - self.nodes[b].at) > LAYER_GROWTH * depth;
+        self.walls[triangle].iter().any(Option::is_some) && sides(self.triangles[triangle]).into_iter().any(is_long)
+    }
+
+    /// One triangle's part of [`Self::layered_rule`].
+    pub(crate) fn add_layers(&self, rule: &mut Rule, triangle: usize, order: usize, depth: f64) {
+        let (mut nodes, walls) = (self.triangles[triangle], self.walls[triangle]);
+        if !self.is_layered(triangle, depth) {
+            nodes.sort_by_key(|&node| self.nodes[node].corner.is_none());
+            return rule.add_triangle(nodes.map(|node| self.nodes[node].at), order, order);
+        }
+        let points = nodes.map(|node| self.nodes[node].at);
+        let is_alone = walls.iter().flatten().count() == 1;
+        for k in (0..3).filter(|&k| !is_alone || walls[k].is_some()) {
+            let [a, b, opposite] = [0, 1, 2].map(|step| points[(k + step) % 3]);
+            let apex = if is_alone { opposite } else { (a + b + opposite) / 3.0 };
+            let share = walls[k].map_or(1.0, |_| 2.0 * depth / Curve::segment(a, b).distance(apex));
+            let mut outer = 1.0;
+            for far in std::iter::successors(Some(share), |&far| (far < 1.0).then_some(LAYER_GROWTH * far)) {
+                let inner = (1.0 - far).max(0.0);
+                rule.add_strip([apex, a, b], [inner, outer], order, order);
+                outer = inner;
+            }
+        }
     }
 }
 

@@ -11,10 +11,11 @@ mod fault;
 mod formulas;
 mod mesh;
 mod mode;
-mod peaks;
+
 mod problem;
 mod simplicity;
 mod slice;
+mod survey;
 
 pub(crate) use condition::{BoundaryOperator, Condition};
 pub(crate) use corner::{Corner, SingularFunction};
@@ -26,11 +27,12 @@ pub(crate) use fault::{Fault, Place, VertexId};
 pub(crate) use formulas::Formulas;
 pub(crate) use mesh::{Mesh, Node};
 pub(crate) use mode::CornerMode;
-pub(crate) use peaks::Peak;
+
 #[cfg(feature = "gui")]
 pub(crate) use problem::MAX_MODES;
 pub(crate) use problem::{Equation, MAX_SCREENING, Problem};
 pub(crate) use slice::Slice;
+pub(crate) use survey::Peak;
 
 #[cfg(test)]
 mod tests;

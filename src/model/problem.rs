@@ -1,7 +1,7 @@
 //! The checked problem, with what is known of its data.
 
-use super::peaks::{Layer, Peak};
-use super::{Domain, Draft, Extent, Fault, Formulas, Mesh, Place, Prism, Slice, balance, formulas, peaks, slice};
+use super::survey::{Peak, Unresolved};
+use super::{Corner, Domain, Draft, Extent, Fault, Formulas, Mesh, Place, Prism, Slice, balance, formulas, slice};
 use crate::math::{Point, Rule, Site, formula::Formula, geometry, quadrature};
 use crate::notation::rounded;
 
@@ -9,11 +9,11 @@ use crate::notation::rounded;
 const WIDEST: f64 = 3.0;
 /// A corner's series is in powers of αr. Its first few terms serve for sides up to this many times 1/α.
 const SERIES_REACH: f64 = 4.0;
+/// About how many of the data's own scales the size of a peak may span.
+const PEAK_SCALES: f64 = 80.0;
 pub(crate) const MAX_MODES: usize = 50;
 /// The largest screening, times half the domain's size.
 pub(crate) const MAX_SCREENING: f64 = 2000.0;
-/// About the L² norm of Green's function on a domain of unit size, rounded up.
-const LAYER_RESPONSE: f64 = 0.3;
 
 /// The differential equation, in the user's units.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,8 +54,8 @@ pub(crate) struct Problem {
     pub(crate) base_mesh: Mesh,
     pub(super) formulas: Formulas,
     pub(crate) peaks: Vec<Peak>,
-    /// The part of the source that no mesh can resolve.
-    pub(crate) layer: Option<Layer>,
+    /// The parts of the data that no mesh can resolve, the largest first.
+    pub(crate) unresolved: Vec<Unresolved>,
 }
 
 impl Problem {
@@ -70,13 +70,16 @@ impl Problem {
             magnitude: 1.0,
             level: 0.0,
             peaks: Vec::new(),
-            layer: None,
+            unresolved: Vec::new(),
         };
         problem.check_extent()?;
         problem.check_equation()?;
-        (problem.peaks, problem.layer) = problem.find_peaks();
         problem.level = problem.measure_level();
-        problem.magnitude = problem.measure_data()?;
+        let sampled = problem.measure_data()?;
+        (problem.peaks, problem.unresolved) = problem.survey(sampled);
+        let largest = sampled.max(problem.measure_peaks()?);
+        // Data that are constant but for rounding have nothing smaller to resolve.
+        problem.magnitude = if largest > f64::MIN_POSITIVE { largest.max(1e-15 * problem.level.abs()) } else { 1.0 };
         problem.check_balance()?;
         Ok(problem)
     }
@@ -120,18 +123,9 @@ impl Problem {
         }
     }
 
-    fn find_peaks(&self) -> (Vec<Peak>, Option<Layer>) {
-        let z = [0.0, 1.0].map(|share| self.extent.height_at(share));
-        let (mut found, layer) = peaks::find(&self.domain, &self.formulas.source, None, z);
-        for edge in (0..self.domain.edges.len()).filter(|&edge| !self.edge_data(edge).is_exact) {
-            found.extend(peaks::find(&self.domain, &self.edge_data(edge).value, Some(edge), z).0);
-        }
-        (found, layer)
-    }
-
-    /// About the L² norm of what the unresolved part of the source adds to u, for data of unit size.
-    pub(crate) fn unresolved(&self) -> f64 {
-        self.layer.map_or(0.0, |layer| LAYER_RESPONSE * layer.integral * self.domain.scale.powi(2) / self.magnitude)
+    /// About the most that the unresolved data add to the L² norm of u, for data of unit size.
+    pub(crate) fn hidden(&self) -> f64 {
+        self.unresolved.iter().map(|part| part.effect / self.magnitude).sum()
     }
 
     /// A constant that is far larger than what varies in the values that the edges hold u to, such as a temperature in kelvin.
@@ -150,12 +144,11 @@ impl Problem {
         Some(low.midpoint(high)).filter(|level| level.abs() > 4.0 * (high - low) && level.abs() < 1e150).unwrap_or(0.0)
     }
 
-    /// The largest of the data, which must all be finite.
+    /// The largest of the data at some points, where they must all be finite.
     fn measure_data(&self) -> Result<f64, Fault> {
         let (points, heights) = (self.base_mesh.rule(3).points, self.extent.heights(8));
-        let mut sites: Vec<_> = heights.iter().flat_map(|&(z, _)| Site::all(&points, z)).collect();
-        let sharp = self.peaks.iter().map(|peak| peak.site).chain(self.layer.map(|layer| layer.site));
-        sites.extend(sharp.filter(|site| self.domain.contains(site.at) && self.domain.distance(site.at) > 1e-9));
+        let sites: Vec<_> = heights.iter().flat_map(|&(z, _)| Site::all(&points, z)).collect();
+
         let mut largest = 0.0_f64;
         for site in sites {
             largest = largest
@@ -174,8 +167,24 @@ impl Problem {
                 }
             }
         }
-        // Data that are constant but for rounding have nothing smaller to resolve.
-        Ok(if largest > f64::MIN_POSITIVE { largest.max(1e-15 * self.level.abs()) } else { 1.0 })
+        Ok(largest)
+    }
+
+    /// The same at the peaks.
+    fn measure_peaks(&self) -> Result<f64, Fault> {
+        let peaks = self.peaks.iter().map(|peak| (peak.site, peak.edge, peak.size));
+        let mut largest = 0.0_f64;
+        for (Site { at, z }, edge, size) in peaks.chain(self.unresolved.iter().map(|part| (part.site, part.edge, 1.0)))
+        {
+            let value = match edge {
+                None => self.slice_at(z).checked_source(at)? / (1.0 + self.mass()),
+                Some(edge) => {
+                    self.slice_at(z).checked_data(edge, at)? * self.domain.edges[edge].operator.response(size.min(1.0))
+                }
+            };
+            largest = largest.max(value.abs());
+        }
+        Ok(largest)
     }
 
     /// Whether u is fixed only up to a constant. It is then given zero mean.
@@ -185,7 +194,7 @@ impl Problem {
     }
 
     fn check_balance(&self) -> Result<(), Fault> {
-        if !self.floats() || self.layer.is_some() {
+        if !self.floats() || !self.unresolved.is_empty() {
             return Ok(());
         }
         balance::check(self, &Slice::new(self, self.extent.heights(64), 0.0))
@@ -216,6 +225,19 @@ impl Problem {
         self.slice_at(self.extent.height_at(0.5)).jump(corner) * self.magnitude
     }
 
+    /// The corners at which |∇u| may be unbounded: by an exponent below one, or by a jump in the data.
+    pub(crate) fn singular_corners(&self) -> impl Iterator<Item = &Corner> {
+        let corners = self.domain.corners.iter().enumerate();
+        corners.filter(|&(i, corner)| corner.is_singular() || self.jump(i) != 0.0).map(|(_, corner)| corner)
+    }
+
+    /// The least depth over which u may settle from the boundary inwards, in unit coordinates.
+    pub(crate) fn layer_depth(&self) -> f64 {
+        let of_data = self.peaks.iter().filter(|peak| peak.edge.is_some()).map(|peak| peak.size / PEAK_SCALES);
+        let across = self.extent.mode(2).map_or(0.0, |mode| mode.wavenumber * self.domain.scale);
+        of_data.map(|depth| depth.max(1.0 / MAX_SCREENING)).fold(self.mass().sqrt().hypot(across).recip(), f64::min)
+    }
+
     /// A graded mesh with sides no longer than `size`. They are shorter round the peaks of the data, and round a corner
     /// whose series holds only nearby.
     pub(crate) fn mesh(&self, size: f64) -> Result<Mesh, Fault> {
@@ -233,12 +255,11 @@ impl Problem {
     /// Sites for a rule's points, with their weights. On a prism each point gets `heights` of them, evenly
     /// spread and shifted from one point to the next, and the weights give the mean over the height.
     pub(crate) fn stacked(&self, rule: &Rule, heights: usize) -> (Vec<Site>, Rule) {
-        const GOLDEN: f64 = 0.618_033_988_749_894_9;
         let Extent::Prism(prism) = self.extent else { return (Site::all(&rule.points, 0.0), rule.clone()) };
         let (mut sites, mut stack) = (Vec::new(), Rule::default());
         for (i, (&at, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
             for k in 0..heights {
-                let share = (k as f64 + (0.5 + GOLDEN * i as f64).fract()) / heights as f64;
+                let share = (k as f64 + (0.5 + quadrature::GOLDEN * i as f64).fract()) / heights as f64;
                 sites.push(Site { at, z: prism.height_at(share) });
                 stack.points.push(at);
                 stack.weights.push(weight / heights as f64);

@@ -1,6 +1,7 @@
 //! The threads of parallel loops, the signals that interrupt a command, and workers that only exchange messages.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 
 #[cfg(feature = "gui")]
 use crossbeam_channel::{Receiver, Select, Sender, bounded, unbounded};
@@ -12,16 +13,31 @@ pub(crate) fn limit(threads: usize, with_this_one: bool) -> Result<(), impl std:
     if with_this_one { pool.use_current_thread() } else { pool }.build_global()
 }
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-/// From now on Ctrl-C, SIGTERM or SIGHUP only asks the command to stop. A second one ends it at once.
+/// Whether the process was started with a signal ignored, as `nohup` does. Only Linux tells safe code.
+#[cfg(unix)]
+fn is_ignored(signal: i32) -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    mask.is_some_and(|mask| mask >> (signal - 1) & 1 == 1)
+}
+
+/// From now on Ctrl-C, SIGTERM or SIGHUP only asks the command to stop. Only a second Ctrl-C ends it at once: a
+/// terminal that closes, or `timeout`, sends its signal twice.
 pub(crate) fn catch_interrupts() {
-    // Where no handler can be set, Ctrl-C keeps its usual meaning.
-    _ = ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(130);
-        }
-    });
+    use signal_hook::{consts, flag};
+    // Where no handler can be set, the signal keeps its usual meaning.
+    let pressed = Arc::default();
+    _ = flag::register_conditional_shutdown(consts::SIGINT, 130, Arc::clone(&pressed));
+    _ = flag::register(consts::SIGINT, pressed);
+    for signal in [consts::SIGINT, consts::SIGTERM] {
+        _ = flag::register(signal, Arc::clone(&INTERRUPTED));
+    }
+    #[cfg(unix)]
+    if !is_ignored(consts::SIGHUP) {
+        _ = flag::register(consts::SIGHUP, Arc::clone(&INTERRUPTED));
+    }
 }
 
 pub(crate) fn interrupted() -> bool {

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use crossbeam_channel::{Receiver, TryRecvError};
 use egui::{Context, Id, Key, Modal, RichText, TextEdit, Ui, ViewportCommand};
 
+use super::opening::Opening;
 use super::{App, exports::Product, help, text, theme::Palette, widgets};
+use crate::io::import::{Import, Source};
 use crate::io::{self, OUTLINE_EXTENSIONS, RUN_EXTENSION, export::Table};
 use crate::notation::Choice;
 use crate::platform::disk::LockedFolder;
@@ -67,7 +69,10 @@ enum Dialog {
     Path(PathField),
     Closing,
     Failure(String),
-    Notices(Vec<String>),
+    /// What became of a drawing, and the other ways to read it.
+    Imported(Option<Box<(Source, Import)>>),
+    /// The window is to close once its files are written.
+    Writing,
     /// Work that a lost window has left.
     Recover(Option<LockedFolder>),
     Help,
@@ -89,17 +94,28 @@ struct PathField {
 
 pub(super) struct Dialogs {
     open: Option<Dialog>,
+    covered: Vec<Dialog>,
+    /// System dialogs that are no longer waited for. One may still be up, and a file that is chosen there is still used.
+    forsaken: Vec<(Purpose, Receiver<Pick>)>,
     /// Shows the system's file dialog, and blocks until it closes.
     pub(super) picker: fn(Purpose, &Path) -> Option<PathBuf>,
     suggestion: PathBuf,
-    /// The window closes as soon as the drawing is saved.
+    /// The window closes as soon as no dialog is left.
     closing: bool,
     discard: bool,
 }
 
 impl Default for Dialogs {
     fn default() -> Self {
-        Self { open: None, picker: system_dialog, suggestion: PathBuf::new(), closing: false, discard: false }
+        Self {
+            open: None,
+            covered: Vec::new(),
+            forsaken: Vec::new(),
+            picker: system_dialog,
+            suggestion: PathBuf::new(),
+            closing: false,
+            discard: false,
+        }
     }
 }
 
@@ -127,14 +143,21 @@ impl Dialogs {
 
     pub(super) fn report(&mut self, outcome: Result<(), String>) {
         if let Err(message) = outcome {
-            self.open = Some(Dialog::Failure(message));
+            self.show(Dialog::Failure(message));
         }
     }
 
-    pub(super) fn tell(&mut self, notices: Vec<String>) {
-        if !notices.is_empty() {
-            self.open = Some(Dialog::Notices(notices));
+    pub(super) fn tell(&mut self, outline: Box<(Source, Import)>) {
+        if !outline.1.notices.is_empty() || !outline.1.choices.is_empty() {
+            self.show(Dialog::Imported(Some(outline)));
         }
+    }
+
+    /// A dialog that is open comes back afterwards, since the system's may still be up.
+    fn show(&mut self, dialog: Dialog) {
+        self.covered.extend(self.open.replace(dialog).filter(|old| {
+            matches!(old, Dialog::Waiting(..) | Dialog::Path(_) | Dialog::Failure(_) | Dialog::Recover(_))
+        }));
     }
 
     pub(super) fn offer(&mut self, lost: LockedFolder) {
@@ -184,10 +207,11 @@ impl App {
         if self.viewer.canvas.can_finish() {
             self.viewer.canvas.finish(&mut self.document);
         }
-        if self.has_unsaved_work() && !self.shell.dialogs.discard {
+        let question = if self.shell.writing > 0 { Dialog::Writing } else { Dialog::Closing };
+        if (self.shell.writing > 0 || self.has_unsaved_work()) && !self.shell.dialogs.discard {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             ctx.send_viewport_cmd(ViewportCommand::Minimized(false));
-            self.shell.dialogs.open = Some(Dialog::Closing);
+            self.shell.dialogs.show(question);
         } else {
             self.shell.recovery.finish();
         }
@@ -200,6 +224,13 @@ impl App {
     }
 
     pub(super) fn show_dialogs(&mut self, ctx: &Context) {
+        let dialogs = &mut self.shell.dialogs;
+        if let Some(k) = dialogs.forsaken.iter().position(|(_, answer)| !answer.is_empty()) {
+            let (purpose, answer) = dialogs.forsaken.remove(k);
+            if let Ok(Pick::Chosen(path)) = answer.try_recv() {
+                self.take_chosen(ctx, purpose, &path);
+            }
+        }
         let Some(mut dialog) = self.shell.dialogs.open.take() else { return };
         let frame = egui::Frame::popup(&ctx.global_style()).inner_margin(18).corner_radius(10);
         let modal = Modal::new(Id::unique(("dialog", std::mem::discriminant(&dialog)))).frame(frame).show(ctx, |ui| {
@@ -210,14 +241,22 @@ impl App {
                 Dialog::Path(field) => self.path(ui, field),
                 Dialog::Closing => self.closing(ui),
                 Dialog::Failure(message) => failure(ui, message),
-                Dialog::Notices(notices) => tell(ui, notices),
+                Dialog::Imported(outline) => self.imported(ui, outline),
+                Dialog::Writing => self.writing(ui),
                 Dialog::Recover(lost) => self.offer(ui, lost),
                 Dialog::Help => help::show(ui),
             }
         });
-        if !modal.inner && !modal.should_close() {
+        // A click on the window must not drop the answer of the system's dialog, which stays up.
+        if !modal.inner && (!modal.should_close() || matches!(dialog, Dialog::Waiting(..))) {
             self.shell.dialogs.open = Some(dialog);
             return;
+        }
+        if let Dialog::Waiting(purpose, answer) = dialog {
+            self.shell.dialogs.forsaken.push((purpose, answer));
+        }
+        if !self.shell.dialogs.is_open() {
+            self.shell.dialogs.open = self.shell.dialogs.covered.pop();
         }
         if !self.shell.dialogs.is_open() && std::mem::take(&mut self.shell.dialogs.closing) {
             // If something is still unsaved, this asks again.
@@ -257,23 +296,58 @@ impl App {
         restore || delete || later
     }
 
+    fn take_chosen(&mut self, ctx: &Context, purpose: Purpose, chosen: &Path) {
+        let path = purpose.completed(chosen.into());
+        // The system's dialog has not asked about a name that was completed afterwards.
+        if path != chosen && disk::exists(&path) {
+            let (path, failure) = (path.display().to_string(), Some(EXISTS.into()));
+            self.shell.dialogs.show(Dialog::Path(PathField { purpose, path, failure, warned: true }));
+        } else {
+            let outcome = self.use_path(ctx, purpose, path);
+            self.shell.dialogs.report(outcome);
+        }
+    }
+
+    fn writing(&mut self, ui: &mut Ui) -> bool {
+        ui.heading("An export is still being written");
+        ui.label("The window closes when it is done.");
+        let cancel = ui.button("Keep the window open").clicked();
+        self.shell.dialogs.closing = self.shell.writing == 0;
+        cancel || self.shell.writing == 0
+    }
+
+    fn imported(&mut self, ui: &mut Ui, outline: &mut Option<Box<(Source, Import)>>) -> bool {
+        let Some((_, import)) = outline.as_deref() else { return true };
+        ui.heading(if import.draft.is_ok() { "The outline was imported" } else { "Which outline is meant?" });
+        let list = |ui: &mut Ui| {
+            if let Err(error) = &import.draft {
+                ui.label(text::sentence(&format!("the drawing {}", error.message())));
+            }
+            import.notices.iter().for_each(|notice| drop(ui.label(notice)));
+            if import.draft.is_ok() && !import.choices.is_empty() {
+                widgets::remark(ui, "Or import instead:");
+            }
+            let clicked: Vec<_> = import.choices.iter().filter(|choice| ui.button(&choice.words).clicked()).collect();
+            clicked.first().map(|choice| choice.options.clone())
+        };
+        let chosen = egui::ScrollArea::vertical().max_height(380.0).show(ui, list).inner;
+        let close = ui.button("Close").clicked();
+        if let Some(options) = chosen
+            && let Some(outline) = outline.take()
+        {
+            let taken = Opening::outline(outline.0, &options).map(|opening| self.take_up(opening));
+            self.shell.dialogs.report(taken);
+        }
+        close || outline.is_none()
+    }
+
     /// Like the other dialogs, returns whether it is done.
     fn waiting(&mut self, ui: &mut Ui, purpose: Purpose, answer: &Receiver<Pick>) -> bool {
         ui.label("Choose a file in the system's dialog.");
         let (type_instead, cancel) =
             ui.horizontal(|ui| (ui.button("Type a path instead…").clicked(), ui.button("Cancel").clicked())).inner;
         match answer.try_recv() {
-            Ok(Pick::Chosen(chosen)) => {
-                let path = purpose.completed(chosen.clone());
-                // The system's dialog has not asked about a name that was completed afterwards.
-                if path != chosen && disk::exists(&path) {
-                    let (path, failure) = (path.display().to_string(), Some(EXISTS.into()));
-                    self.shell.dialogs.open = Some(Dialog::Path(PathField { purpose, path, failure, warned: true }));
-                } else {
-                    let outcome = self.use_path(ui.ctx(), purpose, path);
-                    self.shell.dialogs.report(outcome);
-                }
-            }
+            Ok(Pick::Chosen(chosen)) => self.take_chosen(ui.ctx(), purpose, &chosen),
             Ok(Pick::Cancelled) => {}
             Err(TryRecvError::Empty) if !type_instead => return cancel,
             Ok(Pick::Unavailable) | Err(_) => self.shell.dialogs.open = Some(self.shell.dialogs.path_field(purpose)),
@@ -371,13 +445,5 @@ impl App {
 fn failure(ui: &mut Ui, message: &str) -> bool {
     ui.heading("The file could not be used");
     ui.add(egui::Label::new(RichText::new(message).monospace().color(Palette::of(ui).fault)).selectable(true));
-    ui.button("Close").clicked()
-}
-
-fn tell(ui: &mut Ui, notices: &[String]) -> bool {
-    ui.heading("The outline was imported");
-    for notice in notices {
-        ui.label(notice);
-    }
     ui.button("Close").clicked()
 }

@@ -132,6 +132,7 @@ impl Shell {
         let (format, view, points) = (Format::of(&path).unwrap_or(Format::Png), study.look.view, self.points.1.clone());
         self.notice = Some(format!("Writing {}…", path.display()));
         let request = || Contents::Export(Box::new(Request { outcome, format, figure, table, view, points }));
+        self.writing += 1;
         study.workers.send(0, Order::Write(path, Box::new(swept.map_or_else(request, Contents::Bytes))));
         Ok(())
     }

@@ -103,6 +103,8 @@ struct Shell {
     recovery: recovery::Recovery,
     /// The table that values are exported at, and its points.
     points: (PathBuf, Vec<[f64; 3]>),
+    /// The exports that are ordered, and not yet written.
+    writing: usize,
     /// A line for the status bar, until the next click.
     notice: Option<String>,
     title: String,
@@ -125,6 +127,7 @@ impl App {
                 dialogs: dialogs::Dialogs::default(),
                 recovery,
                 points: Default::default(),
+                writing: 0,
                 notice: None,
                 title: String::new(),
                 focus: None,
@@ -199,7 +202,7 @@ impl App {
             ctx.request_repaint();
         }
         self.follow_lesson(ctx);
-        self.shell.recovery.keep_copies(ctx, &self.document, &self.study);
+
         self.study.request_picture(self.viewer.canvas.region(&self.document.case.draft.outlines));
         if self.study.is_solving() {
             ctx.request_repaint_after(Duration::from_millis(250));
@@ -222,8 +225,18 @@ impl eframe::App for App {
     fn logic(&mut self, ctx: &Context, _: &mut eframe::Frame) {
         self.study.receive();
         for outcome in std::mem::take(&mut self.study.written) {
+            self.shell.writing = self.shell.writing.saturating_sub(1);
             self.shell.notice = outcome.as_ref().ok().map(|path| format!("Wrote {}", path.display()));
             self.shell.dialogs.report(outcome.map(drop));
+        }
+        // This runs even while the window is covered, and no frame is drawn.
+        self.shell.recovery.keep_copies(ctx, &self.document, &self.study);
+        if let Some(error) =
+            self.study.uncopied.take().filter(|_| !std::mem::replace(&mut self.shell.recovery.has_warned, true))
+        {
+            self.shell
+                .dialogs
+                .report(Err(format!("No recovery copy can be made, so save your work yourself. {error}")));
         }
         self.guard_closing(ctx);
     }

@@ -3,7 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::{App, lesson::Lesson};
-use crate::io::{self, Case, Import, Outcome};
+use crate::io::import::{Import, Options, Source};
+use crate::io::{self, Case, Outcome};
+
+const PASTED: &str = "Pasted text";
 
 pub(crate) struct Opening(Opened);
 
@@ -11,7 +14,7 @@ enum Opened {
     /// With the path that Save should write it to.
     Problem(Box<Case>, Option<PathBuf>),
     Run(Outcome),
-    Outline(Import),
+    Outline(Box<(Source, Import)>),
     Lesson(Lesson),
 }
 
@@ -27,7 +30,7 @@ impl Opening {
         let contents = if io::is_run(path) {
             io::load_run(path).map(Opened::Run)
         } else if io::is_outline(path) {
-            io::import_file(path, None).map(Opened::Outline)
+            return Self::outline(Source::open(path).map_err(|error| error.to_string())?, &Options::default());
         } else if let Some(text) = io::read_text(path).ok().filter(|text| text.contains("[[step]]")) {
             Ok(Opened::Lesson(Lesson::parse(&text, path.parent()).map_err(|why| format!("{name}: {why}"))?))
         } else {
@@ -39,14 +42,22 @@ impl Opening {
 
     /// The text of a problem file, or of a drawing.
     pub(super) fn pasted(text: &str) -> Result<Self, String> {
-        const NAME: &str = "Pasted text";
         if text.contains("[domain]") {
-            let case = io::parse_problem(NAME, text).map_err(|error| error.to_string())?.case;
-            return Ok(Self(Opened::Problem(Box::new(comparable(case, NAME)?), None)));
+            let case = io::parse_problem(PASTED, text).map_err(|error| error.to_string())?.case;
+            return Ok(Self(Opened::Problem(Box::new(comparable(case, PASTED)?), None)));
         }
-        let mut import = io::import_text(NAME, text).map_err(|error| error.to_string())?;
-        import.draft.title.clear();
-        Ok(Self(Opened::Outline(import)))
+        Self::outline(Source::of_text(PASTED, text).map_err(|error| error.to_string())?, &Options::default())
+    }
+
+    /// A drawing that cannot be used is an error, unless it offers a choice.
+    pub(super) fn outline(source: Source, options: &Options) -> Result<Self, String> {
+        let import = source.import(options);
+        match &import.draft {
+            Err(error) if import.choices.is_empty() => {
+                Err([&[error.to_string()], &import.notices[..]].concat().join("\n"))
+            }
+            _ => Ok(Self(Opened::Outline(Box::new((source, import))))),
+        }
     }
 }
 
@@ -59,10 +70,13 @@ impl App {
                 self.open(Case::clone(&outcome.case), None);
                 self.study.adopt(outcome);
             }
-            Opened::Outline(Import { draft, notices }) => {
-                self.open(draft.into(), None);
-                self.document.mark_unsaved();
-                self.shell.dialogs.tell(notices);
+            Opened::Outline(outline) => {
+                if let Ok(mut draft) = outline.1.draft.clone() {
+                    draft.title = draft.title.replace(PASTED, "");
+                    self.open(draft.into(), None);
+                    self.document.mark_unsaved();
+                }
+                self.shell.dialogs.tell(outline);
             }
             Opened::Lesson(lesson) => self.begin_lesson(lesson),
         }

@@ -25,6 +25,8 @@ pub(super) struct Recovery {
     drawing: (Option<Case>, Stopwatch),
     /// The ticket and iteration of the copied run.
     run: (Option<(u64, usize)>, Stopwatch),
+    /// Whether the user has been told that copies fail.
+    pub(super) has_warned: bool,
 }
 
 impl Recovery {
@@ -36,7 +38,10 @@ impl Recovery {
             root.into_iter().flat_map(LockedFolder::abandoned).partition(holds_work);
         empty.into_iter().for_each(LockedFolder::remove);
         let folder = root.and_then(LockedFolder::create);
-        (Self { folder, drawing: (None, Stopwatch::start()), run: (None, Stopwatch::start()) }, lost.pop())
+        (
+            Self { folder, drawing: (None, Stopwatch::start()), run: (None, Stopwatch::start()), has_warned: false },
+            lost.pop(),
+        )
     }
 
     /// The window is closing with the user's consent, so nothing is left to offer.

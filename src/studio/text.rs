@@ -7,6 +7,7 @@ use crate::io::picture::Field;
 use crate::math::Point;
 use crate::model::{SingularFunction, VertexId};
 use crate::notation::{printed, short};
+use crate::numerics::solution::Gamma;
 
 /// Sets prose with formulas between dollar signs. In a formula, a letter that stands alone is
 /// italic, `^{…}` is a superscript and `_{…}` a subscript.
@@ -65,6 +66,12 @@ pub(super) fn remark(ui: &Ui, source: &str) -> LayoutJob {
 /// How many digits of a result deserve to be shown, given its relative error.
 pub(super) fn trusted_digits(estimate: f64) -> usize {
     (-estimate.log10()).clamp(2.0, 8.0) as usize
+}
+
+/// With no more digits than its error allows.
+pub(super) fn gamma(gamma: Gamma, most_digits: usize) -> String {
+    let (value, digits) = gamma.significant();
+    crate::notation::printed(value, digits.min(most_digits))
 }
 
 pub(super) fn point(at: Point) -> String {

@@ -11,7 +11,7 @@ fn a_sweep_reports_each_value_and_owns_up_to_those_it_cannot_run() {
     let report: serde_json::Value = serde_json::from_str(&output.stdout).unwrap();
     assert_near(&report["samples"][0]["exponent"], 0.75, 1e-9);
     assert_near(&report["samples"][1]["gamma"], 0.401_931_03, 1e-3);
-    assert_eq!(scratch.read("out.csv").lines().last(), Some("345,,,,,"));
+    assert_eq!(scratch.read("out.csv").lines().last(), Some("345,,,,,,,false,refused,,"));
     for knob in ["width", "depth", "points", "penalty", "cutoff-radius", "seed"] {
         let report = scratch.json(&format!("sweep preset:l-shape --vary {knob} --iterations 1 --layers 4"));
         let errors: Vec<_> = items(&report["samples"]).iter().map(|sample| number(&sample["error"])).collect();
@@ -36,7 +36,7 @@ fn a_race_gives_both_the_same_problem_and_draws_an_animation() {
 #[test]
 fn reproduce_keeps_its_finished_runs_through_an_interruption() {
     let (scratch, line) = (Scratch::new(), "reproduce 5.2 5.3 --quick --seeds 1");
-    assert_eq!(scratch.interrupt(line, "reproduce.csv").status, Some(3));
+    assert_eq!(scratch.interrupt(line, "reproduce.csv", "INT").status, Some(3));
     let kept = scratch.read("reproduce.csv");
     let report = scratch.json(line);
     assert!(scratch.read("reproduce.csv").starts_with(&kept) && scratch.read("reproduce.csv").lines().count() == 7);
@@ -73,4 +73,19 @@ fn any_methods_race_for_so_many_steps() {
     assert!(runs.iter().all(|run| run["result"]["iterations"] == 3 && run["result"]["loss"].is_number()));
     assert_near(&runs[0]["result"]["corners"][0]["terms"][0]["gamma"], 0.401_931_03, 1e-4);
     assert_refused(&scratch, "race preset:l-shape --methods pinn,pinn", "two or more that differ");
+}
+
+#[test]
+fn a_sweep_measures_against_the_exact_solution_and_owns_up_to_divergence() {
+    let (scratch, flags) = (Scratch::new(), "preset:paper-mixed --iterations 5");
+    let swept = scratch.json(&format!("sweep {flags} --vary seed --values 0"));
+    assert_eq!(swept["samples"][0]["error"], scratch.json(&format!("train {flags}"))["error"]);
+    let output = scratch.run("sweep preset:l-shape --vary seed --values 0 --recipe paper --learning-rate 1000");
+    assert!(output.status == Some(3) && output.stdout.contains("diverged"), "{}", output.stdout);
+}
+
+#[test]
+fn a_method_that_is_named_joins_the_race() {
+    let output = Scratch::new().run("race preset:l-shape --method fipinn --iterations 2");
+    assert!(output.stdout.contains("method=fipinn") && output.stderr.contains("added no points"), "{}", output.stdout);
 }

@@ -63,15 +63,18 @@ impl Scratch {
         self.command(line).output().unwrap().into()
     }
 
-    /// Starts the program, and presses Ctrl-C once it has written a file.
+    /// Starts the program, and sends it these signals once it has written a file.
     #[cfg(unix)]
-    fn interrupt(&self, line: &str, written: &str) -> Output {
+    fn interrupt(&self, line: &str, written: &str, signals: &str) -> Output {
         let piped = std::process::Stdio::piped;
         let mut child = self.command(line).stdout(piped()).stderr(piped()).spawn().unwrap();
         while !self.path(written).exists() && child.try_wait().unwrap().is_none() {
             std::thread::sleep(std::time::Duration::from_millis(20));
         }
-        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+        Command::new("sh")
+            .args(["-c", &format!("for s in {signals}; do kill -$s {}; done", child.id())])
+            .status()
+            .unwrap();
         child.wait_with_output().unwrap().into()
     }
 

@@ -82,11 +82,12 @@ fn runs_of_format_1_open_whole_and_train_on() {
 
 #[cfg(unix)]
 #[test]
-fn a_long_run_checkpoints_and_ctrl_c_saves_it() {
+fn a_long_run_checkpoints_and_a_closing_terminal_saves_it() {
     let scratch = Scratch::new();
     let output = scratch.interrupt(
         "train preset:pinn --recipe paper --adam-iterations 9000000 --threads 1 --out long.sepinn --json",
         "long.sepinn",
+        "HUP HUP TERM HUP",
     );
     assert_eq!(output.status, Some(3));
     assert!(output.stderr.contains("the run so far is in long.sepinn"), "{}", output.stderr);
@@ -185,4 +186,40 @@ fn each_shell_gets_completions() {
         let script = Scratch::new().text(&format!("completions {shell}"));
         assert!(script.contains("reproduce") && script.contains("cutoff-radius"), "{shell}");
     }
+}
+
+#[test]
+fn a_checkpoint_that_fails_is_reported_at_once_and_the_run_is_rescued() {
+    use std::io::{BufRead, BufReader};
+    let (scratch, piped) = (Scratch::new(), std::process::Stdio::piped);
+    fs::create_dir(scratch.path("stick")).unwrap();
+    let line =
+        "train preset:pinn --recipe paper --adam-iterations 9000000 --threads 1 --seconds 24 --out stick/run.sepinn";
+    let mut child = scratch.command(line).stdout(piped()).stderr(piped()).spawn().unwrap();
+    while !scratch.path("stick/run.sepinn").exists() && child.try_wait().unwrap().is_none() {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    fs::rename(scratch.path("stick"), scratch.path("pulled")).unwrap();
+    let lines: Vec<_> = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap).collect();
+    assert!(
+        lines[0].starts_with("warning: no checkpoint was made") && child.wait().unwrap().code() == Some(1),
+        "{lines:?}"
+    );
+    assert!(number(&scratch.json("eval interrupted.sepinn")["iterations"]) > 0.0);
+}
+
+#[test]
+fn every_result_says_what_made_it() {
+    let scratch = Scratch::new().with("at.csv", POINTS);
+    let report = scratch.json("train preset:l-shape --method pinn --seed 7 --iterations 1 --out run.sepinn");
+    assert!(report["method"] == "pinn" && report["settings"]["seed"] == 7, "{report}");
+    for flags in ["csv --at at.csv", "csv --show history", "csv --show corners", "toml", "html"] {
+        scratch.text(&format!("export run.sepinn --to out.{flags}"));
+        let text = scratch.read(&format!("out.{}", flags.split(' ').next().unwrap()));
+        assert!(text.contains("pinn") && text.contains("seed=7"), "{flags}: {text}");
+    }
+    let direct = scratch.json("solve preset:l-shape --tolerance 1e-4");
+    assert!(direct["method"] == "direct" && direct["settings"]["tolerance"] == 1e-4);
+    let term = &direct["corners"][0]["terms"][0];
+    assert!((number(&term["gamma"]) - 0.401_931_031).abs() < 3.0 * number(&term["gamma_error"]), "{term}");
 }

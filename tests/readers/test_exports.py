@@ -20,6 +20,9 @@ import meshio
 import numpy as np
 from PIL import Image
 from safetensors import safe_open
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 SEPINN = os.environ["SEPINN"]
 TITLE = '=1+1 <script>document.title="run"</script> \' """ \\ &amp;\n</svg>'
@@ -76,6 +79,7 @@ class Exports(unittest.TestCase):
 
     def test_the_numpy_module_agrees_with_eval(self) -> None:
         presets = ["motz", "coax", "edge-crack", "spiral", "lid", "cooled-wall", "screened", "eigen-l-shape", "prism"]
+        presets += ["notch-mixed", "star"]
         more = ["paper-recipe", "paper-screened", "pinn", "prism --method sepinn-n", "prism --enrichment cutoff"]
         runs = [f"train preset:{name} --iterations 10" for name in presets + more] + NEWER
         for run in runs + [f"solve preset:{name} --tolerance 1e-3" for name in presets]:
@@ -139,14 +143,28 @@ class Exports(unittest.TestCase):
         away = np.hypot(x - 3, y - 2) > 0.01
         np.testing.assert_allclose(grid.point_data["gradient"][away], np.c_[y, x, 0 * x][away], atol=1e-4)
 
-    def test_meshio_reads_a_prism(self) -> None:
+    def vtk_grid(self, run: str) -> tuple[Any, Any]:
+        """A grid as VTK itself reads it, and the signed volumes of its cells."""
+        reader, sizes = vtkXMLUnstructuredGridReader(), vtkCellSizeFilter()
+        reader.SetFileName(str(self.export(run, "grid.vtu")))
+        sizes.SetInputConnection(reader.GetOutputPort())
+        sizes.Update()
+        return sizes.GetOutput(), vtk_to_numpy(sizes.GetOutput().GetCellData().GetArray("Volume"))
+
+    def test_vtk_reads_a_prism_with_no_cell_inside_out(self) -> None:
         shutil.copy(Path(__file__).parents[1] / "format-1/prism.toml", self.folder)
-        grid = meshio.read(self.export("solve prism.toml", "grid.vtu"))
-        x, y, z = grid.points.T
-        a, b, c, above, *_ = grid.points[grid.cells_dict["wedge"]].transpose(1, 0, 2)
-        self.assertAlmostEqual((np.cross(b - a, c - a) * (above - a)).sum() / 2, 1)
+        grid, volumes = self.vtk_grid("solve prism.toml")
+        self.assertGreater(volumes.min(), 0)
+        self.assertAlmostEqual(volumes.sum(), 1)
+        x, y, z = vtk_to_numpy(grid.GetPoints().GetData()).T
         wanted = np.sin(np.pi * x) * np.sin(np.pi * y) * np.sin(np.pi * z / 2)
-        np.testing.assert_allclose(grid.point_data["u"], wanted, atol=1e-5)
+        np.testing.assert_allclose(vtk_to_numpy(grid.GetPointData().GetArray("u")), wanted, atol=1e-5)
+
+    def test_the_gradient_at_a_singular_vertex_is_like_its_neighbours(self) -> None:
+        for name in ("l-shape", "edge-crack", "lid"):
+            gradients = vtk_to_numpy(self.vtk_grid(f"solve preset:{name}")[0].GetPointData().GetArray("gradient"))
+            lengths = np.sort(np.linalg.norm(gradients, axis=1))
+            self.assertLess(lengths[-1], 3 * lengths[-4], name)
 
     def test_another_renderer_draws_the_svg_as_our_png(self) -> None:
         self.sepinn("train saddle.toml --iterations 8 --out run.sepinn")

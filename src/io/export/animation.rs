@@ -46,7 +46,7 @@ pub(crate) fn race(contenders: &[Outcome], yardstick: &Arc<Solution>) -> Result<
             let error = renderer.paint(&subject(solution, Field::Error))?;
             let shades = error.values.iter().map(|miss| SCALE.shade((miss.abs() / peak).max(1e-30).log10())).collect();
             let frame = Rect::from_center_size((195.0 + PITCH * side as f64, 36.0 + 0.5 * size.height), size).round();
-            heatmap::field(&mut svg, frame, axes, &Picture { shades, scale: SCALE, ..error }, &problem.domain);
+            heatmap::field(&mut svg, frame, axes, &Picture { shades, scale: SCALE, ..error }, problem);
             svg.heading(frame, &format!("{}: error {:.0e}", outcome.case.plan().method.title(), record.error));
             if side + 1 == contenders.len() {
                 heatmap::colour_bar(&mut svg, frame, &SCALE, true, "|error| / max |u|");

@@ -82,7 +82,7 @@ impl Chart {
                 let heights = || {
                     prism.into_iter().flat_map(|prism| (0..=200).map(move |k| prism.height_at(f64::from(k) / 200.0)))
                 };
-                let along = |k| heights().map(|z| [z, solution.gamma(k, View { z, ..view })]).collect();
+                let along = |k| heights().map(|z| [z, solution.gamma(k, View { z, ..view }).value]).collect();
                 ("γ", false, terms.map(|(k, name)| (name, along(k))).collect::<Vec<_>>())
             }
             Plot::Eigenvalues => {

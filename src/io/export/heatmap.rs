@@ -9,7 +9,7 @@ use super::svg::{Axis, INK, Svg, path, text_width};
 use crate::io::chart::EdgeStyle;
 use crate::io::picture::{Picture, Scale};
 use crate::math::{self, bounding_box};
-use crate::model::Domain;
+use crate::model::{Domain, Problem};
 
 /// Pixels of the embedded image to one of the figure.
 const FINENESS: f64 = 2.0;
@@ -64,7 +64,8 @@ fn image(svg: &mut Svg, frame: Rect, scale: &Scale, width: usize, shades: &[f32]
 }
 
 /// The field with its contours, its boundary and its singular corners.
-pub(super) fn field(svg: &mut Svg, frame: Rect, [x, y]: [Axis; 2], picture: &Picture, domain: &Domain) {
+pub(super) fn field(svg: &mut Svg, frame: Rect, [x, y]: [Axis; 2], picture: &Picture, problem: &Problem) {
+    let domain = &problem.domain;
     let place = |p: math::Point| {
         Point::new(frame.x0 + x.share(p.re) * frame.width(), frame.y1 - y.share(p.im) * frame.height())
     };
@@ -96,7 +97,7 @@ pub(super) fn field(svg: &mut Svg, frame: Rect, [x, y]: [Axis; 2], picture: &Pic
         }
         svg.stroke(&lines, super::curves::colour(style.pen).0, 1.8, &more);
     }
-    let singular: Vec<_> = domain.corners.iter().filter(|corner| corner.is_singular()).collect();
+    let singular: Vec<_> = problem.singular_corners().collect();
     let radius = if singular.len() > 20 { 1.8 } else { 4.0 };
     for Point { x, y } in singular.iter().map(|corner| from_unit(corner.at)) {
         svg.add(&format!(r##"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" fill="#d1217a" stroke="#fff"/>"##));
@@ -128,13 +129,13 @@ pub(super) fn colour_bar(svg: &mut Svg, frame: Rect, scale: &Scale, logarithmic:
     svg.text(x, y, "middle", name, &format!(r#"transform="rotate(-90 {x:.1} {y:.1})""#));
 }
 
-pub(super) fn figure(picture: &Picture, domain: &Domain, title: &str, name: &str) -> Svg {
-    let (axes, size) = framing(domain, Size::new(520.0, 440.0));
+pub(super) fn figure(picture: &Picture, problem: &Problem, title: &str, name: &str) -> Svg {
+    let (axes, size) = framing(&problem.domain, Size::new(520.0, 440.0));
     let widest = |axis: Axis| axis.ticks(12.0).iter().map(|(_, label)| text_width(label)).fold(0.0, f64::max).ceil();
     let bar = Axis { low: picture.scale.low, high: picture.scale.high, logarithmic: false };
     let frame = Rect::from_origin_size((widest(axes[1]) + 42.0, 40.0), size);
     let mut svg = Svg::new(frame.x1 + widest(bar) + 72.0, frame.y1 + 54.0);
-    field(&mut svg, frame, axes, picture, domain);
+    field(&mut svg, frame, axes, picture, problem);
     svg.axes(frame, axes, ["x", "y"]);
     colour_bar(&mut svg, frame, &picture.scale, false, name);
     svg.heading(frame, title);

@@ -3,6 +3,7 @@
 pub(crate) mod animation;
 mod curves;
 mod heatmap;
+pub(crate) mod origin;
 mod page;
 pub(crate) mod prose;
 mod python;
@@ -145,7 +146,7 @@ impl Request {
             solution.eigenvalues.get(view.mode).map(|&mu| format!("mode {}, μ = {}", view.mode + 1, rounded(mu, 6)));
         let height = solution.problem.extent.prism().map(|_| format!("z = {}", rounded(view.z, 6)));
         let name: Vec<_> = [Some(legend(field).into()), mode, height].into_iter().flatten().collect();
-        Ok(heatmap::figure(&picture, &solution.problem.domain, title, &name.join(", ")))
+        Ok(heatmap::figure(&picture, &solution.problem, title, &name.join(", ")))
     }
 
     /// `yardstick` is what an error is measured against, in place of `[exact]`.
@@ -155,16 +156,16 @@ impl Request {
         Ok(match (self.format, self.table) {
             (Format::Png, _) => raster::png(&raster::render(&figure()?, PNG_ZOOM)),
             (Format::Svg, _) => figure()?.markup().into(),
-            (Format::Csv, Table::Values) => tables::values(solution, &self.points, self.view.mode),
+            (Format::Csv, Table::Values) => tables::values(&self.outcome, &self.points, self.view.mode),
             (Format::Csv, Table::History) if !self.outcome.is_trained() => {
                 return Err(Fault::new(Place::Whole, UNTRAINED));
             }
             (Format::Csv, Table::History) => tables::history(&self.outcome),
-            (Format::Csv, Table::Corners) => tables::corners(solution),
+            (Format::Csv, Table::Corners) => tables::corners(&self.outcome),
             (Format::Vtu, _) => vtu::write(solution, self.view.mode)?.into(),
             (Format::Python, _) => python::write(&self.outcome.case.draft.title, solution).into(),
             (Format::Html, _) => page::write(self)?.into(),
-            (Format::Problem, _) => io::problem_text(&self.outcome.case).into(),
+            (Format::Problem, _) => origin::problem_file(&self.outcome).into(),
         })
     }
 }

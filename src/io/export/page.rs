@@ -3,8 +3,6 @@
 use super::{Figure, Plot, Request, prose, summary::Summary, svg::escaped};
 use crate::io::{self, chart::EdgeStyle, picture::Field};
 use crate::model::{Condition, Draft, Fault, Kind};
-use crate::notation::Choice;
-use crate::numerics::train::Method;
 
 const STYLE: &str = include_str!("../../../assets/export/report.css");
 
@@ -31,23 +29,11 @@ fn equation(draft: &Draft) -> String {
     }
 }
 
-fn method(request: &Request) -> String {
-    let plan = request.outcome.case.plan();
-    if !request.outcome.is_trained() {
-        return "The direct solve".into();
-    }
-    if plan.method == Method::SeriesOnly {
-        return format!("{}, with no network", plan.method.title());
-    }
-    let (method, recipe, points) = (plan.method.title(), plan.recipe.name(), plan.points + plan.boundary_points);
-    format!("{method}, {recipe} recipe, hidden layers {:?}, {points} points, seed {}", plan.layers, plan.seed)
-}
-
 pub(super) fn write(request: &Request) -> Result<String, Fault> {
     let (outcome, draft) = (&request.outcome, &request.outcome.case.draft);
     let summary = Summary::new(outcome)?;
-    let facts = [vec![vec!["Method".into(), method(request)]], prose::facts(&summary)].concat();
-    let corners = match prose::vertices(&summary.corners, Some(prose::digits(&summary))) {
+    let facts = prose::facts(&summary);
+    let corners = match prose::vertices(&summary.corners, true) {
         rows if rows.len() > 1 => table(&rows, |row, _| row == 0),
         _ => "<p>No vertex is singular.</p>".into(),
     };

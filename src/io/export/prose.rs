@@ -5,6 +5,7 @@ use std::io::Write;
 use super::summary::{Corners, Summary, Term};
 use crate::math::{Point, coordinates};
 use crate::notation::rounded;
+use crate::numerics::solution::Gamma;
 
 /// Rows as columns of equal width.
 pub(crate) fn table(rows: &[Vec<String>]) -> String {
@@ -19,33 +20,44 @@ fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
     cells.map(String::from).to_vec()
 }
 
-fn gamma(term: &Term, digits: usize) -> String {
-    let show = |gamma: f64| {
-        if gamma.is_finite() { rounded(gamma, digits) } else { "none: the data are too rough".into() }
-    };
-    match (&term.gammas, term.gamma, term.trained_gamma) {
-        (Some(gammas), ..) => {
-            let largest = gammas.iter().fold(0.0_f64, |most, gamma| most.max(gamma.abs()));
-            let significant =
-                |&gamma: &f64| if gamma.abs() < largest * 0.1_f64.powi(digits as i32 - 1) { 0.0 } else { gamma };
-            let shown: Vec<_> = gammas.iter().take(6).map(significant).map(show).collect();
-            shown.join(", ") + if gammas.len() > shown.len() { ", …" } else { "" }
-        }
-        (_, Some(gamma), Some(trained)) => format!("{} (trained: {})", show(gamma), show(trained)),
-        (_, gamma, _) => gamma.map(show).unwrap_or_default(),
+/// With no more digits than its error allows.
+pub(crate) fn significant(gamma: Gamma) -> String {
+    let (value, digits) = gamma.significant();
+    if value.is_finite() { rounded(value, digits) } else { "none: the data are too rough".into() }
+}
+
+/// γ of the first few modes, and the largest of their errors.
+fn gammas(term: &Term) -> [String; 2] {
+    let shown = &term.all[..term.all.len().min(6)];
+    let mut text = shown.iter().copied().map(significant).collect::<Vec<_>>().join(", ");
+    if shown.len() < term.all.len() {
+        text += ", …";
     }
+    text.extend(
+        term.trained_gamma.map(|trained| format!(" (trained: {})", rounded(trained, shown[0].significant().1.max(3)))),
+    );
+    let error = shown.iter().map(|gamma| gamma.error).filter(|error| error.is_finite()).reduce(f64::max);
+    [text, error.map_or(String::new(), |error| format!("{error:.0e}"))]
+}
+
+/// What to say of trained eigenmodes that are mixed with others.
+pub(crate) fn mixed(modes: impl Iterator<Item = usize>) -> Option<String> {
+    let numbers: Vec<_> = modes.map(|mode| mode.to_string()).collect();
+    let (noun, verb) = if numbers.len() == 1 { ("mode", "is") } else { ("modes", "are") };
+    let cure = "not told apart from others with nearly the same μ. Take the shape and γ from the direct solve";
+    (!numbers.is_empty()).then(|| format!("{noun} {} {verb} {cure}", numbers.join(", ")))
 }
 
 fn title(report: &Corners) -> Option<String> {
     (!report.title.is_empty()).then(|| report.title.replace(char::is_control, " "))
 }
 
-/// With `digits`, only the singular vertices, and with their γ.
-pub(super) fn vertices(report: &Corners, digits: Option<usize>) -> Vec<Vec<String>> {
+/// Once they are `solved`, only the singular vertices, and with their γ.
+pub(super) fn vertices(report: &Corners, solved: bool) -> Vec<Vec<String>> {
     let by_mode = report.corners.iter().flat_map(|corner| &corner.terms).any(|term| term.gammas.is_some());
-    let last = digits.map_or("", |_| if by_mode { "γ by mode" } else { "γ" });
-    let mut rows = vec![row(["Vertex", "At", "Angle", "Conditions", "Singular function", last])];
-    for corner in report.corners.iter().filter(|corner| digits.is_none() || corner.singular || corner.jump.is_some()) {
+    let [gamma, error] = if solved { [if by_mode { "γ by mode" } else { "γ" }, "Its error"] } else { [""; 2] };
+    let mut rows = vec![row(["Vertex", "At", "Angle", "Conditions", "Singular function", gamma, error])];
+    for corner in report.corners.iter().filter(|corner| !solved || corner.singular || corner.jump.is_some()) {
         let mut head = vec![
             corner.vertex.to_string(),
             coordinates(Point::new(corner.at[0], corner.at[1])),
@@ -53,7 +65,7 @@ pub(super) fn vertices(report: &Corners, digits: Option<usize>) -> Vec<Vec<Strin
             corner.conditions.map(|name| name[..1].to_uppercase()).join("-"),
         ];
         let jump = corner.jump.map(|jump| vec![format!("θ, as the data jump by {}", rounded(jump, 6))]);
-        let terms = corner.terms.iter().map(|term| vec![term.function.clone(), gamma(term, digits.unwrap_or(6))]);
+        let terms = corner.terms.iter().map(|term| [&[term.function.clone()][..], &gammas(term)].concat());
         let tails: Vec<_> = jump.into_iter().chain(terms).collect();
         for tail in if tails.is_empty() { vec![row(["none"])] } else { tails } {
             rows.push([std::mem::replace(&mut head, row([""; 4])), tail].concat());
@@ -62,22 +74,24 @@ pub(super) fn vertices(report: &Corners, digits: Option<usize>) -> Vec<Vec<Strin
     rows
 }
 
-fn vertex_table(report: &Corners, digits: Option<usize>) -> String {
-    let rows = vertices(report, digits);
+fn vertex_table(report: &Corners, solved: bool) -> String {
+    let rows = vertices(report, solved);
     if rows.len() == 1 { "No vertex is singular.".into() } else { table(&rows) }
 }
 
 pub(crate) fn corners(report: &Corners) -> String {
-    title(report).into_iter().chain([vertex_table(report, None)]).collect::<Vec<_>>().join("\n\n")
+    title(report).into_iter().chain([vertex_table(report, false)]).collect::<Vec<_>>().join("\n\n")
 }
 
-pub(super) fn digits(report: &Summary) -> usize {
+fn digits(report: &Summary) -> usize {
     (1.0 - report.error_estimate.log10()).clamp(3.0, 14.0).max(3.0) as usize
 }
 
 pub(super) fn facts(report: &Summary) -> Vec<Vec<String>> {
     let digits = digits(report);
     let mut summary = vec![
+        row(["Method", report.origin.method]),
+        row(["Settings", &report.origin.settings()]),
         row([
             "Stopped",
             &format!("{}, at iteration {} after {} s", report.stopped, report.iterations, rounded(report.seconds, 2)),
@@ -87,6 +101,7 @@ pub(super) fn facts(report: &Summary) -> Vec<Vec<String>> {
             &if report.error_estimate.is_nan() { "none".into() } else { format!("{:.1e}", report.error_estimate) },
         ]),
     ];
+    summary.extend(mixed(report.mixed_modes.iter().copied()).map(|words| row(["Warning", &words])));
     let interventions = report.interventions.len();
     summary.extend((interventions > 0).then(|| row(["Interventions by hand", &interventions.to_string()])));
     summary.extend(report.error.map(|error| row(["Error against [exact]", &format!("{error:.1e}")])));
@@ -114,9 +129,10 @@ pub(crate) fn summary(report: &Summary, points: Option<&[[f64; 3]]>, dimension: 
         let header = [&row(["x", "y", "z"])[..dimension], &row(["u"])].concat();
         table(&[header].into_iter().chain(points.iter().zip(values).map(line)).collect::<Vec<_>>())
     });
+
     let parts = title(&report.corners)
         .into_iter()
-        .chain([table(&facts(report)), vertex_table(&report.corners, Some(digits))])
+        .chain([table(&facts(report)), vertex_table(&report.corners, true)])
         .chain(values);
     parts.collect::<Vec<_>>().join("\n\n")
 }

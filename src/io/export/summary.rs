@@ -2,10 +2,11 @@
 
 use serde::Serialize;
 
+use super::origin::Origin;
 use crate::io::{Outcome, run_file::stored::Intervention};
 use crate::model::{Corner, Extent, Fault, Problem, SingularFunction};
 use crate::notation::Choice;
-use crate::numerics::solution::{Intensity, Solution};
+use crate::numerics::solution::{Gamma, Intensity, Solution};
 
 #[derive(Serialize)]
 pub(crate) struct Term {
@@ -16,6 +17,13 @@ pub(crate) struct Term {
     pub(crate) gamma: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) gammas: Option<Vec<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) gamma_error: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) gamma_errors: Option<Vec<f64>>,
+    /// The four above.
+    #[serde(skip)]
+    pub(crate) all: Vec<Gamma>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) trained_gamma: Option<f64>,
 }
@@ -51,12 +59,22 @@ impl Corners {
                 found.map(|intensity| (SingularFunction::new(intensity.exponent, corner.is_sine()), Some(intensity)));
             let proposed = corner.singular_functions().into_iter().filter(|_| intensities.is_empty());
             let several = problem.equation.is_eigen() || problem.extent != Extent::Plane;
-            let term = |(function, intensity): (SingularFunction, Option<&Intensity>)| Term {
-                exponent: function.exponent,
-                function: function.formula(),
-                gamma: intensity.filter(|_| problem.extent == Extent::Plane).map(|intensity| intensity.gammas[0]),
-                gammas: intensity.filter(|_| several).map(|intensity| intensity.gammas.clone()),
-                trained_gamma: intensity.and_then(|intensity| intensity.trained),
+            let term = |(function, intensity): (SingularFunction, Option<&Intensity>)| {
+                let first = intensity.filter(|_| problem.extent == Extent::Plane).map(|intensity| intensity.gammas[0]);
+                let (gammas, gamma_errors) = intensity
+                    .filter(|_| several)
+                    .map(|intensity| intensity.gammas.iter().map(|gamma| (gamma.value, gamma.error)).unzip())
+                    .unzip();
+                Term {
+                    exponent: function.exponent,
+                    function: function.formula(),
+                    gamma: first.map(|gamma| gamma.value),
+                    gammas,
+                    gamma_error: first.map(|gamma| gamma.error),
+                    gamma_errors,
+                    all: intensity.map_or(Vec::new(), |intensity| intensity.gammas.clone()),
+                    trained_gamma: intensity.and_then(|intensity| intensity.trained),
+                }
             };
 
             Entry {
@@ -80,6 +98,8 @@ impl Corners {
 pub(crate) struct Summary {
     #[serde(flatten)]
     pub(crate) corners: Corners,
+    #[serde(flatten)]
+    pub(crate) origin: Origin,
     pub(crate) stopped: &'static str,
     pub(crate) seconds: f64,
     pub(crate) iterations: usize,
@@ -96,6 +116,9 @@ pub(crate) struct Summary {
     pub(crate) unknowns: Option<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) eigenvalues: Vec<f64>,
+    /// From 1.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) mixed_modes: Vec<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) interventions: Vec<Intervention>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -105,10 +128,11 @@ pub(crate) struct Summary {
 }
 
 impl Summary {
-    pub(crate) fn new(Outcome { case, solution, termination, history, .. }: &Outcome) -> Result<Self, Fault> {
+    pub(crate) fn new(outcome @ Outcome { case, solution, termination, history, .. }: &Outcome) -> Result<Self, Fault> {
         let [error, regular_error] = solution.exact_errors()?;
         Ok(Self {
             corners: Corners::new(&case.draft.title, &solution.problem, &solution.intensities),
+            origin: Origin::new(outcome),
             stopped: termination.stopped.name(),
             seconds: termination.seconds,
             iterations: termination.iterations,
@@ -119,6 +143,7 @@ impl Summary {
             worst_at: None,
             unknowns: None,
             eigenvalues: solution.eigenvalues.clone(),
+            mixed_modes: solution.mixed_modes.iter().map(|mode| mode + 1).collect(),
             interventions: history.interventions.iter().map(Intervention::new).collect(),
             values: None,
             gradients: None,

@@ -2,7 +2,7 @@
 
 use strum::{IntoStaticStr, VariantArray};
 
-use super::summary::Corners;
+use super::{origin::Origin, summary::Corners};
 use crate::io::Outcome;
 use crate::notation::exact;
 use crate::numerics::{solution::Solution, train::Record};
@@ -32,15 +32,25 @@ pub(crate) fn csv(header: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec
     writer.into_inner().expect("writing to memory does not fail")
 }
 
-pub(super) fn values(solution: &Solution, points: &[[f64; 3]], mode: usize) -> Vec<u8> {
+/// A table of numbers stays one, so it is the heading of its last column that says what made it.
+fn signed(outcome: &Outcome, mut header: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
+    header.push(format!("error_estimate ({})", Origin::new(outcome).words()));
+    csv(&header, rows.map(|row| [row, vec![cell(outcome.termination.estimate)]].concat()))
+}
+
+pub(super) fn values(outcome @ Outcome { solution, .. }: &Outcome, points: &[[f64; 3]], mode: usize) -> Vec<u8> {
     let dimension = solution.problem.extent.dimension();
     let header = [&["x", "y", "z"][..dimension], &["u", "du_dx", "du_dy", "du_dz"][..=dimension]].concat();
     let row =
         |(point, sample): (&[f64; 3], Vec<f64>)| point[..dimension].iter().copied().chain(sample).map(cell).collect();
-    csv(&header, points.iter().zip(solution.samples(points, mode)).map(row))
+    signed(
+        outcome,
+        header.into_iter().map(String::from).collect(),
+        points.iter().zip(solution.samples(points, mode)).map(row),
+    )
 }
 
-pub(super) fn history(Outcome { solution, history, .. }: &Outcome) -> Vec<u8> {
+pub(super) fn history(outcome @ Outcome { solution, history, .. }: &Outcome) -> Vec<u8> {
     let fixed = ["iteration", "seconds", "stage", "loss", "loss_interior", "loss_dirichlet", "loss_neumann", "error"];
     let mut header = fixed.map(String::from).to_vec();
     header.extend(gamma_names(solution));
@@ -53,7 +63,7 @@ pub(super) fn history(Outcome { solution, history, .. }: &Outcome) -> Vec<u8> {
         let numbers = [&head[..], &record.loss.parts(), &[record.error], &record.gammas, &record.eigenvalues].concat();
         numbers.into_iter().chain((0..trained.len()).map(|k| record.trained_gamma(k))).map(cell).collect()
     };
-    csv(&header, history.records.iter().map(row))
+    signed(outcome, header, history.records.iter().map(row))
 }
 
 /// `gamma_4` for vertex 4, and `gamma_4_2` for a second term there.
@@ -70,19 +80,27 @@ fn gamma_names(solution: &Solution) -> Vec<String> {
 }
 
 /// One row for each γ, and one for a vertex that has none.
-pub(super) fn corners(solution: &Solution) -> Vec<u8> {
+pub(super) fn corners(outcome @ Outcome { solution, .. }: &Outcome) -> Vec<u8> {
     let mut rows = Vec::new();
     for corner in Corners::new("", &solution.problem, &solution.intensities).corners {
         let mut head = [corner.vertex as f64, corner.at[0], corner.at[1], corner.angle].map(cell).to_vec();
         head.extend(corner.conditions.map(String::from));
         for term in &corner.terms {
-            let gammas = term.gammas.clone().unwrap_or_else(|| term.gamma.into_iter().collect());
-            for (mode, gamma) in gammas.into_iter().enumerate() {
+            for (mode, gamma) in term.all.iter().enumerate() {
                 let mode = term.gammas.as_ref().map_or(String::new(), |_| (mode + 1).to_string());
-                rows.push([&head[..], &[cell(term.exponent), term.function.clone(), mode, cell(gamma)]].concat());
+                rows.push(
+                    [
+                        &head[..],
+                        &[cell(term.exponent), term.function.clone(), mode, cell(gamma.value), cell(gamma.error)],
+                    ]
+                    .concat(),
+                );
             }
         }
-        rows.extend(corner.terms.is_empty().then(|| [head, vec![String::new(); 4]].concat()));
+        rows.extend(corner.terms.is_empty().then(|| [head, vec![String::new(); 5]].concat()));
     }
-    csv(&["vertex", "x", "y", "angle", "first_edge", "last_edge", "exponent", "function", "mode", "gamma"], rows)
+    let origin = Origin::new(outcome);
+    let header = "vertex x y angle first_edge last_edge exponent function mode gamma gamma_error method settings";
+    let signed = |row| [row, vec![origin.method.into(), origin.settings()]].concat();
+    csv(&header.split(' ').collect::<Vec<_>>(), rows.into_iter().map(signed))
 }

@@ -1,16 +1,16 @@
-//! A VTK unstructured grid: triangles, or on a prism wedges, graded towards the singular corners.
+//! A VTK unstructured grid: triangles, or on a prism tetrahedra, graded towards the singular corners.
 
 use std::fmt::{Display, Write};
 
 use crate::io::picture::{Detail, DisplayMesh};
-use crate::math::Site;
+use crate::math::{Jet3, Site, relative};
 use crate::model::Fault;
 use crate::numerics::solution::Solution;
 
-/// The layers of wedges in a prism.
+/// The layers of cells in a prism.
 const LAYERS: usize = 24;
 const TRIANGLE: u8 = 5;
-const WEDGE: u8 = 13;
+const TETRAHEDRON: u8 = 10;
 
 fn array(kind: &str, name: &str, components: usize, values: impl Iterator<Item = impl Display>) -> String {
     let components = if components > 1 { format!(r#" NumberOfComponents="{components}""#) } else { String::new() };
@@ -25,6 +25,18 @@ fn floats(name: &str, components: usize, values: impl Iterator<Item = f64>) -> S
     array("Float64", name, components, values.map(|value| format!("{value:e}")))
 }
 
+/// The wedge above a counter-clockwise triangle, whose upper nodes are numbered `above` higher. Each node is lifted in
+/// turn, lowest number first, so that two wedges cut the face between them alike.
+fn tetrahedra(mut triangle: [usize; 3], above: usize) -> [[usize; 4]; 3] {
+    let mut order = [0, 1, 2];
+    order.sort_by_key(|&k| triangle[k]);
+    order.map(|k| {
+        let [a, b, c] = triangle;
+        triangle[k] += above;
+        [a, b, c, triangle[k]]
+    })
+}
+
 pub(super) fn write(solution: &Solution, mode: usize) -> Result<String, Fault> {
     let prism = solution.problem.extent.prism();
     let mesh = DisplayMesh::new(&solution.problem.domain, Detail { quick: prism.is_some(), region: None })?;
@@ -36,7 +48,12 @@ pub(super) fn write(solution: &Solution, mode: usize) -> Result<String, Fault> {
 
     let (jets, singular) = (solution.jets_at(&sites, mode), solution.singular_part(&sites, mode));
     let mut data = floats("u", 1, jets.iter().map(|jet| jet.plane.value));
-    data += &floats("gradient", 3, jets.iter().flat_map(|jet| [jet.plane.dx, jet.plane.dy, jet.dz]));
+    let gradients = |layer: &[Jet3]| {
+        let lengths = mesh.tame(layer.iter().map(|jet| jet.steepness()).collect());
+        let tamed = layer.iter().zip(lengths).map(|(&jet, length)| jet * relative(length, jet.steepness()));
+        tamed.flat_map(|jet| [jet.plane.dx, jet.plane.dy, jet.dz]).collect::<Vec<_>>()
+    };
+    data += &floats("gradient", 3, jets.chunks(mesh.nodes.len()).flat_map(gradients));
     data += &floats("regular", 1, jets.iter().zip(&singular).map(|(jet, part)| jet.plane.value - part));
     data += &floats("singular", 1, singular.into_iter());
     for k in 0..solution.eigenvalues.len() {
@@ -44,15 +61,11 @@ pub(super) fn write(solution: &Solution, mode: usize) -> Result<String, Fault> {
     }
 
     let (kind, size, nodes): (u8, usize, Vec<usize>) = if prism.is_some() {
-        // A wedge's first triangle faces away from its second.
-        let wedge = |layer: usize, [a, b, c]: [usize; 3]| {
-            [layer, layer + 1].map(|k| [a, c, b].map(|i| i + k * mesh.nodes.len()))
+        let in_layer = |layer: usize| {
+            let cells = mesh.triangles.iter().flat_map(|&triangle| tetrahedra(triangle, mesh.nodes.len()));
+            cells.flatten().map(|node| node + layer * mesh.nodes.len()).collect::<Vec<_>>()
         };
-        (
-            WEDGE,
-            6,
-            (0..LAYERS).flat_map(|layer| mesh.triangles.iter().flat_map(move |&t| wedge(layer, t))).flatten().collect(),
-        )
+        (TETRAHEDRON, 4, (0..LAYERS).flat_map(in_layer).collect())
     } else {
         (TRIANGLE, 3, mesh.triangles.concat())
     };

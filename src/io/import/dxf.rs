@@ -6,7 +6,23 @@ use dxf::Vector;
 use dxf::entities::{Entity, EntityType};
 use kurbo::{Affine, Arc, BezPath, Point, Shape};
 
-use super::{Complaint, Drawing, loops, polyline, spline::spline};
+use super::{Complaint, Drawing, Options, loops, polyline, spline::spline};
+use crate::notation::quoted;
+
+/// The records that hold outlines. The others are where programs differ most, so the parser never sees them.
+const READ: &str = "SECTION ENDSEC BLOCK ENDBLK INSERT ATTRIB SEQEND LINE LWPOLYLINE POLYLINE VERTEX CIRCLE ARC ELLIPSE \
+    SPLINE TABLE ENDTAB LAYER LTYPE";
+/// An arc that is this near to a whole turn, in radians, is one whose angles were rounded.
+const WHOLE_TURN: f64 = 1e-3;
+/// Parts of the standard names of dashed line types, which some drawings use without defining them.
+const DASHED: [&str; 8] = ["DASH", "HIDDEN", "CENTER", "PHANTOM", "DOT", "DIVIDE", "BORDER", "ISO"];
+
+const HATCHES: &str = "Hatches were left out. A hole needs an outline of its own.";
+const PAPER: &str = "Paper space was left out: only model space is read.";
+
+pub(super) fn is_same_name(a: &str, b: &str) -> bool {
+    a.to_lowercase() == b.to_lowercase()
+}
 
 pub(super) fn flat(point: &dxf::Point) -> Point {
     Point::new(point.x, point.y)
@@ -18,13 +34,14 @@ fn facing(normal: &Vector) -> Affine {
 }
 
 /// Part of the unit circle, counter-clockwise.
-fn arc(start: f64, end: f64) -> BezPath {
-    let sweep = Some((end - start).rem_euclid(TAU)).filter(|&sweep| sweep > 1e-9).unwrap_or(TAU);
-    Arc::new((0.0, 0.0), (1.0, 1.0), start, sweep, 0.0).to_path(1e-3)
+fn arc(start: f64, end: f64, precision: f64) -> BezPath {
+    let is_whole = |sweep: f64| sweep <= 1e-9 || ((end - start).abs() - TAU).abs() < WHOLE_TURN;
+    let sweep = Some((end - start).rem_euclid(TAU)).filter(|&sweep| !is_whole(sweep)).unwrap_or(TAU);
+    Arc::new((0.0, 0.0), (1.0, 1.0), start, sweep, 0.0).to_path(precision)
 }
 
 /// A vertex's bulge is the tangent of a quarter of the angle of the arc that leaves it.
-fn bulging(vertices: &[(Point, f64)], closed: bool) -> Result<BezPath, Complaint> {
+fn bulging(vertices: &[(Point, f64)], closed: bool, precision: &dyn Fn(f64) -> f64) -> Result<BezPath, Complaint> {
     loops::check_count(vertices.len())?;
     let mut path = polyline(vertices.first().map(|(p, _)| (p.x, p.y)));
     for (k, &(from, bulge)) in vertices.iter().enumerate().take(vertices.len().saturating_sub(usize::from(!closed))) {
@@ -33,7 +50,7 @@ fn bulging(vertices: &[(Point, f64)], closed: bool) -> Result<BezPath, Complaint
             let centre = from.midpoint(to) + (to - from).turn_90() * (0.25 * (1.0 / bulge - bulge));
             let radius = centre.distance(from);
             let arc = Arc::new(centre, (radius, radius), (from - centre).atan2(), 4.0 * bulge.atan(), 0.0);
-            path.extend(arc.append_iter(1e-3 * radius));
+            path.extend(arc.append_iter(precision(radius) * radius));
         } else {
             path.line_to(to);
         }
@@ -44,95 +61,177 @@ fn bulging(vertices: &[(Point, f64)], closed: bool) -> Result<BezPath, Complaint
     Ok(path)
 }
 
-fn shape(entity: &EntityType) -> Result<Option<BezPath>, Complaint> {
+/// `precision` gives the share of its radius by which an arc's cubics may stray.
+fn shape(entity: &EntityType, precision: &dyn Fn(f64) -> f64) -> Result<Option<BezPath>, Complaint> {
     let round =
         |centre, radius, normal| facing(normal) * Affine::translate(flat(centre).to_vec2()) * Affine::scale(radius);
     Ok(Some(match entity {
         EntityType::Line(line) => polyline([&line.p1, &line.p2].map(|p| (p.x, p.y))),
         EntityType::LwPolyline(line) => {
             let vertices: Vec<_> = line.vertices.iter().map(|v| (Point::new(v.x, v.y), v.bulge)).collect();
-            facing(&line.extrusion_direction) * bulging(&vertices, line.is_closed())?
+            facing(&line.extrusion_direction) * bulging(&vertices, line.is_closed(), precision)?
         }
         EntityType::Polyline(line) if !line.is_polyface_mesh() && !line.is_3d_polygon_mesh() => {
             let drawn = line.vertices().filter(|v| !v.is_spline_frame_control_point());
             facing(&line.normal)
-                * bulging(&drawn.map(|v| (flat(&v.location), v.bulge)).collect::<Vec<_>>(), line.is_closed())?
+                * bulging(
+                    &drawn.map(|v| (flat(&v.location), v.bulge)).collect::<Vec<_>>(),
+                    line.is_closed(),
+                    precision,
+                )?
         }
-        EntityType::Circle(circle) => round(&circle.center, circle.radius, &circle.normal) * arc(0.0, 0.0),
+        EntityType::Circle(circle) => {
+            round(&circle.center, circle.radius, &circle.normal) * arc(0.0, 0.0, precision(circle.radius))
+        }
         EntityType::Arc(part) => {
             round(&part.center, part.radius, &part.normal)
-                * arc(part.start_angle.to_radians(), part.end_angle.to_radians())
+                * arc(part.start_angle.to_radians(), part.end_angle.to_radians(), precision(part.radius))
         }
         EntityType::Ellipse(ellipse) => {
             let (major, ratio) = (&ellipse.major_axis, ellipse.minor_axis_ratio.copysign(ellipse.normal.z));
             Affine::new([major.x, major.y, -ratio * major.y, ratio * major.x, ellipse.center.x, ellipse.center.y])
-                * arc(ellipse.start_parameter, ellipse.end_parameter)
+                * arc(ellipse.start_parameter, ellipse.end_parameter, precision(major.x.hypot(major.y)))
         }
         EntityType::Spline(curve) => spline(curve)?,
         _ => return Ok(None),
     }))
 }
 
-/// A drawing, with what its reader leaves out.
-struct File {
-    drawing: dxf::Drawing,
-    /// The names of the frozen layers.
-    frozen: Vec<String>,
+/// Whether an entity is drawn in a plane that is not level.
+fn is_tilted(entity: &EntityType) -> bool {
+    let normal = match entity {
+        EntityType::LwPolyline(line) => &line.extrusion_direction,
+        EntityType::Polyline(line) if !line.is_3d_polyline() => &line.normal,
+        EntityType::Circle(circle) => &circle.normal,
+        EntityType::Arc(arc) => &arc.normal,
+        EntityType::Ellipse(ellipse) => &ellipse.normal,
+        EntityType::Insert(insert) => &insert.extrusion_direction,
+        _ => return false,
+    };
+    normal.x.hypot(normal.y) > 1e-6 * normal.z.abs()
 }
 
-fn visit(file: &File, entity: &Entity, outer: Affine, depth: usize, drawing: &mut Drawing) -> Result<(), Complaint> {
+struct File<'a> {
+    drawing: dxf::Drawing,
+    /// The names of the frozen layers, which the parser does not report.
+    frozen: Vec<String>,
+    options: &'a Options,
+}
+
+/// What an entity takes from the reference to its block.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    placement: Affine,
+    /// In place of layer 0.
+    layer: &'a str,
+    /// In place of BYBLOCK.
+    line_type: &'a str,
+    /// That of a reference, which hides all of its block.
+    frozen: Option<&'a str>,
+    depth: usize,
+}
+
+impl File<'_> {
+    fn is_dashed(&self, name: &str) -> bool {
+        let defined = self.drawing.line_types().find(|kind| is_same_name(&kind.name, name));
+        match defined.map(|kind| &kind.dash_dot_space_lengths).filter(|pattern| !pattern.is_empty()) {
+            Some(pattern) => pattern.iter().any(|&length| length < 0.0),
+            None => DASHED.iter().any(|part| name.to_uppercase().contains(part)),
+        }
+    }
+}
+
+fn visit(file: &File<'_>, entity: &Entity, outer: Context<'_>, drawing: &mut Drawing) -> Result<(), Complaint> {
+    let (common, depth) = (&entity.common, outer.depth);
     drawing.visit(depth)?;
-    let (common, layer) = (&entity.common, file.drawing.layers().find(|layer| layer.name == entity.common.layer));
-    let switched_off = layer.is_some_and(|layer| !layer.is_layer_on) || file.frozen.contains(&common.layer);
-    if common.is_in_paper_space || !common.is_visible || switched_off {
-        return Ok(());
-    }
-    let inherits = common.line_type_name.eq_ignore_ascii_case("BYLAYER");
-    let line_type =
-        layer.filter(|_| inherits).map_or(&common.line_type_name, |layer| &layer.line_type_name).to_uppercase();
-    if ["CENTER", "PHANTOM", "DASHDOT"].iter().any(|kind| line_type.starts_with(kind)) {
-        drawing.note("Centre lines and phantom lines were left out.");
-        return Ok(());
-    }
-    if let Some(path) = shape(&entity.specific)? {
-        drawing.add(outer * path, false)?;
-    } else if let EntityType::Insert(insert) = &entity.specific
-        && let Some(block) = file.drawing.blocks().find(|block| block.name.eq_ignore_ascii_case(&insert.name))
-    {
+    let name = if common.layer == "0" { outer.layer } else { &common.layer };
+    let layer = file.drawing.layers().find(|layer| is_same_name(&layer.name, name));
+    let name = layer.map_or(name, |layer| &layer.name);
+    let frozen = outer.frozen.or(file.frozen.iter().any(|frozen| is_same_name(frozen, name)).then_some(name));
+    let line_type = match common.line_type_name.to_uppercase().as_str() {
+        "BYLAYER" => layer.map_or("", |layer| &layer.line_type_name),
+        "BYBLOCK" => outer.line_type,
+        _ => &common.line_type_name,
+    };
+    let reason = match &entity.specific {
+        EntityType::Text(text) if text.value == "HATCH" => Some(HATCHES),
+        _ if common.is_in_paper_space => Some(PAPER),
+        _ if !common.is_visible => Some("Invisible entities were left out."),
+        entity if is_tilted(entity) => Some("Entities that are tilted out of the xy plane were left out."),
+        _ => None,
+    };
+    let precision =
+        |radius: f64| file.options.tolerance.map_or(1e-3, |asked| (0.02 * asked / radius.abs()).clamp(1e-9, 1e-3));
+    if let Some(reason) = reason {
+        drawing.note(reason);
+    } else if let Some(path) = shape(&entity.specific, &precision)? {
+        if !drawing.layers.iter().any(|known| is_same_name(known, name)) {
+            drawing.layers.push(name.into());
+        }
+        let (wanted, hidden) =
+            (&file.options.layers, frozen.or(layer.filter(|layer| !layer.is_layer_on).map(|_| name)));
+        if let Some(hidden) = hidden.filter(|_| wanted.is_empty()) {
+            drawing.note(&format!("The layer {} is off or frozen, and was left out.", quoted(hidden)));
+        } else if wanted.is_empty() || wanted.iter().any(|wanted| is_same_name(wanted, name)) {
+            (drawing.layer, drawing.is_dashed) = (name.into(), file.is_dashed(line_type));
+            drawing.add(outer.placement * path, false)?;
+        }
+    } else if let EntityType::Insert(insert) = &entity.specific {
+        let block = file.drawing.blocks().find(|block| is_same_name(&block.name, &insert.name));
+        let Some(block) = block.filter(|block| !block.is_xref()) else {
+            drawing.note(&format!("The block {} is not in this file, and was left out.", quoted(&insert.name)));
+            return Ok(());
+        };
         for (row, column) in
             (0..insert.row_count.max(1)).flat_map(|r| (0..insert.column_count.max(1)).map(move |c| (r, c)))
         {
             drawing.visit(depth)?;
-            let placement = outer
+            let placement = outer.placement
                 * facing(&insert.extrusion_direction)
                 * Affine::translate(flat(&insert.location).to_vec2())
                 * Affine::rotate(insert.rotation.to_radians())
                 * Affine::translate((f64::from(column) * insert.column_spacing, f64::from(row) * insert.row_spacing))
                 * Affine::scale_non_uniform(insert.x_scale_factor, insert.y_scale_factor)
                 * Affine::translate(-flat(&block.base_point).to_vec2());
-            block.entities.iter().try_for_each(|inner| visit(file, inner, placement, depth + 1, drawing))?;
+            let context = Context { placement, layer: name, line_type, frozen, depth: depth + 1 };
+            block.entities.iter().try_for_each(|inner| visit(file, inner, context, drawing))?;
         }
+    } else {
+        let kind = if let EntityType::Text(text) = &entity.specific { text.value.as_str() } else { "" };
+        drawing.note(match kind {
+            "TEXT" | "MTEXT" | "ATTDEF" | "DIMENSION" | "LEADER" | "MULTILEADER" | "TOLERANCE" => {
+                "Text and dimensions were left out."
+            }
+            _ => "Entities that are no lines or curves, such as points, faces, regions and solids, were left out.",
+        });
     }
     Ok(())
 }
 
-/// Only what holds geometry. The rest of a file is large, and where programs differ most.
+/// Only what holds geometry. Each entity that is not read becomes a text with its name.
 fn geometry_sections(text: &str) -> Result<String, Complaint> {
     let lines: Vec<_> = text.lines().collect();
-    let (pairs, mut kept, mut keeping, mut ended) = (lines.as_chunks::<2>().0, String::new(), false, false);
+    let (pairs, mut kept, mut ended) = (lines.as_chunks::<2>().0, String::new(), false);
+    let (mut section, mut is_read) = ("", true);
     for (k, [code, value]) in pairs.iter().enumerate() {
         let Ok(code) = code.trim().parse::<i32>() else {
             return Err((Some(2 * k + 1), "this should be a DXF group code: save the drawing again".into()));
         };
         if (code, value.trim()) == (0, "SECTION") {
-            keeping = pairs.get(k + 1).is_some_and(|[_, name]| ["TABLES", "BLOCKS", "ENTITIES"].contains(&name.trim()));
+            section = pairs.get(k + 1).map_or("", |[_, name]| name.trim());
             ended = false;
         }
-        if keeping {
+        let keeping = ["TABLES", "BLOCKS", "ENTITIES"].contains(&section);
+        if code == 0 {
+            is_read = READ.split(' ').any(|name| name == value.trim());
+        }
+        if keeping && !is_read && code == 0 && section != "TABLES" {
+            kept.extend(["0\nTEXT\n1\n", value.trim(), "\n"]);
+        } else if keeping && (is_read || code == 67) {
             kept.extend([&code.to_string(), "\n", value.trim(), "\n"]);
         }
         match (code, value.trim()) {
-            (0, "ENDSEC") => (keeping, ended) = (false, true),
+            (0, "ENDSEC") => (section, ended) = ("", true),
             (0, "EOF") => break,
             _ => {}
         }
@@ -140,27 +239,48 @@ fn geometry_sections(text: &str) -> Result<String, Complaint> {
     if ended { Ok(kept + "0\nEOF\n") } else { Err((None, "is cut short: save the drawing again".into())) }
 }
 
-/// The names of the frozen layers, from the output of [`geometry_sections`].
-fn frozen_layers(sections: &str) -> Vec<String> {
-    let lines: Vec<_> = sections.lines().collect();
-    let frozen_name = |record: &[[&str; 2]]| {
-        let field = |wanted| record.iter().find(|[code, _]| *code == wanted).map(|[_, value]| *value);
-        (record[0] == ["0", "LAYER"] && field("70")?.parse::<u16>().ok()? & 1 == 1)
-            .then(|| field("2").map(String::from))?
+/// Whether a layer's flags, which follow its name, say that it is frozen.
+fn is_frozen(bytes: &[u8], name: &str) -> bool {
+    let after = |bytes: &'_ [u8], mark: &[u8]| {
+        bytes.windows(mark.len()).position(|window| window == mark).map(|place| place + mark.len())
     };
-    lines.as_chunks::<2>().0.chunk_by(|_, [code, _]| *code != "0").filter_map(frozen_name).collect()
+    if let Ok(text) = str::from_utf8(bytes)
+        && !text.contains('\0')
+    {
+        let lines: Vec<_> = text.lines().collect();
+        let mut records = lines.as_chunks::<2>().0.chunk_by(|_, [code, _]| *code != "0");
+        let flags = records
+            .find(|record| record[0] == ["0", "LAYER"] && record.contains(&["2", name]))
+            .and_then(|record| record.iter().find(|[code, _]| *code == "70"));
+        return flags.is_some_and(|[_, flags]| flags.parse::<u16>().is_ok_and(|flags| flags & 1 == 1));
+    }
+    // In a binary file a code has two bytes, or before release 13 one.
+    let layers = &bytes[after(bytes, b"LAYER\0").unwrap_or(0)..];
+    [&b"\0"[..], b""].iter().any(|high| {
+        let mark = [b"\x02", *high, name.as_bytes(), b"\0\x46", *high].concat();
+        after(layers, &mark).and_then(|place| layers.get(place)).is_some_and(|flags| flags & 1 == 1)
+    })
 }
 
-pub(super) fn read(bytes: &[u8]) -> Result<Drawing, Complaint> {
+pub(super) fn read(bytes: &[u8], options: &Options) -> Result<Drawing, Complaint> {
     let sections = str::from_utf8(bytes).ok().filter(|text| !text.contains('\0')).map(geometry_sections).transpose()?;
-    let mut bytes = sections.as_ref().map_or(bytes, String::as_bytes);
-    let file = dxf::Drawing::load_with_encoding(&mut bytes, encoding_rs::UTF_8)
+    let bytes = sections.as_ref().map_or(bytes, String::as_bytes);
+    let file = dxf::Drawing::load_with_encoding(&mut &*bytes, encoding_rs::UTF_8)
         .map_err(|error| (None, format!("is not valid DXF ({error}): save it again as ASCII DXF")))?;
-    let (mut drawing, sections) = (Drawing::default(), sections.unwrap_or_default());
-    if sections.contains("\n0\nHATCH\n") {
-        drawing.note("Hatches were left out. A hole needs an outline of its own.");
+    let mut drawing = Drawing::default();
+    if bytes.windows(7).any(|window| window == b"\0HATCH\0") {
+        drawing.note(HATCHES);
     }
-    let file = File { drawing: file, frozen: frozen_layers(&sections) };
-    file.drawing.entities().try_for_each(|entity| visit(&file, entity, Affine::IDENTITY, 0, &mut drawing))?;
+    // The tables come first.
+    let tables = &bytes
+        [..bytes.windows(8).position(|window| window == b"\nBLOCKS\n" || window == b"ENTITIES").unwrap_or(bytes.len())];
+    let frozen = file.layers().map(|layer| layer.name.clone()).filter(|name| is_frozen(tables, name)).collect();
+    let file = File { drawing: file, frozen, options };
+    let context = Context { placement: Affine::IDENTITY, layer: "0", line_type: "", frozen: None, depth: 0 };
+    file.drawing.entities().try_for_each(|entity| visit(&file, entity, context, &mut drawing))?;
+    if file.drawing.blocks().any(|block| block.name.to_lowercase().starts_with("*paper") && !block.entities.is_empty())
+    {
+        drawing.note(PAPER);
+    }
     Ok(drawing)
 }

@@ -1,15 +1,16 @@
-//! From strokes to one outline with its holes.
+//! From strokes to closed loops.
 
 use kurbo::{BezPath, PathEl};
 
-use super::{Complaint, Drawing, area};
-use crate::math::{Curve, Point, bounding_box, coordinates, length, winding};
+use super::shapes::{self, Loop};
+use super::{Complaint, Drawing, Options, Stroke};
+use crate::math::{Point, bounding_box, coordinates, length};
 use crate::model::MAX_VERTICES;
 use crate::notation::rounded;
 
-/// How far a flattened curve strays by default, as a share of the drawing's size.
+/// How far a flattened curve strays by default, as a share of the outline's size.
 const FLATNESS: f64 = 2e-3;
-/// Ends that are nearer than this share of the drawing's size meet.
+/// Ends that are nearer than this share of the outline's size meet.
 const REACH: f64 = 1e-5;
 
 struct Chain {
@@ -17,6 +18,7 @@ struct Chain {
     closed: bool,
     /// Whether it closes by itself if it meets no other.
     closes: bool,
+    layer: String,
 }
 
 impl Chain {
@@ -34,7 +36,7 @@ fn size(points: impl IntoIterator<Item = Point>) -> f64 {
     (high.re - low.re).max(high.im - low.im)
 }
 
-fn too_many(count: usize) -> Complaint {
+pub(super) fn too_many(count: usize) -> Complaint {
     let cure = "simplify it, or flatten its curves with a larger --tolerance";
     (None, format!("has at least {count} vertices: the limit is {MAX_VERTICES}, so {cure}"))
 }
@@ -54,15 +56,17 @@ fn control_points(path: &BezPath) -> impl Iterator<Item = Point> {
     path.iter().flat_map(points).map(point)
 }
 
-fn flatten(strokes: &[(BezPath, bool)], tolerance: f64) -> Result<Vec<Chain>, Complaint> {
+fn flatten(strokes: &[Stroke], tolerance: f64) -> Result<Vec<Chain>, Complaint> {
     let (mut chains, mut count) = (Vec::<Chain>::new(), 0);
-    for (path, closes) in strokes {
+    for Stroke { path, closes, layer, .. } in strokes {
         check_count(count + path.elements().len())?;
         kurbo::flatten(path, tolerance, |element| {
             count += 1;
             match (element, chains.last_mut()) {
                 _ if check_count(count).is_err() => {}
-                (PathEl::MoveTo(p), _) => chains.push(Chain { points: vec![point(p)], closed: false, closes: *closes }),
+                (PathEl::MoveTo(p), _) => {
+                    chains.push(Chain { points: vec![point(p)], closed: false, closes: *closes, layer: layer.clone() })
+                }
                 (PathEl::LineTo(p), Some(chain)) => chain.points.push(point(p)),
                 (PathEl::ClosePath, Some(chain)) => chain.closed = true,
                 _ => {}
@@ -131,51 +135,55 @@ fn join(chains: Vec<Chain>, reach: f64) -> Result<(Vec<Chain>, Vec<Chain>), Comp
     Ok(joined.into_iter().partition(|chain| chain.closed))
 }
 
-/// How many of the points lie within a loop.
-fn count_within(outer: &[Point], points: &[Point]) -> usize {
-    points.iter().filter(|&&p| winding(Curve::sides(outer), p) != 0).count()
+fn nothing() -> Complaint {
+    (None, "has no outline: draw a closed polygon of at least three vertices".into())
 }
 
-fn encloses(outer: &[Point], inner: &[Point]) -> bool {
-    2 * count_within(outer, inner) > inner.len()
-}
-
-/// Puts the largest loop first, and refuses one that would not be a hole of it.
-fn nest(mut loops: Vec<Vec<Point>>) -> Result<Vec<Vec<Point>>, Complaint> {
-    let count = loops.iter().map(Vec::len).sum();
-    if count > MAX_VERTICES {
-        return Err(too_many(count));
+/// The outline and its holes, with curves flattened and ends joined as suits an outline of this size.
+fn outlines(drawing: &mut Drawing, options: &Options, whole: f64) -> Result<Vec<Vec<Point>>, Complaint> {
+    let tolerance = options.tolerance.map_or(FLATNESS * whole, |asked| asked.max(1e-9 * whole));
+    if drawing
+        .strokes
+        .iter()
+        .flat_map(|stroke| &stroke.path)
+        .any(|el| matches!(el, PathEl::QuadTo(..) | PathEl::CurveTo(..)))
+    {
+        drawing.note(&format!(
+            "Curves were flattened to within {}. That adds corners, and each one that bends inwards is weakly singular.",
+            rounded(tolerance, 2)
+        ));
     }
-    let largest = (0..loops.len()).max_by(|&a, &b| area(&loops[a]).abs().total_cmp(&area(&loops[b]).abs()));
-    loops[..=largest.unwrap_or(0)].rotate_right(1);
-    for (k, hole) in loops.iter().enumerate().skip(1) {
-        let at = coordinates(hole[0]);
-        if !encloses(&loops[0], hole) {
-            let what = if count_within(&loops[0], hole) == 0 {
-                "a second, separate shape"
-            } else {
-                "a shape across the outline"
-            };
-            return Err((None, format!("has {what} at {at}: keep one outline, and holes inside it")));
+    let (closed, open) = join(flatten(&drawing.strokes, tolerance)?, REACH * whole)?;
+    let (closed, flat): (Vec<_>, Vec<_>) = closed.into_iter().partition(|chain| chain.points.len() > 2);
+    let extent = |chain: &Chain| size(chain.points.iter().copied());
+    if let Some(longest) = open.iter().chain(&flat).max_by(|a, b| extent(a).total_cmp(&extent(b))) {
+        let [from, to] = longest.ends().map(coordinates);
+        // A straight line, such as an axis, cannot be the outline with a gap in it.
+        let rivals =
+            |chain: &Chain| longest.points.len() > 2 && extent(longest) > extent(chain) && options.shape.is_none();
+        if closed.iter().all(rivals) && !open.is_empty() {
+            return Err((None, format!("has an outline that is open between {from} and {to}: close the gap")));
         }
-        if (1..loops.len()).any(|other| other != k && encloses(&loops[other], hole)) {
-            return Err((
-                None,
-                format!("has a shape at {at} inside a hole: remove it, or any frame round the drawing"),
-            ));
-        }
+        let count = open.len() + flat.len();
+        drawing.note(&format!("Lines that close no loop were left out ({count}), such as from {from} to {to}."));
     }
-    Ok(loops)
+    let loops: Vec<_> = closed.into_iter().map(|Chain { points, layer, .. }| Loop { points, layer }).collect();
+    if loops.is_empty() { Err(nothing()) } else { shapes::choose(loops, options, drawing) }
 }
 
-pub(super) fn assemble(drawing: &mut Drawing, tolerance: Option<f64>) -> Result<Vec<Vec<Point>>, Complaint> {
-    let Drawing { strokes, notices, .. } = drawing;
-    let points = || strokes.iter().flat_map(|(path, _)| control_points(path));
+pub(super) fn assemble(drawing: &mut Drawing, options: &Options) -> Result<Vec<Vec<Point>>, Complaint> {
+    let solid = drawing.strokes.iter().filter(|stroke| !stroke.is_dashed).count();
+    if (1..drawing.strokes.len()).contains(&solid) {
+        drawing.strokes.retain(|stroke| !stroke.is_dashed);
+        drawing
+            .note("Dashed lines, such as centre lines and hidden edges, were left out. A solid line type keeps them.");
+    }
+    let points = || drawing.strokes.iter().flat_map(|stroke| control_points(&stroke.path));
     if !points().all(|p| p.l1_norm() < 1e60) {
         return Err((None, "has a coordinate that is not a finite number below 1e60: correct it".into()));
     }
-    let whole = size(points());
-    let nothing = || (None, "has no outline: draw a closed polygon of at least three vertices".to_owned());
+    // A short stroke that lies far away adds little to the sum.
+    let whole = size(points()).min(drawing.strokes.iter().map(Stroke::size).sum());
     if whole <= 1e-60 {
         return Err(nothing());
     }
@@ -183,24 +191,7 @@ pub(super) fn assemble(drawing: &mut Drawing, tolerance: Option<f64>) -> Result<
     if low.re == high.re || low.im == high.im {
         return Err((None, "is a single line, seen from above: draw the outline in the xy plane".into()));
     }
-    let tolerance = tolerance.map_or(FLATNESS * whole, |asked| asked.max(1e-9 * whole));
-    if strokes.iter().flat_map(|(path, _)| path).any(|el| matches!(el, PathEl::QuadTo(..) | PathEl::CurveTo(..))) {
-        notices.push(format!(
-            "Curves were flattened to within {}. That adds corners, and each one that bends inwards is weakly singular.",
-            rounded(tolerance, 2)
-        ));
-    }
-    let (closed, open) = join(flatten(strokes, tolerance)?, REACH * whole)?;
-    let loops: Vec<_> = closed.into_iter().map(|chain| chain.points).filter(|points| points.len() > 2).collect();
-    let extent = |points: &[Point]| size(points.iter().copied());
-    if let Some(longest) = open.iter().max_by(|a, b| extent(&a.points).total_cmp(&extent(&b.points))) {
-        let [from, to] = longest.ends().map(coordinates);
-        // A straight line, such as an axis, cannot be the outline with a gap in it.
-        let rivals = |points: &Vec<Point>| longest.points.len() > 2 && extent(&longest.points) > extent(points);
-        if loops.iter().all(rivals) {
-            return Err((None, format!("has an outline that is open between {from} and {to}: close the gap")));
-        }
-        notices.push(format!("Lines that close no loop were left out ({}), such as from {from} to {to}.", open.len()));
-    }
-    if loops.is_empty() { Err(nothing()) } else { nest(loops) }
+    // What is left out must not make the outline coarser, so a first pass finds the outline's own size.
+    let own = outlines(&mut drawing.clone(), options, whole).map(|outlines| size(outlines[0].iter().copied()));
+    outlines(drawing, options, own.ok().filter(|own| (1e-60..0.95 * whole).contains(own)).unwrap_or(whole))
 }

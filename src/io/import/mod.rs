@@ -1,24 +1,29 @@
-//! Outlines from other programs: vertex tables, WKT, SVG and DXF.
+//! Outlines from other programs: vertex tables, WKT, GeoJSON, Triangle's `.poly`, SVG and DXF.
 //!
 //! Each reader yields strokes. These are flattened, joined end to end, and sorted into an outline and its holes.
 
 mod dxf;
+mod geojson;
 mod loops;
+mod poly;
+mod shapes;
 mod spline;
-mod style;
 mod svg;
 mod table;
+mod typed;
 mod wkt;
 
 use std::path::Path;
 
-use kurbo::BezPath;
+use kurbo::{BezPath, Rect, Shape};
 
 use super::{FileError, text};
 use crate::math::{Point, cross};
 use crate::model::{Draft, Vertex};
+use crate::notation::quoted;
 
-pub(crate) const OUTLINE_EXTENSIONS: [&str; 7] = ["dxf", "svg", "wkt", "csv", "tsv", "txt", "dat"];
+pub(crate) const OUTLINE_EXTENSIONS: [&str; 10] =
+    ["dxf", "svg", "wkt", "geojson", "json", "poly", "csv", "tsv", "txt", "dat"];
 const MOST_MEGABYTES: u64 = 16;
 /// Far more than an outline within the limit of vertices has, and few enough to be joined at once.
 const MOST_STROKES: usize = 5000;
@@ -28,20 +33,63 @@ const MOST_DEPTH: usize = 100;
 /// The line of the file, if one is to blame, and what is wrong.
 type Complaint = (Option<usize>, String);
 
-/// A problem made from a drawing: −Δu = 1, held at zero on every edge.
+/// How to read a drawing.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Options {
+    /// How far a flattened curve may stray, in the drawing's units.
+    pub(crate) tolerance: Option<f64>,
+    /// If there are any, only these are read, hidden or not.
+    pub(crate) layers: Vec<String>,
+    /// From 1.
+    pub(crate) shape: Option<usize>,
+}
+
+/// Another way to read a drawing.
+#[derive(Clone, Debug)]
+pub(crate) struct Choice {
+    pub(crate) flag: String,
+    pub(crate) words: String,
+    pub(crate) options: Options,
+}
+
 #[derive(Debug)]
 pub(crate) struct Import {
-    pub(crate) draft: Draft,
+    /// −Δu = 1, held at zero on every edge. Its outline may still be invalid.
+    pub(crate) draft: Result<Draft, FileError>,
     /// What was changed or left out on the way.
     pub(crate) notices: Vec<String>,
+    pub(crate) choices: Vec<Choice>,
+}
+
+#[derive(Clone)]
+struct Stroke {
+    path: BezPath,
+    /// Whether it closes by itself where it meets no other.
+    closes: bool,
+    layer: String,
+    is_dashed: bool,
+}
+
+impl Stroke {
+    fn size(&self) -> f64 {
+        self.path.bounding_box().size().max_side()
+    }
 }
 
 /// What a reader found.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Drawing {
-    /// Each path, and whether it closes by itself where it meets no other.
-    strokes: Vec<(BezPath, bool)>,
+    strokes: Vec<Stroke>,
+    /// These two are of the strokes that are added next.
+    layer: String,
+    is_dashed: bool,
+    /// Those that hold any line or curve, read or not.
+    layers: Vec<String>,
+    page: Option<Rect>,
+    /// If the format has them, only the loops round these points are holes.
+    hole_marks: Option<Vec<Point>>,
     notices: Vec<String>,
+    choices: Vec<Choice>,
     /// The elements that have been looked at, which references to blocks can multiply.
     visits: usize,
 }
@@ -52,7 +100,7 @@ fn too_intricate() -> Complaint {
 
 impl Drawing {
     fn add(&mut self, path: BezPath, closes: bool) -> Result<(), Complaint> {
-        self.strokes.push((path, closes));
+        self.strokes.push(Stroke { path, closes, layer: self.layer.clone(), is_dashed: self.is_dashed });
         if self.strokes.len() > MOST_STROKES { Err(too_intricate()) } else { Ok(()) }
     }
 
@@ -85,54 +133,90 @@ fn area(points: &[Point]) -> f64 {
     points.windows(2).map(|pair| cross(pair[0] - points[0], pair[1] - points[0])).sum()
 }
 
-/// The content decides the format, since pasted text has no name.
-fn read(bytes: &[u8], extension: &str) -> Result<Drawing, Complaint> {
-    if bytes.starts_with(b"AutoCAD Binary DXF") {
-        return dxf::read(bytes);
+/// A drawing as it was given, so that it can be read again with other options.
+pub(crate) struct Source {
+    name: String,
+    bytes: Vec<u8>,
+    /// The `.node` file beside a `.poly`.
+    nodes: Option<String>,
+}
+
+impl Source {
+    pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
+        let nodes =
+            (super::extension(path) == "poly").then(|| text::read(&path.with_extension("node"), MOST_MEGABYTES).ok());
+        Ok(Self {
+            name: path.display().to_string(),
+            bytes: text::read_bytes(path, MOST_MEGABYTES)?,
+            nodes: nodes.flatten(),
+        })
     }
-    let text = text::decode(bytes);
-    let start = text.trim_start();
-    match extension {
-        _ if start.is_empty() => Err((None, "is empty: give it an outline".into())),
-        _ if text.contains('\0') => {
-            Err((None, "is not a text file: save the outline as DXF, uncompressed SVG, WKT or CSV".into()))
+
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
+    pub(crate) fn of_text(name: &str, text: &str) -> Result<Self, FileError> {
+        text::check_size(name, text.len(), MOST_MEGABYTES)?;
+        Ok(Self { name: name.into(), bytes: text.into(), nodes: None })
+    }
+
+    /// The content decides the format where it can, since pasted text has no name.
+    fn read(&self, options: &Options) -> Result<Drawing, Complaint> {
+        if self.bytes.starts_with(b"AutoCAD Binary DXF") {
+            return dxf::read(&self.bytes, options);
         }
-        _ if start.starts_with('<') => svg::read(&text),
-        _ if wkt::recognises(start) => wkt::read(start),
-        _ if start.lines().take(40).any(|line| line.trim() == "SECTION") => dxf::read(start.as_bytes()),
-        "svg" | "dxf" => {
-            Err((None, format!("does not hold {}: check its name, or save it again", extension.to_uppercase())))
+        let (text, extension) = (text::decode(&self.bytes), super::extension(Path::new(&self.name)));
+        let start = text.trim_start();
+        match extension.as_str() {
+            _ if start.is_empty() => Err((None, "is empty: give it an outline".into())),
+            _ if text.contains('\0') => {
+                Err((None, "is not a text file: save the outline as DXF, uncompressed SVG, WKT or CSV".into()))
+            }
+            _ if start.starts_with('<') => svg::read(&text),
+            _ if start.lines().take(40).any(|line| line.trim() == "SECTION") => dxf::read(start.as_bytes(), options),
+            _ if start.starts_with('{') && start.contains("\"coordinates\"") => geojson::read(&text),
+            _ if wkt::recognises(start) => wkt::read(&text),
+            "svg" | "dxf" | "geojson" | "json" => {
+                let format = if extension.ends_with("json") { "GeoJSON".into() } else { extension.to_uppercase() };
+                Err((None, format!("does not hold {format}: check its name, or save it again")))
+            }
+            "wkt" => wkt::read(&text),
+            "poly" => poly::read(&text, self.nodes.as_deref()),
+            _ if start.starts_with('{') => Err((None, "is JSON with no `coordinates`: save it as GeoJSON".into())),
+            _ => table::read(&text),
         }
-        "wkt" => wkt::read(start),
-        _ if start.starts_with('{') => {
-            Err((None, "looks like JSON, which is not read: save it as WKT, DXF, SVG or CSV".into()))
-        }
-        _ => table::read(&text),
+    }
+
+    pub(crate) fn import(&self, options: &Options) -> Import {
+        let mut drawing = Drawing::default();
+        let outlines = self.read(options).and_then(|read| {
+            drawing = read;
+            offer_layers(&mut drawing, options)?;
+            loops::assemble(&mut drawing, options)
+        });
+        let draft = outlines.map(|outlines| Draft {
+            title: Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into(),
+            source: "1".into(),
+            outlines: outlines.into_iter().map(|points| points.into_iter().map(Vertex::new).collect()).collect(),
+            ..Draft::default()
+        });
+        drawing.choices.retain(|choice| choice.options != *options);
+        let draft = draft.map_err(|(line, message)| FileError::new(&self.name, line, message));
+        Import { draft, notices: drawing.notices, choices: drawing.choices }
     }
 }
 
-fn import(name: &str, bytes: &[u8], tolerance: Option<f64>) -> Result<Import, FileError> {
-    let located = |(line, message): Complaint| FileError::new(name, line, message);
-    let mut drawing = read(bytes, &super::extension(Path::new(name))).map_err(located)?;
-    let outlines = loops::assemble(&mut drawing, tolerance).map_err(located)?;
-    let draft = Draft {
-        title: Path::new(name).file_stem().unwrap_or_default().to_string_lossy().into(),
-        source: "1".into(),
-        outlines: outlines.into_iter().map(|points| points.into_iter().map(Vertex::new).collect()).collect(),
-        ..Draft::default()
-    };
-    Ok(Import { draft, notices: drawing.notices })
-}
-
-/// `tolerance` is how far a flattened curve may stray, in the drawing's units. The outline may still be invalid.
-pub(crate) fn import_file(path: &Path, tolerance: Option<f64>) -> Result<Import, FileError> {
-    import(&path.display().to_string(), &text::read_bytes(path, MOST_MEGABYTES)?, tolerance)
-}
-
-#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
-pub(crate) fn import_text(name: &str, text: &str) -> Result<Import, FileError> {
-    text::check_size(name, text.len(), MOST_MEGABYTES)?;
-    import(name, text.as_bytes(), None)
+/// Refuses a layer that the drawing does not have.
+fn offer_layers(drawing: &mut Drawing, options: &Options) -> Result<(), Complaint> {
+    let unknown = options.layers.iter().find(|name| !drawing.layers.iter().any(|layer| dxf::is_same_name(layer, name)));
+    if drawing.layers.len() > 1 || unknown.is_some() {
+        drawing.choices.extend(drawing.layers.iter().map(|layer| {
+            // The flag is there to be copied into a shell.
+            let name = shlex::try_quote(layer).unwrap_or_default().replace(char::is_control, " ");
+            let options = Options { layers: vec![layer.clone()], shape: None, ..*options };
+            Choice { flag: format!("--layer {name}"), words: format!("Only the layer {}", quoted(layer)), options }
+        }));
+    }
+    let cure = if drawing.layers.is_empty() { "only DXF has layers, so leave it out" } else { "choose one that has" };
+    unknown.map_or(Ok(()), |name| Err((None, format!("has no lines on a layer {}: {cure}", quoted(name)))))
 }
 
 #[cfg(test)]

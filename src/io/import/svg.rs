@@ -1,168 +1,154 @@
-//! The visible shapes of an SVG drawing, in its own units and with y upwards.
+//! The painted shapes of an SVG drawing, as usvg resolves them, in the drawing's own units and with y upwards.
 
-use std::{collections::HashMap, str::FromStr};
+use kurbo::{Affine, BezPath, PathEl, Point, Rect, Shape};
+use resvg::tiny_skia::{PathSegment, Transform};
+use resvg::usvg::{self, Color, FillRule, Group, Node, Paint};
+use roxmltree::{Document, ParsingOptions};
+use svgtypes::ViewBox;
 
-use kurbo::{Affine, BezPath, Ellipse, Rect, Shape};
-use roxmltree::{Document, Node, ParsingOptions};
-use svgtypes::{Length, LengthUnit, NumberListParser, SimplePathSegment, SimplifyingPathParser, Transform, ViewBox};
-
-use super::{Complaint, Drawing, MOST_DEPTH, loops, polyline, style::Styles};
+use super::typed::{Typed, decimal};
+use super::{Complaint, Drawing, MOST_DEPTH};
 use crate::notation::quoted;
 
-fn fault(node: Node, name: &str) -> Complaint {
-    unreadable(node, name, node.attribute(name).unwrap_or_default())
+/// A path that ends within this share of the drawing's size of its start, and within this share of its own, was meant to
+/// end there. Relative coordinates, each rounded, add up to such a miss.
+const MISS: [f64; 2] = [2.5e-3, 0.03];
+
+fn subpaths(path: &BezPath) -> impl Iterator<Item = &[PathEl]> {
+    path.elements().chunk_by(|_, next| !matches!(next, PathEl::MoveTo(_)))
 }
 
-fn unreadable(node: Node, name: &str, value: &str) -> Complaint {
-    let (line, value) = (node.document().text_pos_at(node.range().start).row as usize, quoted(value));
-    (
-        Some(line),
-        format!("the `{name}` of this <{}> is {value}, which cannot be read: correct it", node.tag_name().name()),
-    )
-}
-
-/// In user units; zero if it is not given.
-fn length(node: Node, name: &str) -> Result<f64, Complaint> {
-    let Some(text) = node.attribute(name) else { return Ok(0.0) };
-    let length = Length::from_str(text.trim()).map_err(|_| fault(node, name))?;
-    let unit = match length.unit {
-        LengthUnit::None | LengthUnit::Px => 1.0,
-        LengthUnit::In => 96.0,
-        LengthUnit::Cm => 96.0 / 2.54,
-        LengthUnit::Mm => 96.0 / 25.4,
-        LengthUnit::Pt => 96.0 / 72.0,
-        LengthUnit::Pc => 16.0,
-        _ => return Err(fault(node, name)),
-    };
-    Some(length.number * unit).filter(|value| value.abs() < 1e60).ok_or_else(|| fault(node, name))
-}
-
-fn pair(node: Node, x: &str, y: &str) -> Result<(f64, f64), Complaint> {
-    Ok((length(node, x)?, length(node, y)?))
-}
-
-fn view_box(node: Node) -> Option<ViewBox> {
-    node.attribute("viewBox")?.parse().ok()
-}
-
-fn path(node: Node) -> Result<BezPath, Complaint> {
-    let (mut path, mut count) = (BezPath::new(), 0);
-    for segment in SimplifyingPathParser::from(node.attribute("d").unwrap_or_default()) {
-        count += 1;
-        loops::check_count(count)?;
-        match segment.map_err(|_| fault(node, "d"))? {
-            SimplePathSegment::MoveTo { x, y } => path.move_to((x, y)),
-            SimplePathSegment::LineTo { x, y } => path.line_to((x, y)),
-            SimplePathSegment::Quadratic { x1, y1, x, y } => path.quad_to((x1, y1), (x, y)),
-            SimplePathSegment::CurveTo { x1, y1, x2, y2, x, y } => path.curve_to((x1, y1), (x2, y2), (x, y)),
-            SimplePathSegment::ClosePath => path.close_path(),
+/// A subpath with its end moved onto its start, if it only just misses that.
+fn mended(subpath: &[PathEl], drawing_size: f64) -> Option<BezPath> {
+    let (mut elements, start) = (subpath.to_vec(), subpath[0].end_point()?);
+    let most = (MISS[0] * drawing_size).min(MISS[1] * subpath.bounding_box().size().max_side());
+    match elements[1..].iter_mut().rfind(|element| **element != PathEl::ClosePath)? {
+        PathEl::LineTo(end) | PathEl::QuadTo(_, end) | PathEl::CurveTo(_, _, end)
+            if *end != start && end.distance(start) <= most =>
+        {
+            *end = start
         }
+        _ => return None,
     }
-    Ok(path)
+    Some(BezPath::from_vec(elements))
 }
 
-fn points(node: Node) -> Result<BezPath, Complaint> {
-    let numbers: Result<Vec<f64>, _> =
-        NumberListParser::from(node.attribute("points").unwrap_or_default().trim()).collect();
-    let numbers = numbers.ok().filter(|numbers| numbers.len() % 2 == 0).ok_or_else(|| fault(node, "points"))?;
-    loops::check_count(numbers.len() / 2)?;
-    let mut path = polyline(numbers.chunks(2).map(|xy| (xy[0], xy[1])));
-    if node.has_tag_name("polygon") && !numbers.is_empty() {
-        path.close_path();
+struct Walk<'a> {
+    typed: Typed,
+    page: Option<Rect>,
+    drawing: &'a mut Drawing,
+}
+
+impl Walk<'_> {
+    fn placement(&self, Transform { sx, ky, kx, sy, tx, ty }: Transform) -> Affine {
+        self.typed.transform([sx, ky, kx, sy, tx, ty])
     }
-    Ok(path)
-}
 
-fn shape(node: Node) -> Result<Option<BezPath>, Complaint> {
-    let ellipse = |radii: (f64, f64)| {
-        let ellipse = Ellipse::new(pair(node, "cx", "cy")?, radii, 0.0);
-        Ok::<_, Complaint>(ellipse.to_path(1e-3 * radii.0.abs().max(radii.1.abs()).max(1e-60)))
-    };
-    Ok(Some(match node.tag_name().name() {
-        "path" => path(node)?,
-        "polygon" | "polyline" => points(node)?,
-        "line" => polyline([pair(node, "x1", "y1")?, pair(node, "x2", "y2")?]),
-        "circle" => ellipse(pair(node, "r", "r")?)?,
-        "ellipse" => ellipse(pair(node, "rx", "ry")?)?,
-        // A rectangle as wide as the page is its background.
-        "rect" if node.attribute("width") != Some("100%") => {
-            let rect = Rect::from_origin_size(pair(node, "x", "y")?, pair(node, "width", "height")?);
-            match length(node, if node.has_attribute("rx") { "rx" } else { "ry" })? {
-                radius if radius > 0.0 => rect.to_rounded_rect(radius).to_path(1e-3 * radius),
-                _ => rect.to_path(1.0),
-            }
-        }
-        _ => return Ok(None),
-    }))
-}
-
-/// Fits one element's `viewBox` into the width and height of another, or of itself.
-fn viewport(content: Node, frame: Node) -> Result<Affine, Complaint> {
-    let Some(view) = view_box(content).filter(|_| frame.has_attribute("width") && frame.has_attribute("height")) else {
-        return Ok(Affine::IDENTITY);
-    };
-    let (width, height) = pair(frame, "width", "height")?;
-    let (across, up) = (width / view.w, height / view.h);
-    let stretched = content.attribute("preserveAspectRatio") == Some("none");
-    Ok(Affine::translate((0.5 * width, 0.5 * height))
-        * if stretched { Affine::scale_non_uniform(across, up) } else { Affine::scale(across.min(up)) }
-        * Affine::translate((-view.x - 0.5 * view.w, -view.y - 0.5 * view.h)))
-}
-
-struct Walk<'a, 'input> {
-    named: HashMap<&'a str, Node<'a, 'input>>,
-    styles: Styles<'a>,
-    drawing: Drawing,
-}
-
-impl<'a, 'input> Walk<'a, 'input> {
-    /// What an element does to the coordinates of its content.
-    fn placement(&mut self, node: Node<'a, 'input>) -> Result<Affine, Complaint> {
-        let text = self.styles.own(node, "transform").filter(|&text| !matches!(text, "" | "none"));
-        let parse = |text: &str| {
-            text.replace("px", "").replace("deg", "").parse().map_err(|_| unreadable(node, "transform", text))
+    /// With whether it was given in plain numbers.
+    fn outline(&self, path: &usvg::Path) -> (BezPath, bool) {
+        let point = |p: resvg::tiny_skia::Point| Point::new(decimal(p.x), decimal(p.y));
+        let element = |segment| match segment {
+            PathSegment::MoveTo(p) => PathEl::MoveTo(point(p)),
+            PathSegment::LineTo(p) => PathEl::LineTo(point(p)),
+            PathSegment::QuadTo(p, q) => PathEl::QuadTo(point(p), point(q)),
+            PathSegment::CubicTo(p, q, r) => PathEl::CurveTo(point(p), point(q), point(r)),
+            PathSegment::Close => PathEl::ClosePath,
         };
-        let t: Transform = text.map(parse).transpose()?.unwrap_or_default();
-        if text.is_some() && self.styles.own(node, "transform-origin").is_some() {
-            self.drawing.note("A `transform-origin` was ignored: check the outline, or save it as plain SVG.");
-        }
-        let mut placement = Affine::new([t.a, t.b, t.c, t.d, t.e, t.f]);
-        if node.has_tag_name("use") || node.has_tag_name("svg") && node.parent_element().is_some() {
-            placement *= Affine::translate(pair(node, "x", "y")?) * viewport(node, node)?;
-        }
-        Ok(placement)
+        let rounded = path.data().segments().map(element).collect();
+        self.typed.shape(&rounded).cloned().map_or((rounded, false), |typed| (typed, true))
     }
 
-    fn is_hidden(&self, node: Node<'a, 'input>) -> bool {
-        let own = |name| self.styles.own(node, name);
-        own("display") == Some("none")
-            || own("visibility") == Some("hidden")
-            || own("opacity").is_some_and(|opacity| opacity.parse() == Ok(0.0))
-    }
-
-    fn visit(&mut self, node: Node<'a, 'input>, outer: Affine, depth: usize, used: bool) -> Result<(), Complaint> {
-        self.drawing.visit(depth)?;
-        if self.is_hidden(node) {
+    fn path(&mut self, path: &usvg::Path, placement: Affine) -> Result<(), Complaint> {
+        let fill = path.fill().filter(|fill| fill.opacity().get() > 0.0);
+        let stroke = path.stroke().filter(|stroke| stroke.opacity().get() > 0.0);
+        if !path.is_visible() || fill.is_none() && stroke.is_none() {
+            self.drawing.note("Shapes that are not painted were left out.");
             return Ok(());
         }
-        let (placement, tag) = (outer * self.placement(node)?, node.tag_name().name());
-        if let Some(path) = shape(node)? {
-            let [filled, stroked] = ["fill", "stroke"].map(|name| self.styles.inherited(node, name) != Some("none"));
-            if filled || stroked {
-                self.drawing.add(placement * path, filled && tag != "line")?;
-            }
-        } else if tag == "use" {
-            let link = node.attributes().find(|attribute| attribute.name() == "href");
-            if let Some(&target) = link.and_then(|link| self.named.get(link.value().strip_prefix('#')?)) {
-                let frame = if node.has_attribute("width") { node } else { target };
-                let fit = if target.has_tag_name("symbol") { viewport(target, frame)? } else { Affine::IDENTITY };
-                self.visit(target, placement * fit, depth + 1, true)?;
-            }
-        } else if matches!(tag, "svg" | "g" | "a" | "switch") || used && tag == "symbol" {
-            for child in node.children().filter(Node::is_element) {
-                self.visit(child, placement, depth + 1, false)?;
+        let (outline, is_typed) = self.outline(path);
+        let outline = placement * outline;
+        let is_white =
+            fill.is_some_and(|fill| matches!(fill.paint(), Paint::Color(colour) if *colour == Color::white()));
+        let fills_page = |page: Rect| {
+            outline.area().abs() > 0.9999 * page.area()
+                && outline.bounding_box().contains_rect(page.inset(-1e-4 * page.width()))
+        };
+        if self.page.is_some_and(fills_page) && (is_white && stroke.is_none() || !is_typed) {
+            self.drawing.note("The page's background was left out.");
+            return Ok(());
+        }
+        self.drawing.is_dashed = fill.is_none() && stroke.is_some_and(|stroke| stroke.dasharray().is_some());
+        let parts: Vec<_> =
+            subpaths(&outline).filter(|part| part.len() > 1).map(|part| BezPath::from_vec(part.into())).collect();
+        let closed: Vec<BezPath> = parts.iter().map(|part| part.iter().chain([PathEl::ClosePath]).collect()).collect();
+        for (k, part) in parts.iter().enumerate() {
+            let others = |p| (0..parts.len()).filter(|&j| j != k).map(|j| closed[j].winding(p)).sum::<i32>();
+            let is_buried = |p| ![0, -(closed[k].area().signum() as i32)].contains(&others(p));
+            if fill.is_some_and(|fill| fill.rule() == FillRule::NonZero)
+                && part.iter().filter_map(|element| element.end_point()).all(is_buried)
+            {
+                self.drawing.note(
+                    "A loop that the fill rule `nonzero` paints on both sides was left out. `evenodd` makes it a hole.",
+                );
+            } else {
+                self.drawing.add(part.clone(), fill.is_some())?;
             }
         }
+        Ok(())
+    }
+
+    fn visit(&mut self, group: &Group, outer: Affine, depth: usize) -> Result<(), Complaint> {
+        self.drawing.visit(depth)?;
+        if group.opacity().get() == 0.0 {
+            self.drawing.note("Shapes that are not painted were left out.");
+            return Ok(());
+        }
+        let (placement, first) = (outer * self.placement(group.transform()), self.drawing.strokes.len());
+        for child in group.children() {
+            match child {
+                Node::Group(inner) => self.visit(inner, placement, depth + 1)?,
+                Node::Path(path) => self.path(path, placement)?,
+                Node::Image(_) | Node::Text(_) => {}
+            }
+        }
+        if group.mask().is_some() {
+            self.drawing.note("A mask was ignored, so the shapes under it are whole.");
+        }
+        group.clip_path().map_or(Ok(()), |clip| self.clip(clip, placement, first, depth))
+    }
+
+    /// Clips the strokes from `first` on, where the one shape lies within the other.
+    fn clip(&mut self, clip: &usvg::ClipPath, placement: Affine, first: usize, depth: usize) -> Result<(), Complaint> {
+        let (content, page) = (self.drawing.strokes.split_off(first), self.page.take());
+        self.visit(clip.root(), placement * self.placement(clip.transform()), depth + 1)?;
+        self.page = page;
+        let window = self.drawing.strokes.split_off(first);
+        let holds = |outer: &[super::Stroke], inner: &[super::Stroke]| {
+            let closed: Vec<BezPath> =
+                outer.iter().map(|stroke| stroke.path.iter().chain([PathEl::ClosePath]).collect()).collect();
+            let is_inside = |p| closed.iter().filter(|part| part.winding(p) != 0).count() % 2 == 1;
+            let is_within = |stroke: &super::Stroke| {
+                let centre = stroke.path.bounding_box().center();
+                let mut inside = true;
+                // A shape may touch its clip.
+                kurbo::flatten(&stroke.path, 1e-3 * stroke.size(), |element| {
+                    inside &= element.end_point().is_none_or(|p| is_inside(p) || is_inside(p.lerp(centre, 1e-3)))
+                });
+                inside
+            };
+            inner.iter().all(is_within)
+        };
+        let kept = if holds(&window, &content) {
+            content
+        } else if holds(&content, &window) && holds(&content[..1], &window) && content.len() == 1 {
+            window
+        } else {
+            return Err((
+                None,
+                "has a clip path that cuts through a shape: apply the clip in the drawing program".into(),
+            ));
+        };
+        self.drawing.strokes.extend(kept);
         Ok(())
     }
 }
@@ -176,36 +162,92 @@ fn check_depth(text: &str) -> Result<(), Complaint> {
         } else if !tag.split('>').next().is_some_and(|inside| inside.ends_with('/')) {
             depth += 1;
         }
-        if depth > 2 * MOST_DEPTH {
-            return Drawing::default().visit(depth);
-        }
+        Drawing::default().visit(depth)?;
     }
     Ok(())
 }
 
+/// The text with the transforms of its styles written without `px` and `deg`, which usvg would pass over.
+fn with_plain_transforms(text: &str) -> Result<String, Complaint> {
+    let mut parts = text.split("transform:");
+    let mut plain = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let (value, rest) = part.split_at(part.find([';', '}', '"', '\'']).unwrap_or(part.len()));
+        let numbers = value.replace("px", "").replace("deg", "");
+        if numbers.contains('(') && !plain.ends_with('-') && numbers.trim().parse::<svgtypes::Transform>().is_err() {
+            let line = plain.lines().count();
+            return Err((
+                Some(line),
+                format!("the style's transform {} cannot be read: save it as plain SVG", quoted(value)),
+            ));
+        }
+        plain.extend(["transform:", &numbers, rest]);
+    }
+    Ok(plain)
+}
+
+/// The text with one unit of its view box to a pixel, so that usvg scales nothing, and in SVG's namespace.
+fn unscaled(text: &str, root: roxmltree::Node) -> String {
+    let mut text = text.to_owned();
+    let is_size = |attribute: &roxmltree::Attribute| {
+        root.has_attribute("viewBox") && matches!(attribute.name(), "width" | "height")
+    };
+    for range in root.attributes().filter(is_size).map(|attribute| attribute.range()).rev() {
+        text.replace_range(range, "");
+    }
+    if root.tag_name().namespace().is_none() {
+        text = text.replacen("<svg", r#"<svg xmlns="http://www.w3.org/2000/svg""#, 1);
+    }
+    text
+}
+
 pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
+    let text = text.trim_start();
     check_depth(text)?;
     // Entities are expanded as they are read, and some programs declare a few short ones.
-    if text.matches("<!ENTITY").count() > 0 && text.matches('&').count().saturating_mul(text.len()) > 1 << 30 {
+    if text.contains("<!ENTITY") && text.matches('&').count().saturating_mul(text.len()) > 1 << 30 {
         return Err((None, "uses too many XML entities: save it as plain SVG".into()));
     }
+    let invalid =
+        |error: &dyn std::fmt::Display| (None, format!("is not valid SVG ({error}): save it again as plain SVG"));
     let options = ParsingOptions { allow_dtd: true, nodes_limit: 500_000, ..ParsingOptions::default() };
-    let document = Document::parse_with_options(text.trim_start(), options)
-        .map_err(|error| (None, format!("is not valid SVG ({error}): save it again as plain SVG")))?;
-    let root = document.root_element();
-    let named = root.descendants().filter_map(|node| Some((node.attribute("id")?, node))).collect();
-    let bottom = view_box(root).map_or_else(|| length(root, "height").unwrap_or(0.0), |view| view.y + view.h);
-    let (styles, is_whole) = Styles::new(root);
-    let mut walk = Walk { named, styles, drawing: Drawing::default() };
-    if !is_whole {
-        walk.drawing.note("Some rules of the style sheet were not read, so hidden shapes may be among the holes.");
+    let document = Document::parse_with_options(text, options).map_err(|error| invalid(&error))?;
+    let (root, typed) = (document.root_element(), Typed::new(&document)?);
+
+    // No other file is opened.
+    let images =
+        usvg::ImageHrefResolver { resolve_data: Box::new(|_, _, _| None), resolve_string: Box::new(|_, _| None) };
+    let style_sheet = Some("* { marker: none !important }".into());
+    let options = usvg::Options {
+        image_href_resolver: images,
+        style_sheet,
+        max_depth: 3 * MOST_DEPTH as u32,
+        ..usvg::Options::default()
+    };
+    let tree = usvg::Tree::from_str(&with_plain_transforms(&unscaled(text, root))?, &options)
+        .map_err(|error| invalid(&error))?;
+
+    let view = root.attribute("viewBox").and_then(|text| text.parse::<ViewBox>().ok());
+    let height = if root.has_attribute("height") { decimal(tree.size().height()) } else { 0.0 };
+    let (left, top, width, height) =
+        view.map_or((0.0, 0.0, decimal(tree.size().width()), height), |view| (view.x, view.y, view.w, view.h));
+    let [shift_x, shift_y] = [left, top].map(|shift| decimal(shift as f32));
+    let placement = Affine::new([1.0, 0.0, 0.0, -1.0, 0.0, top + height]) * Affine::translate((shift_x, shift_y));
+    let (mut drawing, page) = (Drawing::default(), (height > 0.0).then(|| Rect::new(left, 0.0, left + width, height)));
+    if document.descendants().any(|node| matches!(node.tag_name().name(), "text" | "image")) {
+        drawing.note("Text and images were left out.");
     }
-    walk.visit(root, Affine::new([1.0, 0.0, 0.0, -1.0, 0.0, bottom]), 0, false)?;
-    let page = view_box(root).map(|view| Rect::new(view.x, 0.0, view.x + view.w, view.h));
-    if let [(first, _), _, ..] = &walk.drawing.strokes[..]
-        && page.is_some_and(|page| first.bounding_box() == page && first.area().abs() == page.area())
-    {
-        walk.drawing.note("The outline fills the page. If it is only a background, remove it and import again.");
+    Walk { typed, page, drawing: &mut drawing }.visit(tree.root(), placement, 0)?;
+
+    let whole = drawing
+        .strokes
+        .iter()
+        .filter(|stroke| stroke.closes || stroke.path.iter().any(|element| element == PathEl::ClosePath));
+    let size = whole.map(super::Stroke::size).fold(0.0, f64::max);
+    let mend = |stroke: &mut super::Stroke| mended(stroke.path.elements(), size).map(|path| stroke.path = path);
+    if drawing.strokes.iter_mut().filter_map(mend).count() > 0 {
+        drawing.note("A path that just missed its start was closed there.");
     }
-    Ok(walk.drawing)
+    drawing.page = page;
+    Ok(drawing)
 }

@@ -10,8 +10,16 @@ use crate::model::Domain;
 const PLATE: &str = include_str!("../../../tests/drawings/plate.dxf");
 const L_SHAPE: [(f64, f64); 6] = [(0., 0.), (2., 0.), (2., 1.), (1., 1.), (1., 2.5), (0., 2.5)];
 
+fn import(text: &str, options: &Options) -> Import {
+    Source::of_text("text", text).unwrap().import(options)
+}
+
+fn within(tolerance: f64) -> Options {
+    Options { tolerance: Some(tolerance), ..Options::default() }
+}
+
 fn outlines(text: &str) -> Vec<Vec<Point>> {
-    let draft = import_text("text", text).unwrap_or_else(|error| panic!("{error}\n{text}")).draft;
+    let draft = import(text, &Options::default()).draft.unwrap_or_else(|error| panic!("{error}\n{text}"));
     draft.outlines.iter().map(|outline| outline.iter().map(|vertex| vertex.at).collect()).collect()
 }
 
@@ -58,6 +66,12 @@ fn l_shapes() -> Vec<String> {
             r##"<symbol id="a" viewBox="0 0 4 5"><path d="M0 5h4V3H2V0H0z"/></symbol><use href="#a" y="7.5" width="2" height="2.5"/>"##,
         ),
         "x,y\n0,0\n2,0\n2,1\n\n1,1\n1,2.5\n0,2.5".into(),
+"x (mm) y (mm) u (K)\n0 0 1\n2 0 2\n2 1 3\n1 1 4\n1 2.5 5\n0 2.5 6".into(),
+"name,wkt,area (m2)\nPlot (north),\"LINEARRING (0 0 1,2 0 1,2 1 1,1 1 1,1 2.5 1,0 2.5 1,0 0 1)\",3.5\n(1 row)".into(),
+r#"{"features": [{"geometry": {"type": "Polygon", "coordinates": [[[0,0],[2,0],[2,1],[1,1],[1,2.5],[0,2.5],[0,0]]]}}]}"#.into(),
+svg(r#"<path d="M0 0h9v9H0z" fill="none"/><rect width="9" height="9" fill-opacity="0"/><path d="M0 10h2v-1H1v-1.5H0l.001 2.501z"/>"#),
+svg(r#"<clipPath id="c"><path d="M0 10h2v-1H1v-1.5H0z"/></clipPath><rect x="-1" width="9" height="11" clip-path="url(#c)"/>"#),
+svg(r#"<path d="M0 10h2v-1H1v-1.5H0zM.2 9.8h.5v-.5H.2z"/>"#),
         "0\nSECTION\n2\nTABLES\n0\nTABLE\n2\nLAYER\n0\nLAYER\n2\nice\n70\n1\n0\nENDTAB\n0\nENDSEC\n".to_owned()
             + &lines((0..6).map(side)).replace(
                 "0\nENDSEC",
@@ -96,8 +110,8 @@ fn a_crack_in_a_table_stays_in_its_outline() {
 fn curves_keep_within_the_stated_tolerance() {
     let text = svg(r#"<circle cx="5" cy="5" r="4"/>"#);
     for tolerance in [0.1, 0.005] {
-        let Import { draft, notices } = import("disc.svg", text.as_bytes(), Some(tolerance)).unwrap();
-        let points: Vec<_> = draft.outlines[0].iter().map(|vertex| vertex.at - Point::new(5.0, 5.0)).collect();
+        let Import { draft, notices, .. } = import(&text, &within(tolerance));
+        let points: Vec<_> = draft.unwrap().outlines[0].iter().map(|vertex| vertex.at - Point::new(5.0, 5.0)).collect();
         let probes = points.windows(2).flat_map(|pair| [pair[0], 0.5 * (pair[0] + pair[1])]);
         let worst = probes.map(|p| (p.norm() - 4.0).abs()).fold(0.0, f64::max);
         assert!(0.3 * tolerance < worst && worst <= tolerance, "{worst}");
@@ -108,7 +122,7 @@ fn curves_keep_within_the_stated_tolerance() {
 /// The file was written by ezdxf. It has a bulge, a mirrored arc with its chord, a block, an ellipse and a spline.
 #[test]
 fn a_cad_drawing_has_the_areas_of_its_shapes() {
-    let draft = import("plate.dxf", PLATE.as_bytes(), Some(2e-3)).unwrap().draft;
+    let draft = import(PLATE, &within(2e-3)).draft.unwrap();
     let wanted = [100.0 * 60.0 + 0.5 * PI * 900.0, 0.5 * PI * 64.0, 4.0 * 25.0, PI * 10.0 * 5.0, PI * 36.0];
     let mut found: Vec<_> = (draft.outlines.iter())
         .map(|outline| 0.5 * area(&outline.iter().map(|vertex| vertex.at).collect::<Vec<_>>()).abs())
@@ -130,7 +144,7 @@ fn a_spline_through_fit_points_encloses_its_area() {
         [("", chord, 79.884_275), ("12\n0\n22\n2\n13\n3\n23\n-4\n", chord, 76.172_422), ("70\n1\n", "", 108.216_750)]
     {
         let text = format!("0\nSECTION\n2\nENTITIES\n0\nSPLINE\n71\n3\n{keys}{points}{rest}0\nENDSEC\n0\nEOF\n");
-        let draft = import("fit.dxf", text.as_bytes(), Some(1e-4)).unwrap().draft;
+        let draft = import(&text, &within(1e-4)).draft.unwrap();
         let found = 0.5 * area(&draft.outlines[0].iter().map(|vertex| vertex.at).collect::<Vec<_>>()).abs();
         assert!((found - wanted).abs() < 5e-3, "{found} is not {wanted}");
     }
@@ -148,16 +162,21 @@ fn each_refusal_names_its_cause() {
         (lines([[(0.0, 0.0), (1.0, 0.0)]]), "xy plane"),
         (r#"{"type": "Polygon"}"#.into(), "JSON"),
         ("POLYGON ((0 0, 1 0, 0 1, 0 0)".into(), "never closed"),
-        ("GEOMETRYCOLLECTION (".repeat(5000), "too deep"),
+        ("POLYGON ((0 0, 1 0 0 1, 1 1, 0 0))".into(), "not like the others"),
+        ("CURVEPOLYGON (CIRCULARSTRING (0 0, 1 1, 0 0), LINESTRING (0 0, 1 1))".into(), "circular arcs"),
+        (
+            svg(r##"<clipPath id="c"><rect width="4" height="4"/></clipPath><circle r="3" clip-path="url(#c)"/>"##),
+            "clip path",
+        ),
         (svg(r#"<path d="M0 0 L1 x"/>"#), "the `d` of this <path>"),
         (svg(r#"<polygon points="0 0 1 0 1"/>"#), "the `points`"),
-        (svg(r##"<g id="a"><use href="#a"/></g>"##), "within itself"),
+        (svg(r##"<g id="a"><use href="#a"/></g>"##), "no outline"),
         (svg(&deep), "deep"),
         (svg("<text>hello</text>"), "no outline"),
         ("1 2\n".repeat(20_000), "the limit is 2000"),
         (" \n".into(), "empty"),
     ] {
-        let message = import_text("text", &text).unwrap_err().to_string();
+        let message = import(&text, &Options::default()).draft.unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
 }
@@ -169,11 +188,99 @@ fn damaged_drawings_never_panic() {
     let rounds = std::env::var("SEPINN_FUZZ").map_or(1, |rounds| rounds.parse().unwrap());
     for (text, count) in l_shapes().into_iter().map(|text| (text, 400)).chain([(PLATE.into(), 150)]) {
         for _ in 0..count * rounds {
-            if let Ok(import) = import_text("text", &damaged(&text, &pieces, &mut rng)) {
-                assert!(import.draft.outlines.iter().flatten().all(|vertex| vertex.at.is_finite()));
+            if let Ok(draft) = import(&damaged(&text, &pieces, &mut rng), &Options::default()).draft {
+                assert!(draft.outlines.iter().flatten().all(|vertex| vertex.at.is_finite()));
                 read += 1;
             }
         }
     }
     assert!(read > 100);
+}
+
+#[test]
+fn an_svg_keeps_the_digits_that_were_typed() {
+    let text = r#"<svg width="7cm" height="3cm" viewBox="-0.1 -3 7 3"><polygon transform="translate(0.123456789012)" points="0,0 5000000.1,0 5000000.2,-0.8660254037844386"/></svg>"#;
+    let wanted = [(0.0, 0.0), (5_000_000.1, 0.0), (5_000_000.2, 0.866_025_403_784_438_6)];
+    assert_eq!(outlines(text), [wanted.map(|(x, y)| Point::new(x + 0.123_456_789_012, y))]);
+}
+
+#[test]
+fn a_poly_file_has_only_the_holes_that_it_marks() {
+    let mut text = "# three squares\n12 2 0 0\n".to_owned();
+    for (k, (low, high)) in [(0, 9), (1, 2), (4, 6)].into_iter().enumerate() {
+        for (j, (x, y)) in [(low, low), (high, low), (high, high), (low, high)].into_iter().enumerate() {
+            writeln!(text, "{} {x} {y}", 4 * k + j).unwrap();
+        }
+    }
+    text += "12 0\n";
+    (0..12).for_each(|k| writeln!(text, "{k} {k} {}", k / 4 * 4 + (k + 1) % 4).unwrap());
+    let Import { draft, notices, .. } =
+        Source::of_text("a.poly", &(text + "1\n0 5 5")).unwrap().import(&Options::default());
+    let firsts: Vec<_> = draft.unwrap().outlines.iter().map(|outline| outline[0].at.re).collect();
+    assert!(firsts == [0.0, 4.0] && notices[0].contains("left out (1)"), "{firsts:?} {notices:?}");
+}
+
+/// A square of side 8 on the layer Part, with these tables, blocks and other entities. A space stands for a new line.
+fn sheet(layers: &str, blocks: &str, entities: &str) -> String {
+    let text = format!(
+        "0 SECTION 2 TABLES 0 TABLE 2 LAYER {layers} 0 ENDTAB 0 ENDSEC 0 SECTION 2 BLOCKS {blocks} 0 ENDSEC 0 SECTION 2 ENTITIES {} {entities} 0 ENDSEC 0 EOF",
+        square("Part", 0, 8)
+    );
+    text.split_whitespace().collect::<Vec<_>>().join("\n")
+}
+
+fn square(layer: &str, low: i32, high: i32) -> String {
+    format!("0 LWPOLYLINE 8 {layer} 70 1 10 {low} 20 {low} 10 {high} 20 {low} 10 {high} 20 {high} 10 {low} 20 {high}")
+}
+
+#[test]
+fn a_dxf_has_the_holes_that_its_program_shows_and_a_notice_for_the_rest() {
+    let (hole, block) = (square("Pads", 1, 3), format!("0 BLOCK 2 PAD {} 0 ENDBLK", square("0", 1, 3)));
+    for (text, wanted, notice) in [
+        (sheet("0 LAYER 2 0 62 -7", &block, "0 INSERT 8 Part 2 pad"), &[64.0, 4.0][..], ""),
+        (
+            sheet("0 LAYER 2 Ice 70 1", &format!("0 BLOCK 2 PAD {hole} 0 ENDBLK"), "0 INSERT 8 Ice 2 PAD"),
+            &[64.0],
+            "`Ice` is off or frozen",
+        ),
+        (sheet("0 LAYER 2 PADS 70 1", "", &hole), &[64.0], "`PADS` is off or frozen"),
+        (sheet("0 LAYER 2 Pads 6 ACAD_ISO04W100", "", &hole), &[64.0], "Dashed lines"),
+        (sheet("", "", "0 CIRCLE 10 4 20 4 40 1 210 0 220 1 230 0"), &[64.0], "tilted"),
+        (sheet("", "", "0 DIMENSION 70 32 50 nonsense 0 INSERT 2 gone"), &[64.0], "dimensions"),
+        (sheet("", "", &square("Border", -90, 90)), &[64.0], "border"),
+    ] {
+        let notices = import(&text, &Options::default()).notices.concat();
+        assert!(areas(&text) == wanted && notices.contains(notice), "{text}\n{notices}");
+    }
+}
+
+#[test]
+fn what_is_left_out_does_not_coarsen_the_rest() {
+    let circle = "0 ELLIPSE 10 4 20 4 11 2 21 0 40 1 41 0 42 6.2832";
+    let strays = "0 LINE 10 5000 20 0 11 5001 21 0 0 LINE 10 -900 20 -1 11 900 21 -1";
+    let alone = areas(&sheet("", "", circle));
+    assert!(
+        (alone[1] / (4.0 * PI) - 1.0).abs() < 0.02 && areas(&sheet("", "", &format!("{circle} {strays}"))) == alone
+    );
+}
+
+#[test]
+fn each_choice_that_is_listed_gives_its_shape() {
+    let text = sheet("", "", &[square("Part", 1, 7), square("Other", 20, 23)].join(" "));
+    let Import { draft, choices, .. } = import(&text, &Options::default());
+    assert!(draft.unwrap_err().to_string().contains("separate shape"));
+    let outcome = |choice: &Choice| {
+        let outlines = import(&text, &choice.options).draft.unwrap().outlines;
+        (choice.flag.clone(), outlines.iter().map(|outline| outline[0].at.re).collect::<Vec<_>>())
+    };
+    let wanted = [
+        ("--layer Part", &[0.0, 1.0][..]),
+        ("--layer Other", &[20.0]),
+        ("--shape 1", &[0.0, 1.0]),
+        ("--shape 2", &[20.0]),
+    ];
+    assert_eq!(
+        choices.iter().map(outcome).collect::<Vec<_>>(),
+        wanted.map(|(flag, firsts)| (flag.to_owned(), firsts.to_vec()))
+    );
 }

@@ -1,57 +1,70 @@
-//! Well-known text, as databases and map programs write it.
+//! Well-known text, as databases and map programs write it, wherever it stands in a text or a table.
 
-use std::str::FromStr;
+use super::{Complaint, Drawing, loops, polyline};
 
-use wkt::{Wkt, types::LineString};
+const SHAPES: [&str; 4] = ["POLYGON", "LINESTRING", "LINEARRING", "TRIANGLE"];
 
-use super::{Complaint, Drawing, MOST_DEPTH, loops, polyline};
+/// The first two numbers of each point of a list, which may go on with z and a measure.
+fn points(list: &str) -> Option<Vec<(f64, f64)>> {
+    let point = |text: &str| {
+        let numbers: Vec<f64> = text.split_whitespace().map(str::parse).collect::<Result<_, _>>().ok()?;
+        (2..=4).contains(&numbers.len()).then(|| (numbers.len(), (numbers[0], numbers[1])))
+    };
+    let points: Vec<_> = list.split(',').map(point).collect::<Option<_>>()?;
+    // A missing comma would pass for more coordinates.
+    points.iter().all(|point| point.0 == points[0].0).then(|| points.iter().map(|point| point.1).collect())
+}
 
-/// Where the first shape starts. Before it may stand an SRID, or the other cells of a table.
-fn start_of_shape(text: &str) -> Option<usize> {
-    let (head, rest) = text.split_once('(')?;
-    let head = head.to_ascii_uppercase();
-    let head = head.trim_end().trim_end_matches(['Z', 'M']).trim_end();
-    let words = ["GEOMETRYCOLLECTION", "MULTIPOLYGON", "MULTILINESTRING", "POLYGON", "LINESTRING"];
-    let word = words.into_iter().find(|word| head.ends_with(word))?;
-    // A table may have the title "Polygon (mm)".
-    (word == words[0] || !rest.trim_start().starts_with(char::is_alphabetic)).then(|| head.len() - word.len())
+/// Where the brackets of each shape open. A table may also have the title "Polygon (mm)".
+fn starts(text: &str) -> impl Iterator<Item = usize> {
+    text.match_indices('(').map(|(place, _)| place).filter(|&place| {
+        let head = text[..place].trim_end().trim_end_matches(['Z', 'M', 'z', 'm']).trim_end().as_bytes();
+        let is_named = |word: &&str| {
+            head.len() >= word.len() && head[head.len() - word.len()..].eq_ignore_ascii_case(word.as_bytes())
+        };
+        let first =
+            || text[place..].trim_start_matches(['(', ' ', '\n', '\t']).split([',', ')']).next().and_then(points);
+        SHAPES.iter().any(is_named) && first().is_some()
+    })
 }
 
 pub(super) fn recognises(text: &str) -> bool {
-    start_of_shape(text).is_some()
-}
-
-fn trace(shape: &Wkt, drawing: &mut Drawing) -> Result<(), Complaint> {
-    let mut add = |line: &LineString, closes| drawing.add(polyline(line.coords().iter().map(|c| (c.x, c.y))), closes);
-    match shape {
-        Wkt::Point(_) | Wkt::MultiPoint(_) => Ok(()),
-        Wkt::LineString(line) => add(line, true),
-        Wkt::MultiLineString(lines) => lines.line_strings().iter().try_for_each(|line| add(line, false)),
-        Wkt::Polygon(polygon) => polygon.rings().iter().try_for_each(|ring| add(ring, true)),
-        Wkt::MultiPolygon(all) => {
-            all.polygons().iter().flat_map(|one| one.rings().iter()).try_for_each(|ring| add(ring, true))
-        }
-        Wkt::GeometryCollection(all) => all.geometries().iter().try_for_each(|shape| trace(shape, drawing)),
-    }
+    starts(text).next().is_some()
 }
 
 pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
-    let refuse = |why: &str| (None, format!("is not valid WKT ({why}): write it like POLYGON ((0 0, 1 0, 0 1, 0 0))"));
-    loops::check_count(text.matches(',').count())?;
-    let (mut drawing, mut start, mut depth) = (Drawing::default(), 0, 0_usize);
-    // The parser would ignore whatever follows the first shape.
-    for (place, bracket) in text.match_indices(['(', ')']) {
-        depth =
-            if bracket == "(" { depth + 1 } else { depth.checked_sub(1).ok_or_else(|| refuse("a `)` too many"))? };
-        if depth > MOST_DEPTH {
-            return Err(refuse("its brackets lie too deep"));
+    let refuse = |place: usize, why: &str| {
+        let line = 1 + text[..place].matches('\n').count();
+        (Some(line), format!("is not valid WKT ({why}): write it like POLYGON ((0 0, 1 0, 0 1, 0 0))"))
+    };
+    let (mut drawing, capitals, mut count) = (Drawing::default(), text.to_ascii_uppercase(), 0);
+    if capitals.contains("CIRCULARSTRING") {
+        return Err((None, "has circular arcs: turn them into lines first, as ST_CurveToLine does".into()));
+    } else if capitals.contains("POINT (") || capitals.contains("POINT(") {
+        drawing.note("Points were left out.");
+    }
+    for start in starts(text) {
+        let (mut depth, mut opened) = (0, None);
+        for (place, bracket) in text[start..].match_indices(['(', ')']).map(|(place, bracket)| (start + place, bracket))
+        {
+            if bracket == "(" {
+                (depth, opened) = (depth + 1, Some(place + 1));
+                continue;
+            }
+            if let Some(from) = opened.take() {
+                let ring = points(&text[from..place]).ok_or_else(|| refuse(from, "a point is not like the others"))?;
+                count += ring.len();
+                loops::check_count(count)?;
+                drawing.add(polyline(ring), !capitals[..start].trim_end().ends_with("MULTILINESTRING"))?;
+            }
+            depth -= 1;
+            if depth == 0 {
+                break;
+            }
         }
-        if depth == 0 {
-            let shape = &text[start..=place];
-            let shape = start_of_shape(shape).map_or(shape.trim_start(), |first| &shape[first..]);
-            trace(&Wkt::from_str(shape).map_err(&refuse)?, &mut drawing)?;
-            start = place + 1;
+        if depth > 0 {
+            return Err(refuse(start, "a `(` is never closed"));
         }
     }
-    if depth > 0 { Err(refuse("a `(` is never closed")) } else { Ok(drawing) }
+    if drawing.strokes.is_empty() { Err(refuse(0, "it has no polygon or line")) } else { Ok(drawing) }
 }

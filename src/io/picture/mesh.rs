@@ -62,7 +62,7 @@ impl DisplayMesh {
     }
 
     /// Holds a field that may be unbounded at a vertex to twice its neighbours there, so that it can be interpolated.
-    pub(super) fn tame(&self, mut values: Vec<f64>) -> Vec<f64> {
+    pub(crate) fn tame(&self, mut values: Vec<f64>) -> Vec<f64> {
         let mut bounds = vec![0.0_f64; values.len()];
         for &[a, b, c] in &self.triangles {
             for (node, next) in [(a, b), (b, c), (c, a)] {

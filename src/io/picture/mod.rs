@@ -200,7 +200,7 @@ fn sample(solution: &Solution, mesh: &DisplayMesh, field: Field, view: View) -> 
     let jets = || solution.jets(points, view).into_iter();
     match field {
         Field::Solution | Field::Error => jets().map(|jet| jet.value).collect(),
-        Field::Gradient => mesh.tame(jets().map(|jet| jet.dx.hypot(jet.dy)).collect()),
+        Field::Gradient => mesh.tame(solution.slopes(points, view)),
         Field::Network => solution.network_part(&Site::all(points, view.z), view.mode),
         Field::Singular => solution.singular_part(&Site::all(points, view.z), view.mode),
         Field::Regular => jets()

@@ -46,6 +46,7 @@ fn pack(outcome: &Outcome) -> Tensors {
     tensors.texts.insert("problem".into(), writer::write(case));
     tensors.texts.insert("contents".into(), serde_json::to_string(&contents).expect("the fields are plain"));
     tensors.put("seconds_loss_and_estimate", &[termination.seconds, termination.loss, termination.estimate]);
+    termination.tolerance.into_iter().for_each(|tolerance| tensors.put("tolerance", &[tolerance]));
     tensors
 }
 
@@ -64,7 +65,9 @@ fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
     let memory = optimiser::take(tensors, &setup.problem)?;
     let stopped = Stopped::named(&contents.stopped).ok_or_else(|| misfit("contents"))?;
     let [seconds, loss, estimate] = tensors.array("seconds_loss_and_estimate")?;
-    let termination = Termination { stopped, seconds, iterations: contents.iterations, loss, estimate };
+    let tolerance =
+        tensors.has("tolerance").then(|| tensors.array("tolerance")).transpose()?.map(|[tolerance]| tolerance);
+    let termination = Termination { stopped, seconds, iterations: contents.iterations, loss, estimate, tolerance };
     Ok(Outcome { case, history: history::take(tensors, contents, &solution, &setup)?, solution, termination, memory })
 }
 

@@ -4,17 +4,25 @@ use super::components;
 use super::stored::Sheet;
 use super::tensors::{Flaw, Tensors, misfit};
 use crate::model::Problem;
-use crate::numerics::solution::{Intensity, Solution};
+use crate::numerics::solution::{Gamma, Intensity, Solution};
 use crate::numerics::train::Setup;
 
 /// The names of its arrays start with `prefix`.
 pub(super) fn put(tensors: &mut Tensors, prefix: &str, solution: &Solution) -> Vec<Sheet> {
     let terms = &solution.intensities;
     let term = |term: &Intensity| [term.corner as f64, term.exponent, term.trained.unwrap_or(f64::NAN)];
-    let gammas: Vec<_> = terms.iter().flat_map(|term| &term.gammas).copied().collect();
+    let (gammas, errors): (Vec<_>, Vec<_>) =
+        terms.iter().flat_map(|term| &term.gammas).map(|gamma| (gamma.value, gamma.error)).unzip();
     tensors.put_rows(&format!("{prefix}terms"), 3, &terms.iter().flat_map(term).collect::<Vec<_>>());
     tensors.put_rows(&format!("{prefix}gammas"), terms.first().map_or(1, |term| term.gammas.len()), &gammas);
+    tensors.put(&format!("{prefix}gammas.errors"), &errors);
     tensors.put(&format!("{prefix}eigenvalues"), &solution.eigenvalues);
+    if !solution.mixed_modes.is_empty() {
+        tensors.put(
+            &format!("{prefix}mixed_modes"),
+            &solution.mixed_modes.iter().map(|&mode| mode as f64).collect::<Vec<_>>(),
+        );
+    }
     components::put(tensors, prefix, &solution.components)
 }
 
@@ -28,7 +36,13 @@ fn intensities(tensors: &Tensors, prefix: &str, problem: &Problem) -> Result<Vec
     if gammas.len() != terms.len() * modes || !terms.iter().all(is_sound) {
         return Err(misfit("terms"));
     }
-    let intensity = |(&[corner, exponent, trained], gammas): (&[f64; 3], &[f64])| Intensity {
+    let errors = tensors
+        .list(&format!("{prefix}gammas.errors"))
+        .unwrap_or_default()
+        .into_iter()
+        .chain(std::iter::repeat(f64::NAN));
+    let gammas: Vec<_> = gammas.into_iter().zip(errors).map(|(value, error)| Gamma { value, error }).collect();
+    let intensity = |(&[corner, exponent, trained], gammas): (&[f64; 3], &[Gamma])| Intensity {
         corner: corner as usize,
         exponent,
         gammas: gammas.into(),
@@ -42,6 +56,12 @@ pub(super) fn take(tensors: &Tensors, prefix: &str, sheets: Vec<Sheet>, setup: &
         components: components::take(tensors, prefix, sheets, setup)?,
         eigenvalues: tensors.list(&format!("{prefix}eigenvalues"))?,
         intensities: intensities(tensors, prefix, &setup.problem)?,
+        mixed_modes: tensors
+            .list(&format!("{prefix}mixed_modes"))
+            .unwrap_or_default()
+            .into_iter()
+            .map(|mode| mode as usize)
+            .collect(),
         cutoff_radius: setup.plan.cutoff_radius,
         problem: setup.problem.clone(),
     };

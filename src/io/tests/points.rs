@@ -35,6 +35,11 @@ const TABLES: &[&str] = &[
     "     x     y\n0  0.5 -0.25\n1  1.0  2.00\n",
     "x,y,\n0.5,-0.25,\n1,2,\n",
     "x,y,z\n0.5,-0.25,3\n1,2,4\n",
+    "x (mm) y (mm) u (K)\n0.5 -0.25 7\n1 2 8\n",
+    "u [W / m] y [m] x [m]\n7 -0.25 0.5\n8 2 1\n",
+    "% Model: plate 2\n% x y u\n0.5 -0.25 7\n1 2 8\n",
+    "L14 (12.5%)\n 0.5 -0.25\n 1 2\n",
+    "x\t\ty\n0.5\t-0.25\n1\t2\n",
 ];
 
 #[test]
@@ -67,6 +72,14 @@ fn a_faulty_or_ambiguous_table_is_refused_at_its_line() {
         ("x\ty\n0\t800\n1,200\t0\n", 3, "thousands separator"),
         ("x;y\n1.200;800\n", 2, "thousands separator"),
         ("r,theta\n1,2\n", 1, "name the columns x, y"),
+        ("point id x y u\n7 1 2 3\n", 2, "the header has 5"),
+        ("x mm y mm u K\n1 2 3\n", 2, "the header has 6"),
+        ("x\ty\tu\n1\t\t5\n", 2, "y is missing"),
+        ("x\ty\tu\n1 200\t300\t\n", 2, "x is `1 200`"),
+        ("x,y\n0,\"1,250\"\n", 2, "thousands separator"),
+        ("x;y\n0;1.200\n", 2, "thousands separator"),
+        ("x (mm),y (m)\n1,2\n", 1, "one unit"),
+        (&"1,1\n".repeat(2_500_001), 0, "too large"),
         ("north;east\n1;2\n", 1, "name the columns x, y"),
         ("nan,nan\n1,2\n", 1, "name the columns x, y"),
         ("nan 1\n1 2\n", 1, "x is `nan`"),

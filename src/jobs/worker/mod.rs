@@ -73,7 +73,7 @@ pub(crate) enum Order {
 pub(crate) enum Contents {
     Export(Box<Request>),
     Bytes(Vec<u8>),
-    /// This and the others are copies for recovery, which are not worth an interruption if they fail.
+    /// This and the others are copies for recovery, which are reported only if they fail.
     Case(Box<Case>),
     Run(Outcome),
     Nothing,
@@ -106,6 +106,7 @@ pub(crate) enum News {
     Measured(Finding),
     Swept(Sample),
     Written(Result<PathBuf, FileError>),
+    Uncopied(FileError),
     Refused(Fault),
 }
 
@@ -165,8 +166,12 @@ impl Worker {
             Order::Write(path, contents) => match *contents {
                 Contents::Export(request) => send(News::Written(io::save(&path, &export(&request)?).map(|()| path))),
                 Contents::Bytes(bytes) => send(News::Written(io::save(&path, &bytes).map(|()| path))),
-                Contents::Case(case) => _ = io::save_problem(&case, &path),
-                Contents::Run(outcome) => _ = io::save_run(&outcome, &path),
+                Contents::Case(case) => {
+                    io::save_problem(&case, &path).unwrap_or_else(|error| send(News::Uncopied(error)))
+                }
+                Contents::Run(outcome) => {
+                    io::save_run(&outcome, &path).unwrap_or_else(|error| send(News::Uncopied(error)))
+                }
                 Contents::Nothing => disk::remove(&path),
             },
             Order::Discard(_) => self.sessions.clear(),

@@ -1,21 +1,20 @@
-//! Bounds of a formula over a box. They steer the search for narrow peaks, so rounding is ignored.
+//! The range of each operation over ranges of its operands. Rounding is ignored.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::Formula;
-use super::graph::{Binary, Node, Unary};
+use super::graph::{Binary, Unary};
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Interval {
-    pub(crate) low: f64,
-    pub(crate) high: f64,
+pub(super) struct Interval {
+    pub(super) low: f64,
+    pub(super) high: f64,
 }
 
 impl Interval {
     const ALL: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
 
     /// The least interval that holds all the values; everything, if one is undefined.
-    pub(crate) fn around(values: &[f64]) -> Self {
+    pub(super) fn around(values: &[f64]) -> Self {
         if values.iter().any(|v| v.is_nan()) {
             return Self::ALL;
         }
@@ -25,13 +24,27 @@ impl Interval {
         }
     }
 
-    pub(crate) fn width(self) -> f64 {
-        self.high - self.low
+    pub(super) fn width(self) -> f64 {
+        if self.low == self.high { 0.0 } else { self.high - self.low }
     }
 
-    /// How far `other` reaches beyond this interval.
-    pub(crate) fn excess(self, other: Self) -> f64 {
-        (self.low - other.low).max(other.high - self.high).max(0.0)
+    /// Zero, if it has no ends.
+    pub(super) fn middle(self) -> f64 {
+        Some(self.low.midpoint(self.high)).filter(|middle| middle.is_finite()).unwrap_or(0.0)
+    }
+
+    /// The largest size of a value.
+    pub(super) fn largest(self) -> f64 {
+        self.high.max(-self.low)
+    }
+
+    pub(super) fn widened(self, by: f64) -> Self {
+        Self { low: self.low - by, high: self.high + by }
+    }
+
+    /// The common part or, if there is none, this one's nearest end.
+    pub(super) fn meet(self, other: Self) -> Self {
+        Self { low: self.low.max(other.low).min(self.high), high: self.high.min(other.high).max(self.low) }
     }
 
     fn holds_zero(self) -> bool {
@@ -42,12 +55,12 @@ impl Interval {
         ((self.low - point) / period).ceil() * period + point <= self.high
     }
 
-    fn abs(self) -> Self {
+    pub(super) fn abs(self) -> Self {
         let ends = Self::around(&[self.low.abs(), self.high.abs()]);
         Self { low: if self.holds_zero() { 0.0 } else { ends.low }, ..ends }
     }
 
-    fn unary(self, op: Unary) -> Self {
+    pub(super) fn unary(self, op: Unary) -> Self {
         let monotone = |low: f64, high: f64| Self::around(&[op.apply(low), op.apply(high)]);
         let ends = monotone(self.low, self.high);
         match op {
@@ -66,17 +79,18 @@ impl Interval {
         }
     }
 
-    fn binary(op: Binary, a: Self, b: Self) -> Self {
+    pub(super) fn binary(op: Binary, a: Self, b: Self) -> Self {
+        let apply = |(a, b)| if op == Binary::Mul { times(a, b) } else { op.apply(a, b) };
         let corners = |a: Self, b: Self| {
-            Self::around(
-                &[(a.low, b.low), (a.low, b.high), (a.high, b.low), (a.high, b.high)].map(|(a, b)| op.apply(a, b)),
-            )
+            Self::around(&[(a.low, b.low), (a.low, b.high), (a.high, b.low), (a.high, b.high)].map(apply))
         };
         let whole_power = b.low == b.high && b.low.fract() == 0.0;
         match op {
-            Binary::Div if b.holds_zero() => Self::ALL,
             Binary::Pow if whole_power && b.low % 2.0 == 0.0 => corners(a.abs(), b),
-            Binary::Pow if whole_power && b.low < 0.0 && a.holds_zero() => Self::ALL,
+            // The sign of a zero decides that of its inverse.
+            Binary::Pow if whole_power && a.low >= 0.0 => corners(a.abs(), b),
+            Binary::Pow if whole_power && a.high <= 0.0 => corners(a.abs(), b).unary(Unary::Neg),
+            Binary::Pow if whole_power && b.low < 0.0 => Self::ALL,
             Binary::Pow if !whole_power => corners(Self { low: a.low.max(0.0), ..a }, b),
             Binary::Atan2 if a.holds_zero() && b.low <= 0.0 => Self { low: -PI, high: PI },
             Binary::Hypot => corners(a.abs(), b.abs()),
@@ -85,18 +99,7 @@ impl Interval {
     }
 }
 
-impl Formula {
-    /// An interval that holds every value that the formula takes in the box.
-    pub(crate) fn bounds(&self, over: [Interval; 3]) -> Interval {
-        let mut values: Vec<Interval> = Vec::with_capacity(self.steps.len());
-        for step in &self.steps {
-            values.push(match *step {
-                Node::Constant(bits) => Interval::around(&[f64::from_bits(bits)]),
-                Node::Variable(axis) => over[axis],
-                Node::Unary(op, a) => values[a].unary(op),
-                Node::Binary(op, a, b) => Interval::binary(op, values[a], values[b]),
-            });
-        }
-        values[self.steps.len() - 1]
-    }
+/// A product in which zero outweighs infinity.
+pub(super) fn times(a: f64, b: f64) -> f64 {
+    if a == 0.0 || b == 0.0 { 0.0 } else { a * b }
 }

@@ -4,12 +4,14 @@ mod derive;
 mod graph;
 mod interval;
 mod parse;
+mod roughness;
 
 pub(crate) use graph::{Binary, Id};
-pub(crate) use interval::Interval;
-pub(crate) use parse::{Mistake, Parser, is_built_in};
 
-use graph::{Graph, Node, Unary};
+pub(crate) use parse::{Mistake, Parser, is_built_in};
+pub(crate) use roughness::Roughness;
+
+use graph::{Node, Unary};
 
 /// A compiled formula. Each step reads only earlier steps, and the last is the result.
 #[derive(Clone, Debug)]
@@ -118,27 +120,6 @@ impl Formula {
             degrees.push(degree.filter(|&d| d < 100));
         }
         degrees[self.steps.len() - 1]
-    }
-
-    /// The parts of the formula that may change steeply in the plane, each after the argument at whose zeros it would.
-    pub(crate) fn sharp_parts(&self) -> impl Iterator<Item = [Self; 2]> {
-        use Unary::{Abs, Atan, Cosh, Exp, Sign, Sqrt, Step, Tanh};
-        let mut graph = Graph::default();
-        graph.nodes.clone_from(&self.steps);
-        let with_argument = |(part, step): (Id, &Node)| match *step {
-            Node::Unary(Abs | Atan | Cosh | Exp | Sign | Sqrt | Step | Tanh, a)
-            | Node::Binary(Binary::Div, _, a)
-            | Node::Binary(Binary::Pow, a, _) => Some([a, part]),
-            Node::Binary(Binary::Min | Binary::Max, a, b) => Some([graph.binary(Binary::Sub, a, b), part]),
-            _ => None,
-        };
-        let mut pairs: Vec<[Id; 2]> = self.steps.iter().enumerate().filter_map(with_argument).collect();
-        pairs.sort_unstable();
-        pairs.dedup_by_key(|[argument, _]| *argument);
-        pairs
-            .into_iter()
-            .map(move |pair| pair.map(|root| graph.compile(root)))
-            .filter(|[argument, _]| argument.degree() != Some(0))
     }
 
     /// The number of operations in one evaluation.

@@ -54,12 +54,19 @@ fn derivatives_match_finite_differences() {
 #[test]
 fn bounds_hold_every_sampled_value() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
-    for text in SMOOTH {
+    for text in SMOOTH.into_iter().chain(["atan2(y, x)*sqrt(max(0, x - y))", "exp(-9/(x*x + y^2))*min(x, 1/y)"]) {
         let formula = compile(text, &[]).unwrap();
-        for _ in 0..300 {
-            let sides = [(); 3].map(|()| Interval::around(&[rng.random_range(-2.0..4.0), rng.random_range(-2.0..4.0)]));
-            let value = formula.value(sides.map(|side| rng.random_range(side.low..=side.high)));
-            assert!(value.is_nan() || formula.bounds(sides).excess(Interval::around(&[value])) < 1e-12, "{text}");
+        for _ in 0..3000 {
+            let size = 3.0 * 0.01_f64.powf(rng.random());
+            let mut coordinates = [(); 3]
+                .map(|()| rng.random_range(-2.0..3.0))
+                .map(|at| [(); 4].map(|()| at + size * rng.random::<f64>()));
+            coordinates[0][3] = coordinates[0][0];
+            let [s, t, u] = [(); 3].map(|()| rng.random::<f64>());
+            let value =
+                formula.value(coordinates.map(|[a, b, c, above]| a + s * (b - a + t * (c - b)) + u * (above - a)));
+            let holds = |range: &interval::Interval| range.low - 1e-11 <= value && value <= range.high + 1e-11;
+            assert!(value.is_nan() || formula.ranges(coordinates).iter().any(holds), "{text} on {coordinates:?}");
         }
     }
 }

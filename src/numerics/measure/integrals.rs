@@ -1,6 +1,6 @@
 //! Integrals of a solution over the domain and along its edges, by rules that are crowded towards the vertices.
 
-use crate::math::{Point, Rule, cross, dot, gauss, panel, quadrature::crowded};
+use crate::math::{Point, Rule, Site, cross, dot, gauss, panel, quadrature::crowded};
 use crate::model::{Edge, Fault, VertexId};
 use crate::numerics::solution::{Solution, View};
 
@@ -28,11 +28,12 @@ impl Integrals {
     pub(crate) fn new(solution: &Solution, view: View) -> Result<Self, Fault> {
         let (problem, domain, mut rule) = (&solution.problem, &solution.problem.domain, Rule::default());
         let mesh = problem.mesh(0.3)?;
-        for mut triangle in mesh.triangles.iter().copied() {
+        let depth = problem.mass().sqrt().recip();
+        for (index, mut triangle) in mesh.triangles.iter().copied().enumerate() {
             triangle.sort_by_key(|&node| mesh.nodes[node].corner.is_none());
             let [apex, a, b] = triangle.map(|node| mesh.nodes[node].at);
-            if mesh.nodes[triangle[0]].corner.is_none() {
-                rule.add_triangle([apex, a, b], 6, 6);
+            if mesh.nodes[triangle[0]].corner.is_none() || mesh.is_layered(index, 4.0 * depth) {
+                mesh.add_layers(&mut rule, index, 6, depth);
                 continue;
             }
             for ((s, ds), &(t, dt)) in
@@ -42,7 +43,7 @@ impl Integrals {
                 rule.weights.push(cross(a - apex, b - apex).abs() * s * ds * dt);
             }
         }
-        let (jets, slice) = (solution.jets(&rule.points, view), problem.slice_at(view.z));
+        let (jets, slice) = (solution.jets_at(&Site::all(&rule.points, view.z), view.mode), problem.slice_at(view.z));
         let jumps: Vec<_> = (0..domain.corners.len()).filter(|&i| slice.jump(i) != 0.0).collect();
         let flux = |(i, edge): (usize, &Edge)| {
             let (points, lengths): (Vec<_>, Vec<f64>) = edge_rule(edge).into_iter().unzip();
@@ -54,9 +55,9 @@ impl Integrals {
         };
         let mut fluxes: Vec<_> = domain.edges.iter().enumerate().map(flux).collect();
         fluxes.sort_by_key(|&(id, _)| id);
-        let energy = rule.integral(jets.iter().map(|u| u.gradient().norm_sqr())) * domain.scale.powi(2);
+        let energy = rule.integral(jets.iter().map(|u| u.steepness().powi(2))) * domain.scale.powi(2);
         Ok(Self {
-            total: rule.integral(jets.iter().map(|u| u.value)) * domain.scale.powi(2),
+            total: rule.integral(jets.iter().map(|u| u.plane.value)) * domain.scale.powi(2),
             energy: if jumps.is_empty() { energy } else { f64::INFINITY },
             fluxes,
         })

@@ -3,7 +3,7 @@
 mod integrals;
 
 use super::solution::{Solution, View};
-use crate::math::{Point, length};
+use crate::math::{Point, Site, length};
 use crate::model::{Corner, Fault};
 
 pub(crate) use integrals::Integrals;
@@ -40,7 +40,8 @@ pub(crate) fn arc_radius(corner: &Corner, depth: u8) -> f64 {
 pub(crate) fn closeup(solution: &Solution, corner: &Corner, depth: u8, view: View) -> Closeup {
     let (scale, radius) = (solution.problem.domain.scale, arc_radius(corner, depth));
     let along = |radii: &[f64]| {
-        solution.jets(&radii.iter().map(|r| corner.at + corner.ray(ray(corner)) * r).collect::<Vec<_>>(), view)
+        let site = |r| Site { at: corner.at + corner.ray(ray(corner)) * r, z: view.z };
+        solution.jets_at(&radii.iter().map(site).collect::<Vec<_>>(), view.mode)
     };
     let apex = solution.values(&[corner.at], view)[0];
     let radii: Vec<f64> =
@@ -53,17 +54,19 @@ pub(crate) fn closeup(solution: &Solution, corner: &Corner, depth: u8, view: Vie
         ray: radii
             .iter()
             .zip(along(&radii))
-            .map(|(r, u)| [r * scale, (u.value - apex).abs(), length(u.gradient())])
+            .map(|(r, u)| [r * scale, (u.plane.value - apex).abs(), u.steepness()])
             .collect(),
         arc: angles.iter().zip(around).map(|(theta, u)| [theta.to_degrees(), u - apex]).collect(),
-        slope: (length(pair[0].gradient()) / length(pair[1].gradient())).log(0.95),
+        slope: (pair[0].steepness() / pair[1].steepness()).log(0.95),
     }
 }
 
 pub(crate) fn cut(solution: &Solution, [from, to]: [Point; 2], view: View) -> Result<Cut, Fault> {
     let shares: Vec<f64> = (0..=400).map(|k| f64::from(k) / 400.0).collect();
     let points: Vec<_> = shares.iter().map(|share| from + (to - from) * share).map(|p| [p.re, p.im, view.z]).collect();
-    let sample = |(share, row): (&f64, Vec<f64>)| [share * length(to - from), row[0], row[1].hypot(row[2])];
+    let sample = |(share, row): (&f64, Vec<f64>)| {
+        [share * length(to - from), row[0], row[1..].iter().fold(0.0, |length, part| part.hypot(length))]
+    };
     Ok(Cut {
         samples: shares.iter().zip(solution.samples(&points, view.mode)).map(sample).collect(),
         integrals: Integrals::new(solution, view)?,

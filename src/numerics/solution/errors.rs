@@ -13,7 +13,7 @@ impl Solution {
         if !problem.has_exact() && !problem.has_regular() {
             return Ok([None, None]);
         }
-        let (sites, rule) = problem.stacked(&problem.mesh(0.2)?.rule(4), 3);
+        let (sites, rule) = problem.stacked(&problem.mesh(0.2)?.layered_rule(4, problem.layer_depth()), 3);
         let whole: Vec<f64> = self.jets_at(&sites, 0).iter().map(|jet| jet.plane.value).collect();
         let regular = whole.iter().zip(self.cut_off_part(&sites, 0)).map(|(u, singular)| u - singular).collect();
         let sum = |f: &dyn Fn(usize) -> f64| rule.integral((0..sites.len()).map(f));

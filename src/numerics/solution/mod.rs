@@ -10,7 +10,6 @@ mod piecewise;
 
 use std::sync::Arc;
 
-use enriched::Band;
 use rayon::prelude::*;
 
 use super::enrichment::{Cutoff, Terms};
@@ -32,14 +31,42 @@ pub(crate) struct View {
     pub(crate) z: f64,
 }
 
+/// An intensity factor. Its value is undefined where the data are too rough for it to exist.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gamma {
+    pub(crate) value: f64,
+    /// An estimate of its absolute error. Undefined or infinite where there is none.
+    pub(crate) error: f64,
+}
+
+impl Gamma {
+    pub(crate) fn unmeasured(value: f64) -> Self {
+        Self { value, error: f64::NAN }
+    }
+
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self { value: self.value * factor, error: self.error * factor.abs() }
+    }
+
+    /// The value, or zero where the error could account for it, and the significant digits that the error allows.
+    /// Only the last of them is in doubt.
+    pub(crate) fn significant(self) -> (f64, usize) {
+        let digits = self.value.abs().log10().floor() - (2.0 * self.error).log10().floor();
+        match self.error {
+            error if !error.is_finite() => (self.value, 3),
+            error if self.value.abs() <= error => (0.0, 1),
+            _ => (self.value, digits.clamp(1.0, 14.0) as usize),
+        }
+    }
+}
+
 /// The strength of one singular function.
 #[derive(Clone, Debug)]
 pub(crate) struct Intensity {
     pub(crate) corner: usize,
     pub(crate) exponent: f64,
-    /// One value, or one for each eigenmode or z-mode. It is extracted from u, except that a network with
-    /// cut-offs on a prism gives its own coefficients. Undefined where the edge data are too rough for γ to exist.
-    pub(crate) gammas: Vec<f64>,
+    /// One, or one for each eigenmode or z-mode.
+    pub(crate) gammas: Vec<Gamma>,
     /// The coefficient that training gave the function itself, on a flat boundary value problem.
     pub(crate) trained: Option<f64>,
 }
@@ -67,6 +94,8 @@ pub(crate) struct Solution {
     pub(crate) components: Vec<Component>,
     /// Ascending, with multiplicity.
     pub(crate) eigenvalues: Vec<f64>,
+    /// The trained eigenmodes, from 0, that are not told apart from another with nearly the same eigenvalue.
+    pub(crate) mixed_modes: Vec<usize>,
     /// By corner, then by exponent.
     pub(crate) intensities: Vec<Intensity>,
     /// Of the η in the singular part, as [`Cutoff::radius`] takes it.
@@ -81,19 +110,18 @@ pub(crate) fn singular_terms(problem: &Problem) -> Vec<(usize, f64)> {
 
 impl Solution {
     /// `gammas` has a list for each eigenmode or z-mode, for u in the user's units and r in unit coordinates.
-    /// An empty list stands for zeros.
     pub(crate) fn new(
         problem: Arc<Problem>,
         components: Vec<Component>,
-        gammas: &[Vec<f64>],
+        gammas: &[Vec<Gamma>],
         eigenvalues: Vec<f64>,
     ) -> Self {
         let intensity = |(k, (corner, exponent)): (usize, (usize, f64))| {
-            let in_user_units = |list: &Vec<f64>| list.get(k).map_or(0.0, |g| g / problem.domain.scale.powf(exponent));
+            let in_user_units = |list: &Vec<Gamma>| list[k].times(problem.domain.scale.powf(-exponent));
             Intensity { corner, exponent, gammas: gammas.iter().map(in_user_units).collect(), trained: None }
         };
         let intensities = singular_terms(&problem).into_iter().enumerate().map(intensity).collect();
-        Self { problem, components, eigenvalues, intensities, cutoff_radius: None }
+        Self { problem, components, eigenvalues, mixed_modes: Vec::new(), intensities, cutoff_radius: None }
     }
 
     /// How many weights and coefficients training has set.
@@ -133,6 +161,11 @@ impl Solution {
         totals
     }
 
+    /// |∇u|, which on a prism includes ∂u/∂z.
+    pub(crate) fn slopes(&self, points: &[Point], view: View) -> Vec<f64> {
+        self.jets_at(&Site::all(points, view.z), view.mode).into_iter().map(Jet3::steepness).collect()
+    }
+
     /// The gradient is that in the plane; on a prism the Laplacian includes ∂²/∂z².
     pub(crate) fn jets(&self, points: &[Point], view: View) -> Vec<Jet> {
         self.jets_at(&Site::all(points, view.z), view.mode).into_iter().map(|jet| jet.plane).collect()
@@ -163,8 +196,7 @@ impl Solution {
     /// u and then its gradient at each point. All are undefined outside, and the gradient at a singular vertex too.
     pub(crate) fn samples(&self, points: &[[f64; 3]], mode: usize) -> Vec<Vec<f64>> {
         let (problem, domain) = (&self.problem, &self.problem.domain);
-        let rough = |&i: &usize| domain.corners[i].is_singular() || problem.jump(i) != 0.0;
-        let rough: Vec<_> = (0..domain.corners.len()).filter(rough).map(|i| domain.corners[i].at).collect();
+        let rough: Vec<_> = problem.singular_corners().map(|corner| corner.at).collect();
         let sample = |(jet, &[x, y, _]): (Option<Jet3>, &[f64; 3])| {
             let at = domain.unit_from_user(Point::new(x, y));
             let mut row = jet.map_or([f64::NAN; 4], |jet| [jet.plane.value, jet.plane.dx, jet.plane.dy, jet.dz]);
@@ -182,7 +214,7 @@ impl Solution {
     }
 
     /// The γ that make up an intensity in u or in one eigenmode, each with its z-mode.
-    fn spectrum(&self, intensity: &Intensity, mode: usize) -> Vec<(f64, Option<AxialMode>)> {
+    fn spectrum(&self, intensity: &Intensity, mode: usize) -> Vec<(Gamma, Option<AxialMode>)> {
         match (self.problem.equation, self.problem.extent) {
             (Equation::Eigen { .. }, _) => {
                 let mode = mode.min(self.components.len() - 1);
@@ -196,37 +228,33 @@ impl Solution {
     }
 
     /// The γ of one of [`Self::intensities`] in a view: that of its eigenmode, or at its height.
-    pub(crate) fn gamma(&self, term: usize, view: View) -> f64 {
-        let intensity = &self.intensities[term];
-
-        let part = |(gamma, axial): (f64, Option<AxialMode>)| gamma * axial.map_or(1.0, |axial| axial.value(view.z));
-        self.spectrum(intensity, view.mode).into_iter().map(part).sum()
-    }
-
-    /// [`Self::gamma`], or zero where an error of u of this relative size could account for it.
-    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
-    pub(crate) fn significant_gamma(&self, term: usize, view: View, error: f64) -> f64 {
-        let (gamma, intensity) = (self.gamma(term, view), &self.intensities[term]);
-        let usual = if self.eigenvalues.is_empty() {
-            0.01 * self.problem.magnitude / self.problem.domain.scale.powf(intensity.exponent)
-        } else {
-            0.0
-        };
-        let size = intensity.gammas.iter().fold(usual, |most, gamma| most.max(gamma.abs()));
-        if gamma.abs() < (10.0 * error).min(1e-3) * size { 0.0 } else { gamma }
+    pub(crate) fn gamma(&self, term: usize, view: View) -> Gamma {
+        let part =
+            |(gamma, axial): (Gamma, Option<AxialMode>)| gamma.times(axial.map_or(1.0, |axial| axial.value(view.z)));
+        let sum = |a: Gamma, b: Gamma| Gamma { value: a.value + b.value, error: a.error.hypot(b.error) };
+        self.spectrum(&self.intensities[term], view.mode)
+            .into_iter()
+            .map(part)
+            .fold(Gamma { value: 0.0, error: 0.0 }, sum)
     }
 
     /// The paper's singular part Σ γ η s, with the trained γ where training had that cut-off.
     fn cut_off_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
         let (problem, domain) = (&*self.problem, &self.problem.domain);
-        let is_cut = |model: &Enriched| matches!(model.ansatz.bands[..], [Band { terms: Terms::Cutoff(_), .. }]);
-        let (has_cutoffs, mut terms) = (self.model(mode).is_some_and(is_cut), Vec::new());
+        let is_cut = |model: &Enriched| match &model.ansatz.bands[..] {
+            [] => matches!(&model.ansatz.carriers, Terms::Cutoff(carriers) if !carriers.is_empty()),
+            [first, ..] => matches!(first.terms, Terms::Cutoff(_)),
+        };
+        let (cut, mut terms) =
+            (self.model(mode).filter(|model| is_cut(model) && self.eigenvalues.is_empty()), Vec::new());
         for intensity in &self.intensities {
-            for (gamma, axial) in self.spectrum(intensity, mode) {
+            let own =
+                cut.map(|model| model.intensity(problem, intensity.corner, intensity.exponent, intensity.gammas.len()));
+            for (n, (gamma, axial)) in self.spectrum(intensity, mode).into_iter().enumerate() {
                 let wavenumber = axial.filter(|_| self.eigenvalues.is_empty()).map_or(0.0, |axial| axial.wavenumber);
                 let mass = problem.mass() + (wavenumber * domain.scale).powi(2);
-                let weight =
-                    intensity.trained.filter(|_| has_cutoffs).unwrap_or(gamma) * domain.scale.powf(intensity.exponent);
+                let extracted = gamma.value * domain.scale.powf(intensity.exponent);
+                let weight = own.as_ref().map_or(extracted, |own| own[n] * self.components[0].scale);
                 if weight.is_finite() && weight != 0.0 {
                     let radius = Cutoff::radius(domain, &domain.corners[intensity.corner], self.cutoff_radius);
                     terms.push((Cutoff::new(intensity.corner, intensity.exponent, radius, mass), weight, axial));

@@ -14,7 +14,7 @@ use super::{Answer, Progress, Strategy};
 use crate::math::{Curve, Rule, gauss, length, relative};
 use crate::model::{Extractor, Fault, Functional, Problem, Slice};
 use crate::numerics::solution::{
-    Body, Component, Piecewise, Solution,
+    Body, Component, Gamma, Piecewise, Solution,
     layout::{Layout, Patch},
 };
 use crate::numerics::{Interrupt, Stopped};
@@ -27,8 +27,12 @@ const GAMMA_SLACK: f64 = 5.0;
 const WEAK: f64 = 0.1;
 /// The L² error that a unit of residual leaves across its own patch. With this the estimate covers random polygons.
 const LOCAL_ERROR: f64 = 0.2;
+/// And that a unit of source leaves everywhere: about the L² norm of Green's function.
+const LOAD_ERROR: f64 = 0.2;
 /// A γ that vanishes, by symmetry say, is measured against this share of the size of u.
 const LEAST_GAMMA: f64 = 0.01;
+/// The least error of a γ, in errors of u. With this the errors of γ cover random polygons.
+const GAMMA_FLOOR: f64 = 1.0;
 /// A leak does not fall with the degree, so its patch is halved ahead of others with the same error.
 const LEAK_PRIORITY: f64 = 5.0;
 /// The share of a corner's patch that extraction uses. The fit is at its worst on the rim.
@@ -47,15 +51,24 @@ pub(super) struct Approximation {
     /// The relative error that rounding, or a fit that has lost its hold, may have left.
     unsettled: f64,
     leaks: Vec<Leak>,
+    /// The integral of the source over each patch, by the rule that it was fitted on.
+    loads: Vec<f64>,
 }
 
 impl Approximation {
-    /// The field and its γ, for u in the user's units.
-    pub(super) fn component(&self, problem: &Problem) -> (Component, Vec<f64>) {
+    /// The field, in the user's units.
+    pub(super) fn component(&self, problem: &Problem) -> Component {
         let (body, magnitude) = (Body::Piecewise(Arc::clone(&self.piecewise)), problem.magnitude);
-        let component =
-            Component { body, scale: magnitude, offset: self.shift * magnitude + problem.level, axial: None };
-        (component, self.gammas.iter().map(|gamma| gamma * magnitude).collect())
+        Component { body, scale: magnitude, offset: self.shift * magnitude + problem.level, axial: None }
+    }
+}
+
+impl Rung<Approximation> {
+    /// For u in the user's units.
+    pub(super) fn gammas(&self, problem: &Problem) -> Vec<Gamma> {
+        let error = |k: usize| self.gamma_errors.get(k).copied().unwrap_or(f64::INFINITY);
+        let gammas = self.fit.result.gammas.iter().enumerate();
+        gammas.map(|(k, &value)| Gamma { value, error: error(k) }.times(problem.magnitude)).collect()
     }
 }
 
@@ -117,15 +130,16 @@ fn known_mean(slice: &Slice<'_>, system: &System) -> Option<(f64, f64)> {
     sum.is_finite().then_some((sum, 4.0 * f64::EPSILON * size))
 }
 
-/// The coefficients of the polynomial for the source of u − `base` on a patch, and the L² norm of what it misses.
-fn fit_source(slice: &Slice<'_>, local: &LocalSystem, base: f64) -> Result<(Mat<f64>, f64), Fault> {
+/// The coefficients of the polynomial for the source of u − `base` on a patch, the L² norm of what it misses, and the source's integral.
+fn fit_source(slice: &Slice<'_>, local: &LocalSystem, base: f64) -> Result<(Mat<f64>, [f64; 2]), Fault> {
     let (rule, span) = (&local.source.rule, &local.source.span);
     let mut values = Mat::zeros(span.q.nrows(), 1);
     for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
         values[(i, 0)] = weight.sqrt() * (slice.checked_source(p)? - slice.mass * base);
     }
+    let load = rule.weights.iter().enumerate().map(|(i, weight)| weight.sqrt() * values[(i, 0)]).sum();
     let coordinates = span.remove_from(values.as_mut(), 2);
-    Ok((span.coefficients(coordinates.as_ref()), values.get(..rule.points.len(), ..).norm_l2()))
+    Ok((span.coefficients(coordinates.as_ref()), [values.get(..rule.points.len(), ..).norm_l2(), load]))
 }
 
 impl BoundaryValue {
@@ -141,7 +155,12 @@ impl BoundaryValue {
         let probe = self.probe.get_or_insert_with(|| {
             let extractor = extractor(slice, layout, slice.mass);
             let functionals = extractor.functionals(slice, slice.mass);
-            Probe { layout: Arc::clone(layout), rule: layout.mesh.rule(3), extractor, functionals }
+            Probe {
+                layout: Arc::clone(layout),
+                rule: layout.mesh.layered_rule(3, slice.mass.sqrt().recip()),
+                extractor,
+                functionals,
+            }
         });
         let known = base.or(slice.floats().then_some(0.0));
         let shift = known.map_or(0.0, |known| known - mean(&piecewise, slice, degree));
@@ -150,7 +169,16 @@ impl BoundaryValue {
         let near_corners = shifted(&probe.extractor.points);
         let gammas = probe.functionals.iter().map(|term| term.gamma(&near_corners)).collect();
         let (norm, leaks) = (probe.rule.norm(values.iter().copied()), leaks(slice, &piecewise, shift, source_degree));
-        Approximation { piecewise: Arc::new(piecewise), shift, values, norm, gammas, unsettled: 0.0, leaks }
+        Approximation {
+            piecewise: Arc::new(piecewise),
+            shift,
+            values,
+            norm,
+            gammas,
+            unsettled: 0.0,
+            leaks,
+            loads: Vec::new(),
+        }
     }
 }
 
@@ -196,7 +224,7 @@ impl Climber for BoundaryValue {
             }
         };
         let fits: Vec<Result<_, Halt>> = system.locals.par_iter().map(fit).collect();
-        let (sources, misfits): (Blocks, Vec<f64>) = fits.into_iter().collect::<Result<_, _>>()?;
+        let (sources, misfits): (Blocks, Vec<[f64; 2]>) = fits.into_iter().collect::<Result<_, _>>()?;
         let mut targets = system.targets(&sources);
         for (local, target) in system.locals.iter().zip(&mut targets) {
             for wall in &local.walls {
@@ -209,9 +237,10 @@ impl Climber for BoundaryValue {
         let reach =
             |k: usize| 1.0 / (2.0 * (source_degree + 1) as f64 / layout.patches[k].radius() + slice.mass.sqrt());
         let residuals =
-            (0..misfits.len()).map(|k| fitted.residuals[k].norm_l2().hypot(misfits[k] * reach(k))).collect();
+            (0..misfits.len()).map(|k| fitted.residuals[k].norm_l2().hypot(misfits[k][0] * reach(k))).collect();
         let mut result =
             self.measure(slice, system.piecewise(&fitted.coordinates, &sources), [degree, source_degree], base);
+        result.loads = misfits.iter().map(|&[_, load]| load).collect();
         // A part that hangs by a thin neck moves at almost no cost, so the fit would rather leave its load unmet.
         let unmet = if slice.mass < 1.0 && fitted.unmet.0 > 1e-9 {
             (2.0 * fitted.unmet.0 / fitted.unmet.1).powi(2)
@@ -239,19 +268,31 @@ impl Climber for BoundaryValue {
         let local: f64 =
             patches.iter().zip(&higher.residuals).map(|(patch, r)| (r * reach(patch.radius())).powi(2)).sum();
         let leaked: f64 = high.leaks.iter().map(|leak| leak.error.powi(2)).sum();
-        let error =
-            (remainder * change).max(LOCAL_ERROR * local.sqrt()).max(high.unsettled * high.norm).hypot(leaked.sqrt());
+        // A rule errs where the source has a kink or a jump, and the errors of two rules may cancel over all patches.
+        let loads: f64 = low.loads.iter().zip(&high.loads).map(|(low, high)| (low - high).powi(2)).sum();
+        let misloaded = LOAD_ERROR * remainder.min(1.0).powi(2) * (loads / (1.0 + slice.mass)).sqrt();
+        let error = (remainder * change)
+            .max(misloaded)
+            .max(LOCAL_ERROR * local.sqrt())
+            .max(high.unsettled * high.norm)
+            .hypot(leaked.sqrt());
         let estimate = relative(error, norm).max(1e-13 + slice.domain().rounding);
 
         let typical = norm / slice.domain().area().sqrt();
         let allowed = GAMMA_SLACK
             * self.goal.tolerance
             * largest(high.gammas.iter().copied()).max(self.goal.least_gamma).max(LEAST_GAMMA * typical);
-        let miss = |(k, term): (usize, &Functional)| {
+        let hidden = slice.problem.hidden();
+        let gamma_error = |(k, term): (usize, &Functional)| {
             let leaked = high.leaks.iter().find(|leak| leak.corner == term.corner).map_or(0.0, |leak| leak.gamma_error);
-            relative(remainder * (low.gammas[k] - high.gammas[k]).abs() + leaked, allowed)
+            remainder * (low.gammas[k] - high.gammas[k]).abs() + leaked + term.doubt
         };
-        let misses: Vec<f64> = probe.functionals.iter().enumerate().map(miss).collect();
+        let mut gamma_errors: Vec<f64> = probe.functionals.iter().enumerate().map(gamma_error).collect();
+        let misses: Vec<f64> = gamma_errors.iter().map(|&error| relative(error, allowed)).collect();
+        // The two degrees can agree on one number by chance, so no γ counts as far better than u.
+        for (error, term) in gamma_errors.iter_mut().zip(&probe.functionals) {
+            *error = error.max(GAMMA_FLOOR * estimate * typical * term.gain().sqrt()) + hidden * term.gain();
+        }
         let excess = (estimate / self.goal.tolerance).max(largest(misses.iter().copied()));
         let failing = || probe.functionals.iter().zip(&misses).filter(|&(_, &miss)| miss > 1.0);
         let influence = |patch: &Patch| {
@@ -266,7 +307,7 @@ impl Climber for BoundaryValue {
                 influence[leak.patch].max(LEAK_PRIORITY * relative(leak.error, higher.residuals[leak.patch]));
         }
         // No refinement would reach what the mesh was not made for, so that adds nothing to the excess.
-        Verdict { estimate: estimate.max(relative(slice.problem.unresolved(), norm).min(1.0)), excess, influence }
+        Verdict { estimate: estimate.max(relative(hidden, norm).min(1.0)), gamma_errors, excess, influence }
     }
 
     fn largest_radius(&self) -> f64 {
@@ -290,7 +331,7 @@ impl Strategy for Ladder<BoundaryValue> {
     fn step(&mut self, problem: &Arc<Problem>, interrupt: Interrupt<'_>) -> Result<Progress<Answer>, Halt> {
         let Progress { better, stopped } = self.advance(&problem.slice(), interrupt)?;
         let answer = |rung: &Rung<Approximation>| {
-            let (component, gammas) = rung.fit.result.component(problem);
+            let (component, gammas) = (rung.fit.result.component(problem), rung.gammas(problem));
             rung.answer(Solution::new(Arc::clone(problem), vec![component], &[gammas], Vec::new()))
         };
         Ok(Progress { better: better.map(answer), stopped })

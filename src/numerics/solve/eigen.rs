@@ -18,9 +18,9 @@ use super::work::Work;
 use super::{Answer, Progress, Strategy};
 use crate::math::algebra::{add_gram, add_product, krylov, product};
 use crate::math::bounding_box;
-use crate::model::{AxialMode, Domain, Edge, Fault, Problem, Slice};
+use crate::model::{AxialMode, Domain, Edge, Fault, Functional, Problem, Slice};
 use crate::numerics::solution::{
-    Body, Component, Piecewise, Solution,
+    Body, Component, Gamma, Piecewise, Solution,
     basis::Expansion,
     layout::{Layout, Patch},
 };
@@ -30,6 +30,8 @@ use crate::numerics::{Interrupt, Stopped};
 const SPARE: usize = 3;
 /// An eigenvalue's error is the square of its mode's residual, times at most about this.
 const QUADRATIC_ERROR: f64 = 10.0;
+/// The error of a mode near a corner, over the root of its eigenvalue's.
+const MODE_ERROR: f64 = 0.3;
 /// The wavenumber times a patch's radius: just under half a wave, so a patch has no resonance of its own.
 const WIDEST_PHASE: f64 = 3.0;
 /// The shift follows only pairs that are this good, or it could pass the lowest eigenvalue.
@@ -249,7 +251,12 @@ impl Climber for Eigen {
             .max(QUADRATIC_ERROR * higher.residual().powi(2))
             .max(higher.result.unsettled)
             .max(floor);
-        Verdict { estimate, excess: estimate / self.tolerance, influence: vec![1.0; higher.residuals.len()] }
+        Verdict {
+            estimate,
+            gamma_errors: Vec::new(),
+            excess: estimate / self.tolerance,
+            influence: vec![1.0; higher.residuals.len()],
+        }
     }
 
     /// A patch spans less than a wavelength of the highest mode.
@@ -260,12 +267,15 @@ impl Climber for Eigen {
 
 impl Spectrum {
     /// On a prism, each plane mode is paired with each z-mode, and the lowest pairs are kept.
-    pub(super) fn solution(&self, problem: &Arc<Problem>, layout: &Layout) -> Solution {
+    pub(super) fn solution(&self, problem: &Arc<Problem>, layout: &Layout, estimate: f64) -> Solution {
         let (slice, scale, count) = (problem.slice(), problem.domain.scale, self.values.len());
         let gammas = |(mode, value): (&Arc<Piecewise>, &f64)| {
             let extractor = extractor(&slice, layout, -value);
             let values = mode.values(&extractor.points);
-            extractor.functionals(&slice, -value).iter().map(|term| term.gamma(&values)).collect::<Vec<_>>()
+            // A mode has half the digits of its eigenvalue.
+            let error = |term: &Functional| MODE_ERROR * (estimate / problem.domain.area()).sqrt() * term.gain();
+            let gamma = |term| Gamma { error: error(term), value: term.gamma(&values) };
+            extractor.functionals(&slice, -value).iter().map(gamma).collect::<Vec<_>>()
         };
         let gammas: Vec<_> = self.modes.iter().zip(&self.values).map(gammas).collect();
         let axials: Vec<_> = problem
@@ -283,10 +293,10 @@ impl Spectrum {
             let body = Body::Piecewise(Arc::clone(&self.modes[k]));
             (
                 Component { body, scale: 1.0 / norm, offset: 0.0, axial },
-                gammas[k].iter().map(|gamma| gamma / norm).collect(),
+                gammas[k].iter().map(|gamma| gamma.times(norm.recip())).collect(),
             )
         };
-        let (components, gammas): (_, Vec<Vec<f64>>) = pairs[..count].iter().map(component).unzip();
+        let (components, gammas): (_, Vec<Vec<Gamma>>) = pairs[..count].iter().map(component).unzip();
         Solution::new(Arc::clone(problem), components, &gammas, pairs[..count].iter().map(|pair| pair.0).collect())
     }
 }
@@ -330,7 +340,7 @@ impl Strategy for Ladder<Eigen> {
     fn step(&mut self, problem: &Arc<Problem>, interrupt: Interrupt<'_>) -> Result<Progress<Answer>, Halt> {
         let Progress { better, stopped } = self.advance(&problem.slice(), interrupt)?;
         Ok(Progress {
-            better: better.map(|rung| rung.answer(rung.fit.result.solution(problem, &rung.fit.layout))),
+            better: better.map(|rung| rung.answer(rung.fit.result.solution(problem, &rung.fit.layout, rung.estimate))),
             stopped,
         })
     }

@@ -9,6 +9,9 @@ use crate::model::{AxialMode, Fault, Prism, Problem};
 
 const ORDER: usize = 12;
 const MOST_HALVINGS: usize = 23;
+/// Data with many waves have many first panels, and each may need so many parts.
+const PANELS_PER_PEAK: usize = 32;
+const MOST_PANELS: usize = 160;
 
 /// A point at which the data are watched, and the square root of the area or length that it stands for.
 #[derive(Clone, Copy)]
@@ -35,6 +38,24 @@ pub(super) struct Heights {
     pub(super) misfit: f64,
 }
 
+/// What some z-modes leave of the data: each height, its share of the prism's, and the weighted data at each monitor.
+pub(super) struct Remainder(Vec<(f64, f64, Vec<f64>)>);
+
+impl Remainder {
+    pub(super) fn remove(&mut self, axial: AxialMode, data: &[f64]) {
+        for (z, _, row) in &mut self.0 {
+            let share = axial.value(*z);
+            row.iter_mut().zip(data).for_each(|(rest, value)| *rest -= share * value);
+        }
+    }
+
+    /// The root mean square over the height, at each monitor.
+    pub(super) fn sizes(&self) -> Vec<f64> {
+        let size = |k: usize| self.0.iter().map(|(_, share, row)| share * row[k] * row[k]).sum::<f64>().sqrt();
+        (0..self.0[0].2.len()).map(size).collect()
+    }
+}
+
 /// The Lagrange polynomials of the Gauss nodes, at t in [0, 1].
 fn lagrange(t: f64) -> [f64; ORDER] {
     let nodes = gauss(ORDER);
@@ -47,7 +68,7 @@ fn lagrange(t: f64) -> [f64; ORDER] {
 fn first_panels(problem: &Problem, prism: Prism) -> Vec<[f64; 2]> {
     let mut panels = vec![prism.z];
     let hides = |&[a, b]: &[f64; 2]| {
-        problem.peaks.iter().any(|peak| (a..=b).contains(&peak.site.z) && b - a > 2.0 * peak.height)
+        problem.peaks.iter().any(|peak| (a..=b).contains(&peak.site.z) && b - a > 1.01 * peak.height)
     };
     while let Some(k) = panels.iter().position(hides).filter(|_| panels.len() < 2 * MOST_HALVINGS) {
         let [a, b] = panels.remove(k);
@@ -75,7 +96,7 @@ impl Heights {
         }
         // The points above may pass a peak by, and then no mode would be solved for it.
         for peak in &problem.peaks {
-            let width = peak.size / 8.0;
+            let width = peak.size.min(1.0) / 8.0;
             let weight = if peak.edge.is_some() { width.sqrt() } else { width };
             let is_inside = peak.edge.is_some() || problem.domain.contains(peak.site.at);
             monitors.extend(is_inside.then_some(Monitor { edge: peak.edge, at: peak.site.at, weight }));
@@ -107,7 +128,7 @@ impl Heights {
             Ok(Panel { ends, data, misfit })
         };
         let mut panels: Vec<_> = first_panels(problem, prism).into_iter().map(&make).collect::<Result<_, _>>()?;
-        let most = panels.len() + MOST_HALVINGS;
+        let most = (PANELS_PER_PEAK * panels.len()).min(MOST_PANELS).max(panels.len() + MOST_HALVINGS);
         loop {
             let size = |part: &Panel| -> f64 {
                 let weights = panel(part.ends[0], part.ends[1], ORDER).map(|(_, w)| w / height);
@@ -124,8 +145,13 @@ impl Heights {
         }
     }
 
-    pub(super) fn panels(&self) -> usize {
-        self.panels.len()
+    /// All the data, before any mode is taken from them.
+    pub(super) fn whole(&self) -> Remainder {
+        let rows = |part: &Panel| {
+            let rule = panel(part.ends[0], part.ends[1], ORDER);
+            rule.zip(part.data.clone()).map(|((z, weight), row)| (z, weight / self.height, row)).collect::<Vec<_>>()
+        };
+        Remainder(self.panels.iter().flat_map(rows).collect())
     }
 
     /// The heights and weights that give the coefficient of a z-mode.

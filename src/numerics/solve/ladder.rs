@@ -97,6 +97,8 @@ impl<T> Fit<T> {
 pub(super) struct Verdict {
     /// The relative error that is reported.
     pub(super) estimate: f64,
+    /// The absolute error of each γ of a boundary value problem.
+    pub(super) gamma_errors: Vec<f64>,
     /// How many times too large the error is: of u, or else of a γ. At most one when all is well.
     pub(super) excess: f64,
     /// How much each patch's residual adds to that error.
@@ -122,6 +124,8 @@ pub(super) trait Climber {
 pub(super) struct Rung<T> {
     pub(super) fit: Fit<T>,
     pub(super) estimate: f64,
+    /// As in [`Verdict`]. A fit that is yet to be judged has none.
+    pub(super) gamma_errors: Vec<f64>,
     /// How many rungs had been climbed.
     pub(super) count: usize,
 }
@@ -209,7 +213,8 @@ impl<C: Climber> Ladder<C> {
                 self.degree -= STEP;
             }
             fit => {
-                let rung = Arc::new(Rung { fit: fit?, estimate: f64::INFINITY, count: self.count });
+                let rung =
+                    Arc::new(Rung { fit: fit?, estimate: f64::INFINITY, gamma_errors: Vec::new(), count: self.count });
                 self.best.get_or_insert_with(|| Arc::clone(&rung));
                 self.lower = Some(rung);
             }
@@ -232,7 +237,8 @@ impl<C: Climber> Ladder<C> {
 
         self.count += 1;
         self.waited = if verdict.excess < REAL_GAIN * self.least_excess { 0 } else { self.waited + 1 };
-        let rung = Arc::new(Rung { fit, estimate: verdict.estimate, count: self.count });
+        let rung =
+            Arc::new(Rung { fit, estimate: verdict.estimate, gamma_errors: verdict.gamma_errors, count: self.count });
         if verdict.excess < self.least_excess || self.count == 1 {
             self.best = Some(Arc::clone(&rung));
             self.least_excess = verdict.excess;
@@ -268,7 +274,7 @@ impl<C: Climber> Ladder<C> {
             && below.unknowns < only.fit.unknowns
         {
             let verdict = self.climber.judge(slice, &below, &only.fit);
-            only.estimate = verdict.estimate;
+            (only.estimate, only.gamma_errors) = (verdict.estimate, verdict.gamma_errors);
             if verdict.excess <= 1.0 {
                 return Stopped::Converged;
             }

@@ -33,6 +33,8 @@ pub(crate) struct Answer {
     pub(crate) previous: Option<Arc<Solution>>,
     /// The relative L² error of u, or that of the worst eigenvalue. Infinite until two fits can be compared.
     pub(crate) estimate: f64,
+    /// That the solve aimed at.
+    pub(crate) tolerance: f64,
     /// [`Stopped::Budget`] on a rung that is not the last.
     pub(crate) stopped: Stopped,
     /// Where the residual does the most harm, in the user's units.
@@ -50,6 +52,7 @@ impl<T> Rung<T> {
             solution: Arc::new(solution),
             previous: None,
             estimate: self.estimate,
+            tolerance: f64::NAN,
             stopped: Stopped::Budget,
             rungs: self.count,
             unknowns: self.fit.unknowns,
@@ -95,11 +98,11 @@ impl Solver {
         self.answer.as_ref().filter(|_| self.is_news)
     }
 
-    /// The answer of a solve that has ended. One that a thin layer spoils owns up to that.
+    /// The answer of a solve that has ended. One that unresolved data spoil owns up to that.
     pub(crate) fn into_answer(self) -> Answer {
         let mut answer = self.answer.expect("a solve that ends with no answer is a fault");
-        if let Some(layer) = self.problem.layer.filter(|_| answer.estimate > self.tolerance) {
-            answer.worst = self.problem.domain.user_from_unit(layer.site.at);
+        if let Some(part) = self.problem.unresolved.first().filter(|_| answer.estimate > self.tolerance) {
+            answer.worst = self.problem.domain.user_from_unit(part.site.at);
             answer.stopped = if answer.stopped == Stopped::Converged { Stopped::Stalled } else { answer.stopped };
         }
         answer
@@ -112,7 +115,7 @@ impl Job for Solver {
         self.is_news = better.is_some() && stopped.is_none();
         if let Some(answer) = better {
             let previous = self.answer.take().filter(|last| last.rungs != answer.rungs).map(|last| last.solution);
-            self.answer = Some(Answer { previous, ..answer });
+            self.answer = Some(Answer { previous, tolerance: self.tolerance, ..answer });
         }
         if let Some((answer, stopped)) = self.answer.as_mut().zip(stopped) {
             answer.stopped = stopped;

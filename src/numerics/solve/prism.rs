@@ -14,22 +14,22 @@ use super::work::Work;
 use super::{Answer, Progress, Strategy, boundary_value};
 use crate::math::relative;
 use crate::model::{AxialMode, Fault, MAX_SCREENING, Prism, Problem, Slice};
-use crate::numerics::solution::{Component, Solution};
+use crate::numerics::solution::{Component, Gamma, Solution, singular_terms};
 use crate::numerics::{Interrupt, Stopped};
 
 const MOST_MODES: usize = 512;
 /// Modes that are solved side by side. It is fixed, so that results do not depend on the threads.
 const BATCH: usize = 4;
-/// No mode may take more than one of so many parts of the work.
-const PARTS: u64 = 10;
+/// The modes that matter share the work, in up to so many parts.
+const PARTS: usize = 10;
 /// The share of the tolerance that is given to the modes that are solved, and again to those that are not.
 const SHARE: f64 = 0.4;
 /// Stands in for the lowest eigenvalue of the section, which bounds how far a long mode's data reach.
 const LEAST_MASS: f64 = 0.1;
 /// The share of the tolerance for the integrals along z.
 const HEIGHTS_SHARE: f64 = 0.1;
-/// The modes beyond the list are summed as a geometric series that falls at least this fast.
-const SLOWEST_FALL: f64 = 0.8;
+/// A mode with a larger wavenumber, in unit coordinates, would need more patches than fit in memory.
+const STEEPEST: f64 = 5.0 * MAX_SCREENING;
 /// Errors add in squares, so one of this share adds under 5%.
 const NEGLIGIBLE: f64 = 0.3;
 
@@ -47,20 +47,25 @@ impl Mode {
         Slice::new(problem, self.heights.clone(), self.axial.wavenumber)
     }
 
-    fn new(problem: &Problem, heights: &Heights, axial: AxialMode) -> Self {
+    /// With its weighted data at each monitor.
+    fn new(problem: &Problem, heights: &Heights, axial: AxialMode) -> (Self, Vec<f64>) {
         let weights = heights.weights(axial);
         let data = heights.data(&weights);
-        let slice = Slice::new(problem, weights.clone(), axial.wavenumber);
-        // Data on an edge reach 1/√mass into the domain.
-        let mass = slice.mass + if problem.domain.is_held() || slice.mass == 0.0 { LEAST_MASS } else { 0.0 };
-        let depth = mass.sqrt().recip();
-        let response = |edge: Option<usize>| {
-            edge.map_or(1.0 / mass, |edge| (0.5 * depth).sqrt() * problem.domain.edges[edge].operator.response(depth))
-        };
-        let square: f64 =
-            heights.monitors.iter().zip(data).map(|(monitor, value)| (value * response(monitor.edge)).powi(2)).sum();
-        Self { axial, heights: weights, expected: (square * axial.mean_square()).sqrt(), found: None }
+        let expected = (predicted(problem, heights, axial, &data) * axial.mean_square()).sqrt();
+        (Self { axial, heights: weights, expected, found: None }, data)
     }
+}
+
+/// The squared norm of the u that weighted data would cause in a mode. It is no larger in any higher mode.
+fn predicted(problem: &Problem, heights: &Heights, axial: AxialMode, data: &[f64]) -> f64 {
+    let mass = Slice::new(problem, Vec::new(), axial.wavenumber).mass;
+    // Data on an edge reach 1/√mass into the domain.
+    let mass = mass + if problem.domain.is_held() || mass == 0.0 { LEAST_MASS } else { 0.0 };
+    let depth = mass.sqrt().recip();
+    let response = |edge: Option<usize>| {
+        edge.map_or(1.0 / mass, |edge| (0.5 * depth).sqrt() * problem.domain.edges[edge].operator.response(depth))
+    };
+    heights.monitors.iter().zip(data).map(|(monitor, value)| (value * response(monitor.edge)).powi(2)).sum()
 }
 
 /// A mode of the present batch.
@@ -79,7 +84,7 @@ pub(super) struct Stack {
     /// The sum over the modes that are solved.
     squared_error: f64,
     work: Work,
-    /// The squared norm of the modes beyond those listed, extrapolated from the last two octaves.
+    /// A bound on the squared norm of the modes beyond those listed, from all that these leave of the data.
     beyond: f64,
     /// The relative error from interpolating the data in z.
     misfit: f64,
@@ -115,19 +120,25 @@ impl Stack {
 
     fn answer(&self, problem: &Arc<Problem>) -> Answer {
         let count = self.modes.iter().rposition(|mode| mode.found.is_some()).map_or(1, |last| last + 1);
-        let (mut components, mut gammas) = (Vec::new(), vec![Vec::new(); count]);
-        for (mode, gammas) in self.modes.iter().zip(&mut gammas) {
-            if let Some(rung) = &mode.found {
-                let component;
-                (component, *gammas) = rung.fit.result.component(problem);
-                components.push(Component { axial: Some(mode.axial), ..component });
-            }
+        let error = (self.squared_error + self.waiting().powi(2) + self.beyond).sqrt();
+        let estimate = relative(error, self.norm()).max(self.misfit);
+        let (mut components, mut gammas) = (Vec::new(), Vec::new());
+        let largest = largest(self.solved().flat_map(|(_, rung)| rung.fit.result.gammas.clone())) * problem.magnitude;
+        let unsolved = vec![Gamma { value: 0.0, error: estimate * largest }; singular_terms(problem).len()];
+        for mode in &self.modes[..count] {
+            let found = mode.found.as_ref();
+            components
+                .extend(found.map(|rung| Component { axial: Some(mode.axial), ..rung.fit.result.component(problem) }));
+            let widened = |gamma: Gamma| Gamma { error: gamma.error + self.misfit * largest, ..gamma };
+            gammas.push(
+                found.map_or_else(|| unsolved.clone(), |rung| rung.gammas(problem).into_iter().map(widened).collect()),
+            );
         }
         let worst = self.solved().max_by(|a, b| a.1.fit.residual().total_cmp(&b.1.fit.residual()));
         Answer {
             solution: Arc::new(Solution::new(Arc::clone(problem), components, &gammas, Vec::new())),
-            estimate: relative((self.squared_error + self.waiting().powi(2) + self.beyond).sqrt(), self.norm())
-                .max(self.misfit),
+            estimate,
+            tolerance: self.tolerance,
             previous: None,
             stopped: Stopped::Budget,
             worst: problem
@@ -141,19 +152,22 @@ impl Stack {
 
     pub(super) fn new(problem: &Problem, prism: Prism, tolerance: f64) -> Result<Self, Fault> {
         let heights = Heights::new(problem, prism, HEIGHTS_SHARE * tolerance)?;
-        let mut modes: Vec<Mode> = Vec::new();
+        let (mut modes, mut rest) = (Vec::<Mode>::new(), heights.whole());
         let mut count = 32;
         loop {
             let axials: Vec<_> = (modes.len()..count).map(|n| AxialMode::new(prism, n)).collect();
-            modes.par_extend(axials.into_par_iter().map(|axial| Mode::new(problem, &heights, axial)));
-            let square =
-                |range: std::ops::Range<usize>| modes[range].iter().map(|mode| mode.expected.powi(2)).sum::<f64>();
-            let ratio = (square(count / 2..count) / square(count / 4..count / 2)).min(SLOWEST_FALL);
-            let beyond = square(count / 2..count) * ratio / (1.0 - ratio);
+            for (mode, data) in
+                axials.into_par_iter().map(|axial| Mode::new(problem, &heights, axial)).collect::<Vec<_>>()
+            {
+                rest.remove(mode.axial, &data);
+                modes.push(mode);
+            }
+            let beyond = predicted(problem, &heights, AxialMode::new(prism, count), &rest.sizes());
+            let listed: f64 = modes.iter().map(|mode| mode.expected.powi(2)).sum();
             // u may be far smaller than its data predict, as in a thin section, so the list is kept generous.
-            let enough = beyond <= (1e-3 * tolerance).powi(2) * square(0..count) && count >= 16 * heights.panels();
-            if enough || count >= MOST_MODES || 4.0 * modes[count - 1].slice(problem).mass > MAX_SCREENING.powi(2) {
-                let mut queue: Vec<usize> = (0..count).rev().collect();
+            if beyond <= (1e-3 * tolerance).max(heights.misfit).powi(2) * listed || count >= MOST_MODES {
+                let is_possible = |&n: &usize| modes[n].axial.wavenumber * problem.domain.scale <= STEEPEST;
+                let mut queue: Vec<usize> = (0..count).rev().filter(is_possible).collect();
                 queue.sort_by(|&a, &b| modes[a].expected.total_cmp(&modes[b].expected));
                 return Ok(Self {
                     tolerance,
@@ -177,15 +191,17 @@ impl Stack {
     }
 
     fn begin_batch(&mut self, problem: &Problem) -> Result<(), Fault> {
-        let done = self.modes.len() - self.queue.len();
+        let done = self.solved().count();
         // The k-th mode may have an error in proportion to 1/√(k + 2), so that all of them sum to the tolerance.
         let share = SHARE / (done as f64 + 2.0).sqrt();
         let least_gamma = largest(self.solved().flat_map(|(_, rung)| rung.fit.result.gammas.clone())) / share;
         let goal = Goal { tolerance: self.reachable() * share, least_norm: self.norm(), least_gamma };
+        let least = self.reachable() * self.modes.iter().map(|mode| mode.expected).fold(0.0, f64::max);
+        let parts = self.modes.iter().filter(|mode| mode.expected > least).count().clamp(1, PARTS) as u64;
         for mode in self.queue.drain(self.queue.len().saturating_sub(done.clamp(1, BATCH))..).rev() {
             let digits = -(goal.tolerance * (goal.least_norm / self.modes[mode].expected).max(1.0)).log10();
             let ladder =
-                boundary_value::ladder(&self.modes[mode].slice(problem), goal, digits.max(4.0), Work::new(PARTS))?;
+                boundary_value::ladder(&self.modes[mode].slice(problem), goal, digits.max(4.0), Work::new(parts))?;
             self.batch.push(Climb { mode, ladder, end: None });
         }
         Ok(())
@@ -230,8 +246,8 @@ impl Strategy for Stack {
         let halted = self.end_batch(interrupt)?;
         let answer = self.answer(problem);
         // The modes that wait no longer matter once they are small beside the error of those that are solved.
-        let is_enough = self.queue.is_empty()
-            || self.waiting() <= (SHARE * reachable * self.norm()).max(NEGLIGIBLE * self.squared_error.sqrt());
+        let queued = self.surprise() * self.queue.iter().map(|&n| self.modes[n].expected.powi(2)).sum::<f64>().sqrt();
+        let is_enough = queued <= (SHARE * reachable * self.norm()).max(NEGLIGIBLE * self.squared_error.sqrt());
         let stopped = halted
             .or(is_enough.then_some(Stopped::Stalled))
             .map(|stopped| if answer.estimate <= self.tolerance { Stopped::Converged } else { stopped });

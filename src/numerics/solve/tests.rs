@@ -6,7 +6,9 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::model::{Condition, Domain, Draft, Kind, Prism, Vertex};
+use crate::math::Curve;
+use crate::model::{Condition, Corner, Domain, Draft, Kind, Prism, Vertex};
+use crate::numerics::solution::Gamma;
 
 fn solved(draft: &Draft, tolerance: f64) -> Answer {
     solve(&Arc::new(Problem::new(draft).unwrap()), tolerance).unwrap()
@@ -44,7 +46,7 @@ fn both_gordon_webb_wolpert_drums_have_the_published_eigenvalue() {
 #[test]
 fn motzs_problem_has_its_published_coefficient() {
     let answer = solved(&crate::io::load_problem("preset:motz").unwrap().draft, 1e-9);
-    assert!((answer.solution.intensities[0].gammas[0] / 401.162_453_745_234 - 1.0).abs() < 1e-9);
+    assert!((answer.solution.intensities[0].gammas[0].value / 401.162_453_745_234 - 1.0).abs() < 1e-9);
 }
 
 #[test]
@@ -104,7 +106,7 @@ fn a_robin_corner_passes_from_neumanns_to_dirichlets() {
 }
 
 /// A star-shaped polygon whose first vertex, the origin, is re-entrant or a crack's tip. It may have a hole.
-fn random_outlines(rng: &mut ChaCha8Rng) -> (Vec<Vec<Vertex>>, f64) {
+fn random_outlines(rng: &mut ChaCha8Rng) -> Vec<Vec<Vertex>> {
     let angle = match rng.random_range(0..6) {
         0 => TAU,
         1 => PI * [1.0, 1.5][rng.random_range(0..2)] + 0.1_f64.powi(rng.random_range(1..9)),
@@ -131,51 +133,88 @@ fn random_outlines(rng: &mut ChaCha8Rng) -> (Vec<Vec<Vertex>>, f64) {
         ..Vertex::new(at)
     };
     let mut vertex = vertex;
-    (rings.into_iter().map(|ring| ring.into_iter().map(&mut vertex).collect()).collect(), angle)
+    rings.into_iter().map(|ring| ring.into_iter().map(&mut vertex).collect()).collect()
 }
 
-/// A problem whose solution is smooth but for 0.7 times the origin's leading term.
-fn random_problem(rng: &mut ChaCha8Rng) -> Draft {
-    let (outlines, angle) = random_outlines(rng);
-    let corner = Domain::new(&outlines).unwrap().corners.swap_remove(0);
-    let (lambda, phi) = (corner.exponents(2.0)[0], if corner.is_sine() { "sin" } else { "cos" });
-    let (half, (sin, cos)) = (0.5 * angle, (0.5 * angle).sin_cos());
-    let theta = format!("({half:?} + atan2(y*({cos:?}) - x*({sin:?}), x*({cos:?}) + y*({sin:?})))");
+/// The γ of the origin's first terms in a random problem.
+const GAMMAS: [f64; 4] = [0.7, -0.4, 0.3, 0.2];
+
+/// A problem whose solution has all the origin's terms up to r², a smooth part that puts data on its edges, and often a
+/// narrow peak. Every other corner of the outline that can see the outside along its bisector is excited too.
+fn random_problem(outlines: Vec<Vec<Vertex>>, rng: &mut ChaCha8Rng) -> Draft {
+    let domain = Domain::new(&outlines).unwrap();
     // A smooth part with a gradient at the origin would merge with the leading term as λ nears one.
-    let u = format!("0.7*hypot(x, y)^{lambda:?}*{phi}({lambda:?}*{theta}) + 1 + sin(2*x*y)*exp(x) + y^2");
+    let mut parts = vec!["1 + sin(2*x*y)*exp(x) + y^2".to_owned()];
+    let looks_out = |corner: &&Corner| {
+        let ray = Curve::segment(
+            corner.at - 1e-6 * corner.ray(0.5 * corner.angle),
+            corner.at - 9.0 * corner.ray(0.5 * corner.angle),
+        );
+        corner.number == 1
+            || corner.is_singular()
+                && corner.leading_exponent() < 0.9
+                && domain.edges.iter().all(|edge| edge.curve.crossing(ray).is_none())
+    };
+    for corner in domain.corners.iter().filter(looks_out) {
+        let (half, phi) = (0.5 * corner.angle, if corner.is_sine() { "sin" } else { "cos" });
+        let (Point { re: cos, im: sin }, Point { re, im }) = (corner.ray(half), corner.user_at);
+        let [x, y] = [format!("(x - ({re:?}))"), format!("(y - ({im:?}))")];
+        let theta = format!("({half:?} + atan2({y}*({cos:?}) - {x}*({sin:?}), {x}*({cos:?}) + {y}*({sin:?})))");
+        let terms = corner.exponents(2.0).into_iter().zip(GAMMAS);
+        parts.extend(
+            terms.map(|(lambda, gamma)| format!("({gamma})*hypot({x}, {y})^{lambda:?}*{phi}({lambda:?}*{theta})")),
+        );
+    }
+    if rng.random_bool(0.5) {
+        let edge = &domain.edges[rng.random_range(1..domain.loops[0].end - 1)];
+        let (Point { re, im }, width) = (
+            domain.user_from_unit(edge.curve.point(rng.random_range(0.2..0.8))) * [1.0, 0.6][rng.random_range(0..2)],
+            0.1_f64.powf(rng.random_range(2.0..4.0)),
+        );
+        let square = format!("((x - ({re:?}))^2 + (y - ({im:?}))^2)/{width:?}^2");
+        parts.push(if rng.random() { format!("exp(-{square})") } else { format!("0.02*ln(1 + {square})") });
+    }
     let (kind, screening) =
         if rng.random_bool(0.3) { (Kind::Screened, rng.random_range(0.5..6.0)) } else { (Kind::Poisson, 1.0) };
-    Draft { kind, screening, outlines, ..Draft::default() }.manufactured(&u)
+    Draft { kind, screening, outlines, ..Draft::default() }.manufactured(&parts.join(" + "))
+}
+
+/// What is wrong with the solve of a random problem, if anything is.
+fn dishonesty(draft: &Draft) -> Option<String> {
+    let answer = solved(draft, 1e-6);
+    let error = answer.solution.exact_errors().unwrap()[0].unwrap();
+    let terms = answer.solution.intensities.iter().filter(|term| term.corner == 0 && term.exponent < 0.95);
+    let misses: Vec<_> = terms
+        .zip(GAMMAS)
+        .map(|(term, wanted)| Gamma { value: term.gammas[0].value - wanted, ..term.gammas[0] })
+        .collect();
+    let is_honest = error < (3.0 * answer.estimate).min(1e-6)
+        && misses.iter().all(|miss| miss.value.abs() < (3.0 * miss.error).min(2e-5));
+    (answer.stopped != Stopped::Converged || !is_honest)
+        .then(|| format!("{:?}, error {error:.1e}, estimate {:.1e}, γ {misses:?}", answer.stopped, answer.estimate))
 }
 
 /// `SEPINN_FUZZ=30` runs thirty times as many.
+fn assert_honest(count: u64, problem: impl Fn(&mut ChaCha8Rng) -> Draft) {
+    let rounds = std::env::var("SEPINN_FUZZ").map_or(1, |rounds| rounds.parse().unwrap());
+    let failure = |seed| {
+        let d = problem(&mut ChaCha8Rng::seed_from_u64(seed));
+        Some(format!("seed {seed}: {}", dishonesty(&d)?))
+    };
+    let failures: Vec<_> = (0..count * rounds).filter_map(failure).collect();
+    assert!(failures.is_empty(), "{failures:#?}");
+}
+
 #[test]
 fn random_polygons_meet_the_tolerance_with_an_honest_estimate() {
-    let rounds = std::env::var("SEPINN_FUZZ").map_or(1, |rounds| rounds.parse().unwrap());
-    let mut failures = Vec::new();
-    // The last two have a source that is singular at a crack's tip, where the exponent is a quarter.
-    for seed in (0..12 * rounds).chain([101, 219]) {
-        let answer = solved(&random_problem(&mut ChaCha8Rng::seed_from_u64(seed)), 1e-6);
-        let (error, gamma) =
-            (answer.solution.exact_errors().unwrap()[0].unwrap(), answer.solution.intensities[0].gammas[0]);
-        if !(answer.stopped == Stopped::Converged
-            && error < (5.0 * answer.estimate).min(1e-6)
-            && (gamma - 0.7).abs() < 2e-5)
-        {
-            failures.push(format!(
-                "seed {seed}: {:?}, error {error:.1e}, estimate {:.1e}, γ {gamma}",
-                answer.stopped, answer.estimate
-            ));
-        }
-    }
-    assert!(failures.is_empty(), "{failures:#?}");
+    assert_honest(12, |rng| random_problem(random_outlines(rng), rng));
 }
 
 #[test]
 fn moving_turning_scaling_reversing_and_renumbering_change_only_what_they_should() {
     for seed in 0..4 {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        let mut outlines = random_outlines(&mut rng).0;
+        let mut outlines = random_outlines(&mut rng);
         outlines[0][2].condition = Condition::Dirichlet;
         let draft = Draft { outlines, source: "1".into(), ..Draft::default() };
         let size = 10_f64.powi(rng.random_range(-6..7));
@@ -195,7 +234,7 @@ fn moving_turning_scaling_reversing_and_renumbering_change_only_what_they_should
         assert!((v / (u * size * size) - 1.0).abs() < 1e-5, "seed {seed}");
         let [own, moved] = [(&before, 1.0_f64), (&after, size)].map(|(solution, size)| {
             let mut gammas: Vec<_> =
-                solution.intensities.iter().map(|term| term.gammas[0] / size.powf(2.0 - term.exponent)).collect();
+                solution.intensities.iter().map(|term| term.gammas[0].value / size.powf(2.0 - term.exponent)).collect();
             gammas.sort_by(f64::total_cmp);
             gammas
         });
@@ -261,15 +300,18 @@ fn a_hot_spot_on_a_prisms_wall_excites_every_mode() {
     assert!((u - spot - (PI * 0.371).sin() / (PI * PI)).abs() < 3e-3, "{u}");
 }
 
+/// Green's function of the unit square, between (0.313, 0.427) and (0.7, 0.8).
+fn green() -> f64 {
+    let term =
+        |k: f64| 2.0 * (0.313 * k).sin() * (0.7 * k).sin() * (0.427 * k).sinh() * (0.2 * k).sinh() / (k * k.sinh());
+    (1..200).map(|n| term(f64::from(n) * PI)).sum()
+}
+
 #[test]
 fn a_point_source_is_found_however_it_is_written_and_whatever_it_stands_on() {
     let at_probe = |source: &str| {
         solved(&unit_square("", source, None), 1e-7).solution.values_at(&[[0.7, 0.8, 0.0]], 0)[0].unwrap()
     };
-    let green: f64 = (1..200)
-        .map(|n| f64::from(n) * PI)
-        .map(|k| 2.0 * (0.313 * k).sin() * (0.7 * k).sin() * (0.427 * k).sinh() * (0.2 * k).sinh() / (k * k.sinh()))
-        .sum();
     let square = "(x - 0.313)^2 + (y - 0.427)^2";
     for (background, square, width, mass) in [
         ("1", "x*x - 0.626*x + 0.313^2 + y*y - 0.854*y + 0.427^2", 1e-3, 1.0),
@@ -283,7 +325,7 @@ fn a_point_source_is_found_however_it_is_written_and_whatever_it_stands_on() {
     ] {
         let whole = format!("{background} + {mass:e}*exp(-({square})/{width:e}^2)/(pi*{width:e}^2)");
         let added = (at_probe(&whole) - at_probe(background)) / mass;
-        assert!((added / green - 1.0).abs() < 1e-2, "{whole}: {added}");
+        assert!((added / green() - 1.0).abs() < 1e-2, "{whole}: {added}");
     }
 }
 
@@ -325,26 +367,53 @@ fn a_constant_in_the_data_costs_gamma_no_digits() {
     let mut draft = Draft::l_shape("", "1");
     draft.outlines[0].iter_mut().for_each(|vertex| vertex.data = "1e9".into());
     let solution = solved(&draft, 1e-7).solution;
-    assert!((solution.intensities[0].gammas[0] - 0.401_931_031).abs() < 1e-6);
+    assert!((solution.intensities[0].gammas[0].value - 0.401_931_031).abs() < 1e-6);
     assert!((solution.values_at(&[[1.0, 0.5, 0.0]], 0)[0].unwrap() - 1e9).abs() < 1e-5);
 }
 
 #[test]
 fn random_robin_edges_meet_the_tolerance_with_an_honest_estimate() {
-    for seed in 0..8 * std::env::var("SEPINN_FUZZ").map_or(1, |rounds| rounds.parse().unwrap()) {
-        let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        let mut draft = random_problem(&mut rng);
-        // The origin keeps its kind of singular function.
-        let last = draft.outlines[0].len() - 1;
-        for (k, vertex) in draft.outlines.iter_mut().flatten().enumerate() {
-            if vertex.condition == Condition::Neumann || (k != 0 && k != last && rng.random()) {
+    assert_honest(8, |rng| {
+        let mut outlines = random_outlines(rng);
+        for vertex in outlines.iter_mut().flatten() {
+            if vertex.condition == Condition::Neumann || rng.random_bool(0.4) {
                 (vertex.condition, vertex.alpha) = (Condition::Robin, 10_f64.powf(rng.random_range(-2.0..2.0)));
             }
         }
-        let answer = solved(&draft, 1e-6);
-        let (error, gamma) =
-            (answer.solution.exact_errors().unwrap()[0].unwrap(), answer.solution.intensities[0].gammas[0]);
-        assert!(answer.stopped == Stopped::Converged && error < (5.0 * answer.estimate).min(1e-6), "{seed}: {error:e}");
-        assert!((gamma - 0.7).abs() < 2e-5, "seed {seed}: {gamma}");
+        random_problem(outlines, rng)
+    });
+}
+
+/// Each is 10% wrong if the feature between the samples is left out.
+#[test]
+fn data_that_no_sample_lands_on_are_found() {
+    let at = |answer: &Answer, place| answer.solution.values_at(&[place], 0)[0].unwrap();
+    let across = "sin(pi*z/0.02) + 0.1*sin(33*pi*z/0.02)";
+    let plate = solved(&unit_square("", "0", Some(0.02)).manufactured(across), 1e-5);
+    let flux = solved(&unit_square("NDDD", "0", None).manufactured("x + 0.1*ln(hypot(x - 0.313, y + 1e-6))"), 1e-5);
+    for answer in [plate, flux] {
+        let error = answer.solution.exact_errors().unwrap()[0].unwrap();
+        assert!(answer.stopped == Stopped::Converged && error < 1e-5, "{:?} {error}", answer.stopped);
+    }
+    let tent = |axis, at| {
+        format!("(abs({axis} - {at} + 0.003) - 2*abs({axis} - {at}) + abs({axis} - {at} - 0.003))/(2*0.003^2)")
+    };
+    let [loaded, plain] = [format!("1 + {}*{}", tent("x", 0.313), tent("y", 0.427)), "1".into()]
+        .map(|source| at(&solved(&unit_square("", &source, None), 1e-4), [0.7, 0.8, 0.0]));
+    assert!(((loaded - plain) / green() - 1.0).abs() < 1e-3, "{loaded}");
+}
+
+#[test]
+fn both_gammas_of_a_wide_mixed_corner_are_within_their_errors() {
+    let theta = "(5*pi/6 + atan2(-y*sqrt(3) - x, y - x*sqrt(3)))";
+    let singular = format!("1.5*hypot(x, y)^0.3*sin(0.3*{theta}) - 0.7*hypot(x, y)^0.9*sin(0.9*{theta})");
+    let corners = [[0., 0.], [1., 0.], [1., 1.], [-1., 1.], [-1., -1.], [0.5, -1.], [0.5, -0.5 * 3_f64.sqrt()]];
+    for smooth in ["0", "sin(3*x)*cos(2*y)*exp(x*y)"] {
+        let answer =
+            solved(&Draft::polygon(&corners, "DDDDDDN", "0").manufactured(&format!("{singular} + {smooth}")), 1e-7);
+        for (term, wanted) in answer.solution.intensities.iter().zip([1.5, -0.7]) {
+            let Gamma { value, error } = term.gammas[0];
+            assert!((value - wanted).abs() < 3.0 * error && error < 1e-5, "{smooth}: {value} ± {error}");
+        }
     }
 }

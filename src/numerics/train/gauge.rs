@@ -4,22 +4,27 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Enrichment, Setup, eigen::Forms, linear::Linear};
-use crate::math::{Jet3, Rule, Site, relative};
+use super::{Setup, eigen::Forms, linear::Linear};
+use crate::math::{Jet3, Rule, Site, length, relative};
 use crate::model::{AxialMode, Equation, Extent, Extractor, Fault, Functional, Problem, Slice};
 use crate::numerics::enrichment::Lens;
 use crate::numerics::network::Engine;
-use crate::numerics::solution::{Ansatz, Body, Component, Enriched, Solution, singular_terms};
+use crate::numerics::solution::{Ansatz, Body, Component, Enriched, Gamma, Solution, singular_terms};
 
-/// On a prism, higher modes keep the model's own coefficients, and so do all if there are more singular functions.
+/// On a prism, γ is extracted for so many z-modes, and for so many of them times the singular functions. A higher mode
+/// needs a sector so small that a network is smooth in it, so the model's own coefficient is its γ.
 const MOST_MODES: usize = 12;
-const MOST_TERMS: usize = 16;
+const MOST_GAMMAS: usize = 200;
+/// A trained mode that is further than this from the direct solve's is mixed with another, if their eigenvalues are
+/// within this share of each other.
+const MIXED: f64 = 0.03;
+const CLOSE: f64 = 0.1;
 /// The rings of a sector and the points on each, where every point is needed at many heights.
 const COARSE: [usize; 2] = [8, 12];
 
-/// A mesh with more triangles than this gets a rougher rule, of about so many points.
+/// A mesh with more triangles than this gets a rougher rule, and no rule has more than so many points.
 const FINE_MESH: usize = 400;
-const MOST_POINTS: usize = 2500;
+const MOST_POINTS: usize = 4000;
 /// Stands in for the norm of u = 0. A model of zero data is far smaller still.
 const LEAST_NORM: f64 = 1e-50;
 
@@ -62,19 +67,20 @@ fn extractor(setup: &Setup) -> (Extractor, usize) {
     // A sector's rule would not resolve a narrow peak of the data, so it keeps clear of them.
     let room = |corner: usize| {
         let clear = |lens: &Lens| 0.5 * lens.spread(problem.domain.corners[corner].at).sqrt();
-        setup.lenses.iter().map(clear).fold(f64::INFINITY, f64::min)
+        let peaks = problem
+            .peaks
+            .iter()
+            .map(|peak| 4.0 * (peak.size + length(peak.site.at - problem.domain.corners[corner].at)));
+        setup.lenses.iter().map(clear).chain(peaks).fold(f64::INFINITY, f64::min)
     };
     let new = |mass, rings| Extractor::new(&problem.domain, mass, rings, &room);
     match (problem.equation, problem.extent) {
         // The points must serve any μ, which changes as the networks learn. This one allows a radius of 1.
         (Equation::Eigen { .. }, _) => (new(-9.0, Extractor::FINE), 0),
         (_, Extent::Plane) => (new(problem.mass(), Extractor::FINE), 1),
-        // With a cut-off the model's own coefficients are reported, as in the paper.
-        _ if setup.plan.enrichment == Enrichment::Cutoff || singular_terms(problem).len() > MOST_TERMS => {
-            (Extractor::default(), 0)
-        }
+        _ if singular_terms(problem).len() > MOST_GAMMAS => (Extractor::default(), 0),
         (_, Extent::Prism(prism)) => {
-            let modes = setup.plan.truncation.min(MOST_MODES);
+            let modes = setup.plan.truncation.min(MOST_MODES).min(MOST_GAMMAS / singular_terms(problem).len().max(1));
             let middle = AxialMode::new(prism, modes.div_ceil(2)).wavenumber * problem.domain.scale;
             (new(problem.mass() + middle * middle, COARSE), modes)
         }
@@ -92,8 +98,14 @@ fn plotted(problem: &Problem, gammas: &[f64]) -> f64 {
         .sqrt()
 }
 
+pub(crate) fn plotted_gamma(solution: &Solution, term: usize) -> Gamma {
+    let (values, errors): (Vec<_>, Vec<_>) =
+        solution.intensities[term].gammas.iter().map(|gamma| (gamma.value, gamma.error)).unzip();
+    Gamma { value: plotted(&solution.problem, &values), error: plotted(&solution.problem, &errors) }
+}
+
 pub(crate) fn plotted_gammas(solution: &Solution) -> Vec<f64> {
-    solution.intensities.iter().map(|intensity| plotted(&solution.problem, &intensity.gammas)).collect()
+    (0..solution.intensities.len()).map(|term| plotted_gamma(solution, term).value).collect()
 }
 
 fn values(problem: &Problem, ansatz: &Ansatz, sites: &[Site]) -> Linear {
@@ -104,7 +116,9 @@ impl Gauge {
     pub(super) fn new(setup: &Setup, ansatz: &Arc<Ansatz>) -> Result<Self, Fault> {
         let problem = &*setup.problem;
         let (mesh, eigen) = (problem.mesh(0.5)?, problem.equation.is_eigen());
-        let rule = if mesh.triangles.len() < FINE_MESH { mesh.rule(3) } else { mesh.rule(2).thinned(MOST_POINTS) };
+        let rule = mesh
+            .layered_rule(if mesh.triangles.len() < FINE_MESH { 3 } else { 2 }, problem.layer_depth())
+            .thinned(MOST_POINTS);
         let (mut sites, rule) = problem.stacked(&rule, 3);
         let (extractor, modes) = extractor(setup);
         let heights = problem.extent.heights(2 * modes + 4);
@@ -173,7 +187,20 @@ impl Gauge {
     }
 
     fn solution(&self, components: Vec<Component>, gammas: &[Vec<f64>], eigenvalues: Vec<f64>) -> Solution {
-        let solution = Solution::new(Arc::clone(&self.setup.problem), components, gammas, eigenvalues);
+        let gammas: Vec<Vec<_>> =
+            gammas.iter().map(|list| list.iter().copied().map(Gamma::unmeasured).collect()).collect();
+        let mut solution = Solution::new(Arc::clone(&self.setup.problem), components, &gammas, eigenvalues);
+        for (own, direct) in solution
+            .intensities
+            .iter_mut()
+            .zip(self.reference.iter().flat_map(|reference| &reference.solution.intensities))
+        {
+            // The direct solve leaves out the modes that are below its error.
+            let beyond = Gamma { value: 0.0, error: direct.gammas[direct.gammas.len() - 1].error };
+            for (gamma, wanted) in own.gammas.iter_mut().zip(direct.gammas.iter().chain(std::iter::repeat(&beyond))) {
+                gamma.error = (gamma.value - wanted.value).abs() + wanted.error;
+            }
+        }
         Solution { cutoff_radius: self.setup.plan.cutoff_radius, ..solution }
     }
 
@@ -188,7 +215,7 @@ impl Gauge {
                 .collect::<Vec<_>>()
         };
         let extracted = |(weights, functionals): &(Vec<f64>, Vec<Functional>)| {
-            let levels = || values[rule.points.len()..].chunks(self.extractor.points.len()).zip(weights);
+            let levels = || values[rule.points.len()..].chunks(self.extractor.points.len().max(1)).zip(weights);
             let projected: Vec<f64> =
                 (0..self.extractor.points.len()).map(|i| levels().map(|(u, w)| w * u[i]).sum()).collect();
             functionals.iter().map(|term| term.gamma(&projected) * magnitude).collect()
@@ -228,7 +255,7 @@ impl Gauge {
                         .solution
                         .intensities
                         .iter()
-                        .map(|term| term.gammas[0] * problem.domain.scale.powf(term.exponent))
+                        .map(|term| term.gammas[0].value * problem.domain.scale.powf(term.exponent))
                 };
                 let largest = wanted().fold(0.01 * norm * magnitude / area.sqrt(), |most, gamma| most.max(gamma.abs()));
                 reading.gamma_error =
@@ -244,6 +271,7 @@ impl Gauge {
         let mut order: Vec<usize> = (0..models.len()).collect();
         order.sort_by(|&a, &b| products.of(a).1.total_cmp(&products.of(b).1));
         let (mut components, mut gammas, mut eigenvalues) = (Vec::new(), Vec::new(), Vec::new());
+        let mut mixed_modes = Vec::new();
         for (rank, &k) in order.iter().enumerate() {
             let ((norm, quotient), values) = (products.of(k), self.values.rows(&models[k]));
             // The sign is free, so it is the one that the direct solve has.
@@ -260,6 +288,15 @@ impl Gauge {
             });
             gammas.push(functionals.iter().map(|term| term.gamma(&values[self.rule.points.len()..]) * size).collect());
             eigenvalues.push(quotient / (scale * scale));
+            // A mode at an angle θ from the true one is off in μ by sin²θ times their gap.
+            let is_mixed = |reference: &&Reference| {
+                let norms =
+                    self.rule.norm(reference.values[rank].iter().copied()) * self.rule.norm(values.iter().copied());
+                let square = 1.0 - (lean(reference) / norms).powi(2);
+                square > MIXED * MIXED
+                    && (eigenvalues[rank] / reference.solution.eigenvalues[rank] - 1.0_f64).abs() < CLOSE * square
+            };
+            mixed_modes.extend(self.reference.as_ref().filter(is_mixed).map(|_| rank));
         }
         let error = self.reference.as_ref().map_or(f64::NAN, |reference| {
             // The constant mode between Neumann edges has the eigenvalue zero.
@@ -272,7 +309,7 @@ impl Gauge {
         });
         let trained = self.trained(&models[order[0]], components[0].scale);
         Reading {
-            solution: Arc::new(self.solution(components, &gammas, eigenvalues)),
+            solution: Arc::new(Solution { mixed_modes, ..self.solution(components, &gammas, eigenvalues) }),
             error,
             gamma_error: 0.0,
             trained,

@@ -24,7 +24,7 @@ mod trainer;
 mod yardstick;
 
 pub(crate) use collocation::{Loss, Part};
-pub(crate) use gauge::plotted_gammas;
+pub(crate) use gauge::{plotted_gamma, plotted_gammas};
 pub(crate) use history::{Ailment, History, Record};
 use learner::Learner;
 pub(crate) use learner::Marker;

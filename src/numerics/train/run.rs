@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::gauge::{Gauge, Reading};
 use super::trainer::Trainer;
 use super::{
-    Act, Dial, History, Intervention, Marker, OptimiserState, Plan, Record, Setup, Steering, Valley, Yardstick,
+    Act, Dial, History, Intervention, Marker, Method, OptimiserState, Plan, Record, Setup, Steering, Valley, Yardstick,
     plotted_gammas,
 };
 use crate::model::{Fault, Place};
@@ -214,6 +214,15 @@ impl Run {
         self.reading.gamma_error
     }
 
+    pub(crate) fn tolerance(&self) -> Option<f64> {
+        self.budget.tolerance
+    }
+
+    /// Whether it is a FIPINN that has added no points, and so is a plain PINN so far.
+    pub(crate) fn is_plain_fipinn(&self) -> bool {
+        self.trainer.setup.plan.method == Method::Fipinn && !self.markers().iter().any(|marker| marker.added)
+    }
+
     pub(crate) fn reference(&self) -> Option<&Answer> {
         self.yardstick.answer.as_ref()
     }
@@ -302,7 +311,6 @@ impl Run {
         &self.reading.solution
     }
 
-    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn markers(&self) -> Vec<Marker> {
         self.trainer.learner.markers()
     }

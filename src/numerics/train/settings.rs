@@ -11,7 +11,8 @@ use crate::notation::Choice;
 use crate::numerics::network::{Activation, Engine};
 
 /// A setting's value, of whichever type.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[serde(untagged)]
 pub(crate) enum Value {
     Whole(u64),
     Real(f64),
@@ -38,10 +39,8 @@ pub(crate) struct Setting {
     pub(crate) set: fn(&mut Settings, Option<Value>),
     #[cfg(feature = "gui")]
     pub(crate) label: &'static str,
-    #[cfg(feature = "gui")]
     pub(crate) in_force: fn(&Plan) -> Option<Value>,
-    /// Whether the window's details show it.
-    #[cfg(feature = "gui")]
+    /// Whether it has any effect. Only then do the window's details and the reports show it.
     pub(crate) is_shown: fn(Situation) -> bool,
     /// The usual values of a sweep, for a setting that can be swept.
     pub(crate) sweep: &'static [f64],
@@ -66,19 +65,16 @@ impl Situation {
         self.recipe == Some(Recipe::Staged)
     }
 
-    #[cfg(feature = "gui")]
     fn has_network(self) -> bool {
         self.method != Method::SeriesOnly
     }
 
     /// Whether Adam and L-BFGS take part.
-    #[cfg(feature = "gui")]
     fn descends(self) -> bool {
         (self.paper() || self.staged()) && self.has_network()
     }
 
     /// Whether there is a series, with one coefficient for each function and z-mode.
-    #[cfg(feature = "gui")]
     fn series(self) -> bool {
         matches!(self.method, Method::Sepinn | Method::SeriesOnly)
     }
@@ -145,9 +141,7 @@ macro_rules! settings {
             set: |settings, value| settings.$key = value.and_then(Typed::read),
             #[cfg(feature = "gui")]
             label: $label,
-            #[cfg(feature = "gui")]
             in_force: |plan| Option::<$type>::from(plan.$key.clone()).map(Typed::value),
-            #[cfg(feature = "gui")]
             is_shown: |#[allow(unused_variables)] $on| true $(&& $shown)?,
             sweep: { const VALUES: &[&[f64]] = &[$(&$sweep,)? &[]]; VALUES[0] },
         },)+];

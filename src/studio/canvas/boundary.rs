@@ -62,6 +62,10 @@ impl Canvas {
                     full,
                 );
             }
+            let jumps = study.jumps();
+            for corner in plain.iter().filter(|corner| jumps.iter().any(|jump| jump.id == corner.id)) {
+                painter.circle_stroke(position(corner), 8.0, Stroke::new(2.0, palette.singular));
+            }
             edge_data(scene, labels, outlines, domain);
             for corner in plain.into_iter().filter(|_| domain.corners.len() <= 40) {
                 let job = text::typeset(&text::tag(corner.id), 11.0, palette.weak);

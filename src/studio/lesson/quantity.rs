@@ -109,7 +109,8 @@ impl Readings<'_> {
             solution.intensities.iter().position(|term| Some(corners[term.corner].id) == corner.map(|corner| corner.id))
         };
         let gamma = |solution: &Solution| {
-            Some(solution.significant_gamma(term(solution)?, look.view, study.solved()?.answer.estimate))
+            let (value, digits) = solution.gamma(term(solution)?, look.view).significant();
+            notation::rounded(value, digits).parse::<f64>().ok()
         };
         let slope = |k: usize| Some(closeups(study, corner?).get(k)?.slope);
         let sweep = study.present_sweep().filter(|sweep| sweep.plan.parameter == self.viewer.sweep_form.parameter);

@@ -74,7 +74,7 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, depth: u8) {
         Some((s, s.intensities.iter().position(|term| s.problem.domain.corners[term.corner].id == corner.id)?))
     });
     if let (Some((solution, term)), Some(near)) = (term, list.first()) {
-        let (gamma, phi) = (solution.gamma(term, study.look.view), |theta: f64| corner.profile(lambda * theta).0);
+        let (gamma, phi) = (solution.gamma(term, study.look.view).value, |theta: f64| corner.profile(lambda * theta).0);
         let law = |name: &str, factor: f64, power: f64| {
             Trace::new(
                 name,

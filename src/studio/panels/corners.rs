@@ -4,7 +4,7 @@ use egui::{Color32, Rect, Sense, Sides, Stroke, Ui, UiBuilder, vec2};
 
 use crate::model::{Corner, Extent};
 use crate::notation;
-use crate::numerics::solution::Solution;
+use crate::numerics::solution::{Gamma, Solution};
 use crate::studio::canvas::{Canvas, Selection, Tool};
 use crate::studio::outline::Outlines;
 use crate::studio::study::Study;
@@ -19,16 +19,17 @@ pub(super) fn show(ui: &mut Ui, outlines: &mut Outlines, study: &Study, canvas: 
         widgets::remark(ui, "They are listed here once the outline and its edges are valid.");
         return;
     };
+    let jumps = study.jumps();
     let singular: Vec<&Corner> = domain.corners.iter().filter(|corner| corner.is_singular()).collect();
     widgets::heading(
         ui,
-        &match singular.len() {
+        &match singular.len() + jumps.iter().filter(|corner| !corner.is_singular()).count() {
             0 => "No singular corners".into(),
             1 => "1 singular corner".into(),
             count => format!("{count} singular corners"),
         },
     );
-    if singular.is_empty() {
+    if singular.is_empty() && jumps.is_empty() {
         widgets::remark(
             ui,
             "To make one, open an angle past 180°, or let a Dirichlet edge meet a Neumann edge at more than 90°.",
@@ -52,9 +53,7 @@ pub(super) fn show(ui: &mut Ui, outlines: &mut Outlines, study: &Study, canvas: 
             ui.scroll_to_rect(rect, None);
         }
     }
-    if let Some(solved) = study.solved() {
-        jumps(ui, &solved.answer.solution);
-    }
+    name_jumps(ui, &jumps);
 }
 
 /// A corner's angle and conditions.
@@ -64,12 +63,8 @@ pub(super) fn wedge(corner: &Corner) -> String {
 }
 
 /// Names the vertices at which the Dirichlet data jumps.
-fn jumps(ui: &mut Ui, solution: &Solution) {
-    let corners = solution.problem.domain.corners.iter().enumerate();
-    let places: Vec<String> = corners
-        .filter(|(index, _)| solution.problem.jump(*index) != 0.0)
-        .map(|(_, corner)| text::tag(corner.id))
-        .collect();
+fn name_jumps(ui: &mut Ui, jumps: &[&Corner]) {
+    let places: Vec<String> = jumps.iter().map(|corner| text::tag(corner.id)).collect();
     if !places.is_empty() {
         let noun = if places.len() == 1 { "vertex" } else { "vertices" };
         let list = places.join(", ");
@@ -162,7 +157,7 @@ impl Card<'_> {
                 "The term that the solution has here. r is the distance from the vertex, \
                  and θ runs counter-clockwise through the domain from the first edge.",
             );
-            let digits = solved.map_or(2, |answer| text::trusted_digits(answer.estimate));
+
             let view = self.study.look.view;
             let whose = match self.study.solved().map(|solved| &solved.answer.solution.problem) {
                 Some(problem) if problem.equation.is_eigen() => format!("Solve, mode {}", view.mode + 1),
@@ -171,16 +166,16 @@ impl Card<'_> {
                 }
                 _ => "Direct solve".into(),
             };
-            let direct = solved.and_then(|answer| {
-                Some(answer.solution.significant_gamma(self.term(&answer.solution, term)?, view, answer.estimate))
-            });
-            gamma_row(ui, &whose, direct.unwrap_or(f64::NAN), digits);
+            let direct =
+                solved.and_then(|answer| Some(answer.solution.gamma(self.term(&answer.solution, term)?, view)));
+            gamma_row(ui, &whose, direct.unwrap_or(Gamma::unmeasured(f64::NAN)));
             if let Some((solution, k)) = network.and_then(|(_, solution)| Some((solution, self.term(solution, term)?)))
             {
-                let digits = network.map_or(digits, |(now, _)| digits.min(text::trusted_digits(0.01 * now.error)));
-                gamma_row(ui, "Extracted from the run", solution.gamma(k, view), digits);
+                // A run's γ is shown as it is, however wrong, with the digits that tell it from the direct solve's.
+                let shown = |value: f64| Gamma { value, error: solution.gamma(k, view).error.min(0.002 * value.abs()) };
+                gamma_row(ui, "Extracted from the run", shown(solution.gamma(k, view).value));
                 if let Some(trained) = solution.intensities[k].trained {
-                    gamma_row(ui, "Trained", trained, digits);
+                    gamma_row(ui, "Trained", shown(trained));
                 }
             }
         }
@@ -193,8 +188,8 @@ impl Card<'_> {
     }
 }
 
-fn gamma_row(ui: &mut Ui, whose: &str, gamma: f64, digits: usize) {
-    let value =
-        text::body(ui, &format!("$γ$ {} {}", if gamma == 0.0 { "≈" } else { "=" }, notation::printed(gamma, digits)));
+fn gamma_row(ui: &mut Ui, whose: &str, gamma: Gamma) {
+    let sign = if gamma.significant().0 == 0.0 { "≈" } else { "=" };
+    let value = text::body(ui, &format!("$γ$ {sign} {}", text::gamma(gamma, 8)));
     Sides::new().show(ui, |ui| widgets::remark(ui, whose), |ui| ui.label(value));
 }

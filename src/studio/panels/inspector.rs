@@ -80,7 +80,11 @@ impl Inspector<'_> {
         outline::place(&mut self.draft.outlines, &twins, at);
         let corner = self.study.domain.iter().flat_map(|domain| &domain.corners).find(|corner| corner.id == id);
         let hint = corner.map(|corner| {
-            let verdict = if corner.is_singular() { "singular" } else { "not singular, since no exponent is below 1" };
+            let verdict = match (self.study.jumps().iter().any(|jump| jump.id == id), corner.is_singular()) {
+                (true, _) => "singular, since the data jump and $|∇u|$ grows as $1/r$",
+                (false, true) => "singular",
+                (false, false) => "not singular, since no exponent is below 1",
+            };
             format!("{}: {verdict}.", super::corners::wedge(corner))
         });
         self.hint(ui, &hint.unwrap_or_default());

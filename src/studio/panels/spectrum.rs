@@ -5,6 +5,7 @@ use egui::{Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
 use super::{plot, thumbnail};
 use crate::io::chart::{Chart, Level, Pen, Style, Trace};
 
+use crate::io::export::prose;
 use crate::jobs::inspection::Finding;
 
 use crate::model::{Corner, Extent};
@@ -29,6 +30,9 @@ pub(super) fn modes(ui: &mut Ui, study: &mut Study) {
         ui,
         if *ticket == 0 { "From the direct solve. Click a mode." } else { "From the networks. Click a mode." },
     );
+    if let Some(words) = prose::mixed(solution.mixed_modes.iter().map(|mode| mode + 1)) {
+        widgets::remark(ui, &text::sentence(&words));
+    }
     let columns = (ui.available_width() / 135.0).max(2.0) as usize;
     let width = ((ui.available_width() + 6.0) / columns as f32 - 6.0).floor();
     ui.spacing_mut().item_spacing = vec2(6.0, 6.0);
@@ -76,12 +80,12 @@ pub(super) fn edges(ui: &mut Ui, study: &Study, in_hand: Option<&Corner>) {
     };
     let along = |solution: &Solution, term| {
         let heights = (0..=160).map(|k| prism.height_at(f64::from(k) / 160.0));
-        heights.map(|z| [z, solution.gamma(term, View { mode: 0, z })]).collect::<Vec<_>>()
+        heights.map(|z| [z, solution.gamma(term, View { mode: 0, z }).value]).collect::<Vec<_>>()
     };
     let mut profile = Chart {
         title: "Intensity $γ$ against $z$".into(),
         meaning: "Along each singular edge. The dot is at the height of the picture.",
-        value: notation::printed(direct.gamma(chosen, study.look.view), 4),
+        value: text::gamma(direct.gamma(chosen, study.look.view), 4),
         ..Chart::default()
     };
     for term in terms.clone().filter(|&term| terms.len() <= MOST_EDGES || term == chosen) {
@@ -101,7 +105,7 @@ pub(super) fn edges(ui: &mut Ui, study: &Study, in_hand: Option<&Corner>) {
         "Here",
         Pen::Nth(chosen, 1.0),
         Style::Dots,
-        [[study.look.view.z, direct.gamma(chosen, study.look.view)]],
+        [[study.look.view.z, direct.gamma(chosen, study.look.view).value]],
     ));
 
     let count = network.map_or(direct.intensities[chosen].gammas.len().clamp(8, 24), |network| {
@@ -115,10 +119,11 @@ pub(super) fn edges(ui: &mut Ui, study: &Study, in_hand: Option<&Corner>) {
             solution.intensities[chosen]
                 .gammas
                 .iter()
-                .chain(&[0.0; 24])
+                .map(|gamma| gamma.value)
+                .chain([0.0; 24])
                 .take(count)
                 .zip(1..)
-                .map(|(&gamma, n)| [f64::from(n), gamma]),
+                .map(|(gamma, n)| [f64::from(n), gamma]),
         )
     };
     let series =

@@ -48,7 +48,7 @@ fn charts(plan: &Sweep, samples: &[Sample]) -> Vec<Chart> {
     let scaled = || plan.values.iter().map(|&value| if logarithmic_across { value.log10() } else { value });
     let span = scaled().reduce(f64::min).zip(scaled().reduce(f64::max)).map(<[f64; 2]>::from);
     let series = |name, colour, style, value: fn(&Sample) -> f64| {
-        Trace::new(name, colour, style, samples.iter().map(|s| [s.value, value(s)]))
+        Trace::new(name, colour, style, samples.iter().filter(|s| s.is_sound()).map(|s| [s.value, value(s)]))
     };
     let error = Chart {
         title: format!("Error against {}", words(plan.parameter)[0]),
@@ -168,6 +168,15 @@ impl SweepTab<'_> {
             sweep.samples.iter().find_map(|sample| Some((sample.value, sample.refused.as_ref()?)))
         {
             widgets::remark(ui, &format!("No run at {value}: {why}."));
+        }
+        if let Some(sample) = sweep.samples.iter().find(|sample| !sample.is_sound()) {
+            widgets::remark(ui, &format!("The run at {} diverged, and is not plotted.", sample.value));
+        }
+        if let Some(sample) = sweep.samples.iter().find(|sample| sample.is_bound) {
+            widgets::remark(
+                ui,
+                &format!("At {} the error is near the direct solve's own, so it is only a bound.", sample.value),
+            );
         }
         plot::stack(ui, charts(&sweep.plan, &sweep.samples));
     }

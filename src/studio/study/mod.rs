@@ -11,7 +11,7 @@ use std::{path::PathBuf, sync::Arc};
 
 use crate::io::{Case, Outcome};
 use crate::jobs::worker::{News, Order, Report, Solved, Task, Workers};
-use crate::model::{Domain, Draft, Fault, Formulas, Place};
+use crate::model::{Corner, Domain, Draft, Fault, Formulas, Place};
 use crate::notation;
 use crate::numerics::solve::Answer;
 use crate::platform::Stopwatch;
@@ -55,6 +55,8 @@ pub(super) struct Study {
     findings: [findings::Findings; 2],
     /// How the writing of files has gone, for the window to tell.
     pub(super) written: Vec<Result<PathBuf, String>>,
+    /// Why the last recovery copy has failed, until the window has told.
+    pub(super) uncopied: Option<String>,
     pub(super) look: Look,
     pictures: pictures::Pictures,
 }
@@ -82,6 +84,7 @@ impl Study {
             sweep: None,
             findings: Default::default(),
             written: Vec::new(),
+            uncopied: None,
             look: Look::default(),
             pictures: pictures::Pictures::default(),
         };
@@ -142,6 +145,7 @@ impl Study {
                 News::Measured(finding) => self.accept_finding(ticket, Some(finding)),
                 News::Swept(sample) => self.accept_sample(ticket, sample),
                 News::Written(outcome) => self.written.push(outcome.map_err(|error| error.to_string())),
+                News::Uncopied(error) => self.uncopied = Some(error.to_string()),
                 News::Painted(picture) => self.accept_picture(ticket, Some(picture)),
                 News::Refused(fault) => self.accept_fault(task, ticket, fault),
             }
@@ -187,6 +191,13 @@ impl Study {
     /// The direct solve's best answer. During a drag it may be a step behind.
     pub(super) fn solved(&self) -> Option<&Solved> {
         self.solved.as_ref().map(|(_, solved)| solved)
+    }
+
+    /// The corners at which the Dirichlet data jump, as far as the direct solve has found.
+    pub(super) fn jumps(&self) -> Vec<&Corner> {
+        let Some(problem) = self.solved().map(|solved| &solved.answer.solution.problem) else { return Vec::new() };
+        let corners = problem.domain.corners.iter().enumerate();
+        corners.filter(|&(index, _)| problem.jump(index) != 0.0).map(|(_, corner)| corner).collect()
     }
 
     /// What the picture shows, as a run that can be saved or exported.

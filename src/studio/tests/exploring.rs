@@ -93,3 +93,13 @@ fn every_control_has_a_name() {
         }
     }
 }
+
+#[test]
+fn a_jump_in_the_data_is_called_singular() {
+    let mut lid = Draft::polygon(&[[0., 0.], [1., 0.], [1., 1.], [0., 1.]], "", "0");
+    lid.outlines[0][2].data = "1".into();
+    let mut window = Window::open(lid);
+    window.wait_for_picture();
+    window.click([1., 1.]);
+    assert!(window.shows("2 singular corners") && window.shows("singular, since the data jump"));
+}

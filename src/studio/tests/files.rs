@@ -187,3 +187,51 @@ fn closing_asks_about_a_drawing_that_a_preset_has_replaced() {
     window.press("Go back to it");
     assert_eq!(window.vertices(0)[2], [0.8, 0.8]);
 }
+
+#[test]
+fn a_click_on_the_window_does_not_drop_the_answer_of_the_save_dialog() {
+    static ANSWER: std::sync::OnceLock<std::path::PathBuf> = std::sync::OnceLock::new();
+    let (folder, mut window) = (tempfile::tempdir().unwrap(), Window::l_shape());
+    window.0.state_mut().shell.dialogs.picker = |_, _| Some(ANSWER.wait().clone());
+    window.key(Modifiers::COMMAND, Key::S);
+    window.click([-0.9, 0.9]);
+    assert!(window.shows("in the system's dialog"));
+    window.press("Cancel");
+    let path = ANSWER.get_or_init(|| folder.path().join("late.toml"));
+    window.wait_until("the file", |_| path.exists());
+}
+
+#[test]
+fn closing_waits_for_an_export() {
+    let mut window = Window::l_shape();
+    window.0.state_mut().shell.writing = 1;
+    assert!(window.refuses_to_close() && window.shows("still being written"));
+    window.0.state_mut().study.written.push(Ok("figure.png".into()));
+    window.0.run_steps(3);
+    assert!(!window.shows("still being written") && !window.refuses_to_close());
+}
+
+#[test]
+fn a_drawing_of_two_shapes_offers_each() {
+    let mut window = Window::l_shape();
+    window.0.event(Event::Paste("MULTIPOLYGON (((0 0, 3 0, 0 2, 0 0)), ((5 0, 6 0, 5 1, 5 0)))".into()));
+    window.0.run_steps(3);
+    assert_eq!(window.vertices(0), L_SHAPE);
+    window.press("The shape 1 by 1, through (5, 0)");
+    assert_eq!(window.vertices(0), [[5., 0.], [6., 0.], [5., 1.]]);
+}
+
+#[test]
+fn a_covered_window_still_copies_its_drawing() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::with_copies(Draft::l_shape("", "1"), Some(folder.path()));
+    window.0.state_mut().document.case.draft.source = "x + 7".into();
+    let (ctx, copy) =
+        (window.0.ctx.clone(), std::fs::read_dir(folder.path()).unwrap().flatten().next().unwrap().path());
+    let is_copied = |_| {
+        std::thread::sleep(Duration::from_millis(10));
+        eframe::App::logic(window.0.state_mut(), &ctx, &mut eframe::Frame::_new_kittest());
+        crate::io::load_problem(copy.join("drawing.toml")).is_ok_and(|copy| copy.draft.source == "x + 7")
+    };
+    assert!((0..30_000).any(is_copied));
+}

@@ -209,9 +209,9 @@ fn drums_and_edges() {
         |window: &mut Window| window.0.get_by_role_and_label(Role::Slider, "Height z").set_value_accesskit(0.32);
     window.walk(slide, |window| {
         let solution = &window.app().study.solved().unwrap().answer.solution;
-        let gamma = |z: f64| solution.gamma(0, View { mode: 0, z });
+        let gamma = |z: f64| solution.gamma(0, View { mode: 0, z }).value;
         assert!(gamma(0.32) > gamma(0.25) && gamma(0.32) > gamma(0.4));
-        assert_eq!(solution.intensities[0].gammas.iter().filter(|gamma| gamma.abs() > 1e-4).count(), 2);
+        assert_eq!(solution.intensities[0].gammas.iter().filter(|gamma| gamma.value.abs() > 1e-4).count(), 2);
     });
     window
         .walk(|window| window.press("Train"), |window| window.assert_near(Q::NetworkGamma, window.get(Q::Gamma), 0.02));

@@ -250,4 +250,9 @@ fn the_height_slider_moves_through_a_prism() {
         window.wait_for_picture();
         assert!((window.value_at([-0.5, 0.5]).unwrap() - (std::f64::consts::PI * z).sin()).abs() < 1e-4);
     }
+    window.0.get_by_role_and_label(Role::Slider, "Height z").set_value_accesskit(1.0 / 3.0);
+    window.press("|∇u|");
+    window.wait_for_picture();
+    let slope = std::f64::consts::PI * (std::f64::consts::PI * window.app().study.look.view.z).cos();
+    assert!((window.value_at([-0.5, 0.5]).unwrap() - slope).abs() < 1e-3 && slope > 1.0);
 }

@@ -129,7 +129,7 @@ fn eigenmodes_are_learnt_to_their_published_values() {
     for (found, wanted) in outcome.solution.eigenvalues.iter().zip([9.639_723_844_021_9, 15.197_251_926_454]) {
         assert!((found / wanted - 1.0).abs() < 1e-5, "{found}");
     }
-    assert!((outcome.solution.intensities[0].gammas[0].abs() - 2.88156).abs() < 2e-3);
+    assert!((outcome.solution.intensities[0].gammas[0].value.abs() - 2.88156).abs() < 2e-3);
 }
 
 #[test]
@@ -145,7 +145,7 @@ fn both_prism_methods_learn_the_edge_intensity_with_each_pair_of_caps() {
             (settings.method, settings.layers, settings.truncation) = (Some(method), Some(vec![12, 12]), Some(3));
             (settings.points, settings.boundary_points) = (Some(1200), Some(600));
             let outcome = trained(&case, Some(50));
-            let (error, gamma) = (errors(&outcome)[0], outcome.solution.intensities[0].gammas[1]);
+            let (error, gamma) = (errors(&outcome)[0], outcome.solution.intensities[0].gammas[1].value);
             assert!(error < 5e-3 && (gamma - 0.8).abs() < 0.03, "{bottom:?} {top:?} {method:?}: {error} {gamma}");
         }
     }
@@ -259,7 +259,7 @@ fn a_network_learns_robin_edges_and_the_gamma_between_them() {
     let case = Case::from(draft);
     let direct = reference(&case, 1e-8);
     let (run, stopped) = finished(&case, Some(&direct), Some(30));
-    let gamma = Outcome::of_run(&Arc::new(case), &run, stopped).solution.intensities[0].gammas[0];
+    let gamma = Outcome::of_run(&Arc::new(case), &run, stopped).solution.intensities[0].gammas[0].value;
     assert!(run.estimate() < 1e-4, "{}", run.estimate());
-    assert!((gamma / direct.solution.intensities[0].gammas[0] - 1.0).abs() < 1e-3, "{gamma}");
+    assert!((gamma / direct.solution.intensities[0].gammas[0].value - 1.0).abs() < 1e-3, "{gamma}");
 }

@@ -66,7 +66,7 @@ fn the_series_alone_solves_a_polynomial_source_and_the_network_wins_on_a_peak() 
     let case = Case::from(Draft::l_shape("", peak));
     let run = reaching(&case, 1e-3, 200);
     assert!(alone(peak).record().error > 0.05);
-    let gamma = reference(&case, 1e-6).solution.intensities[0].gammas[0];
+    let gamma = reference(&case, 1e-6).solution.intensities[0].gammas[0].value;
     assert!((run.record().gammas[0] / gamma - 1.0).abs() < 5e-3, "{:?}", run.record());
 }
 
@@ -82,4 +82,42 @@ fn a_run_that_has_learned_nothing_says_so() {
 #[test]
 fn zero_data_are_solved_at_once() {
     assert!(reaching(&Draft::l_shape("", "0").into(), 1e-6, 5).estimate() < 1e-12);
+}
+
+#[test]
+fn the_error_in_a_thin_boundary_layer_is_measured() {
+    let layer = Draft { kind: crate::model::Kind::Screened, screening: 2000.0, ..Draft::polygon(&SQUARE, "", "0") };
+    let case = Case::from(layer.manufactured("1 - exp(-2000*x)"));
+    let (run, _) = finished(&case, Some(&reference(&case, 1e-5)), Some(10));
+    // By the midpoint rule, in a coordinate that stretches the layer.
+    let cell = |k: u32| {
+        let (s, y) = ((f64::from(k / 40) + 0.5) / 400.0, (f64::from(k % 40) + 0.5) / 40.0);
+        let miss = run.solution().values_at(&[[s.powi(4), y, 0.0]], 0)[0].unwrap() - 1.0 + (-2000.0 * s.powi(4)).exp();
+        miss * miss * 4.0 * s.powi(3) / 16_000.0
+    };
+    let error = (0..16_000).map(cell).sum::<f64>().sqrt();
+    for measured in [run.estimate(), run.solution().exact_errors().unwrap()[0].unwrap()] {
+        assert!((measured / error - 1.0).abs() < 0.3, "{measured} is not {error}");
+    }
+}
+
+#[test]
+fn gamma_on_a_prism_is_extracted_with_the_cut_off_too() {
+    let case =
+        preset("prism", |settings| (settings.enrichment, settings.truncation) = (Some(Enrichment::Cutoff), Some(5)));
+    let direct = reference(&case, 1e-4);
+    let (run, _) = finished(&case, Some(&direct), Some(15));
+    let [own, wanted] = [run.solution(), &direct.solution].map(|solution| solution.intensities[0].gammas[0]);
+    let miss = (own.value - wanted.value).abs();
+    assert!(miss < 0.1 * wanted.value.abs() && miss <= own.error, "{own:?} {wanted:?}");
+}
+
+#[test]
+fn close_eigenmodes_that_are_not_told_apart_are_named() {
+    let mixed = |width: f64| {
+        let rectangle = Draft::polygon(&[[0., 0.], [width, 0.], [width, 1.], [0., 1.]], "", "0");
+        let case = Case::from(Draft { kind: crate::model::Kind::Eigen, modes: 2, ..rectangle });
+        finished(&case, Some(&reference(&case, 1e-9)), Some(25)).0.solution().mixed_modes.clone()
+    };
+    assert_eq!([mixed(1.0001), mixed(1.6)], [vec![1], vec![]]);
 }

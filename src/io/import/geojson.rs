@@ -1,0 +1,46 @@
+//! The polygons and lines of a GeoJSON text (RFC 7946).
+
+use serde_json::Value;
+
+use super::{Complaint, Drawing, loops, polyline};
+
+/// `depth` is how many lists lie round each list of points.
+fn trace(coordinates: &Value, depth: usize, closes: bool, drawing: &mut Drawing) -> Result<(), Complaint> {
+    let refuse = || (None, "has `coordinates` that do not fit their `type`: give each point as [x, y]".to_owned());
+    let items = coordinates.as_array().ok_or_else(refuse)?;
+    if depth > 0 {
+        return items.iter().try_for_each(|item| trace(item, depth - 1, closes, drawing));
+    }
+    loops::check_count(items.len())?;
+    let points: Option<Vec<_>> = items.iter().map(|point| point[0].as_f64().zip(point[1].as_f64())).collect();
+    drawing.add(polyline(points.ok_or_else(refuse)?), closes)
+}
+
+fn visit(object: &Value, drawing: &mut Drawing) -> Result<(), Complaint> {
+    let (depth, closes) = match object["type"].as_str() {
+        Some("LineString") => (0, false),
+        Some("MultiLineString") => (1, false),
+        Some("Polygon") => (1, true),
+        Some("MultiPolygon") => (2, true),
+        Some("Point" | "MultiPoint") => {
+            drawing.note("Points were left out.");
+            return Ok(());
+        }
+        _ => {
+            let lists = ["features", "geometries"].into_iter().filter_map(|key| object[key].as_array()).flatten();
+            return object.get("geometry").into_iter().chain(lists).try_for_each(|member| visit(member, drawing));
+        }
+    };
+    trace(&object["coordinates"], depth, closes, drawing)
+}
+
+pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
+    let mut drawing = Drawing::default();
+    for object in serde_json::Deserializer::from_str(text).into_iter() {
+        let refuse =
+            |error: serde_json::Error| (Some(error.line()), format!("is not valid GeoJSON ({error}): save it again"));
+        visit(&object.map_err(refuse)?, &mut drawing)?;
+    }
+    drawing.note("The coordinates were taken as lengths. Longitudes and latitudes must be projected first.");
+    Ok(drawing)
+}
