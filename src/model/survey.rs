@@ -228,7 +228,7 @@ impl Search<'_> {
                 && (end.cell.z[0] - cell.z[0]).abs() <= REACH * cell.height()
                 && end.cell.diameter() <= 2.0 * cell.diameter()
                 // Rounding may have moved the point just off the smallest cell.
-&& (end.roughness.singular.is_empty() || end.roughness.singular.contains(&roughness.cause))
+                && (end.roughness.singular.is_empty() || end.roughness.singular.contains(&roughness.cause))
         };
 
         let counts = |suspect: &Suspect| suspect.effect.is_finite() && !ends.iter().any(|end| explains(end, suspect));

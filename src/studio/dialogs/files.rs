@@ -1,0 +1,207 @@
+//! Choosing a file, in the system's dialog or by typing its path.
+
+use std::path::{Path, PathBuf};
+
+use crossbeam_channel::{Receiver, TryRecvError};
+use egui::{Context, Key, TextEdit, Ui};
+
+use super::{Dialog, Dialogs};
+use crate::io::{self, OUTLINE_EXTENSIONS, RUN_EXTENSION, export::Table};
+use crate::notation::Choice;
+use crate::platform::{Stopwatch, disk, threads};
+use crate::studio::{App, exports::Product, text, theme::Palette, widgets};
+
+/// A system dialog that returns nothing within so many seconds, before a person could cancel it, has never opened.
+const REACTION: f64 = 0.5;
+const EXISTS: &str = "This file exists. Replace it?";
+
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::studio) enum Purpose {
+    Open,
+    Import,
+    /// The table of points at which values are exported.
+    Points,
+    Save,
+    SaveRun,
+    Export(Product),
+}
+
+impl Purpose {
+    fn title(self) -> &'static str {
+        match self {
+            Self::Open => "Open a problem, a run or a lesson",
+            Self::Import => "Import an outline",
+            Self::Points => "Choose the table of points",
+            Self::Save => "Save the problem",
+            Self::SaveRun => "Save the run",
+            Self::Export(product) => product.label().trim_end_matches('…'),
+        }
+    }
+
+    /// The first is the usual one.
+    fn extensions(self) -> Vec<&'static str> {
+        match self {
+            Self::Open => vec!["toml", RUN_EXTENSION],
+            Self::Import => OUTLINE_EXTENSIONS.into(),
+            Self::Points => vec!["csv", "tsv", "txt", "dat"],
+            Self::Save => vec!["toml"],
+            Self::SaveRun => vec![RUN_EXTENSION],
+            Self::Export(product) => product.formats().into_iter().map(Choice::name).collect(),
+        }
+    }
+
+    fn writes(self) -> bool {
+        matches!(self, Self::Save | Self::SaveRun | Self::Export(_))
+    }
+
+    /// The path with the extension that says what it will hold.
+    fn completed(self, path: PathBuf) -> PathBuf {
+        let fits = !self.writes() || self.extensions().contains(&io::extension(&path).as_str());
+        if fits { path } else { path.with_added_extension(self.extensions()[0]) }
+    }
+}
+
+pub(super) enum Pick {
+    Chosen(PathBuf),
+    Cancelled,
+    Unavailable,
+}
+
+pub(super) struct PathField {
+    purpose: Purpose,
+    path: String,
+    failure: Option<String>,
+    /// The user has been told that this path exists.
+    warned: bool,
+}
+
+pub(super) fn system_dialog(purpose: Purpose, suggestion: &Path) -> Option<PathBuf> {
+    let extensions = purpose.extensions();
+    let mut dialog = rfd::FileDialog::new().set_title(purpose.title()).add_filter(extensions.join(", "), &extensions);
+    if let Some(folder) = suggestion.parent() {
+        dialog = dialog.set_directory(folder);
+    }
+    if purpose.writes() {
+        dialog.set_file_name(suggestion.file_name().unwrap_or_default().to_string_lossy()).save_file()
+    } else {
+        dialog.add_filter("All files", &["*"]).pick_file()
+    }
+}
+
+impl Dialogs {
+    /// `current` is the problem's file. Other files are suggested in the folder that was last used.
+    pub(in crate::studio) fn choose_file(&mut self, ctx: &Context, purpose: Purpose, current: Option<PathBuf>) {
+        let stem = match purpose {
+            Purpose::Export(product) => product.stem(),
+            Purpose::SaveRun => "run",
+            Purpose::Points => "points",
+            Purpose::Import => "outline",
+            Purpose::Open | Purpose::Save => "problem",
+        };
+        let beside =
+            Some(&self.suggestion).filter(|last| last.is_absolute()).or(current.as_ref()).cloned().unwrap_or_default();
+        let usual = beside.with_file_name(stem).with_extension(purpose.extensions()[0]);
+        let path = current.filter(|_| matches!(purpose, Purpose::Open | Purpose::Save)).unwrap_or(usual);
+        self.suggestion = disk::absolute(&path);
+
+        let (picker, suggestion, ctx) = (self.picker, self.suggestion.clone(), ctx.clone());
+        let ask = move || {
+            let started = Stopwatch::start();
+            match picker(purpose, &suggestion) {
+                Some(path) => Pick::Chosen(path),
+                None if started.seconds() > REACTION => Pick::Cancelled,
+                None => Pick::Unavailable,
+            }
+        };
+        let answer = threads::in_background(ask, move || ctx.request_repaint());
+        self.open = Some(Dialog::Waiting(purpose, answer));
+    }
+
+    fn path_field(&self, purpose: Purpose) -> Dialog {
+        Dialog::Path(PathField { purpose, path: self.suggestion.display().to_string(), failure: None, warned: false })
+    }
+}
+
+impl App {
+    fn use_path(&mut self, ctx: &Context, purpose: Purpose, path: PathBuf) -> Result<(), String> {
+        self.shell.dialogs.suggestion = disk::absolute(&path);
+        match purpose {
+            Purpose::Open | Purpose::Import => self.open_path(&path),
+            Purpose::Points => {
+                self.shell.choose_points(&path, self.document.case.draft.extent())?;
+                self.shell.dialogs.choose_file(ctx, Purpose::Export(Product::Table(Table::Values)), None);
+                Ok(())
+            }
+            Purpose::Save => self.save_to(path),
+            Purpose::SaveRun => self.shell.save_run(&mut self.study, &path),
+            Purpose::Export(product) => self.shell.export(&self.study, product, path),
+        }
+    }
+
+    pub(super) fn take_chosen(&mut self, ctx: &Context, purpose: Purpose, chosen: &Path) {
+        let path = purpose.completed(chosen.into());
+        // The system's dialog has not asked about a name that was completed afterwards.
+        if path != chosen && disk::exists(&path) {
+            let (path, failure) = (path.display().to_string(), Some(EXISTS.into()));
+            self.shell.dialogs.show(Dialog::Path(PathField { purpose, path, failure, warned: true }));
+        } else {
+            let outcome = self.use_path(ctx, purpose, path);
+            self.shell.dialogs.report(outcome);
+        }
+    }
+
+    pub(super) fn waiting(&mut self, ui: &mut Ui, purpose: Purpose, answer: &Receiver<Pick>) -> bool {
+        ui.label("Choose a file in the system's dialog.");
+        let (type_instead, cancel) =
+            ui.horizontal(|ui| (ui.button("Type a path instead…").clicked(), ui.button("Cancel").clicked())).inner;
+        match answer.try_recv() {
+            Ok(Pick::Chosen(chosen)) => self.take_chosen(ui.ctx(), purpose, &chosen),
+            Ok(Pick::Cancelled) => {}
+            Err(TryRecvError::Empty) if !type_instead => return cancel,
+            Ok(Pick::Unavailable) | Err(_) => self.shell.dialogs.open = Some(self.shell.dialogs.path_field(purpose)),
+        }
+        true
+    }
+
+    pub(super) fn path(&mut self, ui: &mut Ui, field: &mut PathField) -> bool {
+        let saving = field.purpose.writes();
+        ui.heading(field.purpose.title());
+        if field.failure.is_none() {
+            widgets::remark(
+                ui,
+                "Type the file's path. On Linux the system's own dialog needs a desktop portal or zenity.",
+            );
+        }
+        let edit = ui.add(TextEdit::singleline(&mut field.path).desired_width(f32::INFINITY)).accessible_name("Path");
+        let entered = edit.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        if ui.memory(egui::Memory::focused).is_none() {
+            edit.request_focus();
+        }
+        if edit.changed() {
+            (field.failure, field.warned) = (None, false);
+        }
+        if let Some(failure) = &field.failure {
+            ui.colored_label(Palette::of(ui).fault, text::sentence(failure));
+        }
+        let verb = if field.warned {
+            "Replace"
+        } else if saving {
+            "Save"
+        } else {
+            "Open"
+        };
+        let (confirm, cancel) = ui.horizontal(|ui| (ui.button(verb).clicked(), ui.button("Cancel").clicked())).inner;
+        if !(confirm || entered) || field.path.trim().is_empty() {
+            return cancel;
+        }
+        let path = field.purpose.completed(disk::absolute(Path::new(field.path.trim())));
+        field.failure = if saving && !field.warned && disk::is_file(&path) {
+            field.warned = true;
+            Some(EXISTS.into())
+        } else {
+            self.use_path(ui.ctx(), field.purpose, path).err()
+        };
+        ui.ctx().request_repaint();
+        field.failure.is_none()
+    }
+}

@@ -1,0 +1,182 @@
+//! The window's dialogs. One is open at a time, and each is drawn by a function that returns whether it is done.
+
+mod closing;
+mod files;
+
+use std::path::{Path, PathBuf};
+
+use crossbeam_channel::Receiver;
+use egui::{Context, Id, Modal, RichText, Ui, ViewportCommand};
+
+use super::opening::Opening;
+use super::{App, help, text, theme::Palette, widgets};
+use crate::io::import::{Import, Source};
+use crate::platform::disk::LockedFolder;
+pub(super) use files::Purpose;
+use files::{PathField, Pick, system_dialog};
+
+enum Dialog {
+    /// The system's file dialog is up, on a thread of its own.
+    Waiting(Purpose, Receiver<Pick>),
+    Path(PathField),
+    Closing,
+    Failure(String),
+    /// What became of a drawing, and the other ways to read it.
+    Imported(Option<Box<(Source, Import)>>),
+    /// The window is to close once its files are written.
+    Writing,
+    /// Work that a lost window has left.
+    Recover(Option<LockedFolder>),
+    Help,
+}
+
+pub(super) struct Dialogs {
+    open: Option<Dialog>,
+    covered: Vec<Dialog>,
+    /// System dialogs that are no longer waited for. One may still be up, and a file that is chosen there is still used.
+    forsaken: Vec<(Purpose, Receiver<Pick>)>,
+    /// Shows the system's file dialog, and blocks until it closes.
+    pub(super) picker: fn(Purpose, &Path) -> Option<PathBuf>,
+    suggestion: PathBuf,
+    /// The window closes as soon as no dialog is left.
+    closing: bool,
+    discard: bool,
+}
+
+impl Default for Dialogs {
+    fn default() -> Self {
+        Self {
+            open: None,
+            covered: Vec::new(),
+            forsaken: Vec::new(),
+            picker: system_dialog,
+            suggestion: PathBuf::new(),
+            closing: false,
+            discard: false,
+        }
+    }
+}
+
+impl Dialogs {
+    pub(super) fn is_open(&self) -> bool {
+        self.open.is_some()
+    }
+
+    pub(super) fn show_help(&mut self) {
+        self.open = Some(Dialog::Help);
+    }
+
+    pub(super) fn report(&mut self, outcome: Result<(), String>) {
+        if let Err(message) = outcome {
+            self.show(Dialog::Failure(message));
+        }
+    }
+
+    pub(super) fn tell(&mut self, outline: Box<(Source, Import)>) {
+        if !outline.1.notices.is_empty() || !outline.1.choices.is_empty() {
+            self.show(Dialog::Imported(Some(outline)));
+        }
+    }
+
+    /// A dialog that is open comes back afterwards, since the system's may still be up.
+    fn show(&mut self, dialog: Dialog) {
+        self.covered.extend(self.open.replace(dialog).filter(|old| {
+            matches!(old, Dialog::Waiting(..) | Dialog::Path(_) | Dialog::Failure(_) | Dialog::Recover(_))
+        }));
+    }
+
+    pub(super) fn offer(&mut self, lost: LockedFolder) {
+        self.open = Some(Dialog::Recover(Some(lost)));
+    }
+}
+
+impl App {
+    pub(super) fn show_dialogs(&mut self, ctx: &Context) {
+        let dialogs = &mut self.shell.dialogs;
+        if let Some(k) = dialogs.forsaken.iter().position(|(_, answer)| !answer.is_empty()) {
+            let (purpose, answer) = dialogs.forsaken.remove(k);
+            if let Ok(Pick::Chosen(path)) = answer.try_recv() {
+                self.take_chosen(ctx, purpose, &path);
+            }
+        }
+        let Some(mut dialog) = self.shell.dialogs.open.take() else { return };
+        let frame = egui::Frame::popup(&ctx.global_style()).inner_margin(18).corner_radius(10);
+        let modal = Modal::new(Id::unique(("dialog", std::mem::discriminant(&dialog)))).frame(frame).show(ctx, |ui| {
+            ui.set_width(if matches!(dialog, Dialog::Help) { 660.0 } else { 440.0 });
+            ui.spacing_mut().item_spacing.y = 10.0;
+            match &mut dialog {
+                Dialog::Waiting(purpose, answer) => self.waiting(ui, *purpose, answer),
+                Dialog::Path(field) => self.path(ui, field),
+                Dialog::Closing => self.closing(ui),
+                Dialog::Failure(message) => failure(ui, message),
+                Dialog::Imported(outline) => self.imported(ui, outline),
+                Dialog::Writing => self.writing(ui),
+                Dialog::Recover(lost) => self.offer(ui, lost),
+                Dialog::Help => help::show(ui),
+            }
+        });
+        // A click on the window must not drop the answer of the system's dialog, which stays up.
+        if !modal.inner && (!modal.should_close() || matches!(dialog, Dialog::Waiting(..))) {
+            self.shell.dialogs.open = Some(dialog);
+            return;
+        }
+        if let Dialog::Waiting(purpose, answer) = dialog {
+            self.shell.dialogs.forsaken.push((purpose, answer));
+        }
+        if !self.shell.dialogs.is_open() {
+            self.shell.dialogs.open = self.shell.dialogs.covered.pop();
+        }
+        if !self.shell.dialogs.is_open() && std::mem::take(&mut self.shell.dialogs.closing) {
+            // If something is still unsaved, this asks again.
+            ctx.send_viewport_cmd(ViewportCommand::Close);
+        }
+        ctx.request_repaint();
+    }
+
+    fn offer(&mut self, ui: &mut Ui, lost: &mut Option<LockedFolder>) -> bool {
+        ui.heading("Restore your work?");
+        ui.label("The window was last closed without warning, and its unsaved work was kept.");
+        let labels = ["Restore", "Delete it", "Ask next time"];
+        let [restore, delete, later] = ui.horizontal(|ui| labels.map(|label| ui.button(label).clicked())).inner;
+        match lost.take_if(|_| restore || delete) {
+            Some(lost) if restore => {
+                let outcome = self.recover(lost);
+                self.shell.dialogs.report(outcome);
+            }
+            Some(lost) => lost.remove(),
+            None => {}
+        }
+        restore || delete || later
+    }
+
+    fn imported(&mut self, ui: &mut Ui, outline: &mut Option<Box<(Source, Import)>>) -> bool {
+        let Some((_, import)) = outline.as_deref() else { return true };
+        ui.heading(if import.draft.is_ok() { "The outline was imported" } else { "Which outline is meant?" });
+        let list = |ui: &mut Ui| {
+            if let Err(error) = &import.draft {
+                ui.label(text::sentence(&format!("the drawing {}", error.message())));
+            }
+            import.notices.iter().for_each(|notice| drop(ui.label(notice)));
+            if import.draft.is_ok() && !import.choices.is_empty() {
+                widgets::remark(ui, "Or import instead:");
+            }
+            let clicked: Vec<_> = import.choices.iter().filter(|choice| ui.button(&choice.words).clicked()).collect();
+            clicked.first().map(|choice| choice.options.clone())
+        };
+        let chosen = egui::ScrollArea::vertical().max_height(380.0).show(ui, list).inner;
+        let close = ui.button("Close").clicked();
+        if let Some(options) = chosen
+            && let Some(outline) = outline.take()
+        {
+            let taken = Opening::outline(outline.0, &options).map(|opening| self.take_up(opening));
+            self.shell.dialogs.report(taken);
+        }
+        close || outline.is_none()
+    }
+}
+
+fn failure(ui: &mut Ui, message: &str) -> bool {
+    ui.heading("The file could not be used");
+    ui.add(egui::Label::new(RichText::new(message).monospace().color(Palette::of(ui).fault)).selectable(true));
+    ui.button("Close").clicked()
+}
