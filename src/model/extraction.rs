@@ -9,7 +9,7 @@
 //! over the arc, the sector, its natural edges and its essential edges. u₀ is the essential data's limit at the vertex,
 //! linear in θ across a jump. So γ is a weighted sum of values of u, plus a constant from the data.
 
-use super::{Corner, Domain, Slice, domain::HAIR};
+use super::{Corner, Domain, Slice};
 use crate::math::quadrature::{adaptive, crowded};
 use crate::math::{Point, panel};
 
@@ -21,8 +21,14 @@ const MOST_DECAY: f64 = 3.0;
 /// The most octaves of r over which data are summed, and the values that give the polynomial for the rest.
 const OCTAVES: usize = 30;
 const NODES: usize = 6;
-/// A sum of data of unit size that changes by less has settled.
+/// The most powers of r, beside the whole ones, that data are taken to have at a vertex.
+const MOST_POWERS: usize = 4;
+/// A sum that changes by less than this share of u has settled. One that grows, and never changes by less than the
+/// second, has no limit.
 const SETTLED: f64 = 1e-11;
+const UNSETTLED: f64 = 1e-4;
+/// Nearer to a vertex than the first of these, points have too few digits. There u is taken from its values at both.
+const NEAREST: [f64; 2] = [1e-10, 1e-11];
 
 /// Where a term of the formula reads u.
 #[derive(Clone, Copy)]
@@ -31,8 +37,8 @@ enum Term {
     Sector,
     /// With its α.
     Edge(f64),
-    /// For what the points of such an edge leave of ∫ s*.
-    Vertex(f64),
+    /// One of two that make such an edge's sum exact for a constant and the leading power. With α, and the other's r.
+    Vertex(f64, f64),
 }
 
 #[derive(Clone, Copy)]
@@ -101,13 +107,13 @@ impl Extractor {
             for (edge, theta) in [(&domain.edges[index], 0.0), (&domain.edges[corner.last_edge], corner.angle)] {
                 let alpha = edge.operator.transfer();
                 if alpha > 0.0 {
-                    for (t, dt) in crowded(6, EDGE_POINTS) {
-                        samples.push(Sample { term: Term::Edge(alpha), r: radius * t, theta, measure: radius * dt });
-                        let at = edge.just_inside(corner.at + corner.ray(theta) * (radius * t));
-                        extractor.points.push(if radius * t > 10.0 * HAIR { at } else { corner.just_inside() });
+                    let [near, nearer] = NEAREST;
+                    let rule = edge_rule(radius).map(|(r, measure)| (Term::Edge(alpha), r, measure));
+                    let ends = [(Term::Vertex(alpha, nearer), near, 0.0), (Term::Vertex(alpha, near), nearer, 0.0)];
+                    for (term, r, measure) in rule.chain(ends) {
+                        samples.push(Sample { term, r, theta, measure });
+                        extractor.points.push(edge.just_inside(corner.at + corner.ray(theta) * r));
                     }
-                    samples.push(Sample { term: Term::Vertex(alpha), r: 0.0, theta, measure: 0.0 });
-                    extractor.points.push(corner.just_inside());
                 }
             }
             extractor.sectors.push((index, radius, samples));
@@ -116,13 +122,14 @@ impl Extractor {
     }
 
     /// One for each singular function. `mass` replaces the slice's, so that it can be −μ for an eigenfunction.
-    pub(crate) fn functionals(&self, slice: &Slice<'_>, mass: f64) -> Vec<Functional> {
+    /// `size` is about that of u, which beside a narrow source is far below one.
+    pub(crate) fn functionals(&self, slice: &Slice<'_>, mass: f64, size: f64) -> Vec<Functional> {
         let mut functionals = Vec::new();
         let mut first = 0;
         for &(index, radius, ref samples) in &self.sectors {
             let corner = &slice.domain().corners[index];
             for exponent in corner.exponents(1.0) {
-                let dual = DualFunction { slice, index, corner, radius, exponent };
+                let dual = DualFunction { slice, index, corner, radius, exponent, size };
                 let parts = [
                     dual.source_term(),
                     dual.edge_term(index, 0.0, -1.0),
@@ -140,6 +147,11 @@ impl Extractor {
     }
 }
 
+/// The distances from the vertex at which u is read on an edge, with their weights.
+fn edge_rule(radius: f64) -> impl Iterator<Item = (f64, f64)> {
+    crowded(6, EDGE_POINTS).map(move |(t, dt)| (radius * t, radius * dt)).filter(|&(r, _)| r > NEAREST[0])
+}
+
 /// s* of one exponent of one corner.
 struct DualFunction<'a> {
     slice: &'a Slice<'a>,
@@ -147,6 +159,7 @@ struct DualFunction<'a> {
     corner: &'a Corner,
     radius: f64,
     exponent: f64,
+    size: f64,
 }
 
 impl DualFunction<'_> {
@@ -158,9 +171,13 @@ impl DualFunction<'_> {
                 Term::Arc => measure * radius.powf(-exponent),
                 Term::Sector => -mass * measure * radial(r),
                 Term::Edge(alpha) => -alpha * measure * radial(r),
-                Term::Vertex(alpha) => {
-                    let summed: f64 = crowded(6, EDGE_POINTS).map(|(t, dt)| radius * dt * radial(radius * t)).sum();
-                    -alpha * (radius.powf(1.0 - exponent) / (1.0 - exponent * exponent) - summed)
+                Term::Vertex(alpha, other) => {
+                    let missed = |power: f64| {
+                        let summed: f64 = edge_rule(radius).map(|(r, dr)| dr * radial(r) * r.powf(power)).sum();
+                        radius.powf(power + 1.0 - exponent) / ((power + 1.0).powi(2) - exponent * exponent) - summed
+                    };
+                    let power = self.corner.leading_exponent();
+                    -alpha * (missed(power) - missed(0.0) * other.powf(power)) / (r.powf(power) - other.powf(power))
                 }
             }
     }
@@ -191,7 +208,7 @@ impl DualFunction<'_> {
         let depth = if self.slice.source_cost() > 1000 { 2 } else { 6 };
         let ring = |r: f64| {
             let integrand = |theta| self.slice.source(corner.at + corner.ray(theta) * r) * self.mode(theta);
-            adaptive(&integrand, 0.0, corner.angle, 1e-10 / r.powf(2.0 - exponent), depth)
+            adaptive(&integrand, 0.0, corner.angle, 10.0 * SETTLED * self.size / r.powf(2.0 - exponent), depth)
         };
         if self.slice.source_degree() == Some(0) {
             return [ring(radius) * radius.powf(2.0 - exponent) / (4.0 - exponent * exponent), 0.0];
@@ -210,7 +227,10 @@ impl DualFunction<'_> {
         let (factor, integral) = if side.operator.is_essential() {
             (-outward * phi_slope, self.weakly_singular(&|r| self.slice.slope(edge, at(r), along), [1.0, -2.0, 1.0], 6))
         } else {
-            (phi, self.weakly_singular(&|r| self.slice.data(edge, at(r)), [1.0, 0.0, -1.0], 6))
+            // Rounding soon spoils a derivative near the vertex, and must not hide the powers of r in the rest.
+            let [given, flux] = [Slice::given, Slice::exact_flux]
+                .map(|part| self.weakly_singular(&|r| part(self.slice, edge, at(r)), [1.0, 0.0, -1.0], 6));
+            (phi, [given[0] + flux[0], given[1] + flux[1]])
         };
         integral.map(|integral| factor * integral / (exponent * self.corner.angle))
     }
@@ -219,8 +239,8 @@ impl DualFunction<'_> {
     /// exists.
     ///
     /// With λ near one, most of the integral lies where rounding has spoiled h. So it is summed octave by octave, and
-    /// what is left is that of a model of h: a polynomial, or a constant plus a power. The model and the octave are those
-    /// at which the total changes least.
+    /// what is left is that of a model of h: a polynomial, and a few powers of r beside it. Their number and the octave
+    /// are those at which the total changes least.
     fn weakly_singular(&self, h: &dyn Fn(f64) -> f64, w: [f64; 3], depth: usize) -> [f64; 2] {
         let (exponent, radius, rounding) = (self.exponent, self.radius, self.slice.domain().rounding);
         let weight = |r: f64| {
@@ -229,7 +249,7 @@ impl DualFunction<'_> {
         };
         let in_logs = |s: f64| h(s.exp()) * weight(s.exp()) * (s * (1.0 - exponent)).exp();
         let mut values: Vec<f64> = (0..NODES - 1).map(|k| h(radius * 0.5_f64.powi(k as i32))).collect();
-        let (mut outer, mut totals, mut best) = (0.0, Vec::<[f64; 2]>::new(), [f64::NAN, f64::INFINITY]);
+        let (mut outer, mut sums, mut best) = (0.0, Vec::new(), [f64::NAN, f64::INFINITY]);
         for (k, inner) in std::iter::successors(Some(radius), |r| Some(0.5 * r)).take(OCTAVES).enumerate() {
             values.push(h(inner * 0.5_f64.powi(NODES as i32 - 1)));
             // The integral up to `inner`, for h = (r/inner)^power.
@@ -237,29 +257,41 @@ impl DualFunction<'_> {
                 let part = |m: f64| (inner / radius).powf(m * exponent) / (power + 1.0 + (m - 1.0) * exponent);
                 inner.powf(1.0 - exponent) * (w[0] * part(0.0) + w[1] * part(1.0) + w[2] * part(2.0))
             };
-            let polynomial =
-                through_octaves(&values[k..]).into_iter().zip(0..).map(|(c, power)| c * moment(f64::from(power))).sum();
-            let [first, second] = [0, 1].map(|j| values[k + j] - values[k + j + 1]);
-            let (power, size) = ((first / second).log2(), first * first / (first - second));
-            let power_law = if power + 1.0 - exponent > 1e-3 {
-                (values[k] - size) * moment(0.0) + size * moment(power)
-            } else {
-                f64::NAN
-            };
-            totals.push([polynomial, power_law].map(|rest: f64| outer + rest));
-            if let [.., a, b, c] = totals[..] {
-                let changes = [0, 1].map(|model| [b[model], (a[model] - b[model]).abs() + (b[model] - c[model]).abs()]);
-                best = changes.into_iter().fold(best, |best, new| if new[1] < best[1] { new } else { best });
-                if best[1] < SETTLED || inner < 1e4 * rounding {
-                    break;
+            let terms = through_octaves(&values[k..]).into_iter().zip(0..);
+            sums.push(outer + terms.map(|(c, power)| c * moment(f64::from(power))).sum::<f64>());
+            for powers in 0..=MOST_POWERS {
+                let [a, b, c] = [2, 1, 0].map(|back| limit(&sums[..sums.len().saturating_sub(back)], powers));
+                let change = (a - b).abs() + (b - c).abs();
+                if change < best[1] {
+                    best = [b, change];
                 }
             }
-            outer += adaptive(&in_logs, (0.5 * inner).ln(), inner.ln(), SETTLED, depth);
+            if best[1] <= SETTLED * self.size || inner < 1e4 * rounding {
+                break;
+            }
+            outer += adaptive(&in_logs, (0.5 * inner).ln(), inner.ln(), SETTLED * self.size, depth);
         }
-        // A sum that does not fall from octave to octave has no limit.
-        let grows = matches!(totals[..], [.., a, b, c] if (c[0] - b[0]).abs() >= 0.999 * (b[0] - a[0]).abs());
-        if grows && best[1] > 1e-6 + 1e4 * rounding { [f64::NAN; 2] } else { best }
+        if !shrinks(&sums) && best[1] > (UNSETTLED + 1e4 * rounding) * self.size { [f64::NAN; 2] } else { best }
     }
+}
+
+/// Whether the last step of a sequence is shorter than the one before. If its steps never are, it has no limit.
+fn shrinks(sums: &[f64]) -> bool {
+    !matches!(*sums, [.., a, b, c] if (c - b).abs() >= 0.999 * (b - a).abs())
+}
+
+/// The limit of a sequence whose error is a sum of so many geometric ones, by Wynn's ε-algorithm. Undefined if it is
+/// too short, or has none.
+fn limit(sums: &[f64], powers: usize) -> f64 {
+    let Some(first) = sums.len().checked_sub(2 * powers + 1).filter(|_| powers == 0 || shrinks(sums)) else {
+        return f64::NAN;
+    };
+    let (mut before, mut column) = (vec![0.0; sums.len()], sums[first..].to_vec());
+    while column.len() > 1 {
+        let next = column.windows(2).zip(&before[1..]).map(|(pair, old)| old + (pair[1] - pair[0]).recip()).collect();
+        before = std::mem::replace(&mut column, next);
+    }
+    column[0]
 }
 
 /// The coefficients of the polynomial in t that takes these values at t = 1, ½, ¼, ….

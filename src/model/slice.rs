@@ -89,16 +89,26 @@ impl<'a> Slice<'a> {
 
     /// g in αu + β ∂u/∂n = g, at a point of an edge.
     pub(crate) fn data(&self, edge: usize, p: Point) -> f64 {
-        let Edge { curve, operator, .. } = &self.domain().edges[edge];
-        let given = self.problem.edge_data(edge);
-        let value = || self.on_edge(edge, p, |p| self.sum(&given.value, p));
-        let whole = match (operator.is_essential(), given.is_exact) {
-            (true, _) => value(),
-            (false, false) => value() * self.domain().scale,
-            (false, true) if operator.alpha == 0.0 => self.slope(edge, p, curve.normal(p)),
-            (false, true) => self.slope(edge, p, curve.normal(p)) + operator.alpha * value(),
+        self.given(edge, p) + self.exact_flux(edge, p)
+    }
+
+    /// The part of g that is a formula's own value, and not its derivative.
+    pub(super) fn given(&self, edge: usize, p: Point) -> f64 {
+        let (operator, data) = (self.domain().edges[edge].operator, self.problem.edge_data(edge));
+        let factor = match (operator.is_essential(), data.is_exact) {
+            (true, _) => 1.0,
+            (false, false) => self.domain().scale,
+            (false, true) => operator.alpha,
         };
-        whole - operator.alpha * self.problem.level / self.problem.magnitude
+        let value = if factor == 0.0 { 0.0 } else { self.on_edge(edge, p, |p| self.sum(&data.value, p)) };
+        factor * value - operator.alpha * self.problem.level / self.problem.magnitude
+    }
+
+    /// The rest: ∂u/∂n of the exact solution, where that gives the data.
+    pub(super) fn exact_flux(&self, edge: usize, p: Point) -> f64 {
+        let Edge { curve, operator, .. } = &self.domain().edges[edge];
+        let is_derived = self.problem.edge_data(edge).is_exact && !operator.is_essential();
+        if is_derived { self.slope(edge, p, curve.normal(p)) } else { 0.0 }
     }
 
     pub(crate) fn checked_source(&self, p: Point) -> Result<f64, Fault> {
@@ -120,8 +130,8 @@ impl<'a> Slice<'a> {
                 let far = (1e3 * near).min(0.5 * side.curve.length());
                 let [on, near, far] =
                     [0.0, near, far].map(|r| self.data(edge, at + side.curve.tangent(at) * (sense * r)));
-                // A formula such as atan2(y, x) has a value at the vertex that is not its limit.
-                if (near - on).abs() <= 0.5 * (far - on).abs() + 1e-9 { on } else { far }
+                // A formula such as atan2(y, x) has a value at the vertex that is not its limit. So has a root of r, by rounding.
+                if (near - on).abs() <= 0.5 * (far - on).abs() { on } else { far }
             })
         })
     }

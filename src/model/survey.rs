@@ -23,6 +23,8 @@ const SMALLEST: [f64; 3] = [1e-13, 1e-10, 1e-5];
 const UNBOUNDED: f64 = 1e3;
 /// Cells within this many of their own size of a singular point are halved for its sake.
 const REACH: f64 = 4.0;
+/// A break that only grazes a cell cuts well into one that is this many times as wide.
+const WIDER: f64 = 1.5;
 /// A share of a height that no symmetry singles out.
 const ASKEW: f64 = 0.382;
 
@@ -99,6 +101,22 @@ impl Cell {
         halves
     }
 
+    /// A wider one that keeps to the same walls.
+    fn widened(self) -> Self {
+        let [a, b, c] = self.corners;
+        let fixed = match (self.is_segment(), [0, 1, 2].map(|side| self.walls[side])) {
+            (true, [true, true, _]) | (false, [true, true, true]) => return self,
+            (true, [true, ..]) | (false, [true, _, true]) => a,
+            (true, [_, true, _]) | (false, [true, true, _]) => b,
+            (false, [_, true, true]) => c,
+            (true, _) | (false, [true, ..]) => 0.5 * (a + b),
+            (false, [_, true, _]) => 0.5 * (b + c),
+            (false, [.., true]) => 0.5 * (c + a),
+            (false, _) => self.centre(),
+        };
+        Self { corners: self.corners.map(|p| fixed + WIDER * (p - fixed)), ..self }
+    }
+
     fn roughness(self, formula: &Formula) -> Roughness {
         let ([a, b, c], [bottom, top]) = (self.corners, self.z);
         let coordinates = [[a.re, b.re, c.re, a.re], [a.im, b.im, c.im, a.im], [bottom, bottom, bottom, top]];
@@ -159,6 +177,9 @@ impl Search<'_> {
         let [from, to] = [0, 1].map(|end| if cell.walls[end] { Point::ZERO } else { self.hair });
         let corners = [cell.corners[0] + from, cell.corners[1] + to, cell.corners[2] + to];
         let roughness = Cell { corners, ..cell }.roughness(self.formula);
+        if roughness.is_sliver && self.is_tame_around(Cell { corners, ..cell }) {
+            return;
+        }
         let [a, b, c] = cell.corners.map(|p| (p - cell.corners[0]) / self.domain.scale);
         let measure = if cell.is_segment() { length(b - a) } else { 0.5 * cross(b, c).abs() };
         let share = measure * if cell.height() > 0.0 { cell.height() / self.height } else { 1.0 };
@@ -174,6 +195,13 @@ impl Search<'_> {
             self.queue.push((urgency.to_bits(), self.suspects.len()));
             self.suspects.push(Suspect { cell, roughness, effect, is_halved: false, is_smallest: false, parent });
         }
+    }
+
+    /// Whether samples beside a cell see what a break cuts off it.
+    fn is_tame_around(&self, cell: Cell) -> bool {
+        let (wider, domain) = (cell.widened(), self.domain);
+        let is_inside = |p| domain.contains(p) || domain.distance(p) < 100.0 * domain.rounding.max(f64::EPSILON);
+        wider.roughness(self.formula).size == 0.0 && wider.corners.iter().all(|&p| is_inside(domain.unit_from_user(p)))
     }
 
     /// Halves only the directions that the roughness lies in, so that a sheet or a line costs no more than a point.

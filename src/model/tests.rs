@@ -71,7 +71,7 @@ fn extracted(draft: &Draft) -> Vec<f64> {
         .iter()
         .map(|u| u / problem.magnitude)
         .collect();
-    let at_origin = extractor.functionals(&slice, slice.mass).into_iter().filter(|term| term.corner == 0);
+    let at_origin = extractor.functionals(&slice, slice.mass, 1.0).into_iter().filter(|term| term.corner == 0);
     at_origin.map(|term| term.gamma(&values) * problem.magnitude / domain.scale.powf(term.exponent)).collect()
 }
 

@@ -65,8 +65,10 @@ fn combinations_that_make_no_sense_or_exhaust_memory_are_refused() {
 #[test]
 fn any_methods_race_for_so_many_steps() {
     let scratch = Scratch::new();
-    let report =
-        scratch.json("race preset:l-shape --methods series-only,sepinn,ritz,fipinn --iterations 3 --to race.gif");
+    let output =
+        scratch.run("race preset:l-shape --methods series-only,sepinn,ritz,fipinn --iterations 3 --to race.gif --json");
+    assert!(output.status == Some(0) && output.stderr.contains("added no points"), "{}", output.stderr);
+    let report: serde_json::Value = serde_json::from_str(&output.stdout).unwrap();
     let runs = items(&report["runs"]);
     let names: Vec<_> = runs.iter().map(|run| run["method"].as_str().unwrap()).collect();
     assert_eq!(names, ["series-only", "sepinn", "ritz", "fipinn"]);

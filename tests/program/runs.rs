@@ -68,8 +68,14 @@ fn runs_of_format_1_open_whole_and_train_on() {
         for field in ["title", "loss", "error_estimate", "iterations", "stopped", "eigenvalues"] {
             assert_eq!(now[field], then[field], "{name}: {field}");
         }
-        let terms = items(&now["corners"]).iter().flat_map(|corner| items(&corner["terms"]));
-        assert!(terms.eq(items(&more[name]["terms"])), "{name}: {}", now["corners"]);
+        let terms: Vec<_> = items(&now["corners"]).iter().flat_map(|corner| items(&corner["terms"])).collect();
+        assert_eq!(terms.len(), items(&more[name]["terms"]).len(), "{name}");
+        for (now, then) in terms.into_iter().zip(items(&more[name]["terms"])) {
+            assert!(
+                then.as_object().unwrap().iter().all(|(key, value)| now[key] == *value),
+                "{name}: {now} was {then}"
+            );
+        }
         if !name.starts_with("solve") {
             assert!(scratch.run("train old.sepinn --iterations 1").stderr.contains("--out saves the new steps"));
             let later = scratch.json("train old.sepinn --iterations 2 --out new.sepinn");
@@ -120,7 +126,7 @@ fn a_drawing_becomes_a_problem_a_run_and_tables() {
         .with("plate.dxf", include_str!("../drawings/plate.dxf"))
         .with("at.csv", POINTS);
     let plate = scratch.json("import plate.dxf --to plate.toml --tolerance 0.5");
-    assert!(plate["holes"] == 4 && plate["notices"][0].as_str().unwrap().contains("within 0.5"));
+    assert!(plate["holes"] == 4 && plate["notices"].to_string().contains("within 0.5"));
     let scratch = scratch.with("l.toml", "# my edits");
     assert!(
         scratch.text("import l.svg --to l.toml").contains("l.old.toml") && scratch.read("l.old.toml") == "# my edits"

@@ -40,6 +40,8 @@ pub(crate) struct Roughness {
     pub(crate) cause: Id,
     /// The steps that are singular in the cell, and so are rough however small it is.
     pub(crate) singular: Vec<Id>,
+    /// Whether all of it is a sliver that a break cuts off.
+    pub(crate) is_sliver: bool,
 }
 
 fn span([a, b, c, above]: Affine) -> Interval {
@@ -328,13 +330,15 @@ impl Formula {
     pub(crate) fn roughness(&self, coordinates: [Affine; 3], at_boundary: bool) -> Roughness {
         let sides = self.sides(coordinates, at_boundary);
         let mut bounds: Vec<_> = sides.iter().map(|(values, _)| (values.rough, values.cause)).collect();
+        let is_tame = bounds.iter().all(|bound| bound.0 == 0.0);
         if let [(first, Pass { sliver: Some((share, step)), .. }), (second, _)] = sides[..]
             && at_boundary
         {
             bounds.push((share * first.plus(second.scaled(-1.0)).range.largest(), step));
         }
         let (size, cause) = bounds.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-        Roughness { size, cause, singular: sides.into_iter().flat_map(|(_, pass)| pass.singular).collect() }
+        let singular = sides.into_iter().flat_map(|(_, pass)| pass.singular).collect();
+        Roughness { size, cause, singular, is_sliver: is_tame && size > 0.0 }
     }
 
     #[cfg(test)]

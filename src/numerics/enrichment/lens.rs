@@ -6,8 +6,8 @@
 
 use std::f64::consts::TAU;
 
-use crate::math::{Jet, Point, length};
-use crate::model::Problem;
+use crate::math::{Jet, Point, Site, length};
+use crate::model::{Peak, Problem};
 
 const MOST_LENSES: usize = 6;
 /// The peaks that are looked at, highest first.
@@ -53,8 +53,10 @@ impl Lens {
         if problem.equation.is_eigen() || problem.extent.prism().is_some() {
             return Vec::new();
         }
-        let mut starts: Vec<_> =
-            problem.peaks.iter().map(|peak| (peak.site.at, peak.size, peak.edge, peak.height)).collect();
+        let start = |&Peak { site: Site { at, .. }, size, edge, .. }: &Peak| {
+            (at, size, edge, edge.map_or_else(|| slice.source(at), |edge| slice.data(edge, at)))
+        };
+        let mut starts: Vec<_> = problem.peaks.iter().map(start).collect();
         if slice.source_degree().is_none() {
             let points = problem.base_mesh.rule(4).points.into_iter().map(|p| (p, slice.source(p).abs()));
             starts.extend(points.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(p, height)| (p, 4.0 * WIDEST, None, height)));

@@ -31,8 +31,8 @@ const LOCAL_ERROR: f64 = 0.2;
 const LOAD_ERROR: f64 = 0.2;
 /// A γ that vanishes, by symmetry say, is measured against this share of the size of u.
 const LEAST_GAMMA: f64 = 0.01;
-/// The least error of a γ, in errors of u. With this the errors of γ cover random polygons.
-const GAMMA_FLOOR: f64 = 1.0;
+/// The error of u on a corner's arc that a unit of residual on its patch leaves. With this the errors of γ cover random polygons.
+const CORNER_ERROR: f64 = 0.07;
 /// A leak does not fall with the degree, so its patch is halved ahead of others with the same error.
 const LEAK_PRIORITY: f64 = 5.0;
 /// The share of a corner's patch that extraction uses. The fit is at its worst on the rim.
@@ -154,13 +154,10 @@ impl BoundaryValue {
         self.probe.take_if(|probe| !Arc::ptr_eq(&probe.layout, layout));
         let probe = self.probe.get_or_insert_with(|| {
             let extractor = extractor(slice, layout, slice.mass);
-            let functionals = extractor.functionals(slice, slice.mass);
-            Probe {
-                layout: Arc::clone(layout),
-                rule: layout.mesh.layered_rule(3, slice.mass.sqrt().recip()),
-                extractor,
-                functionals,
-            }
+            let rule = layout.mesh.layered_rule(3, slice.mass.sqrt().recip());
+            let size = largest(piecewise.values(&extractor.points)).max(self.goal.least_norm).min(1.0);
+            let functionals = extractor.functionals(slice, slice.mass, size);
+            Probe { layout: Arc::clone(layout), rule, extractor, functionals }
         });
         let known = base.or(slice.floats().then_some(0.0));
         let shift = known.map_or(0.0, |known| known - mean(&piecewise, slice, degree));
@@ -289,9 +286,13 @@ impl Climber for BoundaryValue {
         };
         let mut gamma_errors: Vec<f64> = probe.functionals.iter().enumerate().map(gamma_error).collect();
         let misses: Vec<f64> = gamma_errors.iter().map(|&error| relative(error, allowed)).collect();
-        // The two degrees can agree on one number by chance, so no γ counts as far better than u.
+        // The two degrees can agree on one number by chance, so no γ counts as far better than u, or than the fit on its
+        // corner's patch. One that does not exist keeps its undefined error.
         for (error, term) in gamma_errors.iter_mut().zip(&probe.functionals) {
-            *error = error.max(GAMMA_FLOOR * estimate * typical * term.gain().sqrt()) + hidden * term.gain();
+            let own = patches.iter().position(|patch| patch.corner == Some(term.corner));
+            let least = (estimate * typical * term.gain().sqrt())
+                .max(CORNER_ERROR * own.map_or(0.0, |own| higher.residuals[own]) * term.gain());
+            *error += (least - *error).max(0.0) + hidden * term.gain();
         }
         let excess = (estimate / self.goal.tolerance).max(largest(misses.iter().copied()));
         let failing = || probe.functionals.iter().zip(&misses).filter(|&(_, &miss)| miss > 1.0);
@@ -307,7 +308,13 @@ impl Climber for BoundaryValue {
                 influence[leak.patch].max(LEAK_PRIORITY * relative(leak.error, higher.residuals[leak.patch]));
         }
         // No refinement would reach what the mesh was not made for, so that adds nothing to the excess.
-        Verdict { estimate: estimate.max(relative(hidden, norm).min(1.0)), gamma_errors, excess, influence }
+        Verdict {
+            estimate: estimate.max(relative(hidden, norm).min(1.0)),
+            gamma_errors,
+            excess,
+            influence,
+            wants_degree: estimate <= self.goal.tolerance,
+        }
     }
 
     fn largest_radius(&self) -> f64 {

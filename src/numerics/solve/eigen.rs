@@ -256,6 +256,7 @@ impl Climber for Eigen {
             gamma_errors: Vec::new(),
             excess: estimate / self.tolerance,
             influence: vec![1.0; higher.residuals.len()],
+            wants_degree: false,
         }
     }
 
@@ -275,7 +276,7 @@ impl Spectrum {
             // A mode has half the digits of its eigenvalue.
             let error = |term: &Functional| MODE_ERROR * (estimate / problem.domain.area()).sqrt() * term.gain();
             let gamma = |term| Gamma { error: error(term), value: term.gamma(&values) };
-            extractor.functionals(&slice, -value).iter().map(gamma).collect::<Vec<_>>()
+            extractor.functionals(&slice, -value, 1.0).iter().map(gamma).collect::<Vec<_>>()
         };
         let gammas: Vec<_> = self.modes.iter().zip(&self.values).map(gammas).collect();
         let axials: Vec<_> = problem

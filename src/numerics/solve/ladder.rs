@@ -103,6 +103,8 @@ pub(super) struct Verdict {
     pub(super) excess: f64,
     /// How much each patch's residual adds to that error.
     pub(super) influence: Vec<f64>,
+    /// Whether only a γ is wanting. Smaller patches at its corner would magnify the error of u in it.
+    pub(super) wants_degree: bool,
 }
 
 pub(super) trait Climber {
@@ -250,7 +252,8 @@ impl<C: Climber> Ladder<C> {
         }
 
         let reach = gain.powf((HIGHEST_DEGREE - self.degree) as f64 / STEP as f64);
-        let is_worthwhile = verdict.excess < gain || (share > WIDESPREAD && reach > verdict.excess.sqrt());
+        let is_worthwhile =
+            verdict.excess < gain || verdict.wants_degree || (share > WIDESPREAD && reach > verdict.excess.sqrt());
         if gain > SMOOTH_GAIN && self.degree + STEP <= HIGHEST_DEGREE && is_worthwhile {
             self.lower = Some(rung);
             self.degree += STEP;

@@ -19,6 +19,8 @@ use crate::numerics::{Interrupt, Stopped};
 const RIDGE: f64 = 1e-14;
 /// A refinement that keeps more of the last one's size has met rounding.
 const STAGNANT: f64 = 0.7;
+/// A correction is measured against at least this share of the targets.
+const LEAST_SHARE: f64 = 1e-3;
 
 pub(super) struct System {
     pub(super) layout: Arc<Layout>,
@@ -127,7 +129,8 @@ impl System {
         let mut coordinates: Blocks =
             self.locals.iter().map(|local| Mat::zeros(local.span.len(), targets[0].ncols())).collect();
         let (mut residuals, mut unsettled) = (self.joined(&targets), f64::INFINITY);
-        let load = norm(&residuals);
+        // Where the particular solution is all of u, the coordinates are only rounding.
+        let (load, least) = (norm(&residuals), (LEAST_SHARE * norm(&targets)).max(f64::MIN_POSITIVE));
         for _ in 0..12 {
             let mut steps: Blocks = self
                 .locals
@@ -143,7 +146,7 @@ impl System {
                 add_product(target.as_mut(), -1.0, local.span.q.as_ref(), step.as_ref());
             }
             residuals = self.joined(&targets);
-            let before = std::mem::replace(&mut unsettled, norm(&steps) / norm(&coordinates).max(f64::MIN_POSITIVE));
+            let before = std::mem::replace(&mut unsettled, norm(&steps) / norm(&coordinates).max(least));
             if unsettled < precision || unsettled > STAGNANT * before {
                 break;
             }

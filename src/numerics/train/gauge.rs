@@ -133,7 +133,7 @@ impl Gauge {
                 heights.iter().map(weighted).collect(),
                 axial.map_or(0.0, |axial| axial.wavenumber),
             );
-            (heights.iter().map(|height| weighted(height).1).collect(), extractor.functionals(&slice, slice.mass))
+            (heights.iter().map(|height| weighted(height).1).collect(), extractor.functionals(&slice, slice.mass, 1.0))
         };
         Ok(Self {
             values: values(problem, ansatz, &sites),
@@ -279,7 +279,7 @@ impl Gauge {
                 self.rule.integral(reference.values[rank].iter().zip(&values).map(|(a, b)| a * b))
             };
             let size = self.reference.as_ref().map_or(1.0, lean).signum() / (norm * scale);
-            let functionals = self.extractor.functionals(&problem.slice(), -quotient);
+            let functionals = self.extractor.functionals(&problem.slice(), -quotient, 1.0);
             components.push(Component {
                 body: Body::Enriched(Arc::new(models[k].clone())),
                 scale: size,

@@ -27,6 +27,8 @@ const LAYERED: f64 = 8.0;
 const LENS_REACH: f64 = 0.5;
 /// The most peaks without a lens that get points of their own.
 const MOST_PEAKS: usize = 100;
+/// Evenly spread points see a wider one.
+const WIDEST_PEAK: f64 = 0.3;
 /// No point's share of the first loss is above that which this part of them exceed, times `OUTLYING`.
 const FEW: f64 = 0.01;
 const OUTLYING: f64 = 3.0;
@@ -129,6 +131,7 @@ impl<'a> Sampler<'a> {
         let is_cut = |at: Point| self.plan.enrichment == Enrichment::Cutoff && self.is_near(at);
         let is_bare = |peak: &&Peak| {
             peak.edge.is_none()
+                && peak.size < WIDEST_PEAK
                 && !is_cut(peak.site.at)
                 && self.lenses.iter().all(|lens| length(peak.site.at - lens.at) > peak.size + 4.0 * lens.width)
         };
