@@ -28,7 +28,7 @@ const WEAK: f64 = 0.1;
 /// The L² error that a unit of residual leaves across its own patch. With this the estimate covers random polygons.
 const LOCAL_ERROR: f64 = 0.2;
 /// And that a unit of source leaves everywhere: about the L² norm of Green's function.
-const LOAD_ERROR: f64 = 0.2;
+const LOAD_ERROR: f64 = 0.3;
 /// A γ that vanishes, by symmetry say, is measured against this share of the size of u.
 const LEAST_GAMMA: f64 = 0.01;
 /// The error of u on a corner's arc that a unit of residual on its patch leaves. With this the errors of γ cover random polygons.
@@ -53,6 +53,8 @@ pub(super) struct Approximation {
     leaks: Vec<Leak>,
     /// The integral of the source over each patch, by the rule that it was fitted on.
     loads: Vec<f64>,
+    /// The net flux that is lost between all patches.
+    spill: f64,
 }
 
 impl Approximation {
@@ -175,6 +177,7 @@ impl BoundaryValue {
             unsettled: 0.0,
             leaks,
             loads: Vec::new(),
+            spill: 0.0,
         }
     }
 }
@@ -238,6 +241,7 @@ impl Climber for BoundaryValue {
         let mut result =
             self.measure(slice, system.piecewise(&fitted.coordinates, &sources), [degree, source_degree], base);
         result.loads = misfits.iter().map(|&[_, load]| load).collect();
+        result.spill = system.locals.iter().zip(&fitted.residuals).map(|(local, rows)| local.spill(rows)).sum();
         // A part that hangs by a thin neck moves at almost no cost, so the fit would rather leave its load unmet.
         let unmet = if slice.mass < 1.0 && fitted.unmet.0 > 1e-9 {
             (2.0 * fitted.unmet.0 / fitted.unmet.1).powi(2)
@@ -270,6 +274,8 @@ impl Climber for BoundaryValue {
         let misloaded = LOAD_ERROR * remainder.min(1.0).powi(2) * (loads / (1.0 + slice.mass)).sqrt();
         let error = (remainder * change)
             .max(misloaded)
+            // Lost flux acts as a source, and reaches far beyond a small patch.
+            .max(LOAD_ERROR * high.spill.abs() / (1.0 + slice.mass).sqrt())
             .max(LOCAL_ERROR * local.sqrt())
             .max(high.unsettled * high.norm)
             .hypot(leaked.sqrt());

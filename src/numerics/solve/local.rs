@@ -9,7 +9,7 @@ use std::ops::Range;
 use faer::Mat;
 
 use super::source::SourceFit;
-use crate::math::{Jet, Point, algebra::Span, gauss, length, quadrature::crowded};
+use crate::math::{Jet, Point, algebra::Span, cross, gauss, length, quadrature::crowded};
 use crate::model::{Edge, Slice};
 use crate::numerics::solution::{
     basis::{Expansion, PatchBasis},
@@ -37,6 +37,8 @@ struct GaussPoint {
     at: Point,
     beside: Point,
     rows: [Option<Jet>; 2],
+    /// The flux that this patch loses there, for a unit of residual in the last row.
+    spill: f64,
 }
 
 /// A row on the boundary, whose target is `weight` times the edge's data.
@@ -57,6 +59,8 @@ pub(super) struct LocalSystem {
     /// Each neighbour with the rows shared with it. It lists the same points in the same order.
     pub(super) seams: Vec<(usize, Range<usize>)>,
     pub(super) walls: Vec<WallRow>,
+    /// The flux that the patch loses, for a unit of residual in each row.
+    spills: Vec<f64>,
     pub(super) source: SourceFit,
     /// The rows of the source's particular solutions.
     pub(super) particular_rows: Mat<f64>,
@@ -90,6 +94,7 @@ impl Space<'_> {
                 [quad.from, quad.to].into_iter().enumerate().filter(|&(k, _)| quad.neighbours[k] == second)
             {
                 let (along, span) = (quad.middle - start, length(quad.middle - start));
+                let half_outwards = 0.5 * cross(along, quad.middle - first.centre).signum();
                 for &(t, w) in self.rule(span / radius) {
                     let value = Jet::new(sign * (w * span / balance).sqrt(), Point::ZERO, 0.0);
                     let flux = Jet::new(0.0, Point::I * along * (sign * (w * balance / span).sqrt()), 0.0);
@@ -97,6 +102,7 @@ impl Space<'_> {
                         at: start + along * t,
                         beside: quad.middle,
                         rows: [Some(value), Some(flux)],
+                        spill: half_outwards * (w * span / balance).sqrt(),
                     });
                 }
             }
@@ -119,7 +125,8 @@ impl Space<'_> {
                 let at = patch.centre + (end - patch.centre) * t;
                 let weight = operator.response(balance) * (w * span / balance).sqrt();
                 walls.push(WallRow { row: first_row + walls.len(), edge, at, weight, length: w * span });
-                points.push(GaussPoint { at, beside, rows: [Some(operator.stencil(curve.normal(at)) * weight), None] });
+                let rows = [Some(operator.stencil(curve.normal(at)) * weight), None];
+                points.push(GaussPoint { at, beside, rows, spill: operator.beta * weight / balance });
             }
         }
         walls
@@ -147,14 +154,15 @@ impl LocalSystem {
         let walls = space.walls(patch, &mut points);
         if pinned {
             let at = patch.quads[0].middle;
-            points.push(GaussPoint { at, beside: at, rows: [Some(Jet::new(1.0, Point::ZERO, 0.0)), None] });
+            points.push(GaussPoint { at, beside: at, rows: [Some(Jet::new(1.0, Point::ZERO, 0.0)), None], spill: 0.0 });
         }
 
         let (basis, mass) = (space.basis(patch), space.mass * patch.radius().powi(2));
         let functions: Vec<_> = (0..basis.len()).map(|j| basis.homogeneous(j, mass)).collect();
         let source = SourceFit::new(patch, space.source_degree, mass);
-        let count = points.iter().flat_map(|point| point.rows).flatten().count();
-        let mut matrices = [functions.len(), source.particular.len()].map(|columns| Mat::zeros(count, columns));
+        let of_rows = |point: &GaussPoint| point.rows[1].map(|_| 0.0).into_iter().chain([point.spill]);
+        let spills: Vec<f64> = points.iter().flat_map(of_rows).collect();
+        let mut matrices = [functions.len(), source.particular.len()].map(|columns| Mat::zeros(spills.len(), columns));
         let (mut jets, mut row) = (Vec::new(), 0);
         for point in &points {
             let zeta = patch.zeta(point.at);
@@ -172,7 +180,12 @@ impl LocalSystem {
             row += operators.iter().flatten().count();
         }
         let [rows, particular_rows] = matrices;
-        Self { basis, functions, span: Span::new(rows.as_ref(), 0.0), seams, walls, source, particular_rows }
+        Self { basis, functions, span: Span::new(rows.as_ref(), 0.0), seams, walls, spills, source, particular_rows }
+    }
+
+    /// The net flux that these residuals lose. A least-squares fit does not conserve it.
+    pub(super) fn spill(&self, residuals: &Mat<f64>) -> f64 {
+        self.spills.iter().zip(residuals.col(0).iter()).map(|(spill, residual)| spill * residual).sum()
     }
 
     pub(super) fn rows_shared_with(&self, other: usize) -> Range<usize> {

@@ -129,3 +129,12 @@ fn a_narrow_peak_elsewhere_costs_gamma_no_digits() {
     let Gamma { value, error } = answer.solution.intensities[0].gammas[0];
     assert!((value - 0.7).abs() < 3.0 * error && error < 1e-5, "{value} ± {error}");
 }
+
+#[test]
+fn flux_that_the_fit_loses_at_a_peak_counts_in_the_estimate() {
+    let mut draft = unit_square("DNDN", "0", None);
+    (draft.outlines[0][3].condition, draft.outlines[0][3].alpha) = (Condition::Robin, 2.0);
+    let answer = solved(&draft.manufactured("x*y + exp(-((x - 0.3)^2 + (y - 0.6)^2)/1e-6)"), 1e-6);
+    let error = answer.solution.exact_errors().unwrap()[0].unwrap();
+    assert!(error < (3.0 * answer.estimate).min(1e-6), "{error} {}", answer.estimate);
+}
