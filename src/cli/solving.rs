@@ -13,7 +13,7 @@ use super::{Failure, Printout, problems};
 use crate::io::export::{prose, summary::Summary};
 use crate::io::{self, Case, Outcome, ProblemFile, RUN_EXTENSION};
 use crate::jobs::race::PLAIN_FIPINN;
-use crate::math::coordinates;
+use crate::math::{Point, coordinates};
 use crate::model::Fault;
 
 use crate::numerics::solve::Answer;
@@ -26,8 +26,9 @@ use crate::platform::{Stopwatch, disk};
 const CHECKPOINT: f64 = 10.0;
 /// The seconds that a solve always gets to find its first estimate.
 const GRACE: f64 = 5.0;
-/// A γ that is further off than this gets a note, if u is good. That happens where a corner governs only a tiny disc.
-const DOUBTFUL_GAMMA: f64 = 1e-3;
+/// A larger error that training cannot lower is pointed out: that of data too thin to resolve, or that of a γ whose
+/// corner governs only a tiny disc.
+const DOUBTFUL: f64 = 1e-3;
 /// After fewer steps than these, a poor result is no news.
 const FEW_STEPS: usize = 20;
 /// Like `GRACE`, for the solve that measures a run.
@@ -99,6 +100,14 @@ impl<'a> Invocation<'a> {
         }
     }
 
+    /// What to say of data that no mesh was made for.
+    fn thin_feature(&self, worst: Point) -> Option<String> {
+        let (problem, place) = (&self.setup.problem, coordinates(worst));
+        let name = |edge: usize| format!("The data of edge {} have", problem.domain.edges[edge].id);
+        let whose = problem.unresolved.first()?.edge.map_or("The source has".into(), name);
+        Some(format!("{whose} a feature through {place} that is too thin to resolve: widen it"))
+    }
+
     /// Saves the run, and reports it even if that fails.
     fn conclude(&self, outcome: &Outcome, mut summary: Summary, json: bool, shortfall: Option<String>) -> Printout {
         let cancelled = outcome.termination.stopped == Stopped::Cancelled;
@@ -106,6 +115,7 @@ impl<'a> Invocation<'a> {
         if let Some(points) = &self.points {
             summary.sample(&outcome.solution, points, self.mode);
         }
+        prose::warnings(&summary).filter(|_| json).for_each(|words| super::remark("note", &words));
         let printout = Printout::new(&summary, json, || {
             prose::summary(&summary, self.points.as_deref(), self.setup.problem.extent.dimension())
         });
@@ -142,12 +152,8 @@ pub(super) fn solve(arguments: &Solve, json: bool) -> Result<Printout, Failure> 
             format!("the error estimate {:.1e} misses the tolerance {tolerance:e}", answer.estimate)
         };
         let place = coordinates(answer.worst);
-        match job.setup.problem.unresolved.first().filter(|_| answer.estimate > tolerance) {
-            Some(part) => {
-                let name = |edge: usize| format!("The data of edge {} have", job.setup.problem.domain.edges[edge].id);
-                let whose = part.edge.map_or("The source has".into(), name);
-                format!("{what}. {whose} a feature through {place} that is too thin to resolve: widen it")
-            }
+        match job.thin_feature(answer.worst).filter(|_| answer.estimate > tolerance) {
+            Some(why) => format!("{what}. {why}"),
             None if job.halt(1.0).is_some() => format!("{what}. The time ran out: give more --seconds"),
             None => format!("{what}. The residual sits near {place}: look there for rough data or a very fine feature"),
         }
@@ -221,6 +227,9 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
     } else {
         "Train for longer, or try wider --layers with more --points"
     };
+    let limiting =
+        run.reference().filter(|direct| tolerance.is_none() && direct.estimate > run.record().error.max(DOUBTFUL));
+    let thin = limiting.and_then(|direct| job.thin_feature(direct.worst));
     let shortfall = match (stopped, tolerance.filter(|&tolerance| estimate > tolerance || estimate.is_nan())) {
         (Stopped::Diverged, _) => Some(
             "training diverged, and these are its last good weights: try another --seed, or smaller penalties or rates"
@@ -234,12 +243,13 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
         {
             Some("the time ran out before the network was trained and measured: give more --seconds".into())
         }
-        _ => None,
+        _ => thin.map(|why| format!("the error may be as large as {estimate:.1e}. {why}")),
     };
     // Whoever counts the steps may well want only a few.
     let had_a_chance = stopped != Stopped::Budget || arguments.iterations.is_none_or(|steps| steps >= FEW_STEPS);
     let ailment = outcome.history.ailment(had_a_chance);
-    let is_in_vain = matches!(ailment, Some(Ailment::LearnedNothing { .. })) && arguments.iterations.is_none();
+    let is_in_vain = matches!(ailment, Some(Ailment::LearnedNothing { .. }))
+        && (arguments.iterations.is_none() || stopped != Stopped::Budget);
     let shortfall = match ailment.map(Ailment::words) {
         Some(words) if is_in_vain && shortfall.is_none() => Some(words),
         words => {
@@ -247,7 +257,7 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
             shortfall
         }
     };
-    if had_a_chance && run.gamma_error() > DOUBTFUL_GAMMA.max(100.0 * estimate) {
+    if had_a_chance && run.gamma_error() > DOUBTFUL.max(100.0 * estimate) {
         let distance = run.gamma_error();
         super::remark(
             "note",
@@ -256,7 +266,6 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
             ),
         );
     }
-    prose::mixed(summary.mixed_modes.iter().copied()).filter(|_| json).inspect(|words| super::remark("note", words));
     if had_a_chance && run.is_plain_fipinn() {
         super::remark("note", PLAIN_FIPINN);
     }

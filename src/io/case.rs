@@ -86,6 +86,11 @@ impl Outcome {
         }
     }
 
+    /// The estimate for the values of u. An eigenmode has half the digits of its eigenvalue.
+    pub(crate) fn value_error(&self) -> f64 {
+        if self.solution.eigenvalues.is_empty() { self.termination.estimate } else { self.termination.estimate.sqrt() }
+    }
+
     pub(crate) fn of_run(case: &Arc<Case>, run: &Run, stopped: Stopped) -> Self {
         let &Record { seconds, iteration: iterations, loss, .. } = run.record();
         Self {

@@ -67,10 +67,13 @@ fn number(field: &str) -> Option<f64> {
     field.replace(',', ".").replace('−', "-").parse().ok().filter(|value: &f64| value.is_finite())
 }
 
-/// Whether a row is a remark. A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, only look like one.
+/// Whether a row is a remark. A spreadsheet's errors, such as `#N/A`, `#DIV/0!` and `#####`, only look like one.
 fn is_remark(fields: &[String]) -> bool {
     let is_error = |rest: &str| {
-        rest == "N/A" || rest.ends_with(['!', '?']) && !rest.contains(|c: char| c == ' ' || c.is_lowercase())
+        let is_cell = |field: &String| number(field).is_some() || field.len() > 2 && field.bytes().all(|b| b == b'#');
+        fields.len() > 1 && fields.iter().all(is_cell)
+            || rest == "N/A"
+            || rest.ends_with(['!', '?']) && !rest.contains(|c: char| c == ' ' || c.is_lowercase())
     };
     fields[0].starts_with('%') || fields[0].strip_prefix('#').is_some_and(|rest| !is_error(rest))
 }
@@ -79,6 +82,13 @@ fn is_remark(fields: &[String]) -> bool {
 fn axis(field: &str) -> Option<usize> {
     let name = field.trim_start_matches(['#', '%', ' ']).split(['(', '[', '/']).next()?.trim();
     AXES.iter().position(|axis| axis.eq_ignore_ascii_case(name))
+}
+
+/// Whether a row above the points may be a header that means other columns than x, y and z, as `# y_pos x_pos` does.
+fn is_foreign_header(fields: &[String], dimension: usize) -> bool {
+    let hints = || fields.iter().map(|field| field.split(|c: char| !c.is_alphanumeric()).find_map(axis));
+    let misleads = hints().any(|hint| hint.is_some()) && !hints().eq((0..dimension).map(Some));
+    fields.len() == dimension && (misleads || !is_remark(fields))
 }
 
 /// The index of the first row of data, the column of each axis, and the most fields that a row may have.
@@ -134,11 +144,18 @@ fn layout(records: &[Record], dimension: usize) -> Result<(usize, Vec<usize>, us
                     ),
                 ));
             }
-            if let Some((line, _)) =
-                records[..k].last().filter(|(_, above)| above.len() == dimension && !is_remark(above))
-            {
-                let cure = format!("name the columns {names} or, if it is a title, start it with #");
+            if let Some((line, _)) = records[..k].last().filter(|(_, above)| is_foreign_header(above, dimension)) {
+                let cure = format!("name the columns {names} or, if it is a title, remove it");
                 return Err((*line, format!("this row is neither a point nor a header that is understood: {cure}")));
+            }
+            // pandas heads its columns with their numbers, and writes all else with a decimal mark.
+            let mut below = records[k + 1..].iter().flat_map(|(_, fields)| fields).peekable();
+            if fields.iter().eq(&["0", "1", "2"][..dimension])
+                && below.peek().is_some()
+                && below.all(|field| field.contains(['.', ',', 'e']))
+            {
+                let cure = format!("replace it by the header {names}, or put that above it");
+                return Err((*line, format!("this row may number the columns, or be a point: {cure}")));
             }
             return Ok((k, (0..dimension).collect(), dimension));
         }
@@ -183,6 +200,20 @@ fn check_grouping(rows: &[Row], columns: &[usize], separator: u8) -> Result<(), 
     }
 }
 
+/// Refuses a remark among the points that may be one of them, with a label such as `#1`, or that renames their columns.
+fn check_remark((line, fields): &Record, columns: &[usize]) -> Result<(), Complaint> {
+    let named = |wanted: usize| fields.iter().position(|field| axis(field) == Some(wanted));
+    let is_point = columns.iter().all(|&column| fields.get(column).is_some_and(|field| number(field).is_some()));
+    let why = if is_point && !fields[0][1..].starts_with(' ') {
+        "this row may be a point or a remark: remove its first sign, or put a space after that"
+    } else if named(0).zip(named(1)).is_some_and(|(x, y)| (x < y) != (columns[0] < columns[1])) {
+        "this header has its columns in another order than the rows above it: give one order"
+    } else {
+        return Ok(());
+    };
+    Err((*line, why.into()))
+}
+
 fn table(records: Vec<Record>, dimension: usize, separator: u8) -> Result<Vec<Row>, Complaint> {
     let (first, mut columns, mut width) = layout(&records, dimension)?;
     let data = || records[first..].iter().filter(|(_, fields)| !is_remark(fields));
@@ -193,6 +224,7 @@ fn table(records: Vec<Record>, dimension: usize, separator: u8) -> Result<Vec<Ro
     if separator != b',' && (is_numbered(0) || is_numbered(1)) {
         columns.iter_mut().chain([&mut width]).for_each(|index| *index += 1);
     }
+    records[first..].iter().filter(|(_, fields)| is_remark(fields)).try_for_each(|row| check_remark(row, &columns))?;
     // Where an empty cell leaves no trace, a short row may have lost any of them.
     let last = columns.iter().copied().max().unwrap_or(0);
     let has_gap = first > 0 && records[first - 1].1.iter().take(last).skip(1).any(String::is_empty);

@@ -7,6 +7,7 @@ use crate::notation::rounded;
 /// An imbalance of this share of all fluxes is rounding, and so is one within a few times the quadrature's doubt.
 const IMBALANCE: f64 = 1e-9;
 const DOUBTS: f64 = 5.0;
+const CANCELLED: f64 = 1e-14;
 
 /// ∫ f + ∮ g, and the same of their absolute values, with rules of the given order.
 fn totals(slice: &Slice<'_>, area: &Rule, depth: usize) -> [f64; 2] {
@@ -35,7 +36,9 @@ pub(super) fn check(problem: &Problem, slice: &Slice<'_>) -> Result<(), Fault> {
     let mesh = problem.mesh(0.25)?;
     let [net, gross] = totals(slice, &mesh.rule(10), 24);
     let doubt = [(7, 12), (4, 16)].map(|(order, depth)| (net - totals(slice, &mesh.rule(order), depth)[0]).abs());
-    if net.abs() <= IMBALANCE * gross + DOUBTS * doubt[0].max(doubt[1]) {
+    // A prism's data, of unit size, may cancel along z.
+    let cancelled = problem.extent.prism().map_or(0.0, |_| CANCELLED * problem.domain.perimeter());
+    if net.abs() <= IMBALANCE * gross + cancelled + DOUBTS * doubt[0].max(doubt[1]) {
         return Ok(());
     }
     let total = rounded(net * problem.magnitude, 4);

@@ -127,11 +127,11 @@ impl<'a> Slice<'a> {
             let side = &domain.edges[edge];
             side.operator.is_essential().then(|| {
                 let near = (1e4 * domain.rounding).min(1e-2 * side.curve.length());
-                let far = (1e3 * near).min(0.5 * side.curve.length());
-                let [on, near, far] =
-                    [0.0, near, far].map(|r| self.data(edge, at + side.curve.tangent(at) * (sense * r)));
+                let far = (1e3 * near).min(0.25 * side.curve.length());
+                let [on, near, far, beyond] =
+                    [0.0, near, far, 2.0 * far].map(|r| self.data(edge, at + side.curve.tangent(at) * (sense * r)));
                 // A formula such as atan2(y, x) has a value at the vertex that is not its limit. So has a root of r, by rounding.
-                if (near - on).abs() <= 0.5 * (far - on).abs() { on } else { far }
+                if (near - on).abs() <= 0.5 * (far - on).abs() { on } else { 2.0 * far - beyond }
             })
         })
     }

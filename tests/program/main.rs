@@ -3,6 +3,7 @@
 
 mod answers;
 mod commands;
+mod doubts;
 mod experiments;
 mod layers;
 mod library;

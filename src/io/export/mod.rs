@@ -162,8 +162,13 @@ impl Request {
             }
             (Format::Csv, Table::History) => tables::history(&self.outcome),
             (Format::Csv, Table::Corners) => tables::corners(&self.outcome),
-            (Format::Vtu, _) => vtu::write(solution, self.view.mode)?.into(),
-            (Format::Python, _) => python::write(&self.outcome.case.draft.title, solution).into(),
+            (Format::Vtu, _) => vtu::write(solution, self.view.mode, &origin::remark(&self.outcome))?.into(),
+            (Format::Python, _) => format!(
+                "{}# {}\n",
+                python::write(&self.outcome.case.draft.title, solution),
+                origin::remark(&self.outcome)
+            )
+            .into(),
             (Format::Html, _) => page::write(self)?.into(),
             (Format::Problem, _) => origin::problem_file(&self.outcome).into(),
         })

@@ -57,6 +57,11 @@ impl Origin {
     }
 }
 
+/// One line for a format that has comments. It holds none of the user's text.
+pub(super) fn remark(outcome: &Outcome) -> String {
+    format!("Made with {}, error_estimate={:.1e}", Origin::new(outcome).words(), outcome.termination.estimate)
+}
+
 /// The problem file of a result. What was left open stays open, so it is only remarked.
 pub(super) fn problem_file(outcome: &Outcome) -> String {
     let mut case = crate::io::Case::clone(&outcome.case);

@@ -7,6 +7,9 @@ use crate::math::{Point, coordinates};
 use crate::notation::rounded;
 use crate::numerics::solution::Gamma;
 
+/// A true error of so many estimates is no chance.
+const DISAGREEMENT: f64 = 20.0;
+
 /// Rows as columns of equal width.
 pub(crate) fn table(rows: &[Vec<String>]) -> String {
     let mut writer = tabwriter::TabWriter::new(Vec::new()).minwidth(0);
@@ -40,12 +43,20 @@ fn gammas(term: &Term) -> [String; 2] {
     [text, error.map_or(String::new(), |error| format!("{error:.0e}"))]
 }
 
-/// What to say of trained eigenmodes that are mixed with others.
+/// What to say of eigenmodes that are mixed with others.
 pub(crate) fn mixed(modes: impl Iterator<Item = usize>) -> Option<String> {
     let numbers: Vec<_> = modes.map(|mode| mode.to_string()).collect();
     let (noun, verb) = if numbers.len() == 1 { ("mode", "is") } else { ("modes", "are") };
-    let cure = "not told apart from others with nearly the same μ. Take the shape and γ from the direct solve";
+    let cure = "not told apart from others with nearly the same μ, so the shape and γ may be a mixture's. A finer direct solve separates them, unless μ is multiple";
     (!numbers.is_empty()).then(|| format!("{noun} {} {verb} {cure}", numbers.join(", ")))
+}
+
+/// Reasons to doubt a result that its estimate does not show.
+pub(crate) fn warnings(report: &Summary) -> impl Iterator<Item = String> {
+    let is_foreign = report.mixed_modes.is_empty()
+        && report.error.is_some_and(|error| error > DISAGREEMENT * report.value_error + 1e-9);
+    let foreign = "u is much further from [exact] than the estimate allows. Check that it solves this problem: a kink or a pole in it needs a load that \"exact\" cannot give";
+    mixed(report.mixed_modes.iter().copied()).into_iter().chain(is_foreign.then(|| foreign.into()))
 }
 
 fn title(report: &Corners) -> Option<String> {
@@ -83,12 +94,12 @@ pub(crate) fn corners(report: &Corners) -> String {
     title(report).into_iter().chain([vertex_table(report, false)]).collect::<Vec<_>>().join("\n\n")
 }
 
-fn digits(report: &Summary) -> usize {
-    (1.0 - report.error_estimate.log10()).clamp(3.0, 14.0).max(3.0) as usize
+fn digits(error: f64) -> usize {
+    (1.0 - error.log10()).clamp(3.0, 14.0).max(3.0) as usize
 }
 
 pub(super) fn facts(report: &Summary) -> Vec<Vec<String>> {
-    let digits = digits(report);
+    let digits = digits(report.error_estimate);
     let mut summary = vec![
         row(["Method", report.origin.method]),
         row(["Settings", &report.origin.settings()]),
@@ -101,7 +112,7 @@ pub(super) fn facts(report: &Summary) -> Vec<Vec<String>> {
             &if report.error_estimate.is_nan() { "none".into() } else { format!("{:.1e}", report.error_estimate) },
         ]),
     ];
-    summary.extend(mixed(report.mixed_modes.iter().copied()).map(|words| row(["Warning", &words])));
+    summary.extend(warnings(report).map(|words| row(["Warning", &words])));
     let interventions = report.interventions.len();
     summary.extend((interventions > 0).then(|| row(["Interventions by hand", &interventions.to_string()])));
     summary.extend(report.error.map(|error| row(["Error against [exact]", &format!("{error:.1e}")])));
@@ -117,7 +128,7 @@ pub(super) fn facts(report: &Summary) -> Vec<Vec<String>> {
 }
 
 pub(crate) fn summary(report: &Summary, points: Option<&[[f64; 3]]>, dimension: usize) -> String {
-    let digits = digits(report);
+    let digits = digits(report.value_error);
     let values = points.zip(report.values.as_ref()).map(|(points, values)| {
         let line = |(point, value): (&[f64; 3], &Option<f64>)| {
             point[..dimension]

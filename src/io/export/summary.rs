@@ -105,6 +105,8 @@ pub(crate) struct Summary {
     pub(crate) iterations: usize,
     pub(crate) loss: f64,
     pub(crate) error_estimate: f64,
+    #[serde(skip)]
+    pub(crate) value_error: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) error: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -138,6 +140,7 @@ impl Summary {
             iterations: termination.iterations,
             loss: termination.loss,
             error_estimate: termination.estimate,
+            value_error: outcome.value_error(),
             error,
             regular_error,
             worst_at: None,

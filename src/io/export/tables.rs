@@ -33,9 +33,14 @@ pub(crate) fn csv(header: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec
 }
 
 /// A table of numbers stays one, so it is the heading of its last column that says what made it.
-fn signed(outcome: &Outcome, mut header: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
+fn signed(
+    outcome: &Outcome,
+    estimate: f64,
+    mut header: Vec<String>,
+    rows: impl Iterator<Item = Vec<String>>,
+) -> Vec<u8> {
     header.push(format!("error_estimate ({})", Origin::new(outcome).words()));
-    csv(&header, rows.map(|row| [row, vec![cell(outcome.termination.estimate)]].concat()))
+    csv(&header, rows.map(|row| [row, vec![cell(estimate)]].concat()))
 }
 
 pub(super) fn values(outcome @ Outcome { solution, .. }: &Outcome, points: &[[f64; 3]], mode: usize) -> Vec<u8> {
@@ -45,6 +50,7 @@ pub(super) fn values(outcome @ Outcome { solution, .. }: &Outcome, points: &[[f6
         |(point, sample): (&[f64; 3], Vec<f64>)| point[..dimension].iter().copied().chain(sample).map(cell).collect();
     signed(
         outcome,
+        outcome.value_error(),
         header.into_iter().map(String::from).collect(),
         points.iter().zip(solution.samples(points, mode)).map(row),
     )
@@ -63,7 +69,7 @@ pub(super) fn history(outcome @ Outcome { solution, history, .. }: &Outcome) -> 
         let numbers = [&head[..], &record.loss.parts(), &[record.error], &record.gammas, &record.eigenvalues].concat();
         numbers.into_iter().chain((0..trained.len()).map(|k| record.trained_gamma(k))).map(cell).collect()
     };
-    signed(outcome, header, history.records.iter().map(row))
+    signed(outcome, outcome.termination.estimate, header, history.records.iter().map(row))
 }
 
 /// `gamma_4` for vertex 4, and `gamma_4_2` for a second term there.

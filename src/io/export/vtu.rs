@@ -37,7 +37,7 @@ fn tetrahedra(mut triangle: [usize; 3], above: usize) -> [[usize; 4]; 3] {
     })
 }
 
-pub(super) fn write(solution: &Solution, mode: usize) -> Result<String, Fault> {
+pub(super) fn write(solution: &Solution, mode: usize, remark: &str) -> Result<String, Fault> {
     let prism = solution.problem.extent.prism();
     let mesh = DisplayMesh::new(&solution.problem.domain, Detail { quick: prism.is_some(), region: None })?;
     let heights: Vec<_> =
@@ -76,6 +76,7 @@ pub(super) fn write(solution: &Solution, mode: usize) -> Result<String, Fault> {
     Ok(format!(
         r#"<?xml version="1.0"?>
 <VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian">
+<!-- {remark} -->
 <UnstructuredGrid>
 <Piece NumberOfPoints="{}" NumberOfCells="{count}">
 <PointData Scalars="u" Vectors="gradient">

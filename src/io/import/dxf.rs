@@ -111,6 +111,17 @@ fn is_tilted(entity: &EntityType) -> bool {
     normal.x.hypot(normal.y) > 1e-6 * normal.z.abs()
 }
 
+/// Whether an entity that is given by points in space has them at several heights.
+fn is_sloping(entity: &EntityType) -> bool {
+    let points: Vec<_> = match entity {
+        EntityType::Line(line) => vec![&line.p1, &line.p2],
+        EntityType::Polyline(line) if line.is_3d_polyline() => line.vertices().map(|v| &v.location).collect(),
+        EntityType::Spline(curve) => curve.control_points.iter().chain(&curve.fit_points).collect(),
+        _ => return false,
+    };
+    points.iter().any(|p| (p.z - points[0].z).abs() > 1e-6 * flat(p).distance(flat(points[0])))
+}
+
 struct File<'a> {
     drawing: dxf::Drawing,
     /// The names of the frozen layers, which the parser does not report.
@@ -175,6 +186,9 @@ fn visit(file: &File<'_>, entity: &Entity, outer: Context<'_>, drawing: &mut Dra
         } else if wanted.is_empty() || wanted.iter().any(|wanted| is_same_name(wanted, name)) {
             (drawing.layer, drawing.is_dashed) = (name.into(), file.is_dashed(line_type));
             drawing.add(outer.placement * path, false)?;
+            if is_sloping(&entity.specific) {
+                drawing.note("Lines that rise or fall in z were taken as they are seen from above.");
+            }
         }
     } else if let EntityType::Insert(insert) = &entity.specific {
         let block = file.drawing.blocks().find(|block| is_same_name(&block.name, &insert.name));

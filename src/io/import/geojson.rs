@@ -8,6 +8,7 @@ use super::{Complaint, Drawing, loops, polyline};
 fn trace(coordinates: &Value, depth: usize, closes: bool, drawing: &mut Drawing) -> Result<(), Complaint> {
     let refuse = || (None, "has `coordinates` that do not fit their `type`: give each point as [x, y]".to_owned());
     let items = coordinates.as_array().ok_or_else(refuse)?;
+    drawing.body += usize::from(depth == 1 && closes);
     if depth > 0 {
         return items.iter().try_for_each(|item| trace(item, depth - 1, closes, drawing));
     }

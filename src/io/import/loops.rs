@@ -19,6 +19,7 @@ struct Chain {
     /// Whether it closes by itself if it meets no other.
     closes: bool,
     layer: String,
+    body: usize,
 }
 
 impl Chain {
@@ -58,15 +59,19 @@ fn control_points(path: &BezPath) -> impl Iterator<Item = Point> {
 
 fn flatten(strokes: &[Stroke], tolerance: f64) -> Result<Vec<Chain>, Complaint> {
     let (mut chains, mut count) = (Vec::<Chain>::new(), 0);
-    for Stroke { path, closes, layer, .. } in strokes {
+    for Stroke { path, closes, layer, body, .. } in strokes {
         check_count(count + path.elements().len())?;
         kurbo::flatten(path, tolerance, |element| {
             count += 1;
             match (element, chains.last_mut()) {
                 _ if check_count(count).is_err() => {}
-                (PathEl::MoveTo(p), _) => {
-                    chains.push(Chain { points: vec![point(p)], closed: false, closes: *closes, layer: layer.clone() })
-                }
+                (PathEl::MoveTo(p), _) => chains.push(Chain {
+                    points: vec![point(p)],
+                    closed: false,
+                    closes: *closes,
+                    layer: layer.clone(),
+                    body: *body,
+                }),
                 (PathEl::LineTo(p), Some(chain)) => chain.points.push(point(p)),
                 (PathEl::ClosePath, Some(chain)) => chain.closed = true,
                 _ => {}
@@ -167,7 +172,8 @@ fn outlines(drawing: &mut Drawing, options: &Options, whole: f64) -> Result<Vec<
         let count = open.len() + flat.len();
         drawing.note(&format!("Lines that close no loop were left out ({count}), such as from {from} to {to}."));
     }
-    let loops: Vec<_> = closed.into_iter().map(|Chain { points, layer, .. }| Loop { points, layer }).collect();
+    let loops: Vec<_> =
+        closed.into_iter().map(|Chain { points, layer, body, .. }| Loop { points, layer, body }).collect();
     if loops.is_empty() { Err(nothing()) } else { shapes::choose(loops, options, drawing) }
 }
 

@@ -68,6 +68,8 @@ struct Stroke {
     closes: bool,
     layer: String,
     is_dashed: bool,
+    /// The number of the filled shape that it bounds, in formats that have them.
+    body: usize,
 }
 
 impl Stroke {
@@ -80,9 +82,10 @@ impl Stroke {
 #[derive(Clone, Default)]
 struct Drawing {
     strokes: Vec<Stroke>,
-    /// These two are of the strokes that are added next.
+    /// These three are of the strokes that are added next.
     layer: String,
     is_dashed: bool,
+    body: usize,
     /// Those that hold any line or curve, read or not.
     layers: Vec<String>,
     page: Option<Rect>,
@@ -100,7 +103,13 @@ fn too_intricate() -> Complaint {
 
 impl Drawing {
     fn add(&mut self, path: BezPath, closes: bool) -> Result<(), Complaint> {
-        self.strokes.push(Stroke { path, closes, layer: self.layer.clone(), is_dashed: self.is_dashed });
+        self.strokes.push(Stroke {
+            path,
+            closes,
+            layer: self.layer.clone(),
+            is_dashed: self.is_dashed,
+            body: self.body,
+        });
         if self.strokes.len() > MOST_STROKES { Err(too_intricate()) } else { Ok(()) }
     }
 

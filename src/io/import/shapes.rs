@@ -12,8 +12,9 @@ const BORDERS: [&str; 6] = ["BORDER", "FRAME", "SHEET", "TITLE", "RAHMEN", "CADR
 
 pub(super) struct Loop {
     pub(super) points: Vec<Point>,
-    /// Of its first stroke.
+    /// These two are of its first stroke.
     pub(super) layer: String,
+    pub(super) body: usize,
 }
 
 impl Loop {
@@ -65,6 +66,11 @@ impl Nest {
         (0..self.loops.len()).filter(move |&k| self.parents[k] == Some(parent))
     }
 
+    /// Whether a point is inside a loop, and inside none within that.
+    fn owns(&self, k: usize, point: Point) -> bool {
+        self.loops[k].count_within(&[point]) == 1 && self.children(k).all(|j| self.loops[j].count_within(&[point]) == 0)
+    }
+
     /// The loops as `--shape` numbers them: the outermost first, and of those the largest.
     fn ranked(&self) -> Vec<usize> {
         let mut ranked: Vec<_> = (0..self.loops.len()).collect();
@@ -106,6 +112,11 @@ impl Nest {
                 format!("has {what} at {}: choose one, or keep one outline with holes inside it", at(other)),
             ));
         }
+        if let Some(&mark) = drawing.hole_marks.iter().flatten().find(|&&mark| self.owns(first, mark)) {
+            self.offer(1, options, drawing);
+            let cure = "move the mark into a hole, or choose a shape inside";
+            return Err((None, format!("marks the outermost region as a hole, at {}: {cure}", coordinates(mark))));
+        }
         let is_border =
             loops[first].is_rectangle() && BORDERS.iter().any(|name| loops[first].layer.to_uppercase().contains(name));
         let parts: Vec<_> = self.children(first).filter(|&k| loops[k].layer != loops[first].layer).collect();
@@ -145,13 +156,9 @@ pub(super) fn choose(loops: Vec<Loop>, options: &Options, drawing: &mut Drawing)
     let is_hole = |k: usize| match &drawing.hole_marks {
         None => nest.parents[k] == Some(outline),
         Some(marks) => {
-            let is_own = |mark: &Point| {
-                nest.loops[k].count_within(&[*mark]) == 1
-                    && nest.children(k).all(|j| nest.loops[j].count_within(&[*mark]) == 0)
-            };
             nest.depth(k) > nest.depth(outline)
                 && nest.loops[outline].count_within(&nest.loops[k].points) > 0
-                && marks.iter().any(is_own)
+                && marks.iter().any(|&mark| nest.owns(k, mark))
         }
     };
     let kept: Vec<_> = [outline].into_iter().chain((0..nest.loops.len()).filter(|&k| is_hole(k))).collect();
@@ -164,6 +171,10 @@ pub(super) fn choose(loops: Vec<Loop>, options: &Options, drawing: &mut Drawing)
     }
     if kept.iter().any(|&k| nest.loops[k].layer != nest.loops[outline].layer) {
         drawing.note("The outline and its holes are on several layers. All of them were taken.");
+    }
+    if let Some(&k) = kept.iter().find(|&&k| nest.loops[k].body != nest.loops[outline].body) {
+        let shape = nest.loops[k].words();
+        drawing.note(&format!("Separate shapes inside the outline were taken as holes, such as the one {shape}."));
     }
     match kept.iter().map(|&k| nest.loops[k].points.len()).sum() {
         count if count > MAX_VERTICES => Err(super::loops::too_many(count)),

@@ -13,6 +13,8 @@ use crate::notation::quoted;
 /// A path that ends within this share of the drawing's size of its start, and within this share of its own, was meant to
 /// end there. Relative coordinates, each rounded, add up to such a miss.
 const MISS: [f64; 2] = [2.5e-3, 0.03];
+/// The values of `clip-path` that usvg passes over.
+const CLIP_SHAPES: [&str; 7] = ["inset", "circle", "ellipse", "polygon", "path", "rect", "xywh"];
 
 fn subpaths(path: &BezPath) -> impl Iterator<Item = &[PathEl]> {
     path.elements().chunk_by(|_, next| !matches!(next, PathEl::MoveTo(_)))
@@ -78,6 +80,7 @@ impl Walk<'_> {
             return Ok(());
         }
         self.drawing.is_dashed = fill.is_none() && stroke.is_some_and(|stroke| stroke.dasharray().is_some());
+        self.drawing.body += usize::from(fill.is_some());
         let parts: Vec<_> =
             subpaths(&outline).filter(|part| part.len() > 1).map(|part| BezPath::from_vec(part.into())).collect();
         let closed: Vec<BezPath> = parts.iter().map(|part| part.iter().chain([PathEl::ClosePath]).collect()).collect();
@@ -236,6 +239,14 @@ pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
     let (mut drawing, page) = (Drawing::default(), (height > 0.0).then(|| Rect::new(left, 0.0, left + width, height)));
     if document.descendants().any(|node| matches!(node.tag_name().name(), "text" | "image")) {
         drawing.note("Text and images were left out.");
+    }
+    let is_shape = |rest: &str| {
+        rest.split([';', '}', '>', '('])
+            .next()
+            .is_some_and(|name| CLIP_SHAPES.iter().any(|shape| name.ends_with(shape)))
+    };
+    if text.split("clip-path").skip(1).any(is_shape) {
+        drawing.note("A clip by a CSS shape was ignored, so the shapes under it are whole.");
     }
     Walk { typed, page, drawing: &mut drawing }.visit(tree.root(), placement, 0)?;
 

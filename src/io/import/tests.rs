@@ -102,6 +102,24 @@ fn inner_loops_become_holes() {
 }
 
 #[test]
+fn a_hole_or_a_clip_that_is_not_as_drawn_gets_a_notice() {
+    let [outer, inner] = ["(0 0, 4 0, 4 4, 0 0)", "(2 1, 3 1, 3 2, 2 1)"];
+    let rings = ["[[0,0],[4,0],[4,4],[0,0]]", "[[2,1],[3,1],[3,2],[2,1]]"];
+    let multiple = |between| format!(r#"{{"type": "MultiPolygon", "coordinates": [[{}]]}}"#, rings.join(between));
+    for (text, notice, is_given) in [
+        (format!("MULTIPOLYGON (({outer}), ({inner}))"), "Separate", true),
+        (format!("MULTIPOLYGON (({outer}, {inner}))"), "Separate", false),
+        (multiple("],["), "Separate", true),
+        (multiple(","), "Separate", false),
+        (svg(r#"<path d="M0 0H4V4Z"/><path d="M2 1H3V2Z"/>"#), "Separate", true),
+        (svg(r#"<path d="M0 0H4V4ZM2 1H3V2Z" fill-rule="evenodd"/>"#), "Separate", false),
+        (svg(r#"<path d="M0 0H4V4Z" style="clip-path: inset(0 50% 0 0)"/>"#), "CSS shape", true),
+    ] {
+        assert_eq!(import(&text, &Options::default()).notices.concat().contains(notice), is_given, "{text}");
+    }
+}
+
+#[test]
 fn a_crack_in_a_table_stays_in_its_outline() {
     assert_eq!(outlines("0 0\n0 -1\n2 -1\n2 1\n0 1\n0 0\n1 0").concat().len(), 7);
 }
@@ -214,8 +232,9 @@ fn a_poly_file_has_only_the_holes_that_it_marks() {
     }
     text += "12 0\n";
     (0..12).for_each(|k| writeln!(text, "{k} {k} {}", k / 4 * 4 + (k + 1) % 4).unwrap());
-    let Import { draft, notices, .. } =
-        Source::of_text("a.poly", &(text + "1\n0 5 5")).unwrap().import(&Options::default());
+    let marked = |at: &str| Source::of_text("a.poly", &format!("{text}1\n0 {at}")).unwrap().import(&Options::default());
+    assert!(marked("8 8").draft.unwrap_err().to_string().contains("outermost region"));
+    let Import { draft, notices, .. } = marked("5 5");
     let firsts: Vec<_> = draft.unwrap().outlines.iter().map(|outline| outline[0].at.re).collect();
     assert!(firsts == [0.0, 4.0] && notices[0].contains("left out (1)"), "{firsts:?} {notices:?}");
 }
@@ -246,6 +265,7 @@ fn a_dxf_has_the_holes_that_its_program_shows_and_a_notice_for_the_rest() {
         (sheet("0 LAYER 2 PADS 70 1", "", &hole), &[64.0], "`PADS` is off or frozen"),
         (sheet("0 LAYER 2 Pads 6 ACAD_ISO04W100", "", &hole), &[64.0], "Dashed lines"),
         (sheet("", "", "0 CIRCLE 10 4 20 4 40 1 210 0 220 1 230 0"), &[64.0], "tilted"),
+        (sheet("", "", "0 LINE 8 Part 10 1 20 1 11 2 21 1 31 5"), &[64.0], "seen from above"),
         (sheet("", "", "0 DIMENSION 70 32 50 nonsense 0 INSERT 2 gone"), &[64.0], "dimensions"),
         (sheet("", "", &square("Border", -90, 90)), &[64.0], "border"),
     ] {

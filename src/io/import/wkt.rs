@@ -45,9 +45,12 @@ pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
     }
     for start in starts(text) {
         let (mut depth, mut opened) = (0, None);
+        let is_lines = capitals[..start].trim_end().ends_with("MULTILINESTRING");
         for (place, bracket) in text[start..].match_indices(['(', ')']).map(|(place, bracket)| (start + place, bracket))
         {
             if bracket == "(" {
+                // Only a polygon's first ring opens straight after another bracket.
+                drawing.body += usize::from(opened.is_some() && !is_lines);
                 (depth, opened) = (depth + 1, Some(place + 1));
                 continue;
             }
@@ -55,7 +58,7 @@ pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
                 let ring = points(&text[from..place]).ok_or_else(|| refuse(from, "a point is not like the others"))?;
                 count += ring.len();
                 loops::check_count(count)?;
-                drawing.add(polyline(ring), !capitals[..start].trim_end().ends_with("MULTILINESTRING"))?;
+                drawing.add(polyline(ring), !is_lines)?;
             }
             depth -= 1;
             if depth == 0 {

@@ -39,6 +39,8 @@ const TABLES: &[&str] = &[
     "u [W / m] y [m] x [m]\n7 -0.25 0.5\n8 2 1\n",
     "% Model: plate 2\n% x y u\n0.5 -0.25 7\n1 2 8\n",
     "L14 (12.5%)\n 0.5 -0.25\n 1 2\n",
+    "# x_pos y_pos\n0.5 -0.25\n# x y\n#7 8\n#####\n1 2\n",
+    "id,x,y\na,0.5,-0.25\n# b,7,8\nc,1,2\n",
     "x\t\ty\n0.5\t-0.25\n1\t2\n",
 ];
 
@@ -86,6 +88,12 @@ fn a_faulty_or_ambiguous_table_is_refused_at_its_line() {
         ("abc 0.5\n1 2\n", 1, "x is `abc`"),
         ("abc\t1\n1\t2\n", 1, "x is `abc`"),
         ("Run 3\n1 2\n3 abc\n", 3, "y is `abc`"),
+        ("0,1\n0.5,0.25\n2.0,1e-05\n", 1, "may number the columns"),
+        ("id,x,y\n#1,0.5,0.25\nP2,1,2\n", 2, "a point or a remark"),
+        ("x,y\n1,2\n#####,0.3\n", 3, "x is `#####`"),
+        ("% x  u\n0.5 300\n", 1, "name the columns x, y"),
+        ("# y_pos x_pos\n1 2\n", 1, "name the columns x, y"),
+        ("# x y\n1 2\n\n# y x\n3 4\n", 4, "another order"),
         ("x,y,name\n1,2,\"open\n3,4,b\n", 2, "quote"),
     ] {
         let (found, message) = parse(text, 2).unwrap_err();

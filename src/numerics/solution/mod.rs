@@ -94,7 +94,7 @@ pub(crate) struct Solution {
     pub(crate) components: Vec<Component>,
     /// Ascending, with multiplicity.
     pub(crate) eigenvalues: Vec<f64>,
-    /// The trained eigenmodes, from 0, that are not told apart from another with nearly the same eigenvalue.
+    /// The eigenmodes, from 0, that are not told apart from another with nearly the same eigenvalue.
     pub(crate) mixed_modes: Vec<usize>,
     /// By corner, then by exponent.
     pub(crate) intensities: Vec<Intensity>,

@@ -32,6 +32,8 @@ const SPARE: usize = 3;
 const QUADRATIC_ERROR: f64 = 10.0;
 /// The error of a mode near a corner, over the root of its eigenvalue's.
 const MODE_ERROR: f64 = 0.3;
+/// Modes mix by the error of their eigenvalues over the gap between them. They are told apart by a gap of so many errors.
+const LEAST_GAP: f64 = 10.0;
 /// The wavenumber times a patch's radius: just under half a wave, so a patch has no resonance of its own.
 const WIDEST_PHASE: f64 = 3.0;
 /// The shift follows only pairs that are this good, or it could pass the lowest eigenvalue.
@@ -42,6 +44,8 @@ const DEGREES_PER_DIGIT: f64 = 1.5;
 pub(super) struct Spectrum {
     /// In unit coordinates, ascending.
     values: Vec<f64>,
+    /// The one after them.
+    next: f64,
     /// Of unit norm.
     modes: Vec<Arc<Piecewise>>,
     /// The relative error that the Krylov iteration and rounding may have left in the values.
@@ -233,10 +237,11 @@ impl Climber for Eigen {
         if slice.floats() {
             values[0] = 0.0;
         }
+        let next = values[self.wanted];
         values.truncate(self.wanted);
         let unsettled = (QUADRATIC_ERROR * pairs.residual.powi(2)).max(fitted.unsettled.powi(2));
         Ok(Fit {
-            result: Spectrum { values, modes, unsettled },
+            result: Spectrum { values, next, modes, unsettled },
             layout: Arc::clone(layout),
             residuals,
             unknowns: system.unknowns(),
@@ -298,7 +303,15 @@ impl Spectrum {
             )
         };
         let (components, gammas): (_, Vec<Vec<Gamma>>) = pairs[..count].iter().map(component).unzip();
-        Solution::new(Arc::clone(problem), components, &gammas, pairs[..count].iter().map(|pair| pair.0).collect())
+        let is_mixed = |k: usize| {
+            let others = self.values.iter().chain([&self.next]).enumerate().filter(|&(j, _)| j != k);
+            others
+                .map(|(_, other)| (other - self.values[k]).abs())
+                .any(|gap| gap < LEAST_GAP * estimate * self.values[k])
+        };
+        let mixed_modes = (0..count).filter(|&rank| estimate.is_finite() && is_mixed(pairs[rank].1)).collect();
+        let eigenvalues = pairs[..count].iter().map(|pair| pair.0).collect();
+        Solution { mixed_modes, ..Solution::new(Arc::clone(problem), components, &gammas, eigenvalues) }
     }
 }
 

@@ -98,7 +98,8 @@ impl History {
         let (first, now) = self.records.first().zip(self.records.last()).filter(|_| self.interventions.is_empty())?;
         let best =
             self.records.iter().filter(|record| record.error > 0.0).min_by(|a, b| a.error.total_cmp(&b.error))?;
-        if now.error > (RELAPSE * best.error).max(HARMLESS) && now.loss.total() < best.loss.total() {
+        let is_unlearnt = over && now.iteration > 0 && now.error > UNLEARNT;
+        if !is_unlearnt && now.error > (RELAPSE * best.error).max(HARMLESS) && now.loss.total() < best.loss.total() {
             return Some(Ailment::Overfitted { since: best.iteration, error: best.error });
         }
         let cure = if now.loss.total() < HARMLESS * first.loss.total() {
@@ -108,7 +109,7 @@ impl History {
         } else {
             "train for longer, or give wider layers and more points"
         };
-        (over && now.iteration > 0 && now.error > UNLEARNT).then_some(Ailment::LearnedNothing { cure })
+        is_unlearnt.then_some(Ailment::LearnedNothing { cure })
     }
 }
 
