@@ -31,19 +31,42 @@ pub fn loss_and_gradient(interior: usize, boundary: usize, with_burn: bool) -> i
     }
 }
 
-/// All the work behind one picture of the L-shape with its re-entrant vertex dragged to `(x, y)`: check, solve, mesh,
-/// colours and contours.
+/// The work of one picture of the L-shape with its re-entrant vertex dragged to `(x, y)`.
 ///
 /// # Panics
 ///
 /// If the outline then crosses itself.
 #[cfg(feature = "gui")]
 pub fn drag_picture(x: f64, y: f64) {
+    picture(|outlines| outlines[0][0].at = Point::new(x, y));
+}
+
+/// The same with that vertex rounded.
+#[cfg(feature = "gui")]
+pub fn fillet_picture(radius: f64) {
+    picture(|outlines| {
+        let fillet = crate::model::Fillet::of_vertex(&outlines[0], 0);
+        fillet.into_iter().for_each(|fillet| outlines[0] = fillet.rounded(radius));
+    });
+}
+
+/// The same with a square region round `(x, y)`, which conducts ten times better.
+#[cfg(feature = "gui")]
+pub fn region_picture(x: f64, y: f64) {
+    use crate::model::{Outline, Role, Vertex};
+
+    let vertices = (0..4).map(|k| Vertex::new(Point::new(x, y) + Point::new(0.2, 0.2) * Point::I.powi(k)));
+    picture(|outlines| outlines.push(Outline { conductivity: 10.0, ..Outline::new(Role::Region, vertices.collect()) }));
+}
+
+/// All that follows an edit of the L-shape during a drag: check, solve, mesh, colours and contours.
+#[cfg(feature = "gui")]
+fn picture(edit: impl FnOnce(&mut Vec<crate::model::Outline>)) {
     use crate::io::picture::{Detail, Field, Renderer, Subject};
     use crate::numerics::{solution::View, solve::solve};
 
     let mut case = crate::io::load_problem("preset:l-shape").expect("the preset exists");
-    case.draft.outlines[0][0].at = crate::math::Point::new(x, y);
+    edit(&mut case.draft.outlines);
     let answer = case.setup().and_then(|setup| solve(&setup.problem, crate::jobs::worker::DRAG_TOLERANCE));
     let subject = Subject::new(&answer.expect("the outline stays simple").solution, Field::Solution, View::default());
     black_box(Renderer::default().paint(&Subject { detail: Detail { quick: true, region: None }, ..subject }).is_ok());

@@ -31,8 +31,8 @@ Table = dict[str, Any]
 Module = Any
 
 MODEL: Table = json.loads("{}")
-CORNERS: list[Table] = MODEL["corners"]
-EDGES = [(complex(*corner["at"]), complex(*corner["next"])) for corner in CORNERS]
+# From its start to its end, with the tangent of a quarter of the angle that it turns through.
+Edge = tuple[complex, complex, float]
 
 
 def evaluate(x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None, mode: int = 1) -> Array:
@@ -102,6 +102,7 @@ def _evaluate(sheets: list[Table], x: Array, y: Array, z: Array) -> Array:
     u, total = xp.full_like(x.ravel(), np.nan), 0.0
     for sheet in sheets:
         values = _enriched(sheet["body"], p, z) if "networks" in sheet["body"] else _patchwork(sheet["body"], p)
+        values = values + sum(_well(well, p) for well in MODEL["wells"])
         total = total + (sheet["scale"] * values + sheet["offset"]) * _axial(sheet["z_mode"], z)
     u[inside] = total
     return u.reshape(x.shape)
@@ -111,24 +112,64 @@ def _cross(a: Array, b: Array) -> Array:
     return a.real * b.imag - a.imag * b.real
 
 
-def _turn(a: complex, b: complex, p: Array) -> Array:
-    """The angle under which p sees the edge from a to b."""
-    return _library(p).arctan2(_cross(a - p, b - p), ((a - p) * (b - p).conj()).real)
+def _edges(outline: Table) -> list[Edge]:
+    return [(complex(*corner["at"]), complex(*corner["next"]), corner["bulge"]) for corner in outline["corners"]]
+
+
+def _frame(edge: Edge) -> tuple[complex, complex, float]:
+    """The middle of an edge, its tangent there, and its curvature."""
+    a, b, bulge = edge
+    return (a + b - 1j * (b - a) * bulge) / 2, (b - a) / abs(b - a), 4 * bulge / ((1 + bulge**2) * abs(b - a))
+
+
+def _side(edge: Edge, p: Array) -> Array:
+    """Positive to the left of the whole line or circle. Nearby it is the distance times the chord's length."""
+    (a, b, bulge), (middle, along, curvature) = edge, _frame(edge)
+    local = (p - middle) / along
+    return (local.imag - curvature * abs(local) ** 2 / 2) * abs(b - a) if bulge else _cross(a - p, b - p)
+
+
+def _turn(edge: Edge, p: Array) -> Array:
+    """The angle under which p sees an edge."""
+    (a, b, bulge), xp = edge, _library(p)
+    turn = xp.arctan2(_cross(a - p, b - p), ((a - p) * (b - p).conj()).real)
+    between = (bulge * turn < 0) & (bulge * _side(edge, p) > 0)
+    return xp.where(between, turn + 2 * np.pi * float(np.sign(bulge)), turn)
+
+
+def _foot(edge: Edge, p: Array) -> tuple[Array, Array]:
+    """The nearest point of an edge, and the tangent there."""
+    (a, b, bulge), (middle, along, curvature) = edge, _frame(edge)
+    if not bulge:
+        return a + (b - a) * np.clip(((p - a) / (b - a)).real, 0, 1), along
+    half = 2 * abs(np.arctan(bulge))
+    turn = np.clip(np.angle(1 + 1j * curvature * (p - middle) / along), -half, half)
+    return middle + along * np.exp(0.5j * turn) * 2 * np.sin(turn / 2) / curvature, along * np.exp(1j * turn)
+
+
+def _depth(outline: Table, p: Array) -> Array:
+    """The distance from the boundary, which is negative outside."""
+    edges = _edges(outline)
+    distance = np.min([np.abs(p - _foot(edge, p)[0]) for edge in edges], axis=0)
+    return np.where(sum(_turn(edge, p) for edge in edges) > np.pi, distance, -distance)
 
 
 def _admit(p: Array) -> Array:
     """Moves points of the boundary a hair inside, and makes those outside NaN."""
-    near, turns = 10 * MODEL["resolution"], np.zeros(p.shape)
+    near, edges = 10 * MODEL["resolution"], _edges(MODEL["whole"])
     least, moved = np.full(p.shape, np.inf), np.full(p.shape, complex(np.nan))
-    for a, b in EDGES:
-        turns += _turn(a, b, p)
-        foot = a + (b - a) * np.clip(((p - a) / (b - a)).real, 0, 1)
+    for edge in edges:
+        foot, tangent = _foot(edge, p)
         distance = np.abs(p - foot)
-        moved = np.where((distance < least) & (distance < near), foot + 1e-14j * (b - a) / abs(b - a), moved)
+        moved = np.where((distance < least) & (distance < near), foot + 1e-14j * tangent, moved)
         least = np.minimum(least, distance)
-    for a, _ in reversed(EDGES):
+    for a, _, _ in reversed(edges):
         moved = np.where(np.abs(p - a) < near, a, moved)
-    return np.where((least > 1e-14) & (turns > np.pi), p, moved)
+    for at in MODEL["junctions"]:
+        p = np.where(np.abs(p - complex(*at)) < 1e-14, complex(*at), p)
+    for well in MODEL["wells"]:
+        p = np.where(np.abs(p - complex(*well["at"])) < MODEL["resolution"], np.nan, p)
+    return np.where(_depth(MODEL["whole"], p) > 1e-14, p, moved)
 
 
 def _level(z: Array) -> Array:
@@ -170,28 +211,31 @@ def _inward(corner: Table) -> complex:
     return complex(complex(*corner["direction"]) * np.exp(0.5j * corner["angle"]))
 
 
-def _outer_angles(p: Array) -> dict[int, Array]:
+def _outer_angles(outline: Table, p: Array) -> dict[int, Array]:
     """arg(p - vertex) for each vertex of the outer outline, continuous throughout the domain."""
-    xp = _library(p)
-    for corner in CORNERS:
+    xp, edges, (first, leftmost, bulge) = _library(p), _edges(outline), outline["leftmost"]
+    for corner in outline["corners"]:
         p = xp.where(p == complex(*corner["at"]), p + 1e-13 * _inward(corner), p)
-    count = MODEL["outer_corners"]
-    first = min(range(count), key=lambda i: EDGES[i][0].real)
-    angles, angle = {}, xp.angle(p - EDGES[first][0])
-    for i in [*range(first, count), *range(first)]:
-        angles[i], angle = angle, angle + _turn(EDGES[i][0], EDGES[i][1], p)
+    angles, angle = {}, xp.angle(p - complex(*leftmost))
+    if complex(*leftmost) != edges[first][0]:
+        angle = angle - _turn((edges[first][0], complex(*leftmost), bulge), p)
+    for i in [*range(first, outline["outer"]), *range(first)]:
+        angles[i], angle = angle, angle + _turn(edges[i], p)
     return angles
 
 
-def _series(series: Table, p: Array) -> Iterator[Array]:
-    xp, angles, charts = _library(p), _outer_angles(p), [p]
+def _series(outline: Table, series: Table, p: Array) -> Iterator[Array]:
+    xp, angles, charts = _library(p), _outer_angles(outline, p), [p]
     for family in series["families"]:
-        corner = CORNERS[family["corner"]]
-        at = complex(*corner["at"])
+        corner = outline["corners"][family["corner"]]
+        at, step = complex(*corner["at"]), 0 * p
         offset = xp.where(p == at, p - at + 1e-100 * _inward(corner), p - at)
         if family["anchor"] is None:
             log = xp.log(abs(offset)) + 1j * (angles[family["corner"]] + family["offset"])
-            step = 0 * p
+        elif family["slit"]:
+            beyond = 2 * offset / (at - complex(*family["anchor"]))
+            rise = beyond + xp.sqrt(beyond) * xp.sqrt(beyond + 2)
+            log = 2 * xp.log(rise / (1 + rise)) + 1j * family["offset"]
         else:
             anchor = complex(*family["anchor"])
             log = xp.log(offset / (p - anchor)) + complex(np.log(abs(at - anchor)), family["offset"])
@@ -215,15 +259,25 @@ def _series(series: Table, p: Array) -> Iterator[Array]:
             yield from (value.real, value.imag)
 
 
-def _cutoff(term: Table, p: Array) -> Array:
-    xp, corner = _library(p), CORNERS[term["corner"]]
+def _cutoff(outline: Table, term: Table, p: Array) -> Array:
+    xp, corner = _library(p), outline["corners"][term["corner"]]
     offset = p - complex(*corner["at"])
     r, theta = abs(offset), xp.angle(offset * complex(*corner["direction"]).conjugate())
     theta = xp.where(theta < 0.5 * corner["angle"] - np.pi, theta + 2 * np.pi, theta)
     q = xp.clip(2 * r / term["radius"] - 1, 0, 1)
     radial = (1 - q**3 * (10 - 15 * q + 6 * q**2)) * xp.exp(-term["decay"] * r) * r ** term["exponent"]
     value = radial * _part(xp.exp(1j * term["exponent"] * theta), corner["sine"])
-    return xp.where((theta >= 0) & (theta <= corner["angle"]), value, 0.0)
+    first, last = (xp.arcsin(xp.clip(curvature * r / 2, -1, 1)) for curvature in corner["curvatures"])
+    return xp.where((theta >= first) & (theta <= corner["angle"] + last), value, 0.0)
+
+
+def _well(well: Table, p: Array) -> Array:
+    """A multiple of log r or, with screening, of -K0 by the trapezoidal rule."""
+    xp, r = _library(p), abs(p - complex(*well["at"]))
+    if not well["decay"]:
+        return well["logarithm"] * xp.log(r)
+    faded = sum(xp.exp(-well["decay"] * r * float(np.cosh(k / 8))) for k in range(1, 400))
+    return -well["logarithm"] * (xp.exp(-well["decay"] * r) / 2 + faded) / 8
 
 
 def _polynomials(polynomials: Table, p: Array) -> list[Array]:
@@ -237,11 +291,11 @@ def _polynomials(polynomials: Table, p: Array) -> list[Array]:
     return [factors[0][i] * factors[1][j] for i in range(degree + 1) for j in range(degree + 1 - i)]
 
 
-def _terms(terms: Table, p: Array) -> list[Array]:
+def _terms(outline: Table, terms: Table, p: Array) -> list[Array]:
     if "series" in terms:
-        return list(_series(terms["series"], p))
+        return list(_series(outline, terms["series"], p))
     if "cutoff" in terms:
-        return [_cutoff(term, p) for term in terms["cutoff"]]
+        return [_cutoff(outline, term, p) for term in terms["cutoff"]]
     return _polynomials(terms["polynomials"], p)
 
 
@@ -275,14 +329,19 @@ def _inputs(lenses: list[list[float]], p: Array, z: Array) -> list[Array]:
 def _enriched(body: Table, p: Array, z: Array) -> Array:
     """Any network, plus functions times their coefficients, plus any times a network of r and z."""
     ansatz, coefficients, networks = body["ansatz"], iter(body["coefficients"]), body["networks"]
-    u = _network(networks[0], body["activation"], _inputs(ansatz["lenses"], p, z)) if networks else 0.0
+    xp, outlines, fixed = _library(p), MODEL["parts"], np.asarray(p if isinstance(p, np.ndarray) else p.detach())
+    part = xp.asarray(np.argmax([_depth(outline, fixed) for outline in outlines], axis=0))
+    digits = [(part >> digit & 1) + 0 * z - 0.5 for digit in range((len(outlines) - 1).bit_length())]
+    u = _network(networks[0], body["activation"], _inputs(ansatz["lenses"], p, z) + digits) if networks else 0 * z
     for band in ansatz["bands"]:
-        terms = _terms(band["terms"], p)
+        here = part == band["part"]
+        terms, total = _terms(outlines[band["part"]], band["terms"], p[here]), xp.zeros_like(z)
         for mode in range(band["modes"]["start"], band["modes"]["end"]):
-            u = u + sum(next(coefficients) * term for term in terms) * _axial(mode, z)
-    carriers = _terms(ansatz["carriers"], p)
+            total[here] += sum(next(coefficients) * term for term in terms) * _axial(mode, z[here])
+        u = u + total
+    carriers = _terms(outlines[0], ansatz["carriers"], p)
     for flux, layers in zip(ansatz["fluxes"], networks[1:], strict=True):
-        inputs = [2 * abs(p - EDGES[flux["corner"]][0]) / flux["reach"] - 1, _level(z)]
+        inputs = [2 * abs(p - _edges(outlines[0])[flux["corner"]][0]) / flux["reach"] - 1, _level(z)]
         u = u + _network(layers, body["activation"], inputs) * carriers[flux["carrier"]]
     return body["factor"] * u
 
@@ -292,12 +351,13 @@ def _harmonics(harmonics: Table, zeta: Array, beside: Array) -> list[Array]:
     for k in range(1, harmonics["degree"] + 1):
         functions += [(zeta**k).real, (zeta**k).imag]
     if wedge:
-        zeta = np.where(np.abs(zeta) < 1e-100, 1e-100 * np.exp(0.5j * wedge["angle"]), zeta)
+        is_vertex = np.abs(zeta) < 1e-100
+        zeta = np.where(is_vertex, 1e-100 * np.exp(0.5j * wedge["angle"]), zeta)
         near = 0.5 * wedge["angle"] if wedge["angle"] < 1.5 * np.pi else np.angle(beside) % (2 * np.pi)
         log = np.log(zeta) + 2j * np.pi * np.round((near - np.angle(zeta)) / (2 * np.pi))
         modes = [_nearest(s, wedge["sine"], abs(s - round(s)) < 0.05) for s in wedge["exponents"]]
         modes += [_nearest(0.0, sine=True, divided=True)] * wedge["jumps"] + wedge.get("more", [])
-        functions += [_part(_mode(log, mode), mode["sine"]) for mode in modes]
+        functions += [_part(_mode(log, mode), mode["sine"]) * ~(is_vertex & (mode["exponent"] > 0)) for mode in modes]
     return functions
 
 
@@ -305,11 +365,13 @@ def _patchwork(body: Table, p: Array) -> Array:
     """The direct solve: a short series round each node of a mesh."""
     centres, units = (np.array(body["layout"][key]) @ [1, 1j] for key in ("centres", "units"))
     depth, patches, beside = np.full(p.shape, -np.inf), np.zeros(p.shape, dtype=int), p.copy()
-    for triangle in np.array(body["layout"]["triangles"]):
+    for triangle, bulges in zip(np.array(body["layout"]["triangles"]), body["layout"]["bulges"], strict=True):
         a, b, c = centres[triangle]
-        shares = np.array([_cross(c - b, p - b), _cross(a - c, p - c), _cross(b - a, p - a)]) / _cross(b - a, c - a)
+        opposite = [(b, c, bulges[1]), (c, a, bulges[2]), (a, b, bulges[0])]
+        shares = np.array([_side(edge, p) for edge in opposite]) / _cross(b - a, c - a)
+        incentre = np.average([a, b, c], weights=[abs(end - start) for start, end, _ in opposite])
         deeper = shares.min(axis=0) >= depth
-        depth[deeper], beside[deeper] = shares.min(axis=0)[deeper], (a + b + c) / 3
+        depth[deeper], beside[deeper] = shares.min(axis=0)[deeper], incentre
         patches[deeper] = triangle[2 - shares[::-1, deeper].argmax(axis=0)]
     u = np.zeros(p.shape)
     for k in np.unique(patches):

@@ -39,7 +39,7 @@ const RACES: [Race; 2] = [
 
 pub(crate) fn names() -> impl Iterator<Item = String> {
     let raced = RACES.iter().flat_map(|race| race.cases.iter().map(|case| format!("{}/{case}", race.verb)));
-    raced.chain(["gradient/fused", "gradient/burn", "drag"].map(String::from))
+    raced.chain(["gradient/fused", "gradient/burn", "drag", "drag/fillet", "drag/region"].map(String::from))
 }
 
 /// Prints a row, and returns its ratio.
@@ -88,15 +88,15 @@ fn gradient(row: &str, with_burn: bool, count: usize) -> Outcome<()> {
     Ok(())
 }
 
-/// The vertex goes round a circle, so that its angle takes values on both sides of 270°.
-fn drag() -> Outcome<()> {
+/// `picture` is given the cosine and the sine of an angle that goes once round.
+fn drag(row: &str, picture: fn(f64, f64)) -> Outcome<()> {
     const PICTURES: usize = 120;
     let seconds = times(2, PICTURES, |k| {
         let (sin, cos) = (TAU * k as f64 / PICTURES as f64).sin_cos();
-        sepinn::bench::drag_picture(0.4 * cos, 0.4 * sin);
+        picture(cos, sin);
     })?;
     let (mean, slowest) = (seconds.iter().sum::<f64>() / PICTURES as f64, seconds.into_iter().fold(0.0, f64::max));
-    println!("| `drag` | {} (slowest {}) | | | {:.0} pictures/s |", duration(mean), duration(slowest), mean.recip());
+    println!("| `{row}` | {} (slowest {}) | | | {:.0} pictures/s |", duration(mean), duration(slowest), mean.recip());
     Ok(())
 }
 
@@ -111,8 +111,15 @@ pub(crate) fn table(wanted: &Wanted) -> Outcome<()> {
             gradient(row, with_burn, count)?;
         }
     }
-    if wanted.includes("drag") {
-        drag()?;
+    let pictures: [fn(f64, f64); 3] = [
+        |cos, sin| sepinn::bench::drag_picture(0.4 * cos, 0.4 * sin),
+        |cos, _| sepinn::bench::fillet_picture(0.1 * 5_f64.powf(cos)),
+        |cos, sin| sepinn::bench::region_picture(0.2 * cos - 0.5, 0.2 * sin + 0.5),
+    ];
+    for (row, picture) in ["drag", "drag/fillet", "drag/region"].into_iter().zip(pictures) {
+        if wanted.includes(row) {
+            drag(row, picture)?;
+        }
     }
     println!();
     Ok(())

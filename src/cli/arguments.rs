@@ -169,7 +169,7 @@ pub(super) struct Import {
     /// The problem file to write
     #[arg(long, value_name = "FILE.toml")]
     pub(super) to: PathBuf,
-    /// How far a flattened curve may stray, in the drawing's units [default: 0.2% of the outline's size]
+    /// How far the arcs that stand for a curve may stray, in the drawing's units [default: 0.2% of the outline's size]
     #[arg(long, value_name = "LENGTH", value_parser = length)]
     pub(super) tolerance: Option<f64>,
     /// Read only this layer of a DXF drawing; repeat it for several

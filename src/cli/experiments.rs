@@ -25,6 +25,9 @@ fn sample_row(sample: &Sample) -> Vec<String> {
     let gammas = [gamma(sample.gamma, sample.gamma_error), gamma(sample.direct_gamma, sample.direct_gamma_error)];
     let remark = sample.refused.clone().or((!sample.is_sound()).then(|| "diverged".into()));
     let head = [number(sample.value, 9), error, number(sample.exponent, 4)];
+    let gammas = sample
+        .peak_gradient
+        .map_or(gammas.into(), |peak| vec![if peak.is_finite() { rounded(peak, 4) } else { "unbounded".into() }]);
     head.into_iter().chain(gammas).chain([number(sample.seconds, 2)]).chain(remark).collect()
 }
 
@@ -71,14 +74,19 @@ pub(super) fn sweep(arguments: &Sweep, json: bool) -> Result<Printout, Failure> 
             ))
         }),
     };
-    let report = serde_json::json!({ "method": origin.method, "varied": parameter.name(), "vertex": arguments.vertex.or(domain.corners.iter().find(|corner| corner.id == vertex).map(|corner| corner.number)), "samples": samples });
+    let is_direct = parameter == sweep::Parameter::Radius;
+    let report = serde_json::json!({ "method": if is_direct { "direct" } else { origin.method }, "varied": parameter.name(), "vertex": arguments.vertex.or(domain.corners.iter().find(|corner| corner.id == vertex).map(|corner| corner.number)), "samples": samples });
+    let gamma = format!("γ at vertex {vertex}");
+    let measured: &[&str] = if is_direct { &["peak of |∇u|"] } else { &[&gamma, "direct γ"] };
     let header =
-        [parameter.name(), "error", "λ", &format!("γ at vertex {vertex}"), "direct γ", "seconds"].map(String::from);
-    let rows: Vec<_> = [header.into()].into_iter().chain(samples.iter().map(sample_row)).collect();
-    Ok(Printout {
-        trouble,
-        ..Printout::new(&report, json, || format!("{}\n\nVaried from {}", prose::table(&rows), origin.words()))
-    })
+        [&[parameter.name(), "error", "λ"], measured, &["seconds"]].concat().into_iter().map(String::from).collect();
+    let rows: Vec<_> = [header].into_iter().chain(samples.iter().map(sample_row)).collect();
+    let whose = if is_direct {
+        "Solved directly. The peak goes as radius^(λ − 1)".into()
+    } else {
+        format!("Varied from {}", origin.words())
+    };
+    Ok(Printout { trouble, ..Printout::new(&report, json, || format!("{}\n\n{whose}", prose::table(&rows))) })
 }
 
 pub(super) fn race(arguments: &Race, json: bool) -> Result<Printout, Failure> {

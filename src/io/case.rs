@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::model::{Condition, Draft, Fault, Problem};
+use crate::model::{Draft, Fault, Outline, Problem};
 use crate::numerics::Stopped;
 use crate::numerics::solution::Solution;
 use crate::numerics::solve::Answer;
@@ -26,8 +26,7 @@ impl From<Draft> for Case {
 impl Case {
     /// The oldest version of the files that can hold it, so that as many releases as possible can open them.
     pub(super) fn format(&self) -> u64 {
-        let has_robin = self.draft.outlines.iter().flatten().any(|vertex| vertex.condition == Condition::Robin);
-        self.settings.format().max(1 + u64::from(has_robin))
+        self.settings.format().max(1 + u64::from(!self.draft.outlines.iter().all(Outline::is_plain)))
     }
 
     pub(crate) fn situation(&self) -> Situation {

@@ -128,12 +128,12 @@ fn layout(records: &[Record], dimension: usize) -> Result<(usize, Vec<usize>, us
             }
             return Ok((k + 1, columns, fields.len()));
         }
-        let has_header_below = || {
-            records[k + 1..]
-                .iter()
-                .take(20)
-                .any(|(_, fields)| fields.iter().filter_map(|field| axis(field)).count() > 1)
+        // A remark further down does not turn a whole point into a title.
+        let is_point = fields.len() == dimension && fields.iter().all(|field| number(field).is_some());
+        let is_header = |fields: &[String]| {
+            fields.iter().filter_map(|field| axis(field)).count() > 1 && !(is_point && is_remark(fields))
         };
+        let has_header_below = || records[k + 1..].iter().take(20).any(|(_, fields)| is_header(fields));
         if fields.iter().any(|field| number(field).is_some()) && !is_remark(&records[k].1) && !has_header_below() {
             if fields.len() != dimension {
                 return Err((

@@ -7,17 +7,21 @@ use crate::io::Case;
 use crate::io::export::origin::Origin;
 use crate::io::export::tables::{cell, csv};
 use crate::math::geometry::with_angle;
-use crate::model::{Domain, Draft, Fault, Place, VertexId};
+use crate::model::{Corner, CornerKind, Domain, Draft, Fault, Fillet, Place, VertexId};
 use crate::notation::{Choice, rounded};
 use crate::numerics::solution::{Gamma, Solution};
+use crate::numerics::{measure, solve::Solver};
 
 use crate::numerics::train::{Budget, Enrichment, Recipe, Run, SETTINGS, Yardstick, plotted_gamma};
 use crate::numerics::{Interrupt, Job, Stopped};
+use crate::platform::Stopwatch;
 
 /// The steps of each run of the `newton` recipe, unless others are asked for.
 pub(crate) const USUAL_STEPS: usize = 60;
 /// The table quotes the direct solve's γ, so that is at least this accurate.
 const QUOTED: f64 = 1e-7;
+/// The tolerance of a rounded shape's solve. The peak of |∇u| has about two digits fewer.
+const ROUNDED: f64 = 1e-7;
 const MOST_VALUES: usize = 200;
 /// An estimate that is this many times the distance from the direct solve is only a bound.
 const BOUND: f64 = 1.3;
@@ -40,6 +44,8 @@ pub(crate) enum Parameter {
     Seed,
     /// A vertex's angle in degrees. The vertex moves square to the line between its neighbours.
     Angle,
+    /// The radius to which a vertex is rounded. Each value gets a direct solve, and no training.
+    Radius,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -67,6 +73,9 @@ pub(crate) struct Sample {
     /// That of the direct solve.
     pub(crate) direct_gamma: f64,
     pub(crate) direct_gamma_error: f64,
+    /// The largest |∇u| on a rounded vertex.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) peak_gradient: Option<f64>,
     pub(crate) seconds: f64,
     pub(crate) stopped: Option<&'static str>,
     #[serde(flatten)]
@@ -83,6 +92,7 @@ impl Sample {
             value,
             error,
             is_bound: false,
+            peak_gradient: None,
             exponent,
             gamma,
             gamma_error,
@@ -103,8 +113,9 @@ impl Sample {
 
 /// The vertex with the lowest exponent.
 pub(crate) fn sharpest(domain: &Domain) -> VertexId {
-    let lowest = |i: usize| domain.corners[i].leading_exponent();
-    domain.corners[(0..domain.corners.len()).min_by(|&a, &b| lowest(a).total_cmp(&lowest(b))).unwrap_or(0)].id
+    let rank =
+        |corner: &Corner| (corner.kind == CornerKind::Well || !corner.is_listed(), corner.leading_exponent().to_bits());
+    domain.corners.iter().min_by_key(|corner| rank(corner)).unwrap_or(&domain.corners[0]).id
 }
 
 impl Parameter {
@@ -124,6 +135,10 @@ impl Parameter {
             }
 
             Self::Angle => vec![190.0, 210.0, 230.0, 250.0, 270.0, 290.0, 310.0],
+            Self::Radius => [0.002, 0.005, 0.01, 0.02, 0.05, 0.1]
+                .iter()
+                .filter_map(|share| rounded(share * domain.scale, 2).parse().ok())
+                .collect(),
         }
     }
 
@@ -139,8 +154,14 @@ fn set_angle(draft: &mut Draft, id: VertexId, degrees: f64) -> Result<(), Fault>
     let Some(i) = domain.corners.iter().position(|corner| corner.id == id) else {
         return refuse("repeats its neighbour, so it has no angle: choose another");
     };
+    let Some([first, last]) = domain.corners[i]
+        .flanks
+        .filter(|_| !domain.corners[i].is_curved() && domain.corners[i].kind == CornerKind::Vertex)
+    else {
+        return refuse("is not between two straight edges of the boundary: choose another");
+    };
     let (at, after, before) =
-        (domain.corners[i].at, domain.edges[i].curve.end, domain.edges[domain.corners[i].last_edge].curve.start);
+        (domain.corners[i].at, domain.edges[first.edge].curve.end, domain.edges[last.edge].curve.start);
     if before == after {
         return refuse("is the tip of a crack, whose angle is fixed: choose another");
     }
@@ -165,8 +186,35 @@ impl Sweep {
             None if self.parameter == Parameter::CutoffRadius && !self.case.plan().method.is_enriched() => {
                 Err(format!("{} has no cut-off: use the method sepinn", self.case.plan().method.title()))
             }
+            None if self.parameter == Parameter::Radius => self.fillet().map(drop).map_err(|fault| fault.message),
             None => Ok(()),
         }
+    }
+
+    fn fillet(&self) -> Result<Fillet, Fault> {
+        let (ring, cure) = (
+            &self.case.draft.outlines[self.vertex.outline],
+            "choose a corner between two straight edges of the boundary, or an end of a fillet",
+        );
+        let fillet = Fillet::of_vertex(ring, self.vertex.index).filter(|_| ring.role.is_boundary());
+        fillet.ok_or_else(|| Fault::new(Place::Vertex(self.vertex), format!("cannot be rounded: {cure}")))
+    }
+
+    fn rounded_sample(&self, value: f64, solver: Solver, seconds: f64) -> Result<Sample, Fault> {
+        let (fillet, answer, mut outlines) = (self.fillet()?, solver.into_answer(), self.case.draft.outlines.clone());
+        let id = VertexId { index: fillet.index, ..self.vertex };
+        outlines[id.outline] = fillet.sharp;
+        let sharp =
+            Domain::new(&outlines).ok().and_then(|domain| domain.corners.into_iter().find(|corner| corner.id == id));
+        Ok(Sample {
+            error: answer.estimate,
+            exponent: sharp.map_or(f64::NAN, |corner| corner.leading_exponent()),
+            peak_gradient: Some(measure::steepest(&answer.solution, id)),
+            seconds,
+            stopped: Some(answer.stopped.name()),
+            refused: None,
+            ..Sample::refused(value, String::new())
+        })
     }
 
     fn case_at(&self, value: f64) -> Result<Case, Fault> {
@@ -186,6 +234,18 @@ impl Sweep {
             }
             Parameter::Seed => settings.seed = Some(value as u64),
             Parameter::Angle => set_angle(&mut case.draft, self.vertex, value)?,
+            Parameter::Radius => {
+                let fillet = self.fillet()?;
+                if !(1e-6..0.999).contains(&(value / fillet.largest())) {
+                    let why = format!(
+                        "takes radii from {} to below {}",
+                        rounded(1e-6 * fillet.largest(), 2),
+                        rounded(fillet.largest(), 4)
+                    );
+                    return Err(Fault::new(Place::Vertex(self.vertex), why));
+                }
+                case.draft.outlines[self.vertex.outline] = fillet.rounded(value);
+            }
         }
         case.settings.check().map(|()| case)
     }
@@ -215,6 +275,7 @@ impl Sweep {
             gamma_error: own.error,
             direct_gamma: direct.value,
             direct_gamma_error: direct.error,
+            peak_gradient: None,
             seconds: run.record().seconds,
             stopped: Some(stopped.name()),
             origin: Some(Origin::of_plan(&case.plan(), case.situation())),
@@ -230,13 +291,15 @@ pub(crate) struct Sweeper {
     is_news: bool,
     /// `None` between two values.
     run: Option<Box<Run>>,
+    /// In place of a run, for a radius.
+    solver: Option<(Solver, Stopwatch)>,
     /// The last direct solve, if it serves the next value too.
     yardstick: Option<Yardstick>,
 }
 
 impl Sweeper {
     pub(crate) fn new(sweep: Sweep) -> Self {
-        Self { sweep, samples: Vec::new(), is_news: false, run: None, yardstick: None }
+        Self { sweep, samples: Vec::new(), is_news: false, run: None, solver: None, yardstick: None }
     }
 
     /// The sample that the last step has finished, if it has.
@@ -246,6 +309,17 @@ impl Sweeper {
 
     /// Takes a step of the present value's run, and gives its sample once it has ended.
     fn advance(&mut self, value: f64, interrupt: Interrupt<'_>) -> Result<Option<Sample>, Fault> {
+        if self.sweep.parameter == Parameter::Radius {
+            let (mut solver, clock) = match self.solver.take() {
+                Some(under_way) => under_way,
+                None => (Solver::new(&self.sweep.case_at(value)?.setup()?.problem, ROUNDED)?, Stopwatch::start()),
+            };
+            if solver.step(interrupt)?.is_some() {
+                return self.sweep.rounded_sample(value, solver, clock.seconds()).map(Some);
+            }
+            self.solver = Some((solver, clock));
+            return Ok(None);
+        }
         let mut run = match self.run.take() {
             Some(run) => run,
             None => Box::new(self.sweep.begin_run(value, &mut self.yardstick)?),
@@ -277,6 +351,16 @@ impl Job for Sweeper {
 
 /// The samples as a CSV file.
 pub(crate) fn table(parameter: Parameter, samples: &[Sample]) -> Vec<u8> {
+    if parameter == Parameter::Radius {
+        let row = |s: &Sample| {
+            let numbers = [s.value, s.peak_gradient.unwrap_or(f64::NAN), s.exponent, s.error, s.seconds].map(cell);
+            [&numbers[..], &[s.stopped.unwrap_or("refused").into(), "direct".into()]].concat()
+        };
+        return csv(
+            &["radius", "peak_gradient", "exponent", "error", "seconds", "stopped", "method"],
+            samples.iter().map(row),
+        );
+    }
     let row = |s: &Sample| {
         let numbers = [s.value, s.error, s.exponent, s.gamma, s.direct_gamma, s.seconds, s.gamma_error].map(cell);
         let made = s.origin.iter().map(|origin| [origin.method.into(), origin.settings()]).next().unwrap_or_default();
@@ -295,7 +379,7 @@ fn a_vertex_takes_the_angle_asked_for_in_either_orientation() {
             if reversed {
                 draft.outlines[0][1..].reverse();
             }
-            let id = VertexId { outline: 0, index: 0 };
+            let id = VertexId::new(&draft.outlines, 0, 0);
             set_angle(&mut draft, id, degrees).unwrap();
             let domain = Domain::new(&draft.outlines).unwrap();
             let corner = domain.corners.iter().find(|corner| corner.id == id).unwrap();

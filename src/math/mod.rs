@@ -6,8 +6,10 @@ pub(crate) mod formula;
 pub(crate) mod geometry;
 mod jet;
 pub(crate) mod quadrature;
+mod triangle;
 
-pub(crate) use curve::{Curve, winding};
+pub(crate) use curve::{Curve, bounds, winding};
 pub(crate) use geometry::{Point, Site, bounding_box, coordinates, cross, dot, length};
 pub(crate) use jet::{Jet, Jet3};
 pub(crate) use quadrature::{Rule, gauss, panel, relative};
+pub(crate) use triangle::Triangle;

@@ -31,6 +31,16 @@ pub(crate) fn crowded(power: i32, order: usize) -> impl Iterator<Item = (f64, f6
     gauss(order).iter().map(move |&(t, dt)| (t.powi(power), f64::from(power) * t.powi(power - 1) * dt))
 }
 
+/// A rule on [0, 1] for a sum of powers of t. Below `nearest`, the function is taken for t^(power − 1) alone.
+pub(crate) fn towards_zero(power: f64, nearest: f64, order: usize) -> Vec<(f64, f64)> {
+    let depth = -nearest.min(0.1).ln();
+    // High powers need short panels in log t, but soon fade.
+    let ends = std::iter::successors(Some(0.0), |&end: &f64| (end < depth).then(|| (2.2 * end + 0.7).min(depth)));
+    let panels = ends.clone().zip(ends.skip(1)).flat_map(|(from, to)| panel(from, to, order));
+    let rest = ((-depth).exp(), (-depth).exp() / power);
+    panels.map(|(s, ds)| ((-s).exp(), (-s).exp() * ds)).chain([rest]).collect()
+}
+
 /// ∫ f over [a, b], halving until two levels agree to `tolerance` or `depth` is used up.
 pub(crate) fn adaptive(f: &dyn Fn(f64) -> f64, a: f64, b: f64, tolerance: f64, depth: usize) -> f64 {
     let rule = |order| panel(a, b, order).map(|(x, w)| w * f(x)).sum::<f64>();

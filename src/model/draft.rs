@@ -2,8 +2,12 @@
 
 use strum::{IntoStaticStr, VariantArray};
 
-use super::{Condition, Equation, Extent, Fault, Place, Prism, VertexId};
-use crate::math::Point;
+use super::{Equation, Extent, Fault, Outline, Place, Prism, Role, VertexId};
+#[cfg(test)]
+use {
+    super::{Condition, Vertex},
+    crate::math::Point,
+};
 
 /// The differential equation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
@@ -15,26 +19,6 @@ pub(crate) enum Kind {
     Screened,
     /// −Δu = μu
     Eigen,
-}
-
-/// A vertex, with the condition on the edge that leaves it.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Vertex {
-    /// In the user's units.
-    pub(crate) at: Point,
-    pub(crate) condition: Condition,
-    pub(crate) data: String,
-    /// Read only if the condition has such a coefficient.
-    pub(crate) alpha: f64,
-    /// Whether training may use this vertex's singular functions.
-    pub(crate) enriched: bool,
-}
-
-impl Vertex {
-    /// A vertex whose edge is held at zero.
-    pub(crate) fn new(at: Point) -> Self {
-        Self { at, condition: Condition::Dirichlet, data: "0".into(), alpha: 1.0, enriched: true }
-    }
 }
 
 /// It may hold values that its kind of equation does not read, so that the editor can bring them back.
@@ -49,8 +33,8 @@ pub(crate) struct Draft {
     pub(crate) screening: f64,
     /// Read only for [`Kind::Eigen`].
     pub(crate) modes: usize,
-    /// The outer outline, then the holes.
-    pub(crate) outlines: Vec<Vec<Vertex>>,
+    /// The outer outline, then the holes, the regions and the wells.
+    pub(crate) outlines: Vec<Outline>,
     pub(crate) prism: Option<Prism>,
     pub(crate) exact: Option<String>,
     pub(crate) regular: Option<String>,
@@ -65,7 +49,7 @@ impl Default for Draft {
             source: "0".into(),
             screening: 1.0,
             modes: 4,
-            outlines: vec![Vec::new()],
+            outlines: vec![Vec::new().into()],
             prism: None,
             exact: None,
             regular: None,
@@ -80,6 +64,11 @@ impl Draft {
             Kind::Screened => Equation::Source { screening: self.screening },
             Kind::Eigen => Equation::Eigen { modes: self.modes },
         }
+    }
+
+    /// Whether k is one everywhere, with no region.
+    pub(crate) fn is_uniform(&self) -> bool {
+        self.outlines.iter().all(|ring| ring.role != Role::Region && ring.conductivity == 1.0)
     }
 
     pub(crate) fn extent(&self) -> Extent {
@@ -97,17 +86,14 @@ impl Draft {
             .collect()
     }
 
-    /// The vertex with a number from 1, through the outer outline and then the holes.
+    /// The vertex with a number from 1, through all the outlines.
     pub(crate) fn numbered(&self, number: usize) -> Option<VertexId> {
-        let ids = |(outline, vertices): (usize, &Vec<Vertex>)| {
-            (0..vertices.len()).map(move |index| VertexId { outline, index })
-        };
-        self.outlines.iter().enumerate().flat_map(ids).nth(number.checked_sub(1)?)
+        VertexId::all(&self.outlines).nth(number.checked_sub(1)?)
     }
 
     /// Switches off the singular functions of exactly the vertices with these numbers.
     pub(crate) fn switch_off(&mut self, numbers: &[usize]) -> Result<(), Fault> {
-        let count = self.outlines.iter().map(Vec::len).sum();
+        let count = self.outlines.iter().flatten().count();
         if let Some(number) = numbers.iter().find(|number| !(1..=count).contains(number)) {
             return Err(Fault::new(
                 Place::Setting("corners_off"),
@@ -125,7 +111,7 @@ impl Draft {
 impl Draft {
     /// −Δu = `source` on a polygon, with one letter of `tags` (D, N or R) and zero data for each edge.
     pub(crate) fn polygon(points: &[[f64; 2]], tags: &str, source: &str) -> Self {
-        let mut outline: Vec<_> = points.iter().map(|&[x, y]| Vertex::new(Point::new(x, y))).collect();
+        let mut outline: Outline = points.iter().map(|&[x, y]| Vertex::new(Point::new(x, y))).collect();
         for (vertex, tag) in outline.iter_mut().zip(tags.chars()) {
             vertex.condition =
                 *Condition::VARIANTS.iter().find(|condition| condition.title().starts_with(tag)).unwrap();

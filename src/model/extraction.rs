@@ -8,10 +8,13 @@
 //!
 //! over the arc, the sector, its natural edges and its essential edges. u₀ is the essential data's limit at the vertex,
 //! linear in θ across a jump. So γ is a weighted sum of values of u, plus a constant from the data.
+//!
+//! Where materials meet, 2/ω becomes k/∫kφ², and the terms on the interfaces cancel. An arc leaves the ray on which s* meets
+//! its condition. What s* and its conjugate differ by between the two is then integrated against ∇u along the arc.
 
-use super::{Corner, Domain, Slice};
+use super::{Corner, Domain, Sector, Slice};
 use crate::math::quadrature::{adaptive, crowded};
-use crate::math::{Point, panel};
+use crate::math::{Jet, Point, panel};
 
 const ARC_POINTS: usize = 32;
 /// Points on an edge lie at r = R t⁶, which smooths (u − u₀) s* even for a corner's second exponent.
@@ -39,11 +42,22 @@ enum Term {
     Edge(f64),
     /// One of two that make such an edge's sum exact for a constant and the leading power. With α, and the other's r.
     Vertex(f64, f64),
+    /// A component of ∇u on an arc: along it, or with the factor −i across it. The last point stands for all nearer ones.
+    Slope {
+        way: Point,
+        is_last: bool,
+    },
+    /// u where an arc leaves the sector.
+    Rim,
+    /// The constant of a floating hole, as the mean along its edge.
+    Level,
 }
 
 #[derive(Clone, Copy)]
 struct Sample {
     term: Term,
+    /// The sector, and on a face which of its two.
+    place: [usize; 2],
     r: f64,
     theta: f64,
     measure: f64,
@@ -77,6 +91,8 @@ impl Functional {
 #[derive(Default)]
 pub(crate) struct Extractor {
     pub(crate) points: Vec<Point>,
+    /// What is read at each.
+    pub(crate) stencils: Vec<Jet>,
     /// Each corner with its radius and its samples, in the order of the points.
     sectors: Vec<(usize, f64, Vec<Sample>)>,
 }
@@ -91,34 +107,54 @@ impl Extractor {
         for (index, corner) in domain.corners.iter().enumerate().filter(|(_, corner)| corner.is_singular()) {
             let radius =
                 (0.5 * corner.clearance).min(MOST_DECAY / (mass.abs().sqrt() + corner.transfer())).min(most(index));
-            let ring = |term, r: f64, weight: f64, count| {
-                panel(0.0, corner.angle, count).map(move |(theta, dtheta)| Sample {
-                    term,
-                    r,
-                    theta,
-                    measure: weight * dtheta,
-                })
-            };
-            let mut samples: Vec<_> = ring(Term::Arc, radius, 1.0, ARC_POINTS).collect();
-            for (t, dt) in crowded(3, rings).filter(|_| mass != 0.0) {
-                samples.extend(ring(Term::Sector, radius * t, radius * t * radius * dt, across));
-            }
-            extractor.points.extend(samples.iter().map(|sample| corner.at + corner.ray(sample.theta) * sample.r));
-            for (edge, theta) in [(&domain.edges[index], 0.0), (&domain.edges[corner.last_edge], corner.angle)] {
-                let alpha = edge.operator.transfer();
-                if alpha > 0.0 {
-                    let [near, nearer] = NEAREST;
-                    let rule = edge_rule(radius).map(|(r, measure)| (Term::Edge(alpha), r, measure));
-                    let ends = [(Term::Vertex(alpha, nearer), near, 0.0), (Term::Vertex(alpha, near), nearer, 0.0)];
-                    for (term, r, measure) in rule.chain(ends) {
-                        samples.push(Sample { term, r, theta, measure });
-                        extractor.points.push(edge.just_inside(corner.at + corner.ray(theta) * r));
-                    }
+            let mut samples = Vec::new();
+            for (k, sector) in corner.sectors.iter().enumerate() {
+                let ring = |term, r: f64, weight: f64, count| {
+                    let [from, to] = sector.span(r);
+                    panel(from, to, count).map(move |(theta, dtheta)| Sample {
+                        term,
+                        place: [k, 0],
+                        r,
+                        theta,
+                        measure: weight * dtheta,
+                    })
+                };
+                samples.extend(ring(Term::Arc, radius, 1.0, ARC_POINTS));
+                for (t, dt) in crowded(3, rings).filter(|_| mass != 0.0) {
+                    samples.extend(ring(Term::Sector, radius * t, radius * t * radius * dt, across));
                 }
+                samples.extend([0, 1].into_iter().flat_map(|side| face_samples(domain, sector, [k, side], radius)));
+            }
+            if corner.flanks.is_some() && domain.floating_of(index).is_some() {
+                let sample = |(t, measure)| Sample {
+                    term: Term::Level,
+                    place: [0, 0],
+                    r: t * radius,
+                    theta: corner.sectors[0].span(t * radius)[0],
+                    measure,
+                };
+                samples.extend(panel(0.0, 1.0, ARC_POINTS).map(sample));
+            }
+            for &Sample { term, place: [k, side], r, theta, .. } in &samples {
+                let (at, face) = (corner.at + corner.ray(theta) * r, corner.sectors[k].faces[side]);
+                let is_inside = matches!(term, Term::Arc | Term::Sector);
+                extractor.points.push(if is_inside { at } else { domain.beside(face, at) });
+                extractor.stencils.push(match term {
+                    Term::Slope { way, .. } => Jet::new(0.0, way * domain.face(face).0.tangent(at), 0.0),
+                    _ => Jet::new(1.0, Point::ZERO, 0.0),
+                });
             }
             extractor.sectors.push((index, radius, samples));
         }
         extractor
+    }
+
+    /// What the functionals take, from the jets at the points. `shift` is added to u.
+    pub(crate) fn read(&self, jets: Vec<Jet>, shift: f64) -> Vec<f64> {
+        jets.into_iter()
+            .zip(&self.stencils)
+            .map(|(jet, stencil)| jet.weighted(*stencil) + shift * stencil.value)
+            .collect()
     }
 
     /// One for each singular function. `mass` replaces the slice's, so that it can be −μ for an eigenfunction.
@@ -129,15 +165,14 @@ impl Extractor {
         for &(index, radius, ref samples) in &self.sectors {
             let corner = &slice.domain().corners[index];
             for exponent in corner.exponents(1.0) {
-                let dual = DualFunction { slice, index, corner, radius, exponent, size };
-                let parts = [
-                    dual.source_term(),
-                    dual.edge_term(index, 0.0, -1.0),
-                    dual.edge_term(corner.last_edge, corner.angle, 1.0),
-                ];
-                let [constant, doubt] = parts
-                    .iter()
-                    .fold([dual.vertex_term(), 0.0], |[sum, doubt], part| [sum + part[0], doubt + part[1].abs()]);
+                let norm = corner.squared_norm(exponent);
+                let dual = DualFunction { slice, index, corner, radius, exponent, norm, size };
+                let edges = corner.flanks.iter().flat_map(|_| [[0, 0], [corner.sectors.len() - 1, 1]]);
+                let parts = [dual.source_term()].into_iter().chain(edges.map(|place| dual.edge_term(place)));
+                let [first_value, last_value] = slice.corner_values(index);
+                let vertex = dual.vertex_term(first_value.or(last_value).unwrap_or(0.0), slice.jump(index));
+                let [constant, doubt] =
+                    parts.fold([vertex, 0.0], |[sum, doubt], part| [sum + part[0], doubt + part[1].abs()]);
                 let weights = samples.iter().map(|&sample| dual.weight(sample, mass)).collect();
                 functionals.push(Functional { corner: index, exponent, first, weights, constant, doubt });
             }
@@ -152,6 +187,37 @@ fn edge_rule(radius: f64) -> impl Iterator<Item = (f64, f64)> {
     crowded(6, EDGE_POINTS).map(move |(t, dt)| (radius * t, radius * dt)).filter(|&(r, _)| r > NEAREST[0])
 }
 
+/// The length of an arc from the vertex for each unit of r.
+fn stretch(curvature: f64, r: f64) -> f64 {
+    (1.0 - (0.5 * curvature * r).powi(2)).sqrt().recip()
+}
+
+/// What is read on one face of a sector, if it is a Robin edge or an arc.
+fn face_samples(domain: &Domain, sector: &Sector, place @ [_, side]: [usize; 2], radius: f64) -> Vec<Sample> {
+    let (curvature, [near, nearer], mut terms) = (sector.curvatures[side], NEAREST, Vec::new());
+    let rule = |term| edge_rule(radius).map(move |(r, dr)| (term, r, dr * stretch(curvature, r)));
+    if let Some(alpha) =
+        domain.edges.get(sector.faces[side]).map(|edge| edge.operator.transfer()).filter(|&alpha| alpha > 0.0)
+    {
+        terms.extend(rule(Term::Edge(alpha)));
+        terms.extend([(Term::Vertex(alpha, nearer), near, 0.0), (Term::Vertex(alpha, near), nearer, 0.0)]);
+    }
+    if curvature != 0.0 {
+        for way in [Point::ONE, -Point::I] {
+            terms.extend(rule(Term::Slope { way, is_last: false }).chain([(
+                Term::Slope { way, is_last: true },
+                near,
+                0.0,
+            )]));
+        }
+        terms.push((Term::Rim, radius, 1.0));
+    }
+    terms
+        .into_iter()
+        .map(|(term, r, measure)| Sample { term, place, r, theta: sector.span(r)[side], measure })
+        .collect()
+}
+
 /// s* of one exponent of one corner.
 struct DualFunction<'a> {
     slice: &'a Slice<'a>,
@@ -159,32 +225,51 @@ struct DualFunction<'a> {
     corner: &'a Corner,
     radius: f64,
     exponent: f64,
+    /// ∫ kφ² dθ.
+    norm: f64,
     size: f64,
 }
 
 impl DualFunction<'_> {
-    fn weight(&self, Sample { term, r, theta, measure }: Sample, mass: f64) -> f64 {
-        let Self { radius, exponent, .. } = *self;
+    fn weight(&self, Sample { term, place: [k, side], r, theta, measure }: Sample, mass: f64) -> f64 {
+        let (&Self { radius, exponent, .. }, sector) = (self, self.corner.sectors[k]);
         let radial = |r: f64| self.kernel(r) / r;
-        self.mode(theta)
-            * match term {
-                Term::Arc => measure * radius.powf(-exponent),
-                Term::Sector => -mass * measure * radial(r),
-                Term::Edge(alpha) => -alpha * measure * radial(r),
-                Term::Vertex(alpha, other) => {
-                    let missed = |power: f64| {
-                        let summed: f64 = edge_rule(radius).map(|(r, dr)| dr * radial(r) * r.powf(power)).sum();
-                        radius.powf(power + 1.0 - exponent) / ((power + 1.0).powi(2) - exponent * exponent) - summed
-                    };
-                    let power = self.corner.leading_exponent();
-                    -alpha * (missed(power) - missed(0.0) * other.powf(power)) / (r.powf(power) - other.powf(power))
-                }
+        let (own, straight) = (self.mode(k, theta), self.mode(k, sector.span(0.0)[side]));
+        // The analytic function whose real part is s*, less its value on the tangent.
+        let departure = || {
+            ((own - straight).conj() - (own - straight) * (r / radius).powf(2.0 * exponent))
+                / (2.0 * exponent * r.powf(exponent))
+        };
+        match term {
+            Term::Arc => own.re * measure * radius.powf(-exponent),
+            Term::Sector => -mass / sector.conductivity * own.re * measure * radial(r),
+            Term::Edge(alpha) => -alpha * straight.re * measure * radial(r),
+            Term::Vertex(alpha, other) => {
+                let missed = |power: f64| {
+                    let summed: f64 = edge_rule(radius).map(|(r, dr)| dr * radial(r) * r.powf(power)).sum();
+                    radius.powf(power + 1.0 - exponent) / ((power + 1.0).powi(2) - exponent * exponent) - summed
+                };
+                let power = self.corner.leading_exponent();
+                -alpha * straight.re * (missed(power) - missed(0.0) * other.powf(power))
+                    / (r.powf(power) - other.powf(power))
             }
+            Term::Slope { way, is_last } => {
+                let missed = || {
+                    let power = if self.slice.jump(self.index) == 0.0 { self.corner.leading_exponent() } else { 0.0 }
+                        - exponent;
+                    let summed: f64 = edge_rule(radius).map(|(r, dr)| dr * r.powf(power)).sum();
+                    (radius.powf(power + 1.0) / (power + 1.0) - summed) / r.powf(power)
+                };
+                (departure() * way.conj()).im * if is_last { missed() } else { measure }
+            }
+            Term::Rim => [-1.0, 1.0][side] * departure().im,
+            Term::Level => measure * self.vertex_term(1.0, 0.0),
+        }
     }
 
-    /// 2φ(λθ)/ω, which is s* without its radial factor.
-    fn mode(&self, theta: f64) -> f64 {
-        2.0 / self.corner.angle * self.corner.profile(self.exponent * theta).0
+    /// Its real part is kφ/∫kφ², which is s* without its radial factor.
+    fn mode(&self, sector: usize, theta: f64) -> Point {
+        self.corner.phasor(self.exponent, sector, theta) * (self.corner.sectors[sector].conductivity / self.norm)
     }
 
     /// r times the radial factor.
@@ -192,12 +277,18 @@ impl DualFunction<'_> {
         r.powf(1.0 - self.exponent) * (1.0 - (r / self.radius).powf(2.0 * self.exponent)) / (2.0 * self.exponent)
     }
 
-    fn vertex_term(&self) -> f64 {
-        let [first, last] = self.slice.corner_values(self.index);
-        let (start, jump) = (first.or(last).unwrap_or(0.0), self.slice.jump(self.index));
-        let omega = self.corner.angle;
-        let mean: f64 =
-            panel(0.0, omega, ARC_POINTS).map(|(theta, w)| w * (start + jump * theta / omega) * self.mode(theta)).sum();
+    /// The share of u₀, which rises across each sector in proportion to its resistance.
+    fn vertex_term(&self, mut start: f64, jump: f64) -> f64 {
+        let resistance = |sector: &Sector| sector.angle / sector.conductivity;
+        let (whole, mut mean): (f64, _) = (self.corner.sectors.iter().map(resistance).sum(), 0.0);
+        for (k, sector) in self.corner.sectors.iter().enumerate() {
+            let rise = jump * resistance(sector) / whole;
+            let term = |(t, w): (f64, f64)| {
+                w * sector.angle * (start + rise * t) * self.mode(k, sector.from + t * sector.angle).re
+            };
+            mean += panel(0.0, 1.0, ARC_POINTS).map(term).sum::<f64>();
+            start += rise;
+        }
         -mean / self.radius.powf(self.exponent)
     }
 
@@ -207,10 +298,16 @@ impl DualFunction<'_> {
         // A ring's error counts by its weight, so the rounding noise of a source near the vertex is not chased.
         let depth = if self.slice.source_cost() > 1000 { 2 } else { 6 };
         let ring = |r: f64| {
-            let integrand = |theta| self.slice.source(corner.at + corner.ray(theta) * r) * self.mode(theta);
-            adaptive(&integrand, 0.0, corner.angle, 10.0 * SETTLED * self.size / r.powf(2.0 - exponent), depth)
+            let of_sector = |(k, sector): (usize, &Sector)| {
+                let integrand = |theta| {
+                    self.slice.source(corner.at + corner.ray(theta) * r) * self.mode(k, theta).re / sector.conductivity
+                };
+                let [from, to] = sector.span(r);
+                adaptive(&integrand, from, to, 10.0 * SETTLED * self.size / r.powf(2.0 - exponent), depth)
+            };
+            corner.sectors.iter().enumerate().map(of_sector).sum::<f64>()
         };
-        if self.slice.source_degree() == Some(0) {
+        if self.slice.source_degree() == Some(0) && !corner.is_curved() {
             return [ring(radius) * radius.powf(2.0 - exponent) / (4.0 - exponent * exponent), 0.0];
         }
         self.weakly_singular(&|r| r * ring(r), [1.0, 0.0, -1.0], depth - 2).map(|integral| integral / (2.0 * exponent))
@@ -218,21 +315,25 @@ impl DualFunction<'_> {
 
     /// The share of one edge's data. Essential data are integrated by parts, which leaves
     /// their slope and avoids the cancellation in u − u₀.
-    fn edge_term(&self, edge: usize, theta: f64, outward: f64) -> [f64; 2] {
-        let exponent = self.exponent;
-        let side = &self.slice.domain().edges[edge];
-        let along = side.curve.tangent(self.corner.at) * -outward;
-        let (phi, phi_slope) = self.corner.profile(exponent * theta);
-        let at = |r: f64| self.corner.at + along * r;
-        let (factor, integral) = if side.operator.is_essential() {
-            (-outward * phi_slope, self.weakly_singular(&|r| self.slice.slope(edge, at(r), along), [1.0, -2.0, 1.0], 6))
+    fn edge_term(&self, [k, side]: [usize; 2]) -> [f64; 2] {
+        let (sector, sense) = (self.corner.sectors[k], [1.0, -1.0][side]);
+        let (edge, curvature) = (sector.faces[side], sector.curvatures[side]);
+        let super::Edge { curve, operator, .. } = self.slice.domain().edges[edge];
+        let mode = self.mode(k, sector.span(0.0)[side]);
+        let at = |r: f64| {
+            self.corner.at + curve.tangent(self.corner.at) * Point::from_polar(sense * r, (0.5 * curvature * r).asin())
+        };
+        let (factor, integral) = if operator.is_essential() {
+            let slope = |r: f64| self.slice.slope(edge, at(r), sense * curve.tangent(at(r))) * stretch(curvature, r);
+            (-sense * mode.im, self.weakly_singular(&slope, [1.0, -2.0, 1.0], 6))
         } else {
             // Rounding soon spoils a derivative near the vertex, and must not hide the powers of r in the rest.
-            let [given, flux] = [Slice::given, Slice::exact_flux]
-                .map(|part| self.weakly_singular(&|r| part(self.slice, edge, at(r)), [1.0, 0.0, -1.0], 6));
-            (phi, [given[0] + flux[0], given[1] + flux[1]])
+            let [given, flux] = [Slice::given, Slice::exact_flux].map(|part| {
+                self.weakly_singular(&|r| part(self.slice, edge, at(r)) * stretch(curvature, r), [1.0, 0.0, -1.0], 6)
+            });
+            (mode.re, [given[0] + flux[0], given[1] + flux[1]])
         };
-        integral.map(|integral| factor * integral / (exponent * self.corner.angle))
+        integral.map(|integral| factor * integral / (2.0 * self.exponent))
     }
 
     /// ∫₀ᴿ h(r) w(r) r^−λ dr and its error, where `w` is a polynomial in (r/R)^λ. Undefined if h grows so fast that no γ

@@ -2,21 +2,70 @@
 
 use std::fmt;
 
+use super::{Outline, Role};
 use crate::math::Point;
 use crate::notation::quoted;
 
-/// A vertex of a [`super::Draft`], or the edge that leaves it. Users see these numbers from 1.
+/// What users call an outline. They see these numbers from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Owner {
+    Outline,
+    Hole(usize),
+    Region(usize),
+    Well(usize),
+}
+
+impl Owner {
+    pub(crate) fn of(outlines: &[Outline], outline: usize) -> Self {
+        let role = outlines[outline].role;
+        let number = || outlines[..=outline].iter().filter(|other| other.role == role).count();
+        match role {
+            _ if outline == 0 => Self::Outline,
+            Role::Boundary | Role::Floating => Self::Hole(outline),
+            Role::Region => Self::Region(number()),
+            Role::Well => Self::Well(number()),
+        }
+    }
+}
+
+impl fmt::Display for Owner {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Outline => f.write_str("the outline"),
+            Self::Hole(number) => write!(f, "hole {number}"),
+            Self::Region(number) => write!(f, "region {number}"),
+            Self::Well(number) => write!(f, "point source {number}"),
+        }
+    }
+}
+
+/// A vertex of a [`super::Draft`], or the edge that leaves it. Users see its index from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct VertexId {
     pub(crate) outline: usize,
     pub(crate) index: usize,
+    pub(crate) owner: Owner,
+}
+
+impl VertexId {
+    pub(crate) fn new(outlines: &[Outline], outline: usize, index: usize) -> Self {
+        Self { outline, index, owner: Owner::of(outlines, outline) }
+    }
+
+    /// Every vertex, which is also every edge.
+    pub(crate) fn all(outlines: &[Outline]) -> impl Iterator<Item = Self> {
+        (0..outlines.len()).flat_map(|outline| {
+            let first = Self::new(outlines, outline, 0);
+            (0..outlines[outline].len()).map(move |index| Self { index, ..first })
+        })
+    }
 }
 
 impl fmt::Display for VertexId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.outline {
-            0 => write!(f, "{}", self.index + 1),
-            hole => write!(f, "{} of hole {hole}", self.index + 1),
+        match self.owner {
+            Owner::Outline => write!(f, "{}", self.index + 1),
+            owner => write!(f, "{} of {owner}", self.index + 1),
         }
     }
 }
@@ -28,7 +77,10 @@ pub(crate) enum Place {
     Source,
     Screening,
     Modes,
-    Outline(usize),
+    Outline(Owner),
+    Conductivity(Owner),
+    /// See [`Outline::load`].
+    Load(Owner),
     Vertex(VertexId),
     Edge(VertexId),
     Prism,
@@ -45,8 +97,12 @@ impl fmt::Display for Place {
             Self::Source => f.write_str("the source"),
             Self::Screening => f.write_str("the screening"),
             Self::Modes => f.write_str("the number of modes"),
-            Self::Outline(0) => f.write_str("the outline"),
-            Self::Outline(hole) => write!(f, "hole {hole}"),
+            Self::Outline(owner) => owner.fmt(f),
+            Self::Conductivity(Owner::Outline) => f.write_str("the conductivity"),
+            Self::Conductivity(owner) => write!(f, "the conductivity of {owner}"),
+            Self::Load(owner @ Owner::Hole(_)) => write!(f, "the flux of {owner}"),
+            Self::Load(owner @ Owner::Well(_)) => write!(f, "the strength of {owner}"),
+            Self::Load(owner) => write!(f, "the source of {owner}"),
             Self::Vertex(id) => write!(f, "vertex {id}"),
             Self::Edge(id) => write!(f, "edge {id}"),
             Self::Prism => f.write_str("the prism"),

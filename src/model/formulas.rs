@@ -1,6 +1,6 @@
 //! All the formulas of a draft, compiled, with `"exact"` data derived from the exact solution.
 
-use super::{Draft, Fault, Kind, Place, VertexId};
+use super::{Draft, Fault, Kind, Outline, Owner, Place, Role, VertexId};
 use crate::math::formula::{Binary, Formula, Id, Mistake, Parser, is_built_in};
 
 const MAX_NAMES: usize = 500;
@@ -17,7 +17,10 @@ pub(super) struct EdgeData {
 /// The compiled formulas of a draft.
 #[derive(Clone, Debug)]
 pub(crate) struct Formulas {
-    pub(super) source: Formula,
+    /// Of each material, with the place where it was written.
+    pub(super) sources: Vec<(Formula, Place)>,
+    /// For each outline: a floating hole's flux, a well's strength, or else zero.
+    pub(super) loads: Vec<f64>,
     /// Indexed like the draft's outlines.
     pub(super) edges: Vec<Vec<EdgeData>>,
     pub(super) exact: Option<Formula>,
@@ -44,17 +47,29 @@ impl Formulas {
         compiler.names(&draft.names);
         compiler.exact = draft.exact.as_ref().map(|text| compiler.parse(text, &Place::Exact));
         let regular = draft.regular.as_ref().map(|text| compiler.parse(text, &Place::Regular));
-        let source = compiler.source(draft);
-        let mut edges = Vec::new();
-        for (outline, vertices) in draft.outlines.iter().enumerate() {
+        let (mut sources, mut loads, mut edges) = (Vec::new(), Vec::new(), Vec::new());
+        for (outline, ring) in draft.outlines.iter().enumerate() {
+            let first = VertexId::new(&draft.outlines, outline, 0);
+            match first.owner {
+                Owner::Region(_) if !ring.load.trim().is_empty() => {
+                    sources.push(compiler.source(draft, ring, &ring.load, Place::Load(first.owner)))
+                }
+                Owner::Outline | Owner::Region(_) => {
+                    sources.push(compiler.source(draft, ring, &draft.source, Place::Source))
+                }
+                _ => {}
+            }
+            let has_load = matches!(ring.role, Role::Floating | Role::Well);
+            loads.push(if has_load { compiler.load(names, ring, Place::Load(first.owner)) } else { 0.0 });
             let data = |(index, vertex): (usize, &super::Vertex)| {
-                compiler.edge(&vertex.data, &Place::Edge(VertexId { outline, index }))
+                let text = if ring.role == Role::Boundary { &vertex.data } else { "0" };
+                compiler.edge(text, &Place::Edge(VertexId { index, ..first }))
             };
-            edges.push(vertices.iter().enumerate().map(data).collect());
+            edges.push(ring.iter().enumerate().map(data).collect());
         }
         let compile = |id| compiler.parser.graph.compile(id);
         let formulas =
-            Self { source: compile(source), edges, exact: compiler.exact.map(compile), regular: regular.map(compile) };
+            Self { sources, loads, edges, exact: compiler.exact.map(compile), regular: regular.map(compile) };
         (formulas, compiler.faults)
     }
 }
@@ -119,21 +134,38 @@ impl Compiler<'_> {
         }
     }
 
-    fn source(&mut self, draft: &Draft) -> Id {
-        if draft.kind == Kind::Eigen {
-            return self.parser.graph.constant(0.0);
-        }
-        if !says_exact(&draft.source) {
-            return self.parse(&draft.source, &Place::Source);
-        }
-        let u = self.exact_for(&Place::Source);
-        let graph = &mut self.parser.graph;
-        let mass = graph.constant(draft.equation().screening().powi(2));
-        (0..3).fold(graph.binary(Binary::Mul, mass, u), |sum, axis| {
-            let slope = graph.derivative(u, axis);
-            let curvature = graph.derivative(slope, axis);
-            graph.binary(Binary::Sub, sum, curvature)
-        })
+    /// f in the material that an outline describes.
+    fn source(&mut self, draft: &Draft, material: &Outline, text: &str, place: Place) -> (Formula, Place) {
+        let id = if draft.kind == Kind::Eigen {
+            self.parser.graph.constant(0.0)
+        } else if says_exact(text) {
+            let u = self.exact_for(&place);
+            let graph = &mut self.parser.graph;
+            let [mass, conductivity] =
+                [draft.equation().screening().powi(2), material.conductivity].map(|value| graph.constant(value));
+            (0..3).fold(graph.binary(Binary::Mul, mass, u), |sum, axis| {
+                let slope = graph.derivative(u, axis);
+                let curvature = graph.derivative(slope, axis);
+                let curvature = graph.binary(Binary::Mul, conductivity, curvature);
+                graph.binary(Binary::Sub, sum, curvature)
+            })
+        } else {
+            self.parse(text, &place)
+        };
+        (self.parser.graph.compile(id), place)
+    }
+
+    /// A number, in which `area` is the outline's own.
+    fn load(&mut self, names: &[(String, String)], ring: &Outline, place: Place) -> f64 {
+        let own = (ring.role == Role::Floating).then(|| ("area".into(), format!("{:e}", ring.area().abs())));
+        let names: Vec<_> = own.into_iter().chain(names.iter().cloned()).collect();
+        let mut parser = Parser::new(&names, false);
+        let parsed = parser.parse(&ring.load, None).map_err(|mistake| located(mistake, &place));
+        let value = parsed.and_then(|id| {
+            let value = parser.graph.compile(id).constant().filter(|value| value.abs() < 1e150);
+            value.ok_or_else(|| Fault::new(place, "must be one finite number: write it without x and y"))
+        });
+        value.map_err(|fault| self.or_zero(Err(fault))).unwrap_or(0.0)
     }
 
     fn edge(&mut self, text: &str, place: &Place) -> EdgeData {

@@ -1,14 +1,15 @@
 //! Constrained Delaunay triangulations of the domain, refined by halving long sides.
 //!
 //! A mesh is *graded*: no side joins two corners, and each keeps its distance from every corner that it
-//! does not touch. Angles are left free, so a thin strip or wedge needs few triangles.
+//! does not touch. Angles are left free, so a thin strip or wedge needs few triangles. An arc is triangulated by
+//! its chords, and each triangle on it is then bent. An interface has a wall on each side, as a crack has.
 
 use std::collections::HashMap;
 
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, handles::FixedVertexHandle};
 
-use super::{Domain, Fault, Place, domain::HAIR};
-use crate::math::{Curve, Point, Rule, length};
+use super::{Domain, Fault, Owner, Place, domain::HAIR};
+use crate::math::{Curve, Point, Triangle, length};
 
 /// The least distance from a side to a corner, in lengths of the side.
 const CORNER_GAP: f64 = 0.55;
@@ -17,8 +18,11 @@ const MAX_POINTS: usize = 200_000;
 const WALL_LEAD: f64 = 1.3;
 /// Round a marked node, sides of this share of its longest are halved. Above ½, the halves are not taken again.
 const LONG_SIDE: f64 = 0.6;
-/// Each strip of a rule for a layer reaches this many times as far from the wall as the last.
-const LAYER_GROWTH: f64 = 4.0;
+/// A side on an arc turns through less than twice this, and through less than its triangle's angles over `ARC_ROOM`.
+const WIDEST_HALF_TURN: f64 = 0.32;
+const ARC_ROOM: f64 = 3.0;
+/// The longest side beside an arc, in its radii.
+const ARC_GAP: f64 = 1.1;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
@@ -32,9 +36,9 @@ pub(crate) struct Node {
 #[derive(Clone, Debug, Default)]
 struct Skeleton {
     points: Vec<Point>,
-    /// The first points are the polygon's vertices.
+    /// The first points are the corners.
     vertices: usize,
-    /// Each piece of the boundary, with the domain on its left, and the edge that it belongs to.
+    /// Each piece of the boundary, with the domain on its left, and the face that it belongs to.
     walls: Vec<([usize; 2], usize)>,
 }
 
@@ -51,8 +55,9 @@ pub(crate) struct Mesh {
     pub(crate) nodes: Vec<Node>,
     /// Counter-clockwise.
     pub(crate) triangles: Vec<[usize; 3]>,
-    /// For each triangle, the domain's edge that the side from node `k` to the next lies on.
+    /// For each triangle, the domain's face that the side from node `k` to the next lies on.
     pub(crate) walls: Vec<[Option<usize>; 3]>,
+    bulges: Vec<[f64; 3]>,
     skeleton: Skeleton,
     point_of_node: Vec<usize>,
 }
@@ -61,25 +66,95 @@ fn unordered([a, b]: [usize; 2]) -> [usize; 2] {
     [a.min(b), a.max(b)]
 }
 
-fn sides([a, b, c]: [usize; 3]) -> [[usize; 2]; 3] {
+pub(super) fn sides([a, b, c]: [usize; 3]) -> [[usize; 2]; 3] {
     [[a, b], [b, c], [c, a]]
 }
 
 fn unmeshable() -> Fault {
-    Fault::new(Place::Outline(0), "has details too fine to triangulate: widen its narrowest gap or shortest edge")
+    Fault::new(
+        Place::Outline(Owner::Outline),
+        "has details too fine to triangulate: widen its narrowest gap or shortest edge",
+    )
 }
 
 impl Skeleton {
     fn new(domain: &Domain) -> Self {
-        let mut points: Vec<Point> = Vec::new();
+        let (mut points, mut known) = (Vec::new(), HashMap::new());
         let mut index = |p: Point| {
-            points.iter().position(|&q| q == p).unwrap_or_else(|| {
+            *known.entry([p.re, p.im].map(f64::to_bits)).or_insert_with(|| {
                 points.push(p);
                 points.len() - 1
             })
         };
-        let walls = domain.edges.iter().enumerate().map(|(i, edge)| (edge.curve.ends().map(&mut index), i)).collect();
-        Self { vertices: points.len(), points, walls }
+        let vertices = domain.corners.iter().map(|corner| index(corner.at) + 1).max().unwrap_or(0);
+        let mut walls = Vec::new();
+        for face in 0..domain.face_count() {
+            // Twin faces must get the very same points.
+            let curve = domain.face(face).0;
+            let is_forward = (curve.start.re, curve.start.im) < (curve.end.re, curve.end.im);
+            let curve = if is_forward { curve } else { curve.reversed() };
+            let count = if curve.is_straight() { 1 } else { 2 + (curve.half_turn().abs() / WIDEST_HALF_TURN) as usize };
+            let inner = (1..count).map(|k| curve.point(k as f64 / count as f64));
+            let stops: Vec<_> = [curve.start].into_iter().chain(inner).chain([curve.end]).map(&mut index).collect();
+            walls.extend(
+                stops.windows(2).map(|ends| (if is_forward { [ends[0], ends[1]] } else { [ends[1], ends[0]] }, face)),
+            );
+        }
+        Self { points, vertices, walls }
+    }
+
+    fn wall(&self, domain: &Domain, [a, b]: [usize; 2], face: usize) -> Curve {
+        domain.face(face).0.between(self.points[a], self.points[b])
+    }
+
+    /// Halves arcs until nothing lies between any and its chord, so that the chords bound a like domain.
+    fn untangled(mut self, domain: &Domain) -> Result<Self, Fault> {
+        loop {
+            let walls: Vec<_> = self.walls.iter().map(|&(ends, face)| self.wall(domain, ends, face)).collect();
+            let is_tangled = |arc: &Curve| {
+                let (chord, middle) = (Curve::segment(arc.start, arc.end), arc.middle());
+                let is_near =
+                    |other: &&Curve| length(other.start - middle) < length(arc.chord()) + length(other.chord());
+                let intrudes = |other: &Curve| {
+                    let ends = other.ends().into_iter().filter(|end| !arc.ends().contains(end));
+                    ends.into_iter().any(|end| arc.lens(end) != 0 || chord.distance(end) < HAIR)
+                        || [*other, Curve::segment(other.start, other.end)]
+                            .iter()
+                            .any(|&way| chord.crossing(way).is_some())
+                };
+                let wells = || domain.wells().map(|well| Curve::segment(well.at, well.at));
+                !arc.is_straight()
+                    && (walls.iter().filter(is_near).any(intrudes) || wells().any(|well| intrudes(&well)))
+            };
+            let tangled = self.walls.iter().zip(&walls).filter(|(_, wall)| is_tangled(wall));
+            let tangled: Vec<_> = tangled.map(|(&(ends, _), _)| unordered(ends)).collect();
+            if tangled.is_empty() {
+                return Ok(self);
+            } else if self.points.len() > MAX_POINTS / 20 {
+                return Err(unmeshable());
+            }
+            self.halve(domain, tangled);
+        }
+    }
+
+    /// The arcs that bulge into a triangle by too much of its angles.
+    fn pinched(&self, domain: &Domain, face: &Face) -> impl Iterator<Item = [usize; 2]> {
+        let is_pinched = |&k: &usize| {
+            let [a, b, c] = [0, 1, 2].map(|step| self.points[face.points[(k + step) % 3]]);
+            let turn = face.walls[k].map_or(0.0, |wall| -self.wall(domain, sides(face.points)[k], wall).half_turn());
+            turn > 0.0 && ARC_ROOM * turn > ((c - a) / (b - a)).arg().min(((a - b) / (c - b)).arg())
+        };
+        (0..3).filter(is_pinched).map(|k| unordered(sides(face.points)[k])).collect::<Vec<_>>().into_iter()
+    }
+
+    /// Whether a side is long beside a nearby arc's radius, within which u may be singular.
+    fn crowds_an_arc(&self, arcs: &[Curve], ends @ [a, b]: [usize; 2]) -> bool {
+        let (middle, span) = (0.5 * (self.points[a] + self.points[b]), self.length(ends));
+        let crowds = |arc: &Curve| {
+            let room = ARC_GAP / arc.curvature().abs();
+            span > room && span > room + (arc.distance(middle) - 0.5 * span).max(0.0) / CORNER_GAP
+        };
+        arcs.iter().any(crowds)
     }
 
     /// The triangles inside the domain, found by flooding from the left of the walls.
@@ -133,7 +208,7 @@ impl Skeleton {
     }
 
     /// Puts a point in the middle of each side.
-    fn halve(&mut self, mut sides: Vec<[usize; 2]>) {
+    fn halve(&mut self, domain: &Domain, mut sides: Vec<[usize; 2]>) {
         sides.sort_unstable();
         sides.dedup();
         let first = self.points.len();
@@ -143,6 +218,7 @@ impl Skeleton {
         for i in 0..self.walls.len() {
             let ([a, b], edge) = self.walls[i];
             if let Ok(k) = sides.binary_search(&unordered([a, b])) {
+                self.points[first + k] = self.wall(domain, [a, b], edge).middle();
                 self.walls[i].0 = [a, first + k];
                 self.walls.push(([first + k, b], edge));
             }
@@ -152,16 +228,23 @@ impl Skeleton {
     /// Halves the longest side of each triangle with a side that is too long, until none is left.
     fn refine(mut self, domain: &Domain, size: &dyn Fn(Point) -> f64) -> Result<Mesh, Fault> {
         let mut verdicts = HashMap::new();
+        let curves = domain.curves().chain(domain.interfaces.iter().map(|interface| interface.curve));
+        let arcs: Vec<_> = curves.filter(|curve| !curve.is_straight()).collect();
         loop {
             let faces = self.faces()?;
             let mut too_long = |ends: [usize; 2]| {
                 *verdicts.entry(unordered(ends)).or_insert_with(|| {
                     let middle = 0.5 * (self.points[ends[0]] + self.points[ends[1]]);
-                    self.length(ends) > size(middle).max(1e-12) || self.crowds_a_corner(ends)
+                    self.length(ends) > size(middle).max(1e-12)
+                        || self.crowds_a_corner(ends)
+                        || self.crowds_an_arc(&arcs, ends)
                 })
             };
-            let mut chosen = Vec::new();
-            for face in faces.iter().filter(|face| sides(face.points).into_iter().any(&mut too_long)) {
+            // While an arc sticks out of its triangle, a new inner point could land beyond it.
+            let mut chosen: Vec<_> =
+                faces.iter().filter(|_| !arcs.is_empty()).flat_map(|face| self.pinched(domain, face)).collect();
+            let is_sound = chosen.is_empty();
+            for face in faces.iter().filter(|face| is_sound && sides(face.points).into_iter().any(&mut too_long)) {
                 // A wall goes first, so that no point lands just beside a long one. A corner's two walls do not, or they
                 // could take turns for ever while the side across the corner stays too near to it.
                 let rank = |k: usize| {
@@ -178,20 +261,30 @@ impl Skeleton {
             if self.points.len() > MAX_POINTS {
                 return Err(unmeshable());
             }
-            self.halve(chosen);
+            self.halve(domain, chosen);
         }
     }
 }
 
 impl Mesh {
     /// A mesh from a run file. It can be evaluated on, but not refined.
-    pub(crate) fn fixed(nodes: Vec<Node>, triangles: Vec<[usize; 3]>, walls: Vec<[Option<usize>; 3]>) -> Self {
-        Self { nodes, triangles, walls, skeleton: Skeleton::default(), point_of_node: Vec::new() }
+    pub(crate) fn fixed(
+        domain: &Domain,
+        nodes: Vec<Node>,
+        triangles: Vec<[usize; 3]>,
+        walls: Vec<[Option<usize>; 3]>,
+    ) -> Self {
+        let of_triangle = |(&triangle, walls): (&[usize; 3], &[Option<usize>; 3])| {
+            let ends = sides(triangle).map(|ends| ends.map(|node| nodes[node].at));
+            [0, 1, 2].map(|k| walls[k].map_or(0.0, |face| domain.face(face).0.between(ends[k][0], ends[k][1]).bulge))
+        };
+        let bulges = triangles.iter().zip(&walls).map(of_triangle).collect();
+        Self { nodes, triangles, walls, bulges, skeleton: Skeleton::default(), point_of_node: Vec::new() }
     }
 
     /// A graded mesh with no side longer than `size` at its midpoint.
     pub(crate) fn new(domain: &Domain, size: &dyn Fn(Point) -> f64) -> Result<Self, Fault> {
-        Skeleton::new(domain).refine(domain, size)
+        Skeleton::new(domain).untangled(domain)?.refine(domain, size)
     }
 
     /// The mesh with the longer sides at each marked node halved.
@@ -207,7 +300,10 @@ impl Mesh {
         let wanted =
             |side: &[usize; 2]| side.iter().any(|&node| marked[node] && span(*side) > LONG_SIDE * longest[node]);
         let mut skeleton = self.skeleton.clone();
-        skeleton.halve(all().filter(wanted).map(|side| unordered(side.map(|node| self.point_of_node[node]))).collect());
+        skeleton.halve(
+            domain,
+            all().filter(wanted).map(|side| unordered(side.map(|node| self.point_of_node[node]))).collect(),
+        );
         skeleton.refine(domain, &|_| f64::INFINITY)
     }
 
@@ -227,11 +323,16 @@ impl Mesh {
             }
             let point = faces[f].points[k];
             let at = skeleton.points[point];
-            let corner = faces[f].walls[k].filter(|&edge| domain.edges[edge].curve.start == at);
-            let inward = match (corner, faces[f].walls[k]) {
-                (Some(corner), _) => domain.corners[corner].ray(0.5 * domain.corners[corner].angle),
-                (None, Some(edge)) => -domain.edges[edge].curve.normal(at),
-                (None, None) => Point::ZERO,
+            let wall = faces[f].walls[k];
+            let (corner, inward) = match wall.map(|face| (domain.face(face).0, domain.sector_of(face))) {
+                Some((curve, (i, sector))) if curve.start == at => {
+                    (Some(i), domain.corners[i].ray(sector.from + 0.5 * sector.angle))
+                }
+                Some((curve, _)) => (None, -curve.normal(at)),
+                None if point < skeleton.vertices => {
+                    (domain.corners.iter().position(|well| well.at == at), Point::ZERO)
+                }
+                None => (None, Point::ZERO),
             };
             while triangles[f][k] == usize::MAX {
                 triangles[f][k] = nodes.len();
@@ -243,47 +344,15 @@ impl Mesh {
             nodes.push(Node { at, inside: at + inward * (10.0 * HAIR).max(4.0 * domain.rounding), corner });
             point_of_node.push(point);
         }
-        Self { nodes, triangles, walls: faces.iter().map(|face| face.walls).collect(), skeleton, point_of_node }
-    }
-
-    /// A rule of `order`² points on each triangle, crowded towards any corner that it touches.
-    pub(crate) fn rule(&self, order: usize) -> Rule {
-        self.layered_rule(order, f64::INFINITY)
-    }
-
-    /// The same, with more points towards the boundary, for a layer that falls by a factor of e over `depth`.
-    pub(crate) fn layered_rule(&self, order: usize, depth: f64) -> Rule {
-        let mut rule = Rule::default();
-        (0..self.triangles.len()).for_each(|triangle| self.add_layers(&mut rule, triangle, order, depth));
-        rule
-    }
-
-    /// Whether a triangle's plain rule would pass such a layer by.
-    pub(crate) fn is_layered(&self, triangle: usize, depth: f64) -> bool {
-        let is_long = |[a, b]: [usize; 2]| length(self.nodes[a].at - self.nodes[b].at) > LAYER_GROWTH * depth;
-        self.walls[triangle].iter().any(Option::is_some) && sides(self.triangles[triangle]).into_iter().any(is_long)
-    }
-
-    /// One triangle's part of [`Self::layered_rule`].
-    pub(crate) fn add_layers(&self, rule: &mut Rule, triangle: usize, order: usize, depth: f64) {
-        let (mut nodes, walls) = (self.triangles[triangle], self.walls[triangle]);
-        if !self.is_layered(triangle, depth) {
-            nodes.sort_by_key(|&node| self.nodes[node].corner.is_none());
-            return rule.add_triangle(nodes.map(|node| self.nodes[node].at), order, order);
+        Self {
+            skeleton,
+            point_of_node,
+            ..Self::fixed(domain, nodes, triangles, faces.iter().map(|face| face.walls).collect())
         }
-        let points = nodes.map(|node| self.nodes[node].at);
-        let is_alone = walls.iter().flatten().count() == 1;
-        for k in (0..3).filter(|&k| !is_alone || walls[k].is_some()) {
-            let [a, b, opposite] = [0, 1, 2].map(|step| points[(k + step) % 3]);
-            let apex = if is_alone { opposite } else { (a + b + opposite) / 3.0 };
-            let share = walls[k].map_or(1.0, |_| 2.0 * depth / Curve::segment(a, b).distance(apex));
-            let mut outer = 1.0;
-            for far in std::iter::successors(Some(share), |&far| (far < 1.0).then_some(LAYER_GROWTH * far)) {
-                let inner = (1.0 - far).max(0.0);
-                rule.add_strip([apex, a, b], [inner, outer], order, order);
-                outer = inner;
-            }
-        }
+    }
+
+    pub(crate) fn shape(&self, triangle: usize) -> Triangle {
+        Triangle { points: self.triangles[triangle].map(|node| self.nodes[node].at), bulges: self.bulges[triangle] }
     }
 }
 

@@ -4,8 +4,8 @@
 //! (z^λ − z^k)/(λ − k) spans z^λ beside z^k, and passes smoothly into z^k log z; q more exponents give z^k log^q z. So
 //! nothing jumps or cancels when a dragged angle passes 90° or 180°, and the logarithms of such angles are covered.
 
-use super::Corner;
-use crate::math::{Jet, Point};
+use super::{Corner, Flank};
+use crate::math::Point;
 
 /// Exponents closer than this are too near to be told apart in a least-squares fit.
 const RESONANT: f64 = 0.05;
@@ -14,6 +14,8 @@ const MOST_CONFLUENT: usize = 11;
 
 /// Derived modes end below this exponent. Smoother ones gain little, and crowd the others until the fit loses digits.
 const HIGHEST_DERIVED: f64 = 3.0;
+/// Likewise those of a corner where materials meet.
+const HIGHEST_PAIRED: f64 = 4.5;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct CornerMode {
@@ -22,6 +24,12 @@ pub(crate) struct CornerMode {
     pub(crate) sine: bool,
     /// The other exponents of the divided difference, if it is one.
     pub(crate) confluent: Vec<f64>,
+}
+
+fn distinct_exponents(corner: &Corner, below: f64) -> Vec<f64> {
+    let mut exponents = corner.exponents(below);
+    exponents.dedup_by(|a, b| *a - *b < 1e-9);
+    exponents
 }
 
 impl CornerMode {
@@ -37,27 +45,40 @@ impl CornerMode {
 
     /// The power, divided by the nearest whole exponent if it is resonant with that.
     pub(crate) fn beside_polynomials(exponent: f64, sine: bool) -> Self {
-        let whole = Some(exponent.round()).filter(|whole| (exponent - whole).abs() < RESONANT);
+        let whole = Some(exponent.round()).filter(|&whole| whole > 0.0 && (exponent - whole).abs() < RESONANT);
         Self { exponent, sine, confluent: whole.into_iter().collect() }
     }
 
-    /// Appends what αu on a corner's edges adds to its series: each r^λ gives rise to r^(λ+1), r^(λ+2) and so on, with
-    /// either part. One that is resonant with an earlier mode is divided by that, which brings in its logarithm.
+    /// Appends a power. One that is resonant with an earlier mode is divided by that, which brings in its logarithm.
+    fn append(modes: &mut Vec<Self>, exponent: f64, sine: bool) {
+        let is_twin =
+            |mode: &&Self| mode.sine == sine && mode.exponent > 0.0 && (mode.exponent - exponent).abs() < RESONANT;
+        let mode = match modes.iter().rfind(is_twin) {
+            Some(twin) => Self { exponent, sine, confluent: [&twin.confluent[..], &[twin.exponent]].concat() },
+            None => Self::beside_polynomials(exponent, sine),
+        };
+        modes.extend(mode.is_sound().then_some(mode));
+    }
+
+    /// Appends both parts of each power of a corner where materials meet. A fit finds the mixture in each sector.
+    pub(crate) fn of_materials(modes: &mut Vec<Self>, corner: &Corner, below: f64) {
+        for exponent in distinct_exponents(corner, below.min(HIGHEST_PAIRED)) {
+            [false, true].into_iter().for_each(|sine| Self::append(modes, exponent, sine));
+        }
+    }
+
+    /// Appends what αu on a corner's edges, or their curvature, adds to its series: each r^λ gives rise to r^(λ+1),
+    /// r^(λ+2) and so on, with either part.
     pub(crate) fn derive(modes: &mut Vec<Self>, corner: &Corner, below: f64) {
         let below = below.min(HIGHEST_DERIVED);
-        for step in (1..=u8::MAX).map(f64::from).take_while(|&step| step < below && corner.transfer() > 0.0) {
-            for exponent in corner.exponents(below - step).into_iter().map(|exponent| exponent + step) {
-                // With no α at θ = 0, that edge allows only φ.
-                let both = corner.operators[0].transfer() > 0.0;
+        // A plain edge at θ = 0 allows only φ.
+        let is_plain =
+            |[first, _]: [Flank; 2]| first.operator.transfer() == 0.0 && corner.sectors[0].curvatures[0] == 0.0;
+        let both = corner.joins_materials() || !corner.flanks.is_some_and(is_plain);
+        for step in (1..=u8::MAX).map(f64::from).take_while(|&step| step < below && corner.is_perturbed()) {
+            for exponent in distinct_exponents(corner, below - step) {
                 for sine in [false, true].into_iter().filter(|&sine| both || sine == corner.is_sine()) {
-                    let twin =
-                        modes.iter().rfind(|mode| mode.sine == sine && (mode.exponent - exponent).abs() < RESONANT);
-                    modes.push(match twin {
-                        Some(twin) => {
-                            Self { exponent, sine, confluent: [&twin.confluent[..], &[twin.exponent]].concat() }
-                        }
-                        None => Self::beside_polynomials(exponent, sine),
-                    });
+                    Self::append(modes, exponent + step, sine);
                 }
             }
         }
@@ -109,12 +130,6 @@ impl CornerMode {
             }
         }
         sums
-    }
-
-    /// The jet at a point with this log z, and this derivative of log z by the point.
-    pub(crate) fn jet(&self, log: Point, slope: Point) -> Jet {
-        let (value, rate) = self.analytic(log, (log * self.exponent).exp());
-        Jet::harmonic(value, rate * slope, self.sine)
     }
 }
 

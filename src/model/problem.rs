@@ -1,8 +1,11 @@
 //! The checked problem, with what is known of its data.
 
+use std::sync::OnceLock;
+
 use super::survey::{Peak, Unresolved};
 use super::{Corner, Domain, Draft, Extent, Fault, Formulas, Mesh, Place, Prism, Slice, balance, formulas, slice};
-use crate::math::{Point, Rule, Site, formula::Formula, geometry, quadrature};
+use super::{CornerKind, Part, Role, VertexId, Well};
+use crate::math::{Jet, Point, Rule, Site, formula::Formula, geometry, quadrature};
 use crate::notation::rounded;
 
 /// No side in unit coordinates is longer.
@@ -18,9 +21,9 @@ pub(crate) const MAX_SCREENING: f64 = 2000.0;
 /// The differential equation, in the user's units.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Equation {
-    /// −Δu + A²u = f. With A = 0 it is Poisson's.
+    /// −div(k∇u) + A²u = f. With A = 0 it is Poisson's.
     Source { screening: f64 },
-    /// −Δu = μu, for so many of the lowest μ.
+    /// −div(k∇u) = μu, for so many of the lowest μ.
     Eigen { modes: usize },
 }
 
@@ -53,6 +56,8 @@ pub(crate) struct Problem {
     /// The coarsest graded mesh.
     pub(crate) base_mesh: Mesh,
     pub(super) formulas: Formulas,
+    pub(crate) wells: Vec<Well>,
+    parts: OnceLock<Vec<Part>>,
     pub(crate) peaks: Vec<Peak>,
     /// The parts of the data that no mesh can resolve, the largest first.
     pub(crate) unresolved: Vec<Unresolved>,
@@ -69,19 +74,64 @@ impl Problem {
             domain,
             magnitude: 1.0,
             level: 0.0,
+            wells: Vec::new(),
+            parts: OnceLock::new(),
             peaks: Vec::new(),
             unresolved: Vec::new(),
         };
+        check_combination(draft)?;
         problem.check_extent()?;
         problem.check_equation()?;
         problem.level = problem.measure_level();
+        problem.wells = problem.find_wells();
         let sampled = problem.measure_data()?;
         (problem.peaks, problem.unresolved) = problem.survey(sampled);
         let largest = sampled.max(problem.measure_peaks()?);
         // Data that are constant but for rounding have nothing smaller to resolve.
         problem.magnitude = if largest > f64::MIN_POSITIVE { largest.max(1e-15 * problem.level.abs()) } else { 1.0 };
+        problem.wells = problem.find_wells();
         problem.check_balance()?;
         Ok(problem)
+    }
+
+    /// For data of unit size.
+    fn load(&self, outline: usize) -> f64 {
+        self.formulas.loads[outline] / (self.magnitude * self.domain.conductivity)
+    }
+
+    fn find_wells(&self) -> Vec<Well> {
+        let well = |corner: &Corner| {
+            let conductivity = self.domain.conductivity_at(corner.at);
+            Well {
+                at: corner.at,
+                strength: self.load(corner.id.outline),
+                conductivity,
+                decay: (self.mass() / conductivity).sqrt(),
+            }
+        };
+        self.domain.wells().map(well).collect()
+    }
+
+    /// ∮ k ∂u/∂n of each floating hole, for data of unit size.
+    pub(crate) fn floating_fluxes(&self) -> impl Iterator<Item = f64> {
+        self.domain.floating.iter().map(|&hole| self.load(hole))
+    }
+
+    /// The sum of the wells' own fields.
+    pub(crate) fn wells_at(&self, p: Point) -> Jet {
+        self.wells.iter().fold(Jet::default(), |sum, well| sum + well.jet(p))
+    }
+
+    pub(crate) fn parts(&self) -> &[Part] {
+        self.parts.get_or_init(|| self.domain.parts())
+    }
+
+    /// The part that holds a point, or else the nearest.
+    pub(crate) fn part_at(&self, p: Point) -> usize {
+        let parts = self.parts();
+        let nearest =
+            || (0..parts.len()).min_by(|&a, &b| parts[a].domain.distance(p).total_cmp(&parts[b].domain.distance(p)));
+        parts.iter().position(|part| parts.len() == 1 || part.domain.contains(p)).or_else(nearest).unwrap_or(0)
     }
 
     fn check_extent(&self) -> Result<(), Fault> {
@@ -97,7 +147,7 @@ impl Problem {
     }
 
     fn check_equation(&self) -> Result<(), Fault> {
-        let most = MAX_SCREENING / self.domain.scale;
+        let most = MAX_SCREENING * self.domain.conductivity.sqrt() / self.domain.scale;
         match self.equation {
             Equation::Source { screening } if (0.0..=most).contains(&screening) => Ok(()),
             Equation::Source { screening } => {
@@ -133,7 +183,12 @@ impl Problem {
         if self.extent != Extent::Plane || self.mass() > 0.0 {
             return 0.0;
         }
-        let fixed = self.domain.edges.iter().enumerate().filter(|(_, edge)| edge.operator.alpha > 0.0);
+        let fixed = self
+            .domain
+            .edges
+            .iter()
+            .enumerate()
+            .filter(|&(i, edge)| edge.operator.alpha > 0.0 && self.domain.floating_of(i).is_none());
         let data = fixed.flat_map(|(i, edge)| {
             quadrature::gauss(16)
                 .iter()
@@ -149,7 +204,8 @@ impl Problem {
         let (points, heights) = (self.base_mesh.rule(3).points, self.extent.heights(8));
         let sites: Vec<_> = heights.iter().flat_map(|&(z, _)| Site::all(&points, z)).collect();
 
-        let mut largest = 0.0_f64;
+        let loads = self.wells.iter().map(|well| well.logarithm()).chain(self.floating_fluxes());
+        let mut largest = loads.fold(0.0, |most, load| load.abs().max(most));
         for site in sites {
             largest = largest
                 .max(Slice::new(self, vec![(site.z, 1.0)], 0.0).checked_source(site.at)?.abs() / (1.0 + self.mass()));
@@ -207,7 +263,7 @@ impl Problem {
 
     /// A² in unit coordinates.
     pub(crate) fn mass(&self) -> f64 {
-        (self.equation.screening() * self.domain.scale).powi(2)
+        (self.equation.screening() * self.domain.scale).powi(2) / self.domain.conductivity
     }
 
     /// The problem as the solvers see it. For a prism, use one [`Slice`] for each z-mode instead.
@@ -225,10 +281,12 @@ impl Problem {
         self.slice_at(self.extent.height_at(0.5)).jump(corner) * self.magnitude
     }
 
-    /// The corners at which |∇u| may be unbounded: by an exponent below one, or by a jump in the data.
+    /// The corners at which |∇u| may be unbounded: by an exponent below one, a jump in the data or a point source.
     pub(crate) fn singular_corners(&self) -> impl Iterator<Item = &Corner> {
         let corners = self.domain.corners.iter().enumerate();
-        corners.filter(|&(i, corner)| corner.is_singular() || self.jump(i) != 0.0).map(|(_, corner)| corner)
+        corners
+            .filter(|&(i, corner)| corner.is_singular() || self.jump(i) != 0.0 || corner.kind == CornerKind::Well)
+            .map(|(_, corner)| corner)
     }
 
     /// The least depth over which u may settle from the boundary inwards, in unit coordinates.
@@ -293,4 +351,25 @@ impl Problem {
     pub(crate) fn regular_values(&self, sites: &[Site]) -> Option<Vec<f64>> {
         self.formulas.regular.as_ref().map(|formula| self.values(formula, sites))
     }
+}
+
+/// Refuses what the solvers leave out, with the reason.
+fn check_combination(draft: &Draft) -> Result<(), Fault> {
+    for (outline, ring) in draft.outlines.iter().enumerate() {
+        let why = match (ring.role, draft.prism.is_some(), draft.equation().is_eigen()) {
+            (Role::Region, true, _) => "is in a prism, whose modes along z need one material: remove it, or the prism",
+            (Role::Floating, true, _) => {
+                "floats in a prism, where its one constant would tie all the modes along z together: give it edges, or remove the prism"
+            }
+            (Role::Well, true, _) => "is in a prism, where it would be a line: remove it, or the prism",
+            (Role::Floating, _, true) => {
+                "floats in an eigenproblem, whose modes would depend on its mass: give it edges"
+            }
+            (Role::Well, _, true) => "is in an eigenproblem, which has no source: remove it, or change the equation",
+            _ => continue,
+        };
+        let place = Place::Outline(VertexId::new(&draft.outlines, outline, 0).owner);
+        return Err(Fault::new(place, why).at(ring[0].at));
+    }
+    Ok(())
 }

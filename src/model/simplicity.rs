@@ -2,57 +2,94 @@
 
 use std::f64::consts::TAU;
 
-use super::{Domain, Edge, Fault, Place};
+use super::arrangement::Piece;
+use super::{Domain, Fault, Owner, Place};
 use crate::math::{Point, coordinates, cross, length, winding};
 
-pub(super) fn check(domain: &Domain) -> Result<(), Fault> {
-    for (outline, range) in domain.loops.iter().enumerate() {
-        has_area(domain, outline, &domain.edges[range.clone()])?;
-    }
-    for (i, a) in domain.edges.iter().enumerate() {
-        for b in &domain.edges[i + 1..] {
+/// The first loop is the outer one.
+pub(super) fn check(domain: &Domain, loops: &[Vec<Piece>]) -> Result<(), Fault> {
+    loops.iter().try_for_each(|pieces| has_area(domain, pieces))?;
+    let pieces = loops.concat();
+    for (i, a) in pieces.iter().enumerate() {
+        for b in &pieces[i + 1..] {
             let (a, b) = if a.id < b.id { (a, b) } else { (b, a) };
             keep_apart(domain, a, b)?;
         }
     }
-    shared_vertices_lie_on_cracks(domain)?;
-    holes_are_inside(domain)
+    holes_are_inside(domain, loops)
 }
 
-fn has_area(domain: &Domain, outline: usize, edges: &[Edge]) -> Result<(), Fault> {
-    let longest = edges.iter().max_by(|a, b| a.curve.length().total_cmp(&b.curve.length())).unwrap_or(&edges[0]);
-    let on_line = |edge: &Edge| {
-        cross(longest.curve.tangent(longest.curve.start), edge.curve.start - longest.curve.start).abs()
-            < domain.resolution()
+fn has_area(domain: &Domain, pieces: &[Piece]) -> Result<(), Fault> {
+    let longest = pieces
+        .iter()
+        .map(|piece| piece.curve)
+        .max_by(|a, b| a.length().total_cmp(&b.length()))
+        .unwrap_or(pieces[0].curve);
+    let on_line = |piece: &Piece| {
+        piece.curve.is_straight()
+            && cross(longest.tangent(longest.start), piece.curve.start - longest.start).abs() < domain.resolution()
     };
-    let why = if edges.iter().all(on_line) {
-        "has no area, because its vertices lie on one line: move one off the line"
-    } else if edges.iter().all(|edge| edge.is_crack) {
-        "has no area, because it retraces every edge: give it some width"
-    } else {
-        return Ok(());
+    let is_crack = |piece: &Piece| pieces.iter().any(|other| other.curve == piece.curve.reversed());
+    let shares_start = |k: usize| pieces[..k].iter().any(|other| other.curve.start == pieces[k].curve.start);
+    let why = match pieces[0].id.owner {
+        Owner::Hole(_) if pieces.len() == 2 && longest.is_straight() => return Ok(()),
+        _ if pieces.iter().all(on_line) => "has no area, because its vertices lie on one line: move one off the line",
+        Owner::Hole(_) if pieces.iter().all(is_crack) => {
+            "has no area, because it retraces every edge: give it some width, or for a straight slit list just its two tips"
+        }
+        _ if pieces.iter().all(is_crack) => "has no area, because it retraces every edge: give it some width",
+        Owner::Region(_) if (0..pieces.len()).any(shares_start) => {
+            "passes twice through one point: make it two regions"
+        }
+        _ => return Ok(()),
     };
-    Err(Fault::new(Place::Outline(outline), why).at(domain.user_from_unit(longest.curve.point(0.5))))
+    Err(Fault::new(Place::Outline(pieces[0].id.owner), why).at(domain.user_from_unit(longest.middle())))
 }
 
-fn keep_apart(domain: &Domain, a: &Edge, b: &Edge) -> Result<(), Fault> {
-    if length(a.curve.point(0.5) - b.curve.point(0.5))
-        > 0.5 * (a.curve.length() + b.curve.length()) + domain.resolution()
-    {
+fn clash(domain: &Domain, [a, b]: [&Piece; 2], verb: &str, p: Point, cure: &str) -> Result<(), Fault> {
+    let p = domain.user_from_unit(p);
+    let fault = Fault::new(Place::Edge(a.id), format!("{verb} edge {} at {}: {cure}", b.id, coordinates(p)));
+    Err(Fault { partner: Some(b.id), ..fault.at(p) })
+}
+
+fn are_far(domain: &Domain, a: &Piece, b: &Piece) -> bool {
+    length(a.curve.middle() - b.curve.middle()) > 0.5 * (a.curve.length() + b.curve.length()) + domain.resolution()
+}
+
+/// Refuses two pieces that meet anywhere but at an end.
+pub(super) fn must_not_cross(domain: &Domain, a: &Piece, b: &Piece, cure: &str) -> Result<(), Fault> {
+    if are_far(domain, a, b) {
         return Ok(());
     }
-    let refuse = |verb: &str, p: Point, cure: &str| {
-        let p = domain.user_from_unit(p);
-        let fault = Fault::new(Place::Edge(a.id), format!("{verb} edge {} at {}: {cure}", b.id, coordinates(p)));
-        Err(Fault { partner: Some(b.id), ..fault.at(p) })
-    };
     if let Some(p) = a.curve.crossing(b.curve) {
-        return refuse("crosses", p, "move a vertex, or list the vertices in their order round the outline");
+        return clash(domain, [a, b], "crosses", p, cure);
     }
+    for (arc, other) in [(a.curve, b.curve), (b.curve, a.curve)].into_iter().filter(|(arc, _)| !arc.is_straight()) {
+        // Beside a joint with one tangent, the two are as near as this without touching.
+        let is_end =
+            |p: Point| arc.ends().iter().any(|&end| length(p - end) < 1e-6 * arc.length() + domain.resolution());
+        let grazes = |p: &Point| !is_end(*p) && other.distance(*p) < 0.5 * domain.resolution();
+        if let Some(p) = arc.approaches(other).into_iter().find(grazes).filter(|_| a.curve != b.curve.reversed()) {
+            return clash(domain, [a, b], "touches", p, "leave a gap between them");
+        }
+    }
+    Ok(())
+}
+
+fn keep_apart(domain: &Domain, a: &Piece, b: &Piece) -> Result<(), Fault> {
+    if are_far(domain, a, b) {
+        return Ok(());
+    }
+    if a.curve.matches(b.curve, domain.resolution()) {
+        return clash(domain, [a, b], "repeats", a.curve.middle(), "go round each outline once");
+    }
+    let cure = if a.curve.is_straight() && b.curve.is_straight() {
+        "move a vertex, or list the vertices in their order round the outline"
+    } else {
+        "move them apart, or bend the arc less"
+    };
+    must_not_cross(domain, a, b, cure)?;
     let same_outline = a.id.outline == b.id.outline;
-    if a.curve == b.curve {
-        return refuse("repeats", a.curve.point(0.5), "go round each outline once");
-    }
     for (edge, other) in [(a, b), (b, a)] {
         for p in other.curve.ends() {
             let shared = same_outline && edge.curve.ends().contains(&p);
@@ -62,7 +99,7 @@ fn keep_apart(domain: &Domain, a: &Edge, b: &Edge) -> Result<(), Fault> {
                 } else {
                     "leave a gap round the hole"
                 };
-                return refuse("touches", p, cure);
+                return clash(domain, [a, b], "touches", p, cure);
             }
         }
     }
@@ -70,7 +107,7 @@ fn keep_apart(domain: &Domain, a: &Edge, b: &Edge) -> Result<(), Fault> {
 }
 
 /// Where `n` corners share a point, at least `n − 1` cracks leave it, and the wedges do not overlap.
-fn shared_vertices_lie_on_cracks(domain: &Domain) -> Result<(), Fault> {
+pub(super) fn check_corners(domain: &Domain) -> Result<(), Fault> {
     for corner in &domain.corners {
         let here = || domain.corners.iter().zip(&domain.edges).filter(|(other, _)| other.at == corner.at);
         let why = if here().filter(|(_, edge)| edge.is_crack).count() + 1 < here().count() {
@@ -86,17 +123,16 @@ fn shared_vertices_lie_on_cracks(domain: &Domain) -> Result<(), Fault> {
     Ok(())
 }
 
-fn holes_are_inside(domain: &Domain) -> Result<(), Fault> {
-    for (hole, range) in domain.loops.iter().enumerate().skip(1) {
-        let p = domain.edges[range.start].curve.start;
-        for (other, edges) in domain.loops.iter().enumerate().filter(|&(other, _)| other != hole) {
-            let inside = winding(domain.edges[edges.clone()].iter().map(|edge| edge.curve), p) != 0;
-            let why = match (other, inside) {
+fn holes_are_inside(domain: &Domain, loops: &[Vec<Piece>]) -> Result<(), Fault> {
+    for (hole, pieces) in loops.iter().enumerate().skip(1) {
+        let p = pieces[0].curve.start;
+        for (other, edges) in loops.iter().enumerate().filter(|&(other, _)| other != hole) {
+            let why = match (other, winding(edges.iter().map(|edge| edge.curve), p) != 0) {
                 (0, false) => "lies outside the outline: move it inside, or remove it".into(),
                 (1.., true) => format!("lies inside hole {other}: move it out, or remove it"),
                 _ => continue,
             };
-            return Err(Fault::new(Place::Outline(hole), why).at(domain.user_from_unit(p)));
+            return Err(Fault::new(Place::Outline(Owner::Hole(hole)), why).at(domain.user_from_unit(p)));
         }
     }
     Ok(())

@@ -1,7 +1,11 @@
-//! The plane problem that the solvers see: −Δu + mass·u = f in unit coordinates, with data of unit size.
+//! The plane problem that the solvers see: −div(k∇u) + mass·u = f in unit coordinates, with data of unit size.
+//! The least k is one.
 
 use super::{Domain, Edge, Fault, Place, Problem, domain::HAIR};
 use crate::math::{Point, coordinates, formula::Formula, length};
+
+/// The square of a larger number would overflow.
+const LARGEST: f64 = 1e150;
 
 /// A flat problem, or one z-mode of a prism.
 #[derive(Clone)]
@@ -15,16 +19,17 @@ pub(crate) struct Slice<'a> {
 impl Problem {
     /// [`Slice::checked_source`] at several heights above one point.
     pub(crate) fn sources_along(&self, p: Point, heights: &[f64]) -> Result<Vec<f64>, Fault> {
-        let (at, unit) = (self.domain.user_from_unit(p), self.domain.scale.powi(2) / self.magnitude);
-        let values = self.formulas.source.along(at.re, at.im, heights);
-        values.into_iter().map(|value| finite(&self.domain, value * unit, Place::Source, p)).collect()
+        let (at, (source, place)) = (self.domain.user_from_unit(p), &self.formulas.sources[0]);
+        let unit = self.domain.scale.powi(2) / (self.magnitude * self.domain.conductivity);
+        let values = source.along(at.re, at.im, heights);
+        values.into_iter().map(|value| finite(&self.domain, value * unit, place.clone(), p)).collect()
     }
 }
 
 impl<'a> Slice<'a> {
     /// `wavenumber` is that of the z-mode, in the user's units.
     pub(crate) fn new(problem: &'a Problem, heights: Vec<(f64, f64)>, wavenumber: f64) -> Self {
-        let mass = (problem.equation.screening().powi(2) + wavenumber.powi(2)) * problem.domain.scale.powi(2);
+        let mass = problem.mass() + (wavenumber * problem.domain.scale).powi(2);
         Self { problem, mass, heights }
     }
 
@@ -49,19 +54,25 @@ impl<'a> Slice<'a> {
     }
 
     pub(crate) fn source(&self, p: Point) -> f64 {
-        self.sum(&self.problem.formulas.source, p) * self.domain().scale.powi(2)
+        let domain = self.domain();
+        self.sum(&self.problem.formulas.sources[domain.material_at(p)].0, p) * domain.scale.powi(2)
+            / domain.conductivity
     }
 
-    /// The degree of the source, if it is a polynomial.
+    /// The degree of the source, if it is a polynomial. With screening, a well's field leaves a rest in other materials.
     pub(crate) fn source_degree(&self) -> Option<usize> {
-        self.problem.formulas.source.degree()
+        if self.mass > 0.0 && !self.problem.wells.is_empty() && !self.domain().interfaces.is_empty() {
+            return None;
+        }
+        self.problem.formulas.sources.iter().try_fold(0, |most, (source, _)| Some(source.degree()?.max(most)))
     }
 
     /// The number of operations in one evaluation of the source.
     pub(crate) fn source_cost(&self) -> usize {
-        let source = &self.problem.formulas.source;
         // Heights share their work, and go through it side by side.
-        source.cost() * if source.depends_on_z() { self.heights.len().div_ceil(12) } else { 1 }
+        let cost =
+            |source: &Formula| source.cost() * if source.depends_on_z() { self.heights.len().div_ceil(12) } else { 1 };
+        self.problem.formulas.sources.iter().map(|(source, _)| cost(source)).max().unwrap_or(0)
     }
 
     /// Evaluates `f` at a point of an edge. Where a branch cut may follow the edge, or `f` is undefined
@@ -87,7 +98,7 @@ impl<'a> Slice<'a> {
         self.on_edge(edge, p, |p| part(by_x, p, direction.re) + part(by_y, p, direction.im)) * self.domain().scale
     }
 
-    /// g in αu + β ∂u/∂n = g, at a point of an edge.
+    /// g in αu + β ∂u/∂n = g, at a point of an edge. On a floating hole it leaves out the unknown constant.
     pub(crate) fn data(&self, edge: usize, p: Point) -> f64 {
         self.given(edge, p) + self.exact_flux(edge, p)
     }
@@ -96,8 +107,9 @@ impl<'a> Slice<'a> {
     pub(super) fn given(&self, edge: usize, p: Point) -> f64 {
         let (operator, data) = (self.domain().edges[edge].operator, self.problem.edge_data(edge));
         let factor = match (operator.is_essential(), data.is_exact) {
+            (true, _) if self.domain().floating_of(edge).is_some() => return 0.0,
             (true, _) => 1.0,
-            (false, false) => self.domain().scale,
+            (false, false) => self.domain().scale / (self.domain().conductivity * self.domain().conductivity_by(edge)),
             (false, true) => operator.alpha,
         };
         let value = if factor == 0.0 { 0.0 } else { self.on_edge(edge, p, |p| self.sum(&data.value, p)) };
@@ -112,7 +124,10 @@ impl<'a> Slice<'a> {
     }
 
     pub(crate) fn checked_source(&self, p: Point) -> Result<f64, Fault> {
-        finite(self.domain(), self.source(p), Place::Source, p)
+        let place = || self.problem.formulas.sources[self.domain().material_at(p)].1.clone();
+        Some(self.source(p))
+            .filter(|f| f.abs() < LARGEST)
+            .map_or_else(|| finite(self.domain(), self.source(p), place(), p), Ok)
     }
 
     pub(crate) fn checked_data(&self, edge: usize, p: Point) -> Result<f64, Fault> {
@@ -122,14 +137,15 @@ impl<'a> Slice<'a> {
     /// The limits of the Dirichlet data at a corner, along its first and its last edge.
     pub(crate) fn corner_values(&self, corner: usize) -> [Option<f64>; 2] {
         let domain = self.domain();
-        let at = domain.corners[corner].at;
-        [(corner, 1.0), (domain.corners[corner].last_edge, -1.0)].map(|(edge, sense)| {
+        let Some([first, last]) = domain.corners[corner].flanks else { return [None; 2] };
+        [(first.edge, true), (last.edge, false)].map(|(edge, leaves)| {
             let side = &domain.edges[edge];
+            let away = if leaves { side.curve } else { side.curve.reversed() };
             side.operator.is_essential().then(|| {
                 let near = (1e4 * domain.rounding).min(1e-2 * side.curve.length());
                 let far = (1e3 * near).min(0.25 * side.curve.length());
                 let [on, near, far, beyond] =
-                    [0.0, near, far, 2.0 * far].map(|r| self.data(edge, at + side.curve.tangent(at) * (sense * r)));
+                    [0.0, near, far, 2.0 * far].map(|r| self.data(edge, away.point(r / away.length())));
                 // A formula such as atan2(y, x) has a value at the vertex that is not its limit. So has a root of r, by rounding.
                 if (near - on).abs() <= 0.5 * (far - on).abs() { on } else { 2.0 * far - beyond }
             })
@@ -148,7 +164,7 @@ impl<'a> Slice<'a> {
 
 /// Refuses a value that is undefined, or so large that its square would be.
 pub(super) fn finite(domain: &Domain, value: f64, place: Place, p: Point) -> Result<f64, Fault> {
-    if value.abs() < 1e150 {
+    if value.abs() < LARGEST {
         return Ok(value);
     }
     let p = domain.user_from_unit(p);

@@ -8,10 +8,12 @@ use std::collections::BinaryHeap;
 
 use super::{Domain, Problem};
 use crate::math::formula::{Formula, Roughness};
-use crate::math::{Point, Site, cross, gauss, length};
+use crate::math::{Curve, Point, Site, cross, gauss, length};
 
 /// The cells that may be added for one formula, and the operations on all of them.
 const BUDGET: (usize, usize) = (30_000, 4_000_000);
+/// Cells that are cut along z too need this many times the operations.
+const FOR_HEIGHT: usize = 5;
 /// A cell that hides less than this share of the data is left alone, and peaks of this share in all are left out.
 const NEGLIGIBLE: f64 = 1e-14;
 const FAINT: f64 = 1e-11;
@@ -53,6 +55,8 @@ pub(crate) struct Unresolved {
 struct Cell {
     corners: [Point; 3],
     z: [f64; 2],
+    /// Of a piece of an edge.
+    bulge: f64,
     /// Which of its sides lie on the boundary or, on an edge, which of its ends. Then come its bottom and its top.
     walls: [bool; 5],
 }
@@ -62,8 +66,12 @@ impl Cell {
         self.corners[1] == self.corners[2]
     }
 
+    fn curve(self) -> Curve {
+        Curve { start: self.corners[0], end: self.corners[1], bulge: self.bulge }
+    }
+
     fn centre(self) -> Point {
-        self.corners.iter().sum::<Point>() / 3.0
+        if self.bulge == 0.0 { self.corners.iter().sum::<Point>() / 3.0 } else { self.curve().middle() }
     }
 
     fn diameter(self) -> f64 {
@@ -84,7 +92,9 @@ impl Cell {
         let [ab, bc, ca] = [a + b, b + c, c + a].map(|sum| 0.5 * sum);
         let part = |corners, [i, j, k]: [bool; 3]| Self { corners, walls: [i, j, k, bottom, top], ..self };
         if self.is_segment() {
-            return vec![part([a, ab, ab], [first, false, false]), part([ab, b, b], [false, second, false])];
+            let (ab, bulge) = (self.curve().middle(), (0.5 * self.bulge.atan()).tan());
+            let halves = [part([a, ab, ab], [first, false, false]), part([ab, b, b], [false, second, false])];
+            return halves.map(|half| Self { bulge, ..half }).into();
         }
         vec![
             part([a, ab, ca], [first, false, third]),
@@ -118,18 +128,18 @@ impl Cell {
     }
 
     fn roughness(self, formula: &Formula) -> Roughness {
-        let ([a, b, c], [bottom, top]) = (self.corners, self.z);
+        let ([a, b, c], [bottom, top]) = (if self.bulge == 0.0 { self.corners } else { hull(self.curve()) }, self.z);
         let coordinates = [[a.re, b.re, c.re, a.re], [a.im, b.im, c.im, a.im], [bottom, bottom, bottom, top]];
         formula.roughness(coordinates, self.walls.contains(&true))
     }
 
     /// The one of a few points at which a formula stands out the most.
     fn summit(self, formula: &Formula) -> (Point, f64) {
-        let ([a, b, c], mut samples) = (self.corners, Vec::new());
+        let ([_, b, c], mut samples) = (self.corners, Vec::new());
         for &(s, _) in gauss(if self.is_segment() { 16 } else { 7 }) {
             for &(t, _) in gauss(if self.is_segment() { 1 } else { 7 }) {
                 for &(share, _) in gauss(if self.height() > 0.0 { 5 } else { 1 }) {
-                    let (p, z) = (a + (b - a + (c - b) * t) * s, self.level(share));
+                    let (p, z) = (self.curve().point(s) + (c - b) * (t * s), self.level(share));
                     samples.extend(Some((p, z, formula.value([p.re, p.im, z]))).filter(|sample| sample.2.is_finite()));
                 }
             }
@@ -138,6 +148,11 @@ impl Cell {
         let summit = samples.into_iter().max_by(|a, b| (a.2 - mean).abs().total_cmp(&(b.2 - mean).abs()));
         summit.map_or((self.centre(), self.level(0.5)), |(p, z, _)| (p, z))
     }
+}
+
+/// The triangle between a short arc's chord and its tangents.
+fn hull(arc: Curve) -> [Point; 3] {
+    [arc.start, arc.start + 0.5 * arc.chord() * Point::new(1.0, -arc.half_turn().tan()), arc.end]
 }
 
 /// A cell on which the formula is not tame.
@@ -232,7 +247,8 @@ impl Search<'_> {
     fn run(&mut self, cells: impl Iterator<Item = Cell>) {
         cells.for_each(|cell| self.visit(cell, None));
         self.visits = 0;
-        let budget = BUDGET.0.min(BUDGET.1 / self.formula.cost());
+        let budget =
+            BUDGET.0.min(BUDGET.1 * if self.formula.depends_on_z() { FOR_HEIGHT } else { 1 } / self.formula.cost());
         while let Some((_, next)) = self.queue.pop().filter(|_| self.visits < budget) {
             let effect = self.suspects[next].effect;
             // Along a singular line the cells with no bound never end, so they leave the others time to finish.
@@ -311,6 +327,9 @@ impl Search<'_> {
     }
 }
 
+/// A cell's corners, bulge and walls in the plane.
+type Shape = ([Point; 3], f64, [bool; 3]);
+
 /// About the L² norm of Green's function on a domain of unit size, rounded up.
 const SOURCE_RESPONSE: f64 = 0.3;
 
@@ -318,11 +337,12 @@ impl Problem {
     /// The formulas that an edge's data are made of, each with what a unit of it adds to u.
     fn parts_of_edge(&self, edge: usize) -> Vec<(&Formula, f64)> {
         let (data, super::Edge { curve, operator, .. }) = (self.edge_data(edge), &self.domain.edges[edge]);
-        let flux = self.domain.scale * operator.response(1.0);
-        let normal = curve.normal(curve.start);
+        let (flux, conductivity) =
+            (self.domain.scale * operator.response(1.0), self.domain.conductivity * self.domain.conductivity_by(edge));
+        let normal = if curve.is_straight() { curve.normal(curve.start) } else { Point::new(1.0, 1.0) };
         match (operator.is_essential(), data.is_exact) {
             (true, _) => vec![(&data.value, 1.0)],
-            (false, false) => vec![(&data.value, flux)],
+            (false, false) => vec![(&data.value, flux / conductivity)],
             (false, true) => vec![
                 (&data.value, operator.alpha * operator.response(1.0)),
                 (&data.gradient[0], flux * normal.re.abs()),
@@ -336,17 +356,20 @@ impl Problem {
         let (domain, mesh) = (&self.domain, &self.base_mesh);
         let z = [0.0, 1.0].map(|share| self.extent.height_at(share));
         let (mut peaks, mut unresolved) = (Vec::new(), Vec::<Unresolved>::new());
-        let mut search = |formula: &Formula, response: f64, edge, shapes: &[([Point; 3], [bool; 3])]| {
+        let mut search = |formula: &Formula, response: f64, edge, shapes: &[Shape]| {
             if response == 0.0 || formula.constant().is_some() {
                 return;
             }
             let caps = formula.depends_on_z();
-            let is_cut = |&edge: &usize| domain.edges[edge].is_crack || self.edge_data(edge).is_exact;
+            let is_cut = |&edge: &usize| {
+                domain.edges[edge].curve.is_straight() && (domain.edges[edge].is_crack || self.edge_data(edge).is_exact)
+            };
             let outward =
                 Option::filter(edge, is_cut).map_or(Point::ZERO, |edge| domain.edges[edge].curve.normal(Point::ZERO));
             let hair = -8.0 * domain.rounding.max(f64::EPSILON) * domain.scale * outward;
-            let cell = |&(corners, [a, b, c]): &([Point; 3], [bool; 3])| Cell {
+            let cell = |&(corners, bulge, [a, b, c]): &Shape| Cell {
                 corners,
+                bulge,
                 z: [z[0], z[usize::from(caps)]],
                 walls: [a, b, c, caps, caps],
             };
@@ -364,20 +387,34 @@ impl Problem {
             let node = &mesh.nodes[node];
             node.corner.map_or(domain.user_from_unit(node.at), |corner| domain.corners[corner].user_at)
         };
-        let triangles = mesh.triangles.iter().zip(&mesh.walls);
-        let triangles: Vec<_> =
-            triangles.map(|(nodes, walls)| (nodes.map(place), walls.map(|wall| wall.is_some()))).collect();
-        search(
-            &self.formulas.source,
-            SOURCE_RESPONSE * domain.scale.powi(2) / (1.0 + self.mass()).sqrt(),
-            None,
-            &triangles,
-        );
-        for end in &domain.corners {
-            let index = end.last_edge;
-            let [from, to] = [domain.corners[index].user_at, end.user_at];
-            for (formula, response) in self.parts_of_edge(index) {
-                search(formula, response, Some(index), &[([from, to, to], [true, true, false])]);
+        let mut of_materials = vec![Vec::<Shape>::new(); domain.materials.len()];
+        let mut of_arcs = vec![Vec::<Shape>::new(); domain.edges.len()];
+        for (t, (nodes, walls)) in mesh.triangles.iter().zip(&mesh.walls).enumerate() {
+            let (corners, shape) = (nodes.map(place), mesh.shape(t));
+            let cells = &mut of_materials[domain.material_at(shape.incentre())];
+            cells.push((corners, 0.0, walls.map(|wall| wall.is_some())));
+            for k in (0..3).filter(|&k| shape.bulges[k] != 0.0) {
+                let arc = Curve { start: corners[k], end: corners[(k + 1) % 3], bulge: shape.bulges[k] };
+                cells.extend((arc.bulge > 0.0).then(|| (hull(arc), 0.0, [true, true, false])));
+                if let Some(pieces) = walls[k].and_then(|edge| of_arcs.get_mut(edge)) {
+                    pieces.push(([arc.start, arc.end, arc.end], arc.bulge, [true, true, false]));
+                }
+            }
+        }
+        let response = SOURCE_RESPONSE * domain.scale.powi(2) / (domain.conductivity * (1.0 + self.mass()).sqrt());
+        for ((source, _), cells) in self.formulas.sources.iter().zip(&of_materials) {
+            search(source, response, None, cells);
+        }
+        for (end, [_, last]) in domain.corners.iter().filter_map(|corner| Some((corner, corner.flanks?))) {
+            let [from, to] = [domain.corners[last.edge].user_at, end.user_at];
+            let whole = [([from, to, to], 0.0, [true, true, false])];
+            for (formula, response) in self.parts_of_edge(last.edge) {
+                search(
+                    formula,
+                    response,
+                    Some(last.edge),
+                    if of_arcs[last.edge].is_empty() { &whole } else { &of_arcs[last.edge] },
+                );
             }
         }
         unresolved.sort_by(|a, b| b.effect.total_cmp(&a.effect));

@@ -28,8 +28,10 @@ fn each_pair_of_conditions_has_its_basis_and_meets_both_conditions() {
             assert_eq!(corner.is_sine(), sine);
             for (k, exponent) in corner.exponents(12.0).into_iter().enumerate() {
                 assert!((exponent - (k as f64 + 1.0 - shift) * 180.0 / degrees).abs() < 1e-12);
-                for (condition, theta) in [(corner.first, 0.0), (corner.last, corner.angle)] {
-                    let (value, slope) = corner.profile(exponent * theta);
+                for (condition, theta) in
+                    corner.flanks.unwrap().map(|flank| flank.condition).into_iter().zip([0.0, corner.angle])
+                {
+                    let (value, slope) = corner.profile(exponent, theta);
                     assert!(if condition == Condition::Dirichlet { value } else { slope }.abs() < 1e-12);
                 }
             }

@@ -10,12 +10,13 @@ use super::panels::Tab;
 use super::study::{Phase, watched};
 use super::{App, lesson, outline};
 use crate::io::{self, Case, export::Table};
-use crate::model::Draft;
+use crate::model::{Bend, Draft};
 use crate::numerics::measure::{DEEPEST, arc_radius};
 
 impl App {
     pub(super) fn is_enabled(&self, command: Command) -> bool {
         let (selection, study) = (&self.viewer.canvas.selection, &self.study);
+        let outlines = &self.document.case.draft.outlines;
         let sketching = !self.viewer.canvas.sketch.is_empty();
         let can_train =
             || study.faults.is_empty() && self.viewer.canvas.tool != Tool::Outline && study.objection().is_none();
@@ -26,10 +27,20 @@ impl App {
                     || self.viewer.canvas.can_restore(&self.document.case.draft.outlines)
             }
             Command::Redo => !sketching && self.document.can_redo(),
-            Command::Tag(_) => matches!(selection, Selection::Edges(_)),
+            Command::Tag(_) => {
+                matches!(selection, Selection::Edges(ids) if ids.iter().any(|id| outlines[id.outline].role.is_boundary()))
+            }
+            Command::Round => {
+                matches!(selection, Selection::Vertex(id) if outline::sharp_vertex(outlines, *id).is_some())
+            }
+            Command::Straighten => {
+                matches!(selection, Selection::Edges(ids) if matches!(ids[..], [id] if matches!(outlines[id.outline][id.index].bend, Bend::Through(_))))
+            }
             Command::Split => matches!(selection, Selection::Edges(ids) if ids.len() == 1),
             Command::Delete => sketching || matches!(selection, Selection::Vertex(_)),
-            Command::SelectEdges | Command::SelectNext | Command::Use(Tool::Select | Tool::Hole | Tool::Crack) => {
+            Command::SelectEdges
+            | Command::SelectNext
+            | Command::Use(Tool::Select | Tool::Hole | Tool::Crack | Tool::Region | Tool::Circle(_) | Tool::Well) => {
                 outline::ids(&self.document.case.draft.outlines).next().is_some()
             }
             Command::Finish => self.viewer.canvas.can_finish(),
@@ -109,11 +120,18 @@ impl App {
                 self.viewer.canvas.recover(&self.document.case.draft.outlines);
             }
             Command::SelectEdges => {
-                self.viewer.canvas.select(Selection::Edges(outline::ids(outlines).collect()), outlines);
+                self.viewer.canvas.select(
+                    Selection::Edges(
+                        outline::ids(outlines).filter(|id| outlines[id.outline].role.is_boundary()).collect(),
+                    ),
+                    outlines,
+                );
             }
             Command::SelectNext => self.viewer.canvas.select_next(outlines),
             Command::Tag(condition) => self.viewer.canvas.tag(outlines, condition),
             Command::Split => self.viewer.canvas.split(outlines),
+            Command::Round => self.viewer.canvas.round(outlines),
+            Command::Straighten => self.viewer.canvas.straighten(outlines),
             Command::Delete => self.viewer.canvas.delete(outlines),
             Command::Use(tool) => {
                 self.viewer.canvas.take(tool, outlines);

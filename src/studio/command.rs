@@ -3,7 +3,7 @@
 use egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::{canvas::Tool, exports::Product, shapes::Shape};
-use crate::model::Condition;
+use crate::model::{Condition, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Command {
@@ -24,6 +24,8 @@ pub(super) enum Command {
     SelectNext,
     Tag(Condition),
     Split,
+    Round,
+    Straighten,
     Delete,
     Use(Tool),
     Finish,
@@ -88,7 +90,10 @@ impl Command {
 
     /// The commands that are not always possible are among these.
     pub(super) fn conditional() -> impl Iterator<Item = Self> {
-        Self::KEYED.into_iter().chain([Self::SaveRun, Self::EndLesson]).chain(Product::all().map(Self::Export))
+        Self::KEYED
+            .into_iter()
+            .chain([Self::SaveRun, Self::EndLesson, Self::Round, Self::Straighten])
+            .chain(Product::all().map(Self::Export))
     }
 
     pub(super) fn label(self) -> &'static str {
@@ -105,11 +110,17 @@ impl Command {
             Self::SelectNext => "Select the next vertex or edge",
             Self::Tag(condition) => condition.title(),
             Self::Split => "Split edge",
+            Self::Round => "Round",
+            Self::Straighten => "Straighten",
             Self::Delete => "Delete vertex",
             Self::Use(Tool::Select) => "Select",
             Self::Use(Tool::Outline) => "Draw",
             Self::Use(Tool::Hole) => "Hole",
             Self::Use(Tool::Crack) => "Crack",
+            Self::Use(Tool::Region) => "Region",
+            Self::Use(Tool::Circle(Role::Region)) => "Round region",
+            Self::Use(Tool::Circle(_)) => "Round hole",
+            Self::Use(Tool::Well) => "Point source",
             Self::Finish => "Finish",
             Self::Cancel => "Cancel",
             Self::Fit => "Fit",
@@ -122,6 +133,7 @@ impl Command {
             Self::Export(product) => product.label(),
             Self::Start(Shape::Rectangle) => "Rectangle",
             Self::Start(Shape::L) => "L-shape",
+            Self::Start(Shape::Disc) => "Disc",
             Self::Start(Shape::Sector(_)) => "Sector",
             Self::Start(Shape::Regular(_)) => "Regular polygon",
             Self::Race => "Race",
@@ -147,7 +159,14 @@ impl Command {
             Self::Use(Tool::Select) => "Move vertices and tag edges",
             Self::Use(Tool::Outline) => "Draw a new outline in place of this one",
             Self::Use(Tool::Hole) => "Draw a hole in the domain",
-            Self::Use(Tool::Crack) => "Cut a crack from an edge into the domain",
+            Self::Use(Tool::Crack) => "Cut a crack from an edge, or a slit inside the domain",
+            Self::Use(Tool::Region | Tool::Circle(Role::Region)) => {
+                "Add a material with its own conductivity and source"
+            }
+            Self::Use(Tool::Circle(_)) => "Add a circular hole",
+            Self::Use(Tool::Well) => "Add a source or a sink at one point",
+            Self::Round => "Replace the vertex by an arc that is tangent to both its edges",
+            Self::Straighten => "Make the arc a straight edge, or a fillet a sharp vertex again",
             Self::Finish => "Finish the outline, hole or crack",
             Self::Cancel => "Give up the drag, drawing or selection",
             Self::Fit => "Bring the whole drawing into view",

@@ -6,8 +6,10 @@ use super::{command::Command, theme::Palette};
 
 /// Returns whether it was closed.
 pub(super) fn show(ui: &mut Ui) -> bool {
-    const MOUSE: [(&str, &str); 11] = [
+    const MOUSE: [(&str, &str); 13] = [
         ("Drag a vertex", "Move it"),
+        ("Drag an edge's middle", "Bend it"),
+        ("Drag a hole or region", "Move it whole"),
         ("Click a vertex", "Type its coordinates"),
         ("Click an edge", "Tag it and give its data"),
         ("Shift-click edges", "Select several"),

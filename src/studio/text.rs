@@ -5,7 +5,7 @@ use egui::{Align, Color32, FontId, TextFormat, Ui, text::LayoutJob};
 use super::theme::{self, Palette};
 use crate::io::picture::Field;
 use crate::math::Point;
-use crate::model::{SingularFunction, VertexId};
+use crate::model::{Owner, SingularFunction, VertexId};
 use crate::notation::{printed, short};
 use crate::numerics::solution::Gamma;
 
@@ -80,17 +80,25 @@ pub(super) fn point(at: Point) -> String {
 
 /// "Vertex 3", or "Hole 1, edge 2".
 pub(super) fn item(noun: &str, id: VertexId) -> String {
-    match id.outline {
-        0 => format!("{noun} {}", id.index + 1),
-        hole => format!("Hole {hole}, {} {}", noun.to_lowercase(), id.index + 1),
+    match id.owner {
+        Owner::Outline => format!("{noun} {}", id.index + 1),
+        Owner::Well(_) => owner(id),
+        _ => format!("{}, {} {}", owner(id), noun.to_lowercase(), id.index + 1),
     }
+}
+
+/// "Region 2".
+pub(super) fn owner(id: VertexId) -> String {
+    sentence(&id.owner.to_string()).trim_end_matches('.').into()
 }
 
 /// A vertex's number alone: "3", or "H1:2" in hole 1.
 pub(super) fn tag(id: VertexId) -> String {
-    match id.outline {
-        0 => format!("{}", id.index + 1),
-        hole => format!("H{hole}:{}", id.index + 1),
+    match id.owner {
+        Owner::Outline => format!("{}", id.index + 1),
+        Owner::Hole(hole) => format!("H{hole}:{}", id.index + 1),
+        Owner::Region(region) => format!("R{region}:{}", id.index + 1),
+        Owner::Well(well) => format!("P{well}"),
     }
 }
 
@@ -104,12 +112,13 @@ pub(super) fn exponent(function: &SingularFunction) -> String {
 
 /// A singular function, for [`typeset`].
 pub(super) fn singular_function(function: &SingularFunction) -> String {
+    let Some(sine) = function.sine else { return format!("r^{{{}}} φ(θ)", exponent(function)) };
     let angle = match function.fraction {
         Some((1, below)) => format!("θ/{below}"),
         Some((above, below)) => format!("{above}θ/{below}"),
         None => format!("{}θ", exponent(function)),
     };
-    format!("r^{{{}}} {}({angle})", exponent(function), if function.sine { "sin" } else { "cos" })
+    format!("r^{{{}}} {}({angle})", exponent(function), if sine { "sin" } else { "cos" })
 }
 
 /// The words for a field, for [`typeset`].

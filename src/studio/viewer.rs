@@ -77,7 +77,7 @@ impl Viewer {
     /// The selected vertex, or the one last selected, or else the most singular.
     pub(super) fn corner_in_hand<'a>(&self, study: &'a Study) -> Option<&'a Corner> {
         let domain = study.domain.as_ref()?;
-        let find = |id| domain.corners.iter().find(|corner| corner.id == id);
+        let find = |id| domain.corners.iter().find(|corner| corner.id == id && !corner.sectors.is_empty());
         self.inspected.and_then(find).or_else(|| find(sharpest(domain)))
     }
 }

@@ -101,6 +101,18 @@ pub(super) fn real(value: &mut f64, speed: f64) -> DragValue<'_> {
         .custom_parser(move |text| if text == shown(current) { Some(current) } else { parse_real(text) })
 }
 
+/// A positive number that ranges over many decades, so a drag changes it by a share of itself. Any other that is typed
+/// stays, to be refused with its reason.
+pub(super) fn positive(ui: &mut Ui, value: &mut f64, name: &str) -> Response {
+    let before = *value;
+    let field =
+        ui.push_id(name, |ui| ui.add(real(value, 0.02 * before.abs().max(1e-9)).min_size(vec2(56.0, 0.0)))).inner;
+    if field.dragged() && *value <= 0.0 {
+        *value = 0.5 * before.abs();
+    }
+    field.accessible_name(name)
+}
+
 /// Reads a decimal number or a fraction such as 1/3.
 fn parse_real(text: &str) -> Option<f64> {
     let read = |part: &str| part.trim().replace('−', "-").replace(',', ".").parse::<f64>().ok();

@@ -27,6 +27,11 @@ fn holds(scratch: Scratch, problem: &str, tolerance: f64, line: &str) -> bool {
     } else if let Some(place) = place("u at ") {
         let report = scratch.with("at.csv", place).json(&format!("{solve} --at at.csv"));
         assert_near(&report["values"][0], value.parse().unwrap(), 10.0 * tolerance);
+    } else if what == "energy" {
+        assert_near(&scratch.json(&solve)["energy"], value.parse().unwrap(), tolerance);
+    } else if let Some(edge) = place("flux ") {
+        let index = edge.parse::<usize>().unwrap() - 1;
+        assert_near(&scratch.json(&solve)["fluxes"][index], value.parse().unwrap(), tolerance);
     } else if let Some(mode) = place("eigenvalue ") {
         let index = mode.parse::<usize>().unwrap() - 1;
         assert_near(&scratch.json(&solve)["eigenvalues"][index], value.parse().unwrap(), tolerance);
@@ -82,5 +87,18 @@ fn presets_lists_the_folder_and_prints_each_file() {
         let title = entry["title"].as_str().unwrap();
         assert!(table.lines().any(|line| line.starts_with(&name) && line.ends_with(title)), "{name}");
         assert_eq!(scratch.text(&format!("presets {name}")), text);
+    }
+}
+
+#[test]
+fn training_reaches_the_direct_solve_with_arcs_materials_floating_holes_slits_and_wells() {
+    for name in ["fillet", "checkerboard", "slit", "wells", "box-section", "cable"] {
+        let scratch = Scratch::new();
+        let trained = scratch.json(&format!("train preset:{name} --tolerance 1e-4 --out run.sepinn"));
+        let [solved, stored] =
+            [format!("solve preset:{name}"), "eval run.sepinn".into()].map(|line| scratch.json(&line));
+        let size = number(&solved["integral"]).abs().max(0.01);
+        assert!((number(&trained["integral"]) - number(&solved["integral"])).abs() < 1e-3 * size, "{name}");
+        assert_eq!((&trained["stopped"], &stored["fluxes"]), (&"converged".into(), &trained["fluxes"]), "{name}");
     }
 }

@@ -46,8 +46,10 @@ gradients = torch.stack([axis.grad for axis in inputs], 1).tolist()
 sizes = [float(parameter.grad.norm()) for parameter in model.parameters() if parameter.numel()]
 print(json.dumps({"values": u.tolist(), "gradients": gradients, "by_parameters": sizes}))
 """
+MEDIA = ["fillet", "checkerboard", "slit", "wells", "box-section", "thermal-bridge"]
 NEWER = [
     "train peak.toml --iterations 14",
+    "train media.toml --iterations 2",
     "train preset:coax --method series-only --iterations 1",
     "train preset:prism --method series-only --iterations 1",
     *(f"train preset:motz --activation {name} --iterations 3" for name in ("sin", "gelu")),
@@ -59,6 +61,8 @@ class Exports(unittest.TestCase):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         (self.folder / "saddle.toml").write_text(SADDLE)
         shutil.copy(Path(__file__).parents[1] / "format-2/staged.toml", self.folder / "peak.toml")
+        media = (Path(__file__).parents[1] / "format-2/media.toml").read_text().replace("strength = 0", "strength = 1")
+        (self.folder / "media.toml").write_text(media.replace("conductivity = 1\np", 'kind = "screened"\nscreening = 2\nconductivity = 3\np'))
 
     def sepinn(self, line: str) -> dict[str, Any]:
         done = subprocess.run([SEPINN, *line.split(), "--json"], cwd=self.folder, capture_output=True, check=False)
@@ -79,10 +83,10 @@ class Exports(unittest.TestCase):
 
     def test_the_numpy_module_agrees_with_eval(self) -> None:
         presets = ["motz", "coax", "edge-crack", "spiral", "lid", "cooled-wall", "screened", "eigen-l-shape", "prism"]
-        presets += ["notch-mixed", "star"]
+        presets += ["notch-mixed", "star", *MEDIA]
         more = ["paper-recipe", "paper-screened", "pinn", "prism --method sepinn-n", "prism --enrichment cutoff"]
         runs = [f"train preset:{name} --iterations 10" for name in presets + more] + NEWER
-        for run in runs + [f"solve preset:{name} --tolerance 1e-3" for name in presets]:
+        for run in runs + [f"solve preset:{name} --tolerance 1e-3" for name in presets] + ["solve media.toml"]:
             with self.subTest(run):
                 module, rng = self.module(run), np.random.default_rng(0)
                 vertices = np.array([corner["at"] for corner in self.sepinn("eval run.sepinn")["corners"]])

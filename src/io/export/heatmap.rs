@@ -8,15 +8,17 @@ use super::raster;
 use super::svg::{Axis, INK, Svg, path, text_width};
 use crate::io::chart::EdgeStyle;
 use crate::io::picture::{Picture, Scale};
-use crate::math::{self, bounding_box};
+use crate::math::{self, Curve, bounds};
 use crate::model::{Domain, Problem};
 
 /// Pixels of the embedded image to one of the figure.
 const FINENESS: f64 = 2.0;
+/// How far an arc's polygon may stray, in unit coordinates: a small part of a pixel.
+const FLATNESS: f64 = 2e-4;
 
 /// The axes that show a domain undistorted, and the size of their frame within `most`.
 pub(super) fn framing(domain: &Domain, most: Size) -> ([Axis; 2], Size) {
-    let [low, high] = bounding_box(domain.corners.iter().map(|corner| domain.user_from_unit(corner.at)));
+    let [low, high] = bounds(domain.curves()).map(|p| domain.user_from_unit(p));
     let (centre, half) = (0.5 * (low + high), 0.5 * (high - low));
     let reach = [half.re, half.im].map(|half| half.max(0.3 * domain.scale) + 0.06 * domain.scale);
     let zoom = (most.width / reach[0]).min(most.height / reach[1]);
@@ -71,7 +73,8 @@ pub(super) fn field(svg: &mut Svg, frame: Rect, [x, y]: [Axis; 2], picture: &Pic
     };
     let from_unit = |p| place(domain.user_from_unit(p));
     let outline = |range: &std::ops::Range<usize>| {
-        path(domain.edges[range.clone()].iter().map(|edge| from_unit(edge.curve.start))) + "Z"
+        path(domain.edges[range.clone()].iter().flat_map(|edge| edge.curve.flattened(FLATNESS).skip(1)).map(from_unit))
+            + "Z"
     };
     let (id, data) = (format!("domain-{:.0}", frame.x0), domain.loops.iter().map(outline).collect::<String>());
     svg.add(&format!(r#"<clipPath id="{id}"><path clip-rule="evenodd" d="{data}"/></clipPath>"#));
@@ -84,13 +87,18 @@ pub(super) fn field(svg: &mut Svg, frame: Rect, [x, y]: [Axis; 2], picture: &Pic
     let contours: String = picture.contours.iter().map(|line| path(line.iter().copied().map(place))).collect();
     svg.stroke(&contours, "#000", 0.6, r#"stroke-opacity="0.4""#);
 
+    let line = |curve: Curve| path(curve.flattened(FLATNESS).map(from_unit));
+    let borders: String = domain.interfaces.iter().map(|interface| line(interface.curve)).collect();
+    for (colour, width) in [("#fff", 2.4), (INK, 1.0)].into_iter().filter(|_| !borders.is_empty()) {
+        svg.stroke(&borders, colour, width, "");
+    }
     for condition in domain.conditions() {
         let style = EdgeStyle::of(condition);
         let more = style
             .dashes
             .map_or(r#"stroke-linecap="round""#.into(), |[dash, gap]| format!(r#"stroke-dasharray="{dash} {gap}""#));
         let edges = domain.edges.iter().filter(|edge| edge.condition == condition);
-        let lines: String = edges.map(|edge| path(edge.curve.ends().map(from_unit))).collect();
+        let lines: String = edges.map(|edge| line(edge.curve)).collect();
         if style.dashes.is_some() {
             // White gaps set the dashes off from any colour of the field.
             svg.stroke(&lines, "#fff", 2.6, "");

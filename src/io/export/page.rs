@@ -22,17 +22,21 @@ fn table(rows: &[Vec<String>], is_heading: fn(usize, usize) -> bool) -> String {
 fn equation(draft: &Draft) -> String {
     let shape =
         draft.prism.map_or("a polygon".into(), |prism| format!("a prism from z = {} to {}", prism.z[0], prism.z[1]));
+    let operator = if draft.is_uniform() { "−Δu" } else { "−div(k∇u)" };
     match draft.kind {
-        Kind::Poisson => format!("−Δu = f on {shape}, with f = {}.", draft.source),
-        Kind::Screened => format!("−Δu + A²u = f on {shape}, with A = {} and f = {}.", draft.screening, draft.source),
-        Kind::Eigen => format!("−Δu = μu on {shape}."),
+        Kind::Poisson => format!("{operator} = f on {shape}, with f = {}.", draft.source),
+        Kind::Screened => {
+            format!("{operator} + A²u = f on {shape}, with A = {} and f = {}.", draft.screening, draft.source)
+        }
+        Kind::Eigen => format!("{operator} = μu on {shape}."),
     }
 }
 
 pub(super) fn write(request: &Request) -> Result<String, Fault> {
     let (outcome, draft) = (&request.outcome, &request.outcome.case.draft);
     let summary = Summary::new(outcome)?;
-    let facts = prose::facts(&summary);
+    let mut facts = prose::facts(&summary);
+    facts.extend(summary.quantities.iter().flat_map(|found| prose::quantities(found, summary.value_error)));
     let corners = match prose::vertices(&summary.corners, true) {
         rows if rows.len() > 1 => table(&rows, |row, _| row == 0),
         _ => "<p>No vertex is singular.</p>".into(),

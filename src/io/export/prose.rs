@@ -2,13 +2,15 @@
 
 use std::io::Write;
 
-use super::summary::{Corners, Summary, Term};
+use super::summary::{Corners, Quantities, Summary, Term};
 use crate::math::{Point, coordinates};
 use crate::notation::rounded;
 use crate::numerics::solution::Gamma;
 
 /// A true error of so many estimates is no chance.
 const DISAGREEMENT: f64 = 20.0;
+/// The fluxes of more edges than this are left to the JSON.
+const MOST_FLUXES: usize = 24;
 
 /// Rows as columns of equal width.
 pub(crate) fn table(rows: &[Vec<String>]) -> String {
@@ -73,7 +75,13 @@ pub(super) fn vertices(report: &Corners, solved: bool) -> Vec<Vec<String>> {
             corner.vertex.to_string(),
             coordinates(Point::new(corner.at[0], corner.at[1])),
             format!("{}°", rounded(corner.angle.to_degrees(), 7)),
-            corner.conditions.map(|name| name[..1].to_uppercase()).join("-"),
+            match corner.conditions {
+                ["interface", _] => "materials".into(),
+                names => {
+                    names.map(|name| name[..1].to_uppercase()).join("-")
+                        + if corner.materials.is_empty() { "" } else { ", materials" }
+                }
+            },
         ];
         let jump = corner.jump.map(|jump| vec![format!("θ, as the data jump by {}", rounded(jump, 6))]);
         let terms = corner.terms.iter().map(|term| [&[term.function.clone()][..], &gammas(term)].concat());
@@ -127,6 +135,30 @@ pub(super) fn facts(report: &Summary) -> Vec<Vec<String>> {
     summary
 }
 
+/// The integrals, each with its name. A flux has the digits of the largest.
+pub(super) fn quantities(found: &Quantities, error: f64) -> Vec<Vec<String>> {
+    let number = |value: f64, least: f64| match value {
+        _ if !value.is_finite() => "unbounded".into(),
+        _ if value.abs() <= 10.0 * error * least => "0".into(),
+        _ => rounded(value, digits(10.0 * error * (least / value.abs()).max(1.0))),
+    };
+    let largest = found.fluxes.iter().filter(|flux| flux.is_finite()).fold(0.0, |most, flux| flux.abs().max(most));
+    let mut rows = vec![
+        row(["Integral of u", &number(found.integral, found.sizes[0])]),
+        row(["Energy", &number(found.energy, 0.0)]),
+    ];
+    rows.extend(
+        found
+            .holes
+            .iter()
+            .zip(&found.floating)
+            .map(|(hole, &u)| row([&format!("u on hole {hole}"), &number(u, found.sizes[1])])),
+    );
+    let fluxes = found.edges.iter().zip(&found.fluxes).filter(|_| found.edges.len() <= MOST_FLUXES);
+    rows.extend(fluxes.map(|(edge, &flux)| row([&format!("Flux through edge {edge}"), &number(flux, largest)])));
+    rows
+}
+
 pub(crate) fn summary(report: &Summary, points: Option<&[[f64; 3]]>, dimension: usize) -> String {
     let digits = digits(report.value_error);
     let values = points.zip(report.values.as_ref()).map(|(points, values)| {
@@ -144,6 +176,7 @@ pub(crate) fn summary(report: &Summary, points: Option<&[[f64; 3]]>, dimension: 
     let parts = title(&report.corners)
         .into_iter()
         .chain([table(&facts(report)), vertex_table(&report.corners, true)])
+        .chain(report.quantities.as_ref().map(|found| table(&quantities(found, report.value_error))))
         .chain(values);
     parts.collect::<Vec<_>>().join("\n\n")
 }

@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 
 use crate::io::run_file::stored;
 use crate::math::Point;
-use crate::model::{AxialMode, Corner, Edge};
+use crate::model::{AxialMode, Corner, Domain, Edge, Well};
 use crate::notation::Choice;
+use crate::numerics::enrichment::leftmost;
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{Body, Component, Solution, layout::Layout};
 
@@ -24,9 +25,21 @@ fn network(weights: &Weights) -> Value {
 }
 
 fn layout(layout: &Arc<Layout>) -> Value {
+    let bulges: Vec<_> = (0..layout.mesh.triangles.len()).map(|t| layout.mesh.shape(t).bulges).collect();
     let (centres, units): (Vec<_>, Vec<_>) =
         layout.patches.iter().map(|patch| (pair(patch.centre), pair(patch.unit))).unzip();
-    json!({ "centres": centres, "units": units, "triangles": layout.mesh.triangles })
+    json!({ "centres": centres, "units": units, "triangles": layout.mesh.triangles, "bulges": bulges })
+}
+
+fn outline(domain: &Domain) -> Value {
+    let corner = |(corner, edge): (&Corner, &Edge)| {
+        let [at, next, direction] = [corner.at, edge.curve.end, corner.direction].map(pair);
+        let (angle, curvatures) = (corner.angle, corner.sectors[0].curvatures);
+        json!({ "at": at, "next": next, "bulge": edge.curve.bulge, "direction": direction, "angle": angle, "curvatures": curvatures, "sine": corner.is_sine() })
+    };
+    let (first, lead) = leftmost(domain);
+    let corners: Value = domain.corners.iter().zip(&domain.edges).map(corner).collect();
+    json!({ "corners": corners, "outer": domain.loops[0].end, "leftmost": [first, pair(lead.end), lead.bulge] })
 }
 
 pub(super) fn write(title: &str, solution: &Solution) -> String {
@@ -46,17 +59,16 @@ pub(super) fn write(title: &str, solution: &Solution) -> String {
         };
         json!({ "body": body, "scale": component.scale, "offset": component.offset, "z_mode": component.axial.map(|axial| axial.index) })
     };
-    let corner = |(corner, edge): (&Corner, &Edge)| {
-        let [at, next, direction] = [corner.at, edge.curve.end, corner.direction].map(pair);
-        json!({ "at": at, "next": next, "direction": direction, "angle": corner.angle, "sine": corner.is_sine() })
-    };
+    let well = |well: &Well| json!({ "at": pair(well.at), "logarithm": well.logarithm(), "decay": well.decay });
     let model = json!({
         "title": title,
         "centre": pair(domain.user_from_unit(Point::ZERO)),
         "scale": domain.scale,
         "resolution": domain.resolution(),
-        "corners": domain.corners.iter().zip(&domain.edges).map(corner).collect::<Value>(),
-        "outer_corners": domain.loops[0].end,
+        "whole": outline(domain),
+        "parts": solution.problem.parts().iter().map(|part| outline(&part.domain)).collect::<Value>(),
+        "junctions": domain.corners[domain.edges.len()..].iter().map(|corner| pair(corner.at)).collect::<Vec<_>>(),
+        "wells": solution.problem.wells.iter().map(well).collect::<Value>(),
         "prism": solution.problem.extent.prism().map(|prism| json!({
             "z": prism.z,
             "first_wavenumber": AxialMode::new(prism, 0).wavenumber,

@@ -4,9 +4,10 @@ use serde::Serialize;
 
 use super::origin::Origin;
 use crate::io::{Outcome, run_file::stored::Intervention};
-use crate::model::{Corner, Extent, Fault, Problem, SingularFunction};
+use crate::model::{Corner, Extent, Fault, Problem, SingularFunction, VertexId};
 use crate::notation::Choice;
-use crate::numerics::solution::{Gamma, Intensity, Solution};
+use crate::numerics::measure::Integrals;
+use crate::numerics::solution::{Gamma, Intensity, Solution, View};
 
 #[derive(Serialize)]
 pub(crate) struct Term {
@@ -30,12 +31,15 @@ pub(crate) struct Term {
 
 #[derive(Serialize)]
 pub(crate) struct Entry {
-    /// From 1, through the outer outline and then the holes.
+    /// From 1, through the outer outline, the holes and the regions.
     pub(crate) vertex: usize,
     pub(crate) at: [f64; 2],
     pub(crate) angle: f64,
-    /// At θ = 0 and at θ = ω.
+    /// At θ = 0 and at θ = ω. An inner point has `interface` for both.
     pub(crate) conditions: [&'static str; 2],
+    /// Where materials meet: θ at the start of each, and its conductivity.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) materials: Vec<[f64; 2]>,
     pub(crate) singular: bool,
     /// Of the Dirichlet data.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -55,8 +59,7 @@ impl Corners {
         let vertex = |(i, corner): (usize, &Corner)| {
             // A saved run's terms are its own, whatever would be found today.
             let found = intensities.iter().filter(|intensity| intensity.corner == i);
-            let stored =
-                found.map(|intensity| (SingularFunction::new(intensity.exponent, corner.is_sine()), Some(intensity)));
+            let stored = found.map(|intensity| (corner.singular_function(intensity.exponent), Some(intensity)));
             let proposed = corner.singular_functions().into_iter().filter(|_| intensities.is_empty());
             let several = problem.equation.is_eigen() || problem.extent != Extent::Plane;
             let term = |(function, intensity): (SingularFunction, Option<&Intensity>)| {
@@ -81,15 +84,55 @@ impl Corners {
                 vertex: corner.number,
                 at: [corner.user_at.re, corner.user_at.im],
                 angle: corner.angle,
-                conditions: [corner.first.name(), corner.last.name()],
+                conditions: corner.flanks.map_or(["interface"; 2], |flanks| flanks.map(|flank| flank.condition.name())),
+                materials: corner
+                    .sectors
+                    .iter()
+                    .filter(|_| corner.joins_materials())
+                    .map(|sector| [sector.from, sector.conductivity * problem.domain.conductivity])
+                    .collect(),
                 singular: corner.is_singular(),
                 jump: Some(problem.jump(i)).filter(|&jump| jump != 0.0),
                 terms: stored.chain(proposed.map(|function| (function, None))).map(term).collect(),
             }
         };
-        let mut corners: Vec<_> = problem.domain.corners.iter().enumerate().map(vertex).collect();
+        let mut corners: Vec<_> =
+            problem.domain.corners.iter().enumerate().filter(|(_, corner)| corner.is_listed()).map(vertex).collect();
         corners.sort_by_key(|corner| corner.vertex);
         Self { title: title.into(), corners }
+    }
+}
+
+/// Of a flat boundary value problem. What is infinite is null.
+#[derive(Serialize)]
+pub(crate) struct Quantities {
+    pub(crate) integral: f64,
+    pub(crate) energy: f64,
+    pub(crate) fluxes: Vec<f64>,
+    pub(crate) floating: Vec<f64>,
+    /// As in [`Integrals`].
+    #[serde(skip)]
+    pub(crate) sizes: [f64; 2],
+    /// Of the fluxes, and of the floating holes.
+    #[serde(skip)]
+    pub(crate) edges: Vec<VertexId>,
+    #[serde(skip)]
+    pub(crate) holes: Vec<usize>,
+}
+
+impl Quantities {
+    fn new(solution: &Solution) -> Result<Self, Fault> {
+        let Integrals { total, sizes, energy, fluxes, floating } = Integrals::new(solution, View::default())?;
+        let (edges, fluxes) = fluxes.into_iter().unzip();
+        Ok(Self {
+            integral: total,
+            sizes,
+            energy,
+            fluxes,
+            floating,
+            edges,
+            holes: solution.problem.domain.floating.clone(),
+        })
     }
 }
 
@@ -107,6 +150,8 @@ pub(crate) struct Summary {
     pub(crate) error_estimate: f64,
     #[serde(skip)]
     pub(crate) value_error: f64,
+    #[serde(flatten)]
+    pub(crate) quantities: Option<Quantities>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) error: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -132,6 +177,7 @@ pub(crate) struct Summary {
 impl Summary {
     pub(crate) fn new(outcome @ Outcome { case, solution, termination, history, .. }: &Outcome) -> Result<Self, Fault> {
         let [error, regular_error] = solution.exact_errors()?;
+        let is_flat_field = solution.problem.extent == Extent::Plane && !solution.problem.equation.is_eigen();
         Ok(Self {
             corners: Corners::new(&case.draft.title, &solution.problem, &solution.intensities),
             origin: Origin::new(outcome),
@@ -141,6 +187,7 @@ impl Summary {
             loss: termination.loss,
             error_estimate: termination.estimate,
             value_error: outcome.value_error(),
+            quantities: is_flat_field.then(|| Quantities::new(solution)).transpose()?,
             error,
             regular_error,
             worst_at: None,

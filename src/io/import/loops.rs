@@ -1,20 +1,23 @@
 //! From strokes to closed loops.
 
-use kurbo::{BezPath, PathEl};
+use kurbo::{BezPath, CubicBez, PathEl, QuadBez};
 
+use super::arcs::{self, point};
 use super::shapes::{self, Loop};
 use super::{Complaint, Drawing, Options, Stroke};
-use crate::math::{Point, bounding_box, coordinates, length};
-use crate::model::MAX_VERTICES;
+use crate::math::{Curve, Point, bounding_box, bounds, coordinates, length};
+use crate::model::{MAX_VERTICES, Outline};
 use crate::notation::rounded;
 
-/// How far a flattened curve strays by default, as a share of the outline's size.
+/// How far the arcs that stand for a curve stray by default, as a share of the outline's size.
 const FLATNESS: f64 = 2e-3;
 /// Ends that are nearer than this share of the outline's size meet.
 const REACH: f64 = 1e-5;
+/// Arcs that are this near, likewise, to one circle are joined.
+const ROUNDNESS: f64 = 1e-4;
 
 struct Chain {
-    points: Vec<Point>,
+    curves: Vec<Curve>,
     closed: bool,
     /// Whether it closes by itself if it meets no other.
     closes: bool,
@@ -24,12 +27,27 @@ struct Chain {
 
 impl Chain {
     fn ends(&self) -> [Point; 2] {
-        [self.points[0], self.points[self.points.len() - 1]]
+        [self.curves[0].start, self.curves[self.curves.len() - 1].end]
     }
-}
 
-fn point(p: kurbo::Point) -> Point {
-    Point::new(p.x, p.y)
+    fn reverse(&mut self) {
+        self.curves = self.curves.iter().rev().map(|curve| curve.reversed()).collect();
+    }
+
+    fn is_line(&self) -> bool {
+        self.curves.len() <= 1 + usize::from(self.closed) && self.curves.iter().all(|curve| curve.is_straight())
+    }
+
+    /// Bridges any gap between its ends that is wider than `reach`, and else moves its last point.
+    fn close(&mut self, reach: f64) {
+        let ([first, last], count) = (self.ends(), self.curves.len());
+        if length(first - last) > reach {
+            self.curves.push(Curve::segment(last, first));
+        } else {
+            self.curves[count - 1].end = first;
+        }
+        self.closed = true;
+    }
 }
 
 fn size(points: impl IntoIterator<Item = Point>) -> f64 {
@@ -38,7 +56,7 @@ fn size(points: impl IntoIterator<Item = Point>) -> f64 {
 }
 
 pub(super) fn too_many(count: usize) -> Complaint {
-    let cure = "simplify it, or flatten its curves with a larger --tolerance";
+    let cure = "simplify it, or follow its curves with a larger --tolerance";
     (None, format!("has at least {count} vertices: the limit is {MAX_VERTICES}, so {cure}"))
 }
 
@@ -57,46 +75,60 @@ fn control_points(path: &BezPath) -> impl Iterator<Item = Point> {
     path.iter().flat_map(points).map(point)
 }
 
-fn flatten(strokes: &[Stroke], tolerance: f64) -> Result<Vec<Chain>, Complaint> {
+fn chains(strokes: &[Stroke], tolerance: f64) -> Result<Vec<Chain>, Complaint> {
     let (mut chains, mut count) = (Vec::<Chain>::new(), 0);
     for Stroke { path, closes, layer, body, .. } in strokes {
-        check_count(count + path.elements().len())?;
-        kurbo::flatten(path, tolerance, |element| {
-            count += 1;
-            match (element, chains.last_mut()) {
-                _ if check_count(count).is_err() => {}
-                (PathEl::MoveTo(p), _) => chains.push(Chain {
-                    points: vec![point(p)],
+        let mut pen = kurbo::Point::ZERO;
+        for element in path {
+            if let PathEl::MoveTo(_) = element {
+                chains.push(Chain {
+                    curves: Vec::new(),
                     closed: false,
                     closes: *closes,
                     layer: layer.clone(),
                     body: *body,
-                }),
-                (PathEl::LineTo(p), Some(chain)) => chain.points.push(point(p)),
-                (PathEl::ClosePath, Some(chain)) => chain.closed = true,
-                _ => {}
+                });
             }
-        });
+            let Some(Chain { curves, closed, .. }) = chains.last_mut() else { continue };
+            let before = curves.len();
+            match element {
+                PathEl::MoveTo(_) => {}
+                PathEl::LineTo(p) => curves.push(Curve::segment(point(pen), point(p))),
+                PathEl::QuadTo(p, q) => arcs::follow(QuadBez::new(pen, p, q).raise(), tolerance, 0, curves),
+                PathEl::CurveTo(p, q, r) => arcs::follow(CubicBez::new(pen, p, q, r), tolerance, 0, curves),
+                PathEl::ClosePath => *closed = true,
+            }
+            count += (curves.len() - before).max(1);
+            check_count(count)?;
+            pen = element.end_point().unwrap_or(pen);
+        }
     }
-    check_count(count).map(|()| chains)
+    Ok(chains)
 }
 
-/// Marks a chain that ends where it began as closed, and drops repeated points.
+/// Drops curves of no length, and closes a chain that says so or ends where it began.
 fn tidy(chain: &mut Chain, reach: f64) {
     // A polygon that says it is closed may have edges of any length.
-    let reach = if chain.closed { 1e-7 * reach } else { reach };
-    chain.points.dedup_by(|a, b| length(*a - *b) <= 1e-7 * reach);
-    let [first, last] = chain.ends();
-    if chain.points.len() > 3 && length(first - last) <= reach {
-        chain.points.pop();
-        chain.closed = true;
+    let is_polygon = chain.closed && chain.curves.iter().all(|curve| curve.is_straight());
+    let reach = if is_polygon { 1e-7 * reach } else { reach };
+    chain.curves.retain(|curve| length(curve.chord()) > 1e-7 * reach);
+    for k in 1..chain.curves.len() {
+        chain.curves[k].start = chain.curves[k - 1].end;
+    }
+    let returns = |chain: &Chain| length(chain.ends()[0] - chain.ends()[1]) <= reach;
+    let encloses =
+        chain.curves.len() > 2 || chain.curves.len() == 2 && !chain.curves.iter().all(|curve| curve.is_straight());
+    if !chain.curves.is_empty() && (chain.closed || encloses && returns(chain)) {
+        chain.close(reach);
     }
 }
 
 fn is_copy(a: &Chain, b: &Chain, reach: f64) -> bool {
-    let near = |(p, q): (&Point, &Point)| (p - q).l1_norm() <= reach;
-    a.points.len() == b.points.len()
-        && (a.points.iter().zip(&b.points).all(near) || a.points.iter().zip(b.points.iter().rev()).all(near))
+    let marks = |curve: Curve| [curve.start, curve.middle(), curve.end];
+    let near = |(p, q): (&Curve, Curve)| marks(*p).iter().zip(marks(q)).all(|(p, q)| (p - q).l1_norm() <= reach);
+    a.curves.len() == b.curves.len()
+        && (a.curves.iter().zip(b.curves.iter().copied()).all(near)
+            || a.curves.iter().zip(b.curves.iter().rev().map(|curve| curve.reversed())).all(near))
 }
 
 /// Lengthens a chain at its end by the open chains that continue it.
@@ -109,10 +141,10 @@ fn extend(chain: &mut Chain, open: &mut Vec<Chain>, reach: f64) -> Result<(), Co
             [k] => open.remove(k),
             _ => return Err((None, format!("has lines that branch at {}: leave only two there", coordinates(end)))),
         };
-        if (next.points[0] - end).l1_norm() > reach {
-            next.points.reverse();
+        if (next.ends()[0] - end).l1_norm() > reach {
+            next.reverse();
         }
-        chain.points.extend(&next.points[1..]);
+        chain.curves.extend(next.curves);
         tidy(chain, reach);
     }
     Ok(())
@@ -123,7 +155,7 @@ fn join(chains: Vec<Chain>, reach: f64) -> Result<(Vec<Chain>, Vec<Chain>), Comp
     let mut distinct: Vec<Chain> = Vec::new();
     for mut chain in chains {
         tidy(&mut chain, reach);
-        if chain.points.len() > 1 && !distinct.iter().any(|other| is_copy(&chain, other, reach)) {
+        if !chain.curves.is_empty() && !distinct.iter().any(|other| is_copy(&chain, other, reach)) {
             distinct.push(chain);
         }
     }
@@ -132,9 +164,11 @@ fn join(chains: Vec<Chain>, reach: f64) -> Result<(Vec<Chain>, Vec<Chain>), Comp
         let mut chain = open.remove(0);
         for _ in 0..2 {
             extend(&mut chain, &mut open, reach)?;
-            chain.points.reverse();
+            chain.reverse();
         }
-        chain.closed |= chain.closes && chain.points.len() > 2;
+        if chain.closes && !chain.closed && !chain.is_line() {
+            chain.close(reach);
+        }
         joined.push(chain);
     }
     Ok(joined.into_iter().partition(|chain| chain.closed))
@@ -144,8 +178,8 @@ fn nothing() -> Complaint {
     (None, "has no outline: draw a closed polygon of at least three vertices".into())
 }
 
-/// The outline and its holes, with curves flattened and ends joined as suits an outline of this size.
-fn outlines(drawing: &mut Drawing, options: &Options, whole: f64) -> Result<Vec<Vec<Point>>, Complaint> {
+/// The outline and its holes, with curves followed and ends joined as suits an outline of this size.
+fn outlines(drawing: &mut Drawing, options: &Options, whole: f64) -> Result<Vec<Outline>, Complaint> {
     let tolerance = options.tolerance.map_or(FLATNESS * whole, |asked| asked.max(1e-9 * whole));
     if drawing
         .strokes
@@ -154,30 +188,37 @@ fn outlines(drawing: &mut Drawing, options: &Options, whole: f64) -> Result<Vec<
         .any(|el| matches!(el, PathEl::QuadTo(..) | PathEl::CurveTo(..)))
     {
         drawing.note(&format!(
-            "Curves were flattened to within {}. That adds corners, and each one that bends inwards is weakly singular.",
+            "Curves became circular arcs: circles exactly, and others to within {}.",
             rounded(tolerance, 2)
         ));
     }
-    let (closed, open) = join(flatten(&drawing.strokes, tolerance)?, REACH * whole)?;
-    let (closed, flat): (Vec<_>, Vec<_>) = closed.into_iter().partition(|chain| chain.points.len() > 2);
-    let extent = |chain: &Chain| size(chain.points.iter().copied());
+    let (closed, open) = join(chains(&drawing.strokes, tolerance)?, REACH * whole)?;
+    let (closed, flat): (Vec<_>, Vec<_>) = closed.into_iter().partition(|chain| !chain.is_line());
+    let extent = |chain: &Chain| size(bounds(chain.curves.iter().copied()));
     if let Some(longest) = open.iter().chain(&flat).max_by(|a, b| extent(a).total_cmp(&extent(b))) {
         let [from, to] = longest.ends().map(coordinates);
         // A straight line, such as an axis, cannot be the outline with a gap in it.
-        let rivals =
-            |chain: &Chain| longest.points.len() > 2 && extent(longest) > extent(chain) && options.shape.is_none();
+        let rivals = |chain: &Chain| !longest.is_line() && extent(longest) > extent(chain) && options.shape.is_none();
         if closed.iter().all(rivals) && !open.is_empty() {
             return Err((None, format!("has an outline that is open between {from} and {to}: close the gap")));
         }
         let count = open.len() + flat.len();
         drawing.note(&format!("Lines that close no loop were left out ({count}), such as from {from} to {to}."));
     }
-    let loops: Vec<_> =
-        closed.into_iter().map(|Chain { points, layer, body, .. }| Loop { points, layer, body }).collect();
-    if loops.is_empty() { Err(nothing()) } else { shapes::choose(loops, options, drawing) }
+    let shape = |Chain { curves, layer, body, .. }| {
+        let size = size(bounds(curves.iter().copied()));
+        let points = curves.iter().flat_map(|curve| curve.flattened(ROUNDNESS * size).skip(1));
+        let outline = arcs::outline(&curves, tolerance.min(ROUNDNESS * whole));
+        Loop { points: [curves[0].start].into_iter().chain(points).collect(), outline, layer, body }
+    };
+    if closed.is_empty() {
+        Err(nothing())
+    } else {
+        shapes::choose(closed.into_iter().map(shape).collect(), options, drawing)
+    }
 }
 
-pub(super) fn assemble(drawing: &mut Drawing, options: &Options) -> Result<Vec<Vec<Point>>, Complaint> {
+pub(super) fn assemble(drawing: &mut Drawing, options: &Options) -> Result<Vec<Outline>, Complaint> {
     let solid = drawing.strokes.iter().filter(|stroke| !stroke.is_dashed).count();
     if (1..drawing.strokes.len()).contains(&solid) {
         drawing.strokes.retain(|stroke| !stroke.is_dashed);
@@ -198,6 +239,6 @@ pub(super) fn assemble(drawing: &mut Drawing, options: &Options) -> Result<Vec<V
         return Err((None, "is a single line, seen from above: draw the outline in the xy plane".into()));
     }
     // What is left out must not make the outline coarser, so a first pass finds the outline's own size.
-    let own = outlines(&mut drawing.clone(), options, whole).map(|outlines| size(outlines[0].iter().copied()));
+    let own = outlines(&mut drawing.clone(), options, whole).map(|outlines| size(bounds(outlines[0].curves())));
     outlines(drawing, options, own.ok().filter(|own| (1e-60..0.95 * whole).contains(own)).unwrap_or(whole))
 }

@@ -1,7 +1,8 @@
 //! Outlines from other programs: vertex tables, WKT, GeoJSON, Triangle's `.poly`, SVG and DXF.
 //!
-//! Each reader yields strokes. These are flattened, joined end to end, and sorted into an outline and its holes.
+//! Each reader yields strokes. These are made of segments and arcs, joined end to end, and sorted into an outline and its holes.
 
+mod arcs;
 mod dxf;
 mod geojson;
 mod loops;
@@ -19,7 +20,7 @@ use kurbo::{BezPath, Rect, Shape};
 
 use super::{FileError, text};
 use crate::math::{Point, cross};
-use crate::model::{Draft, Vertex};
+use crate::model::Draft;
 use crate::notation::quoted;
 
 pub(crate) const OUTLINE_EXTENSIONS: [&str; 10] =
@@ -36,7 +37,7 @@ type Complaint = (Option<usize>, String);
 /// How to read a drawing.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Options {
-    /// How far a flattened curve may stray, in the drawing's units.
+    /// How far the arcs that stand for a curve may stray, in the drawing's units.
     pub(crate) tolerance: Option<f64>,
     /// If there are any, only these are read, hidden or not.
     pub(crate) layers: Vec<String>,
@@ -204,7 +205,7 @@ impl Source {
         let draft = outlines.map(|outlines| Draft {
             title: Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into(),
             source: "1".into(),
-            outlines: outlines.into_iter().map(|points| points.into_iter().map(Vertex::new).collect()).collect(),
+            outlines,
             ..Draft::default()
         });
         drawing.choices.retain(|choice| choice.options != *options);

@@ -2,7 +2,7 @@
 
 use super::{Choice, Complaint, Drawing, Options, area};
 use crate::math::{Curve, Point, bounding_box, coordinates, winding};
-use crate::model::MAX_VERTICES;
+use crate::model::{MAX_VERTICES, Outline};
 use crate::notation::{quoted, rounded};
 
 /// No longer list of choices is offered.
@@ -11,6 +11,8 @@ const MOST_CHOICES: usize = 12;
 const BORDERS: [&str; 6] = ["BORDER", "FRAME", "SHEET", "TITLE", "RAHMEN", "CADRE"];
 
 pub(super) struct Loop {
+    pub(super) outline: Outline,
+    /// A polygon that is close to it.
     pub(super) points: Vec<Point>,
     /// These two are of its first stroke.
     pub(super) layer: String,
@@ -150,7 +152,7 @@ impl Nest {
 }
 
 /// The outline, and then its holes.
-pub(super) fn choose(loops: Vec<Loop>, options: &Options, drawing: &mut Drawing) -> Result<Vec<Vec<Point>>, Complaint> {
+pub(super) fn choose(loops: Vec<Loop>, options: &Options, drawing: &mut Drawing) -> Result<Vec<Outline>, Complaint> {
     let nest = Nest::new(loops);
     let outline = nest.outline(options, drawing)?;
     let is_hole = |k: usize| match &drawing.hole_marks {
@@ -176,8 +178,8 @@ pub(super) fn choose(loops: Vec<Loop>, options: &Options, drawing: &mut Drawing)
         let shape = nest.loops[k].words();
         drawing.note(&format!("Separate shapes inside the outline were taken as holes, such as the one {shape}."));
     }
-    match kept.iter().map(|&k| nest.loops[k].points.len()).sum() {
+    match kept.iter().map(|&k| nest.loops[k].outline.len()).sum() {
         count if count > MAX_VERTICES => Err(super::loops::too_many(count)),
-        _ => Ok(kept.into_iter().map(|k| nest.loops[k].points.clone()).collect()),
+        _ => Ok(kept.into_iter().map(|k| nest.loops[k].outline.clone()).collect()),
     }
 }

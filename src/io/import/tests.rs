@@ -24,7 +24,7 @@ fn outlines(text: &str) -> Vec<Vec<Point>> {
 }
 
 fn areas(text: &str) -> Vec<f64> {
-    outlines(text).iter().map(|points| 0.5 * area(points).abs()).collect()
+    import(text, &Options::default()).draft.unwrap().outlines.iter().map(|ring| ring.area().abs()).collect()
 }
 
 fn svg(body: &str) -> String {
@@ -126,14 +126,31 @@ fn a_crack_in_a_table_stays_in_its_outline() {
 
 #[test]
 fn curves_keep_within_the_stated_tolerance() {
-    let text = svg(r#"<circle cx="5" cy="5" r="4"/>"#);
-    for tolerance in [0.1, 0.005] {
+    let text = svg(r#"<ellipse cx="5" cy="5" rx="4" ry="2"/>"#);
+    for (tolerance, most) in [(0.1, 8), (0.005, 24)] {
         let Import { draft, notices, .. } = import(&text, &within(tolerance));
-        let points: Vec<_> = draft.unwrap().outlines[0].iter().map(|vertex| vertex.at - Point::new(5.0, 5.0)).collect();
-        let probes = points.windows(2).flat_map(|pair| [pair[0], 0.5 * (pair[0] + pair[1])]);
-        let worst = probes.map(|p| (p.norm() - 4.0).abs()).fold(0.0, f64::max);
-        assert!(0.3 * tolerance < worst && worst <= tolerance, "{worst}");
+        let outlines = draft.unwrap().outlines;
+        let ellipse = (0..999).map(f64::from).map(|t| Point::new(5.0 + 4.0 * t.cos(), 5.0 + 2.0 * t.sin()));
+        let worst =
+            ellipse.map(|p| outlines[0].curves().map(|arc| arc.distance(p)).fold(9.0, f64::min)).fold(0.0, f64::max);
+        assert!(worst <= 1.2 * tolerance && outlines[0].len() <= most, "{worst} {}", outlines[0].len());
         assert!(notices[0].contains(&format!("within {tolerance}")), "{notices:?}");
+    }
+}
+
+#[test]
+fn circles_and_arcs_are_exact_and_a_smooth_outline_has_no_singular_corner() {
+    let read = |body: &str| import(&svg(body), &Options::default()).draft.unwrap().outlines;
+    let circle = read(r#"<circle cx="5" cy="5" r="4"/>"#);
+    assert!(circle[0].radius() == Some(4.0) && circle[0][0].at == Point::new(5.0, 5.0), "{circle:?}");
+    for (path, count) in [
+        ("M0 0H9V4H5A1 1 0 0 0 4 5V9H0Z", Some(7)),
+        ("M0 0H9V4H5.0003A1 1 0 0 0 4 5V9H0Z", Some(7)),
+        ("M1 5C1 1 4 1 5 3S9 1 9 5S6.01 9 5 7C4 5.01 1 9 1 5Z", None),
+    ] {
+        let outlines = read(&format!(r#"<path d="{path}"/>"#));
+        assert!(!Domain::new(&outlines).unwrap().corners.iter().any(|corner| corner.is_singular()), "{path}");
+        assert!(count.map_or(outlines[0].len() < 40, |count| outlines[0].len() == count), "{outlines:?}");
     }
 }
 
@@ -142,9 +159,7 @@ fn curves_keep_within_the_stated_tolerance() {
 fn a_cad_drawing_has_the_areas_of_its_shapes() {
     let draft = import(PLATE, &within(2e-3)).draft.unwrap();
     let wanted = [100.0 * 60.0 + 0.5 * PI * 900.0, 0.5 * PI * 64.0, 4.0 * 25.0, PI * 10.0 * 5.0, PI * 36.0];
-    let mut found: Vec<_> = (draft.outlines.iter())
-        .map(|outline| 0.5 * area(&outline.iter().map(|vertex| vertex.at).collect::<Vec<_>>()).abs())
-        .collect();
+    let mut found: Vec<_> = (draft.outlines.iter()).map(|outline| outline.area().abs()).collect();
     for wanted in wanted {
         let k = found.iter().position(|area| (area / wanted - 1.0).abs() < 1e-3);
         found.remove(k.unwrap_or_else(|| panic!("{wanted} is not among {found:?}")));
@@ -163,7 +178,7 @@ fn a_spline_through_fit_points_encloses_its_area() {
     {
         let text = format!("0\nSECTION\n2\nENTITIES\n0\nSPLINE\n71\n3\n{keys}{points}{rest}0\nENDSEC\n0\nEOF\n");
         let draft = import(&text, &within(1e-4)).draft.unwrap();
-        let found = 0.5 * area(&draft.outlines[0].iter().map(|vertex| vertex.at).collect::<Vec<_>>()).abs();
+        let found = draft.outlines[0].area().abs();
         assert!((found - wanted).abs() < 5e-3, "{found} is not {wanted}");
     }
 }

@@ -1,7 +1,7 @@
 //! The display mesh: fine where the viewer looks, and graded towards the singular corners.
 
 use crate::math::{Point, cross};
-use crate::model::{Domain, Fault, Mesh};
+use crate::model::{CornerKind, Domain, Fault, Mesh};
 
 /// The part of the plane that a zoomed view shows, in the user's units.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,7 +56,13 @@ impl DisplayMesh {
         if areas.iter().all(|&area| area == 0.0) {
             areas.fill(1.0);
         }
-        let probes = mesh.nodes.iter().map(|node| node.inside).collect();
+        let mut probes: Vec<_> = mesh.nodes.iter().map(|node| node.inside).collect();
+        // u has no bound at a well, so it is taken a little way off.
+        for (node, next) in mesh.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]) {
+            if mesh.nodes[node].corner.is_some_and(|i| domain.corners[i].kind == CornerKind::Well) {
+                probes[node] = 0.7 * mesh.nodes[node].at + 0.3 * mesh.nodes[next].at;
+            }
+        }
         let is_vertex = mesh.nodes.iter().map(|node| node.corner.is_some()).collect();
         Ok(Self { nodes, triangles: mesh.triangles, probes, areas, is_vertex })
     }
@@ -97,13 +103,20 @@ fn sizes(domain: &Domain, detail: Detail) -> impl Fn(Point) -> f64 {
         Region { centre, reach: domain.unit_from_user(region.centre + region.reach) - centre }
     });
     let fine = region.map_or(whole, |region| whole.min(spacing * (region.reach.re * region.reach.im).sqrt()).max(1e-8));
-    let singular: Vec<Point> =
-        domain.corners.iter().filter(|corner| corner.is_singular()).map(|corner| corner.at).collect();
+    let singular: Vec<Point> = domain
+        .corners
+        .iter()
+        .filter(|corner| corner.is_singular())
+        .chain(domain.wells())
+        .map(|corner| corner.at)
+        .collect();
+    let arcs: Vec<_> = domain.curves().filter(|curve| curve.curvature().abs() * fine > 0.5 * grading).collect();
     // Many corners share one budget of nodes.
     let grading = f64::min(grading * (singular.len() as f64 / 6.0).sqrt().max(1.0), 1.0);
     move |point| {
         let away = region.map_or(0.0, |region| region.distance(point));
         let nearest = singular.iter().map(|at| (at - point).norm_sqr()).fold(f64::INFINITY, f64::min);
-        (grading * nearest.sqrt()).max(depth * fine).min(fine) + 0.5 * away
+        let to_centres = arcs.iter().map(|arc| 0.5 / arc.curvature().abs() + arc.distance(point));
+        (grading * to_centres.fold(nearest.sqrt(), f64::min)).max(depth * fine).min(fine) + 0.5 * away
     }
 }

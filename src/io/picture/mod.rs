@@ -221,7 +221,7 @@ mod tests {
     fn plane() -> Picture {
         let outline = [(2.0, 0.0), (4.0, 0.0), (4.0, 2.0), (2.0, 2.0)]
             .map(|(x, y)| Vertex { data: "x - 2*y".into(), ..Vertex::new(Point::new(x, y)) });
-        let draft = Draft { source: "0".into(), outlines: vec![outline.into()], ..Draft::default() };
+        let draft = Draft { source: "0".into(), outlines: vec![Vec::from(outline).into()], ..Draft::default() };
         let solution = solve(&Arc::new(Problem::new(&draft).unwrap()), 1e-3).unwrap().solution;
         Renderer::default().paint(&Subject::new(&solution, Field::Solution, View::default())).unwrap()
     }

@@ -2,23 +2,22 @@
 
 use std::collections::HashMap;
 
-use strum::VariantArray;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::values::{Located, line_at};
 use crate::io::{Case, FORMAT, FileError};
-use crate::math::Point;
-use crate::model::{Condition, Draft, Fault, Kind, Place, Prism, Vertex, VertexId};
-use crate::notation::{Choice, nearest, quoted};
+use crate::model::{Draft, Fault, Kind, Place};
+use crate::notation::{nearest, quoted};
 use crate::numerics::train::{Limits, SETTINGS, Setup, Value};
 
 /// Each table with its keys. `[solver]` also has those of [`SETTINGS`].
-pub(in crate::io) const TABLES: [(&str, &[&str]); 7] = [
+pub(in crate::io) const TABLES: [(&str, &[&str]); 8] = [
     ("", &["format", "title", "let", "equation", "domain", "exact", "solver"]),
-    ("[equation]", &["kind", "source", "screening", "modes"]),
-    ("[domain]", &["vertices", "edges", "holes", "prism"]),
-    ("[[domain.holes]]", &["vertices", "edges"]),
+    ("[equation]", &["kind", "source", "screening", "modes", "conductivity", "point_sources"]),
+    ("[domain]", &["vertices", "arcs", "circle", "edges", "holes", "regions", "prism"]),
+    ("[[domain.holes]]", &["vertices", "arcs", "circle", "edges", "floating"]),
+    ("[[domain.regions]]", &["vertices", "arcs", "circle", "conductivity", "source"]),
     ("[domain.prism]", &["z", "bottom", "top"]),
     ("[exact]", &["u", "regular"]),
     ("[solver]", &["corners_off"]),
@@ -33,11 +32,11 @@ pub(in crate::io) fn keys(heading: &str) -> impl Iterator<Item = &'static str> {
 pub(crate) struct ProblemFile {
     pub(crate) case: Case,
     name: String,
-    lines: HashMap<Place, usize>,
+    pub(super) lines: HashMap<Place, usize>,
 }
 
 /// Refuses a key that the table does not have.
-fn check_keys(table: Located<'_>, heading: &str) -> Result<(), FileError> {
+pub(super) fn check_keys(table: Located<'_>, heading: &str) -> Result<(), FileError> {
     let known: Vec<_> = keys(heading).collect();
     let Some(stranger) = table.entries()?.into_iter().find(|entry| !known.contains(&entry.key)) else {
         return Ok(());
@@ -47,52 +46,15 @@ fn check_keys(table: Located<'_>, heading: &str) -> Result<(), FileError> {
         nearest(stranger.key, known.iter().copied()),
     ) {
         (Some(("", _)), _) => "it belongs at the top of the file, before any table".into(),
-        (Some(("[domain]", _)), _) if stranger.key == "holes" => "write [[domain.holes]]".into(),
+        (Some(("[domain]", _)), _) if ["holes", "regions"].contains(&stranger.key) => {
+            format!("write [[domain.{}]]", stranger.key)
+        }
         (Some(("[domain]", _)), _) if stranger.key == "prism" => "write [domain.prism]".into(),
         (Some((home, _)), _) => format!("it belongs under {home}"),
         (None, Some(key)) => format!("did you mean `{key}`?"),
         (None, None) => format!("the keys here are {}", known.join(", ")),
     };
     stranger.refuse(format!("unknown key {}: {cure}", quoted(stranger.key)))
-}
-
-/// One of some conditions, by its name or its initial.
-fn condition(field: Located<'_>, word: &str, among: &[Condition]) -> Result<Condition, FileError> {
-    let names: Vec<_> = among.iter().map(|condition| condition.name()).collect();
-    let initial = names.iter().find(|name| name[..1].eq_ignore_ascii_case(word.trim()));
-    Ok(Condition::named(field.name_among(initial.map_or(word, |name| name), &names)?).expect("it is one of the names"))
-}
-
-fn tag(field: Located<'_>, vertex: &mut Vertex) -> Result<(), FileError> {
-    const EXAMPLE: &str = "as in { robin = 0, alpha = 2 }";
-    let entries = field.entries().unwrap_or_default();
-    let (alphas, data): (Vec<Located<'_>>, Vec<_>) =
-        entries.iter().partition(|entry| entry.key.eq_ignore_ascii_case("alpha"));
-    if data.len() > 1 {
-        let keys: Vec<_> = Condition::names().chain(["alpha"]).collect();
-        let mut others = data.iter().filter(|entry| condition(**entry, entry.key, Condition::VARIANTS).is_err());
-        others.try_for_each(|entry| entry.name_among(entry.key, &keys).map(drop))?;
-    }
-    match (field.as_text(), &data[..]) {
-(Some(word), _) => vertex.condition = condition(field, word, Condition::VARIANTS)?,
-(_, &[entry]) => (vertex.condition, vertex.data) = (condition(entry, entry.key, Condition::VARIANTS)?, entry.formula()?),
-_ => return field.refuse(format!("each edge takes one condition: \"dirichlet\", \"neumann\", one with data, as in {{ dirichlet = \"x + 1\" }}, or one with data and `alpha`, {EXAMPLE}")),
-}
-    match (vertex.condition.has_alpha(), &alphas[..]) {
-        (true, [alpha]) => vertex.alpha = alpha.number()?,
-        (true, _) => {
-            return field
-                .refuse(format!("a {} edge needs its data and one `alpha`, {EXAMPLE}", vertex.condition.title()));
-        }
-        (false, [_, ..]) => {
-            return field.refuse(format!(
-                "a {} edge has no `alpha`: remove it, or make it a Robin edge, {EXAMPLE}",
-                vertex.condition.title()
-            ));
-        }
-        (false, []) => {}
-    }
-    Ok(())
 }
 
 impl ProblemFile {
@@ -112,7 +74,7 @@ impl ProblemFile {
     }
 
     /// The entry under `key`, whose line is noted as that of `place`.
-    fn note<'a>(&mut self, table: Located<'a>, key: &'a str, place: Place) -> Option<Located<'a>> {
+    pub(super) fn note<'a>(&mut self, table: Located<'a>, key: &'a str, place: Place) -> Option<Located<'a>> {
         let field = table.get(key)?;
         self.lines.insert(place, field.line());
         Some(field)
@@ -144,68 +106,6 @@ impl ProblemFile {
                 return field.refuse("`modes` is for eigenproblems: set kind = \"eigen\", or remove it");
             }
             (None, _) => {}
-        }
-        Ok(())
-    }
-
-    fn outline(&mut self, table: Located<'_>) -> Result<(), FileError> {
-        const PAIRS: &str = "a list of pairs of numbers with decimal points, as in [[0, 0], [1.5, 0], [0, 1]]";
-        let outline = self.case.draft.outlines.len();
-        let Some(list) = self.note(table, "vertices", Place::Outline(outline)) else {
-            return table.refuse(format!("`vertices` is missing: give {PAIRS}"));
-        };
-        let mut vertices = Vec::new();
-        for (index, field) in list.items(PAIRS)?.into_iter().enumerate() {
-            let [x, y] = field.pair(&format!("{PAIRS}, and vertex {} is not such a pair", index + 1))?;
-            let id = VertexId { outline, index };
-            self.lines.extend([(Place::Vertex(id), field.line()), (Place::Edge(id), field.line())]);
-            vertices.push(Vertex::new(Point::new(x, y)));
-        }
-        if let Some(list) = table.get("edges") {
-            let tags = list.items("a list with one condition for each edge")?;
-            let closed = vertices.len() > 1 && vertices[0].at == vertices[vertices.len() - 1].at;
-            let edges = vertices.len() - usize::from(closed);
-            if tags.len() != edges && tags.len() != vertices.len() {
-                return list.refuse(format!(
-                    "`edges` has {} conditions, but the outline has {edges} edges: give one for each",
-                    tags.len()
-                ));
-            }
-            for (index, (vertex, field)) in vertices.iter_mut().zip(tags).enumerate() {
-                tag(field, vertex)?;
-                self.lines.insert(Place::Edge(VertexId { outline, index }), field.line());
-            }
-        }
-        self.case.draft.outlines.push(vertices);
-        Ok(())
-    }
-
-    fn domain(&mut self, table: Located<'_>) -> Result<(), FileError> {
-        check_keys(table, "[domain]")?;
-        self.outline(table)?;
-        for hole in table
-            .get("holes")
-            .map_or(Ok(Vec::new()), |holes| holes.items("written [[domain.holes]], with double brackets"))?
-        {
-            check_keys(hole, "[[domain.holes]]")?;
-            self.outline(hole)?;
-        }
-        if let Some(prism) = table.get("prism") {
-            check_keys(prism, "[domain.prism]")?;
-            let Some(z) = self.note(prism, "z", Place::Prism) else {
-                return prism.refuse("the prism needs its extent: add a line such as z = [-1, 1]");
-            };
-            let cap = |key| {
-                prism.get(key).map_or(Ok(Condition::Dirichlet), |cap| {
-                    let word = cap.as_text().unwrap_or_default();
-if Condition::named(word).is_some_and(Condition::has_alpha) {
-return cap.refuse("a cap must be \"dirichlet\" or \"neumann\", so that the modes along z are sines and cosines");
-}
-condition(cap, word, &Condition::PLAIN)
-                })
-            };
-            self.case.draft.prism =
-                Some(Prism { z: z.pair("two numbers, as in [-1, 1]")?, bottom: cap("bottom")?, top: cap("top")? });
         }
         Ok(())
     }
@@ -259,6 +159,7 @@ condition(cap, word, &Condition::PLAIN)
             )
         };
         self.domain(root.get("domain").ok_or_else(missing)?)?;
+        root.get("equation").map_or(Ok(()), |table| self.media(table))?;
         if let Some(table) = root.get("exact") {
             check_keys(table, "[exact]")?;
             self.case.draft.exact = self.note(table, "u", Place::Exact).map(Located::formula).transpose()?;

@@ -1,7 +1,8 @@
 //! From a case to the text of a problem file. Settings that were left open stay open.
 
 use crate::io::Case;
-use crate::model::{Kind, Vertex};
+use crate::math::Point;
+use crate::model::{Bend, Kind, Outline, Role, Vertex};
 use crate::notation::{Choice, exact};
 use crate::numerics::train::{SETTINGS, Value};
 
@@ -21,7 +22,11 @@ fn key(name: &str) -> String {
     if bare { name.into() } else { serde_json::Value::from(name).to_string().replace('\x7f', r"\u007F") }
 }
 
-fn outline(heading: &str, vertices: &[Vertex]) -> [String; 3] {
+fn pair(p: Point) -> String {
+    format!("[{}, {}]", exact(p.re), exact(p.im))
+}
+
+fn outline(heading: &str, ring: &Outline) -> Vec<String> {
     let tag = |vertex: &Vertex| match (vertex.condition.name(), vertex.data.as_str()) {
         (name, data) if vertex.condition.has_alpha() => {
             format!("{{ {name} = {}, alpha = {} }}", text(data), exact(vertex.alpha))
@@ -29,14 +34,26 @@ fn outline(heading: &str, vertices: &[Vertex]) -> [String; 3] {
         (name, "0") => text(name),
         (name, data) => format!("{{ {name} = {} }}", text(data)),
     };
-    [
-        format!("\n{heading}"),
-        format!(
-            "vertices = {}",
-            list(vertices.iter().map(|vertex| format!("[{}, {}]", exact(vertex.at.re), exact(vertex.at.im))))
-        ),
-        format!("edges = {}", list(vertices.iter().map(tag))),
-    ]
+    let arc = |(vertex, edge): (&Vertex, usize)| match vertex.bend {
+        Bend::Through(middle) => Some(format!("{{ edge = {edge}, through = {} }}", pair(middle))),
+        _ => None,
+    };
+    let arcs: Vec<_> = ring.iter().zip(1..).filter_map(arc).collect();
+    let mut lines = vec![format!("\n{heading}")];
+    lines.push(match ring.radius() {
+        Some(radius) => format!("circle = {{ centre = {}, radius = {} }}", pair(ring[0].at), exact(radius)),
+        None => format!("vertices = {}", list(ring.iter().map(|vertex| pair(vertex.at)))),
+    });
+    lines.extend((!arcs.is_empty()).then(|| format!("arcs = {}", list(arcs.into_iter()))));
+    lines.push(match ring.role {
+        Role::Floating => format!("floating = {}", text(&ring.load)),
+        Role::Region => format!("conductivity = {}", exact(ring.conductivity)),
+        _ => format!("edges = {}", list(ring.iter().map(tag))),
+    });
+    lines.extend(
+        (ring.role == Role::Region && !ring.load.trim().is_empty()).then(|| format!("source = {}", text(&ring.load))),
+    );
+    lines
 }
 
 pub(crate) fn write(case @ Case { draft, settings }: &Case) -> String {
@@ -52,8 +69,24 @@ pub(crate) fn write(case @ Case { draft, settings }: &Case) -> String {
     });
     lines.extend((draft.kind == Kind::Screened).then(|| format!("screening = {}", exact(draft.screening))));
 
-    lines.extend(outline("[domain]", draft.outlines.first().map_or(&[], Vec::as_slice)));
-    lines.extend(draft.outlines.iter().skip(1).flat_map(|hole| outline("[[domain.holes]]", hole)));
+    let conductivity = draft.outlines.first().map(|outer| outer.conductivity).filter(|&k| k != 1.0);
+    lines.extend(conductivity.map(|k| format!("conductivity = {}", exact(k))));
+    let (wells, rings): (Vec<_>, Vec<_>) = draft.outlines.iter().partition(|ring| ring.role == Role::Well);
+    let well = |well: &&Outline| {
+        let strength = well
+            .load
+            .parse()
+            .ok()
+            .filter(|strength: &f64| strength.is_finite())
+            .map_or_else(|| text(&well.load), exact);
+        format!("{{ at = {}, strength = {strength} }}", pair(well[0].at))
+    };
+    lines.extend((!wells.is_empty()).then(|| format!("point_sources = {}", list(wells.iter().map(well)))));
+
+    for (k, ring) in rings.into_iter().enumerate() {
+        let inner = if ring.role == Role::Region { "[[domain.regions]]" } else { "[[domain.holes]]" };
+        lines.extend(outline(if k == 0 { "[domain]" } else { inner }, ring));
+    }
     if let Some(prism) = draft.prism {
         lines.push(format!("\n[domain.prism]\nz = {}", list(prism.z.into_iter().map(exact))));
         lines.push(format!("bottom = {}\ntop = {}", text(prism.bottom.name()), text(prism.top.name())));

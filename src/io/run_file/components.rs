@@ -34,13 +34,18 @@ fn take_layout(tensors: &Tensors, name: &str, problem: &Problem) -> Result<Layou
         |[x, y, corner]: [f64; 3]| Node { at: Point::new(x, y), inside: Point::new(x, y), corner: index(corner) };
     let nodes: Vec<_> = tensors.rows(&format!("{name}.nodes"))?.into_iter().map(node).collect();
     let triangle = |[a, b, c, walls @ ..]: [f64; 6]| ([a, b, c].map(|node| node as usize), walls.map(index));
-    let (triangles, walls): (Vec<_>, Vec<_>) =
+    let (triangles, walls): (Vec<_>, Vec<[Option<usize>; 3]>) =
         tensors.rows(&format!("{name}.triangles"))?.into_iter().map(triangle).unzip();
     let sound = |node: &Node| node.at.l1_norm() < 3.0 && node.corner.is_none_or(|i| i < problem.domain.corners.len());
-    if triangles.is_empty() || !nodes.iter().all(sound) || triangles.iter().flatten().any(|&i| i >= nodes.len()) {
+    let is_stray = walls.iter().flatten().flatten().any(|&face: &usize| face >= problem.domain.face_count());
+    if is_stray
+        || triangles.is_empty()
+        || !nodes.iter().all(sound)
+        || triangles.iter().flatten().any(|&i| i >= nodes.len())
+    {
         return Err(misfit(name));
     }
-    Ok(Layout::new(&problem.domain, Mesh::fixed(nodes, triangles, walls)))
+    Ok(Layout::new(&problem.domain, Mesh::fixed(&problem.domain, nodes, triangles, walls)))
 }
 
 fn put_network(tensors: &mut Tensors, name: &str, model: &Enriched) {
@@ -56,7 +61,7 @@ fn put_network(tensors: &mut Tensors, name: &str, model: &Enriched) {
 
 fn take_network(tensors: &Tensors, name: &str, ansatz: stored::Ansatz, setup: &Setup) -> Result<Enriched, Flaw> {
     let Setup { problem, plan, .. } = setup;
-    let ansatz = Arc::new(ansatz.restore(&problem.domain).ok_or_else(|| misfit(name))?);
+    let ansatz = Arc::new(ansatz.restore(problem).ok_or_else(|| misfit(name))?);
     let network = |n: usize| {
         let mut layers = Vec::new();
         let names = (0..).map(|l| ["weight", "bias"].map(|part| format!("{name}.network{n}.layer{l}.{part}")));
@@ -97,6 +102,7 @@ fn take_pieces(
     name: &str,
     harmonics: Vec<stored::Harmonics>,
     layout: Arc<Layout>,
+    problem: &Problem,
 ) -> Result<Piecewise, Flaw> {
     let pieces: Option<Vec<_>> =
         harmonics.into_iter().map(|stored| Some((stored.restore()?, Expansion::default()))).collect();
@@ -109,7 +115,7 @@ fn take_pieces(
         let ((_, expansion), series) = piece.zip(rest.split_off(..count)).ok_or_else(|| misfit(name))?;
         expansion.0.push((function, series.into()));
     }
-    Ok(Piecewise { layout, pieces })
+    Ok(Piecewise { layout, pieces, wells: problem.wells.clone() })
 }
 
 pub(super) fn put(tensors: &mut Tensors, prefix: &str, components: &[Component]) -> Vec<Sheet> {
@@ -160,7 +166,7 @@ pub(super) fn take(
             Sheet::Network(ansatz) => (Body::Enriched(Arc::new(take_network(tensors, &name, ansatz, setup)?)), None),
             Sheet::Patchwork { layout, z_mode, harmonics } => {
                 let layout = Arc::clone(layouts.get(layout).ok_or_else(|| misfit(&name))?);
-                (Body::Piecewise(Arc::new(take_pieces(tensors, &name, harmonics, layout)?)), z_mode)
+                (Body::Piecewise(Arc::new(take_pieces(tensors, &name, harmonics, layout, problem)?)), z_mode)
             }
         };
         Ok(Component { body, scale, offset, axial: z_mode.and_then(|n| problem.extent.mode(n)) })

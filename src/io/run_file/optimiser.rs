@@ -35,7 +35,7 @@ pub(super) fn take(tensors: &Tensors, problem: &Problem) -> Result<OptimiserStat
         let face = match face {
             -1.0 => Face::Inside,
             -2.0 | -3.0 if problem.extent != Extent::Plane => Face::Cap((-2.0 - face) as usize),
-            _ if (0.0..problem.domain.edges.len() as f64).contains(&face) => {
+            _ if (0.0..problem.domain.face_count() as f64).contains(&face) => {
                 Face::Wall(face as usize, Point::new(on_x, on_y))
             }
             _ => return None,

@@ -31,7 +31,9 @@ fn intensities(tensors: &Tensors, prefix: &str, problem: &Problem) -> Result<Vec
     let [terms, gammas] = ["terms", "gammas"].map(|name| format!("{prefix}{name}"));
     let (terms, modes, gammas) = (tensors.rows::<3>(&terms)?, tensors.width(&gammas).max(1), tensors.list(&gammas)?);
     let is_sound = |&[corner, exponent, _]: &[f64; 3]| {
-        (0.0..problem.domain.corners.len() as f64).contains(&corner) && exponent > 0.0
+        corner >= 0.0
+            && problem.domain.corners.get(corner as usize).is_some_and(|corner| !corner.sectors.is_empty())
+            && exponent > 0.0
     };
     if gammas.len() != terms.len() * modes || !terms.iter().all(is_sound) {
         return Err(misfit("terms"));

@@ -8,7 +8,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use crate::math::Point;
-use crate::model::{CornerMode, Domain};
+use crate::model::{CornerMode, Domain, Problem};
 use crate::numerics::solution::{basis::PatchBasis, enriched};
 use crate::numerics::{enrichment, solution, train};
 
@@ -143,6 +143,9 @@ pub(in crate::io) struct Ansatz {
 struct Band {
     terms: Terms,
     modes: Range<usize>,
+    /// From format 2.
+    #[serde(default)]
+    part: usize,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -155,7 +158,8 @@ struct Flux {
 
 impl Ansatz {
     pub(in crate::io) fn new(ansatz: &solution::Ansatz) -> Self {
-        let band = |band: &enriched::Band| Band { terms: Terms::new(&band.terms), modes: band.modes.clone() };
+        let band =
+            |band: &enriched::Band| Band { terms: Terms::new(&band.terms), modes: band.modes.clone(), part: band.part };
         let flux = |&enriched::EdgeFlux { corner, exponent, carrier, reach }| Flux { corner, exponent, carrier, reach };
         Self {
             bands: ansatz.bands.iter().map(band).collect(),
@@ -165,10 +169,12 @@ impl Ansatz {
         }
     }
 
-    pub(super) fn restore(self, domain: &Domain) -> Option<solution::Ansatz> {
+    pub(super) fn restore(self, problem: &Problem) -> Option<solution::Ansatz> {
+        let domain = &problem.parts()[0].domain;
         let carriers = self.carriers.restore(domain)?;
-        let band = |Band { terms, modes }| {
-            (modes.end <= MOST).then_some(enriched::Band { terms: terms.restore(domain)?, modes })
+        let band = |Band { terms, modes, part }| {
+            let terms = terms.restore(&problem.parts().get(part)?.domain)?;
+            (modes.end <= MOST).then_some(enriched::Band { terms, modes, part })
         };
         let flux = |Flux { corner, exponent, carrier, reach }| {
             (corner < domain.corners.len() && carrier < carriers.len()).then_some(enriched::EdgeFlux {
@@ -277,6 +283,9 @@ impl Terms {
 struct Family {
     corner: usize,
     anchor: Option<[f64; 2]>,
+    /// From format 2.
+    #[serde(default)]
+    slit: bool,
     offset: f64,
     powers: Vec<Power>,
 }
@@ -293,10 +302,12 @@ struct Power {
 }
 
 impl Family {
-    fn new(&enrichment::Family { corner, anchor, offset, ref powers }: &enrichment::Family) -> Self {
+    fn new(&enrichment::Family { corner, anchor, slit, offset, ref powers }: &enrichment::Family) -> Self {
+        // A corner with both parts spells all its functions out.
+        let is_uniform = powers.iter().all(|power| power.mode.sine == powers[0].mode.sine);
         let power = |&enrichment::Power { mode: ref own, corrections, companions }| {
             let divided = !own.confluent.is_empty();
-            let is_plain = *own == mode(own.exponent, powers[0].mode.sine, divided);
+            let is_plain = is_uniform && *own == mode(own.exponent, powers[0].mode.sine, divided);
             Power {
                 exponent: own.exponent,
                 divided,
@@ -305,11 +316,11 @@ impl Family {
                 companions,
             }
         };
-        Self { corner, anchor: anchor.map(|p| [p.re, p.im]), offset, powers: powers.iter().map(power).collect() }
+        Self { corner, anchor: anchor.map(|p| [p.re, p.im]), slit, offset, powers: powers.iter().map(power).collect() }
     }
 
     fn restore(self, domain: &Domain) -> Option<enrichment::Family> {
-        let Self { corner, anchor, offset, powers } = self;
+        let Self { corner, anchor, slit, offset, powers } = self;
         let sine = domain.corners.get(corner).filter(|_| anchor.is_some() || corner < domain.loops[0].end)?.is_sine();
         let power = |Power { exponent, divided, mode: full, corrections, companions }| {
             let mode = full.map_or_else(|| mode(exponent, sine, divided), |full| full.restore());
@@ -322,6 +333,7 @@ impl Family {
         Some(enrichment::Family {
             corner,
             anchor: anchor.map(|[x, y]| Point::new(x, y)),
+            slit,
             offset,
             powers: all(powers, power)?,
         })

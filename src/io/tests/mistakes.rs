@@ -58,7 +58,8 @@ fn a_closing_vertex_needs_no_tag() {
     let text = file("1", "[[0, 0], [1, 0], [0, 1], [0, 0]]", r#"edges = ["D", "D", "N"]"#);
     let corners = check(&text).unwrap().problem.domain.corners.clone();
     let origin = corners.iter().find(|corner| corner.at == Point::new(-1.0, -1.0)).unwrap();
-    assert_eq!((corners.len(), origin.first, origin.last), (3, Condition::Dirichlet, Condition::Neumann));
+    let conditions = origin.flanks.unwrap().map(|flank| flank.condition);
+    assert_eq!((corners.len(), conditions), (3, [Condition::Dirichlet, Condition::Neumann]));
 }
 
 #[test]

@@ -39,7 +39,7 @@ const TABLES: &[&str] = &[
     "u [W / m] y [m] x [m]\n7 -0.25 0.5\n8 2 1\n",
     "% Model: plate 2\n% x y u\n0.5 -0.25 7\n1 2 8\n",
     "L14 (12.5%)\n 0.5 -0.25\n 1 2\n",
-    "# x_pos y_pos\n0.5 -0.25\n# x y\n#7 8\n#####\n1 2\n",
+    "# x_pos y_pos\n0.5 -0.25\n# x y\n# 7 8\n#####\n1 2\n",
     "id,x,y\na,0.5,-0.25\n# b,7,8\nc,1,2\n",
     "x\t\ty\n0.5\t-0.25\n1\t2\n",
 ];

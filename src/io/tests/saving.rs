@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use super::samples;
 use crate::io::{Case, load_problem, reader, save_problem, text::decode, writer};
 use crate::math::Point;
-use crate::model::{Condition, Draft, Kind, Prism, Vertex};
+use crate::model::{Bend, Condition, Draft, Kind, Prism, Vertex};
 use crate::notation::Choice;
 use crate::numerics::train::{Limits, SETTINGS, Value};
 
@@ -61,7 +61,9 @@ fn any_case(rng: &mut ChaCha8Rng) -> Case {
         let vertex = |_| {
             let (at, condition): (_, Condition) = (Point::new(any_number(rng), any_number(rng)), any(rng));
             let alpha = if condition.has_alpha() { any_number(rng) } else { 1.0 };
-            Vertex { at, condition, data: any_text(rng), alpha, enriched: rng.random() }
+            let bend =
+                if rng.random() { Bend::Through(Point::new(any_number(rng), any_number(rng))) } else { Bend::Straight };
+            Vertex { at, bend, condition, data: any_text(rng), alpha, enriched: rng.random() }
         };
         draft.outlines.push((0..count).map(vertex).collect());
     }

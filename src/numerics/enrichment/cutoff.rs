@@ -3,7 +3,7 @@
 //! η is 1 up to half its radius, 0 beyond it, and the quintic in between that makes it C².
 
 use crate::math::{Jet, Point, length};
-use crate::model::{Corner, CornerMode, Domain};
+use crate::model::{Corner, Domain};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cutoff {
@@ -31,12 +31,12 @@ impl Cutoff {
         if r >= self.radius || r == 0.0 {
             return Jet::default();
         }
-        let theta = corner.theta(offset);
         // Beyond the mouth of a crack, the disc holds points of another wedge.
-        if !(0.0..=corner.angle).contains(&theta) {
+        let [from, to] = [corner.sectors[0].span(r)[0], corner.sectors[corner.sectors.len() - 1].span(r)[1]];
+        if corner.flanks.is_some() && !(from..=to).contains(&corner.theta(offset)) {
             return Jet::default();
         }
-        let singular = CornerMode::power(self.exponent, corner.is_sine()).jet(Point::new(r.ln(), theta), offset.inv());
+        let singular = corner.jet(self.exponent, offset);
         let radial =
             |value: f64, slope: f64, curvature: f64| Jet::new(value, offset * (slope / r), curvature + slope / r);
         let (q, rate) = ((2.0 * r / self.radius - 1.0).max(0.0), 2.0 / self.radius);

@@ -10,7 +10,7 @@ pub(crate) use cutoff::Cutoff;
 pub(crate) use lens::Lens;
 pub(crate) use poles::{Charted, Pole};
 pub(crate) use polynomials::Polynomials;
-pub(crate) use series::{Family, Power, Series};
+pub(crate) use series::{Family, Power, Series, leftmost};
 
 use crate::math::{Jet, Point, length};
 use crate::model::Domain;

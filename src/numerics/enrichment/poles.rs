@@ -89,8 +89,8 @@ impl Holes {
 
     /// For a corner of a hole, the deepest point nearby that it can see across the hole.
     pub(super) fn anchor(&self, domain: &Domain, corner: usize) -> Option<Point> {
+        let hole = domain.loops[1..].iter().position(|edges| edges.contains(&corner))?;
         let corner = &domain.corners[corner];
-        let hole = corner.id.outline.checked_sub(1)?;
         let edges = &domain.edges[domain.loops[hole + 1].clone()];
         let visible = |&&(centre, _): &&(Point, f64)| {
             !(0.0..=corner.angle).contains(&corner.theta(centre - corner.at))

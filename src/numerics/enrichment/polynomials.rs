@@ -1,7 +1,7 @@
 //! Every polynomial up to a degree, as products of Chebyshev's over the domain's bounding box. They stand where the
 //! network would, in the method that has none.
 
-use crate::math::{Jet, Point, bounding_box};
+use crate::math::{Jet, Point, bounds};
 use crate::model::Domain;
 
 #[derive(Clone, Copy, Debug)]
@@ -13,7 +13,7 @@ pub(crate) struct Polynomials {
 
 impl Polynomials {
     pub(crate) fn new(domain: &Domain, degree: usize) -> Self {
-        let [low, high] = bounding_box(domain.edges.iter().map(|edge| edge.curve.start));
+        let [low, high] = bounds(domain.curves());
         Self { degree, reach: [0.5 * (high - low).re, 0.5 * (high - low).im] }
     }
 

@@ -3,13 +3,14 @@
 //!
 //! On the outer outline, the branch cut of log(z − vertex) follows the boundary: a straight cut would
 //! cross a spiral. On a hole it runs to an anchor inside the hole, through the Möbius map
-//! (z − vertex)/(z − anchor). With screening, r² s, r⁴ s, … are added: the terms of the Bessel series.
+//! (z − vertex)/(z − anchor). A slit has no inside, so Joukowski's map opens it into the circle |ζ| = 1, and
+//! (1 − 1/ζ)² stands for z − tip. With screening, r² s, r⁴ s, … are added: the terms of the Bessel series.
 
 use std::f64::consts::PI;
 
 use super::poles::{self, Charted, Pole};
-use crate::math::{Jet, Point, length};
-use crate::model::{Corner, CornerMode, Domain, Problem};
+use crate::math::{Curve, Jet, Point, length};
+use crate::model::{Corner, CornerMode, Domain, Part, Problem};
 
 /// Beyond this angle the two edges are too close for a network to tell apart.
 const NEARLY_CRACKED: f64 = 1.8 * PI;
@@ -19,6 +20,8 @@ const ORDER_STEP: f64 = 0.85;
 const FULL_CORNERS: usize = 4;
 /// A corner gets a chart of its own above this angle. A flatter one leaves room for poles in the plane.
 const CHARTED: f64 = 1.2 * PI;
+/// An image in a straight edge is a logarithm. These multipoles make up for an arc or a Robin edge.
+const IMAGE_ORDERS: usize = 3;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Power {
@@ -34,6 +37,8 @@ pub(crate) struct Power {
 pub(crate) struct Family {
     pub(crate) corner: usize,
     pub(crate) anchor: Option<Point>,
+    /// Whether the anchor is the other tip of a slit.
+    pub(crate) slit: bool,
     /// What to add to the continued angle to make it θ.
     pub(crate) offset: f64,
     pub(crate) powers: Vec<Power>,
@@ -48,17 +53,28 @@ pub(crate) struct Series {
 }
 
 /// A power that is all but a polynomial adds nothing to those of other corners. A `lean` corner leaves it out.
-fn powers(problem: &Problem, family: &Family, order: f64, screened: bool, lean: bool) -> Vec<Power> {
-    let (corner, on_hole) = (&problem.domain.corners[family.corner], family.anchor.is_some());
-    let jumps = problem.jump(family.corner) != 0.0;
+fn powers(problem: &Problem, part: &Part, family: &Family, order: f64, screened: bool, lean: bool) -> Vec<Power> {
+    let (origin, on_hole) = (part.origins[family.corner], family.anchor.is_some() && !family.slit);
+    let corner = &problem.domain.corners[origin];
     // Nothing else can differ between the two faces of a crack.
-    let limit = if corner.angle > NEARLY_CRACKED && !on_hole { 2.0 * order } else { order };
-    let mut modes: Vec<_> = jumps.then(CornerMode::angle).into_iter().collect();
-    for exponent in corner.exponents(limit) {
-        let divided = CornerMode::beside_polynomials(exponent, corner.is_sine());
-        let divided = Some(divided).filter(|divided| exponent < order && !divided.confluent.is_empty());
-        modes.extend((!lean || divided.is_none()).then(|| CornerMode::power(exponent, corner.is_sine())));
-        modes.extend(divided);
+    let is_cracked = part.domain.corners[family.corner].angle > NEARLY_CRACKED && family.anchor.is_none();
+    let limit = if is_cracked { 2.0 * order } else { order };
+    let mut modes: Vec<_> = (problem.jump(origin) != 0.0).then(CornerMode::angle).into_iter().collect();
+    if corner.joins_materials() {
+        CornerMode::of_materials(&mut modes, corner, order);
+        let wholes = (1..order.ceil() as u8).filter(|_| !lean).map(f64::from);
+        modes.extend(wholes.flat_map(|whole| [false, true].map(|sine| CornerMode::power(whole, sine))));
+    } else if family.slit {
+        let exponents = (1..=u8::MAX).map(|k| f64::from(k) * corner.leading_exponent());
+        let exponents = exponents.take_while(|&exponent| exponent < order);
+        modes.extend(exponents.flat_map(|exponent| [false, true].map(|sine| CornerMode::power(exponent, sine))));
+    } else {
+        for exponent in corner.exponents(limit) {
+            let divided = CornerMode::beside_polynomials(exponent, corner.is_sine());
+            let divided = Some(divided).filter(|divided| exponent < order && !divided.confluent.is_empty());
+            modes.extend((!lean || divided.is_none()).then(|| CornerMode::power(exponent, corner.is_sine())));
+            modes.extend(divided);
+        }
     }
     CornerMode::derive(&mut modes, corner, order);
     let power = |mode: CornerMode| Power {
@@ -69,13 +85,28 @@ fn powers(problem: &Problem, family: &Family, order: f64, screened: bool, lean: 
     modes.into_iter().map(power).collect()
 }
 
+/// The outer edge that reaches furthest to the left, and its stretch from its start to there.
+pub(crate) fn leftmost(domain: &Domain) -> (usize, Curve) {
+    let lead = |i: usize| {
+        let curve = domain.edges[i].curve;
+        (
+            i,
+            if curve.is_straight() {
+                Curve::segment(curve.start, curve.start)
+            } else {
+                curve.between(curve.start, curve.extreme(-Point::ONE))
+            },
+        )
+    };
+    domain.loops[0].clone().map(lead).min_by(|a, b| a.1.end.re.total_cmp(&b.1.end.re)).expect("an outline has edges")
+}
+
 /// arg(p − vertex) for each vertex of the outer outline, continuous throughout the domain.
 fn outer_angles(domain: &Domain, p: Point) -> Vec<f64> {
     let edges = &domain.edges[domain.loops[0].clone()];
-    let leftmost =
-        (0..edges.len()).min_by(|&i, &j| edges[i].curve.start.re.total_cmp(&edges[j].curve.start.re)).unwrap_or(0);
+    let (leftmost, lead) = leftmost(domain);
     let mut angles = vec![0.0; edges.len()];
-    let mut angle = (p - edges[leftmost].curve.start).arg();
+    let mut angle = (p - lead.end).arg() - if lead.start == lead.end { 0.0 } else { lead.subtended(p) };
     for i in (leftmost..edges.len()).chain(0..leftmost) {
         angles[i] = angle;
         angle += edges[i].curve.subtended(p);
@@ -85,7 +116,10 @@ fn outer_angles(domain: &Domain, p: Point) -> Vec<f64> {
 
 impl Family {
     fn new(domain: &Domain, index: usize, anchor: Option<Point>) -> Self {
-        let corner = &domain.corners[index];
+        let (corner, edge) = (&domain.corners[index], &domain.edges[index]);
+        if edge.is_crack && domain.loops[1..].iter().any(|edges| edges.len() == 2 && edges.contains(&index)) {
+            return Self { corner: index, anchor: Some(edge.curve.end), slit: true, offset: PI, powers: Vec::new() };
+        }
         let offset = if let Some(anchor) = anchor {
             // The principal angle jumps only on the way to the anchor, which is outside the domain.
             let inward = corner.ray(0.5 * corner.angle) / (corner.at - anchor);
@@ -94,7 +128,7 @@ impl Family {
             let probe = corner.at + corner.ray(0.5 * corner.angle) * (0.5 * corner.clearance);
             0.5 * corner.angle - outer_angles(domain, probe)[index]
         };
-        Self { corner: index, anchor, offset, powers: Vec::new() }
+        Self { corner: index, anchor, slit: false, offset, powers: Vec::new() }
     }
 
     /// log(z − vertex) or on a hole its Möbius form, with θ as the imaginary part, and the derivative.
@@ -102,6 +136,13 @@ impl Family {
         let offset = if p == corner.at { corner.ray(0.5 * corner.angle) * 1e-100 } else { p - corner.at };
         match self.anchor {
             None => (Point::new(0.5 * offset.norm_sqr().ln(), outer_angles[self.corner] + self.offset), offset.inv()),
+            Some(other) if self.slit => {
+                let half = 0.5 * (corner.at - other);
+                let beyond = offset / half;
+                let root = beyond.sqrt() * (beyond + 2.0).sqrt();
+                let rise = beyond + root;
+                (2.0 * (rise / (1.0 + rise)).ln() + Point::new(0.0, self.offset), 2.0 / (rise * root * half))
+            }
             Some(anchor) => (
                 (offset / (p - anchor)).ln() + Point::new((corner.at - anchor).norm().ln(), self.offset),
                 offset.inv() - (p - anchor).inv(),
@@ -132,10 +173,17 @@ impl Family {
 }
 
 impl Series {
-    /// The series of some corners, with exponents below `order`.
+    /// The series of some corners of a part, with exponents below `order`.
     /// The order is lowered until there are at most `most` functions, which bounds the cost of a step.
-    pub(crate) fn new(problem: &Problem, corners: &[usize], order: f64, screened: bool, most: usize) -> Self {
-        let domain = &problem.domain;
+    pub(crate) fn new(
+        problem: &Problem,
+        part: &Part,
+        corners: &[usize],
+        order: f64,
+        screened: bool,
+        most: usize,
+    ) -> Self {
+        let domain = &part.domain;
         let holes = poles::Holes::new(domain);
 
         let families = corners.iter().map(|&i| Family::new(domain, i, holes.anchor(domain, i))).collect();
@@ -143,9 +191,17 @@ impl Series {
         let mut lean = false;
         loop {
             for family in &mut series.families {
-                family.powers = powers(problem, family, series.order, screened, lean && family.corner >= FULL_CORNERS);
+                family.powers =
+                    powers(problem, part, family, series.order, screened, lean && family.corner >= FULL_CORNERS);
             }
             series.poles = holes.poles(series.order);
+            // In a tip's chart, infinity lies at i. This is log |ζ|, which carries the slit's net flux.
+            let tips = (1..).zip(&series.families).filter(|(_, family)| family.slit);
+            series.poles.extend(tips.map(|(chart, _)| Pole {
+                orders: 0,
+                logarithm: true,
+                ..Pole::simple(chart, Point::I, 1.0)
+            }));
             if series.len() <= most || series.order <= 1.0 {
                 return series;
             }
@@ -166,6 +222,10 @@ impl Series {
 
     pub(super) fn holding(&self, domain: &Domain, corner: usize, exponent: f64) -> Vec<(usize, f64)> {
         let (mut found, mut index) = (Vec::new(), 0);
+        // The functions of both tips share in it.
+        if self.families.iter().any(|family| family.corner == corner && family.slit) {
+            return found;
+        }
         for family in &self.families {
             for power in &family.powers {
                 if family.corner == corner && (power.mode.exponent - exponent).abs() < 1e-12 {
@@ -197,6 +257,21 @@ impl Series {
 
     pub(crate) fn add(&mut self, pole: Pole) {
         self.poles.push(pole);
+    }
+
+    /// Adds what the field of each well needs in a part: its images in the near edges, or in another part its own pole.
+    pub(crate) fn mirror_wells(&mut self, problem: &Problem, domain: &Domain) {
+        for well in &problem.wells {
+            let mut feet: Vec<_> = domain.curves().map(|curve| curve.nearest(well.at)).collect();
+            feet.sort_by(|a, b| length(a - well.at).total_cmp(&length(b - well.at)));
+            feet.dedup();
+            let images = feet.into_iter().take(2).map(|foot| 2.0 * foot - well.at).filter(|_| domain.contains(well.at));
+            for at in images.chain([well.at]).filter(|&at| !domain.contains(at)) {
+                let size = domain.distance(at);
+                let pole = Pole { orders: IMAGE_ORDERS, logarithm: true, ..Pole::simple(0, at, size) };
+                self.poles.extend((size > 0.3 * domain.distance(well.at)).then_some(pole));
+            }
+        }
     }
 
     /// The plane, then the charts of the re-entrant corners, sharpest first.
@@ -231,7 +306,11 @@ impl Series {
             let Charted { at, rate } = atlas(pole.chart);
             length(at - pole.at) / length(rate)
         });
-        let anchors = self.families.iter().filter_map(|family| family.anchor).map(|anchor| length(p - anchor));
+        let anchors = self
+            .families
+            .iter()
+            .filter_map(|family| family.anchor.filter(|_| !family.slit))
+            .map(|anchor| length(p - anchor));
         poles.chain(anchors).fold(f64::INFINITY, f64::min)
     }
 

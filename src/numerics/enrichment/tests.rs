@@ -23,7 +23,7 @@ fn tangle() -> Problem {
     ];
     let mut draft = Draft::polygon(&outer, "DNDDNDNDDDNN", "1");
     let hole = [[3.0, 0.3], [4.7, 0.3], [4.7, 2.0], [4.4, 2.0], [4.4, 0.6], [3.0, 0.6]];
-    draft.outlines.push(hole.map(|[x, y]| Vertex::new(Point::new(x, y))).to_vec());
+    draft.outlines.push(hole.map(|[x, y]| Vertex::new(Point::new(x, y))).to_vec().into());
     Problem::new(&Draft { kind: Kind::Screened, ..draft }).unwrap()
 }
 
@@ -34,7 +34,7 @@ fn every_term_is_continuous_and_its_jet_matches_finite_differences() {
     let every: Vec<_> = (0..domain.corners.len()).collect();
     let cutoff = |(i, exponent): (usize, f64)| Cutoff::new(i, exponent, 0.5 * domain.corners[i].clearance, 2.0);
     for terms in [
-        Terms::Series(Series::new(&problem, &every, 3.5, true, 700)),
+        Terms::Series(Series::new(&problem, &problem.parts()[0], &every, 3.5, true, 700)),
         Terms::Cutoff(singular_terms(&problem).into_iter().map(cutoff).collect()),
     ] {
         let jets = |p| {

@@ -1,65 +1,95 @@
-//! Integrals of a solution over the domain and along its edges, by rules that are crowded towards the vertices.
+//! The integrals of a solution over the domain and along its edges, by rules that are graded towards the vertices.
 
-use crate::math::{Point, Rule, Site, cross, dot, gauss, panel, quadrature::crowded};
-use crate::model::{Edge, Fault, VertexId};
-use crate::numerics::solution::{Solution, View};
+use crate::math::{Jet, Rule, Site, dot};
+use crate::model::{Domain, Fault, Mesh, VertexId};
+use crate::numerics::solution::{Body, Solution, View};
 
-/// In the user's units; on a prism, over one cross-section. What a jump in the data makes unbounded is infinite.
+/// Gauss points along a side: enough for the highest degree of the direct solve, at the accuracy that this then has.
+const ORDER: usize = 8;
+
+/// In the user's units; on a prism, over one cross-section. What a jump in the data or a point source makes unbounded
+/// is infinite.
 pub(crate) struct Integrals {
     /// ∫u.
     pub(crate) total: f64,
-    /// ∫|∇u|².
+    /// ∫|u|, and its mean. The errors of ∫u and of a floating hole's constant are relative to these.
+    pub(crate) sizes: [f64; 2],
+    /// ∫k|∇u|².
     pub(crate) energy: f64,
-    /// ∫∂u/∂n along each edge.
+    /// ∫k ∂u/∂n along each edge, in the file's order.
     pub(crate) fluxes: Vec<(VertexId, f64)>,
+    /// The constant of each floating hole.
+    pub(crate) floating: Vec<f64>,
 }
 
-/// The points of an edge, a hair inside the domain, each with the length that it stands for.
-fn edge_rule(edge: &Edge) -> Vec<(Point, f64)> {
-    const PANELS: f64 = 16.0;
-    let start = crowded(3, 24).map(|(t, w)| (t / PANELS, w / PANELS));
-    let middle = (1..PANELS as u8 - 1).map(f64::from).flat_map(|k| panel(k / PANELS, (k + 1.0) / PANELS, 8));
-    let mut rule: Vec<_> = start.flat_map(|(t, w)| [(t, w), (1.0 - t, w)]).chain(middle).collect();
-    rule.sort_by(|a, b| a.0.total_cmp(&b.0));
-    rule.into_iter().map(|(t, w)| (edge.just_inside(edge.curve.point(t)), w * edge.curve.length())).collect()
+/// ∫u and ∫k ∂u/∂n along one edge, but for the domain's own conductivity. A natural edge has its flux from its
+/// condition, which needs no derivative.
+fn along(solution: &Solution, view: View, edge: usize, rule: &Rule) -> [f64; 2] {
+    let (problem, domain) = (&solution.problem, &solution.problem.domain);
+    let (slice, side) = (problem.slice_at(view.z), &domain.edges[edge]);
+    let jets = solution.jets(&rule.points.iter().map(|&p| side.just_inside(p)).collect::<Vec<_>>(), view);
+    let slope = |(u, &p): (&Jet, _)| {
+        if side.operator.is_essential() {
+            dot(u.gradient(), side.curve.normal(p)) * domain.scale
+        } else {
+            slice.data(edge, p) * problem.magnitude - side.operator.alpha * (u.value - problem.level)
+        }
+    };
+    let flux = domain.conductivity_by(edge) * rule.integral(jets.iter().zip(&rule.points).map(slope));
+    [rule.integral(jets.iter().map(|u| u.value)), flux]
+}
+
+/// The sum over the pieces of each edge of the draft. One of no length has zero.
+fn by_edge(domain: &Domain, of_piece: impl Fn(usize) -> f64) -> Vec<(VertexId, f64)> {
+    let mut sums = Vec::new();
+    for edges in &domain.loops {
+        let (any, first) = (domain.edges[edges.start].id, sums.len());
+        let count = edges.clone().map(|i| domain.edges[i].id.index + 1).max().unwrap_or(0);
+        sums.extend((0..count).map(|index| (VertexId { index, ..any }, 0.0)));
+        edges.clone().for_each(|i| sums[first + domain.edges[i].id.index].1 += of_piece(i));
+    }
+    sums
 }
 
 impl Integrals {
     pub(crate) fn new(solution: &Solution, view: View) -> Result<Self, Fault> {
-        let (problem, domain, mut rule) = (&solution.problem, &solution.problem.domain, Rule::default());
-        let mesh = problem.mesh(0.3)?;
-        let depth = problem.mass().sqrt().recip();
-        for (index, mut triangle) in mesh.triangles.iter().copied().enumerate() {
-            triangle.sort_by_key(|&node| mesh.nodes[node].corner.is_none());
-            let [apex, a, b] = triangle.map(|node| mesh.nodes[node].at);
-            if mesh.nodes[triangle[0]].corner.is_none() || mesh.is_layered(index, 4.0 * depth) {
-                mesh.add_layers(&mut rule, index, 6, depth);
-                continue;
+        match &solution.components[0].body {
+            // Its own mesh resolves it.
+            Body::Piecewise(u) if solution.problem.extent.prism().is_none() => {
+                Ok(Self::on(&u.layout.mesh, solution, view))
             }
-            for ((s, ds), &(t, dt)) in
-                crowded(3, 14).flat_map(|radial| gauss(10).iter().map(move |across| (radial, across)))
-            {
-                rule.points.push(apex + (a - apex + (b - a) * t) * s);
-                rule.weights.push(cross(a - apex, b - apex).abs() * s * ds * dt);
-            }
+            _ => Ok(Self::on(&solution.problem.mesh(0.3)?, solution, view)),
         }
+    }
+
+    fn on(mesh: &Mesh, solution: &Solution, view: View) -> Self {
+        let (problem, domain) = (&solution.problem, &solution.problem.domain);
+        let rule = mesh.energy_rule(domain, ORDER, problem.mass().sqrt().recip());
         let (jets, slice) = (solution.jets_at(&Site::all(&rule.points, view.z), view.mode), problem.slice_at(view.z));
-        let jumps: Vec<_> = (0..domain.corners.len()).filter(|&i| slice.jump(i) != 0.0).collect();
-        let flux = |(i, edge): (usize, &Edge)| {
-            let (points, lengths): (Vec<_>, Vec<f64>) = edge_rule(edge).into_iter().unzip();
-            let jets = solution.jets(&points, view);
-            let sum: f64 =
-                (0..points.len()).map(|k| dot(jets[k].gradient(), edge.curve.normal(points[k])) * lengths[k]).sum();
-            let unbounded = jumps.iter().any(|&k| k == i || domain.corners[k].last_edge == i);
-            (edge.id, sum * if unbounded { f64::INFINITY } else { domain.scale })
+        let jumps: Vec<_> = (0..domain.edges.len()).filter(|&i| slice.jump(i) != 0.0).collect();
+        let rules = mesh.edge_rules(domain, ORDER);
+        let sums: Vec<_> = rules.iter().enumerate().map(|(edge, rule)| along(solution, view, edge, rule)).collect();
+        let is_unbounded =
+            |edge| jumps.iter().flat_map(|&i| domain.corners[i].flanks).flatten().any(|flank| flank.edge == edge);
+        let mean = |&hole: &usize| {
+            let edges = || domain.loops[hole].clone();
+            edges().map(|i| sums[i][0]).sum::<f64>() / edges().map(|i| domain.edges[i].curve.length()).sum::<f64>()
         };
-        let mut fluxes: Vec<_> = domain.edges.iter().enumerate().map(flux).collect();
-        fluxes.sort_by_key(|&(id, _)| id);
-        let energy = rule.integral(jets.iter().map(|u| u.steepness().powi(2))) * domain.scale.powi(2);
-        Ok(Self {
+        let densities = jets.iter().zip(&rule.points).map(|(u, &p)| domain.conductivity_at(p) * u.steepness().powi(2));
+        let energy = rule.integral(densities) * domain.conductivity * domain.scale.powi(2);
+        Self {
+            sizes: [domain.scale.powi(2), domain.area().recip()]
+                .map(|unit| unit * rule.integral(jets.iter().map(|u| u.plane.value.abs()))),
             total: rule.integral(jets.iter().map(|u| u.plane.value)) * domain.scale.powi(2),
-            energy: if jumps.is_empty() { energy } else { f64::INFINITY },
-            fluxes,
-        })
+            energy: if jumps.is_empty() && problem.wells.iter().all(|well| well.strength == 0.0) {
+                energy
+            } else {
+                f64::INFINITY
+            },
+            fluxes: by_edge(domain, |edge| {
+                if is_unbounded(edge) { f64::INFINITY } else { domain.conductivity * sums[edge][1] }
+            }),
+            floating: domain.floating.iter().map(mean).collect(),
+        }
     }
 }

@@ -4,7 +4,7 @@ mod integrals;
 
 use super::solution::{Solution, View};
 use crate::math::{Point, Site, length};
-use crate::model::{Corner, Fault};
+use crate::model::{Corner, Edge, Fault, VertexId};
 
 pub(crate) use integrals::Integrals;
 
@@ -29,6 +29,12 @@ pub(crate) struct Cut {
 
 /// θ of the ray on which the leading term is large.
 pub(crate) fn ray(corner: &Corner) -> f64 {
+    if corner.joins_materials() {
+        let middles =
+            corner.sectors.iter().flat_map(|sector| [0.25, 0.5, 0.75].map(|share| sector.from + share * sector.angle));
+        let size = |theta: f64| corner.profile(corner.leading_exponent(), theta).0.abs();
+        return middles.max_by(|&a, &b| size(a).total_cmp(&size(b))).unwrap_or_default();
+    }
     corner.angle * if !corner.is_mixed() && !corner.is_sine() { 0.25 } else { 0.5 }
 }
 
@@ -59,6 +65,19 @@ pub(crate) fn closeup(solution: &Solution, corner: &Corner, depth: u8, view: Vie
         arc: angles.iter().zip(around).map(|(theta, u)| [theta.to_degrees(), u - apex]).collect(),
         slope: (pair[0].steepness() / pair[1].steepness()).log(0.95),
     }
+}
+
+/// The largest |∇u| along an edge of the draft. It is infinite if that ends in a singular corner.
+pub(crate) fn steepest(solution: &Solution, id: VertexId) -> f64 {
+    let problem = &solution.problem;
+    let edges = || problem.domain.edges.iter().filter(|edge| edge.id == id);
+    if problem.singular_corners().any(|corner| edges().any(|edge| edge.curve.ends().contains(&corner.at))) {
+        return f64::INFINITY;
+    }
+    let along =
+        |edge: &Edge| (1..400).map(|k| edge.just_inside(edge.curve.point(f64::from(k) / 400.0))).collect::<Vec<_>>();
+    let view = View { mode: 0, z: problem.extent.height_at(0.5) };
+    solution.slopes(&edges().flat_map(along).collect::<Vec<_>>(), view).into_iter().fold(0.0, f64::max)
 }
 
 pub(crate) fn cut(solution: &Solution, [from, to]: [Point; 2], view: View) -> Result<Cut, Fault> {

@@ -18,7 +18,7 @@ const SPARE_EXPONENT: f64 = 0.4;
 #[derive(Clone, Debug)]
 pub(crate) struct PatchBasis {
     pub(crate) degree: usize,
-    /// The corner's.
+    /// Of the corner's sector.
     pub(crate) angle: f64,
     pub(crate) modes: Vec<CornerMode>,
 }
@@ -51,13 +51,21 @@ impl PatchBasis {
         Self { degree, angle: 0.0, modes: Vec::new() }
     }
 
-    pub(crate) fn at_corner(degree: usize, corner: &Corner, jumps: bool) -> Self {
-        let exponents = corner.exponents(degree as f64 + SPARE_EXPONENT).into_iter();
-        let series = exponents.map(|exponent| CornerMode::beside_polynomials(exponent, corner.is_sine()));
-        let mut modes = series.chain(jumps.then(CornerMode::angle)).collect();
+    /// `angle` is that of the patch's own sector.
+    pub(crate) fn at_corner(degree: usize, corner: &Corner, angle: f64, jumps: bool) -> Self {
+        let mut modes = Vec::new();
         // More would outnumber the points on the patch's rim.
-        CornerMode::derive(&mut modes, corner, 0.5 * degree as f64 + SPARE_EXPONENT);
-        Self { degree, angle: corner.angle, modes }
+        let crowded = 0.5 * degree as f64 + SPARE_EXPONENT;
+        if corner.joins_materials() {
+            CornerMode::of_materials(&mut modes, corner, crowded);
+        } else {
+            let exponents = corner.exponents(degree as f64 + SPARE_EXPONENT).into_iter();
+            modes.extend(exponents.map(|exponent| CornerMode::beside_polynomials(exponent, corner.is_sine())));
+        }
+        modes.extend(jumps.then(CornerMode::angle));
+
+        CornerMode::derive(&mut modes, corner, crowded);
+        Self { degree, angle, modes }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -78,7 +86,8 @@ impl PatchBasis {
         if self.modes.is_empty() {
             return;
         }
-        let zeta = if zeta.norm_sqr() < 1e-200 { Point::from_polar(1e-100, 0.5 * self.angle) } else { zeta };
+        let is_vertex = zeta.norm_sqr() < 1e-200;
+        let zeta = if is_vertex { Point::from_polar(1e-100, 0.5 * self.angle) } else { zeta };
         let near = if self.angle < 1.5 * PI { 0.5 * self.angle } else { beside.arg().rem_euclid(TAU) };
         let principal = zeta.arg();
         let log = Point::new(0.5 * zeta.norm_sqr().ln(), principal + TAU * ((near - principal) / TAU).round());
@@ -93,6 +102,8 @@ impl PatchBasis {
             }
             last = (mode.exponent, if rise > 0.0 { last.1 * step.1 } else { (log * mode.exponent).exp() });
             let (value, rate) = mode.analytic(log, last.1);
+            // A low power is far from zero at any distance that a float can hold.
+            let value = if is_vertex && mode.exponent > 0.0 { Point::ZERO } else { value };
             jets.push(Jet::harmonic(value, rate * inverse, mode.sine));
         }
     }
@@ -192,7 +203,7 @@ mod tests {
         let domain =
             Domain::new(&Draft::polygon(&[[0., 0.], [1., 0.], [0., 1.], [-1., 0.], [0.01, -1.]], "", "0").outlines)
                 .unwrap();
-        let harmonics = PatchBasis::at_corner(6, &domain.corners[0], true);
+        let harmonics = PatchBasis::at_corner(6, &domain.corners[0], domain.corners[0].angle, true);
         let (zeta, h) = (Point::new(-0.5, 0.4), 1e-4);
         let check = |expansion: &Expansion, mass: f64, source: f64| {
             let jet = |p: Point| {

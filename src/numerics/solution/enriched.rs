@@ -4,7 +4,8 @@
 //! u = factor · [ network(x, y, z) + Σ coefficient · term(x, y) · Z(z) + Σ flux(r, z) · carrier(x, y) ]
 //! ```
 //!
-//! On a flat domain Z is 1, and there are no fluxes.
+//! On a flat domain Z is 1, and there are no fluxes. Where there are materials, each connected part has terms of its
+//! own, and the network is told which part it is in. The fields of point sources are known, and are left out here.
 
 use std::{ops::Range, sync::Arc};
 
@@ -21,6 +22,23 @@ use crate::numerics::network::{Batch, Engine, Weights};
 pub(crate) struct Band {
     pub(crate) terms: Terms,
     pub(crate) modes: Range<usize>,
+    /// The one of [`Problem::parts`] outside which they are zero.
+    pub(crate) part: usize,
+}
+
+impl Band {
+    /// [`Terms::holding`] for a corner of the whole domain. No one term holds a function that spans several materials.
+    pub(crate) fn holding(&self, problem: &Problem, corner: usize, exponent: f64) -> Vec<(usize, f64)> {
+        let part = &problem.parts()[self.part];
+        let own = part.origins.iter().position(|&origin| origin == corner);
+        let own = own.filter(|_| !problem.domain.corners[corner].joins_materials());
+        own.map_or_else(Vec::new, |own| self.terms.holding(&part.domain, own, exponent))
+    }
+}
+
+/// How many binary digits tell the parts apart.
+pub(crate) fn part_digits(problem: &Problem) -> usize {
+    problem.parts().len().next_power_of_two().ilog2() as usize
 }
 
 /// A singular function whose intensity is a network of r and z: SEPINN-N's Φ.
@@ -65,7 +83,8 @@ fn coordinate(value: f64, gradient: Point, dz: f64) -> Jet3 {
     Jet3 { plane: Jet::new(value, gradient, 0.0), dz }
 }
 
-/// The main network's batch. Its inputs are x and y, on a prism the level, and then those of each lens.
+/// The main network's batch. Its inputs are x and y, on a prism the level, then those of each lens, and
+/// the digits of the part's number.
 pub(crate) fn main_batch(problem: &Problem, ansatz: &Ansatz, sites: &[Site], stencils: &[Jet3]) -> Batch {
     let input = |of: &dyn Fn(&Site) -> Jet3| sites.iter().map(of).collect::<Vec<_>>();
     let mut inputs = vec![
@@ -77,6 +96,9 @@ pub(crate) fn main_batch(problem: &Problem, ansatz: &Ansatz, sites: &[Site], ste
     }
     for lens in &ansatz.lenses {
         inputs.extend((0..Lens::INPUTS).map(|k| input(&|site| Jet3::flat(lens.inputs(site.at)[k]))));
+    }
+    for digit in 0..part_digits(problem) {
+        inputs.push(input(&|site| coordinate((problem.part_at(site.at) >> digit & 1) as f64 - 0.5, Point::ZERO, 0.0)));
     }
     Batch::new(problem.extent.dimension(), &inputs, stencils)
 }
@@ -107,7 +129,7 @@ impl EdgeFlux {
 impl Ansatz {
     /// Those of the main network.
     pub(crate) fn inputs(&self, problem: &Problem) -> usize {
-        problem.extent.dimension() + Lens::INPUTS * self.lenses.len()
+        problem.extent.dimension() + Lens::INPUTS * self.lenses.len() + part_digits(problem)
     }
 
     /// The number of coefficients.
@@ -123,8 +145,13 @@ impl Ansatz {
 
     /// Shows `visit` the jet of each term in turn.
     pub(crate) fn each_term(&self, problem: &Problem, site: Site, scratch: &mut Vec<Jet>, mut visit: impl FnMut(Jet3)) {
+        let part = problem.part_at(site.at);
         for band in &self.bands {
-            band.terms.jets(&problem.domain, site.at, scratch);
+            if band.part == part {
+                band.terms.jets(&problem.parts()[part].domain, site.at, scratch);
+            } else {
+                *scratch = vec![Jet::default(); band.terms.len()];
+            }
             for mode in band.modes.clone() {
                 let axial = problem.extent.mode(mode);
                 let along = axial.map_or([1.0, 0.0, 0.0], |axial| axial.jet(site.z, problem.domain.scale));
@@ -160,13 +187,8 @@ impl Enriched {
         self.jets_for(problem, sites, Jet3::VALUE)
     }
 
-    /// One stencil applied at each site.
-    pub(crate) fn applied(&self, problem: &Problem, sites: &[Site], stencil: Jet3) -> Vec<f64> {
-        self.jets_for(problem, sites, stencil).into_iter().map(|jet| jet.weighted(stencil)).collect()
-    }
-
     /// Terms that the stencil turns into zero may be left out.
-    fn jets_for(&self, problem: &Problem, sites: &[Site], stencil: Jet3) -> Vec<Jet3> {
+    pub(crate) fn jets_for(&self, problem: &Problem, sites: &[Site], stencil: Jet3) -> Vec<Jet3> {
         let ansatz = &*self.ansatz;
         let blank = vec![Jet3::default(); sites.len()];
         let add_terms = |scratch: &mut Vec<Jet>, (&site, mut sum): (&Site, Jet3)| {
@@ -197,7 +219,7 @@ impl Enriched {
         // Newton's method fits them afresh at once, so only the first band's are worth carrying over.
         if let Some(band) = ansatz.bands.first() {
             for (corner, exponent) in singular_terms(problem) {
-                let own = band.terms.holding(&problem.domain, corner, exponent).first().copied();
+                let own = band.holding(problem, corner, exponent).first().copied();
                 let gammas = self.intensity(problem, corner, exponent, band.modes.end);
                 for ((k, share), (place, mode)) in own.into_iter().cycle().zip(band.modes.clone().enumerate()) {
                     coefficients[place * band.terms.len() + k] = gammas[mode] / (share * self.factor);
@@ -211,7 +233,7 @@ impl Enriched {
     pub(crate) fn intensity(&self, problem: &Problem, corner: usize, exponent: f64, modes: usize) -> Vec<f64> {
         let (mut gammas, mut first) = (vec![0.0; modes], 0);
         for band in &self.ansatz.bands {
-            let holding = band.terms.holding(&problem.domain, corner, exponent);
+            let holding = band.holding(problem, corner, exponent);
             for mode in band.modes.clone() {
                 if let Some(gamma) = gammas.get_mut(mode) {
                     *gamma += holding.iter().map(|&(k, share)| share * self.coefficients[first + k]).sum::<f64>();

@@ -3,23 +3,25 @@
 //! A point of a triangle belongs to the node with the largest barycentric coordinate. So each triangle
 //! gives each of its nodes a quadrilateral, and every patch is star-shaped about its node.
 
+use std::collections::HashMap;
+
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use crate::math::{Curve, Point, Rule, bounding_box, geometry::side, length};
+use crate::math::{Curve, Point, Rule, Triangle, bounds, length};
 use crate::model::{Domain, Mesh, Node};
 
 /// A triangle's share of a patch. Its vertices are the patch's centre, `from`, `middle` and `to`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Quad {
+    /// It starts at the patch's centre.
+    pub(crate) triangle: Triangle,
     pub(crate) from: Point,
     /// The triangle's centroid.
     pub(crate) middle: Point,
     pub(crate) to: Point,
     /// The patches across the sides that end at `from` and at `to`.
     pub(crate) neighbours: [usize; 2],
-    /// The domain's edges that the sides from the centre to `from` and to `to` lie on.
-    pub(crate) walls: [Option<usize>; 2],
 }
 
 #[derive(Clone, Debug)]
@@ -28,7 +30,34 @@ pub(crate) struct Patch {
     /// The vector from the centre to ζ = 1: as long as the patch's radius, and at a corner along θ = 0.
     pub(crate) unit: Point,
     pub(crate) corner: Option<usize>,
+    /// The angle of its own sector of that corner.
+    pub(crate) angle: f64,
+    /// These two are its material's.
+    pub(crate) conductivity: f64,
+    pub(crate) bottleneck: f64,
     pub(crate) quads: Vec<Quad>,
+    pub(crate) walls: Vec<Wall>,
+}
+
+impl Quad {
+    /// The vertices that it has in the straight triangle.
+    pub(crate) fn straight(&self) -> [Point; 3] {
+        let [centre, next, previous] = self.triangle.points;
+        [0.5 * (centre + next), self.middle, 0.5 * (centre + previous)]
+    }
+}
+
+/// The stretch of a face from a patch's centre half-way to the next node.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Wall {
+    pub(crate) face: usize,
+    pub(crate) curve: Curve,
+    /// Whether the face runs the same way.
+    pub(crate) leaves: bool,
+    /// A point that is well inside the triangle beside it.
+    pub(crate) beside: Point,
+    /// Across an interface, the patch on the other side.
+    pub(crate) across: Option<usize>,
 }
 
 impl Patch {
@@ -42,17 +71,13 @@ impl Patch {
         seams.map(|(a, b)| Curve::segment(a, b).distance(self.centre)).fold(f64::INFINITY, f64::min)
     }
 
-    /// The pieces of edges that the patch touches: each edge, its point half-way to the next node, and the centroid beside it.
-    pub(crate) fn walls(&self) -> impl Iterator<Item = (usize, Point, Point)> {
-        let of_quad = |quad: &Quad| [(quad.walls[0], quad.from, quad.middle), (quad.walls[1], quad.to, quad.middle)];
-        self.quads.iter().flat_map(of_quad).filter_map(|(edge, end, beside)| Some((edge?, end, beside)))
-    }
-
     /// Adds a rule that is crowded towards the centre.
     pub(crate) fn add_rule(&self, rule: &mut Rule, outward: usize, across: usize) {
         for quad in &self.quads {
-            rule.add_triangle([self.centre, quad.from, quad.middle], outward, across);
-            rule.add_triangle([self.centre, quad.middle, quad.to], outward, across);
+            let ([from, middle, to], first) = (quad.straight(), rule.points.len());
+            rule.add_triangle([self.centre, from, middle], outward, across);
+            rule.add_triangle([self.centre, middle, to], outward, across);
+            quad.triangle.bend(rule, first);
         }
     }
 
@@ -71,37 +96,68 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub(crate) fn new(domain: &Domain, mesh: Mesh) -> Self {
-        let mut quads = vec![Vec::new(); mesh.nodes.len()];
-        let mut boxes = Vec::new();
-        for (t, (triangle, walls)) in mesh.triangles.iter().zip(&mesh.walls).enumerate() {
-            let points = triangle.map(|node| mesh.nodes[node].at);
-            let middle = points.iter().sum::<Point>() / 3.0;
-            for (k, next, previous) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)] {
-                let [from, to] = [next, previous].map(|other| 0.5 * (points[k] + points[other]));
-                let neighbours = [triangle[next], triangle[previous]];
-                quads[triangle[k]].push(Quad { from, middle, to, neighbours, walls: [walls[k], walls[previous]] });
+        let (mut quads, mut walls) = (vec![Vec::new(); mesh.nodes.len()], vec![Vec::new(); mesh.nodes.len()]);
+        let (mut boxes, mut owners) = (Vec::new(), HashMap::new());
+        let key = |face: usize, half: Curve| (face, half.ends().map(|p| [p.re.to_bits(), p.im.to_bits()]));
+        for (t, (nodes, faces)) in mesh.triangles.iter().zip(&mesh.walls).enumerate() {
+            let shape = mesh.shape(t);
+            let middle = shape.points.iter().sum::<Point>() / 3.0;
+            for order @ [k, next, previous] in [[0, 1, 2], [1, 2, 0], [2, 0, 1]] {
+                let triangle =
+                    Triangle { points: order.map(|j| shape.points[j]), bulges: order.map(|j| shape.bulges[j]) };
+                let sides = [shape.side(k), shape.side(previous).reversed()];
+                let [from, to] = sides.map(Curve::middle);
+                quads[nodes[k]].push(Quad { triangle, from, middle, to, neighbours: [nodes[next], nodes[previous]] });
+                for (face, side, leaves) in [(faces[k], true), (faces[previous], false)]
+                    .into_iter()
+                    .zip(sides)
+                    .filter_map(|((face, leaves), side)| Some((face?, side, leaves)))
+                {
+                    owners.extend(domain.twin(face).map(|_| (key(face, side), nodes[k])));
+                    walls[nodes[k]].push((face, side, leaves, shape.incentre()));
+                }
             }
-            let [low, high] = bounding_box(points).map(|p| [p.re, p.im]);
+            let [low, high] = bounds((0..3).map(|k| shape.side(k))).map(|p| [p.re, p.im]);
             boxes.push(GeomWithData::new(Rectangle::from_corners(low, high), t));
         }
-        let patch = |(node, quads): (&Node, Vec<Quad>)| {
+        let wall = |&(face, side, leaves, beside): &(usize, Curve, bool, Point)| Wall {
+            leaves,
+            face,
+            curve: side.between(side.start, side.middle()),
+            beside,
+            across: domain.twin(face).and_then(|twin| owners.get(&key(twin, side)).copied()),
+        };
+        let patch = |((node, quads), walls): ((&Node, Vec<Quad>), &Vec<_>)| {
             let rim = quads.iter().flat_map(|quad| [quad.from, quad.middle, quad.to]);
             let radius = rim.map(|p| length(p - node.at)).fold(0.0, f64::max);
-            let direction = node.corner.map_or(Point::ONE, |corner| domain.corners[corner].direction);
-            Patch { centre: node.at, unit: direction * radius, corner: node.corner, quads }
+            let walls: Vec<Wall> = walls.iter().map(wall).collect();
+            let own = node.corner.map(|i| &domain.corners[i]).and_then(|corner| {
+                let sector =
+                    corner.sectors.iter().find(|sector| walls.iter().any(|wall| wall.face == sector.faces[0]))?;
+                Some((corner.ray(sector.from), sector.angle))
+            });
+            let (direction, angle) = own.unwrap_or((Point::ONE, 0.0));
+            let material = &domain.materials
+                [walls.first().map_or_else(|| domain.material_at(node.at), |wall| domain.face(wall.face).1)];
+            let (conductivity, bottleneck) = (material.conductivity, material.bottleneck);
+            Patch {
+                centre: node.at,
+                unit: direction * radius,
+                corner: node.corner,
+                angle,
+                conductivity,
+                bottleneck,
+                quads,
+                walls,
+            }
         };
-        let patches = mesh.nodes.iter().zip(quads).map(patch).collect();
+        let patches = mesh.nodes.iter().zip(quads).zip(&walls).map(patch).collect();
         Self { mesh, patches, boxes: RTree::bulk_load(boxes) }
     }
 
-    /// The patch that holds `p`, or else one nearby, and the centroid of its triangle there.
+    /// The patch that holds `p`, or else one nearby, and a point that is well inside its triangle there.
     pub(crate) fn locate(&self, p: Point) -> (usize, Point) {
-        let vertices = |t: usize| self.mesh.triangles[t].map(|node| self.mesh.nodes[node].at);
-        let barycentric = |t: usize| {
-            let [a, b, c] = vertices(t);
-            let areas = [side(b, c, p), side(c, a, p), side(a, b, p)];
-            areas.map(|area| area / areas.iter().sum::<f64>())
-        };
+        let barycentric = |t: usize| self.mesh.shape(t).shares(p);
         let depth = |shares: &[f64; 3]| shares[0].min(shares[1]).min(shares[2]);
         let around = AABB::from_corners([p.re - 1e-12, p.im - 1e-12], [p.re + 1e-12, p.im + 1e-12]);
         let candidates =
@@ -115,6 +171,6 @@ impl Layout {
             (nearest, barycentric(nearest))
         });
         let k = (0..3).max_by(|&j, &k| shares[j].total_cmp(&shares[k])).unwrap_or(0);
-        (self.mesh.triangles[t][k], vertices(t).iter().sum::<Point>() / 3.0)
+        (self.mesh.triangles[t][k], self.mesh.shape(t).incentre())
     }
 }

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use super::enrichment::{Cutoff, Terms};
 use crate::math::{Jet, Jet3, Point, Site, length};
-use crate::model::{AxialMode, Equation, Extent, Problem};
+use crate::model::{AxialMode, CornerKind, Equation, Extent, Problem};
 
 pub(crate) use enriched::{Ansatz, Enriched};
 pub(crate) use piecewise::Piecewise;
@@ -147,7 +147,10 @@ impl Solution {
         let mut totals = vec![Jet3::default(); sites.len()];
         for component in self.shown(mode) {
             let jets = match &component.body {
-                Body::Enriched(model) => model.jets(problem, sites),
+                Body::Enriched(model) => {
+                    let jets = model.jets(problem, sites).into_iter().zip(&points);
+                    jets.map(|(jet, &p)| jet + Jet3::flat(problem.wells_at(p))).collect::<Vec<_>>()
+                }
                 Body::Piecewise(piecewise) => piecewise.jets(&points).into_iter().map(Jet3::flat).collect(),
             };
             for ((total, jet), site) in totals.iter_mut().zip(jets).zip(sites) {
@@ -193,15 +196,15 @@ impl Solution {
         admitted.iter().map(|site| site.and_then(|_| jets.next())).collect()
     }
 
-    /// u and then its gradient at each point. All are undefined outside, and the gradient at a singular vertex too.
+    /// u and then its gradient at each point. All are undefined outside, and so is what is unbounded at a corner or a well.
     pub(crate) fn samples(&self, points: &[[f64; 3]], mode: usize) -> Vec<Vec<f64>> {
         let (problem, domain) = (&self.problem, &self.problem.domain);
-        let rough: Vec<_> = problem.singular_corners().map(|corner| corner.at).collect();
+        let rough: Vec<_> = problem.singular_corners().collect();
         let sample = |(jet, &[x, y, _]): (Option<Jet3>, &[f64; 3])| {
             let at = domain.unit_from_user(Point::new(x, y));
             let mut row = jet.map_or([f64::NAN; 4], |jet| [jet.plane.value, jet.plane.dx, jet.plane.dy, jet.dz]);
-            if rough.iter().any(|&vertex| length(at - vertex) < domain.resolution()) {
-                row[1..].fill(f64::NAN);
+            if let Some(corner) = rough.iter().find(|corner| length(at - corner.at) < domain.resolution()) {
+                row[usize::from(corner.kind != CornerKind::Well)..].fill(f64::NAN);
             }
             row[..=problem.extent.dimension()].into()
         };
@@ -303,16 +306,18 @@ impl Solution {
             .collect()
     }
 
-    /// −Δu + A²u − f, or −Δu − μu.
+    /// −kΔu + A²u − f, or −kΔu − μu.
     pub(crate) fn residuals(&self, points: &[Point], view: View) -> Vec<f64> {
         let problem = &*self.problem;
         let eigenvalue = self.eigenvalues.get(view.mode).or(self.eigenvalues.last());
         let mass = eigenvalue.map_or(problem.equation.screening().powi(2), |mu| -mu);
-        let (slice, unit) = (problem.slice_at(view.z), problem.magnitude / problem.domain.scale.powi(2));
+        let (slice, unit) =
+            (problem.slice_at(view.z), problem.magnitude * problem.domain.conductivity / problem.domain.scale.powi(2));
+        let conductivity = |p| problem.domain.conductivity * problem.domain.conductivity_at(p);
         self.jets(points, view)
             .into_iter()
             .zip(points)
-            .map(|(jet, &p)| mass * jet.value - jet.laplacian - unit * slice.source(p))
+            .map(|(jet, &p)| mass * jet.value - conductivity(p) * jet.laplacian - unit * slice.source(p))
             .collect()
     }
 }

@@ -8,12 +8,15 @@ use super::LEAST_SHARE;
 use super::basis::{Expansion, PatchBasis};
 use super::layout::Layout;
 use crate::math::{Jet, Point};
+use crate::model::Well;
 
 #[derive(Debug)]
 pub(crate) struct Piecewise {
     pub(crate) layout: Arc<Layout>,
     /// Indexed like the layout's patches.
     pub(crate) pieces: Vec<(PatchBasis, Expansion)>,
+    /// Their fields are added everywhere.
+    pub(crate) wells: Vec<Well>,
 }
 
 impl Piecewise {
@@ -22,7 +25,9 @@ impl Piecewise {
             let (index, beside) = self.layout.locate(p);
             let (patch, (basis, expansion)) = (&self.layout.patches[index], &self.pieces[index]);
             basis.evaluate(patch.zeta(p), patch.zeta(beside), scratch);
-            expansion.jet(patch.zeta(p), scratch).in_frame(patch.unit)
+            self.wells
+                .iter()
+                .fold(expansion.jet(patch.zeta(p), scratch).in_frame(patch.unit), |sum, well| sum + well.jet(p))
         };
         points.par_iter().with_min_len(LEAST_SHARE).map_init(Vec::new, at).collect()
     }

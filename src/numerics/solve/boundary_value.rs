@@ -1,17 +1,18 @@
 //! One plane boundary value problem: a flat problem, or one z-mode of a prism.
 
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
 use faer::Mat;
 use rayon::prelude::*;
 
+use super::floating;
 use super::ladder::{Climber, Fit, Halt, Ladder, Rung, Verdict};
 use super::leak::{Leak, leaks};
 use super::local::{LocalSystem, Space};
 use super::system::{Blocks, System};
 use super::work::Work;
 use super::{Answer, Progress, Strategy};
-use crate::math::{Curve, Rule, gauss, length, relative};
+use crate::math::{Rule, gauss, length, relative};
 use crate::model::{Extractor, Fault, Functional, Problem, Slice};
 use crate::numerics::solution::{
     Body, Component, Gamma, Piecewise, Solution,
@@ -93,10 +94,10 @@ struct Probe {
 
 /// Extraction stays within each corner's own patch, where the data are known to be resolved.
 pub(super) fn extractor(slice: &Slice<'_>, layout: &Layout, mass: f64) -> Extractor {
-    let mut radii = vec![0.0; slice.domain().corners.len()];
+    let mut radii = vec![f64::INFINITY; slice.domain().corners.len()];
     for patch in &layout.patches {
         if let Some(corner) = patch.corner {
-            radii[corner] = EXTRACTION_REACH * patch.inradius();
+            radii[corner] = radii[corner].min(EXTRACTION_REACH * patch.inradius());
         }
     }
     Extractor::new(slice.domain(), mass, Extractor::FINE, &|corner| radii[corner])
@@ -117,27 +118,41 @@ pub(super) fn largest(gammas: impl IntoIterator<Item = f64>) -> f64 {
 fn known_mean(slice: &Slice<'_>, system: &System) -> Option<(f64, f64)> {
     let domain = slice.domain();
     let hold = slice.mass * domain.area()
-        + domain.edges.iter().map(|edge| edge.operator.alpha * edge.curve.length()).sum::<f64>();
+        + domain
+            .edges
+            .iter()
+            .enumerate()
+            .map(|(i, edge)| domain.conductivity_by(i) * edge.operator.alpha * edge.curve.length())
+            .sum::<f64>();
     if domain.edges.iter().any(|edge| edge.operator.is_essential()) || hold == 0.0 || hold >= WEAK * domain.area() {
         return None;
     }
     let sums = |local: &LocalSystem| {
         let (rule, walls) = (&local.source.rule, local.walls.iter());
         let inside = rule.points.iter().zip(&rule.weights).map(|(&p, weight)| weight * slice.source(p));
-        let terms = inside.chain(walls.map(|wall| wall.length * slice.data(wall.edge, wall.at)));
+        let fluxes = walls.map(|wall| domain.conductivity_by(wall.edge) * wall.length * slice.data(wall.edge, wall.at));
+        let terms = inside.chain(fluxes);
         terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
     };
-    let (sums, sizes): (Vec<f64>, Vec<f64>) = system.locals.par_iter().map(sums).unzip();
+    let wells = slice.problem.wells.par_iter().map(|well| (well.strength, well.strength.abs()));
+    let (sums, sizes): (Vec<f64>, Vec<f64>) = system.locals.par_iter().map(sums).chain(wells).unzip();
     let [sum, size] = [sums, sizes].map(|parts| parts.iter().sum::<f64>() / hold);
     sum.is_finite().then_some((sum, 4.0 * f64::EPSILON * size))
 }
 
-/// The coefficients of the polynomial for the source of u − `base` on a patch, the L² norm of what it misses, and the source's integral.
-fn fit_source(slice: &Slice<'_>, local: &LocalSystem, base: f64) -> Result<(Mat<f64>, [f64; 2]), Fault> {
+/// The coefficients of the polynomial for the source of u, less `base` and the wells, on a patch, the L² norm of what it misses, and the source's integral.
+fn fit_source(
+    slice: &Slice<'_>,
+    local: &LocalSystem,
+    conductivity: f64,
+    base: f64,
+) -> Result<(Mat<f64>, [f64; 2]), Fault> {
     let (rule, span) = (&local.source.rule, &local.source.span);
     let mut values = Mat::zeros(span.q.nrows(), 1);
     for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
-        values[(i, 0)] = weight.sqrt() * (slice.checked_source(p)? - slice.mass * base);
+        let known = slice.problem.wells_at(p);
+        let taken = slice.mass * (base + known.value) - conductivity * known.laplacian;
+        values[(i, 0)] = weight.sqrt() * (slice.checked_source(p)? - taken);
     }
     let load = rule.weights.iter().enumerate().map(|(i, weight)| weight.sqrt() * values[(i, 0)]).sum();
     let coordinates = span.remove_from(values.as_mut(), 2);
@@ -163,9 +178,8 @@ impl BoundaryValue {
         });
         let known = base.or(slice.floats().then_some(0.0));
         let shift = known.map_or(0.0, |known| known - mean(&piecewise, slice, degree));
-        let shifted = |points| piecewise.values(points).into_iter().map(|u| u + shift).collect::<Vec<f64>>();
-        let values = shifted(&probe.rule.points);
-        let near_corners = shifted(&probe.extractor.points);
+        let values: Vec<f64> = piecewise.values(&probe.rule.points).into_iter().map(|u| u + shift).collect();
+        let near_corners = probe.extractor.read(piecewise.jets(&probe.extractor.points), shift);
         let gammas = probe.functionals.iter().map(|term| term.gamma(&near_corners)).collect();
         let (norm, leaks) = (probe.rule.norm(values.iter().copied()), leaks(slice, &piecewise, shift, source_degree));
         Approximation {
@@ -182,6 +196,15 @@ impl BoundaryValue {
     }
 }
 
+/// The net flux that is lost behind each bottleneck, over the conductivity of that.
+fn spill(system: &System, residuals: &Blocks) -> f64 {
+    let mut sums = BTreeMap::new();
+    for ((local, patch), rows) in system.locals.iter().zip(&system.layout.patches).zip(residuals) {
+        *sums.entry(patch.bottleneck.to_bits()).or_insert(0.0) += local.spill(rows) / patch.bottleneck;
+    }
+    sums.into_values().map(f64::abs).sum()
+}
+
 /// The mean of u, weighted by the mass and the α that hold it. If nothing does, it is the plain mean.
 fn mean(piecewise: &Piecewise, slice: &Slice<'_>, degree: usize) -> f64 {
     let mut rule = Rule::default();
@@ -192,11 +215,13 @@ fn mean(piecewise: &Piecewise, slice: &Slice<'_>, degree: usize) -> f64 {
     }
     let density = if slice.floats() { 1.0 } else { slice.mass };
     rule.weights.iter_mut().for_each(|weight| *weight *= density);
-    for (patch, (edge, end, _)) in patches.iter().flat_map(|patch| patch.walls().map(move |wall| (patch, wall))) {
-        let (edge, wall) = (&slice.domain().edges[edge], Curve::segment(patch.centre, end));
-        for &(t, w) in gauss(outward(patch)).iter().filter(|_| edge.operator.alpha > 0.0) {
-            rule.points.push(edge.just_inside(wall.point(t)));
-            rule.weights.push(edge.operator.alpha * w * wall.length());
+    for (patch, wall) in patches.iter().flat_map(|patch| patch.walls.iter().map(move |wall| (patch, wall))) {
+        let Some(edge) = slice.domain().edges.get(wall.face).filter(|edge| edge.operator.transfer() > 0.0) else {
+            continue;
+        };
+        for &(t, w) in gauss(outward(patch)) {
+            rule.points.push(edge.just_inside(wall.curve.point(t)));
+            rule.weights.push(patch.conductivity * edge.operator.alpha * w * wall.curve.length());
         }
     }
     rule.integral(piecewise.values(&rule.points)) / rule.weights.iter().sum::<f64>()
@@ -216,14 +241,14 @@ impl Climber for BoundaryValue {
         let source_degree = (2 * degree / 3).min(degree - 2).min(slice.source_degree().unwrap_or(usize::MAX));
         let system = System::new(Space { slice, mass: slice.mass, degree, source_degree }, layout, work, interrupt)?;
         let (base, rounding) = known_mean(slice, &system).unzip();
-        let fit = |local| {
+        let fit = |(local, patch): (_, &Patch)| {
             if interrupt() {
                 Err(Stopped::Cancelled.into())
             } else {
-                Ok(fit_source(slice, local, base.unwrap_or(0.0))?)
+                Ok(fit_source(slice, local, patch.conductivity, base.unwrap_or(0.0))?)
             }
         };
-        let fits: Vec<Result<_, Halt>> = system.locals.par_iter().map(fit).collect();
+        let fits: Vec<Result<_, Halt>> = system.locals.par_iter().zip(&layout.patches).map(fit).collect();
         let (sources, misfits): (Blocks, Vec<[f64; 2]>) = fits.into_iter().collect::<Result<_, _>>()?;
         let mut targets = system.targets(&sources);
         for (local, target) in system.locals.iter().zip(&mut targets) {
@@ -232,16 +257,24 @@ impl Climber for BoundaryValue {
                 target[(wall.row, 0)] += wall.weight * (slice.checked_data(wall.edge, wall.at)? - held);
             }
         }
-        let fitted = system.solve(targets, ALGEBRAIC_SHARE * self.goal.tolerance);
+        let precision = ALGEBRAIC_SHARE * self.goal.tolerance;
+        let fitted = floating::settle(slice, &system, &sources, system.solve(targets, precision), precision);
         // What a polynomial fit misses oscillates, so it acts over a short length.
         let reach =
             |k: usize| 1.0 / (2.0 * (source_degree + 1) as f64 / layout.patches[k].radius() + slice.mass.sqrt());
-        let residuals =
-            (0..misfits.len()).map(|k| fitted.residuals[k].norm_l2().hypot(misfits[k][0] * reach(k))).collect();
-        let mut result =
-            self.measure(slice, system.piecewise(&fitted.coordinates, &sources), [degree, source_degree], base);
+        let residual = |(k, patch): (usize, &Patch)| {
+            (fitted.residuals[k].norm_l2() / patch.bottleneck.sqrt())
+                .hypot(misfits[k][0] * reach(k) / patch.conductivity)
+        };
+        let residuals = layout.patches.iter().enumerate().map(residual).collect();
+        let mut result = self.measure(
+            slice,
+            system.piecewise(&fitted.coordinates, &sources, &slice.problem.wells),
+            [degree, source_degree],
+            base,
+        );
         result.loads = misfits.iter().map(|&[_, load]| load).collect();
-        result.spill = system.locals.iter().zip(&fitted.residuals).map(|(local, rows)| local.spill(rows)).sum();
+        result.spill = spill(&system, &fitted.residuals);
         // A part that hangs by a thin neck moves at almost no cost, so the fit would rather leave its load unmet.
         let unmet = if slice.mass < 1.0 && fitted.unmet.0 > 1e-9 {
             (2.0 * fitted.unmet.0 / fitted.unmet.1).powi(2)
@@ -287,7 +320,8 @@ impl Climber for BoundaryValue {
             * largest(high.gammas.iter().copied()).max(self.goal.least_gamma).max(LEAST_GAMMA * typical);
         let hidden = slice.problem.hidden();
         let gamma_error = |(k, term): (usize, &Functional)| {
-            let leaked = high.leaks.iter().find(|leak| leak.corner == term.corner).map_or(0.0, |leak| leak.gamma_error);
+            let leaked: f64 =
+                high.leaks.iter().filter(|leak| leak.corner == term.corner).map(|leak| leak.gamma_error).sum();
             remainder * (low.gammas[k] - high.gammas[k]).abs() + leaked + term.doubt
         };
         let mut gamma_errors: Vec<f64> = probe.functionals.iter().enumerate().map(gamma_error).collect();
@@ -295,9 +329,9 @@ impl Climber for BoundaryValue {
         // The two degrees can agree on one number by chance, so no γ counts as far better than u, or than the fit on its
         // corner's patch. One that does not exist keeps its undefined error.
         for (error, term) in gamma_errors.iter_mut().zip(&probe.functionals) {
-            let own = patches.iter().position(|patch| patch.corner == Some(term.corner));
+            let own = (0..patches.len()).filter(|&k| patches[k].corner == Some(term.corner));
             let least = (estimate * typical * term.gain().sqrt())
-                .max(CORNER_ERROR * own.map_or(0.0, |own| higher.residuals[own]) * term.gain());
+                .max(CORNER_ERROR * largest(own.map(|own| higher.residuals[own])) * term.gain());
             *error += (least - *error).max(0.0) + hidden * term.gain();
         }
         let excess = (estimate / self.goal.tolerance).max(largest(misses.iter().copied()));

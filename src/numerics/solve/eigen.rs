@@ -17,7 +17,7 @@ use super::system::{Blocks, Fitted, System};
 use super::work::Work;
 use super::{Answer, Progress, Strategy};
 use crate::math::algebra::{add_gram, add_product, krylov, product};
-use crate::math::bounding_box;
+use crate::math::bounds;
 use crate::model::{AxialMode, Domain, Edge, Fault, Functional, Problem, Slice};
 use crate::numerics::solution::{
     Body, Component, Gamma, Piecewise, Solution,
@@ -81,7 +81,8 @@ fn sample(local: &LocalSystem, patch: &Patch) -> [Mat<f64>; 2] {
     let mut matrices = lists.map(|list| Mat::zeros(rule.points.len(), list.len()));
     for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
         let zeta = patch.zeta(p);
-        local.basis.evaluate(zeta, zeta, &mut jets);
+        let quad = &patch.quads[i * patch.quads.len() / rule.points.len()];
+        local.basis.evaluate(zeta, patch.zeta(quad.triangle.incentre()), &mut jets);
         for (matrix, list) in matrices.iter_mut().zip(lists) {
             for (j, expansion) in list.iter().enumerate() {
                 matrix[(i, j)] = weight.sqrt() * expansion.jet(zeta, &jets).value;
@@ -221,7 +222,7 @@ impl Climber for Eigen {
             };
             let sign = system.locals.iter().zip(&samples).map(lean).sum::<f64>().signum();
             let pick = |blocks: &Blocks| blocks.iter().map(|block| block.subcols(j, 1) * sign).collect();
-            Arc::new(system.piecewise(&pick(&fitted.coordinates), &pick(&sources)))
+            Arc::new(system.piecewise(&pick(&fitted.coordinates), &pick(&sources), &[]))
         };
         let modes: Vec<_> = (0..self.wanted).map(mode).collect();
 
@@ -277,7 +278,7 @@ impl Spectrum {
         let (slice, scale, count) = (problem.slice(), problem.domain.scale, self.values.len());
         let gammas = |(mode, value): (&Arc<Piecewise>, &f64)| {
             let extractor = extractor(&slice, layout, -value);
-            let values = mode.values(&extractor.points);
+            let values = extractor.read(mode.jets(&extractor.points), 0.0);
             // A mode has half the digits of its eigenvalue.
             let error = |term: &Functional| MODE_ERROR * (estimate / problem.domain.area()).sqrt() * term.gain();
             let gamma = |term| Gamma { error: error(term), value: term.gamma(&values) };
@@ -289,7 +290,8 @@ impl Spectrum {
             .prism()
             .map_or(vec![None], |prism| (0..count).map(|n| Some(AxialMode::new(prism, n))).collect());
         let pair = |k: usize, axial: Option<AxialMode>| {
-            (self.values[k] / (scale * scale) + axial.map_or(0.0, |axial| axial.wavenumber.powi(2)), k, axial)
+            let squared = self.values[k] / (scale * scale) + axial.map_or(0.0, |axial| axial.wavenumber.powi(2));
+            (problem.domain.conductivity * squared, k, axial)
         };
         let mut pairs: Vec<_> = (0..count).flat_map(|k| axials.iter().map(move |&axial| pair(k, axial))).collect();
         pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -321,8 +323,8 @@ fn lower_bound(domain: &Domain) -> f64 {
         return 0.0;
     }
     let width = |edge: &Edge| {
-        let [low, high] =
-            bounding_box(domain.corners.iter().map(|corner| corner.at / edge.curve.tangent(edge.curve.start)));
+        let along = edge.curve.tangent(edge.curve.start);
+        let [low, high] = bounds(domain.curves().map(|curve| curve.mapped(|p| p / along)));
         (high - low).im
     };
     0.99 * (std::f64::consts::PI / domain.edges.iter().map(width).fold(f64::INFINITY, f64::min)).powi(2)

@@ -238,6 +238,21 @@ impl<C: Climber> Ladder<C> {
         let gain = lower.fit.residual() / fit.residual();
 
         self.count += 1;
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "DBG rung {} deg {} n {} est {:.1e} excess {:.1e} res {:.1e} gain {:.1e} share {:.2} worst {:.4} g {:?}",
+                self.count,
+                self.degree,
+                fit.unknowns,
+                verdict.estimate,
+                verdict.excess,
+                fit.residual(),
+                gain,
+                share,
+                fit.worst(),
+                verdict.gamma_errors.iter().map(|e| format!("{e:.0e}")).take(6).collect::<Vec<_>>()
+            );
+        }
         self.waited = if verdict.excess < REAL_GAIN * self.least_excess { 0 } else { self.waited + 1 };
         let rung =
             Arc::new(Rung { fit, estimate: verdict.estimate, gamma_errors: verdict.gamma_errors, count: self.count });
@@ -252,8 +267,11 @@ impl<C: Climber> Ladder<C> {
         }
 
         let reach = gain.powf((HIGHEST_DEGREE - self.degree) as f64 / STEP as f64);
-        let is_worthwhile =
-            verdict.excess < gain || verdict.wants_degree || (share > WIDESPREAD && reach > verdict.excess.sqrt());
+        // Round a jump or a very low exponent, u looks the same on smaller patches, so halving them gains nothing.
+        let is_worthwhile = self.waited > 0
+            || verdict.excess < gain
+            || verdict.wants_degree
+            || (share > WIDESPREAD && reach > verdict.excess.sqrt());
         if gain > SMOOTH_GAIN && self.degree + STEP <= HIGHEST_DEGREE && is_worthwhile {
             self.lower = Some(rung);
             self.degree += STEP;

@@ -4,8 +4,8 @@
 //! have a moment m against r^λ φ(λθ), as a source that is itself singular there does. Its error then falls off only as
 //! m/(λω) · r^−λ, and is nearly the same at every degree, so comparing two fits does not show it.
 
-use crate::math::{Point, Rule, length};
-use crate::model::{CornerMode, Slice};
+use crate::math::Rule;
+use crate::model::Slice;
 use crate::numerics::solution::{Piecewise, layout::Patch};
 
 pub(super) struct Leak {
@@ -17,7 +17,7 @@ pub(super) struct Leak {
     pub(super) gamma_error: f64,
 }
 
-/// One for each singular corner, unless the source is a polynomial of at most the degree that is fitted.
+/// One for each sector of a singular corner, unless the source is a polynomial of at most the degree that is fitted.
 pub(super) fn leaks(slice: &Slice<'_>, piecewise: &Piecewise, shift: f64, fitted_degree: usize) -> Vec<Leak> {
     if slice.source_degree().is_some_and(|degree| degree <= fitted_degree) {
         return Vec::new();
@@ -28,12 +28,13 @@ pub(super) fn leaks(slice: &Slice<'_>, piecewise: &Piecewise, shift: f64, fitted
         let (&exponent, mut rule) = (corner.exponents(1.0).first()?, Rule::default());
         area.add_rule(&mut rule, fitted_degree + 8, fitted_degree / 2 + 3);
         let moment = rule.integral(rule.points.iter().zip(piecewise.jets(&rule.points)).map(|(&p, u)| {
-            let log = Point::new(length(p - corner.at).ln(), corner.theta(p - corner.at));
-            let singular = CornerMode::power(exponent, corner.is_sine()).jet(log, Point::ZERO).value;
-            (slice.mass * (u.value + shift) - u.laplacian - slice.source(p)) * singular
+            let misfit = slice.mass * (u.value + shift) - area.conductivity * u.laplacian - slice.source(p);
+            misfit * corner.jet(exponent, p - corner.at).value
         }));
-        let (strength, reach) =
-            (moment.abs() / (exponent * corner.angle), slice.mass.sqrt().recip().min(domain.area().sqrt()));
+        let (strength, reach) = (
+            moment.abs() / (2.0 * exponent * corner.squared_norm(exponent)),
+            slice.mass.sqrt().recip().min(domain.area().sqrt()),
+        );
         let gamma_error = strength * area.inradius().powf(-2.0 * exponent);
         Some(Leak { corner: area.corner?, patch, error: 2.0 * strength * reach.powf(1.0 - exponent), gamma_error })
     };

@@ -3,6 +3,8 @@
 //! The patch's functions solve the equation exactly, so its rows are only the jumps of value and flux
 //! across its seams, and the conditions on its walls. Value rows carry 1/√ℓ and flux rows √ℓ for a
 //! local length ℓ, which makes the sum of squares an energy that does not depend on the patch's size.
+//! In a material, values also carry the root of its bottleneck, and fluxes k ∂u/∂n its inverse. With the root of k itself,
+//! the level of a good conductor that floats in a poor one would be held too weakly. An interface is one more seam.
 
 use std::ops::Range;
 
@@ -13,7 +15,7 @@ use crate::math::{Jet, Point, algebra::Span, cross, gauss, length, quadrature::c
 use crate::model::{Edge, Slice};
 use crate::numerics::solution::{
     basis::{Expansion, PatchBasis},
-    layout::{Layout, Patch},
+    layout::{Layout, Patch, Wall},
 };
 
 /// About the slope, times the radius, of a patch's low harmonics of unit size.
@@ -62,14 +64,16 @@ pub(super) struct LocalSystem {
     /// The flux that the patch loses, for a unit of residual in each row.
     spills: Vec<f64>,
     pub(super) source: SourceFit,
+    /// The rows of the wells' own fields, if there are any.
+    pub(super) well_rows: Vec<f64>,
     /// The rows of the source's particular solutions.
     pub(super) particular_rows: Mat<f64>,
 }
 
 impl Space<'_> {
     /// The length that trades a jump in value against one in flux.
-    fn balance(&self, radius: f64) -> f64 {
-        1.0 / (RIM_RATE / radius + self.mass.abs().sqrt())
+    fn balance(&self, radius: f64, conductivity: f64) -> f64 {
+        1.0 / (RIM_RATE / radius + (self.mass.abs() / conductivity).sqrt())
     }
 
     /// Enough Gauss points on a piece of a patch's rim that no function can hide between them.
@@ -79,7 +83,12 @@ impl Space<'_> {
 
     pub(super) fn basis(&self, patch: &Patch) -> PatchBasis {
         match patch.corner {
-            Some(i) => PatchBasis::at_corner(self.degree, &self.slice.domain().corners[i], self.slice.jump(i) != 0.0),
+            Some(i) => PatchBasis::at_corner(
+                self.degree,
+                &self.slice.domain().corners[i],
+                patch.angle,
+                self.slice.jump(i) != 0.0,
+            ),
             None => PatchBasis::polynomial(self.degree),
         }
     }
@@ -88,7 +97,8 @@ impl Space<'_> {
     fn seam(&self, layout: &Layout, own: usize, other: usize, points: &mut Vec<GaussPoint>) {
         let (first, second) = (&layout.patches[own.min(other)], own.max(other));
         let radius = first.radius().min(layout.patches[second].radius());
-        let (balance, sign) = (self.balance(radius), if own < other { 1.0 } else { -1.0 });
+        let (balance, sign) = (self.balance(radius, first.conductivity), if own < other { 1.0 } else { -1.0 });
+        let (root, stiffness) = (first.bottleneck.sqrt(), first.conductivity / first.bottleneck);
         for quad in &first.quads {
             for (_, start) in
                 [quad.from, quad.to].into_iter().enumerate().filter(|&(k, _)| quad.neighbours[k] == second)
@@ -96,37 +106,62 @@ impl Space<'_> {
                 let (along, span) = (quad.middle - start, length(quad.middle - start));
                 let half_outwards = 0.5 * cross(along, quad.middle - first.centre).signum();
                 for &(t, w) in self.rule(span / radius) {
-                    let value = Jet::new(sign * (w * span / balance).sqrt(), Point::ZERO, 0.0);
-                    let flux = Jet::new(0.0, Point::I * along * (sign * (w * balance / span).sqrt()), 0.0);
+                    let value = Jet::new(root * sign * (w * span / balance).sqrt(), Point::ZERO, 0.0);
+                    let flux =
+                        Jet::new(0.0, Point::I * along * (stiffness * root * sign * (w * balance / span).sqrt()), 0.0);
                     points.push(GaussPoint {
                         at: start + along * t,
-                        beside: quad.middle,
+                        beside: quad.triangle.incentre(),
                         rows: [Some(value), Some(flux)],
-                        spill: half_outwards * (w * span / balance).sqrt(),
+                        spill: root * half_outwards * (w * span / balance).sqrt(),
                     });
                 }
             }
         }
     }
 
-    fn walls(&self, patch: &Patch, points: &mut Vec<GaussPoint>) -> Vec<WallRow> {
-        let (balance, first_row) = (self.balance(patch.radius()), 2 * points.len());
-        let (power, count) = match patch.corner {
+    /// The points of a wall, each with the length that it stands for.
+    fn along(&self, patch: &Patch, wall: &Wall) -> impl Iterator<Item = (Point, f64)> + use<> {
+        let (power, count) = match patch.corner.map(|i| &self.slice.domain().corners[i]) {
             None => (1, 3 + 2 * self.degree / 3),
             // Derived modes have exponents so close together that a sum of them could hide next to the vertex.
-            Some(i) if self.slice.domain().corners[i].transfer() > 0.0 => (2, 2 * (self.degree + 2)),
+            Some(corner) if corner.is_perturbed() || corner.joins_materials() => (2, 2 * (self.degree + 2)),
             Some(_) => (1, self.degree + 2),
         };
+        let curve = wall.curve;
+        crowded(power, count).map(move |(t, w)| (curve.point(t), w * curve.length()))
+    }
+
+    /// Likewise the points of the interface between two patches.
+    fn interface(&self, layout: &Layout, own: usize, other: usize, points: &mut Vec<GaussPoint>) {
+        let [mine, theirs] = [own, other].map(|index| &layout.patches[index]);
+        let (low, high) = (mine.bottleneck.min(theirs.bottleneck), mine.bottleneck.max(theirs.bottleneck));
+        let (balance, sign) =
+            (self.balance(mine.radius().min(theirs.radius()), low), if own < other { 1.0 } else { -1.0 });
+        let mut walls: Vec<_> = mine.walls.iter().filter(|wall| wall.across == Some(other)).collect();
+        walls.sort_by_key(|wall| wall.leaves == (own < other));
+        for wall in walls {
+            for (at, span) in self.along(mine, wall) {
+                let value = Jet::new(sign * (low * span / balance).sqrt(), Point::ZERO, 0.0);
+                let outward = self.slice.domain().face(wall.face).0.normal(at);
+                let flux = Jet::new(0.0, outward * (mine.conductivity * (span * balance / high).sqrt()), 0.0);
+                let spill = 0.5 * (high * span / balance).sqrt();
+                points.push(GaussPoint { at, beside: wall.beside, rows: [Some(value), Some(flux)], spill });
+            }
+        }
+    }
+
+    fn walls(&self, patch: &Patch, points: &mut Vec<GaussPoint>) -> Vec<WallRow> {
+        let (balance, first_row) = (self.balance(patch.radius(), patch.conductivity), 2 * points.len());
         let mut walls = Vec::new();
-        for (edge, end, beside) in patch.walls() {
-            let Edge { curve, operator, .. } = self.slice.domain().edges[edge];
-            let span = length(end - patch.centre);
-            for (t, w) in crowded(power, count) {
-                let at = patch.centre + (end - patch.centre) * t;
-                let weight = operator.response(balance) * (w * span / balance).sqrt();
-                walls.push(WallRow { row: first_row + walls.len(), edge, at, weight, length: w * span });
+        for wall @ &Wall { face: edge, beside, .. } in &patch.walls {
+            let Some(Edge { curve, operator, .. }) = self.slice.domain().edges.get(edge) else { continue };
+            for (at, span) in self.along(patch, wall) {
+                let stiffness = if operator.is_essential() { 1.0 } else { patch.conductivity / patch.bottleneck };
+                let weight = stiffness * operator.response(balance) * (patch.bottleneck * span / balance).sqrt();
+                walls.push(WallRow { row: first_row + walls.len(), edge, at, weight, length: span });
                 let rows = [Some(operator.stencil(curve.normal(at)) * weight), None];
-                points.push(GaussPoint { at, beside, rows, spill: operator.beta * weight / balance });
+                points.push(GaussPoint { at, beside, rows, spill: operator.beta * weight / (stiffness * balance) });
             }
         }
         walls
@@ -135,7 +170,12 @@ impl Space<'_> {
 
 /// The patches that touch one, ascending.
 pub(super) fn neighbours(patch: &Patch) -> Vec<usize> {
-    let mut list: Vec<_> = patch.quads.iter().flat_map(|quad| quad.neighbours).collect();
+    let mut list: Vec<_> = patch
+        .quads
+        .iter()
+        .flat_map(|quad| quad.neighbours)
+        .chain(patch.walls.iter().filter_map(|wall| wall.across))
+        .collect();
     list.sort_unstable();
     list.dedup();
     list
@@ -149,6 +189,7 @@ impl LocalSystem {
         for other in neighbours(patch) {
             let first = points.len();
             space.seam(layout, index, other, &mut points);
+            space.interface(layout, index, other, &mut points);
             seams.push((other, 2 * first..2 * points.len()));
         }
         let walls = space.walls(patch, &mut points);
@@ -157,9 +198,14 @@ impl LocalSystem {
             points.push(GaussPoint { at, beside: at, rows: [Some(Jet::new(1.0, Point::ZERO, 0.0)), None], spill: 0.0 });
         }
 
-        let (basis, mass) = (space.basis(patch), space.mass * patch.radius().powi(2));
+        let (basis, mass) = (space.basis(patch), space.mass * patch.radius().powi(2) / patch.conductivity);
         let functions: Vec<_> = (0..basis.len()).map(|j| basis.homogeneous(j, mass)).collect();
-        let source = SourceFit::new(patch, space.source_degree, mass);
+        let (source, problem) = (SourceFit::new(patch, space.source_degree, mass), space.slice.problem);
+        let of_wells = |point: &GaussPoint| {
+            let field = problem.wells_at(point.at);
+            point.rows.into_iter().flatten().map(move |row| field.weighted(row))
+        };
+        let well_rows = points.iter().filter(|_| !problem.wells.is_empty()).flat_map(of_wells).collect();
         let of_rows = |point: &GaussPoint| point.rows[1].map(|_| 0.0).into_iter().chain([point.spill]);
         let spills: Vec<f64> = points.iter().flat_map(of_rows).collect();
         let mut matrices = [functions.len(), source.particular.len()].map(|columns| Mat::zeros(spills.len(), columns));
@@ -180,7 +226,17 @@ impl LocalSystem {
             row += operators.iter().flatten().count();
         }
         let [rows, particular_rows] = matrices;
-        Self { basis, functions, span: Span::new(rows.as_ref(), 0.0), seams, walls, spills, source, particular_rows }
+        Self {
+            basis,
+            functions,
+            span: Span::new(rows.as_ref(), 0.0),
+            seams,
+            walls,
+            spills,
+            source,
+            well_rows,
+            particular_rows,
+        }
     }
 
     /// The net flux that these residuals lose. A least-squares fit does not conserve it.

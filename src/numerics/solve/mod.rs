@@ -8,6 +8,7 @@
 
 mod boundary_value;
 mod eigen;
+mod floating;
 mod heights;
 mod ladder;
 mod leak;

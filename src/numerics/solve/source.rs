@@ -27,7 +27,8 @@ pub(super) fn rule_order(patch: &Patch, degree: usize) -> usize {
 fn rule(patch: &Patch, order: usize) -> Rule {
     let mut rule = Rule::default();
     for quad in &patch.quads {
-        let (a, b) = (quad.from - patch.centre, quad.to - patch.centre);
+        let ([from, _, to], first) = (quad.straight(), rule.points.len());
+        let (a, b) = (from - patch.centre, to - patch.centre);
         let twist = quad.middle - patch.centre - a - b;
         for &(s, ds) in gauss(order) {
             for &(t, dt) in gauss(order) {
@@ -35,6 +36,7 @@ fn rule(patch: &Patch, order: usize) -> Rule {
                 rule.weights.push(cross(a + twist * t, b + twist * s).abs() * ds * dt);
             }
         }
+        quad.triangle.bend(&mut rule, first);
     }
     rule
 }
@@ -57,8 +59,10 @@ impl SourceFit {
                 matrix[(i, j)] = radial[m] * jets[index].value;
             }
         }
-        let particular =
-            monomials.iter().map(|&monomial| Expansion::particular(monomial, mass, patch.radius().powi(2))).collect();
+        let particular = monomials
+            .iter()
+            .map(|&monomial| Expansion::particular(monomial, mass, patch.radius().powi(2) / patch.conductivity))
+            .collect();
         Self { rule, span: Span::new(matrix.as_ref(), 1e-10), particular }
     }
 }

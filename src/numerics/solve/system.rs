@@ -12,6 +12,7 @@ use super::local::{LocalSystem, Space, neighbours};
 use super::source::rule_order;
 use super::work::Work;
 use crate::math::algebra::{BlockCholesky, Elimination, add_gram, add_product, product};
+use crate::model::{Domain, Well};
 use crate::numerics::solution::{Piecewise, layout::Layout};
 use crate::numerics::{Interrupt, Stopped};
 
@@ -73,7 +74,8 @@ impl System {
         work.spend(operations, entries, interrupt)?;
 
         let largest = (0..patches.len()).max_by(|&a, &b| patches[a].radius().total_cmp(&patches[b].radius()));
-        let pinned = largest.filter(|_| space.slice.floats() && space.mass == 0.0);
+        let pinned =
+            largest.filter(|_| space.slice.floats() && space.mass == 0.0 && space.slice.domain().floating.is_empty());
         let build = |index| (!interrupt()).then(|| LocalSystem::new(space, layout, index, pinned == Some(index)));
         let locals: Vec<LocalSystem> =
             (0..patches.len()).into_par_iter().map(build).collect::<Option<_>>().ok_or(Stopped::Cancelled)?;
@@ -108,7 +110,7 @@ impl System {
         self.locals.iter().enumerate().map(join).collect()
     }
 
-    /// What each patch's rows must reach, before any edge data: minus those of the particular solution.
+    /// What each patch's rows must reach, before any edge data: minus those of the particular solution and the wells.
     pub(super) fn targets(&self, sources: &Blocks) -> Blocks {
         let target = |(local, source): (&LocalSystem, &Mat<f64>)| {
             let mut target = Mat::zeros(local.span.q.nrows(), source.ncols());
@@ -118,6 +120,7 @@ impl System {
                 local.particular_rows.as_ref(),
                 source.as_ref(),
             );
+            local.well_rows.iter().enumerate().for_each(|(row, known)| target[(row, 0)] -= known);
             target
         };
         self.locals.iter().zip(sources).map(target).collect()
@@ -154,11 +157,27 @@ impl System {
         Fitted { unmet: (norm(&residuals), load), coordinates, residuals, unsettled }
     }
 
+    /// The right-hand sides that hold one floating hole at one, and all else at zero.
+    pub(super) fn raised(&self, domain: &Domain, hole: usize) -> Blocks {
+        let target = |local: &LocalSystem| {
+            let mut target = Mat::zeros(local.span.q.nrows(), 1);
+            for wall in local.walls.iter().filter(|wall| domain.floating_of(wall.edge) == Some(hole)) {
+                target[(wall.row, 0)] = wall.weight;
+            }
+            target
+        };
+        self.locals.iter().map(target).collect()
+    }
+
     /// The function with the given coordinates and source, each of one column.
-    pub(super) fn piecewise(&self, coordinates: &Blocks, sources: &Blocks) -> Piecewise {
+    pub(super) fn piecewise(&self, coordinates: &Blocks, sources: &Blocks, wells: &[Well]) -> Piecewise {
         let piece = |(k, local): (usize, &LocalSystem)| {
             (local.basis.clone(), local.expansion(coordinates[k].as_ref(), sources[k].as_ref()))
         };
-        Piecewise { layout: Arc::clone(&self.layout), pieces: self.locals.iter().enumerate().map(piece).collect() }
+        Piecewise {
+            layout: Arc::clone(&self.layout),
+            wells: wells.into(),
+            pieces: self.locals.iter().enumerate().map(piece).collect(),
+        }
     }
 }

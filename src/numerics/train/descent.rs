@@ -131,9 +131,7 @@ impl Landscape for Descent {
         let (problem, &(corner, exponent)) = (&self.objective.setup.problem, self.terms.get(term)?);
         let (mut holding, mut first) = (Vec::new(), 0);
         for band in self.model.ansatz.bands.iter().filter(|_| problem.extent.prism().is_none()) {
-            holding.extend(
-                band.terms.holding(&problem.domain, corner, exponent).into_iter().map(|(k, share)| (first + k, share)),
-            );
+            holding.extend(band.holding(problem, corner, exponent).into_iter().map(|(k, share)| (first + k, share)));
             first += band.terms.len();
         }
         let (own, _) = *holding.first()?;

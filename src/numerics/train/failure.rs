@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::Setup;
+use super::{Setup, collocation::Collocation};
 use crate::math::{Jet3, Point, Site};
 use crate::model::{Extent, Problem};
 use crate::numerics::solution::Enriched;
@@ -69,7 +69,8 @@ fn survey(
     }
     let sites: Vec<_> = points.iter().map(|&p| site(problem, p)).collect();
     let residual = |(jet, site): (Jet3, &Site)| {
-        ((jet.weighted(Jet3::equation(problem.mass())) - problem.slice_at(site.z).source(site.at)) / model.factor).abs()
+        let row = Collocation::inside(*site).row(problem, problem.mass());
+        row.map_or(f64::NAN, |row| ((jet.weighted(row.stencil) - row.target) / model.factor).abs())
     };
     let residuals = model.jets(problem, &sites).into_iter().zip(&sites).map(residual);
     let mut samples: Vec<_> = points.into_iter().zip(residuals).filter(|(_, r)| r.is_finite()).collect();

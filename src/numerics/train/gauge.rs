@@ -9,7 +9,7 @@ use crate::math::{Jet3, Rule, Site, length, relative};
 use crate::model::{AxialMode, Equation, Extent, Extractor, Fault, Functional, Problem, Slice};
 use crate::numerics::enrichment::Lens;
 use crate::numerics::network::Engine;
-use crate::numerics::solution::{Ansatz, Body, Component, Enriched, Gamma, Solution, singular_terms};
+use crate::numerics::solution::{Ansatz, Body, Component, Enriched, Gamma, Solution, enriched::Band, singular_terms};
 
 /// On a prism, γ is extracted for so many z-modes, and for so many of them times the singular functions. A higher mode
 /// needs a sector so small that a network is smooth in it, so the model's own coefficient is its γ.
@@ -36,6 +36,7 @@ pub(super) struct Gauge {
     projections: Vec<(Vec<f64>, Vec<Functional>)>,
     /// The rule's points, then the extractor's, one height after another.
     sites: Vec<Site>,
+    stencils: Vec<Jet3>,
     ansatz: Arc<Ansatz>,
     /// The values at the sites.
     values: Linear,
@@ -108,10 +109,6 @@ pub(crate) fn plotted_gammas(solution: &Solution) -> Vec<f64> {
     (0..solution.intensities.len()).map(|term| plotted_gamma(solution, term).value).collect()
 }
 
-fn values(problem: &Problem, ansatz: &Ansatz, sites: &[Site]) -> Linear {
-    Linear::new(problem, ansatz, sites, &vec![Jet3::VALUE; sites.len()], Engine::Fused)
-}
-
 impl Gauge {
     pub(super) fn new(setup: &Setup, ansatz: &Arc<Ansatz>) -> Result<Self, Fault> {
         let problem = &*setup.problem;
@@ -122,7 +119,9 @@ impl Gauge {
         let (mut sites, rule) = problem.stacked(&rule, 3);
         let (extractor, modes) = extractor(setup);
         let heights = problem.extent.heights(2 * modes + 4);
+        let mut stencils = vec![Jet3::VALUE; sites.len()];
         sites.extend(heights.iter().flat_map(|&(z, _)| Site::all(&extractor.points, z)));
+        stencils.extend(heights.iter().flat_map(|_| extractor.stencils.iter().copied().map(Jet3::flat)));
         let projection = |mode| {
             let axial = problem.extent.mode(mode);
             let weighted = |&(z, weight): &(f64, f64)| {
@@ -136,7 +135,8 @@ impl Gauge {
             (heights.iter().map(|height| weighted(height).1).collect(), extractor.functionals(&slice, slice.mass, 1.0))
         };
         Ok(Self {
-            values: values(problem, ansatz, &sites),
+            values: Linear::new(problem, ansatz, &sites, &stencils, Engine::Fused),
+            stencils,
             ansatz: Arc::clone(ansatz),
             forms: eigen.then(|| Forms::new(problem, ansatz)).transpose()?,
             projections: (0..modes).into_par_iter().map(projection).collect(),
@@ -160,7 +160,10 @@ impl Gauge {
     pub(super) fn adopt(&mut self, ansatz: &Arc<Ansatz>) -> bool {
         let is_new = !Arc::ptr_eq(&self.ansatz, ansatz);
         if is_new {
-            (self.values, self.ansatz) = (values(&self.setup.problem, ansatz, &self.sites), Arc::clone(ansatz));
+            (self.values, self.ansatz) = (
+                Linear::new(&self.setup.problem, ansatz, &self.sites, &self.stencils, Engine::Fused),
+                Arc::clone(ansatz),
+            );
             self.forms.iter_mut().for_each(|forms| forms.adopt(&self.setup.problem, ansatz));
         }
         is_new
@@ -174,7 +177,12 @@ impl Gauge {
             for gamma in &mut gammas {
                 *gamma = *gamma * size / problem.domain.scale.powf(exponent);
             }
-            if plan.enriches(&problem.domain.corners[corner]) { plotted(problem, &gammas) } else { f64::NAN }
+            let is_held = |band: &Band| !band.holding(problem, corner, exponent).is_empty();
+            if model.ansatz.bands.iter().any(is_held) || model.ansatz.fluxes.iter().any(|flux| flux.corner == corner) {
+                plotted(problem, &gammas)
+            } else {
+                f64::NAN
+            }
         };
         singular_terms(problem).into_iter().filter(|_| plan.method.is_enriched()).map(of_term).collect()
     }
@@ -207,7 +215,10 @@ impl Gauge {
     fn read_field(&self, model: Enriched) -> Reading {
         let (problem, rule) = (&*self.setup.problem, &self.rule);
         let (magnitude, area, terms) = (problem.magnitude, problem.domain.area(), singular_terms(problem));
-        let values = self.values.rows(&model);
+        let mut values = self.values.rows(&model);
+        for ((value, site), stencil) in values.iter_mut().zip(&self.sites).zip(&self.stencils) {
+            *value += problem.wells_at(site.at).weighted(stencil.plane);
+        }
         let own = |modes| {
             terms
                 .iter()
@@ -287,7 +298,7 @@ impl Gauge {
                 axial: None,
             });
             gammas.push(functionals.iter().map(|term| term.gamma(&values[self.rule.points.len()..]) * size).collect());
-            eigenvalues.push(quotient / (scale * scale));
+            eigenvalues.push(problem.domain.conductivity * quotient / (scale * scale));
             // A mode at an angle θ from the true one is off in μ by sin²θ times their gap.
             let is_mixed = |reference: &&Reference| {
                 let norms =
@@ -300,7 +311,7 @@ impl Gauge {
         }
         let error = self.reference.as_ref().map_or(f64::NAN, |reference| {
             // The constant mode between Neumann edges has the eigenvalue zero.
-            let size = |wanted: f64| if wanted == 0.0 { 1.0 / (scale * scale) } else { wanted };
+            let size = |wanted: f64| if wanted == 0.0 { problem.domain.conductivity / (scale * scale) } else { wanted };
             let misses = eigenvalues
                 .iter()
                 .zip(&reference.solution.eigenvalues)

@@ -99,7 +99,8 @@ impl History {
         let best =
             self.records.iter().filter(|record| record.error > 0.0).min_by(|a, b| a.error.total_cmp(&b.error))?;
         let is_unlearnt = over && now.iteration > 0 && now.error > UNLEARNT;
-        if !is_unlearnt && now.error > (RELAPSE * best.error).max(HARMLESS) && now.loss.total() < best.loss.total() {
+        let had_learnt = !is_unlearnt || best.error < UNLEARNT;
+        if had_learnt && now.error > (RELAPSE * best.error).max(HARMLESS) && now.loss.total() < best.loss.total() {
             return Some(Ailment::Overfitted { since: best.iteration, error: best.error });
         }
         let cure = if now.loss.total() < HARMLESS * first.loss.total() {

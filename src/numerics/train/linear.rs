@@ -12,11 +12,22 @@ use crate::numerics::solution::{Ansatz, Enriched, enriched::main_batch};
 /// The rows of the terms that one thread fills at a time.
 const BLOCK: usize = 64;
 
+/// What a network adds to some rows: a flux, or the main one at further sites.
+struct Extra {
+    network: usize,
+    rows: Vec<usize>,
+    batch: Batch,
+}
+
+/// Where a network's parameters start among those of all.
+fn offset(networks: &[Weights], network: usize) -> usize {
+    networks[..network].iter().map(|network| network.values.len()).sum()
+}
+
 pub(super) struct Linear {
     engine: Engine,
     main: Batch,
-    /// Each flux with the rows that it reaches.
-    fluxes: Vec<(Vec<usize>, Batch)>,
+    extras: Vec<Extra>,
     /// The terms add nothing above this row.
     pub(super) first: usize,
     /// One column for each term, from the row `first` on.
@@ -35,7 +46,7 @@ pub(super) fn refill(networks: &[Weights], values: impl IntoIterator<Item = f64>
     networks
 }
 
-fn flux_batches(problem: &Problem, ansatz: &Ansatz, sites: &[Site], stencils: &[Jet3]) -> Vec<(Vec<usize>, Batch)> {
+fn flux_batches(problem: &Problem, ansatz: &Ansatz, sites: &[Site], stencils: &[Jet3]) -> Vec<Extra> {
     const NOTHING: Jet = Jet { value: 0.0, dx: 0.0, dy: 0.0, laplacian: 0.0 };
     let carried = if ansatz.fluxes.is_empty() { Vec::new() } else { ansatz.carried(problem, sites) };
     let mut batches = Vec::new();
@@ -53,7 +64,7 @@ fn flux_batches(problem: &Problem, ansatz: &Ansatz, sites: &[Site], stencils: &[
         };
         let reached: Vec<_> = rows.iter().map(|&i| sites[i]).collect();
         let batch = flux.batch(problem, &reached, &rows.iter().map(own).collect::<Vec<_>>());
-        batches.push((rows, batch));
+        batches.push(Extra { network: k + 1, rows, batch });
     }
     batches
 }
@@ -61,8 +72,21 @@ fn flux_batches(problem: &Problem, ansatz: &Ansatz, sites: &[Site], stencils: &[
 impl Linear {
     /// It pays to put the rows that no term reaches first.
     pub(super) fn new(problem: &Problem, ansatz: &Ansatz, sites: &[Site], stencils: &[Jet3], engine: Engine) -> Self {
+        Self::joined(problem, ansatz, sites, stencils, &[], engine)
+    }
+
+    /// `more` has further sites with their stencils, each with the row that it adds to.
+    pub(super) fn joined(
+        problem: &Problem,
+        ansatz: &Ansatz,
+        sites: &[Site],
+        stencils: &[Jet3],
+        more: &[(usize, Site, Jet3)],
+        engine: Engine,
+    ) -> Self {
         let main = main_batch(problem, ansatz, sites, stencils);
         let first = (0..sites.len()).find(|&i| ansatz.reaches(problem, sites[i], stencils[i])).unwrap_or(main.len());
+        let first = more.iter().fold(first, |first, &(row, ..)| first.min(row));
         let (count, terms) = (main.len() - first, ansatz.len());
         let mut columns = Mat::zeros(count, terms);
         let (mut blocks, mut rest) = (Vec::new(), columns.as_mut());
@@ -78,7 +102,17 @@ impl Linear {
             }
             block.copy_from(faer::MatRef::from_row_major_slice(&entries, rows.len(), terms));
         });
-        Self { engine, main, fluxes: flux_batches(problem, ansatz, sites, stencils), first, columns }
+        let (mut extras, mut scratch) = (flux_batches(problem, ansatz, sites, stencils), Vec::new());
+        for &(row, site, stencil) in more {
+            let mut entries = columns.row_mut(row - first).iter_mut();
+            ansatz.each_term(problem, site, &mut scratch, |term| {
+                entries.next().into_iter().for_each(|entry| *entry += term.weighted(stencil))
+            });
+        }
+        let (rows, sites, stencils): (Vec<_>, Vec<_>, Vec<_>) = more.iter().copied().collect();
+        extras.push(Extra { network: 0, rows, batch: main_batch(problem, ansatz, &sites, &stencils) });
+        extras.retain(|extra| !extra.rows.is_empty());
+        Self { engine, main, extras, first, columns }
     }
 
     /// The number of rows, with the empty ones that fill the last vector.
@@ -86,11 +120,9 @@ impl Linear {
         self.main.len()
     }
 
-    fn add_fluxes(&self, networks: &[Weights], values: &mut [f64]) {
-        for ((rows, batch), network) in
-            self.fluxes.iter().zip(networks.iter().skip(1)).filter(|((rows, _), _)| !rows.is_empty())
-        {
-            rows.iter().zip(network.rows(self.engine, batch)).for_each(|(&row, value)| values[row] += value);
+    fn add_extras(&self, networks: &[Weights], values: &mut [f64]) {
+        for Extra { network, rows, batch } in self.extras.iter().filter(|extra| extra.network < networks.len()) {
+            rows.iter().zip(networks[*network].rows(self.engine, batch)).for_each(|(&row, value)| values[row] += value);
         }
     }
 
@@ -102,7 +134,7 @@ impl Linear {
     pub(super) fn network_rows(&self, networks: &[Weights]) -> Vec<f64> {
         let mut values =
             networks.first().map_or_else(|| vec![0.0; self.len()], |main| main.rows(self.engine, &self.main));
-        self.add_fluxes(networks, &mut values);
+        self.add_extras(networks, &mut values);
         values
     }
 
@@ -114,20 +146,17 @@ impl Linear {
     }
 
     /// Writes the derivative of each row by each parameter of the networks.
-    pub(super) fn jacobian(&self, networks: &[Weights], into: MatMut<'_, f64>) {
-        let (main, mut rest) = into.split_at_col_mut(networks[0].values.len());
+    pub(super) fn jacobian(&self, networks: &[Weights], mut into: MatMut<'_, f64>) {
+        let (main, mut rest) = into.as_mut().split_at_col_mut(networks[0].values.len());
         networks[0].jacobian(self.engine, &self.main, main);
         rest.fill(0.0);
-        let mut first = 0;
-        for ((rows, batch), network) in self.fluxes.iter().zip(networks.iter().skip(1)) {
-            let mut block = Mat::zeros(batch.len(), network.values.len());
-            if !rows.is_empty() {
-                network.jacobian(self.engine, batch, block.as_mut());
-            }
+        for &Extra { network, ref rows, ref batch } in &self.extras {
+            let (first, mut block) =
+                (offset(networks, network), Mat::zeros(batch.len(), networks[network].values.len()));
+            networks[network].jacobian(self.engine, batch, block.as_mut());
             for j in 0..block.ncols() {
-                rows.iter().zip(block.col_as_slice(j)).for_each(|(&row, &entry)| rest[(row, first + j)] = entry);
+                rows.iter().zip(block.col_as_slice(j)).for_each(|(&row, &entry)| into[(row, first + j)] += entry);
             }
-            first += block.ncols();
         }
     }
 
@@ -140,7 +169,7 @@ impl Linear {
         pulls: &[(f64, f64)],
     ) -> (Vec<f64>, Vec<f64>) {
         let mut others = vec![0.0; self.len()];
-        self.add_fluxes(networks, &mut others);
+        self.add_extras(networks, &mut others);
         self.add_terms(coefficients, &mut others);
         let pull =
             Pull::new(pulls.iter().zip(&others).map(|(&(slope, offset), other)| (slope, offset + slope * other)));
@@ -149,13 +178,11 @@ impl Linear {
         let mut strengths: Vec<f64> =
             pulls.iter().zip(&rows).map(|(&(slope, offset), row)| slope * row + offset).collect();
         strengths.resize(self.len(), 0.0);
-        for ((reached, batch), network) in self.fluxes.iter().zip(networks.iter().skip(1)) {
-            if reached.is_empty() {
-                gradient.resize(gradient.len() + network.values.len(), 0.0);
-            } else {
-                let pull = Pull::new(reached.iter().map(|&row| (0.0, strengths[row])));
-                gradient.extend(network.rows_and_gradient(self.engine, batch, &pull).1);
-            }
+        gradient.resize(offset(networks, networks.len()), 0.0);
+        for &Extra { network, rows: ref reached, ref batch } in &self.extras {
+            let pull = Pull::new(reached.iter().map(|&row| (0.0, strengths[row])));
+            let own = networks[network].rows_and_gradient(self.engine, batch, &pull).1;
+            gradient[offset(networks, network)..].iter_mut().zip(own).for_each(|(total, own)| *total += own);
         }
         gradient.extend(product(self.columns.transpose(), column(&strengths[self.first..])).col(0).iter());
         (rows, gradient)

@@ -34,11 +34,19 @@ pub(super) struct Weighted {
 impl Weighted {
     /// `weights` has one for each [`Part`]. The rows that terms reach are moved to the end.
     pub(super) fn new(setup: &Setup, ansatz: &Ansatz, mut rows: Vec<Row>, weights: [f64; 4]) -> Self {
-        rows.sort_by_cached_key(|row| ansatz.reaches(&setup.problem, row.site, row.stencil));
+        rows.sort_by_cached_key(|row| !row.more.is_empty() || ansatz.reaches(&setup.problem, row.site, row.stencil));
         let roots: Vec<f64> = rows.iter().map(|row| (weights[row.part as usize] * row.weight).sqrt()).collect();
         let (sites, stencils): (Vec<_>, Vec<_>) =
             rows.iter().zip(&roots).map(|(row, &root)| (row.site, row.stencil * root)).unzip();
-        Self { linear: Linear::new(&setup.problem, ansatz, &sites, &stencils, setup.plan.engine), rows, roots }
+        let mut more = Vec::new();
+        for (i, (row, &root)) in rows.iter().zip(&roots).enumerate() {
+            more.extend(row.more.iter().map(|&(site, stencil)| (i, site, stencil * root)));
+        }
+        Self {
+            linear: Linear::joined(&setup.problem, ansatz, &sites, &stencils, &more, setup.plan.engine),
+            rows,
+            roots,
+        }
     }
 
     pub(super) fn targets(&self, factor: f64) -> Vec<f64> {
@@ -139,8 +147,12 @@ impl Objective {
         let loss = |rows: &[Row]| {
             let inside: Vec<_> = rows.iter().filter(|row| row.part.is_inside()).collect();
             let sites: Vec<_> = inside.iter().map(|row| row.site).collect();
-            let values = model.applied(problem, &sites, Jet3::equation(problem.mass()));
-            inside.iter().zip(values).map(|(row, value)| row.weight * (value - row.target).powi(2)).sum::<f64>()
+            let jets = model.jets_for(problem, &sites, Jet3::equation(problem.mass()));
+            inside
+                .iter()
+                .zip(jets)
+                .map(|(row, jet)| row.weight * (jet.weighted(row.stencil) - row.target).powi(2))
+                .sum::<f64>()
         };
         if !is_ritz && loss(&rows) <= OVERFIT * loss(&self.drawn) {
             return false;

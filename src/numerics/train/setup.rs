@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use super::collocation::{Collocation, Goal, Sampler, grow, layer_rate};
 use super::{Enrichment, Method, Plan, Recipe, Yardstick};
 use crate::math::dot;
-use crate::model::{Corner, Equation, Extent, Fault, Place, Problem};
+use crate::model::{Corner, CornerKind, Domain, Equation, Extent, Fault, Part, Place, Problem};
 use crate::notation::rounded;
 use crate::numerics::enrichment::{Cutoff, Lens, Polynomials, Series, Terms};
 
@@ -78,6 +78,28 @@ impl Plan {
         }
     }
 
+    /// Likewise for what the drawing holds.
+    pub(crate) fn check_media(&self, equation: Equation, domain: &Domain) -> Result<(), Fault> {
+        let has_materials = domain.materials.len() > 1;
+        let (key, why) = match self.method {
+            _ if has_materials && equation.is_eigen() => {
+                return Err(Fault::new(
+                    Place::Whole,
+                    "has regions, and the networks of eigenmodes take one material: remove them, or use `solve`",
+                ));
+            }
+            Method::Ritz if has_materials || domain.floating.len() + domain.wells().count() > 0 => (
+                "method",
+                "is Deep Ritz, whose energy here leaves out regions, floating holes and point sources: use sepinn or pinn",
+            ),
+            method if has_materials && method.is_enriched() && self.enrichment == Enrichment::Cutoff => {
+                ("enrichment", "is cutoff, which leaves the kinks between materials to the network: use series")
+            }
+            _ => return Ok(()),
+        };
+        Err(Fault::new(Place::Setting(key), why))
+    }
+
     /// The accuracy of a direct solve that is far below the error of training.
     pub(crate) fn reference_tolerance(&self, problem: &Problem) -> f64 {
         match (problem.extent, problem.equation, self.enrichment) {
@@ -103,7 +125,8 @@ impl Setup {
 
     /// Refuses a combination of settings that makes no sense, before any time goes into a run.
     pub(crate) fn check(&self) -> Result<(), Fault> {
-        self.plan.check(self.problem.equation, self.problem.extent)
+        self.plan.check(self.problem.equation, self.problem.extent)?;
+        self.plan.check_media(self.problem.equation, &self.problem.domain)
     }
 
     /// One for a run that is to reach a tolerance, or to get as far as it can.
@@ -148,9 +171,9 @@ impl Setup {
         Cutoff::radius(&self.problem.domain, corner, self.plan.cutoff_radius)
     }
 
-    fn enriched_corners(&self) -> Vec<usize> {
-        let corners = &self.problem.domain.corners;
-        (0..corners.len()).filter(|&i| self.plan.enriches(&corners[i])).collect()
+    fn enriched_corners(&self, part: &Part) -> Vec<usize> {
+        let corners = &part.domain.corners;
+        (0..corners.len()).filter(|&i| self.plan.enriches(&corners[i]) && corners[i].kind != CornerKind::Seam).collect()
     }
 
     fn cutoffs(&self, mass: f64) -> Result<Terms, Fault> {
@@ -174,27 +197,33 @@ impl Setup {
         Ok(Terms::Cutoff(terms))
     }
 
-    fn series(&self) -> Series {
-        let problem = &*self.problem;
-        let corners = self.enriched_corners();
+    fn series(&self, index: usize) -> Series {
+        let (problem, part) = (&*self.problem, &self.problem.parts()[index]);
         let is_flat = problem.extent == Extent::Plane;
         // Poles would stand in for the functions of a corner that was switched off on purpose.
-        let has_poles = is_flat && corners.len() == problem.domain.corners.len();
-        let most = if has_poles { MOST_POWERS } else { MOST_FUNCTIONS / self.axial_modes() };
+        let has_poles = is_flat && part.domain.corners.iter().all(|corner| self.plan.enriches(corner));
+        let sharers = problem.parts().len().div_ceil(2);
+        let most = if has_poles { MOST_POWERS } else { MOST_FUNCTIONS / self.axial_modes() } / sharers;
         let screened = problem.mass() > 0.0 || problem.equation.is_eigen() || !is_flat;
-        let mut series = Series::new(problem, &corners, self.plan.series_order, screened, most);
+        let mut series =
+            Series::new(problem, part, &self.enriched_corners(part), self.plan.series_order, screened, most);
+        series.mirror_wells(problem, &part.domain);
         if has_poles {
-            let counts = Sampler::new(self).counts(least_per_edge(series.order));
-            grow(
-                &mut series,
-                &problem.domain,
-                &problem.base_mesh.rule(1).thinned(INNER_POINTS),
-                &counts,
-                Goal::new(self.plan.series_order, self.tolerance),
-                MOST_FUNCTIONS,
-            );
+            let counts = Sampler::new(self).counts(&part.domain, least_per_edge(series.order));
+            let mut inner = problem.base_mesh.rule(1);
+            (inner.points, inner.weights) =
+                inner.points.iter().zip(&inner.weights).filter(|&(&p, _)| problem.part_at(p) == index).unzip();
+            let goal = Goal::new(self.plan.series_order, self.tolerance);
+            grow(&mut series, &part.domain, &inner.thinned(INNER_POINTS), &counts, goal, MOST_FUNCTIONS / sharers);
         }
         series
+    }
+
+    /// One for each part.
+    fn bands(&self, terms: impl Fn(usize) -> Terms) -> Vec<Band> {
+        (0..self.problem.parts().len())
+            .map(|part| Band { terms: terms(part), modes: 0..self.axial_modes(), part })
+            .collect()
     }
 
     pub(super) fn ansatz(&self) -> Result<Ansatz, Fault> {
@@ -207,23 +236,25 @@ impl Setup {
         };
         match (plan.method, plan.enrichment) {
             (Method::Sepinn, Enrichment::Series) => {
-                ansatz.bands.push(Band { terms: Terms::Series(self.series()), modes: 0..self.axial_modes() });
+                ansatz.bands = self.bands(|part| Terms::Series(self.series(part)));
             }
             (Method::SeriesOnly, _) => {
-                let modes = 0..self.axial_modes();
+                let copies = self.axial_modes() * problem.parts().len();
                 let degrees = (0..=self.degree).rev().map(|degree| Polynomials::new(&problem.domain, degree));
                 let polynomials =
-                    degrees.into_iter().find(|all| all.degree <= 2 || all.len() * modes.len() <= 2 * MOST_FUNCTIONS);
-                let terms = [Terms::Series(self.series())].into_iter().chain(polynomials.map(Terms::Polynomials));
-                ansatz.bands.extend(terms.map(|terms| Band { terms, modes: modes.clone() }));
+                    degrees.into_iter().find(|all| all.degree <= 2 || all.len() * copies <= 2 * MOST_FUNCTIONS);
+                ansatz.bands = self.bands(|part| Terms::Series(self.series(part)));
+                ansatz.bands.extend(polynomials.into_iter().flat_map(|all| self.bands(|_| Terms::Polynomials(all))));
                 ansatz.lenses.clear();
             }
             (Method::Sepinn, Enrichment::Cutoff) => {
                 for mode in 0..self.axial_modes() {
                     let rate = problem.extent.mode(mode).map_or(0.0, |axial| axial.wavenumber * problem.domain.scale);
-                    ansatz
-                        .bands
-                        .push(Band { terms: self.cutoffs(problem.mass() + rate * rate)?, modes: mode..mode + 1 });
+                    ansatz.bands.push(Band {
+                        terms: self.cutoffs(problem.mass() + rate * rate)?,
+                        modes: mode..mode + 1,
+                        part: 0,
+                    });
                 }
             }
             (Method::SepinnN, enrichment) => {
@@ -231,7 +262,8 @@ impl Setup {
                 ansatz.carriers = if cut {
                     self.cutoffs(0.0)?
                 } else {
-                    Terms::Series(Series::new(problem, &self.enriched_corners(), 1.0, false, 0))
+                    let whole = &problem.parts()[0];
+                    Terms::Series(Series::new(problem, whole, &self.enriched_corners(whole), 1.0, false, 0))
                 };
                 for (corner, exponent) in singular_terms(problem) {
                     let reach = if cut { self.cutoff_radius(&problem.domain.corners[corner]) } else { 2.0 };
@@ -283,36 +315,38 @@ impl Setup {
         let Self { problem, plan, .. } = self;
         self.check_memory(ansatz, plan.points + plan.boundary_points)?;
         // A baseline gets the points that the series would need, so that all methods have the same.
-        let series = (plan.enrichment == Enrichment::Series).then(|| match ansatz.bands.first() {
+        let of_part = |part: usize| match ansatz.bands.get(part) {
             Some(Band { terms: Terms::Series(series), .. }) => series.clone(),
-            _ => self.series(),
-        });
-        let least = match (&series, problem.extent) {
-            (Some(series), _) => least_per_edge(series.order) * self.axial_modes(),
+            _ => self.series(part),
+        };
+        let series: Vec<_> =
+            (0..problem.parts().len()).filter(|_| plan.enrichment == Enrichment::Series).map(of_part).collect();
+        let least = match (series.iter().map(|series| series.order).reduce(f64::max), problem.extent) {
+            (Some(order), _) => least_per_edge(order) * self.axial_modes(),
             (None, Extent::Prism(_)) => least_per_edge(1.0),
             (None, Extent::Plane) => least_per_edge(4.0),
         };
-        self.check_memory(ansatz, plan.points + plan.boundary_points.max(least * problem.domain.edges.len()))?;
-        Ok(Sampler::new(self).collocations(least, series.as_ref()))
+        self.check_memory(ansatz, plan.points + plan.boundary_points.max(least * problem.domain.face_count()))?;
+        Ok(Sampler::new(self).collocations(least, &series))
     }
 
     /// Under strong screening u falls off as e^(−Ad) with the distance d from an edge, and so does 1 − tanh(Ad/2). Most
     /// of the first neurons start as that, each along one of the longest edges. An edge's later ones are less steep.
     fn line_edges(&self, network: &mut Weights) {
         let Some(screening) = layer_rate(&self.problem) else { return };
-        let mut curves: Vec<_> = self.problem.domain.edges.iter().map(|edge| edge.curve).collect();
+        let mut curves: Vec<_> = self.problem.domain.curves().collect();
         curves.sort_by(|a, b| b.length().total_cmp(&a.length()));
         let count = 3 * network.hidden()[0] / 4;
         for (neuron, curve) in curves.iter().cycle().take(count).enumerate() {
-            let slope = curve.normal(curve.start) * (-screening * 0.5_f64.powi(1 + (neuron / curves.len()) as i32));
-            network.aim(neuron, [slope.re, slope.im], 1.0 - dot(slope, curve.start));
+            let slope = curve.normal(curve.middle()) * (-screening * 0.5_f64.powi(1 + (neuron / curves.len()) as i32));
+            network.aim(neuron, [slope.re, slope.im], 1.0 - dot(slope, curve.middle()));
         }
     }
 
     /// One untrained model, or one for each eigenmode. Their factor is yet to be set.
     pub(super) fn first_models(&self) -> Result<Vec<Enriched>, Fault> {
         let Self { problem, plan, .. } = self;
-        plan.check(problem.equation, problem.extent)?;
+        self.check()?;
         let ansatz = Arc::new(self.ansatz()?);
         self.check_memory(&ansatz, plan.points + plan.boundary_points)?;
         let mut rng = self.rng(0);

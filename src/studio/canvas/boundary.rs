@@ -7,7 +7,7 @@ use egui::{Color32, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 use super::{Canvas, Scene, Selection, Tool, labels::Labels, pointer::Hit};
 use crate::io::chart::EdgeStyle;
 use crate::math::Point;
-use crate::model::{Condition, Corner, Domain, Fault, Place, VertexId};
+use crate::model::{Condition, Corner, Domain, Fault, Outline, Place, Role, VertexId};
 use crate::studio::outline::Outlines;
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
@@ -33,11 +33,24 @@ impl Canvas {
         let Scene { painter, camera, palette } = scene;
         for id in outline::ids(outlines) {
             let [at, next] = outline::ends(outlines, id).map(|end| camera.screen_from_user(end));
-            let radius = (at.distance(next) / 5.0).clamp(2.0, 4.0);
+            let radius = if outlines[id.outline].len() == 1 { 3.0 } else { (at.distance(next) / 5.0).clamp(2.0, 4.0) };
             if camera.rect.expand(10.0).contains(at) {
                 painter.circle(at, radius, palette.paper, Stroke::new(1.5, palette.ink));
             }
         }
+        let chosen = if let Selection::Edges(ids) = &self.selection
+            && ids.len() == 1
+        {
+            Some(ids[0])
+        } else {
+            None
+        };
+        for id in chosen.into_iter().chain(if let Some(Hit::Edge(id)) = hover { Some(id) } else { None }) {
+            let at = camera.screen_from_user(outline::curve(outlines, id).middle());
+            let diamond = [Vec2::UP, Vec2::RIGHT, Vec2::DOWN, Vec2::LEFT].map(|way| at + 6.5 * way);
+            painter.add(Shape::convex_polygon(diamond.into(), palette.accent, Stroke::new(1.5, palette.paper)));
+        }
+        media(scene, labels, outlines);
         for id in outline::ids(outlines).filter(|&id| in_hand(id)) {
             let at = camera.screen_from_user(outline::ends(outlines, id)[0]);
             painter.circle(at, 6.0, palette.accent, Stroke::new(2.0, palette.paper));
@@ -67,16 +80,25 @@ impl Canvas {
                 painter.circle_stroke(position(corner), 8.0, Stroke::new(2.0, palette.singular));
             }
             edge_data(scene, labels, outlines, domain);
-            for corner in plain.into_iter().filter(|_| domain.corners.len() <= 40) {
+            for corner in plain.into_iter().filter(|corner| corner.is_listed() && domain.corners.len() <= 40) {
                 let job = text::typeset(&text::tag(corner.id), 11.0, palette.weak);
                 labels.place(position(corner), outward(corner), 6.0, job, None);
             }
         }
         // A message about a faulty outline names its edges.
-        for id in outline::ids(outlines).filter(|_| study.domain.is_none()).take(200) {
-            let middle = camera.screen_from_user(outline::ends(outlines, id).iter().sum::<Point>() / 2.0);
+        for id in outline::ids(outlines)
+            .filter(|id| study.domain.is_none() && outlines[id.outline].role != Role::Well)
+            .take(200)
+        {
+            let middle = outline::curve(outlines, id).middle();
             let job = text::typeset(&format!("edge {}", text::tag(id)), 11.0, palette.weak);
-            labels.place(middle, -on_screen(outline::inward(outlines, id)), 5.0, job, None);
+            labels.place(
+                camera.screen_from_user(middle),
+                -on_screen(outline::inward(outlines, id, middle)),
+                5.0,
+                job,
+                None,
+            );
         }
         for fault in study.faults.iter().chain(&study.mishap) {
             fault_mark(scene, fault);
@@ -103,14 +125,13 @@ impl Canvas {
             .filter(|edge| edge.is_crack)
             .map(|edge| edge.id)
             .collect();
-        for id in outline::ids(outlines) {
-            let Some(mut segment) = camera.clip(outline::ends(outlines, id)) else { continue };
+        for id in back_to_front(outlines) {
             // The faces of a crack are drawn side by side, each on its own side of the cut.
-            if cracks.contains(&id) {
-                segment = segment.map(|end| end + 2.0 * on_screen(outline::inward(outlines, id)));
-            }
+            let aside = |at: Pos2| at + 2.0 * on_screen(outline::inward(outlines, id, camera.user_from_screen(at)));
+            let mut lines = lines(scene, outlines, id);
+            lines.iter_mut().flatten().filter(|_| cracks.contains(&id)).for_each(|at| *at = aside(*at));
             let faulty = |fault: &Fault| {
-                [Place::Edge(id), Place::Outline(id.outline)].contains(&fault.place) || fault.partner == Some(id)
+                [Place::Edge(id), Place::Outline(id.owner)].contains(&fault.place) || fault.partner == Some(id)
             };
             let glow = if matches!(&self.selection, Selection::Edges(ids) if ids.contains(&id)) {
                 Some(palette.accent.gamma_multiply(0.6))
@@ -120,51 +141,105 @@ impl Canvas {
                 (hover == Some(Hit::Edge(id))).then(|| palette.accent.gamma_multiply(0.3))
             };
             if let Some(colour) = glow {
-                painter.line_segment(segment, Stroke::new(12.0, colour));
+                painter.extend(lines.iter().map(|line| Shape::line(line.clone(), Stroke::new(12.0, colour))));
             }
-            edge(scene.painter, scene.palette, segment, outlines[id.outline][id.index].condition);
+            styled(scene, &outlines[id.outline], id.index, &lines);
         }
     }
+}
+
+/// The edges of regions lie under those of the boundary.
+fn back_to_front(outlines: &Outlines) -> Vec<VertexId> {
+    let mut ids: Vec<_> = outline::ids(outlines).collect();
+    ids.sort_by_key(|id| outlines[id.outline].role.is_boundary());
+    ids
+}
+
+fn lines(scene: Scene, outlines: &Outlines, id: VertexId) -> Vec<Vec<Pos2>> {
+    outlines[id.outline].edge(id.index).flat_map(|curve| scene.camera.trace(curve)).collect()
+}
+
+fn styled(Scene { painter, palette, .. }: Scene, ring: &Outline, index: usize, lines: &[Vec<Pos2>]) {
+    let strokes = match ring.role {
+        Role::Boundary => return lines.iter().for_each(|line| edge(painter, palette, line, ring[index].condition)),
+        Role::Floating => [Stroke::new(4.5, palette.condition(Condition::Dirichlet)), Stroke::new(1.5, palette.paper)],
+        Role::Region | Role::Well => {
+            [Stroke::new(3.0, palette.paper.gamma_multiply(0.8)), Stroke::new(1.2, palette.ink)]
+        }
+    };
+    painter
+        .extend(strokes.into_iter().flat_map(|stroke| lines.iter().map(move |line| Shape::line(line.clone(), stroke))));
 }
 
 /// The edges alone, for the second pane.
 pub(super) fn plain(scene: Scene, outlines: &Outlines) {
-    for id in outline::ids(outlines) {
-        if let Some(segment) = scene.camera.clip(outline::ends(outlines, id)) {
-            edge(scene.painter, scene.palette, segment, outlines[id.outline][id.index].condition);
-        }
+    for id in back_to_front(outlines) {
+        styled(scene, &outlines[id.outline], id.index, &lines(scene, outlines, id));
     }
 }
 
-pub(in crate::studio) fn edge(painter: &Painter, palette: &Palette, segment: [Pos2; 2], condition: Condition) {
+pub(in crate::studio) fn edge(painter: &Painter, palette: &Palette, line: &[Pos2], condition: Condition) {
     let colour = palette.condition(condition);
     if let Some([dash, gap]) = EdgeStyle::of(condition).dashes {
-        painter.line_segment(segment, Stroke::new(3.0, palette.paper));
-        painter.extend(Shape::dashed_line(&segment, Stroke::new(3.0, colour), dash, gap));
+        painter.line(line.into(), Stroke::new(3.0, palette.paper));
+        painter.extend(Shape::dashed_line(line, Stroke::new(3.0, colour), dash, gap));
     } else {
-        painter.line_segment(segment, Stroke::new(2.5, colour));
+        painter.line(line.into(), Stroke::new(2.5, colour));
     }
+}
+
+/// Names what each region, floating hole and well holds.
+fn media(Scene { painter, camera, palette }: Scene, labels: &mut Labels, outlines: &Outlines) {
+    for id in outline::ids(outlines).filter(|id| id.index == 0) {
+        let ring = &outlines[id.outline];
+        let words = match ring.role {
+            Role::Boundary => continue,
+            Role::Floating => format!("Flux {}", excerpt(&ring.load)),
+            Role::Region => format!("$k =$ {}", crate::notation::short(ring.conductivity, 4)),
+            Role::Well => format!("Strength {}", excerpt(&ring.load)),
+        };
+        let length = |index: &usize| outline::curve(outlines, VertexId { index: *index, ..id }).length().to_bits();
+        let id = VertexId { index: (0..ring.len()).max_by_key(length).unwrap_or(0), ..id };
+        let middle = outline::curve(outlines, id).middle();
+        let (at, inward) = (camera.screen_from_user(middle), on_screen(outline::inward(outlines, id, middle)));
+        let way = match ring.role {
+            Role::Well => Vec2::UP,
+            Role::Region => inward,
+            _ => -inward,
+        };
+        if ring.role == Role::Well {
+            painter.circle_stroke(at, 7.0, Stroke::new(4.0, palette.paper));
+            painter.circle_stroke(at, 7.0, Stroke::new(2.0, palette.singular));
+        }
+        labels.place(at, way, 12.0, text::typeset(&words, 12.0, palette.ink), Some(palette.line));
+    }
+}
+
+/// The start of a user's formula, as plain text.
+fn excerpt(formula: &str) -> String {
+    let shown = formula.trim().chars().filter(|&c| c != '$' && !c.is_control()).take(16);
+    shown.chain((formula.trim().chars().count() > 16).then_some('…')).collect()
 }
 
 /// Writes the data beside each edge that has any, and room for it.
 fn edge_data(Scene { camera, palette, .. }: Scene, labels: &mut Labels, outlines: &Outlines, domain: &Domain) {
-    for edge in &domain.edges {
-        let Some(vertex) = outline::get(outlines, edge.id) else { continue };
-        let data = vertex.data.trim();
-        let Some([start, end]) = camera.clip(edge.curve.ends().map(|end| domain.user_from_unit(end))) else { continue };
+    // An edge in several pieces is named once.
+    for edge in domain.edges.chunk_by(|a, b| a.id == b.id).map(|pieces| &pieces[(pieces.len() - 1) / 2]) {
+        let Some(vertex) = outline::get(outlines, edge.id).filter(|_| outlines[edge.id.outline].role == Role::Boundary)
+        else {
+            continue;
+        };
+        let (data, curve) = (vertex.data.trim(), edge.curve.mapped(|p| domain.user_from_unit(p)));
+        let Some([start, end]) = camera.clip(curve.ends()) else { continue };
         if ["", "0", "exact"].contains(&data) && !edge.condition.has_alpha() || start.distance(end) < 70.0 {
             continue;
         }
-        let colour = palette.condition(edge.condition);
-
-        let mut shown: String = data.chars().filter(|&c| c != '$' && !c.is_control()).take(16).collect();
-        if data.chars().count() > 16 {
-            shown.push('…');
-        }
+        let (colour, shown) = (palette.condition(edge.condition), excerpt(data));
+        let middle = if curve.is_straight() { start.lerp(end, 0.5) } else { camera.screen_from_user(curve.middle()) };
         let side = edge.curve.normal(edge.curve.point(0.5)) * if edge.is_crack { -1.0 } else { 1.0 };
         let subject = edge.condition.subject().replace('α', &crate::notation::short(vertex.alpha, 3));
         let job = text::typeset(&format!("{subject} {shown}"), 12.0, colour);
-        labels.place(start.lerp(end, 0.5), on_screen(side), 7.0, job, Some(palette.line));
+        labels.place(middle, on_screen(side), 7.0, job, Some(palette.line));
     }
 }
 
@@ -195,7 +270,8 @@ pub(super) fn singular_corner(
         job.sections[0].format.color = colour;
     }
     // At a crack's tip the outer bisector is the crack itself.
-    let direction = if corner.angle > 0.95 * TAU { outward(corner).rot90() } else { outward(corner) };
+    let direction =
+        if corner.angle > 0.95 * TAU && corner.flanks.is_some() { outward(corner).rot90() } else { outward(corner) };
     labels.place(at, direction, radius + 4.0, job, full.then_some(colour));
 }
 
@@ -208,14 +284,16 @@ pub(super) fn fault_mark(Scene { painter, camera, palette }: Scene, fault: &Faul
 }
 
 /// The drawing that a new outline is about to replace.
-pub(super) fn ghost(Scene { painter, camera, palette }: Scene, outlines: &Outlines) {
-    for segment in outline::ids(outlines).filter_map(|id| camera.clip(outline::ends(outlines, id))) {
-        painter.line_segment(segment, Stroke::new(1.5, palette.weak.gamma_multiply(0.35)));
+pub(super) fn ghost(scene: Scene, outlines: &Outlines) {
+    for line in outline::ids(outlines).flat_map(|id| lines(scene, outlines, id)) {
+        scene.painter.line(line, Stroke::new(1.5, scene.palette.weak.gamma_multiply(0.35)));
     }
 }
 
 fn outward(corner: &Corner) -> Vec2 {
-    on_screen(-corner.ray(corner.angle / 2.0))
+    // Round an inner point there is no outside, and the widest sector has the most room.
+    let widest = corner.sectors.iter().filter(|_| corner.flanks.is_none()).max_by(|a, b| a.angle.total_cmp(&b.angle));
+    on_screen(widest.map_or(-corner.ray(corner.angle / 2.0), |sector| corner.ray(sector.from + 0.5 * sector.angle)))
 }
 
 fn on_screen(direction: Point) -> Vec2 {

@@ -3,7 +3,7 @@
 use egui::{Margin, Pos2, Rect, Vec2, pos2};
 
 use crate::io::picture::{Region, round_step};
-use crate::math::Point;
+use crate::math::{Curve, Point};
 
 /// Room round a fitted drawing for the caption, the labels and the colour bar.
 pub(super) const MARGIN: Margin = Margin { left: 48, right: 104, top: 64, bottom: 48 };
@@ -122,6 +122,29 @@ impl Camera {
             (first, last) = (first.max(a.min(b)), last.min(a.max(b)));
         }
         (first <= last).then(|| [first, last].map(|along| self.screen_from_user(start + step * along)))
+    }
+
+    /// The parts of a curve that are in view, as polygons that stray by a small part of a point.
+    pub(super) fn trace(&self, curve: Curve) -> Vec<Vec<Pos2>> {
+        let ([low, high], mut lines, mut left) = (self.visible(), Vec::<Vec<Pos2>>::new(), vec![curve]);
+        while let Some(curve) = left.pop() {
+            let (middle, stray) = (curve.middle(), 0.5 * (curve.bulge * curve.chord()).norm());
+            if stray > 0.05 * self.pixel() && left.len() < 40 {
+                let is_near = (middle - 0.5 * (low + high)).norm() < (high - low).norm() + 0.5 * curve.length();
+                let bulge = (0.5 * curve.bulge.atan()).tan();
+                left.extend(
+                    [Curve { start: middle, bulge, ..curve }, Curve { end: middle, bulge, ..curve }]
+                        .into_iter()
+                        .filter(|_| is_near),
+                );
+            } else if let Some([from, to]) = self.clip(curve.ends()) {
+                match lines.last_mut().filter(|line| line[line.len() - 1].distance(from) < 0.01) {
+                    Some(line) => line.push(to),
+                    None => lines.push(vec![from, to]),
+                }
+            }
+        }
+        lines
     }
 
     pub(super) fn grid_step(&self) -> f64 {

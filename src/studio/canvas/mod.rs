@@ -19,7 +19,7 @@ use super::viewer::Preferences;
 use super::{outline, text};
 use crate::io::picture::Region;
 use crate::math::Point;
-use crate::model::{Condition, VertexId};
+use crate::model::{self, Bend, Condition, Fillet, VertexId};
 
 pub(super) use overlays::Overlay;
 
@@ -30,6 +30,10 @@ pub(super) enum Tool {
     Outline,
     Hole,
     Crack,
+    Region,
+    /// A round hole or region.
+    Circle(model::Role),
+    Well,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -56,7 +60,7 @@ pub(super) struct Canvas {
     pub(super) reveal: Option<VertexId>,
     /// Why the last click or key did nothing.
     pub(super) objection: Option<&'static str>,
-    /// The edge that the sketched crack starts from.
+    /// The edge that the sketched crack starts from. A slit has none.
     crack_edge: Option<VertexId>,
     drag: Option<pointer::Drag>,
     /// The field for the selected edges' data, while it is shown.
@@ -195,7 +199,7 @@ impl Canvas {
     }
 
     pub(super) fn is_dragging(&self) -> bool {
-        matches!(self.drag, Some(pointer::Drag::Vertices(_)))
+        !matches!(self.drag, None | Some(pointer::Drag::View | pointer::Drag::Probe(_)))
     }
 
     pub(super) fn region(&self, outlines: &Outlines) -> Option<Region> {
@@ -211,7 +215,7 @@ impl Canvas {
         if self.can_finish() {
             self.dropped = Some((self.tool, std::mem::take(&mut self.sketch), outlines.clone()));
         }
-        self.tool = if outlines.first().is_none_or(Vec::is_empty) { Tool::Outline } else { tool };
+        self.tool = if outlines.first().is_none_or(|outer| outer.is_empty()) { Tool::Outline } else { tool };
         self.selection = Selection::Nothing;
         self.sketch.clear();
         self.drag = None;
@@ -220,7 +224,9 @@ impl Canvas {
     /// Drops a selection that an undo has left pointing at nothing.
     pub(super) fn recover(&mut self, outlines: &Outlines) {
         let selection = std::mem::take(&mut self.selection);
-        let exists = |id: &VertexId| outline::get(outlines, *id).is_some();
+        let exists = |id: &VertexId| {
+            outline::get(outlines, *id).is_some() && *id == VertexId::new(outlines, id.outline, id.index)
+        };
         self.take(Tool::Select, outlines);
         match &selection {
             Selection::Vertex(id) if exists(id) => self.selection = selection,
@@ -245,6 +251,7 @@ impl Canvas {
         };
         let next = match &self.selection {
             Selection::Nothing => after(None),
+            Selection::Vertex(id) if outlines[id.outline].role == model::Role::Well => after(Some(id)),
             Selection::Vertex(id) => Selection::Edges(vec![*id]),
             Selection::Edges(ids) => after(ids.last()),
         };
@@ -255,14 +262,38 @@ impl Canvas {
         if let Selection::Edges(ids) = &self.selection {
             for id in ids {
                 outlines[id.outline][id.index].condition = condition;
+                if outlines[id.outline].role == model::Role::Floating {
+                    outlines[id.outline].role = model::Role::Boundary;
+                }
             }
         }
     }
 
     pub(super) fn split(&mut self, outlines: &mut Outlines) {
         if let Selection::Edges(ids) = &self.selection {
-            let [start, end] = outline::ends(outlines, ids[0]);
-            self.selection = Selection::Vertex(outline::split(outlines, ids[0], 0.5 * (start + end)));
+            let middle = outline::curve(outlines, ids[0]).middle();
+            self.selection = Selection::Vertex(outline::split(outlines, ids[0], middle));
+        }
+    }
+
+    /// Rounds the selected vertex, and selects the arc.
+    pub(super) fn round(&mut self, outlines: &mut Outlines) {
+        let Selection::Vertex(id) = self.selection else { return };
+        if let Some(fillet) = outline::sharp_vertex(outlines, id) {
+            let step = crate::io::picture::round_step(0.15 * fillet.largest());
+            outlines[id.outline] = fillet.rounded(step);
+            self.selection = Selection::Edges(vec![id]);
+        }
+    }
+
+    pub(super) fn straighten(&mut self, outlines: &mut Outlines) {
+        let Selection::Edges(ids) = &self.selection else { return };
+        let id = ids[0];
+        match Fillet::of_edge(&outlines[id.outline], id.index) {
+            Some(Fillet { sharp, index, .. }) => {
+                (outlines[id.outline], self.selection) = (sharp, Selection::Vertex(VertexId { index, ..id }))
+            }
+            None => outline::bend(outlines, id, Bend::Straight),
         }
     }
 

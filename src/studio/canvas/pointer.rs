@@ -4,7 +4,8 @@ use egui::{CursorIcon, PointerButton, Pos2, Response, Ui, Vec2};
 
 use super::{Canvas, Overlay, Selection};
 use crate::math::{Curve, Point, geometry::with_angle};
-use crate::model::VertexId;
+use crate::model::{Bend, Fillet, Outline, VertexId};
+use crate::notation::rounded;
 use crate::studio::outline::{self, Outlines};
 
 /// How near the pointer must be to a vertex or an edge, in screen points.
@@ -21,6 +22,12 @@ pub(super) enum Hit {
 pub(super) enum Drag {
     /// A vertex and its twins.
     Vertices(Vec<VertexId>),
+    /// The middle of an edge, or any point of a circle.
+    Bend(VertexId),
+    /// The middle of a fillet, in its outline.
+    Radius(usize, Box<Fillet>),
+    /// A whole hole or region: its index, how it was, and where it was taken hold of.
+    Whole(usize, Box<Outline>, Point),
     /// An end of the probe line.
     Probe(usize),
     View,
@@ -30,7 +37,7 @@ impl Drag {
     pub(super) fn position(&self, outlines: &Outlines) -> Option<Point> {
         match self {
             Self::Vertices(ids) => Some(outline::get(outlines, *ids.first()?)?.at),
-            Self::Probe(_) | Self::View => None,
+            _ => None,
         }
     }
 }
@@ -57,6 +64,16 @@ impl Canvas {
                 Some(Hit::Vertex(id)) => {
                     self.select(Selection::Vertex(id), outlines);
                     Drag::Vertices(outline::twins(outlines, id))
+                }
+                Some(Hit::Edge(id)) if origin.is_some_and(|origin| self.bends(outlines, id, origin)) => {
+                    self.select(Selection::Edges(vec![id]), outlines);
+                    Fillet::of_edge(&outlines[id.outline], id.index)
+                        .map_or(Drag::Bend(id), |fillet| Drag::Radius(id.outline, Box::new(fillet)))
+                }
+                hit if let Some(origin) = origin
+                    && let Some(k) = self.body(outlines, hit, origin) =>
+                {
+                    Drag::Whole(k, Box::new(outlines[k].clone()), self.point_at(origin, snap))
                 }
                 _ => Drag::View,
             });
@@ -87,12 +104,18 @@ impl Canvas {
                 }
                 (Some(Hit::Edge(id)), _) => Selection::Edges(vec![id]),
                 (Some(Hit::Vertex(id)), _) => Selection::Vertex(id),
-                (None, _) => Selection::Nothing,
+                (None, _) => {
+                    let body = self.body(outlines, None, position).filter(|&k| !outlines[k].role.is_boundary());
+                    body.map_or(Selection::Nothing, |k| {
+                        Selection::Edges(outline::ids(outlines).filter(|id| id.outline == k).collect())
+                    })
+                }
             };
             self.select(selection, outlines);
         }
         match hit {
             Some(Hit::Vertex(_)) => ui.ctx().set_cursor_icon(CursorIcon::Grab),
+            Some(Hit::Edge(id)) if self.bends(outlines, id, position) => ui.ctx().set_cursor_icon(CursorIcon::Grab),
             Some(Hit::Edge(_)) => ui.ctx().set_cursor_icon(CursorIcon::PointingHand),
             None => {}
         }
@@ -114,6 +137,26 @@ impl Canvas {
                     if snaps { with_angle([before, at, after], steps * ANGLE_STEP) } else { at },
                 );
             }
+            (Some(Drag::Bend(id)), Some(position)) => {
+                let (at, [start, end]) =
+                    (self.point_at(self.camera.rect.clamp(position), snap), outline::ends(outlines, *id));
+                let is_flat = Curve::segment(start, end).side(at).abs()
+                    < 0.5 * REACH * self.camera.pixel() * (end - start).norm();
+                let bend = match outlines[id.outline].radius() {
+                    Some(_) => Bend::Circle(self.radius((at - start).norm(), snap)),
+                    None if is_flat => Bend::Straight,
+                    None => Bend::Through(at),
+                };
+                outline::bend(outlines, *id, bend);
+            }
+            (Some(Drag::Radius(k, fillet)), Some(position)) => {
+                let radius = self.radius(fillet.radius_at(self.point_at(position, false)), snap);
+                outlines[*k] = fillet.rounded(radius.min(0.95 * fillet.largest()));
+                self.selection = Selection::Edges(vec![VertexId::new(outlines, *k, fillet.index)]);
+            }
+            (Some(Drag::Whole(k, ring, from)), Some(position)) => {
+                outlines[*k] = outline::shifted(ring, self.point_at(self.camera.rect.clamp(position), snap) - from);
+            }
             (Some(Drag::Probe(end)), Some(position)) => {
                 self.probe[*end] = self.point_at(self.camera.rect.clamp(position), snap);
             }
@@ -125,6 +168,26 @@ impl Canvas {
             && outline::tidy(&mut outlines[ids[0].outline])
         {
             self.selection = Selection::Nothing;
+        }
+    }
+
+    /// A radius that can be seen, and has two digits if it snaps.
+    pub(super) fn radius(&self, radius: f64, snap: bool) -> f64 {
+        let radius = radius.max(self.camera.pixel());
+        if snap { rounded(radius, 2).parse().unwrap_or(radius) } else { radius }
+    }
+
+    /// Whether a drag from here would bend an edge.
+    fn bends(&self, outlines: &Outlines, edge: VertexId, position: Pos2) -> bool {
+        let middle = self.camera.screen_from_user(outline::curve(outlines, edge).middle());
+        outlines[edge.outline].radius().is_some() || f64::from(middle.distance(position)) <= 1.5 * REACH
+    }
+
+    /// The hole or region whose edge was hit, or that lies under the pointer.
+    fn body(&self, outlines: &Outlines, hit: Option<Hit>, position: Pos2) -> Option<usize> {
+        match hit {
+            Some(Hit::Edge(id)) => Some(id.outline).filter(|&k| k > 0),
+            _ => outline::enclosing(outlines, self.camera.user_from_screen(position)),
         }
     }
 
@@ -151,25 +214,33 @@ impl Canvas {
     /// The point of an edge under the pointer; a grid point, if the edge passes through it.
     pub(super) fn point_on_edge(&self, outlines: &Outlines, edge: VertexId, position: Pos2, snap: bool) -> Point {
         let point = self.point_at(position, snap);
-        let foot = outline::curve(outlines, edge).nearest(point);
+        let foot = outline::nearest_curve(outlines, edge, point).nearest(point);
         if (foot - point).norm() < 1e-9 * self.camera.pixel() { point } else { foot }
     }
 
     /// The vertex or edge under the pointer. Of a crack's two faces, it is the one on the pointer's side.
     pub(super) fn hit(&self, outlines: &Outlines, position: Pos2) -> Option<Hit> {
         let point = self.camera.user_from_screen(position);
-        let nearest = |distance: &dyn Fn(Curve) -> f64| {
+        let nearest = |distance: &dyn Fn(VertexId) -> f64| {
             outline::ids(outlines)
-                .map(|id| (distance(outline::curve(outlines, id)), id))
+                .map(|id| (distance(id), id))
                 .filter(|(distance, _)| *distance <= REACH * self.camera.pixel())
                 .min_by(|a, b| a.0.total_cmp(&b.0))
-                .map(|(_, id)| id)
         };
-        if let Some(id) = nearest(&|edge| (edge.start - point).norm()) {
+        // The middle of a short arc would be hidden by its ends.
+        let arc = |id: VertexId| match outlines[id.outline][id.index].bend {
+            Bend::Through(_) => (outline::curve(outlines, id).middle() - point).norm(),
+            _ => f64::INFINITY,
+        };
+        let vertex = nearest(&|id| (outline::ends(outlines, id)[0] - point).norm());
+        if let Some((_, id)) = vertex.filter(|(distance, _)| nearest(&arc).is_none_or(|(to_arc, _)| *distance < to_arc))
+        {
             return Some(Hit::Vertex(id));
         }
-        let edge = nearest(&|edge| edge.distance(point))?;
-        let behind = ((point - outline::ends(outlines, edge)[0]) / outline::inward(outlines, edge)).re < 0.0;
+        let (_, edge) =
+            nearest(&arc).or_else(|| nearest(&|id| outline::nearest_curve(outlines, id, point).distance(point)))?;
+        let foot = outline::nearest_curve(outlines, edge, point).nearest(point);
+        let behind = ((point - foot) / outline::inward(outlines, edge, foot)).re < 0.0;
         Some(Hit::Edge(outline::twin_edge(outlines, edge).filter(|_| behind).unwrap_or(edge)))
     }
 }

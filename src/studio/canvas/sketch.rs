@@ -1,13 +1,13 @@
-//! The tools that place points one by one: outline, hole and crack.
+//! The tools that place points one by one: outline, hole, crack, region, circle and well.
 
 use egui::{Align2, CursorIcon, FontId, PointerButton, Pos2, Response, Shape, Stroke};
 
 use super::labels::Labels;
 use super::pointer::{Hit, REACH};
-use super::{Canvas, Scene, Tool, boundary};
+use super::{Canvas, Scene, Selection, Tool, boundary};
 use crate::io::Case;
-use crate::math::Point;
-use crate::model::{Domain, Draft, Vertex};
+use crate::math::{Curve, Point};
+use crate::model::{Condition, Domain, Draft, Outline, Role, Vertex, VertexId};
 use crate::studio::command::Command;
 use crate::studio::document::Document;
 use crate::studio::outline;
@@ -27,38 +27,51 @@ impl Canvas {
         let aim = self.aim(outlines, position, snap);
         // A hand that slips while it clicks still means a click.
         if response.clicked() || response.drag_stopped_by(PointerButton::Primary) {
-            match aim {
-                None => self.objection = Some("A crack starts on the boundary: click an edge or a vertex first."),
-                Some(at) if self.sketch.last() == Some(&at) || self.closes(at) => {
-                    commands.extend(self.can_finish().then_some(Command::Finish));
-                }
-                Some(at) => self.sketch.push(at),
+            if self.sketch.last() == Some(&aim) || self.closes(aim) {
+                commands.extend(self.can_finish().then_some(Command::Finish));
+            } else {
+                self.sketch.push(aim);
+                commands
+                    .extend(self.needs().is_some_and(|count| count == self.sketch.len()).then_some(Command::Finish));
             }
         }
-        aim
+        Some(aim)
     }
 
-    fn aim(&mut self, outlines: &Outlines, position: Pos2, snap: bool) -> Option<Point> {
-        if self.tool == Tool::Crack && self.sketch.is_empty() {
-            let (edge, at) = match self.hit(outlines, position)? {
-                Hit::Vertex(id) => (id, outline::ends(outlines, id)[0]),
-                Hit::Edge(id) => (id, self.point_on_edge(outlines, id, position, snap)),
-            };
-            self.crack_edge = Some(edge);
-            return Some(at);
+    /// The number of points, for a tool that takes just so many.
+    fn needs(&self) -> Option<usize> {
+        match (self.tool, self.crack_edge) {
+            (Tool::Well, _) => Some(1),
+            (Tool::Circle(_), _) | (Tool::Crack, None) => Some(2),
+            _ => None,
+        }
+    }
+
+    fn aim(&mut self, outlines: &Outlines, position: Pos2, snap: bool) -> Point {
+        // A crack starts on the boundary, and a region may end on any edge.
+        let is_boundary = |&(Hit::Vertex(id) | Hit::Edge(id)): &Hit| outlines[id.outline].role.is_boundary();
+        let (starts, hit) = (self.tool == Tool::Crack && self.sketch.is_empty(), self.hit(outlines, position));
+        let on = hit.filter(|hit| starts && is_boundary(hit) || self.tool == Tool::Region).and_then(|hit| match hit {
+            Hit::Vertex(id) => (outlines[id.outline].len() > 1).then(|| (id, outline::ends(outlines, id)[0])),
+            Hit::Edge(id) => Some((id, self.point_on_edge(outlines, id, position, snap))),
+        });
+        if starts {
+            self.crack_edge = on.map(|(edge, _)| edge);
         }
         let distance = |at: Point| f64::from(self.camera.screen_from_user(at).distance(position));
         let first = self.sketch.first().copied().filter(|&at| self.closes(at) && distance(at) <= REACH);
         let last = self.sketch.last().copied().filter(|&at| distance(at) <= REACH / 2.0);
-        Some(first.or(last).unwrap_or_else(|| self.next_point(position, snap)))
+        first.or(last).or(on.map(|(_, at)| at)).unwrap_or_else(|| self.next_point(position, snap))
     }
 
     fn closes(&self, at: Point) -> bool {
-        self.tool != Tool::Crack && self.can_finish() && self.sketch.first() == Some(&at)
+        matches!(self.tool, Tool::Outline | Tool::Hole | Tool::Region)
+            && self.can_finish()
+            && self.sketch.first() == Some(&at)
     }
 
     pub(in crate::studio) fn can_finish(&self) -> bool {
-        self.sketch.len() >= if self.tool == Tool::Crack { 2 } else { 3 }
+        self.sketch.len() >= self.needs().unwrap_or(if self.tool == Tool::Crack { 2 } else { 3 })
     }
 
     /// Puts the sketch into the drawing.
@@ -70,9 +83,30 @@ impl Canvas {
         } else {
             document.case.draft.outlines = self.with_sketch(&document.case.draft.outlines, &self.sketch);
         }
+        let (outlines, role) = (&document.case.draft.outlines, self.role());
         self.sketch.clear();
         self.dropped = None;
         self.take(Tool::Select, &document.case.draft.outlines);
+        // What has numbers of its own comes up selected, so that they can be set.
+        let new = outlines.iter().rposition(|ring| ring.role == role).filter(|_| !role.is_boundary());
+        match new.map(|k| VertexId::new(outlines, k, 0)) {
+            Some(id) if role == Role::Well => self.selection = Selection::Vertex(id),
+            Some(id) => {
+                self.selection =
+                    Selection::Edges(outline::ids(outlines).filter(|other| other.outline == id.outline).collect())
+            }
+            None => {}
+        }
+    }
+
+    /// Of what the tool draws.
+    fn role(&self) -> Role {
+        match self.tool {
+            Tool::Region => Role::Region,
+            Tool::Circle(role) => role,
+            Tool::Well => Role::Well,
+            _ => Role::Boundary,
+        }
     }
 
     /// Whether a sketch was given up, and nothing has been drawn since.
@@ -89,16 +123,26 @@ impl Canvas {
 
     /// The outlines as they would be if the sketch were finished with these points.
     fn with_sketch(&self, outlines: &Outlines, points: &[Point]) -> Outlines {
-        let ring = points.iter().map(|&at| Vertex::new(at)).collect();
-        let mut outlines = outlines.clone();
-        match (self.tool, self.crack_edge) {
-            (Tool::Outline, _) => outlines = vec![ring],
-            (Tool::Hole, _) => outlines.push(ring),
-            (Tool::Crack, Some(edge)) if points.len() > 1 && outline::get(&outlines, edge).is_some() => {
-                outline::cut_crack(&mut outlines, edge, points);
+        let mut ring = Outline::new(self.role(), points.iter().map(|&at| Vertex::new(at)).collect());
+        let (mut outlines, conductivity) = (outlines.clone(), outlines.first().map_or(1.0, |outer| outer.conductivity));
+        match (self.tool, self.crack_edge, points) {
+            (Tool::Outline, ..) => return vec![ring],
+            (Tool::Crack, Some(edge), _) => {
+                if points.len() > 1 && outline::get(&outlines, edge).is_some() {
+                    outline::cut_crack(&mut outlines, edge, points);
+                }
+                return outlines;
+            }
+            (Tool::Crack, None, _) => ring.iter_mut().for_each(|face| face.condition = Condition::Neumann),
+            (Tool::Circle(_), _, &[centre, rim]) => {
+                ring.vertices = vec![Vertex::circle(centre, self.radius((rim - centre).norm(), true))]
             }
             _ => {}
         }
+        if ring.role == Role::Region {
+            ring.conductivity = 10.0 * conductivity;
+        }
+        outline::add(&mut outlines, ring);
         outlines
     }
 
@@ -111,10 +155,12 @@ impl Canvas {
         let mut points = self.sketch.clone();
         points.extend(aim.filter(|at| !self.sketch.contains(at)));
         let stroke = Stroke::new(2.5, palette.accent);
-        for segment in points.windows(2).filter_map(|pair| camera.clip([pair[0], pair[1]])) {
-            painter.line_segment(segment, stroke);
+        let mut curves: Vec<_> = points.windows(2).map(|pair| Curve::segment(pair[0], pair[1])).collect();
+        if let (Tool::Circle(_), &[centre, rim]) = (self.tool, &points[..]) {
+            curves = Curve::circle(centre, self.radius((rim - centre).norm(), true)).into();
         }
-        if let (Tool::Outline | Tool::Hole, &[first, _, .., last]) = (self.tool, &points[..])
+        painter.extend(curves.into_iter().flat_map(|curve| camera.trace(curve)).map(|line| Shape::line(line, stroke)));
+        if let (Tool::Outline | Tool::Hole | Tool::Region, &[first, _, .., last]) = (self.tool, &points[..])
             && let Some(closing) = camera.clip([last, first])
         {
             painter.extend(Shape::dashed_line(&closing, Stroke::new(1.2, palette.accent), 4.0, 5.0));
@@ -123,7 +169,7 @@ impl Canvas {
             let radius = if self.closes(at) { if aim == Some(at) { 9.0 } else { 6.5 } } else { 4.0 };
             painter.circle(camera.screen_from_user(at), radius, palette.paper, Stroke::new(2.0, palette.accent));
         }
-        if points.len() < 2 {
+        if points.len() < if matches!(self.tool, Tool::Hole | Tool::Region) { 3 } else { 2 } {
             return;
         }
         match Domain::new(&self.with_sketch(outlines, &points)) {
@@ -150,7 +196,7 @@ fn blank_like(old: &Draft) -> Draft {
         title: String::new(),
         source: if keeps_source { old.source.clone() } else { "1".into() },
         names: if keeps_source { old.names.clone() } else { Vec::new() },
-        outlines: vec![Vec::new()],
+        outlines: vec![Vec::new().into()],
         exact: None,
         regular: None,
         ..old.clone()

@@ -2,8 +2,9 @@
 
 use strum::{IntoStaticStr, VariantArray};
 
+use crate::model::{Domain, Edge};
 use crate::notation;
-use crate::numerics::solution::Solution;
+use crate::numerics::{measure, solution::Solution};
 use crate::studio::panels::closeups;
 use crate::studio::study::{Study, Training};
 use crate::studio::text;
@@ -56,6 +57,12 @@ pub(crate) enum Quantity {
     SweepBest,
     /// The greatest error of the sweep.
     SweepWorst,
+    /// Of the peak against the radius, on logarithmic axes, between a sweep's first two values.
+    SweepSlope,
+    /// Of the tightest arc of the boundary.
+    Radius,
+    /// The largest |∇u| on that arc.
+    Peak,
     /// One if the surface is shown, and else zero.
     Surface,
     /// Likewise of flux lines.
@@ -69,13 +76,18 @@ impl Quantity {
         match self {
             Self::Error | Self::RivalError | Self::PreviousError => study.written_error(value),
             Self::SweepBest | Self::SweepWorst => notation::scientific(value, 2),
-            Self::Slope | Self::NetworkSlope | Self::RivalSlope => notation::tick(value, 0.001),
+            Self::Slope | Self::NetworkSlope | Self::RivalSlope | Self::SweepSlope => notation::tick(value, 0.001),
             Self::Gamma | Self::NetworkGamma | Self::Eigenvalue => notation::short(value, digits.min(6)),
-            Self::TrainedGamma => notation::short(value, 3),
+            Self::TrainedGamma | Self::Peak => notation::short(value, 3),
             Self::Steps => notation::short(value, 6),
             _ => notation::short(value, 4),
         }
     }
+}
+
+fn tightest(domain: &Domain) -> Option<&Edge> {
+    let arcs = domain.edges.iter().filter(|edge| !edge.curve.is_straight());
+    arcs.max_by(|a, b| a.curve.curvature().abs().total_cmp(&b.curve.curvature().abs()))
 }
 
 /// What the quantities are read from.
@@ -142,6 +154,15 @@ impl Readings<'_> {
             Q::SweepDone => sweep?.samples.len() as f64 / sweep?.plan.values.len() as f64,
             Q::SweepBest => errors().reduce(f64::min)?,
             Q::SweepWorst => errors().reduce(f64::max)?,
+            Q::SweepSlope => {
+                let [first, second] = sweep?.samples.first_chunk()?;
+                (second.peak_gradient? / first.peak_gradient?).log(second.value / first.value)
+            }
+            Q::Radius => study
+                .domain
+                .as_ref()
+                .and_then(|domain| Some(domain.scale / tightest(domain)?.curve.curvature().abs()))?,
+            Q::Peak => measure::steepest(direct?, tightest(&direct?.problem.domain)?.id),
             Q::Surface => look.surface.into(),
             Q::FluxLines => look.flux_lines.into(),
         };

@@ -153,9 +153,19 @@ pub(in crate::studio) fn built_in() -> &'static [Lesson] {
     macro_rules! texts {
         ($($name:literal),+) => { [$(include_str!(concat!("../../../assets/lessons/", $name, ".toml"))),+] };
     }
-    static LESSONS: LazyLock<[Lesson; 7]> = LazyLock::new(|| {
-        texts!["1-angle", "2-motz", "3-plain-pinn", "4-gamma", "5-cut-off", "6-drums-and-edges", "7-who-does-the-work"]
-            .map(|text| Lesson::parse(text, None).expect("a test walks every lesson"))
+    static LESSONS: LazyLock<[Lesson; 9]> = LazyLock::new(|| {
+        texts![
+            "1-angle",
+            "2-motz",
+            "3-plain-pinn",
+            "4-gamma",
+            "5-cut-off",
+            "6-drums-and-edges",
+            "7-who-does-the-work",
+            "8-round-the-corner",
+            "9-no-boundary"
+        ]
+        .map(|text| Lesson::parse(text, None).expect("a test walks every lesson"))
     });
     &*LESSONS
 }

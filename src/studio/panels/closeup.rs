@@ -41,6 +41,24 @@ fn exponents(corner: &Corner) -> Chart {
     chart
 }
 
+fn contrasts(corner: &Corner) -> Chart {
+    let (lambda, ratio) = (corner.leading_exponent(), corner.contrast());
+    let decades = ratio.log10().ceil().max(3.0);
+    let ratios = (-40..=40).map(|k| 10_f64.powf(decades * f64::from(k) / 40.0));
+    let curve =
+        Trace::new("Lowest $λ$", Pen::Ink, Style::Thin, ratios.map(|ratio| [ratio, corner.leading_exponent_at(ratio)]));
+    Chart {
+        title: "$λ$ against the ratio of $k$".into(),
+        meaning: "The lowest exponent for each ratio of the best conductor here to the worst. Below 1 they have changed places.",
+        value: format!("{} at {}", notation::short(lambda, 3), notation::short(ratio, 4)),
+        series: vec![curve, Trace::new("This point", Pen::Singular, Style::Dots, [[ratio, lambda]])],
+        levels: vec![Level { value: 1.0, colour: Pen::Weak }],
+        logarithmic_across: true,
+        limits: Some([0.0, 1.2_f64.max(1.1 * lambda)]),
+        ..Chart::default()
+    }
+}
+
 pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, depth: u8) {
     let (lambda, list) = (corner.leading_exponent(), closeups(study, corner));
     let names = study.finding().map(|(question, _)| whose(study, question)).unwrap_or_default();
@@ -74,7 +92,7 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, depth: u8) {
         Some((s, s.intensities.iter().position(|term| s.problem.domain.corners[term.corner].id == corner.id)?))
     });
     if let (Some((solution, term)), Some(near)) = (term, list.first()) {
-        let (gamma, phi) = (solution.gamma(term, study.look.view).value, |theta: f64| corner.profile(lambda * theta).0);
+        let (gamma, phi) = (solution.gamma(term, study.look.view).value, |theta: f64| corner.profile(lambda, theta).0);
         let law = |name: &str, factor: f64, power: f64| {
             Trace::new(
                 name,
@@ -90,12 +108,18 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, depth: u8) {
         ));
         slope.series.push(law(
             &format!("Slope $λ − 1$ = {}", notation::short(lambda - 1.0, 3)),
-            gamma * lambda,
+            gamma * lambda * phi(ray(corner)).hypot(corner.profile(lambda, ray(corner)).1),
             lambda - 1.0,
         ));
         let size = gamma * (arc_radius(corner, depth) * solution.problem.domain.scale).powf(lambda);
         let wave = near.arc.iter().map(|p| [p[0], size * phi(p[0].to_radians())]);
-        let name = if corner.is_sine() { "$γ r^{λ} sin λθ$" } else { "$γ r^{λ} cos λθ$" };
+        let name = if corner.joins_materials() {
+            "$γ r^{λ} φ(θ)$"
+        } else if corner.is_sine() {
+            "$γ r^{λ} sin λθ$"
+        } else {
+            "$γ r^{λ} cos λθ$"
+        };
         profile.series.push(Trace::new(name, Pen::Singular, Style::Dashed, wave));
     }
     slope.value = list
@@ -105,5 +129,13 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, depth: u8) {
         .unwrap_or_default();
     let [value, slope] =
         [value, slope].map(|chart| Chart { logarithmic: true, logarithmic_across: true, ..chart.keyed() });
-    plot::stack(ui, vec![slope, value, profile.keyed(), exponents(corner)]);
+    plot::stack(
+        ui,
+        vec![
+            slope,
+            value,
+            profile.keyed(),
+            if corner.contrast() > 1.0 { contrasts(corner) } else { exponents(corner) },
+        ],
+    );
 }

@@ -54,12 +54,18 @@ pub(super) fn show(ui: &mut Ui, outlines: &mut Outlines, study: &Study, canvas: 
         }
     }
     name_jumps(ui, &jumps);
+    if domain.wells().next().is_some() {
+        widgets::remark(ui, "At a point source $u$ itself has no bound: it grows like $log r$.");
+    }
 }
 
 /// A corner's angle and conditions.
 pub(super) fn wedge(corner: &Corner) -> String {
     let degrees = notation::short(corner.angle.to_degrees(), 5);
-    format!("$ω = {degrees}°$, {}–{}", corner.first.title(), corner.last.title())
+    match corner.flanks {
+        Some([first, last]) => format!("$ω = {degrees}°$, {}–{}", first.condition.title(), last.condition.title()),
+        None => "Inside the domain".into(),
+    }
 }
 
 /// Names the vertices at which the Dirichlet data jumps.
@@ -139,6 +145,9 @@ impl Card<'_> {
     }
 
     fn reason(&self) -> &'static str {
+        if self.corner.joins_materials() {
+            return "Materials meet here. $φ$ and $kφ′$ must be continuous, which allows a $λ$ below 1.";
+        }
         match (!self.corner.is_mixed(), self.corner.angle == std::f64::consts::TAU) {
             (true, true) => "A crack's tip: $λ = π/ω$ is below 1.",
             (true, false) => "Re-entrant, so $λ = π/ω$ is below 1.",
@@ -155,9 +164,12 @@ impl Card<'_> {
             let formula = format!("$γ {}$", text::singular_function(function));
             ui.label(text::typeset(&formula, 17.0, palette.ink)).on_hover_text(
                 "The term that the solution has here. r is the distance from the vertex, \
-                 and θ runs counter-clockwise through the domain from the first edge.",
+                 and θ runs counter-clockwise through the domain from the first edge, or round an inner point from the x axis.",
             );
 
+            if self.corner.joins_materials() {
+                self.profile(ui, function.exponent);
+            }
             let view = self.study.look.view;
             let whose = match self.study.solved().map(|solved| &solved.answer.solution.problem) {
                 Some(problem) if problem.equation.is_eigen() => format!("Solve, mode {}", view.mode + 1),
@@ -179,6 +191,41 @@ impl Card<'_> {
                 }
             }
         }
+    }
+
+    /// φ against θ, over bands that are darker for better conductors.
+    fn profile(&self, ui: &mut Ui, exponent: f64) {
+        let (corner, palette) = (self.corner, Palette::of(ui));
+        let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 66.0), Sense::hover());
+        response
+            .accessible_name("Angular function")
+            .on_hover_text("φ against θ, between −1 and 1. Darker bands conduct better.");
+        let (plot, painter) = (rect.with_max_y(rect.bottom() - 14.0), ui.painter());
+        let x = |theta: f64| egui::lerp(plot.x_range(), (theta / corner.angle) as f32);
+        let least = corner.sectors.iter().map(|sector| sector.conductivity).fold(f64::INFINITY, f64::min);
+        for (sector, turn) in corner.sectors.iter().flat_map(|sector| [(sector, 0.0), (sector, std::f64::consts::TAU)])
+        {
+            let [from, to] =
+                [sector.from, sector.from + sector.angle].map(|theta| x((theta - turn).clamp(0.0, corner.angle)));
+            let share = (sector.conductivity / least).ln() / corner.contrast().ln().max(1e-9);
+            painter.rect_filled(
+                Rect::from_x_y_ranges(from..=to, plot.y_range()),
+                0,
+                palette.weak.gamma_multiply(0.06 + 0.2 * share as f32),
+            );
+        }
+        painter.hline(plot.x_range(), plot.center().y, Stroke::new(1.0, palette.line));
+        let point = |theta: f64| {
+            egui::pos2(x(theta), plot.center().y - 0.44 * plot.height() * corner.profile(exponent, theta).0 as f32)
+        };
+        painter.line(
+            (0..=180).map(|k| point(corner.angle * f64::from(k) / 180.0)).collect(),
+            Stroke::new(1.8, self.colour),
+        );
+        let (font, end) =
+            (egui::FontId::proportional(10.5), format!("{}°", notation::short(corner.angle.to_degrees(), 3)));
+        painter.text(rect.left_bottom(), egui::Align2::LEFT_BOTTOM, "0°", font.clone(), palette.weak);
+        painter.text(rect.right_bottom(), egui::Align2::RIGHT_BOTTOM, end, font, palette.weak);
     }
 
     /// The place of this corner's `term`-th intensity among those of a solution.

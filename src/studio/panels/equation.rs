@@ -2,7 +2,7 @@
 
 use egui::{CollapsingHeader, ComboBox, DragValue, TextEdit, TextStyle, Ui};
 
-use crate::model::{Condition, Draft, Kind, MAX_MODES, Place, Prism};
+use crate::model::{Condition, Draft, Kind, MAX_MODES, Owner, Place, Prism};
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::{text, theme, widgets};
@@ -18,17 +18,27 @@ pub(super) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     widgets::card(ui).show(ui, |ui| {
         ui.take_available_width();
         kind(ui, &mut draft.kind);
-        let equation = match draft.kind {
-            Kind::Poisson => "$−Δu = f$",
-            Kind::Screened => "$−Δu + A^{2}u = f$",
-            Kind::Eigen => "$−Δu = μu$",
+        let is_uniform = draft.is_uniform();
+        let (operator, size) = if is_uniform { ("Δu", 21.0) } else { ("∇·(k∇u)", 19.0) };
+        let rest = match draft.kind {
+            Kind::Poisson => "= f",
+            Kind::Screened => "+ A^{2}u = f",
+            Kind::Eigen => "= μu",
         };
-        ui.vertical_centered(|ui| ui.label(text::typeset(equation, 21.0, Palette::of(ui).ink)));
+        ui.vertical_centered(|ui| ui.label(text::typeset(&format!("$−{operator} {rest}$"), size, Palette::of(ui).ink)));
         inputs(ui, draft, study);
+        let shows_conductivity = !is_uniform;
+        if shows_conductivity {
+            conductivity(ui, draft, study);
+        }
         let is_extra = |place: &Place| matches!(place, Place::Name(_) | Place::Prism | Place::Exact | Place::Regular);
         let faulty = study.faults.iter().any(|fault| is_extra(&fault.place));
         let header = CollapsingHeader::new(text::remark(ui, "Names, exact solution, prism"));
         header.open(faulty.then_some(true)).show_unindented(ui, |ui| {
+            if !shows_conductivity {
+                conductivity(ui, draft, study);
+                ui.separator();
+            }
             names(ui, &mut draft.names, study);
             ui.separator();
             optional(ui, "Exact $u =$", &mut draft.exact, &Place::Exact, study);
@@ -87,6 +97,16 @@ fn inputs(ui: &mut Ui, draft: &mut Draft, study: &Study) {
         });
     }
     widgets::complaint(ui, study.fault_at(&Place::Screening).or(study.fault_at(&Place::Modes)));
+}
+
+fn conductivity(ui: &mut Ui, draft: &mut Draft, study: &Study) {
+    let Some(outer) = draft.outlines.first_mut() else { return };
+    ui.horizontal(|ui| {
+        ui.label(text::body(ui, "$k =$"));
+        widgets::positive(ui, &mut outer.conductivity, "Conductivity")
+            .on_hover_text("The conductivity outside all regions");
+    });
+    widgets::complaint(ui, study.fault_at(&Place::Conductivity(Owner::Outline)));
 }
 
 fn names(ui: &mut Ui, names: &mut Vec<(String, String)>, study: &Study) {

@@ -1,9 +1,9 @@
 //! The presets, each with a thumbnail.
 
-use egui::{Align, FontId, Grid, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, WidgetInfo, vec2};
+use egui::{Align, FontId, Grid, Pos2, Rect, Role, Sense, Shape, Ui, WidgetInfo, vec2};
 
 use crate::io::{Preset, presets};
-use crate::math::Point;
+use crate::math::{Curve, Point};
 use crate::model::{Domain, Kind, Mesh};
 use crate::notation::Choice;
 use crate::numerics::train::Method;
@@ -64,7 +64,7 @@ impl Thumbnail {
     fn new((index, preset): (usize, &Preset)) -> Option<Self> {
         let case = preset.case();
         let domain = Domain::new(&case.draft.outlines).ok()?;
-        let mesh = Mesh::new(&domain, &|_| 4.0).ok()?;
+        let mesh = Mesh::new(&domain, &|_| if domain.curves().all(Curve::is_straight) { 4.0 } else { 0.25 }).ok()?;
         let badge = match (case.plan().method, case.draft.kind) {
             (Method::Sepinn, _) if case.draft.prism.is_some() => "3D",
             (Method::Sepinn, Kind::Poisson) => "",
@@ -89,10 +89,8 @@ impl Thumbnail {
         }
         fill.indices = self.mesh.triangles.as_flattened().iter().map(|&node| node as u32).collect();
         painter.add(Shape::mesh(fill));
-        for edge in &self.domain.edges {
-            painter.line_segment(edge.curve.ends().map(place), Stroke::new(1.4, palette.condition(edge.condition)));
-        }
-        for corner in self.domain.corners.iter().filter(|corner| corner.is_singular()) {
+        super::thumbnail::edges(ui, &self.domain, place);
+        for corner in self.domain.corners.iter().filter(|corner| corner.is_singular()).chain(self.domain.wells()) {
             painter.circle_filled(place(corner.at), (18.0 * corner.clearance as f32).clamp(1.5, 3.0), palette.singular);
         }
         painter.text(

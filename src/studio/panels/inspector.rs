@@ -4,7 +4,7 @@ use egui::text::{CCursor, CCursorRange};
 use egui::{Context, Event, Memory, Sense, Stroke, TextEdit, Ui, vec2};
 use strum::VariantArray;
 
-use crate::model::{Condition, Draft, Kind, Place, Vertex, VertexId};
+use crate::model::{Bend, Condition, Draft, Fillet, Kind, Owner, Place, Role, Vertex, VertexId};
 use crate::studio::canvas::{Canvas, Selection, Tool, boundary};
 use crate::studio::command::Command;
 use crate::studio::controls::Controls;
@@ -30,7 +30,10 @@ impl Inspector<'_> {
             }
             (Tool::Select, Selection::Nothing) => {
                 legend(ui, self.draft);
-                self.hint(ui, "Drag a vertex. Click an edge to tag it, or double-click to split it.");
+                self.hint(
+                    ui,
+                    "Drag a vertex, or an edge's middle to bend it. Click an edge to tag it, twice to split it.",
+                );
             }
             (Tool::Select, Selection::Vertex(id)) => drop(ui.push_id(id, |ui| self.vertex(ui, id))),
             (Tool::Select, Selection::Edges(ids)) => drop(ui.push_id(ids[0], |ui| self.edges(ui, &ids))),
@@ -48,7 +51,16 @@ impl Inspector<'_> {
 
     fn sketch(&mut self, ui: &mut Ui, tool: Tool) {
         let (title, hint) = match (tool, self.canvas.sketch.len()) {
-            (Tool::Crack, 0) => ("New crack", "Click the edge or vertex where the crack starts."),
+            (Tool::Crack, 0) => ("New crack", "Click where the crack starts: on an edge, or inside for a slit."),
+            (Tool::Crack, 1) => (
+                "New crack",
+                "Click the next point. A slit ends there; a crack from an edge ends where you click twice.",
+            ),
+            (Tool::Region, 0..3) => ("New region", "Click the region's vertices. They may lie on edges."),
+            (Tool::Region, _) => ("New region", "Click the first vertex again to close the region."),
+            (Tool::Circle(_), 0) => ("New circle", "Click its centre."),
+            (Tool::Circle(_), _) => ("New circle", "Click a point of its rim."),
+            (Tool::Well, _) => ("New point source", "Click where it lies, inside the domain."),
             (Tool::Crack, _) => ("New crack", "Click along the crack, and click its tip twice."),
             (Tool::Hole, 0..3) => ("New hole", "Click the hole's vertices, inside the domain."),
             (Tool::Hole, _) => ("New hole", "Click the first vertex again to close the hole."),
@@ -65,9 +77,14 @@ impl Inspector<'_> {
 
     fn vertex(&mut self, ui: &mut Ui, id: VertexId) {
         let outlines = &self.draft.outlines;
+        let (is_centre, can_round) =
+            (outlines[id.outline].radius().is_some(), outline::sharp_vertex(outlines, id).is_some());
         let (twins, mut at) = (outline::twins(outlines, id), outlines[id.outline][id.index].at);
         ui.horizontal(|ui| {
-            widgets::heading(ui, &text::item("Vertex", id));
+            widgets::heading(
+                ui,
+                &if is_centre { format!("{}, centre", text::owner(id)) } else { text::item("Vertex", id) },
+            );
             for (name, coordinate) in [("x", &mut at.re), ("y", &mut at.im)] {
                 ui.label(text::body(ui, &format!(" ${name}$")));
                 let field = widgets::real(coordinate, self.canvas.camera.pixel()).min_size(vec2(64.0, 0.0));
@@ -75,10 +92,19 @@ impl Inspector<'_> {
                     .accessible_name(format!("Coordinate {name}"))
                     .on_hover_text("Type a number or a fraction");
             }
+            if can_round {
+                self.controls.button(ui, Command::Round);
+            }
             self.controls.control(ui, Command::Delete, |ui| ui.button("Delete"));
         });
         outline::place(&mut self.draft.outlines, &twins, at);
-        let corner = self.study.domain.iter().flat_map(|domain| &domain.corners).find(|corner| corner.id == id);
+        if matches!(id.owner, Owner::Well(_)) {
+            return drop(
+                ui.horizontal(|ui| self.load(ui, id, "Strength", "Strength", "a number, negative for a sink")),
+            );
+        }
+        let corner =
+            self.study.domain.iter().flat_map(|domain| &domain.corners).find(|corner| corner.id == id && !is_centre);
         let hint = corner.map(|corner| {
             let verdict = match (self.study.jumps().iter().any(|jump| jump.id == id), corner.is_singular()) {
                 (true, _) => "singular, since the data jump and $|∇u|$ grows as $1/r$",
@@ -119,9 +145,61 @@ impl Inspector<'_> {
         ui.add_space(6.0);
     }
 
+    /// The formula of a region's source, a floating hole's flux or a well's strength.
+    fn load(&mut self, ui: &mut Ui, id: VertexId, label: &str, name: &str, hint: &'static str) {
+        ui.label(text::body(ui, label));
+        let faulty = self.study.fault_at(&Place::Load(id.owner)).is_some();
+        widgets::formula(ui, &mut self.draft.outlines[id.outline].load, name, hint, faulty);
+    }
+
+    /// The radius of a circle or a fillet, and the way back from an arc.
+    fn bend(&mut self, ui: &mut Ui, id: VertexId) {
+        let ring = &mut self.draft.outlines[id.outline];
+        let fillet = Fillet::of_edge(ring, id.index);
+        if let Some(mut radius) = ring.radius().or(fillet.as_ref().map(|fillet| fillet.radius)) {
+            ui.label("Radius");
+            if widgets::positive(ui, &mut radius, "Radius").changed() {
+                match fillet {
+                    Some(fillet) => {
+                        *ring = fillet.rounded(radius.clamp(1e-6 * fillet.largest(), 0.99 * fillet.largest()));
+                        self.canvas.selection = Selection::Edges(vec![VertexId { index: fillet.index, ..id }]);
+                    }
+                    None => ring[0].bend = Bend::Circle(radius),
+                }
+            }
+        }
+        if matches!(ring[id.index].bend, Bend::Through(_)) {
+            self.controls.button(ui, Command::Straighten);
+        }
+    }
+
+    fn region(&mut self, ui: &mut Ui, ids: &[VertexId]) {
+        let (id, mut is_deleted) = (ids[0], false);
+        ui.horizontal(|ui| {
+            widgets::heading(ui, &text::owner(id));
+            ui.label(text::body(ui, " $k =$"));
+            widgets::positive(ui, &mut self.draft.outlines[id.outline].conductivity, "Conductivity of the region");
+            if ids.len() == 1 {
+                self.bend(ui, id);
+            }
+            is_deleted = ui.button("Delete").on_hover_text("Remove the region").clicked();
+        });
+        if self.draft.kind != Kind::Eigen {
+            ui.horizontal(|ui| self.load(ui, id, "$f =$", "Source of the region", "as outside"));
+        }
+        if is_deleted {
+            self.draft.outlines.remove(id.outline);
+            self.canvas.selection = Selection::Nothing;
+        }
+    }
+
     fn edges(&mut self, ui: &mut Ui, ids: &[VertexId]) {
+        let (first, role) = (ids[0], self.draft.outlines[ids[0].outline].role);
+        if role == Role::Region {
+            return self.region(ui, ids);
+        }
         let vertices: Vec<_> = ids.iter().map(|id| self.draft.outlines[id.outline][id.index].clone()).collect();
-        let all = |condition| vertices.iter().all(|vertex| vertex.condition == condition);
+        let all = |condition| role == Role::Boundary && vertices.iter().all(|vertex| vertex.condition == condition);
         ui.horizontal(|ui| {
             let title = if let [id] = ids { text::item("Edge", *id) } else { format!("{} edges", ids.len()) };
             widgets::heading(ui, &title);
@@ -130,11 +208,26 @@ impl Inspector<'_> {
                     let command = Command::Tag(condition);
                     self.controls.control(ui, command, |ui| widgets::segment(ui, all(condition), command.label()));
                 }
+                let meaning =
+                    "Hold the whole hole at one unknown constant, as a conductor or the cell of a hollow section is";
+                if first.outline > 0
+                    && widgets::segment(ui, role == Role::Floating, "Floating").on_hover_text(meaning).clicked()
+                {
+                    let hole = &mut self.draft.outlines[first.outline];
+                    hole.role = Role::Floating;
+                    hole.load = if hole.load.is_empty() { "0".into() } else { hole.load.clone() };
+                }
             });
             self.controls.button(ui, Command::Split);
         });
         let alike = vertices.iter().all(|vertex| vertex.data == vertices[0].data);
         ui.horizontal(|ui| {
+            if ids.len() == 1 {
+                self.bend(ui, first);
+            }
+            if role == Role::Floating {
+                return self.load(ui, first, "Flux $∫ k ∂u/∂n =$", "Flux of the hole", "a number, such as 0 or 2*area");
+            }
             if vertices.iter().all(|vertex| vertex.condition.has_alpha()) {
                 self.alpha(ui, ids, &vertices);
             }
@@ -159,11 +252,18 @@ impl Inspector<'_> {
 /// The two usual conditions, and any other that is in use.
 fn legend(ui: &mut Ui, draft: &Draft) {
     let palette = Palette::of(ui);
-    let is_used = |condition| draft.outlines.iter().flatten().any(|vertex| vertex.condition == condition);
+    let is_used = |condition| {
+        draft
+            .outlines
+            .iter()
+            .filter(|ring| ring.role == Role::Boundary)
+            .flatten()
+            .any(|vertex| vertex.condition == condition)
+    };
     ui.horizontal(|ui| {
         for &condition in Condition::VARIANTS.iter().filter(|&&c| Condition::PLAIN.contains(&c) || is_used(c)) {
             let (rect, _) = ui.allocate_exact_size(vec2(22.0, 14.0), Sense::hover());
-            boundary::edge(ui.painter(), palette, [rect.left_center(), rect.right_center()], condition);
+            boundary::edge(ui.painter(), palette, &[rect.left_center(), rect.right_center()], condition);
             ui.label(format!("{} edge", condition.title()));
             ui.add_space(6.0);
         }

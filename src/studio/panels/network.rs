@@ -84,8 +84,11 @@ fn thumbnail(ui: &Ui, rect: Rect, problem: &Problem, texture: egui::TextureId, s
     }
     ui.painter().add(Shape::mesh(mesh));
     for edges in &problem.domain.loops {
-        let mut points: Vec<Pos2> =
-            problem.domain.edges[edges.clone()].iter().map(|edge| place(edge.curve.start)).collect();
+        let mut points: Vec<Pos2> = problem.domain.edges[edges.clone()]
+            .iter()
+            .flat_map(|edge| edge.curve.flattened(5e-3).skip(1))
+            .map(place)
+            .collect();
         points.dedup_by(|next, last| next.distance_sq(*last) < 2.0);
         points.push(points[0]);
         points

@@ -5,15 +5,16 @@ use egui::{Rect, Sense, Sides, Ui, vec2};
 use super::tabs::whose;
 use crate::io::chart::{Chart, Style, Trace};
 use crate::jobs::inspection::Finding;
+use crate::model::Role;
 use crate::notation;
 use crate::numerics::measure::{Cut, Integrals};
 use crate::studio::canvas::{Canvas, Selection};
 use crate::studio::outline::Outlines;
 use crate::studio::study::{Source, Study};
-use crate::studio::{text, widgets};
+use crate::studio::{outline, text, widgets};
 
-/// The rules of integration are good to about this many digits.
-const MOST_DIGITS: usize = 5;
+/// The rules of integration are good to at least this many digits.
+const MOST_DIGITS: usize = 7;
 
 fn row(ui: &mut Ui, name: &str, meaning: &str, value: f64, least: f64, digits: usize) -> Rect {
     let value = match value {
@@ -29,11 +30,18 @@ fn row(ui: &mut Ui, name: &str, meaning: &str, value: f64, least: f64, digits: u
 fn integrals(ui: &mut Ui, found: &Integrals, digits: usize, canvas: &mut Canvas, outlines: &Outlines) {
     ui.spacing_mut().item_spacing.y = 2.0;
     ui.spacing_mut().interact_size.y = 18.0;
-    row(ui, "$∫ u$", "The integral of u over the domain", found.total, 0.0, digits);
     row(
         ui,
-        "Energy $∫ |∇u|^{2}$",
-        "Finite at a singular corner, but not at a jump in the data",
+        "$∫ u$",
+        "The integral of u over the domain",
+        found.total,
+        found.sizes[0] * 0.1_f64.powi(digits as i32),
+        digits,
+    );
+    row(
+        ui,
+        "Energy $∫ k|∇u|^{2}$",
+        "Finite at a singular corner, but not at a jump in the data or a point source",
         found.energy,
         0.0,
         digits,
@@ -43,12 +51,23 @@ fn integrals(ui: &mut Ui, found: &Integrals, digits: usize, canvas: &mut Canvas,
         * 0.1_f64.powi(digits as i32);
     row(
         ui,
-        "Flux $∫ ∂u/∂n$, all edges",
+        "Flux $∫ k ∂u/∂n$, all edges",
         "For Poisson's equation this is minus the integral of the source",
         fluxes().sum(),
         least,
         digits,
     );
+    let floating = outline::ids(outlines).filter(|id| id.index == 0 && outlines[id.outline].role == Role::Floating);
+    for (id, &value) in floating.zip(&found.floating) {
+        row(
+            ui,
+            &format!("$u$ on {}", id.owner),
+            "The constant that this floating hole takes",
+            value,
+            found.sizes[1] * 0.1_f64.powi(digits as i32),
+            digits,
+        );
+    }
     ui.separator();
     for &(id, flux) in &found.fluxes {
         if !ui.is_rect_visible(Rect::from_min_size(ui.cursor().min, vec2(10.0, 18.0))) {
@@ -59,7 +78,7 @@ fn integrals(ui: &mut Ui, found: &Integrals, digits: usize, canvas: &mut Canvas,
         let rect = row(
             ui,
             &name,
-            "The integral of the outward normal derivative. Click to find the edge.",
+            "The integral of k times the outward normal derivative. Click to find the edge.",
             flux,
             least,
             digits,

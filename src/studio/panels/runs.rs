@@ -59,7 +59,7 @@ fn card(ui: &mut Ui, study: &Study, run: &Training, wishes: &mut Wishes, command
         let length = now.map(|now| format!("{} steps in {:.1} s. ", now.iteration, now.seconds)).unwrap_or_default();
         widgets::remark(ui, &format!("{length}{}", settings(run)));
         if !here {
-            let vertices = run.case.draft.outlines.iter().map(Vec::len).sum::<usize>();
+            let vertices = run.case.draft.outlines.iter().flatten().count();
             let title = Some(run.case.draft.title.trim()).filter(|title| !title.is_empty()).unwrap_or("Untitled");
             let words = format!("Of another problem: {title}, {vertices} vertices");
             ui.add(Label::new(RichText::new(words).size(12.0).color(palette.warning)).truncate());

@@ -36,6 +36,7 @@ fn words(parameter: Parameter) -> [&'static str; 2] {
         Parameter::CutoffRadius => {
             ["cut-off radius", "Where η reaches zero. This uses the cut-off, whatever the enrichment is now."]
         }
+        Parameter::Radius => ["radius", "Round the selected vertex, and solve directly for the peak of |∇u| there"],
         Parameter::Seed => ["seed", "The first weights and the points"],
         Parameter::Angle => {
             ["angle", "The selected vertex's angle in degrees. It moves square to the line between its neighbours."]
@@ -44,12 +45,31 @@ fn words(parameter: Parameter) -> [&'static str; 2] {
 }
 
 fn charts(plan: &Sweep, samples: &[Sample]) -> Vec<Chart> {
-    let logarithmic_across = matches!(plan.parameter, Parameter::Penalty | Parameter::Points);
+    let logarithmic_across = matches!(plan.parameter, Parameter::Penalty | Parameter::Points | Parameter::Radius);
     let scaled = || plan.values.iter().map(|&value| if logarithmic_across { value.log10() } else { value });
     let span = scaled().reduce(f64::min).zip(scaled().reduce(f64::max)).map(<[f64; 2]>::from);
     let series = |name, colour, style, value: fn(&Sample) -> f64| {
         Trace::new(name, colour, style, samples.iter().filter(|s| s.is_sound()).map(|s| [s.value, value(s)]))
     };
+    if plan.parameter == Parameter::Radius {
+        let mut peaks =
+            vec![series("Direct solve", Pen::Accent, Style::Beads, |sample| sample.peak_gradient.unwrap_or(f64::NAN))];
+        if let Some((first, peak)) = samples.iter().find_map(|sample| Some((sample, sample.peak_gradient?))) {
+            let law =
+                plan.values.iter().map(|&radius| [radius, peak * (radius / first.value).powf(first.exponent - 1.0)]);
+            let name = format!("Slope $λ − 1$ = {}", crate::notation::short(first.exponent - 1.0, 3));
+            peaks.push(Trace::new(&name, Pen::Singular, Style::Dashed, law));
+        }
+        let meaning = "The largest |∇u| on the arc. As the radius shrinks it follows the sharp corner's power law.";
+        let chart = Chart {
+            title: "Peak of $|∇u|$ against the radius".into(),
+            meaning,
+            series: peaks,
+            logarithmic: true,
+            ..Chart::default()
+        };
+        return vec![Chart { span, logarithmic_across, ..chart.keyed() }];
+    }
     let error = Chart {
         title: format!("Error against {}", words(plan.parameter)[0]),
         meaning: "The relative L² error of each trained network",
@@ -80,7 +100,10 @@ impl SweepTab<'_> {
     fn sweep_plan(&self, usual: Vec<f64>) -> Result<Sweep, String> {
         let (form, case) = (&*self.form, self.case);
         let vertex = self.vertex.filter(|_| self.study.faults.is_empty()).ok_or("mend the problem first")?;
-        self.study.objection().map_or(Ok(()), |fault| Err(fault.message))?;
+        self.study
+            .objection()
+            .filter(|_| form.parameter != Parameter::Radius)
+            .map_or(Ok(()), |fault| Err(fault.message))?;
         let words = form.values.split([',', ';', ' ']).filter(|word| !word.is_empty());
         let typed: Vec<f64> =
             words.map(str::parse).collect::<Result<_, _>>().map_err(|_| "give numbers between commas")?;
@@ -123,7 +146,7 @@ impl SweepTab<'_> {
                 .accessible_name("Values to try")
                 .on_hover_text("Numbers between commas. Leave it empty for the usual ones.");
             ui.end_row();
-            if self.case.plan().recipe == Recipe::Newton {
+            if self.case.plan().recipe == Recipe::Newton && form.parameter != Parameter::Radius {
                 ui.label("Steps");
                 ui.add(DragValue::new(&mut form.steps).range(1..=100_000))
                     .accessible_name("Steps of each run")
@@ -152,7 +175,7 @@ impl SweepTab<'_> {
                 ui.add(ProgressBar::new(share).desired_height(8.0)).accessible_name("Progress of the sweep");
             } else if ui
                 .add_enabled(plan.is_ok(), Button::new("Start the sweep"))
-                .on_hover_text("Train once for each value")
+                .on_hover_text("Run once for each value")
                 .clicked()
                 && let Ok(plan) = &plan
             {
@@ -163,7 +186,9 @@ impl SweepTab<'_> {
             ui.colored_label(palette.fault, text::sentence(why));
         }
         let Some(sweep) = self.study.present_sweep() else { return };
-        widgets::remark(ui, &format!("Swept with {}", run_name(&sweep.plan.case)));
+        if sweep.plan.parameter != Parameter::Radius {
+            widgets::remark(ui, &format!("Swept with {}", run_name(&sweep.plan.case)));
+        }
         if let Some((value, why)) =
             sweep.samples.iter().find_map(|sample| Some((sample.value, sample.refused.as_ref()?)))
         {

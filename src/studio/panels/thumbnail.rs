@@ -1,15 +1,15 @@
 //! A small picture of a field, on a scale that is centred on zero.
 
-use egui::{Color32, Mesh, Rect, Shape, Stroke, Ui, vec2};
+use egui::{Color32, Mesh, Pos2, Rect, Shape, Stroke, Ui, vec2};
 
 use crate::io::picture::{ColourMap, DisplayMesh};
-use crate::math::{Point, bounding_box};
+use crate::math::{Curve, Point, bounds};
 use crate::model::Domain;
 use crate::studio::theme::Palette;
 
 /// It is as large as fits into `rect`. The scale ends at ±`peak`.
 pub(super) fn show(ui: &Ui, rect: Rect, domain: &Domain, mesh: &DisplayMesh, values: &[f64], peak: f64) {
-    let [low, high] = bounding_box(domain.edges.iter().map(|edge| edge.curve.start));
+    let [low, high] = bounds(domain.curves());
     let zoom = (rect.size() / vec2((high - low).re as f32, (high - low).im as f32)).min_elem();
     let place = |p: Point| rect.center() + zoom * vec2(p.re as f32, -p.im as f32);
     let mut painted = Mesh::default();
@@ -19,8 +19,17 @@ pub(super) fn show(ui: &Ui, rect: Rect, domain: &Domain, mesh: &DisplayMesh, val
     }
     painted.indices = mesh.triangles.as_flattened().iter().map(|&node| node as u32).collect();
     ui.painter().add(Shape::mesh(painted));
+    edges(ui, domain, place);
+}
+
+/// The edges by their conditions, and the interfaces.
+pub(super) fn edges(ui: &Ui, domain: &Domain, place: impl Fn(Point) -> Pos2) {
+    let palette = Palette::of(ui);
+    let line = |curve: Curve, stroke| ui.painter().line(curve.flattened(2e-3).map(&place).collect(), stroke);
+    for interface in &domain.interfaces {
+        line(interface.curve, Stroke::new(0.8, palette.weak));
+    }
     for edge in &domain.edges {
-        ui.painter()
-            .line_segment(edge.curve.ends().map(place), Stroke::new(1.3, Palette::of(ui).condition(edge.condition)));
+        line(edge.curve, Stroke::new(1.35, palette.condition(edge.condition)));
     }
 }

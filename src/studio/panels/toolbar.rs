@@ -5,7 +5,7 @@ use egui::{Button, PopupCloseBehavior, Slider, Ui};
 use strum::VariantArray;
 
 use crate::io::picture::Field;
-use crate::model::Extent;
+use crate::model::{Extent, Role};
 use crate::studio::canvas::Tool;
 use crate::studio::command::Command;
 use crate::studio::controls::Controls;
@@ -34,6 +34,11 @@ impl Toolbar<'_> {
                 for tool in [Tool::Select, Tool::Outline, Tool::Hole, Tool::Crack] {
                     let (command, chosen) = (Command::Use(tool), self.tool == tool);
                     self.controls.control(ui, command, |ui| segment(ui, chosen, command.label()));
+                }
+            });
+            MenuButton::new("Add ▾").ui(ui, |ui| {
+                for tool in [Tool::Circle(Role::Boundary), Tool::Region, Tool::Circle(Role::Region), Tool::Well] {
+                    self.controls.button(ui, Command::Use(tool));
                 }
             });
             self.controls.button(ui, Command::Fit);

@@ -81,7 +81,9 @@ impl TopBar<'_> {
     fn shapes(&mut self, ui: &mut Ui) {
         let Preferences { sector_angle, polygon_sides, .. } = &mut self.viewer.preferences;
         egui::Grid::new("shapes").show(ui, |ui| {
-            for shape in [Shape::Rectangle, Shape::L, Shape::Sector(*sector_angle), Shape::Regular(*polygon_sides)] {
+            for shape in
+                [Shape::Rectangle, Shape::L, Shape::Disc, Shape::Sector(*sector_angle), Shape::Regular(*polygon_sides)]
+            {
                 let command = Command::Start(shape);
                 if ui.button(command.label()).on_hover_text(command.purpose()).clicked() {
                     self.controls.asked.push(command);

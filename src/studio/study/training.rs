@@ -89,7 +89,10 @@ impl Training {
 impl Study {
     /// Why the settings make no sense for this problem.
     pub(in crate::studio) fn objection(&self) -> Option<Fault> {
-        watched(&self.case).plan().check(self.case.draft.equation(), self.case.draft.extent()).err()
+        let (plan, draft) = (watched(&self.case).plan(), &self.case.draft);
+        plan.check(draft.equation(), draft.extent())
+            .err()
+            .or_else(|| plan.check_media(draft.equation(), self.domain.as_ref()?).err())
     }
 
     /// That of the present run, or else of the next.

@@ -256,3 +256,32 @@ fn a_teachers_own_lesson_opens_and_its_slips_are_named() {
         assert!(message.contains(words), "{message}");
     }
 }
+
+#[test]
+fn rounding_a_corner() {
+    let mut window = Window::lesson(8);
+    let round = |window: &mut Window| {
+        window.click([0., 0.]);
+        window.press("Round");
+    };
+    window.walk(round, |window| assert!(!window.picture().scale.clipped || window.get(Q::Peak) < 2.0));
+    let (radius, peak) = (window.get(Q::Radius), window.get(Q::Peak));
+    let middle = |radius: f64| [1.0, -1.0].map(|sign| sign * radius * (1.0 - 0.5_f64.sqrt()));
+    window.walk(|window| window.drag(middle(radius), middle(0.04)), |window| assert!(window.get(Q::Peak) > 1.2 * peak));
+    window.walk(|window| window.press("Start the sweep"), |window| window.assert_near(Q::SweepSlope, -1.0 / 3.0, 0.01));
+}
+
+#[test]
+fn a_singularity_with_no_boundary() {
+    let mut window = Window::lesson(9);
+    let exponent = |k: f64| ((k - 1.0) / (2.0 * k + 2.0)).acos() * 2.0 / PI;
+    window.walk(|window| window.press("|∇u|"), |window| window.assert_near(Q::Lambda, exponent(10.0), 1e-12));
+    let improve = |window: &mut Window| {
+        window.click([0., 0.]);
+        window.enter("Conductivity of the region", "1000");
+    };
+    window.walk(improve, |window| window.assert_near(Q::Lambda, exponent(1000.0), 1e-12));
+    window.wait_for_picture();
+    window.walk(|window| window.zoom_in(3), |window| window.assert_near(Q::Slope, -0.9, 1e-3));
+    window.walk(|window| window.press("Train"), |window| window.assert_near(Q::NetworkGamma, -(PI / 40.0).sin(), 1e-4));
+}

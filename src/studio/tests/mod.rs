@@ -4,6 +4,7 @@ mod editing;
 mod exploring;
 mod files;
 mod lessons;
+mod media;
 mod random;
 mod training;
 mod watching;

@@ -1,6 +1,8 @@
 //! Published values and closed forms.
 
+mod media;
 mod random;
+mod random_media;
 mod sharp;
 
 use std::f64::consts::PI;

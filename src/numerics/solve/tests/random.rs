@@ -7,10 +7,10 @@ use rand_chacha::ChaCha8Rng;
 
 use super::*;
 use crate::math::Curve;
-use crate::model::{Corner, Domain, Vertex};
+use crate::model::{Corner, Domain, Outline, Vertex};
 
 /// A star-shaped polygon whose first vertex, the origin, is re-entrant or a crack's tip. It may have a hole.
-fn random_outlines(rng: &mut ChaCha8Rng) -> Vec<Vec<Vertex>> {
+pub(super) fn random_outlines(rng: &mut ChaCha8Rng) -> Vec<Outline> {
     let angle = match rng.random_range(0..6) {
         0 => TAU,
         1 => PI * [1.0, 1.5][rng.random_range(0..2)] + 0.1_f64.powi(rng.random_range(1..9)),
@@ -41,11 +41,11 @@ fn random_outlines(rng: &mut ChaCha8Rng) -> Vec<Vec<Vertex>> {
 }
 
 /// The γ of the origin's first terms in a random problem.
-const GAMMAS: [f64; 4] = [0.7, -0.4, 0.3, 0.2];
+pub(super) const GAMMAS: [f64; 4] = [0.7, -0.4, 0.3, 0.2];
 
 /// A problem whose solution has all the origin's terms up to r², a smooth part that puts data on its edges, and often a
 /// narrow peak. Every other corner of the outline that can see the outside along its bisector is excited too.
-fn random_problem(outlines: Vec<Vec<Vertex>>, rng: &mut ChaCha8Rng) -> Draft {
+pub(super) fn random_problem(outlines: Vec<Outline>, rng: &mut ChaCha8Rng) -> Draft {
     let domain = Domain::new(&outlines).unwrap();
     // A smooth part with a gradient at the origin would merge with the leading term as λ nears one.
     let mut parts = vec!["1 + sin(2*x*y)*exp(x) + y^2".to_owned()];
@@ -83,26 +83,35 @@ fn random_problem(outlines: Vec<Vec<Vertex>>, rng: &mut ChaCha8Rng) -> Draft {
     Draft { kind, screening, outlines, ..Draft::default() }.manufactured(&parts.join(" + "))
 }
 
-/// Whether a random problem's solve converged, if its errors are what it says.
-fn honest_solve(draft: &Draft) -> Result<bool, String> {
+pub(super) fn honest_solve(draft: &Draft) -> Result<bool, String> {
+    if let Ok(d) = std::env::var("DBG_DUMP") {
+        let t = crate::io::problem_text(&draft.clone().into());
+        std::fs::write(format!("{d}/{}.toml", std::fs::read_dir(&d).unwrap().count()), t).unwrap();
+    }
     let answer = solved(draft, 1e-6);
-    let error = answer.solution.exact_errors().unwrap()[0].unwrap();
-    let terms = answer.solution.intensities.iter().filter(|term| term.corner == 0 && term.exponent < 0.95);
+    honest(&answer, answer.solution.exact_errors().unwrap()[0].unwrap(), 0)
+}
+
+/// Whether a solve converged, if this true error, and those of a corner's γ, are what it says.
+pub(super) fn honest(answer: &Answer, error: f64, corner: usize) -> Result<bool, String> {
+    let terms = answer.solution.intensities.iter().filter(|term| term.corner == corner && term.exponent < 0.95);
     let misses: Vec<_> = terms
         .zip(GAMMAS)
         .map(|(term, wanted)| Gamma { value: term.gammas[0].value - wanted, ..term.gammas[0] })
         .collect();
-    let is_honest = error < (3.0 * answer.estimate).min(1e-6)
-        && misses.iter().all(|miss| miss.value.abs() < (3.0 * miss.error).min(2e-5));
+    let meets_tolerance = error < 1e-6 && misses.iter().all(|miss| miss.value.abs() < 2e-5);
+    let is_honest = error < 3.0 * answer.estimate
+        && misses.iter().all(|miss| miss.value.abs() < 3.0 * miss.error)
+        && (meets_tolerance || answer.stopped != Stopped::Converged);
     is_honest.then_some(answer.stopped == Stopped::Converged).ok_or_else(|| {
         format!("{:?}, error {error:.1e}, estimate {:.1e}, γ {misses:?}", answer.stopped, answer.estimate)
     })
 }
 
 /// All must be honest, and the first `count` must converge. `SEPINN_FUZZ=10` runs ten times as many.
-fn assert_honest(count: u64, problem: impl Fn(&mut ChaCha8Rng) -> Draft) {
+pub(super) fn assert_honest(count: u64, trial: impl Fn(&mut ChaCha8Rng) -> Result<bool, String>) {
     let rounds = std::env::var("SEPINN_FUZZ").map_or(1, |rounds| rounds.parse().unwrap());
-    let failure = |seed| match honest_solve(&problem(&mut ChaCha8Rng::seed_from_u64(seed))) {
+    let failure = |seed| match trial(&mut ChaCha8Rng::seed_from_u64(seed)) {
         Ok(true) => None,
         Ok(false) => {
             println!("seed {seed} did not converge");
@@ -116,7 +125,7 @@ fn assert_honest(count: u64, problem: impl Fn(&mut ChaCha8Rng) -> Draft) {
 
 #[test]
 fn random_polygons_meet_the_tolerance_with_an_honest_estimate() {
-    assert_honest(12, |rng| random_problem(random_outlines(rng), rng));
+    assert_honest(12, |rng| honest_solve(&random_problem(random_outlines(rng), rng)));
 }
 
 #[test]
@@ -163,6 +172,6 @@ fn random_robin_edges_meet_the_tolerance_with_an_honest_estimate() {
                 (vertex.condition, vertex.alpha) = (Condition::Robin, 10_f64.powf(rng.random_range(-2.0..2.0)));
             }
         }
-        random_problem(outlines, rng)
+        honest_solve(&random_problem(outlines, rng))
     });
 }

@@ -25,7 +25,8 @@ impl Crowd<'_> {
     pub(super) fn point(&self, domain: &Domain, s: f64, t: f64) -> Option<Point> {
         let at = match self.shape {
             Shape::Sector { corner, radius, power } => {
-                return Some(corner.at + corner.ray(corner.angle * t) * (radius * s.powf(1.0 / power)));
+                let at = corner.at + corner.ray(corner.angle * t) * (radius * s.powf(1.0 / power));
+                return (!corner.is_curved() || domain.contains(at)).then_some(at);
             }
             Shape::Disc { centre, inner, outer } => {
                 let spread = (s * (outer / inner).powi(2).ln_1p()).exp_m1();
@@ -57,9 +58,9 @@ impl Crowd<'_> {
                 f64::from(square < outer * outer) / (PI * (square + inner * inner) * (outer / inner).powi(2).ln_1p())
             }
             Shape::Rim { domain, depth } => {
-                let strips = domain.edges.iter().map(|edge| edge.curve).map(|curve| {
-                    let (along, out) = (dot(p - curve.start, curve.tangent(p)), dot(p - curve.start, curve.normal(p)));
-                    if out <= 0.0 && (0.0..curve.length()).contains(&along) { (out / depth).exp() } else { 0.0 }
+                let strips = domain.curves().filter(|curve| (0.0..1.0).contains(&curve.fraction(p))).map(|curve| {
+                    let out = dot(p - curve.nearest(p), curve.normal(p));
+                    if out <= 0.0 { (out / depth).exp() / (1.0 + out * curve.curvature()).max(0.1) } else { 0.0 }
                 });
                 strips.sum::<f64>() / (depth * domain.perimeter())
             }

@@ -5,7 +5,8 @@
 //! ```
 //!
 //! over the domain, its essential edges and its natural edges, in unit coordinates and with norms as integrals. On
-//! a prism they are divided by its height.
+//! a prism they are divided by its height. Each material's equation and conditions are divided by its conductivity. The
+//! jump of u across an interface, or along a floating hole, counts as essential, and that of the flux as natural.
 
 mod crowd;
 mod growth;
@@ -22,6 +23,8 @@ pub(crate) use sampling::{Sampler, layer_rate};
 
 /// ℓ, the length over which a slope counts as much as a value. The usual penalties stand in this ratio, squared.
 const SLOPE_LENGTH: f64 = 1.0 / 3.0;
+/// Of the rule for a floating hole's flux.
+const FLUX_ORDER: usize = 6;
 
 /// The loss, by the kind of row.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -78,17 +81,19 @@ pub(crate) struct Collocation {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Face {
     Inside,
-    /// The edge, and the point on it. The site is a hair inside.
+    /// The domain's face, and the point on it. The site is a hair inside.
     Wall(usize, Point),
     /// The bottom is 0 and the top 1.
     Cap(usize),
 }
 
 /// A row adds `weight · (v − target)²` to the loss, where v is its stencil applied to u.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Row {
     pub(crate) site: Site,
     pub(crate) stencil: Jet3,
+    /// Further sites, whose stencils add to v.
+    pub(crate) more: Vec<(Site, Jet3)>,
     pub(crate) target: f64,
     pub(crate) measure: f64,
     /// The measure, less where a large α, strong screening or a peak would outweigh the other rows.
@@ -99,16 +104,64 @@ pub(crate) struct Row {
 }
 
 impl Collocation {
-    /// The row of the equation with this mass, or of the boundary's condition.
+    pub(crate) fn inside(site: Site) -> Self {
+        Self { site, measure: 1.0, emphasis: 1.0, part: Part::Interior, face: Face::Inside }
+    }
+
+    /// The row of the equation with this mass, or of the boundary's condition, for u less the fields of its wells.
     pub(crate) fn row(&self, problem: &Problem, mass: f64) -> Result<Row, Fault> {
         let Self { site, measure, emphasis, part, face } = *self;
-        let slice = problem.slice_at(site.z);
-        let row =
-            |stencil, target| Row { site, stencil, target, measure, weight: emphasis * measure, part, stiffness: None };
-        Ok(match face {
-            Face::Inside => row(Jet3::equation(mass), slice.checked_source(site.at)?),
+        let (slice, domain) = (problem.slice_at(site.z), &problem.domain);
+        let row = |stencil, target| Row {
+            site,
+            stencil,
+            more: Vec::new(),
+            target,
+            measure,
+            weight: emphasis * measure,
+            part,
+            stiffness: None,
+        };
+        let beside = |face: usize, at: Point| Site { at: domain.beside(face, at), ..site };
+        let flux =
+            |face: usize, at: Point| Jet3::slope(domain.face(face).0.normal(at) * domain.conductivity_by(face), 0.0);
+        let mut row = match face {
+            Face::Inside => {
+                let conductivity = domain.conductivity_at(site.at);
+                row(Jet3::equation(mass / conductivity), slice.checked_source(site.at)? / conductivity)
+            }
+            Face::Wall(face, at) if let Some(twin) = domain.twin(face) => {
+                let mean = (domain.conductivity_by(face) * domain.conductivity_by(twin)).sqrt();
+                let [own, other] = if part == Part::Essential {
+                    [1.0, -1.0].map(|sign| Jet3::VALUE * sign)
+                } else {
+                    [face, twin].map(|side| flux(side, at) * mean.recip())
+                };
+                Row { more: vec![(beside(twin, at), other)], ..row(own, 0.0) }
+            }
+            Face::Wall(edge, _) if let Some(hole) = domain.floating_of(edge) => {
+                let edges = domain.loops[domain.floating[hole]].clone();
+                if part == Part::Essential {
+                    Row {
+                        more: vec![(beside(edges.start, domain.edges[edges.start].curve.middle()), Jet3::VALUE * -1.0)],
+                        ..row(Jet3::VALUE, 0.0)
+                    }
+                } else {
+                    let (rules, unit) =
+                        (problem.mesh(0.3)?.edge_rules(domain, FLUX_ORDER), domain.conductivity_by(edge).recip());
+                    let of_edge = |i: usize| {
+                        rules[i]
+                            .points
+                            .iter()
+                            .zip(&rules[i].weights)
+                            .map(move |(&at, weight)| (beside(i, at), flux(i, at) * (weight * unit)))
+                    };
+                    let wanted = problem.floating_fluxes().nth(hole).unwrap_or_default();
+                    Row { more: edges.flat_map(of_edge).collect(), ..row(Jet3::VALUE * 0.0, wanted * unit) }
+                }
+            }
             Face::Wall(edge, at) => {
-                let Edge { curve, operator, .. } = problem.domain.edges[edge];
+                let Edge { curve, operator, .. } = domain.edges[edge];
                 let weight = emphasis * measure / (1.0 + operator.transfer() * SLOPE_LENGTH).powi(2);
                 Row { weight, ..row(Jet3::flat(operator.stencil(curve.normal(at))), slice.checked_data(edge, at)?) }
             }
@@ -116,7 +169,10 @@ impl Collocation {
                 let operator = problem.extent.prism().expect("only a prism has caps").caps()[cap];
                 row(Jet3 { plane: operator.stencil(Point::ZERO), dz: operator.beta * [-1.0, 1.0][cap] }, 0.0)
             }
-        })
+        };
+        let known = |&(site, stencil): &(Site, Jet3)| problem.wells_at(site.at).weighted(stencil.plane);
+        row.target -= known(&(site, row.stencil)) + row.more.iter().map(known).sum::<f64>();
+        Ok(row)
     }
 }
 
@@ -136,16 +192,16 @@ pub(crate) fn rows(problem: &Problem, collocations: &[Collocation], mass: f64) -
 pub(crate) fn energy_rows(problem: &Problem, rows: &[Row]) -> Vec<Row> {
     let slopes = [Jet3::slope(Point::ONE, 0.0), Jet3::slope(Point::I, 0.0), Jet3::slope(Point::ZERO, 1.0)];
     let mut energy = Vec::new();
-    for &row in rows {
+    for row in rows {
         let load = |stiffness| Row {
             stencil: Jet3::VALUE,
             weight: row.measure,
             part: Part::Interior,
             stiffness: Some(stiffness),
-            ..row
+            ..row.clone()
         };
         match row.part {
-            Part::Essential => energy.push(row),
+            Part::Essential => energy.push(row.clone()),
             Part::Natural => energy.push(load(row.stencil.plane.value)),
             Part::Interior | Part::Near => {
                 energy.push(load(problem.mass()));

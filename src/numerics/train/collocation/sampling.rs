@@ -8,8 +8,8 @@ use rand_chacha::ChaCha8Rng;
 use super::crowd::{Crowd, Shape};
 use super::walls::{WallPoint, Walls};
 use super::{Collocation, Face, Part};
-use crate::math::{Point, Site, bounding_box, length, panel, quadrature::MAX_ORDER};
-use crate::model::{Corner, Edge, Extent, Peak, Problem};
+use crate::math::{Curve, Point, Site, bounds, length, panel, quadrature::MAX_ORDER};
+use crate::model::{Corner, Domain, Extent, Peak, Problem};
 use crate::numerics::enrichment::{Lens, Series};
 use crate::numerics::train::{Enrichment, Method, Plan, Recipe, Setup};
 
@@ -94,7 +94,7 @@ impl<'a> Sampler<'a> {
     /// Up to `count` evenly spread sites. A very thin domain may be hit by fewer.
     fn spread(&mut self, count: usize, dimension: usize) -> Vec<Site> {
         let domain = &self.problem.domain;
-        let [low, high] = bounding_box(domain.edges.iter().map(|edge| edge.curve.start));
+        let [low, high] = bounds(domain.curves());
         let cube = sequence(dimension, &mut self.rng).take(200 * count);
         let sites = cube.map(|[s, t, u]| self.site(low + Point::new(s * (high - low).re, t * (high - low).im), u));
         sites.filter(|site| domain.contains(site.at)).take(count).collect()
@@ -175,9 +175,10 @@ impl<'a> Sampler<'a> {
             sites.into_iter().map(|site| self.inside(site, 1.0 / density(site.at))).collect();
         if has_newton && problem.extent == Extent::Plane {
             // Newton's method fits so closely that it would exploit a rim that is left to extrapolation.
-            for edge in &problem.domain.edges {
-                for (t, _) in panel(0.0, 1.0, (self.share(edge) / 4).clamp(1, MAX_ORDER)) {
-                    let at = edge.just_inside(edge.curve.point(t));
+            for face in 0..problem.domain.face_count() {
+                let curve = problem.domain.face(face).0;
+                for (t, _) in panel(0.0, 1.0, (self.share(curve) / 4).clamp(1, MAX_ORDER)) {
+                    let at = problem.domain.beside(face, curve.point(t));
                     collocations.push(self.inside(Site { at, z: 0.0 }, 1.0 / density(at)));
                 }
             }
@@ -214,28 +215,33 @@ impl<'a> Sampler<'a> {
         (self.plan.boundary_points as f64 * measure / whole) as usize
     }
 
-    fn share(&self, edge: &Edge) -> usize {
-        self.portion(edge.curve.length())
+    fn share(&self, curve: Curve) -> usize {
+        self.portion(curve.length())
     }
 
     /// The number of points on each edge, before any are added for a series.
-    pub(crate) fn counts(&self, least_per_edge: usize) -> Vec<usize> {
-        self.problem.domain.edges.iter().map(|edge| self.share(edge).max(least_per_edge)).collect()
+    pub(crate) fn counts(&self, domain: &Domain, least_per_edge: usize) -> Vec<usize> {
+        domain.curves().map(|curve| self.share(curve).max(least_per_edge)).collect()
     }
 
-    /// Every collocation point. Each edge gets at least `least_per_edge` points, and in the plane as many as `series` needs.
-    pub(crate) fn collocations(&mut self, least_per_edge: usize, series: Option<&Series>) -> Vec<Collocation> {
-        let (problem, counts, mut collocations) = (self.problem, self.counts(least_per_edge), self.interior());
+    /// Every collocation point. Each edge gets at least `least_per_edge` points, and in the plane as many as the series
+    /// of its part needs.
+    pub(crate) fn collocations(&mut self, least_per_edge: usize, series: &[Series]) -> Vec<Collocation> {
+        let (problem, domain, mut collocations) = (self.problem, &self.problem.domain, self.interior());
         let mut places: Vec<(WallPoint, f64)> = Vec::new();
         if problem.extent == Extent::Plane {
-            let mut walls = Walls::new(&problem.domain, &counts);
-            walls.grade_to_peaks(self.lenses, &problem.peaks);
-            if let Some(series) = series {
-                walls.resolve(&series.harmonic());
+            for (k, part) in problem.parts().iter().enumerate() {
+                let mut walls = Walls::new(&part.domain, &self.counts(&part.domain, least_per_edge));
+                walls.grade_to_peaks(self.lenses, &problem.peaks, &part.faces);
+                if let Some(series) = series.get(k) {
+                    walls.resolve(&series.harmonic());
+                }
+                places.extend(
+                    walls.points().into_iter().map(|point| (WallPoint { edge: part.faces[point.edge], ..point }, 0.0)),
+                );
             }
-            places.extend(walls.points().into_iter().map(|point| (point, 0.0)));
         } else {
-            for (edge, count) in counts.into_iter().enumerate() {
+            for (edge, count) in self.counts(domain, least_per_edge).into_iter().enumerate() {
                 // Crowded towards the ends of the edge, like Gauss points.
                 let place = |[s, u, _]: [f64; 3]| {
                     let (fraction, weight) = (0.5 - 0.5 * (PI * s).cos(), 0.5 * PI * (PI * s).sin() / count as f64);
@@ -244,13 +250,25 @@ impl<'a> Sampler<'a> {
                 places.extend(sequence(2, &mut self.rng).take(count).map(place));
             }
         }
-        collocations.extend(places.into_iter().map(|(point, level)| Collocation {
-            site: self.site(point.inside, level),
-            measure: point.length,
-            emphasis: 1.0,
-            part: problem.domain.edges[point.edge].operator.into(),
-            face: Face::Wall(point.edge, point.at),
-        }));
+        for (point, level) in places {
+            let (site, face) = (self.site(point.inside, level), Face::Wall(point.edge, point.at));
+            let wall =
+                |part, share: f64| Collocation { site, measure: share * point.length, emphasis: 1.0, part, face };
+            match domain.edges.get(point.edge) {
+                Some(edge) => collocations.push(wall(edge.operator.into(), 1.0)),
+                // Both sides of an interface bring their points.
+                None => collocations.extend([Part::Essential, Part::Natural].map(|part| wall(part, 0.5))),
+            }
+        }
+        for edge in domain.floating.iter().map(|&hole| domain.loops[hole].start) {
+            let at = domain.edges[edge].curve.middle();
+            let site = self.site(domain.beside(edge, at), 0.0);
+            collocations.push(Collocation {
+                part: Part::Natural,
+                face: Face::Wall(edge, at),
+                ..Collocation::inside(site)
+            });
+        }
         if let Some(prism) = problem.extent.prism() {
             for (cap, operator) in prism.caps().into_iter().enumerate() {
                 let sites = self.spread(self.portion(self.cap()).max(self.plan.boundary_points / 20), 2);

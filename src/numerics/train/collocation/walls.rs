@@ -144,10 +144,10 @@ impl<'a> Walls<'a> {
         self.split_coarse(is_coarse);
     }
 
-    /// The same for the peaks of the data.
-    pub(super) fn grade_to_peaks(&mut self, lenses: &[Lens], peaks: &[Peak]) {
+    /// The same for the peaks of the data. `faces` has the whole domain's for each edge.
+    pub(super) fn grade_to_peaks(&mut self, lenses: &[Lens], peaks: &[Peak], faces: &[usize]) {
         self.split_coarse(|point| {
-            let own = peaks.iter().filter(|peak| peak.edge == Some(point.edge));
+            let own = peaks.iter().filter(|peak| peak.edge == Some(faces[point.edge]));
             let distances = own.map(|peak| length(point.at - peak.site.at) + 0.25 * peak.size);
             let distances = distances.chain(lenses.iter().map(|lens| 0.5 * lens.spread(point.at).sqrt()));
             point.length > SPACING * distances.fold(f64::INFINITY, f64::min)

@@ -1,0 +1,56 @@
+//! A triangle whose sides may be arcs, as the image of the straight one (Szabó and Babuška's blending).
+
+use super::{Curve, Point, Rule, cross, length};
+
+/// Counter-clockwise. Side `k` runs from point `k` to the next.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Triangle {
+    pub(crate) points: [Point; 3],
+    pub(crate) bulges: [f64; 3],
+}
+
+impl Triangle {
+    pub(crate) fn side(self, k: usize) -> Curve {
+        Curve { start: self.points[k], end: self.points[(k + 1) % 3], bulge: self.bulges[k] }
+    }
+
+    /// A point that is well inside each of its angles.
+    pub(crate) fn incentre(self) -> Point {
+        let weights = [1, 2, 0].map(|k| length(self.side(k).chord()));
+        (0..3).map(|k| self.points[k] * weights[k]).sum::<Point>() / weights.iter().sum::<f64>()
+    }
+
+    /// The barycentric coordinates of `p`, of which each is zero on its curved side.
+    pub(crate) fn shares(self, p: Point) -> [f64; 3] {
+        let areas = [1, 2, 0].map(|k| self.side(k).side(p));
+        let whole = cross(self.side(0).chord(), self.side(1).chord());
+        areas.map(|area| area / whole)
+    }
+
+    /// Carries the points of a rule from `first` on, and their weights, from the straight triangle to the curved one.
+    pub(crate) fn bend(self, rule: &mut Rule, first: usize) {
+        if self.bulges == [0.0; 3] {
+            return;
+        }
+        let straight = Self { bulges: [0.0; 3], ..self };
+        let whole = cross(self.side(0).chord(), self.side(1).chord());
+        let slopes = [1, 2, 0].map(|k| Point::I * self.side(k).chord() / whole);
+        for (p, weight) in rule.points[first..].iter_mut().zip(&mut rule.weights[first..]) {
+            let (shares, mut by_x, mut by_y) = (straight.shares(*p), Point::ONE, Point::I);
+            for (i, j) in [(0, 1), (1, 2), (2, 0)].into_iter().filter(|&(i, _)| self.bulges[i] != 0.0) {
+                let (side, t) = (self.side(i), (0.5 * (1.0 + shares[j] - shares[i])).clamp(1e-12, 1.0 - 1e-12));
+                let arc = Curve { start: Point::ZERO, end: side.chord(), ..side };
+                let (on, bubble) = (arc.point(t), t * (1.0 - t));
+                let offset = (on - arc.end * t) / bubble;
+                let rate = (arc.tangent(on) * arc.length() - arc.end - offset * (1.0 - 2.0 * t)) / bubble;
+                let product = shares[i] * shares[j];
+                let of_product = slopes[i] * shares[j] + slopes[j] * shares[i];
+                let of_t = 0.5 * product * (slopes[j] - slopes[i]);
+                *p += offset * product;
+                by_x += offset * of_product.re + rate * of_t.re;
+                by_y += offset * of_product.im + rate * of_t.im;
+            }
+            *weight *= cross(by_x, by_y).abs();
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Seeded random drawings with arcs, materials, slits and wells, and manufactured singular solutions.
+
+use std::f64::consts::TAU;
+
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+
+use super::random::{GAMMAS, assert_honest, honest, honest_solve, random_outlines, random_problem};
+use super::*;
+use crate::math::{Curve, Site};
+use crate::model::{Bend, Domain, Outline, Role, Vertex};
+
+fn any_condition(vertex: &mut Vertex, rng: &mut ChaCha8Rng) {
+    vertex.condition = [Condition::Dirichlet, Condition::Neumann, Condition::Robin][rng.random_range(0..3)];
+    vertex.alpha = 10_f64.powf(rng.random_range(-1.0..1.0));
+}
+
+/// Makes a change if the drawing stays valid, and the origin's functions keep their branch cut outside it.
+fn attempt(outlines: &mut Vec<Outline>, change: impl FnOnce(&mut Vec<Outline>)) {
+    let mut changed = outlines.clone();
+    change(&mut changed);
+    let is_clear = |domain: Domain| {
+        let (origin, outward) = (&domain.corners[0], -domain.corners[0].ray(0.5 * domain.corners[0].angle));
+        let cut = Curve::segment(origin.at + 1e-6 * outward, origin.at + 9.0 * outward);
+        let is_cut = |edge: &crate::model::Edge| !edge.is_crack && edge.curve.crossing(cut).is_some();
+        !domain.edges.iter().any(is_cut) && (origin.angle == TAU || !domain.contains(cut.start))
+    };
+    if Domain::new(&changed).is_ok_and(is_clear) {
+        *outlines = changed;
+    }
+}
+
+#[test]
+fn random_arcs_slits_and_wells_meet_the_tolerance_with_an_honest_estimate() {
+    assert_honest(4, |rng| {
+        let mut outlines = random_outlines(rng);
+        let (count, is_cracked) = (outlines[0].len(), outlines[0][1].at == outlines[0][outlines[0].len() - 1].at);
+        for index in (0..count).filter(|&index| !is_cracked || (1..count - 1).contains(&index)) {
+            let arc = Curve { bulge: rng.random_range(-0.3..0.3), ..outlines[0].edge(index).next().unwrap() };
+            if rng.random_bool(0.6) {
+                attempt(&mut outlines, |outlines| outlines[0][index].bend = Bend::Through(arc.middle()));
+            }
+        }
+        let [centre, tip, well] =
+            [(); 3].map(|()| Point::from_polar(rng.random_range(0.1..0.5), rng.random_range(0.0..3.0)));
+        let circle = vec![Vertex::circle(centre, 0.2 * 0.03_f64.powf(rng.random()))];
+        let slit = vec![Vertex::new(tip), Vertex::new(tip + Point::from_polar(0.1, rng.random_range(0.0..TAU)))];
+        for mut hole in [circle, slit] {
+            hole.iter_mut().for_each(|vertex| any_condition(vertex, rng));
+            attempt(&mut outlines, |outlines| outlines.push(hole.into()));
+        }
+        let mut draft = random_problem(outlines, rng);
+        if draft.kind == Kind::Poisson {
+            attempt(&mut draft.outlines, |outlines| outlines.push(Outline::new(Role::Well, vec![Vertex::new(well)])));
+        }
+        if draft.outlines.iter().any(|ring| ring.role == Role::Well) {
+            let exact = draft.exact.as_mut().unwrap();
+            *exact += &format!(" - ln(hypot(x - ({:?}), y - ({:?})))/(2*pi)", well.re, well.im);
+        }
+        honest_solve(&draft)
+    });
+}
+
+/// Sectors of random materials round the origin of w = z/(1 − cz), which bends them into arcs and changes no γ. u is
+/// Σ γ r^λ φ in w, plus |w|², which has no flux across a sector's sides.
+#[test]
+fn random_junctions_of_materials_meet_the_tolerance_with_an_honest_estimate() {
+    assert_honest(10, |rng| {
+        let c = Point::from_polar([0.0, 0.4][rng.random_range(0..2)], rng.random_range(0.0..TAU));
+        let (z, is_inner) = (|w: Point| w / (1.0 + c * w), rng.random_bool(0.5));
+        let (count, angle) = (
+            rng.random_range(2..6) + usize::from(is_inner),
+            if is_inner { TAU } else { rng.random_range(0.5..1.9) * PI },
+        );
+        let rays: Vec<f64> = (0..=count)
+            .map(|k| angle * (k as f64 + if k % count == 0 { 0.0 } else { rng.random_range(-0.3..0.3) }) / count as f64)
+            .collect();
+        let rim = |theta: f64| Vertex::new(z(Point::cis(theta % TAU)));
+        let spoke =
+            |vertex: Vertex, theta: f64| Vertex { bend: Bend::Through(z(0.5 * Point::cis(theta % TAU))), ..vertex };
+        let thirds = |k: usize| [0.0, 1.0, 2.0].map(|third| rim(rays[k] + (rays[k + 1] - rays[k]) * third / 3.0));
+        let mut outer: Vec<_> = (0..count).flat_map(thirds).collect();
+        if !is_inner {
+            outer.insert(0, spoke(Vertex::new(Point::ZERO), 0.0));
+            outer.push(spoke(rim(angle), angle));
+            for edge in [0, outer.len() - 1] {
+                outer[edge].condition = Condition::PLAIN[rng.random_range(0..2)];
+            }
+        }
+        let mut outlines = vec![Outline::from(outer)];
+        for k in 0..count {
+            let vertices =
+                [&[spoke(Vertex::new(Point::ZERO), rays[k])][..], &thirds(k), &[spoke(rim(rays[k + 1]), rays[k + 1])]]
+                    .concat();
+            let conductivity = 10_f64.powf(rng.random_range(-1.3..1.3));
+            outlines.push(Outline {
+                conductivity,
+                load: format!("-4*{conductivity:?}/d^2"),
+                ..Outline::new(Role::Region, vertices)
+            });
+        }
+        let domain = Domain::new(&outlines).unwrap();
+        let (index, corner) =
+            domain.corners.iter().enumerate().find(|(_, corner)| corner.user_at == Point::ZERO).unwrap();
+        let terms: Vec<_> = corner.exponents(1.0).into_iter().zip(GAMMAS).collect();
+        let (re, im) = (c.re, c.im);
+        let names = [
+            ("d", format!("(1 - ({re:?})*x + ({im:?})*y)^2 + (({re:?})*y + ({im:?})*x)^2")),
+            ("s", format!("(x - ({re:?})*(x^2 + y^2))/d")),
+            ("t", format!("(y + ({im:?})*(x^2 + y^2))/d")),
+        ];
+        let formula = |k: usize| {
+            let (middle, (sin, cos)) = (rays[k].midpoint(rays[k + 1]), rays[k].midpoint(rays[k + 1]).sin_cos());
+            let term = |&(lambda, gamma): &(f64, f64)| {
+                let (size, phase) = (gamma * corner.phasor(lambda, k, middle)).to_polar();
+                format!(
+                    " + {size:?}*hypot(s, t)^{lambda:?}*cos({lambda:?}*atan2(t*({cos:?}) - s*({sin:?}), s*({cos:?}) + t*({sin:?})) + ({phase:?}))"
+                )
+            };
+            format!("1 + s^2 + t^2{}", terms.iter().map(term).collect::<String>())
+        };
+        for (edge, vertex) in outlines[0].iter_mut().enumerate() {
+            vertex.data = match edge.checked_sub(usize::from(!is_inner)).filter(|&edge| edge < 3 * count) {
+                Some(edge) => formula(edge / 3),
+                None if vertex.condition == Condition::Dirichlet => "1 + s^2 + t^2".into(),
+                None => "0".into(),
+            };
+        }
+        let names = names.map(|(name, text)| (name.into(), text)).into();
+        let draft = Draft { names, outlines, ..Draft::default() };
+        if let Ok(d) = std::env::var("DBG_DUMP") {
+            let t = crate::io::problem_text(&draft.clone().into());
+            std::fs::write(format!("{d}/{}.toml", std::fs::read_dir(&d).unwrap().count()), t).unwrap();
+        }
+        let answer = solved(&draft, 1e-6);
+
+        let rule = answer.solution.problem.mesh(0.2).unwrap().rule(4);
+        let exact = |&p: &Point| {
+            let w = domain.user_from_unit(p) / (1.0 - c * domain.user_from_unit(p));
+            1.0 + w.norm_sqr() + terms.iter().map(|&(lambda, gamma)| gamma * corner.jet(lambda, w).value).sum::<f64>()
+        };
+        let found: Vec<_> =
+            answer.solution.jets_at(&Site::all(&rule.points, 0.0), 0).iter().map(|u| u.plane.value).collect();
+        let wanted: Vec<_> = rule.points.iter().map(exact).collect();
+        honest(&answer, rule.distance(&found, &wanted) / rule.norm(wanted.iter().copied()), index)
+    });
+}
