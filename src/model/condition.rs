@@ -32,13 +32,14 @@ impl Condition {
         }
     }
 
-    /// What the data give, with mathematics between dollar signs.
+    /// What the data give, with mathematics between dollar signs. A uniform problem has no k.
     #[cfg(feature = "gui")]
-    pub(crate) fn subject(self) -> &'static str {
+    pub(crate) fn subject(self, is_uniform: bool) -> String {
+        let flux = if is_uniform { "∂u/∂n" } else { "k ∂u/∂n" };
         match self {
-            Self::Dirichlet => "$u =$",
-            Self::Neumann => "$∂u/∂n =$",
-            Self::Robin => "$∂u/∂n + αu =$",
+            Self::Dirichlet => "$u =$".into(),
+            Self::Neumann => format!("${flux} =$"),
+            Self::Robin => format!("${flux} + αu =$"),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use strum::{IntoStaticStr, VariantArray};
 
-use super::{Equation, Extent, Fault, Outline, Place, Prism, Role, VertexId};
+use super::{Equation, Extent, Fault, Outline, Place, Prism, VertexId};
 #[cfg(test)]
 use {
     super::{Condition, Vertex},
@@ -68,7 +68,7 @@ impl Draft {
 
     /// Whether k is one everywhere, with no region.
     pub(crate) fn is_uniform(&self) -> bool {
-        self.outlines.iter().all(|ring| ring.role != Role::Region && ring.conductivity == 1.0)
+        self.outlines.iter().all(Outline::is_uniform)
     }
 
     pub(crate) fn extent(&self) -> Extent {

@@ -245,12 +245,11 @@ impl DualFunction<'_> {
             Term::Sector => -mass / sector.conductivity * own.re * measure * radial(r),
             Term::Edge(alpha) => -alpha * straight.re * measure * radial(r),
             Term::Vertex(alpha, other) => {
-                let missed = |power: f64| {
-                    let summed: f64 = edge_rule(radius).map(|(r, dr)| dr * radial(r) * r.powf(power)).sum();
-                    radius.powf(power + 1.0 - exponent) / ((power + 1.0).powi(2) - exponent * exponent) - summed
-                };
+                let summed = |power| edge_rule(radius).map(|(r, dr)| dr * radial(r) * r.powf(power)).sum::<f64>();
                 let power = self.corner.leading_exponent();
-                -alpha * straight.re * (missed(power) - missed(0.0) * other.powf(power))
+                // Where an edge holds u at the vertex, `edge_term` has that value's share.
+                let level = if self.corner.is_mixed() { 0.0 } else { self.moment(0.0) } - summed(0.0);
+                -alpha * straight.re * (self.moment(power) - summed(power) - level * other.powf(power))
                     / (r.powf(power) - other.powf(power))
             }
             Term::Slope { way, is_last } => {
@@ -275,6 +274,11 @@ impl DualFunction<'_> {
     /// r times the radial factor.
     fn kernel(&self, r: f64) -> f64 {
         r.powf(1.0 - self.exponent) * (1.0 - (r / self.radius).powf(2.0 * self.exponent)) / (2.0 * self.exponent)
+    }
+
+    /// The integral of the radial factor times r^power, along an edge.
+    fn moment(&self, power: f64) -> f64 {
+        self.radius.powf(power + 1.0 - self.exponent) / ((power + 1.0).powi(2) - self.exponent.powi(2))
     }
 
     /// The share of u₀, which rises across each sector in proportion to its resistance.
@@ -331,7 +335,9 @@ impl DualFunction<'_> {
             let [given, flux] = [Slice::given, Slice::exact_flux].map(|part| {
                 self.weakly_singular(&|r| part(self.slice, edge, at(r)) * stretch(curvature, r), [1.0, 0.0, -1.0], 6)
             });
-            (mode.re, [given[0] + flux[0], given[1] + flux[1]])
+            let held = self.slice.corner_values(self.index)[1 - side].unwrap_or(0.0);
+            let cooling = operator.transfer() * held * 2.0 * self.exponent * self.moment(0.0);
+            (mode.re, [given[0] + flux[0] - cooling, given[1] + flux[1]])
         };
         integral.map(|integral| factor * integral / (2.0 * self.exponent))
     }

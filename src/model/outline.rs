@@ -79,6 +79,11 @@ impl Outline {
         Self { vertices, role, conductivity: 1.0, load: if role == Role::Well { "1" } else { "" }.into() }
     }
 
+    /// Whether it leaves k at one.
+    pub(crate) fn is_uniform(&self) -> bool {
+        self.role != Role::Region && self.conductivity == 1.0
+    }
+
     pub(crate) fn radius(&self) -> Option<f64> {
         if let [Vertex { bend: Bend::Circle(radius), .. }] = self[..] { Some(radius) } else { None }
     }

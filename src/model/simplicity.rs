@@ -61,9 +61,6 @@ pub(super) fn must_not_cross(domain: &Domain, a: &Piece, b: &Piece, cure: &str) 
     if are_far(domain, a, b) {
         return Ok(());
     }
-    if let Some(p) = a.curve.crossing(b.curve) {
-        return clash(domain, [a, b], "crosses", p, cure);
-    }
     for (arc, other) in [(a.curve, b.curve), (b.curve, a.curve)].into_iter().filter(|(arc, _)| !arc.is_straight()) {
         // Beside a joint with one tangent, the two are as near as this without touching.
         let is_end =
@@ -73,7 +70,7 @@ pub(super) fn must_not_cross(domain: &Domain, a: &Piece, b: &Piece, cure: &str) 
             return clash(domain, [a, b], "touches", p, "leave a gap between them");
         }
     }
-    Ok(())
+    a.curve.crossing(b.curve).map_or(Ok(()), |p| clash(domain, [a, b], "crosses", p, cure))
 }
 
 fn keep_apart(domain: &Domain, a: &Piece, b: &Piece) -> Result<(), Fault> {

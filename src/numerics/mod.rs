@@ -2,7 +2,6 @@
 
 mod driver;
 pub(crate) mod enrichment;
-#[cfg(feature = "gui")]
 pub(crate) mod measure;
 pub(crate) mod network;
 pub(crate) mod solution;

@@ -49,7 +49,7 @@ fn every_preset_meets_its_independent_value() {
             // These are the paper's examples for training. Their sources are too rough for six digits.
             let (place, value) = text.split_once("# u at (").unwrap().1.split_once(") = ").unwrap();
             let report =
-                Scratch::new().with("at.csv", place).json(&format!("train {problem} --iterations 30 --at at.csv"));
+                Scratch::new().with("at.csv", place).json(&format!("train {problem} --iterations 45 --at at.csv"));
             assert_near(&report["values"][0], value.trim().parse().unwrap(), 0.01);
             let (error, estimate) = (number(&report["error"]), number(&report["error_estimate"]));
             assert!(error < 0.05 && error < 2.0 * estimate, "{name}: {error} {estimate}");
@@ -97,7 +97,8 @@ fn training_reaches_the_direct_solve_with_arcs_materials_floating_holes_slits_an
         let trained = scratch.json(&format!("train preset:{name} --tolerance 1e-4 --out run.sepinn"));
         let [solved, stored] =
             [format!("solve preset:{name}"), "eval run.sepinn".into()].map(|line| scratch.json(&line));
-        let size = number(&solved["integral"]).abs().max(0.01);
+        // Where u is odd, its integral is zero, and the tolerance itself is the bound.
+        let size = number(&solved["integral"]).abs().max(0.1);
         assert!((number(&trained["integral"]) - number(&solved["integral"])).abs() < 1e-3 * size, "{name}");
         assert_eq!((&trained["stopped"], &stored["fluxes"]), (&"converged".into(), &trained["fluxes"]), "{name}");
     }

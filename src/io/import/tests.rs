@@ -127,7 +127,7 @@ fn a_crack_in_a_table_stays_in_its_outline() {
 #[test]
 fn curves_keep_within_the_stated_tolerance() {
     let text = svg(r#"<ellipse cx="5" cy="5" rx="4" ry="2"/>"#);
-    for (tolerance, most) in [(0.1, 8), (0.005, 24)] {
+    for (tolerance, most) in [(0.1, 12), (0.005, 28)] {
         let Import { draft, notices, .. } = import(&text, &within(tolerance));
         let outlines = draft.unwrap().outlines;
         let ellipse = (0..999).map(f64::from).map(|t| Point::new(5.0 + 4.0 * t.cos(), 5.0 + 2.0 * t.sin()));

@@ -9,7 +9,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{presets, reader};
 
-const STORED: [&str; 5] = [
+const STORED: [&str; 6] = [
+    include_str!("../../../tests/format-2/media.toml"),
     include_str!("../../../tests/format-2/staged.toml"),
     include_str!("../../../tests/format-2/robin.toml"),
     include_str!("../../../tests/format-1/screened.toml"),

@@ -238,21 +238,6 @@ impl<C: Climber> Ladder<C> {
         let gain = lower.fit.residual() / fit.residual();
 
         self.count += 1;
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "DBG rung {} deg {} n {} est {:.1e} excess {:.1e} res {:.1e} gain {:.1e} share {:.2} worst {:.4} g {:?}",
-                self.count,
-                self.degree,
-                fit.unknowns,
-                verdict.estimate,
-                verdict.excess,
-                fit.residual(),
-                gain,
-                share,
-                fit.worst(),
-                verdict.gamma_errors.iter().map(|e| format!("{e:.0e}")).take(6).collect::<Vec<_>>()
-            );
-        }
         self.waited = if verdict.excess < REAL_GAIN * self.least_excess { 0 } else { self.waited + 1 };
         let rung =
             Arc::new(Rung { fit, estimate: verdict.estimate, gamma_errors: verdict.gamma_errors, count: self.count });

@@ -156,7 +156,11 @@ impl Space<'_> {
         let mut walls = Vec::new();
         for wall @ &Wall { face: edge, beside, .. } in &patch.walls {
             let Some(Edge { curve, operator, .. }) = self.slice.domain().edges.get(edge) else { continue };
+            // The γ beside a Robin edge read u at every scale, so there it is held at every scale.
+            let apex = patch.corner.map(|i| &self.slice.domain().corners[i]).filter(|corner| corner.transfer() > 0.0);
             for (at, span) in self.along(patch, wall) {
+                let apex = apex.filter(|_| operator.is_essential());
+                let balance = apex.map_or(balance, |corner| balance.min(length(at - corner.at)));
                 let stiffness = if operator.is_essential() { 1.0 } else { patch.conductivity / patch.bottleneck };
                 let weight = stiffness * operator.response(balance) * (patch.bottleneck * span / balance).sqrt();
                 walls.push(WallRow { row: first_row + walls.len(), edge, at, weight, length: span });

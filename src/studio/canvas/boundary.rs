@@ -237,7 +237,10 @@ fn edge_data(Scene { camera, palette, .. }: Scene, labels: &mut Labels, outlines
         let (colour, shown) = (palette.condition(edge.condition), excerpt(data));
         let middle = if curve.is_straight() { start.lerp(end, 0.5) } else { camera.screen_from_user(curve.middle()) };
         let side = edge.curve.normal(edge.curve.point(0.5)) * if edge.is_crack { -1.0 } else { 1.0 };
-        let subject = edge.condition.subject().replace('α', &crate::notation::short(vertex.alpha, 3));
+        let subject = edge
+            .condition
+            .subject(outlines.iter().all(Outline::is_uniform))
+            .replace('α', &crate::notation::short(vertex.alpha, 3));
         let job = text::typeset(&format!("{subject} {shown}"), 12.0, colour);
         labels.place(middle, on_screen(side), 7.0, job, Some(palette.line));
     }

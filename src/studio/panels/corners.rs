@@ -2,7 +2,7 @@
 
 use egui::{Color32, Rect, Sense, Sides, Stroke, Ui, UiBuilder, vec2};
 
-use crate::model::{Corner, Extent};
+use crate::model::{Corner, Extent, Outline};
 use crate::notation;
 use crate::numerics::solution::{Gamma, Solution};
 use crate::studio::canvas::{Canvas, Selection, Tool};
@@ -106,7 +106,8 @@ impl Card<'_> {
                 widgets::remark(ui, self.reason());
                 if let Some(domain) = self.study.domain.as_ref().filter(|_| self.corner.transfer() > 0.0) {
                     let reach = notation::short(domain.scale / self.corner.transfer(), 2);
-                    widgets::remark(ui, &format!("Robin acts as Neumann well within $1/α = {reach}$ of the vertex."));
+                    let k = if outlines.iter().all(Outline::is_uniform) { "1" } else { "k" };
+                    widgets::remark(ui, &format!("Robin acts as Neumann well within ${k}/α = {reach}$ of the vertex."));
                 }
                 self.terms(ui);
                 if !self.study.method().is_enriched() {

@@ -234,8 +234,8 @@ impl Inspector<'_> {
             if alike && vertices[0].data == "0" && self.draft.kind == Kind::Eigen {
                 return drop(widgets::remark(ui, "An eigenproblem has zero data on every edge."));
             }
-            let subject = if all(vertices[0].condition) { vertices[0].condition.subject() } else { "Data" };
-            ui.label(text::body(ui, subject));
+            let subject = vertices[0].condition.subject(self.draft.is_uniform());
+            ui.label(text::body(ui, if all(vertices[0].condition) { &subject } else { "Data" }));
             let mut data = if alike { vertices[0].data.clone() } else { String::new() };
             let faulty = self.is_faulty(ids) && self.study.domain.is_some();
             let field = widgets::formula(ui, &mut data, "Edge data", "a formula in x and y", faulty);

@@ -88,7 +88,7 @@ fn a_well_beside_the_rim_of_a_disc_has_greens_function() {
 fn screening_takes_up_the_loads_of_an_insulated_domain() {
     let text = format!(
         "[equation]\nkind = \"screened\"\nscreening = 2\npoint_sources = [{{ at = [0.9, 0.1], strength = 3 }}]\n{DISC}edges = [\"neumann\"]\n\
-         [[domain.holes]]\nvertices = [[1.2, 0.5], [0.2, 1.5]]\nfloating = 5\n[[domain.regions]]\n{CORE}conductivity = 0.1"
+         [[domain.holes]]\ncircle = {{ centre = [0, 1.5], radius = 0.2 }}\nfloating = 5\n[[domain.regions]]\n{CORE}conductivity = 0.1"
     );
     assert_close(integrals(&text).total, 2.0);
 }
@@ -125,7 +125,7 @@ fn bad_drawings_are_refused_with_their_place_and_cure() {
             "the flux of hole 1 must be one",
         ),
         (format!("{square}{low}{high}"), "region 2 overlaps region 1"),
-        (format!("{square}{low}{low}"), "region 2 overlaps region 1"),
+        (format!("{square}{low}{low}"), "region 1 overlaps region 2"),
         (format!("{square}{}", region("vertices = [[3, 1], [5, 1], [3, 3]]")), "of region 1 crosses edge 2"),
         (format!("{square}{}", region("vertices = [[4, 1], [5, 1], [4, 3]]")), "region 1 lies outside"),
         (format!("{square}{}", low.replace("= 2", "= 0")), "line 5: the conductivity of region 1 is 0"),
@@ -146,9 +146,12 @@ fn bad_drawings_are_refused_with_their_place_and_cure() {
 fn high_contrasts_cost_no_digits() {
     for k in [1e-4, 1e3, 1e7] {
         let square = |side: i32| {
-            format!("[[domain.regions]]\nvertices = [[0, 0], [{side}, 0], [{side}, {side}], [0, {side}]]\nconductivity = {k:e}\n")
+            format!(
+                "[[domain.regions]]\nvertices = [[0, 0], [{side}, 0], [{side}, {side}], [0, {side}]]\nconductivity = {k:e}\n"
+            )
         };
-        let plate = "[domain]\nvertices = [[-1, -1], [1, -1], [1, 1], [-1, 1]]\nedges = [\"N\", { D = 1 }, \"N\", \"D\"]\n";
+        let plate =
+            "[domain]\nvertices = [[-1, -1], [1, -1], [1, 1], [-1, 1]]\nedges = [\"N\", { D = 1 }, \"N\", \"D\"]\n";
         let board = read(&[plate, &square(1), &square(-1)].concat());
         let found = Integrals::new(&solved(&board, 1e-7).solution, View::default()).unwrap();
         let misses = [found.energy, found.fluxes[1].1].map(|value| value / f64::sqrt(k) - 1.0);

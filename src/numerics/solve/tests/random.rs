@@ -84,10 +84,6 @@ pub(super) fn random_problem(outlines: Vec<Outline>, rng: &mut ChaCha8Rng) -> Dr
 }
 
 pub(super) fn honest_solve(draft: &Draft) -> Result<bool, String> {
-    if let Ok(d) = std::env::var("DBG_DUMP") {
-        let t = crate::io::problem_text(&draft.clone().into());
-        std::fs::write(format!("{d}/{}.toml", std::fs::read_dir(&d).unwrap().count()), t).unwrap();
-    }
     let answer = solved(draft, 1e-6);
     honest(&answer, answer.solution.exact_errors().unwrap()[0].unwrap(), 0)
 }

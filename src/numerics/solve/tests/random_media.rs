@@ -128,10 +128,6 @@ fn random_junctions_of_materials_meet_the_tolerance_with_an_honest_estimate() {
         }
         let names = names.map(|(name, text)| (name.into(), text)).into();
         let draft = Draft { names, outlines, ..Draft::default() };
-        if let Ok(d) = std::env::var("DBG_DUMP") {
-            let t = crate::io::problem_text(&draft.clone().into());
-            std::fs::write(format!("{d}/{}.toml", std::fs::read_dir(&d).unwrap().count()), t).unwrap();
-        }
         let answer = solved(&draft, 1e-6);
 
         let rule = answer.solution.problem.mesh(0.2).unwrap().rule(4);
