@@ -234,7 +234,7 @@ def _series(outline: Table, series: Table, p: Array) -> Iterator[Array]:
             log = xp.log(abs(offset)) + 1j * (angles[family["corner"]] + family["offset"])
         elif family["slit"]:
             beyond = 2 * offset / (at - complex(*family["anchor"]))
-            rise = beyond + xp.sqrt(beyond) * xp.sqrt(beyond + 2)
+            rise = beyond * (1 + xp.sqrt(1 + 2 / beyond))
             log = 2 * xp.log(rise / (1 + rise)) + 1j * family["offset"]
         else:
             anchor = complex(*family["anchor"])
@@ -370,7 +370,11 @@ def _patchwork(body: Table, p: Array) -> Array:
         opposite = [(b, c, bulges[1]), (c, a, bulges[2]), (a, b, bulges[0])]
         shares = np.array([_side(edge, p) for edge in opposite]) / _cross(b - a, c - a)
         incentre = np.average([a, b, c], weights=[abs(end - start) for start, end, _ in opposite])
-        deeper = shares.min(axis=0) >= depth
+        # Beyond its circle, an arc's inner side begins again.
+        margin = max(abs(bulge * (end - start)) for start, end, bulge in opposite) / 2 + 1e-12
+        xs, ys = centres[triangle].real, centres[triangle].imag
+        away = np.maximum(abs(p.real - p.real.clip(min(xs), max(xs))), abs(p.imag - p.imag.clip(min(ys), max(ys))))
+        deeper = (shares.min(axis=0) >= depth) & (away <= margin)
         depth[deeper], beside[deeper] = shares.min(axis=0)[deeper], incentre
         patches[deeper] = triangle[2 - shares[::-1, deeper].argmax(axis=0)]
     u = np.zeros(p.shape)

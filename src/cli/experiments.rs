@@ -82,7 +82,7 @@ pub(super) fn sweep(arguments: &Sweep, json: bool) -> Result<Printout, Failure> 
         [&[parameter.name(), "error", "λ"], measured, &["seconds"]].concat().into_iter().map(String::from).collect();
     let rows: Vec<_> = [header].into_iter().chain(samples.iter().map(sample_row)).collect();
     let whose = if is_direct {
-        "Solved directly. The peak goes as radius^(λ − 1)".into()
+        "Solved directly. At a singular corner the peak goes as radius^(λ − 1)".into()
     } else {
         format!("Varied from {}", origin.words())
     };

@@ -59,11 +59,14 @@ fn check(domain: &Domain, corner: &Corner) -> Result<(), Fault> {
         let is_tip = domain.face(sector.faces[0]).0 == domain.face(sector.faces[1]).0.reversed();
         sector.curvatures != [0.0; 2] && !is_tip && !(CUSP..TAU - CUSP).contains(&sector.angle)
     };
-    let place =
-        if corner.kind == CornerKind::Well { Place::Outline(corner.id.owner) } else { Place::Vertex(corner.id) };
+    let (place, verb) = match corner.kind {
+        CornerKind::Well => (Place::Outline(corner.id.owner), "is at"),
+        CornerKind::Seam => (Place::Edge(corner.id), "meets another at"),
+        _ => (Place::Vertex(corner.id), "is at"),
+    };
     let why = match corner.kind {
         CornerKind::Well if corner.clearance < WELL_GAP * domain.resolution() => {
-            "on an edge or another point source: move it a little way off"
+            "on an edge, a region's border or another point source: move it a little way off"
         }
         CornerKind::Well if !domain.contains(corner.at) => "outside the domain: move it inside, or remove it",
         _ if corner.sectors.iter().any(is_cusp) => {
@@ -71,7 +74,7 @@ fn check(domain: &Domain, corner: &Corner) -> Result<(), Fault> {
         }
         _ => return Ok(()),
     };
-    Err(Fault::new(place, format!("is at {}, {why}", coordinates(corner.user_at))).at(corner.user_at))
+    Err(Fault::new(place, format!("{verb} {}, {why}", coordinates(corner.user_at))).at(corner.user_at))
 }
 
 /// One for each edge, then the inner ends of interfaces, and then the wells. `pieces` are the edges', and `borders` the regions'.

@@ -48,8 +48,9 @@ fn every_preset_meets_its_independent_value() {
         if text.contains("[domain.prism]") && text.contains("[exact]") && text.contains("cutoff") {
             // These are the paper's examples for training. Their sources are too rough for six digits.
             let (place, value) = text.split_once("# u at (").unwrap().1.split_once(") = ").unwrap();
+            let steps = if text.contains("screened") { 60 } else { 30 };
             let report =
-                Scratch::new().with("at.csv", place).json(&format!("train {problem} --iterations 45 --at at.csv"));
+                Scratch::new().with("at.csv", place).json(&format!("train {problem} --iterations {steps} --at at.csv"));
             assert_near(&report["values"][0], value.trim().parse().unwrap(), 0.01);
             let (error, estimate) = (number(&report["error"]), number(&report["error_estimate"]));
             assert!(error < 0.05 && error < 2.0 * estimate, "{name}: {error} {estimate}");

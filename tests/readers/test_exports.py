@@ -46,7 +46,7 @@ gradients = torch.stack([axis.grad for axis in inputs], 1).tolist()
 sizes = [float(parameter.grad.norm()) for parameter in model.parameters() if parameter.numel()]
 print(json.dumps({"values": u.tolist(), "gradients": gradients, "by_parameters": sizes}))
 """
-MEDIA = ["fillet", "checkerboard", "slit", "wells", "box-section", "thermal-bridge"]
+MEDIA = ["cable", "fillet", "checkerboard", "slit", "wells", "box-section", "thermal-bridge"]
 NEWER = [
     "train peak.toml --iterations 14",
     "train media.toml --iterations 2",
@@ -62,7 +62,9 @@ class Exports(unittest.TestCase):
         (self.folder / "saddle.toml").write_text(SADDLE)
         shutil.copy(Path(__file__).parents[1] / "format-2/staged.toml", self.folder / "peak.toml")
         media = (Path(__file__).parents[1] / "format-2/media.toml").read_text().replace("strength = 0", "strength = 1")
-        (self.folder / "media.toml").write_text(media.replace("conductivity = 1\np", 'kind = "screened"\nscreening = 2\nconductivity = 3\np'))
+        (self.folder / "media.toml").write_text(
+            media.replace("conductivity = 1\np", 'kind = "screened"\nscreening = 2\nconductivity = 3\np')
+        )
 
     def sepinn(self, line: str) -> dict[str, Any]:
         done = subprocess.run([SEPINN, *line.split(), "--json"], cwd=self.folder, capture_output=True, check=False)
@@ -89,16 +91,20 @@ class Exports(unittest.TestCase):
         for run in runs + [f"solve preset:{name} --tolerance 1e-3" for name in presets] + ["solve media.toml"]:
             with self.subTest(run):
                 module, rng = self.module(run), np.random.default_rng(0)
-                vertices = np.array([corner["at"] for corner in self.sepinn("eval run.sepinn")["corners"]])
-                low, high = vertices.min(axis=0), vertices.max(axis=0)
-                on_edges = vertices + 0.31 * (np.roll(vertices, -1, axis=0) - vertices)
-                x, y = np.vstack([low + (high - low) * rng.uniform(-0.05, 1.05, (300, 2)), vertices, on_edges]).T
+                vertices = np.reshape([corner["at"] for corner in self.sepinn("eval run.sepinn")["corners"]], (-1, 2))
+                spread = module.MODEL["centre"] + module.MODEL["scale"] * rng.uniform(-1.05, 1.05, (600, 2))
+                special = np.vstack([vertices, vertices + 0.31 * (np.roll(vertices, -1, axis=0) - vertices)])
+                x, y = np.vstack([spread, special + module.MODEL["scale"] * np.array([3e-6, 1e-6]), special]).T
                 z, mode = rng.uniform(-0.1, 1.1, x.shape), 2 if "eigen" in run else 1
                 np.savetxt(self.folder / "at.csv", np.c_[x, y, z], delimiter=",", header="x,y,z", comments="")
                 report = self.sepinn("eval run.sepinn --at at.csv" + " --mode 2" * (mode - 1))
                 wanted = np.array(report["values"], dtype=float)
                 found = module.evaluate(x, y, z if "prism" in run else None, mode)
-                np.testing.assert_allclose(found, wanted, rtol=0, atol=1e-10 * np.nanmax(np.abs(wanted)))
+                # On a border between materials, either side's value is right.
+                sure = len(x) - len(special) * (len(module.MODEL["parts"]) > 1)
+                size = np.nanmax(np.abs(wanted))
+                np.testing.assert_allclose(found[:sure], wanted[:sure], rtol=0, atol=1e-10 * size)
+                np.testing.assert_allclose(found[sure:], wanted[sure:], rtol=0, atol=1e-2 * size)
 
     def test_the_pytorch_module_agrees_with_eval_and_can_be_differentiated(self) -> None:
         presets = ["l-shape", "coax", "edge-crack", "cooled-wall", "paper-screened", "prism", "prism --method sepinn-n"]

@@ -145,7 +145,7 @@ pub(super) fn quantities(found: &Quantities, error: f64) -> Vec<Vec<String>> {
     let largest = found.fluxes.iter().filter(|flux| flux.is_finite()).fold(0.0, |most, flux| flux.abs().max(most));
     let mut rows = vec![
         row(["Integral of u", &number(found.integral, found.sizes[0])]),
-        row(["Energy", &number(found.energy, 0.0)]),
+        row(["Energy", &number(found.energy, found.amplification * found.energy)]),
     ];
     rows.extend(
         found
@@ -155,7 +155,9 @@ pub(super) fn quantities(found: &Quantities, error: f64) -> Vec<Vec<String>> {
             .map(|(hole, &u)| row([&format!("u on hole {hole}"), &number(u, found.sizes[1])])),
     );
     let fluxes = found.edges.iter().zip(&found.fluxes).filter(|_| found.edges.len() <= MOST_FLUXES);
-    rows.extend(fluxes.map(|(edge, &flux)| row([&format!("Flux through edge {edge}"), &number(flux, largest)])));
+    rows.extend(fluxes.map(|(edge, &flux)| {
+        row([&format!("Flux through edge {edge}"), &number(flux, found.amplification * largest)])
+    }));
     rows
 }
 

@@ -113,6 +113,8 @@ pub(crate) struct Quantities {
     /// As in [`Integrals`].
     #[serde(skip)]
     pub(crate) sizes: [f64; 2],
+    #[serde(skip)]
+    pub(crate) amplification: f64,
     /// Of the fluxes, and of the floating holes.
     #[serde(skip)]
     pub(crate) edges: Vec<VertexId>,
@@ -122,11 +124,13 @@ pub(crate) struct Quantities {
 
 impl Quantities {
     fn new(solution: &Solution) -> Result<Self, Fault> {
-        let Integrals { total, sizes, energy, fluxes, floating } = Integrals::new(solution, View::default())?;
+        let Integrals { total, sizes, amplification, energy, fluxes, floating } =
+            Integrals::new(solution, View::default())?;
         let (edges, fluxes) = fluxes.into_iter().unzip();
         Ok(Self {
             integral: total,
             sizes,
+            amplification,
             energy,
             fluxes,
             floating,

@@ -14,6 +14,9 @@ pub(crate) struct Integrals {
     pub(crate) total: f64,
     /// ∫|u|, and its mean. The errors of ∫u and of a floating hole's constant are relative to these.
     pub(crate) sizes: [f64; 2],
+    /// How many times less accurate than u the energy and the fluxes may be. The L² norm hardly sees the slope in a
+    /// good conductor; the power of the contrast is measured on checkerboards.
+    pub(crate) amplification: f64,
     /// ∫k|∇u|².
     pub(crate) energy: f64,
     /// ∫k ∂u/∂n along each edge, in the file's order.
@@ -80,6 +83,10 @@ impl Integrals {
         Self {
             sizes: [domain.scale.powi(2), domain.area().recip()]
                 .map(|unit| unit * rule.integral(jets.iter().map(|u| u.plane.value.abs()))),
+            amplification: domain
+                .materials
+                .iter()
+                .fold(1.0, |most, material| material.conductivity.powf(0.25).max(most)),
             total: rule.integral(jets.iter().map(|u| u.plane.value)) * domain.scale.powi(2),
             energy: if jumps.is_empty() && problem.wells.iter().all(|well| well.strength == 0.0) {
                 energy

@@ -127,7 +127,7 @@ pub(super) fn show(ui: &mut Ui, study: &Study, canvas: &mut Canvas, outlines: &O
         integrals(
             ui,
             &cuts[k].integrals,
-            text::trusted_digits(10.0 * (estimate + error)).min(MOST_DIGITS),
+            text::trusted_digits(10.0 * (estimate + error) * cuts[k].integrals.amplification).min(MOST_DIGITS),
             canvas,
             outlines,
         );
