@@ -42,11 +42,15 @@ pub fn drag_picture(x: f64, y: f64) {
 }
 
 /// The same with that vertex rounded.
+///
+/// # Panics
+///
+/// If the radius does not fit.
 #[cfg(feature = "gui")]
 pub fn fillet_picture(radius: f64) {
     picture(|outlines| {
         let fillet = crate::model::Fillet::of_vertex(&outlines[0], 0);
-        fillet.into_iter().for_each(|fillet| outlines[0] = fillet.rounded(radius));
+        outlines[0] = fillet.expect("the vertex is sharp").rounded(radius);
     });
 }
 

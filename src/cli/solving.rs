@@ -194,7 +194,7 @@ impl Invocation<'_> {
                         super::remark(
                             "warning",
                             &format!("no checkpoint was made. {error}. Training goes on, and will try again"),
-                        )
+                        );
                     });
                 }
                 has_warned = failure.is_some();

@@ -33,7 +33,7 @@ fn with_units(words: Vec<String>) -> Vec<String> {
                 if matches!(last.as_str(), "#" | "%")
                     || number(last).is_none() && (is_open(last) || word.starts_with(['(', '['])) =>
             {
-                last.extend([" ", &word])
+                last.extend([" ", &word]);
             }
             _ => fields.push(word),
         }
@@ -337,7 +337,7 @@ pub(super) fn rows(text: &str, dimension: usize) -> Result<Vec<Row>, Complaint> 
             });
         match check_quotes(text, &records).and_then(|()| table(records, dimension, separator)) {
             Err(complaint) if !is_certain => {
-                likeliest = likeliest.filter(|(best, _)| *best >= merit).or(Some((merit, complaint)))
+                likeliest = likeliest.filter(|(best, _)| *best >= merit).or(Some((merit, complaint)));
             }
             outcome => return outcome,
         }

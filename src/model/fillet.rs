@@ -12,6 +12,7 @@ pub(crate) struct Fillet {
     pub(crate) sharp: Outline,
     pub(crate) index: usize,
     /// That it has now, or zero.
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) radius: f64,
     /// The arc as it is now, whose condition is kept.
     arc: Vertex,

@@ -52,10 +52,10 @@ impl Formulas {
             let first = VertexId::new(&draft.outlines, outline, 0);
             match first.owner {
                 Owner::Region(_) if !ring.load.trim().is_empty() => {
-                    sources.push(compiler.source(draft, ring, &ring.load, Place::Load(first.owner)))
+                    sources.push(compiler.source(draft, ring, &ring.load, Place::Load(first.owner)));
                 }
                 Owner::Outline | Owner::Region(_) => {
-                    sources.push(compiler.source(draft, ring, &draft.source, Place::Source))
+                    sources.push(compiler.source(draft, ring, &draft.source, Place::Source));
                 }
                 _ => {}
             }

@@ -63,7 +63,9 @@ impl CornerMode {
     /// Appends both parts of each power of a corner where materials meet. A fit finds the mixture in each sector.
     pub(crate) fn of_materials(modes: &mut Vec<Self>, corner: &Corner, below: f64) {
         for exponent in distinct_exponents(corner, below.min(HIGHEST_PAIRED)) {
-            [false, true].into_iter().for_each(|sine| Self::append(modes, exponent, sine));
+            for sine in [false, true] {
+                Self::append(modes, exponent, sine);
+            }
         }
     }
 

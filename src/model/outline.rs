@@ -58,6 +58,7 @@ impl Role {
     }
 
     /// A drawing lists its boundaries, then its regions, and then its wells.
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn rank(self) -> usize {
         usize::from(!self.is_boundary()) + usize::from(self == Self::Well)
     }

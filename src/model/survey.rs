@@ -256,7 +256,9 @@ impl Search<'_> {
                 let parts = self.parts(next);
                 (self.suspects[next].is_halved, self.suspects[next].is_smallest) =
                     (!parts.is_empty(), parts.is_empty());
-                parts.into_iter().for_each(|part| self.visit(part, Some(next)));
+                for part in parts {
+                    self.visit(part, Some(next));
+                }
             }
         }
     }

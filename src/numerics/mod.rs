@@ -2,6 +2,7 @@
 
 mod driver;
 pub(crate) mod enrichment;
+#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
 pub(crate) mod measure;
 pub(crate) mod network;
 pub(crate) mod solution;

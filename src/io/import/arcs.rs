@@ -51,7 +51,9 @@ pub(super) fn follow(cubic: CubicBez, tolerance: f64, halvings: usize, curves: &
         curves.push(Curve::segment(a, d));
     } else {
         let (left, right) = cubic.subdivide();
-        [left, right].into_iter().for_each(|half| follow(half, tolerance, halvings + 1, curves));
+        for half in [left, right] {
+            follow(half, tolerance, halvings + 1, curves);
+        }
     }
 }
 

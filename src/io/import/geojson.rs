@@ -1,4 +1,4 @@
-//! The polygons and lines of a GeoJSON text (RFC 7946).
+//! The polygons and lines of a `GeoJSON` text (RFC 7946).
 
 use serde_json::Value;
 

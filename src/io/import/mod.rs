@@ -1,4 +1,4 @@
-//! Outlines from other programs: vertex tables, WKT, GeoJSON, Triangle's `.poly`, SVG and DXF.
+//! Outlines from other programs: vertex tables, WKT, `GeoJSON`, Triangle's `.poly`, SVG and DXF.
 //!
 //! Each reader yields strokes. These are made of segments and arcs, joined end to end, and sorted into an outline and its holes.
 

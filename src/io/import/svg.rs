@@ -28,7 +28,7 @@ fn mended(subpath: &[PathEl], drawing_size: f64) -> Option<BezPath> {
         PathEl::LineTo(end) | PathEl::QuadTo(_, end) | PathEl::CurveTo(_, _, end)
             if *end != start && end.distance(start) <= most =>
         {
-            *end = start
+            *end = start;
         }
         _ => return None,
     }
@@ -135,7 +135,7 @@ impl Walk<'_> {
                 let mut inside = true;
                 // A shape may touch its clip.
                 kurbo::flatten(&stroke.path, 1e-3 * stroke.size(), |element| {
-                    inside &= element.end_point().is_none_or(|p| is_inside(p) || is_inside(p.lerp(centre, 1e-3)))
+                    inside &= element.end_point().is_none_or(|p| is_inside(p) || is_inside(p.lerp(centre, 1e-3)));
                 });
                 inside
             };

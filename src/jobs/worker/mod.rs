@@ -167,10 +167,10 @@ impl Worker {
                 Contents::Export(request) => send(News::Written(io::save(&path, &export(&request)?).map(|()| path))),
                 Contents::Bytes(bytes) => send(News::Written(io::save(&path, &bytes).map(|()| path))),
                 Contents::Case(case) => {
-                    io::save_problem(&case, &path).unwrap_or_else(|error| send(News::Uncopied(error)))
+                    io::save_problem(&case, &path).unwrap_or_else(|error| send(News::Uncopied(error)));
                 }
                 Contents::Run(outcome) => {
-                    io::save_run(&outcome, &path).unwrap_or_else(|error| send(News::Uncopied(error)))
+                    io::save_run(&outcome, &path).unwrap_or_else(|error| send(News::Uncopied(error)));
                 }
                 Contents::Nothing => disk::remove(&path),
             },

@@ -73,7 +73,7 @@ impl Integrals {
         let rules = mesh.edge_rules(domain, ORDER);
         let sums: Vec<_> = rules.iter().enumerate().map(|(edge, rule)| along(solution, view, edge, rule)).collect();
         let is_unbounded =
-            |edge| jumps.iter().flat_map(|&i| domain.corners[i].flanks).flatten().any(|flank| flank.edge == edge);
+            |edge| jumps.iter().filter_map(|&i| domain.corners[i].flanks).flatten().any(|flank| flank.edge == edge);
         let mean = |&hole: &usize| {
             let edges = || domain.loops[hole].clone();
             edges().map(|i| sums[i][0]).sum::<f64>() / edges().map(|i| domain.edges[i].curve.length()).sum::<f64>()

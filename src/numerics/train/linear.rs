@@ -106,7 +106,7 @@ impl Linear {
         for &(row, site, stencil) in more {
             let mut entries = columns.row_mut(row - first).iter_mut();
             ansatz.each_term(problem, site, &mut scratch, |term| {
-                entries.next().into_iter().for_each(|entry| *entry += term.weighted(stencil))
+                entries.next().into_iter().for_each(|entry| *entry += term.weighted(stencil));
             });
         }
         let (rows, sites, stencils): (Vec<_>, Vec<_>, Vec<_>) = more.iter().copied().collect();

@@ -291,7 +291,7 @@ impl Canvas {
         let id = ids[0];
         match Fillet::of_edge(&outlines[id.outline], id.index) {
             Some(Fillet { sharp, index, .. }) => {
-                (outlines[id.outline], self.selection) = (sharp, Selection::Vertex(VertexId { index, ..id }))
+                (outlines[id.outline], self.selection) = (sharp, Selection::Vertex(VertexId { index, ..id }));
             }
             None => outline::bend(outlines, id, Bend::Straight),
         }

@@ -93,7 +93,7 @@ impl Canvas {
             Some(id) if role == Role::Well => self.selection = Selection::Vertex(id),
             Some(id) => {
                 self.selection =
-                    Selection::Edges(outline::ids(outlines).filter(|other| other.outline == id.outline).collect())
+                    Selection::Edges(outline::ids(outlines).filter(|other| other.outline == id.outline).collect());
             }
             None => {}
         }
@@ -135,7 +135,7 @@ impl Canvas {
             }
             (Tool::Crack, None, _) => ring.iter_mut().for_each(|face| face.condition = Condition::Neumann),
             (Tool::Circle(_), _, &[centre, rim]) => {
-                ring.vertices = vec![Vertex::circle(centre, self.radius((rim - centre).norm(), true))]
+                ring.vertices = vec![Vertex::circle(centre, self.radius((rim - centre).norm(), true))];
             }
             _ => {}
         }

@@ -46,7 +46,9 @@ fn random_arcs_slits_and_wells_meet_the_tolerance_with_an_honest_estimate() {
         let circle = vec![Vertex::circle(centre, 0.2 * 0.03_f64.powf(rng.random()))];
         let slit = vec![Vertex::new(tip), Vertex::new(tip + Point::from_polar(0.1, rng.random_range(0.0..TAU)))];
         for mut hole in [circle, slit] {
-            hole.iter_mut().for_each(|vertex| any_condition(vertex, rng));
+            for vertex in &mut hole {
+                any_condition(vertex, rng);
+            }
             attempt(&mut outlines, |outlines| outlines.push(hole.into()));
         }
         let mut draft = random_problem(outlines, rng);
@@ -55,7 +57,7 @@ fn random_arcs_slits_and_wells_meet_the_tolerance_with_an_honest_estimate() {
         }
         if draft.outlines.iter().any(|ring| ring.role == Role::Well) {
             let exact = draft.exact.as_mut().unwrap();
-            *exact += &format!(" - ln(hypot(x - ({:?}), y - ({:?})))/(2*pi)", well.re, well.im);
+            *exact = format!("{exact} - ln(hypot(x - ({:?}), y - ({:?})))/(2*pi)", well.re, well.im);
         }
         honest_solve(&draft)
     });
