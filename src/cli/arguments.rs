@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Args, FromArgMatches, Parser, Subcommand, value_parser};
 
 use crate::io::Case;
-use crate::jobs::{paper::GROUPS, sweep::Parameter};
+use crate::jobs::{paper::GROUPS, sweep::MOST_SEEDS, sweep::Parameter};
 use crate::model::Fault;
 use crate::notation::Choice;
+use crate::numerics::measure::{HIGHEST_ORDER, Norm};
 use crate::numerics::train::{Limits, Method, SETTINGS, Setting, Settings, Value};
 
 const EXAMPLES: &str = "\
@@ -20,6 +21,7 @@ Examples:
   sepinn train part.toml --out part.sepinn        train a network, and save the run
   sepinn export part.sepinn --to figure.png       draw it
   sepinn sweep preset:l-shape --vary angle        see γ change with a corner's angle
+  sepinn rates preset:l-shape                     see finite elements lose their rate
   sepinn reproduce 5.1                            rerun an example of the paper
 
 Exit status: 0 done; 2 bad input; 3 a result that missed the tolerance; 1 anything else.";
@@ -63,11 +65,16 @@ pub(super) enum Command {
     #[command(after_help = "Example: sepinn import part.dxf --to part.toml")]
     Import(Import),
     /// Train once for each value of one setting
-    #[command(after_help = "Example: sepinn sweep preset:l-shape --vary width --values 4,8,16 --to widths.csv")]
+    #[command(
+        after_help = "Example: sepinn sweep preset:l-shape --vary angle --methods sepinn,pinn --seeds 3 --to angle.pdf"
+    )]
     Sweep(Box<Sweep>),
     /// Train several methods on equal terms
     #[command(after_help = "Example: sepinn race preset:l-shape --methods sepinn,pinn,series-only --to race.gif")]
     Race(Box<Race>),
+    /// Solve by linear finite elements on finer and finer meshes, and give the rates of their errors
+    #[command(after_help = "Example: sepinn rates preset:l-shape --to rates.pdf")]
+    Rates(Rates),
     /// Run the paper's experiments, and print our figures beside its own
     #[command(after_help = "Example: sepinn reproduce 5.2 baselines --seeds 1")]
     Reproduce(Reproduce),
@@ -109,6 +116,9 @@ pub(super) struct Solve {
     /// The relative L² error of u, or that of each eigenvalue
     #[arg(long, default_value = "1e-6", value_parser = tolerance, allow_negative_numbers = true)]
     pub(super) tolerance: f64,
+    /// Also give each corner's expansion, with every term whose exponent is at most this
+    #[arg(long, value_name = "EXPONENT", value_parser = order, allow_negative_numbers = true)]
+    pub(super) order: Option<f64>,
 }
 
 #[derive(Args)]
@@ -143,7 +153,7 @@ pub(super) struct Eval {
 pub(super) struct Export {
     /// A run that `solve`, `train` or the window saved
     pub(super) run: PathBuf,
-    /// The extension names the format: png, svg, csv, vtu, py, html or toml
+    /// The extension names the format: png, svg, pdf, csv, vtu, py, html or toml
     #[arg(long, value_name = "OUT.ext")]
     pub(super) to: PathBuf,
     /// In a figure: u, network, regular, singular, gradient, error, residual, loss, convergence, gamma, eigenvalues or edge.
@@ -186,11 +196,17 @@ pub(super) struct Sweep {
     /// A problem file, or preset:NAME
     pub(super) file: PathBuf,
     /// The setting to vary
-    #[arg(long, value_name = "SETTING", ignore_case = true, value_parser = choice::<Parameter>())]
+    #[arg(long, value_name = "SETTING", ignore_case = true, value_parser = parameter())]
     pub(super) vary: Parameter,
-    /// Its values, as in 4,8,16; angles are in degrees [default: a usual range]
+    /// Its values, as in 4,8,16 or tanh,sin; angles are in degrees [default: a usual range]
     #[arg(long, value_delimiter = ',')]
-    pub(super) values: Option<Vec<f64>>,
+    pub(super) values: Option<Vec<String>>,
+    /// The methods, as in sepinn,pinn [default: that of the file]
+    #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = choice::<Method>())]
+    pub(super) methods: Option<Vec<Method>>,
+    /// The runs of each method at each value. The table and the figure have their medians
+    #[arg(long, default_value = "1", value_name = "N", value_parser = value_parser!(u64).range(1..=MOST_SEEDS))]
+    pub(super) seeds: u64,
     /// The vertex whose γ is reported and whose angle is varied [default: the most singular]
     #[arg(long, value_name = "N")]
     pub(super) vertex: Option<usize>,
@@ -200,9 +216,15 @@ pub(super) struct Sweep {
     /// The time for each run
     #[arg(long, value_parser = seconds)]
     pub(super) seconds: Option<f64>,
-    /// Also write the table, after each run
-    #[arg(long, value_name = "OUT.csv")]
-    pub(super) to: Option<PathBuf>,
+    /// Also write a csv table after each run, or a png, svg or pdf figure; repeat it for several
+    #[arg(long, value_name = "OUT.ext")]
+    pub(super) to: Vec<PathBuf>,
+    /// The error in a figure: of u, of its gradient, or the largest
+    #[arg(long, default_value = "l2", ignore_case = true, value_parser = choice::<Norm>())]
+    pub(super) norm: Norm,
+    /// Draw γ in place of the error
+    #[arg(long, conflicts_with = "norm")]
+    pub(super) gamma: bool,
     #[command(flatten)]
     pub(super) solver: Solver,
 }
@@ -221,11 +243,26 @@ pub(super) struct Race {
     /// The steps for each side
     #[arg(long, value_name = "N")]
     pub(super) iterations: Option<usize>,
-    /// Also draw the race as an animation
-    #[arg(long, value_name = "OUT.gif")]
-    pub(super) to: Option<PathBuf>,
+    /// Also draw the race, as a gif animation or a png, svg or pdf figure; repeat it for several
+    #[arg(long, value_name = "OUT.ext")]
+    pub(super) to: Vec<PathBuf>,
     #[command(flatten)]
     pub(super) solver: Solver,
+}
+
+#[derive(Args)]
+pub(super) struct Rates {
+    /// A problem file, or preset:NAME
+    pub(super) file: PathBuf,
+    /// Put a trained run of the same problem beside the elements; repeat it for several
+    #[arg(long, value_name = "RUN.sepinn")]
+    pub(super) run: Vec<PathBuf>,
+    /// Also write a csv table, or a png, svg or pdf figure; repeat it for several
+    #[arg(long, value_name = "OUT.ext")]
+    pub(super) to: Vec<PathBuf>,
+    /// The error in a figure: of u, of its gradient, or the largest
+    #[arg(long, default_value = "h1", ignore_case = true, value_parser = choice::<Norm>())]
+    pub(super) norm: Norm,
 }
 
 #[derive(Args)]
@@ -322,6 +359,18 @@ impl Solver {
 fn choice<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
     let named = |name: String| T::named(&name).ok_or("unknown option");
     PossibleValuesParser::new(T::names()).try_map(named)
+}
+
+fn parameter() -> impl TypedValueParser<Value = Parameter> {
+    let spelled = |name: String| PossibleValue::new(name.clone()).alias(name.replace('-', "_"));
+    PossibleValuesParser::new(Parameter::all().map(Parameter::name).map(spelled))
+        .try_map(|name| Parameter::named(&name))
+}
+
+fn order(text: &str) -> Result<f64, String> {
+    positive(text)
+        .filter(|&order| order <= HIGHEST_ORDER)
+        .ok_or(format!("give an exponent above 0 and at most {HIGHEST_ORDER}, such as 4.5"))
 }
 
 fn tolerance(text: &str) -> Result<f64, &'static str> {

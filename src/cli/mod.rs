@@ -4,6 +4,7 @@ mod arguments;
 mod experiments;
 mod problems;
 mod progress;
+mod rates;
 mod reproduce;
 mod results;
 mod solving;
@@ -15,7 +16,7 @@ use std::process::ExitCode;
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 
-use crate::io::{self, FileError};
+use crate::io::{self, FileError, export::Format};
 use crate::model::Fault;
 use crate::notation::{nearest, quoted};
 use crate::platform::{disk, threads};
@@ -81,6 +82,20 @@ fn check_target(flag: &str, path: &Path, extension: &str, inputs: &[&PathBuf]) -
     Ok(io::check_writable(path)?)
 }
 
+/// The format of each figure that `--to` names, and `None` for a file with the `other` extension.
+fn figure_targets(paths: &[PathBuf], other: &str) -> Result<Vec<Option<Format>>, Failure> {
+    let check = |path: &PathBuf| {
+        let format = Format::of(path).filter(|format| Format::FIGURES.contains(format));
+        if format.is_none() && io::extension(path) != other {
+            let cure = format!("give a name that ends in .{other}, .png, .svg or .pdf");
+            return Err(Failure::Input(format!("--to is {}: {cure}", path.display())));
+        }
+        io::check_writable(path)?;
+        Ok(format)
+    };
+    paths.iter().map(check).collect()
+}
+
 fn completions(shell: clap_complete::Shell, json: bool) -> Printout {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "sepinn", &mut script);
@@ -129,6 +144,7 @@ fn execute(arguments: &Arguments) -> Result<Printout, Failure> {
         (Some(Command::Export(export)), _) => results::export(export, json),
         (Some(Command::Import(import)), _) => problems::import(import, json),
         (Some(Command::Sweep(sweep)), _) => experiments::sweep(sweep, json),
+        (Some(Command::Rates(rates)), _) => rates::rates(rates, json),
         (Some(Command::Race(race)), _) => experiments::race(race, json),
         (Some(Command::Reproduce(reproduce)), _) => reproduce::reproduce(reproduce, json),
         (Some(Command::Completions { shell }), _) => Ok(completions(*shell, json)),

@@ -26,7 +26,7 @@ pub(super) fn mode_index(mode: Option<u16>, problem: &Problem) -> Result<usize, 
     }
 }
 
-fn load(path: &Path) -> Result<Outcome, Failure> {
+pub(super) fn load(path: &Path) -> Result<Outcome, Failure> {
     if !io::is_run(path) && io::read_problem(path).is_ok() {
         let cure = "make one with `sepinn solve` or `sepinn train`, and `--out RUN.sepinn`";
         return Err(Failure::Input(format!("{} is a problem, not a run: {cure}", path.display())));
@@ -81,7 +81,7 @@ pub(super) fn export(Export { run, to, show, at, mode, z }: &Export, json: bool)
     let mut figure = Figure::Field(Field::Solution);
     let mut table = if outcome.is_trained() { Table::History } else { Table::Corners };
     match format {
-        Format::Png | Format::Svg => {
+        Format::Png | Format::Svg | Format::Pdf => {
             figure = shown(show, &Figure::all().map(|figure| (figure.name(), figure)).collect::<Vec<_>>(), figure)?;
         }
         Format::Csv => {

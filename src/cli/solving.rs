@@ -138,11 +138,19 @@ pub(super) fn solve(arguments: &Solve, json: bool) -> Result<Printout, Failure> 
     // Only training goes on from a run, and so may replace it.
     task.out.iter().try_for_each(|out| super::check_target("--out", out, RUN_EXTENSION, &[&task.file]))?;
     let job = Invocation::new(task, None)?;
+    if arguments.order.is_some() && job.setup.problem.extent.prism().is_some() {
+        return Err(Failure::Input(
+            "--order is for flat problems, since along a prism's edge each γ is a function of z: leave it out".into(),
+        ));
+    }
     let answer = job
         .solve(tolerance)?
         .ok_or_else(|| Failure::Other("there was no result in time: give more --seconds".into()))?;
     let outcome = Outcome::of_answer(&job.case, &answer, job.seconds());
-    let summary = job.located(Summary::new(&outcome))?;
+    let mut summary = job.located(Summary::new(&outcome))?;
+    if let Some(order) = arguments.order {
+        summary.expand(&outcome.solution, order, job.mode);
+    }
     let summary =
         Summary { worst_at: Some([answer.worst.re, answer.worst.im]), unknowns: Some(answer.unknowns), ..summary };
     let shortfall = (answer.stopped != Stopped::Converged).then(|| {
@@ -219,7 +227,8 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
     })?;
     let stopped = job.train(&mut run, tolerance)?;
     let (outcome, estimate) = (Outcome::of_run(&job.case, &run, stopped), run.estimate());
-    let summary = Summary { seconds: job.seconds(), ..job.located(Summary::new(&outcome))? };
+    let mut summary = Summary { seconds: job.seconds(), ..job.located(Summary::new(&outcome))? };
+    job.located(summary.measure(&outcome.solution, run.reference(), job.mode))?;
     let cure = if stopped == Stopped::Budget && task.seconds.is_some() {
         "The time ran out: give more --seconds"
     } else if run.reference().is_none_or(|reference| reference.estimate > run.record().error) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::model::{Draft, Fault, Outline, Problem};
+use crate::model::{Draft, Fault, Formulas, Outline, Problem};
 use crate::numerics::Stopped;
 use crate::numerics::solution::Solution;
 use crate::numerics::solve::Answer;
@@ -26,7 +26,15 @@ impl From<Draft> for Case {
 impl Case {
     /// The oldest version of the files that can hold it, so that as many releases as possible can open them.
     pub(super) fn format(&self) -> u64 {
-        self.settings.format().max(1 + u64::from(!self.draft.outlines.iter().all(Outline::is_plain)))
+        let is_plain = self.draft.outlines.iter().all(Outline::is_plain) && !Formulas::are_polar(&self.draft);
+        self.settings.format().max(1 + u64::from(!is_plain))
+    }
+
+    /// The problem without what matters only to training or to the reader.
+    pub(crate) fn posed(&self) -> Draft {
+        let mut posed = Draft { title: String::new(), ..self.draft.clone() };
+        posed.outlines.iter_mut().flatten().for_each(|vertex| vertex.enriched = true);
+        posed
     }
 
     pub(crate) fn situation(&self) -> Situation {
@@ -112,6 +120,11 @@ impl Outcome {
     pub(super) fn format(&self) -> u64 {
         let has_lenses = self.solution.model(0).is_some_and(|model| !model.ansatz.lenses.is_empty());
         self.case.format().max(1 + u64::from(has_lenses || !self.history.interventions.is_empty()))
+    }
+
+    /// The name of its method.
+    pub(crate) fn title(&self) -> &'static str {
+        if self.is_trained() { self.case.title_of(self.case.plan().method) } else { "Direct solve" }
     }
 
     pub(crate) fn is_trained(&self) -> bool {

@@ -19,6 +19,13 @@ pub(crate) enum Pen {
     Nth(usize, f32),
 }
 
+impl Pen {
+    /// From 0. The first run is blue.
+    pub(crate) fn of_run(run: usize) -> Self {
+        Self::Nth([1, 3, 2, 4, 0, 5][run % 6], 1.0)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window uses all of it"))]
 pub(crate) enum Style {
@@ -49,6 +56,7 @@ impl EdgeStyle {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Trace {
     pub(crate) name: String,
     pub(crate) colour: Pen,
@@ -64,12 +72,14 @@ impl Trace {
 }
 
 /// A dashed horizontal line.
+#[derive(Clone, Copy)]
 pub(crate) struct Level {
     pub(crate) value: f64,
     pub(crate) colour: Pen,
 }
 
 /// A vertical line.
+#[derive(Clone, Copy)]
 pub(crate) struct Mark {
     pub(crate) at: f64,
     pub(crate) colour: Pen,
@@ -84,18 +94,19 @@ pub(crate) struct Stretch {
 }
 
 /// An entry of the legend.
+#[derive(Clone)]
 pub(crate) struct Key {
     pub(crate) name: String,
     pub(crate) colour: Pen,
-    pub(crate) dashed: bool,
+    pub(crate) style: Style,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window uses all of it"))]
 pub(crate) struct Chart {
-    /// With formulas between dollar signs.
+    /// With formulas between dollar signs. One such as "a against b" names both axes.
     pub(crate) title: String,
-    /// The name of the horizontal axis in a figure.
+    /// Or else this names the horizontal one.
     pub(crate) across: &'static str,
     pub(crate) meaning: &'static str,
     /// The present value, shown beside the title.
@@ -114,13 +125,17 @@ pub(crate) struct Chart {
     /// The horizontal axis covers at least this range.
     pub(crate) span: Option<[f64; 2]>,
     pub(crate) logarithmic_across: bool,
+    /// The names of 0, 1, 2 and so on, along an axis of choices.
+    pub(crate) categories: Vec<&'static str>,
+    /// The ranges that are zoomed in on, across and up, as they are drawn.
+    pub(crate) zoom: Option<[[f64; 2]; 2]>,
     /// Written across a plot with no curves.
     pub(crate) placeholder: &'static str,
 }
 
 impl Key {
     pub(crate) fn of(series: &Trace) -> Self {
-        Self { name: series.name.clone(), colour: series.colour, dashed: series.style == Style::Dashed }
+        Self { name: series.name.clone(), colour: series.colour, style: series.style }
     }
 }
 
@@ -163,8 +178,29 @@ impl Chart {
         }
     }
 
-    /// About so many round counts within the stretches, between two places: where each is drawn, and its label.
-    pub(crate) fn stretched_ticks(&self, [left, right]: [f64; 2], count: f64) -> Vec<(f64, String)> {
+    /// The name of the stretch that holds a value of the horizontal axis, and the value within it.
+    pub(crate) fn within_stretch(&self, x: f64) -> (&'static str, f64) {
+        let stretch = self.stretches.iter().rfind(|stretch| stretch.from <= x);
+        stretch.map_or(("", x), |stretch| (stretch.name, if self.is_stretched { x - stretch.from } else { x }))
+    }
+
+    /// Across and up.
+    pub(crate) fn axis_names(&self) -> [&str; 2] {
+        let across = if self.is_stretched { "iteration within each act" } else { self.across };
+        self.title.split_once(" against ").map_or([across, &self.title], |(up, across)| [across, up])
+    }
+
+    /// The ticks of a horizontal axis that is not plainly of numbers: where each is drawn, and its label.
+    pub(crate) fn own_ticks(&self, count: f64) -> Option<Vec<(f64, String)>> {
+        let range @ [left, right] = self.horizontal_range();
+        let named = self.categories.iter().zip(0..).map(|(&name, k)| (f64::from(k), name.to_owned()));
+        let named =
+            (!self.categories.is_empty()).then(|| named.filter(|tick| (left..=right).contains(&tick.0)).collect());
+        named.or_else(|| self.is_stretched.then(|| self.stretched_ticks(range, count)))
+    }
+
+    /// About so many round counts within the stretches, between two places.
+    fn stretched_ticks(&self, [left, right]: [f64; 2], count: f64) -> Vec<(f64, String)> {
         let (gap, mut ticks) = ((right - left) / count.max(1.0), Vec::<(f64, String)>::new());
         for (k, stretch) in self.stretches.iter().enumerate() {
             let (low, high) = (left.max(k as f64), right.min(k as f64 + 1.0));
@@ -191,6 +227,7 @@ impl Chart {
         let values = points.chain(self.levels.iter().map(|level| level.value)).map(|value| value.max(least).min(most));
         let range = values.map(|value| [value; 2]).reduce(|[low, high], [value, _]| [low.min(value), high.max(value)]);
         match range {
+            _ if let Some([_, up]) = self.zoom => up,
             None if self.logarithmic => [-6.3, 0.3],
             Some([low, _]) if self.logarithmic && self.series.is_empty() => [low.floor() - 0.3, 0.3],
             Some([low, high]) if self.logarithmic => [low.floor() - 0.3, high.ceil().max(low.floor() + 1.0) + 0.3],
@@ -204,7 +241,11 @@ impl Chart {
     }
 
     pub(crate) fn horizontal_range(&self) -> [f64; 2] {
-        if self.is_stretched {
+        if let Some([across, _]) = self.zoom {
+            return across;
+        } else if !self.categories.is_empty() {
+            return [-0.5, self.categories.len() as f64 - 0.5];
+        } else if self.is_stretched {
             return [-0.01, 1.01].map(|share| share * self.stretches.len() as f64);
         }
         let places = || {

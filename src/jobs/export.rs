@@ -14,8 +14,7 @@ const FINEST: f64 = 1e-11;
 pub(crate) fn export(request: &Request) -> Result<Vec<u8>, Fault> {
     let Outcome { case, solution, termination, .. } = &request.outcome;
     let problem = &solution.problem;
-    let shows_error =
-        matches!(request.format, Format::Png | Format::Svg) && request.figure == Figure::Field(Field::Error);
+    let shows_error = Format::FIGURES.contains(&request.format) && request.figure == Figure::Field(Field::Error);
     if !shows_error || problem.has_exact() && !problem.equation.is_eigen() && !problem.floats() {
         return request.write(None);
     }

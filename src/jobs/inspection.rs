@@ -6,13 +6,20 @@ use super::anatomy::{self, Neurons, Sum};
 use crate::io::picture::{Detail, Field, Picture, Renderer, Subject};
 use crate::math::Point;
 use crate::model::{Fault, VertexId};
-use crate::numerics::measure::{Closeup, Cut, closeup, cut};
+use crate::numerics::elements::{self, Convergence};
+use crate::numerics::measure::{Closeup, Cut, Errors, Expansion, HIGHEST_ORDER, Magnifier, Truth, cut};
 use crate::numerics::solution::{Solution, View};
+
+/// The terms that a corner's expansion lists.
+const TERMS: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Topic {
-    /// A vertex, magnified by a power of ten.
-    Corner(VertexId, u8),
+    Corner(VertexId, Magnifier),
+    /// Finite elements beside the direct solve.
+    Rates,
+    /// Of each solution after the first.
+    Errors,
     /// A line, in the user's units.
     Line([Point; 2]),
     Modes,
@@ -26,6 +33,8 @@ pub(crate) struct Question {
     /// All of one problem, each with the ticket of its run. The direct solve comes first, with zero.
     pub(crate) solutions: Vec<(u64, Arc<Solution>)>,
     pub(crate) view: View,
+    /// The relative error of the direct solve's values.
+    pub(crate) error: f64,
     pub(crate) topic: Topic,
 }
 
@@ -38,7 +47,9 @@ impl PartialEq for Question {
 
 /// Lists have an entry for each solution, and the modes are those of the last.
 pub(crate) enum Finding {
-    Corner(Vec<Closeup>),
+    Corner(Option<(Box<Expansion>, Vec<Closeup>)>),
+    Rates(Vec<Convergence>),
+    Errors(Vec<Errors>),
     Line(Vec<Cut>),
     Modes(Vec<Picture>),
     Sum(Sum),
@@ -54,14 +65,24 @@ fn modes(solution: &Arc<Solution>, view: View) -> Result<Vec<Picture>, Fault> {
 impl Question {
     pub(crate) fn answer(&self) -> Result<Finding, Fault> {
         let solutions = self.solutions.iter().map(|(_, solution)| solution);
+        let direct = &self.solutions[0].1;
         let last = solutions.clone().next_back().expect("a question is about some solution");
         Ok(match self.topic {
-            Topic::Corner(id, depth) => {
-                let near = |solution: &Arc<Solution>| {
-                    let corner = solution.problem.domain.corners.iter().find(|corner| corner.id == id)?;
-                    Some(closeup(solution, corner, depth, self.view))
-                };
-                Finding::Corner(solutions.filter_map(near).collect())
+            Topic::Corner(id, magnifier) => {
+                let corners = &direct.problem.domain.corners;
+                Finding::Corner(corners.iter().position(|corner| corner.id == id).map(|index| {
+                    let exponents = corners[index].exponents(HIGHEST_ORDER);
+                    let order = exponents.iter().take(TERMS).next_back().copied().unwrap_or(1.0);
+                    let expansion = Expansion::new(direct, index, order, self.view, self.error);
+                    let closeups =
+                        solutions.map(|solution| Closeup::new(solution, &expansion, magnifier, self.view)).collect();
+                    (Box::new(expansion), closeups)
+                }))
+            }
+            Topic::Rates => Finding::Rates(elements::ladders(direct)?),
+            Topic::Errors => {
+                let truth = Truth::new(direct, 0)?;
+                Finding::Errors(solutions.skip(1).map(|solution| truth.errors(solution)).collect())
             }
             Topic::Line(line) => {
                 Finding::Line(solutions.map(|solution| cut(solution, line, self.view)).collect::<Result<_, _>>()?)

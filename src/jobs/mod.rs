@@ -7,6 +7,7 @@ pub(crate) mod export;
 pub(crate) mod inspection;
 pub(crate) mod paper;
 pub(crate) mod race;
+pub(crate) mod rates;
 pub(crate) mod sweep;
 #[cfg(feature = "gui")]
 pub(crate) mod worker;

@@ -5,6 +5,7 @@ mod curve;
 pub(crate) mod formula;
 pub(crate) mod geometry;
 mod jet;
+pub(crate) mod polynomial;
 pub(crate) mod quadrature;
 mod triangle;
 

@@ -81,12 +81,12 @@ pub(crate) struct Corner {
 }
 
 impl Corner {
-    /// Works out the profiles, once the sectors are known.
-    pub(super) fn with_profiles(mut self) -> Self {
+    /// Works out the profiles of the exponents below a bound, once the sectors are known.
+    pub(crate) fn with_profiles(mut self, below: f64) -> Self {
         if self.joins_materials() {
-            let exponents = spectrum::exponents(&self.layers(), self.essential(), 1.0 + 2.0 * TAU / self.angle);
+            let exponents = spectrum::exponents(&self.layers(), self.essential(), below + 2.0 * TAU / self.angle);
             self.profiles = spectrum::profiles(&self.layers(), self.essential(), &exponents);
-            self.profiles.truncate(exponents.iter().filter(|&&exponent| exponent < 1.0 - TIE).count().max(1));
+            self.profiles.truncate(exponents.iter().filter(|&&exponent| exponent < below - TIE).count().max(1));
             for k in 0..self.profiles.len() {
                 let (value, slope) = self.profile(self.profiles[k].exponent, 0.0);
                 let sign = if value.abs() > TIE { value } else { slope }.signum();
@@ -239,7 +239,7 @@ impl Corner {
     }
 }
 
-/// A singular function r^λ φ(λθ) with λ < 1.
+/// A corner's function r^λ φ(λθ). It is singular if λ < 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SingularFunction {
     pub(crate) exponent: f64,
@@ -253,15 +253,15 @@ impl SingularFunction {
     pub(crate) fn new(exponent: f64, sine: Option<bool>) -> Self {
         let as_fraction = |below: u32| {
             let above = (exponent * f64::from(below)).round();
-            ((exponent - above / f64::from(below)).abs() < 1e-8 && above < f64::from(below))
+            ((exponent - above / f64::from(below)).abs() < 1e-8 && (above != f64::from(below) || exponent >= 1.0 - TIE))
                 .then_some((above as u32, below))
         };
-        Self { exponent, fraction: (2..=24).find_map(as_fraction), sine }
+        Self { exponent, fraction: (1..=24).find_map(as_fraction), sine }
     }
 
     /// Enough digits that an exponent just below one does not read as one.
     pub(crate) fn digits(&self) -> usize {
-        (2.0 - (1.0 - self.exponent).log10()).max(4.0) as usize
+        (2.0 - (1.0 - self.exponent).abs().max(TIE).log10()).max(4.0) as usize
     }
 
     /// Such as `r^(2/3) sin(2θ/3)`.
@@ -270,6 +270,8 @@ impl SingularFunction {
             return format!("r^{} φ(θ)", rounded(self.exponent, self.digits()));
         };
         match self.fraction {
+            Some((1, 1)) => format!("r {phi}(θ)"),
+            Some((whole, 1)) => format!("r^{whole} {phi}({whole}θ)"),
             Some((1, below)) => format!("r^(1/{below}) {phi}(θ/{below})"),
             Some((above, below)) => format!("r^({above}/{below}) {phi}({above}θ/{below})"),
             None => {

@@ -14,16 +14,16 @@
 
 use super::{Corner, Domain, Sector, Slice};
 use crate::math::quadrature::{adaptive, crowded};
-use crate::math::{Jet, Point, panel};
+use crate::math::{Jet, Point, panel, polynomial::interpolate};
 
 const ARC_POINTS: usize = 32;
 /// Points on an edge lie at r = R t⁶, which smooths (u − u₀) s* even for a corner's second exponent.
 const EDGE_POINTS: usize = 32;
 /// The radius in lengths of decay. In a larger sector, the terms of the formula would cancel.
 const MOST_DECAY: f64 = 3.0;
-/// The most octaves of r over which data are summed, and the values that give the polynomial for the rest.
+/// The most octaves of r over which data are summed, and the places whose values give the polynomial for the rest.
 const OCTAVES: usize = 30;
-const NODES: usize = 6;
+const NODES: [f64; 6] = [1.0, 0.5, 0.25, 0.125, 0.0625, 0.03125];
 /// The most powers of r, beside the whole ones, that data are taken to have at a vertex.
 const MOST_POWERS: usize = 4;
 /// A sum that changes by less than this share of u has settled. One that grows, and never changes by less than the
@@ -355,16 +355,16 @@ impl DualFunction<'_> {
             w[0] + rising * (w[1] + rising * w[2])
         };
         let in_logs = |s: f64| h(s.exp()) * weight(s.exp()) * (s * (1.0 - exponent)).exp();
-        let mut values: Vec<f64> = (0..NODES - 1).map(|k| h(radius * 0.5_f64.powi(k as i32))).collect();
+        let mut values: Vec<f64> = NODES[..NODES.len() - 1].iter().map(|node| h(radius * node)).collect();
         let (mut outer, mut sums, mut best) = (0.0, Vec::new(), [f64::NAN, f64::INFINITY]);
         for (k, inner) in std::iter::successors(Some(radius), |r| Some(0.5 * r)).take(OCTAVES).enumerate() {
-            values.push(h(inner * 0.5_f64.powi(NODES as i32 - 1)));
+            values.push(h(inner * NODES[NODES.len() - 1]));
             // The integral up to `inner`, for h = (r/inner)^power.
             let moment = |power: f64| {
                 let part = |m: f64| (inner / radius).powf(m * exponent) / (power + 1.0 + (m - 1.0) * exponent);
                 inner.powf(1.0 - exponent) * (w[0] * part(0.0) + w[1] * part(1.0) + w[2] * part(2.0))
             };
-            let terms = through_octaves(&values[k..]).into_iter().zip(0..);
+            let terms = interpolate(&NODES, &values[k..]).into_iter().zip(0..);
             sums.push(outer + terms.map(|(c, power)| c * moment(f64::from(power))).sum::<f64>());
             for powers in 0..=MOST_POWERS {
                 let [a, b, c] = [2, 1, 0].map(|back| limit(&sums[..sums.len().saturating_sub(back)], powers));
@@ -399,18 +399,4 @@ fn limit(sums: &[f64], powers: usize) -> f64 {
         before = std::mem::replace(&mut column, next);
     }
     column[0]
-}
-
-/// The coefficients of the polynomial in t that takes these values at t = 1, ½, ¼, ….
-fn through_octaves(values: &[f64]) -> [f64; NODES] {
-    let node = |k: usize| 0.5_f64.powi(k as i32);
-    let mut coefficients: [f64; NODES] = std::array::from_fn(|k| values[k]);
-    // Björck and Pereyra: divided differences, and then Newton's form multiplied out.
-    for (step, k) in (1..NODES).flat_map(|step| (step..NODES).rev().map(move |k| (step, k))) {
-        coefficients[k] = (coefficients[k] - coefficients[k - 1]) / (node(k) - node(k - step));
-    }
-    for (step, k) in (0..NODES - 1).rev().flat_map(|step| (step..NODES - 1).map(move |k| (step, k))) {
-        coefficients[k] -= node(step) * coefficients[k + 1];
-    }
-    coefficients
 }

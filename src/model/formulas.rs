@@ -1,7 +1,10 @@
 //! All the formulas of a draft, compiled, with `"exact"` data derived from the exact solution.
 
-use super::{Draft, Fault, Kind, Outline, Owner, Place, Role, VertexId};
-use crate::math::formula::{Binary, Formula, Id, Mistake, Parser, is_built_in};
+use std::f64::consts::PI;
+
+use super::{CornerKind, Domain, Draft, Fault, Kind, Outline, Owner, Place, Role, VertexId};
+use crate::math::Point;
+use crate::math::formula::{Binary, Formula, Id, Mistake, Parser, Pole, is_built_in};
 
 const MAX_NAMES: usize = 500;
 
@@ -25,25 +28,32 @@ pub(crate) struct Formulas {
     pub(super) edges: Vec<Vec<EdgeData>>,
     pub(super) exact: Option<Formula>,
     pub(super) regular: Option<Formula>,
+    are_polar: bool,
 }
 
 impl Formulas {
     /// Every fault of syntax or naming in the draft. Nothing is evaluated, so this is cheap.
     #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn check(draft: &Draft) -> Vec<Fault> {
-        Self::compile(draft).1
+        Self::compile(draft, None).1
     }
 
-    pub(super) fn new(draft: &Draft) -> Result<Self, Fault> {
-        let (formulas, faults) = Self::compile(draft);
+    /// Whether any formula has polar coordinates.
+    pub(crate) fn are_polar(draft: &Draft) -> bool {
+        Self::compile(draft, None).0.are_polar
+    }
+
+    pub(super) fn new(draft: &Draft, domain: &Domain) -> Result<Self, Fault> {
+        let (formulas, faults) = Self::compile(draft, Some(domain));
         faults.into_iter().next().map_or(Ok(formulas), Err)
     }
 
-    /// A faulty formula is compiled as zero, so that the others are still checked.
-    fn compile(draft: &Draft) -> (Self, Vec<Fault>) {
+    /// A faulty formula is compiled as zero, so that the others are still checked. With no domain, θ is only a stand-in.
+    fn compile(draft: &Draft, domain: Option<&Domain>) -> (Self, Vec<Fault>) {
         let names = &draft.names[..draft.names.len().min(MAX_NAMES)];
         let mut compiler =
             Compiler { parser: Parser::new(names, draft.prism.is_some()), faults: Vec::new(), exact: None };
+        compiler.parser.poles = poles(draft, domain);
         compiler.names(&draft.names);
         compiler.exact = draft.exact.as_ref().map(|text| compiler.parse(text, &Place::Exact));
         let regular = draft.regular.as_ref().map(|text| compiler.parse(text, &Place::Regular));
@@ -68,10 +78,27 @@ impl Formulas {
             edges.push(ring.iter().enumerate().map(data).collect());
         }
         let compile = |id| compiler.parser.graph.compile(id);
-        let formulas =
-            Self { sources, loads, edges, exact: compiler.exact.map(compile), regular: regular.map(compile) };
+        let formulas = Self {
+            sources,
+            loads,
+            edges,
+            exact: compiler.exact.map(compile),
+            regular: regular.map(compile),
+            are_polar: compiler.parser.is_polar,
+        };
         (formulas, compiler.faults)
     }
+}
+
+/// One for each vertex of the draft.
+fn poles(draft: &Draft, domain: Option<&Domain>) -> Vec<Pole> {
+    let plain = |vertex: &super::Vertex| Pole { at: vertex.at, bisector: -Point::ONE, half_angle: PI };
+    let mut poles: Vec<_> = draft.outlines.iter().flatten().map(plain).collect();
+    for corner in domain.iter().flat_map(|domain| &domain.corners).filter(|corner| corner.kind != CornerKind::Seam) {
+        let half_angle = 0.5 * corner.angle;
+        poles[corner.number - 1] = Pole { at: corner.user_at, bisector: corner.ray(half_angle), half_angle };
+    }
+    poles
 }
 
 struct Compiler<'a> {

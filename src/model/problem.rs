@@ -69,7 +69,7 @@ impl Problem {
         let mut problem = Self {
             equation: draft.equation(),
             extent: draft.extent(),
-            formulas: Formulas::new(draft)?,
+            formulas: Formulas::new(draft, &domain)?,
             base_mesh: Mesh::new(&domain, &|_| f64::INFINITY)?,
             domain,
             magnitude: 1.0,
@@ -287,6 +287,11 @@ impl Problem {
         corners
             .filter(|&(i, corner)| corner.is_singular() || self.jump(i) != 0.0 || corner.kind == CornerKind::Well)
             .map(|(_, corner)| corner)
+    }
+
+    /// Whether ∫|∇u|² is finite. A jump in the data or a point source makes it infinite.
+    pub(crate) fn has_energy(&self) -> bool {
+        self.wells.iter().all(|well| well.strength == 0.0) && (0..self.domain.edges.len()).all(|i| self.jump(i) == 0.0)
     }
 
     /// The least depth over which u may settle from the boundary inwards, in unit coordinates.

@@ -3,7 +3,7 @@
 use super::mesh::sides;
 use super::{Corner, Domain, Mesh};
 use crate::math::quadrature::{crowded, towards_zero};
-use crate::math::{Curve, Rule, cross, gauss, length};
+use crate::math::{Curve, Point, Rule, cross, gauss, length};
 
 /// Each strip of a rule for a layer reaches this many times as far from the wall as the last.
 const LAYER_GROWTH: f64 = 4.0;
@@ -60,50 +60,56 @@ impl Mesh {
     /// One that is good for |∇u|² too.
     pub(crate) fn energy_rule(&self, domain: &Domain, order: usize, depth: f64) -> Rule {
         let mut rule = Rule::default();
-        for (index, mut triangle) in self.triangles.iter().copied().enumerate() {
-            triangle.sort_by_key(|&node| self.nodes[node].corner.is_none());
-            let corner = self.nodes[triangle[0]].corner.map(|corner| &domain.corners[corner]);
-            let Some(corner) = corner.filter(|_| !self.is_layered(index, LAYER_GROWTH * depth)) else {
-                self.add_layers(&mut rule, index, order, depth);
-                continue;
-            };
-            let ([apex, a, b], first) = (triangle.map(|node| self.nodes[node].at), rule.points.len());
-            let radial = match corner.exponents(1.0)[..] {
-                [] => crowded(2, order + 4).collect(),
-                [lowest, ref others @ ..] => {
-                    let nearest = NEAREST.powf((lowest + others.first().unwrap_or(&1.0)).recip());
-                    towards_zero(2.0 * lowest, nearest.max(100.0 * NEAREST / length(a - apex)), order)
-                }
-            };
-            for (&(s, ds), &(t, dt)) in
-                radial.iter().flat_map(|radial| gauss(order + 2).iter().map(move |across| (radial, across)))
-            {
-                rule.points.push(apex + (a - apex + (b - a) * t) * s);
-                rule.weights.push(cross(a - apex, b - apex).abs() * s * ds * dt);
-            }
-            self.shape(index).bend(&mut rule, first);
-        }
+        (0..self.triangles.len()).for_each(|triangle| self.add_energy_rule(&mut rule, domain, triangle, order, depth));
         rule
     }
 
-    /// For each edge of the domain, a rule along it that is good for ∂u/∂n.
+    /// One triangle's part of that.
+    pub(crate) fn add_energy_rule(&self, rule: &mut Rule, domain: &Domain, index: usize, order: usize, depth: f64) {
+        let mut triangle = self.triangles[index];
+        triangle.sort_by_key(|&node| self.nodes[node].corner.is_none());
+        let corner = self.nodes[triangle[0]].corner.map(|corner| &domain.corners[corner]);
+        let Some(corner) = corner.filter(|_| !self.is_layered(index, LAYER_GROWTH * depth)) else {
+            return self.add_layers(rule, index, order, depth);
+        };
+        let ([apex, a, b], first) = (triangle.map(|node| self.nodes[node].at), rule.points.len());
+        let radial = match corner.exponents(1.0)[..] {
+            [] => crowded(2, order + 4).collect(),
+            [lowest, ref others @ ..] => {
+                let nearest = NEAREST.powf((lowest + others.first().unwrap_or(&1.0)).recip());
+                towards_zero(2.0 * lowest, nearest.max(100.0 * NEAREST / length(a - apex)), order)
+            }
+        };
+        for (&(s, ds), &(t, dt)) in
+            radial.iter().flat_map(|radial| gauss(order + 2).iter().map(move |across| (radial, across)))
+        {
+            rule.points.push(apex + (a - apex + (b - a) * t) * s);
+            rule.weights.push(cross(a - apex, b - apex).abs() * s * ds * dt);
+        }
+
+        self.shape(index).bend(rule, first);
+    }
+
+    /// The points and weights of a rule along one side of a triangle, which is good for ∂u/∂n.
+    pub(crate) fn side_rule(&self, domain: &Domain, index: usize, k: usize, order: usize) -> Vec<(Point, f64)> {
+        let (triangle, side) = (self.triangles[index], self.shape(index).side(k));
+        let half = 0.5 * side.length();
+        let graded = |corner: &Corner| towards_zero(corner.leading_exponent().min(1.0), NEAREST / half, order);
+        let from_end = |(node, side): (usize, Curve)| {
+            let rule = self.nodes[node].corner.map_or_else(|| gauss(order).into(), |i| graded(&domain.corners[i]));
+            rule.into_iter().map(move |(t, dt)| (side.point(0.5 * t), half * dt))
+        };
+        [(triangle[k], side), (triangle[(k + 1) % 3], side.reversed())].into_iter().flat_map(from_end).collect()
+    }
+
+    /// Such a rule for each edge of the domain.
     pub(crate) fn edge_rules(&self, domain: &Domain, order: usize) -> Vec<Rule> {
         let mut rules = vec![Rule::default(); domain.edges.len()];
-        for (index, (triangle, walls)) in self.triangles.iter().zip(&self.walls).enumerate() {
-            for k in 0..3 {
-                let Some(rule) = walls[k].and_then(|edge| rules.get_mut(edge)) else { continue };
-                let side = self.shape(index).side(k);
-                for (node, side) in [(triangle[k], side), (triangle[(k + 1) % 3], side.reversed())] {
-                    let half = 0.5 * side.length();
-                    let graded =
-                        |corner: &Corner| towards_zero(corner.leading_exponent().min(1.0), NEAREST / half, order);
-                    for (t, dt) in
-                        self.nodes[node].corner.map_or_else(|| gauss(order).into(), |i| graded(&domain.corners[i]))
-                    {
-                        rule.points.push(side.point(0.5 * t));
-                        rule.weights.push(half * dt);
-                    }
-                }
+        for (index, k) in (0..self.triangles.len()).flat_map(|index| (0..3).map(move |k| (index, k))) {
+            let Some(rule) = self.walls[index][k].and_then(|edge| rules.get_mut(edge)) else { continue };
+            for (point, weight) in self.side_rule(domain, index, k, order) {
+                rule.points.push(point);
+                rule.weights.push(weight);
             }
         }
         rules

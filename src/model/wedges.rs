@@ -149,5 +149,5 @@ pub(super) fn corners(
         corners.push(well);
     }
     corners.iter().rev().try_for_each(|corner| check(domain, corner))?;
-    Ok(corners.into_iter().map(Corner::with_profiles).collect())
+    Ok(corners.into_iter().map(|corner| corner.with_profiles(1.0)).collect())
 }

@@ -1,12 +1,13 @@
 //! How numbers, options and users' words are written.
 
+pub(crate) mod maths;
 mod number;
 
 use strum::VariantArray;
 
-pub(crate) use number::{exact, power_of_ten, rounded, tick};
+pub(crate) use number::{exact, power_of_ten, rounded, short, tick};
 #[cfg(feature = "gui")]
-pub(crate) use number::{printed, scientific, short};
+pub(crate) use number::{printed, scientific};
 
 /// One of a few options, each with the name that files and flags use.
 pub(crate) trait Choice: Copy + PartialEq + VariantArray + Into<&'static str> {

@@ -1,8 +1,8 @@
 //! The solvers, and what they yield.
 
 mod driver;
+pub(crate) mod elements;
 pub(crate) mod enrichment;
-#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
 pub(crate) mod measure;
 pub(crate) mod network;
 pub(crate) mod solution;

@@ -73,6 +73,20 @@ pub(crate) fn remove(path: &Path) {
     _ = fs::remove_file(path);
 }
 
+/// Returns whether it has worked.
+#[cfg(feature = "gui")]
+pub(crate) fn rename(from: &Path, to: &Path) -> bool {
+    fs::rename(from, to).is_ok()
+}
+
+/// In the order of their names.
+#[cfg(feature = "gui")]
+pub(crate) fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let mut paths: Vec<_> = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    paths.sort();
+    paths
+}
+
 /// A path as a user types it, which may start with `~` or in the current folder.
 #[cfg(feature = "gui")]
 pub(crate) fn absolute(path: &Path) -> PathBuf {

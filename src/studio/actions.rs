@@ -6,12 +6,12 @@ use super::canvas::{Selection, Tool};
 use super::command::Command;
 use super::dialogs::Purpose;
 use super::exports::Product;
-use super::panels::Tab;
+use super::panels::{Tab, shrink};
 use super::study::{Phase, watched};
 use super::{App, lesson, outline};
 use crate::io::{self, Case, export::Table};
 use crate::model::{Bend, Draft};
-use crate::numerics::measure::{DEEPEST, arc_radius};
+use crate::numerics::measure::DEEPEST;
 
 impl App {
     pub(super) fn is_enabled(&self, command: Command) -> bool {
@@ -50,9 +50,11 @@ impl App {
             Command::Reset => study.training.is_some(),
             Command::SaveRun => self.study.has_result(),
             Command::Export(product) => self.study.can_export(product),
-            Command::ZoomIn => study.domain.is_some() && self.viewer.depth < DEEPEST,
-            Command::ZoomOut => self.viewer.depth > 0,
+            Command::ZoomIn => study.domain.is_some() && self.viewer.magnifier.depth < DEEPEST,
+            Command::ZoomOut => self.viewer.magnifier.depth > 0,
             Command::NextStep | Command::EndLesson => self.walkthrough.is_some(),
+            Command::Answer => self.candidate().is_some(),
+            Command::HandIn => self.homework.last().is_some_and(|answers| answers.given().next().is_some()),
             Command::PreviousStep => self.walkthrough.as_ref().is_some_and(|walkthrough| walkthrough.place > 0),
             _ => true,
         }
@@ -60,17 +62,17 @@ impl App {
 
     /// Magnifies the corner in hand by a power of ten. At zero the whole drawing is in view.
     pub(super) fn magnify(&mut self, depth: u8) {
+        self.viewer.magnifier.depth = depth;
         let place = self.viewer.corner_in_hand(&self.study).zip(self.study.domain.as_ref()).filter(|_| depth > 0);
-        match place
-            .map(|(corner, domain)| (domain.user_from_unit(corner.at), 2.0 * domain.scale * arc_radius(corner, depth)))
-        {
+        match place.map(|(corner, domain)| {
+            (domain.user_from_unit(corner.at), 2.0 * domain.scale * self.viewer.magnifier.arc_radius(corner))
+        }) {
             Some((centre, radius)) => {
                 self.viewer.canvas.zoom_on(centre, radius);
                 self.study.look.surface = false;
             }
             None => self.viewer.canvas.fit(&self.document.case.draft.outlines),
         }
-        self.viewer.depth = depth;
     }
 
     /// Makes a run the present one, with its problem and settings. That can be undone.
@@ -109,7 +111,16 @@ impl App {
             Command::SaveAs => self.ask_for(ctx, Purpose::Save),
             Command::SaveRun => self.ask_for(ctx, Purpose::SaveRun),
             Command::Export(Product::Table(Table::Values)) => self.ask_for(ctx, Purpose::Points),
-            Command::Export(product) => self.ask_for(ctx, Purpose::Export(product)),
+            Command::Export(product) => {
+                self.shell.drawings.retain(|(earlier, _)| *earlier != product);
+                self.shell.drawings.extend(self.drawing(product).map(|drawing| (product, drawing)));
+                self.ask_for(ctx, Purpose::Export(product));
+            }
+            Command::Reopen(index) => {
+                let path = self.viewer.preferences.recent.remove(index);
+                let opened = self.open_path(path.as_ref());
+                self.shell.dialogs.report(opened);
+            }
             Command::Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
             Command::Undo if self.viewer.canvas.can_restore(outlines) => self.viewer.canvas.restore(outlines),
             Command::Undo if self.viewer.canvas.sketch.pop().is_some() => {}
@@ -138,6 +149,7 @@ impl App {
                 self.study.look.surface = false;
             }
             Command::Finish => self.viewer.canvas.finish(&mut self.document),
+            Command::Cancel if shrink(ctx) => {}
             Command::Cancel => {
                 if self.viewer.canvas.is_dragging() {
                     self.document.revert();
@@ -145,8 +157,8 @@ impl App {
                 self.viewer.canvas.take(Tool::Select, &self.document.case.draft.outlines);
             }
             Command::Fit => self.magnify(0),
-            Command::ZoomIn => self.magnify(self.viewer.depth + 1),
-            Command::ZoomOut => self.magnify(self.viewer.depth - 1),
+            Command::ZoomIn => self.magnify(self.viewer.magnifier.depth + 1),
+            Command::ZoomOut => self.magnify(self.viewer.magnifier.depth - 1),
             Command::Surface => {
                 self.study.look.surface ^= true;
                 self.viewer.canvas.take(Tool::Select, outlines);
@@ -164,6 +176,9 @@ impl App {
             Command::Lesson(index) => self.begin_lesson(lesson::built_in()[index].clone()),
             Command::NextStep | Command::PreviousStep => self.turn_page(command == Command::NextStep),
             Command::EndLesson => self.walkthrough = None,
+            Command::RestartStep => self.restart_step(),
+            Command::Answer => self.answer(),
+            Command::HandIn => self.shell.dialogs.show_answers(),
             Command::Help => self.shell.dialogs.show_help(),
         }
     }

@@ -12,6 +12,8 @@ pub(super) enum Command {
     Save,
     SaveAs,
     SaveRun,
+    /// By its place among the recent files.
+    Reopen(usize),
     Import,
     Export(Product),
     Start(Shape),
@@ -48,6 +50,9 @@ pub(super) enum Command {
     Lesson(usize),
     NextStep,
     PreviousStep,
+    RestartStep,
+    Answer,
+    HandIn,
     EndLesson,
     Help,
 }
@@ -92,7 +97,7 @@ impl Command {
     pub(super) fn conditional() -> impl Iterator<Item = Self> {
         Self::KEYED
             .into_iter()
-            .chain([Self::SaveRun, Self::EndLesson, Self::Round, Self::Straighten])
+            .chain([Self::SaveRun, Self::EndLesson, Self::Round, Self::Straighten, Self::Answer, Self::HandIn])
             .chain(Product::all().map(Self::Export))
     }
 
@@ -147,6 +152,10 @@ impl Command {
             Self::NextStep => "Next",
             Self::PreviousStep => "Back",
             Self::EndLesson => "Leave the lesson",
+            Self::RestartStep => "Set the step up again",
+            Self::Answer => "Answer",
+            Self::HandIn => "Hand in my answers…",
+            Self::Reopen(_) => "Open a recent file",
         }
     }
 
@@ -175,7 +184,8 @@ impl Command {
             Self::Reset => "End the run, and keep it in the list",
             Self::Race => "Race SEPINN against a plain PINN, or the methods that you choose",
             Self::Start(_) => "Start a new drawing from this shape",
-            Self::Surface => "Show the field as a surface",
+            Self::Surface => "Show the field as a surface, or a prism as a solid",
+            Self::Answer => "Give this answer. It cannot be changed afterwards",
             Self::ZoomIn => "Zoom in tenfold on the corner",
             Self::NextStep => "The lesson's next step",
             Self::PreviousStep => "The lesson's previous step",

@@ -3,6 +3,7 @@
 use std::{cell::RefCell, path::PathBuf, rc::Rc};
 
 use crate::io::Case;
+use crate::model::Formulas;
 
 const UNDO_DEPTH: usize = 500;
 
@@ -47,8 +48,17 @@ impl Document {
         }
     }
 
+    /// A step that left a formula half typed is replaced by the next, so that no undo stops at it.
     fn commit(&mut self) {
-        if self.case != self.present.case {
+        if self.case == self.present.case {
+            return;
+        }
+        let faults = |step: &Step| Formulas::check(&step.case.draft).len();
+        let before = self.past.last().filter(|before| Rc::ptr_eq(&before.origin, &self.present.origin));
+        if before.is_some_and(|before| faults(&self.present) > faults(before)) {
+            self.future.clear();
+            self.amend();
+        } else {
             self.advance(Step { case: self.case.clone(), origin: Rc::clone(&self.present.origin) });
         }
     }

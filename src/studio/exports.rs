@@ -1,14 +1,15 @@
 //! Saving and exporting what the picture shows.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use strum::VariantArray;
 
-use super::Shell;
-use super::study::{Source, Study};
-use crate::io;
-use crate::io::export::{Figure, Format, Plot, Request, Table};
-use crate::jobs::sweep;
+use super::panels::Tab;
+use super::study::{Hidden, Source, Study};
+use super::{App, Shell};
+use crate::io::export::{Drawing, Figure, Format, Panes, Request, Table};
+use crate::io::{self, chart::Chart};
 use crate::jobs::worker::{Contents, Order};
 use crate::model::Extent;
 use crate::notation::Choice;
@@ -18,28 +19,30 @@ use crate::platform::disk;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Product {
     Picture,
-    Plot(Plot),
+    /// By its place among those in view.
+    Plot(usize),
     Table(Table),
     Sweep,
+    Answers,
     Whole(Format),
 }
 
 impl Product {
+    /// All but the plots and the answers.
     pub(super) fn all() -> impl Iterator<Item = Self> {
-        let (curves, tables) =
-            (Plot::VARIANTS.iter().copied().map(Self::Plot), Table::VARIANTS.iter().copied().map(Self::Table));
         let wholes = [Format::Vtu, Format::Python, Format::Html].map(Self::Whole);
-        [Self::Picture].into_iter().chain(curves).chain(tables).chain([Self::Sweep]).chain(wholes)
+        [Self::Picture]
+            .into_iter()
+            .chain(Table::VARIANTS.iter().copied().map(Self::Table))
+            .chain([Self::Sweep])
+            .chain(wholes)
     }
 
     pub(super) fn label(self) -> &'static str {
         match self {
-            Self::Picture => "This field (PNG, SVG)…",
-            Self::Plot(Plot::Loss) => "Loss curves (PNG, SVG)…",
-            Self::Plot(Plot::Convergence) => "Error curve (PNG, SVG)…",
-            Self::Plot(Plot::Gamma) => "γ curves (PNG, SVG)…",
-            Self::Plot(Plot::Edge) => "γ along a prism's edges (PNG, SVG)…",
-            Self::Plot(Plot::Eigenvalues) => "Eigenvalue curves (PNG, SVG)…",
+            Self::Picture => "This picture (PNG, SVG, PDF)…",
+            Self::Plot(_) => "This plot (PNG, SVG, PDF, CSV)…",
+            Self::Answers => "Your answers (HTML, CSV)…",
             Self::Table(Table::Values) => "Values at my points (CSV)…",
             Self::Table(Table::History) => "History (CSV)…",
             Self::Table(Table::Corners) => "Corner table (CSV)…",
@@ -53,7 +56,9 @@ impl Product {
     /// The first is the usual one.
     pub(super) fn formats(self) -> Vec<Format> {
         match self {
-            Self::Picture | Self::Plot(_) => vec![Format::Png, Format::Svg],
+            Self::Picture => Format::FIGURES.into(),
+            Self::Plot(_) => [&Format::FIGURES[..], &[Format::Csv]].concat(),
+            Self::Answers => vec![Format::Html, Format::Csv],
             Self::Table(_) | Self::Sweep => vec![Format::Csv],
             Self::Whole(format) => vec![format],
         }
@@ -62,7 +67,8 @@ impl Product {
     pub(super) fn stem(self) -> &'static str {
         match self {
             Self::Picture => "figure",
-            Self::Plot(curve) => curve.name(),
+            Self::Plot(_) => "plot",
+            Self::Answers => "answers",
             Self::Table(table) => table.name(),
             Self::Sweep => "sweep",
             Self::Whole(Format::Html) => "report",
@@ -72,21 +78,22 @@ impl Product {
 }
 
 impl Study {
+    /// Whether there is one, and no question hides it.
     pub(super) fn has_result(&self) -> bool {
-        self.faults.is_empty() && (self.source() == Source::Network || self.solved().is_some())
+        self.faults.is_empty()
+            && (self.source() == Source::Network || self.solved().is_some())
+            && self.look.hidden.is_empty()
     }
 
     pub(super) fn can_export(&self, product: Product) -> bool {
-        let run = self.training.as_ref().and_then(|run| run.outcome());
+        let is_open = !self.look.hides(Hidden::Plots);
         match product {
-            Product::Plot(Plot::Edge) => {
-                let is_singular = self.solved().is_some_and(|solved| !solved.answer.solution.intensities.is_empty());
-                is_singular
-                    && self.solved().is_some_and(|solved| solved.answer.solution.problem.extent != Extent::Plane)
+            Product::Picture => self.shown().is_some() && self.look.hidden.is_empty(),
+            Product::Plot(_) | Product::Answers => true,
+            Product::Table(Table::History) => {
+                is_open && self.training.as_ref().is_some_and(|run| run.outcome().is_some())
             }
-            Product::Plot(curve) => run.is_some_and(|run| Figure::Plot(curve).lack(run).is_none()),
-            Product::Table(Table::History) => run.is_some(),
-            Product::Sweep => self.present_sweep().is_some_and(|sweep| !sweep.samples.is_empty()),
+            Product::Sweep => is_open && self.shown_sweep().is_some_and(|sweep| !sweep.swept.samples.is_empty()),
             _ => self.has_result(),
         }
     }
@@ -111,29 +118,72 @@ impl Shell {
         self.points = (path.into(), io::load_points(path, extent.dimension()).map_err(|error| error.to_string())?);
         Ok(())
     }
+}
 
-    /// Writes in the background, since the error field may need a solve of its own.
-    pub(super) fn export(&mut self, study: &Study, product: Product, path: PathBuf) -> Result<(), String> {
+impl App {
+    /// A picture or a plot as it is on the screen just now.
+    pub(super) fn drawing(&self, product: Product) -> Option<Drawing> {
+        let (study, draft) = (&self.study, &self.document.case.draft);
+        let Product::Plot(index) = product else {
+            let (shown, canvas) = (study.shown().filter(|_| product == Product::Picture)?, &self.viewer.canvas);
+            let panes = Panes {
+                picture: Arc::clone(&shown.picture),
+                captions: shown.captions.clone(),
+                region: canvas.region(&draft.outlines),
+                contours: self.viewer.preferences.contours,
+                pose: study.look.surface.then_some(canvas.pose),
+            };
+            return Some(Drawing::Panes(draft.title.clone(), panes));
+        };
+        let swept = study.shown_sweep().filter(|_| self.viewer.tab == Tab::Sweep);
+        let title = swept.map_or(draft, |sweep| &sweep.swept.plan.case.draft).title.trim();
+        let runs = study.present().filter(|_| matches!(self.viewer.tab, Tab::Learning | Tab::Steer));
+        let runs = runs.map(|run| run.name.as_str()).collect::<Vec<_>>().join(" against ");
+        let heading = [title, &runs].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ");
+        Some(Drawing::Chart(heading, Box::new(Chart::clone(self.viewer.plots.get(index)?))))
+    }
+
+    /// Writes in the background.
+    pub(super) fn export(&mut self, product: Product, path: PathBuf) -> Result<(), String> {
+        let (Shell { points, drawings, .. }, study) = (&self.shell, &self.study);
         io::check_writable(&path).map_err(|error| error.to_string())?;
-        if product == Product::Table(Table::Values) && disk::is_same_file(&path, &self.points.0) {
+        if product == Product::Table(Table::Values) && disk::is_same_file(&path, &points.0) {
             return Err(format!("{} holds your points: give the values another name", path.display()));
         }
-        let run = study.training.as_ref().and_then(|run| run.outcome()).cloned();
-        let of_run = matches!(product, Product::Plot(_) | Product::Table(Table::History))
-            && product != Product::Plot(Plot::Edge);
-        let outcome = if of_run { run } else { study.outcome() }.ok_or(UNSOLVED)?;
-        let swept = study
-            .present_sweep()
-            .filter(|_| product == Product::Sweep)
-            .map(|swept| sweep::table(swept.plan.parameter, &swept.samples));
-        let figure =
-            if let Product::Plot(curve) = product { Figure::Plot(curve) } else { Figure::Field(study.look.field) };
-        let table = if let Product::Table(table) = product { table } else { Table::Corners };
-        let (format, view, points) = (Format::of(&path).unwrap_or(Format::Png), study.look.view, self.points.1.clone());
-        self.notice = Some(format!("Writing {}…", path.display()));
-        let request = || Contents::Export(Box::new(Request { outcome, format, figure, table, view, points }));
-        self.writing += 1;
-        study.workers.send(0, Order::Write(path, Box::new(swept.map_or_else(request, Contents::Bytes))));
+        let format = Format::of(&path).unwrap_or(Format::Png);
+        let contents = match product {
+            Product::Picture | Product::Plot(_) => {
+                let (_, drawing) = drawings.iter().find(|(asked, _)| *asked == product).ok_or(UNSOLVED)?;
+                Contents::Drawing(drawing.clone(), format)
+            }
+            Product::Sweep => Contents::Bytes(study.shown_sweep().ok_or(UNSOLVED)?.swept.table()),
+            Product::Answers => {
+                let answers = self.homework.last_mut().ok_or(UNSOLVED)?;
+                io::save(&path, &answers.report(format)).map_err(|error| error.to_string())?;
+                (answers.is_handed_in, self.shell.notice) = (true, Some(format!("Wrote {}", path.display())));
+                return Ok(());
+            }
+            Product::Table(_) | Product::Whole(_) => {
+                let table = if let Product::Table(table) = product { table } else { Table::Corners };
+                let outcome = if table == Table::History {
+                    study.training.as_ref().and_then(|run| run.outcome()).cloned()
+                } else {
+                    study.outcome()
+                };
+                let (figure, view) = (Figure::Field(study.look.field), study.look.view);
+                Contents::Export(Box::new(Request {
+                    outcome: outcome.ok_or(UNSOLVED)?,
+                    format,
+                    figure,
+                    table,
+                    view,
+                    points: points.1.clone(),
+                }))
+            }
+        };
+        self.shell.notice = Some(format!("Writing {}…", path.display()));
+        self.shell.writing += 1;
+        study.workers.send(0, Order::Write(path, Box::new(contents)));
         Ok(())
     }
 }

@@ -18,6 +18,7 @@ mod outline;
 mod panels;
 mod recovery;
 mod shapes;
+mod shelf;
 mod study;
 #[cfg(test)]
 mod tests;
@@ -27,7 +28,7 @@ mod viewer;
 mod widgets;
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use canvas::Tool;
 use command::Command;
@@ -35,13 +36,14 @@ use controls::Controls;
 use document::Document;
 use egui::{Context, Ui, ViewportCommand};
 use panels::Tab;
-use study::{Phase, Study};
+use study::Study;
 use viewer::{Preferences, Viewer};
 
-use crate::io::{self, Case};
+use crate::io::{self, Case, export::Drawing};
 use crate::jobs::worker::Workers;
 use crate::model::Kind;
 use crate::notation::Choice;
+use crate::numerics::measure::Magnifier;
 use crate::platform::Stopwatch;
 
 pub(crate) use opening::Opening;
@@ -56,10 +58,11 @@ pub(crate) fn run(opening: Opening) -> Result<(), String> {
         .with_app_id("sepinn")
         .with_icon(theme::icon())
         .with_inner_size([1400.0, 880.0])
-        .with_min_inner_size([960.0, 600.0]);
+        // With large type this still fits a projector of 1024 by 768.
+        .with_min_inner_size([760.0, 530.0]);
     let options = eframe::NativeOptions { viewport, ..Default::default() };
     let create: eframe::AppCreator = Box::new(|creation| {
-        let copies = eframe::storage_dir("sepinn").map(|folder| folder.join("recovery"));
+        let copies = eframe::storage_dir("sepinn");
         let mut app = App::new(creation, Case::default(), copies.as_deref())?;
         app.take_up(opening);
         app.document.forget_history();
@@ -95,12 +98,17 @@ struct App {
     shell: Shell,
     controls: Controls,
     walkthrough: Option<lesson::Walkthrough>,
+    /// Those of the latest lesson come last.
+    homework: Vec<lesson::Answers>,
 }
 
 /// What lies round the work: files, dialogs and the window's frame.
 struct Shell {
     dialogs: dialogs::Dialogs,
     recovery: recovery::Recovery,
+    shelf: shelf::Shelf,
+    /// What was on the screen when each figure was asked for.
+    drawings: Vec<(exports::Product, Drawing)>,
     /// The table that values are exported at, and its points.
     points: (PathBuf, Vec<[f64; 3]>),
     /// The exports that are ordered, and not yet written.
@@ -112,13 +120,14 @@ struct Shell {
 }
 
 impl App {
-    /// `copies` is the folder for copies of unsaved work.
+    /// `copies` is the folder for the window's own copies of the work.
     fn new(creation: &eframe::CreationContext, case: Case, copies: Option<&Path>) -> std::io::Result<Self> {
         let ctx = creation.egui_ctx.clone();
         theme::install(&ctx);
         let preferences: Preferences =
             creation.storage.and_then(|storage| eframe::get_value(storage, eframe::APP_KEY)).unwrap_or_default();
-        let (recovery, lost) = recovery::Recovery::new(copies);
+        let (recovery, lost) = recovery::Recovery::new(copies.map(|folder| folder.join("recovery")).as_deref());
+        let shelf = shelf::Shelf::new(copies.map(|folder| folder.join("kept")).as_deref(), ctx.clone());
         let mut app = Self {
             study: Study::new(Workers::spawn(move || ctx.request_repaint())?, &case),
             document: Document::new(case, None),
@@ -126,6 +135,8 @@ impl App {
             shell: Shell {
                 dialogs: dialogs::Dialogs::default(),
                 recovery,
+                shelf,
+                drawings: Vec::new(),
                 points: Default::default(),
                 writing: 0,
                 notice: None,
@@ -134,6 +145,7 @@ impl App {
             },
             controls: Controls::default(),
             walkthrough: None,
+            homework: Vec::new(),
         };
         app.greet_problem();
         if let Some(lost) = lost {
@@ -154,7 +166,7 @@ impl App {
         self.viewer.canvas.take(Tool::Select, &case.draft.outlines);
         self.viewer.canvas.fit(&case.draft.outlines);
         self.viewer.canvas.reset_probe(&case.draft.outlines);
-        (self.viewer.inspected, self.viewer.depth, self.study.look.view.mode) = (None, 0, 0);
+        (self.viewer.inspected, self.viewer.magnifier, self.study.look.view.mode) = (None, Magnifier::default(), 0);
         self.study.look.view.z = case.draft.extent().usual_height();
         if case.draft.kind == Kind::Eigen && self.viewer.tab == Tab::Learning {
             self.viewer.tab = Tab::Modes;
@@ -173,6 +185,7 @@ impl App {
     fn save_to(&mut self, path: PathBuf) -> Result<(), String> {
         io::save_problem(&self.document.case, &path).map_err(|error| error.to_string())?;
         self.shell.notice = Some(format!("Saved {}", path.display()));
+        self.viewer.preferences.remember(&path);
         self.document.mark_saved(path);
         Ok(())
     }
@@ -194,7 +207,8 @@ impl App {
     /// Ends the frame: records finished gestures, and tells the workers what has changed.
     fn settle(&mut self, ctx: &Context) {
         let focus = ctx.memory(egui::Memory::focused);
-        let typing = ctx.text_edit_focused() && std::mem::replace(&mut self.shell.focus, focus) == focus;
+        let before = std::mem::replace(&mut self.shell.focus, focus.filter(|_| ctx.text_edit_focused()));
+        let typing = self.shell.focus.is_some() && before.is_none_or(|before| Some(before) == focus);
         self.document.commit_unless(typing || ctx.input(|input| input.pointer.any_down()));
         // Dragging a number gets the same quick pictures as dragging a vertex.
         let edited = self.study.follow(&self.document.case, ctx.dragged_id().is_some());
@@ -203,7 +217,14 @@ impl App {
         }
         self.follow_lesson(ctx);
 
-        self.study.request_picture(self.viewer.canvas.region(&self.document.case.draft.outlines));
+        let (edge, shown) = (
+            self.viewer.corner_in_hand(&self.study).map(|corner| corner.id),
+            self.study.shown().map(|shown| Arc::as_ptr(&shown.picture)),
+        );
+        self.study.request_picture(self.viewer.canvas.region(&self.document.case.draft.outlines), edge);
+        if self.study.shown().map(|shown| Arc::as_ptr(&shown.picture)) != shown {
+            ctx.request_repaint();
+        }
         if self.study.is_solving() {
             ctx.request_repaint_after(Duration::from_millis(250));
         }
@@ -231,6 +252,8 @@ impl eframe::App for App {
         }
         // This runs even while the window is covered, and no frame is drawn.
         self.shell.recovery.keep_copies(ctx, &self.document, &self.study);
+        self.inherit();
+        self.shell.shelf.keep(ctx, &self.study, &self.homework);
         if let Some(error) =
             self.study.uncopied.take().filter(|_| !std::mem::replace(&mut self.shell.recovery.has_warned, true))
         {
@@ -251,12 +274,14 @@ impl eframe::App for App {
         }
         if !self.shell.dialogs.is_open() && !egui::Popup::is_any_open(&ctx) {
             panels::direct_typing(&self.viewer.canvas, &ctx);
+            widgets::leave_formula_to_undo(&ctx);
             // Keys act first: Escape must undo a drag before the canvas sees the drag end.
             self.controls.asked = Command::pressed(&ctx, ctx.memory(egui::Memory::focused).is_some());
             self.perform_queued(&ctx);
         }
         self.take_deliveries(&ctx);
         fit_the_screen(&ctx);
+        self.follow_lesson(&ctx);
         self.controls.disabled = Command::conditional().filter(|&command| !self.is_enabled(command)).collect();
         self.show_panels(ui);
         self.show_dialogs(&ctx);

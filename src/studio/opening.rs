@@ -8,7 +8,8 @@ use crate::io::{self, Case, Outcome};
 
 const PASTED: &str = "Pasted text";
 
-pub(crate) struct Opening(Opened);
+/// With the file that it came from.
+pub(crate) struct Opening(Opened, Option<PathBuf>);
 
 enum Opened {
     /// With the path that Save should write it to.
@@ -30,21 +31,26 @@ impl Opening {
         let contents = if io::is_run(path) {
             io::load_run(path).map(Opened::Run)
         } else if io::is_outline(path) {
-            return Self::outline(Source::open(path).map_err(|error| error.to_string())?, &Options::default());
+            Ok(Self::outline(Source::open(path).map_err(|error| error.to_string())?, &Options::default())?.0)
         } else if let Some(text) = io::read_text(path).ok().filter(|text| text.contains("[[step]]")) {
             Ok(Opened::Lesson(Lesson::parse(&text, path.parent()).map_err(|why| format!("{name}: {why}"))?))
         } else {
             let case = io::load_problem(path).map_err(|error| error.to_string())?;
             Ok(Opened::Problem(Box::new(comparable(case, &name)?), (!name.starts_with("preset:")).then(|| path.into())))
         };
-        contents.map(Self).map_err(|error| error.to_string())
+        contents.map(|contents| Self(contents, Some(path.into()))).map_err(|error| error.to_string())
+    }
+
+    /// The same, but not for the list of recent files.
+    pub(super) fn unlisted(self) -> Self {
+        Self(self.0, None)
     }
 
     /// The text of a problem file, or of a drawing.
     pub(super) fn pasted(text: &str) -> Result<Self, String> {
         if text.contains("[domain]") {
             let case = io::parse_problem(PASTED, text).map_err(|error| error.to_string())?.case;
-            return Ok(Self(Opened::Problem(Box::new(comparable(case, PASTED)?), None)));
+            return Ok(Self(Opened::Problem(Box::new(comparable(case, PASTED)?), None), None));
         }
         Self::outline(Source::of_text(PASTED, text).map_err(|error| error.to_string())?, &Options::default())
     }
@@ -56,13 +62,16 @@ impl Opening {
             Err(error) if import.choices.is_empty() => {
                 Err([&[error.to_string()], &import.notices[..]].concat().join("\n"))
             }
-            _ => Ok(Self(Opened::Outline(Box::new((source, import))))),
+            _ => Ok(Self(Opened::Outline(Box::new((source, import))), None)),
         }
     }
 }
 
 impl App {
-    pub(super) fn take_up(&mut self, Opening(contents): Opening) {
+    pub(super) fn take_up(&mut self, Opening(contents, file): Opening) {
+        if let Some(file) = file {
+            self.viewer.preferences.remember(&file);
+        }
         self.walkthrough = None;
         match contents {
             Opened::Problem(case, path) => self.open(*case, path),

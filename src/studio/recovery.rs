@@ -1,4 +1,4 @@
-//! Copies of unsaved work, which are offered back if the window is killed.
+//! A copy of the unsaved drawing, which is offered back if the window is killed.
 //!
 //! Each window keeps a folder of its own, and holds a lock on a file in it. A folder whose lock is free has lost
 //! its window.
@@ -10,21 +10,20 @@ use super::document::Document;
 use super::opening::{Opening, comparable};
 use super::study::Study;
 use crate::io::{self, Case};
-use crate::jobs::worker::{Contents, Order, Workers};
+use crate::jobs::worker::{Contents, Order};
 use crate::platform::disk::LockedFolder;
 use crate::platform::{Stopwatch, disk};
 
 const DRAWING: &str = "drawing.toml";
+/// Releases that had no [shelf](super::shelf) left a run here too.
 const RUN: &str = "run.sepinn";
 /// The least seconds between two copies.
 const DRAWING_INTERVAL: f64 = 0.5;
-const RUN_INTERVAL: f64 = 10.0;
 
 pub(super) struct Recovery {
     folder: Option<LockedFolder>,
     drawing: (Option<Case>, Stopwatch),
-    /// The ticket and iteration of the copied run.
-    run: (Option<(u64, usize)>, Stopwatch),
+
     /// Whether the user has been told that copies fail.
     pub(super) has_warned: bool,
 }
@@ -38,10 +37,7 @@ impl Recovery {
             root.into_iter().flat_map(LockedFolder::abandoned).partition(holds_work);
         empty.into_iter().for_each(LockedFolder::remove);
         let folder = root.and_then(LockedFolder::create);
-        (
-            Self { folder, drawing: (None, Stopwatch::start()), run: (None, Stopwatch::start()), has_warned: false },
-            lost.pop(),
-        )
+        (Self { folder, drawing: (None, Stopwatch::start()), has_warned: false }, lost.pop())
     }
 
     /// The window is closing with the user's consent, so nothing is left to offer.
@@ -49,14 +45,7 @@ impl Recovery {
         self.folder.take().into_iter().for_each(LockedFolder::remove);
     }
 
-    /// Writes a copy, or with none removes it.
-    fn write(&self, workers: &Workers, name: &str, copy: Option<Contents>) {
-        if let Some(folder) = &self.folder {
-            workers.send(0, Order::Write(folder.path.join(name), Box::new(copy.unwrap_or(Contents::Nothing))));
-        }
-    }
-
-    /// Brings the copies up to date, if they are due.
+    /// Brings the copy up to date, if it is due.
     pub(super) fn keep_copies(&mut self, ctx: &egui::Context, document: &Document, study: &Study) {
         let drawing = document.is_unsaved().then_some(&document.case).or(document.shelved_work().map(|(case, _)| case));
         if drawing != self.drawing.0.as_ref() {
@@ -64,16 +53,11 @@ impl Recovery {
                 ctx.request_repaint_after(Duration::from_secs_f64(DRAWING_INTERVAL));
             } else {
                 self.drawing = (drawing.cloned(), Stopwatch::start());
-                self.write(&study.workers, DRAWING, drawing.map(|case| Contents::Case(Box::new(case.clone()))));
+                let copy = drawing.map_or(Contents::Nothing, |case| Contents::Text(io::problem_text(case)));
+                if let Some(folder) = &self.folder {
+                    study.workers.send(0, Order::Write(folder.path.join(DRAWING), Box::new(copy)));
+                }
             }
-        }
-        let run = study.training.as_ref().and_then(|run| Some((run, run.outcome()?)));
-        let run = run.filter(|(run, outcome)| outcome.termination.seconds - run.saved > RUN_INTERVAL);
-        let key = run.map(|(run, outcome)| (run.ticket, outcome.termination.iterations));
-        let resting = study.phase() != Some(super::Phase::Playing);
-        if key != self.run.0 && (resting || self.run.1.seconds() >= RUN_INTERVAL) {
-            self.run = (key, Stopwatch::start());
-            self.write(&study.workers, RUN, run.map(|(_, outcome)| Contents::Run(outcome.clone())));
         }
     }
 }
@@ -83,7 +67,7 @@ impl App {
     pub(super) fn recover(&mut self, lost: LockedFolder) -> Result<(), String> {
         let [drawing, run] = [DRAWING, RUN].map(|name| Some(lost.path.join(name)).filter(|path| disk::is_file(path)));
         if let Some(run) = run {
-            self.take_up(Opening::read(&run)?);
+            self.take_up(Opening::read(&run)?.unlisted());
             self.study.training.iter_mut().for_each(|run| run.saved = 0.0);
         }
         if let Some(path) = drawing {

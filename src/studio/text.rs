@@ -6,11 +6,11 @@ use super::theme::{self, Palette};
 use crate::io::picture::Field;
 use crate::math::Point;
 use crate::model::{Owner, SingularFunction, VertexId};
+use crate::notation::maths::{self, Setting};
 use crate::notation::{printed, short};
 use crate::numerics::solution::Gamma;
 
-/// Sets prose with formulas between dollar signs. In a formula, a letter that stands alone is
-/// italic, `^{…}` is a superscript and `_{…}` a subscript.
+/// Sets prose with [formulas](maths). In those, a letter that stands alone is italic.
 pub(super) fn typeset(source: &str, size: f32, colour: Color32) -> LayoutJob {
     let mut job = LayoutJob::default();
     append(&mut job, source, size, colour);
@@ -19,22 +19,15 @@ pub(super) fn typeset(source: &str, size: f32, colour: Color32) -> LayoutJob {
 
 /// [`typeset`] at the end of other text.
 pub(super) fn append(job: &mut LayoutJob, source: &str, size: f32, colour: Color32) {
-    for (index, part) in source.split('$').enumerate() {
-        if index % 2 == 0 {
-            job.append(part, 0.0, TextFormat::simple(FontId::proportional(size), colour));
-            continue;
+    // The serif face looks smaller than the text face at the same size.
+    let serif = 1.06 * size;
+    for (part, setting) in maths::spans(source) {
+        match setting {
+            Setting::Prose => job.append(part, 0.0, TextFormat::simple(FontId::proportional(size), colour)),
+            Setting::Formula => append_maths(job, part, serif, Align::BOTTOM, colour),
+            Setting::Above => append_maths(job, part, 0.68 * serif, Align::TOP, colour),
+            Setting::Below => append_maths(job, part, 0.68 * serif, Align::BOTTOM, colour),
         }
-        // The serif face looks smaller than the text face at the same size.
-        let size = 1.06 * size;
-        let mut rest = part;
-        while let Some((before, after)) = rest.split_once('{') {
-            let (script, after) = after.split_once('}').unwrap_or((after, ""));
-            let align = if before.ends_with('^') { Align::TOP } else { Align::BOTTOM };
-            append_maths(job, before.trim_end_matches(['^', '_']), size, Align::BOTTOM, colour);
-            append_maths(job, script, 0.68 * size, align, colour);
-            rest = after;
-        }
-        append_maths(job, rest, size, Align::BOTTOM, colour);
     }
 }
 
@@ -87,6 +80,10 @@ pub(super) fn item(noun: &str, id: VertexId) -> String {
     }
 }
 
+pub(super) fn title(draft: &crate::model::Draft) -> &str {
+    Some(draft.title.trim()).filter(|title| !title.is_empty()).unwrap_or("Untitled")
+}
+
 /// "Region 2".
 pub(super) fn owner(id: VertexId) -> String {
     sentence(&id.owner.to_string()).trim_end_matches('.').into()
@@ -105,6 +102,7 @@ pub(super) fn tag(id: VertexId) -> String {
 /// An exponent, as a fraction where it is one.
 pub(super) fn exponent(function: &SingularFunction) -> String {
     match function.fraction {
+        Some((whole, 1)) => whole.to_string(),
         Some((above, below)) => format!("{above}/{below}"),
         None => printed(function.exponent, function.digits()),
     }
@@ -114,6 +112,8 @@ pub(super) fn exponent(function: &SingularFunction) -> String {
 pub(super) fn singular_function(function: &SingularFunction) -> String {
     let Some(sine) = function.sine else { return format!("r^{{{}}} φ(θ)", exponent(function)) };
     let angle = match function.fraction {
+        Some((1, 1)) => "θ".into(),
+        Some((whole, 1)) => format!("{whole}θ"),
         Some((1, below)) => format!("θ/{below}"),
         Some((above, below)) => format!("{above}θ/{below}"),
         None => format!("{}θ", exponent(function)),

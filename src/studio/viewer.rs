@@ -1,12 +1,19 @@
 //! How the user looks at the problem: the canvas, the open tab, the corner in hand, and lasting preferences.
 
+use std::{path::Path, sync::Arc};
+
 use super::canvas::Canvas;
 use super::meter::Meter;
 use super::panels::{Gallery, RaceForm, SweepForm, Tab, Thumbnails};
 use super::study::Study;
-use crate::jobs::sweep::sharpest;
+use crate::io::{chart::Chart, picture::Field};
+use crate::jobs::sweep::{Parameter, sharpest};
 use crate::model::{Corner, VertexId};
 use crate::notation::Choice;
+use crate::numerics::measure::Magnifier;
+use crate::platform::disk;
+
+const RECENT_FILES: usize = 8;
 
 /// Choices that outlast the window.
 #[derive(serde::Serialize, serde::Deserialize)]
@@ -24,6 +31,18 @@ pub(super) struct Preferences {
     pub(super) polygon_sides: u16,
     /// The name of the open tab.
     pub(super) tab: String,
+    /// The files that were last opened or saved, the newest first.
+    pub(super) recent: Vec<String>,
+}
+
+impl Preferences {
+    pub(super) fn remember(&mut self, path: &Path) {
+        if let Some(path) = disk::absolute(path).to_str().filter(|_| disk::is_file(path)) {
+            self.recent.retain(|other| other != path);
+            self.recent.insert(0, path.into());
+            self.recent.truncate(RECENT_FILES);
+        }
+    }
 }
 
 impl Default for Preferences {
@@ -37,6 +56,7 @@ impl Default for Preferences {
             sector_angle: 300,
             polygon_sides: 6,
             tab: String::new(),
+            recent: Vec::new(),
         }
     }
 }
@@ -47,9 +67,12 @@ pub(super) struct Viewer {
     pub(super) tab: Tab,
     /// Which side panel a narrow window shows.
     pub(super) shows_problem: bool,
-    /// The vertex that was last selected, and the power of ten that it is magnified by.
+    /// The vertex that was last selected, and how it is looked at.
     pub(super) inspected: Option<VertexId>,
-    pub(super) depth: u8,
+    pub(super) magnifier: Magnifier,
+    pub(super) shows_terms: bool,
+    /// Those of the last frame.
+    pub(super) plots: Vec<Arc<Chart>>,
     pub(super) sweep_form: SweepForm,
     pub(super) race_form: RaceForm,
     pub(super) thumbnails: Thumbnails,
@@ -65,13 +88,21 @@ impl Viewer {
             preferences,
             shows_problem: false,
             inspected: None,
-            depth: 0,
-            sweep_form: SweepForm::default(),
+            magnifier: Magnifier::default(),
+            shows_terms: false,
+            plots: Vec::new(),
+            sweep_form: SweepForm::of(Parameter::Width, &[]),
             race_form: RaceForm::default(),
             thumbnails: Thumbnails::default(),
             gallery: Gallery::default(),
             meter: Meter::default(),
         }
+    }
+
+    /// Beside a picture of the regular part, the singular terms are taken away.
+    pub(super) fn magnifier_for(&self, corner: &Corner, study: &Study) -> Magnifier {
+        let least = if study.look.field == Field::Regular { corner.exponents(1.0).len() } else { 0 };
+        Magnifier { subtracted: self.magnifier.subtracted.max(least), ..self.magnifier }
     }
 
     /// The selected vertex, or the one last selected, or else the most singular.

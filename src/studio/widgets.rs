@@ -1,7 +1,7 @@
 //! Small controls that the panels share.
 
 use egui::{
-    Atom, Button, DragValue, Frame, Rect, Response, RichText, Role, Sense, Stroke, TextEdit, TextStyle, Ui,
+    Atom, Button, DragValue, Frame, Id, Rect, Response, RichText, Role, Sense, Stroke, TextEdit, TextStyle, Ui,
     Widget as _, WidgetInfo, WidgetText, pos2, vec2,
 };
 
@@ -76,7 +76,18 @@ pub(super) fn formula(ui: &mut Ui, source: &mut String, name: &str, hint: &'stat
     if faulty {
         mark_faulty(ui, response.rect);
     }
+    if response.has_focus() {
+        ui.data_mut(|data| data.insert_temp(Id::unique("formula"), response.id));
+    }
     response
+}
+
+/// In a formula, Undo is the document's, which takes back all that was typed. The field's own would stop half-way.
+pub(super) fn leave_formula_to_undo(ctx: &egui::Context) {
+    let undoes = ctx.input(|input| input.modifiers.command && input.key_pressed(egui::Key::Z));
+    if let Some(field) = ctx.data(|data| data.get_temp(Id::unique("formula"))).filter(|_| undoes) {
+        ctx.memory_mut(|memory| memory.surrender_focus(field));
+    }
 }
 
 pub(super) fn mark_faulty(ui: &Ui, rect: Rect) {

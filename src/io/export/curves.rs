@@ -6,7 +6,7 @@ use strum::{IntoStaticStr, VariantArray};
 use super::svg::{Axis, INK, Svg, path, text_width};
 use crate::io::acts::ActAxis;
 use crate::io::chart::{Chart, Level, Mark, Pen, Style, Trace};
-use crate::numerics::solution::{Solution, View};
+use crate::numerics::solution::{Intensity, Solution, View};
 use crate::numerics::train::{History, Record};
 
 pub(super) fn colour(pen: Pen) -> (&'static str, f32) {
@@ -24,7 +24,7 @@ pub(super) fn colour(pen: Pen) -> (&'static str, f32) {
     }
 }
 
-fn stroke(svg: &mut Svg, data: &str, pen: Pen, width: f64, dashed: bool) {
+pub(super) fn stroke(svg: &mut Svg, data: &str, pen: Pen, width: f64, dashed: bool) {
     let (colour, opacity) = colour(pen);
     svg.stroke(
         data,
@@ -32,6 +32,17 @@ fn stroke(svg: &mut Svg, data: &str, pen: Pen, width: f64, dashed: bool) {
         width,
         &format!(r#"stroke-opacity="{opacity}" stroke-dasharray="{}""#, if dashed { "6 4" } else { "none" }),
     );
+}
+
+fn curve(svg: &mut Svg, points: &[Point], pen: Pen, style: Style) {
+    if style != Style::Dots {
+        let width = if matches!(style, Style::Thin | Style::Dashed) { 1.3 } else { 2.0 };
+        stroke(svg, &path(points.iter().copied()), pen, width, style == Style::Dashed);
+    }
+    let (colour, opacity) = colour(pen);
+    for Point { x, y } in points.iter().filter(|_| matches!(style, Style::Dots | Style::Beads) || points.len() == 1) {
+        svg.add(&format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="3.2" fill="{colour}" fill-opacity="{opacity}"/>"#));
+    }
 }
 
 /// The legend names no more lines than this.
@@ -60,7 +71,11 @@ impl Chart {
         let axis = has_acts.then(|| ActAxis::of_steps([run], None));
         let place = |record: &Record| axis.as_ref().map_or(record.iteration as f64, |axis| axis.place(history, record));
         let (corners, prism) = (&solution.problem.domain.corners, solution.problem.extent.prism());
-        let terms = solution.intensities.iter().map(|term| format!("vertex {}", corners[term.corner].id)).enumerate();
+        let label = |term: &Intensity| {
+            let corner = &corners[term.corner];
+            format!("vertex {}, {}", corner.id, corner.singular_function(term.exponent).formula())
+        };
+        let terms = solution.intensities.iter().map(label).enumerate();
         let line = |name: &str, value: &dyn Fn(&Record) -> f64| {
             (name.to_owned(), history.iter().map(|record| [place(record), value(record)]).collect::<Vec<_>>())
         };
@@ -100,13 +115,7 @@ impl Chart {
             series[k].name += ", extracted";
             series.insert(k + 1, Trace::new(&name, Pen::Nth(k, 1.0), Style::Dashed, points));
         }
-        let across = if curve == Plot::Edge {
-            "z"
-        } else if has_acts {
-            "iteration within each act"
-        } else {
-            "iteration"
-        };
+        let across = if curve == Plot::Edge { "z" } else { "iteration" };
         let chart = Self { title: name.into(), across, logarithmic, series, ..Self::default() }.keyed();
         if let Some(axis) = axis { axis.dress(chart, Some(run)) } else { chart }
     }
@@ -120,44 +129,52 @@ impl Chart {
         let rule = |(share, _): &(f64, String)| path([frame.x0, frame.x1].map(|x| Point::new(x, level(*share))));
         svg.stroke(&y.ticks(frame.height() / 38.0).iter().map(rule).collect::<String>(), "#e3e7ec", 1.0, "");
         let place = |point: &[f64; 2]| {
-            Point::new(frame.x0 + x.share(point[0]) * frame.width(), level(y.share(point[1]).clamp(0.0, 1.0)))
+            let [across, up] = [x.share(point[0]), y.share(point[1])].map(|share| share.clamp(-1e3, 1e3));
+            Point::new(frame.x0 + across * frame.width(), level(up))
         };
-        for &Level { value, colour } in &self.levels {
-            stroke(svg, &path([[x.low, value], [x.high, value]].iter().map(place)), colour, 1.0, true);
-        }
         let upright = |at: f64| path([[at, y.low], [at, y.high]].iter().map(place));
-        for &Mark { at, colour } in &self.marks {
-            stroke(svg, &upright(at), colour, 1.0, false);
-        }
-        for (k, stretch) in self.stretches.iter().enumerate() {
-            stroke(svg, &upright(k as f64), Pen::Weak, f64::from(k > 0), false);
-            svg.text(place(&[k as f64 + 0.5, y.high]).x, frame.y0 + 12.0, "middle", stretch.name, "");
-        }
-        for trace in &self.series {
-            let points = trace.points.iter().filter(|point| point[1].is_finite() && point[0] <= until);
-            stroke(svg, &path(points.map(place)), trace.colour, 1.8, trace.style == Style::Dashed);
-        }
+        svg.clipped(frame, |svg| {
+            for &Level { value, colour } in &self.levels {
+                stroke(svg, &path([[x.low, value], [x.high, value]].iter().map(place)), colour, 1.0, true);
+            }
+            for &Mark { at, colour } in &self.marks {
+                stroke(svg, &upright(at), colour, 1.0, false);
+            }
+            for (k, stretch) in self.stretches.iter().enumerate() {
+                let [from, to] = [stretch.from, stretch.to].map(|end| self.drawn_from_value(end));
+                stroke(svg, &upright(from), Pen::Weak, f64::from(k > 0), false);
+                let [left, right] = [from, to].map(|at| place(&[at.clamp(x.low, x.high), y.high]).x);
+                if right - left > text_width(stretch.name) {
+                    svg.text(left.midpoint(right), frame.y0 + 12.0, "middle", stretch.name, "");
+                }
+            }
+            for trace in &self.series {
+                for piece in trace.points.split(|point| !point[1].is_finite() || point[0] > until) {
+                    curve(svg, &piece.iter().map(place).collect::<Vec<_>>(), trace.colour, trace.style);
+                }
+            }
+        });
         for (k, key) in self.keys.iter().take(MOST_NAMES).enumerate() {
             let (left, middle) = (frame.x1 + 12.0, frame.y0 + 10.0 + 21.0 * k as f64);
-            stroke(svg, &format!("M{left} {middle}h18"), key.colour, 2.5, key.dashed);
-            svg.text(left + 24.0, middle, "start", &key.name, "");
+            let places: &[f64] = if key.style == Style::Dots { &[9.0] } else { &[0.0, 18.0] };
+            let style = if key.style == Style::Beads { Style::Solid } else { key.style };
+            curve(svg, &places.iter().map(|x| Point::new(left + x, middle)).collect::<Vec<_>>(), key.colour, style);
+            svg.formula(left + 24.0, middle, "start", &key.name, "");
         }
-        if self.is_stretched {
-            let ticks = self.stretched_ticks([x.low, x.high], frame.width() / 60.0).into_iter();
-            svg.axes_with(
+        match self.own_ticks(frame.width() / 60.0) {
+            Some(ticks) => svg.axes_with(
                 frame,
-                ticks.map(|(at, label)| (x.share(at), label)).collect(),
+                ticks.into_iter().map(|(at, label)| (x.share(at), label)).collect(),
                 y,
-                [self.across, &self.title],
-            );
-        } else {
-            svg.axes(frame, [x, y], [self.across, &self.title]);
+                self.axis_names(),
+            ),
+            None => svg.axes(frame, [x, y], self.axis_names()),
         }
     }
 
     pub(super) fn figure(self, title: &str) -> Svg {
         let legend = self.keys.iter().map(|key| text_width(&key.name)).fold(0.0, f64::max);
-        let frame = Rect::new(90.0, 40.0, 590.0, 360.0);
+        let frame = Rect::new(100.0, 40.0, 600.0, 360.0);
         let mut svg = Svg::new(frame.x1 + legend + 46.0, frame.y1 + 54.0);
         self.scaled().draw(&mut svg, frame, f64::INFINITY);
         svg.heading(frame, title);

@@ -1,32 +1,56 @@
 //! A field as a figure. The colours are one embedded image; the outline, contours and text stay vectors.
 
+use std::sync::Arc;
+
 use base64::{Engine, engine::general_purpose::STANDARD};
-use kurbo::{Point, Rect, Size};
+use kurbo::{Point, Rect, Size, Vec2};
 use resvg::tiny_skia::{ColorU8, Pixmap};
 
 use super::raster;
 use super::svg::{Axis, INK, Svg, path, text_width};
 use crate::io::chart::EdgeStyle;
-use crate::io::picture::{Picture, Scale};
+use crate::io::picture::{ColourMap, Picture, Pose, Region, Relief, Scale};
 use crate::math::{self, Curve, bounds};
-use crate::model::{Domain, Problem};
+use crate::model::Domain;
 
 /// Pixels of the embedded image to one of the figure.
 const FINENESS: f64 = 2.0;
-/// How far an arc's polygon may stray, in unit coordinates: a small part of a pixel.
-const FLATNESS: f64 = 2e-4;
+/// The room between two panes.
+const GAP: f64 = 26.0;
 
-/// The axes that show a domain undistorted, and the size of their frame within `most`.
-pub(super) fn framing(domain: &Domain, most: Size) -> ([Axis; 2], Size) {
-    let [low, high] = bounds(domain.curves()).map(|p| domain.user_from_unit(p));
-    let (centre, half) = (0.5 * (low + high), 0.5 * (high - low));
-    let reach = [half.re, half.im].map(|half| half.max(0.3 * domain.scale) + 0.06 * domain.scale);
-    let zoom = (most.width / reach[0]).min(most.height / reach[1]);
-    let axis = |centre: f64, reach: f64| Axis { low: centre - reach, high: centre + reach, logarithmic: false };
-    ([axis(centre.re, reach[0]), axis(centre.im, reach[1])], Size::new(zoom * reach[0], zoom * reach[1]).round())
+/// A picture as it is looked at, with the one beside it if there is one.
+#[derive(Clone)]
+pub(crate) struct Panes {
+    pub(crate) picture: Arc<Picture>,
+    /// Whose each field is.
+    pub(crate) captions: [String; 2],
+    /// `None` is the whole domain.
+    pub(crate) region: Option<Region>,
+    pub(crate) contours: bool,
+    /// For a view in space.
+    pub(crate) pose: Option<Pose>,
 }
 
-/// The shade of each pixel, spread a little past the boundary, where the outline will cut it off cleanly.
+pub(super) fn whole(domain: &Domain) -> Region {
+    let Region { centre, reach } = Region::between(bounds(domain.curves()).map(|p| domain.user_from_unit(p)));
+    let [x, y] = [reach.re, reach.im].map(|half| half.max(0.3 * domain.scale));
+    Region { centre, reach: math::Point::new(x, y) }.widened(0.06 * domain.scale)
+}
+
+/// The size of the frame within `most` that shows a region undistorted.
+pub(super) fn size(Region { reach, .. }: Region, most: Size) -> Size {
+    (Size::new(reach.re, reach.im) * (most.width / reach.re).min(most.height / reach.im)).round()
+}
+
+fn axes(Region { centre, reach }: Region) -> [Axis; 2] {
+    [(centre.re, reach.re), (centre.im, reach.im)].map(|(centre, reach)| Axis {
+        low: centre - reach,
+        high: centre + reach,
+        logarithmic: false,
+    })
+}
+
+/// The shade of each pixel, spread just past the boundary, where the outline's stroke will cover the steps.
 fn shades(picture: &Picture, nodes: &[Point], width: usize, height: usize) -> Vec<f32> {
     let mut shades = vec![f32::NAN; width * height];
     for triangle in &picture.mesh.triangles {
@@ -42,17 +66,15 @@ fn shades(picture: &Picture, nodes: &[Point], width: usize, height: usize) -> Ve
             }
         }
     }
-    for _ in 0..3 {
-        let known = shades.clone();
-        for (k, shade) in shades.iter_mut().enumerate().filter(|(_, shade)| shade.is_nan()) {
-            let beside = [k.wrapping_sub(1), k + 1, k.wrapping_sub(width), k + width].map(|j| known.get(j).copied());
-            *shade = beside.into_iter().flatten().find(|shade| !shade.is_nan()).unwrap_or(f32::NAN);
-        }
+    let known = shades.clone();
+    for (k, shade) in shades.iter_mut().enumerate().filter(|(_, shade)| shade.is_nan()) {
+        let beside = [k.wrapping_sub(1), k + 1, k.wrapping_sub(width), k + width].map(|j| known.get(j).copied());
+        *shade = beside.into_iter().flatten().find(|shade| !shade.is_nan()).unwrap_or(f32::NAN);
     }
     shades
 }
 
-fn image(svg: &mut Svg, frame: Rect, scale: &Scale, width: usize, shades: &[f32], more: &str) {
+fn image(svg: &mut Svg, frame: Rect, scale: &Scale, width: usize, shades: &[f32]) {
     let mut pixels = Pixmap::new(width as u32, (shades.len() / width) as u32).expect("a frame has an area");
     for (pixel, &shade) in pixels.pixels_mut().iter_mut().zip(shades).filter(|(_, shade)| !shade.is_nan()) {
         let [red, green, blue] = scale.map.colour(f64::from(shade).clamp(0.0, 1.0));
@@ -61,33 +83,40 @@ fn image(svg: &mut Svg, frame: Rect, scale: &Scale, width: usize, shades: &[f32]
     let (Rect { x0, y0, .. }, Size { width, height }) = (frame, frame.size());
     let data = STANDARD.encode(raster::png(&pixels));
     svg.add(&format!(
-        r#"<image x="{x0}" y="{y0}" width="{width}" height="{height}" preserveAspectRatio="none" {more} xlink:href="data:image/png;base64,{data}"/>"#
+        r#"<image x="{x0}" y="{y0}" width="{width}" height="{height}" preserveAspectRatio="none" xlink:href="data:image/png;base64,{data}"/>"#
     ));
 }
 
-/// The field with its contours, its boundary and its singular corners.
-pub(super) fn field(svg: &mut Svg, frame: Rect, [x, y]: [Axis; 2], picture: &Picture, problem: &Problem) {
-    let domain = &problem.domain;
+/// The field with its lines, its boundary and its singular corners.
+pub(super) fn field(svg: &mut Svg, frame: Rect, region: Region, picture: &Picture, has_contours: bool) {
+    let (problem, domain, [x, y]) = (&picture.problem, &picture.problem.domain, axes(region));
     let place = |p: math::Point| {
         Point::new(frame.x0 + x.share(p.re) * frame.width(), frame.y1 - y.share(p.im) * frame.height())
     };
-    let from_unit = |p| place(domain.user_from_unit(p));
-    let outline = |range: &std::ops::Range<usize>| {
-        path(domain.edges[range.clone()].iter().flat_map(|edge| edge.curve.flattened(FLATNESS).skip(1)).map(from_unit))
-            + "Z"
-    };
-    let (id, data) = (format!("domain-{:.0}", frame.x0), domain.loops.iter().map(outline).collect::<String>());
-    svg.add(&format!(r#"<clipPath id="{id}"><path clip-rule="evenodd" d="{data}"/></clipPath>"#));
-
     let nodes: Vec<_> =
         picture.mesh.nodes.iter().map(|&p| ((place(p) - frame.origin()) * FINENESS).to_point()).collect();
     let [width, height] = [frame.width(), frame.height()].map(|length| (length * FINENESS) as usize);
-    let clip = format!(r#"clip-path="url(#{id})""#);
-    image(svg, frame, &picture.scale, width, &shades(picture, &nodes, width, height), &clip);
-    let contours: String = picture.contours.iter().map(|line| path(line.iter().copied().map(place))).collect();
-    svg.stroke(&contours, "#000", 0.6, r#"stroke-opacity="0.4""#);
+    image(svg, frame, &picture.scale, width, &shades(picture, &nodes, width, height));
 
-    let line = |curve: Curve| path(curve.flattened(FLATNESS).map(from_unit));
+    let inside = |lines: &[Vec<math::Point>]| {
+        let pieces = lines.iter().flat_map(|line| line.split(|&p| region.distance(p) > 0.0));
+        pieces.map(|piece| path(piece.iter().copied().map(place))).collect::<String>()
+    };
+    let ink = if picture.scale.map == ColourMap::Diverging { "#000" } else { "#fff" };
+    svg.stroke(&inside(if has_contours { &picture.contours } else { &[] }), "#000", 0.6, r#"stroke-opacity="0.4""#);
+    svg.stroke(&inside(&picture.flux_lines), ink, 0.9, r#"stroke-opacity="0.8""#);
+    let wires = picture.wires().filter_map(|ends| region.clip(ends)).map(|ends| path(ends.map(place)));
+    svg.stroke(
+        &wires.collect::<String>(),
+        ink,
+        picture.wire_width(2.0 * region.reach.re / frame.width()).into(),
+        r#"stroke-opacity="0.5""#,
+    );
+
+    let line = |curve: Curve| {
+        let lines = region.trace(curve.mapped(|p| domain.user_from_unit(p)), 2.0 * region.reach.re / frame.width());
+        lines.into_iter().map(|line| path(line.into_iter().map(place))).collect::<String>()
+    };
     let borders: String = domain.interfaces.iter().map(|interface| line(interface.curve)).collect();
     for (colour, width) in [("#fff", 2.4), (INK, 1.0)].into_iter().filter(|_| !borders.is_empty()) {
         svg.stroke(&borders, colour, width, "");
@@ -107,7 +136,7 @@ pub(super) fn field(svg: &mut Svg, frame: Rect, [x, y]: [Axis; 2], picture: &Pic
     }
     let singular: Vec<_> = problem.singular_corners().collect();
     let radius = if singular.len() > 20 { 1.8 } else { 4.0 };
-    for Point { x, y } in singular.iter().map(|corner| from_unit(corner.at)) {
+    for Point { x, y } in singular.iter().map(|corner| place(corner.user_at)).filter(|&p| frame.contains(p)) {
         svg.add(&format!(r##"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" fill="#d1217a" stroke="#fff"/>"##));
     }
 }
@@ -116,7 +145,7 @@ pub(super) fn field(svg: &mut Svg, frame: Rect, [x, y]: [Axis; 2], picture: &Pic
 pub(super) fn colour_bar(svg: &mut Svg, frame: Rect, scale: &Scale, logarithmic: bool, name: &str) {
     let bar = Rect::new(frame.x1 + 16.0, frame.y0, frame.x1 + 32.0, frame.y1);
     // Some renderers fade an image towards its rim, so it is more than a pixel wide.
-    image(svg, bar, scale, 32, &(0..=255_u8).rev().flat_map(|k| [f32::from(k) / 255.0; 32]).collect::<Vec<_>>(), "");
+    image(svg, bar, scale, 32, &(0..=255_u8).rev().flat_map(|k| [f32::from(k) / 255.0; 32]).collect::<Vec<_>>());
     let mut lines = format!("M{} {}H{}V{}H{0}Z", bar.x0, bar.y0, bar.x1, bar.y1);
     let mut widest = 0.0_f64;
     for (share, label) in (Axis { low: scale.low, high: scale.high, logarithmic }).ticks(bar.height() / 38.0) {
@@ -137,15 +166,34 @@ pub(super) fn colour_bar(svg: &mut Svg, frame: Rect, scale: &Scale, logarithmic:
     svg.text(x, y, "middle", name, &format!(r#"transform="rotate(-90 {x:.1} {y:.1})""#));
 }
 
-pub(super) fn figure(picture: &Picture, problem: &Problem, title: &str, name: &str) -> Svg {
-    let (axes, size) = framing(&problem.domain, Size::new(520.0, 440.0));
-    let widest = |axis: Axis| axis.ticks(12.0).iter().map(|(_, label)| text_width(label)).fold(0.0, f64::max).ceil();
-    let bar = Axis { low: picture.scale.low, high: picture.scale.high, logarithmic: false };
-    let frame = Rect::from_origin_size((widest(axes[1]) + 42.0, 40.0), size);
-    let mut svg = Svg::new(frame.x1 + widest(bar) + 72.0, frame.y1 + 54.0);
-    field(&mut svg, frame, axes, picture, problem);
-    svg.axes(frame, axes, ["x", "y"]);
-    colour_bar(&mut svg, frame, &picture.scale, false, name);
-    svg.heading(frame, title);
-    svg
+impl Panes {
+    pub(super) fn figure(&self, heading: &str) -> Svg {
+        let pictures: Vec<&Picture> =
+            [Some(&*self.picture), self.picture.beside.as_deref()].into_iter().flatten().collect();
+        let (region, scale) = (self.region.unwrap_or_else(|| whole(&self.picture.problem.domain)), &self.picture.scale);
+        let most = Size::new(if pictures.len() == 1 { 520.0 } else { 400.0 }, 440.0);
+        let ([x, y], size) = (axes(region), self.pose.map_or_else(|| size(region, most), |_| most));
+        let widest =
+            |axis: Axis| axis.ticks(12.0).iter().map(|(_, label)| text_width(label)).fold(0.0, f64::max).ceil();
+        let top = if self.captions[0].is_empty() { 40.0 } else { 62.0 };
+        let first = Rect::from_origin_size((self.pose.map_or(widest(y) + 42.0, |_| 10.0), top), size);
+        let frame = |k: usize| first + Vec2::new(k as f64 * (size.width + GAP), 0.0);
+        let last = frame(pictures.len() - 1);
+        let mut svg = Svg::new(
+            last.x1 + widest(Axis { low: scale.low, high: scale.high, logarithmic: false }) + 72.0,
+            last.y1 + 54.0,
+        );
+        for (k, picture) in pictures.into_iter().enumerate() {
+            if let Some(pose) = self.pose {
+                super::relief::draw(&mut svg, frame(k), &Relief::new(picture, pose, true));
+            } else {
+                field(&mut svg, frame(k), region, picture, self.contours);
+                svg.axes(frame(k), [x, y], ["x", if k == 0 { "y" } else { "" }]);
+            }
+            svg.caption(frame(k), &self.captions[k]);
+        }
+        colour_bar(&mut svg, last, scale, false, &self.picture.legend);
+        svg.heading(Rect { y0: 40.0, ..first.union(last) }, heading);
+        svg
+    }
 }

@@ -1,13 +1,15 @@
 //! Results for other programs and for people: figures, tables, grids, a Python module and reports.
 
-pub(crate) mod animation;
 mod curves;
+mod drawing;
 mod heatmap;
 pub(crate) mod origin;
-mod page;
+pub(crate) mod page;
 pub(crate) mod prose;
 mod python;
+pub(crate) mod race;
 mod raster;
+mod relief;
 pub(crate) mod summary;
 mod svg;
 pub(crate) mod tables;
@@ -22,17 +24,16 @@ use super::chart::Chart;
 use super::picture::{Field, Renderer, Subject};
 use crate::io;
 use crate::model::{Extent, Fault, Place};
-use crate::notation::{Choice, rounded};
+use crate::notation::Choice;
 use crate::numerics::solution::{Solution, View};
 use crate::numerics::train::Method;
 
 pub(crate) use curves::Plot;
+pub(crate) use drawing::Drawing;
+pub(crate) use heatmap::Panes;
 #[cfg(feature = "gui")]
 pub(crate) use raster::FONTS;
 pub(crate) use tables::Table;
-
-/// Pixels of a PNG to one of the SVG: about 300 dots an inch across a page.
-const PNG_ZOOM: f64 = 3.0;
 
 /// A kind of file, by its extension.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
@@ -42,6 +43,8 @@ pub(crate) enum Format {
     Png,
     /// A figure in vectors.
     Svg,
+    /// The same as a page.
+    Pdf,
     /// A table.
     Csv,
     /// A grid for visualisation programs.
@@ -57,6 +60,8 @@ pub(crate) enum Format {
 }
 
 impl Format {
+    pub(crate) const FIGURES: [Self; 3] = [Self::Png, Self::Svg, Self::Pdf];
+
     pub(crate) fn of(path: &Path) -> Option<Self> {
         Self::named(&io::extension(path))
     }
@@ -116,18 +121,6 @@ pub(crate) struct Request {
     pub(crate) points: Vec<[f64; 3]>,
 }
 
-fn legend(field: Field) -> &'static str {
-    match field {
-        Field::Solution => "u",
-        Field::Network => "network's part",
-        Field::Regular => "regular part",
-        Field::Singular => "singular part",
-        Field::Gradient => "|∇u|",
-        Field::Error => "error of u",
-        Field::Residual => "residual",
-    }
-}
-
 impl Request {
     fn draw(&self, figure: Figure, title: &str, yardstick: Option<Arc<Solution>>) -> Result<svg::Svg, Fault> {
         let (solution, view) = (&self.outcome.solution, self.view);
@@ -136,17 +129,19 @@ impl Request {
         }
         let field = match figure {
             Figure::Plot(curve) => {
-                return Ok(Chart::of_run(curve, &self.outcome.history, solution, view).figure(title));
+                let heading = [title, self.outcome.title()]
+                    .into_iter()
+                    .filter(|part| !part.is_empty())
+                    .collect::<Vec<_>>()
+                    .join(": ");
+                return Ok(Chart::of_run(curve, &self.outcome.history, solution, view).figure(&heading));
             }
             Figure::Field(field) => field,
         };
 
         let picture = Renderer::default().paint(&Subject { yardstick, ..Subject::new(solution, field, view) })?;
-        let mode =
-            solution.eigenvalues.get(view.mode).map(|&mu| format!("mode {}, μ = {}", view.mode + 1, rounded(mu, 6)));
-        let height = solution.problem.extent.prism().map(|_| format!("z = {}", rounded(view.z, 6)));
-        let name: Vec<_> = [Some(legend(field).into()), mode, height].into_iter().flatten().collect();
-        Ok(heatmap::figure(&picture, &solution.problem, title, &name.join(", ")))
+        let captions = [self.outcome.title().into(), String::new()];
+        Ok(Panes { picture: Arc::new(picture), captions, region: None, contours: true, pose: None }.figure(title))
     }
 
     /// `yardstick` is what an error is measured against, in place of `[exact]`.
@@ -154,8 +149,7 @@ impl Request {
         let solution = &self.outcome.solution;
         let figure = || self.draw(self.figure, &self.outcome.case.draft.title, yardstick);
         Ok(match (self.format, self.table) {
-            (Format::Png, _) => raster::png(&raster::render(&figure()?, PNG_ZOOM)),
-            (Format::Svg, _) => figure()?.markup().into(),
+            (Format::Png | Format::Svg | Format::Pdf, _) => raster::encode(&figure()?, self.format),
             (Format::Csv, Table::Values) => tables::values(&self.outcome, &self.points, self.view.mode),
             (Format::Csv, Table::History) if !self.outcome.is_trained() => {
                 return Err(Fault::new(Place::Whole, UNTRAINED));

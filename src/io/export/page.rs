@@ -1,4 +1,4 @@
-//! A report on one HTML page, with no scripts and nothing to fetch.
+//! Reports on one HTML page, with no scripts and nothing to fetch.
 
 use super::{Figure, Plot, Request, prose, summary::Summary, svg::escaped};
 use crate::io::{self, chart::EdgeStyle, picture::Field};
@@ -32,6 +32,30 @@ fn equation(draft: &Draft) -> String {
     }
 }
 
+/// Both are markup.
+fn page(title: &str, body: &str) -> String {
+    format!(
+        r#"<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>{title}</title>
+<style>
+{STYLE}</style>
+<h1>{title}</h1>
+{body}
+</html>
+"#
+    )
+}
+
+/// A line of text, and a table whose first row is its header.
+#[cfg(feature = "gui")]
+pub(crate) fn of_table(title: &str, words: &str, rows: &[Vec<String>]) -> String {
+    page(&escaped(title), &format!("<p>{}</p>\n{}", escaped(words), table(rows, |row, _| row == 0)))
+}
+
 pub(super) fn write(request: &Request) -> Result<String, Fault> {
     let (outcome, draft) = (&request.outcome, &request.outcome.case.draft);
     let summary = Summary::new(outcome)?;
@@ -45,25 +69,15 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
     let curves =
         [Plot::Convergence, Plot::Gamma].map(Figure::Plot).into_iter().filter(|&curve| curve.lack(outcome).is_none());
     let mut figures = String::new();
-    for (k, figure) in fields.into_iter().chain(curves).enumerate() {
-        // Names of clipping paths are shared by the whole page.
-        figures += &request.draw(figure, "", None)?.markup().replace("domain-", &format!("domain-{k}-"));
+    for figure in fields.into_iter().chain(curves) {
+        figures += &request.draw(figure, "", None)?.markup();
     }
     let title = escaped(if draft.title.trim().is_empty() { "Untitled problem" } else { &draft.title });
     let key = |condition: Condition| format!("{} edges are {}, ", condition.title(), EdgeStyle::of(condition).look);
     let key: String = outcome.solution.problem.domain.conditions().map(key).collect();
     let problem: Vec<_> = io::problem_text(&outcome.case).lines().map(escaped).collect();
-    Ok(format!(
-        r#"<!DOCTYPE html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<title>{title}</title>
-<style>
-{STYLE}</style>
-<h1>{title}</h1>
-<p>{}</p>
+    let body = format!(
+        r#"<p>{}</p>
 <div class="figures">
 {figures}</div>
 <p class="note">{key}and dots mark the singular vertices.</p>
@@ -72,12 +86,11 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
 <h2>Singular vertices</h2>
 {corners}
 <p class="note">Near a vertex, u ≈ u(vertex) + Σ γ r<sup>λ</sup> φ(λθ). Made with SEPINN Studio {}.</p>
-<details><summary>The problem file</summary><pre>{}</pre></details>
-</html>
-"#,
+<details><summary>The problem file</summary><pre>{}</pre></details>"#,
         escaped(&equation(draft)),
         table(&facts, |_, column| column == 0),
         env!("CARGO_PKG_VERSION"),
         problem.join("\n"),
-    ))
+    );
+    Ok(page(&title, &body))
 }

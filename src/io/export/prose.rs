@@ -102,6 +102,28 @@ pub(crate) fn corners(report: &Corners) -> String {
     title(report).into_iter().chain([vertex_table(report, false)]).collect::<Vec<_>>().join("\n\n")
 }
 
+fn expansions(report: &Corners) -> Option<String> {
+    let mut rows = vec![row(["Vertex", "Term", "γ", "Its error"])];
+    for corner in &report.corners {
+        let mut vertex = corner.vertex.to_string();
+        for term in corner.expansion.as_ref()? {
+            let gamma = Gamma { value: term.gamma, error: term.gamma_error };
+            let [value, error] = if term.gamma.is_finite() {
+                [significant(gamma), format!("{:.0e}", gamma.error)]
+            } else {
+                ["not told apart here".into(), String::new()]
+            };
+            rows.push(row([&std::mem::take(&mut vertex), &term.function, &value, &error]));
+            rows.extend(
+                term.logarithm.map(|value| {
+                    row(["", &format!("{} log r", term.function), &significant(Gamma { value, ..gamma })])
+                }),
+            );
+        }
+    }
+    (rows.len() > 1).then(|| table(&rows))
+}
+
 fn digits(error: f64) -> usize {
     (1.0 - error.log10()).clamp(3.0, 14.0).max(3.0) as usize
 }
@@ -120,6 +142,9 @@ pub(super) fn facts(report: &Summary) -> Vec<Vec<String>> {
             &if report.error_estimate.is_nan() { "none".into() } else { format!("{:.1e}", report.error_estimate) },
         ]),
     ];
+    for (name, error) in [("Error of ∇u", report.error_h1), ("Largest error", report.error_max)] {
+        summary.extend(error.filter(|error| error.is_finite()).map(|error| row([name, &format!("{error:.1e}")])));
+    }
     summary.extend(warnings(report).map(|words| row(["Warning", &words])));
     let interventions = report.interventions.len();
     summary.extend((interventions > 0).then(|| row(["Interventions by hand", &interventions.to_string()])));
@@ -178,6 +203,7 @@ pub(crate) fn summary(report: &Summary, points: Option<&[[f64; 3]]>, dimension: 
     let parts = title(&report.corners)
         .into_iter()
         .chain([table(&facts(report)), vertex_table(&report.corners, true)])
+        .chain(expansions(&report.corners))
         .chain(report.quantities.as_ref().map(|found| table(&quantities(found, report.value_error))))
         .chain(values);
     parts.collect::<Vec<_>>().join("\n\n")

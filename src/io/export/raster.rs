@@ -1,9 +1,12 @@
-//! Drawings as pixels, set in the built-in fonts, so that no display or installed font is needed.
+//! Drawings as pixels or as a PDF page, set in the built-in fonts, so that no display or installed font is needed.
 
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{Options, Tree};
 
-use super::svg::Svg;
+use super::{Format, svg::Svg};
+
+/// Pixels of a PNG to one of the SVG: about 300 dots an inch across a page.
+const PNG_ZOOM: f64 = 3.0;
 
 /// Text, bold text, and the signs that those lack.
 pub(crate) static FONTS: [&[u8]; 3] = [
@@ -12,7 +15,26 @@ pub(crate) static FONTS: [&[u8]; 3] = [
     include_bytes!("../../../assets/fonts/signs.ttf"),
 ];
 
-pub(super) fn render(svg: &Svg, zoom: f64) -> Pixmap {
+/// In one of [`Format::FIGURES`].
+pub(super) fn encode(svg: &Svg, format: Format) -> Vec<u8> {
+    match format {
+        Format::Svg => svg.markup().into(),
+        Format::Pdf => pdf(svg),
+        _ => png(&render(svg, PNG_ZOOM)),
+    }
+}
+
+fn pdf(svg: &Svg) -> Vec<u8> {
+    let mut options = svg2pdf::usvg::Options::default();
+    for font in FONTS {
+        options.fontdb_mut().load_font_data(font.into());
+    }
+    let tree = svg2pdf::usvg::Tree::from_str(&svg.markup(), &options).expect("all text is escaped");
+    svg2pdf::to_pdf(&tree, svg2pdf::ConversionOptions::default(), svg2pdf::PageOptions { dpi: 96.0 })
+        .expect("the fonts and images are our own")
+}
+
+fn render(svg: &Svg, zoom: f64) -> Pixmap {
     let mut options = Options::default();
     for font in FONTS {
         options.fontdb_mut().load_font_data(font.into());

@@ -6,8 +6,9 @@ use super::origin::Origin;
 use crate::io::{Outcome, run_file::stored::Intervention};
 use crate::model::{Corner, Extent, Fault, Problem, SingularFunction, VertexId};
 use crate::notation::Choice;
-use crate::numerics::measure::Integrals;
+use crate::numerics::measure::{Errors, Expansion, Integrals, Norm, Truth};
 use crate::numerics::solution::{Gamma, Intensity, Solution, View};
+use crate::numerics::solve::Answer;
 
 #[derive(Serialize)]
 pub(crate) struct Term {
@@ -30,6 +31,17 @@ pub(crate) struct Term {
 }
 
 #[derive(Serialize)]
+pub(crate) struct ExpansionTerm {
+    pub(crate) exponent: f64,
+    pub(crate) function: String,
+    pub(crate) gamma: f64,
+    pub(crate) gamma_error: f64,
+    /// The coefficient of the function times log r, where the data force that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) logarithm: Option<f64>,
+}
+
+#[derive(Serialize)]
 pub(crate) struct Entry {
     /// From 1, through the outer outline, the holes and the regions.
     pub(crate) vertex: usize,
@@ -45,6 +57,8 @@ pub(crate) struct Entry {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) jump: Option<f64>,
     pub(crate) terms: Vec<Term>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) expansion: Option<Vec<ExpansionTerm>>,
 }
 
 #[derive(Serialize)]
@@ -94,6 +108,7 @@ impl Corners {
                 singular: corner.is_singular(),
                 jump: Some(problem.jump(i)).filter(|&jump| jump != 0.0),
                 terms: stored.chain(proposed.map(|function| (function, None))).map(term).collect(),
+                expansion: None,
             }
         };
         let mut corners: Vec<_> =
@@ -160,6 +175,11 @@ pub(crate) struct Summary {
     pub(crate) error: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) regular_error: Option<f64>,
+    /// Of a run, against the direct solve.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) error_h1: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) error_max: Option<f64>,
     /// Where the residual of `solve` does the most harm.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) worst_at: Option<[f64; 2]>,
@@ -194,6 +214,8 @@ impl Summary {
             quantities: is_flat_field.then(|| Quantities::new(solution)).transpose()?,
             error,
             regular_error,
+            error_h1: None,
+            error_max: None,
             worst_at: None,
             unknowns: None,
             eigenvalues: solution.eigenvalues.clone(),
@@ -202,6 +224,36 @@ impl Summary {
             values: None,
             gradients: None,
         })
+    }
+
+    /// Adds the errors of ∇u and of u at its worst.
+    pub(crate) fn measure(&mut self, solution: &Solution, direct: Option<&Answer>, mode: usize) -> Result<(), Fault> {
+        let truth = direct.map(|direct| Truth::new(&direct.solution, mode)).transpose()?;
+        let errors = truth.map_or(Errors::UNKNOWN, |truth| truth.errors(solution));
+        (self.error_h1, self.error_max) = (Some(errors[Norm::H1]), Some(errors[Norm::Max]));
+        Ok(())
+    }
+
+    /// Adds each corner's terms up to an exponent.
+    pub(crate) fn expand(&mut self, solution: &Solution, order: f64, mode: usize) {
+        for (index, corner) in
+            solution.problem.domain.corners.iter().enumerate().filter(|(_, corner)| corner.is_listed())
+        {
+            let terms =
+                Expansion::new(solution, index, order, View { mode, z: 0.0 }, self.value_error).terms.into_iter();
+            let terms = terms.map(|term| ExpansionTerm {
+                exponent: term.exponent,
+                function: corner.singular_function(term.exponent).formula(),
+                gamma: term.gamma.value,
+                gamma_error: term.gamma.error,
+                logarithm: Some(term.logarithm).filter(|&factor| factor != 0.0),
+            });
+            if let Some(entry) =
+                self.corners.corners.iter_mut().find(|entry| entry.vertex == corner.number && entry.expansion.is_none())
+            {
+                entry.expansion = Some(terms.collect());
+            }
+        }
     }
 
     /// Adds u and its gradient at some points.

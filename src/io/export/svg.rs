@@ -5,6 +5,7 @@ use std::fmt::Write;
 use kurbo::{Point, Rect};
 
 use crate::io::picture::round_step;
+use crate::notation::maths::{Setting, plain, spans};
 use crate::notation::{power_of_ten, tick};
 
 pub(super) const INK: &str = "#1c2430";
@@ -19,7 +20,7 @@ pub(super) fn escaped(text: &str) -> String {
 
 /// About as wide as the text will be, and seldom less.
 pub(super) fn text_width(text: &str) -> f64 {
-    0.6 * FONT_SIZE * text.chars().count() as f64
+    0.6 * FONT_SIZE * plain(text).chars().count() as f64
 }
 
 fn widest(ticks: &[(f64, String)]) -> f64 {
@@ -42,12 +43,28 @@ impl Axis {
     /// At most about `count` round values, each as its share of the axis and its label.
     pub(super) fn ticks(self, count: f64) -> Vec<(f64, String)> {
         let step = round_step((self.high - self.low) / count.max(1.5));
+        if self.logarithmic && self.high - self.low < 2.5 {
+            return self.minor_ticks();
+        }
         let step = if self.logarithmic { step.max(1.0) } else { step };
         let tick = |k: i64| {
             let value = k as f64 * step;
             (self.share(value), if self.logarithmic { power_of_ten(value as i32) } else { tick(value, step) })
         };
         ((self.low / step).ceil() as i64..=(self.high / step).floor() as i64).take(50).map(tick).collect()
+    }
+
+    /// Of a logarithmic axis that spans few powers of ten.
+    fn minor_ticks(self) -> Vec<(f64, String)> {
+        let [low, high] = [self.low, self.high].map(|power| 10_f64.powf(power));
+        let step = round_step((high - low) / 5.0);
+        let values: Vec<f64> = if self.high - self.low < 0.7 {
+            (0..8).map(|k| ((low / step).ceil() + f64::from(k)) * step).collect()
+        } else {
+            (0..4).flat_map(|k| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(self.low.floor() as i32 + k))).collect()
+        };
+        let shown = values.into_iter().filter(|value| (low..=high).contains(value));
+        shown.map(|value| (self.share(value.log10()), tick(value, step.min(value)))).collect()
     }
 }
 
@@ -82,27 +99,63 @@ impl Svg {
 
     /// `y` is the middle of the line, and `anchor` is `start`, `middle` or `end`.
     pub(super) fn text(&mut self, x: f64, y: f64, anchor: &str, text: &str, more: &str) {
-        let (y, text) = (y + 0.35 * FONT_SIZE, escaped(text));
-        self.add(&format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" {more}>{text}</text>"#));
+        self.write(x, y, anchor, &escaped(text), more);
     }
 
-    /// A title above a frame. One that would leave the drawing is set smaller, and then cut short.
+    /// The same for a text with formulas.
+    pub(super) fn formula(&mut self, x: f64, y: f64, anchor: &str, source: &str, more: &str) {
+        let mut height = 0;
+        let span = |(text, setting): (&str, Setting)| {
+            let drop = match setting {
+                Setting::Above => -5,
+                Setting::Below => 3,
+                _ => 0,
+            };
+            match (drop - std::mem::replace(&mut height, drop), drop) {
+                (0, 0) => escaped(text),
+                (step, 0) => format!(r#"<tspan dy="{step}">{}</tspan>"#, escaped(text)),
+                (step, _) => format!(r#"<tspan dy="{step}" font-size="10">{}</tspan>"#, escaped(text)),
+            }
+        };
+        let markup: String = spans(source).into_iter().filter(|(text, _)| !text.is_empty()).map(span).collect();
+        self.write(x, y, anchor, &markup, more);
+    }
+
+    fn write(&mut self, x: f64, y: f64, anchor: &str, markup: &str, more: &str) {
+        let y = y + 0.35 * FONT_SIZE;
+        self.add(&format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" {more}>{markup}</text>"#));
+    }
+
+    /// Draws only within a frame.
+    pub(super) fn clipped(&mut self, frame @ Rect { x0, y0, x1, y1 }: Rect, draw: impl FnOnce(&mut Self)) {
+        let id = format!("frame-{:.0}-{:.0}-{:.0}", frame.x0, frame.y0, frame.area());
+        self.add(&format!(
+            r#"<clipPath id="{id}"><path d="M{x0} {y0}H{x1}V{y1}H{x0}Z"/></clipPath><g clip-path="url(#{id})">"#
+        ));
+        draw(self);
+        self.add("</g>");
+    }
+
+    /// A plain line just above a frame.
+    pub(super) fn caption(&mut self, frame: Rect, text: &str) {
+        self.fitted(frame.center().x, frame.y0 - 13.0, frame.width() + 20.0, text, "");
+    }
+
+    /// A title above a frame.
     pub(super) fn heading(&mut self, frame: Rect, text: &str) {
         let x = frame.center().x;
-        let room = 2.0 * x.min(self.width - x);
+        self.fitted(x, frame.y0 - 18.0, 2.0 * x.min(self.width - x), text, r#"font-weight="600" "#);
+    }
+
+    /// A text that would leave its room is set smaller, and then cut short.
+    fn fitted(&mut self, x: f64, y: f64, room: f64, text: &str, more: &str) {
         let shrink = (room / text_width(text)).clamp(0.65, 1.0);
         let most = (room / (shrink * text_width("m"))).round() as usize;
         let shown: String = text.chars().take(most).chain(text.chars().nth(most).map(|_| '…')).collect();
-        self.text(
-            x,
-            frame.y0 - 18.0,
-            "middle",
-            &shown,
-            &format!(r#"font-weight="600" font-size="{:.1}""#, shrink * FONT_SIZE),
-        );
+        self.text(x, y, "middle", &shown, &format!(r#"{more}font-size="{:.1}""#, shrink * FONT_SIZE));
     }
 
-    /// A frame with ticks, numbers and names on its lower and left sides.
+    /// A frame with ticks, numbers and names on its lower and left sides. An upright axis with no name has no numbers.
     pub(super) fn axes(&mut self, frame: Rect, [x, y]: [Axis; 2], names: [&str; 2]) {
         let across = x.ticks(frame.width() / (widest(&x.ticks(8.0)) + 22.0).max(55.0));
         self.axes_with(frame, across, y, names);
@@ -121,12 +174,12 @@ impl Svg {
         for (share, label) in &ticks {
             let at = y1 - share * frame.height();
             _ = write!(lines, "M{x0:.1} {at:.1}h-5");
-            self.text(x0 - 8.0, at, "end", label, "");
+            self.text(x0 - 8.0, at, "end", if names[1].is_empty() { "" } else { label }, "");
         }
         self.stroke(&lines, INK, 1.0, "");
-        self.text(frame.center().x, y1 + 38.0, "middle", names[0], "");
+        self.formula(frame.center().x, y1 + 38.0, "middle", names[0], "");
         let (left, middle) = ((x0 - widest(&ticks) - 22.0).max(9.0), frame.center().y);
-        self.text(left, middle, "middle", names[1], &format!(r#"transform="rotate(-90 {left:.1} {middle:.1})""#));
+        self.formula(left, middle, "middle", names[1], &format!(r#"transform="rotate(-90 {left:.1} {middle:.1})""#));
     }
 
     pub(super) fn markup(&self) -> String {

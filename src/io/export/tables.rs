@@ -1,4 +1,4 @@
-//! Tables as CSV. They hold no text of a user, so a spreadsheet finds no formula in them.
+//! Tables as CSV.
 
 use strum::{IntoStaticStr, VariantArray};
 
@@ -22,6 +22,12 @@ pub(crate) enum Table {
 /// An undefined number is an empty cell.
 pub(crate) fn cell(value: f64) -> String {
     if value.is_finite() { exact(value) } else { String::new() }
+}
+
+/// A user's text, in which a spreadsheet finds no formula.
+pub(crate) fn text_cell(text: &str) -> String {
+    let mark = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    format!("{mark}{}", text.replace(char::is_control, " "))
 }
 
 pub(crate) fn csv(header: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec<String>>) -> Vec<u8> {

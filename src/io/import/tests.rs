@@ -149,7 +149,7 @@ fn circles_and_arcs_are_exact_and_a_smooth_outline_has_no_singular_corner() {
         ("M1 5C1 1 4 1 5 3S9 1 9 5S6.01 9 5 7C4 5.01 1 9 1 5Z", None),
     ] {
         let outlines = read(&format!(r#"<path d="{path}"/>"#));
-        assert!(!Domain::new(&outlines).unwrap().corners.iter().any(|corner| corner.is_singular()), "{path}");
+        assert!(!Domain::new(&outlines).unwrap().corners.iter().any(crate::model::Corner::is_singular), "{path}");
         assert!(count.map_or(outlines[0].len() < 40, |count| outlines[0].len() == count), "{outlines:?}");
     }
 }
@@ -198,7 +198,7 @@ fn each_refusal_names_its_cause() {
         ("POLYGON ((0 0, 1 0 0 1, 1 1, 0 0))".into(), "not like the others"),
         ("CURVEPOLYGON (CIRCULARSTRING (0 0, 1 1, 0 0), LINESTRING (0 0, 1 1))".into(), "circular arcs"),
         (
-            svg(r##"<clipPath id="c"><rect width="4" height="4"/></clipPath><circle r="3" clip-path="url(#c)"/>"##),
+            svg(r#"<clipPath id="c"><rect width="4" height="4"/></clipPath><circle r="3" clip-path="url(#c)"/>"#),
             "clip path",
         ),
         (svg(r#"<path d="M0 0 L1 x"/>"#), "the `d` of this <path>"),

@@ -1,22 +1,10 @@
 //! The display mesh: fine where the viewer looks, and graded towards the singular corners.
 
+use std::{collections::HashMap, sync::OnceLock};
+
+use super::Region;
 use crate::math::{Point, cross};
 use crate::model::{CornerKind, Domain, Fault, Mesh};
-
-/// The part of the plane that a zoomed view shows, in the user's units.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Region {
-    pub(crate) centre: Point,
-    /// Half the width and half the height.
-    pub(crate) reach: Point,
-}
-
-impl Region {
-    fn distance(&self, point: Point) -> f64 {
-        let offset = point - self.centre;
-        (offset.re.abs() - self.reach.re).max(offset.im.abs() - self.reach.im).max(0.0)
-    }
-}
 
 /// How fine a mesh is, and where.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,17 +26,21 @@ pub(crate) struct DisplayMesh {
     pub(super) areas: Vec<f64>,
     /// Whether each node is a vertex of the polygon.
     is_vertex: Vec<bool>,
+    neighbours: OnceLock<Vec<[Option<usize>; 3]>>,
 }
 
 impl DisplayMesh {
     pub(crate) fn new(domain: &Domain, detail: Detail) -> Result<Self, Fault> {
-        let mesh = Mesh::new(domain, &sizes(domain, detail))?;
+        Ok(Self::of_mesh(domain, &Mesh::new(domain, &sizes(domain, detail))?, detail.region))
+    }
+
+    pub(super) fn of_mesh(domain: &Domain, mesh: &Mesh, region: Option<Region>) -> Self {
         let nodes: Vec<Point> = mesh.nodes.iter().map(|node| domain.user_from_unit(node.at)).collect();
         let mut areas = vec![0.0; nodes.len()];
         for triangle in &mesh.triangles {
             let [a, b, c] = triangle.map(|node| mesh.nodes[node].at);
             for &node in triangle {
-                if detail.region.is_none_or(|region| region.distance(nodes[node]) == 0.0) {
+                if region.is_none_or(|region| region.distance(nodes[node]) == 0.0) {
                     areas[node] += cross(b - a, c - a).abs() / 6.0;
                 }
             }
@@ -64,7 +56,17 @@ impl DisplayMesh {
             }
         }
         let is_vertex = mesh.nodes.iter().map(|node| node.corner.is_some()).collect();
-        Ok(Self { nodes, triangles: mesh.triangles, probes, areas, is_vertex })
+        Self { nodes, triangles: mesh.triangles.clone(), probes, areas, is_vertex, neighbours: OnceLock::new() }
+    }
+
+    /// For each triangle, the one across each of its sides.
+    pub(super) fn neighbours(&self) -> &[[Option<usize>; 3]] {
+        self.neighbours.get_or_init(|| {
+            let sides = |&[a, b, c]: &[usize; 3]| [[a, b], [b, c], [c, a]];
+            let owners: HashMap<_, _> =
+                (self.triangles.iter().enumerate()).flat_map(|(k, t)| sides(t).map(|side| (side, k))).collect();
+            self.triangles.iter().map(|t| sides(t).map(|[a, b]| owners.get(&[b, a]).copied())).collect()
+        })
     }
 
     /// Holds a field that may be unbounded at a vertex to twice its neighbours there, so that it can be interpolated.

@@ -4,21 +4,27 @@
 
 mod colour;
 mod contour;
+mod elements;
 mod flux;
 mod mesh;
+mod region;
+mod relief;
+mod section;
 
 use std::sync::Arc;
 
 use strum::{IntoStaticStr, VariantArray};
 
 use crate::math::{Point, Site};
-use crate::model::Fault;
+use crate::model::{Fault, Problem, VertexId};
+use crate::notation::rounded;
 use crate::numerics::solution::{Solution, View};
 
 pub(crate) use colour::{ColourMap, Scale, round_step};
-#[cfg(feature = "gui")]
-pub(crate) use mesh::Region;
 pub(crate) use mesh::{Detail, DisplayMesh};
+pub(crate) use region::Region;
+pub(crate) use relief::{Piece, Pose, Relief};
+use section::Section;
 
 /// What a picture shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
@@ -42,6 +48,19 @@ pub(crate) enum Field {
 }
 
 impl Field {
+    /// Its name beside a colour bar.
+    fn legend(self) -> &'static str {
+        match self {
+            Self::Solution => "u",
+            Self::Network => "network's part",
+            Self::Regular => "regular part",
+            Self::Singular => "singular part",
+            Self::Gradient => "|∇u|",
+            Self::Error => "error of u",
+            Self::Residual => "residual",
+        }
+    }
+
     /// Whether it is one side of a sum that each solution splits in its own way.
     fn is_part(self) -> bool {
         matches!(self, Self::Regular | Self::Singular | Self::Network)
@@ -67,12 +86,19 @@ pub(crate) struct Subject {
     pub(crate) flux_lines: bool,
     /// Another solution of the same problem, to be painted on the same colour scale.
     pub(crate) beside: Option<Arc<Solution>>,
+    /// On a prism: the edge that a section along it is hinged on, and its θ as a share of the angle there.
+    pub(crate) hinge: Option<(VertexId, f64)>,
 }
 
 impl PartialEq for Subject {
     fn eq(&self, other: &Self) -> bool {
         let key = |subject: &Self| {
-            (Arc::as_ptr(&subject.solution), subject.beside.as_ref().map(Arc::as_ptr), subject.flux_lines)
+            (
+                Arc::as_ptr(&subject.solution),
+                subject.beside.as_ref().map(Arc::as_ptr),
+                subject.flux_lines,
+                subject.hinge,
+            )
         };
         key(self) == key(other) && self.shares_backdrop(other)
     }
@@ -82,7 +108,49 @@ impl Subject {
     /// One field alone, in full detail.
     pub(crate) fn new(solution: &Arc<Solution>, field: Field, view: View) -> Self {
         let (solution, detail) = (Arc::clone(solution), Detail { quick: false, region: None });
-        Self { solution, yardstick: None, borrow_scale: false, field, view, detail, flux_lines: false, beside: None }
+        Self {
+            solution,
+            yardstick: None,
+            borrow_scale: false,
+            field,
+            view,
+            detail,
+            flux_lines: false,
+            beside: None,
+            hinge: None,
+        }
+    }
+
+    /// The field's name, with its mode and height.
+    fn legend(&self) -> String {
+        let (solution, view) = (&self.solution, self.view);
+        let mode =
+            solution.eigenvalues.get(view.mode).map(|&mu| format!("mode {}, μ = {}", view.mode + 1, rounded(mu, 6)));
+        let height = solution.problem.extent.prism().map(|_| format!("z = {}", rounded(view.z, 6)));
+        [Some(self.field.legend().into()), mode, height].into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+
+    fn section(&self, solution: &Solution) -> Option<Section> {
+        let ((vertex, share), problem) = (self.hinge?, &*solution.problem);
+        let corner = problem.domain.corners.iter().find(|corner| corner.id == vertex)?;
+        let row = |points: &[Point], z| {
+            let (view, field) = (View { z, ..self.view }, self.field);
+            let truth = self.truth(points, view).filter(|_| field == Field::Error).into_iter().flatten();
+            evaluate(solution, points, field, view)
+                .into_iter()
+                .zip(truth.chain(std::iter::repeat(0.0)))
+                .map(|(u, truth)| u - truth)
+                .collect()
+        };
+        Some(Section::new(&problem.domain, corner, share, problem.extent.prism()?, self.view.z, row))
+    }
+
+    /// What the error is measured against.
+    fn truth(&self, points: &[Point], view: View) -> Option<Vec<f64>> {
+        match &self.yardstick {
+            Some(yardstick) => Some(yardstick.values(points, view)),
+            None => self.solution.problem.exact_values(&Site::all(points, view.z)),
+        }
     }
 
     /// Whether the two measure against the same values.
@@ -96,7 +164,12 @@ impl Subject {
 /// One field, ready to draw.
 #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
 pub(crate) struct Picture {
+    pub(crate) problem: Arc<Problem>,
+    pub(crate) view: View,
+    pub(crate) legend: String,
     pub(crate) mesh: Arc<DisplayMesh>,
+    /// Whether the mesh itself is drawn.
+    pub(crate) has_wires: bool,
     pub(crate) field: Field,
     /// The field at each node of the mesh.
     pub(crate) values: Vec<f64>,
@@ -105,6 +178,7 @@ pub(crate) struct Picture {
     pub(crate) scale: Scale,
     pub(crate) contours: Vec<Vec<Point>>,
     pub(crate) flux_lines: Vec<Vec<Point>>,
+    pub(crate) section: Option<Section>,
     pub(crate) beside: Option<Box<Self>>,
 }
 
@@ -138,18 +212,27 @@ impl Renderer {
             if let (Field::Error, Some(truth)) = (field, backdrop) {
                 values.iter_mut().zip(truth).for_each(|(value, truth)| *value -= truth);
             }
-            values
+            (values, subject.section(solution))
         };
         let (own, other) = (sampled(&subject.solution), subject.beside.as_deref().map(|other| (other, sampled(other))));
         let problem = &subject.solution.problem;
         let rounding =
             1e-13 * problem.magnitude / if field == Field::Residual { problem.domain.scale.powi(2) } else { 1.0 };
-        let scale = match (backdrop.as_ref().filter(|_| !field.is_misfit()), &other) {
-            (Some(borrowed), _) => Scale::fit(field, mesh, borrowed, rounding),
-            (None, Some((_, values))) => Scale::fit(field, mesh, &[&own[..], values].concat(), rounding),
-            (None, None) => Scale::fit(field, mesh, &own, rounding),
+        let panes = || [&own].into_iter().chain(other.as_ref().map(|(_, sampled)| sampled));
+        let mut seen = match backdrop.as_ref().filter(|_| !field.is_misfit()) {
+            Some(borrowed) => borrowed.clone(),
+            None => panes().flat_map(|(values, _)| values).copied().collect(),
         };
-        let picture = |(solution, values): (&Solution, Vec<f64>)| Picture {
+        // A section crowds its points at an edge, where a gradient has no bound.
+        let sections = panes().filter_map(|(_, section)| section.as_ref().filter(|_| field != Field::Gradient));
+        seen.extend(sections.flat_map(|section| &section.values));
+        let scale = Scale::fit(field, mesh, &seen, rounding);
+        let picture = |(solution, (values, section)): (&Solution, (Vec<f64>, _))| Picture {
+            problem: Arc::clone(problem),
+            view,
+            legend: subject.legend(),
+            has_wires: false,
+            section,
             mesh: Arc::clone(mesh),
             field,
             shades: values.iter().map(|&value| scale.shade(value)).collect(),
@@ -186,28 +269,33 @@ impl Renderer {
 fn backdrop(subject: &Subject, mesh: &DisplayMesh) -> Option<Vec<f64>> {
     let Subject { field, view, .. } = *subject;
     match &subject.yardstick {
-        Some(yardstick) if field == Field::Error || subject.borrow_scale && !field.is_misfit() && !field.is_part() => {
+        _ if field == Field::Error => subject.truth(&mesh.probes, view),
+        Some(yardstick) if subject.borrow_scale && !field.is_misfit() && !field.is_part() => {
             Some(sample(yardstick, mesh, field, view))
         }
-        None if field == Field::Error => subject.solution.problem.exact_values(&Site::all(&mesh.probes, view.z)),
+
         _ => None,
     }
 }
 
-/// A field at the mesh's nodes. For the error this is u, from which the truth is yet to be taken.
 fn sample(solution: &Solution, mesh: &DisplayMesh, field: Field, view: View) -> Vec<f64> {
-    let points = &mesh.probes;
+    let values = evaluate(solution, &mesh.probes, field, view);
+    if matches!(field, Field::Gradient | Field::Residual) { mesh.tame(values) } else { values }
+}
+
+/// For the error this is u, from which the truth is yet to be taken.
+fn evaluate(solution: &Solution, points: &[Point], field: Field, view: View) -> Vec<f64> {
     let jets = || solution.jets(points, view).into_iter();
     match field {
         Field::Solution | Field::Error => jets().map(|jet| jet.value).collect(),
-        Field::Gradient => mesh.tame(solution.slopes(points, view)),
+        Field::Gradient => solution.slopes(points, view),
         Field::Network => solution.network_part(&Site::all(points, view.z), view.mode),
         Field::Singular => solution.singular_part(&Site::all(points, view.z), view.mode),
         Field::Regular => jets()
             .zip(solution.singular_part(&Site::all(points, view.z), view.mode))
             .map(|(jet, singular)| jet.value - singular)
             .collect(),
-        Field::Residual => mesh.tame(solution.residuals(points, view)),
+        Field::Residual => solution.residuals(points, view),
     }
 }
 

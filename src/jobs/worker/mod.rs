@@ -15,9 +15,9 @@ use strum::{IntoStaticStr, VariantArray};
 use super::export::export;
 use super::inspection::{Finding, Question};
 use super::sweep::{Sample, Sweep, Sweeper};
-use crate::io::export::Request;
+use crate::io::export::{Drawing, Format, Request};
 use crate::io::picture::{Picture, Renderer, Subject};
-use crate::io::{self, Case, FileError, Outcome};
+use crate::io::{self, FileError, Outcome};
 use crate::model::{Draft, Fault, Place};
 use crate::notation::Choice;
 use crate::numerics::{drive, solve::Answer, train::Dial};
@@ -72,9 +72,10 @@ pub(crate) enum Order {
 /// What a file is to hold.
 pub(crate) enum Contents {
     Export(Box<Request>),
+    Drawing(Drawing, Format),
     Bytes(Vec<u8>),
-    /// This and the others are copies for recovery, which are reported only if they fail.
-    Case(Box<Case>),
+    /// This and the others are the window's own copies, which are reported only if they fail.
+    Text(String),
     Run(Outcome),
     Nothing,
 }
@@ -166,8 +167,11 @@ impl Worker {
             Order::Write(path, contents) => match *contents {
                 Contents::Export(request) => send(News::Written(io::save(&path, &export(&request)?).map(|()| path))),
                 Contents::Bytes(bytes) => send(News::Written(io::save(&path, &bytes).map(|()| path))),
-                Contents::Case(case) => {
-                    io::save_problem(&case, &path).unwrap_or_else(|error| send(News::Uncopied(error)));
+                Contents::Drawing(drawing, format) => {
+                    send(News::Written(io::save(&path, &drawing.write(format)).map(|()| path)));
+                }
+                Contents::Text(text) => {
+                    io::save(&path, text.as_bytes()).unwrap_or_else(|error| send(News::Uncopied(error)));
                 }
                 Contents::Run(outcome) => {
                     io::save_run(&outcome, &path).unwrap_or_else(|error| send(News::Uncopied(error)));

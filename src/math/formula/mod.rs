@@ -8,7 +8,7 @@ mod roughness;
 
 pub(crate) use graph::{Binary, Id};
 
-pub(crate) use parse::{Mistake, Parser, is_built_in};
+pub(crate) use parse::{Mistake, Parser, Pole, is_built_in};
 pub(crate) use roughness::Roughness;
 
 use graph::{Node, Unary};

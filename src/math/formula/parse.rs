@@ -11,6 +11,7 @@ use std::collections::HashMap;
 use std::f64::consts::{E, PI};
 
 use super::graph::{Binary, Graph, Id, Unary};
+use crate::math::Point;
 use crate::notation::{nearest, quoted};
 
 const MAX_LENGTH: usize = 20_000;
@@ -71,6 +72,13 @@ fn function(name: &str) -> Option<Function> {
     FUNCTIONS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, f)| f)
 }
 
+/// Of a name such as `r1` or `theta_4`: whether it is the angle, and its vertex.
+fn polar(name: &str) -> Option<(bool, usize)> {
+    let (stem, number) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
+    let place = ["r", "theta", "θ"].iter().position(|&known| known == stem.trim_end_matches('_'))?;
+    Some((place > 0, number.parse().ok()?))
+}
+
 /// Whether `name` is taken. A user's name that differs from a built-in one by case, such as `E`, is free.
 pub(crate) fn is_built_in(name: &str) -> bool {
     SYMBOLS.contains(&name) || name == "exact" || FUNCTIONS.iter().any(|&(known, _)| known == name)
@@ -85,9 +93,21 @@ pub(crate) struct Mistake {
     pub(crate) predicate: String,
 }
 
+/// The origin of polar coordinates. θ is `half_angle` along the bisector, and jumps opposite to it.
+#[derive(Clone, Copy)]
+pub(crate) struct Pole {
+    pub(crate) at: Point,
+    pub(crate) bisector: Point,
+    pub(crate) half_angle: f64,
+}
+
 /// Parses the formulas of one problem into one graph.
 pub(crate) struct Parser<'a> {
     pub(crate) graph: Graph,
+    /// Those of `r1` and `theta1`, of `r2` and `theta2`, and so on.
+    pub(crate) poles: Vec<Pole>,
+    /// Whether any of them has been used.
+    pub(crate) is_polar: bool,
     names: &'a [(String, String)],
     /// `None` while a name is being parsed, which is how a cycle shows.
     resolved: HashMap<&'a str, Option<Result<Id, Mistake>>>,
@@ -162,7 +182,15 @@ const MINUS: &[&str] = &["-", "−", "–"];
 
 impl<'a> Parser<'a> {
     pub(crate) fn new(names: &'a [(String, String)], has_z: bool) -> Self {
-        Self { graph: Graph::default(), names, resolved: HashMap::new(), has_z, depth: 0 }
+        Self {
+            graph: Graph::default(),
+            poles: Vec::new(),
+            is_polar: false,
+            names,
+            resolved: HashMap::new(),
+            has_z,
+            depth: 0,
+        }
     }
 
     pub(crate) fn parse(&mut self, text: &str, name: Option<&str>) -> Result<Id, Mistake> {
@@ -270,6 +298,8 @@ impl<'a> Parser<'a> {
             "z" => Err(cursor.fault("uses `z`, but the domain is flat: use x and y, or make the domain a prism")),
             "pi" | "π" => Ok(self.graph.constant(PI)),
             "e" => Ok(self.graph.constant(E)),
+"r" | "theta" | "θ" if !self.poles.is_empty() => Err(cursor.fault(format!("has the unknown name {}: write {name}1 for the polar coordinate about vertex 1, or define it under [let]", quoted(name)))),
+lower if let Some((is_angle, number)) = polar(lower) => self.polar(is_angle, number).ok_or_else(|| cursor.fault(format!("has {}, but the vertices are numbered 1 to {}", quoted(name), self.poles.len()))),
             _ => {
                 let own = self.names.iter().map(|(name, _)| name.as_str());
                 let known = FUNCTIONS.iter().map(|&(name, _)| name).chain(SYMBOLS).chain(own);
@@ -289,6 +319,28 @@ impl<'a> Parser<'a> {
                 Err(cursor.fault(format!("has the unknown name {}: {cure}", quoted(name))))
             }
         }
+    }
+
+    fn polar(&mut self, is_angle: bool, number: usize) -> Option<Id> {
+        let Pole { at, bisector, half_angle } = *self.poles.get(number.checked_sub(1)?)?;
+        self.is_polar = true;
+        let graph = &mut self.graph;
+        let [x, y] = [(0, at.re), (1, at.im)].map(|(axis, origin)| {
+            let (variable, origin) = (graph.variable(axis), graph.constant(origin));
+            graph.binary(Binary::Sub, variable, origin)
+        });
+        if !is_angle {
+            return Some(graph.binary(Binary::Hypot, x, y));
+        }
+        // A crack along an axis must be θ's jump exactly.
+        let [cos, sin] =
+            [bisector.re, bisector.im].map(|part| graph.constant(if part.abs() < 1e-15 { 0.0 } else { part }));
+        let [across, along] = [(Binary::Sub, y, x), (Binary::Add, x, y)].map(|(op, first, second)| {
+            let (first, second) = (graph.binary(Binary::Mul, first, cos), graph.binary(Binary::Mul, second, sin));
+            graph.binary(op, first, second)
+        });
+        let (turn, middle) = (graph.binary(Binary::Atan2, across, along), graph.constant(half_angle));
+        Some(graph.binary(Binary::Add, middle, turn))
     }
 
     fn call(&mut self, cursor: &mut Cursor<'_>, name: &str, function: Function) -> Result<Id, Mistake> {

@@ -88,11 +88,7 @@ impl Integrals {
                 .iter()
                 .fold(1.0, |most, material| material.conductivity.powf(0.25).max(most)),
             total: rule.integral(jets.iter().map(|u| u.plane.value)) * domain.scale.powi(2),
-            energy: if jumps.is_empty() && problem.wells.iter().all(|well| well.strength == 0.0) {
-                energy
-            } else {
-                f64::INFINITY
-            },
+            energy: if solution.problem.has_energy() { energy } else { f64::INFINITY },
             fluxes: by_edge(domain, |edge| {
                 if is_unbounded(edge) { f64::INFINITY } else { domain.conductivity * sums[edge][1] }
             }),

@@ -1,70 +1,27 @@
-//! What the window's inspectors show of a solution: a corner close up, a cut along a line, and integrals.
+//! What is measured of a solution: its errors, its corners' terms, a cut along a line, and integrals.
 
+#[cfg(feature = "gui")]
+mod closeup;
+mod errors;
+mod expansion;
 mod integrals;
 
 use super::solution::{Solution, View};
-use crate::math::{Point, Site, length};
-use crate::model::{Corner, Edge, Fault, VertexId};
+use crate::model::{Edge, VertexId};
+#[cfg(feature = "gui")]
+use crate::{math::Point, math::length, model::Fault};
 
+#[cfg(feature = "gui")]
+pub(crate) use closeup::{Closeup, DEEPEST, Magnifier};
+pub(crate) use errors::{Errors, Norm, Truth};
+pub(crate) use expansion::{Expansion, HIGHEST_ORDER};
 pub(crate) use integrals::Integrals;
 
-/// How many powers of ten a corner can be magnified by.
-pub(crate) const DEEPEST: u8 = 6;
-
-/// One solution near a corner, in the user's units.
-pub(crate) struct Closeup {
-    /// r, |u − u(vertex)| and |∇u| along [`ray`].
-    pub(crate) ray: Vec<[f64; 3]>,
-    /// θ in degrees, and u − u(vertex), along the arc of [`arc_radius`].
-    pub(crate) arc: Vec<[f64; 2]>,
-    /// Of log |∇u| against log r, where the ray meets the arc, but at least 10,000 times magnified.
-    pub(crate) slope: f64,
-}
-
+#[cfg(feature = "gui")]
 pub(crate) struct Cut {
     /// The distance along the line, u and |∇u|, which are undefined outside the domain.
     pub(crate) samples: Vec<[f64; 3]>,
     pub(crate) integrals: Integrals,
-}
-
-/// θ of the ray on which the leading term is large.
-pub(crate) fn ray(corner: &Corner) -> f64 {
-    if corner.joins_materials() {
-        let middles =
-            corner.sectors.iter().flat_map(|sector| [0.25, 0.5, 0.75].map(|share| sector.from + share * sector.angle));
-        let size = |theta: f64| corner.profile(corner.leading_exponent(), theta).0.abs();
-        return middles.max_by(|&a, &b| size(a).total_cmp(&size(b))).unwrap_or_default();
-    }
-    corner.angle * if !corner.is_mixed() && !corner.is_sine() { 0.25 } else { 0.5 }
-}
-
-/// In unit coordinates.
-pub(crate) fn arc_radius(corner: &Corner, depth: u8) -> f64 {
-    0.5 * corner.clearance * 0.1_f64.powi(depth.into())
-}
-
-pub(crate) fn closeup(solution: &Solution, corner: &Corner, depth: u8, view: View) -> Closeup {
-    let (scale, radius) = (solution.problem.domain.scale, arc_radius(corner, depth));
-    let along = |radii: &[f64]| {
-        let site = |r| Site { at: corner.at + corner.ray(ray(corner)) * r, z: view.z };
-        solution.jets_at(&radii.iter().map(site).collect::<Vec<_>>(), view.mode)
-    };
-    let apex = solution.values(&[corner.at], view)[0];
-    let radii: Vec<f64> =
-        (0..=8 * (DEEPEST + 1)).rev().map(|k| 0.9 * corner.clearance * 0.1_f64.powf(f64::from(k) / 8.0)).collect();
-    let angles: Vec<f64> = (0..=72).map(|k| corner.angle * (f64::from(k) / 72.0).clamp(1e-5, 1.0 - 1e-5)).collect();
-    let around =
-        solution.values(&angles.iter().map(|&theta| corner.at + corner.ray(theta) * radius).collect::<Vec<_>>(), view);
-    let pair = along(&[0.95, 1.0].map(|share| share * arc_radius(corner, depth.max(4))));
-    Closeup {
-        ray: radii
-            .iter()
-            .zip(along(&radii))
-            .map(|(r, u)| [r * scale, (u.plane.value - apex).abs(), u.steepness()])
-            .collect(),
-        arc: angles.iter().zip(around).map(|(theta, u)| [theta.to_degrees(), u - apex]).collect(),
-        slope: (pair[0].steepness() / pair[1].steepness()).log(0.95),
-    }
 }
 
 /// The largest |∇u| along an edge of the draft. It is infinite if that ends in a singular corner.
@@ -80,6 +37,7 @@ pub(crate) fn steepest(solution: &Solution, id: VertexId) -> f64 {
     solution.slopes(&edges().flat_map(along).collect::<Vec<_>>(), view).into_iter().fold(0.0, f64::max)
 }
 
+#[cfg(feature = "gui")]
 pub(crate) fn cut(solution: &Solution, [from, to]: [Point; 2], view: View) -> Result<Cut, Fault> {
     let shares: Vec<f64> = (0..=400).map(|k| f64::from(k) / 400.0).collect();
     let points: Vec<_> = shares.iter().map(|share| from + (to - from) * share).map(|p| [p.re, p.im, view.z]).collect();
@@ -107,7 +65,8 @@ mod tests {
     #[test]
     fn a_millionfold_zoom_still_shows_the_singular_function() {
         let solution = solved(&Draft::l_shape("", "1"));
-        let near = closeup(&solution, &solution.problem.domain.corners[0], DEEPEST, View::default());
+        let (view, magnifier) = (View::default(), Magnifier { depth: DEEPEST, ..Magnifier::default() });
+        let near = Closeup::new(&solution, &Expansion::new(&solution, 0, 3.0, view, 1e-9), magnifier, view);
         assert!((near.slope + 1.0 / 3.0).abs() < 1e-5, "{}", near.slope);
         // γ is from hp finite elements.
         let size = 0.401_931_031 * 0.5e-6_f64.powf(2.0 / 3.0);

@@ -9,7 +9,7 @@ use crate::io::chart::EdgeStyle;
 use crate::math::Point;
 use crate::model::{Condition, Corner, Domain, Fault, Outline, Place, Role, VertexId};
 use crate::studio::outline::Outlines;
-use crate::studio::study::Study;
+use crate::studio::study::{Hidden, Study};
 use crate::studio::theme::Palette;
 use crate::studio::{outline, text};
 
@@ -56,7 +56,9 @@ impl Canvas {
             painter.circle(at, 6.0, palette.accent, Stroke::new(2.0, palette.paper));
         }
         if let (Some(domain), Tool::Select) = (&study.domain, self.tool) {
-            let (singular, plain): (Vec<&Corner>, _) = domain.corners.iter().partition(|corner| corner.is_singular());
+            let is_open = !study.look.hides(Hidden::Corners);
+            let (singular, plain): (Vec<&Corner>, _) =
+                domain.corners.iter().partition(|corner| is_open && corner.is_singular());
             let mut order: Vec<(usize, &Corner)> = singular.iter().copied().enumerate().collect();
             order.sort_by_key(|(_, corner)| !in_hand(corner.id));
             let position = |corner: &Corner| camera.screen_from_user(domain.user_from_unit(corner.at));
@@ -76,13 +78,13 @@ impl Canvas {
                 );
             }
             let jumps = study.jumps();
-            for corner in plain.iter().filter(|corner| jumps.iter().any(|jump| jump.id == corner.id)) {
+            for corner in plain.iter().filter(|corner| is_open && jumps.iter().any(|jump| jump.id == corner.id)) {
                 painter.circle_stroke(position(corner), 8.0, Stroke::new(2.0, palette.singular));
             }
             edge_data(scene, labels, outlines, domain);
             for corner in plain.into_iter().filter(|corner| corner.is_listed() && domain.corners.len() <= 40) {
                 let job = text::typeset(&text::tag(corner.id), 11.0, palette.weak);
-                labels.place(position(corner), outward(corner), 6.0, job, None);
+                labels.place(position(corner), outward(domain, corner), 6.0, job, None);
             }
         }
         // A message about a faulty outline names its edges.
@@ -273,8 +275,11 @@ pub(super) fn singular_corner(
         job.sections[0].format.color = colour;
     }
     // At a crack's tip the outer bisector is the crack itself.
-    let direction =
-        if corner.angle > 0.95 * TAU && corner.flanks.is_some() { outward(corner).rot90() } else { outward(corner) };
+    let direction = if corner.angle > 0.95 * TAU && corner.flanks.is_some() {
+        outward(domain, corner).rot90()
+    } else {
+        outward(domain, corner)
+    };
     labels.place(at, direction, radius + 4.0, job, full.then_some(colour));
 }
 
@@ -293,7 +298,19 @@ pub(super) fn ghost(scene: Scene, outlines: &Outlines) {
     }
 }
 
-fn outward(corner: &Corner) -> Vec2 {
+fn outward(domain: &Domain, corner: &Corner) -> Vec2 {
+    // Two corners share a point on a crack, and each label keeps to its own side of that.
+    let is_shared = domain.corners.iter().any(|other| other.at == corner.at && other.id != corner.id);
+    let cracks =
+        corner.flanks.filter(|_| is_shared).map(|flanks| flanks.map(|flank| domain.edges[flank.edge].is_crack));
+    let inward = corner.ray(0.5 * corner.angle);
+    match cracks {
+        Some([true, true]) => return on_screen(inward),
+        Some([first, last]) if first || last => {
+            return on_screen(-corner.ray(if first { 0.0 } else { corner.angle }).powi(2) * inward.conj());
+        }
+        _ => {}
+    }
     // Round an inner point there is no outside, and the widest sector has the most room.
     let widest = corner.sectors.iter().filter(|_| corner.flanks.is_none()).max_by(|a, b| a.angle.total_cmp(&b.angle));
     on_screen(widest.map_or(-corner.ray(corner.angle / 2.0), |sector| corner.ray(sector.from + 0.5 * sector.angle)))

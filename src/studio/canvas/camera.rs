@@ -109,42 +109,21 @@ impl Camera {
     pub(super) fn region(&self, [low, high]: [Point; 2]) -> Option<Region> {
         let [from, to] = self.visible();
         let zoomed = to.re - from.re < 0.9 * (high.re - low.re) || to.im - from.im < 0.9 * (high.im - low.im);
-        (zoomed && self.rect.area() > 1.0).then(|| Region { centre: 0.5 * (from + to), reach: 0.5 * (to - from) })
+        (zoomed && self.rect.area() > 1.0).then(|| Region::between([from, to]))
     }
 
-    /// The part of a segment that is in view or nearly so. Far ends would spoil single precision.
-    pub(super) fn clip(&self, [start, end]: [Point; 2]) -> Option<[Pos2; 2]> {
-        let ([low, high], step, spare) = (self.visible(), end - start, 20.0 * self.pixel());
-        let (mut first, mut last) = (0f64, 1f64);
-        for (from, step, low, high) in [(start.re, step.re, low.re, high.re), (start.im, step.im, low.im, high.im)] {
-            // A step of zero gives infinities, with the signs that keep or drop the whole segment.
-            let (a, b) = ((low - spare - from) / step, (high + spare - from) / step);
-            (first, last) = (first.max(a.min(b)), last.min(a.max(b)));
-        }
-        (first <= last).then(|| [first, last].map(|along| self.screen_from_user(start + step * along)))
+    /// The view, and a little more.
+    fn surroundings(&self) -> Region {
+        Region::between(self.visible()).widened(20.0 * self.pixel())
     }
 
-    /// The parts of a curve that are in view, as polygons that stray by a small part of a point.
+    pub(super) fn clip(&self, ends: [Point; 2]) -> Option<[Pos2; 2]> {
+        Some(self.surroundings().clip(ends)?.map(|end| self.screen_from_user(end)))
+    }
+
     pub(super) fn trace(&self, curve: Curve) -> Vec<Vec<Pos2>> {
-        let ([low, high], mut lines, mut left) = (self.visible(), Vec::<Vec<Pos2>>::new(), vec![curve]);
-        while let Some(curve) = left.pop() {
-            let (middle, stray) = (curve.middle(), 0.5 * (curve.bulge * curve.chord()).norm());
-            if stray > 0.05 * self.pixel() && left.len() < 40 {
-                let is_near = (middle - 0.5 * (low + high)).norm() < (high - low).norm() + 0.5 * curve.length();
-                let bulge = (0.5 * curve.bulge.atan()).tan();
-                left.extend(
-                    [Curve { start: middle, bulge, ..curve }, Curve { end: middle, bulge, ..curve }]
-                        .into_iter()
-                        .filter(|_| is_near),
-                );
-            } else if let Some([from, to]) = self.clip(curve.ends()) {
-                match lines.last_mut().filter(|line| line[line.len() - 1].distance(from) < 0.01) {
-                    Some(line) => line.push(to),
-                    None => lines.push(vec![from, to]),
-                }
-            }
-        }
-        lines
+        let on_screen = |line: Vec<Point>| line.into_iter().map(|p| self.screen_from_user(p)).collect();
+        self.surroundings().trace(curve, self.pixel()).into_iter().map(on_screen).collect()
     }
 
     pub(super) fn grid_step(&self) -> f64 {

@@ -41,6 +41,8 @@ impl Maps {
         let pale = picture.scale.map == ColourMap::Diverging;
         let ink =
             |alpha: u8| if pale { Color32::from_black_alpha(alpha / 4 * 3) } else { Color32::from_white_alpha(alpha) };
+        let wire = Stroke::new(picture.wire_width(camera.pixel()), ink(170));
+        painter.extend(picture.wires().filter_map(|ends| Some(Shape::line_segment(camera.clip(ends)?, wire))));
         let contours = picture.contours.iter().filter(|_| contours).map(|line| (line, Stroke::new(1.0, ink(95))));
         for (line, stroke) in
             contours.chain(picture.flux_lines.iter().map(|line| (line, Stroke::new(1.2, ink(215))))).filter(|_| !faint)

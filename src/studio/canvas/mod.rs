@@ -13,11 +13,11 @@ use egui::{Margin, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, vec2};
 
 use super::command::Command;
 use super::outline::Outlines;
-use super::study::{Shown, Study};
+use super::study::{Hidden, Shown, Study};
 use super::theme::Palette;
 use super::viewer::Preferences;
 use super::{outline, text};
-use crate::io::picture::Region;
+use crate::io::picture::{Picture, Pose, Region, Relief};
 use crate::math::Point;
 use crate::model::{self, Bend, Condition, Fillet, VertexId};
 
@@ -71,7 +71,7 @@ pub(super) struct Canvas {
     /// Whether angles snap to multiples of 15°.
     snap_angles: bool,
     maps: field::Maps,
-    pub(super) surface: surface::Surface,
+    pub(super) pose: Pose,
 }
 
 impl Canvas {
@@ -97,13 +97,15 @@ impl Canvas {
         }
         let surface = shown.filter(|_| study.look.surface && editing);
         if surface.is_some() {
-            self.surface.steer(ui, &response);
+            surface::steer(&mut self.pose, ui, &response);
         }
+        let pose = self.pose;
+        let relief = |picture: &Picture| Relief::new(picture, pose, !study.look.hides(Hidden::Corners));
         if let Some((shown, picture)) = beside {
             let camera = self.camera.moved(vec2(self.camera.rect.width(), 0.0));
             let scene = Scene { painter: &painter.with_clip_rect(camera.rect), camera: &camera, palette };
             if surface.is_some() {
-                self.surface.paint(scene, camera.room(), picture);
+                surface::paint(scene, camera.room(), relief(picture));
             } else {
                 field::grid(scene);
                 self.maps.heatmap(scene, picture, study.is_outdated(shown) || !editing, preferences.contours);
@@ -118,7 +120,7 @@ impl Canvas {
         let scale = shown.map(|shown| &shown.picture.scale);
         if let Some(shown) = surface {
             let scene = Scene { painter: &painter.with_clip_rect(self.camera.rect), camera: &self.camera, palette };
-            self.surface.paint(scene, self.camera.room(), &shown.picture);
+            surface::paint(scene, self.camera.room(), relief(&shown.picture));
             field::caption(scene, &shown.picture, caption(study, shown));
         } else {
             let shift = ui.input(|input| input.modifiers.shift);
@@ -155,16 +157,19 @@ impl Canvas {
                 plan.contours,
             );
         }
-        if let (Overlay::Corner(id, depth), Some(domain), Tool::Select) = (self.overlay, &study.domain, self.tool) {
-            overlays::ray_and_arc(scene, domain, id, depth);
+        if let (Overlay::Corner(id, magnifier), Some(domain), Tool::Select) = (self.overlay, &study.domain, self.tool) {
+            overlays::ray_and_arc(scene, domain, id, magnifier);
         }
         field::axes(scene);
         if let Some(shown) = shown {
             labels.reserve(self.maps.colour_bar(Scene { painter, ..scene }, plan.whole, &shown.picture.scale));
             labels.reserve(field::caption(scene, &shown.picture, caption(study, shown)));
         }
-        if let Some(snapshot) =
-            study.training.as_ref().and_then(|run| run.snapshot.as_ref()).filter(|_| study.look.points)
+        if let Some(snapshot) = study
+            .training
+            .as_ref()
+            .and_then(|run| run.snapshot.as_ref())
+            .filter(|_| study.look.points && !study.look.on_mesh)
         {
             overlays::points(scene, &mut labels, snapshot);
         }

@@ -7,7 +7,7 @@ use crate::jobs::worker::Snapshot;
 use crate::math::Point;
 use crate::model::{Domain, VertexId};
 use crate::notation;
-use crate::numerics::measure::{arc_radius, ray};
+use crate::numerics::measure::Magnifier;
 use crate::numerics::train::{Marker, Method, Part};
 use crate::studio::theme;
 
@@ -17,8 +17,7 @@ pub(in crate::studio) enum Overlay {
     #[default]
     Nothing,
     Probe,
-    /// A vertex, magnified by a power of ten.
-    Corner(VertexId, u8),
+    Corner(VertexId, Magnifier),
 }
 
 /// SAPINN's weights set the size of the dots, and FIPINN's added points have a colour of their own.
@@ -85,11 +84,11 @@ pub(super) fn probe_line(scene: Scene, labels: &mut Labels, line: [Point; 2]) {
     }
 }
 
-pub(super) fn ray_and_arc(scene: Scene, domain: &Domain, id: VertexId, depth: u8) {
+pub(super) fn ray_and_arc(scene: Scene, domain: &Domain, id: VertexId, magnifier: Magnifier) {
     let Some(corner) = domain.corners.iter().find(|corner| corner.id == id) else { return };
     let at = |r: f64, theta: f64| domain.user_from_unit(corner.at + corner.ray(theta) * r);
-    let line = [0.0, 0.9 * corner.clearance].map(|r| at(r, ray(corner)));
+    let line = [0.0, 0.9 * corner.clearance].map(|r| at(r, magnifier.theta(corner)));
     guide(scene, scene.camera.clip(line).map(Vec::from).unwrap_or_default());
-    let arc = (0..=60).map(|k| at(arc_radius(corner, depth), corner.angle * f64::from(k) / 60.0));
+    let arc = (0..=60).map(|k| at(magnifier.arc_radius(corner), corner.angle * f64::from(k) / 60.0));
     guide(scene, arc.map(|point| scene.camera.screen_from_user(point)).collect());
 }

@@ -16,6 +16,7 @@ impl App {
             self.viewer.canvas.finish(&mut self.document);
         }
         let question = if self.shell.writing > 0 { Dialog::Writing } else { Dialog::Closing };
+        self.shell.dialogs.runs_are_kept = self.shell.shelf.keep_now(&self.study, &self.homework);
         if (self.shell.writing > 0 || self.has_unsaved_work()) && !self.shell.dialogs.discard {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             ctx.send_viewport_cmd(ViewportCommand::Minimized(false));
@@ -28,7 +29,7 @@ impl App {
     fn has_unsaved_work(&self) -> bool {
         self.document.is_unsaved()
             || self.document.shelved_work().is_some()
-            || self.study.runs().any(Training::is_unsaved_work)
+            || !self.shell.dialogs.runs_are_kept && self.study.runs().any(Training::is_unsaved_work)
     }
 
     pub(super) fn writing(&mut self, ui: &mut Ui) -> bool {

@@ -133,8 +133,10 @@ impl App {
                 Ok(())
             }
             Purpose::Save => self.save_to(path),
-            Purpose::SaveRun => self.shell.save_run(&mut self.study, &path),
-            Purpose::Export(product) => self.shell.export(&self.study, product, path),
+            Purpose::SaveRun => {
+                self.shell.save_run(&mut self.study, &path).map(|()| self.viewer.preferences.remember(&path))
+            }
+            Purpose::Export(product) => self.export(product, path),
         }
     }
 

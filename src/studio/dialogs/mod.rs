@@ -27,6 +27,8 @@ enum Dialog {
     Writing,
     /// Work that a lost window has left.
     Recover(Option<LockedFolder>),
+    /// Handing in the latest lesson's.
+    Answers,
     Help,
 }
 
@@ -41,6 +43,8 @@ pub(super) struct Dialogs {
     /// The window closes as soon as no dialog is left.
     closing: bool,
     discard: bool,
+    /// Whether the next window will have them, so that closing need not ask.
+    runs_are_kept: bool,
 }
 
 impl Default for Dialogs {
@@ -53,6 +57,7 @@ impl Default for Dialogs {
             suggestion: PathBuf::new(),
             closing: false,
             discard: false,
+            runs_are_kept: false,
         }
     }
 }
@@ -64,6 +69,10 @@ impl Dialogs {
 
     pub(super) fn show_help(&mut self) {
         self.open = Some(Dialog::Help);
+    }
+
+    pub(super) fn show_answers(&mut self) {
+        self.show(Dialog::Answers);
     }
 
     pub(super) fn report(&mut self, outcome: Result<(), String>) {
@@ -112,6 +121,7 @@ impl App {
                 Dialog::Imported(outline) => self.imported(ui, outline),
                 Dialog::Writing => self.writing(ui),
                 Dialog::Recover(lost) => self.offer(ui, lost),
+                Dialog::Answers => self.hand_in(ui),
                 Dialog::Help => help::show(ui),
             }
         });
@@ -131,6 +141,27 @@ impl App {
             ctx.send_viewport_cmd(ViewportCommand::Close);
         }
         ctx.request_repaint();
+    }
+
+    fn hand_in(&mut self, ui: &mut Ui) -> bool {
+        let Some(answers) = self.homework.last_mut() else { return true };
+        ui.heading("Hand in your answers");
+        ui.label(format!("{}: {}.", answers.title, answers.score()));
+        let name = egui::TextEdit::singleline(&mut answers.student)
+            .hint_text("Your name")
+            .desired_width(f32::INFINITY)
+            .char_limit(200);
+        ui.add(name.margin(4)).accessible_name("Your name");
+        widgets::remark(ui, "Until you save a report, your answers are kept, also after you quit.");
+        let labels = ["Save the report…", "Later", "Clear my answers"];
+        let [save, later, clear] = ui.horizontal(|ui| labels.map(|label| ui.button(label).clicked())).inner;
+        if clear {
+            answers.clear();
+        }
+        if save {
+            self.shell.dialogs.choose_file(ui.ctx(), Purpose::Export(super::exports::Product::Answers), None);
+        }
+        save || later || clear
     }
 
     fn offer(&mut self, ui: &mut Ui, lost: &mut Option<LockedFolder>) -> bool {

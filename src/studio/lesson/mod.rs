@@ -1,25 +1,34 @@
-//! Lessons. Each step sets the real program up, asks for one action, and then says what to look at.
+//! Lessons. Each step sets the real program up, asks for one action or one number, and then says what to look at.
 
+mod answers;
+mod criterion;
 mod quantity;
 mod script;
+mod tex;
 
+pub(super) use answers::{Answers, Reply, typed_number};
 pub(super) use quantity::{Quantity, Readings};
-use script::{Criterion, Step};
-
-use super::{App, command::Command, panels::RaceForm, study::Look};
-use crate::io::Case;
-use crate::numerics::measure::DEEPEST;
-
+use script::Step;
 pub(super) use script::{Lesson, built_in};
+
+use super::study::{Look, Phase};
+use super::{App, command::Command, panels::RaceForm, panels::SweepForm};
+use crate::io::Case;
+use crate::notation::maths;
+use crate::numerics::measure::{DEEPEST, Magnifier};
 
 /// A lesson under way.
 pub(super) struct Walkthrough {
     pub(super) lesson: Lesson,
     pub(super) place: usize,
-    /// The problem as each earlier step was left.
+    /// The problem as each earlier step was left, and as this one began.
     ends: Vec<Case>,
-    /// Whether the step's conditions hold.
+    start: Case,
+    /// Whether the step's conditions hold, and its question is answered.
     pub(super) done: bool,
+    /// The answer that is being typed.
+    pub(super) typed: String,
+    pub(super) wants_hint: bool,
 }
 
 impl Walkthrough {
@@ -33,29 +42,59 @@ impl App {
         Readings { study: &self.study, viewer: &self.viewer }
     }
 
+    /// Answers that are yet to be handed in are taken up again.
     pub(super) fn begin_lesson(&mut self, lesson: Lesson) {
         self.study.retire_run();
         self.study.kept.iter_mut().for_each(|run| run.overlaid = false);
-        self.study.look = Look::default();
-        self.viewer.race_form = RaceForm::default();
+        (self.study.look, self.viewer.race_form) = (Look::default(), RaceForm::counted());
+        self.homework.retain(Answers::is_due);
+        let earlier = self.homework.extract_if(.., |answers| answers.key == lesson.key).next();
+        self.homework.extend(earlier.or_else(|| lesson.has_questions().then(|| Answers::new(&lesson))));
         self.enter(lesson, Vec::new());
     }
 
+    /// Takes up answers from an earlier sitting, unless the same lesson has new ones.
+    pub(super) fn inherit_answers(&mut self, earlier: Answers) {
+        match self.homework.iter_mut().find(|answers| answers.key == earlier.key) {
+            Some(answers) if answers.given().next().is_none() => *answers = earlier,
+            Some(_) => {}
+            None => self.homework.insert(0, earlier),
+        }
+    }
+
     pub(super) fn turn_page(&mut self, forward: bool) {
-        let Some(Walkthrough { lesson, place, mut ends, .. }) = self.walkthrough.take() else { return };
+        let Some(Walkthrough { lesson, mut ends, .. }) = self.walkthrough.take() else { return };
         if forward {
             ends.push(self.document.case.clone());
-            return self.enter(lesson, ends);
+            if ends.len() == lesson.steps.len()
+                && lesson.has_questions()
+                && self.homework.last().is_some_and(Answers::is_due)
+            {
+                self.shell.dialogs.show_answers();
+            }
+            self.enter(lesson, ends);
+        } else if let Some(case) = ends.pop() {
+            self.return_to(lesson, ends, case);
         }
-        // The step before comes back with the problem as the user left it, and with its own view.
-        if let Some(case) = ends.pop().filter(|case| *case != self.document.case) {
+    }
+
+    pub(super) fn restart_step(&mut self) {
+        if let Some(Walkthrough { lesson, ends, start, .. }) = self.walkthrough.take() {
+            self.study.retire_run();
+            self.return_to(lesson, ends, start);
+        }
+    }
+
+    /// Brings back the step after those that have ended, with a problem and with its own view.
+    fn return_to(&mut self, lesson: Lesson, ends: Vec<Case>, case: Case) {
+        if case != self.document.case {
             self.open_for_play(case);
         }
+        self.viewer.magnifier = Magnifier::default();
         self.magnify(0);
         (self.study.look.surface, self.study.look.flux_lines) = (false, false);
-        lesson.steps[..=ends.len()].iter().for_each(|step| self.set_view(step));
-        self.race_if_asked(&lesson.steps[ends.len()]);
-        self.walkthrough = Some(Walkthrough { lesson, place: place.saturating_sub(1), ends, done: false });
+        lesson.steps[..ends.len()].iter().for_each(|step| self.set_view(step));
+        self.arrive(lesson, ends);
     }
 
     /// Sets up the step after those that have ended. After the last, the lesson is over.
@@ -68,9 +107,17 @@ impl App {
             self.document.case.settings = settings.clone();
             self.study.follow(&self.document.case, false);
         }
-        self.set_view(step);
-        self.race_if_asked(step);
-        self.walkthrough = Some(Walkthrough { place: ends.len(), lesson, ends, done: false });
+        self.arrive(lesson, ends);
+    }
+
+    fn arrive(&mut self, lesson: Lesson, ends: Vec<Case>) {
+        let (place, start) = (ends.len(), self.document.case.clone());
+        self.set_view(&lesson.steps[place]);
+        if lesson.steps[place].race && self.study.rivals.is_empty() && self.is_enabled(Command::Race) {
+            RaceForm::counted().start(&mut self.study, &self.document.case);
+        }
+        self.walkthrough =
+            Some(Walkthrough { lesson, place, ends, start, done: false, typed: String::new(), wants_hint: false });
     }
 
     fn open_for_play(&mut self, case: Case) {
@@ -78,16 +125,9 @@ impl App {
         self.document.mark_disposable();
     }
 
-    fn race_if_asked(&mut self, step: &Step) {
-        if step.race && self.study.rivals.is_empty() && self.is_enabled(Command::Race) {
-            RaceForm::default().start(&mut self.study, &self.document.case);
-        }
-    }
-
     fn set_view(&mut self, step: &Step) {
         if let Some(parameter) = step.sweep {
-            (self.viewer.sweep_form.parameter, self.viewer.sweep_form.values) =
-                (parameter, step.values.iter().map(f64::to_string).collect::<Vec<_>>().join(", "));
+            (self.viewer.sweep_form, self.study.look.sweep) = (SweepForm::of(parameter, &step.values), None);
         }
         if let Some(id) = step.vertex.and_then(|number| self.document.case.draft.numbered(number)) {
             self.viewer.canvas.take(super::Tool::Select, &self.document.case.draft.outlines);
@@ -96,22 +136,94 @@ impl App {
         if let Some(depth) = step.zoom {
             self.magnify(depth.min(DEEPEST));
         }
+        if let Some(subtracted) = step.subtract {
+            (self.viewer.magnifier.subtracted, self.viewer.magnifier.slip, self.viewer.shows_terms) =
+                (subtracted, 0.0, true);
+        }
+        self.viewer.magnifier.ray = step.ray.or(self.viewer.magnifier.ray);
         let look = &mut self.study.look;
-        (look.field, self.viewer.tab) = (step.field.unwrap_or(look.field), step.tab.unwrap_or(self.viewer.tab));
-        (look.surface, look.flux_lines) =
-            (step.surface.unwrap_or(look.surface), step.flux_lines.unwrap_or(look.flux_lines));
+        self.viewer.tab = step.tab.unwrap_or(self.viewer.tab);
+        look.field = step.field.unwrap_or(look.field);
+        look.surface = step.solid.or(step.surface).unwrap_or(look.surface);
+        look.solid = step.solid.is_some() || step.surface.is_none() && look.solid;
+        look.flux_lines = step.flux_lines.unwrap_or(look.flux_lines);
+        look.elements = step.elements.unwrap_or(look.elements);
+        look.level = step.mesh.map_or(look.level, |mesh| mesh.saturating_sub(1));
+        look.norm = step.norm.unwrap_or(look.norm);
+    }
+
+    /// The answer that has been given to the present step.
+    pub(super) fn reply(&self) -> Option<&Reply> {
+        let Walkthrough { lesson, place, .. } = self.walkthrough.as_ref()?;
+        self.homework.last().filter(|answers| answers.key == lesson.key)?.given().find(|reply| reply.step == place + 1)
+    }
+
+    fn is_met(&self, step: &Step) -> bool {
+        step.until.iter().all(|criterion| criterion.holds(self.readings()))
+    }
+
+    /// The typed answer and the right one, if the question can be answered now.
+    pub(super) fn candidate(&self) -> Option<[f64; 2]> {
+        let walkthrough = self
+            .walkthrough
+            .as_ref()
+            .filter(|walkthrough| self.reply().is_none() && self.is_met(walkthrough.step()))?;
+        Some([typed_number(&walkthrough.typed)?, self.readings().value_of(walkthrough.step().answer.as_ref()?)?])
+    }
+
+    pub(super) fn answer(&mut self) {
+        let (Some([given, wanted]), Some(walkthrough)) = (self.candidate(), &self.walkthrough) else { return };
+        let step = walkthrough.step();
+        let reply = Reply {
+            step: walkthrough.place + 1,
+            question: maths::plain(&self.readings().filled_in(&step.ask)),
+            given: walkthrough.typed.trim().into(),
+            wanted,
+            is_right: (given - wanted).abs() <= step.tolerance() * if wanted == 0.0 { 1.0 } else { wanted.abs() },
+        };
+        if let Some(answers) = self.homework.last_mut() {
+            answers.is_handed_in = false;
+            answers
+                .replies
+                .iter_mut()
+                .filter(|blank| blank.step == reply.step)
+                .for_each(|blank| blank.clone_from(&reply));
+        }
+    }
+
+    /// Why the step is not done, if the user has asked or if it has come to a stop.
+    pub(super) fn hint(&self) -> Option<String> {
+        let (walkthrough, study) = (self.walkthrough.as_ref().filter(|walkthrough| !walkthrough.done)?, &self.study);
+        let (step, readings) = (walkthrough.step(), self.readings());
+        let unmet = step.until.iter().find(|criterion| !criterion.holds(readings));
+        let has_ended = step.waits_for_training() && study.phase() == Some(Phase::Over) && !study.is_solving();
+        let is_mute = typed_number(&walkthrough.typed).is_some() && self.candidate().is_none() && !study.is_solving();
+        let is_stuck = is_mute || unmet.is_some() && (has_ended || !study.faults.is_empty());
+        let missing = step
+            .answer
+            .iter()
+            .flat_map(|answer| Quantity::within(answer))
+            .find(|&quantity| readings.quantity(quantity).is_none());
+        let parts = [
+            Some(readings.filled_in(&step.hint)).filter(|hint| !hint.is_empty()),
+            unmet.map(|criterion| criterion.lack(readings)),
+            missing.map(|quantity| format!("The answer is not known yet: {}.", quantity.origin())),
+            (!study.faults.is_empty()).then(|| "The problem has a fault, which the bottom bar names.".into()),
+            (has_ended && unmet.is_some()).then(|| "The run has ended short of that.".into()),
+        ];
+        let words = parts.into_iter().flatten().collect::<Vec<_>>().join(" ");
+        (walkthrough.wants_hint || is_stuck)
+            .then(|| if words.is_empty() { "Type a number, such as 0.5 or 2/3.".into() } else { words })
     }
 
     /// The closing words are shown only while the conditions hold, so that they are never untrue.
     pub(super) fn follow_lesson(&mut self, ctx: &egui::Context) {
-        let holds = |condition: &Criterion| match *condition {
-            Criterion::Above(quantity, bound) => self.readings().quantity(quantity).is_some_and(|value| value > bound),
-            Criterion::Below(quantity, bound) => self.readings().quantity(quantity).is_some_and(|value| value < bound),
-            Criterion::Shows(field) => self.study.look.field == field,
-        };
-        let done = self.walkthrough.as_ref().is_some_and(|walkthrough| {
-            !walkthrough.step().until.is_empty() && walkthrough.step().until.iter().all(holds)
-        });
+        let step = self.walkthrough.as_ref().map(Walkthrough::step);
+        let is_open = step.is_some_and(|step| step.answer.is_some()) && self.reply().is_none();
+        let done =
+            step.is_some_and(|step| (step.answer.is_some() || !step.until.is_empty()) && !is_open && self.is_met(step));
+        self.study.look.hidden =
+            step.filter(|step| is_open || step.answer.is_none() && !done).map_or(Vec::new(), Step::hidden);
         if let Some(walkthrough) = self.walkthrough.as_mut().filter(|walkthrough| walkthrough.done != done) {
             walkthrough.done = done;
             ctx.request_repaint();

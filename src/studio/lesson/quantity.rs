@@ -3,9 +3,9 @@
 use strum::{IntoStaticStr, VariantArray};
 
 use crate::model::{Domain, Edge};
-use crate::notation;
-use crate::numerics::{measure, solution::Solution};
-use crate::studio::panels::closeups;
+use crate::notation::{self, Choice};
+use crate::numerics::{measure, measure::Norm, solution::Solution};
+use crate::studio::panels::inspected;
 use crate::studio::study::{Study, Training};
 use crate::studio::text;
 use crate::studio::viewer::Viewer;
@@ -30,6 +30,16 @@ pub(crate) enum Quantity {
     NetworkSlope,
     /// Likewise of its first rival in a race.
     RivalSlope,
+    /// How many terms the Corner tab has taken away.
+    Subtracted,
+    /// Of the elements in view, from 1.
+    Mesh,
+    /// The powers of h of those elements.
+    H1Rate,
+    L2Rate,
+    /// Of the present run, while a tab shows them.
+    ErrorH1,
+    ErrorMax,
     /// The power of ten.
     Zoom,
     /// Their number.
@@ -70,12 +80,40 @@ pub(crate) enum Quantity {
 }
 
 impl Quantity {
+    /// Those that a formula names.
+    pub(super) fn within(formula: &str) -> impl Iterator<Item = Self> {
+        formula.split(|c: char| !c.is_alphanumeric() && c != '_').filter_map(Self::named)
+    }
+
+    /// What it takes for it to exist.
+    pub(super) fn origin(self) -> &'static str {
+        match self {
+            Self::Slope | Self::Subtracted => "open the Corner tab",
+            Self::NetworkSlope => "press Train, and open the Corner tab",
+            Self::RivalSlope | Self::RivalError => "press Race",
+            Self::NetworkGamma
+            | Self::TrainedGamma
+            | Self::Error
+            | Self::ErrorH1
+            | Self::ErrorMax
+            | Self::Steps
+            | Self::Seconds => "press Train",
+            Self::PreviousError => "it takes an earlier run of this problem, so press Train, Reset and Train",
+            Self::SweepDone | Self::SweepBest | Self::SweepWorst | Self::SweepSlope => "start the sweep",
+            Self::Mesh | Self::H1Rate | Self::L2Rate => "open The mesh in the Sweep tab",
+            Self::Radius | Self::Peak => "round a corner",
+            Self::Eigenvalue => "it takes a solved eigenproblem",
+            _ => "it takes a solved problem, and for γ a singular vertex",
+        }
+    }
+
     /// With no more digits than the direct solve can vouch for.
     fn written(self, value: f64, study: &Study) -> String {
         let digits = study.solved().map_or(2, |solved| text::trusted_digits(solved.answer.estimate));
         match self {
             Self::Error | Self::RivalError | Self::PreviousError => study.written_error(value),
-            Self::SweepBest | Self::SweepWorst => notation::scientific(value, 2),
+            Self::H1Rate | Self::L2Rate => notation::tick((100.0 * value).round() / 100.0, 0.01),
+            Self::ErrorH1 | Self::ErrorMax | Self::SweepBest | Self::SweepWorst => notation::scientific(value, 2),
             Self::Slope | Self::NetworkSlope | Self::RivalSlope | Self::SweepSlope => notation::tick(value, 0.001),
             Self::Gamma | Self::NetworkGamma | Self::Eigenvalue => notation::short(value, digits.min(6)),
             Self::TrainedGamma | Self::Peak => notation::short(value, 3),
@@ -100,13 +138,13 @@ pub(in crate::studio) struct Readings<'a> {
 impl Readings<'_> {
     /// A text with the present value of each `{quantity}`.
     pub(in crate::studio) fn filled_in(&self, text: &str) -> String {
-        let value = |quantity: Quantity| {
-            self.quantity(quantity).map_or("…".into(), |value| quantity.written(value, self.study))
-        };
-        let pieces = super::script::pieces(text).unwrap_or_default().into_iter();
-        let whole: String =
-            pieces.map(|(words, quantity)| words.to_owned() + &quantity.map(value).unwrap_or_default()).collect();
-        whole.split_whitespace().collect::<Vec<_>>().join(" ")
+        super::script::filled_in(text, |quantity| Some(quantity.written(self.quantity(quantity)?, self.study)))
+    }
+
+    /// Of a formula of quantities.
+    pub(super) fn value_of(&self, formula: &str) -> Option<f64> {
+        let named = |quantity: Quantity| Some((quantity.name().to_owned(), format!("{:e}", self.quantity(quantity)?)));
+        super::answers::number(formula, &Quantity::within(formula).map(named).collect::<Option<Vec<_>>>()?)
     }
 
     /// `None` while it is being computed, or where it does not exist.
@@ -124,7 +162,9 @@ impl Readings<'_> {
             let (value, digits) = solution.gamma(term(solution)?, look.view).significant();
             notation::rounded(value, digits).parse::<f64>().ok()
         };
-        let slope = |k: usize| Some(closeups(study, corner?).get(k)?.slope);
+        let slope = |k: usize| Some(inspected(study, corner?)?.closeups.get(k)?.slope);
+        let ladder = || Some(&study.ladders()?[look.elements as usize]);
+        let error = |norm: Norm| Some(study.training.as_ref()?.errors.last()?.1[norm]);
         let sweep = study.present_sweep().filter(|sweep| sweep.plan.parameter == self.viewer.sweep_form.parameter);
         let errors = || sweep.into_iter().flat_map(|sweep| &sweep.samples).map(|sample| sample.error);
         let value = match quantity {
@@ -139,7 +179,13 @@ impl Readings<'_> {
             Q::Slope => slope(0)?,
             Q::NetworkSlope => slope(1)?,
             Q::RivalSlope => slope(2)?,
-            Q::Zoom => self.viewer.depth.into(),
+            Q::Subtracted => inspected(study, corner?)?.magnifier.subtracted as f64,
+            Q::Mesh => ladder()?.levels.len().min(look.level + 1) as f64,
+            Q::H1Rate => ladder()?.rate(Norm::H1),
+            Q::L2Rate => ladder()?.rate(Norm::L2),
+            Q::ErrorH1 => error(Norm::H1)?,
+            Q::ErrorMax => error(Norm::Max)?,
+            Q::Zoom => self.viewer.magnifier.depth.into(),
             Q::SingularCorners => {
                 study.domain.as_ref()?.corners.iter().filter(|corner| corner.is_singular()).count() as f64
             }
@@ -151,12 +197,13 @@ impl Readings<'_> {
             Q::Mode => look.view.mode as f64 + 1.0,
             Q::Eigenvalue => *direct?.eigenvalues.get(look.view.mode)?,
             Q::Height => look.view.z,
-            Q::SweepDone => sweep?.samples.len() as f64 / sweep?.plan.values.len() as f64,
+            Q::SweepDone => sweep?.samples.len() as f64 / sweep?.plan.count() as f64,
             Q::SweepBest => errors().reduce(f64::min)?,
             Q::SweepWorst => errors().reduce(f64::max)?,
             Q::SweepSlope => {
-                let [first, second] = sweep?.samples.first_chunk()?;
-                (second.peak_gradient? / first.peak_gradient?).log(second.value / first.value)
+                let ([first, second], [small, large]) =
+                    (sweep?.samples.first_chunk()?, sweep?.plan.values.first_chunk()?);
+                (second.peak_gradient? / first.peak_gradient?).log(large / small)
             }
             Q::Radius => study
                 .domain

@@ -4,14 +4,16 @@ use std::{path::Path, sync::LazyLock};
 
 use serde::{Deserialize, Deserializer, de::Error};
 
-use super::Quantity;
+use super::{Quantity, answers, criterion::Criterion, tex::from_tex};
 use crate::io::{self, Case, picture::Field};
 use crate::jobs::sweep::Parameter;
 use crate::notation::{Choice, quoted};
-use crate::numerics::train::Settings;
-use crate::studio::{opening::comparable, panels::Tab};
+use crate::numerics::{elements::Elements, measure::Norm, train::Settings};
+use crate::studio::{opening::comparable, panels::Tab, study::Hidden};
 
 const FORMAT: u32 = 2;
+/// The share by which an answer may be off, unless its step says otherwise.
+const TOLERANCE: f64 = 0.02;
 
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -21,6 +23,9 @@ pub(in crate::studio) struct Lesson {
     pub(in crate::studio) title: String,
     #[serde(rename = "step")]
     pub(in crate::studio) steps: Vec<Step>,
+    /// A checksum of its text, by which answers are known to belong to it.
+    #[serde(skip)]
+    pub(in crate::studio) key: u32,
 }
 
 /// What a step leaves out stays as it is.
@@ -40,6 +45,17 @@ pub(in crate::studio) struct Step {
     #[serde(deserialize_with = "option")]
     pub(super) tab: Option<Tab>,
     #[serde(deserialize_with = "option")]
+    pub(super) elements: Option<Elements>,
+    /// From 1.
+    pub(super) mesh: Option<usize>,
+    #[serde(deserialize_with = "option")]
+    pub(super) norm: Option<Norm>,
+    /// How many terms the Corner tab takes away.
+    pub(super) subtract: Option<usize>,
+    /// θ of the Corner tab's ray, as a share of the angle.
+    pub(super) ray: Option<f64>,
+    pub(super) solid: Option<bool>,
+    #[serde(deserialize_with = "parameter")]
     pub(super) sweep: Option<Parameter>,
     /// Of the sweep; none for the usual ones.
     pub(super) values: Vec<f64>,
@@ -54,9 +70,16 @@ pub(in crate::studio) struct Step {
     pub(in crate::studio) ask: String,
     pub(super) until: Vec<Criterion>,
     pub(in crate::studio) see: String,
+    pub(super) hint: String,
+    /// A formula of quantities, which makes the step a question.
+    #[serde(deserialize_with = "formula")]
+    pub(in crate::studio) answer: Option<String>,
+    tolerance: Option<f64>,
+    #[serde(deserialize_with = "options")]
+    hide: Option<Vec<Hidden>>,
 }
 
-fn chosen<T: Choice>(name: &str) -> Result<T, String> {
+pub(super) fn chosen<T: Choice>(name: &str) -> Result<T, String> {
     let names: Vec<_> = T::names().collect();
     T::named(name).ok_or_else(|| format!("{} is unknown: choose from {}", quoted(name), names.join(", ")))
 }
@@ -65,34 +88,45 @@ fn option<'a, D: Deserializer<'a>, T: Choice>(from: D) -> Result<Option<T>, D::E
     chosen(&String::deserialize(from)?).map(Some).map_err(D::Error::custom)
 }
 
-/// Such as `angle > 200`, or `field = gradient`.
-#[derive(Clone, Deserialize)]
-#[serde(try_from = "String")]
-pub(super) enum Criterion {
-    Above(Quantity, f64),
-    Below(Quantity, f64),
-    Shows(Field),
+fn options<'a, D: Deserializer<'a>, T: Choice>(from: D) -> Result<Option<Vec<T>>, D::Error> {
+    Vec::<String>::deserialize(from)?
+        .iter()
+        .map(|name| chosen(name))
+        .collect::<Result<_, _>>()
+        .map(Some)
+        .map_err(D::Error::custom)
 }
 
-impl TryFrom<String> for Criterion {
-    type Error = String;
+fn parameter<'a, D: Deserializer<'a>>(from: D) -> Result<Option<Parameter>, D::Error> {
+    Parameter::named(&String::deserialize(from)?).map(Some).map_err(D::Error::custom)
+}
 
-    fn try_from(text: String) -> Result<Self, String> {
-        let cure = || format!("{} is no condition: write it like `angle > 200` or `field = gradient`", quoted(&text));
-        let place = text.find(['<', '>', '=']).ok_or_else(cure)?;
-        let (name, value) = (text[..place].trim(), text[place + 1..].trim());
-        let number = || value.parse().ok().filter(|value: &f64| value.is_finite()).ok_or_else(cure);
-        match &text[place..=place] {
-            "=" if name == "field" => chosen(value).map(Self::Shows),
-            ">" => Ok(Self::Above(chosen(name)?, number()?)),
-            "<" => Ok(Self::Below(chosen(name)?, number()?)),
-            _ => Err(cure()),
-        }
-    }
+fn formula<'a, D: Deserializer<'a>>(from: D) -> Result<Option<String>, D::Error> {
+    let value = toml::Value::deserialize(from)?;
+    let text = value.as_str().map_or_else(|| value.to_string(), String::from);
+    let names: Vec<_> = Quantity::names().zip(2..).map(|(name, k)| (name.to_owned(), format!("1/{k}.5"))).collect();
+    let cure = || {
+        format!(
+            "{} is no answer: write a number, or a formula of {}",
+            quoted(&text),
+            Quantity::names().collect::<Vec<_>>().join(", ")
+        )
+    };
+    answers::number(&text, &names).ok_or_else(cure).map_err(D::Error::custom)?;
+    Ok(Some(text))
+}
+
+/// A text with each `{quantity}` written out.
+pub(super) fn filled_in(text: &str, written: impl Fn(Quantity) -> Option<String>) -> String {
+    let piece = |(words, quantity): (&str, Option<Quantity>)| {
+        words.to_owned() + &quantity.map(|quantity| written(quantity).unwrap_or("…".into())).unwrap_or_default()
+    };
+    let whole: String = pieces(text).unwrap_or_default().into_iter().map(piece).collect();
+    whole.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// The words of a text, each piece with the `{quantity}` that follows it. Braces in a formula are its own.
-pub(super) fn pieces(text: &str) -> Result<Vec<(&str, Option<Quantity>)>, String> {
+fn pieces(text: &str) -> Result<Vec<(&str, Option<Quantity>)>, String> {
     let (mut list, mut start) = (Vec::new(), 0);
     for (open, _) in text.match_indices('{').filter(|&(open, _)| !text[..open].ends_with(['^', '_'])) {
         let close = open + text[open..].find('}').filter(|_| open >= start).ok_or("a `{` is never closed")?;
@@ -110,6 +144,19 @@ impl Step {
         })
     }
 
+    pub(in crate::studio) fn has_goal(&self) -> bool {
+        self.answer.is_some() || !self.until.is_empty()
+    }
+
+    pub(super) fn tolerance(&self) -> f64 {
+        self.tolerance.unwrap_or(TOLERANCE)
+    }
+
+    /// Until it is answered or done.
+    pub(super) fn hidden(&self) -> Vec<Hidden> {
+        self.hide.clone().or(self.answer.as_ref().map(|_| vec![Hidden::Corners, Hidden::Plots])).unwrap_or_default()
+    }
+
     fn complete(&mut self, folder: Option<&Path>) -> Result<(), String> {
         let read = |problem: &String| match folder {
             _ if problem.contains("[domain]") => io::parse_problem("`problem`", problem),
@@ -125,11 +172,26 @@ impl Step {
             file.case.settings.check().map_err(|fault| fault.message)?;
             self.settings = Some(file.case.settings);
         }
-        [&self.say, &self.ask, &self.see].into_iter().try_for_each(|text| pieces(text).map(drop))
+        if self.ray.is_some_and(|share| !(0.0..=1.0).contains(&share)) {
+            return Err("`ray` is a share of the corner's angle: give a number from 0 to 1".into());
+        }
+        if self.tolerance.is_some_and(|tolerance| self.answer.is_none() || !(0.0..=1e6).contains(&tolerance)) {
+            return Err(
+                "`tolerance` is the share by which an `answer` may be off: give both, as in `tolerance = 0.05`".into(),
+            );
+        }
+        [&mut self.say, &mut self.ask, &mut self.see, &mut self.hint].into_iter().try_for_each(|text| {
+            *text = from_tex(text);
+            pieces(text).map(drop)
+        })
     }
 }
 
 impl Lesson {
+    pub(super) fn has_questions(&self) -> bool {
+        self.steps.iter().any(|step| step.answer.is_some())
+    }
+
     /// Files that a step names are sought in `folder`.
     pub(in crate::studio) fn parse(text: &str, folder: Option<&Path>) -> Result<Self, String> {
         let format = text.parse::<toml::Table>().ok().and_then(|table| table.get("format")?.as_integer());
@@ -140,8 +202,16 @@ impl Lesson {
             let line = error
                 .span()
                 .map_or(1, |span| text.as_bytes()[..span.start.min(text.len())].split(|&byte| byte == b'\n').count());
-            format!("line {line}: {}", error.message())
+            let has_tex = text.lines().nth(line - 1).is_some_and(|words| words.contains('\\'))
+                && error.message().contains("escape");
+            let why = if has_tex {
+                "TOML reads a backslash between double quotes: put a text with TeX between single quotes, or '''"
+            } else {
+                error.message()
+            };
+            format!("line {line}: {why}")
         })?;
+        lesson.key = crc32fast::hash(text.as_bytes());
         for (k, step) in lesson.steps.iter_mut().enumerate() {
             step.complete(folder).map_err(|why| format!("step {}: {why}", k + 1))?;
         }
@@ -153,17 +223,18 @@ pub(in crate::studio) fn built_in() -> &'static [Lesson] {
     macro_rules! texts {
         ($($name:literal),+) => { [$(include_str!(concat!("../../../assets/lessons/", $name, ".toml"))),+] };
     }
-    static LESSONS: LazyLock<[Lesson; 9]> = LazyLock::new(|| {
+    static LESSONS: LazyLock<[Lesson; 10]> = LazyLock::new(|| {
         texts![
             "1-angle",
-            "2-motz",
-            "3-plain-pinn",
-            "4-gamma",
-            "5-cut-off",
-            "6-drums-and-edges",
-            "7-who-does-the-work",
-            "8-round-the-corner",
-            "9-no-boundary"
+            "2-finite-elements",
+            "3-motz",
+            "4-plain-pinn",
+            "5-gamma",
+            "6-cut-off",
+            "7-drums-and-edges",
+            "8-who-does-the-work",
+            "9-round-the-corner",
+            "10-no-boundary"
         ]
         .map(|text| Lesson::parse(text, None).expect("a test walks every lesson"))
     });

@@ -1,22 +1,86 @@
 //! The corner inspector: the power law along a ray, the profile along an arc, and the exponent against the angle.
 
-use egui::Ui;
+use egui::{Checkbox, Sides, Slider, Ui};
 
 use super::{plot, tabs::whose};
 use crate::io::chart::{Chart, Level, Pen, Style, Trace};
 use crate::jobs::inspection::{Finding, Topic};
 use crate::model::Corner;
 use crate::notation;
-use crate::numerics::measure::{Closeup, arc_radius, ray};
+use crate::numerics::measure::{Closeup, Expansion, Magnifier};
 use crate::studio::study::Study;
+use crate::studio::{text, widgets};
 
-/// The close-ups of this corner, the direct solve's first.
-pub(in crate::studio) fn closeups<'a>(study: &'a Study, corner: &Corner) -> &'a [Closeup] {
-    match study.finding() {
-        Some((question, Finding::Corner(list))) if matches!(question.topic, Topic::Corner(id, _) if id == corner.id) => {
-            list
+/// What has been found of one corner.
+#[derive(Clone, Copy)]
+pub(in crate::studio) struct Inspected<'a> {
+    expansion: &'a Expansion,
+    /// The direct solve's comes first.
+    pub(in crate::studio) closeups: &'a [Closeup],
+    pub(in crate::studio) magnifier: Magnifier,
+}
+
+pub(in crate::studio) fn inspected<'a>(study: &'a Study, corner: &Corner) -> Option<Inspected<'a>> {
+    match study.finding()? {
+        (question, Finding::Corner(Some((expansion, closeups))))
+            if let Topic::Corner(id, magnifier) = question.topic =>
+        {
+            (id == corner.id).then_some(Inspected { expansion, closeups, magnifier })
         }
-        _ => &[],
+        _ => None,
+    }
+}
+
+/// The terms of the expansion, each with a box that takes it away, and the ray.
+pub(super) fn terms(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut Magnifier) {
+    ui.spacing_mut().item_spacing.y = 2.0;
+    ui.spacing_mut().interact_size.y = 19.0;
+    let Some(Inspected { expansion, magnifier: in_force, .. }) = inspected(study, corner) else { return };
+    let known = expansion.terms.iter().take_while(|term| term.gamma.value.is_finite());
+    for (k, term) in known.clone().enumerate() {
+        let function =
+            text::body(ui, &format!("${}$", text::singular_function(&corner.singular_function(term.exponent))));
+        let mut is_taken = k < in_force.subtracted;
+        let taker = |ui: &mut Ui| {
+            let response =
+                ui.add(Checkbox::new(&mut is_taken, function)).accessible_name(format!("Subtract term {}", k + 1));
+            response.on_hover_text("Take this term away, and all before it").changed()
+        };
+        let log = if term.logarithm == 0.0 { "" } else { ", and a log" };
+        let value = text::body(ui, &format!("{}{log}", text::gamma(term.gamma, 7)));
+        if Sides::new()
+            .shrink_left()
+            .show(ui, taker, |ui| {
+                ui.label(value).on_hover_text("Its γ. A source or an edge's data may force the same term times log r.")
+            })
+            .0
+        {
+            (magnifier.subtracted, magnifier.slip) = (k + usize::from(is_taken), 0.0);
+        }
+    }
+    if known.count() < expansion.terms.len() {
+        widgets::remark(
+            ui,
+            "Higher terms are not told apart on a prism, an arc or a Robin edge, or between screened materials.",
+        );
+    }
+    ui.spacing_mut().slider_width = (ui.available_width() - 150.0).max(40.0);
+    ui.add_enabled_ui(in_force.subtracted > 0, |ui| {
+        let mut percent = 100.0 * magnifier.slip;
+        let slider = Slider::new(&mut percent, -100.0..=100.0)
+            .logarithmic(true)
+            .smallest_positive(0.01)
+            .max_decimals(2)
+            .suffix("%");
+        let slider = ui.add(slider.text("γ is off")).accessible_name("Slip of the last γ");
+        if slider.on_hover_text("Subtract the last term with a wrong γ").changed() {
+            magnifier.slip = 0.01 * percent;
+        }
+    });
+    let mut degrees = magnifier.theta(corner).to_degrees();
+    let slider = Slider::new(&mut degrees, 0.0..=corner.angle.to_degrees()).max_decimals(1).suffix("°");
+    if ui.add(slider.text("Ray")).accessible_name("Angle of the ray").changed() {
+        magnifier.ray = Some(degrees.to_radians() / corner.angle);
     }
 }
 
@@ -59,83 +123,76 @@ fn contrasts(corner: &Corner) -> Chart {
     }
 }
 
-pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, depth: u8) {
-    let (lambda, list) = (corner.leading_exponent(), closeups(study, corner));
-    let names = study.finding().map(|(question, _)| whose(study, question)).unwrap_or_default();
-    let each = |points: &dyn Fn(&Closeup) -> Vec<[f64; 2]>| {
+/// The first term that is left, with the direct solve's γ, on the charts of the slope, the value and the arc.
+fn laws(Inspected { expansion, closeups, magnifier }: Inspected, scale: f64) -> Option<[Trace; 3]> {
+    let ((lambda, gamma), corner, near) = (magnifier.leading(expansion)?, &expansion.corner, closeups.first()?);
+    let (phi, turn) = corner.profile(lambda, magnifier.theta(corner));
+    let law = |name: &str, factor: f64, power: f64, column: usize| {
+        let points = near.ray.iter().filter(|p| p[column].is_finite()).map(|p| [p[0], factor.abs() * p[0].powf(power)]);
+        Trace::new(&format!("Slope ${name}$ = {}", notation::short(power, 3)), Pen::Singular, Style::Dashed, points)
+    };
+    let size = gamma * (magnifier.arc_radius(corner) * scale).powf(lambda);
+    let wave = near.arc.iter().map(|p| [p[0], size * corner.profile(lambda, p[0].to_radians()).0]);
+    let name = format!("$γ {}$", text::singular_function(&corner.singular_function(lambda)));
+    Some([
+        law("λ − 1", gamma * lambda * phi.hypot(turn), lambda - 1.0, 2),
+        law("λ", gamma * phi, lambda, 1),
+        Trace::new(&name, Pen::Singular, Style::Dashed, wave),
+    ])
+}
+
+pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner) {
+    let found = inspected(study, corner);
+    let (list, names) = (
+        found.map_or(&[][..], |found| found.closeups),
+        study.finding().map(|(question, _)| whose(study, question)).unwrap_or_default(),
+    );
+    let chart = |title: String, meaning, points: &dyn Fn(&Closeup) -> Vec<[f64; 2]>| {
         let series = |(near, who): (&Closeup, &Option<_>)| {
             who.map(|(name, colour)| Trace::new(name, colour, Style::Solid, points(near)))
         };
-        list.iter().zip(&names).filter_map(series).collect::<Vec<_>>()
-    };
-    let mut value = Chart {
-        title: "$|u − u_{0}|$ against $r$".into(),
-        series: each(&|near| near.ray.iter().map(|p| [p[0], p[1]]).collect()),
-        ..Chart::default()
-    };
-    let mut slope = Chart {
-        title: "$|∇u|$ against $r$".into(),
-        series: each(&|near| near.ray.iter().map(|p| [p[0], p[2]]).collect()),
-        ..Chart::default()
-    };
-    let mut profile =
+        let series =
+            list.iter().zip(&names).filter_map(series).filter(|trace| trace.points.iter().any(|p| p[1].is_finite()));
         Chart {
-            title: "$u − u_{0}$ against $θ$".into(), series: each(&|near| near.arc.clone()), ..Chart::default()
-        };
-    value.meaning = "Along the ray in the picture, on logarithmic axes. u₀ is the value at the vertex.";
-    slope.meaning = "Along the ray in the picture, on logarithmic axes. The slope is measured near the left end.";
-    profile.meaning = "Along the arc in the picture, in degrees. Zoom in, and only the leading term is left.";
-
-    // The leading term, with the direct solve's γ, which is not fitted to these curves.
-    let solution = study.solved().map(|solved| &solved.answer.solution);
-    let term = solution.and_then(|s| {
-        Some((s, s.intensities.iter().position(|term| s.problem.domain.corners[term.corner].id == corner.id)?))
-    });
-    if let (Some((solution, term)), Some(near)) = (term, list.first()) {
-        let (gamma, phi) = (solution.gamma(term, study.look.view).value, |theta: f64| corner.profile(lambda, theta).0);
-        let law = |name: &str, factor: f64, power: f64| {
-            Trace::new(
-                name,
-                Pen::Singular,
-                Style::Dashed,
-                near.ray.iter().map(|p| [p[0], factor.abs() * p[0].powf(power)]),
-            )
-        };
-        value.series.push(law(
-            &format!("Slope $λ$ = {}", notation::short(lambda, 3)),
-            gamma * phi(ray(corner)),
-            lambda,
-        ));
-        slope.series.push(law(
-            &format!("Slope $λ − 1$ = {}", notation::short(lambda - 1.0, 3)),
-            gamma * lambda * phi(ray(corner)).hypot(corner.profile(lambda, ray(corner)).1),
-            lambda - 1.0,
-        ));
-        let size = gamma * (arc_radius(corner, depth) * solution.problem.domain.scale).powf(lambda);
-        let wave = near.arc.iter().map(|p| [p[0], size * phi(p[0].to_radians())]);
-        let name = if corner.joins_materials() {
-            "$γ r^{λ} φ(θ)$"
-        } else if corner.is_sine() {
-            "$γ r^{λ} sin λθ$"
-        } else {
-            "$γ r^{λ} cos λθ$"
-        };
-        profile.series.push(Trace::new(name, Pen::Singular, Style::Dashed, wave));
+            title,
+            meaning,
+            series: series.collect(),
+            placeholder: if found.is_some() { "Only rounding is left" } else { "" },
+            ..Chart::default()
+        }
+    };
+    let (rest, terms) = match found.map_or(0, |found| found.magnifier.subtracted) {
+        0 => ("u".into(), String::new()),
+        1 => ("(u − 1 term)".into(), " − 1 term".into()),
+        count => (format!("(u − {count} terms)"), format!(" − {count} terms")),
+    };
+    let mut charts = [
+        chart(
+            format!("$|∇{rest}|$ against $r$"),
+            "Along the ray in the picture, on logarithmic axes. The slope is measured near the left end. A curve stops where the solve's own error would show.",
+            &|near| near.ray.iter().map(|p| [p[0], p[2]]).collect(),
+        ),
+        chart(
+            format!("$|u − u_{{0}}{terms}|$ against $r$"),
+            "Along the ray in the picture, on logarithmic axes. u₀ is the value at the vertex.",
+            &|near| near.ray.iter().map(|p| [p[0], p[1]]).collect(),
+        ),
+        chart(
+            format!("$u − u_{{0}}{terms}$ against $θ$"),
+            "Along the arc in the picture, in degrees. Zoom in, and only the leading term is left.",
+            &|near| near.arc.clone(),
+        ),
+    ];
+    let laws = found.zip(study.domain.as_ref()).and_then(|(found, domain)| laws(found, domain.scale));
+    for (chart, law) in charts.iter_mut().zip(laws.into_iter().flatten()).filter(|(chart, _)| !chart.series.is_empty())
+    {
+        chart.series.push(law);
     }
-    slope.value = list
-        .first()
-        .filter(|near| near.slope.is_finite())
-        .map(|near| format!("slope {}", notation::tick(near.slope, 0.001)))
-        .unwrap_or_default();
-    let [value, slope] =
-        [value, slope].map(|chart| Chart { logarithmic: true, logarithmic_across: true, ..chart.keyed() });
-    plot::stack(
-        ui,
-        vec![
-            slope,
-            value,
-            profile.keyed(),
-            if corner.contrast() > 1.0 { contrasts(corner) } else { exponents(corner) },
-        ],
-    );
+    let slope = list.first().map(|near| near.slope).filter(|slope| slope.is_finite());
+    charts[0].value = slope.map(|slope| format!("slope {}", notation::tick(slope, 0.001))).unwrap_or_default();
+    for chart in &mut charts[..2] {
+        (chart.logarithmic, chart.logarithmic_across) = (true, true);
+    }
+    let exponent = if corner.contrast() > 1.0 { contrasts(corner) } else { exponents(corner) };
+    plot::stack(ui, charts.into_iter().map(Chart::keyed).chain([exponent]).collect());
 }

@@ -7,7 +7,7 @@ use crate::notation;
 use crate::numerics::solution::{Gamma, Solution};
 use crate::studio::canvas::{Canvas, Selection, Tool};
 use crate::studio::outline::Outlines;
-use crate::studio::study::Study;
+use crate::studio::study::{Hidden, Study};
 use crate::studio::theme::Palette;
 use crate::studio::{outline, text, widgets};
 
@@ -19,6 +19,11 @@ pub(super) fn show(ui: &mut Ui, outlines: &mut Outlines, study: &Study, canvas: 
         widgets::remark(ui, "They are listed here once the outline and its edges are valid.");
         return;
     };
+    if study.look.hides(Hidden::Corners) {
+        widgets::heading(ui, "Singular corners");
+        widgets::remark(ui, "The lesson hides them until this step is done.");
+        return;
+    }
     let jumps = study.jumps();
     let singular: Vec<&Corner> = domain.corners.iter().filter(|corner| corner.is_singular()).collect();
     widgets::heading(

@@ -8,7 +8,7 @@ use crate::model::{Bend, Condition, Draft, Fillet, Kind, Owner, Place, Role, Ver
 use crate::studio::canvas::{Canvas, Selection, Tool, boundary};
 use crate::studio::command::Command;
 use crate::studio::controls::Controls;
-use crate::studio::study::Study;
+use crate::studio::study::{Hidden, Study};
 use crate::studio::theme::Palette;
 use crate::studio::{outline, text, widgets};
 
@@ -25,7 +25,14 @@ impl Inspector<'_> {
         self.canvas.data_field = None;
         match (self.canvas.tool, self.canvas.selection.clone()) {
             (Tool::Select, _) if self.study.look.surface && self.study.shown().is_some() => {
-                widgets::heading(ui, "Surface");
+                widgets::heading(
+                    ui,
+                    if self.study.look.solid && self.draft.prism.is_some() {
+                        "Solid, with its singular edges in pink"
+                    } else {
+                        "Surface"
+                    },
+                );
                 self.hint(ui, "Drag to turn it, and scroll to zoom. Press 3D again to edit the drawing.");
             }
             (Tool::Select, Selection::Nothing) => {
@@ -107,6 +114,7 @@ impl Inspector<'_> {
             self.study.domain.iter().flat_map(|domain| &domain.corners).find(|corner| corner.id == id && !is_centre);
         let hint = corner.map(|corner| {
             let verdict = match (self.study.jumps().iter().any(|jump| jump.id == id), corner.is_singular()) {
+                _ if self.study.look.hides(Hidden::Corners) => "the lesson hides the rest",
                 (true, _) => "singular, since the data jump and $|∇u|$ grows as $1/r$",
                 (false, true) => "singular",
                 (false, false) => "not singular, since no exponent is below 1",

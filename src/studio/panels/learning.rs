@@ -1,14 +1,14 @@
 //! The curves of training: the loss, the error, and each γ or eigenvalue.
 
-use egui::{Sides, Slider, Ui};
+use egui::{ComboBox, Sides, Slider, Ui};
 
 use super::plot;
 use crate::io::acts::ActAxis;
 use crate::io::chart::{Chart, Key, Level, Mark, Pen, Style, Trace};
 use crate::model::{Domain, VertexId};
 use crate::notation;
-use crate::numerics::solution::Solution;
 use crate::numerics::train::{Record, plotted_gammas};
+use crate::numerics::{measure::Norm, solution::Solution};
 use crate::studio::canvas::{Canvas, Selection};
 use crate::studio::study::{Source, Study, Training};
 use crate::studio::{text, widgets};
@@ -37,8 +37,26 @@ fn scrubber(ui: &mut Ui, study: &mut Study) {
     }
 }
 
+pub(super) fn choose_norm(ui: &mut Ui, norm: &mut Norm) {
+    let words = [
+        ("L²", "The error of u, in the mean"),
+        ("∇u", "The error of the gradient, in the mean"),
+        ("Max", "The largest error of u"),
+    ];
+    let list = ComboBox::from_id_salt("norm").width(52.0).selected_text(words[*norm as usize].0).show_ui(ui, |ui| {
+        for (option, (label, meaning)) in [Norm::L2, Norm::H1, Norm::Max].into_iter().zip(words) {
+            ui.selectable_value(norm, option, label).on_hover_text(meaning);
+        }
+    });
+    list.response.accessible_name("Which error").on_hover_text("Which error is plotted");
+}
+
 pub(super) fn show(ui: &mut Ui, study: &mut Study, canvas: &Canvas, against_time: &mut bool) {
+    let (mut norm, has_runs) = (study.look.norm, study.runs().any(|run| run.overlaid));
     let axes = |ui: &mut Ui| {
+        if has_runs {
+            choose_norm(ui, &mut norm);
+        }
         widgets::segments(ui, |ui| {
             ui.spacing_mut().button_padding.x = 5.0;
             for (time, label) in [(true, "Seconds"), (false, "Steps")] {
@@ -52,9 +70,14 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study, canvas: &Canvas, against_time
         });
     };
     Sides::new().height(28.0).shrink_left().show(ui, |ui| scrubber(ui, study), axes);
+    study.look.norm = norm;
     let curves = Curves::new(study, *against_time);
     let selected = if let Selection::Vertex(id) = canvas.selection { Some(id) } else { None };
     let mut charts = vec![curves.loss(), curves.error()];
+    // With room for only one plot, it is the error's.
+    if ui.available_height() < 2.0 * plot::LOWEST {
+        charts.reverse();
+    }
     match curves.eigenvalues() {
         Some(chart) => charts.push(chart),
         None => charts.extend(curves.gammas(canvas.spotlight.or(selected))),
@@ -146,7 +169,7 @@ impl<'a> Curves<'a> {
             title: "Eigenvalues $μ$".into(),
             meaning: "Each network's Rayleigh quotient, beside the direct solve's value",
             value: now.map(|&mu| format!("$μ_{{{}}}$ = {}", mode + 1, notation::printed(mu, 7))).unwrap_or_default(),
-            keys: vec![Key { name: "Direct solve".into(), colour: Pen::Weak, dashed: true }],
+            keys: vec![Key { name: "Direct solve".into(), colour: Pen::Weak, style: Style::Dashed }],
             series: if self.study.rivals.is_empty() { modes.collect() } else { self.sides(of_mode(mode)) },
             levels: wanted.iter().enumerate().map(|(k, &value)| Level { value, colour: colour(k) }).collect(),
             limits: wanted.last().map(|highest| [0.0, 1.6 * highest]),
@@ -155,15 +178,35 @@ impl<'a> Curves<'a> {
     }
 
     fn error(&self) -> Chart {
-        let study = self.study;
+        let (study, norm) = (self.study, self.study.look.norm);
         let runs = study.present().map(|run| (run, Style::Solid)).chain(overlaid(study).map(|run| (run, Style::Thin)));
         let curve = |(run, style): (&Training, _)| {
-            let points = self.axis.points(run.samples(), |sample| sample.error);
-            Trace::new(&format!("{}. {}", run.number, run.name), run.pen(), style, points)
+            let measured =
+                run.errors.iter().map(|(record, errors)| [self.axis.place(run.samples(), record), errors[norm]]);
+            let points = if norm == Norm::L2 {
+                self.axis.points(run.samples(), |sample| sample.error)
+            } else {
+                measured.collect()
+            };
+            Trace::new(&run.title(), run.pen(), style, points)
         };
         let mut series: Vec<Trace> = runs.filter(|(run, _)| !run.samples().is_empty()).map(curve).collect();
         let mut keys: Vec<Key> = series.iter().take(NAMED_RUNS).map(Key::of).collect();
         series.reverse();
+
+        if norm != Norm::L2 {
+            let errors = study.training.iter().flat_map(|run| &run.errors);
+            let now = errors.rev().find(|(record, _)| self.now.is_some_and(|now| record.iteration <= now.iteration));
+            return Chart {
+                title: norm.title().into(),
+                meaning: "Relative, against the direct solve, at up to 80 moments of each run. A smooth network is at its worst at a singular corner, which the mean of u hardly feels.",
+                value: now.map(|(_, errors)| notation::scientific(errors[norm], 2)).unwrap_or_default(),
+                keys,
+                series,
+                logarithmic: true,
+                ..Chart::default()
+            };
+        }
 
         // The error is measured against the direct solve, and means little near that one's own.
         let floor = study.solved().map_or(0.0, |solved| solved.answer.estimate);
@@ -171,7 +214,7 @@ impl<'a> Curves<'a> {
         let mut levels = Vec::new();
         if error.is_some_and(|error| error < 100.0 * floor) {
             levels.push(Level { value: floor, colour: Pen::Warning });
-            keys.push(Key { name: "The direct solve's own".into(), colour: Pen::Warning, dashed: true });
+            keys.push(Key { name: "The direct solve's own".into(), colour: Pen::Warning, style: Style::Dashed });
         }
         Chart {
             title: "Error".into(),
@@ -260,14 +303,14 @@ impl<'a> Curves<'a> {
         let curve = |kind: &str, colour, style, value: &dyn Fn(&Record) -> f64| {
             let thinned = self.samples.iter().step_by(stride).chain(self.samples.last());
             let points = thinned.map(|sample| [self.axis.place(self.samples, sample), value(sample)]);
-            Trace::new(&format!("{}, {kind}", text::item("Vertex", terms.vertices[k])), colour, style, points)
+            Trace::new(&format!("{}, {kind}", terms.names[k]), colour, style, points)
         };
-        let own = Pen::Nth(terms.rank(k), opacity);
+        let own = terms.pen(k, opacity);
         let trained = curve("trained", own, Style::Solid, &|sample| sample.trained_gamma(k));
         let has_both = trained.points.iter().any(|point| point[1].is_finite());
         let extracted = match (has_both, terms.targets.len()) {
             (true, 1) => curve("extracted", Pen::Accent, Style::Thin, &extracted),
-            (true, _) => curve("extracted", Pen::Nth(terms.rank(k), 0.45 * opacity), Style::Thin, &extracted),
+            (true, _) => curve("extracted", terms.pen(k, 0.45 * opacity), Style::Thin, &extracted),
             (false, _) => curve("extracted", own, Style::Solid, &extracted),
         };
         [extracted, trained].into_iter().filter(|curve| curve.points.iter().any(|point| point[1].is_finite())).collect()
@@ -275,10 +318,9 @@ impl<'a> Curves<'a> {
 
     /// The two kinds of curve. Each corner has the colour of its ring.
     fn gamma_keys(&self, terms: &Terms, series: &[Trace]) -> Vec<Key> {
-        let key = |name: &str, colour| Key { name: name.into(), colour, dashed: false };
-        let mut named: Vec<_> = (0..terms.targets.len()).filter(|&k| terms.is_prominent(k)).collect();
-        named.dedup_by_key(|&mut k| terms.vertices[k]);
-        let name = |k: usize| text::item("Vertex", terms.vertices[k]);
+        let key = |name: &str, colour| Key { name: name.into(), colour, style: Style::Solid };
+        let named: Vec<_> = (0..terms.targets.len()).filter(|&k| terms.is_prominent(k)).collect();
+        let name = |k: usize| &terms.names[k];
         let mut keys = Vec::new();
         if self.study.rivals.is_empty() && !series.is_empty() {
             let lead = format!("{}, ", name(named.first().copied().unwrap_or(0)));
@@ -288,13 +330,14 @@ impl<'a> Curves<'a> {
             keys.extend(
                 kinds.zip(greys).map(|(kind, grey)| key(&text::sentence(&kind.name), grey.unwrap_or(kind.colour))),
             );
+            keys.extend(named.iter().filter(|_| terms.targets.len() > 1).map(|&k| key(name(k), terms.pen(k, 1.0))));
         } else if !series.is_empty() {
             keys.push(key(
                 &format!("Extracted, at {}", name(named.first().copied().unwrap_or(0)).to_lowercase()),
                 Pen::Weak,
             ));
         }
-        keys.push(Key { name: "Direct solve".into(), colour: Pen::Weak, dashed: true });
+        keys.push(Key { name: "Direct solve".into(), colour: Pen::Weak, style: Style::Dashed });
         keys
     }
 }
@@ -302,6 +345,8 @@ impl<'a> Curves<'a> {
 /// The singular functions of the problem.
 struct Terms {
     vertices: Vec<VertexId>,
+    /// With the exponent, where a vertex has several terms.
+    names: Vec<String>,
     /// The direct solve's γ.
     targets: Vec<f64>,
     focus: Option<VertexId>,
@@ -311,12 +356,22 @@ impl Terms {
     fn new(solution: &Solution, focus: Option<VertexId>) -> Self {
         let vertices: Vec<_> =
             solution.intensities.iter().map(|term| solution.problem.domain.corners[term.corner].id).collect();
-        Self { focus: focus.filter(|id| vertices.contains(id)), vertices, targets: plotted_gammas(solution) }
+        let name = |(term, &vertex): (&crate::numerics::solution::Intensity, &VertexId)| {
+            let is_alone = vertices.iter().filter(|&&other| other == vertex).count() == 1;
+            let exponent =
+                if is_alone { String::new() } else { format!(" ($λ$ = {})", notation::short(term.exponent, 3)) };
+            text::item("Vertex", vertex) + &exponent
+        };
+        let names = solution.intensities.iter().zip(&vertices).map(name).collect();
+        Self { names, focus: focus.filter(|id| vertices.contains(id)), vertices, targets: plotted_gammas(solution) }
     }
 
-    /// The place of its corner among the singular ones, which gives it its colour.
-    fn rank(&self, k: usize) -> usize {
-        self.vertices[..=k].chunk_by(|a, b| a == b).count() - 1
+    /// A corner's first term has the colour of its ring, and the later ones of all corners have those that follow.
+    fn pen(&self, k: usize, opacity: f32) -> Pen {
+        let corners = |vertices: &[VertexId]| vertices.chunk_by(|a, b| a == b).count();
+        let rank = corners(&self.vertices[..=k]) - 1;
+        let is_first = k == 0 || self.vertices[k - 1] != self.vertices[k];
+        Pen::Nth(if is_first { rank } else { corners(&self.vertices) + k - rank - 1 }, opacity)
     }
 
     fn is_prominent(&self, k: usize) -> bool {

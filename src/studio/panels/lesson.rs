@@ -1,40 +1,46 @@
 //! The bar that leads through a lesson.
 
-use egui::{Button, RichText, Sides, Ui};
+use egui::{Button, Key, RichText, Sides, TextEdit, Ui};
 
+use crate::notation;
 use crate::studio::command::Command;
 use crate::studio::controls::Controls;
-use crate::studio::lesson::{Readings, Walkthrough};
+use crate::studio::lesson::{Readings, Reply, Walkthrough, typed_number};
 use crate::studio::study::Phase;
 use crate::studio::theme::Palette;
-use crate::studio::{text, theme};
+use crate::studio::{text, theme, widgets};
 
-/// The width of the step's number and the three buttons. A title that does not fit between them goes below.
-const CONTROLS: f32 = 175.0;
+/// The width of the step's number and the four buttons. A title that does not fit between them goes below.
+const CONTROLS: f32 = 230.0;
 
 pub(super) struct LessonBar<'a> {
-    pub(super) walkthrough: &'a Walkthrough,
+    pub(super) walkthrough: &'a mut Walkthrough,
     pub(super) readings: Readings<'a>,
+    pub(super) reply: Option<Reply>,
+    pub(super) hint: Option<String>,
     pub(super) controls: &'a mut Controls,
 }
 
 impl LessonBar<'_> {
     pub(super) fn show(&mut self, ui: &mut Ui) {
-        let walkthrough = self.walkthrough;
-        let (palette, step, place, done) = (Palette::of(ui), walkthrough.step(), walkthrough.place, walkthrough.done);
-        let (count, title) = (walkthrough.lesson.steps.len(), walkthrough.lesson.title.clone());
-        let [say, ask, see] = [&step.say, &step.ask, &step.see].map(|words| self.readings.filled_in(words));
-        let playing = self.readings.study.phase() == Some(Phase::Playing) && step.waits_for_training();
-        let ask = if playing {
-            self.readings.filled_in("Training… the error is {error} after {steps} steps.")
-        } else {
-            ask
-        };
         ui.spacing_mut().item_spacing.y = 4.0;
-        let title = ui.painter().layout(title, theme::bold(14.0), palette.ink, ui.available_width());
-        let beside = title.size().x + CONTROLS < ui.available_width();
+        self.heading(ui);
+        self.words(ui);
+        if self.walkthrough.step().answer.is_some() {
+            self.question(ui);
+        }
+        if let Some(hint) = &self.hint {
+            ui.label(text::typeset(hint, 12.5, Palette::of(ui).warning));
+            self.controls.button(ui, Command::RestartStep);
+        }
+    }
+
+    fn heading(&mut self, ui: &mut Ui) {
+        let (palette, Walkthrough { lesson, place, done, wants_hint, .. }) = (Palette::of(ui), &mut *self.walkthrough);
+        let title = ui.painter().layout(lesson.title.clone(), theme::bold(14.0), palette.ink, ui.available_width());
+        let (count, beside) = (lesson.steps.len(), title.size().x + CONTROLS < ui.available_width());
         let heading = |ui: &mut Ui| {
-            ui.label(RichText::new(format!("{}/{count}", place + 1)).color(palette.weak));
+            ui.label(RichText::new(format!("{}/{count}", *place + 1)).color(palette.weak));
             if beside {
                 ui.label(title.clone());
             }
@@ -43,37 +49,74 @@ impl LessonBar<'_> {
             ui.spacing_mut().item_spacing.x = 4.0;
             self.controls
                 .control(ui, Command::EndLesson, |ui| ui.button("×").accessible_name(Command::EndLesson.label()));
-            let label = if place + 1 == count { "Done" } else { "Next" };
-            let next = if done {
+            let label = if *place + 1 == count { "Done" } else { "Next" };
+            let next = if *done {
                 Button::new(RichText::new(label).color(palette.paper)).fill(palette.accent)
             } else {
                 Button::new(label)
             };
             self.controls.control(ui, Command::NextStep, |ui| ui.add(next));
             self.controls.button(ui, Command::PreviousStep);
+            *wants_hint ^= ui
+                .add_enabled(!*done && lesson.steps[*place].has_goal(), Button::new("Hint").selected(*wants_hint))
+                .clicked();
         });
         if !beside {
             ui.label(title);
         }
+    }
+
+    fn words(&self, ui: &mut Ui) {
+        let (palette, step, Walkthrough { place, done, lesson, .. }) =
+            (Palette::of(ui), self.walkthrough.step(), &*self.walkthrough);
+        let playing =
+            self.readings.study.phase() == Some(Phase::Playing) && step.waits_for_training() && step.answer.is_none();
+        let ask = if playing { "Training… the error is {error} after {steps} steps." } else { &step.ask };
+        let [say, ask, see] = [&step.say, ask, &step.see].map(|words| self.readings.filled_in(words));
         // Both stages take the same room, so that the picture does not jump under a dragging hand.
         let width = ui.available_width();
         let stage = |parts: &[(&str, egui::Color32)]| {
             let mut job = egui::text::LayoutJob::default();
-            for &(words, colour) in parts {
+            for &(words, colour) in parts.iter().filter(|(words, _)| !words.is_empty()) {
                 text::append(&mut job, &format!("{words} "), 13.5, colour);
             }
             job.wrap.max_width = width;
             ui.painter().layout_job(job)
         };
-        let stages =
-            [stage(&[(&say, palette.ink), (&ask, palette.accent)]), stage(&[("✓", palette.good), (&see, palette.ink)])];
-        let id = ui.make_persistent_id(("lesson", place, width as u32, count));
+        let lead = if step.answer.is_some() { (ask.as_str(), palette.weak) } else { ("✓", palette.good) };
+        let stages = [stage(&[(&say, palette.ink), (&ask, palette.accent)]), stage(&[lead, (&see, palette.ink)])];
+        let id = ui.make_persistent_id(("lesson", place, width as u32, lesson.key));
         let height = stages
             .iter()
             .map(|galley| galley.size().y)
             .fold(ui.data(|data| data.get_temp(id)).unwrap_or(0.0), f32::max);
         ui.data_mut(|data| data.insert_temp(id, height));
-        let used = ui.label(stages[usize::from(done)].clone()).rect.height();
+        let used = ui.label(stages[usize::from(*done)].clone()).rect.height();
         ui.add_space(height - used);
+    }
+
+    fn question(&mut self, ui: &mut Ui) {
+        let palette = Palette::of(ui);
+        ui.horizontal_wrapped(|ui| {
+            if let Some(Reply { given, wanted, is_right, .. }) = &self.reply {
+                let (verdict, colour) = if *is_right { ("is right", palette.good) } else { ("is off", palette.fault) };
+                ui.colored_label(
+                    colour,
+                    format!("Your answer {given} {verdict}: it is {}.", notation::short(*wanted, 4)),
+                );
+                return self.controls.button(ui, Command::HandIn);
+            }
+            let typed = &mut self.walkthrough.typed;
+            let field = ui.add(
+                TextEdit::singleline(typed).hint_text("a number, or 2/3").desired_width(130.0).char_limit(60).margin(4),
+            );
+            if !typed.trim().is_empty() && typed_number(typed).is_none() && !field.has_focus() {
+                widgets::mark_faulty(ui, field.rect);
+            }
+            let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+            field.accessible_name("Your answer");
+            self.controls.asked.extend(is_entered.then_some(Command::Answer));
+            self.controls.button(ui, Command::Answer);
+        });
     }
 }

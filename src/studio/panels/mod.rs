@@ -12,6 +12,7 @@ mod narration;
 mod network;
 mod plot;
 mod probe;
+mod rates;
 mod runs;
 mod spectrum;
 mod status;
@@ -24,10 +25,11 @@ mod toolbar;
 mod top;
 mod transport;
 
-pub(super) use closeup::closeups;
+pub(super) use closeup::inspected;
 use egui::{CentralPanel, Frame, Margin, Panel, ScrollArea, Ui};
+pub(super) use plot::shrink;
 
-use super::{App, lesson::Readings, study::Source, theme::Palette, viewer::Viewer};
+use super::{App, lesson::Readings, study::Hidden, study::Source, theme::Palette, viewer::Viewer};
 use crate::jobs::inspection::Topic;
 
 pub(super) use gallery::Gallery;
@@ -69,9 +71,10 @@ impl App {
     }
 
     fn lesson_panel(&mut self, ui: &mut Ui) {
-        if let Some(walkthrough) = &self.walkthrough {
+        let (reply, hint) = (self.reply().cloned(), self.hint());
+        if let Some(walkthrough) = &mut self.walkthrough {
             let readings = Readings { study: &self.study, viewer: &self.viewer };
-            let mut bar = lesson::LessonBar { walkthrough, readings, controls: &mut self.controls };
+            let mut bar = lesson::LessonBar { walkthrough, readings, reply, hint, controls: &mut self.controls };
             let frame = Frame::new().fill(Palette::of(ui).tint).inner_margin(Margin::symmetric(14, 9));
             Panel::top("lesson").resizable(false).frame(frame).show(ui, |ui| bar.show(ui));
         }
@@ -88,10 +91,14 @@ impl App {
                 .show(ui, |ui| narration::show(ui, &mut self.study));
         }
         let has_sum = self.viewer.preferences.sum && self.study.source() == Source::Network && height > ROOM_FOR_SUM;
-        if has_sum && self.study.rivals.is_empty() {
+        if has_sum
+            && self.study.rivals.is_empty()
+            && !self.study.look.on_mesh
+            && !self.study.look.hides(Hidden::Picture)
+        {
             let panel = Panel::bottom("sum").exact_size((0.25 * height).min(220.0)).resizable(false);
             panel.frame(frame(palette.paper)).show(ui, |ui| sum::show(ui, &self.study));
-            self.study.request_finding(Some(Topic::Sum));
+            self.study.request_finding(Topic::Sum);
         }
     }
 
@@ -132,6 +139,7 @@ impl App {
             status::StatusBar { outlines, study: &self.study, canvas, notice: self.shell.notice.as_deref(), meter }
                 .show(ui);
         });
+        let room = ui.available_rect_before_wrap();
         if narrow {
             side(Panel::right("both"), 0.3).frame(frame(0, 0)).show(ui, |ui| {
                 // Above the picture, the lesson would leave it no room.
@@ -182,5 +190,6 @@ impl App {
             let outlines = &mut self.document.case.draft.outlines;
             self.viewer.canvas.show(ui, outlines, &self.study, &self.viewer.preferences, &mut self.controls.asked);
         });
+        self.viewer.plots = plot::finish(ui.ctx(), room, &mut self.controls);
     }
 }

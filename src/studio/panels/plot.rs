@@ -1,17 +1,27 @@
 //! Draws a chart in the window, with the values under the pointer, and a zoom that holds while the curves grow.
 
-use egui::{Align2, FontId, Id, PointerButton, Pos2, Rect, Sense, Shape, Sides, Stroke, Ui, vec2};
+use std::sync::Arc;
+
+use egui::{
+    Align2, Area, Context, FontId, Frame, Id, Order, PointerButton, Pos2, Rect, Role, Sense, Shape, Sides, Stroke, Ui,
+    WidgetInfo, vec2,
+};
 use egui_plot::{
     AxisHints, GridInput, GridMark, HLine, Line, LineStyle, Plot, PlotBounds, PlotPoint, PlotResponse, Points, VLine,
 };
 
 use crate::io::chart::{Chart, Key, Level, Mark, Style, Trace};
 use crate::io::picture::round_step;
-use crate::notation;
-use crate::studio::{text, theme::Palette, widgets};
+use crate::notation::{self, maths};
+use crate::studio::{command::Command, controls::Controls, exports::Product};
+use crate::studio::{text, theme, theme::Palette, widgets};
 
 /// The most curves whose values are listed under the pointer.
 const MOST_READINGS: usize = 8;
+/// The least height of a chart in a stack.
+pub(super) const LOWEST: f32 = 150.0;
+/// How much larger the type of an enlarged chart is.
+const LARGE: f32 = 1.45;
 
 /// The range in sight: across in the chart's own values, which stay put as an axis stretches, and upwards as drawn.
 #[derive(Clone, Copy, Default)]
@@ -42,60 +52,143 @@ impl Trace {
     }
 }
 
+/// The charts of this frame, each with the zoom that it has.
+#[derive(Clone, Default)]
+struct InView(Vec<Arc<Chart>>);
+
+/// The title of the chart that fills the window.
+#[derive(Clone, Default)]
+struct Enlarged(String);
+
+fn window_id() -> Id {
+    Id::unique("plots")
+}
+
+/// Ends a frame, and gives the charts that it has shown. One of them may fill `room`.
+pub(super) fn finish(ctx: &Context, room: Rect, controls: &mut Controls) -> Vec<Arc<Chart>> {
+    let (InView(charts), enlarged) = ctx
+        .data_mut(|data| (data.remove_temp(window_id()).unwrap_or_default(), data.get_temp::<Enlarged>(window_id())));
+    let Some(index) = enlarged.and_then(|Enlarged(title)| charts.iter().position(|chart| chart.title == title)) else {
+        shrink(ctx);
+        return charts;
+    };
+    Area::new(window_id()).fixed_pos(room.min).order(Order::Middle).show(ctx, |ui| {
+        ui.set_min_size(room.size());
+        ui.set_max_size(room.size());
+        ui.painter().rect_filled(room, 0, Palette::of(ui).panel);
+        Frame::new().inner_margin(8).show(ui, |ui| {
+            charts[index].card(ui, room.height() - 18.0, LARGE, |ui| {
+                if ui.button("Close").on_hover_text("Escape does the same").clicked() {
+                    shrink(ui.ctx());
+                }
+                let command = Command::Export(Product::Plot(index));
+                controls.control(ui, command, |ui| ui.button("Export…"));
+            });
+        });
+    });
+    charts
+}
+
+/// Returns whether a chart was enlarged.
+pub(in crate::studio) fn shrink(ctx: &Context) -> bool {
+    ctx.data_mut(|data| data.remove_temp::<Enlarged>(window_id())).is_some()
+}
+
+/// A button with two arrows that point apart.
+fn enlarge_button(ui: &mut Ui, title: &str) {
+    let (rect, response) = ui.allocate_exact_size(vec2(16.0, 16.0), Sense::click());
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("Enlarge {}", maths::plain(title))));
+    let palette = Palette::of(ui);
+    let stroke =
+        Stroke::new(1.2, if response.hovered() || response.has_focus() { palette.accent } else { palette.weak });
+    for sign in [1.0, -1.0] {
+        let at = |x: f32, y: f32| rect.center() + sign * vec2(x, y);
+        ui.painter().line(vec![at(1.0, -5.0), at(5.0, -5.0), at(5.0, -1.0)], stroke);
+        ui.painter().line_segment([at(1.2, -1.2), at(5.0, -5.0)], stroke);
+    }
+    if response.on_hover_text("Fill the window with this plot, or export it").clicked() {
+        ui.data_mut(|data| data.insert_temp(window_id(), Enlarged(title.into())));
+    }
+}
+
 impl Chart {
-    pub(super) fn show(self, ui: &mut Ui, height: f32) {
-        let (bottom, id) = (ui.cursor().top() + height - 11.0, ui.make_persistent_id(("zoom", &self.title)));
-        if self.series.is_empty()
-            || ui.data(|data| data.get_temp::<Zoom>(id)).is_some_and(|zoom| zoom.is_stretched != self.is_stretched)
-        {
-            ui.data_mut(|data| data.remove::<Zoom>(id));
+    fn zoom_id(&self) -> Id {
+        Id::unique(("zoom", &self.title))
+    }
+
+    pub(super) fn show(mut self, ui: &mut Ui, height: f32) {
+        let zoom = ui.data(|data| data.get_temp::<Zoom>(self.zoom_id()));
+        let zoom = zoom.filter(|zoom| !self.series.is_empty() && zoom.is_stretched == self.is_stretched);
+        self.zoom = zoom.map(|zoom| [zoom.across.map(|x| self.drawn_from_value(x)), zoom.up]);
+        if self.zoom.is_none() {
+            ui.data_mut(|data| data.remove::<Zoom>(self.zoom_id()));
         }
+        let has_curves = !self.series.is_empty();
+        self.card(ui, height, 1.0, |ui| {
+            if has_curves {
+                enlarge_button(ui, &self.title);
+            }
+        });
+        if has_curves {
+            ui.data_mut(|data| data.get_temp_mut_or_default::<InView>(window_id()).0.push(Arc::new(self)));
+        }
+    }
+
+    /// Its type is `size` times the usual.
+    fn card(&self, ui: &mut Ui, height: f32, size: f32, buttons: impl FnOnce(&mut Ui)) {
+        let bottom = ui.cursor().top() + height - 11.0;
         widgets::card(ui).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 2.0;
             ui.spacing_mut().interact_size.y = 16.0;
-            let (title, value) = (text::body(ui, &self.title), text::body(ui, &self.value));
+            let [title, value] =
+                [&self.title, &self.value].map(|words| text::typeset(words, size * theme::BODY, Palette::of(ui).ink));
             let meaning = format!("{}\n\nDrag a box to zoom in, and double-click to see it all.", self.meaning);
             let title = |ui: &mut Ui| ui.add(egui::Label::new(title).truncate()).on_hover_text(meaning);
             Sides::new().shrink_left().show(ui, title, |ui| {
+                buttons(ui);
                 ui.label(value);
-                if ui.data(|data| data.get_temp::<Zoom>(id)).is_some() && ui.small_button("Zoom out").clicked() {
-                    ui.data_mut(|data| data.remove::<Zoom>(id));
+                if self.zoom.is_some() && ui.small_button("Zoom out").clicked() {
+                    ui.data_mut(|data| data.remove::<Zoom>(self.zoom_id()));
                 }
             });
-            ui.horizontal_wrapped(|ui| self.keys.iter().for_each(|key| key.show(ui)));
+            ui.horizontal_wrapped(|ui| self.keys.iter().for_each(|key| key.show(ui, size)));
             // The stretches' names stand above the frame.
             ui.add_space(if self.stretches.is_empty() { 2.0 } else { 12.0 });
-            self.scaled().plot(ui, id, (bottom - ui.cursor().top()).max(40.0));
+            self.clone().scaled().plot(ui, (bottom - ui.cursor().top()).max(60.0), size);
         });
     }
 
-    fn plot(&self, ui: &mut Ui, id: Id, height: f32) {
-        let (palette, zoom) = (Palette::of(ui), ui.data(|data| data.get_temp::<Zoom>(id)));
-        let [left, right] =
-            zoom.map_or_else(|| self.horizontal_range(), |zoom| zoom.across.map(|x| self.drawn_from_value(x)));
-        let [low, high] = zoom.map_or_else(|| self.vertical_range(), |zoom| zoom.up);
+    fn plot(&self, ui: &mut Ui, height: f32, size: f32) {
+        let (palette, id) = (Palette::of(ui), self.zoom_id());
+        let ([left, right], [low, high]) = (self.horizontal_range(), self.vertical_range());
         let bounds = PlotBounds::from_min_max([left, low], [right, high]);
-        let (columns, rows) = (f64::from(ui.available_width()) / 53.0, f64::from(height) / 30.0);
-        let ticks = if self.is_stretched { self.stretched_ticks([left, right], columns) } else { Vec::new() };
+        let (columns, rows) =
+            (f64::from(ui.available_width() / size.powi(2)) / 53.0, f64::from(height / size.powi(2)) / 30.0);
+        let ticks = self.own_ticks(columns);
         let axis = |hints: AxisHints<'static>| {
-            hints.tick_label_font(FontId::proportional(10.5)).tick_label_color(palette.weak).label_spacing(4.0..=5.0)
+            hints
+                .tick_label_font(FontId::proportional(10.5 * size))
+                .tick_label_color(palette.weak)
+                .label_spacing(4.0..=5.0)
         };
         let (labels, is_stretched, [across, up]) =
-            (ticks.clone(), self.is_stretched, [self.logarithmic_across, self.logarithmic]);
+            (ticks.clone().unwrap_or_default(), self.is_stretched, [self.logarithmic_across, self.logarithmic]);
         let below =
             axis(AxisHints::new_x()).formatter(move |mark, _| match labels.iter().find(|tick| tick.0 == mark.value) {
                 Some((_, label)) => label.clone(),
                 None => label(across, mark),
             });
-        let beside = axis(AxisHints::new_y()).min_thickness(38.0).formatter(move |mark, _| label(up, mark));
-        let plot = Plot::new(&self.title)
+        let beside = axis(AxisHints::new_y()).min_thickness(38.0 * size).formatter(move |mark, _| label(up, mark));
+        let plot = Plot::new((&self.title, size.to_bits()))
             .height(height)
             .min_size(vec2(40.0, 40.0))
             .custom_x_axes(vec![below])
             .custom_y_axes(vec![beside])
             .x_grid_spacer(move |input| {
-                let stretched = ticks.iter().map(|&(value, _)| GridMark { value, step_size: right - left });
-                if is_stretched { stretched.collect() } else { marks(&input, columns, across) }
+                let own = |ticks: &Vec<(f64, String)>| {
+                    ticks.iter().map(|&(value, _)| GridMark { value, step_size: right - left }).collect()
+                };
+                ticks.as_ref().map_or_else(|| marks(&input, columns, across), own)
             })
             .y_grid_spacer(move |input| marks(&input, rows, up))
             .show_grid([!is_stretched, true])
@@ -214,19 +307,30 @@ fn label(logarithmic: bool, GridMark { value, step_size }: GridMark) -> String {
 /// About so many round values. On a logarithmic axis they are whole powers, unless it shows less than two of those.
 fn marks(&GridInput { bounds: (low, high), .. }: &GridInput, count: f64, logarithmic: bool) -> Vec<GridMark> {
     let least = (high - low) / count;
+    if logarithmic && (0.7..2.0).contains(&(high - low)) && count > 4.0 {
+        let values = (0..4).flat_map(|k| [1.0, 2.0, 5.0].map(|digit: f64| low.floor() + f64::from(k) + digit.log10()));
+        return values.map(|value| GridMark { value, step_size: 0.4 }).collect();
+    }
     let step_size = if logarithmic && high - low > 1.5 { least.ceil() } else { round_step(least) };
     let (first, last) = ((low / step_size).ceil() as i64, (high / step_size).floor() as i64);
     (first..=last).take(50).map(|k| GridMark { value: k as f64 * step_size, step_size }).collect()
 }
 
 impl Key {
-    fn show(&self, ui: &mut Ui) {
+    fn show(&self, ui: &mut Ui, size: f32) {
         let palette = Palette::of(ui);
-        let galley = ui.painter().layout_job(text::typeset(&self.name, 11.0, palette.weak));
+        let galley = ui.painter().layout_job(text::typeset(&self.name, 11.0 * size, palette.weak));
         let (rect, _) = ui.allocate_exact_size(galley.size() + vec2(20.0, 0.0), Sense::hover());
-        let stroke = Stroke::new(if self.dashed { 1.2 } else { 2.2 }, palette.pen(self.colour));
+        let stroke = Stroke::new(
+            if matches!(self.style, Style::Dashed | Style::Thin) { 1.2 } else { 2.2 },
+            palette.pen(self.colour),
+        );
         let ends = [rect.left_center(), rect.left_center() + vec2(13.0, 0.0)];
-        ui.painter().extend(Shape::dashed_line(&ends, stroke, if self.dashed { 5.0 } else { 13.0 }, 3.0));
+        ui.painter().extend(match self.style {
+            Style::Dots => vec![Shape::circle_filled(ends[0].lerp(ends[1], 0.6), 3.5, stroke.color)],
+            Style::Dashed => Shape::dashed_line(&ends, stroke, 5.0, 3.0),
+            _ => vec![Shape::line_segment(ends, stroke)],
+        });
         ui.painter().galley(rect.min + vec2(17.0, 0.0), galley, palette.weak);
     }
 }
@@ -234,7 +338,7 @@ impl Key {
 /// Stacks charts in the height that is left. The panel scrolls if that is too little.
 pub(super) fn stack(ui: &mut Ui, charts: Vec<Chart>) {
     let gaps = ui.spacing().item_spacing.y * (charts.len() as f32 - 1.0);
-    let height = ((ui.available_height() - gaps - 1.0) / charts.len() as f32).floor().clamp(150.0, 700.0);
+    let height = ((ui.available_height() - gaps - 1.0) / charts.len() as f32).floor().clamp(LOWEST, 700.0);
     for chart in charts {
         chart.show(ui, height);
     }

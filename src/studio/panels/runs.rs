@@ -1,13 +1,13 @@
 //! The list of runs.
 
-use egui::{Button, Label, Rect, RichText, Sense, Sides, Ui, vec2};
+use egui::{Button, Label, Rect, RichText, Sense, Sides, TextEdit, Ui, vec2};
 
 use crate::notation::{self, Choice};
-use crate::numerics::train::Method;
+use crate::numerics::{measure::Norm, train::Method};
 use crate::studio::command::Command;
-use crate::studio::study::{Beside, RUNS_KEPT, Study, Training};
+use crate::studio::study::{Beside, RUNS_KEPT, Study, Training, run_name};
 use crate::studio::theme::Palette;
-use crate::studio::{theme, widgets};
+use crate::studio::{text, theme, widgets};
 
 fn settings(run: &Training) -> String {
     let plan = run.case.plan();
@@ -34,6 +34,7 @@ fn settings(run: &Training) -> String {
 struct Wishes {
     beside: Option<Beside>,
     overlaid: Option<(u64, bool)>,
+    name: Option<(u64, String)>,
 }
 
 fn card(ui: &mut Ui, study: &Study, run: &Training, wishes: &mut Wishes, commands: &mut Vec<Command>) {
@@ -49,7 +50,18 @@ fn card(ui: &mut Ui, study: &Study, run: &Training, wishes: &mut Wishes, command
         let name = |ui: &mut Ui| {
             let (rect, _) = ui.allocate_exact_size(vec2(11.0, 11.0), Sense::hover());
             ui.painter().rect_filled(rect, 3, if here { palette.pen(run.pen()) } else { palette.line });
-            ui.add(Label::new(RichText::new(format!("{number}. {}", run.name)).font(theme::bold(13.0))).truncate());
+            ui.label(RichText::new(format!("{number}.")).font(theme::bold(13.0)));
+            let mut name = run.name.clone();
+            let field =
+                TextEdit::singleline(&mut name).font(theme::bold(13.0)).background_color(palette.paper).char_limit(60);
+            let field = ui
+                .add(field.desired_width(ui.available_width() - 10.0))
+                .accessible_name(format!("Name of run {number}"));
+            if field.lost_focus() && name.trim().is_empty() {
+                name = run_name(&run.case);
+            }
+            field.on_hover_text("Click to name it");
+            wishes.name = wishes.name.take().or((name != run.name).then_some((run.ticket, name)));
         };
         let now = run.samples().last();
         let error = now.map(|now| notation::scientific(now.error, 2)).unwrap_or_default();
@@ -58,9 +70,13 @@ fn card(ui: &mut Ui, study: &Study, run: &Training, wishes: &mut Wishes, command
             .show(ui, name, |ui| ui.label(error).on_hover_text("Its error against the direct solve"));
         let length = now.map(|now| format!("{} steps in {:.1} s. ", now.iteration, now.seconds)).unwrap_or_default();
         widgets::remark(ui, &format!("{length}{}", settings(run)));
+        if let Some((_, errors)) = run.errors.last() {
+            let [gradient, largest] = [Norm::H1, Norm::Max].map(|norm| notation::scientific(errors[norm], 2));
+            widgets::remark(ui, &format!("Error of $∇u$ {gradient}, largest {largest}"));
+        }
         if !here {
             let vertices = run.case.draft.outlines.iter().flatten().count();
-            let title = Some(run.case.draft.title.trim()).filter(|title| !title.is_empty()).unwrap_or("Untitled");
+            let title = text::title(&run.case.draft);
             let words = format!("Of another problem: {title}, {vertices} vertices");
             ui.add(Label::new(RichText::new(words).size(12.0).color(palette.warning)).truncate());
         }
@@ -106,7 +122,7 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study, commands: &mut Vec<Command>) 
     if study.runs().next().is_none() {
         widgets::remark(
             ui,
-            &format!("Press Train or Race. The last {RUNS_KEPT} runs are kept here, to compare or go back to."),
+            &format!("Press Train or Race. The last {RUNS_KEPT} runs are kept here, also after you quit."),
         );
         return;
     }
@@ -124,6 +140,9 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study, commands: &mut Vec<Command>) 
         } else {
             ui.allocate_space(size);
         }
+    }
+    if let Some((run, name)) = wishes.name.and_then(|(ticket, name)| Some((study.run_mut(ticket)?, name))) {
+        run.name = name;
     }
     if wishes.beside.is_some() {
         study.look.beside = wishes.beside.filter(|_| wishes.beside != study.look.beside);

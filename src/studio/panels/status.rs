@@ -8,7 +8,7 @@ use crate::numerics::Stopped;
 use crate::studio::canvas::{Canvas, Selection, Tool};
 use crate::studio::meter::Meter;
 use crate::studio::outline::Outlines;
-use crate::studio::study::{Phase, Study, Training};
+use crate::studio::study::{Hidden, Phase, Study, Training};
 use crate::studio::theme::Palette;
 use crate::studio::{text, widgets};
 
@@ -49,7 +49,11 @@ impl StatusBar<'_> {
                 entry(ui, colour, &message);
                 if let Some((colour, message)) = run_status(self.study, palette) {
                     ui.add_space(14.0);
-                    entry(ui, colour, &race_score(self.study).unwrap_or(message));
+                    entry(
+                        ui,
+                        colour,
+                        &race_score(self.study).filter(|_| !self.study.look.hides(Hidden::Plots)).unwrap_or(message),
+                    );
                 }
             }
         });

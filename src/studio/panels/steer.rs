@@ -161,7 +161,7 @@ fn against_gamma(records: &[Record], term: Term, valley: Option<Valley>) -> Opti
         ..Chart::default()
     }
     .keyed();
-    chart.keys.push(Key { name: "Direct solve".into(), colour: Pen::Weak, dashed: false });
+    chart.keys.push(Key { name: "Direct solve".into(), colour: Pen::Weak, style: Style::Solid });
     chart.series.push(Trace::new("Now", Pen::Ink, Style::Dots, now));
     Some(chart)
 }

@@ -1,92 +1,98 @@
 //! One setting varied in the background, with the error and γ plotted against it.
 
-use egui::{Button, ComboBox, DragValue, Grid, ProgressBar, TextEdit, Ui};
+use egui::containers::menu::{MenuButton, MenuConfig};
+use egui::{Button, Checkbox, ComboBox, DragValue, Grid, PopupCloseBehavior, ProgressBar, TextEdit, Ui};
 use strum::VariantArray;
 
-use super::plot;
+use super::{plot, transport::can_race};
 use crate::io::Case;
-use crate::io::chart::{Chart, Pen, Style, Trace};
-use crate::jobs::sweep::{Parameter, Sample, Sweep, USUAL_STEPS};
+use crate::jobs::sweep::{MOST_SEEDS, Parameter, Sweep, Swept, USUAL_STEPS};
 use crate::model::VertexId;
-use crate::numerics::train::{Budget, Recipe};
-use crate::studio::study::{Study, run_name};
+use crate::numerics::train::{Budget, Method, Recipe};
+use crate::studio::study::{Study, Sweeping};
 use crate::studio::theme::Palette;
 use crate::studio::{text, widgets};
+
+/// The most earlier sweeps that are drawn with the one in view.
+const OVERLAID: usize = 2;
 
 /// What the user has chosen for the next sweep.
 pub(in crate::studio) struct SweepForm {
     pub(in crate::studio) parameter: Parameter,
     /// Empty for the usual values.
-    pub(in crate::studio) values: String,
+    values: String,
+    /// Empty for the case's own.
+    methods: Vec<Method>,
+    seeds: u64,
     steps: usize,
 }
 
-impl Default for SweepForm {
-    fn default() -> Self {
-        Self { parameter: Parameter::Width, values: String::new(), steps: USUAL_STEPS }
+impl SweepForm {
+    pub(in crate::studio) fn of(parameter: Parameter, values: &[f64]) -> Self {
+        let values = values.iter().map(|&value| parameter.written(value)).collect::<Vec<_>>().join(", ");
+        Self { parameter, values, methods: Vec::new(), seeds: 1, steps: USUAL_STEPS }
+    }
+
+    fn methods(&self, case: &Case) -> Vec<Method> {
+        let chosen = self
+            .methods
+            .iter()
+            .copied()
+            .filter(|&method| self.parameter != Parameter::Radius && can_race(case, method));
+        Some(chosen.collect::<Vec<_>>())
+            .filter(|methods| !methods.is_empty())
+            .unwrap_or_else(|| vec![case.plan().method])
+    }
+
+    fn takes_seeds(&self) -> bool {
+        ![Parameter::Radius, Parameter::SEED].contains(&self.parameter)
     }
 }
 
-fn words(parameter: Parameter) -> [&'static str; 2] {
+fn meaning(parameter: Parameter) -> &'static str {
     match parameter {
-        Parameter::Width => ["width", "The width of every hidden layer"],
-        Parameter::Depth => ["depth", "The number of hidden layers"],
-        Parameter::Points => ["points", "The collocation points inside the domain"],
-        Parameter::Penalty => ["penalty", "The weight of the edges in the loss"],
-        Parameter::CutoffRadius => {
-            ["cut-off radius", "Where η reaches zero. This uses the cut-off, whatever the enrichment is now."]
-        }
-        Parameter::Radius => ["radius", "Round the selected vertex, and solve directly for the peak of |∇u| there"],
-        Parameter::Seed => ["seed", "The first weights and the points"],
+        Parameter::Width => "The width of every hidden layer",
+        Parameter::Depth => "The number of hidden layers",
+        Parameter::Penalty => "The weight of the edges in the loss",
+        Parameter::Radius => "Round the selected vertex, and solve directly for the peak of |∇u| there",
         Parameter::Angle => {
-            ["angle", "The selected vertex's angle in degrees. It moves square to the line between its neighbours."]
+            "The selected vertex's angle in degrees. It moves square to the line between its neighbours."
         }
+        Parameter::Setting(_) => parameter.setting().map_or("", |setting| setting.about),
     }
 }
 
-fn charts(plan: &Sweep, samples: &[Sample]) -> Vec<Chart> {
-    let logarithmic_across = matches!(plan.parameter, Parameter::Penalty | Parameter::Points | Parameter::Radius);
-    let scaled = || plan.values.iter().map(|&value| if logarithmic_across { value.log10() } else { value });
-    let span = scaled().reduce(f64::min).zip(scaled().reduce(f64::max)).map(<[f64; 2]>::from);
-    let series = |name, colour, style, value: fn(&Sample) -> f64| {
-        Trace::new(name, colour, style, samples.iter().filter(|s| s.is_sound()).map(|s| [s.value, value(s)]))
+fn label(parameter: Parameter) -> String {
+    parameter.name().replace('-', " ")
+}
+
+fn titles(case: &Case, methods: &[Method]) -> String {
+    methods.iter().map(|&method| case.title_of(method)).collect::<Vec<_>>().join(", ")
+}
+
+fn name(Sweeping { number, swept: Swept { plan, .. }, .. }: &Sweeping) -> String {
+    let methods = if plan.parameter == Parameter::Radius {
+        String::new()
+    } else {
+        format!(": {}", titles(&plan.case, &plan.methods))
     };
-    if plan.parameter == Parameter::Radius {
-        let mut peaks =
-            vec![series("Direct solve", Pen::Accent, Style::Beads, |sample| sample.peak_gradient.unwrap_or(f64::NAN))];
-        if let Some((first, peak)) = samples.iter().find_map(|sample| Some((sample, sample.peak_gradient?))) {
-            let law =
-                plan.values.iter().map(|&radius| [radius, peak * (radius / first.value).powf(first.exponent - 1.0)]);
-            let name = format!("Slope $λ − 1$ = {}", crate::notation::short(first.exponent - 1.0, 3));
-            peaks.push(Trace::new(&name, Pen::Singular, Style::Dashed, law));
-        }
-        let meaning = "The largest |∇u| on the arc. As the radius shrinks it follows the sharp corner's power law.";
-        let chart = Chart {
-            title: "Peak of $|∇u|$ against the radius".into(),
-            meaning,
-            series: peaks,
-            logarithmic: true,
-            ..Chart::default()
-        };
-        return vec![Chart { span, logarithmic_across, ..chart.keyed() }];
+    format!("{number}. {}{methods}", label(plan.parameter))
+}
+
+fn remarks(ui: &mut Ui, swept: &Swept) {
+    let at = |value: f64| swept.plan.parameter.written(value);
+    if let Some((trial, why)) = swept.runs().find_map(|(trial, sample)| Some((trial, sample.refused.as_ref()?))) {
+        widgets::remark(ui, &format!("No run at {}: {why}.", at(trial.value)));
     }
-    let error = Chart {
-        title: format!("Error against {}", words(plan.parameter)[0]),
-        meaning: "The relative L² error of each trained network",
-        series: vec![series("Error", Pen::Accent, Style::Beads, |sample| sample.error)],
-        logarithmic: true,
-        ..Chart::default()
-    };
-    let gamma = Chart {
-        title: format!("$γ$ at vertex {}", text::tag(plan.vertex)),
-        meaning: "The intensity of the vertex's strongest term. There is none where the vertex is not singular.",
-        series: vec![
-            series("Network", Pen::Accent, Style::Beads, |sample| sample.gamma),
-            series("Direct solve", Pen::Ink, Style::Dashed, |sample| sample.direct_gamma),
-        ],
-        ..Chart::default()
-    };
-    [error, gamma.keyed()].map(|chart| Chart { span, logarithmic_across, ..chart }).into()
+    if let Some((trial, _)) = swept.runs().find(|(_, sample)| !sample.is_sound()) {
+        widgets::remark(ui, &format!("A run at {} diverged, and is left out.", at(trial.value)));
+    }
+    if let Some((trial, _)) = swept.runs().find(|(_, sample)| sample.is_bound) {
+        widgets::remark(
+            ui,
+            &format!("At {} the error is near the direct solve's own, so it is only a bound.", at(trial.value)),
+        );
+    }
 }
 
 pub(super) struct SweepTab<'a> {
@@ -97,7 +103,7 @@ pub(super) struct SweepTab<'a> {
 }
 
 impl SweepTab<'_> {
-    fn sweep_plan(&self, usual: Vec<f64>) -> Result<Sweep, String> {
+    fn plan(&self, usual: Vec<f64>) -> Result<Sweep, String> {
         let (form, case) = (&*self.form, self.case);
         let vertex = self.vertex.filter(|_| self.study.faults.is_empty()).ok_or("mend the problem first")?;
         self.study
@@ -105,104 +111,167 @@ impl SweepTab<'_> {
             .filter(|_| form.parameter != Parameter::Radius)
             .map_or(Ok(()), |fault| Err(fault.message))?;
         let words = form.values.split([',', ';', ' ']).filter(|word| !word.is_empty());
-        let typed: Vec<f64> =
-            words.map(str::parse).collect::<Result<_, _>>().map_err(|_| "give numbers between commas")?;
+        let typed: Vec<f64> = words.map(|word| form.parameter.read(word)).collect::<Result<_, _>>()?;
         let mut values = if typed.is_empty() { usual } else { typed };
         values.sort_by(f64::total_cmp);
-        let iterations = (case.plan().recipe == Recipe::Newton).then_some(form.steps);
         let plan = Sweep {
             case: case.clone(),
             parameter: form.parameter,
             vertex,
             values,
-            budget: Budget { iterations, ..Budget::default() },
+            methods: form.methods(case),
+            seeds: if form.takes_seeds() { form.seeds } else { 1 },
+            budget: Budget { iterations: self.counts_steps().then_some(form.steps), ..Budget::default() },
         };
         plan.check().map(|()| plan)
     }
 
-    fn sweep_fields(&mut self, ui: &mut Ui, usual: &[f64]) {
-        let (form, width) = (&mut *self.form, ui.available_width() - 70.0);
+    fn counts_steps(&self) -> bool {
+        self.case.plan().recipe == Recipe::Newton
+            && ![Parameter::Radius, Parameter::Setting("recipe")].contains(&self.form.parameter)
+    }
+
+    fn choose_methods(&mut self, ui: &mut Ui) {
+        let (case, mut methods) = (self.case, self.form.methods(self.case));
+        let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+        let button = Button::new(format!("{} ▾", titles(case, &methods))).truncate();
+        let (menu, _) = MenuButton::from_button(button).config(stays).ui(ui, |ui| {
+            for &method in Method::VARIANTS.iter().filter(|&&method| can_race(case, method)) {
+                let mut chosen = methods.contains(&method);
+                if ui
+                    .add_enabled(!chosen || methods.len() > 1, Checkbox::new(&mut chosen, case.title_of(method)))
+                    .changed()
+                {
+                    methods.retain(|&other| other != method);
+                    methods.extend(chosen.then_some(method));
+                    self.form.methods.clone_from(&methods);
+                }
+            }
+        });
+        menu.accessible_name("Methods to compare");
+    }
+
+    fn fields(&mut self, ui: &mut Ui, usual: &[f64]) {
+        let width = ui.available_width() - 70.0;
         Grid::new("sweep").num_columns(2).show(ui, |ui| {
+            let form = &mut *self.form;
             ui.label("Vary");
-            let choice =
-                ComboBox::from_id_salt("knob").width(width).selected_text(words(form.parameter)[0]).show_ui(ui, |ui| {
-                    for &parameter in Parameter::VARIANTS {
+            let choice = ComboBox::from_id_salt("knob")
+                .width(width)
+                .height(640.0)
+                .selected_text(label(form.parameter))
+                .show_ui(ui, |ui| {
+                    ui.spacing_mut().item_spacing.y = 0.0;
+                    for parameter in Parameter::all() {
                         if ui
-                            .selectable_value(&mut form.parameter, parameter, words(parameter)[0])
-                            .on_hover_text(words(parameter)[1])
+                            .selectable_value(&mut form.parameter, parameter, label(parameter))
+                            .on_hover_text(meaning(parameter))
                             .changed()
                         {
                             form.values.clear();
                         }
                     }
                 });
-            choice.response.accessible_name("Setting to vary").on_hover_text(words(form.parameter)[1]);
+            choice.response.accessible_name("Setting to vary").on_hover_text(meaning(form.parameter));
             ui.end_row();
             ui.label("Values");
-            let hint: Vec<_> = usual.iter().map(f64::to_string).collect();
-            let field =
-                TextEdit::singleline(&mut form.values).hint_text(hint.join(", ")).desired_width(width - 8.0).margin(4);
-            ui.add(field)
+            let field = TextEdit::singleline(&mut form.values).hint_text(SweepForm::of(form.parameter, usual).values);
+            ui.add(field.desired_width(width - 8.0).margin(4))
                 .accessible_name("Values to try")
-                .on_hover_text("Numbers between commas. Leave it empty for the usual ones.");
+                .on_hover_text("Between commas. Leave it empty for the usual ones.");
             ui.end_row();
-            if self.case.plan().recipe == Recipe::Newton && form.parameter != Parameter::Radius {
+            if form.parameter != Parameter::Radius {
+                ui.label("Methods");
+                self.choose_methods(ui);
+                ui.end_row();
+            }
+        });
+        ui.horizontal(|ui| {
+            if self.form.takes_seeds() {
+                ui.label("Seeds");
+                ui.add(DragValue::new(&mut self.form.seeds).range(1..=MOST_SEEDS).speed(0.05))
+                    .accessible_name("Seeds of each run")
+                    .on_hover_text("With several, the plots show their median and their range");
+            }
+            if self.counts_steps() {
                 ui.label("Steps");
-                ui.add(DragValue::new(&mut form.steps).range(1..=100_000))
+                ui.add(DragValue::new(&mut self.form.steps).range(1..=100_000))
                     .accessible_name("Steps of each run")
                     .on_hover_text("The length of each run");
-                ui.end_row();
             }
         });
     }
 
-    pub(super) fn show(&mut self, ui: &mut Ui) {
-        let usual =
-            self.study.domain.as_ref().map(|domain| self.form.parameter.usual_values(domain)).unwrap_or_default();
-        self.sweep_fields(ui, &usual);
-        let (plan, palette) = (self.sweep_plan(usual), Palette::of(ui));
-        let running = self
-            .study
-            .sweep
-            .as_ref()
-            .filter(|sweep| sweep.running)
-            .map(|sweep| sweep.samples.len() as f32 / sweep.plan.values.len() as f32);
+    fn start(&mut self, ui: &mut Ui, plan: Result<Sweep, String>) {
         ui.horizontal(|ui| {
-            if let Some(share) = running {
+            if let Some(share) = self.study.sweep_progress() {
                 if ui.button("Stop the sweep").clicked() {
                     self.study.stop_sweep();
                 }
                 ui.add(ProgressBar::new(share).desired_height(8.0)).accessible_name("Progress of the sweep");
             } else if ui
                 .add_enabled(plan.is_ok(), Button::new("Start the sweep"))
-                .on_hover_text("Run once for each value")
+                .on_hover_text("Run once for each value, method and seed")
                 .clicked()
                 && let Ok(plan) = &plan
             {
                 self.study.start_sweep(plan.clone());
             }
         });
-        if let Err(why) = &plan {
-            ui.colored_label(palette.fault, text::sentence(why));
+        if let Err(why) = plan {
+            ui.colored_label(Palette::of(ui).fault, text::sentence(&why));
         }
-        let Some(sweep) = self.study.present_sweep() else { return };
-        if sweep.plan.parameter != Parameter::Radius {
-            widgets::remark(ui, &format!("Swept with {}", run_name(&sweep.plan.case)));
+    }
+
+    fn choose_sweep(&mut self, ui: &mut Ui) {
+        let (study, mut shown) = (&mut *self.study, None);
+        ui.horizontal(|ui| {
+            let present = study.shown_sweep().map_or("Earlier sweeps".into(), name);
+            let list = ComboBox::from_id_salt("sweeps")
+                .width(ui.available_width() - 150.0)
+                .truncate()
+                .selected_text(present)
+                .show_ui(ui, |ui| {
+                    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+                    for sweep in &study.sweeps {
+                        let title = &sweep.swept.plan.case.draft.title;
+                        shown = shown.or(ui.button(name(sweep)).on_hover_text(title).clicked().then_some(sweep.number));
+                    }
+                });
+            list.response.accessible_name("Sweep in view");
+            super::learning::choose_norm(ui, &mut study.look.norm);
+            let can_forget = study.shown_sweep().is_some() && study.sweep_progress().is_none();
+            if ui.add_enabled(can_forget, Button::new("Forget")).accessible_name("Forget this sweep").clicked() {
+                study.sweeps.retain(|sweep| Some(sweep.number) != study.look.sweep);
+            }
+        });
+        study.look.sweep = shown.or(study.look.sweep);
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui) {
+        let usual =
+            self.study.domain.as_ref().map(|domain| self.form.parameter.usual_values(domain)).unwrap_or_default();
+        self.fields(ui, &usual);
+        self.start(ui, self.plan(usual));
+        if !self.study.sweeps.is_empty() {
+            self.choose_sweep(ui);
         }
-        if let Some((value, why)) =
-            sweep.samples.iter().find_map(|sample| Some((sample.value, sample.refused.as_ref()?)))
-        {
-            widgets::remark(ui, &format!("No run at {value}: {why}."));
-        }
-        if let Some(sample) = sweep.samples.iter().find(|sample| !sample.is_sound()) {
-            widgets::remark(ui, &format!("The run at {} diverged, and is not plotted.", sample.value));
-        }
-        if let Some(sample) = sweep.samples.iter().find(|sample| sample.is_bound) {
-            widgets::remark(
-                ui,
-                &format!("At {} the error is near the direct solve's own, so it is only a bound.", sample.value),
+        let Some(Sweeping { number, swept, .. }) = self.study.shown_sweep() else { return };
+        if self.study.present_sweep().is_none() {
+            ui.colored_label(
+                Palette::of(ui).warning,
+                format!("Of another problem: {}", text::title(&swept.plan.case.draft)),
             );
         }
-        plot::stack(ui, charts(&sweep.plan, &sweep.samples));
+        remarks(ui, swept);
+        let is_alike = |other: &&Sweeping| {
+            let (own, theirs) = (&swept.plan, &other.swept.plan);
+            other.number < *number
+                && (own.parameter, own.vertex) == (theirs.parameter, theirs.vertex)
+                && own.case.posed() == theirs.case.posed()
+        };
+        let earlier = self.study.sweeps.iter().filter(is_alike).take(OVERLAID);
+        let earlier: Vec<_> = earlier.map(|other| (format!("Sweep {}", other.number), &other.swept)).collect();
+        plot::stack(ui, swept.charts(self.study.look.norm, &earlier));
     }
 }

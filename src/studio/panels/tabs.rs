@@ -3,15 +3,17 @@
 use egui::{ScrollArea, Ui};
 use strum::{IntoStaticStr, VariantArray};
 
-use super::{closeup, learning, network, probe, runs, spectrum, steer, sweep::SweepTab};
+use super::{closeup, learning, network, probe, rates, runs, spectrum, steer, sweep::SweepTab};
+use crate::io::picture::Field;
 use crate::io::{Case, chart::Pen};
 use crate::jobs::inspection::{Question, Topic};
 use crate::model::Kind;
 use crate::notation::{self, Choice};
+use crate::numerics::measure::{Magnifier, Norm};
 use crate::numerics::train::Method;
 use crate::studio::canvas::{Overlay, Selection};
 use crate::studio::controls::Controls;
-use crate::studio::study::Study;
+use crate::studio::study::{Hidden, Study};
 use crate::studio::viewer::Viewer;
 use crate::studio::{Command, text, widgets};
 
@@ -33,6 +35,8 @@ pub(crate) enum Tab {
     Probe,
     /// One setting varied.
     Sweep,
+    /// The mesh of finite elements varied. It is a page of the tab before.
+    Rates,
     /// The eigenmodes.
     Modes,
     /// The singular edges of a prism.
@@ -40,15 +44,17 @@ pub(crate) enum Tab {
 }
 
 impl Tab {
-    fn words(self) -> [&'static str; 2] {
+    pub(in crate::studio) fn words(self) -> [&'static str; 2] {
         match self {
             Self::Learning => ["Curves", "The loss, the error and γ, as the network learns"],
             Self::Network => ["Neurons", "The network itself: what each neuron has learned, and its weights"],
             Self::Steer => ["Steer", "Hold γ at a wrong value, or change a rate or a penalty, and see the loss answer"],
             Self::Runs => ["Runs", "Every run so far, to compare or go back to"],
-            Self::Corner => ["Corner", "Zoom in on a vertex, and see its power law"],
+            Self::Corner => ["Corner", "Zoom in on a vertex, see its power law, and take its terms away"],
             Self::Probe => ["Probe", "u along a line, the flux through each edge, and integrals"],
-            Self::Sweep => ["Sweep", "Vary one setting, and plot the error and γ against it"],
+            Self::Sweep | Self::Rates => {
+                ["Sweep", "Vary a setting, or the mesh of finite elements, and plot the error against it"]
+            }
             Self::Modes => ["Modes", "The drum's modes and their eigenvalues"],
             Self::Edges => ["Edges", "How γ varies along the prism's singular edges"],
         }
@@ -88,14 +94,29 @@ impl Tabs<'_> {
         if self.has_tab(self.viewer.tab) { self.viewer.tab } else { Tab::Learning }
     }
 
+    /// The elements come with their error, and take it away again.
+    fn turn_to(&mut self, tab: Tab) {
+        let field = &mut self.study.look.field;
+        match (std::mem::replace(&mut self.viewer.tab, tab), tab) {
+            (_, Tab::Rates) => *field = Field::Error,
+            (Tab::Rates, _) if *field == Field::Error => *field = Field::Solution,
+            _ => {}
+        }
+    }
+
     pub(super) fn show(&mut self, ui: &mut Ui) {
+        if self.study.look.hides(Hidden::Plots) {
+            widgets::remark(ui, "The lesson hides the plots until this step is done.");
+            return;
+        }
         let open = self.open_tab();
         if let Selection::Vertex(id) = self.viewer.canvas.selection
             && self.viewer.inspected.replace(id).is_some_and(|earlier| earlier != id)
         {
-            self.viewer.depth = 0;
+            self.viewer.magnifier = Magnifier::default();
         }
-        let tabs: Vec<Tab> = Tab::VARIANTS.iter().copied().filter(|&tab| self.has_tab(tab)).collect();
+        let tabs: Vec<Tab> =
+            Tab::VARIANTS.iter().copied().filter(|&tab| tab != Tab::Rates && self.has_tab(tab)).collect();
         let columns = if ui.available_width() < 58.0 * tabs.len() as f32 { tabs.len().div_ceil(2) } else { tabs.len() };
         for row in tabs.chunks(columns) {
             let width = ((ui.available_width() - 3.0) / row.len() as f32 - 1.0).floor();
@@ -103,8 +124,24 @@ impl Tabs<'_> {
                 ui.spacing_mut().button_padding.x = 1.0;
                 for &tab in row {
                     let [label, meaning] = tab.words();
+                    if widgets::wide_segment(ui, open.words()[0] == label, label, width)
+                        .on_hover_text(meaning)
+                        .clicked()
+                    {
+                        self.turn_to(tab);
+                    }
+                }
+            });
+        }
+        if matches!(open, Tab::Sweep | Tab::Rates) {
+            let width = 0.5 * ui.available_width() - 3.0;
+            widgets::segments(ui, |ui| {
+                for (tab, label, meaning) in [
+                    (Tab::Sweep, "A setting", "Train at each value of a setting"),
+                    (Tab::Rates, "The mesh", "See linear finite elements lose their rate"),
+                ] {
                     if widgets::wide_segment(ui, open == tab, label, width).on_hover_text(meaning).clicked() {
-                        self.viewer.tab = tab;
+                        self.turn_to(tab);
                     }
                 }
             });
@@ -125,6 +162,7 @@ impl Tabs<'_> {
                 let vertex = self.viewer.corner_in_hand(self.study).map(|corner| corner.id);
                 SweepTab { case: self.case, study: self.study, form: &mut self.viewer.sweep_form, vertex }.show(ui);
             }
+            Tab::Rates => rates::show(ui, self.study),
             Tab::Modes => spectrum::modes(ui, self.study),
             Tab::Edges => spectrum::edges(ui, self.study, self.viewer.corner_in_hand(self.study)),
         });
@@ -132,16 +170,29 @@ impl Tabs<'_> {
 
     /// Tells the canvas and the workers what the open tab needs.
     pub(super) fn ask_for_tab(&mut self) {
-        let corner =
-            self.viewer.corner_in_hand(self.study).map(|corner| corner.id).filter(|_| self.viewer.tab == Tab::Corner);
-        let (overlay, topic) = match (self.open_tab(), corner) {
-            (_, Some(id)) => (Overlay::Corner(id, self.viewer.depth), Some(Topic::Corner(id, self.viewer.depth))),
-            (Tab::Probe, _) => (Overlay::Probe, Some(Topic::Line(self.viewer.canvas.probe))),
-            (Tab::Network, _) => (Overlay::Nothing, Some(Topic::Neurons)),
-            (tab, _) => (Overlay::Nothing, (tab == Tab::Modes).then_some(Topic::Modes)),
-        };
+        let (open, corner) = (self.open_tab(), self.viewer.corner_in_hand(self.study));
+        let (overlay, topic) =
+            match (open, corner.map(|corner| (corner.id, self.viewer.magnifier_for(corner, self.study)))) {
+                (Tab::Corner, Some((id, magnifier))) => {
+                    (Overlay::Corner(id, magnifier), Some(Topic::Corner(id, magnifier)))
+                }
+                (Tab::Probe, _) => (Overlay::Probe, Some(Topic::Line(self.viewer.canvas.probe))),
+                (Tab::Network, _) => (Overlay::Nothing, Some(Topic::Neurons)),
+                (tab, _) => (Overlay::Nothing, (tab == Tab::Modes).then_some(Topic::Modes)),
+            };
         self.viewer.canvas.overlay = overlay;
-        self.study.request_finding(topic);
+        self.study.look.on_mesh = open == Tab::Rates;
+        if let Some(topic) = topic {
+            self.study.request_finding(topic);
+        }
+        match open {
+            Tab::Rates => self.study.request_rates(),
+            Tab::Learning if self.study.look.norm != Norm::L2 => self.study.request_errors(true),
+            _ => {}
+        }
+        if matches!(open, Tab::Rates | Tab::Runs) {
+            self.study.request_errors(false);
+        }
     }
 
     fn corner_tab(&mut self, ui: &mut Ui) {
@@ -158,10 +209,19 @@ impl Tabs<'_> {
                         ui.add_sized([28.0, 24.0], egui::Button::new(sign)).accessible_name(command.label())
                     });
                 }
-                let power = if self.viewer.depth == 0 { "1".into() } else { notation::power_of_ten(self.viewer.depth) };
+                let power = if self.viewer.magnifier.depth == 0 {
+                    "1".into()
+                } else {
+                    notation::power_of_ten(self.viewer.magnifier.depth)
+                };
                 ui.label(format!("Zoom ×{power}"));
             });
         });
-        closeup::show(ui, self.study, &corner, self.viewer.depth);
+        let Viewer { shows_terms, magnifier, .. } = self.viewer;
+        let terms = egui::CollapsingHeader::new("Terms and ray")
+            .open(Some(*shows_terms))
+            .show_unindented(ui, |ui| closeup::terms(ui, self.study, &corner, magnifier));
+        *shows_terms ^= terms.header_response.clicked();
+        closeup::show(ui, self.study, &corner);
     }
 }

@@ -74,6 +74,29 @@ impl Toolbar<'_> {
                     .accessible_name("Height z")
                     .on_hover_text("Where the picture cuts the prism");
             });
+            if self.study.look.surface {
+                ui.horizontal(|ui| self.solid(ui));
+            }
+        }
+    }
+
+    fn solid(&mut self, ui: &mut Ui) {
+        let look = &mut self.study.look;
+        segments(ui, |ui| {
+            for (solid, label, meaning) in
+                [(true, "Solid", "The prism, cut across and along"), (false, "Surface", "The field at this height")]
+            {
+                if segment(ui, look.solid == solid, label).on_hover_text(meaning).clicked() {
+                    look.solid = solid;
+                }
+            }
+        });
+        if look.solid {
+            ui.label("Turn the cut");
+            ui.spacing_mut().slider_width = (ui.available_width() - 16.0).max(40.0);
+            ui.add(Slider::new(&mut look.section, 0.0..=1.0).show_value(false))
+                .accessible_name("Angle of the upright section")
+                .on_hover_text("The upright section is hinged on the selected edge, or else the most singular");
         }
     }
 

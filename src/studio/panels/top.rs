@@ -1,5 +1,7 @@
 //! The top bar: menus, presets, and the controls of training.
 
+use std::path::Path;
+
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{DragValue, MenuBar, PopupCloseBehavior, RichText, ThemePreference, Ui, vec2};
 
@@ -13,7 +15,7 @@ use crate::studio::shapes::Shape;
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::viewer::{Preferences, Viewer};
-use crate::studio::{NAME, lesson, theme};
+use crate::studio::{NAME, lesson, text, theme};
 
 pub(super) struct TopBar<'a> {
     pub(super) case: &'a mut Case,
@@ -32,23 +34,29 @@ impl TopBar<'_> {
                 ui.label(RichText::new(NAME).font(theme::bold(15.0)));
                 ui.add_space(6.0);
             }
-            ui.allocate_ui(vec2(425.0, 32.0), |ui| MenuBar::new().ui(ui, |ui| self.menus(ui)));
+            let (room, padding) = if width < 900.0 { (380.0, 4.0) } else { (425.0, 7.0) };
+            ui.allocate_ui(vec2(room, 32.0), |ui| MenuBar::new().ui(ui, |ui| self.menus(ui, padding)));
             ui.add_space((left + width / 2.0 - 190.0 - ui.cursor().left()).max(0.0));
             Transport { case: self.case, study: self.study, race: &mut self.viewer.race_form, controls: self.controls }
                 .show(ui);
         });
     }
 
-    fn menus(&mut self, ui: &mut Ui) {
-        ui.spacing_mut().button_padding.x = 7.0;
+    fn menus(&mut self, ui: &mut Ui, padding: f32) {
+        ui.spacing_mut().button_padding.x = padding;
         ui.spacing_mut().item_spacing.x = 0.0;
         ui.menu_button("File", |ui| {
-            self.controls.entries(ui, &[Command::New, Command::Open, Command::Import]);
+            self.controls.entries(ui, &[Command::New, Command::Open]);
+            ui.add_enabled_ui(!self.viewer.preferences.recent.is_empty(), |ui| {
+                ui.menu_button("Open recent", |ui| self.recent(ui))
+            });
+            self.controls.entries(ui, &[Command::Import]);
             ui.separator();
             self.controls.entries(ui, &[Command::Save, Command::SaveAs, Command::SaveRun]);
-            ui.menu_button("Export", |ui| {
-                self.controls.entries(ui, &Product::all().map(Command::Export).collect::<Vec<_>>());
-            });
+            ui.menu_button("Export", |ui| self.exports(ui));
+            if !self.controls.disabled.contains(&Command::HandIn) {
+                self.controls.entries(ui, &[Command::HandIn]);
+            }
             ui.separator();
             self.controls.entries(ui, &[Command::Quit]);
         });
@@ -76,6 +84,25 @@ impl TopBar<'_> {
                 ui.button("Open a lesson file…").on_hover_text("A lesson is a text file that you can write yourself");
             self.controls.asked.extend(own.clicked().then_some(Command::Open));
         });
+    }
+
+    fn recent(&mut self, ui: &mut Ui) {
+        for (index, path) in self.viewer.preferences.recent.iter().enumerate() {
+            let name = Path::new(path).file_name().unwrap_or_default().to_string_lossy();
+            self.controls.asked.extend(ui.button(name).on_hover_text(path).clicked().then_some(Command::Reopen(index)));
+        }
+    }
+
+    fn exports(&mut self, ui: &mut Ui) {
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+        let commands: Vec<_> = Product::all().map(Command::Export).collect();
+        self.controls.entries(ui, &commands[..1]);
+        for (index, chart) in self.viewer.plots.iter().enumerate() {
+            let label = text::body(ui, &format!("The plot “{}”…", chart.title));
+            self.controls.control(ui, Command::Export(Product::Plot(index)), |ui| ui.button(label));
+        }
+        ui.separator();
+        self.controls.entries(ui, &commands[1..]);
     }
 
     fn shapes(&mut self, ui: &mut Ui) {

@@ -11,7 +11,7 @@ use crate::jobs::race::{USUAL_SECONDS, usual_methods};
 use crate::numerics::train::{Budget, Enrichment, Method, Plan, Recipe};
 use crate::studio::command::Command;
 use crate::studio::controls::Controls;
-use crate::studio::study::{Phase, Study, watched};
+use crate::studio::study::{Hidden, Phase, Study, watched};
 use crate::studio::{theme, theme::Palette, widgets};
 
 /// Each recipe with its name, its short name and what it means.
@@ -36,12 +36,17 @@ const WAYS: [(Recipe, &str, &str, &str); 3] = [
     ),
 ];
 
+/// Of each side of a lesson's race.
+const COUNTED_STEPS: usize = 200;
+
 /// What ends each side's turn in a race.
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Limit {
     /// A few seconds of Newton's method, or all of another recipe.
     #[default]
     Usual,
+    /// The same by steps.
+    Counted,
     Seconds,
     Steps,
 }
@@ -63,12 +68,17 @@ impl Default for RaceForm {
 }
 
 /// Whether a method makes sense on a problem.
-fn can_race(case: &Case, method: Method) -> bool {
+pub(super) fn can_race(case: &Case, method: Method) -> bool {
     let side = &crate::jobs::race::rivals(case, &[method])[0];
     side.plan().check(case.draft.equation(), case.draft.extent()).is_ok()
 }
 
 impl RaceForm {
+    /// A race that ends the same on any machine.
+    pub(in crate::studio) fn counted() -> Self {
+        Self { limit: Limit::Counted, ..Self::default() }
+    }
+
     fn methods(&self, case: &Case) -> Vec<Method> {
         let chosen = self.methods.iter().flatten().copied().filter(|&method| can_race(case, method));
         Some(chosen.collect::<Vec<_>>()).filter(|methods| methods.len() > 1).unwrap_or_else(|| usual_methods(case))
@@ -81,6 +91,10 @@ impl RaceForm {
         let budget = match self.limit {
             Limit::Usual => Budget {
                 seconds: (case.settings.recipe == Some(Recipe::Newton)).then_some(USUAL_SECONDS),
+                ..Budget::default()
+            },
+            Limit::Counted => Budget {
+                iterations: (case.settings.recipe == Some(Recipe::Newton)).then_some(COUNTED_STEPS),
                 ..Budget::default()
             },
             Limit::Seconds => Budget { seconds: Some(self.seconds), ..Budget::default() },
@@ -106,6 +120,7 @@ impl RaceForm {
         }
         widgets::heading(ui, "For how long each");
         ui.radio_value(&mut self.limit, Limit::Usual, "3 seconds, or all its acts");
+        ui.radio_value(&mut self.limit, Limit::Counted, format!("{COUNTED_STEPS} steps, or all its acts"));
         ui.horizontal(|ui| {
             ui.radio_value(&mut self.limit, Limit::Seconds, "Seconds");
             let seconds = ui
@@ -159,9 +174,13 @@ impl Transport<'_> {
                 MenuButton::new("▾").config(stays).ui(ui, |ui| self.race.show(ui, self.case, self.controls));
             menu.accessible_name("Set the race up").on_hover_text("Choose who races, and for how long");
         });
-        if self.study.training.is_some() {
-            self.controls.button(ui, Command::Step);
-            self.controls.button(ui, Command::Reset);
+        // The error comes first where there is no room for all.
+        for command in
+            [Command::Reset, Command::Step].into_iter().take((ui.available_width() / 60.0 - 1.0) as usize).rev()
+        {
+            if self.study.training.is_some() {
+                self.controls.button(ui, command);
+            }
         }
         self.figures(ui);
     }
@@ -198,7 +217,10 @@ impl Transport<'_> {
         for (name, value) in [
             ("Iteration", now.iteration.to_string()),
             ("Time", format!("{:.1} s", now.seconds)),
-            ("Error", self.study.written_error(now.error)),
+            (
+                "Error",
+                if self.study.look.hides(Hidden::Plots) { "?".into() } else { self.study.written_error(now.error) },
+            ),
         ]
         .into_iter()
         .skip(3 - ((ui.available_width() / 78.0) as usize).min(3))

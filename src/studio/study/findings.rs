@@ -1,101 +1,147 @@
-//! Asks for the measurements that the open tab shows, one at a time, and keeps the sweep.
+//! Asks for the measurements that the window shows, one of each kind at a time.
 
 use std::sync::Arc;
 
-use super::Study;
+use super::{Study, Training};
 use crate::jobs::inspection::{Finding, Question, Topic};
-use crate::jobs::sweep::{Sample, Sweep};
-use crate::jobs::worker::{Order, Task};
+use crate::jobs::worker::Order;
+use crate::numerics::elements::{self, Convergence};
+use crate::numerics::measure::Errors;
+use crate::numerics::solution::{Solution, View};
+use crate::numerics::train::{Frame, Record};
+
+/// The most moments of runs whose errors are measured in one go.
+const BATCH: usize = 6;
+
+/// Findings of different kinds do not replace each other.
+#[derive(Clone, Copy, PartialEq)]
+enum Slot {
+    Tab,
+    Sum,
+    Rates,
+    Errors,
+}
 
 #[derive(Default)]
-pub(super) struct Findings {
+struct Pending {
     /// With its ticket and revision.
-    pending: Option<(u64, u64, Question)>,
+    asked: Option<(u64, u64, Question)>,
     /// With its revision. There is no finding if the question failed.
     last: Option<(u64, Question, Option<Finding>)>,
 }
 
-pub(in crate::studio) struct Sweeping {
-    ticket: u64,
-    pub(in crate::studio) plan: Sweep,
-    pub(in crate::studio) samples: Vec<Sample>,
-    pub(in crate::studio) running: bool,
+#[derive(Default)]
+pub(super) struct Findings {
+    /// By slot.
+    slots: [Pending; 4],
+    /// The moments whose errors are being measured, each with the ticket of its run.
+    moments: Vec<(u64, Record)>,
 }
 
 impl Study {
-    pub(in crate::studio) fn request_finding(&mut self, topic: Option<Topic>) {
-        let slot = usize::from(topic == Some(Topic::Sum));
-        let (Some(topic), Some((revision, solved)), None) = (topic, &self.solved, &self.findings[slot].pending) else {
+    /// `runs` follow the direct solve.
+    fn ask(&mut self, slot: Slot, topic: Topic, view: View, runs: Vec<(u64, Arc<Solution>)>) {
+        let (Some((revision, solved)), None) = (&self.solved, &self.findings.slots[slot as usize].asked) else {
             return;
         };
-        let runs = self.present().filter(|_| topic != Topic::Modes || self.source() == super::Source::Network);
-        let networks = runs.filter_map(|run| Some((run.ticket, Arc::clone(&run.at(self.look.moment)?.1))));
-        let solutions = [(0, Arc::clone(&solved.answer.solution))].into_iter().chain(networks);
-        let mut question = Question { solutions: solutions.collect(), view: self.look.view, topic };
-        if matches!(topic, Topic::Modes | Topic::Sum | Topic::Neurons) {
-            question.solutions.truncate(2);
-        }
-        if topic == Topic::Modes {
-            question.view.mode = 0;
-        } else if matches!(topic, Topic::Sum | Topic::Neurons) && question.solutions.len() < 2 {
-            return;
-        }
-        if self.findings[slot].last.as_ref().is_none_or(|(_, last, _)| *last != question) {
+        let (direct, estimate) = (&solved.answer.solution, solved.answer.estimate.min(1.0));
+        let error = if direct.eigenvalues.is_empty() { estimate } else { estimate.sqrt() };
+        let question =
+            Question { solutions: [(0, Arc::clone(direct))].into_iter().chain(runs).collect(), view, error, topic };
+        if self.findings.slots[slot as usize].last.as_ref().is_none_or(|(_, last, _)| *last != question) {
             let (revision, ticket) = (*revision, self.next_ticket());
             self.workers.send(ticket, Order::Measure(question.clone()));
-            self.findings[slot].pending = Some((ticket, revision, question));
+            self.findings.slots[slot as usize].asked = Some((ticket, revision, question));
+        }
+    }
+
+    pub(in crate::studio) fn request_finding(&mut self, topic: Topic) {
+        let runs = self.present().filter(|_| topic != Topic::Modes || self.source() == super::Source::Network);
+        let networks = runs.filter_map(|run| Some((run.ticket, Arc::clone(&run.at(self.look.moment)?.1))));
+        let is_of_one = matches!(topic, Topic::Modes | Topic::Sum | Topic::Neurons);
+        let networks: Vec<_> = networks.take(if is_of_one { 1 } else { usize::MAX }).collect();
+        match topic {
+            Topic::Sum | Topic::Neurons if networks.is_empty() => {}
+            Topic::Sum => self.ask(Slot::Sum, topic, self.look.view, networks),
+            Topic::Modes => self.ask(Slot::Tab, topic, View { mode: 0, ..self.look.view }, networks),
+            _ => self.ask(Slot::Tab, topic, self.look.view, networks),
+        }
+    }
+
+    /// Whether the direct solve has given its last and best answer.
+    fn is_settled(&self) -> bool {
+        !self.is_solving() && self.solved().is_some_and(|solved| !solved.quick)
+    }
+
+    pub(in crate::studio) fn request_rates(&mut self) {
+        if self.is_settled()
+            && self.solved().is_some_and(|solved| elements::check(&solved.answer.solution.problem).is_ok())
+        {
+            self.ask(Slot::Rates, Topic::Rates, View::default(), Vec::new());
+        }
+    }
+
+    /// Of each run as it stands, and of the `whole` way of those that are drawn.
+    pub(in crate::studio) fn request_errors(&mut self, whole: bool) {
+        fn frames(run: &Training) -> impl Iterator<Item = (&Training, &Frame)> {
+            run.history().into_iter().flat_map(|history| history.timeline.0.iter().rev()).map(move |frame| (run, frame))
+        }
+        if !self.is_settled() || self.findings.slots[Slot::Errors as usize].asked.is_some() {
+            return;
+        }
+        let runs = || self.runs().filter(|run| self.is_of_this_problem(run));
+        let earlier = runs().filter(|run| whole && run.overlaid).flat_map(|run| frames(run).skip(1));
+        let wanted = runs().filter_map(|run| frames(run).next()).chain(earlier);
+        let wanted =
+            wanted.filter(|(run, (record, _))| run.errors.iter().all(|(known, _)| known.iteration != record.iteration));
+        let (moments, solutions): (Vec<_>, Vec<_>) = wanted
+            .take(BATCH)
+            .map(|(run, (record, solution))| ((run.ticket, record.clone()), (run.ticket, Arc::clone(solution))))
+            .unzip();
+        if !moments.is_empty() {
+            self.findings.moments = moments;
+            self.ask(Slot::Errors, Topic::Errors, View::default(), solutions);
         }
     }
 
     pub(super) fn accept_finding(&mut self, ticket: u64, finding: Option<Finding>) {
-        let waits =
-            |findings: &&mut Findings| findings.pending.as_ref().is_some_and(|(pending, ..)| *pending == ticket);
-        if let Some(findings) = self.findings.iter_mut().find(waits) {
-            findings.last = findings.pending.take().map(|(_, revision, question)| (revision, question, finding));
+        let waits = |slot: &Pending| slot.asked.as_ref().is_some_and(|(asked, ..)| *asked == ticket);
+        let Some(index) = self.findings.slots.iter().position(waits) else { return };
+        let asked = self.findings.slots[index].asked.take();
+        if index != Slot::Errors as usize {
+            self.findings.slots[index].last = asked.map(|(_, revision, question)| (revision, question, finding));
+            return;
+        }
+        let found = if let Some(Finding::Errors(found)) = finding { found } else { vec![Errors::UNKNOWN; BATCH] };
+        for ((ticket, record), errors) in std::mem::take(&mut self.findings.moments).into_iter().zip(found) {
+            self.run_mut(ticket).into_iter().for_each(|run| run.note_errors(&record, errors));
         }
     }
 
-    fn found(&self, slot: usize) -> Option<(&Question, &Finding)> {
+    fn found(&self, slot: Slot, since: u64) -> Option<(&Question, &Finding)> {
         let (_, question, finding) =
-            self.findings[slot].last.as_ref().filter(|(revision, ..)| *revision >= self.floor)?;
+            self.findings.slots[slot as usize].last.as_ref().filter(|(revision, ..)| *revision >= since)?;
         Some((question, finding.as_ref()?))
     }
 
     /// The latest finding for the open tab on the problem in sight, with what was asked.
     pub(in crate::studio) fn finding(&self) -> Option<(&Question, &Finding)> {
-        self.found(0)
+        self.found(Slot::Tab, self.floor)
     }
 
     /// Likewise the parts of the present run's sum.
     pub(in crate::studio) fn sum(&self) -> Option<(&Question, &Finding)> {
         let present = self.training.as_ref().map(|run| run.ticket);
-        self.found(1).filter(|(question, _)| question.solutions.last().map(|&(ticket, _)| ticket) == present)
+        self.found(Slot::Sum, self.floor)
+            .filter(|(question, _)| question.solutions.last().map(|&(ticket, _)| ticket) == present)
+    }
+
+    /// By the kind of element.
+    pub(in crate::studio) fn ladders(&self) -> Option<&[Convergence]> {
+        if let (_, Finding::Rates(ladders)) = self.found(Slot::Rates, self.revision)? { Some(ladders) } else { None }
     }
 
     pub(in crate::studio) fn is_measuring(&self) -> bool {
-        self.findings[0].pending.is_some()
-    }
-
-    pub(in crate::studio) fn start_sweep(&mut self, plan: Sweep) {
-        let ticket = self.next_ticket();
-        self.workers.send(ticket, Order::Sweep(Box::new(plan.clone())));
-        self.sweep = Some(Sweeping { ticket, plan, samples: Vec::new(), running: true });
-    }
-
-    pub(in crate::studio) fn stop_sweep(&mut self) {
-        self.workers.send(0, Order::Discard(Task::Sweep));
-        self.sweep.iter_mut().for_each(|sweep| sweep.running = false);
-    }
-
-    pub(super) fn accept_sample(&mut self, ticket: u64, sample: Sample) {
-        if let Some(sweep) = self.sweep.as_mut().filter(|sweep| sweep.ticket == ticket) {
-            sweep.samples.push(sample);
-            sweep.running &= sweep.samples.len() < sweep.plan.values.len();
-        }
-    }
-
-    /// The sweep, if it is of the problem as it is now.
-    pub(in crate::studio) fn present_sweep(&self) -> Option<&Sweeping> {
-        self.sweep.as_ref().filter(|sweep| super::posed(&sweep.plan.case) == self.posed)
+        self.findings.slots[Slot::Tab as usize].asked.is_some()
     }
 }

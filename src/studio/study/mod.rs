@@ -5,6 +5,7 @@
 
 mod findings;
 mod pictures;
+mod sweeps;
 mod training;
 
 use std::{path::PathBuf, sync::Arc};
@@ -16,7 +17,8 @@ use crate::notation;
 use crate::numerics::solve::Answer;
 use crate::platform::Stopwatch;
 
-pub(super) use pictures::{Beside, Look, Shown, Source};
+pub(super) use pictures::{Beside, Hidden, Look, Shown, Source};
+pub(super) use sweeps::Sweeping;
 pub(super) use training::{Phase, RUNS_KEPT, Training, run_name, watched};
 
 /// An error estimate above this gets a warning.
@@ -50,9 +52,10 @@ pub(super) struct Study {
     /// Newest first.
     pub(super) kept: Vec<Training>,
     runs_made: usize,
-    pub(super) sweep: Option<findings::Sweeping>,
-    /// For the open tab, and for the sum.
-    findings: [findings::Findings; 2],
+    /// Newest first.
+    pub(super) sweeps: Vec<Sweeping>,
+    sweeps_made: usize,
+    findings: findings::Findings,
     /// How the writing of files has gone, for the window to tell.
     pub(super) written: Vec<Result<PathBuf, String>>,
     /// Why the last recovery copy has failed, until the window has told.
@@ -76,13 +79,14 @@ impl Study {
             mishap: None,
             solved: None,
             training: None,
-            posed: posed(case),
+            posed: case.posed(),
             rivals: Vec::new(),
             pace: 1.0,
             kept: Vec::new(),
             runs_made: 0,
-            sweep: None,
-            findings: Default::default(),
+            sweeps: Vec::new(),
+            sweeps_made: 0,
+            findings: findings::Findings::default(),
             written: Vec::new(),
             uncopied: None,
             look: Look::default(),
@@ -102,7 +106,7 @@ impl Study {
             return released;
         }
         let old = std::mem::replace(&mut self.case, case.clone());
-        if std::mem::replace(&mut self.posed, posed(case)) != self.posed {
+        if std::mem::replace(&mut self.posed, case.posed()) != self.posed {
             let places = |case: &Case| case.draft.outlines.iter().flatten().map(|vertex| vertex.at).collect::<Vec<_>>();
             if !dragging && places(&old) != places(case) {
                 self.pictures.clear(Source::Solve);
@@ -118,6 +122,7 @@ impl Study {
     fn revise(&mut self, quick: bool, continuous: bool) {
         self.retire_run();
         self.stop_sweep();
+        self.look.sweep = None;
         self.revision += 1;
         self.revised = Stopwatch::start();
         self.quick = quick;
@@ -243,13 +248,4 @@ impl Study {
         self.tickets += 1;
         self.tickets
     }
-}
-
-/// The case without what matters only to training or to the reader.
-fn posed(case: &Case) -> Draft {
-    let mut posed = Draft { title: String::new(), ..case.draft.clone() };
-    for vertex in posed.outlines.iter_mut().flatten() {
-        vertex.enriched = true;
-    }
-    posed
 }

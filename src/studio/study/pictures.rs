@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use strum::{IntoStaticStr, VariantArray};
+
 use super::Study;
 use crate::io::picture::{Detail, Field, Picture, Region, Subject};
 use crate::jobs::worker::Order;
-use crate::model::Kind;
+use crate::model::{Kind, VertexId};
 use crate::numerics::solution::{Solution, View};
+use crate::numerics::{elements::Elements, measure::Norm};
 use crate::platform::Stopwatch;
 
 /// For how many seconds a picture of an older revision may pass for current.
@@ -27,7 +30,19 @@ pub(in crate::studio) enum Beside {
     Run(u64),
 }
 
+/// What a lesson's question can keep out of sight.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Hidden {
+    /// Which corners are singular, with their exponents and γ.
+    Corners,
+    /// The tabs, and a run's error.
+    Plots,
+    Picture,
+}
+
 /// What the viewer has asked to see.
+#[expect(clippy::struct_excessive_bools, reason = "each is a switch of its own")]
 pub(in crate::studio) struct Look {
     pub(in crate::studio) source: Source,
     pub(in crate::studio) beside: Option<Beside>,
@@ -40,17 +55,52 @@ pub(in crate::studio) struct Look {
     pub(in crate::studio) points: bool,
     /// Whether the field is drawn as a surface in space.
     pub(in crate::studio) surface: bool,
+    /// Whether a prism is then drawn as a solid instead, and the θ of its upright section as a share of the edge's angle.
+    pub(in crate::studio) solid: bool,
+    pub(in crate::studio) section: f64,
+    /// Whether u and the error are those of finite elements, with their kind and their mesh from 0.
+    pub(in crate::studio) on_mesh: bool,
+    pub(in crate::studio) elements: Elements,
+    pub(in crate::studio) level: usize,
+    /// Of the errors of runs and sweeps.
+    pub(in crate::studio) norm: Norm,
+    /// By its number.
+    pub(in crate::studio) sweep: Option<usize>,
+    pub(in crate::studio) hidden: Vec<Hidden>,
+}
+
+impl Look {
+    pub(in crate::studio) fn hides(&self, part: Hidden) -> bool {
+        self.hidden.contains(&part)
+    }
 }
 
 impl Default for Look {
     fn default() -> Self {
         let (source, field, view) = (Source::Solve, Field::Solution, View::default());
-        Self { source, beside: None, field, view, moment: None, flux_lines: false, points: false, surface: false }
+        Self {
+            source,
+            beside: None,
+            field,
+            view,
+            moment: None,
+            flux_lines: false,
+            points: false,
+            surface: false,
+            solid: true,
+            section: 0.5,
+            on_mesh: false,
+            elements: Elements::Uniform,
+            level: 2,
+            norm: Norm::L2,
+            sweep: None,
+            hidden: Vec::new(),
+        }
     }
 }
 
 pub(in crate::studio) struct Shown {
-    pub(in crate::studio) picture: Picture,
+    pub(in crate::studio) picture: Arc<Picture>,
     /// Whose field it is, and whose is beside it.
     pub(in crate::studio) captions: [String; 2],
     revision: u64,
@@ -69,6 +119,8 @@ pub(super) struct Pictures {
     /// By source. The direct solve's picture is kept during a run, to stand in when the run ends.
     shown: [Option<Shown>; 2],
     subject: Option<Subject>,
+    /// That of finite elements, which takes the place of both.
+    of_elements: Option<((Elements, usize, Field), Shown)>,
     /// The request being painted; `None` if its picture is no longer wanted.
     request: Option<Request>,
     busy: bool,
@@ -93,7 +145,9 @@ impl Study {
 
     pub(in crate::studio) fn shown(&self) -> Option<&Shown> {
         let shown = &self.pictures.shown;
-        shown[self.source() as usize].as_ref().or(shown[Source::Solve as usize].as_ref())
+        let of_elements = self.pictures.of_elements.as_ref().map(|(_, shown)| shown);
+        let shown = of_elements.or(shown[self.source() as usize].as_ref()).or(shown[Source::Solve as usize].as_ref());
+        shown.filter(|_| !self.look.hides(Hidden::Picture))
     }
 
     /// Whether a picture shows an earlier state of the problem, and has for long enough to mislead.
@@ -118,8 +172,24 @@ impl Study {
         self.case.draft.kind != Kind::Eigen || self.source() == Source::Network
     }
 
-    /// Orders the next picture, if the one in sight is not the one asked for.
-    pub(in crate::studio) fn request_picture(&mut self, region: Option<Region>) {
+    /// The elements' values are at hand, so their picture is made at once. It has the uniform mesh's colour scale.
+    fn paint_elements(&mut self) -> Option<((Elements, usize, Field), Shown)> {
+        let Look { on_mesh, elements, level, field, .. } = self.look;
+        let last = self.pictures.of_elements.take();
+        let ladders = self.ladders().filter(|_| on_mesh && matches!(field, Field::Solution | Field::Error))?;
+        let key @ (_, level, _) = (elements, level.min(ladders[0].levels.len() - 1), field);
+        if let Some(last) = last.filter(|(made_for, shown)| *made_for == key && shown.revision == self.revision) {
+            return Some(last);
+        }
+        let [own, uniform] = [elements, Elements::Uniform].map(|kind| &ladders[kind as usize].levels[level]);
+        let picture = Arc::new(Picture::of_elements(&self.solved()?.answer.solution.problem, own, uniform, field));
+        let captions = [format!("{} elements, {} unknowns", elements.title(), own.unknowns), String::new()];
+        Some((key, Shown { picture, captions, revision: self.revision, arrived: Stopwatch::start() }))
+    }
+
+    /// Orders the next picture, if the one in sight is not the one asked for. A solid's section is hinged on `edge`.
+    pub(in crate::studio) fn request_picture(&mut self, region: Option<Region>, edge: Option<VertexId>) {
+        self.pictures.of_elements = self.paint_elements();
         if self.look.field == Field::Error && !self.has_error_field() {
             self.look.field = Field::Solution;
         }
@@ -130,7 +200,7 @@ impl Study {
         {
             view.z = 0.25 * bottom + 0.75 * top;
         }
-        let Some((revision, subject, captions)) = self.subject(region) else { return };
+        let Some((revision, subject, captions)) = self.subject(region, edge) else { return };
         if self.pictures.busy || self.pictures.subject.as_ref() == Some(&subject) {
             return;
         }
@@ -148,7 +218,7 @@ impl Study {
         Some((solution, format!("{}, iteration {}", run.name, record.iteration)))
     }
 
-    fn subject(&self, region: Option<Region>) -> Option<(u64, Subject, [String; 2])> {
+    fn subject(&self, region: Option<Region>, edge: Option<VertexId>) -> Option<(u64, Subject, [String; 2])> {
         let (revision, solved) = self.solved.as_ref()?;
         let Look { field, mut view, flux_lines, surface, .. } = self.look;
         let direct = || (&solved.answer.solution, "Direct solve".to_owned());
@@ -185,6 +255,7 @@ impl Study {
             detail: Detail { quick: solved.quick, region: region.filter(|_| !surface) },
             flux_lines: flux_lines && !surface,
             beside: beside.cloned(),
+            hinge: edge.filter(|_| surface && self.look.solid).map(|edge| (edge, self.look.section)),
             ..Subject::new(solution, field, view)
         };
         Some((*revision, subject, [caption, second.unwrap_or_default()]))
@@ -196,8 +267,12 @@ impl Study {
         let wanted = |request: &Request| request.ticket == ticket && request.revision >= self.floor;
         if let Some(Request { source, revision, captions, .. }) = pictures.request.take().filter(wanted) {
             pictures.count += 1;
-            pictures.shown[source as usize] =
-                picture.map(|picture| Shown { picture, captions, revision, arrived: Stopwatch::start() });
+            pictures.shown[source as usize] = picture.map(|picture| Shown {
+                picture: Arc::new(picture),
+                captions,
+                revision,
+                arrived: Stopwatch::start(),
+            });
         }
     }
 }

@@ -1,12 +1,13 @@
 //! The window's side of training: the present run, its rivals in a race, and the runs that are kept.
 
-use super::{Beside, Source, Study, posed};
+use super::{Beside, Source, Study};
 use crate::io::{Case, Outcome, chart::Pen};
 use crate::jobs::race::rivals;
 use crate::jobs::worker::{Entry, Order, Snapshot, Task};
 use crate::model::{Draft, Fault};
 use crate::notation::Choice;
 
+use crate::numerics::measure::Errors;
 use crate::numerics::train::{Budget, Dial, Enrichment, Frame, History, Method, Recipe, Record};
 
 pub(in crate::studio) const RUNS_KEPT: usize = 20;
@@ -48,12 +49,26 @@ pub(in crate::studio) struct Training {
     pub(in crate::studio) overlaid: bool,
     /// Its seconds of training when it was last saved.
     pub(in crate::studio) saved: f64,
+    /// Of those moments of its timeline that have been measured, in their order.
+    pub(in crate::studio) errors: Vec<(Record, Errors)>,
 }
 
 impl Training {
-    /// The first run is blue.
     pub(in crate::studio) fn pen(&self) -> Pen {
-        Pen::Nth([1, 3, 2, 4, 0, 5][(self.number + 5) % 6], 1.0)
+        Pen::of_run(self.number - 1)
+    }
+
+    pub(in crate::studio) fn title(&self) -> String {
+        format!("{}. {}", self.number, self.name)
+    }
+
+    pub(super) fn note_errors(&mut self, record: &Record, errors: Errors) {
+        let frames = self.snapshot.as_ref().map_or(&[][..], |snapshot| &snapshot.outcome.history.timeline.0);
+        self.errors.retain(|(known, _)| frames.iter().any(|(frame, _)| frame.iteration == known.iteration));
+        self.errors.insert(
+            self.errors.partition_point(|(known, _)| known.iteration < record.iteration),
+            (record.clone(), errors),
+        );
     }
 
     pub(in crate::studio) fn outcome(&self) -> Option<&Outcome> {
@@ -196,7 +211,7 @@ impl Study {
             ticket: self.next_ticket(),
             number: self.runs_made,
             name: run_name(&case),
-            posed: posed(&case),
+            posed: case.posed(),
             case,
             phase: Phase::Paused,
             is_live: false,
@@ -204,6 +219,7 @@ impl Study {
             snapshot: None,
             overlaid: true,
             saved: 0.0,
+            errors: Vec::new(),
         }
     }
 
@@ -229,6 +245,14 @@ impl Study {
         self.training = self.training.take().map(|run| Training { name, case, budget, snapshot, saved, ..run });
     }
 
+    /// Lists a run of an earlier sitting, and gives its number.
+    pub(in crate::studio) fn keep_run(&mut self, name: String, outcome: Outcome) -> usize {
+        let run = self.new_run(Case::clone(&outcome.case), Budget::default());
+        let snapshot = Some(Snapshot { outcome, markers: Vec::new(), valleys: Vec::new(), stopped: None });
+        self.kept.insert(0, Training { name, snapshot, overlaid: false, ..run });
+        self.runs_made
+    }
+
     /// Takes a run out of the list, to be forgotten or given to [`Self::recall`].
     pub(in crate::studio) fn take_run(&mut self, ticket: u64) -> Option<Training> {
         if !self.kept.iter().any(|run| run.ticket == ticket) {
@@ -243,6 +267,7 @@ impl Study {
         // Reports that are still on their way belong to the run as it was.
         (run.phase, run.ticket, run.budget) = (Phase::Paused, self.next_ticket(), open_budget(&run.case));
         run.snapshot.iter_mut().for_each(|snapshot| snapshot.stopped = None);
+        run.overlaid = true;
         (self.training, self.look.source) = (Some(run), Source::Network);
     }
 
@@ -279,8 +304,9 @@ impl Study {
             self.kept.get_mut(RUNS_OVERLAID).into_iter().for_each(|older| older.overlaid = false);
         }
         while self.kept.len() > RUNS_KEPT {
-            // The oldest short run makes room, but never the one that has just ended.
-            let short = self.kept[2..].iter().rposition(|run| !run.is_unsaved_work());
+            // The oldest short run with no name of its own makes room, but never the one that has just ended.
+            let short =
+                self.kept[2..].iter().rposition(|run| !run.is_unsaved_work() && run.name == run_name(&run.case));
             self.kept.remove(short.map_or(RUNS_KEPT, |k| k + 2));
         }
     }

@@ -2,7 +2,7 @@ use super::*;
 use crate::model::Draft;
 
 impl Window {
-    fn use_path(&mut self, key: Key, path: &Path) {
+    pub(super) fn use_path(&mut self, key: Key, path: &Path) {
         self.key(Modifiers::COMMAND, key);
         self.wait_until("the path field", |window| window.shows("Type the file's path"));
         self.enter("Path", path.to_str().unwrap());
@@ -86,12 +86,12 @@ fn a_preset_is_picked_from_the_gallery_and_undone() {
 }
 
 impl Window {
-    fn answer_path(&mut self, path: &Path) {
+    pub(super) fn answer_path(&mut self, path: &Path) {
         self.wait_until("the path field", |window| window.shows("Type the file's path"));
         self.enter("Path", path.to_str().unwrap());
     }
 
-    fn export(&mut self, entry: &str) {
+    pub(super) fn export(&mut self, entry: &str) {
         self.press("File");
         self.0.get_by_label_contains("Export").click();
         self.0.run_steps(3);
@@ -127,7 +127,8 @@ fn a_figure_and_values_at_the_users_points_are_exported() {
     let mut window = Window::open(Draft { title: "Saddle".into(), ..Draft::l_shape("", "0").manufactured("x*y") });
     window.wait_for_picture();
     window.press("|∇u|");
-    window.export("This field");
+    window.wait_for_picture();
+    window.export("This picture");
     window.answer_path(&figure);
     window.wait_until("the figure", |window| window.shows("Wrote"));
     let markup = std::fs::read_to_string(figure).unwrap();
@@ -160,7 +161,12 @@ fn pasted_text_becomes_an_outline() {
 fn a_lost_window_offers_its_drawing_back_but_a_living_or_closed_one_does_not() {
     let folder = tempfile::tempdir().unwrap();
     let start = || Window::with_copies(Draft::l_shape("", "1"), Some(folder.path()));
-    let copies = || std::fs::read_dir(folder.path()).unwrap().flatten().map(|entry| entry.path().join("drawing.toml"));
+    let copies = || {
+        std::fs::read_dir(folder.path().join("recovery"))
+            .unwrap()
+            .flatten()
+            .map(|entry| entry.path().join("drawing.toml"))
+    };
     let mut window = start();
     window.drag([1., 1.], [0.8, 0.8]);
     let drawing = window.draft().clone();
@@ -226,8 +232,10 @@ fn a_covered_window_still_copies_its_drawing() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::with_copies(Draft::l_shape("", "1"), Some(folder.path()));
     window.0.state_mut().document.case.draft.source = "x + 7".into();
-    let (ctx, copy) =
-        (window.0.ctx.clone(), std::fs::read_dir(folder.path()).unwrap().flatten().next().unwrap().path());
+    let (ctx, copy) = (
+        window.0.ctx.clone(),
+        std::fs::read_dir(folder.path().join("recovery")).unwrap().flatten().next().unwrap().path(),
+    );
     let is_copied = |_| {
         std::thread::sleep(Duration::from_millis(10));
         eframe::App::logic(window.0.state_mut(), &ctx, &mut eframe::Frame::_new_kittest());

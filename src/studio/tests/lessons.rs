@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::*;
 use crate::io::picture::{Field, Picture};
-use crate::numerics::solution::View;
+use crate::numerics::{measure::Norm, solution::View};
 use crate::studio::lesson::{Lesson, Quantity as Q};
 
 impl Window {
@@ -21,7 +21,7 @@ impl Window {
     }
 
     #[track_caller]
-    fn assert_near(&self, quantity: Q, wanted: f64, tolerance: f64) {
+    pub(super) fn assert_near(&self, quantity: Q, wanted: f64, tolerance: f64) {
         assert!(
             (self.get(quantity) - wanted).abs() <= tolerance,
             "{quantity:?} is {}, not {wanted}",
@@ -51,7 +51,7 @@ impl Window {
             self.press("Resume");
         }
         self.wait_until(&see, |window| is_done(window) && !window.app().study.is_measuring());
-        assert!(self.shows("✓"));
+        assert!(self.shows("✓") || self.shows("is right"));
         check(self);
         self.press(if last { "Done" } else { "Next" });
         assert_eq!(self.app().walkthrough.is_none(), last);
@@ -77,25 +77,60 @@ fn opening_an_angle() {
             assert!(window.picture().scale.clipped && window.shows("= 0.6667"));
         },
     );
-    let turn = window.app().viewer.canvas.surface.turn();
+    let turn = window.app().viewer.canvas.pose.turn;
     let act = |window: &mut Window| {
         window.press("3D");
         window.drag([0., 0.], [0.5, 0.]);
     };
     window.walk(act, |window| {
-        assert!(window.app().viewer.canvas.surface.turn() > turn + 0.3);
+        assert!(window.app().viewer.canvas.pose.turn > turn + 0.3);
         assert!(window.value_at([0.995, 0.995]).unwrap() < 0.05 && window.value_at([-1e-3, 1e-3]).unwrap() > 2.0);
     });
     window.walk(|window| window.zoom_in(3), |window| window.assert_near(Q::Slope, -1.0 / 3.0, 1e-3));
     window.walk(
         |window| window.drag([0., 0.], [-0.5, 0.5]),
-        |window| window.assert_near(Q::Lambda, 180.0 / window.get(Q::Angle), 1e-12),
+        |window| {
+            window.assert_near(Q::Lambda, 180.0 / window.get(Q::Angle), 1e-12);
+            let spot = [-0.5 - 1e-2, 0.5 + 1e-2];
+            assert!(window.value_at(spot).unwrap() < 2.0 / 3.0 * L_SHAPE_GAMMA * 0.0142_f64.powf(-1.0 / 3.0));
+        },
     );
 }
 
 #[test]
-fn motzs_problem() {
+fn why_finite_elements_slow_down() {
     let mut window = Window::lesson(2);
+    let far_error = |window: &Window| window.value_at([-0.5, 0.5]).unwrap().abs();
+    let slide = |window: &mut Window| {
+        window.wait_until("the meshes", |window| window.app().study.ladders().is_some());
+        window.0.get_by_role_and_label(Role::Slider, "Mesh in view").set_value_accesskit(5.0);
+    };
+    window.walk(slide, |window| {
+        window.assert_near(Q::H1Rate, 2.0 / 3.0, 0.05);
+        assert!(window.picture().has_wires && window.plot("Error of").keys[0].name.ends_with("theory 0.67"));
+    });
+    window.walk(|window| window.enter("Your answer", "4/3"), |window| window.assert_near(Q::L2Rate, 4.0 / 3.0, 0.05));
+    window.0.run_steps(3);
+    let polluted = far_error(&window);
+    for kind in ["Graded", "Enriched"] {
+        window.walk(
+            |window| window.press(kind),
+            |window| {
+                window.assert_near(Q::H1Rate, 1.0, 0.05);
+                assert!(far_error(window) < 0.3 * polluted, "{kind}: {} {polluted}", far_error(window));
+            },
+        );
+    }
+    window.walk(
+        |window| window.press("Train"),
+        |window| assert_eq!(window.plot("Error of").series.last().unwrap().name, "1. SEPINN"),
+    );
+    assert!(window.shows("Hand in your answers"));
+}
+
+#[test]
+fn motzs_problem() {
+    let mut window = Window::lesson(3);
     assert!((window.value_at([-0.5, 0.5]).unwrap() - 500.0).abs() < 1e-6);
     let act = |window: &mut Window| {
         window.click([-0.5, 0.]);
@@ -120,7 +155,7 @@ fn motzs_problem() {
 
 #[test]
 fn why_a_plain_pinn_fails() {
-    let mut window = Window::lesson(3);
+    let mut window = Window::lesson(4);
     window.walk(
         |window| window.press("Race"),
         |window| assert!(window.get(Q::RivalError) > 100.0 * window.get(Q::Error)),
@@ -134,6 +169,14 @@ fn why_a_plain_pinn_fails() {
             assert!(near.map(|(_, shade)| (shade - 0.5).abs()).fold(0.0, f32::max) > 0.4);
         },
     );
+    let choose = |window: &mut Window| {
+        window.press("Which error");
+        window.press("Max");
+    };
+    window.walk(choose, |window| {
+        let &(ref record, errors) = window.app().study.rivals[0].errors.last().unwrap();
+        assert!(errors[Norm::Max] > 3.0 * record.error && errors[Norm::H1] > errors[Norm::Max], "{errors:?}");
+    });
     window.walk(
         |window| window.zoom_in(5),
         |window| {
@@ -149,8 +192,8 @@ fn why_a_plain_pinn_fails() {
 
 #[test]
 fn a_step_can_be_done_after_skipping_ahead_and_going_back() {
-    let mut window = Window::lesson(3);
-    for label in ["Next", "Next", "Next", "Back"] {
+    let mut window = Window::lesson(4);
+    for label in ["Next", "Next", "Next", "Next", "Back"] {
         window.press(label);
     }
     assert_eq!(window.case().plan().method.name(), "sepinn");
@@ -160,31 +203,55 @@ fn a_step_can_be_done_after_skipping_ahead_and_going_back() {
 
 #[test]
 fn what_gamma_measures() {
-    let mut window = Window::lesson(4);
+    let mut window = Window::lesson(5);
     window.walk(|window| window.enter("Source", "2"), |window| window.assert_near(Q::Gamma, 2.0 * L_SHAPE_GAMMA, 1e-7));
-    window
-        .walk(|window| window.press("Regular"), |window| assert!(window.value_at([-0.01, 0.01]).unwrap().abs() < 1e-3));
+    let falls_to_zero = |window: &Window| {
+        let known =
+            || window.plot("$|∇").series[0].points.iter().map(|point| point[1]).filter(|slope| slope.is_finite());
+        known().next().unwrap() < 0.05 * known().fold(0.0, f64::max)
+    };
+    window.walk(
+        |window| window.press("Regular"),
+        |window| {
+            assert!(window.value_at([-0.01, 0.01]).unwrap().abs() < 1e-3 && falls_to_zero(window));
+        },
+    );
+    let slip = |window: &mut Window| {
+        window.0.get_by_role_and_label(Role::Slider, "Slip of the last γ").set_value_accesskit(5.0);
+    };
+    window.walk(slip, |window| window.assert_near(Q::Slope, -1.0 / 3.0, 0.02));
     window.walk(
         |window| window.enter("Source", "x + y"),
-        |window| assert!(window.value_at([-1e-3, 1e-3]).unwrap() < window.value_at([-0.1, 0.1]).unwrap()),
+        |window| {
+            assert!(
+                window.value_at([-1e-3, 1e-3]).unwrap() < window.value_at([-0.1, 0.1]).unwrap()
+                    && falls_to_zero(window)
+            );
+            window.assert_near(Q::Slope, 1.0 / 3.0, 0.01);
+            assert_eq!(window.plot("$|∇").series[1].name, "Slope $λ − 1$ = 0.333");
+        },
     );
     window.walk(|window| window.press("Train"), |window| window.assert_near(Q::NetworkGamma, L_SHAPE_GAMMA, 1e-4));
 }
 
 #[test]
 fn what_the_cut_off_costs() {
-    let mut window = Window::lesson(5);
+    let mut window = Window::lesson(6);
     window.walk(|window| window.press("Train"), |window| assert!(window.get(Q::Steps) < 200.0));
     window.walk(
         |window| window.press("Train"),
         |window| {
             assert!(window.get(Q::Error) > 10.0 * window.get(Q::PreviousError) && window.get(Q::Error) < 1e-2);
             window.assert_near(Q::TrainedGamma, 0.0, 0.02);
+            for (curve, quantity) in window.plot("Intensity").series.iter().zip([Q::NetworkGamma, Q::TrainedGamma]) {
+                window.assert_near(quantity, curve.points.last().unwrap()[1], 0.05);
+            }
         },
     );
     window.walk(
         |window| window.press("Regular"),
         |window| {
+            assert_eq!(window.case().plan().layers, [16, 16]);
             let at = |r: f64| window.value_at([-r / 2f64.sqrt(), r / 2f64.sqrt()]).unwrap();
             assert!(window.picture().field == Field::Regular && at(0.5) - at(0.25) > 4.0 * (at(0.25) - at(0.01)).abs());
         },
@@ -194,7 +261,7 @@ fn what_the_cut_off_costs() {
 
 #[test]
 fn drums_and_edges() {
-    let mut window = Window::lesson(6);
+    let mut window = Window::lesson(7);
     window.assert_near(Q::Eigenvalue, 9.639_723_844, 1e-6);
     let act = |window: &mut Window| {
         window.wait_until("the gallery", |window| window.shows("Mode 3"));
@@ -219,7 +286,7 @@ fn drums_and_edges() {
 
 #[test]
 fn who_does_the_work() {
-    let mut window = Window::lesson(7);
+    let mut window = Window::lesson(8);
     let act = |window: &mut Window| {
         window.press("Train");
         window.wait_for_iteration(1);
@@ -246,7 +313,11 @@ fn a_teachers_own_lesson_opens_and_its_slips_are_named() {
     for (step, words) in [
         ("feild = 'u'", "line 3: unknown field `feild`"),
         ("field = 'speed'", "choose from u, regular"),
-        ("until = ['angle is 3']", "is no condition"),
+        ("until = ['angle is 3']", "with one of angle, lambda"),
+        ("answer = 'lamda'", "line 3: `lamda` is no answer: write a number, or a formula of angle"),
+        ("hide = ['cards']", "choose from corners, plots, picture"),
+        ("sweep = 'size'", "choose from angle, radius"),
+        (r#"say = "$\lambda$""#, "between single quotes"),
         ("say = 'It is {gama}'", "step 1: `gama` is unknown"),
         ("say = '{{'", "never closed"),
         ("problem = 'preset:mots'", "did you mean `motz`"),
@@ -259,7 +330,7 @@ fn a_teachers_own_lesson_opens_and_its_slips_are_named() {
 
 #[test]
 fn rounding_a_corner() {
-    let mut window = Window::lesson(8);
+    let mut window = Window::lesson(9);
     let round = |window: &mut Window| {
         window.click([0., 0.]);
         window.press("Round");
@@ -273,7 +344,7 @@ fn rounding_a_corner() {
 
 #[test]
 fn a_singularity_with_no_boundary() {
-    let mut window = Window::lesson(9);
+    let mut window = Window::lesson(10);
     let exponent = |k: f64| ((k - 1.0) / (2.0 * k + 2.0)).acos() * 2.0 / PI;
     window.walk(|window| window.press("|∇u|"), |window| window.assert_near(Q::Lambda, exponent(10.0), 1e-12));
     let improve = |window: &mut Window| {

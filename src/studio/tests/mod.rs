@@ -1,5 +1,6 @@
 //! Tests that drive the real widgets with pointer and key events, and the real workers behind them.
 
+mod classroom;
 mod editing;
 mod exploring;
 mod files;
@@ -16,7 +17,7 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT as _, Queryable as _};
 use strum::VariantArray;
 
-use super::*;
+use super::{study::Phase, *};
 use crate::io::picture::Field;
 use crate::math::Point;
 use crate::model::{Condition, Draft, Prism, Vertex};

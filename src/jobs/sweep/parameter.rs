@@ -1,0 +1,176 @@
+//! What a sweep can vary.
+
+use crate::io::Case;
+use crate::math::geometry::with_angle;
+use crate::model::{CornerKind, Domain, Draft, Fault, Place, VertexId};
+use crate::notation::{quoted, rounded};
+use crate::numerics::train::{Enrichment, Limits, SETTINGS, Setting, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Parameter {
+    /// The width of every hidden layer.
+    Width,
+    /// The number of hidden layers.
+    Depth,
+    /// The penalty on all edges.
+    Penalty,
+    /// A vertex's angle in degrees. The vertex moves square to the line between its neighbours.
+    Angle,
+    /// The radius to which a vertex is rounded. Each value gets a direct solve, and no training.
+    Radius,
+    /// Any other setting, by its key. The value of a choice is its place among the choices.
+    Setting(&'static str),
+}
+
+impl Parameter {
+    /// Varying it switches the cut-off on.
+    pub(super) const CUTOFF_RADIUS: Self = Self::Setting("cutoff_radius");
+    pub(crate) const SEED: Self = Self::Setting("seed");
+
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        let others = SETTINGS.iter().map(|setting| setting.key).filter(|key| !["method", "layers"].contains(key));
+        [Self::Angle, Self::Radius, Self::Width, Self::Depth, Self::Penalty]
+            .into_iter()
+            .chain(others.map(Self::Setting))
+    }
+
+    pub(crate) fn name(self) -> String {
+        match self {
+            Self::Setting(key) => key.replace('_', "-"),
+            _ => format!("{self:?}").to_lowercase(),
+        }
+    }
+
+    pub(crate) fn named(name: &str) -> Result<Self, String> {
+        Self::all().find(|parameter| parameter.name().eq_ignore_ascii_case(&name.replace('_', "-"))).ok_or_else(|| {
+            format!(
+                "{} is unknown: choose from {}",
+                quoted(name),
+                Self::all().map(Self::name).collect::<Vec<_>>().join(", ")
+            )
+        })
+    }
+
+    pub(crate) fn setting(self) -> Option<&'static Setting> {
+        SETTINGS.iter().find(|setting| self == Self::Setting(setting.key))
+    }
+
+    /// None, if its values are numbers.
+    pub(crate) fn choices(self) -> Vec<&'static str> {
+        if let Some(Limits::Choices(names)) = self.setting().map(|setting| &setting.limits) {
+            names()
+        } else {
+            Vec::new()
+        }
+    }
+
+    pub(crate) fn read(self, word: &str) -> Result<f64, String> {
+        let (choices, word) = (self.choices(), word.trim());
+        if choices.is_empty() {
+            return word.parse().map_err(|_| format!("{} is no number: give numbers between commas", quoted(word)));
+        }
+        let place = choices.iter().position(|name| name.eq_ignore_ascii_case(word));
+        place
+            .map(|place| place as f64)
+            .ok_or_else(|| format!("{} is unknown: choose from {}", quoted(word), choices.join(", ")))
+    }
+
+    pub(crate) fn written(self, value: f64) -> String {
+        self.choices().get(value as usize).map_or_else(|| rounded(value, 9), |&name| name.into())
+    }
+
+    pub(crate) fn usual_values(self, domain: &Domain) -> Vec<f64> {
+        let lengths = |shares: &[f64], whole: f64| {
+            shares.iter().filter_map(|share| rounded(share * whole, 2).parse().ok()).collect()
+        };
+        match self {
+            Self::Width => vec![2.0, 4.0, 8.0, 12.0, 16.0, 24.0],
+            Self::Depth => vec![1.0, 2.0, 3.0, 4.0],
+            Self::Penalty => vec![1.0, 10.0, 100.0, 1e3, 1e4, 1e5],
+            Self::Angle => vec![190.0, 210.0, 230.0, 250.0, 270.0, 290.0, 310.0],
+            Self::Radius => lengths(&[0.002, 0.005, 0.01, 0.02, 0.05, 0.1], domain.scale),
+            Self::CUTOFF_RADIUS => {
+                let rooms = domain.corners.iter().filter(|corner| corner.is_singular()).map(|corner| corner.clearance);
+                lengths(&[0.1, 0.25, 0.5, 0.75, 0.95], rooms.reduce(f64::min).unwrap_or(1.0) * domain.scale)
+            }
+            Self::Setting(_) => {
+                let numbers = self.setting().into_iter().flat_map(|setting| setting.sweep).copied();
+                numbers.chain((0..self.choices().len()).map(|place| place as f64)).collect()
+            }
+        }
+    }
+
+    pub(super) fn counts(self) -> bool {
+        let is_real = |setting: &Setting| matches!(setting.limits, Limits::Real(_) | Limits::Length);
+        self.setting().map_or(matches!(self, Self::Width | Self::Depth), |setting| !is_real(setting))
+    }
+
+    /// Gives a case one value of a setting.
+    pub(super) fn set(self, case: &mut Case, value: f64) {
+        let (plan, count, settings) = (case.plan(), value as usize, &mut case.settings);
+        match self {
+            Self::Width => settings.layers = Some(vec![count; plan.layers.len()]),
+            Self::Depth => settings.layers = Some(vec![plan.layers[0]; count.min(100)]),
+            Self::Penalty => {
+                (settings.dirichlet_penalty, settings.neumann_penalty) = (Some(value), Some(value));
+                settings.max_penalty =
+                    Some(value * plan.max_penalty / plan.dirichlet_penalty.max(plan.neumann_penalty));
+            }
+            Self::CUTOFF_RADIUS => settings.enrichment = Some(Enrichment::Cutoff),
+            _ => {}
+        }
+        if let Some(setting) = self.setting() {
+            let value = match setting.limits {
+                Limits::Whole(_) => Some(Value::Whole(value as u64)),
+                Limits::Real(_) | Limits::Length => Some(Value::Real(value)),
+                Limits::Widths => Some(Value::Widths(vec![count; plan.flux_layers.len()])),
+                Limits::Choices(names) => names().get(count).copied().map(Value::Choice),
+            };
+            (setting.set)(settings, value);
+        }
+    }
+}
+
+/// Moves a vertex square to the line between its neighbours, until its angle is this many degrees.
+pub(super) fn set_angle(draft: &mut Draft, id: VertexId, degrees: f64) -> Result<(), Fault> {
+    let domain = Domain::new(&draft.outlines)?;
+    let refuse = |why: &str| Err(Fault::new(Place::Vertex(id), why));
+    let Some(i) = domain.corners.iter().position(|corner| corner.id == id) else {
+        return refuse("repeats its neighbour, so it has no angle: choose another");
+    };
+    let Some([first, last]) = domain.corners[i]
+        .flanks
+        .filter(|_| !domain.corners[i].is_curved() && domain.corners[i].kind == CornerKind::Vertex)
+    else {
+        return refuse("is not between two straight edges of the boundary: choose another");
+    };
+    let (at, after, before) =
+        (domain.corners[i].at, domain.edges[first.edge].curve.end, domain.edges[last.edge].curve.start);
+    if before == after {
+        return refuse("is the tip of a crack, whose angle is fixed: choose another");
+    }
+    if !(1.0..=359.0).contains(&degrees) {
+        return refuse("takes angles from 1 to 359 degrees");
+    }
+    draft.outlines[id.outline][id.index].at =
+        domain.user_from_unit(with_angle([before, at, after], degrees.to_radians()));
+    Ok(())
+}
+
+#[cfg(test)]
+#[test]
+fn a_vertex_takes_the_angle_asked_for_in_either_orientation() {
+    for reversed in [false, true] {
+        for degrees in [100.0, 180.0, 200.0, 300.0] {
+            let mut draft = Draft::l_shape("", "1");
+            if reversed {
+                draft.outlines[0][1..].reverse();
+            }
+            let id = VertexId::new(&draft.outlines, 0, 0);
+            set_angle(&mut draft, id, degrees).unwrap();
+            let domain = Domain::new(&draft.outlines).unwrap();
+            let corner = domain.corners.iter().find(|corner| corner.id == id).unwrap();
+            assert!((corner.angle.to_degrees() - degrees).abs() < 1e-9);
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! A sweep as the window keeps it between two sittings.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Parameter, Sample, Sweep, Swept};
+use crate::io;
+use crate::notation::Choice;
+use crate::numerics::train::{Budget, Method};
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Stored {
+    /// The text of a problem file.
+    problem: String,
+    vary: String,
+    vertex: usize,
+    values: Vec<String>,
+    methods: Vec<String>,
+    seeds: u64,
+    iterations: Option<usize>,
+    samples: Vec<Sample>,
+}
+
+impl Swept {
+    pub(crate) fn stored(&self) -> Stored {
+        let Sweep { case, parameter, values, methods, seeds, budget, .. } = &self.plan;
+        Stored {
+            problem: io::problem_text(case),
+            vary: parameter.name(),
+            vertex: self.vertex_number(),
+            values: values.iter().map(|&value| parameter.written(value)).collect(),
+            methods: methods.iter().map(|method| method.name().into()).collect(),
+            seeds: *seeds,
+            iterations: budget.iterations,
+            samples: self.samples.clone(),
+        }
+    }
+
+    /// `None` if it is damaged.
+    pub(crate) fn restored(stored: Stored) -> Option<Self> {
+        let (case, parameter) =
+            (io::parse_problem("", &stored.problem).ok()?.case, Parameter::named(&stored.vary).ok()?);
+        let plan = Sweep {
+            vertex: case.draft.numbered(stored.vertex)?,
+            case,
+            parameter,
+            values: stored.values.iter().map(|word| parameter.read(word).ok()).collect::<Option<_>>()?,
+            methods: stored.methods.iter().map(|name| Method::named(name)).collect::<Option<_>>()?,
+            seeds: stored.seeds,
+            budget: Budget { iterations: stored.iterations, ..Budget::default() },
+        };
+        plan.check().is_ok().then_some(Self { plan, samples: stored.samples })
+    }
+}

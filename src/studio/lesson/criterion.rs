@@ -1,0 +1,90 @@
+//! What a step waits for.
+
+use serde::Deserialize;
+
+use super::script::chosen;
+use super::{Quantity, Readings};
+use crate::io::picture::Field;
+use crate::notation::{Choice, quoted, short};
+use crate::numerics::{elements::Elements, measure::Norm};
+use crate::studio::panels::Tab;
+
+/// Such as `angle > 200`, or `field = gradient`.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "String")]
+pub(super) enum Criterion {
+    Above(Quantity, f64),
+    Below(Quantity, f64),
+    Shows(Field),
+    Opens(Tab),
+    Uses(Elements),
+    Measures(Norm),
+}
+
+impl TryFrom<String> for Criterion {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let cure = || {
+            format!(
+                "{} is no condition: write `field = NAME`, `tab = NAME`, `elements = NAME` or `norm = NAME`, or compare a number by <, <=, > or >= with one of {}",
+                quoted(&text),
+                Quantity::names().collect::<Vec<_>>().join(", ")
+            )
+        };
+        let (name, rest) = text.split_at(text.find(['<', '>', '=']).ok_or_else(cure)?);
+        let (sign, value) = rest.split_at(if rest[1..].starts_with('=') { 2 } else { 1 });
+        let number = || super::answers::number(value, &[]).ok_or_else(cure);
+        match (name.trim(), sign) {
+            ("field", "=" | "==") => chosen(value.trim()).map(Self::Shows),
+            ("tab", "=" | "==") => chosen(value.trim()).map(Self::Opens),
+            ("elements", "=" | "==") => chosen(value.trim()).map(Self::Uses),
+            ("norm", "=" | "==") => chosen(value.trim()).map(Self::Measures),
+            (name, ">") => Ok(Self::Above(chosen(name)?, number()?)),
+            (name, ">=") => Ok(Self::Above(chosen(name)?, number()?.next_down())),
+            (name, "<") => Ok(Self::Below(chosen(name)?, number()?)),
+            (name, "<=") => Ok(Self::Below(chosen(name)?, number()?.next_up())),
+            _ => Err(cure()),
+        }
+    }
+}
+
+impl Criterion {
+    pub(super) fn holds(self, readings: Readings) -> bool {
+        match self {
+            Self::Above(quantity, bound) => readings.quantity(quantity).is_some_and(|value| value > bound),
+            Self::Below(quantity, bound) => readings.quantity(quantity).is_some_and(|value| value < bound),
+            Self::Shows(field) => readings.study.look.field == field,
+            Self::Opens(tab) => readings.viewer.tab == tab,
+            Self::Measures(norm) => readings.study.look.norm == norm,
+            Self::Uses(elements) => readings.study.look.elements == elements,
+        }
+    }
+
+    /// What is missing. The present value is left out while a question hides things.
+    pub(super) fn lack(self, readings: Readings) -> String {
+        let (quantity, side, bound) = match self {
+            Self::Above(quantity, bound) => (quantity, "above", bound),
+            Self::Below(quantity, bound) => (quantity, "below", bound),
+            Self::Shows(field) => {
+                return format!(
+                    "It waits for the field {} above the picture.",
+                    crate::studio::text::field(field).button
+                );
+            }
+            Self::Opens(tab) => return format!("It waits for the tab {}.", tab.words()[0]),
+            Self::Measures(norm) => {
+                return format!("It waits for the plot “{}”, which the list above the plots offers.", norm.title());
+            }
+            Self::Uses(elements) => {
+                return format!("It waits for {} in the Sweep tab, under The mesh.", elements.title());
+            }
+        };
+        let now = match readings.quantity(quantity) {
+            None => format!(" There is none yet: {}.", quantity.origin()),
+            Some(value) if readings.study.look.hidden.is_empty() => format!(" It is {}.", short(value, 3)),
+            Some(_) => String::new(),
+        };
+        format!("It waits for “{}” to be {side} {}.{now}", quantity.name().replace('_', " "), short(bound, 3))
+    }
+}
