@@ -230,6 +230,10 @@ impl Chart {
             _ if let Some([_, up]) = self.zoom => up,
             None if self.logarithmic => [-6.3, 0.3],
             Some([low, _]) if self.logarithmic && self.series.is_empty() => [low.floor() - 0.3, 0.3],
+            // A power law is all there at once. A curve that grows gets whole decades, so that its axis seldom moves.
+            Some([low, high]) if self.logarithmic && self.logarithmic_across && high - low > 1.0 => {
+                [low - 0.2, high + 0.2]
+            }
             Some([low, high]) if self.logarithmic => [low.floor() - 0.3, high.ceil().max(low.floor() + 1.0) + 0.3],
             None => [-0.1, 1.1],
             Some([low, high]) => {

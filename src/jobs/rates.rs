@@ -34,7 +34,8 @@ pub(crate) fn chart(ladders: &[Convergence], networks: &[Network], norm: Norm) -
         let name = slopes.fold(ladder.elements.title().to_owned(), |name, (word, slope)| {
             format!("{name}, {word} {}", tick((100.0 * slope).round() / 100.0, 0.01))
         });
-        let theory = [points[0][0], finest].map(|h| [h, error * (h / finest).powf(ladder.expected(norm))]);
+        let theory = [points[points.len().saturating_sub(4)][0], finest]
+            .map(|h| [h, error * (h / finest).powf(ladder.expected(norm))]);
         let measured = Trace::new(&name, pen, Style::Beads, points);
         chart.keys.push(Key::of(&measured));
         chart.series.extend([

@@ -17,7 +17,7 @@ pub(super) fn grading(corner: &Corner) -> f64 {
 
 /// Its triangles are about half as wide as the domain's limbs, and the two sides of an interface share their nodes.
 pub(super) fn coarsest(domain: &Domain) -> Result<Mesh, Fault> {
-    let size = (2.1 * domain.area() / domain.perimeter()).clamp(0.1, 0.8);
+    let size = (1.45 * domain.area() / domain.perimeter()).clamp(0.1, 0.55);
     let Mesh { nodes, triangles, walls, .. } = Mesh::new(domain, &|_| size)?;
     let (mut parents, mut seen): (Vec<usize>, _) = ((0..nodes.len()).collect(), HashMap::new());
     let root = |parents: &[usize], node: usize| {

@@ -207,6 +207,8 @@ fn media(Scene { painter, camera, palette }: Scene, labels: &mut Labels, outline
         let way = match ring.role {
             Role::Well => Vec2::UP,
             Role::Region => inward,
+            // It would cover a small hole.
+            _ if ring.iter().all(|vertex| camera.screen_from_user(vertex.at).distance(at) < 70.0) => inward,
             _ => -inward,
         };
         if ring.role == Role::Well {

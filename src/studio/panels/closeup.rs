@@ -37,6 +37,9 @@ pub(super) fn terms(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut
     ui.spacing_mut().interact_size.y = 19.0;
     let Some(Inspected { expansion, magnifier: in_force, .. }) = inspected(study, corner) else { return };
     let known = expansion.terms.iter().take_while(|term| term.gamma.value.is_finite());
+    // The scroll bar floats over the right margin.
+    ui.set_max_width(ui.available_width() - 10.0);
+    Sides::new().show(ui, |ui| widgets::remark(ui, "Tick a term to take it away"), |ui| widgets::remark(ui, "Its γ"));
     for (k, term) in known.clone().enumerate() {
         let function =
             text::body(ui, &format!("${}$", text::singular_function(&corner.singular_function(term.exponent))));
@@ -51,7 +54,7 @@ pub(super) fn terms(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut
         if Sides::new()
             .shrink_left()
             .show(ui, taker, |ui| {
-                ui.label(value).on_hover_text("Its γ. A source or an edge's data may force the same term times log r.")
+                ui.label(value).on_hover_text("A source or an edge's data may force the same term times log r.")
             })
             .0
         {

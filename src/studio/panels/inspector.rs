@@ -208,7 +208,7 @@ impl Inspector<'_> {
         }
         let vertices: Vec<_> = ids.iter().map(|id| self.draft.outlines[id.outline][id.index].clone()).collect();
         let all = |condition| role == Role::Boundary && vertices.iter().all(|vertex| vertex.condition == condition);
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
             let title = if let [id] = ids { text::item("Edge", *id) } else { format!("{} edges", ids.len()) };
             widgets::heading(ui, &title);
             widgets::segments(ui, |ui| {

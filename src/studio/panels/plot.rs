@@ -299,6 +299,7 @@ impl Chart {
 fn label(logarithmic: bool, GridMark { value, step_size }: GridMark) -> String {
     match (logarithmic, step_size < 1.0) {
         (true, false) => notation::power_of_ten(value as i32),
+        (true, true) if step_size > 0.3 && value.abs() < 3.5 => notation::short(10_f64.powf(value), 2),
         (true, true) => notation::scientific(10_f64.powf(value), (1.5 - step_size.log10()) as usize),
         (false, _) => notation::tick(value, step_size),
     }
@@ -309,6 +310,7 @@ fn marks(&GridInput { bounds: (low, high), .. }: &GridInput, count: f64, logarit
     let least = (high - low) / count;
     if logarithmic && (0.7..2.0).contains(&(high - low)) && count > 4.0 {
         let values = (0..4).flat_map(|k| [1.0, 2.0, 5.0].map(|digit: f64| low.floor() + f64::from(k) + digit.log10()));
+        let values = values.filter(|value| (low..=high).contains(value));
         return values.map(|value| GridMark { value, step_size: 0.4 }).collect();
     }
     let step_size = if logarithmic && high - low > 1.5 { least.ceil() } else { round_step(least) };

@@ -88,7 +88,7 @@ impl Default for Look {
             points: false,
             surface: false,
             solid: true,
-            section: 0.5,
+            section: 0.68,
             on_mesh: false,
             elements: Elements::Uniform,
             level: 2,

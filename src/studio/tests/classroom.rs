@@ -87,6 +87,7 @@ fn runs_and_sweeps_come_back_with_their_names() {
     let start = || Window::with_copies(Draft::l_shape("", "1"), Some(folder.path()));
     let mut window = start();
     window.step_to(3);
+    window.use_path(Key::S, &folder.path().join("l.toml"));
     window.press("Runs");
     window.enter("Name of run 1", "My first");
     window.press("Sweep");
@@ -169,9 +170,8 @@ fn a_sweep_of_two_methods_and_three_seeds_is_enlarged_and_exported() {
     assert_eq!([chart.series[2].points[3][1], chart.series[3].points[1][1], chart.series[2].points[4][1]], errors[..]);
 
     window.press("Enlarge Error against angle in degrees");
-    assert!(
-        window.0.query_all_by_label("Plot: Error against angle in degrees").any(|plot| plot.rect().width() > 1300.0)
-    );
+    let plots = window.0.query_all_by_label("Plot: Error against angle in degrees");
+    assert!(plots.filter_map(|plot| plot.accesskit_node().bounding_box()).any(|frame| frame.width() > 1300.0));
     window.key(Modifiers::NONE, Key::Escape);
     assert!(!window.shows("Export…"));
     let figure = window.exported("The plot “Error against", "angle.svg");
@@ -260,8 +260,9 @@ fn undo_never_stops_at_a_formula_that_is_half_typed() {
 #[test]
 fn a_projector_has_the_error_in_view() {
     let mut window = Window::l_shape();
-    window.0.set_size([787.0, 565.0].into());
     window.step_to(2);
+    window.0.set_size([787.0, 565.0].into());
+    window.0.run_steps(5);
     let screen = egui::Rect::from_min_size(Pos2::ZERO, [787.0, 565.0].into());
     let error = |node: &egui_kittest::Node| {
         node.accesskit_node().label().or(node.value()).is_some_and(|words| words.contains('×'))

@@ -100,7 +100,10 @@ fn opening_an_angle() {
 #[test]
 fn why_finite_elements_slow_down() {
     let mut window = Window::lesson(2);
-    let far_error = |window: &Window| window.value_at([-0.5, 0.5]).unwrap().abs();
+    let far_error = |window: &Window| {
+        let around = (1..30).map(|k| Point::from_polar(0.5, 0.05 * std::f64::consts::PI * f64::from(k)));
+        around.map(|at| window.value_at([at.re, at.im]).unwrap().abs()).sum::<f64>()
+    };
     let slide = |window: &mut Window| {
         window.wait_until("the meshes", |window| window.app().study.ladders().is_some());
         window.0.get_by_role_and_label(Role::Slider, "Mesh in view").set_value_accesskit(5.0);
@@ -175,7 +178,7 @@ fn why_a_plain_pinn_fails() {
     };
     window.walk(choose, |window| {
         let &(ref record, errors) = window.app().study.rivals[0].errors.last().unwrap();
-        assert!(errors[Norm::Max] > 3.0 * record.error && errors[Norm::H1] > errors[Norm::Max], "{errors:?}");
+        assert!(errors[Norm::Max].min(errors[Norm::H1]) > 5.0 * record.error, "{errors:?}");
     });
     window.walk(
         |window| window.zoom_in(5),
