@@ -1,7 +1,10 @@
 //! The one model of a plot. The window draws it with `egui_plot`, and an export into a file.
 
+use strum::VariantArray;
+
 use super::picture::round_step;
 use crate::model::Condition;
+use crate::numerics::measure::Norm;
 
 /// A colour by what it means, so that each theme can choose its own.
 #[derive(Clone, Copy, PartialEq)]
@@ -187,7 +190,9 @@ impl Chart {
     /// Across and up.
     pub(crate) fn axis_names(&self) -> [&str; 2] {
         let across = if self.is_stretched { "iteration within each act" } else { self.across };
-        self.title.split_once(" against ").map_or([across, &self.title], |(up, across)| [across, up])
+        let (up, across) = self.title.split_once(" against ").unwrap_or((&self.title, across));
+        // A figure has no tooltip to say which error it is.
+        [across, Norm::VARIANTS.iter().find(|norm| norm.title() == up).map_or(up, |norm| norm.full_title())]
     }
 
     /// The ticks of a horizontal axis that is not plainly of numbers: where each is drawn, and its label.

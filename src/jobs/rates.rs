@@ -43,6 +43,9 @@ pub(crate) fn chart(ladders: &[Convergence], networks: &[Network], norm: Norm) -
             measured,
         ]);
     }
+    if ladders.iter().any(|ladder| ladder.expected(norm).is_finite()) {
+        chart.keys.push(Key { name: "Theory".into(), colour: Pen::Weak, style: Style::Dashed });
+    }
     for network in networks.iter().filter(|network| network.errors[norm].is_finite()) {
         let dot =
             Trace::new(&network.name, network.pen, Style::Dots, [[mesh_size(network.unknowns), network.errors[norm]]]);

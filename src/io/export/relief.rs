@@ -3,8 +3,9 @@
 use kurbo::{Point, Rect, Vec2};
 
 use super::curves::stroke;
-use super::svg::{INK, Svg, path};
+use super::svg::{INK, Svg, path, text_width};
 use crate::io::picture::{Piece, Relief};
+use crate::notation::maths::plain;
 
 pub(super) fn draw(svg: &mut Svg, frame: Rect, relief: &Relief) {
     let fitted = relief.fitted([frame.width() as f32, frame.height() as f32 - 40.0]);
@@ -33,7 +34,12 @@ pub(super) fn draw(svg: &mut Svg, frame: Rect, relief: &Relief) {
                 Piece::Silhouette(..) => {}
                 Piece::Label(spot, words) => {
                     let Point { x, y } = place(spot);
-                    svg.formula(x, y - 12.0, "middle", words, "");
+                    let width = text_width(&plain(words)) + 8.0;
+                    let (left, top) = (x - 0.5 * width, y - 24.0);
+                    svg.add(&format!(
+                        r#"<rect x="{left:.1}" y="{top:.1}" width="{width:.1}" height="18" rx="3" fill="white"/>"#
+                    ));
+                    svg.formula(x, y - 15.0, "middle", words, "");
                 }
             }
         }

@@ -126,7 +126,11 @@ impl Subject {
         let (solution, view) = (&self.solution, self.view);
         let mode =
             solution.eigenvalues.get(view.mode).map(|&mu| format!("mode {}, μ = {}", view.mode + 1, rounded(mu, 6)));
-        let height = solution.problem.extent.prism().map(|_| format!("z = {}", rounded(view.z, 6)));
+        let height = solution
+            .problem
+            .extent
+            .prism()
+            .map(|_| format!("{}z = {}", if self.hinge.is_some() { "cut at " } else { "" }, rounded(view.z, 6)));
         [Some(self.field.legend().into()), mode, height].into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
 

@@ -1,18 +1,24 @@
 //! Nested meshes: each cuts every triangle of the last into four.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use crate::model::{Corner, Domain, Fault, Mesh, Node};
 
-/// A side at a singular corner is cut at 2^(−GRADING/λ) of its length. Any number above one restores the rate, but near
-/// one it takes very many meshes.
-const GRADING: f64 = 1.6;
-/// Nearer cuts than this make triangles so flat that they lose more than they gain.
-const NEAREST_CUT: f64 = 0.05;
+/// The power of the grading, times λ. Any number above one restores the rate, but near one it takes very many meshes.
+const GRADING: f64 = 1.4;
+/// A higher power makes triangles so flat that they lose more than they gain.
+const STEEPEST: f64 = 4.5;
 
-/// The share of its length at which a side that leaves a corner is cut.
+/// In the coarsest triangles at a corner, a node that would be the share s of the way out lies at this power of s.
 pub(super) fn grading(corner: &Corner) -> f64 {
-    if corner.is_singular() { (-GRADING / corner.leading_exponent()).exp2().max(NEAREST_CUT) } else { 0.5 }
+    if corner.is_singular() { (GRADING / corner.leading_exponent()).min(STEEPEST) } else { 1.0 }
+}
+
+/// A mesh, and for each node its s and the power of its grading. Away from the corners both are one.
+pub(super) struct Nested {
+    pub(super) mesh: Arc<Mesh>,
+    depths: Vec<[f64; 2]>,
 }
 
 /// Its triangles are about half as wide as the domain's limbs, and the two sides of an interface share their nodes.
@@ -38,24 +44,35 @@ pub(super) fn coarsest(domain: &Domain) -> Result<Mesh, Fault> {
     Ok(Mesh::fixed(domain, kept.iter().map(|&node| nodes[node].clone()).collect(), triangles, walls))
 }
 
-pub(super) fn quartered(domain: &Domain, mesh: &Mesh, is_graded: bool) -> Mesh {
-    let (mut nodes, mut cuts) = (mesh.nodes.clone(), HashMap::new());
-    let (mut triangles, mut walls) = (Vec::new(), Vec::new());
-    let share =
-        |node: usize| mesh.nodes[node].corner.filter(|_| is_graded).map_or(0.5, |i| grading(&domain.corners[i]));
-    for (index, (&triangle @ [a, b, c], &faces)) in mesh.triangles.iter().zip(&mesh.walls).enumerate() {
-        let [ab, bc, ca] = [0, 1, 2].map(|k| {
-            let (from, to) = (triangle[k], triangle[(k + 1) % 3]);
-            *cuts.entry([from.min(to), from.max(to)]).or_insert_with(|| {
-                // No side joins two corners.
-                let at = mesh.shape(index).side(k).point(0.5 + share(from) - share(to));
-                nodes.push(Node { at, inside: faces[k].map_or(at, |face| domain.beside(face, at)), corner: None });
-                nodes.len() - 1
-            })
-        });
-        let [first, second, third] = faces;
-        triangles.extend([[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]]);
-        walls.extend([[first, None, third], [first, second, None], [None, second, third], [None; 3]]);
+impl Nested {
+    pub(super) fn new(domain: &Domain, mesh: Arc<Mesh>, is_graded: bool) -> Self {
+        let depth =
+            |node: &Node| node.corner.filter(|_| is_graded).map_or([1.0; 2], |i| [0.0, grading(&domain.corners[i])]);
+        Self { depths: mesh.nodes.iter().map(depth).collect(), mesh }
     }
-    Mesh::fixed(domain, nodes, triangles, walls)
+
+    pub(super) fn quartered(self, domain: &Domain) -> Self {
+        let Self { mesh, mut depths } = self;
+        let (mut nodes, mut cuts) = (mesh.nodes.clone(), HashMap::new());
+        let (mut triangles, mut walls) = (Vec::new(), Vec::new());
+        for (index, (&triangle @ [a, b, c], &faces)) in mesh.triangles.iter().zip(&mesh.walls).enumerate() {
+            let [ab, bc, ca] = [0, 1, 2].map(|k| {
+                let (from, to) = (triangle[k], triangle[(k + 1) % 3]);
+                *cuts.entry([from.min(to), from.max(to)]).or_insert_with(|| {
+                    // No side joins two corners.
+                    let [start, end] = [from, to].map(|node| depths[node][0]);
+                    let (middle, power) = (start.midpoint(end), depths[if start < end { from } else { to }][1]);
+                    let rise = |s: f64| s.powf(power) - start.powf(power);
+                    let at = mesh.shape(index).side(k).point(if start == end { 0.5 } else { rise(middle) / rise(end) });
+                    nodes.push(Node { at, inside: faces[k].map_or(at, |face| domain.beside(face, at)), corner: None });
+                    depths.push([middle, power]);
+                    nodes.len() - 1
+                })
+            });
+            let [first, second, third] = faces;
+            triangles.extend([[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]]);
+            walls.extend([[first, None, third], [first, second, None], [None, second, third], [None; 3]]);
+        }
+        Self { mesh: Arc::new(Mesh::fixed(domain, nodes, triangles, walls)), depths }
+    }
 }

@@ -27,7 +27,7 @@ pub(crate) enum Elements {
     /// Each mesh halves every side of the last.
     #[default]
     Uniform,
-    /// Sides at a singular corner are cut nearer to it (Bacuta, Nistor and Zikatanov, Numer. Math. 100, 2005).
+    /// The same nodes, drawn in towards each singular corner (Babuška, Kellogg and Pitkäranta, Numer. Math. 33, 1979).
     Graded,
     /// Uniform meshes, and each singular function times a cut-off (Fix, Gulati and Wakoff, J. Comput. Phys. 13, 1973).
     Enriched,
@@ -89,7 +89,7 @@ fn orders(direct: &Solution, elements: Elements) -> [f64; 2] {
         let terms = direct.intensities.iter().filter(|term| !of_u || term.gammas[0].significant().0 != 0.0);
         let order = |term: &super::solution::Intensity| match elements {
             Elements::Uniform => term.exponent,
-            Elements::Graded => -term.exponent * meshes::grading(&direct.problem.domain.corners[term.corner]).log2(),
+            Elements::Graded => term.exponent * meshes::grading(&direct.problem.domain.corners[term.corner]),
             Elements::Enriched => 1.0,
         };
         if direct.problem.has_energy() { terms.map(order).fold(1.0, f64::min) } else { f64::NAN }
@@ -116,13 +116,13 @@ struct Grid {
 }
 
 impl Grid {
-    fn new(direct: &Solution, mesh: Mesh) -> Self {
+    fn new(direct: &Solution, mesh: &Arc<Mesh>) -> Self {
         let (mut rule, mut starts) = (Rule::default(), vec![0]);
         for triangle in 0..mesh.triangles.len() {
             mesh.add_energy_rule(&mut rule, &direct.problem.domain, triangle, ORDER, f64::INFINITY);
             starts.push(rule.points.len());
         }
-        Self { truth: Truth::on(direct, &mesh, rule.clone(), 0), mesh: Arc::new(mesh), rule, starts }
+        Self { truth: Truth::on(direct, mesh, rule.clone(), 0), mesh: Arc::clone(mesh), rule, starts }
     }
 
     fn solve(&self, problem: &Problem, elements: Elements) -> Result<Level, Fault> {
@@ -147,10 +147,10 @@ pub(crate) fn ladders(direct: &Solution) -> Result<Vec<Convergence>, Fault> {
     check(problem)?;
     let ladder = |&elements: &Elements| Convergence { elements, levels: Vec::new(), orders: orders(direct, elements) };
     let mut ladders: Vec<_> = Elements::VARIANTS.iter().map(ladder).collect();
-    let coarsest = meshes::coarsest(domain)?;
-    let mut pair = [coarsest.clone(), coarsest];
+    let coarsest = Arc::new(meshes::coarsest(domain)?);
+    let mut pair = [false, true].map(|is_graded| meshes::Nested::new(domain, Arc::clone(&coarsest), is_graded));
     for count in 1.. {
-        let [uniform, graded] = pair.map(|mesh| Grid::new(direct, mesh));
+        let [uniform, graded] = pair.each_ref().map(|nested| Grid::new(direct, &nested.mesh));
         for ladder in &mut ladders {
             let grid = if ladder.elements == Elements::Graded { &graded } else { &uniform };
             ladder.levels.push(grid.solve(problem, ladder.elements)?);
@@ -158,7 +158,7 @@ pub(crate) fn ladders(direct: &Solution) -> Result<Vec<Convergence>, Fault> {
         if count > 1 && 4 * uniform.mesh.triangles.len() > MOST_TRIANGLES[usize::from(count < 3)] {
             break;
         }
-        pair = [meshes::quartered(domain, &uniform.mesh, false), meshes::quartered(domain, &graded.mesh, true)];
+        pair = pair.map(|nested| nested.quartered(domain));
     }
     Ok(ladders)
 }

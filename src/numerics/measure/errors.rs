@@ -23,6 +23,10 @@ impl Norm {
     pub(crate) fn title(self) -> &'static str {
         ["Error", "Error of $∇u$", "Largest error"][self as usize]
     }
+
+    pub(crate) fn full_title(self) -> &'static str {
+        ["Relative L² error of $u$", "Relative L² error of $∇u$", "Largest error / max $|u|$"][self as usize]
+    }
 }
 
 /// Each is relative to the same norm of u, and undefined where that is infinite.

@@ -162,12 +162,20 @@ impl App {
         step.until.iter().all(|criterion| criterion.holds(self.readings()))
     }
 
+    /// Whether a question that asks for no action has lost the problem that it is about.
+    fn has_strayed(&self) -> bool {
+        self.walkthrough.as_ref().is_some_and(|walkthrough| {
+            let step = walkthrough.step();
+            step.answer.is_some() && step.until.is_empty() && walkthrough.start.posed() != self.document.case.posed()
+        })
+    }
+
     /// The typed answer and the right one, if the question can be answered now.
     pub(super) fn candidate(&self) -> Option<[f64; 2]> {
         let walkthrough = self
             .walkthrough
             .as_ref()
-            .filter(|walkthrough| self.reply().is_none() && self.is_met(walkthrough.step()))?;
+            .filter(|walkthrough| self.reply().is_none() && self.is_met(walkthrough.step()) && !self.has_strayed())?;
         Some([typed_number(&walkthrough.typed)?, self.readings().value_of(walkthrough.step().answer.as_ref()?)?])
     }
 
@@ -198,7 +206,7 @@ impl App {
         let unmet = step.until.iter().find(|criterion| !criterion.holds(readings));
         let has_ended = step.waits_for_training() && study.phase() == Some(Phase::Over) && !study.is_solving();
         let is_mute = typed_number(&walkthrough.typed).is_some() && self.candidate().is_none() && !study.is_solving();
-        let is_stuck = is_mute || unmet.is_some() && (has_ended || !study.faults.is_empty());
+        let is_stuck = is_mute || self.has_strayed() || unmet.is_some() && (has_ended || !study.faults.is_empty());
         let missing = step
             .answer
             .iter()
@@ -206,6 +214,7 @@ impl App {
             .find(|&quantity| readings.quantity(quantity).is_none());
         let parts = [
             Some(readings.filled_in(&step.hint)).filter(|hint| !hint.is_empty()),
+            self.has_strayed().then(|| "The problem has changed since the question was set.".into()),
             unmet.map(|criterion| criterion.lack(readings)),
             missing.map(|quantity| format!("The answer is not known yet: {}.", quantity.origin())),
             (!study.faults.is_empty()).then(|| "The problem has a fault, which the bottom bar names.".into()),
@@ -213,7 +222,7 @@ impl App {
         ];
         let words = parts.into_iter().flatten().collect::<Vec<_>>().join(" ");
         (walkthrough.wants_hint || is_stuck)
-            .then(|| if words.is_empty() { "Type a number, such as 0.5 or 2/3.".into() } else { words })
+            .then(|| if words.is_empty() { "Type a number, such as 0.7 or 7/10.".into() } else { words })
     }
 
     /// The closing words are shown only while the conditions hold, so that they are never untrue.

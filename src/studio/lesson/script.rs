@@ -4,7 +4,7 @@ use std::{path::Path, sync::LazyLock};
 
 use serde::{Deserialize, Deserializer, de::Error};
 
-use super::{Quantity, answers, criterion::Criterion, tex::from_tex};
+use super::{Quantity, answers, criterion::Criterion, tex};
 use crate::io::{self, Case, picture::Field};
 use crate::jobs::sweep::Parameter;
 use crate::notation::{Choice, quoted};
@@ -18,8 +18,8 @@ const TOLERANCE: f64 = 0.02;
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(in crate::studio) struct Lesson {
-    #[serde(default, rename = "format")]
-    _format: u32,
+    #[serde(default)]
+    format: u32,
     pub(in crate::studio) title: String,
     #[serde(rename = "step")]
     pub(in crate::studio) steps: Vec<Step>,
@@ -74,6 +74,7 @@ pub(in crate::studio) struct Step {
     /// A formula of quantities, which makes the step a question.
     #[serde(deserialize_with = "formula")]
     pub(in crate::studio) answer: Option<String>,
+    #[serde(deserialize_with = "share")]
     tolerance: Option<f64>,
     #[serde(deserialize_with = "options")]
     hide: Option<Vec<Hidden>>,
@@ -99,6 +100,11 @@ fn options<'a, D: Deserializer<'a>, T: Choice>(from: D) -> Result<Option<Vec<T>>
 
 fn parameter<'a, D: Deserializer<'a>>(from: D) -> Result<Option<Parameter>, D::Error> {
     Parameter::named(&String::deserialize(from)?).map(Some).map_err(D::Error::custom)
+}
+
+fn share<'a, D: Deserializer<'a>>(from: D) -> Result<Option<f64>, D::Error> {
+    let share = f64::deserialize(from).ok().filter(|share| (0.0..1.0).contains(share));
+    share.map(Some).ok_or_else(|| D::Error::custom("`tolerance` is a share below 1: for 5%, write `tolerance = 0.05`"))
 }
 
 fn formula<'a, D: Deserializer<'a>>(from: D) -> Result<Option<String>, D::Error> {
@@ -157,7 +163,7 @@ impl Step {
         self.hide.clone().or(self.answer.as_ref().map(|_| vec![Hidden::Corners, Hidden::Plots])).unwrap_or_default()
     }
 
-    fn complete(&mut self, folder: Option<&Path>) -> Result<(), String> {
+    fn complete(&mut self, folder: Option<&Path>, format: u32) -> Result<(), String> {
         let read = |problem: &String| match folder {
             _ if problem.contains("[domain]") => io::parse_problem("`problem`", problem),
             Some(folder) if !problem.starts_with("preset:") => io::read_problem(folder.join(problem)),
@@ -175,13 +181,22 @@ impl Step {
         if self.ray.is_some_and(|share| !(0.0..=1.0).contains(&share)) {
             return Err("`ray` is a share of the corner's angle: give a number from 0 to 1".into());
         }
-        if self.tolerance.is_some_and(|tolerance| self.answer.is_none() || !(0.0..=1e6).contains(&tolerance)) {
+        if self.tolerance.is_some() && self.answer.is_none() {
             return Err(
                 "`tolerance` is the share by which an `answer` may be off: give both, as in `tolerance = 0.05`".into(),
             );
         }
         [&mut self.say, &mut self.ask, &mut self.see, &mut self.hint].into_iter().try_for_each(|text| {
-            *text = from_tex(text);
+            *text = tex::from_tex(text);
+            let unknown = text.split('$').skip(1).step_by(2).find_map(|formula| formula.split_once('\\'));
+            // Format 1 shows a backslash as it is.
+            if let Some((_, name)) = unknown.filter(|_| format > 1 || pieces(text).is_err()) {
+                let name = name.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default();
+                return Err(format!(
+                    "`\\{name}` cannot be set: type the sign itself, or choose from {}",
+                    tex::known_names()
+                ));
+            }
             pieces(text).map(drop)
         })
     }
@@ -212,8 +227,17 @@ impl Lesson {
             format!("line {line}: {why}")
         })?;
         lesson.key = crc32fast::hash(text.as_bytes());
+        // The drawing is known until a step asks for an action. Format 1 passes over a vertex that is missing.
+        let mut drawing = None;
         for (k, step) in lesson.steps.iter_mut().enumerate() {
-            step.complete(folder).map_err(|why| format!("step {}: {why}", k + 1))?;
+            step.complete(folder, lesson.format).map_err(|why| format!("step {}: {why}", k + 1))?;
+            drawing = step.case.as_ref().map(|case| &case.draft).or(drawing).filter(|_| lesson.format > 1);
+            if let Some((number, _)) =
+                step.vertex.zip(drawing).filter(|(number, draft)| draft.numbered(*number).is_none())
+            {
+                return Err(format!("step {}: the problem has no vertex {number}: `sepinn corners` lists them", k + 1));
+            }
+            drawing = drawing.filter(|_| step.until.is_empty());
         }
         if lesson.steps.is_empty() { Err("there are no steps: start each with [[step]]".into()) } else { Ok(lesson) }
     }

@@ -1,13 +1,27 @@
 //! The common names of TeX, as the signs and scripts that the window sets.
 
+use super::Quantity;
+use crate::notation::Choice;
+
 const SIGNS: &str = "alpha α beta β gamma γ delta δ epsilon ε varepsilon ε zeta ζ eta η theta θ vartheta θ kappa κ lambda λ \
     mu μ nu ν xi ξ pi π rho ρ sigma σ tau τ phi φ varphi φ chi χ psi ψ omega ω Gamma Γ Delta Δ Theta Θ Lambda Λ Pi Π Sigma Σ \
     Phi Φ Psi Ψ Omega Ω nabla ∇ partial ∂ infty ∞ int ∫ sum Σ cdot · times × pm ± le ≤ leq ≤ ge ≥ geq ≥ ne ≠ neq ≠ approx ≈ \
     sim ~ to → rightarrow → degree ° ldots … dots … cdots … lvert | rvert | vert | sin sin cos cos tan tan log log ln ln \
-    exp exp min min max max";
+    exp exp min min max max sup sup inf inf lim lim arg arg sinh sinh cosh cosh tanh tanh in ∈ notin ∉ subset ⊂ subseteq ⊆ cup ∪ \
+    cap ∩ setminus ∖ emptyset ∅ forall ∀ exists ∃ propto ∝ equiv ≡ simeq ≃ ll ≪ gg ≫ lesssim ≲ lt < gt > mp ∓ mapsto ↦ \
+    Rightarrow ⇒ implies ⇒ iff ⇔ langle ⟨ rangle ⟩ lVert || rVert || Vert || mid | oint ∮ iint ∬ prod Π ell ℓ prime ′ circ ∘ perp ⊥";
+const DOUBLE_STRUCK: [(&str, &str); 4] = [("R", "ℝ"), ("C", "ℂ"), ("N", "ℕ"), ("Z", "ℤ")];
 /// These only size, space or style what follows.
-const SILENT: [&str; 10] =
-    ["left", "right", "big", "quad", "displaystyle", "mathrm", "mathit", "mathbf", "text", "operatorname"];
+const SILENT: &str = "left right big Big bigl bigr quad qquad displaystyle limits mathrm mathit mathbf mathcal boldsymbol text operatorname";
+
+fn is_silent(name: &str) -> bool {
+    SILENT.split(' ').any(|silent| silent == name)
+}
+
+/// For a message.
+pub(super) fn known_names() -> String {
+    ["frac", "sqrt", "mathbb"].into_iter().chain(SIGNS.split_whitespace().step_by(2)).collect::<Vec<_>>().join(", ")
+}
 
 fn sign(name: &str) -> Option<&'static str> {
     let words: Vec<_> = SIGNS.split_whitespace().collect();
@@ -25,7 +39,7 @@ fn unescaped(formula: &str) -> String {
             "\tt\nn\rr\u{8}b\u{c}f\u{1b}e".split_once(c).filter(|_| c.is_control()).map(|(_, rest)| &rest[..1]);
         let is_name = |letter: &&str| {
             let name = format!("{letter}{}", letters(&formula[at + 1..]).0);
-            sign(&name).is_some() || SILENT.contains(&name.as_str()) || name.ends_with("frac")
+            sign(&name).is_some() || is_silent(&name) || name.ends_with("frac")
         };
         letter.filter(is_name).map_or_else(|| c.to_string(), |letter| format!("\\{letter}"))
     };
@@ -49,32 +63,56 @@ fn argument(rest: &mut &str) -> String {
     formula(taken.strip_prefix('{').map_or(taken, |inner| inner.strip_suffix('}').unwrap_or(inner)))
 }
 
-/// In brackets, unless it is one number or one sign.
-fn operand(rest: &mut &str) -> String {
+/// In brackets, unless it is one number, one sign or a differential, or a product that need not be.
+fn operand(rest: &mut &str, may_be_product: bool) -> String {
     let text = argument(rest);
-    if text.chars().count() == 1 || text.parse::<f64>().is_ok() { text } else { format!("({text})") }
+    let is_product = !text.contains(['+', '−', '/']) && (may_be_product || text.starts_with('∂'));
+    if is_product || text.chars().count() == 1 || text.parse::<f64>().is_ok() { text } else { format!("({text})") }
+}
+
+/// A script has no scripts of its own, so theirs are written on its line.
+fn flattened(script: &str) -> String {
+    let raised = script.replace("^{1}", "¹").replace("^{2}", "²").replace("^{3}", "³");
+    raised.replace(['{', '}'], "")
 }
 
 /// A name that is not known stays as it was typed.
 fn formula(mut rest: &str) -> String {
     let mut set = String::new();
-    while let Some((before, after)) = rest.find(['\\', '^', '_']).map(|at| rest.split_at(at)) {
-        set += before;
+    while let Some((before, after)) = rest.find(['\\', '^', '_', '{']).map(|at| rest.split_at(at)) {
+        set += &before.replace('-', "−");
         let (mark, (name, after_name)) = (&after[..1], letters(&after[1..]));
         rest = if mark == "\\" { after_name } else { &after[1..] };
         let piece = match name {
-            _ if mark != "\\" => match argument(&mut rest) {
-                script if script == "\\circ" => "°".into(),
-                script => format!("{mark}{{{script}}}"),
+            _ if mark == "{" => match rest.split_once('}') {
+                Some((quantity, more)) if Quantity::names().any(|name| name.eq_ignore_ascii_case(quantity.trim())) => {
+                    rest = more;
+                    format!("{{{quantity}}}")
+                }
+                _ => {
+                    rest = after;
+                    argument(&mut rest)
+                }
             },
-            "frac" | "tfrac" | "dfrac" => format!("{}/{}", operand(&mut rest), operand(&mut rest)),
-            "sqrt" => format!("√{}", operand(&mut rest)),
+            _ if mark != "\\" => match argument(&mut rest) {
+                script if script == "∘" => "°".into(),
+                script => format!("{mark}{{{}}}", flattened(&script)),
+            },
+            "frac" | "tfrac" | "dfrac" => format!("{}/{}", operand(&mut rest, true), operand(&mut rest, false)),
+            "sqrt" => format!("√{}", operand(&mut rest, false)),
+            "mathbb" => {
+                DOUBLE_STRUCK.iter().fold(argument(&mut rest), |text, (plain, struck)| text.replace(plain, struck))
+            }
+            "partial" | "nabla" | "Delta" => {
+                rest = rest.trim_start();
+                sign(name).unwrap_or_default().into()
+            }
             "" if rest.starts_with([',', ';', '!', ' ', '|']) => {
                 let (sign, after) = rest.split_at(1);
                 rest = after;
                 if sign == "|" { "||" } else { " " }.into()
             }
-            _ if SILENT.contains(&name) => {
+            _ if is_silent(name) => {
                 if rest.starts_with('{') {
                     argument(&mut rest)
                 } else {
@@ -85,7 +123,7 @@ fn formula(mut rest: &str) -> String {
         };
         set += &piece;
     }
-    set + rest
+    set + &rest.replace('-', "−")
 }
 
 /// A text whose formulas, between `$` or `\(` and `\)`, have TeX's names.
@@ -104,7 +142,9 @@ fn tex_is_set_as_the_same_signs_typed_directly() {
     for (tex, wanted) in [
         (r"a_b $\lambda = \frac{\pi}{2\omega}$ is {lambda}", "a_b $λ = π/(2ω)$ is {lambda}"),
         (r"\(r^\lambda \sin(\lambda\theta)\), $u_0 + r^{\frac{2}{3}}$", "$r^{λ} sin(λθ)$, $u_{0} + r^{2/3}$"),
-        ("$|\nabla u| \times \theta\n+ x^2$", "$|∇ u| × θ\n+ x^{2}$"),
+        ("$|\nabla u| \times \theta\n+ x^2$", "$|∇u| × θ\n+ x^{2}$"),
+        (r"$x \in \mathbb{R}^2, \mathcal{O}(h), \|u-v\|_{L^2}$", "$x ∈ ℝ^{2}, O(h), ||u−v||_{L²}$"),
+        (r"$\frac{\partial u}{\partial n} = {network_gamma} {\frac{3\pi}{2}}$", "$∂u/∂n = {network_gamma} 3π/2$"),
         (
             r"$270^\circ\,\mathrm{m}, \sqrt{r}, \left(\foo\right), \gamma = {gamma}, x^$",
             r"$270° m, √r, (\foo), γ = {gamma}, x^{}$",

@@ -35,7 +35,7 @@ pub(in crate::studio) fn inspected<'a>(study: &'a Study, corner: &Corner) -> Opt
 pub(super) fn terms(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut Magnifier) {
     ui.spacing_mut().item_spacing.y = 2.0;
     ui.spacing_mut().interact_size.y = 19.0;
-    let Some(Inspected { expansion, magnifier: in_force, .. }) = inspected(study, corner) else { return };
+    let Some(Inspected { expansion, magnifier: in_force, closeups }) = inspected(study, corner) else { return };
     let known = expansion.terms.iter().take_while(|term| term.gamma.value.is_finite());
     // The scroll bar floats over the right margin.
     ui.set_max_width(ui.available_width() - 10.0);
@@ -60,6 +60,12 @@ pub(super) fn terms(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut
         {
             (magnifier.subtracted, magnifier.slip) = (k + usize::from(is_taken), 0.0);
         }
+    }
+    let next = in_force.leading(expansion).zip(closeups.first());
+    if next.is_some_and(|((exponent, _), near)| is_forced(near, exponent, in_force)) {
+        let words = "What is left is led by a term that the source or the edges' data force, such as r² log r. It has no γ, so the \
+                     slope rises no further. Motz's problem has no such terms.";
+        widgets::remark(ui, words);
     }
     if known.count() < expansion.terms.len() {
         widgets::remark(
@@ -126,9 +132,17 @@ fn contrasts(corner: &Corner) -> Chart {
     }
 }
 
+/// Whether what is left falls more slowly than the next term, so that it can only come from the data.
+fn is_forced(near: &Closeup, exponent: f64, magnifier: Magnifier) -> bool {
+    magnifier.subtracted > 0 && near.slope < exponent - 1.05
+}
+
 /// The first term that is left, with the direct solve's γ, on the charts of the slope, the value and the arc.
 fn laws(Inspected { expansion, closeups, magnifier }: Inspected, scale: f64) -> Option<[Trace; 3]> {
     let ((lambda, gamma), corner, near) = (magnifier.leading(expansion)?, &expansion.corner, closeups.first()?);
+    if is_forced(near, lambda, magnifier) {
+        return None;
+    }
     let (phi, turn) = corner.profile(lambda, magnifier.theta(corner));
     let law = |name: &str, factor: f64, power: f64, column: usize| {
         let points = near.ray.iter().filter(|p| p[column].is_finite()).map(|p| [p[0], factor.abs() * p[0].powf(power)]);

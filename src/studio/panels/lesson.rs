@@ -107,9 +107,8 @@ impl LessonBar<'_> {
                 return self.controls.button(ui, Command::HandIn);
             }
             let typed = &mut self.walkthrough.typed;
-            let field = ui.add(
-                TextEdit::singleline(typed).hint_text("a number, or 2/3").desired_width(130.0).char_limit(60).margin(4),
-            );
+            let field =
+                ui.add(TextEdit::singleline(typed).hint_text("a number").desired_width(130.0).char_limit(60).margin(4));
             if !typed.trim().is_empty() && typed_number(typed).is_none() && !field.has_focus() {
                 widgets::mark_faulty(ui, field.rect);
             }

@@ -143,7 +143,7 @@ impl Chart {
             let [title, value] =
                 [&self.title, &self.value].map(|words| text::typeset(words, size * theme::BODY, Palette::of(ui).ink));
             let meaning = format!("{}\n\nDrag a box to zoom in, and double-click to see it all.", self.meaning);
-            let title = |ui: &mut Ui| ui.add(egui::Label::new(title).truncate()).on_hover_text(meaning);
+            let title = |ui: &mut Ui| ui.add(egui::Label::new(title).wrap()).on_hover_text(meaning);
             Sides::new().shrink_left().show(ui, title, |ui| {
                 buttons(ui);
                 ui.label(value);
@@ -218,7 +218,8 @@ impl Chart {
             });
         }
         self.annotate(ui, &plot);
-        plot.response.accessible_name(format!("Plot: {}", self.title.replace('$', "")));
+        plot.response
+            .widget_info(|| WidgetInfo::labeled(Role::Figure, true, format!("Plot: {}", self.title.replace('$', ""))));
     }
 
     fn draw_into(&self, plot: &mut egui_plot::PlotUi<'_>, palette: &Palette) {

@@ -33,8 +33,13 @@ impl Window {
 fn a_quiz_hides_its_answers_and_is_handed_in_after_a_restart() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::quiz(Some(folder.path()));
-    assert!(window.shows("ω = (3π)/2") && !window.shows("2/3") && !window.shows("0.4019"));
+    assert!(window.shows("ω = 3π/2") && !window.shows("2/3") && !window.shows("0.4019"));
     assert!(window.app().viewer.plots.is_empty() && !window.app().is_enabled(Command::SaveRun));
+    window.drag([0., 0.], [-0.2, 0.2]);
+    window.enter("Your answer", "0.67");
+    assert!(window.shows("The problem has changed since") && window.app().reply().is_none());
+    window.press("Set the step up again");
+    window.wait_for_picture();
     window.press("Hint");
     assert!(window.shows("It is π/ω."));
     window.enter("Your answer", "0,67");
@@ -110,6 +115,7 @@ fn runs_and_sweeps_come_back_with_their_names() {
     window.press("Recall run 1");
     assert_eq!(window.now(), now.as_ref());
     window.press("Forget run 1");
+    window.use_path(Key::S, &folder.path().join("recalled.toml"));
     assert!(!window.refuses_to_close());
     drop(window);
     let mut window = start();
@@ -265,8 +271,37 @@ fn a_projector_has_the_error_in_view() {
     window.0.run_steps(5);
     let screen = egui::Rect::from_min_size(Pos2::ZERO, [787.0, 565.0].into());
     let error = |node: &egui_kittest::Node| {
-        node.accesskit_node().label().or(node.value()).is_some_and(|words| words.contains('×'))
+        let words = node.accesskit_node().label().or(node.value());
+        node.accesskit_node().has_bounds() && words.is_some_and(|words| words.contains('×'))
     };
     assert!(window.0.query_all_by_label_contains("Error ").filter(error).any(|node| screen.contains_rect(node.rect())));
     assert!(screen.contains_rect(window.0.get_by_label("Plot: Error").rect()));
+}
+
+#[test]
+fn a_lesson_with_a_slip_is_refused_with_its_cure() {
+    for (step, wanted) in [
+        (r"say = '$\lamda$'", r"step 1: `\lamda` cannot be set"),
+        ("problem = 'preset:l-shape'\nvertex = 9", "step 1: the problem has no vertex 9"),
+        ("answer = 1\ntolerance = 5", "line 5: `tolerance` is a share"),
+        ("answer = 1\ntolerance = '5%'", "line 5: `tolerance` is a share"),
+    ] {
+        let why = lesson::Lesson::parse(&format!("format = 2\ntitle = 'a'\n[[step]]\n{step}"), None).err().unwrap();
+        assert!(why.starts_with(wanted), "{why}");
+    }
+    assert!(
+        lesson::Lesson::parse("title = 'a'\n[[step]]\nproblem = 'preset:motz'\nvertex = 9\nsay = '$\\a$'", None)
+            .is_ok()
+    );
+}
+
+#[test]
+fn a_term_that_the_source_forces_is_not_taken_for_the_next_one() {
+    let mut window = Window::l_shape();
+    window.press("Corner");
+    window.press("Terms and ray");
+    window.wait_until("the terms", |window| window.shows("Subtract term 3"));
+    window.press("Subtract term 3");
+    window.wait_until("the remark", |window| window.shows("the slope rises no further"));
+    assert_eq!(window.plot("$|∇").series.len(), 1);
 }

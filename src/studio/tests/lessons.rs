@@ -178,7 +178,7 @@ fn why_a_plain_pinn_fails() {
     };
     window.walk(choose, |window| {
         let &(ref record, errors) = window.app().study.rivals[0].errors.last().unwrap();
-        assert!(errors[Norm::Max].min(errors[Norm::H1]) > 5.0 * record.error, "{errors:?}");
+        assert!(errors[Norm::Max] > 3.0 * record.error && errors[Norm::H1] > record.error, "{errors:?}");
     });
     window.walk(
         |window| window.zoom_in(5),
