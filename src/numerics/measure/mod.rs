@@ -7,9 +7,11 @@ mod expansion;
 mod integrals;
 
 use super::solution::{Solution, View};
-use crate::model::{Edge, VertexId};
 #[cfg(feature = "gui")]
-use crate::{math::Point, math::length, model::Fault};
+use crate::math::{Point, length};
+#[cfg(feature = "gui")]
+use crate::model::Fault;
+use crate::model::{Edge, VertexId};
 
 #[cfg(feature = "gui")]
 pub(crate) use closeup::{Closeup, DEEPEST, Magnifier};

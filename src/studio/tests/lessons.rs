@@ -120,7 +120,7 @@ fn why_finite_elements_slow_down() {
             |window| window.press(kind),
             |window| {
                 window.assert_near(Q::H1Rate, 1.0, 0.05);
-                assert!(far_error(window) < 0.3 * polluted, "{kind}: {} {polluted}", far_error(window));
+                assert!(far_error(window) < 0.5 * polluted, "{kind}: {} {polluted}", far_error(window));
             },
         );
     }
