@@ -186,7 +186,7 @@ class Exports(unittest.TestCase):
             ours, theirs = (np.asarray(image, dtype=float) for image in images)
             self.assertLess(np.abs(ours - theirs).mean(), 0.25 * np.abs(ours - 255).mean(), show)
             texts = ElementTree.parse(self.folder / "figure.svg").getroot().itertext()
-            self.assertIn(TITLE.replace("\n", " "), texts)
+            self.assertIn(TITLE.replace("\n", " "), "".join(texts))
 
     def test_a_figure_has_its_colours_in_the_right_places(self) -> None:
         pixels = np.asarray(Image.open(self.export("solve saddle.toml", "u.png")).convert("RGB"), dtype=int)
