@@ -63,6 +63,19 @@ pub fn region_picture(x: f64, y: f64) {
     picture(|outlines| outlines.push(Outline { conductivity: 10.0, ..Outline::new(Role::Region, vertices.collect()) }));
 }
 
+/// A gear of 38 vertices with three square holes, and its first vertex at `(x, y)`.
+#[cfg(feature = "gui")]
+pub fn holes_picture(x: f64, y: f64) {
+    use crate::model::{Outline, Role, Vertex};
+
+    let around = |k: i32, count: f64, radius| Point::from_polar(radius, std::f64::consts::TAU * f64::from(k) / count);
+    let rim = (1..38).map(|k| around(k, 38.0, if k % 2 == 0 { 0.85 } else { 1.0 }));
+    let hole = |j| (0..4).map(|k| Vertex::new(around(j, 3.0, 0.4) + around(k, 4.0, 0.18))).collect();
+    let rings =
+        [[Point::new(x, y)].into_iter().chain(rim).map(Vertex::new).collect()].into_iter().chain((0..3).map(hole));
+    picture(|outlines| *outlines = rings.map(|ring| Outline::new(Role::Boundary, ring)).collect());
+}
+
 /// All that follows an edit of the L-shape during a drag: check, solve, mesh, colours and contours.
 #[cfg(feature = "gui")]
 fn picture(edit: impl FnOnce(&mut Vec<crate::model::Outline>)) {

@@ -66,7 +66,7 @@ class Problem:
     def __init__(self, path: Path) -> None:
         table = tomllib.loads(path.read_text(encoding="utf-8"))
         domain = table["domain"]
-        self.source = Formula(table["equation"]["source"])
+        self.source = Formula(table["equation"].get("source", "0"))
         loops = [read_loop(domain, outer=True)] + [read_loop(hole, outer=False) for hole in domain.get("holes", [])]
         self.edges = [edge for loop in loops for edge in loop]
         self.corners = [[Corner(edge, loop[i - 1]) for i, edge in enumerate(loop)] for loop in loops]

@@ -50,6 +50,6 @@ pub(crate) fn table(wanted: &Wanted) -> Outcome<()> {
     if vertices.or(points).is_some() {
         println!("| Row | Size | Time | Growth | Peak memory | Growth |\n|---|---|---|---|---|---|");
     }
-    vertices.map_or(Ok(()), |row| series(row, &[20, 200], gear))?;
+    vertices.map_or(Ok(()), |row| series(row, &[20, 200, 2000], gear))?;
     points.map_or(Ok(()), |row| series(row, &[900, 9000], thirty_steps))
 }

@@ -30,6 +30,8 @@ pub(crate) struct Report {
     pub(crate) seconds: f64,
     #[serde(default)]
     values: Vec<f64>,
+    #[serde(default)]
+    pub(crate) eigenvalues: Vec<f64>,
     #[serde(skip)]
     pub(crate) megabytes: f64,
 }

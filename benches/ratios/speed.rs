@@ -1,14 +1,16 @@
 //! The program's speed as ratios to its peers'.
 
-use std::f64::consts::TAU;
+use std::{f64::consts::TAU, ffi::OsStr};
 
 use crate::{
     Outcome, Wanted,
-    measure::{Case, Timing, duration, peer, repeated, times},
+    measure::{Case, Timing, duration, peer, program, repeated, times},
 };
 
 /// One command, raced against one peer on several presets.
 struct Race {
+    /// The first part of its rows' names.
+    group: &'static str,
     verb: &'static str,
     tolerance: f64,
     peer: &'static str,
@@ -18,16 +20,21 @@ struct Race {
     seeded: bool,
 }
 
-const RACES: [Race; 2] = [
+const SOLVE: Race = Race {
+    group: "solve",
+    verb: "solve",
+    tolerance: 1e-6,
+    peer: "NGSolve",
+    script: "time_elements.py",
+    cases: &["l-shape", "motz", "star", "u-channel", "coax", "edge-crack", "notch-mixed", "spiral"],
+    seeded: false,
+};
+
+const RACES: [Race; 3] = [
+    SOLVE,
+    Race { group: "finer", tolerance: 1e-8, ..SOLVE },
     Race {
-        verb: "solve",
-        tolerance: 1e-6,
-        peer: "NGSolve",
-        script: "time_elements.py",
-        cases: &["l-shape", "motz", "star", "u-channel", "coax", "edge-crack", "notch-mixed", "spiral"],
-        seeded: false,
-    },
-    Race {
+        group: "train",
         verb: "train",
         tolerance: 1e-5,
         peer: "NumPy",
@@ -38,8 +45,11 @@ const RACES: [Race; 2] = [
 ];
 
 pub(crate) fn names() -> impl Iterator<Item = String> {
-    let raced = RACES.iter().flat_map(|race| race.cases.iter().map(|case| format!("{}/{case}", race.verb)));
-    raced.chain(["gradient/fused", "gradient/burn", "drag", "drag/fillet", "drag/region"].map(String::from))
+    let raced = RACES.iter().flat_map(|race| race.cases.iter().map(|case| format!("{}/{case}", race.group)));
+    raced.chain(
+        ["modes", "gradient/fused", "gradient/burn", "drag", "drag/fillet", "drag/region", "drag/holes"]
+            .map(String::from),
+    )
 }
 
 /// Prints a row, and returns its ratio.
@@ -60,7 +70,7 @@ impl Race {
     fn run(&self, wanted: &Wanted) -> Outcome<()> {
         let mut logarithms = Vec::new();
         for name in self.cases {
-            let (row, case) = (format!("{}/{name}", self.verb), Case::named(name));
+            let (row, case) = (format!("{}/{name}", self.group), Case::named(name));
             if wanted.includes(&row) {
                 let ours = self.three_runs(|seed| case.ours(self.verb, self.tolerance, seed))?;
                 let peer = |seed| case.theirs(self.script, self.tolerance, seed);
@@ -78,6 +88,27 @@ impl Race {
         }
         Ok(())
     }
+}
+
+/// The L-shape's lowest eigenvalues, as Betcke and Trefethen give them (SIAM Review 47, 2005).
+fn modes(row: &str) -> Outcome<()> {
+    const WANTED: [f64; 4] = [9.639_723_844_0, 15.197_251_926, 19.739_208_802, 29.521_481_114];
+    const TOLERANCE: f64 = 1e-8;
+    let (file, bound) = (tempfile::NamedTempFile::new()?, TOLERANCE.to_string());
+    let outline = "[[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]]";
+    std::fs::write(file.path(), format!("[equation]\nkind = 'eigen'\nmodes = 4\n[domain]\nvertices = {outline}\n"))?;
+    let report = repeated(3, |_| program("solve", file.path(), &["--tolerance", &bound]), |report| report.seconds)?
+        .swap_remove(0);
+    let error =
+        report.eigenvalues.iter().zip(WANTED).map(|(found, wanted)| (found / wanted - 1.0).abs()).fold(0.0, f64::max);
+    if report.eigenvalues.len() != WANTED.len() || error > TOLERANCE {
+        return Err(format!("`solve` gives the eigenvalues {:?}, and not {WANTED:?}", report.eigenvalues).into());
+    }
+    let numbers = WANTED.map(|value| value.to_string());
+    let arguments: Vec<&OsStr> =
+        [file.path().as_os_str(), bound.as_ref()].into_iter().chain(numbers.iter().map(OsStr::new)).collect();
+    compare(row, Timing { seconds: report.seconds, error: Some(error) }, "NGSolve", peer("time_modes.py", &arguments)?);
+    Ok(())
 }
 
 /// `count` calls take about as long as the peer's thirty, so both have the same chance of a quiet moment.
@@ -106,17 +137,21 @@ pub(crate) fn table(wanted: &Wanted) -> Outcome<()> {
     }
     println!("| Row | Our time | Peer | Its time | Speed |\n|---|---|---|---|---|");
     RACES.iter().try_for_each(|race| race.run(wanted))?;
+    if wanted.includes("modes") {
+        modes("modes")?;
+    }
     for (row, with_burn, count) in [("gradient/fused", false, 300), ("gradient/burn", true, 30)] {
         if wanted.includes(row) {
             gradient(row, with_burn, count)?;
         }
     }
-    let pictures: [fn(f64, f64); 3] = [
+    let pictures: [fn(f64, f64); 4] = [
         |cos, sin| sepinn::bench::drag_picture(0.4 * cos, 0.4 * sin),
         |cos, _| sepinn::bench::fillet_picture(0.1 * 5_f64.powf(cos)),
         |cos, sin| sepinn::bench::region_picture(0.2 * cos - 0.5, 0.2 * sin + 0.5),
+        |cos, sin| sepinn::bench::holes_picture(0.8 + 0.05 * cos, 0.05 * sin),
     ];
-    for (row, picture) in ["drag", "drag/fillet", "drag/region"].into_iter().zip(pictures) {
+    for (row, picture) in ["drag", "drag/fillet", "drag/region", "drag/holes"].into_iter().zip(pictures) {
         if wanted.includes(row) {
             drag(row, picture)?;
         }

@@ -26,7 +26,7 @@ impl From<Draft> for Case {
 impl Case {
     /// The oldest version of the files that can hold it, so that as many releases as possible can open them.
     pub(super) fn format(&self) -> u64 {
-        let is_plain = self.draft.outlines.iter().all(Outline::is_plain) && !Formulas::are_polar(&self.draft);
+        let is_plain = self.draft.outlines.iter().all(Outline::is_plain) && !Formulas::need_format_2(&self.draft);
         self.settings.format().max(1 + u64::from(!is_plain))
     }
 

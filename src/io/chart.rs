@@ -8,7 +8,6 @@ use crate::numerics::measure::Norm;
 
 /// A colour by what it means, so that each theme can choose its own.
 #[derive(Clone, Copy, PartialEq)]
-#[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window uses all of it"))]
 pub(crate) enum Pen {
     Ink,
     Weak,
@@ -30,7 +29,6 @@ impl Pen {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window uses all of it"))]
 pub(crate) enum Style {
     Solid,
     Thin,

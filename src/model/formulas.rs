@@ -28,7 +28,7 @@ pub(crate) struct Formulas {
     pub(super) edges: Vec<Vec<EdgeData>>,
     pub(super) exact: Option<Formula>,
     pub(super) regular: Option<Formula>,
-    are_polar: bool,
+    need_format_2: bool,
 }
 
 impl Formulas {
@@ -38,9 +38,9 @@ impl Formulas {
         Self::compile(draft, None).1
     }
 
-    /// Whether any formula has polar coordinates.
-    pub(crate) fn are_polar(draft: &Draft) -> bool {
-        Self::compile(draft, None).0.are_polar
+    /// Whether any formula has polar coordinates or a comparison.
+    pub(crate) fn need_format_2(draft: &Draft) -> bool {
+        Self::compile(draft, None).0.need_format_2
     }
 
     pub(super) fn new(draft: &Draft, domain: &Domain) -> Result<Self, Fault> {
@@ -84,7 +84,7 @@ impl Formulas {
             edges,
             exact: compiler.exact.map(compile),
             regular: regular.map(compile),
-            are_polar: compiler.parser.is_polar,
+            need_format_2: compiler.parser.needs_format_2,
         };
         (formulas, compiler.faults)
     }

@@ -4,8 +4,9 @@
 //! does not touch. Angles are left free, so a thin strip or wedge needs few triangles. An arc is triangulated by
 //! its chords, and each triangle on it is then bent. An interface has a wall on each side, as a crack has.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
+use rstar::RTree;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, handles::FixedVertexHandle};
 
 use super::{Domain, Fault, Owner, Place, domain::HAIR};
@@ -18,6 +19,8 @@ const MAX_POINTS: usize = 200_000;
 const WALL_LEAD: f64 = 1.3;
 /// Round a marked node, sides of this share of its longest are halved. Above ½, the halves are not taken again.
 const LONG_SIDE: f64 = 0.6;
+/// A side waits if a point has just been put this near to its middle, in its lengths. That point will likely flip it away.
+const ELBOW_ROOM: f64 = 0.5;
 /// A side on an arc turns through less than twice this, and through less than its triangle's angles over `ARC_ROOM`.
 const WIDEST_HALF_TURN: f64 = 0.32;
 const ARC_ROOM: f64 = 3.0;
@@ -148,8 +151,8 @@ impl Skeleton {
     }
 
     /// Whether a side is long beside a nearby arc's radius, within which u may be singular.
-    fn crowds_an_arc(&self, arcs: &[Curve], ends @ [a, b]: [usize; 2]) -> bool {
-        let (middle, span) = (0.5 * (self.points[a] + self.points[b]), self.length(ends));
+    fn crowds_an_arc(&self, arcs: &[Curve], ends: [usize; 2]) -> bool {
+        let (middle, span) = (self.middle(ends), self.length(ends));
         let crowds = |arc: &Curve| {
             let room = ARC_GAP / arc.curvature().abs();
             span > room && span > room + (arc.distance(middle) - 0.5 * span).max(0.0) / CORNER_GAP
@@ -195,16 +198,32 @@ impl Skeleton {
         length(self.points[a] - self.points[b])
     }
 
-    fn crowds_a_corner(&self, [a, b]: [usize; 2]) -> bool {
-        let (from, to) = (self.points[a], self.points[b]);
-        let (middle, span) = (0.5 * (from + to), (to - from).norm_sqr());
-        let crowds = |(v, &p): (usize, &Point)| {
-            (p - middle).norm_sqr() < (0.5 + CORNER_GAP).powi(2) * span
-                && v != a
-                && v != b
-                && (p - Curve::segment(from, to).nearest(p)).norm_sqr() < CORNER_GAP.powi(2) * span
-        };
-        a.max(b) < self.vertices || self.points[..self.vertices].iter().enumerate().any(crowds)
+    fn middle(&self, [a, b]: [usize; 2]) -> Point {
+        0.5 * (self.points[a] + self.points[b])
+    }
+
+    fn crowds_a_corner(&self, corners: &RTree<[f64; 2]>, ends @ [a, b]: [usize; 2]) -> bool {
+        let (side, middle) = (Curve::segment(self.points[a], self.points[b]), self.middle(ends));
+        let span = side.chord().norm_sqr();
+        let near = corners.locate_within_distance([middle.re, middle.im], (0.5 + CORNER_GAP).powi(2) * span);
+        let crowds =
+            |p: Point| !side.ends().contains(&p) && (p - side.nearest(p)).norm_sqr() < CORNER_GAP.powi(2) * span;
+        a.max(b) < self.vertices || near.map(|&[x, y]| Point::new(x, y)).any(crowds)
+    }
+
+    /// Leaves out the inner sides whose middles would huddle together, as those of a fan of long chords do.
+    fn spaced(&self, mut sides: Vec<([usize; 2], bool)>) -> Vec<[usize; 2]> {
+        sides.sort_by(|a, b| b.1.cmp(&a.1).then(self.length(b.0).total_cmp(&self.length(a.0))));
+        let mut taken = RTree::new();
+        sides.retain(|&(ends, is_wall)| {
+            let (Point { re, im }, room) = (self.middle(ends), ELBOW_ROOM * self.length(ends));
+            let is_free = is_wall || taken.locate_within_distance([re, im], room * room).next().is_none();
+            if is_free {
+                taken.insert([re, im]);
+            }
+            is_free
+        });
+        sides.into_iter().map(|(ends, _)| ends).collect()
     }
 
     /// Puts a point in the middle of each side.
@@ -212,8 +231,8 @@ impl Skeleton {
         sides.sort_unstable();
         sides.dedup();
         let first = self.points.len();
-        for &[a, b] in &sides {
-            self.points.push(0.5 * (self.points[a] + self.points[b]));
+        for &ends in &sides {
+            self.points.push(self.middle(ends));
         }
         for i in 0..self.walls.len() {
             let ([a, b], edge) = self.walls[i];
@@ -230,20 +249,25 @@ impl Skeleton {
         let mut verdicts = HashMap::new();
         let curves = domain.curves().chain(domain.interfaces.iter().map(|interface| interface.curve));
         let arcs: Vec<_> = curves.filter(|curve| !curve.is_straight()).collect();
+        let corners = RTree::bulk_load(self.points[..self.vertices].iter().map(|p| [p.re, p.im]).collect());
         loop {
             let faces = self.faces()?;
             let mut too_long = |ends: [usize; 2]| {
                 *verdicts.entry(unordered(ends)).or_insert_with(|| {
-                    let middle = 0.5 * (self.points[ends[0]] + self.points[ends[1]]);
-                    self.length(ends) > size(middle).max(1e-12)
-                        || self.crowds_a_corner(ends)
+                    self.length(ends) > size(self.middle(ends)).max(1e-12)
+                        || self.crowds_a_corner(&corners, ends)
                         || self.crowds_an_arc(&arcs, ends)
                 })
             };
             // While an arc sticks out of its triangle, a new inner point could land beyond it.
-            let mut chosen: Vec<_> =
-                faces.iter().filter(|_| !arcs.is_empty()).flat_map(|face| self.pinched(domain, face)).collect();
+            let mut chosen: Vec<_> = faces
+                .iter()
+                .filter(|_| !arcs.is_empty())
+                .flat_map(|face| self.pinched(domain, face))
+                .map(|ends| (ends, true))
+                .collect();
             let is_sound = chosen.is_empty();
+            let mut waiting = HashSet::new();
             for face in faces.iter().filter(|face| is_sound && sides(face.points).into_iter().any(&mut too_long)) {
                 // A wall goes first, so that no point lands just beside a long one. A corner's two walls do not, or they
                 // could take turns for ever while the side across the corner stays too near to it.
@@ -253,15 +277,19 @@ impl Skeleton {
                     self.length(ends) * if leads { WALL_LEAD } else { 1.0 }
                 };
                 let longest = (0..3).max_by(|&j, &k| rank(j).total_cmp(&rank(k))).unwrap_or(0);
-                chosen.push(unordered(sides(face.points)[longest]));
+                chosen.push((unordered(sides(face.points)[longest]), face.walls[longest].is_some()));
+                // Coarse sides go before their finer neighbours, most of which they flip away. Sides of one length go together.
+                let shorter = (0..3).filter(|&k| face.walls[k].is_none() && 1.001 * rank(k) < rank(longest));
+                waiting.extend(shorter.map(|k| unordered(sides(face.points)[k])));
             }
+            chosen.retain(|(ends, _)| !waiting.contains(ends));
             if chosen.is_empty() {
                 return Ok(Mesh::from_faces(domain, self, &faces));
             }
             if self.points.len() > MAX_POINTS {
                 return Err(unmeshable());
             }
-            self.halve(domain, chosen);
+            self.halve(domain, self.spaced(chosen));
         }
     }
 }
@@ -370,5 +398,17 @@ fn grading_comes_to_an_end_at_every_angle_and_ratio_of_walls() {
             let (shortest, room) = (spans.fold(1.0, f64::min), domain.corners[0].clearance.min(size));
             assert!(shortest > 0.05 * room, "{degrees}°, {tenths} tenths: {shortest}");
         }
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn a_round_outline_takes_nodes_in_proportion_to_its_vertices() {
+    for count in [100, 800] {
+        let vertex = |k| Point::from_polar(1.0, std::f64::consts::TAU * f64::from(k) / f64::from(count));
+        let outline: Vec<_> = (0..count).map(vertex).map(|p| [p.re, p.im]).collect();
+        let domain = Domain::new(&super::Draft::polygon(&outline, "", "0").outlines).unwrap();
+        let nodes = Mesh::new(&domain, &|_| f64::INFINITY).unwrap().nodes.len();
+        assert!(nodes < 8 * outline.len(), "{nodes} nodes for {count} vertices");
     }
 }

@@ -32,6 +32,20 @@ fn distinct_exponents(corner: &Corner, below: f64) -> Vec<f64> {
     exponents
 }
 
+/// (z^gap − 1)/gap, from log z. It is the first divided difference, which most corners need for many modes.
+#[inline]
+fn quotient(log: Point, gap: f64) -> Point {
+    let (step, mut term, mut sum) = (log * gap, log, log);
+    for n in 2..80 {
+        term *= step * f64::from(n).recip();
+        sum += term;
+        if term.norm_sqr() <= f64::EPSILON.powi(2) * sum.norm_sqr() {
+            break;
+        }
+    }
+    sum
+}
+
 impl CornerMode {
     /// r^λ φ(λθ).
     pub(crate) fn power(exponent: f64, sine: bool) -> Self {
@@ -108,7 +122,12 @@ impl CornerMode {
     #[inline]
     pub(crate) fn analytic(&self, log: Point, power: Point) -> (Point, Point) {
         let Some(last) = self.confluent.last() else { return (power, power * self.exponent) };
-        let [lower, whole] = self.differences(log).map(|difference| power * difference);
+        let differences = if self.confluent.len() == 1 {
+            [Point::ONE, quotient(log, last - self.exponent)]
+        } else {
+            self.differences(log)
+        };
+        let [lower, whole] = differences.map(|difference| power * difference);
         (whole, whole * last + lower)
     }
 

@@ -38,6 +38,7 @@ pub(crate) enum Piece {
     /// With its width.
     Line([Spot; 2], Pen, f32),
     /// Where a surface turns away. Facets have no smooth edges of their own.
+    #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window smooths its facets"))]
     Silhouette([Spot; 2], [u8; 3]),
     /// Above a point.
     Label(Spot, String),

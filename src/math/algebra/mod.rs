@@ -5,6 +5,7 @@
 
 pub(crate) mod krylov;
 pub(crate) mod lanes;
+mod schmidt;
 mod sparse;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
@@ -69,10 +70,13 @@ pub(crate) fn backward(lower: MatRef<'_, f64>, right: MatMut<'_, f64>) {
     solve_upper_triangular_in_place(lower.transpose(), right, Par::Seq);
 }
 
+/// Up to so many entries, a matrix stays in the cache and Gram and Schmidt are quicker than Householder.
+const SMALL: usize = 60_000;
+
 /// Orthonormal columns that span those of a matrix, however nearly dependent these are.
 ///
 /// The columns are scaled to unit length and stacked on a tiny ridge, which keeps the coefficients of
-/// a fit bounded. Householder's QR is used because the normal equations would lose half the digits.
+/// a fit bounded. A QR factorisation is used because the normal equations would lose half the digits.
 pub(crate) struct Span {
     /// The matrix's rows, then one ridge row for each column.
     pub(crate) q: Mat<f64>,
@@ -86,14 +90,16 @@ impl Span {
         // faer takes a smaller pivot for zero.
         let ridge = ridge.max(20.0 * f64::EPSILON * (rows + columns) as f64);
         let scales: Vec<f64> = matrix.col_iter().map(|column| 1.0 / column.norm_l2().max(1e-200)).collect();
-        let mut q = Mat::zeros(rows + columns, columns);
+        let mut q = Mat::zeros((rows + columns).next_multiple_of(lanes::WIDEST), columns);
         q.as_mut().subrows_mut(0, rows).copy_from(matrix);
         for (j, &scale) in scales.iter().enumerate() {
-            q.col_as_slice_mut(j).iter_mut().for_each(|entry| *entry *= scale);
+            q.col_as_slice_mut(j)[..rows].iter_mut().for_each(|entry| *entry *= scale);
             q[(rows + j, j)] = ridge;
         }
-        if columns == 0 {
-            return Self { q, r: Mat::new(), scales };
+        let small = (rows * columns < SMALL).then(|| schmidt::orthonormalise(&mut q, rows));
+        q.truncate(rows + columns, columns);
+        if let Some(r) = small {
+            return Self { q, r, scales };
         }
         let mut factors = q.clone();
         let block = if columns < 48 { 1 } else { recommended_block_size::<f64>(rows + columns, columns) };

@@ -1,10 +1,11 @@
 //! Text to graph, by recursive descent.
 //!
 //! ```text
+//! formula = sum {("<" | "<=" | ">" | ">=") sum}
 //! sum     = product {("+" | "-") product}
 //! product = signed {("*" | "/") signed}
 //! signed  = ("+" | "-") signed | atom [("^" | "**") signed]
-//! atom    = number | name | function "(" sum {"," sum} ")" | "(" sum ")"
+//! atom    = number | name | function "(" formula {"," formula} ")" | "(" formula ")"
 //! ```
 
 use std::collections::HashMap;
@@ -64,7 +65,7 @@ const FOREIGN: [(&str, &str); 9] = [
     ("step", STEP),
     ("heaviside", STEP),
 ];
-const STEP: &str = "write a step as (1 + sign(a))/2, which is 1 where a > 0";
+const STEP: &str = "write a step as (a > 0), which is 1 where it holds and else 0";
 
 const SYMBOLS: [&str; 6] = ["x", "y", "z", "pi", "π", "e"];
 
@@ -106,8 +107,8 @@ pub(crate) struct Parser<'a> {
     pub(crate) graph: Graph,
     /// Those of `r1` and `theta1`, of `r2` and `theta2`, and so on.
     pub(crate) poles: Vec<Pole>,
-    /// Whether any of them has been used.
-    pub(crate) is_polar: bool,
+    /// Whether any of them, or a comparison, has been used.
+    pub(crate) needs_format_2: bool,
     names: &'a [(String, String)],
     /// `None` while a name is being parsed, which is how a cycle shows.
     resolved: HashMap<&'a str, Option<Result<Id, Mistake>>>,
@@ -155,7 +156,7 @@ impl<'t> Cursor<'t> {
     fn leftover(&self, otherwise: &str) -> Mistake {
         self.unexpected(match self.rest.chars().next() {
             Some('²' | '³') => "write a power with `^`, as in x^2",
-            Some('<' | '>' | '≤' | '≥') => STEP,
+            Some('&' | '|' | '?' | '=') => "compare with `<` or `>`, and multiply the results, as in (x > 0)*(y < 1)",
             Some(',') => "write decimals with a point, as in 0.5",
             Some(c) if c.is_alphanumeric() || c == '(' => "write `*` between factors, as in 2*x",
             _ => otherwise,
@@ -178,6 +179,9 @@ impl<'t> Cursor<'t> {
     }
 }
 
+/// Each with whether it is strict, and whether its right side is the larger.
+const COMPARISONS: [(&[&str], bool, bool); 4] =
+    [(&["<=", "≤"], false, true), (&[">=", "≥"], false, false), (&["<"], true, true), (&[">"], true, false)];
 const MINUS: &[&str] = &["-", "−", "–"];
 
 impl<'a> Parser<'a> {
@@ -185,7 +189,7 @@ impl<'a> Parser<'a> {
         Self {
             graph: Graph::default(),
             poles: Vec::new(),
-            is_polar: false,
+            needs_format_2: false,
             names,
             resolved: HashMap::new(),
             has_z,
@@ -201,7 +205,7 @@ impl<'a> Parser<'a> {
         if text.trim().is_empty() {
             return Err(cursor.fault("is empty: give a number or a formula, such as 0"));
         }
-        let id = self.sum(&mut cursor)?;
+        let id = self.comparison(&mut cursor)?;
         if cursor.rest.trim().is_empty() { Ok(id) } else { Err(cursor.leftover("remove it")) }
     }
 
@@ -218,6 +222,22 @@ impl<'a> Parser<'a> {
         let result = self.parse(text, Some(name));
         self.resolved.insert(name, Some(result.clone()));
         Some(result)
+    }
+
+    /// One where every comparison of a chain holds, and else zero.
+    fn comparison(&mut self, cursor: &mut Cursor<'_>) -> Result<Id, Mistake> {
+        let (mut left, mut all) = (self.sum(cursor)?, None);
+        while let Some(&(_, is_strict, rises)) = COMPARISONS.iter().find(|(signs, ..)| cursor.eat(signs)) {
+            let (right, graph) = (self.sum(cursor)?, &mut self.graph);
+            // a ≥ b is one less b > a.
+            let [low, high] = if rises == is_strict { [left, right] } else { [right, left] };
+            let (gap, one) = (graph.binary(Binary::Sub, high, low), graph.constant(1.0));
+            let step = graph.unary(Unary::Step, gap);
+            let holds = if is_strict { step } else { graph.binary(Binary::Sub, one, step) };
+            all = Some(all.map_or(holds, |all| graph.binary(Binary::Mul, all, holds)));
+            (left, self.needs_format_2) = (right, true);
+        }
+        Ok(all.unwrap_or(left))
     }
 
     fn sum(&mut self, cursor: &mut Cursor<'_>) -> Result<Id, Mistake> {
@@ -275,7 +295,7 @@ impl<'a> Parser<'a> {
 
     fn atom(&mut self, cursor: &mut Cursor<'_>) -> Result<Id, Mistake> {
         if cursor.eat(&["("]) {
-            let inner = self.sum(cursor)?;
+            let inner = self.comparison(cursor)?;
             return if cursor.eat(&[")"]) { Ok(inner) } else { Err(cursor.leftover("close the bracket with `)`")) };
         }
         if cursor.rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
@@ -323,7 +343,7 @@ lower if let Some((is_angle, number)) = polar(lower) => self.polar(is_angle, num
 
     fn polar(&mut self, is_angle: bool, number: usize) -> Option<Id> {
         let Pole { at, bisector, half_angle } = *self.poles.get(number.checked_sub(1)?)?;
-        self.is_polar = true;
+        self.needs_format_2 = true;
         let graph = &mut self.graph;
         let [x, y] = [(0, at.re), (1, at.im)].map(|(axis, origin)| {
             let (variable, origin) = (graph.variable(axis), graph.constant(origin));
@@ -347,9 +367,9 @@ lower if let Some((is_angle, number)) = polar(lower) => self.polar(is_angle, num
         if !cursor.eat(&["("]) {
             return Err(cursor.fault(format!("uses `{name}` without brackets: write {name}(…)")));
         }
-        let mut arguments = vec![self.sum(cursor)?];
+        let mut arguments = vec![self.comparison(cursor)?];
         while cursor.eat(&[","]) {
-            arguments.push(self.sum(cursor)?);
+            arguments.push(self.comparison(cursor)?);
         }
         if !cursor.eat(&[")"]) {
             return Err(cursor.leftover("close the bracket with `)`"));

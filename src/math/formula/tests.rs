@@ -31,6 +31,8 @@ fn precedence_and_pasted_signs_follow_mathematics() {
         ("Cos(π) − 1e−1*10 + .5", -1.5),
         ("2×X·log(E)", 6.0),
         ("clamp(x, 0, 1) + sign(0)", 1.0),
+        ("(1 < 2) + 2*(2 < 2) + 4*(2 <= 2) + 8*(3 ≤ 2) + 16*(2 > 2) + 32*(2 ≥ 2) + 64*(3 > 1 + 1)", 101.0),
+        ("(x - 1 < x < x + 1) + 2*(x - 2 < x < x - 1)", 1.0),
     ] {
         assert_eq!(compile(text, &[]).unwrap().value([3.0, 0.0, 0.0]), value, "{text}");
     }
@@ -78,7 +80,8 @@ fn mistakes_are_named_with_their_cure() {
         ("sinn(x)", "did you mean `sin`"),
         ("log10(x)", "ln(a)/ln(10)"),
         ("erf(x)", "the functions are sin,"),
-        ("2*(x > 0)", "(1 + sign(a))/2"),
+        ("2*step(x)", "(a > 0)"),
+        ("x > 0 && y < 1", "(x > 0)*(y < 1)"),
         ("0,5", "with a point"),
         ("x²", "with `^`"),
         ("(x + 1", "close the bracket"),

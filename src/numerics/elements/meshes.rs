@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::model::{Corner, Domain, Fault, Mesh, Node};
 
 /// The power of the grading, times λ. Any number above one restores the rate, but near one it takes very many meshes.
-const GRADING: f64 = 1.5;
+const GRADING: f64 = 1.6;
 /// A higher power makes triangles so flat that they lose more than they gain.
 const STEEPEST: f64 = 4.5;
 

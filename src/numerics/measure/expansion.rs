@@ -34,6 +34,7 @@ pub(crate) struct Term {
     pub(crate) logarithm: f64,
 }
 
+#[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window looks closer"))]
 pub(crate) struct Expansion {
     /// With the profiles of all the terms.
     pub(crate) corner: Corner,

@@ -6,6 +6,8 @@
 
 use std::f64::consts::{PI, TAU};
 
+use faer::Mat;
+
 use crate::math::{Jet, Point, dot};
 use crate::model::{Corner, CornerMode};
 
@@ -75,13 +77,15 @@ impl PatchBasis {
     /// Replaces `jets` by those of all the functions. `beside` is a point well inside the wedge and
     /// near ζ, which tells the two faces of a crack apart.
     pub(crate) fn evaluate(&self, zeta: Point, beside: Point, jets: &mut Vec<Jet>) {
-        jets.clear();
-        jets.push(Jet { value: 1.0, ..Jet::default() });
-        let mut power = Point::ONE;
-        for k in 1..=self.degree {
-            let derivative = power * k as f64;
+        jets.resize(self.len(), Jet::default());
+        let (polynomials, others) = jets.split_at_mut(2 * self.degree + 1);
+        polynomials[0] = Jet { value: 1.0, ..Jet::default() };
+        let (mut power, mut order) = (Point::ONE, 0.0);
+        for pair in polynomials[1..].as_chunks_mut().0 {
+            order += 1.0;
+            let derivative = power * order;
             power *= zeta;
-            jets.extend([Jet::harmonic(power, derivative, false), Jet::harmonic(power, derivative, true)]);
+            *pair = [Jet::harmonic(power, derivative, false), Jet::harmonic(power, derivative, true)];
         }
         if self.modes.is_empty() {
             return;
@@ -95,7 +99,7 @@ impl PatchBasis {
         // Exponents mostly rise in equal steps, and a product is far cheaper than a power.
         let mut last = (0.0, Point::ONE);
         let mut step = (0.0, Point::ONE);
-        for mode in &self.modes {
+        for (mode, jet) in self.modes.iter().zip(others) {
             let rise = mode.exponent - last.0;
             if rise > 0.0 && (rise - step.0).abs() > 1e-13 {
                 step = (rise, (log * rise).exp());
@@ -104,7 +108,7 @@ impl PatchBasis {
             let (value, rate) = mode.analytic(log, last.1);
             // A low power is far from zero at any distance that a float can hold.
             let value = if is_vertex && mode.exponent > 0.0 { Point::ZERO } else { value };
-            jets.push(Jet::harmonic(value, rate * inverse, mode.sine));
+            *jet = Jet::harmonic(value, rate * inverse, mode.sine);
         }
     }
 
@@ -130,6 +134,54 @@ impl PatchBasis {
             parts.splice(..0, self.index_of(&parent).map(|index| (index, series)));
         }
         Expansion(parts)
+    }
+}
+
+/// Stencils of value and gradient at some points, applied to each harmonic function of a basis.
+pub(crate) struct Readings {
+    /// For each stencil and then each function: what the stencil gives, and the function's value.
+    entries: Vec<[f64; 2]>,
+    functions: usize,
+    /// For each stencil: s, and what its gradient gives of s.
+    squares: Vec<[f64; 2]>,
+}
+
+impl Readings {
+    pub(crate) fn new(basis: &PatchBasis, stencils: usize) -> Self {
+        Self {
+            entries: Vec::with_capacity(stencils * basis.len()),
+            functions: basis.len(),
+            squares: Vec::with_capacity(stencils),
+        }
+    }
+
+    /// `harmonics` are the functions' jets at ζ.
+    pub(crate) fn push(&mut self, zeta: Point, harmonics: &[Jet], stencil: Jet) {
+        self.entries.extend(
+            harmonics.iter().map(|h| [h.value * stencil.value + h.dx * stencil.dx + h.dy * stencil.dy, h.value]),
+        );
+        self.squares.push([zeta.norm_sqr(), 2.0 * dot(zeta, stencil.gradient())]);
+    }
+
+    /// A row for each stencil, and a column for each expansion.
+    pub(crate) fn of(&self, expansions: &[Expansion]) -> Mat<f64> {
+        let mut matrix = Mat::zeros(self.squares.len(), expansions.len());
+        for (j, Expansion(parts)) in expansions.iter().enumerate() {
+            for (index, series) in parts {
+                let own = self.entries.chunks_exact(self.functions).map(|row| row[*index]);
+                let rows = matrix.col_as_slice_mut(j).iter_mut().zip(own);
+                if let [constant] = series[..] {
+                    rows.for_each(|(entry, [reading, _])| *entry += constant * reading);
+                    continue;
+                }
+                for ((entry, [reading, h]), [s, rise]) in rows.zip(&self.squares) {
+                    let horner = |(value, slope), coefficient: &f64| (value * s + coefficient, slope * s + value);
+                    let (value, slope) = series.iter().rev().fold((0.0, 0.0), horner);
+                    *entry += value * reading + slope * rise * h;
+                }
+            }
+        }
+        matrix
     }
 }
 

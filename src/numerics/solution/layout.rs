@@ -156,21 +156,33 @@ impl Layout {
     }
 
     /// The patch that holds `p`, or else one nearby, and a point that is well inside its triangle there.
-    pub(crate) fn locate(&self, p: Point) -> (usize, Point) {
+    ///
+    /// `guess` is the triangle of the last point. It only saves time.
+    pub(crate) fn locate(&self, p: Point, guess: &mut usize) -> (usize, Point) {
+        let mut shape = self.mesh.shape(*guess);
+        let mut shares = shape.shares(p);
+        if shape.bulges != [0.0; 3] || !shares.iter().all(|&share| share > 1e-9) {
+            (*guess, shares) = self.search(p);
+            shape = self.mesh.shape(*guess);
+        }
+        let k = (0..3).max_by(|&j, &k| shares[j].total_cmp(&shares[k])).unwrap_or(0);
+        (self.mesh.triangles[*guess][k], shape.incentre())
+    }
+
+    /// The triangle that `p` is deepest in, and its barycentric coordinates there.
+    fn search(&self, p: Point) -> (usize, [f64; 3]) {
         let barycentric = |t: usize| self.mesh.shape(t).shares(p);
         let depth = |shares: &[f64; 3]| shares[0].min(shares[1]).min(shares[2]);
         let around = AABB::from_corners([p.re - 1e-12, p.im - 1e-12], [p.re + 1e-12, p.im + 1e-12]);
         let candidates =
             self.boxes.locate_in_envelope_intersecting(&around).map(|found| (found.data, barycentric(found.data)));
-        let (t, shares) = candidates.max_by(|a, b| depth(&a.1).total_cmp(&depth(&b.1))).unwrap_or_else(|| {
+        candidates.max_by(|a, b| depth(&a.1).total_cmp(&depth(&b.1))).unwrap_or_else(|| {
             let nearest = p
                 .is_finite()
                 .then(|| self.boxes.nearest_neighbor(&[p.re, p.im]))
                 .flatten()
                 .map_or(0, |found| found.data);
             (nearest, barycentric(nearest))
-        });
-        let k = (0..3).max_by(|&j, &k| shares[j].total_cmp(&shares[k])).unwrap_or(0);
-        (self.mesh.triangles[t][k], self.mesh.shape(t).incentre())
+        })
     }
 }

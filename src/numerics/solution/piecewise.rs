@@ -21,15 +21,15 @@ pub(crate) struct Piecewise {
 
 impl Piecewise {
     pub(crate) fn jets(&self, points: &[Point]) -> Vec<Jet> {
-        let at = |scratch: &mut Vec<Jet>, &p: &Point| {
-            let (index, beside) = self.layout.locate(p);
+        let at = |(scratch, guess): &mut (Vec<Jet>, usize), &p: &Point| {
+            let (index, beside) = self.layout.locate(p, guess);
             let (patch, (basis, expansion)) = (&self.layout.patches[index], &self.pieces[index]);
             basis.evaluate(patch.zeta(p), patch.zeta(beside), scratch);
             self.wells
                 .iter()
                 .fold(expansion.jet(patch.zeta(p), scratch).in_frame(patch.unit), |sum, well| sum + well.jet(p))
         };
-        points.par_iter().with_min_len(LEAST_SHARE).map_init(Vec::new, at).collect()
+        points.par_iter().with_min_len(LEAST_SHARE).map_init(Default::default, at).collect()
     }
 
     pub(crate) fn values(&self, points: &[Point]) -> Vec<f64> {

@@ -17,11 +17,11 @@ use super::system::{Blocks, Fitted, System};
 use super::work::Work;
 use super::{Answer, Progress, Strategy};
 use crate::math::algebra::{add_gram, add_product, krylov, product};
-use crate::math::bounds;
+use crate::math::{Jet, bounds};
 use crate::model::{AxialMode, Domain, Edge, Fault, Functional, Problem, Slice};
 use crate::numerics::solution::{
     Body, Component, Gamma, Piecewise, Solution,
-    basis::Expansion,
+    basis::Readings,
     layout::{Layout, Patch},
 };
 use crate::numerics::{Interrupt, Stopped};
@@ -77,19 +77,14 @@ struct Operator<'a> {
 
 fn sample(local: &LocalSystem, patch: &Patch) -> [Mat<f64>; 2] {
     let (rule, mut jets) = (&local.source.rule, Vec::new());
-    let lists: [&[Expansion]; 2] = [&local.functions, &local.source.particular];
-    let mut matrices = lists.map(|list| Mat::zeros(rule.points.len(), list.len()));
+    let mut readings = Readings::new(&local.basis, rule.points.len());
     for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
         let zeta = patch.zeta(p);
         let quad = &patch.quads[i * patch.quads.len() / rule.points.len()];
         local.basis.evaluate(zeta, patch.zeta(quad.triangle.incentre()), &mut jets);
-        for (matrix, list) in matrices.iter_mut().zip(lists) {
-            for (j, expansion) in list.iter().enumerate() {
-                matrix[(i, j)] = weight.sqrt() * expansion.jet(zeta, &jets).value;
-            }
-        }
+        readings.push(zeta, &jets, Jet { value: weight.sqrt(), ..Jet::default() });
     }
-    matrices
+    [&local.functions, &local.source.particular].map(|expansions| readings.of(expansions))
 }
 
 /// The solutions for several sources.

@@ -14,7 +14,7 @@ use super::source::SourceFit;
 use crate::math::{Jet, Point, algebra::Span, cross, gauss, length, quadrature::crowded};
 use crate::model::{Edge, Slice};
 use crate::numerics::solution::{
-    basis::{Expansion, PatchBasis},
+    basis::{Expansion, PatchBasis, Readings},
     layout::{Layout, Patch, Wall},
 };
 
@@ -212,24 +212,15 @@ impl LocalSystem {
         let well_rows = points.iter().filter(|_| !problem.wells.is_empty()).flat_map(of_wells).collect();
         let of_rows = |point: &GaussPoint| point.rows[1].map(|_| 0.0).into_iter().chain([point.spill]);
         let spills: Vec<f64> = points.iter().flat_map(of_rows).collect();
-        let mut matrices = [functions.len(), source.particular.len()].map(|columns| Mat::zeros(spills.len(), columns));
-        let (mut jets, mut row) = (Vec::new(), 0);
+        let (mut jets, mut readings, per_unit) = (Vec::new(), Readings::new(&basis, spills.len()), patch.unit.inv());
         for point in &points {
-            let zeta = patch.zeta(point.at);
-            basis.evaluate(zeta, patch.zeta(point.beside), &mut jets);
-            let operators =
-                point.rows.map(|operator| operator.map(|op| Jet::new(op.value, op.gradient() / patch.unit, 0.0)));
-            for (matrix, expansions) in matrices.iter_mut().zip([&functions, &source.particular]) {
-                for (j, expansion) in expansions.iter().enumerate() {
-                    let jet = expansion.jet(zeta, &jets);
-                    for (k, operator) in operators.iter().flatten().enumerate() {
-                        matrix[(row + k, j)] = jet.weighted(*operator);
-                    }
-                }
+            let [zeta, beside] = [point.at, point.beside].map(|p| (p - patch.centre) * per_unit);
+            basis.evaluate(zeta, beside, &mut jets);
+            for row in point.rows.iter().flatten() {
+                readings.push(zeta, &jets, Jet::new(row.value, row.gradient() * per_unit, 0.0));
             }
-            row += operators.iter().flatten().count();
         }
-        let [rows, particular_rows] = matrices;
+        let [rows, particular_rows] = [&functions, &source.particular].map(|expansions| readings.of(expansions));
         Self {
             basis,
             functions,
