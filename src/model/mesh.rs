@@ -15,6 +15,8 @@ use crate::math::{Curve, Point, Triangle, length};
 /// The least distance from a side to a corner, in lengths of the side.
 const CORNER_GAP: f64 = 0.55;
 const MAX_POINTS: usize = 200_000;
+/// With more corners than this, a mesh that is not sparing takes seconds.
+const MOST_LAVISH: usize = 500;
 /// A wall is halved ahead of an inner side up to this many times as long.
 const WALL_LEAD: f64 = 1.3;
 /// Round a marked node, sides of this share of its longest are halved. Above ½, the halves are not taken again.
@@ -244,8 +246,9 @@ impl Skeleton {
         }
     }
 
-    /// Halves the longest side of each triangle with a side that is too long, until none is left.
-    fn refine(mut self, domain: &Domain, size: &dyn Fn(Point) -> f64) -> Result<Mesh, Fault> {
+    /// Halves the longest side of each triangle with a side that is too long, until none is left. Unless it is sparing, no
+    /// side waits for another.
+    fn refine(mut self, domain: &Domain, size: &dyn Fn(Point) -> f64, is_sparing: bool) -> Result<Mesh, Fault> {
         let mut verdicts = HashMap::new();
         let curves = domain.curves().chain(domain.interfaces.iter().map(|interface| interface.curve));
         let arcs: Vec<_> = curves.filter(|curve| !curve.is_straight()).collect();
@@ -282,14 +285,15 @@ impl Skeleton {
                 let shorter = (0..3).filter(|&k| face.walls[k].is_none() && 1.001 * rank(k) < rank(longest));
                 waiting.extend(shorter.map(|k| unordered(sides(face.points)[k])));
             }
-            chosen.retain(|(ends, _)| !waiting.contains(ends));
+            chosen.retain(|(ends, _)| !is_sparing || !waiting.contains(ends));
             if chosen.is_empty() {
                 return Ok(Mesh::from_faces(domain, self, &faces));
             }
             if self.points.len() > MAX_POINTS {
                 return Err(unmeshable());
             }
-            self.halve(domain, self.spaced(chosen));
+            let all = || chosen.iter().map(|&(ends, _)| ends).collect();
+            self.halve(domain, if is_sparing { self.spaced(chosen) } else { all() });
         }
     }
 }
@@ -312,7 +316,13 @@ impl Mesh {
 
     /// A graded mesh with no side longer than `size` at its midpoint.
     pub(crate) fn new(domain: &Domain, size: &dyn Fn(Point) -> f64) -> Result<Self, Fault> {
-        Skeleton::new(domain).untangled(domain)?.refine(domain, size)
+        Skeleton::new(domain).untangled(domain)?.refine(domain, size, true)
+    }
+
+    /// The coarse mesh that data are sampled on. It sets their scale and some of training's points, which a stored run
+    /// draws again, so it must not change.
+    pub(super) fn for_samples(domain: &Domain) -> Result<Self, Fault> {
+        Skeleton::new(domain).untangled(domain)?.refine(domain, &|_| f64::INFINITY, domain.corners.len() > MOST_LAVISH)
     }
 
     /// The mesh with the longer sides at each marked node halved.
@@ -332,7 +342,7 @@ impl Mesh {
             domain,
             all().filter(wanted).map(|side| unordered(side.map(|node| self.point_of_node[node]))).collect(),
         );
-        skeleton.refine(domain, &|_| f64::INFINITY)
+        skeleton.refine(domain, &|_| f64::INFINITY, true)
     }
 
     /// Makes one node for each fan of triangles round a point.

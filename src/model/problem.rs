@@ -53,7 +53,7 @@ pub(crate) struct Problem {
     pub(crate) magnitude: f64,
     /// A constant that is taken off the Dirichlet data before anything else, so that it costs no digits.
     pub(crate) level: f64,
-    /// The coarsest graded mesh.
+    /// See [`Mesh::for_samples`].
     pub(crate) base_mesh: Mesh,
     pub(super) formulas: Formulas,
     pub(crate) wells: Vec<Well>,
@@ -70,7 +70,7 @@ impl Problem {
             equation: draft.equation(),
             extent: draft.extent(),
             formulas: Formulas::new(draft, &domain)?,
-            base_mesh: Mesh::new(&domain, &|_| f64::INFINITY)?,
+            base_mesh: Mesh::for_samples(&domain)?,
             domain,
             magnitude: 1.0,
             level: 0.0,
@@ -307,9 +307,7 @@ impl Problem {
         let corners = self.domain.corners.iter().map(|corner| (corner.at, SERIES_REACH / corner.transfer()));
         let peaks = self.peaks.iter().map(|peak| (peak.site.at, peak.size));
         let fine: Vec<_> = peaks.chain(corners.filter(|&(_, size)| size < WIDEST)).collect();
-        if fine.is_empty() && size > WIDEST {
-            return Ok(self.base_mesh.clone());
-        }
+
         Mesh::new(&self.domain, &|p: Point| {
             fine.iter().map(|&(at, size)| size + geometry::length(p - at)).fold(size, f64::min)
         })

@@ -174,7 +174,7 @@ fn what_cannot_be_done_with_a_run_is_refused_before_any_work() {
         ("export solved.sepinn --to out.svg --show edge", "no prism"),
         ("train preset:motz --out run.toml", "ends in .sepinn"),
         ("train preset:motz --out absent/run.sepinn", "cannot be written"),
-        ("export run.sepinn --to out.pdf", "end it in .png"),
+        ("export run.sepinn --to out.jpg", "end it in .png"),
         ("export run.sepinn --to out.png --show history", "choose from u, regular"),
         ("export run.sepinn --to out.png --z 1", "for prisms"),
         ("export run.sepinn --to at.csv --at at.csv", "is being read"),

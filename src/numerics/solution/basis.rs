@@ -143,7 +143,8 @@ pub(crate) struct Readings {
     entries: Vec<[f64; 2]>,
     functions: usize,
     /// For each stencil: s, and what its gradient gives of s.
-    squares: Vec<[f64; 2]>,
+    squares: Vec<f64>,
+    rises: Vec<f64>,
 }
 
 impl Readings {
@@ -152,6 +153,7 @@ impl Readings {
             entries: Vec::with_capacity(stencils * basis.len()),
             functions: basis.len(),
             squares: Vec::with_capacity(stencils),
+            rises: Vec::with_capacity(stencils),
         }
     }
 
@@ -160,12 +162,14 @@ impl Readings {
         self.entries.extend(
             harmonics.iter().map(|h| [h.value * stencil.value + h.dx * stencil.dx + h.dy * stencil.dy, h.value]),
         );
-        self.squares.push([zeta.norm_sqr(), 2.0 * dot(zeta, stencil.gradient())]);
+        self.squares.push(zeta.norm_sqr());
+        self.rises.push(2.0 * dot(zeta, stencil.gradient()));
     }
 
     /// A row for each stencil, and a column for each expansion.
     pub(crate) fn of(&self, expansions: &[Expansion]) -> Mat<f64> {
         let mut matrix = Mat::zeros(self.squares.len(), expansions.len());
+        let [mut values, mut slopes] = [0; 2].map(|_| vec![0.0; self.squares.len()]);
         for (j, Expansion(parts)) in expansions.iter().enumerate() {
             for (index, series) in parts {
                 let own = self.entries.chunks_exact(self.functions).map(|row| row[*index]);
@@ -174,9 +178,17 @@ impl Readings {
                     rows.for_each(|(entry, [reading, _])| *entry += constant * reading);
                     continue;
                 }
-                for ((entry, [reading, h]), [s, rise]) in rows.zip(&self.squares) {
-                    let horner = |(value, slope), coefficient: &f64| (value * s + coefficient, slope * s + value);
-                    let (value, slope) = series.iter().rev().fold((0.0, 0.0), horner);
+                // Horner's rule goes over all the rows at once, so that no row waits for its own last step.
+                values.fill(0.0);
+                slopes.fill(0.0);
+                for coefficient in series.iter().rev() {
+                    for ((value, slope), s) in values.iter_mut().zip(&mut slopes).zip(&self.squares) {
+                        (*value, *slope) = (*value * s + coefficient, *slope * s + *value);
+                    }
+                }
+                for ((entry, [reading, h]), ((value, slope), rise)) in
+                    rows.zip(values.iter().zip(&slopes).zip(&self.rises))
+                {
                     *entry += value * reading + slope * rise * h;
                 }
             }
