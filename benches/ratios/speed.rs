@@ -58,7 +58,8 @@ fn compare(row: &str, ours: Timing, peer: &str, theirs: Timing) -> f64 {
         duration(timing.seconds) + &timing.error.map(|error| format!(" (error {error:.0e})")).unwrap_or_default()
     };
     let ratio = theirs.seconds / ours.seconds;
-    println!("| `{row}` | {} | {peer} | {} | {ratio:.1}× |", cell(ours), cell(theirs));
+    let digits = if ratio < 0.1 { 2 } else { 1 };
+    println!("| `{row}` | {} | {peer} | {} | {ratio:.digits$}× |", cell(ours), cell(theirs));
     ratio
 }
 

@@ -315,14 +315,16 @@ impl Mesh {
     }
 
     /// A graded mesh with no side longer than `size` at its midpoint.
+    ///
+    /// The data's scale and some of training's points come from these meshes. A stored run finds both again, so the meshes
+    /// must not change.
     pub(crate) fn new(domain: &Domain, size: &dyn Fn(Point) -> f64) -> Result<Self, Fault> {
-        Skeleton::new(domain).untangled(domain)?.refine(domain, size, true)
+        Skeleton::new(domain).untangled(domain)?.refine(domain, size, domain.corners.len() > MOST_LAVISH)
     }
 
-    /// The coarse mesh that data are sampled on. It sets their scale and some of training's points, which a stored run
-    /// draws again, so it must not change.
-    pub(super) fn for_samples(domain: &Domain) -> Result<Self, Fault> {
-        Skeleton::new(domain).untangled(domain)?.refine(domain, &|_| f64::INFINITY, domain.corners.len() > MOST_LAVISH)
+    /// One with fewer nodes, which takes more rounds to make.
+    pub(super) fn sparing(domain: &Domain, size: &dyn Fn(Point) -> f64) -> Result<Self, Fault> {
+        Skeleton::new(domain).untangled(domain)?.refine(domain, size, true)
     }
 
     /// The mesh with the longer sides at each marked node halved.

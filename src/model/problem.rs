@@ -53,7 +53,7 @@ pub(crate) struct Problem {
     pub(crate) magnitude: f64,
     /// A constant that is taken off the Dirichlet data before anything else, so that it costs no digits.
     pub(crate) level: f64,
-    /// See [`Mesh::for_samples`].
+    /// A coarse mesh, for samples of the data.
     pub(crate) base_mesh: Mesh,
     pub(super) formulas: Formulas,
     pub(crate) wells: Vec<Well>,
@@ -70,7 +70,7 @@ impl Problem {
             equation: draft.equation(),
             extent: draft.extent(),
             formulas: Formulas::new(draft, &domain)?,
-            base_mesh: Mesh::for_samples(&domain)?,
+            base_mesh: Mesh::new(&domain, &|_| f64::INFINITY)?,
             domain,
             magnitude: 1.0,
             level: 0.0,
@@ -308,7 +308,9 @@ impl Problem {
         let peaks = self.peaks.iter().map(|peak| (peak.site.at, peak.size));
         let fine: Vec<_> = peaks.chain(corners.filter(|&(_, size)| size < WIDEST)).collect();
 
-        Mesh::new(&self.domain, &|p: Point| {
+        // With no size it is the direct solve's, which pays dearly for each node.
+        let make = if size.is_finite() { Mesh::new } else { Mesh::sparing };
+        make(&self.domain, &|p: Point| {
             fine.iter().map(|&(at, size)| size + geometry::length(p - at)).fold(size, f64::min)
         })
     }
