@@ -420,7 +420,7 @@ fn a_round_outline_takes_nodes_in_proportion_to_its_vertices() {
         let vertex = |k| Point::from_polar(1.0, std::f64::consts::TAU * f64::from(k) / f64::from(count));
         let outline: Vec<_> = (0..count).map(vertex).map(|p| [p.re, p.im]).collect();
         let domain = Domain::new(&super::Draft::polygon(&outline, "", "0").outlines).unwrap();
-        let nodes = Mesh::new(&domain, &|_| f64::INFINITY).unwrap().nodes.len();
+        let nodes = Mesh::sparing(&domain, &|_| f64::INFINITY).unwrap().nodes.len();
         assert!(nodes < 8 * outline.len(), "{nodes} nodes for {count} vertices");
     }
 }
