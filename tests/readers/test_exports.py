@@ -178,10 +178,17 @@ class Exports(unittest.TestCase):
 
     def test_another_renderer_draws_the_svg_as_our_png(self) -> None:
         self.sepinn("train saddle.toml --iterations 8 --out run.sepinn")
+        # With the same fonts, long labels stand in the same places.
+        fonts, settings = (
+            html.escape(str(Path(__file__).resolve().parents[2] / "assets/fonts")),
+            self.folder / "fonts.conf",
+        )
+        settings.write_text(f"<fontconfig><dir>{fonts}</dir><cachedir>{self.folder}/cache</cachedir></fontconfig>")
+        command = ["env", f"FONTCONFIG_FILE={settings}", "rsvg-convert", "-z", "3", "-o", "theirs.png", "figure.svg"]
         for show in ["u", "regular", "singular", "gradient", "error", "residual", "loss", "convergence", "gamma"]:
             for name in ("ours.png", "figure.svg"):
                 self.sepinn(f"export run.sepinn --to {name} --show {show}")
-            subprocess.run(["rsvg-convert", "-z", "3", "-o", "theirs.png", "figure.svg"], cwd=self.folder, check=True)
+            subprocess.run(command, cwd=self.folder, check=True)
             images = (Image.open(self.folder / name).convert("RGB").reduce(12) for name in ("ours.png", "theirs.png"))
             ours, theirs = (np.asarray(image, dtype=float) for image in images)
             self.assertLess(np.abs(ours - theirs).mean(), 0.25 * np.abs(ours - 255).mean(), show)
