@@ -132,7 +132,9 @@ fn a_run_is_kept_through_an_edit_and_recalled_with_its_problem() {
     window.press("Step");
     window.wait_for_iteration(4);
     assert!(window.now().unwrap().loss.total() < third.loss.total());
-    window.press("Forget run 1");
+    // The card may still be growing, and a click by position would then miss.
+    window.0.get_by_label("Forget run 1").click_accesskit();
+    window.0.run_steps(3);
     assert_eq!(window.app().study.runs().count(), 0);
 }
 
