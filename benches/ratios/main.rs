@@ -6,6 +6,10 @@ mod speed;
 
 use std::process::ExitCode;
 
+/// The program's own.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// The rows that were asked for, by group or by full name. With no names, all are.

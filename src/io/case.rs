@@ -116,10 +116,10 @@ impl Outcome {
         }
     }
 
-    /// The oldest version of the run file that can hold it.
+    /// The oldest version of the run file that is sure to hold it. A direct solve's functions need format 2.
     pub(super) fn format(&self) -> u64 {
-        let has_lenses = self.solution.model(0).is_some_and(|model| !model.ansatz.lenses.is_empty());
-        self.case.format().max(1 + u64::from(has_lenses || !self.history.interventions.is_empty()))
+        let has_new_functions = self.solution.model(0).is_none_or(|model| !model.ansatz.lenses.is_empty());
+        self.case.format().max(1 + u64::from(has_new_functions || !self.history.interventions.is_empty()))
     }
 
     /// The name of its method.

@@ -16,16 +16,22 @@ pub(super) struct Piece {
     pub(super) material: usize,
 }
 
-fn cut(pieces: &[Piece], points: &[Point], resolution: f64) -> Vec<Piece> {
+/// The parts of a curve between those of the points that lie on it.
+pub(super) fn split(curve: Curve, points: &[Point], resolution: f64) -> Vec<Curve> {
+    let is_on = |p: &Point| !curve.ends().contains(p) && curve.distance(*p) < resolution;
+    let mut stops: Vec<_> = points.iter().copied().filter(is_on).collect();
+    if stops.is_empty() {
+        return vec![curve];
+    }
+    stops.sort_by(|&a, &b| curve.fraction(a).total_cmp(&curve.fraction(b)));
+    stops.dedup();
+    [&[curve.start], &stops[..], &[curve.end]].concat().windows(2).map(|ends| curve.between(ends[0], ends[1])).collect()
+}
+
+pub(super) fn cut(pieces: &[Piece], points: &[Point], resolution: f64) -> Vec<Piece> {
     let mut parts = Vec::new();
-    for piece @ Piece { curve, .. } in pieces {
-        let is_on = |p: &Point| !curve.ends().contains(p) && curve.distance(*p) < resolution;
-        let mut stops: Vec<_> = points.iter().copied().filter(is_on).collect();
-        stops.sort_by(|&a, &b| curve.fraction(a).total_cmp(&curve.fraction(b)));
-        stops.dedup();
-        let stops = [&[curve.start], &stops[..], &[curve.end]].concat();
-        for (k, ends) in stops.windows(2).enumerate() {
-            let part = if stops.len() == 2 { *curve } else { curve.between(ends[0], ends[1]) };
+    for piece in pieces {
+        for (k, part) in split(piece.curve, points, resolution).into_iter().enumerate() {
             // The faces of a crack stay exactly alike.
             let twin =
                 parts.iter().map(|other: &Piece| other.curve.reversed()).find(|twin| twin.matches(part, resolution));

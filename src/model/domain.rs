@@ -69,7 +69,7 @@ pub(crate) struct Material {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Domain {
-    centre: Point,
+    pub(super) centre: Point,
     /// The user's length of one unit.
     pub(crate) scale: f64,
     /// The spacing of floats at the user's coordinates, in unit coordinates.
@@ -78,6 +78,8 @@ pub(crate) struct Domain {
     pub(crate) conductivity: f64,
     pub(crate) edges: Vec<Edge>,
     pub(crate) interfaces: Vec<Interface>,
+    /// Those of the interfaces that the drawing does not have.
+    pub(crate) cuts: Vec<Curve>,
     pub(crate) corners: Vec<Corner>,
     /// The edges of the outer outline, then those of each hole.
     pub(crate) loops: Vec<Range<usize>>,
@@ -106,7 +108,8 @@ impl Domain {
             domain.add_loop(outlines, pieces)?;
         }
         domain.find_bottlenecks();
-        domain.corners = wedges::corners(&domain, outlines, &boundaries.concat(), &regions.concat())?;
+        domain.corners =
+            wedges::corners(&domain, &wedges::labels(&domain, outlines, &boundaries.concat(), &regions.concat()))?;
         simplicity::check_corners(&domain).map(|()| domain)
     }
 
@@ -241,6 +244,12 @@ impl Domain {
         }
     }
 
+    /// How many times less accurate than u the energy and the fluxes may be. The L² norm hardly sees the slope in a
+    /// good conductor; the power of the contrast is measured on checkerboards.
+    pub(crate) fn amplification(&self) -> f64 {
+        self.materials.iter().fold(1.0, |most, material| material.conductivity.powf(0.25).max(most))
+    }
+
     /// The least distance at which two points are distinct.
     pub(crate) fn resolution(&self) -> f64 {
         COINCIDENT.max(4.0 * self.rounding)
@@ -256,6 +265,11 @@ impl Domain {
 
     pub(crate) fn curves(&self) -> impl Iterator<Item = Curve> {
         self.edges.iter().map(|edge| edge.curve)
+    }
+
+    /// Those of the edges, and then of the interfaces.
+    pub(super) fn all_curves(&self) -> impl Iterator<Item = Curve> {
+        self.curves().chain(self.interfaces.iter().map(|interface| interface.curve))
     }
 
     pub(crate) fn face_count(&self) -> usize {

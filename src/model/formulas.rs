@@ -43,6 +43,11 @@ impl Formulas {
         Self::compile(draft, None).0.need_format_2
     }
 
+    pub(super) fn all(&self) -> impl Iterator<Item = &Formula> {
+        let data = self.edges.iter().flatten().map(|edge| &edge.value);
+        self.sources.iter().map(|(source, _)| source).chain(data).chain(&self.exact).chain(&self.regular)
+    }
+
     pub(super) fn new(draft: &Draft, domain: &Domain) -> Result<Self, Fault> {
         let (formulas, faults) = Self::compile(draft, Some(domain));
         faults.into_iter().next().map_or(Ok(formulas), Err)

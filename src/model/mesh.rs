@@ -4,9 +4,8 @@
 //! does not touch. Angles are left free, so a thin strip or wedge needs few triangles. An arc is triangulated by
 //! its chords, and each triangle on it is then bent. An interface has a wall on each side, as a crack has.
 
-use std::collections::{HashMap, HashSet};
-
 use rstar::RTree;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, handles::FixedVertexHandle};
 
 use super::{Domain, Fault, Owner, Place, domain::HAIR};
@@ -14,6 +13,7 @@ use crate::math::{Curve, Point, Triangle, length};
 
 /// The least distance from a side to a corner, in lengths of the side.
 const CORNER_GAP: f64 = 0.55;
+const SPARING_GAP: f64 = 0.45;
 const MAX_POINTS: usize = 200_000;
 /// With more corners than this, a mesh that is not sparing takes seconds.
 const MOST_LAVISH: usize = 500;
@@ -35,6 +35,17 @@ pub(crate) struct Node {
     /// `at`, moved a hair into the domain, so that the two faces of a crack can be told apart.
     pub(crate) inside: Point,
     pub(crate) corner: Option<usize>,
+}
+
+/// How a mesh gets its points.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Growth {
+    /// All long sides are halved at once, in few rounds.
+    Quick,
+    /// The same, but triangulated afresh in each round, which settles ties as stored runs expect.
+    Settled,
+    /// Short sides wait for long ones, which takes more rounds and leaves fewer nodes.
+    Sparing,
 }
 
 /// The points and boundary pieces that define a triangulation.
@@ -67,6 +78,12 @@ pub(crate) struct Mesh {
     point_of_node: Vec<usize>,
 }
 
+type Delaunay = ConstrainedDelaunayTriangulation<Point2<f64>>;
+
+fn vertex(p: Point) -> Point2<f64> {
+    spade::mitigate_underflow(Point2::new(p.re, p.im))
+}
+
 fn unordered([a, b]: [usize; 2]) -> [usize; 2] {
     [a.min(b), a.max(b)]
 }
@@ -84,7 +101,7 @@ fn unmeshable() -> Fault {
 
 impl Skeleton {
     fn new(domain: &Domain) -> Self {
-        let (mut points, mut known) = (Vec::new(), HashMap::new());
+        let (mut points, mut known) = (Vec::new(), FxHashMap::default());
         let mut index = |p: Point| {
             *known.entry([p.re, p.im].map(f64::to_bits)).or_insert_with(|| {
                 points.push(p);
@@ -162,19 +179,32 @@ impl Skeleton {
         arcs.iter().any(crowds)
     }
 
-    /// The triangles inside the domain, found by flooding from the left of the walls.
-    fn faces(&self) -> Result<Vec<Face>, Fault> {
-        let points = self.points.iter().map(|p| spade::mitigate_underflow(Point2::new(p.re, p.im))).collect();
+    fn triangulate(&self) -> Result<Delaunay, Fault> {
         let mut constraints: Vec<_> = self.walls.iter().map(|&(ends, _)| unordered(ends)).collect();
         constraints.sort_unstable();
         constraints.dedup();
-        let mut crossed = false;
-        let cdt =
-            ConstrainedDelaunayTriangulation::<Point2<f64>>::try_bulk_load_cdt(points, constraints, |_| crossed = true)
-                .map_err(|_| unmeshable())?;
-        if crossed || cdt.num_vertices() != self.points.len() {
-            return Err(unmeshable());
+        let (points, mut crossed) = (self.points.iter().copied().map(vertex).collect(), false);
+        let cdt = Delaunay::try_bulk_load_cdt(points, constraints, |_| crossed = true).ok();
+        cdt.filter(|cdt| !crossed && cdt.num_vertices() == self.points.len()).ok_or_else(unmeshable)
+    }
+
+    /// Adds the middles of the sides that were last halved. It fails where a wall's halves cross another wall.
+    fn add_middles(&self, cdt: &mut Delaunay, halved: &[[usize; 2]]) -> Option<()> {
+        for (ends, index) in halved.iter().zip(cdt.num_vertices()..) {
+            let ends @ [from, to] = ends.map(FixedVertexHandle::from_index);
+            let side = cdt.get_edge_from_neighbors(from, to).map(|side| side.fix().as_undirected());
+            let is_wall = side.is_some_and(|side| cdt.remove_constraint_edge(side));
+            let middle =
+                cdt.insert_with_hint(vertex(self.points[index]), from).ok().filter(|new| new.index() == index)?;
+            for end in ends.into_iter().filter(|_| is_wall) {
+                cdt.try_add_constraint(middle, end).first()?;
+            }
         }
+        Some(())
+    }
+
+    /// The triangles inside the domain, found by flooding from the left of the walls.
+    fn faces(&self, cdt: &Delaunay) -> Result<Vec<Face>, Fault> {
         let mut wall_of = vec![None; cdt.num_directed_edges()];
         let mut stack = Vec::new();
         for &(ends, edge) in &self.walls {
@@ -204,12 +234,11 @@ impl Skeleton {
         0.5 * (self.points[a] + self.points[b])
     }
 
-    fn crowds_a_corner(&self, corners: &RTree<[f64; 2]>, ends @ [a, b]: [usize; 2]) -> bool {
+    fn crowds_a_corner(&self, corners: &RTree<[f64; 2]>, ends @ [a, b]: [usize; 2], gap: f64) -> bool {
         let (side, middle) = (Curve::segment(self.points[a], self.points[b]), self.middle(ends));
         let span = side.chord().norm_sqr();
-        let near = corners.locate_within_distance([middle.re, middle.im], (0.5 + CORNER_GAP).powi(2) * span);
-        let crowds =
-            |p: Point| !side.ends().contains(&p) && (p - side.nearest(p)).norm_sqr() < CORNER_GAP.powi(2) * span;
+        let near = corners.locate_within_distance([middle.re, middle.im], (0.5 + gap).powi(2) * span);
+        let crowds = |p: Point| !side.ends().contains(&p) && (p - side.nearest(p)).norm_sqr() < gap.powi(2) * span;
         a.max(b) < self.vertices || near.map(|&[x, y]| Point::new(x, y)).any(crowds)
     }
 
@@ -228,8 +257,8 @@ impl Skeleton {
         sides.into_iter().map(|(ends, _)| ends).collect()
     }
 
-    /// Puts a point in the middle of each side.
-    fn halve(&mut self, domain: &Domain, mut sides: Vec<[usize; 2]>) {
+    /// Puts a point in the middle of each side, and returns the sides in the order of these.
+    fn halve(&mut self, domain: &Domain, mut sides: Vec<[usize; 2]>) -> Vec<[usize; 2]> {
         sides.sort_unstable();
         sides.dedup();
         let first = self.points.len();
@@ -244,21 +273,23 @@ impl Skeleton {
                 self.walls.push(([first + k, b], edge));
             }
         }
+        sides
     }
 
     /// Halves the longest side of each triangle with a side that is too long, until none is left. Unless it is sparing, no
     /// side waits for another.
-    fn refine(mut self, domain: &Domain, size: &dyn Fn(Point) -> f64, is_sparing: bool) -> Result<Mesh, Fault> {
-        let mut verdicts = HashMap::new();
-        let curves = domain.curves().chain(domain.interfaces.iter().map(|interface| interface.curve));
-        let arcs: Vec<_> = curves.filter(|curve| !curve.is_straight()).collect();
+    fn refine(mut self, domain: &Domain, size: &dyn Fn(Point) -> f64, growth: Growth) -> Result<Mesh, Fault> {
+        let mut verdicts = FxHashMap::default();
+        let arcs: Vec<_> = domain.all_curves().filter(|curve| !curve.is_straight()).collect();
         let corners = RTree::bulk_load(self.points[..self.vertices].iter().map(|p| [p.re, p.im]).collect());
+        let gap = if growth == Growth::Sparing { SPARING_GAP } else { CORNER_GAP };
+        let mut cdt = self.triangulate()?;
         loop {
-            let faces = self.faces()?;
+            let faces = self.faces(&cdt)?;
             let mut too_long = |ends: [usize; 2]| {
                 *verdicts.entry(unordered(ends)).or_insert_with(|| {
                     self.length(ends) > size(self.middle(ends)).max(1e-12)
-                        || self.crowds_a_corner(&corners, ends)
+                        || self.crowds_a_corner(&corners, ends, gap)
                         || self.crowds_an_arc(&arcs, ends)
                 })
             };
@@ -270,7 +301,7 @@ impl Skeleton {
                 .map(|ends| (ends, true))
                 .collect();
             let is_sound = chosen.is_empty();
-            let mut waiting = HashSet::new();
+            let mut waiting = FxHashSet::default();
             for face in faces.iter().filter(|face| is_sound && sides(face.points).into_iter().any(&mut too_long)) {
                 // A wall goes first, so that no point lands just beside a long one. A corner's two walls do not, or they
                 // could take turns for ever while the side across the corner stays too near to it.
@@ -285,7 +316,7 @@ impl Skeleton {
                 let shorter = (0..3).filter(|&k| face.walls[k].is_none() && 1.001 * rank(k) < rank(longest));
                 waiting.extend(shorter.map(|k| unordered(sides(face.points)[k])));
             }
-            chosen.retain(|(ends, _)| !is_sparing || !waiting.contains(ends));
+            chosen.retain(|(ends, _)| growth != Growth::Sparing || !waiting.contains(ends));
             if chosen.is_empty() {
                 return Ok(Mesh::from_faces(domain, self, &faces));
             }
@@ -293,7 +324,10 @@ impl Skeleton {
                 return Err(unmeshable());
             }
             let all = || chosen.iter().map(|&(ends, _)| ends).collect();
-            self.halve(domain, if is_sparing { self.spaced(chosen) } else { all() });
+            let halved = self.halve(domain, if growth == Growth::Sparing { self.spaced(chosen) } else { all() });
+            if growth == Growth::Settled || self.add_middles(&mut cdt, &halved).is_none() {
+                cdt = self.triangulate()?;
+            }
         }
     }
 }
@@ -319,12 +353,12 @@ impl Mesh {
     /// The data's scale and some of training's points come from these meshes. A stored run finds both again, so the meshes
     /// must not change.
     pub(crate) fn new(domain: &Domain, size: &dyn Fn(Point) -> f64) -> Result<Self, Fault> {
-        Skeleton::new(domain).untangled(domain)?.refine(domain, size, domain.corners.len() > MOST_LAVISH)
+        Self::grown(domain, size, Growth::Settled)
     }
 
-    /// One with fewer nodes, which takes more rounds to make.
-    pub(super) fn sparing(domain: &Domain, size: &dyn Fn(Point) -> f64) -> Result<Self, Fault> {
-        Skeleton::new(domain).untangled(domain)?.refine(domain, size, true)
+    pub(crate) fn grown(domain: &Domain, size: &dyn Fn(Point) -> f64, growth: Growth) -> Result<Self, Fault> {
+        let growth = if domain.corners.len() > MOST_LAVISH { Growth::Sparing } else { growth };
+        Skeleton::new(domain).untangled(domain)?.refine(domain, size, growth)
     }
 
     /// The mesh with the longer sides at each marked node halved.
@@ -344,12 +378,12 @@ impl Mesh {
             domain,
             all().filter(wanted).map(|side| unordered(side.map(|node| self.point_of_node[node]))).collect(),
         );
-        skeleton.refine(domain, &|_| f64::INFINITY, true)
+        skeleton.refine(domain, &|_| f64::INFINITY, Growth::Sparing)
     }
 
     /// Makes one node for each fan of triangles round a point.
     fn from_faces(domain: &Domain, skeleton: Skeleton, faces: &[Face]) -> Self {
-        let mut leaving = HashMap::with_capacity(3 * faces.len());
+        let mut leaving = FxHashMap::with_capacity_and_hasher(3 * faces.len(), FxBuildHasher);
         for (f, face) in faces.iter().enumerate() {
             leaving.extend(sides(face.points).into_iter().enumerate().map(|(k, side)| (side, (f, k))));
         }
@@ -420,7 +454,7 @@ fn a_round_outline_takes_nodes_in_proportion_to_its_vertices() {
         let vertex = |k| Point::from_polar(1.0, std::f64::consts::TAU * f64::from(k) / f64::from(count));
         let outline: Vec<_> = (0..count).map(vertex).map(|p| [p.re, p.im]).collect();
         let domain = Domain::new(&super::Draft::polygon(&outline, "", "0").outlines).unwrap();
-        let nodes = Mesh::sparing(&domain, &|_| f64::INFINITY).unwrap().nodes.len();
+        let nodes = Mesh::grown(&domain, &|_| f64::INFINITY, Growth::Sparing).unwrap().nodes.len();
         assert!(nodes < 8 * outline.len(), "{nodes} nodes for {count} vertices");
     }
 }

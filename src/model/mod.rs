@@ -2,8 +2,10 @@
 
 mod arrangement;
 mod balance;
+mod breaks;
 mod condition;
 mod corner;
+mod cuts;
 mod domain;
 mod draft;
 mod extent;
@@ -34,7 +36,7 @@ pub(crate) use extraction::{Extractor, Functional};
 pub(crate) use fault::{Fault, Owner, Place, VertexId};
 pub(crate) use fillet::Fillet;
 pub(crate) use formulas::Formulas;
-pub(crate) use mesh::{Mesh, Node};
+pub(crate) use mesh::{Growth, Mesh, Node};
 pub(crate) use mode::CornerMode;
 pub(crate) use outline::{Bend, Outline, Role, Vertex};
 pub(crate) use parts::Part;

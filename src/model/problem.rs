@@ -4,8 +4,8 @@ use std::sync::OnceLock;
 
 use super::survey::{Peak, Unresolved};
 use super::{Corner, Domain, Draft, Extent, Fault, Formulas, Mesh, Place, Prism, Slice, balance, formulas, slice};
-use super::{CornerKind, Part, Role, VertexId, Well};
-use crate::math::{Jet, Point, Rule, Site, formula::Formula, geometry, quadrature};
+use super::{CornerKind, Growth, Part, Role, VertexId, Well};
+use crate::math::{Curve, Jet, Point, Rule, Site, formula::Formula, geometry, quadrature};
 use crate::notation::rounded;
 
 /// No side in unit coordinates is longer.
@@ -53,8 +53,9 @@ pub(crate) struct Problem {
     pub(crate) magnitude: f64,
     /// A constant that is taken off the Dirichlet data before anything else, so that it costs no digits.
     pub(crate) level: f64,
-    /// A coarse mesh, for samples of the data.
-    pub(crate) base_mesh: Mesh,
+    /// The direct solve's mesh for smooth data. That it exists shows that the domain can be meshed.
+    coarsest: Mesh,
+    base_mesh: OnceLock<Mesh>,
     pub(super) formulas: Formulas,
     pub(crate) wells: Vec<Well>,
     parts: OnceLock<Vec<Part>>,
@@ -70,7 +71,8 @@ impl Problem {
             equation: draft.equation(),
             extent: draft.extent(),
             formulas: Formulas::new(draft, &domain)?,
-            base_mesh: Mesh::new(&domain, &|_| f64::INFINITY)?,
+            coarsest: Mesh::grown(&domain, &|_| f64::INFINITY, Growth::Sparing)?,
+            base_mesh: OnceLock::new(),
             domain,
             magnitude: 1.0,
             level: 0.0,
@@ -92,6 +94,45 @@ impl Problem {
         problem.wells = problem.find_wells();
         problem.check_balance()?;
         Ok(problem)
+    }
+
+    /// The same on [`Domain::cut`].
+    pub(crate) fn cut(&self, cuts: &[Curve]) -> Result<Self, Fault> {
+        let domain = self.domain.cut(cuts)?;
+        let moved = |peak: &Peak| {
+            let pieces = |edge: usize| {
+                (0..domain.edges.len())
+                    .filter(|&k| domain.edges[k].id == self.domain.edges[edge].id)
+                    .collect::<Vec<_>>()
+            };
+            let distance = |k: usize| domain.edges[k].curve.distance(peak.site.at);
+            let edge = peak
+                .edge
+                .and_then(|edge| pieces(edge).into_iter().min_by(|&a, &b| distance(a).total_cmp(&distance(b))));
+            Peak { edge, ..*peak }
+        };
+        Ok(Self {
+            coarsest: Mesh::grown(&domain, &|_| f64::INFINITY, Growth::Sparing)?,
+            base_mesh: OnceLock::new(),
+            formulas: self.formulas.clone(),
+            wells: self.wells.clone(),
+            parts: OnceLock::new(),
+            peaks: self.peaks.iter().map(moved).collect(),
+            unresolved: self.unresolved.clone(),
+            domain,
+            ..*self
+        })
+    }
+
+    /// A coarse mesh, for samples of the data.
+    pub(crate) fn base_mesh(&self) -> &Mesh {
+        self.base_mesh
+            .get_or_init(|| Mesh::new(&self.domain, &|_| f64::INFINITY).unwrap_or_else(|_| self.coarsest.clone()))
+    }
+
+    /// The same, unless all the data are constant. Then any mesh will do.
+    pub(super) fn sampling_mesh(&self) -> &Mesh {
+        if self.formulas.all().all(|formula| formula.constant().is_some()) { &self.coarsest } else { self.base_mesh() }
     }
 
     /// For data of unit size.
@@ -201,7 +242,7 @@ impl Problem {
 
     /// The largest of the data at some points, where they must all be finite.
     fn measure_data(&self) -> Result<f64, Fault> {
-        let (points, heights) = (self.base_mesh.rule(3).points, self.extent.heights(8));
+        let (points, heights) = (self.sampling_mesh().rule(3).points, self.extent.heights(8));
         let sites: Vec<_> = heights.iter().flat_map(|&(z, _)| Site::all(&points, z)).collect();
 
         let loads = self.wells.iter().map(|well| well.logarithm()).chain(self.floating_fluxes());
@@ -301,18 +342,28 @@ impl Problem {
         of_data.map(|depth| depth.max(1.0 / MAX_SCREENING)).fold(self.mass().sqrt().hypot(across).recip(), f64::min)
     }
 
-    /// A graded mesh with sides no longer than `size`. They are shorter round the peaks of the data, and round a corner
-    /// whose series holds only nearby.
-    pub(crate) fn mesh(&self, size: f64) -> Result<Mesh, Fault> {
+    /// The places round which a mesh is finer, each with its longest side: the peaks of the data, and the corners whose
+    /// series hold only nearby.
+    fn fine_places(&self) -> Vec<(Point, f64)> {
         let corners = self.domain.corners.iter().map(|corner| (corner.at, SERIES_REACH / corner.transfer()));
         let peaks = self.peaks.iter().map(|peak| (peak.site.at, peak.size));
-        let fine: Vec<_> = peaks.chain(corners.filter(|&(_, size)| size < WIDEST)).collect();
+        peaks.chain(corners.filter(|&(_, size)| size < WIDEST)).collect()
+    }
 
-        // With no size it is the direct solve's, which pays dearly for each node.
-        let make = if size.is_finite() { Mesh::new } else { Mesh::sparing };
-        make(&self.domain, &|p: Point| {
-            fine.iter().map(|&(at, size)| size + geometry::length(p - at)).fold(size, f64::min)
-        })
+    /// A graded mesh with sides no longer than `size`, and shorter at those places.
+    pub(crate) fn mesh(&self, size: f64) -> Result<Mesh, Fault> {
+        let places = self.fine_places();
+        Mesh::new(&self.domain, &|p| size_at(&places, p).min(size))
+    }
+
+    /// The first mesh of the direct solve, which pays dearly for each node.
+    pub(crate) fn solver_mesh(&self) -> Result<Mesh, Fault> {
+        let places = self.fine_places();
+        if places.is_empty() {
+            Ok(self.coarsest.clone())
+        } else {
+            Mesh::grown(&self.domain, &|p| size_at(&places, p), Growth::Sparing)
+        }
     }
 
     /// Sites for a rule's points, with their weights. On a prism each point gets `heights` of them, evenly
@@ -356,6 +407,10 @@ impl Problem {
     pub(crate) fn regular_values(&self, sites: &[Site]) -> Option<Vec<f64>> {
         self.formulas.regular.as_ref().map(|formula| self.values(formula, sites))
     }
+}
+
+fn size_at(places: &[(Point, f64)], p: Point) -> f64 {
+    places.iter().map(|&(at, size)| size + geometry::length(p - at)).fold(f64::INFINITY, f64::min)
 }
 
 /// Refuses what the solvers leave out, with the reason.

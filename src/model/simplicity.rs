@@ -10,8 +10,9 @@ use crate::math::{Point, coordinates, cross, length, winding};
 pub(super) fn check(domain: &Domain, loops: &[Vec<Piece>]) -> Result<(), Fault> {
     loops.iter().try_for_each(|pieces| has_area(domain, pieces))?;
     let pieces = loops.concat();
+    let discs: Vec<_> = pieces.iter().map(|piece| disc(domain, piece)).collect();
     for (i, a) in pieces.iter().enumerate() {
-        for b in &pieces[i + 1..] {
+        for b in (i + 1..pieces.len()).filter(|&j| !are_far(discs[i], discs[j])).map(|j| &pieces[j]) {
             let (a, b) = if a.id < b.id { (a, b) } else { (b, a) };
             keep_apart(domain, a, b)?;
         }
@@ -52,13 +53,18 @@ fn clash(domain: &Domain, [a, b]: [&Piece; 2], verb: &str, p: Point, cure: &str)
     Err(Fault { partner: Some(b.id), ..fault.at(p) })
 }
 
-fn are_far(domain: &Domain, a: &Piece, b: &Piece) -> bool {
-    length(a.curve.middle() - b.curve.middle()) > 0.5 * (a.curve.length() + b.curve.length()) + domain.resolution()
+/// The centre and radius of one that holds a piece.
+fn disc(domain: &Domain, piece: &Piece) -> (Point, f64) {
+    (piece.curve.middle(), 0.5 * (piece.curve.length() + domain.resolution()))
+}
+
+fn are_far(a: (Point, f64), b: (Point, f64)) -> bool {
+    (a.0 - b.0).norm_sqr() > (a.1 + b.1).powi(2)
 }
 
 /// Refuses two pieces that meet anywhere but at an end.
 pub(super) fn must_not_cross(domain: &Domain, a: &Piece, b: &Piece, cure: &str) -> Result<(), Fault> {
-    if are_far(domain, a, b) {
+    if are_far(disc(domain, a), disc(domain, b)) {
         return Ok(());
     }
     for (arc, other) in [(a.curve, b.curve), (b.curve, a.curve)].into_iter().filter(|(arc, _)| !arc.is_straight()) {
@@ -74,9 +80,6 @@ pub(super) fn must_not_cross(domain: &Domain, a: &Piece, b: &Piece, cure: &str) 
 }
 
 fn keep_apart(domain: &Domain, a: &Piece, b: &Piece) -> Result<(), Fault> {
-    if are_far(domain, a, b) {
-        return Ok(());
-    }
     if a.curve.matches(b.curve, domain.resolution()) {
         return clash(domain, [a, b], "repeats", a.curve.middle(), "go round each outline once");
     }

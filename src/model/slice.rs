@@ -67,6 +67,25 @@ impl<'a> Slice<'a> {
         self.problem.formulas.sources.iter().try_fold(0, |most, (source, _)| Some(source.degree()?.max(most)))
     }
 
+    /// How many orders of harmonic polynomials it takes to meet the condition on a face exactly, if some do.
+    pub(crate) fn forced_orders(&self, face: usize) -> Option<usize> {
+        let (problem, edges) = (self.problem, &self.domain().edges);
+        let Edge { curve, operator, .. } = edges.get(face)?;
+        if !curve.is_straight() || operator.transfer() > 0.0 || !problem.wells.is_empty() {
+            return None;
+        }
+        let data = &problem.edge_data(face).value;
+        let is_zero = |formula: &Formula| formula.constant() == Some(0.0);
+        let is_free = problem.formulas.sources.iter().all(|(source, _)| is_zero(source));
+        if self.mass == 0.0 && !problem.equation.is_eigen() {
+            let of_source = if is_free { 0 } else { self.source_degree()? + 2 };
+            return Some(1 + of_source.max(data.degree()? + usize::from(!operator.is_essential())));
+        }
+        // With no essential edge, a solve may take a constant off u, which acts as a source.
+        let is_whole = problem.equation.is_eigen() || edges.iter().any(|edge| edge.operator.is_essential());
+        (is_free && is_zero(data) && is_whole).then_some(0)
+    }
+
     /// The number of operations in one evaluation of the source.
     pub(crate) fn source_cost(&self) -> usize {
         // Heights share their work, and go through it side by side.
@@ -95,7 +114,9 @@ impl<'a> Slice<'a> {
     pub(crate) fn slope(&self, edge: usize, p: Point, direction: Point) -> f64 {
         let [by_x, by_y] = &self.problem.edge_data(edge).gradient;
         let part = |formula, p, share: f64| if share == 0.0 { 0.0 } else { share * self.sum(formula, p) };
-        self.on_edge(edge, p, |p| part(by_x, p, direction.re) + part(by_y, p, direction.im)) * self.domain().scale
+        let at = |q: Point| part(by_x, q, direction.re) + part(by_y, q, direction.im);
+        // Near a singular vertex even a hair changes a slope, so it is carried back onto the edge.
+        self.on_edge(edge, p, |q| if q == p { at(p) } else { 2.0 * at(q) - at(2.0 * q - p) }) * self.domain().scale
     }
 
     /// g in αu + β ∂u/∂n = g, at a point of an edge. On a floating hole it leaves out the unknown constant.

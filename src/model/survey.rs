@@ -355,7 +355,7 @@ impl Problem {
 
     /// The peaks of all the data, and what is too fine to be listed as peaks. `size` is that of the data at some points.
     pub(super) fn survey(&self, size: f64) -> (Vec<Peak>, Vec<Unresolved>) {
-        let (domain, mesh) = (&self.domain, &self.base_mesh);
+        let (domain, mesh) = (&self.domain, self.sampling_mesh());
         let z = [0.0, 1.0].map(|share| self.extent.height_at(share));
         let (mut peaks, mut unresolved) = (Vec::new(), Vec::<Unresolved>::new());
         let mut search = |formula: &Formula, response: f64, edge, shapes: &[Shape]| {

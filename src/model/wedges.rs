@@ -42,16 +42,18 @@ fn sectors(domain: &Domain, at: Point, direction: Point, leaving: &[usize], last
     (0..rays.len()).map(sector).collect()
 }
 
-fn clearance(domain: &Domain, at: Point, sectors: &[Sector], wells: &[Point]) -> f64 {
-    let curves = domain.curves().chain(domain.interfaces.iter().map(|interface| interface.curve));
-    let others = curves.filter(|curve| !curve.ends().contains(&at)).map(|curve| curve.distance(at));
+fn clearance(domain: &Domain, at: Point, sectors: &[Sector]) -> f64 {
     let own = sectors.iter().flat_map(|sector| {
         [0, 1].map(|k| {
             length(domain.face(sector.faces[k]).0.chord())
                 .min(MOST_TURN * sector.angle.min(1.0) / sector.curvatures[k].abs())
         })
     });
-    others.chain(own).chain(wells.iter().map(|&well| length(well - at))).fold(f64::INFINITY, f64::min)
+    domain.all_curves().fold(own.fold(f64::INFINITY, f64::min), |least, curve| {
+        let is_far =
+            curve.is_straight() && (curve.start - at).norm_sqr() > 2.0 * (least * least + curve.chord().norm_sqr());
+        if is_far || curve.ends().contains(&at) { least } else { least.min(curve.distance(at)) }
+    })
 }
 
 fn check(domain: &Domain, corner: &Corner) -> Result<(), Fault> {
@@ -77,77 +79,82 @@ fn check(domain: &Domain, corner: &Corner) -> Result<(), Fault> {
     Err(Fault::new(place, format!("{verb} {}, {why}", coordinates(corner.user_at))).at(corner.user_at))
 }
 
+/// A corner's place and name, as in [`Corner`].
+#[derive(Clone, Copy)]
+pub(super) struct Label {
+    pub(super) kind: CornerKind,
+    pub(super) at: Point,
+    pub(super) user_at: Point,
+    pub(super) id: VertexId,
+    pub(super) number: usize,
+}
+
+impl Label {
+    pub(super) fn of(&Corner { kind, at, user_at, id, number, .. }: &Corner) -> Self {
+        Self { kind, at, user_at, id, number }
+    }
+}
+
 /// One for each edge, then the inner ends of interfaces, and then the wells. `pieces` are the edges', and `borders` the regions'.
-pub(super) fn corners(
-    domain: &Domain,
-    outlines: &[Outline],
-    pieces: &[Piece],
-    borders: &[Piece],
-) -> Result<Vec<Corner>, Fault> {
-    let well_ids: Vec<_> = VertexId::all(outlines).filter(|id| outlines[id.outline].role == Role::Well).collect();
-    let wells: Vec<_> = well_ids.iter().map(|id| domain.unit_from_user(outlines[id.outline][0].at)).collect();
-    let inner =
-        |at: Point| (domain.edges.len()..domain.face_count()).filter(move |&face| domain.face(face).0.start == at);
-    let corner = |at: Point,
-                  (kind, id): (CornerKind, VertexId),
-                  direction,
-                  sectors: Vec<Sector>,
-                  flanks,
-                  wells: &[Point]| Corner {
+pub(super) fn labels(domain: &Domain, outlines: &[Outline], pieces: &[Piece], borders: &[Piece]) -> Vec<Label> {
+    let label = |at: Point, kind: CornerKind, id: VertexId| Label {
         kind,
         at,
         user_at: if kind == CornerKind::Seam { domain.user_from_unit(at) } else { outlines[id.outline][id.index].at },
         id,
         number: outlines[..id.outline].iter().map(|outline| outline.len()).sum::<usize>() + id.index + 1,
-        angle: sectors.last().filter(|_| Option::is_some(&flanks)).map_or(TAU, |last| last.from + last.angle),
-        direction,
-        flanks,
-        clearance: clearance(domain, at, &sectors, wells),
-        sectors,
-        profiles: Vec::new(),
     };
-    let name = |piece: &Piece| {
-        let vertex = borders.iter().find_map(|border| border.start.filter(|_| border.curve.start == piece.curve.start));
+    let of_start = |piece: &Piece| {
+        let at = piece.curve.start;
+        let vertex = borders.iter().find_map(|border| border.start.filter(|_| border.curve.start == at));
         match (piece.start.filter(|id| outlines[id.outline].role.is_boundary()), vertex) {
-            (Some(id), _) => (CornerKind::Vertex, id),
-            (None, Some(id)) => (CornerKind::Junction, id),
-            (None, None) => (CornerKind::Seam, piece.id),
+            (Some(id), _) => label(at, CornerKind::Vertex, id),
+            (None, Some(id)) => label(at, CornerKind::Junction, id),
+            (None, None) => label(at, CornerKind::Seam, piece.id),
         }
     };
+    let mut labels: Vec<_> = pieces.iter().map(of_start).collect();
+    for border in borders {
+        if labels.iter().all(|label| label.at != border.curve.start) {
+            labels.push(of_start(border));
+        }
+    }
+    let wells = VertexId::all(outlines).filter(|id| outlines[id.outline].role == Role::Well);
+    labels.extend(wells.map(|id| label(domain.unit_from_user(outlines[id.outline][0].at), CornerKind::Well, id)));
+    labels
+}
 
-    let mut corners = Vec::new();
-    for (range, first) in domain.loops.iter().flat_map(|range| range.clone().map(move |edge| (range, edge))) {
-        let last = if first == range.start { range.end - 1 } else { first - 1 };
-        let (curve, flank) = (domain.edges[first].curve, |edge: usize| Flank {
+pub(super) fn corners(domain: &Domain, labels: &[Label]) -> Result<Vec<Corner>, Fault> {
+    let corner = |(i, &Label { kind, at, user_at, id, number }): (usize, &Label)| {
+        let is_well = kind == CornerKind::Well;
+        let flank = |edge: usize| Flank {
             edge,
             condition: domain.edges[edge].condition,
             operator: domain.edges[edge].operator,
-        });
-        let (leaving, direction): (Vec<_>, _) =
-            ([first].into_iter().chain(inner(curve.start)).collect(), curve.tangent(curve.start));
-        let sectors = sectors(domain, curve.start, direction, &leaving, Some(last));
-        corners.push(corner(
-            curve.start,
-            name(&pieces[first]),
+        };
+        let edges = domain.loops.iter().find(|edges| edges.contains(&i));
+        let last = edges.map(|edges| if i == edges.start { edges.end - 1 } else { i - 1 });
+        let inner = (domain.edges.len()..domain.face_count()).filter(|&face| domain.face(face).0.start == at);
+        let leaving: Vec<_> = last.map(|_| i).into_iter().chain(inner).collect();
+        let direction = last.map_or(Point::ONE, |_| domain.edges[i].curve.tangent(at));
+        let sectors = if is_well { Vec::new() } else { sectors(domain, at, direction, &leaving, last) };
+        let others =
+            labels.iter().enumerate().filter(|&(k, other)| k != i && (is_well || other.kind == CornerKind::Well));
+        Corner {
+            kind,
+            at,
+            user_at,
+            id,
+            number,
+            angle: last.and(sectors.last()).map_or(TAU, |last| last.from + last.angle),
             direction,
+            flanks: last.map(|last| [i, last].map(flank)),
+            clearance: others.map(|(_, other)| length(other.at - at)).fold(clearance(domain, at, &sectors), f64::min),
             sectors,
-            Some([first, last].map(flank)),
-            &wells,
-        ));
-    }
-    for border in borders {
-        let at = border.curve.start;
-        if corners.iter().all(|corner| corner.at != at) {
-            let sectors = sectors(domain, at, Point::ONE, &inner(at).collect::<Vec<_>>(), None);
-            corners.push(corner(at, name(border), Point::ONE, sectors, None, &wells));
+            profiles: Vec::new(),
         }
-    }
-    for (k, (&id, &at)) in well_ids.iter().zip(&wells).enumerate() {
-        let mut well =
-            corner(at, (CornerKind::Well, id), Point::ONE, Vec::new(), None, &[&wells[..k], &wells[k + 1..]].concat());
-        well.clearance = corners.iter().map(|corner| length(corner.at - at)).fold(well.clearance, f64::min);
-        corners.push(well);
-    }
+    };
+    let corners: Vec<_> = labels.iter().enumerate().map(corner).collect();
     corners.iter().rev().try_for_each(|corner| check(domain, corner))?;
     Ok(corners.into_iter().map(|corner| corner.with_profiles(1.0)).collect())
 }

@@ -4,7 +4,7 @@ use std::{collections::HashMap, sync::OnceLock};
 
 use super::Region;
 use crate::math::{Point, cross};
-use crate::model::{CornerKind, Domain, Fault, Mesh};
+use crate::model::{CornerKind, Domain, Fault, Growth, Mesh};
 
 /// How fine a mesh is, and where.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,7 +31,7 @@ pub(crate) struct DisplayMesh {
 
 impl DisplayMesh {
     pub(crate) fn new(domain: &Domain, detail: Detail) -> Result<Self, Fault> {
-        Ok(Self::of_mesh(domain, &Mesh::new(domain, &sizes(domain, detail))?, detail.region))
+        Ok(Self::of_mesh(domain, &Mesh::grown(domain, &sizes(domain, detail), Growth::Quick)?, detail.region))
     }
 
     pub(super) fn of_mesh(domain: &Domain, mesh: &Mesh, region: Option<Region>) -> Self {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::stored;
 use super::stored::Sheet;
 use super::tensors::{Flaw, Tensors, damaged, misfit};
-use crate::math::Point;
+use crate::math::{Curve, Point};
 use crate::model::{Mesh, Node, Problem};
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{Body, Component, Enriched, Piecewise, basis::Expansion, layout::Layout};
@@ -20,16 +20,27 @@ fn index(number: f64) -> Option<usize> {
     (number >= 0.0).then_some(number as usize)
 }
 
-fn put_layout(tensors: &mut Tensors, name: &str, mesh: &Mesh) {
+fn put_layout(tensors: &mut Tensors, name: &str, Layout { mesh, cuts, .. }: &Layout) {
     let nodes: Vec<_> = mesh.nodes.iter().flat_map(|node| [node.at.re, node.at.im, number(node.corner)]).collect();
     let row =
         |(nodes, walls): (&[usize; 3], &[Option<usize>; 3])| nodes.map(Some).into_iter().chain(*walls).map(number);
     let triangles: Vec<_> = mesh.triangles.iter().zip(&mesh.walls).flat_map(row).collect();
     tensors.put_rows(&format!("{name}.nodes"), 3, &nodes);
     tensors.put_rows(&format!("{name}.triangles"), 6, &triangles);
+    if !cuts.is_empty() {
+        let row = |&Curve { start, end, bulge }| [start.re, start.im, end.re, end.im, bulge];
+        tensors.put_rows(&format!("{name}.cuts"), 5, &cuts.iter().flat_map(row).collect::<Vec<_>>());
+    }
 }
 
 fn take_layout(tensors: &Tensors, name: &str, problem: &Problem) -> Result<Layout, Flaw> {
+    let cut = |[a, b, c, d, bulge]: [f64; 5]| Curve { start: Point::new(a, b), end: Point::new(c, d), bulge };
+    let cuts: Vec<_> = tensors.rows(&format!("{name}.cuts")).unwrap_or_default().into_iter().map(cut).collect();
+    if !cuts.iter().all(|cut| (f64::MIN_POSITIVE..10.0).contains(&cut.length()) && cut.start.l1_norm() < 3.0) {
+        return Err(misfit(name));
+    }
+    let fitted = (!cuts.is_empty()).then(|| problem.cut(&cuts)).transpose().map_err(|_| misfit(name))?;
+    let problem = fitted.as_ref().unwrap_or(problem);
     let node =
         |[x, y, corner]: [f64; 3]| Node { at: Point::new(x, y), inside: Point::new(x, y), corner: index(corner) };
     let nodes: Vec<_> = tensors.rows(&format!("{name}.nodes"))?.into_iter().map(node).collect();
@@ -132,7 +143,7 @@ pub(super) fn put(tensors: &mut Tensors, prefix: &str, components: &[Component])
             Body::Piecewise(piecewise) => {
                 let layout =
                     layouts.iter().position(|known| Arc::ptr_eq(known, &piecewise.layout)).unwrap_or_else(|| {
-                        put_layout(tensors, &format!("layout{}", layouts.len()), &piecewise.layout.mesh);
+                        put_layout(tensors, &format!("layout{}", layouts.len()), &piecewise.layout);
                         layouts.push(&piecewise.layout);
                         layouts.len() - 1
                     });

@@ -122,6 +122,16 @@ fn a_direct_solve_reopens_with_the_same_values() {
 }
 
 #[test]
+fn a_solve_that_is_cut_along_its_sources_jumps_reopens_with_the_same_values() {
+    let mut case = load_problem("preset:l-shape").unwrap();
+    case.draft.source = "(y > 0.15) + (hypot(x + 0.5, y + 0.4) < 0.3)".into();
+    let case = Arc::new(case);
+    let outcome = Outcome::of_answer(&case, &solve(&case.setup().unwrap().problem, 1e-4).unwrap(), 0.0);
+    assert!(pack(&outcome).names().any(|name| name == "layout0.cuts"));
+    assert_eq!(reopened(&outcome).solution.values_at(&POINTS, 0), outcome.solution.values_at(&POINTS, 0));
+}
+
+#[test]
 fn a_damaged_file_is_refused_or_gives_the_same_values() {
     let outcome = solved("l-shape");
     let (bytes, mut rng) = (pack(&outcome).encode(1).unwrap(), ChaCha8Rng::seed_from_u64(1));

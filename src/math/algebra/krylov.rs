@@ -8,6 +8,8 @@ use super::{Span, add_product, backward, cholesky, forward, product};
 
 /// Blocks in the basis before a restart.
 const BLOCKS: usize = 6;
+/// The residual is looked at after every so many.
+const CHECKED: usize = 3;
 
 pub(crate) struct Eigenpairs {
     /// Nearly descending.
@@ -57,6 +59,17 @@ fn leading_span(matrix: &Mat<f64>, width: usize) -> Option<Mat<f64>> {
     Some(span)
 }
 
+/// The `width` leading pairs within a basis.
+fn ritz(basis: MatRef<'_, f64>, images: MatRef<'_, f64>, width: usize, wanted: usize) -> Option<Eigenpairs> {
+    let mixes = leading_span(&product(basis.transpose(), images), width)?;
+    let [vectors, mut misses] = [basis, images].map(|matrix| product(matrix, mixes.as_ref()));
+    let within = product(vectors.transpose(), misses.as_ref());
+    add_product(misses.as_mut(), -1.0, vectors.as_ref(), within.as_ref());
+    let values: Vec<f64> = (0..width).map(|j| within[(j, j)]).collect();
+    let residual = (0..wanted).map(|j| misses.col(j).norm_l2() / values[j].abs()).fold(0.0, f64::max);
+    Some(Eigenpairs { values, vectors, residual })
+}
+
 /// Improves the columns of `start` until the first `wanted` have a residual below `tolerance`, the
 /// residual stops falling, or `proceed` says no.
 pub(crate) fn largest(
@@ -72,23 +85,21 @@ pub(crate) fn largest(
     let mut best = Eigenpairs { values: Vec::new(), vectors: start, residual: f64::INFINITY };
     for _ in 0..40 {
         let mut block = best.vectors.clone();
+        let before = best.residual;
         for first in (0..columns).step_by(width) {
             let fresh = extension(basis.subcols(0, first), block);
             block = apply(fresh.as_ref());
             basis.as_mut().subcols_mut(first, width).copy_from(&fresh);
             images.as_mut().subcols_mut(first, width).copy_from(&block);
+            let filled = first + width;
+            if filled == columns || filled % (CHECKED * width) == 0 {
+                best = ritz(basis.subcols(0, filled), images.subcols(0, filled), width, wanted)?;
+                if best.residual < tolerance {
+                    return Some(best);
+                }
+            }
         }
-        let small = product(basis.transpose(), images.as_ref());
-        let mixes = leading_span(&small, width)?;
-        let [vectors, mut misses] = [&basis, &images].map(|matrix| product(matrix.as_ref(), mixes.as_ref()));
-        let within = product(vectors.transpose(), misses.as_ref());
-        add_product(misses.as_mut(), -1.0, vectors.as_ref(), within.as_ref());
-        let values: Vec<f64> = (0..width).map(|j| within[(j, j)]).collect();
-        let miss = |j: usize| misses.col(j).norm_l2() / values[j].abs();
-        let residual = (0..wanted).map(miss).fold(0.0, f64::max);
-        let stalled = residual > 0.8 * best.residual && residual < 1e-2;
-        best = Eigenpairs { values, vectors, residual };
-        if residual < tolerance || stalled || !proceed() {
+        if best.residual > 0.8 * before && best.residual < 1e-2 || !proceed() {
             break;
         }
     }

@@ -2,11 +2,27 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use faer::Mat;
+use faer::{Mat, MatMut};
+use rayon::prelude::*;
 
 use super::{add_gram, add_product, backward, cholesky, forward, product};
 
-/// A minimum-degree order, with the blocks that fill in.
+/// The same tree of eliminations with each branch kept together, so that it stays in the cache.
+fn depth_first(order: &[usize], parent: impl Fn(usize) -> Option<usize>) -> Vec<usize> {
+    let (mut children, mut stack) = (vec![Vec::new(); order.len()], Vec::new());
+    for &node in order {
+        parent(node).map_or(&mut stack, |parent| &mut children[parent]).push(node);
+    }
+    let mut reversed = Vec::new();
+    while let Some(node) = stack.pop() {
+        reversed.push(node);
+        stack.extend(&children[node]);
+    }
+    reversed.reverse();
+    reversed
+}
+
+/// An order of approximately least fill, with the blocks that fill in.
 pub(crate) struct Elimination {
     order: Vec<usize>,
     sizes: Vec<usize>,
@@ -22,25 +38,30 @@ impl Elimination {
             neighbours[b].push(a);
         }
         let degree = |list: &[usize]| list.iter().map(|&node| sizes[node]).sum::<usize>();
-        let mut queue: BinaryHeap<_> =
-            neighbours.iter().enumerate().map(|(node, list)| Reverse((degree(list), node))).collect();
+        let mut scores: Vec<_> = neighbours.iter().map(|list| degree(list).pow(2)).collect();
+        let mut queue: BinaryHeap<_> = scores.iter().enumerate().map(|(node, &score)| Reverse((score, node))).collect();
         let (mut order, mut rank) = (Vec::new(), vec![usize::MAX; sizes.len()]);
         while let Some(Reverse((queued, node))) = queue.pop() {
-            if rank[node] != usize::MAX || queued != degree(&neighbours[node]) {
+            if rank[node] != usize::MAX || queued != scores[node] {
                 continue;
             }
             rank[node] = order.len();
             order.push(node);
             let clique = neighbours[node].clone();
+            let joined = degree(&clique);
             for &other in &clique {
                 let list = &mut neighbours[other];
                 list.extend(&clique);
                 list.retain(|&n| n != node && n != other);
                 list.sort_unstable();
                 list.dedup();
-                queue.push(Reverse((degree(list), other)));
+                // What is joined already cannot fill in.
+                scores[other] = degree(list).pow(2) - (joined - sizes[other]).pow(2);
+                queue.push(Reverse((scores[other], other)));
             }
         }
+        let order = depth_first(&order, |node| neighbours[node].iter().copied().min_by_key(|&other| rank[other]));
+        order.iter().enumerate().for_each(|(k, &node)| rank[node] = k);
         let place = |(node, mut list): (usize, Vec<usize>)| {
             list.sort_unstable_by_key(|&other| rank[other]);
             list.dedup();
@@ -64,10 +85,6 @@ impl Elimination {
     pub(crate) fn operations(&self) -> u64 {
         self.order.iter().map(|&node| (self.height(node) as u64).pow(2) * self.sizes[node] as u64).sum()
     }
-
-    fn row_of(&self, column: usize, node: usize) -> Option<usize> {
-        self.below[column].iter().find(|&&(other, _)| other == node).map(|&(_, row)| row)
-    }
 }
 
 pub(crate) struct BlockCholesky {
@@ -77,21 +94,17 @@ pub(crate) struct BlockCholesky {
 }
 
 impl BlockCholesky {
-    /// Factors the matrix with the given diagonal blocks (lower triangles) and, for each link `[a, b]`,
-    /// the block in the rows of `a` and the columns of `b`. `None` if it is not positive definite.
-    pub(crate) fn new(plan: Elimination, diagonal: Vec<Mat<f64>>, links: Vec<([usize; 2], Mat<f64>)>) -> Option<Self> {
-        let mut panels = diagonal;
-        for (node, panel) in panels.iter_mut().enumerate() {
-            let mut tall = Mat::zeros(plan.height(node), plan.sizes[node]);
-            tall.as_mut().subrows_mut(0, plan.sizes[node]).copy_from(&*panel);
-            *panel = tall;
-        }
-        for ([a, b], block) in links {
-            match plan.row_of(b, a) {
-                Some(row) => panels[b].as_mut().subrows_mut(row, plan.sizes[a]).copy_from(&block),
-                None => panels[a].as_mut().subrows_mut(plan.row_of(a, b)?, plan.sizes[b]).copy_from(block.transpose()),
+    /// `fill` adds the block in the rows of one node and the columns of another, or on the diagonal its lower triangle.
+    /// `None` if the matrix is not positive definite.
+    pub(crate) fn new(plan: Elimination, fill: impl Fn([usize; 2], MatMut<'_, f64>) + Sync) -> Option<Self> {
+        let panel = |node: usize| {
+            let mut panel = Mat::zeros(plan.height(node), plan.sizes[node]);
+            for &(other, row) in [(node, 0)].iter().chain(&plan.below[node]) {
+                fill([other, node], panel.as_mut().subrows_mut(row, plan.sizes[other]));
             }
-        }
+            panel
+        };
+        let mut panels: Vec<_> = (0..plan.sizes.len()).into_par_iter().map(panel).collect();
         for &node in &plan.order {
             let mut panel = std::mem::replace(&mut panels[node], Mat::new());
             let (mut top, rest) = panel.as_mut().split_at_row_mut(plan.sizes[node]);
@@ -165,8 +178,19 @@ mod tests {
             add_product(right[*a].as_mut(), 1.0, block.as_ref(), wanted[*b].as_ref());
             add_product(right[*b].as_mut(), 1.0, block.transpose(), wanted[*a].as_ref());
         }
-        let diagonal = sizes.iter().map(|&size| Mat::<f64>::identity(size, size) * 25.0).collect();
-        BlockCholesky::new(Elimination::new(sizes, pairs), diagonal, links).unwrap().solve(&mut right);
+        let fill = |[a, b]: [usize; 2], mut target: MatMut<'_, f64>| {
+            if a == b {
+                target.as_mut().diagonal_mut().fill(25.0);
+            }
+            for (ends, block) in &links {
+                if *ends == [a, b] {
+                    target += block;
+                } else if *ends == [b, a] {
+                    target += block.transpose();
+                }
+            }
+        };
+        BlockCholesky::new(Elimination::new(sizes, pairs), fill).unwrap().solve(&mut right);
         assert!(right.iter().zip(&wanted).all(|(found, wanted)| (found - wanted).norm_max() < 1e-13));
     }
 }

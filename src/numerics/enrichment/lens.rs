@@ -58,7 +58,7 @@ impl Lens {
         };
         let mut starts: Vec<_> = problem.peaks.iter().map(start).collect();
         if slice.source_degree().is_none() {
-            let points = problem.base_mesh.rule(4).points.into_iter().map(|p| (p, slice.source(p).abs()));
+            let points = problem.base_mesh().rule(4).points.into_iter().map(|p| (p, slice.source(p).abs()));
             starts.extend(points.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(p, height)| (p, 4.0 * WIDEST, None, height)));
         }
         starts.sort_by(|a, b| b.3.abs().total_cmp(&a.3.abs()));

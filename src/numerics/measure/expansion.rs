@@ -145,7 +145,7 @@ impl Expansion {
         let (problem, domain) = (&*solution.problem, &solution.problem.domain);
         let corner = domain.corners[index].clone().with_profiles(order.max(1.0) + 1e-6);
         let exponents = corner.exponents(order + 1e-6);
-        let samples = problem.base_mesh.rule(2).thinned(100);
+        let samples = problem.base_mesh().rule(2).thinned(100);
         let size = samples.norm(solution.values(&samples.points, view).into_iter().map(|u| u - problem.level));
         let noise = error * size / domain.area().sqrt() + f64::EPSILON * problem.level.abs();
 

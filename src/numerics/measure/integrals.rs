@@ -1,5 +1,7 @@
 //! The integrals of a solution over the domain and along its edges, by rules that are graded towards the vertices.
 
+use std::sync::Arc;
+
 use crate::math::{Jet, Rule, Site, dot};
 use crate::model::{Domain, Fault, Mesh, VertexId};
 use crate::numerics::solution::{Body, Solution, View};
@@ -14,8 +16,7 @@ pub(crate) struct Integrals {
     pub(crate) total: f64,
     /// ∫|u|, and its mean. The errors of ∫u and of a floating hole's constant are relative to these.
     pub(crate) sizes: [f64; 2],
-    /// How many times less accurate than u the energy and the fluxes may be. The L² norm hardly sees the slope in a
-    /// good conductor; the power of the contrast is measured on checkerboards.
+    /// As [`Domain::amplification`].
     pub(crate) amplification: f64,
     /// ∫k|∇u|².
     pub(crate) energy: f64,
@@ -59,7 +60,9 @@ impl Integrals {
         match &solution.components[0].body {
             // Its own mesh resolves it.
             Body::Piecewise(u) if solution.problem.extent.prism().is_none() => {
-                Ok(Self::on(&u.layout.mesh, solution, view))
+                let cut = (!u.layout.cuts.is_empty()).then(|| solution.problem.cut(&u.layout.cuts)).transpose()?;
+                let problem = cut.map_or_else(|| Arc::clone(&solution.problem), Arc::new);
+                Ok(Self::on(&u.layout.mesh, &Solution { problem, ..solution.clone() }, view))
             }
             _ => Ok(Self::on(&solution.problem.mesh(0.3)?, solution, view)),
         }
@@ -83,10 +86,7 @@ impl Integrals {
         Self {
             sizes: [domain.scale.powi(2), domain.area().recip()]
                 .map(|unit| unit * rule.integral(jets.iter().map(|u| u.plane.value.abs()))),
-            amplification: domain
-                .materials
-                .iter()
-                .fold(1.0, |most, material| material.conductivity.powf(0.25).max(most)),
+            amplification: domain.amplification(),
             total: rule.integral(jets.iter().map(|u| u.plane.value)) * domain.scale.powi(2),
             energy: if solution.problem.has_energy() { energy } else { f64::INFINITY },
             fluxes: by_edge(domain, |edge| {

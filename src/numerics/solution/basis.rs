@@ -7,6 +7,7 @@
 use std::f64::consts::{PI, TAU};
 
 use faer::Mat;
+use pulp::{Arch, Simd, WithSimd};
 
 use crate::math::{Jet, Point, dot};
 use crate::model::{Corner, CornerMode};
@@ -28,11 +29,6 @@ pub(crate) struct PatchBasis {
 /// Harmonic functions by their index, each with the coefficients of its polynomial in s.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Expansion(pub(crate) Vec<(usize, Vec<f64>)>);
-
-/// k, for the index of Re ζᵏ or Im ζᵏ.
-fn order_of(index: usize) -> usize {
-    index.div_ceil(2)
-}
 
 /// Continues `series` by the recurrence of Δ − mass, until its terms no longer count.
 fn ascend(mut series: Vec<f64>, order: f64, mass: f64) -> Vec<f64> {
@@ -68,6 +64,48 @@ impl PatchBasis {
 
         CornerMode::derive(&mut modes, corner, crowded);
         Self { degree, angle, modes }
+    }
+
+    /// A plain corner's modes up to a degree, and at least the first, beside polynomials of so many `orders`.
+    pub(crate) fn of_modes(degree: usize, orders: usize, corner: &Corner, jumps: bool) -> Self {
+        let mode = |exponent: f64| {
+            let make =
+                if exponent.round() < orders as f64 { CornerMode::beside_polynomials } else { CornerMode::power };
+            make(exponent, corner.is_sine())
+        };
+        let exponents = corner.exponents(corner.leading_exponent().max(degree as f64) + SPARE_EXPONENT);
+        let modes = exponents.into_iter().map(mode).chain(jumps.then(CornerMode::angle)).collect();
+        Self { degree: orders.saturating_sub(1), angle: corner.angle, modes }
+    }
+
+    fn mode(&self, index: usize) -> Option<&CornerMode> {
+        index.checked_sub(2 * self.degree + 1).map(|k| &self.modes[k])
+    }
+
+    /// The power of |ζ| that a function starts with.
+    pub(crate) fn order(&self, index: usize) -> f64 {
+        self.mode(index).map_or(index.div_ceil(2) as f64, |mode| mode.exponent)
+    }
+
+    /// Whether a function has no logarithm, and no other exponent.
+    pub(crate) fn is_power(&self, index: usize) -> bool {
+        self.mode(index).is_none_or(|mode| mode.confluent.is_empty())
+    }
+
+    /// A solution of −Δu + mass·u = sᵐ h, for a function h that is a power.
+    pub(crate) fn particular(&self, index: usize, m: usize, mass: f64) -> Expansion {
+        let rate = |m: usize| (4 * m) as f64 * (m as f64 + self.order(index));
+        let mut series = vec![0.0; m + 1];
+        if mass > HEAVY {
+            series[m] = mass.recip();
+            for j in (0..m).rev() {
+                series[j] = series[j + 1] * rate(j + 1) / mass;
+            }
+        } else {
+            series.push(-rate(m + 1).recip());
+            series = ascend(series, self.order(index), mass);
+        }
+        Expansion(vec![(index, series)])
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -120,9 +158,8 @@ impl PatchBasis {
 
     /// The solution of Δu = mass·u that starts as function `index`.
     pub(crate) fn homogeneous(&self, index: usize, mass: f64) -> Expansion {
-        let mode = index.checked_sub(2 * self.degree + 1).map(|k| &self.modes[k]);
-        let mut parts =
-            vec![(index, ascend(vec![1.0], mode.map_or(order_of(index) as f64, |mode| mode.exponent), mass))];
+        let mode = self.mode(index);
+        let mut parts = vec![(index, ascend(vec![1.0], self.order(index), mass))];
         // The Laplacian of sᵐ times a divided power also holds 4m sᵐ⁻¹ times its parent.
         for parent in
             std::iter::successors(mode.filter(|_| mass != 0.0).and_then(CornerMode::parent), CornerMode::parent)
@@ -139,87 +176,90 @@ impl PatchBasis {
 
 /// Stencils of value and gradient at some points, applied to each harmonic function of a basis.
 pub(crate) struct Readings {
-    /// For each stencil and then each function: what the stencil gives, and the function's value.
-    entries: Vec<[f64; 2]>,
+    /// For each group of stencils and then each function: what the stencils give, and the function's values.
+    entries: Vec<[Group; 2]>,
     functions: usize,
-    /// For each stencil: s, and what its gradient gives of s.
-    squares: Vec<f64>,
-    rises: Vec<f64>,
+    /// For each group: s, and what the stencils' gradients give of s.
+    radial: Vec<[Group; 2]>,
+    count: usize,
 }
+
+/// So many stencils go through a series side by side, in registers.
+const GROUP: usize = 16;
+type Group = [f64; GROUP];
 
 impl Readings {
     pub(crate) fn new(basis: &PatchBasis, stencils: usize) -> Self {
-        Self {
-            entries: Vec::with_capacity(stencils * basis.len()),
-            functions: basis.len(),
-            squares: Vec::with_capacity(stencils),
-            rises: Vec::with_capacity(stencils),
-        }
+        let zeros = |each: usize| vec![[[0.0; GROUP]; 2]; each * stencils.div_ceil(GROUP)];
+        Self { entries: zeros(basis.len()), functions: basis.len(), radial: zeros(1), count: 0 }
     }
 
     /// `harmonics` are the functions' jets at ζ.
     pub(crate) fn push(&mut self, zeta: Point, harmonics: &[Jet], stencil: Jet) {
-        self.entries.extend(
-            harmonics.iter().map(|h| [h.value * stencil.value + h.dx * stencil.dx + h.dy * stencil.dy, h.value]),
-        );
-        self.squares.push(zeta.norm_sqr());
-        self.rises.push(2.0 * dot(zeta, stencil.gradient()));
+        let (group, k) = (self.count / GROUP, self.count % GROUP);
+        for ([readings, values], h) in self.entries[group * self.functions..].iter_mut().zip(harmonics) {
+            (readings[k], values[k]) = (h.value * stencil.value + h.dx * stencil.dx + h.dy * stencil.dy, h.value);
+        }
+        let [squares, rises] = &mut self.radial[group];
+        (squares[k], rises[k]) = (zeta.norm_sqr(), 2.0 * dot(zeta, stencil.gradient()));
+        self.count += 1;
     }
 
     /// A row for each stencil, and a column for each expansion.
     pub(crate) fn of(&self, expansions: &[Expansion]) -> Mat<f64> {
-        let mut matrix = Mat::zeros(self.squares.len(), expansions.len());
-        let [mut values, mut slopes] = [0; 2].map(|_| vec![0.0; self.squares.len()]);
-        for (j, Expansion(parts)) in expansions.iter().enumerate() {
-            for (index, series) in parts {
-                let own = self.entries.chunks_exact(self.functions).map(|row| row[*index]);
-                let rows = matrix.col_as_slice_mut(j).iter_mut().zip(own);
-                if let [constant] = series[..] {
-                    rows.for_each(|(entry, [reading, _])| *entry += constant * reading);
-                    continue;
-                }
-                // Horner's rule goes over all the rows at once, so that no row waits for its own last step.
-                values.fill(0.0);
-                slopes.fill(0.0);
-                for coefficient in series.iter().rev() {
-                    for ((value, slope), s) in values.iter_mut().zip(&mut slopes).zip(&self.squares) {
-                        (*value, *slope) = (*value * s + coefficient, *slope * s + *value);
-                    }
-                }
-                for ((entry, [reading, h]), ((value, slope), rise)) in
-                    rows.zip(values.iter().zip(&slopes).zip(&self.rises))
-                {
-                    *entry += value * reading + slope * rise * h;
+        Arch::new().dispatch(Tabulation(self, expansions))
+    }
+
+    /// Adds the readings of one function times a series in s.
+    #[inline(always)]
+    fn add(&self, column: &mut [f64], index: usize, series: &[f64]) {
+        for (group, (rows, [squares, rises])) in
+            column.as_chunks_mut::<GROUP>().0.iter_mut().zip(&self.radial).enumerate()
+        {
+            let [mut values, mut slopes] = [[0.0; GROUP]; 2];
+            for coefficient in series.iter().rev() {
+                for k in 0..GROUP {
+                    (values[k], slopes[k]) = (values[k] * squares[k] + coefficient, slopes[k] * squares[k] + values[k]);
                 }
             }
+            let ([readings, h], mut sums) = (&self.entries[group * self.functions + index], *rows);
+            for k in 0..GROUP {
+                sums[k] += values[k] * readings[k] + slopes[k] * rises[k] * h[k];
+            }
+            *rows = sums;
         }
+    }
+}
+
+/// [`Readings::of`], compiled for each set of vector instructions.
+struct Tabulation<'a>(&'a Readings, &'a [Expansion]);
+
+impl WithSimd for Tabulation<'_> {
+    type Output = Mat<f64>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Mat<f64> {
+        let Self(readings, expansions) = self;
+        let mut matrix = Mat::zeros(GROUP * readings.radial.len(), expansions.len());
+        for (j, Expansion(parts)) in expansions.iter().enumerate() {
+            for (index, series) in parts {
+                readings.add(matrix.col_as_slice_mut(j), *index, series);
+            }
+        }
+        matrix.truncate(readings.count, expansions.len());
         matrix
     }
 }
 
-/// The polynomials up to a degree, as pairs (index of h, m) that stand for sᵐ h, lowest degree first.
-pub(crate) fn monomials(degree: usize) -> Vec<(usize, usize)> {
-    let mut list: Vec<_> =
-        (0..=2 * degree).flat_map(|index| (0..=(degree - order_of(index)) / 2).map(move |m| (index, m))).collect();
-    list.sort_by_key(|&(index, m)| order_of(index) + 2 * m);
-    list
-}
-
 impl Expansion {
-    /// A solution of −Δu + mass·u = factor · sᵐ h, for a polynomial h.
-    pub(crate) fn particular((index, m): (usize, usize), mass: f64, factor: f64) -> Self {
-        let rate = |m: usize| (4 * m * (m + order_of(index))) as f64;
-        let mut series = vec![0.0; m + 1];
-        if mass > HEAVY {
-            series[m] = factor / mass;
-            for j in (0..m).rev() {
-                series[j] = series[j + 1] * rate(j + 1) / mass;
-            }
-        } else {
-            series.push(-factor / rate(m + 1));
-            series = ascend(series, order_of(index) as f64, mass);
-        }
-        Self(vec![(index, series)])
+    /// sᵐ h.
+    pub(crate) fn monomial(index: usize, m: usize) -> Self {
+        Self(vec![(index, (0..=m).map(|j| f64::from(j == m)).collect())])
+    }
+
+    pub(crate) fn times(mut self, factor: f64) -> Self {
+        self.0.iter_mut().flat_map(|(_, series)| series).for_each(|term| *term *= factor);
+        self
     }
 
     /// The weighted sum of expansions in `count` harmonic functions.
@@ -288,14 +328,9 @@ mod tests {
             for index in 0..harmonics.len() {
                 check(&harmonics.homogeneous(index, mass), mass, 0.0);
             }
-            for (index, m) in monomials(4) {
-                check(
-                    &Expansion::particular((index, m), mass, 2.0),
-                    mass,
-                    2.0 * zeta.norm_sqr().powi(m as i32) * jets[index].value,
-                );
+            for (index, m) in (0..harmonics.len()).filter(|&index| harmonics.is_power(index)).zip((0..3).cycle()) {
+                check(&harmonics.particular(index, m, mass), mass, zeta.norm_sqr().powi(m as i32) * jets[index].value);
             }
         }
-        assert_eq!(monomials(4).len(), 15);
     }
 }

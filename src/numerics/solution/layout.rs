@@ -89,6 +89,8 @@ impl Patch {
 #[derive(Debug)]
 pub(crate) struct Layout {
     pub(crate) mesh: Mesh,
+    /// Those of the domain that the mesh is of.
+    pub(crate) cuts: Vec<Curve>,
     /// Indexed like the mesh's nodes.
     pub(crate) patches: Vec<Patch>,
     boxes: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
@@ -152,7 +154,7 @@ impl Layout {
             }
         };
         let patches = mesh.nodes.iter().zip(quads).zip(&walls).map(patch).collect();
-        Self { mesh, patches, boxes: RTree::bulk_load(boxes) }
+        Self { mesh, cuts: domain.cuts.clone(), patches, boxes: RTree::bulk_load(boxes) }
     }
 
     /// The patch that holds `p`, or else one nearby, and a point that is well inside its triangle there.

@@ -124,6 +124,14 @@ impl Solution {
         Self { problem, components, eigenvalues, mixed_modes: Vec::new(), intensities, cutoff_radius: None }
     }
 
+    /// Makes it that of a problem which differs from its own only by cuts.
+    pub(super) fn assign_to(&mut self, problem: &Arc<Problem>) {
+        for (intensity, (corner, _)) in self.intensities.iter_mut().zip(singular_terms(problem)) {
+            intensity.corner = corner;
+        }
+        self.problem = Arc::clone(problem);
+    }
+
     /// How many weights and coefficients training has set.
     pub(crate) fn trained_numbers(&self) -> usize {
         let count = |component: &Component| match &component.body {

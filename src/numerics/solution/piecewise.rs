@@ -24,10 +24,9 @@ impl Piecewise {
         let at = |(scratch, guess): &mut (Vec<Jet>, usize), &p: &Point| {
             let (index, beside) = self.layout.locate(p, guess);
             let (patch, (basis, expansion)) = (&self.layout.patches[index], &self.pieces[index]);
-            basis.evaluate(patch.zeta(p), patch.zeta(beside), scratch);
-            self.wells
-                .iter()
-                .fold(expansion.jet(patch.zeta(p), scratch).in_frame(patch.unit), |sum, well| sum + well.jet(p))
+            let zeta = patch.zeta(p);
+            basis.evaluate(zeta, patch.zeta(beside), scratch);
+            self.wells.iter().fold(expansion.jet(zeta, scratch).in_frame(patch.unit), |sum, well| sum + well.jet(p))
         };
         points.par_iter().with_min_len(LEAST_SHARE).map_init(Default::default, at).collect()
     }

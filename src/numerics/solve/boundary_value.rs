@@ -8,12 +8,14 @@ use rayon::prelude::*;
 use super::floating;
 use super::ladder::{Climber, Fit, Halt, Ladder, Rung, Verdict};
 use super::leak::{Leak, leaks};
-use super::local::{LocalSystem, Space};
+use super::local::Space;
+use super::source::{self, Misfit};
 use super::system::{Blocks, System};
+use super::trial::Trial;
 use super::work::Work;
 use super::{Answer, Progress, Strategy};
 use crate::math::{Rule, gauss, length, relative};
-use crate::model::{Extractor, Fault, Functional, Problem, Slice};
+use crate::model::{Corner, Domain, Extractor, Fault, Functional, Problem, Slice};
 use crate::numerics::solution::{
     Body, Component, Gamma, Piecewise, Solution,
     layout::{Layout, Patch},
@@ -34,6 +36,7 @@ const LOAD_ERROR: f64 = 0.3;
 const LEAST_GAMMA: f64 = 0.01;
 /// The error of u on a corner's arc that a unit of residual on its patch leaves. With this the errors of γ cover random polygons.
 const CORNER_ERROR: f64 = 0.07;
+const LEAST_CONTAINMENT: f64 = 0.15;
 /// A leak does not fall with the degree, so its patch is halved ahead of others with the same error.
 const LEAK_PRIORITY: f64 = 5.0;
 /// The share of a corner's patch that extraction uses. The fit is at its worst on the rim.
@@ -93,14 +96,14 @@ struct Probe {
 }
 
 /// Extraction stays within each corner's own patch, where the data are known to be resolved.
-pub(super) fn extractor(slice: &Slice<'_>, layout: &Layout, mass: f64) -> Extractor {
+pub(super) fn extractor(slice: &Slice<'_>, layout: &Layout, mass: f64, rule: [usize; 2]) -> Extractor {
     let mut radii = vec![f64::INFINITY; slice.domain().corners.len()];
     for patch in &layout.patches {
         if let Some(corner) = patch.corner {
             radii[corner] = radii[corner].min(EXTRACTION_REACH * patch.inradius());
         }
     }
-    Extractor::new(slice.domain(), mass, Extractor::FINE, &|corner| radii[corner])
+    Extractor::new(slice.domain(), mass, rule, &|corner| radii[corner])
 }
 
 pub(super) struct BoundaryValue {
@@ -114,9 +117,17 @@ pub(super) fn largest(gammas: impl IntoIterator<Item = f64>) -> f64 {
     gammas.into_iter().fold(0.0, |most, gamma| most.max(gamma.abs()))
 }
 
+/// How well an error stays near its residual, from one down. Materials can have lower exponents than the ¼ of any
+/// outline, and a singular function so flat carries an error across the domain.
+fn containment(domain: &Domain) -> f64 {
+    let lowest =
+        domain.corners.iter().filter(|corner| corner.is_singular()).map(Corner::leading_exponent).fold(1.0, f64::min);
+    (4.0 * lowest).powi(2).clamp(LEAST_CONTAINMENT, 1.0)
+}
+
 /// The mean of a weakly held u, from mass·∫u + ∮αu = ∫f + ∮g, and what rounding may leave in it.
-fn known_mean(slice: &Slice<'_>, system: &System) -> Option<(f64, f64)> {
-    let domain = slice.domain();
+fn known_mean(space: Space<'_>, layout: &Layout) -> Option<(f64, f64)> {
+    let (slice, domain) = (space.slice, space.slice.domain());
     let hold = slice.mass * domain.area()
         + domain
             .edges
@@ -127,36 +138,19 @@ fn known_mean(slice: &Slice<'_>, system: &System) -> Option<(f64, f64)> {
     if domain.edges.iter().any(|edge| edge.operator.is_essential()) || hold == 0.0 || hold >= WEAK * domain.area() {
         return None;
     }
-    let sums = |local: &LocalSystem| {
-        let (rule, walls) = (&local.source.rule, local.walls.iter());
+    let sums = |patch: &Patch| {
+        let rule = source::rule(patch, gauss(space.source_degree + 2));
         let inside = rule.points.iter().zip(&rule.weights).map(|(&p, weight)| weight * slice.source(p));
-        let fluxes = walls.map(|wall| domain.conductivity_by(wall.edge) * wall.length * slice.data(wall.edge, wall.at));
+        let fluxes = patch.walls.iter().filter(|wall| wall.face < domain.edges.len()).flat_map(|wall| {
+            space.along(patch, wall, None).map(|(at, span)| patch.conductivity * span * slice.data(wall.face, at))
+        });
         let terms = inside.chain(fluxes);
         terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
     };
     let wells = slice.problem.wells.par_iter().map(|well| (well.strength, well.strength.abs()));
-    let (sums, sizes): (Vec<f64>, Vec<f64>) = system.locals.par_iter().map(sums).chain(wells).unzip();
+    let (sums, sizes): (Vec<f64>, Vec<f64>) = layout.patches.par_iter().map(sums).chain(wells).unzip();
     let [sum, size] = [sums, sizes].map(|parts| parts.iter().sum::<f64>() / hold);
     sum.is_finite().then_some((sum, 4.0 * f64::EPSILON * size))
-}
-
-/// The coefficients of the polynomial for the source of u, less `base` and the wells, on a patch, the L² norm of what it misses, and the source's integral.
-fn fit_source(
-    slice: &Slice<'_>,
-    local: &LocalSystem,
-    conductivity: f64,
-    base: f64,
-) -> Result<(Mat<f64>, [f64; 2]), Fault> {
-    let (rule, span) = (&local.source.rule, &local.source.span);
-    let mut values = Mat::zeros(span.q.nrows(), 1);
-    for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
-        let known = slice.problem.wells_at(p);
-        let taken = slice.mass * (base + known.value) - conductivity * known.laplacian;
-        values[(i, 0)] = weight.sqrt() * (slice.checked_source(p)? - taken);
-    }
-    let load = rule.weights.iter().enumerate().map(|(i, weight)| weight.sqrt() * values[(i, 0)]).sum();
-    let coordinates = span.remove_from(values.as_mut(), 2);
-    Ok((span.coefficients(coordinates.as_ref()), [values.get(..rule.points.len(), ..).norm_l2(), load]))
 }
 
 impl BoundaryValue {
@@ -170,7 +164,7 @@ impl BoundaryValue {
         let layout = &piecewise.layout;
         self.probe.take_if(|probe| !Arc::ptr_eq(&probe.layout, layout));
         let probe = self.probe.get_or_insert_with(|| {
-            let extractor = extractor(slice, layout, slice.mass);
+            let extractor = extractor(slice, layout, slice.mass, Extractor::FINE);
             let rule = layout.mesh.layered_rule(3, slice.mass.sqrt().recip());
             let size = largest(piecewise.values(&extractor.points)).max(self.goal.least_norm).min(1.0);
             let functionals = extractor.functionals(slice, slice.mass, size);
@@ -196,11 +190,14 @@ impl BoundaryValue {
     }
 }
 
-/// The net flux that is lost behind each bottleneck, over the conductivity of that.
-fn spill(system: &System, residuals: &Blocks) -> f64 {
+/// The net flux that is lost behind each bottleneck, over the conductivity of that. What is lost next to a steep
+/// essential wall drains into it.
+fn spill(system: &System, residuals: &Blocks, misfits: &[Misfit]) -> f64 {
     let mut sums = BTreeMap::new();
-    for ((local, patch), rows) in system.locals.iter().zip(&system.layout.patches).zip(residuals) {
-        *sums.entry(patch.bottleneck.to_bits()).or_insert(0.0) += local.spill(rows) / patch.bottleneck;
+    for (k, (local, patch)) in system.locals.iter().zip(&system.layout.patches).enumerate() {
+        let drains = local.seams.iter().any(|&(other, _)| misfits[other].drains);
+        let share = if drains { patch.radius().min(1.0) } else { 1.0 };
+        *sums.entry(patch.bottleneck.to_bits()).or_insert(0.0) += share * local.spill(&residuals[k]) / patch.bottleneck;
     }
     sums.into_values().map(f64::abs).sum()
 }
@@ -239,17 +236,11 @@ impl Climber for BoundaryValue {
         interrupt: Interrupt<'_>,
     ) -> Result<Fit<Approximation>, Halt> {
         let source_degree = (2 * degree / 3).min(degree - 2).min(slice.source_degree().unwrap_or(usize::MAX));
-        let system = System::new(Space { slice, mass: slice.mass, degree, source_degree }, layout, work, interrupt)?;
-        let (base, rounding) = known_mean(slice, &system).unzip();
-        let fit = |(local, patch): (_, &Patch)| {
-            if interrupt() {
-                Err(Stopped::Cancelled.into())
-            } else {
-                Ok(fit_source(slice, local, patch.conductivity, base.unwrap_or(0.0))?)
-            }
-        };
-        let fits: Vec<Result<_, Halt>> = system.locals.par_iter().zip(&layout.patches).map(fit).collect();
-        let (sources, misfits): (Blocks, Vec<[f64; 2]>) = fits.into_iter().collect::<Result<_, _>>()?;
+        let space = Space { slice, mass: slice.mass, degree, source_degree };
+        let (base, rounding) = known_mean(space, layout).unzip();
+        let fit = |patch: &Patch, _: &Trial| source::fit(space, patch, base.unwrap_or(0.0));
+        let (system, misfits) = System::new(space, layout, fit, work, interrupt)?;
+        let sources = vec![Mat::ones(1, 1); misfits.len()];
         let mut targets = system.targets(&sources);
         for (local, target) in system.locals.iter().zip(&mut targets) {
             for wall in &local.walls {
@@ -259,12 +250,8 @@ impl Climber for BoundaryValue {
         }
         let precision = ALGEBRAIC_SHARE * self.goal.tolerance;
         let fitted = floating::settle(slice, &system, &sources, system.solve(targets, precision), precision);
-        // What a polynomial fit misses oscillates, so it acts over a short length.
-        let reach =
-            |k: usize| 1.0 / (2.0 * (source_degree + 1) as f64 / layout.patches[k].radius() + slice.mass.sqrt());
         let residual = |(k, patch): (usize, &Patch)| {
-            (fitted.residuals[k].norm_l2() / patch.bottleneck.sqrt())
-                .hypot(misfits[k][0] * reach(k) / patch.conductivity)
+            (fitted.residuals[k].norm_l2() / patch.bottleneck.sqrt()).hypot(misfits[k].energy)
         };
         let residuals = layout.patches.iter().enumerate().map(residual).collect();
         let mut result = self.measure(
@@ -273,8 +260,8 @@ impl Climber for BoundaryValue {
             [degree, source_degree],
             base,
         );
-        result.loads = misfits.iter().map(|&[_, load]| load).collect();
-        result.spill = spill(&system, &fitted.residuals);
+        result.loads = misfits.iter().map(|misfit| misfit.load).collect();
+        result.spill = spill(&system, &fitted.residuals, &misfits);
         // A part that hangs by a thin neck moves at almost no cost, so the fit would rather leave its load unmet.
         let unmet = if slice.mass < 1.0 && fitted.unmet.0 > 1e-9 {
             (2.0 * fitted.unmet.0 / fitted.unmet.1).powi(2)
@@ -298,7 +285,8 @@ impl Climber for BoundaryValue {
         let (remainder, norm) = (higher.remainder(lower), high.norm.max(self.goal.least_norm));
         let change = probe.rule.distance(&low.values, &high.values);
         // Two fits can agree and both be wrong. Then the residual still shows it, in its own patch at least.
-        let reach = |radius: f64| radius.min(slice.mass.sqrt().recip());
+        let containment = containment(slice.domain());
+        let reach = |radius: f64| radius.powf(containment).min(slice.mass.sqrt().recip());
         let local: f64 =
             patches.iter().zip(&higher.residuals).map(|(patch, r)| (r * reach(patch.radius())).powi(2)).sum();
         let leaked: f64 = high.leaks.iter().map(|leak| leak.error.powi(2)).sum();
@@ -322,16 +310,22 @@ impl Climber for BoundaryValue {
         let gamma_error = |(k, term): (usize, &Functional)| {
             let leaked: f64 =
                 high.leaks.iter().filter(|leak| leak.corner == term.corner).map(|leak| leak.gamma_error).sum();
+
             remainder * (low.gammas[k] - high.gammas[k]).abs() + leaked + term.doubt
         };
         let mut gamma_errors: Vec<f64> = probe.functionals.iter().enumerate().map(gamma_error).collect();
         let misses: Vec<f64> = gamma_errors.iter().map(|&error| relative(error, allowed)).collect();
         // The two degrees can agree on one number by chance, so no γ counts as far better than u, or than the fit on its
         // corner's patch. One that does not exist keeps its undefined error.
+        let mut at_corners = vec![0.0_f64; slice.domain().corners.len()];
+        for (corner, &residual) in
+            patches.iter().zip(&higher.residuals).filter_map(|(patch, r)| Some((patch.corner?, r)))
+        {
+            at_corners[corner] = at_corners[corner].max(residual);
+        }
         for (error, term) in gamma_errors.iter_mut().zip(&probe.functionals) {
-            let own = (0..patches.len()).filter(|&k| patches[k].corner == Some(term.corner));
             let least = (estimate * typical * term.gain().sqrt())
-                .max(CORNER_ERROR * largest(own.map(|own| higher.residuals[own])) * term.gain());
+                .max(CORNER_ERROR / containment * at_corners[term.corner] * term.gain());
             *error += (least - *error).max(0.0) + hidden * term.gain();
         }
         let excess = (estimate / self.goal.tolerance).max(largest(misses.iter().copied()));
@@ -365,13 +359,14 @@ impl Climber for BoundaryValue {
 /// A ladder that starts from the degree that `digits` of this field usually take.
 pub(super) fn ladder(slice: &Slice<'_>, goal: Goal, digits: f64, work: Work) -> Result<Ladder<BoundaryValue>, Fault> {
     let climber = BoundaryValue { goal, mass: slice.mass, probe: None };
-    Ladder::new(climber, slice.domain(), slice.problem.mesh(f64::INFINITY)?, (2.0 * digits).round() as usize, work)
+    Ladder::new(climber, slice.domain(), slice.problem.solver_mesh()?, (2.0 * digits).round() as usize, work)
 }
 
 pub(super) fn flat_ladder(problem: &Problem, tolerance: f64) -> Result<Ladder<BoundaryValue>, Fault> {
     // Where u is its level but for rounding, there is nothing smaller to resolve.
     let goal = Goal { tolerance, least_norm: 1e-9 * problem.level.abs() / problem.magnitude, least_gamma: 0.0 };
-    ladder(&problem.slice(), goal, -tolerance.log10(), Work::new(1))
+    // The first rung makes up for the digits that a contrast costs the energy.
+    ladder(&problem.slice(), goal, problem.domain.amplification().log10().floor() - tolerance.log10(), Work::new(1))
 }
 
 impl Strategy for Ladder<BoundaryValue> {

@@ -4,7 +4,7 @@
 //! matrix. A block Krylov method finds all its leading eigenvectors at once, so none is skipped. Each is
 //! then mapped once more, which gives it its singular terms, and Rayleigh-Ritz on those images gives μ.
 
-use std::sync::Arc;
+use std::{cell::Cell, sync::Arc};
 
 use faer::{Mat, MatRef};
 use rand::{RngExt, SeedableRng};
@@ -13,22 +13,24 @@ use rayon::prelude::*;
 use super::boundary_value::extractor;
 use super::ladder::{Climber, Fit, Halt, Ladder, Verdict};
 use super::local::{LocalSystem, Space};
+use super::source::{self, SourceFit};
 use super::system::{Blocks, Fitted, System};
+use super::trial::Trial;
 use super::work::Work;
 use super::{Answer, Progress, Strategy};
-use crate::math::algebra::{add_gram, add_product, krylov, product};
-use crate::math::{Jet, bounds};
+use crate::math::algebra::{Span, add_gram, add_product, krylov, product};
+use crate::math::{Rule, bounds, gauss};
 use crate::model::{AxialMode, Domain, Edge, Fault, Functional, Problem, Slice};
 use crate::numerics::solution::{
     Body, Component, Gamma, Piecewise, Solution,
-    basis::Readings,
+    basis::Expansion,
     layout::{Layout, Patch},
 };
 use crate::numerics::{Interrupt, Stopped};
 
 /// Vectors beyond those wanted, which keep the last of these apart from the rest of the spectrum.
 const SPARE: usize = 3;
-/// An eigenvalue's error is the square of its mode's residual, times at most about this.
+/// An eigenvalue's error is the square of its Krylov residual, times at most about this.
 const QUADRATIC_ERROR: f64 = 10.0;
 /// The error of a mode near a corner, over the root of its eigenvalue's.
 const MODE_ERROR: f64 = 0.3;
@@ -38,8 +40,10 @@ const LEAST_GAP: f64 = 10.0;
 const WIDEST_PHASE: f64 = 3.0;
 /// The shift follows only pairs that are this good, or it could pass the lowest eigenvalue.
 const TRUSTED_RESIDUAL: f64 = 1e-2;
+/// The rings and points of a corner's sector that keep the digits which a mode has.
+const SECTOR_RULE: [usize; 2] = [12, 12];
 /// Fewer than for u, as an eigenvalue has twice the digits of its mode.
-const DEGREES_PER_DIGIT: f64 = 1.5;
+const DEGREES_PER_DIGIT: f64 = 1.15;
 
 pub(super) struct Spectrum {
     /// In unit coordinates, ascending.
@@ -62,7 +66,8 @@ pub(super) struct Eigen {
     /// Of the last fit.
     lowest: f64,
     highest: f64,
-    previous: Vec<Arc<Piecewise>>,
+    /// Its layout, and its vectors on each patch.
+    previous: Option<(Arc<Layout>, Blocks)>,
 }
 
 /// The solution operator of one system.
@@ -70,95 +75,115 @@ struct Operator<'a> {
     system: &'a System,
     /// Where each patch's source coordinates start in a vector, and the vector's length.
     starts: Vec<usize>,
-    /// Each patch's functions and particular solutions at its quadrature points, times the roots of the weights.
-    samples: Vec<[Mat<f64>; 2]>,
-    precision: f64,
+    patches: Vec<Sampled>,
 }
 
-fn sample(local: &LocalSystem, patch: &Patch) -> [Mat<f64>; 2] {
-    let (rule, mut jets) = (&local.source.rule, Vec::new());
-    let mut readings = Readings::new(&local.basis, rule.points.len());
-    for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
-        let zeta = patch.zeta(p);
-        let quad = &patch.quads[i * patch.quads.len() / rule.points.len()];
-        local.basis.evaluate(zeta, patch.zeta(quad.triangle.incentre()), &mut jets);
-        readings.push(zeta, &jets, Jet { value: weight.sqrt(), ..Jet::default() });
-    }
-    [&local.functions, &local.source.particular].map(|expansions| readings.of(expansions))
+/// What is kept of one patch's sources.
+struct Sampled {
+    rule: Rule,
+    span: Span,
+    /// Its functions and particular solutions at the rule's points, times the roots of the weights.
+    samples: [Mat<f64>; 2],
+    /// Their projections onto the sources.
+    projections: [Mat<f64>; 2],
+}
+
+fn sample(space: Space<'_>, patch: &Patch, trial: &Trial) -> (Vec<Expansion>, Sampled) {
+    let SourceFit { rule, readings, span, particular } =
+        SourceFit::new(space, patch, trial, |order| source::rule(patch, gauss(order)));
+    let functions = trial.functions(space.mass * patch.radius().powi(2) / patch.conductivity);
+    let samples = [&functions, &particular].map(|expansions| readings.of(expansions));
+    let projections = samples.each_ref().map(|samples| product(span.top().transpose(), samples.as_ref()));
+    (particular, Sampled { rule, span, samples, projections })
 }
 
 /// The solutions for several sources.
 struct Images {
     sources: Blocks,
     fitted: Fitted,
-    /// Like [`Operator::samples`].
-    samples: Blocks,
+    /// Of each patch's functions.
+    coefficients: Blocks,
+}
+
+impl Images {
+    /// From the same readings of a patch's functions and of its particular solutions.
+    fn read(&self, patch: usize, [functions, particular]: &[Mat<f64>; 2]) -> Mat<f64> {
+        let mut values = product(functions.as_ref(), self.coefficients[patch].as_ref());
+        add_product(values.as_mut(), 1.0, particular.as_ref(), self.sources[patch].as_ref());
+        values
+    }
 }
 
 impl<'a> Operator<'a> {
-    fn new(system: &'a System, precision: f64) -> Self {
+    fn new(system: &'a System, patches: Vec<Sampled>) -> Self {
         let mut starts = vec![0];
-        for local in &system.locals {
-            starts.push(starts[starts.len() - 1] + local.source.span.len());
+        for patch in &patches {
+            starts.push(starts[starts.len() - 1] + patch.span.len());
         }
-        let samples =
-            system.locals.par_iter().zip(&system.layout.patches).map(|(local, patch)| sample(local, patch)).collect();
-        Self { system, starts, samples, precision }
+        Self { system, starts, patches }
     }
 
-    fn images(&self, vectors: MatRef<'_, f64>) -> Images {
-        let locals = &self.system.locals;
-        let source = |k: usize| locals[k].source.span.coefficients(vectors.get(self.starts[k]..self.starts[k + 1], ..));
-        let sources: Blocks = (0..locals.len()).map(source).collect();
-        let fitted = self.system.solve(self.system.targets(&sources), self.precision);
-        let sample = |k: usize| {
-            let [functions, particular] = &self.samples[k];
-            let mut values =
-                product(functions.as_ref(), locals[k].span.coefficients(fitted.coordinates[k].as_ref()).as_ref());
-            add_product(values.as_mut(), 1.0, particular.as_ref(), sources[k].as_ref());
-            values
-        };
-        let samples = (0..locals.len()).into_par_iter().map(sample).collect();
-        Images { sources, fitted, samples }
+    fn images(&self, vectors: MatRef<'_, f64>, precision: f64) -> Images {
+        let source = |k: usize| self.patches[k].span.coefficients(vectors.get(self.starts[k]..self.starts[k + 1], ..));
+        let sources: Blocks = (0..self.patches.len()).map(source).collect();
+        let fitted = self.system.solve(self.system.targets(&sources), precision);
+        let own = |(local, coordinates): (&LocalSystem, &Mat<f64>)| local.span.coefficients(coordinates.as_ref());
+        let coefficients = self.system.locals.iter().zip(&fitted.coordinates).map(own).collect();
+        Images { sources, fitted, coefficients }
     }
 
-    /// The L² projection onto the piecewise polynomials.
-    fn project(&self, samples: &Blocks) -> Mat<f64> {
-        let mut vectors = Mat::zeros(self.starts[samples.len()], samples[0].ncols());
-        for (k, (local, values)) in self.system.locals.iter().zip(samples).enumerate() {
-            add_product(
-                vectors.get_mut(self.starts[k]..self.starts[k + 1], ..),
-                1.0,
-                local.source.span.top().transpose(),
-                values.as_ref(),
-            );
+    /// Like [`Sampled::samples`].
+    fn samples(&self, images: &Images) -> Blocks {
+        self.patches.par_iter().enumerate().map(|(k, patch)| images.read(k, &patch.samples)).collect()
+    }
+
+    /// The L² projection onto the sources, from that on each patch.
+    fn project(&self, width: usize, mut on_patch: impl FnMut(usize, &Sampled) -> Mat<f64>) -> Mat<f64> {
+        let mut vectors = Mat::zeros(self.starts[self.patches.len()], width);
+        for (k, patch) in self.patches.iter().enumerate() {
+            vectors.get_mut(self.starts[k]..self.starts[k + 1], ..).copy_from(on_patch(k, patch));
         }
         vectors
+    }
+
+    fn projected(&self, images: &Images) -> Mat<f64> {
+        self.project(images.sources[0].ncols(), |k, patch| images.read(k, &patch.projections))
     }
 }
 
 impl Eigen {
-    /// The last fit's modes with a little noise, which lets a mode that they lack grow.
+    /// Sources come lowest first, so on the same layout the last fit's vectors are the first rows of better ones. The
+    /// last vector is always noise, which lets a mode that the others lack grow.
     fn start(&self, operator: &Operator<'_>) -> Mat<f64> {
         let (mut rng, width) = (rand_chacha::ChaCha8Rng::seed_from_u64(0), self.wanted + SPARE);
-        let on_patch = |local: &LocalSystem| {
-            let rule = &local.source.rule;
-            let known: Vec<_> = self.previous.iter().map(|mode| mode.jets(&rule.points)).collect();
-            let mut value =
-                |i: usize, j: usize| known.get(j).map_or_else(|| rng.random_range(-1.0..1.0), |jets| jets[i].value);
-            Mat::from_fn(rule.points.len(), width, |i, j| rule.weights[i].sqrt() * value(i, j))
-        };
-        operator.project(&operator.system.locals.iter().map(on_patch).collect())
+        let known = self.previous.as_ref().filter(|(layout, _)| Arc::ptr_eq(layout, &operator.system.layout));
+        operator.project(width, |k, patch| {
+            Mat::from_fn(patch.span.len(), width, |i, j| match known.filter(|_| j + 1 < width) {
+                Some((_, blocks)) if i < blocks[k].nrows() => blocks[k][(i, j)],
+                Some(_) => 0.0,
+                None => rng.random_range(-1.0..1.0),
+            })
+        })
     }
 
     /// The combinations of the images that are orthonormal and diagonalise −Δ, with their eigenvalues.
     fn rayleigh_ritz(&self, operator: &Operator<'_>, vectors: MatRef<'_, f64>) -> Option<(Vec<f64>, Mat<f64>)> {
-        let images = operator.images(vectors);
+        let images = operator.images(vectors, self.precision());
         let mut mass = Mat::zeros(vectors.ncols(), vectors.ncols());
-        images.samples.iter().for_each(|values| add_gram(mass.as_mut(), 1.0, values.as_ref()));
-        let stiffness = product(vectors.transpose(), operator.project(&images.samples).as_ref());
+        operator.samples(&images).iter().for_each(|values| add_gram(mass.as_mut(), 1.0, values.as_ref()));
+        let mut stiffness = product(vectors.transpose(), operator.projected(&images).as_ref());
+        // With the jumps' terms of Green's formula, the error is the square of the residual.
+        for (k, duals) in operator.system.locals.iter().filter_map(|local| local.duals.as_ref()).enumerate() {
+            let residuals = images.fitted.residuals[k].get(..duals[0].nrows(), ..);
+            add_product(stiffness.as_mut(), -1.0, images.read(k, duals).transpose(), residuals);
+        }
         let (values, mixes) = krylov::rayleigh_ritz(stiffness, mass)?;
         Some((values.iter().map(|value| value + self.shift).collect(), product(vectors, mixes.as_ref())))
+    }
+
+    /// Of the linear solves.
+    fn precision(&self) -> f64 {
+        (1e-3 * self.tolerance).sqrt()
     }
 
     /// The size against which eigenvalue `k` is measured. A zero eigenvalue is exact.
@@ -179,49 +204,60 @@ impl Climber for Eigen {
         interrupt: Interrupt<'_>,
     ) -> Result<Fit<Spectrum>, Halt> {
         let source_degree = (2 * degree / 3).min(degree - 2);
-        let system = System::new(Space { slice, mass: -self.shift, degree, source_degree }, layout, work, interrupt)?;
-        let operator = Operator::new(&system, (1e-3 * self.tolerance).sqrt());
+        let space = Space { slice, mass: -self.shift, degree, source_degree };
+        let (system, patches) =
+            System::new(space, layout, |patch, trial| Ok(sample(space, patch, trial)), work, interrupt)?;
+        let operator = Operator::new(&system, patches);
 
         let length = operator.starts[system.locals.len()] as u64;
-        let samples: u64 = operator.samples.iter().map(|pair| pair[0].nrows() as u64).sum();
         let [width, patches, unknowns] =
             [self.wanted + SPARE, system.locals.len(), system.unknowns()].map(|count| count as u64);
-        let cycle = width * (50 * (samples * length / patches + 1000 * unknowns) + 400 * width * length);
+        let cycle = width * (50 * ((unknowns + length) * length / patches + 1000 * unknowns) + 400 * width * length);
         let proceed = || work.spend(cycle, 16 * width * length, interrupt).is_ok();
-        let apply = |vectors: MatRef<'_, f64>| operator.project(&operator.images(vectors).samples);
-        let pairs = krylov::largest(&apply, self.start(&operator), self.wanted, 1e-2 * self.tolerance.sqrt(), &proceed)
+        let precision = Cell::new(self.precision());
+        let apply = |vectors: MatRef<'_, f64>| {
+            let images = operator.images(vectors, precision.get());
+            // Where the first solve needs no correction, the others go without.
+            precision.update(|now| {
+                if images.fitted.passes <= 2 && images.fitted.unsettled < now { f64::INFINITY } else { now }
+            });
+            operator.projected(&images)
+        };
+        let pairs = krylov::largest(&apply, self.start(&operator), self.wanted, 0.1 * self.tolerance.sqrt(), &proceed)
             .ok_or(Stopped::Diverged)?;
         let (mut values, vectors) = self.rayleigh_ritz(&operator, pairs.vectors.as_ref()).ok_or(Stopped::Diverged)?;
         if !values.iter().all(|value| value.is_finite()) {
             return Err(Stopped::Diverged.into());
         }
 
-        let Images { sources, fitted, samples } = operator.images(vectors.as_ref());
-        let residual = |(k, local): (usize, &LocalSystem)| {
+        let images = operator.images(vectors.as_ref(), self.precision());
+        let samples = operator.samples(&images);
+        let Images { sources, fitted, .. } = images;
+        let residual = |(k, patch): (usize, &Sampled)| {
             let of_mode = |j: usize| {
-                let source = local.source.span.top() * vectors.col(j).get(operator.starts[k]..operator.starts[k + 1]);
+                let source = patch.span.top() * vectors.col(j).get(operator.starts[k]..operator.starts[k + 1]);
                 let misfit = (samples[k].col(j) * (values[j] - self.shift) - source).norm_l2();
                 let reach = layout.patches[k].radius() / (2 * source_degree + 2) as f64;
                 (fitted.residuals[k].col(j).squared_norm_l2() + (misfit * reach).powi(2)) / self.size(&values, j)
             };
             (0..self.wanted).map(of_mode).sum::<f64>().sqrt()
         };
-        let residuals = system.locals.iter().enumerate().map(residual).collect();
+        let residuals = operator.patches.iter().enumerate().map(residual).collect();
         let mode = |j: usize| {
             // A mode's sign is fixed by a weight that no symmetry of the domain is likely to share.
-            let lean = |(local, values): (&LocalSystem, &Mat<f64>)| -> f64 {
-                let rule = &local.source.rule;
+            let lean = |(Sampled { rule, .. }, values): (&Sampled, &Mat<f64>)| -> f64 {
                 let weight =
                     |i: usize| rule.weights[i].sqrt() * (0.9 * rule.points[i].re + 0.4 * rule.points[i].im).exp();
                 (0..rule.points.len()).map(|i| weight(i) * values[(i, j)]).sum()
             };
-            let sign = system.locals.iter().zip(&samples).map(lean).sum::<f64>().signum();
+            let sign = operator.patches.iter().zip(&samples).map(lean).sum::<f64>().signum();
             let pick = |blocks: &Blocks| blocks.iter().map(|block| block.subcols(j, 1) * sign).collect();
             Arc::new(system.piecewise(&pick(&fitted.coordinates), &pick(&sources), &[]))
         };
         let modes: Vec<_> = (0..self.wanted).map(mode).collect();
 
-        self.previous.clone_from(&modes);
+        let blocks = operator.starts.array_windows().map(|&[from, to]| vectors.get(from..to, ..).to_owned());
+        self.previous = Some((Arc::clone(layout), blocks.collect()));
         let doubt = (3.0 * (values[0] - self.lowest).abs()).clamp(1e-3 * values[0].abs(), 0.05 * values[0].abs());
         (self.lowest, self.highest) = (values[0], values[self.wanted - 1]);
         let next_shift = values[0] - (0.5 * (values[self.wanted] - values[0])).max(doubt).max(1e-3);
@@ -247,9 +283,12 @@ impl Climber for Eigen {
     fn judge(&self, slice: &Slice<'_>, lower: &Fit<Spectrum>, higher: &Fit<Spectrum>) -> Verdict {
         let (low, high) = (&lower.result.values, &higher.result.values);
         let change = (0..self.wanted).map(|k| (low[k] - high[k]).abs() / self.size(high, k)).fold(0.0, f64::max);
+
         let floor = 1e-13 + slice.domain().rounding;
-        let estimate = (higher.remainder(lower).max(0.5) * change)
-            .max(QUADRATIC_ERROR * higher.residual().powi(2))
+        // An eigenvalue's error goes with the square of its mode's residual.
+        let remainder = higher.remainder(lower);
+        let estimate = (remainder * remainder.min(1.0) * change)
+            .max(higher.residual().powi(2))
             .max(higher.result.unsettled)
             .max(floor);
         Verdict {
@@ -272,7 +311,7 @@ impl Spectrum {
     pub(super) fn solution(&self, problem: &Arc<Problem>, layout: &Layout, estimate: f64) -> Solution {
         let (slice, scale, count) = (problem.slice(), problem.domain.scale, self.values.len());
         let gammas = |(mode, value): (&Arc<Piecewise>, &f64)| {
-            let extractor = extractor(&slice, layout, -value);
+            let extractor = extractor(&slice, layout, -value, SECTOR_RULE);
             let values = extractor.read(mode.jets(&extractor.points), 0.0);
             // A mode has half the digits of its eigenvalue.
             let error = |term: &Functional| MODE_ERROR * (estimate / problem.domain.area()).sqrt() * term.gain();
@@ -341,10 +380,10 @@ pub(super) fn ladder(problem: &Problem, wanted: usize, tolerance: f64) -> Result
         shift: lower_bound(domain) - 1.0,
         lowest: 0.0,
         highest,
-        previous: Vec::new(),
+        previous: None,
     };
     let degree = (-DEGREES_PER_DIGIT * tolerance.log10()).round().max(8.0) as usize;
-    Ladder::new(climber, domain, problem.mesh(f64::INFINITY)?, degree, Work::new(1))
+    Ladder::new(climber, domain, problem.solver_mesh()?, degree, Work::new(1))
 }
 
 impl Strategy for Ladder<Eigen> {

@@ -14,6 +14,8 @@ use crate::numerics::{Interrupt, Stopped, solution::layout::Layout};
 /// The difference between the two degrees of a rung.
 const STEP: usize = 3;
 const HIGHEST_DEGREE: usize = 21;
+/// More patches than this are so small that a degree less reaches the same error.
+const MANY_PATCHES: usize = 400;
 /// The ladder has stalled after so many rungs that do not bring the excess below this share of its least.
 const PATIENCE: usize = 6;
 const REAL_GAIN: f64 = 0.8;
@@ -174,6 +176,7 @@ pub(super) struct Ladder<C: Climber> {
 impl<C: Climber> Ladder<C> {
     pub(super) fn new(climber: C, domain: &Domain, mesh: Mesh, degree: usize, work: Work) -> Result<Self, Fault> {
         let layout = lay_out(domain, mesh, climber.largest_radius())?;
+        let degree = degree.saturating_sub(usize::from(layout.patches.len() > MANY_PATCHES));
         let degree = degree.clamp(STEP + 2, HIGHEST_DEGREE - STEP);
         Ok(Self {
             climber,
@@ -238,6 +241,7 @@ impl<C: Climber> Ladder<C> {
         let gain = lower.fit.residual() / fit.residual();
 
         self.count += 1;
+
         self.waited = if verdict.excess < REAL_GAIN * self.least_excess { 0 } else { self.waited + 1 };
         let rung =
             Arc::new(Rung { fit, estimate: verdict.estimate, gamma_errors: verdict.gamma_errors, count: self.count });

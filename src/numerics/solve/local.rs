@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use faer::Mat;
 
-use super::source::SourceFit;
+use super::trial::Trial;
 use crate::math::{Jet, Point, algebra::Span, cross, gauss, length, quadrature::crowded};
 use crate::model::{Edge, Slice};
 use crate::numerics::solution::{
@@ -41,6 +41,8 @@ struct GaussPoint {
     rows: [Option<Jet>; 2],
     /// The flux that this patch loses there, for a unit of residual in the last row.
     spill: f64,
+    /// For each row: what its residual is multiplied by in Green's formula, as a stencil on the other function.
+    duals: [Jet; 2],
 }
 
 /// A row on the boundary, whose target is `weight` times the edge's data.
@@ -49,8 +51,6 @@ pub(super) struct WallRow {
     pub(super) edge: usize,
     pub(super) at: Point,
     pub(super) weight: f64,
-    /// Of the edge, that it stands for.
-    pub(super) length: f64,
 }
 
 pub(super) struct LocalSystem {
@@ -63,11 +63,14 @@ pub(super) struct LocalSystem {
     pub(super) walls: Vec<WallRow>,
     /// The flux that the patch loses, for a unit of residual in each row.
     spills: Vec<f64>,
-    pub(super) source: SourceFit,
+    /// Solutions for the sources.
+    pub(super) particular: Vec<Expansion>,
     /// The rows of the wells' own fields, if there are any.
     pub(super) well_rows: Vec<f64>,
     /// The rows of the source's particular solutions.
     pub(super) particular_rows: Mat<f64>,
+    /// In an eigenproblem, the dual stencils on `functions` and on `particular`.
+    pub(super) duals: Option<[Mat<f64>; 2]>,
 }
 
 impl Space<'_> {
@@ -79,18 +82,6 @@ impl Space<'_> {
     /// Enough Gauss points on a piece of a patch's rim that no function can hide between them.
     fn rule(&self, share_of_radius: f64) -> &'static [(f64, f64)] {
         gauss(2 + (self.degree as f64 * (RIM_POINTS + RIM_DENSITY * share_of_radius.min(1.2))) as usize)
-    }
-
-    pub(super) fn basis(&self, patch: &Patch) -> PatchBasis {
-        match patch.corner {
-            Some(i) => PatchBasis::at_corner(
-                self.degree,
-                &self.slice.domain().corners[i],
-                patch.angle,
-                self.slice.jump(i) != 0.0,
-            ),
-            None => PatchBasis::polynomial(self.degree),
-        }
     }
 
     /// The points of the seam between two patches. The lower-numbered patch counts as positive.
@@ -114,6 +105,7 @@ impl Space<'_> {
                         beside: quad.triangle.incentre(),
                         rows: [Some(value), Some(flux)],
                         spill: root * half_outwards * (w * span / balance).sqrt(),
+                        duals: [flux * (-sign * half_outwards), value * (sign * half_outwards)],
                     });
                 }
             }
@@ -121,8 +113,14 @@ impl Space<'_> {
     }
 
     /// The points of a wall, each with the length that it stands for.
-    fn along(&self, patch: &Patch, wall: &Wall) -> impl Iterator<Item = (Point, f64)> + use<> {
+    pub(super) fn along(
+        &self,
+        patch: &Patch,
+        wall: &Wall,
+        forced: Option<usize>,
+    ) -> impl Iterator<Item = (Point, f64)> + use<> {
         let (power, count) = match patch.corner.map(|i| &self.slice.domain().corners[i]) {
+            _ if let Some(orders) = forced => (1, orders + 1),
             None => (1, 3 + 2 * self.degree / 3),
             // Derived modes have exponents so close together that a sum of them could hide next to the vertex.
             Some(corner) if corner.is_perturbed() || corner.joins_materials() => (2, 2 * (self.degree + 2)),
@@ -141,31 +139,35 @@ impl Space<'_> {
         let mut walls: Vec<_> = mine.walls.iter().filter(|wall| wall.across == Some(other)).collect();
         walls.sort_by_key(|wall| wall.leaves == (own < other));
         for wall in walls {
-            for (at, span) in self.along(mine, wall) {
+            for (at, span) in self.along(mine, wall, None) {
                 let value = Jet::new(sign * (low * span / balance).sqrt(), Point::ZERO, 0.0);
                 let outward = self.slice.domain().face(wall.face).0.normal(at);
                 let flux = Jet::new(0.0, outward * (mine.conductivity * (span * balance / high).sqrt()), 0.0);
                 let spill = 0.5 * (high * span / balance).sqrt();
-                points.push(GaussPoint { at, beside: wall.beside, rows: [Some(value), Some(flux)], spill });
+                let duals = [flux * (-0.5 * sign * (high / low).sqrt()), Jet::new(spill, Point::ZERO, 0.0)];
+                points.push(GaussPoint { at, beside: wall.beside, rows: [Some(value), Some(flux)], spill, duals });
             }
         }
     }
 
-    fn walls(&self, patch: &Patch, points: &mut Vec<GaussPoint>) -> Vec<WallRow> {
+    fn walls(&self, patch: &Patch, forced: Option<usize>, points: &mut Vec<GaussPoint>) -> Vec<WallRow> {
         let (balance, first_row) = (self.balance(patch.radius(), patch.conductivity), 2 * points.len());
         let mut walls = Vec::new();
         for wall @ &Wall { face: edge, beside, .. } in &patch.walls {
             let Some(Edge { curve, operator, .. }) = self.slice.domain().edges.get(edge) else { continue };
             // The γ beside a Robin edge read u at every scale, so there it is held at every scale.
             let apex = patch.corner.map(|i| &self.slice.domain().corners[i]).filter(|corner| corner.transfer() > 0.0);
-            for (at, span) in self.along(patch, wall) {
+            for (at, span) in self.along(patch, wall, forced) {
                 let apex = apex.filter(|_| operator.is_essential());
                 let balance = apex.map_or(balance, |corner| balance.min(length(at - corner.at)));
                 let stiffness = if operator.is_essential() { 1.0 } else { patch.conductivity / patch.bottleneck };
                 let weight = stiffness * operator.response(balance) * (patch.bottleneck * span / balance).sqrt();
-                walls.push(WallRow { row: first_row + walls.len(), edge, at, weight, length: span });
+                walls.push(WallRow { row: first_row + walls.len(), edge, at, weight });
                 let rows = [Some(operator.stencil(curve.normal(at)) * weight), None];
-                points.push(GaussPoint { at, beside, rows, spill: operator.beta * weight / (stiffness * balance) });
+                let spill = operator.beta * weight / (stiffness * balance);
+                let dual = Jet::new(operator.beta / balance, -curve.normal(at), 0.0);
+                let duals = [dual * (patch.conductivity * span * operator.response(balance) / weight); 2];
+                points.push(GaussPoint { at, beside, rows, spill, duals });
             }
         }
         walls
@@ -187,24 +189,31 @@ pub(super) fn neighbours(patch: &Patch) -> Vec<usize> {
 
 impl LocalSystem {
     /// A `pinned` patch also holds u to zero at one point, for a solution that would otherwise float.
-    pub(super) fn new(space: Space<'_>, layout: &Layout, index: usize, pinned: bool) -> Self {
-        let patch = &layout.patches[index];
+    pub(super) fn new(
+        space: Space<'_>,
+        layout: &Layout,
+        index: usize,
+        trials: &[Trial],
+        particular: Vec<Expansion>,
+        pinned: bool,
+    ) -> Self {
+        let (patch, trial) = (&layout.patches[index], &trials[index]);
         let (mut points, mut seams) = (Vec::new(), Vec::new());
         for other in neighbours(patch) {
-            let first = points.len();
+            let (first, space) = (points.len(), Space { degree: trial.degree.max(trials[other].degree), ..space });
             space.seam(layout, index, other, &mut points);
             space.interface(layout, index, other, &mut points);
             seams.push((other, 2 * first..2 * points.len()));
         }
-        let walls = space.walls(patch, &mut points);
+        let walls = Space { degree: trial.degree, ..space }.walls(patch, trial.forced, &mut points);
         if pinned {
             let at = patch.quads[0].middle;
-            points.push(GaussPoint { at, beside: at, rows: [Some(Jet::new(1.0, Point::ZERO, 0.0)), None], spill: 0.0 });
+            let rows = [Some(Jet::new(1.0, Point::ZERO, 0.0)), None];
+            points.push(GaussPoint { at, beside: at, rows, spill: 0.0, duals: Default::default() });
         }
 
-        let (basis, mass) = (space.basis(patch), space.mass * patch.radius().powi(2) / patch.conductivity);
-        let functions: Vec<_> = (0..basis.len()).map(|j| basis.homogeneous(j, mass)).collect();
-        let (source, problem) = (SourceFit::new(patch, space.source_degree, mass), space.slice.problem);
+        let (basis, problem) = (trial.basis.clone(), space.slice.problem);
+        let functions = trial.functions(space.mass * patch.radius().powi(2) / patch.conductivity);
         let of_wells = |point: &GaussPoint| {
             let field = problem.wells_at(point.at);
             point.rows.into_iter().flatten().map(move |row| field.weighted(row))
@@ -213,14 +222,18 @@ impl LocalSystem {
         let of_rows = |point: &GaussPoint| point.rows[1].map(|_| 0.0).into_iter().chain([point.spill]);
         let spills: Vec<f64> = points.iter().flat_map(of_rows).collect();
         let (mut jets, mut readings, per_unit) = (Vec::new(), Readings::new(&basis, spills.len()), patch.unit.inv());
+        let mut duals = problem.equation.is_eigen().then(|| Readings::new(&basis, spills.len()));
         for point in &points {
             let [zeta, beside] = [point.at, point.beside].map(|p| (p - patch.centre) * per_unit);
             basis.evaluate(zeta, beside, &mut jets);
-            for row in point.rows.iter().flatten() {
-                readings.push(zeta, &jets, Jet::new(row.value, row.gradient() * per_unit, 0.0));
+            let local = |row: &Jet| Jet::new(row.value, row.gradient() * per_unit, 0.0);
+            for (row, dual) in point.rows.iter().flatten().zip(&point.duals) {
+                readings.push(zeta, &jets, local(row));
+                duals.iter_mut().for_each(|duals| duals.push(zeta, &jets, local(dual)));
             }
         }
-        let [rows, particular_rows] = [&functions, &source.particular].map(|expansions| readings.of(expansions));
+        let read = |readings: Readings| [&functions, &particular].map(|expansions| readings.of(expansions));
+        let ([rows, particular_rows], duals) = (read(readings), duals.map(read));
         Self {
             basis,
             functions,
@@ -228,9 +241,10 @@ impl LocalSystem {
             seams,
             walls,
             spills,
-            source,
+            particular,
             well_rows,
             particular_rows,
+            duals,
         }
     }
 
@@ -247,6 +261,6 @@ impl LocalSystem {
     pub(super) fn expansion(&self, coordinates: faer::MatRef<'_, f64>, source: faer::MatRef<'_, f64>) -> Expansion {
         let coefficients = self.span.coefficients(coordinates);
         let own = self.functions.iter().zip(coefficients.col(0).iter().copied());
-        Expansion::sum(self.basis.len(), own.chain(self.source.particular.iter().zip(source.col(0).iter().copied())))
+        Expansion::sum(self.basis.len(), own.chain(self.particular.iter().zip(source.col(0).iter().copied())))
     }
 }

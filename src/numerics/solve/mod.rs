@@ -16,6 +16,7 @@ mod local;
 mod prism;
 mod source;
 mod system;
+mod trial;
 mod work;
 
 use std::sync::Arc;
@@ -76,6 +77,8 @@ trait Strategy: Send {
 /// A direct solve under way. Each step is one fit, or on a prism one for each of a few z-modes.
 pub(crate) struct Solver {
     problem: Arc<Problem>,
+    /// What the strategy solves: the same, or [`Problem::fitted`].
+    fitted: Arc<Problem>,
     tolerance: f64,
     strategy: Box<dyn Strategy>,
     answer: Option<Answer>,
@@ -86,12 +89,13 @@ pub(crate) struct Solver {
 impl Solver {
     /// It aims at a relative `tolerance`, or as near to it as can be reached.
     pub(crate) fn new(problem: &Arc<Problem>, tolerance: f64) -> Result<Self, Fault> {
+        let fitted = problem.fitted().map_or_else(|| Arc::clone(problem), Arc::new);
         let strategy: Box<dyn Strategy> = match (problem.equation, problem.extent) {
-            (Equation::Eigen { modes }, _) => Box::new(eigen::ladder(problem, modes, tolerance)?),
-            (_, Extent::Prism(prism)) => Box::new(prism::Stack::new(problem, prism, tolerance)?),
-            (_, Extent::Plane) => Box::new(boundary_value::flat_ladder(problem, tolerance)?),
+            (Equation::Eigen { modes }, _) => Box::new(eigen::ladder(&fitted, modes, tolerance)?),
+            (_, Extent::Prism(prism)) => Box::new(prism::Stack::new(&fitted, prism, tolerance)?),
+            (_, Extent::Plane) => Box::new(boundary_value::flat_ladder(&fitted, tolerance)?),
         };
-        Ok(Self { problem: Arc::clone(problem), tolerance, strategy, answer: None, is_news: false })
+        Ok(Self { problem: Arc::clone(problem), fitted, tolerance, strategy, answer: None, is_news: false })
     }
 
     /// The answer on the way that the last step has found, if it has found a better one.
@@ -112,9 +116,10 @@ impl Solver {
 
 impl Job for Solver {
     fn step(&mut self, interrupt: Interrupt<'_>) -> Result<Option<Stopped>, Fault> {
-        let Progress { better, stopped } = self.strategy.step(&self.problem, interrupt).map_err(Halt::into_fault)?;
+        let Progress { better, stopped } = self.strategy.step(&self.fitted, interrupt).map_err(Halt::into_fault)?;
         self.is_news = better.is_some() && stopped.is_none();
-        if let Some(answer) = better {
+        if let Some(mut answer) = better {
+            Arc::make_mut(&mut answer.solution).assign_to(&self.problem);
             let previous = self.answer.take().filter(|last| last.rungs != answer.rungs).map(|last| last.solution);
             self.answer = Some(Answer { previous, tolerance: self.tolerance, ..answer });
         }

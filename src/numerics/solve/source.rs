@@ -1,37 +1,50 @@
-//! The source on one patch: fitted by a polynomial, for which a particular solution is known exactly.
+//! The source on one patch: fitted by a short series, for which a particular solution is known exactly.
+//!
+//! A source may grow without bound towards a wall, as that of u = x^0.6 does. Such a wall is *steep*. The rule is then
+//! graded towards it, and on an essential wall the fit is weighted by the distance, as Green's function is.
 
 use faer::Mat;
 
-use crate::math::{Point, Rule, algebra::Span, cross, gauss};
+use super::local::Space;
+use super::trial::Trial;
+use crate::math::quadrature::{crowded, panel};
+use crate::math::{Jet, Point, Rule, algebra::Span, cross, gauss};
+use crate::model::{Edge, Fault, Slice};
 use crate::numerics::solution::{
-    basis::{Expansion, PatchBasis, monomials},
-    layout::Patch,
+    basis::{Expansion, PatchBasis, Readings},
+    layout::{Patch, Wall},
 };
+
+/// A wall is steep if, over each of these steps towards it, in radii, the source changes by more than over the last.
+const APPROACH: [f64; 3] = [1e-3, 1e-5, 1e-7];
+/// In roundings of a coordinate. In a smaller patch, a graded rule's points would fall on the wall.
+const SMALLEST_GRADED: f64 = 1e9;
 
 pub(super) struct SourceFit {
     pub(super) rule: Rule,
-    /// The monomials at the rule's points, times the roots of its weights. So the span's coordinates are
-    /// those in an L²-orthonormal basis.
+    /// The values at the rule's points, times the roots of its weights.
+    pub(super) readings: Readings,
+    /// Of the sources, as they are read there. So its coordinates are those in an L²-orthonormal basis.
     pub(super) span: Span,
-    /// A particular solution for each monomial.
+    /// A particular solution for each source.
     pub(super) particular: Vec<Expansion>,
 }
 
-/// The Gauss order that gives a patch twice as many points as monomials, and integrates their products well.
-pub(super) fn rule_order(patch: &Patch, degree: usize) -> usize {
-    let enough = ((degree + 1) * (degree + 2)) as f64 / patch.quads.len() as f64;
+/// The Gauss order that gives a patch twice as many points as sources, and integrates their products well.
+pub(super) fn rule_order(patch: &Patch, degree: usize, sources: usize) -> usize {
+    let enough = (2 * sources) as f64 / patch.quads.len() as f64;
     (2 + degree / 2).max(enough.sqrt().ceil() as usize)
 }
 
-/// A product Gauss rule on each of the patch's quadrilaterals.
-fn rule(patch: &Patch, order: usize) -> Rule {
+/// The product of a rule on [0, 1] with itself, on each of the patch's quadrilaterals. Walls lie at 0.
+pub(super) fn rule(patch: &Patch, line: &[(f64, f64)]) -> Rule {
     let mut rule = Rule::default();
     for quad in &patch.quads {
         let ([from, _, to], first) = (quad.straight(), rule.points.len());
         let (a, b) = (from - patch.centre, to - patch.centre);
         let twist = quad.middle - patch.centre - a - b;
-        for &(s, ds) in gauss(order) {
-            for &(t, dt) in gauss(order) {
+        for &(s, ds) in line {
+            for &(t, dt) in line {
                 rule.points.push(patch.centre + a * s + b * t + twist * (s * t));
                 rule.weights.push(cross(a + twist * t, b + twist * s).abs() * ds * dt);
             }
@@ -41,28 +54,78 @@ fn rule(patch: &Patch, order: usize) -> Rule {
     rule
 }
 
+/// A rule on [0, 1] for a power of t, times polynomials that Gauss's rule of this order integrates.
+fn graded(order: usize) -> Vec<(f64, f64)> {
+    let innermost = crowded(3, 6).map(|(t, dt)| (0.02 * t, 0.02 * dt));
+    innermost.chain(panel(0.02, 0.15, 3 + order / 2)).chain(panel(0.15, 1.0, order + 1)).collect()
+}
+
+fn steep_edges<'a>(slice: &Slice<'a>, patch: &Patch) -> Vec<&'a Edge> {
+    let domain = slice.domain();
+    let steep = |wall: &Wall| {
+        let (edge, at) = (domain.edges.get(wall.face)?, wall.curve.middle());
+        let [far, near, nearest] = APPROACH.map(|gap| slice.source(at - edge.curve.normal(at) * gap * patch.radius()));
+        ((nearest - near).abs() > 0.9 * (near - far).abs() && (near - far).abs() > 0.01 * far.abs()).then_some(edge)
+    };
+    let is_possible = slice.source_degree().is_none() && patch.radius() > SMALLEST_GRADED * domain.rounding;
+    patch.walls.iter().filter(|_| is_possible).filter_map(steep).collect()
+}
+
 impl SourceFit {
-    /// `mass` is in the patch's own coordinate.
-    pub(super) fn new(patch: &Patch, degree: usize, mass: f64) -> Self {
-        let (rule, monomials, basis) =
-            (rule(patch, rule_order(patch, degree)), monomials(degree), PatchBasis::polynomial(degree));
-        let (mut matrix, mut jets) = (Mat::zeros(rule.points.len(), monomials.len()), Vec::new());
-        let mut radial = vec![0.0; degree / 2 + 1];
-        for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
-            let zeta: Point = patch.zeta(p);
-            basis.evaluate(zeta, zeta, &mut jets);
-            radial.iter_mut().fold(weight.sqrt(), |power, slot| {
-                *slot = power;
-                power * zeta.norm_sqr()
-            });
-            for (j, &(index, m)) in monomials.iter().enumerate() {
-                matrix[(i, j)] = radial[m] * jets[index].value;
-            }
+    /// By the sources that a trial's harmonics give. `rule` is given the Gauss order that they need.
+    pub(super) fn new(space: Space<'_>, patch: &Patch, trial: &Trial, rule: impl FnOnce(usize) -> Rule) -> Self {
+        let factor = patch.radius().powi(2) / patch.conductivity;
+        let (sources, particular) = trial.sources(space.source_degree, space.mass * factor, factor);
+        let rule = rule(rule_order(patch, space.source_degree, sources.len()));
+        let besides = patch.quads.iter().map(|quad| patch.zeta(quad.triangle.incentre()));
+        let besides = besides.flat_map(|beside| std::iter::repeat_n(beside, rule.points.len() / patch.quads.len()));
+        let mut readings = Readings::new(&trial.basis, rule.points.len());
+        let mut jets = Vec::new();
+        for ((&p, weight), beside) in rule.points.iter().zip(&rule.weights).zip(besides) {
+            let zeta = patch.zeta(p);
+            trial.basis.evaluate(zeta, beside, &mut jets);
+            readings.push(zeta, &jets, Jet { value: weight.sqrt(), ..Jet::default() });
         }
-        let particular = monomials
-            .iter()
-            .map(|&monomial| Expansion::particular(monomial, mass, patch.radius().powi(2) / patch.conductivity))
-            .collect();
-        Self { rule, span: Span::new(matrix.as_ref(), 1e-10), particular }
+        Self { span: Span::new(readings.of(&sources).as_ref(), 1e-10), rule, readings, particular }
     }
+}
+
+/// How well a patch's source is fitted.
+pub(super) struct Misfit {
+    /// In the units of a residual.
+    pub(super) energy: f64,
+    /// The source's integral, by the rule that it was fitted on.
+    pub(super) load: f64,
+    /// Whether the patch has a steep essential wall.
+    pub(super) drains: bool,
+}
+
+/// A particular solution on a patch for the source of u, less `base` and the wells.
+pub(super) fn fit(space: Space<'_>, patch: &Patch, base: f64) -> Result<(Vec<Expansion>, Misfit), Fault> {
+    let (slice, polynomials) = (space.slice, Trial::whole(PatchBasis::polynomial(space.source_degree)));
+    let steep = steep_edges(slice, patch);
+    let gap = |p: Point| steep.iter().map(|edge| edge.curve.distance(p)).fold(f64::INFINITY, f64::min);
+    let held = || steep.iter().filter(|edge| edge.operator.is_essential());
+    let green = |p: Point| held().map(|edge| edge.curve.distance(p)).fold(1.0, f64::min);
+    let weighted = |order| {
+        let mut rule = if steep.is_empty() { rule(patch, gauss(order)) } else { rule(patch, &graded(order)) };
+        rule.weights.iter_mut().zip(&rule.points).for_each(|(weight, &p)| *weight *= green(p));
+        rule
+    };
+    let SourceFit { rule, span, particular, .. } = SourceFit::new(space, patch, &polynomials, weighted);
+    let mut values = Mat::zeros(span.q.nrows(), 1);
+    for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
+        let known = slice.problem.wells_at(p);
+        let taken = slice.mass * (base + known.value) - patch.conductivity * known.laplacian;
+        values[(i, 0)] = weight.sqrt() * (slice.checked_source(p)? - taken);
+    }
+    let load = rule.weights.iter().enumerate().map(|(i, weight)| weight.sqrt() * values[(i, 0)]).sum();
+    let coefficients = span.coefficients(span.remove_from(values.as_mut(), 2).as_ref());
+    let whole = Expansion::sum(polynomials.len(), particular.iter().zip(coefficients.col(0).iter().copied()));
+    // What a polynomial fit misses oscillates, so it acts over a short length. Beside a steep wall it acts over less.
+    let reach = 1.0 / (2.0 * (space.source_degree + 1) as f64 / patch.radius() + slice.mass.sqrt());
+    let square =
+        |(i, &p): (usize, &Point)| (values[(i, 0)] * reach * (gap(p) / reach).min(1.0).powi(2)).powi(2) / green(p);
+    let energy = rule.points.iter().enumerate().map(square).sum::<f64>().sqrt() / patch.conductivity;
+    Ok((vec![whole], Misfit { energy, load, drains: held().next().is_some() }))
 }

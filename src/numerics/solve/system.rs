@@ -5,15 +5,21 @@
 
 use std::sync::Arc;
 
-use faer::Mat;
+use faer::{Mat, MatMut};
 use rayon::prelude::*;
 
+use super::ladder::Halt;
 use super::local::{LocalSystem, Space, neighbours};
 use super::source::rule_order;
+use super::trial::Trial;
 use super::work::Work;
 use crate::math::algebra::{BlockCholesky, Elimination, add_gram, add_product, product};
-use crate::model::{Domain, Well};
-use crate::numerics::solution::{Piecewise, layout::Layout};
+use crate::model::{Domain, Fault, Well};
+use crate::numerics::solution::{
+    Piecewise,
+    basis::Expansion,
+    layout::{Layout, Patch},
+};
 use crate::numerics::{Interrupt, Stopped};
 
 /// Keeps the normal equations positive in rounding. Refinement takes its bias out again.
@@ -22,6 +28,7 @@ const RIDGE: f64 = 1e-14;
 const STAGNANT: f64 = 0.7;
 /// A correction is measured against at least this share of the targets.
 const LEAST_SHARE: f64 = 1e-3;
+const MOST_PASSES: usize = 12;
 
 pub(super) struct System {
     pub(super) layout: Arc<Layout>,
@@ -38,6 +45,7 @@ pub(super) struct Fitted {
     pub(super) residuals: Blocks,
     /// The size of the last correction relative to the whole, which shows what rounding has left.
     pub(super) unsettled: f64,
+    pub(super) passes: usize,
     /// The norm of the residuals, and what it was at the start.
     pub(super) unmet: (f64, f64),
 }
@@ -48,49 +56,59 @@ fn cost(space: Space<'_>, layout: &Layout, sizes: &[usize], plan: &Elimination) 
     let bessel_terms = if space.mass == 0.0 { 1 } else { 10 };
     let (mut operations, mut entries) = (2 * plan.operations(), plan.entries());
     for (patch, &size) in layout.patches.iter().zip(sizes) {
-        let rows = 2 * patch.quads.len() * (space.degree + 4) + 3 * size;
-        let points = patch.quads.len() * rule_order(patch, space.source_degree).pow(2);
+        let rows = patch.quads.len() * (3 * space.degree / 2 + 8) + (1 + patch.walls.len()) * size;
+        let points = patch.quads.len() * rule_order(patch, space.source_degree, monomials).pow(2);
         operations += rows as u64 * (10 * size * size + 50 * bessel_terms * (size + monomials)) as u64;
         operations += points as u64 * (10 * monomials * monomials + 100 * space.slice.source_cost()) as u64;
-        entries += (rows * (size + monomials) + 4 * size * size + (points + 2 * monomials) * monomials) as u64;
+        entries += (rows * size + size * size) as u64;
+        // Only an eigenproblem keeps its sources apart.
+        let of_sources = (2 * rows + 2 * points + 3 * monomials) * monomials + (rows + points) * size;
+        entries += if space.slice.problem.equation.is_eigen() { of_sources as u64 } else { 0 };
     }
     (operations, entries)
 }
 
 impl System {
-    pub(super) fn new(
+    /// `sources` gives a patch's particular solutions, and whatever else the caller keeps of it.
+    pub(super) fn new<T: Send>(
         space: Space<'_>,
         layout: &Arc<Layout>,
+        sources: impl Fn(&Patch, &Trial) -> Result<(Vec<Expansion>, T), Fault> + Sync,
         work: &Work,
         interrupt: Interrupt<'_>,
-    ) -> Result<Self, Stopped> {
+    ) -> Result<(Self, Vec<T>), Halt> {
         let patches = &layout.patches;
         let pairs =
             patches.iter().enumerate().flat_map(|(a, patch)| neighbours(patch).into_iter().map(move |b| [a, b]));
-        let links: Vec<[usize; 2]> = pairs.filter(|[a, b]| a < b).collect();
-        let sizes: Vec<_> = patches.iter().map(|patch| space.basis(patch).len()).collect();
-        let plan = Elimination::new(sizes.clone(), links.iter().copied());
+
+        let trials = Trial::all(space.slice, patches, space.degree);
+        let sizes: Vec<_> = trials.iter().map(Trial::len).collect();
+        let plan = Elimination::new(sizes.clone(), pairs.filter(|[a, b]| a < b));
         let (operations, entries) = cost(space, layout, &sizes, &plan);
         work.spend(operations, entries, interrupt)?;
 
         let largest = (0..patches.len()).max_by(|&a, &b| patches[a].radius().total_cmp(&patches[b].radius()));
         let pinned =
             largest.filter(|_| space.slice.floats() && space.mass == 0.0 && space.slice.domain().floating.is_empty());
-        let build = |index| (!interrupt()).then(|| LocalSystem::new(space, layout, index, pinned == Some(index)));
-        let locals: Vec<LocalSystem> =
-            (0..patches.len()).into_par_iter().map(build).collect::<Option<_>>().ok_or(Stopped::Cancelled)?;
-        let diagonal = |local: &LocalSystem| {
-            let mut block = Mat::<f64>::identity(local.span.len(), local.span.len()) * RIDGE;
-            add_gram(block.as_mut(), 1.0, local.span.q.as_ref());
-            block
+        let build = |(index, trial): (usize, &Trial)| {
+            if interrupt() {
+                return Err(Stopped::Cancelled.into());
+            }
+            let (particular, kept) = sources(&patches[index], trial)?;
+            Ok((LocalSystem::new(space, layout, index, &trials, particular, pinned == Some(index)), kept))
         };
-        let link = |&[a, b]: &[usize; 2]| {
+        let built: Vec<Result<_, Halt>> = trials.par_iter().enumerate().map(build).collect();
+        let (locals, kept): (Vec<LocalSystem>, Vec<T>) = built.into_iter().collect::<Result<_, _>>()?;
+        let factor = BlockCholesky::new(plan, |[a, b], mut block: MatMut<'_, f64>| {
             let rows = |own: usize, other| locals[own].span.q.get(locals[own].rows_shared_with(other), ..);
-            ([a, b], product(rows(a, b).transpose(), rows(b, a)))
-        };
-        let factor =
-            BlockCholesky::new(plan, locals.par_iter().map(diagonal).collect(), links.par_iter().map(link).collect());
-        Ok(Self { layout: Arc::clone(layout), factor: factor.ok_or(Stopped::Stalled)?, locals })
+            if a == b {
+                block.as_mut().diagonal_mut().fill(RIDGE);
+                add_gram(block, 1.0, locals[a].span.q.as_ref());
+            } else if rows(a, b).nrows() > 0 {
+                add_product(block, 1.0, rows(a, b).transpose(), rows(b, a));
+            }
+        });
+        Ok((Self { layout: Arc::clone(layout), factor: factor.ok_or(Stopped::Stalled)?, locals }, kept))
     }
 
     pub(super) fn unknowns(&self) -> usize {
@@ -134,7 +152,9 @@ impl System {
         let (mut residuals, mut unsettled) = (self.joined(&targets), f64::INFINITY);
         // Where the particular solution is all of u, the coordinates are only rounding.
         let (load, least) = (norm(&residuals), (LEAST_SHARE * norm(&targets)).max(f64::MIN_POSITIVE));
-        for _ in 0..12 {
+        let mut passes = 0;
+        while passes < MOST_PASSES {
+            passes += 1;
             let mut steps: Blocks = self
                 .locals
                 .iter()
@@ -154,7 +174,7 @@ impl System {
                 break;
             }
         }
-        Fitted { unmet: (norm(&residuals), load), coordinates, residuals, unsettled }
+        Fitted { unmet: (norm(&residuals), load), coordinates, residuals, unsettled, passes }
     }
 
     /// The right-hand sides that hold one floating hole at one, and all else at zero.

@@ -210,7 +210,7 @@ impl Setup {
         series.mirror_wells(problem, &part.domain);
         if has_poles {
             let counts = Sampler::new(self).counts(&part.domain, least_per_edge(series.order));
-            let mut inner = problem.base_mesh.rule(1);
+            let mut inner = problem.base_mesh().rule(1);
             (inner.points, inner.weights) =
                 inner.points.iter().zip(&inner.weights).filter(|&(&p, _)| problem.part_at(p) == index).unzip();
             let goal = Goal::new(self.plan.series_order, self.tolerance);

@@ -73,7 +73,7 @@ fn thumbnail(ui: &Ui, rect: Rect, problem: &Problem, texture: egui::TextureId, s
             color: Color32::WHITE,
         }
     };
-    let (mut mesh, base) = (Mesh::with_texture(texture), &problem.base_mesh);
+    let (mut mesh, base) = (Mesh::with_texture(texture), problem.base_mesh());
     if base.triangles.len() > MOST_TRIANGLES {
         mesh.vertices =
             [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(|(x, y)| vertex(Point::new(x, y))).into();

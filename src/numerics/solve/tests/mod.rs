@@ -3,6 +3,7 @@
 mod media;
 mod random;
 mod random_media;
+mod random_plain;
 mod sharp;
 
 use std::f64::consts::PI;

@@ -84,8 +84,17 @@ pub(super) fn random_problem(outlines: Vec<Outline>, rng: &mut ChaCha8Rng) -> Dr
 }
 
 pub(super) fn honest_solve(draft: &Draft) -> Result<bool, String> {
-    let answer = solved(draft, 1e-6);
-    honest(&answer, answer.solution.exact_errors().unwrap()[0].unwrap(), 0)
+    let error = |answer: &Answer| answer.solution.exact_errors().unwrap()[0].unwrap();
+    let (mut solver, mut earlier) = (Solver::new(&Arc::new(Problem::new(draft).unwrap()), 1e-6).unwrap(), Vec::new());
+    while solver.step(&|| false).unwrap().is_none() {
+        earlier.extend(solver.news().filter(|answer| answer.estimate < 1.0).cloned());
+    }
+    // A solve that is cut short gives one of these.
+    if let Some(early) = earlier.iter().find(|early| error(early) > 3.0 * early.estimate) {
+        return Err(format!("rung {}: error {:.1e}, estimate {:.1e}", early.rungs, error(early), early.estimate));
+    }
+    let answer = solver.into_answer();
+    honest(&answer, error(&answer), 0)
 }
 
 /// Whether a solve converged, if this true error, and those of a corner's γ, are what it says.

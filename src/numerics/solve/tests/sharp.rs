@@ -138,3 +138,36 @@ fn flux_that_the_fit_loses_at_a_peak_counts_in_the_estimate() {
     let error = answer.solution.exact_errors().unwrap()[0].unwrap();
     assert!(error < (3.0 * answer.estimate).min(1e-6), "{error} {}", answer.estimate);
 }
+
+#[test]
+fn a_heated_patch_has_the_value_of_its_double_series() {
+    let across = |k: f64, from: f64, to: f64| 2.0 * ((k * from).cos() - (k * to).cos()) / k;
+    // Above the patch, each sine in x has the interval's Green's function in y.
+    let term = |k: f64| {
+        let upwards = ((0.6 * k).cosh() - (0.4 * k).cosh()) * (0.1 * k).sinh() / (k * k * k.sinh());
+        across(k, 0.3, 0.5) * (0.45 * k).sin() * upwards
+    };
+    let wanted: f64 = (1..100).map(|n| term(f64::from(n) * PI)).sum();
+    for source in ["(abs(x - 0.4) < 0.1)*(abs(y - 0.5) < 0.1)", "(1 - sign(max(abs(x - 0.4), abs(y - 0.5)) - 0.1))/2"] {
+        let answer = solved(&unit_square("", source, None), 1e-8);
+        let u = answer.solution.values_at(&[[0.45, 0.9, 0.0]], 0)[0].unwrap();
+        assert!(answer.stopped == Stopped::Converged && (u / wanted - 1.0).abs() < 1e-7, "{source}: {u} {wanted}");
+    }
+}
+
+/// After Mitchell, "A collection of 2D elliptic problems for testing adaptive grid refinement algorithms", Applied
+/// Mathematics and Computation 220 (2013).
+#[test]
+fn mitchells_hard_problems_converge_with_honest_estimates() {
+    for (u, tolerance) in [
+        ("exp(-100000*((x - 0.51)^2 + (y - 0.117)^2))", 1e-7),
+        ("2^40*x^10*(1 - x)^10*y^10*(1 - y)^10", 1e-8),
+        ("atan(100*(hypot(x + 0.05, y + 0.05) - 0.7))", 1e-5),
+        ("x^0.6", 1e-4),
+    ] {
+        let answer = solved(&unit_square("", "0", None).manufactured(u), tolerance);
+        let error = answer.solution.exact_errors().unwrap()[0].unwrap();
+        assert_eq!(answer.stopped, Stopped::Converged, "{u}");
+        assert!(error < tolerance.min(3.0 * answer.estimate), "{u}: {error:e} {:e}", answer.estimate);
+    }
+}

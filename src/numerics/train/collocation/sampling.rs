@@ -153,7 +153,7 @@ impl<'a> Sampler<'a> {
         let (problem, count, dimension) = (self.problem, self.plan.points, self.problem.extent.dimension());
         let (mut crowds, has_newton) = (self.at_corners(), self.plan.recipe != Recipe::Paper);
         // The mesh's points reach parts that are too thin to be hit.
-        let mesh = problem.base_mesh.rule(1).points;
+        let mesh = problem.base_mesh().rule(1).points;
         let thinned = mesh.iter().step_by(mesh.len().div_ceil(count / 4));
         let mut sites = Vec::new();
         if has_newton {
