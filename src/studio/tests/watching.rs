@@ -60,8 +60,8 @@ fn the_sum_has_the_trained_gamma_in_its_singular_part() {
     window.wait_until("the sum", is_current);
     assert!(window.shows("u = Network + Singular functions"));
     let Some((question, Finding::Sum(sum))) = window.app().study.sum() else { panic!("there is no sum") };
-let gamma = question.solutions[1].1.intensities[0].trained.unwrap();
-for (k, node) in sum.mesh.nodes.iter().enumerate().filter(|(_, node)| node.re < -0.01) {
+    let gamma = question.solutions[1].1.intensities[0].trained.unwrap();
+    for (k, node) in sum.mesh.nodes.iter().enumerate().filter(|(_, node)| node.re < -0.01) {
         let singular = node.norm().powf(2.0 / 3.0) * (2.0 / 3.0 * node.arg().rem_euclid(std::f64::consts::TAU)).sin();
         assert!((sum.parts[2][k] - gamma * singular).abs() < 1e-6 && gamma > 0.01, "{node}");
     }
