@@ -3,7 +3,7 @@
 //! Wherever the argument of an `abs`, a `sign`, a comparison, a `min` or a `max` has opposite signs at two samples,
 //! bisection finds three points of its zero set. Their circle counts if a fourth point lies on it too.
 
-use super::{Domain, Problem};
+use super::{Domain, Problem, Slice};
 use crate::math::formula::Formula;
 use crate::math::{Curve, Point, length};
 
@@ -13,6 +13,9 @@ const MOST_BREAKS: usize = 32;
 const MOST_MISSES: usize = 100;
 /// In roundings of a coordinate: how far a point may be from a curve that it lies on.
 const ON_CURVE: f64 = 50.0;
+/// A curve must still hold so far on, in unit coordinates or in radians, and to so many times that.
+const ONWARDS: f64 = 0.05;
+const DRIFT: f64 = 50.0;
 /// Any line through the domain has left it after this distance.
 const ACROSS: f64 = 3.0;
 /// A larger circle has too few digits for its place.
@@ -38,24 +41,36 @@ fn trace(switch: &dyn Fn(Point) -> f64, middle: Point, step: Point, slack: f64) 
     let beside = |aside: f64| zero(switch, [-0.5, 0.5].map(|along| middle + step * Point::new(along, aside)));
     let [start, end, check] = [beside(-0.25)?, beside(0.25)?, beside(0.15)?];
     let (chord, arc) = (Curve::segment(start, end), Curve::through(start, middle, end));
+    let holds =
+        |(p, across): (Point, Point)| zero(switch, [-DRIFT, DRIFT].map(|way| p + way * slack * across)).is_some();
     if chord.distance(middle).max(chord.distance(check)) < slack {
-        let reach = ACROSS * chord.tangent(start);
-        return Some(vec![Curve::segment(middle - reach, middle + reach)]);
+        let way = chord.tangent(start);
+        let onwards = [-ONWARDS, ONWARDS].map(|far| (middle + 0.2 * far * way, Point::I * way));
+        return onwards
+            .into_iter()
+            .any(holds)
+            .then(|| vec![Curve::segment(middle - ACROSS * way, middle + ACROSS * way)]);
     }
-    let centre = middle - arc.normal(middle) / arc.curvature();
-    let reach = Point::from_polar(arc.curvature().abs().recip(), ASKEW);
+    let (centre, radius) = (middle - arc.normal(middle) / arc.curvature(), arc.curvature().abs().recip());
+    let onwards =
+        [-ONWARDS, ONWARDS].map(|turn| (middle - centre) * Point::cis(turn)).map(|ray| (centre + ray, ray / radius));
     let half = |reach: Point| Curve { start: centre + reach, end: centre - reach, bulge: 1.0 };
-    (arc.distance(check) < slack && length(reach) < WIDEST).then(|| vec![half(reach), half(-reach)])
+    (arc.distance(check) < slack && radius < WIDEST && onwards.into_iter().any(holds))
+        .then(|| [radius, -radius].map(|reach| half(Point::from_polar(reach, ASKEW))).into())
 }
 
 impl Domain {
+    /// A switch as a function of unit coordinates.
+    fn switch<'a>(&'a self, formula: &'a Formula) -> impl Fn(Point) -> f64 + 'a {
+        move |p| {
+            let p = self.user_from_unit(p);
+            formula.value([p.re, p.im, 0.0])
+        }
+    }
+
     /// Adds the breaks of one switch that pass between these pairs of points.
     fn add_breaks(&self, switch: &Formula, pairs: &[[Point; 2]], breaks: &mut Vec<Vec<Curve>>) {
-        let switch = |p: Point| {
-            let p = self.user_from_unit(p);
-            switch.value([p.re, p.im, 0.0])
-        };
-        let mut misses = 0;
+        let (switch, mut misses) = (self.switch(switch), 0);
         for &ends in pairs {
             let Some(at) = zero(&switch, ends) else { continue };
             if breaks.iter().flatten().all(|known| known.distance(at) > 100.0 * self.resolution()) {
@@ -72,10 +87,31 @@ impl Domain {
     }
 }
 
+impl Slice<'_> {
+    /// The mean, between two points, of what the source has beyond its branch at the second. Samples that keep to that
+    /// side would miss it.
+    pub(crate) fn source_beyond_break(&self, ends @ [outer, inner]: [Point; 2]) -> f64 {
+        let Some(at) = self.problem.break_between(ends) else { return 0.0 };
+        let [beyond, near, far] = [1.0, -1.0, -3.0].map(|steps| self.source(at + 0.5 * steps * (outer - at)));
+        Some((beyond - 2.0 * near + far) * length(outer - at) / length(outer - inner))
+            .filter(|mean| mean.is_finite())
+            .unwrap_or(0.0)
+    }
+}
+
 impl Problem {
+    pub(crate) fn has_breaks(&self) -> bool {
+        !self.formulas.switches.is_empty()
+    }
+
+    /// A place between two points where the source changes its branch.
+    pub(crate) fn break_between(&self, ends: [Point; 2]) -> Option<Point> {
+        self.formulas.switches.iter().find_map(|formula| zero(&self.domain.switch(formula), ends))
+    }
+
     /// They reach beyond the domain. Other curves, and a break that moves with z, are left to refinement.
     pub(super) fn breaks(&self) -> Vec<Curve> {
-        let switches: Vec<_> = self.formulas.sources.iter().flat_map(|(source, _)| source.switches()).collect();
+        let switches = &self.formulas.switches;
         let Some(mesh) = (!switches.is_empty()).then(|| self.solver_mesh().ok()).flatten() else { return Vec::new() };
         // A pair reaches beyond its triangle, whose side may be a break.
         let pair = |&[p, q]: &[Point; 2]| [-1.0, 1.0].map(|way| p + (q - p) * Point::from_polar(way, ASKEW));

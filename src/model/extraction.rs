@@ -171,8 +171,9 @@ impl Extractor {
                 let parts = [dual.source_term()].into_iter().chain(edges.map(|place| dual.edge_term(place)));
                 let [first_value, last_value] = slice.corner_values(index);
                 let vertex = dual.vertex_term(first_value.or(last_value).unwrap_or(0.0), slice.jump(index));
-                let [constant, doubt] =
-                    parts.fold([vertex, 0.0], |[sum, doubt], part| [sum + part[0], doubt + part[1].abs()]);
+                let [constant, doubt] = parts.fold([vertex, 0.0], |[sum, doubt], part| {
+                    [sum + part[0], doubt + part[1].abs() + f64::EPSILON * part[0].abs()]
+                });
                 let weights = samples.iter().map(|&sample| dual.weight(sample, mass)).collect();
                 functionals.push(Functional { corner: index, exponent, first, weights, constant, doubt });
             }

@@ -22,6 +22,8 @@ pub(super) struct EdgeData {
 pub(crate) struct Formulas {
     /// Of each material, with the place where it was written.
     pub(super) sources: Vec<(Formula, Place)>,
+    /// The functions at whose zeros these change their branch.
+    pub(super) switches: Vec<Formula>,
     /// For each outline: a floating hole's flux, a well's strength, or else zero.
     pub(super) loads: Vec<f64>,
     /// Indexed like the draft's outlines.
@@ -84,6 +86,7 @@ impl Formulas {
         }
         let compile = |id| compiler.parser.graph.compile(id);
         let formulas = Self {
+            switches: sources.iter().flat_map(|(source, _)| source.switches()).collect(),
             sources,
             loads,
             edges,

@@ -6,8 +6,8 @@
 
 use std::f64::consts::PI;
 
-use crate::math::{Point, panel, polynomial::interpolate};
-use crate::model::{Corner, Extent, Slice};
+use crate::math::{Point, length, panel, polynomial::interpolate};
+use crate::model::{Corner, Extent, Problem, Sector, Slice};
 use crate::numerics::solution::{Gamma, Solution, View};
 
 /// The highest exponent that can be asked for. A rule on the arc resolves no more.
@@ -21,6 +21,8 @@ const MOST_DECAY: f64 = 3.0;
 const NODES: [u8; 2] = [14, 11];
 /// Enough terms of a Bessel series for `MOST_DECAY`.
 const TERMS: u8 = 40;
+/// A peak of the data within this share of the clearance could lie inside the innermost ring.
+const CLOSE: f64 = 0.1;
 /// The error of u on an arc is within this many times its mean.
 const ARC_ERROR: f64 = 3.0;
 
@@ -28,7 +30,8 @@ const ARC_ERROR: f64 = 3.0;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Term {
     pub(crate) exponent: f64,
-    /// Undefined where the terms are not told apart: on a prism, an arc or a Robin edge, or between screened materials.
+    /// Undefined where the terms are not told apart: on a prism, an arc or a Robin edge, between screened materials, or
+    /// close to a break of the source that is no ray.
     pub(crate) gamma: Gamma,
     /// The coefficient of r^λ log r φ.
     pub(crate) logarithm: f64,
@@ -65,6 +68,15 @@ struct Ring {
 impl Wedge<'_> {
     fn points(&self, r: f64) -> impl Iterator<Item = Point> {
         self.rule.iter().map(move |&[theta, ..]| self.corner.at + self.corner.ray(theta) * r)
+    }
+
+    /// Whether the source keeps its branch along each ray, as far as a radius.
+    fn is_unbroken(&self, radius: f64) -> bool {
+        let radii: Vec<_> = (1..=20).rev().map(|k| radius * (f64::from(k) / 20.0).powi(4)).collect();
+        let breaks = |&[far, near]: &[f64; 2]| {
+            self.points(far).zip(self.points(near)).any(|(p, q)| self.slice.problem.break_between([p, q]).is_some())
+        };
+        !radii.array_windows().any(breaks)
     }
 
     fn ring(&self, r: f64) -> Ring {
@@ -139,6 +151,28 @@ impl Wedge<'_> {
     }
 }
 
+/// θ, dθ and k along an arc, in panels that end where the source changes its branch on the arc of one radius.
+fn arc_rule(problem: &Problem, corner: &Corner, radius: f64) -> Vec<[f64; 3]> {
+    let of_sector = |&Sector { from, angle, conductivity, .. }: &Sector| {
+        let thetas: Vec<_> = panel(from, from + angle, ARC_POINTS).map(|(theta, _)| theta).collect();
+        let stop = |ends: &[f64; 2]| {
+            let at = problem.break_between(ends.map(|theta| corner.at + corner.ray(theta) * radius))?;
+            Some(ends[0] + ((at - corner.at) / corner.ray(ends[0])).arg())
+        };
+        let stops: Vec<_> =
+            [from].into_iter().chain(thetas.array_windows().filter_map(stop)).chain([from + angle]).collect();
+        let points = stops.array_windows().flat_map(|&[from, to]| panel(from, to, ARC_POINTS));
+        points.map(|(theta, dtheta)| [theta, dtheta, conductivity]).collect::<Vec<_>>()
+    };
+    corner.sectors.iter().flat_map(of_sector).collect()
+}
+
+/// How far from a corner the data may be taken for polynomials in r.
+fn smooth_reach(problem: &Problem, corner: &Corner) -> f64 {
+    let peaks = problem.peaks.iter().map(|peak| length(peak.site.at - corner.at).max(0.2 * peak.size));
+    peaks.filter(|&reach| reach < CLOSE * corner.clearance).fold(corner.clearance, f64::min)
+}
+
 impl Expansion {
     /// The terms of a corner with exponents up to `order`. `error` is the relative error of u.
     pub(crate) fn new(solution: &Solution, index: usize, order: f64, view: View, error: f64) -> Self {
@@ -156,16 +190,13 @@ impl Expansion {
         let is_separable =
             problem.extent == Extent::Plane && !corner.is_perturbed() && (mass == 0.0 || !corner.joins_materials());
         if let Some(first) = corner.sectors.first().filter(|_| is_separable) {
-            let of_sector = |sector: &crate::model::Sector| {
-                let k = sector.conductivity;
-                panel(sector.from, sector.from + sector.angle, ARC_POINTS)
-                    .map(move |(theta, dtheta)| [theta, dtheta, k])
-            };
+            let widest = smooth_reach(problem, &corner).min(MOST_DECAY * (first.conductivity / mass.abs()).sqrt());
+            let radii = REACHES.map(|share| share * widest);
             let floats = corner.flanks.is_some() && domain.floating_of(index).is_some();
             let wedge = Wedge {
                 corner: &corner,
                 slice: problem.slice(),
-                rule: corner.sectors.iter().flat_map(of_sector).collect(),
+                rule: arc_rule(problem, &corner, radii[radii.len() - 1]),
                 mass: mass / first.conductivity,
                 lift: if floats {
                     (solution.values(&[corner.at], view)[0] - problem.level) / problem.magnitude
@@ -173,7 +204,7 @@ impl Expansion {
                     0.0
                 },
             };
-            for radius in REACHES.map(|share| share * corner.clearance.min(MOST_DECAY / wedge.mass.abs().sqrt())) {
+            for radius in radii.into_iter().filter(|&radius| wedge.is_unbroken(radius)) {
                 let values = solution.values(&wedge.points(radius).collect::<Vec<_>>(), view);
                 for (best, term) in terms.iter_mut().zip(wedge.project(&exponents, radius, &values, noise)) {
                     if best.gamma.error.is_nan() || term.gamma.error < best.gamma.error {
@@ -250,6 +281,22 @@ mod tests {
         });
         assert!([small, large].iter().all(|term| (term.logarithm * PI + 1.0).abs() < 1e-9), "{small:?}");
         assert!((large.gamma.value - small.gamma.value - 10_f64.ln() / PI).abs() < 1e-7);
+    }
+
+    /// On a sector of radius one, each term of the source's sine series in θ has its own solution.
+    #[test]
+    fn a_source_that_jumps_at_or_near_the_corner_has_its_terms_or_none() {
+        let sector = |source: &str| {
+            let domain = "vertices = [[0, 0], [1, 0], [0, -1]]\narcs = [{ edge = 2, through = [-1, 0] }]";
+            terms(&format!("[equation]\nsource = \"{source}\"\n[domain]\n{domain}"), 1.5)
+        };
+        let of_ray =
+            |lambda: f64| 4.0 * (1.0 - (0.5 * lambda * PI).cos()) / (3.0 * PI * lambda * (4.0 - lambda * lambda));
+        assert_gammas(&sector("x > 0"), &[2.0 / 3.0, 4.0 / 3.0].map(of_ray), 1e-7);
+        // Inside a disc of radius a, the term is a^(2 − λ) times as large, but for the far boundary.
+        let (Gamma { value, error }, lambda) = (sector("(x > 0)*(hypot(x, y) < 0.01)")[1].gamma, 4.0 / 3.0);
+        let wanted = of_ray(lambda) * 0.01_f64.powf(2.0 - lambda) * (2.0 + lambda) / (2.0 * lambda);
+        assert!(value.is_nan() || (value - wanted).abs() < 3.0 * error + 1e-7, "{value} ± {error}, not {wanted}");
     }
 
     /// The first mode of the unit square is 2 sin πx sin πy.

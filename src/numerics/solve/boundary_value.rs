@@ -14,7 +14,7 @@ use super::system::{Blocks, System};
 use super::trial::Trial;
 use super::work::Work;
 use super::{Answer, Progress, Strategy};
-use crate::math::{Rule, gauss, length, relative};
+use crate::math::{Rule, algebra::squared_norm, gauss, length, relative};
 use crate::model::{Corner, Domain, Extractor, Fault, Functional, Problem, Slice};
 use crate::numerics::solution::{
     Body, Component, Gamma, Piecewise, Solution,
@@ -57,7 +57,7 @@ pub(super) struct Approximation {
     leaks: Vec<Leak>,
     /// The integral of the source over each patch, by the rule that it was fitted on.
     loads: Vec<f64>,
-    /// The net flux that is lost between all patches.
+    /// The net flux that is lost between all patches, and the load that their rules miss.
     spill: f64,
 }
 
@@ -261,7 +261,9 @@ impl Climber for BoundaryValue {
             base,
         );
         result.loads = misfits.iter().map(|misfit| misfit.load).collect();
-        result.spill = spill(&system, &fitted.residuals, &misfits);
+        let missed: Vec<f64> = misfits.iter().map(|misfit| misfit.missed).collect();
+        result.spill = spill(&system, &fitted.residuals, &misfits)
+            + missed.iter().sum::<f64>().abs().max(squared_norm(&missed).sqrt());
         // A part that hangs by a thin neck moves at almost no cost, so the fit would rather leave its load unmet.
         let unmet = if slice.mass < 1.0 && fitted.unmet.0 > 1e-9 {
             (2.0 * fitted.unmet.0 / fitted.unmet.1).powi(2)

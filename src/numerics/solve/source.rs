@@ -19,6 +19,8 @@ use crate::numerics::solution::{
 const APPROACH: [f64; 3] = [1e-3, 1e-5, 1e-7];
 /// In roundings of a coordinate. In a smaller patch, a graded rule's points would fall on the wall.
 const SMALLEST_GRADED: f64 = 1e9;
+/// Stands for the share that a rule misses of an integral which has no bound.
+const ENDLESS: f64 = 1e3;
 
 pub(super) struct SourceFit {
     pub(super) rule: Rule,
@@ -38,16 +40,22 @@ pub(super) fn rule_order(patch: &Patch, degree: usize, sources: usize) -> usize 
 
 /// The product of a rule on [0, 1] with itself, on each of the patch's quadrilaterals. Walls lie at 0.
 pub(super) fn rule(patch: &Patch, line: &[(f64, f64)]) -> Rule {
+    on_quads(
+        patch,
+        &line.iter().flat_map(|&(s, ds)| line.iter().map(move |&(t, dt)| [s, t, ds * dt])).collect::<Vec<_>>(),
+    )
+}
+
+/// The same from any points of the unit square, with their weights.
+fn on_quads(patch: &Patch, square: &[[f64; 3]]) -> Rule {
     let mut rule = Rule::default();
     for quad in &patch.quads {
         let ([from, _, to], first) = (quad.straight(), rule.points.len());
         let (a, b) = (from - patch.centre, to - patch.centre);
         let twist = quad.middle - patch.centre - a - b;
-        for &(s, ds) in line {
-            for &(t, dt) in line {
-                rule.points.push(patch.centre + a * s + b * t + twist * (s * t));
-                rule.weights.push(cross(a + twist * t, b + twist * s).abs() * ds * dt);
-            }
+        for &[s, t, weight] in square {
+            rule.points.push(patch.centre + a * s + b * t + twist * (s * t));
+            rule.weights.push(cross(a + twist * t, b + twist * s).abs() * weight);
         }
         quad.triangle.bend(&mut rule, first);
     }
@@ -60,12 +68,30 @@ fn graded(order: usize) -> Vec<(f64, f64)> {
     innermost.chain(panel(0.02, 0.15, 3 + order / 2)).chain(panel(0.15, 1.0, order + 1)).collect()
 }
 
-fn steep_edges<'a>(slice: &Slice<'a>, patch: &Patch) -> Vec<&'a Edge> {
+/// The load that a break along a quadrilateral's side hides from a rule whose points stay `gap` away.
+fn hidden_load(slice: &Slice<'_>, patch: &Patch, gap: f64) -> f64 {
+    let sides = [[0.0, gap], [1.0, 1.0 - gap]].into_iter();
+    let pairs = sides.flat_map(|ends| gauss(3).iter().map(move |&(t, dt)| ends.map(|s| [s, t, dt * gap])));
+    let square: Vec<_> = pairs.flat_map(|pair| [pair, pair.map(|[s, t, weight]| [t, s, weight])]).flatten().collect();
+    let Rule { points, weights } = on_quads(patch, &square);
+    let pairs = points.as_chunks().0.iter().zip(weights.as_chunks().0);
+    pairs.map(|(&ends, [_, weight])| weight * slice.source_beyond_break(ends)).sum()
+}
+
+/// What [`graded`] leaves out of the integral of t^power, as a share of what it finds.
+fn shortfall(power: f64) -> f64 {
+    let found: f64 = graded(6).iter().map(|(t, dt)| dt * t.powf(power)).sum();
+    if power > -0.999 { 1.0 / (found * (power + 1.0)) - 1.0 } else { ENDLESS }
+}
+
+/// Each with the power of the distance that the source grows as.
+fn steep_edges<'a>(slice: &Slice<'a>, patch: &Patch) -> Vec<(&'a Edge, f64)> {
     let domain = slice.domain();
     let steep = |wall: &Wall| {
         let (edge, at) = (domain.edges.get(wall.face)?, wall.curve.middle());
         let [far, near, nearest] = APPROACH.map(|gap| slice.source(at - edge.curve.normal(at) * gap * patch.radius()));
-        ((nearest - near).abs() > 0.9 * (near - far).abs() && (near - far).abs() > 0.01 * far.abs()).then_some(edge)
+        let growth = ((nearest - near) / (near - far)).abs();
+        (growth > 0.9 && (near - far).abs() > 0.01 * far.abs()).then(|| (edge, growth.log(APPROACH[1] / APPROACH[0])))
     };
     let is_possible = slice.source_degree().is_none() && patch.radius() > SMALLEST_GRADED * domain.rounding;
     patch.walls.iter().filter(|_| is_possible).filter_map(steep).collect()
@@ -96,6 +122,8 @@ pub(super) struct Misfit {
     pub(super) energy: f64,
     /// The source's integral, by the rule that it was fitted on.
     pub(super) load: f64,
+    /// What that rule is known to miss of it.
+    pub(super) missed: f64,
     /// Whether the patch has a steep essential wall.
     pub(super) drains: bool,
 }
@@ -104,8 +132,8 @@ pub(super) struct Misfit {
 pub(super) fn fit(space: Space<'_>, patch: &Patch, base: f64) -> Result<(Vec<Expansion>, Misfit), Fault> {
     let (slice, polynomials) = (space.slice, Trial::whole(PatchBasis::polynomial(space.source_degree)));
     let steep = steep_edges(slice, patch);
-    let gap = |p: Point| steep.iter().map(|edge| edge.curve.distance(p)).fold(f64::INFINITY, f64::min);
-    let held = || steep.iter().filter(|edge| edge.operator.is_essential());
+    let gap = |p: Point| steep.iter().map(|(edge, _)| edge.curve.distance(p)).fold(f64::INFINITY, f64::min);
+    let held = || steep.iter().map(|&(edge, _)| edge).filter(|edge| edge.operator.is_essential());
     let green = |p: Point| held().map(|edge| edge.curve.distance(p)).fold(1.0, f64::min);
     let weighted = |order| {
         let mut rule = if steep.is_empty() { rule(patch, gauss(order)) } else { rule(patch, &graded(order)) };
@@ -119,13 +147,17 @@ pub(super) fn fit(space: Space<'_>, patch: &Patch, base: f64) -> Result<(Vec<Exp
         let taken = slice.mass * (base + known.value) - patch.conductivity * known.laplacian;
         values[(i, 0)] = weight.sqrt() * (slice.checked_source(p)? - taken);
     }
-    let load = rule.weights.iter().enumerate().map(|(i, weight)| weight.sqrt() * values[(i, 0)]).sum();
+    let load: f64 = rule.weights.iter().enumerate().map(|(i, weight)| weight.sqrt() * values[(i, 0)]).sum();
     let coefficients = span.coefficients(span.remove_from(values.as_mut(), 2).as_ref());
     let whole = Expansion::sum(polynomials.len(), particular.iter().zip(coefficients.col(0).iter().copied()));
     // What a polynomial fit misses oscillates, so it acts over a short length. Beside a steep wall it acts over less.
     let reach = 1.0 / (2.0 * (space.source_degree + 1) as f64 / patch.radius() + slice.mass.sqrt());
     let square =
         |(i, &p): (usize, &Point)| (values[(i, 0)] * reach * (gap(p) / reach).min(1.0).powi(2)).powi(2) / green(p);
-    let energy = rule.points.iter().enumerate().map(square).sum::<f64>().sqrt() / patch.conductivity;
-    Ok((vec![whole], Misfit { energy, load, drains: held().next().is_some() }))
+    let short = steep.iter().map(|(edge, power)| shortfall(power + f64::from(edge.operator.is_essential())).abs());
+    let nearest = gauss(2 + space.source_degree / 2)[0].0;
+    let hidden = if slice.problem.has_breaks() { hidden_load(slice, patch, nearest) } else { 0.0 };
+    let missed = (hidden + load * short.fold(0.0, f64::max)) / patch.conductivity;
+    let energy = (rule.points.iter().enumerate().map(square).sum::<f64>().sqrt() / patch.conductivity).hypot(missed);
+    Ok((vec![whole], Misfit { energy, load, missed, drains: held().next().is_some() }))
 }

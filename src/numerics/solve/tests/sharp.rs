@@ -171,3 +171,35 @@ fn mitchells_hard_problems_converge_with_honest_estimates() {
         assert!(error < tolerance.min(3.0 * answer.estimate), "{u}: {error:e} {:e}", answer.estimate);
     }
 }
+
+#[test]
+fn a_jump_that_hugs_a_side_of_the_mesh_counts_in_the_estimate() {
+    for bend in [1e-4, 1e-6, 1e-8] {
+        let answer =
+            solved(&unit_square("", "0", None).manufactured(&format!("max(x - 0.5 - {bend:e}*y^2, 0)^2")), 1e-3);
+        let error = answer.solution.exact_errors().unwrap()[0].unwrap();
+        assert!(
+            error < 3.0 * answer.estimate && answer.stopped == Stopped::Converged,
+            "{bend}: {error:e} {:e}",
+            answer.estimate
+        );
+    }
+}
+
+#[test]
+fn only_a_true_circle_is_cut_along() {
+    let cuts = |stretch: f64| {
+        let draft = unit_square("", &format!("(x - 0.5)^2 + {stretch}*(y - 0.5)^2 < 0.09"), None);
+        Problem::new(&draft).unwrap().fitted().map_or(0, |fitted| fitted.domain.cuts.len())
+    };
+    assert_eq!([1.0, 1.00001, 1.1].map(cuts), [2, 0, 0]);
+}
+
+#[test]
+fn a_source_that_is_barely_integrable_at_an_edge_or_not_at_all_is_owned_up_to() {
+    for (tags, u) in [("DDDN", "x^1.1"), ("DDDD", "x^0.1"), ("DDDN", "x^0.6*(1 + y)")] {
+        let answer = solved(&unit_square(tags, "0", None).manufactured(u), 1e-3);
+        let error = answer.solution.exact_errors().unwrap()[0].unwrap();
+        assert!(error.min(1.0) < 3.0 * answer.estimate, "{u}: {error:e} {:e}", answer.estimate);
+    }
+}
