@@ -119,7 +119,9 @@ impl Problem {
         // The wider a pair, the more digits its curve has.
         pairs.sort_by(|[a, b], [c, d]| length(d - c).total_cmp(&length(b - a)));
         let mut breaks = Vec::new();
-        switches.iter().for_each(|switch| self.domain.add_breaks(switch, &pairs, &mut breaks));
+        for switch in switches {
+            self.domain.add_breaks(switch, &pairs, &mut breaks);
+        }
         if breaks.len() > MOST_BREAKS { Vec::new() } else { breaks.concat() }
     }
 }

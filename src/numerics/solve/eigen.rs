@@ -284,10 +284,10 @@ impl Climber for Eigen {
         let (low, high) = (&lower.result.values, &higher.result.values);
         let change = (0..self.wanted).map(|k| (low[k] - high[k]).abs() / self.size(high, k)).fold(0.0, f64::max);
 
-        // Rounding acts on the scale of a thin domain's width, and on that of the whole spectrum.
+        // Rounding acts on the scale of a thin domain's width, and on that of the first shift.
         let (domain, lowest) =
             (slice.domain(), (0..self.wanted).map(|k| self.size(high, k)).fold(f64::INFINITY, f64::min));
-        let sensitivity = domain.perimeter().powi(2) / domain.area() + higher.result.next / lowest;
+        let sensitivity = domain.perimeter().powi(2) / domain.area() + lowest.recip();
         let floor = 1e-13 + domain.rounding + 10.0 * f64::EPSILON * sensitivity;
         // An eigenvalue's error goes with the square of its mode's residual.
         let remainder = higher.remainder(lower);

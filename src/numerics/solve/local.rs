@@ -229,7 +229,9 @@ impl LocalSystem {
             let local = |row: &Jet| Jet::new(row.value, row.gradient() * per_unit, 0.0);
             for (row, dual) in point.rows.iter().flatten().zip(&point.duals) {
                 readings.push(zeta, &jets, local(row));
-                duals.iter_mut().for_each(|duals| duals.push(zeta, &jets, local(dual)));
+                if let Some(duals) = &mut duals {
+                    duals.push(zeta, &jets, local(dual));
+                }
             }
         }
         let read = |readings: Readings| [&functions, &particular].map(|expansions| readings.of(expansions));
