@@ -34,7 +34,7 @@ need_rust() {
     elif [ "$(printf '%s\n' "$wanted" "$found" | sort -V | head -n 1)" != "$wanted" ]; then
         die "SEPINN Studio needs Rust $wanted or newer, and found $found. Run \`rustup update\`, or see https://rustup.rs"
     fi
-    have cc || install_packages gcc libc6-dev || die "Rust needs a C compiler, to link with."
+    have cc || install_packages gcc libc6-dev || die "Rust needs a C compiler, to link with and for the allocator."
 }
 
 # The window loads its libraries when it opens, so the build and the commands work without them.

@@ -114,11 +114,9 @@ fn expansions(report: &Corners) -> Option<String> {
                 ["not told apart here".into(), String::new()]
             };
             rows.push(row([&std::mem::take(&mut vertex), &term.function, &value, &error]));
-            rows.extend(
-                term.logarithm.map(|value| {
-                    row(["", &format!("{} log r", term.function), &significant(Gamma { value, ..gamma })])
-                }),
-            );
+            rows.extend(term.logarithm.map(|value| {
+                row(["", &format!("{} log r", term.function), &significant(Gamma { value, ..gamma }), ""])
+            }));
         }
     }
     (rows.len() > 1).then(|| table(&rows))

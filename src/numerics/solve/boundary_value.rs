@@ -310,8 +310,8 @@ impl Climber for BoundaryValue {
             * largest(high.gammas.iter().copied()).max(self.goal.least_gamma).max(LEAST_GAMMA * typical);
         let hidden = slice.problem.hidden();
         let gamma_error = |(k, term): (usize, &Functional)| {
-            let leaked: f64 =
-                high.leaks.iter().filter(|leak| leak.corner == term.corner).map(|leak| leak.gamma_error).sum();
+            let own = high.leaks.iter().filter(|leak| leak.corner == term.corner && leak.exponent <= term.exponent);
+            let leaked: f64 = own.map(|leak| leak.gamma_error).sum();
 
             remainder * (low.gammas[k] - high.gammas[k]).abs() + leaked + term.doubt
         };

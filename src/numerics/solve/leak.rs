@@ -4,39 +4,44 @@
 //! have a moment m against r^λ φ(λθ), as a source that is itself singular there does. Its error then falls off only as
 //! m/(λω) · r^−λ, and is nearly the same at every degree, so comparing two fits does not show it.
 
-use crate::math::Rule;
+use crate::math::{Jet, Point, Rule};
 use crate::model::Slice;
-use crate::numerics::solution::{Piecewise, layout::Patch};
+use crate::numerics::solution::Piecewise;
 
 pub(super) struct Leak {
     pub(super) corner: usize,
+    pub(super) exponent: f64,
     pub(super) patch: usize,
     /// Its share of the L² error of u.
     pub(super) error: f64,
-    /// And of the corner's γ.
+    /// And of that exponent's γ.
     pub(super) gamma_error: f64,
 }
 
-/// One for each sector of a singular corner, unless the source is a polynomial of at most the degree that is fitted.
+/// One for each exponent in each sector of a singular corner, unless the source is a polynomial of at most the degree that is fitted.
 pub(super) fn leaks(slice: &Slice<'_>, piecewise: &Piecewise, shift: f64, fitted_degree: usize) -> Vec<Leak> {
     if slice.source_degree().is_some_and(|degree| degree <= fitted_degree) {
         return Vec::new();
     }
     let domain = slice.domain();
-    let leak = |(patch, area): (usize, &Patch)| {
-        let corner = &domain.corners[area.corner?];
-        let (&exponent, mut rule) = (corner.exponents(1.0).first()?, Rule::default());
+    let mut leaks = Vec::new();
+    for (patch, area) in piecewise.layout.patches.iter().enumerate() {
+        let Some(index) = area.corner.filter(|&index| domain.corners[index].is_singular()) else { continue };
+        let (corner, mut rule) = (&domain.corners[index], Rule::default());
         area.add_rule(&mut rule, fitted_degree + 8, fitted_degree / 2 + 3);
-        let moment = rule.integral(rule.points.iter().zip(piecewise.jets(&rule.points)).map(|(&p, u)| {
-            let misfit = slice.mass * (u.value + shift) - area.conductivity * u.laplacian - slice.source(p);
-            misfit * corner.jet(exponent, p - corner.at).value
-        }));
-        let (strength, reach) = (
-            moment.abs() / (2.0 * exponent * corner.squared_norm(exponent)),
-            slice.mass.sqrt().recip().min(domain.area().sqrt()),
-        );
-        let gamma_error = strength * area.inradius().powf(-2.0 * exponent);
-        Some(Leak { corner: area.corner?, patch, error: 2.0 * strength * reach.powf(1.0 - exponent), gamma_error })
-    };
-    piecewise.layout.patches.iter().enumerate().filter_map(leak).collect()
+        let misfit =
+            |(&p, u): (&Point, Jet)| slice.mass * (u.value + shift) - area.conductivity * u.laplacian - slice.source(p);
+        let misfits: Vec<_> = rule.points.iter().zip(piecewise.jets(&rule.points)).map(misfit).collect();
+        for exponent in corner.exponents(1.0) {
+            let moment = rule.integral(
+                rule.points.iter().zip(&misfits).map(|(&p, f)| f * corner.jet(exponent, p - corner.at).value),
+            );
+            let strength = moment.abs() / (2.0 * exponent * corner.squared_norm(exponent));
+            let reach = slice.mass.sqrt().recip().min(domain.area().sqrt());
+            let (error, gamma_error) =
+                (2.0 * strength * reach.powf(1.0 - exponent), strength * area.inradius().powf(-2.0 * exponent));
+            leaks.push(Leak { corner: index, exponent, patch, error, gamma_error });
+        }
+    }
+    leaks
 }

@@ -19,6 +19,8 @@ use crate::numerics::solution::{
 const APPROACH: [f64; 3] = [1e-3, 1e-5, 1e-7];
 /// In roundings of a coordinate. In a smaller patch, a graded rule's points would fall on the wall.
 const SMALLEST_GRADED: f64 = 1e9;
+/// A fit that leaves more than this share of a source does not resolve it.
+const UNRESOLVED: f64 = 3e-3;
 /// Stands for the share that a rule misses of an integral which has no bound.
 const ENDLESS: f64 = 1e3;
 
@@ -141,13 +143,16 @@ pub(super) fn fit(space: Space<'_>, patch: &Patch, base: f64) -> Result<(Vec<Exp
         rule
     };
     let SourceFit { rule, span, particular, .. } = SourceFit::new(space, patch, &polynomials, weighted);
+    let source = |p: Point| {
+        let known = slice.problem.wells_at(p);
+        Ok(slice.checked_source(p)? - (slice.mass * (base + known.value) - patch.conductivity * known.laplacian))
+    };
     let mut values = Mat::zeros(span.q.nrows(), 1);
     for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
-        let known = slice.problem.wells_at(p);
-        let taken = slice.mass * (base + known.value) - patch.conductivity * known.laplacian;
-        values[(i, 0)] = weight.sqrt() * (slice.checked_source(p)? - taken);
+        values[(i, 0)] = weight.sqrt() * source(p)?;
     }
     let load: f64 = rule.weights.iter().enumerate().map(|(i, weight)| weight.sqrt() * values[(i, 0)]).sum();
+    let size = values.norm_l2();
     let coefficients = span.coefficients(span.remove_from(values.as_mut(), 2).as_ref());
     let whole = Expansion::sum(polynomials.len(), particular.iter().zip(coefficients.col(0).iter().copied()));
     // What a polynomial fit misses oscillates, so it acts over a short length. Beside a steep wall it acts over less.
@@ -155,9 +160,15 @@ pub(super) fn fit(space: Space<'_>, patch: &Patch, base: f64) -> Result<(Vec<Exp
     let square =
         |(i, &p): (usize, &Point)| (values[(i, 0)] * reach * (gap(p) / reach).min(1.0).powi(2)).powi(2) / green(p);
     let short = steep.iter().map(|(edge, power)| shortfall(power + f64::from(edge.operator.is_essential())).abs());
-    let nearest = gauss(2 + space.source_degree / 2)[0].0;
-    let hidden = if slice.problem.has_breaks() { hidden_load(slice, patch, nearest) } else { 0.0 };
-    let missed = (hidden + load * short.fold(0.0, f64::max)) / patch.conductivity;
+    let (mut missed, mut order) = (load * short.fold(0.0, f64::max), 2 + space.source_degree / 2);
+    // On a source that they do not resolve, the rules of two fits may err alike.
+    if steep.is_empty() && values.norm_l2() > UNRESOLVED * size {
+        order = 2 * order + 1;
+        let finer = self::rule(patch, gauss(order));
+        missed = finer.integral(finer.points.iter().map(|&p| source(p)).collect::<Result<Vec<_>, Fault>>()?) - load;
+    }
+    let hidden = if slice.problem.has_breaks() { hidden_load(slice, patch, gauss(order)[0].0) } else { 0.0 };
+    let missed = (missed + hidden) / patch.conductivity;
     let energy = (rule.points.iter().enumerate().map(square).sum::<f64>().sqrt() / patch.conductivity).hypot(missed);
     Ok((vec![whole], Misfit { energy, load, missed, drains: held().next().is_some() }))
 }

@@ -180,3 +180,12 @@ fn random_robin_edges_meet_the_tolerance_with_an_honest_estimate() {
         honest_solve(&random_problem(outlines, rng))
     });
 }
+
+/// These have a peak that both fits of an early rung misjudge alike, or a second γ that a singular source spoils.
+#[test]
+fn the_hardest_seeds_of_a_long_run_are_honest() {
+    for seed in [138, 151, 346] {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        assert_eq!(honest_solve(&random_problem(random_outlines(rng), rng)), Ok(true), "seed {seed}");
+    }
+}
