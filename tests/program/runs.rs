@@ -25,10 +25,16 @@ fn a_saved_run_gives_the_same_report_and_resumes_as_if_unbroken() {
 #[test]
 fn only_files_that_need_format_2_have_it() {
     let scratch = Scratch::new();
-    for (preset, format) in [("l-shape", 1), ("cooled-wall", 2)] {
-        scratch.json(&format!("solve preset:{preset} --out run.sepinn"));
+    for (command, [of_run, of_problem]) in [
+        ("train preset:l-shape --iterations 1", [1, 1]),
+        ("train preset:cooled-wall --iterations 1", [2, 2]),
+        // Format 1 cannot list the functions of a lean patch.
+        ("solve preset:l-shape", [2, 1]),
+    ] {
+        scratch.json(&format!("{command} --out run.sepinn"));
         let run = String::from_utf8_lossy(&fs::read(scratch.0.path().join("run.sepinn")).unwrap()).into_owned();
-        assert!(run.contains(&format!(r#""sepinn_format":"{format}""#)) && run.contains(&format!("format = {format}")));
+        assert!(run.contains(&format!(r#""sepinn_format":"{of_run}""#)), "{command}");
+        assert!(run.contains(&format!("format = {of_problem}")), "{command}");
     }
 }
 
