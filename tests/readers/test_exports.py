@@ -49,7 +49,8 @@ print(json.dumps({"values": u.tolist(), "gradients": gradients, "by_parameters":
 MEDIA = ["cable", "fillet", "checkerboard", "slit", "wells", "box-section", "thermal-bridge"]
 NEWER = [
     "train peak.toml --iterations 14",
-    "train media.toml --iterations 2",
+    # With a longer series its coefficients reach 1e9 and cancel, so that two evaluations differ by their rounding.
+    "train media.toml --iterations 2 --series-order 2",
     "train preset:coax --method series-only --iterations 1",
     "train preset:prism --method series-only --iterations 1",
     *(f"train preset:motz --activation {name} --iterations 3" for name in ("sin", "gelu")),
