@@ -1,5 +1,5 @@
 //! A domain with *cuts*: interfaces between a material and itself, along the breaks of the source. The direct solve's
-//! patches end there, so each sees a smooth source. Nothing else knows of them.
+//! patches end there, so each sees a smooth source.
 
 use super::arrangement::{self, Piece};
 use super::domain::Interface;

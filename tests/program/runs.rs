@@ -46,6 +46,16 @@ fn runs_of_format_2_open_with_the_values_of_finite_elements() {
     }
 }
 
+/// −u″ = (x > 1) between u(0) = u(2) = 0. The patches are lean, and end at x = 1.
+#[test]
+fn a_solve_of_format_2_with_a_cut_opens_with_its_closed_form() {
+    let scratch = Scratch::new().with("at.csv", "0.5,0.3\n1.5,0.9");
+    let report =
+        scratch.with("old.sepinn", include_bytes!("../format-2/cut.sepinn")).json("eval old.sepinn --at at.csv");
+    assert_near(&report["values"][0], 0.125, 1e-8);
+    assert_near(&report["values"][1], 0.25, 1e-8);
+}
+
 /// The figures are those of the release that wrote it.
 #[test]
 fn a_staged_run_of_format_2_keeps_what_was_done_to_it_and_trains_on() {

@@ -285,7 +285,7 @@ mod tests {
 
     /// On a sector of radius one, each term of the source's sine series in θ has its own solution.
     #[test]
-    fn a_source_that_jumps_at_or_near_the_corner_has_its_terms_or_none() {
+    fn a_source_that_jumps_at_or_near_the_corner_has_its_terms() {
         let sector = |source: &str| {
             let domain = "vertices = [[0, 0], [1, 0], [0, -1]]\narcs = [{ edge = 2, through = [-1, 0] }]";
             terms(&format!("[equation]\nsource = \"{source}\"\n[domain]\n{domain}"), 1.5)
@@ -296,7 +296,7 @@ mod tests {
         // Inside a disc of radius a, the term is a^(2 − λ) times as large, but for the far boundary.
         let (Gamma { value, error }, lambda) = (sector("(x > 0)*(hypot(x, y) < 0.01)")[1].gamma, 4.0 / 3.0);
         let wanted = of_ray(lambda) * 0.01_f64.powf(2.0 - lambda) * (2.0 + lambda) / (2.0 * lambda);
-        assert!(value.is_nan() || (value - wanted).abs() < 3.0 * error + 1e-7, "{value} ± {error}, not {wanted}");
+        assert!((value - wanted).abs() < 3.0 * error + 1e-7, "{value} ± {error}, not {wanted}");
     }
 
     /// The first mode of the unit square is 2 sin πx sin πy.

@@ -36,6 +36,9 @@ const LOAD_ERROR: f64 = 0.3;
 const LEAST_GAMMA: f64 = 0.01;
 /// The error of u on a corner's arc that a unit of residual on its patch leaves. With this the errors of γ cover random polygons.
 const CORNER_ERROR: f64 = 0.07;
+/// The doubt of a γ's data is the least of many noisy changes, so its error counts that so many more times. No finer
+/// layout lessens it, so it asks for none.
+const LUCKY_DOUBT: f64 = 3.0;
 const LEAST_CONTAINMENT: f64 = 0.15;
 /// A leak does not fall with the degree, so its patch is halved ahead of others with the same error.
 const LEAK_PRIORITY: f64 = 5.0;
@@ -312,7 +315,6 @@ impl Climber for BoundaryValue {
         let gamma_error = |(k, term): (usize, &Functional)| {
             let own = high.leaks.iter().filter(|leak| leak.corner == term.corner && leak.exponent <= term.exponent);
             let leaked: f64 = own.map(|leak| leak.gamma_error).sum();
-
             remainder * (low.gammas[k] - high.gammas[k]).abs() + leaked + term.doubt
         };
         let mut gamma_errors: Vec<f64> = probe.functionals.iter().enumerate().map(gamma_error).collect();
@@ -328,7 +330,7 @@ impl Climber for BoundaryValue {
         for (error, term) in gamma_errors.iter_mut().zip(&probe.functionals) {
             let least = (estimate * typical * term.gain().sqrt())
                 .max(CORNER_ERROR / containment * at_corners[term.corner] * term.gain());
-            *error += (least - *error).max(0.0) + hidden * term.gain();
+            *error += (least - *error).max(0.0) + hidden * term.gain() + LUCKY_DOUBT * term.doubt;
         }
         let excess = (estimate / self.goal.tolerance).max(largest(misses.iter().copied()));
         let failing = || probe.functionals.iter().zip(&misses).filter(|&(_, &miss)| miss > 1.0);

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use rand::RngExt;
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::random::{GAMMAS, assert_honest, honest, honest_solve, random_outlines, random_problem};
@@ -30,37 +30,45 @@ fn attempt(outlines: &mut Vec<Outline>, change: impl FnOnce(&mut Vec<Outline>)) 
     }
 }
 
+fn random_curved_problem(rng: &mut ChaCha8Rng) -> Draft {
+    let mut outlines = random_outlines(rng);
+    let (count, is_cracked) = (outlines[0].len(), outlines[0][1].at == outlines[0][outlines[0].len() - 1].at);
+    for index in (0..count).filter(|&index| !is_cracked || (1..count - 1).contains(&index)) {
+        let arc = Curve { bulge: rng.random_range(-0.3..0.3), ..outlines[0].edge(index).next().unwrap() };
+        if rng.random_bool(0.6) {
+            attempt(&mut outlines, |outlines| outlines[0][index].bend = Bend::Through(arc.middle()));
+        }
+    }
+    let [centre, tip, well] =
+        [(); 3].map(|()| Point::from_polar(rng.random_range(0.1..0.5), rng.random_range(0.0..3.0)));
+    let circle = vec![Vertex::circle(centre, 0.2 * 0.03_f64.powf(rng.random()))];
+    let slit = vec![Vertex::new(tip), Vertex::new(tip + Point::from_polar(0.1, rng.random_range(0.0..TAU)))];
+    for mut hole in [circle, slit] {
+        for vertex in &mut hole {
+            any_condition(vertex, rng);
+        }
+        attempt(&mut outlines, |outlines| outlines.push(hole.into()));
+    }
+    let mut draft = random_problem(outlines, rng);
+    if draft.kind == Kind::Poisson {
+        attempt(&mut draft.outlines, |outlines| outlines.push(Outline::new(Role::Well, vec![Vertex::new(well)])));
+    }
+    if draft.outlines.iter().any(|ring| ring.role == Role::Well) {
+        let exact = draft.exact.as_mut().unwrap();
+        *exact = format!("{exact} - ln(hypot(x - ({:?}), y - ({:?})))/(2*pi)", well.re, well.im);
+    }
+    draft
+}
+
 #[test]
 fn random_arcs_slits_and_wells_meet_the_tolerance_with_an_honest_estimate() {
-    assert_honest(4, |rng| {
-        let mut outlines = random_outlines(rng);
-        let (count, is_cracked) = (outlines[0].len(), outlines[0][1].at == outlines[0][outlines[0].len() - 1].at);
-        for index in (0..count).filter(|&index| !is_cracked || (1..count - 1).contains(&index)) {
-            let arc = Curve { bulge: rng.random_range(-0.3..0.3), ..outlines[0].edge(index).next().unwrap() };
-            if rng.random_bool(0.6) {
-                attempt(&mut outlines, |outlines| outlines[0][index].bend = Bend::Through(arc.middle()));
-            }
-        }
-        let [centre, tip, well] =
-            [(); 3].map(|()| Point::from_polar(rng.random_range(0.1..0.5), rng.random_range(0.0..3.0)));
-        let circle = vec![Vertex::circle(centre, 0.2 * 0.03_f64.powf(rng.random()))];
-        let slit = vec![Vertex::new(tip), Vertex::new(tip + Point::from_polar(0.1, rng.random_range(0.0..TAU)))];
-        for mut hole in [circle, slit] {
-            for vertex in &mut hole {
-                any_condition(vertex, rng);
-            }
-            attempt(&mut outlines, |outlines| outlines.push(hole.into()));
-        }
-        let mut draft = random_problem(outlines, rng);
-        if draft.kind == Kind::Poisson {
-            attempt(&mut draft.outlines, |outlines| outlines.push(Outline::new(Role::Well, vec![Vertex::new(well)])));
-        }
-        if draft.outlines.iter().any(|ring| ring.role == Role::Well) {
-            let exact = draft.exact.as_mut().unwrap();
-            *exact = format!("{exact} - ln(hypot(x - ({:?}), y - ({:?})))/(2*pi)", well.re, well.im);
-        }
-        honest_solve(&draft)
-    });
+    assert_honest(4, |rng| honest_solve(&random_curved_problem(rng)));
+}
+
+/// Its corner's patch gets so small that rounding spoils the data on an arc.
+#[test]
+fn a_second_gamma_beside_an_arc_has_an_honest_error() {
+    assert_eq!(honest_solve(&random_curved_problem(&mut ChaCha8Rng::seed_from_u64(197))), Ok(true));
 }
 
 /// Sectors of random materials round the origin of w = z/(1 − cz), which bends them into arcs and changes no γ. u is
