@@ -9,6 +9,14 @@ say() { printf '%s\n' "$*" >&2; }
 die() { say "error: $*"; exit 1; }
 have() { command -v "$1" >/dev/null; }
 
+# Cargo reads `.cargo/config.toml` only from where it runs.
+enter_root() {
+    mkdir -p "$target"
+    target=$(cd "$target" && pwd)
+    export CARGO_TARGET_DIR=$target
+    cd "$root" || exit
+}
+
 # Installs Debian or Ubuntu packages. Where that cannot be done, it says what to install, and fails.
 install_packages() {
     local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
@@ -35,6 +43,36 @@ need_rust() {
         die "SEPINN Studio needs Rust $wanted or newer, and found $found. Run \`rustup update\`, or see https://rustup.rs"
     fi
     have cc || install_packages gcc libc6-dev || die "Rust needs a C compiler, to link with and for the allocator."
+}
+
+# need_target TRIPLE: a Rust with the standard library of another system. What rustup cannot add comes from conda-forge.
+need_target() {
+    has_target() { compgen -G "$(rustc --print target-libdir --target "$1")/libstd-*" >/dev/null; }
+    has_target "$1" || { have rustup && rustup target add "$1" >&2; } || true
+    if ! has_target "$1" && have micromamba; then
+        PATH=$target/conda-rust/bin:$PATH
+        has_target "$1" || need_conda "$target/conda-rust" rust=1.96 "rust-std-$1"
+        hash -r
+    fi
+    has_target "$1" || die "Rust has no standard library for $1. Install Rust from https://rustup.rs"
+}
+
+# need_conda FOLDER PACKAGE...
+need_conda() {
+    say "Installing ${*:2} into $1"
+    micromamba "$([ -d "$1/conda-meta" ] && echo install || echo create)" -q -y -c conda-forge -p "$@" >&2
+}
+
+need_chromium() {
+    have chromium || have chromium-browser || have google-chrome ||
+        install_packages chromium fonts-dejavu-core || die "This needs Chromium or Chrome."
+}
+
+# What drives the page in Chromium, and what checks its scripts.
+need_node() {
+    local folder=$root/tests/browser
+    have npm || install_packages nodejs npm || die "This needs Node.js 18 or newer."
+    [ "$folder/node_modules" -nt "$folder/package-lock.json" ] || npm ci --silent --prefix "$folder" >&2
 }
 
 # The window loads its libraries when it opens, so the build and the commands work without them.

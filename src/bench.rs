@@ -31,6 +31,33 @@ pub fn loss_and_gradient(interior: usize, boundary: usize, with_burn: bool) -> i
     }
 }
 
+/// The seconds of a job that a browser does too: `solve` on four presets to 1e-6, or one step on the L-shape of the
+/// recipe `staged`, which starts with Adam, or of `newton`.
+///
+/// # Panics
+///
+/// If there is no such job.
+#[cfg_attr(target_family = "wasm", wasm_bindgen::prelude::wasm_bindgen)]
+#[must_use]
+pub fn seconds_of(job: &str) -> f64 {
+    use crate::numerics::train::{Budget, Recipe, Run, Yardstick};
+    use crate::numerics::{Job, solve::solve};
+    use crate::{notation::Choice, platform::Stopwatch};
+
+    let preset = |name| crate::io::load_problem(format!("preset:{name}")).expect("the preset exists");
+    if job == "solve" {
+        let (cases, clock) = (["l-shape", "motz", "star", "u-channel"].map(preset), Stopwatch::start());
+        assert!(cases.iter().all(|case| case.setup().and_then(|setup| solve(&setup.problem, 1e-6)).is_ok()));
+        return clock.seconds();
+    }
+    let mut case = preset("l-shape");
+    case.settings.recipe = Some(Recipe::named(job).expect("the job exists"));
+    let run = case.setup().and_then(|setup| Run::new(&setup, Yardstick::given(None), Budget::default()));
+    let (mut run, clock) = (run.expect("the preset trains"), Stopwatch::start());
+    assert!((0..5).all(|_| run.step(&|| false) == Ok(None)));
+    clock.seconds() / run.record().iteration as f64
+}
+
 /// The work of one picture of the L-shape with its re-entrant vertex dragged to `(x, y)`.
 ///
 /// # Panics

@@ -22,9 +22,12 @@
 //! # Ok::<(), sepinn::Error>(())
 //! ```
 
+#![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports, reason = "a page has no commands"))]
+
 mod api;
 #[doc(hidden)]
 pub mod bench;
+#[cfg(not(target_family = "wasm"))]
 mod cli;
 mod io;
 mod jobs;
@@ -37,4 +40,7 @@ mod platform;
 mod studio;
 
 pub use api::{Error, Problem, Solution, Term};
+#[cfg(not(target_family = "wasm"))]
 pub use cli::run;
+#[cfg(target_family = "wasm")]
+pub use studio::run;

@@ -7,6 +7,7 @@ mod speed;
 use std::process::ExitCode;
 
 /// The program's own.
+#[cfg(target_os = "linux")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

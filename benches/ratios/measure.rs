@@ -60,6 +60,11 @@ pub(crate) fn peer(script: &str, arguments: &[&OsStr]) -> Outcome<Timing> {
     json(Command::new(python).arg(Path::new(ROOT).join("benches/peers").join(script)).args(arguments).envs(one_thread))
 }
 
+/// Runs a job of `sepinn::bench::seconds_of` on the built page, in Chromium.
+pub(crate) fn in_browser(job: &str, tries: usize) -> Outcome<Timing> {
+    json(Command::new("node").arg(Path::new(ROOT).join("tests/browser/bench.js")).args([job, &tries.to_string()]))
+}
+
 /// A preset, and a table of independent values of its solution.
 pub(crate) struct Case {
     problem: PathBuf,

@@ -4,7 +4,7 @@ use std::{f64::consts::TAU, ffi::OsStr};
 
 use crate::{
     Outcome, Wanted,
-    measure::{Case, Timing, duration, peer, program, repeated, times},
+    measure::{Case, Timing, duration, in_browser, peer, program, repeated, times},
 };
 
 /// One command, raced against one peer on several presets.
@@ -44,9 +44,12 @@ const RACES: [Race; 3] = [
     },
 ];
 
+/// Each row with its job.
+const BROWSER: [(&str, &str); 3] = [("web/solve", "solve"), ("web/adam", "staged"), ("web/newton", "newton")];
+
 pub(crate) fn names() -> impl Iterator<Item = String> {
     let raced = RACES.iter().flat_map(|race| race.cases.iter().map(|case| format!("{}/{case}", race.group)));
-    raced.chain(
+    raced.chain(BROWSER.map(|(row, _)| row.into())).chain(
         ["modes", "gradient/fused", "gradient/burn", "drag", "drag/fillet", "drag/region", "drag/holes"]
             .map(String::from),
     )
@@ -58,7 +61,7 @@ fn compare(row: &str, ours: Timing, peer: &str, theirs: Timing) -> f64 {
         duration(timing.seconds) + &timing.error.map(|error| format!(" (error {error:.0e})")).unwrap_or_default()
     };
     let ratio = theirs.seconds / ours.seconds;
-    let digits = if ratio < 0.1 { 2 } else { 1 };
+    let digits = if ratio < 1.0 { 2 } else { 1 };
     println!("| `{row}` | {} | {peer} | {} | {ratio:.digits$}× |", cell(ours), cell(theirs));
     ratio
 }
@@ -120,6 +123,15 @@ fn gradient(row: &str, with_burn: bool, count: usize) -> Outcome<()> {
     Ok(())
 }
 
+/// The page beside the native program on one thread. Both take the quickest of their tries.
+fn browser(row: &str, job: &str) -> Outcome<()> {
+    const TRIES: usize = 40;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
+    let seconds = pool.install(|| (0..TRIES).map(|_| sepinn::bench::seconds_of(job)).fold(f64::INFINITY, f64::min));
+    compare(row, in_browser(job, TRIES)?, "native", Timing { seconds, error: None });
+    Ok(())
+}
+
 /// `picture` is given the cosine and the sine of an angle that goes once round.
 fn drag(row: &str, picture: fn(f64, f64)) -> Outcome<()> {
     const PICTURES: usize = 120;
@@ -157,6 +169,7 @@ pub(crate) fn table(wanted: &Wanted) -> Outcome<()> {
             drag(row, picture)?;
         }
     }
+    BROWSER.iter().filter(|(row, _)| wanted.includes(row)).try_for_each(|(row, job)| browser(row, job))?;
     println!();
     Ok(())
 }

@@ -30,8 +30,11 @@ Exit status: 0 done; 2 bad input; 3 a result that missed the tolerance; 1 anythi
 #[derive(Parser)]
 #[command(name = "sepinn", version, after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// Open the window on a problem file, a run, a drawing, a lesson, or preset:NAME
+    /// Open the window on a problem file, a run, a drawing, a lesson, a link, or preset:NAME
     pub(super) file: Option<String>,
+    /// Tell in a dialog why the window or its file does not open, as a desktop's launcher needs
+    #[arg(long)]
+    pub(super) dialogs: bool,
     #[command(subcommand)]
     pub(super) command: Option<Command>,
     /// Print one JSON object and nothing else on standard output

@@ -14,7 +14,7 @@ use crate::numerics::{
     Stopped, drive,
     train::{Budget, Run, plotted_gamma},
 };
-use crate::platform::threads::{catch_interrupts, interrupted};
+use crate::platform::process::{catch_interrupts, interrupted};
 
 fn number(value: f64, digits: usize) -> String {
     if value.is_finite() { rounded(value, digits) } else { "–".into() }

@@ -19,7 +19,7 @@ use clap::{CommandFactory, Parser};
 use crate::io::{self, FileError, export::Format};
 use crate::model::Fault;
 use crate::notation::{nearest, quoted};
-use crate::platform::{disk, threads};
+use crate::platform::{disk, process};
 
 enum Failure {
     /// Exit status 2.
@@ -104,14 +104,18 @@ fn completions(shell: clap_complete::Shell, json: bool) -> Printout {
 }
 
 #[cfg(feature = "gui")]
-fn open_window(file: Option<&str>) -> Result<(), Failure> {
+fn open_window(file: Option<&str>, with_dialogs: bool) -> Result<(), Failure> {
     use crate::studio;
-    let opening = studio::Opening::read(Path::new(file.unwrap_or(studio::FIRST_PROBLEM))).map_err(Failure::Input)?;
-    studio::run(opening).map_err(Failure::Other)
+    let opening = studio::Opening::read(Path::new(file.unwrap_or(studio::FIRST_PROBLEM)));
+    if with_dialogs || process::is_mute() {
+        studio::run(opening).inspect_err(|why| studio::alert(why)).map_err(Failure::Other)
+    } else {
+        studio::run(Ok(opening.map_err(Failure::Input)?)).map_err(Failure::Other)
+    }
 }
 
 #[cfg(not(feature = "gui"))]
-fn open_window(_: Option<&str>) -> Result<(), Failure> {
+fn open_window(_: Option<&str>, _: bool) -> Result<(), Failure> {
     Err(Failure::Other("this build has no window: `sepinn --help` lists the commands".into()))
 }
 
@@ -119,7 +123,7 @@ fn open_window(_: Option<&str>) -> Result<(), Failure> {
 fn check_opening(file: &str) -> Result<(), Failure> {
     let command = Arguments::command();
     match nearest(file, command.get_subcommands().map(clap::Command::get_name)) {
-        Some(name) if !disk::exists(Path::new(file)) && !file.contains([':', '.', '/']) => {
+        Some(name) if !disk::exists(Path::new(file)) && !file.contains([':', '.', '/', '\\']) => {
             Err(Failure::Input(format!("there is no command or file {}: did you mean `sepinn {name}`?", quoted(file))))
         }
         _ => Ok(()),
@@ -129,7 +133,7 @@ fn check_opening(file: &str) -> Result<(), Failure> {
 fn execute(arguments: &Arguments) -> Result<Printout, Failure> {
     if let Some(threads) = arguments.threads {
         // A command's thread is one of the pool; the window's must stay free.
-        threads::limit(threads.into(), arguments.command.is_some())
+        process::limit_threads(threads.into(), arguments.command.is_some())
             .map_err(|error| Failure::Other(format!("cannot start {threads} threads: {error}")))?;
     }
     let json = arguments.json;
@@ -152,7 +156,7 @@ fn execute(arguments: &Arguments) -> Result<Printout, Failure> {
         (None, _) if json => Err(Failure::Input("--json needs a command, as in `sepinn solve FILE --json`".into())),
         (None, file) => {
             file.map_or(Ok(()), check_opening)?;
-            open_window(file)?;
+            open_window(file, arguments.dialogs)?;
             Ok(Printout::default())
         }
     }

@@ -7,7 +7,7 @@ use crate::io::{self, export::prose};
 use crate::jobs::paper::{Experiment, Trial, experiments};
 use crate::notation::rounded;
 use crate::platform::disk;
-use crate::platform::threads::{catch_interrupts, interrupted};
+use crate::platform::process::{catch_interrupts, interrupted};
 
 /// The runs of an earlier call. A file that holds anything else is not ours to replace.
 fn read_trials(path: &Path) -> Result<Vec<Trial>, Failure> {

@@ -19,7 +19,7 @@ use crate::model::Fault;
 use crate::numerics::solve::Answer;
 use crate::numerics::train::{Ailment, Budget, Run, Setup};
 use crate::numerics::{Stopped, drive};
-use crate::platform::threads::{catch_interrupts, interrupted};
+use crate::platform::process::{catch_interrupts, interrupted};
 use crate::platform::{Stopwatch, disk};
 
 /// The seconds between two saves of a run that has `--out`.

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::model::{Draft, Fault, Formulas, Outline, Problem};
 use crate::numerics::Stopped;
 use crate::numerics::solution::Solution;
@@ -9,9 +11,10 @@ use crate::numerics::solve::Answer;
 use crate::numerics::train::{
     Budget, History, Method, OptimiserState, Plan, Record, Run, Settings, Setup, Situation, Yardstick,
 };
+use crate::platform::wire;
 
 /// Everything that a problem file says. Either part may be invalid.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Case {
     pub(crate) draft: Draft,
     pub(crate) settings: Settings,
@@ -58,7 +61,7 @@ impl Case {
 }
 
 /// How a solver ended.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Termination {
     pub(crate) stopped: Stopped,
     pub(crate) seconds: f64,
@@ -71,9 +74,11 @@ pub(crate) struct Termination {
 }
 
 /// A result with all that is needed to report it, and to train on: what a run file holds.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Outcome {
+    #[serde(with = "wire::Shared")]
     pub(crate) case: Arc<Case>,
+    #[serde(with = "wire::Shared")]
     pub(crate) solution: Arc<Solution>,
     pub(crate) termination: Termination,
 

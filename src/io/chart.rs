@@ -1,13 +1,15 @@
 //! The one model of a plot. The window draws it with `egui_plot`, and an export into a file.
 
+use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
 use super::picture::round_step;
 use crate::model::Condition;
 use crate::numerics::measure::Norm;
+use crate::platform::wire;
 
 /// A colour by what it means, so that each theme can choose its own.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Pen {
     Ink,
     Weak,
@@ -28,7 +30,7 @@ impl Pen {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Style {
     Solid,
     Thin,
@@ -57,7 +59,7 @@ impl EdgeStyle {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Trace {
     pub(crate) name: String,
     pub(crate) colour: Pen,
@@ -73,43 +75,46 @@ impl Trace {
 }
 
 /// A dashed horizontal line.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Level {
     pub(crate) value: f64,
     pub(crate) colour: Pen,
 }
 
 /// A vertical line.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Mark {
     pub(crate) at: f64,
     pub(crate) colour: Pen,
 }
 
 /// A part of the horizontal axis that has a name.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Stretch {
-    pub(crate) name: &'static str,
+    #[serde(with = "wire::Named")]
+    pub(crate) name: wire::Name,
     pub(crate) from: f64,
     pub(crate) to: f64,
 }
 
 /// An entry of the legend.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Key {
     pub(crate) name: String,
     pub(crate) colour: Pen,
     pub(crate) style: Style,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window uses all of it"))]
 pub(crate) struct Chart {
     /// With formulas between dollar signs. One such as "a against b" names both axes.
     pub(crate) title: String,
     /// Or else this names the horizontal one.
-    pub(crate) across: &'static str,
-    pub(crate) meaning: &'static str,
+    #[serde(with = "wire::Named")]
+    pub(crate) across: wire::Name,
+    #[serde(with = "wire::Named")]
+    pub(crate) meaning: wire::Name,
     /// The present value, shown beside the title.
     pub(crate) value: String,
     pub(crate) keys: Vec<Key>,
@@ -127,11 +132,13 @@ pub(crate) struct Chart {
     pub(crate) span: Option<[f64; 2]>,
     pub(crate) logarithmic_across: bool,
     /// The names of 0, 1, 2 and so on, along an axis of choices.
-    pub(crate) categories: Vec<&'static str>,
+    #[serde(with = "wire::Names")]
+    pub(crate) categories: Vec<wire::Name>,
     /// The ranges that are zoomed in on, across and up, as they are drawn.
     pub(crate) zoom: Option<[[f64; 2]; 2]>,
     /// Written across a plot with no curves.
-    pub(crate) placeholder: &'static str,
+    #[serde(with = "wire::Named")]
+    pub(crate) placeholder: wire::Name,
 }
 
 impl Key {

@@ -15,6 +15,8 @@ mod text;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
+
 use problem_file::{reader, writer};
 
 use crate::notation::{nearest, quoted};
@@ -36,7 +38,7 @@ const FORMAT: u64 = 2;
 const MOST_MEGABYTES: u64 = 4;
 
 /// What is wrong with a file, and where.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error, Serialize, Deserialize)]
 pub(crate) struct FileError {
     file: String,
     line: Option<usize>,
@@ -78,10 +80,10 @@ pub(crate) fn is_outline(path: &Path) -> bool {
 /// Reads a problem file, the problem of a run, or `preset:NAME`. The case may still be an invalid problem.
 pub(crate) fn read_problem(name: impl AsRef<Path>) -> Result<ProblemFile, FileError> {
     let shown = name.as_ref().display().to_string();
-    if is_run(name.as_ref()) {
-        return run_file::read_problem(name.as_ref());
-    }
     let Some(wanted) = shown.strip_prefix("preset:") else {
+        if is_run(name.as_ref()) {
+            return run_file::read_problem(name.as_ref());
+        }
         let text = text::read(name.as_ref(), MOST_MEGABYTES).map_err(|mut error| {
             if presets().iter().any(|preset| preset.name == shown) {
                 error.message = format!("there is no such file: for the preset, write preset:{shown}");
@@ -122,10 +124,11 @@ pub(crate) fn save_problem(case: &Case, path: &Path) -> Result<(), FileError> {
 }
 
 fn unwritable(path: &Path, error: &std::io::Error) -> FileError {
+    let close = if error.kind() == std::io::ErrorKind::ResourceBusy { "close it there, or " } else { "" };
     FileError::new(
         &path.display().to_string(),
         None,
-        format!("cannot be written ({error}): choose another folder or name"),
+        format!("cannot be written ({error}): {close}choose another folder or name"),
     )
 }
 

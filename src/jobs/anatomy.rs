@@ -2,18 +2,23 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::io::picture::{Detail, DisplayMesh, Field, Renderer, Subject};
 use crate::math::{Jet3, Point, Site};
 use crate::model::Fault;
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{Solution, View, enriched::main_batch};
+use crate::platform::wire;
 
 /// The pixels along each side of a neuron's picture, which covers the square of unit coordinates.
 pub(crate) const PIXELS: usize = 32;
 /// A network with more neurons than this is not drawn.
 pub(crate) const MOST_NEURONS: usize = 400;
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Sum {
+    #[serde(with = "wire::Shared")]
     pub(crate) mesh: Arc<DisplayMesh>,
     /// u, the network's part and the rest, at each node.
     pub(crate) parts: [Vec<f64>; 3],
@@ -27,6 +32,7 @@ pub(crate) fn sum(solution: &Arc<Solution>, view: View) -> Result<Sum, Fault> {
     Ok(Sum { mesh: whole.mesh, parts: [whole.values, network.values, rest] })
 }
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Neurons {
     pub(crate) weights: Weights,
     /// For the inputs, each hidden layer and the output: each neuron's values, row by row from the top.

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::anatomy::{self, Neurons, Sum};
 use crate::io::picture::{Detail, Field, Picture, Renderer, Subject};
 use crate::math::Point;
@@ -9,11 +11,12 @@ use crate::model::{Fault, VertexId};
 use crate::numerics::elements::{self, Convergence};
 use crate::numerics::measure::{Closeup, Cut, Errors, Expansion, HIGHEST_ORDER, Magnifier, Truth, cut};
 use crate::numerics::solution::{Solution, View};
+use crate::platform::wire;
 
 /// The terms that a corner's expansion lists.
 const TERMS: usize = 6;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Topic {
     Corner(VertexId, Magnifier),
     /// Finite elements beside the direct solve.
@@ -28,9 +31,10 @@ pub(crate) enum Topic {
     Neurons,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Question {
     /// All of one problem, each with the ticket of its run. The direct solve comes first, with zero.
+    #[serde(with = "wire::SharedPairs")]
     pub(crate) solutions: Vec<(u64, Arc<Solution>)>,
     pub(crate) view: View,
     /// The relative error of the direct solve's values.
@@ -46,6 +50,7 @@ impl PartialEq for Question {
 }
 
 /// Lists have an entry for each solution, and the modes are those of the last.
+#[derive(Serialize, Deserialize)]
 pub(crate) enum Finding {
     Corner(Option<(Box<Expansion>, Vec<Closeup>)>),
     Rates(Vec<Convergence>),

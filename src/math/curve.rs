@@ -4,6 +4,8 @@
 
 use std::f64::consts::TAU;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Point, bounding_box, cross, dot, geometry::side, length};
 
 /// An arc that strays from its chord by less than this share of it is a segment.
@@ -11,7 +13,7 @@ const FLATTEST: f64 = 1e-13;
 /// Arcs that meet within this share of their length from an end only touch.
 const TIP: f64 = 1e-9;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Curve {
     pub(crate) start: Point,
     pub(crate) end: Point,

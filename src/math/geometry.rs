@@ -1,12 +1,14 @@
 //! Points in the plane.
 
+use serde::{Deserialize, Serialize};
+
 use crate::notation::rounded;
 
 /// A point or a vector, as x + iy.
 pub(crate) type Point = num_complex::Complex64;
 
 /// A point of the domain in unit coordinates, and on a prism its height in the user's units.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Site {
     pub(crate) at: Point,
     pub(crate) z: f64,

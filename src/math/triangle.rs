@@ -1,9 +1,11 @@
 //! A triangle whose sides may be arcs, as the image of the straight one (Szabó and Babuška's blending).
 
+use serde::{Deserialize, Serialize};
+
 use super::{Curve, Point, Rule, cross, length};
 
 /// Counter-clockwise. Side `k` runs from point `k` to the next.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Triangle {
     pub(crate) points: [Point; 3],
     pub(crate) bulges: [f64; 3],

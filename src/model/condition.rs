@@ -1,11 +1,12 @@
 //! The conditions on an edge. Users name them; the solvers see only the operator in αu + β ∂u/∂n = g.
 
+use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use crate::math::{Jet, Point};
 
 /// What is prescribed on an edge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Condition {
     /// The value.
@@ -54,7 +55,7 @@ impl Condition {
 }
 
 /// αu + β ∂u/∂n in unit coordinates. β is 1, or else it is 0 and α is 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct BoundaryOperator {
     pub(crate) alpha: f64,
     pub(crate) beta: f64,

@@ -6,6 +6,8 @@
 
 use std::f64::consts::{PI, TAU};
 
+use serde::{Deserialize, Serialize};
+
 use super::spectrum::{self, Layer, Profile};
 use super::{BoundaryOperator, Condition, VertexId, domain::HAIR};
 use crate::math::{Jet, Point, length};
@@ -15,7 +17,7 @@ use crate::notation::rounded;
 const TIE: f64 = 1e-9;
 
 /// Why there is a corner.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum CornerKind {
     /// A vertex of the outline or of a hole.
     Vertex,
@@ -27,7 +29,7 @@ pub(crate) enum CornerKind {
 }
 
 /// One of the two edges at a corner of the boundary.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Flank {
     pub(crate) edge: usize,
     pub(crate) condition: Condition,
@@ -35,7 +37,7 @@ pub(crate) struct Flank {
 }
 
 /// The part of a corner's wedge between two faces, which is of one material.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Sector {
     /// The face that leaves the corner at its start, and the one that arrives at its end.
     pub(crate) faces: [usize; 2],
@@ -57,7 +59,7 @@ impl Sector {
 
 /// A point at which u need not be smooth, with its wedge. θ runs counter-clockwise through the domain, from the first
 /// edge to the last, or round an inner point from the direction of x.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Corner {
     pub(crate) kind: CornerKind,
     pub(crate) at: Point,

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
 use super::arrangement::{self, Piece};
@@ -27,7 +28,7 @@ const COINCIDENT: f64 = 1e-10;
 pub(super) const HAIR: f64 = 1e-14;
 
 /// An edge of the drawing, or a piece of one: half of a circle, or the stretch between two vertices of regions.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Edge {
     pub(crate) curve: Curve,
     /// What the user calls the operator.
@@ -49,14 +50,14 @@ impl Edge {
 }
 
 /// A piece of a region's border inside the domain.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Interface {
     pub(crate) curve: Curve,
     /// To its left and to its right.
     pub(crate) materials: [usize; 2],
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Material {
     /// In units of [`Domain::conductivity`], and so at least one.
     pub(crate) conductivity: f64,
@@ -67,7 +68,7 @@ pub(crate) struct Material {
     pub(super) border: Vec<Curve>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Domain {
     pub(super) centre: Point,
     /// The user's length of one unit.

@@ -1,5 +1,6 @@
 //! A problem as the user wrote or drew it: editable, and possibly invalid.
 
+use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::{Equation, Extent, Fault, Outline, Place, Prism, VertexId};
@@ -10,7 +11,7 @@ use {
 };
 
 /// The differential equation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Kind {
     /// −Δu = f
@@ -22,7 +23,7 @@ pub(crate) enum Kind {
 }
 
 /// It may hold values that its kind of equation does not read, so that the editor can bring them back.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Draft {
     pub(crate) title: String,
     /// The named formulas of `[let]`.

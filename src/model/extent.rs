@@ -2,11 +2,13 @@
 
 use std::f64::consts::PI;
 
+use serde::{Deserialize, Serialize};
+
 use super::{BoundaryOperator, Condition};
 use crate::math::gauss;
 
 /// What the polygon stands for.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Extent {
     /// The domain itself, at z = 0.
     Plane,
@@ -44,7 +46,7 @@ impl Extent {
 }
 
 /// The extent and caps of a prism. The caps carry zero data.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Prism {
     pub(crate) z: [f64; 2],
     pub(crate) bottom: Condition,
@@ -72,7 +74,7 @@ impl Prism {
 }
 
 /// Z(z) = sin or cos of ξ(z − bottom), in the user's units.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct AxialMode {
     pub(crate) index: usize,
     pub(crate) wavenumber: f64,

@@ -2,12 +2,15 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Outline, Role};
 use crate::math::Point;
 use crate::notation::quoted;
+use crate::platform::wire;
 
 /// What users call an outline. They see these numbers from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Owner {
     Outline,
     Hole(usize),
@@ -40,7 +43,7 @@ impl fmt::Display for Owner {
 }
 
 /// A vertex of a [`super::Draft`], or the edge that leaves it. Users see its index from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct VertexId {
     pub(crate) outline: usize,
     pub(crate) index: usize,
@@ -71,7 +74,7 @@ impl fmt::Display for VertexId {
 }
 
 /// The part of a draft that a fault is about.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Place {
     Name(String),
     Source,
@@ -86,7 +89,7 @@ pub(crate) enum Place {
     Prism,
     Exact,
     Regular,
-    Setting(&'static str),
+    Setting(#[serde(with = "wire::Named")] wire::Name),
     Whole,
 }
 
@@ -115,7 +118,7 @@ impl fmt::Display for Place {
 }
 
 /// A reason to refuse a problem.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error, Serialize, Deserialize)]
 #[error("{message}")]
 pub(crate) struct Fault {
     pub(crate) place: Place,

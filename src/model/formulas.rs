@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use serde::{Deserialize, Serialize};
+
 use super::{CornerKind, Domain, Draft, Fault, Kind, Outline, Owner, Place, Role, VertexId};
 use crate::math::Point;
 use crate::math::formula::{Binary, Formula, Id, Mistake, Parser, Pole, is_built_in};
@@ -9,7 +11,7 @@ use crate::math::formula::{Binary, Formula, Id, Mistake, Parser, Pole, is_built_
 const MAX_NAMES: usize = 500;
 
 /// The data on one edge.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct EdgeData {
     /// The data or, where they are marked "exact", the solution that they are taken from.
     pub(super) value: Formula,
@@ -18,7 +20,7 @@ pub(super) struct EdgeData {
 }
 
 /// The compiled formulas of a draft.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Formulas {
     /// Of each material, with the place where it was written.
     pub(super) sources: Vec<(Formula, Place)>,

@@ -6,6 +6,7 @@
 
 use rstar::RTree;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, handles::FixedVertexHandle};
 
 use super::{Domain, Fault, Owner, Place, domain::HAIR};
@@ -29,7 +30,7 @@ const ARC_ROOM: f64 = 3.0;
 /// The longest side beside an arc, in its radii.
 const ARC_GAP: f64 = 1.1;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Node {
     pub(crate) at: Point,
     /// `at`, moved a hair into the domain, so that the two faces of a crack can be told apart.
@@ -49,7 +50,7 @@ pub(crate) enum Growth {
 }
 
 /// The points and boundary pieces that define a triangulation.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Skeleton {
     points: Vec<Point>,
     /// The first points are the corners.
@@ -65,7 +66,7 @@ struct Face {
     walls: [Option<usize>; 3],
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Mesh {
     /// A point on a crack has one node for each face of the crack.
     pub(crate) nodes: Vec<Node>,

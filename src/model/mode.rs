@@ -4,6 +4,8 @@
 //! (z^λ − z^k)/(λ − k) spans z^λ beside z^k, and passes smoothly into z^k log z; q more exponents give z^k log^q z. So
 //! nothing jumps or cancels when a dragged angle passes 90° or 180°, and the logarithms of such angles are covered.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Corner, Flank};
 use crate::math::Point;
 
@@ -17,7 +19,7 @@ const HIGHEST_DERIVED: f64 = 3.0;
 /// Likewise those of a corner where materials meet.
 const HIGHEST_PAIRED: f64 = 4.5;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct CornerMode {
     pub(crate) exponent: f64,
     /// Whether it is the imaginary part.

@@ -2,11 +2,13 @@
 
 use std::ops::{Deref, DerefMut};
 
+use serde::{Deserialize, Serialize};
+
 use super::Condition;
 use crate::math::{Curve, Point};
 
 /// The shape of the edge that leaves a vertex.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Bend {
     Straight,
     /// The circular arc through this point.
@@ -16,7 +18,7 @@ pub(crate) enum Bend {
 }
 
 /// A vertex, with the condition on the edge that leaves it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Vertex {
     /// In the user's units.
     pub(crate) at: Point,
@@ -40,7 +42,7 @@ impl Vertex {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Role {
     /// The outer outline, or a hole, with a condition on each edge.
     Boundary,
@@ -65,7 +67,7 @@ impl Role {
 }
 
 /// It stands for its list of vertices.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Outline {
     pub(crate) vertices: Vec<Vertex>,
     pub(crate) role: Role,

@@ -1,9 +1,11 @@
 //! The connected stretches of one material. u is smooth within each, so training gives each a series of its own.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Condition, Corner, Domain, Edge, Flank, Sector};
 use crate::math::{Curve, Point, winding};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Part {
     /// Its interfaces are Dirichlet edges here.
     pub(crate) domain: Domain,

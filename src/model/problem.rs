@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use serde::{Deserialize, Serialize};
+
 use super::survey::{Peak, Unresolved};
 use super::{Corner, Domain, Draft, Extent, Fault, Formulas, Mesh, Place, Prism, Slice, balance, formulas, slice};
 use super::{CornerKind, Growth, Part, Role, VertexId, Well};
@@ -19,7 +21,7 @@ pub(crate) const MAX_MODES: usize = 50;
 pub(crate) const MAX_SCREENING: f64 = 2000.0;
 
 /// The differential equation, in the user's units.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Equation {
     /// −div(k∇u) + A²u = f. With A = 0 it is Poisson's.
     Source { screening: f64 },
@@ -44,7 +46,7 @@ impl Equation {
 }
 
 /// A problem that has passed every check.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Problem {
     pub(crate) equation: Equation,
     pub(crate) extent: Extent,
@@ -55,9 +57,11 @@ pub(crate) struct Problem {
     pub(crate) level: f64,
     /// The direct solve's mesh for smooth data. That it exists shows that the domain can be meshed.
     coarsest: Mesh,
+    #[serde(skip)]
     base_mesh: OnceLock<Mesh>,
     pub(super) formulas: Formulas,
     pub(crate) wells: Vec<Well>,
+    #[serde(skip)]
     parts: OnceLock<Vec<Part>>,
     pub(crate) peaks: Vec<Peak>,
     /// The parts of the data that no mesh can resolve, the largest first.

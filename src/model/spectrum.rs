@@ -5,6 +5,8 @@
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
+use serde::{Deserialize, Serialize};
+
 use crate::math::Point;
 
 /// Roots closer than this are one double root. The second is raised by `APART`, so that its exponent names it.
@@ -15,7 +17,7 @@ const APART: f64 = 4e-12;
 pub(super) type Layer = [f64; 2];
 
 /// φ. At the angle t into a sector, it is the real part of that sector's amplitude times e^(iλt).
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Profile {
     pub(crate) exponent: f64,
     pub(super) amplitudes: Vec<Point>,

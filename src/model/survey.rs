@@ -6,6 +6,8 @@
 
 use std::collections::BinaryHeap;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Domain, Problem};
 use crate::math::formula::{Formula, Roughness};
 use crate::math::{Curve, Point, Site, cross, gauss, length};
@@ -31,7 +33,7 @@ const WIDER: f64 = 1.5;
 const ASKEW: f64 = 0.382;
 
 /// A place where the data vary within `size` in the plane, and within `height` in z.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Peak {
     pub(crate) site: Site,
     pub(crate) size: f64,
@@ -41,7 +43,7 @@ pub(crate) struct Peak {
 }
 
 /// Data that are too fine to be resolved.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Unresolved {
     /// Where most of them lie.
     pub(crate) site: Site,

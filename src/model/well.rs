@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use serde::{Deserialize, Serialize};
+
 use crate::math::{Jet, Point, length};
 
 /// The trapezoidal rule's step in the integrals of K₀ and K₁, and the decay beyond which they count as zero.
@@ -9,7 +11,7 @@ const STEP: f64 = 0.125;
 const FADED: f64 = 40.0;
 
 /// In unit coordinates, and for data of unit size.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Well {
     pub(crate) at: Point,
     /// What it adds to the integral of the source.

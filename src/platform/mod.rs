@@ -1,9 +1,23 @@
-//! Threads, the clock and the disk. No other code touches them, so another host can supply its own.
+//! Threads, the clock and the disk. No other code touches them, so a desktop and a browser each supply their own.
 
-pub(crate) mod disk;
-pub(crate) mod threads;
+#[cfg(target_family = "wasm")]
+mod browser;
+#[cfg(not(target_family = "wasm"))]
+mod desktop;
+pub(crate) mod wire;
+#[cfg(feature = "gui")]
+pub(crate) mod worker;
 
-use std::time::Instant;
+#[cfg(target_family = "wasm")]
+pub(crate) use browser::{crew, disk, host};
+#[cfg(all(feature = "gui", not(target_family = "wasm")))]
+pub(crate) use desktop::crew;
+#[cfg(not(target_family = "wasm"))]
+pub(crate) use desktop::{disk, process};
+use web_time::Instant;
+
+#[cfg(feature = "gui")]
+pub(crate) const IN_BROWSER: bool = cfg!(target_family = "wasm");
 
 /// The time since it was started.
 #[derive(Clone, Copy)]

@@ -110,6 +110,7 @@ impl App {
             Command::Save => self.save(ctx),
             Command::SaveAs => self.ask_for(ctx, Purpose::Save),
             Command::SaveRun => self.ask_for(ctx, Purpose::SaveRun),
+            Command::CopyLink => self.copy_link(ctx),
             Command::Export(Product::Table(Table::Values)) => self.ask_for(ctx, Purpose::Points),
             Command::Export(product) => {
                 self.shell.drawings.retain(|(earlier, _)| *earlier != product);

@@ -12,6 +12,7 @@ pub(super) enum Command {
     Save,
     SaveAs,
     SaveRun,
+    CopyLink,
     /// By its place among the recent files.
     Reopen(usize),
     Import,
@@ -134,6 +135,7 @@ impl Command {
             Self::Reset => "Reset",
             Self::Help => "Mouse and keys",
             Self::SaveRun => "Save the run…",
+            Self::CopyLink => "Copy link",
             Self::Import => "Import an outline…",
             Self::Export(product) => product.label(),
             Self::Start(Shape::Rectangle) => "Rectangle",

@@ -3,6 +3,7 @@
 use egui::{Button, Response, Ui};
 
 use super::command::Command;
+use crate::platform::IN_BROWSER;
 
 #[derive(Default)]
 pub(super) struct Controls {
@@ -15,7 +16,10 @@ pub(super) struct Controls {
 impl Controls {
     pub(super) fn entries(&mut self, ui: &mut Ui, commands: &[Command]) {
         for &command in commands {
-            let keys = command.shortcut().map(|keys| ui.ctx().format_shortcut(&keys));
+            let keys = command
+                .shortcut()
+                .filter(|_| !(IN_BROWSER && command == Command::New))
+                .map(|keys| ui.ctx().format_shortcut(&keys));
             let entry = Button::new(command.label()).shortcut_text(keys.unwrap_or_default());
             if ui.add_enabled(!self.disabled.contains(&command), entry).clicked() {
                 self.asked.push(command);

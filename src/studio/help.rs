@@ -3,10 +3,11 @@
 use egui::{Grid, RichText, ScrollArea, Ui};
 
 use super::{command::Command, theme::Palette};
+use crate::platform::IN_BROWSER;
 
 /// Returns whether it was closed.
 pub(super) fn show(ui: &mut Ui) -> bool {
-    const MOUSE: [(&str, &str); 13] = [
+    const MOUSE: [(&str, &str); 14] = [
         ("Drag a vertex", "Move it"),
         ("Drag an edge's middle", "Bend it"),
         ("Drag a hole or region", "Move it whole"),
@@ -18,8 +19,9 @@ pub(super) fn show(ui: &mut Ui) -> bool {
         ("Scroll or pinch", "Zoom"),
         ("Drag elsewhere", "Pan"),
         ("Right-drag", "Pan, also while drawing"),
+        ("Drag with two fingers", "The same"),
         ("Drop a file", "Open or import it"),
-        ("Paste", "Import an outline"),
+        ("Paste", "Open an outline or a link"),
     ];
     ui.heading(Command::Help.label());
     ui.spacing_mut().interact_size.y = 14.0;
@@ -38,7 +40,11 @@ pub(super) fn show(ui: &mut Ui) -> bool {
             });
             ui.add_space(24.0);
             Grid::new("keys").spacing([14.0, 3.0]).show(ui, |ui| {
-                for command in Command::KEYED {
+                // A browser keeps those two keys for itself.
+                for command in Command::KEYED
+                    .into_iter()
+                    .filter(|command| !(IN_BROWSER && matches!(command, Command::New | Command::Quit)))
+                {
                     let keys = command.shortcut().map(|keys| ui.ctx().format_shortcut(&keys));
                     row(ui, &keys.unwrap_or_default(), command.purpose().trim_end_matches('…'));
                 }

@@ -7,14 +7,19 @@ mod actions;
 mod canvas;
 mod command;
 mod controls;
+#[cfg(not(target_family = "wasm"))]
+mod desktop;
 mod dialogs;
 mod document;
 mod exports;
 mod help;
 mod lesson;
+mod link;
 mod meter;
 mod opening;
 mod outline;
+#[cfg(target_family = "wasm")]
+mod page;
 mod panels;
 mod recovery;
 mod shapes;
@@ -46,49 +51,14 @@ use crate::notation::Choice;
 use crate::numerics::measure::Magnifier;
 use crate::platform::Stopwatch;
 
+#[cfg(not(target_family = "wasm"))]
+pub(crate) use desktop::{alert, run};
 pub(crate) use opening::Opening;
+#[cfg(target_family = "wasm")]
+pub use page::run;
 
 const NAME: &str = "SEPINN Studio";
 pub(crate) const FIRST_PROBLEM: &str = "preset:l-shape";
-
-/// Opens the window, and returns when it is closed.
-pub(crate) fn run(opening: Opening) -> Result<(), String> {
-    let viewport = egui::ViewportBuilder::default()
-        .with_title(NAME)
-        .with_app_id("sepinn")
-        .with_icon(theme::icon())
-        .with_inner_size([1400.0, 880.0])
-        // With large type this still fits a projector of 1024 by 768.
-        .with_min_inner_size([760.0, 530.0]);
-    let options = eframe::NativeOptions { viewport, ..Default::default() };
-    let create: eframe::AppCreator = Box::new(|creation| {
-        let copies = eframe::storage_dir("sepinn");
-        let mut app = App::new(creation, Case::default(), copies.as_deref())?;
-        app.take_up(opening);
-        app.document.forget_history();
-        Ok(Box::new(app))
-    });
-    // The windowing libraries panic when a system library is missing.
-    let outcome =
-        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| eframe::run_native("sepinn", options, create)));
-    let reason = match outcome {
-        Ok(Ok(())) => return Ok(()),
-        Ok(Err(eframe::Error::WinitEventLoop(_))) => "there is no display".into(),
-        Ok(Err(error)) => error.to_string(),
-        Err(_) => "see the message above".into(),
-    };
-    Err(format!(
-        "the window cannot run: {reason}. The commands need no display: try `sepinn solve {FIRST_PROBLEM}` or `sepinn --help`"
-    ))
-}
-
-/// A window that opens as tall as the screen has its status bar pushed off it by the title bar.
-fn fit_the_screen(ctx: &Context) {
-    let spare = ctx.input(|input| Some(input.viewport().monitor_size?.y - input.viewport().inner_rect?.height()));
-    if ctx.cumulative_frame_nr() == 1 && spare.is_some_and(|spare| spare < 20.0) {
-        ctx.send_viewport_cmd(ViewportCommand::Maximized(true));
-    }
-}
 
 /// The owners of all state. Only commands, dialogs and lessons act on several of them.
 struct App {
@@ -116,6 +86,7 @@ struct Shell {
     /// A line for the status bar, until the next click.
     notice: Option<String>,
     title: String,
+    packed: link::Packed,
     focus: Option<egui::Id>,
 }
 
@@ -141,6 +112,7 @@ impl App {
                 writing: 0,
                 notice: None,
                 title: String::new(),
+                packed: link::Packed::default(),
                 focus: None,
             },
             controls: Controls::default(),
@@ -151,6 +123,23 @@ impl App {
         if let Some(lost) = lost {
             app.shell.dialogs.offer(lost);
         }
+        Ok(app)
+    }
+
+    /// The same, on what the program was started with. If that has failed, the window says why.
+    fn launch(
+        creation: &eframe::CreationContext,
+        opening: Result<Opening, String>,
+        copies: Option<&Path>,
+    ) -> std::io::Result<Self> {
+        let mut app = Self::new(creation, Case::default(), copies)?;
+        let opened = opening.map(|opening| app.take_up(opening));
+        if opened.is_err() {
+            _ = app.open_path(Path::new(FIRST_PROBLEM));
+        }
+        app.document.forget_history();
+        app.recover_if_open();
+        app.shell.dialogs.report(opened);
         Ok(app)
     }
 
@@ -280,13 +269,30 @@ impl eframe::App for App {
             self.perform_queued(&ctx);
         }
         self.take_deliveries(&ctx);
-        fit_the_screen(&ctx);
+        #[cfg(not(target_family = "wasm"))]
+        self.fit_the_screen(&ctx);
         self.follow_lesson(&ctx);
         self.controls.disabled = Command::conditional().filter(|&command| !self.is_enabled(command)).collect();
         self.show_panels(ui);
         self.show_dialogs(&ctx);
         self.settle(&ctx);
+        #[cfg(target_family = "wasm")]
+        self.tend_page(&ctx);
         self.viewer.meter.note(started, self.study.pictures_painted());
+    }
+
+    #[cfg(target_family = "wasm")]
+    fn output_hook(&mut self, _: &Context, output: &mut egui::FullOutput) {
+        page::note_controls(output);
+    }
+
+    /// A logout, or Quit in the Dock, ends the window without asking it.
+    fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
+        if self.viewer.canvas.can_finish() {
+            self.viewer.canvas.finish(&mut self.document);
+        }
+        self.shell.recovery.keep_now(&self.document);
+        self.shell.shelf.keep_now(&self.study, &self.homework);
     }
 
     fn save(&mut self, storage: &mut dyn eframe::Storage) {

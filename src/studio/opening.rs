@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{App, lesson::Lesson};
+use super::{App, lesson::Lesson, link::Link};
 use crate::io::import::{Import, Options, Source};
 use crate::io::{self, Case, Outcome};
 
@@ -17,6 +17,7 @@ enum Opened {
     Run(Outcome),
     Outline(Box<(Source, Import)>),
     Lesson(Lesson),
+    Link(Box<Link>),
 }
 
 /// Changes are found by comparing cases, and one that holds a NaN never equals itself.
@@ -25,9 +26,12 @@ pub(super) fn comparable(case: Case, name: &str) -> Result<Case, String> {
 }
 
 impl Opening {
-    /// A problem file, `preset:NAME`, a run, a drawing or a lesson.
+    /// A problem file, `preset:NAME`, a run, a drawing, a lesson or a link.
     pub(crate) fn read(path: &Path) -> Result<Self, String> {
         let name = path.display().to_string();
+        if Link::is_meant(&name) {
+            return Self::link(&name);
+        }
         let contents = if io::is_run(path) {
             io::load_run(path).map(Opened::Run)
         } else if io::is_outline(path) {
@@ -41,14 +45,20 @@ impl Opening {
         contents.map(|contents| Self(contents, Some(path.into()))).map_err(|error| error.to_string())
     }
 
+    fn link(address: &str) -> Result<Self, String> {
+        Ok(Self(Opened::Link(Box::new(Link::read(address)?)), None))
+    }
+
     /// The same, but not for the list of recent files.
     pub(super) fn unlisted(self) -> Self {
         Self(self.0, None)
     }
 
-    /// The text of a problem file, or of a drawing.
+    /// A link, or the text of a problem file or of a drawing.
     pub(super) fn pasted(text: &str) -> Result<Self, String> {
-        if text.contains("[domain]") {
+        if Link::is_meant(text) {
+            return Self::link(text);
+        } else if text.contains("[domain]") {
             let case = io::parse_problem(PASTED, text).map_err(|error| error.to_string())?.case;
             return Ok(Self(Opened::Problem(Box::new(comparable(case, PASTED)?), None), None));
         }
@@ -88,6 +98,7 @@ impl App {
                 self.shell.dialogs.tell(outline);
             }
             Opened::Lesson(lesson) => self.begin_lesson(lesson),
+            Opened::Link(link) => self.follow_link(*link),
         }
     }
 

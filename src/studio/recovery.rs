@@ -28,6 +28,10 @@ pub(super) struct Recovery {
     pub(super) has_warned: bool,
 }
 
+fn at_risk(document: &Document) -> Option<&Case> {
+    document.is_unsaved().then_some(&document.case).or(document.shelved_work().map(|(case, _)| case))
+}
+
 impl Recovery {
     /// Starts keeping copies under `root`, and finds the newest work that a lost window left there.
     pub(super) fn new(root: Option<&Path>) -> (Self, Option<LockedFolder>) {
@@ -45,9 +49,15 @@ impl Recovery {
         self.folder.take().into_iter().for_each(LockedFolder::remove);
     }
 
+    pub(super) fn keep_now(&self, document: &Document) {
+        if let Some((folder, case)) = self.folder.as_ref().zip(at_risk(document)) {
+            _ = io::save(&folder.path.join(DRAWING), io::problem_text(case).as_bytes());
+        }
+    }
+
     /// Brings the copy up to date, if it is due.
     pub(super) fn keep_copies(&mut self, ctx: &egui::Context, document: &Document, study: &Study) {
-        let drawing = document.is_unsaved().then_some(&document.case).or(document.shelved_work().map(|(case, _)| case));
+        let drawing = at_risk(document);
         if drawing != self.drawing.0.as_ref() {
             if self.drawing.1.seconds() < DRAWING_INTERVAL {
                 ctx.request_repaint_after(Duration::from_secs_f64(DRAWING_INTERVAL));
@@ -63,6 +73,18 @@ impl Recovery {
 }
 
 impl App {
+    /// There is nothing to ask about a copy of the drawing that is open, as after a page is loaded again.
+    pub(super) fn recover_if_open(&mut self) {
+        let is_open = |lost: &mut LockedFolder| {
+            io::load_problem(lost.path.join(DRAWING)).is_ok_and(|case| case == self.document.case)
+                && !disk::exists(&lost.path.join(RUN))
+        };
+        if let Some(lost) = self.shell.dialogs.withdraw_offer(is_open) {
+            let outcome = self.recover(lost);
+            self.shell.dialogs.report(outcome);
+        }
+    }
+
     /// Takes up what a lost window left. If that cannot be read, it stays where it is.
     pub(super) fn recover(&mut self, lost: LockedFolder) -> Result<(), String> {
         let [drawing, run] = [DRAWING, RUN].map(|name| Some(lost.path.join(name)).filter(|path| disk::is_file(path)));
@@ -78,12 +100,7 @@ impl App {
             self.document.mark_unsaved();
             // The new copy is made before the old one goes.
             self.shell.recovery.drawing.0 = Some(self.document.case.clone());
-            _ = self
-                .shell
-                .recovery
-                .folder
-                .as_ref()
-                .map(|folder| io::save_problem(&self.document.case, &folder.path.join(DRAWING)));
+            self.shell.recovery.keep_now(&self.document);
         }
         lost.remove();
         Ok(())

@@ -17,7 +17,7 @@ use crate::io::{self, Outcome, RUN_EXTENSION};
 use crate::jobs::sweep::{Stored, Swept};
 use crate::jobs::worker::{Contents, Order};
 use crate::platform::disk::{self, LockedFolder};
-use crate::platform::{Stopwatch, threads};
+use crate::platform::{Stopwatch, crew};
 
 const FORMAT: u32 = 2;
 /// The least seconds between two rounds of copies: at rest, and while a run plays.
@@ -112,7 +112,7 @@ impl Shelf {
             (folder, entries)
         };
         let legacies = (!abandoned.is_empty()).then(|| {
-            threads::in_background(move || abandoned.into_iter().map(legacy).collect(), move || ctx.request_repaint())
+            crew::in_background(move || abandoned.into_iter().map(legacy).collect(), move || ctx.request_repaint())
         });
         Self {
             folder: root.and_then(LockedFolder::create),

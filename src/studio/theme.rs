@@ -1,6 +1,6 @@
 //! Fonts, colours and spacing, for the light and the dark theme.
 
-use std::{f64::consts::TAU, sync::Arc};
+use std::sync::Arc;
 
 use egui::{
     Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Stroke, TextStyle, Theme, Ui, Visuals, vec2,
@@ -8,8 +8,7 @@ use egui::{
 
 use crate::io::chart::{EdgeStyle, Pen};
 use crate::io::export::FONTS;
-use crate::io::picture::ColourMap;
-use crate::math::Point;
+
 use crate::model::Condition;
 
 pub(super) const BODY: f32 = 13.5;
@@ -153,20 +152,6 @@ pub(super) fn install(ctx: &Context) {
     });
 }
 
-/// The window's icon: an L-shape coloured by its singular function.
-pub(super) fn icon() -> egui::IconData {
-    const SIZE: u32 = 64;
-    let pixel = |index: u32| {
-        let at = Point::new(f64::from(index % SIZE) - 31.5, 31.5 - f64::from(index / SIZE)) / 28.0;
-        let theta = at.arg().rem_euclid(TAU);
-        let value = at.norm().powf(2.0 / 3.0) * (2.0 * theta / 3.0).sin();
-        let [r, g, b] = ColourMap::Sequential.colour(value / 1.26);
-        let inside = at.re.abs().max(at.im.abs()) < 1.0 && theta < 0.75 * TAU;
-        [r, g, b, if inside { 255 } else { 0 }]
-    };
-    egui::IconData { rgba: (0..SIZE * SIZE).flat_map(pixel).collect(), width: SIZE, height: SIZE }
-}
-
 fn fonts() -> FontDefinitions {
     let files: [(&str, &'static [u8]); 5] = [
         ("text", FONTS[0]),
@@ -178,6 +163,11 @@ fn fonts() -> FontDefinitions {
     let mut fonts = FontDefinitions::default();
     for (name, bytes) in files {
         fonts.font_data.insert(name.into(), Arc::new(FontData::from_static(bytes)));
+    }
+    #[cfg(target_family = "wasm")]
+    {
+        fonts.font_data.insert("code".into(), Arc::new(FontData::from_static(epaint_default_fonts::HACK_REGULAR)));
+        fonts.families.insert(FontFamily::Monospace, vec!["code".into()]);
     }
     let ours = ["text", "signs"].map(String::from);
     fonts.families.entry(FontFamily::Monospace).or_default().extend(ours.clone());

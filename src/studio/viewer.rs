@@ -33,6 +33,10 @@ pub(super) struct Preferences {
     pub(super) tab: String,
     /// The files that were last opened or saved, the newest first.
     pub(super) recent: Vec<String>,
+    /// The address that links start with, if it is not the usual one.
+    pub(super) page: String,
+    /// That of the screen which the window was last on.
+    pub(super) usual_zoom: f32,
 }
 
 impl Preferences {
@@ -57,6 +61,8 @@ impl Default for Preferences {
             polygon_sides: 6,
             tab: String::new(),
             recent: Vec::new(),
+            page: String::new(),
+            usual_zoom: 1.0,
         }
     }
 }

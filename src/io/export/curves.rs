@@ -1,6 +1,7 @@
 //! The curves of a run as a figure.
 
 use kurbo::{Point, Rect};
+use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::svg::{Axis, INK, Svg, path, text_width};
@@ -49,7 +50,7 @@ fn curve(svg: &mut Svg, points: &[Point], pen: Pen, style: Style) {
 const MOST_NAMES: usize = 14;
 
 /// What is plotted: against the iteration, but for the last.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Plot {
     /// The loss and its parts.

@@ -1,5 +1,7 @@
 //! Whatever can be saved as a figure.
 
+use serde::{Deserialize, Serialize};
+
 use super::heatmap::Panes;
 use super::tables::{cell, csv, text_cell};
 use super::{Format, raster};
@@ -7,7 +9,7 @@ use crate::io::chart::Chart;
 use crate::notation::maths::plain;
 
 /// Each with its heading.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) enum Drawing {
     Chart(String, Box<Chart>),
     #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "for the window"))]

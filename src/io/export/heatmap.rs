@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use base64::{Engine, engine::general_purpose::STANDARD};
 use kurbo::{Point, Rect, Size, Vec2};
 use resvg::tiny_skia::{ColorU8, Pixmap};
@@ -12,6 +14,7 @@ use crate::io::chart::EdgeStyle;
 use crate::io::picture::{ColourMap, Picture, Pose, Region, Relief, Scale};
 use crate::math::{self, Curve, bounds};
 use crate::model::Domain;
+use crate::platform::wire;
 
 /// Pixels of the embedded image to one of the figure.
 const FINENESS: f64 = 2.0;
@@ -19,8 +22,9 @@ const FINENESS: f64 = 2.0;
 const GAP: f64 = 26.0;
 
 /// A picture as it is looked at, with the one beside it if there is one.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Panes {
+    #[serde(with = "wire::Shared")]
     pub(crate) picture: Arc<Picture>,
     /// Whose each field is.
     pub(crate) captions: [String; 2],

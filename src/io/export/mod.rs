@@ -17,6 +17,7 @@ mod vtu;
 
 use std::{path::Path, sync::Arc};
 
+use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::Outcome;
@@ -36,7 +37,7 @@ pub(crate) use raster::FONTS;
 pub(crate) use tables::Table;
 
 /// A kind of file, by its extension.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Format {
     /// A figure in pixels.
@@ -67,7 +68,7 @@ impl Format {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Figure {
     Field(Field),
     Plot(Plot),
@@ -112,6 +113,7 @@ impl Figure {
 }
 
 /// What to write. Each format reads the fields that concern it.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Request {
     pub(crate) outcome: Outcome,
     pub(crate) format: Format,

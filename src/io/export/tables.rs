@@ -1,5 +1,6 @@
 //! Tables as CSV.
 
+use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::{origin::Origin, summary::Corners};
@@ -8,7 +9,7 @@ use crate::notation::exact;
 use crate::numerics::{solution::Solution, train::Record};
 
 /// What a CSV file holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Table {
     /// u and its gradient at the user's points.

@@ -1,8 +1,10 @@
 //! Colour maps, and the range of values that a picture spreads over one.
 
+use serde::{Deserialize, Serialize};
+
 use super::{DisplayMesh, Field};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum ColourMap {
     /// For a field of one sign.
     Sequential,
@@ -28,7 +30,7 @@ impl ColourMap {
 }
 
 /// The values at the two ends of a colour map.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Scale {
     pub(crate) map: ColourMap,
     pub(crate) low: f64,

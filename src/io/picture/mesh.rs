@@ -2,12 +2,14 @@
 
 use std::{collections::HashMap, sync::OnceLock};
 
+use serde::{Deserialize, Serialize};
+
 use super::Region;
 use crate::math::{Point, cross};
 use crate::model::{CornerKind, Domain, Fault, Growth, Mesh};
 
 /// How fine a mesh is, and where.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Detail {
     /// Coarse enough to be remade for every move of the pointer.
     pub(crate) quick: bool,
@@ -16,6 +18,7 @@ pub(crate) struct Detail {
 }
 
 /// A triangulation of the domain. Nodes are doubled along cracks.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct DisplayMesh {
     /// In the user's units.
     pub(crate) nodes: Vec<Point>,
@@ -26,6 +29,7 @@ pub(crate) struct DisplayMesh {
     pub(super) areas: Vec<f64>,
     /// Whether each node is a vertex of the polygon.
     is_vertex: Vec<bool>,
+    #[serde(skip)]
     neighbours: OnceLock<Vec<[Option<usize>; 3]>>,
 }
 

@@ -13,12 +13,14 @@ mod section;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use crate::math::{Point, Site};
 use crate::model::{Fault, Problem, VertexId};
 use crate::notation::rounded;
 use crate::numerics::solution::{Solution, View};
+use crate::platform::wire;
 
 pub(crate) use colour::{ColourMap, Scale, round_step};
 pub(crate) use mesh::{Detail, DisplayMesh};
@@ -27,7 +29,7 @@ pub(crate) use relief::{Piece, Pose, Relief};
 use section::Section;
 
 /// What a picture shows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Field {
     /// u.
@@ -73,10 +75,12 @@ impl Field {
 }
 
 /// Everything that determines a picture.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Subject {
+    #[serde(with = "wire::Shared")]
     pub(crate) solution: Arc<Solution>,
     /// What the error is measured against. With none, it is the problem's exact solution.
+    #[serde(with = "wire::MaybeShared")]
     pub(crate) yardstick: Option<Arc<Solution>>,
     /// Takes the colour scale from the yardstick, so that it holds still while a network learns.
     pub(crate) borrow_scale: bool,
@@ -85,6 +89,7 @@ pub(crate) struct Subject {
     pub(crate) detail: Detail,
     pub(crate) flux_lines: bool,
     /// Another solution of the same problem, to be painted on the same colour scale.
+    #[serde(with = "wire::MaybeShared")]
     pub(crate) beside: Option<Arc<Solution>>,
     /// On a prism: the edge that a section along it is hinged on, and its θ as a share of the angle there.
     pub(crate) hinge: Option<(VertexId, f64)>,
@@ -166,11 +171,14 @@ impl Subject {
 }
 
 /// One field, ready to draw.
+#[derive(Serialize, Deserialize)]
 #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
 pub(crate) struct Picture {
+    #[serde(with = "wire::Shared")]
     pub(crate) problem: Arc<Problem>,
     pub(crate) view: View,
     pub(crate) legend: String,
+    #[serde(with = "wire::Shared")]
     pub(crate) mesh: Arc<DisplayMesh>,
     /// Whether the mesh itself is drawn.
     pub(crate) has_wires: bool,

@@ -1,9 +1,11 @@
 //! The part of the plane that a zoomed view shows. Lines are cut to it, since far ends would spoil single precision.
 
+use serde::{Deserialize, Serialize};
+
 use crate::math::{Curve, Point};
 
 /// In the user's units.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Region {
     pub(crate) centre: Point,
     /// Half the width and half the height.

@@ -1,5 +1,7 @@
 //! A picture in space, as flat pieces from back to front: its field as a surface, or its prism as a solid.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Field, Picture, Section};
 use crate::io::chart::{EdgeStyle, Pen};
 use crate::math::{Point, bounding_box};
@@ -13,7 +15,7 @@ const HEIGHTS: [f64; 2] = [0.7, 2.2];
 /// With more singular edges than this, none is labelled.
 const FEW_EDGES: usize = 6;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Pose {
     /// Radians round the vertical, and above the horizon.
     pub(crate) turn: f32,

@@ -1,11 +1,14 @@
 //! A section along a prism: the upright rectangle that is hinged on one edge, and ends at the next wall.
 
+use serde::{Deserialize, Serialize};
+
 use crate::math::Point;
 use crate::model::{Corner, Domain, Prism};
 
 /// The cells away from the edge, and from the bottom to the top.
 const CELLS: [u8; 2] = [30, 36];
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Section {
     /// From the edge outwards, in unit coordinates.
     pub(super) columns: Vec<Point>,

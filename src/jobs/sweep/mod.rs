@@ -34,7 +34,7 @@ pub(crate) const MOST_SEEDS: u64 = 100;
 /// An estimate that is this many times the distance from the direct solve is only a bound.
 const BOUND: f64 = 1.3;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Sweep {
     pub(crate) case: Case,
     pub(crate) parameter: Parameter,

@@ -1,12 +1,15 @@
 //! What a sweep can vary.
 
+use serde::{Deserialize, Serialize};
+
 use crate::io::Case;
 use crate::math::geometry::with_angle;
 use crate::model::{CornerKind, Domain, Draft, Fault, Place, VertexId};
 use crate::notation::{quoted, rounded};
 use crate::numerics::train::{Enrichment, Limits, SETTINGS, Setting, Value};
+use crate::platform::wire;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Parameter {
     /// The width of every hidden layer.
     Width,
@@ -19,7 +22,7 @@ pub(crate) enum Parameter {
     /// The radius to which a vertex is rounded. Each value gets a direct solve, and no training.
     Radius,
     /// Any other setting, by its key. The value of a choice is its place among the choices.
-    Setting(&'static str),
+    Setting(#[serde(with = "wire::Named")] wire::Name),
 }
 
 impl Parameter {

@@ -6,10 +6,10 @@
 mod solver;
 mod trainer;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 
-use crossbeam_channel::{Receiver, Sender, bounded};
+use serde::{Deserialize, Serialize};
+
 use strum::{IntoStaticStr, VariantArray};
 
 use super::export::export;
@@ -21,16 +21,13 @@ use crate::io::{self, FileError, Outcome};
 use crate::model::{Draft, Fault, Place};
 use crate::notation::Choice;
 use crate::numerics::{drive, solve::Answer, train::Dial};
-use crate::platform::threads::Post;
-use crate::platform::{disk, threads};
+use crate::platform::worker::{self, Crash, Post};
+use crate::platform::{crew::Crew, disk};
 
 pub(crate) use solver::{DRAG_TOLERANCE, Solved};
 pub(crate) use trainer::{Entry, Snapshot};
 
-/// Reports that may wait for the window before the workers must wait too.
-const BACKLOG: usize = 16;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Task {
     Solve,
@@ -42,6 +39,7 @@ pub(crate) enum Task {
 }
 
 /// A solve or a sweep gives way to the next order of its task.
+#[derive(Serialize, Deserialize)]
 pub(crate) enum Order {
     /// A `quick` solve is a step of a drag.
     Solve {
@@ -70,6 +68,7 @@ pub(crate) enum Order {
 }
 
 /// What a file is to hold.
+#[derive(Serialize, Deserialize)]
 pub(crate) enum Contents {
     Export(Box<Request>),
     Drawing(Drawing, Format),
@@ -94,21 +93,38 @@ impl Order {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Report {
     pub(crate) task: Task,
     pub(crate) ticket: u64,
     pub(crate) news: News,
 }
 
+#[derive(Serialize, Deserialize)]
 pub(crate) enum News {
     Solved(Solved),
     Trained(Box<Snapshot>),
     Painted(Picture),
     Measured(Finding),
-    Swept(Sample),
+    Swept(#[serde(with = "as_toml")] Sample),
     Written(Result<PathBuf, FileError>),
     Uncopied(FileError),
     Refused(Fault),
+    /// The worker has lost all that it had in hand.
+    Crashed(Fault),
+}
+
+/// A sample leaves its empty fields out, which needs a form that names the others.
+mod as_toml {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
+
+    pub(super) fn serialize<S: Serializer>(sample: &super::Sample, to: S) -> Result<S::Ok, S::Error> {
+        toml::to_string(sample).map_err(ser::Error::custom)?.serialize(to)
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<super::Sample, D::Error> {
+        toml::from_str(&String::deserialize(from)?).map_err(de::Error::custom)
+    }
 }
 
 /// A worker's way to the window.
@@ -124,32 +140,42 @@ impl Outbox<'_> {
 }
 
 #[derive(Default)]
-struct Worker {
+pub(crate) struct Worker {
     sessions: Vec<trainer::Session>,
     renderer: Renderer,
 }
 
-impl Worker {
-    fn serve(&mut self, (ticket, order): (u64, Order), post: &Post<'_, Report>) {
+impl worker::Worker for Worker {
+    type Order = Order;
+    type Report = Report;
+
+    fn obey(&mut self, ticket: u64, order: Order, post: &Post<'_, Report>) {
         let outbox = Outbox { task: order.task(), post };
-        let served = catch_unwind(AssertUnwindSafe(|| {
-            self.obey(ticket, order, &outbox).unwrap_or_else(|fault| outbox.send(ticket, News::Refused(fault)));
-            trainer::play(&mut self.sessions, &outbox);
-        }));
-        if let Err(panic) = served {
-            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            let message = format!(
-                "an internal fault stopped the computation ({}). Your drawing is safe.",
-                text.unwrap_or("no message")
-            );
-            let fault = Fault { place: Place::Whole, message, at: None, partner: None };
-            for ticket in std::mem::take(self).sessions.iter().map(|session| session.ticket).chain([ticket]) {
-                outbox.send(ticket, News::Refused(fault.clone()));
-            }
+        self.carry_out(ticket, order, &outbox).unwrap_or_else(|fault| outbox.send(ticket, News::Refused(fault)));
+    }
+
+    fn rest(&self) -> Option<f64> {
+        trainer::next(&self.sessions).map(|next| self.sessions[next].rest())
+    }
+
+    fn step(&mut self, post: &Post<'_, Report>) {
+        if let Some(next) = trainer::next(&self.sessions) {
+            self.sessions[next].play(&Outbox { task: Task::Train, post });
         }
     }
 
-    fn obey(&mut self, ticket: u64, order: Order, outbox: &Outbox<'_>) -> Result<(), Fault> {
+    #[cfg(target_family = "wasm")]
+    fn claim(order: &Order) -> worker::Claim {
+        match order {
+            Order::Solve { quick: true, .. } => worker::Claim::OneReport,
+            Order::Solve { .. } | Order::Sweep(_) => worker::Claim::Nothing,
+            _ => worker::Claim::ToTheEnd,
+        }
+    }
+}
+
+impl Worker {
+    fn carry_out(&mut self, ticket: u64, order: Order, outbox: &Outbox<'_>) -> Result<(), Fault> {
         let send = |news| outbox.send(ticket, news);
         match order {
             Order::Solve { draft, quick } => {
@@ -190,30 +216,25 @@ impl Worker {
 }
 
 /// The window's end of the workers. No method waits. Dropping it ends them.
-pub(crate) struct Workers {
-    /// By task.
-    orders: Vec<Sender<(u64, Order)>>,
-    reports: Receiver<Report>,
-}
+pub(crate) struct Workers(Crew<Worker>);
 
 impl Workers {
     /// Starts the workers. They call `wake` after each report.
     pub(crate) fn spawn(wake: impl Fn() + Clone + Send + 'static) -> std::io::Result<Self> {
-        let (sender, reports) = bounded(BACKLOG);
-        let start = move |name| {
-            let mut worker = Worker::default();
-            threads::spawn(name, sender.clone(), wake.clone(), move |order, post| worker.serve(order, post))
-        };
-        Ok(Self { orders: Task::names().map(start).collect::<Result<_, _>>()?, reports })
+        Crew::start(Task::names(), wake).map(Self)
     }
 
     /// The ticket of an order that has no reports of its own is zero.
     pub(crate) fn send(&self, ticket: u64, order: Order) {
-        _ = self.orders[order.task() as usize].send((ticket, order));
+        self.0.send(order.task() as usize, ticket, order);
     }
 
     pub(crate) fn next_report(&self) -> Option<Report> {
-        self.reports.try_recv().ok()
+        Some(self.0.next_report()?.unwrap_or_else(|Crash { worker, ticket, message }| {
+            let message = format!("an internal fault stopped the computation ({message}). Your drawing is safe.");
+            let fault = Fault { place: Place::Whole, message, at: None, partner: None };
+            Report { task: Task::VARIANTS[worker], ticket, news: News::Crashed(fault) }
+        }))
     }
 }
 

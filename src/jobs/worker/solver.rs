@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use serde::{Deserialize, Serialize};
+
 use crate::io::Case;
 use crate::model::{Draft, Fault};
 use crate::numerics::solve::{Answer, Solver};
@@ -15,7 +17,7 @@ pub(crate) const DRAG_TOLERANCE: f64 = 1e-3;
 const PATIENCE: f64 = 0.04;
 
 /// The best answer so far.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Solved {
     pub(crate) answer: Answer,
     pub(crate) seconds: f64,

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{News, Order, Outbox};
 use crate::io::{Case, Outcome};
 use crate::model::Fault;
@@ -16,6 +18,7 @@ const INTERVAL: f64 = 0.08;
 const MOST_MARKERS: usize = 12_000;
 
 /// A run to set up.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Entry {
     pub(crate) case: Case,
     /// What it goes on from.
@@ -26,7 +29,7 @@ pub(crate) struct Entry {
 }
 
 /// A run as it stands.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Snapshot {
     pub(crate) outcome: Outcome,
     pub(crate) markers: Vec<Marker>,
@@ -35,7 +38,7 @@ pub(crate) struct Snapshot {
 }
 
 pub(super) struct Session {
-    pub(super) ticket: u64,
+    ticket: u64,
     case: Arc<Case>,
     run: Run,
     playing: bool,
@@ -59,19 +62,11 @@ fn watchable(act: Act, steps: usize) -> f64 {
     first * (steps as f64).sqrt()
 }
 
-/// Trains until an order waits. The run that has had the least time goes next, so a race is on equal terms.
-pub(super) fn play(sessions: &mut [Session], outbox: &Outbox<'_>) {
-    let turn = |session: &Session| (session.rest(), session.run.record().seconds);
-    let by_turn =
-        |a: &&mut Session, b: &&mut Session| turn(a).partial_cmp(&turn(b)).unwrap_or(std::cmp::Ordering::Equal);
-    while let Some(next) = sessions.iter_mut().filter(|session| session.playing).min_by(by_turn)
-        && !(outbox.post.wait_for_mail)(next.rest())
-    {
-        next.step(outbox);
-        if !next.playing || next.reported.seconds() + next.rest() >= INTERVAL {
-            next.report(outbox);
-        }
-    }
+/// The run that has had the least time goes next, so a race is on equal terms.
+pub(super) fn next(sessions: &[Session]) -> Option<usize> {
+    let turns = sessions.iter().map(|session| (session.rest(), session.run.record().seconds)).enumerate();
+    let playing = turns.filter(|&(index, _)| sessions[index].playing);
+    playing.min_by(|a, b| a.1.partial_cmp(&b.1).unwrap_or(std::cmp::Ordering::Equal)).map(|(index, _)| index)
 }
 
 impl Session {
@@ -114,8 +109,16 @@ impl Session {
         self.report(outbox);
     }
 
+    /// Takes a step, and reports if that is due.
+    pub(super) fn play(&mut self, outbox: &Outbox<'_>) {
+        self.step(outbox);
+        if !self.playing || self.reported.seconds() + self.rest() >= INTERVAL {
+            self.report(outbox);
+        }
+    }
+
     /// The seconds until its next step is due.
-    fn rest(&self) -> f64 {
+    pub(super) fn rest(&self) -> f64 {
         let is_watched = self.pace < 1.0 || self.case.settings.recipe == Some(Recipe::Staged);
         if is_watched { (self.beat.1 / self.pace - self.beat.0.seconds()).max(0.0) } else { 0.0 }
     }

@@ -6,6 +6,8 @@ mod interval;
 mod parse;
 mod roughness;
 
+use serde::{Deserialize, Serialize};
+
 pub(crate) use graph::{Binary, Id};
 
 pub(crate) use parse::{Mistake, Parser, Pole, is_built_in};
@@ -14,7 +16,7 @@ pub(crate) use roughness::Roughness;
 use graph::{Node, Unary};
 
 /// A compiled formula. Each step reads only earlier steps, and the last is the result.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Formula {
     steps: Vec<Node>,
 }

@@ -8,12 +8,14 @@ mod space;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::measure::{Errors, Norm, Truth};
 use super::solution::Solution;
 use crate::math::Rule;
 use crate::model::{Extent, Fault, Mesh, Place, Problem};
+use crate::platform::wire;
 use space::Space;
 
 /// A ladder ends before a mesh would have more triangles than the first, but has three meshes if the second allows.
@@ -21,7 +23,7 @@ const MOST_TRIANGLES: [usize; 2] = [70_000, 400_000];
 /// Gauss points along a side: exact for the square of a quadratic.
 const ORDER: usize = 3;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Elements {
     /// Each mesh halves every side of the last.
@@ -40,8 +42,10 @@ impl Elements {
 }
 
 /// The solution on one mesh.
+#[derive(Serialize, Deserialize)]
 #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window draws it"))]
 pub(crate) struct Level {
+    #[serde(with = "wire::Shared")]
     pub(crate) mesh: Arc<Mesh>,
     pub(crate) unknowns: usize,
     /// u and its error at each node, in the user's units.
@@ -56,6 +60,7 @@ pub(crate) fn mesh_size(unknowns: usize) -> f64 {
 }
 
 /// One kind of element on all the meshes, the coarsest first.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Convergence {
     pub(crate) elements: Elements,
     pub(crate) levels: Vec<Level>,

@@ -2,10 +2,12 @@
 //!
 //! η is 1 up to half its radius, 0 beyond it, and the quintic in between that makes it C².
 
+use serde::{Deserialize, Serialize};
+
 use crate::math::{Jet, Point, length};
 use crate::model::{Corner, Domain};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Cutoff {
     pub(crate) corner: usize,
     pub(crate) exponent: f64,

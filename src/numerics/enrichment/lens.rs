@@ -6,6 +6,8 @@
 
 use std::f64::consts::TAU;
 
+use serde::{Deserialize, Serialize};
+
 use crate::math::{Jet, Point, Site, length};
 use crate::model::{Peak, Problem};
 
@@ -23,7 +25,7 @@ const FAINT: f64 = 1e-3;
 /// A unit of the first input is this many of log ρ², over which a Gaussian's potential bends.
 const STRETCH: f64 = 3.0;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Lens {
     pub(crate) at: Point,
     pub(crate) width: f64,

@@ -6,6 +6,8 @@ mod poles;
 mod polynomials;
 mod series;
 
+use serde::{Deserialize, Serialize};
+
 pub(crate) use cutoff::Cutoff;
 pub(crate) use lens::Lens;
 pub(crate) use poles::{Charted, Pole};
@@ -16,7 +18,7 @@ use crate::math::{Jet, Point, length};
 use crate::model::Domain;
 
 /// The functions that are added to a network.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Terms {
     Series(Series),
     Cutoff(Vec<Cutoff>),

@@ -1,6 +1,8 @@
 //! Harmonic functions with poles outside the domain, for what the corners' series cannot reach. Those for the field
 //! round a hole are placed here.
 
+use serde::{Deserialize, Serialize};
+
 use crate::math::{Curve, Jet, Point, length, winding};
 use crate::model::Domain;
 
@@ -22,7 +24,7 @@ pub(crate) struct Charted {
 }
 
 /// The real and imaginary parts of (size/(ζ − at))^k for k up to `orders`, and perhaps log|ζ − at|.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Pole {
     /// Zero for the plane, and otherwise one more than the index of the family whose corner is opened.
     pub(crate) chart: usize,

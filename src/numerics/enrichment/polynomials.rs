@@ -1,10 +1,12 @@
 //! Every polynomial up to a degree, as products of Chebyshev's over the domain's bounding box. They stand where the
 //! network would, in the method that has none.
 
+use serde::{Deserialize, Serialize};
+
 use crate::math::{Jet, Point, bounds};
 use crate::model::Domain;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Polynomials {
     pub(crate) degree: usize,
     /// Half the box's width and height.

@@ -8,6 +8,8 @@
 
 use std::f64::consts::PI;
 
+use serde::{Deserialize, Serialize};
+
 use super::poles::{self, Charted, Pole};
 use crate::math::{Curve, Jet, Point, length};
 use crate::model::{Corner, CornerMode, Domain, Part, Problem};
@@ -23,7 +25,7 @@ const CHARTED: f64 = 1.2 * PI;
 /// An image in a straight edge is a logarithm. These multipoles make up for an arc or a Robin edge.
 const IMAGE_ORDERS: usize = 3;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Power {
     pub(crate) mode: CornerMode,
     /// Terms of the binomial series that undoes the Möbius map near the vertex.
@@ -33,7 +35,7 @@ pub(crate) struct Power {
 }
 
 /// The functions of one corner.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Family {
     pub(crate) corner: usize,
     pub(crate) anchor: Option<Point>,
@@ -44,7 +46,7 @@ pub(crate) struct Family {
     pub(crate) powers: Vec<Power>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Series {
     /// The order that was used, which may be below the one asked for.
     pub(crate) order: f64,

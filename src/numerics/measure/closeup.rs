@@ -1,5 +1,7 @@
 //! A corner close up, with the first terms of its expansion taken away.
 
+use serde::{Deserialize, Serialize};
+
 use super::expansion::Expansion;
 use crate::math::{Jet3, Point, Site};
 use crate::model::Corner;
@@ -11,7 +13,7 @@ pub(crate) const DEEPEST: u8 = 6;
 const MARGINS: [f64; 2] = [3.0, 100.0];
 
 /// How a corner is looked at.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Magnifier {
     /// A power of ten.
     pub(crate) depth: u8,
@@ -60,6 +62,7 @@ impl Magnifier {
 }
 
 /// What is left of one solution near a corner, in the user's units.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Closeup {
     /// r, |u − u(vertex)| and |∇u| along the ray.
     pub(crate) ray: Vec<[f64; 3]>,

@@ -2,6 +2,7 @@
 
 use std::ops::Index;
 
+use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use crate::math::{Jet3, Rule, Site, relative};
@@ -30,7 +31,7 @@ impl Norm {
 }
 
 /// Each is relative to the same norm of u, and undefined where that is infinite.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Errors([f64; 3]);
 
 impl Errors {

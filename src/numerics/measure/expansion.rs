@@ -6,6 +6,8 @@
 
 use std::f64::consts::PI;
 
+use serde::{Deserialize, Serialize};
+
 use crate::math::{Point, length, panel, polynomial::interpolate};
 use crate::model::{Corner, Extent, Problem, Sector, Slice};
 use crate::numerics::solution::{Gamma, Solution, View};
@@ -27,7 +29,7 @@ const CLOSE: f64 = 0.1;
 const ARC_ERROR: f64 = 3.0;
 
 /// In the user's units.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Term {
     pub(crate) exponent: f64,
     /// Undefined where the terms are not told apart: on a prism, an arc or a Robin edge, between screened materials, or
@@ -37,6 +39,7 @@ pub(crate) struct Term {
     pub(crate) logarithm: f64,
 }
 
+#[derive(Serialize, Deserialize)]
 #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window looks closer"))]
 pub(crate) struct Expansion {
     /// With the profiles of all the terms.

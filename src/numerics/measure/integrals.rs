@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::math::{Jet, Rule, Site, dot};
 use crate::model::{Domain, Fault, Mesh, VertexId};
 use crate::numerics::solution::{Body, Solution, View};
@@ -11,6 +13,7 @@ const ORDER: usize = 8;
 
 /// In the user's units; on a prism, over one cross-section. What a jump in the data or a point source makes unbounded
 /// is infinite.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Integrals {
     /// ∫u.
     pub(crate) total: f64,

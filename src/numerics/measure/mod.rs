@@ -1,5 +1,7 @@
 //! What is measured of a solution: its errors, its corners' terms, a cut along a line, and integrals.
 
+use serde::{Deserialize, Serialize};
+
 #[cfg(feature = "gui")]
 mod closeup;
 mod errors;
@@ -19,6 +21,7 @@ pub(crate) use errors::{Errors, Norm, Truth};
 pub(crate) use expansion::{Expansion, HIGHEST_ORDER};
 pub(crate) use integrals::Integrals;
 
+#[derive(Serialize, Deserialize)]
 #[cfg(feature = "gui")]
 pub(crate) struct Cut {
     /// The distance along the line, u and |∇u|, which are undefined outside the domain.

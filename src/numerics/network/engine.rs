@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use faer::MatMut;
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::{Batch, Pull, Weights, fused, module};
 use crate::math::{Jet, Jet3};
 
 /// Who differentiates the network.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Engine {
     /// The hand-written vector kernel.

@@ -17,10 +17,11 @@ pub(crate) use engine::Engine;
 use engine::{Chunk, Task};
 use rand::RngExt;
 use rand_distr::StandardNormal;
+use serde::{Deserialize, Serialize};
 
 /// The parameters of a network with one output: for each layer the matrix, one
 /// output's row after another, and then the biases.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Weights {
     /// Including the input's and the output's.
     widths: Vec<usize>,

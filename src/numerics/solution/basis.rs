@@ -8,6 +8,7 @@ use std::f64::consts::{PI, TAU};
 
 use faer::Mat;
 use pulp::{Arch, Simd, WithSimd};
+use serde::{Deserialize, Serialize};
 
 use crate::math::{Jet, Point, dot};
 use crate::model::{Corner, CornerMode};
@@ -18,7 +19,7 @@ const HEAVY: f64 = 64.0;
 const SPARE_EXPONENT: f64 = 0.4;
 
 /// 1, then Re ζᵏ and Im ζᵏ for k up to the degree, and then a corner's modes, with θ = arg ζ.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct PatchBasis {
     pub(crate) degree: usize,
     /// Of the corner's sector.
@@ -27,7 +28,7 @@ pub(crate) struct PatchBasis {
 }
 
 /// Harmonic functions by their index, each with the coefficients of its polynomial in s.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Expansion(pub(crate) Vec<(usize, Vec<f64>)>);
 
 /// Continues `series` by the recurrence of Δ − mass, until its terms no longer count.

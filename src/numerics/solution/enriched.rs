@@ -10,15 +10,17 @@
 use std::{ops::Range, sync::Arc};
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::{LEAST_SHARE, singular_terms};
 use crate::math::{Jet, Jet3, Point, Site, length, panel};
 use crate::model::{AxialMode, Extent, Problem};
 use crate::numerics::enrichment::{Lens, Terms};
 use crate::numerics::network::{Batch, Engine, Weights};
+use crate::platform::wire;
 
 /// Some functions of the plane, each paired with each of some z-modes. The terms vary fastest.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Band {
     pub(crate) terms: Terms,
     pub(crate) modes: Range<usize>,
@@ -42,7 +44,7 @@ pub(crate) fn part_digits(problem: &Problem) -> usize {
 }
 
 /// A singular function whose intensity is a network of r and z: SEPINN-N's Φ.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct EdgeFlux {
     pub(crate) corner: usize,
     pub(crate) exponent: f64,
@@ -53,7 +55,7 @@ pub(crate) struct EdgeFlux {
 }
 
 /// Everything about u that training leaves as it is.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Ansatz {
     pub(crate) bands: Vec<Band>,
     pub(crate) carriers: Terms,
@@ -62,8 +64,9 @@ pub(crate) struct Ansatz {
     pub(crate) lenses: Vec<Lens>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Enriched {
+    #[serde(with = "wire::Shared")]
     pub(crate) ansatz: Arc<Ansatz>,
     pub(crate) factor: f64,
     /// The main network, then one for each flux. The method `series-only` has none.

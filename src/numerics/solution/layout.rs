@@ -7,12 +7,13 @@ use std::collections::HashMap;
 
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
+use serde::{Deserialize, Serialize};
 
 use crate::math::{Curve, Point, Rule, Triangle, bounds, length};
 use crate::model::{Domain, Mesh, Node};
 
 /// A triangle's share of a patch. Its vertices are the patch's centre, `from`, `middle` and `to`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Quad {
     /// It starts at the patch's centre.
     pub(crate) triangle: Triangle,
@@ -24,7 +25,7 @@ pub(crate) struct Quad {
     pub(crate) neighbours: [usize; 2],
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Patch {
     pub(crate) centre: Point,
     /// The vector from the centre to ζ = 1: as long as the patch's radius, and at a corner along θ = 0.
@@ -48,7 +49,7 @@ impl Quad {
 }
 
 /// The stretch of a face from a patch's centre half-way to the next node.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Wall {
     pub(crate) face: usize,
     pub(crate) curve: Curve,
@@ -86,7 +87,7 @@ impl Patch {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Layout {
     pub(crate) mesh: Mesh,
     /// Those of the domain that the mesh is of.

@@ -11,10 +11,12 @@ mod piecewise;
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::enrichment::{Cutoff, Terms};
 use crate::math::{Jet, Jet3, Point, Site, length};
 use crate::model::{AxialMode, CornerKind, Equation, Extent, Problem};
+use crate::platform::wire;
 
 pub(crate) use enriched::{Ansatz, Enriched};
 pub(crate) use piecewise::Piecewise;
@@ -23,7 +25,7 @@ pub(crate) use piecewise::Piecewise;
 const LEAST_SHARE: usize = 256;
 
 /// Which plane picture of a solution is meant.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct View {
     /// Of an eigenproblem, from 0.
     pub(crate) mode: usize,
@@ -32,7 +34,7 @@ pub(crate) struct View {
 }
 
 /// An intensity factor. Its value is undefined where the data are too rough for it to exist.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Gamma {
     pub(crate) value: f64,
     /// An estimate of its absolute error. Undefined or infinite where there is none.
@@ -61,7 +63,7 @@ impl Gamma {
 }
 
 /// The strength of one singular function.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Intensity {
     pub(crate) corner: usize,
     pub(crate) exponent: f64,
@@ -72,14 +74,14 @@ pub(crate) struct Intensity {
 }
 
 /// A function in unit coordinates.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Body {
-    Piecewise(Arc<Piecewise>),
-    Enriched(Arc<Enriched>),
+    Piecewise(#[serde(with = "wire::Shared")] Arc<Piecewise>),
+    Enriched(#[serde(with = "wire::Shared")] Arc<Enriched>),
 }
 
 /// `(scale · body + offset) · Z(z)`, in the user's units.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Component {
     pub(crate) body: Body,
     pub(crate) scale: f64,
@@ -87,8 +89,9 @@ pub(crate) struct Component {
     pub(crate) axial: Option<AxialMode>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Solution {
+    #[serde(with = "wire::Shared")]
     pub(crate) problem: Arc<Problem>,
     /// The modes of an eigenproblem, or else the summands of u.
     pub(crate) components: Vec<Component>,

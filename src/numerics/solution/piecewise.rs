@@ -3,15 +3,18 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::LEAST_SHARE;
 use super::basis::{Expansion, PatchBasis};
 use super::layout::Layout;
 use crate::math::{Jet, Point};
 use crate::model::Well;
+use crate::platform::wire;
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Piecewise {
+    #[serde(with = "wire::Shared")]
     pub(crate) layout: Arc<Layout>,
     /// Indexed like the layout's patches.
     pub(crate) pieces: Vec<(PatchBasis, Expansion)>,

@@ -21,17 +21,22 @@ mod work;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use ladder::{Halt, Rung};
 
 use super::{Interrupt, Job, Stopped, finish, solution::Solution};
 use crate::math::Point;
 use crate::model::{Equation, Extent, Fault, Problem};
+use crate::platform::wire;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Answer {
+    #[serde(with = "wire::Shared")]
     pub(crate) solution: Arc<Solution>,
     /// That of the rung below.
     #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window draws the difference"))]
+    #[serde(with = "wire::MaybeShared")]
     pub(crate) previous: Option<Arc<Solution>>,
     /// The relative L² error of u, or that of the worst eigenvalue. Infinite until two fits can be compared.
     pub(crate) estimate: f64,

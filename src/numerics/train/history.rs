@@ -1,5 +1,7 @@
 //! The curves of a training run, kept to a bounded length.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Act, Intervention, Loss, Timeline};
 
 /// A healthy run's error wanders by less than this factor, or below this level.
@@ -11,7 +13,7 @@ const UNLEARNT: f64 = 0.5;
 const CAPACITY: usize = 400;
 
 /// The state of a run after some iterations.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Record {
     pub(crate) iteration: usize,
     /// Spent in steps, so pauses do not count.
@@ -39,7 +41,7 @@ impl Record {
 }
 
 /// All that a run remembers of its way. It is empty for the direct solve.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct History {
     /// The last one is the present.
     pub(crate) records: Vec<Record>,

@@ -1,5 +1,7 @@
 //! One recipe at work on one kind of problem, and the choice of it.
 
+use serde::{Deserialize, Serialize};
+
 use super::descent::Descent;
 use super::fitting::Fitting;
 use super::objective::Objective;
@@ -11,7 +13,7 @@ use crate::model::Fault;
 use crate::numerics::{Stopped, solution::Enriched};
 
 /// A collocation point.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
 pub(crate) struct Marker {
     pub(crate) site: Site,

@@ -2,15 +2,19 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
+use serde::{Deserialize, Serialize};
+
 use super::collocation::Collocation;
+use crate::platform::wire;
 
 /// An entry that is missing, or has the wrong length, starts afresh.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct OptimiserState {
     pub(crate) lists: BTreeMap<String, Vec<f64>>,
     /// burn's own record of L-BFGS.
     pub(crate) lbfgs: Vec<u8>,
     /// The points as they were drawn, so that a better way to draw them changes no saved run.
+    #[serde(with = "wire::Shared")]
     pub(crate) points: Arc<[Collocation]>,
 }
 

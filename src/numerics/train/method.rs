@@ -1,9 +1,10 @@
 //! The choices of what is trained, and how.
 
+use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 /// What is trained.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Method {
     /// A network with singular functions. On a prism each has a truncated series in z: SEPINN-C.
@@ -49,7 +50,7 @@ impl Method {
 }
 
 /// How the loss is minimised.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Recipe {
     /// Levenberg-Marquardt with geodesic acceleration.
@@ -61,7 +62,9 @@ pub(crate) enum Recipe {
 }
 
 /// The part of a recipe that one optimiser plays.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr, VariantArray)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr, VariantArray, Serialize, Deserialize,
+)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Act {
     Adam,
@@ -89,7 +92,7 @@ impl Act {
 }
 
 /// Which singular functions are added.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Enrichment {
     /// Each corner's series, with no cut-off.

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::gauge::{Gauge, Reading};
 use super::trainer::Trainer;
 use super::{
@@ -35,7 +37,7 @@ const YARDSTICK_SHARE: f64 = 0.75;
 const MOST_UNMEASURED: usize = 20;
 
 /// When to stop, counted from where a run is started or resumed. With none of these, it ends with its recipe.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Budget {
     pub(crate) tolerance: Option<f64>,
     pub(crate) seconds: Option<f64>,

@@ -5,6 +5,8 @@
 
 use std::{fmt::Display, ops::RangeInclusive};
 
+use serde::{Deserialize, Serialize};
+
 use super::{Act, Enrichment, Method, Recipe};
 use crate::model::{Corner, Equation, Extent, Fault, Place};
 use crate::notation::Choice;
@@ -112,7 +114,7 @@ macro_rules! settings {
         $key:ident: $type:ty $(= $usual:expr)?, $label:literal, $limits:expr $(, if $shown:expr)? $(, sweep $sweep:expr)?;
     )+) => {
         /// The settings as the user gave them. [`Self::plan`] fills in the rest.
-        #[derive(Clone, Debug, Default, PartialEq)]
+        #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
         pub(crate) struct Settings {
             $(pub(crate) $key: Option<$type>,)+
         }

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::Plan;
 
 /// What can be changed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Dial {
     LearningRate,
     GammaLearningRate,
@@ -31,7 +33,7 @@ impl Dial {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Intervention {
     /// The steps that had been taken.
     pub(crate) iteration: usize,
@@ -81,7 +83,7 @@ impl Steering {
 }
 
 /// The loss along one trained γ, with all else as it stands. It is a parabola, since γ enters u linearly.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "for the window"))]
 pub(crate) struct Valley {
     pub(crate) gamma: f64,

@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Record, history::most_crowded};
 use crate::numerics::solution::Solution;
+use crate::platform::wire;
 
 pub(crate) type Frame = (Record, Arc<Solution>);
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Timeline(pub(crate) Vec<Frame>);
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Timeline(#[serde(with = "wire::SharedPairs")] pub(crate) Vec<Frame>);
 
 impl Timeline {
     const MOST_FRAMES: usize = 80;

@@ -7,8 +7,10 @@ use crate::math::{Curve, Point};
 
 /// Room round a fitted drawing for the caption, the labels and the colour bar.
 pub(super) const MARGIN: Margin = Margin { left: 48, right: 104, top: 64, bottom: 48 };
+const LEAST_ROOM: f32 = 40.0;
 /// The least spacing of the grid, in screen points.
 const GRID_SPACING: f64 = 9.0;
+const SQUARE: [Point; 2] = [Point::new(-1.0, -1.0), Point::new(1.0, 1.0)];
 
 #[derive(Clone)]
 pub(in crate::studio) struct Camera {
@@ -17,39 +19,42 @@ pub(in crate::studio) struct Camera {
     centre: Point,
     /// Screen points to one of the user's units.
     zoom: f64,
-    /// The zoom at the last fit, which the limits of zooming are relative to.
-    home: f64,
-    home_is_framed: bool,
+    /// The box of the last fit, which the limits of zooming are relative to.
+    home: [Point; 2],
     /// The box kept in view as the window is resized, until the user pans or zooms.
     framed: Option<[Point; 2]>,
 }
 
 impl Default for Camera {
     fn default() -> Self {
-        Self {
-            rect: Rect::ZERO,
-            margin: MARGIN,
-            centre: Point::ZERO,
-            zoom: 1.0,
-            home: 1.0,
-            home_is_framed: true,
-            framed: None,
-        }
+        Self { rect: Rect::ZERO, margin: MARGIN, centre: Point::ZERO, zoom: 1.0, home: SQUARE, framed: None }
     }
 }
 
 impl Camera {
     /// Brings a box into view; with none, or one of no usable size, the square [−1, 1]².
     pub(super) fn frame(&mut self, bounds: Option<[Point; 2]>) {
-        let usable = |[low, high]: &[Point; 2]| (1e-60..1e61).contains(&(high - low).norm());
-        self.framed = bounds.filter(usable).or(Some([Point::new(-1.0, -1.0), Point::new(1.0, 1.0)]));
-        self.home_is_framed = true;
+        self.magnify(bounds.unwrap_or(SQUARE));
+        self.home = self.framed.unwrap_or(SQUARE);
     }
 
     /// Brings a detail into view, from which the user can still zoom all the way out.
-    pub(super) fn magnify(&mut self, bounds: [Point; 2]) {
-        self.frame(Some(bounds));
-        self.home_is_framed = false;
+    pub(super) fn magnify(&mut self, bounds @ [low, high]: [Point; 2]) {
+        self.framed = Some(if (1e-60..1e61).contains(&(high - low).norm()) { bounds } else { SQUARE });
+    }
+
+    /// The centre and the radius of the largest disc in view, unless the drawing is fitted.
+    pub(in crate::studio) fn disc(&self) -> Option<(Point, f64)> {
+        match self.framed {
+            Some(bounds) if bounds == self.home => None,
+            Some([low, high]) => Some((0.5 * (low + high), 0.5 * (high - low).re)),
+            None => Some((self.centre, 0.5 * f64::from(self.room().size().min_elem().max(LEAST_ROOM)) / self.zoom)),
+        }
+    }
+
+    fn zoom_to_fit(&self, [low, high]: [Point; 2]) -> f64 {
+        let room = self.room().size().max(Vec2::splat(LEAST_ROOM));
+        (f64::from(room.x) / (high.re - low.re)).min(f64::from(room.y) / (high.im - low.im))
     }
 
     /// The same view in another place on the screen.
@@ -65,10 +70,7 @@ impl Camera {
     pub(super) fn resize(&mut self, rect: Rect, margin: Margin) {
         (self.rect, self.margin) = (rect, margin);
         if let Some([low, high]) = self.framed {
-            let room = self.room().size().max(Vec2::splat(40.0));
-            self.centre = 0.5 * (low + high);
-            self.zoom = (f64::from(room.x) / (high.re - low.re)).min(f64::from(room.y) / (high.im - low.im));
-            self.home = if self.home_is_framed { self.zoom } else { self.home };
+            (self.centre, self.zoom) = (0.5 * (low + high), self.zoom_to_fit([low, high]));
         }
     }
 
@@ -80,7 +82,8 @@ impl Camera {
     pub(super) fn zoom_about(&mut self, pivot: Pos2, factor: f32) {
         self.framed = None;
         let before = self.user_from_screen(pivot);
-        self.zoom = (self.zoom * f64::from(factor)).clamp(1e-3 * self.home, 1e7 * self.home);
+        let home = self.zoom_to_fit(self.home);
+        self.zoom = (self.zoom * f64::from(factor)).clamp(1e-3 * home, 1e7 * home);
         self.centre += before - self.user_from_screen(pivot);
     }
 

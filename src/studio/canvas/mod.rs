@@ -63,6 +63,9 @@ pub(super) struct Canvas {
     /// The edge that the sketched crack starts from. A slit has none.
     crack_edge: Option<VertexId>,
     drag: Option<pointer::Drag>,
+    hand: pointer::Hand,
+    /// Whether a finger was down in the last frame.
+    is_touched: bool,
     /// The field for the selected edges' data, while it is shown.
     pub(super) data_field: Option<egui::Id>,
     pub(super) overlay: Overlay,
@@ -95,6 +98,7 @@ impl Canvas {
         } else {
             self.camera.resize(whole, camera::MARGIN);
         }
+        self.watch_fingers(ui, &response, commands);
         let surface = shown.filter(|_| study.look.surface && editing);
         if surface.is_some() {
             surface::steer(&mut self.pose, ui, &response);
@@ -127,8 +131,9 @@ impl Canvas {
             self.snap_angles = preferences.snap_angles && !shift;
             self.navigate(ui, &response);
             let snap = preferences.snap != shift;
-            let hover = editing.then(|| self.edit(ui, &response, outlines, snap)).flatten();
-            let aim = (!editing).then(|| self.draw(&response, outlines, snap, commands)).flatten();
+            let acts = self.hand != pointer::Hand::Fingers;
+            let hover = (acts && editing).then(|| self.edit(ui, &response, outlines, snap)).flatten();
+            let aim = (acts && !editing).then(|| self.draw(&response, outlines, snap, commands)).flatten();
             let plan = Plan { study, shown, contours: preferences.contours, hover, aim, whole };
             return self.paint_plan(&painter, palette, &response, outlines, &plan);
         }

@@ -6,12 +6,21 @@ use super::{Canvas, Overlay, Selection};
 use crate::math::{Curve, Point, geometry::with_angle};
 use crate::model::{Bend, Fillet, Outline, VertexId};
 use crate::notation::rounded;
+use crate::studio::command::Command;
 use crate::studio::outline::{self, Outlines};
 
-/// How near the pointer must be to a vertex or an edge, in screen points.
-pub(super) const REACH: f64 = 9.0;
 /// Snapped angles are multiples of 15°.
 const ANGLE_STEP: f64 = std::f64::consts::PI / 12.0;
+
+/// What has last pressed on the window.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Hand {
+    #[default]
+    Mouse,
+    Finger,
+    /// These only move the view, also while they lift one by one.
+    Fingers,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Hit {
@@ -43,7 +52,35 @@ impl Drag {
 }
 
 impl Canvas {
+    /// How near the pointer must be to a vertex or an edge, in screen points.
+    pub(super) fn reach(&self) -> f64 {
+        if self.hand == Hand::Mouse { 9.0 } else { 20.0 }
+    }
+
+    /// A second finger takes back what the first has begun to drag.
+    pub(super) fn watch_fingers(&mut self, ui: &Ui, response: &Response, commands: &mut Vec<Command>) {
+        let (fingers, is_pressed, is_touched) = ui.input(|input| {
+            let is_touch = |event: &egui::Event| matches!(event, egui::Event::Touch { .. });
+            (input.multi_touch(), input.pointer.any_pressed(), input.events.iter().any(is_touch))
+        });
+        if fingers.is_some_and(|fingers| response.rect.contains(fingers.start_pos)) {
+            if self.is_dragging() {
+                commands.push(Command::Cancel);
+            } else {
+                self.drag = None;
+            }
+            self.hand = Hand::Fingers;
+        } else if is_pressed && !(self.hand == Hand::Fingers && self.is_touched) {
+            self.hand = if is_touched { Hand::Finger } else { Hand::Mouse };
+        }
+        self.is_touched = ui.input(egui::InputState::any_touches);
+    }
+
     pub(super) fn navigate(&mut self, ui: &Ui, response: &Response) {
+        if let Some(fingers) = ui.input(egui::InputState::multi_touch).filter(|_| self.hand == Hand::Fingers) {
+            self.camera.pan(fingers.translation_delta);
+            return self.camera.zoom_about(fingers.center_pos, fingers.zoom_delta);
+        }
         if response.dragged_by(PointerButton::Middle) || response.dragged_by(PointerButton::Secondary) {
             self.camera.pan(response.drag_delta());
         }
@@ -141,7 +178,7 @@ impl Canvas {
                 let (at, [start, end]) =
                     (self.point_at(self.camera.rect.clamp(position), snap), outline::ends(outlines, *id));
                 let is_flat = Curve::segment(start, end).side(at).abs()
-                    < 0.5 * REACH * self.camera.pixel() * (end - start).norm();
+                    < 0.5 * self.reach() * self.camera.pixel() * (end - start).norm();
                 let bend = match outlines[id.outline].radius() {
                     Some(_) => Bend::Circle(self.radius((at - start).norm(), snap)),
                     None if is_flat => Bend::Straight,
@@ -180,7 +217,7 @@ impl Canvas {
     /// Whether a drag from here would bend an edge.
     fn bends(&self, outlines: &Outlines, edge: VertexId, position: Pos2) -> bool {
         let middle = self.camera.screen_from_user(outline::curve(outlines, edge).middle());
-        outlines[edge.outline].radius().is_some() || f64::from(middle.distance(position)) <= 1.5 * REACH
+        outlines[edge.outline].radius().is_some() || f64::from(middle.distance(position)) <= 1.5 * self.reach()
     }
 
     /// The hole or region whose edge was hit, or that lies under the pointer.
@@ -192,7 +229,8 @@ impl Canvas {
     }
 
     fn probe_end(&self, position: Pos2) -> Option<usize> {
-        let is_near = |&end: &Point| self.camera.screen_from_user(end).distance(position) < 11.0;
+        let is_near =
+            |&end: &Point| f64::from(self.camera.screen_from_user(end).distance(position)) < self.reach() + 2.0;
         self.probe.iter().position(is_near).filter(|_| self.overlay == Overlay::Probe)
     }
 
@@ -224,7 +262,7 @@ impl Canvas {
         let nearest = |distance: &dyn Fn(VertexId) -> f64| {
             outline::ids(outlines)
                 .map(|id| (distance(id), id))
-                .filter(|(distance, _)| *distance <= REACH * self.camera.pixel())
+                .filter(|(distance, _)| *distance <= self.reach() * self.camera.pixel())
                 .min_by(|a, b| a.0.total_cmp(&b.0))
         };
         // The middle of a short arc would be hidden by its ends.

@@ -3,7 +3,7 @@
 use egui::{Align2, CursorIcon, FontId, PointerButton, Pos2, Response, Shape, Stroke};
 
 use super::labels::Labels;
-use super::pointer::{Hit, REACH};
+use super::pointer::Hit;
 use super::{Canvas, Scene, Selection, Tool, boundary};
 use crate::io::Case;
 use crate::math::{Curve, Point};
@@ -59,8 +59,8 @@ impl Canvas {
             self.crack_edge = on.map(|(edge, _)| edge);
         }
         let distance = |at: Point| f64::from(self.camera.screen_from_user(at).distance(position));
-        let first = self.sketch.first().copied().filter(|&at| self.closes(at) && distance(at) <= REACH);
-        let last = self.sketch.last().copied().filter(|&at| distance(at) <= REACH / 2.0);
+        let first = self.sketch.first().copied().filter(|&at| self.closes(at) && distance(at) <= self.reach());
+        let last = self.sketch.last().copied().filter(|&at| distance(at) <= self.reach() / 2.0);
         first.or(last).or(on.map(|(_, at)| at)).unwrap_or_else(|| self.next_point(position, snap))
     }
 

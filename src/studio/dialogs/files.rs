@@ -5,14 +5,12 @@ use std::path::{Path, PathBuf};
 use crossbeam_channel::{Receiver, TryRecvError};
 use egui::{Context, Key, TextEdit, Ui};
 
-use super::{Dialog, Dialogs};
+use super::{Dialog, Dialogs, Pick};
 use crate::io::{self, OUTLINE_EXTENSIONS, RUN_EXTENSION, export::Table};
 use crate::notation::Choice;
-use crate::platform::{Stopwatch, disk, threads};
+use crate::platform::{IN_BROWSER, disk};
 use crate::studio::{App, exports::Product, text, theme::Palette, widgets};
 
-/// A system dialog that returns nothing within so many seconds, before a person could cancel it, has never opened.
-const REACTION: f64 = 0.5;
 const EXISTS: &str = "This file exists. Replace it?";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -27,7 +25,7 @@ pub(in crate::studio) enum Purpose {
 }
 
 impl Purpose {
-    fn title(self) -> &'static str {
+    pub(super) fn title(self) -> &'static str {
         match self {
             Self::Open => "Open a problem, a run or a lesson",
             Self::Import => "Import an outline",
@@ -39,7 +37,7 @@ impl Purpose {
     }
 
     /// The first is the usual one.
-    fn extensions(self) -> Vec<&'static str> {
+    pub(super) fn extensions(self) -> Vec<&'static str> {
         match self {
             Self::Open => vec!["toml", RUN_EXTENSION],
             Self::Import => OUTLINE_EXTENSIONS.into(),
@@ -50,7 +48,7 @@ impl Purpose {
         }
     }
 
-    fn writes(self) -> bool {
+    pub(super) fn writes(self) -> bool {
         matches!(self, Self::Save | Self::SaveRun | Self::Export(_))
     }
 
@@ -61,12 +59,6 @@ impl Purpose {
     }
 }
 
-pub(super) enum Pick {
-    Chosen(PathBuf),
-    Cancelled,
-    Unavailable,
-}
-
 pub(super) struct PathField {
     purpose: Purpose,
     path: String,
@@ -75,17 +67,10 @@ pub(super) struct PathField {
     warned: bool,
 }
 
-pub(super) fn system_dialog(purpose: Purpose, suggestion: &Path) -> Option<PathBuf> {
-    let extensions = purpose.extensions();
-    let mut dialog = rfd::FileDialog::new().set_title(purpose.title()).add_filter(extensions.join(", "), &extensions);
-    if let Some(folder) = suggestion.parent() {
-        dialog = dialog.set_directory(folder);
-    }
-    if purpose.writes() {
-        dialog.set_file_name(suggestion.file_name().unwrap_or_default().to_string_lossy()).save_file()
-    } else {
-        dialog.add_filter("All files", &["*"]).pick_file()
-    }
+/// Windows puts quotes round a path that is copied. A download has only a name.
+fn typed_path(text: &str) -> PathBuf {
+    let path = Path::new(text.trim().trim_matches('"'));
+    if IN_BROWSER { path.file_name().unwrap_or("file".as_ref()).into() } else { disk::absolute(path) }
 }
 
 impl Dialogs {
@@ -104,17 +89,7 @@ impl Dialogs {
         let path = current.filter(|_| matches!(purpose, Purpose::Open | Purpose::Save)).unwrap_or(usual);
         self.suggestion = disk::absolute(&path);
 
-        let (picker, suggestion, ctx) = (self.picker, self.suggestion.clone(), ctx.clone());
-        let ask = move || {
-            let started = Stopwatch::start();
-            match picker(purpose, &suggestion) {
-                Some(path) => Pick::Chosen(path),
-                None if started.seconds() > REACTION => Pick::Cancelled,
-                None => Pick::Unavailable,
-            }
-        };
-        let answer = threads::in_background(ask, move || ctx.request_repaint());
-        self.open = Some(Dialog::Waiting(purpose, answer));
+        self.open = Some(Dialog::Waiting(purpose, self.pick(ctx, purpose)));
     }
 
     fn path_field(&self, purpose: Purpose) -> Dialog {
@@ -154,8 +129,11 @@ impl App {
 
     pub(super) fn waiting(&mut self, ui: &mut Ui, purpose: Purpose, answer: &Receiver<Pick>) -> bool {
         ui.label("Choose a file in the system's dialog.");
-        let (type_instead, cancel) =
-            ui.horizontal(|ui| (ui.button("Type a path instead…").clicked(), ui.button("Cancel").clicked())).inner;
+        let (type_instead, cancel) = ui
+            .horizontal(|ui| {
+                (!IN_BROWSER && ui.button("Type a path instead…").clicked(), ui.button("Cancel").clicked())
+            })
+            .inner;
         match answer.try_recv() {
             Ok(Pick::Chosen(chosen)) => self.take_chosen(ui.ctx(), purpose, &chosen),
             Ok(Pick::Cancelled) => {}
@@ -168,7 +146,7 @@ impl App {
     pub(super) fn path(&mut self, ui: &mut Ui, field: &mut PathField) -> bool {
         let saving = field.purpose.writes();
         ui.heading(field.purpose.title());
-        if field.failure.is_none() {
+        if field.failure.is_none() && !IN_BROWSER {
             widgets::remark(
                 ui,
                 "Type the file's path. On Linux the system's own dialog needs a desktop portal or zenity.",
@@ -176,8 +154,20 @@ impl App {
         }
         let edit = ui.add(TextEdit::singleline(&mut field.path).desired_width(f32::INFINITY)).accessible_name("Path");
         let entered = edit.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-        if ui.memory(egui::Memory::focused).is_none() {
+        // On a tablet that would bring the keyboard up, over the buttons.
+        if ui.memory(egui::Memory::focused).is_none() && !ui.input(egui::InputState::has_touch_screen) {
             edit.request_focus();
+        }
+        if saving && field.purpose.extensions().len() > 1 {
+            let path = field.purpose.completed(field.path.trim().into());
+            widgets::segments(ui, |ui| {
+                for name in field.purpose.extensions() {
+                    if widgets::wide_segment(ui, io::extension(&path) == name, &name.to_uppercase(), 56.0).clicked() {
+                        field.path = path.with_extension(name).display().to_string();
+                        (field.failure, field.warned) = (None, false);
+                    }
+                }
+            });
         }
         if edit.changed() {
             (field.failure, field.warned) = (None, false);
@@ -187,6 +177,8 @@ impl App {
         }
         let verb = if field.warned {
             "Replace"
+        } else if IN_BROWSER {
+            "Download"
         } else if saving {
             "Save"
         } else {
@@ -196,8 +188,8 @@ impl App {
         if !(confirm || entered) || field.path.trim().is_empty() {
             return cancel;
         }
-        let path = field.purpose.completed(disk::absolute(Path::new(field.path.trim())));
-        field.failure = if saving && !field.warned && disk::is_file(&path) {
+        let path = field.purpose.completed(typed_path(&field.path));
+        field.failure = if saving && !IN_BROWSER && !field.warned && disk::is_file(&path) {
             field.warned = true;
             Some(EXISTS.into())
         } else {

@@ -2,6 +2,8 @@
 
 mod closing;
 mod files;
+mod picker;
+mod sharing;
 
 use std::path::{Path, PathBuf};
 
@@ -9,11 +11,12 @@ use crossbeam_channel::Receiver;
 use egui::{Context, Id, Modal, RichText, Ui, ViewportCommand};
 
 use super::opening::Opening;
-use super::{App, help, text, theme::Palette, widgets};
+use super::{App, help, link, text, theme::Palette, widgets};
 use crate::io::import::{Import, Source};
 use crate::platform::disk::LockedFolder;
+use files::PathField;
 pub(super) use files::Purpose;
-use files::{PathField, Pick, system_dialog};
+use picker::Pick;
 
 enum Dialog {
     /// The system's file dialog is up, on a thread of its own.
@@ -29,6 +32,8 @@ enum Dialog {
     Recover(Option<LockedFolder>),
     /// Handing in the latest lesson's.
     Answers,
+    /// With its fragment.
+    Link(String),
     Help,
 }
 
@@ -38,6 +43,7 @@ pub(super) struct Dialogs {
     /// System dialogs that are no longer waited for. One may still be up, and a file that is chosen there is still used.
     forsaken: Vec<(Purpose, Receiver<Pick>)>,
     /// Shows the system's file dialog, and blocks until it closes.
+    #[cfg(not(target_family = "wasm"))]
     pub(super) picker: fn(Purpose, &Path) -> Option<PathBuf>,
     suggestion: PathBuf,
     /// The window closes as soon as no dialog is left.
@@ -53,7 +59,8 @@ impl Default for Dialogs {
             open: None,
             covered: Vec::new(),
             forsaken: Vec::new(),
-            picker: system_dialog,
+            #[cfg(not(target_family = "wasm"))]
+            picker: picker::system_dialog,
             suggestion: PathBuf::new(),
             closing: false,
             discard: false,
@@ -97,6 +104,11 @@ impl Dialogs {
     pub(super) fn offer(&mut self, lost: LockedFolder) {
         self.open = Some(Dialog::Recover(Some(lost)));
     }
+
+    pub(super) fn withdraw_offer(&mut self, is_moot: impl FnOnce(&mut LockedFolder) -> bool) -> Option<LockedFolder> {
+        let Some(Dialog::Recover(lost)) = &mut self.open else { return None };
+        lost.take_if(is_moot).inspect(|_| self.open = None)
+    }
 }
 
 impl App {
@@ -122,6 +134,7 @@ impl App {
                 Dialog::Writing => self.writing(ui),
                 Dialog::Recover(lost) => self.offer(ui, lost),
                 Dialog::Answers => self.hand_in(ui),
+                Dialog::Link(fragment) => self.copied(ui, fragment),
                 Dialog::Help => help::show(ui),
             }
         });
@@ -207,7 +220,11 @@ impl App {
 }
 
 fn failure(ui: &mut Ui, message: &str) -> bool {
-    ui.heading("The file could not be used");
+    ui.heading(if message.starts_with(link::THE_LINK) {
+        "The link could not be used"
+    } else {
+        "The file could not be used"
+    });
     ui.add(egui::Label::new(RichText::new(message).monospace().color(Palette::of(ui).fault)).selectable(true));
     ui.button("Close").clicked()
 }

@@ -9,7 +9,7 @@ mod tex;
 pub(super) use answers::{Answers, Reply, typed_number};
 pub(super) use quantity::{Quantity, Readings};
 use script::Step;
-pub(super) use script::{Lesson, built_in};
+pub(super) use script::{Lesson, built_in, chosen};
 
 use super::study::{Look, Phase};
 use super::{App, command::Command, panels::RaceForm, panels::SweepForm};
@@ -51,6 +51,17 @@ impl App {
         let earlier = self.homework.extract_if(.., |answers| answers.key == lesson.key).next();
         self.homework.extend(earlier.or_else(|| lesson.has_questions().then(|| Answers::new(&lesson))));
         self.enter(lesson, Vec::new());
+    }
+
+    /// Starts at a later step, as if Next had been pressed so many times. `case` is the problem as that step has it.
+    pub(super) fn join_lesson(&mut self, lesson: Lesson, place: usize, case: Option<Case>) {
+        self.begin_lesson(lesson);
+        (0..place).for_each(|_| self.turn_page(true));
+        if let Some(case) = case.filter(|case| *case != self.document.case)
+            && let Some(Walkthrough { lesson, ends, .. }) = self.walkthrough.take()
+        {
+            self.return_to(lesson, ends, case);
+        }
     }
 
     /// Takes up answers from an earlier sitting, unless the same lesson has new ones.

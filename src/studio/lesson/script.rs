@@ -26,6 +26,12 @@ pub(in crate::studio) struct Lesson {
     /// A checksum of its text, by which answers are known to belong to it.
     #[serde(skip)]
     pub(in crate::studio) key: u32,
+    /// By which a link names a built-in lesson.
+    #[serde(skip)]
+    pub(in crate::studio) name: Option<&'static str>,
+    /// With each problem written out, in place of the file that it names.
+    #[serde(skip)]
+    pub(in crate::studio) text: String,
 }
 
 /// What a step leaves out stays as it is.
@@ -80,7 +86,7 @@ pub(in crate::studio) struct Step {
     hide: Option<Vec<Hidden>>,
 }
 
-pub(super) fn chosen<T: Choice>(name: &str) -> Result<T, String> {
+pub(in crate::studio) fn chosen<T: Choice>(name: &str) -> Result<T, String> {
     let names: Vec<_> = T::names().collect();
     T::named(name).ok_or_else(|| format!("{} is unknown: choose from {}", quoted(name), names.join(", ")))
 }
@@ -165,11 +171,12 @@ impl Step {
 
     fn complete(&mut self, folder: Option<&Path>, format: u32) -> Result<(), String> {
         let read = |problem: &String| match folder {
-            _ if problem.contains("[domain]") => io::parse_problem("`problem`", problem),
-            Some(folder) if !problem.starts_with("preset:") => io::read_problem(folder.join(problem)),
-            _ => io::read_problem(problem),
+            _ if problem.contains("[domain]") => Ok(io::parse_problem("`problem`", problem)),
+            _ if problem.starts_with("preset:") => Ok(io::read_problem(problem)),
+            Some(folder) => Ok(io::read_problem(folder.join(problem))),
+            None => Err("`problem` names a file, which a link may not do: ask for the lesson's files"),
         };
-        let file = self.problem.as_ref().map(read).transpose().map_err(|error| error.to_string())?;
+        let file = self.problem.as_ref().map(read).transpose()?.transpose().map_err(|error| error.to_string())?;
         self.case = file.map(|file| comparable(file.case, "`problem`")).transpose()?;
         if let Some(solver) = &self.solver {
             let text = format!("[domain]\nvertices = []\n[solver]\n{solver}");
@@ -207,7 +214,18 @@ impl Lesson {
         self.steps.iter().any(|step| step.answer.is_some())
     }
 
-    /// Files that a step names are sought in `folder`.
+    fn self_contained(&self, text: &str) -> Option<String> {
+        let names_file = |problem: &String| !problem.contains("[domain]") && !problem.starts_with("preset:");
+        let (mut table, mut is_changed) = (text.parse::<toml::Table>().ok()?, false);
+        for (step, entry) in self.steps.iter().zip(table.get_mut("step")?.as_array_mut()?) {
+            if let Some(case) = step.case.as_ref().filter(|_| step.problem.iter().any(names_file)) {
+                (*entry.get_mut("problem")?, is_changed) = (io::problem_text(case).into(), true);
+            }
+        }
+        is_changed.then(|| table.to_string())
+    }
+
+    /// Files that a step names are sought in `folder`. With none, no file is read.
     pub(in crate::studio) fn parse(text: &str, folder: Option<&Path>) -> Result<Self, String> {
         let format = text.parse::<toml::Table>().ok().and_then(|table| table.get("format")?.as_integer());
         if format.is_some_and(|format| format > FORMAT.into()) {
@@ -239,13 +257,14 @@ impl Lesson {
             }
             drawing = drawing.filter(|_| step.until.is_empty());
         }
+        lesson.text = lesson.self_contained(text).unwrap_or(text.into());
         if lesson.steps.is_empty() { Err("there are no steps: start each with [[step]]".into()) } else { Ok(lesson) }
     }
 }
 
 pub(in crate::studio) fn built_in() -> &'static [Lesson] {
     macro_rules! texts {
-        ($($name:literal),+) => { [$(include_str!(concat!("../../../assets/lessons/", $name, ".toml"))),+] };
+        ($($name:literal),+) => { [$(($name, include_str!(concat!("../../../assets/lessons/", $name, ".toml")))),+] };
     }
     static LESSONS: LazyLock<[Lesson; 10]> = LazyLock::new(|| {
         texts![
@@ -260,7 +279,10 @@ pub(in crate::studio) fn built_in() -> &'static [Lesson] {
             "9-round-the-corner",
             "10-no-boundary"
         ]
-        .map(|text| Lesson::parse(text, None).expect("a test walks every lesson"))
+        .map(|(file, text)| Lesson {
+            name: file.split_once('-').map(|(_, name)| name),
+            ..Lesson::parse(text, None).expect("a test walks every lesson")
+        })
     });
     &*LESSONS
 }

@@ -7,6 +7,7 @@ use egui::{DragValue, MenuBar, PopupCloseBehavior, RichText, ThemePreference, Ui
 
 use super::transport::Transport;
 use crate::io::Case;
+use crate::platform::IN_BROWSER;
 
 use crate::studio::command::Command;
 use crate::studio::controls::Controls;
@@ -47,18 +48,23 @@ impl TopBar<'_> {
         ui.spacing_mut().item_spacing.x = 0.0;
         ui.menu_button("File", |ui| {
             self.controls.entries(ui, &[Command::New, Command::Open]);
-            ui.add_enabled_ui(!self.viewer.preferences.recent.is_empty(), |ui| {
-                ui.menu_button("Open recent", |ui| self.recent(ui))
-            });
+            if !IN_BROWSER {
+                ui.add_enabled_ui(!self.viewer.preferences.recent.is_empty(), |ui| {
+                    ui.menu_button("Open recent", |ui| self.recent(ui))
+                });
+            }
             self.controls.entries(ui, &[Command::Import]);
             ui.separator();
             self.controls.entries(ui, &[Command::Save, Command::SaveAs, Command::SaveRun]);
             ui.menu_button("Export", |ui| self.exports(ui));
+            self.controls.entries(ui, &[Command::CopyLink]);
             if !self.controls.disabled.contains(&Command::HandIn) {
                 self.controls.entries(ui, &[Command::HandIn]);
             }
-            ui.separator();
-            self.controls.entries(ui, &[Command::Quit]);
+            if !IN_BROWSER {
+                ui.separator();
+                self.controls.entries(ui, &[Command::Quit]);
+            }
         });
         ui.menu_button("Edit", |ui| {
             self.controls.entries(ui, &[Command::Undo, Command::Redo]);
@@ -149,9 +155,10 @@ impl TopBar<'_> {
             }
         }
         ui.separator();
-        let mut large = ctx.zoom_factor() > 1.0;
+        let usual = self.viewer.preferences.usual_zoom;
+        let mut large = ctx.zoom_factor() > usual;
         if ui.checkbox(&mut large, "Large type").on_hover_text("For a projector").changed() {
-            ctx.set_zoom_factor(if large { 1.3 } else { 1.0 });
+            ctx.set_zoom_factor(if large { 1.3 * usual } else { usual });
         }
         ui.checkbox(&mut self.viewer.meter.on, "Frame times").on_hover_text("Show how long the window takes to update");
     }

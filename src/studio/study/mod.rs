@@ -152,7 +152,11 @@ impl Study {
                 News::Written(outcome) => self.written.push(outcome.map_err(|error| error.to_string())),
                 News::Uncopied(error) => self.uncopied = Some(error.to_string()),
                 News::Painted(picture) => self.accept_picture(ticket, Some(picture)),
-                News::Refused(fault) => self.accept_fault(task, ticket, fault),
+                News::Crashed(fault) if task == Task::Train => {
+                    let tickets: Vec<_> = self.present().map(|run| run.ticket).collect();
+                    tickets.into_iter().for_each(|ticket| self.break_run(ticket, fault.clone()));
+                }
+                News::Refused(fault) | News::Crashed(fault) => self.accept_fault(task, ticket, fault),
             }
         }
     }

@@ -7,6 +7,7 @@ mod files;
 mod lessons;
 mod media;
 mod random;
+mod sharing;
 mod training;
 mod watching;
 

@@ -15,6 +15,7 @@ mod walls;
 
 pub(crate) use growth::{Goal, grow};
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::math::{Jet3, Point, Site};
 use crate::model::{BoundaryOperator, Edge, Fault, Problem};
@@ -27,7 +28,7 @@ const SLOPE_LENGTH: f64 = 1.0 / 3.0;
 const FLUX_ORDER: usize = 6;
 
 /// The loss, by the kind of row.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Loss {
     /// Of Deep Ritz this is twice the energy, and so usually negative.
     pub(crate) interior: f64,
@@ -51,7 +52,7 @@ impl Loss {
 }
 
 /// The kinds of row, which are weighted separately.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Part {
     Interior,
     /// Inside, and within the cut-off radius of a singular corner.
@@ -67,7 +68,7 @@ impl Part {
 }
 
 /// Where a row sits.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Collocation {
     pub(crate) site: Site,
     /// The area or length that it stands for.
@@ -78,7 +79,7 @@ pub(crate) struct Collocation {
     pub(crate) face: Face,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Face {
     Inside,
     /// The domain's face, and the point on it. The site is a hair inside.

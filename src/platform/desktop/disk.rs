@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
-use std::{fs, io};
+use std::{fs, io, time::Duration};
 
 use tempfile::NamedTempFile;
 
@@ -34,7 +34,18 @@ pub(crate) fn read(path: &Path, most: u64) -> io::Result<Vec<u8>> {
 }
 
 pub(crate) fn check_writable(path: &Path) -> io::Result<()> {
-    stand_in(path).map(drop)
+    stand_in(path)?;
+    if cfg!(windows) && path.is_file() {
+        File::options().write(true).open(path).map_err(held)?;
+    }
+    Ok(())
+}
+
+/// Windows does not replace a file that another program has open, as a spreadsheet has its table.
+fn held(error: io::Error) -> io::Error {
+    const DENIED_OR_SHARED: [i32; 2] = [5, 32];
+    let is_held = cfg!(windows) && error.raw_os_error().is_some_and(|code| DENIED_OR_SHARED.contains(&code));
+    if is_held { io::Error::new(io::ErrorKind::ResourceBusy, "another program has it open") } else { error }
 }
 
 /// An empty file beside the target, and the path that it may be renamed to.
@@ -64,8 +75,16 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
         _ = file.as_file().set_permissions(old.permissions());
     }
     file.as_file().sync_all()?;
-    file.persist(&path)?;
-    Ok(())
+    // A virus scanner holds each new file for a moment.
+    for wait in [10, 50, 250] {
+        let Err(refusal) = file.persist(&path) else { return Ok(()) };
+        match held(refusal.error) {
+            error if error.kind() == io::ErrorKind::ResourceBusy => std::thread::sleep(Duration::from_millis(wait)),
+            error => return Err(error),
+        }
+        file = refusal.file;
+    }
+    file.persist(&path).map(drop).map_err(|refusal| held(refusal.error))
 }
 
 #[cfg(feature = "gui")]

@@ -1,0 +1,72 @@
+# A tag such as v0.2.0 publishes the page, and makes a release with an archive for each system.
+# In the repository's settings, Pages must take its source from Actions, and its environment must allow these tags.
+name: Release
+
+on:
+  push:
+    tags: ["v*"]
+
+permissions:
+  contents: read
+
+jobs:
+  check:
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup update stable && scripts/test
+      - uses: actions/upload-pages-artifact@v3
+        with:
+          path: target/web
+
+  page:
+    needs: check
+    runs-on: ubuntu-24.04
+    permissions:
+      pages: write
+      id-token: write
+    environment:
+      name: github-pages
+      url: ${{ steps.deploy.outputs.page_url }}
+    outputs:
+      address: ${{ steps.deploy.outputs.page_url }}
+    steps:
+      - id: deploy
+        uses: actions/deploy-pages@v4
+
+  package:
+    needs: page
+    strategy:
+      matrix:
+        include:
+          # The older the C library that it is built with, the more systems it runs on.
+          - { runner: ubuntu-22.04, target: x86_64-unknown-linux-gnu }
+          - { runner: ubuntu-24.04, target: x86_64-pc-windows-gnu }
+          - { runner: macos-15, target: aarch64-apple-darwin }
+          - { runner: macos-15, target: x86_64-apple-darwin }
+    runs-on: ${{ matrix.runner }}
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup update stable && scripts/package ${{ matrix.target }}
+        env:
+          SEPINN_PAGE: ${{ needs.page.outputs.address }}
+      - uses: actions/upload-artifact@v4
+        with:
+          name: sepinn-${{ matrix.target }}
+          path: |
+            target/package/*.tar.gz
+            target/package/*.zip
+
+  release:
+    needs: package
+    runs-on: ubuntu-24.04
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          pattern: sepinn-*
+          merge-multiple: true
+      - run: gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --generate-notes sepinn-*
+        env:
+          GH_TOKEN: ${{ github.token }}

@@ -1,0 +1,87 @@
+//! A browser's files. It can read those that the user has chosen or dropped, and those under [`STORE`], which it keeps
+//! from one visit to the next. Any other file that is written is a download.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::host;
+
+pub(crate) const STORE: &str = "/store";
+
+fn contents(path: &Path) -> Option<js_sys::Uint8Array> {
+    host::read(&path.to_string_lossy())
+}
+
+pub(crate) fn is_file(path: &Path) -> bool {
+    contents(path).is_some()
+}
+
+pub(crate) use is_file as exists;
+
+/// A download never replaces a file.
+pub(crate) fn is_same_file(_: &Path, _: &Path) -> bool {
+    false
+}
+
+pub(crate) fn size(path: &Path) -> u64 {
+    contents(path).map_or(0, |bytes| bytes.length().into())
+}
+
+pub(crate) fn read(path: &Path, most: u64) -> io::Result<Vec<u8>> {
+    Ok(contents(path).ok_or(io::ErrorKind::NotFound)?.subarray(0, most as u32).to_vec())
+}
+
+#[expect(clippy::unnecessary_wraps, reason = "a desktop's can fail")]
+pub(crate) fn check_writable(_: &Path) -> io::Result<()> {
+    Ok(())
+}
+
+#[expect(clippy::unnecessary_wraps, reason = "a desktop's can fail")]
+pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    host::write(&path.to_string_lossy(), Some(bytes.into()));
+    Ok(())
+}
+
+pub(crate) fn remove(path: &Path) {
+    host::write(&path.to_string_lossy(), None);
+}
+
+pub(crate) fn rename(from: &Path, to: &Path) -> bool {
+    read(from, u64::MAX).and_then(|bytes| write_atomically(to, &bytes)).map(|()| remove(from)).is_ok()
+}
+
+/// In the order of their names, with those in its folders.
+pub(crate) fn files_in(folder: &Path) -> Vec<PathBuf> {
+    host::paths().into_iter().map(PathBuf::from).filter(|path| path.starts_with(folder)).collect()
+}
+
+pub(crate) fn absolute(path: &Path) -> PathBuf {
+    path.into()
+}
+
+/// A folder that is locked for as long as the page lives.
+pub(crate) struct LockedFolder {
+    pub(crate) path: PathBuf,
+}
+
+impl LockedFolder {
+    fn take(path: PathBuf) -> Option<Self> {
+        host::lock(&path.to_string_lossy()).then_some(Self { path })
+    }
+
+    /// Its name starts with the time.
+    pub(crate) fn create(root: &Path) -> Option<Self> {
+        Self::take(root.join(format!("{}-{}", js_sys::Date::now(), js_sys::Math::random())))
+    }
+
+    /// The folders under `root` that nobody holds, the newest last.
+    pub(crate) fn abandoned(root: &Path) -> Vec<Self> {
+        let mut folders: Vec<PathBuf> = files_in(root).iter().filter_map(|file| Some(file.parent()?.into())).collect();
+        folders.dedup();
+        folders.into_iter().filter_map(Self::take).collect()
+    }
+
+    pub(crate) fn remove(self) {
+        files_in(&self.path).iter().for_each(|file| remove(file));
+    }
+}

@@ -1,0 +1,124 @@
+//! Workers on threads.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, unbounded};
+
+use crate::platform::worker::{Crash, Post, Worker};
+
+/// Reports that may wait for the window before the workers must wait too.
+const BACKLOG: usize = 16;
+
+/// The window's end of some workers. No method waits. They end once it is dropped, and their orders are done.
+pub(crate) struct Crew<W: Worker> {
+    orders: Vec<Sender<(u64, W::Order)>>,
+    reports: Receiver<Result<W::Report, Crash>>,
+}
+
+impl<W: Worker> Crew<W> {
+    /// One worker for each name. They call `wake` after each report.
+    ///
+    /// Each has a pool of threads of its own. In a shared pool a long solve would hold them all, and pictures would wait.
+    pub(crate) fn start(
+        names: impl Iterator<Item = &'static str>,
+        wake: impl Fn() + Clone + Send + 'static,
+    ) -> std::io::Result<Self> {
+        let (sender, reports) = bounded(BACKLOG);
+        let start = |(index, name): (usize, &'static str)| {
+            let ((post, orders), sender, wake) = (unbounded(), sender.clone(), wake.clone());
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
+            // There are more workers than cores, and a frame must not queue behind them. Only on Linux is a nice value
+            // one thread's own; elsewhere it would slow the window too.
+            #[cfg(target_os = "linux")]
+            let pool = pool.start_handler(|_| _ = rustix::process::nice(5));
+            // The pool lives until its job ends.
+            let pool = pool.thread_name(move |_| name.into()).build().map_err(std::io::Error::other)?;
+            pool.spawn(move || serve::<W>(index, &orders, &|report| _ = sender.send(report).map(|()| wake())));
+            Ok(post)
+        };
+        Ok(Self { orders: names.enumerate().map(start).collect::<std::io::Result<_>>()?, reports })
+    }
+
+    pub(crate) fn send(&self, worker: usize, ticket: u64, order: W::Order) {
+        _ = self.orders[worker].send((ticket, order));
+    }
+
+    pub(crate) fn next_report(&self) -> Option<Result<W::Report, Crash>> {
+        self.reports.try_recv().ok()
+    }
+}
+
+fn serve<W: Worker>(index: usize, orders: &Receiver<(u64, W::Order)>, send: &dyn Fn(Result<W::Report, Crash>)) {
+    let (mut worker, mut ticket) = (W::default(), 0);
+    let (inward, outward) = (relay(), relay());
+    let post = Post { send: &|report| send(Ok(outward(report))), has_mail: &|| !orders.is_empty() };
+    loop {
+        let mail = match worker.rest() {
+            Some(seconds) => orders.recv_timeout(Duration::from_secs_f64(seconds)),
+            None => orders.recv().map_err(Into::into),
+        };
+        let served = match mail {
+            Ok((own, order)) => {
+                ticket = own;
+                catch_unwind(AssertUnwindSafe(|| worker.obey(ticket, inward(order), &post)))
+            }
+            Err(RecvTimeoutError::Timeout) => catch_unwind(AssertUnwindSafe(|| worker.step(&post))),
+            Err(RecvTimeoutError::Disconnected) => return,
+        };
+        if let Err(panic) = served {
+            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            send(Err(Crash { worker: index, ticket, message: text.unwrap_or("no message").into() }));
+            worker = W::default();
+        }
+    }
+}
+
+#[cfg(not(test))]
+fn relay<T>() -> impl Fn(T) -> T {
+    std::convert::identity
+}
+
+/// Every test of the window sends its messages as a browser would.
+#[cfg(test)]
+fn relay<T: serde::Serialize + serde::de::DeserializeOwned>() -> impl Fn(T) -> T {
+    let [sender, receiver]: [std::cell::RefCell<crate::platform::wire::Line>; 2] = Default::default();
+    move |message| receiver.borrow_mut().decode(&sender.borrow_mut().encode(&message))
+}
+
+/// Waits for something on a thread of its own. If that cannot start, or panics, the channel is closed.
+pub(crate) fn in_background<T: Send + 'static>(
+    wait: impl FnOnce() -> T + Send + 'static,
+    wake: impl FnOnce() + Send + 'static,
+) -> Receiver<T> {
+    let (sender, answer) = bounded(1);
+    _ = std::thread::Builder::new().spawn(move || {
+        _ = catch_unwind(AssertUnwindSafe(move || sender.send(wait()).is_ok()));
+        wake();
+    });
+    answer
+}
+
+#[cfg(all(test, target_os = "linux"))]
+#[test]
+fn workers_give_way_to_the_thread_that_started_them() {
+    fn niceness() -> i32 {
+        rustix::process::getpriority_process(None).unwrap()
+    }
+    #[derive(Default)]
+    struct Teller;
+    impl Worker for Teller {
+        type Order = ();
+        type Report = i32;
+        fn obey(&mut self, _: u64, (): (), post: &Post<'_, i32>) {
+            (post.send)(niceness());
+        }
+        fn rest(&self) -> Option<f64> {
+            None
+        }
+        fn step(&mut self, _: &Post<'_, i32>) {}
+    }
+    let (before, crew) = (niceness(), Crew::<Teller>::start(["test"].into_iter(), || ()).unwrap());
+    crew.send(0, 0, ());
+    assert_eq!((crew.reports.recv().unwrap().ok(), niceness()), (Some((before + 5).min(19)), before));
+}

@@ -1,0 +1,6 @@
+//! Linux, Windows and macOS.
+
+#[cfg(feature = "gui")]
+pub(crate) mod crew;
+pub(crate) mod disk;
+pub(crate) mod process;
