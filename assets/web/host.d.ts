@@ -28,5 +28,3 @@ interface PageHost extends Omit<WorkerHost, "report"> {
 
 /** A report, the text of a panic, or `true` for an order that is done. */
 type Mail = Uint8Array | string | true;
-
-declare var host: WorkerHost | PageHost;

@@ -95,7 +95,7 @@ for (const kind of /** @type {const} */ (["dragover", "drop"])) {
 try {
   find("#status").textContent = "Loading…";
   const program = await fetchProgram();
-  globalThis.host = pageHost(program);
+  Object.assign(globalThis, { host: pageHost(program) });
   await Promise.all([load({ module_or_path: program }), openStore()]);
   await start(canvas, firstLink());
   find("#curtain").hidden = !hasStopped;

@@ -6,11 +6,13 @@ import { initSync, serve } from "./sepinn.js";
 let panic;
 let hasCrashed = false;
 
-globalThis.host = {
+/** @type {WorkerHost} */
+const host = {
   panicked: (message) => (panic = message),
   write: (path, bytes) => postMessage({ path, bytes }),
   report: (bytes) => postMessage({ mail: bytes }, { transfer: [bytes.buffer] }),
 };
+Object.assign(globalThis, { host });
 
 // A step waits in line with the orders. Timers that set each other would cost 4 ms a step.
 const steps = new MessageChannel();
@@ -29,11 +31,13 @@ function attempt(work) {
   }
 }
 
-steps.port1.onmessage = ({ data }) => data === turn && attempt(serve);
-onmessage = ({ data }) =>
+steps.port1.addEventListener("message", ({ data }) => data === turn && attempt(serve));
+steps.port1.start();
+addEventListener("message", (/** @type {MessageEvent} */ { data }) =>
   attempt(() => {
     if (data instanceof WebAssembly.Module) return void initSync({ module: data });
     const rest = serve(data);
     postMessage({ mail: true });
     return rest;
-  });
+  }),
+);

@@ -116,7 +116,7 @@ export class Tab {
    */
   async find(words) {
     const fits = (/** @type {Control} */ control) =>
-      typeof words === "string" ? control.words === words : words.test(control.words);
+      typeof words === "string" ? control.words.trim() === words : words.test(control.words);
     /** @type {Control[]} */
     let controls = [];
     for (const end = Date.now() + PATIENCE; Date.now() < end; await sleep(controls.some(fits) ? 0 : 400)) {

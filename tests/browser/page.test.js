@@ -76,7 +76,7 @@ test("a link leads to a drag, a trained gamma, a figure, and a run that the desk
   await tab.find("γ = 0.40193103");
   await tab.press("Train");
   await tab.find("Pause");
-  await tab.find(/^(Train again|Restart)/);
+  await tab.find("Train");
 
   const run = await tab.download("File", "Save the run…");
   writeFileSync(join(scratch, run.name), run.bytes);
@@ -120,7 +120,7 @@ test("a drawing is pasted or dropped, and outlasts a reload and a closed tab", a
   await tab.find(SOLVED);
   await tab.page.evaluate(() => navigator.clipboard.writeText("0, 0\n3, 0\n0, 2\n"));
   await tab.page.keyboard.press("Control+V");
-  await tab.find(/^No (corner|vertex) is singular|^No singular/);
+  await tab.find("No singular corners");
   await tab.page.reload();
   await tab.loaded();
   assert.deepEqual((await copied(tab)).vertices, [[0, 0], [3, 0], [0, 2]]);
@@ -144,7 +144,7 @@ test("a bad link is explained, a title stays text, and a lesson opens at a step"
   assert.equal(await tab.page.title(), `${title} – SEPINN Studio`);
   assert.equal(await tab.page.locator("img").count(), 1);
 
-  await (await tab.go("lesson=motz&step=2")).find(/2 of \d/);
+  await (await tab.go("lesson=motz&step=2")).find("2/4");
   const { keys } = await copied(tab);
   assert.deepEqual([keys.lesson, keys.step], ["motz", "2"]);
   await tab.close();
