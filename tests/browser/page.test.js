@@ -95,7 +95,7 @@ test("a link leads to a drag, a trained gamma, a figure, and a run that the desk
 
   await tab.page.reload();
   await (await tab.loaded()).press("Runs");
-  await tab.find(/SEPINN.*iterations|^1\. SEPINN/);
+  await tab.find("Recall run 1");
   await tab.close();
 });
 
