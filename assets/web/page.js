@@ -92,14 +92,20 @@ for (const kind of /** @type {const} */ (["dragover", "drop"])) {
   addEventListener(kind, onDrag, { capture: true });
 }
 
+// A tablet may take the graphics away from a tab in the background, and eframe cannot get them back.
+canvas.addEventListener("webglcontextlost", () =>
+  stop("The browser has taken the page's graphics away. Reload to go on with your drawing."),
+);
+
+let cure = "Check the connection, and reload. The browser must be of 2023 or later.";
 try {
-  find("#status").textContent = "Loading…";
   const program = await fetchProgram();
+  cure = "It needs WebGL, which the browser's settings may have switched off.";
   Object.assign(globalThis, { host: pageHost(program) });
   await Promise.all([load({ module_or_path: program }), openStore()]);
   await start(canvas, firstLink());
   find("#curtain").hidden = !hasStopped;
   canvas.focus();
 } catch (error) {
-  stop(`The program could not start (${error}). Reload to try again. It needs WebGL, and a browser of 2023 or later.`);
+  stop(`The program could not start (${error}). ${cure}`);
 }

@@ -14,7 +14,7 @@ use crate::numerics::solution::{Solution, View};
 use crate::platform::wire;
 
 /// The terms that a corner's expansion lists.
-const TERMS: usize = 6;
+pub(crate) const TERMS: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Topic {

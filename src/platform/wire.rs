@@ -56,7 +56,9 @@ impl Line {
     pub(crate) fn decode<T: serde::de::DeserializeOwned>(&mut self, bytes: &[u8]) -> T {
         const SAME: &str = "both ends run the same program";
         let (dropped, message): (Vec<usize>, _) = postcard::take_from_bytes(bytes).expect(SAME);
-        dropped.iter().for_each(|address| drop(self.received.remove(address)));
+        for address in dropped {
+            self.received.remove(&address);
+        }
         self.lend(|| postcard::from_bytes(message)).expect(SAME)
     }
 }

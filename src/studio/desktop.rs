@@ -48,7 +48,7 @@ pub(crate) fn alert(message: &str) {
 
 /// The zoom at which type has its usual size. A 4K screen that the system does not scale needs more than one.
 fn usual_zoom(ctx: &Context) -> f32 {
-    let height = ctx.input(|input| input.viewport().monitor_size).map_or(0.0, |size| size.min_elem());
+    let height = ctx.input(|input| input.viewport().monitor_size).map_or(0.0, egui::Vec2::min_elem);
     if height * ctx.zoom_factor() >= 2000.0 { 2.0 } else { 1.0 }
 }
 

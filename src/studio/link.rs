@@ -10,8 +10,9 @@ use serde::{Deserialize, Serialize};
 
 use super::lesson::{self, Lesson, chosen};
 use super::opening::comparable;
-use super::{App, outline, panels::Tab};
+use super::{App, outline, panels::Tab, study::Look};
 use crate::io::{self, Case, picture::Field};
+use crate::jobs::inspection::TERMS;
 use crate::math::Point;
 use crate::model::VertexId;
 use crate::notation::{Choice, nearest, quoted};
@@ -36,9 +37,10 @@ struct Keys {
     field: Option<String>,
     tab: Option<String>,
     surface: Option<bool>,
+    solid: Option<bool>,
     flux_lines: Option<bool>,
     vertex: Option<usize>,
-    zoom: Option<u8>,
+    zoom: Option<u32>,
     subtract: Option<usize>,
     mode: Option<usize>,
     elements: Option<String>,
@@ -81,11 +83,12 @@ fn unpack(packed: &str) -> Result<String, String> {
 }
 
 /// Where a name is in a list.
-fn place<'a>(kind: &str, name: &str, names: impl Iterator<Item = &'a str> + Clone) -> Result<usize, String> {
-    names.clone().position(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
-        let all = || format!("choose from {}", names.clone().collect::<Vec<_>>().join(", "));
+fn place<'a>(kind: &str, name: &str, names: impl Iterator<Item = &'a str>) -> Result<usize, String> {
+    let names: Vec<_> = names.collect();
+    names.iter().position(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
+        let all = || format!("choose from {}", names.join(", "));
         let cure = nearest(name, names.clone()).map_or_else(all, |near| format!("did you mean `{near}`?"));
-        format!("names no {kind} by {}: {cure}", quoted(name))
+        format!("names the {kind} {}, which does not exist: {cure}", quoted(name))
     })
 }
 
@@ -96,6 +99,26 @@ fn option<T: Choice>(key: &str, name: Option<&String>) -> Result<Option<T>, Stri
 /// A mail program may have put brackets round it.
 fn trimmed(text: &str) -> &str {
     text.trim().trim_start_matches(['<', '(', '"']).trim_end_matches(['>', ')', '"', '.', ','])
+}
+
+/// It may also have broken the lines, escaped the signs, and added keys of its own.
+fn keys_of(fragment: &str) -> Result<Keys, String> {
+    let whole: String = fragment.split_whitespace().collect();
+    let whole = whole.replace("%3D", "=").replace("%3d", "=").replace("%26", "&").replace("&amp;", "&");
+    let pairs: Vec<_> = whole.split('&').filter(|pair| !pair.starts_with("utm_")).collect();
+    serde_urlencoded::from_str(&pairs.join("&")).map_err(|error| {
+        let alone = |pair: &&str| Some((quoted(pair), serde_urlencoded::from_str::<Keys>(pair).err()?.to_string()));
+        let Some((pair, why)) = pairs.iter().find_map(alone) else {
+            return format!("has a {error}: give each key once");
+        };
+        // serde names the unknown key, and then those that it knows.
+        let mut keys = why.split('`').skip(1).step_by(2);
+        match keys.next().filter(|_| why.starts_with("unknown field")).map(|key| nearest(key, keys)) {
+            Some(Some(near)) => format!("has an unknown key in {pair}: did you mean `{near}`?"),
+            Some(None) => format!("has an unknown key in {pair}: it is damaged, or needs a newer version"),
+            None => format!("has a bad value in {pair}: a switch is `true` or `false`, and all else here a number"),
+        }
+    })
 }
 
 impl Link {
@@ -112,12 +135,7 @@ impl Link {
         if address.len() > MOST_CHARACTERS {
             return Err(format!("is too long: the limit is {MOST_CHARACTERS} characters. Ask for the file"));
         }
-        // A mail program may also have broken its lines.
-        let fragment: String = trimmed(address).split_once('#').unwrap_or_default().1.split_whitespace().collect();
-        let keys: Keys = serde_urlencoded::from_str(&fragment).map_err(|error| {
-            let why: String = error.to_string().split(", expected").take(1).flat_map(str::chars).take(80).collect();
-            format!("is damaged, or was made by a newer version ({why}): copy all of it again, or upgrade")
-        })?;
+        let keys = keys_of(trimmed(address).split_once('#').unwrap_or_default().1)?;
         let numbers = [keys.x, keys.y, keys.z, keys.radius, keys.turn.map(f64::from), keys.tilt.map(f64::from)];
         if !numbers.into_iter().flatten().all(f64::is_finite) {
             return Err("is damaged: a number of its view is not finite. Copy it again".into());
@@ -196,9 +214,10 @@ impl App {
             field: tells(look.field != Field::Solution).then(|| look.field.name().into()),
             tab: Some(viewer.tab.name().into()),
             surface: tells(look.surface).then_some(look.surface),
+            solid: (look.surface && case.draft.prism.is_some()).then_some(look.solid),
             flux_lines: tells(look.flux_lines).then_some(look.flux_lines),
             vertex: VertexId::all(&case.draft.outlines).position(|id| Some(id) == viewer.inspected).map(|k| k + 1),
-            zoom: tells(viewer.magnifier.depth > 0).then_some(viewer.magnifier.depth),
+            zoom: tells(viewer.magnifier.depth > 0).then_some(viewer.magnifier.depth.into()),
             subtract: Some(viewer.magnifier.subtracted).filter(|&terms| terms > 0),
             mode: Some(look.view.mode + 1).filter(|&mode| mode > 1),
             elements: look.on_mesh.then(|| look.elements.name().into()),
@@ -223,20 +242,19 @@ impl App {
         match (lesson, case) {
             (Some(lesson), case) => self.join_lesson(lesson, keys.step.unwrap_or(1) - 1, case),
             (None, case) => {
-                (self.study.look.field, self.study.look.surface, self.study.look.flux_lines) =
-                    (Field::Solution, false, false);
+                (self.study.look, self.viewer.tab) = (Look::default(), Tab::Learning);
                 self.open(case.unwrap_or_default(), None);
             }
         }
         let (viewer, draft) = (&mut self.viewer, &self.document.case.draft);
         viewer.tab = tab.unwrap_or(viewer.tab);
         viewer.inspected = keys.vertex.and_then(|number| draft.numbered(number)).or(viewer.inspected);
-        viewer.magnifier.subtracted = keys.subtract.unwrap_or(viewer.magnifier.subtracted);
+        viewer.magnifier.subtracted = keys.subtract.map_or(viewer.magnifier.subtracted, |terms| terms.min(TERMS));
         viewer.shows_terms |= keys.subtract.is_some();
         viewer.canvas.pose.turn = keys.turn.unwrap_or(viewer.canvas.pose.turn);
         viewer.canvas.pose.tilt = keys.tilt.unwrap_or(viewer.canvas.pose.tilt);
         if let Some(depth) = keys.zoom {
-            self.magnify(depth.min(DEEPEST));
+            self.magnify(depth.min(DEEPEST.into()) as u8);
         }
         if let (Some(x), Some(y), Some(radius)) = (keys.x, keys.y, keys.radius)
             && let Some([low, high]) = outline::bounds(&self.document.case.draft.outlines)
@@ -247,7 +265,8 @@ impl App {
         }
         let look = &mut self.study.look;
         look.field = field.unwrap_or(look.field);
-        look.surface = keys.surface.unwrap_or(look.surface);
+        look.surface = keys.surface.or(keys.solid).unwrap_or(look.surface);
+        look.solid = keys.solid.unwrap_or(look.solid);
         look.flux_lines = keys.flux_lines.unwrap_or(look.flux_lines);
         look.elements = elements.unwrap_or(look.elements);
         look.level = keys.mesh.map_or(look.level, |mesh| mesh.saturating_sub(1));

@@ -67,6 +67,7 @@ impl App {
     /// Opens what the page has been given, and tells it what a reload should bring back.
     pub(super) fn tend_page(&mut self, ctx: &Context) {
         if let Some(name) = host::delivery() {
+            self.shell.dialogs.forget_bad_link();
             let opened = self.open_path(Path::new(&name));
             self.shell.dialogs.report(opened);
             ctx.request_repaint();

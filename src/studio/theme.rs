@@ -133,7 +133,11 @@ pub(super) fn maths(size: f32, italic: bool) -> FontId {
 
 pub(super) fn install(ctx: &Context) {
     ctx.set_fonts(fonts());
-    ctx.options_mut(|options| options.fallback_theme = Theme::Light);
+    ctx.options_mut(|options| {
+        options.fallback_theme = Theme::Light;
+        // egui would take a finger that rests before it drags for a right-click, and drop the drag.
+        options.input_options.max_click_duration = f64::INFINITY;
+    });
     ctx.style_mut_of(Theme::Light, |style| colour(&mut style.visuals, &LIGHT));
     ctx.style_mut_of(Theme::Dark, |style| colour(&mut style.visuals, &DARK));
     ctx.all_styles_mut(|style| {

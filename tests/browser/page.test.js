@@ -135,9 +135,10 @@ test("a drawing is pasted or dropped, and outlasts a reload and a closed tab", a
 test("a bad link is explained, a title stays text, and a lesson opens at a step", async () => {
   const tab = await site.visit(lShape().slice(0, -9));
   await tab.find(/^The link is damaged, or was cut short/);
-  await tab.press("Close");
   await (await tab.go(`problem=${pack(Buffer.alloc(1e8, " "))}`)).find(/^The link is too large/);
-  await tab.press("Close");
+  // Where sizes have 32 bits, too many points must not become the usual number.
+  const crowded = "[domain]\nvertices = [[0, 0], [1, 0], [0, 1]]\n[solver]\npoints = 4294967297";
+  await (await tab.go(`problem=${pack(crowded)}`)).find(/points.* the limits are/);
 
   const title = "</title><img src=x onerror=alert(1)>";
   await (await tab.go(lShape("[0, 0]", title))).find("γ = 0.40193103");
@@ -162,12 +163,25 @@ test("a long solve leaves the page alive, and gives way to the next problem", as
   await tab.close();
 });
 
+test("a page that has lost its graphics or a script says so", async () => {
+  const tab = await site.visit("preset=motz");
+  await tab.page.evaluate(() =>
+    document.querySelector("canvas")?.getContext("webgl2")?.getExtension("WEBGL_lose_context")?.loseContext(),
+  );
+  await tab.page.getByText("Reload to go on").waitFor();
+  await tab.page.route("**/sepinn.js", (route) => route.abort());
+  await tab.page.reload();
+  await tab.page.getByText("Check the connection").waitFor();
+  await tab.page.context().close();
+});
+
 test("fingers draw, drag and zoom", async () => {
   const tab = await site.visit(lShape(), { viewport: { width: 820, height: 1100 }, hasTouch: true, isMobile: true });
   let screen = await tab.map(1.2);
   // A finger may miss a vertex by more than a mouse may.
   const [x, y] = screen([0, 0]);
-  await tab.touch([[x + 14, y]], [screen([0.2, 0.2])], [screen([0.4, 0.4])]);
+  // It also rests before it moves.
+  await tab.touch(...Array(20).fill([[x + 14, y]]), [screen([0.2, 0.2])], [screen([0.4, 0.4])]);
   assert.deepEqual((await copied(tab)).vertices[0], [0.4, 0.4]);
 
   await tab.press("Draw");

@@ -232,7 +232,8 @@ macro_rules! typed {
 
 typed! {
     u64: Whole(u64::from, Some);
-    usize: Whole(|count| count as u64, |count| usize::try_from(count).ok());
+    // In a browser a size has 32 bits. One that needs more stays beyond every limit.
+    usize: Whole(|count| count as u64, |count| Some(usize::try_from(count).unwrap_or(usize::MAX)));
     f64: Real(f64::from, Some);
     Vec<usize>: Widths(Vec::from, Some);
     Method: Choice(Choice::name, Choice::named);

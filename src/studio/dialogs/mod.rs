@@ -88,6 +88,14 @@ impl Dialogs {
         }
     }
 
+    /// The next link is most likely the last one, corrected.
+    #[cfg(target_family = "wasm")]
+    pub(super) fn forget_bad_link(&mut self) {
+        if matches!(&self.open, Some(Dialog::Failure(message)) if message.starts_with(link::THE_LINK)) {
+            self.open = self.covered.pop();
+        }
+    }
+
     pub(super) fn tell(&mut self, outline: Box<(Source, Import)>) {
         if !outline.1.notices.is_empty() || !outline.1.choices.is_empty() {
             self.show(Dialog::Imported(Some(outline)));
@@ -179,7 +187,7 @@ impl App {
 
     fn offer(&mut self, ui: &mut Ui, lost: &mut Option<LockedFolder>) -> bool {
         ui.heading("Restore your work?");
-        ui.label("The window was last closed without warning, and its unsaved work was kept.");
+        ui.label("A drawing was left unsaved last time, and has been kept.");
         let labels = ["Restore", "Delete it", "Ask next time"];
         let [restore, delete, later] = ui.horizontal(|ui| labels.map(|label| ui.button(label).clicked())).inner;
         match lost.take_if(|_| restore || delete) {

@@ -13,6 +13,9 @@ use crate::studio::{text, theme, widgets};
 /// The width of the step's number and the four buttons. A title that does not fit between them goes below.
 const CONTROLS: f32 = 230.0;
 
+/// The room that the button for handing in needs. With less, its words would wrap.
+const HAND_IN: f32 = 180.0;
+
 pub(super) struct LessonBar<'a> {
     pub(super) walkthrough: &'a mut Walkthrough,
     pub(super) readings: Readings<'a>,
@@ -104,6 +107,9 @@ impl LessonBar<'_> {
                     colour,
                     format!("Your answer {given} {verdict}: it is {}.", notation::short(*wanted, 4)),
                 );
+                if ui.available_size_before_wrap().x < HAND_IN {
+                    ui.end_row();
+                }
                 return self.controls.button(ui, Command::HandIn);
             }
             let typed = &mut self.walkthrough.typed;

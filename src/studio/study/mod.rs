@@ -153,8 +153,9 @@ impl Study {
                 News::Uncopied(error) => self.uncopied = Some(error.to_string()),
                 News::Painted(picture) => self.accept_picture(ticket, Some(picture)),
                 News::Crashed(fault) if task == Task::Train => {
-                    let tickets: Vec<_> = self.present().map(|run| run.ticket).collect();
-                    tickets.into_iter().for_each(|ticket| self.break_run(ticket, fault.clone()));
+                    for ticket in self.present().map(|run| run.ticket).collect::<Vec<_>>() {
+                        self.break_run(ticket, fault.clone());
+                    }
                 }
                 News::Refused(fault) | News::Crashed(fault) => self.accept_fault(task, ticket, fault),
             }

@@ -14,7 +14,7 @@ fn packed(text: &str) -> String {
 impl Window {
     fn copied_link(&mut self) -> String {
         self.press("File");
-        self.press("Copy link");
+        self.press("Copy link ");
         let link = self.0.get_by_label("Link").value().unwrap();
         self.press("Close");
         link
@@ -98,7 +98,9 @@ fn a_bad_link_says_what_is_wrong_and_leaves_the_drawing() {
         ("lesson=motz&step=99".into(), "give 1 to"),
         ("preset=motz&field=w".into(), "choose from"),
         ("preset=motz&x=nan".into(), "not finite"),
-        ("preset=motz&colour=red".into(), "colour"),
+        ("preset=motz&feild=u".into(), "did you mean `field`"),
+        ("preset=motz&surface=1".into(), "bad value in `surface=1`"),
+        ("preset=motz&preset=star".into(), "each key once"),
     ] {
         let why = Link::read(&format!("{PAGE}{fragment}")).err().unwrap();
         assert!(why.contains(words), "{why}");
@@ -142,5 +144,15 @@ fn an_unscaled_4k_screen_gets_type_of_the_usual_size() {
             window.0.step();
         }
         assert_eq!(window.0.ctx.zoom_factor(), zoom);
+    }
+}
+
+#[test]
+fn a_link_that_a_site_has_escaped_or_marked_opens_as_the_clean_one() {
+    let clean = "preset=prism&tab=learning&surface=true&solid=false";
+    for fragment in
+        [clean.replace('&', "&amp;"), clean.replace('=', "%3D").replace('&', "%26"), format!("{clean}&utm_id=1")]
+    {
+        assert!(Window::on_link(&format!("{PAGE}{fragment}")).copied_link().contains(clean), "{fragment}");
     }
 }
