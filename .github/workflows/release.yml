@@ -14,7 +14,7 @@ jobs:
     runs-on: ubuntu-24.04
     steps:
       - uses: actions/checkout@v4
-      - run: rustup update stable && scripts/test
+      - run: rustup update stable && scripts/test --quiet && scripts/web --build
       - uses: actions/upload-pages-artifact@v3
         with:
           path: target/web

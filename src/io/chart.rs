@@ -106,7 +106,6 @@ pub(crate) struct Key {
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
-#[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window uses all of it"))]
 pub(crate) struct Chart {
     /// With formulas between dollar signs. One such as "a against b" names both axes.
     pub(crate) title: String,

@@ -45,10 +45,10 @@ pub fn serve(mail: Option<Vec<u8>>) -> Option<f64> {
 #[wasm_bindgen]
 pub fn controls() -> String {
     CONTROLS.with_borrow(|(ctx, nodes)| {
-        ctx.iter().for_each(|ctx| {
+        if let Some(ctx) = ctx {
             ctx.enable_accesskit();
             ctx.request_repaint();
-        });
+        }
         let entry = |node: &Node| {
             let (words, rect) = (node.label().or(node.value())?, node.bounds()?);
             Some(serde_json::json!({ "words": words, "box": [rect.x0, rect.y0, rect.x1, rect.y1] }))

@@ -12,7 +12,6 @@ use crate::notation::maths::plain;
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) enum Drawing {
     Chart(String, Box<Chart>),
-    #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "for the window"))]
     Panes(String, Panes),
 }
 

@@ -40,7 +40,6 @@ pub(crate) struct Term {
 }
 
 #[derive(Serialize, Deserialize)]
-#[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window looks closer"))]
 pub(crate) struct Expansion {
     /// With the profiles of all the terms.
     pub(crate) corner: Corner,

@@ -1,12 +1,13 @@
 //! What is measured of a solution: its errors, its corners' terms, a cut along a line, and integrals.
 
-use serde::{Deserialize, Serialize};
-
 #[cfg(feature = "gui")]
 mod closeup;
 mod errors;
 mod expansion;
 mod integrals;
+
+#[cfg(feature = "gui")]
+use serde::{Deserialize, Serialize};
 
 use super::solution::{Solution, View};
 #[cfg(feature = "gui")]
@@ -21,8 +22,8 @@ pub(crate) use errors::{Errors, Norm, Truth};
 pub(crate) use expansion::{Expansion, HIGHEST_ORDER};
 pub(crate) use integrals::Integrals;
 
-#[derive(Serialize, Deserialize)]
 #[cfg(feature = "gui")]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Cut {
     /// The distance along the line, u and |∇u|, which are undefined outside the domain.
     pub(crate) samples: Vec<[f64; 3]>,

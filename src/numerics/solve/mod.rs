@@ -35,7 +35,6 @@ pub(crate) struct Answer {
     #[serde(with = "wire::Shared")]
     pub(crate) solution: Arc<Solution>,
     /// That of the rung below.
-    #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window draws the difference"))]
     #[serde(with = "wire::MaybeShared")]
     pub(crate) previous: Option<Arc<Solution>>,
     /// The relative L² error of u, or that of the worst eigenvalue. Infinite until two fits can be compared.

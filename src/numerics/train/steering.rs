@@ -84,7 +84,6 @@ impl Steering {
 
 /// The loss along one trained γ, with all else as it stands. It is a parabola, since γ enters u linearly.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "for the window"))]
 pub(crate) struct Valley {
     pub(crate) gamma: f64,
     pub(crate) loss: f64,

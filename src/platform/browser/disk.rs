@@ -82,6 +82,8 @@ impl LockedFolder {
     }
 
     pub(crate) fn remove(self) {
-        files_in(&self.path).iter().for_each(|file| remove(file));
+        for file in files_in(&self.path) {
+            remove(&file);
+        }
     }
 }

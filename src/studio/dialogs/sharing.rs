@@ -15,6 +15,7 @@ const PAGE: &str = match option_env!("SEPINN_PAGE") {
 const SAFE_LENGTH: usize = 2000;
 
 impl App {
+    #[cfg_attr(target_family = "wasm", expect(clippy::unused_self, reason = "a page knows its address"))]
     fn link(&self, fragment: &str) -> String {
         let page: String = cfg_select! {
             target_family = "wasm" => crate::platform::host::address(),

@@ -156,3 +156,19 @@ fn a_link_that_a_site_has_escaped_or_marked_opens_as_the_clean_one() {
         assert!(Window::on_link(&format!("{PAGE}{fragment}")).copied_link().contains(clean), "{fragment}");
     }
 }
+
+/// Together they use every key.
+#[test]
+fn the_links_of_format_2_open_whole() {
+    for link in include_str!("../../../tests/format-2/links.txt").lines() {
+        let mut window = Window::on_link(link);
+        let again = window.copied_link();
+        let (packed, plain): (Vec<_>, Vec<_>) = link.split(['#', '&']).skip(1).partition(|pair| pair.len() > 40);
+        for pair in plain {
+            assert!(again.split(['#', '&']).any(|own| own == pair), "{again} has lost {pair}");
+        }
+        if !packed.is_empty() {
+            assert!(window.shows("Two") && window.case().settings.seed == Some(3) && window.vertices(0).len() == 3);
+        }
+    }
+}
