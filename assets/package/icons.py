@@ -1,4 +1,4 @@
-"""Draws the icon, an L-shape coloured by its singular function, as icon.png, icon.icns and icon.res beside this file."""
+"""Draws the icon, an L-shape coloured by its singular function, as icon.png, icon.icns and icon.res."""
 
 import cmath
 import math

@@ -31,7 +31,7 @@ impl Window {
 #[test]
 fn a_link_carries_the_problem_its_settings_and_the_view_through_a_mail() {
     let mut case = io::load_problem("preset:checkerboard").unwrap();
-    (case.draft.title, case.settings.seed) = ("a&b=c #d %41 角 <i>".into(), Some(7));
+    (case.draft.title, case.settings.seed) = ("a&b=c #d %41 я <i>".into(), Some(7));
     let mut window = Window::open(case.clone());
     window.press("|∇u|");
     window.press("Corner");
