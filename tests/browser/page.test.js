@@ -138,7 +138,9 @@ test("a bad link is explained, a title stays text, and a lesson opens at a step"
   await (await tab.go(`problem=${pack(Buffer.alloc(1e8, " "))}`)).find(/^The link is too large/);
   // Where sizes have 32 bits, too many points must not become the usual number.
   const crowded = "[domain]\nvertices = [[0, 0], [1, 0], [0, 1]]\n[solver]\npoints = 4294967297";
-  await (await tab.go(`problem=${pack(crowded)}`)).find(/points.* the limits are/);
+  await (await tab.go(`problem=${pack(crowded)}`)).find("No singular corners");
+  await tab.press("Train");
+  await tab.find(/points.* the limits are/);
 
   const title = "</title><img src=x onerror=alert(1)>";
   await (await tab.go(lShape("[0, 0]", title))).find("γ = 0.40193103");
