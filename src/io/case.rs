@@ -121,8 +121,12 @@ impl Outcome {
         }
     }
 
-    /// The oldest version of the run file that is sure to hold it. A direct solve's functions need format 2.
+    /// The oldest version of the run file that is sure to hold it. A direct solve's functions need format 2, and a
+    /// network on patches format 3.
     pub(super) fn format(&self) -> u64 {
+        if self.solution.model(0).is_some_and(|model| model.patches.is_some()) {
+            return 3;
+        }
         let has_new_functions = self.solution.model(0).is_none_or(|model| !model.ansatz.lenses.is_empty());
         self.case.format().max(1 + u64::from(has_new_functions || !self.history.interventions.is_empty()))
     }

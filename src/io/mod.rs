@@ -33,7 +33,7 @@ pub(crate) use problem_file::writer::write as problem_text;
 pub(crate) use run_file::{RUN_EXTENSION, is_run, load_run, save_run};
 
 /// The newest version of the problem file and the run file.
-const FORMAT: u64 = 2;
+const FORMAT: u64 = 3;
 /// The largest problem file.
 const MOST_MEGABYTES: u64 = 4;
 

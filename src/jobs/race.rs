@@ -29,7 +29,9 @@ pub(crate) fn rivals(case: &Case, methods: &[Method]) -> Vec<Case> {
         settings.method = Some(method);
         match method {
             Method::Ritz => settings.recipe = Some(Recipe::Paper),
-            Method::SeriesOnly => settings.enrichment = settings.enrichment.map(|_| Enrichment::Series),
+            Method::SeriesOnly if settings.enrichment == Some(Enrichment::Cutoff) => {
+                settings.enrichment = Some(Enrichment::Series);
+            }
             _ => {}
         }
         rival

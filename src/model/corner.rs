@@ -219,10 +219,16 @@ impl Corner {
         amplitude * Point::cis(exponent * (theta - self.sectors[sector].from))
     }
 
+    /// The sector that holds an angle, and the angle as that sector counts it.
+    fn sector_at(&self, theta: f64) -> (usize, f64) {
+        let theta = if self.flanks.is_none() && theta < self.sectors[0].from { theta + TAU } else { theta };
+        (self.sectors.iter().rposition(|own| own.from <= theta).unwrap_or(0), theta)
+    }
+
     /// φ and φ′/λ.
     pub(crate) fn profile(&self, exponent: f64, theta: f64) -> (f64, f64) {
-        let theta = if self.flanks.is_none() && theta < self.sectors[0].from { theta + TAU } else { theta };
-        let phasor = self.phasor(exponent, self.sectors.iter().rposition(|own| own.from <= theta).unwrap_or(0), theta);
+        let (sector, theta) = self.sector_at(theta);
+        let phasor = self.phasor(exponent, sector, theta);
         (phasor.re, -phasor.im)
     }
 
@@ -233,12 +239,37 @@ impl Corner {
         Jet::harmonic(value, value * exponent / offset, false)
     }
 
+    /// φ on a piece of the wedge, which starts at a direction and lies within one sector. Returns `None` for a piece
+    /// of another wedge at the same point, as at the mouth of a crack.
+    pub(crate) fn wave(&self, exponent: f64, start: Point, angle: f64) -> Option<Wave> {
+        let middle = self.theta(start * Point::cis(0.5 * angle));
+        if !(0.0..=self.angle).contains(&middle) {
+            return None;
+        }
+        let (sector, middle) = self.sector_at(middle);
+        let amplitude = self.phasor(exponent, sector, middle - 0.5 * angle);
+        let layer = [[angle, self.sectors[sector].conductivity]];
+        let norm = self.squared_norm(exponent);
+        let weights =
+            [Point::ONE, -Point::I].map(|part| spectrum::product(&layer, exponent, [&[amplitude], &[part]]) / norm);
+        Some(Wave { amplitudes: [amplitude.re, -amplitude.im], weights })
+    }
+
     /// ∫ kφ² dθ.
     pub(crate) fn squared_norm(&self, exponent: f64) -> f64 {
         let start = |(k, sector): (usize, &Sector)| self.phasor(exponent, k, sector.from);
         let amplitudes: Vec<_> = self.sectors.iter().enumerate().map(start).collect();
         spectrum::product(&self.layers(), exponent, [&amplitudes; 2])
     }
+}
+
+/// A profile φ on one piece of its wedge, at the angle t into that piece. Each pair is for cos λt and for sin λt.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Wave {
+    /// φ is the sum of the two, each times its amplitude.
+    pub(crate) amplitudes: [f64; 2],
+    /// What r^λ times each of the two adds to γ, which is the projection onto φ over the whole wedge.
+    pub(crate) weights: [f64; 2],
 }
 
 /// A corner's function r^λ φ(λθ). It is singular if λ < 1.

@@ -334,7 +334,7 @@ impl Skeleton {
 }
 
 impl Mesh {
-    /// A mesh from a run file. It can be evaluated on, but not refined.
+    /// A mesh from a run file. It can be evaluated on as it is, and refined once it is [`Self::refinable`].
     pub(crate) fn fixed(
         domain: &Domain,
         nodes: Vec<Node>,
@@ -360,6 +360,28 @@ impl Mesh {
     pub(crate) fn grown(domain: &Domain, size: &dyn Fn(Point) -> f64, growth: Growth) -> Result<Self, Fault> {
         let growth = if domain.corners.len() > MOST_LAVISH { Growth::Sparing } else { growth };
         Skeleton::new(domain).untangled(domain)?.refine(domain, size, growth)
+    }
+
+    /// The same mesh, with a skeleton made from its nodes and walls. So one from a run file can be refined too, and
+    /// to the same mesh as before it was saved.
+    pub(crate) fn refinable(&self, domain: &Domain) -> Self {
+        let mut skeleton = Skeleton::new(domain);
+        skeleton.points.truncate(skeleton.vertices);
+        let key = |p: Point| [p.re, p.im].map(f64::to_bits);
+        let mut known: FxHashMap<_, _> = skeleton.points.iter().copied().map(key).zip(0..).collect();
+        let mut point_of_node = Vec::new();
+        for node in &self.nodes {
+            point_of_node.push(*known.entry(key(node.at)).or_insert_with(|| {
+                skeleton.points.push(node.at);
+                skeleton.points.len() - 1
+            }));
+        }
+        skeleton.walls.clear();
+        for (&triangle, &faces) in self.triangles.iter().zip(&self.walls) {
+            let ends = sides(triangle.map(|node| point_of_node[node]));
+            skeleton.walls.extend(ends.into_iter().zip(faces).filter_map(|(ends, face)| Some((ends, face?))));
+        }
+        Self { skeleton, point_of_node, ..self.clone() }
     }
 
     /// The mesh with the longer sides at each marked node halved.

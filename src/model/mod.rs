@@ -28,7 +28,7 @@ mod wedges;
 mod well;
 
 pub(crate) use condition::{BoundaryOperator, Condition};
-pub(crate) use corner::{Corner, CornerKind, Flank, Sector, SingularFunction};
+pub(crate) use corner::{Corner, CornerKind, Flank, Sector, SingularFunction, Wave};
 pub(crate) use domain::{Domain, Edge, MAX_VERTICES};
 pub(crate) use draft::{Draft, Kind};
 pub(crate) use extent::{AxialMode, Extent, Prism};

@@ -11,6 +11,8 @@ use crate::math::Point;
 
 /// Exponents closer than this are too near to be told apart in a least-squares fit.
 const RESONANT: f64 = 0.05;
+/// Exponents closer than this are one.
+const SAME: f64 = 1e-9;
 /// The most exponents that a mode is divided by.
 const MOST_CONFLUENT: usize = 11;
 
@@ -30,7 +32,7 @@ pub(crate) struct CornerMode {
 
 fn distinct_exponents(corner: &Corner, below: f64) -> Vec<f64> {
     let mut exponents = corner.exponents(below);
-    exponents.dedup_by(|a, b| *a - *b < 1e-9);
+    exponents.dedup_by(|a, b| *a - *b < SAME);
     exponents
 }
 
@@ -108,9 +110,12 @@ impl CornerMode {
         Some(Self { exponent, sine: self.sine, confluent: rest.into() })
     }
 
-    /// The multiple of z^exponent that it holds.
-    pub(crate) fn share(&self) -> f64 {
-        self.confluent.iter().map(|other| 1.0 / (self.exponent - other)).product()
+    /// The multiple of z^exponent that it holds, if it holds that power with no logarithm.
+    pub(crate) fn share(&self, exponent: f64) -> Option<f64> {
+        let exponents = || self.confluent.iter().chain([&self.exponent]);
+        let is_same = |other: &&f64| (exponent - *other).abs() < SAME;
+        let others = exponents().filter(|other| !is_same(other));
+        (exponents().filter(is_same).count() == 1).then(|| others.map(|other| 1.0 / (exponent - other)).product())
     }
 
     /// Whether one that was read from a file can be evaluated.

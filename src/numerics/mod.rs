@@ -5,6 +5,7 @@ pub(crate) mod elements;
 pub(crate) mod enrichment;
 pub(crate) mod measure;
 pub(crate) mod network;
+mod patches;
 pub(crate) mod solution;
 pub(crate) mod solve;
 pub(crate) mod train;

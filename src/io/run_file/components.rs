@@ -6,9 +6,11 @@ use super::stored;
 use super::stored::Sheet;
 use super::tensors::{Flaw, Tensors, damaged, misfit};
 use crate::math::{Curve, Point};
-use crate::model::{Mesh, Node, Problem};
+use crate::model::{Extent, Mesh, Node, Problem};
 use crate::numerics::network::Weights;
-use crate::numerics::solution::{Body, Component, Enriched, Piecewise, basis::Expansion, layout::Layout};
+use crate::numerics::solution::{
+    Body, Component, Coupling, Enriched, Patches, Piecewise, basis::Expansion, layout::Layout,
+};
 use crate::numerics::train::{Method, Setup};
 
 /// An index as a number of an array, with −1 for none.
@@ -56,7 +58,8 @@ fn take_layout(tensors: &Tensors, name: &str, problem: &Problem) -> Result<Layou
     {
         return Err(misfit(name));
     }
-    Ok(Layout::new(&problem.domain, Mesh::fixed(&problem.domain, nodes, triangles, walls)))
+    let layout = Layout::new(&problem.domain, Mesh::fixed(&problem.domain, nodes, triangles, walls));
+    if layout.patches.iter().any(|patch| patch.quads.is_empty()) { Err(misfit(name)) } else { Ok(layout) }
 }
 
 fn put_network(tensors: &mut Tensors, name: &str, model: &Enriched) {
@@ -90,13 +93,15 @@ fn take_network(tensors: &Tensors, name: &str, ansatz: stored::Ansatz, setup: &S
         factor: tensors.array::<1>(&format!("{name}.factor"))?[0],
         coefficients: tensors.list(&format!("{name}.coefficients"))?,
         ansatz,
+        patches: None,
     };
 
     let fits = model.networks.iter().map(Weights::inputs).eq(inputs) && model.coefficients.len() == model.ansatz.len();
     if fits { Ok(model) } else { Err(misfit(name)) }
 }
 
-fn put_pieces(tensors: &mut Tensors, name: &str, piecewise: &Piecewise) {
+/// Returns the functions that the numbers belong to.
+fn put_pieces(tensors: &mut Tensors, name: &str, piecewise: &Piecewise) -> Vec<stored::Harmonics> {
     let (mut parts, mut coefficients) = (Vec::new(), Vec::new());
     for (patch, (_, expansion)) in piecewise.pieces.iter().enumerate() {
         for (function, series) in &expansion.0 {
@@ -106,6 +111,7 @@ fn put_pieces(tensors: &mut Tensors, name: &str, piecewise: &Piecewise) {
     }
     tensors.put_rows(&format!("{name}.parts"), 3, &parts);
     tensors.put(&format!("{name}.coefficients"), &coefficients);
+    piecewise.pieces.iter().map(|(basis, _)| stored::Harmonics::new(basis)).collect()
 }
 
 fn take_pieces(
@@ -113,7 +119,6 @@ fn take_pieces(
     name: &str,
     harmonics: Vec<stored::Harmonics>,
     layout: Arc<Layout>,
-    problem: &Problem,
 ) -> Result<Piecewise, Flaw> {
     let pieces: Option<Vec<_>> =
         harmonics.into_iter().map(|stored| Some((stored.restore()?, Expansion::default()))).collect();
@@ -126,11 +131,30 @@ fn take_pieces(
         let ((_, expansion), series) = piece.zip(rest.split_off(..count)).ok_or_else(|| misfit(name))?;
         expansion.0.push((function, series.into()));
     }
-    Ok(Piecewise { layout, pieces, wells: problem.wells.clone() })
+    Ok(Piecewise { layout, pieces, wells: Vec::new() })
 }
 
-pub(super) fn put(tensors: &mut Tensors, prefix: &str, components: &[Component]) -> Vec<Sheet> {
-    let mut layouts: Vec<&Arc<Layout>> = Vec::new();
+/// The layouts of a file. Its solution and its frames share them, by their places in this list.
+#[derive(Default)]
+pub(super) struct Layouts(Vec<Arc<Layout>>);
+
+impl Layouts {
+    pub(super) fn take(tensors: &Tensors, problem: &Problem) -> Result<Self, Flaw> {
+        let names = (0..).map(|k| format!("layout{k}")).take_while(|name| tensors.has(&format!("{name}.nodes")));
+        names.map(|name| take_layout(tensors, &name, problem).map(Arc::new)).collect::<Result<_, _>>().map(Self)
+    }
+
+    /// Writes a layout unless it is known, and returns its place.
+    fn put(&mut self, tensors: &mut Tensors, layout: &Arc<Layout>) -> usize {
+        self.0.iter().position(|known| Arc::ptr_eq(known, layout)).unwrap_or_else(|| {
+            put_layout(tensors, &format!("layout{}", self.0.len()), layout);
+            self.0.push(Arc::clone(layout));
+            self.0.len() - 1
+        })
+    }
+}
+
+pub(super) fn put(tensors: &mut Tensors, layouts: &mut Layouts, prefix: &str, components: &[Component]) -> Vec<Sheet> {
     let mut entries = Vec::new();
     for (k, component) in components.iter().enumerate() {
         let name = format!("{prefix}sheet{k}");
@@ -138,20 +162,21 @@ pub(super) fn put(tensors: &mut Tensors, prefix: &str, components: &[Component])
         entries.push(match &component.body {
             Body::Enriched(model) => {
                 put_network(tensors, &name, model);
-                Sheet::Network(stored::Ansatz::new(&model.ansatz))
+                let ansatz = stored::Ansatz::new(&model.ansatz);
+                if let Some(patches) = &model.patches {
+                    let gains: Vec<_> = patches.couplings.iter().map(|coupling| coupling.gain).collect();
+                    tensors.put(&format!("{name}.gains"), &gains);
+                    let harmonics = put_pieces(tensors, &format!("{name}.patches"), &patches.series);
+                    Sheet::Patches { ansatz, layout: layouts.put(tensors, &patches.series.layout), harmonics }
+                } else {
+                    Sheet::Network(ansatz)
+                }
             }
-            Body::Piecewise(piecewise) => {
-                let layout =
-                    layouts.iter().position(|known| Arc::ptr_eq(known, &piecewise.layout)).unwrap_or_else(|| {
-                        put_layout(tensors, &format!("layout{}", layouts.len()), &piecewise.layout);
-                        layouts.push(&piecewise.layout);
-                        layouts.len() - 1
-                    });
-                put_pieces(tensors, &name, piecewise);
-                let harmonics =
-                    piecewise.pieces.iter().map(|(harmonics, _)| stored::Harmonics::new(harmonics)).collect();
-                Sheet::Patchwork { layout, z_mode: component.axial.map(|axial| axial.index), harmonics }
-            }
+            Body::Piecewise(piecewise) => Sheet::Patchwork {
+                layout: layouts.put(tensors, &piecewise.layout),
+                z_mode: component.axial.map(|axial| axial.index),
+                harmonics: put_pieces(tensors, &name, piecewise),
+            },
         });
     }
     entries
@@ -159,25 +184,34 @@ pub(super) fn put(tensors: &mut Tensors, prefix: &str, components: &[Component])
 
 pub(super) fn take(
     tensors: &Tensors,
+    layouts: &Layouts,
     prefix: &str,
     entries: Vec<Sheet>,
     setup: &Setup,
 ) -> Result<Vec<Component>, Flaw> {
     let problem = &*setup.problem;
-    let names = (0..).map(|k| format!("layout{k}")).take_while(|name| tensors.has(&format!("{name}.nodes")));
-    let layouts: Vec<_> =
-        names.map(|name| take_layout(tensors, &name, problem).map(Arc::new)).collect::<Result<_, _>>()?;
     if entries.is_empty() {
         return Err(damaged("it holds no solution"));
     }
     let component = |(k, entry): (usize, Sheet)| {
         let name = format!("{prefix}sheet{k}");
         let [scale, offset] = tensors.array(&format!("{name}.scale_and_offset"))?;
+        let layout_at = |place: usize| layouts.0.get(place).cloned().ok_or_else(|| misfit(&name));
         let (body, z_mode) = match entry {
             Sheet::Network(ansatz) => (Body::Enriched(Arc::new(take_network(tensors, &name, ansatz, setup)?)), None),
+            Sheet::Patches { ansatz, layout, harmonics } => {
+                let series = take_pieces(tensors, &format!("{name}.patches"), harmonics, layout_at(layout)?)?;
+                let gains = tensors.list(&format!("{name}.gains"))?;
+                if gains.len() != series.pieces.len() || problem.extent != Extent::Plane {
+                    return Err(misfit(&name));
+                }
+                let couplings = Coupling::all(problem, &series.layout, gains);
+                let patches = Some(Arc::new(Patches { series, couplings, rayleigh: None }));
+                (Body::Enriched(Arc::new(Enriched { patches, ..take_network(tensors, &name, ansatz, setup)? })), None)
+            }
             Sheet::Patchwork { layout, z_mode, harmonics } => {
-                let layout = Arc::clone(layouts.get(layout).ok_or_else(|| misfit(&name))?);
-                (Body::Piecewise(Arc::new(take_pieces(tensors, &name, harmonics, layout, problem)?)), z_mode)
+                let series = take_pieces(tensors, &name, harmonics, layout_at(layout)?)?;
+                (Body::Piecewise(Arc::new(Piecewise { wells: problem.wells.clone(), ..series })), z_mode)
             }
         };
         Ok(Component { body, scale, offset, axial: z_mode.and_then(|n| problem.extent.mode(n)) })

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::components::Layouts;
 use super::solution;
 use super::stored::{self, Contents};
 use super::tensors::{Flaw, Tensors, misfit};
@@ -63,7 +64,13 @@ fn take_records(
     Ok(values.chunks(stored.len()).enumerate().map(record).collect())
 }
 
-pub(super) fn put(tensors: &mut Tensors, contents: &mut Contents, history: &History, last: &Solution) {
+pub(super) fn put(
+    tensors: &mut Tensors,
+    layouts: &mut Layouts,
+    contents: &mut Contents,
+    history: &History,
+    last: &Solution,
+) {
     contents.columns = columns(last);
     put_records(tensors, "history", last, &history.records.iter().collect::<Vec<_>>());
     let frames = history.timeline.0.iter().filter(|(record, _)| record.gammas.len() == last.intensities.len());
@@ -73,7 +80,7 @@ pub(super) fn put(tensors: &mut Tensors, contents: &mut Contents, history: &Hist
     }
     let mut before = None;
     for (k, frame) in solutions.into_iter().enumerate() {
-        let sheets = solution::put(tensors, &format!("frame{k}."), frame);
+        let sheets = solution::put(tensors, layouts, &format!("frame{k}."), frame);
         contents.frames.push(Some(sheets.clone()).filter(|sheets| before.as_ref() != Some(sheets)));
         before = Some(sheets);
     }
@@ -82,6 +89,7 @@ pub(super) fn put(tensors: &mut Tensors, contents: &mut Contents, history: &Hist
 
 pub(super) fn take(
     tensors: &Tensors,
+    layouts: &Layouts,
     contents: Contents,
     last: &Arc<Solution>,
     setup: &Setup,
@@ -91,7 +99,7 @@ pub(super) fn take(
     let moments = if contents.frames.is_empty() { Vec::new() } else { records_of("frames")? };
     for (k, (record, own)) in moments.into_iter().zip(contents.frames).enumerate() {
         sheets = own.unwrap_or(sheets);
-        let frame = solution::take(tensors, &format!("frame{k}."), sheets.clone(), setup)?;
+        let frame = solution::take(tensors, layouts, &format!("frame{k}."), sheets.clone(), setup)?;
         if frame.intensities.len() != last.intensities.len() {
             return Err(misfit("frames"));
         }

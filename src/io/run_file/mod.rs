@@ -9,6 +9,7 @@ mod tensors;
 
 use std::{path::Path, sync::Arc};
 
+use components::Layouts;
 use tensors::{Flaw, Tensors, damaged, misfit};
 
 use super::{FileError, Outcome, ProblemFile, Termination, reader, text, writer};
@@ -35,13 +36,14 @@ pub(crate) fn is_run(path: &Path) -> bool {
 
 fn pack(outcome: &Outcome) -> Tensors {
     let (Outcome { case, solution, termination, history, memory }, mut tensors) = (outcome, Tensors::default());
+    let mut layouts = Layouts::default();
     let mut contents = stored::Contents {
         stopped: termination.stopped.name().into(),
         iterations: termination.iterations,
-        sheets: solution::put(&mut tensors, "", solution),
+        sheets: solution::put(&mut tensors, &mut layouts, "", solution),
         ..stored::Contents::default()
     };
-    history::put(&mut tensors, &mut contents, history, solution);
+    history::put(&mut tensors, &mut layouts, &mut contents, history, solution);
     optimiser::put(&mut tensors, memory);
     tensors.texts.insert("problem".into(), writer::write(case));
     tensors.texts.insert("contents".into(), serde_json::to_string(&contents).expect("the fields are plain"));
@@ -61,14 +63,21 @@ fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
     let setup = case.setup().map_err(damaged)?;
     let mut contents: stored::Contents =
         serde_json::from_str(tensors.text("contents")?).map_err(|_| misfit("contents"))?;
-    let solution = Arc::new(solution::take(tensors, "", std::mem::take(&mut contents.sheets), &setup)?);
+    let layouts = Layouts::take(tensors, &setup.problem)?;
+    let solution = Arc::new(solution::take(tensors, &layouts, "", std::mem::take(&mut contents.sheets), &setup)?);
     let memory = optimiser::take(tensors, &setup.problem)?;
     let stopped = Stopped::named(&contents.stopped).ok_or_else(|| misfit("contents"))?;
     let [seconds, loss, estimate] = tensors.array("seconds_loss_and_estimate")?;
     let tolerance =
         tensors.has("tolerance").then(|| tensors.array("tolerance")).transpose()?.map(|[tolerance]| tolerance);
     let termination = Termination { stopped, seconds, iterations: contents.iterations, loss, estimate, tolerance };
-    Ok(Outcome { case, history: history::take(tensors, contents, &solution, &setup)?, solution, termination, memory })
+    Ok(Outcome {
+        case,
+        history: history::take(tensors, &layouts, contents, &solution, &setup)?,
+        solution,
+        termination,
+        memory,
+    })
 }
 
 fn open<T>(path: &Path, read: impl FnOnce(&str, &Tensors) -> Result<T, Flaw>) -> Result<T, FileError> {

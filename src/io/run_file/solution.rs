@@ -1,6 +1,6 @@
 //! A solution to and from a run file: the run's own, or that of a frame along the way.
 
-use super::components;
+use super::components::{self, Layouts};
 use super::stored::Sheet;
 use super::tensors::{Flaw, Tensors, misfit};
 use crate::model::Problem;
@@ -8,7 +8,7 @@ use crate::numerics::solution::{Gamma, Intensity, Solution};
 use crate::numerics::train::Setup;
 
 /// The names of its arrays start with `prefix`.
-pub(super) fn put(tensors: &mut Tensors, prefix: &str, solution: &Solution) -> Vec<Sheet> {
+pub(super) fn put(tensors: &mut Tensors, layouts: &mut Layouts, prefix: &str, solution: &Solution) -> Vec<Sheet> {
     let terms = &solution.intensities;
     let term = |term: &Intensity| [term.corner as f64, term.exponent, term.trained.unwrap_or(f64::NAN)];
     let (gammas, errors): (Vec<_>, Vec<_>) =
@@ -23,7 +23,7 @@ pub(super) fn put(tensors: &mut Tensors, prefix: &str, solution: &Solution) -> V
             &solution.mixed_modes.iter().map(|&mode| mode as f64).collect::<Vec<_>>(),
         );
     }
-    components::put(tensors, prefix, &solution.components)
+    components::put(tensors, layouts, prefix, &solution.components)
 }
 
 /// The stored terms are trusted, so that a better way to find them changes no saved run.
@@ -53,9 +53,15 @@ fn intensities(tensors: &Tensors, prefix: &str, problem: &Problem) -> Result<Vec
     Ok(terms.iter().zip(gammas.chunks(modes)).map(intensity).collect())
 }
 
-pub(super) fn take(tensors: &Tensors, prefix: &str, sheets: Vec<Sheet>, setup: &Setup) -> Result<Solution, Flaw> {
+pub(super) fn take(
+    tensors: &Tensors,
+    layouts: &Layouts,
+    prefix: &str,
+    sheets: Vec<Sheet>,
+    setup: &Setup,
+) -> Result<Solution, Flaw> {
     let solution = Solution {
-        components: components::take(tensors, prefix, sheets, setup)?,
+        components: components::take(tensors, layouts, prefix, sheets, setup)?,
         eigenvalues: tensors.list(&format!("{prefix}eigenvalues"))?,
         intensities: intensities(tensors, prefix, &setup.problem)?,
         mixed_modes: tensors

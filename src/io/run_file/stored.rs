@@ -55,7 +55,17 @@ impl Intervention {
 #[serde(rename_all = "lowercase")]
 pub(super) enum Sheet {
     Network(Ansatz),
-    Patchwork { layout: usize, z_mode: Option<usize>, harmonics: Vec<Harmonics> },
+    Patchwork {
+        layout: usize,
+        z_mode: Option<usize>,
+        harmonics: Vec<Harmonics>,
+    },
+    /// From format 3: a network with a series on each patch.
+    Patches {
+        ansatz: Ansatz,
+        layout: usize,
+        harmonics: Vec<Harmonics>,
+    },
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]

@@ -15,7 +15,17 @@ pub(crate) use polynomials::Polynomials;
 pub(crate) use series::{Family, Power, Series, leftmost};
 
 use crate::math::{Jet, Point, length};
-use crate::model::Domain;
+use crate::model::{Domain, Wave};
+
+/// A term that holds some of a singular function.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Holding {
+    pub(crate) term: usize,
+    /// What a coefficient of one adds to γ.
+    pub(crate) share: f64,
+    /// Its coefficient in the singular function itself, whose γ is one.
+    pub(crate) amplitude: f64,
+}
 
 /// The functions that are added to a network.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -43,15 +53,15 @@ impl Terms {
         }
     }
 
-    /// The terms that hold r^λ φ(λθ) at a corner, each with the multiple of it that it holds. The first is
-    /// the function itself.
-    pub(crate) fn holding(&self, domain: &Domain, corner: usize, exponent: f64) -> Vec<(usize, f64)> {
+    /// The terms that hold r^λ φ(λθ) at a corner, where φ is this wave. The first is the function itself.
+    pub(crate) fn holding(&self, domain: &Domain, corner: usize, exponent: f64, wave: Wave) -> Vec<Holding> {
         match self {
-            Self::Series(series) => series.holding(domain, corner, exponent),
+            Self::Series(series) => series.holding(domain, corner, exponent, wave),
             Self::Polynomials(_) => Vec::new(),
             Self::Cutoff(terms) => {
                 let is_it = |term: &Cutoff| term.corner == corner && (term.exponent - exponent).abs() < 1e-12;
-                terms.iter().position(is_it).map(|k| (k, 1.0)).into_iter().collect()
+                let found = terms.iter().position(is_it);
+                found.map(|term| Holding { term, share: 1.0, amplitude: 1.0 }).into_iter().collect()
             }
         }
     }

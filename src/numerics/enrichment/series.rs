@@ -10,9 +10,10 @@ use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
+use super::Holding;
 use super::poles::{self, Charted, Pole};
 use crate::math::{Curve, Jet, Point, length};
-use crate::model::{Corner, CornerMode, Domain, Part, Problem};
+use crate::model::{Corner, CornerMode, Domain, Part, Problem, Wave};
 
 /// Beyond this angle the two edges are too close for a network to tell apart.
 const NEARLY_CRACKED: f64 = 1.8 * PI;
@@ -222,16 +223,20 @@ impl Series {
         self.families.iter().flat_map(|family| &family.powers).all(|power| power.companions == 0)
     }
 
-    pub(super) fn holding(&self, domain: &Domain, corner: usize, exponent: f64) -> Vec<(usize, f64)> {
+    pub(super) fn holding(&self, domain: &Domain, corner: usize, exponent: f64, wave: Wave) -> Vec<Holding> {
         let (mut found, mut index) = (Vec::new(), 0);
         // The functions of both tips share in it.
         if self.families.iter().any(|family| family.corner == corner && family.slit) {
             return found;
         }
+        let mut amplitudes = wave.amplitudes;
         for family in &self.families {
             for power in &family.powers {
-                if family.corner == corner && (power.mode.exponent - exponent).abs() < 1e-12 {
-                    found.push((index, power.mode.share()));
+                if let Some(share) = power.mode.share(exponent).filter(|_| family.corner == corner) {
+                    let part = usize::from(power.mode.sine);
+                    // The first term with each part makes up the function.
+                    let amplitude = std::mem::take(&mut amplitudes[part]) / share;
+                    found.push(Holding { term: index, share: share * wave.weights[part], amplitude });
                 }
                 index += 1 + power.companions;
             }
@@ -241,9 +246,9 @@ impl Series {
         for pole in &self.poles {
             if is_charted && pole.chart > 0 && self.families[pole.chart - 1].corner == corner {
                 let slope = -pole.size / (pole.at * pole.at);
-                let shares =
-                    if domain.corners[corner].is_sine() { [-slope.im, slope.re] } else { [slope.re, slope.im] };
-                found.extend((index..).zip(shares));
+                let shares = slope * Point::new(wave.weights[0], wave.weights[1]);
+                found.push(Holding { term: index, share: shares.re, amplitude: 0.0 });
+                found.push(Holding { term: index + 1, share: shares.im, amplitude: 0.0 });
             }
             index += pole.len();
         }

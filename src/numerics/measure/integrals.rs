@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::math::{Jet, Rule, Site, dot};
 use crate::model::{Domain, Fault, Mesh, VertexId};
-use crate::numerics::solution::{Body, Solution, View};
+use crate::numerics::solution::{Solution, View};
 
 /// Gauss points along a side: enough for the highest degree of the direct solve, at the accuracy that this then has.
 const ORDER: usize = 8;
@@ -60,15 +60,11 @@ fn by_edge(domain: &Domain, of_piece: impl Fn(usize) -> f64) -> Vec<(VertexId, f
 
 impl Integrals {
     pub(crate) fn new(solution: &Solution, view: View) -> Result<Self, Fault> {
-        match &solution.components[0].body {
-            // Its own mesh resolves it.
-            Body::Piecewise(u) if solution.problem.extent.prism().is_none() => {
-                let cut = (!u.layout.cuts.is_empty()).then(|| solution.problem.cut(&u.layout.cuts)).transpose()?;
-                let problem = cut.map_or_else(|| Arc::clone(&solution.problem), Arc::new);
-                Ok(Self::on(&u.layout.mesh, &Solution { problem, ..solution.clone() }, view))
-            }
-            _ => Ok(Self::on(&solution.problem.mesh(0.3)?, solution, view)),
-        }
+        let Some(layout) = solution.layout() else { return Ok(Self::on(&solution.problem.mesh(0.3)?, solution, view)) };
+        // Its own mesh resolves it, and lies on the domain with its cuts.
+        let cut = (!layout.cuts.is_empty()).then(|| solution.problem.cut(&layout.cuts)).transpose()?;
+        let problem = cut.map_or_else(|| Arc::clone(&solution.problem), Arc::new);
+        Ok(Self::on(&layout.mesh, &Solution { problem, ..solution.clone() }, view))
     }
 
     fn on(mesh: &Mesh, solution: &Solution, view: View) -> Self {

@@ -79,7 +79,8 @@ impl PatchBasis {
         Self { degree: orders.saturating_sub(1), angle: corner.angle, modes }
     }
 
-    fn mode(&self, index: usize) -> Option<&CornerMode> {
+    /// The corner's mode that a function is, unless it is a polynomial.
+    pub(crate) fn mode(&self, index: usize) -> Option<&CornerMode> {
         index.checked_sub(2 * self.degree + 1).map(|k| &self.modes[k])
     }
 

@@ -6,16 +6,17 @@
 //!
 //! On a flat domain Z is 1, and there are no fluxes. Where there are materials, each connected part has terms of its
 //! own, and the network is told which part it is in. The fields of point sources are known, and are left out here.
+//! A model on [`Patches`] has no such terms. Each patch has a series of its own in their place.
 
 use std::{ops::Range, sync::Arc};
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{LEAST_SHARE, singular_terms};
+use super::{LEAST_SHARE, Patches, singular_terms};
 use crate::math::{Jet, Jet3, Point, Site, length, panel};
 use crate::model::{AxialMode, Extent, Problem};
-use crate::numerics::enrichment::{Lens, Terms};
+use crate::numerics::enrichment::{Holding, Lens, Terms};
 use crate::numerics::network::{Batch, Engine, Weights};
 use crate::platform::wire;
 
@@ -29,12 +30,16 @@ pub(crate) struct Band {
 }
 
 impl Band {
-    /// [`Terms::holding`] for a corner of the whole domain. No one term holds a function that spans several materials.
-    pub(crate) fn holding(&self, problem: &Problem, corner: usize, exponent: f64) -> Vec<(usize, f64)> {
+    /// [`Terms::holding`] for a corner of the whole domain. Where materials meet, each part holds a piece of the function.
+    pub(crate) fn holding(&self, problem: &Problem, corner: usize, exponent: f64) -> Vec<Holding> {
         let part = &problem.parts()[self.part];
-        let own = part.origins.iter().position(|&origin| origin == corner);
-        let own = own.filter(|_| !problem.domain.corners[corner].joins_materials());
-        own.map_or_else(Vec::new, |own| self.terms.holding(&part.domain, own, exponent))
+        let mut found = Vec::new();
+        for (own, piece) in part.domain.corners.iter().enumerate().filter(|&(own, _)| part.origins[own] == corner) {
+            if let Some(wave) = problem.domain.corners[corner].wave(exponent, piece.direction, piece.angle) {
+                found.extend(self.terms.holding(&part.domain, own, exponent, wave));
+            }
+        }
+        found
     }
 }
 
@@ -72,6 +77,8 @@ pub(crate) struct Enriched {
     /// The main network, then one for each flux. The method `series-only` has none.
     pub(crate) networks: Vec<Weights>,
     pub(crate) coefficients: Vec<f64>,
+    #[serde(with = "wire::MaybeShared")]
+    pub(crate) patches: Option<Arc<Patches>>,
 }
 
 /// A network's input for a height, which runs from −1 to 1 between the caps, and its rate in unit coordinates.
@@ -89,6 +96,18 @@ fn coordinate(value: f64, gradient: Point, dz: f64) -> Jet3 {
 /// The main network's batch. Its inputs are x and y, on a prism the level, then those of each lens, and
 /// the digits of the part's number.
 pub(crate) fn main_batch(problem: &Problem, ansatz: &Ansatz, sites: &[Site], stencils: &[Jet3]) -> Batch {
+    let parts: Vec<_> = sites.iter().map(|site| problem.part_at(site.at)).collect();
+    batch_in_parts(problem, ansatz, sites, &parts, stencils)
+}
+
+/// The same for sites whose parts are known.
+pub(crate) fn batch_in_parts(
+    problem: &Problem,
+    ansatz: &Ansatz,
+    sites: &[Site],
+    parts: &[usize],
+    stencils: &[Jet3],
+) -> Batch {
     let input = |of: &dyn Fn(&Site) -> Jet3| sites.iter().map(of).collect::<Vec<_>>();
     let mut inputs = vec![
         input(&|site| coordinate(site.at.re, Point::ONE, 0.0)),
@@ -101,7 +120,7 @@ pub(crate) fn main_batch(problem: &Problem, ansatz: &Ansatz, sites: &[Site], ste
         inputs.extend((0..Lens::INPUTS).map(|k| input(&|site| Jet3::flat(lens.inputs(site.at)[k]))));
     }
     for digit in 0..part_digits(problem) {
-        inputs.push(input(&|site| coordinate((problem.part_at(site.at) >> digit & 1) as f64 - 0.5, Point::ZERO, 0.0)));
+        inputs.push(parts.iter().map(|part| coordinate((part >> digit & 1) as f64 - 0.5, Point::ZERO, 0.0)).collect());
     }
     Batch::new(problem.extent.dimension(), &inputs, stencils)
 }
@@ -133,6 +152,16 @@ impl Ansatz {
     /// Those of the main network.
     pub(crate) fn inputs(&self, problem: &Problem) -> usize {
         problem.extent.dimension() + Lens::INPUTS * self.lenses.len() + part_digits(problem)
+    }
+
+    /// The same inputs for the network, with nothing added to it.
+    pub(crate) fn without_terms(&self) -> Self {
+        Self::bare(self.lenses.clone())
+    }
+
+    /// That of a network alone.
+    pub(crate) fn bare(lenses: Vec<Lens>) -> Self {
+        Self { bands: Vec::new(), carriers: Terms::Cutoff(Vec::new()), fluxes: Vec::new(), lenses }
     }
 
     /// The number of coefficients.
@@ -183,7 +212,8 @@ impl Enriched {
         ansatz.bands.retain(|band| matches!(band.terms, Terms::Polynomials(_)));
         ansatz.fluxes.clear();
         coefficients.drain(..coefficients.len() - ansatz.len());
-        Self { ansatz: Arc::new(ansatz), coefficients, ..self.clone() }
+        let patches = self.patches.as_ref().map(|patches| Arc::new(patches.without_series()));
+        Self { ansatz: Arc::new(ansatz), coefficients, patches, ..self.clone() }
     }
 
     pub(crate) fn jets(&self, problem: &Problem, sites: &[Site]) -> Vec<Jet3> {
@@ -193,6 +223,10 @@ impl Enriched {
     /// Terms that the stencil turns into zero may be left out.
     pub(crate) fn jets_for(&self, problem: &Problem, sites: &[Site], stencil: Jet3) -> Vec<Jet3> {
         let ansatz = &*self.ansatz;
+        if let Some(patches) = &self.patches {
+            let jets = patches.jets(problem, ansatz, self.networks.first(), sites);
+            return jets.into_iter().map(|jet| Jet3::flat(jet * self.factor)).collect();
+        }
         let blank = vec![Jet3::default(); sites.len()];
         let add_terms = |scratch: &mut Vec<Jet>, (&site, mut sum): (&Site, Jet3)| {
             if ansatz.reaches(problem, site, stencil) {
@@ -222,10 +256,11 @@ impl Enriched {
         // Newton's method fits them afresh at once, so only the first band's are worth carrying over.
         if let Some(band) = ansatz.bands.first() {
             for (corner, exponent) in singular_terms(problem) {
-                let own = band.holding(problem, corner, exponent).first().copied();
                 let gammas = self.intensity(problem, corner, exponent, band.modes.end);
-                for ((k, share), (place, mode)) in own.into_iter().cycle().zip(band.modes.clone().enumerate()) {
-                    coefficients[place * band.terms.len() + k] = gammas[mode] / (share * self.factor);
+                for Holding { term, amplitude, .. } in band.holding(problem, corner, exponent) {
+                    for (place, mode) in band.modes.clone().enumerate() {
+                        coefficients[place * band.terms.len() + term] += amplitude * gammas[mode] / self.factor;
+                    }
                 }
             }
         }
@@ -234,12 +269,15 @@ impl Enriched {
 
     /// The model's own multiple of one singular function, for each of the first `modes` z-modes.
     pub(crate) fn intensity(&self, problem: &Problem, corner: usize, exponent: f64, modes: usize) -> Vec<f64> {
+        if let Some(patches) = &self.patches {
+            return vec![self.factor * patches.intensity(&problem.domain.corners[corner], exponent)];
+        }
         let (mut gammas, mut first) = (vec![0.0; modes], 0);
         for band in &self.ansatz.bands {
             let holding = band.holding(problem, corner, exponent);
             for mode in band.modes.clone() {
                 if let Some(gamma) = gammas.get_mut(mode) {
-                    *gamma += holding.iter().map(|&(k, share)| share * self.coefficients[first + k]).sum::<f64>();
+                    *gamma += holding.iter().map(|held| held.share * self.coefficients[first + held.term]).sum::<f64>();
                 }
                 first += band.terms.len();
             }

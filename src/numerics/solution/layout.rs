@@ -3,14 +3,14 @@
 //! A point of a triangle belongs to the node with the largest barycentric coordinate. So each triangle
 //! gives each of its nodes a quadrilateral, and every patch is star-shaped about its node.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, sync::Arc};
 
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Curve, Point, Rule, Triangle, bounds, length};
-use crate::model::{Domain, Mesh, Node};
+use crate::model::{Domain, Fault, Mesh, Node};
 
 /// A triangle's share of a patch. Its vertices are the patch's centre, `from`, `middle` and `to`.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -64,6 +64,11 @@ pub(crate) struct Wall {
 impl Patch {
     pub(crate) fn radius(&self) -> f64 {
         length(self.unit)
+    }
+
+    /// A point that is well inside its material.
+    pub(crate) fn inside(&self) -> Point {
+        self.quads[0].triangle.incentre()
     }
 
     /// The distance from the centre to the nearest other patch.
@@ -156,6 +161,22 @@ impl Layout {
         };
         let patches = mesh.nodes.iter().zip(quads).zip(&walls).map(patch).collect();
         Self { mesh, cuts: domain.cuts.clone(), patches, boxes: RTree::bulk_load(boxes) }
+    }
+
+    /// Refines a mesh until no patch has a larger radius than it may.
+    pub(crate) fn limited(
+        domain: &Domain,
+        mut mesh: Mesh,
+        largest_radius: impl Fn(&Patch) -> f64,
+    ) -> Result<Arc<Self>, Fault> {
+        loop {
+            let layout = Self::new(domain, mesh);
+            let marked: Vec<_> = layout.patches.iter().map(|patch| patch.radius() > largest_radius(patch)).collect();
+            if !marked.contains(&true) {
+                return Ok(Arc::new(layout));
+            }
+            mesh = layout.mesh.refined(domain, &marked)?;
+        }
     }
 
     /// The patch that holds `p`, or else one nearby, and a point that is well inside its triangle there.

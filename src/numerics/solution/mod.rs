@@ -6,6 +6,7 @@ pub(crate) mod basis;
 pub(crate) mod enriched;
 mod errors;
 pub(crate) mod layout;
+mod patched;
 mod piecewise;
 
 use std::sync::Arc;
@@ -18,7 +19,10 @@ use crate::math::{Jet, Jet3, Point, Site, length};
 use crate::model::{AxialMode, CornerKind, Equation, Extent, Problem};
 use crate::platform::wire;
 
+use layout::Layout;
+
 pub(crate) use enriched::{Ansatz, Enriched};
+pub(crate) use patched::{Coupling, Patches};
 pub(crate) use piecewise::Piecewise;
 
 /// Fewer points than this are not worth another thread.
@@ -139,7 +143,9 @@ impl Solution {
     pub(crate) fn trained_numbers(&self) -> usize {
         let count = |component: &Component| match &component.body {
             Body::Enriched(model) => {
-                model.coefficients.len() + model.networks.iter().map(|n| n.values.len()).sum::<usize>()
+                let weights: usize = model.networks.iter().map(|network| network.values.len()).sum();
+                let on_patches = model.patches.as_ref().map_or(0, |patches| patches.coefficient_count());
+                weights + model.coefficients.len() + on_patches
             }
             Body::Piecewise(_) => 0,
         };
@@ -294,6 +300,14 @@ impl Solution {
         }
     }
 
+    /// The patches of a direct solve of a flat problem, or of a model that has any.
+    pub(crate) fn layout(&self) -> Option<&Layout> {
+        match &self.components[0].body {
+            Body::Piecewise(u) => self.problem.extent.prism().is_none().then_some(&u.layout),
+            Body::Enriched(model) => model.patches.as_ref().map(|patches| &*patches.series.layout),
+        }
+    }
+
     /// The main network's own part of u, with any constant that was taken out of the data. In a model with no
     /// network, the polynomials stand in its place.
     pub(crate) fn network_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
@@ -307,7 +321,8 @@ impl Solution {
 
     /// All that a run has added to its network. If it has added nothing, or for the direct solve, it is Σ γ η s.
     pub(crate) fn singular_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
-        if self.model(mode).is_none_or(|model| model.ansatz.len() + model.ansatz.fluxes.len() == 0) {
+        let is_bare = |model: &Enriched| model.ansatz.len() + model.ansatz.fluxes.len() == 0 && model.patches.is_none();
+        if self.model(mode).is_none_or(is_bare) {
             return self.cut_off_part(sites, mode);
         }
         self.jets_at(sites, mode)

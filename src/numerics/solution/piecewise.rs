@@ -1,4 +1,4 @@
-//! The direct solve's kind of function: a short series on each patch of a layout, in unit coordinates.
+//! A short series on each patch of a layout, in unit coordinates.
 
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ use crate::math::{Jet, Point};
 use crate::model::Well;
 use crate::platform::wire;
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Piecewise {
     #[serde(with = "wire::Shared")]
     pub(crate) layout: Arc<Layout>,
@@ -24,12 +24,18 @@ pub(crate) struct Piecewise {
 
 impl Piecewise {
     pub(crate) fn jets(&self, points: &[Point]) -> Vec<Jet> {
+        self.located_jets(points).into_iter().map(|(_, jet)| jet).collect()
+    }
+
+    /// The patch that holds each point, and the jet there.
+    pub(super) fn located_jets(&self, points: &[Point]) -> Vec<(usize, Jet)> {
         let at = |(scratch, guess): &mut (Vec<Jet>, usize), &p: &Point| {
             let (index, beside) = self.layout.locate(p, guess);
             let (patch, (basis, expansion)) = (&self.layout.patches[index], &self.pieces[index]);
             let zeta = patch.zeta(p);
             basis.evaluate(zeta, patch.zeta(beside), scratch);
-            self.wells.iter().fold(expansion.jet(zeta, scratch).in_frame(patch.unit), |sum, well| sum + well.jet(p))
+            let own = expansion.jet(zeta, scratch).in_frame(patch.unit);
+            (index, self.wells.iter().fold(own, |sum, well| sum + well.jet(p)))
         };
         points.par_iter().with_min_len(LEAST_SHARE).map_init(Default::default, at).collect()
     }

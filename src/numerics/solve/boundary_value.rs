@@ -3,31 +3,24 @@
 use std::{collections::BTreeMap, sync::Arc};
 
 use faer::Mat;
-use rayon::prelude::*;
 
-use super::floating;
-use super::ladder::{Climber, Fit, Halt, Ladder, Rung, Verdict};
+use super::ladder::{Climber, Fit, Ladder, Rung, Verdict};
 use super::leak::{Leak, leaks};
-use super::local::Space;
-use super::source::{self, Misfit};
-use super::system::{Blocks, System};
-use super::trial::Trial;
-use super::work::Work;
 use super::{Answer, Progress, Strategy};
-use crate::math::{Rule, algebra::squared_norm, gauss, length, relative};
+use crate::math::{Rule, algebra::squared_norm, length, relative};
 use crate::model::{Corner, Domain, Extractor, Fault, Functional, Problem, Slice};
+use crate::numerics::patches::mean::{known_mean, mean_rule};
+use crate::numerics::patches::source::{self, Misfit};
+use crate::numerics::patches::system::{Blocks, System};
+use crate::numerics::patches::{Halt, STEEPEST, floating::FloatingHoles, local::Space, trial::Trial, work::Work};
 use crate::numerics::solution::{
     Body, Component, Gamma, Piecewise, Solution,
     layout::{Layout, Patch},
 };
 use crate::numerics::{Interrupt, Stopped};
 
-/// The largest screening times a patch's radius, beyond which its Bessel functions would overflow.
-const STEEPEST: f64 = 150.0;
 /// γ may be this many times less accurate than u, relative to the largest γ.
 const GAMMA_SLACK: f64 = 5.0;
-/// With no essential edge, a smaller mass, or as little α for each unit of area, holds u too weakly for a least-squares fit to find its mean.
-const WEAK: f64 = 0.1;
 /// The L² error that a unit of residual leaves across its own patch. With this the estimate covers random polygons.
 const LOCAL_ERROR: f64 = 0.2;
 /// And that a unit of source leaves everywhere: about the L² norm of Green's function.
@@ -128,34 +121,6 @@ fn containment(domain: &Domain) -> f64 {
     (4.0 * lowest).powi(2).clamp(LEAST_CONTAINMENT, 1.0)
 }
 
-/// The mean of a weakly held u, from mass·∫u + ∮αu = ∫f + ∮g, and what rounding may leave in it.
-fn known_mean(space: Space<'_>, layout: &Layout) -> Option<(f64, f64)> {
-    let (slice, domain) = (space.slice, space.slice.domain());
-    let hold = slice.mass * domain.area()
-        + domain
-            .edges
-            .iter()
-            .enumerate()
-            .map(|(i, edge)| domain.conductivity_by(i) * edge.operator.alpha * edge.curve.length())
-            .sum::<f64>();
-    if domain.edges.iter().any(|edge| edge.operator.is_essential()) || hold == 0.0 || hold >= WEAK * domain.area() {
-        return None;
-    }
-    let sums = |patch: &Patch| {
-        let rule = source::rule(patch, gauss(space.source_degree + 2));
-        let inside = rule.points.iter().zip(&rule.weights).map(|(&p, weight)| weight * slice.source(p));
-        let fluxes = patch.walls.iter().filter(|wall| wall.face < domain.edges.len()).flat_map(|wall| {
-            space.along(patch, wall, None).map(|(at, span)| patch.conductivity * span * slice.data(wall.face, at))
-        });
-        let terms = inside.chain(fluxes);
-        terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
-    };
-    let wells = slice.problem.wells.par_iter().map(|well| (well.strength, well.strength.abs()));
-    let (sums, sizes): (Vec<f64>, Vec<f64>) = layout.patches.par_iter().map(sums).chain(wells).unzip();
-    let [sum, size] = [sums, sizes].map(|parts| parts.iter().sum::<f64>() / hold);
-    sum.is_finite().then_some((sum, 4.0 * f64::EPSILON * size))
-}
-
 impl BoundaryValue {
     fn measure(
         &mut self,
@@ -174,7 +139,10 @@ impl BoundaryValue {
             Probe { layout: Arc::clone(layout), rule, extractor, functionals }
         });
         let known = base.or(slice.floats().then_some(0.0));
-        let shift = known.map_or(0.0, |known| known - mean(&piecewise, slice, degree));
+        let shift = known.map_or(0.0, |known| {
+            let rule = mean_rule(slice, layout, degree);
+            known - rule.integral(piecewise.values(&rule.points))
+        });
         let values: Vec<f64> = piecewise.values(&probe.rule.points).into_iter().map(|u| u + shift).collect();
         let near_corners = probe.extractor.read(piecewise.jets(&probe.extractor.points), shift);
         let gammas = probe.functionals.iter().map(|term| term.gamma(&near_corners)).collect();
@@ -205,28 +173,6 @@ fn spill(system: &System, residuals: &Blocks, misfits: &[Misfit]) -> f64 {
     sums.into_values().map(f64::abs).sum()
 }
 
-/// The mean of u, weighted by the mass and the α that hold it. If nothing does, it is the plain mean.
-fn mean(piecewise: &Piecewise, slice: &Slice<'_>, degree: usize) -> f64 {
-    let mut rule = Rule::default();
-    let patches = &piecewise.layout.patches;
-    let outward = |patch: &Patch| if patch.corner.is_some() { 4 * degree } else { degree / 2 + 2 };
-    for patch in patches {
-        patch.add_rule(&mut rule, outward(patch), degree / 2 + 3);
-    }
-    let density = if slice.floats() { 1.0 } else { slice.mass };
-    rule.weights.iter_mut().for_each(|weight| *weight *= density);
-    for (patch, wall) in patches.iter().flat_map(|patch| patch.walls.iter().map(move |wall| (patch, wall))) {
-        let Some(edge) = slice.domain().edges.get(wall.face).filter(|edge| edge.operator.transfer() > 0.0) else {
-            continue;
-        };
-        for &(t, w) in gauss(outward(patch)) {
-            rule.points.push(edge.just_inside(wall.curve.point(t)));
-            rule.weights.push(patch.conductivity * edge.operator.alpha * w * wall.curve.length());
-        }
-    }
-    rule.integral(piecewise.values(&rule.points)) / rule.weights.iter().sum::<f64>()
-}
-
 impl Climber for BoundaryValue {
     type Result = Approximation;
 
@@ -239,7 +185,7 @@ impl Climber for BoundaryValue {
         interrupt: Interrupt<'_>,
     ) -> Result<Fit<Approximation>, Halt> {
         let source_degree = (2 * degree / 3).min(degree - 2).min(slice.source_degree().unwrap_or(usize::MAX));
-        let space = Space { slice, mass: slice.mass, degree, source_degree };
+        let space = Space::new(slice, slice.mass, degree, source_degree);
         let (base, rounding) = known_mean(space, layout).unzip();
         let fit = |patch: &Patch, _: &Trial| source::fit(space, patch, base.unwrap_or(0.0));
         let (system, misfits) = System::new(space, layout, fit, work, interrupt)?;
@@ -252,7 +198,11 @@ impl Climber for BoundaryValue {
             }
         }
         let precision = ALGEBRAIC_SHARE * self.goal.tolerance;
-        let fitted = floating::settle(slice, &system, &sources, system.solve(targets, precision), precision);
+        let mut fitted = system.solve(targets, precision);
+        if let Some(holes) = FloatingHoles::new(slice, &system, precision) {
+            let grounded = system.piecewise(&fitted.coordinates, &sources, &slice.problem.wells);
+            holes.settle(slice, &mut fitted, &|points| grounded.jets(points));
+        }
         let residual = |(k, patch): (usize, &Patch)| {
             (fitted.residuals[k].norm_l2() / patch.bottleneck.sqrt()).hypot(misfits[k].energy)
         };

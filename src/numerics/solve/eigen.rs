@@ -11,16 +11,15 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
 use super::boundary_value::extractor;
-use super::ladder::{Climber, Fit, Halt, Ladder, Verdict};
-use super::local::{LocalSystem, Space};
-use super::source::{self, SourceFit};
-use super::system::{Blocks, Fitted, System};
-use super::trial::Trial;
-use super::work::Work;
+use super::ladder::{Climber, Fit, Ladder, Verdict};
 use super::{Answer, Progress, Strategy};
 use crate::math::algebra::{Span, add_gram, add_product, krylov, product};
-use crate::math::{Rule, bounds, gauss};
-use crate::model::{AxialMode, Domain, Edge, Fault, Functional, Problem, Slice};
+use crate::math::{Rule, gauss};
+use crate::model::{AxialMode, Edge, Fault, Functional, Problem, Slice};
+use crate::numerics::patches::local::{LocalSystem, Space};
+use crate::numerics::patches::source::{self, SourceFit};
+use crate::numerics::patches::system::{Blocks, Fitted, System};
+use crate::numerics::patches::{Halt, WIDEST_PHASE, eigenvalue_floor, trial::Trial, work::Work};
 use crate::numerics::solution::{
     Body, Component, Gamma, Piecewise, Solution,
     basis::Expansion,
@@ -36,8 +35,6 @@ const QUADRATIC_ERROR: f64 = 10.0;
 const MODE_ERROR: f64 = 0.3;
 /// Modes mix by the error of their eigenvalues over the gap between them. They are told apart by a gap of so many errors.
 const LEAST_GAP: f64 = 10.0;
-/// The wavenumber times a patch's radius: just under half a wave, so a patch has no resonance of its own.
-const WIDEST_PHASE: f64 = 3.0;
 /// The shift follows only pairs that are this good, or it could pass the lowest eigenvalue.
 const TRUSTED_RESIDUAL: f64 = 1e-2;
 /// The rings and points of a corner's sector that keep the digits which a mode has.
@@ -204,7 +201,7 @@ impl Climber for Eigen {
         interrupt: Interrupt<'_>,
     ) -> Result<Fit<Spectrum>, Halt> {
         let source_degree = (2 * degree / 3).min(degree - 2);
-        let space = Space { slice, mass: -self.shift, degree, source_degree };
+        let space = Space { keeps_sources: true, ..Space::new(slice, -self.shift, degree, source_degree) };
         let (system, patches) =
             System::new(space, layout, |patch, trial| Ok(sample(space, patch, trial)), work, interrupt)?;
         let operator = Operator::new(&system, patches);
@@ -355,19 +352,6 @@ impl Spectrum {
     }
 }
 
-/// A drum that is held all round sounds no lower than a strip that holds it.
-fn lower_bound(domain: &Domain) -> f64 {
-    if domain.edges.iter().any(|edge| !edge.operator.is_essential()) {
-        return 0.0;
-    }
-    let width = |edge: &Edge| {
-        let along = edge.curve.tangent(edge.curve.start);
-        let [low, high] = bounds(domain.curves().map(|curve| curve.mapped(|p| p / along)));
-        (high - low).im
-    };
-    0.99 * (std::f64::consts::PI / domain.edges.iter().map(width).fold(f64::INFINITY, f64::min)).powi(2)
-}
-
 pub(super) fn ladder(problem: &Problem, wanted: usize, tolerance: f64) -> Result<Ladder<Eigen>, Fault> {
     let domain = &problem.domain;
     // Weyl's law for the area, and the lowest mode of a strip of the same mean width.
@@ -381,7 +365,7 @@ pub(super) fn ladder(problem: &Problem, wanted: usize, tolerance: f64) -> Result
         wanted,
         floats: problem.slice().floats(),
         tolerance,
-        shift: lower_bound(domain) - 1.0,
+        shift: eigenvalue_floor(domain) - 1.0,
         lowest: 0.0,
         highest,
         previous: None,

@@ -6,9 +6,10 @@
 
 use std::sync::Arc;
 
-use super::{Progress, work::Work};
+use super::Progress;
 use crate::math::{Point, algebra::squared_norm};
-use crate::model::{Domain, Fault, Mesh, Place, Slice};
+use crate::model::{Domain, Fault, Mesh, Slice};
+use crate::numerics::patches::{Halt, smallest_radius, work::Work};
 use crate::numerics::{Interrupt, Stopped, solution::layout::Layout};
 
 /// The difference between the two degrees of a rung.
@@ -30,42 +31,6 @@ const LEAST_REMAINDER: f64 = 0.15;
 /// Beside the worst patch, one with less of its harm can wait, and one with more cannot.
 const NEGLIGIBLE_HARM: f64 = 0.08;
 const URGENT_HARM: f64 = 0.5;
-/// In roundings of a coordinate. A smaller patch has too few digits for its own points.
-const SMALLEST_PATCH: f64 = 1e5;
-
-/// Why a fit could not be made.
-pub(super) enum Halt {
-    Stopped(Stopped),
-    Fault(Fault),
-}
-
-impl Halt {
-    pub(super) fn into_fault(self) -> Fault {
-        let why = match self {
-            Self::Fault(fault) => return fault,
-            Self::Stopped(Stopped::Cancelled) => {
-                "was not solved, because the solve was called off before its first result"
-            }
-            Self::Stopped(Stopped::Budget) => {
-                "is past the solver's limit of memory: use fewer vertices, or wider gaps between them"
-            }
-            Self::Stopped(_) => "cannot be solved in double precision: widen its thinnest parts",
-        };
-        Fault::new(Place::Whole, why)
-    }
-}
-
-impl From<Stopped> for Halt {
-    fn from(stopped: Stopped) -> Self {
-        Self::Stopped(stopped)
-    }
-}
-
-impl From<Fault> for Halt {
-    fn from(fault: Fault) -> Self {
-        Self::Fault(fault)
-    }
-}
 
 /// An approximation of one degree on one layout.
 pub(super) struct Fit<T> {
@@ -134,20 +99,9 @@ pub(super) struct Rung<T> {
     pub(super) count: usize,
 }
 
-fn lay_out(domain: &Domain, mut mesh: Mesh, largest_radius: f64) -> Result<Arc<Layout>, Fault> {
-    loop {
-        let layout = Layout::new(domain, mesh);
-        let marked: Vec<_> = layout.patches.iter().map(|patch| patch.radius() > largest_radius).collect();
-        if !marked.contains(&true) {
-            return Ok(Arc::new(layout));
-        }
-        mesh = layout.mesh.refined(domain, &marked)?;
-    }
-}
-
 /// The patches that hold more than their share of the error, and can still be halved.
 fn mark<T>(domain: &Domain, fit: &Fit<T>, verdict: &Verdict) -> Vec<bool> {
-    let smallest = SMALLEST_PATCH * domain.rounding.max(f64::EPSILON);
+    let smallest = smallest_radius(domain);
     let harm = |k: usize| {
         if fit.layout.patches[k].radius() > smallest { fit.residuals[k] * verdict.influence[k] } else { 0.0 }
     };
@@ -175,7 +129,7 @@ pub(super) struct Ladder<C: Climber> {
 
 impl<C: Climber> Ladder<C> {
     pub(super) fn new(climber: C, domain: &Domain, mesh: Mesh, degree: usize, work: Work) -> Result<Self, Fault> {
-        let layout = lay_out(domain, mesh, climber.largest_radius())?;
+        let layout = Layout::limited(domain, mesh, |_| climber.largest_radius())?;
         let degree = degree.saturating_sub(usize::from(layout.patches.len() > MANY_PATCHES));
         let degree = degree.clamp(STEP + 2, HIGHEST_DEGREE - STEP);
         Ok(Self {
@@ -271,7 +225,7 @@ impl<C: Climber> Ladder<C> {
             .layout
             .mesh
             .refined(domain, &marked)
-            .and_then(|mesh| lay_out(domain, mesh, self.climber.largest_radius()));
+            .and_then(|mesh| Layout::limited(domain, mesh, |_| self.climber.largest_radius()));
         self.layout = finer.map_err(|_| Stopped::Stalled)?;
         Ok(None)
     }

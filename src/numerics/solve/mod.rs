@@ -8,24 +8,18 @@
 
 mod boundary_value;
 mod eigen;
-mod floating;
 mod heights;
 mod ladder;
 mod leak;
-mod local;
 mod prism;
-mod source;
-mod system;
-mod trial;
-mod work;
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use ladder::{Halt, Rung};
+use ladder::Rung;
 
-use super::{Interrupt, Job, Stopped, finish, solution::Solution};
+use super::{Interrupt, Job, Stopped, finish, patches::Halt, solution::Solution};
 use crate::math::Point;
 use crate::model::{Equation, Extent, Fault, Problem};
 use crate::platform::wire;

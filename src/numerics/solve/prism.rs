@@ -9,11 +9,11 @@ use rayon::prelude::*;
 
 use super::boundary_value::{Approximation, BoundaryValue, Goal, largest};
 use super::heights::Heights;
-use super::ladder::{Halt, Ladder, Rung};
-use super::work::Work;
+use super::ladder::{Ladder, Rung};
 use super::{Answer, Progress, Strategy, boundary_value};
 use crate::math::relative;
 use crate::model::{AxialMode, Fault, MAX_SCREENING, Prism, Problem, Slice};
+use crate::numerics::patches::{Halt, work::Work};
 use crate::numerics::solution::{Component, Gamma, Solution, singular_terms};
 use crate::numerics::{Interrupt, Stopped};
 

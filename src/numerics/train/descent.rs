@@ -7,9 +7,10 @@ use std::ops::Range;
 
 use super::linear::{flatten, refill};
 use super::objective::{Objective, Weighted};
-use super::paper::{Evaluation, Handle, Landscape};
+use super::paper::{Evaluation, Handle, Landscape, Lever};
 use super::{Enrichment, Loss, Marker, Method, OptimiserState};
-use crate::math::algebra::squared_norm;
+use crate::math::algebra::{column, product, squared_norm};
+use crate::numerics::enrichment::Holding;
 use crate::numerics::solution::{Enriched, singular_terms};
 
 pub(super) struct Descent {
@@ -60,6 +61,7 @@ impl Descent {
                 .collect(),
             ansatz: self.model.ansatz.clone(),
             factor: self.model.factor,
+            patches: None,
         }
     }
 
@@ -131,15 +133,23 @@ impl Landscape for Descent {
         let (problem, &(corner, exponent)) = (&self.objective.setup.problem, self.terms.get(term)?);
         let (mut holding, mut first) = (Vec::new(), 0);
         for band in self.model.ansatz.bands.iter().filter(|_| problem.extent.prism().is_none()) {
-            holding.extend(band.holding(problem, corner, exponent).into_iter().map(|(k, share)| (first + k, share)));
+            let own = band.holding(problem, corner, exponent);
+            holding.extend(own.into_iter().map(|held| Holding { term: first + held.term, ..held }));
             first += band.terms.len();
         }
-        let (own, _) = *holding.first()?;
         let unit = self.model.factor * problem.magnitude / problem.domain.scale.powf(exponent);
-        Some(Handle {
-            parts: holding.iter().map(|&(k, share)| (self.gammas().start + k, unit * share * self.scales[k])).collect(),
-            curvature: self.weighted.linear.columns.col(own).squared_norm_l2() * self.scales[own].powi(2),
-        })
+        let mut function = vec![0.0; self.scales.len()];
+        let mut levers = Vec::new();
+        for Holding { term, share, amplitude } in holding {
+            function[term] = amplitude / unit;
+            levers.push(Lever {
+                parameter: self.gammas().start + term,
+                share: unit * share * self.scales[term],
+                direction: amplitude / (unit * self.scales[term]),
+            });
+        }
+        let curvature = product(self.weighted.linear.columns.as_ref(), column(&function)).squared_norm_l2();
+        (!levers.is_empty()).then_some(Handle { levers, curvature })
     }
 
     fn markers(&self, parameters: &[f64]) -> Vec<Marker> {

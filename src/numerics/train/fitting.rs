@@ -3,7 +3,7 @@
 use super::newton::{FIRST_DAMPING, Newton, Residual};
 use super::objective::Objective;
 use super::{Learner, Loss, Marker, Method, OptimiserState};
-use crate::numerics::{Stopped, solution::Enriched};
+use crate::numerics::{Interrupt, Stopped, solution::Enriched};
 
 /// The steps between two reviews of the points, and between FIPINN's rounds of new ones.
 const ROUND: usize = 25;
@@ -55,7 +55,7 @@ impl Fitting {
 }
 
 impl Learner for Fitting {
-    fn step(&mut self) -> Result<(), Stopped> {
+    fn step(&mut self, _: Interrupt<'_>) -> Result<(), Stopped> {
         self.newton.step(&mut self.model, &self.targets, &mut self.residual, &mut self.damping)?;
         self.steps += 1;
         let is_round = self.steps.is_multiple_of(ROUND);

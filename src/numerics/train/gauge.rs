@@ -63,8 +63,7 @@ pub(super) struct Reading {
 }
 
 /// The extractor, and the number of z-modes that it serves.
-fn extractor(setup: &Setup) -> (Extractor, usize) {
-    let problem = &*setup.problem;
+fn extractor(setup: &Setup, problem: &Problem) -> (Extractor, usize) {
     // A sector's rule would not resolve a narrow peak of the data, so it keeps clear of them.
     let room = |corner: usize| {
         let clear = |lens: &Lens| 0.5 * lens.spread(problem.domain.corners[corner].at).sqrt();
@@ -117,7 +116,10 @@ impl Gauge {
             .layered_rule(if mesh.triangles.len() < FINE_MESH { 3 } else { 2 }, problem.layer_depth())
             .thinned(MOST_POINTS);
         let (mut sites, rule) = problem.stacked(&rule, 3);
-        let (extractor, modes) = extractor(setup);
+        // With cuts, no sector of the extraction reaches across a jump of the source.
+        let cut = (problem.extent == Extent::Plane).then(|| problem.fitted()).flatten();
+        let fitted = cut.as_ref().unwrap_or(problem);
+        let (extractor, modes) = extractor(setup, fitted);
         let heights = problem.extent.heights(2 * modes + 4);
         let mut stencils = vec![Jet3::VALUE; sites.len()];
         sites.extend(heights.iter().flat_map(|&(z, _)| Site::all(&extractor.points, z)));
@@ -127,11 +129,8 @@ impl Gauge {
             let weighted = |&(z, weight): &(f64, f64)| {
                 (z, axial.map_or(weight, |axial| weight * axial.value(z) / axial.mean_square()))
             };
-            let slice = Slice::new(
-                problem,
-                heights.iter().map(weighted).collect(),
-                axial.map_or(0.0, |axial| axial.wavenumber),
-            );
+            let slice =
+                Slice::new(fitted, heights.iter().map(weighted).collect(), axial.map_or(0.0, |axial| axial.wavenumber));
             (heights.iter().map(|height| weighted(height).1).collect(), extractor.functionals(&slice, slice.mass, 1.0))
         };
         Ok(Self {
@@ -178,7 +177,8 @@ impl Gauge {
                 *gamma = *gamma * size / problem.domain.scale.powf(exponent);
             }
             let is_held = |band: &Band| !band.holding(problem, corner, exponent).is_empty();
-            if model.ansatz.bands.iter().any(is_held) || model.ansatz.fluxes.iter().any(|flux| flux.corner == corner) {
+            let has_flux = model.ansatz.fluxes.iter().any(|flux| flux.corner == corner);
+            if model.patches.is_some() || model.ansatz.bands.iter().any(is_held) || has_flux {
                 plotted(problem, &gammas)
             } else {
                 f64::NAN
@@ -212,10 +212,19 @@ impl Gauge {
         Solution { cutoff_radius: self.setup.plan.cutoff_radius, ..solution }
     }
 
+    /// What the stencils read of a model.
+    fn rows(&self, model: &Enriched) -> Vec<f64> {
+        if model.patches.is_none() {
+            return self.values.rows(model);
+        }
+        let jets = model.jets(&self.setup.problem, &self.sites);
+        jets.into_iter().zip(&self.stencils).map(|(jet, &stencil)| jet.weighted(stencil)).collect()
+    }
+
     fn read_field(&self, model: Enriched) -> Reading {
         let (problem, rule) = (&*self.setup.problem, &self.rule);
         let (magnitude, area, terms) = (problem.magnitude, problem.domain.area(), singular_terms(problem));
-        let mut values = self.values.rows(&model);
+        let mut values = self.rows(&model);
         for ((value, site), stencil) in values.iter_mut().zip(&self.sites).zip(&self.stencils) {
             *value += problem.wells_at(site.at).weighted(stencil.plane);
         }
@@ -277,14 +286,20 @@ impl Gauge {
     }
 
     fn read_modes(&self, forms: &Forms, models: &[Enriched]) -> Reading {
-        let (problem, products, scale) =
-            (&*self.setup.problem, forms.products(models), self.setup.problem.domain.scale);
+        let problem = &*self.setup.problem;
+        let scale = problem.domain.scale;
+        // Patches bring their own norms and quotients, from a rule that follows them.
+        let own: Option<Vec<_>> = models.iter().map(|model| model.patches.as_ref()?.rayleigh).collect();
+        let quotients = own.unwrap_or_else(|| {
+            let products = forms.products(models);
+            (0..models.len()).map(|k| products.of(k)).collect()
+        });
         let mut order: Vec<usize> = (0..models.len()).collect();
-        order.sort_by(|&a, &b| products.of(a).1.total_cmp(&products.of(b).1));
+        order.sort_by(|&a, &b| quotients[a].1.total_cmp(&quotients[b].1));
         let (mut components, mut gammas, mut eigenvalues) = (Vec::new(), Vec::new(), Vec::new());
         let mut mixed_modes = Vec::new();
         for (rank, &k) in order.iter().enumerate() {
-            let ((norm, quotient), values) = (products.of(k), self.values.rows(&models[k]));
+            let ((norm, quotient), values) = (quotients[k], self.rows(&models[k]));
             // The sign is free, so it is the one that the direct solve has.
             let lean = |reference: &Reference| {
                 self.rule.integral(reference.values[rank].iter().zip(&values).map(|(a, b)| a * b))

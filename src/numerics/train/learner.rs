@@ -7,10 +7,10 @@ use super::fitting::Fitting;
 use super::objective::Objective;
 use super::paper::Paper;
 use super::series_only::SeriesOnly;
-use super::{Act, Loss, OptimiserState, Part, Setup, Steering, Valley, eigen};
+use super::{Act, Loss, OptimiserState, Part, Setup, Steering, Valley, eigen, patches};
 use crate::math::Site;
 use crate::model::Fault;
-use crate::numerics::{Stopped, solution::Enriched};
+use crate::numerics::{Interrupt, Stopped, solution::Enriched};
 
 /// A collocation point.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -31,8 +31,8 @@ impl Marker {
 }
 
 pub(super) trait Learner: Send {
-    /// Takes one iteration. One that fails leaves the last good weights.
-    fn step(&mut self) -> Result<(), Stopped>;
+    /// Takes one iteration. One that fails leaves the last good weights. One that is interrupted can be tried again.
+    fn step(&mut self, interrupt: Interrupt<'_>) -> Result<(), Stopped>;
     /// One model, or one for each eigenmode.
     fn models(&self) -> Vec<Enriched>;
     fn loss(&self) -> Loss;
@@ -61,6 +61,9 @@ pub(super) fn learner(
     memory: &OptimiserState,
     steering: Steering,
 ) -> Result<Box<dyn Learner>, Fault> {
+    if models[0].patches.is_some() {
+        return patches::learner(setup, models, memory);
+    }
     let objective = || Objective::new(setup, &memory.points, memory);
     Ok(match (setup.problem.equation.is_eigen(), act) {
         (_, Act::LeastSquares) => Box::new(SeriesOnly::new(setup, models.remove(0), memory)?),

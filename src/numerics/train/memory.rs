@@ -29,6 +29,10 @@ impl OptimiserState {
         self
     }
 
+    pub(super) fn has_trained_models(&self) -> bool {
+        self.lists.contains_key("trained")
+    }
+
     pub(super) fn put(&mut self, name: &str, values: Vec<f64>) {
         if !values.is_empty() {
             self.lists.insert(name.into(), values);

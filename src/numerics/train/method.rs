@@ -99,4 +99,6 @@ pub(crate) enum Enrichment {
     Series,
     /// Exponents below one, times a cut-off.
     Cutoff,
+    /// A short series on each patch of a mesh.
+    Patches,
 }

@@ -6,9 +6,9 @@
 use std::ops::Range;
 
 use super::{Dial, Learner, Loss, Marker, OptimiserState, Plan, Recipe, Steering, Valley};
-use crate::numerics::Stopped;
 use crate::numerics::network::optimiser::{Adam, Lbfgs};
 use crate::numerics::solution::Enriched;
+use crate::numerics::{Interrupt, Stopped};
 
 const GROWTH: f64 = 1.5;
 /// The iterations over which γ must have held still, and by how much of its size it may have moved.
@@ -30,17 +30,25 @@ pub(super) struct Evaluation {
     pub(super) gradient: Vec<f64>,
 }
 
+/// One of the parameters that hold a trained γ.
+pub(super) struct Lever {
+    pub(super) parameter: usize,
+    /// What a unit of the parameter adds to γ.
+    pub(super) share: f64,
+    /// What the parameter gains when the singular function is added to u once.
+    pub(super) direction: f64,
+}
+
 /// How one trained γ follows from the parameters.
 pub(super) struct Handle {
-    /// γ is the sum of these parameters, each times its factor. The first is that of the singular function itself.
-    pub(super) parts: Vec<(usize, f64)>,
-    /// Half the loss's second derivative by that one.
+    pub(super) levers: Vec<Lever>,
+    /// Half the loss's second derivative by γ.
     pub(super) curvature: f64,
 }
 
 impl Handle {
     fn gamma(&self, parameters: &[f64]) -> f64 {
-        self.parts.iter().map(|&(k, factor)| factor * parameters[k]).sum()
+        self.levers.iter().map(|lever| lever.share * parameters[lever.parameter]).sum()
     }
 }
 
@@ -169,7 +177,7 @@ impl<L: Landscape> Paper<L> {
     /// The parameters of the γ that are held.
     fn held(&self) -> Vec<usize> {
         let handles = self.steering.held().filter_map(|(term, _)| self.landscape.handle(term));
-        handles.flat_map(|handle| handle.parts).map(|(k, _)| k).collect()
+        handles.flat_map(|handle| handle.levers).map(|lever| lever.parameter).collect()
     }
 
     fn has_settled(&mut self) -> bool {
@@ -237,7 +245,7 @@ impl<L: Landscape> Paper<L> {
 }
 
 impl<L: Landscape> Learner for Paper<L> {
-    fn step(&mut self) -> Result<(), Stopped> {
+    fn step(&mut self, _: Interrupt<'_>) -> Result<(), Stopped> {
         if self.stage == 0 && self.plan.adam_iterations == 0 {
             self.next_stage();
         }
@@ -288,7 +296,8 @@ impl<L: Landscape> Learner for Paper<L> {
         let before = self.penalties();
         self.steering = steering.clone();
         for (handle, gamma) in steering.held().filter_map(|(term, gamma)| Some((self.landscape.handle(term)?, gamma))) {
-            self.parameters[handle.parts[0].0] += (gamma - handle.gamma(&self.parameters)) / handle.parts[0].1;
+            let shift = gamma - handle.gamma(&self.parameters);
+            handle.levers.iter().for_each(|lever| self.parameters[lever.parameter] += shift * lever.direction);
         }
         if self.penalties() != before {
             self.landscape.enter(&self.parameters, self.penalties(), None);
@@ -297,14 +306,11 @@ impl<L: Landscape> Learner for Paper<L> {
     }
 
     fn valleys(&self, terms: usize) -> Vec<Option<Valley>> {
-        let valley = |handle: Handle| {
-            let (k, factor) = handle.parts[0];
-            Valley {
-                gamma: handle.gamma(&self.parameters),
-                loss: self.here.total,
-                slope: self.here.gradient[k] / factor,
-                curvature: handle.curvature / (factor * factor),
-            }
+        let valley = |handle: Handle| Valley {
+            gamma: handle.gamma(&self.parameters),
+            loss: self.here.total,
+            slope: handle.levers.iter().map(|lever| self.here.gradient[lever.parameter] * lever.direction).sum(),
+            curvature: handle.curvature,
         };
         (0..terms).map(|term| self.landscape.handle(term).map(valley)).collect()
     }

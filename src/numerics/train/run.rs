@@ -278,7 +278,7 @@ impl Run {
     }
 
     /// Takes one iteration, or a few of Adam's or L-BFGS's.
-    fn iterate(&mut self) -> Result<(), Fault> {
+    fn iterate(&mut self, interrupt: Interrupt<'_>) -> Result<(), Fault> {
         let (start, stage, now) = (Stopwatch::start(), self.trainer.stage(), self.record());
         let age = now.iteration - self.history.act_start();
         let stride = if now.act.is_descent() { (1 + age / STRIDE).min(STRIDE) } else { 1 };
@@ -289,7 +289,11 @@ impl Run {
             && self.trainer.stage() == stage
             && (taken == 0 || start.seconds() < LONGEST_STEP && !self.trainer.is_between_acts())
         {
-            self.ending = self.trainer.step(&self.history)?;
+            match self.trainer.step(&self.history, interrupt)? {
+                // The step is left for later, and whoever has interrupted it ends the run.
+                Some(Stopped::Cancelled) => break,
+                ending => self.ending = ending,
+            }
             taken += usize::from(self.ending.is_none());
         }
         self.measure(taken, start.seconds());
@@ -336,7 +340,7 @@ impl Job for Run {
                 self.take_up_yardstick();
             }
         } else if self.due().is_none() {
-            self.iterate()?;
+            self.iterate(interrupt)?;
         }
         Ok(self.due().filter(|_| !self.needs_yardstick()))
     }

@@ -9,7 +9,7 @@ use super::fitting::Fitting;
 use super::objective::Objective;
 use super::{Learner, Loss, Marker, OptimiserState, Setup};
 use crate::model::Fault;
-use crate::numerics::{Stopped, solution::Enriched};
+use crate::numerics::{Interrupt, Stopped, solution::Enriched};
 
 const LEVELS: usize = 10;
 const PATIENCE: usize = 2;
@@ -57,7 +57,7 @@ impl SeriesOnly {
 }
 
 impl Learner for SeriesOnly {
-    fn step(&mut self) -> Result<(), Stopped> {
+    fn step(&mut self, _: Interrupt<'_>) -> Result<(), Stopped> {
         self.levels[0] += 1;
         // A level that does not fit in memory is the end.
         let fit = self.fit(self.levels[0]).map_err(|_| Stopped::Finished)?;

@@ -163,7 +163,7 @@ const RATES: [f64; 5] = [3e-4, 1e-3, 3e-3, 1e-2, 3e-2];
 settings! { on;
     /// A network with singular functions (sepinn, and on prisms sepinn-n), either alone (pinn, series-only), or another baseline
     method: Method = on.method, "Method", choices::<Method>(), if false;
-    /// series: each corner's harmonic series. cutoff: the paper's terms with exponents below 1, times a cut-off η
+    /// series: each corner's harmonic series. patches: short series on a mesh. cutoff: the paper's terms times a cut-off η. Unless it is set, a run moves from series to patches where it must
     enrichment: Enrichment = Enrichment::Series, "Enrichment", choices::<Enrichment>(), if on.method.is_enriched();
     /// Where η reaches zero. Unless it is set, each corner takes half the distance to the nearest other edge
     cutoff_radius: f64, "Cut-off radius", Limits::Length, if on.method.is_enriched() && on.cutoff();
@@ -271,6 +271,9 @@ impl Settings {
 
     /// The oldest version of the files that knows all of these keys and values.
     pub(crate) fn format(&self) -> u64 {
+        if self.enrichment == Some(Enrichment::Patches) {
+            return 3;
+        }
         let mut given = SETTINGS.iter().filter(|setting| (setting.given)(self).is_some());
         let has_new_value = self.recipe == Some(Recipe::Staged) || self.method == Some(Method::SeriesOnly);
         1 + u64::from(has_new_value || given.any(|setting| !FORMAT_1.split_whitespace().any(|key| key == setting.key)))

@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::collocation::{Collocation, Goal, Sampler, grow, layer_rate};
-use super::{Enrichment, Method, Plan, Recipe, Yardstick};
+use super::{Enrichment, Method, Plan, Recipe, SETTINGS, Yardstick};
 use crate::math::dot;
 use crate::model::{Corner, CornerKind, Domain, Equation, Extent, Fault, Part, Place, Problem};
 use crate::notation::rounded;
@@ -23,6 +23,11 @@ use crate::numerics::solution::{
 const MOST_FUNCTIONS: usize = 700;
 /// The corners' share of those, where poles can have the rest.
 const MOST_POWERS: usize = 400;
+/// A series that needs more functions than this, with its poles, gives way to patches where those are allowed.
+const MOST_PLAIN: usize = 400;
+/// The loss at which a run on patches has finished: with no tolerance, and with one. Its error is then about 1e-9, or as
+/// small as rounding allows.
+const LEAST_LOSS: [f64; 2] = [1e-14, 1e-22];
 /// The order of a series for each digit of a tolerance.
 const ORDER_PER_DIGIT: f64 = 1.4;
 const MOST_BYTES: f64 = 2e9;
@@ -74,18 +79,59 @@ impl Plan {
             (Method::SeriesOnly, ..) if self.enrichment == Enrichment::Cutoff => {
                 refuse("whose polynomials cannot undo a cut-off: use the enrichment series")
             }
+            _ if self.enrichment == Enrichment::Patches && self.method.is_enriched() => {
+                let cure = "use the enrichment series";
+                let fault = |why| Fault::new(Place::Setting("enrichment"), format!("is patches, {why}: {cure}"));
+                self.objection_to_patches(extent).map_or(Ok(()), |why| Err(fault(why)))
+            }
             _ => Ok(()),
         }
+    }
+
+    /// Why an enriched method cannot be trained on patches, if it cannot.
+    fn objection_to_patches(&self, extent: Extent) -> Option<&'static str> {
+        if extent != Extent::Plane {
+            Some("which are for flat problems")
+        } else if self.recipe == Recipe::Paper && self.method != Method::SeriesOnly {
+            Some("whose series are fitted by least squares, which the paper recipe never does")
+        } else if !self.corners_off.is_empty() {
+            Some("which would stand in for the corners that are switched off")
+        } else {
+            None
+        }
+    }
+
+    /// Whether patches were asked for, or the enrichment was left open and they can serve.
+    pub(crate) fn allows_patches(&self, extent: Extent) -> bool {
+        let is_wanted = self.given.enrichment.is_none_or(|enrichment| enrichment == Enrichment::Patches);
+        is_wanted && self.method.is_enriched() && self.objection_to_patches(extent).is_none()
+    }
+
+    /// The keys of the settings that the user has given, and that keep a slow run from moving to patches. Whoever sets
+    /// one of them wants to see what it does.
+    pub(crate) fn fixed_keys(&self) -> Vec<&'static str> {
+        const KEYS: [&str; 7] = [
+            "enrichment",
+            "series_order",
+            "layers",
+            "points",
+            "boundary_points",
+            "dirichlet_penalty",
+            "neumann_penalty",
+        ];
+        let given = SETTINGS.iter().filter(|setting| (setting.given)(&self.given).is_some());
+        given.map(|setting| setting.key).filter(|key| KEYS.contains(key)).collect()
     }
 
     /// Likewise for what the drawing holds.
     pub(crate) fn check_media(&self, equation: Equation, domain: &Domain) -> Result<(), Fault> {
         let has_materials = domain.materials.len() > 1;
         let (key, why) = match self.method {
-            _ if has_materials && equation.is_eigen() => {
+            _ if has_materials && equation.is_eigen() && !self.allows_patches(Extent::Plane) => {
                 return Err(Fault::new(
                     Place::Whole,
-                    "has regions, and the networks of eigenmodes take one material: remove them, or use `solve`",
+                    "has regions, and a drum with those trains only on patches: use sepinn with all its corners, the newton \
+                     or staged recipe, and the enrichment left open",
                 ));
             }
             Method::Ritz if has_materials || domain.floating.len() + domain.wells().count() > 0 => (
@@ -106,7 +152,7 @@ impl Plan {
             (Extent::Prism(_), ..) => 1e-4,
             (_, Equation::Eigen { .. }, _) => 1e-7,
             (.., Enrichment::Cutoff) => 1e-6,
-            (.., Enrichment::Series) => 1e-9,
+            (.., Enrichment::Series | Enrichment::Patches) => 1e-9,
         }
     }
 }
@@ -157,6 +203,11 @@ impl Setup {
         self.plan.layers = hidden.into();
     }
 
+    /// The loss at which a run on patches has nothing left to gain.
+    pub(super) fn least_loss(&self) -> f64 {
+        LEAST_LOSS[usize::from(self.tolerance.is_some())]
+    }
+
     /// The weight of each [`super::Part`].
     pub(super) fn penalties(&self) -> [f64; 4] {
         [1.0, 1.0, self.plan.dirichlet_penalty, self.plan.neumann_penalty]
@@ -198,6 +249,11 @@ impl Setup {
     }
 
     fn series(&self, index: usize) -> Series {
+        self.grown_series(index, MOST_FUNCTIONS).0
+    }
+
+    /// The series of a part, and whether it fits the part's edges with at most so many functions and its full order.
+    fn grown_series(&self, index: usize, most_with_poles: usize) -> (Series, bool) {
         let (problem, part) = (&*self.problem, &self.problem.parts()[index]);
         let is_flat = problem.extent == Extent::Plane;
         // Poles would stand in for the functions of a corner that was switched off on purpose.
@@ -208,15 +264,17 @@ impl Setup {
         let mut series =
             Series::new(problem, part, &self.enriched_corners(part), self.plan.series_order, screened, most);
         series.mirror_wells(problem, &part.domain);
-        if has_poles {
+        let mut suffices = series.order == self.plan.series_order;
+        if has_poles && (suffices || most_with_poles == MOST_FUNCTIONS) {
             let counts = Sampler::new(self).counts(&part.domain, least_per_edge(series.order));
             let mut inner = problem.base_mesh().rule(1);
             (inner.points, inner.weights) =
                 inner.points.iter().zip(&inner.weights).filter(|&(&p, _)| problem.part_at(p) == index).unzip();
             let goal = Goal::new(self.plan.series_order, self.tolerance);
-            grow(&mut series, &part.domain, &inner.thinned(INNER_POINTS), &counts, goal, MOST_FUNCTIONS / sharers);
+            let inner = inner.thinned(INNER_POINTS);
+            suffices &= grow(&mut series, &part.domain, &inner, &counts, goal, most_with_poles / sharers);
         }
-        series
+        (series, suffices)
     }
 
     /// One for each part.
@@ -226,24 +284,38 @@ impl Setup {
             .collect()
     }
 
-    pub(super) fn ansatz(&self) -> Result<Ansatz, Fault> {
+    /// The ansatz for a least-squares fit of the terms. Returns `None` if patches are to take their place: where u is
+    /// not smooth inside, or where one series cannot follow the edges.
+    pub(super) fn ansatz_unless_patches(&self) -> Result<Option<Ansatz>, Fault> {
         let Self { problem, plan, .. } = self;
-        let mut ansatz = Ansatz {
-            bands: Vec::new(),
-            carriers: Terms::Cutoff(Vec::new()),
-            fluxes: Vec::new(),
-            lenses: self.lenses.clone(),
-        };
+        if !plan.allows_patches(problem.extent) {
+            return self.ansatz().map(Some);
+        }
+        if plan.enrichment == Enrichment::Patches || problem.parts().len() > 1 || problem.fitted().is_some() {
+            return Ok(None);
+        }
+        let (series, suffices) = self.grown_series(0, MOST_PLAIN);
+        suffices.then(|| self.ansatz_of(|_| series.clone())).transpose()
+    }
+
+    /// The ansatz with one series for each part.
+    pub(super) fn ansatz(&self) -> Result<Ansatz, Fault> {
+        self.ansatz_of(|part| self.series(part))
+    }
+
+    fn ansatz_of(&self, series: impl Fn(usize) -> Series) -> Result<Ansatz, Fault> {
+        let Self { problem, plan, .. } = self;
+        let mut ansatz = Ansatz::bare(self.lenses.clone());
         match (plan.method, plan.enrichment) {
-            (Method::Sepinn, Enrichment::Series) => {
-                ansatz.bands = self.bands(|part| Terms::Series(self.series(part)));
+            (Method::Sepinn, Enrichment::Series | Enrichment::Patches) => {
+                ansatz.bands = self.bands(|part| Terms::Series(series(part)));
             }
             (Method::SeriesOnly, _) => {
                 let copies = self.axial_modes() * problem.parts().len();
                 let degrees = (0..=self.degree).rev().map(|degree| Polynomials::new(&problem.domain, degree));
                 let polynomials =
                     degrees.into_iter().find(|all| all.degree <= 2 || all.len() * copies <= 2 * MOST_FUNCTIONS);
-                ansatz.bands = self.bands(|part| Terms::Series(self.series(part)));
+                ansatz.bands = self.bands(|part| Terms::Series(series(part)));
                 ansatz.bands.extend(polynomials.into_iter().flat_map(|all| self.bands(|_| Terms::Polynomials(all))));
                 ansatz.lenses.clear();
             }
@@ -267,8 +339,8 @@ impl Setup {
                 };
                 for (corner, exponent) in singular_terms(problem) {
                     let reach = if cut { self.cutoff_radius(&problem.domain.corners[corner]) } else { 2.0 };
-                    let carrier =
-                        ansatz.carriers.holding(&problem.domain, corner, exponent).first().map(|&(carrier, _)| carrier);
+                    let carriers = Band { terms: ansatz.carriers.clone(), modes: 0..1, part: 0 };
+                    let carrier = carriers.holding(problem, corner, exponent).first().map(|held| held.term);
                     ansatz.fluxes.extend(carrier.map(|carrier| EdgeFlux { corner, exponent, carrier, reach }));
                 }
             }
@@ -320,7 +392,7 @@ impl Setup {
             _ => self.series(part),
         };
         let series: Vec<_> =
-            (0..problem.parts().len()).filter(|_| plan.enrichment == Enrichment::Series).map(of_part).collect();
+            (0..problem.parts().len()).filter(|_| plan.enrichment != Enrichment::Cutoff).map(of_part).collect();
         let least = match (series.iter().map(|series| series.order).reduce(f64::max), problem.extent) {
             (Some(order), _) => least_per_edge(order) * self.axial_modes(),
             (None, Extent::Prism(_)) => least_per_edge(1.0),
@@ -344,10 +416,9 @@ impl Setup {
     }
 
     /// One untrained model, or one for each eigenmode. Their factor is yet to be set.
-    pub(super) fn first_models(&self) -> Result<Vec<Enriched>, Fault> {
+    pub(super) fn first_models(&self, ansatz: Ansatz) -> Result<Vec<Enriched>, Fault> {
         let Self { problem, plan, .. } = self;
-        self.check()?;
-        let ansatz = Arc::new(self.ansatz()?);
+        let ansatz = Arc::new(ansatz);
         self.check_memory(&ansatz, plan.points + plan.boundary_points)?;
         let mut rng = self.rng(0);
         let model = |_| {
@@ -356,7 +427,8 @@ impl Setup {
             let mut networks: Vec<_> =
                 shapes.map(|(inputs, hidden)| Weights::random(inputs, hidden, plan.activation, &mut rng)).collect();
             networks.iter_mut().take(1).for_each(|network| self.line_edges(network));
-            Enriched { ansatz: Arc::clone(&ansatz), factor: 1.0, networks, coefficients: vec![0.0; ansatz.len()] }
+            let coefficients = vec![0.0; ansatz.len()];
+            Enriched { ansatz: Arc::clone(&ansatz), factor: 1.0, networks, coefficients, patches: None }
         };
         Ok((0..problem.equation.unknowns()).map(model).collect())
     }

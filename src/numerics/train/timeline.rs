@@ -21,7 +21,7 @@ impl Timeline {
     pub(super) fn add(&mut self, record: &Record, solution: &Arc<Solution>) {
         self.0.pop_if(|(last, _)| last.iteration == record.iteration);
         self.0.push((record.clone(), Arc::clone(solution)));
-        if self.0.len() > (Self::MOST_NUMBERS / solution.trained_numbers().max(1)).clamp(3, Self::MOST_FRAMES)
+        while self.0.len() > (Self::MOST_NUMBERS / solution.trained_numbers().max(1)).clamp(3, Self::MOST_FRAMES)
             && let Some(k) = most_crowded(&self.0.iter().map(|(record, _)| record).collect::<Vec<_>>())
         {
             self.0.remove(k);

@@ -1,18 +1,18 @@
-//! Takes a model through the acts of its recipe, and lets the settings that were left out grow to meet a tolerance.
+//! Takes a model through the acts of its recipe, and lets the settings that were left out grow as it needs.
 
 use std::sync::Arc;
 
 use super::collocation::Collocation;
 use super::learner::{Learner, learner};
 use super::objective::Objective;
-use super::{Act, History, OptimiserState, Recipe, Setup, Steering, eigen, paper, series_only};
+use super::{Act, History, OptimiserState, Recipe, Setup, Steering, eigen, paper, patches, series_only};
 use crate::model::Fault;
-use crate::numerics::{Stopped, solution::Enriched};
+use crate::numerics::{Interrupt, Stopped, solution::Ansatz, solution::Enriched};
 
 /// These lift a first network, whose output is near 0.01, to the size of a normalised mode.
 const FIRST_MODE_GAIN: f64 = 20.0;
 const MODE_GAIN: f64 = 100.0;
-/// The share of a staged run that its first two acts count for in a progress bar.
+/// The share of a run that its first acts count for in a progress bar, if another is to come.
 const DESCENT_SHARE: f64 = 0.7;
 /// The network is widened when so many of Newton's steps have left this share of the loss.
 const SLOW_STEPS: usize = 50;
@@ -20,6 +20,15 @@ const SLOW_FALL: f64 = 0.4;
 /// The neurons that each layer then gains, and the most that it may have.
 const WIDENING: usize = 8;
 const WIDEST: usize = 40;
+/// One series for the whole domain has done its job at this loss, where the error is about 1e-7.
+const GOOD_LOSS: f64 = 1e-9;
+/// The pace of a run is that of its last so many steps, and must reach that loss within so many more: for Newton's
+/// method, and for the series alone.
+const NEWTON_PACE: [usize; 2] = [20, 150];
+const SERIES_PACE: [usize; 2] = [2, 6];
+/// Patches take over once their loss is this share of the last one, which they get so many steps to reach.
+const HEAD_START: f64 = 1e-3;
+const CATCHING_UP: usize = 60;
 
 pub(super) struct Trainer {
     /// As the user asked for it.
@@ -32,6 +41,29 @@ pub(super) struct Trainer {
     first_stage: usize,
     /// The iteration at which the network got its width.
     widened: usize,
+    stand: Stand,
+}
+
+/// Where a run stands with patches.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stand {
+    /// It moves to them if it gets too slow.
+    Open,
+    /// It may not use them, or has tried them in vain.
+    Closed,
+    OnPatches,
+}
+
+impl Stand {
+    fn of(setup: &Setup, model: &Enriched) -> Self {
+        if model.patches.is_some() {
+            Self::OnPatches
+        } else if setup.plan.allows_patches(setup.problem.extent) && setup.plan.fixed_keys().is_empty() {
+            Self::Open
+        } else {
+            Self::Closed
+        }
+    }
 }
 
 /// Gives untrained models the size that their problem calls for.
@@ -73,11 +105,26 @@ impl Trainer {
     pub(super) fn new(setup: &Setup, tolerance: Option<f64>) -> Result<Self, Fault> {
         let act = setup.plan.act(0);
         let first = during(setup, act, tolerance, &Steering::default());
-        let mut models = first.first_models()?;
-        let memory = OptimiserState::at(first.collocations(&models[0].ansatz)?);
-        size_up(&first, &memory.points, &mut models)?;
-        let learner = learner(&first, act, models, &memory, Steering::default())?;
-        Ok(Self { setup: setup.clone(), tolerance, learner, points: memory.points, first_stage: 0, widened: 0 })
+        first.check()?;
+        let ansatz = if act.is_descent() { Some(first.ansatz()?) } else { first.ansatz_unless_patches()? };
+        let mut memory = OptimiserState::default();
+        let learner = if let Some(ansatz) = ansatz {
+            let mut models = first.first_models(ansatz)?;
+            memory.points = first.collocations(&models[0].ansatz)?.into();
+            size_up(&first, &memory.points, &mut models)?;
+            learner(&first, act, models, &memory, Steering::default())?
+        } else {
+            patches::learner(&first, first.first_models(Ansatz::bare(first.lenses.clone()))?, &memory)?
+        };
+        Ok(Self {
+            stand: Stand::of(setup, &learner.models()[0]),
+            setup: setup.clone(),
+            tolerance,
+            learner,
+            points: memory.points,
+            first_stage: 0,
+            widened: 0,
+        })
     }
 
     pub(super) fn resume(
@@ -91,7 +138,8 @@ impl Trainer {
         let (steering, mut memory) = (Steering::after(&history.interventions), memory.clone());
         let mut now = during(setup, act, tolerance, &steering);
         models[0].networks.first().into_iter().for_each(|network| now.widen_to(network.hidden()));
-        if memory.points.is_empty() {
+        let stand = Stand::of(setup, &models[0]);
+        if memory.points.is_empty() && stand != Stand::OnPatches {
             memory.points = during(setup, act, None, &steering).collocations(&models[0].ansatz)?.into();
         }
         now.check_memory(&models[0].ansatz, memory.points.len())?;
@@ -103,6 +151,7 @@ impl Trainer {
             setup: setup.clone(),
             tolerance,
             points: memory.points,
+            stand,
         })
     }
 
@@ -124,40 +173,122 @@ impl Trainer {
 
     /// The share that is done of a recipe that has an end of its own.
     pub(super) fn progress(&self) -> Option<f64> {
-        Some(self.learner.progress()? * if self.has_newton_to_come() { DESCENT_SHARE } else { 1.0 })
+        let has_more_to_come = self.has_newton_to_come() || self.wants_patches();
+        Some(self.learner.progress()? * if has_more_to_come { DESCENT_SHARE } else { 1.0 })
+    }
+
+    /// Whether the run should move to patches, if it can get no further as it is.
+    fn wants_patches(&self) -> bool {
+        let is_unfinished = self.tolerance.is_some() || self.learner.loss().total() > GOOD_LOSS;
+        self.stand == Stand::Open && !self.act().is_descent() && is_unfinished
+    }
+
+    /// Whether the loss falls too slowly to become good.
+    fn is_off_pace(&self, history: &History) -> bool {
+        let [window, horizon] = if self.act() == Act::Newton { NEWTON_PACE } else { SERIES_PACE };
+        let fall = history.fall_over(window).filter(|_| history.fall_over(2 * window).is_some());
+        let foreseen = fall.map(|fall| self.learner.loss().total() * fall.powf(horizon as f64 / window as f64));
+        foreseen.is_some_and(|loss| loss > GOOD_LOSS) || self.learner.progress().is_some_and(|share| share >= 1.0)
+    }
+
+    /// The settings of the act at hand, or else of Newton's.
+    fn last_act(&self, history: &History) -> Setup {
+        let act = if self.act().is_descent() { Act::Newton } else { self.act() };
+        during(&self.setup, act, self.tolerance, &Steering::after(&history.interventions))
     }
 
     /// Takes one iteration, or says why none can be taken.
-    pub(super) fn step(&mut self, history: &History) -> Result<Option<Stopped>, Fault> {
-        let newton = || during(&self.setup, Act::Newton, self.tolerance, &Steering::after(&history.interventions));
+    pub(super) fn step(&mut self, history: &History, interrupt: Interrupt<'_>) -> Result<Option<Stopped>, Fault> {
         let iteration = history.records.last().map_or(0, |record| record.iteration);
         if self.is_between_acts() {
-            let setup = newton();
-            let ansatz = Arc::new(setup.ansatz()?);
-            let lengthened = |model: Enriched| model.with_ansatz(&setup.problem, &ansatz);
-            self.begin_newton(&setup, self.learner.models().into_iter().map(lengthened).collect())?;
-            (self.first_stage, self.widened) = (paper::stages(&self.setup.plan) + 1, iteration);
+            self.begin_last_act(&self.last_act(history))?;
+            self.first_stage = paper::stages(&self.setup.plan) + 1;
+            self.widened = iteration;
             return Ok(None);
         }
         let is_slow = iteration >= self.widened + 2 * SLOW_STEPS
             && history.fall_over(SLOW_STEPS).is_some_and(|fall| fall > SLOW_FALL);
-        if is_slow && self.act() == Act::Newton && self.tolerance.is_some() && self.setup.plan.given.layers.is_none() {
-            let (mut setup, mut models) = (newton(), self.learner.models());
-            self.widened = iteration;
-            let hidden: Vec<_> = models[0].networks[0].hidden().iter().map(|width| width + WIDENING).collect();
-            if hidden[0] <= WIDEST {
-                setup.widen_to(&hidden);
-                let mut rng = setup.rng(hidden[0] as u64);
-                for model in &mut models {
-                    model.networks[0] = model.networks[0].widened(&hidden, &mut rng);
-                }
-                // With no room for a wider network, the present one goes on.
-                if self.begin_newton(&setup, models).is_ok() {
-                    return Ok(None);
-                }
+        if self.wants_patches() && (is_slow || self.is_off_pace(history)) {
+            match self.move_to_patches(history, interrupt) {
+                Err(Stopped::Stalled) => {}
+                outcome => return Ok(outcome.err()),
             }
         }
-        Ok(self.learner.step().err())
+        if is_slow && self.may_widen() {
+            self.widened = iteration;
+            if self.widen(self.last_act(history)) {
+                return Ok(None);
+            }
+        }
+        match self.learner.step(interrupt) {
+            Err(Stopped::Stalled | Stopped::Finished) if self.wants_patches() => {
+                Ok(self.move_to_patches(history, interrupt).err())
+            }
+            outcome => Ok(outcome.err()),
+        }
+    }
+
+    /// Goes from L-BFGS to Newton's method, with the whole series or with patches.
+    fn begin_last_act(&mut self, setup: &Setup) -> Result<(), Fault> {
+        let models = self.learner.models();
+        if let Some(ansatz) = setup.ansatz_unless_patches()?.map(Arc::new) {
+            let lengthened = models.into_iter().map(|model| model.with_ansatz(&setup.problem, &ansatz));
+            return self.begin_newton(setup, lengthened.collect());
+        }
+        self.adopt_patches(patches::learner(setup, models, &OptimiserState::default().of_trained_models())?);
+        Ok(())
+    }
+
+    fn adopt_patches(&mut self, learner: Box<dyn Learner>) {
+        self.learner = learner;
+        self.points = Arc::default();
+        self.stand = Stand::OnPatches;
+    }
+
+    /// Puts patches in the place of the series, and keeps the network. They take over only once they are the better
+    /// model, so the error does not rise. If they do not get there, the run stays as it is.
+    fn move_to_patches(&mut self, history: &History, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
+        let loss = self.learner.loss().total();
+        // An eigenvalue's error goes with the loss of a series, and only with the root of that of patches.
+        let goal = HEAD_START * if self.setup.problem.equation.is_eigen() { loss * loss.min(1.0) } else { loss };
+        let memory = OptimiserState::default().of_trained_models();
+        if let Ok(mut learner) = patches::learner(&self.last_act(history), self.learner.models(), &memory) {
+            for _ in 0..CATCHING_UP {
+                if interrupt() {
+                    return Err(Stopped::Cancelled);
+                }
+                if learner.loss().total() <= goal || learner.step(interrupt).is_err_and(|end| end != Stopped::Cancelled)
+                {
+                    break;
+                }
+            }
+            if learner.loss().total() < loss {
+                self.adopt_patches(learner);
+                return Ok(());
+            }
+        }
+        self.stand = Stand::Closed;
+        Err(Stopped::Stalled)
+    }
+
+    fn may_widen(&self) -> bool {
+        let is_open = self.tolerance.is_some() && self.setup.plan.given.layers.is_none();
+        is_open && self.act() == Act::Newton && self.stand == Stand::Closed
+    }
+
+    /// Gives each layer more neurons. Returns whether there was room for them.
+    fn widen(&mut self, mut setup: Setup) -> bool {
+        let mut models = self.learner.models();
+        let hidden: Vec<_> = models[0].networks[0].hidden().iter().map(|width| width + WIDENING).collect();
+        if hidden[0] > WIDEST {
+            return false;
+        }
+        setup.widen_to(&hidden);
+        let mut rng = setup.rng(hidden[0] as u64);
+        for model in &mut models {
+            model.networks[0] = model.networks[0].widened(&hidden, &mut rng);
+        }
+        self.begin_newton(&setup, models).is_ok()
     }
 
     /// Starts Newton's method afresh from some models, on the points that they need.

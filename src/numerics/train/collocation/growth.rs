@@ -136,20 +136,29 @@ impl Goal {
 }
 
 /// Adds poles until the series meets its goal, or has `most` functions. `counts` holds the number of points on each edge.
-pub(crate) fn grow(series: &mut Series, domain: &Domain, inner: &Rule, counts: &[usize], goal: Goal, most: usize) {
+/// Returns whether the series is good enough.
+pub(crate) fn grow(
+    series: &mut Series,
+    domain: &Domain,
+    inner: &Rule,
+    counts: &[usize],
+    goal: Goal,
+    most: usize,
+) -> bool {
     let (mut trial, mut walls) = (series.harmonic(), Walls::new(domain, counts));
     for _ in 0..MOST_ROUNDS {
         let room = most.saturating_sub(series.len()) / 2;
-        let Some(span) = (room > 0).then(|| walls.resolve(&trial)).flatten() else { return };
+        let Some(span) = (room > 0).then(|| walls.resolve(&trial)).flatten() else { return false };
         let points = walls.points();
         let misfits = misfits(domain, inner, &trial, &points, &span);
         let goal = if series.len() < FEW_FUNCTIONS { goal.while_few } else { goal.beyond };
         if squared_norm(&misfits) <= goal * goal {
-            return;
+            return true;
         }
         for pole in new_poles(domain, &trial, &points, &span, &misfits).into_iter().take(room) {
             trial.add(pole);
             series.add(pole);
         }
     }
+    false
 }

@@ -13,6 +13,9 @@ mod growth;
 mod sampling;
 mod walls;
 
+use std::iter::Sum;
+use std::ops::{Add, Mul};
+
 pub(crate) use growth::{Goal, grow};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -48,6 +51,32 @@ impl Loss {
     /// From the sums over each [`Part`].
     pub(crate) fn of_parts([interior, near, essential, natural]: [f64; 4]) -> Self {
         Self { interior: interior + near, essential, natural }
+    }
+}
+
+impl Add for Loss {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            interior: self.interior + other.interior,
+            essential: self.essential + other.essential,
+            natural: self.natural + other.natural,
+        }
+    }
+}
+
+impl Mul<f64> for Loss {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        Self { interior: self.interior * factor, essential: self.essential * factor, natural: self.natural * factor }
+    }
+}
+
+impl Sum for Loss {
+    fn sum<I: Iterator<Item = Self>>(losses: I) -> Self {
+        losses.fold(Self::default(), Add::add)
     }
 }
 

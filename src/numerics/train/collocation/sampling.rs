@@ -103,8 +103,8 @@ impl<'a> Sampler<'a> {
     /// The points in the singular corners' sectors. They are part of the count.
     fn at_corners(&self) -> Vec<Crowd<'a>> {
         let gradings: &[Grading] = match (self.plan.enrichment, self.plan.recipe, self.problem.extent) {
-            (Enrichment::Series, Recipe::Staged, Extent::Plane) => &[GRADED, STEEP],
-            (Enrichment::Series, ..) => &[GRADED],
+            (Enrichment::Series | Enrichment::Patches, Recipe::Staged, Extent::Plane) => &[GRADED, STEEP],
+            (Enrichment::Series | Enrichment::Patches, ..) => &[GRADED],
             (Enrichment::Cutoff, Recipe::Newton | Recipe::Staged, Extent::Plane) => &[EVEN, STEEP],
             // γ is read from Φ on the edge itself, where only points close by hold it.
             (Enrichment::Cutoff, Recipe::Newton | Recipe::Staged, _) if self.plan.method == Method::SepinnN => {

@@ -9,7 +9,6 @@ use rand::{RngExt, SeedableRng};
 use super::Forms;
 use crate::math::{Jet3, Point, algebra::squared_norm, dot};
 use crate::model::Fault;
-use crate::numerics::Stopped;
 use crate::numerics::network::Engine;
 use crate::numerics::solution::Enriched;
 use crate::numerics::train::{
@@ -19,6 +18,7 @@ use crate::numerics::train::{
     newton::{FIRST_DAMPING, Newton},
     objective::Weighted,
 };
+use crate::numerics::{Interrupt, Stopped};
 
 /// It makes the operator invertible when every edge is Neumann.
 const SHIFT: f64 = 1.0;
@@ -93,7 +93,7 @@ impl Inverse {
             steps: memory.array("steps").map_or(0, |[steps]| steps as usize),
             models,
         };
-        if memory.array::<1>("trained").is_some() && inverse.renew_sources().is_some() {
+        if memory.has_trained_models() && inverse.renew_sources().is_some() {
             (inverse.steps, inverse.earlier) = (WARM_UP, inverse.sources.clone());
         }
         for k in 0..inverse.models.len() {
@@ -110,10 +110,7 @@ impl Inverse {
     }
 
     fn add_loss(&mut self, residuals: &[f64]) {
-        let loss = self.newton.weighted.loss(residuals);
-        self.loss.interior += loss.interior;
-        self.loss.essential += loss.essential;
-        self.loss.natural += loss.natural;
+        self.loss = self.loss + self.newton.weighted.loss(residuals);
     }
 
     fn renew_sources(&mut self) -> Option<()> {
@@ -134,7 +131,7 @@ impl Inverse {
 }
 
 impl Learner for Inverse {
-    fn step(&mut self) -> Result<(), Stopped> {
+    fn step(&mut self, _: Interrupt<'_>) -> Result<(), Stopped> {
         let (before, mut moved) = ((self.models.clone(), std::mem::take(&mut self.loss)), false);
         let mut outcome = Ok(());
         for k in 0..self.models.len() {

@@ -6,7 +6,7 @@ mod penalised;
 use faer::Mat;
 
 use super::linear::Linear;
-use crate::math::{Jet, Jet3, Site, algebra::krylov::rayleigh_ritz, gauss};
+use crate::math::{Jet, Jet3, Point, Site, algebra::krylov::rayleigh_ritz, gauss};
 use crate::model::{Fault, Problem};
 use crate::numerics::network::Engine;
 use crate::numerics::solution::{Ansatz, Enriched};
@@ -21,8 +21,8 @@ pub(super) fn factor(problem: &Problem) -> f64 {
 
 /// The mass and energy products of models, by a rule that is far more accurate than the training points.
 ///
-/// The energy is Nitsche's, ∫ ∇u·∇v − ∮ (u ∂ₙv + v ∂ₙu) over the essential edges, + ∮ αuv over the others.
-/// With it a Rayleigh
+/// The energy is Nitsche's, ∫ k∇u·∇v − ∮ k (u ∂ₙv + v ∂ₙu) over the essential edges, + ∮ αuv over the others. An
+/// interface has the first kind of term, with the jumps of u and v and their mean fluxes. With this energy a Rayleigh
 /// quotient is of second order in the error, also where u misses its boundary values. It is integrated by
 /// parts, so that the rule never meets a singular gradient inside.
 pub(super) struct Forms {
@@ -35,8 +35,8 @@ pub(super) struct Forms {
 }
 
 pub(super) struct Products {
-    mass: Mat<f64>,
-    energy: Mat<f64>,
+    pub(super) mass: Mat<f64>,
+    pub(super) energy: Mat<f64>,
 }
 
 impl Forms {
@@ -48,24 +48,29 @@ impl Forms {
             _ => 3,
         });
         let (mut sites, mut stencils, mut weights) = (Vec::new(), Vec::new(), Vec::new());
-        let mut add = |at, stencil, weight| {
-            sites.extend([Site { at, z: 0.0 }; 2]);
+        let mut add = |[at, other]: [Point; 2], stencil, weight| {
+            sites.extend([at, other].map(|at| Site { at, z: 0.0 }));
             stencils.extend([Jet3::VALUE, stencil]);
             weights.push(weight);
         };
-        rule.points.iter().zip(&rule.weights).for_each(|(&at, &weight)| add(at, Jet3::equation(0.0), [weight; 2]));
-        for edge in &problem.domain.edges {
+        let domain = &problem.domain;
+        for (&at, &weight) in rule.points.iter().zip(&rule.weights) {
+            add([at; 2], Jet3::equation(0.0) * domain.conductivity_at(at), [weight; 2]);
+        }
+        for face in 0..domain.face_count() {
+            let curve = domain.face(face).0;
+            let other = domain.twin(face).unwrap_or(face);
             for &(s, weight) in gauss(40) {
                 // This substitution flattens the singular flux at both ends.
                 let (t, rate) = (s * s * (3.0 - 2.0 * s), 6.0 * s * (1.0 - s));
-                let at = edge.curve.point(t);
-                let normal = edge.curve.normal(at);
-                let stencil = if edge.operator.is_essential() {
-                    Jet::new(0.0, -normal, 0.0)
-                } else {
-                    edge.operator.stencil(normal)
+                let at = curve.point(t);
+                let normal = curve.normal(at);
+                let stencil = match domain.edges.get(face) {
+                    Some(edge) if !edge.operator.is_essential() => edge.operator.stencil(normal),
+                    _ => Jet::new(0.0, -normal, 0.0),
                 };
-                add(edge.just_inside(at), Jet3::flat(stencil), [0.0, weight * rate * edge.curve.length()]);
+                let stencil = Jet3::flat(stencil * domain.conductivity_by(other));
+                add([face, other].map(|side| domain.beside(side, at)), stencil, [0.0, weight * rate * curve.length()]);
             }
         }
         Ok(Self { linear: Linear::new(problem, ansatz, &sites, &stencils, Engine::Fused), sites, stencils, weights })
@@ -99,7 +104,7 @@ impl Products {
     }
 
     /// The Ritz values, ascending, and in each column the models' orthonormal combination for one.
-    fn ritz(mut self) -> Option<(Vec<f64>, Mat<f64>)> {
+    pub(super) fn ritz(mut self) -> Option<(Vec<f64>, Mat<f64>)> {
         // A slight split keeps the combinations of a multiple eigenvalue from turning at random.
         for k in 0..self.mass.nrows() {
             self.energy[(k, k)] *= 1.0 + 1e-6 * k as f64;

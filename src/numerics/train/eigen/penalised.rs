@@ -31,7 +31,12 @@ const ROUNDING: f64 = 0.01;
 pub(in crate::numerics::train) struct Penalised {
     setup: Setup,
     rows: Vec<Row>,
+    /// The conductivity at each row.
+    conductivities: Vec<f64>,
+    /// Those of the rows, and then the sites across each interface.
     sites: Vec<Site>,
+    /// For each row, the place among the sites of the one across its interface, with the stencil there.
+    across: Vec<Option<(usize, Jet)>>,
     batch: Batch,
     /// The jets of the terms at each site.
     terms: Vec<Vec<Jet>>,
@@ -56,7 +61,13 @@ impl Penalised {
         let problem = &*setup.problem;
         let ansatz = &*models[0].ansatz;
         let rows = collocation::rows(problem, points, 0.0)?;
-        let sites: Vec<_> = rows.iter().map(|row| row.site).collect();
+        let mut sites: Vec<_> = rows.iter().map(|row| row.site).collect();
+        let conductivities = sites.iter().map(|site| problem.domain.conductivity_at(site.at)).collect();
+        let mut across = Vec::new();
+        for row in &rows {
+            across.push(row.more.first().map(|(_, stencil)| (sites.len(), stencil.plane)));
+            sites.extend(row.more.first().map(|&(site, _)| site));
+        }
         let terms_at = |&site: &Site| {
             let mut jets = Vec::new();
             ansatz.each_term(problem, site, &mut Vec::new(), |term| jets.push(term.plane));
@@ -70,7 +81,9 @@ impl Penalised {
             penalties: setup.penalties(),
             setup: setup.clone(),
             rows,
+            conductivities,
             sites,
+            across,
             models,
         };
         Ok((landscape, parameters))
@@ -92,13 +105,20 @@ impl Penalised {
     /// Adds one mode's own share to the loss, and returns its derivative by the jet at each site.
     fn own_share(&self, u: &[Jet], [alpha, nu]: [f64; 2], parts: &mut [f64; 4]) -> Vec<Jet> {
         let mass = self.integral(|i| u[i].value.powi(2));
+        let k = &self.conductivities;
         // A natural edge's α adds to the energy.
-        let spring = |row: &Row| if row.part == Part::Natural { row.measure * row.stencil.plane.value } else { 0.0 };
-        let on_edges: f64 = self.rows.iter().zip(u).map(|(row, u)| spring(row) * u.value.powi(2)).sum();
-        let quotient = (self.integral(|i| u[i].gradient().norm_sqr()) + on_edges) / mass;
-        let residual = |i: usize| u[i].laplacian + quotient * u[i].value;
+        let spring = |i: usize| {
+            let row = &self.rows[i];
+            if row.part == Part::Natural { k[i] * row.measure * row.stencil.plane.value } else { 0.0 }
+        };
+        let on_edges: f64 = (0..self.rows.len()).map(|i| spring(i) * u[i].value.powi(2)).sum();
+        let quotient = (self.integral(|i| k[i] * u[i].gradient().norm_sqr()) + on_edges) / mass;
+        let residual = |i: usize| u[i].laplacian + quotient * u[i].value / k[i];
         let (miss, pull) = magnitude(mass - 1.0);
-        let edge_miss = |i: usize| u[i].weighted(self.rows[i].stencil.plane);
+        let edge_miss = |i: usize| {
+            let across = self.across[i].map_or(0.0, |(site, stencil)| u[site].weighted(stencil));
+            u[i].weighted(self.rows[i].stencil.plane) + across
+        };
         let mut misfits = [0.0; 4];
         for (i, row) in self.rows.iter().enumerate() {
             let miss = if row.part.is_inside() { residual(i) } else { edge_miss(i) };
@@ -106,17 +126,24 @@ impl Penalised {
         }
         parts.iter_mut().zip(misfits).for_each(|(part, misfit)| *part += misfit);
         parts[Part::Interior as usize] += alpha * miss + nu * quotient;
-        let by_quotient = (nu + 2.0 * self.integral(|i| residual(i) * u[i].value) / mass) / mass;
+        let by_quotient = (nu + 2.0 * self.integral(|i| residual(i) * u[i].value / k[i]) / mass) / mass;
         let by_mass = alpha * pull - by_quotient * quotient - misfits.iter().sum::<f64>() / mass;
-        let sensitivity = |(i, row): (usize, &Row)| {
+        let mut sensitivities = vec![Jet::default(); u.len()];
+        for (i, row) in self.rows.iter().enumerate() {
             if row.part.is_inside() {
-                let value = residual(i) * quotient / mass + by_mass * u[i].value;
-                return Jet::new(value, u[i].gradient() * by_quotient, residual(i) / mass) * (2.0 * row.measure);
+                let value = residual(i) * quotient / (k[i] * mass) + by_mass * u[i].value;
+                let gradient = u[i].gradient() * (k[i] * by_quotient);
+                sensitivities[i] = Jet::new(value, gradient, residual(i) / mass) * (2.0 * row.measure);
+                continue;
             }
-            row.stencil.plane * (2.0 * self.penalties[row.part as usize] * row.weight * edge_miss(i) / mass)
-                + Jet3::VALUE.plane * (2.0 * by_quotient * spring(row) * u[i].value)
-        };
-        self.rows.iter().enumerate().map(sensitivity).collect()
+            let by_miss = 2.0 * self.penalties[row.part as usize] * row.weight * edge_miss(i) / mass;
+            sensitivities[i] =
+                row.stencil.plane * by_miss + Jet3::VALUE.plane * (2.0 * by_quotient * spring(i) * u[i].value);
+            if let Some((site, stencil)) = self.across[i] {
+                sensitivities[site] = stencil * by_miss;
+            }
+        }
+        sensitivities
     }
 }
 
@@ -142,7 +169,7 @@ impl Landscape for Penalised {
             }
         }
         let (mut gradient, mut by_coefficients) = (Vec::new(), Vec::new());
-        let ones = Pull::new(self.rows.iter().map(|_| (0.0, 1.0)));
+        let ones = Pull::new(self.sites.iter().map(|_| (0.0, 1.0)));
         for (model, sensitivities) in models.iter().zip(sensitivities) {
             let stencils: Vec<_> = sensitivities.iter().map(|&jet| Jet3::flat(jet * model.factor)).collect();
             let batch = main_batch(&self.setup.problem, &model.ansatz, &self.sites, &stencils);
@@ -163,6 +190,7 @@ impl Landscape for Penalised {
             coefficients: parameters[self.gammas()][k * terms..][..terms].to_vec(),
             ansatz: Arc::clone(&model.ansatz),
             factor: model.factor,
+            patches: None,
         };
         self.models.iter().enumerate().map(model).collect()
     }

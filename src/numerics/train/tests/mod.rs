@@ -189,7 +189,7 @@ fn every_loss_has_the_gradient_of_finite_differences_in_both_engines() {
             (settings.points, settings.boundary_points) = (Some(60), Some(30));
         });
         let setup = problem.setup().unwrap();
-        let mut models = setup.first_models().unwrap();
+        let mut models = setup.first_models(setup.ansatz().unwrap()).unwrap();
         let points = setup.collocations(&models[0].ansatz).unwrap();
         let case = format!("{name} {method:?} {engine:?}");
         if setup.problem.equation.is_eigen() {

@@ -26,12 +26,18 @@ const RIM_DENSITY: f64 = 0.5;
 
 /// What all the patches of one system share.
 #[derive(Clone, Copy)]
-pub(super) struct Space<'a> {
-    pub(super) slice: &'a Slice<'a>,
+pub(crate) struct Space<'a> {
+    pub(crate) slice: &'a Slice<'a>,
     /// Replaces the slice's, so that an eigenproblem can be shifted.
-    pub(super) mass: f64,
-    pub(super) degree: usize,
-    pub(super) source_degree: usize,
+    pub(crate) mass: f64,
+    pub(crate) degree: usize,
+    pub(crate) source_degree: usize,
+    /// Whether each function of a source keeps a particular solution of its own, so that the source can change.
+    pub(crate) keeps_sources: bool,
+    /// Whether the series are added to a network.
+    pub(crate) has_network: bool,
+    /// The factors on the squared rows of the essential edges and of the natural ones.
+    pub(crate) penalties: [f64; 2],
 }
 
 /// A point with one row on a wall, or two on a seam.
@@ -43,37 +49,53 @@ struct GaussPoint {
     spill: f64,
     /// For each row: what its residual is multiplied by in Green's formula, as a stencil on the other function.
     duals: [Jet; 2],
+    /// Whether it is on a wall or an interface.
+    is_on_face: bool,
+}
+
+/// A row on a wall or an interface. A network that is smooth in each material adds to these, and to no seam.
+pub(crate) struct FaceRow {
+    pub(crate) row: usize,
+    pub(crate) at: Point,
+    pub(crate) stencil: Jet,
 }
 
 /// A row on the boundary, whose target is `weight` times the edge's data.
-pub(super) struct WallRow {
-    pub(super) row: usize,
-    pub(super) edge: usize,
-    pub(super) at: Point,
-    pub(super) weight: f64,
+pub(crate) struct WallRow {
+    pub(crate) row: usize,
+    pub(crate) edge: usize,
+    pub(crate) at: Point,
+    pub(crate) weight: f64,
 }
 
-pub(super) struct LocalSystem {
-    pub(super) basis: PatchBasis,
-    pub(super) functions: Vec<Expansion>,
+pub(crate) struct LocalSystem {
+    pub(crate) basis: PatchBasis,
+    pub(crate) functions: Vec<Expansion>,
     /// The rows of `functions`, made orthonormal.
-    pub(super) span: Span,
+    pub(crate) span: Span,
     /// Each neighbour with the rows shared with it. It lists the same points in the same order.
-    pub(super) seams: Vec<(usize, Range<usize>)>,
-    pub(super) walls: Vec<WallRow>,
+    pub(crate) seams: Vec<(usize, Range<usize>)>,
+    pub(crate) walls: Vec<WallRow>,
+    /// It is empty unless there is a network.
+    pub(crate) face_rows: Vec<FaceRow>,
     /// The flux that the patch loses, for a unit of residual in each row.
     spills: Vec<f64>,
     /// Solutions for the sources.
-    pub(super) particular: Vec<Expansion>,
+    pub(crate) particular: Vec<Expansion>,
     /// The rows of the wells' own fields, if there are any.
-    pub(super) well_rows: Vec<f64>,
+    pub(crate) well_rows: Vec<f64>,
     /// The rows of the source's particular solutions.
-    pub(super) particular_rows: Mat<f64>,
-    /// In an eigenproblem, the dual stencils on `functions` and on `particular`.
-    pub(super) duals: Option<[Mat<f64>; 2]>,
+    pub(crate) particular_rows: Mat<f64>,
+    /// In the direct solve of an eigenproblem, the dual stencils on `functions` and on `particular`.
+    pub(crate) duals: Option<[Mat<f64>; 2]>,
 }
 
-impl Space<'_> {
+impl<'a> Space<'a> {
+    /// The space of series that stand alone, and have one fixed source.
+    pub(crate) fn new(slice: &'a Slice<'a>, mass: f64, degree: usize, source_degree: usize) -> Self {
+        Self { slice, mass, degree, source_degree, keeps_sources: false, has_network: false, penalties: [1.0; 2] }
+    }
+
     /// The length that trades a jump in value against one in flux.
     fn balance(&self, radius: f64, conductivity: f64) -> f64 {
         1.0 / (RIM_RATE / radius + (self.mass.abs() / conductivity).sqrt())
@@ -106,6 +128,7 @@ impl Space<'_> {
                         rows: [Some(value), Some(flux)],
                         spill: root * half_outwards * (w * span / balance).sqrt(),
                         duals: [flux * (-sign * half_outwards), value * (sign * half_outwards)],
+                        is_on_face: false,
                     });
                 }
             }
@@ -113,7 +136,7 @@ impl Space<'_> {
     }
 
     /// The points of a wall, each with the length that it stands for.
-    pub(super) fn along(
+    pub(crate) fn along(
         &self,
         patch: &Patch,
         wall: &Wall,
@@ -145,7 +168,8 @@ impl Space<'_> {
                 let flux = Jet::new(0.0, outward * (mine.conductivity * (span * balance / high).sqrt()), 0.0);
                 let spill = 0.5 * (high * span / balance).sqrt();
                 let duals = [flux * (-0.5 * sign * (high / low).sqrt()), Jet::new(spill, Point::ZERO, 0.0)];
-                points.push(GaussPoint { at, beside: wall.beside, rows: [Some(value), Some(flux)], spill, duals });
+                let rows = [Some(value), Some(flux)];
+                points.push(GaussPoint { at, beside: wall.beside, rows, spill, duals, is_on_face: true });
             }
         }
     }
@@ -161,21 +185,29 @@ impl Space<'_> {
                 let apex = apex.filter(|_| operator.is_essential());
                 let balance = apex.map_or(balance, |corner| balance.min(length(at - corner.at)));
                 let stiffness = if operator.is_essential() { 1.0 } else { patch.conductivity / patch.bottleneck };
-                let weight = stiffness * operator.response(balance) * (patch.bottleneck * span / balance).sqrt();
+                let penalty = self.penalties[usize::from(!operator.is_essential())];
+                let weight =
+                    stiffness * operator.response(balance) * (penalty * patch.bottleneck * span / balance).sqrt();
                 walls.push(WallRow { row: first_row + walls.len(), edge, at, weight });
                 let rows = [Some(operator.stencil(curve.normal(at)) * weight), None];
                 let spill = operator.beta * weight / (stiffness * balance);
                 let dual = Jet::new(operator.beta / balance, -curve.normal(at), 0.0);
                 let duals = [dual * (patch.conductivity * span * operator.response(balance) / weight); 2];
-                points.push(GaussPoint { at, beside, rows, spill, duals });
+                points.push(GaussPoint { at, beside, rows, spill, duals, is_on_face: true });
             }
         }
         walls
     }
 }
 
+fn face_rows(points: &[GaussPoint]) -> Vec<FaceRow> {
+    let rows = points.iter().flat_map(|point| point.rows.iter().flatten().map(move |&stencil| (point, stencil)));
+    let on_faces = rows.enumerate().filter(|(_, (point, _))| point.is_on_face);
+    on_faces.map(|(row, (point, stencil))| FaceRow { row, at: point.at, stencil }).collect()
+}
+
 /// The patches that touch one, ascending.
-pub(super) fn neighbours(patch: &Patch) -> Vec<usize> {
+pub(crate) fn neighbours(patch: &Patch) -> Vec<usize> {
     let mut list: Vec<_> = patch
         .quads
         .iter()
@@ -189,7 +221,7 @@ pub(super) fn neighbours(patch: &Patch) -> Vec<usize> {
 
 impl LocalSystem {
     /// A `pinned` patch also holds u to zero at one point, for a solution that would otherwise float.
-    pub(super) fn new(
+    pub(crate) fn new(
         space: Space<'_>,
         layout: &Layout,
         index: usize,
@@ -209,7 +241,7 @@ impl LocalSystem {
         if pinned {
             let at = patch.quads[0].middle;
             let rows = [Some(Jet::new(1.0, Point::ZERO, 0.0)), None];
-            points.push(GaussPoint { at, beside: at, rows, spill: 0.0, duals: Default::default() });
+            points.push(GaussPoint { at, beside: at, rows, spill: 0.0, duals: Default::default(), is_on_face: false });
         }
 
         let (basis, problem) = (trial.basis.clone(), space.slice.problem);
@@ -222,7 +254,8 @@ impl LocalSystem {
         let of_rows = |point: &GaussPoint| point.rows[1].map(|_| 0.0).into_iter().chain([point.spill]);
         let spills: Vec<f64> = points.iter().flat_map(of_rows).collect();
         let (mut jets, mut readings, per_unit) = (Vec::new(), Readings::new(&basis, spills.len()), patch.unit.inv());
-        let mut duals = problem.equation.is_eigen().then(|| Readings::new(&basis, spills.len()));
+        let mut duals =
+            (problem.equation.is_eigen() && !space.has_network).then(|| Readings::new(&basis, spills.len()));
         for point in &points {
             let [zeta, beside] = [point.at, point.beside].map(|p| (p - patch.centre) * per_unit);
             basis.evaluate(zeta, beside, &mut jets);
@@ -242,6 +275,7 @@ impl LocalSystem {
             span: Span::new(rows.as_ref(), 0.0),
             seams,
             walls,
+            face_rows: if space.has_network { face_rows(&points) } else { Vec::new() },
             spills,
             particular,
             well_rows,
@@ -251,16 +285,16 @@ impl LocalSystem {
     }
 
     /// The net flux that these residuals lose. A least-squares fit does not conserve it.
-    pub(super) fn spill(&self, residuals: &Mat<f64>) -> f64 {
+    pub(crate) fn spill(&self, residuals: &Mat<f64>) -> f64 {
         self.spills.iter().zip(residuals.col(0).iter()).map(|(spill, residual)| spill * residual).sum()
     }
 
-    pub(super) fn rows_shared_with(&self, other: usize) -> Range<usize> {
+    pub(crate) fn rows_shared_with(&self, other: usize) -> Range<usize> {
         self.seams.iter().find(|(neighbour, _)| *neighbour == other).map_or(0..0, |(_, rows)| rows.clone())
     }
 
     /// The patch's part of a solution, from its coordinates and the coefficients of its source.
-    pub(super) fn expansion(&self, coordinates: faer::MatRef<'_, f64>, source: faer::MatRef<'_, f64>) -> Expansion {
+    pub(crate) fn expansion(&self, coordinates: faer::MatRef<'_, f64>, source: faer::MatRef<'_, f64>) -> Expansion {
         let coefficients = self.span.coefficients(coordinates);
         let own = self.functions.iter().zip(coefficients.col(0).iter().copied());
         Expansion::sum(self.basis.len(), own.chain(self.particular.iter().zip(source.col(0).iter().copied())))

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use faer::{Mat, MatMut};
 use rayon::prelude::*;
 
-use super::ladder::Halt;
+use super::Halt;
 use super::local::{LocalSystem, Space, neighbours};
 use super::source::rule_order;
 use super::trial::Trial;
@@ -30,24 +30,24 @@ const STAGNANT: f64 = 0.7;
 const LEAST_SHARE: f64 = 1e-3;
 const MOST_PASSES: usize = 12;
 
-pub(super) struct System {
-    pub(super) layout: Arc<Layout>,
-    pub(super) locals: Vec<LocalSystem>,
+pub(crate) struct System {
+    pub(crate) layout: Arc<Layout>,
+    pub(crate) locals: Vec<LocalSystem>,
     factor: BlockCholesky,
 }
 
 /// One matrix for each patch, with one column for each right-hand side.
-pub(super) type Blocks = Vec<Mat<f64>>;
+pub(crate) type Blocks = Vec<Mat<f64>>;
 
-pub(super) struct Fitted {
-    pub(super) coordinates: Blocks,
+pub(crate) struct Fitted {
+    pub(crate) coordinates: Blocks,
     /// What is left in each patch's rows. A seam's rows show in both its patches.
-    pub(super) residuals: Blocks,
+    pub(crate) residuals: Blocks,
     /// The size of the last correction relative to the whole, which shows what rounding has left.
-    pub(super) unsettled: f64,
-    pub(super) passes: usize,
+    pub(crate) unsettled: f64,
+    pub(crate) passes: usize,
     /// The norm of the residuals, and what it was at the start.
-    pub(super) unmet: (f64, f64),
+    pub(crate) unmet: (f64, f64),
 }
 
 /// The floating-point operations and the stored numbers that a system will take, roughly.
@@ -61,16 +61,15 @@ fn cost(space: Space<'_>, layout: &Layout, sizes: &[usize], plan: &Elimination) 
         operations += rows as u64 * (10 * size * size + 50 * bessel_terms * (size + monomials)) as u64;
         operations += points as u64 * (10 * monomials * monomials + 100 * space.slice.source_cost()) as u64;
         entries += (rows * size + size * size) as u64;
-        // Only an eigenproblem keeps its sources apart.
         let of_sources = (2 * rows + 2 * points + 3 * monomials) * monomials + (rows + points) * size;
-        entries += if space.slice.problem.equation.is_eigen() { of_sources as u64 } else { 0 };
+        entries += if space.keeps_sources { of_sources as u64 } else { 0 };
     }
     (operations, entries)
 }
 
 impl System {
     /// `sources` gives a patch's particular solutions, and whatever else the caller keeps of it.
-    pub(super) fn new<T: Send>(
+    pub(crate) fn new<T: Send>(
         space: Space<'_>,
         layout: &Arc<Layout>,
         sources: impl Fn(&Patch, &Trial) -> Result<(Vec<Expansion>, T), Fault> + Sync,
@@ -81,7 +80,7 @@ impl System {
         let pairs =
             patches.iter().enumerate().flat_map(|(a, patch)| neighbours(patch).into_iter().map(move |b| [a, b]));
 
-        let trials = Trial::all(space.slice, patches, space.degree);
+        let trials = Trial::all(space, patches);
         let sizes: Vec<_> = trials.iter().map(Trial::len).collect();
         let plan = Elimination::new(sizes.clone(), pairs.filter(|[a, b]| a < b));
         let (operations, entries) = cost(space, layout, &sizes, &plan);
@@ -111,7 +110,7 @@ impl System {
         Ok((Self { layout: Arc::clone(layout), factor: factor.ok_or(Stopped::Stalled)?, locals }, kept))
     }
 
-    pub(super) fn unknowns(&self) -> usize {
+    pub(crate) fn unknowns(&self) -> usize {
         self.locals.iter().map(|local| local.span.len()).sum()
     }
 
@@ -129,7 +128,7 @@ impl System {
     }
 
     /// What each patch's rows must reach, before any edge data: minus those of the particular solution and the wells.
-    pub(super) fn targets(&self, sources: &Blocks) -> Blocks {
+    pub(crate) fn targets(&self, sources: &Blocks) -> Blocks {
         let target = |(local, source): (&LocalSystem, &Mat<f64>)| {
             let mut target = Mat::zeros(local.span.q.nrows(), source.ncols());
             add_product(
@@ -145,7 +144,7 @@ impl System {
     }
 
     /// Corrects the solution until a correction is below `precision` of it, or no longer shrinks.
-    pub(super) fn solve(&self, mut targets: Blocks, precision: f64) -> Fitted {
+    pub(crate) fn solve(&self, mut targets: Blocks, precision: f64) -> Fitted {
         let norm = |blocks: &Blocks| blocks.iter().map(Mat::squared_norm_l2).sum::<f64>().sqrt();
         let mut coordinates: Blocks =
             self.locals.iter().map(|local| Mat::zeros(local.span.len(), targets[0].ncols())).collect();
@@ -178,7 +177,7 @@ impl System {
     }
 
     /// The right-hand sides that hold one floating hole at one, and all else at zero.
-    pub(super) fn raised(&self, domain: &Domain, hole: usize) -> Blocks {
+    pub(crate) fn raised(&self, domain: &Domain, hole: usize) -> Blocks {
         let target = |local: &LocalSystem| {
             let mut target = Mat::zeros(local.span.q.nrows(), 1);
             for wall in local.walls.iter().filter(|wall| domain.floating_of(wall.edge) == Some(hole)) {
@@ -190,7 +189,7 @@ impl System {
     }
 
     /// The function with the given coordinates and source, each of one column.
-    pub(super) fn piecewise(&self, coordinates: &Blocks, sources: &Blocks, wells: &[Well]) -> Piecewise {
+    pub(crate) fn piecewise(&self, coordinates: &Blocks, sources: &Blocks, wells: &[Well]) -> Piecewise {
         let piece = |(k, local): (usize, &LocalSystem)| {
             (local.basis.clone(), local.expansion(coordinates[k].as_ref(), sources[k].as_ref()))
         };

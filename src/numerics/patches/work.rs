@@ -10,27 +10,27 @@ const MOST_OPERATIONS: u64 = 400_000_000_000;
 const MOST_ENTRIES: u64 = 150_000_000;
 
 /// An account of floating-point operations.
-pub(super) struct Work {
+pub(crate) struct Work {
     /// How many such accounts make up the whole allowance.
     parts: u64,
     spent: Cell<u64>,
 }
 
 impl Work {
-    pub(super) fn new(parts: u64) -> Self {
+    pub(crate) fn new(parts: u64) -> Self {
         Self { parts, spent: Cell::new(0) }
     }
 
-    pub(super) fn afresh(&self) -> Self {
+    pub(crate) fn afresh(&self) -> Self {
         Self::new(self.parts)
     }
 
-    pub(super) fn spent(&self) -> u64 {
+    pub(crate) fn spent(&self) -> u64 {
         self.spent.get()
     }
 
     /// Books work that is about to be done, or says why it may not be.
-    pub(super) fn spend(&self, operations: u64, entries: u64, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
+    pub(crate) fn spend(&self, operations: u64, entries: u64, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
         if interrupt() {
             return Err(Stopped::Cancelled);
         }

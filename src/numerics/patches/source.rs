@@ -24,24 +24,24 @@ const UNRESOLVED: f64 = 3e-3;
 /// Stands for the share that a rule misses of an integral which has no bound.
 const ENDLESS: f64 = 1e3;
 
-pub(super) struct SourceFit {
-    pub(super) rule: Rule,
+pub(crate) struct SourceFit {
+    pub(crate) rule: Rule,
     /// The values at the rule's points, times the roots of its weights.
-    pub(super) readings: Readings,
+    pub(crate) readings: Readings,
     /// Of the sources, as they are read there. So its coordinates are those in an L²-orthonormal basis.
-    pub(super) span: Span,
+    pub(crate) span: Span,
     /// A particular solution for each source.
-    pub(super) particular: Vec<Expansion>,
+    pub(crate) particular: Vec<Expansion>,
 }
 
 /// The Gauss order that gives a patch twice as many points as sources, and integrates their products well.
-pub(super) fn rule_order(patch: &Patch, degree: usize, sources: usize) -> usize {
+pub(crate) fn rule_order(patch: &Patch, degree: usize, sources: usize) -> usize {
     let enough = (2 * sources) as f64 / patch.quads.len() as f64;
     (2 + degree / 2).max(enough.sqrt().ceil() as usize)
 }
 
 /// The product of a rule on [0, 1] with itself, on each of the patch's quadrilaterals. Walls lie at 0.
-pub(super) fn rule(patch: &Patch, line: &[(f64, f64)]) -> Rule {
+pub(crate) fn rule(patch: &Patch, line: &[(f64, f64)]) -> Rule {
     on_quads(
         patch,
         &line.iter().flat_map(|&(s, ds)| line.iter().map(move |&(t, dt)| [s, t, ds * dt])).collect::<Vec<_>>(),
@@ -86,22 +86,62 @@ fn shortfall(power: f64) -> f64 {
     if power > -0.999 { 1.0 / (found * (power + 1.0)) - 1.0 } else { ENDLESS }
 }
 
-/// Each with the power of the distance that the source grows as.
-fn steep_edges<'a>(slice: &Slice<'a>, patch: &Patch) -> Vec<(&'a Edge, f64)> {
-    let domain = slice.domain();
-    let steep = |wall: &Wall| {
-        let (edge, at) = (domain.edges.get(wall.face)?, wall.curve.middle());
-        let [far, near, nearest] = APPROACH.map(|gap| slice.source(at - edge.curve.normal(at) * gap * patch.radius()));
-        let growth = ((nearest - near) / (near - far)).abs();
-        (growth > 0.9 && (near - far).abs() > 0.01 * far.abs()).then(|| (edge, growth.log(APPROACH[1] / APPROACH[0])))
-    };
-    let is_possible = slice.source_degree().is_none() && patch.radius() > SMALLEST_GRADED * domain.rounding;
-    patch.walls.iter().filter(|_| is_possible).filter_map(steep).collect()
+/// The edges of a patch's steep walls, each with the power of the distance that the source grows as.
+pub(crate) struct SteepWalls<'a>(Vec<(&'a Edge, f64)>);
+
+impl<'a> SteepWalls<'a> {
+    pub(crate) fn new(slice: &Slice<'a>, patch: &Patch) -> Self {
+        let domain = slice.domain();
+        let steep = |wall: &Wall| {
+            let (edge, at) = (domain.edges.get(wall.face)?, wall.curve.middle());
+            let [far, near, nearest] =
+                APPROACH.map(|gap| slice.source(at - edge.curve.normal(at) * gap * patch.radius()));
+            let growth = ((nearest - near) / (near - far)).abs();
+            let is_steep = growth > 0.9 && (near - far).abs() > 0.01 * far.abs();
+            is_steep.then(|| (edge, growth.log(APPROACH[1] / APPROACH[0])))
+        };
+        let is_possible = slice.source_degree().is_none() && patch.radius() > SMALLEST_GRADED * domain.rounding;
+        Self(patch.walls.iter().filter(|_| is_possible).filter_map(steep).collect())
+    }
+
+    fn essential(&self) -> impl Iterator<Item = &Edge> {
+        self.0.iter().map(|&(edge, _)| edge).filter(|edge| edge.operator.is_essential())
+    }
+
+    /// About the size of Green's function at a point.
+    fn green(&self, p: Point) -> f64 {
+        self.essential().map(|edge| edge.curve.distance(p)).fold(1.0, f64::min)
+    }
+
+    /// The rule that the patch's source is fitted on.
+    pub(crate) fn rule(&self, patch: &Patch, order: usize) -> Rule {
+        let mut rule = if self.0.is_empty() { rule(patch, gauss(order)) } else { rule(patch, &graded(order)) };
+        rule.weights.iter_mut().zip(&rule.points).for_each(|(weight, &p)| *weight *= self.green(p));
+        rule
+    }
+
+    /// The factor that turns a misfit at a point of that rule into the units of a residual. Away from the walls it is
+    /// the `reach`, the length over which the misfit acts.
+    pub(crate) fn influence(&self, p: Point, reach: f64) -> f64 {
+        let gap = self.0.iter().map(|(edge, _)| edge.curve.distance(p)).fold(f64::INFINITY, f64::min);
+        reach * (gap / reach).min(1.0).powi(2) / self.green(p).sqrt()
+    }
+}
+
+/// What a polynomial fit misses oscillates, so it acts over this short length.
+pub(crate) fn misfit_reach(space: Space<'_>, patch: &Patch) -> f64 {
+    1.0 / (2.0 * (space.source_degree + 1) as f64 / patch.radius() + space.slice.mass.sqrt())
+}
+
+/// The source of u less a constant `base` and the wells' own fields, at a point of a patch.
+pub(crate) fn remaining(slice: &Slice<'_>, patch: &Patch, base: f64, p: Point) -> Result<f64, Fault> {
+    let known = slice.problem.wells_at(p);
+    Ok(slice.checked_source(p)? - (slice.mass * (base + known.value) - patch.conductivity * known.laplacian))
 }
 
 impl SourceFit {
     /// By the sources that a trial's harmonics give. `rule` is given the Gauss order that they need.
-    pub(super) fn new(space: Space<'_>, patch: &Patch, trial: &Trial, rule: impl FnOnce(usize) -> Rule) -> Self {
+    pub(crate) fn new(space: Space<'_>, patch: &Patch, trial: &Trial, rule: impl FnOnce(usize) -> Rule) -> Self {
         let factor = patch.radius().powi(2) / patch.conductivity;
         let (sources, particular) = trial.sources(space.source_degree, space.mass * factor, factor);
         let rule = rule(rule_order(patch, space.source_degree, sources.len()));
@@ -119,34 +159,24 @@ impl SourceFit {
 }
 
 /// How well a patch's source is fitted.
-pub(super) struct Misfit {
+pub(crate) struct Misfit {
     /// In the units of a residual.
-    pub(super) energy: f64,
+    pub(crate) energy: f64,
     /// The source's integral, by the rule that it was fitted on.
-    pub(super) load: f64,
+    pub(crate) load: f64,
     /// What that rule is known to miss of it.
-    pub(super) missed: f64,
+    pub(crate) missed: f64,
     /// Whether the patch has a steep essential wall.
-    pub(super) drains: bool,
+    pub(crate) drains: bool,
 }
 
 /// A particular solution on a patch for the source of u, less `base` and the wells.
-pub(super) fn fit(space: Space<'_>, patch: &Patch, base: f64) -> Result<(Vec<Expansion>, Misfit), Fault> {
+pub(crate) fn fit(space: Space<'_>, patch: &Patch, base: f64) -> Result<(Vec<Expansion>, Misfit), Fault> {
     let (slice, polynomials) = (space.slice, Trial::whole(PatchBasis::polynomial(space.source_degree)));
-    let steep = steep_edges(slice, patch);
-    let gap = |p: Point| steep.iter().map(|(edge, _)| edge.curve.distance(p)).fold(f64::INFINITY, f64::min);
-    let held = || steep.iter().map(|&(edge, _)| edge).filter(|edge| edge.operator.is_essential());
-    let green = |p: Point| held().map(|edge| edge.curve.distance(p)).fold(1.0, f64::min);
-    let weighted = |order| {
-        let mut rule = if steep.is_empty() { rule(patch, gauss(order)) } else { rule(patch, &graded(order)) };
-        rule.weights.iter_mut().zip(&rule.points).for_each(|(weight, &p)| *weight *= green(p));
-        rule
-    };
-    let SourceFit { rule, span, particular, .. } = SourceFit::new(space, patch, &polynomials, weighted);
-    let source = |p: Point| {
-        let known = slice.problem.wells_at(p);
-        Ok(slice.checked_source(p)? - (slice.mass * (base + known.value) - patch.conductivity * known.laplacian))
-    };
+    let steep = SteepWalls::new(slice, patch);
+    let SourceFit { rule, span, particular, .. } =
+        SourceFit::new(space, patch, &polynomials, |order| steep.rule(patch, order));
+    let source = |p: Point| remaining(slice, patch, base, p);
     let mut values = Mat::zeros(span.q.nrows(), 1);
     for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
         values[(i, 0)] = weight.sqrt() * source(p)?;
@@ -155,14 +185,12 @@ pub(super) fn fit(space: Space<'_>, patch: &Patch, base: f64) -> Result<(Vec<Exp
     let size = values.norm_l2();
     let coefficients = span.coefficients(span.remove_from(values.as_mut(), 2).as_ref());
     let whole = Expansion::sum(polynomials.len(), particular.iter().zip(coefficients.col(0).iter().copied()));
-    // What a polynomial fit misses oscillates, so it acts over a short length. Beside a steep wall it acts over less.
-    let reach = 1.0 / (2.0 * (space.source_degree + 1) as f64 / patch.radius() + slice.mass.sqrt());
-    let square =
-        |(i, &p): (usize, &Point)| (values[(i, 0)] * reach * (gap(p) / reach).min(1.0).powi(2)).powi(2) / green(p);
-    let short = steep.iter().map(|(edge, power)| shortfall(power + f64::from(edge.operator.is_essential())).abs());
+    let reach = misfit_reach(space, patch);
+    let square = |(i, &p): (usize, &Point)| (values[(i, 0)] * steep.influence(p, reach)).powi(2);
+    let short = steep.0.iter().map(|(edge, power)| shortfall(power + f64::from(edge.operator.is_essential())).abs());
     let (mut missed, mut order) = (load * short.fold(0.0, f64::max), 2 + space.source_degree / 2);
     // On a source that they do not resolve, the rules of two fits may err alike.
-    if steep.is_empty() && values.norm_l2() > UNRESOLVED * size {
+    if steep.0.is_empty() && values.norm_l2() > UNRESOLVED * size {
         order = 2 * order + 1;
         let finer = self::rule(patch, gauss(order));
         missed = finer.integral(finer.points.iter().map(|&p| source(p)).collect::<Result<Vec<_>, Fault>>()?) - load;
@@ -170,5 +198,5 @@ pub(super) fn fit(space: Space<'_>, patch: &Patch, base: f64) -> Result<(Vec<Exp
     let hidden = if slice.problem.has_breaks() { hidden_load(slice, patch, gauss(order)[0].0) } else { 0.0 };
     let missed = (missed + hidden) / patch.conductivity;
     let energy = (rule.points.iter().enumerate().map(square).sum::<f64>().sqrt() / patch.conductivity).hypot(missed);
-    Ok((vec![whole], Misfit { energy, load, missed, drains: held().next().is_some() }))
+    Ok((vec![whole], Misfit { energy, load, missed, drains: steep.essential().next().is_some() }))
 }

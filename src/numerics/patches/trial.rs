@@ -2,12 +2,14 @@
 //!
 //! On straight Dirichlet and Neumann edges with polynomial data, a few low harmonics meet the data exactly. Beyond those,
 //! a patch needs only the functions that leave its walls alone: a corner's own modes, or half of the harmonics beside
-//! an edge. Such a patch is *lean*. It has about half the unknowns, and few rows on its walls.
+//! an edge. Such a patch is *lean*. It has about half the unknowns, and few rows on its walls. Beside a network
+//! no patch is lean, since what the network leaves of the data is no polynomial.
 
 use rstar::{RTree, primitives::GeomWithData};
 
+use super::local::Space;
 use crate::math::Point;
-use crate::model::{Corner, Domain, Slice};
+use crate::model::{Corner, Domain};
 use crate::numerics::solution::{
     basis::{Expansion, PatchBasis},
     layout::{Patch, Wall},
@@ -59,18 +61,18 @@ fn richness(domain: &Domain, patches: &[Patch]) -> Vec<f64> {
     patches.iter().map(share).collect()
 }
 
-pub(super) struct Trial {
-    pub(super) basis: PatchBasis,
+pub(crate) struct Trial {
+    pub(crate) basis: PatchBasis,
     /// That its rows must resolve.
-    pub(super) degree: usize,
+    pub(crate) degree: usize,
     harmonics: Vec<Harmonic>,
     /// Of a lean patch: how many orders of harmonics it has for its data.
-    pub(super) forced: Option<usize>,
+    pub(crate) forced: Option<usize>,
 }
 
 impl Trial {
     /// All the functions of a basis.
-    pub(super) fn whole(basis: PatchBasis) -> Self {
+    pub(crate) fn whole(basis: PatchBasis) -> Self {
         Self {
             harmonics: (0..basis.len()).map(|index| Harmonic::of(&basis, index)).collect(),
             degree: basis.degree,
@@ -80,20 +82,21 @@ impl Trial {
     }
 
     /// One for each patch.
-    pub(super) fn all(slice: &Slice<'_>, patches: &[Patch], degree: usize) -> Vec<Self> {
-        let trial = |(patch, share): (&Patch, f64)| Self::new(slice, patch, degree, share * degree as f64);
-        patches.iter().zip(richness(slice.domain(), patches)).map(trial).collect()
+    pub(crate) fn all(space: Space<'_>, patches: &[Patch]) -> Vec<Self> {
+        let trial = |(patch, share): (&Patch, f64)| Self::new(space, patch, share * space.degree as f64);
+        patches.iter().zip(richness(space.slice.domain(), patches)).map(trial).collect()
     }
 
     /// A corner's patch that is not lean keeps the fit's degree, since its many modes are nearly dependent already.
-    fn new(slice: &Slice<'_>, patch: &Patch, degree: usize, rich: f64) -> Self {
+    fn new(space: Space<'_>, patch: &Patch, rich: f64) -> Self {
+        let Space { slice, degree, .. } = space;
         let domain = slice.domain();
         let corner = patch.corner.map(|i| (&domain.corners[i], slice.jump(i) != 0.0));
         let forced = patch.walls.iter().try_fold(0, |most, wall| Some(slice.forced_orders(wall.face)?.max(most)));
         let is_plain =
             corner.is_none_or(|(corner, _)| !corner.joins_materials() && corner.leading_exponent() < SHARPEST);
         let (Some(forced), Some(&Wall { face, .. })) =
-            (forced.filter(|&forced| forced <= degree && is_plain), patch.walls.first())
+            (forced.filter(|&forced| forced <= degree && is_plain && !space.has_network), patch.walls.first())
         else {
             return Self::whole(corner.map_or(PatchBasis::polynomial(rich.round() as usize), |(corner, jumps)| {
                 PatchBasis::at_corner(degree, corner, patch.angle, jumps)
@@ -116,17 +119,17 @@ impl Trial {
         Self { basis, degree: rich.round() as usize, harmonics, forced: Some(forced) }
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.harmonics.len()
     }
 
     /// The solutions of Δu = mass·u that start as its harmonics.
-    pub(super) fn functions(&self, mass: f64) -> Vec<Expansion> {
+    pub(crate) fn functions(&self, mass: f64) -> Vec<Expansion> {
         self.harmonics.iter().map(|harmonic| harmonic.mixed(|index| self.basis.homogeneous(index, mass))).collect()
     }
 
     /// The sources sᵐ h up to a degree, the lowest first, each with a solution of −Δu + mass·u = factor · sᵐ h.
-    pub(super) fn sources(&self, degree: usize, mass: f64, factor: f64) -> (Vec<Expansion>, Vec<Expansion>) {
+    pub(crate) fn sources(&self, degree: usize, mass: f64, factor: f64) -> (Vec<Expansion>, Vec<Expansion>) {
         let mut list = Vec::new();
         for &harmonic in self.harmonics.iter().filter(|harmonic| self.basis.is_power(harmonic.parts[0].0)) {
             let is_extra = self.forced.is_none() && harmonic.parts[0].0 > 2 * self.basis.degree;

@@ -1,0 +1,279 @@
+//! A boundary value problem on patches.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::level::{Level, SOURCE_STEP};
+use super::patchwork::{Design, PRECISION, Patchwork};
+use super::schedule::Schedule;
+use crate::math::{Jet, Point, Rule, Site, gauss};
+use crate::model::{Fault, Problem, Slice};
+use crate::numerics::network::Weights;
+use crate::numerics::patches::floating::FloatingHoles;
+use crate::numerics::patches::local::{LocalSystem, Space, WallRow};
+use crate::numerics::patches::mean::{known_mean, mean_rule};
+use crate::numerics::patches::{Halt, source};
+use crate::numerics::solution::layout::{Layout, Patch};
+use crate::numerics::solution::{Enriched, Patches, basis::Expansion};
+use crate::numerics::train::marquardt::Marquardt;
+use crate::numerics::train::{Learner, Loss, Marker, OptimiserState, Setup};
+use crate::numerics::{Interrupt, Stopped};
+
+/// The Laplacian of a network whose output is near one.
+const NETWORK_CURVATURE: f64 = 10.0;
+/// The loss is that of u divided by this share of its peak, so that a useless model has about a hundred, as elsewhere.
+const SIZE_SHARE: f64 = 0.1;
+
+pub(super) struct FieldOnPatches {
+    setup: Setup,
+    /// The same problem, cut along the jumps of its source.
+    problem: Arc<Problem>,
+    rows: Rows,
+    state: State,
+    /// What u is divided by in the loss.
+    size: f64,
+    schedule: Schedule,
+    marquardt: Marquardt,
+    damping: f64,
+}
+
+/// A level with the problem's data.
+struct Rows {
+    patchwork: Patchwork,
+    load: Vec<f64>,
+    /// The weighted data on each patch's walls.
+    data: Vec<Vec<f64>>,
+    holes: Option<FloatingHoles>,
+    /// Where the edges hold u too weakly to fix its mean: the mean that the data call for, and a rule that takes it.
+    mean: Option<(f64, Rule)>,
+}
+
+/// A model, with the loss of each of its patches.
+struct State {
+    model: Enriched,
+    losses: Vec<Loss>,
+}
+
+/// The patches of each connected part that no interface or cut divides.
+fn connected_parts(layout: &Layout) -> Vec<Vec<usize>> {
+    let mut is_seen = vec![false; layout.patches.len()];
+    let mut parts = Vec::new();
+    for first in 0..layout.patches.len() {
+        let mut part = Vec::new();
+        let mut stack = vec![first];
+        while let Some(patch) = stack.pop() {
+            if !std::mem::replace(&mut is_seen[patch], true) {
+                part.push(patch);
+                stack.extend(layout.patches[patch].quads.iter().flat_map(|quad| quad.neighbours));
+            }
+        }
+        parts.extend((!part.is_empty()).then_some(part));
+    }
+    parts
+}
+
+/// The network's gain on each patch: about the size of the u that the mean source of its part makes.
+fn first_gains(slice: &Slice<'_>, layout: &Layout) -> Result<Vec<f64>, Fault> {
+    let mut gains = vec![0.0; layout.patches.len()];
+    for part in connected_parts(layout) {
+        let mut area = 0.0;
+        let mut total = 0.0;
+        let mut absolute = 0.0;
+        for patch in part.iter().map(|&patch| &layout.patches[patch]) {
+            let rule = source::rule(patch, gauss(3));
+            for (&p, weight) in rule.points.iter().zip(&rule.weights) {
+                let load = weight * source::remaining(slice, patch, 0.0, p)?;
+                area += weight;
+                total += load;
+                absolute += load.abs();
+            }
+        }
+        let stiffness = NETWORK_CURVATURE * layout.patches[part[0]].conductivity + slice.mass;
+        part.iter().for_each(|&patch| gains[patch] = absolute.copysign(total) / (area * stiffness));
+    }
+    Ok(gains)
+}
+
+/// The jets of a model with the fields of the point sources.
+fn whole_jets(problem: &Problem, model: &Enriched, points: &[Point]) -> Vec<Jet> {
+    let jets = model.jets(problem, &Site::all(points, 0.0));
+    jets.into_iter().zip(points).map(|(jet, &p)| jet.plane + problem.wells_at(p)).collect()
+}
+
+impl Rows {
+    fn new(design: Design<'_>, is_first: bool, interrupt: Interrupt<'_>) -> Result<Self, Halt> {
+        let slice = design.problem.slice();
+        let patchwork = design.build(is_first, interrupt)?;
+        let Level { layout, degree, .. } = &patchwork.level;
+        let weak_mean = known_mean(Space::new(&slice, slice.mass, *degree, degree / 2), layout).map(|(mean, _)| mean);
+        let base = weak_mean.unwrap_or(0.0);
+        let load_of = |(k, patch): (usize, &Patch)| -> Result<Vec<f64>, Fault> {
+            let rule = &patchwork.sources[k].rule;
+            let weighted =
+                |(&p, weight): (&Point, &f64)| Ok(weight.sqrt() * source::remaining(&slice, patch, base, p)?);
+            rule.points.iter().zip(&rule.weights).map(weighted).collect()
+        };
+        let loads: Vec<_> = layout.patches.par_iter().enumerate().map(load_of).collect();
+        let datum = |wall: &WallRow| {
+            let held = slice.domain().edges[wall.edge].operator.alpha * base;
+            Ok(wall.weight * (slice.checked_data(wall.edge, wall.at)? - held))
+        };
+        let data_of = |local: &LocalSystem| local.walls.iter().map(datum).collect::<Result<Vec<_>, Fault>>();
+        let mean = weak_mean.or(slice.floats().then_some(0.0));
+        Ok(Self {
+            load: loads.into_iter().collect::<Result<Vec<_>, _>>()?.concat(),
+            data: patchwork.system.locals.iter().map(data_of).collect::<Result<_, _>>()?,
+            holes: FloatingHoles::new(&slice, &patchwork.system, PRECISION),
+            mean: mean.map(|mean| (mean, mean_rule(&slice, layout, *degree))),
+            patchwork,
+        })
+    }
+
+    /// The best series for a network. `whole` is the problem as it was drawn, and `problem` the one with cuts.
+    fn fit(&self, whole: &Problem, problem: &Problem, network: Option<&Weights>, size: f64) -> State {
+        let patchwork = &self.patchwork;
+        let mut fit = patchwork.fit(network, &self.load, &self.data);
+        if let Some(holes) = &self.holes {
+            let grounded = patchwork.model(network, patchwork.patches(&fit));
+            holes.settle(&problem.slice(), &mut fit.series, &|points| whole_jets(whole, &grounded, points));
+        }
+        let mut model = patchwork.model(network, patchwork.patches(&fit));
+        if let Some((mean, rule)) = &self.mean {
+            let found = rule.integral(whole_jets(whole, &model, &rule.points).iter().map(|jet| jet.value));
+            model.patches.iter_mut().for_each(|patches| add_constant(Arc::make_mut(patches), mean - found));
+        }
+        State { model, losses: patchwork.losses(problem, &fit, size) }
+    }
+}
+
+fn add_constant(patches: &mut Patches, constant: f64) {
+    let one = Expansion::monomial(0, 0);
+    for (basis, expansion) in &mut patches.series.pieces {
+        *expansion = Expansion::sum(basis.len(), [(&*expansion, 1.0), (&one, constant)].into_iter());
+    }
+}
+
+/// The largest |u| among a point of each triangle and of each wall.
+fn peak(problem: &Problem, model: &Enriched, layout: &Layout) -> f64 {
+    let walls = layout.patches.iter().flat_map(|patch| &patch.walls).map(|wall| wall.curve.middle());
+    let points: Vec<_> = layout.patches.iter().map(Patch::inside).chain(walls).collect();
+    whole_jets(problem, model, &points).iter().fold(1e-100, |most, jet| jet.value.abs().max(most))
+}
+
+impl FieldOnPatches {
+    pub(super) fn new(setup: &Setup, model: Enriched, memory: &OptimiserState) -> Result<Self, Fault> {
+        let whole = &setup.problem;
+        let Enriched { ansatz, mut networks, patches, .. } = model;
+        let ansatz = Arc::new(ansatz.without_terms());
+        let mut network = networks.pop();
+        let cut = match &patches {
+            Some(patches) if patches.series.layout.cuts.is_empty() => None,
+            Some(patches) => Some(whole.cut(&patches.series.layout.cuts)?),
+            None => whole.fitted(),
+        };
+        let problem = cut.map_or_else(|| Arc::clone(whole), Arc::new);
+        let (level, gains) = if let Some(patches) = &patches {
+            (Level::resumed(patches, memory), patches.couplings.iter().map(|coupling| coupling.gain).collect())
+        } else if network.is_some() {
+            let level = Level::first(&problem, &setup.plan, None)?;
+            let gains = first_gains(&problem.slice(), &level.layout)?;
+            (level, gains)
+        } else {
+            let level = Level::first(&problem, &setup.plan, Some(SOURCE_STEP))?;
+            let gains = vec![0.0; level.layout.patches.len()];
+            (level, gains)
+        };
+        let design = Design { setup, problem: &problem, ansatz: &ansatz, level, gains, mass: problem.mass() };
+        let rows = Rows::new(design, true, &|| false).map_err(Halt::into_fault)?;
+        if let Some(network) = network.as_mut().filter(|_| patches.is_none()) {
+            rows.patchwork.rescale(network, &rows.load);
+        }
+        let [size, damping] = memory.array("patches.field").unwrap_or_else(|| {
+            let first = rows.fit(whole, &problem, network.as_ref(), 1.0);
+            [SIZE_SHARE * peak(whole, &first.model, &rows.patchwork.level.layout), f64::MAX]
+        });
+        Ok(Self {
+            state: rows.fit(whole, &problem, network.as_ref(), size),
+            setup: setup.clone(),
+            schedule: Schedule::resumed(memory),
+            marquardt: Marquardt::default(),
+            problem,
+            rows,
+            size,
+            damping,
+        })
+    }
+
+    /// Moves the weights, if that lowers the whole loss.
+    fn train_network(&mut self) -> Result<(), Stopped> {
+        let Self { rows, marquardt, damping, .. } = self;
+        let network = self.state.model.networks.first().ok_or(Stopped::Stalled)?;
+        let network = rows.patchwork.train(network, &rows.load, self.size, marquardt, damping)?;
+        let state = rows.fit(&self.setup.problem, &self.problem, Some(&network), self.size);
+        let before = self.loss();
+        let after: Loss = state.losses.iter().copied().sum();
+        if after.total() < before.total() {
+            self.state = state;
+            self.schedule.note_step(before, after);
+            return Ok(());
+        }
+        Err(Stopped::Stalled)
+    }
+
+    /// Goes on to a finer level.
+    fn refine(&mut self, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
+        let Self { setup, problem, rows, state, .. } = &*self;
+        let need = self.schedule.need().ok_or(Stopped::Stalled)?;
+        let level = rows.patchwork.level.finer(problem, &setup.plan, &state.losses, need).ok_or(Stopped::Stalled)?;
+        let gains = rows.patchwork.gains_on(&level);
+        let design = Design { setup, problem, ansatz: &state.model.ansatz, level, gains, mass: problem.mass() };
+        let rows = Rows::new(design, false, interrupt).map_err(Halt::ending)?;
+        let state = rows.fit(&setup.problem, problem, state.model.networks.first(), self.size);
+        let after: Loss = state.losses.iter().copied().sum();
+        if !after.total().is_finite() {
+            return Err(Stopped::Stalled);
+        }
+        self.schedule.note_level(self.loss(), after);
+        self.rows = rows;
+        self.state = state;
+        Ok(())
+    }
+}
+
+impl Learner for FieldOnPatches {
+    fn step(&mut self, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
+        if self.loss().total() <= self.setup.least_loss() {
+            return Err(Stopped::Finished);
+        }
+        if self.schedule.is_networks_turn(self.loss()) {
+            if self.train_network().is_ok() {
+                return Ok(());
+            }
+            self.schedule.rest();
+        }
+        self.refine(interrupt)
+    }
+
+    fn models(&self) -> Vec<Enriched> {
+        vec![self.state.model.clone()]
+    }
+
+    fn loss(&self) -> Loss {
+        self.state.losses.iter().copied().sum()
+    }
+
+    fn stage(&self) -> usize {
+        self.schedule.levels
+    }
+
+    fn markers(&self) -> Vec<Marker> {
+        self.rows.patchwork.markers(&self.problem)
+    }
+
+    fn remember(&self, memory: &mut OptimiserState) {
+        self.rows.patchwork.level.remember(memory);
+        self.schedule.remember(memory);
+        memory.put("patches.field", vec![self.size, self.damping]);
+    }
+}

@@ -1,0 +1,36 @@
+//! Training on patches: the network learns the source, and a short series on each patch takes the rest.
+//!
+//! One series for the whole domain is slow and ill conditioned in thin, layered or many-sided parts. Short local series
+//! give a sparse least-squares problem, whose rows are weighted by each patch's own size and conductivity. The loss is
+//! then an energy, which bounds the error:
+//!
+//! ```text
+//! Σ over patches:  ℓ² ‖−kΔu + A²u − f‖²/k  +  k ‖jump of u, or u − g‖²/ℓ  +  ℓ ‖jump of the flux, or its misfit‖²/k
+//! ```
+//!
+//! A step either moves the network's weights, or takes the patches to a finer [`level::Level`]. After both, the
+//! coefficients of all series are the best ones for the network. Nothing here reads the direct solve.
+
+mod field;
+mod level;
+mod modes;
+mod patchwork;
+mod schedule;
+mod sources;
+
+use super::{Learner, OptimiserState, Setup};
+use crate::model::Fault;
+use crate::numerics::solution::Enriched;
+
+/// Models that have no patches yet get their first ones, and lose the terms of their ansatz.
+pub(super) fn learner(
+    setup: &Setup,
+    mut models: Vec<Enriched>,
+    memory: &OptimiserState,
+) -> Result<Box<dyn Learner>, Fault> {
+    Ok(if setup.problem.equation.is_eigen() {
+        Box::new(modes::ModesOnPatches::new(setup, models, memory)?)
+    } else {
+        Box::new(field::FieldOnPatches::new(setup, models.remove(0), memory)?)
+    })
+}
