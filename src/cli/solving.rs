@@ -17,7 +17,7 @@ use crate::math::{Point, coordinates};
 use crate::model::Fault;
 
 use crate::numerics::solve::Answer;
-use crate::numerics::train::{Ailment, Budget, Run, Setup};
+use crate::numerics::train::{Ailment, Budget, Recipe, Run, Setup};
 use crate::numerics::{Stopped, drive};
 use crate::platform::process::{catch_interrupts, interrupted};
 use crate::platform::{Stopwatch, disk};
@@ -229,12 +229,16 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
     let (outcome, estimate) = (Outcome::of_run(&job.case, &run, stopped), run.estimate());
     let mut summary = Summary { seconds: job.seconds(), ..job.located(Summary::new(&outcome))? };
     job.located(summary.measure(&outcome.solution, run.reference(), job.mode))?;
-    let cure = if stopped == Stopped::Budget && task.seconds.is_some() {
-        "The time ran out: give more --seconds"
+    let steps = outcome.termination.iterations - earlier.as_ref().map_or(0, |earlier| earlier.termination.iterations);
+    let is_out_of_time = stopped == Stopped::Budget && arguments.iterations.is_none_or(|most| steps < most);
+    let cure = if is_out_of_time {
+        "The time ran out: give more --seconds".into()
     } else if run.reference().is_none_or(|reference| reference.estimate > run.record().error) {
-        "The direct solve that measures the network is no better, so `sepinn solve` shows where the trouble is"
+        "The direct solve that measures the network is no better, so `sepinn solve` shows where the trouble is".into()
+    } else if stopped == Stopped::Budget || stopped == Stopped::Finished && outcome.plan().recipe == Recipe::Paper {
+        "Train for longer, or try wider --layers with more --points".into()
     } else {
-        "Train for longer, or try wider --layers with more --points"
+        format!("To get further, {}", job.setup.plan.cure(job.setup.problem.extent, false))
     };
     let limiting =
         run.reference().filter(|direct| tolerance.is_none() && direct.estimate > run.record().error.max(DOUBTFUL));
@@ -252,7 +256,9 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
         {
             Some("the time ran out before the network was trained and measured: give more --seconds".into())
         }
-        _ => thin.map(|why| format!("the error may be as large as {estimate:.1e}. {why}")),
+        _ => thin
+            .map(|why| format!("the error may be as large as {estimate:.1e}. {why}"))
+            .or_else(|| outcome.shortfall(is_out_of_time)),
     };
     // Whoever counts the steps may well want only a few.
     let had_a_chance = stopped != Stopped::Budget || arguments.iterations.is_none_or(|steps| steps >= FEW_STEPS);

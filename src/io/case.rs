@@ -9,9 +9,12 @@ use crate::numerics::Stopped;
 use crate::numerics::solution::Solution;
 use crate::numerics::solve::Answer;
 use crate::numerics::train::{
-    Budget, History, Method, OptimiserState, Plan, Record, Run, Settings, Setup, Situation, Yardstick,
+    Act, Budget, Enrichment, History, Method, OptimiserState, Plan, Record, Run, Settings, Setup, Situation, Yardstick,
 };
 use crate::platform::wire;
+
+/// A SEPINN run that ends with a larger error than this has failed.
+const FAR: f64 = 1e-2;
 
 /// Everything that a problem file says. Either part may be invalid.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -124,11 +127,34 @@ impl Outcome {
     /// The oldest version of the run file that is sure to hold it. A direct solve's functions need format 2, and a
     /// network on patches format 3.
     pub(super) fn format(&self) -> u64 {
-        if self.solution.model(0).is_some_and(|model| model.patches.is_some()) {
+        if self.solution.is_on_patches() {
             return 3;
         }
         let has_new_functions = self.solution.model(0).is_none_or(|model| !model.ansatz.lenses.is_empty());
         self.case.format().max(1 + u64::from(has_new_functions || !self.history.interventions.is_empty()))
+    }
+
+    /// The settings that it began with, and the enrichment that it has come to.
+    pub(crate) fn plan(&self) -> Plan {
+        let plan = self.case.plan();
+        if self.solution.is_on_patches() { Plan { enrichment: Enrichment::Patches, ..plan } } else { plan }
+    }
+
+    /// What to say of a SEPINN run that has ended far from the answer: how far, and what to change. A run that ends with
+    /// the paper's recipe, or with the steps that it was given, has done what was asked.
+    pub(crate) fn shortfall(&self, is_out_of_time: bool) -> Option<String> {
+        let Record { act, error, .. } = *self.history.records.last()?;
+        let plan = self.case.plan();
+        let has_given_up = match self.termination.stopped {
+            Stopped::Stalled => true,
+            Stopped::Finished => act == Act::Newton,
+            Stopped::Budget => is_out_of_time,
+            _ => false,
+        };
+        let is_far = error > FAR && matches!(plan.method, Method::Sepinn | Method::SepinnN);
+        let what = if is_out_of_time { "the time ran out" } else { "training has stalled" };
+        let cure = plan.cure(self.case.draft.extent(), is_out_of_time);
+        (has_given_up && is_far).then(|| format!("{what} at an error of {error:.1e}: {cure}"))
     }
 
     /// The name of its method.

@@ -28,10 +28,10 @@ impl Origin {
         Self { method: plan.method.name(), settings }
     }
 
-    /// Settings that were left open are given as they began. A tolerance may have made them grow.
+    /// Settings that were left open are given as they began, except that a run which has moved to patches says so.
     pub(crate) fn new(outcome: &Outcome) -> Self {
         let mut origin = if outcome.is_trained() {
-            Self::of_plan(&outcome.case.plan(), outcome.case.situation())
+            Self::of_plan(&outcome.plan(), outcome.case.situation())
         } else {
             Self { method: "direct", settings: Vec::new() }
         };

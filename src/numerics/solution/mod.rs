@@ -300,6 +300,11 @@ impl Solution {
         }
     }
 
+    /// Whether it is a trained model with a series on each patch.
+    pub(crate) fn is_on_patches(&self) -> bool {
+        self.model(0).is_some_and(|model| model.patches.is_some())
+    }
+
     /// The patches of a direct solve of a flat problem, or of a model that has any.
     pub(crate) fn layout(&self) -> Option<&Layout> {
         match &self.components[0].body {

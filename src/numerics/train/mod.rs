@@ -6,6 +6,7 @@ mod eigen;
 mod failure;
 mod fitting;
 mod gauge;
+mod handover;
 mod history;
 mod learner;
 mod linear;

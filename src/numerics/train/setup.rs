@@ -102,14 +102,14 @@ impl Plan {
     }
 
     /// Whether patches were asked for, or the enrichment was left open and they can serve.
-    pub(crate) fn allows_patches(&self, extent: Extent) -> bool {
+    pub(super) fn allows_patches(&self, extent: Extent) -> bool {
         let is_wanted = self.given.enrichment.is_none_or(|enrichment| enrichment == Enrichment::Patches);
         is_wanted && self.method.is_enriched() && self.objection_to_patches(extent).is_none()
     }
 
     /// The keys of the settings that the user has given, and that keep a slow run from moving to patches. Whoever sets
     /// one of them wants to see what it does.
-    pub(crate) fn fixed_keys(&self) -> Vec<&'static str> {
+    pub(super) fn fixed_keys(&self) -> Vec<&'static str> {
         const KEYS: [&str; 7] = [
             "enrichment",
             "series_order",
@@ -123,7 +123,31 @@ impl Plan {
         given.map(|setting| setting.key).filter(|key| KEYS.contains(key)).collect()
     }
 
-    /// Likewise for what the drawing holds.
+    /// What to change after a run that has stalled, or has run out of time, short of its goal.
+    pub(crate) fn cure(&self, extent: Extent, is_out_of_time: bool) -> String {
+        let fixed = self.fixed_keys();
+        let freedom = if !self.method.is_enriched() || extent != Extent::Plane || self.enrichment == Enrichment::Patches
+        {
+            None
+        } else if !self.corners_off.is_empty() {
+            Some("switch all corners on".to_owned())
+        } else {
+            (!fixed.is_empty()).then(|| format!("leave `{}` open, so that the run can choose", fixed.join("`, `")))
+        };
+        match freedom {
+            Some(freedom) if is_out_of_time => format!("give more seconds, or {freedom}"),
+            Some(freedom) => freedom,
+            None if is_out_of_time => "give more seconds".into(),
+            None if self.allows_patches(extent) => {
+                "smooth the data where the residual is largest, or put an edge or a region's border where they jump"
+                    .into()
+            }
+            None if extent == Extent::Plane => "give wider `layers` and more `points`".into(),
+            None => "give a larger `truncation`, or wider `layers` and more `points`".into(),
+        }
+    }
+
+    /// Refuses what does not suit the drawing.
     pub(crate) fn check_media(&self, equation: Equation, domain: &Domain) -> Result<(), Fault> {
         let has_materials = domain.materials.len() > 1;
         let (key, why) = match self.method {

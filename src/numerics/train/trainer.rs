@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::collocation::Collocation;
 use super::learner::{Learner, learner};
 use super::objective::Objective;
-use super::{Act, History, OptimiserState, Recipe, Setup, Steering, eigen, paper, patches, series_only};
+use super::{Act, History, OptimiserState, Recipe, Setup, Steering, eigen, handover, paper, patches, series_only};
 use crate::model::Fault;
 use crate::numerics::{Interrupt, Stopped, solution::Ansatz, solution::Enriched};
 
@@ -20,15 +20,6 @@ const SLOW_FALL: f64 = 0.4;
 /// The neurons that each layer then gains, and the most that it may have.
 const WIDENING: usize = 8;
 const WIDEST: usize = 40;
-/// One series for the whole domain has done its job at this loss, where the error is about 1e-7.
-const GOOD_LOSS: f64 = 1e-9;
-/// The pace of a run is that of its last so many steps, and must reach that loss within so many more: for Newton's
-/// method, and for the series alone.
-const NEWTON_PACE: [usize; 2] = [20, 150];
-const SERIES_PACE: [usize; 2] = [2, 6];
-/// Patches take over once their loss is this share of the last one, which they get so many steps to reach.
-const HEAD_START: f64 = 1e-3;
-const CATCHING_UP: usize = 60;
 
 pub(super) struct Trainer {
     /// As the user asked for it.
@@ -179,16 +170,8 @@ impl Trainer {
 
     /// Whether the run should move to patches, if it can get no further as it is.
     fn wants_patches(&self) -> bool {
-        let is_unfinished = self.tolerance.is_some() || self.learner.loss().total() > GOOD_LOSS;
+        let is_unfinished = self.tolerance.is_some() || self.learner.loss().total() > handover::GOOD_LOSS;
         self.stand == Stand::Open && !self.act().is_descent() && is_unfinished
-    }
-
-    /// Whether the loss falls too slowly to become good.
-    fn is_off_pace(&self, history: &History) -> bool {
-        let [window, horizon] = if self.act() == Act::Newton { NEWTON_PACE } else { SERIES_PACE };
-        let fall = history.fall_over(window).filter(|_| history.fall_over(2 * window).is_some());
-        let foreseen = fall.map(|fall| self.learner.loss().total() * fall.powf(horizon as f64 / window as f64));
-        foreseen.is_some_and(|loss| loss > GOOD_LOSS) || self.learner.progress().is_some_and(|share| share >= 1.0)
     }
 
     /// The settings of the act at hand, or else of Newton's.
@@ -208,7 +191,8 @@ impl Trainer {
         }
         let is_slow = iteration >= self.widened + 2 * SLOW_STEPS
             && history.fall_over(SLOW_STEPS).is_some_and(|fall| fall > SLOW_FALL);
-        if self.wants_patches() && (is_slow || self.is_off_pace(history)) {
+        let is_over = self.learner.progress().is_some_and(|share| share >= 1.0);
+        if self.wants_patches() && (is_slow || is_over || handover::is_off_pace(&self.setup, history)) {
             match self.move_to_patches(history, interrupt) {
                 Err(Stopped::Stalled) => {}
                 outcome => return Ok(outcome.err()),
@@ -245,30 +229,17 @@ impl Trainer {
         self.stand = Stand::OnPatches;
     }
 
-    /// Puts patches in the place of the series, and keeps the network. They take over only once they are the better
-    /// model, so the error does not rise. If they do not get there, the run stays as it is.
+    /// Puts patches in the place of the series. If they do no better, the run stays as it is.
     fn move_to_patches(&mut self, history: &History, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
-        let loss = self.learner.loss().total();
-        // An eigenvalue's error goes with the loss of a series, and only with the root of that of patches.
-        let goal = HEAD_START * if self.setup.problem.equation.is_eigen() { loss * loss.min(1.0) } else { loss };
-        let memory = OptimiserState::default().of_trained_models();
-        if let Ok(mut learner) = patches::learner(&self.last_act(history), self.learner.models(), &memory) {
-            for _ in 0..CATCHING_UP {
-                if interrupt() {
-                    return Err(Stopped::Cancelled);
-                }
-                if learner.loss().total() <= goal || learner.step(interrupt).is_err_and(|end| end != Stopped::Cancelled)
-                {
-                    break;
-                }
-            }
-            if learner.loss().total() < loss {
-                self.adopt_patches(learner);
-                return Ok(());
+        match handover::overtake(&self.last_act(history), self.learner.models(), history, interrupt) {
+            Ok(learner) => self.adopt_patches(learner),
+            Err(Stopped::Cancelled) => return Err(Stopped::Cancelled),
+            Err(_) => {
+                self.stand = Stand::Closed;
+                return Err(Stopped::Stalled);
             }
         }
-        self.stand = Stand::Closed;
-        Err(Stopped::Stalled)
+        Ok(())
     }
 
     fn may_widen(&self) -> bool {

@@ -19,7 +19,7 @@ fn heading(plan: &Plan, act: Act) -> String {
     }
 }
 
-fn explanation(plan: &Plan, now: &Record, has_gamma: bool) -> String {
+fn explanation(plan: &Plan, now: &Record, has_gamma: bool, is_on_patches: bool) -> String {
     let is_series = plan.method.is_enriched() && plan.enrichment == Enrichment::Series;
     match now.act {
         Act::Adam if has_gamma => "Small steps downhill move the weights and $γ$ together, from $γ$ = 0.".into(),
@@ -28,6 +28,12 @@ fn explanation(plan: &Plan, now: &Record, has_gamma: bool) -> String {
             "Longer steps follow the edges' penalties, as these grow {}-fold.",
             notation::short(last_growth(plan), 2)
         ),
+        Act::Newton if is_on_patches => {
+            "The part is cut into patches, each with a short series. The network learns any source, and the patches get finer where the loss sits.".into()
+        }
+        Act::LeastSquares if is_on_patches => {
+            "There is no network. Each patch has a short series, and the patches get finer where the loss sits.".into()
+        }
         Act::Newton if is_series && plan.recipe == Recipe::Staged => {
             "A longer series and second-order steps win the last digits.".into()
         }
@@ -44,6 +50,7 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
     let (plan, palette, now) = (run.case.plan(), Palette::of(ui), run.at(study.look.moment).map(|(now, _)| now));
     let has_gamma =
         plan.method.is_enriched() && now.is_none_or(|now| now.trained.iter().any(|gamma| gamma.is_finite()));
+    let is_on_patches = run.at(study.look.moment).is_some_and(|(_, solution)| solution.is_on_patches());
     let mut words = egui::text::LayoutJob::default();
     if let Some(now) = now {
         words.append(
@@ -51,7 +58,7 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
             0.0,
             egui::TextFormat::simple(theme::bold(13.0), palette.ink),
         );
-        text::append(&mut words, &explanation(&plan, now, has_gamma), 13.0, palette.ink);
+        text::append(&mut words, &explanation(&plan, now, has_gamma, is_on_patches), 13.0, palette.ink);
     }
     if has_gamma
         && plan.enrichment == Enrichment::Cutoff

@@ -10,7 +10,7 @@ use crate::studio::theme::Palette;
 use crate::studio::{text, theme, widgets};
 
 fn settings(run: &Training) -> String {
-    let plan = run.case.plan();
+    let plan = run.snapshot.as_ref().map_or_else(|| run.case.plan(), |snapshot| snapshot.outcome.plan());
     let layers: Vec<String> = plan.layers.iter().map(usize::to_string).collect();
     if plan.method == Method::SeriesOnly {
         return "No network".into();

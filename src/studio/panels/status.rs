@@ -111,6 +111,10 @@ fn run_status(study: &Study, palette: &Palette) -> Option<(Color32, String)> {
     if let Some(ailment) = ailment.filter(|_| !study.is_solving()) {
         return Some((palette.warning, text::sentence(&ailment.words())));
     }
+    let shortfall = training.snapshot.as_ref().and_then(|snapshot| snapshot.outcome.shortfall(false));
+    if let Some(words) = shortfall.filter(|_| !study.is_solving()) {
+        return Some((palette.warning, text::sentence(&words)));
+    }
     let (colour, message) = match (training.snapshot.as_ref().map(|snapshot| snapshot.stopped), study.phase()?) {
         (None, _) => (palette.accent, "Setting the network up…"),
         (Some(None), Phase::Playing) => (palette.accent, "Training…"),

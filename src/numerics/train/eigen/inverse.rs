@@ -29,6 +29,8 @@ const WARM_UP: usize = 5;
 const MOMENTUM: f64 = 0.5;
 /// A mode whose square changes by less than this share no longer trades places with another.
 const SETTLED: f64 = 0.01;
+/// The relative noise in the Ritz values is at most about this many times the relative loss.
+const NOISE: f64 = 10.0;
 
 pub(in crate::numerics::train) struct Inverse {
     newton: Newton,
@@ -114,7 +116,8 @@ impl Inverse {
     }
 
     fn renew_sources(&mut self) -> Option<()> {
-        let (eigenvalues, mixes) = self.forms.products(&self.models).ritz()?;
+        let size: f64 = (0..self.models.len()).map(|k| squared_norm(&self.targets(k))).sum();
+        let (eigenvalues, mixes) = self.forms.products(&self.models).ritz(NOISE * self.loss.total() / size)?;
         let values: Vec<_> = self.models.iter().map(|model| self.values.rows(model)).collect();
         for (k, eigenvalue) in eigenvalues.into_iter().enumerate() {
             let weight = (eigenvalue.max(0.0) + SHIFT) * mixes[(k, k)].signum();

@@ -14,6 +14,10 @@ use crate::numerics::solution::{Ansatz, Enriched};
 pub(super) use inverse::Inverse;
 pub(super) use penalised::Penalised;
 
+/// The bounds of the share by which [`Products::ritz`] splits the energies.
+const LEAST_SPLIT: f64 = 1e-6;
+const LARGEST_SPLIT: f64 = 0.03;
+
 /// The size of an eigenfunction of unit norm.
 pub(super) fn factor(problem: &Problem) -> f64 {
     problem.domain.area().sqrt().recip()
@@ -104,11 +108,17 @@ impl Products {
     }
 
     /// The Ritz values, ascending, and in each column the models' orthonormal combination for one.
-    pub(super) fn ritz(mut self) -> Option<(Vec<f64>, Mat<f64>)> {
-        // A slight split keeps the combinations of a multiple eigenvalue from turning at random.
+    ///
+    /// The combinations of a multiple eigenvalue would turn at random, and no network could follow them. So each model's
+    /// energy is raised above the last one's, by more than the relative `noise` in the products.
+    pub(super) fn ritz(mut self, noise: f64) -> Option<(Vec<f64>, Mat<f64>)> {
+        let split = noise.clamp(LEAST_SPLIT, LARGEST_SPLIT);
+        let unsplit = self.energy.clone();
         for k in 0..self.mass.nrows() {
-            self.energy[(k, k)] *= 1.0 + 1e-6 * k as f64;
+            self.energy[(k, k)] *= 1.0 + split * k as f64;
         }
-        rayleigh_ritz(self.energy, self.mass)
+        let mixes = rayleigh_ritz(self.energy, self.mass)?.1;
+        let values = mixes.col_iter().map(|mix| mix.transpose() * &unsplit * mix).collect();
+        Some((values, mixes))
     }
 }

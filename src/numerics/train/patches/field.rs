@@ -234,7 +234,8 @@ impl FieldOnPatches {
         if !after.total().is_finite() {
             return Err(Stopped::Stalled);
         }
-        self.schedule.note_level(self.loss(), after);
+        let left = after.total() / self.loss().total();
+        self.schedule.note_level([&self.rows.patchwork.level, &rows.patchwork.level], left);
         self.rows = rows;
         self.state = state;
         Ok(())

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use strum::VariantArray;
+
 use crate::model::{Fault, Problem};
 use crate::numerics::patches::{STEEPEST, smallest_radius};
 use crate::numerics::solution::{Patches, layout::Layout};
@@ -34,8 +36,19 @@ pub(super) struct Level {
 pub(super) struct Need {
     /// Whether the network can do no more for the residual inside, so that polynomials must.
     pub(super) source: bool,
-    /// Whether the last level gained little, so that halving patches is not enough.
-    pub(super) degree: bool,
+    pub(super) means: Means,
+}
+
+/// How to make a level finer, by what the last ones have gained.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, VariantArray)]
+pub(super) enum Means {
+    /// Raise the degrees if the loss is widespread, and otherwise halve the patches that hold it.
+    #[default]
+    Either,
+    /// Higher degrees gained little, as they do where the data are rough.
+    Halve,
+    /// Halving gained little, as it does where u looks the same at every scale.
+    Both,
 }
 
 impl Level {
@@ -79,12 +92,12 @@ impl Level {
         }
         let marked = self.marked(problem, &losses.iter().map(|loss| counted(loss).total()).collect::<Vec<_>>());
         let share = marked.iter().filter(|&&marked| marked).count() as f64 / marked.len() as f64;
-        if is_raised && (share > WIDESPREAD || share == 0.0) {
+        if is_raised && (share > WIDESPREAD && need.means == Means::Either || share == 0.0) {
             return Some(raised);
         }
         let mesh = self.layout.mesh.refinable(&problem.domain).refined(&problem.domain, &marked).ok()?;
         let layout = Arc::new(Layout::new(&problem.domain, mesh));
-        (share > 0.0).then(|| Self { layout, ..if need.degree { raised } else { self.clone() } })
+        (share > 0.0).then(|| Self { layout, ..if need.means == Means::Both { raised } else { self.clone() } })
     }
 
     /// The same patches with higher degrees.

@@ -191,7 +191,7 @@ impl ModesOnPatches {
             mass: product(values.transpose(), values.as_ref()),
             energy: (&energy + energy.transpose()) * 0.5,
         };
-        let (raised, mixes) = products.ritz().ok_or(Stopped::Stalled)?;
+        let (raised, mixes) = products.ritz(0.0).ok_or(Stopped::Stalled)?;
         Ok((raised.iter().map(|value| value + self.shift).collect(), mixes))
     }
 
@@ -245,10 +245,11 @@ impl ModesOnPatches {
         let vectors = solve(setup, &patchwork, shift, &self.networks_for(&patchwork, &loads), loads);
         let before = self.loss();
         self.vectors = vectors;
+        let left = self.settled_loss().total() / before.total();
+        self.schedule.note_level([&self.patchwork.level, &patchwork.level], left);
         self.patchwork = patchwork;
         self.shift = shift;
         self.iterations = 0;
-        self.schedule.note_level(before, self.settled_loss());
         Ok(())
     }
 }

@@ -25,8 +25,8 @@ use crate::numerics::{Interrupt, Stopped};
 
 /// The size of the last correction of a linear solve, relative to the whole.
 pub(super) const PRECISION: f64 = 1e-9;
-/// A finer level may take one of so many parts of a solve's allowance, which leaves it 300 MB.
-const ALLOWANCE_PARTS: u64 = 16;
+/// A finer level may take one of so many parts of a solve's allowance, which leaves it 350 MB.
+const ALLOWANCE_PARTS: u64 = 12;
 /// The most entries of a Jacobian, which then takes 160 MB. With more, the network rests.
 const MOST_JACOBIAN: usize = 20_000_000;
 /// The damping of the network's first step on a level, as a share of the loss.

@@ -1,6 +1,8 @@
 //! Whose turn it is: the network's, or that of a finer level.
 
-use super::level::Need;
+use strum::VariantArray;
+
+use super::level::{Level, Means, Need};
 use crate::numerics::train::{Loss, OptimiserState};
 
 /// The network has its turn while the residual inside holds this share of the loss.
@@ -8,8 +10,9 @@ const NETWORK_SHARE: f64 = 0.3;
 /// It rests once so many of its steps leave more than this share of that residual's loss.
 const ROUND: usize = 5;
 const SLOW_ROUND: f64 = 0.25;
-/// A level is slow if it leaves more than this share of the loss, and idle if it leaves more than that of the least.
-const SLOW_LEVEL: f64 = 0.2;
+/// A level is fast if it leaves less than the first share of the loss, slow above the second, and idle above the third.
+const FAST_LEVEL: f64 = 0.02;
+const SLOW_LEVEL: f64 = 0.1;
 const IDLE_LEVEL: f64 = 0.7;
 /// So many idle levels in a row end the run.
 const PATIENCE: usize = 5;
@@ -23,27 +26,27 @@ pub(super) struct Schedule {
     round_start: f64,
     /// Whether the network waits for the next level.
     rests: bool,
-    was_slow: bool,
+    means: Means,
     idle_levels: usize,
 }
 
 impl Schedule {
     pub(super) fn resumed(memory: &OptimiserState) -> Self {
-        let [levels, steps, round_start, rests, was_slow, idle_levels] =
+        let [levels, steps, round_start, rests, means, idle_levels] =
             memory.array("patches.schedule").unwrap_or_default();
         Self {
             levels: levels as usize,
             steps: steps as usize,
             round_start,
             rests: rests != 0.0,
-            was_slow: was_slow != 0.0,
+            means: Means::VARIANTS.get(means as usize).copied().unwrap_or_default(),
             idle_levels: idle_levels as usize,
         }
     }
 
     pub(super) fn remember(&self, memory: &mut OptimiserState) {
-        let Self { levels, steps, round_start, rests, was_slow, idle_levels } = *self;
-        let list = [levels as f64, steps as f64, round_start, rests.into(), was_slow.into(), idle_levels as f64];
+        let Self { levels, steps, round_start, rests, means, idle_levels } = *self;
+        let list = [levels as f64, steps as f64, round_start, rests.into(), (means as u8).into(), idle_levels as f64];
         memory.put("patches.schedule", list.into());
     }
 
@@ -67,16 +70,23 @@ impl Schedule {
 
     /// Returns `None` if finer levels have ceased to gain.
     pub(super) fn need(&self) -> Option<Need> {
-        (self.idle_levels < PATIENCE).then_some(Need { source: self.rests, degree: self.was_slow })
+        (self.idle_levels < PATIENCE).then_some(Need { source: self.rests, means: self.means })
     }
 
-    /// Notes a finer level, by the loss before and after it.
-    pub(super) fn note_level(&mut self, before: Loss, after: Loss) {
-        let left = after.total() / before.total();
+    /// Notes a finer level, with the one before it, and the share of the loss that it has left.
+    pub(super) fn note_level(&mut self, [before, after]: [&Level; 2], left: f64) {
+        let is_raised = (before.degree, before.source_degree) != (after.degree, after.source_degree);
+        let means = match self.means {
+            _ if left < FAST_LEVEL => Means::Either,
+            _ if left > SLOW_LEVEL && is_raised => Means::Halve,
+            _ if left > IDLE_LEVEL => Means::Both,
+            Means::Halve => Means::Halve,
+            Means::Either | Means::Both => Means::Either,
+        };
         *self = Self {
             levels: self.levels + 1,
-            was_slow: left > SLOW_LEVEL,
             idle_levels: if left < IDLE_LEVEL { 0 } else { self.idle_levels + 1 },
+            means,
             ..Self::default()
         };
     }
