@@ -79,6 +79,11 @@ def _library(array: Array) -> Module:
     return np if isinstance(array, np.ndarray) else sys.modules["torch"]
 
 
+def _fixed(array: Array) -> Array:
+    """The values as NumPy's, with no derivatives."""
+    return np.asarray(array if isinstance(array, np.ndarray) else array.detach())
+
+
 def _coordinates(x: Array, y: Array, z: Array) -> tuple[Array, Array, Array]:
     if (z is None) != (MODEL["prism"] is None):
         raise ValueError("give z on a prism, and only there")
@@ -94,14 +99,13 @@ def _sheets(mode: int) -> list[Table]:
 def _evaluate(sheets: list[Table], x: Array, y: Array, z: Array) -> Array:
     (cx, cy), scale, xp = MODEL["centre"], MODEL["scale"], _library(x)
     p, z = ((x - cx) / scale + 1j * ((y - cy) / scale)).ravel(), z.ravel()
-    fixed = p if xp is np else p.detach()
-    admitted = xp.asarray(_admit(np.asarray(fixed)))
+    admitted = xp.asarray(_admit(_fixed(p)))
     inside = xp.isfinite(admitted) & (abs(_level(z)) <= 1 + 2e-9)
     # What is added is zero, but carries the derivatives.
-    p, z = admitted[inside] + (p - fixed)[inside], z[inside]
+    p, z = admitted[inside] + (p - xp.asarray(_fixed(p)))[inside], z[inside]
     u, total = xp.full_like(x.ravel(), np.nan), 0.0
     for sheet in sheets:
-        values = _enriched(sheet["body"], p, z) if "networks" in sheet["body"] else _patchwork(sheet["body"], p)
+        values = (_patchwork if "layout" in sheet["body"] else _enriched)(sheet["body"], p, z)
         values = values + sum(_well(well, p) for well in MODEL["wells"])
         total = total + (sheet["scale"] * values + sheet["offset"]) * _axial(sheet["z_mode"], z)
     u[inside] = total
@@ -326,13 +330,20 @@ def _inputs(lenses: list[list[float]], p: Array, z: Array) -> list[Array]:
     return inputs
 
 
+def _main_network(body: Table, p: Array, z: Array, part: Array) -> Array:
+    """Its last inputs are the binary digits of the part of the domain that each point is in."""
+    if not body["networks"]:
+        return 0 * z
+    digits = [(part >> digit & 1) + 0 * z - 0.5 for digit in range((len(MODEL["parts"]) - 1).bit_length())]
+    return _network(body["networks"][0], body["activation"], _inputs(body["ansatz"]["lenses"], p, z) + digits)
+
+
 def _enriched(body: Table, p: Array, z: Array) -> Array:
     """Any network, plus functions times their coefficients, plus any times a network of r and z."""
     ansatz, coefficients, networks = body["ansatz"], iter(body["coefficients"]), body["networks"]
-    xp, outlines, fixed = _library(p), MODEL["parts"], np.asarray(p if isinstance(p, np.ndarray) else p.detach())
-    part = xp.asarray(np.argmax([_depth(outline, fixed) for outline in outlines], axis=0))
-    digits = [(part >> digit & 1) + 0 * z - 0.5 for digit in range((len(outlines) - 1).bit_length())]
-    u = _network(networks[0], body["activation"], _inputs(ansatz["lenses"], p, z) + digits) if networks else 0 * z
+    xp, outlines = _library(p), MODEL["parts"]
+    part = xp.asarray(np.argmax([_depth(outline, _fixed(p)) for outline in outlines], axis=0))
+    u = _main_network(body, p, z, part)
     for band in ansatz["bands"]:
         here = part == band["part"]
         terms, total = _terms(outlines[band["part"]], band["terms"], p[here]), xp.zeros_like(z)
@@ -347,25 +358,28 @@ def _enriched(body: Table, p: Array, z: Array) -> Array:
 
 
 def _harmonics(harmonics: Table, zeta: Array, beside: Array) -> list[Array]:
-    functions, wedge = [np.ones(zeta.shape)], harmonics["wedge"]
-    for k in range(1, harmonics["degree"] + 1):
-        functions += [(zeta**k).real, (zeta**k).imag]
+    xp, wedge = _library(zeta), harmonics["wedge"]
+    functions, power = [xp.ones_like(zeta.real)], xp.ones_like(zeta)
+    for _ in range(harmonics["degree"]):
+        power = power * zeta
+        functions += [power.real, power.imag]
     if wedge:
-        is_vertex = np.abs(zeta) < 1e-100
-        zeta = np.where(is_vertex, 1e-100 * np.exp(0.5j * wedge["angle"]), zeta)
+        is_vertex = abs(zeta) < 1e-100
+        zeta = xp.where(is_vertex, zeta + complex(1e-100 * np.exp(0.5j * wedge["angle"])), zeta)
         near = 0.5 * wedge["angle"] if wedge["angle"] < 1.5 * np.pi else np.angle(beside) % (2 * np.pi)
-        log = np.log(zeta) + 2j * np.pi * np.round((near - np.angle(zeta)) / (2 * np.pi))
+        turns = np.round((near - np.angle(_fixed(zeta))) / (2 * np.pi))
+        log = xp.log(zeta) + 2j * np.pi * xp.asarray(turns)
         modes = [_nearest(s, wedge["sine"], abs(s - round(s)) < 0.05) for s in wedge["exponents"]]
         modes += [_nearest(0.0, sine=True, divided=True)] * wedge["jumps"] + wedge.get("more", [])
         functions += [_part(_mode(log, mode), mode["sine"]) * ~(is_vertex & (mode["exponent"] > 0)) for mode in modes]
     return functions
 
 
-def _patchwork(body: Table, p: Array) -> Array:
-    """The direct solve: a short series round each node of a mesh."""
-    centres, units = (np.array(body["layout"][key]) @ [1, 1j] for key in ("centres", "units"))
+def _locate(layout: Table, p: Array) -> tuple[Array, Array]:
+    """The patch of each point, and a point well inside the same triangle."""
+    centres = np.array(layout["centres"]) @ [1, 1j]
     depth, patches, beside = np.full(p.shape, -np.inf), np.zeros(p.shape, dtype=int), p.copy()
-    for triangle, bulges in zip(np.array(body["layout"]["triangles"]), body["layout"]["bulges"], strict=True):
+    for triangle, bulges in zip(np.array(layout["triangles"]), layout["bulges"], strict=True):
         a, b, c = centres[triangle]
         opposite = [(b, c, bulges[1]), (c, a, bulges[2]), (a, b, bulges[0])]
         shares = np.array([_side(edge, p) for edge in opposite]) / _cross(b - a, c - a)
@@ -377,13 +391,29 @@ def _patchwork(body: Table, p: Array) -> Array:
         deeper = (shares.min(axis=0) >= depth) & (away <= margin)
         depth[deeper], beside[deeper] = shares.min(axis=0)[deeper], incentre
         patches[deeper] = triangle[2 - shares[::-1, deeper].argmax(axis=0)]
-    u = np.zeros(p.shape)
+    return patches, beside
+
+
+def _patchwork(body: Table, p: Array, z: Array) -> Array:
+    """A short series round each node of a mesh. Training adds its network, times a gain for each patch."""
+    xp, layout, coefficients = _library(p), body["layout"], body["coefficients"]
+    patches, beside = _locate(layout, _fixed(p))
+    u = xp.zeros_like(z)
     for k in np.unique(patches):
-        here, (harmonics, expansion) = patches == k, body["pieces"][k]
-        zeta = (p[here] - centres[k]) / units[k]
-        functions = _harmonics(harmonics, zeta, (beside[here] - centres[k]) / units[k])
-        u[here] = sum(np.polyval(series[::-1], np.abs(zeta) ** 2) * functions[i] for i, series in expansion)
-    return u
+        here, (harmonics, ranges) = patches == k, body["pieces"][k]
+        centre, unit = complex(*layout["centres"][k]), complex(*layout["units"][k])
+        zeta = (p[xp.asarray(here)] - centre) / unit
+        functions = _harmonics(harmonics, zeta, (beside[here] - centre) / unit)
+        square = zeta.real**2 + zeta.imag**2
+        for i, start, end in ranges:
+            radial = 0.0
+            for j in reversed(range(start, end)):
+                radial = radial * square + coefficients[j]
+            u[xp.asarray(here)] += radial * functions[i]
+    if "networks" not in body:
+        return u
+    gains, parts = (xp.asarray(np.array(body[key])[patches]) for key in ("gains", "parts"))
+    return body["factor"] * (u + gains * _main_network(body, p, z, parts))
 
 
 if __name__ == "__main__":

@@ -8,6 +8,8 @@ pub(crate) mod network;
 mod patches;
 pub(crate) mod solution;
 pub(crate) mod solve;
+#[cfg(test)]
+mod tests;
 pub(crate) mod train;
 
 pub(crate) use driver::{Interrupt, Job, Stopped, drive, finish};

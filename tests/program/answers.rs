@@ -65,7 +65,7 @@ fn every_preset_meets_its_independent_value() {
 
 #[test]
 fn each_format_means_what_it_meant() {
-    for (name, text) in [files("tests/format-1"), files("tests/format-2")].concat() {
+    for (name, text) in [files("tests/format-1"), files("tests/format-2"), files("tests/format-3")].concat() {
         let checked = text.lines().filter(|line| holds(Scratch::new().with(&name, &text), &name, 1e-6, line)).count();
         assert!(checked > 0, "{name} names no independent value");
     }

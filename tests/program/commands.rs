@@ -180,9 +180,10 @@ fn training_ends_when_its_time_is_up() {
             scratch().run(&format!("train l.toml --recipe paper --adam-iterations 9000000 --json --seconds {seconds}"));
         let report: Value = serde_json::from_str(&output.stdout).unwrap();
         assert_eq!(report["stopped"], "budget");
-        // How far a machine gets in the time is its own matter, but a network that took no step is no success.
+        // How far a machine gets in the time is its own matter, but one that took no step, or is far off, has failed.
         let untrained = report["iterations"] == 0 || report["error_estimate"].is_null();
-        assert_eq!(output.status, Some(if untrained { 3 } else { 0 }), "{}", output.stderr);
+        let has_failed = untrained || crate::number(&report["error_estimate"]) > 1e-2;
+        assert_eq!(output.status, Some(if has_failed { 3 } else { 0 }), "{}", output.stderr);
         output.stderr
     };
     endless("0.5");

@@ -48,3 +48,17 @@ fn a_grid_and_a_module_name_their_method() {
         assert!(folder.read(name).contains("Made with method=direct tolerance=1e-6, error_estimate="), "{name}");
     }
 }
+
+#[test]
+fn a_run_that_ends_far_from_the_answer_says_what_to_change() {
+    let folder = Scratch::new().with("p.toml", include_str!("../../benches/parts/roof-profile.toml"));
+    let stalled = folder.run("train p.toml --enrichment series --series-order 1 --layers 2");
+    assert_eq!(stalled.status, Some(3), "{}", stalled.stdout);
+    assert!(
+        stalled.stderr.contains("stalled at an error of") && stalled.stderr.contains("leave `"),
+        "{}",
+        stalled.stderr
+    );
+    // Whoever counts the steps gets what they asked for.
+    assert!(number(&folder.json("train preset:paper-recipe --iterations 5")["error_estimate"]) > 1e-2);
+}

@@ -172,7 +172,7 @@ fn what_cannot_be_done_with_a_run_is_refused_before_any_work() {
     let bytes = fs::read(scratch.path("run.sepinn")).unwrap();
     let (mut flipped, mut newer) = (bytes.clone(), bytes.clone());
     flipped[bytes.len() - 99] ^= 1;
-    newer[bytes.windows(13).position(|word| word == b"sepinn_format").unwrap() + 16] = b'3';
+    newer[bytes.windows(13).position(|word| word == b"sepinn_format").unwrap() + 16] = b'9';
     let scratch = scratch
         .with("cut.sepinn", &bytes[..bytes.len() / 2])
         .with("flipped.sepinn", flipped)

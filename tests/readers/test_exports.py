@@ -51,6 +51,9 @@ NEWER = [
     "train peak.toml --iterations 14",
     # With a longer series its coefficients reach 1e9 and cancel, so that two evaluations differ by their rounding.
     "train media.toml --iterations 20 --series-order 2",
+    "train media.toml --iterations 6",
+    "train preset:l-shape --enrichment patches --iterations 4",
+    "train preset:edge-crack --enrichment patches --method series-only --iterations 1",
     "train preset:coax --method series-only --iterations 1",
     "train preset:prism --method series-only --iterations 1",
     *(f"train preset:motz --activation {name} --iterations 3" for name in ("sin", "gelu")),

@@ -10,7 +10,7 @@ use crate::model::{AxialMode, Corner, Domain, Edge, Well};
 use crate::notation::Choice;
 use crate::numerics::enrichment::leftmost;
 use crate::numerics::network::Weights;
-use crate::numerics::solution::{Body, Component, Solution, layout::Layout};
+use crate::numerics::solution::{Body, Component, Enriched, Piecewise, Solution, layout::Layout};
 
 const TEMPLATE: &str = include_str!("../../../assets/export/solution.py");
 
@@ -31,6 +31,35 @@ fn layout(layout: &Arc<Layout>) -> Value {
     json!({ "centres": centres, "units": units, "triangles": layout.mesh.triangles, "bulges": bulges })
 }
 
+/// All the coefficients are in one list. Each patch has a range of it for each of its harmonic functions.
+fn patchwork(piecewise: &Piecewise) -> Value {
+    let mut coefficients = Vec::new();
+    let mut pieces = Vec::new();
+    for (basis, expansion) in &piecewise.pieces {
+        let mut ranges = Vec::new();
+        for (index, series) in &expansion.0 {
+            ranges.push([*index, coefficients.len(), coefficients.len() + series.len()]);
+            coefficients.extend_from_slice(series);
+        }
+        pieces.push((stored::Harmonics::new(basis), ranges));
+    }
+    json!({ "layout": layout(&piecewise.layout), "pieces": pieces, "coefficients": coefficients })
+}
+
+fn enriched(model: &Enriched) -> Value {
+    let mut body = json!({ "coefficients": model.coefficients });
+    if let Some(patches) = &model.patches {
+        body = patchwork(&patches.series);
+        body["gains"] = patches.couplings.iter().map(|coupling| coupling.gain).collect();
+        body["parts"] = patches.couplings.iter().map(|coupling| coupling.part).collect();
+    }
+    body["ansatz"] = json!(stored::Ansatz::new(&model.ansatz));
+    body["factor"] = json!(model.factor);
+    body["activation"] = json!(model.networks.first().map(|network| network.activation.name()));
+    body["networks"] = model.networks.iter().map(network).collect();
+    body
+}
+
 fn outline(domain: &Domain) -> Value {
     let corner = |(corner, edge): (&Corner, &Edge)| {
         let [at, next, direction] = [corner.at, edge.curve.end, corner.direction].map(pair);
@@ -46,16 +75,8 @@ pub(super) fn write(title: &str, solution: &Solution) -> String {
     let domain = &solution.problem.domain;
     let component = |component: &Component| {
         let body = match &component.body {
-            Body::Enriched(model) => json!({
-                "ansatz": stored::Ansatz::new(&model.ansatz),
-                "factor": model.factor,
-                "coefficients": model.coefficients,
-                "activation": model.networks.first().map(|network| network.activation.name()),
-            "networks": model.networks.iter().map(network).collect::<Value>(),
-            }),
-            Body::Piecewise(piecewise) => {
-                json!({ "layout": layout(&piecewise.layout), "pieces": piecewise.pieces.iter().map(|(basis, expansion)| (stored::Harmonics::new(basis), &expansion.0)).collect::<Vec<_>>() })
-            }
+            Body::Enriched(model) => enriched(model),
+            Body::Piecewise(piecewise) => patchwork(piecewise),
         };
         json!({ "body": body, "scale": component.scale, "offset": component.offset, "z_mode": component.axial.map(|axial| axial.index) })
     };

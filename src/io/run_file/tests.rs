@@ -74,6 +74,28 @@ fn every_method_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
     }
 }
 
+#[test]
+fn a_run_on_patches_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
+    for (preset, method) in [
+        ("screened", Method::Sepinn),
+        ("checkerboard", Method::Sepinn),
+        ("box-section", Method::Sepinn),
+        ("l-shape", Method::SeriesOnly),
+        ("eigen-l-shape", Method::Sepinn),
+    ] {
+        let mut case = load_problem(format!("preset:{preset}")).unwrap();
+        case.settings.method = Some(method);
+        case.settings.enrichment = Some(Enrichment::Patches);
+        let case = Arc::new(case);
+        let [part, whole] = [2, 8].map(|count| train(&case, count));
+        let stored = reopened(&part);
+        assert_eq!(part.format(), 3, "{preset}");
+        assert_eq!(way(&stored), way(&part), "{preset}");
+        let resumed = finished(&case, stored.resume(Yardstick::given(None), steps(6)).unwrap());
+        assert_eq!(resumed.solution.values_at(&POINTS, 0), whole.solution.values_at(&POINTS, 0), "{preset}");
+    }
+}
+
 /// The records and the interventions, and u at each moment that can be scrubbed to.
 fn way(outcome: &Outcome) -> String {
     let frames = outcome.history.timeline.0.iter().map(|(record, u)| (record, u.values_at(&POINTS, 0)));
@@ -153,7 +175,8 @@ fn a_damaged_file_is_refused_or_gives_the_same_values() {
 fn arrays_that_do_not_fit_together_never_panic() {
     let problem = small("prism", Method::SepinnN, Recipe::Paper, Enrichment::Cutoff);
     let (mut rng, mut refused) = (ChaCha8Rng::seed_from_u64(2), 0);
-    for outcome in [solved("l-shape"), train(&problem, 1)] {
+    let on_patches = small("l-shape", Method::Sepinn, Recipe::Newton, Enrichment::Patches);
+    for outcome in [solved("l-shape"), train(&problem, 1), train(&on_patches, 1)] {
         for _ in 0..150 {
             let mut tensors = pack(&outcome);
             let name = tensors.names().collect::<Vec<_>>().choose(&mut rng).unwrap().to_string();

@@ -170,7 +170,7 @@ fn a_key_of_another_equation_is_not_ignored() {
 
 #[test]
 fn a_newer_format_is_refused_before_its_unknown_keys() {
-    assert_refused("colour = 3\nformat = 3\n", 2, "newer version");
+    assert_refused("colour = 3\nformat = 4\n", 2, "newer version");
 }
 
 #[test]

@@ -93,6 +93,11 @@ impl Situation {
         matches!(self.equation, Equation::Eigen { .. })
     }
 
+    /// The steps of an act of `staged`, from those for one network. Each eigenmode has its own, so many get fewer steps.
+    fn staged_steps(self, steps: usize) -> usize {
+        2 * steps / self.equation.unknowns().max(2)
+    }
+
     /// The hidden layers, and the points inside and on the boundary.
     fn sizes(self) -> (&'static [usize], usize, usize) {
         match (self.paper(), self.prism()) {
@@ -199,9 +204,9 @@ settings! { on;
     /// Adam's rate for γ
     gamma_learning_rate: f64 = if on.eigen() { 2e-3 } else if on.staged() { 5e-3 } else { 8e-3 }, "Rate for γ", RATE, if on.descends(), sweep RATES;
     /// The steps of Adam. In the paper recipe it goes on from there until γ settles
-    adam_iterations: usize = if on.staged() && !on.prism() { 2000 } else { 1000 }, "Adam steps", Limits::Whole(0..=10_000_000), if on.descends(), sweep [100.0, 300.0, 1000.0, 3000.0];
+    adam_iterations: usize = if on.staged() && !on.prism() { on.staged_steps(2000) } else { 1000 }, "Adam steps", Limits::Whole(0..=10_000_000), if on.descends(), sweep [100.0, 300.0, 1000.0, 3000.0];
     /// The most steps of each stage of L-BFGS
-    stage_iterations: usize = if on.staged() && on.prism() { 100 } else { 300 }, "L-BFGS steps", Limits::Whole(1..=10_000_000), if on.descends(), sweep [30.0, 100.0, 300.0, 1000.0];
+    stage_iterations: usize = if !on.staged() { 300 } else if on.prism() { 100 } else { on.staged_steps(300) }, "L-BFGS steps", Limits::Whole(1..=10_000_000), if on.descends(), sweep [30.0, 100.0, 300.0, 1000.0];
     /// fused: a fast vector kernel. burn: automatic differentiation, to the same numbers
     engine: Engine = Engine::Fused, "Engine", choices::<Engine>(), if on.has_network();
 }

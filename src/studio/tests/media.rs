@@ -90,3 +90,17 @@ fn a_round_hole_floats_and_a_well_and_a_slit_are_added() {
     let outflow: f64 = window.integrals().fluxes[..4].iter().map(|(_, flux)| flux).sum();
     assert!((outflow + 6.0).abs() < 1e-5, "{outflow}");
 }
+
+/// ISO 10211 gives 9.5 W/m, and hp finite elements 9.49.
+#[test]
+fn train_finds_the_heat_loss_of_a_roof_and_shows_each_trained_gamma() {
+    let roof = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/parts/roof-profile.toml");
+    let mut window = Window::open(crate::io::load_problem(roof).unwrap());
+    window.press("Train");
+    window.wait_until("the run's end", |window| window.app().study.phase() == Some(Phase::Over));
+    let now = window.now().unwrap();
+    assert!(now.error < 1e-4 && now.trained.iter().all(|gamma| gamma.is_finite()), "{now:?}");
+    let solution = &window.app().study.training.as_ref().unwrap().outcome().unwrap().solution;
+    let (_, heat_loss) = Integrals::new(solution, View::default()).unwrap().fluxes[0];
+    assert!((heat_loss - 9.49).abs() < 0.005, "{heat_loss}");
+}

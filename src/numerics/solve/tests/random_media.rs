@@ -5,60 +5,11 @@ use std::f64::consts::TAU;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::random::{GAMMAS, assert_honest, honest, honest_solve, random_outlines, random_problem};
+use super::random::{honest, honest_solve};
 use super::*;
-use crate::math::{Curve, Site};
+use crate::math::Site;
 use crate::model::{Bend, Domain, Outline, Role, Vertex};
-
-fn any_condition(vertex: &mut Vertex, rng: &mut ChaCha8Rng) {
-    vertex.condition = [Condition::Dirichlet, Condition::Neumann, Condition::Robin][rng.random_range(0..3)];
-    vertex.alpha = 10_f64.powf(rng.random_range(-1.0..1.0));
-}
-
-/// Makes a change if the drawing stays valid, and the origin's functions keep their branch cut outside it.
-fn attempt(outlines: &mut Vec<Outline>, change: impl FnOnce(&mut Vec<Outline>)) {
-    let mut changed = outlines.clone();
-    change(&mut changed);
-    let is_clear = |domain: Domain| {
-        let (origin, outward) = (&domain.corners[0], -domain.corners[0].ray(0.5 * domain.corners[0].angle));
-        let cut = Curve::segment(origin.at + 1e-6 * outward, origin.at + 9.0 * outward);
-        let is_cut = |edge: &crate::model::Edge| !edge.is_crack && edge.curve.crossing(cut).is_some();
-        !domain.edges.iter().any(is_cut) && (origin.angle == TAU || !domain.contains(cut.start))
-    };
-    if Domain::new(&changed).is_ok_and(is_clear) {
-        *outlines = changed;
-    }
-}
-
-fn random_curved_problem(rng: &mut ChaCha8Rng) -> Draft {
-    let mut outlines = random_outlines(rng);
-    let (count, is_cracked) = (outlines[0].len(), outlines[0][1].at == outlines[0][outlines[0].len() - 1].at);
-    for index in (0..count).filter(|&index| !is_cracked || (1..count - 1).contains(&index)) {
-        let arc = Curve { bulge: rng.random_range(-0.3..0.3), ..outlines[0].edge(index).next().unwrap() };
-        if rng.random_bool(0.6) {
-            attempt(&mut outlines, |outlines| outlines[0][index].bend = Bend::Through(arc.middle()));
-        }
-    }
-    let [centre, tip, well] =
-        [(); 3].map(|()| Point::from_polar(rng.random_range(0.1..0.5), rng.random_range(0.0..3.0)));
-    let circle = vec![Vertex::circle(centre, 0.2 * 0.03_f64.powf(rng.random()))];
-    let slit = vec![Vertex::new(tip), Vertex::new(tip + Point::from_polar(0.1, rng.random_range(0.0..TAU)))];
-    for mut hole in [circle, slit] {
-        for vertex in &mut hole {
-            any_condition(vertex, rng);
-        }
-        attempt(&mut outlines, |outlines| outlines.push(hole.into()));
-    }
-    let mut draft = random_problem(outlines, rng);
-    if draft.kind == Kind::Poisson {
-        attempt(&mut draft.outlines, |outlines| outlines.push(Outline::new(Role::Well, vec![Vertex::new(well)])));
-    }
-    if draft.outlines.iter().any(|ring| ring.role == Role::Well) {
-        let exact = draft.exact.as_mut().unwrap();
-        *exact = format!("{exact} - ln(hypot(x - ({:?}), y - ({:?})))/(2*pi)", well.re, well.im);
-    }
-    draft
-}
+use crate::numerics::tests::{GAMMAS, assert_honest, random_curved_problem};
 
 #[test]
 fn random_arcs_slits_and_wells_meet_the_tolerance_with_an_honest_estimate() {

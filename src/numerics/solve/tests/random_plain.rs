@@ -5,10 +5,10 @@ use std::f64::consts::TAU;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::random::{assert_honest, random_outlines};
 use super::*;
 use crate::model::Outline;
 use crate::numerics::solution::View;
+use crate::numerics::tests::{assert_honest, random_outlines};
 
 fn held_outlines(rng: &mut ChaCha8Rng) -> Vec<Outline> {
     let mut outlines = random_outlines(rng);

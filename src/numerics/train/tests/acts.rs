@@ -11,7 +11,7 @@ fn staged(name: &str, tolerance: Option<f64>) -> Run {
     Run::new(&setup, setup.yardstick(tolerance), Budget { tolerance, ..Budget::default() }).unwrap()
 }
 
-fn advance(run: &mut Run, steps: usize) {
+pub(super) fn advance(run: &mut Run, steps: usize) {
     let end = run.record().iteration + steps;
     drive(run, &|| false, |run| (run.record().iteration >= end).then_some(Stopped::Budget)).unwrap();
 }

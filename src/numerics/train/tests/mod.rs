@@ -1,6 +1,8 @@
 //! Short runs of every method, against closed forms, published values and finite differences.
 
 mod acts;
+mod parts;
+mod random;
 mod reach;
 
 use std::f64::consts::PI;
@@ -179,6 +181,7 @@ fn every_loss_has_the_gradient_of_finite_differences_in_both_engines() {
         ("paper-prism", SepinnN),
         ("paper-eigen", Sepinn),
         ("paper-eigen", Pinn),
+        ("checkerboard", Sepinn),
     ];
     for ((name, method), &engine) in
         cases.into_iter().flat_map(|case| Engine::VARIANTS.iter().map(move |engine| (case, engine)))

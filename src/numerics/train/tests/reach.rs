@@ -5,7 +5,7 @@ use super::*;
 const SQUARE: [[f64; 2]; 4] = [[0., 0.], [1., 0.], [1., 1.], [0., 1.]];
 
 #[track_caller]
-fn reaching(case: &Case, tolerance: f64, steps: usize) -> Run {
+pub(super) fn reaching(case: &Case, tolerance: f64, steps: usize) -> Run {
     let (setup, tolerance) = (case.setup().unwrap(), Some(tolerance));
     let budget = Budget { tolerance, iterations: Some(steps), seconds: None };
     let mut run = Run::new(&setup, setup.yardstick(tolerance), budget).unwrap();
@@ -56,6 +56,7 @@ fn the_series_alone_solves_a_polynomial_source_and_the_network_wins_on_a_peak() 
     let alone = |source: &str| {
         let mut case = Case::from(Draft::l_shape("", source));
         case.settings.method = Some(Method::SeriesOnly);
+        case.settings.enrichment = Some(Enrichment::Series);
         finished(&case, Some(&reference(&case, 1e-9)), None).0
     };
     let easy = alone("1");
