@@ -71,14 +71,7 @@ class Problem:
         self.edges = [edge for loop in loops for edge in loop]
         self.corners = [[Corner(edge, loop[i - 1]) for i, edge in enumerate(loop)] for loop in loops]
         points = np.array([edge.start for edge in self.edges])
-        self.low = complex(points.real.min(), points.imag.min())
-        self.span = complex(points.real.max(), points.imag.max()) - self.low
-        self.centre = self.low + self.span / 2
-        self.scale = max(self.span.real, self.span.imag) / 2
-
-    def contains(self, z: Array) -> Array:
-        turning = sum(np.angle((edge.end - z) / (edge.start - z)) for edge in self.edges)
-        return np.asarray(turning > np.pi)
+        self.scale = max(np.ptp(points.real), np.ptp(points.imag)) / 2
 
 
 class Answers:

@@ -3,6 +3,7 @@
 mod growth;
 mod measure;
 mod speed;
+mod training;
 
 use std::process::ExitCode;
 

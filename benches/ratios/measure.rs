@@ -57,7 +57,10 @@ pub(crate) struct Timing {
 pub(crate) fn peer(script: &str, arguments: &[&OsStr]) -> Outcome<Timing> {
     let python = std::env::var_os("SEPINN_PYTHON").ok_or("the peers are not set up: run scripts/bench")?;
     let one_thread = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"].map(|name| (name, "1"));
-    json(Command::new(python).arg(Path::new(ROOT).join("benches/peers").join(script)).args(arguments).envs(one_thread))
+    let mut command = Command::new(python);
+    command.arg(Path::new(ROOT).join("benches/peers").join(script)).args(arguments).envs(one_thread);
+    command.env("XLA_FLAGS", "--xla_cpu_multi_thread_eigen=false intra_op_parallelism_threads=1");
+    json(command.env("JAX_PLATFORMS", "cpu").env("DDE_BACKEND", "pytorch"))
 }
 
 /// Runs a job of `sepinn::bench::seconds_of` on the built page, in Chromium.
@@ -65,42 +68,55 @@ pub(crate) fn in_browser(job: &str, tries: usize) -> Outcome<Timing> {
     json(Command::new("node").arg(Path::new(ROOT).join("tests/browser/bench.js")).args([job, &tries.to_string()]))
 }
 
-/// A preset, and a table of independent values of its solution.
+/// A problem, and a table of independent values: of u at some points, or of its eigenvalues.
 pub(crate) struct Case {
-    problem: PathBuf,
-    answers: PathBuf,
+    pub(crate) problem: PathBuf,
+    pub(crate) answers: PathBuf,
 }
 
 impl Case {
-    pub(crate) fn named(name: &str) -> Self {
+    fn new(folder: &str, name: &str) -> Self {
         let root = Path::new(ROOT);
         Self {
-            problem: root.join(format!("presets/{name}.toml")),
+            problem: root.join(format!("{folder}/{name}.toml")),
             answers: root.join(format!("benches/answers/{name}.csv")),
         }
     }
 
+    pub(crate) fn preset(name: &str) -> Self {
+        Self::new("presets", name)
+    }
+
+    pub(crate) fn part(name: &str) -> Self {
+        Self::new("benches/parts", name)
+    }
+
     /// The program's time. An answer whose true error is above the tolerance does not count.
     pub(crate) fn ours(&self, verb: &str, tolerance: f64, seed: Option<usize>) -> Outcome<Timing> {
+        let rows: Vec<Vec<f64>> = csv::Reader::from_path(&self.answers)?.deserialize().collect::<Result<_, _>>()?;
+        let truths: Vec<f64> = rows.iter().filter_map(|row| row.last().copied()).collect();
+        let has_points = rows[0].len() > 1;
         let (answers, bound, seed) =
             (self.answers.to_string_lossy(), tolerance.to_string(), seed.map(|s| s.to_string()));
-        let mut flags = vec!["--tolerance", &bound, "--at", &answers];
+        let mut flags = vec!["--tolerance", &bound];
+        if has_points {
+            flags.extend(["--at", &answers]);
+        }
         flags.extend(seed.iter().flat_map(|seed| ["--seed", seed]));
         let report = program(verb, &self.problem, &flags)?;
-        let rows: Vec<[f64; 3]> = csv::Reader::from_path(&self.answers)?.deserialize().collect::<Result<_, _>>()?;
-        let miss: f64 = rows.iter().zip(&report.values).map(|([.., truth], u)| (u - truth).powi(2)).sum();
-        let error = (miss / rows.iter().map(|[.., truth]| truth * truth).sum::<f64>()).sqrt();
-        if report.values.len() == rows.len() && error <= tolerance {
+        let found = if has_points { report.values } else { report.eigenvalues };
+        let miss: f64 = truths.iter().zip(&found).map(|(truth, u)| (u - truth).powi(2)).sum();
+        let error = (miss / truths.iter().map(|truth| truth * truth).sum::<f64>()).sqrt();
+        if found.len() == truths.len() && error <= tolerance {
             Ok(Timing { seconds: report.seconds, error: Some(error) })
         } else {
             Err(format!("`{verb}` misses {tolerance:e} on {}: its error is {error:.1e}", self.problem.display()).into())
         }
     }
 
-    pub(crate) fn theirs(&self, script: &str, tolerance: f64, seed: Option<usize>) -> Outcome<Timing> {
-        let numbers: Vec<_> = [tolerance.to_string()].into_iter().chain(seed.map(|seed| seed.to_string())).collect();
-        let files = [self.problem.as_os_str(), self.answers.as_os_str()];
-        peer(script, &files.into_iter().chain(numbers.iter().map(OsStr::new)).collect::<Vec<_>>())
+    /// The quickest of three direct solves.
+    pub(crate) fn solved(&self, tolerance: f64) -> Outcome<Timing> {
+        Ok(repeated(3, |_| self.ours("solve", tolerance, None), |timing| timing.seconds)?[0])
     }
 }
 

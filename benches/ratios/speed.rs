@@ -5,58 +5,26 @@ use std::{f64::consts::TAU, ffi::OsStr};
 use crate::{
     Outcome, Wanted,
     measure::{Case, Timing, duration, in_browser, peer, program, repeated, times},
+    training,
 };
 
-/// One command, raced against one peer on several presets.
-struct Race {
-    /// The first part of its rows' names.
-    group: &'static str,
-    verb: &'static str,
-    tolerance: f64,
-    peer: &'static str,
-    script: &'static str,
-    cases: &'static [&'static str],
-    /// Whether each of the three runs has its own seed. Then the median counts, and otherwise the quickest.
-    seeded: bool,
-}
-
-const SOLVE: Race = Race {
-    group: "solve",
-    verb: "solve",
-    tolerance: 1e-6,
-    peer: "NGSolve",
-    script: "time_elements.py",
-    cases: &["l-shape", "motz", "star", "u-channel", "coax", "edge-crack", "notch-mixed", "spiral"],
-    seeded: false,
-};
-
-const RACES: [Race; 3] = [
-    SOLVE,
-    Race { group: "finer", tolerance: 1e-8, ..SOLVE },
-    Race {
-        group: "train",
-        verb: "train",
-        tolerance: 1e-5,
-        peer: "NumPy",
-        script: "time_numpy.py",
-        cases: &["l-shape", "motz", "star"],
-        seeded: true,
-    },
-];
+/// The groups of rows that race `solve` against finite elements, each with its tolerance.
+const RACES: [(&str, f64); 2] = [("solve", 1e-6), ("finer", 1e-8)];
+const RACED: [&str; 8] = ["l-shape", "motz", "star", "u-channel", "coax", "edge-crack", "notch-mixed", "spiral"];
 
 /// Each row with its job.
 const BROWSER: [(&str, &str); 3] = [("web/solve", "solve"), ("web/adam", "staged"), ("web/newton", "newton")];
 
 pub(crate) fn names() -> impl Iterator<Item = String> {
-    let raced = RACES.iter().flat_map(|race| race.cases.iter().map(|case| format!("{}/{case}", race.group)));
-    raced.chain(BROWSER.map(|(row, _)| row.into())).chain(
+    let raced = RACES.iter().flat_map(|(group, _)| RACED.map(|case| format!("{group}/{case}")));
+    raced.chain(training::names()).chain(BROWSER.map(|(row, _)| row.into())).chain(
         ["modes", "gradient/fused", "gradient/burn", "drag", "drag/fillet", "drag/region", "drag/holes"]
             .map(String::from),
     )
 }
 
 /// Prints a row, and returns its ratio.
-fn compare(row: &str, ours: Timing, peer: &str, theirs: Timing) -> f64 {
+pub(crate) fn compare(row: &str, ours: Timing, peer: &str, theirs: Timing) -> f64 {
     let cell = |timing: Timing| {
         duration(timing.seconds) + &timing.error.map(|error| format!(" (error {error:.0e})")).unwrap_or_default()
     };
@@ -66,32 +34,24 @@ fn compare(row: &str, ours: Timing, peer: &str, theirs: Timing) -> f64 {
     ratio
 }
 
-impl Race {
-    fn three_runs(&self, run: impl Fn(Option<usize>) -> Outcome<Timing>) -> Outcome<Timing> {
-        Ok(repeated(3, |k| run(self.seeded.then_some(k)), |timing| timing.seconds)?[usize::from(self.seeded)])
-    }
-
-    fn run(&self, wanted: &Wanted) -> Outcome<()> {
-        let mut logarithms = Vec::new();
-        for name in self.cases {
-            let (row, case) = (format!("{}/{name}", self.group), Case::named(name));
-            if wanted.includes(&row) {
-                let ours = self.three_runs(|seed| case.ours(self.verb, self.tolerance, seed))?;
-                let peer = |seed| case.theirs(self.script, self.tolerance, seed);
-                // A peer with no seed searches for its best settings, and times those three times itself.
-                let theirs = if self.seeded { self.three_runs(peer)? } else { peer(None)? };
-                logarithms.push(compare(&row, ours, self.peer, theirs).ln());
-            }
+fn race(wanted: &Wanted, group: &str, tolerance: f64) -> Outcome<()> {
+    let mut logarithms = Vec::new();
+    for name in RACED {
+        let row = format!("{group}/{name}");
+        if wanted.includes(&row) {
+            let case = Case::preset(name);
+            let ours = case.solved(tolerance)?;
+            // The peer searches for its best settings, and times those three times itself.
+            let bound = tolerance.to_string();
+            let theirs = peer("time_elements.py", &[case.problem.as_ref(), case.answers.as_ref(), bound.as_ref()])?;
+            logarithms.push(compare(&row, ours, "NGSolve", theirs).ln());
         }
-        if logarithms.len() == self.cases.len() {
-            let mean = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();
-            println!(
-                "| **`{}` to {:e}**, geometric mean | | {} | | **{mean:.1}×** |",
-                self.verb, self.tolerance, self.peer
-            );
-        }
-        Ok(())
     }
+    if logarithms.len() == RACED.len() {
+        let mean = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();
+        println!("| **`solve` to {tolerance:e}**, geometric mean | | NGSolve | | **{mean:.1}×** |");
+    }
+    Ok(())
 }
 
 /// The L-shape's lowest eigenvalues, as Betcke and Trefethen give them (SIAM Review 47, 2005).
@@ -149,7 +109,8 @@ pub(crate) fn table(wanted: &Wanted) -> Outcome<()> {
         return Ok(());
     }
     println!("| Row | Our time | Peer | Its time | Speed |\n|---|---|---|---|---|");
-    RACES.iter().try_for_each(|race| race.run(wanted))?;
+    RACES.iter().try_for_each(|&(group, tolerance)| race(wanted, group, tolerance))?;
+    training::rows(wanted)?;
     if wanted.includes("modes") {
         modes("modes")?;
     }

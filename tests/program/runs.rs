@@ -245,3 +245,13 @@ fn every_result_says_what_made_it() {
     let term = &direct["corners"][0]["terms"][0];
     assert!((number(&term["gamma"]) - 0.401_931_031).abs() < 3.0 * number(&term["gamma_error"]), "{term}");
 }
+
+/// The figure is that of the release that wrote it. The closed form is 4.75.
+#[test]
+fn a_run_on_patches_of_format_3_opens_and_trains_on() {
+    let sample = include_bytes!("../format-3/patches.sepinn");
+    let scratch = Scratch::new().with("at.csv", "1.5,0.3").with("old.sepinn", sample);
+    assert_near(&scratch.json("eval old.sepinn --at at.csv")["values"][0], 4.740_522_596_184_249, 1e-10);
+    let later = scratch.json("train old.sepinn --tolerance 1e-6 --at at.csv --out new.sepinn");
+    assert_near(&later["values"][0], 4.75, 1e-5);
+}

@@ -25,9 +25,7 @@ const MOST_FUNCTIONS: usize = 700;
 const MOST_POWERS: usize = 400;
 /// A series that needs more functions than this, with its poles, gives way to patches where those are allowed.
 const MOST_PLAIN: usize = 400;
-/// The loss at which a run on patches has finished: with no tolerance, and with one. Its error is then about 1e-9, or as
-/// small as rounding allows.
-const LEAST_LOSS: [f64; 2] = [1e-14, 1e-22];
+
 /// The order of a series for each digit of a tolerance.
 const ORDER_PER_DIGIT: f64 = 1.4;
 const MOST_BYTES: f64 = 2e9;
@@ -48,7 +46,7 @@ pub(crate) struct Setup {
     /// Of the polynomials that stand in for the network in `series-only`.
     pub(super) degree: usize,
     /// The error that the series must allow, if one was asked for.
-    tolerance: Option<f64>,
+    pub(super) tolerance: Option<f64>,
 }
 
 impl Plan {
@@ -225,11 +223,6 @@ impl Setup {
         let [before, after] = [&self.plan.layers, hidden].map(|layers| Weights::count(2, layers));
         self.plan.points = self.plan.given.points.unwrap_or(self.plan.points * after / before);
         self.plan.layers = hidden.into();
-    }
-
-    /// The loss at which a run on patches has nothing left to gain.
-    pub(super) fn least_loss(&self) -> f64 {
-        LEAST_LOSS[usize::from(self.tolerance.is_some())]
     }
 
     /// The weight of each [`super::Part`].

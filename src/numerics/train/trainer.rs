@@ -79,7 +79,10 @@ fn during(setup: &Setup, act: Act, tolerance: Option<f64>, steering: &Steering) 
     let mut setup = setup.clone();
     let plan = &mut setup.plan;
     match (act, plan.recipe) {
-        (Act::LeastSquares, _) => return series_only::at_level(&setup, 0),
+        (Act::LeastSquares, _) => {
+            setup.tolerance = tolerance;
+            return series_only::at_level(&setup, 0);
+        }
         (Act::Adam | Act::Lbfgs, Recipe::Staged) => plan.series_order = 1.0,
         (Act::Newton, Recipe::Staged) => {
             [plan.dirichlet_penalty, plan.neumann_penalty] = steering.penalties(plan, paper::last_growth(plan));

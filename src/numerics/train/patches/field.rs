@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::level::{Level, SOURCE_STEP};
 use super::patchwork::{Design, PRECISION, Patchwork};
-use super::schedule::Schedule;
+use super::schedule::{Schedule, is_finished};
 use crate::math::{Jet, Point, Rule, Site, gauss};
 use crate::model::{Fault, Problem, Slice};
 use crate::numerics::network::Weights;
@@ -244,7 +244,7 @@ impl FieldOnPatches {
 
 impl Learner for FieldOnPatches {
     fn step(&mut self, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
-        if self.loss().total() <= self.setup.least_loss() {
+        if is_finished(&self.setup, self.loss()) {
             return Err(Stopped::Finished);
         }
         if self.schedule.is_networks_turn(self.loss()) {

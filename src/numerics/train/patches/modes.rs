@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use super::level::{Level, SOURCE_STEP};
 use super::patchwork::{Design, Patchwork};
-use super::schedule::Schedule;
+use super::schedule::{Schedule, is_finished};
 use crate::math::Site;
 use crate::math::algebra::{product, squared_norm};
 use crate::model::Fault;
@@ -286,7 +286,7 @@ fn solve(setup: &Setup, patchwork: &Patchwork, shift: f64, networks: &[Weights],
 impl Learner for ModesOnPatches {
     fn step(&mut self, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
         let settled = self.settled_loss();
-        if self.loss().total() <= self.setup.least_loss() {
+        if is_finished(&self.setup, self.loss()) {
             return Err(Stopped::Finished);
         }
         let need = self.schedule.need().ok_or(Stopped::Stalled)?;

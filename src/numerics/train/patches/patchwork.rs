@@ -25,8 +25,8 @@ use crate::numerics::{Interrupt, Stopped};
 
 /// The size of the last correction of a linear solve, relative to the whole.
 pub(super) const PRECISION: f64 = 1e-9;
-/// A finer level may take one of so many parts of a solve's allowance, which leaves it 350 MB.
-const ALLOWANCE_PARTS: u64 = 12;
+/// A finer level may take one of so many parts of a solve's allowance. That leaves it 200 MB, or for a tolerance 350 MB.
+const ALLOWANCE_PARTS: [u64; 2] = [36, 12];
 /// The most entries of a Jacobian, which then takes 160 MB. With more, the network rests.
 const MOST_JACOBIAN: usize = 20_000_000;
 /// The damping of the network's first step on a level, as a share of the loss.
@@ -97,7 +97,7 @@ impl Design<'_> {
             space,
             &level.layout,
             |patch, trial| Ok(PatchSource::new(space, patch, trial, level.source_degree.is_some(), least_order)),
-            &Work::new(if is_first { 1 } else { ALLOWANCE_PARTS }),
+            &Work::new(if is_first { 1 } else { ALLOWANCE_PARTS[usize::from(setup.tolerance.is_some())] }),
             interrupt,
         )?;
         let mut starts = vec![0];

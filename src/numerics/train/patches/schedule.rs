@@ -3,7 +3,7 @@
 use strum::VariantArray;
 
 use super::level::{Level, Means, Need};
-use crate::numerics::train::{Loss, OptimiserState};
+use crate::numerics::train::{Loss, OptimiserState, Setup};
 
 /// The network has its turn while the residual inside holds this share of the loss.
 const NETWORK_SHARE: f64 = 0.3;
@@ -16,6 +16,11 @@ const SLOW_LEVEL: f64 = 0.1;
 const IDLE_LEVEL: f64 = 0.7;
 /// So many idle levels in a row end the run.
 const PATIENCE: usize = 5;
+
+/// Whether a run has nothing left to gain. Its error is then about 1e-8 or, with a tolerance, as small as rounding allows.
+pub(super) fn is_finished(setup: &Setup, loss: Loss) -> bool {
+    loss.total() <= if setup.tolerance.is_some() { 1e-22 } else { 1e-12 }
+}
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Schedule {
