@@ -13,9 +13,11 @@ jobs:
   check:
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
+      - name: The tag names the version
+        run: grep -qxF "version = \"${GITHUB_REF_NAME#v}\"" Cargo.toml
       - run: rustup update stable && scripts/test --quiet && scripts/web --build
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: target/web
 
@@ -32,7 +34,7 @@ jobs:
       address: ${{ steps.deploy.outputs.page_url }}
     steps:
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
 
   package:
     needs: page
@@ -40,17 +42,23 @@ jobs:
       matrix:
         include:
           # The older the C library that it is built with, the more systems it runs on.
-          - { runner: ubuntu-22.04, target: x86_64-unknown-linux-gnu }
+          - { runner: ubuntu-24.04, container: "almalinux:8", target: x86_64-unknown-linux-gnu }
           - { runner: ubuntu-24.04, target: x86_64-pc-windows-gnu }
           - { runner: macos-15, target: aarch64-apple-darwin }
           - { runner: macos-15, target: x86_64-apple-darwin }
     runs-on: ${{ matrix.runner }}
+    container: ${{ matrix.container }}
     steps:
-      - uses: actions/checkout@v4
+      - if: matrix.container
+        run: |
+          dnf install -y gcc binutils git tar gzip
+          curl --proto '=https' -sSf https://sh.rustup.rs | sh -s -- -y --profile minimal
+          echo "$HOME/.cargo/bin" >>"$GITHUB_PATH"
+      - uses: actions/checkout@v7
       - run: rustup update stable && scripts/package ${{ matrix.target }}
         env:
           SEPINN_PAGE: ${{ needs.page.outputs.address }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: sepinn-${{ matrix.target }}
           path: |
@@ -63,7 +71,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           pattern: sepinn-*
           merge-multiple: true

@@ -1,4 +1,4 @@
-"""A solution exported from SEPINN Studio. It needs only NumPy.
+"""A solution exported from SEPINN Studio. It needs only NumPy, and Python 3.9 or newer.
 
     from solution import evaluate
     u = evaluate(x, y)             # on a prism: evaluate(x, y, z); of an eigenproblem: evaluate(x, y, mode=2)
@@ -15,6 +15,8 @@ As a program, it prints u at the points of a comma-separated table with a header
 
 Inside, points are complex numbers in unit coordinates: (x + iy - centre) / scale.
 """
+
+from __future__ import annotations
 
 import json
 import sys
@@ -351,7 +353,7 @@ def _enriched(body: Table, p: Array, z: Array) -> Array:
             total[here] += sum(next(coefficients) * term for term in terms) * _axial(mode, z[here])
         u = u + total
     carriers = _terms(outlines[0], ansatz["carriers"], p)
-    for flux, layers in zip(ansatz["fluxes"], networks[1:], strict=True):
+    for flux, layers in zip(ansatz["fluxes"], networks[1:]):
         inputs = [2 * abs(p - _edges(outlines[0])[flux["corner"]][0]) / flux["reach"] - 1, _level(z)]
         u = u + _network(layers, body["activation"], inputs) * carriers[flux["carrier"]]
     return body["factor"] * u
@@ -379,7 +381,7 @@ def _locate(layout: Table, p: Array) -> tuple[Array, Array]:
     """The patch of each point, and a point well inside the same triangle."""
     centres = np.array(layout["centres"]) @ [1, 1j]
     depth, patches, beside = np.full(p.shape, -np.inf), np.zeros(p.shape, dtype=int), p.copy()
-    for triangle, bulges in zip(np.array(layout["triangles"]), layout["bulges"], strict=True):
+    for triangle, bulges in zip(np.array(layout["triangles"]), layout["bulges"]):
         a, b, c = centres[triangle]
         opposite = [(b, c, bulges[1]), (c, a, bulges[2]), (a, b, bulges[0])]
         shares = np.array([_side(edge, p) for edge in opposite]) / _cross(b - a, c - a)

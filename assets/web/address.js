@@ -45,5 +45,5 @@ export function showFragment(fragment) {
   withStorage((storage) => storage.removeItem(KEY));
   withStorage((storage) => storage.setItem(KEY, fragment));
   clearTimeout(timer);
-  timer = setTimeout(() => history.replaceState(null, "", `${location.pathname}#${fragment}`), INTERVAL);
+  timer = setTimeout(() => history.replaceState(null, "", `#${fragment}`), INTERVAL);
 }

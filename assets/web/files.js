@@ -13,6 +13,8 @@ const locked = new Set();
 let database;
 /** @type {string | undefined} */
 let fault;
+/** @type {Promise<boolean> | undefined} */
+let persisting;
 
 /** @param {unknown} error */
 function noteFault(error) {
@@ -31,6 +33,23 @@ function resultOf(request) {
   });
 }
 
+/**
+ * Lets tabs that open together start one after another, so that only the first takes over what a closed one has left.
+ * @param {() => Promise<void>} start
+ */
+export async function inTurn(start) {
+  let hasBegun = false;
+  const turn = async () => {
+    hasBegun = true;
+    await start();
+    // The locks that the program has asked for are held by the time that this answers.
+    await navigator.locks.query();
+  };
+  // Plain HTTP has no locks, and a frame may be refused them.
+  await navigator.locks?.request(`${STORE}start`, turn).catch((error) => hasBegun && Promise.reject(error));
+  if (!hasBegun) await start();
+}
+
 export async function openStore() {
   try {
     const opening = indexedDB.open("sepinn", 1);
@@ -45,21 +64,40 @@ export async function openStore() {
   }
 }
 
+/** Whether all changes so far have succeeded. A removal waits for it, so that its replacement is safe. */
+let changes = Promise.resolve(true);
+
 /**
- * @param {string} path
- * @param {Uint8Array} [bytes]
+ * Makes some changes together, or none of them.
+ * @param {[string, Uint8Array | undefined][]} entries Paths with their contents. Those with none are removed.
+ * @returns {Promise<boolean>}
  */
-function keep(path, bytes) {
-  if (bytes) files.set(path, bytes);
-  else files.delete(path);
-  try {
+function transact(entries) {
+  return new Promise((resolve, reject) => {
     const change = database?.transaction("files", "readwrite");
-    change?.addEventListener("abort", () => noteFault(change.error));
-    if (bytes) change?.objectStore("files").put({ path, bytes });
-    else change?.objectStore("files").delete(path);
-  } catch (error) {
-    noteFault(error);
+    if (!change) return resolve(false);
+    change.oncomplete = () => resolve(true);
+    change.onabort = () => reject(change.error);
+    for (const [path, bytes] of entries) {
+      if (bytes) change.objectStore("files").put({ path, bytes });
+      else change.objectStore("files").delete(path);
+    }
+  });
+}
+
+/** @param {[string, Uint8Array | undefined][]} entries */
+function keep(...entries) {
+  for (const [path, bytes] of entries) {
+    if (bytes) files.set(path, bytes);
+    else files.delete(path);
   }
+  const writes = entries.some(([, bytes]) => bytes);
+  // After a write has failed, an old file may be the only copy of what it holds.
+  const removals = () => entries.filter(([path]) => !files.has(path));
+  const work = writes ? transact(entries) : changes.then((isSafe) => isSafe && transact(removals()));
+  changes = Promise.all([changes, work.catch((error) => (noteFault(error), false))]).then((all) => all.every(Boolean));
+  // Else Safari clears a site's storage after a week without a visit.
+  if (writes) persisting ??= navigator.storage?.persist?.().catch(() => false);
 }
 
 /**
@@ -87,15 +125,20 @@ export async function takeIn(list) {
   }
   const isLesson = (/** @type {File} */ { name }) =>
     name.endsWith(".toml") && new TextDecoder().decode(files.get(name)).includes("[[step]]");
-  return (chosen.find(isLesson) ?? chosen.at(0))?.name;
+  return (chosen.find(isLesson) ?? chosen.find(({ name }) => !name.endsWith(".node")) ?? chosen.at(0))?.name;
 }
 
-/** @type {Pick<PageHost, "read" | "paths" | "write" | "lock" | "storageFault" | "choose">} */
+/** @type {Pick<PageHost, "read" | "rename" | "paths" | "write" | "lock" | "storageFault" | "choose">} */
 export const disk = {
   read: (path) => files.get(path),
+  rename(from, to) {
+    const bytes = files.get(from);
+    if (bytes) keep([to, bytes], [from, undefined]);
+    return Boolean(bytes);
+  },
   paths: () => [...files.keys()].sort(),
   write(path, bytes) {
-    if (path.startsWith(STORE)) keep(path, bytes);
+    if (path.startsWith(STORE)) keep([path, bytes]);
     else if (bytes) download(path, bytes);
   },
   lock(folder) {
@@ -107,7 +150,10 @@ export const disk = {
   storageFault: () => fault,
   choose: () =>
     new Promise((resolve) => {
-      const input = Object.assign(document.createElement("input"), { type: "file", multiple: true });
+      const input = Object.assign(document.createElement("input"), { type: "file", multiple: true, hidden: true });
+      // An iPad forgets an input that is in no document.
+      document.querySelector("input[type=file]")?.remove();
+      document.body.append(input);
       input.onchange = () => resolve(takeIn(input.files));
       input.oncancel = () => resolve(undefined);
       input.click();

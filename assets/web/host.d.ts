@@ -8,6 +8,8 @@ interface WorkerHost {
 
 interface PageHost extends Omit<WorkerHost, "report"> {
   read(path: string): Uint8Array | undefined;
+  /** In the store, both names change together or not at all. */
+  rename(from: string, to: string): boolean;
   paths(): string[];
   lock(folder: string): boolean;
   storageFault(): string | undefined;
@@ -19,6 +21,7 @@ interface PageHost extends Omit<WorkerHost, "report"> {
 
   onWake(wake: () => void): void;
   wakeAfter(seconds: number): void;
+  mayCopy(): boolean;
   address(): string;
   /** The title, the fragment that a reload opens, and whether leaving would lose work. */
   show(title: string, fragment: string, isAtRisk: boolean): void;

@@ -1,7 +1,8 @@
 // Loads the program, offers it the page and the workers, and opens its window.
 
 import { firstLink, showFragment, watchAddress } from "./address.js";
-import { disk, openStore, takeIn } from "./files.js";
+import { disk, inTurn, openStore, takeIn } from "./files.js";
+import { mayCopy, takeKeyboard } from "./frame.js";
 import load, { start } from "./sepinn.js";
 
 const find = (/** @type {string} */ selector) => /** @type {HTMLElement} */ (document.querySelector(selector));
@@ -71,6 +72,7 @@ function pageHost(program) {
     receive: (index) => crew[index].inbox.shift(),
     onWake: (given) => (wake = given),
     wakeAfter: (seconds) => setTimeout(wake, 1000 * seconds),
+    mayCopy,
     address: () => location.origin + location.pathname,
     show(title, fragment, atRisk) {
       if (document.title !== title) document.title = title;
@@ -92,6 +94,11 @@ for (const kind of /** @type {const} */ (["dragover", "drop"])) {
   addEventListener(kind, onDrag, { capture: true });
 }
 
+// A trap, as for want of memory, is no panic, and would leave the last picture standing.
+addEventListener("error", ({ error }) => {
+  if (error instanceof WebAssembly.RuntimeError) stop(`The program has stopped (${error}). Reload to get your drawing.`);
+});
+
 // A tablet may take the graphics away from a tab in the background, and eframe cannot get them back.
 canvas.addEventListener("webglcontextlost", () =>
   stop("The browser has taken the page's graphics away. Reload to go on with your drawing."),
@@ -102,10 +109,12 @@ try {
   const program = await fetchProgram();
   cure = "It needs WebGL, which the browser's settings may have switched off.";
   Object.assign(globalThis, { host: pageHost(program) });
-  await Promise.all([load({ module_or_path: program }), openStore()]);
-  await start(canvas, firstLink());
+  await load({ module_or_path: program });
+  await inTurn(() => openStore().then(() => start(canvas, firstLink())));
   find("#curtain").hidden = !hasStopped;
-  canvas.focus();
+  takeKeyboard(canvas);
+  // Where there can be no service worker, as over plain HTTP, the page works as long as its host does.
+  navigator.serviceWorker?.register("offline.js").catch(() => {});
 } catch (error) {
   stop(`The program could not start (${error}). ${cure}`);
 }

@@ -9,7 +9,7 @@ use crate::io::{self, Termination};
 use crate::jobs::race;
 use crate::jobs::sweep::{self, Group, Sample, Spread, Swept};
 use crate::notation::{Choice, rounded};
-use crate::numerics::solution::Gamma;
+use crate::numerics::solution::Measured;
 use crate::numerics::{
     Stopped, drive,
     train::{Budget, Run, plotted_gamma},
@@ -29,8 +29,9 @@ fn cells(swept: &Swept, group: &Group) -> Vec<(String, String)> {
     let (plan, median) = (&swept.plan, |number: fn(&Sample) -> f64| group.spread(number).median);
     let Spread { least, median: error, greatest } = group.spread(|sample| sample.error);
     let bound = if group.samples.iter().any(|sample| sample.is_bound) { "< " } else { "" };
-    let gamma =
-        |value: f64, error| if value.is_finite() { prose::significant(Gamma { value, error }) } else { "–".into() };
+    let gamma = |value: f64, error| {
+        if value.is_finite() { prose::significant(Measured { value, error }) } else { "–".into() }
+    };
     let peak = median(|sample| sample.peak_gradient.unwrap_or(f64::NAN));
     let trains = !swept.is_direct();
     let cells = [

@@ -38,9 +38,9 @@ pub(super) fn presets(name: Option<&str>, json: bool) -> Result<Printout, Failur
     Ok(Printout::new(&serde_json::json!({ "presets": listed }), json, || prose::table(&rows)))
 }
 
-/// Keeps a problem file that a text is about to replace, and says where.
-pub(super) fn keep_copy(path: &Path, text: &str) -> Result<Option<String>, Failure> {
-    let copy = io::keep_copy(path, text).map_err(Failure::unwritten)?;
+/// Keeps a file that is about to be replaced, and says where.
+pub(super) fn keep_copy(path: &Path, replacement: &[u8]) -> Result<Option<String>, Failure> {
+    let copy = io::keep_copy(path, replacement).map_err(Failure::unwritten)?;
     Ok(copy.map(|copy| format!("The file that was there is now {}.", copy.display())))
 }
 
@@ -60,7 +60,7 @@ pub(super) fn import(
     let choices: Vec<_> =
         choices.iter().map(|choice| serde_json::json!({ "flag": choice.flag, "meaning": choice.words })).collect();
     let case = Case::from(draft);
-    notices.extend(keep_copy(to, &io::problem_text(&case))?);
+    notices.extend(keep_copy(to, io::problem_text(&case).as_bytes())?);
     io::save_problem(&case, to).map_err(Failure::unwritten)?;
     let (vertices, holes) = (domain.corners.iter().filter(|corner| corner.is_listed()).count(), domain.loops.len() - 1);
     let report = serde_json::json!({ "written": to.to_string_lossy(), "vertices": vertices, "holes": holes, "notices": notices, "choices": choices });

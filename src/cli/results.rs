@@ -98,11 +98,7 @@ pub(super) fn export(Export { run, to, show, at, mode, z }: &Export, json: bool)
     };
     let view = View { mode: mode_index(*mode, problem)?, z: height(*z, problem.extent)? };
     let bytes = jobs::export::export(&Request { outcome: outcome.clone(), format, figure, table, view, points })?;
-    let notice = if format == Format::Problem {
-        super::problems::keep_copy(to, &String::from_utf8_lossy(&bytes))?
-    } else {
-        None
-    };
+    let notice = if format == Format::Problem { super::problems::keep_copy(to, &bytes)? } else { None };
     io::save(to, &bytes).map_err(Failure::unwritten)?;
     let report = serde_json::json!({ "written": to.to_string_lossy(), "bytes": bytes.len() });
     Ok(Printout::new(&report, json, || {

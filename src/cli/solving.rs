@@ -11,7 +11,7 @@ use super::progress::{Bar, share_of_digits};
 use super::results::mode_index;
 use super::{Failure, Printout, problems};
 use crate::io::export::{prose, summary::Summary};
-use crate::io::{self, Case, Outcome, ProblemFile, RUN_EXTENSION};
+use crate::io::{self, Case, FileError, Outcome, ProblemFile, RUN_EXTENSION};
 use crate::jobs::race::PLAIN_FIPINN;
 use crate::math::{Point, coordinates};
 use crate::model::Fault;
@@ -24,6 +24,8 @@ use crate::platform::{Stopwatch, disk};
 
 /// The seconds between two saves of a run that has `--out`.
 const CHECKPOINT: f64 = 10.0;
+/// A training of so many seconds is kept even with no `--out`.
+const WORTH_KEEPING: f64 = 10.0;
 /// The seconds that a solve always gets to find its first estimate.
 const GRACE: f64 = 5.0;
 /// A larger error that training cannot lower is pointed out: that of data too thin to resolve, or that of a γ whose
@@ -43,12 +45,13 @@ struct Invocation<'a> {
     setup: Setup,
     points: Option<Vec<[f64; 3]>>,
     mode: usize,
+    /// Whether the next save would replace a run that this one does not go on from.
+    would_replace: AtomicBool,
 }
 
 /// A name in the current folder that no file has.
 fn spare_name() -> PathBuf {
-    let name = |k| PathBuf::from(if k == 1 { "interrupted.sepinn".into() } else { format!("interrupted-{k}.sepinn") });
-    (1..u32::MAX).map(name).find(|name| !disk::exists(name)).unwrap_or_default()
+    io::free_name(Path::new("interrupted.sepinn"))
 }
 
 impl<'a> Invocation<'a> {
@@ -59,8 +62,9 @@ impl<'a> Invocation<'a> {
         let points = task.at.as_ref().map(|path| io::load_points(path, problem.extent.dimension())).transpose()?;
         task.out.as_ref().map_or(Ok(()), |out| super::check_target("--out", out, RUN_EXTENSION, &[]))?;
         let mode = mode_index(task.mode, problem)?;
+        let would_replace = AtomicBool::new(true);
         catch_interrupts();
-        Ok(Self { task, start, case: Arc::new(file.case.clone()), file, setup, points, mode })
+        Ok(Self { task, start, case: Arc::new(file.case.clone()), file, setup, points, mode, would_replace })
     }
 
     fn seconds(&self) -> f64 {
@@ -108,10 +112,35 @@ impl<'a> Invocation<'a> {
         Some(format!("{whose} a feature through {place} that is too thin to resolve: widen it"))
     }
 
+    /// Saves a run. Another that is in its place is kept.
+    fn save(&self, outcome: &Outcome, path: &Path) -> Result<(), FileError> {
+        if self.would_replace.load(Ordering::Relaxed) {
+            if let Some(copy) = io::keep_copy(path, &[])? {
+                super::remark("note", &format!("the run that was in {} is now {}", path.display(), copy.display()));
+            }
+            self.would_replace.store(false, Ordering::Relaxed);
+        }
+        io::save_run(outcome, path)
+    }
+
+    /// Keeps a long training that has no `--out` in the user's data folder, or else in the current one.
+    fn keep(&self, outcome: &Outcome) {
+        let name = self.task.file.file_stem().unwrap_or_default().to_string_lossy().replace("preset:", "");
+        let folders = [disk::data_folder("runs"), Some(PathBuf::new())];
+        let paths =
+            folders.into_iter().flatten().map(|folder| io::free_name(&folder.join(format!("{name}.{RUN_EXTENSION}"))));
+        if let Some(path) = paths.into_iter().find(|path| io::save_run(outcome, path).is_ok()) {
+            super::remark("note", &format!("there was no --out, so the run is kept in {}", path.display()));
+        }
+    }
+
     /// Saves the run, and reports it even if that fails.
     fn conclude(&self, outcome: &Outcome, mut summary: Summary, json: bool, shortfall: Option<String>) -> Printout {
         let cancelled = outcome.termination.stopped == Stopped::Cancelled;
         let out = self.task.out.clone().or_else(|| (cancelled && outcome.is_trained()).then(spare_name));
+        if out.is_none() && outcome.is_trained() && self.seconds() > WORTH_KEEPING {
+            self.keep(outcome);
+        }
         if let Some(points) = &self.points {
             summary.sample(&outcome.solution, points, self.mode);
         }
@@ -119,7 +148,7 @@ impl<'a> Invocation<'a> {
         let printout = Printout::new(&summary, json, || {
             prose::summary(&summary, self.points.as_deref(), self.setup.problem.extent.dimension())
         });
-        let trouble = match out.as_deref().map(|out| io::save_run(outcome, out).map(|()| Path::display(out))) {
+        let trouble = match out.as_deref().map(|out| self.save(outcome, out).map(|()| Path::display(out))) {
             Some(Err(error)) => {
                 let spare = spare_name();
                 let rescue = io::save_run(outcome, &spare).map(|()| format!(". The run is in {}", spare.display()));
@@ -196,7 +225,7 @@ impl Invocation<'_> {
             let digits = tolerance.map_or(0.0, |tolerance| share_of_digits(run.record().error, tolerance));
             bar.show_run(run.progress().max(digits), run);
             if let Some(out) = self.task.out.as_ref().filter(|_| saved.seconds() >= CHECKPOINT) {
-                let failure = io::save_run(&Outcome::of_run(&self.case, run, Stopped::Cancelled), out).err();
+                let failure = self.save(&Outcome::of_run(&self.case, run, Stopped::Cancelled), out).err();
                 if let Some(error) = failure.as_ref().filter(|_| !has_warned) {
                     bar.hidden(|| {
                         super::remark(
@@ -219,6 +248,8 @@ impl Invocation<'_> {
 pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> {
     let (task, tolerance) = (&arguments.task, arguments.tolerance);
     let (earlier, job) = (earlier_run(arguments)?, Invocation::new(task, Some(&arguments.solver))?);
+    let goes_on_in_place = earlier.is_some() && task.out.iter().any(|out| disk::is_same_file(out, &task.file));
+    job.would_replace.store(!goes_on_in_place, Ordering::Relaxed);
     let (yardstick, seconds) = (job.setup.yardstick(tolerance), task.seconds.map(|seconds| seconds - job.seconds()));
     let budget = Budget { tolerance, seconds, iterations: arguments.iterations };
     let mut run = job.located(match &earlier {

@@ -124,16 +124,6 @@ impl Outcome {
         }
     }
 
-    /// The oldest version of the run file that is sure to hold it. A direct solve's functions need format 2, and a
-    /// network on patches format 3.
-    pub(super) fn format(&self) -> u64 {
-        if self.solution.is_on_patches() {
-            return 3;
-        }
-        let has_new_functions = self.solution.model(0).is_none_or(|model| !model.ansatz.lenses.is_empty());
-        self.case.format().max(1 + u64::from(has_new_functions || !self.history.interventions.is_empty()))
-    }
-
     /// The settings that it began with, and the enrichment that it has come to.
     pub(crate) fn plan(&self) -> Plan {
         let plan = self.case.plan();

@@ -137,14 +137,25 @@ pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
     disk::write_atomically(path, bytes).map_err(|error| unwritable(path, &error))
 }
 
-/// Copies a file that is about to be replaced by other text, since it may hold a user's edits. Returns the copy.
-pub(crate) fn keep_copy(path: &Path, replacement: &str) -> Result<Option<PathBuf>, FileError> {
-    let old =
-        text::read_bytes(path, MOST_MEGABYTES).ok().filter(|old| !old.is_empty() && old != replacement.as_bytes());
-    let name =
-        |k: u32| path.with_extension(format!("old{}.toml", if k == 1 { String::new() } else { format!("-{k}") }));
-    let copy = old.zip((1..u32::MAX).map(name).find(|name| !disk::exists(name)));
-    copy.map(|(old, copy)| save(&copy, &old).map(|()| copy)).transpose()
+/// The first of `name.ext`, `name-2.ext` and so on that no file has.
+pub(crate) fn free_name(path: &Path) -> PathBuf {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let numbered = (2..u32::MAX).map(|k| path.with_file_name(format!("{stem}-{k}.{}", extension(path))));
+    [path.into()].into_iter().chain(numbered).find(|name: &PathBuf| !disk::exists(name)).unwrap_or_default()
+}
+
+/// Copies a file that is about to be replaced, since it may hold a user's work, unless it is the same as its
+/// `replacement`. Returns the copy.
+pub(crate) fn keep_copy(path: &Path, replacement: &[u8]) -> Result<Option<PathBuf>, FileError> {
+    if !disk::is_file(path) {
+        return Ok(None);
+    }
+    let old = text::read_bytes(path, run_file::MOST_MEGABYTES)?;
+    if old.is_empty() || old == replacement {
+        return Ok(None);
+    }
+    let copy = free_name(&path.with_extension(format!("old.{}", extension(path))));
+    save(&copy, &old).map(|()| Some(copy))
 }
 
 /// Finds out, before a long computation, whether its result could be saved.

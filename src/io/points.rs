@@ -78,6 +78,12 @@ fn is_remark(fields: &[String]) -> bool {
     fields[0].starts_with('%') || fields[0].strip_prefix('#').is_some_and(|rest| !is_error(rest))
 }
 
+/// Whether a row sums up the others, as the last one of a spreadsheet may.
+fn is_summary(fields: &[String]) -> bool {
+    const WORDS: [&str; 7] = ["total", "totals", "grand total", "sum", "mean", "average", "count"];
+    fields.iter().any(|field| WORDS.iter().any(|word| field.trim_end_matches(':').eq_ignore_ascii_case(word)))
+}
+
 /// The axis that a header names, as in `x`, `X` or `x (mm)`.
 fn axis(field: &str) -> Option<usize> {
     let name = field.trim_start_matches(['#', '%', ' ']).split(['(', '[', '/']).next()?.trim();
@@ -214,8 +220,10 @@ fn check_remark((line, fields): &Record, columns: &[usize]) -> Result<(), Compla
     Err((*line, why.into()))
 }
 
-fn table(records: Vec<Record>, dimension: usize, separator: u8) -> Result<Vec<Row>, Complaint> {
+fn table(mut records: Vec<Record>, dimension: usize, separator: u8) -> Result<Vec<Row>, Complaint> {
     let (first, mut columns, mut width) = layout(&records, dimension)?;
+    let last_point = records.iter().rposition(|(_, fields)| !is_summary(fields));
+    records.truncate(last_point.filter(|&last| last >= first).map_or(records.len(), |last| last + 1));
     let data = || records[first..].iter().filter(|(_, fields)| !is_remark(fields));
     // R and pandas number the rows in a column that has no header.
     let is_numbered = |start: usize| {
@@ -290,13 +298,16 @@ fn check_quotes(text: &str, records: &[Record]) -> Result<(), Complaint> {
 /// Removes a first line such as `NACA 0012`, whose number would make it pass for a row. The lines keep their numbers.
 fn without_numbered_title(text: &str) -> &str {
     let first = text.lines().next().unwrap_or_default();
-    let words = || first.split_whitespace();
+    let words = || first.split([',', ' ']).filter(|word| !word.is_empty());
+    // A comma is part of the title if it does not separate the points.
+    let second = text.lines().skip(1).find(|line| !line.trim().is_empty()).unwrap_or_default();
+    let is_separator = |sign: char| matches!(sign, ';' | '\t' | '|') || sign == ',' && second.contains(',');
     let is_name = |word: &str| {
         word.chars().take_while(|c| c.is_alphabetic()).count() >= 3
             && !["nan", "inf", "infinity", "null", "none"].contains(&word.to_lowercase().as_str())
     };
     let is_serial = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
-    let is_title = !first.contains([';', '\t', ',', '|'])
+    let is_title = !first.contains(is_separator)
         && words().next().is_some_and(is_name)
         && words().any(is_serial)
         && words().all(|word| is_serial(word) || number(word).is_none() && axis(word).is_none());

@@ -149,6 +149,11 @@ impl Extractor {
         extractor
     }
 
+    /// That of a singular corner's sector.
+    pub(crate) fn radius(&self, corner: usize) -> f64 {
+        self.sectors.iter().find(|(index, ..)| *index == corner).map_or(f64::INFINITY, |&(_, radius, _)| radius)
+    }
+
     /// What the functionals take, from the jets at the points. `shift` is added to u.
     pub(crate) fn read(&self, jets: Vec<Jet>, shift: f64) -> Vec<f64> {
         jets.into_iter()

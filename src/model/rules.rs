@@ -1,7 +1,7 @@
 //! Rules of integration on a mesh, and along its walls.
 
 use super::mesh::sides;
-use super::{Corner, Domain, Mesh};
+use super::{Corner, CornerKind, Domain, Mesh};
 use crate::math::quadrature::{crowded, towards_zero};
 use crate::math::{Curve, Point, Rule, cross, gauss, length};
 
@@ -9,6 +9,8 @@ use crate::math::{Curve, Point, Rule, cross, gauss, length};
 const LAYER_GROWTH: f64 = 4.0;
 /// Nearer to a vertex, points have too few digits. An integral's rest is that of its leading power.
 const NEAREST: f64 = 1e-10;
+/// The share of a triangle within which the field of a point source counts as constant.
+const WELL_CORE: f64 = 1e-7;
 
 impl Mesh {
     /// A rule of `order`² points on each triangle, crowded towards any corner that it touches.
@@ -74,6 +76,7 @@ impl Mesh {
         };
         let ([apex, a, b], first) = (triangle.map(|node| self.nodes[node].at), rule.points.len());
         let radial = match corner.exponents(1.0)[..] {
+            [] if corner.kind == CornerKind::Well => towards_zero(2.0, WELL_CORE, order),
             [] => crowded(2, order + 4).collect(),
             [lowest, ref others @ ..] => {
                 let nearest = NEAREST.powf((lowest + others.first().unwrap_or(&1.0)).recip());

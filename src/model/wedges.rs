@@ -1,6 +1,6 @@
 //! Finds the corners of a domain, and the sectors of material round each.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::arrangement::Piece;
 use super::{Corner, CornerKind, Domain, Fault, Flank, Outline, Place, Role, Sector, VertexId};
@@ -13,6 +13,18 @@ const MOST_TURN: f64 = 0.5;
 /// In [`Domain::resolution`]: a mesh must find room between a well and its neighbours.
 const WELL_GAP: f64 = 100.0;
 
+/// The roundings of a coordinate by which a vertex or an arc's middle may be off, and the most that may turn a face.
+const ROUNDINGS: f64 = 8.0;
+const MOST_SLACK: f64 = 1e-4;
+
+/// A face's θ, moved onto a multiple of a right angle from the first face if rounding could have taken it off that. Far
+/// from the origin, a smooth joint or a square corner would else seem singular.
+fn squared(domain: &Domain, (first_theta, first): (f64, usize), (theta, face): (f64, usize)) -> f64 {
+    let turns = [first, face].map(|face| ROUNDINGS * domain.rounding / length(domain.face(face).0.chord()));
+    let square = first_theta + FRAC_PI_2 * ((theta - first_theta) / FRAC_PI_2).round().clamp(1.0, 3.0);
+    if (theta - square).abs() < (turns[0] + turns[1]).min(MOST_SLACK) { square } else { theta }
+}
+
 /// The sectors from each face to the next. `last` is the edge that closes the last one, if the point is on the boundary.
 fn sectors(domain: &Domain, at: Point, direction: Point, leaving: &[usize], last: Option<usize>) -> Vec<Sector> {
     // Rounding must not carry a face that leaves along θ = 0 to the far end.
@@ -24,7 +36,7 @@ fn sectors(domain: &Domain, at: Point, direction: Point, leaving: &[usize], last
     let mut rays: Vec<_> =
         leaving.iter().map(|&face| (if face < domain.edges.len() { 0.0 } else { theta(face) }, face)).collect();
     rays.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let end = match last {
+    let mut end = match last {
         Some(edge) if domain.edges[edge].curve.reversed() == domain.face(leaving[0]).0 => (TAU, edge),
         Some(edge) => {
             ((domain.edges[edge].curve.reversed().tangent(at) * direction.conj()).arg().rem_euclid(TAU), edge)
@@ -33,6 +45,10 @@ fn sectors(domain: &Domain, at: Point, direction: Point, leaving: &[usize], last
     };
     // Beyond the end lies another wedge of the same point.
     rays.retain(|ray| ray.0 <= end.0 + 1e-12);
+    let first = rays[0];
+    for ray in rays.iter_mut().skip(1).chain([&mut end]) {
+        ray.0 = squared(domain, first, *ray);
+    }
     let sector = |k: usize| {
         let (from, first) = rays[k];
         let (to, last) = rays.get(k + 1).map_or(end, |&(to, face)| (to, domain.twin(face).unwrap_or_default()));

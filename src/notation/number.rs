@@ -19,6 +19,27 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
     }
 }
 
+/// An error, rounded up to one digit.
+pub(crate) fn rounded_up(error: f64) -> f64 {
+    let unit = 10_f64.powf(error.log10().floor());
+    if error.is_normal() { (error / unit - 1e-9).ceil() * unit } else { error }
+}
+
+/// The same as text, such as 3e-8.
+pub(crate) fn upwards(error: f64) -> String {
+    format!("{:.0e}", rounded_up(error))
+}
+
+/// A number down to the digit that its error is in, with any trailing zeros.
+pub(crate) fn down_to(value: f64, error: f64) -> String {
+    let [first, last] = [value.abs(), rounded_up(error) * (1.0 + 1e-9)].map(|size| size.log10().floor() as i32);
+    if (-4..10).contains(&first) && last <= 0 {
+        format!("{value:.*}", -last as usize)
+    } else {
+        format!("{value:.*e}", (first - last).max(0) as usize)
+    }
+}
+
 /// A number to so many significant digits, with a power of ten if it is very large or small.
 pub(crate) fn printed(value: f64, digits: usize) -> String {
     if value == 0.0 {
@@ -79,5 +100,7 @@ fn numbers_read_as_in_print() {
     assert_eq!(short(2.5e12, 6), "2.5×10¹²");
     assert_eq!(short(1200.0, 3), "1200");
     assert_eq!(tick(1000.0 + 0.1 + 0.2, 0.1), "1000.3");
+    assert_eq!([upwards(1.1e-10), upwards(3e-8), upwards(0.094)], ["2e-10", "3e-8", "1e-1"]);
+    assert_eq!([down_to(-59.390_04, 8e-4), down_to(12_345.6, 30.0)], ["-59.3900", "1.235e4"]);
     assert_eq!(printed(f64::NAN, 3), "–");
 }

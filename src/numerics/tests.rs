@@ -103,7 +103,7 @@ fn any_condition(vertex: &mut Vertex, rng: &mut ChaCha8Rng) {
 }
 
 /// Makes a change if the drawing stays valid, and the origin's functions keep their branch cut outside it.
-fn attempt(outlines: &mut Vec<Outline>, change: impl FnOnce(&mut Vec<Outline>)) {
+pub(super) fn attempt(outlines: &mut Vec<Outline>, change: impl FnOnce(&mut Vec<Outline>)) {
     let mut changed = outlines.clone();
     change(&mut changed);
     let is_clear = |domain: Domain| {
@@ -117,8 +117,8 @@ fn attempt(outlines: &mut Vec<Outline>, change: impl FnOnce(&mut Vec<Outline>)) 
     }
 }
 
-/// The same with arcs, a round hole, a slit and a well.
-pub(super) fn random_curved_problem(rng: &mut ChaCha8Rng) -> Draft {
+/// [`random_outlines`] with arcs, a round hole and a slit, and a place for a well.
+pub(super) fn random_curved_outlines(rng: &mut ChaCha8Rng) -> (Vec<Outline>, Point) {
     let mut outlines = random_outlines(rng);
     let (count, is_cracked) = (outlines[0].len(), outlines[0][1].at == outlines[0][outlines[0].len() - 1].at);
     for index in (0..count).filter(|&index| !is_cracked || (1..count - 1).contains(&index)) {
@@ -137,6 +137,12 @@ pub(super) fn random_curved_problem(rng: &mut ChaCha8Rng) -> Draft {
         }
         attempt(&mut outlines, |outlines| outlines.push(hole.into()));
     }
+    (outlines, well)
+}
+
+/// A [`random_problem`] on those, with the well unless there is screening.
+pub(super) fn random_curved_problem(rng: &mut ChaCha8Rng) -> Draft {
+    let (outlines, well) = random_curved_outlines(rng);
     let mut draft = random_problem(outlines, rng);
     if draft.kind == Kind::Poisson {
         attempt(&mut draft.outlines, |outlines| outlines.push(Outline::new(Role::Well, vec![Vertex::new(well)])));

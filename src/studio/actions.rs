@@ -54,7 +54,7 @@ impl App {
             Command::ZoomOut => self.viewer.magnifier.depth > 0,
             Command::NextStep | Command::EndLesson => self.walkthrough.is_some(),
             Command::Answer => self.candidate().is_some(),
-            Command::HandIn => self.homework.last().is_some_and(|answers| answers.given().next().is_some()),
+            Command::HandIn => self.homework.last().is_some_and(lesson::Answers::is_begun),
             Command::PreviousStep => self.walkthrough.as_ref().is_some_and(|walkthrough| walkthrough.place > 0),
             _ => true,
         }

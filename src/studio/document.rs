@@ -41,21 +41,23 @@ impl Document {
         Self { present: Step::opened(case.clone(), path), case, past: Vec::new(), future: Vec::new() }
     }
 
-    /// Records the changes so far as one step, unless their gesture is still `going_on`.
-    pub(super) fn commit_unless(&mut self, going_on: bool) {
-        if !going_on {
+    /// Records the changes so far as one step, unless their gesture is still `going_on`. Returns whether there were any.
+    pub(super) fn commit_unless(&mut self, going_on: bool) -> bool {
+        let has_changes = !going_on && self.case != self.present.case;
+        if has_changes {
             self.commit();
         }
+        has_changes
     }
 
-    /// A step that left a formula half typed is replaced by the next, so that no undo stops at it.
+    /// A step that left a formula half typed is replaced by one that finishes it, so that no undo stops there.
     fn commit(&mut self) {
         if self.case == self.present.case {
             return;
         }
-        let faults = |step: &Step| Formulas::check(&step.case.draft).len();
+        let faults = |case: &Case| Formulas::check(&case.draft).len();
         let before = self.past.last().filter(|before| Rc::ptr_eq(&before.origin, &self.present.origin));
-        if before.is_some_and(|before| faults(&self.present) > faults(before)) {
+        if before.is_some_and(|before| faults(&self.present.case) > faults(&before.case).max(faults(&self.case))) {
             self.future.clear();
             self.amend();
         } else {
@@ -119,8 +121,17 @@ impl Document {
         Some(&self.case) != self.present.origin.borrow().saved.as_ref()
     }
 
-    /// The latest drawing with unsaved changes that another has replaced, and the undos that bring it back.
-    pub(super) fn shelved_work(&self) -> Option<(&Case, usize)> {
+    /// Puts unsaved drawings, the oldest first, just behind the present one.
+    pub(super) fn shelve(&mut self, cases: Vec<Case>) {
+        for case in cases {
+            let step = Step::opened(case, None);
+            step.origin.borrow_mut().saved = None;
+            self.past.push(step);
+        }
+    }
+
+    /// The drawings with unsaved changes that others have replaced, the latest first, each with the undos that bring it back.
+    pub(super) fn shelved_work(&self) -> impl Iterator<Item = (&Case, usize)> {
         let later = std::iter::once(&self.present).chain(self.past.iter().rev());
         let is_work = |(step, later): &(&Step, &Step)| {
             let origin = step.origin.borrow();
@@ -131,7 +142,7 @@ impl Document {
             .rev()
             .zip(later)
             .zip(1..)
-            .find(|(pair, _)| is_work(pair))
+            .filter(move |(pair, _)| is_work(pair))
             .map(|((step, _), undos)| (&step.case, undos))
     }
 

@@ -101,11 +101,17 @@ fn trimmed(text: &str) -> &str {
     text.trim().trim_start_matches(['<', '(', '"']).trim_end_matches(['>', ')', '"', '.', ','])
 }
 
+/// Whether a key is one that sites and mail programs add to count clicks, such as `utm_source` or `fbclid`.
+fn is_tracker(pair: &str) -> bool {
+    let key = pair.split('=').next().unwrap_or_default();
+    ["utm_", "mc_", "_ga", "_gl", "_hs", "mkt_"].iter().any(|start| key.starts_with(start)) || key.ends_with("clid")
+}
+
 /// It may also have broken the lines, escaped the signs, and added keys of its own.
 fn keys_of(fragment: &str) -> Result<Keys, String> {
     let whole: String = fragment.split_whitespace().collect();
     let whole = whole.replace("%3D", "=").replace("%3d", "=").replace("%26", "&").replace("&amp;", "&");
-    let pairs: Vec<_> = whole.split('&').filter(|pair| !pair.starts_with("utm_")).collect();
+    let pairs: Vec<_> = whole.split(['&', '?']).filter(|pair| !is_tracker(pair)).collect();
     serde_urlencoded::from_str(&pairs.join("&")).map_err(|error| {
         let alone = |pair: &&str| Some((quoted(pair), serde_urlencoded::from_str::<Keys>(pair).err()?.to_string()));
         let Some((pair, why)) = pairs.iter().find_map(alone) else {
@@ -201,6 +207,12 @@ impl App {
     /// What follows the `#` in a link to all that is in sight.
     pub(super) fn fragment(&mut self) -> Result<String, String> {
         let (case, lesson) = (&self.document.case, self.walkthrough.as_ref().map(|walkthrough| &walkthrough.lesson));
+        let names = &case.draft.names;
+        if let Some((_, (name, _))) =
+            names.iter().enumerate().find(|(k, (name, _))| names[..*k].iter().any(|(other, _)| other == name))
+        {
+            return Err(format!("{THE_LINK} cannot hold two formulas named {}: rename one", quoted(name)));
+        }
         let (packed, key) = (&mut self.shell.packed.0, lesson.map(|lesson| lesson.key));
         packed.take_if(|((then, then_key), _)| then != case || *then_key != key);
         let (_, contents) = packed.get_or_insert_with(|| ((case.clone(), key), self::contents(case, lesson)));

@@ -16,6 +16,7 @@ mod help;
 mod lesson;
 mod link;
 mod meter;
+mod number;
 mod opening;
 mod outline;
 #[cfg(target_family = "wasm")]
@@ -29,6 +30,7 @@ mod study;
 mod tests;
 mod text;
 mod theme;
+mod unsaved;
 mod viewer;
 mod widgets;
 
@@ -198,7 +200,9 @@ impl App {
         let focus = ctx.memory(egui::Memory::focused);
         let before = std::mem::replace(&mut self.shell.focus, focus.filter(|_| ctx.text_edit_focused()));
         let typing = self.shell.focus.is_some() && before.is_none_or(|before| Some(before) == focus);
-        self.document.commit_unless(typing || ctx.input(|input| input.pointer.any_down()));
+        if self.document.commit_unless(typing || ctx.input(|input| input.pointer.any_down())) {
+            self.viewer.canvas.forget_dropped_sketch();
+        }
         // Dragging a number gets the same quick pictures as dragging a vertex.
         let edited = self.study.follow(&self.document.case, ctx.dragged_id().is_some());
         if self.perform_queued(ctx) || edited {
@@ -240,7 +244,7 @@ impl eframe::App for App {
             self.shell.dialogs.report(outcome.map(drop));
         }
         // This runs even while the window is covered, and no frame is drawn.
-        self.shell.recovery.keep_copies(ctx, &self.document, &self.study);
+        self.keep_copies(ctx);
         self.inherit();
         self.shell.shelf.keep(ctx, &self.study, &self.homework);
         if let Some(error) =
@@ -288,10 +292,8 @@ impl eframe::App for App {
 
     /// A logout, or Quit in the Dock, ends the window without asking it.
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
-        if self.viewer.canvas.can_finish() {
-            self.viewer.canvas.finish(&mut self.document);
-        }
-        self.shell.recovery.keep_now(&self.document);
+        let work = self.unsaved();
+        self.shell.recovery.keep_now(work);
         self.shell.shelf.keep_now(&self.study, &self.homework);
     }
 

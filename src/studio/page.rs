@@ -74,8 +74,9 @@ impl App {
         }
         self.study.uncopied = self.study.uncopied.take().or_else(host::storage_fault);
         if !ctx.input(|input| input.pointer.any_down()) {
+            self.keep_copies(ctx);
             let fragment = self.fragment().ok();
-            let is_at_risk = fragment.is_none() || self.shell.writing > 0 || !self.viewer.canvas.sketch.is_empty();
+            let is_at_risk = fragment.is_none() || self.shell.writing > 0;
             host::show(&self.shell.title, &fragment.unwrap_or_default(), is_at_risk);
         }
     }

@@ -1,47 +1,79 @@
-//! A copy of the unsaved drawing, which is offered back if the window is killed.
+//! A copy of all unsaved drawings, which is offered back if the window is killed.
 //!
 //! Each window keeps a folder of its own, and holds a lock on a file in it. A folder whose lock is free has lost
 //! its window.
 
 use std::{path::Path, time::Duration};
 
-use super::App;
-use super::document::Document;
-use super::opening::{Opening, comparable};
 use super::study::Study;
-use crate::io::{self, Case};
+use super::unsaved::Unsaved;
+use super::{App, text};
+use crate::io;
 use crate::jobs::worker::{Contents, Order};
 use crate::platform::disk::LockedFolder;
-use crate::platform::{Stopwatch, disk};
+use crate::platform::{IN_BROWSER, Stopwatch, disk};
 
+const UNSAVED: &str = "unsaved.toml";
+/// Formats 1 and 2 have one problem file in its place, and format 1 may have a run beside that.
 const DRAWING: &str = "drawing.toml";
-/// Releases that had no [shelf](super::shelf) left a run here too.
 const RUN: &str = "run.sepinn";
 /// The least seconds between two copies.
-const DRAWING_INTERVAL: f64 = 0.5;
+const INTERVAL: f64 = 0.5;
 
 pub(super) struct Recovery {
     folder: Option<LockedFolder>,
-    drawing: (Option<Case>, Stopwatch),
-
+    copied: Unsaved,
+    since: Stopwatch,
     /// Whether the user has been told that copies fail.
     pub(super) has_warned: bool,
 }
 
-fn at_risk(document: &Document) -> Option<&Case> {
-    document.is_unsaved().then_some(&document.case).or(document.shelved_work().map(|(case, _)| case))
+/// What a window has left behind.
+pub(super) struct Lost {
+    folder: LockedFolder,
+    work: Result<Unsaved, String>,
+}
+
+impl Lost {
+    fn read(folder: LockedFolder) -> Self {
+        let [unsaved, drawing] = [UNSAVED, DRAWING].map(|name| folder.path.join(name));
+        let work = if disk::is_file(&unsaved) {
+            Unsaved::read(&unsaved)
+        } else if disk::is_file(&drawing) {
+            Unsaved::of_problem_file(&drawing)
+        } else {
+            Ok(Unsaved::default())
+        };
+        Self { folder, work }
+    }
+
+    /// Its title, or else what it looks like.
+    pub(super) fn name(&self) -> String {
+        let Some(case) = self.work.as_ref().ok().and_then(|work| work.drawings.last()) else {
+            return "A drawing".into();
+        };
+        match case.draft.title.trim() {
+            "" => format!("A drawing of {} vertices", case.draft.outlines.iter().flatten().count()),
+            _ => format!("The drawing {}", crate::notation::quoted(text::title(&case.draft))),
+        }
+    }
+
+    pub(super) fn remove(self) {
+        self.folder.remove();
+    }
 }
 
 impl Recovery {
     /// Starts keeping copies under `root`, and finds the newest work that a lost window left there.
-    pub(super) fn new(root: Option<&Path>) -> (Self, Option<LockedFolder>) {
+    pub(super) fn new(root: Option<&Path>) -> (Self, Option<Lost>) {
         let holds_work =
-            |folder: &LockedFolder| [DRAWING, RUN].iter().any(|name| disk::is_file(&folder.path.join(name)));
+            |folder: &LockedFolder| [UNSAVED, DRAWING, RUN].iter().any(|name| disk::is_file(&folder.path.join(name)));
         let (mut lost, empty): (Vec<_>, Vec<_>) =
             root.into_iter().flat_map(LockedFolder::abandoned).partition(holds_work);
         empty.into_iter().for_each(LockedFolder::remove);
         let folder = root.and_then(LockedFolder::create);
-        (Self { folder, drawing: (None, Stopwatch::start()), has_warned: false }, lost.pop())
+        let recovery = Self { folder, copied: Unsaved::default(), since: Stopwatch::start(), has_warned: false };
+        (recovery, lost.pop().map(Lost::read))
     }
 
     /// The window is closing with the user's consent, so nothing is left to offer.
@@ -49,35 +81,54 @@ impl Recovery {
         self.folder.take().into_iter().for_each(LockedFolder::remove);
     }
 
-    pub(super) fn keep_now(&self, document: &Document) {
-        if let Some((folder, case)) = self.folder.as_ref().zip(at_risk(document)) {
-            _ = io::save(&folder.path.join(DRAWING), io::problem_text(case).as_bytes());
+    /// Returns whether the copy is written.
+    pub(super) fn keep_now(&mut self, work: Unsaved) -> bool {
+        let Some(path) = self.folder.as_ref().map(|folder| folder.path.join(UNSAVED)) else { return false };
+        self.copied = work;
+        if self.copied.drawings.is_empty() {
+            disk::remove(&path);
+            return true;
         }
+        io::save(&path, self.copied.text().as_bytes()).is_ok()
     }
 
-    /// Brings the copy up to date, if it is due.
-    pub(super) fn keep_copies(&mut self, ctx: &egui::Context, document: &Document, study: &Study) {
-        let drawing = at_risk(document);
-        if drawing != self.drawing.0.as_ref() {
-            if self.drawing.1.seconds() < DRAWING_INTERVAL {
-                ctx.request_repaint_after(Duration::from_secs_f64(DRAWING_INTERVAL));
-            } else {
-                self.drawing = (drawing.cloned(), Stopwatch::start());
-                let copy = drawing.map_or(Contents::Nothing, |case| Contents::Text(io::problem_text(case)));
-                if let Some(folder) = &self.folder {
-                    study.workers.send(0, Order::Write(folder.path.join(DRAWING), Box::new(copy)));
-                }
+    /// Brings the copy up to date, if it is due. A page may be reloaded at any moment, so it waits only for a drag to end.
+    fn keep_copies(&mut self, ctx: &egui::Context, work: Unsaved, study: &Study) {
+        if work == self.copied {
+            return;
+        }
+        if IN_BROWSER {
+            if !ctx.input(|input| input.pointer.any_down()) {
+                self.keep_now(work);
             }
+        } else if self.since.seconds() < INTERVAL {
+            ctx.request_repaint_after(Duration::from_secs_f64(INTERVAL));
+        } else {
+            let copy = if work.drawings.is_empty() { Contents::Nothing } else { Contents::Text(work.text()) };
+            if let Some(folder) = &self.folder {
+                study.workers.send(0, Order::Write(folder.path.join(UNSAVED), Box::new(copy)));
+            }
+            self.copied = work;
+            self.since = Stopwatch::start();
         }
     }
 }
 
 impl App {
+    pub(super) fn unsaved(&self) -> Unsaved {
+        Unsaved::of(&self.document, &self.viewer.canvas)
+    }
+
+    pub(super) fn keep_copies(&mut self, ctx: &egui::Context) {
+        let work = self.unsaved();
+        self.shell.recovery.keep_copies(ctx, work, &self.study);
+    }
+
     /// There is nothing to ask about a copy of the drawing that is open, as after a page is loaded again.
     pub(super) fn recover_if_open(&mut self) {
-        let is_open = |lost: &mut LockedFolder| {
-            io::load_problem(lost.path.join(DRAWING)).is_ok_and(|case| case == self.document.case)
-                && !disk::exists(&lost.path.join(RUN))
+        let is_open = |lost: &mut Lost| {
+            lost.work.as_ref().is_ok_and(|work| work.ends_with(&self.document.case))
+                && !disk::exists(&lost.folder.path.join(RUN))
         };
         if let Some(lost) = self.shell.dialogs.withdraw_offer(is_open) {
             let outcome = self.recover(lost);
@@ -85,24 +136,18 @@ impl App {
         }
     }
 
-    /// Takes up what a lost window left. If that cannot be read, it stays where it is.
-    pub(super) fn recover(&mut self, lost: LockedFolder) -> Result<(), String> {
-        let [drawing, run] = [DRAWING, RUN].map(|name| Some(lost.path.join(name)).filter(|path| disk::is_file(path)));
-        if let Some(run) = run {
-            self.take_up(Opening::read(&run)?.unlisted());
+    /// Takes up what a lost window left. If that cannot be read, or copied anew, it stays where it is.
+    pub(super) fn recover(&mut self, Lost { folder, work }: Lost) -> Result<(), String> {
+        let run = folder.path.join(RUN);
+        if disk::is_file(&run) {
+            self.take_up(super::Opening::read(&run)?.unlisted());
             self.study.training.iter_mut().for_each(|run| run.saved = 0.0);
         }
-        if let Some(path) = drawing {
-            let case = comparable(io::load_problem(&path).map_err(|error| error.to_string())?, DRAWING)?;
-            if case != self.document.case {
-                self.open(case, None);
-            }
-            self.document.mark_unsaved();
-            // The new copy is made before the old one goes.
-            self.shell.recovery.drawing.0 = Some(self.document.case.clone());
-            self.shell.recovery.keep_now(&self.document);
+        self.restore(work?);
+        let work = self.unsaved();
+        if self.shell.recovery.keep_now(work) {
+            folder.remove();
         }
-        lost.remove();
         Ok(())
     }
 }

@@ -76,7 +76,7 @@ fn things<'a>(study: &'a Study, homework: &'a [Answers]) -> BTreeMap<String, Thi
     let runs = runs.filter_map(|run| Some((file_name("run", run.number), Thing::Run(run, run.outcome()?))));
     let sweeps = study.sweeps.iter().filter(|sweep| !sweep.swept.samples.is_empty());
     let sweeps = sweeps.map(|sweep| (file_name("sweep", sweep.number), Thing::Sweep(&sweep.swept)));
-    let answers = homework.iter().filter(|answers| answers.is_due());
+    let answers = homework.iter().filter(|answers| answers.is_begun());
     runs.chain(sweeps)
         .chain(answers.map(|answers| (file_name("answers", answers.key as usize), Thing::Answers(answers))))
         .collect()
@@ -192,6 +192,7 @@ impl App {
     }
 
     fn take_over(&mut self, path: &Path, found: Found) -> bool {
+        let is_answers = matches!(found, Found::Answers(_));
         let name = match found {
             Found::Run(name, outcome) => file_name("run", self.study.keep_run(name, outcome)),
             Found::Sweep(swept) => file_name("sweep", self.study.keep_sweep(*swept)),
@@ -202,6 +203,13 @@ impl App {
             }
         };
         let Shelf { folder: Some(folder), stored, .. } = &mut self.shell.shelf else { return false };
+        if is_answers {
+            // They may have been merged with this window's own, so they are written and not moved.
+            let things = things(&self.study, &self.homework);
+            return things
+                .get(&name)
+                .is_none_or(|thing| io::save(&folder.path.join(&name), thing.text().as_bytes()).is_ok());
+        }
         let [from, to] = [path, &folder.path.join(&name)].map(|path| path.with_extension(RUN_EXTENSION));
         let is_moved =
             (!disk::exists(&from) || disk::rename(&from, &to)) && disk::rename(path, &folder.path.join(&name));

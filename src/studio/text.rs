@@ -8,7 +8,7 @@ use crate::math::Point;
 use crate::model::{Owner, SingularFunction, VertexId};
 use crate::notation::maths::{self, Setting};
 use crate::notation::{printed, short};
-use crate::numerics::solution::Gamma;
+use crate::numerics::solution::Measured;
 
 /// Sets prose with [formulas](maths). In those, a letter that stands alone is italic.
 pub(super) fn typeset(source: &str, size: f32, colour: Color32) -> LayoutJob {
@@ -62,8 +62,8 @@ pub(super) fn trusted_digits(estimate: f64) -> usize {
 }
 
 /// With no more digits than its error allows.
-pub(super) fn gamma(gamma: Gamma, most_digits: usize) -> String {
-    let (value, digits) = gamma.significant();
+pub(super) fn measured(number: Measured, most_digits: usize) -> String {
+    let (value, digits) = number.significant();
     crate::notation::printed(value, digits.min(most_digits))
 }
 

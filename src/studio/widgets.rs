@@ -1,14 +1,13 @@
 //! Small controls that the panels share.
 
 use egui::{
-    Atom, Button, DragValue, Frame, Id, Rect, Response, RichText, Role, Sense, Stroke, TextEdit, TextStyle, Ui,
-    Widget as _, WidgetInfo, WidgetText, pos2, vec2,
+    Atom, Button, Frame, Id, Rect, Response, RichText, Role, Sense, Stroke, TextEdit, TextStyle, Ui, Widget as _,
+    WidgetInfo, WidgetText, pos2, vec2,
 };
 
 use super::theme::Palette;
 use super::{text, theme};
 use crate::model::Fault;
-use crate::notation;
 
 pub(super) fn heading(ui: &mut Ui, title: &str) -> Response {
     ui.label(RichText::new(title).font(theme::bold(theme::BODY)))
@@ -97,53 +96,5 @@ pub(super) fn mark_faulty(ui: &Ui, rect: Rect) {
 pub(super) fn complaint(ui: &mut Ui, fault: Option<&Fault>) {
     if let Some(fault) = fault {
         ui.label(RichText::new(text::sentence(&fault.message)).size(12.0).color(Palette::of(ui).fault));
-    }
-}
-
-/// A number to drag or type. It takes any finite value, and leaves untouched digits as they are.
-pub(super) fn real(value: &mut f64, speed: f64) -> DragValue<'_> {
-    let current = *value;
-    let shown = |value: f64| notation::rounded(value, 10);
-    DragValue::new(value)
-        .speed(speed)
-        .update_while_editing(false)
-        .clamp_existing_to_range(false)
-        .custom_formatter(move |value, _| shown(value))
-        .custom_parser(move |text| if text == shown(current) { Some(current) } else { parse_real(text) })
-}
-
-/// A positive number that ranges over many decades, so a drag changes it by a share of itself. Any other that is typed
-/// stays, to be refused with its reason.
-pub(super) fn positive(ui: &mut Ui, value: &mut f64, name: &str) -> Response {
-    let before = *value;
-    let field =
-        ui.push_id(name, |ui| ui.add(real(value, 0.02 * before.abs().max(1e-9)).min_size(vec2(56.0, 0.0)))).inner;
-    if field.dragged() && *value <= 0.0 {
-        *value = 0.5 * before.abs();
-    }
-    field.accessible_name(name)
-}
-
-/// Reads a decimal number or a fraction such as 1/3.
-fn parse_real(text: &str) -> Option<f64> {
-    let read = |part: &str| part.trim().replace('−', "-").replace(',', ".").parse::<f64>().ok();
-    let value = match text.split_once('/') {
-        Some((above, below)) => read(above)? / read(below)?,
-        None => read(text)?,
-    };
-    value.is_finite().then_some(value)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::parse_real;
-
-    #[test]
-    fn typed_numbers_may_be_fractions_but_must_be_finite() {
-        assert_eq!(parse_real("−1/4"), Some(-0.25));
-        assert_eq!(parse_real(" 2,5 "), Some(2.5));
-        for text in ["nan", "inf", "1/0", "1e999", "", "x"] {
-            assert_eq!(parse_real(text), None);
-        }
     }
 }

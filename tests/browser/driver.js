@@ -22,7 +22,9 @@ const PATIENCE = 1000 * Number(process.env.SEPINN_PATIENCE ?? 300);
 /** @typedef {[number, number]} Place */
 
 export async function launch() {
+  let isUp = true;
   const server = createServer(async (request, response) => {
+    if (!isUp) return void request.socket.destroy();
     const { pathname } = new URL(request.url ?? "", "http://localhost");
     const file = pathname.slice(PATH.length) || "index.html";
     const bytes = pathname.startsWith(PATH) && (await readFile(join(FOLDER, file)).catch(() => undefined));
@@ -48,6 +50,10 @@ export async function launch() {
       const context = await browser.newContext({ viewport: { width: 1280, height: 720 }, permissions, ...options });
       context.setDefaultTimeout(PATIENCE);
       return new Tab(await context.newPage(), address).go(fragment);
+    },
+    /** Lets the host answer, or not. @param {boolean} answers */
+    setUp(answers) {
+      isUp = answers;
     },
     async close() {
       await browser.close();

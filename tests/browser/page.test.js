@@ -166,7 +166,7 @@ test("a long solve leaves the page alive, and gives way to the next problem", as
 });
 
 test("a page that has lost its graphics or a script says so", async () => {
-  const tab = await site.visit("preset=motz");
+  const tab = await site.visit("preset=motz", { serviceWorkers: "block" });
   await tab.page.evaluate(() =>
     document.querySelector("canvas")?.getContext("webgl2")?.getExtension("WEBGL_lose_context")?.loseContext(),
   );
@@ -199,5 +199,49 @@ test("fingers draw, drag and zoom", async () => {
   const { keys, vertices } = await copied(tab);
   assert.deepEqual(vertices, corners);
   assert.ok(Math.abs(Number(keys.radius) - 0.6) < 0.05, keys.radius);
+  await tab.close();
+});
+
+test("with its host gone, the page restarts a worker, and loads again", async (context) => {
+  const tab = await site.visit("preset=motz");
+  await tab.page.waitForFunction(() => navigator.serviceWorker.controller);
+  site.setUp(false);
+  context.after(() => site.setUp(true));
+  const square = "[domain]\nvertices = [[0, 0], [1, 0], [1, 1], [0, 1]]";
+  await tab.go(`problem=${pack(`[equation]\nsource = 'sin(300*x*y)'\n${square}`)}`);
+  await tab.find("No singular corners");
+  await Promise.all([tab.page.waitForEvent("worker"), tab.go("preset=l-shape")]);
+  await tab.find("γ = 0.40193103");
+  await tab.page.reload();
+  await (await tab.loaded()).find("γ = 0.40193103");
+  await tab.close();
+});
+
+test("a sketch outlasts a reload, and the address keeps its query", async () => {
+  const tab = await site.visit(`${lShape()}&fbclid=IwAR0`);
+  await tab.page.evaluate(() => history.replaceState(null, "", `?course=7${location.hash}`));
+  await tab.press("Draw");
+  const corners = /** @type {[number, number][]} */ ([[0, 0], [1, 0], [0, 1]]);
+  const screen = await tab.map(1.2);
+  for (const corner of corners) await tab.page.mouse.click(...screen(corner)).then(() => tab.controls());
+  await tab.page.reload();
+  await (await tab.loaded()).press("Finish");
+  assert.deepEqual((await copied(tab)).vertices, corners);
+  await tab.page.waitForURL(/\?course=7#.*problem=/);
+  await tab.close();
+});
+
+test("in a frame, the page does not scroll its host or trap Tab", async () => {
+  const tab = await site.visit("preset=motz", { serviceWorkers: "block" });
+  const frame = `<iframe src="${site.address}#preset=motz" width="900" height="600"></iframe>`;
+  const body = `<a id="before" href="#">a</a><p style="height: 3000px"></p>${frame}<a id="after" href="#">b</a>`;
+  await tab.page.route("**/course", (route) => route.fulfill({ contentType: "text/html", body }));
+  await tab.page.goto(`${site.address}course`);
+  await tab.page.frameLocator("iframe").locator("#curtain").waitFor({ state: "hidden" });
+  assert.equal(await tab.page.evaluate(() => scrollY), 0);
+  await tab.page.locator("#before").focus();
+  const isPast = () => tab.page.evaluate(() => document.activeElement?.id === "after");
+  for (let presses = 0; presses < 4 && !(await isPast()); presses++) await tab.page.keyboard.press("Tab");
+  assert.ok(await isPast());
   await tab.close();
 });

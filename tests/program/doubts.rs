@@ -62,3 +62,67 @@ fn a_run_that_ends_far_from_the_answer_says_what_to_change() {
     // Whoever counts the steps gets what they asked for.
     assert!(number(&folder.json("train preset:paper-recipe --iterations 5")["error_estimate"]) > 1e-2);
 }
+
+/// The right values are closed forms, or agree with far finer solves and with the balance of the fluxes.
+#[test]
+fn numbers_that_are_hard_to_get_lie_within_their_errors() {
+    let disc = "[domain]\ncircle = { centre = [0, 0], radius = 1 }\n";
+    let weak = format!("[equation]\nsource = 1\n{disc}edges = [{{ robin = -0.5, alpha = 1e-4 }}]");
+    let well = format!(
+        "[equation]\nkind = 'screened'\nscreening = 500\npoint_sources = [{{ at = [0.1, 0.2], strength = 1 }}]\n{disc}"
+    );
+    let fin = "[equation]\nconductivity = 400\n[domain]\nvertices = [[0, 0], [0.01, 0], [0.01, 0.01], [-0.01, 0.01], [-0.01, -0.01], [0, -0.01]]\n\
+        edges = [{ dirichlet = 80 }, { robin = 100, alpha = 5 }, 'N', 'N', 'N', 'N']";
+    let strip =
+        "[domain]\nvertices = [[0, 0], [10, 0], [10, 1], [0, 1]]\nedges = ['D', 'D', 'D', { dirichlet = 'sin(pi*y)' }]";
+    for (text, value, error, wanted, most) in [
+        (&weak[..], "/integral", "/integral_error", std::f64::consts::PI / 8.0, 1e-6),
+        (&well, "/integral", "/integral_error", 4e-6, 1e-10),
+        (fin, "/fluxes/0", "/flux_errors/0", 2.999_789_348, 1e-5),
+        (strip, "/values/0", "/value_errors/0", 5.2e-13, 1e-6),
+    ] {
+        let report = Scratch::new().with("p.toml", text).with("at.csv", "9,0.5").json("solve p.toml --at at.csv");
+        let [value, error] = [value, error].map(|path| number(report.pointer(path).unwrap()));
+        assert!((value - wanted).abs() <= error && error < most, "{value} ± {error} is not {wanted}:\n{text}");
+    }
+}
+
+#[test]
+fn a_rough_run_gives_each_quantity_with_an_error_that_covers_it() {
+    let [rough, direct] =
+        ["train preset:pinn --iterations 8", "solve preset:pinn"].map(|line| Scratch::new().json(line));
+    for (value, error) in [("/energy", "/energy_error"), ("/fluxes/0", "/flux_errors/0")] {
+        let [found, wanted] = [&rough, &direct].map(|report| number(report.pointer(value).unwrap()));
+        let error = number(rough.pointer(error).unwrap());
+        assert!((found - wanted).abs() <= error && error > 1e-4, "{value}: {found} ± {error}");
+    }
+}
+
+/// The first is 2α to first order. The second is that of the inclusion alone, whose rim the rest holds: (j₀/0.002)² k.
+#[test]
+fn a_weakly_held_drum_and_a_small_soft_inclusion_have_their_eigenvalues() {
+    let disc = "[equation]\nkind = 'eigen'\n[domain]\ncircle = { centre = [0, 0], radius = 1 }\n";
+    for (rest, wanted, tolerance) in [
+        ("edges = [{ robin = 0, alpha = 1e-7 }]", 1.999_999_95e-7, 1e-6),
+        ("[[domain.regions]]\ncircle = { centre = [0, 0], radius = 0.002 }\nconductivity = 1e-6", 1.445_796, 1e-4),
+    ] {
+        let output = Scratch::new().with("p.toml", format!("{disc}{rest}")).run("solve p.toml --json");
+        assert_eq!(output.status, Some(0), "{}", output.stderr);
+        assert_near(
+            &serde_json::from_str::<serde_json::Value>(&output.stdout).unwrap()["eigenvalues"][0],
+            wanted,
+            tolerance,
+        );
+    }
+}
+
+#[test]
+fn a_fillet_far_from_the_origin_is_as_smooth_as_one_near_it() {
+    let peak = |[x, y]: [i32; 2]| {
+        let vertices = [[0, 0], [10, 0], [10, 10], [-10, 10], [-10, -10], [0, -10]].map(|[a, b]| [a + x, b + y]);
+        let folder =
+            Scratch::new().with("p.toml", format!("[equation]\nsource = 1\n[domain]\nvertices = {vertices:?}"));
+        folder.json("sweep p.toml --vary radius --values 0.05")["samples"][0]["peak_gradient"].clone()
+    };
+    assert_near(&peak([512_345, 5_412_345]), number(&peak([0, 0])), 1e-4);
+}

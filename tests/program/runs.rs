@@ -13,7 +13,17 @@ fn a_saved_run_gives_the_same_report_and_resumes_as_if_unbroken() {
     let scratch = Scratch::new().with("at.csv", POINTS);
     let first = scratch.json("train preset:l-shape-mixed --iterations 4 --at at.csv --out run.sepinn");
     let reopened = scratch.json("eval run.sepinn --at at.csv");
-    for field in ["values", "gradients", "corners", "loss", "error_estimate", "iterations", "stopped"] {
+    for field in [
+        "values",
+        "value_errors",
+        "flux_errors",
+        "gradients",
+        "corners",
+        "loss",
+        "error_estimate",
+        "iterations",
+        "stopped",
+    ] {
         assert_eq!(first[field], reopened[field], "{field}");
     }
     assert!(reopened["values"][3].is_null() && reopened["gradients"][2].is_null());
@@ -23,19 +33,24 @@ fn a_saved_run_gives_the_same_report_and_resumes_as_if_unbroken() {
 }
 
 #[test]
-fn only_files_that_need_format_2_have_it() {
+fn a_run_that_out_replaces_is_kept_unless_training_goes_on_from_it() {
     let scratch = Scratch::new();
-    for (command, [of_run, of_problem]) in [
-        ("train preset:l-shape --iterations 1", [1, 1]),
-        ("train preset:cooled-wall --iterations 1", [2, 2]),
-        // Format 1 cannot list the functions of a lean patch.
-        ("solve preset:l-shape", [2, 1]),
-    ] {
-        scratch.json(&format!("{command} --out run.sepinn"));
-        let run = String::from_utf8_lossy(&fs::read(scratch.0.path().join("run.sepinn")).unwrap()).into_owned();
-        assert!(run.contains(&format!(r#""sepinn_format":"{of_run}""#)), "{command}");
-        assert!(run.contains(&format!("format = {of_problem}")), "{command}");
+    scratch.text("train preset:motz --iterations 1 --out run.sepinn");
+    scratch.text("train run.sepinn --iterations 1 --out run.sepinn");
+    for copy in ["run.old.sepinn", "run.old-2.sepinn"] {
+        let output = scratch.run("solve preset:l-shape --out run.sepinn");
+        assert!(output.status == Some(0) && output.stderr.contains(copy), "{}", output.stderr);
     }
+    assert_eq!(scratch.json("eval run.old.sepinn")["iterations"], 2);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_long_training_with_no_out_is_kept_in_the_data_folder() {
+    let scratch = Scratch::new();
+    let output = scratch.run("train preset:pinn --recipe paper --adam-iterations 9000000 --threads 1 --seconds 12");
+    assert!(output.stderr.contains("sepinn/runs/pinn.sepinn"), "{}", output.stderr);
+    assert!(number(&scratch.json("eval sepinn/runs/pinn.sepinn")["iterations"]) > 0.0);
 }
 
 #[test]

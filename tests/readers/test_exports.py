@@ -142,7 +142,7 @@ class Exports(unittest.TestCase):
                 weight, bias = (run.get_tensor(f"sheet0.network0.layer{k}.{part}") for part in ("weight", "bias"))
                 signal = weight @ (np.tanh(signal) if k else signal) + bias
             (scale, offset), (factor,) = (run.get_tensor(f"sheet0.{name}") for name in ("scale_and_offset", "factor"))
-            self.assertEqual((run.metadata()["sepinn_format"], run.get_tensor("history").shape), ("1", (6, 8)))
+            self.assertEqual((run.metadata()["sepinn_format"], run.get_tensor("history").shape), ("3", (6, 8)))
         (self.folder / "at.csv").write_text("2.5,1.5\n")
         self.assertAlmostEqual(
             scale * factor * signal[0] + offset, self.sepinn("eval run.sepinn --at at.csv")["values"][0], 12

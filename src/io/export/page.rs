@@ -60,7 +60,7 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
     let (outcome, draft) = (&request.outcome, &request.outcome.case.draft);
     let summary = Summary::new(outcome)?;
     let mut facts = prose::facts(&summary);
-    facts.extend(summary.quantities.iter().flat_map(|found| prose::quantities(found, summary.value_error)));
+    facts.extend(summary.quantities.iter().flat_map(prose::quantities));
     let corners = match prose::vertices(&summary.corners, true) {
         rows if rows.len() > 1 => table(&rows, |row, _| row == 0),
         _ => "<p>No vertex is singular.</p>".into(),

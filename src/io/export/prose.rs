@@ -4,8 +4,8 @@ use std::io::Write;
 
 use super::summary::{Corners, Quantities, Summary, Term};
 use crate::math::{Point, coordinates};
-use crate::notation::rounded;
-use crate::numerics::solution::Gamma;
+use crate::notation::{down_to, rounded, upwards};
+use crate::numerics::solution::Measured;
 
 /// A true error of so many estimates is no chance.
 const DISAGREEMENT: f64 = 20.0;
@@ -26,7 +26,7 @@ fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
 }
 
 /// With no more digits than its error allows.
-pub(crate) fn significant(gamma: Gamma) -> String {
+pub(crate) fn significant(gamma: Measured) -> String {
     let (value, digits) = gamma.significant();
     if value.is_finite() { rounded(value, digits) } else { "none: the data are too rough".into() }
 }
@@ -42,7 +42,7 @@ fn gammas(term: &Term) -> [String; 2] {
         term.trained_gamma.map(|trained| format!(" (trained: {})", rounded(trained, shown[0].significant().1.max(3)))),
     );
     let error = shown.iter().map(|gamma| gamma.error).filter(|error| error.is_finite()).reduce(f64::max);
-    [text, error.map_or(String::new(), |error| format!("{error:.0e}"))]
+    [text, error.map_or(String::new(), upwards)]
 }
 
 /// What to say of eigenmodes that are mixed with others.
@@ -107,15 +107,15 @@ fn expansions(report: &Corners) -> Option<String> {
     for corner in &report.corners {
         let mut vertex = corner.vertex.to_string();
         for term in corner.expansion.as_ref()? {
-            let gamma = Gamma { value: term.gamma, error: term.gamma_error };
+            let gamma = Measured { value: term.gamma, error: term.gamma_error };
             let [value, error] = if term.gamma.is_finite() {
-                [significant(gamma), format!("{:.0e}", gamma.error)]
+                [significant(gamma), upwards(gamma.error)]
             } else {
                 ["not told apart here".into(), String::new()]
             };
             rows.push(row([&std::mem::take(&mut vertex), &term.function, &value, &error]));
             rows.extend(term.logarithm.map(|value| {
-                row(["", &format!("{} log r", term.function), &significant(Gamma { value, ..gamma }), ""])
+                row(["", &format!("{} log r", term.function), &significant(Measured { value, ..gamma }), ""])
             }));
         }
     }
@@ -158,51 +158,44 @@ pub(super) fn facts(report: &Summary) -> Vec<Vec<String>> {
     summary
 }
 
-/// The integrals, each with its name. A flux has the digits of the largest.
-pub(super) fn quantities(found: &Quantities, error: f64) -> Vec<Vec<String>> {
-    let number = |value: f64, least: f64| match value {
+/// Only a number that is exact has no error beside it.
+fn with_error(number @ Measured { value, error }: Measured) -> String {
+    match value {
         _ if !value.is_finite() => "unbounded".into(),
-        _ if value.abs() <= 10.0 * error * least => "0".into(),
-        _ => rounded(value, digits(10.0 * error * (least / value.abs()).max(1.0))),
-    };
-    let largest = found.fluxes.iter().filter(|flux| flux.is_finite()).fold(0.0, |most, flux| flux.abs().max(most));
-    let mut rows = vec![
-        row(["Integral of u", &number(found.integral, found.sizes[0])]),
-        row(["Energy", &number(found.energy, found.amplification * found.energy)]),
-    ];
-    rows.extend(
-        found
-            .holes
-            .iter()
-            .zip(&found.floating)
-            .map(|(hole, &u)| row([&format!("u on hole {hole}"), &number(u, found.sizes[1])])),
-    );
-    let fluxes = found.edges.iter().zip(&found.fluxes).filter(|_| found.edges.len() <= MOST_FLUXES);
-    rows.extend(fluxes.map(|(edge, &flux)| {
-        row([&format!("Flux through edge {edge}"), &number(flux, found.amplification * largest)])
-    }));
+        _ if error <= 100.0 * f64::EPSILON * value.abs() => rounded(value, 13),
+        _ if !error.is_finite() => format!("{} ± unknown", significant(number)),
+        _ if number.may_be_zero() => format!("0 ± {}", upwards(error + value.abs())),
+        _ => format!("{} ± {}", down_to(value, error), upwards(error)),
+    }
+}
+
+/// The integrals, each with its name.
+pub(super) fn quantities(Quantities { all, holes, .. }: &Quantities) -> Vec<Vec<String>> {
+    let mut rows = vec![row(["Integral of u", &with_error(all.total)]), row(["Energy", &with_error(all.energy)])];
+    for (hole, &u) in holes.iter().zip(&all.floating) {
+        rows.push(row([&format!("u on hole {hole}"), &with_error(u)]));
+    }
+    for &(edge, flux) in all.fluxes.iter().filter(|_| all.fluxes.len() <= MOST_FLUXES) {
+        rows.push(row([&format!("Flux through edge {edge}"), &with_error(flux)]));
+    }
     rows
 }
 
-pub(crate) fn summary(report: &Summary, points: Option<&[[f64; 3]]>, dimension: usize) -> String {
-    let digits = digits(report.value_error);
-    let values = points.zip(report.values.as_ref()).map(|(points, values)| {
-        let line = |(point, value): (&[f64; 3], &Option<f64>)| {
-            point[..dimension]
-                .iter()
-                .map(|&v| rounded(v, 15))
-                .chain([value.map_or("outside".into(), |u| rounded(u, digits))])
-                .collect()
-        };
-        let header = [&row(["x", "y", "z"])[..dimension], &row(["u"])].concat();
-        table(&[header].into_iter().chain(points.iter().zip(values).map(line)).collect::<Vec<_>>())
-    });
+fn values(report: &Summary, points: &[[f64; 3]], dimension: usize) -> Option<String> {
+    let mut rows = vec![[&row(["x", "y", "z"])[..dimension], &row(["u"])].concat()];
+    for ((point, value), &error) in points.iter().zip(report.values.as_ref()?).zip(report.value_errors.as_ref()?) {
+        let u = value.map_or("outside".into(), |value| with_error(Measured { value, error }));
+        rows.push(point[..dimension].iter().map(|&v| rounded(v, 15)).chain([u]).collect());
+    }
+    Some(table(&rows))
+}
 
+pub(crate) fn summary(report: &Summary, points: Option<&[[f64; 3]]>, dimension: usize) -> String {
     let parts = title(&report.corners)
         .into_iter()
         .chain([table(&facts(report)), vertex_table(&report.corners, true)])
         .chain(expansions(&report.corners))
-        .chain(report.quantities.as_ref().map(|found| table(&quantities(found, report.value_error))))
-        .chain(values);
+        .chain(report.quantities.as_ref().map(|found| table(&quantities(found))))
+        .chain(points.and_then(|points| values(report, points, dimension)));
     parts.collect::<Vec<_>>().join("\n\n")
 }

@@ -4,10 +4,10 @@ use serde::Serialize;
 
 use super::origin::Origin;
 use crate::io::{Outcome, run_file::stored::Intervention};
-use crate::model::{Corner, Extent, Fault, Problem, SingularFunction, VertexId};
+use crate::model::{Corner, Extent, Fault, Problem, SingularFunction};
 use crate::notation::Choice;
 use crate::numerics::measure::{Errors, Expansion, Integrals, Norm, Truth};
-use crate::numerics::solution::{Gamma, Intensity, Solution, View};
+use crate::numerics::solution::{Intensity, Measured, Solution, View};
 use crate::numerics::solve::Answer;
 
 #[derive(Serialize)]
@@ -25,7 +25,7 @@ pub(crate) struct Term {
     pub(crate) gamma_errors: Option<Vec<f64>>,
     /// The four above.
     #[serde(skip)]
-    pub(crate) all: Vec<Gamma>,
+    pub(crate) all: Vec<Measured>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) trained_gamma: Option<f64>,
 }
@@ -121,36 +121,36 @@ impl Corners {
 /// Of a flat boundary value problem. What is infinite is null.
 #[derive(Serialize)]
 pub(crate) struct Quantities {
-    pub(crate) integral: f64,
-    pub(crate) energy: f64,
-    pub(crate) fluxes: Vec<f64>,
-    pub(crate) floating: Vec<f64>,
-    /// As in [`Integrals`].
+    integral: f64,
+    integral_error: f64,
+    energy: f64,
+    energy_error: f64,
+    fluxes: Vec<f64>,
+    flux_errors: Vec<f64>,
+    floating: Vec<f64>,
+    floating_errors: Vec<f64>,
+    /// All of the above.
     #[serde(skip)]
-    pub(crate) sizes: [f64; 2],
-    #[serde(skip)]
-    pub(crate) amplification: f64,
-    /// Of the fluxes, and of the floating holes.
-    #[serde(skip)]
-    pub(crate) edges: Vec<VertexId>,
+    pub(crate) all: Integrals,
+    /// The numbers of the floating holes.
     #[serde(skip)]
     pub(crate) holes: Vec<usize>,
 }
 
 impl Quantities {
     fn new(solution: &Solution) -> Result<Self, Fault> {
-        let Integrals { total, sizes, amplification, energy, fluxes, floating } =
-            Integrals::new(solution, View::default())?;
-        let (edges, fluxes) = fluxes.into_iter().unzip();
+        let all = Integrals::new(solution, View::default())?;
         Ok(Self {
-            integral: total,
-            sizes,
-            amplification,
-            energy,
-            fluxes,
-            floating,
-            edges,
+            integral: all.total.value,
+            integral_error: all.total.error,
+            energy: all.energy.value,
+            energy_error: all.energy.error,
+            fluxes: all.fluxes.iter().map(|(_, flux)| flux.value).collect(),
+            flux_errors: all.fluxes.iter().map(|(_, flux)| flux.error).collect(),
+            floating: all.floating.iter().map(|u| u.value).collect(),
+            floating_errors: all.floating.iter().map(|u| u.error).collect(),
             holes: solution.problem.domain.floating.clone(),
+            all,
         })
     }
 }
@@ -195,6 +195,8 @@ pub(crate) struct Summary {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) values: Option<Vec<Option<f64>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) value_errors: Option<Vec<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) gradients: Option<Vec<Option<Vec<f64>>>>,
 }
 
@@ -222,6 +224,7 @@ impl Summary {
             mixed_modes: solution.mixed_modes.iter().map(|mode| mode + 1).collect(),
             interventions: history.interventions.iter().map(Intervention::new).collect(),
             values: None,
+            value_errors: None,
             gradients: None,
         })
     }
@@ -262,5 +265,6 @@ impl Summary {
             |row: Vec<f64>| (Some(row[0]).filter(|u| u.is_finite()), row[1].is_finite().then(|| row[1..].into()));
         let (values, gradients) = solution.samples(points, mode).into_iter().map(split).unzip();
         (self.values, self.gradients) = (Some(values), Some(gradients));
+        self.value_errors = Some(solution.measured_values(points, mode).iter().map(|u| u.error).collect());
     }
 }

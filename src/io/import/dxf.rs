@@ -35,13 +35,17 @@ fn facing(normal: &Vector) -> Affine {
 
 /// Part of the unit circle, counter-clockwise.
 fn arc(start: f64, end: f64, precision: f64) -> BezPath {
-    let is_whole = |sweep: f64| sweep <= 1e-9 || ((end - start).abs() - TAU).abs() < WHOLE_TURN;
+    let is_whole = |sweep: f64| sweep <= 1e-9 || (end - start - TAU).abs() < WHOLE_TURN;
     let sweep = Some((end - start).rem_euclid(TAU)).filter(|&sweep| !is_whole(sweep)).unwrap_or(TAU);
     Arc::new((0.0, 0.0), (1.0, 1.0), start, sweep, 0.0).to_path(precision)
 }
 
 /// A vertex's bulge is the tangent of a quarter of the angle of the arc that leaves it.
-fn bulging(vertices: &[(Point, f64)], closed: bool, precision: &dyn Fn(f64) -> f64) -> Result<BezPath, Complaint> {
+pub(super) fn bulging(
+    vertices: &[(Point, f64)],
+    closed: bool,
+    precision: &dyn Fn(f64) -> f64,
+) -> Result<BezPath, Complaint> {
     loops::check_count(vertices.len())?;
     let mut path = polyline(vertices.first().map(|(p, _)| (p.x, p.y)));
     for (k, &(from, bulge)) in vertices.iter().enumerate().take(vertices.len().saturating_sub(usize::from(!closed))) {
@@ -186,6 +190,9 @@ fn visit(file: &File<'_>, entity: &Entity, outer: Context<'_>, drawing: &mut Dra
         } else if wanted.is_empty() || wanted.iter().any(|wanted| is_same_name(wanted, name)) {
             (drawing.layer, drawing.is_dashed) = (name.into(), file.is_dashed(line_type));
             drawing.add(outer.placement * path, false)?;
+            if has_width(&entity.specific) {
+                drawing.note("Polylines with a width were taken along their middles. For a trace, draw its outline.");
+            }
             if is_sloping(&entity.specific) {
                 drawing.note("Lines that rise or fall in z were taken as they are seen from above.");
             }
@@ -220,6 +227,44 @@ fn visit(file: &File<'_>, entity: &Entity, outer: Context<'_>, drawing: &mut Dra
         });
     }
     Ok(())
+}
+
+/// The value of one of the header's variables.
+fn variable<'a>(text: &'a str, name: &str) -> Option<&'a str> {
+    text.lines().map(str::trim).take_while(|&line| line != "ENDSEC").skip_while(|&line| line != name).nth(2)
+}
+
+/// A drawing from before 2007 is in the code page that its header names, and not in the one that was `guessed`.
+pub(super) fn decode(bytes: &[u8], guessed: &str) -> String {
+    let page = variable(guessed, "$DWGCODEPAGE").filter(|_| str::from_utf8(bytes).is_err() && !bytes.contains(&0));
+    let label = match page.map(str::to_ascii_lowercase).as_deref().and_then(|page| page.strip_prefix("ansi_")) {
+        Some("932") => "shift_jis".into(),
+        Some("936") => "gbk".into(),
+        Some("949") => "euc-kr".into(),
+        Some("950") => "big5".into(),
+        number => format!("windows-{}", number.unwrap_or_default()),
+    };
+    let encoding = encoding_rs::Encoding::for_label(label.as_bytes());
+    encoding.map_or_else(|| guessed.into(), |encoding| encoding.decode(bytes).0.into_owned())
+}
+
+/// The name of the unit with a code of `$INSUNITS`.
+fn unit(code: usize) -> Option<&'static str> {
+    let names =
+        ["inches", "feet", "miles", "mm", "cm", "m", "km", "microinches", "mils", "yards", "Å", "nm", "µm", "dm"];
+    names.get(code.checked_sub(1)?).copied()
+}
+
+fn has_width(entity: &EntityType) -> bool {
+    match entity {
+        EntityType::LwPolyline(line) => {
+            line.constant_width > 0.0 || line.vertices.iter().any(|v| v.starting_width.max(v.ending_width) > 0.0)
+        }
+        EntityType::Polyline(line) => {
+            line.default_starting_width > 0.0 || line.vertices().any(|v| v.starting_width.max(v.ending_width) > 0.0)
+        }
+        _ => false,
+    }
 }
 
 /// Only what holds geometry. Each entity that is not read becomes a text with its name.
@@ -277,11 +322,15 @@ fn is_frozen(bytes: &[u8], name: &str) -> bool {
 }
 
 pub(super) fn read(bytes: &[u8], options: &Options) -> Result<Drawing, Complaint> {
-    let sections = str::from_utf8(bytes).ok().filter(|text| !text.contains('\0')).map(geometry_sections).transpose()?;
+    let text = str::from_utf8(bytes).ok().filter(|text| !text.contains('\0'));
+    let sections = text.map(geometry_sections).transpose()?;
     let bytes = sections.as_ref().map_or(bytes, String::as_bytes);
     let file = dxf::Drawing::load_with_encoding(&mut &*bytes, encoding_rs::UTF_8)
         .map_err(|error| (None, format!("is not valid DXF ({error}): save it again as ASCII DXF")))?;
     let mut drawing = Drawing::default();
+    let code =
+        text.map_or(Some(file.header.default_drawing_units as usize), |text| variable(text, "$INSUNITS")?.parse().ok());
+    code.and_then(unit).inspect(|unit| drawing.note_unit(unit));
     if bytes.windows(7).any(|window| window == b"\0HATCH\0") {
         drawing.note(HATCHES);
     }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{Complaint, Drawing, loops, polyline};
+use super::{Complaint, DEGREES, Drawing, loops, polyline};
 
 /// `depth` is how many lists lie round each list of points.
 fn trace(coordinates: &Value, depth: usize, closes: bool, drawing: &mut Drawing) -> Result<(), Complaint> {
@@ -42,6 +42,6 @@ pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
             |error: serde_json::Error| (Some(error.line()), format!("is not valid GeoJSON ({error}): save it again"));
         visit(&object.map_err(refuse)?, &mut drawing)?;
     }
-    drawing.note("The coordinates were taken as lengths. Longitudes and latitudes must be projected first.");
+    drawing.note(DEGREES);
     Ok(drawing)
 }

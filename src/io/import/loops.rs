@@ -13,9 +13,12 @@ use crate::notation::rounded;
 const FLATNESS: f64 = 2e-3;
 /// Ends that are nearer than this share of the outline's size meet.
 const REACH: f64 = 1e-5;
+/// Ends that meet no other then get this many times the reach, since their digits may have been rounded.
+const LOOSE: f64 = 100.0;
 /// Arcs that are this near, likewise, to one circle are joined.
 const ROUNDNESS: f64 = 1e-4;
 
+#[derive(Clone)]
 struct Chain {
     curves: Vec<Curve>,
     closed: bool,
@@ -32,6 +35,10 @@ impl Chain {
 
     fn reverse(&mut self) {
         self.curves = self.curves.iter().rev().map(|curve| curve.reversed()).collect();
+    }
+
+    fn extent(&self) -> f64 {
+        size(bounds(self.curves.iter().copied()))
     }
 
     fn is_line(&self) -> bool {
@@ -136,7 +143,16 @@ fn extend(chain: &mut Chain, open: &mut Vec<Chain>, reach: f64) -> Result<(), Co
     while !chain.closed {
         let end = chain.ends()[1];
         let meets = |k: &usize| open[*k].ends().iter().any(|p| (p - end).l1_norm() <= reach);
-        let mut next = match (0..open.len()).filter(meets).collect::<Vec<_>>()[..] {
+        let candidates: Vec<_> = (0..open.len()).filter(meets).collect();
+        // A stroke that is shorter than the reach is no branch. It only carries the end on.
+        if let Some(&k) = candidates.iter().find(|&&k| open[k].extent() <= reach) {
+            let [near, far] = open.remove(k).ends();
+            let count = chain.curves.len();
+            chain.curves[count - 1].end = if length(near - end) < length(far - end) { far } else { near };
+            tidy(chain, reach);
+            continue;
+        }
+        let mut next = match candidates[..] {
             [] => break,
             [k] => open.remove(k),
             _ => return Err((None, format!("has lines that branch at {}: leave only two there", coordinates(end)))),
@@ -160,8 +176,8 @@ fn join(chains: Vec<Chain>, reach: f64) -> Result<(Vec<Chain>, Vec<Chain>), Comp
         }
     }
     let (mut joined, mut open): (Vec<_>, Vec<_>) = distinct.into_iter().partition(|chain| chain.closed);
-    while !open.is_empty() {
-        let mut chain = open.remove(0);
+    while let Some(first) = open.iter().position(|chain| chain.extent() > reach) {
+        let mut chain = open.remove(first);
         for _ in 0..2 {
             extend(&mut chain, &mut open, reach)?;
             chain.reverse();
@@ -172,6 +188,13 @@ fn join(chains: Vec<Chain>, reach: f64) -> Result<(Vec<Chain>, Vec<Chain>), Comp
         joined.push(chain);
     }
     Ok(joined.into_iter().partition(|chain| chain.closed))
+}
+
+/// The start of a chain, and the loose end that is nearest to it.
+fn gap(chain: &Chain, open: &[Chain]) -> [Point; 2] {
+    let [start, end] = chain.ends();
+    let others = open.iter().flat_map(Chain::ends).filter(|&other| other != start);
+    [start, others.min_by(|a, b| length(a - start).total_cmp(&length(b - start))).unwrap_or(end)]
 }
 
 fn nothing() -> Complaint {
@@ -192,14 +215,20 @@ fn outlines(drawing: &mut Drawing, options: &Options, whole: f64) -> Result<Vec<
             rounded(tolerance, 2)
         ));
     }
-    let (closed, open) = join(chains(&drawing.strokes, tolerance)?, REACH * whole)?;
+    let (mut closed, mut open) = join(chains(&drawing.strokes, tolerance)?, REACH * whole)?;
+    let loose = LOOSE * REACH * whole;
+    if let Some((mended, rest)) = join(open.clone(), loose).ok().filter(|(mended, _)| !mended.is_empty()) {
+        drawing.note(&format!("Ends that missed each other by under {} were joined.", rounded(loose, 2)));
+        closed.extend(mended);
+        open = rest;
+    }
     let (closed, flat): (Vec<_>, Vec<_>) = closed.into_iter().partition(|chain| !chain.is_line());
-    let extent = |chain: &Chain| size(bounds(chain.curves.iter().copied()));
-    if let Some(longest) = open.iter().chain(&flat).max_by(|a, b| extent(a).total_cmp(&extent(b))) {
+    if let Some(longest) = open.iter().chain(&flat).max_by(|a, b| a.extent().total_cmp(&b.extent())) {
         let [from, to] = longest.ends().map(coordinates);
         // A straight line, such as an axis, cannot be the outline with a gap in it.
-        let rivals = |chain: &Chain| !longest.is_line() && extent(longest) > extent(chain) && options.shape.is_none();
+        let rivals = |chain: &Chain| !longest.is_line() && longest.extent() > chain.extent() && options.shape.is_none();
         if closed.iter().all(rivals) && !open.is_empty() {
+            let [from, to] = gap(longest, &open).map(coordinates);
             return Err((None, format!("has an outline that is open between {from} and {to}: close the gap")));
         }
         let count = open.len() + flat.len();

@@ -31,6 +31,8 @@ const MOST_STROKES: usize = 5000;
 /// How deep groups, blocks and brackets may lie within each other.
 const MOST_DEPTH: usize = 100;
 
+const DEGREES: &str = "The coordinates were taken as lengths. Longitudes and latitudes must be projected first.";
+
 /// The line of the file, if one is to blame, and what is wrong.
 type Complaint = (Option<usize>, String);
 
@@ -94,7 +96,7 @@ struct Drawing {
     hole_marks: Option<Vec<Point>>,
     notices: Vec<String>,
     choices: Vec<Choice>,
-    /// The elements that have been looked at, which references to blocks can multiply.
+    /// The elements or points that have been looked at, which references to blocks can multiply.
     visits: usize,
 }
 
@@ -119,6 +121,11 @@ impl Drawing {
         if !self.notices.iter().any(|given| given == notice) {
             self.notices.push(notice.into());
         }
+    }
+
+    /// Names the unit that the coordinates are in.
+    fn note_unit(&mut self, unit: &str) {
+        self.note(&format!("Lengths are in {unit}, as in the drawing."));
     }
 
     fn visit(&mut self, depth: usize) -> Result<(), Complaint> {
@@ -181,8 +188,13 @@ impl Source {
                 Err((None, "is not a text file: save the outline as DXF, uncompressed SVG, WKT or CSV".into()))
             }
             _ if start.starts_with('<') => svg::read(&text),
-            _ if start.lines().take(40).any(|line| line.trim() == "SECTION") => dxf::read(start.as_bytes(), options),
+            _ if start.lines().take(40).any(|line| line.trim() == "SECTION") => {
+                dxf::read(dxf::decode(&self.bytes, &text).trim_start().as_bytes(), options)
+            }
             _ if start.starts_with('{') && start.contains("\"coordinates\"") => geojson::read(&text),
+            _ if start.starts_with("[Format]") && start.contains("[NumPoints]") => {
+                Err((None, "is a model of FEMM: save its outline there with File, Export DXF, and import that".into()))
+            }
             _ if wkt::recognises(start) => wkt::read(&text),
             "svg" | "dxf" | "geojson" | "json" => {
                 let format = if extension.ends_with("json") { "GeoJSON".into() } else { extension.to_uppercase() };

@@ -4,7 +4,7 @@ use kurbo::{Affine, BezPath, PathEl, Point, Rect, Shape};
 use resvg::tiny_skia::{PathSegment, Transform};
 use resvg::usvg::{self, Color, FillRule, Group, Node, Paint};
 use roxmltree::{Document, ParsingOptions};
-use svgtypes::ViewBox;
+use svgtypes::{Length, LengthUnit, ViewBox};
 
 use super::typed::{Typed, decimal};
 use super::{Complaint, Drawing, MOST_DEPTH};
@@ -13,6 +13,7 @@ use crate::notation::quoted;
 /// A path that ends within this share of the drawing's size of its start, and within this share of its own, was meant to
 /// end there. Relative coordinates, each rounded, add up to such a miss.
 const MISS: [f64; 2] = [2.5e-3, 0.03];
+const PIXELS_PER_INCH: f64 = 96.0;
 /// The values of `clip-path` that usvg passes over.
 const CLIP_SHAPES: [&str; 7] = ["inset", "circle", "ellipse", "polygon", "path", "rect", "xywh"];
 
@@ -204,6 +205,23 @@ fn unscaled(text: &str, root: roxmltree::Node) -> String {
     text
 }
 
+/// The physical unit of the page's width, and how many of it make one unit of the coordinates.
+fn unit(root: roxmltree::Node, view: Option<ViewBox>) -> Option<(&'static str, f64)> {
+    let length = |name| root.attribute(name)?.parse::<Length>().ok();
+    let width = length("width")?;
+    let (name, per_inch) = match width.unit {
+        LengthUnit::Mm => ("mm", 25.4),
+        LengthUnit::Cm => ("cm", 2.54),
+        LengthUnit::In => ("inches", 1.0),
+        _ => return None,
+    };
+    let Some(view) = view else { return Some((name, per_inch / PIXELS_PER_INCH)) };
+    // The view box keeps its shape, and is fitted into the page.
+    let by_height = length("height").filter(|height| height.unit == width.unit).map(|height| height.number / view.h);
+    let scale = by_height.unwrap_or(f64::INFINITY).min(width.number / view.w);
+    (scale.is_normal() && scale > 0.0).then_some((name, scale))
+}
+
 pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
     let text = text.trim_start();
     check_depth(text)?;
@@ -260,5 +278,10 @@ pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
         drawing.note("A path that just missed its start was closed there.");
     }
     drawing.page = page;
+    if let Some((name, scale)) = unit(root, view) {
+        drawing.strokes.iter_mut().for_each(|stroke| stroke.path.apply_affine(Affine::scale(scale)));
+        drawing.page = page.map(|page| page.scale_from_origin(scale));
+        drawing.note_unit(name);
+    }
     Ok(drawing)
 }

@@ -77,6 +77,11 @@ svg(r#"<path d="M0 10h2v-1H1v-1.5H0zM.2 9.8h.5v-.5H.2z"/>"#),
                 "0\nENDSEC",
                 "0\nCIRCLE\n8\nice\n40\n9\n0\nCIRCLE\n6\nCENTER2\n40\n8\n0\nCIRCLE\n60\n1\n40\n7\n0\nENDSEC",
             ),
+        "Bracket, 2 by 3, issue 4\n0 0\n2 0\n2 1\n1 1\n1 2.5\n0 2.5".into(),
+        "name,x,y\na,0,0\nb,2,0\nc,2,1\nd,1,1\ne,1,2.5\nf,0,2.5\nTotal,6,7".into(),
+        "GEOMETRYCOLLECTION (POLYGON ((0 0, 2 0, 2 1, 1 1, 1 2.5, 0 2.5, 0 0)), LINESTRING (.1 .1, .5 .1, .5 .5))".into(),
+        "LINESTRING (0 0, 2 0, 2 1, 1 1, 1 2.5, 0 2.5)".into(),
+        r#"<svg width="4cm" height="4cm" viewBox="0 0 8 8"><path d="M0 8h4v-2H2v-3H0z"/></svg>"#.into(),
         lines([side(0), side(3), [b, a], side(1), side(5), side(2), side(2)]),
     ]
 }
@@ -196,7 +201,9 @@ fn each_refusal_names_its_cause() {
         (r#"{"type": "Polygon"}"#.into(), "JSON"),
         ("POLYGON ((0 0, 1 0, 0 1, 0 0)".into(), "never closed"),
         ("POLYGON ((0 0, 1 0 0 1, 1 1, 0 0))".into(), "not like the others"),
-        ("CURVEPOLYGON (CIRCULARSTRING (0 0, 1 1, 0 0), LINESTRING (0 0, 1 1))".into(), "circular arcs"),
+        ("CURVEPOLYGON (CIRCULARSTRING (0 0, 1 1, 2 0, 0 0))".into(), "odd number"),
+        ("[Format] = 4.0\n[NumPoints] = 2\n0 0 0 0\n1 0 0 0".into(), "FEMM"),
+        (lines([side(0), side(1), [(2.0, 1.1), L_SHAPE[3]], side(3), side(4), [L_SHAPE[5], (0.0, 0.1)]]), "and (2, 1)"),
         (
             svg(r#"<clipPath id="c"><rect width="4" height="4"/></clipPath><circle r="3" clip-path="url(#c)"/>"#),
             "clip path",
@@ -318,4 +325,47 @@ fn each_choice_that_is_listed_gives_its_shape() {
         choices.iter().map(outcome).collect::<Vec<_>>(),
         wanted.map(|(flag, firsts)| (flag.to_owned(), firsts.to_vec()))
     );
+}
+
+#[test]
+fn arcs_that_are_flat_or_in_wkt_keep_their_areas() {
+    let (x, y) = (25_000.0 * 0.02_f64.to_radians().cos(), 25_000.0 * 0.02_f64.to_radians().sin());
+    let corners = [(x, y), (x - 20.0, y), (x - 20.0, -y), (x, -y)];
+    let flat = lines(corners.array_windows().copied())
+        .replace("0\nENDSEC", "0\nARC\n40\n25000\n50\n359.98\n51\n0.02\n0\nENDSEC");
+    let half = "COMPOUNDCURVE ((0 0, 4 0), CIRCULARSTRING (4 0, 2 2, 0 0))";
+    let holed = format!("CURVEPOLYGON ({half}, CIRCULARSTRING (1.5 1, 2.5 1, 1.5 1))");
+    for (text, wanted) in [(flat, vec![349.065_843]), (holed, vec![2.0 * PI, 0.25 * PI])] {
+        let found = areas(&text);
+        let is_near = found.iter().zip(&wanted).all(|(found, wanted)| (found / wanted - 1.0).abs() < 1e-4);
+        assert!(is_near && found.len() == wanted.len(), "{found:?}");
+    }
+}
+
+#[test]
+fn tiny_strokes_and_ends_that_miss_by_rounding_are_joined() {
+    let tiny = [[(0.0, 0.0), (1.0, 0.0)], [(1.0, 0.0), (1.00001, 0.0)], [(1.00002, 0.0), (1.00001, 0.0)]];
+    let with_tiny = lines(tiny.into_iter().chain([[(1.00002, 0.0), (2.0, 0.0)]]).chain((1..6).map(side)));
+    let loose = lines((0..6).map(side).map(|[(x, y), end]| [(x + 2e-4, y - 1e-4), end]));
+    for text in [with_tiny, loose] {
+        assert!((areas(&text)[0] - 3.5).abs() < 2e-3, "{text}");
+    }
+}
+
+#[test]
+fn a_dxf_is_read_in_its_code_page_and_names_its_unit_and_its_widths() {
+    let header = "0 SECTION 2 HEADER 9 $DWGCODEPAGE 3 ANSI_1250 9 $INSUNITS 70 4 0 ENDSEC ".replace(' ', "\n");
+    let text = header + &sheet("", "", &format!("{} 43 0.1", square("Część", 1, 3)));
+    let bytes = encoding_rs::WINDOWS_1250.encode(&text).0.into_owned();
+    let Import { notices, choices, .. } =
+        Source { name: "a.dxf".into(), bytes, nodes: None }.import(&Options::default());
+    assert!(choices.iter().any(|choice| choice.words.contains("Część")), "{choices:?}");
+    assert!(notices.concat().contains("in mm") && notices.concat().contains("a width"), "{notices:?}");
+}
+
+#[test]
+fn wkt_that_seems_to_be_in_degrees_gets_a_notice() {
+    let notices = |text| import(text, &Options::default()).notices.concat();
+    assert!(notices("POLYGON ((8.5 47.3, 8.6 47.3, 8.6 47.4, 8.5 47.3))").contains("projected"));
+    assert!(notices("POLYGON ((0 0, 1 0, 0 1, 0 0))").is_empty());
 }

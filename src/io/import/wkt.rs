@@ -1,8 +1,39 @@
 //! Well-known text, as databases and map programs write it, wherever it stands in a text or a table.
 
-use super::{Complaint, Drawing, loops, polyline};
+use kurbo::{BezPath, Point};
 
-const SHAPES: [&str; 4] = ["POLYGON", "LINESTRING", "LINEARRING", "TRIANGLE"];
+use super::{Complaint, DEGREES, Drawing, MOST_DEPTH, arcs, dxf::bulging, loops, polyline};
+use crate::math::Curve;
+
+/// What a pair of brackets holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// Rings, of which the first is the outer one.
+    Polygon,
+    Polygons,
+    Ring,
+    Line,
+    /// Lines and arcs that may go on from each other.
+    Lines,
+    /// Points, of which every second is in the middle of an arc.
+    Arcs,
+}
+
+/// A name stands before any other that it ends with.
+const NAMES: [(&str, Kind); 10] = [
+    ("MULTIPOLYGON", Kind::Polygons),
+    ("MULTISURFACE", Kind::Polygons),
+    ("POLYGON", Kind::Polygon),
+    ("TRIANGLE", Kind::Polygon),
+    ("MULTILINESTRING", Kind::Lines),
+    ("MULTICURVE", Kind::Lines),
+    ("COMPOUNDCURVE", Kind::Lines),
+    ("LINESTRING", Kind::Line),
+    ("LINEARRING", Kind::Ring),
+    ("CIRCULARSTRING", Kind::Arcs),
+];
+/// The share of its radius by which an arc's cubics may stray. They become exact arcs again.
+const PRECISION: f64 = 1e-6;
 
 /// The first two numbers of each point of a list, which may go on with z and a measure.
 fn points(list: &str) -> Option<Vec<(f64, f64)>> {
@@ -15,59 +46,113 @@ fn points(list: &str) -> Option<Vec<(f64, f64)>> {
     points.iter().all(|point| point.0 == points[0].0).then(|| points.iter().map(|point| point.1).collect())
 }
 
-/// Where the brackets of each shape open. A table may also have the title "Polygon (mm)".
-fn starts(text: &str) -> impl Iterator<Item = usize> {
-    text.match_indices('(').map(|(place, _)| place).filter(|&place| {
-        let head = text[..place].trim_end().trim_end_matches(['Z', 'M', 'z', 'm']).trim_end().as_bytes();
-        let is_named = |word: &&str| {
-            head.len() >= word.len() && head[head.len() - word.len()..].eq_ignore_ascii_case(word.as_bytes())
-        };
-        let first =
-            || text[place..].trim_start_matches(['(', ' ', '\n', '\t']).split([',', ')']).next().and_then(points);
-        SHAPES.iter().any(is_named) && first().is_some()
-    })
+/// The kind whose name stands before a bracket.
+fn named(text: &str, bracket: usize) -> Option<Kind> {
+    let head = text[..bracket].trim_end().trim_end_matches(['Z', 'M', 'z', 'm']).trim_end().as_bytes();
+    let ends_with =
+        |name: &str| head.len() >= name.len() && head[head.len() - name.len()..].eq_ignore_ascii_case(name.as_bytes());
+    NAMES.iter().find(|(name, _)| ends_with(name)).map(|&(_, kind)| kind)
+}
+
+/// Where the next shape's brackets open. A table may also have the title "Polygon (mm)".
+fn next_start(text: &str, from: usize) -> Option<usize> {
+    let has_points = |place: usize| {
+        let list = text[place..].trim_start_matches(|c: char| c == '(' || c.is_whitespace() || c.is_ascii_alphabetic());
+        list.split([',', ')']).next().and_then(points).is_some()
+    };
+    let mut places = text[from..].match_indices('(').map(|(place, _)| from + place);
+    places.find(|&place| named(text, place).is_some() && has_points(place))
 }
 
 pub(super) fn recognises(text: &str) -> bool {
-    starts(text).next().is_some()
+    next_start(text, 0).is_some()
+}
+
+/// An arc that ends where it starts is the circle with its middle point opposite.
+fn circular(points: &[(f64, f64)]) -> Result<BezPath, Complaint> {
+    let mut vertices = Vec::new();
+    for triple in points.windows(3).step_by(2) {
+        let [start, middle, end] = [0, 1, 2].map(|k| Point::from(triple[k]));
+        if start == end {
+            vertices.extend([(start, 1.0), (middle, 1.0)]);
+        } else {
+            vertices.push((start, Curve::through(arcs::point(start), arcs::point(middle), arcs::point(end)).bulge));
+        }
+    }
+    vertices.extend(points.last().map(|&last| (Point::from(last), 0.0)));
+    bulging(&vertices, false, &|_| PRECISION)
+}
+
+fn refusal(text: &str, place: usize, why: &str) -> Complaint {
+    let line = 1 + text[..place].matches('\n').count();
+    (Some(line), format!("is not valid WKT ({why}): write it like POLYGON ((0 0, 1 0, 0 1, 0 0))"))
+}
+
+/// Reads the shape whose brackets open at `start`, and returns where they close.
+fn read_shape(text: &str, start: usize, drawing: &mut Drawing) -> Result<usize, Complaint> {
+    let mut open: Vec<Kind> = Vec::new();
+    let mut list = None;
+    for (place, bracket) in text[start..].match_indices(['(', ')']).map(|(place, bracket)| (start + place, bracket)) {
+        if bracket == "(" {
+            let kind = named(text, place).unwrap_or(match open.last() {
+                Some(Kind::Polygons) => Kind::Polygon,
+                Some(Kind::Polygon) => Kind::Ring,
+                _ => Kind::Line,
+            });
+            drawing.body += usize::from(kind == Kind::Polygon);
+            open.push(kind);
+            list = Some(place + 1);
+            if open.len() > MOST_DEPTH {
+                return Err(refusal(text, place, "it has too many brackets"));
+            }
+            continue;
+        }
+        let kind = open.pop();
+        if let Some(from) = list.take() {
+            let points =
+                points(&text[from..place]).ok_or_else(|| refusal(text, from, "a point is not like the others"))?;
+            drawing.visits += points.len();
+            loops::check_count(drawing.visits)?;
+            match kind {
+                Some(Kind::Arcs) if points.len() % 2 == 0 => {
+                    return Err(refusal(text, from, "a CIRCULARSTRING needs an odd number of points"));
+                }
+                Some(Kind::Arcs) => drawing.add(circular(&points)?, false)?,
+                _ => drawing.add(polyline(points), matches!(kind, Some(Kind::Ring | Kind::Polygon)))?,
+            }
+        }
+        if open.is_empty() {
+            return Ok(place);
+        }
+    }
+    Err(refusal(text, start, "a `(` is never closed"))
+}
+
+/// Whether a drawing is small, far from the origin, and within the ranges of longitudes and latitudes.
+fn looks_like_degrees(drawing: &Drawing) -> bool {
+    let frame = kurbo::Shape::bounding_box(&drawing.strokes[0].path);
+    let centre = frame.center();
+    centre.x.abs() <= 180.0 && centre.y.abs() <= 90.0 && frame.size().max_side() < 0.1 * centre.to_vec2().length()
 }
 
 pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
-    let refuse = |place: usize, why: &str| {
-        let line = 1 + text[..place].matches('\n').count();
-        (Some(line), format!("is not valid WKT ({why}): write it like POLYGON ((0 0, 1 0, 0 1, 0 0))"))
-    };
-    let (mut drawing, capitals, mut count) = (Drawing::default(), text.to_ascii_uppercase(), 0);
-    if capitals.contains("CIRCULARSTRING") {
-        return Err((None, "has circular arcs: turn them into lines first, as ST_CurveToLine does".into()));
-    } else if capitals.contains("POINT (") || capitals.contains("POINT(") {
+    let mut drawing = Drawing::default();
+    let capitals = text.to_ascii_uppercase();
+    if capitals.contains("POINT (") || capitals.contains("POINT(") {
         drawing.note("Points were left out.");
     }
-    for start in starts(text) {
-        let (mut depth, mut opened) = (0, None);
-        let is_lines = capitals[..start].trim_end().ends_with("MULTILINESTRING");
-        for (place, bracket) in text[start..].match_indices(['(', ')']).map(|(place, bracket)| (start + place, bracket))
-        {
-            if bracket == "(" {
-                // Only a polygon's first ring opens straight after another bracket.
-                drawing.body += usize::from(opened.is_some() && !is_lines);
-                (depth, opened) = (depth + 1, Some(place + 1));
-                continue;
-            }
-            if let Some(from) = opened.take() {
-                let ring = points(&text[from..place]).ok_or_else(|| refuse(from, "a point is not like the others"))?;
-                count += ring.len();
-                loops::check_count(count)?;
-                drawing.add(polyline(ring), !is_lines)?;
-            }
-            depth -= 1;
-            if depth == 0 {
-                break;
-            }
-        }
-        if depth > 0 {
-            return Err(refuse(start, "a `(` is never closed"));
-        }
+    let mut end = 0;
+    while let Some(start) = next_start(text, end) {
+        end = read_shape(text, start, &mut drawing)?;
     }
-    if drawing.strokes.is_empty() { Err(refuse(0, "it has no polygon or line")) } else { Ok(drawing) }
+    match &mut drawing.strokes[..] {
+        [] => return Err(refusal(text, 0, "it has no polygon or line")),
+        // A line that is all there is must be meant as the outline.
+        [only] => only.closes = true,
+        _ => {}
+    }
+    if capitals.contains("SRID=4326") || looks_like_degrees(&drawing) {
+        drawing.note(DEGREES);
+    }
+    Ok(drawing)
 }

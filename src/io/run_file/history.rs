@@ -6,7 +6,7 @@ use super::components::Layouts;
 use super::solution;
 use super::stored::{self, Contents};
 use super::tensors::{Flaw, Tensors, misfit};
-use crate::numerics::solution::Solution;
+use crate::numerics::solution::{Doubt, Solution};
 use crate::numerics::train::{Dial, History, Intervention, Loss, Plan, Record, Setup, Timeline};
 
 const FIXED_COLUMNS: [&str; 7] =
@@ -103,7 +103,13 @@ pub(super) fn take(
         if frame.intensities.len() != last.intensities.len() {
             return Err(misfit("frames"));
         }
-        frames.push((record, Arc::new(frame)));
+        // The direct solve that measured the end measures every frame.
+        let doubt = if last.doubt.witness.is_some() {
+            last.doubt.clone()
+        } else {
+            Doubt::of_estimate(record.error, setup.problem.equation.is_eigen())
+        };
+        frames.push((record, Arc::new(Solution { doubt, ..frame })));
     }
     // The first release kept only the end.
     frames.extend(records.last().filter(|_| frames.is_empty()).map(|record| (record.clone(), Arc::clone(last))));

@@ -1,6 +1,7 @@
 //! The run file: a problem with its solution, history and optimiser state. `docs/formats.md` gives the layout.
 
 mod components;
+mod doubt;
 mod history;
 mod optimiser;
 mod solution;
@@ -16,11 +17,12 @@ use super::{FileError, Outcome, ProblemFile, Termination, reader, text, writer};
 
 use crate::notation::Choice;
 use crate::numerics::Stopped;
+use crate::numerics::solution::{Doubt, Solution};
 
 use crate::platform::disk;
 
 pub(crate) const RUN_EXTENSION: &str = "sepinn";
-const MOST_MEGABYTES: u64 = 512;
+pub(super) const MOST_MEGABYTES: u64 = 512;
 
 /// The length of the index, which is far below 2³², and then the brace that opens it.
 fn has_signature(bytes: &[u8]) -> bool {
@@ -41,6 +43,7 @@ fn pack(outcome: &Outcome) -> Tensors {
         stopped: termination.stopped.name().into(),
         iterations: termination.iterations,
         sheets: solution::put(&mut tensors, &mut layouts, "", solution),
+        witnesses: doubt::put(&mut tensors, &mut layouts, &solution.doubt),
         ..stored::Contents::default()
     };
     history::put(&mut tensors, &mut layouts, &mut contents, history, solution);
@@ -64,10 +67,16 @@ fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
     let mut contents: stored::Contents =
         serde_json::from_str(tensors.text("contents")?).map_err(|_| misfit("contents"))?;
     let layouts = Layouts::take(tensors, &setup.problem)?;
-    let solution = Arc::new(solution::take(tensors, &layouts, "", std::mem::take(&mut contents.sheets), &setup)?);
     let memory = optimiser::take(tensors, &setup.problem)?;
     let stopped = Stopped::named(&contents.stopped).ok_or_else(|| misfit("contents"))?;
     let [seconds, loss, estimate] = tensors.array("seconds_loss_and_estimate")?;
+    let doubt = if tensors.has("doubts") {
+        doubt::take(tensors, &layouts, std::mem::take(&mut contents.witnesses), &setup)?
+    } else {
+        Doubt::of_estimate(estimate, setup.problem.equation.is_eigen())
+    };
+    let solution = solution::take(tensors, &layouts, "", std::mem::take(&mut contents.sheets), &setup)?;
+    let solution = Arc::new(Solution { doubt, ..solution });
     let tolerance =
         tensors.has("tolerance").then(|| tensors.array("tolerance")).transpose()?.map(|[tolerance]| tolerance);
     let termination = Termination { stopped, seconds, iterations: contents.iterations, loss, estimate, tolerance };
@@ -97,7 +106,7 @@ pub(crate) fn load_run(path: &Path) -> Result<Outcome, FileError> {
 pub(crate) fn save_run(outcome: &Outcome, path: &Path) -> Result<(), FileError> {
     let name = path.display().to_string();
     let too_large = || FileError::new(&name, None, format!("not saved, as a run's limit is {MOST_MEGABYTES} MB"));
-    let bytes = pack(outcome).encode(outcome.format()).ok().filter(|bytes| bytes.len() as u64 <= MOST_MEGABYTES << 20);
+    let bytes = pack(outcome).encode().ok().filter(|bytes| bytes.len() as u64 <= MOST_MEGABYTES << 20);
     super::save(path, &bytes.ok_or_else(too_large)?)
 }
 

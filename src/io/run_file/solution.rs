@@ -4,7 +4,7 @@ use super::components::{self, Layouts};
 use super::stored::Sheet;
 use super::tensors::{Flaw, Tensors, misfit};
 use crate::model::Problem;
-use crate::numerics::solution::{Gamma, Intensity, Solution};
+use crate::numerics::solution::{Doubt, Intensity, Measured, Solution};
 use crate::numerics::train::Setup;
 
 /// The names of its arrays start with `prefix`.
@@ -43,8 +43,8 @@ fn intensities(tensors: &Tensors, prefix: &str, problem: &Problem) -> Result<Vec
         .unwrap_or_default()
         .into_iter()
         .chain(std::iter::repeat(f64::NAN));
-    let gammas: Vec<_> = gammas.into_iter().zip(errors).map(|(value, error)| Gamma { value, error }).collect();
-    let intensity = |(&[corner, exponent, trained], gammas): (&[f64; 3], &[Gamma])| Intensity {
+    let gammas: Vec<_> = gammas.into_iter().zip(errors).map(|(value, error)| Measured { value, error }).collect();
+    let intensity = |(&[corner, exponent, trained], gammas): (&[f64; 3], &[Measured])| Intensity {
         corner: corner as usize,
         exponent,
         gammas: gammas.into(),
@@ -72,6 +72,7 @@ pub(super) fn take(
             .collect(),
         cutoff_radius: setup.plan.cutoff_radius,
         problem: setup.problem.clone(),
+        doubt: Doubt::UNKNOWN,
     };
     let (equation, modes) = (solution.problem.equation, solution.eigenvalues.len());
     let counts = solution.intensities.iter().map(|term| term.gammas.len());

@@ -29,6 +29,9 @@ pub(super) struct Contents {
     /// From format 2.
     #[serde(default)]
     pub(super) interventions: Vec<Intervention>,
+    /// From format 3: the sheets of each witness. Its arrays' names start with `witnessK.`.
+    #[serde(default)]
+    pub(super) witnesses: Vec<Vec<Sheet>>,
 }
 
 /// The commands report it in this form too.

@@ -88,9 +88,9 @@ impl Tensors {
         format!("{:08x}", hasher.finalize())
     }
 
-    pub(super) fn encode(&self, format: u64) -> Result<Vec<u8>, safetensors::SafeTensorError> {
+    pub(super) fn encode(&self) -> Result<Vec<u8>, safetensors::SafeTensorError> {
         let mut metadata: HashMap<_, _> = self.texts.clone().into_iter().collect();
-        metadata.insert("sepinn_format".into(), format.to_string());
+        metadata.insert("sepinn_format".into(), FORMAT.to_string());
         metadata.insert("checksum".into(), self.checksum());
         let mut views = Vec::new();
         for (name, (kind, shape, bytes)) in &self.arrays {

@@ -34,7 +34,7 @@ fn train(case: &Arc<Case>, count: usize) -> Outcome {
 }
 
 fn reopened(outcome: &Outcome) -> Outcome {
-    unpack("run", &Tensors::decode(&pack(outcome).encode(1).unwrap()).unwrap()).unwrap()
+    unpack("run", &Tensors::decode(&pack(outcome).encode().unwrap()).unwrap()).unwrap()
 }
 
 #[test]
@@ -89,7 +89,6 @@ fn a_run_on_patches_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
         let case = Arc::new(case);
         let [part, whole] = [2, 8].map(|count| train(&case, count));
         let stored = reopened(&part);
-        assert_eq!(part.format(), 3, "{preset}");
         assert_eq!(way(&stored), way(&part), "{preset}");
         let resumed = finished(&case, stored.resume(Yardstick::given(None), steps(6)).unwrap());
         assert_eq!(resumed.solution.values_at(&POINTS, 0), whole.solution.values_at(&POINTS, 0), "{preset}");
@@ -123,7 +122,6 @@ fn a_run_that_magnifies_a_peak_and_renews_its_points_resumes_as_if_unbroken() {
     (case.settings.layers, case.settings.activation) = (Some(vec![12, 12]), Some(Activation::Swish));
     let case = Arc::new(case);
     let [part, whole] = [30, 55].map(|count| train(&case, count));
-    assert_eq!(part.format(), 2);
     let resumed = finished(&case, reopened(&part).resume(Yardstick::given(None), steps(25)).unwrap());
     assert_eq!(resumed.solution.values_at(&POINTS, 0), whole.solution.values_at(&POINTS, 0));
 }
@@ -156,7 +154,7 @@ fn a_solve_that_is_cut_along_its_sources_jumps_reopens_with_the_same_values() {
 #[test]
 fn a_damaged_file_is_refused_or_gives_the_same_values() {
     let outcome = solved("l-shape");
-    let (bytes, mut rng) = (pack(&outcome).encode(1).unwrap(), ChaCha8Rng::seed_from_u64(1));
+    let (bytes, mut rng) = (pack(&outcome).encode().unwrap(), ChaCha8Rng::seed_from_u64(1));
     for _ in 0..1500 {
         let (mut copy, place) = (bytes.clone(), (bytes.len() as f64 * rng.random::<f64>().powi(3)) as usize);
         if rng.random_bool(0.2) {

@@ -12,7 +12,7 @@ use crate::io::Case;
 use crate::model::{Corner, CornerKind, Domain, Fault, Fillet, Place, VertexId};
 use crate::notation::{Choice, rounded};
 use crate::numerics::measure::{self, Errors, Norm, Truth};
-use crate::numerics::solution::{Gamma, Solution};
+use crate::numerics::solution::{Measured, Solution};
 use crate::numerics::solve::Solver;
 use crate::numerics::train::{Budget, Method, Recipe, Run, Yardstick, plotted_gamma};
 use crate::numerics::{Interrupt, Job, Stopped};
@@ -236,7 +236,7 @@ impl Sweep {
         let Solution { problem, intensities: terms, .. } = &**run.solution();
         let term = terms.iter().position(|term| problem.domain.corners[term.corner].id == self.vertex);
         let gamma = |solution: Option<&Solution>| {
-            term.zip(solution).map_or(Gamma::unmeasured(f64::NAN), |(k, solution)| plotted_gamma(solution, k))
+            term.zip(solution).map_or(Measured::unmeasured(f64::NAN), |(k, solution)| plotted_gamma(solution, k))
         };
         let [own, direct] = [Some(&**run.solution()), run.reference().map(|direct| &*direct.solution)].map(gamma);
         let exact = run.solution().exact_errors()?[0].filter(|_| !problem.equation.is_eigen());

@@ -26,7 +26,7 @@ fn the_l_shape_loses_the_rate_that_grading_and_enrichment_win_back() {
     }
 }
 
-/// For f = 1, Galerkin's u has |∇(u − uₕ)|² = ∫u − ∫uₕ, and ∫u is the published 0.21407580361.
+/// For f = 1, Galerkin's u has |∇(u − uₕ)|² = ∫u − ∫uₕ, and ∫u is 0.21407580269 by hp finite elements.
 #[test]
 fn the_error_of_the_gradient_is_the_energy_that_is_missing() {
     for level in ladders_of(&format!("[equation]\nsource = 1\n{L_SHAPE}"))[..2].iter().flat_map(|ladder| &ladder.levels)
@@ -35,7 +35,7 @@ fn the_error_of_the_gradient_is_the_energy_that_is_missing() {
             let [a, b, c] = triangle.map(|node| level.mesh.nodes[node].at);
             crate::math::cross(b - a, c - a) * triangle.iter().map(|&node| level.values[node]).sum::<f64>() / 6.0
         };
-        let wanted = (1.0 - level.mesh.triangles.iter().map(part).sum::<f64>() / 0.214_075_803_61).sqrt();
+        let wanted = (1.0 - level.mesh.triangles.iter().map(part).sum::<f64>() / 0.214_075_802_69).sqrt();
         assert!((level.errors[Norm::H1] / wanted - 1.0).abs() < 0.02, "{} {wanted}", level.errors[Norm::H1]);
     }
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::math::{Point, length, panel, polynomial::interpolate};
 use crate::model::{Corner, Extent, Problem, Sector, Slice};
-use crate::numerics::solution::{Gamma, Solution, View};
+use crate::numerics::solution::{Measured, Solution, View};
 
 /// The highest exponent that can be asked for. A rule on the arc resolves no more.
 pub(crate) const HIGHEST_ORDER: f64 = 20.0;
@@ -34,7 +34,7 @@ pub(crate) struct Term {
     pub(crate) exponent: f64,
     /// Undefined where the terms are not told apart: on a prism, an arc or a Robin edge, between screened materials, or
     /// close to a break of the source that is no ray.
-    pub(crate) gamma: Gamma,
+    pub(crate) gamma: Measured,
     /// The coefficient of r^λ log r φ.
     pub(crate) logarithm: f64,
 }
@@ -146,7 +146,7 @@ impl Wedge<'_> {
             let gain = weights().map(f64::abs).sum::<f64>() * self.coefficients(exponent, radius, 1.0, &[])[0].abs();
             let error = 2.0 * (gamma - rougher).abs() + ARC_ERROR * noise * gain;
             let (logarithm, unit) = (if logarithm.abs() > error { logarithm } else { 0.0 }, reach.powf(-exponent));
-            let gamma = Gamma { value: gamma - logarithm * reach.ln(), error }.times(unit);
+            let gamma = Measured { value: gamma - logarithm * reach.ln(), error }.times(unit);
             Term { exponent, gamma, logarithm: logarithm * unit }
         };
         exponents.iter().map(term).collect()
@@ -185,7 +185,7 @@ impl Expansion {
         let size = samples.norm(solution.values(&samples.points, view).into_iter().map(|u| u - problem.level));
         let noise = error * size / domain.area().sqrt() + f64::EPSILON * problem.level.abs();
 
-        let unknown = |&exponent: &f64| Term { exponent, gamma: Gamma::unmeasured(f64::NAN), logarithm: 0.0 };
+        let unknown = |&exponent: &f64| Term { exponent, gamma: Measured::unmeasured(f64::NAN), logarithm: 0.0 };
         let mut terms: Vec<Term> = exponents.iter().map(unknown).collect();
         let eigenvalue = solution.eigenvalues.get(view.mode);
         let mass = eigenvalue.map_or(problem.mass(), |mu| -mu * domain.scale.powi(2) / domain.conductivity);
@@ -296,7 +296,7 @@ mod tests {
             |lambda: f64| 4.0 * (1.0 - (0.5 * lambda * PI).cos()) / (3.0 * PI * lambda * (4.0 - lambda * lambda));
         assert_gammas(&sector("x > 0"), &[2.0 / 3.0, 4.0 / 3.0].map(of_ray), 1e-7);
         // Inside a disc of radius a, the term is a^(2 − λ) times as large, but for the far boundary.
-        let (Gamma { value, error }, lambda) = (sector("(x > 0)*(hypot(x, y) < 0.01)")[1].gamma, 4.0 / 3.0);
+        let (Measured { value, error }, lambda) = (sector("(x > 0)*(hypot(x, y) < 0.01)")[1].gamma, 4.0 / 3.0);
         let wanted = of_ray(lambda) * 0.01_f64.powf(2.0 - lambda) * (2.0 + lambda) / (2.0 * lambda);
         assert!((value - wanted).abs() < 3.0 * error + 1e-7, "{value} ± {error}, not {wanted}");
     }

@@ -83,16 +83,23 @@ mod tests {
     fn the_integrals_of_a_sine_meet_their_closed_forms() {
         let square = Draft::polygon(&[[0., 0.], [3., 0.], [3., 3.], [0., 3.]], "", "2*pi^2/9*sin(pi*x/3)*sin(pi*y/3)");
         let found = Integrals::new(&solved(&square), View::default()).unwrap();
-        assert!((found.total - 36.0 / PI.powi(2)).abs() < 1e-7 && (found.energy - PI.powi(2) / 2.0).abs() < 1e-7);
-        assert!(found.fluxes.iter().all(|(_, flux)| (flux + 2.0).abs() < 1e-7));
+        assert!(
+            (found.total.value - 36.0 / PI.powi(2)).abs() < 1e-7
+                && (found.energy.value - PI.powi(2) / 2.0).abs() < 1e-7
+        );
+        assert!(found.fluxes.iter().all(|(_, flux)| (flux.value + 2.0).abs() < 1e-7));
     }
 
     #[test]
     fn singular_integrals_obey_greens_formulas() {
         for tags in ["DDDDDD", "NDDDDD"] {
             let found = Integrals::new(&solved(&Draft::l_shape(tags, "1")), View::default()).unwrap();
-            assert!((found.energy / found.total - 1.0).abs() < 1e-6, "{tags}: {}", found.energy / found.total);
-            let outflow: f64 = found.fluxes.iter().map(|(_, flux)| flux).sum();
+            assert!(
+                (found.energy.value / found.total.value - 1.0).abs() < 1e-6,
+                "{tags}: {}",
+                found.energy.value / found.total.value
+            );
+            let outflow: f64 = found.fluxes.iter().map(|(_, flux)| flux.value).sum();
             assert!((outflow + 3.0).abs() < 1e-5, "{tags}: {outflow}");
         }
     }

@@ -9,10 +9,10 @@ use crate::numerics::solution::layout::{Layout, Patch};
 
 /// With no essential edge, a smaller mass, or as little α for each unit of area, holds u too weakly for a least-squares fit to find its mean.
 const WEAK: f64 = 0.1;
-/// The load's rule has this order beyond the source's degree. A bent patch needs that even for a constant source.
-const LOAD_ORDER: usize = 8;
+/// The orders of two rules for the load, beyond the source's degree. A bent patch needs them even for a constant source.
+const LOAD_ORDERS: [usize; 2] = [12, 16];
 
-/// The mean of a weakly held u, from mass·∫u + ∮αu = ∫f + ∮g, and what rounding may leave in it.
+/// The mean of a weakly held u, from mass·∫u + ∮αu = ∫f + ∮g, and what its rule and rounding may leave in it.
 pub(crate) fn known_mean(space: Space<'_>, layout: &Layout) -> Option<(f64, f64)> {
     let (slice, domain) = (space.slice, space.slice.domain());
     let hold = slice.mass * domain.area()
@@ -25,8 +25,8 @@ pub(crate) fn known_mean(space: Space<'_>, layout: &Layout) -> Option<(f64, f64)
     if domain.edges.iter().any(|edge| edge.operator.is_essential()) || hold == 0.0 || hold >= WEAK * domain.area() {
         return None;
     }
-    let sums = |patch: &Patch| {
-        let rule = source::rule(patch, gauss(space.source_degree + LOAD_ORDER));
+    let sums = |patch: &Patch, order: usize| {
+        let rule = source::rule(patch, gauss(space.source_degree + order));
         let inside = rule.points.iter().zip(&rule.weights).map(|(&p, weight)| weight * slice.source(p));
         let fluxes = patch.walls.iter().filter(|wall| wall.face < domain.edges.len()).flat_map(|wall| {
             space.along(patch, wall, None).map(|(at, span)| patch.conductivity * span * slice.data(wall.face, at))
@@ -34,10 +34,13 @@ pub(crate) fn known_mean(space: Space<'_>, layout: &Layout) -> Option<(f64, f64)
         let terms = inside.chain(fluxes);
         terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
     };
-    let wells = slice.problem.wells.par_iter().map(|well| (well.strength, well.strength.abs()));
-    let (sums, sizes): (Vec<f64>, Vec<f64>) = layout.patches.par_iter().map(sums).chain(wells).unzip();
-    let [sum, size] = [sums, sizes].map(|parts| parts.iter().sum::<f64>() / hold);
-    sum.is_finite().then_some((sum, 4.0 * f64::EPSILON * size))
+    let [[rough, _], [mean, size]] = LOAD_ORDERS.map(|order| {
+        let wells = slice.problem.wells.par_iter().map(|well| (well.strength, well.strength.abs()));
+        let (sums, sizes): (Vec<f64>, Vec<f64>) =
+            layout.patches.par_iter().map(|patch| sums(patch, order)).chain(wells).unzip();
+        [sums, sizes].map(|parts| parts.iter().sum::<f64>() / hold)
+    });
+    mean.is_finite().then_some((mean, (mean - rough).abs() + 4.0 * f64::EPSILON * size))
 }
 
 /// A rule for the mean of u, weighted by the mass and the α that hold it. If nothing does, it is the plain mean.

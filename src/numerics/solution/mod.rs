@@ -3,6 +3,7 @@
 //! Points go in in unit coordinates, and results come out in the user's units.
 
 pub(crate) mod basis;
+mod doubt;
 pub(crate) mod enriched;
 mod errors;
 pub(crate) mod layout;
@@ -21,6 +22,7 @@ use crate::platform::wire;
 
 use layout::Layout;
 
+pub(crate) use doubt::{Doubt, Measured, Witness};
 pub(crate) use enriched::{Ansatz, Enriched};
 pub(crate) use patched::{Coupling, Patches};
 pub(crate) use piecewise::Piecewise;
@@ -37,42 +39,13 @@ pub(crate) struct View {
     pub(crate) z: f64,
 }
 
-/// An intensity factor. Its value is undefined where the data are too rough for it to exist.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Gamma {
-    pub(crate) value: f64,
-    /// An estimate of its absolute error. Undefined or infinite where there is none.
-    pub(crate) error: f64,
-}
-
-impl Gamma {
-    pub(crate) fn unmeasured(value: f64) -> Self {
-        Self { value, error: f64::NAN }
-    }
-
-    pub(crate) fn times(self, factor: f64) -> Self {
-        Self { value: self.value * factor, error: self.error * factor.abs() }
-    }
-
-    /// The value, or zero where the error could account for it, and the significant digits that the error allows.
-    /// Only the last of them is in doubt.
-    pub(crate) fn significant(self) -> (f64, usize) {
-        let digits = self.value.abs().log10().floor() - (2.0 * self.error).log10().floor();
-        match self.error {
-            error if !error.is_finite() => (self.value, 3),
-            error if self.value.abs() <= error => (0.0, 1),
-            _ => (self.value, digits.clamp(1.0, 14.0) as usize),
-        }
-    }
-}
-
 /// The strength of one singular function.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Intensity {
     pub(crate) corner: usize,
     pub(crate) exponent: f64,
     /// One, or one for each eigenmode or z-mode.
-    pub(crate) gammas: Vec<Gamma>,
+    pub(crate) gammas: Vec<Measured>,
     /// The coefficient that training gave the function itself, on a flat boundary value problem.
     pub(crate) trained: Option<f64>,
 }
@@ -107,6 +80,7 @@ pub(crate) struct Solution {
     pub(crate) intensities: Vec<Intensity>,
     /// Of the η in the singular part, as [`Cutoff::radius`] takes it.
     pub(crate) cutoff_radius: Option<f64>,
+    pub(crate) doubt: Doubt,
 }
 
 /// The corner and exponent of each singular function, in the order of [`Solution::intensities`].
@@ -120,15 +94,23 @@ impl Solution {
     pub(crate) fn new(
         problem: Arc<Problem>,
         components: Vec<Component>,
-        gammas: &[Vec<Gamma>],
+        gammas: &[Vec<Measured>],
         eigenvalues: Vec<f64>,
     ) -> Self {
         let intensity = |(k, (corner, exponent)): (usize, (usize, f64))| {
-            let in_user_units = |list: &Vec<Gamma>| list[k].times(problem.domain.scale.powf(-exponent));
+            let in_user_units = |list: &Vec<Measured>| list[k].times(problem.domain.scale.powf(-exponent));
             Intensity { corner, exponent, gammas: gammas.iter().map(in_user_units).collect(), trained: None }
         };
         let intensities = singular_terms(&problem).into_iter().enumerate().map(intensity).collect();
-        Self { problem, components, eigenvalues, mixed_modes: Vec::new(), intensities, cutoff_radius: None }
+        Self {
+            problem,
+            components,
+            eigenvalues,
+            mixed_modes: Vec::new(),
+            intensities,
+            cutoff_radius: None,
+            doubt: Doubt::UNKNOWN,
+        }
     }
 
     /// Makes it that of a problem which differs from its own only by cuts.
@@ -137,6 +119,7 @@ impl Solution {
             intensity.corner = corner;
         }
         self.problem = Arc::clone(problem);
+        self.doubt.witness.iter_mut().for_each(|witness| Arc::make_mut(&mut witness.solution).assign_to(problem));
     }
 
     /// How many weights and coefficients training has set.
@@ -234,7 +217,7 @@ impl Solution {
     }
 
     /// The γ that make up an intensity in u or in one eigenmode, each with its z-mode.
-    fn spectrum(&self, intensity: &Intensity, mode: usize) -> Vec<(Gamma, Option<AxialMode>)> {
+    fn spectrum(&self, intensity: &Intensity, mode: usize) -> Vec<(Measured, Option<AxialMode>)> {
         match (self.problem.equation, self.problem.extent) {
             (Equation::Eigen { .. }, _) => {
                 let mode = mode.min(self.components.len() - 1);
@@ -248,14 +231,14 @@ impl Solution {
     }
 
     /// The γ of one of [`Self::intensities`] in a view: that of its eigenmode, or at its height.
-    pub(crate) fn gamma(&self, term: usize, view: View) -> Gamma {
+    pub(crate) fn gamma(&self, term: usize, view: View) -> Measured {
         let part =
-            |(gamma, axial): (Gamma, Option<AxialMode>)| gamma.times(axial.map_or(1.0, |axial| axial.value(view.z)));
-        let sum = |a: Gamma, b: Gamma| Gamma { value: a.value + b.value, error: a.error.hypot(b.error) };
+            |(gamma, axial): (Measured, Option<AxialMode>)| gamma.times(axial.map_or(1.0, |axial| axial.value(view.z)));
+        let sum = |a: Measured, b: Measured| Measured { value: a.value + b.value, error: a.error.hypot(b.error) };
         self.spectrum(&self.intensities[term], view.mode)
             .into_iter()
             .map(part)
-            .fold(Gamma { value: 0.0, error: 0.0 }, sum)
+            .fold(Measured { value: 0.0, error: 0.0 }, sum)
     }
 
     /// The paper's singular part Σ γ η s, with the trained γ where training had that cut-off.

@@ -14,7 +14,7 @@ use crate::numerics::patches::source::{self, Misfit};
 use crate::numerics::patches::system::{Blocks, System};
 use crate::numerics::patches::{Halt, STEEPEST, floating::FloatingHoles, local::Space, trial::Trial, work::Work};
 use crate::numerics::solution::{
-    Body, Component, Gamma, Piecewise, Solution,
+    Body, Component, Doubt, Measured, Piecewise, Solution, Witness,
     layout::{Layout, Patch},
 };
 use crate::numerics::{Interrupt, Stopped};
@@ -37,9 +37,12 @@ const LEAST_CONTAINMENT: f64 = 0.15;
 const LEAK_PRIORITY: f64 = 5.0;
 /// The share of a corner's patch that extraction uses. The fit is at its worst on the rim.
 const EXTRACTION_REACH: f64 = 0.9;
+/// The radius of the sectors that check a γ, as a share of those that give it.
+const INNER_SECTOR: f64 = 0.1;
 /// The share of the tolerance that the linear solve may use up: too little to show in the estimate.
 const ALGEBRAIC_SHARE: f64 = 1e-3;
 
+#[derive(Clone)]
 pub(super) struct Approximation {
     piecewise: Arc<Piecewise>,
     /// What is added to it, to give u its mean.
@@ -48,6 +51,8 @@ pub(super) struct Approximation {
     values: Vec<f64>,
     pub(super) norm: f64,
     pub(super) gammas: Vec<f64>,
+    /// The same from the probe's smaller sectors, if it has any.
+    inner_gammas: Option<Vec<f64>>,
     /// The relative error that rounding, or a fit that has lost its hold, may have left.
     unsettled: f64,
     leaks: Vec<Leak>,
@@ -67,10 +72,10 @@ impl Approximation {
 
 impl Rung<Approximation> {
     /// For u in the user's units.
-    pub(super) fn gammas(&self, problem: &Problem) -> Vec<Gamma> {
+    pub(super) fn gammas(&self, problem: &Problem) -> Vec<Measured> {
         let error = |k: usize| self.gamma_errors.get(k).copied().unwrap_or(f64::INFINITY);
         let gammas = self.fit.result.gammas.iter().enumerate();
-        gammas.map(|(k, &value)| Gamma { value, error: error(k) }.times(problem.magnitude)).collect()
+        gammas.map(|(k, &value)| Measured { value, error: error(k) }.times(problem.magnitude)).collect()
     }
 }
 
@@ -89,6 +94,8 @@ struct Probe {
     rule: Rule,
     extractor: Extractor,
     functionals: Vec<Functional>,
+    /// The same in smaller sectors, where materials meet at an arc or a Robin edge. There both degrees can miss alike.
+    inner: Option<(Extractor, Vec<Functional>)>,
 }
 
 /// Extraction stays within each corner's own patch, where the data are known to be resolved.
@@ -136,7 +143,15 @@ impl BoundaryValue {
             let rule = layout.mesh.layered_rule(3, slice.mass.sqrt().recip());
             let size = largest(piecewise.values(&extractor.points)).max(self.goal.least_norm).min(1.0);
             let functionals = extractor.functionals(slice, slice.mass, size);
-            Probe { layout: Arc::clone(layout), rule, extractor, functionals }
+            let is_doubtful =
+                |corner: &Corner| corner.is_singular() && corner.joins_materials() && corner.is_perturbed();
+            let inner = slice.domain().corners.iter().any(is_doubtful).then(|| {
+                let radius = |corner| INNER_SECTOR * extractor.radius(corner);
+                let inner = Extractor::new(slice.domain(), slice.mass, Extractor::FINE, &radius);
+                let functionals = inner.functionals(slice, slice.mass, size);
+                (inner, functionals)
+            });
+            Probe { layout: Arc::clone(layout), rule, extractor, functionals, inner }
         });
         let known = base.or(slice.floats().then_some(0.0));
         let shift = known.map_or(0.0, |known| {
@@ -146,13 +161,21 @@ impl BoundaryValue {
         let values: Vec<f64> = piecewise.values(&probe.rule.points).into_iter().map(|u| u + shift).collect();
         let near_corners = probe.extractor.read(piecewise.jets(&probe.extractor.points), shift);
         let gammas = probe.functionals.iter().map(|term| term.gamma(&near_corners)).collect();
-        let (norm, leaks) = (probe.rule.norm(values.iter().copied()), leaks(slice, &piecewise, shift, source_degree));
+        let inner_gammas = probe.inner.as_ref().map(|(extractor, functionals)| {
+            let near_corners = extractor.read(piecewise.jets(&extractor.points), shift);
+            functionals.iter().map(|term| term.gamma(&near_corners)).collect()
+        });
+        // A source may carry u so far from the level of its edges that u itself is the smaller.
+        let level = slice.problem.level / slice.problem.magnitude;
+        let norm = probe.rule.norm(values.iter().copied()).min(probe.rule.norm(values.iter().map(|u| u + level)));
+        let leaks = leaks(slice, &piecewise, shift, source_degree);
         Approximation {
             piecewise: Arc::new(piecewise),
             shift,
             values,
             norm,
             gammas,
+            inner_gammas,
             unsettled: 0.0,
             leaks,
             loads: Vec::new(),
@@ -282,6 +305,10 @@ impl Climber for BoundaryValue {
                 .max(CORNER_ERROR / containment * at_corners[term.corner] * term.gain());
             *error += (least - *error).max(0.0) + hidden * term.gain() + LUCKY_DOUBT * term.doubt;
         }
+        for ((error, gamma), inner) in gamma_errors.iter_mut().zip(&high.gammas).zip(high.inner_gammas.iter().flatten())
+        {
+            *error += (gamma - inner).abs().max(0.0);
+        }
         let excess = (estimate / self.goal.tolerance).max(largest(misses.iter().copied()));
         let failing = || probe.functionals.iter().zip(&misses).filter(|&(_, &miss)| miss > 1.0);
         let influence = |patch: &Patch| {
@@ -327,8 +354,15 @@ impl Strategy for Ladder<BoundaryValue> {
     fn step(&mut self, problem: &Arc<Problem>, interrupt: Interrupt<'_>) -> Result<Progress<Answer>, Halt> {
         let Progress { better, stopped } = self.advance(&problem.slice(), interrupt)?;
         let answer = |rung: &Rung<Approximation>| {
-            let (component, gammas) = (rung.fit.result.component(problem), rung.gammas(problem));
-            rung.answer(Solution::new(Arc::clone(problem), vec![component], &[gammas], Vec::new()))
+            let solution = |fit: &Approximation| {
+                Solution::new(Arc::clone(problem), vec![fit.component(problem)], &[rung.gammas(problem)], Vec::new())
+            };
+            let witness = |(lower, remainder): &(Approximation, f64)| Witness {
+                solution: Arc::new(solution(lower)),
+                remainder: Some(*remainder),
+            };
+            let doubt = Doubt { floor: rung.estimate, witness: rung.lower.as_ref().map(witness) };
+            rung.answer(Solution { doubt, ..solution(&rung.fit.result) })
         };
         Ok(Progress { better: better.map(answer), stopped })
     }

@@ -21,7 +21,7 @@ use crate::numerics::patches::source::{self, SourceFit};
 use crate::numerics::patches::system::{Blocks, Fitted, System};
 use crate::numerics::patches::{Halt, WIDEST_PHASE, eigenvalue_floor, trial::Trial, work::Work};
 use crate::numerics::solution::{
-    Body, Component, Gamma, Piecewise, Solution,
+    Body, Component, Measured, Piecewise, Solution,
     basis::Expansion,
     layout::{Layout, Patch},
 };
@@ -31,6 +31,10 @@ use crate::numerics::{Interrupt, Stopped};
 const SPARE: usize = 3;
 /// An eigenvalue's error is the square of its Krylov residual, times at most about this.
 const QUADRATIC_ERROR: f64 = 10.0;
+/// The error of an eigenvalue that is far smaller than the next, over the square of its residual.
+const WEAK_ERROR: f64 = 30.0;
+/// Below this Krylov residual, rounding limits an eigenvalue.
+const LEAST_RESIDUAL: f64 = 1e-9;
 /// The error of a mode near a corner, over the root of its eigenvalue's.
 const MODE_ERROR: f64 = 0.3;
 /// Modes mix by the error of their eigenvalues over the gap between them. They are told apart by a gap of so many errors.
@@ -42,6 +46,7 @@ const SECTOR_RULE: [usize; 2] = [12, 12];
 /// Fewer than for u, as an eigenvalue has twice the digits of its mode.
 const DEGREES_PER_DIGIT: f64 = 1.15;
 
+#[derive(Clone)]
 pub(super) struct Spectrum {
     /// In unit coordinates, ascending.
     values: Vec<f64>,
@@ -63,6 +68,8 @@ pub(super) struct Eigen {
     /// Of the last fit.
     lowest: f64,
     highest: f64,
+    /// The iteration finds each eigenvalue less the shift, so the relative error of a small one is this many times its own.
+    magnification: f64,
     /// Its layout, and its vectors on each patch.
     previous: Option<(Arc<Layout>, Blocks)>,
 }
@@ -180,7 +187,7 @@ impl Eigen {
 
     /// Of the linear solves.
     fn precision(&self) -> f64 {
-        (1e-3 * self.tolerance).sqrt()
+        (1e-3 * self.tolerance / self.magnification).sqrt()
     }
 
     /// The size against which eigenvalue `k` is measured. A zero eigenvalue is exact.
@@ -220,8 +227,9 @@ impl Climber for Eigen {
             });
             operator.projected(&images)
         };
-        let pairs = krylov::largest(&apply, self.start(&operator), self.wanted, 0.1 * self.tolerance.sqrt(), &proceed)
-            .ok_or(Stopped::Diverged)?;
+        let goal = (0.1 * (self.tolerance / self.magnification).sqrt()).max(LEAST_RESIDUAL);
+        let pairs =
+            krylov::largest(&apply, self.start(&operator), self.wanted, goal, &proceed).ok_or(Stopped::Diverged)?;
         let (mut values, vectors) = self.rayleigh_ritz(&operator, pairs.vectors.as_ref()).ok_or(Stopped::Diverged)?;
         if !values.iter().all(|value| value.is_finite()) {
             return Err(Stopped::Diverged.into());
@@ -255,6 +263,8 @@ impl Climber for Eigen {
 
         let blocks = operator.starts.array_windows().map(|&[from, to]| vectors.get(from..to, ..).to_owned());
         self.previous = Some((Arc::clone(layout), blocks.collect()));
+        let magnification = |k: usize| (values[k] - self.shift).abs() / self.size(&values, k);
+        self.magnification = (0..self.wanted).map(magnification).fold(1.0, f64::max);
         let doubt = (3.0 * (values[0] - self.lowest).abs()).clamp(1e-3 * values[0].abs(), 0.05 * values[0].abs());
         (self.lowest, self.highest) = (values[0], values[self.wanted - 1]);
         let next_shift = values[0] - (0.5 * (values[self.wanted] - values[0])).max(doubt).max(1e-3);
@@ -268,7 +278,7 @@ impl Climber for Eigen {
         }
         let next = values[self.wanted];
         values.truncate(self.wanted);
-        let unsettled = (QUADRATIC_ERROR * pairs.residual.powi(2)).max(fitted.unsettled.powi(2));
+        let unsettled = self.magnification * (QUADRATIC_ERROR * pairs.residual.powi(2)).max(fitted.unsettled.powi(2));
         Ok(Fit {
             result: Spectrum { values, next, modes, unsettled },
             layout: Arc::clone(layout),
@@ -289,7 +299,7 @@ impl Climber for Eigen {
         // An eigenvalue's error goes with the square of its mode's residual.
         let remainder = higher.remainder(lower);
         let estimate = (remainder * remainder.min(1.0) * change)
-            .max(higher.residual().powi(2))
+            .max(higher.residual().powi(2) * self.magnification.min(WEAK_ERROR))
             .max(higher.result.unsettled)
             .max(floor);
         Verdict {
@@ -316,7 +326,7 @@ impl Spectrum {
             let values = extractor.read(mode.jets(&extractor.points), 0.0);
             // A mode has half the digits of its eigenvalue.
             let error = |term: &Functional| MODE_ERROR * (estimate / problem.domain.area()).sqrt() * term.gain();
-            let gamma = |term| Gamma { error: error(term), value: term.gamma(&values) };
+            let gamma = |term| Measured { error: error(term), value: term.gamma(&values) };
             extractor.functionals(&slice, -value, 1.0).iter().map(gamma).collect::<Vec<_>>()
         };
         let gammas: Vec<_> = self.modes.iter().zip(&self.values).map(gammas).collect();
@@ -339,7 +349,7 @@ impl Spectrum {
                 gammas[k].iter().map(|gamma| gamma.times(norm.recip())).collect(),
             )
         };
-        let (components, gammas): (_, Vec<Vec<Gamma>>) = pairs[..count].iter().map(component).unzip();
+        let (components, gammas): (_, Vec<Vec<Measured>>) = pairs[..count].iter().map(component).unzip();
         let is_mixed = |k: usize| {
             let others = self.values.iter().chain([&self.next]).enumerate().filter(|&(j, _)| j != k);
             others
@@ -354,13 +364,15 @@ impl Spectrum {
 
 pub(super) fn ladder(problem: &Problem, wanted: usize, tolerance: f64) -> Result<Ladder<Eigen>, Fault> {
     let domain = &problem.domain;
-    // Weyl's law for the area, and the lowest mode of a strip of the same mean width.
+    // Weyl's law for the area over the conductivity, and the lowest mode of a strip of the same mean width.
     let held = |edge: &Edge| {
         edge.curve.length() * edge.operator.alpha * edge.operator.response(domain.area() / domain.perimeter())
     };
     let fixed: f64 = domain.edges.iter().map(held).sum();
-    let highest =
-        4.0 * std::f64::consts::PI * (wanted + SPARE) as f64 / domain.area() + (fixed / domain.area()).powi(2);
+    let mesh = problem.solver_mesh()?;
+    let rule = mesh.rule(2);
+    let soft_area = rule.integral(rule.points.iter().map(|&p| domain.conductivity_at(p).recip()));
+    let highest = 4.0 * std::f64::consts::PI * (wanted + SPARE) as f64 / soft_area + (fixed / domain.area()).powi(2);
     let climber = Eigen {
         wanted,
         floats: problem.slice().floats(),
@@ -368,10 +380,11 @@ pub(super) fn ladder(problem: &Problem, wanted: usize, tolerance: f64) -> Result
         shift: eigenvalue_floor(domain) - 1.0,
         lowest: 0.0,
         highest,
+        magnification: 1.0,
         previous: None,
     };
     let degree = (-DEGREES_PER_DIGIT * tolerance.log10()).round().max(8.0) as usize;
-    Ladder::new(climber, domain, problem.solver_mesh()?, degree, Work::new(1))
+    Ladder::new(climber, domain, mesh, degree, Work::new(1))
 }
 
 impl Strategy for Ladder<Eigen> {

@@ -75,7 +75,7 @@ pub(super) struct Verdict {
 }
 
 pub(super) trait Climber {
-    type Result;
+    type Result: Clone;
 
     fn fit(
         &mut self,
@@ -86,7 +86,7 @@ pub(super) trait Climber {
         interrupt: Interrupt<'_>,
     ) -> Result<Fit<Self::Result>, Halt>;
     fn judge(&self, slice: &Slice<'_>, lower: &Fit<Self::Result>, higher: &Fit<Self::Result>) -> Verdict;
-    /// The largest radius that a patch may have.
+    /// The largest radius that a patch of unit conductivity may have. Waves and layers widen with the root of that.
     fn largest_radius(&self) -> f64;
 }
 
@@ -97,6 +97,8 @@ pub(super) struct Rung<T> {
     pub(super) gamma_errors: Vec<f64>,
     /// How many rungs had been climbed.
     pub(super) count: usize,
+    /// The result of the fit that it was judged by, and the share of their difference that is left in this one.
+    pub(super) lower: Option<(T, f64)>,
 }
 
 /// The patches that hold more than their share of the error, and can still be halved.
@@ -129,7 +131,7 @@ pub(super) struct Ladder<C: Climber> {
 
 impl<C: Climber> Ladder<C> {
     pub(super) fn new(climber: C, domain: &Domain, mesh: Mesh, degree: usize, work: Work) -> Result<Self, Fault> {
-        let layout = Layout::limited(domain, mesh, |_| climber.largest_radius())?;
+        let layout = Layout::limited(domain, mesh, |patch| climber.largest_radius() * patch.conductivity.sqrt())?;
         let degree = degree.saturating_sub(usize::from(layout.patches.len() > MANY_PATCHES));
         let degree = degree.clamp(STEP + 2, HIGHEST_DEGREE - STEP);
         Ok(Self {
@@ -172,8 +174,13 @@ impl<C: Climber> Ladder<C> {
                 self.degree -= STEP;
             }
             fit => {
-                let rung =
-                    Arc::new(Rung { fit: fit?, estimate: f64::INFINITY, gamma_errors: Vec::new(), count: self.count });
+                let rung = Arc::new(Rung {
+                    fit: fit?,
+                    estimate: f64::INFINITY,
+                    gamma_errors: Vec::new(),
+                    count: self.count,
+                    lower: None,
+                });
                 self.best.get_or_insert_with(|| Arc::clone(&rung));
                 self.lower = Some(rung);
             }
@@ -197,8 +204,13 @@ impl<C: Climber> Ladder<C> {
         self.count += 1;
 
         self.waited = if verdict.excess < REAL_GAIN * self.least_excess { 0 } else { self.waited + 1 };
-        let rung =
-            Arc::new(Rung { fit, estimate: verdict.estimate, gamma_errors: verdict.gamma_errors, count: self.count });
+        let rung = Arc::new(Rung {
+            lower: Some((lower.fit.result.clone(), fit.remainder(&lower.fit))),
+            fit,
+            estimate: verdict.estimate,
+            gamma_errors: verdict.gamma_errors,
+            count: self.count,
+        });
         if verdict.excess < self.least_excess || self.count == 1 {
             self.best = Some(Arc::clone(&rung));
             self.least_excess = verdict.excess;
@@ -221,11 +233,9 @@ impl<C: Climber> Ladder<C> {
             return Ok(None);
         }
         // At the limit of rounding or of the mesher, the best rung so far is the answer.
-        let finer = self
-            .layout
-            .mesh
-            .refined(domain, &marked)
-            .and_then(|mesh| Layout::limited(domain, mesh, |_| self.climber.largest_radius()));
+        let finer = self.layout.mesh.refined(domain, &marked).and_then(|mesh| {
+            Layout::limited(domain, mesh, |patch| self.climber.largest_radius() * patch.conductivity.sqrt())
+        });
         self.layout = finer.map_err(|_| Stopped::Stalled)?;
         Ok(None)
     }
@@ -239,6 +249,7 @@ impl<C: Climber> Ladder<C> {
         {
             let verdict = self.climber.judge(slice, &below, &only.fit);
             (only.estimate, only.gamma_errors) = (verdict.estimate, verdict.gamma_errors);
+            only.lower = Some((below.result.clone(), only.fit.remainder(&below)));
             if verdict.excess <= 1.0 {
                 return Stopped::Converged;
             }

@@ -8,6 +8,7 @@ use crate::math::{Jet, Point, Rule};
 use crate::model::Slice;
 use crate::numerics::solution::Piecewise;
 
+#[derive(Clone)]
 pub(super) struct Leak {
     pub(super) corner: usize,
     pub(super) exponent: f64,

@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 
 use ladder::Rung;
 
-use super::{Interrupt, Job, Stopped, finish, patches::Halt, solution::Solution};
+use super::{Interrupt, Job, Stopped, finish, patches::Halt, solution::Doubt, solution::Solution};
 use crate::math::Point;
 use crate::model::{Equation, Extent, Fault, Problem};
 use crate::platform::wire;
@@ -117,7 +117,11 @@ impl Job for Solver {
         let Progress { better, stopped } = self.strategy.step(&self.fitted, interrupt).map_err(Halt::into_fault)?;
         self.is_news = better.is_some() && stopped.is_none();
         if let Some(mut answer) = better {
-            Arc::make_mut(&mut answer.solution).assign_to(&self.problem);
+            let solution = Arc::make_mut(&mut answer.solution);
+            solution.assign_to(&self.problem);
+            if solution.doubt.witness.is_none() {
+                solution.doubt = Doubt::of_estimate(answer.estimate, self.problem.equation.is_eigen());
+            }
             let previous = self.answer.take().filter(|last| last.rungs != answer.rungs).map(|last| last.solution);
             self.answer = Some(Answer { previous, tolerance: self.tolerance, ..answer });
         }

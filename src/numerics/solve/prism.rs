@@ -14,7 +14,7 @@ use super::{Answer, Progress, Strategy, boundary_value};
 use crate::math::relative;
 use crate::model::{AxialMode, Fault, MAX_SCREENING, Prism, Problem, Slice};
 use crate::numerics::patches::{Halt, work::Work};
-use crate::numerics::solution::{Component, Gamma, Solution, singular_terms};
+use crate::numerics::solution::{Component, Measured, Solution, singular_terms};
 use crate::numerics::{Interrupt, Stopped};
 
 const MOST_MODES: usize = 512;
@@ -124,12 +124,12 @@ impl Stack {
         let estimate = relative(error, self.norm()).max(self.misfit);
         let (mut components, mut gammas) = (Vec::new(), Vec::new());
         let largest = largest(self.solved().flat_map(|(_, rung)| rung.fit.result.gammas.clone())) * problem.magnitude;
-        let unsolved = vec![Gamma { value: 0.0, error: estimate * largest }; singular_terms(problem).len()];
+        let unsolved = vec![Measured { value: 0.0, error: estimate * largest }; singular_terms(problem).len()];
         for mode in &self.modes[..count] {
             let found = mode.found.as_ref();
             components
                 .extend(found.map(|rung| Component { axial: Some(mode.axial), ..rung.fit.result.component(problem) }));
-            let widened = |gamma: Gamma| Gamma { error: gamma.error + self.misfit * largest, ..gamma };
+            let widened = |gamma: Measured| Measured { error: gamma.error + self.misfit * largest, ..gamma };
             gammas.push(
                 found.map_or_else(|| unsolved.clone(), |rung| rung.gammas(problem).into_iter().map(widened).collect()),
             );

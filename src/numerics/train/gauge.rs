@@ -9,7 +9,9 @@ use crate::math::{Jet3, Rule, Site, length, relative};
 use crate::model::{AxialMode, Equation, Extent, Extractor, Fault, Functional, Problem, Slice};
 use crate::numerics::enrichment::Lens;
 use crate::numerics::network::Engine;
-use crate::numerics::solution::{Ansatz, Body, Component, Enriched, Gamma, Solution, enriched::Band, singular_terms};
+use crate::numerics::solution::{
+    Ansatz, Body, Component, Doubt, Enriched, Measured, Solution, enriched::Band, singular_terms,
+};
 
 /// On a prism, γ is extracted for so many z-modes, and for so many of them times the singular functions. A higher mode
 /// needs a sector so small that a network is smooth in it, so the model's own coefficient is its γ.
@@ -98,10 +100,10 @@ fn plotted(problem: &Problem, gammas: &[f64]) -> f64 {
         .sqrt()
 }
 
-pub(crate) fn plotted_gamma(solution: &Solution, term: usize) -> Gamma {
+pub(crate) fn plotted_gamma(solution: &Solution, term: usize) -> Measured {
     let (values, errors): (Vec<_>, Vec<_>) =
         solution.intensities[term].gammas.iter().map(|gamma| (gamma.value, gamma.error)).unzip();
-    Gamma { value: plotted(&solution.problem, &values), error: plotted(&solution.problem, &errors) }
+    Measured { value: plotted(&solution.problem, &values), error: plotted(&solution.problem, &errors) }
 }
 
 pub(crate) fn plotted_gammas(solution: &Solution) -> Vec<f64> {
@@ -196,7 +198,7 @@ impl Gauge {
 
     fn solution(&self, components: Vec<Component>, gammas: &[Vec<f64>], eigenvalues: Vec<f64>) -> Solution {
         let gammas: Vec<Vec<_>> =
-            gammas.iter().map(|list| list.iter().copied().map(Gamma::unmeasured).collect()).collect();
+            gammas.iter().map(|list| list.iter().copied().map(Measured::unmeasured).collect()).collect();
         let mut solution = Solution::new(Arc::clone(&self.setup.problem), components, &gammas, eigenvalues);
         for (own, direct) in solution
             .intensities
@@ -204,12 +206,13 @@ impl Gauge {
             .zip(self.reference.iter().flat_map(|reference| &reference.solution.intensities))
         {
             // The direct solve leaves out the modes that are below its error.
-            let beyond = Gamma { value: 0.0, error: direct.gammas[direct.gammas.len() - 1].error };
+            let beyond = Measured { value: 0.0, error: direct.gammas[direct.gammas.len() - 1].error };
             for (gamma, wanted) in own.gammas.iter_mut().zip(direct.gammas.iter().chain(std::iter::repeat(&beyond))) {
                 gamma.error = (gamma.value - wanted.value).abs() + wanted.error;
             }
         }
-        Solution { cutoff_radius: self.setup.plan.cutoff_radius, ..solution }
+        let doubt = self.reference.as_ref().map_or(Doubt::UNKNOWN, |direct| Doubt::beside_finer(&direct.solution));
+        Solution { cutoff_radius: self.setup.plan.cutoff_radius, doubt, ..solution }
     }
 
     /// What the stencils read of a model.

@@ -22,7 +22,7 @@ const RELAX: f64 = 3.0;
 const STIFFEN: f64 = 2.5;
 const LEAST_DAMPING: f64 = 1e-18;
 
-/// Room for JᵀJ and its factor. Made afresh at each step, they would leave a hole in the heap behind every solution that
+/// Room for the Gram matrix and its factor. Made afresh at each step, they would leave a hole in the heap behind every solution that
 /// is kept.
 pub(super) struct Marquardt {
     gram: Mat<f64>,

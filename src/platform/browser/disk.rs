@@ -47,7 +47,7 @@ pub(crate) fn remove(path: &Path) {
 }
 
 pub(crate) fn rename(from: &Path, to: &Path) -> bool {
-    read(from, u64::MAX).and_then(|bytes| write_atomically(to, &bytes)).map(|()| remove(from)).is_ok()
+    host::rename(&from.to_string_lossy(), &to.to_string_lossy())
 }
 
 /// In the order of their names, with those in its folders.

@@ -10,6 +10,7 @@ extern "C" {
     pub(super) fn report(bytes: Vec<u8>);
 
     pub(super) fn read(path: &str) -> Option<js_sys::Uint8Array>;
+    pub(super) fn rename(from: &str, to: &str) -> bool;
     pub(super) fn paths() -> Vec<String>;
     pub(super) fn lock(folder: &str) -> bool;
 
@@ -22,6 +23,8 @@ extern "C" {
 
     #[wasm_bindgen(js_name = onWake)]
     fn on_wake(wake: JsValue);
+    #[wasm_bindgen(js_name = mayCopy)]
+    pub(crate) fn may_copy() -> bool;
     pub(crate) fn address() -> String;
     pub(crate) fn show(title: &str, link: &str, is_at_risk: bool);
     pub(crate) fn delivery() -> Option<String>;

@@ -33,6 +33,12 @@ pub(crate) fn read(path: &Path, most: u64) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// A folder of the program's own among the user's data. It is made if it is missing.
+pub(crate) fn data_folder(name: &str) -> Option<PathBuf> {
+    let folder = dirs::data_dir()?.join("sepinn").join(name);
+    fs::create_dir_all(&folder).ok().map(|()| folder)
+}
+
 pub(crate) fn check_writable(path: &Path) -> io::Result<()> {
     stand_in(path)?;
     if cfg!(windows) && path.is_file() {

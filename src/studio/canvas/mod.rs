@@ -66,7 +66,7 @@ pub(super) struct Canvas {
     hand: pointer::Hand,
     /// Whether a finger was down in the last frame.
     is_touched: bool,
-    /// The field for the selected edges' data, while it is shown.
+    /// The field that typing goes to: that of the selection's data, k, flux or strength.
     pub(super) data_field: Option<egui::Id>,
     pub(super) overlay: Overlay,
     /// The ends of the probe line.

@@ -114,6 +114,11 @@ impl Canvas {
         self.sketch.is_empty() && self.dropped.as_ref().is_some_and(|(.., then)| then == outlines)
     }
 
+    /// After a later edit, Undo is for that edit.
+    pub(in crate::studio) fn forget_dropped_sketch(&mut self) {
+        self.dropped = None;
+    }
+
     pub(in crate::studio) fn restore(&mut self, outlines: &Outlines) {
         if let Some((tool, sketch, _)) = self.dropped.take() {
             self.take(tool, outlines);

@@ -28,7 +28,7 @@ impl App {
 
     fn has_unsaved_work(&self) -> bool {
         self.document.is_unsaved()
-            || self.document.shelved_work().is_some()
+            || self.document.shelved_work().next().is_some()
             || !self.shell.dialogs.runs_are_kept && self.study.runs().any(Training::is_unsaved_work)
     }
 
@@ -41,7 +41,8 @@ impl App {
     }
 
     pub(super) fn closing(&mut self, ui: &mut Ui) -> bool {
-        if let Some((_, undos)) = self.document.shelved_work().filter(|_| !self.document.is_unsaved()) {
+        let undos = self.document.shelved_work().next().map(|(_, undos)| undos);
+        if let Some(undos) = undos.filter(|_| !self.document.is_unsaved()) {
             return self.closing_on_shelved(ui, undos);
         }
         let run = self.study.runs().find(|run| run.is_unsaved_work()).filter(|_| !self.document.is_unsaved());

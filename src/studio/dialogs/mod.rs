@@ -11,9 +11,9 @@ use crossbeam_channel::Receiver;
 use egui::{Context, Id, Modal, RichText, Ui, ViewportCommand};
 
 use super::opening::Opening;
+use super::recovery::Lost;
 use super::{App, help, link, text, theme::Palette, widgets};
 use crate::io::import::{Import, Source};
-use crate::platform::disk::LockedFolder;
 use files::PathField;
 pub(super) use files::Purpose;
 use picker::Pick;
@@ -29,7 +29,7 @@ enum Dialog {
     /// The window is to close once its files are written.
     Writing,
     /// Work that a lost window has left.
-    Recover(Option<LockedFolder>),
+    Recover(Option<Lost>),
     /// Handing in the latest lesson's.
     Answers,
     /// With its fragment.
@@ -109,11 +109,11 @@ impl Dialogs {
         }));
     }
 
-    pub(super) fn offer(&mut self, lost: LockedFolder) {
+    pub(super) fn offer(&mut self, lost: Lost) {
         self.open = Some(Dialog::Recover(Some(lost)));
     }
 
-    pub(super) fn withdraw_offer(&mut self, is_moot: impl FnOnce(&mut LockedFolder) -> bool) -> Option<LockedFolder> {
+    pub(super) fn withdraw_offer(&mut self, is_moot: impl FnOnce(&mut Lost) -> bool) -> Option<Lost> {
         let Some(Dialog::Recover(lost)) = &mut self.open else { return None };
         lost.take_if(is_moot).inspect(|_| self.open = None)
     }
@@ -185,9 +185,10 @@ impl App {
         save || later || clear
     }
 
-    fn offer(&mut self, ui: &mut Ui, lost: &mut Option<LockedFolder>) -> bool {
+    fn offer(&mut self, ui: &mut Ui, lost: &mut Option<Lost>) -> bool {
         ui.heading("Restore your work?");
-        ui.label("A drawing was left unsaved last time, and has been kept.");
+        let name = lost.as_ref().map(Lost::name).unwrap_or_default();
+        ui.label(format!("{name} was left unsaved last time, and has been kept."));
         let labels = ["Restore", "Delete it", "Ask next time"];
         let [restore, delete, later] = ui.horizontal(|ui| labels.map(|label| ui.button(label).clicked())).inner;
         match lost.take_if(|_| restore || delete) {

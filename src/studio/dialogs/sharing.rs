@@ -39,7 +39,11 @@ impl App {
     }
 
     pub(super) fn copied(&mut self, ui: &mut Ui, fragment: &str) -> bool {
-        ui.heading("The link is copied");
+        let is_copied = cfg_select! {
+            target_family = "wasm" => crate::platform::host::may_copy(),
+            _ => true,
+        };
+        ui.heading(if is_copied { "The link is copied" } else { "Select this link, and copy it" });
         let what = if self.walkthrough.is_some() { "this step of the lesson" } else { "this problem" };
         ui.label(format!("It opens {what}, with its settings and this view. It holds no trained run."));
         let link = self.link(fragment);

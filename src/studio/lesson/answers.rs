@@ -65,9 +65,24 @@ impl Answers {
         self.replies.iter().filter(|reply| !reply.given.is_empty())
     }
 
+    pub(in crate::studio) fn is_begun(&self) -> bool {
+        self.given().next().is_some()
+    }
+
+    /// Adds the answers that another window has to questions which are open here.
+    pub(super) fn merge(&mut self, other: Self) {
+        self.is_handed_in = if self.is_begun() { self.is_handed_in && other.is_handed_in } else { other.is_handed_in };
+        for (own, reply) in self.replies.iter_mut().zip(other.replies).filter(|(own, _)| own.given.is_empty()) {
+            *own = reply;
+        }
+        if self.student.is_empty() {
+            self.student = other.student;
+        }
+    }
+
     /// Whether any answer is in no report yet.
     pub(in crate::studio) fn is_due(&self) -> bool {
-        !self.is_handed_in && self.given().next().is_some()
+        !self.is_handed_in && self.is_begun()
     }
 
     pub(in crate::studio) fn clear(&mut self) {

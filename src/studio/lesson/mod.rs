@@ -42,12 +42,12 @@ impl App {
         Readings { study: &self.study, viewer: &self.viewer }
     }
 
-    /// Answers that are yet to be handed in are taken up again.
+    /// Earlier answers to it are taken up again, even if they were handed in, since that file may never have arrived.
     pub(super) fn begin_lesson(&mut self, lesson: Lesson) {
         self.study.retire_run();
         self.study.kept.iter_mut().for_each(|run| run.overlaid = false);
         (self.study.look, self.viewer.race_form) = (Look::default(), RaceForm::counted());
-        self.homework.retain(Answers::is_due);
+        self.homework.retain(Answers::is_begun);
         let earlier = self.homework.extract_if(.., |answers| answers.key == lesson.key).next();
         self.homework.extend(earlier.or_else(|| lesson.has_questions().then(|| Answers::new(&lesson))));
         self.enter(lesson, Vec::new());
@@ -67,8 +67,7 @@ impl App {
     /// Takes up answers from an earlier sitting, unless the same lesson has new ones.
     pub(super) fn inherit_answers(&mut self, earlier: Answers) {
         match self.homework.iter_mut().find(|answers| answers.key == earlier.key) {
-            Some(answers) if answers.given().next().is_none() => *answers = earlier,
-            Some(_) => {}
+            Some(answers) => answers.merge(earlier),
             None => self.homework.insert(0, earlier),
         }
     }

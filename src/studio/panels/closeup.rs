@@ -1,6 +1,6 @@
 //! The corner inspector: the power law along a ray, the profile along an arc, and the exponent against the angle.
 
-use egui::{Checkbox, Sides, Slider, Ui};
+use egui::{Checkbox, Sides, Ui};
 
 use super::{plot, tabs::whose};
 use crate::io::chart::{Chart, Level, Pen, Style, Trace};
@@ -9,7 +9,7 @@ use crate::model::Corner;
 use crate::notation;
 use crate::numerics::measure::{Closeup, Expansion, Magnifier};
 use crate::studio::study::Study;
-use crate::studio::{text, widgets};
+use crate::studio::{number, text, widgets};
 
 /// What has been found of one corner.
 #[derive(Clone, Copy)]
@@ -50,7 +50,7 @@ pub(super) fn terms(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut
             response.on_hover_text("Take this term away, and all before it").changed()
         };
         let log = if term.logarithm == 0.0 { "" } else { ", and a log" };
-        let value = text::body(ui, &format!("{}{log}", text::gamma(term.gamma, 7)));
+        let value = text::body(ui, &format!("{}{log}", text::measured(term.gamma, 7)));
         if Sides::new()
             .shrink_left()
             .show(ui, taker, |ui| {
@@ -76,19 +76,19 @@ pub(super) fn terms(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut
     ui.spacing_mut().slider_width = (ui.available_width() - 150.0).max(40.0);
     ui.add_enabled_ui(in_force.subtracted > 0, |ui| {
         let mut percent = 100.0 * magnifier.slip;
-        let slider = Slider::new(&mut percent, -100.0..=100.0)
-            .logarithmic(true)
-            .smallest_positive(0.01)
-            .max_decimals(2)
-            .suffix("%");
-        let slider = ui.add(slider.text("γ is off")).accessible_name("Slip of the last γ");
+        let slider = number::slider(ui, &mut percent, -100.0..=100.0, |slider| {
+            slider.logarithmic(true).smallest_positive(0.01).max_decimals(2).suffix("%").text("γ is off")
+        });
+        let slider = slider.accessible_name("Slip of the last γ");
         if slider.on_hover_text("Subtract the last term with a wrong γ").changed() {
             magnifier.slip = 0.01 * percent;
         }
     });
     let mut degrees = magnifier.theta(corner).to_degrees();
-    let slider = Slider::new(&mut degrees, 0.0..=corner.angle.to_degrees()).max_decimals(1).suffix("°");
-    if ui.add(slider.text("Ray")).accessible_name("Angle of the ray").changed() {
+    let slider = number::slider(ui, &mut degrees, 0.0..=corner.angle.to_degrees(), |slider| {
+        slider.max_decimals(1).suffix("°").text("Ray")
+    });
+    if slider.accessible_name("Angle of the ray").changed() {
         magnifier.ray = Some(degrees.to_radians() / corner.angle);
     }
 }

@@ -4,7 +4,7 @@ use egui::{Color32, Rect, Sense, Sides, Stroke, Ui, UiBuilder, vec2};
 
 use crate::model::{Corner, Extent, Outline};
 use crate::notation;
-use crate::numerics::solution::{Gamma, Solution};
+use crate::numerics::solution::{Measured, Solution};
 use crate::studio::canvas::{Canvas, Selection, Tool};
 use crate::studio::outline::Outlines;
 use crate::studio::study::{Hidden, Study};
@@ -186,11 +186,12 @@ impl Card<'_> {
             };
             let direct =
                 solved.and_then(|answer| Some(answer.solution.gamma(self.term(&answer.solution, term)?, view)));
-            gamma_row(ui, &whose, direct.unwrap_or(Gamma::unmeasured(f64::NAN)));
+            gamma_row(ui, &whose, direct.unwrap_or(Measured::unmeasured(f64::NAN)));
             if let Some((solution, k)) = network.and_then(|(_, solution)| Some((solution, self.term(solution, term)?)))
             {
                 // A run's γ is shown as it is, however wrong, with the digits that tell it from the direct solve's.
-                let shown = |value: f64| Gamma { value, error: solution.gamma(k, view).error.min(0.002 * value.abs()) };
+                let shown =
+                    |value: f64| Measured { value, error: solution.gamma(k, view).error.min(0.002 * value.abs()) };
                 gamma_row(ui, "Extracted from the run", shown(solution.gamma(k, view).value));
                 if let Some(trained) = solution.intensities[k].trained {
                     gamma_row(ui, "Trained", shown(trained));
@@ -241,8 +242,8 @@ impl Card<'_> {
     }
 }
 
-fn gamma_row(ui: &mut Ui, whose: &str, gamma: Gamma) {
+fn gamma_row(ui: &mut Ui, whose: &str, gamma: Measured) {
     let sign = if gamma.significant().0 == 0.0 { "≈" } else { "=" };
-    let value = text::body(ui, &format!("$γ$ {sign} {}", text::gamma(gamma, 8)));
+    let value = text::body(ui, &format!("$γ$ {sign} {}", text::measured(gamma, 8)));
     Sides::new().show(ui, |ui| widgets::remark(ui, whose), |ui| ui.label(value));
 }

@@ -1,11 +1,11 @@
 //! The equation and its inputs, checked while they are typed.
 
-use egui::{CollapsingHeader, ComboBox, DragValue, TextEdit, TextStyle, Ui};
+use egui::{CollapsingHeader, ComboBox, TextEdit, TextStyle, Ui};
 
 use crate::model::{Condition, Draft, Kind, MAX_MODES, Owner, Place, Prism};
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
-use crate::studio::{text, theme, widgets};
+use crate::studio::{number, text, theme, widgets};
 
 pub(super) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     // It wraps, but Enter adds no line.
@@ -81,7 +81,7 @@ fn inputs(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     if draft.kind == Kind::Screened {
         ui.horizontal(|ui| {
             ui.label(text::body(ui, "$A =$"));
-            ui.add(widgets::real(&mut draft.screening, 0.05).range(0.0..=f64::MAX))
+            ui.add(number::Field::new(&mut draft.screening, 0.05).range(0.0..=f64::MAX))
                 .accessible_name("Screening")
                 .on_hover_text("u decays over the length 1/A");
         });
@@ -89,8 +89,7 @@ fn inputs(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     if draft.kind == Kind::Eigen {
         ui.horizontal(|ui| {
             ui.label("Modes");
-            let modes =
-                DragValue::new(&mut draft.modes).range(1..=MAX_MODES).speed(0.05).clamp_existing_to_range(false);
+            let modes = number::Field::new(&mut draft.modes, 0.05).range(1..=MAX_MODES);
             ui.add(modes)
                 .accessible_name("Number of modes")
                 .on_hover_text("How many of the lowest eigenvalues to find");
@@ -103,7 +102,7 @@ fn conductivity(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     let Some(outer) = draft.outlines.first_mut() else { return };
     ui.horizontal(|ui| {
         ui.label(text::body(ui, "$k =$"));
-        widgets::positive(ui, &mut outer.conductivity, "Conductivity")
+        number::positive(ui, &mut outer.conductivity, "Conductivity")
             .on_hover_text("The conductivity outside all regions");
     });
     widgets::complaint(ui, study.fault_at(&Place::Conductivity(Owner::Outline)));
@@ -166,7 +165,7 @@ fn prism(ui: &mut Ui, prism: &mut Option<Prism>) {
     egui::Grid::new("caps").show(ui, |ui| {
         for (name, z, cap) in [("Top", high, top), ("Bottom", low, bottom)] {
             ui.label(text::body(ui, &format!("{name} $z$")));
-            ui.add(widgets::real(z, 0.02))
+            ui.add(number::Field::new(z, 0.02))
                 .accessible_name(format!("{name} height"))
                 .on_hover_text("Where this cap lies");
             let choice = ComboBox::from_id_salt(name).width(80.0).selected_text(cap.title()).show_ui(ui, |ui| {

@@ -10,7 +10,7 @@ use crate::studio::command::Command;
 use crate::studio::controls::Controls;
 use crate::studio::study::{Hidden, Study};
 use crate::studio::theme::Palette;
-use crate::studio::{outline, text, widgets};
+use crate::studio::{number, outline, text, widgets};
 
 pub(super) struct Inspector<'a> {
     pub(super) draft: &'a mut Draft,
@@ -94,10 +94,10 @@ impl Inspector<'_> {
             );
             for (name, coordinate) in [("x", &mut at.re), ("y", &mut at.im)] {
                 ui.label(text::body(ui, &format!(" ${name}$")));
-                let field = widgets::real(coordinate, self.canvas.camera.pixel()).min_size(vec2(64.0, 0.0));
+                let field = number::Field::new(coordinate, self.canvas.camera.pixel()).width(64.0);
                 ui.add(field)
                     .accessible_name(format!("Coordinate {name}"))
-                    .on_hover_text("Type a number or a fraction");
+                    .on_hover_text("Type a number, or a formula such as sqrt(2)/2");
             }
             if can_round {
                 self.controls.button(ui, Command::Round);
@@ -133,7 +133,7 @@ impl Inspector<'_> {
     fn alpha(&mut self, ui: &mut Ui, ids: &[VertexId], vertices: &[Vertex]) {
         let mut alpha = vertices[0].alpha;
         let speed = 0.02 * alpha.max(1e-3);
-        let mut field = widgets::real(&mut alpha, speed).min_size(vec2(56.0, 0.0));
+        let mut field = number::Field::new(&mut alpha, speed).width(56.0);
         if vertices.iter().any(|vertex| vertex.alpha != vertices[0].alpha) {
             field = field.suffix(", …");
         }
@@ -157,7 +157,8 @@ impl Inspector<'_> {
     fn load(&mut self, ui: &mut Ui, id: VertexId, label: &str, name: &str, hint: &'static str) {
         ui.label(text::body(ui, label));
         let faulty = self.study.fault_at(&Place::Load(id.owner)).is_some();
-        widgets::formula(ui, &mut self.draft.outlines[id.outline].load, name, hint, faulty);
+        let field = widgets::formula(ui, &mut self.draft.outlines[id.outline].load, name, hint, faulty);
+        self.canvas.data_field.get_or_insert(field.id);
     }
 
     /// The radius of a circle or a fillet, and the way back from an arc.
@@ -166,10 +167,17 @@ impl Inspector<'_> {
         let fillet = Fillet::of_edge(ring, id.index);
         if let Some(mut radius) = ring.radius().or(fillet.as_ref().map(|fillet| fillet.radius)) {
             ui.label("Radius");
-            if widgets::positive(ui, &mut radius, "Radius").changed() {
+            let range = fillet
+                .as_ref()
+                .map_or(f64::MIN_POSITIVE..=f64::MAX, |fillet| 1e-6 * fillet.largest()..=0.99 * fillet.largest());
+            let speed = 0.02 * radius;
+            let field = ui
+                .push_id("Radius", |ui| ui.add(number::Field::new(&mut radius, speed).range(range).width(56.0)))
+                .inner;
+            if field.accessible_name("Radius").changed() {
                 match fillet {
                     Some(fillet) => {
-                        *ring = fillet.rounded(radius.clamp(1e-6 * fillet.largest(), 0.99 * fillet.largest()));
+                        *ring = fillet.rounded(radius);
                         self.canvas.selection = Selection::Edges(vec![VertexId { index: fillet.index, ..id }]);
                     }
                     None => ring[0].bend = Bend::Circle(radius),
@@ -186,7 +194,8 @@ impl Inspector<'_> {
         ui.horizontal(|ui| {
             widgets::heading(ui, &text::owner(id));
             ui.label(text::body(ui, " $k =$"));
-            widgets::positive(ui, &mut self.draft.outlines[id.outline].conductivity, "Conductivity of the region");
+            let conductivity = &mut self.draft.outlines[id.outline].conductivity;
+            self.canvas.data_field = Some(number::positive(ui, conductivity, "Conductivity of the region").id);
             if ids.len() == 1 {
                 self.bend(ui, id);
             }
@@ -281,9 +290,10 @@ fn legend(ui: &mut Ui, draft: &Draft) {
     });
 }
 
-/// With edges selected, typing replaces their data. No built-in name starts with a key that acts on an edge.
+/// Typing replaces the data of the selected edges, or the k, the flux or the strength of what is selected. No built-in name starts with a key that acts on an edge.
 pub(in crate::studio) fn direct_typing(canvas: &Canvas, ctx: &Context) {
-    let starts_formula = |event: &Event| matches!(event, Event::Text(text) if !" dnbij".contains(&text.to_lowercase()));
+    let starts_formula =
+        |event: &Event| matches!(event, Event::Text(text) if !" dnbijf".contains(&text.to_lowercase()));
     let typed = ctx.input(|input| input.events.iter().any(starts_formula)) && ctx.memory(Memory::focused).is_none();
     if let Some(id) = canvas.data_field.filter(|_| typed) {
         let mut state = TextEdit::load_state(ctx, id).unwrap_or_default();

@@ -2,13 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use egui::{CollapsingHeader, ComboBox, DragValue, Grid, ScrollArea, Sides, Ui};
+use egui::{CollapsingHeader, ComboBox, Grid, ScrollArea, Sides, Ui};
 use strum::VariantArray;
 
 use crate::io::Case;
 use crate::model::Place;
 use crate::numerics::train::{Enrichment, Limits, Method, Plan, SETTINGS, Setting, Settings, Value};
 use crate::studio::{
+    number,
     study::{Study, watched},
     text, widgets,
 };
@@ -92,10 +93,10 @@ fn row(ui: &mut Ui, setting: &Setting, settings: &mut Settings, plan: &Plan) {
         (Limits::Whole(range), Some(Value::Whole(count))) => {
             let speed = (0.005 * *count as f64).max(0.1);
             // A drag counts in floats, which do not hold every larger whole number.
-            let field = DragValue::new(count).range(*range.start()..=(*range.end()).min(u32::MAX.into()));
-            ui.add(field.speed(speed).clamp_existing_to_range(false).update_while_editing(false));
+            let field = number::Field::new(count, speed).range(*range.start()..=(*range.end()).min(u32::MAX.into()));
+            ui.add(field);
         }
-        (Limits::Real(range), Some(Value::Real(number))) => positive(ui, number, range.clone()),
+        (Limits::Real(range), Some(Value::Real(real))) => positive(ui, real, range.clone()),
         (Limits::Choices(names), Some(Value::Choice(chosen))) => {
             ComboBox::from_id_salt(setting.key).width(84.0).selected_text(*chosen).show_ui(ui, |ui| {
                 for name in names() {
@@ -122,25 +123,29 @@ fn row(ui: &mut Ui, setting: &Setting, settings: &mut Settings, plan: &Plan) {
     }
 }
 
-fn positive(ui: &mut Ui, number: &mut f64, range: RangeInclusive<f64>) {
-    let speed = 0.01 * *number;
-    ui.add(widgets::real(number, speed).range(range));
+fn positive(ui: &mut Ui, value: &mut f64, range: RangeInclusive<f64>) {
+    let speed = 0.01 * *value;
+    ui.add(number::Field::new(value, speed).range(range));
 }
 
-/// The widths as a list to type. The text is kept while it is being edited, and applied when it reads well.
+/// The widths as a list to type. It is applied on Enter or on leaving. One that is refused stays, with the reason.
 fn layers(ui: &mut Ui, salt: &str, layers: &mut Vec<usize>) {
     let id = ui.make_persistent_id(salt);
-    let typed = ui.data(|data| data.get_temp::<String>(id)).filter(|_| ui.memory(|memory| memory.has_focus(id)));
-    let mut source = typed.unwrap_or_else(|| layers.iter().map(usize::to_string).collect::<Vec<_>>().join(", "));
+    let typed = ui.data_mut(|data| data.remove_temp::<(Vec<usize>, String)>(id)).filter(|(then, _)| then == layers);
+    let listed = || layers.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
+    let mut source = typed.map_or_else(listed, |(_, source)| source);
     let response = ui.add(egui::TextEdit::singleline(&mut source).id(id).desired_width(96.0).margin(4));
     let words = source.split([',', ' ', '-']).filter(|word| !word.is_empty());
     let read = words.map(|word| word.parse().ok()).collect::<Option<Vec<usize>>>();
     let allowed = |layers: &Vec<usize>| Limits::Widths.objection(&Value::Widths(layers.clone())).is_none();
-    if let Some(read) = read.filter(allowed) {
-        *layers = read;
-    } else {
-        widgets::mark_faulty(ui, response.rect);
-        response.show_tooltip_text("Give 1 to 16 widths, each from 1 to 512");
+    match read.filter(allowed) {
+        _ if ui.input(|input| input.key_pressed(egui::Key::Escape)) => return,
+        Some(read) if !response.has_focus() => return *layers = read,
+        Some(_) => {}
+        None => {
+            widgets::mark_faulty(ui, response.rect);
+            response.show_tooltip_text("Give 1 to 16 widths, each from 1 to 512");
+        }
     }
-    ui.data_mut(|data| data.insert_temp(id, source));
+    ui.data_mut(|data| data.insert_temp(id, (layers.clone(), source)));
 }

@@ -8,65 +8,44 @@ use crate::jobs::inspection::Finding;
 use crate::model::Role;
 use crate::notation;
 use crate::numerics::measure::{Cut, Integrals};
+use crate::numerics::solution::Measured;
 use crate::studio::canvas::{Canvas, Selection};
 use crate::studio::outline::Outlines;
 use crate::studio::study::{Source, Study};
 use crate::studio::{outline, text, widgets};
 
-/// The rules of integration are good to at least this many digits.
+/// More digits than these would not fit beside their error.
 const MOST_DIGITS: usize = 7;
 
-fn row(ui: &mut Ui, name: &str, meaning: &str, value: f64, least: f64, digits: usize) -> Rect {
-    let value = match value {
-        _ if !value.is_finite() => "unbounded".into(),
-        _ if value.abs() < least => "0".into(),
-        _ => notation::printed(value, digits),
+fn row(ui: &mut Ui, name: &str, meaning: &str, number: Measured) -> Rect {
+    let value = match number {
+        _ if !number.value.is_finite() => "unbounded".into(),
+        _ if number.may_be_zero() && number.error > 0.0 => {
+            format!("0 ± {}", notation::scientific(notation::rounded_up(number.error), 1))
+        }
+        _ => text::measured(number, MOST_DIGITS),
     };
+    let error = format!("Its error is about {}", notation::scientific(notation::rounded_up(number.error), 1));
     let name = text::body(ui, name);
-    let (left, right) = Sides::new().show(ui, |ui| ui.label(name).on_hover_text(meaning), |ui| ui.label(value));
+    let (left, right) =
+        Sides::new().show(ui, |ui| ui.label(name).on_hover_text(meaning), |ui| ui.label(value).on_hover_text(error));
     left.rect.union(right.rect)
 }
 
-fn integrals(ui: &mut Ui, found: &Integrals, digits: usize, canvas: &mut Canvas, outlines: &Outlines) {
+fn integrals(ui: &mut Ui, found: &Integrals, canvas: &mut Canvas, outlines: &Outlines) {
     ui.spacing_mut().item_spacing.y = 2.0;
     ui.spacing_mut().interact_size.y = 18.0;
-    row(
-        ui,
-        "$∫ u$",
-        "The integral of u over the domain",
-        found.total,
-        found.sizes[0] * 0.1_f64.powi(digits as i32),
-        digits,
-    );
-    row(
-        ui,
-        "Energy $∫ k|∇u|^{2}$",
-        "Finite at a singular corner, but not at a jump in the data or a point source",
-        found.energy,
-        0.0,
-        digits,
-    );
-    let fluxes = || found.fluxes.iter().map(|&(_, flux)| flux);
-    let least = fluxes().filter(|flux| flux.is_finite()).fold(0.0, |most, flux| flux.abs().max(most))
-        * 0.1_f64.powi(digits as i32);
-    row(
-        ui,
-        "Flux $∫ k ∂u/∂n$, all edges",
-        "For Poisson's equation this is minus the integral of the source",
-        fluxes().sum(),
-        least,
-        digits,
-    );
+    row(ui, "$∫ u$", "The integral of u over the domain", found.total);
+    let meaning = "Finite at a singular corner, but not at a jump in the data or a point source";
+    row(ui, "Energy $∫ k|∇u|^{2}$", meaning, found.energy);
+    let outflow = Measured {
+        value: found.fluxes.iter().map(|(_, flux)| flux.value).sum(),
+        error: found.fluxes.iter().map(|(_, flux)| flux.error).sum(),
+    };
+    row(ui, "Flux $∫ k ∂u/∂n$, all edges", "For Poisson's equation this is minus the integral of the source", outflow);
     let floating = outline::ids(outlines).filter(|id| id.index == 0 && outlines[id.outline].role == Role::Floating);
-    for (id, &value) in floating.zip(&found.floating) {
-        row(
-            ui,
-            &format!("$u$ on {}", id.owner),
-            "The constant that this floating hole takes",
-            value,
-            found.sizes[1] * 0.1_f64.powi(digits as i32),
-            digits,
-        );
+    for (id, &u) in floating.zip(&found.floating) {
+        row(ui, &format!("$u$ on {}", id.owner), "The constant that this floating hole takes", u);
     }
     ui.separator();
     for &(id, flux) in &found.fluxes {
@@ -75,14 +54,8 @@ fn integrals(ui: &mut Ui, found: &Integrals, digits: usize, canvas: &mut Canvas,
             continue;
         }
         let name = text::item("Edge", id);
-        let rect = row(
-            ui,
-            &name,
-            "The integral of k times the outward normal derivative. Click to find the edge.",
-            flux,
-            least,
-            digits,
-        );
+        let rect =
+            row(ui, &name, "The integral of k times the outward normal derivative. Click to find the edge.", flux);
         let response = ui.interact(rect, ui.make_persistent_id(("flux", id)), Sense::CLICK);
         if response.accessible_name(format!("Flux through {name}")).clicked() {
             canvas.select(Selection::Edges(vec![id]), outlines);
@@ -112,24 +85,11 @@ pub(super) fn show(ui: &mut Ui, study: &Study, canvas: &mut Canvas, outlines: &O
         Chart { title: title.into(), meaning, series, ..Chart::default() }.keyed().show(ui, height);
     }
     let k = usize::from(study.source() == Source::Network && names.get(1).is_some_and(Option::is_some));
-    let estimate = study.solved().map_or(1.0, |solved| solved.answer.estimate);
-    let error = study
-        .training
-        .as_ref()
-        .and_then(|run| run.at(study.look.moment))
-        .filter(|_| k == 1)
-        .map_or(0.0, |(now, _)| now.error);
     widgets::card(ui).show(ui, |ui| {
         ui.take_available_width();
         let place =
             if question.solutions[0].1.problem.extent.prism().is_some() { ", in this cross-section" } else { "" };
         widgets::remark(ui, &format!("{}{place}", names[k].map_or("", |(name, _)| name)));
-        integrals(
-            ui,
-            &cuts[k].integrals,
-            text::trusted_digits(10.0 * (estimate + error) * cuts[k].integrals.amplification).min(MOST_DIGITS),
-            canvas,
-            outlines,
-        );
+        integrals(ui, &cuts[k].integrals, canvas, outlines);
     });
 }

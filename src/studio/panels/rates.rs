@@ -1,6 +1,6 @@
 //! Linear finite elements on finer and finer meshes, with the networks beside them.
 
-use egui::{Slider, Ui};
+use egui::Ui;
 use strum::VariantArray;
 
 use super::plot;
@@ -9,7 +9,7 @@ use crate::jobs::rates::{self, Network};
 use crate::numerics::elements::{self, Elements, mesh_size};
 use crate::numerics::measure::Norm;
 use crate::studio::study::{Study, Training};
-use crate::studio::{text, widgets};
+use crate::studio::{number, text, widgets};
 
 /// The most runs that stand beside the elements.
 const MOST_RUNS: usize = 5;
@@ -52,7 +52,7 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
     let is_moved = ui.horizontal(|ui| {
         ui.label("Mesh");
         ui.spacing_mut().slider_width = (ui.available_width() - 60.0).max(40.0);
-        let slider = ui.add(Slider::new(&mut mesh, 1..=levels.len())).accessible_name("Mesh in view");
+        let slider = number::slider(ui, &mut mesh, 1..=levels.len(), |slider| slider).accessible_name("Mesh in view");
         slider.on_hover_text("The picture has this mesh, with u or its error").changed()
     });
     let runs = study.runs().filter(|run| study.is_of_this_problem(run) && run.overlaid && !run.is_untrained());

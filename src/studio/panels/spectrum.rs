@@ -85,7 +85,7 @@ pub(super) fn edges(ui: &mut Ui, study: &Study, in_hand: Option<&Corner>) {
     let mut profile = Chart {
         title: "Intensity $γ$ against $z$".into(),
         meaning: "Along each singular edge. The dot is at the height of the picture.",
-        value: text::gamma(direct.gamma(chosen, study.look.view), 4),
+        value: text::measured(direct.gamma(chosen, study.look.view), 4),
         ..Chart::default()
     };
     for term in terms.clone().filter(|&term| terms.len() <= MOST_EDGES || term == chosen) {

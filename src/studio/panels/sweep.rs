@@ -1,7 +1,7 @@
 //! One setting varied in the background, with the error and γ plotted against it.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{Button, Checkbox, ComboBox, DragValue, Grid, PopupCloseBehavior, ProgressBar, TextEdit, Ui};
+use egui::{Button, Checkbox, ComboBox, Grid, PopupCloseBehavior, ProgressBar, TextEdit, Ui};
 use strum::VariantArray;
 
 use super::{plot, transport::can_race};
@@ -11,7 +11,7 @@ use crate::model::VertexId;
 use crate::numerics::train::{Budget, Method, Recipe};
 use crate::studio::study::{Study, Sweeping};
 use crate::studio::theme::Palette;
-use crate::studio::{text, widgets};
+use crate::studio::{number, text, widgets};
 
 /// The most earlier sweeps that are drawn with the one in view.
 const OVERLAID: usize = 2;
@@ -189,13 +189,13 @@ impl SweepTab<'_> {
         ui.horizontal(|ui| {
             if self.form.takes_seeds() {
                 ui.label("Seeds");
-                ui.add(DragValue::new(&mut self.form.seeds).range(1..=MOST_SEEDS).speed(0.05))
+                ui.add(number::Field::new(&mut self.form.seeds, 0.05).range(1..=MOST_SEEDS))
                     .accessible_name("Seeds of each run")
                     .on_hover_text("With several, the plots show their median and their range");
             }
             if self.counts_steps() {
                 ui.label("Steps");
-                ui.add(DragValue::new(&mut self.form.steps).range(1..=100_000))
+                ui.add(number::Field::new(&mut self.form.steps, 0.25).range(1..=100_000))
                     .accessible_name("Steps of each run")
                     .on_hover_text("The length of each run");
             }

@@ -9,6 +9,7 @@ use crate::model::{Extent, Role};
 use crate::studio::canvas::Tool;
 use crate::studio::command::Command;
 use crate::studio::controls::Controls;
+use crate::studio::number;
 use crate::studio::study::{Beside, Source, Study};
 use crate::studio::text;
 use crate::studio::viewer::Preferences;
@@ -70,7 +71,7 @@ impl Toolbar<'_> {
             ui.horizontal(|ui| {
                 ui.label(text::body(ui, "Height $z$"));
                 ui.spacing_mut().slider_width = (ui.available_width() - 80.0).max(60.0);
-                ui.add(Slider::new(&mut self.study.look.view.z, bottom..=top))
+                number::slider(ui, &mut self.study.look.view.z, bottom..=top, |slider| slider)
                     .accessible_name("Height z")
                     .on_hover_text("Where the picture cuts the prism");
             });

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{DragValue, MenuBar, PopupCloseBehavior, RichText, ThemePreference, Ui, vec2};
+use egui::{MenuBar, PopupCloseBehavior, RichText, ThemePreference, Ui, vec2};
 
 use super::transport::Transport;
 use crate::io::Case;
@@ -16,7 +16,7 @@ use crate::studio::shapes::Shape;
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::viewer::{Preferences, Viewer};
-use crate::studio::{NAME, lesson, text, theme};
+use crate::studio::{NAME, lesson, number, text, theme};
 
 pub(super) struct TopBar<'a> {
     pub(super) case: &'a mut Case,
@@ -123,11 +123,12 @@ impl TopBar<'_> {
                     ui.close();
                 }
                 let field = match shape {
-                    Shape::Sector(_) => {
-                        Some((DragValue::new(sector_angle).range(10..=360).suffix("°"), "Angle of the sector"))
-                    }
+                    Shape::Sector(_) => Some((
+                        number::Field::new(sector_angle, 0.25).range(10..=360).suffix("°"),
+                        "Angle of the sector",
+                    )),
                     Shape::Regular(_) => Some((
-                        DragValue::new(polygon_sides).range(3..=200).speed(0.1).suffix(" sides"),
+                        number::Field::new(polygon_sides, 0.1).range(3..=200).suffix(" sides"),
                         "Sides of the polygon",
                     )),
                     _ => None,

@@ -1,9 +1,7 @@
 //! The controls of training in the top bar: Train, how to train, and the race.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{
-    Color32, ComboBox, DragValue, PopupCloseBehavior, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, vec2,
-};
+use egui::{Color32, ComboBox, PopupCloseBehavior, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, vec2};
 use strum::VariantArray;
 
 use crate::io::Case;
@@ -12,7 +10,7 @@ use crate::numerics::train::{Budget, Enrichment, Method, Plan, Recipe};
 use crate::studio::command::Command;
 use crate::studio::controls::Controls;
 use crate::studio::study::{Hidden, Phase, Study, watched};
-use crate::studio::{theme, theme::Palette, widgets};
+use crate::studio::{number, theme, theme::Palette, widgets};
 
 /// Each recipe with its name, its short name and what it means.
 const WAYS: [(Recipe, &str, &str, &str); 3] = [
@@ -124,14 +122,15 @@ impl RaceForm {
         ui.horizontal(|ui| {
             ui.radio_value(&mut self.limit, Limit::Seconds, "Seconds");
             let seconds = ui
-                .add(DragValue::new(&mut self.seconds).range(0.1..=3600.0).speed(0.1))
+                .add(number::Field::new(&mut self.seconds, 0.1).range(0.1..=3600.0))
                 .accessible_name("Seconds of the race");
             self.limit = if seconds.changed() { Limit::Seconds } else { self.limit };
         });
         ui.horizontal(|ui| {
             ui.radio_value(&mut self.limit, Limit::Steps, "Steps");
-            let steps =
-                ui.add(DragValue::new(&mut self.steps).range(1..=1_000_000)).accessible_name("Steps of the race");
+            let steps = ui
+                .add(number::Field::new(&mut self.steps, 0.25).range(1..=1_000_000))
+                .accessible_name("Steps of the race");
             self.limit = if steps.changed() { Limit::Steps } else { self.limit };
         });
         if case.settings.recipe.is_none() {

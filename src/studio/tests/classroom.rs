@@ -71,6 +71,11 @@ fn a_quiz_hides_its_answers_and_is_handed_in_after_a_restart() {
     );
     let page = String::from_utf8(window.app().homework[0].report(io::export::Format::Html)).unwrap();
     assert!(page.contains("=Quiz &lt;b&gt;") && page.contains("@Ada: 1 of 3 right, and 1 not answered"));
+    assert!(!window.refuses_to_close());
+    drop(window);
+
+    let mut window = Window::quiz(Some(folder.path()));
+    window.wait_until("the answer that was handed in", |window| window.shows("Your answer 0,67 is right"));
 }
 
 #[test]

@@ -175,3 +175,31 @@ fn an_edge_is_made_robin_and_given_its_alpha() {
     window.key(Modifiers::COMMAND, Key::Z);
     assert_eq!(window.draft().outlines[0][0].alpha, 1.0);
 }
+
+#[test]
+fn a_number_field_takes_a_formula_and_refuses_the_rest_with_a_reason() {
+    let mut window = Window::l_shape();
+    window.enter("Conductivity", "10^3");
+    window.enter("Conductivity", "2,000");
+    assert!(window.draft().outlines[0].conductivity == 1000.0 && window.shows("write 2000, or 2.000"));
+    window.click([0., 0.]);
+    window.press("Round");
+    let rounded = window.vertices(0);
+    window.enter("Radius", "0");
+    assert!(window.vertices(0) == rounded && window.shows("is too small"));
+}
+
+#[test]
+fn each_edit_is_one_step_of_undo_beside_a_typo_and_after_a_cancelled_sketch() {
+    let mut window = Window::l_shape();
+    window.draw("Hole", &[[-0.6, 0.2], [-0.2, 0.2], [-0.2, 0.6]]);
+    window.key(Modifiers::NONE, Key::Escape);
+    window.enter("Source", "1+");
+    window.key(Modifiers::COMMAND, Key::Z);
+    assert_eq!(window.draft().source, "1");
+    window.key(Modifiers::COMMAND, Key::Y);
+    window.drag([0., 0.], [0.2, 0.2]);
+    window.drag([0.2, 0.2], [0.4, 0.4]);
+    window.key(Modifiers::COMMAND, Key::Z);
+    assert_eq!((window.vertices(0)[0], &window.draft().source[..]), ([0.2, 0.2], "1+"));
+}

@@ -1,5 +1,6 @@
 use super::*;
 use crate::model::Draft;
+use crate::studio::unsaved::Unsaved;
 
 impl Window {
     pub(super) fn use_path(&mut self, key: Key, path: &Path) {
@@ -165,13 +166,13 @@ fn a_lost_window_offers_its_drawing_back_but_a_living_or_closed_one_does_not() {
         std::fs::read_dir(folder.path().join("recovery"))
             .unwrap()
             .flatten()
-            .map(|entry| entry.path().join("drawing.toml"))
+            .map(|entry| entry.path().join("unsaved.toml"))
     };
     let mut window = start();
     window.drag([1., 1.], [0.8, 0.8]);
     let drawing = window.draft().clone();
     window.wait_until("the copy", |_| {
-        copies().any(|copy| crate::io::load_problem(copy).is_ok_and(|copy| copy.draft == drawing))
+        copies().any(|copy| Unsaved::read(&copy).is_ok_and(|copy| copy.drawings[0].draft == drawing))
     });
     assert!(!start().shows("Restore your work?"));
     drop(window);
@@ -239,7 +240,42 @@ fn a_covered_window_still_copies_its_drawing() {
     let is_copied = |_| {
         std::thread::sleep(Duration::from_millis(10));
         eframe::App::logic(window.0.state_mut(), &ctx, &mut eframe::Frame::_new_kittest());
-        crate::io::load_problem(copy.join("drawing.toml")).is_ok_and(|copy| copy.draft.source == "x + 7")
+        Unsaved::read(&copy.join("unsaved.toml")).is_ok_and(|copy| copy.drawings[0].draft.source == "x + 7")
     };
     assert!((0..30_000).any(is_copied));
+}
+
+/// A window that finds a lost one's folder with this file in it, and restores that.
+fn restoring(folder: &Path, name: &str, text: &str, title: &str) -> Window {
+    let lost = folder.join("recovery/window-1");
+    std::fs::create_dir_all(&lost).unwrap();
+    std::fs::write(lost.join(name), text).unwrap();
+    let mut window = Window::with_copies(Draft::l_shape("", "1"), Some(folder));
+    assert!(window.shows(title));
+    window.press("Restore");
+    window
+}
+
+#[test]
+fn all_unsaved_work_comes_back_as_it_was_typed() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window =
+        restoring(folder.path(), "unsaved.toml", include_str!("../../../tests/format-3/recovery.txt"), "Half typed");
+    let draft = window.draft();
+    assert_eq!((draft.names.len(), &draft.source[..], draft.screening, draft.modes), (2, "x + 7", 2.5, 3));
+    assert_eq!(window.app().viewer.canvas.sketch.len(), 2);
+    let copy = folder.path().join("copy.toml");
+    std::fs::write(&copy, window.app().unsaved().text()).unwrap();
+    assert!(Unsaved::read(&copy).unwrap() == window.app().unsaved());
+    for _ in 0..3 {
+        window.key(Modifiers::COMMAND, Key::Z);
+    }
+    assert_eq!(window.draft().title, "Replaced");
+}
+
+#[test]
+fn a_lost_drawing_of_format_2_comes_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = "format = 2\ntitle = 'Disc'\n[domain]\ncircle = { centre = [0, 0], radius = 2 }";
+    assert_eq!(restoring(folder.path(), "drawing.toml", text, "Disc").draft().outlines[0].radius(), Some(2.0));
 }

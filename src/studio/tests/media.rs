@@ -87,7 +87,7 @@ fn a_round_hole_floats_and_a_well_and_a_slit_are_added() {
         (vec![Part::Boundary, Part::Floating, Part::Boundary, Part::Well], vec![0.5; 2])
     );
     // What leaves through the outline is the source on the whole square, and the well.
-    let outflow: f64 = window.integrals().fluxes[..4].iter().map(|(_, flux)| flux).sum();
+    let outflow: f64 = window.integrals().fluxes[..4].iter().map(|(_, flux)| flux.value).sum();
     assert!((outflow + 6.0).abs() < 1e-5, "{outflow}");
 }
 
@@ -101,6 +101,24 @@ fn train_finds_the_heat_loss_of_a_roof_and_shows_each_trained_gamma() {
     let now = window.now().unwrap();
     assert!(now.error < 1e-4 && now.trained.iter().all(|gamma| gamma.is_finite()), "{now:?}");
     let solution = &window.app().study.training.as_ref().unwrap().outcome().unwrap().solution;
-    let (_, heat_loss) = Integrals::new(solution, View::default()).unwrap().fluxes[0];
+    let heat_loss = Integrals::new(solution, View::default()).unwrap().fluxes[0].1.value;
     assert!((heat_loss - 9.49).abs() < 0.005, "{heat_loss}");
+}
+
+#[test]
+fn typing_just_after_making_a_thing_sets_its_number() {
+    let mut window = square();
+    let type_in = |window: &mut Window, text: &str| {
+        for letter in text.chars() {
+            window.0.event(Event::Text(letter.into()));
+            window.0.run_steps(2);
+        }
+        window.key(Modifiers::NONE, Key::Enter);
+    };
+    window.add("Region", &[[-0.4, -0.4], [0.4, -0.4], [0.4, 0.4], [-0.4, -0.4]]);
+    type_in(&mut window, "3.5");
+    window.add("Point source", &[[-0.6, 0.6]]);
+    type_in(&mut window, "-3");
+    let outlines = &window.draft().outlines;
+    assert_eq!((outlines[1].conductivity, &outlines[2].load[..]), (3.5, "-3"));
 }

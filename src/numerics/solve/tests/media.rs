@@ -39,23 +39,23 @@ fn a_sector_sounds_at_the_zeros_of_bessel_functions() {
     assert_eigenvalues(sector, &[2.0, 4.0, 6.0].map(|thirds| zero(thirds / 3.0).powi(2)), 1e-8);
 }
 
-/// The reference value of the literature on adaptive finite elements.
+/// The value is from hp finite elements.
 #[test]
-fn the_l_shape_has_its_published_energy() {
+fn the_l_shape_has_its_known_energy() {
     let found = Integrals::new(&solved(&Draft::l_shape("", "1"), 1e-9).solution, View::default()).unwrap();
     assert!(
-        [found.energy, found.total].iter().all(|value| (value - 0.214_075_803_61).abs() < 2e-9),
+        [found.energy.value, found.total.value].iter().all(|value| (value - 0.214_075_802_69).abs() < 2e-10),
         "{}",
-        found.energy
+        found.energy.value
     );
 }
 
 #[test]
 fn a_tube_has_the_torsion_constant_of_its_two_discs() {
     let found = integrals(&format!("[equation]\nsource = 2\n{DISC}[[domain.holes]]\n{CORE}floating = \"2*area\""));
-    assert_close(found.energy, 0.5 * PI * 15.0);
-    assert_close(found.floating[0], 1.5);
-    assert_close(found.fluxes[1].1, 2.0 * PI);
+    assert_close(found.energy.value, 0.5 * PI * 15.0);
+    assert_close(found.floating[0].value, 1.5);
+    assert_close(found.fluxes[1].1.value, 2.0 * PI);
 }
 
 #[test]
@@ -65,8 +65,8 @@ fn a_layered_cable_with_a_cooled_skin_has_its_resistances_in_series() {
          circle = {{ centre = [0, 0], radius = 0.25 }}\nedges = [{{ dirichlet = 1 }}]\n[[domain.regions]]\n{CORE}conductivity = 40"
     );
     let (found, wanted) = (integrals(&text), 2.0 * PI / (4_f64.ln() / 40.0 + 2_f64.ln() / 0.5 + 1.0 / 6.0));
-    assert_close(found.fluxes[0].1, -wanted);
-    assert_close(found.fluxes[1].1, wanted);
+    assert_close(found.fluxes[0].1.value, -wanted);
+    assert_close(found.fluxes[1].1.value, wanted);
 }
 
 #[test]
@@ -79,7 +79,7 @@ fn a_well_beside_the_rim_of_a_disc_has_greens_function() {
         assert!((solution.values_at(&[[p.re, p.im, 0.0]], 0)[0].unwrap() / wanted - 1.0).abs() < 1e-6);
     }
     let found = Integrals::new(&solution, View::default()).unwrap();
-    assert!(found.energy.is_infinite() && (found.fluxes[0].1 + 3.0).abs() < 1e-6);
+    assert!(found.energy.value.is_infinite() && (found.fluxes[0].1.value + 3.0).abs() < 1e-6);
     assert!(solution.samples(&[[1.99, 0.0, 0.0]], 0)[0][0].is_nan());
 }
 
@@ -90,7 +90,7 @@ fn screening_takes_up_the_loads_of_an_insulated_domain() {
         "[equation]\nkind = \"screened\"\nscreening = 2\npoint_sources = [{{ at = [0.9, 0.1], strength = 3 }}]\n{DISC}edges = [\"neumann\"]\n\
          [[domain.holes]]\ncircle = {{ centre = [0, 1.5], radius = 0.2 }}\nfloating = 5\n[[domain.regions]]\n{CORE}conductivity = 0.1"
     );
-    assert_close(integrals(&text).total, 2.0);
+    assert_close(integrals(&text).total.value, 2.0);
 }
 
 /// In two layers, u = sin(ax)/sin(a) and then sin(b(2 − x))/sin(b), with μ = a² = 4b² and a cot a = −4b cot b.
@@ -154,9 +154,9 @@ fn high_contrasts_cost_no_digits() {
             "[domain]\nvertices = [[-1, -1], [1, -1], [1, 1], [-1, 1]]\nedges = [\"N\", { D = 1 }, \"N\", \"D\"]\n";
         let board = read(&[plate, &square(1), &square(-1)].concat());
         let found = Integrals::new(&solved(&board, 1e-7).solution, View::default()).unwrap();
-        let misses = [found.energy, found.fluxes[1].1].map(|value| value / f64::sqrt(k) - 1.0);
+        let misses = [found.energy.value, found.fluxes[1].1.value].map(|value| value / f64::sqrt(k) - 1.0);
         assert!(misses.iter().all(|miss| miss.abs() < 1e-6), "{k}: {misses:?}");
         let core = integrals(&format!("[equation]\nsource = 4\n{DISC}[[domain.regions]]\n{CORE}conductivity = {k:e}"));
-        assert_close(core.total, 0.5 * PI * (15.0 + 1.0 / k));
+        assert_close(core.total.value, 0.5 * PI * (15.0 + 1.0 / k));
     }
 }

@@ -3,6 +3,7 @@
 mod media;
 mod random;
 mod random_media;
+mod random_numbers;
 mod random_plain;
 mod sharp;
 
@@ -10,7 +11,7 @@ use std::f64::consts::PI;
 
 use super::*;
 use crate::model::{Condition, Draft, Kind, Prism};
-use crate::numerics::solution::Gamma;
+use crate::numerics::solution::Measured;
 
 fn solved(draft: &Draft, tolerance: f64) -> Answer {
     solve(&Arc::new(Problem::new(draft).unwrap()), tolerance).unwrap()
@@ -145,7 +146,7 @@ fn both_gammas_of_a_wide_mixed_corner_are_within_their_errors() {
         let answer =
             solved(&Draft::polygon(&corners, "DDDDDDN", "0").manufactured(&format!("{singular} + {smooth}")), 1e-7);
         for (term, wanted) in answer.solution.intensities.iter().zip([1.5, -0.7]) {
-            let Gamma { value, error } = term.gammas[0];
+            let Measured { value, error } = term.gammas[0];
             assert!((value - wanted).abs() < 3.0 * error && error < 1e-5, "{smooth}: {value} ± {error}");
         }
     }

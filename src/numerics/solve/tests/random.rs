@@ -28,7 +28,7 @@ pub(super) fn honest(answer: &Answer, error: f64, corner: usize) -> Result<bool,
     let terms = answer.solution.intensities.iter().filter(|term| term.corner == corner && term.exponent < 0.95);
     let misses: Vec<_> = terms
         .zip(GAMMAS)
-        .map(|(term, wanted)| Gamma { value: term.gammas[0].value - wanted, ..term.gammas[0] })
+        .map(|(term, wanted)| Measured { value: term.gammas[0].value - wanted, ..term.gammas[0] })
         .collect();
     let meets_tolerance = error < 1e-6 && misses.iter().all(|miss| miss.value.abs() < 2e-5);
     let is_honest = error < 3.0 * answer.estimate

@@ -126,7 +126,7 @@ fn a_narrow_peak_elsewhere_costs_gamma_no_digits() {
     let corners = [[0.1, 0.3], [1.1, 0.3], [1.1, 1.3], [-0.9, 1.3], [-0.9, -0.7], [0.1, -0.7]];
     let u = format!("{singular} + hypot({x}, {y})^2 + exp(-((x + 0.4)^2 + (y - 0.8)^2)/4e-8)");
     let answer = solved(&Draft::polygon(&corners, "DDDDDN", "0").manufactured(&u), 1e-6);
-    let Gamma { value, error } = answer.solution.intensities[0].gammas[0];
+    let Measured { value, error } = answer.solution.intensities[0].gammas[0];
     assert!((value - 0.7).abs() < 3.0 * error && error < 1e-5, "{value} ± {error}");
 }
 

@@ -90,7 +90,9 @@ fn first_gains(slice: &Slice<'_>, layout: &Layout) -> Result<Vec<f64>, Fault> {
             }
         }
         let stiffness = NETWORK_CURVATURE * layout.patches[part[0]].conductivity + slice.mass;
-        part.iter().for_each(|&patch| gains[patch] = absolute.copysign(total) / (area * stiffness));
+        for patch in part {
+            gains[patch] = absolute.copysign(total) / (area * stiffness);
+        }
     }
     Ok(gains)
 }

@@ -56,7 +56,9 @@ impl Level {
     pub(super) fn first(problem: &Problem, plan: &Plan, source_degree: Option<usize>) -> Result<Self, Fault> {
         let largest_radius = STEEPEST / problem.mass().sqrt();
         Ok(Self {
-            layout: Layout::limited(&problem.domain, problem.solver_mesh()?, |_| largest_radius)?,
+            layout: Layout::limited(&problem.domain, problem.solver_mesh()?, |patch| {
+                largest_radius * patch.conductivity.sqrt()
+            })?,
             degree: plan.given.series_order.map_or(FIRST_DEGREE, |order| (order as usize).clamp(2, HIGHEST_DEGREE)),
             source_degree,
         })

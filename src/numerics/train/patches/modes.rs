@@ -225,7 +225,7 @@ impl ModesOnPatches {
     }
 
     /// Moves the shift up, and goes on to a level that is at least as fine.
-    fn restart(&mut self, level: Level, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
+    fn restart(&mut self, mut level: Level, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
         let Self { setup, vectors, .. } = &*self;
         let (eigenvalues, mixes) = self.ritz()?;
         let lowest = eigenvalues[0];
@@ -235,9 +235,8 @@ impl ModesOnPatches {
         let highest = eigenvalues[self.dampings.len() - 1].max(0.0);
         let largest_radius = |patch: &Patch| WIDEST_PHASE * (patch.conductivity / highest).sqrt();
         let mesh = level.layout.mesh.refinable(&setup.problem.domain);
-        let layout = Layout::limited(&setup.problem.domain, mesh, largest_radius).map_err(|_| Stopped::Stalled)?;
-        let patchwork = patchwork(setup, &vectors[0].model, Level { layout, ..level }, shift, false, interrupt)
-            .map_err(Halt::ending)?;
+        level.layout = Layout::limited(&setup.problem.domain, mesh, largest_radius).map_err(|_| Stopped::Stalled)?;
+        let patchwork = patchwork(setup, &vectors[0].model, level, shift, false, interrupt).map_err(Halt::ending)?;
         let values: Vec<_> = vectors.iter().map(|vector| resampled(setup, &patchwork, &vector.model)).collect();
         let mut loads = ritz_loads(&as_columns(values.iter()), &eigenvalues, &mixes, shift);
         // Fresh noise lets a mode grow that the coarser patches could not hold.

@@ -33,7 +33,7 @@ fn layered_parts_reach_their_energies() {
     for (name, energy) in
         [("roof-profile", 146.510_872), ("grouted-halves", 4.993_573_68e12), ("trace-pair", 5.264_626_02)]
     {
-        assert_near(integrals(&reaching(&part(name), 1e-6, 100)).energy, energy, 1e-4);
+        assert_near(integrals(&reaching(&part(name), 1e-6, 100)).energy.value, energy, 1e-4);
     }
 }
 

@@ -1,0 +1,132 @@
+//! The drawings that no file holds, just as they were typed. A problem file would drop what its kind of equation does
+//! not read, and cannot hold two formulas of one name. `docs/formats.md` gives the layout.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::App;
+use super::canvas::{Canvas, Tool};
+use super::document::Document;
+use super::opening::comparable;
+use crate::io::{self, Case};
+use crate::math::Point;
+
+const FORMAT: u32 = 3;
+/// The tools whose sketches can grow long, by their stored names.
+const TOOLS: [(&str, Tool); 3] = [("outline", Tool::Outline), ("hole", Tool::Hole), ("region", Tool::Region)];
+
+#[derive(Default, PartialEq)]
+pub(super) struct Unsaved {
+    /// The oldest first.
+    pub(super) drawings: Vec<Case>,
+    /// An unfinished one, on the last drawing.
+    sketch: Option<Sketch>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+struct Sketch {
+    tool: String,
+    points: Vec<[f64; 2]>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredDrawing {
+    /// A problem file with no `[let]`.
+    problem: String,
+    names: Vec<(String, String)>,
+    source: String,
+    screening: f64,
+    modes: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    format: u32,
+    drawings: Vec<StoredDrawing>,
+    sketch: Option<Sketch>,
+}
+
+impl StoredDrawing {
+    fn new(case: &Case) -> Self {
+        let mut case = case.clone();
+        Self {
+            names: std::mem::take(&mut case.draft.names),
+            problem: io::problem_text(&case),
+            source: case.draft.source,
+            screening: case.draft.screening,
+            modes: case.draft.modes,
+        }
+    }
+
+    fn case(self, name: &str) -> Result<Case, String> {
+        let mut case = io::parse_problem(name, &self.problem).map_err(|error| error.to_string())?.case;
+        case.draft.names = self.names;
+        case.draft.source = self.source;
+        case.draft.screening = self.screening;
+        case.draft.modes = self.modes;
+        comparable(case, name)
+    }
+}
+
+impl Unsaved {
+    pub(super) fn of(document: &Document, canvas: &Canvas) -> Self {
+        let tool = TOOLS.iter().find(|(_, tool)| *tool == canvas.tool).filter(|_| !canvas.sketch.is_empty());
+        let points = canvas.sketch.iter().map(|p| [p.re, p.im]).collect();
+        let sketch = tool.map(|(name, _)| Sketch { tool: (*name).into(), points });
+        let mut drawings: Vec<_> = document.shelved_work().map(|(case, _)| case.clone()).collect();
+        drawings.reverse();
+        if document.is_unsaved() || sketch.is_some() {
+            drawings.push(document.case.clone());
+        }
+        Self { drawings, sketch }
+    }
+
+    pub(super) fn text(&self) -> String {
+        let drawings = self.drawings.iter().map(StoredDrawing::new).collect();
+        toml::to_string(&Stored { format: FORMAT, drawings, sketch: self.sketch.clone() })
+            .expect("the fields are plain")
+    }
+
+    pub(super) fn read(path: &Path) -> Result<Self, String> {
+        let name = path.display().to_string();
+        let stored: Option<Stored> = toml::from_str(&io::read_text(path).map_err(|error| error.to_string())?).ok();
+        let stored = stored.filter(|stored| stored.format <= FORMAT);
+        let stored = stored.ok_or_else(|| format!("{name} is damaged, or from a newer version"))?;
+        let drawings = stored.drawings.into_iter().map(|drawing| drawing.case(&name)).collect::<Result<_, _>>()?;
+        Ok(Self { drawings, sketch: stored.sketch })
+    }
+
+    pub(super) fn of_problem_file(path: &Path) -> Result<Self, String> {
+        let case = io::load_problem(path).map_err(|error| error.to_string())?;
+        Ok(Self { drawings: vec![comparable(case, &path.display().to_string())?], sketch: None })
+    }
+
+    /// Whether its last drawing is this one, as far as a link or a problem file can tell.
+    pub(super) fn ends_with(&self, case: &Case) -> bool {
+        self.drawings.last().is_some_and(|last| io::problem_text(last) == io::problem_text(case))
+    }
+}
+
+impl App {
+    /// Opens the last drawing. Undo leads to the others.
+    pub(super) fn restore(&mut self, mut work: Unsaved) {
+        let is_open = work.ends_with(&self.document.case);
+        let Some(last) = work.drawings.pop() else { return };
+        if is_open {
+            self.document.case = last;
+            self.document.amend();
+        } else {
+            self.open(last, None);
+        }
+        self.document.mark_unsaved();
+        self.document.shelve(work.drawings);
+        if let Some(sketch) = work.sketch
+            && let Some(&(_, tool)) = TOOLS.iter().find(|(name, _)| *name == sketch.tool)
+        {
+            let points = sketch.points.iter().map(|&[x, y]| Point::new(x, y));
+            self.viewer.canvas.take(tool, &self.document.case.draft.outlines);
+            self.viewer.canvas.sketch = points.filter(|p| p.is_finite()).collect();
+        }
+    }
+}
