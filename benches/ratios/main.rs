@@ -28,7 +28,7 @@ fn selects(name: &str, row: &str) -> bool {
 }
 
 fn run(wanted: &Wanted) -> Outcome<()> {
-    let rows: Vec<_> = speed::names().chain(growth::NAMES.map(String::from)).collect();
+    let rows: Vec<_> = speed::names().chain(growth::ROWS.map(|(row, ..)| row.to_owned())).collect();
     if let Some(name) = wanted.0.iter().find(|name| !rows.iter().any(|row| selects(name, row))) {
         return Err(format!("there is no row `{name}`: the rows are {}", rows.join(", ")).into());
     }

@@ -269,7 +269,7 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
     } else if stopped == Stopped::Budget || stopped == Stopped::Finished && outcome.plan().recipe == Recipe::Paper {
         "Train for longer, or try wider --layers with more --points".into()
     } else {
-        format!("To get further, {}", job.setup.plan.cure(job.setup.problem.extent, false))
+        format!("To get further, {}", job.setup.plan.cure(job.setup.problem.equation, job.setup.problem.extent, false))
     };
     let limiting =
         run.reference().filter(|direct| tolerance.is_none() && direct.estimate > run.record().error.max(DOUBTFUL));

@@ -143,7 +143,7 @@ impl Outcome {
         };
         let is_far = error > FAR && matches!(plan.method, Method::Sepinn | Method::SepinnN);
         let what = if is_out_of_time { "the time ran out" } else { "training has stalled" };
-        let cure = plan.cure(self.case.draft.extent(), is_out_of_time);
+        let cure = plan.cure(self.case.draft.equation(), self.case.draft.extent(), is_out_of_time);
         (has_given_up && is_far).then(|| format!("{what} at an error of {error:.1e}: {cure}"))
     }
 

@@ -1,6 +1,7 @@
 //! Mathematics that knows nothing of the problem: algebra, jets, formulas, plane geometry and quadrature.
 
 pub(crate) mod algebra;
+mod bessel;
 mod curve;
 pub(crate) mod formula;
 pub(crate) mod geometry;
@@ -9,6 +10,7 @@ pub(crate) mod polynomial;
 pub(crate) mod quadrature;
 mod triangle;
 
+pub(crate) use bessel::bessel_k;
 pub(crate) use curve::{Curve, bounds, winding};
 pub(crate) use geometry::{Point, Site, bounding_box, coordinates, cross, dot, length};
 pub(crate) use jet::{Jet, Jet3};

@@ -5,12 +5,13 @@
 //! its chords, and each triangle on it is then bent. An interface has a wall on each side, as a crack has.
 
 use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, handles::FixedVertexHandle};
 
 use super::{Domain, Fault, Owner, Place, domain::HAIR};
-use crate::math::{Curve, Point, Triangle, length};
+use crate::math::{Curve, Point, Triangle, bounds, length};
 
 /// The least distance from a side to a corner, in lengths of the side.
 const CORNER_GAP: f64 = 0.55;
@@ -58,6 +59,8 @@ struct Skeleton {
     /// Each piece of the boundary, with the domain on its left, and the face that it belongs to.
     walls: Vec<([usize; 2], usize)>,
 }
+
+type BoxedArc = GeomWithData<Rectangle<[f64; 2]>, Curve>;
 
 /// A counter-clockwise triangle of skeleton points. Side `k` runs from point `k` to the next.
 #[derive(Clone, Copy)]
@@ -171,13 +174,14 @@ impl Skeleton {
     }
 
     /// Whether a side is long beside a nearby arc's radius, within which u may be singular.
-    fn crowds_an_arc(&self, arcs: &[Curve], ends: [usize; 2]) -> bool {
+    fn crowds_an_arc(&self, arcs: &RTree<BoxedArc>, ends: [usize; 2]) -> bool {
         let (middle, span) = (self.middle(ends), self.length(ends));
         let crowds = |arc: &Curve| {
             let room = ARC_GAP / arc.curvature().abs();
             span > room && span > room + (arc.distance(middle) - 0.5 * span).max(0.0) / CORNER_GAP
         };
-        arcs.iter().any(crowds)
+        let reach = (0.5 + CORNER_GAP) * span;
+        arcs.locate_within_distance([middle.re, middle.im], reach * reach).any(|arc| crowds(&arc.data))
     }
 
     fn triangulate(&self) -> Result<Delaunay, Fault> {
@@ -281,7 +285,11 @@ impl Skeleton {
     /// side waits for another.
     fn refine(mut self, domain: &Domain, size: &dyn Fn(Point) -> f64, growth: Growth) -> Result<Mesh, Fault> {
         let mut verdicts = FxHashMap::default();
-        let arcs: Vec<_> = domain.all_curves().filter(|curve| !curve.is_straight()).collect();
+        let boxed = |arc: Curve| {
+            let [low, high] = bounds([arc].into_iter()).map(|corner| [corner.re, corner.im]);
+            BoxedArc::new(Rectangle::from_corners(low, high), arc)
+        };
+        let arcs = RTree::bulk_load(domain.all_curves().filter(|curve| !curve.is_straight()).map(boxed).collect());
         let corners = RTree::bulk_load(self.points[..self.vertices].iter().map(|p| [p.re, p.im]).collect());
         let gap = if growth == Growth::Sparing { SPARING_GAP } else { CORNER_GAP };
         let mut cdt = self.triangulate()?;
@@ -297,7 +305,7 @@ impl Skeleton {
             // While an arc sticks out of its triangle, a new inner point could land beyond it.
             let mut chosen: Vec<_> = faces
                 .iter()
-                .filter(|_| !arcs.is_empty())
+                .filter(|_| arcs.size() > 0)
                 .flat_map(|face| self.pinched(domain, face))
                 .map(|ends| (ends, true))
                 .collect();

@@ -164,3 +164,10 @@ fn solve_gives_the_expansion_beside_the_terms() {
     let polar = "[equation]\nsource = \"r9\"\n[domain]\nvertices = [[0, 0], [1, 0], [0, 1]]";
     assert_refused(&scratch.with("p.toml", polar), "solve p.toml", "numbered 1 to 3");
 }
+
+#[test]
+fn the_rates_of_a_source_that_jumps_are_the_theorys() {
+    let folder = Scratch::new().with("p.toml", include_str!("../../benches/parts/heater.toml"));
+    let report = folder.json("rates p.toml");
+    assert!((number(&report["ladders"][0]["l2_rate"]) - 2.0).abs() < 0.1, "{report}");
+}

@@ -83,7 +83,9 @@ impl Scratch {
     #[track_caller]
     fn text(&self, line: &str) -> String {
         let output = self.run(line);
-        assert_eq!((output.status, output.stderr.as_str()), (Some(0), ""), "sepinn {line}");
+        // Whether a run is long enough to be kept depends on the machine.
+        let remarks: Vec<_> = output.stderr.lines().filter(|line| !line.contains("so the run is kept in")).collect();
+        assert_eq!((output.status, remarks), (Some(0), Vec::new()), "sepinn {line}");
         output.stdout
     }
 

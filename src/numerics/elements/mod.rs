@@ -148,10 +148,12 @@ impl Grid {
 
 /// Each kind of element, measured against a direct solve.
 pub(crate) fn ladders(direct: &Solution) -> Result<Vec<Convergence>, Fault> {
-    let (problem, domain) = (&*direct.problem, &direct.problem.domain);
-    check(problem)?;
+    check(&direct.problem)?;
     let ladder = |&elements: &Elements| Convergence { elements, levels: Vec::new(), orders: orders(direct, elements) };
     let mut ladders: Vec<_> = Elements::VARIANTS.iter().map(ladder).collect();
+    // The meshes follow any jump of the source, or their rules would miss some of the load.
+    let direct = &direct.on_cut_problem()?;
+    let (problem, domain) = (&*direct.problem, &direct.problem.domain);
     let coarsest = Arc::new(meshes::coarsest(domain)?);
     let mut pair = [false, true].map(|is_graded| meshes::Nested::new(domain, Arc::clone(&coarsest), is_graded));
     for count in 1.. {

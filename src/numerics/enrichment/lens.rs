@@ -32,6 +32,11 @@ pub(crate) struct Lens {
 }
 
 impl Lens {
+    /// Whether there are so many that some peak may have none.
+    pub(crate) fn are_used_up(lenses: &[Self]) -> bool {
+        lenses.len() == MOST_LENSES
+    }
+
     pub(crate) const INPUTS: usize = 3;
 
     /// ρ².

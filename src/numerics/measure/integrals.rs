@@ -8,8 +8,6 @@
 //!
 //! and what they miss of that adds to the error of each flux that no condition fixes.
 
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Jet, Rule, Site, dot};
@@ -113,10 +111,8 @@ impl Sums {
         let Some(layout) = solution.layout() else {
             return Ok(Self::on(&solution.problem.mesh(0.3)?, solution, view, order));
         };
-        // Its own mesh resolves it, and lies on the domain with its cuts.
-        let cut = (!layout.cuts.is_empty()).then(|| solution.problem.cut(&layout.cuts)).transpose()?;
-        let problem = cut.map_or_else(|| Arc::clone(&solution.problem), Arc::new);
-        Ok(Self::on(&layout.mesh, &Solution { problem, ..solution.clone() }, view, order))
+        // Its own mesh resolves it.
+        Ok(Self::on(&layout.mesh, &solution.on_cut_problem()?, view, order))
     }
 
     fn on(mesh: &Mesh, solution: &Solution, view: View, order: usize) -> Self {

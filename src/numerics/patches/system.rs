@@ -176,12 +176,17 @@ impl System {
         Fitted { unmet: (norm(&residuals), load), coordinates, residuals, unsettled, passes }
     }
 
-    /// The right-hand sides that hold one floating hole at one, and all else at zero.
-    pub(crate) fn raised(&self, domain: &Domain, hole: usize) -> Blocks {
+    /// For each of some floating holes, the right-hand side that holds it at one, and all else at zero.
+    pub(crate) fn raised(&self, domain: &Domain, holes: &[usize]) -> Blocks {
+        let columns: Vec<_> = (0..domain.edges.len())
+            .map(|edge| domain.floating_of(edge).and_then(|hole| holes.iter().position(|&other| other == hole)))
+            .collect();
         let target = |local: &LocalSystem| {
-            let mut target = Mat::zeros(local.span.q.nrows(), 1);
-            for wall in local.walls.iter().filter(|wall| domain.floating_of(wall.edge) == Some(hole)) {
-                target[(wall.row, 0)] = wall.weight;
+            let mut target = Mat::zeros(local.span.q.nrows(), holes.len());
+            for wall in &local.walls {
+                if let Some(column) = columns[wall.edge] {
+                    target[(wall.row, column)] = wall.weight;
+                }
             }
             target
         };

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 use super::enrichment::{Cutoff, Terms};
 use crate::math::{Jet, Jet3, Point, Site, length};
-use crate::model::{AxialMode, CornerKind, Equation, Extent, Problem};
+use crate::model::{AxialMode, CornerKind, Equation, Extent, Fault, Problem};
 use crate::platform::wire;
 
 use layout::Layout;
@@ -120,6 +120,13 @@ impl Solution {
         }
         self.problem = Arc::clone(problem);
         self.doubt.witness.iter_mut().for_each(|witness| Arc::make_mut(&mut witness.solution).assign_to(problem));
+    }
+
+    /// The same u, on the problem with the cuts that its patches follow.
+    pub(super) fn on_cut_problem(&self) -> Result<Self, Fault> {
+        let cuts = self.layout().map(|layout| &layout.cuts).filter(|cuts| !cuts.is_empty());
+        let cut = cuts.map(|cuts| self.problem.cut(cuts)).transpose()?;
+        Ok(Self { problem: cut.map_or_else(|| Arc::clone(&self.problem), Arc::new), ..self.clone() })
     }
 
     /// How many weights and coefficients training has set.

@@ -222,7 +222,7 @@ impl Climber for BoundaryValue {
         }
         let precision = ALGEBRAIC_SHARE * self.goal.tolerance;
         let mut fitted = system.solve(targets, precision);
-        if let Some(holes) = FloatingHoles::new(slice, &system, precision) {
+        if let Some(holes) = FloatingHoles::new(slice, &system, precision, work, interrupt)? {
             let grounded = system.piecewise(&fitted.coordinates, &sources, &slice.problem.wells);
             holes.settle(slice, &mut fitted, &|points| grounded.jets(points));
         }

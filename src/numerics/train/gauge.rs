@@ -12,6 +12,7 @@ use crate::numerics::network::Engine;
 use crate::numerics::solution::{
     Ansatz, Body, Component, Doubt, Enriched, Measured, Solution, enriched::Band, singular_terms,
 };
+use crate::numerics::solve::Answer;
 
 /// On a prism, γ is extracted for so many z-modes, and for so many of them times the singular functions. A higher mode
 /// needs a sector so small that a network is smooth in it, so the model's own coefficient is its γ.
@@ -27,6 +28,8 @@ const COARSE: [usize; 2] = [8, 12];
 /// A mesh with more triangles than this gets a rougher rule, and no rule has more than so many points.
 const FINE_MESH: usize = 400;
 const MOST_POINTS: usize = 4000;
+/// The share of its estimate that the true error of a direct solve usually is.
+const LEAST_SHARE: f64 = 0.1;
 /// Stands in for the norm of u = 0. A model of zero data is far smaller still.
 const LEAST_NORM: f64 = 1e-50;
 
@@ -50,6 +53,8 @@ struct Reference {
     solution: Arc<Solution>,
     /// For each mode, u at the rule's points.
     values: Vec<Vec<f64>>,
+    /// A model that is nearer to it than this only shares its errors.
+    least_error: f64,
 }
 
 pub(super) struct Reading {
@@ -150,11 +155,12 @@ impl Gauge {
     }
 
     /// Measures against this solution from now on.
-    pub(super) fn refer(&mut self, solution: &Arc<Solution>) {
+    pub(super) fn refer(&mut self, Answer { solution, estimate, .. }: &Answer) {
         let sites = &self.sites[..self.rule.points.len()];
         let of_mode = |mode| solution.jets_at(sites, mode).iter().map(|jet| jet.plane.value).collect();
         let values = (0..solution.eigenvalues.len().max(1)).map(of_mode).collect();
-        self.reference = Some(Reference { values, solution: Arc::clone(solution) });
+        let least_error = if estimate.is_finite() { LEAST_SHARE * estimate } else { 0.0 };
+        self.reference = Some(Reference { values, solution: Arc::clone(solution), least_error });
     }
 
     /// Gets ready for models of an ansatz. Returns whether it is a new one.
@@ -190,10 +196,14 @@ impl Gauge {
     }
 
     pub(super) fn read(&self, models: Vec<Enriched>) -> Reading {
-        match &self.forms {
+        let mut reading = match &self.forms {
             Some(forms) => self.read_modes(forms, &models),
             None => self.read_field(models.into_iter().next().expect("a run has a model")),
+        };
+        if let Some(reference) = self.reference.as_ref().filter(|reference| reading.error < reference.least_error) {
+            reading.error = reference.least_error;
         }
+        reading
     }
 
     fn solution(&self, components: Vec<Component>, gammas: &[Vec<f64>], eigenvalues: Vec<f64>) -> Solution {

@@ -117,7 +117,7 @@ impl Run {
     fn start(trainer: Trainer, history: History, mut yardstick: Yardstick, budget: Budget) -> Result<Self, Fault> {
         let models = trainer.learner.models();
         let mut gauge = Gauge::new(&trainer.setup, &models[0].ansatz)?;
-        yardstick.answer.iter().for_each(|answer| gauge.refer(&answer.solution));
+        yardstick.answer.iter().for_each(|answer| gauge.refer(answer));
         yardstick.seconds = 0.0;
         let mut run = Self {
             reading: gauge.read(models),
@@ -142,7 +142,7 @@ impl Run {
     }
 
     fn take_up_yardstick(&mut self) {
-        self.yardstick.answer.iter().for_each(|answer| self.gauge.refer(&answer.solution));
+        self.yardstick.answer.iter().for_each(|answer| self.gauge.refer(answer));
         for (iteration, models) in std::mem::take(&mut self.unmeasured) {
             let Reading { solution, error, .. } = self.gauge.read(models);
             let History { records, timeline, .. } = &mut self.history;

@@ -122,7 +122,7 @@ impl Plan {
     }
 
     /// What to change after a run that has stalled, or has run out of time, short of its goal.
-    pub(crate) fn cure(&self, extent: Extent, is_out_of_time: bool) -> String {
+    pub(crate) fn cure(&self, equation: Equation, extent: Extent, is_out_of_time: bool) -> String {
         let fixed = self.fixed_keys();
         let freedom = if !self.method.is_enriched() || extent != Extent::Plane || self.enrichment == Enrichment::Patches
         {
@@ -136,8 +136,9 @@ impl Plan {
             Some(freedom) if is_out_of_time => format!("give more seconds, or {freedom}"),
             Some(freedom) => freedom,
             None if is_out_of_time => "give more seconds".into(),
+            None if self.allows_patches(extent) && equation.is_eigen() => "ask for fewer modes, or use `solve`".into(),
             None if self.allows_patches(extent) => {
-                "smooth the data where the residual is largest, or put an edge or a region's border where they jump"
+                "smooth the data where the residual is largest, or put a vertex or a region's border where they jump"
                     .into()
             }
             None if extent == Extent::Plane => "give wider `layers` and more `points`".into(),
@@ -152,7 +153,7 @@ impl Plan {
             _ if has_materials && equation.is_eigen() && !self.allows_patches(Extent::Plane) => {
                 return Err(Fault::new(
                     Place::Whole,
-                    "has regions, and a drum with those trains only on patches: use sepinn with all its corners, the newton \
+                    "has regions, and a drum with those trains only on patches, which no baseline has: use sepinn with all its corners, the newton \
                      or staged recipe, and the enrichment left open",
                 ));
             }
@@ -308,7 +309,8 @@ impl Setup {
         if !plan.allows_patches(problem.extent) {
             return self.ansatz().map(Some);
         }
-        if plan.enrichment == Enrichment::Patches || problem.parts().len() > 1 || problem.fitted().is_some() {
+        let is_rough = problem.parts().len() > 1 || problem.fitted().is_some() || Lens::are_used_up(&self.lenses);
+        if plan.enrichment == Enrichment::Patches || is_rough {
             return Ok(None);
         }
         let (series, suffices) = self.grown_series(0, MOST_PLAIN);

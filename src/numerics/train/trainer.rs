@@ -195,7 +195,9 @@ impl Trainer {
         let is_slow = iteration >= self.widened + 2 * SLOW_STEPS
             && history.fall_over(SLOW_STEPS).is_some_and(|fall| fall > SLOW_FALL);
         let is_over = self.learner.progress().is_some_and(|share| share >= 1.0);
-        if self.wants_patches() && (is_slow || is_over || handover::is_off_pace(&self.setup, history)) {
+        if self.wants_patches()
+            && (is_slow || is_over || handover::is_off_pace(&self.setup, history, self.points.len()))
+        {
             match self.move_to_patches(history, interrupt) {
                 Err(Stopped::Stalled) => {}
                 outcome => return Ok(outcome.err()),

@@ -13,7 +13,7 @@ use crate::numerics::network::Weights;
 use crate::numerics::patches::floating::FloatingHoles;
 use crate::numerics::patches::local::{LocalSystem, Space, WallRow};
 use crate::numerics::patches::mean::{known_mean, mean_rule};
-use crate::numerics::patches::{Halt, source};
+use crate::numerics::patches::{Halt, source, work::Work};
 use crate::numerics::solution::layout::{Layout, Patch};
 use crate::numerics::solution::{Enriched, Patches, basis::Expansion};
 use crate::numerics::train::marquardt::Marquardt;
@@ -126,7 +126,7 @@ impl Rows {
         Ok(Self {
             load: loads.into_iter().collect::<Result<Vec<_>, _>>()?.concat(),
             data: patchwork.system.locals.iter().map(data_of).collect::<Result<_, _>>()?,
-            holes: FloatingHoles::new(&slice, &patchwork.system, PRECISION),
+            holes: FloatingHoles::new(&slice, &patchwork.system, PRECISION, &Work::new(1), interrupt)?,
             mean: mean.map(|mean| (mean, mean_rule(&slice, layout, *degree))),
             patchwork,
         })
@@ -217,7 +217,7 @@ impl FieldOnPatches {
         let after: Loss = state.losses.iter().copied().sum();
         if after.total() < before.total() {
             self.state = state;
-            self.schedule.note_step(before, after);
+            self.schedule.note_step(before, after, &self.rows.patchwork.level);
             return Ok(());
         }
         Err(Stopped::Stalled)

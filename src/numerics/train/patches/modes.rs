@@ -32,6 +32,9 @@ use crate::numerics::{Interrupt, Stopped};
 const SPARE: usize = 4;
 /// The iterations after which the shift is moved, if they have not settled.
 const ROUND: usize = 8;
+/// After so many, one that leaves this share of what is unsettled shows that the patches are too coarse.
+const LEAST_ITERATIONS: usize = 3;
+const STUCK: f64 = 0.95;
 /// The shift stays below the lowest Ritz value by so many times its residual, and by this share of it.
 const SHIFT_RESIDUALS: f64 = 3.0;
 const SHIFT_GAP: f64 = 1e-3;
@@ -47,6 +50,8 @@ pub(super) struct ModesOnPatches {
     dampings: Vec<f64>,
     /// The inverse iterations with this shift on this level.
     iterations: usize,
+    /// What was unsettled before the last of them.
+    was_unsettled: f64,
     schedule: Schedule,
     marquardt: Marquardt,
 }
@@ -133,8 +138,8 @@ impl ModesOnPatches {
             None => Level::first(problem, &setup.plan, None)?,
         };
         let level = Level { source_degree: level.source_degree.or(Some(SOURCE_STEP)), ..level };
-        let [shift, iterations] =
-            memory.array("patches.modes").unwrap_or([eigenvalue_floor(&problem.domain) - 1.0, 0.0]);
+        let [shift, iterations, was_unsettled] =
+            memory.array("patches.modes").unwrap_or([eigenvalue_floor(&problem.domain) - 1.0, 0.0, 0.0]);
         let patchwork = patchwork(setup, &models[0], level, shift, true, &|| false).map_err(Halt::into_fault)?;
         let count = models.len() + models.len() / 2 + SPARE;
         let stored = memory.list("patches.loads");
@@ -156,6 +161,7 @@ impl ModesOnPatches {
             vectors: solve(setup, &patchwork, shift, &networks, loads),
             dampings: (0..networks.len()).map(damping).collect(),
             iterations: iterations as usize,
+            was_unsettled,
             setup: setup.clone(),
             schedule: Schedule::resumed(memory),
             marquardt: Marquardt::default(),
@@ -182,6 +188,12 @@ impl ModesOnPatches {
         self.wanted().iter().map(Vector::unsettled).sum()
     }
 
+    /// Whether more iterations are in vain. A thin neck or a soft layer magnifies the patches' own error, which then
+    /// keeps the modes from settling.
+    fn is_stuck(&self) -> bool {
+        self.iterations >= LEAST_ITERATIONS && self.unsettled() > STUCK * self.was_unsettled
+    }
+
     /// The Ritz values, and in each column the vectors' combination for one.
     fn ritz(&self) -> Result<(Vec<f64>, Mat<f64>), Stopped> {
         let values = as_columns(self.vectors.iter().map(|vector| &vector.values));
@@ -205,6 +217,7 @@ impl ModesOnPatches {
     /// One inverse iteration. On their turn, the networks first take a step towards their new loads.
     fn iterate(&mut self, is_networks_turn: bool) -> Result<(), Stopped> {
         let before = self.settled_loss();
+        self.was_unsettled = self.unsettled();
         let (eigenvalues, mixes) = self.ritz()?;
         let values = as_columns(self.vectors.iter().map(|vector| &vector.values));
         let loads = ritz_loads(&values, &eigenvalues, &mixes, self.shift);
@@ -219,7 +232,7 @@ impl ModesOnPatches {
         self.vectors = solve(&self.setup, &self.patchwork, self.shift, &networks, loads);
         self.iterations += 1;
         if is_networks_turn && self.schedule.is_networks_turn(before) {
-            self.schedule.note_step(before, self.settled_loss());
+            self.schedule.note_step(before, self.settled_loss(), &self.patchwork.level);
         }
         Ok(())
     }
@@ -288,15 +301,16 @@ impl Learner for ModesOnPatches {
         if is_finished(&self.setup, self.loss()) {
             return Err(Stopped::Finished);
         }
-        let need = self.schedule.need().ok_or(Stopped::Stalled)?;
-        if self.unsettled() > settled.total() || self.iterations == 0 {
+        let mut need = self.schedule.need().ok_or(Stopped::Stalled)?;
+        if self.is_stuck() && self.unsettled() > settled.total() {
+            need.source = true;
+        } else if self.unsettled() > settled.total() || self.iterations == 0 {
             return if self.iterations < ROUND {
                 self.iterate(false)
             } else {
                 self.restart(self.patchwork.level.clone(), interrupt)
             };
-        }
-        if self.schedule.is_networks_turn(settled) {
+        } else if self.schedule.is_networks_turn(settled) {
             return self.iterate(true);
         }
         let finer = self.patchwork.level.finer(&self.setup.problem, &self.setup.plan, &self.losses(), need);
@@ -322,7 +336,7 @@ impl Learner for ModesOnPatches {
     fn remember(&self, memory: &mut OptimiserState) {
         self.patchwork.level.remember(memory);
         self.schedule.remember(memory);
-        memory.put("patches.modes", vec![self.shift, self.iterations as f64]);
+        memory.put("patches.modes", vec![self.shift, self.iterations as f64, self.was_unsettled]);
         memory.put("patches.dampings", self.dampings.clone());
         memory.put("patches.loads", self.vectors.iter().flat_map(|vector| &vector.load).copied().collect());
     }

@@ -10,6 +10,8 @@ const NETWORK_SHARE: f64 = 0.3;
 /// It rests once so many of its steps leave more than this share of that residual's loss.
 const ROUND: usize = 5;
 const SLOW_ROUND: f64 = 0.25;
+/// Once polynomials stand by, it rests after one step that leaves this share.
+const IDLE_STEP: f64 = 0.8;
 /// A level is fast if it leaves less than the first share of the loss, slow above the second, and idle above the third.
 const FAST_LEVEL: f64 = 0.02;
 const SLOW_LEVEL: f64 = 0.1;
@@ -60,12 +62,14 @@ impl Schedule {
     }
 
     /// Notes a step of the network, by the loss before and after it.
-    pub(super) fn note_step(&mut self, before: Loss, after: Loss) {
+    pub(super) fn note_step(&mut self, before: Loss, after: Loss, level: &Level) {
         if self.steps == 0 {
             self.round_start = before.interior;
         }
         self.steps = (self.steps + 1) % ROUND;
-        self.rests = self.steps == 0 && after.interior > SLOW_ROUND * self.round_start;
+        let is_slow_round = self.steps == 0 && after.interior > SLOW_ROUND * self.round_start;
+        let is_idle = level.source_degree.is_some() && after.interior > IDLE_STEP * before.interior;
+        self.rests = is_slow_round || is_idle;
     }
 
     /// Notes that the network can take no step on this level.

@@ -109,3 +109,30 @@ fn gamma_where_materials_meet_is_shown_held_and_found() {
     assert_eq!(finish(&mut run).unwrap(), Stopped::Converged);
     assert_near(run.record().trained[0], -(PI / 40.0).sin(), 1e-3);
 }
+
+/// Each is held to the direct solve, which has other means of finding modes.
+#[test]
+fn drums_with_a_soft_layer_or_a_thin_neck_converge() {
+    let mut layered = Draft::polygon(&[[0., 0.], [3., 0.], [3., 1.], [0., 1.]], "NNND", "0");
+    let layer = [[1., 0.], [1.2, 0.], [1.2, 1.], [1., 1.]].map(|[x, y]| Vertex::new(Point::new(x, y)));
+    layered.outlines.push(Outline { conductivity: 1e-4, ..Outline::new(Role::Region, layer.into()) });
+    let rooms = [
+        [0., 0.],
+        [1., 0.],
+        [1., 0.495],
+        [3., 0.495],
+        [3., 0.],
+        [4., 0.],
+        [4., 1.1],
+        [3., 1.1],
+        [3., 0.505],
+        [1., 0.505],
+        [1., 1.],
+        [0., 1.],
+    ];
+    for draft in [layered, Draft::polygon(&rooms, &"N".repeat(12), "0")] {
+        let mut case = Case::from(Draft { kind: Kind::Eigen, ..draft });
+        case.settings.enrichment = Some(Enrichment::Patches);
+        reaching(&case, 1e-5, 200);
+    }
+}
