@@ -96,7 +96,7 @@ for (const kind of /** @type {const} */ (["dragover", "drop"])) {
 
 // A trap, as for want of memory, is no panic, and would leave the last picture standing.
 addEventListener("error", ({ error }) => {
-  if (error instanceof WebAssembly.RuntimeError) stop(`The program has stopped (${error}). Reload to get your drawing.`);
+  if (error instanceof WebAssembly.RuntimeError) stop(`The program has stopped (${error}). Reload to go on.`);
 });
 
 // A tablet may take the graphics away from a tab in the background, and eframe cannot get them back.

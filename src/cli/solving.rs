@@ -114,13 +114,14 @@ impl<'a> Invocation<'a> {
 
     /// Saves a run. Another that is in its place is kept.
     fn save(&self, outcome: &Outcome, path: &Path) -> Result<(), FileError> {
-        if self.would_replace.load(Ordering::Relaxed) {
-            if let Some(copy) = io::keep_copy(path, &[])? {
-                super::remark("note", &format!("the run that was in {} is now {}", path.display(), copy.display()));
-            }
-            self.would_replace.store(false, Ordering::Relaxed);
+        let copy = if self.would_replace.load(Ordering::Relaxed) { io::keep_copy(path, &[])? } else { None };
+        // If it fails, the other run is still in its place.
+        io::save_run(outcome, path).inspect_err(|_| copy.iter().for_each(|copy| disk::remove(copy)))?;
+        self.would_replace.store(false, Ordering::Relaxed);
+        if let Some(copy) = copy {
+            super::remark("note", &format!("the run that was in {} is now {}", path.display(), copy.display()));
         }
-        io::save_run(outcome, path)
+        Ok(())
     }
 
     /// Keeps a long training that has no `--out` in the user's data folder, or else in the current one.

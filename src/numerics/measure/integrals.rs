@@ -39,7 +39,7 @@ struct Sums {
     energy: f64,
     fluxes: Vec<(VertexId, Flux)>,
     floating: Vec<f64>,
-    /// The mean of |u|, less any constant that was taken out of the data.
+    /// The mean of |u|, less any constant that was taken out of the data if that makes it smaller.
     mean_size: f64,
     /// What the fluxes and the load miss of their balance.
     imbalance: f64,
@@ -137,12 +137,13 @@ impl Sums {
             let edges = || domain.loops[hole].clone();
             edges().map(|i| on_edges[i]).sum::<f64>() / edges().map(|i| domain.edges[i].curve.length()).sum::<f64>()
         };
+        let mean_distance = |level: f64| rule.integral(values.iter().map(|u| (u - level).abs())) / domain.area();
         Self {
             total: rule.integral(values.iter().copied()) * domain.scale.powi(2),
             energy: if problem.has_energy() { energy } else { f64::INFINITY },
             fluxes: by_edge(domain, &fluxes),
             floating: domain.floating.iter().map(mean).collect(),
-            mean_size: rule.integral(values.iter().map(|u| (u - problem.level).abs())) / domain.area(),
+            mean_size: mean_distance(problem.level).min(mean_distance(0.0)),
             imbalance: if has_balance { (outflow + load(solution, &rule, &values)).abs() } else { 0.0 },
         }
     }

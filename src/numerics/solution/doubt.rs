@@ -99,11 +99,13 @@ impl Solution {
         let rule = problem.base_mesh().layered_rule(2, problem.layer_depth()).thinned(SAMPLES);
         let sites = problem.stacked(&rule, 2).0;
         let sampled = |solution: &Self| solution.jets_at(&sites, mode).into_iter().map(|jet| jet.plane.value);
-        let peak = sampled(self).fold(0.0, |most, u| (u - problem.level).abs().max(most));
+        let own: Vec<_> = sampled(self).collect();
+        let farthest_from = |level: f64| own.iter().fold(0.0, |most, u| (u - level).abs().max(most));
+        let peak = farthest_from(problem.level).min(farthest_from(0.0));
         // Two fits cross here and there, so no point counts as better than the place where they differ most.
         let least = match &self.doubt.witness {
             Some(Witness { solution, remainder: Some(remainder) }) => {
-                remainder * sampled(self).zip(sampled(solution)).fold(0.0, |most, (u, v)| (u - v).abs().max(most))
+                remainder * own.iter().zip(sampled(solution)).fold(0.0, |most, (u, v)| (u - v).abs().max(most))
             }
             _ => 0.0,
         };

@@ -31,8 +31,6 @@ use crate::numerics::{Interrupt, Stopped};
 const SPARE: usize = 3;
 /// An eigenvalue's error is the square of its Krylov residual, times at most about this.
 const QUADRATIC_ERROR: f64 = 10.0;
-/// The error of an eigenvalue that is far smaller than the next, over the square of its residual.
-const WEAK_ERROR: f64 = 30.0;
 /// Below this Krylov residual, rounding limits an eigenvalue.
 const LEAST_RESIDUAL: f64 = 1e-9;
 /// The error of a mode near a corner, over the root of its eigenvalue's.
@@ -296,10 +294,10 @@ impl Climber for Eigen {
             (slice.domain(), (0..self.wanted).map(|k| self.size(high, k)).fold(f64::INFINITY, f64::min));
         let sensitivity = domain.perimeter().powi(2) / domain.area() + lowest.recip();
         let floor = 1e-13 + domain.rounding + 10.0 * f64::EPSILON * sensitivity;
-        // An eigenvalue's error goes with the square of its mode's residual.
+        // An eigenvalue's error goes with the square of its mode's residual, but a very small one's only with the first power.
         let remainder = higher.remainder(lower);
-        let estimate = (remainder * remainder.min(1.0) * change)
-            .max(higher.residual().powi(2) * self.magnification.min(WEAK_ERROR))
+        let estimate = (remainder * (remainder * self.magnification).min(1.0) * change)
+            .max(higher.residual().powi(2))
             .max(higher.result.unsettled)
             .max(floor);
         Verdict {

@@ -93,7 +93,6 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     file.persist(&path).map(drop).map_err(|refusal| held(refusal.error))
 }
 
-#[cfg(feature = "gui")]
 pub(crate) fn remove(path: &Path) {
     _ = fs::remove_file(path);
 }

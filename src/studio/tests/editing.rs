@@ -179,9 +179,10 @@ fn an_edge_is_made_robin_and_given_its_alpha() {
 #[test]
 fn a_number_field_takes_a_formula_and_refuses_the_rest_with_a_reason() {
     let mut window = Window::l_shape();
-    window.enter("Conductivity", "10^3");
-    window.enter("Conductivity", "2,000");
-    assert!(window.draft().outlines[0].conductivity == 1000.0 && window.shows("write 2000, or 2.000"));
+    window.click([1., 1.]);
+    window.enter("Coordinate x", "2^-1");
+    window.enter("Coordinate x", "2,000");
+    assert!(window.vertices(0)[2] == [0.5, 1.0] && window.shows("write 2000, or 2.000"));
     window.click([0., 0.]);
     window.press("Round");
     let rounded = window.vertices(0);
