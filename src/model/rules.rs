@@ -76,7 +76,8 @@ impl Mesh {
         };
         let ([apex, a, b], first) = (triangle.map(|node| self.nodes[node].at), rule.points.len());
         let radial = match corner.exponents(1.0)[..] {
-            [] if corner.kind == CornerKind::Well => towards_zero(2.0, WELL_CORE, order),
+            // With screening, the field fades within a small part of one panel.
+            [] if corner.kind == CornerKind::Well => towards_zero(2.0, WELL_CORE, 4 * order),
             [] => crowded(2, order + 4).collect(),
             [lowest, ref others @ ..] => {
                 let nearest = NEAREST.powf((lowest + others.first().unwrap_or(&1.0)).recip());

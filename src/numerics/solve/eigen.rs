@@ -17,6 +17,7 @@ use crate::math::algebra::{Span, add_gram, add_product, krylov, product};
 use crate::math::{Rule, gauss};
 use crate::model::{AxialMode, Edge, Fault, Functional, Problem, Slice};
 use crate::numerics::patches::local::{LocalSystem, Space};
+use crate::numerics::patches::mean::mean_rule;
 use crate::numerics::patches::source::{self, SourceFit};
 use crate::numerics::patches::system::{Blocks, Fitted, System};
 use crate::numerics::patches::{Halt, WIDEST_PHASE, eigenvalue_floor, trial::Trial, work::Work};
@@ -31,6 +32,8 @@ use crate::numerics::{Interrupt, Stopped};
 const SPARE: usize = 3;
 /// An eigenvalue's error is the square of its Krylov residual, times at most about this.
 const QUADRATIC_ERROR: f64 = 10.0;
+/// A lower first eigenvalue would lose too many digits beside the shift.
+const HARDLY_HELD: f64 = 1e-3;
 /// Below this Krylov residual, rounding limits an eigenvalue.
 const LEAST_RESIDUAL: f64 = 1e-9;
 /// The error of a mode near a corner, over the root of its eigenvalue's.
@@ -194,6 +197,16 @@ impl Eigen {
     }
 }
 
+/// The first eigenvalue of a drum with no essential edge, from μ ∫u = ∮ αu. Nothing cancels in that, however small μ is.
+fn balanced_eigenvalue(slice: &Slice<'_>, mode: &Piecewise, degree: usize) -> f64 {
+    let domain = slice.domain();
+    let hold = |(i, edge): (usize, &Edge)| domain.conductivity_by(i) * edge.operator.alpha * edge.curve.length();
+    let mean = |rule: Rule| rule.integral(mode.values(&rule.points)) / rule.weights.iter().sum::<f64>();
+    let on_edges = mean(mean_rule(slice, &mode.layout, degree));
+    let inside = mean(mode.layout.mesh.rule(degree / 2 + 2));
+    domain.edges.iter().enumerate().map(hold).sum::<f64>() * on_edges / (domain.area() * inside)
+}
+
 impl Climber for Eigen {
     type Result = Spectrum;
 
@@ -273,6 +286,8 @@ impl Climber for Eigen {
         };
         if slice.floats() {
             values[0] = 0.0;
+        } else if values[0] < HARDLY_HELD && !slice.domain().edges.iter().any(|edge| edge.operator.is_essential()) {
+            values[0] = balanced_eigenvalue(slice, &modes[0], degree);
         }
         let next = values[self.wanted];
         values.truncate(self.wanted);
