@@ -7,6 +7,8 @@ export function takeKeyboard(canvas) {
   if (!isFramed) return canvas.focus();
   let isEngaged = false;
   canvas.blur();
+  // eframe has a hidden field for typing, from which it would send the focus back to the canvas.
+  for (const field of document.querySelectorAll("input")) field.tabIndex = -1;
   canvas.addEventListener("pointerdown", () => (isEngaged = true));
   addEventListener("blur", () => (isEngaged = false));
   const onKey = (/** @type {KeyboardEvent} */ event) => {
