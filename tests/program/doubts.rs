@@ -126,3 +126,17 @@ fn a_fillet_far_from_the_origin_is_as_smooth_as_one_near_it() {
     };
     assert_near(&peak([512_345, 5_412_345]), number(&peak([0, 0])), 1e-4);
 }
+
+/// Finer solves of it, and of a turned and scaled copy, give 0.008666 to within one in the last digit.
+#[test]
+fn a_second_gamma_where_materials_meet_a_robin_arc_has_an_honest_error() {
+    let folder = Scratch::new().with("p.toml", include_str!("robin-materials.toml"));
+    let term = &folder.json("solve p.toml")["corners"][0]["terms"][1];
+    let error = number(&term["gamma_error"]);
+    assert!((number(&term["gamma"]) - 0.008_666).abs() < error && error < 1e-5, "{term}");
+}
+
+#[test]
+fn a_flux_whose_data_cancel_is_zero_within_its_error() {
+    assert!(Scratch::new().text("solve preset:l-shape-mixed").contains("edge 3  0 ± "));
+}

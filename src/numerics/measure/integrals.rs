@@ -52,7 +52,7 @@ struct Flux {
     is_essential: bool,
     /// What a unit of u on the edge adds to it.
     transfer: f64,
-    /// The relative error of the edge's length, which grows with its distance from the origin.
+    /// What rounding may leave in it: that of its sum, and that of the edge's length far from the origin.
     rounding: f64,
 }
 
@@ -70,10 +70,12 @@ fn along(solution: &Solution, view: View, edge: usize, rule: &Rule) -> (f64, Flu
         }
     };
     let conductivity = domain.conductivity * domain.conductivity_by(edge);
+    let slopes: Vec<_> = jets.iter().zip(&rule.points).map(slope).collect();
+    let gross = conductivity * rule.integral(slopes.iter().map(|slope| slope.abs()));
     let flux = Flux {
-        value: conductivity * rule.integral(jets.iter().zip(&rule.points).map(slope)),
+        value: conductivity * rule.integral(slopes.iter().copied()),
         transfer: conductivity * side.operator.transfer() * side.curve.length(),
-        rounding: domain.rounding / side.curve.length(),
+        rounding: gross * (4.0 * f64::EPSILON + domain.rounding / side.curve.length()),
         is_essential,
     };
     (rule.integral(jets.iter().map(|u| u.value)), flux)
@@ -155,7 +157,7 @@ impl Sums {
             let witnessed = witnessed.map(|other| other.fluxes[k].1);
             if !flux.is_essential {
                 let found = doubt.measure(flux.value, flux.transfer * self.mean_size, witnessed);
-                return (id, Measured { error: found.error + flux.rounding * flux.value.abs(), ..found });
+                return (id, Measured { error: found.error + flux.rounding, ..found });
             }
             let found = doubt.measure(flux.value, domain.amplification() * largest_flux, witnessed);
             (id, Measured { error: found.error.hypot(self.imbalance), ..found })
