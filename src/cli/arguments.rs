@@ -94,7 +94,7 @@ pub(super) enum Command {
     },
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct Task {
     /// A problem file, a run, or preset:NAME
     pub(super) file: PathBuf,

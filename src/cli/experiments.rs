@@ -2,7 +2,7 @@
 
 use super::arguments::{Race, Sweep};
 use super::progress::Bar;
-use super::{Failure, Printout, problems};
+use super::{Failure, Printout, deadline, problems};
 use crate::io::export::{self, Drawing, Format, origin::Origin, prose, summary::Summary};
 use crate::io::{self, Termination};
 
@@ -103,6 +103,8 @@ fn sweep_plan(arguments: &Sweep) -> Result<sweep::Sweep, Failure> {
     plan.check().map(|()| plan).map_err(refuse)
 }
 
+const INTERRUPTED_SWEEP: &str = "interrupted: these are the finished runs";
+
 pub(super) fn sweep(arguments: &Sweep, json: bool) -> Result<Printout, Failure> {
     let (plan, formats) = (sweep_plan(arguments)?, super::figure_targets(&arguments.to, "csv")?);
     let write = |swept: &Swept| {
@@ -118,15 +120,19 @@ pub(super) fn sweep(arguments: &Sweep, json: bool) -> Result<Printout, Failure> 
         targets.try_for_each(|(to, format)| io::save(to, &format.map_or_else(|| swept.table(), figure)))
     };
     catch_interrupts();
+    deadline::watch(None);
     let (bar, count, mut sweeper) = (Bar::new("Sweeping"), plan.count(), sweep::Sweeper::new(plan));
     drive(&mut sweeper, &interrupted, |sweeper| {
         let done = sweeper.news().map(|_| sweeper.swept.samples.len()).filter(|&done| done < count)?;
         bar.show(done as f64 / count as f64, format!("{done} of {count} runs are done"));
         // The last write reports any failure.
-        _ = write(&sweeper.swept);
+        _ = deadline::uncut(|| write(&sweeper.swept));
+        let printout = Printout::new(&sweeper.swept.report(), json, || sweep_prose(&sweeper.swept));
+        deadline::offer(|| Printout { trouble: Some(Failure::Shortfall(INTERRUPTED_SWEEP.into())), ..printout });
         None
     })?;
     drop(bar);
+    deadline::lift();
     let swept = sweeper.swept;
     let refusals: Vec<_> = swept.samples.iter().filter_map(|sample| sample.refused.as_ref()).collect();
     if let Some(&why) = refusals.first().filter(|_| refusals.len() == count) {
@@ -134,7 +140,7 @@ pub(super) fn sweep(arguments: &Sweep, json: bool) -> Result<Printout, Failure> 
     }
     let trouble = match (if swept.samples.is_empty() { Ok(()) } else { write(&swept) }, refusals.first()) {
         (Err(error), _) => Some(Failure::unwritten(error)),
-        _ if interrupted() => Some(Failure::Shortfall("interrupted: these are the finished runs".into())),
+        _ if interrupted() => Some(Failure::Shortfall(INTERRUPTED_SWEEP.into())),
         (_, Some(why)) => Some(Failure::Shortfall(format!("not every value has a run: {why}"))),
         _ => swept.runs().find(|(_, sample)| !sample.is_sound()).map(|(trial, _)| {
             let value = swept.plan.parameter.written(trial.value);
@@ -158,6 +164,7 @@ pub(super) fn race(arguments: &Race, json: bool) -> Result<Printout, Failure> {
     let seconds = seconds.or(iterations.is_none().then_some(race::USUAL_SECONDS));
     let (bar, budget) = (Bar::new("Racing"), Budget { seconds, iterations: *iterations, tolerance: None });
     catch_interrupts();
+    deadline::watch(None);
     let is_plain = std::cell::Cell::new(false);
     let watch = |side: usize, run: &Run| {
         bar.show_run((side as f64 + run.progress()) / methods.len() as f64, run);

@@ -1,6 +1,7 @@
 //! The command line. It holds no numerics.
 
 mod arguments;
+mod deadline;
 mod experiments;
 mod problems;
 mod progress;
@@ -162,24 +163,32 @@ fn execute(arguments: &Arguments) -> Result<Printout, Failure> {
     }
 }
 
+/// Prints a command's result and its trouble, and returns the exit status.
+fn print(result: Result<Printout, Failure>) -> u8 {
+    let written =
+        result.and_then(|printout| match printout.text.map_or(Ok(()), |text| writeln!(std::io::stdout(), "{text}")) {
+            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+                Err(Failure::Other(format!("cannot write the result: {error}")))
+            }
+            _ => printout.trouble.map_or(Ok(()), Err),
+        });
+    let (status, kind, message) = match written {
+        Ok(()) => return 0,
+        Err(Failure::Shortfall(shortfall)) => (3, "warning", shortfall),
+        Err(Failure::Input(message)) => (2, "error", message),
+        Err(Failure::Other(message)) => (1, "error", message),
+    };
+    remark(kind, &message);
+    status
+}
+
 /// Runs the program with the arguments of this process, and returns its exit status.
 #[must_use]
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
-    let bug = |_| Err(Failure::Other("this is a fault in sepinn: please report it, with the problem file".into()));
-    let print = |printout: Printout| match printout.text.map_or(Ok(()), |text| writeln!(std::io::stdout(), "{text}")) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Failure::Other(format!("cannot write the result: {error}")))
-        }
-        _ => printout.trouble.map_or(Ok(()), Err),
-    };
-    let (status, kind, message) =
-        match std::panic::catch_unwind(|| execute(&arguments)).unwrap_or_else(bug).and_then(print) {
-            Ok(()) => return ExitCode::SUCCESS,
-            Err(Failure::Shortfall(shortfall)) => (3, "warning", shortfall),
-            Err(Failure::Input(message)) => (2, "error", message),
-            Err(Failure::Other(message)) => (1, "error", message),
-        };
-    remark(kind, &message);
-    ExitCode::from(status)
+    let result = std::panic::catch_unwind(|| execute(&arguments)).unwrap_or_else(|_| {
+        Err(Failure::Other("this is a fault in sepinn: please report it, with the problem file".into()))
+    });
+    deadline::lift();
+    print(result).into()
 }

@@ -1,10 +1,20 @@
 //! Progress bars.
 
+use std::sync::Mutex;
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle, WeakProgressBar};
 
 use crate::numerics::train::Run;
+
+static LATEST: Mutex<Option<WeakProgressBar>> = Mutex::new(None);
+
+/// Takes the bar off the terminal for good, from any thread.
+pub(super) fn clear() {
+    if let Some(bar) = LATEST.lock().ok().and_then(|latest| latest.as_ref()?.upgrade()) {
+        bar.finish_and_clear();
+    }
+}
 
 /// A bar on standard error that is drawn only on a terminal.
 pub(super) struct Bar(ProgressBar);
@@ -17,6 +27,9 @@ impl Bar {
             ProgressBar::new(1000).with_style(style).with_prefix(stage.into()).with_finish(ProgressFinish::AndClear);
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(100));
+        }
+        if let Ok(mut latest) = LATEST.lock() {
+            *latest = Some(bar.downgrade());
         }
         Self(bar)
     }

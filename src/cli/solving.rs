@@ -9,7 +9,7 @@ use std::sync::{
 use super::arguments::{Solve, Solver, Task, Train};
 use super::progress::{Bar, share_of_digits};
 use super::results::mode_index;
-use super::{Failure, Printout, problems};
+use super::{Failure, Printout, deadline, problems};
 use crate::io::export::{prose, summary::Summary};
 use crate::io::{self, Case, FileError, Outcome, ProblemFile, RUN_EXTENSION};
 use crate::jobs::race::PLAIN_FIPINN;
@@ -26,19 +26,24 @@ use crate::platform::{Stopwatch, disk};
 const CHECKPOINT: f64 = 10.0;
 /// A training of so many seconds is kept even with no `--out`.
 const WORTH_KEEPING: f64 = 10.0;
-/// The seconds that a solve always gets to find its first estimate.
-const GRACE: f64 = 5.0;
+/// With no estimate yet, a solve goes on for this many seconds after its time is up.
+const GRACE: f64 = 0.4;
+/// With `--seconds`, a problem with more corners than this is first solved to `ROUGH`, so that it soon has an estimate.
+const MANY_CORNERS: usize = 40;
+const ROUGH: f64 = 1e-2;
+/// Training offers its result to the deadline at most this often, in seconds, and spends at most this share of its time on that.
+const OFFER_INTERVAL: f64 = 0.2;
+const OFFER_SHARE: f64 = 0.02;
 /// A larger error that training cannot lower is pointed out: that of data too thin to resolve, or that of a γ whose
 /// corner governs only a tiny disc.
 const DOUBTFUL: f64 = 1e-3;
 /// After fewer steps than these, a poor result is no news.
 const FEW_STEPS: usize = 20;
-/// Like `GRACE`, for the solve that measures a run.
-const YARDSTICK_GRACE: f64 = 1.0;
 
 /// A checked problem with its points, and the clock that started before they were read.
-struct Invocation<'a> {
-    task: &'a Task,
+struct Invocation {
+    task: Task,
+    json: bool,
     start: Stopwatch,
     file: ProblemFile,
     case: Arc<Case>,
@@ -54,9 +59,10 @@ fn spare_name() -> PathBuf {
     io::free_name(Path::new("interrupted.sepinn"))
 }
 
-impl<'a> Invocation<'a> {
-    fn new(task: &'a Task, flags: Option<&Solver>) -> Result<Self, Failure> {
+impl Invocation {
+    fn new(task: &Task, flags: Option<&Solver>, json: bool) -> Result<Arc<Self>, Failure> {
         let start = Stopwatch::start();
+        deadline::watch(task.seconds);
         let (file, setup) = problems::read(&task.file, flags)?;
         let problem = &*setup.problem;
         let points = task.at.as_ref().map(|path| io::load_points(path, problem.extent.dimension())).transpose()?;
@@ -64,44 +70,64 @@ impl<'a> Invocation<'a> {
         let mode = mode_index(task.mode, problem)?;
         let would_replace = AtomicBool::new(true);
         catch_interrupts();
-        Ok(Self { task, start, case: Arc::new(file.case.clone()), file, setup, points, mode, would_replace })
+        let case = Arc::new(file.case.clone());
+        Ok(Arc::new(Self { task: task.clone(), json, start, case, file, setup, points, mode, would_replace }))
     }
 
     fn seconds(&self) -> f64 {
         self.start.seconds()
     }
 
-    /// Why to stop, once `share` of the time is used or the user has asked.
-    fn halt(&self, share: f64) -> Option<Stopped> {
-        let late = self.task.seconds.is_some_and(|seconds| self.seconds() > share * seconds);
-        if interrupted() { Some(Stopped::Cancelled) } else { late.then_some(Stopped::Budget) }
+    /// Whether `--seconds` have passed, and `grace` more.
+    fn is_late(&self, grace: f64) -> bool {
+        self.task.seconds.is_some_and(|seconds| self.seconds() > seconds + grace)
+    }
+
+    /// Has this outcome saved and reported, without what takes long to measure, if the command cannot end in time.
+    fn offer(self: &Arc<Self>, mut outcome: Outcome) {
+        let job = Arc::clone(self);
+        deadline::offer(move || {
+            outcome.termination.stopped = if interrupted() { Stopped::Cancelled } else { Stopped::Budget };
+            let shortfall = "the time ran out, so this result has no integrals or fluxes: give more --seconds";
+            job.conclude(&outcome, Summary::brief(&outcome), Some(shortfall.into()))
+        });
     }
 
     fn located<T>(&self, result: Result<T, Fault>) -> Result<T, Failure> {
         Ok(result.map_err(|fault| self.file.locate(&fault))?)
     }
 
-    /// Solves until the time is used, or somewhat longer for an estimate. It may have no result by then.
-    fn solve(&self, tolerance: f64) -> Result<Option<Answer>, Failure> {
-        let (bar, estimated) = (Bar::new("Solving"), AtomicBool::new(false));
+    /// Solves until the time is used. A `rough` answer stands until there is a better one.
+    fn solve(self: &Arc<Self>, tolerance: f64, rough: Option<Answer>) -> Result<Answer, Failure> {
+        let bar = Bar::new("Solving");
+        let has_estimate = AtomicBool::new(rough.is_some());
+        let is_better = |answer: &Answer| rough.as_ref().is_none_or(|rough| answer.estimate <= rough.estimate);
         let show = |solver: &crate::numerics::solve::Solver| {
-            let answer = solver.news().filter(|answer| answer.estimate.is_finite())?;
-            estimated.store(true, Ordering::Relaxed);
-            let message = format!("{} unknowns, error about {:.0e}", answer.unknowns, answer.estimate);
-            bar.show(share_of_digits(answer.estimate, tolerance), message);
+            let answer = solver.news().filter(|answer| is_better(answer))?;
+            self.offer(Outcome::of_answer(&self.case, answer, self.seconds()));
+            if answer.estimate.is_finite() {
+                has_estimate.store(true, Ordering::Relaxed);
+                let message = format!("{} unknowns, error about {:.0e}", answer.unknowns, answer.estimate);
+                bar.show(share_of_digits(answer.estimate, tolerance), message);
+            }
             None
         };
-        let overdue = || self.seconds() > GRACE && self.halt(2.0).is_some();
-        let cancelled = || interrupted() || overdue() || estimated.load(Ordering::Relaxed) && self.halt(1.0).is_some();
+        let must_stop =
+            || interrupted() || self.is_late(if has_estimate.load(Ordering::Relaxed) { 0.0 } else { GRACE });
         let mut solver = self.located(crate::numerics::solve::Solver::new(&self.setup.problem, tolerance))?;
-        match drive(&mut solver, &cancelled, show).map(|_| solver.into_answer()) {
-            Ok(answer) if answer.stopped == Stopped::Cancelled && !interrupted() => {
-                Ok(Some(Answer { stopped: Stopped::Budget, ..answer }))
-            }
-            Err(_) if interrupted() => Err(Failure::Other("interrupted before there was a result".into())),
-            Err(_) if overdue() => Ok(None),
-            result => self.located(result).map(Some),
+        let found = match drive(&mut solver, &must_stop, show) {
+            Err(_) if must_stop() || rough.is_some() => None,
+            Err(fault) => return self.located(Err(fault)),
+            Ok(_) => Some(solver.into_answer()),
+        };
+        let found = found.filter(|answer| answer.stopped == Stopped::Converged || is_better(answer));
+        let rough = rough.map(|rough| Answer { stopped: Stopped::Cancelled, tolerance, ..rough });
+        let mut answer = found.or(rough).ok_or_else(deadline::no_result)?;
+        if answer.stopped == Stopped::Cancelled && !interrupted() {
+            answer.stopped = Stopped::Budget;
         }
+        self.offer(Outcome::of_answer(&self.case, &answer, self.seconds()));
+        Ok(answer)
     }
 
     /// What to say of data that no mesh was made for.
@@ -136,7 +162,8 @@ impl<'a> Invocation<'a> {
     }
 
     /// Saves the run, and reports it even if that fails.
-    fn conclude(&self, outcome: &Outcome, mut summary: Summary, json: bool, shortfall: Option<String>) -> Printout {
+    fn conclude(&self, outcome: &Outcome, mut summary: Summary, shortfall: Option<String>) -> Printout {
+        let json = self.json;
         let cancelled = outcome.termination.stopped == Stopped::Cancelled;
         let out = self.task.out.clone().or_else(|| (cancelled && outcome.is_trained()).then(spare_name));
         if out.is_none() && outcome.is_trained() && self.seconds() > WORTH_KEEPING {
@@ -167,15 +194,16 @@ pub(super) fn solve(arguments: &Solve, json: bool) -> Result<Printout, Failure> 
     let (task, tolerance) = (&arguments.task, arguments.tolerance);
     // Only training goes on from a run, and so may replace it.
     task.out.iter().try_for_each(|out| super::check_target("--out", out, RUN_EXTENSION, &[&task.file]))?;
-    let job = Invocation::new(task, None)?;
+    let job = Invocation::new(task, None, json)?;
     if arguments.order.is_some() && job.setup.problem.extent.prism().is_some() {
         return Err(Failure::Input(
             "--order is for flat problems, since along a prism's edge each γ is a function of z: leave it out".into(),
         ));
     }
-    let answer = job
-        .solve(tolerance)?
-        .ok_or_else(|| Failure::Other("there was no result in time: give more --seconds".into()))?;
+    let is_large = job.setup.problem.domain.corners.len() > MANY_CORNERS;
+    let rough =
+        (task.seconds.is_some() && is_large && tolerance < ROUGH).then(|| job.solve(ROUGH, None)).transpose()?;
+    let answer = job.solve(tolerance, rough)?;
     let outcome = Outcome::of_answer(&job.case, &answer, job.seconds());
     let mut summary = job.located(Summary::new(&outcome))?;
     if let Some(order) = arguments.order {
@@ -192,11 +220,13 @@ pub(super) fn solve(arguments: &Solve, json: bool) -> Result<Printout, Failure> 
         let place = coordinates(answer.worst);
         match job.thin_feature(answer.worst).filter(|_| answer.estimate > tolerance) {
             Some(why) => format!("{what}. {why}"),
-            None if job.halt(1.0).is_some() => format!("{what}. The time ran out: give more --seconds"),
+            None if job.is_late(0.0) => format!("{what}. The time ran out: give more --seconds"),
+            None if answer.stopped == Stopped::Budget => format!("{what}. A finer solve would pass the limit on memory or work: simplify the problem near {place}, or give a larger --tolerance"),
             None => format!("{what}. The residual sits near {place}: look there for rough data or a very fine feature"),
         }
     });
-    Ok(job.conclude(&outcome, summary, json, shortfall))
+    deadline::lift();
+    Ok(job.conclude(&outcome, summary, shortfall))
 }
 
 /// The trained run that the file holds, if it holds one.
@@ -213,20 +243,27 @@ fn earlier_run(arguments: &Train) -> Result<Option<Outcome>, Failure> {
     Ok(run)
 }
 
-impl Invocation<'_> {
+impl Invocation {
     /// Trains to the end of the budget, with a checkpoint from time to time.
-    fn train(&self, run: &mut Run, tolerance: Option<f64>) -> Result<Stopped, Failure> {
+    fn train(self: &Arc<Self>, run: &mut Run, tolerance: Option<f64>) -> Result<Stopped, Failure> {
         let (bar, is_measured) = (Bar::new("Training"), AtomicBool::new(false));
-        let may_stop = || is_measured.load(Ordering::Relaxed) || self.seconds() > YARDSTICK_GRACE;
-        let cancelled = || interrupted() || may_stop() && self.halt(1.0).is_some();
+        let may_stop = || is_measured.load(Ordering::Relaxed) || self.seconds() > GRACE;
+        let cancelled = || interrupted() || may_stop() && self.is_late(0.0);
         let mut has_warned = false;
+        let mut next_offer = self.seconds() + OFFER_INTERVAL;
         let (mut saved, mut trained) = (Stopwatch::start(), run.record().seconds);
         self.located(drive(run, &cancelled, |run| {
             is_measured.store(run.reference().is_some(), Ordering::Relaxed);
             let digits = tolerance.map_or(0.0, |tolerance| share_of_digits(run.record().error, tolerance));
             bar.show_run(run.progress().max(digits), run);
+            let now = self.seconds();
+            if now >= next_offer {
+                self.offer(Outcome::of_run(&self.case, run, Stopped::Cancelled));
+                next_offer = now + OFFER_INTERVAL.max((self.seconds() - now) / OFFER_SHARE);
+            }
             if let Some(out) = self.task.out.as_ref().filter(|_| saved.seconds() >= CHECKPOINT) {
-                let failure = self.save(&Outcome::of_run(&self.case, run, Stopped::Cancelled), out).err();
+                let outcome = Outcome::of_run(&self.case, run, Stopped::Cancelled);
+                let failure = deadline::uncut(|| self.save(&outcome, out)).err();
                 if let Some(error) = failure.as_ref().filter(|_| !has_warned) {
                     bar.hidden(|| {
                         super::remark(
@@ -248,7 +285,7 @@ impl Invocation<'_> {
 
 pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> {
     let (task, tolerance) = (&arguments.task, arguments.tolerance);
-    let (earlier, job) = (earlier_run(arguments)?, Invocation::new(task, Some(&arguments.solver))?);
+    let (earlier, job) = (earlier_run(arguments)?, Invocation::new(task, Some(&arguments.solver), json)?);
     let goes_on_in_place = earlier.is_some() && task.out.iter().any(|out| disk::is_same_file(out, &task.file));
     job.would_replace.store(!goes_on_in_place, Ordering::Relaxed);
     let (yardstick, seconds) = (job.setup.yardstick(tolerance), task.seconds.map(|seconds| seconds - job.seconds()));
@@ -259,6 +296,7 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
     })?;
     let stopped = job.train(&mut run, tolerance)?;
     let (outcome, estimate) = (Outcome::of_run(&job.case, &run, stopped), run.estimate());
+    job.offer(outcome.clone());
     let mut summary = Summary { seconds: job.seconds(), ..job.located(Summary::new(&outcome))? };
     job.located(summary.measure(&outcome.solution, run.reference(), job.mode))?;
     let steps = outcome.termination.iterations - earlier.as_ref().map_or(0, |earlier| earlier.termination.iterations);
@@ -319,5 +357,6 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
     if earlier.is_some() && task.out.is_none() && stopped != Stopped::Cancelled {
         super::remark("note", &format!("{} is as it was: --out saves the new steps", task.file.display()));
     }
-    Ok(job.conclude(&outcome, summary, json, shortfall))
+    deadline::lift();
+    Ok(job.conclude(&outcome, summary, shortfall))
 }

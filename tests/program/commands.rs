@@ -190,6 +190,22 @@ fn training_ends_when_its_time_is_up() {
     assert!(endless("1e-9").contains("give more --seconds"));
 }
 
+/// No machine checks so many holes in the time, and checking asks for no interrupt.
+#[test]
+fn the_time_limit_also_ends_the_checks_of_a_problem() {
+    let mut problem =
+        String::from("[equation]\nsource = 1\n[domain]\nvertices = [[0, 0], [44, 0], [44, 44], [0, 44]]\n");
+    for k in 0..44 * 44 {
+        problem += &format!("[[domain.holes]]\ncircle = {{ centre = [{}.5, {}.5], radius = 0.25 }}\n", k / 44, k % 44);
+    }
+    let scratch = Scratch::new().with("sieve.toml", problem);
+    for command in ["solve", "train"] {
+        let output = scratch.run(&format!("{command} sieve.toml --seconds 0.01 --threads 1"));
+        assert_eq!(output.status, Some(1));
+        assert!(output.stderr.contains("there was no result in time"), "{}", output.stderr);
+    }
+}
+
 #[test]
 fn help_names_the_commands_and_the_version() {
     let help = Scratch::new().text("--help");

@@ -201,10 +201,18 @@ pub(crate) struct Summary {
 }
 
 impl Summary {
-    pub(crate) fn new(outcome @ Outcome { case, solution, termination, history, .. }: &Outcome) -> Result<Self, Fault> {
+    pub(crate) fn new(outcome: &Outcome) -> Result<Self, Fault> {
+        let solution = &outcome.solution;
         let [error, regular_error] = solution.exact_errors()?;
         let is_flat_field = solution.problem.extent == Extent::Plane && !solution.problem.equation.is_eigen();
-        Ok(Self {
+        let quantities = is_flat_field.then(|| Quantities::new(solution)).transpose()?;
+        Ok(Self { quantities, error, regular_error, ..Self::brief(outcome) })
+    }
+
+    /// All that needs no integral of the solution.
+    pub(crate) fn brief(outcome: &Outcome) -> Self {
+        let Outcome { case, solution, termination, history, .. } = outcome;
+        Self {
             corners: Corners::new(&case.draft.title, &solution.problem, &solution.intensities),
             origin: Origin::new(outcome),
             stopped: termination.stopped.name(),
@@ -213,9 +221,9 @@ impl Summary {
             loss: termination.loss,
             error_estimate: termination.estimate,
             value_error: outcome.value_error(),
-            quantities: is_flat_field.then(|| Quantities::new(solution)).transpose()?,
-            error,
-            regular_error,
+            quantities: None,
+            error: None,
+            regular_error: None,
             error_h1: None,
             error_max: None,
             worst_at: None,
@@ -226,7 +234,7 @@ impl Summary {
             values: None,
             value_errors: None,
             gradients: None,
-        })
+        }
     }
 
     /// Adds the errors of ∇u and of u at its worst.

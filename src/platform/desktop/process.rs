@@ -10,6 +10,23 @@ pub(crate) fn limit_threads(threads: usize, with_this_one: bool) -> Result<(), i
     if with_this_one { pool.use_current_thread() } else { pool }.build_global()
 }
 
+/// Does some work on a thread of its own, if one can be started.
+pub(crate) fn in_background(work: impl FnOnce() + Send + 'static) {
+    _ = std::thread::Builder::new().spawn(work);
+}
+
+pub(crate) fn sleep(seconds: f64) {
+    std::thread::sleep(std::time::Duration::from_secs_f64(seconds));
+}
+
+/// Does some work whose parallel loops must not wait for the usual threads, which may all be busy.
+pub(crate) fn with_own_threads<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    match rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build() {
+        Ok(pool) => pool.install(work),
+        Err(_) => work(),
+    }
+}
+
 static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// Whether the process was started with a signal ignored, as `nohup` does. Only Linux tells safe code.
@@ -36,9 +53,7 @@ pub(crate) fn catch_interrupts() {
         _ = flag::register(consts::SIGHUP, Arc::clone(&INTERRUPTED));
     }
     #[cfg(windows)]
-    {
-        _ = std::thread::Builder::new().spawn(wait_for_console);
-    }
+    in_background(|| _ = wait_for_console());
 }
 
 /// Windows ends a process as soon as it has dealt with the closing of its console. tokio's handler never returns, which
