@@ -20,7 +20,7 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,7 @@ Array = Any
 Table = dict[str, Any]
 # Of PyTorch or NumPy. PyTorch need not be installed, so its types cannot be named.
 Module = Any
+Function = Callable[..., tuple[Array, ...]]
 
 MODEL: Table = json.loads("{}")
 # From its start to its end, with the tangent of a quarter of the angle that it turns through.
@@ -68,12 +69,78 @@ def torch_module(mode: int = 1) -> Module:
             self.coefficients = parameter(sheet["body"]["coefficients"])
 
         def forward(self, x: Array, y: Array, z: Array = None) -> Array:
-            networks = [[(linear.weight, linear.bias) for linear in layers] for layers in self.networks]
-            body = sheet["body"] | {"networks": networks, "coefficients": self.coefficients}
             given = (torch.as_tensor(v, dtype=torch.float64) for v in _coordinates(x, y, z))
-            return _evaluate([sheet | {"body": body}], *torch.broadcast_tensors(*given))
+            weights = [t for layers in self.networks for linear in layers for t in (linear.weight, linear.bias)]
+            tensors = [*torch.broadcast_tensors(*given), self.coefficients, *weights]
+            if getattr(torch._C, "_are_functorch_transforms_active", bool)():
+                return _opaque(torch).apply(values, len(weights) + 1, True, *tensors)[0]
+            return values(*tensors)[0]
+
+    def values(x: Array, y: Array, z: Array, coefficients: Array, *weights: Array) -> tuple[Array]:
+        rest = iter(weights)
+        networks = [[(next(rest), next(rest)) for _ in layers] for layers in sheet["body"]["networks"]]
+        body = sheet["body"] | {"networks": networks, "coefficients": coefficients}
+        return (_evaluate([sheet | {"body": body}], x, y, z),)
 
     return Sepinn()
+
+
+def _opaque(torch: Module) -> Module:
+    """An operation for `torch.func`, whose tensors hide the values by which the evaluator finds each point's patch.
+
+    It applies a function to plain tensors, and each of its derivatives is such an operation again. The last `shared`
+    tensors are the parameters. The function is `pointwise` if each result belongs to one point alone.
+    """
+
+    def pull(function: Function, tensors: list[Array], wanted: list[int], weights: list[Array]) -> tuple[Array, ...]:
+        """The derivatives of the function's weighted results by the wanted tensors."""
+        with torch.enable_grad():
+            own = [
+                t.clone() if t.requires_grad else t.detach().requires_grad_(k in wanted) for k, t in enumerate(tensors)
+            ]
+            total = sum((weight * result).sum() for weight, result in zip(weights, function(*own)))
+            total = total + sum(0 * own[k].sum() for k in wanted)
+            return tuple(torch.autograd.grad(total, [own[k] for k in wanted], create_graph=True))
+
+    class Opaque(torch.autograd.Function):  # type: ignore[misc]
+        @staticmethod
+        def forward(function: Function, _shared: int, _pointwise: bool, *tensors: Array) -> tuple[Array, ...]:
+            return tuple(result.detach() for result in function(*(t.detach() for t in tensors)))
+
+        @staticmethod
+        def setup_context(context: Module, inputs: tuple[Array, ...], _results: Array) -> None:
+            context.arguments = inputs[:3]
+            context.save_for_backward(*inputs[3:])
+
+        @staticmethod
+        def backward(context: Module, *weights: Array) -> tuple[Array, ...]:
+            function, shared, pointwise = context.arguments
+            tensors = context.saved_tensors
+            wanted = [k for k, is_wanted in enumerate(context.needs_input_grad[3:]) if is_wanted]
+
+            def derivative(*given: Array) -> tuple[Array, ...]:
+                return pull(function, list(given[len(weights) :]), wanted, list(given[: len(weights)]))
+
+            pointwise = pointwise and max(wanted) < len(tensors) - shared
+            found = dict(zip(wanted, Opaque.apply(derivative, shared, pointwise, *weights, *tensors)))
+            return (None, None, None, *(found.get(k) for k in range(len(tensors))))
+
+        @staticmethod
+        def vmap(
+            info: Module, axes: list[Array], function: Function, shared: int, pointwise: bool, *tensors: Array
+        ) -> Array:
+            size, axes = info.batch_size, axes[3:]
+            batches = [
+                t.expand(size, *t.shape) if axis is None else t.movedim(axis, 0) for t, axis in zip(tensors, axes)
+            ]
+            if pointwise and all(axis is None for axis in axes[-shared:]):
+                results = Opaque.apply(function, shared, True, *batches[:-shared], *tensors[-shared:])
+            else:
+                each = [Opaque.apply(function, shared, pointwise, *(t[k] for t in batches)) for k in range(size)]
+                results = tuple(torch.stack(result) for result in zip(*each))
+            return results, (0,) * len(results)
+
+    return Opaque
 
 
 def _library(array: Array) -> Module:
@@ -108,7 +175,8 @@ def _evaluate(sheets: list[Table], x: Array, y: Array, z: Array) -> Array:
     u, total = xp.full_like(x.ravel(), np.nan), 0.0
     for sheet in sheets:
         values = (_patchwork if "layout" in sheet["body"] else _enriched)(sheet["body"], p, z)
-        values = values + sum(_well(well, p) for well in MODEL["wells"])
+        if "networks" in sheet["body"]:
+            values = values + sum(_well(well, p) for well in MODEL["wells"])
         total = total + (sheet["scale"] * values + sheet["offset"]) * _axial(sheet["z_mode"], z)
     u[inside] = total
     return u.reshape(x.shape)
@@ -412,6 +480,8 @@ def _patchwork(body: Table, p: Array, z: Array) -> Array:
             for j in reversed(range(start, end)):
                 radial = radial * square + coefficients[j]
             u[xp.asarray(here)] += radial * functions[i]
+        for well in body["wells"][k] if "wells" in body else []:
+            u[xp.asarray(here)] += _well(MODEL["wells"][well], p[xp.asarray(here)])
     if "networks" not in body:
         return u
     gains, parts = (xp.asarray(np.array(body[key])[patches]) for key in ("gains", "parts"))

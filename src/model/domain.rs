@@ -171,7 +171,7 @@ impl Domain {
         let (ring, first) = (&outlines[outline], VertexId::new(outlines, outline, 0));
         let mut snapped = |p: Point| {
             let p = self.unit_from_user(p);
-            known.iter().copied().find(|&q| length(p - q) < self.resolution()).unwrap_or_else(|| {
+            known.iter().copied().find(|&q| (p - q).norm_sqr() < self.resolution().powi(2)).unwrap_or_else(|| {
                 known.push(p);
                 p
             })

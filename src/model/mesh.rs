@@ -60,7 +60,7 @@ struct Skeleton {
     walls: Vec<([usize; 2], usize)>,
 }
 
-type BoxedArc = GeomWithData<Rectangle<[f64; 2]>, Curve>;
+type BoxedCurve = GeomWithData<Rectangle<[f64; 2]>, Curve>;
 
 /// A counter-clockwise triangle of skeleton points. Side `k` runs from point `k` to the next.
 #[derive(Clone, Copy)]
@@ -86,6 +86,11 @@ type Delaunay = ConstrainedDelaunayTriangulation<Point2<f64>>;
 
 fn vertex(p: Point) -> Point2<f64> {
     spade::mitigate_underflow(Point2::new(p.re, p.im))
+}
+
+fn boxed(curve: Curve) -> BoxedCurve {
+    let [low, high] = bounds([curve].into_iter()).map(|corner| [corner.re, corner.im]);
+    BoxedCurve::new(Rectangle::from_corners(low, high), curve)
 }
 
 fn unordered([a, b]: [usize; 2]) -> [usize; 2] {
@@ -137,10 +142,10 @@ impl Skeleton {
     fn untangled(mut self, domain: &Domain) -> Result<Self, Fault> {
         loop {
             let walls: Vec<_> = self.walls.iter().map(|&(ends, face)| self.wall(domain, ends, face)).collect();
+            let wells = domain.wells().map(|well| Curve::segment(well.at, well.at));
+            let obstacles = RTree::bulk_load(walls.iter().copied().chain(wells).map(boxed).collect());
             let is_tangled = |arc: &Curve| {
-                let (chord, middle) = (Curve::segment(arc.start, arc.end), arc.middle());
-                let is_near =
-                    |other: &&Curve| length(other.start - middle) < length(arc.chord()) + length(other.chord());
+                let chord = Curve::segment(arc.start, arc.end);
                 let intrudes = |other: &Curve| {
                     let ends = other.ends().into_iter().filter(|end| !arc.ends().contains(end));
                     ends.into_iter().any(|end| arc.lens(end) != 0 || chord.distance(end) < HAIR)
@@ -148,9 +153,9 @@ impl Skeleton {
                             .iter()
                             .any(|&way| chord.crossing(way).is_some())
                 };
-                let wells = || domain.wells().map(|well| Curve::segment(well.at, well.at));
-                !arc.is_straight()
-                    && (walls.iter().filter(is_near).any(intrudes) || wells().any(|well| intrudes(&well)))
+                let Point { re, im } = arc.middle();
+                let mut near = obstacles.locate_within_distance([re, im], arc.chord().norm_sqr());
+                !arc.is_straight() && near.any(|other| intrudes(&other.data))
             };
             let tangled = self.walls.iter().zip(&walls).filter(|(_, wall)| is_tangled(wall));
             let tangled: Vec<_> = tangled.map(|(&(ends, _), _)| unordered(ends)).collect();
@@ -174,7 +179,7 @@ impl Skeleton {
     }
 
     /// Whether a side is long beside a nearby arc's radius, within which u may be singular.
-    fn crowds_an_arc(&self, arcs: &RTree<BoxedArc>, ends: [usize; 2]) -> bool {
+    fn crowds_an_arc(&self, arcs: &RTree<BoxedCurve>, ends: [usize; 2]) -> bool {
         let (middle, span) = (self.middle(ends), self.length(ends));
         let crowds = |arc: &Curve| {
             let room = ARC_GAP / arc.curvature().abs();
@@ -285,10 +290,6 @@ impl Skeleton {
     /// side waits for another.
     fn refine(mut self, domain: &Domain, size: &dyn Fn(Point) -> f64, growth: Growth) -> Result<Mesh, Fault> {
         let mut verdicts = FxHashMap::default();
-        let boxed = |arc: Curve| {
-            let [low, high] = bounds([arc].into_iter()).map(|corner| [corner.re, corner.im]);
-            BoxedArc::new(Rectangle::from_corners(low, high), arc)
-        };
         let arcs = RTree::bulk_load(domain.all_curves().filter(|curve| !curve.is_straight()).map(boxed).collect());
         let corners = RTree::bulk_load(self.points[..self.vertices].iter().map(|p| [p.re, p.im]).collect());
         let gap = if growth == Growth::Sparing { SPARING_GAP } else { CORNER_GAP };

@@ -56,7 +56,7 @@ pub(crate) struct Problem {
     /// A constant that is taken off the Dirichlet data before anything else, so that it costs no digits.
     pub(crate) level: f64,
     /// The direct solve's mesh for smooth data. That it exists shows that the domain can be meshed.
-    coarsest: Mesh,
+    pub(crate) coarsest: Mesh,
     #[serde(skip)]
     base_mesh: OnceLock<Mesh>,
     pub(super) formulas: Formulas,
@@ -98,6 +98,13 @@ impl Problem {
         problem.wells = problem.find_wells();
         problem.check_balance()?;
         Ok(problem)
+    }
+
+    /// The same with another [`Self::magnitude`]: that which the numbers of a saved run are relative to.
+    pub(crate) fn with_magnitude(mut self, magnitude: f64) -> Self {
+        self.magnitude = magnitude;
+        self.wells = self.find_wells();
+        self
     }
 
     /// The same on [`Domain::cut`].
@@ -164,7 +171,7 @@ impl Problem {
 
     /// The sum of the wells' own fields.
     pub(crate) fn wells_at(&self, p: Point) -> Jet {
-        self.wells.iter().fold(Jet::default(), |sum, well| sum + well.jet(p))
+        Well::field(&self.wells, p)
     }
 
     pub(crate) fn parts(&self) -> &[Part] {

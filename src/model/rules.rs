@@ -98,7 +98,11 @@ impl Mesh {
     pub(crate) fn side_rule(&self, domain: &Domain, index: usize, k: usize, order: usize) -> Vec<(Point, f64)> {
         let (triangle, side) = (self.triangles[index], self.shape(index).side(k));
         let half = 0.5 * side.length();
-        let graded = |corner: &Corner| towards_zero(corner.leading_exponent().min(1.0), NEAREST / half, order);
+        // On a natural edge, the flux is as bounded as u and the data are.
+        let edge = self.walls[index][k].and_then(|face| domain.edges.get(face));
+        let is_bounded = edge.is_some_and(|edge| !edge.operator.is_essential());
+        let power = |corner: &Corner| if is_bounded { 1.0 } else { corner.leading_exponent().min(1.0) };
+        let graded = |corner: &Corner| towards_zero(power(corner), NEAREST / half, order);
         let from_end = |(node, side): (usize, Curve)| {
             let rule = self.nodes[node].corner.map_or_else(|| gauss(order).into(), |i| graded(&domain.corners[i]));
             rule.into_iter().map(move |(t, dt)| (side.point(0.5 * t), half * dt))

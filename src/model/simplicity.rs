@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::arrangement::Piece;
 use super::{Domain, Fault, Owner, Place};
-use crate::math::{Point, coordinates, cross, length, winding};
+use crate::math::{Point, bounds, coordinates, cross, length, winding};
 
 /// The first loop is the outer one.
 pub(super) fn check(domain: &Domain, loops: &[Vec<Piece>]) -> Result<(), Fault> {
@@ -124,10 +124,13 @@ pub(super) fn check_corners(domain: &Domain) -> Result<(), Fault> {
 }
 
 fn holes_are_inside(domain: &Domain, loops: &[Vec<Piece>]) -> Result<(), Fault> {
+    let boxes: Vec<_> = loops.iter().map(|pieces| bounds(pieces.iter().map(|piece| piece.curve))).collect();
     for (hole, pieces) in loops.iter().enumerate().skip(1) {
         let p = pieces[0].curve.start;
         for (other, edges) in loops.iter().enumerate().filter(|&(other, _)| other != hole) {
-            let why = match (other, winding(edges.iter().map(|edge| edge.curve), p) != 0) {
+            let [low, high] = boxes[other];
+            let is_in_box = (low.re..=high.re).contains(&p.re) && (low.im..=high.im).contains(&p.im);
+            let why = match (other, is_in_box && winding(edges.iter().map(|edge| edge.curve), p) != 0) {
                 (0, false) => "lies outside the outline: move it inside, or remove it".into(),
                 (1.., true) => format!("lies inside hole {other}: move it out, or remove it"),
                 _ => continue,

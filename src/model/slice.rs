@@ -165,10 +165,14 @@ impl<'a> Slice<'a> {
             side.operator.is_essential().then(|| {
                 let near = (1e4 * domain.rounding).min(1e-2 * side.curve.length());
                 let far = (1e3 * near).min(0.25 * side.curve.length());
-                let [on, near, far, beyond] =
-                    [0.0, near, far, 2.0 * far].map(|r| self.data(edge, away.point(r / away.length())));
+                let [on, near, between, far, beyond] = [0.0, near, (near * far).sqrt(), far, 2.0 * far]
+                    .map(|r| self.data(edge, away.point(r / away.length())));
                 // A formula such as atan2(y, x) has a value at the vertex that is not its limit. So has a root of r, by rounding.
-                if (near - on).abs() <= 0.5 * (far - on).abs() { on } else { 2.0 * far - beyond }
+                // A very low power of r shows its limit only by Aitken's extrapolation.
+                let limit = near - (between - near).powi(2) / (far - 2.0 * between + near);
+                let is_continuous =
+                    (near - on).abs() <= 0.5 * (far - on).abs() || (limit - on).abs() < 0.01 * (near - on).abs();
+                if is_continuous { on } else { 2.0 * far - beyond }
             })
         })
     }

@@ -66,8 +66,9 @@ fn clearance(domain: &Domain, at: Point, sectors: &[Sector]) -> f64 {
         })
     });
     domain.all_curves().fold(own.fold(f64::INFINITY, f64::min), |least, curve| {
-        let is_far =
-            curve.is_straight() && (curve.start - at).norm_sqr() > 2.0 * (least * least + curve.chord().norm_sqr());
+        // No point of an arc is farther from its start than the chord times 1 + |bulge|.
+        let extent = curve.chord().norm_sqr() * (1.0 + curve.bulge.abs()).powi(2);
+        let is_far = (curve.start - at).norm_sqr() > 2.0 * (least * least + extent);
         if is_far || curve.ends().contains(&at) { least } else { least.min(curve.distance(at)) }
     })
 }

@@ -23,6 +23,11 @@ impl Well {
         -self.strength / (TAU * self.conductivity)
     }
 
+    /// The sum of the fields of some wells.
+    pub(crate) fn field(wells: &[Self], p: Point) -> Jet {
+        wells.iter().fold(Jet::default(), |sum, well| sum + well.jet(p))
+    }
+
     pub(crate) fn jet(self, p: Point) -> Jet {
         let r = length(p - self.at).max(1e-100);
         let [value, slope] = if self.decay == 0.0 {

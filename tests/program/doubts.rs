@@ -1,6 +1,10 @@
 //! Results that look right and may not be, and what is said of them.
 
-use crate::{Scratch, assert_near, number};
+use std::f64::consts::PI;
+
+use serde_json::Value;
+
+use crate::{Scratch, assert_near, items, number};
 
 /// A rectangle of unit width, with these keys of `[equation]` and one condition all round.
 fn rectangle(equation: &str, height: f64, edge: &str) -> String {
@@ -139,4 +143,77 @@ fn a_second_gamma_where_materials_meet_a_robin_arc_has_an_honest_error() {
 #[test]
 fn a_flux_whose_data_cancel_is_zero_within_its_error() {
     assert!(Scratch::new().text("solve preset:l-shape-mixed").contains("edge 3  0 ± "));
+}
+
+/// The unit square with this source and this first edge. Its other edges are held at zero.
+fn square(source: &str, first_edge: &str) -> Value {
+    let edges = format!("[{first_edge}, 'D', 'D', 'D']");
+    let text = format!(
+        "[equation]\nsource = '{source}'\n[domain]\nvertices = [[0, 0], [1, 0], [1, 1], [0, 1]]\nedges = {edges}"
+    );
+    let output = Scratch::new().with("p.toml", text).run("solve p.toml --tolerance 1e-4 --json");
+    serde_json::from_str(&output.stdout).unwrap_or_else(|_| panic!("{}", output.stderr))
+}
+
+fn outflow(report: &Value) -> f64 {
+    items(&report["fluxes"]).iter().map(number).sum()
+}
+
+#[test]
+fn a_small_load_is_found_wherever_its_switch_has_its_extremum() {
+    for (source, load) in [
+        ("1000*((x-0.86)^2 + (y-0.86)^2 < 0.01^2)", 0.1 * PI),
+        ("((x-0.71)^2 + (y-0.3)^2 < 0.003^2)/0.003^2", PI),
+        ("max(0, 1 - ((x-0.3)^2 + (y-0.6)^2)/1e-10)/1e-10", 0.5 * PI),
+        // The area of x⁴ + y⁴ < 1 is Γ(¼)²/(2√π).
+        ("((x-0.3)^4 + (y-0.6)^4 < 0.001^4)/0.001^2", 3.708_149),
+        ("(cos(3*(x-0.86)) + cos(3*(y-0.86)) > 2 - 4.5e-6)/1e-6", PI),
+    ] {
+        let found = outflow(&square(source, "'D'"));
+        assert!((found / load + 1.0).abs() < 1e-2, "{source}: {found}");
+    }
+}
+
+#[test]
+fn the_flux_through_a_neumann_edge_is_the_integral_of_its_data() {
+    let bumps = [0.13, 0.26, 0.49, 0.61, 0.76].map(|x| (format!("max(0, 1 - (x - {x})^2/1e-6)"), 4e-3 / 3.0));
+    let others = [("x^(-0.5)", 2.0), ("1 + (abs(x - 0.3) < 0.001)/0.001", 3.0), ("x < 0.37", 0.37), ("x", 0.5)];
+    for (data, wanted) in bumps.into_iter().chain(others.map(|(data, flux)| (data.into(), flux))) {
+        let report = square("0", &format!("{{ neumann = '{data}' }}"));
+        let error = number(&report["flux_errors"][0]);
+        assert!(
+            (number(&report["fluxes"][0]) - wanted).abs() < 3.0 * error && error < 1e-4 * wanted,
+            "{data}: {report}"
+        );
+        assert!(number(&report["integral"]) > 0.0, "{data}");
+    }
+}
+
+#[test]
+fn a_robin_flux_on_a_large_constant_counts_its_rounding() {
+    let edges = "['N', { robin = '1e4*(1e6 + 1)', alpha = 1e4 }, 'N', { robin = 1e10, alpha = 1e4 }]";
+    let text = format!("[domain]\nvertices = [[0, 0], [1, 0], [1, 1], [0, 1]]\nedges = {edges}");
+    let report = Scratch::new().with("p.toml", text).json("solve p.toml");
+    let miss = number(&report["fluxes"][1]) - 1.0 / (1.0 + 2e-4);
+    assert!(miss.abs() < number(&report["flux_errors"][1]), "{report}");
+}
+
+#[test]
+fn only_a_true_jump_makes_the_energy_unbounded() {
+    let is_bounded = |data: &str| !square("0", &format!("{{ dirichlet = '{data}' }}"))["energy"].is_null();
+    assert!(!is_bounded("x*(1 - x) + 1e-4*(abs(x - 0.5) < 0.2)"));
+    for data in
+        ["x^0.05*(1 - x)", "0.5 - abs(x - 0.5)", "x*(1 - x)*tanh(300*(x - 0.4))", "x*(1 - x)*sqrt(abs(x - 0.3))"]
+    {
+        assert!(is_bounded(data), "{data}");
+    }
+}
+
+#[test]
+fn a_table_says_what_it_has_left_out() {
+    let notices =
+        |table: &str| Scratch::new().with("t.csv", table).json("import t.csv --to t.toml")["notices"].to_string();
+    assert!(notices("x,y,bulge\n0,0,0\n100,0,1\n100,60,0\n0,60,0").contains("Other columns"));
+    assert!(!notices("id,x,y,z\n1,0,0,5\n2,100,0,5\n3,100,60,5\n4,0,60,5").contains("Other columns"));
+    assert!(notices("X,Y\n13.40,52.51\n13.41,52.51\n13.41,52.52").contains("Longitudes"));
 }

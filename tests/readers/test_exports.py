@@ -44,6 +44,19 @@ u = model(*inputs)
 u.sum().backward()
 gradients = torch.stack([axis.grad for axis in inputs], 1).tolist()
 sizes = [float(parameter.grad.norm()) for parameter in model.parameters() if parameter.numel()]
+if hasattr(torch, "func"):
+    from torch.func import functional_call, grad, jacrev, vmap
+    plain = [axis.detach() for axis in inputs]
+    torch.testing.assert_close(vmap(model)(*plain), u)
+    torch.testing.assert_close(vmap(grad(model))(*plain), inputs[0].grad)
+    torch.testing.assert_close(jacrev(model)(*plain).diagonal(), inputs[0].grad)
+    (slope,) = torch.autograd.grad(model(*inputs).sum(), inputs[0], create_graph=True)
+    torch.testing.assert_close(vmap(grad(grad(model)))(*plain), torch.autograd.grad(slope.sum(), inputs[0])[0])
+    weights = {name: weight.detach() for name, weight in model.named_parameters()}
+    rows = jacrev(lambda weights: functional_call(model, weights, tuple(plain)))(weights)
+    for name, weight in model.named_parameters():
+        if weight.grad is not None:
+            torch.testing.assert_close(rows[name].sum(0), weight.grad)
 print(json.dumps({"values": u.tolist(), "gradients": gradients, "by_parameters": sizes}))
 """
 MEDIA = ["cable", "fillet", "checkerboard", "slit", "wells", "box-section", "thermal-bridge"]
@@ -65,6 +78,9 @@ class Exports(unittest.TestCase):
         self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         (self.folder / "saddle.toml").write_text(SADDLE)
         shutil.copy(Path(__file__).parents[1] / "format-2/staged.toml", self.folder / "peak.toml")
+        wells = ", ".join(f"{{ at = [{0.08 * k:.2f}, {0.37 * k % 1:.2f}], strength = 1 }}" for k in range(1, 13))
+        square = "[domain]\nvertices = [[0, 0], [1, 0], [1, 1], [0, 1]]"
+        (self.folder / "wells.toml").write_text(f"[equation]\npoint_sources = [{wells}]\n{square}")
         media = (Path(__file__).parents[1] / "format-2/media.toml").read_text().replace("strength = 0", "strength = 1")
         (self.folder / "media.toml").write_text(
             media.replace("conductivity = 1\np", 'kind = "screened"\nscreening = 2\nconductivity = 3\np')
@@ -92,7 +108,8 @@ class Exports(unittest.TestCase):
         presets += ["notch-mixed", "star", *MEDIA]
         more = ["paper-recipe", "paper-screened", "pinn", "prism --method sepinn-n", "prism --enrichment cutoff"]
         runs = [f"train preset:{name} --iterations 10" for name in presets + more] + NEWER
-        for run in runs + [f"solve preset:{name} --tolerance 1e-3" for name in presets] + ["solve media.toml"]:
+        runs += ["solve media.toml", "solve wells.toml"]
+        for run in runs + [f"solve preset:{name} --tolerance 1e-3" for name in presets]:
             with self.subTest(run):
                 module, rng = self.module(run), np.random.default_rng(0)
                 vertices = np.reshape([corner["at"] for corner in self.sepinn("eval run.sepinn")["corners"]], (-1, 2))

@@ -76,7 +76,11 @@ pub(super) fn write(title: &str, solution: &Solution) -> String {
     let component = |component: &Component| {
         let body = match &component.body {
             Body::Enriched(model) => enriched(model),
-            Body::Piecewise(piecewise) => patchwork(piecewise),
+            Body::Piecewise(piecewise) => {
+                let mut body = patchwork(piecewise);
+                body["wells"] = json!(piecewise.well_numbers(&solution.problem.wells));
+                body
+            }
         };
         json!({ "body": body, "scale": component.scale, "offset": component.offset, "z_mode": component.axial.map(|axial| axial.index) })
     };

@@ -33,6 +33,14 @@ const MOST_DEPTH: usize = 100;
 
 const DEGREES: &str = "The coordinates were taken as lengths. Longitudes and latitudes must be projected first.";
 
+/// Whether a drawing is small, far from the origin, and within the ranges of longitudes and latitudes.
+fn looks_like_degrees(drawing: &Drawing) -> bool {
+    let Some(first) = drawing.strokes.first() else { return false };
+    let frame = kurbo::Shape::bounding_box(&first.path);
+    let centre = frame.center();
+    centre.x.abs() <= 180.0 && centre.y.abs() <= 90.0 && frame.size().max_side() < 0.1 * centre.to_vec2().length()
+}
+
 /// The line of the file, if one is to blame, and what is wrong.
 type Complaint = (Option<usize>, String);
 

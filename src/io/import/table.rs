@@ -1,6 +1,6 @@
 //! The loops of a table of vertices.
 
-use super::{Complaint, Drawing, area, loops, polyline};
+use super::{Complaint, DEGREES, Drawing, area, looks_like_degrees, loops, polyline};
 use crate::io::points::{self, Row};
 use crate::math::{Curve, Point, winding};
 
@@ -30,6 +30,13 @@ fn closed_by_repeats(mut rest: &[Point]) -> Vec<Vec<Point>> {
     loops
 }
 
+/// Whether a column holds numbers that are neither all the same, nor a count of the rows.
+fn is_measurement(rows: &[Row], column: usize) -> bool {
+    let number = |row: &Row| row.fields.get(column)?.trim().replace(',', ".").parse::<f64>().ok();
+    let numbers: Vec<_> = rows.iter().filter_map(number).collect();
+    [0.0, 1.0].iter().all(|&step| numbers.windows(2).any(|pair| pair[1] - pair[0] != step))
+}
+
 pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
     let rows = points::rows(text, 2).map_err(|(line, message)| ((line > 0).then_some(line), message))?;
     loops::check_count(rows.len())?;
@@ -40,11 +47,20 @@ pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
     if let Some(groups) = (loops.len() == 1).then(grouped).flatten() {
         drawing.note("The rows fall into groups, which were read as an outline and its holes.");
         loops = groups;
+    } else if (0..rows.first().map_or(0, |row| row.fields.len()))
+        .filter(|&column| is_measurement(&rows, column))
+        .count()
+        > 2
+    {
+        drawing.note("Only x and y were read. Other columns, such as a z or a bulge, were left out.");
     }
     for points in loops {
         let mut path = polyline(points.iter().map(|p| (p.re, p.im)));
         path.close_path();
         drawing.add(path, true)?;
+    }
+    if looks_like_degrees(&drawing) {
+        drawing.note(DEGREES);
     }
     Ok(drawing)
 }

@@ -2,7 +2,7 @@
 
 use kurbo::{BezPath, Point};
 
-use super::{Complaint, DEGREES, Drawing, MOST_DEPTH, arcs, dxf::bulging, loops, polyline};
+use super::{Complaint, DEGREES, Drawing, MOST_DEPTH, arcs, dxf::bulging, looks_like_degrees, loops, polyline};
 use crate::math::Curve;
 
 /// What a pair of brackets holds.
@@ -126,13 +126,6 @@ fn read_shape(text: &str, start: usize, drawing: &mut Drawing) -> Result<usize, 
         }
     }
     Err(refusal(text, start, "a `(` is never closed"))
-}
-
-/// Whether a drawing is small, far from the origin, and within the ranges of longitudes and latitudes.
-fn looks_like_degrees(drawing: &Drawing) -> bool {
-    let frame = kurbo::Shape::bounding_box(&drawing.strokes[0].path);
-    let centre = frame.center();
-    centre.x.abs() <= 180.0 && centre.y.abs() <= 90.0 && frame.size().max_side() < 0.1 * centre.to_vec2().length()
 }
 
 pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {

@@ -6,10 +6,10 @@ use super::stored;
 use super::stored::Sheet;
 use super::tensors::{Flaw, Tensors, damaged, misfit};
 use crate::math::{Curve, Point};
-use crate::model::{Extent, Mesh, Node, Problem};
+use crate::model::{Extent, Mesh, Node, Problem, Well};
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{
-    Body, Component, Coupling, Enriched, Patches, Piecewise, basis::Expansion, layout::Layout,
+    Body, Component, Coupling, Enriched, Patches, Piecewise, Solution, basis::Expansion, layout::Layout,
 };
 use crate::numerics::train::{Method, Setup};
 
@@ -134,6 +134,31 @@ fn take_pieces(
     Ok(Piecewise { layout, pieces, wells: Vec::new() })
 }
 
+/// Writes which patch has which well's field, unless every patch has all of them.
+fn put_wells(tensors: &mut Tensors, name: &str, piecewise: &Piecewise, wells: &[Well]) {
+    if piecewise.wells.iter().all(|own| own.len() == wells.len()) {
+        return;
+    }
+    let mut rows = Vec::new();
+    for (patch, own) in piecewise.well_numbers(wells).into_iter().enumerate() {
+        rows.extend(own.into_iter().flat_map(|well| [patch as f64, well as f64]));
+    }
+    tensors.put_rows(&format!("{name}.wells"), 2, &rows);
+}
+
+fn take_wells(tensors: &Tensors, name: &str, patches: usize, wells: &[Well]) -> Result<Vec<Vec<Well>>, Flaw> {
+    let name = format!("{name}.wells");
+    if !tensors.has(&name) {
+        return Ok(vec![wells.to_vec(); patches]);
+    }
+    let mut lists = vec![Vec::new(); patches];
+    for [patch, well] in tensors.rows(&name)? {
+        let list = lists.get_mut(patch as usize).ok_or_else(|| misfit(&name))?;
+        list.push(*wells.get(well as usize).ok_or_else(|| misfit(&name))?);
+    }
+    Ok(lists)
+}
+
 /// The layouts of a file. Its solution and its frames share them, by their places in this list.
 #[derive(Default)]
 pub(super) struct Layouts(Vec<Arc<Layout>>);
@@ -154,9 +179,9 @@ impl Layouts {
     }
 }
 
-pub(super) fn put(tensors: &mut Tensors, layouts: &mut Layouts, prefix: &str, components: &[Component]) -> Vec<Sheet> {
+pub(super) fn put(tensors: &mut Tensors, layouts: &mut Layouts, prefix: &str, solution: &Solution) -> Vec<Sheet> {
     let mut entries = Vec::new();
-    for (k, component) in components.iter().enumerate() {
+    for (k, component) in solution.components.iter().enumerate() {
         let name = format!("{prefix}sheet{k}");
         tensors.put(&format!("{name}.scale_and_offset"), &[component.scale, component.offset]);
         entries.push(match &component.body {
@@ -172,11 +197,14 @@ pub(super) fn put(tensors: &mut Tensors, layouts: &mut Layouts, prefix: &str, co
                     Sheet::Network(ansatz)
                 }
             }
-            Body::Piecewise(piecewise) => Sheet::Patchwork {
-                layout: layouts.put(tensors, &piecewise.layout),
-                z_mode: component.axial.map(|axial| axial.index),
-                harmonics: put_pieces(tensors, &name, piecewise),
-            },
+            Body::Piecewise(piecewise) => {
+                put_wells(tensors, &name, piecewise, &solution.problem.wells);
+                Sheet::Patchwork {
+                    layout: layouts.put(tensors, &piecewise.layout),
+                    z_mode: component.axial.map(|axial| axial.index),
+                    harmonics: put_pieces(tensors, &name, piecewise),
+                }
+            }
         });
     }
     entries
@@ -211,7 +239,8 @@ pub(super) fn take(
             }
             Sheet::Patchwork { layout, z_mode, harmonics } => {
                 let series = take_pieces(tensors, &name, harmonics, layout_at(layout)?)?;
-                (Body::Piecewise(Arc::new(Piecewise { wells: problem.wells.clone(), ..series })), z_mode)
+                let wells = take_wells(tensors, &name, series.pieces.len(), &problem.wells)?;
+                (Body::Piecewise(Arc::new(Piecewise { wells, ..series })), z_mode)
             }
         };
         Ok(Component { body, scale, offset, axial: z_mode.and_then(|n| problem.extent.mode(n)) })

@@ -15,9 +15,11 @@ use tensors::{Flaw, Tensors, damaged, misfit};
 
 use super::{FileError, Outcome, ProblemFile, Termination, reader, text, writer};
 
+use crate::model::Problem;
 use crate::notation::Choice;
 use crate::numerics::Stopped;
 use crate::numerics::solution::{Doubt, Solution};
+use crate::numerics::train::Setup;
 
 use crate::platform::disk;
 
@@ -63,7 +65,14 @@ fn problem_of(name: &str, tensors: &Tensors) -> Result<ProblemFile, Flaw> {
 
 fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
     let case = Arc::new(problem_of(name, tensors)?.case);
-    let setup = case.setup().map_err(damaged)?;
+    case.settings.check().map_err(damaged)?;
+    let mut problem = Problem::new(&case.draft).map_err(damaged)?;
+    // Samples of the data give the magnitude, and another version may take other samples.
+    let [magnitude, _] = tensors.array("sheet0.scale_and_offset")?;
+    if !problem.equation.is_eigen() && magnitude.is_normal() && magnitude > 0.0 {
+        problem = problem.with_magnitude(magnitude);
+    }
+    let setup = Setup::new(Arc::new(problem), case.plan());
     let mut contents: stored::Contents =
         serde_json::from_str(tensors.text("contents")?).map_err(|_| misfit("contents"))?;
     let layouts = Layouts::take(tensors, &setup.problem)?;

@@ -23,7 +23,7 @@ pub(super) fn put(tensors: &mut Tensors, layouts: &mut Layouts, prefix: &str, so
             &solution.mixed_modes.iter().map(|&mode| mode as f64).collect::<Vec<_>>(),
         );
     }
-    components::put(tensors, layouts, prefix, &solution.components)
+    components::put(tensors, layouts, prefix, solution)
 }
 
 /// The stored terms are trusted, so that a better way to find them changes no saved run.

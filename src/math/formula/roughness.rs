@@ -25,8 +25,10 @@ const STRAIGHT: f64 = 0.25;
 const ROUNDING: f64 = 1e-9;
 /// Breaks at less than about this angle may have a thin wedge between them.
 const LEAST_ANGLE: f64 = 0.2;
-/// A break that cuts off less than this share of a cell at the boundary may have nothing else on that side.
+/// A break that cuts off less than this share of a cell may have nothing else on that side. That is so at the boundary,
+/// and wherever its argument has more slack than `BENT` of its rise, since that may have an extremum in the cell.
 const SLIVER: f64 = 0.05;
+const BENT: f64 = 0.03;
 
 /// An affine function, by its values at a cell's three corners and above the first of them.
 pub(crate) type Affine = [f64; 4];
@@ -138,7 +140,7 @@ struct Pass {
     /// A bit for each break, which is set for its negative side.
     sides: u8,
     breaks: Vec<Affine>,
-    most_breaks: usize,
+    at_boundary: bool,
     /// The share of the cell on the smaller side of a break, if that may be a sliver, and the step that breaks.
     sliver: Option<(f64, Id)>,
     singular: Vec<Id>,
@@ -167,7 +169,7 @@ impl Pass {
                 }
             }
         }
-        let side = (self.breaks.len() < self.most_breaks).then(|| is_positive(self.breaks.len()))?;
+        let side = (self.breaks.len() + usize::from(self.at_boundary) < 2).then(|| is_positive(self.breaks.len()))?;
         self.breaks.push(line);
         Some(side)
     }
@@ -176,12 +178,14 @@ impl Pass {
     fn side(&mut self, argument: Enclosure) -> Option<bool> {
         let Interval { low, high } = argument.range;
         let smaller = high.min(-low);
-        if smaller <= 0.0 || smaller / (high - low) < ROUNDING {
+        let is_bent = argument.slack > BENT * span(argument.affine).width();
+        let share = smaller / (high - low);
+        if smaller <= 0.0 || share < if is_bent { 4.0 * f64::EPSILON } else { ROUNDING } {
             return Some(high > -low);
         }
         let side = self.side_of_break(argument)?;
-        if smaller - 2.0 * argument.slack < SLIVER * (high - low) {
-            self.sliver = Some((2.0 * smaller / (high - low), self.step));
+        if (self.at_boundary || is_bent) && smaller - 2.0 * argument.slack < SLIVER * (high - low) {
+            self.sliver = Some((2.0 * if is_bent { share.sqrt() } else { share }, self.step));
         }
         Some(side)
     }
@@ -316,7 +320,7 @@ impl Formula {
             let mut pass = Pass {
                 sides: all.len() as u8,
                 breaks: Vec::new(),
-                most_breaks: 2 - usize::from(at_boundary),
+                at_boundary,
                 sliver: None,
                 singular: Vec::new(),
                 step: 0,
@@ -331,10 +335,9 @@ impl Formula {
         let sides = self.sides(coordinates, at_boundary);
         let mut bounds: Vec<_> = sides.iter().map(|(values, _)| (values.rough, values.cause)).collect();
         let is_tame = bounds.iter().all(|bound| bound.0 == 0.0);
-        if let [(first, Pass { sliver: Some((share, step)), .. }), (second, _)] = sides[..]
-            && at_boundary
-        {
-            bounds.push((share * first.plus(second.scaled(-1.0)).range.largest(), step));
+        if let Some((share, step)) = sides.iter().find_map(|(_, pass)| pass.sliver) {
+            let jumps = sides[1..].iter().map(|(other, _)| sides[0].0.plus(other.scaled(-1.0)).range.largest());
+            bounds.push((share * jumps.fold(0.0, f64::max), step));
         }
         let (size, cause) = bounds.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
         let singular = sides.into_iter().flat_map(|(_, pass)| pass.singular).collect();

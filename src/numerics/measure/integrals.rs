@@ -10,6 +10,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::edge_data::Panels;
 use crate::math::{Jet, Rule, Site, dot};
 use crate::model::{Domain, Extent, Fault, Mesh, VertexId};
 use crate::numerics::solution::{Doubt, Measured, Solution, View};
@@ -52,33 +53,79 @@ struct Flux {
     is_essential: bool,
     /// What a unit of u on the edge adds to it.
     transfer: f64,
-    /// What rounding may leave in it: that of its sum, and that of the edge's length far from the origin.
+    /// What the rule and rounding may leave in it.
     rounding: f64,
 }
 
-/// ∫u and the flux along one edge. A natural edge has its flux from its condition, which needs no derivative.
-fn along(solution: &Solution, view: View, edge: usize, rule: &Rule) -> (f64, Flux) {
-    let (problem, domain) = (&solution.problem, &solution.problem.domain);
-    let (slice, side) = (problem.slice_at(view.z), &domain.edges[edge]);
+/// What is found along one edge.
+struct Along {
+    mean_u: f64,
+    flux: Flux,
+    /// Whether Dirichlet data jump between the edge's ends.
+    has_jump: bool,
+}
+
+/// The shares of the way along each edge at which the mesh has its nodes.
+fn stops(mesh: &Mesh, domain: &Domain) -> Vec<Vec<f64>> {
+    let mut stops = vec![vec![0.0, 1.0]; domain.edges.len()];
+    for (nodes, walls) in mesh.triangles.iter().zip(&mesh.walls) {
+        for (&node, wall) in nodes.iter().zip(walls) {
+            if let Some(edge) = wall.filter(|&edge| edge < domain.edges.len() && mesh.nodes[node].corner.is_none()) {
+                stops[edge].push(domain.edges[edge].curve.fraction(mesh.nodes[node].at));
+            }
+        }
+    }
+    stops.iter_mut().for_each(|stops| stops.sort_by(f64::total_cmp));
+    stops
+}
+
+/// A natural edge has its flux from its condition, which needs no derivative.
+fn along(solution: &Solution, view: View, edge: usize, rule: &Rule, stops: &[f64]) -> Along {
+    let problem = &solution.problem;
+    let domain = &problem.domain;
+    let slice = problem.slice_at(view.z);
+    let side = &domain.edges[edge];
+    let length = side.curve.length();
     let is_essential = side.operator.is_essential();
+    let alpha = side.operator.transfer();
+
+    let data_at = |p| slice.data(edge, p) * problem.magnitude;
+    let data = |share| data_at(side.curve.point(share));
+    let panels = Panels::new(&data, stops);
     let jets = solution.jets(&rule.points.iter().map(|&p| side.just_inside(p)).collect::<Vec<_>>(), view);
+    let rule_length: f64 = rule.weights.iter().sum();
+    let mean_u = rule.integral(jets.iter().map(|u| u.value)) / rule_length;
     let slope = |(u, &p): (&Jet, _)| {
         if is_essential {
             dot(u.gradient(), side.curve.normal(p)) * domain.scale
         } else {
-            slice.data(edge, p) * problem.magnitude - side.operator.alpha * (u.value - problem.level)
+            data_at(p) - alpha * (u.value - problem.level)
         }
     };
-    let conductivity = domain.conductivity * domain.conductivity_by(edge);
     let slopes: Vec<_> = jets.iter().zip(&rule.points).map(slope).collect();
-    let gross = conductivity * rule.integral(slopes.iter().map(|slope| slope.abs()));
+    let by_rule = rule.integral(slopes.iter().copied());
+    let found = if is_essential {
+        Measured { value: by_rule, error: 0.0 }
+    } else if alpha == 0.0 {
+        panels.mean().times(length)
+    } else {
+        // The data and αu may nearly cancel, so both take the same rule, and its error on the data alone is counted.
+        let missed = panels.mean().value - rule.integral(rule.points.iter().map(|&p| data_at(p))) / rule_length;
+        let cancelled = 2.0 * f64::EPSILON * alpha * mean_u.abs();
+        let error = length * (missed.abs() + panels.mean().error + cancelled);
+        Measured { value: by_rule * length / rule_length, error }
+    };
+    // Far from the origin, the edge's length is rounded too.
+    let gross = rule.integral(slopes.iter().map(|slope| slope.abs()));
+    let rounding = gross * (4.0 * f64::EPSILON + domain.rounding / length);
+    let conductivity = domain.conductivity * domain.conductivity_by(edge);
     let flux = Flux {
-        value: conductivity * rule.integral(slopes.iter().copied()),
-        transfer: conductivity * side.operator.transfer() * side.curve.length(),
-        rounding: gross * (4.0 * f64::EPSILON + domain.rounding / side.curve.length()),
+        value: conductivity * found.value,
+        transfer: conductivity * alpha * length,
+        rounding: conductivity * (found.error + rounding),
         is_essential,
     };
-    (rule.integral(jets.iter().map(|u| u.value)), flux)
+    Along { mean_u, flux, has_jump: is_essential && panels.has_jump(&data) }
 }
 
 /// The sum over the pieces of each edge of the draft. One of no length has zero.
@@ -126,8 +173,11 @@ impl Sums {
         let energy = rule.integral(densities) * domain.conductivity * domain.scale.powi(2);
 
         let rules = mesh.edge_rules(domain, order);
-        let (on_edges, mut fluxes): (Vec<_>, Vec<_>) =
-            rules.iter().enumerate().map(|(edge, rule)| along(solution, view, edge, rule)).unzip();
+        let stops = stops(mesh, domain);
+        let on_edges: Vec<_> =
+            (0..rules.len()).map(|edge| along(solution, view, edge, &rules[edge], &stops[edge])).collect();
+        let mut fluxes: Vec<_> = on_edges.iter().map(|edge| edge.flux).collect();
+        let has_energy = problem.has_energy() && !on_edges.iter().any(|edge| edge.has_jump);
         let slice = problem.slice_at(view.z);
         let jumps = (0..domain.edges.len()).filter(|&i| slice.jump(i) != 0.0);
         for flank in jumps.filter_map(|i| domain.corners[i].flanks).flatten() {
@@ -137,12 +187,13 @@ impl Sums {
         let has_balance = outflow.is_finite() && problem.extent == Extent::Plane && !problem.equation.is_eigen();
         let mean = |&hole: &usize| {
             let edges = || domain.loops[hole].clone();
-            edges().map(|i| on_edges[i]).sum::<f64>() / edges().map(|i| domain.edges[i].curve.length()).sum::<f64>()
+            edges().map(|i| on_edges[i].mean_u * domain.edges[i].curve.length()).sum::<f64>()
+                / edges().map(|i| domain.edges[i].curve.length()).sum::<f64>()
         };
         let mean_distance = |level: f64| rule.integral(values.iter().map(|u| (u - level).abs())) / domain.area();
         Self {
             total: rule.integral(values.iter().copied()) * domain.scale.powi(2),
-            energy: if problem.has_energy() { energy } else { f64::INFINITY },
+            energy: if has_energy { energy } else { f64::INFINITY },
             fluxes: by_edge(domain, &fluxes),
             floating: domain.floating.iter().map(mean).collect(),
             mean_size: mean_distance(problem.level).min(mean_distance(0.0)),

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "gui")]
 mod closeup;
+mod edge_data;
 mod errors;
 mod expansion;
 mod integrals;

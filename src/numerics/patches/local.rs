@@ -12,7 +12,7 @@ use faer::Mat;
 
 use super::trial::Trial;
 use crate::math::{Jet, Point, algebra::Span, cross, gauss, length, quadrature::crowded};
-use crate::model::{Edge, Slice};
+use crate::model::{Edge, Slice, Well};
 use crate::numerics::solution::{
     basis::{Expansion, PatchBasis, Readings},
     layout::{Layout, Patch, Wall},
@@ -23,6 +23,11 @@ const RIM_RATE: f64 = 3.0;
 /// Gauss points for each degree: on any piece of a rim, and for each radius of its length. Fewer let functions hide.
 const RIM_POINTS: f64 = 0.15;
 const RIM_DENSITY: f64 = 0.5;
+
+/// With more wells than this, a patch takes only those within `WELL_REACH` of its radii off u. The fields of the others are
+/// smooth on it, so its series holds them.
+const FEW_WELLS: usize = 8;
+const WELL_REACH: f64 = 4.0;
 
 /// What all the patches of one system share.
 #[derive(Clone, Copy)]
@@ -82,7 +87,9 @@ pub(crate) struct LocalSystem {
     spills: Vec<f64>,
     /// Solutions for the sources.
     pub(crate) particular: Vec<Expansion>,
-    /// The rows of the wells' own fields, if there are any.
+    /// The wells whose fields are added to the series.
+    pub(crate) wells: Vec<Well>,
+    /// The rows of those fields, if there are any.
     pub(crate) well_rows: Vec<f64>,
     /// The rows of the source's particular solutions.
     pub(crate) particular_rows: Mat<f64>,
@@ -94,6 +101,14 @@ impl<'a> Space<'a> {
     /// The space of series that stand alone, and have one fixed source.
     pub(crate) fn new(slice: &'a Slice<'a>, mass: f64, degree: usize, source_degree: usize) -> Self {
         Self { slice, mass, degree, source_degree, keeps_sources: false, has_network: false, penalties: [1.0; 2] }
+    }
+
+    /// The wells whose known fields are added to a patch's series. A network has all of them added everywhere.
+    pub(crate) fn wells_of(&self, patch: &Patch) -> Vec<Well> {
+        let wells = &self.slice.problem.wells;
+        let takes_all = self.has_network || wells.len() <= FEW_WELLS;
+        let reach = if takes_all { f64::INFINITY } else { WELL_REACH * patch.radius() };
+        wells.iter().copied().filter(|well| (well.at - patch.centre).norm_sqr() < reach * reach).collect()
     }
 
     /// The length that trades a jump in value against one in flux.
@@ -246,11 +261,12 @@ impl LocalSystem {
 
         let (basis, problem) = (trial.basis.clone(), space.slice.problem);
         let functions = trial.functions(space.mass * patch.radius().powi(2) / patch.conductivity);
+        let wells = space.wells_of(patch);
         let of_wells = |point: &GaussPoint| {
-            let field = problem.wells_at(point.at);
+            let field = Well::field(&wells, point.at);
             point.rows.into_iter().flatten().map(move |row| field.weighted(row))
         };
-        let well_rows = points.iter().filter(|_| !problem.wells.is_empty()).flat_map(of_wells).collect();
+        let well_rows = points.iter().filter(|_| !wells.is_empty()).flat_map(of_wells).collect();
         let of_rows = |point: &GaussPoint| point.rows[1].map(|_| 0.0).into_iter().chain([point.spill]);
         let spills: Vec<f64> = points.iter().flat_map(of_rows).collect();
         let (mut jets, mut readings, per_unit) = (Vec::new(), Readings::new(&basis, spills.len()), patch.unit.inv());
@@ -278,6 +294,7 @@ impl LocalSystem {
             face_rows: if space.has_network { face_rows(&points) } else { Vec::new() },
             spills,
             particular,
+            wells,
             well_rows,
             particular_rows,
             duals,

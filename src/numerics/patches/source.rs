@@ -9,7 +9,7 @@ use super::local::Space;
 use super::trial::Trial;
 use crate::math::quadrature::{crowded, panel};
 use crate::math::{Jet, Point, Rule, algebra::Span, cross, gauss};
-use crate::model::{Edge, Fault, Slice};
+use crate::model::{Edge, Fault, Slice, Well};
 use crate::numerics::solution::{
     basis::{Expansion, PatchBasis, Readings},
     layout::{Patch, Wall},
@@ -133,9 +133,9 @@ pub(crate) fn misfit_reach(space: Space<'_>, patch: &Patch) -> f64 {
     1.0 / (2.0 * (space.source_degree + 1) as f64 / patch.radius() + space.slice.mass.sqrt())
 }
 
-/// The source of u less a constant `base` and the wells' own fields, at a point of a patch.
-pub(crate) fn remaining(slice: &Slice<'_>, patch: &Patch, base: f64, p: Point) -> Result<f64, Fault> {
-    let known = slice.problem.wells_at(p);
+/// The source of u less a constant `base` and the fields of some wells, at a point of a patch.
+pub(crate) fn remaining(slice: &Slice<'_>, wells: &[Well], patch: &Patch, base: f64, p: Point) -> Result<f64, Fault> {
+    let known = Well::field(wells, p);
     Ok(slice.checked_source(p)? - (slice.mass * (base + known.value) - patch.conductivity * known.laplacian))
 }
 
@@ -176,7 +176,8 @@ pub(crate) fn fit(space: Space<'_>, patch: &Patch, base: f64) -> Result<(Vec<Exp
     let steep = SteepWalls::new(slice, patch);
     let SourceFit { rule, span, particular, .. } =
         SourceFit::new(space, patch, &polynomials, |order| steep.rule(patch, order));
-    let source = |p: Point| remaining(slice, patch, base, p);
+    let wells = space.wells_of(patch);
+    let source = |p: Point| remaining(slice, &wells, patch, base, p);
     let mut values = Mat::zeros(span.q.nrows(), 1);
     for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
         values[(i, 0)] = weight.sqrt() * source(p)?;

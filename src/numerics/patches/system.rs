@@ -14,7 +14,7 @@ use super::source::rule_order;
 use super::trial::Trial;
 use super::work::Work;
 use crate::math::algebra::{BlockCholesky, Elimination, add_gram, add_product, product};
-use crate::model::{Domain, Fault, Well};
+use crate::model::{Domain, Fault};
 use crate::numerics::solution::{
     Piecewise,
     basis::Expansion,
@@ -194,13 +194,13 @@ impl System {
     }
 
     /// The function with the given coordinates and source, each of one column.
-    pub(crate) fn piecewise(&self, coordinates: &Blocks, sources: &Blocks, wells: &[Well]) -> Piecewise {
+    pub(crate) fn piecewise(&self, coordinates: &Blocks, sources: &Blocks) -> Piecewise {
         let piece = |(k, local): (usize, &LocalSystem)| {
             (local.basis.clone(), local.expansion(coordinates[k].as_ref(), sources[k].as_ref()))
         };
         Piecewise {
             layout: Arc::clone(&self.layout),
-            wells: wells.into(),
+            wells: self.locals.iter().map(|local| local.wells.clone()).collect(),
             pieces: self.locals.iter().enumerate().map(piece).collect(),
         }
     }

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::Solution;
+use crate::math::{Point, length};
 use crate::platform::wire;
 
 /// The points of the domain at which the size of u, and its largest change, are found.
@@ -93,10 +94,17 @@ impl Doubt {
 }
 
 impl Solution {
+    fn is_at_flat_corner(&self, [x, y, _]: [f64; 3]) -> bool {
+        let domain = &self.problem.domain;
+        let at = domain.unit_from_user(Point::new(x, y));
+        let mut flat = self.intensities.iter().filter(|term| term.exponent < FLAT);
+        flat.any(|term| length(domain.corners[term.corner].at - at) < 10.0 * domain.resolution())
+    }
+
     /// u with its error at points `[x, y, z]` in the user's units. It is undefined outside, and at a point source.
     pub(crate) fn measured_values(&self, points: &[[f64; 3]], mode: usize) -> Vec<Measured> {
         let problem = &self.problem;
-        let rule = problem.base_mesh().layered_rule(2, problem.layer_depth()).thinned(SAMPLES);
+        let rule = problem.coarsest.layered_rule(2, problem.layer_depth()).thinned(SAMPLES);
         let sites = problem.stacked(&rule, 2).0;
         let sampled = |solution: &Self| solution.jets_at(&sites, mode).into_iter().map(|jet| jet.plane.value);
         let own: Vec<_> = sampled(self).collect();
@@ -116,7 +124,12 @@ impl Solution {
         let witnessed = self.doubt.witness.as_ref().map(|witness| witness.solution.measured_values(points, mode));
         let measure = |(k, sample): (usize, Vec<f64>)| {
             let found = self.doubt.measure(sample[0], peak, witnessed.as_ref().map(|values| values[k]));
-            Measured { error: found.error + least, ..found }
+            // At that vertex itself, two fits have hardly begun to agree, so all of their difference counts.
+            let change = witnessed
+                .as_ref()
+                .filter(|_| self.is_at_flat_corner(points[k]))
+                .map_or(0.0, |values| values[k].value - found.value);
+            Measured { error: found.error + least + change.abs(), ..found }
         };
         self.samples(points, mode).into_iter().enumerate().map(measure).collect()
     }

@@ -18,8 +18,8 @@ pub(crate) struct Piecewise {
     pub(crate) layout: Arc<Layout>,
     /// Indexed like the layout's patches.
     pub(crate) pieces: Vec<(PatchBasis, Expansion)>,
-    /// Their fields are added everywhere.
-    pub(crate) wells: Vec<Well>,
+    /// For each patch, the wells whose fields are added to its series. An empty list adds none anywhere.
+    pub(crate) wells: Vec<Vec<Well>>,
 }
 
 impl Piecewise {
@@ -35,9 +35,15 @@ impl Piecewise {
             let zeta = patch.zeta(p);
             basis.evaluate(zeta, patch.zeta(beside), scratch);
             let own = expansion.jet(zeta, scratch).in_frame(patch.unit);
-            (index, self.wells.iter().fold(own, |sum, well| sum + well.jet(p)))
+            (index, self.wells.get(index).into_iter().flatten().fold(own, |sum, well| sum + well.jet(p)))
         };
         points.par_iter().with_min_len(LEAST_SHARE).map_init(Default::default, at).collect()
+    }
+
+    /// For each patch, the places of its wells among all those of the problem.
+    pub(crate) fn well_numbers(&self, all: &[Well]) -> Vec<Vec<usize>> {
+        let number = |well: &Well| all.iter().position(|other| other.at == well.at);
+        self.wells.iter().map(|own| own.iter().filter_map(number).collect()).collect()
     }
 
     pub(crate) fn values(&self, points: &[Point]) -> Vec<f64> {

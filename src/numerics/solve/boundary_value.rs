@@ -1,17 +1,19 @@
 //! One plane boundary value problem: a flat problem, or one z-mode of a prism.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::sync::Arc;
 
 use faer::Mat;
 
+use super::estimate::Comparison;
+use super::flux_defect::flux_defect;
 use super::ladder::{Climber, Fit, Ladder, Rung, Verdict};
 use super::leak::{Leak, leaks};
 use super::{Answer, Progress, Strategy};
-use crate::math::{Rule, algebra::squared_norm, length, relative};
-use crate::model::{Corner, Domain, Extractor, Fault, Functional, Problem, Slice};
+use crate::math::{Rule, relative};
+use crate::model::{Corner, Extractor, Fault, Functional, Problem, Slice};
 use crate::numerics::patches::mean::{known_mean, mean_rule};
-use crate::numerics::patches::source::{self, Misfit};
-use crate::numerics::patches::system::{Blocks, System};
+use crate::numerics::patches::source;
+use crate::numerics::patches::system::System;
 use crate::numerics::patches::{Halt, STEEPEST, floating::FloatingHoles, local::Space, trial::Trial, work::Work};
 use crate::numerics::solution::{
     Body, Component, Doubt, Measured, Piecewise, Solution, Witness,
@@ -19,22 +21,6 @@ use crate::numerics::solution::{
 };
 use crate::numerics::{Interrupt, Stopped};
 
-/// γ may be this many times less accurate than u, relative to the largest γ.
-const GAMMA_SLACK: f64 = 5.0;
-/// The L² error that a unit of residual leaves across its own patch. With this the estimate covers random polygons.
-const LOCAL_ERROR: f64 = 0.2;
-/// And that a unit of source leaves everywhere: about the L² norm of Green's function.
-const LOAD_ERROR: f64 = 0.3;
-/// A γ that vanishes, by symmetry say, is measured against this share of the size of u.
-const LEAST_GAMMA: f64 = 0.01;
-/// The error of u on a corner's arc that a unit of residual on its patch leaves. With this the errors of γ cover random polygons.
-const CORNER_ERROR: f64 = 0.07;
-/// The doubt of a γ's data is the least of many noisy changes, so its error counts that so many more times. No finer
-/// layout lessens it, so it asks for none.
-const LUCKY_DOUBT: f64 = 3.0;
-const LEAST_CONTAINMENT: f64 = 0.15;
-/// A leak does not fall with the degree, so its patch is halved ahead of others with the same error.
-const LEAK_PRIORITY: f64 = 5.0;
 /// The share of a corner's patch that extraction uses. The fit is at its worst on the rim.
 const EXTRACTION_REACH: f64 = 0.9;
 /// The radius of the sectors that check a γ, as a share of those that give it.
@@ -48,18 +34,18 @@ pub(super) struct Approximation {
     /// What is added to it, to give u its mean.
     shift: f64,
     /// At the probe's points, with the shift.
-    values: Vec<f64>,
+    pub(super) values: Vec<f64>,
     pub(super) norm: f64,
     pub(super) gammas: Vec<f64>,
     /// The same from the probe's smaller sectors, if it has any.
-    inner_gammas: Option<Vec<f64>>,
+    pub(super) inner_gammas: Option<Vec<f64>>,
     /// The relative error that rounding, or a fit that has lost its hold, may have left.
-    unsettled: f64,
-    leaks: Vec<Leak>,
+    pub(super) unsettled: f64,
+    pub(super) leaks: Vec<Leak>,
     /// The integral of the source over each patch, by the rule that it was fitted on.
-    loads: Vec<f64>,
-    /// The net flux that is lost between all patches, and the load that their rules miss.
-    spill: f64,
+    pub(super) loads: Vec<f64>,
+    /// The error that comes from the flux which is lost between the patches, and from the load that their rules miss.
+    pub(super) flux_defect: f64,
 }
 
 impl Approximation {
@@ -89,11 +75,11 @@ pub(super) struct Goal {
 }
 
 /// The points on one layout at which fits are measured. None of them is fitted.
-struct Probe {
+pub(super) struct Probe {
     layout: Arc<Layout>,
-    rule: Rule,
+    pub(super) rule: Rule,
     extractor: Extractor,
-    functionals: Vec<Functional>,
+    pub(super) functionals: Vec<Functional>,
     /// The same in smaller sectors, where materials meet at an arc or a Robin edge. There both degrees can miss alike.
     inner: Option<(Extractor, Vec<Functional>)>,
 }
@@ -118,14 +104,6 @@ pub(super) struct BoundaryValue {
 /// The largest of the γ that exist.
 pub(super) fn largest(gammas: impl IntoIterator<Item = f64>) -> f64 {
     gammas.into_iter().fold(0.0, |most, gamma| most.max(gamma.abs()))
-}
-
-/// How well an error stays near its residual, from one down. Materials can have lower exponents than the ¼ of any
-/// outline, and a singular function so flat carries an error across the domain.
-fn containment(domain: &Domain) -> f64 {
-    let lowest =
-        domain.corners.iter().filter(|corner| corner.is_singular()).map(Corner::leading_exponent).fold(1.0, f64::min);
-    (4.0 * lowest).powi(2).clamp(LEAST_CONTAINMENT, 1.0)
 }
 
 impl BoundaryValue {
@@ -179,21 +157,9 @@ impl BoundaryValue {
             unsettled: 0.0,
             leaks,
             loads: Vec::new(),
-            spill: 0.0,
+            flux_defect: 0.0,
         }
     }
-}
-
-/// The net flux that is lost behind each bottleneck, over the conductivity of that. What is lost next to a steep
-/// essential wall drains into it.
-fn spill(system: &System, residuals: &Blocks, misfits: &[Misfit]) -> f64 {
-    let mut sums = BTreeMap::new();
-    for (k, (local, patch)) in system.locals.iter().zip(&system.layout.patches).enumerate() {
-        let drains = local.seams.iter().any(|&(other, _)| misfits[other].drains);
-        let share = if drains { patch.radius().min(1.0) } else { 1.0 };
-        *sums.entry(patch.bottleneck.to_bits()).or_insert(0.0) += share * local.spill(&residuals[k]) / patch.bottleneck;
-    }
-    sums.into_values().map(f64::abs).sum()
 }
 
 impl Climber for BoundaryValue {
@@ -223,23 +189,17 @@ impl Climber for BoundaryValue {
         let precision = ALGEBRAIC_SHARE * self.goal.tolerance;
         let mut fitted = system.solve(targets, precision);
         if let Some(holes) = FloatingHoles::new(slice, &system, precision, work, interrupt)? {
-            let grounded = system.piecewise(&fitted.coordinates, &sources, &slice.problem.wells);
+            let grounded = system.piecewise(&fitted.coordinates, &sources);
             holes.settle(slice, &mut fitted, &|points| grounded.jets(points));
         }
         let residual = |(k, patch): (usize, &Patch)| {
             (fitted.residuals[k].norm_l2() / patch.bottleneck.sqrt()).hypot(misfits[k].energy)
         };
         let residuals = layout.patches.iter().enumerate().map(residual).collect();
-        let mut result = self.measure(
-            slice,
-            system.piecewise(&fitted.coordinates, &sources, &slice.problem.wells),
-            [degree, source_degree],
-            base,
-        );
+        let mut result =
+            self.measure(slice, system.piecewise(&fitted.coordinates, &sources), [degree, source_degree], base);
         result.loads = misfits.iter().map(|misfit| misfit.load).collect();
-        let missed: Vec<f64> = misfits.iter().map(|misfit| misfit.missed).collect();
-        result.spill = spill(&system, &fitted.residuals, &misfits)
-            + missed.iter().sum::<f64>().abs().max(squared_norm(&missed).sqrt());
+        result.flux_defect = flux_defect(slice, &system, &fitted.residuals, &misfits);
         // A part that hangs by a thin neck moves at almost no cost, so the fit would rather leave its load unmet.
         let unmet = if slice.mass < 1.0 && fitted.unmet.0 > 1e-9 {
             (2.0 * fitted.unmet.0 / fitted.unmet.1).powi(2)
@@ -258,78 +218,8 @@ impl Climber for BoundaryValue {
     }
 
     fn judge(&self, slice: &Slice<'_>, lower: &Fit<Approximation>, higher: &Fit<Approximation>) -> Verdict {
-        let (low, high, patches) = (&lower.result, &higher.result, &higher.layout.patches);
         let probe = self.probe.as_ref().expect("a fit leaves its probe");
-        let (remainder, norm) = (higher.remainder(lower), high.norm.max(self.goal.least_norm));
-        let change = probe.rule.distance(&low.values, &high.values);
-        // Two fits can agree and both be wrong. Then the residual still shows it, in its own patch at least.
-        let containment = containment(slice.domain());
-        let reach = |radius: f64| radius.powf(containment).min(slice.mass.sqrt().recip());
-        let local: f64 =
-            patches.iter().zip(&higher.residuals).map(|(patch, r)| (r * reach(patch.radius())).powi(2)).sum();
-        let leaked: f64 = high.leaks.iter().map(|leak| leak.error.powi(2)).sum();
-        // A rule errs where the source has a kink or a jump, and the errors of two rules may cancel over all patches.
-        let loads: f64 = low.loads.iter().zip(&high.loads).map(|(low, high)| (low - high).powi(2)).sum();
-        let misloaded = LOAD_ERROR * remainder.min(1.0).powi(2) * (loads / (1.0 + slice.mass)).sqrt();
-        let error = (remainder * change)
-            .max(misloaded)
-            // Lost flux acts as a source, and reaches far beyond a small patch.
-            .max(LOAD_ERROR * high.spill.abs() / (1.0 + slice.mass).sqrt())
-            .max(LOCAL_ERROR * local.sqrt())
-            .max(high.unsettled * high.norm)
-            .hypot(leaked.sqrt());
-        let estimate = relative(error, norm).max(1e-13 + slice.domain().rounding);
-
-        let typical = norm / slice.domain().area().sqrt();
-        let allowed = GAMMA_SLACK
-            * self.goal.tolerance
-            * largest(high.gammas.iter().copied()).max(self.goal.least_gamma).max(LEAST_GAMMA * typical);
-        let hidden = slice.problem.hidden();
-        let gamma_error = |(k, term): (usize, &Functional)| {
-            let own = high.leaks.iter().filter(|leak| leak.corner == term.corner && leak.exponent <= term.exponent);
-            let leaked: f64 = own.map(|leak| leak.gamma_error).sum();
-            remainder * (low.gammas[k] - high.gammas[k]).abs() + leaked + term.doubt
-        };
-        let mut gamma_errors: Vec<f64> = probe.functionals.iter().enumerate().map(gamma_error).collect();
-        let misses: Vec<f64> = gamma_errors.iter().map(|&error| relative(error, allowed)).collect();
-        // The two degrees can agree on one number by chance, so no γ counts as far better than u, or than the fit on its
-        // corner's patch. One that does not exist keeps its undefined error.
-        let mut at_corners = vec![0.0_f64; slice.domain().corners.len()];
-        for (corner, &residual) in
-            patches.iter().zip(&higher.residuals).filter_map(|(patch, r)| Some((patch.corner?, r)))
-        {
-            at_corners[corner] = at_corners[corner].max(residual);
-        }
-        for (error, term) in gamma_errors.iter_mut().zip(&probe.functionals) {
-            let least = (estimate * typical * term.gain().sqrt())
-                .max(CORNER_ERROR / containment * at_corners[term.corner] * term.gain());
-            *error += (least - *error).max(0.0) + hidden * term.gain() + LUCKY_DOUBT * term.doubt;
-        }
-        for ((error, gamma), inner) in gamma_errors.iter_mut().zip(&high.gammas).zip(high.inner_gammas.iter().flatten())
-        {
-            *error += (gamma - inner).abs().max(0.0);
-        }
-        let excess = (estimate / self.goal.tolerance).max(largest(misses.iter().copied()));
-        let failing = || probe.functionals.iter().zip(&misses).filter(|&(_, &miss)| miss > 1.0);
-        let influence = |patch: &Patch| {
-            let on_gamma = |(&Functional { corner, exponent, .. }, _)| {
-                (length(patch.centre - slice.domain().corners[corner].at) + patch.radius()).powf(-exponent)
-            };
-            if estimate > self.goal.tolerance { patch.radius().sqrt() } else { largest(failing().map(on_gamma)) }
-        };
-        let mut influence: Vec<f64> = patches.iter().map(influence).collect();
-        for leak in &high.leaks {
-            influence[leak.patch] =
-                influence[leak.patch].max(LEAK_PRIORITY * relative(leak.error, higher.residuals[leak.patch]));
-        }
-        // No refinement would reach what the mesh was not made for, so that adds nothing to the excess.
-        Verdict {
-            estimate: estimate.max(relative(hidden, norm).min(1.0)),
-            gamma_errors,
-            excess,
-            influence,
-            wants_degree: estimate <= self.goal.tolerance,
-        }
+        Comparison { slice, probe, coarse: lower, fine: higher }.verdict(self.goal)
     }
 
     fn largest_radius(&self) -> f64 {

@@ -268,7 +268,7 @@ impl Climber for Eigen {
             };
             let sign = operator.patches.iter().zip(&samples).map(lean).sum::<f64>().signum();
             let pick = |blocks: &Blocks| blocks.iter().map(|block| block.subcols(j, 1) * sign).collect();
-            Arc::new(system.piecewise(&pick(&fitted.coordinates), &pick(&sources), &[]))
+            Arc::new(system.piecewise(&pick(&fitted.coordinates), &pick(&sources)))
         };
         let modes: Vec<_> = (0..self.wanted).map(mode).collect();
 

@@ -8,6 +8,8 @@
 
 mod boundary_value;
 mod eigen;
+mod estimate;
+mod flux_defect;
 mod heights;
 mod ladder;
 mod leak;

@@ -1,6 +1,7 @@
 //! Arcs, materials, floating holes, slits and wells, against closed forms and published values.
 
 use super::*;
+use crate::io::Outcome;
 use crate::numerics::{measure::Integrals, solution::View};
 
 fn read(text: &str) -> Draft {
@@ -81,6 +82,29 @@ fn a_well_beside_the_rim_of_a_disc_has_greens_function() {
     let found = Integrals::new(&solution, View::default()).unwrap();
     assert!(found.energy.value.is_infinite() && (found.fluxes[0].1.value + 3.0).abs() < 1e-6);
     assert!(solution.samples(&[[1.99, 0.0, 0.0]], 0)[0][0].is_nan());
+}
+
+/// Each patch takes only its nearest wells off u.
+#[test]
+fn many_wells_add_up_also_in_a_saved_run() {
+    let places: Vec<_> = (1..=30).map(|k| Point::from_polar(0.06 * f64::from(k), 2.4 * f64::from(k))).collect();
+    let wells: Vec<_> = places.iter().map(|p| format!("{{ at = [{}, {}], strength = 1 }}", p.re, p.im)).collect();
+    let case: Arc<crate::io::Case> =
+        Arc::new(read(&format!("[equation]\npoint_sources = [{}]\n{DISC}", wells.join(", "))).into());
+    // Another version may find another size of the data.
+    let problem = Problem::new(&case.draft).unwrap().with_magnitude(0.7);
+    let outcome = Outcome::of_answer(&case, &solve(&Arc::new(problem), 1e-8).unwrap(), 0.0);
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("wells.sepinn");
+    crate::io::save_run(&outcome, &path).unwrap();
+    for solution in [outcome.solution, crate::io::load_run(&path).unwrap().solution] {
+        for p in [Point::new(1.9, 0.1), Point::new(0.01, 0.0), places[7] + 1e-4] {
+            let green = |&well: &Point| ((4.0 - well.conj() * p).norm() / (2.0 * (p - well).norm())).ln() / (2.0 * PI);
+            let found = solution.measured_values(&[[p.re, p.im, 0.0]], 0)[0];
+            let miss = (found.value - places.iter().map(green).sum::<f64>()).abs();
+            assert!(miss < 3.0 * found.error && found.error < 1e-6, "{found:?} misses by {miss:e}");
+        }
+    }
 }
 
 /// With no other flux, all that the well and the floating slit give is taken up by the screening.

@@ -52,6 +52,21 @@ fn motzs_problem_has_its_published_coefficient() {
     assert!((answer.solution.intensities[0].gammas[0].value / 401.162_453_745_234 - 1.0).abs() < 1e-9);
 }
 
+/// Far from its ends, u is that of an endless strip. So nothing but the length should change with the length.
+#[test]
+fn a_longer_toothed_strip_needs_no_higher_degree() {
+    let unknowns_per_tooth = |teeth: u32| {
+        let mut outline = vec![[0.0, 0.0], [f64::from(2 * teeth), 0.0]];
+        for x in (0..teeth).rev().map(|k| f64::from(2 * k)) {
+            outline.extend([[x + 2.0, 1.0], [x + 1.0, 1.0], [x + 1.0, 2.0], [x, 2.0]]);
+        }
+        let answer = solved(&Draft::polygon(&outline, "", "1"), 1e-4);
+        assert_eq!(answer.stopped, Stopped::Converged);
+        answer.unknowns as f64 / f64::from(teeth)
+    };
+    assert!(unknowns_per_tooth(100) < 1.15 * unknowns_per_tooth(10));
+}
+
 #[test]
 fn multiple_and_zero_eigenvalues_are_all_found() {
     let square = [[0., 0.], [PI, 0.], [PI, PI], [0., PI]];

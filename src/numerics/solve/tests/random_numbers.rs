@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use rand::RngExt;
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
@@ -67,26 +67,36 @@ fn numbers(solution: &Solution, points: &[Point]) -> Vec<(String, Measured)> {
     all
 }
 
+/// Returns whether the solve has converged.
+fn trial(rng: &mut ChaCha8Rng) -> Result<bool, String> {
+    let draft = random_draft(rng);
+    let shift = Point::new(1.0, 2.0) * [0.0, 0.0, 1e4][rng.random_range(0..3)];
+    let turn = Point::cis(rng.random_range(0.0..TAU));
+    // On a crack, either face's value would be right.
+    let outer = &draft.outlines[0];
+    let mut points: Vec<_> = outer.iter().filter(|v| v.at != outer[1].at).map(|v| 0.999 * v.at).collect();
+    points.extend((0..20).map(|_| Point::from_polar(0.5 * 1e-4_f64.powf(rng.random()), rng.random_range(0.1..3.0))));
+    let answer = solved(&moved(&draft, |p| p + shift), [1e-4, 1e-6][rng.random_range(0..2)]);
+    let truth = solved(&moved(&draft, |p| p * turn), 1e-2 * answer.tolerance);
+    let found = numbers(&answer.solution, &points.iter().map(|p| p + shift).collect::<Vec<_>>());
+    let wanted = numbers(&truth.solution, &points.iter().map(|p| p * turn).collect::<Vec<_>>());
+    for ((name, found), (_, wanted)) in found.into_iter().zip(wanted) {
+        if (found.value - wanted.value).abs() > 3.0 * (found.error + wanted.error) {
+            return Err(format!("{name} is {found:?}, and not {wanted:?}"));
+        }
+    }
+    Ok(answer.stopped == Stopped::Converged)
+}
+
 #[test]
 fn every_number_of_a_random_problem_has_an_honest_estimate() {
-    assert_honest(6, |rng| {
-        let draft = random_draft(rng);
-        let shift = Point::new(1.0, 2.0) * [0.0, 0.0, 1e4][rng.random_range(0..3)];
-        let turn = Point::cis(rng.random_range(0.0..TAU));
-        // On a crack, either face's value would be right.
-        let outer = &draft.outlines[0];
-        let mut points: Vec<_> = outer.iter().filter(|v| v.at != outer[1].at).map(|v| 0.999 * v.at).collect();
-        points
-            .extend((0..20).map(|_| Point::from_polar(0.5 * 1e-4_f64.powf(rng.random()), rng.random_range(0.1..3.0))));
-        let answer = solved(&moved(&draft, |p| p + shift), [1e-4, 1e-6][rng.random_range(0..2)]);
-        let truth = solved(&moved(&draft, |p| p * turn), 1e-2 * answer.tolerance);
-        let found = numbers(&answer.solution, &points.iter().map(|p| p + shift).collect::<Vec<_>>());
-        let wanted = numbers(&truth.solution, &points.iter().map(|p| p * turn).collect::<Vec<_>>());
-        for ((name, found), (_, wanted)) in found.into_iter().zip(wanted) {
-            if (found.value - wanted.value).abs() > 3.0 * (found.error + wanted.error) {
-                return Err(format!("{name} is {found:?}, and not {wanted:?}"));
-            }
-        }
-        Ok(answer.stopped == Stopped::Converged)
-    });
+    assert_honest(6, trial);
+}
+
+/// One has a value at a vertex with the exponent 0.02, and the other a Robin flux that is right to eight digits.
+#[test]
+fn the_hardest_numbers_of_a_long_run_are_honest() {
+    for seed in [27, 38] {
+        trial(&mut ChaCha8Rng::seed_from_u64(seed)).unwrap();
+    }
 }

@@ -83,7 +83,7 @@ fn first_gains(slice: &Slice<'_>, layout: &Layout) -> Result<Vec<f64>, Fault> {
         for patch in part.iter().map(|&patch| &layout.patches[patch]) {
             let rule = source::rule(patch, gauss(3));
             for (&p, weight) in rule.points.iter().zip(&rule.weights) {
-                let load = weight * source::remaining(slice, patch, 0.0, p)?;
+                let load = weight * source::remaining(slice, &slice.problem.wells, patch, 0.0, p)?;
                 area += weight;
                 total += load;
                 absolute += load.abs();
@@ -112,8 +112,9 @@ impl Rows {
         let base = weak_mean.unwrap_or(0.0);
         let load_of = |(k, patch): (usize, &Patch)| -> Result<Vec<f64>, Fault> {
             let rule = &patchwork.sources[k].rule;
-            let weighted =
-                |(&p, weight): (&Point, &f64)| Ok(weight.sqrt() * source::remaining(&slice, patch, base, p)?);
+            let weighted = |(&p, weight): (&Point, &f64)| {
+                Ok(weight.sqrt() * source::remaining(&slice, &slice.problem.wells, patch, base, p)?)
+            };
             rule.points.iter().zip(&rule.weights).map(weighted).collect()
         };
         let loads: Vec<_> = layout.patches.par_iter().enumerate().map(load_of).collect();

@@ -18,7 +18,7 @@ use crate::numerics::network::{Batch, Engine, Weights};
 use crate::numerics::patches::local::{LocalSystem, Space};
 use crate::numerics::patches::system::{Blocks, Fitted, System};
 use crate::numerics::patches::{Halt, work::Work};
-use crate::numerics::solution::{Ansatz, Coupling, Enriched, Patches, enriched::batch_in_parts};
+use crate::numerics::solution::{Ansatz, Coupling, Enriched, Patches, Piecewise, enriched::batch_in_parts};
 use crate::numerics::train::marquardt::Marquardt;
 use crate::numerics::train::{Loss, Marker, Part, Setup};
 use crate::numerics::{Interrupt, Stopped};
@@ -264,7 +264,7 @@ impl Patchwork {
     }
 
     pub(super) fn patches(&self, fit: &Fit) -> Patches {
-        let series = self.system.piecewise(&fit.series.coordinates, &fit.sources, &[]);
+        let series = Piecewise { wells: Vec::new(), ..self.system.piecewise(&fit.series.coordinates, &fit.sources) };
         Patches { series, couplings: self.couplings.clone(), rayleigh: None }
     }
 

@@ -1,0 +1,90 @@
+//! The error that comes from flux which a fit loses.
+//!
+//! A least-squares fit does not conserve flux. What it loses acts as a source, and spreads as Green's function G does:
+//!
+//! ```text
+//! flux defect = ‖G‖ · √Σ over the cells (net flux lost in the cell + load that the rules miss there)²
+//! ```
+//!
+//! A cell is as wide as G reaches. Most domains are one cell, but a long strip with Dirichlet edges has many.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+
+use crate::math::length;
+use crate::model::Slice;
+use crate::numerics::patches::source::Misfit;
+use crate::numerics::patches::system::{Blocks, System};
+
+/// This is about the L² norm of Green's function on a domain that spans [−1, 1].
+const GREEN_NORM: f64 = 0.3;
+/// Green's function is taken to reach this many times as far as the longest way to a Dirichlet edge.
+const GREEN_REACH: f64 = 4.0;
+
+/// ‖G‖, where the edges let it reach so far. Screening shortens that.
+pub(super) fn green(slice: &Slice<'_>, reach: f64) -> f64 {
+    GREEN_NORM * reach / (1.0 + slice.mass * reach * reach).sqrt()
+}
+
+/// The longest way from any patch to a Dirichlet edge, by Dijkstra's method. It is infinite if there is no such edge.
+fn longest_way_out(slice: &Slice<'_>, system: &System) -> f64 {
+    let domain = slice.domain();
+    let patches = &system.layout.patches;
+    let holds = |edge: usize| domain.edges[edge].operator.is_essential() && domain.floating_of(edge).is_none();
+    // The bits of positive floats have their order.
+    let mut queue = BinaryHeap::new();
+    for (index, local) in system.locals.iter().enumerate() {
+        if local.walls.iter().any(|wall| holds(wall.edge)) {
+            queue.push(Reverse((patches[index].radius().to_bits(), index)));
+        }
+    }
+    let mut ways = vec![f64::INFINITY; patches.len()];
+    while let Some(Reverse((bits, index))) = queue.pop() {
+        if ways[index].is_finite() {
+            continue;
+        }
+        ways[index] = f64::from_bits(bits);
+        for &(next, _) in &system.locals[index].seams {
+            let way = ways[index] + length(patches[next].centre - patches[index].centre);
+            queue.push(Reverse((way.to_bits(), next)));
+        }
+    }
+    ways.into_iter().fold(0.0, f64::max)
+}
+
+/// What is lost in one cell.
+#[derive(Default)]
+struct Losses {
+    /// The net flux behind each bottleneck, over the conductivity of that.
+    fluxes: BTreeMap<u64, f64>,
+    missed_load: f64,
+    missed_squares: f64,
+}
+
+impl Losses {
+    fn total(&self) -> f64 {
+        let flux: f64 = self.fluxes.values().map(|flux| flux.abs()).sum();
+        flux + self.missed_load.abs().max(self.missed_squares.sqrt())
+    }
+}
+
+pub(super) fn flux_defect(slice: &Slice<'_>, system: &System, residuals: &Blocks, misfits: &[Misfit]) -> f64 {
+    // A good conductor carries a defect along any strip.
+    let has_materials = !slice.domain().interfaces.is_empty();
+    let reach = if has_materials { 1.0 } else { (GREEN_REACH * longest_way_out(slice, system)).min(1.0) };
+    let cell_of = |coordinate: f64| ((coordinate.min(0.999) + 1.0) / (2.0 * reach)) as usize;
+
+    let mut cells: BTreeMap<_, Losses> = BTreeMap::new();
+    for (index, (local, patch)) in system.locals.iter().zip(&system.layout.patches).enumerate() {
+        // What is lost next to a steep Dirichlet edge drains into it.
+        let drains = local.seams.iter().any(|&(other, _)| misfits[other].drains);
+        let share = if drains { patch.radius().min(1.0) } else { 1.0 };
+        let cell = cells.entry([cell_of(patch.centre.re), cell_of(patch.centre.im)]).or_default();
+        let flux = cell.fluxes.entry(patch.bottleneck.to_bits()).or_default();
+        *flux += share * local.spill(&residuals[index]) / patch.bottleneck;
+        cell.missed_load += misfits[index].missed;
+        cell.missed_squares += misfits[index].missed.powi(2);
+    }
+    let squares: f64 = cells.values().map(|cell| cell.total().powi(2)).sum();
+    green(slice, reach) * squares.sqrt()
+}
