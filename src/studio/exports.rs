@@ -110,7 +110,7 @@ impl Shell {
         } else {
             io::save_run(&study.outcome().ok_or(UNSOLVED)?, path).map_err(|error| error.to_string())?;
         }
-        self.notice = Some(format!("Saved {}", path.display()));
+        self.notice = Some(crate::platform::disk::written(path));
         Ok(())
     }
 
@@ -160,7 +160,7 @@ impl App {
             Product::Answers => {
                 let answers = self.homework.last_mut().ok_or(UNSOLVED)?;
                 io::save(&path, &answers.report(format)).map_err(|error| error.to_string())?;
-                (answers.is_handed_in, self.shell.notice) = (true, Some(format!("Wrote {}", path.display())));
+                (answers.is_handed_in, self.shell.notice) = (true, Some(crate::platform::disk::written(&path)));
                 return Ok(());
             }
             Product::Table(_) | Product::Whole(_) => {

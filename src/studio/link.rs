@@ -8,6 +8,7 @@ use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD as BASE64};
 use miniz_oxide::{deflate::compress_to_vec_zlib, inflate};
 use serde::{Deserialize, Serialize};
 
+use super::canvas::usual_probe;
 use super::lesson::{self, Lesson, chosen};
 use super::opening::comparable;
 use super::{App, outline, panels::Tab, study::Look};
@@ -52,6 +53,10 @@ struct Keys {
     radius: Option<f64>,
     turn: Option<f32>,
     tilt: Option<f32>,
+    /// The x and y of both ends of the probe line.
+    probe: Option<String>,
+    /// What the answers to a script are kept under, if its problems were written into it.
+    homework: Option<u32>,
     script: Option<String>,
     problem: Option<String>,
 }
@@ -64,6 +69,7 @@ pub(super) struct Link {
     field: Option<Field>,
     tab: Option<Tab>,
     elements: Option<Elements>,
+    probe: Option<[Point; 2]>,
 }
 
 fn pack(text: &str) -> String {
@@ -94,6 +100,15 @@ fn place<'a>(kind: &str, name: &str, names: impl Iterator<Item = &'a str>) -> Re
 
 fn option<T: Choice>(key: &str, name: Option<&String>) -> Result<Option<T>, String> {
     name.map(|name| chosen(name).map_err(|why| format!("has a fault in `{key}`: {why}"))).transpose()
+}
+
+fn probe_line(text: &str) -> Result<[Point; 2], String> {
+    let numbers: Option<Vec<f64>> =
+        text.split(',').map(|number| number.parse().ok().filter(|x: &f64| x.abs() < 1e60)).collect();
+    match numbers.as_deref() {
+        Some(&[x0, y0, x1, y1]) => Ok([Point::new(x0, y0), Point::new(x1, y1)]),
+        _ => Err("has a fault in `probe`: give the x and y of both ends, as in 0,0.5,1,0.5".into()),
+    }
 }
 
 /// A mail program may have put brackets round it.
@@ -158,9 +173,12 @@ impl Link {
             _ => return Err("has both `problem` and `preset`: give one".into()),
         };
         let lesson = match (&keys.script, &keys.lesson) {
-            (Some(packed), None) => Some(
-                Lesson::parse(&unpack(packed)?, None).map_err(|why| format!("holds a lesson with a fault: {why}"))?,
-            ),
+            (Some(packed), None) => {
+                let mut lesson = Lesson::parse(&unpack(packed)?, None)
+                    .map_err(|why| format!("holds a lesson with a fault: {why}"))?;
+                lesson.key = keys.homework.unwrap_or(lesson.key);
+                Some(lesson)
+            }
             (None, Some(name)) => {
                 let all = lesson::built_in();
                 Some(all[place("lesson", name, all.iter().filter_map(|lesson| lesson.name))?].clone())
@@ -179,6 +197,7 @@ impl Link {
                 field: option("field", keys.field.as_ref())?,
                 tab: option("tab", keys.tab.as_ref())?,
                 elements: option("elements", keys.elements.as_ref())?,
+                probe: keys.probe.as_deref().map(probe_line).transpose()?,
                 keys,
                 case,
                 lesson,
@@ -197,6 +216,9 @@ fn contents(case: &Case, lesson: Option<&Lesson>) -> Keys {
     Keys {
         lesson: lesson.and_then(|lesson| lesson.name).map(String::from),
         script: lesson.filter(|lesson| lesson.name.is_none()).map(|lesson| pack(&lesson.text)),
+        homework: lesson
+            .filter(|lesson| lesson.key != crc32fast::hash(lesson.text.as_bytes()))
+            .map(|lesson| lesson.key),
         problem: preset.is_none().then(|| pack(&io::problem_text(case))),
         preset,
         ..Keys::default()
@@ -221,6 +243,7 @@ impl App {
         // A step may have set what is now back at its default.
         let tells = |is_set: bool| is_set || lesson.is_some();
         let disc = viewer.canvas.camera.disc();
+        let [from, to] = viewer.canvas.probe;
         let keys = Keys {
             step: self.walkthrough.as_ref().map(|walkthrough| walkthrough.place + 1),
             field: tells(look.field != Field::Solution).then(|| look.field.name().into()),
@@ -240,6 +263,8 @@ impl App {
             radius: disc.map(|(_, radius)| radius),
             turn: look.surface.then_some(viewer.canvas.pose.turn),
             tilt: look.surface.then_some(viewer.canvas.pose.tilt),
+            probe: (viewer.canvas.probe != usual_probe(&case.draft.outlines))
+                .then(|| format!("{},{},{},{}", from.re, from.im, to.re, to.im)),
             ..contents.clone()
         };
         let fragment = serde_urlencoded::to_string(keys).expect("the keys have plain values");
@@ -250,7 +275,7 @@ impl App {
         Ok(fragment)
     }
 
-    pub(super) fn follow_link(&mut self, Link { keys, case, lesson, field, tab, elements }: Link) {
+    pub(super) fn follow_link(&mut self, Link { keys, case, lesson, field, tab, elements, probe }: Link) {
         match (lesson, case) {
             (Some(lesson), case) => self.join_lesson(lesson, keys.step.unwrap_or(1) - 1, case),
             (None, case) => {
@@ -262,6 +287,7 @@ impl App {
         viewer.tab = tab.unwrap_or(viewer.tab);
         viewer.inspected = keys.vertex.and_then(|number| draft.numbered(number)).or(viewer.inspected);
         viewer.magnifier.subtracted = keys.subtract.map_or(viewer.magnifier.subtracted, |terms| terms.min(TERMS));
+        viewer.canvas.probe = probe.unwrap_or(viewer.canvas.probe);
         viewer.shows_terms |= keys.subtract.is_some();
         viewer.canvas.pose.turn = keys.turn.unwrap_or(viewer.canvas.pose.turn);
         viewer.canvas.pose.tilt = keys.tilt.unwrap_or(viewer.canvas.pose.tilt);

@@ -51,7 +51,7 @@ use crate::jobs::worker::Workers;
 use crate::model::Kind;
 use crate::notation::Choice;
 use crate::numerics::measure::Magnifier;
-use crate::platform::Stopwatch;
+use crate::platform::{Stopwatch, disk};
 
 #[cfg(not(target_family = "wasm"))]
 pub(crate) use desktop::{alert, run};
@@ -156,7 +156,7 @@ impl App {
         let case = &self.document.case;
         self.viewer.canvas.take(Tool::Select, &case.draft.outlines);
         self.viewer.canvas.fit(&case.draft.outlines);
-        self.viewer.canvas.reset_probe(&case.draft.outlines);
+        self.viewer.canvas.probe = canvas::usual_probe(&case.draft.outlines);
         (self.viewer.inspected, self.viewer.magnifier, self.study.look.view.mode) = (None, Magnifier::default(), 0);
         self.study.look.view.z = case.draft.extent().usual_height();
         if case.draft.kind == Kind::Eigen && self.viewer.tab == Tab::Learning {
@@ -175,7 +175,7 @@ impl App {
 
     fn save_to(&mut self, path: PathBuf) -> Result<(), String> {
         io::save_problem(&self.document.case, &path).map_err(|error| error.to_string())?;
-        self.shell.notice = Some(format!("Saved {}", path.display()));
+        self.shell.notice = Some(disk::written(&path));
         self.viewer.preferences.remember(&path);
         self.document.mark_saved(path);
         Ok(())
@@ -240,7 +240,7 @@ impl eframe::App for App {
         self.study.receive();
         for outcome in std::mem::take(&mut self.study.written) {
             self.shell.writing = self.shell.writing.saturating_sub(1);
-            self.shell.notice = outcome.as_ref().ok().map(|path| format!("Wrote {}", path.display()));
+            self.shell.notice = outcome.as_ref().ok().map(|path| disk::written(path));
             self.shell.dialogs.report(outcome.map(drop));
         }
         // This runs even while the window is covered, and no frame is drawn.
@@ -257,7 +257,8 @@ impl eframe::App for App {
         self.guard_closing(ctx);
     }
 
-    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+    #[cfg_attr(not(target_family = "wasm"), expect(unused_variables, reason = "for the page"))]
+    fn ui(&mut self, ui: &mut Ui, frame: &mut eframe::Frame) {
         let (ctx, started) = (ui.ctx().clone(), Stopwatch::start());
         if ctx.input(|input| input.pointer.any_pressed() || !input.keys_down.is_empty()) {
             self.viewer.canvas.objection = None;
@@ -281,7 +282,7 @@ impl eframe::App for App {
         self.show_dialogs(&ctx);
         self.settle(&ctx);
         #[cfg(target_family = "wasm")]
-        self.tend_page(&ctx);
+        self.tend_page(&ctx, frame);
         self.viewer.meter.note(started, self.study.pictures_painted());
     }
 

@@ -29,7 +29,9 @@ pub async fn start(canvas: web_sys::HtmlCanvasElement, link: Option<String>) -> 
     let opening = Opening::read(Path::new(link.as_deref().unwrap_or(FIRST_PROBLEM)));
     let create: eframe::AppCreator = Box::new(|creation| {
         CONTROLS.with_borrow_mut(|(ctx, _)| *ctx = Some(creation.egui_ctx.clone()));
-        Ok(Box::new(App::launch(creation, opening, Some(Path::new(disk::STORE)))?))
+        let app = App::launch(creation, opening, Some(Path::new(disk::STORE)))?;
+        creation.egui_ctx.set_zoom_factor(app.viewer.preferences.page_zoom);
+        Ok(Box::new(app))
     });
     eframe::WebRunner::new().start(canvas, eframe::WebOptions::default(), create).await
 }
@@ -65,7 +67,13 @@ pub(super) fn note_controls(output: &mut egui::FullOutput) {
 
 impl App {
     /// Opens what the page has been given, and tells it what a reload should bring back.
-    pub(super) fn tend_page(&mut self, ctx: &Context) {
+    pub(super) fn tend_page(&mut self, ctx: &Context, frame: &mut eframe::Frame) {
+        if self.viewer.preferences.page_zoom != ctx.zoom_factor() && ctx.cumulative_frame_nr() > 1 {
+            self.viewer.preferences.page_zoom = ctx.zoom_factor();
+            if let Some(storage) = frame.storage_mut() {
+                eframe::App::save(self, storage);
+            }
+        }
         if let Some(name) = host::delivery() {
             self.shell.dialogs.forget_bad_link();
             let opened = self.open_path(Path::new(&name));

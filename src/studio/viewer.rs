@@ -37,6 +37,8 @@ pub(super) struct Preferences {
     pub(super) page: String,
     /// That of the screen which the window was last on.
     pub(super) usual_zoom: f32,
+    /// eframe keeps the zoom of a window, but not that of a page.
+    pub(super) page_zoom: f32,
 }
 
 impl Preferences {
@@ -63,6 +65,7 @@ impl Default for Preferences {
             recent: Vec::new(),
             page: String::new(),
             usual_zoom: 1.0,
+            page_zoom: 1.0,
         }
     }
 }

@@ -1,17 +1,19 @@
-// Serves the built page from under a path, with no special headers, and uses it in headless Chromium.
+// Serves the built page from under a path, with no special headers, and uses it in headless Chromium or Firefox.
 
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { delimiter, extname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
-import { chromium } from "playwright-core";
+import playwright from "playwright-core";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const FOLDER = process.env.SEPINN_WEB ?? join(ROOT, "target/web");
+/** The folder of the parts, which is named after their contents. */
+const BUILD = readdirSync(FOLDER).find((name) => existsSync(join(FOLDER, name, "sepinn.js"))) ?? "";
 const PATH = "/any/path/";
 /** @type {Record<string, string>} */
 const TYPES = { ".html": "text/html", ".js": "text/javascript" };
@@ -21,21 +23,44 @@ const PATIENCE = 1000 * Number(process.env.SEPINN_PATIENCE ?? 300);
 /** @typedef {{ words: string, box: [number, number, number, number] }} Control */
 /** @typedef {[number, number]} Place */
 
-export async function launch() {
+/** The first of these programs that is installed. @param {string[]} names */
+function installed(names) {
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+}
+
+/** @type {Record<string, () => Promise<import("playwright-core").Browser>>} */
+const BROWSERS = {
+  chromium: () =>
+    playwright.chromium.launch({
+      executablePath: installed(["chromium", "chromium-browser", "google-chrome"]),
+      args: ["--enable-unsafe-swiftshader"],
+    }),
+  // Playwright's usual Firefox is a patched build of its own. The system's has WebGL only on a display.
+  firefox: () =>
+    Reflect.get(playwright, "_bidiFirefox").launch({
+      executablePath: installed(["firefox-esr", "firefox"]),
+      headless: false,
+      firefoxUserPrefs: { "webgl.force-enabled": true },
+    }),
+};
+
+export async function launch(name = "chromium") {
   let isUp = true;
+  let release = "";
   const server = createServer(async (request, response) => {
     if (!isUp) return void request.socket.destroy();
     const { pathname } = new URL(request.url ?? "", "http://localhost");
     const file = pathname.slice(PATH.length) || "index.html";
-    const bytes = pathname.startsWith(PATH) && (await readFile(join(FOLDER, file)).catch(() => undefined));
+    const isGone = release !== "" && file.includes("/") && !file.startsWith(`${release}/`);
+    const stored = join(FOLDER, release ? file.replace(release, BUILD) : file);
+    let bytes = pathname.startsWith(PATH) && !isGone && (await readFile(stored).catch(() => undefined));
+    if (bytes && release && extname(file) in TYPES) bytes = Buffer.from(bytes.toString().replaceAll(BUILD, release));
     response.writeHead(bytes ? 200 : 404, { "Content-Type": TYPES[extname(file)] ?? "application/octet-stream" });
     response.end(bytes || undefined);
   });
   await new Promise((resolve) => server.listen(0, "127.0.0.1", () => resolve(undefined)));
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  const executablePath = names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
-  const browser = await chromium.launch({ executablePath, args: ["--enable-unsafe-swiftshader"] });
+  const browser = await BROWSERS[name]();
   const { port } = /** @type {import("node:net").AddressInfo} */ (server.address());
   const address = `http://localhost:${port}${PATH}`;
   return {
@@ -46,7 +71,7 @@ export async function launch() {
      * @param {import("playwright-core").BrowserContextOptions} [options]
      */
     async visit(fragment, options) {
-      const permissions = ["clipboard-read", "clipboard-write"];
+      const permissions = name === "chromium" ? ["clipboard-read", "clipboard-write"] : undefined;
       const context = await browser.newContext({ viewport: { width: 1280, height: 720 }, permissions, ...options });
       context.setDefaultTimeout(PATIENCE);
       return new Tab(await context.newPage(), address).go(fragment);
@@ -54,6 +79,10 @@ export async function launch() {
     /** Lets the host answer, or not. @param {boolean} answers */
     setUp(answers) {
       isUp = answers;
+    },
+    /** Replaces the release on the host by the same page under another name. @param {string} build */
+    publish(build) {
+      release = build;
     },
     async close() {
       await browser.close();

@@ -217,6 +217,41 @@ test("with its host gone, the page restarts a worker, and loads again", async (c
   await tab.close();
 });
 
+test("an open tab outlasts a new release, which the next visit has, also with no network", async (context) => {
+  const tab = await site.visit("preset=motz");
+  await tab.page.waitForFunction(() => navigator.serviceWorker.controller);
+  site.publish("second");
+  context.after(() => (site.publish(""), site.setUp(true)));
+  const square = "[domain]\nvertices = [[0, 0], [1, 0], [1, 1], [0, 1]]";
+  await tab.go(`problem=${pack(`[equation]\nsource = 'sin(300*x*y)'\n${square}`)}`);
+  await tab.find("No singular corners");
+  await Promise.all([tab.page.waitForEvent("worker"), tab.go("preset=l-shape")]);
+  await tab.find("γ = 0.40193103");
+
+  await tab.page.reload();
+  await (await tab.loaded()).find("γ = 0.40193103");
+  assert.match((await tab.page.locator("script").getAttribute("src")) ?? "", /second/);
+  site.setUp(false);
+  await tab.page.reload();
+  await (await tab.loaded()).find("γ = 0.40193103");
+  await tab.close();
+});
+
+test("large type and the probe line outlast a reload", async () => {
+  const tab = await site.visit("preset=motz&probe=-0.5,0.25,0.5,0.75");
+  const height = async () => (await tab.find("Drawing")).box[3];
+  const usual = await height();
+  await tab.press("View", "Large type");
+  await tab.page.keyboard.press("Escape");
+  const large = await height();
+  assert.notEqual(large, usual);
+  await tab.page.reload();
+  await tab.loaded();
+  assert.equal(await height(), large);
+  assert.equal(new URLSearchParams(tab.page.url()).get("probe"), "-0.5,0.25,0.5,0.75");
+  await tab.close();
+});
+
 test("a sketch outlasts a reload, and the address keeps its query", async () => {
   const tab = await site.visit(`${lShape()}&fbclid=IwAR0`);
   await tab.page.evaluate(() => history.replaceState(null, "", `?course=7${location.hash}`));

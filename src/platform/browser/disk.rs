@@ -42,6 +42,11 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
+/// What to say once a file is written. A page never learns whether the browser has kept a download.
+pub(crate) fn written(path: &Path) -> String {
+    format!("Look for {} in your downloads", path.display())
+}
+
 pub(crate) fn remove(path: &Path) {
     host::write(&path.to_string_lossy(), None);
 }

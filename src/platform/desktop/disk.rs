@@ -93,6 +93,12 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     file.persist(&path).map(drop).map_err(|refusal| held(refusal.error))
 }
 
+/// What to say once a file is written.
+#[cfg(feature = "gui")]
+pub(crate) fn written(path: &Path) -> String {
+    format!("Wrote {}", path.display())
+}
+
 pub(crate) fn remove(path: &Path) {
     _ = fs::remove_file(path);
 }

@@ -67,9 +67,13 @@ impl Camera {
         self.rect - self.margin
     }
 
-    pub(super) fn resize(&mut self, rect: Rect, margin: Margin) {
+    /// While something `is_held` by the pointer, the drawing stays where it is on the screen.
+    pub(super) fn resize(&mut self, rect: Rect, margin: Margin, is_held: bool) {
+        if is_held {
+            self.centre = self.user_from_screen((rect - margin).center());
+        }
         (self.rect, self.margin) = (rect, margin);
-        if let Some([low, high]) = self.framed {
+        if let Some([low, high]) = self.framed.filter(|_| !is_held) {
             (self.centre, self.zoom) = (0.5 * (low + high), self.zoom_to_fit([low, high]));
         }
     }

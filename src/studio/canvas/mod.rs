@@ -77,6 +77,12 @@ pub(super) struct Canvas {
     pub(super) pose: Pose,
 }
 
+/// A probe line across the drawing.
+pub(super) fn usual_probe(outlines: &Outlines) -> [Point; 2] {
+    let [low, high] = outline::bounds(outlines).unwrap_or_default();
+    [0.08, 0.92].map(|share| low + Point::new(share * (high - low).re, 0.56 * (high - low).im))
+}
+
 impl Canvas {
     pub(super) fn show(
         &mut self,
@@ -86,17 +92,23 @@ impl Canvas {
         preferences: &Preferences,
         commands: &mut Vec<Command>,
     ) {
-        let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
+        // Its id is fixed, so that a drag goes on when the panels round it come or go.
+        let (_, rect) = ui.allocate_space(ui.available_size());
+        let response = ui.interact(rect, egui::Id::unique("canvas"), Sense::CLICK | Sense::DRAG);
+        let painter = ui.painter_at(rect);
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Drawing"));
         let (palette, whole, editing) = (Palette::of(ui), response.rect, self.tool == Tool::Select);
         let shown = study.shown().filter(|_| self.tool != Tool::Outline);
         let beside = shown.and_then(|shown| Some((shown, shown.picture.beside.as_deref()?)));
         if beside.is_some() {
             // The second pane also holds the colour bar.
-            self.camera
-                .resize(whole.with_max_x(whole.center().x - 36.0), Margin { left: 34, right: 18, top: 64, bottom: 48 });
+            self.camera.resize(
+                whole.with_max_x(whole.center().x - 36.0),
+                Margin { left: 34, right: 18, top: 64, bottom: 48 },
+                self.is_dragging(),
+            );
         } else {
-            self.camera.resize(whole, camera::MARGIN);
+            self.camera.resize(whole, camera::MARGIN, self.is_dragging());
         }
         self.watch_fingers(ui, &response, commands);
         let surface = shown.filter(|_| study.look.surface && editing);
@@ -195,12 +207,6 @@ impl Canvas {
         } else if let (Some(position), Some(shown), None) = (pointer, shown, hover) {
             field::probe(scene, &labels, &shown.picture, position);
         }
-    }
-
-    /// Lays the probe line across the drawing.
-    pub(super) fn reset_probe(&mut self, outlines: &Outlines) {
-        let [low, high] = outline::bounds(outlines).unwrap_or_default();
-        self.probe = [0.08, 0.92].map(|share| low + Point::new(share * (high - low).re, 0.56 * (high - low).im));
     }
 
     /// Fills the view with a disc.

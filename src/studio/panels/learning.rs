@@ -209,7 +209,7 @@ impl<'a> Curves<'a> {
         }
 
         // The error is measured against the direct solve, and means little near that one's own.
-        let floor = study.solved().map_or(0.0, |solved| solved.answer.estimate);
+        let floor = study.training.as_ref().map_or(0.0, Training::floor);
         let error = self.now.map(|now| now.error);
         let mut levels = Vec::new();
         if error.is_some_and(|error| error < 100.0 * floor) {

@@ -9,7 +9,7 @@ use crate::model::Role;
 use crate::notation;
 use crate::numerics::measure::{Cut, Integrals};
 use crate::numerics::solution::Measured;
-use crate::studio::canvas::{Canvas, Selection};
+use crate::studio::canvas::{Canvas, Selection, usual_probe};
 use crate::studio::outline::Outlines;
 use crate::studio::study::{Source, Study};
 use crate::studio::{outline, text, widgets};
@@ -66,7 +66,7 @@ fn integrals(ui: &mut Ui, found: &Integrals, canvas: &mut Canvas, outlines: &Out
 pub(super) fn show(ui: &mut Ui, study: &Study, canvas: &mut Canvas, outlines: &Outlines) {
     let reset = |ui: &mut Ui| ui.button("Reset line").on_hover_text("Lay the line across the drawing again").clicked();
     if Sides::new().height(24.0).show(ui, |ui| widgets::remark(ui, "Drag A and B in the picture."), reset).1 {
-        canvas.reset_probe(outlines);
+        canvas.probe = usual_probe(outlines);
     }
     let Some((question, Finding::Line(cuts))) = study.finding() else {
         widgets::remark(ui, if study.is_measuring() { "Measuring…" } else { "There is no solution to measure yet." });

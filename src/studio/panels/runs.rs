@@ -64,7 +64,7 @@ fn card(ui: &mut Ui, study: &Study, run: &Training, wishes: &mut Wishes, command
             wishes.name = wishes.name.take().or((name != run.name).then_some((run.ticket, name)));
         };
         let now = run.samples().last();
-        let error = now.map(|now| notation::scientific(now.error, 2)).unwrap_or_default();
+        let error = now.map(|now| run.written_error(now.error)).unwrap_or_default();
         Sides::new()
             .shrink_left()
             .show(ui, name, |ui| ui.label(error).on_hover_text("Its error against the direct solve"));

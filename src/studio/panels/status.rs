@@ -99,7 +99,7 @@ fn solve_status(study: &Study, palette: &Palette) -> (Color32, String) {
 
 /// Every side's error in a race.
 fn race_score(study: &Study) -> Option<String> {
-    let score = |run: &Training| Some(format!("{} {}", run.name, study.written_error(run.samples().last()?.error)));
+    let score = |run: &Training| Some(format!("{} {}", run.name, run.written_error(run.samples().last()?.error)));
     let stage = if study.phase() == Some(Phase::Playing) { "Racing" } else { "Race" };
     let scores = study.present().map(score).collect::<Option<Vec<_>>>().filter(|scores| scores.len() > 1)?;
     Some(format!("{stage}: {} against {}", scores[0], scores[1..].join(", ")))

@@ -234,15 +234,9 @@ impl Study {
         .then_some(&solved.answer)
     }
 
-    /// A run's error as text. Near the direct solve's own, only a bound is known.
+    /// An error of the present run as text.
     pub(super) fn written_error(&self, error: f64) -> String {
-        if error.is_nan() {
-            return "…".into();
-        }
-        match self.solved().map(|solved| solved.answer.estimate).filter(|floor| error < 3.0 * floor) {
-            Some(floor) => format!("< {}", notation::scientific(error + floor, 1)),
-            None => notation::scientific(error, 2),
-        }
+        self.training.as_ref().map_or_else(|| notation::scientific(error, 2), |run| run.written_error(error))
     }
 
     pub(super) fn fault_at(&self, place: &Place) -> Option<&Fault> {

@@ -7,6 +7,7 @@ use crate::jobs::worker::{Entry, Order, Snapshot, Task};
 use crate::model::{Draft, Fault};
 use crate::notation::Choice;
 
+use crate::notation;
 use crate::numerics::measure::Errors;
 use crate::numerics::train::{Budget, Dial, Enrichment, Frame, History, Method, Recipe, Record};
 
@@ -56,6 +57,23 @@ pub(in crate::studio) struct Training {
 impl Training {
     pub(in crate::studio) fn pen(&self) -> Pen {
         Pen::of_run(self.number - 1)
+    }
+
+    /// The error of the direct solve that has measured it.
+    pub(in crate::studio) fn floor(&self) -> f64 {
+        let latest = self.outcome().zip(self.samples().last());
+        latest.map_or(0.0, |(outcome, record)| outcome.termination.estimate - record.error)
+    }
+
+    /// One of its errors as text. Near that of the direct solve, only a bound is known.
+    pub(in crate::studio) fn written_error(&self, error: f64) -> String {
+        if error.is_nan() {
+            "…".into()
+        } else if error < 3.0 * self.floor() {
+            format!("< {}", notation::scientific(notation::rounded_up(error + self.floor()), 1))
+        } else {
+            notation::scientific(error, 2)
+        }
     }
 
     pub(in crate::studio) fn title(&self) -> String {

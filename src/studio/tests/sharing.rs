@@ -80,6 +80,10 @@ fn a_link_to_a_lesson_of_ones_own_needs_none_of_its_files() {
     let mut other = Window::on_link(&link);
     other.key(Modifiers::NONE, Key::PageDown);
     assert_eq!(other.case(), &case);
+    // The answers are kept under this.
+    let key = |window: &Window| window.app().walkthrough.as_ref().unwrap().lesson.key;
+    assert_eq!(key(&other), key(&window));
+    assert_eq!(key(&Window::on_link(&other.copied_link())), key(&window));
 }
 
 #[test]

@@ -169,3 +169,16 @@ fn an_exact_solution_that_does_not_fit_is_pointed_out() {
     window.wait_for_picture();
     assert!(window.shows("from the exact solution: check its formula"));
 }
+
+/// The edit ends the run, and so takes its controls from under the canvas.
+#[test]
+fn a_vertex_that_is_dragged_after_training_lands_under_the_pointer() {
+    let mut window = Window::l_shape();
+    window.step_to(1);
+    let target = window.screen([0.6, -0.6]);
+    window.grab([0.0, 0.0], [0.2, -0.2]);
+    window.0.run_steps(3);
+    window.0.event(Event::PointerMoved(target));
+    window.0.run_steps(2);
+    assert_eq!(window.vertices(0)[0], [0.6, -0.6]);
+}
