@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Draft, Fault, Formulas, Outline, Problem};
+use crate::model::{Draft, Fault, Problem};
 use crate::numerics::Stopped;
 use crate::numerics::solution::Solution;
 use crate::numerics::solve::Answer;
@@ -30,12 +30,6 @@ impl From<Draft> for Case {
 }
 
 impl Case {
-    /// The oldest version of the files that can hold it, so that as many releases as possible can open them.
-    pub(super) fn format(&self) -> u64 {
-        let is_plain = self.draft.outlines.iter().all(Outline::is_plain) && !Formulas::need_format_2(&self.draft);
-        self.settings.format().max(1 + u64::from(!is_plain))
-    }
-
     /// The problem without what matters only to training or to the reader.
     pub(crate) fn posed(&self) -> Draft {
         let mut posed = Draft { title: String::new(), ..self.draft.clone() };

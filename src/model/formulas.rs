@@ -32,7 +32,6 @@ pub(crate) struct Formulas {
     pub(super) edges: Vec<Vec<EdgeData>>,
     pub(super) exact: Option<Formula>,
     pub(super) regular: Option<Formula>,
-    need_format_2: bool,
 }
 
 impl Formulas {
@@ -40,11 +39,6 @@ impl Formulas {
     #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn check(draft: &Draft) -> Vec<Fault> {
         Self::compile(draft, None).1
-    }
-
-    /// Whether any formula has polar coordinates or a comparison.
-    pub(crate) fn need_format_2(draft: &Draft) -> bool {
-        Self::compile(draft, None).0.need_format_2
     }
 
     pub(super) fn all(&self) -> impl Iterator<Item = &Formula> {
@@ -94,7 +88,6 @@ impl Formulas {
             edges,
             exact: compiler.exact.map(compile),
             regular: regular.map(compile),
-            need_format_2: compiler.parser.needs_format_2,
         };
         (formulas, compiler.faults)
     }

@@ -44,8 +44,6 @@ pub(crate) struct Node {
 pub(crate) enum Growth {
     /// All long sides are halved at once, in few rounds.
     Quick,
-    /// The same, but triangulated afresh in each round, which settles ties as stored runs expect.
-    Settled,
     /// Short sides wait for long ones, which takes more rounds and leaves fewer nodes.
     Sparing,
 }
@@ -335,7 +333,7 @@ impl Skeleton {
             }
             let all = || chosen.iter().map(|&(ends, _)| ends).collect();
             let halved = self.halve(domain, if growth == Growth::Sparing { self.spaced(chosen) } else { all() });
-            if growth == Growth::Settled || self.add_middles(&mut cdt, &halved).is_none() {
+            if self.add_middles(&mut cdt, &halved).is_none() {
                 cdt = self.triangulate()?;
             }
         }
@@ -359,11 +357,8 @@ impl Mesh {
     }
 
     /// A graded mesh with no side longer than `size` at its midpoint.
-    ///
-    /// The data's scale and some of training's points come from these meshes. A stored run finds both again, so the meshes
-    /// must not change.
     pub(crate) fn new(domain: &Domain, size: &dyn Fn(Point) -> f64) -> Result<Self, Fault> {
-        Self::grown(domain, size, Growth::Settled)
+        Self::grown(domain, size, Growth::Quick)
     }
 
     pub(crate) fn grown(domain: &Domain, size: &dyn Fn(Point) -> f64, growth: Growth) -> Result<Self, Fault> {

@@ -111,12 +111,6 @@ impl Outline {
     pub(crate) fn area(&self) -> f64 {
         self.curves().map(|curve| curve.swept(self[0].at)).sum()
     }
-
-    /// Whether a file of the first format can hold it.
-    pub(crate) fn is_plain(&self) -> bool {
-        let is_plain = |vertex: &Vertex| vertex.bend == Bend::Straight && !vertex.condition.has_alpha();
-        self.role == Role::Boundary && self.conductivity == 1.0 && self.len() != 2 && self.iter().all(is_plain)
-    }
 }
 
 impl Deref for Outline {

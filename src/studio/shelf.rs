@@ -19,7 +19,7 @@ use crate::jobs::worker::{Contents, Order};
 use crate::platform::disk::{self, LockedFolder};
 use crate::platform::{Stopwatch, crew};
 
-const FORMAT: u32 = 2;
+const FORMAT: u32 = 3;
 /// The least seconds between two rounds of copies: at rest, and while a run plays.
 const INTERVALS: [f64; 2] = [1.0, 10.0];
 

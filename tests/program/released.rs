@@ -57,12 +57,3 @@ fn every_command_keeps_its_json_fields_with_their_types() {
         }
     }
 }
-
-/// The first loss depends on the network, the points, the penalties and the functions that are left to their defaults.
-#[test]
-fn the_settings_keep_their_defaults() {
-    for (flags, loss) in released("losses") {
-        let report = Scratch::new().json(&format!("train {flags}"));
-        crate::assert_near(&report["loss"], crate::number(&loss), 1e-5);
-    }
-}

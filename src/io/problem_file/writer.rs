@@ -56,8 +56,8 @@ fn outline(heading: &str, ring: &Outline) -> Vec<String> {
     lines
 }
 
-pub(crate) fn write(case @ Case { draft, settings }: &Case) -> String {
-    let mut lines = vec![format!("format = {}", case.format()), format!("title = {}", text(&draft.title))];
+pub(crate) fn write(Case { draft, settings }: &Case) -> String {
+    let mut lines = vec![format!("format = {}", crate::io::FORMAT), format!("title = {}", text(&draft.title))];
     lines.extend((!draft.names.is_empty()).then(|| "\n[let]".into()));
     lines.extend(draft.names.iter().map(|(name, formula)| format!("{} = {}", key(name), text(formula))));
 

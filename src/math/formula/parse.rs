@@ -107,8 +107,6 @@ pub(crate) struct Parser<'a> {
     pub(crate) graph: Graph,
     /// Those of `r1` and `theta1`, of `r2` and `theta2`, and so on.
     pub(crate) poles: Vec<Pole>,
-    /// Whether any of them, or a comparison, has been used.
-    pub(crate) needs_format_2: bool,
     names: &'a [(String, String)],
     /// `None` while a name is being parsed, which is how a cycle shows.
     resolved: HashMap<&'a str, Option<Result<Id, Mistake>>>,
@@ -186,15 +184,7 @@ const MINUS: &[&str] = &["-", "−", "–"];
 
 impl<'a> Parser<'a> {
     pub(crate) fn new(names: &'a [(String, String)], has_z: bool) -> Self {
-        Self {
-            graph: Graph::default(),
-            poles: Vec::new(),
-            needs_format_2: false,
-            names,
-            resolved: HashMap::new(),
-            has_z,
-            depth: 0,
-        }
+        Self { graph: Graph::default(), poles: Vec::new(), names, resolved: HashMap::new(), has_z, depth: 0 }
     }
 
     pub(crate) fn parse(&mut self, text: &str, name: Option<&str>) -> Result<Id, Mistake> {
@@ -235,7 +225,7 @@ impl<'a> Parser<'a> {
             let step = graph.unary(Unary::Step, gap);
             let holds = if is_strict { step } else { graph.binary(Binary::Sub, one, step) };
             all = Some(all.map_or(holds, |all| graph.binary(Binary::Mul, all, holds)));
-            (left, self.needs_format_2) = (right, true);
+            left = right;
         }
         Ok(all.unwrap_or(left))
     }
@@ -343,7 +333,6 @@ lower if let Some((is_angle, number)) = polar(lower) => self.polar(is_angle, num
 
     fn polar(&mut self, is_angle: bool, number: usize) -> Option<Id> {
         let Pole { at, bisector, half_angle } = *self.poles.get(number.checked_sub(1)?)?;
-        self.needs_format_2 = true;
         let graph = &mut self.graph;
         let [x, y] = [(0, at.re), (1, at.im)].map(|(axis, origin)| {
             let (variable, origin) = (graph.variable(axis), graph.constant(origin));

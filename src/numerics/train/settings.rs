@@ -155,11 +155,6 @@ macro_rules! settings {
     };
 }
 
-/// The keys that the first release reads.
-const FORMAT_1: &str = "method enrichment cutoff_radius series_order flux_layers truncation layers points boundary_points \
-    dirichlet_penalty neumann_penalty seed recipe max_penalty learning_rate gamma_learning_rate adam_iterations \
-    stage_iterations engine";
-
 const PENALTY: Limits = Limits::Real(1e-6..=1e12);
 const RATE: Limits = Limits::Real(1e-9..=1e3);
 const PENALTIES: [f64; 6] = [1.0, 10.0, 100.0, 1e3, 1e4, 1e5];
@@ -272,16 +267,6 @@ impl Settings {
     pub(crate) fn situation(&self, equation: Equation, extent: Extent) -> Situation {
         let method = self.method.unwrap_or(Method::Sepinn);
         Situation { method, recipe: self.recipe, enrichment: self.enrichment, equation, extent }
-    }
-
-    /// The oldest version of the files that knows all of these keys and values.
-    pub(crate) fn format(&self) -> u64 {
-        if self.enrichment == Some(Enrichment::Patches) {
-            return 3;
-        }
-        let mut given = SETTINGS.iter().filter(|setting| (setting.given)(self).is_some());
-        let has_new_value = self.recipe == Some(Recipe::Staged) || self.method == Some(Method::SeriesOnly);
-        1 + u64::from(has_new_value || given.any(|setting| !FORMAT_1.split_whitespace().any(|key| key == setting.key)))
     }
 
     /// Refuses a value outside its limits.

@@ -11,7 +11,7 @@ use crate::notation::{Choice, quoted};
 use crate::numerics::{elements::Elements, measure::Norm, train::Settings};
 use crate::studio::{opening::comparable, panels::Tab, study::Hidden};
 
-const FORMAT: u32 = 2;
+const FORMAT: u32 = 3;
 /// The share by which an answer may be off, unless its step says otherwise.
 const TOLERANCE: f64 = 0.02;
 
