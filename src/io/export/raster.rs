@@ -1,5 +1,7 @@
 //! Drawings as pixels or as a PDF page, set in the built-in fonts, so that no display or installed font is needed.
 
+use krilla::{Document, geom::Size, page::PageSettings};
+use krilla_svg::{SurfaceExt, SvgSettings};
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{Options, Tree};
 
@@ -7,6 +9,8 @@ use super::{Format, svg::Svg};
 
 /// Pixels of a PNG to one of the SVG: about 300 dots an inch across a page.
 const PNG_ZOOM: f64 = 3.0;
+/// An inch has 72 points of a PDF, and 96 pixels of an SVG.
+const POINTS_PER_PIXEL: f64 = 0.75;
 
 /// Text, bold text, and the signs that those lack.
 pub(crate) static FONTS: [&[u8]; 3] = [
@@ -24,24 +28,30 @@ pub(super) fn encode(svg: &Svg, format: Format) -> Vec<u8> {
     }
 }
 
-fn pdf(svg: &Svg) -> Vec<u8> {
-    let mut options = svg2pdf::usvg::Options::default();
-    for font in FONTS {
-        options.fontdb_mut().load_font_data(font.into());
-    }
-    let tree = svg2pdf::usvg::Tree::from_str(&svg.markup(), &options).expect("all text is escaped");
-    svg2pdf::to_pdf(&tree, svg2pdf::ConversionOptions::default(), svg2pdf::PageOptions { dpi: 96.0 })
-        .expect("the fonts and images are our own")
-}
-
-fn render(svg: &Svg, zoom: f64) -> Pixmap {
+fn tree(svg: &Svg) -> Tree {
     let mut options = Options::default();
     for font in FONTS {
         options.fontdb_mut().load_font_data(font.into());
     }
-    let tree = Tree::from_str(&svg.markup(), &options).expect("all text is escaped");
+    Tree::from_str(&svg.markup(), &options).expect("all text is escaped")
+}
+
+fn pdf(svg: &Svg) -> Vec<u8> {
+    let width = (svg.width * POINTS_PER_PIXEL) as f32;
+    let height = (svg.height * POINTS_PER_PIXEL) as f32;
+    let size = Size::from_wh(width, height).expect("a figure has an area");
+    let mut document = Document::new();
+    let mut page = document.start_page_with(PageSettings::new(size));
+    let mut surface = page.surface();
+    surface.draw_svg(&tree(svg), size, SvgSettings::default());
+    surface.finish();
+    page.finish();
+    document.finish().expect("the fonts and images are our own")
+}
+
+fn render(svg: &Svg, zoom: f64) -> Pixmap {
     let mut pixels = Pixmap::new((svg.width * zoom) as u32, (svg.height * zoom) as u32).expect("a figure has an area");
-    resvg::render(&tree, Transform::from_scale(zoom as f32, zoom as f32), &mut pixels.as_mut());
+    resvg::render(&tree(svg), Transform::from_scale(zoom as f32, zoom as f32), &mut pixels.as_mut());
     pixels
 }
 

@@ -239,12 +239,7 @@ pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
     let images =
         usvg::ImageHrefResolver { resolve_data: Box::new(|_, _, _| None), resolve_string: Box::new(|_, _| None) };
     let style_sheet = Some("* { marker: none !important }".into());
-    let options = usvg::Options {
-        image_href_resolver: images,
-        style_sheet,
-        max_depth: 3 * MOST_DEPTH as u32,
-        ..usvg::Options::default()
-    };
+    let options = usvg::Options { image_href_resolver: images, style_sheet, ..usvg::Options::default() };
     let tree = usvg::Tree::from_str(&with_plain_transforms(&unscaled(text, root))?, &options)
         .map_err(|error| invalid(&error))?;
 
