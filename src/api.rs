@@ -82,7 +82,7 @@ impl Problem {
     /// If the settings make no sense for the problem, or would exhaust memory.
     pub fn train(&self, iterations: usize) -> Result<Solution, Error> {
         let budget = Budget { iterations: Some(iterations), ..Budget::default() };
-        let mut run = Run::new(&self.setup, self.setup.yardstick(None), budget).map_err(refusal)?;
+        let mut run = Run::new(&self.setup, self.setup.reference_solver(None), budget).map_err(refusal)?;
         let stopped = finish(&mut run).map_err(refusal)?;
         Ok(Solution(Outcome::of_run(&self.case, &run, stopped)))
     }

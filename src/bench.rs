@@ -40,7 +40,7 @@ pub fn loss_and_gradient(interior: usize, boundary: usize, with_burn: bool) -> i
 #[cfg_attr(target_family = "wasm", wasm_bindgen::prelude::wasm_bindgen)]
 #[must_use]
 pub fn seconds_of(job: &str) -> f64 {
-    use crate::numerics::train::{Budget, Recipe, Run, Yardstick};
+    use crate::numerics::train::{Budget, Recipe, ReferenceSolver, Run};
     use crate::numerics::{Job, solve::solve};
     use crate::{notation::Choice, platform::Stopwatch};
 
@@ -52,7 +52,7 @@ pub fn seconds_of(job: &str) -> f64 {
     }
     let mut case = preset("l-shape");
     case.settings.recipe = Some(Recipe::named(job).expect("the job exists"));
-    let run = case.setup().and_then(|setup| Run::new(&setup, Yardstick::given(None), Budget::default()));
+    let run = case.setup().and_then(|setup| Run::new(&setup, ReferenceSolver::given(None), Budget::default()));
     let (mut run, clock) = (run.expect("the preset trains"), Stopwatch::start());
     assert!((0..5).all(|_| run.step(&|| false) == Ok(None)));
     clock.seconds() / run.record().iteration as f64

@@ -10,7 +10,7 @@ const canvas = /** @type {HTMLCanvasElement} */ (find("canvas"));
 const bar = /** @type {HTMLProgressElement} */ (find("progress"));
 
 /** @type {{ worker: Worker, inbox: Mail[] }[]} */
-const crew = [];
+const pool = [];
 /** @type {string[]} */
 const deliveries = [];
 let wake = () => {};
@@ -57,9 +57,9 @@ function pageHost(program) {
     ...disk,
     panicked: (message) => stop(`An internal fault stopped the program (${message}). Reload to get your drawing back.`),
     restart(index, name) {
-      if (crew[index]) Object.assign(crew[index].worker, { onmessage: null, onerror: null }).terminate();
+      if (pool[index]) Object.assign(pool[index].worker, { onmessage: null, onerror: null }).terminate();
       const worker = new Worker(new URL("worker.js", import.meta.url), { type: "module", name });
-      const { inbox } = (crew[index] = { worker, inbox: /** @type {Mail[]} */ ([]) });
+      const { inbox } = (pool[index] = { worker, inbox: /** @type {Mail[]} */ ([]) });
       worker.onmessage = ({ data: { mail, path, bytes } }) => {
         if (mail === undefined) return disk.write(path, bytes);
         inbox.push(mail);
@@ -68,8 +68,8 @@ function pageHost(program) {
       worker.onerror = () => stop("A part of the program could not be loaded. Check the connection, and reload.");
       worker.postMessage(program);
     },
-    post: (index, bytes) => crew[index].worker.postMessage(bytes, [bytes.buffer]),
-    receive: (index) => crew[index].inbox.shift(),
+    post: (index, bytes) => pool[index].worker.postMessage(bytes, [bytes.buffer]),
+    receive: (index) => pool[index].inbox.shift(),
     onWake: (given) => (wake = given),
     wakeAfter: (seconds) => setTimeout(wake, 1000 * seconds),
     mayCopy,

@@ -17,7 +17,7 @@ use crate::math::{Point, coordinates};
 use crate::model::Fault;
 
 use crate::numerics::solve::Answer;
-use crate::numerics::train::{Ailment, Budget, Recipe, Run, Setup};
+use crate::numerics::train::{Budget, Recipe, Run, Setup, Warning};
 use crate::numerics::{Stopped, drive};
 use crate::platform::process::{catch_interrupts, interrupted};
 use crate::platform::{Stopwatch, disk};
@@ -288,11 +288,12 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
     let (earlier, job) = (earlier_run(arguments)?, Invocation::new(task, Some(&arguments.solver), json)?);
     let goes_on_in_place = earlier.is_some() && task.out.iter().any(|out| disk::is_same_file(out, &task.file));
     job.would_replace.store(!goes_on_in_place, Ordering::Relaxed);
-    let (yardstick, seconds) = (job.setup.yardstick(tolerance), task.seconds.map(|seconds| seconds - job.seconds()));
+    let (reference_solver, seconds) =
+        (job.setup.reference_solver(tolerance), task.seconds.map(|seconds| seconds - job.seconds()));
     let budget = Budget { tolerance, seconds, iterations: arguments.iterations };
     let mut run = job.located(match &earlier {
-        Some(earlier) => earlier.resume(yardstick, budget),
-        None => Run::new(&job.setup, yardstick, budget),
+        Some(earlier) => earlier.resume(reference_solver, budget),
+        None => Run::new(&job.setup, reference_solver, budget),
     })?;
     let stopped = job.train(&mut run, tolerance)?;
     let (outcome, estimate) = (Outcome::of_run(&job.case, &run, stopped), run.estimate());
@@ -332,10 +333,10 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
     };
     // Whoever counts the steps may well want only a few.
     let had_a_chance = stopped != Stopped::Budget || arguments.iterations.is_none_or(|steps| steps >= FEW_STEPS);
-    let ailment = outcome.history.ailment(had_a_chance);
-    let is_in_vain = matches!(ailment, Some(Ailment::LearnedNothing { .. }))
+    let warning = outcome.history.warning(had_a_chance);
+    let is_in_vain = matches!(warning, Some(Warning::LearnedNothing { .. }))
         && (arguments.iterations.is_none() || stopped != Stopped::Budget);
-    let shortfall = match ailment.map(Ailment::words) {
+    let shortfall = match warning.map(Warning::words) {
         Some(words) if is_in_vain && shortfall.is_none() => Some(words),
         words => {
             words.inspect(|words| super::remark("note", words));

@@ -9,7 +9,8 @@ use crate::numerics::Stopped;
 use crate::numerics::solution::Solution;
 use crate::numerics::solve::Answer;
 use crate::numerics::train::{
-    Act, Budget, Enrichment, History, Method, OptimiserState, Plan, Record, Run, Settings, Setup, Situation, Yardstick,
+    Budget, Enrichment, History, Method, OptimiserState, Phase, Plan, Record, ReferenceSolver, Run, Settings, Setup,
+    Situation,
 };
 use crate::platform::wire;
 
@@ -62,7 +63,7 @@ impl Case {
 pub(crate) struct Termination {
     pub(crate) stopped: Stopped,
     pub(crate) seconds: f64,
-    /// The steps of training, or the rungs of the direct solve.
+    /// The steps of training, or the levels of the direct solve.
     pub(crate) iterations: usize,
     pub(crate) loss: f64,
     pub(crate) estimate: f64,
@@ -85,7 +86,7 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     pub(crate) fn of_answer(case: &Arc<Case>, answer: &Answer, seconds: f64) -> Self {
-        let &Answer { stopped, rungs: iterations, loss, estimate, tolerance, .. } = answer;
+        let &Answer { stopped, levels: iterations, loss, estimate, tolerance, .. } = answer;
         Self {
             case: Arc::clone(case),
             solution: Arc::new(Solution { cutoff_radius: case.settings.cutoff_radius, ..(*answer.solution).clone() }),
@@ -127,11 +128,11 @@ impl Outcome {
     /// What to say of a SEPINN run that has ended far from the answer: how far, and what to change. A run that ends with
     /// the paper's recipe, or with the steps that it was given, has done what was asked.
     pub(crate) fn shortfall(&self, is_out_of_time: bool) -> Option<String> {
-        let Record { act, error, .. } = *self.history.records.last()?;
+        let Record { phase, error, .. } = *self.history.records.last()?;
         let plan = self.case.plan();
         let has_given_up = match self.termination.stopped {
             Stopped::Stalled => true,
-            Stopped::Finished => act == Act::Newton,
+            Stopped::Finished => phase == Phase::Newton,
             Stopped::Budget => is_out_of_time,
             _ => false,
         };
@@ -151,7 +152,7 @@ impl Outcome {
     }
 
     /// Goes on training, exactly as if there had been no break.
-    pub(crate) fn resume(&self, yardstick: Yardstick, budget: Budget) -> Result<Run, Fault> {
-        Run::resume(self.case.plan(), &self.solution, &self.history, &self.memory, yardstick, budget)
+    pub(crate) fn resume(&self, reference_solver: ReferenceSolver, budget: Budget) -> Result<Run, Fault> {
+        Run::resume(self.case.plan(), &self.solution, &self.history, &self.memory, reference_solver, budget)
     }
 }

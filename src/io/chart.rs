@@ -193,7 +193,7 @@ impl Chart {
 
     /// Across and up.
     pub(crate) fn axis_names(&self) -> [&str; 2] {
-        let across = if self.is_stretched { "iteration within each act" } else { self.across };
+        let across = if self.is_stretched { "iteration within each phase" } else { self.across };
         let (up, across) = self.title.split_once(" against ").unwrap_or((&self.title, across));
         // A figure has no tooltip to say which error it is.
         [across, Norm::VARIANTS.iter().find(|norm| norm.title() == up).map_or(up, |norm| norm.full_title())]

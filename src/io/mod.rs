@@ -1,10 +1,10 @@
 //! Reading and writing: problem files, presets, run files, drawings and tables of points.
 
-pub(crate) mod acts;
 mod case;
 pub(crate) mod chart;
 pub(crate) mod export;
 pub(crate) mod import;
+pub(crate) mod phases;
 pub(crate) mod picture;
 mod points;
 mod presets;

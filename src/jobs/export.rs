@@ -6,7 +6,7 @@ use crate::io::picture::Field;
 use crate::model::Fault;
 use crate::numerics::solve::solve;
 
-/// The yardstick is this much more accurate than what it measures, down to what rounding allows.
+/// The reference solution is this much more accurate than what it measures, down to what rounding allows.
 const FINER: f64 = 0.02;
 const FINEST: f64 = 1e-11;
 

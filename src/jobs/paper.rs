@@ -6,7 +6,7 @@ use crate::io::{self, Case};
 use crate::model::Fault;
 use crate::notation::Choice;
 use crate::numerics::solve::solve;
-use crate::numerics::train::{Budget, Method, Recipe, Run, Yardstick};
+use crate::numerics::train::{Budget, Method, Recipe, ReferenceSolver, Run};
 use crate::numerics::{Stopped, drive};
 use crate::platform::Stopwatch;
 
@@ -119,7 +119,7 @@ impl Experiment {
         let iterations = (this.case.plan().recipe == Recipe::Newton).then_some(this.steps);
         let setup = this.case.setup()?;
         let truth = (self.measure == Measure::Eigenvalues).then(|| solve(&setup.problem, 1e-8)).transpose()?;
-        let mut run = Run::new(&setup, Yardstick::given(truth), Budget { iterations, ..Budget::default() })?;
+        let mut run = Run::new(&setup, ReferenceSolver::given(truth), Budget { iterations, ..Budget::default() })?;
         if drive(&mut run, &|| false, |run| watch(run).then_some(Stopped::Cancelled))? == Stopped::Cancelled {
             return Ok(None);
         }

@@ -48,15 +48,15 @@ pub(crate) fn race(
 ) -> Result<(Vec<Outcome>, Option<Answer>), Fault> {
     let setups: Vec<_> = sides.iter().map(Case::setup).collect::<Result<_, _>>()?;
     setups.iter().try_for_each(Setup::check)?;
-    let (mut yardstick, mut outcomes) = (setups[0].yardstick(None), Vec::new());
+    let (mut reference_solver, mut outcomes) = (setups[0].reference_solver(None), Vec::new());
     for (side, (case, setup)) in sides.into_iter().zip(&setups).enumerate() {
-        let mut run = Run::new(setup, yardstick, budget)?;
+        let mut run = Run::new(setup, reference_solver, budget)?;
         let stopped = drive(&mut run, interrupt, |run| {
             watch(side, run);
             interrupt().then_some(Stopped::Cancelled)
         })?;
         outcomes.push(Outcome::of_run(&Arc::new(case), &run, stopped));
-        yardstick = run.into_yardstick();
+        reference_solver = run.into_reference_solver();
     }
-    Ok((outcomes, yardstick.answer))
+    Ok((outcomes, reference_solver.answer))
 }

@@ -85,9 +85,9 @@ impl Jet3 {
         Self { plane: Jet::new(0.0, along, 0.0), dz }
     }
 
-    /// The stencil of −Δ + mass.
-    pub(crate) fn equation(mass: f64) -> Self {
-        Self::flat(Jet::new(mass, Point::ZERO, -1.0))
+    /// The stencil of −Δ + reaction.
+    pub(crate) fn equation(reaction: f64) -> Self {
+        Self::flat(Jet::new(reaction, Point::ZERO, -1.0))
     }
 
     pub(crate) fn weighted(self, stencil: Self) -> f64 {

@@ -3,7 +3,7 @@
 //! In a sector of radius R, s* = (r^−λ − r^λ/R^2λ) φ(λθ)/(λω) is harmonic and vanishes on the arc. Green's formula gives
 //!
 //! ```text
-//! γ = 2/(ω R^λ) ∫ (u − u₀) φ dθ + ∬ (f − mass·u) s* + ∫ (g − αu) s* − ∫ (g − u₀) ∂s*/∂n
+//! γ = 2/(ω R^λ) ∫ (u − u₀) φ dθ + ∬ (f − reaction·u) s* + ∫ (g − αu) s* − ∫ (g − u₀) ∂s*/∂n
 //! ```
 //!
 //! over the arc, the sector, its natural edges and its essential edges. u₀ is the essential data's limit at the vertex,
@@ -101,12 +101,17 @@ impl Extractor {
     /// The rings inside a sector, and the points on each, that keep all the digits of the direct solve.
     pub(crate) const FINE: [usize; 2] = [20, ARC_POINTS];
 
-    /// For equations whose mass is at most about `mass` in size. `most` may limit each corner's radius.
-    pub(crate) fn new(domain: &Domain, mass: f64, [rings, across]: [usize; 2], most: &dyn Fn(usize) -> f64) -> Self {
+    /// For equations whose mass is at most about `reaction` in size. `most` may limit each corner's radius.
+    pub(crate) fn new(
+        domain: &Domain,
+        reaction: f64,
+        [rings, across]: [usize; 2],
+        most: &dyn Fn(usize) -> f64,
+    ) -> Self {
         let mut extractor = Self::default();
         for (index, corner) in domain.corners.iter().enumerate().filter(|(_, corner)| corner.is_singular()) {
             let radius =
-                (0.5 * corner.clearance).min(MOST_DECAY / (mass.abs().sqrt() + corner.transfer())).min(most(index));
+                (0.5 * corner.clearance).min(MOST_DECAY / (reaction.abs().sqrt() + corner.transfer())).min(most(index));
             let mut samples = Vec::new();
             for (k, sector) in corner.sectors.iter().enumerate() {
                 let ring = |term, r: f64, weight: f64, count| {
@@ -120,7 +125,7 @@ impl Extractor {
                     })
                 };
                 samples.extend(ring(Term::Arc, radius, 1.0, ARC_POINTS));
-                for (t, dt) in crowded(3, rings).filter(|_| mass != 0.0) {
+                for (t, dt) in crowded(3, rings).filter(|_| reaction != 0.0) {
                     samples.extend(ring(Term::Sector, radius * t, radius * t * radius * dt, across));
                 }
                 samples.extend([0, 1].into_iter().flat_map(|side| face_samples(domain, sector, [k, side], radius)));
@@ -162,9 +167,9 @@ impl Extractor {
             .collect()
     }
 
-    /// One for each singular function. `mass` replaces the slice's, so that it can be −μ for an eigenfunction.
+    /// One for each singular function. `reaction` replaces the slice's, so that it can be −μ for an eigenfunction.
     /// `size` is about that of u, which beside a narrow source is far below one.
-    pub(crate) fn functionals(&self, slice: &Slice<'_>, mass: f64, size: f64) -> Vec<Functional> {
+    pub(crate) fn functionals(&self, slice: &Slice<'_>, reaction: f64, size: f64) -> Vec<Functional> {
         let mut functionals = Vec::new();
         let mut first = 0;
         for &(index, radius, ref samples) in &self.sectors {
@@ -179,7 +184,7 @@ impl Extractor {
                 let [constant, doubt] = parts.fold([vertex, 0.0], |[sum, doubt], part| {
                     [sum + part[0], doubt + part[1].abs() + f64::EPSILON * part[0].abs()]
                 });
-                let weights = samples.iter().map(|&sample| dual.weight(sample, mass)).collect();
+                let weights = samples.iter().map(|&sample| dual.weight(sample, reaction)).collect();
                 functionals.push(Functional { corner: index, exponent, first, weights, constant, doubt });
             }
             first += samples.len();
@@ -237,7 +242,7 @@ struct DualFunction<'a> {
 }
 
 impl DualFunction<'_> {
-    fn weight(&self, Sample { term, place: [k, side], r, theta, measure }: Sample, mass: f64) -> f64 {
+    fn weight(&self, Sample { term, place: [k, side], r, theta, measure }: Sample, reaction: f64) -> f64 {
         let (&Self { radius, exponent, .. }, sector) = (self, self.corner.sectors[k]);
         let radial = |r: f64| self.kernel(r) / r;
         let (own, straight) = (self.mode(k, theta), self.mode(k, sector.span(0.0)[side]));
@@ -248,7 +253,7 @@ impl DualFunction<'_> {
         };
         match term {
             Term::Arc => own.re * measure * radius.powf(-exponent),
-            Term::Sector => -mass / sector.conductivity * own.re * measure * radial(r),
+            Term::Sector => -reaction / sector.conductivity * own.re * measure * radial(r),
             Term::Edge(alpha) => -alpha * straight.re * measure * radial(r),
             Term::Vertex(alpha, other) => {
                 let summed = |power| edge_rule(radius).map(|(r, dr)| dr * radial(r) * r.powf(power)).sum::<f64>();

@@ -171,9 +171,9 @@ impl Compiler<'_> {
         } else if says_exact(text) {
             let u = self.exact_for(&place);
             let graph = &mut self.parser.graph;
-            let [mass, conductivity] =
+            let [reaction, conductivity] =
                 [draft.equation().screening().powi(2), material.conductivity].map(|value| graph.constant(value));
-            (0..3).fold(graph.binary(Binary::Mul, mass, u), |sum, axis| {
+            (0..3).fold(graph.binary(Binary::Mul, reaction, u), |sum, axis| {
                 let slope = graph.derivative(u, axis);
                 let curvature = graph.derivative(slope, axis);
                 let curvature = graph.binary(Binary::Mul, conductivity, curvature);

@@ -2,7 +2,7 @@
 //!
 //! A mesh is *graded*: no side joins two corners, and each keeps its distance from every corner that it
 //! does not touch. Angles are left free, so a thin strip or wedge needs few triangles. An arc is triangulated by
-//! its chords, and each triangle on it is then bent. An interface has a wall on each side, as a crack has.
+//! its chords, and each triangle on it is then bent. An interface has a boundary facet on each side, as a crack has.
 
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
@@ -19,8 +19,8 @@ const SPARING_GAP: f64 = 0.45;
 const MAX_POINTS: usize = 200_000;
 /// With more corners than this, a mesh that is not sparing takes seconds.
 const MOST_LAVISH: usize = 500;
-/// A wall is halved ahead of an inner side up to this many times as long.
-const WALL_LEAD: f64 = 1.3;
+/// A boundary facet is halved ahead of an inner side up to this many times as long.
+const BOUNDARY_LEAD: f64 = 1.3;
 /// Round a marked node, sides of this share of its longest are halved. Above ½, the halves are not taken again.
 const LONG_SIDE: f64 = 0.6;
 /// A side waits if a point has just been put this near to its middle, in its lengths. That point will likely flip it away.
@@ -55,7 +55,7 @@ struct Skeleton {
     /// The first points are the corners.
     vertices: usize,
     /// Each piece of the boundary, with the domain on its left, and the face that it belongs to.
-    walls: Vec<([usize; 2], usize)>,
+    boundary_facets: Vec<([usize; 2], usize)>,
 }
 
 type BoxedCurve = GeomWithData<Rectangle<[f64; 2]>, Curve>;
@@ -64,7 +64,7 @@ type BoxedCurve = GeomWithData<Rectangle<[f64; 2]>, Curve>;
 #[derive(Clone, Copy)]
 struct Face {
     points: [usize; 3],
-    walls: [Option<usize>; 3],
+    boundary_facets: [Option<usize>; 3],
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -74,7 +74,7 @@ pub(crate) struct Mesh {
     /// Counter-clockwise.
     pub(crate) triangles: Vec<[usize; 3]>,
     /// For each triangle, the domain's face that the side from node `k` to the next lies on.
-    pub(crate) walls: Vec<[Option<usize>; 3]>,
+    pub(crate) boundary_facets: Vec<[Option<usize>; 3]>,
     bulges: Vec<[f64; 3]>,
     skeleton: Skeleton,
     point_of_node: Vec<usize>,
@@ -116,7 +116,7 @@ impl Skeleton {
             })
         };
         let vertices = domain.corners.iter().map(|corner| index(corner.at) + 1).max().unwrap_or(0);
-        let mut walls = Vec::new();
+        let mut boundary_facets = Vec::new();
         for face in 0..domain.face_count() {
             // Twin faces must get the very same points.
             let curve = domain.face(face).0;
@@ -125,23 +125,24 @@ impl Skeleton {
             let count = if curve.is_straight() { 1 } else { 2 + (curve.half_turn().abs() / WIDEST_HALF_TURN) as usize };
             let inner = (1..count).map(|k| curve.point(k as f64 / count as f64));
             let stops: Vec<_> = [curve.start].into_iter().chain(inner).chain([curve.end]).map(&mut index).collect();
-            walls.extend(
+            boundary_facets.extend(
                 stops.windows(2).map(|ends| (if is_forward { [ends[0], ends[1]] } else { [ends[1], ends[0]] }, face)),
             );
         }
-        Self { points, vertices, walls }
+        Self { points, vertices, boundary_facets }
     }
 
-    fn wall(&self, domain: &Domain, [a, b]: [usize; 2], face: usize) -> Curve {
+    fn facet(&self, domain: &Domain, [a, b]: [usize; 2], face: usize) -> Curve {
         domain.face(face).0.between(self.points[a], self.points[b])
     }
 
     /// Halves arcs until nothing lies between any and its chord, so that the chords bound a like domain.
     fn untangled(mut self, domain: &Domain) -> Result<Self, Fault> {
         loop {
-            let walls: Vec<_> = self.walls.iter().map(|&(ends, face)| self.wall(domain, ends, face)).collect();
+            let boundary_facets: Vec<_> =
+                self.boundary_facets.iter().map(|&(ends, face)| self.facet(domain, ends, face)).collect();
             let wells = domain.wells().map(|well| Curve::segment(well.at, well.at));
-            let obstacles = RTree::bulk_load(walls.iter().copied().chain(wells).map(boxed).collect());
+            let obstacles = RTree::bulk_load(boundary_facets.iter().copied().chain(wells).map(boxed).collect());
             let is_tangled = |arc: &Curve| {
                 let chord = Curve::segment(arc.start, arc.end);
                 let intrudes = |other: &Curve| {
@@ -155,7 +156,7 @@ impl Skeleton {
                 let mut near = obstacles.locate_within_distance([re, im], arc.chord().norm_sqr());
                 !arc.is_straight() && near.any(|other| intrudes(&other.data))
             };
-            let tangled = self.walls.iter().zip(&walls).filter(|(_, wall)| is_tangled(wall));
+            let tangled = self.boundary_facets.iter().zip(&boundary_facets).filter(|(_, facet)| is_tangled(facet));
             let tangled: Vec<_> = tangled.map(|(&(ends, _), _)| unordered(ends)).collect();
             if tangled.is_empty() {
                 return Ok(self);
@@ -170,7 +171,8 @@ impl Skeleton {
     fn pinched(&self, domain: &Domain, face: &Face) -> impl Iterator<Item = [usize; 2]> {
         let is_pinched = |&k: &usize| {
             let [a, b, c] = [0, 1, 2].map(|step| self.points[face.points[(k + step) % 3]]);
-            let turn = face.walls[k].map_or(0.0, |wall| -self.wall(domain, sides(face.points)[k], wall).half_turn());
+            let turn = face.boundary_facets[k]
+                .map_or(0.0, |facet| -self.facet(domain, sides(face.points)[k], facet).half_turn());
             turn > 0.0 && ARC_ROOM * turn > ((c - a) / (b - a)).arg().min(((a - b) / (c - b)).arg())
         };
         (0..3).filter(is_pinched).map(|k| unordered(sides(face.points)[k])).collect::<Vec<_>>().into_iter()
@@ -188,7 +190,7 @@ impl Skeleton {
     }
 
     fn triangulate(&self) -> Result<Delaunay, Fault> {
-        let mut constraints: Vec<_> = self.walls.iter().map(|&(ends, _)| unordered(ends)).collect();
+        let mut constraints: Vec<_> = self.boundary_facets.iter().map(|&(ends, _)| unordered(ends)).collect();
         constraints.sort_unstable();
         constraints.dedup();
         let (points, mut crossed) = (self.points.iter().copied().map(vertex).collect(), false);
@@ -196,29 +198,29 @@ impl Skeleton {
         cdt.filter(|cdt| !crossed && cdt.num_vertices() == self.points.len()).ok_or_else(unmeshable)
     }
 
-    /// Adds the middles of the sides that were last halved. It fails where a wall's halves cross another wall.
+    /// Adds the middles of the sides that were last halved. It fails where a boundary facet's halves cross another boundary facet.
     fn add_middles(&self, cdt: &mut Delaunay, halved: &[[usize; 2]]) -> Option<()> {
         for (ends, index) in halved.iter().zip(cdt.num_vertices()..) {
             let ends @ [from, to] = ends.map(FixedVertexHandle::from_index);
             let side = cdt.get_edge_from_neighbors(from, to).map(|side| side.fix().as_undirected());
-            let is_wall = side.is_some_and(|side| cdt.remove_constraint_edge(side));
+            let is_boundary = side.is_some_and(|side| cdt.remove_constraint_edge(side));
             let middle =
                 cdt.insert_with_hint(vertex(self.points[index]), from).ok().filter(|new| new.index() == index)?;
-            for end in ends.into_iter().filter(|_| is_wall) {
+            for end in ends.into_iter().filter(|_| is_boundary) {
                 cdt.try_add_constraint(middle, end).first()?;
             }
         }
         Some(())
     }
 
-    /// The triangles inside the domain, found by flooding from the left of the walls.
+    /// The triangles inside the domain, found by flooding from the left of the boundary facets.
     fn faces(&self, cdt: &Delaunay) -> Result<Vec<Face>, Fault> {
-        let mut wall_of = vec![None; cdt.num_directed_edges()];
+        let mut face_of = vec![None; cdt.num_directed_edges()];
         let mut stack = Vec::new();
-        for &(ends, edge) in &self.walls {
+        for &(ends, edge) in &self.boundary_facets {
             let [from, to] = ends.map(FixedVertexHandle::from_index);
             let side = cdt.get_edge_from_neighbors(from, to).ok_or_else(unmeshable)?;
-            wall_of[side.fix().index()] = Some(edge);
+            face_of[side.fix().index()] = Some(edge);
             stack.push(side.face());
         }
         let mut seen = vec![false; cdt.num_all_faces()];
@@ -226,9 +228,9 @@ impl Skeleton {
         while let Some(face) = stack.pop() {
             if !std::mem::replace(&mut seen[face.fix().index()], true) {
                 let sides = face.as_inner().ok_or_else(unmeshable)?.adjacent_edges();
-                let walls = sides.map(|side| wall_of[side.fix().index()]);
-                stack.extend((0..3).filter(|&k| walls[k].is_none()).map(|k| sides[k].rev().face()));
-                faces.push(Face { points: sides.map(|side| side.from().fix().index()), walls });
+                let boundary_facets = sides.map(|side| face_of[side.fix().index()]);
+                stack.extend((0..3).filter(|&k| boundary_facets[k].is_none()).map(|k| sides[k].rev().face()));
+                faces.push(Face { points: sides.map(|side| side.from().fix().index()), boundary_facets });
             }
         }
         Ok(faces)
@@ -254,9 +256,9 @@ impl Skeleton {
     fn spaced(&self, mut sides: Vec<([usize; 2], bool)>) -> Vec<[usize; 2]> {
         sides.sort_by(|a, b| b.1.cmp(&a.1).then(self.length(b.0).total_cmp(&self.length(a.0))));
         let mut taken = RTree::new();
-        sides.retain(|&(ends, is_wall)| {
+        sides.retain(|&(ends, is_boundary)| {
             let (Point { re, im }, room) = (self.middle(ends), ELBOW_ROOM * self.length(ends));
-            let is_free = is_wall || taken.locate_within_distance([re, im], room * room).next().is_none();
+            let is_free = is_boundary || taken.locate_within_distance([re, im], room * room).next().is_none();
             if is_free {
                 taken.insert([re, im]);
             }
@@ -273,12 +275,12 @@ impl Skeleton {
         for &ends in &sides {
             self.points.push(self.middle(ends));
         }
-        for i in 0..self.walls.len() {
-            let ([a, b], edge) = self.walls[i];
+        for i in 0..self.boundary_facets.len() {
+            let ([a, b], edge) = self.boundary_facets[i];
             if let Ok(k) = sides.binary_search(&unordered([a, b])) {
-                self.points[first + k] = self.wall(domain, [a, b], edge).middle();
-                self.walls[i].0 = [a, first + k];
-                self.walls.push(([first + k, b], edge));
+                self.points[first + k] = self.facet(domain, [a, b], edge).middle();
+                self.boundary_facets[i].0 = [a, first + k];
+                self.boundary_facets.push(([first + k, b], edge));
             }
         }
         sides
@@ -311,17 +313,17 @@ impl Skeleton {
             let is_sound = chosen.is_empty();
             let mut waiting = FxHashSet::default();
             for face in faces.iter().filter(|face| is_sound && sides(face.points).into_iter().any(&mut too_long)) {
-                // A wall goes first, so that no point lands just beside a long one. A corner's two walls do not, or they
+                // A boundary facet goes first, so that no point lands just beside a long one. A corner's two boundary facets do not, or they
                 // could take turns for ever while the side across the corner stays too near to it.
                 let rank = |k: usize| {
                     let ends @ [a, b] = sides(face.points)[k];
-                    let leads = face.walls[k].is_some() && (a < self.vertices) == (b < self.vertices);
-                    self.length(ends) * if leads { WALL_LEAD } else { 1.0 }
+                    let leads = face.boundary_facets[k].is_some() && (a < self.vertices) == (b < self.vertices);
+                    self.length(ends) * if leads { BOUNDARY_LEAD } else { 1.0 }
                 };
                 let longest = (0..3).max_by(|&j, &k| rank(j).total_cmp(&rank(k))).unwrap_or(0);
-                chosen.push((unordered(sides(face.points)[longest]), face.walls[longest].is_some()));
+                chosen.push((unordered(sides(face.points)[longest]), face.boundary_facets[longest].is_some()));
                 // Coarse sides go before their finer neighbours, most of which they flip away. Sides of one length go together.
-                let shorter = (0..3).filter(|&k| face.walls[k].is_none() && 1.001 * rank(k) < rank(longest));
+                let shorter = (0..3).filter(|&k| face.boundary_facets[k].is_none() && 1.001 * rank(k) < rank(longest));
                 waiting.extend(shorter.map(|k| unordered(sides(face.points)[k])));
             }
             chosen.retain(|(ends, _)| growth != Growth::Sparing || !waiting.contains(ends));
@@ -346,14 +348,16 @@ impl Mesh {
         domain: &Domain,
         nodes: Vec<Node>,
         triangles: Vec<[usize; 3]>,
-        walls: Vec<[Option<usize>; 3]>,
+        boundary_facets: Vec<[Option<usize>; 3]>,
     ) -> Self {
-        let of_triangle = |(&triangle, walls): (&[usize; 3], &[Option<usize>; 3])| {
+        let of_triangle = |(&triangle, boundary_facets): (&[usize; 3], &[Option<usize>; 3])| {
             let ends = sides(triangle).map(|ends| ends.map(|node| nodes[node].at));
-            [0, 1, 2].map(|k| walls[k].map_or(0.0, |face| domain.face(face).0.between(ends[k][0], ends[k][1]).bulge))
+            [0, 1, 2].map(|k| {
+                boundary_facets[k].map_or(0.0, |face| domain.face(face).0.between(ends[k][0], ends[k][1]).bulge)
+            })
         };
-        let bulges = triangles.iter().zip(&walls).map(of_triangle).collect();
-        Self { nodes, triangles, walls, bulges, skeleton: Skeleton::default(), point_of_node: Vec::new() }
+        let bulges = triangles.iter().zip(&boundary_facets).map(of_triangle).collect();
+        Self { nodes, triangles, boundary_facets, bulges, skeleton: Skeleton::default(), point_of_node: Vec::new() }
     }
 
     /// A graded mesh with no side longer than `size` at its midpoint.
@@ -366,7 +370,7 @@ impl Mesh {
         Skeleton::new(domain).untangled(domain)?.refine(domain, size, growth)
     }
 
-    /// The same mesh, with a skeleton made from its nodes and walls. So one from a run file can be refined too, and
+    /// The same mesh, with a skeleton made from its nodes and boundary facets. So one from a run file can be refined too, and
     /// to the same mesh as before it was saved.
     pub(crate) fn refinable(&self, domain: &Domain) -> Self {
         let mut skeleton = Skeleton::new(domain);
@@ -380,10 +384,10 @@ impl Mesh {
                 skeleton.points.len() - 1
             }));
         }
-        skeleton.walls.clear();
-        for (&triangle, &faces) in self.triangles.iter().zip(&self.walls) {
+        skeleton.boundary_facets.clear();
+        for (&triangle, &faces) in self.triangles.iter().zip(&self.boundary_facets) {
             let ends = sides(triangle.map(|node| point_of_node[node]));
-            skeleton.walls.extend(ends.into_iter().zip(faces).filter_map(|(ends, face)| Some((ends, face?))));
+            skeleton.boundary_facets.extend(ends.into_iter().zip(faces).filter_map(|(ends, face)| Some((ends, face?))));
         }
         Self { skeleton, point_of_node, ..self.clone() }
     }
@@ -417,15 +421,15 @@ impl Mesh {
         let mut triangles = vec![[usize::MAX; 3]; faces.len()];
         let (mut nodes, mut point_of_node) = (Vec::new(), Vec::new());
         let slots = || (0..faces.len()).flat_map(|f| [(f, 0), (f, 1), (f, 2)]);
-        // A fan on the boundary must be walked from the wall that opens it.
-        for (mut f, mut k) in slots().filter(|&(f, k)| faces[f].walls[k].is_some()).chain(slots()) {
+        // A fan on the boundary must be walked from the boundary facet that opens it.
+        for (mut f, mut k) in slots().filter(|&(f, k)| faces[f].boundary_facets[k].is_some()).chain(slots()) {
             if triangles[f][k] != usize::MAX {
                 continue;
             }
             let point = faces[f].points[k];
             let at = skeleton.points[point];
-            let wall = faces[f].walls[k];
-            let (corner, inward) = match wall.map(|face| (domain.face(face).0, domain.sector_of(face))) {
+            let facet = faces[f].boundary_facets[k];
+            let (corner, inward) = match facet.map(|face| (domain.face(face).0, domain.sector_of(face))) {
                 Some((curve, (i, sector))) if curve.start == at => {
                     (Some(i), domain.corners[i].ray(sector.from + 0.5 * sector.angle))
                 }
@@ -438,7 +442,7 @@ impl Mesh {
             while triangles[f][k] == usize::MAX {
                 triangles[f][k] = nodes.len();
                 let before = (k + 2) % 3;
-                if faces[f].walls[before].is_none() {
+                if faces[f].boundary_facets[before].is_none() {
                     (f, k) = leaving[&[point, faces[f].points[before]]];
                 }
             }
@@ -448,7 +452,7 @@ impl Mesh {
         Self {
             skeleton,
             point_of_node,
-            ..Self::fixed(domain, nodes, triangles, faces.iter().map(|face| face.walls).collect())
+            ..Self::fixed(domain, nodes, triangles, faces.iter().map(|face| face.boundary_facets).collect())
         }
     }
 

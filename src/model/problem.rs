@@ -158,7 +158,7 @@ impl Problem {
                 at: corner.at,
                 strength: self.load(corner.id.outline),
                 conductivity,
-                decay: (self.mass() / conductivity).sqrt(),
+                decay: (self.reaction() / conductivity).sqrt(),
             }
         };
         self.domain.wells().map(well).collect()
@@ -232,7 +232,7 @@ impl Problem {
 
     /// A constant that is far larger than what varies in the values that the edges hold u to, such as a temperature in kelvin.
     fn measure_level(&self) -> f64 {
-        if self.extent != Extent::Plane || self.mass() > 0.0 {
+        if self.extent != Extent::Plane || self.reaction() > 0.0 {
             return 0.0;
         }
         let fixed = self
@@ -259,8 +259,9 @@ impl Problem {
         let loads = self.wells.iter().map(|well| well.logarithm()).chain(self.floating_fluxes());
         let mut largest = loads.fold(0.0, |most, load| load.abs().max(most));
         for site in sites {
-            largest = largest
-                .max(Slice::new(self, vec![(site.z, 1.0)], 0.0).checked_source(site.at)?.abs() / (1.0 + self.mass()));
+            largest = largest.max(
+                Slice::new(self, vec![(site.z, 1.0)], 0.0).checked_source(site.at)?.abs() / (1.0 + self.reaction()),
+            );
             for (formula, place) in [(&self.formulas.exact, Place::Exact), (&self.formulas.regular, Place::Regular)] {
                 if let Some(formula) = formula {
                     slice::finite(&self.domain, self.values(formula, &[site])[0], place, site.at)?;
@@ -285,7 +286,7 @@ impl Problem {
         for (Site { at, z }, edge, size) in peaks.chain(self.unresolved.iter().map(|part| (part.site, part.edge, 1.0)))
         {
             let value = match edge {
-                None => self.slice_at(z).checked_source(at)? / (1.0 + self.mass()),
+                None => self.slice_at(z).checked_source(at)? / (1.0 + self.reaction()),
                 Some(edge) => {
                     self.slice_at(z).checked_data(edge, at)? * self.domain.edges[edge].operator.response(size.min(1.0))
                 }
@@ -314,7 +315,7 @@ impl Problem {
     }
 
     /// A² in unit coordinates.
-    pub(crate) fn mass(&self) -> f64 {
+    pub(crate) fn reaction(&self) -> f64 {
         (self.equation.screening() * self.domain.scale).powi(2) / self.domain.conductivity
     }
 
@@ -350,7 +351,7 @@ impl Problem {
     pub(crate) fn layer_depth(&self) -> f64 {
         let of_data = self.peaks.iter().filter(|peak| peak.edge.is_some()).map(|peak| peak.size / PEAK_SCALES);
         let across = self.extent.mode(2).map_or(0.0, |mode| mode.wavenumber * self.domain.scale);
-        of_data.map(|depth| depth.max(1.0 / MAX_SCREENING)).fold(self.mass().sqrt().hypot(across).recip(), f64::min)
+        of_data.map(|depth| depth.max(1.0 / MAX_SCREENING)).fold(self.reaction().sqrt().hypot(across).recip(), f64::min)
     }
 
     /// The places round which a mesh is finer, each with its longest side: the peaks of the data, and the corners whose

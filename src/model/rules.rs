@@ -1,11 +1,11 @@
-//! Rules of integration on a mesh, and along its walls.
+//! Rules of integration on a mesh, and along its boundary facets.
 
 use super::mesh::sides;
 use super::{Corner, CornerKind, Domain, Mesh};
 use crate::math::quadrature::{crowded, towards_zero};
 use crate::math::{Curve, Point, Rule, cross, gauss, length};
 
-/// Each strip of a rule for a layer reaches this many times as far from the wall as the last.
+/// Each strip of a rule for a layer reaches this many times as far from the boundary facet as the last.
 const LAYER_GROWTH: f64 = 4.0;
 /// Nearer to a vertex, points have too few digits. An integral's rest is that of its leading power.
 const NEAREST: f64 = 1e-10;
@@ -28,7 +28,8 @@ impl Mesh {
     /// Whether a triangle's plain rule would pass such a layer by.
     pub(crate) fn is_layered(&self, triangle: usize, depth: f64) -> bool {
         let is_long = |[a, b]: [usize; 2]| length(self.nodes[a].at - self.nodes[b].at) > LAYER_GROWTH * depth;
-        self.walls[triangle].iter().any(Option::is_some) && sides(self.triangles[triangle]).into_iter().any(is_long)
+        self.boundary_facets[triangle].iter().any(Option::is_some)
+            && sides(self.triangles[triangle]).into_iter().any(is_long)
     }
 
     /// One triangle's part of [`Self::layered_rule`].
@@ -39,17 +40,17 @@ impl Mesh {
     }
 
     fn add_straight_layers(&self, rule: &mut Rule, triangle: usize, order: usize, depth: f64) {
-        let (mut nodes, walls) = (self.triangles[triangle], self.walls[triangle]);
+        let (mut nodes, boundary_facets) = (self.triangles[triangle], self.boundary_facets[triangle]);
         if !self.is_layered(triangle, depth) {
             nodes.sort_by_key(|&node| self.nodes[node].corner.is_none());
             return rule.add_triangle(nodes.map(|node| self.nodes[node].at), order, order);
         }
         let points = nodes.map(|node| self.nodes[node].at);
-        let is_alone = walls.iter().flatten().count() == 1;
-        for k in (0..3).filter(|&k| !is_alone || walls[k].is_some()) {
+        let is_alone = boundary_facets.iter().flatten().count() == 1;
+        for k in (0..3).filter(|&k| !is_alone || boundary_facets[k].is_some()) {
             let [a, b, opposite] = [0, 1, 2].map(|step| points[(k + step) % 3]);
             let apex = if is_alone { opposite } else { (a + b + opposite) / 3.0 };
-            let share = walls[k].map_or(1.0, |_| 2.0 * depth / Curve::segment(a, b).distance(apex));
+            let share = boundary_facets[k].map_or(1.0, |_| 2.0 * depth / Curve::segment(a, b).distance(apex));
             let mut outer = 1.0;
             for far in std::iter::successors(Some(share), |&far| (far < 1.0).then_some(LAYER_GROWTH * far)) {
                 let inner = (1.0 - far).max(0.0);
@@ -99,7 +100,7 @@ impl Mesh {
         let (triangle, side) = (self.triangles[index], self.shape(index).side(k));
         let half = 0.5 * side.length();
         // On a natural edge, the flux is as bounded as u and the data are.
-        let edge = self.walls[index][k].and_then(|face| domain.edges.get(face));
+        let edge = self.boundary_facets[index][k].and_then(|face| domain.edges.get(face));
         let is_bounded = edge.is_some_and(|edge| !edge.operator.is_essential());
         let power = |corner: &Corner| if is_bounded { 1.0 } else { corner.leading_exponent().min(1.0) };
         let graded = |corner: &Corner| towards_zero(power(corner), NEAREST / half, order);
@@ -114,7 +115,7 @@ impl Mesh {
     pub(crate) fn edge_rules(&self, domain: &Domain, order: usize) -> Vec<Rule> {
         let mut rules = vec![Rule::default(); domain.edges.len()];
         for (index, k) in (0..self.triangles.len()).flat_map(|index| (0..3).map(move |k| (index, k))) {
-            let Some(rule) = self.walls[index][k].and_then(|edge| rules.get_mut(edge)) else { continue };
+            let Some(rule) = self.boundary_facets[index][k].and_then(|edge| rules.get_mut(edge)) else { continue };
             for (point, weight) in self.side_rule(domain, index, k, order) {
                 rule.points.push(point);
                 rule.weights.push(weight);

@@ -1,4 +1,4 @@
-//! The plane problem that the solvers see: −div(k∇u) + mass·u = f in unit coordinates, with data of unit size.
+//! The plane problem that the solvers see: −div(k∇u) + reaction·u = f in unit coordinates, with data of unit size.
 //! The least k is one.
 
 use super::{Domain, Edge, Fault, Place, Problem, domain::HAIR};
@@ -11,7 +11,7 @@ const LARGEST: f64 = 1e150;
 #[derive(Clone)]
 pub(crate) struct Slice<'a> {
     pub(crate) problem: &'a Problem,
-    pub(crate) mass: f64,
+    pub(crate) reaction: f64,
     /// The data are a weighted sum over these heights.
     heights: Vec<(f64, f64)>,
 }
@@ -29,8 +29,8 @@ impl Problem {
 impl<'a> Slice<'a> {
     /// `wavenumber` is that of the z-mode, in the user's units.
     pub(crate) fn new(problem: &'a Problem, heights: Vec<(f64, f64)>, wavenumber: f64) -> Self {
-        let mass = problem.mass() + (wavenumber * problem.domain.scale).powi(2);
-        Self { problem, mass, heights }
+        let reaction = problem.reaction() + (wavenumber * problem.domain.scale).powi(2);
+        Self { problem, reaction, heights }
     }
 
     pub(crate) fn domain(&self) -> &'a Domain {
@@ -39,7 +39,7 @@ impl<'a> Slice<'a> {
 
     /// Whether the solution is fixed only up to a constant.
     pub(crate) fn floats(&self) -> bool {
-        self.mass == 0.0 && !self.domain().is_held()
+        self.reaction == 0.0 && !self.domain().is_held()
     }
 
     fn sum(&self, formula: &Formula, p: Point) -> f64 {
@@ -61,7 +61,7 @@ impl<'a> Slice<'a> {
 
     /// The degree of the source, if it is a polynomial. With screening, a well's field leaves a rest in other materials.
     pub(crate) fn source_degree(&self) -> Option<usize> {
-        if self.mass > 0.0 && !self.problem.wells.is_empty() && !self.domain().interfaces.is_empty() {
+        if self.reaction > 0.0 && !self.problem.wells.is_empty() && !self.domain().interfaces.is_empty() {
             return None;
         }
         self.problem.formulas.sources.iter().try_fold(0, |most, (source, _)| Some(source.degree()?.max(most)))
@@ -77,7 +77,7 @@ impl<'a> Slice<'a> {
         let data = &problem.edge_data(face).value;
         let is_zero = |formula: &Formula| formula.constant() == Some(0.0);
         let is_free = problem.formulas.sources.iter().all(|(source, _)| is_zero(source));
-        if self.mass == 0.0 && !problem.equation.is_eigen() {
+        if self.reaction == 0.0 && !problem.equation.is_eigen() {
             let of_source = if is_free { 0 } else { self.source_degree()? + 2 };
             return Some(1 + of_source.max(data.degree()? + usize::from(!operator.is_essential())));
         }

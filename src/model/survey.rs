@@ -60,7 +60,7 @@ struct Cell {
     /// Of a piece of an edge.
     bulge: f64,
     /// Which of its sides lie on the boundary or, on an edge, which of its ends. Then come its bottom and its top.
-    walls: [bool; 5],
+    boundary_facets: [bool; 5],
 }
 
 impl Cell {
@@ -90,9 +90,9 @@ impl Cell {
     }
 
     fn halved_across(self) -> Vec<Self> {
-        let ([a, b, c], [first, second, third, bottom, top]) = (self.corners, self.walls);
+        let ([a, b, c], [first, second, third, bottom, top]) = (self.corners, self.boundary_facets);
         let [ab, bc, ca] = [a + b, b + c, c + a].map(|sum| 0.5 * sum);
-        let part = |corners, [i, j, k]: [bool; 3]| Self { corners, walls: [i, j, k, bottom, top], ..self };
+        let part = |corners, [i, j, k]: [bool; 3]| Self { corners, boundary_facets: [i, j, k, bottom, top], ..self };
         if self.is_segment() {
             let (ab, bulge) = (self.curve().middle(), (0.5 * self.bulge.atan()).tan());
             let halves = [part([a, ab, ab], [first, false, false]), part([ab, b, b], [false, second, false])];
@@ -108,15 +108,15 @@ impl Cell {
 
     fn halved_along(self) -> [Self; 2] {
         let mut halves = [self; 2];
-        (halves[0].z[1], halves[0].walls[4]) = (self.level(0.5), false);
-        (halves[1].z[0], halves[1].walls[3]) = (self.level(0.5), false);
+        (halves[0].z[1], halves[0].boundary_facets[4]) = (self.level(0.5), false);
+        (halves[1].z[0], halves[1].boundary_facets[3]) = (self.level(0.5), false);
         halves
     }
 
-    /// A wider one that keeps to the same walls.
+    /// A wider one that keeps to the same boundary facets.
     fn widened(self) -> Self {
         let [a, b, c] = self.corners;
-        let fixed = match (self.is_segment(), [0, 1, 2].map(|side| self.walls[side])) {
+        let fixed = match (self.is_segment(), [0, 1, 2].map(|side| self.boundary_facets[side])) {
             (true, [true, true, _]) | (false, [true, true, true]) => return self,
             (true, [true, ..]) | (false, [true, _, true]) => a,
             (true, [_, true, _]) | (false, [true, true, _]) => b,
@@ -132,7 +132,7 @@ impl Cell {
     fn roughness(self, formula: &Formula) -> Roughness {
         let ([a, b, c], [bottom, top]) = (if self.bulge == 0.0 { self.corners } else { hull(self.curve()) }, self.z);
         let coordinates = [[a.re, b.re, c.re, a.re], [a.im, b.im, c.im, a.im], [bottom, bottom, bottom, top]];
-        formula.roughness(coordinates, self.walls.contains(&true))
+        formula.roughness(coordinates, self.boundary_facets.contains(&true))
     }
 
     /// The one of a few points at which a formula stands out the most.
@@ -191,7 +191,7 @@ struct Search<'a> {
 impl Search<'_> {
     fn visit(&mut self, cell: Cell, parent: Option<usize>) {
         self.visits += 1;
-        let [from, to] = [0, 1].map(|end| if cell.walls[end] { Point::ZERO } else { self.hair });
+        let [from, to] = [0, 1].map(|end| if cell.boundary_facets[end] { Point::ZERO } else { self.hair });
         let corners = [cell.corners[0] + from, cell.corners[1] + to, cell.corners[2] + to];
         let roughness = Cell { corners, ..cell }.roughness(self.formula);
         if roughness.is_sliver && self.is_tame_around(Cell { corners, ..cell }) {
@@ -331,7 +331,7 @@ impl Search<'_> {
     }
 }
 
-/// A cell's corners, bulge and walls in the plane.
+/// A cell's corners, bulge and boundary facets in the plane.
 type Shape = ([Point; 3], f64, [bool; 3]);
 
 /// About the L² norm of Green's function on a domain of unit size, rounded up.
@@ -375,7 +375,7 @@ impl Problem {
                 corners,
                 bulge,
                 z: [z[0], z[usize::from(caps)]],
-                walls: [a, b, c, caps, caps],
+                boundary_facets: [a, b, c, caps, caps],
             };
             let (suspects, queue) = (Vec::new(), BinaryHeap::new());
             let mut search =
@@ -393,19 +393,19 @@ impl Problem {
         };
         let mut of_materials = vec![Vec::<Shape>::new(); domain.materials.len()];
         let mut of_arcs = vec![Vec::<Shape>::new(); domain.edges.len()];
-        for (t, (nodes, walls)) in mesh.triangles.iter().zip(&mesh.walls).enumerate() {
+        for (t, (nodes, boundary_facets)) in mesh.triangles.iter().zip(&mesh.boundary_facets).enumerate() {
             let (corners, shape) = (nodes.map(place), mesh.shape(t));
             let cells = &mut of_materials[domain.material_at(shape.incentre())];
-            cells.push((corners, 0.0, walls.map(|wall| wall.is_some())));
+            cells.push((corners, 0.0, boundary_facets.map(|facet| facet.is_some())));
             for k in (0..3).filter(|&k| shape.bulges[k] != 0.0) {
                 let arc = Curve { start: corners[k], end: corners[(k + 1) % 3], bulge: shape.bulges[k] };
                 cells.extend((arc.bulge > 0.0).then(|| (hull(arc), 0.0, [true, true, false])));
-                if let Some(pieces) = walls[k].and_then(|edge| of_arcs.get_mut(edge)) {
+                if let Some(pieces) = boundary_facets[k].and_then(|edge| of_arcs.get_mut(edge)) {
                     pieces.push(([arc.start, arc.end, arc.end], arc.bulge, [true, true, false]));
                 }
             }
         }
-        let response = SOURCE_RESPONSE * domain.scale.powi(2) / (domain.conductivity * (1.0 + self.mass()).sqrt());
+        let response = SOURCE_RESPONSE * domain.scale.powi(2) / (domain.conductivity * (1.0 + self.reaction()).sqrt());
         for ((source, _), cells) in self.formulas.sources.iter().zip(&of_materials) {
             search(source, response, None, cells);
         }

@@ -66,14 +66,14 @@ fn the_singular_functions_are_those_of_the_paper() {
 fn extracted(draft: &Draft) -> Vec<f64> {
     let problem = Problem::new(draft).unwrap();
     let (slice, domain) = (problem.slice(), &problem.domain);
-    let extractor = Extractor::new(domain, slice.mass, Extractor::FINE, &|_| f64::INFINITY);
+    let extractor = Extractor::new(domain, slice.reaction, Extractor::FINE, &|_| f64::INFINITY);
     let values: Vec<_> = problem
         .exact_values(&Site::all(&extractor.points, 0.0))
         .unwrap()
         .iter()
         .map(|u| u / problem.magnitude)
         .collect();
-    let at_origin = extractor.functionals(&slice, slice.mass, 1.0).into_iter().filter(|term| term.corner == 0);
+    let at_origin = extractor.functionals(&slice, slice.reaction, 1.0).into_iter().filter(|term| term.corner == 0);
     at_origin.map(|term| term.gamma(&values) * problem.magnitude / domain.scale.powf(term.exponent)).collect()
 }
 

@@ -191,8 +191,8 @@ pub(super) fn random_layered_problem(rng: &mut ChaCha8Rng) -> Draft {
         let rise = format!("sin({n:?}*clamp(y, {bottom:?}, {top:?})) - sin({n:?}*{bottom:?})");
         profile = format!("{profile} + ({rise})/{:?}", n * conductivity);
     }
-    let mut wall = Outline::from(rectangle(0.0, top));
-    wall.iter_mut().take(3).for_each(|vertex| any_condition(vertex, rng));
-    outlines.insert(0, wall);
+    let mut facet = Outline::from(rectangle(0.0, top));
+    facet.iter_mut().take(3).for_each(|vertex| any_condition(vertex, rng));
+    outlines.insert(0, facet);
     Draft { outlines, ..Draft::default() }.manufactured(&format!("cos({m:?}*x + {phase:?})*({profile})"))
 }

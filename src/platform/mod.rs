@@ -9,9 +9,9 @@ pub(crate) mod wire;
 pub(crate) mod worker;
 
 #[cfg(target_family = "wasm")]
-pub(crate) use browser::{crew, disk, host};
+pub(crate) use browser::{disk, host, worker_pool};
 #[cfg(all(feature = "gui", not(target_family = "wasm")))]
-pub(crate) use desktop::crew;
+pub(crate) use desktop::worker_pool;
 #[cfg(not(target_family = "wasm"))]
 pub(crate) use desktop::{disk, process};
 use web_time::Instant;

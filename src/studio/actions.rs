@@ -7,7 +7,7 @@ use super::command::Command;
 use super::dialogs::Purpose;
 use super::exports::Product;
 use super::panels::{Tab, shrink};
-use super::study::{Phase, watched};
+use super::study::{Playback, watched};
 use super::{App, lesson, outline};
 use crate::io::{self, Case, export::Table};
 use crate::model::{Bend, Draft};
@@ -44,8 +44,8 @@ impl App {
                 outline::ids(&self.document.case.draft.outlines).next().is_some()
             }
             Command::Finish => self.viewer.canvas.can_finish(),
-            Command::Train => can_train() || study.phase() == Some(Phase::Playing),
-            Command::Step => can_train() && study.phase() != Some(Phase::Over),
+            Command::Train => can_train() || study.playback() == Some(Playback::Playing),
+            Command::Step => can_train() && study.playback() != Some(Playback::Over),
             Command::Race | Command::Prepare => can_train(),
             Command::Reset => study.training.is_some(),
             Command::SaveRun => self.study.has_result(),

@@ -23,8 +23,8 @@ mod outline;
 mod page;
 mod panels;
 mod recovery;
+mod saved_work;
 mod shapes;
-mod shelf;
 mod study;
 #[cfg(test)]
 mod tests;
@@ -78,7 +78,7 @@ struct App {
 struct Shell {
     dialogs: dialogs::Dialogs,
     recovery: recovery::Recovery,
-    shelf: shelf::Shelf,
+    saved_work: saved_work::SavedWork,
     /// What was on the screen when each figure was asked for.
     drawings: Vec<(exports::Product, Drawing)>,
     /// The table that values are exported at, and its points.
@@ -100,7 +100,7 @@ impl App {
         let preferences: Preferences =
             creation.storage.and_then(|storage| eframe::get_value(storage, eframe::APP_KEY)).unwrap_or_default();
         let (recovery, lost) = recovery::Recovery::new(copies.map(|folder| folder.join("recovery")).as_deref());
-        let shelf = shelf::Shelf::new(copies.map(|folder| folder.join("kept")).as_deref(), ctx.clone());
+        let saved_work = saved_work::SavedWork::new(copies.map(|folder| folder.join("kept")).as_deref(), ctx.clone());
         let mut app = Self {
             study: Study::new(Workers::spawn(move || ctx.request_repaint())?, &case),
             document: Document::new(case, None),
@@ -108,7 +108,7 @@ impl App {
             shell: Shell {
                 dialogs: dialogs::Dialogs::default(),
                 recovery,
-                shelf,
+                saved_work,
                 drawings: Vec::new(),
                 points: Default::default(),
                 writing: 0,
@@ -246,7 +246,7 @@ impl eframe::App for App {
         // This runs even while the window is covered, and no frame is drawn.
         self.keep_copies(ctx);
         self.inherit();
-        self.shell.shelf.keep(ctx, &self.study, &self.homework);
+        self.shell.saved_work.keep(ctx, &self.study, &self.homework);
         if let Some(error) =
             self.study.uncopied.take().filter(|_| !std::mem::replace(&mut self.shell.recovery.has_warned, true))
         {
@@ -295,7 +295,7 @@ impl eframe::App for App {
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
         let work = self.unsaved();
         self.shell.recovery.keep_now(work);
-        self.shell.shelf.keep_now(&self.study, &self.homework);
+        self.shell.saved_work.keep_now(&self.study, &self.homework);
     }
 
     fn save(&mut self, storage: &mut dyn eframe::Storage) {

@@ -9,7 +9,7 @@ use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
 
 use super::{App, FIRST_PROBLEM, Opening};
 use crate::jobs::worker::Worker;
-use crate::platform::{crew::Hand, disk, host};
+use crate::platform::{disk, host, worker_pool::Hand};
 
 thread_local! {
     static HAND: RefCell<Hand<Worker>> = RefCell::default();

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::svg::{Axis, INK, Svg, path, text_width};
-use crate::io::acts::ActAxis;
 use crate::io::chart::{Chart, Level, Mark, Pen, Style, Trace};
+use crate::io::phases::PhaseAxis;
 use crate::numerics::solution::{Intensity, Solution, View};
 use crate::numerics::train::{History, Record};
 
@@ -68,8 +68,8 @@ pub(crate) enum Plot {
 impl Chart {
     pub(super) fn of_run(curve: Plot, run: &History, solution: &Solution, view: View) -> Self {
         let history = &run.records;
-        let has_acts = curve != Plot::Edge && history.iter().any(|record| record.act != history[0].act);
-        let axis = has_acts.then(|| ActAxis::of_steps([run], None));
+        let has_phases = curve != Plot::Edge && history.iter().any(|record| record.phase != history[0].phase);
+        let axis = has_phases.then(|| PhaseAxis::of_steps([run], None));
         let place = |record: &Record| axis.as_ref().map_or(record.iteration as f64, |axis| axis.place(history, record));
         let (corners, prism) = (&solution.problem.domain.corners, solution.problem.extent.prism());
         let label = |term: &Intensity| {

@@ -124,7 +124,7 @@ pub(crate) struct Request {
 }
 
 impl Request {
-    fn draw(&self, figure: Figure, title: &str, yardstick: Option<Arc<Solution>>) -> Result<svg::Svg, Fault> {
+    fn draw(&self, figure: Figure, title: &str, reference_solver: Option<Arc<Solution>>) -> Result<svg::Svg, Fault> {
         let (solution, view) = (&self.outcome.solution, self.view);
         if let Some(lack) = figure.lack(&self.outcome) {
             return Err(Fault::new(Place::Whole, lack));
@@ -141,15 +141,16 @@ impl Request {
             Figure::Field(field) => field,
         };
 
-        let picture = Renderer::default().paint(&Subject { yardstick, ..Subject::new(solution, field, view) })?;
+        let picture =
+            Renderer::default().paint(&Subject { reference_solver, ..Subject::new(solution, field, view) })?;
         let captions = [self.outcome.title().into(), String::new()];
         Ok(Panes { picture: Arc::new(picture), captions, region: None, contours: true, pose: None }.figure(title))
     }
 
-    /// `yardstick` is what an error is measured against, in place of `[exact]`.
-    pub(crate) fn write(&self, yardstick: Option<Arc<Solution>>) -> Result<Vec<u8>, Fault> {
+    /// `reference_solver` is what an error is measured against, in place of `[exact]`.
+    pub(crate) fn write(&self, reference_solver: Option<Arc<Solution>>) -> Result<Vec<u8>, Fault> {
         let solution = &self.outcome.solution;
-        let figure = || self.draw(self.figure, &self.outcome.case.draft.title, yardstick);
+        let figure = || self.draw(self.figure, &self.outcome.case.draft.title, reference_solver);
         Ok(match (self.format, self.table) {
             (Format::Png | Format::Svg | Format::Pdf, _) => raster::encode(&figure()?, self.format),
             (Format::Csv, Table::Values) => tables::values(&self.outcome, &self.points, self.view.mode),

@@ -10,7 +10,7 @@ use crate::model::{AxialMode, Corner, Domain, Edge, Well};
 use crate::notation::Choice;
 use crate::numerics::enrichment::leftmost;
 use crate::numerics::network::Weights;
-use crate::numerics::solution::{Body, Component, Enriched, Piecewise, Solution, layout::Layout};
+use crate::numerics::solution::{Body, Enriched, Piecewise, Solution, Summand, layout::Layout};
 
 const TEMPLATE: &str = include_str!("../../../assets/export/solution.py");
 
@@ -73,8 +73,8 @@ fn outline(domain: &Domain) -> Value {
 
 pub(super) fn write(title: &str, solution: &Solution) -> String {
     let domain = &solution.problem.domain;
-    let component = |component: &Component| {
-        let body = match &component.body {
+    let summand = |summand: &Summand| {
+        let body = match &summand.body {
             Body::Enriched(model) => enriched(model),
             Body::Piecewise(piecewise) => {
                 let mut body = patchwork(piecewise);
@@ -82,7 +82,7 @@ pub(super) fn write(title: &str, solution: &Solution) -> String {
                 body
             }
         };
-        json!({ "body": body, "scale": component.scale, "offset": component.offset, "z_mode": component.axial.map(|axial| axial.index) })
+        json!({ "body": body, "scale": summand.scale, "offset": summand.offset, "z_mode": summand.axial.map(|axial| axial.index) })
     };
     let well = |well: &Well| json!({ "at": pair(well.at), "logarithm": well.logarithm(), "decay": well.decay });
     let model = json!({
@@ -100,7 +100,7 @@ pub(super) fn write(title: &str, solution: &Solution) -> String {
             "sine": prism.caps()[0].is_essential(),
         })),
         "eigenvalues": solution.eigenvalues,
-        "sheets": solution.components.iter().map(component).collect::<Value>(),
+        "sheets": solution.summands.iter().map(summand).collect::<Value>(),
     });
     // A JSON string is also a Python string, so the title cannot become code.
     TEMPLATE.replacen(r#"json.loads("{}")"#, &format!("json.loads({})", Value::from(model.to_string())), 1)

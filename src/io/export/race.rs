@@ -20,15 +20,17 @@ const SCALE: Scale = Scale { map: ColourMap::Heat, low: -8.0, high: 0.0, clipped
 /// With no `format` it is the animation, and else its last frame.
 pub(crate) fn write(
     contenders: &[Outcome],
-    yardstick: &Arc<Solution>,
+    reference_solver: &Arc<Solution>,
     format: Option<Format>,
 ) -> Result<Vec<u8>, Fault> {
-    let problem = &yardstick.problem;
+    let problem = &reference_solver.problem;
     let mut renderers: Vec<_> = contenders.iter().map(|_| Renderer::default()).collect();
     let view = View { mode: 0, z: problem.extent.usual_height() };
-    let subject =
-        |solution, field| Subject { yardstick: Some(Arc::clone(yardstick)), ..Subject::new(solution, field, view) };
-    let truth = Renderer::default().paint(&subject(yardstick, Field::Solution))?;
+    let subject = |solution, field| Subject {
+        reference_solver: Some(Arc::clone(reference_solver)),
+        ..Subject::new(solution, field, view)
+    };
+    let truth = Renderer::default().paint(&subject(reference_solver, Field::Solution))?;
     let peak = truth.values.iter().fold(f64::MIN_POSITIVE, |most, u| most.max(u.abs()));
     let line = |(outcome, k): (&Outcome, usize)| {
         let points = outcome.history.records.iter().map(|record| [record.seconds, record.error]);

@@ -12,17 +12,17 @@ const LAYERS: usize = 24;
 const TRIANGLE: u8 = 5;
 const TETRAHEDRON: u8 = 10;
 
-fn array(kind: &str, name: &str, components: usize, values: impl Iterator<Item = impl Display>) -> String {
-    let components = if components > 1 { format!(r#" NumberOfComponents="{components}""#) } else { String::new() };
-    let mut text = format!(r#"<DataArray type="{kind}" Name="{name}"{components} format="ascii">"#);
+fn array(kind: &str, name: &str, summands: usize, values: impl Iterator<Item = impl Display>) -> String {
+    let summands = if summands > 1 { format!(r#" NumberOfComponents="{summands}""#) } else { String::new() };
+    let mut text = format!(r#"<DataArray type="{kind}" Name="{name}"{summands} format="ascii">"#);
     for (k, value) in values.enumerate() {
         _ = write!(text, "{}{value}", if k % 6 == 0 { '\n' } else { ' ' });
     }
     text + "\n</DataArray>\n"
 }
 
-fn floats(name: &str, components: usize, values: impl Iterator<Item = f64>) -> String {
-    array("Float64", name, components, values.map(|value| format!("{value:e}")))
+fn floats(name: &str, summands: usize, values: impl Iterator<Item = f64>) -> String {
+    array("Float64", name, summands, values.map(|value| format!("{value:e}")))
 }
 
 /// The wedge above a counter-clockwise triangle, whose upper nodes are numbered `above` higher. Each node is lifted in

@@ -81,8 +81,8 @@ pub(crate) struct Subject {
     pub(crate) solution: Arc<Solution>,
     /// What the error is measured against. With none, it is the problem's exact solution.
     #[serde(with = "wire::MaybeShared")]
-    pub(crate) yardstick: Option<Arc<Solution>>,
-    /// Takes the colour scale from the yardstick, so that it holds still while a network learns.
+    pub(crate) reference_solver: Option<Arc<Solution>>,
+    /// Takes the colour scale from the reference solution, so that it holds still while a network learns.
     pub(crate) borrow_scale: bool,
     pub(crate) field: Field,
     pub(crate) view: View,
@@ -115,7 +115,7 @@ impl Subject {
         let (solution, detail) = (Arc::clone(solution), Detail { quick: false, region: None });
         Self {
             solution,
-            yardstick: None,
+            reference_solver: None,
             borrow_scale: false,
             field,
             view,
@@ -156,15 +156,15 @@ impl Subject {
 
     /// What the error is measured against.
     fn truth(&self, points: &[Point], view: View) -> Option<Vec<f64>> {
-        match &self.yardstick {
-            Some(yardstick) => Some(yardstick.values(points, view)),
+        match &self.reference_solver {
+            Some(reference_solver) => Some(reference_solver.values(points, view)),
             None => self.solution.problem.exact_values(&Site::all(points, view.z)),
         }
     }
 
     /// Whether the two measure against the same values.
     fn shares_backdrop(&self, other: &Self) -> bool {
-        self.yardstick.as_ref().map(Arc::as_ptr) == other.yardstick.as_ref().map(Arc::as_ptr)
+        self.reference_solver.as_ref().map(Arc::as_ptr) == other.reference_solver.as_ref().map(Arc::as_ptr)
             && (self.borrow_scale, self.field, self.detail) == (other.borrow_scale, other.field, other.detail)
             && self.view == other.view
     }
@@ -203,7 +203,7 @@ impl Picture {
     }
 }
 
-/// Makes pictures, and keeps what consecutive ones share: the mesh and the yardstick's values.
+/// Makes pictures, and keeps what consecutive ones share: the mesh and the reference solution's values.
 #[derive(Default)]
 pub(crate) struct Renderer {
     last: Option<Kept>,
@@ -277,13 +277,13 @@ impl Renderer {
     }
 }
 
-/// The yardstick's own field, where the picture needs it.
+/// The reference solution's own field, where the picture needs it.
 fn backdrop(subject: &Subject, mesh: &DisplayMesh) -> Option<Vec<f64>> {
     let Subject { field, view, .. } = *subject;
-    match &subject.yardstick {
+    match &subject.reference_solver {
         _ if field == Field::Error => subject.truth(&mesh.probes, view),
-        Some(yardstick) if subject.borrow_scale && !field.is_misfit() && !field.is_part() => {
-            Some(sample(yardstick, mesh, field, view))
+        Some(reference_solver) if subject.borrow_scale && !field.is_misfit() && !field.is_part() => {
+            Some(sample(reference_solver, mesh, field, view))
         }
 
         _ => None,

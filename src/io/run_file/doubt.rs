@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::components::Layouts;
 use super::solution;
 use super::stored::Sheet;
+use super::summands::Layouts;
 use super::tensors::{Flaw, Tensors, misfit};
 use crate::numerics::solution::{Doubt, Solution, Witness};
 use crate::numerics::train::Setup;

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::components::Layouts;
 use super::solution;
 use super::stored::{self, Contents};
+use super::summands::Layouts;
 use super::tensors::{Flaw, Tensors, misfit};
 use crate::numerics::solution::{Doubt, Solution};
-use crate::numerics::train::{Dial, History, Intervention, Loss, Plan, Record, Setup, Timeline};
+use crate::numerics::train::{Control, History, Intervention, Loss, Plan, Record, Setup, Timeline};
 
 const FIXED_COLUMNS: [&str; 7] =
     ["iteration", "seconds", "stage", "loss_interior", "loss_dirichlet", "loss_neumann", "error"];
@@ -53,7 +53,7 @@ fn take_records(
             iteration: row[0] as usize,
             seconds: row[1],
             stage: row[2] as usize,
-            act: plan.act(row[2] as usize),
+            phase: plan.phase(row[2] as usize),
             loss: Loss { interior: row[3], essential: row[4], natural: row[5] },
             error: row[6],
             gammas: gammas.into(),
@@ -114,9 +114,10 @@ pub(super) fn take(
     // The first release kept only the end.
     frames.extend(records.last().filter(|_| frames.is_empty()).map(|record| (record.clone(), Arc::clone(last))));
     let intervention = |stored::Intervention { iteration, setting, term, value }| {
-        let gamma = term.filter(|term| (1..=last.intensities.len()).contains(term)).map(|term| Dial::Gamma(term - 1));
-        let dial = Dial::SETTINGS.into_iter().chain(gamma).find(|dial| dial.key() == setting);
-        dial.map(|dial| Intervention { iteration, dial, value }).ok_or_else(|| misfit("contents"))
+        let gamma =
+            term.filter(|term| (1..=last.intensities.len()).contains(term)).map(|term| Control::Gamma(term - 1));
+        let control = Control::SETTINGS.into_iter().chain(gamma).find(|control| control.key() == setting);
+        control.map(|control| Intervention { iteration, control, value }).ok_or_else(|| misfit("contents"))
     };
     let interventions = contents.interventions.into_iter().map(intervention).collect::<Result<_, _>>()?;
     Ok(History { records, timeline: Timeline(frames), interventions })

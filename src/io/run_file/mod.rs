@@ -1,16 +1,16 @@
 //! The run file: a problem with its solution, history and optimiser state. `docs/formats.md` gives the layout.
 
-mod components;
 mod doubt;
 mod history;
 mod optimiser;
 mod solution;
 pub(super) mod stored;
+mod summands;
 mod tensors;
 
 use std::{path::Path, sync::Arc};
 
-use components::Layouts;
+use summands::Layouts;
 use tensors::{Flaw, Tensors, damaged, misfit};
 
 use super::{FileError, Outcome, ProblemFile, Termination, reader, text, writer};

@@ -21,7 +21,7 @@ pub(super) fn put(tensors: &mut Tensors, memory: &OptimiserState) {
         let (face, on) = match face {
             Face::Inside => (-1.0, site.at),
             Face::Cap(cap) => (-2.0 - cap as f64, site.at),
-            Face::Wall(edge, on) => (edge as f64, on),
+            Face::BoundaryFacet(edge, on) => (edge as f64, on),
         };
         let part = PARTS.iter().take_while(|&&other| other != part).count() as f64;
         [site.at.re, site.at.im, site.z, measure, part, face, on.re, on.im]
@@ -36,7 +36,7 @@ pub(super) fn take(tensors: &Tensors, problem: &Problem) -> Result<OptimiserStat
             -1.0 => Face::Inside,
             -2.0 | -3.0 if problem.extent != Extent::Plane => Face::Cap((-2.0 - face) as usize),
             _ if (0.0..problem.domain.face_count() as f64).contains(&face) => {
-                Face::Wall(face as usize, Point::new(on_x, on_y))
+                Face::BoundaryFacet(face as usize, Point::new(on_x, on_y))
             }
             _ => return None,
         };

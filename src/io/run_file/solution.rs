@@ -1,7 +1,7 @@
 //! A solution to and from a run file: the run's own, or that of a frame along the way.
 
-use super::components::{self, Layouts};
 use super::stored::Sheet;
+use super::summands::{self, Layouts};
 use super::tensors::{Flaw, Tensors, misfit};
 use crate::model::Problem;
 use crate::numerics::solution::{Doubt, Intensity, Measured, Solution};
@@ -23,7 +23,7 @@ pub(super) fn put(tensors: &mut Tensors, layouts: &mut Layouts, prefix: &str, so
             &solution.mixed_modes.iter().map(|&mode| mode as f64).collect::<Vec<_>>(),
         );
     }
-    components::put(tensors, layouts, prefix, solution)
+    summands::put(tensors, layouts, prefix, solution)
 }
 
 /// The stored terms are trusted, so that a better way to find them changes no saved run.
@@ -61,7 +61,7 @@ pub(super) fn take(
     setup: &Setup,
 ) -> Result<Solution, Flaw> {
     let solution = Solution {
-        components: components::take(tensors, layouts, prefix, sheets, setup)?,
+        summands: summands::take(tensors, layouts, prefix, sheets, setup)?,
         eigenvalues: tensors.list(&format!("{prefix}eigenvalues"))?,
         intensities: intensities(tensors, prefix, &setup.problem)?,
         mixed_modes: tensors
@@ -76,7 +76,7 @@ pub(super) fn take(
     };
     let (equation, modes) = (solution.problem.equation, solution.eigenvalues.len());
     let counts = solution.intensities.iter().map(|term| term.gammas.len());
-    let mut counts = counts.chain([modes, solution.components.len()]);
+    let mut counts = counts.chain([modes, solution.summands.len()]);
     let misfits = if equation.is_eigen() { counts.any(|count| count != equation.unknowns()) } else { modes > 0 };
     if misfits { Err(misfit("eigenvalues")) } else { Ok(solution) }
 }

@@ -47,13 +47,13 @@ pub(crate) struct Intervention {
 }
 
 impl Intervention {
-    pub(in crate::io) fn new(&train::Intervention { iteration, dial, value }: &train::Intervention) -> Self {
-        let term = if let train::Dial::Gamma(term) = dial { Some(term + 1) } else { None };
-        Self { iteration, setting: dial.key().into(), term, value }
+    pub(in crate::io) fn new(&train::Intervention { iteration, control, value }: &train::Intervention) -> Self {
+        let term = if let train::Control::Gamma(term) = control { Some(term + 1) } else { None };
+        Self { iteration, setting: control.key().into(), term, value }
     }
 }
 
-/// One component of a solution. Its numbers are in the arrays named `sheet0.…`, `sheet1.…` and so on.
+/// One summand of a solution. Its numbers are in the arrays named `sheet0.…`, `sheet1.…` and so on.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Sheet {

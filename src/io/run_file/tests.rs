@@ -4,7 +4,7 @@ use rand_chacha::ChaCha8Rng;
 use super::*;
 use crate::io::{Case, load_problem};
 use crate::numerics::solve::solve;
-use crate::numerics::train::{Budget, Dial, Enrichment, Method, Recipe, Run, Yardstick};
+use crate::numerics::train::{Budget, Control, Enrichment, Method, Recipe, ReferenceSolver, Run};
 use crate::numerics::{finish, network::Activation};
 
 const POINTS: [[f64; 3]; 4] = [[-0.3, 0.2, 0.4], [0.01, 0.02, 0.1], [0.0, 0.0, 0.5], [-1.0, 0.5, 0.3]];
@@ -30,7 +30,7 @@ fn finished(case: &Arc<Case>, mut run: Run) -> Outcome {
 }
 
 fn train(case: &Arc<Case>, count: usize) -> Outcome {
-    finished(case, Run::new(&case.setup().unwrap(), Yardstick::given(None), steps(count)).unwrap())
+    finished(case, Run::new(&case.setup().unwrap(), ReferenceSolver::given(None), steps(count)).unwrap())
 }
 
 fn reopened(outcome: &Outcome) -> Outcome {
@@ -41,7 +41,7 @@ fn reopened(outcome: &Outcome) -> Outcome {
 fn every_method_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
     use Enrichment::{Cutoff, Series};
     use Recipe::{Newton, Paper, Staged};
-    // Within each act, and just before and after Newton's begins.
+    // Within each phase, and just before and after Newton's begins.
     const BREAKS: [(Recipe, usize); 5] = [(Newton, 2), (Paper, 2), (Paper, 18), (Staged, 43), (Staged, 47)];
     let cases = [
         ("l-shape-mixed", Method::Sepinn, Series),
@@ -68,7 +68,7 @@ fn every_method_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
         let stored = reopened(&part);
         assert_eq!(stored.solution.values_at(&POINTS, 1), part.solution.values_at(&POINTS, 1), "{case}");
         assert_eq!(way(&stored), way(&part), "{case}");
-        let resumed = finished(&stored.case, stored.resume(Yardstick::given(None), steps(5)).unwrap());
+        let resumed = finished(&stored.case, stored.resume(ReferenceSolver::given(None), steps(5)).unwrap());
         assert_eq!(resumed.termination.iterations, whole.termination.iterations, "{case}");
         assert_eq!(resumed.solution.values_at(&POINTS, 0), whole.solution.values_at(&POINTS, 0), "{case}");
     }
@@ -90,7 +90,7 @@ fn a_run_on_patches_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
         let [part, whole] = [2, 8].map(|count| train(&case, count));
         let stored = reopened(&part);
         assert_eq!(way(&stored), way(&part), "{preset}");
-        let resumed = finished(&case, stored.resume(Yardstick::given(None), steps(6)).unwrap());
+        let resumed = finished(&case, stored.resume(ReferenceSolver::given(None), steps(6)).unwrap());
         assert_eq!(resumed.solution.values_at(&POINTS, 0), whole.solution.values_at(&POINTS, 0), "{preset}");
     }
 }
@@ -105,13 +105,13 @@ fn way(outcome: &Outcome) -> String {
 fn what_was_done_to_a_run_is_saved_and_still_acts_after_it_resumes() {
     let case = small("l-shape", Method::Sepinn, Recipe::Staged, Enrichment::Series);
     let [part, whole] = [2, 12].map(|count| {
-        let mut run = Run::new(&case.setup().unwrap(), Yardstick::given(None), steps(count)).unwrap();
-        run.intervene(Dial::DirichletPenalty, Some(7.0));
+        let mut run = Run::new(&case.setup().unwrap(), ReferenceSolver::given(None), steps(count)).unwrap();
+        run.intervene(Control::DirichletPenalty, Some(7.0));
         finished(&case, run)
     });
     let stored = reopened(&part);
     assert_eq!((way(&stored), stored.history.interventions.len()), (way(&part), 1));
-    let resumed = finished(&case, stored.resume(Yardstick::given(None), steps(10)).unwrap());
+    let resumed = finished(&case, stored.resume(ReferenceSolver::given(None), steps(10)).unwrap());
     assert_eq!(resumed.solution.values_at(&POINTS, 0), whole.solution.values_at(&POINTS, 0));
     assert_ne!(resumed.solution.values_at(&POINTS, 0), train(&case, 12).solution.values_at(&POINTS, 0));
 }
@@ -122,7 +122,7 @@ fn a_run_that_magnifies_a_peak_and_renews_its_points_resumes_as_if_unbroken() {
     (case.settings.layers, case.settings.activation) = (Some(vec![12, 12]), Some(Activation::Swish));
     let case = Arc::new(case);
     let [part, whole] = [30, 55].map(|count| train(&case, count));
-    let resumed = finished(&case, reopened(&part).resume(Yardstick::given(None), steps(25)).unwrap());
+    let resumed = finished(&case, reopened(&part).resume(ReferenceSolver::given(None), steps(25)).unwrap());
     assert_eq!(resumed.solution.values_at(&POINTS, 0), whole.solution.values_at(&POINTS, 0));
 }
 

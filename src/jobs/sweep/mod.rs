@@ -14,7 +14,7 @@ use crate::notation::{Choice, rounded};
 use crate::numerics::measure::{self, Errors, Norm, Truth};
 use crate::numerics::solution::{Measured, Solution};
 use crate::numerics::solve::Solver;
-use crate::numerics::train::{Budget, Method, Recipe, Run, Yardstick, plotted_gamma};
+use crate::numerics::train::{Budget, Method, Recipe, ReferenceSolver, Run, plotted_gamma};
 use crate::numerics::{Interrupt, Job, Stopped};
 use crate::platform::Stopwatch;
 
@@ -224,12 +224,12 @@ impl Sweep {
         case.settings.check().map(|()| case)
     }
 
-    /// `shared` is the yardstick of the last run, if that had the same problem.
-    fn begin_run(&self, trial: Trial, shared: Option<Yardstick>) -> Result<Run, Fault> {
+    /// `shared` is the reference solution of the last run, if that had the same problem.
+    fn begin_run(&self, trial: Trial, shared: Option<ReferenceSolver>) -> Result<Run, Fault> {
         let setup = self.case_at(trial)?.setup()?;
         let open = self.budget == Budget::default() && setup.plan.recipe == Recipe::Newton;
         let budget = Budget { iterations: self.budget.iterations.or(open.then_some(USUAL_STEPS)), ..self.budget };
-        Run::new(&setup, shared.unwrap_or_else(|| setup.yardstick(None).at_least(QUOTED)), budget)
+        Run::new(&setup, shared.unwrap_or_else(|| setup.reference_solver(None).at_least(QUOTED)), budget)
     }
 
     fn sample(&self, run: &Run, stopped: Stopped) -> Result<Sample, Fault> {
@@ -276,12 +276,18 @@ pub(crate) struct Sweeper {
     /// In place of a run, for a radius.
     solver: Option<(Solver, Stopwatch)>,
     /// The last direct solve, with the value that it was for.
-    yardstick: Option<(f64, Yardstick)>,
+    reference_solver: Option<(f64, ReferenceSolver)>,
 }
 
 impl Sweeper {
     pub(crate) fn new(plan: Sweep) -> Self {
-        Self { swept: Swept { plan, samples: Vec::new() }, is_news: false, run: None, solver: None, yardstick: None }
+        Self {
+            swept: Swept { plan, samples: Vec::new() },
+            is_news: false,
+            run: None,
+            solver: None,
+            reference_solver: None,
+        }
     }
 
     /// The sample that the last step has finished, if it has.
@@ -306,16 +312,17 @@ impl Sweeper {
         let serves = |(value, _): &(f64, _)| plan.parameter != Parameter::Angle || *value == trial.value;
         let mut run = match self.run.take() {
             Some(run) => run,
-            None => {
-                Box::new(plan.begin_run(trial, self.yardstick.take().filter(serves).map(|(_, yardstick)| yardstick))?)
-            }
+            None => Box::new(plan.begin_run(
+                trial,
+                self.reference_solver.take().filter(serves).map(|(_, reference_solver)| reference_solver),
+            )?),
         };
         let Some(stopped) = run.step(interrupt)? else {
             self.run = Some(run);
             return Ok(None);
         };
         let sample = plan.sample(&run, stopped)?;
-        self.yardstick = Some((trial.value, run.into_yardstick()));
+        self.reference_solver = Some((trial.value, run.into_reference_solver()));
         Ok(Some(sample))
     }
 }

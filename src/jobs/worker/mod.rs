@@ -20,9 +20,9 @@ use crate::io::picture::{Picture, Renderer, Subject};
 use crate::io::{self, FileError, Outcome};
 use crate::model::{Draft, Fault, Place};
 use crate::notation::Choice;
-use crate::numerics::{drive, solve::Answer, train::Dial};
+use crate::numerics::{drive, solve::Answer, train::Control};
 use crate::platform::worker::{self, Crash, Post};
-use crate::platform::{crew::Crew, disk};
+use crate::platform::{disk, worker_pool::WorkerPool};
 
 pub(crate) use solver::{DRAG_TOLERANCE, Solved};
 pub(crate) use trainer::{Entry, Snapshot};
@@ -55,8 +55,8 @@ pub(crate) enum Order {
     Refer(Box<Answer>),
     /// The share of their full speed.
     Pace(f64),
-    /// Turns a dial, or lets go of it.
-    Turn(Dial, Option<f64>),
+    /// Turns a control, or lets go of it.
+    Turn(Control, Option<f64>),
     Paint(Box<Subject>),
     Measure(Question),
     Sweep(Box<Sweep>),
@@ -216,12 +216,12 @@ impl Worker {
 }
 
 /// The window's end of the workers. No method waits. Dropping it ends them.
-pub(crate) struct Workers(Crew<Worker>);
+pub(crate) struct Workers(WorkerPool<Worker>);
 
 impl Workers {
     /// Starts the workers. They call `wake` after each report.
     pub(crate) fn spawn(wake: impl Fn() + Clone + Send + 'static) -> std::io::Result<Self> {
-        Crew::start(Task::names(), wake).map(Self)
+        WorkerPool::start(Task::names(), wake).map(Self)
     }
 
     /// The ticket of an order that has no reports of its own is zero.

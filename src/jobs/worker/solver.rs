@@ -13,7 +13,7 @@ use crate::platform::Stopwatch;
 
 /// The accuracy of the pictures that follow a dragged vertex.
 pub(crate) const DRAG_TOLERANCE: f64 = 1e-3;
-/// A step of a drag that takes more seconds than this shows its rungs, and gives way to the next.
+/// A step of a drag that takes more seconds than this shows its levels, and gives way to the next.
 const PATIENCE: f64 = 0.04;
 
 /// The best answer so far.
@@ -40,13 +40,13 @@ pub(super) fn solve(
     let clock = Stopwatch::start();
     let Setup { problem, plan, .. } = Case::from(draft).setup()?;
     let solved = |answer, finished| Solved { answer, seconds: clock.seconds(), exact_error: None, quick, finished };
-    // A step of a drag that gave way before its first rung would leave the picture standing.
-    let has_rung = AtomicBool::new(false);
-    let interrupt = || overtaken() && (!quick || clock.seconds() > PATIENCE && has_rung.load(Ordering::Relaxed));
+    // A step of a drag that gave way before its first level would leave the picture standing.
+    let has_level = AtomicBool::new(false);
+    let interrupt = || overtaken() && (!quick || clock.seconds() > PATIENCE && has_level.load(Ordering::Relaxed));
     let mut solver = Solver::new(&problem, if quick { DRAG_TOLERANCE } else { plan.reference_tolerance(&problem) })?;
     drive(&mut solver, &interrupt, |solver| {
         let answer = solver.news()?;
-        has_rung.store(true, Ordering::Relaxed);
+        has_level.store(true, Ordering::Relaxed);
         if !quick || clock.seconds() > PATIENCE {
             publish(solved(answer.clone(), false));
         }

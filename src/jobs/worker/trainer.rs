@@ -8,7 +8,7 @@ use super::{News, Order, Outbox};
 use crate::io::{Case, Outcome};
 use crate::model::Fault;
 use crate::numerics::solve::Answer;
-use crate::numerics::train::{Act, Budget, Marker, Recipe, Run, Valley, Yardstick};
+use crate::numerics::train::{Budget, LossProfile, Marker, Phase, Recipe, ReferenceSolver, Run};
 use crate::numerics::{Job, Stopped};
 use crate::platform::Stopwatch;
 
@@ -33,7 +33,7 @@ pub(crate) struct Entry {
 pub(crate) struct Snapshot {
     pub(crate) outcome: Outcome,
     pub(crate) markers: Vec<Marker>,
-    pub(crate) valleys: Vec<Option<Valley>>,
+    pub(crate) loss_profiles: Vec<Option<LossProfile>>,
     pub(crate) stopped: Option<Stopped>,
 }
 
@@ -50,14 +50,14 @@ pub(super) struct Session {
     beat: (Stopwatch, f64),
 }
 
-/// The least seconds that the first steps of an act take when they are watched, however fast the machine is. It goes by
+/// The least seconds that the first steps of a phase take when they are watched, however fast the machine is. It goes by
 /// the root of their number, as the plots' axis does: the first steps change the most. Adam and L-BFGS get four each.
-fn watchable(act: Act, steps: usize) -> f64 {
-    let first = match act {
-        Act::Adam => 0.09,
-        Act::Lbfgs => 0.08,
-        Act::Newton => 0.3,
-        Act::LeastSquares => 1.0,
+fn watchable(phase: Phase, steps: usize) -> f64 {
+    let first = match phase {
+        Phase::Adam => 0.09,
+        Phase::Lbfgs => 0.08,
+        Phase::Newton => 0.3,
+        Phase::LeastSquares => 1.0,
     };
     first * (steps as f64).sqrt()
 }
@@ -76,8 +76,8 @@ impl Session {
         outbox: &Outbox<'_>,
     ) -> Result<Self, Fault> {
         let run = match &earlier {
-            Some(earlier) => earlier.resume(Yardstick::given(reference), budget)?,
-            None => Run::new(&case.setup()?, Yardstick::given(reference), budget)?,
+            Some(earlier) => earlier.resume(ReferenceSolver::given(reference), budget)?,
+            None => Run::new(&case.setup()?, ReferenceSolver::given(reference), budget)?,
         };
         let mut session = Self {
             ticket,
@@ -97,7 +97,7 @@ impl Session {
         match *order {
             Order::Refer(ref reference) => self.run.measure_against(reference),
             Order::Pace(pace) => return self.pace = pace,
-            Order::Turn(dial, value) if self.stopped.is_none() => self.run.intervene(dial, value),
+            Order::Turn(control, value) if self.stopped.is_none() => self.run.intervene(control, value),
             Order::Play | Order::Pause | Order::Step if self.stopped.is_none() => {
                 self.playing = matches!(order, Order::Play);
                 if matches!(order, Order::Step) {
@@ -130,8 +130,8 @@ impl Session {
             Some(Stopped::Cancelled)
         });
         self.playing &= self.stopped.is_none();
-        let (now, start) = (self.run.record(), self.run.history().act_start());
-        let [from, to] = [before, now.iteration].map(|step| watchable(now.act, step.saturating_sub(start)));
+        let (now, start) = (self.run.record(), self.run.history().phase_start());
+        let [from, to] = [before, now.iteration].map(|step| watchable(now.phase, step.saturating_sub(start)));
         self.beat = (clock, clock.seconds().max(to - from));
     }
 
@@ -139,7 +139,7 @@ impl Session {
         let outcome = Outcome::of_run(&self.case, &self.run, self.stopped.unwrap_or(Stopped::Cancelled));
         let markers = self.run.markers();
         let markers = markers.iter().step_by(markers.len() / MOST_MARKERS + 1).copied().collect();
-        let snapshot = Snapshot { outcome, markers, valleys: self.run.valleys(), stopped: self.stopped };
+        let snapshot = Snapshot { outcome, markers, loss_profiles: self.run.loss_profiles(), stopped: self.stopped };
         outbox.send(self.ticket, News::Trained(Box::new(snapshot)));
         self.reported = Stopwatch::start();
     }

@@ -24,14 +24,16 @@ pub(super) struct Nested {
 /// Its triangles are about half as wide as the domain's limbs, and the two sides of an interface share their nodes.
 pub(super) fn coarsest(domain: &Domain) -> Result<Mesh, Fault> {
     let size = (1.45 * domain.area() / domain.perimeter()).clamp(0.1, 0.55);
-    let Mesh { nodes, triangles, walls, .. } = Mesh::new(domain, &|_| size)?;
+    let Mesh { nodes, triangles, boundary_facets, .. } = Mesh::new(domain, &|_| size)?;
     let (mut parents, mut seen): (Vec<usize>, _) = ((0..nodes.len()).collect(), HashMap::new());
     let root = |parents: &[usize], node: usize| {
         std::iter::successors(Some(node), |&node| Some(parents[node]).filter(|&parent| parent != node)).last()
     };
-    for (triangle, walls) in triangles.iter().zip(&walls) {
+    for (triangle, boundary_facets) in triangles.iter().zip(&boundary_facets) {
         for (k, node) in (0..3).flat_map(|k| [(k, triangle[k]), (k, triangle[(k + 1) % 3])]) {
-            let Some(interface) = walls[k].and_then(|face| Some(face.min(domain.twin(face)?))) else { continue };
+            let Some(interface) = boundary_facets[k].and_then(|face| Some(face.min(domain.twin(face)?))) else {
+                continue;
+            };
             let twin =
                 *seen.entry((interface, nodes[node].at.re.to_bits(), nodes[node].at.im.to_bits())).or_insert(node);
             let [own, other] = [node, twin].map(|node| root(&parents, node).unwrap_or(node));
@@ -41,7 +43,7 @@ pub(super) fn coarsest(domain: &Domain) -> Result<Mesh, Fault> {
     let kept: Vec<usize> = (0..nodes.len()).filter(|&node| parents[node] == node).collect();
     let place = |node: usize| kept.partition_point(|&other| Some(other) < root(&parents, node));
     let triangles = triangles.iter().map(|triangle| triangle.map(place)).collect();
-    Ok(Mesh::fixed(domain, kept.iter().map(|&node| nodes[node].clone()).collect(), triangles, walls))
+    Ok(Mesh::fixed(domain, kept.iter().map(|&node| nodes[node].clone()).collect(), triangles, boundary_facets))
 }
 
 impl Nested {
@@ -54,8 +56,8 @@ impl Nested {
     pub(super) fn quartered(self, domain: &Domain) -> Self {
         let Self { mesh, mut depths } = self;
         let (mut nodes, mut cuts) = (mesh.nodes.clone(), HashMap::new());
-        let (mut triangles, mut walls) = (Vec::new(), Vec::new());
-        for (index, (&triangle @ [a, b, c], &faces)) in mesh.triangles.iter().zip(&mesh.walls).enumerate() {
+        let (mut triangles, mut boundary_facets) = (Vec::new(), Vec::new());
+        for (index, (&triangle @ [a, b, c], &faces)) in mesh.triangles.iter().zip(&mesh.boundary_facets).enumerate() {
             let [ab, bc, ca] = [0, 1, 2].map(|k| {
                 let (from, to) = (triangle[k], triangle[(k + 1) % 3]);
                 *cuts.entry([from.min(to), from.max(to)]).or_insert_with(|| {
@@ -71,8 +73,8 @@ impl Nested {
             });
             let [first, second, third] = faces;
             triangles.extend([[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]]);
-            walls.extend([[first, None, third], [first, second, None], [None, second, third], [None; 3]]);
+            boundary_facets.extend([[first, None, third], [first, second, None], [None, second, third], [None; 3]]);
         }
-        Self { mesh: Arc::new(Mesh::fixed(domain, nodes, triangles, walls)), depths }
+        Self { mesh: Arc::new(Mesh::fixed(domain, nodes, triangles, boundary_facets)), depths }
     }
 }

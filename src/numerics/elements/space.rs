@@ -124,11 +124,11 @@ impl<'a> Space<'a> {
             |corner: usize| (terms.len() <= MOST_WIDE).then(|| free_reach(domain, &domain.corners[corner])).flatten();
         let terms: Vec<_> = terms.iter().map(|&(corner, exponent)| (corner, exponent, reach(corner))).collect();
         let mut given = vec![None; mesh.nodes.len() + terms.len()];
-        for (triangle, walls) in mesh.triangles.iter().zip(&mesh.walls) {
+        for (triangle, boundary_facets) in mesh.triangles.iter().zip(&mesh.boundary_facets) {
             for (k, node) in (0..3).flat_map(|k| [(k, triangle[k]), (k, triangle[(k + 1) % 3])]) {
                 let is_essential =
                     |&edge: &usize| domain.edges.get(edge).is_some_and(|edge| edge.operator.is_essential());
-                let Some(edge) = walls[k].filter(is_essential) else { continue };
+                let Some(edge) = boundary_facets[k].filter(is_essential) else { continue };
                 given[node] = Some(match (domain.floating_of(edge), mesh.nodes[node].corner) {
                     (Some(hole), _) => Coefficient::Unknown(hole),
                     (_, Some(corner)) => {
@@ -174,22 +174,22 @@ impl<'a> Space<'a> {
         let (element, k) = (self.element(triangle), domain.conductivity_at(mesh.shape(triangle).incentre()));
         let count = element.functions.len();
         let (mut matrix, mut loads, mut jets) = (vec![0.0; count * count], vec![0.0; count], Vec::new());
-        let mut add = |p: Point, [stiffness, mass, load]: [f64; 3]| {
+        let mut add = |p: Point, [stiffness, reaction, load]: [f64; 3]| {
             element.evaluate(p, &mut jets);
             for (i, u) in jets.iter().enumerate() {
                 loads[i] += load * u.value;
                 for (j, v) in jets.iter().enumerate() {
-                    matrix[i * count + j] += stiffness * dot(u.gradient(), v.gradient()) + mass * u.value * v.value;
+                    matrix[i * count + j] += stiffness * dot(u.gradient(), v.gradient()) + reaction * u.value * v.value;
                 }
             }
         };
         for i in starts[triangle]..starts[triangle + 1] {
             add(
                 rule.points[i],
-                [k, slice.mass, slice.checked_source(rule.points[i])?].map(|term| term * rule.weights[i]),
+                [k, slice.reaction, slice.checked_source(rule.points[i])?].map(|term| term * rule.weights[i]),
             );
         }
-        for (side, edge) in (0..3).filter_map(|side| Some((side, mesh.walls[triangle][side]?))) {
+        for (side, edge) in (0..3).filter_map(|side| Some((side, mesh.boundary_facets[triangle][side]?))) {
             let Some(natural) = domain.edges.get(edge).filter(|edge| !edge.operator.is_essential()) else { continue };
             for (p, weight) in mesh.side_rule(domain, triangle, side, ORDER) {
                 add(p, [0.0, natural.operator.alpha, slice.checked_data(edge, p)?].map(|term| term * k * weight));

@@ -16,9 +16,9 @@ pub(crate) struct Cutoff {
 }
 
 impl Cutoff {
-    /// `mass` is A² in unit coordinates.
-    pub(crate) fn new(corner: usize, exponent: f64, radius: f64, mass: f64) -> Self {
-        Self { corner, exponent, radius, decay: mass.max(0.0).sqrt() }
+    /// `reaction` is A² in unit coordinates.
+    pub(crate) fn new(corner: usize, exponent: f64, radius: f64, reaction: f64) -> Self {
+        Self { corner, exponent, radius, decay: reaction.max(0.0).sqrt() }
     }
 
     /// The radius that was `asked` in the user's units, cut down to the corner's clearance, or else half of that.

@@ -1,8 +1,8 @@
 //! A corner's expansion u = Σ γ r^λ φ + the data's own terms, past λ = 1.
 //!
-//! On an arc of radius r, the share a = ∫kφu dθ / ∫kφ² dθ of one profile solves r²a″ + ra′ − (λ² + mass·r²) a = G, where
+//! On an arc of radius r, the share a = ∫kφu dθ / ∫kφ² dθ of one profile solves r²a″ + ra′ − (λ² + reaction·r²) a = G, where
 //! G holds the source and the edges' data. For smooth data G is a power series, and so is one solution. The rest of a is
-//! γ r^λ, or with a mass γ times the Bessel function that starts so. If λ is a whole number, G may force r^λ log r.
+//! γ r^λ, or with a reaction coefficient γ times the Bessel function that starts so. If λ is a whole number, G may force r^λ log r.
 
 use std::f64::consts::PI;
 
@@ -55,7 +55,7 @@ struct Wedge<'a> {
     /// θ, dθ and k along an arc.
     rule: Vec<[f64; 3]>,
     /// Over k.
-    mass: f64,
+    reaction: f64,
     /// The constant of a floating hole, or else zero.
     lift: f64,
 }
@@ -106,22 +106,22 @@ impl Wedge<'_> {
 
     /// With t = r/radius: the coefficients of t^λ and of t^λ log t in a, from a at t = 1 and the series of G.
     fn coefficients(&self, exponent: f64, radius: f64, share: f64, loads: &[f64]) -> [f64; 2] {
-        let (mass, mut logarithm) = (self.mass * radius * radius, 0.0);
+        let (reaction, mut logarithm) = (self.reaction * radius * radius, 0.0);
         // Of tᵐ and of tᵐ log t, from m = −2.
         let mut series = vec![[0.0; 2]; 2];
         for m in 0..TERMS {
             let (power, [plain, with_log]) = (f64::from(m), series[usize::from(m)]);
             let (right, gap) =
-                (loads.get(usize::from(m)).unwrap_or(&0.0) + mass * plain, power * power - exponent * exponent);
+                (loads.get(usize::from(m)).unwrap_or(&0.0) + reaction * plain, power * power - exponent * exponent);
             if (power - exponent).abs() < 1e-8 {
                 logarithm = right / (2.0 * power);
                 series.push([0.0, logarithm]);
             } else {
-                series.push([(right - 2.0 * power * mass * with_log / gap) / gap, mass * with_log / gap]);
+                series.push([(right - 2.0 * power * reaction * with_log / gap) / gap, reaction * with_log / gap]);
             }
         }
         let bessel =
-            (1..TERMS).rev().map(f64::from).fold(1.0, |rest, j| 1.0 + rest * mass / (4.0 * j * (j + exponent)));
+            (1..TERMS).rev().map(f64::from).fold(1.0, |rest, j| 1.0 + rest * reaction / (4.0 * j * (j + exponent)));
         [(share - series.iter().map(|term| term[0]).sum::<f64>()) / bessel, logarithm]
     }
 
@@ -188,18 +188,18 @@ impl Expansion {
         let unknown = |&exponent: &f64| Term { exponent, gamma: Measured::unmeasured(f64::NAN), logarithm: 0.0 };
         let mut terms: Vec<Term> = exponents.iter().map(unknown).collect();
         let eigenvalue = solution.eigenvalues.get(view.mode);
-        let mass = eigenvalue.map_or(problem.mass(), |mu| -mu * domain.scale.powi(2) / domain.conductivity);
+        let reaction = eigenvalue.map_or(problem.reaction(), |mu| -mu * domain.scale.powi(2) / domain.conductivity);
         let is_separable =
-            problem.extent == Extent::Plane && !corner.is_perturbed() && (mass == 0.0 || !corner.joins_materials());
+            problem.extent == Extent::Plane && !corner.is_perturbed() && (reaction == 0.0 || !corner.joins_materials());
         if let Some(first) = corner.sectors.first().filter(|_| is_separable) {
-            let widest = smooth_reach(problem, &corner).min(MOST_DECAY * (first.conductivity / mass.abs()).sqrt());
+            let widest = smooth_reach(problem, &corner).min(MOST_DECAY * (first.conductivity / reaction.abs()).sqrt());
             let radii = REACHES.map(|share| share * widest);
             let floats = corner.flanks.is_some() && domain.floating_of(index).is_some();
             let wedge = Wedge {
                 corner: &corner,
                 slice: problem.slice(),
                 rule: arc_rule(problem, &corner, radii[radii.len() - 1]),
-                mass: mass / first.conductivity,
+                reaction: reaction / first.conductivity,
                 lift: if floats {
                     (solution.values(&[corner.at], view)[0] - problem.level) / problem.magnitude
                 } else {

@@ -68,9 +68,9 @@ struct Along {
 /// The shares of the way along each edge at which the mesh has its nodes.
 fn stops(mesh: &Mesh, domain: &Domain) -> Vec<Vec<f64>> {
     let mut stops = vec![vec![0.0, 1.0]; domain.edges.len()];
-    for (nodes, walls) in mesh.triangles.iter().zip(&mesh.walls) {
-        for (&node, wall) in nodes.iter().zip(walls) {
-            if let Some(edge) = wall.filter(|&edge| edge < domain.edges.len() && mesh.nodes[node].corner.is_none()) {
+    for (nodes, boundary_facets) in mesh.triangles.iter().zip(&mesh.boundary_facets) {
+        for (&node, facet) in nodes.iter().zip(boundary_facets) {
+            if let Some(edge) = facet.filter(|&edge| edge < domain.edges.len() && mesh.nodes[node].corner.is_none()) {
                 stops[edge].push(domain.edges[edge].curve.fraction(mesh.nodes[node].at));
             }
         }
@@ -150,7 +150,7 @@ fn by_edge(domain: &Domain, pieces: &[Flux]) -> Vec<(VertexId, Flux)> {
 fn load(solution: &Solution, rule: &Rule, values: &[f64]) -> f64 {
     let problem = &solution.problem;
     let slice = problem.slice();
-    let density = |(&p, u): (_, &f64)| problem.magnitude * slice.source(p) - slice.mass * u;
+    let density = |(&p, u): (_, &f64)| problem.magnitude * slice.source(p) - slice.reaction * u;
     let wells: f64 = problem.wells.iter().map(|well| problem.magnitude * well.strength).sum();
     problem.domain.conductivity * (rule.integral(rule.points.iter().zip(values).map(density)) + wells)
 }
@@ -166,7 +166,7 @@ impl Sums {
 
     fn on(mesh: &Mesh, solution: &Solution, view: View, order: usize) -> Self {
         let (problem, domain) = (&solution.problem, &solution.problem.domain);
-        let rule = mesh.energy_rule(domain, order, problem.mass().sqrt().recip());
+        let rule = mesh.energy_rule(domain, order, problem.reaction().sqrt().recip());
         let jets = solution.jets_at(&Site::all(&rule.points, view.z), view.mode);
         let values: Vec<_> = jets.iter().map(|u| u.plane.value).collect();
         let densities = jets.iter().zip(&rule.points).map(|(u, &p)| domain.conductivity_at(p) * u.steepness().powi(2));

@@ -103,12 +103,12 @@ mod tests {
 
     #[test]
     fn lbfgs_finds_the_minimum_of_rosenbrocks_valley() {
-        let valley = |p: &[f64]| {
+        let loss_profile = |p: &[f64]| {
             let (x, gap) = (p[0], p[1] - p[0] * p[0]);
             ((1.0 - x).powi(2) + 100.0 * gap * gap, vec![2.0 * (x - 1.0) - 400.0 * x * gap, 200.0 * gap])
         };
         let mut optimiser = Lbfgs::new();
-        let end = (0..60).fold(vec![-1.2, 1.0], |point, _| optimiser.step(&point, valley));
+        let end = (0..60).fold(vec![-1.2, 1.0], |point, _| optimiser.step(&point, loss_profile));
         assert!((end[0] - 1.0).abs() < 1e-5 && (end[1] - 1.0).abs() < 1e-5, "{end:?}");
     }
 

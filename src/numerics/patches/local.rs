@@ -1,10 +1,10 @@
 //! One patch's share of the least-squares problem.
 //!
 //! The patch's functions solve the equation exactly, so its rows are only the jumps of value and flux
-//! across its seams, and the conditions on its walls. Value rows carry 1/√ℓ and flux rows √ℓ for a
+//! across its interior facets, and the conditions on its boundary facets. Value rows carry 1/√ℓ and flux rows √ℓ for a
 //! local length ℓ, which makes the sum of squares an energy that does not depend on the patch's size.
 //! In a material, values also carry the root of its bottleneck, and fluxes k ∂u/∂n its inverse. With the root of k itself,
-//! the level of a good conductor that floats in a poor one would be held too weakly. An interface is one more seam.
+//! the level of a good conductor that floats in a poor one would be held too weakly. An interface is one more interior facet.
 
 use std::ops::Range;
 
@@ -15,7 +15,7 @@ use crate::math::{Jet, Point, algebra::Span, cross, gauss, length, quadrature::c
 use crate::model::{Edge, Slice, Well};
 use crate::numerics::solution::{
     basis::{Expansion, PatchBasis, Readings},
-    layout::{Layout, Patch, Wall},
+    layout::{BoundaryFacet, Layout, Patch},
 };
 
 /// About the slope, times the radius, of a patch's low harmonics of unit size.
@@ -34,7 +34,7 @@ const WELL_REACH: f64 = 4.0;
 pub(crate) struct Space<'a> {
     pub(crate) slice: &'a Slice<'a>,
     /// Replaces the slice's, so that an eigenproblem can be shifted.
-    pub(crate) mass: f64,
+    pub(crate) reaction: f64,
     pub(crate) degree: usize,
     pub(crate) source_degree: usize,
     /// Whether each function of a source keeps a particular solution of its own, so that the source can change.
@@ -45,20 +45,20 @@ pub(crate) struct Space<'a> {
     pub(crate) penalties: [f64; 2],
 }
 
-/// A point with one row on a wall, or two on a seam.
+/// A point with one row on a boundary facet, or two on an interior facet.
 struct GaussPoint {
     at: Point,
     beside: Point,
     rows: [Option<Jet>; 2],
     /// The flux that this patch loses there, for a unit of residual in the last row.
-    spill: f64,
+    lost_flux: f64,
     /// For each row: what its residual is multiplied by in Green's formula, as a stencil on the other function.
     duals: [Jet; 2],
-    /// Whether it is on a wall or an interface.
+    /// Whether it is on a boundary facet or an interface.
     is_on_face: bool,
 }
 
-/// A row on a wall or an interface. A network that is smooth in each material adds to these, and to no seam.
+/// A row on a boundary facet or an interface. A network that is smooth in each material adds to these, and to no interior facet.
 pub(crate) struct FaceRow {
     pub(crate) row: usize,
     pub(crate) at: Point,
@@ -66,7 +66,7 @@ pub(crate) struct FaceRow {
 }
 
 /// A row on the boundary, whose target is `weight` times the edge's data.
-pub(crate) struct WallRow {
+pub(crate) struct BoundaryRow {
     pub(crate) row: usize,
     pub(crate) edge: usize,
     pub(crate) at: Point,
@@ -79,12 +79,12 @@ pub(crate) struct LocalSystem {
     /// The rows of `functions`, made orthonormal.
     pub(crate) span: Span,
     /// Each neighbour with the rows shared with it. It lists the same points in the same order.
-    pub(crate) seams: Vec<(usize, Range<usize>)>,
-    pub(crate) walls: Vec<WallRow>,
+    pub(crate) interior_facets: Vec<(usize, Range<usize>)>,
+    pub(crate) boundary_facets: Vec<BoundaryRow>,
     /// It is empty unless there is a network.
     pub(crate) face_rows: Vec<FaceRow>,
     /// The flux that the patch loses, for a unit of residual in each row.
-    spills: Vec<f64>,
+    lost_fluxes: Vec<f64>,
     /// Solutions for the sources.
     pub(crate) particular: Vec<Expansion>,
     /// The wells whose fields are added to the series.
@@ -99,8 +99,8 @@ pub(crate) struct LocalSystem {
 
 impl<'a> Space<'a> {
     /// The space of series that stand alone, and have one fixed source.
-    pub(crate) fn new(slice: &'a Slice<'a>, mass: f64, degree: usize, source_degree: usize) -> Self {
-        Self { slice, mass, degree, source_degree, keeps_sources: false, has_network: false, penalties: [1.0; 2] }
+    pub(crate) fn new(slice: &'a Slice<'a>, reaction: f64, degree: usize, source_degree: usize) -> Self {
+        Self { slice, reaction, degree, source_degree, keeps_sources: false, has_network: false, penalties: [1.0; 2] }
     }
 
     /// The wells whose known fields are added to a patch's series. A network has all of them added everywhere.
@@ -113,7 +113,7 @@ impl<'a> Space<'a> {
 
     /// The length that trades a jump in value against one in flux.
     fn balance(&self, radius: f64, conductivity: f64) -> f64 {
-        1.0 / (RIM_RATE / radius + (self.mass.abs() / conductivity).sqrt())
+        1.0 / (RIM_RATE / radius + (self.reaction.abs() / conductivity).sqrt())
     }
 
     /// Enough Gauss points on a piece of a patch's rim that no function can hide between them.
@@ -121,8 +121,8 @@ impl<'a> Space<'a> {
         gauss(2 + (self.degree as f64 * (RIM_POINTS + RIM_DENSITY * share_of_radius.min(1.2))) as usize)
     }
 
-    /// The points of the seam between two patches. The lower-numbered patch counts as positive.
-    fn seam(&self, layout: &Layout, own: usize, other: usize, points: &mut Vec<GaussPoint>) {
+    /// The points of the interior facet between two patches. The lower-numbered patch counts as positive.
+    fn interior_facet(&self, layout: &Layout, own: usize, other: usize, points: &mut Vec<GaussPoint>) {
         let (first, second) = (&layout.patches[own.min(other)], own.max(other));
         let radius = first.radius().min(layout.patches[second].radius());
         let (balance, sign) = (self.balance(radius, first.conductivity), if own < other { 1.0 } else { -1.0 });
@@ -141,7 +141,7 @@ impl<'a> Space<'a> {
                         at: start + along * t,
                         beside: quad.triangle.incentre(),
                         rows: [Some(value), Some(flux)],
-                        spill: root * half_outwards * (w * span / balance).sqrt(),
+                        lost_flux: root * half_outwards * (w * span / balance).sqrt(),
                         duals: [flux * (-sign * half_outwards), value * (sign * half_outwards)],
                         is_on_face: false,
                     });
@@ -150,11 +150,11 @@ impl<'a> Space<'a> {
         }
     }
 
-    /// The points of a wall, each with the length that it stands for.
+    /// The points of a boundary facet, each with the length that it stands for.
     pub(crate) fn along(
         &self,
         patch: &Patch,
-        wall: &Wall,
+        facet: &BoundaryFacet,
         forced: Option<usize>,
     ) -> impl Iterator<Item = (Point, f64)> + use<> {
         let (power, count) = match patch.corner.map(|i| &self.slice.domain().corners[i]) {
@@ -164,7 +164,7 @@ impl<'a> Space<'a> {
             Some(corner) if corner.is_perturbed() || corner.joins_materials() => (2, 2 * (self.degree + 2)),
             Some(_) => (1, self.degree + 2),
         };
-        let curve = wall.curve;
+        let curve = facet.curve;
         crowded(power, count).map(move |(t, w)| (curve.point(t), w * curve.length()))
     }
 
@@ -174,44 +174,45 @@ impl<'a> Space<'a> {
         let (low, high) = (mine.bottleneck.min(theirs.bottleneck), mine.bottleneck.max(theirs.bottleneck));
         let (balance, sign) =
             (self.balance(mine.radius().min(theirs.radius()), low), if own < other { 1.0 } else { -1.0 });
-        let mut walls: Vec<_> = mine.walls.iter().filter(|wall| wall.across == Some(other)).collect();
-        walls.sort_by_key(|wall| wall.leaves == (own < other));
-        for wall in walls {
-            for (at, span) in self.along(mine, wall, None) {
+        let mut boundary_facets: Vec<_> =
+            mine.boundary_facets.iter().filter(|facet| facet.across == Some(other)).collect();
+        boundary_facets.sort_by_key(|facet| facet.leaves == (own < other));
+        for facet in boundary_facets {
+            for (at, span) in self.along(mine, facet, None) {
                 let value = Jet::new(sign * (low * span / balance).sqrt(), Point::ZERO, 0.0);
-                let outward = self.slice.domain().face(wall.face).0.normal(at);
+                let outward = self.slice.domain().face(facet.face).0.normal(at);
                 let flux = Jet::new(0.0, outward * (mine.conductivity * (span * balance / high).sqrt()), 0.0);
-                let spill = 0.5 * (high * span / balance).sqrt();
-                let duals = [flux * (-0.5 * sign * (high / low).sqrt()), Jet::new(spill, Point::ZERO, 0.0)];
+                let lost_flux = 0.5 * (high * span / balance).sqrt();
+                let duals = [flux * (-0.5 * sign * (high / low).sqrt()), Jet::new(lost_flux, Point::ZERO, 0.0)];
                 let rows = [Some(value), Some(flux)];
-                points.push(GaussPoint { at, beside: wall.beside, rows, spill, duals, is_on_face: true });
+                points.push(GaussPoint { at, beside: facet.beside, rows, lost_flux, duals, is_on_face: true });
             }
         }
     }
 
-    fn walls(&self, patch: &Patch, forced: Option<usize>, points: &mut Vec<GaussPoint>) -> Vec<WallRow> {
+    fn boundary_facets(&self, patch: &Patch, forced: Option<usize>, points: &mut Vec<GaussPoint>) -> Vec<BoundaryRow> {
         let (balance, first_row) = (self.balance(patch.radius(), patch.conductivity), 2 * points.len());
-        let mut walls = Vec::new();
-        for wall @ &Wall { face: edge, beside, .. } in &patch.walls {
+        let mut boundary_facets = Vec::new();
+        for facet @ &BoundaryFacet { face: edge, beside, .. } in &patch.boundary_facets {
             let Some(Edge { curve, operator, .. }) = self.slice.domain().edges.get(edge) else { continue };
             // The γ beside a Robin edge read u at every scale, so there it is held at every scale.
             let apex = patch.corner.map(|i| &self.slice.domain().corners[i]).filter(|corner| corner.transfer() > 0.0);
-            for (at, span) in self.along(patch, wall, forced) {
+            for (at, span) in self.along(patch, facet, forced) {
                 let apex = apex.filter(|_| operator.is_essential());
                 let balance = apex.map_or(balance, |corner| balance.min(length(at - corner.at)));
                 let stiffness = if operator.is_essential() { 1.0 } else { patch.conductivity / patch.bottleneck };
                 let penalty = self.penalties[usize::from(!operator.is_essential())];
                 let weight =
                     stiffness * operator.response(balance) * (penalty * patch.bottleneck * span / balance).sqrt();
-                walls.push(WallRow { row: first_row + walls.len(), edge, at, weight });
+                boundary_facets.push(BoundaryRow { row: first_row + boundary_facets.len(), edge, at, weight });
                 let rows = [Some(operator.stencil(curve.normal(at)) * weight), None];
-                let spill = operator.beta * weight / (stiffness * balance);
+                let lost_flux = operator.beta * weight / (stiffness * balance);
                 let dual = Jet::new(operator.beta / balance, -curve.normal(at), 0.0);
                 let duals = [dual * (patch.conductivity * span * operator.response(balance) / weight); 2];
-                points.push(GaussPoint { at, beside, rows, spill, duals, is_on_face: true });
+                points.push(GaussPoint { at, beside, rows, lost_flux, duals, is_on_face: true });
             }
         }
-        walls
+        boundary_facets
     }
 }
 
@@ -227,7 +228,7 @@ pub(crate) fn neighbours(patch: &Patch) -> Vec<usize> {
         .quads
         .iter()
         .flat_map(|quad| quad.neighbours)
-        .chain(patch.walls.iter().filter_map(|wall| wall.across))
+        .chain(patch.boundary_facets.iter().filter_map(|facet| facet.across))
         .collect();
     list.sort_unstable();
     list.dedup();
@@ -245,33 +246,41 @@ impl LocalSystem {
         pinned: bool,
     ) -> Self {
         let (patch, trial) = (&layout.patches[index], &trials[index]);
-        let (mut points, mut seams) = (Vec::new(), Vec::new());
+        let (mut points, mut interior_facets) = (Vec::new(), Vec::new());
         for other in neighbours(patch) {
             let (first, space) = (points.len(), Space { degree: trial.degree.max(trials[other].degree), ..space });
-            space.seam(layout, index, other, &mut points);
+            space.interior_facet(layout, index, other, &mut points);
             space.interface(layout, index, other, &mut points);
-            seams.push((other, 2 * first..2 * points.len()));
+            interior_facets.push((other, 2 * first..2 * points.len()));
         }
-        let walls = Space { degree: trial.degree, ..space }.walls(patch, trial.forced, &mut points);
+        let boundary_facets = Space { degree: trial.degree, ..space }.boundary_facets(patch, trial.forced, &mut points);
         if pinned {
             let at = patch.quads[0].middle;
             let rows = [Some(Jet::new(1.0, Point::ZERO, 0.0)), None];
-            points.push(GaussPoint { at, beside: at, rows, spill: 0.0, duals: Default::default(), is_on_face: false });
+            points.push(GaussPoint {
+                at,
+                beside: at,
+                rows,
+                lost_flux: 0.0,
+                duals: Default::default(),
+                is_on_face: false,
+            });
         }
 
         let (basis, problem) = (trial.basis.clone(), space.slice.problem);
-        let functions = trial.functions(space.mass * patch.radius().powi(2) / patch.conductivity);
+        let functions = trial.functions(space.reaction * patch.radius().powi(2) / patch.conductivity);
         let wells = space.wells_of(patch);
         let of_wells = |point: &GaussPoint| {
             let field = Well::field(&wells, point.at);
             point.rows.into_iter().flatten().map(move |row| field.weighted(row))
         };
         let well_rows = points.iter().filter(|_| !wells.is_empty()).flat_map(of_wells).collect();
-        let of_rows = |point: &GaussPoint| point.rows[1].map(|_| 0.0).into_iter().chain([point.spill]);
-        let spills: Vec<f64> = points.iter().flat_map(of_rows).collect();
-        let (mut jets, mut readings, per_unit) = (Vec::new(), Readings::new(&basis, spills.len()), patch.unit.inv());
+        let of_rows = |point: &GaussPoint| point.rows[1].map(|_| 0.0).into_iter().chain([point.lost_flux]);
+        let lost_fluxes: Vec<f64> = points.iter().flat_map(of_rows).collect();
+        let (mut jets, mut readings, per_unit) =
+            (Vec::new(), Readings::new(&basis, lost_fluxes.len()), patch.unit.inv());
         let mut duals =
-            (problem.equation.is_eigen() && !space.has_network).then(|| Readings::new(&basis, spills.len()));
+            (problem.equation.is_eigen() && !space.has_network).then(|| Readings::new(&basis, lost_fluxes.len()));
         for point in &points {
             let [zeta, beside] = [point.at, point.beside].map(|p| (p - patch.centre) * per_unit);
             basis.evaluate(zeta, beside, &mut jets);
@@ -289,10 +298,10 @@ impl LocalSystem {
             basis,
             functions,
             span: Span::new(rows.as_ref(), 0.0),
-            seams,
-            walls,
+            interior_facets,
+            boundary_facets,
             face_rows: if space.has_network { face_rows(&points) } else { Vec::new() },
-            spills,
+            lost_fluxes,
             particular,
             wells,
             well_rows,
@@ -302,12 +311,12 @@ impl LocalSystem {
     }
 
     /// The net flux that these residuals lose. A least-squares fit does not conserve it.
-    pub(crate) fn spill(&self, residuals: &Mat<f64>) -> f64 {
-        self.spills.iter().zip(residuals.col(0).iter()).map(|(spill, residual)| spill * residual).sum()
+    pub(crate) fn lost_flux(&self, residuals: &Mat<f64>) -> f64 {
+        self.lost_fluxes.iter().zip(residuals.col(0).iter()).map(|(lost_flux, residual)| lost_flux * residual).sum()
     }
 
     pub(crate) fn rows_shared_with(&self, other: usize) -> Range<usize> {
-        self.seams.iter().find(|(neighbour, _)| *neighbour == other).map_or(0..0, |(_, rows)| rows.clone())
+        self.interior_facets.iter().find(|(neighbour, _)| *neighbour == other).map_or(0..0, |(_, rows)| rows.clone())
     }
 
     /// The patch's part of a solution, from its coordinates and the coefficients of its source.

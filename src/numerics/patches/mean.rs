@@ -7,15 +7,15 @@ use crate::math::{Rule, gauss};
 use crate::model::Slice;
 use crate::numerics::solution::layout::{Layout, Patch};
 
-/// With no essential edge, a smaller mass, or as little α for each unit of area, holds u too weakly for a least-squares fit to find its mean.
+/// With no essential edge, a smaller reaction coefficient, or as little α for each unit of area, holds u too weakly for a least-squares fit to find its mean.
 const WEAK: f64 = 0.1;
 /// The orders of two rules for the load, beyond the source's degree. A bent patch needs them even for a constant source.
 const LOAD_ORDERS: [usize; 2] = [12, 16];
 
-/// The mean of a weakly held u, from mass·∫u + ∮αu = ∫f + ∮g, and what its rule and rounding may leave in it.
+/// The mean of a weakly held u, from reaction·∫u + ∮αu = ∫f + ∮g, and what its rule and rounding may leave in it.
 pub(crate) fn known_mean(space: Space<'_>, layout: &Layout) -> Option<(f64, f64)> {
     let (slice, domain) = (space.slice, space.slice.domain());
-    let hold = slice.mass * domain.area()
+    let hold = slice.reaction * domain.area()
         + domain
             .edges
             .iter()
@@ -28,8 +28,8 @@ pub(crate) fn known_mean(space: Space<'_>, layout: &Layout) -> Option<(f64, f64)
     let sums = |patch: &Patch, order: usize| {
         let rule = source::rule(patch, gauss(space.source_degree + order));
         let inside = rule.points.iter().zip(&rule.weights).map(|(&p, weight)| weight * slice.source(p));
-        let fluxes = patch.walls.iter().filter(|wall| wall.face < domain.edges.len()).flat_map(|wall| {
-            space.along(patch, wall, None).map(|(at, span)| patch.conductivity * span * slice.data(wall.face, at))
+        let fluxes = patch.boundary_facets.iter().filter(|facet| facet.face < domain.edges.len()).flat_map(|facet| {
+            space.along(patch, facet, None).map(|(at, span)| patch.conductivity * span * slice.data(facet.face, at))
         });
         let terms = inside.chain(fluxes);
         terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()))
@@ -43,7 +43,7 @@ pub(crate) fn known_mean(space: Space<'_>, layout: &Layout) -> Option<(f64, f64)
     mean.is_finite().then_some((mean, (mean - rough).abs() + 4.0 * f64::EPSILON * size))
 }
 
-/// A rule for the mean of u, weighted by the mass and the α that hold it. If nothing does, it is the plain mean.
+/// A rule for the mean of u, weighted by the reaction coefficient and the α that hold it. If nothing does, it is the plain mean.
 pub(crate) fn mean_rule(slice: &Slice<'_>, layout: &Layout, degree: usize) -> Rule {
     let mut rule = Rule::default();
     let patches = &layout.patches;
@@ -51,15 +51,16 @@ pub(crate) fn mean_rule(slice: &Slice<'_>, layout: &Layout, degree: usize) -> Ru
     for patch in patches {
         patch.add_rule(&mut rule, outward(patch), degree / 2 + 3);
     }
-    let density = if slice.floats() { 1.0 } else { slice.mass };
+    let density = if slice.floats() { 1.0 } else { slice.reaction };
     rule.weights.iter_mut().for_each(|weight| *weight *= density);
-    for (patch, wall) in patches.iter().flat_map(|patch| patch.walls.iter().map(move |wall| (patch, wall))) {
-        let Some(edge) = slice.domain().edges.get(wall.face).filter(|edge| edge.operator.transfer() > 0.0) else {
+    for (patch, facet) in patches.iter().flat_map(|patch| patch.boundary_facets.iter().map(move |facet| (patch, facet)))
+    {
+        let Some(edge) = slice.domain().edges.get(facet.face).filter(|edge| edge.operator.transfer() > 0.0) else {
             continue;
         };
         for &(t, w) in gauss(outward(patch)) {
-            rule.points.push(edge.just_inside(wall.curve.point(t)));
-            rule.weights.push(patch.conductivity * edge.operator.alpha * w * wall.curve.length());
+            rule.points.push(edge.just_inside(facet.curve.point(t)));
+            rule.weights.push(patch.conductivity * edge.operator.alpha * w * facet.curve.length());
         }
     }
     let total: f64 = rule.weights.iter().sum();

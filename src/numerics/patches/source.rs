@@ -1,7 +1,7 @@
 //! The source on one patch: fitted by a short series, for which a particular solution is known exactly.
 //!
-//! A source may grow without bound towards a wall, as that of u = x^0.6 does. Such a wall is *steep*. The rule is then
-//! graded towards it, and on an essential wall the fit is weighted by the distance, as Green's function is.
+//! A source may grow without bound towards a boundary facet, as that of u = x^0.6 does. Such a boundary facet is *steep*. The rule is then
+//! graded towards it, and on an essential boundary facet the fit is weighted by the distance, as Green's function is.
 
 use faer::Mat;
 
@@ -12,12 +12,12 @@ use crate::math::{Jet, Point, Rule, algebra::Span, cross, gauss};
 use crate::model::{Edge, Fault, Slice, Well};
 use crate::numerics::solution::{
     basis::{Expansion, PatchBasis, Readings},
-    layout::{Patch, Wall},
+    layout::{BoundaryFacet, Patch},
 };
 
-/// A wall is steep if, over each of these steps towards it, in radii, the source changes by more than over the last.
+/// A boundary facet is steep if, over each of these steps towards it, in radii, the source changes by more than over the last.
 const APPROACH: [f64; 3] = [1e-3, 1e-5, 1e-7];
-/// In roundings of a coordinate. In a smaller patch, a graded rule's points would fall on the wall.
+/// In roundings of a coordinate. In a smaller patch, a graded rule's points would fall on the boundary facet.
 const SMALLEST_GRADED: f64 = 1e9;
 /// A fit that leaves more than this share of a source does not resolve it.
 const UNRESOLVED: f64 = 3e-3;
@@ -40,7 +40,7 @@ pub(crate) fn rule_order(patch: &Patch, degree: usize, sources: usize) -> usize 
     (2 + degree / 2).max(enough.sqrt().ceil() as usize)
 }
 
-/// The product of a rule on [0, 1] with itself, on each of the patch's quadrilaterals. Walls lie at 0.
+/// The product of a rule on [0, 1] with itself, on each of the patch's quadrilaterals. Boundary facets lie at 0.
 pub(crate) fn rule(patch: &Patch, line: &[(f64, f64)]) -> Rule {
     on_quads(
         patch,
@@ -86,14 +86,14 @@ fn shortfall(power: f64) -> f64 {
     if power > -0.999 { 1.0 / (found * (power + 1.0)) - 1.0 } else { ENDLESS }
 }
 
-/// The edges of a patch's steep walls, each with the power of the distance that the source grows as.
-pub(crate) struct SteepWalls<'a>(Vec<(&'a Edge, f64)>);
+/// The edges of a patch's steep boundary facets, each with the power of the distance that the source grows as.
+pub(crate) struct SteepFacets<'a>(Vec<(&'a Edge, f64)>);
 
-impl<'a> SteepWalls<'a> {
+impl<'a> SteepFacets<'a> {
     pub(crate) fn new(slice: &Slice<'a>, patch: &Patch) -> Self {
         let domain = slice.domain();
-        let steep = |wall: &Wall| {
-            let (edge, at) = (domain.edges.get(wall.face)?, wall.curve.middle());
+        let steep = |facet: &BoundaryFacet| {
+            let (edge, at) = (domain.edges.get(facet.face)?, facet.curve.middle());
             let [far, near, nearest] =
                 APPROACH.map(|gap| slice.source(at - edge.curve.normal(at) * gap * patch.radius()));
             let growth = ((nearest - near) / (near - far)).abs();
@@ -101,7 +101,7 @@ impl<'a> SteepWalls<'a> {
             is_steep.then(|| (edge, growth.log(APPROACH[1] / APPROACH[0])))
         };
         let is_possible = slice.source_degree().is_none() && patch.radius() > SMALLEST_GRADED * domain.rounding;
-        Self(patch.walls.iter().filter(|_| is_possible).filter_map(steep).collect())
+        Self(patch.boundary_facets.iter().filter(|_| is_possible).filter_map(steep).collect())
     }
 
     fn essential(&self) -> impl Iterator<Item = &Edge> {
@@ -120,7 +120,7 @@ impl<'a> SteepWalls<'a> {
         rule
     }
 
-    /// The factor that turns a misfit at a point of that rule into the units of a residual. Away from the walls it is
+    /// The factor that turns a misfit at a point of that rule into the units of a residual. Away from the boundary facets it is
     /// the `reach`, the length over which the misfit acts.
     pub(crate) fn influence(&self, p: Point, reach: f64) -> f64 {
         let gap = self.0.iter().map(|(edge, _)| edge.curve.distance(p)).fold(f64::INFINITY, f64::min);
@@ -130,20 +130,20 @@ impl<'a> SteepWalls<'a> {
 
 /// What a polynomial fit misses oscillates, so it acts over this short length.
 pub(crate) fn misfit_reach(space: Space<'_>, patch: &Patch) -> f64 {
-    1.0 / (2.0 * (space.source_degree + 1) as f64 / patch.radius() + space.slice.mass.sqrt())
+    1.0 / (2.0 * (space.source_degree + 1) as f64 / patch.radius() + space.slice.reaction.sqrt())
 }
 
 /// The source of u less a constant `base` and the fields of some wells, at a point of a patch.
 pub(crate) fn remaining(slice: &Slice<'_>, wells: &[Well], patch: &Patch, base: f64, p: Point) -> Result<f64, Fault> {
     let known = Well::field(wells, p);
-    Ok(slice.checked_source(p)? - (slice.mass * (base + known.value) - patch.conductivity * known.laplacian))
+    Ok(slice.checked_source(p)? - (slice.reaction * (base + known.value) - patch.conductivity * known.laplacian))
 }
 
 impl SourceFit {
     /// By the sources that a trial's harmonics give. `rule` is given the Gauss order that they need.
     pub(crate) fn new(space: Space<'_>, patch: &Patch, trial: &Trial, rule: impl FnOnce(usize) -> Rule) -> Self {
         let factor = patch.radius().powi(2) / patch.conductivity;
-        let (sources, particular) = trial.sources(space.source_degree, space.mass * factor, factor);
+        let (sources, particular) = trial.sources(space.source_degree, space.reaction * factor, factor);
         let rule = rule(rule_order(patch, space.source_degree, sources.len()));
         let besides = patch.quads.iter().map(|quad| patch.zeta(quad.triangle.incentre()));
         let besides = besides.flat_map(|beside| std::iter::repeat_n(beside, rule.points.len() / patch.quads.len()));
@@ -166,14 +166,14 @@ pub(crate) struct Misfit {
     pub(crate) load: f64,
     /// What that rule is known to miss of it.
     pub(crate) missed: f64,
-    /// Whether the patch has a steep essential wall.
+    /// Whether the patch has a steep essential boundary facet.
     pub(crate) drains: bool,
 }
 
 /// A particular solution on a patch for the source of u, less `base` and the wells.
 pub(crate) fn fit(space: Space<'_>, patch: &Patch, base: f64) -> Result<(Vec<Expansion>, Misfit), Fault> {
     let (slice, polynomials) = (space.slice, Trial::whole(PatchBasis::polynomial(space.source_degree)));
-    let steep = SteepWalls::new(slice, patch);
+    let steep = SteepFacets::new(slice, patch);
     let SourceFit { rule, span, particular, .. } =
         SourceFit::new(space, patch, &polynomials, |order| steep.rule(patch, order));
     let wells = space.wells_of(patch);

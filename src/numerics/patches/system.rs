@@ -41,7 +41,7 @@ pub(crate) type Blocks = Vec<Mat<f64>>;
 
 pub(crate) struct Fitted {
     pub(crate) coordinates: Blocks,
-    /// What is left in each patch's rows. A seam's rows show in both its patches.
+    /// What is left in each patch's rows. An interior facet's rows show in both its patches.
     pub(crate) residuals: Blocks,
     /// The size of the last correction relative to the whole, which shows what rounding has left.
     pub(crate) unsettled: f64,
@@ -53,10 +53,10 @@ pub(crate) struct Fitted {
 /// The floating-point operations and the stored numbers that a system will take, roughly.
 fn cost(space: Space<'_>, layout: &Layout, sizes: &[usize], plan: &Elimination) -> (u64, u64) {
     let monomials = (space.source_degree + 1) * (space.source_degree + 2) / 2;
-    let bessel_terms = if space.mass == 0.0 { 1 } else { 10 };
+    let bessel_terms = if space.reaction == 0.0 { 1 } else { 10 };
     let (mut operations, mut entries) = (2 * plan.operations(), plan.entries());
     for (patch, &size) in layout.patches.iter().zip(sizes) {
-        let rows = patch.quads.len() * (3 * space.degree / 2 + 8) + (1 + patch.walls.len()) * size;
+        let rows = patch.quads.len() * (3 * space.degree / 2 + 8) + (1 + patch.boundary_facets.len()) * size;
         let points = patch.quads.len() * rule_order(patch, space.source_degree, monomials).pow(2);
         operations += rows as u64 * (10 * size * size + 50 * bessel_terms * (size + monomials)) as u64;
         operations += points as u64 * (10 * monomials * monomials + 100 * space.slice.source_cost()) as u64;
@@ -87,8 +87,8 @@ impl System {
         work.spend(operations, entries, interrupt)?;
 
         let largest = (0..patches.len()).max_by(|&a, &b| patches[a].radius().total_cmp(&patches[b].radius()));
-        let pinned =
-            largest.filter(|_| space.slice.floats() && space.mass == 0.0 && space.slice.domain().floating.is_empty());
+        let pinned = largest
+            .filter(|_| space.slice.floats() && space.reaction == 0.0 && space.slice.domain().floating.is_empty());
         let build = |(index, trial): (usize, &Trial)| {
             if interrupt() {
                 return Err(Stopped::Cancelled.into());
@@ -114,11 +114,11 @@ impl System {
         self.locals.iter().map(|local| local.span.len()).sum()
     }
 
-    /// Adds up the two sides of each seam.
+    /// Adds up the two sides of each interior facet.
     fn joined(&self, sides: &Blocks) -> Blocks {
         let join = |(index, local): (usize, &LocalSystem)| {
             let mut total = sides[index].clone();
-            for (other, rows) in &local.seams {
+            for (other, rows) in &local.interior_facets {
                 let mut own = total.get_mut(rows.clone(), ..);
                 own += sides[*other].get(self.locals[*other].rows_shared_with(index), ..);
             }
@@ -183,9 +183,9 @@ impl System {
             .collect();
         let target = |local: &LocalSystem| {
             let mut target = Mat::zeros(local.span.q.nrows(), holes.len());
-            for wall in &local.walls {
-                if let Some(column) = columns[wall.edge] {
-                    target[(wall.row, column)] = wall.weight;
+            for facet in &local.boundary_facets {
+                if let Some(column) = columns[facet.edge] {
+                    target[(facet.row, column)] = facet.weight;
                 }
             }
             target

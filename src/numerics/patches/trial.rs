@@ -1,8 +1,8 @@
 //! The functions among which a fit chooses on one patch.
 //!
 //! On straight Dirichlet and Neumann edges with polynomial data, a few low harmonics meet the data exactly. Beyond those,
-//! a patch needs only the functions that leave its walls alone: a corner's own modes, or half of the harmonics beside
-//! an edge. Such a patch is *lean*. It has about half the unknowns, and few rows on its walls. Beside a network
+//! a patch needs only the functions that leave its boundary facets alone: a corner's own modes, or half of the harmonics beside
+//! an edge. Such a patch is *lean*. It has about half the unknowns, and few rows on its boundary facets. Beside a network
 //! no patch is lean, since what the network leaves of the data is no polynomial.
 
 use rstar::{RTree, primitives::GeomWithData};
@@ -12,7 +12,7 @@ use crate::math::Point;
 use crate::model::{Corner, Domain};
 use crate::numerics::solution::{
     basis::{Expansion, PatchBasis},
-    layout::{Patch, Wall},
+    layout::{BoundaryFacet, Patch},
 };
 
 /// Up to this order, a corner's modes join the polynomials as sources. Higher ones are all but polynomials themselves.
@@ -92,12 +92,14 @@ impl Trial {
         let Space { slice, degree, .. } = space;
         let domain = slice.domain();
         let corner = patch.corner.map(|i| (&domain.corners[i], slice.jump(i) != 0.0));
-        let forced = patch.walls.iter().try_fold(0, |most, wall| Some(slice.forced_orders(wall.face)?.max(most)));
+        let forced =
+            patch.boundary_facets.iter().try_fold(0, |most, facet| Some(slice.forced_orders(facet.face)?.max(most)));
         let is_plain =
             corner.is_none_or(|(corner, _)| !corner.joins_materials() && corner.leading_exponent() < SHARPEST);
-        let (Some(forced), Some(&Wall { face, .. })) =
-            (forced.filter(|&forced| forced <= degree && is_plain && !space.has_network), patch.walls.first())
-        else {
+        let (Some(forced), Some(&BoundaryFacet { face, .. })) = (
+            forced.filter(|&forced| forced <= degree && is_plain && !space.has_network),
+            patch.boundary_facets.first(),
+        ) else {
             return Self::whole(corner.map_or(PatchBasis::polynomial(rich.round() as usize), |(corner, jumps)| {
                 PatchBasis::at_corner(degree, corner, patch.angle, jumps)
             }));
@@ -106,7 +108,7 @@ impl Trial {
         let basis = corner.map_or(PatchBasis::polynomial(degree), |(corner, jumps)| {
             PatchBasis::of_modes(degree, forced, corner, jumps)
         });
-        let is_held = patch.walls.iter().any(|wall| domain.edges[wall.face].operator.is_essential());
+        let is_held = patch.boundary_facets.iter().any(|facet| domain.edges[facet.face].operator.is_essential());
         let whole =
             (0..(2 * forced).saturating_sub(1).max(usize::from(!is_held))).chain(2 * basis.degree + 1..basis.len());
         let mut harmonics: Vec<_> = whole.map(|index| Harmonic::of(&basis, index)).collect();
@@ -123,13 +125,13 @@ impl Trial {
         self.harmonics.len()
     }
 
-    /// The solutions of Δu = mass·u that start as its harmonics.
-    pub(crate) fn functions(&self, mass: f64) -> Vec<Expansion> {
-        self.harmonics.iter().map(|harmonic| harmonic.mixed(|index| self.basis.homogeneous(index, mass))).collect()
+    /// The solutions of Δu = reaction·u that start as its harmonics.
+    pub(crate) fn functions(&self, reaction: f64) -> Vec<Expansion> {
+        self.harmonics.iter().map(|harmonic| harmonic.mixed(|index| self.basis.homogeneous(index, reaction))).collect()
     }
 
-    /// The sources sᵐ h up to a degree, the lowest first, each with a solution of −Δu + mass·u = factor · sᵐ h.
-    pub(crate) fn sources(&self, degree: usize, mass: f64, factor: f64) -> (Vec<Expansion>, Vec<Expansion>) {
+    /// The sources sᵐ h up to a degree, the lowest first, each with a solution of −Δu + reaction·u = factor · sᵐ h.
+    pub(crate) fn sources(&self, degree: usize, reaction: f64, factor: f64) -> (Vec<Expansion>, Vec<Expansion>) {
         let mut list = Vec::new();
         for &harmonic in self.harmonics.iter().filter(|harmonic| self.basis.is_power(harmonic.parts[0].0)) {
             let is_extra = self.forced.is_none() && harmonic.parts[0].0 > 2 * self.basis.degree;
@@ -140,7 +142,7 @@ impl Trial {
         list.sort_by(|a, b| a.0.total_cmp(&b.0));
         let pair = |(_, harmonic, m): (f64, Harmonic, usize)| {
             let source = harmonic.mixed(|index| Expansion::monomial(index, m));
-            (source, harmonic.mixed(|index| self.basis.particular(index, m, mass).times(factor)))
+            (source, harmonic.mixed(|index| self.basis.particular(index, m, reaction).times(factor)))
         };
         list.into_iter().map(pair).unzip()
     }

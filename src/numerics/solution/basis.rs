@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::math::{Jet, Point, dot};
 use crate::model::{Corner, CornerMode};
 
-/// Above this mass, the finite descending series is the better-conditioned particular solution.
+/// Above this reaction coefficient, the finite descending series is the better-conditioned particular solution.
 const HEAVY: f64 = 64.0;
 /// A mode is kept up to this far above the degree, so long as the nearest whole power is still in the basis.
 const SPARE_EXPONENT: f64 = 0.4;
@@ -32,11 +32,11 @@ pub(crate) struct PatchBasis {
 pub(crate) struct Expansion(pub(crate) Vec<(usize, Vec<f64>)>);
 
 /// Continues `series` by the recurrence of Δ − mass, until its terms no longer count.
-fn ascend(mut series: Vec<f64>, order: f64, mass: f64) -> Vec<f64> {
+fn ascend(mut series: Vec<f64>, order: f64, reaction: f64) -> Vec<f64> {
     let mut largest = 0.0_f64;
     loop {
         let (m, last) = (series.len() as f64, series[series.len() - 1]);
-        let next = mass * last / (4.0 * m * (m + order));
+        let next = reaction * last / (4.0 * m * (m + order));
         largest = largest.max(last.abs());
         if next.abs() <= 1e-17 * largest {
             return series;
@@ -94,18 +94,18 @@ impl PatchBasis {
         self.mode(index).is_none_or(|mode| mode.confluent.is_empty())
     }
 
-    /// A solution of −Δu + mass·u = sᵐ h, for a function h that is a power.
-    pub(crate) fn particular(&self, index: usize, m: usize, mass: f64) -> Expansion {
+    /// A solution of −Δu + reaction·u = sᵐ h, for a function h that is a power.
+    pub(crate) fn particular(&self, index: usize, m: usize, reaction: f64) -> Expansion {
         let rate = |m: usize| (4 * m) as f64 * (m as f64 + self.order(index));
         let mut series = vec![0.0; m + 1];
-        if mass > HEAVY {
-            series[m] = mass.recip();
+        if reaction > HEAVY {
+            series[m] = reaction.recip();
             for j in (0..m).rev() {
-                series[j] = series[j + 1] * rate(j + 1) / mass;
+                series[j] = series[j + 1] * rate(j + 1) / reaction;
             }
         } else {
             series.push(-rate(m + 1).recip());
-            series = ascend(series, self.order(index), mass);
+            series = ascend(series, self.order(index), reaction);
         }
         Expansion(vec![(index, series)])
     }
@@ -158,17 +158,17 @@ impl PatchBasis {
         own.or((mode.exponent > 0.0).then(|| 2 * mode.exponent as usize - usize::from(!mode.sine)))
     }
 
-    /// The solution of Δu = mass·u that starts as function `index`.
-    pub(crate) fn homogeneous(&self, index: usize, mass: f64) -> Expansion {
+    /// The solution of Δu = reaction·u that starts as function `index`.
+    pub(crate) fn homogeneous(&self, index: usize, reaction: f64) -> Expansion {
         let mode = self.mode(index);
-        let mut parts = vec![(index, ascend(vec![1.0], self.order(index), mass))];
+        let mut parts = vec![(index, ascend(vec![1.0], self.order(index), reaction))];
         // The Laplacian of sᵐ times a divided power also holds 4m sᵐ⁻¹ times its parent.
         for parent in
-            std::iter::successors(mode.filter(|_| mass != 0.0).and_then(CornerMode::parent), CornerMode::parent)
+            std::iter::successors(mode.filter(|_| reaction != 0.0).and_then(CornerMode::parent), CornerMode::parent)
         {
             let mut series = vec![0.0];
             for (m, child) in parts[0].1.iter().enumerate().skip(1) {
-                series.push((mass * series[m - 1] / (4 * m) as f64 - child) / (m as f64 + parent.exponent));
+                series.push((reaction * series[m - 1] / (4 * m) as f64 - child) / (m as f64 + parent.exponent));
             }
             parts.splice(..0, self.index_of(&parent).map(|index| (index, series)));
         }
@@ -311,7 +311,7 @@ mod tests {
                 .unwrap();
         let harmonics = PatchBasis::at_corner(6, &domain.corners[0], domain.corners[0].angle, true);
         let (zeta, h) = (Point::new(-0.5, 0.4), 1e-4);
-        let check = |expansion: &Expansion, mass: f64, source: f64| {
+        let check = |expansion: &Expansion, reaction: f64, source: f64| {
             let jet = |p: Point| {
                 let mut jets = Vec::new();
                 harmonics.evaluate(p, p, &mut jets);
@@ -319,19 +319,23 @@ mod tests {
             };
             let (here, around) =
                 (jet(zeta), [Point::ONE, Point::I, -Point::ONE, -Point::I].map(|e| jet(zeta + e * h).value));
-            let size = 1.0 + here.value.abs() * (1.0 + mass.abs());
+            let size = 1.0 + here.value.abs() * (1.0 + reaction.abs());
             assert!(((around[0] - around[2]) / (2.0 * h) - here.dx).abs() < 1e-6 * size);
             assert!(((around.iter().sum::<f64>() - 4.0 * here.value) / (h * h) - here.laplacian).abs() < 1e-5 * size);
-            assert!((mass * here.value - here.laplacian - source).abs() < 1e-12 * size);
+            assert!((reaction * here.value - here.laplacian - source).abs() < 1e-12 * size);
         };
         let mut jets = Vec::new();
         harmonics.evaluate(zeta, zeta, &mut jets);
-        for mass in [0.0, 7.0, -9.0, 300.0] {
+        for reaction in [0.0, 7.0, -9.0, 300.0] {
             for index in 0..harmonics.len() {
-                check(&harmonics.homogeneous(index, mass), mass, 0.0);
+                check(&harmonics.homogeneous(index, reaction), reaction, 0.0);
             }
             for (index, m) in (0..harmonics.len()).filter(|&index| harmonics.is_power(index)).zip((0..3).cycle()) {
-                check(&harmonics.particular(index, m, mass), mass, zeta.norm_sqr().powi(m as i32) * jets[index].value);
+                check(
+                    &harmonics.particular(index, m, reaction),
+                    reaction,
+                    zeta.norm_sqr().powi(m as i32) * jets[index].value,
+                );
             }
         }
     }

@@ -37,7 +37,7 @@ pub(crate) struct Patch {
     pub(crate) conductivity: f64,
     pub(crate) bottleneck: f64,
     pub(crate) quads: Vec<Quad>,
-    pub(crate) walls: Vec<Wall>,
+    pub(crate) boundary_facets: Vec<BoundaryFacet>,
 }
 
 impl Quad {
@@ -50,7 +50,7 @@ impl Quad {
 
 /// The stretch of a face from a patch's centre half-way to the next node.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Wall {
+pub(crate) struct BoundaryFacet {
     pub(crate) face: usize,
     pub(crate) curve: Curve,
     /// Whether the face runs the same way.
@@ -73,8 +73,8 @@ impl Patch {
 
     /// The distance from the centre to the nearest other patch.
     pub(crate) fn inradius(&self) -> f64 {
-        let seams = self.quads.iter().flat_map(|quad| [(quad.from, quad.middle), (quad.middle, quad.to)]);
-        seams.map(|(a, b)| Curve::segment(a, b).distance(self.centre)).fold(f64::INFINITY, f64::min)
+        let interior_facets = self.quads.iter().flat_map(|quad| [(quad.from, quad.middle), (quad.middle, quad.to)]);
+        interior_facets.map(|(a, b)| Curve::segment(a, b).distance(self.centre)).fold(f64::INFINITY, f64::min)
     }
 
     /// Adds a rule that is crowded towards the centre.
@@ -104,10 +104,10 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub(crate) fn new(domain: &Domain, mesh: Mesh) -> Self {
-        let (mut quads, mut walls) = (vec![Vec::new(); mesh.nodes.len()], vec![Vec::new(); mesh.nodes.len()]);
+        let (mut quads, mut boundary_facets) = (vec![Vec::new(); mesh.nodes.len()], vec![Vec::new(); mesh.nodes.len()]);
         let (mut boxes, mut owners) = (Vec::new(), HashMap::new());
         let key = |face: usize, half: Curve| (face, half.ends().map(|p| [p.re.to_bits(), p.im.to_bits()]));
-        for (t, (nodes, faces)) in mesh.triangles.iter().zip(&mesh.walls).enumerate() {
+        for (t, (nodes, faces)) in mesh.triangles.iter().zip(&mesh.boundary_facets).enumerate() {
             let shape = mesh.shape(t);
             let middle = shape.points.iter().sum::<Point>() / 3.0;
             for order @ [k, next, previous] in [[0, 1, 2], [1, 2, 0], [2, 0, 1]] {
@@ -122,31 +122,34 @@ impl Layout {
                     .filter_map(|((face, leaves), side)| Some((face?, side, leaves)))
                 {
                     owners.extend(domain.twin(face).map(|_| (key(face, side), nodes[k])));
-                    walls[nodes[k]].push((face, side, leaves, shape.incentre()));
+                    boundary_facets[nodes[k]].push((face, side, leaves, shape.incentre()));
                 }
             }
             let [low, high] = bounds((0..3).map(|k| shape.side(k))).map(|p| [p.re, p.im]);
             boxes.push(GeomWithData::new(Rectangle::from_corners(low, high), t));
         }
-        let wall = |&(face, side, leaves, beside): &(usize, Curve, bool, Point)| Wall {
+        let facet = |&(face, side, leaves, beside): &(usize, Curve, bool, Point)| BoundaryFacet {
             leaves,
             face,
             curve: side.between(side.start, side.middle()),
             beside,
             across: domain.twin(face).and_then(|twin| owners.get(&key(twin, side)).copied()),
         };
-        let patch = |((node, quads), walls): ((&Node, Vec<Quad>), &Vec<_>)| {
+        let patch = |((node, quads), boundary_facets): ((&Node, Vec<Quad>), &Vec<_>)| {
             let rim = quads.iter().flat_map(|quad| [quad.from, quad.middle, quad.to]);
             let radius = rim.map(|p| length(p - node.at)).fold(0.0, f64::max);
-            let walls: Vec<Wall> = walls.iter().map(wall).collect();
+            let boundary_facets: Vec<BoundaryFacet> = boundary_facets.iter().map(facet).collect();
             let own = node.corner.map(|i| &domain.corners[i]).and_then(|corner| {
-                let sector =
-                    corner.sectors.iter().find(|sector| walls.iter().any(|wall| wall.face == sector.faces[0]))?;
+                let sector = corner
+                    .sectors
+                    .iter()
+                    .find(|sector| boundary_facets.iter().any(|facet| facet.face == sector.faces[0]))?;
                 Some((corner.ray(sector.from), sector.angle))
             });
             let (direction, angle) = own.unwrap_or((Point::ONE, 0.0));
-            let material = &domain.materials
-                [walls.first().map_or_else(|| domain.material_at(node.at), |wall| domain.face(wall.face).1)];
+            let material = &domain.materials[boundary_facets
+                .first()
+                .map_or_else(|| domain.material_at(node.at), |facet| domain.face(facet.face).1)];
             let (conductivity, bottleneck) = (material.conductivity, material.bottleneck);
             Patch {
                 centre: node.at,
@@ -156,10 +159,10 @@ impl Layout {
                 conductivity,
                 bottleneck,
                 quads,
-                walls,
+                boundary_facets,
             }
         };
-        let patches = mesh.nodes.iter().zip(quads).zip(&walls).map(patch).collect();
+        let patches = mesh.nodes.iter().zip(quads).zip(&boundary_facets).map(patch).collect();
         Self { mesh, cuts: domain.cuts.clone(), patches, boxes: RTree::bulk_load(boxes) }
     }
 

@@ -59,7 +59,7 @@ pub(crate) enum Body {
 
 /// `(scale · body + offset) · Z(z)`, in the user's units.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Component {
+pub(crate) struct Summand {
     pub(crate) body: Body,
     pub(crate) scale: f64,
     pub(crate) offset: f64,
@@ -71,7 +71,7 @@ pub(crate) struct Solution {
     #[serde(with = "wire::Shared")]
     pub(crate) problem: Arc<Problem>,
     /// The modes of an eigenproblem, or else the summands of u.
-    pub(crate) components: Vec<Component>,
+    pub(crate) summands: Vec<Summand>,
     /// Ascending, with multiplicity.
     pub(crate) eigenvalues: Vec<f64>,
     /// The eigenmodes, from 0, that are not told apart from another with nearly the same eigenvalue.
@@ -93,7 +93,7 @@ impl Solution {
     /// `gammas` has a list for each eigenmode or z-mode, for u in the user's units and r in unit coordinates.
     pub(crate) fn new(
         problem: Arc<Problem>,
-        components: Vec<Component>,
+        summands: Vec<Summand>,
         gammas: &[Vec<Measured>],
         eigenvalues: Vec<f64>,
     ) -> Self {
@@ -104,7 +104,7 @@ impl Solution {
         let intensities = singular_terms(&problem).into_iter().enumerate().map(intensity).collect();
         Self {
             problem,
-            components,
+            summands,
             eigenvalues,
             mixed_modes: Vec::new(),
             intensities,
@@ -131,7 +131,7 @@ impl Solution {
 
     /// How many weights and coefficients training has set.
     pub(crate) fn trained_numbers(&self) -> usize {
-        let count = |component: &Component| match &component.body {
+        let count = |summand: &Summand| match &summand.body {
             Body::Enriched(model) => {
                 let weights: usize = model.networks.iter().map(|network| network.values.len()).sum();
                 let on_patches = model.patches.as_ref().map_or(0, |patches| patches.coefficient_count());
@@ -139,21 +139,21 @@ impl Solution {
             }
             Body::Piecewise(_) => 0,
         };
-        self.components.iter().map(count).sum()
+        self.summands.iter().map(count).sum()
     }
 
-    /// The components that make up u, or one eigenmode.
-    fn shown(&self, mode: usize) -> &[Component] {
-        let mode = mode.min(self.components.len() - 1);
-        if self.problem.equation.is_eigen() { &self.components[mode..=mode] } else { &self.components }
+    /// The summands that make up u, or one eigenmode.
+    fn shown(&self, mode: usize) -> &[Summand] {
+        let mode = mode.min(self.summands.len() - 1);
+        if self.problem.equation.is_eigen() { &self.summands[mode..=mode] } else { &self.summands }
     }
 
     pub(crate) fn jets_at(&self, sites: &[Site], mode: usize) -> Vec<Jet3> {
         let (problem, scale) = (&*self.problem, self.problem.domain.scale);
         let points: Vec<Point> = sites.iter().map(|site| site.at).collect();
         let mut totals = vec![Jet3::default(); sites.len()];
-        for component in self.shown(mode) {
-            let jets = match &component.body {
+        for summand in self.shown(mode) {
+            let jets = match &summand.body {
                 Body::Enriched(model) => {
                     let jets = model.jets(problem, sites).into_iter().zip(&points);
                     jets.map(|(jet, &p)| jet + Jet3::flat(problem.wells_at(p))).collect::<Vec<_>>()
@@ -162,10 +162,9 @@ impl Solution {
             };
             for ((total, jet), site) in totals.iter_mut().zip(jets).zip(sites) {
                 let mut jet =
-                    Jet3 { plane: jet.plane.in_frame(Point::from(scale)), dz: jet.dz / scale } * component.scale;
-                jet.plane.value += component.offset;
-                *total =
-                    *total + component.axial.map_or(jet, |axial| Jet3::extruded(jet.plane, axial.jet(site.z, 1.0)));
+                    Jet3 { plane: jet.plane.in_frame(Point::from(scale)), dz: jet.dz / scale } * summand.scale;
+                jet.plane.value += summand.offset;
+                *total = *total + summand.axial.map_or(jet, |axial| Jet3::extruded(jet.plane, axial.jet(site.z, 1.0)));
             }
         }
         totals
@@ -227,8 +226,8 @@ impl Solution {
     fn spectrum(&self, intensity: &Intensity, mode: usize) -> Vec<(Measured, Option<AxialMode>)> {
         match (self.problem.equation, self.problem.extent) {
             (Equation::Eigen { .. }, _) => {
-                let mode = mode.min(self.components.len() - 1);
-                vec![(intensity.gammas[mode], self.components[mode].axial)]
+                let mode = mode.min(self.summands.len() - 1);
+                vec![(intensity.gammas[mode], self.summands[mode].axial)]
             }
             (_, Extent::Prism(prism)) => {
                 intensity.gammas.iter().enumerate().map(|(n, &gamma)| (gamma, Some(AxialMode::new(prism, n)))).collect()
@@ -262,12 +261,12 @@ impl Solution {
                 cut.map(|model| model.intensity(problem, intensity.corner, intensity.exponent, intensity.gammas.len()));
             for (n, (gamma, axial)) in self.spectrum(intensity, mode).into_iter().enumerate() {
                 let wavenumber = axial.filter(|_| self.eigenvalues.is_empty()).map_or(0.0, |axial| axial.wavenumber);
-                let mass = problem.mass() + (wavenumber * domain.scale).powi(2);
+                let reaction = problem.reaction() + (wavenumber * domain.scale).powi(2);
                 let extracted = gamma.value * domain.scale.powf(intensity.exponent);
-                let weight = own.as_ref().map_or(extracted, |own| own[n] * self.components[0].scale);
+                let weight = own.as_ref().map_or(extracted, |own| own[n] * self.summands[0].scale);
                 if weight.is_finite() && weight != 0.0 {
                     let radius = Cutoff::radius(domain, &domain.corners[intensity.corner], self.cutoff_radius);
-                    terms.push((Cutoff::new(intensity.corner, intensity.exponent, radius, mass), weight, axial));
+                    terms.push((Cutoff::new(intensity.corner, intensity.exponent, radius, reaction), weight, axial));
                 }
             }
         }
@@ -297,7 +296,7 @@ impl Solution {
 
     /// The patches of a direct solve of a flat problem, or of a model that has any.
     pub(crate) fn layout(&self) -> Option<&Layout> {
-        match &self.components[0].body {
+        match &self.summands[0].body {
             Body::Piecewise(u) => self.problem.extent.prism().is_none().then_some(&u.layout),
             Body::Enriched(model) => model.patches.as_ref().map(|patches| &*patches.series.layout),
         }
@@ -306,7 +305,7 @@ impl Solution {
     /// The main network's own part of u, with any constant that was taken out of the data. In a model with no
     /// network, the polynomials stand in its place.
     pub(crate) fn network_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
-        let Component { scale, offset, .. } = self.shown(mode)[0];
+        let Summand { scale, offset, .. } = self.shown(mode)[0];
         let jets = self.model(mode).map(|model| model.smooth_part().jets(&self.problem, sites));
         jets.map_or_else(
             || vec![0.0; sites.len()],
@@ -331,14 +330,14 @@ impl Solution {
     pub(crate) fn residuals(&self, points: &[Point], view: View) -> Vec<f64> {
         let problem = &*self.problem;
         let eigenvalue = self.eigenvalues.get(view.mode).or(self.eigenvalues.last());
-        let mass = eigenvalue.map_or(problem.equation.screening().powi(2), |mu| -mu);
+        let reaction = eigenvalue.map_or(problem.equation.screening().powi(2), |mu| -mu);
         let (slice, unit) =
             (problem.slice_at(view.z), problem.magnitude * problem.domain.conductivity / problem.domain.scale.powi(2));
         let conductivity = |p| problem.domain.conductivity * problem.domain.conductivity_at(p);
         self.jets(points, view)
             .into_iter()
             .zip(points)
-            .map(|(jet, &p)| mass * jet.value - conductivity(p) * jet.laplacian - unit * slice.source(p))
+            .map(|(jet, &p)| reaction * jet.value - conductivity(p) * jet.laplacian - unit * slice.source(p))
             .collect()
     }
 }

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use faer::Mat;
 
+use super::adaptive::{AdaptiveLoop, Discretisation, Estimate, Fit, Level};
 use super::estimate::Comparison;
 use super::flux_defect::flux_defect;
-use super::ladder::{Climber, Fit, Ladder, Rung, Verdict};
-use super::leak::{Leak, leaks};
+use super::pollution::{Pollution, pollutions};
 use super::{Answer, Progress, Strategy};
 use crate::math::{Rule, relative};
 use crate::model::{Corner, Extractor, Fault, Functional, Problem, Slice};
@@ -16,7 +16,7 @@ use crate::numerics::patches::source;
 use crate::numerics::patches::system::System;
 use crate::numerics::patches::{Halt, STEEPEST, floating::FloatingHoles, local::Space, trial::Trial, work::Work};
 use crate::numerics::solution::{
-    Body, Component, Doubt, Measured, Piecewise, Solution, Witness,
+    Body, Doubt, Measured, Piecewise, Solution, Summand, Witness,
     layout::{Layout, Patch},
 };
 use crate::numerics::{Interrupt, Stopped};
@@ -41,7 +41,7 @@ pub(super) struct Approximation {
     pub(super) inner_gammas: Option<Vec<f64>>,
     /// The relative error that rounding, or a fit that has lost its hold, may have left.
     pub(super) unsettled: f64,
-    pub(super) leaks: Vec<Leak>,
+    pub(super) pollutions: Vec<Pollution>,
     /// The integral of the source over each patch, by the rule that it was fitted on.
     pub(super) loads: Vec<f64>,
     /// The error that comes from the flux which is lost between the patches, and from the load that their rules miss.
@@ -50,13 +50,13 @@ pub(super) struct Approximation {
 
 impl Approximation {
     /// The field, in the user's units.
-    pub(super) fn component(&self, problem: &Problem) -> Component {
+    pub(super) fn summand(&self, problem: &Problem) -> Summand {
         let (body, magnitude) = (Body::Piecewise(Arc::clone(&self.piecewise)), problem.magnitude);
-        Component { body, scale: magnitude, offset: self.shift * magnitude + problem.level, axial: None }
+        Summand { body, scale: magnitude, offset: self.shift * magnitude + problem.level, axial: None }
     }
 }
 
-impl Rung<Approximation> {
+impl Level<Approximation> {
     /// For u in the user's units.
     pub(super) fn gammas(&self, problem: &Problem) -> Vec<Measured> {
         let error = |k: usize| self.gamma_errors.get(k).copied().unwrap_or(f64::INFINITY);
@@ -85,19 +85,19 @@ pub(super) struct Probe {
 }
 
 /// Extraction stays within each corner's own patch, where the data are known to be resolved.
-pub(super) fn extractor(slice: &Slice<'_>, layout: &Layout, mass: f64, rule: [usize; 2]) -> Extractor {
+pub(super) fn extractor(slice: &Slice<'_>, layout: &Layout, reaction: f64, rule: [usize; 2]) -> Extractor {
     let mut radii = vec![f64::INFINITY; slice.domain().corners.len()];
     for patch in &layout.patches {
         if let Some(corner) = patch.corner {
             radii[corner] = radii[corner].min(EXTRACTION_REACH * patch.inradius());
         }
     }
-    Extractor::new(slice.domain(), mass, rule, &|corner| radii[corner])
+    Extractor::new(slice.domain(), reaction, rule, &|corner| radii[corner])
 }
 
 pub(super) struct BoundaryValue {
     goal: Goal,
-    mass: f64,
+    reaction: f64,
     probe: Option<Probe>,
 }
 
@@ -117,16 +117,16 @@ impl BoundaryValue {
         let layout = &piecewise.layout;
         self.probe.take_if(|probe| !Arc::ptr_eq(&probe.layout, layout));
         let probe = self.probe.get_or_insert_with(|| {
-            let extractor = extractor(slice, layout, slice.mass, Extractor::FINE);
-            let rule = layout.mesh.layered_rule(3, slice.mass.sqrt().recip());
+            let extractor = extractor(slice, layout, slice.reaction, Extractor::FINE);
+            let rule = layout.mesh.layered_rule(3, slice.reaction.sqrt().recip());
             let size = largest(piecewise.values(&extractor.points)).max(self.goal.least_norm).min(1.0);
-            let functionals = extractor.functionals(slice, slice.mass, size);
+            let functionals = extractor.functionals(slice, slice.reaction, size);
             let is_doubtful =
                 |corner: &Corner| corner.is_singular() && corner.joins_materials() && corner.is_perturbed();
             let inner = slice.domain().corners.iter().any(is_doubtful).then(|| {
                 let radius = |corner| INNER_SECTOR * extractor.radius(corner);
-                let inner = Extractor::new(slice.domain(), slice.mass, Extractor::FINE, &radius);
-                let functionals = inner.functionals(slice, slice.mass, size);
+                let inner = Extractor::new(slice.domain(), slice.reaction, Extractor::FINE, &radius);
+                let functionals = inner.functionals(slice, slice.reaction, size);
                 (inner, functionals)
             });
             Probe { layout: Arc::clone(layout), rule, extractor, functionals, inner }
@@ -146,7 +146,7 @@ impl BoundaryValue {
         // A source may carry u so far from the level of its edges that u itself is the smaller.
         let level = slice.problem.level / slice.problem.magnitude;
         let norm = probe.rule.norm(values.iter().copied()).min(probe.rule.norm(values.iter().map(|u| u + level)));
-        let leaks = leaks(slice, &piecewise, shift, source_degree);
+        let pollutions = pollutions(slice, &piecewise, shift, source_degree);
         Approximation {
             piecewise: Arc::new(piecewise),
             shift,
@@ -155,14 +155,14 @@ impl BoundaryValue {
             gammas,
             inner_gammas,
             unsettled: 0.0,
-            leaks,
+            pollutions,
             loads: Vec::new(),
             flux_defect: 0.0,
         }
     }
 }
 
-impl Climber for BoundaryValue {
+impl Discretisation for BoundaryValue {
     type Result = Approximation;
 
     fn fit(
@@ -174,16 +174,16 @@ impl Climber for BoundaryValue {
         interrupt: Interrupt<'_>,
     ) -> Result<Fit<Approximation>, Halt> {
         let source_degree = (2 * degree / 3).min(degree - 2).min(slice.source_degree().unwrap_or(usize::MAX));
-        let space = Space::new(slice, slice.mass, degree, source_degree);
+        let space = Space::new(slice, slice.reaction, degree, source_degree);
         let (base, rounding) = known_mean(space, layout).unzip();
         let fit = |patch: &Patch, _: &Trial| source::fit(space, patch, base.unwrap_or(0.0));
         let (system, misfits) = System::new(space, layout, fit, work, interrupt)?;
         let sources = vec![Mat::ones(1, 1); misfits.len()];
         let mut targets = system.targets(&sources);
         for (local, target) in system.locals.iter().zip(&mut targets) {
-            for wall in &local.walls {
-                let held = slice.domain().edges[wall.edge].operator.alpha * base.unwrap_or(0.0);
-                target[(wall.row, 0)] += wall.weight * (slice.checked_data(wall.edge, wall.at)? - held);
+            for facet in &local.boundary_facets {
+                let held = slice.domain().edges[facet.edge].operator.alpha * base.unwrap_or(0.0);
+                target[(facet.row, 0)] += facet.weight * (slice.checked_data(facet.edge, facet.at)? - held);
             }
         }
         let precision = ALGEBRAIC_SHARE * self.goal.tolerance;
@@ -201,7 +201,7 @@ impl Climber for BoundaryValue {
         result.loads = misfits.iter().map(|misfit| misfit.load).collect();
         result.flux_defect = flux_defect(slice, &system, &fitted.residuals, &misfits);
         // A part that hangs by a thin neck moves at almost no cost, so the fit would rather leave its load unmet.
-        let unmet = if slice.mass < 1.0 && fitted.unmet.0 > 1e-9 {
+        let unmet = if slice.reaction < 1.0 && fitted.unmet.0 > 1e-9 {
             (2.0 * fitted.unmet.0 / fitted.unmet.1).powi(2)
         } else {
             0.0
@@ -217,42 +217,53 @@ impl Climber for BoundaryValue {
         Ok(Fit { result, layout: Arc::clone(layout), residuals, unknowns: system.unknowns() })
     }
 
-    fn judge(&self, slice: &Slice<'_>, lower: &Fit<Approximation>, higher: &Fit<Approximation>) -> Verdict {
+    fn judge(&self, slice: &Slice<'_>, lower: &Fit<Approximation>, higher: &Fit<Approximation>) -> Estimate {
         let probe = self.probe.as_ref().expect("a fit leaves its probe");
         Comparison { slice, probe, coarse: lower, fine: higher }.verdict(self.goal)
     }
 
     fn largest_radius(&self) -> f64 {
-        STEEPEST / self.mass.sqrt()
+        STEEPEST / self.reaction.sqrt()
     }
 }
 
-/// A ladder that starts from the degree that `digits` of this field usually take.
-pub(super) fn ladder(slice: &Slice<'_>, goal: Goal, digits: f64, work: Work) -> Result<Ladder<BoundaryValue>, Fault> {
-    let climber = BoundaryValue { goal, mass: slice.mass, probe: None };
-    Ladder::new(climber, slice.domain(), slice.problem.solver_mesh()?, (2.0 * digits).round() as usize, work)
+/// An adaptive loop that starts from the degree that `digits` of this field usually take.
+pub(super) fn adaptive(
+    slice: &Slice<'_>,
+    goal: Goal,
+    digits: f64,
+    work: Work,
+) -> Result<AdaptiveLoop<BoundaryValue>, Fault> {
+    let discretisation = BoundaryValue { goal, reaction: slice.reaction, probe: None };
+    AdaptiveLoop::new(
+        discretisation,
+        slice.domain(),
+        slice.problem.solver_mesh()?,
+        (2.0 * digits).round() as usize,
+        work,
+    )
 }
 
-pub(super) fn flat_ladder(problem: &Problem, tolerance: f64) -> Result<Ladder<BoundaryValue>, Fault> {
+pub(super) fn flat_loop(problem: &Problem, tolerance: f64) -> Result<AdaptiveLoop<BoundaryValue>, Fault> {
     // Where u is its level but for rounding, there is nothing smaller to resolve.
     let goal = Goal { tolerance, least_norm: 1e-9 * problem.level.abs() / problem.magnitude, least_gamma: 0.0 };
-    // The first rung makes up for the digits that a contrast costs the energy.
-    ladder(&problem.slice(), goal, problem.domain.amplification().log10().floor() - tolerance.log10(), Work::new(1))
+    // The first level makes up for the digits that a contrast costs the energy.
+    adaptive(&problem.slice(), goal, problem.domain.amplification().log10().floor() - tolerance.log10(), Work::new(1))
 }
 
-impl Strategy for Ladder<BoundaryValue> {
+impl Strategy for AdaptiveLoop<BoundaryValue> {
     fn step(&mut self, problem: &Arc<Problem>, interrupt: Interrupt<'_>) -> Result<Progress<Answer>, Halt> {
         let Progress { better, stopped } = self.advance(&problem.slice(), interrupt)?;
-        let answer = |rung: &Rung<Approximation>| {
+        let answer = |level: &Level<Approximation>| {
             let solution = |fit: &Approximation| {
-                Solution::new(Arc::clone(problem), vec![fit.component(problem)], &[rung.gammas(problem)], Vec::new())
+                Solution::new(Arc::clone(problem), vec![fit.summand(problem)], &[level.gammas(problem)], Vec::new())
             };
             let witness = |(lower, remainder): &(Approximation, f64)| Witness {
                 solution: Arc::new(solution(lower)),
                 remainder: Some(*remainder),
             };
-            let doubt = Doubt { floor: rung.estimate, witness: rung.lower.as_ref().map(witness) };
-            rung.answer(Solution { doubt, ..solution(&rung.fit.result) })
+            let doubt = Doubt { floor: level.estimate, witness: level.lower.as_ref().map(witness) };
+            level.answer(Solution { doubt, ..solution(&level.fit.result) })
         };
         Ok(Progress { better: better.map(answer), stopped })
     }

@@ -10,8 +10,8 @@ use faer::{Mat, MatRef};
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
+use super::adaptive::{AdaptiveLoop, Discretisation, Estimate, Fit};
 use super::boundary_value::extractor;
-use super::ladder::{Climber, Fit, Ladder, Verdict};
 use super::{Answer, Progress, Strategy};
 use crate::math::algebra::{Span, add_gram, add_product, krylov, product};
 use crate::math::{Rule, gauss};
@@ -22,7 +22,7 @@ use crate::numerics::patches::source::{self, SourceFit};
 use crate::numerics::patches::system::{Blocks, Fitted, System};
 use crate::numerics::patches::{Halt, WIDEST_PHASE, eigenvalue_floor, trial::Trial, work::Work};
 use crate::numerics::solution::{
-    Body, Component, Measured, Piecewise, Solution,
+    Body, Measured, Piecewise, Solution, Summand,
     basis::Expansion,
     layout::{Layout, Patch},
 };
@@ -96,7 +96,7 @@ struct Sampled {
 fn sample(space: Space<'_>, patch: &Patch, trial: &Trial) -> (Vec<Expansion>, Sampled) {
     let SourceFit { rule, readings, span, particular } =
         SourceFit::new(space, patch, trial, |order| source::rule(patch, gauss(order)));
-    let functions = trial.functions(space.mass * patch.radius().powi(2) / patch.conductivity);
+    let functions = trial.functions(space.reaction * patch.radius().powi(2) / patch.conductivity);
     let samples = [&functions, &particular].map(|expansions| readings.of(expansions));
     let projections = samples.each_ref().map(|samples| product(span.top().transpose(), samples.as_ref()));
     (particular, Sampled { rule, span, samples, projections })
@@ -174,15 +174,15 @@ impl Eigen {
     /// The combinations of the images that are orthonormal and diagonalise −Δ, with their eigenvalues.
     fn rayleigh_ritz(&self, operator: &Operator<'_>, vectors: MatRef<'_, f64>) -> Option<(Vec<f64>, Mat<f64>)> {
         let images = operator.images(vectors, self.precision());
-        let mut mass = Mat::zeros(vectors.ncols(), vectors.ncols());
-        operator.samples(&images).iter().for_each(|values| add_gram(mass.as_mut(), 1.0, values.as_ref()));
+        let mut reaction = Mat::zeros(vectors.ncols(), vectors.ncols());
+        operator.samples(&images).iter().for_each(|values| add_gram(reaction.as_mut(), 1.0, values.as_ref()));
         let mut stiffness = product(vectors.transpose(), operator.projected(&images).as_ref());
         // With the jumps' terms of Green's formula, the error is the square of the residual.
         for (k, duals) in operator.system.locals.iter().filter_map(|local| local.duals.as_ref()).enumerate() {
             let residuals = images.fitted.residuals[k].get(..duals[0].nrows(), ..);
             add_product(stiffness.as_mut(), -1.0, images.read(k, duals).transpose(), residuals);
         }
-        let (values, mixes) = krylov::rayleigh_ritz(stiffness, mass)?;
+        let (values, mixes) = krylov::rayleigh_ritz(stiffness, reaction)?;
         Some((values.iter().map(|value| value + self.shift).collect(), product(vectors, mixes.as_ref())))
     }
 
@@ -207,7 +207,7 @@ fn balanced_eigenvalue(slice: &Slice<'_>, mode: &Piecewise, degree: usize) -> f6
     domain.edges.iter().enumerate().map(hold).sum::<f64>() * on_edges / (domain.area() * inside)
 }
 
-impl Climber for Eigen {
+impl Discretisation for Eigen {
     type Result = Spectrum;
 
     fn fit(
@@ -300,7 +300,7 @@ impl Climber for Eigen {
         })
     }
 
-    fn judge(&self, slice: &Slice<'_>, lower: &Fit<Spectrum>, higher: &Fit<Spectrum>) -> Verdict {
+    fn judge(&self, slice: &Slice<'_>, lower: &Fit<Spectrum>, higher: &Fit<Spectrum>) -> Estimate {
         let (low, high) = (&lower.result.values, &higher.result.values);
         let change = (0..self.wanted).map(|k| (low[k] - high[k]).abs() / self.size(high, k)).fold(0.0, f64::max);
 
@@ -315,10 +315,10 @@ impl Climber for Eigen {
             .max(higher.residual().powi(2))
             .max(higher.result.unsettled)
             .max(floor);
-        Verdict {
+        Estimate {
             estimate,
             gamma_errors: Vec::new(),
-            excess: estimate / self.tolerance,
+            error_over_tolerance: estimate / self.tolerance,
             influence: vec![1.0; higher.residuals.len()],
             wants_degree: false,
         }
@@ -354,15 +354,15 @@ impl Spectrum {
         let mut pairs: Vec<_> = (0..count).flat_map(|k| axials.iter().map(move |&axial| pair(k, axial))).collect();
         pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
         let height = problem.extent.prism().map_or(1.0, |prism| prism.z[1] - prism.z[0]);
-        let component = |&(_, k, axial): &(f64, usize, Option<AxialMode>)| {
+        let summand = |&(_, k, axial): &(f64, usize, Option<AxialMode>)| {
             let norm = scale * (height * axial.map_or(1.0, |axial| axial.mean_square())).sqrt();
             let body = Body::Piecewise(Arc::clone(&self.modes[k]));
             (
-                Component { body, scale: 1.0 / norm, offset: 0.0, axial },
+                Summand { body, scale: 1.0 / norm, offset: 0.0, axial },
                 gammas[k].iter().map(|gamma| gamma.times(norm.recip())).collect(),
             )
         };
-        let (components, gammas): (_, Vec<Vec<Measured>>) = pairs[..count].iter().map(component).unzip();
+        let (summands, gammas): (_, Vec<Vec<Measured>>) = pairs[..count].iter().map(summand).unzip();
         let is_mixed = |k: usize| {
             let others = self.values.iter().chain([&self.next]).enumerate().filter(|&(j, _)| j != k);
             others
@@ -371,11 +371,11 @@ impl Spectrum {
         };
         let mixed_modes = (0..count).filter(|&rank| estimate.is_finite() && is_mixed(pairs[rank].1)).collect();
         let eigenvalues = pairs[..count].iter().map(|pair| pair.0).collect();
-        Solution { mixed_modes, ..Solution::new(Arc::clone(problem), components, &gammas, eigenvalues) }
+        Solution { mixed_modes, ..Solution::new(Arc::clone(problem), summands, &gammas, eigenvalues) }
     }
 }
 
-pub(super) fn ladder(problem: &Problem, wanted: usize, tolerance: f64) -> Result<Ladder<Eigen>, Fault> {
+pub(super) fn adaptive(problem: &Problem, wanted: usize, tolerance: f64) -> Result<AdaptiveLoop<Eigen>, Fault> {
     let domain = &problem.domain;
     // Weyl's law for the area over the conductivity, and the lowest mode of a strip of the same mean width.
     let held = |edge: &Edge| {
@@ -386,7 +386,7 @@ pub(super) fn ladder(problem: &Problem, wanted: usize, tolerance: f64) -> Result
     let rule = mesh.rule(2);
     let soft_area = rule.integral(rule.points.iter().map(|&p| domain.conductivity_at(p).recip()));
     let highest = 4.0 * std::f64::consts::PI * (wanted + SPARE) as f64 / soft_area + (fixed / domain.area()).powi(2);
-    let climber = Eigen {
+    let discretisation = Eigen {
         wanted,
         floats: problem.slice().floats(),
         tolerance,
@@ -397,14 +397,15 @@ pub(super) fn ladder(problem: &Problem, wanted: usize, tolerance: f64) -> Result
         previous: None,
     };
     let degree = (-DEGREES_PER_DIGIT * tolerance.log10()).round().max(8.0) as usize;
-    Ladder::new(climber, domain, mesh, degree, Work::new(1))
+    AdaptiveLoop::new(discretisation, domain, mesh, degree, Work::new(1))
 }
 
-impl Strategy for Ladder<Eigen> {
+impl Strategy for AdaptiveLoop<Eigen> {
     fn step(&mut self, problem: &Arc<Problem>, interrupt: Interrupt<'_>) -> Result<Progress<Answer>, Halt> {
         let Progress { better, stopped } = self.advance(&problem.slice(), interrupt)?;
         Ok(Progress {
-            better: better.map(|rung| rung.answer(rung.fit.result.solution(problem, &rung.fit.layout, rung.estimate))),
+            better: better
+                .map(|level| level.answer(level.fit.result.solution(problem, &level.fit.layout, level.estimate))),
             stopped,
         })
     }

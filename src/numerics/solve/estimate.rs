@@ -8,9 +8,9 @@
 //! The degree change is the estimate proper. Each other term covers one way in which both fits can be wrong alike.
 //! Norms are L² norms in unit coordinates, for data of unit size.
 
+use super::adaptive::{Estimate, Fit};
 use super::boundary_value::{Approximation, Goal, Probe, largest};
 use super::flux_defect::green;
-use super::ladder::{Fit, Verdict};
 use crate::math::{length, relative};
 use crate::model::{Corner, Domain, Functional, Slice};
 use crate::numerics::solution::layout::Patch;
@@ -28,7 +28,7 @@ const CORNER_ERROR: f64 = 0.07;
 const LUCKY_DOUBT: f64 = 3.0;
 const LEAST_CONTAINMENT: f64 = 0.15;
 /// Pollution does not fall with the degree, so its patch is halved ahead of others with the same error.
-const LEAK_PRIORITY: f64 = 5.0;
+const POLLUTION_PRIORITY: f64 = 5.0;
 /// No relative error is claimed below this, whatever the rounding of the coordinates.
 const LEAST_ERROR: f64 = 1e-13;
 
@@ -78,7 +78,7 @@ impl Comparison<'_> {
     /// c · √Σ (residual · radius)². If two fits agree and both are wrong, the residual still shows it.
     fn residual_floor(&self) -> f64 {
         let containment = containment(self.slice.domain());
-        let screened_reach = self.slice.mass.sqrt().recip();
+        let screened_reach = self.slice.reaction.sqrt().recip();
         let patches = self.patches().iter().zip(&self.fine.residuals);
         let errors = patches.map(|(patch, residual)| residual * patch.radius().powf(containment).min(screened_reach));
         LOCAL_ERROR * root_sum_of_squares(errors)
@@ -91,7 +91,7 @@ impl Comparison<'_> {
 
     /// What the misfit of the source at singular corners spreads over the domain.
     fn pollution(&self) -> f64 {
-        root_sum_of_squares(self.fine.result.leaks.iter().map(|leak| leak.error))
+        root_sum_of_squares(self.fine.result.pollutions.iter().map(|pollution| pollution.error))
     }
 
     fn error_of_u(&self) -> f64 {
@@ -107,9 +107,9 @@ impl Comparison<'_> {
 
     /// The part of one γ's error that refinement should bring down.
     fn gamma_change(&self, index: usize, term: &Functional) -> f64 {
-        let leaks = self.fine.result.leaks.iter();
-        let own = leaks.filter(|leak| leak.corner == term.corner && leak.exponent <= term.exponent);
-        let pollution: f64 = own.map(|leak| leak.gamma_error).sum();
+        let pollutions = self.fine.result.pollutions.iter();
+        let own = pollutions.filter(|pollution| pollution.corner == term.corner && pollution.exponent <= term.exponent);
+        let pollution: f64 = own.map(|pollution| pollution.gamma_error).sum();
         let change = self.coarse.result.gammas[index] - self.fine.result.gammas[index];
         self.remainder() * change.abs() + pollution + term.doubt
     }
@@ -151,14 +151,14 @@ impl Comparison<'_> {
             });
             influence.push(if is_u_accurate { largest(on_gammas) } else { patch.radius().sqrt() });
         }
-        for leak in &self.fine.result.leaks {
-            let priority = LEAK_PRIORITY * relative(leak.error, self.fine.residuals[leak.patch]);
-            influence[leak.patch] = influence[leak.patch].max(priority);
+        for pollution in &self.fine.result.pollutions {
+            let priority = POLLUTION_PRIORITY * relative(pollution.error, self.fine.residuals[pollution.patch]);
+            influence[pollution.patch] = influence[pollution.patch].max(priority);
         }
         influence
     }
 
-    pub(super) fn verdict(&self, goal: Goal) -> Verdict {
+    pub(super) fn verdict(&self, goal: Goal) -> Estimate {
         let domain = self.slice.domain();
         let norm = self.fine.result.norm.max(goal.least_norm);
         let estimate = relative(self.error_of_u(), norm).max(LEAST_ERROR + domain.rounding);
@@ -175,10 +175,10 @@ impl Comparison<'_> {
 
         // No refinement would reach what the mesh was not made for, so that adds nothing to the excess.
         let unresolved = relative(self.slice.problem.hidden(), norm).min(1.0);
-        Verdict {
+        Estimate {
             estimate: estimate.max(unresolved),
             gamma_errors: self.gamma_errors(&changes, estimate * typical_u),
-            excess: gamma_excess.max(estimate / goal.tolerance),
+            error_over_tolerance: gamma_excess.max(estimate / goal.tolerance),
             influence: self.influence(is_u_accurate, &failing),
             wants_degree: is_u_accurate,
         }

@@ -23,7 +23,7 @@ const GREEN_REACH: f64 = 4.0;
 
 /// ‖G‖, where the edges let it reach so far. Screening shortens that.
 pub(super) fn green(slice: &Slice<'_>, reach: f64) -> f64 {
-    GREEN_NORM * reach / (1.0 + slice.mass * reach * reach).sqrt()
+    GREEN_NORM * reach / (1.0 + slice.reaction * reach * reach).sqrt()
 }
 
 /// The longest way from any patch to a Dirichlet edge, by Dijkstra's method. It is infinite if there is no such edge.
@@ -34,7 +34,7 @@ fn longest_way_out(slice: &Slice<'_>, system: &System) -> f64 {
     // The bits of positive floats have their order.
     let mut queue = BinaryHeap::new();
     for (index, local) in system.locals.iter().enumerate() {
-        if local.walls.iter().any(|wall| holds(wall.edge)) {
+        if local.boundary_facets.iter().any(|facet| holds(facet.edge)) {
             queue.push(Reverse((patches[index].radius().to_bits(), index)));
         }
     }
@@ -44,7 +44,7 @@ fn longest_way_out(slice: &Slice<'_>, system: &System) -> f64 {
             continue;
         }
         ways[index] = f64::from_bits(bits);
-        for &(next, _) in &system.locals[index].seams {
+        for &(next, _) in &system.locals[index].interior_facets {
             let way = ways[index] + length(patches[next].centre - patches[index].centre);
             queue.push(Reverse((way.to_bits(), next)));
         }
@@ -77,11 +77,11 @@ pub(super) fn flux_defect(slice: &Slice<'_>, system: &System, residuals: &Blocks
     let mut cells: BTreeMap<_, Losses> = BTreeMap::new();
     for (index, (local, patch)) in system.locals.iter().zip(&system.layout.patches).enumerate() {
         // What is lost next to a steep Dirichlet edge drains into it.
-        let drains = local.seams.iter().any(|&(other, _)| misfits[other].drains);
+        let drains = local.interior_facets.iter().any(|&(other, _)| misfits[other].drains);
         let share = if drains { patch.radius().min(1.0) } else { 1.0 };
         let cell = cells.entry([cell_of(patch.centre.re), cell_of(patch.centre.im)]).or_default();
         let flux = cell.fluxes.entry(patch.bottleneck.to_bits()).or_default();
-        *flux += share * local.spill(&residuals[index]) / patch.bottleneck;
+        *flux += share * local.lost_flux(&residuals[index]) / patch.bottleneck;
         cell.missed_load += misfits[index].missed;
         cell.missed_squares += misfits[index].missed.powi(2);
     }

@@ -1,4 +1,4 @@
-//! The direct solve: the answer, the picture that follows the pointer, and the yardstick of training.
+//! The direct solve: the answer, the picture that follows the pointer, and the reference solution of training.
 //!
 //! It is a least-squares Trefftz method (Stojek, Int. J. Numer. Meth. Eng. 41, 1998; Monk and Wang, CMAME 175, 1999).
 //! The domain is tiled by patches. Each holds a short series that solves the equation exactly, and at
@@ -6,20 +6,20 @@
 //! patches and meets the edge conditions. Everything is local, so holes, cracks and small features
 //! need nothing special, and the cost grows about in proportion to the number of vertices.
 
+mod adaptive;
 mod boundary_value;
 mod eigen;
 mod estimate;
 mod flux_defect;
 mod heights;
-mod ladder;
-mod leak;
+mod pollution;
 mod prism;
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use ladder::Rung;
+use adaptive::Level;
 
 use super::{Interrupt, Job, Stopped, finish, patches::Halt, solution::Doubt, solution::Solution};
 use crate::math::Point;
@@ -30,24 +30,24 @@ use crate::platform::wire;
 pub(crate) struct Answer {
     #[serde(with = "wire::Shared")]
     pub(crate) solution: Arc<Solution>,
-    /// That of the rung below.
+    /// That of the level below.
     #[serde(with = "wire::MaybeShared")]
     pub(crate) previous: Option<Arc<Solution>>,
     /// The relative L² error of u, or that of the worst eigenvalue. Infinite until two fits can be compared.
     pub(crate) estimate: f64,
     /// That the solve aimed at.
     pub(crate) tolerance: f64,
-    /// [`Stopped::Budget`] on a rung that is not the last.
+    /// [`Stopped::Budget`] on a level that is not the last.
     pub(crate) stopped: Stopped,
     /// Where the residual does the most harm, in the user's units.
     pub(crate) worst: Point,
-    pub(crate) rungs: usize,
+    pub(crate) levels: usize,
     pub(crate) unknowns: usize,
     /// The sum of the squared residuals, for data of unit size.
     pub(crate) loss: f64,
 }
 
-impl<T> Rung<T> {
+impl<T> Level<T> {
     fn answer(&self, solution: Solution) -> Answer {
         Answer {
             worst: solution.problem.domain.user_from_unit(self.fit.worst()),
@@ -56,7 +56,7 @@ impl<T> Rung<T> {
             estimate: self.estimate,
             tolerance: f64::NAN,
             stopped: Stopped::Budget,
-            rungs: self.count,
+            levels: self.count,
             unknowns: self.fit.unknowns,
             loss: self.fit.residual().powi(2),
         }
@@ -91,9 +91,9 @@ impl Solver {
     pub(crate) fn new(problem: &Arc<Problem>, tolerance: f64) -> Result<Self, Fault> {
         let fitted = problem.fitted().map_or_else(|| Arc::clone(problem), Arc::new);
         let strategy: Box<dyn Strategy> = match (problem.equation, problem.extent) {
-            (Equation::Eigen { modes }, _) => Box::new(eigen::ladder(&fitted, modes, tolerance)?),
+            (Equation::Eigen { modes }, _) => Box::new(eigen::adaptive(&fitted, modes, tolerance)?),
             (_, Extent::Prism(prism)) => Box::new(prism::Stack::new(&fitted, prism, tolerance)?),
-            (_, Extent::Plane) => Box::new(boundary_value::flat_ladder(&fitted, tolerance)?),
+            (_, Extent::Plane) => Box::new(boundary_value::flat_loop(&fitted, tolerance)?),
         };
         Ok(Self { problem: Arc::clone(problem), fitted, tolerance, strategy, answer: None, is_news: false })
     }
@@ -124,7 +124,7 @@ impl Job for Solver {
             if solution.doubt.witness.is_none() {
                 solution.doubt = Doubt::of_estimate(answer.estimate, self.problem.equation.is_eigen());
             }
-            let previous = self.answer.take().filter(|last| last.rungs != answer.rungs).map(|last| last.solution);
+            let previous = self.answer.take().filter(|last| last.levels != answer.levels).map(|last| last.solution);
             self.answer = Some(Answer { previous, tolerance: self.tolerance, ..answer });
         }
         if let Some((answer, stopped)) = self.answer.as_mut().zip(stopped) {

@@ -7,14 +7,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::adaptive::{AdaptiveLoop, Level};
 use super::boundary_value::{Approximation, BoundaryValue, Goal, largest};
 use super::heights::Heights;
-use super::ladder::{Ladder, Rung};
 use super::{Answer, Progress, Strategy, boundary_value};
 use crate::math::relative;
 use crate::model::{AxialMode, Fault, MAX_SCREENING, Prism, Problem, Slice};
 use crate::numerics::patches::{Halt, work::Work};
-use crate::numerics::solution::{Component, Measured, Solution, singular_terms};
+use crate::numerics::solution::{Measured, Solution, Summand, singular_terms};
 use crate::numerics::{Interrupt, Stopped};
 
 const MOST_MODES: usize = 512;
@@ -25,7 +25,7 @@ const PARTS: usize = 10;
 /// The share of the tolerance that is given to the modes that are solved, and again to those that are not.
 const SHARE: f64 = 0.4;
 /// Stands in for the lowest eigenvalue of the section, which bounds how far a long mode's data reach.
-const LEAST_MASS: f64 = 0.1;
+const LEAST_REACTION: f64 = 0.1;
 /// The share of the tolerance for the integrals along z.
 const HEIGHTS_SHARE: f64 = 0.1;
 /// A mode with a larger wavenumber, in unit coordinates, would need more patches than fit in memory.
@@ -39,7 +39,7 @@ struct Mode {
     heights: Vec<(f64, f64)>,
     /// The norm that its data predict.
     expected: f64,
-    found: Option<Arc<Rung<Approximation>>>,
+    found: Option<Arc<Level<Approximation>>>,
 }
 
 impl Mode {
@@ -58,12 +58,12 @@ impl Mode {
 
 /// The squared norm of the u that weighted data would cause in a mode. It is no larger in any higher mode.
 fn predicted(problem: &Problem, heights: &Heights, axial: AxialMode, data: &[f64]) -> f64 {
-    let mass = Slice::new(problem, Vec::new(), axial.wavenumber).mass;
+    let reaction = Slice::new(problem, Vec::new(), axial.wavenumber).reaction;
     // Data on an edge reach 1/√mass into the domain.
-    let mass = mass + if problem.domain.is_held() || mass == 0.0 { LEAST_MASS } else { 0.0 };
-    let depth = mass.sqrt().recip();
+    let reaction = reaction + if problem.domain.is_held() || reaction == 0.0 { LEAST_REACTION } else { 0.0 };
+    let depth = reaction.sqrt().recip();
     let response = |edge: Option<usize>| {
-        edge.map_or(1.0 / mass, |edge| (0.5 * depth).sqrt() * problem.domain.edges[edge].operator.response(depth))
+        edge.map_or(1.0 / reaction, |edge| (0.5 * depth).sqrt() * problem.domain.edges[edge].operator.response(depth))
     };
     heights.monitors.iter().zip(data).map(|(monitor, value)| (value * response(monitor.edge)).powi(2)).sum()
 }
@@ -71,7 +71,7 @@ fn predicted(problem: &Problem, heights: &Heights, axial: AxialMode, data: &[f64
 /// A mode of the present batch.
 struct Climb {
     mode: usize,
-    ladder: Ladder<BoundaryValue>,
+    adaptive: AdaptiveLoop<BoundaryValue>,
     end: Option<Result<Stopped, Halt>>,
 }
 
@@ -91,12 +91,12 @@ pub(super) struct Stack {
 }
 
 impl Stack {
-    fn solved(&self) -> impl Iterator<Item = (f64, &Rung<Approximation>)> {
+    fn solved(&self) -> impl Iterator<Item = (f64, &Level<Approximation>)> {
         self.modes.iter().filter_map(|mode| Some((mode.axial.mean_square(), mode.found.as_deref()?)))
     }
 
     fn norm(&self) -> f64 {
-        self.solved().map(|(share, rung)| share * rung.fit.result.norm.powi(2)).sum::<f64>().sqrt()
+        self.solved().map(|(share, level)| share * level.fit.result.norm.powi(2)).sum::<f64>().sqrt()
     }
 
     /// How many times larger than predicted a mode has turned out, as they do where little holds the section.
@@ -122,31 +122,32 @@ impl Stack {
         let count = self.modes.iter().rposition(|mode| mode.found.is_some()).map_or(1, |last| last + 1);
         let error = (self.squared_error + self.waiting().powi(2) + self.beyond).sqrt();
         let estimate = relative(error, self.norm()).max(self.misfit);
-        let (mut components, mut gammas) = (Vec::new(), Vec::new());
-        let largest = largest(self.solved().flat_map(|(_, rung)| rung.fit.result.gammas.clone())) * problem.magnitude;
+        let (mut summands, mut gammas) = (Vec::new(), Vec::new());
+        let largest = largest(self.solved().flat_map(|(_, level)| level.fit.result.gammas.clone())) * problem.magnitude;
         let unsolved = vec![Measured { value: 0.0, error: estimate * largest }; singular_terms(problem).len()];
         for mode in &self.modes[..count] {
             let found = mode.found.as_ref();
-            components
-                .extend(found.map(|rung| Component { axial: Some(mode.axial), ..rung.fit.result.component(problem) }));
+            summands
+                .extend(found.map(|level| Summand { axial: Some(mode.axial), ..level.fit.result.summand(problem) }));
             let widened = |gamma: Measured| Measured { error: gamma.error + self.misfit * largest, ..gamma };
             gammas.push(
-                found.map_or_else(|| unsolved.clone(), |rung| rung.gammas(problem).into_iter().map(widened).collect()),
+                found
+                    .map_or_else(|| unsolved.clone(), |level| level.gammas(problem).into_iter().map(widened).collect()),
             );
         }
         let worst = self.solved().max_by(|a, b| a.1.fit.residual().total_cmp(&b.1.fit.residual()));
         Answer {
-            solution: Arc::new(Solution::new(Arc::clone(problem), components, &gammas, Vec::new())),
+            solution: Arc::new(Solution::new(Arc::clone(problem), summands, &gammas, Vec::new())),
             estimate,
             tolerance: self.tolerance,
             previous: None,
             stopped: Stopped::Budget,
             worst: problem
                 .domain
-                .user_from_unit(worst.map_or(problem.domain.corners[0].at, |(_, rung)| rung.fit.worst())),
-            rungs: self.solved().map(|(_, rung)| rung.count).sum(),
-            unknowns: self.solved().map(|(_, rung)| rung.fit.unknowns).sum(),
-            loss: self.solved().map(|(_, rung)| rung.fit.residual().powi(2)).sum(),
+                .user_from_unit(worst.map_or(problem.domain.corners[0].at, |(_, level)| level.fit.worst())),
+            levels: self.solved().map(|(_, level)| level.count).sum(),
+            unknowns: self.solved().map(|(_, level)| level.fit.unknowns).sum(),
+            loss: self.solved().map(|(_, level)| level.fit.residual().powi(2)).sum(),
         }
     }
 
@@ -194,15 +195,15 @@ impl Stack {
         let done = self.solved().count();
         // The k-th mode may have an error in proportion to 1/√(k + 2), so that all of them sum to the tolerance.
         let share = SHARE / (done as f64 + 2.0).sqrt();
-        let least_gamma = largest(self.solved().flat_map(|(_, rung)| rung.fit.result.gammas.clone())) / share;
+        let least_gamma = largest(self.solved().flat_map(|(_, level)| level.fit.result.gammas.clone())) / share;
         let goal = Goal { tolerance: self.reachable() * share, least_norm: self.norm(), least_gamma };
         let least = self.reachable() * self.modes.iter().map(|mode| mode.expected).fold(0.0, f64::max);
         let parts = self.modes.iter().filter(|mode| mode.expected > least).count().clamp(1, PARTS) as u64;
         for mode in self.queue.drain(self.queue.len().saturating_sub(done.clamp(1, BATCH))..).rev() {
             let digits = -(goal.tolerance * (goal.least_norm / self.modes[mode].expected).max(1.0)).log10();
-            let ladder =
-                boundary_value::ladder(&self.modes[mode].slice(problem), goal, digits.max(4.0), Work::new(parts))?;
-            self.batch.push(Climb { mode, ladder, end: None });
+            let adaptive =
+                boundary_value::adaptive(&self.modes[mode].slice(problem), goal, digits.max(4.0), Work::new(parts))?;
+            self.batch.push(Climb { mode, adaptive, end: None });
         }
         Ok(())
     }
@@ -212,19 +213,19 @@ impl Stack {
         let is_first = self.solved().count() == 0;
         let norm = self.norm();
         let mut halted = None;
-        for Climb { mode, ladder, end } in std::mem::take(&mut self.batch) {
-            match (end, ladder.best) {
+        for Climb { mode, adaptive, end } in std::mem::take(&mut self.batch) {
+            match (end, adaptive.best) {
                 // A mode that was stopped before its first estimate is better counted as waiting.
-                (Some(Ok(reason)), Some(rung)) if is_first || rung.estimate.is_finite() => {
-                    halted = halted.or((!rung.estimate.is_finite()).then_some(reason));
-                    let error = rung.estimate * rung.fit.result.norm.max(norm);
+                (Some(Ok(reason)), Some(level)) if is_first || level.estimate.is_finite() => {
+                    halted = halted.or((!level.estimate.is_finite()).then_some(reason));
+                    let error = level.estimate * level.fit.result.norm.max(norm);
                     self.squared_error += self.modes[mode].axial.mean_square() * error * error;
-                    self.modes[mode].found = Some(rung);
+                    self.modes[mode].found = Some(level);
                 }
                 (Some(Ok(reason) | Err(Halt::Stopped(reason))), _) if !is_first => halted = Some(reason),
                 (end, _) => _ = end.transpose()?,
             }
-            halted = halted.or(self.work.spend(ladder.work.spent(), 0, interrupt).err());
+            halted = halted.or(self.work.spend(adaptive.work.spent(), 0, interrupt).err());
         }
         Ok(halted)
     }
@@ -236,7 +237,7 @@ impl Strategy for Stack {
             self.begin_batch(problem)?;
         }
         self.batch.par_iter_mut().filter(|climb| climb.end.is_none()).for_each(|climb| {
-            let progress = climb.ladder.advance(&self.modes[climb.mode].slice(problem), interrupt);
+            let progress = climb.adaptive.advance(&self.modes[climb.mode].slice(problem), interrupt);
             climb.end = progress.map(|progress| progress.stopped).transpose();
         });
         if self.batch.iter().any(|climb| climb.end.is_none()) {

@@ -69,7 +69,7 @@ fn survey(
     }
     let sites: Vec<_> = points.iter().map(|&p| site(problem, p)).collect();
     let residual = |(jet, site): (Jet3, &Site)| {
-        let row = Collocation::inside(*site).row(problem, problem.mass());
+        let row = Collocation::inside(*site).row(problem, problem.reaction());
         row.map_or(f64::NAN, |row| ((jet.weighted(row.stencil) - row.target) / model.factor).abs())
     };
     let residuals = model.jets(problem, &sites).into_iter().zip(&sites).map(residual);

@@ -4,7 +4,7 @@
 //! error, and so does the change from their last level. Once they differ from the old model by more than both, the
 //! difference is the old model's error.
 
-use super::{Act, History, Learner, OptimiserState, Setup, patches};
+use super::{History, Learner, OptimiserState, Phase, Setup, patches};
 use crate::math::{Rule, Site, relative};
 use crate::model::Problem;
 use crate::numerics::{Interrupt, Stopped, solution::Enriched};
@@ -35,8 +35,8 @@ pub(super) fn is_off_pace(setup: &Setup, history: &History, points: usize) -> bo
     let Some(now) = history.records.last() else { return false };
     let usual = setup.plan.points + setup.plan.boundary_points;
     let cost = setup.problem.equation.unknowns() * (points / usual.max(1)).max(1).pow(2);
-    let window = match now.act {
-        Act::LeastSquares => SERIES_WINDOW,
+    let window = match now.phase {
+        Phase::LeastSquares => SERIES_WINDOW,
         _ => (NEWTON_WINDOW * DEAR_STEP / cost).clamp(SHORTEST_WINDOW, NEWTON_WINDOW),
     };
     let fall = history.fall_over(window).filter(|_| history.fall_over(2 * window).is_some());

@@ -2,14 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Act, Intervention, Loss, Timeline};
+use super::{Intervention, Loss, Phase, Timeline};
 
 /// A healthy run's error wanders by less than this factor, or below this level.
 const RELAPSE: f64 = 10.0;
 const HARMLESS: f64 = 1e-4;
 /// The error of u = 0 is one.
 const UNLEARNT: f64 = 0.5;
-/// The records that each act keeps.
+/// The records that each phase keeps.
 const CAPACITY: usize = 400;
 
 /// The state of a run after some iterations.
@@ -20,7 +20,7 @@ pub(crate) struct Record {
     pub(crate) seconds: f64,
     /// From 0. Each stage has a loss of its own: other penalties, or more points.
     pub(crate) stage: usize,
-    pub(crate) act: Act,
+    pub(crate) phase: Phase,
     /// For a network's output of unit size.
     pub(crate) loss: Loss,
     /// The relative L² distance from the direct solve, or that of the worst eigenvalue.
@@ -51,7 +51,7 @@ pub(crate) struct History {
 
 /// What has gone wrong in a run that has no fault to show for it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Ailment {
+pub(crate) enum Warning {
     /// The error has grown tenfold since this step, although the loss has fallen. The network is fitting its points,
     /// and hides its misfit between them.
     Overfitted { since: usize, error: f64 },
@@ -59,22 +59,23 @@ pub(crate) enum Ailment {
     LearnedNothing { cure: &'static str },
 }
 
-/// The record that a curve can best do without, of those of the act that has the most. The first steps of an act stay
+/// The record that a curve can best do without, of those of the phase that has the most. The first steps of a phase stay
 /// close together, and the ends of a stage go last.
 pub(super) fn most_crowded(records: &[&Record]) -> Option<usize> {
-    let acts = records.chunk_by(|a, b| a.act == b.act);
-    let placed = acts.scan(0, |first, act| Some((std::mem::replace(first, *first + act.len()), act)));
-    let (first, act) = placed.max_by_key(|(_, act)| act.len())?;
-    let place = |k: usize| (act[k].iteration.saturating_sub(act[0].iteration) as f64).sqrt();
-    let gap = |k: usize| (place(k + 1) - place(k - 1)) * if act[k - 1].stage == act[k + 1].stage { 1.0 } else { 4.0 };
-    (1..act.len() - 1).min_by(|&a, &b| gap(a).total_cmp(&gap(b))).map(|k| first + k)
+    let phases = records.chunk_by(|a, b| a.phase == b.phase);
+    let placed = phases.scan(0, |first, phase| Some((std::mem::replace(first, *first + phase.len()), phase)));
+    let (first, phase) = placed.max_by_key(|(_, phase)| phase.len())?;
+    let place = |k: usize| (phase[k].iteration.saturating_sub(phase[0].iteration) as f64).sqrt();
+    let gap =
+        |k: usize| (place(k + 1) - place(k - 1)) * if phase[k - 1].stage == phase[k + 1].stage { 1.0 } else { 4.0 };
+    (1..phase.len() - 1).min_by(|&a, &b| gap(a).total_cmp(&gap(b))).map(|k| first + k)
 }
 
 impl History {
     pub(super) fn push(&mut self, record: Record) {
         let records = &mut self.records;
         records.pop_if(|last| last.iteration == record.iteration);
-        let is_full = records.iter().filter(|other| other.act == record.act).count() >= CAPACITY;
+        let is_full = records.iter().filter(|other| other.phase == record.phase).count() >= CAPACITY;
         records.push(record);
         let first = records.len().saturating_sub(CAPACITY + 1);
         if is_full && let Some(k) = most_crowded(&records[first..].iter().collect::<Vec<_>>()) {
@@ -83,40 +84,40 @@ impl History {
     }
 
     /// The iteration at which the present act began.
-    pub(crate) fn act_start(&self) -> usize {
-        let act = self.records.chunk_by(|a, b| a.act == b.act).next_back();
-        act.map_or(0, |act| act[0].iteration)
+    pub(crate) fn phase_start(&self) -> usize {
+        let phase = self.records.chunk_by(|a, b| a.phase == b.phase).next_back();
+        phase.map_or(0, |phase| phase[0].iteration)
     }
 
-    /// The present loss over that of so many steps ago, if the act is that old.
+    /// The present loss over that of so many steps ago, if the phase is that old.
     pub(super) fn fall_over(&self, steps: usize) -> Option<f64> {
         let now = self.records.last()?;
         let then = self.records.iter().rfind(|then| then.iteration + steps <= now.iteration)?;
-        (then.act == now.act).then(|| now.loss.total() / then.loss.total())
+        (then.phase == now.phase).then(|| now.loss.total() / then.loss.total())
     }
 
     /// Of a run that is `over`, or of one that may still learn. Whoever has interfered knows why the error has grown.
-    pub(crate) fn ailment(&self, over: bool) -> Option<Ailment> {
+    pub(crate) fn warning(&self, over: bool) -> Option<Warning> {
         let (first, now) = self.records.first().zip(self.records.last()).filter(|_| self.interventions.is_empty())?;
         let best =
             self.records.iter().filter(|record| record.error > 0.0).min_by(|a, b| a.error.total_cmp(&b.error))?;
         let is_unlearnt = over && now.iteration > 0 && now.error > UNLEARNT;
         let had_learnt = !is_unlearnt || best.error < UNLEARNT;
         if had_learnt && now.error > (RELAPSE * best.error).max(HARMLESS) && now.loss.total() < best.loss.total() {
-            return Some(Ailment::Overfitted { since: best.iteration, error: best.error });
+            return Some(Warning::Overfitted { since: best.iteration, error: best.error });
         }
         let cure = if now.loss.total() < HARMLESS * first.loss.total() {
             "its loss is small, so its points miss the data: give more points"
-        } else if now.act == Act::LeastSquares {
+        } else if now.phase == Phase::LeastSquares {
             "no polynomial follows these data: use a method with a network"
         } else {
             "train for longer, or give wider layers and more points"
         };
-        is_unlearnt.then_some(Ailment::LearnedNothing { cure })
+        is_unlearnt.then_some(Warning::LearnedNothing { cure })
     }
 }
 
-impl Ailment {
+impl Warning {
     /// What has happened, and what to change.
     pub(crate) fn words(self) -> String {
         match self {
@@ -134,14 +135,14 @@ impl Ailment {
 #[test]
 fn each_act_keeps_its_first_steps_and_its_ends() {
     let mut history = History::default();
-    let act = |iteration| [Act::Adam, Act::Lbfgs, Act::Newton][iteration / 10_000];
+    let phase = |iteration| [Phase::Adam, Phase::Lbfgs, Phase::Newton][iteration / 10_000];
     for iteration in 0..20_030 {
-        history.push(Record { iteration, act: act(iteration), ..Record::default() });
+        history.push(Record { iteration, phase: phase(iteration), ..Record::default() });
     }
-    let acts: Vec<_> = history.records.chunk_by(|a, b| a.act == b.act).collect();
-    assert_eq!(acts.iter().map(|act| act.len()).collect::<Vec<_>>(), [CAPACITY, CAPACITY, 30]);
-    for act in &acts[..2] {
-        let steps: Vec<_> = act.iter().map(|record| record.iteration % 10_000).collect();
+    let phases: Vec<_> = history.records.chunk_by(|a, b| a.phase == b.phase).collect();
+    assert_eq!(phases.iter().map(|phase| phase.len()).collect::<Vec<_>>(), [CAPACITY, CAPACITY, 30]);
+    for phase in &phases[..2] {
+        let steps: Vec<_> = phase.iter().map(|record| record.iteration % 10_000).collect();
         assert_eq!((&steps[..4], steps[CAPACITY - 1]), (&[0, 1, 2, 3][..], 9999));
         assert!(steps.windows(2).all(|pair| pair[1] - pair[0] < 100), "{steps:?}");
     }

@@ -7,7 +7,7 @@ use super::fitting::Fitting;
 use super::objective::Objective;
 use super::paper::Paper;
 use super::series_only::SeriesOnly;
-use super::{Act, Loss, OptimiserState, Part, Setup, Steering, Valley, eigen, patches};
+use super::{Loss, LossProfile, OptimiserState, Part, Phase, Setup, Steering, eigen, patches};
 use crate::math::Site;
 use crate::model::Fault;
 use crate::numerics::{Interrupt, Stopped, solution::Enriched};
@@ -43,20 +43,20 @@ pub(super) trait Learner: Send {
     fn progress(&self) -> Option<f64> {
         None
     }
-    /// Takes up new positions of the dials.
+    /// Takes up new positions of the controls.
     fn steer(&mut self, _: &Steering) {}
     /// One for each singular function, where its γ can be held.
-    fn valleys(&self, _terms: usize) -> Vec<Option<Valley>> {
+    fn loss_profiles(&self, _terms: usize) -> Vec<Option<LossProfile>> {
         Vec::new()
     }
     fn markers(&self) -> Vec<Marker>;
     fn remember(&self, memory: &mut OptimiserState);
 }
 
-/// The learner of an act, from where `memory` left it.
+/// The learner of a phase, from where `memory` left it.
 pub(super) fn learner(
     setup: &Setup,
-    act: Act,
+    phase: Phase,
     mut models: Vec<Enriched>,
     memory: &OptimiserState,
     steering: Steering,
@@ -65,15 +65,15 @@ pub(super) fn learner(
         return patches::learner(setup, models, memory);
     }
     let objective = || Objective::new(setup, &memory.points, memory);
-    Ok(match (setup.problem.equation.is_eigen(), act) {
-        (_, Act::LeastSquares) => Box::new(SeriesOnly::new(setup, models.remove(0), memory)?),
-        (false, Act::Newton) => Box::new(Fitting::new(objective()?, models.remove(0), memory)),
-        (false, Act::Adam | Act::Lbfgs) => {
+    Ok(match (setup.problem.equation.is_eigen(), phase) {
+        (_, Phase::LeastSquares) => Box::new(SeriesOnly::new(setup, models.remove(0), memory)?),
+        (false, Phase::Newton) => Box::new(Fitting::new(objective()?, models.remove(0), memory)),
+        (false, Phase::Adam | Phase::Lbfgs) => {
             let (landscape, parameters) = Descent::new(objective()?, models.remove(0), memory);
             Box::new(Paper::new(landscape, parameters, setup.plan.clone(), memory, steering))
         }
-        (true, Act::Newton) => Box::new(eigen::Inverse::new(setup, &memory.points, models, memory)?),
-        (true, Act::Adam | Act::Lbfgs) => {
+        (true, Phase::Newton) => Box::new(eigen::Inverse::new(setup, &memory.points, models, memory)?),
+        (true, Phase::Adam | Phase::Lbfgs) => {
             let (landscape, parameters) = eigen::Penalised::new(setup, &memory.points, models)?;
             Box::new(Paper::new(landscape, parameters, setup.plan.clone(), memory, steering))
         }

@@ -4,8 +4,8 @@
 //! (JᵀJ + damping) v = −Jᵀr        (JᵀJ + damping) a = −Jᵀ r″(v, v)        step = v + a/2
 //! ```
 //!
-//! The loss of a network lies in a long curved valley. The acceleration a bends each Gauss-Newton step v along the
-//! valley, from one extra residual, and so allows far longer steps.
+//! The loss of a network lies in a long curved loss profile. The acceleration a bends each Gauss-Newton step v along the
+//! loss profile, from one extra residual, and so allows far longer steps.
 
 use faer::{Mat, MatMut, MatRef};
 use rayon::prelude::*;

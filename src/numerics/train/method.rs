@@ -66,7 +66,7 @@ pub(crate) enum Recipe {
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr, VariantArray, Serialize, Deserialize,
 )]
 #[strum(serialize_all = "kebab-case")]
-pub(crate) enum Act {
+pub(crate) enum Phase {
     Adam,
     Lbfgs,
     #[default]
@@ -75,7 +75,7 @@ pub(crate) enum Act {
     LeastSquares,
 }
 
-impl Act {
+impl Phase {
     /// Whether γ is a parameter like the weights, and follows its gradient.
     pub(crate) fn is_descent(self) -> bool {
         matches!(self, Self::Adam | Self::Lbfgs)

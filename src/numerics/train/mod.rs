@@ -5,7 +5,6 @@ mod descent;
 mod eigen;
 mod failure;
 mod fitting;
-mod gauge;
 mod handover;
 mod history;
 mod learner;
@@ -13,10 +12,12 @@ mod linear;
 mod marquardt;
 mod memory;
 mod method;
+mod monitor;
 mod newton;
 mod objective;
 mod paper;
 mod patches;
+mod reference_solver;
 mod run;
 mod series_only;
 mod settings;
@@ -24,25 +25,24 @@ mod setup;
 mod steering;
 mod timeline;
 mod trainer;
-mod yardstick;
 
 pub(crate) use collocation::{Loss, Part};
-pub(crate) use gauge::{plotted_gamma, plotted_gammas};
-pub(crate) use history::{Ailment, History, Record};
+pub(crate) use history::{History, Record, Warning};
 use learner::Learner;
 pub(crate) use learner::Marker;
 pub(crate) use memory::OptimiserState;
-pub(crate) use method::{Act, Enrichment, Method, Recipe};
+pub(crate) use method::{Enrichment, Method, Phase, Recipe};
+pub(crate) use monitor::{plotted_gamma, plotted_gammas};
 #[cfg(feature = "gui")]
 pub(crate) use paper::{growth, last_growth};
+pub(crate) use reference_solver::ReferenceSolver;
 pub(crate) use run::{Budget, Run};
 pub(crate) use settings::{Limits, Plan, SETTINGS, Setting, Settings, Situation, Value};
 pub(crate) use setup::Setup;
-pub(crate) use steering::{Dial, Intervention, Steering, Valley};
+pub(crate) use steering::{Control, Intervention, LossProfile, Steering};
 #[cfg(feature = "gui")]
 pub(crate) use timeline::Frame;
 pub(crate) use timeline::Timeline;
-pub(crate) use yardstick::Yardstick;
 
 #[cfg(test)]
 mod tests;

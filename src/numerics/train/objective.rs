@@ -79,7 +79,7 @@ pub(super) struct Objective {
 
 impl Objective {
     pub(super) fn new(setup: &Setup, points: &[Collocation], memory: &OptimiserState) -> Result<Self, Fault> {
-        let drawn = collocation::rows(&setup.problem, points, setup.problem.mass())?;
+        let drawn = collocation::rows(&setup.problem, points, setup.problem.reaction())?;
         let [draws, reviews] = memory.array("draws").unwrap_or([1.0, 0.0]).map(|count| count as usize);
         let mut objective = Self {
             setup: setup.clone(),
@@ -119,8 +119,9 @@ impl Objective {
     fn add(&mut self, sites: &[Site]) {
         let (problem, sampler) = (&*self.setup.problem, Sampler::new(&self.setup));
         let measure = problem.domain.area() / self.setup.plan.points as f64;
-        self.added
-            .extend(sites.iter().filter_map(|&site| sampler.inside(site, measure).row(problem, problem.mass()).ok()));
+        self.added.extend(
+            sites.iter().filter_map(|&site| sampler.inside(site, measure).row(problem, problem.reaction()).ok()),
+        );
     }
 
     /// For FIPINN, adds points where the model fails the equation. Returns whether there are any new ones.
@@ -143,11 +144,11 @@ impl Objective {
         }
         self.reviews += 1;
         let fresh = Sampler::again(&self.setup, self.reviews).interior();
-        let Ok(rows) = collocation::rows(problem, &fresh, problem.mass()) else { return false };
+        let Ok(rows) = collocation::rows(problem, &fresh, problem.reaction()) else { return false };
         let loss = |rows: &[Row]| {
             let inside: Vec<_> = rows.iter().filter(|row| row.part.is_inside()).collect();
             let sites: Vec<_> = inside.iter().map(|row| row.site).collect();
-            let jets = model.jets_for(problem, &sites, Jet3::equation(problem.mass()));
+            let jets = model.jets_for(problem, &sites, Jet3::equation(problem.reaction()));
             inside
                 .iter()
                 .zip(jets)
@@ -157,7 +158,7 @@ impl Objective {
         if !is_ritz && loss(&rows) <= OVERFIT * loss(&self.drawn) {
             return false;
         }
-        let (own, walls): (Vec<_>, Vec<_>) = self.points.iter().partition(|point| point.part.is_inside());
+        let (own, boundary_facets): (Vec<_>, Vec<_>) = self.points.iter().partition(|point| point.part.is_inside());
         let draws = most.min(self.draws + 1);
         let kept = &own[own.len() - own.len() * (draws - 1) / self.draws..];
         let shared = |point: &Collocation, factor: usize| Collocation {
@@ -166,11 +167,11 @@ impl Objective {
         };
         let inside =
             kept.iter().map(|point| shared(point, self.draws)).chain(fresh.iter().map(|point| shared(point, 1)));
-        let points: Arc<[Collocation]> = inside.chain(walls).collect();
+        let points: Arc<[Collocation]> = inside.chain(boundary_facets).collect();
         let rows = self
             .setup
             .check_memory(&model.ansatz, points.len())
-            .and_then(|()| collocation::rows(problem, &points, problem.mass()));
+            .and_then(|()| collocation::rows(problem, &points, problem.reaction()));
         rows.map(|rows| (self.points, self.drawn, self.draws) = (points, rows, draws)).is_ok()
     }
 

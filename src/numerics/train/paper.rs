@@ -1,11 +1,11 @@
-//! Algorithm 1 of Hu, Jin and Zhou: the `paper` recipe, and the first two acts of `staged`.
+//! Algorithm 1 of Hu, Jin and Zhou: the `paper` recipe, and the first two phases of `staged`.
 //!
 //! Adam trains the weights and the γ together. Then each stage of L-BFGS has penalties half as large again
 //! as the last, until they would pass `max_penalty`.
 
 use std::ops::Range;
 
-use super::{Dial, Learner, Loss, Marker, OptimiserState, Plan, Recipe, Steering, Valley};
+use super::{Control, Learner, Loss, LossProfile, Marker, OptimiserState, Plan, Recipe, Steering};
 use crate::numerics::network::optimiser::{Adam, Lbfgs};
 use crate::numerics::solution::Enriched;
 use crate::numerics::{Interrupt, Stopped};
@@ -190,7 +190,8 @@ impl<L: Landscape> Paper<L> {
 
     fn adam_step(&mut self, held: &[usize]) -> Result<(), Stopped> {
         let (gammas, direction) = (self.landscape.gammas(), self.adam.direction(&self.here.gradient));
-        let rates = [Dial::LearningRate, Dial::GammaLearningRate].map(|dial| self.steering.value(dial, &self.plan));
+        let rates =
+            [Control::LearningRate, Control::GammaLearningRate].map(|control| self.steering.value(control, &self.plan));
         for (k, step) in direction.into_iter().enumerate().filter(|(k, _)| !held.contains(k)) {
             self.parameters[k] += step * rates[usize::from(gammas.contains(&k))];
         }
@@ -305,14 +306,14 @@ impl<L: Landscape> Learner for Paper<L> {
         self.take_bearings();
     }
 
-    fn valleys(&self, terms: usize) -> Vec<Option<Valley>> {
-        let valley = |handle: Handle| Valley {
+    fn loss_profiles(&self, terms: usize) -> Vec<Option<LossProfile>> {
+        let loss_profile = |handle: Handle| LossProfile {
             gamma: handle.gamma(&self.parameters),
             loss: self.here.total,
             slope: handle.levers.iter().map(|lever| self.here.gradient[lever.parameter] * lever.direction).sum(),
             curvature: handle.curvature,
         };
-        (0..terms).map(|term| self.landscape.handle(term).map(valley)).collect()
+        (0..terms).map(|term| self.landscape.handle(term).map(loss_profile)).collect()
     }
 
     fn markers(&self) -> Vec<Marker> {

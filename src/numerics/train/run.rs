@@ -4,19 +4,19 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::gauge::{Gauge, Reading};
+use super::monitor::{ErrorMonitor, Reading};
 use super::trainer::Trainer;
 use super::{
-    Act, Dial, History, Intervention, Marker, Method, OptimiserState, Plan, Record, Setup, Steering, Valley, Yardstick,
-    plotted_gammas,
+    Control, History, Intervention, LossProfile, Marker, Method, OptimiserState, Phase, Plan, Record, ReferenceSolver,
+    Setup, Steering, plotted_gammas,
 };
 use crate::model::{Fault, Place};
-use crate::numerics::solution::{Body, Component, Enriched, Solution, singular_terms};
+use crate::numerics::solution::{Body, Enriched, Solution, Summand, singular_terms};
 use crate::numerics::solve::Answer;
 use crate::numerics::{Interrupt, Job, Stopped};
 use crate::platform::Stopwatch;
 
-/// Where Newton's act ends when nothing else is asked for.
+/// Where Newton's phase ends when nothing else is asked for.
 const RECIPE_STEPS: usize = 300;
 /// Where it ends when only a tolerance is asked for.
 const MOST_STEPS: usize = 3000;
@@ -31,9 +31,9 @@ const MARGIN: f64 = 0.6;
 const GAMMA_SLACK: f64 = 5.0;
 /// In seconds: about the longest that Pause may take to answer.
 const LONGEST_STEP: f64 = 0.25;
-/// The share of a run's time that may go into making its yardstick finer.
-const YARDSTICK_SHARE: f64 = 0.75;
-/// The first steps whose models wait for a yardstick.
+/// The share of a run's time that may go into making its reference solution finer.
+const REFERENCE_SHARE: f64 = 0.75;
+/// The first steps whose models wait for a reference solution.
 const MOST_UNMEASURED: usize = 20;
 
 /// When to stop, counted from where a run is started or resumed. With none of these, it ends with its recipe.
@@ -46,10 +46,10 @@ pub(crate) struct Budget {
 
 pub(crate) struct Run {
     trainer: Trainer,
-    gauge: Gauge,
+    monitor: ErrorMonitor,
     reading: Reading,
     history: History,
-    yardstick: Yardstick,
+    reference_solver: ReferenceSolver,
     /// By their iterations.
     unmeasured: Vec<(usize, Vec<Enriched>)>,
     budget: Budget,
@@ -62,23 +62,23 @@ pub(crate) struct Run {
 /// The models of a trained solution, in the order of training.
 fn models_of(solution: &Solution, memory: &OptimiserState) -> Result<Vec<Enriched>, Fault> {
     let problem = &solution.problem;
-    let model = |component: &Component| match &component.body {
+    let model = |summand: &Summand| match &summand.body {
         Body::Enriched(model) if problem.equation.is_eigen() => Ok(Enriched::clone(model)),
         Body::Enriched(model) => {
-            Ok(Enriched { factor: model.factor * (component.scale / problem.magnitude), ..Enriched::clone(model) })
+            Ok(Enriched { factor: model.factor * (summand.scale / problem.magnitude), ..Enriched::clone(model) })
         }
         Body::Piecewise(_) => Err(Fault::new(Place::Whole, "was solved directly, so it has no network to go on from")),
     };
     // A solution lists its modes by eigenvalue, which need not be the order of the networks.
-    let mut placed: Vec<_> = solution.components.iter().enumerate().collect();
+    let mut placed: Vec<_> = solution.summands.iter().enumerate().collect();
     placed.sort_by_key(|&(k, _)| memory.list("order").get(k).map_or(k, |&place| place as usize));
-    placed.into_iter().map(|(_, component)| model(component)).collect()
+    placed.into_iter().map(|(_, summand)| model(summand)).collect()
 }
 
 impl Run {
-    /// The yardstick only measures the run: no step depends on it.
-    pub(crate) fn new(setup: &Setup, yardstick: Yardstick, budget: Budget) -> Result<Self, Fault> {
-        Self::start(Trainer::new(setup, budget.tolerance)?, History::default(), yardstick, budget)
+    /// The reference solution only measures the run: no step depends on it.
+    pub(crate) fn new(setup: &Setup, reference_solver: ReferenceSolver, budget: Budget) -> Result<Self, Fault> {
+        Self::start(Trainer::new(setup, budget.tolerance)?, History::default(), reference_solver, budget)
     }
 
     /// Goes on from a trained solution, exactly as if there had been no break. Only a γ that was held is let go.
@@ -87,7 +87,7 @@ impl Run {
         solution: &Solution,
         history: &History,
         memory: &OptimiserState,
-        yardstick: Yardstick,
+        reference_solver: ReferenceSolver,
         budget: Budget,
     ) -> Result<Self, Fault> {
         let problem = &solution.problem;
@@ -107,27 +107,32 @@ impl Run {
                 *list = places.iter().map(|place| place.map_or(f64::NAN, |k| list[k])).collect();
             }
         }
-        let mut run = Self::start(trainer, history, yardstick, budget)?;
+        let mut run = Self::start(trainer, history, reference_solver, budget)?;
         for (term, _) in Steering::after(&run.history.interventions).held() {
-            run.intervene(Dial::Gamma(term), None);
+            run.intervene(Control::Gamma(term), None);
         }
         Ok(run)
     }
 
-    fn start(trainer: Trainer, history: History, mut yardstick: Yardstick, budget: Budget) -> Result<Self, Fault> {
+    fn start(
+        trainer: Trainer,
+        history: History,
+        mut reference_solver: ReferenceSolver,
+        budget: Budget,
+    ) -> Result<Self, Fault> {
         let models = trainer.learner.models();
-        let mut gauge = Gauge::new(&trainer.setup, &models[0].ansatz)?;
-        yardstick.answer.iter().for_each(|answer| gauge.refer(answer));
-        yardstick.seconds = 0.0;
+        let mut monitor = ErrorMonitor::new(&trainer.setup, &models[0].ansatz)?;
+        reference_solver.answer.iter().for_each(|answer| monitor.refer(answer));
+        reference_solver.seconds = 0.0;
         let mut run = Self {
-            reading: gauge.read(models),
+            reading: monitor.read(models),
             origin: history.records.last().cloned().unwrap_or_default(),
             unmeasured: Vec::new(),
             ending: None,
             trainer,
-            gauge,
+            monitor,
             history,
-            yardstick,
+            reference_solver,
             budget,
         };
         run.note(run.origin.iteration, run.origin.seconds);
@@ -137,14 +142,14 @@ impl Run {
     /// Measures against a better direct solve from now on.
     #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn measure_against(&mut self, reference: &Answer) {
-        self.yardstick.answer = Some(reference.clone());
-        self.take_up_yardstick();
+        self.reference_solver.answer = Some(reference.clone());
+        self.take_up_reference();
     }
 
-    fn take_up_yardstick(&mut self) {
-        self.yardstick.answer.iter().for_each(|answer| self.gauge.refer(answer));
+    fn take_up_reference(&mut self) {
+        self.reference_solver.answer.iter().for_each(|answer| self.monitor.refer(answer));
         for (iteration, models) in std::mem::take(&mut self.unmeasured) {
-            let Reading { solution, error, .. } = self.gauge.read(models);
+            let Reading { solution, error, .. } = self.monitor.read(models);
             let History { records, timeline, .. } = &mut self.history;
             records.iter_mut().filter(|record| record.iteration == iteration).for_each(|record| record.error = error);
             for frame in timeline.0.iter_mut().filter(|(record, _)| record.iteration == iteration) {
@@ -157,10 +162,10 @@ impl Run {
     /// Reads the learner, which has taken so many steps in so much time since it was last read.
     fn measure(&mut self, steps: usize, seconds: f64) {
         let (models, clock) = (self.trainer.learner.models(), Stopwatch::start());
-        if self.gauge.adopt(&models[0].ansatz) {
+        if self.monitor.adopt(&models[0].ansatz) {
             self.unmeasured.clear();
         }
-        self.reading = self.gauge.read(models);
+        self.reading = self.monitor.read(models);
         let seconds = if steps == 0 { 0.0 } else { seconds + clock.seconds() };
         self.note(self.record().iteration + steps, self.record().seconds + seconds);
     }
@@ -171,7 +176,7 @@ impl Run {
             iteration,
             seconds,
             stage,
-            act: self.trainer.setup.plan.act(stage),
+            phase: self.trainer.setup.plan.phase(stage),
             loss: self.trainer.learner.loss(),
             error: *error,
             gammas: plotted_gammas(solution),
@@ -180,19 +185,19 @@ impl Run {
         };
         self.history.timeline.add(&record, solution);
         self.history.push(record);
-        if self.yardstick.answer.is_none() && self.unmeasured.len() < MOST_UNMEASURED {
+        if self.reference_solver.answer.is_none() && self.unmeasured.len() < MOST_UNMEASURED {
             self.unmeasured.push((iteration, self.trainer.learner.models()));
         }
     }
 
-    /// Turns a dial, or lets go of it. Newton's act has none.
-    pub(crate) fn intervene(&mut self, dial: Dial, value: Option<f64>) {
-        if self.record().act.is_descent() {
+    /// Turns a control, or lets go of it. Newton's phase has none.
+    pub(crate) fn intervene(&mut self, control: Control, value: Option<f64>) {
+        if self.record().phase.is_descent() {
             let (iteration, interventions) = (self.record().iteration, &mut self.history.interventions);
             interventions.pop_if(|last| {
-                (last.iteration, last.dial) == (iteration, dial) && value.is_some() && last.value.is_some()
+                (last.iteration, last.control) == (iteration, control) && value.is_some() && last.value.is_some()
             });
-            interventions.push(Intervention { iteration, dial, value });
+            interventions.push(Intervention { iteration, control, value });
             self.trainer.learner.steer(&Steering::after(interventions));
             self.measure(0, 0.0);
         }
@@ -208,7 +213,7 @@ impl Run {
 
     /// The error against the direct solve, plus that solve's own.
     pub(crate) fn estimate(&self) -> f64 {
-        self.reading.error + self.yardstick.estimate()
+        self.reading.error + self.reference_solver.estimate()
     }
 
     /// The worst γ's distance from the direct solve's, relative to the largest γ.
@@ -226,20 +231,20 @@ impl Run {
     }
 
     pub(crate) fn reference(&self) -> Option<&Answer> {
-        self.yardstick.answer.as_ref()
+        self.reference_solver.answer.as_ref()
     }
 
     /// For the next run on the same problem.
-    pub(crate) fn into_yardstick(self) -> Yardstick {
-        self.yardstick
+    pub(crate) fn into_reference_solver(self) -> ReferenceSolver {
+        self.reference_solver
     }
 
     /// The iterations that may still be taken.
     fn iterations_left(&self) -> Option<usize> {
         let (Budget { tolerance, seconds, iterations }, now) = (self.budget, self.record());
         let usual = if tolerance.is_some() { MOST_STEPS } else { RECIPE_STEPS };
-        let usual = (seconds.is_none() && now.act == Act::Newton)
-            .then(|| self.origin.iteration.max(self.history.act_start()) + usual);
+        let usual = (seconds.is_none() && now.phase == Phase::Newton)
+            .then(|| self.origin.iteration.max(self.history.phase_start()) + usual);
         Some(iterations.map(|most| self.origin.iteration.saturating_add(most)).or(usual)?.saturating_sub(now.iteration))
     }
 
@@ -268,7 +273,7 @@ impl Run {
         {
             return Some(Stopped::Converged);
         }
-        if self.record().act == Act::Newton
+        if self.record().phase == Phase::Newton
             && self.history.fall_over(PLATEAU).is_some_and(|fall| (fall - 1.0).abs() < LEVEL)
         {
             return Some(Stopped::Stalled);
@@ -280,14 +285,14 @@ impl Run {
     /// Takes one iteration, or a few of Adam's or L-BFGS's.
     fn iterate(&mut self, interrupt: Interrupt<'_>) -> Result<(), Fault> {
         let (start, stage, now) = (Stopwatch::start(), self.trainer.stage(), self.record());
-        let age = now.iteration - self.history.act_start();
-        let stride = if now.act.is_descent() { (1 + age / STRIDE).min(STRIDE) } else { 1 };
+        let age = now.iteration - self.history.phase_start();
+        let stride = if now.phase.is_descent() { (1 + age / STRIDE).min(STRIDE) } else { 1 };
         let (most, mut taken) = (stride.min(self.iterations_left().unwrap_or(stride)), 0);
         // A slow iteration is reported alone, so that pausing and the time budget stay prompt.
         while taken < most
             && self.ending.is_none()
             && self.trainer.stage() == stage
-            && (taken == 0 || start.seconds() < LONGEST_STEP && !self.trainer.is_between_acts())
+            && (taken == 0 || start.seconds() < LONGEST_STEP && !self.trainer.is_between_phases())
         {
             match self.trainer.step(&self.history, interrupt)? {
                 // The step is left for later, and whoever has interrupted it ends the run.
@@ -300,16 +305,16 @@ impl Run {
         Ok(())
     }
 
-    /// Whether the next step is the yardstick's. The first is the network's, so that a run starts at once.
-    fn needs_yardstick(&self) -> bool {
+    /// Whether the next step is the reference solution's. The first is the network's, so that a run starts at once.
+    fn needs_reference(&self) -> bool {
         let has_begun = self.record().iteration > self.origin.iteration || self.due().is_some();
-        let has_time = self.budget.seconds.is_none_or(|most| self.yardstick.fits_in(YARDSTICK_SHARE * most));
-        // An error that meets the tolerance with the yardstick's own added needs no finer measure.
+        let has_time = self.budget.seconds.is_none_or(|most| self.reference_solver.fits_in(REFERENCE_SHARE * most));
+        // An error that meets the tolerance with the reference solution's own added needs no finer measure.
         let is_open = self.due() != Some(Stopped::Converged);
-        let is_only_gamma = self.meets_tolerance() && self.yardstick.is_unsettled();
+        let is_only_gamma = self.meets_tolerance() && self.reference_solver.is_unsettled();
         has_begun
             && is_open
-            && (is_only_gamma || self.yardstick.is_wanting(self.reading.error))
+            && (is_only_gamma || self.reference_solver.is_wanting(self.reading.error))
             && (has_time || self.reference().is_none())
     }
 
@@ -322,8 +327,8 @@ impl Run {
     }
 
     #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
-    pub(crate) fn valleys(&self) -> Vec<Option<Valley>> {
-        self.trainer.learner.valleys(self.record().gammas.len())
+    pub(crate) fn loss_profiles(&self) -> Vec<Option<LossProfile>> {
+        self.trainer.learner.loss_profiles(self.record().gammas.len())
     }
 
     pub(crate) fn memory(&self) -> OptimiserState {
@@ -335,13 +340,13 @@ impl Run {
 
 impl Job for Run {
     fn step(&mut self, interrupt: Interrupt<'_>) -> Result<Option<Stopped>, Fault> {
-        if self.needs_yardstick() {
-            if self.yardstick.refine(&self.trainer.setup.problem, self.reading.error, interrupt)? {
-                self.take_up_yardstick();
+        if self.needs_reference() {
+            if self.reference_solver.refine(&self.trainer.setup.problem, self.reading.error, interrupt)? {
+                self.take_up_reference();
             }
         } else if self.due().is_none() {
             self.iterate(interrupt)?;
         }
-        Ok(self.due().filter(|_| !self.needs_yardstick()))
+        Ok(self.due().filter(|_| !self.needs_reference()))
     }
 }

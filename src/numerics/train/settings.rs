@@ -7,7 +7,7 @@ use std::{fmt::Display, ops::RangeInclusive};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Act, Enrichment, Method, Recipe};
+use super::{Enrichment, Method, Phase, Recipe};
 use crate::model::{Corner, Equation, Extent, Fault, Place};
 use crate::notation::Choice;
 use crate::numerics::network::{Activation, Engine};
@@ -93,7 +93,7 @@ impl Situation {
         matches!(self.equation, Equation::Eigen { .. })
     }
 
-    /// The steps of an act of `staged`, from those for one network. Each eigenmode has its own, so many get fewer steps.
+    /// The steps of a phase of `staged`, from those for one network. Each eigenmode has its own, so many get fewer steps.
     fn staged_steps(self, steps: usize) -> usize {
         2 * steps / self.equation.unknowns().max(2)
     }
@@ -279,24 +279,24 @@ impl Settings {
 }
 
 impl Plan {
-    /// Each act, with the steps that it is planned to take. Newton's has no such number, and gets a small one.
-    pub(crate) fn acts(&self) -> Vec<(Act, usize)> {
+    /// Each phase, with the steps that it is planned to take. Newton's has no such number, and gets a small one.
+    pub(crate) fn phases(&self) -> Vec<(Phase, usize)> {
         let stages = super::paper::stages(self);
         let steps = [self.adam_iterations, stages * self.stage_iterations, 10, 4];
-        let mut acts: Vec<_> = [0, 1, stages + 1].map(|stage| self.act(stage)).into();
-        acts.dedup();
+        let mut phases: Vec<_> = [0, 1, stages + 1].map(|stage| self.phase(stage)).into();
+        phases.dedup();
 
-        acts.into_iter().map(|act| (act, steps[act as usize].max(1))).collect()
+        phases.into_iter().map(|phase| (phase, steps[phase as usize].max(1))).collect()
     }
 
-    /// The act that a stage belongs to.
-    pub(crate) fn act(&self, stage: usize) -> Act {
+    /// The phase that a stage belongs to.
+    pub(crate) fn phase(&self, stage: usize) -> Phase {
         match (self.method, self.recipe) {
-            (Method::SeriesOnly, _) => Act::LeastSquares,
-            (_, Recipe::Newton) => Act::Newton,
-            _ if stage == 0 => Act::Adam,
-            (_, Recipe::Staged) if stage > super::paper::stages(self) => Act::Newton,
-            _ => Act::Lbfgs,
+            (Method::SeriesOnly, _) => Phase::LeastSquares,
+            (_, Recipe::Newton) => Phase::Newton,
+            _ if stage == 0 => Phase::Adam,
+            (_, Recipe::Staged) if stage > super::paper::stages(self) => Phase::Newton,
+            _ => Phase::Lbfgs,
         }
     }
 

@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::collocation::{Collocation, Goal, Sampler, grow, layer_rate};
-use super::{Enrichment, Method, Plan, Recipe, SETTINGS, Yardstick};
+use super::{Enrichment, Method, Plan, Recipe, ReferenceSolver, SETTINGS};
 use crate::math::dot;
 use crate::model::{Corner, CornerKind, Domain, Equation, Extent, Fault, Part, Place, Problem};
 use crate::notation::rounded;
@@ -34,8 +34,8 @@ const INNER_POINTS: usize = 200;
 /// Each eigenmode has a network of its own.
 const MOST_TRAINED_MODES: usize = 12;
 
-/// The finest yardstick is this far below the tolerance.
-const YARDSTICK_LEAD: f64 = 0.25;
+/// The finest reference solution is this far below the tolerance.
+const REFERENCE_LEAD: f64 = 0.25;
 
 /// A checked problem, and how to train on it.
 #[derive(Clone, Debug)]
@@ -199,9 +199,9 @@ impl Setup {
     }
 
     /// One for a run that is to reach a tolerance, or to get as far as it can.
-    pub(crate) fn yardstick(&self, tolerance: Option<f64>) -> Yardstick {
+    pub(crate) fn reference_solver(&self, tolerance: Option<f64>) -> ReferenceSolver {
         let usual = self.plan.reference_tolerance(&self.problem);
-        Yardstick::down_to(tolerance.map_or(usual, |tolerance| (YARDSTICK_LEAD * tolerance).min(1e-4)))
+        ReferenceSolver::down_to(tolerance.map_or(usual, |tolerance| (REFERENCE_LEAD * tolerance).min(1e-4)))
     }
 
     /// One of the seed's streams of random numbers.
@@ -245,7 +245,7 @@ impl Setup {
         (0..corners.len()).filter(|&i| self.plan.enriches(&corners[i]) && corners[i].kind != CornerKind::Seam).collect()
     }
 
-    fn cutoffs(&self, mass: f64) -> Result<Terms, Fault> {
+    fn cutoffs(&self, reaction: f64) -> Result<Terms, Fault> {
         let domain = &self.problem.domain;
         let mut terms = Vec::new();
         for (i, exponent) in
@@ -261,7 +261,7 @@ impl Setup {
                 );
                 return Err(Fault::new(Place::Setting("cutoff_radius"), message).at(corner.user_at));
             }
-            terms.push(Cutoff::new(i, exponent, self.cutoff_radius(corner), mass));
+            terms.push(Cutoff::new(i, exponent, self.cutoff_radius(corner), reaction));
         }
         Ok(Terms::Cutoff(terms))
     }
@@ -278,7 +278,7 @@ impl Setup {
         let has_poles = is_flat && part.domain.corners.iter().all(|corner| self.plan.enriches(corner));
         let sharers = problem.parts().len().div_ceil(2);
         let most = if has_poles { MOST_POWERS } else { MOST_FUNCTIONS / self.axial_modes() } / sharers;
-        let screened = problem.mass() > 0.0 || problem.equation.is_eigen() || !is_flat;
+        let screened = problem.reaction() > 0.0 || problem.equation.is_eigen() || !is_flat;
         let mut series =
             Series::new(problem, part, &self.enriched_corners(part), self.plan.series_order, screened, most);
         series.mirror_wells(problem, &part.domain);
@@ -342,7 +342,7 @@ impl Setup {
                 for mode in 0..self.axial_modes() {
                     let rate = problem.extent.mode(mode).map_or(0.0, |axial| axial.wavenumber * problem.domain.scale);
                     ansatz.bands.push(Band {
-                        terms: self.cutoffs(problem.mass() + rate * rate)?,
+                        terms: self.cutoffs(problem.reaction() + rate * rate)?,
                         modes: mode..mode + 1,
                         part: 0,
                     });

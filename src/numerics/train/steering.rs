@@ -8,7 +8,7 @@ use super::Plan;
 
 /// What can be changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) enum Dial {
+pub(crate) enum Control {
     LearningRate,
     GammaLearningRate,
     DirichletPenalty,
@@ -17,7 +17,7 @@ pub(crate) enum Dial {
     Gamma(usize),
 }
 
-impl Dial {
+impl Control {
     pub(crate) const SETTINGS: [Self; 4] =
         [Self::LearningRate, Self::GammaLearningRate, Self::DirichletPenalty, Self::NeumannPenalty];
 
@@ -37,54 +37,54 @@ impl Dial {
 pub(crate) struct Intervention {
     /// The steps that had been taken.
     pub(crate) iteration: usize,
-    pub(crate) dial: Dial,
+    pub(crate) control: Control,
     /// `None` lets go.
     pub(crate) value: Option<f64>,
 }
 
-/// Where the dials stand after some interventions.
+/// Where the controls stand after some interventions.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Steering(BTreeMap<Dial, f64>);
+pub(crate) struct Steering(BTreeMap<Control, f64>);
 
 impl Steering {
     pub(crate) fn after(interventions: &[Intervention]) -> Self {
-        let mut dials = BTreeMap::new();
-        for &Intervention { dial, value, .. } in interventions {
+        let mut controls = BTreeMap::new();
+        for &Intervention { control, value, .. } in interventions {
             match value {
-                Some(value) => dials.insert(dial, value),
-                None => dials.remove(&dial),
+                Some(value) => controls.insert(control, value),
+                None => controls.remove(&control),
             };
         }
-        Self(dials)
+        Self(controls)
     }
 
     /// The value in force. That of a γ which is free is undefined.
-    pub(crate) fn value(&self, dial: Dial, plan: &Plan) -> f64 {
-        self.0.get(&dial).copied().unwrap_or(match dial {
-            Dial::LearningRate => plan.learning_rate,
-            Dial::GammaLearningRate => plan.gamma_learning_rate,
-            Dial::DirichletPenalty => plan.dirichlet_penalty,
-            Dial::NeumannPenalty => plan.neumann_penalty,
-            Dial::Gamma(_) => f64::NAN,
+    pub(crate) fn value(&self, control: Control, plan: &Plan) -> f64 {
+        self.0.get(&control).copied().unwrap_or(match control {
+            Control::LearningRate => plan.learning_rate,
+            Control::GammaLearningRate => plan.gamma_learning_rate,
+            Control::DirichletPenalty => plan.dirichlet_penalty,
+            Control::NeumannPenalty => plan.neumann_penalty,
+            Control::Gamma(_) => f64::NAN,
         })
     }
 
     /// The penalties on the essential and the natural edges, when they have grown by a factor.
     pub(super) fn penalties(&self, plan: &Plan, growth: f64) -> [f64; 2] {
-        [Dial::DirichletPenalty, Dial::NeumannPenalty].map(|dial| growth * self.value(dial, plan))
+        [Control::DirichletPenalty, Control::NeumannPenalty].map(|control| growth * self.value(control, plan))
     }
 
     /// Each term that is held, with its γ.
     pub(crate) fn held(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.0
-            .iter()
-            .filter_map(|(dial, &gamma)| if let Dial::Gamma(term) = *dial { Some((term, gamma)) } else { None })
+        self.0.iter().filter_map(
+            |(control, &gamma)| if let Control::Gamma(term) = *control { Some((term, gamma)) } else { None },
+        )
     }
 }
 
 /// The loss along one trained γ, with all else as it stands. It is a parabola, since γ enters u linearly.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Valley {
+pub(crate) struct LossProfile {
     pub(crate) gamma: f64,
     pub(crate) loss: f64,
     pub(crate) slope: f64,

@@ -1,18 +1,18 @@
-//! Takes a model through the acts of its recipe, and lets the settings that were left out grow as it needs.
+//! Takes a model through the phases of its recipe, and lets the settings that were left out grow as it needs.
 
 use std::sync::Arc;
 
 use super::collocation::Collocation;
 use super::learner::{Learner, learner};
 use super::objective::Objective;
-use super::{Act, History, OptimiserState, Recipe, Setup, Steering, eigen, handover, paper, patches, series_only};
+use super::{History, OptimiserState, Phase, Recipe, Setup, Steering, eigen, handover, paper, patches, series_only};
 use crate::model::Fault;
 use crate::numerics::{Interrupt, Stopped, solution::Ansatz, solution::Enriched};
 
 /// These lift a first network, whose output is near 0.01, to the size of a normalised mode.
 const FIRST_MODE_GAIN: f64 = 20.0;
 const MODE_GAIN: f64 = 100.0;
-/// The share of a run that its first acts count for in a progress bar, if another is to come.
+/// The share of a run that its first phases count for in a progress bar, if another is to come.
 const DESCENT_SHARE: f64 = 0.7;
 /// The network is widened when so many of Newton's steps have left this share of the loss.
 const SLOW_STEPS: usize = 50;
@@ -66,7 +66,7 @@ fn size_up(setup: &Setup, points: &[Collocation], models: &mut [Enriched]) -> Re
         } else {
             Objective::new(setup, points, &OptimiserState::default())?.factor()
         };
-        if is_eigen && setup.plan.act(0).is_descent() {
+        if is_eigen && setup.plan.phase(0).is_descent() {
             // Its loss is of normalised modes, which must not start near zero. The first has no sign change.
             model.networks[0].amplify(if k == 0 { FIRST_MODE_GAIN } else { MODE_GAIN }, f64::from(k == 0));
         }
@@ -74,22 +74,22 @@ fn size_up(setup: &Setup, points: &[Collocation], models: &mut [Enriched]) -> Re
     Ok(())
 }
 
-/// The settings in force during an act.
-fn during(setup: &Setup, act: Act, tolerance: Option<f64>, steering: &Steering) -> Setup {
+/// The settings in force during a phase.
+fn during(setup: &Setup, phase: Phase, tolerance: Option<f64>, steering: &Steering) -> Setup {
     let mut setup = setup.clone();
     let plan = &mut setup.plan;
-    match (act, plan.recipe) {
-        (Act::LeastSquares, _) => {
+    match (phase, plan.recipe) {
+        (Phase::LeastSquares, _) => {
             setup.tolerance = tolerance;
             return series_only::at_level(&setup, 0);
         }
-        (Act::Adam | Act::Lbfgs, Recipe::Staged) => plan.series_order = 1.0,
-        (Act::Newton, Recipe::Staged) => {
+        (Phase::Adam | Phase::Lbfgs, Recipe::Staged) => plan.series_order = 1.0,
+        (Phase::Newton, Recipe::Staged) => {
             [plan.dirichlet_penalty, plan.neumann_penalty] = steering.penalties(plan, paper::last_growth(plan));
         }
         _ => {}
     }
-    if act == Act::Newton {
+    if phase == Phase::Newton {
         setup.grow_to(tolerance);
     }
     setup
@@ -97,16 +97,16 @@ fn during(setup: &Setup, act: Act, tolerance: Option<f64>, steering: &Steering) 
 
 impl Trainer {
     pub(super) fn new(setup: &Setup, tolerance: Option<f64>) -> Result<Self, Fault> {
-        let act = setup.plan.act(0);
-        let first = during(setup, act, tolerance, &Steering::default());
+        let phase = setup.plan.phase(0);
+        let first = during(setup, phase, tolerance, &Steering::default());
         first.check()?;
-        let ansatz = if act.is_descent() { Some(first.ansatz()?) } else { first.ansatz_unless_patches()? };
+        let ansatz = if phase.is_descent() { Some(first.ansatz()?) } else { first.ansatz_unless_patches()? };
         let mut memory = OptimiserState::default();
         let learner = if let Some(ansatz) = ansatz {
             let mut models = first.first_models(ansatz)?;
             memory.points = first.collocations(&models[0].ansatz)?.into();
             size_up(&first, &memory.points, &mut models)?;
-            learner(&first, act, models, &memory, Steering::default())?
+            learner(&first, phase, models, &memory, Steering::default())?
         } else {
             patches::learner(&first, first.first_models(Ansatz::bare(first.lenses.clone()))?, &memory)?
         };
@@ -128,19 +128,19 @@ impl Trainer {
         memory: &OptimiserState,
         history: &History,
     ) -> Result<Self, Fault> {
-        let act = history.records.last().map_or(setup.plan.act(0), |record| record.act);
+        let phase = history.records.last().map_or(setup.plan.phase(0), |record| record.phase);
         let (steering, mut memory) = (Steering::after(&history.interventions), memory.clone());
-        let mut now = during(setup, act, tolerance, &steering);
+        let mut now = during(setup, phase, tolerance, &steering);
         models[0].networks.first().into_iter().for_each(|network| now.widen_to(network.hidden()));
         let stand = Stand::of(setup, &models[0]);
         if memory.points.is_empty() && stand != Stand::OnPatches {
-            memory.points = during(setup, act, None, &steering).collocations(&models[0].ansatz)?.into();
+            memory.points = during(setup, phase, None, &steering).collocations(&models[0].ansatz)?.into();
         }
         now.check_memory(&models[0].ansatz, memory.points.len())?;
-        let is_last_act = (setup.plan.recipe, act) == (Recipe::Staged, Act::Newton);
+        let is_last_phase = (setup.plan.recipe, phase) == (Recipe::Staged, Phase::Newton);
         Ok(Self {
-            learner: learner(&now, act, models, &memory, steering)?,
-            first_stage: if is_last_act { paper::stages(&setup.plan) + 1 } else { 0 },
+            learner: learner(&now, phase, models, &memory, steering)?,
+            first_stage: if is_last_phase { paper::stages(&setup.plan) + 1 } else { 0 },
             widened: memory.array("widened").map_or(0, |[iteration]| iteration as usize),
             setup: setup.clone(),
             tolerance,
@@ -153,15 +153,15 @@ impl Trainer {
         self.first_stage + self.learner.stage()
     }
 
-    fn act(&self) -> Act {
-        self.setup.plan.act(self.stage())
+    fn phase(&self) -> Phase {
+        self.setup.plan.phase(self.stage())
     }
 
     fn has_newton_to_come(&self) -> bool {
-        self.setup.plan.recipe == Recipe::Staged && self.act().is_descent()
+        self.setup.plan.recipe == Recipe::Staged && self.phase().is_descent()
     }
 
-    pub(super) fn is_between_acts(&self) -> bool {
+    pub(super) fn is_between_phases(&self) -> bool {
         self.has_newton_to_come() && self.learner.progress().is_some_and(|share| share >= 1.0)
     }
 
@@ -174,20 +174,20 @@ impl Trainer {
     /// Whether the run should move to patches, if it can get no further as it is.
     fn wants_patches(&self) -> bool {
         let is_unfinished = self.tolerance.is_some() || self.learner.loss().total() > handover::GOOD_LOSS;
-        self.stand == Stand::Open && !self.act().is_descent() && is_unfinished
+        self.stand == Stand::Open && !self.phase().is_descent() && is_unfinished
     }
 
-    /// The settings of the act at hand, or else of Newton's.
-    fn last_act(&self, history: &History) -> Setup {
-        let act = if self.act().is_descent() { Act::Newton } else { self.act() };
-        during(&self.setup, act, self.tolerance, &Steering::after(&history.interventions))
+    /// The settings of the phase at hand, or else of Newton's.
+    fn last_phase(&self, history: &History) -> Setup {
+        let phase = if self.phase().is_descent() { Phase::Newton } else { self.phase() };
+        during(&self.setup, phase, self.tolerance, &Steering::after(&history.interventions))
     }
 
     /// Takes one iteration, or says why none can be taken.
     pub(super) fn step(&mut self, history: &History, interrupt: Interrupt<'_>) -> Result<Option<Stopped>, Fault> {
         let iteration = history.records.last().map_or(0, |record| record.iteration);
-        if self.is_between_acts() {
-            self.begin_last_act(&self.last_act(history))?;
+        if self.is_between_phases() {
+            self.begin_last_phase(&self.last_phase(history))?;
             self.first_stage = paper::stages(&self.setup.plan) + 1;
             self.widened = iteration;
             return Ok(None);
@@ -205,7 +205,7 @@ impl Trainer {
         }
         if is_slow && self.may_widen() {
             self.widened = iteration;
-            if self.widen(self.last_act(history)) {
+            if self.widen(self.last_phase(history)) {
                 return Ok(None);
             }
         }
@@ -218,7 +218,7 @@ impl Trainer {
     }
 
     /// Goes from L-BFGS to Newton's method, with the whole series or with patches.
-    fn begin_last_act(&mut self, setup: &Setup) -> Result<(), Fault> {
+    fn begin_last_phase(&mut self, setup: &Setup) -> Result<(), Fault> {
         let models = self.learner.models();
         if let Some(ansatz) = setup.ansatz_unless_patches()?.map(Arc::new) {
             let lengthened = models.into_iter().map(|model| model.with_ansatz(&setup.problem, &ansatz));
@@ -236,7 +236,7 @@ impl Trainer {
 
     /// Puts patches in the place of the series. If they do no better, the run stays as it is.
     fn move_to_patches(&mut self, history: &History, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
-        match handover::overtake(&self.last_act(history), self.learner.models(), history, interrupt) {
+        match handover::overtake(&self.last_phase(history), self.learner.models(), history, interrupt) {
             Ok(learner) => self.adopt_patches(learner),
             Err(Stopped::Cancelled) => return Err(Stopped::Cancelled),
             Err(_) => {
@@ -249,7 +249,7 @@ impl Trainer {
 
     fn may_widen(&self) -> bool {
         let is_open = self.tolerance.is_some() && self.setup.plan.given.layers.is_none();
-        is_open && self.act() == Act::Newton && self.stand == Stand::Closed
+        is_open && self.phase() == Phase::Newton && self.stand == Stand::Closed
     }
 
     /// Gives each layer more neurons. Returns whether there was room for them.
@@ -270,7 +270,7 @@ impl Trainer {
     /// Starts Newton's method afresh from some models, on the points that they need.
     fn begin_newton(&mut self, setup: &Setup, models: Vec<Enriched>) -> Result<(), Fault> {
         let memory = OptimiserState::at(setup.collocations(&models[0].ansatz)?).of_trained_models();
-        self.learner = learner(setup, Act::Newton, models, &memory, Steering::default())?;
+        self.learner = learner(setup, Phase::Newton, models, &memory, Steering::default())?;
         self.points = memory.points;
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Linux, Windows and macOS.
 
-#[cfg(feature = "gui")]
-pub(crate) mod crew;
 pub(crate) mod disk;
 pub(crate) mod process;
+#[cfg(feature = "gui")]
+pub(crate) mod worker_pool;

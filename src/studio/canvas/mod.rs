@@ -143,9 +143,9 @@ impl Canvas {
             self.snap_angles = preferences.snap_angles && !shift;
             self.navigate(ui, &response);
             let snap = preferences.snap != shift;
-            let acts = self.hand != pointer::Hand::Fingers;
-            let hover = (acts && editing).then(|| self.edit(ui, &response, outlines, snap)).flatten();
-            let aim = (acts && !editing).then(|| self.draw(&response, outlines, snap, commands)).flatten();
+            let phases = self.hand != pointer::Hand::Fingers;
+            let hover = (phases && editing).then(|| self.edit(ui, &response, outlines, snap)).flatten();
+            let aim = (phases && !editing).then(|| self.draw(&response, outlines, snap, commands)).flatten();
             let plan = Plan { study, shown, contours: preferences.contours, hover, aim, whole };
             return self.paint_plan(&painter, palette, &response, outlines, &plan);
         }

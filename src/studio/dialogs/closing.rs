@@ -16,7 +16,7 @@ impl App {
             self.viewer.canvas.finish(&mut self.document);
         }
         let question = if self.shell.writing > 0 { Dialog::Writing } else { Dialog::Closing };
-        self.shell.dialogs.runs_are_kept = self.shell.shelf.keep_now(&self.study, &self.homework);
+        self.shell.dialogs.runs_are_kept = self.shell.saved_work.keep_now(&self.study, &self.homework);
         if (self.shell.writing > 0 || self.has_unsaved_work()) && !self.shell.dialogs.discard {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             ctx.send_viewport_cmd(ViewportCommand::Minimized(false));

@@ -27,7 +27,7 @@ impl Dialogs {
                 None => Pick::Unavailable,
             }
         };
-        crate::platform::crew::in_background(ask, move || ctx.request_repaint())
+        crate::platform::worker_pool::in_background(ask, move || ctx.request_repaint())
     }
 }
 

@@ -11,7 +11,7 @@ pub(super) use quantity::{Quantity, Readings};
 use script::Step;
 pub(super) use script::{Lesson, built_in, chosen};
 
-use super::study::{Look, Phase};
+use super::study::{Look, Playback};
 use super::{App, command::Command, panels::RaceForm, panels::SweepForm};
 use crate::io::Case;
 use crate::notation::maths;
@@ -214,7 +214,7 @@ impl App {
         let (walkthrough, study) = (self.walkthrough.as_ref().filter(|walkthrough| !walkthrough.done)?, &self.study);
         let (step, readings) = (walkthrough.step(), self.readings());
         let unmet = step.until.iter().find(|criterion| !criterion.holds(readings));
-        let has_ended = step.waits_for_training() && study.phase() == Some(Phase::Over) && !study.is_solving();
+        let has_ended = step.waits_for_training() && study.playback() == Some(Playback::Over) && !study.is_solving();
         let is_mute = typed_number(&walkthrough.typed).is_some() && self.candidate().is_none() && !study.is_solving();
         let is_stuck = is_mute || self.has_strayed() || unmet.is_some() && (has_ended || !study.faults.is_empty());
         let missing = step

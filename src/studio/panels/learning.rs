@@ -3,8 +3,8 @@
 use egui::{ComboBox, Sides, Slider, Ui};
 
 use super::plot;
-use crate::io::acts::ActAxis;
 use crate::io::chart::{Chart, Key, Level, Mark, Pen, Style, Trace};
+use crate::io::phases::PhaseAxis;
 use crate::model::{Domain, VertexId};
 use crate::notation;
 use crate::numerics::train::{Record, plotted_gammas};
@@ -90,7 +90,7 @@ pub(super) struct Curves<'a> {
     samples: &'a [Record],
     /// The moment in sight.
     now: Option<&'a Record>,
-    axis: ActAxis,
+    axis: PhaseAxis,
 }
 
 /// The earlier runs whose error is drawn. A race has the plots to itself.
@@ -104,10 +104,10 @@ impl<'a> Curves<'a> {
         let samples = run.map_or(&[][..], Training::samples);
         let moment = study.look.moment.and_then(|moment| Some(&run?.at(Some(moment))?.0));
         let axis = if against_time {
-            ActAxis::of_time()
+            PhaseAxis::of_time()
         } else {
             let to_come = run.filter(|run| run.is_under_way()).map(|run| run.case.plan());
-            ActAxis::of_steps(study.present().chain(overlaid(study)).filter_map(Training::history), to_come.as_ref())
+            PhaseAxis::of_steps(study.present().chain(overlaid(study)).filter_map(Training::history), to_come.as_ref())
         };
         Self { study, samples, now: moment.or(samples.last()), axis }
     }

@@ -6,7 +6,7 @@ use crate::notation;
 use crate::studio::command::Command;
 use crate::studio::controls::Controls;
 use crate::studio::lesson::{Readings, Reply, Walkthrough, typed_number};
-use crate::studio::study::Phase;
+use crate::studio::study::Playback;
 use crate::studio::theme::Palette;
 use crate::studio::{text, theme, widgets};
 
@@ -72,8 +72,9 @@ impl LessonBar<'_> {
     fn words(&self, ui: &mut Ui) {
         let (palette, step, Walkthrough { place, done, lesson, .. }) =
             (Palette::of(ui), self.walkthrough.step(), &*self.walkthrough);
-        let playing =
-            self.readings.study.phase() == Some(Phase::Playing) && step.waits_for_training() && step.answer.is_none();
+        let playing = self.readings.study.playback() == Some(Playback::Playing)
+            && step.waits_for_training()
+            && step.answer.is_none();
         let ask = if playing { "Training… the error is {error} after {steps} steps." } else { &step.ask };
         let [say, ask, see] = [&step.say, ask, &step.see].map(|words| self.readings.filled_in(words));
         // Both stages take the same room, so that the picture does not jump under a dragging hand.

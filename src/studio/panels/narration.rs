@@ -4,44 +4,44 @@ use egui::{ComboBox, Label, Sides, Ui};
 
 use crate::model::Extent;
 use crate::notation;
-use crate::numerics::train::{Act, Enrichment, Plan, Recipe, Record, last_growth};
+use crate::numerics::train::{Enrichment, Phase, Plan, Recipe, Record, last_growth};
 use crate::studio::study::Study;
 use crate::studio::{text, theme, theme::Palette};
 
 /// The shares of the full speed.
 const PACES: [(f64, &str); 4] = [(1.0, "Full pace"), (1.0 / 3.0, "Slow"), (0.1, "Slower"), (1.0 / 30.0, "Slowest")];
 
-fn heading(plan: &Plan, act: Act) -> String {
-    let acts = plan.acts();
-    match acts.iter().position(|&(other, _)| other == act).filter(|_| acts.len() > 1) {
-        Some(k) => format!("Act {} of {}: {}", k + 1, acts.len(), act.title()),
-        None => act.title().into(),
+fn heading(plan: &Plan, phase: Phase) -> String {
+    let phases = plan.phases();
+    match phases.iter().position(|&(other, _)| other == phase).filter(|_| phases.len() > 1) {
+        Some(k) => format!("Phase {} of {}: {}", k + 1, phases.len(), phase.title()),
+        None => phase.title().into(),
     }
 }
 
 fn explanation(plan: &Plan, now: &Record, has_gamma: bool, is_on_patches: bool) -> String {
     let is_series = plan.method.is_enriched() && plan.enrichment == Enrichment::Series;
-    match now.act {
-        Act::Adam if has_gamma => "Small steps downhill move the weights and $γ$ together, from $γ$ = 0.".into(),
-        Act::Adam => "Small steps downhill move the weights.".into(),
-        Act::Lbfgs => format!(
+    match now.phase {
+        Phase::Adam if has_gamma => "Small steps downhill move the weights and $γ$ together, from $γ$ = 0.".into(),
+        Phase::Adam => "Small steps downhill move the weights.".into(),
+        Phase::Lbfgs => format!(
             "Longer steps follow the edges' penalties, as these grow {}-fold.",
             notation::short(last_growth(plan), 2)
         ),
-        Act::Newton if is_on_patches => {
+        Phase::Newton if is_on_patches => {
             "The part is cut into patches, each with a short series. The network learns any source, and the patches get finer where the loss sits.".into()
         }
-        Act::LeastSquares if is_on_patches => {
+        Phase::LeastSquares if is_on_patches => {
             "There is no network. Each patch has a short series, and the patches get finer where the loss sits.".into()
         }
-        Act::Newton if is_series && plan.recipe == Recipe::Staged => {
+        Phase::Newton if is_series && plan.recipe == Recipe::Staged => {
             "A longer series and second-order steps win the last digits.".into()
         }
-        Act::Newton if is_series => {
+        Phase::Newton if is_series => {
             "The whole series is fitted before the first step, with no help from the network. Second-order steps then move the weights.".into()
         }
-        Act::Newton => "Second-order steps move the weights.".into(),
-        Act::LeastSquares => "There is no network. Each step fits a longer series and a polynomial of higher degree.".into(),
+        Phase::Newton => "Second-order steps move the weights.".into(),
+        Phase::LeastSquares => "There is no network. Each step fits a longer series and a polynomial of higher degree.".into(),
     }
 }
 
@@ -54,7 +54,7 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
     let mut words = egui::text::LayoutJob::default();
     if let Some(now) = now {
         words.append(
-            &format!("{}. ", heading(&plan, now.act)),
+            &format!("{}. ", heading(&plan, now.phase)),
             0.0,
             egui::TextFormat::simple(theme::bold(13.0), palette.ink),
         );

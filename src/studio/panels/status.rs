@@ -8,7 +8,7 @@ use crate::numerics::Stopped;
 use crate::studio::canvas::{Canvas, Selection, Tool};
 use crate::studio::meter::Meter;
 use crate::studio::outline::Outlines;
-use crate::studio::study::{Hidden, Phase, Study, Training};
+use crate::studio::study::{Hidden, Playback, Study, Training};
 use crate::studio::theme::Palette;
 use crate::studio::{text, widgets};
 
@@ -100,24 +100,24 @@ fn solve_status(study: &Study, palette: &Palette) -> (Color32, String) {
 /// Every side's error in a race.
 fn race_score(study: &Study) -> Option<String> {
     let score = |run: &Training| Some(format!("{} {}", run.name, run.written_error(run.samples().last()?.error)));
-    let stage = if study.phase() == Some(Phase::Playing) { "Racing" } else { "Race" };
+    let stage = if study.playback() == Some(Playback::Playing) { "Racing" } else { "Race" };
     let scores = study.present().map(score).collect::<Option<Vec<_>>>().filter(|scores| scores.len() > 1)?;
     Some(format!("{stage}: {} against {}", scores[0], scores[1..].join(", ")))
 }
 
 fn run_status(study: &Study, palette: &Palette) -> Option<(Color32, String)> {
     let training = study.training.as_ref()?;
-    let ailment = training.history().and_then(|history| history.ailment(training.phase == Phase::Over));
-    if let Some(ailment) = ailment.filter(|_| !study.is_solving()) {
-        return Some((palette.warning, text::sentence(&ailment.words())));
+    let warning = training.history().and_then(|history| history.warning(training.playback == Playback::Over));
+    if let Some(warning) = warning.filter(|_| !study.is_solving()) {
+        return Some((palette.warning, text::sentence(&warning.words())));
     }
     let shortfall = training.snapshot.as_ref().and_then(|snapshot| snapshot.outcome.shortfall(false));
     if let Some(words) = shortfall.filter(|_| !study.is_solving()) {
         return Some((palette.warning, text::sentence(&words)));
     }
-    let (colour, message) = match (training.snapshot.as_ref().map(|snapshot| snapshot.stopped), study.phase()?) {
+    let (colour, message) = match (training.snapshot.as_ref().map(|snapshot| snapshot.stopped), study.playback()?) {
         (None, _) => (palette.accent, "Setting the network up…"),
-        (Some(None), Phase::Playing) => (palette.accent, "Training…"),
+        (Some(None), Playback::Playing) => (palette.accent, "Training…"),
         (Some(None), _) if training.is_untrained() => (palette.weak, "The network is ready to train"),
         (Some(None), _) => (palette.weak, "Training is paused"),
         (Some(Some(Stopped::Diverged)), _) => (palette.warning, "Training diverged; its last good weights are shown"),

@@ -6,9 +6,9 @@ use super::{learning::Curves, plot};
 use crate::io::chart::{Chart, Key, Mark, Pen, Style, Trace};
 use crate::model::Corner;
 use crate::notation;
-use crate::numerics::train::{Act, Dial, Record, SETTINGS, Steering, Valley, growth, plotted_gammas};
+use crate::numerics::train::{Control, LossProfile, Phase, Record, SETTINGS, Steering, growth, plotted_gammas};
 use crate::studio::command::Command;
-use crate::studio::study::{Phase, Study, Training};
+use crate::studio::study::{Playback, Study, Training};
 use crate::studio::{text, widgets};
 
 /// The singular function that is steered.
@@ -38,13 +38,20 @@ fn term(study: &Study, corner: Option<&Corner>) -> Option<(Term, String)> {
 
 pub(super) fn show(ui: &mut Ui, study: &mut Study, corner: Option<&Corner>, commands: &mut Vec<Command>) {
     let Some((run, history)) = study.training.as_ref().and_then(|run| Some((run, run.history()?))) else { return };
-    let act = run.samples().last().map(|now| now.act).filter(|act| act.is_descent() && run.phase != Phase::Over);
+    let phase =
+        run.samples().last().map(|now| now.phase).filter(|phase| phase.is_descent() && run.playback != Playback::Over);
     let (steering, term) = (Steering::after(&history.interventions), term(study, corner));
-    let valley = term.as_ref().and_then(|(term, _)| *run.snapshot.as_ref()?.valleys.get(term.place)?);
+    let loss_profile = term.as_ref().and_then(|(term, _)| *run.snapshot.as_ref()?.loss_profiles.get(term.place)?);
     let (mut turned, is_flat) = (None, run.case.draft.prism.is_none());
-    if let Some(act) = act {
-        if let Some(((term, name), valley)) = term.as_ref().zip(valley) {
-            turned = gamma_slider(ui, *term, name, valley, steering.value(Dial::Gamma(term.place), &run.case.plan()));
+    if let Some(phase) = phase {
+        if let Some(((term, name), loss_profile)) = term.as_ref().zip(loss_profile) {
+            turned = gamma_slider(
+                ui,
+                *term,
+                name,
+                loss_profile,
+                steering.value(Control::Gamma(term.place), &run.case.plan()),
+            );
         } else if term.is_some()
             && run.case.plan().method.is_enriched()
             && study.solved().is_some_and(|solved| solved.answer.solution.problem.equation.is_eigen() || !is_flat)
@@ -54,7 +61,7 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study, corner: Option<&Corner>, comm
                 "$γ$ cannot be held on a prism, where it varies along the edge, nor in an eigenmode, whose size is free.",
             );
         }
-        turned = dials(ui, study, run, &steering, act).or(turned);
+        turned = controls(ui, study, run, &steering, phase).or(turned);
     } else {
         widgets::remark(
             ui,
@@ -65,18 +72,18 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study, corner: Option<&Corner>, comm
         }
     }
     let curves = Curves::new(study, false);
-    let against_gamma = term.filter(|_| is_flat).and_then(|(term, _)| against_gamma(run.samples(), term, valley));
+    let against_gamma = term.filter(|_| is_flat).and_then(|(term, _)| against_gamma(run.samples(), term, loss_profile));
     plot::stack(ui, against_gamma.into_iter().chain([curves.dress(curves.loss())]).collect());
-    if let Some((dial, value)) = turned {
-        study.turn(dial, value);
+    if let Some((control, value)) = turned {
+        study.turn(control, value);
     }
 }
 
-type Turn = Option<(Dial, Option<f64>)>;
+type Turn = Option<(Control, Option<f64>)>;
 
-fn gamma_slider(ui: &mut Ui, term: Term, name: &str, valley: Valley, held: f64) -> Turn {
-    let (dial, is_held) = (Dial::Gamma(term.place), !held.is_nan());
-    let mut gamma = if is_held { held } else { valley.gamma };
+fn gamma_slider(ui: &mut Ui, term: Term, name: &str, loss_profile: LossProfile, held: f64) -> Turn {
+    let (control, is_held) = (Control::Gamma(term.place), !held.is_nan());
+    let mut gamma = if is_held { held } else { loss_profile.gamma };
     let label = text::body(ui, &format!("{name}: $γ$ = {}", notation::printed(gamma, 3)));
     let let_go = |ui: &mut Ui| {
         ui.add_enabled(is_held, Button::new("Let go")).on_hover_text("Let training move γ again").clicked()
@@ -90,15 +97,15 @@ fn gamma_slider(ui: &mut Ui, term: Term, name: &str, valley: Valley, held: f64) 
     widgets::remark(
         ui,
         if is_held {
-            "$γ$ is held, and the act waits for you."
+            "$γ$ is held, and the phase waits for you."
         } else {
             "Drag $γ$ to a wrong value: it stays there."
         },
     );
-    released.then_some((dial, None)).or(slider.inner.changed().then_some((dial, Some(gamma))))
+    released.then_some((control, None)).or(slider.inner.changed().then_some((control, Some(gamma))))
 }
 
-fn dials(ui: &mut Ui, study: &Study, run: &Training, steering: &Steering, act: Act) -> Turn {
+fn controls(ui: &mut Ui, study: &Study, run: &Training, steering: &Steering, phase: Phase) -> Turn {
     let (plan, mut turned) = (run.case.plan(), None);
     let has_edge = |essential| {
         study.domain.iter().flat_map(|domain| &domain.edges).any(|edge| edge.operator.is_essential() == essential)
@@ -107,22 +114,22 @@ fn dials(ui: &mut Ui, study: &Study, run: &Training, steering: &Steering, act: A
     let width = ui.available_width();
     Grid::new("dials").num_columns(3).min_col_width(0.0).spacing([6.0, 0.0]).show(ui, |ui| {
         ui.spacing_mut().slider_width = (width - 176.0).max(40.0);
-        for dial in Dial::SETTINGS {
-            let (range, is_used) = match dial {
-                Dial::LearningRate => (1e-5..=1.0, act == Act::Adam),
-                Dial::GammaLearningRate => (1e-5..=1.0, act == Act::Adam && !now.trained.is_empty()),
-                _ => (0.1..=1e5, has_edge(dial == Dial::DirichletPenalty)),
+        for control in Control::SETTINGS {
+            let (range, is_used) = match control {
+                Control::LearningRate => (1e-5..=1.0, phase == Phase::Adam),
+                Control::GammaLearningRate => (1e-5..=1.0, phase == Phase::Adam && !now.trained.is_empty()),
+                _ => (0.1..=1e5, has_edge(control == Control::DirichletPenalty)),
             };
-            let Some(setting) = SETTINGS.iter().find(|setting| setting.key == dial.key()).filter(|_| is_used) else {
+            let Some(setting) = SETTINGS.iter().find(|setting| setting.key == control.key()).filter(|_| is_used) else {
                 continue;
             };
-            // The dial holds a penalty's first value, and the slider shows the present one.
-            let grown = if act == Act::Lbfgs { growth(now.stage) } else { 1.0 };
-            let mut value = grown * steering.value(dial, &plan);
+            // The control holds a penalty's first value, and the slider shows the present one.
+            let grown = if phase == Phase::Lbfgs { growth(now.stage) } else { 1.0 };
+            let mut value = grown * steering.value(control, &plan);
             ui.label(egui::RichText::new(setting.label).size(12.5)).on_hover_text(setting.about);
             let slider = Slider::new(&mut value, range).logarithmic(true).clamping(egui::SliderClamping::Edits);
             if ui.add(slider.show_value(false)).accessible_name(format!("{} now", setting.label)).changed() {
-                turned = Some((dial, Some(value / grown)));
+                turned = Some((control, Some(value / grown)));
             }
             ui.label(egui::RichText::new(notation::short(value, 2)).size(12.0));
             ui.end_row();
@@ -132,19 +139,19 @@ fn dials(ui: &mut Ui, study: &Study, run: &Training, steering: &Steering, act: A
 }
 
 /// The way that training has taken, and the loss along γ alone as it now stands.
-fn against_gamma(records: &[Record], term: Term, valley: Option<Valley>) -> Option<Chart> {
+fn against_gamma(records: &[Record], term: Term, loss_profile: Option<LossProfile>) -> Option<Chart> {
     let point = |record: &Record| [record.trained_gamma(term.place), record.loss.total()];
     let way: Vec<_> = records
         .iter()
-        .filter(|record| record.act.is_descent())
+        .filter(|record| record.phase.is_descent())
         .map(point)
         .filter(|point| point[0].is_finite())
         .collect();
-    let now = Some(*way.last()?).filter(|_| records.last().is_some_and(|now| now.act.is_descent()));
+    let now = Some(*way.last()?).filter(|_| records.last().is_some_and(|now| now.phase.is_descent()));
     let mut series = vec![Trace::new("So far", Pen::Accent, Style::Thin, way)];
-    if let Some(Valley { gamma, loss, slope, curvature }) = valley {
+    if let Some(LossProfile { gamma, loss, slope, curvature }) = loss_profile {
         let [low, high] = term.range;
-        // The points crowd towards the present γ, where the valley is narrow.
+        // The points crowd towards the present γ, where the loss profile is narrow.
         let shifts = (-60..=60).map(|k| (f64::from(k) / 60.0).powi(3) * (high - low));
         let points = shifts.map(|shift| [gamma + shift, loss + shift * (slope + shift * curvature)]);
         let points = points.filter(|point| (low..=high).contains(&point[0]));

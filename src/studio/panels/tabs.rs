@@ -84,7 +84,7 @@ impl Tabs<'_> {
             Tab::Modes => case.draft.kind == Kind::Eigen,
             Tab::Edges => case.draft.prism.is_some() && case.draft.kind != Kind::Eigen,
             Tab::Network => plan.is_some_and(|plan| plan.method != Method::SeriesOnly),
-            Tab::Steer => plan.is_some_and(|plan| plan.act(0).is_descent()) && self.study.rivals.is_empty(),
+            Tab::Steer => plan.is_some_and(|plan| plan.phase(0).is_descent()) && self.study.rivals.is_empty(),
             _ => true,
         }
     }

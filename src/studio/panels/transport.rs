@@ -9,7 +9,7 @@ use crate::jobs::race::{USUAL_SECONDS, usual_methods};
 use crate::numerics::train::{Budget, Enrichment, Method, Plan, Recipe};
 use crate::studio::command::Command;
 use crate::studio::controls::Controls;
-use crate::studio::study::{Hidden, Phase, Study, watched};
+use crate::studio::study::{Hidden, Playback, Study, watched};
 use crate::studio::{number, theme, theme::Palette, widgets};
 
 /// Each recipe with its name, its short name and what it means.
@@ -18,7 +18,7 @@ const WAYS: [(Recipe, &str, &str, &str); 3] = [
         Recipe::Staged,
         "Watch it learn",
         "Watch",
-        "Three acts: Adam moves γ from zero, L-BFGS follows, and Newton wins the last digits",
+        "Three phases: Adam moves γ from zero, L-BFGS follows, and Newton wins the last digits",
     ),
     (
         Recipe::Newton,
@@ -55,13 +55,13 @@ pub(in crate::studio) struct RaceForm {
     limit: Limit,
     seconds: f64,
     steps: usize,
-    /// Whether a race of a case that names no recipe is watched in acts.
-    in_acts: bool,
+    /// Whether a race of a case that names no recipe is watched in phases.
+    in_phases: bool,
 }
 
 impl Default for RaceForm {
     fn default() -> Self {
-        Self { methods: None, limit: Limit::Usual, seconds: 10.0, steps: 100, in_acts: false }
+        Self { methods: None, limit: Limit::Usual, seconds: 10.0, steps: 100, in_phases: false }
     }
 }
 
@@ -85,7 +85,7 @@ impl RaceForm {
     pub(in crate::studio) fn start(&self, study: &mut Study, case: &Case) {
         let mut case = case.clone();
         case.settings.recipe =
-            case.settings.recipe.or(Some(if self.in_acts { Recipe::Staged } else { Recipe::Newton }));
+            case.settings.recipe.or(Some(if self.in_phases { Recipe::Staged } else { Recipe::Newton }));
         let budget = match self.limit {
             Limit::Usual => Budget {
                 seconds: (case.settings.recipe == Some(Recipe::Newton)).then_some(USUAL_SECONDS),
@@ -117,8 +117,8 @@ impl RaceForm {
             }
         }
         widgets::heading(ui, "For how long each");
-        ui.radio_value(&mut self.limit, Limit::Usual, "3 seconds, or all its acts");
-        ui.radio_value(&mut self.limit, Limit::Counted, format!("{COUNTED_STEPS} steps, or all its acts"));
+        ui.radio_value(&mut self.limit, Limit::Usual, "3 seconds, or all its phases");
+        ui.radio_value(&mut self.limit, Limit::Counted, format!("{COUNTED_STEPS} steps, or all its phases"));
         ui.horizontal(|ui| {
             ui.radio_value(&mut self.limit, Limit::Seconds, "Seconds");
             let seconds = ui
@@ -134,8 +134,8 @@ impl RaceForm {
             self.limit = if steps.changed() { Limit::Steps } else { self.limit };
         });
         if case.settings.recipe.is_none() {
-            ui.checkbox(&mut self.in_acts, "Watch them learn")
-                .on_hover_text("In three acts, and not as fast as possible");
+            ui.checkbox(&mut self.in_phases, "Watch them learn")
+                .on_hover_text("In three phases, and not as fast as possible");
         }
         if ui.add_enabled(!controls.disabled.contains(&Command::Race), egui::Button::new("Start the race")).clicked() {
             controls.asked.push(Command::Race);
@@ -153,9 +153,9 @@ pub(super) struct Transport<'a> {
 
 impl Transport<'_> {
     pub(super) fn show(&mut self, ui: &mut Ui) {
-        let label = match self.study.phase() {
-            Some(Phase::Playing) => "Pause",
-            Some(Phase::Paused) if self.study.training.as_ref().is_some_and(|run| !run.is_untrained()) => "Resume",
+        let label = match self.study.playback() {
+            Some(Playback::Playing) => "Pause",
+            Some(Playback::Paused) if self.study.training.as_ref().is_some_and(|run| !run.is_untrained()) => "Resume",
             _ => Command::Train.label(),
         };
         let is_tight = ui.available_width() < 520.0;

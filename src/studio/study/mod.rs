@@ -19,7 +19,7 @@ use crate::platform::Stopwatch;
 
 pub(super) use pictures::{Beside, Hidden, Look, Shown, Source};
 pub(super) use sweeps::Sweeping;
-pub(super) use training::{Phase, RUNS_KEPT, Training, run_name, watched};
+pub(super) use training::{Playback, RUNS_KEPT, Training, run_name, watched};
 
 /// An error estimate above this gets a warning.
 const ROUGH: f64 = 1e-5;
@@ -163,7 +163,7 @@ impl Study {
     }
 
     fn accept_solved(&mut self, revision: u64, solved: Solved) {
-        // After a drag, the first rungs of the full solve are worse than the answer in sight.
+        // After a drag, the first levels of the full solve are worse than the answer in sight.
         let worse = self.solved().is_some_and(|old| solved.answer.estimate > old.answer.estimate);
         if revision >= self.floor && (solved.finished || solved.quick || !worse) {
             if revision == self.revision && self.training.is_some() && solved.answer.estimate.is_finite() {

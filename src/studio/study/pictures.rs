@@ -168,7 +168,7 @@ impl Study {
 
     /// Whether there is anything to measure the shown solution's error against.
     pub(in crate::studio) fn has_error_field(&self) -> bool {
-        // Two rungs may differ in an eigenfunction's sign, or mix those of a multiple eigenvalue.
+        // Two levels may differ in an eigenfunction's sign, or mix those of a multiple eigenvalue.
         self.case.draft.kind != Kind::Eigen || self.source() == Source::Network
     }
 
@@ -233,7 +233,7 @@ impl Study {
             None => None,
         };
         let compares = network.is_some() || beside.is_some();
-        let (yardstick, truth) = match field {
+        let (reference_solver, truth) = match field {
             _ if compares => (Some(&solved.answer.solution), "the direct solve"),
             Field::Error if self.case.draft.exact.is_none() => {
                 (Some(solved.answer.previous.as_ref()?), "its previous rung")
@@ -250,7 +250,7 @@ impl Study {
         }
         let (beside, second) = beside.unzip();
         let subject = Subject {
-            yardstick: yardstick.cloned(),
+            reference_solver: reference_solver.cloned(),
             borrow_scale: compares,
             detail: Detail { quick: solved.quick, region: region.filter(|_| !surface) },
             flux_lines: flux_lines && !surface,

@@ -9,7 +9,7 @@ use crate::notation::Choice;
 
 use crate::notation;
 use crate::numerics::measure::Errors;
-use crate::numerics::train::{Budget, Dial, Enrichment, Frame, History, Method, Recipe, Record};
+use crate::numerics::train::{Budget, Control, Enrichment, Frame, History, Method, Recipe, Record};
 
 pub(in crate::studio) const RUNS_KEPT: usize = 20;
 /// The curves of older runs than these are drawn only on request.
@@ -18,14 +18,14 @@ const RUNS_OVERLAID: usize = 3;
 const WORTH_SAVING: f64 = 20.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::studio) enum Phase {
+pub(in crate::studio) enum Playback {
     Playing,
     Paused,
     /// The run stopped by itself, or broke.
     Over,
 }
 
-/// A case as the window trains it: it watches, unless a recipe is named or the method has no use for acts.
+/// A case as the window trains it: it watches, unless a recipe is named or the method has no use for phases.
 pub(in crate::studio) fn watched(case: &Case) -> Case {
     let mut case = case.clone();
     if case.settings.method.is_none_or(Method::has_recipes) {
@@ -41,7 +41,7 @@ pub(in crate::studio) struct Training {
     pub(in crate::studio) name: String,
     pub(in crate::studio) case: Case,
     posed: Draft,
-    pub(in crate::studio) phase: Phase,
+    pub(in crate::studio) playback: Playback,
     /// Whether the training thread has it.
     is_live: bool,
     budget: Budget,
@@ -106,7 +106,7 @@ impl Training {
     }
 
     pub(in crate::studio) fn is_under_way(&self) -> bool {
-        self.is_live && self.phase != Phase::Over
+        self.is_live && self.playback != Playback::Over
     }
 
     pub(in crate::studio) fn is_unsaved_work(&self) -> bool {
@@ -153,18 +153,18 @@ impl Study {
     }
 
     /// A race goes on as long as any side does.
-    pub(in crate::studio) fn phase(&self) -> Option<Phase> {
-        let phases = || self.present().map(|run| run.phase);
-        phases().find(|&phase| phase != Phase::Over).or(phases().next())
+    pub(in crate::studio) fn playback(&self) -> Option<Playback> {
+        let phases = || self.present().map(|run| run.playback);
+        phases().find(|&playback| playback != Playback::Over).or(phases().next())
     }
 
     pub(in crate::studio) fn play_or_pause(&mut self) {
-        match self.phase() {
-            Some(Phase::Playing) => self.order(Phase::Paused, Order::Pause),
-            Some(Phase::Paused) => self.order(Phase::Playing, Order::Play),
-            Some(Phase::Over) | None => {
+        match self.playback() {
+            Some(Playback::Playing) => self.order(Playback::Paused, Order::Pause),
+            Some(Playback::Paused) => self.order(Playback::Playing, Order::Play),
+            Some(Playback::Over) | None => {
                 self.open_run();
-                self.order(Phase::Playing, Order::Play);
+                self.order(Playback::Playing, Order::Play);
             }
         }
     }
@@ -173,7 +173,7 @@ impl Study {
         if self.training.is_none() {
             self.open_run();
         }
-        self.order(Phase::Paused, Order::Step);
+        self.order(Playback::Paused, Order::Step);
     }
 
     /// Sets a run up without training it, so that its points can be shown.
@@ -183,7 +183,7 @@ impl Study {
             self.look.source = Source::Solve;
         }
         if self.training.as_ref().is_some_and(|run| !run.is_live) {
-            self.order(Phase::Paused, Order::Pause);
+            self.order(Playback::Paused, Order::Pause);
         }
     }
 
@@ -193,7 +193,7 @@ impl Study {
         self.training = Some(self.rivals.remove(0));
         (self.look.source, self.look.beside) =
             (Source::Network, self.rivals.first().map(|run| Beside::Run(run.ticket)));
-        self.order(Phase::Playing, Order::Play);
+        self.order(Playback::Playing, Order::Play);
     }
 
     pub(in crate::studio) fn set_pace(&mut self, pace: f64) {
@@ -202,22 +202,22 @@ impl Study {
         }
     }
 
-    /// Turns a dial of the present run, or lets go of it.
-    pub(in crate::studio) fn turn(&mut self, dial: Dial, value: Option<f64>) {
+    /// Turns a control of the present run, or lets go of it.
+    pub(in crate::studio) fn turn(&mut self, control: Control, value: Option<f64>) {
         self.look.moment = None;
         self.begin();
-        self.workers.send(0, Order::Turn(dial, value));
+        self.workers.send(0, Order::Turn(control, value));
     }
 
-    fn order(&mut self, phase: Phase, order: Order) {
+    fn order(&mut self, playback: Playback, order: Order) {
         if matches!(order, Order::Step | Order::Play) {
             self.look.moment = None;
             if self.training.as_ref().is_some_and(Training::is_untrained) {
                 self.look.source = Source::Network;
             }
         }
-        for run in self.training.iter_mut().chain(&mut self.rivals).filter(|run| run.phase != Phase::Over) {
-            run.phase = phase;
+        for run in self.training.iter_mut().chain(&mut self.rivals).filter(|run| run.playback != Playback::Over) {
+            run.playback = playback;
         }
         self.begin();
         self.workers.send(0, order);
@@ -231,7 +231,7 @@ impl Study {
             name: run_name(&case),
             posed: case.posed(),
             case,
-            phase: Phase::Paused,
+            playback: Playback::Paused,
             is_live: false,
             budget,
             snapshot: None,
@@ -258,7 +258,7 @@ impl Study {
         }
         self.open_run();
         let (case, saved) = (Case::clone(&outcome.case), outcome.termination.seconds);
-        let snapshot = Some(Snapshot { outcome, markers: Vec::new(), valleys: Vec::new(), stopped: None });
+        let snapshot = Some(Snapshot { outcome, markers: Vec::new(), loss_profiles: Vec::new(), stopped: None });
         let (name, budget) = (run_name(&case), open_budget(&case));
         self.training = self.training.take().map(|run| Training { name, case, budget, snapshot, saved, ..run });
     }
@@ -266,7 +266,7 @@ impl Study {
     /// Lists a run of an earlier sitting, and gives its number.
     pub(in crate::studio) fn keep_run(&mut self, name: String, outcome: Outcome) -> usize {
         let run = self.new_run(Case::clone(&outcome.case), Budget::default());
-        let snapshot = Some(Snapshot { outcome, markers: Vec::new(), valleys: Vec::new(), stopped: None });
+        let snapshot = Some(Snapshot { outcome, markers: Vec::new(), loss_profiles: Vec::new(), stopped: None });
         self.kept.insert(0, Training { name, snapshot, overlaid: false, ..run });
         self.runs_made
     }
@@ -283,7 +283,7 @@ impl Study {
     pub(in crate::studio) fn recall(&mut self, mut run: Training) {
         self.retire_run();
         // Reports that are still on their way belong to the run as it was.
-        (run.phase, run.ticket, run.budget) = (Phase::Paused, self.next_ticket(), open_budget(&run.case));
+        (run.playback, run.ticket, run.budget) = (Playback::Paused, self.next_ticket(), open_budget(&run.case));
         run.snapshot.iter_mut().for_each(|snapshot| snapshot.stopped = None);
         run.overlaid = true;
         (self.training, self.look.source) = (Some(run), Source::Network);
@@ -318,7 +318,7 @@ impl Study {
             self.look.beside = None;
         }
         for run in self.rivals.drain(..).rev().chain(self.training.take()).filter(|run| !run.is_untrained()) {
-            self.kept.insert(0, Training { phase: Phase::Paused, is_live: false, ..run });
+            self.kept.insert(0, Training { playback: Playback::Paused, is_live: false, ..run });
             self.kept.get_mut(RUNS_OVERLAID).into_iter().for_each(|older| older.overlaid = false);
         }
         while self.kept.len() > RUNS_KEPT {
@@ -336,7 +336,7 @@ impl Study {
     pub(super) fn accept_snapshot(&mut self, ticket: u64, snapshot: Snapshot) {
         if let Some(run) = self.live(ticket) {
             if snapshot.stopped.is_some() {
-                run.phase = Phase::Over;
+                run.playback = Playback::Over;
             }
             run.snapshot = Some(snapshot);
         }
@@ -344,7 +344,7 @@ impl Study {
 
     pub(super) fn break_run(&mut self, ticket: u64, fault: Fault) {
         if let Some(run) = self.live(ticket) {
-            run.phase = Phase::Over;
+            run.playback = Playback::Over;
             if run.snapshot.is_none() {
                 self.retire_run();
             }
@@ -353,7 +353,7 @@ impl Study {
     }
 }
 
-/// A watched run ends with its acts. Any other goes on for as long as it gains.
+/// A watched run ends with its phases. Any other goes on for as long as it gains.
 fn open_budget(case: &Case) -> Budget {
     Budget { iterations: (case.plan().recipe != Recipe::Staged).then_some(usize::MAX / 2), ..Budget::default() }
 }

@@ -30,17 +30,17 @@ impl Window {
     }
 
     /// Does what a step asks, waits until the step sees that with every number filled in, checks it, and moves on.
-    fn walk(&mut self, act: impl FnOnce(&mut Self), check: impl FnOnce(&Self)) {
+    fn walk(&mut self, phase: impl FnOnce(&mut Self), check: impl FnOnce(&Self)) {
         let walkthrough = self.app().walkthrough.as_ref().unwrap();
         let (last, see) = (walkthrough.place + 1 == walkthrough.lesson.steps.len(), walkthrough.step().see.clone());
         assert!(!walkthrough.done, "this needs no action: {see}");
-        act(self);
+        phase(self);
         let is_done = |window: &Self| {
             window.app().walkthrough.as_ref().unwrap().done && !window.app().readings().filled_in(&see).contains('…')
         };
         loop {
             self.wait_until(&see, is_done);
-            if self.app().study.phase() == Some(Phase::Playing) {
+            if self.app().study.playback() == Some(Playback::Playing) {
                 self.press("Pause");
             }
             self.wait_for_picture();
@@ -78,11 +78,11 @@ fn opening_an_angle() {
         },
     );
     let turn = window.app().viewer.canvas.pose.turn;
-    let act = |window: &mut Window| {
+    let phase = |window: &mut Window| {
         window.press("3D");
         window.drag([0., 0.], [0.5, 0.]);
     };
-    window.walk(act, |window| {
+    window.walk(phase, |window| {
         assert!(window.app().viewer.canvas.pose.turn > turn + 0.3);
         assert!(window.value_at([0.995, 0.995]).unwrap() < 0.05 && window.value_at([-1e-3, 1e-3]).unwrap() > 2.0);
     });
@@ -135,17 +135,17 @@ fn why_finite_elements_slow_down() {
 fn motzs_problem() {
     let mut window = Window::lesson(3);
     assert!((window.value_at([-0.5, 0.5]).unwrap() - 500.0).abs() < 1e-6);
-    let act = |window: &mut Window| {
+    let phase = |window: &mut Window| {
         window.click([-0.5, 0.]);
         window.press("Dirichlet");
     };
-    window.walk(act, |window| window.assert_near(Q::Gamma, 401.162_453_745, 1e-5));
-    let act = |window: &mut Window| {
+    window.walk(phase, |window| window.assert_near(Q::Gamma, 401.162_453_745, 1e-5));
+    let phase = |window: &mut Window| {
         window.press("Show ▾");
         window.press("Flux lines");
         window.key(Modifiers::NONE, Key::Escape);
     };
-    window.walk(act, |window| {
+    window.walk(phase, |window| {
         let starts = |within: std::ops::Range<f64>| {
             let ends = window.picture().flux_lines.iter().flat_map(|line| [line[0], line[line.len() - 1]]);
             ends.filter(|end| end.im < 1e-3 && within.contains(&end.re)).count()
@@ -266,11 +266,11 @@ fn what_the_cut_off_costs() {
 fn drums_and_edges() {
     let mut window = Window::lesson(7);
     window.assert_near(Q::Eigenvalue, 9.639_723_844, 1e-6);
-    let act = |window: &mut Window| {
+    let phase = |window: &mut Window| {
         window.wait_until("the gallery", |window| window.shows("Mode 3"));
         window.0.get_by_label_contains("Mode 3").click();
     };
-    window.walk(act, |window| window.assert_near(Q::Eigenvalue, 2.0 * PI * PI, 2e-6));
+    window.walk(phase, |window| window.assert_near(Q::Eigenvalue, 2.0 * PI * PI, 2e-6));
     window.walk(
         |window| window.press("Train"),
         |window| assert!((window.now().unwrap().eigenvalues[1] - 15.197_252).abs() < 2e-3),
@@ -290,17 +290,17 @@ fn drums_and_edges() {
 #[test]
 fn who_does_the_work() {
     let mut window = Window::lesson(8);
-    let act = |window: &mut Window| {
+    let phase = |window: &mut Window| {
         window.press("Train");
         window.wait_for_iteration(1);
         window.hold_gamma(-0.3);
     };
-    window.walk(act, |window| window.assert_near(Q::TrainedGamma, -0.3, 1e-6));
-    let act = |window: &mut Window| {
+    window.walk(phase, |window| window.assert_near(Q::TrainedGamma, -0.3, 1e-6));
+    let phase = |window: &mut Window| {
         window.press("Let go");
         window.press("Resume");
     };
-    window.walk(act, |window| window.assert_near(Q::TrainedGamma, L_SHAPE_GAMMA, 1e-3));
+    window.walk(phase, |window| window.assert_near(Q::TrainedGamma, L_SHAPE_GAMMA, 1e-3));
     window.walk(|window| window.press("Race"), |window| assert_eq!(window.app().study.rivals[0].name, "Series only"));
     window
         .walk(|window| window.press("Race"), |window| assert!(window.get(Q::RivalError) > 10.0 * window.get(Q::Error)));

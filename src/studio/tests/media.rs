@@ -97,7 +97,7 @@ fn train_finds_the_heat_loss_of_a_roof_and_shows_each_trained_gamma() {
     let roof = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/parts/roof-profile.toml");
     let mut window = Window::open(crate::io::load_problem(roof).unwrap());
     window.press("Train");
-    window.wait_until("the run's end", |window| window.app().study.phase() == Some(Phase::Over));
+    window.wait_until("the run's end", |window| window.app().study.playback() == Some(Playback::Over));
     let now = window.now().unwrap();
     assert!(now.error < 1e-4 && now.trained.iter().all(|gamma| gamma.is_finite()), "{now:?}");
     let solution = &window.app().study.training.as_ref().unwrap().outcome().unwrap().solution;

@@ -18,7 +18,7 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT as _, Queryable as _};
 use strum::VariantArray;
 
-use super::{study::Phase, *};
+use super::{study::Playback, *};
 use crate::io::picture::Field;
 use crate::math::Point;
 use crate::model::{Condition, Draft, Prism, Vertex};

@@ -47,7 +47,7 @@ fn a_drawn_and_tagged_l_trains_to_the_known_intensity() {
 
     window.press("Train");
     window.wait_until("an accurate network", |window| {
-        window.now().is_some_and(|now| now.error < 2e-5) || window.app().study.phase() != Some(Phase::Playing)
+        window.now().is_some_and(|now| now.error < 2e-5) || window.app().study.playback() != Some(Playback::Playing)
     });
     // From hp finite elements.
     let gamma = window.now().unwrap().gammas[0];

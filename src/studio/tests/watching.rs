@@ -1,8 +1,8 @@
-//! Watching a run: its acts, its sum, its neurons, and interfering with it.
+//! Watching a run: its phases, its sum, its neurons, and interfering with it.
 
 use super::*;
 use crate::jobs::inspection::Finding;
-use crate::numerics::train::{Act, Dial, Enrichment, Recipe};
+use crate::numerics::train::{Control, Enrichment, Phase, Recipe};
 
 impl Window {
     pub(super) fn hold_gamma(&mut self, gamma: f64) {
@@ -31,11 +31,11 @@ fn the_first_screen_has_nothing_that_needs_a_run() {
 fn train_plays_three_named_acts_and_leaves_the_file_as_it_was() {
     let mut window = Window::l_shape();
     window.press("Train");
-    for words in ["Act 1 of 3: Adam", "Act 2 of 3: L-BFGS", "Act 3 of 3: Newton"] {
+    for words in ["Phase 1 of 3: Adam", "Phase 2 of 3: L-BFGS", "Phase 3 of 3: Newton"] {
         window.wait_until(words, |window| window.shows(words));
     }
     let records = window.app().study.training.as_ref().unwrap().samples();
-    assert_eq!((&records[0].trained[..], records[0].act), (&[0.0][..], Act::Adam));
+    assert_eq!((&records[0].trained[..], records[0].phase), (&[0.0][..], Phase::Adam));
     assert_eq!(window.case().settings.recipe, None);
 }
 
@@ -77,11 +77,11 @@ fn the_neurons_are_drawn_and_a_dial_is_recorded() {
     window.hold_gamma(0.9);
     assert!(window.shows("Plot: Loss against γ") && window.shows("is held"));
     window.0.get_by_role_and_label(Role::Slider, "Dirichlet penalty now").set_value_accesskit(1000.0);
-    let dials = |window: &Window| -> Vec<_> {
+    let controls = |window: &Window| -> Vec<_> {
         let history = window.app().study.training.as_ref().unwrap().history().unwrap();
-        history.interventions.iter().map(|done| done.dial).collect()
+        history.interventions.iter().map(|done| done.control).collect()
     };
-    window.wait_until("the penalty", |window| dials(window) == [Dial::Gamma(0), Dial::DirichletPenalty]);
+    window.wait_until("the penalty", |window| controls(window) == [Control::Gamma(0), Control::DirichletPenalty]);
 }
 
 #[test]
@@ -117,7 +117,7 @@ fn three_chosen_methods_race_for_so_many_steps() {
     window.press("Series only");
     window.enter("Steps of the race", "3");
     window.press("Start the race");
-    window.wait_until("the race's end", |window| window.app().study.phase() == Some(Phase::Over));
+    window.wait_until("the race's end", |window| window.app().study.playback() == Some(Playback::Over));
     let sides: Vec<_> = window.app().study.present().map(|run| (&run.name[..], run.samples().len())).collect();
     assert_eq!(sides, [("SEPINN", 4), ("Plain PINN", 4), ("Series only", 4)]);
 }

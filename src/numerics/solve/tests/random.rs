@@ -17,7 +17,7 @@ pub(super) fn honest_solve(draft: &Draft) -> Result<bool, String> {
     }
     // A solve that is cut short gives one of these.
     if let Some(early) = earlier.iter().find(|early| error(early) > 3.0 * early.estimate) {
-        return Err(format!("rung {}: error {:.1e}, estimate {:.1e}", early.rungs, error(early), early.estimate));
+        return Err(format!("rung {}: error {:.1e}, estimate {:.1e}", early.levels, error(early), early.estimate));
     }
     let answer = solver.into_answer();
     honest(&answer, error(&answer), 0)
@@ -92,7 +92,7 @@ fn random_robin_edges_meet_the_tolerance_with_an_honest_estimate() {
     });
 }
 
-/// These have a peak that both fits of an early rung misjudge alike, or a second γ that a singular source spoils.
+/// These have a peak that both fits of an early level misjudge alike, or a second γ that a singular source spoils.
 #[test]
 fn the_hardest_seeds_of_a_long_run_are_honest() {
     for seed in [138, 151, 346] {

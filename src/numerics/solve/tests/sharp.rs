@@ -65,7 +65,7 @@ fn a_point_source_is_found_however_it_is_written_and_whatever_it_stands_on() {
         solved(&unit_square("", source, None), 1e-7).solution.values_at(&[[0.7, 0.8, 0.0]], 0)[0].unwrap()
     };
     let square = "(x - 0.313)^2 + (y - 0.427)^2";
-    for (background, square, width, mass) in [
+    for (background, square, width, reaction) in [
         ("1", "x*x - 0.626*x + 0.313^2 + y*y - 0.854*y + 0.427^2", 1e-3, 1.0),
         (
             "1",
@@ -75,8 +75,8 @@ fn a_point_source_is_found_however_it_is_written_and_whatever_it_stands_on() {
         ),
         ("sin(9*x*y)*cos(7*x - y)", square, 2e-3, 1e-5),
     ] {
-        let whole = format!("{background} + {mass:e}*exp(-({square})/{width:e}^2)/(pi*{width:e}^2)");
-        let added = (at_probe(&whole) - at_probe(background)) / mass;
+        let whole = format!("{background} + {reaction:e}*exp(-({square})/{width:e}^2)/(pi*{width:e}^2)");
+        let added = (at_probe(&whole) - at_probe(background)) / reaction;
         assert!((added / green() - 1.0).abs() < 1e-2, "{whole}: {added}");
     }
 }

@@ -6,7 +6,7 @@
 use faer::Mat;
 use rayon::prelude::*;
 
-use super::walls::{WallPoint, Walls, functions, leverages};
+use super::boundary_facets::{BoundaryFacets, BoundaryPoint, functions, leverages};
 use crate::math::algebra::{Span, squared_norm};
 use crate::math::{Curve, Jet, Point, Rule, length, winding};
 use crate::model::Domain;
@@ -31,7 +31,7 @@ fn particular(p: Point) -> Jet {
 }
 
 /// The weighted misfit at each point, relative to the size of u.
-fn misfits(domain: &Domain, inner: &Rule, series: &Series, points: &[WallPoint], span: &Span) -> Vec<f64> {
+fn misfits(domain: &Domain, inner: &Rule, series: &Series, points: &[BoundaryPoint], span: &Span) -> Vec<f64> {
     let perimeter: f64 = domain.perimeter();
     // If no edge holds u, the source leaves evenly through the whole boundary.
     let outflow = if domain.is_held() { 0.0 } else { domain.area() / perimeter };
@@ -59,7 +59,7 @@ struct Outline {
 }
 
 impl Outline {
-    fn all(domain: &Domain, series: &Series, points: &[WallPoint]) -> Vec<Self> {
+    fn all(domain: &Domain, series: &Series, points: &[BoundaryPoint]) -> Vec<Self> {
         let atlases: Vec<_> = points.iter().map(|point| series.atlas(domain, point.inside)).collect();
         let outline = |chart| {
             let charted: Vec<Charted> = atlases.iter().map(|atlas| atlas(chart)).collect();
@@ -85,7 +85,7 @@ impl Outline {
 }
 
 /// Poles behind the points of the largest misfit, as far apart as the functions' wiggles there.
-fn new_poles(domain: &Domain, series: &Series, points: &[WallPoint], span: &Span, misfits: &[f64]) -> Vec<Pole> {
+fn new_poles(domain: &Domain, series: &Series, points: &[BoundaryPoint], span: &Span, misfits: &[f64]) -> Vec<Pole> {
     let (leverages, outlines) = (leverages(span), Outline::all(domain, series, points));
     let sum_near = |i: usize, of: &dyn Fn(usize) -> f64| {
         (i.saturating_sub(2)..points.len().min(i + 3))
@@ -145,11 +145,11 @@ pub(crate) fn grow(
     goal: Goal,
     most: usize,
 ) -> bool {
-    let (mut trial, mut walls) = (series.harmonic(), Walls::new(domain, counts));
+    let (mut trial, mut boundary_facets) = (series.harmonic(), BoundaryFacets::new(domain, counts));
     for _ in 0..MOST_ROUNDS {
         let room = most.saturating_sub(series.len()) / 2;
-        let Some(span) = (room > 0).then(|| walls.resolve(&trial)).flatten() else { return false };
-        let points = walls.points();
+        let Some(span) = (room > 0).then(|| boundary_facets.resolve(&trial)).flatten() else { return false };
+        let points = boundary_facets.points();
         let misfits = misfits(domain, inner, &trial, &points, &span);
         let goal = if series.len() < FEW_FUNCTIONS { goal.while_few } else { goal.beyond };
         if squared_norm(&misfits) <= goal * goal {

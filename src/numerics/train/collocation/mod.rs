@@ -1,17 +1,17 @@
 //! Collocation for training. Each row is a stencil applied to u at one site, and the loss is
 //!
 //! ```text
-//! ‖−Δu + mass·u − f‖² + σ_D ‖u − g‖² + σ_N ‖(∂ₙu + αu − g)/(1 + αℓ)‖²
+//! ‖−Δu + reaction·u − f‖² + σ_D ‖u − g‖² + σ_N ‖(∂ₙu + αu − g)/(1 + αℓ)‖²
 //! ```
 //!
 //! over the domain, its essential edges and its natural edges, in unit coordinates and with norms as integrals. On
 //! a prism they are divided by its height. Each material's equation and conditions are divided by its conductivity. The
 //! jump of u across an interface, or along a floating hole, counts as essential, and that of the flux as natural.
 
+mod boundary_facets;
 mod crowd;
 mod growth;
 mod sampling;
-mod walls;
 
 use std::iter::Sum;
 use std::ops::{Add, Mul};
@@ -112,7 +112,7 @@ pub(crate) struct Collocation {
 pub(crate) enum Face {
     Inside,
     /// The domain's face, and the point on it. The site is a hair inside.
-    Wall(usize, Point),
+    BoundaryFacet(usize, Point),
     /// The bottom is 0 and the top 1.
     Cap(usize),
 }
@@ -138,8 +138,8 @@ impl Collocation {
         Self { site, measure: 1.0, emphasis: 1.0, part: Part::Interior, face: Face::Inside }
     }
 
-    /// The row of the equation with this mass, or of the boundary's condition, for u less the fields of its wells.
-    pub(crate) fn row(&self, problem: &Problem, mass: f64) -> Result<Row, Fault> {
+    /// The row of the equation with this reaction coefficient, or of the boundary's condition, for u less the fields of its wells.
+    pub(crate) fn row(&self, problem: &Problem, reaction: f64) -> Result<Row, Fault> {
         let Self { site, measure, emphasis, part, face } = *self;
         let (slice, domain) = (problem.slice_at(site.z), &problem.domain);
         let row = |stencil, target| Row {
@@ -158,9 +158,9 @@ impl Collocation {
         let mut row = match face {
             Face::Inside => {
                 let conductivity = domain.conductivity_at(site.at);
-                row(Jet3::equation(mass / conductivity), slice.checked_source(site.at)? / conductivity)
+                row(Jet3::equation(reaction / conductivity), slice.checked_source(site.at)? / conductivity)
             }
-            Face::Wall(face, at) if let Some(twin) = domain.twin(face) => {
+            Face::BoundaryFacet(face, at) if let Some(twin) = domain.twin(face) => {
                 let mean = (domain.conductivity_by(face) * domain.conductivity_by(twin)).sqrt();
                 let [own, other] = if part == Part::Essential {
                     [1.0, -1.0].map(|sign| Jet3::VALUE * sign)
@@ -169,7 +169,7 @@ impl Collocation {
                 };
                 Row { more: vec![(beside(twin, at), other)], ..row(own, 0.0) }
             }
-            Face::Wall(edge, _) if let Some(hole) = domain.floating_of(edge) => {
+            Face::BoundaryFacet(edge, _) if let Some(hole) = domain.floating_of(edge) => {
                 let edges = domain.loops[domain.floating[hole]].clone();
                 if part == Part::Essential {
                     Row {
@@ -190,7 +190,7 @@ impl Collocation {
                     Row { more: edges.flat_map(of_edge).collect(), ..row(Jet3::VALUE * 0.0, wanted * unit) }
                 }
             }
-            Face::Wall(edge, at) => {
+            Face::BoundaryFacet(edge, at) => {
                 let Edge { curve, operator, .. } = domain.edges[edge];
                 let weight = emphasis * measure / (1.0 + operator.transfer() * SLOPE_LENGTH).powi(2);
                 Row { weight, ..row(Jet3::flat(operator.stencil(curve.normal(at))), slice.checked_data(edge, at)?) }
@@ -212,13 +212,13 @@ impl From<BoundaryOperator> for Part {
     }
 }
 
-pub(crate) fn rows(problem: &Problem, collocations: &[Collocation], mass: f64) -> Result<Vec<Row>, Fault> {
+pub(crate) fn rows(problem: &Problem, collocations: &[Collocation], reaction: f64) -> Result<Vec<Row>, Fault> {
     let rows: Vec<_> =
-        collocations.par_iter().with_min_len(256).map(|collocation| collocation.row(problem, mass)).collect();
+        collocations.par_iter().with_min_len(256).map(|collocation| collocation.row(problem, reaction)).collect();
     rows.into_iter().collect()
 }
 
-/// Turns residuals into twice the energy, ∫ |∇u|² + mass·u² − 2fu + ∮ αu² − 2gu. The essential penalty stays.
+/// Turns residuals into twice the energy, ∫ |∇u|² + reaction·u² − 2fu + ∮ αu² − 2gu. The essential penalty stays.
 pub(crate) fn energy_rows(problem: &Problem, rows: &[Row]) -> Vec<Row> {
     let slopes = [Jet3::slope(Point::ONE, 0.0), Jet3::slope(Point::I, 0.0), Jet3::slope(Point::ZERO, 1.0)];
     let mut energy = Vec::new();
@@ -234,7 +234,7 @@ pub(crate) fn energy_rows(problem: &Problem, rows: &[Row]) -> Vec<Row> {
             Part::Essential => energy.push(row.clone()),
             Part::Natural => energy.push(load(row.stencil.plane.value)),
             Part::Interior | Part::Near => {
-                energy.push(load(problem.mass()));
+                energy.push(load(problem.reaction()));
                 energy.extend(slopes[..problem.extent.dimension()].iter().map(|&stencil| Row {
                     stencil,
                     target: 0.0,

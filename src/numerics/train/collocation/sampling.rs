@@ -5,8 +5,8 @@ use std::f64::consts::PI;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
+use super::boundary_facets::{BoundaryFacets, BoundaryPoint};
 use super::crowd::{Crowd, Shape};
-use super::walls::{WallPoint, Walls};
 use super::{Collocation, Face, Part};
 use crate::math::{Curve, Point, Site, bounds, length, panel, quadrature::MAX_ORDER};
 use crate::model::{Corner, Domain, Extent, Peak, Problem};
@@ -36,7 +36,7 @@ const LEAST_EMPHASIS: f64 = 1e-4;
 
 /// The screening in unit coordinates, if it is so strong that u has a layer along the edges.
 pub(crate) fn layer_rate(problem: &Problem) -> Option<f64> {
-    Some(problem.mass().sqrt()).filter(|&screening| screening > LAYERED)
+    Some(problem.reaction().sqrt()).filter(|&screening| screening > LAYERED)
 }
 
 /// Roberts' sequence in the unit square or cube, from a random start: evenly spread at every length.
@@ -81,7 +81,7 @@ impl<'a> Sampler<'a> {
         // A residual harms u by its integral, but counts in the loss by its square. Where it is as narrow as a peak, or as
         // large as the screening, it is therefore scaled down.
         let magnified = self.lenses.iter().map(|lens| lens.spread(site.at) / LENS_REACH.powi(2)).fold(1.0, f64::min);
-        let emphasis = magnified * (LAYERED / self.problem.mass().sqrt()).min(1.0).powi(3);
+        let emphasis = magnified * (LAYERED / self.problem.reaction().sqrt()).min(1.0).powi(3);
         Collocation {
             site,
             measure,
@@ -192,7 +192,7 @@ impl<'a> Sampler<'a> {
     /// outweigh all the others, and Φ would bend to it alone.
     fn temper(&self, points: &mut [Collocation]) {
         let load = |point: &Collocation| {
-            point.row(self.problem, self.problem.mass()).map_or(0.0, |row| row.weight * row.target.powi(2))
+            point.row(self.problem, self.problem.reaction()).map_or(0.0, |row| row.weight * row.target.powi(2))
         };
         let loads: Vec<_> = points.iter().map(load).collect();
         let mut sorted = loads.clone();
@@ -228,16 +228,19 @@ impl<'a> Sampler<'a> {
     /// of its part needs.
     pub(crate) fn collocations(&mut self, least_per_edge: usize, series: &[Series]) -> Vec<Collocation> {
         let (problem, domain, mut collocations) = (self.problem, &self.problem.domain, self.interior());
-        let mut places: Vec<(WallPoint, f64)> = Vec::new();
+        let mut places: Vec<(BoundaryPoint, f64)> = Vec::new();
         if problem.extent == Extent::Plane {
             for (k, part) in problem.parts().iter().enumerate() {
-                let mut walls = Walls::new(&part.domain, &self.counts(&part.domain, least_per_edge));
-                walls.grade_to_peaks(self.lenses, &problem.peaks, &part.faces);
+                let mut boundary_facets = BoundaryFacets::new(&part.domain, &self.counts(&part.domain, least_per_edge));
+                boundary_facets.grade_to_peaks(self.lenses, &problem.peaks, &part.faces);
                 if let Some(series) = series.get(k) {
-                    walls.resolve(&series.harmonic());
+                    boundary_facets.resolve(&series.harmonic());
                 }
                 places.extend(
-                    walls.points().into_iter().map(|point| (WallPoint { edge: part.faces[point.edge], ..point }, 0.0)),
+                    boundary_facets
+                        .points()
+                        .into_iter()
+                        .map(|point| (BoundaryPoint { edge: part.faces[point.edge], ..point }, 0.0)),
                 );
             }
         } else {
@@ -245,19 +248,19 @@ impl<'a> Sampler<'a> {
                 // Crowded towards the ends of the edge, like Gauss points.
                 let place = |[s, u, _]: [f64; 3]| {
                     let (fraction, weight) = (0.5 - 0.5 * (PI * s).cos(), 0.5 * PI * (PI * s).sin() / count as f64);
-                    (WallPoint::new(&problem.domain, edge, fraction, weight), u)
+                    (BoundaryPoint::new(&problem.domain, edge, fraction, weight), u)
                 };
                 places.extend(sequence(2, &mut self.rng).take(count).map(place));
             }
         }
         for (point, level) in places {
-            let (site, face) = (self.site(point.inside, level), Face::Wall(point.edge, point.at));
-            let wall =
+            let (site, face) = (self.site(point.inside, level), Face::BoundaryFacet(point.edge, point.at));
+            let facet =
                 |part, share: f64| Collocation { site, measure: share * point.length, emphasis: 1.0, part, face };
             match domain.edges.get(point.edge) {
-                Some(edge) => collocations.push(wall(edge.operator.into(), 1.0)),
+                Some(edge) => collocations.push(facet(edge.operator.into(), 1.0)),
                 // Both sides of an interface bring their points.
-                None => collocations.extend([Part::Essential, Part::Natural].map(|part| wall(part, 0.5))),
+                None => collocations.extend([Part::Essential, Part::Natural].map(|part| facet(part, 0.5))),
             }
         }
         for edge in domain.floating.iter().map(|&hole| domain.loops[hole].start) {
@@ -265,7 +268,7 @@ impl<'a> Sampler<'a> {
             let site = self.site(domain.beside(edge, at), 0.0);
             collocations.push(Collocation {
                 part: Part::Natural,
-                face: Face::Wall(edge, at),
+                face: Face::BoundaryFacet(edge, at),
                 ..Collocation::inside(site)
             });
         }

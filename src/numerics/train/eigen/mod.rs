@@ -34,12 +34,12 @@ pub(super) struct Forms {
     linear: Linear,
     sites: Vec<Site>,
     stencils: Vec<Jet3>,
-    /// Each point's weight in the mass and in the energy.
+    /// Each point's weight in the reaction coefficient and in the energy.
     weights: Vec<[f64; 2]>,
 }
 
 pub(super) struct Products {
-    pub(super) mass: Mat<f64>,
+    pub(super) reaction: Mat<f64>,
     pub(super) energy: Mat<f64>,
 }
 
@@ -95,7 +95,7 @@ impl Forms {
         };
         let count = models.len();
         Products {
-            mass: Mat::from_fn(count, count, |i, j| product(i, j, 0)),
+            reaction: Mat::from_fn(count, count, |i, j| product(i, j, 0)),
             energy: Mat::from_fn(count, count, |i, j| product(i, j, 1).midpoint(product(j, i, 1))),
         }
     }
@@ -104,7 +104,7 @@ impl Forms {
 impl Products {
     /// One model's norm and Rayleigh quotient.
     pub(super) fn of(&self, k: usize) -> (f64, f64) {
-        (self.mass[(k, k)].sqrt(), self.energy[(k, k)] / self.mass[(k, k)])
+        (self.reaction[(k, k)].sqrt(), self.energy[(k, k)] / self.reaction[(k, k)])
     }
 
     /// The Ritz values, ascending, and in each column the models' orthonormal combination for one.
@@ -114,10 +114,10 @@ impl Products {
     pub(super) fn ritz(mut self, noise: f64) -> Option<(Vec<f64>, Mat<f64>)> {
         let split = noise.clamp(LEAST_SPLIT, LARGEST_SPLIT);
         let unsplit = self.energy.clone();
-        for k in 0..self.mass.nrows() {
+        for k in 0..self.reaction.nrows() {
             self.energy[(k, k)] *= 1.0 + split * k as f64;
         }
-        let mixes = rayleigh_ritz(self.energy, self.mass)?.1;
+        let mixes = rayleigh_ritz(self.energy, self.reaction)?.1;
         let values = mixes.col_iter().map(|mix| mix.transpose() * &unsplit * mix).collect();
         Some((values, mixes))
     }

@@ -104,7 +104,7 @@ impl Penalised {
 
     /// Adds one mode's own share to the loss, and returns its derivative by the jet at each site.
     fn own_share(&self, u: &[Jet], [alpha, nu]: [f64; 2], parts: &mut [f64; 4]) -> Vec<Jet> {
-        let mass = self.integral(|i| u[i].value.powi(2));
+        let reaction = self.integral(|i| u[i].value.powi(2));
         let k = &self.conductivities;
         // A natural edge's α adds to the energy.
         let spring = |i: usize| {
@@ -112,9 +112,9 @@ impl Penalised {
             if row.part == Part::Natural { k[i] * row.measure * row.stencil.plane.value } else { 0.0 }
         };
         let on_edges: f64 = (0..self.rows.len()).map(|i| spring(i) * u[i].value.powi(2)).sum();
-        let quotient = (self.integral(|i| k[i] * u[i].gradient().norm_sqr()) + on_edges) / mass;
+        let quotient = (self.integral(|i| k[i] * u[i].gradient().norm_sqr()) + on_edges) / reaction;
         let residual = |i: usize| u[i].laplacian + quotient * u[i].value / k[i];
-        let (miss, pull) = magnitude(mass - 1.0);
+        let (miss, pull) = magnitude(reaction - 1.0);
         let edge_miss = |i: usize| {
             let across = self.across[i].map_or(0.0, |(site, stencil)| u[site].weighted(stencil));
             u[i].weighted(self.rows[i].stencil.plane) + across
@@ -122,21 +122,21 @@ impl Penalised {
         let mut misfits = [0.0; 4];
         for (i, row) in self.rows.iter().enumerate() {
             let miss = if row.part.is_inside() { residual(i) } else { edge_miss(i) };
-            misfits[row.part as usize] += self.penalties[row.part as usize] * row.weight * miss * miss / mass;
+            misfits[row.part as usize] += self.penalties[row.part as usize] * row.weight * miss * miss / reaction;
         }
         parts.iter_mut().zip(misfits).for_each(|(part, misfit)| *part += misfit);
         parts[Part::Interior as usize] += alpha * miss + nu * quotient;
-        let by_quotient = (nu + 2.0 * self.integral(|i| residual(i) * u[i].value / k[i]) / mass) / mass;
-        let by_mass = alpha * pull - by_quotient * quotient - misfits.iter().sum::<f64>() / mass;
+        let by_quotient = (nu + 2.0 * self.integral(|i| residual(i) * u[i].value / k[i]) / reaction) / reaction;
+        let by_reaction = alpha * pull - by_quotient * quotient - misfits.iter().sum::<f64>() / reaction;
         let mut sensitivities = vec![Jet::default(); u.len()];
         for (i, row) in self.rows.iter().enumerate() {
             if row.part.is_inside() {
-                let value = residual(i) * quotient / (k[i] * mass) + by_mass * u[i].value;
+                let value = residual(i) * quotient / (k[i] * reaction) + by_reaction * u[i].value;
                 let gradient = u[i].gradient() * (k[i] * by_quotient);
-                sensitivities[i] = Jet::new(value, gradient, residual(i) / mass) * (2.0 * row.measure);
+                sensitivities[i] = Jet::new(value, gradient, residual(i) / reaction) * (2.0 * row.measure);
                 continue;
             }
-            let by_miss = 2.0 * self.penalties[row.part as usize] * row.weight * edge_miss(i) / mass;
+            let by_miss = 2.0 * self.penalties[row.part as usize] * row.weight * edge_miss(i) / reaction;
             sensitivities[i] =
                 row.stencil.plane * by_miss + Jet3::VALUE.plane * (2.0 * by_quotient * spring(i) * u[i].value);
             if let Some((site, stencil)) = self.across[i] {
@@ -158,14 +158,14 @@ impl Landscape for Penalised {
             jets.iter().enumerate().map(|(k, u)| self.own_share(u, [alpha, nu / (k + 1) as f64], &mut parts)).collect();
         for (j, k) in (0..jets.len()).flat_map(|k| (0..k).map(move |j| (j, k))) {
             let product = |a: usize, b: usize| self.integral(|i| jets[a][i].value * jets[b][i].value);
-            let (masses, cross) = ([product(j, j), product(k, k)], product(j, k));
-            let norms = (masses[0] * masses[1]).sqrt();
+            let (reactions, cross) = ([product(j, j), product(k, k)], product(j, k));
+            let norms = (reactions[0] * reactions[1]).sqrt();
             let (overlap, pull) = magnitude(cross / norms);
             parts[Part::Interior as usize] += beta * overlap;
             for (i, row) in self.rows.iter().enumerate().filter(|(_, row)| row.part.is_inside()) {
                 let (weight, [u, v]) = (beta * pull * row.measure / norms, [jets[j][i].value, jets[k][i].value]);
-                sensitivities[j][i].value += weight * (v - cross / masses[0] * u);
-                sensitivities[k][i].value += weight * (u - cross / masses[1] * v);
+                sensitivities[j][i].value += weight * (v - cross / reactions[0] * u);
+                sensitivities[k][i].value += weight * (u - cross / reactions[1] * v);
             }
         }
         let (mut gradient, mut by_coefficients) = (Vec::new(), Vec::new());

@@ -11,7 +11,7 @@ use crate::math::{Jet, Point, Rule, Site, gauss};
 use crate::model::{Fault, Problem, Slice};
 use crate::numerics::network::Weights;
 use crate::numerics::patches::floating::FloatingHoles;
-use crate::numerics::patches::local::{LocalSystem, Space, WallRow};
+use crate::numerics::patches::local::{BoundaryRow, LocalSystem, Space};
 use crate::numerics::patches::mean::{known_mean, mean_rule};
 use crate::numerics::patches::{Halt, source, work::Work};
 use crate::numerics::solution::layout::{Layout, Patch};
@@ -42,7 +42,7 @@ pub(super) struct FieldOnPatches {
 struct Rows {
     patchwork: Patchwork,
     load: Vec<f64>,
-    /// The weighted data on each patch's walls.
+    /// The weighted data on each patch's boundary facets.
     data: Vec<Vec<f64>>,
     holes: Option<FloatingHoles>,
     /// Where the edges hold u too weakly to fix its mean: the mean that the data call for, and a rule that takes it.
@@ -89,7 +89,7 @@ fn first_gains(slice: &Slice<'_>, layout: &Layout) -> Result<Vec<f64>, Fault> {
                 absolute += load.abs();
             }
         }
-        let stiffness = NETWORK_CURVATURE * layout.patches[part[0]].conductivity + slice.mass;
+        let stiffness = NETWORK_CURVATURE * layout.patches[part[0]].conductivity + slice.reaction;
         for patch in part {
             gains[patch] = absolute.copysign(total) / (area * stiffness);
         }
@@ -108,7 +108,8 @@ impl Rows {
         let slice = design.problem.slice();
         let patchwork = design.build(is_first, interrupt)?;
         let Level { layout, degree, .. } = &patchwork.level;
-        let weak_mean = known_mean(Space::new(&slice, slice.mass, *degree, degree / 2), layout).map(|(mean, _)| mean);
+        let weak_mean =
+            known_mean(Space::new(&slice, slice.reaction, *degree, degree / 2), layout).map(|(mean, _)| mean);
         let base = weak_mean.unwrap_or(0.0);
         let load_of = |(k, patch): (usize, &Patch)| -> Result<Vec<f64>, Fault> {
             let rule = &patchwork.sources[k].rule;
@@ -118,11 +119,11 @@ impl Rows {
             rule.points.iter().zip(&rule.weights).map(weighted).collect()
         };
         let loads: Vec<_> = layout.patches.par_iter().enumerate().map(load_of).collect();
-        let datum = |wall: &WallRow| {
-            let held = slice.domain().edges[wall.edge].operator.alpha * base;
-            Ok(wall.weight * (slice.checked_data(wall.edge, wall.at)? - held))
+        let datum = |facet: &BoundaryRow| {
+            let held = slice.domain().edges[facet.edge].operator.alpha * base;
+            Ok(facet.weight * (slice.checked_data(facet.edge, facet.at)? - held))
         };
-        let data_of = |local: &LocalSystem| local.walls.iter().map(datum).collect::<Result<Vec<_>, Fault>>();
+        let data_of = |local: &LocalSystem| local.boundary_facets.iter().map(datum).collect::<Result<Vec<_>, Fault>>();
         let mean = weak_mean.or(slice.floats().then_some(0.0));
         Ok(Self {
             load: loads.into_iter().collect::<Result<Vec<_>, _>>()?.concat(),
@@ -157,10 +158,11 @@ fn add_constant(patches: &mut Patches, constant: f64) {
     }
 }
 
-/// The largest |u| among a point of each triangle and of each wall.
+/// The largest |u| among a point of each triangle and of each boundary facet.
 fn peak(problem: &Problem, model: &Enriched, layout: &Layout) -> f64 {
-    let walls = layout.patches.iter().flat_map(|patch| &patch.walls).map(|wall| wall.curve.middle());
-    let points: Vec<_> = layout.patches.iter().map(Patch::inside).chain(walls).collect();
+    let boundary_facets =
+        layout.patches.iter().flat_map(|patch| &patch.boundary_facets).map(|facet| facet.curve.middle());
+    let points: Vec<_> = layout.patches.iter().map(Patch::inside).chain(boundary_facets).collect();
     whole_jets(problem, model, &points).iter().fold(1e-100, |most, jet| jet.value.abs().max(most))
 }
 
@@ -187,7 +189,7 @@ impl FieldOnPatches {
             let gains = vec![0.0; level.layout.patches.len()];
             (level, gains)
         };
-        let design = Design { setup, problem: &problem, ansatz: &ansatz, level, gains, mass: problem.mass() };
+        let design = Design { setup, problem: &problem, ansatz: &ansatz, level, gains, reaction: problem.reaction() };
         let rows = Rows::new(design, true, &|| false).map_err(Halt::into_fault)?;
         if let Some(network) = network.as_mut().filter(|_| patches.is_none()) {
             rows.patchwork.rescale(network, &rows.load);
@@ -230,7 +232,7 @@ impl FieldOnPatches {
         let need = self.schedule.need().ok_or(Stopped::Stalled)?;
         let level = rows.patchwork.level.finer(problem, &setup.plan, &state.losses, need).ok_or(Stopped::Stalled)?;
         let gains = rows.patchwork.gains_on(&level);
-        let design = Design { setup, problem, ansatz: &state.model.ansatz, level, gains, mass: problem.mass() };
+        let design = Design { setup, problem, ansatz: &state.model.ansatz, level, gains, reaction: problem.reaction() };
         let rows = Rows::new(design, false, interrupt).map_err(Halt::ending)?;
         let state = rows.fit(&setup.problem, problem, state.model.networks.first(), self.size);
         let after: Loss = state.losses.iter().copied().sum();

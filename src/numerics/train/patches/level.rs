@@ -54,7 +54,7 @@ pub(super) enum Means {
 impl Level {
     /// The coarsest one.
     pub(super) fn first(problem: &Problem, plan: &Plan, source_degree: Option<usize>) -> Result<Self, Fault> {
-        let largest_radius = STEEPEST / problem.mass().sqrt();
+        let largest_radius = STEEPEST / problem.reaction().sqrt();
         Ok(Self {
             layout: Layout::limited(&problem.domain, problem.solver_mesh()?, |patch| {
                 largest_radius * patch.conductivity.sqrt()

@@ -200,7 +200,7 @@ impl ModesOnPatches {
         let loads = as_columns(self.vectors.iter().map(|vector| &vector.load));
         let energy = product(values.transpose(), loads.as_ref());
         let products = Products {
-            mass: product(values.transpose(), values.as_ref()),
+            reaction: product(values.transpose(), values.as_ref()),
             energy: (&energy + energy.transpose()) * 0.5,
         };
         let (raised, mixes) = products.ritz(0.0).ok_or(Stopped::Stalled)?;
@@ -276,7 +276,7 @@ fn patchwork(
 ) -> Result<Patchwork, Halt> {
     let gains = level.layout.patches.iter().map(|patch| patch.conductivity.recip()).collect();
     let ansatz = &Arc::new(model.ansatz.without_terms());
-    Design { setup, problem: &setup.problem, ansatz, level, gains, mass: -shift }.build(is_first, interrupt)
+    Design { setup, problem: &setup.problem, ansatz, level, gains, reaction: -shift }.build(is_first, interrupt)
 }
 
 /// (μ − σ) v for each Ritz pair, with the sign that its vector had.

@@ -53,7 +53,7 @@ pub(super) struct Patchwork {
 struct Batches {
     /// Its part of the load.
     inside: Batch,
-    /// Its part of the rows on walls and interfaces, patch after patch.
+    /// Its part of the rows on boundary facets and interfaces, patch after patch.
     faces: Batch,
 }
 
@@ -67,7 +67,7 @@ pub(super) struct Design<'a> {
     /// The network's, on each patch.
     pub(super) gains: Vec<f64>,
     /// A² in unit coordinates, or in an eigenproblem minus the shift.
-    pub(super) mass: f64,
+    pub(super) reaction: f64,
 }
 
 /// The series that go best with one network.
@@ -82,14 +82,14 @@ pub(super) struct Fit {
 impl Design<'_> {
     /// A first level may take all the memory that a solve may. A finer one is built beside the last, and gets less.
     pub(super) fn build(self, is_first: bool, interrupt: Interrupt<'_>) -> Result<Patchwork, Halt> {
-        let Self { setup, problem, ansatz, level, gains, mass } = self;
+        let Self { setup, problem, ansatz, level, gains, reaction } = self;
         let slice = problem.slice();
         let given = [setup.plan.given.dirichlet_penalty, setup.plan.given.neumann_penalty];
         let space = Space {
             keeps_sources: level.source_degree.is_some(),
             has_network: gains.iter().any(|&gain| gain != 0.0),
             penalties: [0, 1].map(|k| given[k].map_or(1.0, |penalty| penalty / USUAL_PENALTIES[k])),
-            ..Space::new(&slice, mass, level.degree, level.source_degree.unwrap_or(0))
+            ..Space::new(&slice, reaction, level.degree, level.source_degree.unwrap_or(0))
         };
         let quads = 3 * level.layout.mesh.triangles.len();
         let least_order = ((setup.plan.points as f64 / quads as f64).sqrt().ceil() as usize).min(HIGHEST_ORDER);
@@ -114,18 +114,18 @@ impl Design<'_> {
             sources,
             starts,
         };
-        patchwork.batches = space.has_network.then(|| patchwork.batches(&setup.problem, mass));
+        patchwork.batches = space.has_network.then(|| patchwork.batches(&setup.problem, reaction));
         Ok(patchwork)
     }
 }
 
 impl Patchwork {
-    fn batches(&self, problem: &Problem, mass: f64) -> Batches {
+    fn batches(&self, problem: &Problem, reaction: f64) -> Batches {
         let mut inside = Vec::new();
         let mut faces = Vec::new();
         for (k, (patch, &Coupling { gain, part })) in self.level.layout.patches.iter().zip(&self.couplings).enumerate()
         {
-            let equation = Jet { value: mass, laplacian: -patch.conductivity, ..Jet::default() };
+            let equation = Jet { value: reaction, laplacian: -patch.conductivity, ..Jet::default() };
             let rule = &self.sources[k].rule;
             for (&at, weight) in rule.points.iter().zip(&rule.weights) {
                 inside.push((Site { at, z: 0.0 }, part, Jet3::flat(equation * (gain * weight.sqrt()))));
@@ -224,7 +224,7 @@ impl Patchwork {
         Ok(marquardt.step(networks, jacobian.as_ref(), &now, damping, residual)?.0.remove(0))
     }
 
-    /// Fits the series. `data` has the weighted data of each patch's walls, or is empty if they are all zero.
+    /// Fits the series. `data` has the weighted data of each patch's boundary facets, or is empty if they are all zero.
     pub(super) fn fit(&self, network: Option<&Weights>, load: &[f64], data: &[Vec<f64>]) -> Fit {
         let mut misfits = self.remainder(network, load);
         let blocks = self.split(column_mut(&mut misfits));
@@ -232,7 +232,7 @@ impl Patchwork {
             blocks.into_par_iter().zip(&self.sources).map(|(rows, source)| source.fit(rows)).collect();
         let mut targets = self.system.targets(&sources);
         for ((local, target), data) in self.system.locals.iter().zip(&mut targets).zip(data) {
-            local.walls.iter().zip(data).for_each(|(wall, datum)| target[(wall.row, 0)] += datum);
+            local.boundary_facets.iter().zip(data).for_each(|(facet, datum)| target[(facet.row, 0)] += datum);
         }
         if let Some((network, batches)) = network.zip(self.batches.as_ref()) {
             let mut own = network.rows(self.engine, &batches.faces).into_iter();
@@ -248,14 +248,16 @@ impl Patchwork {
         let of_patch = |(k, local): (usize, &LocalSystem)| {
             let rows = fit.series.residuals[k].col_as_slice(0);
             let mut loss = Loss::default();
-            // A seam has a row of values and then one of fluxes at each point, and counts in both its patches.
-            for [value, flux] in local.seams.iter().flat_map(|(_, seam)| rows[seam.clone()].as_chunks().0) {
+            // An interior facet has a row of values and then one of fluxes at each point, and counts in both its patches.
+            for [value, flux] in
+                local.interior_facets.iter().flat_map(|(_, interior_facet)| rows[interior_facet.clone()].as_chunks().0)
+            {
                 loss.essential += 0.5 * value * value;
                 loss.natural += 0.5 * flux * flux;
             }
-            for wall in &local.walls {
-                let is_essential = problem.domain.edges[wall.edge].operator.is_essential();
-                *if is_essential { &mut loss.essential } else { &mut loss.natural } += rows[wall.row].powi(2);
+            for facet in &local.boundary_facets {
+                let is_essential = problem.domain.edges[facet.edge].operator.is_essential();
+                *if is_essential { &mut loss.essential } else { &mut loss.natural } += rows[facet.row].powi(2);
             }
             let interior = squared_norm(&fit.misfits[self.points_of(k)]);
             Loss { interior, ..loss * self.level.layout.patches[k].bottleneck.recip() } * size.powi(-2)
@@ -294,7 +296,9 @@ impl Patchwork {
     pub(super) fn markers(&self, problem: &Problem) -> Vec<Marker> {
         let marker = |at, part| Marker::plain(Site { at, z: 0.0 }, part);
         let inside = self.sources.iter().flat_map(|source| &source.rule.points).map(|&at| marker(at, Part::Interior));
-        let walls = self.system.locals.iter().flat_map(|local| &local.walls);
-        inside.chain(walls.map(|wall| marker(wall.at, problem.domain.edges[wall.edge].operator.into()))).collect()
+        let boundary_facets = self.system.locals.iter().flat_map(|local| &local.boundary_facets);
+        inside
+            .chain(boundary_facets.map(|facet| marker(facet.at, problem.domain.edges[facet.edge].operator.into())))
+            .collect()
     }
 }

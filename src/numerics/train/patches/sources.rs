@@ -5,7 +5,7 @@ use faer::{Mat, MatMut};
 use crate::math::Rule;
 use crate::math::algebra::{Span, add_product, product};
 use crate::numerics::patches::local::Space;
-use crate::numerics::patches::source::{SourceFit, SteepWalls, misfit_reach};
+use crate::numerics::patches::source::{SourceFit, SteepFacets, misfit_reach};
 use crate::numerics::patches::trial::Trial;
 use crate::numerics::solution::basis::{Expansion, Readings};
 use crate::numerics::solution::layout::Patch;
@@ -32,13 +32,13 @@ impl PatchSource {
         has_polynomials: bool,
         least_order: usize,
     ) -> (Vec<Expansion>, Self) {
-        let steep = SteepWalls::new(space.slice, patch);
+        let steep = SteepFacets::new(space.slice, patch);
         let influences = |rule: &Rule, reach: f64, conductivity: f64| {
             rule.points.iter().map(|&p| steep.influence(p, reach) / conductivity).collect()
         };
         if !has_polynomials {
             let rule = steep.rule(patch, least_order);
-            let reach = 1.0 / (LOWEST_WAVENUMBER + space.slice.mass.sqrt());
+            let reach = 1.0 / (LOWEST_WAVENUMBER + space.slice.reaction.sqrt());
             let influences = influences(&rule, reach, patch.bottleneck);
             return (Vec::new(), Self { rule, influences, polynomials: None, readings: None });
         }

@@ -1,7 +1,7 @@
 //! Short runs of every method, against closed forms, published values and finite differences.
 
-mod acts;
 mod parts;
+mod phases;
 mod random;
 mod reach;
 
@@ -27,7 +27,7 @@ fn preset(name: &str, change: impl FnOnce(&mut Settings)) -> Case {
 fn finished(case: &Case, reference: Option<&Answer>, iterations: Option<usize>) -> (Run, Stopped) {
     let mut run = Run::new(
         &case.setup().unwrap(),
-        Yardstick::given(reference.cloned()),
+        ReferenceSolver::given(reference.cloned()),
         Budget { iterations, ..Budget::default() },
     )
     .unwrap();
@@ -74,7 +74,8 @@ fn newton_gets_four_digits_round_holes_cracks_and_thin_parts() {
     {
         let case = Case::from(draft);
         let budget = Budget { tolerance: Some(1e-4), iterations: Some(60), seconds: None };
-        let mut run = Run::new(&case.setup().unwrap(), Yardstick::given(Some(reference(&case, 1e-7))), budget).unwrap();
+        let mut run =
+            Run::new(&case.setup().unwrap(), ReferenceSolver::given(Some(reference(&case, 1e-7))), budget).unwrap();
         assert_eq!(finish(&mut run).unwrap(), Stopped::Converged, "polygon {k}: {}", run.estimate());
     }
 }
@@ -241,8 +242,8 @@ fn a_network_that_overfits_its_points_is_noticed() {
     let problem = preset("pinn", |settings| (settings.points, settings.boundary_points) = (Some(100), Some(100)));
     let (run, _) = finished(&problem, Some(&reference(&problem, 1e-6)), Some(1000));
     let early = History { records: run.history().records[..5].into(), ..History::default() };
-    assert!(matches!(run.history().ailment(true), Some(Ailment::Overfitted { .. })), "{:?}", run.record());
-    assert_eq!(early.ailment(false), None);
+    assert!(matches!(run.history().warning(true), Some(Warning::Overfitted { .. })), "{:?}", run.record());
+    assert_eq!(early.warning(false), None);
 }
 
 #[test]

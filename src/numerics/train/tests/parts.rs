@@ -1,6 +1,6 @@
 //! Engineering parts, which train on patches.
 
-use super::acts::advance;
+use super::phases::advance;
 use super::reach::reaching;
 use super::*;
 use crate::model::{Kind, Outline, Role, Vertex};
@@ -100,12 +100,12 @@ fn the_reference_does_not_steer_a_run_on_patches() {
 fn gamma_where_materials_meet_is_shown_held_and_found() {
     let setup = preset("checkerboard", |settings| settings.recipe = Some(Recipe::Staged)).setup().unwrap();
     let budget = Budget { tolerance: Some(1e-5), ..Budget::default() };
-    let mut run = Run::new(&setup, setup.yardstick(budget.tolerance), budget).unwrap();
+    let mut run = Run::new(&setup, setup.reference_solver(budget.tolerance), budget).unwrap();
     assert_eq!(run.record().trained, [0.0]);
-    run.intervene(Dial::Gamma(0), Some(0.3));
+    run.intervene(Control::Gamma(0), Some(0.3));
     advance(&mut run, 50);
     assert_near(run.record().trained[0], 0.3, 1e-10);
-    run.intervene(Dial::Gamma(0), None);
+    run.intervene(Control::Gamma(0), None);
     assert_eq!(finish(&mut run).unwrap(), Stopped::Converged);
     assert_near(run.record().trained[0], -(PI / 40.0).sin(), 1e-3);
 }

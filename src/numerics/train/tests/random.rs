@@ -11,7 +11,7 @@ const TOLERANCE: f64 = 1e-4;
 fn honest_training(problem: fn(&mut ChaCha8Rng) -> Draft, rng: &mut ChaCha8Rng) -> Result<bool, String> {
     let setup = Case::from(problem(rng)).setup().unwrap();
     let budget = Budget { tolerance: Some(TOLERANCE), iterations: Some(500), seconds: None };
-    let mut run = Run::new(&setup, setup.yardstick(budget.tolerance), budget).unwrap();
+    let mut run = Run::new(&setup, setup.reference_solver(budget.tolerance), budget).unwrap();
     let stopped = finish(&mut run).unwrap();
     let error = run.solution().exact_errors().unwrap()[0].unwrap();
     let errors = run.history().records.iter().map(|record| record.error);

@@ -8,7 +8,7 @@ const SQUARE: [[f64; 2]; 4] = [[0., 0.], [1., 0.], [1., 1.], [0., 1.]];
 pub(super) fn reaching(case: &Case, tolerance: f64, steps: usize) -> Run {
     let (setup, tolerance) = (case.setup().unwrap(), Some(tolerance));
     let budget = Budget { tolerance, iterations: Some(steps), seconds: None };
-    let mut run = Run::new(&setup, setup.yardstick(tolerance), budget).unwrap();
+    let mut run = Run::new(&setup, setup.reference_solver(tolerance), budget).unwrap();
     assert_eq!(finish(&mut run).unwrap(), Stopped::Converged, "{:?}", run.record());
     run
 }
@@ -48,7 +48,7 @@ fn deep_ritz_ends_near_its_best() {
     let mut case = Case::from(preset("paper-mixed", |_| {}).draft);
     case.settings.method = Some(Method::Ritz);
     let (run, _) = finished(&case, Some(&reference(&case, 1e-5)), None);
-    assert!(run.record().error < 0.06 && run.history().ailment(true).is_none(), "{:?}", run.record());
+    assert!(run.record().error < 0.06 && run.history().warning(true).is_none(), "{:?}", run.record());
 }
 
 #[test]
@@ -76,8 +76,8 @@ fn a_run_that_has_learned_nothing_says_so() {
     let mut case = Case::from(Draft::polygon(&SQUARE, "", "sin(8*pi*x)*sin(8*pi*y)"));
     case.settings.layers = Some(vec![2]);
     let (run, _) = finished(&case, Some(&reference(&case, 1e-3)), Some(5));
-    assert!(run.history().ailment(true).unwrap().words().contains("learned nothing"));
-    assert_eq!(run.history().ailment(false), None);
+    assert!(run.history().warning(true).unwrap().words().contains("learned nothing"));
+    assert_eq!(run.history().warning(false), None);
 }
 
 #[test]

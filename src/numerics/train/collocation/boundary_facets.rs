@@ -28,7 +28,7 @@ const MOST_WORK: usize = 3_000_000_000;
 const SPACING: f64 = 0.6;
 
 #[derive(Clone, Copy)]
-pub(super) struct WallPoint {
+pub(super) struct BoundaryPoint {
     pub(super) edge: usize,
     pub(super) at: Point,
     /// A hair inside, which tells a crack's faces apart.
@@ -37,7 +37,7 @@ pub(super) struct WallPoint {
     pub(super) length: f64,
 }
 
-impl WallPoint {
+impl BoundaryPoint {
     pub(super) fn new(domain: &Domain, edge: usize, fraction: f64, weight: f64) -> Self {
         let side = &domain.edges[edge];
         let at = side.curve.point(fraction);
@@ -59,7 +59,7 @@ struct Panel {
     count: usize,
 }
 
-pub(super) struct Walls<'a> {
+pub(super) struct BoundaryFacets<'a> {
     domain: &'a Domain,
     panels: Vec<Panel>,
     most: usize,
@@ -86,7 +86,7 @@ pub(super) fn leverages(span: &Span) -> Vec<f64> {
     own
 }
 
-impl<'a> Walls<'a> {
+impl<'a> BoundaryFacets<'a> {
     /// With so many points on each edge.
     pub(super) fn new(domain: &'a Domain, counts: &[usize]) -> Self {
         let of_edge = |(edge, &count): (usize, &usize)| {
@@ -99,9 +99,9 @@ impl<'a> Walls<'a> {
     }
 
     /// In the order of the edges, and along each.
-    pub(super) fn points(&self) -> Vec<WallPoint> {
+    pub(super) fn points(&self) -> Vec<BoundaryPoint> {
         let of_panel = |&Panel { edge, ref fractions, count }: &Panel| {
-            panel(fractions.start, fractions.end, count).map(move |(t, w)| WallPoint::new(self.domain, edge, t, w))
+            panel(fractions.start, fractions.end, count).map(move |(t, w)| BoundaryPoint::new(self.domain, edge, t, w))
         };
         self.panels.iter().flat_map(of_panel).collect()
     }
@@ -135,7 +135,7 @@ impl<'a> Walls<'a> {
     /// Splits panels until each point is well nearer to the next than to any pole or foreign vertex.
     fn grade(&mut self, series: &Series) {
         let domain = self.domain;
-        let is_coarse = |point: &WallPoint| {
+        let is_coarse = |point: &BoundaryPoint| {
             let ends = domain.edges[point.edge].curve.ends();
             let foreign = domain.corners.iter().filter(|corner| !ends.contains(&corner.at));
             let nearest = foreign.map(|corner| length(point.at - corner.at));
@@ -154,7 +154,7 @@ impl<'a> Walls<'a> {
         });
     }
 
-    fn split_coarse(&mut self, is_coarse: impl Fn(&WallPoint) -> bool + Sync) {
+    fn split_coarse(&mut self, is_coarse: impl Fn(&BoundaryPoint) -> bool + Sync) {
         loop {
             let coarse: Vec<bool> = self.points().par_iter().with_min_len(64).map(&is_coarse).collect();
             if !self.split(0.5, |range| coarse[range].contains(&true)) {

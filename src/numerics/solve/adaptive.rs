@@ -12,12 +12,12 @@ use crate::model::{Domain, Fault, Mesh, Slice};
 use crate::numerics::patches::{Halt, smallest_radius, work::Work};
 use crate::numerics::{Interrupt, Stopped, solution::layout::Layout};
 
-/// The difference between the two degrees of a rung.
+/// The difference between the two degrees of a level.
 const STEP: usize = 3;
 const HIGHEST_DEGREE: usize = 21;
 /// More patches than this are so small that a degree less reaches the same error.
 const MANY_PATCHES: usize = 400;
-/// The ladder has stalled after so many rungs that do not bring the excess below this share of its least.
+/// The adaptive loop has stalled after so many levels that do not bring the excess below this share of its least.
 const PATIENCE: usize = 6;
 const REAL_GAIN: f64 = 0.8;
 /// A residual that falls by more than this from one degree to the next is smooth, so that a higher degree will pay.
@@ -29,8 +29,8 @@ const SLOWEST_FALL: f64 = 0.7;
 /// One fast fall may be luck, so at least this share of the change counts as left.
 const LEAST_REMAINDER: f64 = 0.15;
 /// Beside the worst patch, one with less of its harm can wait, and one with more cannot.
-const NEGLIGIBLE_HARM: f64 = 0.08;
-const URGENT_HARM: f64 = 0.5;
+const NEGLIGIBLE_INDICATOR: f64 = 0.08;
+const URGENT_INDICATOR: f64 = 0.5;
 
 /// An approximation of one degree on one layout.
 pub(super) struct Fit<T> {
@@ -54,27 +54,27 @@ impl<T> Fit<T> {
 
     /// The centre of the patch whose residual does the most harm.
     pub(super) fn worst(&self) -> Point {
-        let harm =
+        let indicator =
             self.layout.patches.iter().zip(&self.residuals).map(|(patch, r)| (r * patch.radius().sqrt(), patch.centre));
-        harm.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(Point::ZERO, |(_, centre)| centre)
+        indicator.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(Point::ZERO, |(_, centre)| centre)
     }
 }
 
 /// What two fits say of the higher one.
-pub(super) struct Verdict {
+pub(super) struct Estimate {
     /// The relative error that is reported.
     pub(super) estimate: f64,
     /// The absolute error of each γ of a boundary value problem.
     pub(super) gamma_errors: Vec<f64>,
     /// How many times too large the error is: of u, or else of a γ. At most one when all is well.
-    pub(super) excess: f64,
+    pub(super) error_over_tolerance: f64,
     /// How much each patch's residual adds to that error.
     pub(super) influence: Vec<f64>,
     /// Whether only a γ is wanting. Smaller patches at its corner would magnify the error of u in it.
     pub(super) wants_degree: bool,
 }
 
-pub(super) trait Climber {
+pub(super) trait Discretisation {
     type Result: Clone;
 
     fn fit(
@@ -85,63 +85,73 @@ pub(super) trait Climber {
         work: &Work,
         interrupt: Interrupt<'_>,
     ) -> Result<Fit<Self::Result>, Halt>;
-    fn judge(&self, slice: &Slice<'_>, lower: &Fit<Self::Result>, higher: &Fit<Self::Result>) -> Verdict;
+    fn judge(&self, slice: &Slice<'_>, lower: &Fit<Self::Result>, higher: &Fit<Self::Result>) -> Estimate;
     /// The largest radius that a patch of unit conductivity may have. Waves and layers widen with the root of that.
     fn largest_radius(&self) -> f64;
 }
 
-pub(super) struct Rung<T> {
+pub(super) struct Level<T> {
     pub(super) fit: Fit<T>,
     pub(super) estimate: f64,
-    /// As in [`Verdict`]. A fit that is yet to be judged has none.
+    /// As in [`Estimate`]. A fit that is yet to be judged has none.
     pub(super) gamma_errors: Vec<f64>,
-    /// How many rungs had been climbed.
+    /// How many levels had been climbed.
     pub(super) count: usize,
     /// The result of the fit that it was judged by, and the share of their difference that is left in this one.
     pub(super) lower: Option<(T, f64)>,
 }
 
 /// The patches that hold more than their share of the error, and can still be halved.
-fn mark<T>(domain: &Domain, fit: &Fit<T>, verdict: &Verdict) -> Vec<bool> {
+fn mark<T>(domain: &Domain, fit: &Fit<T>, verdict: &Estimate) -> Vec<bool> {
     let smallest = smallest_radius(domain);
-    let harm = |k: usize| {
+    let indicator = |k: usize| {
         if fit.layout.patches[k].radius() > smallest { fit.residuals[k] * verdict.influence[k] } else { 0.0 }
     };
-    let harms: Vec<f64> = (0..fit.residuals.len()).map(harm).collect();
-    let worst = harms.iter().copied().fold(0.0, f64::max);
-    let allowed = (squared_norm(&harms) / harms.len() as f64).sqrt() / verdict.excess;
-    harms.iter().map(|&harm| harm > allowed.max(NEGLIGIBLE_HARM * worst).min(URGENT_HARM * worst)).collect()
+    let indicators: Vec<f64> = (0..fit.residuals.len()).map(indicator).collect();
+    let worst = indicators.iter().copied().fold(0.0, f64::max);
+    let allowed = (squared_norm(&indicators) / indicators.len() as f64).sqrt() / verdict.error_over_tolerance;
+    indicators
+        .iter()
+        .map(|&indicator| indicator > allowed.max(NEGLIGIBLE_INDICATOR * worst).min(URGENT_INDICATOR * worst))
+        .collect()
 }
 
 /// A climb under way.
-pub(super) struct Ladder<C: Climber> {
-    climber: C,
+pub(super) struct AdaptiveLoop<C: Discretisation> {
+    discretisation: C,
     pub(super) work: Work,
     layout: Arc<Layout>,
-    /// Of the next rung.
+    /// Of the next level.
     degree: usize,
     /// The fit that it will be compared with, once that is made.
-    lower: Option<Arc<Rung<C::Result>>>,
-    pub(super) best: Option<Arc<Rung<C::Result>>>,
-    least_excess: f64,
+    lower: Option<Arc<Level<C::Result>>>,
+    pub(super) best: Option<Arc<Level<C::Result>>>,
+    least_error_over_tolerance: f64,
     count: usize,
-    /// The rungs since the last real gain.
+    /// The levels since the last real gain.
     waited: usize,
 }
 
-impl<C: Climber> Ladder<C> {
-    pub(super) fn new(climber: C, domain: &Domain, mesh: Mesh, degree: usize, work: Work) -> Result<Self, Fault> {
-        let layout = Layout::limited(domain, mesh, |patch| climber.largest_radius() * patch.conductivity.sqrt())?;
+impl<C: Discretisation> AdaptiveLoop<C> {
+    pub(super) fn new(
+        discretisation: C,
+        domain: &Domain,
+        mesh: Mesh,
+        degree: usize,
+        work: Work,
+    ) -> Result<Self, Fault> {
+        let layout =
+            Layout::limited(domain, mesh, |patch| discretisation.largest_radius() * patch.conductivity.sqrt())?;
         let degree = degree.saturating_sub(usize::from(layout.patches.len() > MANY_PATCHES));
         let degree = degree.clamp(STEP + 2, HIGHEST_DEGREE - STEP);
         Ok(Self {
-            climber,
+            discretisation,
             work,
             layout,
             degree,
             lower: None,
             best: None,
-            least_excess: f64::INFINITY,
+            least_error_over_tolerance: f64::INFINITY,
             count: 0,
             waited: 0,
         })
@@ -152,8 +162,8 @@ impl<C: Climber> Ladder<C> {
         &mut self,
         slice: &Slice<'_>,
         interrupt: Interrupt<'_>,
-    ) -> Result<Progress<&Rung<C::Result>>, Halt> {
-        let standing = |ladder: &Self| ladder.best.as_ref().map(|best| (best.count, best.estimate));
+    ) -> Result<Progress<&Level<C::Result>>, Halt> {
+        let standing = |adaptive: &Self| adaptive.best.as_ref().map(|best| (best.count, best.estimate));
         let before = standing(self);
         let outcome = match self.lower.take() {
             None => self.fit_lower(slice, interrupt).map(|()| None),
@@ -168,21 +178,21 @@ impl<C: Climber> Ladder<C> {
     }
 
     fn fit_lower(&mut self, slice: &Slice<'_>, interrupt: Interrupt<'_>) -> Result<(), Halt> {
-        match self.climber.fit(slice, &self.layout, self.degree - STEP, &self.work, interrupt) {
+        match self.discretisation.fit(slice, &self.layout, self.degree - STEP, &self.work, interrupt) {
             // A very large mesh may fit in memory only at a lower degree.
             Err(Halt::Stopped(Stopped::Budget)) if self.best.is_none() && self.degree > 2 * STEP + 1 => {
                 self.degree -= STEP;
             }
             fit => {
-                let rung = Arc::new(Rung {
+                let level = Arc::new(Level {
                     fit: fit?,
                     estimate: f64::INFINITY,
                     gamma_errors: Vec::new(),
                     count: self.count,
                     lower: None,
                 });
-                self.best.get_or_insert_with(|| Arc::clone(&rung));
-                self.lower = Some(rung);
+                self.best.get_or_insert_with(|| Arc::clone(&level));
+                self.lower = Some(level);
             }
         }
         Ok(())
@@ -191,31 +201,35 @@ impl<C: Climber> Ladder<C> {
     fn fit_higher(
         &mut self,
         slice: &Slice<'_>,
-        lower: &Rung<C::Result>,
+        lower: &Level<C::Result>,
         interrupt: Interrupt<'_>,
     ) -> Result<Option<Stopped>, Halt> {
         let domain = slice.domain();
-        let fit = self.climber.fit(slice, &self.layout, self.degree, &self.work, interrupt)?;
-        let verdict = self.climber.judge(slice, &lower.fit, &fit);
+        let fit = self.discretisation.fit(slice, &self.layout, self.degree, &self.work, interrupt)?;
+        let verdict = self.discretisation.judge(slice, &lower.fit, &fit);
         let marked = mark(domain, &fit, &verdict);
         let share = marked.iter().filter(|&&marked| marked).count() as f64 / marked.len() as f64;
         let gain = lower.fit.residual() / fit.residual();
 
         self.count += 1;
 
-        self.waited = if verdict.excess < REAL_GAIN * self.least_excess { 0 } else { self.waited + 1 };
-        let rung = Arc::new(Rung {
+        self.waited = if verdict.error_over_tolerance < REAL_GAIN * self.least_error_over_tolerance {
+            0
+        } else {
+            self.waited + 1
+        };
+        let level = Arc::new(Level {
             lower: Some((lower.fit.result.clone(), fit.remainder(&lower.fit))),
             fit,
             estimate: verdict.estimate,
             gamma_errors: verdict.gamma_errors,
             count: self.count,
         });
-        if verdict.excess < self.least_excess || self.count == 1 {
-            self.best = Some(Arc::clone(&rung));
-            self.least_excess = verdict.excess;
+        if verdict.error_over_tolerance < self.least_error_over_tolerance || self.count == 1 {
+            self.best = Some(Arc::clone(&level));
+            self.least_error_over_tolerance = verdict.error_over_tolerance;
         }
-        if verdict.excess <= 1.0 {
+        if verdict.error_over_tolerance <= 1.0 {
             return Ok(Some(Stopped::Converged));
         } else if self.waited >= PATIENCE || share == 0.0 {
             return Ok(Some(Stopped::Stalled));
@@ -224,17 +238,17 @@ impl<C: Climber> Ladder<C> {
         let reach = gain.powf((HIGHEST_DEGREE - self.degree) as f64 / STEP as f64);
         // Round a jump or a very low exponent, u looks the same on smaller patches, so halving them gains nothing.
         let is_worthwhile = self.waited > 0
-            || verdict.excess < gain
+            || verdict.error_over_tolerance < gain
             || verdict.wants_degree
-            || (share > WIDESPREAD && reach > verdict.excess.sqrt());
+            || (share > WIDESPREAD && reach > verdict.error_over_tolerance.sqrt());
         if gain > SMOOTH_GAIN && self.degree + STEP <= HIGHEST_DEGREE && is_worthwhile {
-            self.lower = Some(rung);
+            self.lower = Some(level);
             self.degree += STEP;
             return Ok(None);
         }
-        // At the limit of rounding or of the mesher, the best rung so far is the answer.
+        // At the limit of rounding or of the mesher, the best level so far is the answer.
         let finer = self.layout.mesh.refined(domain, &marked).and_then(|mesh| {
-            Layout::limited(domain, mesh, |patch| self.climber.largest_radius() * patch.conductivity.sqrt())
+            Layout::limited(domain, mesh, |patch| self.discretisation.largest_radius() * patch.conductivity.sqrt())
         });
         self.layout = finer.map_err(|_| Stopped::Stalled)?;
         Ok(None)
@@ -244,13 +258,13 @@ impl<C: Climber> Ladder<C> {
     fn estimate_from_below(&mut self, slice: &Slice<'_>, interrupt: Interrupt<'_>) -> Stopped {
         let degree = self.degree.saturating_sub(2 * STEP).max(2);
         if let Some(only) = self.best.as_mut().and_then(Arc::get_mut).filter(|only| only.count == 0)
-            && let Ok(below) = self.climber.fit(slice, &self.layout, degree, &self.work.afresh(), interrupt)
+            && let Ok(below) = self.discretisation.fit(slice, &self.layout, degree, &self.work.afresh(), interrupt)
             && below.unknowns < only.fit.unknowns
         {
-            let verdict = self.climber.judge(slice, &below, &only.fit);
+            let verdict = self.discretisation.judge(slice, &below, &only.fit);
             (only.estimate, only.gamma_errors) = (verdict.estimate, verdict.gamma_errors);
             only.lower = Some((below.result.clone(), only.fit.remainder(&below)));
-            if verdict.excess <= 1.0 {
+            if verdict.error_over_tolerance <= 1.0 {
                 return Stopped::Converged;
             }
         }

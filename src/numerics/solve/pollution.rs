@@ -9,7 +9,7 @@ use crate::model::Slice;
 use crate::numerics::solution::Piecewise;
 
 #[derive(Clone)]
-pub(super) struct Leak {
+pub(super) struct Pollution {
     pub(super) corner: usize,
     pub(super) exponent: f64,
     pub(super) patch: usize,
@@ -20,29 +20,30 @@ pub(super) struct Leak {
 }
 
 /// One for each exponent in each sector of a singular corner, unless the source is a polynomial of at most the degree that is fitted.
-pub(super) fn leaks(slice: &Slice<'_>, piecewise: &Piecewise, shift: f64, fitted_degree: usize) -> Vec<Leak> {
+pub(super) fn pollutions(slice: &Slice<'_>, piecewise: &Piecewise, shift: f64, fitted_degree: usize) -> Vec<Pollution> {
     if slice.source_degree().is_some_and(|degree| degree <= fitted_degree) {
         return Vec::new();
     }
     let domain = slice.domain();
-    let mut leaks = Vec::new();
+    let mut pollutions = Vec::new();
     for (patch, area) in piecewise.layout.patches.iter().enumerate() {
         let Some(index) = area.corner.filter(|&index| domain.corners[index].is_singular()) else { continue };
         let (corner, mut rule) = (&domain.corners[index], Rule::default());
         area.add_rule(&mut rule, fitted_degree + 8, fitted_degree / 2 + 3);
-        let misfit =
-            |(&p, u): (&Point, Jet)| slice.mass * (u.value + shift) - area.conductivity * u.laplacian - slice.source(p);
+        let misfit = |(&p, u): (&Point, Jet)| {
+            slice.reaction * (u.value + shift) - area.conductivity * u.laplacian - slice.source(p)
+        };
         let misfits: Vec<_> = rule.points.iter().zip(piecewise.jets(&rule.points)).map(misfit).collect();
         for exponent in corner.exponents(1.0) {
             let moment = rule.integral(
                 rule.points.iter().zip(&misfits).map(|(&p, f)| f * corner.jet(exponent, p - corner.at).value),
             );
             let strength = moment.abs() / (2.0 * exponent * corner.squared_norm(exponent));
-            let reach = slice.mass.sqrt().recip().min(domain.area().sqrt());
+            let reach = slice.reaction.sqrt().recip().min(domain.area().sqrt());
             let (error, gamma_error) =
                 (2.0 * strength * reach.powf(1.0 - exponent), strength * area.inradius().powf(-2.0 * exponent));
-            leaks.push(Leak { corner: index, exponent, patch, error, gamma_error });
+            pollutions.push(Pollution { corner: index, exponent, patch, error, gamma_error });
         }
     }
-    leaks
+    pollutions
 }

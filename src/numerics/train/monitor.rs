@@ -10,7 +10,7 @@ use crate::model::{AxialMode, Equation, Extent, Extractor, Fault, Functional, Pr
 use crate::numerics::enrichment::Lens;
 use crate::numerics::network::Engine;
 use crate::numerics::solution::{
-    Ansatz, Body, Component, Doubt, Enriched, Measured, Solution, enriched::Band, singular_terms,
+    Ansatz, Body, Doubt, Enriched, Measured, Solution, Summand, enriched::Band, singular_terms,
 };
 use crate::numerics::solve::Answer;
 
@@ -33,7 +33,7 @@ const LEAST_SHARE: f64 = 0.1;
 /// Stands in for the norm of u = 0. A model of zero data is far smaller still.
 const LEAST_NORM: f64 = 1e-50;
 
-pub(super) struct Gauge {
+pub(super) struct ErrorMonitor {
     setup: Setup,
     rule: Rule,
     extractor: Extractor,
@@ -80,16 +80,16 @@ fn extractor(setup: &Setup, problem: &Problem) -> (Extractor, usize) {
             .map(|peak| 4.0 * (peak.size + length(peak.site.at - problem.domain.corners[corner].at)));
         setup.lenses.iter().map(clear).chain(peaks).fold(f64::INFINITY, f64::min)
     };
-    let new = |mass, rings| Extractor::new(&problem.domain, mass, rings, &room);
+    let new = |reaction, rings| Extractor::new(&problem.domain, reaction, rings, &room);
     match (problem.equation, problem.extent) {
         // The points must serve any μ, which changes as the networks learn. This one allows a radius of 1.
         (Equation::Eigen { .. }, _) => (new(-9.0, Extractor::FINE), 0),
-        (_, Extent::Plane) => (new(problem.mass(), Extractor::FINE), 1),
+        (_, Extent::Plane) => (new(problem.reaction(), Extractor::FINE), 1),
         _ if singular_terms(problem).len() > MOST_GAMMAS => (Extractor::default(), 0),
         (_, Extent::Prism(prism)) => {
             let modes = setup.plan.truncation.min(MOST_MODES).min(MOST_GAMMAS / singular_terms(problem).len().max(1));
             let middle = AxialMode::new(prism, modes.div_ceil(2)).wavenumber * problem.domain.scale;
-            (new(problem.mass() + middle * middle, COARSE), modes)
+            (new(problem.reaction() + middle * middle, COARSE), modes)
         }
     }
 }
@@ -115,7 +115,7 @@ pub(crate) fn plotted_gammas(solution: &Solution) -> Vec<f64> {
     (0..solution.intensities.len()).map(|term| plotted_gamma(solution, term).value).collect()
 }
 
-impl Gauge {
+impl ErrorMonitor {
     pub(super) fn new(setup: &Setup, ansatz: &Arc<Ansatz>) -> Result<Self, Fault> {
         let problem = &*setup.problem;
         let (mesh, eigen) = (problem.mesh(0.5)?, problem.equation.is_eigen());
@@ -138,7 +138,10 @@ impl Gauge {
             };
             let slice =
                 Slice::new(fitted, heights.iter().map(weighted).collect(), axial.map_or(0.0, |axial| axial.wavenumber));
-            (heights.iter().map(|height| weighted(height).1).collect(), extractor.functionals(&slice, slice.mass, 1.0))
+            (
+                heights.iter().map(|height| weighted(height).1).collect(),
+                extractor.functionals(&slice, slice.reaction, 1.0),
+            )
         };
         Ok(Self {
             values: Linear::new(problem, ansatz, &sites, &stencils, Engine::Fused),
@@ -206,10 +209,10 @@ impl Gauge {
         reading
     }
 
-    fn solution(&self, components: Vec<Component>, gammas: &[Vec<f64>], eigenvalues: Vec<f64>) -> Solution {
+    fn solution(&self, summands: Vec<Summand>, gammas: &[Vec<f64>], eigenvalues: Vec<f64>) -> Solution {
         let gammas: Vec<Vec<_>> =
             gammas.iter().map(|list| list.iter().copied().map(Measured::unmeasured).collect()).collect();
-        let mut solution = Solution::new(Arc::clone(&self.setup.problem), components, &gammas, eigenvalues);
+        let mut solution = Solution::new(Arc::clone(&self.setup.problem), summands, &gammas, eigenvalues);
         for (own, direct) in solution
             .intensities
             .iter_mut()
@@ -267,13 +270,13 @@ impl Gauge {
                 .map(|i| wanted.map_or(0.0, |wanted| wanted[i] - problem.level) - magnitude * values[i])
         };
         let offset = if problem.floats() { rule.integral(misses()) / area } else { 0.0 };
-        let component = Component {
+        let summand = Summand {
             body: Body::Enriched(Arc::new(model)),
             scale: magnitude,
             offset: offset + problem.level,
             axial: None,
         };
-        let mut solution = self.solution(vec![component], &gammas, Vec::new());
+        let mut solution = self.solution(vec![summand], &gammas, Vec::new());
         for (intensity, &trained) in solution.intensities.iter_mut().zip(&trained) {
             intensity.trained = Some(trained).filter(|gamma| !gamma.is_nan() && problem.extent == Extent::Plane);
         }
@@ -309,7 +312,7 @@ impl Gauge {
         });
         let mut order: Vec<usize> = (0..models.len()).collect();
         order.sort_by(|&a, &b| quotients[a].1.total_cmp(&quotients[b].1));
-        let (mut components, mut gammas, mut eigenvalues) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut summands, mut gammas, mut eigenvalues) = (Vec::new(), Vec::new(), Vec::new());
         let mut mixed_modes = Vec::new();
         for (rank, &k) in order.iter().enumerate() {
             let ((norm, quotient), values) = (quotients[k], self.rows(&models[k]));
@@ -319,7 +322,7 @@ impl Gauge {
             };
             let size = self.reference.as_ref().map_or(1.0, lean).signum() / (norm * scale);
             let functionals = self.extractor.functionals(&problem.slice(), -quotient, 1.0);
-            components.push(Component {
+            summands.push(Summand {
                 body: Body::Enriched(Arc::new(models[k].clone())),
                 scale: size,
                 offset: 0.0,
@@ -346,9 +349,9 @@ impl Gauge {
                 .map(|(found, &wanted)| (found - wanted).abs() / size(wanted));
             misses.max_by(f64::total_cmp).unwrap_or(f64::NAN)
         });
-        let trained = self.trained(&models[order[0]], components[0].scale);
+        let trained = self.trained(&models[order[0]], summands[0].scale);
         Reading {
-            solution: Arc::new(Solution { mixed_modes, ..self.solution(components, &gammas, eigenvalues) }),
+            solution: Arc::new(Solution { mixed_modes, ..self.solution(summands, &gammas, eigenvalues) }),
             error,
             gamma_error: 0.0,
             trained,

@@ -79,9 +79,9 @@ impl<W: Worker> Desk<W> {
 }
 
 /// The window's end of some workers. No method waits.
-pub(crate) struct Crew<W: Worker>(RefCell<Vec<Desk<W>>>);
+pub(crate) struct WorkerPool<W: Worker>(RefCell<Vec<Desk<W>>>);
 
-impl<W: Worker> Crew<W> {
+impl<W: Worker> WorkerPool<W> {
     /// One worker for each name. `wake` is called after each report.
     #[expect(clippy::unnecessary_wraps, reason = "threads can fail to start")]
     pub(crate) fn start(names: impl Iterator<Item = &'static str>, wake: impl Fn() + 'static) -> std::io::Result<Self> {

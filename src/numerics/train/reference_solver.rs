@@ -7,7 +7,7 @@ use crate::numerics::solve::{Answer, Solver};
 use crate::numerics::{Interrupt, Job, Stopped};
 use crate::platform::Stopwatch;
 
-/// A yardstick serves while the error that it measures is this many times its own.
+/// A reference solution serves while the error that it measures is this many times its own.
 const MARGIN: f64 = 10.0;
 /// A new solve aims this far below the error, so that a run needs few of them.
 const LEAD: f64 = 1e-3;
@@ -20,7 +20,7 @@ const DEARER: f64 = 2.0;
 
 /// It may go from one run to the next on the same problem.
 #[derive(Default)]
-pub(crate) struct Yardstick {
+pub(crate) struct ReferenceSolver {
     pub(crate) answer: Option<Answer>,
     /// The tolerances of the last solve that was begun, and of the finest that may be.
     aim: f64,
@@ -33,7 +33,7 @@ pub(crate) struct Yardstick {
     last_step: f64,
 }
 
-impl Yardstick {
+impl ReferenceSolver {
     /// One that is solved as it is needed, down to a tolerance.
     pub(crate) fn down_to(finest: f64) -> Self {
         Self { aim: f64::INFINITY, finest, roughest: f64::INFINITY, ..Self::default() }

@@ -9,7 +9,7 @@ use crate::math::{Curve, Point};
 use crate::model::{Extent, Mesh, Node, Problem, Well};
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{
-    Body, Component, Coupling, Enriched, Patches, Piecewise, Solution, basis::Expansion, layout::Layout,
+    Body, Coupling, Enriched, Patches, Piecewise, Solution, Summand, basis::Expansion, layout::Layout,
 };
 use crate::numerics::train::{Method, Setup};
 
@@ -24,9 +24,10 @@ fn index(number: f64) -> Option<usize> {
 
 fn put_layout(tensors: &mut Tensors, name: &str, Layout { mesh, cuts, .. }: &Layout) {
     let nodes: Vec<_> = mesh.nodes.iter().flat_map(|node| [node.at.re, node.at.im, number(node.corner)]).collect();
-    let row =
-        |(nodes, walls): (&[usize; 3], &[Option<usize>; 3])| nodes.map(Some).into_iter().chain(*walls).map(number);
-    let triangles: Vec<_> = mesh.triangles.iter().zip(&mesh.walls).flat_map(row).collect();
+    let row = |(nodes, boundary_facets): (&[usize; 3], &[Option<usize>; 3])| {
+        nodes.map(Some).into_iter().chain(*boundary_facets).map(number)
+    };
+    let triangles: Vec<_> = mesh.triangles.iter().zip(&mesh.boundary_facets).flat_map(row).collect();
     tensors.put_rows(&format!("{name}.nodes"), 3, &nodes);
     tensors.put_rows(&format!("{name}.triangles"), 6, &triangles);
     if !cuts.is_empty() {
@@ -46,11 +47,12 @@ fn take_layout(tensors: &Tensors, name: &str, problem: &Problem) -> Result<Layou
     let node =
         |[x, y, corner]: [f64; 3]| Node { at: Point::new(x, y), inside: Point::new(x, y), corner: index(corner) };
     let nodes: Vec<_> = tensors.rows(&format!("{name}.nodes"))?.into_iter().map(node).collect();
-    let triangle = |[a, b, c, walls @ ..]: [f64; 6]| ([a, b, c].map(|node| node as usize), walls.map(index));
-    let (triangles, walls): (Vec<_>, Vec<[Option<usize>; 3]>) =
+    let triangle =
+        |[a, b, c, boundary_facets @ ..]: [f64; 6]| ([a, b, c].map(|node| node as usize), boundary_facets.map(index));
+    let (triangles, boundary_facets): (Vec<_>, Vec<[Option<usize>; 3]>) =
         tensors.rows(&format!("{name}.triangles"))?.into_iter().map(triangle).unzip();
     let sound = |node: &Node| node.at.l1_norm() < 3.0 && node.corner.is_none_or(|i| i < problem.domain.corners.len());
-    let is_stray = walls.iter().flatten().flatten().any(|&face: &usize| face >= problem.domain.face_count());
+    let is_stray = boundary_facets.iter().flatten().flatten().any(|&face: &usize| face >= problem.domain.face_count());
     if is_stray
         || triangles.is_empty()
         || !nodes.iter().all(sound)
@@ -58,7 +60,7 @@ fn take_layout(tensors: &Tensors, name: &str, problem: &Problem) -> Result<Layou
     {
         return Err(misfit(name));
     }
-    let layout = Layout::new(&problem.domain, Mesh::fixed(&problem.domain, nodes, triangles, walls));
+    let layout = Layout::new(&problem.domain, Mesh::fixed(&problem.domain, nodes, triangles, boundary_facets));
     if layout.patches.iter().any(|patch| patch.quads.is_empty()) { Err(misfit(name)) } else { Ok(layout) }
 }
 
@@ -181,10 +183,10 @@ impl Layouts {
 
 pub(super) fn put(tensors: &mut Tensors, layouts: &mut Layouts, prefix: &str, solution: &Solution) -> Vec<Sheet> {
     let mut entries = Vec::new();
-    for (k, component) in solution.components.iter().enumerate() {
+    for (k, summand) in solution.summands.iter().enumerate() {
         let name = format!("{prefix}sheet{k}");
-        tensors.put(&format!("{name}.scale_and_offset"), &[component.scale, component.offset]);
-        entries.push(match &component.body {
+        tensors.put(&format!("{name}.scale_and_offset"), &[summand.scale, summand.offset]);
+        entries.push(match &summand.body {
             Body::Enriched(model) => {
                 put_network(tensors, &name, model);
                 let ansatz = stored::Ansatz::new(&model.ansatz);
@@ -201,7 +203,7 @@ pub(super) fn put(tensors: &mut Tensors, layouts: &mut Layouts, prefix: &str, so
                 put_wells(tensors, &name, piecewise, &solution.problem.wells);
                 Sheet::Patchwork {
                     layout: layouts.put(tensors, &piecewise.layout),
-                    z_mode: component.axial.map(|axial| axial.index),
+                    z_mode: summand.axial.map(|axial| axial.index),
                     harmonics: put_pieces(tensors, &name, piecewise),
                 }
             }
@@ -216,12 +218,12 @@ pub(super) fn take(
     prefix: &str,
     entries: Vec<Sheet>,
     setup: &Setup,
-) -> Result<Vec<Component>, Flaw> {
+) -> Result<Vec<Summand>, Flaw> {
     let problem = &*setup.problem;
     if entries.is_empty() {
         return Err(damaged("it holds no solution"));
     }
-    let component = |(k, entry): (usize, Sheet)| {
+    let summand = |(k, entry): (usize, Sheet)| {
         let name = format!("{prefix}sheet{k}");
         let [scale, offset] = tensors.array(&format!("{name}.scale_and_offset"))?;
         let layout_at = |place: usize| layouts.0.get(place).cloned().ok_or_else(|| misfit(&name));
@@ -243,7 +245,7 @@ pub(super) fn take(
                 (Body::Piecewise(Arc::new(Piecewise { wells, ..series })), z_mode)
             }
         };
-        Ok(Component { body, scale, offset, axial: z_mode.and_then(|n| problem.extent.mode(n)) })
+        Ok(Summand { body, scale, offset, axial: z_mode.and_then(|n| problem.extent.mode(n)) })
     };
-    entries.into_iter().enumerate().map(component).collect()
+    entries.into_iter().enumerate().map(summand).collect()
 }

@@ -12,12 +12,12 @@ use serde::{Deserialize, Serialize};
 
 use super::App;
 use super::lesson::Answers;
-use super::study::{Phase, Study, Training};
+use super::study::{Playback, Study, Training};
 use crate::io::{self, Outcome, RUN_EXTENSION};
 use crate::jobs::sweep::{Stored, Swept};
 use crate::jobs::worker::{Contents, Order};
 use crate::platform::disk::{self, LockedFolder};
-use crate::platform::{Stopwatch, crew};
+use crate::platform::{Stopwatch, worker_pool};
 
 const FORMAT: u32 = 3;
 /// The least seconds between two rounds of copies: at rest, and while a run plays.
@@ -94,7 +94,7 @@ fn read(path: &Path) -> Option<Found> {
     run.or(entry.sweep.and_then(Swept::restored).map(Box::new).map(Found::Sweep)).or(entry.answers.map(Found::Answers))
 }
 
-pub(super) struct Shelf {
+pub(super) struct SavedWork {
     folder: Option<LockedFolder>,
     /// By the name of each entry: its stamp, and whether it is sure to be on the disk.
     stored: BTreeMap<String, (String, bool)>,
@@ -102,7 +102,7 @@ pub(super) struct Shelf {
     legacies: Option<Receiver<Vec<Legacy>>>,
 }
 
-impl Shelf {
+impl SavedWork {
     /// Starts reading what earlier windows have left under `root`.
     pub(super) fn new(root: Option<&Path>, ctx: egui::Context) -> Self {
         let abandoned: Vec<_> = root.into_iter().flat_map(LockedFolder::abandoned).collect();
@@ -112,7 +112,10 @@ impl Shelf {
             (folder, entries)
         };
         let legacies = (!abandoned.is_empty()).then(|| {
-            crew::in_background(move || abandoned.into_iter().map(legacy).collect(), move || ctx.request_repaint())
+            worker_pool::in_background(
+                move || abandoned.into_iter().map(legacy).collect(),
+                move || ctx.request_repaint(),
+            )
         });
         Self {
             folder: root.and_then(LockedFolder::create),
@@ -129,7 +132,7 @@ impl Shelf {
             self.stored.get(*name).is_some_and(|(stamp, _)| *stamp == thing.stamp())
         };
         let changed: Vec<_> = things.iter().filter(|pair| !is_stored(pair)).collect();
-        let wait = INTERVALS[usize::from(study.phase() == Some(Phase::Playing))] - self.copied.seconds();
+        let wait = INTERVALS[usize::from(study.playback() == Some(Playback::Playing))] - self.copied.seconds();
         if changed.is_empty() && self.stored.len() == things.len() {
             return;
         } else if wait > 0.0 {
@@ -176,7 +179,7 @@ impl Shelf {
 impl App {
     /// Lists what earlier windows have left, once it is read. What cannot be read or moved stays where it is.
     pub(super) fn inherit(&mut self) {
-        let Some(legacies) = self.shell.shelf.legacies.take_if(|legacies| !legacies.is_empty()) else { return };
+        let Some(legacies) = self.shell.saved_work.legacies.take_if(|legacies| !legacies.is_empty()) else { return };
         for (folder, entries) in legacies.try_iter().flatten() {
             let moved: Vec<bool> = entries
                 .into_iter()
@@ -202,7 +205,7 @@ impl App {
                 name
             }
         };
-        let Shelf { folder: Some(folder), stored, .. } = &mut self.shell.shelf else { return false };
+        let SavedWork { folder: Some(folder), stored, .. } = &mut self.shell.saved_work else { return false };
         if is_answers {
             // They may have been merged with this window's own, so they are written and not moved.
             let things = things(&self.study, &self.homework);

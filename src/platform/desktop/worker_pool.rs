@@ -11,12 +11,12 @@ use crate::platform::worker::{Crash, Post, Worker};
 const BACKLOG: usize = 16;
 
 /// The window's end of some workers. No method waits. They end once it is dropped, and their orders are done.
-pub(crate) struct Crew<W: Worker> {
+pub(crate) struct WorkerPool<W: Worker> {
     orders: Vec<Sender<(u64, W::Order)>>,
     reports: Receiver<Result<W::Report, Crash>>,
 }
 
-impl<W: Worker> Crew<W> {
+impl<W: Worker> WorkerPool<W> {
     /// One worker for each name. They call `wake` after each report.
     ///
     /// Each has a pool of threads of its own. In a shared pool a long solve would hold them all, and pictures would wait.
@@ -118,7 +118,7 @@ fn workers_give_way_to_the_thread_that_started_them() {
         }
         fn step(&mut self, _: &Post<'_, i32>) {}
     }
-    let (before, crew) = (niceness(), Crew::<Teller>::start(["test"].into_iter(), || ()).unwrap());
-    crew.send(0, 0, ());
-    assert_eq!((crew.reports.recv().unwrap().ok(), niceness()), (Some((before + 5).min(19)), before));
+    let (before, worker_pool) = (niceness(), WorkerPool::<Teller>::start(["test"].into_iter(), || ()).unwrap());
+    worker_pool.send(0, 0, ());
+    assert_eq!((worker_pool.reports.recv().unwrap().ok(), niceness()), (Some((before + 5).min(19)), before));
 }
