@@ -45,7 +45,10 @@ pub struct Term {
 
 impl Problem {
     fn check(file: ProblemFile) -> Result<Self, Error> {
-        Ok(Self { setup: file.setup().map_err(refusal)?, case: Arc::new(file.case) })
+        Ok(Self {
+            setup: file.setup().map_err(refusal)?,
+            case: Arc::new(file.case),
+        })
     }
 
     /// Reads a problem file, or `preset:NAME`.
@@ -70,10 +73,19 @@ impl Problem {
     /// If the tolerance is not between 0 and 1, or the problem is past the solver's limits.
     pub fn solve(&self, tolerance: f64) -> Result<Solution, Error> {
         if !(tolerance > 0.0 && tolerance < 1.0) {
-            return Err(refusal("the tolerance must lie between 0 and 1, such as 1e-6"));
+            return Err(refusal(
+                "the tolerance must lie between 0 and 1, such as 1e-6",
+            ));
         }
-        let (start, answer) = (Stopwatch::start(), solve(&self.setup.problem, tolerance).map_err(refusal)?);
-        Ok(Solution(Outcome::of_answer(&self.case, &answer, start.seconds())))
+        let (start, answer) = (
+            Stopwatch::start(),
+            solve(&self.setup.problem, tolerance).map_err(refusal)?,
+        );
+        Ok(Solution(Outcome::of_answer(
+            &self.case,
+            &answer,
+            start.seconds(),
+        )))
     }
 
     /// Trains a network with the problem's settings, for at most so many steps.
@@ -81,8 +93,12 @@ impl Problem {
     /// # Errors
     /// If the settings make no sense for the problem, or would exhaust memory.
     pub fn train(&self, iterations: usize) -> Result<Solution, Error> {
-        let budget = Budget { iterations: Some(iterations), ..Budget::default() };
-        let mut run = Run::new(&self.setup, self.setup.reference_solver(None), budget).map_err(refusal)?;
+        let budget = Budget {
+            iterations: Some(iterations),
+            ..Budget::default()
+        };
+        let mut run =
+            Run::new(&self.setup, self.setup.reference_solver(None), budget).map_err(refusal)?;
         let stopped = finish(&mut run).map_err(refusal)?;
         Ok(Solution(Outcome::of_run(&self.case, &run, stopped)))
     }
@@ -128,9 +144,18 @@ impl Solution {
     pub fn terms(&self) -> Vec<Term> {
         let solution = &self.0.solution;
         let term = |intensity: &Intensity| {
-            let (gammas, errors) = intensity.gammas.iter().map(|gamma| (gamma.value, gamma.error)).unzip();
+            let (gammas, errors) = intensity
+                .gammas
+                .iter()
+                .map(|gamma| (gamma.value, gamma.error))
+                .unzip();
             let at = solution.problem.domain.corners[intensity.corner].user_at;
-            Term { at: [at.re, at.im], exponent: intensity.exponent, gammas, errors }
+            Term {
+                at: [at.re, at.im],
+                exponent: intensity.exponent,
+                gammas,
+                errors,
+            }
         };
         solution.intensities.iter().map(term).collect()
     }

@@ -15,19 +15,37 @@ pub fn loss_and_gradient(interior: usize, boundary: usize, with_burn: bool) -> i
     let mut rng = ChaCha8Rng::seed_from_u64(0);
     let weights = Weights::random(2, &[20, 20, 20], Activation::Tanh, &mut rng);
     let count = interior + boundary;
-    let inputs =
-        [Point::ONE, Point::I].map(|axis| (0..count).map(|_| Jet3::flat(Jet::new(rng.random(), axis, 0.0))).collect());
-    let engine = if with_burn { Engine::Burn } else { Engine::Fused };
-    let (inside, edge) = ((1.0 / interior as f64).sqrt(), (100.0 / boundary as f64).sqrt());
+    let inputs = [Point::ONE, Point::I].map(|axis| {
+        (0..count)
+            .map(|_| Jet3::flat(Jet::new(rng.random(), axis, 0.0)))
+            .collect()
+    });
+    let engine = if with_burn {
+        Engine::Burn
+    } else {
+        Engine::Fused
+    };
+    let (inside, edge) = (
+        (1.0 / interior as f64).sqrt(),
+        (100.0 / boundary as f64).sqrt(),
+    );
     let mut stencils = vec![Jet3::equation(0.0) * inside; interior];
     stencils.resize(count, Jet3::VALUE * edge);
     let mut targets = vec![inside; interior];
     targets.resize(count, 0.0);
-    let (batch, pull) =
-        (Batch::new(2, &inputs, &stencils), Pull::new(targets.iter().map(|target| (2.0, -2.0 * target))));
+    let (batch, pull) = (
+        Batch::new(2, &inputs, &stencils),
+        Pull::new(targets.iter().map(|target| (2.0, -2.0 * target))),
+    );
     move || {
         let (rows, gradient) = weights.rows_and_gradient(engine, &batch, &pull);
-        black_box((rows.iter().zip(&targets).map(|(row, target)| (row - target).powi(2)).sum::<f64>(), gradient));
+        black_box((
+            rows.iter()
+                .zip(&targets)
+                .map(|(row, target)| (row - target).powi(2))
+                .sum::<f64>(),
+            gradient,
+        ));
     }
 }
 
@@ -44,15 +62,25 @@ pub fn seconds_of(job: &str) -> f64 {
     use crate::numerics::{Job, solve::solve};
     use crate::{notation::Choice, platform::Stopwatch};
 
-    let preset = |name| crate::io::load_problem(format!("preset:{name}")).expect("the preset exists");
+    let preset =
+        |name| crate::io::load_problem(format!("preset:{name}")).expect("the preset exists");
     if job == "solve" {
-        let (cases, clock) = (["l-shape", "motz", "star", "u-channel"].map(preset), Stopwatch::start());
-        assert!(cases.iter().all(|case| case.setup().and_then(|setup| solve(&setup.problem, 1e-6)).is_ok()));
+        let (cases, clock) = (
+            ["l-shape", "motz", "star", "u-channel"].map(preset),
+            Stopwatch::start(),
+        );
+        assert!(cases.iter().all(|case| {
+            case.setup()
+                .and_then(|setup| solve(&setup.problem, 1e-6))
+                .is_ok()
+        }));
         return clock.seconds();
     }
     let mut case = preset("l-shape");
     case.settings.recipe = Some(Recipe::named(job).expect("the job exists"));
-    let run = case.setup().and_then(|setup| Run::new(&setup, ReferenceSolver::given(None), Budget::default()));
+    let run = case
+        .setup()
+        .and_then(|setup| Run::new(&setup, ReferenceSolver::given(None), Budget::default()));
     let (mut run, clock) = (run.expect("the preset trains"), Stopwatch::start());
     assert!((0..5).all(|_| run.step(&|| false) == Ok(None)));
     clock.seconds() / run.record().iteration as f64
@@ -86,8 +114,14 @@ pub fn fillet_picture(radius: f64) {
 pub fn region_picture(x: f64, y: f64) {
     use crate::model::{Outline, Role, Vertex};
 
-    let vertices = (0..4).map(|k| Vertex::new(Point::new(x, y) + Point::new(0.2, 0.2) * Point::I.powi(k)));
-    picture(|outlines| outlines.push(Outline { conductivity: 10.0, ..Outline::new(Role::Region, vertices.collect()) }));
+    let vertices =
+        (0..4).map(|k| Vertex::new(Point::new(x, y) + Point::new(0.2, 0.2) * Point::I.powi(k)));
+    picture(|outlines| {
+        outlines.push(Outline {
+            conductivity: 10.0,
+            ..Outline::new(Role::Region, vertices.collect())
+        })
+    });
 }
 
 /// A gear of 38 vertices with three square holes, and its first vertex at `(x, y)`.
@@ -95,12 +129,27 @@ pub fn region_picture(x: f64, y: f64) {
 pub fn holes_picture(x: f64, y: f64) {
     use crate::model::{Outline, Role, Vertex};
 
-    let around = |k: i32, count: f64, radius| Point::from_polar(radius, std::f64::consts::TAU * f64::from(k) / count);
+    let around = |k: i32, count: f64, radius| {
+        Point::from_polar(radius, std::f64::consts::TAU * f64::from(k) / count)
+    };
     let rim = (1..38).map(|k| around(k, 38.0, if k % 2 == 0 { 0.85 } else { 1.0 }));
-    let hole = |j| (0..4).map(|k| Vertex::new(around(j, 3.0, 0.4) + around(k, 4.0, 0.18))).collect();
-    let rings =
-        [[Point::new(x, y)].into_iter().chain(rim).map(Vertex::new).collect()].into_iter().chain((0..3).map(hole));
-    picture(|outlines| *outlines = rings.map(|ring| Outline::new(Role::Boundary, ring)).collect());
+    let hole = |j| {
+        (0..4)
+            .map(|k| Vertex::new(around(j, 3.0, 0.4) + around(k, 4.0, 0.18)))
+            .collect()
+    };
+    let rings = [[Point::new(x, y)]
+        .into_iter()
+        .chain(rim)
+        .map(Vertex::new)
+        .collect()]
+    .into_iter()
+    .chain((0..3).map(hole));
+    picture(|outlines| {
+        *outlines = rings
+            .map(|ring| Outline::new(Role::Boundary, ring))
+            .collect()
+    });
 }
 
 /// All that follows an edit of the L-shape during a drag: check, solve, mesh, colours and contours.
@@ -111,7 +160,23 @@ fn picture(edit: impl FnOnce(&mut Vec<crate::model::Outline>)) {
 
     let mut case = crate::io::load_problem("preset:l-shape").expect("the preset exists");
     edit(&mut case.draft.outlines);
-    let answer = case.setup().and_then(|setup| solve(&setup.problem, crate::jobs::worker::DRAG_TOLERANCE));
-    let subject = Subject::new(&answer.expect("the outline stays simple").solution, Field::Solution, View::default());
-    black_box(Renderer::default().paint(&Subject { detail: Detail { quick: true, region: None }, ..subject }).is_ok());
+    let answer = case
+        .setup()
+        .and_then(|setup| solve(&setup.problem, crate::jobs::worker::DRAG_TOLERANCE));
+    let subject = Subject::new(
+        &answer.expect("the outline stays simple").solution,
+        Field::Solution,
+        View::default(),
+    );
+    black_box(
+        Renderer::default()
+            .paint(&Subject {
+                detail: Detail {
+                    quick: true,
+                    region: None,
+                },
+                ..subject
+            })
+            .is_ok(),
+    );
 }

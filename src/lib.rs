@@ -22,7 +22,10 @@
 //! # Ok::<(), sepinn::Error>(())
 //! ```
 
-#![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports, reason = "a page has no commands"))]
+#![cfg_attr(
+    target_family = "wasm",
+    allow(dead_code, unused_imports, reason = "a page has no commands")
+)]
 
 mod api;
 #[doc(hidden)]

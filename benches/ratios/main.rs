@@ -28,8 +28,14 @@ fn selects(name: &str, row: &str) -> bool {
 }
 
 fn run(wanted: &Wanted) -> Outcome<()> {
-    let rows: Vec<_> = speed::names().chain(growth::ROWS.map(|(row, ..)| row.to_owned())).collect();
-    if let Some(name) = wanted.0.iter().find(|name| !rows.iter().any(|row| selects(name, row))) {
+    let rows: Vec<_> = speed::names()
+        .chain(growth::ROWS.map(|(row, ..)| row.to_owned()))
+        .collect();
+    if let Some(name) = wanted
+        .0
+        .iter()
+        .find(|name| !rows.iter().any(|row| selects(name, row)))
+    {
         return Err(format!("there is no row `{name}`: the rows are {}", rows.join(", ")).into());
     }
     speed::table(wanted)?;
@@ -41,7 +47,12 @@ fn main() -> ExitCode {
     if !std::env::args().any(|argument| argument == "--bench") {
         return ExitCode::SUCCESS;
     }
-    let Err(error) = run(&Wanted(std::env::args().skip(1).filter(|argument| argument != "--bench").collect())) else {
+    let Err(error) = run(&Wanted(
+        std::env::args()
+            .skip(1)
+            .filter(|argument| argument != "--bench")
+            .collect(),
+    )) else {
         return ExitCode::SUCCESS;
     };
     eprintln!("error: {error}");

@@ -16,7 +16,9 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Runs a command that prints one JSON object.
 fn json<T: DeserializeOwned>(command: &mut Command) -> Outcome<T> {
-    let output = command.output().map_err(|error| format!("cannot start {command:?}: {error}"))?;
+    let output = command
+        .output()
+        .map_err(|error| format!("cannot start {command:?}: {error}"))?;
     if !output.status.success() {
         let complaint = String::from_utf8_lossy(&output.stderr);
         return Err(format!("{command:?} ended with {}\n{complaint}", output.status).into());
@@ -41,9 +43,16 @@ pub(crate) fn program(verb: &str, problem: impl AsRef<OsStr>, flags: &[&str]) ->
     let peak = tempfile::NamedTempFile::new()?;
     let mut command = Command::new("/usr/bin/time");
     command.args(["--format=%M", "--output"]).arg(peak.path());
-    command.args([env!("CARGO_BIN_EXE_sepinn"), verb]).arg(problem).args(flags).args(["--json", "--threads", "1"]);
+    command
+        .args([env!("CARGO_BIN_EXE_sepinn"), verb])
+        .arg(problem)
+        .args(flags)
+        .args(["--json", "--threads", "1"]);
     let report = json(&mut command)?;
-    Ok(Report { megabytes: fs::read_to_string(peak.path())?.trim().parse::<f64>()? * 1024e-6, ..report })
+    Ok(Report {
+        megabytes: fs::read_to_string(peak.path())?.trim().parse::<f64>()? * 1024e-6,
+        ..report
+    })
 }
 
 /// A time, and the true error of the answer that was found in it, where there is one.
@@ -55,17 +64,33 @@ pub(crate) struct Timing {
 
 /// Runs a script of `benches/peers` on one thread.
 pub(crate) fn peer(script: &str, arguments: &[&OsStr]) -> Outcome<Timing> {
-    let python = std::env::var_os("SEPINN_PYTHON").ok_or("the peers are not set up: run scripts/bench")?;
-    let one_thread = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"].map(|name| (name, "1"));
+    let python =
+        std::env::var_os("SEPINN_PYTHON").ok_or("the peers are not set up: run scripts/bench")?;
+    let one_thread =
+        ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"].map(|name| (name, "1"));
     let mut command = Command::new(python);
-    command.arg(Path::new(ROOT).join("benches/peers").join(script)).args(arguments).envs(one_thread);
-    command.env("XLA_FLAGS", "--xla_cpu_multi_thread_eigen=false intra_op_parallelism_threads=1");
-    json(command.env("JAX_PLATFORMS", "cpu").env("DDE_BACKEND", "pytorch"))
+    command
+        .arg(Path::new(ROOT).join("benches/peers").join(script))
+        .args(arguments)
+        .envs(one_thread);
+    command.env(
+        "XLA_FLAGS",
+        "--xla_cpu_multi_thread_eigen=false intra_op_parallelism_threads=1",
+    );
+    json(
+        command
+            .env("JAX_PLATFORMS", "cpu")
+            .env("DDE_BACKEND", "pytorch"),
+    )
 }
 
 /// Runs a job of `sepinn::bench::seconds_of` on the built page, in Chromium.
 pub(crate) fn in_browser(job: &str, tries: usize) -> Outcome<Timing> {
-    json(Command::new("node").arg(Path::new(ROOT).join("tests/browser/bench.js")).args([job, &tries.to_string()]))
+    json(
+        Command::new("node")
+            .arg(Path::new(ROOT).join("tests/browser/bench.js"))
+            .args([job, &tries.to_string()]),
+    )
 }
 
 /// A problem, and a table of independent values: of u at some points, or of its eigenvalues.
@@ -93,41 +118,72 @@ impl Case {
 
     /// The program's time. An answer whose true error is above the tolerance does not count.
     pub(crate) fn ours(&self, verb: &str, tolerance: f64, seed: Option<usize>) -> Outcome<Timing> {
-        let rows: Vec<Vec<f64>> = csv::Reader::from_path(&self.answers)?.deserialize().collect::<Result<_, _>>()?;
+        let rows: Vec<Vec<f64>> = csv::Reader::from_path(&self.answers)?
+            .deserialize()
+            .collect::<Result<_, _>>()?;
         let truths: Vec<f64> = rows.iter().filter_map(|row| row.last().copied()).collect();
         let has_points = rows[0].len() > 1;
-        let (answers, bound, seed) =
-            (self.answers.to_string_lossy(), tolerance.to_string(), seed.map(|s| s.to_string()));
+        let (answers, bound, seed) = (
+            self.answers.to_string_lossy(),
+            tolerance.to_string(),
+            seed.map(|s| s.to_string()),
+        );
         let mut flags = vec!["--tolerance", &bound];
         if has_points {
             flags.extend(["--at", &answers]);
         }
         flags.extend(seed.iter().flat_map(|seed| ["--seed", seed]));
         let report = program(verb, &self.problem, &flags)?;
-        let found = if has_points { report.values } else { report.eigenvalues };
-        let miss: f64 = truths.iter().zip(&found).map(|(truth, u)| (u - truth).powi(2)).sum();
+        let found = if has_points {
+            report.values
+        } else {
+            report.eigenvalues
+        };
+        let miss: f64 = truths
+            .iter()
+            .zip(&found)
+            .map(|(truth, u)| (u - truth).powi(2))
+            .sum();
         let error = (miss / truths.iter().map(|truth| truth * truth).sum::<f64>()).sqrt();
         if found.len() == truths.len() && error <= tolerance {
-            Ok(Timing { seconds: report.seconds, error: Some(error) })
+            Ok(Timing {
+                seconds: report.seconds,
+                error: Some(error),
+            })
         } else {
-            Err(format!("`{verb}` misses {tolerance:e} on {}: its error is {error:.1e}", self.problem.display()).into())
+            Err(format!(
+                "`{verb}` misses {tolerance:e} on {}: its error is {error:.1e}",
+                self.problem.display()
+            )
+            .into())
         }
     }
 
     /// The quickest of three direct solves.
     pub(crate) fn solved(&self, tolerance: f64) -> Outcome<Timing> {
-        Ok(repeated(3, |_| self.ours("solve", tolerance, None), |timing| timing.seconds)?[0])
+        Ok(repeated(
+            3,
+            |_| self.ours("solve", tolerance, None),
+            |timing| timing.seconds,
+        )?[0])
     }
 }
 
 /// The wall time of each of `count` calls, on a pool of that many threads.
-pub(crate) fn times(threads: usize, count: usize, work: impl Fn(usize) + Send) -> Outcome<Vec<f64>> {
+pub(crate) fn times(
+    threads: usize,
+    count: usize,
+    work: impl Fn(usize) + Send,
+) -> Outcome<Vec<f64>> {
     let time = move |k| {
         let start = Instant::now();
         work(k);
         start.elapsed().as_secs_f64()
     };
-    Ok(rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(move || (0..count).map(time).collect()))
+    Ok(rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .build()?
+        .install(move || (0..count).map(time).collect()))
 }
 
 /// `count` measurements, the quickest first.
@@ -143,6 +199,13 @@ pub(crate) fn repeated<T>(
 
 /// A time with three digits.
 pub(crate) fn duration(seconds: f64) -> String {
-    let (value, unit) = if seconds < 1.0 { (1e3 * seconds, "ms") } else { (seconds, "s") };
-    format!("{value:.*} {unit}", (2.0 - value.log10().floor()).max(0.0) as usize)
+    let (value, unit) = if seconds < 1.0 {
+        (1e3 * seconds, "ms")
+    } else {
+        (seconds, "s")
+    };
+    format!(
+        "{value:.*} {unit}",
+        (2.0 - value.log10().floor()).max(0.0) as usize
+    )
 }

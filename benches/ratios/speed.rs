@@ -10,27 +10,61 @@ use crate::{
 
 /// The groups of rows that race `solve` against finite elements, each with its tolerance.
 const RACES: [(&str, f64); 2] = [("solve", 1e-6), ("finer", 1e-8)];
-const RACED: [&str; 8] = ["l-shape", "motz", "star", "u-channel", "coax", "edge-crack", "notch-mixed", "spiral"];
+const RACED: [&str; 8] = [
+    "l-shape",
+    "motz",
+    "star",
+    "u-channel",
+    "coax",
+    "edge-crack",
+    "notch-mixed",
+    "spiral",
+];
 
 /// Each row with its job.
-const BROWSER: [(&str, &str); 3] = [("web/solve", "solve"), ("web/adam", "staged"), ("web/newton", "newton")];
+const BROWSER: [(&str, &str); 3] = [
+    ("web/solve", "solve"),
+    ("web/adam", "staged"),
+    ("web/newton", "newton"),
+];
 
 pub(crate) fn names() -> impl Iterator<Item = String> {
-    let raced = RACES.iter().flat_map(|(group, _)| RACED.map(|case| format!("{group}/{case}")));
-    raced.chain(training::names()).chain(BROWSER.map(|(row, _)| row.into())).chain(
-        ["modes", "gradient/fused", "gradient/burn", "drag", "drag/fillet", "drag/region", "drag/holes"]
+    let raced = RACES
+        .iter()
+        .flat_map(|(group, _)| RACED.map(|case| format!("{group}/{case}")));
+    raced
+        .chain(training::names())
+        .chain(BROWSER.map(|(row, _)| row.into()))
+        .chain(
+            [
+                "modes",
+                "gradient/fused",
+                "gradient/burn",
+                "drag",
+                "drag/fillet",
+                "drag/region",
+                "drag/holes",
+            ]
             .map(String::from),
-    )
+        )
 }
 
 /// Prints a row, and returns its ratio.
 pub(crate) fn compare(row: &str, ours: Timing, peer: &str, theirs: Timing) -> f64 {
     let cell = |timing: Timing| {
-        duration(timing.seconds) + &timing.error.map(|error| format!(" (error {error:.0e})")).unwrap_or_default()
+        duration(timing.seconds)
+            + &timing
+                .error
+                .map(|error| format!(" (error {error:.0e})"))
+                .unwrap_or_default()
     };
     let ratio = theirs.seconds / ours.seconds;
     let digits = if ratio < 1.0 { 2 } else { 1 };
-    println!("| `{row}` | {} | {peer} | {} | {ratio:.digits$}× |", cell(ours), cell(theirs));
+    println!(
+        "| `{row}` | {} | {peer} | {} | {ratio:.digits$}× |",
+        cell(ours),
+        cell(theirs)
+    );
     ratio
 }
 
@@ -43,7 +77,10 @@ fn race(wanted: &Wanted, group: &str, tolerance: f64) -> Outcome<()> {
             let ours = case.solved(tolerance)?;
             // The peer searches for its best settings, and times those three times itself.
             let bound = tolerance.to_string();
-            let theirs = peer("time_elements.py", &[case.problem.as_ref(), case.answers.as_ref(), bound.as_ref()])?;
+            let theirs = peer(
+                "time_elements.py",
+                &[case.problem.as_ref(), case.answers.as_ref(), bound.as_ref()],
+            )?;
             logarithms.push(compare(&row, ours, "NGSolve", theirs).ln());
         }
     }
@@ -56,30 +93,70 @@ fn race(wanted: &Wanted, group: &str, tolerance: f64) -> Outcome<()> {
 
 /// The L-shape's lowest eigenvalues, as Betcke and Trefethen give them (SIAM Review 47, 2005).
 fn modes(row: &str) -> Outcome<()> {
-    const WANTED: [f64; 4] = [9.639_723_844_0, 15.197_251_926, 19.739_208_802, 29.521_481_114];
+    const WANTED: [f64; 4] = [
+        9.639_723_844_0,
+        15.197_251_926,
+        19.739_208_802,
+        29.521_481_114,
+    ];
     const TOLERANCE: f64 = 1e-8;
     let (file, bound) = (tempfile::NamedTempFile::new()?, TOLERANCE.to_string());
     let outline = "[[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]]";
-    std::fs::write(file.path(), format!("[equation]\nkind = 'eigen'\nmodes = 4\n[domain]\nvertices = {outline}\n"))?;
-    let report = repeated(3, |_| program("solve", file.path(), &["--tolerance", &bound]), |report| report.seconds)?
-        .swap_remove(0);
-    let error =
-        report.eigenvalues.iter().zip(WANTED).map(|(found, wanted)| (found / wanted - 1.0).abs()).fold(0.0, f64::max);
+    std::fs::write(
+        file.path(),
+        format!("[equation]\nkind = 'eigen'\nmodes = 4\n[domain]\nvertices = {outline}\n"),
+    )?;
+    let report = repeated(
+        3,
+        |_| program("solve", file.path(), &["--tolerance", &bound]),
+        |report| report.seconds,
+    )?
+    .swap_remove(0);
+    let error = report
+        .eigenvalues
+        .iter()
+        .zip(WANTED)
+        .map(|(found, wanted)| (found / wanted - 1.0).abs())
+        .fold(0.0, f64::max);
     if report.eigenvalues.len() != WANTED.len() || error > TOLERANCE {
-        return Err(format!("`solve` gives the eigenvalues {:?}, and not {WANTED:?}", report.eigenvalues).into());
+        return Err(format!(
+            "`solve` gives the eigenvalues {:?}, and not {WANTED:?}",
+            report.eigenvalues
+        )
+        .into());
     }
     let numbers = WANTED.map(|value| value.to_string());
-    let arguments: Vec<&OsStr> =
-        [file.path().as_os_str(), bound.as_ref()].into_iter().chain(numbers.iter().map(OsStr::new)).collect();
-    compare(row, Timing { seconds: report.seconds, error: Some(error) }, "NGSolve", peer("time_modes.py", &arguments)?);
+    let arguments: Vec<&OsStr> = [file.path().as_os_str(), bound.as_ref()]
+        .into_iter()
+        .chain(numbers.iter().map(OsStr::new))
+        .collect();
+    compare(
+        row,
+        Timing {
+            seconds: report.seconds,
+            error: Some(error),
+        },
+        "NGSolve",
+        peer("time_modes.py", &arguments)?,
+    );
     Ok(())
 }
 
 /// `count` calls take about as long as the peer's thirty, so both have the same chance of a quiet moment.
 fn gradient(row: &str, with_burn: bool, count: usize) -> Outcome<()> {
     let work = sepinn::bench::loss_and_gradient(10_000, 800, with_burn);
-    let seconds = times(1, count, move |_| work())?.into_iter().fold(f64::INFINITY, f64::min);
-    compare(row, Timing { seconds, error: None }, "PyTorch", peer("time_torch.py", &[])?);
+    let seconds = times(1, count, move |_| work())?
+        .into_iter()
+        .fold(f64::INFINITY, f64::min);
+    compare(
+        row,
+        Timing {
+            seconds,
+            error: None,
+        },
+        "PyTorch",
+        peer("time_torch.py", &[])?,
+    );
     Ok(())
 }
 
@@ -87,8 +164,20 @@ fn gradient(row: &str, with_burn: bool, count: usize) -> Outcome<()> {
 fn browser(row: &str, job: &str) -> Outcome<()> {
     const TRIES: usize = 40;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
-    let seconds = pool.install(|| (0..TRIES).map(|_| sepinn::bench::seconds_of(job)).fold(f64::INFINITY, f64::min));
-    compare(row, in_browser(job, TRIES)?, "native", Timing { seconds, error: None });
+    let seconds = pool.install(|| {
+        (0..TRIES)
+            .map(|_| sepinn::bench::seconds_of(job))
+            .fold(f64::INFINITY, f64::min)
+    });
+    compare(
+        row,
+        in_browser(job, TRIES)?,
+        "native",
+        Timing {
+            seconds,
+            error: None,
+        },
+    );
     Ok(())
 }
 
@@ -99,8 +188,16 @@ fn drag(row: &str, picture: fn(f64, f64)) -> Outcome<()> {
         let (sin, cos) = (TAU * k as f64 / PICTURES as f64).sin_cos();
         picture(cos, sin);
     })?;
-    let (mean, slowest) = (seconds.iter().sum::<f64>() / PICTURES as f64, seconds.into_iter().fold(0.0, f64::max));
-    println!("| `{row}` | {} (slowest {}) | | | {:.0} pictures/s |", duration(mean), duration(slowest), mean.recip());
+    let (mean, slowest) = (
+        seconds.iter().sum::<f64>() / PICTURES as f64,
+        seconds.into_iter().fold(0.0, f64::max),
+    );
+    println!(
+        "| `{row}` | {} (slowest {}) | | | {:.0} pictures/s |",
+        duration(mean),
+        duration(slowest),
+        mean.recip()
+    );
     Ok(())
 }
 
@@ -109,7 +206,9 @@ pub(crate) fn table(wanted: &Wanted) -> Outcome<()> {
         return Ok(());
     }
     println!("| Row | Our time | Peer | Its time | Speed |\n|---|---|---|---|---|");
-    RACES.iter().try_for_each(|&(group, tolerance)| race(wanted, group, tolerance))?;
+    RACES
+        .iter()
+        .try_for_each(|&(group, tolerance)| race(wanted, group, tolerance))?;
     training::rows(wanted)?;
     if wanted.includes("modes") {
         modes("modes")?;
@@ -125,12 +224,18 @@ pub(crate) fn table(wanted: &Wanted) -> Outcome<()> {
         |cos, sin| sepinn::bench::region_picture(0.2 * cos - 0.5, 0.2 * sin + 0.5),
         |cos, sin| sepinn::bench::holes_picture(0.8 + 0.05 * cos, 0.05 * sin),
     ];
-    for (row, picture) in ["drag", "drag/fillet", "drag/region", "drag/holes"].into_iter().zip(pictures) {
+    for (row, picture) in ["drag", "drag/fillet", "drag/region", "drag/holes"]
+        .into_iter()
+        .zip(pictures)
+    {
         if wanted.includes(row) {
             drag(row, picture)?;
         }
     }
-    BROWSER.iter().filter(|(row, _)| wanted.includes(row)).try_for_each(|(row, job)| browser(row, job))?;
+    BROWSER
+        .iter()
+        .filter(|(row, _)| wanted.includes(row))
+        .try_for_each(|(row, job)| browser(row, job))?;
     println!();
     Ok(())
 }

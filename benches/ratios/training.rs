@@ -9,10 +9,18 @@ use crate::{
 const TOLERANCE: f64 = 1e-4;
 
 /// Each row, with the library and its script. They train on the L-shape.
-const LIBRARIES: [[&str; 3]; 2] =
-    [["train/jinns", "jinns", "time_jinns.py"], ["train/deepxde", "DeepXDE", "time_deepxde.py"]];
+const LIBRARIES: [[&str; 3]; 2] = [
+    ["train/jinns", "jinns", "time_jinns.py"],
+    ["train/deepxde", "DeepXDE", "time_deepxde.py"],
+];
 const PRESETS: [&str; 2] = ["motz", "star"];
-const PARTS: [&str; 5] = ["roof-profile", "grouted-halves", "trace-pair", "heater", "round-drum"];
+const PARTS: [&str; 5] = [
+    "roof-profile",
+    "grouted-halves",
+    "trace-pair",
+    "heater",
+    "round-drum",
+];
 
 /// The rows that are timed beside the direct solve.
 fn cases() -> impl Iterator<Item = (String, Case)> {
@@ -22,18 +30,31 @@ fn cases() -> impl Iterator<Item = (String, Case)> {
 }
 
 pub(crate) fn names() -> impl Iterator<Item = String> {
-    LIBRARIES.map(|[row, ..]| row.to_owned()).into_iter().chain(cases().map(|(row, _)| row))
+    LIBRARIES
+        .map(|[row, ..]| row.to_owned())
+        .into_iter()
+        .chain(cases().map(|(row, _)| row))
 }
 
 /// The median of three seeds.
 fn trained(case: &Case) -> Outcome<Timing> {
-    Ok(repeated(3, |seed| case.ours("train", TOLERANCE, Some(seed)), |timing| timing.seconds)?[1])
+    Ok(repeated(
+        3,
+        |seed| case.ours("train", TOLERANCE, Some(seed)),
+        |timing| timing.seconds,
+    )?[1])
 }
 
 pub(crate) fn rows(wanted: &Wanted) -> Outcome<()> {
     let l_shape = Case::preset("l-shape");
-    for [row, library, script] in LIBRARIES.into_iter().filter(|[row, ..]| wanted.includes(row)) {
-        let theirs = peer(script, &[l_shape.answers.as_os_str(), TOLERANCE.to_string().as_ref()])?;
+    for [row, library, script] in LIBRARIES
+        .into_iter()
+        .filter(|[row, ..]| wanted.includes(row))
+    {
+        let theirs = peer(
+            script,
+            &[l_shape.answers.as_os_str(), TOLERANCE.to_string().as_ref()],
+        )?;
         compare(row, trained(&l_shape)?, library, theirs);
     }
     for (row, case) in cases().filter(|(row, _)| wanted.includes(row)) {

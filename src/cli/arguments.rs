@@ -73,7 +73,9 @@ pub(super) enum Command {
     )]
     Sweep(Box<Sweep>),
     /// Train several methods on equal terms
-    #[command(after_help = "Example: sepinn race preset:l-shape --methods sepinn,pinn,series-only --to race.gif")]
+    #[command(
+        after_help = "Example: sepinn race preset:l-shape --methods sepinn,pinn,series-only --to race.gif"
+    )]
     Race(Box<Race>),
     /// Solve by linear finite elements on finer and finer meshes, and give the rates of their errors
     #[command(after_help = "Example: sepinn rates preset:l-shape --to rates.pdf")]
@@ -300,7 +302,10 @@ impl Args for Solver {
                 .help_heading("Settings (each replaces the same key under [solver])")
         };
         let list = |flag: Arg, name| {
-            flag.value_name(name).value_parser(value_parser!(usize)).value_delimiter(',').action(ArgAction::Append)
+            flag.value_name(name)
+                .value_parser(value_parser!(usize))
+                .value_delimiter(',')
+                .action(ArgAction::Append)
         };
         let flag = |setting: &Setting| {
             let flag = named(setting.key, setting.about);
@@ -309,10 +314,19 @@ impl Args for Solver {
                 Limits::Real(_) => flag.value_name("NUMBER").value_parser(value_parser!(f64)),
                 Limits::Length => flag.value_name("LENGTH").value_parser(value_parser!(f64)),
                 Limits::Widths => list(flag, "WIDTHS"),
-                Limits::Choices(names) => flag.value_name("NAME").ignore_case(true).value_parser(names()),
+                Limits::Choices(names) => flag
+                    .value_name("NAME")
+                    .ignore_case(true)
+                    .value_parser(names()),
             }
         };
-        let off = list(named("corners_off", "Vertices that get no singular functions, as in 1,4"), "VERTICES");
+        let off = list(
+            named(
+                "corners_off",
+                "Vertices that get no singular functions, as in 1,4",
+            ),
+            "VERTICES",
+        );
         command.args(SETTINGS.iter().map(flag)).arg(off)
     }
 
@@ -323,20 +337,36 @@ impl Args for Solver {
 
 impl FromArgMatches for Solver {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let list = |key| matches.get_many(key).map(|numbers| numbers.copied().collect());
+        let list = |key| {
+            matches
+                .get_many(key)
+                .map(|numbers| numbers.copied().collect())
+        };
         let mut settings = Settings::default();
-        for &Setting { key, ref limits, set, .. } in SETTINGS {
+        for &Setting {
+            key,
+            ref limits,
+            set,
+            ..
+        } in SETTINGS
+        {
             let value = match limits {
                 Limits::Whole(_) => matches.get_one(key).copied().map(Value::Whole),
                 Limits::Real(_) | Limits::Length => matches.get_one(key).copied().map(Value::Real),
                 Limits::Widths => list(key).map(Value::Widths),
                 Limits::Choices(names) => matches.get_one::<String>(key).and_then(|word| {
-                    names().into_iter().find(|name| name.eq_ignore_ascii_case(word)).map(Value::Choice)
+                    names()
+                        .into_iter()
+                        .find(|name| name.eq_ignore_ascii_case(word))
+                        .map(Value::Choice)
                 }),
             };
             set(&mut settings, value);
         }
-        Ok(Self { settings, corners_off: list("corners_off") })
+        Ok(Self {
+            settings,
+            corners_off: list("corners_off"),
+        })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -355,7 +385,9 @@ impl Solver {
             (setting.set)(&mut case.settings, value);
         }
         case.settings.check()?;
-        self.corners_off.as_ref().map_or(Ok(()), |numbers| case.draft.switch_off(numbers))
+        self.corners_off
+            .as_ref()
+            .map_or(Ok(()), |numbers| case.draft.switch_off(numbers))
     }
 }
 
@@ -373,15 +405,22 @@ fn parameter() -> impl TypedValueParser<Value = Parameter> {
 fn order(text: &str) -> Result<f64, String> {
     positive(text)
         .filter(|&order| order <= HIGHEST_ORDER)
-        .ok_or(format!("give an exponent above 0 and at most {HIGHEST_ORDER}, such as 4.5"))
+        .ok_or(format!(
+            "give an exponent above 0 and at most {HIGHEST_ORDER}, such as 4.5"
+        ))
 }
 
 fn tolerance(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|&value| 0.0 < value && value < 1.0).ok_or("give a number between 0 and 1, such as 1e-6")
+    text.parse()
+        .ok()
+        .filter(|&value| 0.0 < value && value < 1.0)
+        .ok_or("give a number between 0 and 1, such as 1e-6")
 }
 
 fn positive(text: &str) -> Option<f64> {
-    text.parse().ok().filter(|&value: &f64| value > 0.0 && value.is_finite())
+    text.parse()
+        .ok()
+        .filter(|&value: &f64| value > 0.0 && value.is_finite())
 }
 
 fn seconds(text: &str) -> Result<f64, &'static str> {

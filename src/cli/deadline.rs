@@ -36,7 +36,10 @@ pub(super) fn no_result() -> Failure {
 /// From now on the command ends soon after Ctrl-C, and soon after `seconds` have passed.
 pub(super) fn watch(seconds: Option<f64>) {
     let start = Stopwatch::start();
-    offer(|| Printout { text: None, trouble: Some(no_result()) });
+    offer(|| Printout {
+        text: None,
+        trouble: Some(no_result()),
+    });
     process::in_background(move || {
         while !process::interrupted() && seconds.is_none_or(|seconds| start.seconds() < seconds) {
             process::sleep(POLL);

@@ -61,8 +61,15 @@ struct Printout {
 
 impl Printout {
     fn new(report: &impl serde::Serialize, json: bool, prose: impl FnOnce() -> String) -> Self {
-        let text = if json { serde_json::to_string(report).expect("a report has only plain fields") } else { prose() };
-        Self { text: Some(text), trouble: None }
+        let text = if json {
+            serde_json::to_string(report).expect("a report has only plain fields")
+        } else {
+            prose()
+        };
+        Self {
+            text: Some(text),
+            trouble: None,
+        }
     }
 }
 
@@ -72,13 +79,22 @@ fn remark(kind: &str, words: &str) {
 }
 
 /// Refuses, before any work, a file to write that has the wrong extension, is an input, or cannot be written.
-fn check_target(flag: &str, path: &Path, extension: &str, inputs: &[&PathBuf]) -> Result<(), Failure> {
+fn check_target(
+    flag: &str,
+    path: &Path,
+    extension: &str,
+    inputs: &[&PathBuf],
+) -> Result<(), Failure> {
     let shown = path.display();
     if io::extension(path) != extension {
-        return Err(Failure::Input(format!("{flag} is {shown}: give a name that ends in .{extension}")));
+        return Err(Failure::Input(format!(
+            "{flag} is {shown}: give a name that ends in .{extension}"
+        )));
     }
     if inputs.iter().any(|input| disk::is_same_file(input, path)) {
-        return Err(Failure::Input(format!("{flag} would replace {shown}, which is being read: give another name")));
+        return Err(Failure::Input(format!(
+            "{flag} would replace {shown}, which is being read: give another name"
+        )));
     }
     Ok(io::check_writable(path)?)
 }
@@ -89,7 +105,10 @@ fn figure_targets(paths: &[PathBuf], other: &str) -> Result<Vec<Option<Format>>,
         let format = Format::of(path).filter(|format| Format::FIGURES.contains(format));
         if format.is_none() && io::extension(path) != other {
             let cure = format!("give a name that ends in .{other}, .png, .svg or .pdf");
-            return Err(Failure::Input(format!("--to is {}: {cure}", path.display())));
+            return Err(Failure::Input(format!(
+                "--to is {}: {cure}",
+                path.display()
+            )));
         }
         io::check_writable(path)?;
         Ok(format)
@@ -101,7 +120,9 @@ fn completions(shell: clap_complete::Shell, json: bool) -> Printout {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "sepinn", &mut script);
     let script = String::from_utf8_lossy(&script);
-    Printout::new(&serde_json::json!({ "script": script }), json, || script.trim_end().into())
+    Printout::new(&serde_json::json!({ "script": script }), json, || {
+        script.trim_end().into()
+    })
 }
 
 #[cfg(feature = "gui")]
@@ -109,7 +130,9 @@ fn open_window(file: Option<&str>, with_dialogs: bool) -> Result<(), Failure> {
     use crate::studio;
     let opening = studio::Opening::read(Path::new(file.unwrap_or(studio::FIRST_PROBLEM)));
     if with_dialogs || process::is_mute() {
-        studio::run(opening).inspect_err(|why| studio::alert(why)).map_err(Failure::Other)
+        studio::run(opening)
+            .inspect_err(|why| studio::alert(why))
+            .map_err(Failure::Other)
     } else {
         studio::run(Ok(opening.map_err(Failure::Input)?)).map_err(Failure::Other)
     }
@@ -117,7 +140,9 @@ fn open_window(file: Option<&str>, with_dialogs: bool) -> Result<(), Failure> {
 
 #[cfg(not(feature = "gui"))]
 fn open_window(_: Option<&str>, _: bool) -> Result<(), Failure> {
-    Err(Failure::Other("this build has no window: `sepinn --help` lists the commands".into()))
+    Err(Failure::Other(
+        "this build has no window: `sepinn --help` lists the commands".into(),
+    ))
 }
 
 /// Refuses a first word that looks like a mistyped command.
@@ -125,7 +150,10 @@ fn check_opening(file: &str) -> Result<(), Failure> {
     let command = Arguments::command();
     match nearest(file, command.get_subcommands().map(clap::Command::get_name)) {
         Some(name) if !disk::exists(Path::new(file)) && !file.contains([':', '.', '/', '\\']) => {
-            Err(Failure::Input(format!("there is no command or file {}: did you mean `sepinn {name}`?", quoted(file))))
+            Err(Failure::Input(format!(
+                "there is no command or file {}: did you mean `sepinn {name}`?",
+                quoted(file)
+            )))
         }
         _ => Ok(()),
     }
@@ -139,9 +167,10 @@ fn execute(arguments: &Arguments) -> Result<Printout, Failure> {
     }
     let json = arguments.json;
     match (&arguments.command, arguments.file.as_deref()) {
-        (Some(_), Some(file)) => {
-            Err(Failure::Input(format!("{} comes before the command: put the command first", quoted(file))))
-        }
+        (Some(_), Some(file)) => Err(Failure::Input(format!(
+            "{} comes before the command: put the command first",
+            quoted(file)
+        ))),
         (Some(Command::Corners { file }), _) => problems::corners(file, json),
         (Some(Command::Solve(solve)), _) => solving::solve(solve, json),
         (Some(Command::Train(train)), _) => solving::train(train, json),
@@ -154,7 +183,9 @@ fn execute(arguments: &Arguments) -> Result<Printout, Failure> {
         (Some(Command::Reproduce(reproduce)), _) => reproduce::reproduce(reproduce, json),
         (Some(Command::Completions { shell }), _) => Ok(completions(*shell, json)),
         (Some(Command::Presets { name }), _) => problems::presets(name.as_deref(), json),
-        (None, _) if json => Err(Failure::Input("--json needs a command, as in `sepinn solve FILE --json`".into())),
+        (None, _) if json => Err(Failure::Input(
+            "--json needs a command, as in `sepinn solve FILE --json`".into(),
+        )),
         (None, file) => {
             file.map_or(Ok(()), check_opening)?;
             open_window(file, arguments.dialogs)?;
@@ -165,13 +196,17 @@ fn execute(arguments: &Arguments) -> Result<Printout, Failure> {
 
 /// Prints a command's result and its trouble, and returns the exit status.
 fn print(result: Result<Printout, Failure>) -> u8 {
-    let written =
-        result.and_then(|printout| match printout.text.map_or(Ok(()), |text| writeln!(std::io::stdout(), "{text}")) {
+    let written = result.and_then(|printout| {
+        match printout
+            .text
+            .map_or(Ok(()), |text| writeln!(std::io::stdout(), "{text}"))
+        {
             Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
                 Err(Failure::Other(format!("cannot write the result: {error}")))
             }
             _ => printout.trouble.map_or(Ok(()), Err),
-        });
+        }
+    });
     let (status, kind, message) = match written {
         Ok(()) => return 0,
         Err(Failure::Shortfall(shortfall)) => (3, "warning", shortfall),
@@ -187,7 +222,9 @@ fn print(result: Result<Printout, Failure>) -> u8 {
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     let result = std::panic::catch_unwind(|| execute(&arguments)).unwrap_or_else(|_| {
-        Err(Failure::Other("this is a fault in sepinn: please report it, with the problem file".into()))
+        Err(Failure::Other(
+            "this is a fault in sepinn: please report it, with the problem file".into(),
+        ))
     });
     deadline::lift();
     print(result).into()

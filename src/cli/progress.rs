@@ -11,7 +11,11 @@ static LATEST: Mutex<Option<WeakProgressBar>> = Mutex::new(None);
 
 /// Takes the bar off the terminal for good, from any thread.
 pub(super) fn clear() {
-    if let Some(bar) = LATEST.lock().ok().and_then(|latest| latest.as_ref()?.upgrade()) {
+    if let Some(bar) = LATEST
+        .lock()
+        .ok()
+        .and_then(|latest| latest.as_ref()?.upgrade())
+    {
         bar.finish_and_clear();
     }
 }
@@ -21,10 +25,13 @@ pub(super) struct Bar(ProgressBar);
 
 impl Bar {
     pub(super) fn new(stage: impl Into<String>) -> Self {
-        let style = ProgressStyle::with_template("{spinner} {prefix} {bar:28} {elapsed}  {wide_msg}")
-            .expect("the template is valid");
-        let bar =
-            ProgressBar::new(1000).with_style(style).with_prefix(stage.into()).with_finish(ProgressFinish::AndClear);
+        let style =
+            ProgressStyle::with_template("{spinner} {prefix} {bar:28} {elapsed}  {wide_msg}")
+                .expect("the template is valid");
+        let bar = ProgressBar::new(1000)
+            .with_style(style)
+            .with_prefix(stage.into())
+            .with_finish(ProgressFinish::AndClear);
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(100));
         }
@@ -46,8 +53,19 @@ impl Bar {
 
     pub(super) fn show_run(&self, share: f64, run: &Run) {
         let record = run.record();
-        let error = if record.error.is_finite() { format!(", error {:.1e}", record.error) } else { String::new() };
-        self.show(share, format!("step {}, loss {:.1e}{error}", record.iteration, record.loss.total()));
+        let error = if record.error.is_finite() {
+            format!(", error {:.1e}", record.error)
+        } else {
+            String::new()
+        };
+        self.show(
+            share,
+            format!(
+                "step {}, loss {:.1e}{error}",
+                record.iteration,
+                record.loss.total()
+            ),
+        );
     }
 }
 

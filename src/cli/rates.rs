@@ -39,61 +39,119 @@ fn prose(ladders: &[Convergence], networks: &[Network]) -> String {
             value if is_rate => format!("{value:.2}"),
             value => format!("{value:.2e}"),
         };
-        head.into_iter().chain(norms.map(written)).collect::<Vec<_>>()
+        head.into_iter()
+            .chain(norms.map(written))
+            .collect::<Vec<_>>()
     };
-    let mut rows = vec![["Elements", "Unknowns", "Error of u", "Of ∇u", "Largest"].map(String::from).to_vec()];
+    let mut rows = vec![
+        ["Elements", "Unknowns", "Error of u", "Of ∇u", "Largest"]
+            .map(String::from)
+            .to_vec(),
+    ];
     for ladder in ladders {
         let mut title = ladder.elements.title();
         for level in &ladder.levels {
             rows.push(row(
-                [std::mem::take(&mut title).into(), level.unknowns.to_string()],
+                [
+                    std::mem::take(&mut title).into(),
+                    level.unknowns.to_string(),
+                ],
                 &|norm| level.errors[norm],
                 false,
             ));
         }
-        rows.push(row([String::new(), "power of h".into()], &|norm| ladder.rate(norm), true));
-        rows.push(row([String::new(), "in theory".into()], &|norm| ladder.expected(norm), true));
+        rows.push(row(
+            [String::new(), "power of h".into()],
+            &|norm| ladder.rate(norm),
+            true,
+        ));
+        rows.push(row(
+            [String::new(), "in theory".into()],
+            &|norm| ladder.expected(norm),
+            true,
+        ));
     }
-    rows.extend(
-        networks.iter().map(|network| {
-            row([network.name.clone(), network.unknowns.to_string()], &|norm| network.errors[norm], false)
-        }),
-    );
+    rows.extend(networks.iter().map(|network| {
+        row(
+            [network.name.clone(), network.unknowns.to_string()],
+            &|norm| network.errors[norm],
+            false,
+        )
+    }));
     prose::table(&rows)
 }
 
-pub(super) fn rates(Rates { file, run, norm, to }: &Rates, json: bool) -> Result<Printout, Failure> {
+pub(super) fn rates(
+    Rates {
+        file,
+        run,
+        norm,
+        to,
+    }: &Rates,
+    json: bool,
+) -> Result<Printout, Failure> {
     let (file, setup) = problems::read(file, None)?;
     let located = |fault| Failure::from(file.locate(&fault));
     elements::check(&setup.problem).map_err(located)?;
     let formats = super::figure_targets(to, "csv")?;
-    let runs: Vec<_> = run.iter().map(|path| trained_run(path, &file.case)).collect::<Result<_, _>>()?;
-    let tolerance = runs.iter().map(|run| 0.01 * run.termination.estimate).fold(TOLERANCE, f64::min).max(1e-10);
+    let runs: Vec<_> = run
+        .iter()
+        .map(|path| trained_run(path, &file.case))
+        .collect::<Result<_, _>>()?;
+    let tolerance = runs
+        .iter()
+        .map(|run| 0.01 * run.termination.estimate)
+        .fold(TOLERANCE, f64::min)
+        .max(1e-10);
     let direct = solve(&setup.problem, tolerance).map_err(located)?;
     let ladders = elements::ladders(&direct.solution).map_err(located)?;
     let network = |(k, run): (usize, &Outcome)| {
-        let errors = Truth::new(&direct.solution, 0).map_err(located)?.errors(&run.solution);
-        Ok(Network { name: run.title().into(), pen: Pen::of_run(k), unknowns: run.solution.trained_numbers(), errors })
+        let errors = Truth::new(&direct.solution, 0)
+            .map_err(located)?
+            .errors(&run.solution);
+        Ok(Network {
+            name: run.title().into(),
+            pen: Pen::of_run(k),
+            unknowns: run.solution.trained_numbers(),
+            errors,
+        })
     };
-    let networks: Vec<_> = runs.iter().enumerate().map(network).collect::<Result<_, Failure>>()?;
+    let networks: Vec<_> = runs
+        .iter()
+        .enumerate()
+        .map(network)
+        .collect::<Result<_, Failure>>()?;
     for (to, format) in to.iter().zip(formats) {
         let figure = |format: Format| {
-            Drawing::Chart(file.case.draft.title.clone(), Box::new(rates::chart(&ladders, &networks, *norm)))
-                .write(format)
+            Drawing::Chart(
+                file.case.draft.title.clone(),
+                Box::new(rates::chart(&ladders, &networks, *norm)),
+            )
+            .write(format)
         };
-        io::save(to, &format.map_or_else(|| rates::table(&ladders), figure)).map_err(Failure::unwritten)?;
+        io::save(to, &format.map_or_else(|| rates::table(&ladders), figure))
+            .map_err(Failure::unwritten)?;
     }
 
     let of_ladder = |ladder: &Convergence| {
         let mut entry = json!({ "elements": ladder.elements.name(), "unknowns": ladder.levels.iter().map(|level| level.unknowns).collect::<Vec<_>>() });
         for &norm in Norm::VARIANTS {
-            entry[norm.name()] = ladder.levels.iter().map(|level| level.errors[norm]).collect();
+            entry[norm.name()] = ladder
+                .levels
+                .iter()
+                .map(|level| level.errors[norm])
+                .collect();
             entry[format!("{}_rate", norm.name())] = json!(ladder.rate(norm));
             entry[format!("{}_theory", norm.name())] = json!(ladder.expected(norm));
         }
         entry
     };
-    let of_run = |(Network { unknowns, errors, .. }, run): (&Network, &Outcome)| json!({ "method": run.case.plan().method.name(), "unknowns": unknowns, "l2": errors[Norm::L2], "h1": errors[Norm::H1], "max": errors[Norm::Max] });
+    let of_run = |(
+        Network {
+            unknowns, errors, ..
+        },
+        run,
+    ): (&Network, &Outcome)| json!({ "method": run.case.plan().method.name(), "unknowns": unknowns, "l2": errors[Norm::L2], "h1": errors[Norm::H1], "max": errors[Norm::Max] });
     let report = json!({
         "title": file.case.draft.title,
         "direct_estimate": direct.estimate,
@@ -111,5 +169,8 @@ pub(super) fn rates(Rates { file, run, norm, to }: &Rates, json: bool) -> Result
             direct.estimate
         ))
     });
-    Ok(Printout { trouble, ..Printout::new(&report, json, || prose(&ladders, &networks)) })
+    Ok(Printout {
+        trouble,
+        ..Printout::new(&report, json, || prose(&ladders, &networks))
+    })
 }

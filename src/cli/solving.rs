@@ -65,13 +65,29 @@ impl Invocation {
         deadline::watch(task.seconds);
         let (file, setup) = problems::read(&task.file, flags)?;
         let problem = &*setup.problem;
-        let points = task.at.as_ref().map(|path| io::load_points(path, problem.extent.dimension())).transpose()?;
-        task.out.as_ref().map_or(Ok(()), |out| super::check_target("--out", out, RUN_EXTENSION, &[]))?;
+        let points = task
+            .at
+            .as_ref()
+            .map(|path| io::load_points(path, problem.extent.dimension()))
+            .transpose()?;
+        task.out.as_ref().map_or(Ok(()), |out| {
+            super::check_target("--out", out, RUN_EXTENSION, &[])
+        })?;
         let mode = mode_index(task.mode, problem)?;
         let would_replace = AtomicBool::new(true);
         catch_interrupts();
         let case = Arc::new(file.case.clone());
-        Ok(Arc::new(Self { task: task.clone(), json, start, case, file, setup, points, mode, would_replace }))
+        Ok(Arc::new(Self {
+            task: task.clone(),
+            json,
+            start,
+            case,
+            file,
+            setup,
+            points,
+            mode,
+            would_replace,
+        }))
     }
 
     fn seconds(&self) -> f64 {
@@ -80,15 +96,22 @@ impl Invocation {
 
     /// Whether `--seconds` have passed, and `grace` more.
     fn is_late(&self, grace: f64) -> bool {
-        self.task.seconds.is_some_and(|seconds| self.seconds() > seconds + grace)
+        self.task
+            .seconds
+            .is_some_and(|seconds| self.seconds() > seconds + grace)
     }
 
     /// Has this outcome saved and reported, without what takes long to measure, if the command cannot end in time.
     fn offer(self: &Arc<Self>, mut outcome: Outcome) {
         let job = Arc::clone(self);
         deadline::offer(move || {
-            outcome.termination.stopped = if interrupted() { Stopped::Cancelled } else { Stopped::Budget };
-            let shortfall = "the time ran out, so this result has no integrals or fluxes: give more --seconds";
+            outcome.termination.stopped = if interrupted() {
+                Stopped::Cancelled
+            } else {
+                Stopped::Budget
+            };
+            let shortfall =
+                "the time ran out, so this result has no integrals or fluxes: give more --seconds";
             job.conclude(&outcome, Summary::brief(&outcome), Some(shortfall.into()))
         });
     }
@@ -101,27 +124,48 @@ impl Invocation {
     fn solve(self: &Arc<Self>, tolerance: f64, rough: Option<Answer>) -> Result<Answer, Failure> {
         let bar = Bar::new("Solving");
         let has_estimate = AtomicBool::new(rough.is_some());
-        let is_better = |answer: &Answer| rough.as_ref().is_none_or(|rough| answer.estimate <= rough.estimate);
+        let is_better = |answer: &Answer| {
+            rough
+                .as_ref()
+                .is_none_or(|rough| answer.estimate <= rough.estimate)
+        };
         let show = |solver: &crate::numerics::solve::Solver| {
             let answer = solver.news().filter(|answer| is_better(answer))?;
             self.offer(Outcome::of_answer(&self.case, answer, self.seconds()));
             if answer.estimate.is_finite() {
                 has_estimate.store(true, Ordering::Relaxed);
-                let message = format!("{} unknowns, error about {:.0e}", answer.unknowns, answer.estimate);
+                let message = format!(
+                    "{} unknowns, error about {:.0e}",
+                    answer.unknowns, answer.estimate
+                );
                 bar.show(share_of_digits(answer.estimate, tolerance), message);
             }
             None
         };
-        let must_stop =
-            || interrupted() || self.is_late(if has_estimate.load(Ordering::Relaxed) { 0.0 } else { GRACE });
-        let mut solver = self.located(crate::numerics::solve::Solver::new(&self.setup.problem, tolerance))?;
+        let must_stop = || {
+            interrupted()
+                || self.is_late(if has_estimate.load(Ordering::Relaxed) {
+                    0.0
+                } else {
+                    GRACE
+                })
+        };
+        let mut solver = self.located(crate::numerics::solve::Solver::new(
+            &self.setup.problem,
+            tolerance,
+        ))?;
         let found = match drive(&mut solver, &must_stop, show) {
             Err(_) if must_stop() || rough.is_some() => None,
             Err(fault) => return self.located(Err(fault)),
             Ok(_) => Some(solver.into_answer()),
         };
-        let found = found.filter(|answer| answer.stopped == Stopped::Converged || is_better(answer));
-        let rough = rough.map(|rough| Answer { stopped: Stopped::Cancelled, tolerance, ..rough });
+        let found =
+            found.filter(|answer| answer.stopped == Stopped::Converged || is_better(answer));
+        let rough = rough.map(|rough| Answer {
+            stopped: Stopped::Cancelled,
+            tolerance,
+            ..rough
+        });
         let mut answer = found.or(rough).ok_or_else(deadline::no_result)?;
         if answer.stopped == Stopped::Cancelled && !interrupted() {
             answer.stopped = Stopped::Budget;
@@ -134,66 +178,132 @@ impl Invocation {
     fn thin_feature(&self, worst: Point) -> Option<String> {
         let (problem, place) = (&self.setup.problem, coordinates(worst));
         let name = |edge: usize| format!("The data of edge {} have", problem.domain.edges[edge].id);
-        let whose = problem.unresolved.first()?.edge.map_or("The source has".into(), name);
-        Some(format!("{whose} a feature through {place} that is too thin to resolve: widen it"))
+        let whose = problem
+            .unresolved
+            .first()?
+            .edge
+            .map_or("The source has".into(), name);
+        Some(format!(
+            "{whose} a feature through {place} that is too thin to resolve: widen it"
+        ))
     }
 
     /// Saves a run. Another that is in its place is kept.
     fn save(&self, outcome: &Outcome, path: &Path) -> Result<(), FileError> {
-        let copy = if self.would_replace.load(Ordering::Relaxed) { io::keep_copy(path, &[])? } else { None };
+        let copy = if self.would_replace.load(Ordering::Relaxed) {
+            io::keep_copy(path, &[])?
+        } else {
+            None
+        };
         // If it fails, the other run is still in its place.
-        io::save_run(outcome, path).inspect_err(|_| copy.iter().for_each(|copy| disk::remove(copy)))?;
+        io::save_run(outcome, path)
+            .inspect_err(|_| copy.iter().for_each(|copy| disk::remove(copy)))?;
         self.would_replace.store(false, Ordering::Relaxed);
         if let Some(copy) = copy {
-            super::remark("note", &format!("the run that was in {} is now {}", path.display(), copy.display()));
+            super::remark(
+                "note",
+                &format!(
+                    "the run that was in {} is now {}",
+                    path.display(),
+                    copy.display()
+                ),
+            );
         }
         Ok(())
     }
 
     /// Keeps a long training that has no `--out` in the user's data folder, or else in the current one.
     fn keep(&self, outcome: &Outcome) {
-        let name = self.task.file.file_stem().unwrap_or_default().to_string_lossy().replace("preset:", "");
+        let name = self
+            .task
+            .file
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .replace("preset:", "");
         let folders = [disk::data_folder("runs"), Some(PathBuf::new())];
-        let paths =
-            folders.into_iter().flatten().map(|folder| io::free_name(&folder.join(format!("{name}.{RUN_EXTENSION}"))));
-        if let Some(path) = paths.into_iter().find(|path| io::save_run(outcome, path).is_ok()) {
-            super::remark("note", &format!("there was no --out, so the run is kept in {}", path.display()));
+        let paths = folders
+            .into_iter()
+            .flatten()
+            .map(|folder| io::free_name(&folder.join(format!("{name}.{RUN_EXTENSION}"))));
+        if let Some(path) = paths
+            .into_iter()
+            .find(|path| io::save_run(outcome, path).is_ok())
+        {
+            super::remark(
+                "note",
+                &format!(
+                    "there was no --out, so the run is kept in {}",
+                    path.display()
+                ),
+            );
         }
     }
 
     /// Saves the run, and reports it even if that fails.
-    fn conclude(&self, outcome: &Outcome, mut summary: Summary, shortfall: Option<String>) -> Printout {
+    fn conclude(
+        &self,
+        outcome: &Outcome,
+        mut summary: Summary,
+        shortfall: Option<String>,
+    ) -> Printout {
         let json = self.json;
         let cancelled = outcome.termination.stopped == Stopped::Cancelled;
-        let out = self.task.out.clone().or_else(|| (cancelled && outcome.is_trained()).then(spare_name));
+        let out = self
+            .task
+            .out
+            .clone()
+            .or_else(|| (cancelled && outcome.is_trained()).then(spare_name));
         if out.is_none() && outcome.is_trained() && self.seconds() > WORTH_KEEPING {
             self.keep(outcome);
         }
         if let Some(points) = &self.points {
             summary.sample(&outcome.solution, points, self.mode);
         }
-        prose::warnings(&summary).filter(|_| json).for_each(|words| super::remark("note", &words));
+        prose::warnings(&summary)
+            .filter(|_| json)
+            .for_each(|words| super::remark("note", &words));
         let printout = Printout::new(&summary, json, || {
-            prose::summary(&summary, self.points.as_deref(), self.setup.problem.extent.dimension())
+            prose::summary(
+                &summary,
+                self.points.as_deref(),
+                self.setup.problem.extent.dimension(),
+            )
         });
-        let trouble = match out.as_deref().map(|out| self.save(outcome, out).map(|()| Path::display(out))) {
+        let trouble = match out
+            .as_deref()
+            .map(|out| self.save(outcome, out).map(|()| Path::display(out)))
+        {
             Some(Err(error)) => {
                 let spare = spare_name();
-                let rescue = io::save_run(outcome, &spare).map(|()| format!(". The run is in {}", spare.display()));
-                Some(Failure::Other(format!("{error}{}", rescue.unwrap_or_default())))
+                let rescue = io::save_run(outcome, &spare)
+                    .map(|()| format!(". The run is in {}", spare.display()));
+                Some(Failure::Other(format!(
+                    "{error}{}",
+                    rescue.unwrap_or_default()
+                )))
             }
-            Some(Ok(out)) if cancelled => Some(Failure::Shortfall(format!("interrupted: the run so far is in {out}"))),
-            None if cancelled => Some(Failure::Shortfall("interrupted: this is the best result so far".into())),
+            Some(Ok(out)) if cancelled => Some(Failure::Shortfall(format!(
+                "interrupted: the run so far is in {out}"
+            ))),
+            None if cancelled => Some(Failure::Shortfall(
+                "interrupted: this is the best result so far".into(),
+            )),
             _ => shortfall.map(Failure::Shortfall),
         };
-        Printout { trouble, ..printout }
+        Printout {
+            trouble,
+            ..printout
+        }
     }
 }
 
 pub(super) fn solve(arguments: &Solve, json: bool) -> Result<Printout, Failure> {
     let (task, tolerance) = (&arguments.task, arguments.tolerance);
     // Only training goes on from a run, and so may replace it.
-    task.out.iter().try_for_each(|out| super::check_target("--out", out, RUN_EXTENSION, &[&task.file]))?;
+    task.out
+        .iter()
+        .try_for_each(|out| super::check_target("--out", out, RUN_EXTENSION, &[&task.file]))?;
     let job = Invocation::new(task, None, json)?;
     if arguments.order.is_some() && job.setup.problem.extent.prism().is_some() {
         return Err(Failure::Input(
@@ -201,16 +311,20 @@ pub(super) fn solve(arguments: &Solve, json: bool) -> Result<Printout, Failure> 
         ));
     }
     let is_large = job.setup.problem.domain.corners.len() > MANY_CORNERS;
-    let rough =
-        (task.seconds.is_some() && is_large && tolerance < ROUGH).then(|| job.solve(ROUGH, None)).transpose()?;
+    let rough = (task.seconds.is_some() && is_large && tolerance < ROUGH)
+        .then(|| job.solve(ROUGH, None))
+        .transpose()?;
     let answer = job.solve(tolerance, rough)?;
     let outcome = Outcome::of_answer(&job.case, &answer, job.seconds());
     let mut summary = job.located(Summary::new(&outcome))?;
     if let Some(order) = arguments.order {
         summary.expand(&outcome.solution, order, job.mode);
     }
-    let summary =
-        Summary { worst_at: Some([answer.worst.re, answer.worst.im]), unknowns: Some(answer.unknowns), ..summary };
+    let summary = Summary {
+        worst_at: Some([answer.worst.re, answer.worst.im]),
+        unknowns: Some(answer.unknowns),
+        ..summary
+    };
     let shortfall = (answer.stopped != Stopped::Converged).then(|| {
         let what = if answer.estimate <= tolerance {
             format!("u meets the tolerance {tolerance:e}, but not every γ has settled")
@@ -232,7 +346,10 @@ pub(super) fn solve(arguments: &Solve, json: bool) -> Result<Printout, Failure> 
 /// The trained run that the file holds, if it holds one.
 fn earlier_run(arguments: &Train) -> Result<Option<Outcome>, Failure> {
     let path = &arguments.task.file;
-    let run = io::is_run(path).then(|| io::load_run(path)).transpose()?.filter(Outcome::is_trained);
+    let run = io::is_run(path)
+        .then(|| io::load_run(path))
+        .transpose()?
+        .filter(Outcome::is_trained);
     if run.is_some() && arguments.solver != Solver::default() {
         let cure = "leave them out, or start afresh from `sepinn export RUN --to FILE.toml`";
         return Err(Failure::Input(format!(
@@ -285,12 +402,26 @@ impl Invocation {
 
 pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> {
     let (task, tolerance) = (&arguments.task, arguments.tolerance);
-    let (earlier, job) = (earlier_run(arguments)?, Invocation::new(task, Some(&arguments.solver), json)?);
-    let goes_on_in_place = earlier.is_some() && task.out.iter().any(|out| disk::is_same_file(out, &task.file));
-    job.would_replace.store(!goes_on_in_place, Ordering::Relaxed);
-    let (reference_solver, seconds) =
-        (job.setup.reference_solver(tolerance), task.seconds.map(|seconds| seconds - job.seconds()));
-    let budget = Budget { tolerance, seconds, iterations: arguments.iterations };
+    let (earlier, job) = (
+        earlier_run(arguments)?,
+        Invocation::new(task, Some(&arguments.solver), json)?,
+    );
+    let goes_on_in_place = earlier.is_some()
+        && task
+            .out
+            .iter()
+            .any(|out| disk::is_same_file(out, &task.file));
+    job.would_replace
+        .store(!goes_on_in_place, Ordering::Relaxed);
+    let (reference_solver, seconds) = (
+        job.setup.reference_solver(tolerance),
+        task.seconds.map(|seconds| seconds - job.seconds()),
+    );
+    let budget = Budget {
+        tolerance,
+        seconds,
+        iterations: arguments.iterations,
+    };
     let mut run = job.located(match &earlier {
         Some(earlier) => earlier.resume(reference_solver, budget),
         None => Run::new(&job.setup, reference_solver, budget),
@@ -298,21 +429,39 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
     let stopped = job.train(&mut run, tolerance)?;
     let (outcome, estimate) = (Outcome::of_run(&job.case, &run, stopped), run.estimate());
     job.offer(outcome.clone());
-    let mut summary = Summary { seconds: job.seconds(), ..job.located(Summary::new(&outcome))? };
+    let mut summary = Summary {
+        seconds: job.seconds(),
+        ..job.located(Summary::new(&outcome))?
+    };
     job.located(summary.measure(&outcome.solution, run.reference(), job.mode))?;
-    let steps = outcome.termination.iterations - earlier.as_ref().map_or(0, |earlier| earlier.termination.iterations);
-    let is_out_of_time = stopped == Stopped::Budget && arguments.iterations.is_none_or(|most| steps < most);
+    let steps = outcome.termination.iterations
+        - earlier
+            .as_ref()
+            .map_or(0, |earlier| earlier.termination.iterations);
+    let is_out_of_time =
+        stopped == Stopped::Budget && arguments.iterations.is_none_or(|most| steps < most);
     let cure = if is_out_of_time {
         "The time ran out: give more --seconds".into()
-    } else if run.reference().is_none_or(|reference| reference.estimate > run.record().error) {
+    } else if run
+        .reference()
+        .is_none_or(|reference| reference.estimate > run.record().error)
+    {
         "The direct solve that measures the network is no better, so `sepinn solve` shows where the trouble is".into()
-    } else if stopped == Stopped::Budget || stopped == Stopped::Finished && outcome.plan().recipe == Recipe::Paper {
+    } else if stopped == Stopped::Budget
+        || stopped == Stopped::Finished && outcome.plan().recipe == Recipe::Paper
+    {
         "Train for longer, or try wider --layers with more --points".into()
     } else {
-        format!("To get further, {}", job.setup.plan.cure(job.setup.problem.equation, job.setup.problem.extent, false))
+        format!(
+            "To get further, {}",
+            job.setup
+                .plan
+                .cure(job.setup.problem.equation, job.setup.problem.extent, false)
+        )
     };
-    let limiting =
-        run.reference().filter(|direct| tolerance.is_none() && direct.estimate > run.record().error.max(DOUBTFUL));
+    let limiting = run
+        .reference()
+        .filter(|direct| tolerance.is_none() && direct.estimate > run.record().error.max(DOUBTFUL));
     let thin = limiting.and_then(|direct| job.thin_feature(direct.worst));
     let shortfall = match (stopped, tolerance.filter(|&tolerance| estimate > tolerance || estimate.is_nan())) {
         (Stopped::Diverged, _) => Some(
@@ -332,7 +481,8 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
             .or_else(|| outcome.shortfall(is_out_of_time)),
     };
     // Whoever counts the steps may well want only a few.
-    let had_a_chance = stopped != Stopped::Budget || arguments.iterations.is_none_or(|steps| steps >= FEW_STEPS);
+    let had_a_chance =
+        stopped != Stopped::Budget || arguments.iterations.is_none_or(|steps| steps >= FEW_STEPS);
     let warning = outcome.history.warning(had_a_chance);
     let is_in_vain = matches!(warning, Some(Warning::LearnedNothing { .. }))
         && (arguments.iterations.is_none() || stopped != Stopped::Budget);
@@ -356,7 +506,13 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
         super::remark("note", PLAIN_FIPINN);
     }
     if earlier.is_some() && task.out.is_none() && stopped != Stopped::Cancelled {
-        super::remark("note", &format!("{} is as it was: --out saves the new steps", task.file.display()));
+        super::remark(
+            "note",
+            &format!(
+                "{} is as it was: --out saves the new steps",
+                task.file.display()
+            ),
+        );
     }
     deadline::lift();
     Ok(job.conclude(&outcome, summary, shortfall))

@@ -9,8 +9,8 @@ use crate::numerics::Stopped;
 use crate::numerics::solution::Solution;
 use crate::numerics::solve::Answer;
 use crate::numerics::train::{
-    Budget, Enrichment, History, Method, OptimiserState, Phase, Plan, Record, ReferenceSolver, Run, Settings, Setup,
-    Situation,
+    Budget, Enrichment, History, Method, OptimiserState, Phase, Plan, Record, ReferenceSolver, Run,
+    Settings, Setup, Situation,
 };
 use crate::platform::wire;
 
@@ -26,35 +26,54 @@ pub(crate) struct Case {
 
 impl From<Draft> for Case {
     fn from(draft: Draft) -> Self {
-        Self { draft, settings: Settings::default() }
+        Self {
+            draft,
+            settings: Settings::default(),
+        }
     }
 }
 
 impl Case {
     /// The problem without what matters only to training or to the reader.
     pub(crate) fn posed(&self) -> Draft {
-        let mut posed = Draft { title: String::new(), ..self.draft.clone() };
-        posed.outlines.iter_mut().flatten().for_each(|vertex| vertex.enriched = true);
+        let mut posed = Draft {
+            title: String::new(),
+            ..self.draft.clone()
+        };
+        posed
+            .outlines
+            .iter_mut()
+            .flatten()
+            .for_each(|vertex| vertex.enriched = true);
         posed
     }
 
     pub(crate) fn situation(&self) -> Situation {
-        self.settings.situation(self.draft.equation(), self.draft.extent())
+        self.settings
+            .situation(self.draft.equation(), self.draft.extent())
     }
 
     pub(crate) fn plan(&self) -> Plan {
-        self.settings.plan(self.situation(), self.draft.switched_off())
+        self.settings
+            .plan(self.situation(), self.draft.switched_off())
     }
 
     /// The checked problem, with the settings in force.
     pub(crate) fn setup(&self) -> Result<Setup, Fault> {
         self.settings.check()?;
-        Ok(Setup::new(Arc::new(Problem::new(&self.draft)?), self.plan()))
+        Ok(Setup::new(
+            Arc::new(Problem::new(&self.draft)?),
+            self.plan(),
+        ))
     }
 
     /// A method's name on this problem.
     pub(crate) fn title_of(&self, method: Method) -> &'static str {
-        if method == Method::Sepinn && self.draft.prism.is_some() { "SEPINN-C" } else { method.title() }
+        if method == Method::Sepinn && self.draft.prism.is_some() {
+            "SEPINN-C"
+        } else {
+            method.title()
+        }
     }
 }
 
@@ -86,11 +105,28 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     pub(crate) fn of_answer(case: &Arc<Case>, answer: &Answer, seconds: f64) -> Self {
-        let &Answer { stopped, levels: iterations, loss, estimate, tolerance, .. } = answer;
+        let &Answer {
+            stopped,
+            levels: iterations,
+            loss,
+            estimate,
+            tolerance,
+            ..
+        } = answer;
         Self {
             case: Arc::clone(case),
-            solution: Arc::new(Solution { cutoff_radius: case.settings.cutoff_radius, ..(*answer.solution).clone() }),
-            termination: Termination { stopped, seconds, iterations, loss, estimate, tolerance: Some(tolerance) },
+            solution: Arc::new(Solution {
+                cutoff_radius: case.settings.cutoff_radius,
+                ..(*answer.solution).clone()
+            }),
+            termination: Termination {
+                stopped,
+                seconds,
+                iterations,
+                loss,
+                estimate,
+                tolerance: Some(tolerance),
+            },
             history: History::default(),
             memory: OptimiserState::default(),
         }
@@ -98,11 +134,20 @@ impl Outcome {
 
     /// The estimate for the values of u. An eigenmode has half the digits of its eigenvalue.
     pub(crate) fn value_error(&self) -> f64 {
-        if self.solution.eigenvalues.is_empty() { self.termination.estimate } else { self.termination.estimate.sqrt() }
+        if self.solution.eigenvalues.is_empty() {
+            self.termination.estimate
+        } else {
+            self.termination.estimate.sqrt()
+        }
     }
 
     pub(crate) fn of_run(case: &Arc<Case>, run: &Run, stopped: Stopped) -> Self {
-        let &Record { seconds, iteration: iterations, loss, .. } = run.record();
+        let &Record {
+            seconds,
+            iteration: iterations,
+            loss,
+            ..
+        } = run.record();
         Self {
             case: Arc::clone(case),
             solution: Arc::clone(run.solution()),
@@ -122,7 +167,14 @@ impl Outcome {
     /// The settings that it began with, and the enrichment that it has come to.
     pub(crate) fn plan(&self) -> Plan {
         let plan = self.case.plan();
-        if self.solution.is_on_patches() { Plan { enrichment: Enrichment::Patches, ..plan } } else { plan }
+        if self.solution.is_on_patches() {
+            Plan {
+                enrichment: Enrichment::Patches,
+                ..plan
+            }
+        } else {
+            plan
+        }
     }
 
     /// What to say of a SEPINN run that has ended far from the answer: how far, and what to change. A run that ends with
@@ -137,14 +189,26 @@ impl Outcome {
             _ => false,
         };
         let is_far = error > FAR && matches!(plan.method, Method::Sepinn | Method::SepinnN);
-        let what = if is_out_of_time { "the time ran out" } else { "training has stalled" };
-        let cure = plan.cure(self.case.draft.equation(), self.case.draft.extent(), is_out_of_time);
+        let what = if is_out_of_time {
+            "the time ran out"
+        } else {
+            "training has stalled"
+        };
+        let cure = plan.cure(
+            self.case.draft.equation(),
+            self.case.draft.extent(),
+            is_out_of_time,
+        );
         (has_given_up && is_far).then(|| format!("{what} at an error of {error:.1e}: {cure}"))
     }
 
     /// The name of its method.
     pub(crate) fn title(&self) -> &'static str {
-        if self.is_trained() { self.case.title_of(self.case.plan().method) } else { "Direct solve" }
+        if self.is_trained() {
+            self.case.title_of(self.case.plan().method)
+        } else {
+            "Direct solve"
+        }
     }
 
     pub(crate) fn is_trained(&self) -> bool {
@@ -152,7 +216,18 @@ impl Outcome {
     }
 
     /// Goes on training, exactly as if there had been no break.
-    pub(crate) fn resume(&self, reference_solver: ReferenceSolver, budget: Budget) -> Result<Run, Fault> {
-        Run::resume(self.case.plan(), &self.solution, &self.history, &self.memory, reference_solver, budget)
+    pub(crate) fn resume(
+        &self,
+        reference_solver: ReferenceSolver,
+        budget: Budget,
+    ) -> Result<Run, Fault> {
+        Run::resume(
+            self.case.plan(),
+            &self.solution,
+            &self.history,
+            &self.memory,
+            reference_solver,
+            budget,
+        )
     }
 }

@@ -52,9 +52,21 @@ pub(crate) struct EdgeStyle {
 impl EdgeStyle {
     pub(crate) fn of(condition: Condition) -> Self {
         match condition {
-            Condition::Dirichlet => Self { pen: Pen::Ink, dashes: None, look: "solid" },
-            Condition::Neumann => Self { pen: Pen::Natural, dashes: Some([8.0, 5.0]), look: "dashed" },
-            Condition::Robin => Self { pen: Pen::Transfer, dashes: Some([3.0, 3.0]), look: "dotted" },
+            Condition::Dirichlet => Self {
+                pen: Pen::Ink,
+                dashes: None,
+                look: "solid",
+            },
+            Condition::Neumann => Self {
+                pen: Pen::Natural,
+                dashes: Some([8.0, 5.0]),
+                look: "dashed",
+            },
+            Condition::Robin => Self {
+                pen: Pen::Transfer,
+                dashes: Some([3.0, 3.0]),
+                look: "dotted",
+            },
         }
     }
 }
@@ -69,8 +81,18 @@ pub(crate) struct Trace {
 }
 
 impl Trace {
-    pub(crate) fn new(name: &str, colour: Pen, style: Style, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
-        Self { name: name.into(), colour, style, points: points.into_iter().collect() }
+    pub(crate) fn new(
+        name: &str,
+        colour: Pen,
+        style: Style,
+        points: impl IntoIterator<Item = [f64; 2]>,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            colour,
+            style,
+            points: points.into_iter().collect(),
+        }
     }
 }
 
@@ -142,7 +164,11 @@ pub(crate) struct Chart {
 
 impl Key {
     pub(crate) fn of(series: &Trace) -> Self {
-        Self { name: series.name.clone(), colour: series.colour, style: series.style }
+        Self {
+            name: series.name.clone(),
+            colour: series.colour,
+            style: series.style,
+        }
     }
 }
 
@@ -150,15 +176,28 @@ impl Chart {
     /// The chart as it is drawn: with exponents of ten along its logarithmic axes, and its stretches side by side.
     pub(crate) fn scaled(mut self) -> Self {
         if self.logarithmic {
-            let values = self.series.iter_mut().flat_map(|series| &mut series.points).map(|point| &mut point[1]);
-            values.chain(self.levels.iter_mut().map(|level| &mut level.value)).for_each(|value| *value = value.log10());
+            let values = self
+                .series
+                .iter_mut()
+                .flat_map(|series| &mut series.points)
+                .map(|point| &mut point[1]);
+            values
+                .chain(self.levels.iter_mut().map(|level| &mut level.value))
+                .for_each(|value| *value = value.log10());
         }
         let mut series = std::mem::take(&mut self.series);
         series
             .iter_mut()
             .flat_map(|series| &mut series.points)
             .for_each(|point| point[0] = self.drawn_from_value(point[0]));
-        self.marks = self.marks.iter().map(|mark| Mark { at: self.drawn_from_value(mark.at), ..*mark }).collect();
+        self.marks = self
+            .marks
+            .iter()
+            .map(|mark| Mark {
+                at: self.drawn_from_value(mark.at),
+                ..*mark
+            })
+            .collect();
         self.series = series;
         self.levels.retain(|level| level.value.is_finite());
         self
@@ -166,9 +205,17 @@ impl Chart {
 
     /// Where a value of the horizontal axis is drawn.
     pub(crate) fn drawn_from_value(&self, x: f64) -> f64 {
-        match self.stretches.iter().rposition(|stretch| stretch.from <= x).filter(|_| self.is_stretched) {
+        match self
+            .stretches
+            .iter()
+            .rposition(|stretch| stretch.from <= x)
+            .filter(|_| self.is_stretched)
+        {
             Some(k) => {
-                k as f64 + ((x - self.stretches[k].from) / (self.stretches[k].to - self.stretches[k].from)).sqrt()
+                k as f64
+                    + ((x - self.stretches[k].from)
+                        / (self.stretches[k].to - self.stretches[k].from))
+                        .sqrt()
             }
             None if self.logarithmic_across => x.log10(),
             None => x,
@@ -178,34 +225,82 @@ impl Chart {
     /// The stretch that is drawn at a place, and the value there.
     #[cfg(feature = "gui")]
     pub(crate) fn value_from_drawn(&self, at: f64) -> (Option<Stretch>, f64) {
-        let k = (at.ceil() as usize).saturating_sub(1).min(self.stretches.len().saturating_sub(1));
-        match self.stretches.get(k).filter(|_| self.is_stretched && at >= 0.0) {
-            Some(&stretch) => (Some(stretch), stretch.from + (at - k as f64).powi(2) * (stretch.to - stretch.from)),
-            None => (None, if self.logarithmic_across { 10_f64.powf(at) } else { at }),
+        let k = (at.ceil() as usize)
+            .saturating_sub(1)
+            .min(self.stretches.len().saturating_sub(1));
+        match self
+            .stretches
+            .get(k)
+            .filter(|_| self.is_stretched && at >= 0.0)
+        {
+            Some(&stretch) => (
+                Some(stretch),
+                stretch.from + (at - k as f64).powi(2) * (stretch.to - stretch.from),
+            ),
+            None => (
+                None,
+                if self.logarithmic_across {
+                    10_f64.powf(at)
+                } else {
+                    at
+                },
+            ),
         }
     }
 
     /// The name of the stretch that holds a value of the horizontal axis, and the value within it.
     pub(crate) fn within_stretch(&self, x: f64) -> (&'static str, f64) {
         let stretch = self.stretches.iter().rfind(|stretch| stretch.from <= x);
-        stretch.map_or(("", x), |stretch| (stretch.name, if self.is_stretched { x - stretch.from } else { x }))
+        stretch.map_or(("", x), |stretch| {
+            (
+                stretch.name,
+                if self.is_stretched {
+                    x - stretch.from
+                } else {
+                    x
+                },
+            )
+        })
     }
 
     /// Across and up.
     pub(crate) fn axis_names(&self) -> [&str; 2] {
-        let across = if self.is_stretched { "iteration within each phase" } else { self.across };
-        let (up, across) = self.title.split_once(" against ").unwrap_or((&self.title, across));
+        let across = if self.is_stretched {
+            "iteration within each phase"
+        } else {
+            self.across
+        };
+        let (up, across) = self
+            .title
+            .split_once(" against ")
+            .unwrap_or((&self.title, across));
         // A figure has no tooltip to say which error it is.
-        [across, Norm::VARIANTS.iter().find(|norm| norm.title() == up).map_or(up, |norm| norm.full_title())]
+        [
+            across,
+            Norm::VARIANTS
+                .iter()
+                .find(|norm| norm.title() == up)
+                .map_or(up, |norm| norm.full_title()),
+        ]
     }
 
     /// The ticks of a horizontal axis that is not plainly of numbers: where each is drawn, and its label.
     pub(crate) fn own_ticks(&self, count: f64) -> Option<Vec<(f64, String)>> {
         let range @ [left, right] = self.horizontal_range();
-        let named = self.categories.iter().zip(0..).map(|(&name, k)| (f64::from(k), name.to_owned()));
-        let named =
-            (!self.categories.is_empty()).then(|| named.filter(|tick| (left..=right).contains(&tick.0)).collect());
-        named.or_else(|| self.is_stretched.then(|| self.stretched_ticks(range, count)))
+        let named = self
+            .categories
+            .iter()
+            .zip(0..)
+            .map(|(&name, k)| (f64::from(k), name.to_owned()));
+        let named = (!self.categories.is_empty()).then(|| {
+            named
+                .filter(|tick| (left..=right).contains(&tick.0))
+                .collect()
+        });
+        named.or_else(|| {
+            self.is_stretched
+                .then(|| self.stretched_ticks(range, count))
+        })
     }
 
     /// About so many round counts within the stretches, between two places.
@@ -215,10 +310,13 @@ impl Chart {
             let (low, high) = (left.max(k as f64), right.min(k as f64 + 1.0));
             let steps = |at: f64| (at - k as f64).powi(2) * (stretch.to - stretch.from);
             let pieces = ((high - low) / gap).round().max(1.0);
-            for middle in
-                (0..pieces as usize).map(|j| low + (j as f64 + 0.5) * (high - low) / pieces).filter(|_| low < high)
+            for middle in (0..pieces as usize)
+                .map(|j| low + (j as f64 + 0.5) * (high - low) / pieces)
+                .filter(|_| low < high)
             {
-                let unit = round_step((steps(middle + 0.5 * (high - low) / pieces) - steps(middle)) / 3.0).max(1.0);
+                let unit =
+                    round_step((steps(middle + 0.5 * (high - low) / pieces) - steps(middle)) / 3.0)
+                        .max(1.0);
                 let value = (steps(middle) / unit).round() * unit;
                 let at = self.drawn_from_value(stretch.from + value);
                 if at <= high && ticks.last().is_none_or(|last| at > last.0 + 0.6 * gap) {
@@ -230,24 +328,42 @@ impl Chart {
     }
 
     pub(crate) fn vertical_range(&self) -> [f64; 2] {
-        let points =
-            self.series.iter().flat_map(|series| &series.points).map(|point| point[1]).filter(|y| y.is_finite());
+        let points = self
+            .series
+            .iter()
+            .flat_map(|series| &series.points)
+            .map(|point| point[1])
+            .filter(|y| y.is_finite());
         let [least, most] = self.limits.unwrap_or([f64::MIN, f64::MAX]);
-        let values = points.chain(self.levels.iter().map(|level| level.value)).map(|value| value.max(least).min(most));
-        let range = values.map(|value| [value; 2]).reduce(|[low, high], [value, _]| [low.min(value), high.max(value)]);
+        let values = points
+            .chain(self.levels.iter().map(|level| level.value))
+            .map(|value| value.max(least).min(most));
+        let range = values
+            .map(|value| [value; 2])
+            .reduce(|[low, high], [value, _]| [low.min(value), high.max(value)]);
         match range {
             _ if let Some([_, up]) = self.zoom => up,
             None if self.logarithmic => [-6.3, 0.3],
-            Some([low, _]) if self.logarithmic && self.series.is_empty() => [low.floor() - 0.3, 0.3],
+            Some([low, _]) if self.logarithmic && self.series.is_empty() => {
+                [low.floor() - 0.3, 0.3]
+            }
             // A power law is all there at once. A curve that grows gets whole decades, so that its axis seldom moves.
-            Some([low, high]) if self.logarithmic && self.logarithmic_across && high - low > 1.0 => {
+            Some([low, high])
+                if self.logarithmic && self.logarithmic_across && high - low > 1.0 =>
+            {
                 [low - 0.2, high + 0.2]
             }
-            Some([low, high]) if self.logarithmic => [low.floor() - 0.3, high.ceil().max(low.floor() + 1.0) + 0.3],
+            Some([low, high]) if self.logarithmic => {
+                [low.floor() - 0.3, high.ceil().max(low.floor() + 1.0) + 0.3]
+            }
             None => [-0.1, 1.1],
             Some([low, high]) => {
                 let size = low.abs().max(high.abs());
-                let margin = if size == 0.0 { 1.0 } else { (0.12 * (high - low)).max(0.03 * size) };
+                let margin = if size == 0.0 {
+                    1.0
+                } else {
+                    (0.12 * (high - low)).max(0.03 * size)
+                };
                 [low - margin, high + margin]
             }
         }
@@ -268,14 +384,21 @@ impl Chart {
                 .map(|point| point[0])
                 .chain(self.span.into_iter().flatten())
         };
-        let [low, high] =
-            [f64::min, f64::max].map(|pick| places().filter(|x| x.is_finite()).reduce(pick).unwrap_or(0.0));
+        let [low, high] = [f64::min, f64::max].map(|pick| {
+            places()
+                .filter(|x| x.is_finite())
+                .reduce(pick)
+                .unwrap_or(0.0)
+        });
         let width = if high > low { high - low } else { 10.0 };
         [low - 0.03 * width, high + 0.06 * width]
     }
 
     /// Gives each series an entry of the legend.
     pub(crate) fn keyed(self) -> Self {
-        Self { keys: self.series.iter().map(Key::of).collect(), ..self }
+        Self {
+            keys: self.series.iter().map(Key::of).collect(),
+            ..self
+        }
     }
 }

@@ -53,7 +53,11 @@ impl FileError {
     }
 
     fn new(file: &str, line: Option<usize>, message: impl fmt::Display) -> Self {
-        Self { file: file.into(), line, message: message.to_string() }
+        Self {
+            file: file.into(),
+            line,
+            message: message.to_string(),
+        }
     }
 }
 
@@ -68,7 +72,10 @@ impl fmt::Display for FileError {
 
 /// A path's extension in lower case, or nothing.
 pub(crate) fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }
 
 /// Whether a file is meant as a drawing or a table of vertices, by its name.
@@ -86,19 +93,27 @@ pub(crate) fn read_problem(name: impl AsRef<Path>) -> Result<ProblemFile, FileEr
         }
         let text = text::read(name.as_ref(), MOST_MEGABYTES).map_err(|mut error| {
             if presets().iter().any(|preset| preset.name == shown) {
-                error.message = format!("there is no such file: for the preset, write preset:{shown}");
+                error.message =
+                    format!("there is no such file: for the preset, write preset:{shown}");
             }
             error
         })?;
         return reader::parse(&shown, &text).map_err(|error| {
             if disk::is_file(name.as_ref()) && is_outline(name.as_ref()) {
-                FileError::new(&shown, None, "is not a problem file: make one from it with `sepinn import`")
+                FileError::new(
+                    &shown,
+                    None,
+                    "is not a problem file: make one from it with `sepinn import`",
+                )
             } else {
                 error
             }
         });
     };
-    if let Some(preset) = presets().iter().find(|preset| preset.name.eq_ignore_ascii_case(wanted)) {
+    if let Some(preset) = presets()
+        .iter()
+        .find(|preset| preset.name.eq_ignore_ascii_case(wanted))
+    {
         return reader::parse(&shown, preset.text);
     }
     let hint = nearest(wanted, presets().iter().map(|preset| preset.name))
@@ -106,7 +121,10 @@ pub(crate) fn read_problem(name: impl AsRef<Path>) -> Result<ProblemFile, FileEr
     Err(FileError::new(
         &shown,
         None,
-        format!("there is no preset {}: {hint}`sepinn presets` lists them", quoted(wanted)),
+        format!(
+            "there is no preset {}: {hint}`sepinn presets` lists them",
+            quoted(wanted)
+        ),
     ))
 }
 
@@ -117,14 +135,27 @@ pub(crate) fn load_problem(name: impl AsRef<Path>) -> Result<Case, FileError> {
 /// Writes a case, valid or not. If that fails, a file already there stays whole.
 pub(crate) fn save_problem(case: &Case, path: &Path) -> Result<(), FileError> {
     let (name, text) = (path.display().to_string(), writer::write(case));
-    text::check_size(&name, text.len(), MOST_MEGABYTES).and_then(|()| reader::parse(&name, &text)).map_err(
-        |error| FileError::new(&name, None, format!("not saved, as it could not be opened again: {}", error.message)),
-    )?;
+    text::check_size(&name, text.len(), MOST_MEGABYTES)
+        .and_then(|()| reader::parse(&name, &text))
+        .map_err(|error| {
+            FileError::new(
+                &name,
+                None,
+                format!(
+                    "not saved, as it could not be opened again: {}",
+                    error.message
+                ),
+            )
+        })?;
     save(path, text.as_bytes())
 }
 
 fn unwritable(path: &Path, error: &std::io::Error) -> FileError {
-    let close = if error.kind() == std::io::ErrorKind::ResourceBusy { "close it there, or " } else { "" };
+    let close = if error.kind() == std::io::ErrorKind::ResourceBusy {
+        "close it there, or "
+    } else {
+        ""
+    };
     FileError::new(
         &path.display().to_string(),
         None,
@@ -140,8 +171,13 @@ pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
 /// The first of `name.ext`, `name-2.ext` and so on that no file has.
 pub(crate) fn free_name(path: &Path) -> PathBuf {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    let numbered = (2..u32::MAX).map(|k| path.with_file_name(format!("{stem}-{k}.{}", extension(path))));
-    [path.into()].into_iter().chain(numbered).find(|name: &PathBuf| !disk::exists(name)).unwrap_or_default()
+    let numbered =
+        (2..u32::MAX).map(|k| path.with_file_name(format!("{stem}-{k}.{}", extension(path))));
+    [path.into()]
+        .into_iter()
+        .chain(numbered)
+        .find(|name: &PathBuf| !disk::exists(name))
+        .unwrap_or_default()
 }
 
 /// Copies a file that is about to be replaced, since it may hold a user's work, unless it is the same as its

@@ -9,7 +9,9 @@ pub(crate) struct Preset {
 
 impl Preset {
     pub(crate) fn case(&self) -> Case {
-        reader::parse(self.name, self.text).expect("a test reads every preset").case
+        reader::parse(self.name, self.text)
+            .expect("a test reads every preset")
+            .case
     }
 }
 

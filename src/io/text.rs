@@ -11,12 +11,21 @@ use crate::platform::disk;
 pub(super) fn decode(bytes: &[u8]) -> String {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);
-    detector.guess(Some(b"uk"), Utf8Detection::Allow).decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n")
+    detector
+        .guess(Some(b"uk"), Utf8Detection::Allow)
+        .decode(bytes)
+        .0
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
 }
 
 pub(super) fn check_size(name: &str, bytes: usize, most_megabytes: u64) -> Result<(), FileError> {
     if bytes as u64 > most_megabytes << 20 {
-        return Err(FileError::new(name, None, format!("the file is too large: the limit is {most_megabytes} MB")));
+        return Err(FileError::new(
+            name,
+            None,
+            format!("the file is too large: the limit is {most_megabytes} MB"),
+        ));
     }
     Ok(())
 }
@@ -24,7 +33,11 @@ pub(super) fn check_size(name: &str, bytes: usize, most_megabytes: u64) -> Resul
 pub(super) fn read_bytes(path: &Path, most_megabytes: u64) -> Result<Vec<u8>, FileError> {
     let name = path.display().to_string();
     let refuse = |error: io::Error| match error.kind() {
-        io::ErrorKind::NotFound => FileError::new(&name, None, "there is no such file: check the name and the folder"),
+        io::ErrorKind::NotFound => FileError::new(
+            &name,
+            None,
+            "there is no such file: check the name and the folder",
+        ),
         _ => FileError::new(&name, None, format!("cannot be read: {error}")),
     };
     check_size(&name, disk::size(path) as usize, most_megabytes)?;

@@ -25,11 +25,30 @@ pub(crate) struct Sum {
 }
 
 pub(crate) fn sum(solution: &Arc<Solution>, view: View) -> Result<Sum, Fault> {
-    let (mut renderer, detail) = (Renderer::default(), Detail { quick: true, region: None });
-    let mut paint = |field| renderer.paint(&Subject { detail, ..Subject::new(solution, field, view) });
+    let (mut renderer, detail) = (
+        Renderer::default(),
+        Detail {
+            quick: true,
+            region: None,
+        },
+    );
+    let mut paint = |field| {
+        renderer.paint(&Subject {
+            detail,
+            ..Subject::new(solution, field, view)
+        })
+    };
     let [whole, network] = [paint(Field::Solution)?, paint(Field::Network)?];
-    let rest = whole.values.iter().zip(&network.values).map(|(u, network)| u - network).collect();
-    Ok(Sum { mesh: whole.mesh, parts: [whole.values, network.values, rest] })
+    let rest = whole
+        .values
+        .iter()
+        .zip(&network.values)
+        .map(|(u, network)| u - network)
+        .collect();
+    Ok(Sum {
+        mesh: whole.mesh,
+        parts: [whole.values, network.values, rest],
+    })
 }
 
 #[derive(Serialize, Deserialize)]
@@ -44,13 +63,30 @@ pub(crate) struct Neurons {
 /// Those of the main network, if there is one that is small enough.
 pub(crate) fn neurons(solution: &Solution, view: View) -> Option<Neurons> {
     let model = solution.model(view.mode)?;
-    let weights = model.networks.first().filter(|network| network.hidden().iter().sum::<usize>() <= MOST_NEURONS)?;
+    let weights = model
+        .networks
+        .first()
+        .filter(|network| network.hidden().iter().sum::<usize>() <= MOST_NEURONS)?;
     let middle = |k: usize| (2 * k + 1) as f64 / PIXELS as f64 - 1.0;
-    let site = |k: usize| Site { at: Point::new(middle(k % PIXELS), -middle(k / PIXELS)), z: view.z };
+    let site = |k: usize| Site {
+        at: Point::new(middle(k % PIXELS), -middle(k / PIXELS)),
+        z: view.z,
+    };
     let sites: Vec<_> = (0..PIXELS * PIXELS).map(site).collect();
-    let batch = main_batch(&solution.problem, &model.ansatz, &sites, &vec![Jet3::default(); sites.len()]);
+    let batch = main_batch(
+        &solution.problem,
+        &model.ansatz,
+        &sites,
+        &vec![Jet3::default(); sites.len()],
+    );
     let domain = &solution.problem.domain;
-    let inside =
-        sites.iter().map(|site| domain.contains(site.at) || domain.distance(site.at) < 1.5 / PIXELS as f64).collect();
-    Some(Neurons { inside, fields: weights.neurons(&batch), weights: weights.clone() })
+    let inside = sites
+        .iter()
+        .map(|site| domain.contains(site.at) || domain.distance(site.at) < 1.5 / PIXELS as f64)
+        .collect();
+    Some(Neurons {
+        inside,
+        fields: weights.neurons(&batch),
+        weights: weights.clone(),
+    })
 }

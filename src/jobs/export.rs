@@ -12,12 +12,22 @@ const FINEST: f64 = 1e-11;
 
 /// The error is measured against `[exact]` where that fixes u, and otherwise against a finer direct solve.
 pub(crate) fn export(request: &Request) -> Result<Vec<u8>, Fault> {
-    let Outcome { case, solution, termination, .. } = &request.outcome;
+    let Outcome {
+        case,
+        solution,
+        termination,
+        ..
+    } = &request.outcome;
     let problem = &solution.problem;
-    let shows_error = Format::FIGURES.contains(&request.format) && request.figure == Figure::Field(Field::Error);
+    let shows_error =
+        Format::FIGURES.contains(&request.format) && request.figure == Figure::Field(Field::Error);
     if !shows_error || problem.has_exact() && !problem.equation.is_eigen() && !problem.floats() {
         return request.write(None);
     }
-    let tolerance = case.plan().reference_tolerance(problem).min(FINER * termination.estimate).max(FINEST);
+    let tolerance = case
+        .plan()
+        .reference_tolerance(problem)
+        .min(FINER * termination.estimate)
+        .max(FINEST);
     request.write(Some(solve(problem, tolerance)?.solution))
 }

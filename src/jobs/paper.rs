@@ -10,8 +10,18 @@ use crate::numerics::train::{Budget, Method, Recipe, ReferenceSolver, Run};
 use crate::numerics::{Stopped, drive};
 use crate::platform::Stopwatch;
 
-pub(crate) const GROUPS: [&str; 10] =
-    ["5.1", "5.2", "screened", "5.3", "5.4", "screened-prism", "5.5", "baselines", "architecture", "truncation"];
+pub(crate) const GROUPS: [&str; 10] = [
+    "5.1",
+    "5.2",
+    "screened",
+    "5.3",
+    "5.4",
+    "screened-prism",
+    "5.5",
+    "baselines",
+    "architecture",
+    "truncation",
+];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Measure {
@@ -63,21 +73,43 @@ const UNKNOWN: f64 = f64::NAN;
 
 impl Experiment {
     /// The preset's problem with the `newton` recipe, and otherwise the usual settings.
-    fn newton(group: &'static str, preset: &str, method: Method, steps: usize, published: [f64; 2]) -> Self {
-        let mut case = io::load_problem(format!("preset:{preset}")).expect("a test builds every experiment");
+    fn newton(
+        group: &'static str,
+        preset: &str,
+        method: Method,
+        steps: usize,
+        published: [f64; 2],
+    ) -> Self {
+        let mut case =
+            io::load_problem(format!("preset:{preset}")).expect("a test builds every experiment");
         let old = std::mem::take(&mut case.settings);
         let settings = &mut case.settings;
         (settings.method, settings.enrichment) = (Some(method), old.enrichment);
         // A given number of points stays fixed, as in the paper.
         settings.points = case.draft.regular.is_some().then_some(4000);
         (settings.cutoff_radius, settings.truncation) = (old.cutoff_radius, old.truncation);
-        let measure = if case.draft.regular.is_some() { Measure::Regular } else { Measure::Eigenvalues };
-        Self { group, name: String::new(), case, measure, published, steps }.named("")
+        let measure = if case.draft.regular.is_some() {
+            Measure::Regular
+        } else {
+            Measure::Eigenvalues
+        };
+        Self {
+            group,
+            name: String::new(),
+            case,
+            measure,
+            published,
+            steps,
+        }
+        .named("")
     }
 
     fn named(self, detail: &str) -> Self {
         let title = self.case.title_of(self.case.plan().method);
-        Self { name: format!("{title}{detail}, {}", self.case.plan().recipe.name()), ..self }
+        Self {
+            name: format!("{title}{detail}, {}", self.case.plan().recipe.name()),
+            ..self
+        }
     }
 
     fn with(&self, detail: &str, change: impl FnOnce(&mut Self)) -> Self {
@@ -91,9 +123,15 @@ impl Experiment {
         self.with("", |Self { case, .. }| {
             let settings = &mut case.settings;
             (settings.recipe, settings.layers) = (Some(Recipe::Paper), Some(layers.into()));
-            (settings.points, settings.boundary_points) =
-                (Some(10_000), Some(if self.group == "5.4" { 2000 } else { 800 }));
-            [settings.dirichlet_penalty, settings.neumann_penalty, settings.max_penalty] = penalties.map(Some);
+            (settings.points, settings.boundary_points) = (
+                Some(10_000),
+                Some(if self.group == "5.4" { 2000 } else { 800 }),
+            );
+            [
+                settings.dirichlet_penalty,
+                settings.neumann_penalty,
+                settings.max_penalty,
+            ] = penalties.map(Some);
             [settings.learning_rate, settings.gamma_learning_rate] = rates.map(Some);
             settings.flux_layers = Some(vec![10, 10, 10]);
         })
@@ -102,14 +140,21 @@ impl Experiment {
     /// A few seconds' worth, to see that it runs and the error falls.
     fn shorten(&mut self) {
         let (plan, settings) = (self.case.plan(), &mut self.case.settings);
-        (settings.points, settings.boundary_points) =
-            (Some(plan.points.min(1500)), Some(plan.boundary_points.min(600)));
+        (settings.points, settings.boundary_points) = (
+            Some(plan.points.min(1500)),
+            Some(plan.boundary_points.min(600)),
+        );
         (settings.adam_iterations, settings.stage_iterations) = (Some(200), Some(60));
         self.steps = self.steps.min(30);
     }
 
     /// No step reads the exact solution or the direct solve. `watch` may call the run off, which gives nothing.
-    pub(crate) fn run(&self, seed: u64, quick: bool, watch: &dyn Fn(&Run) -> bool) -> Result<Option<Trial>, Fault> {
+    pub(crate) fn run(
+        &self,
+        seed: u64,
+        quick: bool,
+        watch: &dyn Fn(&Run) -> bool,
+    ) -> Result<Option<Trial>, Fault> {
         let mut this = self.clone();
         this.case.settings.seed = Some(seed);
         if quick {
@@ -118,9 +163,21 @@ impl Experiment {
         let start = Stopwatch::start();
         let iterations = (this.case.plan().recipe == Recipe::Newton).then_some(this.steps);
         let setup = this.case.setup()?;
-        let truth = (self.measure == Measure::Eigenvalues).then(|| solve(&setup.problem, 1e-8)).transpose()?;
-        let mut run = Run::new(&setup, ReferenceSolver::given(truth), Budget { iterations, ..Budget::default() })?;
-        if drive(&mut run, &|| false, |run| watch(run).then_some(Stopped::Cancelled))? == Stopped::Cancelled {
+        let truth = (self.measure == Measure::Eigenvalues)
+            .then(|| solve(&setup.problem, 1e-8))
+            .transpose()?;
+        let mut run = Run::new(
+            &setup,
+            ReferenceSolver::given(truth),
+            Budget {
+                iterations,
+                ..Budget::default()
+            },
+        )?;
+        if drive(&mut run, &|| false, |run| {
+            watch(run).then_some(Stopped::Cancelled)
+        })? == Stopped::Cancelled
+        {
             return Ok(None);
         }
         let (seconds, [whole, regular]) = (start.seconds(), run.solution().exact_errors()?);
@@ -129,8 +186,9 @@ impl Experiment {
             Measure::Whole => whole,
             Measure::Eigenvalues => Some(run.record().error),
         };
-        let [paper_error, paper_seconds] =
-            self.published.map(|figure| Some(figure).filter(|figure| figure.is_finite()));
+        let [paper_error, paper_seconds] = self
+            .published
+            .map(|figure| Some(figure).filter(|figure| figure.is_finite()));
         Ok(Some(Trial {
             experiment: self.group.into(),
             name: self.name.clone(),
@@ -148,7 +206,10 @@ impl Experiment {
 fn flat_examples() -> Vec<Experiment> {
     let example = |group, preset, published, width: usize, last: f64| {
         let newton = Experiment::newton(group, preset, Method::Sepinn, 100, published);
-        [newton.paper(&[width; 3], [100.0, 100.0, last], [2e-3, 8e-3]), newton]
+        [
+            newton.paper(&[width; 3], [100.0, 100.0, last], [2e-3, 8e-3]),
+            newton,
+        ]
     };
     [
         example("5.1", "paper-l-shape", [1.84e-3, 690.0], 20, 1200.0),
@@ -161,24 +222,85 @@ fn flat_examples() -> Vec<Experiment> {
 fn prism_examples() -> Vec<Experiment> {
     use Method::{Sepinn, SepinnN};
     let example = |group, preset, method, published, width: usize, penalties, rates| {
-        let newton = Experiment::newton(group, preset, method, if method == Sepinn { 100 } else { 300 }, published);
+        let newton = Experiment::newton(
+            group,
+            preset,
+            method,
+            if method == Sepinn { 100 } else { 300 },
+            published,
+        );
         // The cube's Φ has a logarithm, so the modes that are left out would be most of the error.
-        let more = newton
-            .with("", |this| this.case.settings.truncation = this.case.settings.truncation.map(|modes| 2 * modes));
-        let iterations = if (group, method) == ("5.4", SepinnN) { 2500 } else { 600 };
+        let more = newton.with("", |this| {
+            this.case.settings.truncation = this.case.settings.truncation.map(|modes| 2 * modes)
+        });
+        let iterations = if (group, method) == ("5.4", SepinnN) {
+            2500
+        } else {
+            600
+        };
         let paper = newton
             .paper(&[width; 3], penalties, rates)
-            .with("", |this| this.case.settings.stage_iterations = Some(iterations));
+            .with("", |this| {
+                this.case.settings.stage_iterations = Some(iterations)
+            });
         [paper, if group == "5.4" { more } else { newton }]
     };
     let screened = "paper-screened-prism";
     [
-        example("5.3", "paper-prism", Sepinn, [5.04e-2, 4161.0], 10, [400.0, 400.0, 4000.0], [1e-3, 8e-3]),
-        example("5.3", "paper-prism", SepinnN, [3.80e-2, 2095.0], 10, [400.0, 400.0, 5000.0], [1e-3, 8e-3]),
-        example("5.4", "paper-cube", Sepinn, [2.08e-2, 10071.0], 10, [100.0, 100.0, 1000.0], [2e-3, 1e-2]),
-        example("5.4", "paper-cube", SepinnN, [3.83e-2, 6493.0], 10, [100.0, 400.0, 4000.0], [4e-3, 1e-2]),
-        example("screened-prism", screened, Sepinn, [4.34e-2, UNKNOWN], 10, [400.0, 400.0, 4000.0], [1e-3, 4e-3]),
-        example("screened-prism", screened, SepinnN, [3.07e-2, UNKNOWN], 20, [400.0, 400.0, 4000.0], [1e-3, 4e-3]),
+        example(
+            "5.3",
+            "paper-prism",
+            Sepinn,
+            [5.04e-2, 4161.0],
+            10,
+            [400.0, 400.0, 4000.0],
+            [1e-3, 8e-3],
+        ),
+        example(
+            "5.3",
+            "paper-prism",
+            SepinnN,
+            [3.80e-2, 2095.0],
+            10,
+            [400.0, 400.0, 5000.0],
+            [1e-3, 8e-3],
+        ),
+        example(
+            "5.4",
+            "paper-cube",
+            Sepinn,
+            [2.08e-2, 10071.0],
+            10,
+            [100.0, 100.0, 1000.0],
+            [2e-3, 1e-2],
+        ),
+        example(
+            "5.4",
+            "paper-cube",
+            SepinnN,
+            [3.83e-2, 6493.0],
+            10,
+            [100.0, 400.0, 4000.0],
+            [4e-3, 1e-2],
+        ),
+        example(
+            "screened-prism",
+            screened,
+            Sepinn,
+            [4.34e-2, UNKNOWN],
+            10,
+            [400.0, 400.0, 4000.0],
+            [1e-3, 4e-3],
+        ),
+        example(
+            "screened-prism",
+            screened,
+            SepinnN,
+            [3.07e-2, UNKNOWN],
+            20,
+            [400.0, 400.0, 4000.0],
+            [1e-3, 4e-3],
+        ),
     ]
     .concat()
 }
@@ -192,12 +314,21 @@ fn eigen_examples() -> Vec<Experiment> {
         [paper, newton].map(|experiment| experiment.with("", |this| this.case.draft.modes = 2))
     };
     // The paper has 9.6226 from SEPINN and 10.4840 from the PINN, for 9.6397.
-    [example(Method::Sepinn, [1.8e-3, 1396.0]), example(Method::Pinn, [8.8e-2, UNKNOWN])].concat()
+    [
+        example(Method::Sepinn, [1.8e-3, 1396.0]),
+        example(Method::Pinn, [8.8e-2, UNKNOWN]),
+    ]
+    .concat()
 }
 
 pub(crate) fn experiments() -> Vec<Experiment> {
     let mut all = [flat_examples(), prism_examples(), eigen_examples()].concat();
-    let first = |group| all.iter().find(|experiment| experiment.group == group).cloned().expect("it is listed above");
+    let first = |group| {
+        all.iter()
+            .find(|experiment| experiment.group == group)
+            .cloned()
+            .expect("it is listed above")
+    };
     let (mixed, prism) = (first("5.2"), first("5.3"));
     let baselines = [
         (Method::Sepinn, UNKNOWN),
@@ -208,8 +339,12 @@ pub(crate) fn experiments() -> Vec<Experiment> {
     ];
     all.extend(baselines.map(|(method, error)| {
         mixed.with("", |this| {
-            (this.group, this.measure, this.published) = ("baselines", Measure::Whole, [error, UNKNOWN]);
-            (this.case.settings.method, this.case.settings.stage_iterations) = (Some(method), Some(2500));
+            (this.group, this.measure, this.published) =
+                ("baselines", Measure::Whole, [error, UNKNOWN]);
+            (
+                this.case.settings.method,
+                this.case.settings.stage_iterations,
+            ) = (Some(method), Some(2500));
         })
     }));
     all.extend([(3, 10), (5, 10), (3, 20), (5, 20)].map(|(depth, width)| {
@@ -218,12 +353,14 @@ pub(crate) fn experiments() -> Vec<Experiment> {
             this.case.settings.layers = Some(vec![width; depth]);
         })
     }));
-    all.extend([(5, 7.14e-2), (10, 3.23e-2), (15, 5.77e-2), (20, 3.80e-2)].map(|(level, error)| {
-        prism.with(&format!(", N = {level}"), |this| {
-            (this.group, this.published) = ("truncation", [error, UNKNOWN]);
-            // The paper counts every second mode.
-            this.case.settings.truncation = Some(2 * level);
-        })
-    }));
+    all.extend(
+        [(5, 7.14e-2), (10, 3.23e-2), (15, 5.77e-2), (20, 3.80e-2)].map(|(level, error)| {
+            prism.with(&format!(", N = {level}"), |this| {
+                (this.group, this.published) = ("truncation", [error, UNKNOWN]);
+                // The paper counts every second mode.
+                this.case.settings.truncation = Some(2 * level);
+            })
+        }),
+    );
     all
 }

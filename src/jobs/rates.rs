@@ -25,30 +25,62 @@ pub(crate) fn chart(ladders: &[Convergence], networks: &[Network], norm: Norm) -
         ..Chart::default()
     };
     for (ladder, pen) in ladders.iter().zip([Pen::Ink, Pen::Natural, Pen::Singular]) {
-        let levels = ladder.levels.iter().filter(|level| level.unknowns > 0 && level.errors[norm].is_finite());
-        let points: Vec<_> = levels.map(|level| [mesh_size(level.unknowns), level.errors[norm]]).collect();
-        let Some(&[finest, error]) = points.last() else { continue };
-        let slopes = [("slope", ladder.rate(norm)), ("theory", ladder.expected(norm))]
-            .into_iter()
-            .filter(|(_, slope)| slope.is_finite());
+        let levels = ladder
+            .levels
+            .iter()
+            .filter(|level| level.unknowns > 0 && level.errors[norm].is_finite());
+        let points: Vec<_> = levels
+            .map(|level| [mesh_size(level.unknowns), level.errors[norm]])
+            .collect();
+        let Some(&[finest, error]) = points.last() else {
+            continue;
+        };
+        let slopes = [
+            ("slope", ladder.rate(norm)),
+            ("theory", ladder.expected(norm)),
+        ]
+        .into_iter()
+        .filter(|(_, slope)| slope.is_finite());
         let name = slopes.fold(ladder.elements.title().to_owned(), |name, (word, slope)| {
-            format!("{name}, {word} {}", tick((100.0 * slope).round() / 100.0, 0.01))
+            format!(
+                "{name}, {word} {}",
+                tick((100.0 * slope).round() / 100.0, 0.01)
+            )
         });
         let theory = [points[points.len().saturating_sub(4)][0], finest]
             .map(|h| [h, error * (h / finest).powf(ladder.expected(norm))]);
         let measured = Trace::new(&name, pen, Style::Beads, points);
         chart.keys.push(Key::of(&measured));
         chart.series.extend([
-            Trace::new(&format!("{}, theory", ladder.elements.title()), pen, Style::Dashed, theory),
+            Trace::new(
+                &format!("{}, theory", ladder.elements.title()),
+                pen,
+                Style::Dashed,
+                theory,
+            ),
             measured,
         ]);
     }
-    if ladders.iter().any(|ladder| ladder.expected(norm).is_finite()) {
-        chart.keys.push(Key { name: "Theory".into(), colour: Pen::Weak, style: Style::Dashed });
+    if ladders
+        .iter()
+        .any(|ladder| ladder.expected(norm).is_finite())
+    {
+        chart.keys.push(Key {
+            name: "Theory".into(),
+            colour: Pen::Weak,
+            style: Style::Dashed,
+        });
     }
-    for network in networks.iter().filter(|network| network.errors[norm].is_finite()) {
-        let dot =
-            Trace::new(&network.name, network.pen, Style::Dots, [[mesh_size(network.unknowns), network.errors[norm]]]);
+    for network in networks
+        .iter()
+        .filter(|network| network.errors[norm].is_finite())
+    {
+        let dot = Trace::new(
+            &network.name,
+            network.pen,
+            Style::Dots,
+            [[mesh_size(network.unknowns), network.errors[norm]]],
+        );
         chart.keys.push(Key::of(&dot));
         chart.series.push(dot);
     }
@@ -66,7 +98,10 @@ pub(crate) fn table(ladders: &[Convergence]) -> Vec<u8> {
                 level.errors[Norm::H1],
                 level.errors[Norm::Max],
             ];
-            [ladder.elements.name().into()].into_iter().chain(numbers.map(cell)).collect()
+            [ladder.elements.name().into()]
+                .into_iter()
+                .chain(numbers.map(cell))
+                .collect()
         })
     });
     csv(&["elements", "unknowns", "h", "l2", "h1", "max"], rows)

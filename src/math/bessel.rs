@@ -34,7 +34,8 @@ static COEFFICIENTS: LazyLock<[[f64; 2]; CHEBYSHEV_TERMS]> = LazyLock::new(|| {
     for angle in (0..CHEBYSHEV_TERMS).map(|k| PI * (k as f64 + 0.5) / count) {
         let values = scaled(2.0 * SERIES_END / (1.0 + angle.cos()));
         for (degree, pair) in coefficients.iter_mut().enumerate() {
-            let weight = if degree == 0 { 1.0 } else { 2.0 } * (degree as f64 * angle).cos() / count;
+            let weight =
+                if degree == 0 { 1.0 } else { 2.0 } * (degree as f64 * angle).cos() / count;
             *pair = [0, 1].map(|order| pair[order] + weight * values[order]);
         }
     }
@@ -77,11 +78,25 @@ pub(crate) fn bessel_k(x: f64) -> [f64; 2] {
 #[cfg(test)]
 #[test]
 fn the_bessel_functions_have_their_published_values_and_meet_their_integrals() {
-    for (x, wanted) in [(0.1, [2.682_326_102_3, 10.890_182_683]), (2.0, [0.841_568_215_1, 1.033_476_847_1])] {
-        assert!(bessel_k(x).iter().zip(wanted).all(|(k, wanted)| (k * f64::exp(x) / wanted - 1.0).abs() < 1e-9));
+    for (x, wanted) in [
+        (0.1, [2.682_326_102_3, 10.890_182_683]),
+        (2.0, [0.841_568_215_1, 1.033_476_847_1]),
+    ] {
+        assert!(
+            bessel_k(x)
+                .iter()
+                .zip(wanted)
+                .all(|(k, wanted)| (k * f64::exp(x) / wanted - 1.0).abs() < 1e-9)
+        );
     }
     for x in [1.0, 1.99, 2.01, 3.7, 11.0, 39.0] {
         let found = bessel_k(x).map(|k| k * x.exp() * x.sqrt());
-        assert!(found.iter().zip(scaled(x)).all(|(found, wanted)| (found / wanted - 1.0).abs() < 1e-13), "{x}");
+        assert!(
+            found
+                .iter()
+                .zip(scaled(x))
+                .all(|(found, wanted)| (found / wanted - 1.0).abs() < 1e-13),
+            "{x}"
+        );
     }
 }

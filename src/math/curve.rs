@@ -23,13 +23,21 @@ pub(crate) struct Curve {
 
 impl Curve {
     pub(crate) fn segment(start: Point, end: Point) -> Self {
-        Self { start, end, bulge: 0.0 }
+        Self {
+            start,
+            end,
+            bulge: 0.0,
+        }
     }
 
     /// The arc that turns through twice this angle.
     fn turning(start: Point, end: Point, half_turn: f64) -> Self {
         let bulge = (0.5 * half_turn).tan();
-        Self { start, end, bulge: if bulge.abs() > FLATTEST { bulge } else { 0.0 } }
+        Self {
+            start,
+            end,
+            bulge: if bulge.abs() > FLATTEST { bulge } else { 0.0 },
+        }
     }
 
     pub(crate) fn through(start: Point, middle: Point, end: Point) -> Self {
@@ -43,7 +51,11 @@ impl Curve {
 
     /// Its two halves, counter-clockwise.
     pub(crate) fn circle(centre: Point, radius: f64) -> [Self; 2] {
-        [radius, -radius].map(|reach| Self { start: centre + reach, end: centre - reach, bulge: 1.0 })
+        [radius, -radius].map(|reach| Self {
+            start: centre + reach,
+            end: centre - reach,
+            bulge: 1.0,
+        })
     }
 
     /// The sides of a closed polygon.
@@ -64,17 +76,26 @@ impl Curve {
     }
 
     pub(crate) fn reversed(self) -> Self {
-        Self { start: self.end, end: self.start, bulge: -self.bulge }
+        Self {
+            start: self.end,
+            end: self.start,
+            bulge: -self.bulge,
+        }
     }
 
     /// Its image under a shift and a scaling.
     pub(crate) fn mapped(self, map: impl Fn(Point) -> Point) -> Self {
-        Self { start: map(self.start), end: map(self.end), ..self }
+        Self {
+            start: map(self.start),
+            end: map(self.end),
+            ..self
+        }
     }
 
     /// Whether it has the same ends as another, and strays from it by no more than `tolerance`.
     pub(crate) fn matches(self, other: Self, tolerance: f64) -> bool {
-        self.ends() == other.ends() && (self.bulge - other.bulge).abs() * length(self.chord()) <= 2.0 * tolerance
+        self.ends() == other.ends()
+            && (self.bulge - other.bulge).abs() * length(self.chord()) <= 2.0 * tolerance
     }
 
     /// The angle from the first tangent to the chord.
@@ -88,7 +109,11 @@ impl Curve {
     }
 
     pub(crate) fn length(self) -> f64 {
-        if self.is_straight() { length(self.chord()) } else { 2.0 * self.half_turn() / self.curvature() }
+        if self.is_straight() {
+            length(self.chord())
+        } else {
+            2.0 * self.half_turn() / self.curvature()
+        }
     }
 
     pub(crate) fn middle(self) -> Point {
@@ -101,7 +126,12 @@ impl Curve {
             return self.start + self.chord() * fraction;
         }
         let half = self.half_turn();
-        self.start + self.chord() * Point::from_polar((fraction * half).sin() / half.sin(), (fraction - 1.0) * half)
+        self.start
+            + self.chord()
+                * Point::from_polar(
+                    (fraction * half).sin() / half.sin(),
+                    (fraction - 1.0) * half,
+                )
     }
 
     /// The fraction of the length at which the whole line or circle is nearest to `p`.
@@ -118,13 +148,21 @@ impl Curve {
         if self.is_straight() {
             return Self::segment(start, end);
         }
-        Self::turning(start, end, self.half_turn() * (self.fraction(end) - self.fraction(start)))
+        Self::turning(
+            start,
+            end,
+            self.half_turn() * (self.fraction(end) - self.fraction(start)),
+        )
     }
 
     /// Points from its start to its end, between which it strays by no more than `tolerance`.
     pub(crate) fn flattened(self, tolerance: f64) -> impl Iterator<Item = Point> {
-        let count = (self.length() * (self.curvature().abs() / (8.0 * tolerance)).sqrt()).ceil().clamp(1.0, 4000.0);
-        (0..(count as usize).max(1)).map(move |k| self.point(k as f64 / count.max(1.0))).chain([self.end])
+        let count = (self.length() * (self.curvature().abs() / (8.0 * tolerance)).sqrt())
+            .ceil()
+            .clamp(1.0, 4000.0);
+        (0..(count as usize).max(1))
+            .map(move |k| self.point(k as f64 / count.max(1.0)))
+            .chain([self.end])
     }
 
     /// The unit tangent at a point of the curve.
@@ -158,12 +196,22 @@ impl Curve {
 
     /// The point that lies farthest in a direction.
     pub(crate) fn extreme(self, direction: Point) -> Point {
-        let end = if dot(self.chord(), direction) > 0.0 { self.end } else { self.start };
+        let end = if dot(self.chord(), direction) > 0.0 {
+            self.end
+        } else {
+            self.start
+        };
         if self.is_straight() {
             return end;
         }
-        let fraction = 0.5 + 0.5 * (Point::I * direction * (self.chord() * self.bulge).conj()).arg() / self.half_turn();
-        if (0.0..1.0).contains(&fraction) { self.point(fraction) } else { end }
+        let fraction = 0.5
+            + 0.5 * (Point::I * direction * (self.chord() * self.bulge).conj()).arg()
+                / self.half_turn();
+        if (0.0..1.0).contains(&fraction) {
+            self.point(fraction)
+        } else {
+            end
+        }
     }
 
     /// The point where two curves pass through each other, if they do.
@@ -181,10 +229,20 @@ impl Curve {
             return None;
         }
         let middle = middle * below(0.5).norm_sqr();
-        let (a, b) = (2.0 * (from + to) - 4.0 * middle, 4.0 * middle - 3.0 * from - to);
+        let (a, b) = (
+            2.0 * (from + to) - 4.0 * middle,
+            4.0 * middle - 3.0 * from - to,
+        );
         let larger = -0.5 * (b + (b * b - 4.0 * a * from).sqrt().copysign(b));
-        let is_within = |p: &Point| [self, other].iter().all(|curve| (TIP..1.0 - TIP).contains(&curve.fraction(*p)));
-        [from / larger, larger / a].into_iter().map(point).find(is_within)
+        let is_within = |p: &Point| {
+            [self, other]
+                .iter()
+                .all(|curve| (TIP..1.0 - TIP).contains(&curve.fraction(*p)))
+        };
+        [from / larger, larger / a]
+            .into_iter()
+            .map(point)
+            .find(is_within)
     }
 
     /// The points at which an arc runs parallel to another curve, and so may graze it, or else its ends.
@@ -226,13 +284,22 @@ impl Curve {
     /// The side of the chord. A point on it counts as a little further along x, or else along y.
     fn chord_side(self, p: Point) -> f64 {
         let (side, chord) = (side(self.start, self.end, p), self.chord());
-        if side == 0.0 { 0.0_f64.copysign(if chord.im == 0.0 { chord.re } else { -chord.im }) } else { side }
+        if side == 0.0 {
+            0.0_f64.copysign(if chord.im == 0.0 { chord.re } else { -chord.im })
+        } else {
+            side
+        }
     }
 
     /// How often the curve and its chord, walked back, wind round `p`.
     pub(crate) fn lens(self, p: Point) -> i32 {
-        let is_between = self.bulge * self.chord_side(p).signum() < 0.0 && self.bulge * self.side(p) > 0.0;
-        if is_between { self.bulge.signum() as i32 } else { 0 }
+        let is_between =
+            self.bulge * self.chord_side(p).signum() < 0.0 && self.bulge * self.side(p) > 0.0;
+        if is_between {
+            self.bulge.signum() as i32
+        } else {
+            0
+        }
     }
 }
 
@@ -243,12 +310,23 @@ pub(crate) fn winding(curves: impl Iterator<Item = Curve>, p: Point) -> i32 {
         (false, true) if curve.chord_side(p).is_sign_negative() => -1,
         _ => 0,
     };
-    curves.map(|curve| turn(curve) + if curve.is_straight() { 0 } else { curve.lens(p) }).sum()
+    curves
+        .map(|curve| {
+            turn(curve)
+                + if curve.is_straight() {
+                    0
+                } else {
+                    curve.lens(p)
+                }
+        })
+        .sum()
 }
 
 /// The lower left and upper right corners of the box round some curves.
 pub(crate) fn bounds(curves: impl Iterator<Item = Curve>) -> [Point; 2] {
-    bounding_box(curves.flat_map(|curve| [Point::ONE, Point::I, -Point::ONE, -Point::I].map(|way| curve.extreme(way))))
+    bounding_box(curves.flat_map(|curve| {
+        [Point::ONE, Point::I, -Point::ONE, -Point::I].map(|way| curve.extreme(way))
+    }))
 }
 
 #[cfg(test)]
@@ -262,19 +340,47 @@ mod tests {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
         let mut point = || Point::new(rng.random_range(-1.0..1.0), rng.random_range(-1.0..1.0));
         for _ in 0..200 {
-            let ([a, b, c, p], other) = ([(); 4].map(|()| point()), Curve::through(point(), point(), point()));
+            let ([a, b, c, p], other) = (
+                [(); 4].map(|()| point()),
+                Curve::through(point(), point(), point()),
+            );
             let arc = Curve::through(a, b, c);
-            let points: Vec<_> = (0..=2000).map(|k| arc.point(f64::from(k) / 2000.0)).collect();
-            let sides = || points.windows(2).map(|ends| Curve::segment(ends[0], ends[1]));
-            let close = |found: f64, wanted: f64| (found - wanted).abs() < 1e-4 * (1.0 + arc.length()).powi(2);
-            assert!(arc.distance(b) < 1e-11 && close(arc.length(), sides().map(Curve::length).sum()));
+            let points: Vec<_> = (0..=2000)
+                .map(|k| arc.point(f64::from(k) / 2000.0))
+                .collect();
+            let sides = || {
+                points
+                    .windows(2)
+                    .map(|ends| Curve::segment(ends[0], ends[1]))
+            };
+            let close = |found: f64, wanted: f64| {
+                (found - wanted).abs() < 1e-4 * (1.0 + arc.length()).powi(2)
+            };
+            assert!(
+                arc.distance(b) < 1e-11 && close(arc.length(), sides().map(Curve::length).sum())
+            );
             assert!(close(arc.swept(p), sides().map(|side| side.swept(p)).sum()));
-            assert!((arc.subtended(p) - sides().map(|side| side.subtended(p)).sum::<f64>()).abs() < 1e-9);
-            assert!(close(arc.distance(p), sides().map(|side| side.distance(p)).fold(9.0, f64::min)));
-            assert!(close(dot(arc.extreme(p), p), points.iter().map(|&q| dot(q, p)).fold(-9.0, f64::max)));
+            assert!(
+                (arc.subtended(p) - sides().map(|side| side.subtended(p)).sum::<f64>()).abs()
+                    < 1e-9
+            );
+            assert!(close(
+                arc.distance(p),
+                sides().map(|side| side.distance(p)).fold(9.0, f64::min)
+            ));
+            assert!(close(
+                dot(arc.extreme(p), p),
+                points.iter().map(|&q| dot(q, p)).fold(-9.0, f64::max)
+            ));
             assert!(cross(arc.tangent(points[700]), points[701] - points[699]).abs() < 1e-9);
-            assert_eq!(winding([arc, Curve::segment(c, a)].into_iter(), p), winding(Curve::sides(&points), p));
-            assert_eq!(arc.crossing(other).is_some(), sides().any(|side| side.crossing(other).is_some()));
+            assert_eq!(
+                winding([arc, Curve::segment(c, a)].into_iter(), p),
+                winding(Curve::sides(&points), p)
+            );
+            assert_eq!(
+                arc.crossing(other).is_some(),
+                sides().any(|side| side.crossing(other).is_some())
+            );
         }
     }
 

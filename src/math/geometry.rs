@@ -43,7 +43,10 @@ pub(crate) fn side(a: Point, b: Point, p: Point) -> f64 {
 pub(crate) fn bounding_box(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
     let far = Point::new(f64::INFINITY, f64::INFINITY);
     points.into_iter().fold([far, -far], |[low, high], p| {
-        [Point::new(low.re.min(p.re), low.im.min(p.im)), Point::new(high.re.max(p.re), high.im.max(p.im))]
+        [
+            Point::new(low.re.min(p.re), low.im.min(p.im)),
+            Point::new(high.re.max(p.re), high.im.max(p.im)),
+        ]
     })
 }
 
@@ -56,7 +59,9 @@ pub(crate) fn with_angle([before, at, after]: [Point; 3], angle: f64) -> Point {
     let (mut low, mut high) = (-1e3, 1e3);
     for _ in 0..80 {
         let middle = f64::midpoint(low, high);
-        let found = ((before - place(middle)) / (after - place(middle))).arg().rem_euclid(std::f64::consts::TAU);
+        let found = ((before - place(middle)) / (after - place(middle)))
+            .arg()
+            .rem_euclid(std::f64::consts::TAU);
         *if found < angle { &mut low } else { &mut high } = middle;
     }
     place(low)
@@ -64,6 +69,15 @@ pub(crate) fn with_angle([before, at, after]: [Point; 3], angle: f64) -> Point {
 
 /// A point as `(x, y)`. A coordinate that is only the other's rounding error shows as zero.
 pub(crate) fn coordinates(point: Point) -> String {
-    let show = |v: f64| rounded(if v.abs() < 1e-14 * point.l1_norm() { 0.0 } else { v }, 9);
+    let show = |v: f64| {
+        rounded(
+            if v.abs() < 1e-14 * point.l1_norm() {
+                0.0
+            } else {
+                v
+            },
+            9,
+        )
+    };
     format!("({}, {})", show(point.re), show(point.im))
 }

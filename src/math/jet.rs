@@ -14,15 +14,30 @@ pub(crate) struct Jet {
 
 impl Jet {
     pub(crate) fn new(value: f64, gradient: Point, laplacian: f64) -> Self {
-        Self { value, dx: gradient.re, dy: gradient.im, laplacian }
+        Self {
+            value,
+            dx: gradient.re,
+            dy: gradient.im,
+            laplacian,
+        }
     }
 
     /// The real part of an analytic function, or the imaginary part if `sine`.
     pub(crate) fn harmonic(value: Point, derivative: Point, sine: bool) -> Self {
         if sine {
-            Self { value: value.im, dx: derivative.im, dy: derivative.re, laplacian: 0.0 }
+            Self {
+                value: value.im,
+                dx: derivative.im,
+                dy: derivative.re,
+                laplacian: 0.0,
+            }
         } else {
-            Self { value: value.re, dx: derivative.re, dy: -derivative.im, laplacian: 0.0 }
+            Self {
+                value: value.re,
+                dx: derivative.re,
+                dy: -derivative.im,
+                laplacian: 0.0,
+            }
         }
     }
 
@@ -32,19 +47,31 @@ impl Jet {
 
     /// The sum of the channels, each times the same channel of `weights`.
     pub(crate) fn weighted(self, weights: Self) -> f64 {
-        self.value * weights.value + self.dx * weights.dx + self.dy * weights.dy + self.laplacian * weights.laplacian
+        self.value * weights.value
+            + self.dx * weights.dx
+            + self.dy * weights.dy
+            + self.laplacian * weights.laplacian
     }
 
     /// The jet of the product of two functions.
     pub(crate) fn times(self, other: Self) -> Self {
-        let laplacian =
-            self.laplacian * other.value + 2.0 * dot(self.gradient(), other.gradient()) + self.value * other.laplacian;
-        Self::new(self.value * other.value, self.gradient() * other.value + other.gradient() * self.value, laplacian)
+        let laplacian = self.laplacian * other.value
+            + 2.0 * dot(self.gradient(), other.gradient())
+            + self.value * other.laplacian;
+        Self::new(
+            self.value * other.value,
+            self.gradient() * other.value + other.gradient() * self.value,
+            laplacian,
+        )
     }
 
     /// The jet in coordinates in which this one's unit step along x is the vector `unit`.
     pub(crate) fn in_frame(self, unit: Point) -> Self {
-        Self::new(self.value, self.gradient() * unit / unit.norm_sqr(), self.laplacian / unit.norm_sqr())
+        Self::new(
+            self.value,
+            self.gradient() * unit / unit.norm_sqr(),
+            self.laplacian / unit.norm_sqr(),
+        )
     }
 }
 
@@ -52,7 +79,11 @@ impl Add for Jet {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self::new(self.value + other.value, self.gradient() + other.gradient(), self.laplacian + other.laplacian)
+        Self::new(
+            self.value + other.value,
+            self.gradient() + other.gradient(),
+            self.laplacian + other.laplacian,
+        )
     }
 }
 
@@ -60,7 +91,11 @@ impl Mul<f64> for Jet {
     type Output = Self;
 
     fn mul(self, factor: f64) -> Self {
-        Self::new(self.value * factor, self.gradient() * factor, self.laplacian * factor)
+        Self::new(
+            self.value * factor,
+            self.gradient() * factor,
+            self.laplacian * factor,
+        )
     }
 }
 
@@ -74,7 +109,12 @@ pub(crate) struct Jet3 {
 
 impl Jet3 {
     /// The stencil of the value.
-    pub(crate) const VALUE: Self = Self::flat(Jet { value: 1.0, dx: 0.0, dy: 0.0, laplacian: 0.0 });
+    pub(crate) const VALUE: Self = Self::flat(Jet {
+        value: 1.0,
+        dx: 0.0,
+        dy: 0.0,
+        laplacian: 0.0,
+    });
 
     pub(crate) const fn flat(plane: Jet) -> Self {
         Self { plane, dz: 0.0 }
@@ -82,7 +122,10 @@ impl Jet3 {
 
     /// The stencil of the derivative along a vector.
     pub(crate) fn slope(along: Point, dz: f64) -> Self {
-        Self { plane: Jet::new(0.0, along, 0.0), dz }
+        Self {
+            plane: Jet::new(0.0, along, 0.0),
+            dz,
+        }
     }
 
     /// The stencil of −Δ + reaction.
@@ -103,7 +146,10 @@ impl Jet3 {
     pub(crate) fn extruded(plane: Jet, [value, slope, curvature]: [f64; 3]) -> Self {
         let mut product = plane * value;
         product.laplacian += curvature * plane.value;
-        Self { plane: product, dz: slope * plane.value }
+        Self {
+            plane: product,
+            dz: slope * plane.value,
+        }
     }
 }
 
@@ -111,7 +157,10 @@ impl Add for Jet3 {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self { plane: self.plane + other.plane, dz: self.dz + other.dz }
+        Self {
+            plane: self.plane + other.plane,
+            dz: self.dz + other.dz,
+        }
     }
 }
 
@@ -119,6 +168,9 @@ impl Mul<f64> for Jet3 {
     type Output = Self;
 
     fn mul(self, factor: f64) -> Self {
-        Self { plane: self.plane * factor, dz: self.dz * factor }
+        Self {
+            plane: self.plane * factor,
+            dz: self.dz * factor,
+        }
     }
 }

@@ -7,7 +7,10 @@ pub(crate) fn interpolate(nodes: &[f64], values: &[f64]) -> Vec<f64> {
     for (step, k) in (1..count).flat_map(|step| (step..count).rev().map(move |k| (step, k))) {
         coefficients[k] = (coefficients[k] - coefficients[k - 1]) / (nodes[k] - nodes[k - step]);
     }
-    for (step, k) in (0..count - 1).rev().flat_map(|step| (step..count - 1).map(move |k| (step, k))) {
+    for (step, k) in (0..count - 1)
+        .rev()
+        .flat_map(|step| (step..count - 1).map(move |k| (step, k)))
+    {
         coefficients[k] -= nodes[step] * coefficients[k + 1];
     }
     coefficients

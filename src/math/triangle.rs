@@ -13,7 +13,11 @@ pub(crate) struct Triangle {
 
 impl Triangle {
     pub(crate) fn side(self, k: usize) -> Curve {
-        Curve { start: self.points[k], end: self.points[(k + 1) % 3], bulge: self.bulges[k] }
+        Curve {
+            start: self.points[k],
+            end: self.points[(k + 1) % 3],
+            bulge: self.bulges[k],
+        }
     }
 
     /// A point that is well inside each of its angles.
@@ -34,17 +38,34 @@ impl Triangle {
         if self.bulges == [0.0; 3] {
             return;
         }
-        let straight = Self { bulges: [0.0; 3], ..self };
+        let straight = Self {
+            bulges: [0.0; 3],
+            ..self
+        };
         let whole = cross(self.side(0).chord(), self.side(1).chord());
         let slopes = [1, 2, 0].map(|k| Point::I * self.side(k).chord() / whole);
-        for (p, weight) in rule.points[first..].iter_mut().zip(&mut rule.weights[first..]) {
+        for (p, weight) in rule.points[first..]
+            .iter_mut()
+            .zip(&mut rule.weights[first..])
+        {
             let (shares, mut by_x, mut by_y) = (straight.shares(*p), Point::ONE, Point::I);
-            for (i, j) in [(0, 1), (1, 2), (2, 0)].into_iter().filter(|&(i, _)| self.bulges[i] != 0.0) {
-                let (side, t) = (self.side(i), (0.5 * (1.0 + shares[j] - shares[i])).clamp(1e-12, 1.0 - 1e-12));
-                let arc = Curve { start: Point::ZERO, end: side.chord(), ..side };
+            for (i, j) in [(0, 1), (1, 2), (2, 0)]
+                .into_iter()
+                .filter(|&(i, _)| self.bulges[i] != 0.0)
+            {
+                let (side, t) = (
+                    self.side(i),
+                    (0.5 * (1.0 + shares[j] - shares[i])).clamp(1e-12, 1.0 - 1e-12),
+                );
+                let arc = Curve {
+                    start: Point::ZERO,
+                    end: side.chord(),
+                    ..side
+                };
                 let (on, bubble) = (arc.point(t), t * (1.0 - t));
                 let offset = (on - arc.end * t) / bubble;
-                let rate = (arc.tangent(on) * arc.length() - arc.end - offset * (1.0 - 2.0 * t)) / bubble;
+                let rate =
+                    (arc.tangent(on) * arc.length() - arc.end - offset * (1.0 - 2.0 * t)) / bubble;
                 let product = shares[i] * shares[j];
                 let of_product = slopes[i] * shares[j] + slopes[j] * shares[i];
                 let of_t = 0.5 * product * (slopes[j] - slopes[i]);

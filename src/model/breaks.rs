@@ -31,18 +31,36 @@ fn zero(switch: &dyn Fn(Point) -> f64, [mut a, mut b]: [Point; 2]) -> Option<Poi
     }
     for _ in 0..60 {
         let middle = 0.5 * (a + b);
-        *if is_positive == (switch(middle) > 0.0) { &mut a } else { &mut b } = middle;
+        *if is_positive == (switch(middle) > 0.0) {
+            &mut a
+        } else {
+            &mut b
+        } = middle;
     }
     Some(a)
 }
 
 /// The whole line, or the halves of the circle, on which a function changes its sign at `middle`. `step` crosses it.
-fn trace(switch: &dyn Fn(Point) -> f64, middle: Point, step: Point, slack: f64) -> Option<Vec<Curve>> {
-    let beside = |aside: f64| zero(switch, [-0.5, 0.5].map(|along| middle + step * Point::new(along, aside)));
+fn trace(
+    switch: &dyn Fn(Point) -> f64,
+    middle: Point,
+    step: Point,
+    slack: f64,
+) -> Option<Vec<Curve>> {
+    let beside = |aside: f64| {
+        zero(
+            switch,
+            [-0.5, 0.5].map(|along| middle + step * Point::new(along, aside)),
+        )
+    };
     let [start, end, check] = [beside(-0.25)?, beside(0.25)?, beside(0.15)?];
-    let (chord, arc) = (Curve::segment(start, end), Curve::through(start, middle, end));
-    let holds =
-        |(p, across): (Point, Point)| zero(switch, [-DRIFT, DRIFT].map(|way| p + way * slack * across)).is_some();
+    let (chord, arc) = (
+        Curve::segment(start, end),
+        Curve::through(start, middle, end),
+    );
+    let holds = |(p, across): (Point, Point)| {
+        zero(switch, [-DRIFT, DRIFT].map(|way| p + way * slack * across)).is_some()
+    };
     if chord.distance(middle).max(chord.distance(check)) < slack {
         let way = chord.tangent(start);
         let onwards = [-ONWARDS, ONWARDS].map(|far| (middle + 0.2 * far * way, Point::I * way));
@@ -51,12 +69,23 @@ fn trace(switch: &dyn Fn(Point) -> f64, middle: Point, step: Point, slack: f64) 
             .any(holds)
             .then(|| vec![Curve::segment(middle - ACROSS * way, middle + ACROSS * way)]);
     }
-    let (centre, radius) = (middle - arc.normal(middle) / arc.curvature(), arc.curvature().abs().recip());
-    let onwards =
-        [-ONWARDS, ONWARDS].map(|turn| (middle - centre) * Point::cis(turn)).map(|ray| (centre + ray, ray / radius));
-    let half = |reach: Point| Curve { start: centre + reach, end: centre - reach, bulge: 1.0 };
-    (arc.distance(check) < slack && radius < WIDEST && onwards.into_iter().any(holds))
-        .then(|| [radius, -radius].map(|reach| half(Point::from_polar(reach, ASKEW))).into())
+    let (centre, radius) = (
+        middle - arc.normal(middle) / arc.curvature(),
+        arc.curvature().abs().recip(),
+    );
+    let onwards = [-ONWARDS, ONWARDS]
+        .map(|turn| (middle - centre) * Point::cis(turn))
+        .map(|ray| (centre + ray, ray / radius));
+    let half = |reach: Point| Curve {
+        start: centre + reach,
+        end: centre - reach,
+        bulge: 1.0,
+    };
+    (arc.distance(check) < slack && radius < WIDEST && onwards.into_iter().any(holds)).then(|| {
+        [radius, -radius]
+            .map(|reach| half(Point::from_polar(reach, ASKEW)))
+            .into()
+    })
 }
 
 impl Domain {
@@ -72,11 +101,22 @@ impl Domain {
     fn add_breaks(&self, switch: &Formula, pairs: &[[Point; 2]], breaks: &mut Vec<Vec<Curve>>) {
         let (switch, mut misses) = (self.switch(switch), 0);
         for &ends in pairs {
-            let Some(at) = zero(&switch, ends) else { continue };
-            if breaks.iter().flatten().all(|known| known.distance(at) > 100.0 * self.resolution()) {
+            let Some(at) = zero(&switch, ends) else {
+                continue;
+            };
+            if breaks
+                .iter()
+                .flatten()
+                .all(|known| known.distance(at) > 100.0 * self.resolution())
+            {
                 // A long step gives more digits, but may reach another break.
-                let (step, slack) = (ends[1] - ends[0], ON_CURVE * self.rounding.max(f64::EPSILON));
-                let found = [1.0, 0.2, 0.04].into_iter().find_map(|share| trace(&switch, at, share * step, slack));
+                let (step, slack) = (
+                    ends[1] - ends[0],
+                    ON_CURVE * self.rounding.max(f64::EPSILON),
+                );
+                let found = [1.0, 0.2, 0.04]
+                    .into_iter()
+                    .find_map(|share| trace(&switch, at, share * step, slack));
                 misses += usize::from(found.is_none());
                 breaks.extend(found);
             }
@@ -91,8 +131,11 @@ impl Slice<'_> {
     /// The mean, between two points, of what the source has beyond its branch at the second. Samples that keep to that
     /// side would miss it.
     pub(crate) fn source_beyond_break(&self, ends @ [outer, inner]: [Point; 2]) -> f64 {
-        let Some(at) = self.problem.break_between(ends) else { return 0.0 };
-        let [beyond, near, far] = [1.0, -1.0, -3.0].map(|steps| self.source(at + 0.5 * steps * (outer - at)));
+        let Some(at) = self.problem.break_between(ends) else {
+            return 0.0;
+        };
+        let [beyond, near, far] =
+            [1.0, -1.0, -3.0].map(|steps| self.source(at + 0.5 * steps * (outer - at)));
         Some((beyond - 2.0 * near + far) * length(outer - at) / length(outer - inner))
             .filter(|mean| mean.is_finite())
             .unwrap_or(0.0)
@@ -106,15 +149,25 @@ impl Problem {
 
     /// A place between two points where the source changes its branch.
     pub(crate) fn break_between(&self, ends: [Point; 2]) -> Option<Point> {
-        self.formulas.switches.iter().find_map(|formula| zero(&self.domain.switch(formula), ends))
+        self.formulas
+            .switches
+            .iter()
+            .find_map(|formula| zero(&self.domain.switch(formula), ends))
     }
 
     /// They reach beyond the domain. Other curves, and a break that moves with z, are left to refinement.
     pub(super) fn breaks(&self) -> Vec<Curve> {
         let switches = &self.formulas.switches;
-        let Some(mesh) = (!switches.is_empty()).then(|| self.solver_mesh().ok()).flatten() else { return Vec::new() };
+        let Some(mesh) = (!switches.is_empty())
+            .then(|| self.solver_mesh().ok())
+            .flatten()
+        else {
+            return Vec::new();
+        };
         // A pair reaches beyond its triangle, whose side may be a break.
-        let pair = |&[p, q]: &[Point; 2]| [-1.0, 1.0].map(|way| p + (q - p) * Point::from_polar(way, ASKEW));
+        let pair = |&[p, q]: &[Point; 2]| {
+            [-1.0, 1.0].map(|way| p + (q - p) * Point::from_polar(way, ASKEW))
+        };
         let mut pairs: Vec<_> = mesh.rule(6).points.array_windows().map(pair).collect();
         // The wider a pair, the more digits its curve has.
         pairs.sort_by(|[a, b], [c, d]| length(d - c).total_cmp(&length(b - a)));
@@ -122,6 +175,10 @@ impl Problem {
         for switch in switches {
             self.domain.add_breaks(switch, &pairs, &mut breaks);
         }
-        if breaks.len() > MOST_BREAKS { Vec::new() } else { breaks.concat() }
+        if breaks.len() > MOST_BREAKS {
+            Vec::new()
+        } else {
+            breaks.concat()
+        }
     }
 }

@@ -6,7 +6,9 @@ use strum::{IntoStaticStr, VariantArray};
 use crate::math::{Jet, Point};
 
 /// What is prescribed on an edge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
+)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Condition {
     /// The value.
@@ -36,7 +38,11 @@ impl Condition {
     /// What the data give, with mathematics between dollar signs. A uniform problem has no k.
     #[cfg(feature = "gui")]
     pub(crate) fn subject(self, is_uniform: bool) -> String {
-        let flux = if is_uniform { "∂u/∂n" } else { "k ∂u/∂n" };
+        let flux = if is_uniform {
+            "∂u/∂n"
+        } else {
+            "k ∂u/∂n"
+        };
         match self {
             Self::Dirichlet => "$u =$".into(),
             Self::Neumann => format!("${flux} =$"),
@@ -47,8 +53,14 @@ impl Condition {
     /// `alpha` is the edge's coefficient in unit coordinates, for a condition that has one.
     pub(crate) fn operator(self, alpha: f64) -> BoundaryOperator {
         match self {
-            Self::Dirichlet => BoundaryOperator { alpha: 1.0, beta: 0.0 },
-            Self::Neumann => BoundaryOperator { alpha: 0.0, beta: 1.0 },
+            Self::Dirichlet => BoundaryOperator {
+                alpha: 1.0,
+                beta: 0.0,
+            },
+            Self::Neumann => BoundaryOperator {
+                alpha: 0.0,
+                beta: 1.0,
+            },
             Self::Robin => BoundaryOperator { alpha, beta: 1.0 },
         }
     }

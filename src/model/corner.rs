@@ -52,7 +52,9 @@ pub(crate) struct Sector {
 impl Sector {
     /// θ of its two faces at a distance from the corner.
     pub(crate) fn span(&self, r: f64) -> [f64; 2] {
-        let [first, last] = self.curvatures.map(|curvature| (0.5 * curvature * r).asin());
+        let [first, last] = self
+            .curvatures
+            .map(|curvature| (0.5 * curvature * r).asin());
         [self.from + first, self.from + self.angle + last]
     }
 }
@@ -86,24 +88,41 @@ impl Corner {
     /// Works out the profiles of the exponents below a bound, once the sectors are known.
     pub(crate) fn with_profiles(mut self, below: f64) -> Self {
         if self.joins_materials() {
-            let exponents = spectrum::exponents(&self.layers(), self.essential(), below + 2.0 * TAU / self.angle);
+            let exponents = spectrum::exponents(
+                &self.layers(),
+                self.essential(),
+                below + 2.0 * TAU / self.angle,
+            );
             self.profiles = spectrum::profiles(&self.layers(), self.essential(), &exponents);
-            self.profiles.truncate(exponents.iter().filter(|&&exponent| exponent < below - TIE).count().max(1));
+            self.profiles.truncate(
+                exponents
+                    .iter()
+                    .filter(|&&exponent| exponent < below - TIE)
+                    .count()
+                    .max(1),
+            );
             for k in 0..self.profiles.len() {
                 let (value, slope) = self.profile(self.profiles[k].exponent, 0.0);
                 let sign = if value.abs() > TIE { value } else { slope }.signum();
-                self.profiles[k].amplitudes.iter_mut().for_each(|amplitude| *amplitude *= sign);
+                self.profiles[k]
+                    .amplitudes
+                    .iter_mut()
+                    .for_each(|amplitude| *amplitude *= sign);
             }
         }
         self
     }
 
     fn layers(&self) -> Vec<Layer> {
-        self.sectors.iter().map(|sector| [sector.angle, sector.conductivity]).collect()
+        self.sectors
+            .iter()
+            .map(|sector| [sector.angle, sector.conductivity])
+            .collect()
     }
 
     fn essential(&self) -> Option<[bool; 2]> {
-        self.flanks.map(|flanks| flanks.map(|flank| flank.operator.is_essential()))
+        self.flanks
+            .map(|flanks| flanks.map(|flank| flank.operator.is_essential()))
     }
 
     pub(crate) fn joins_materials(&self) -> bool {
@@ -111,12 +130,18 @@ impl Corner {
     }
 
     pub(crate) fn is_curved(&self) -> bool {
-        self.sectors.iter().any(|sector| sector.curvatures != [0.0; 2])
+        self.sectors
+            .iter()
+            .any(|sector| sector.curvatures != [0.0; 2])
     }
 
     /// Whether reports name it: a vertex, or a point where materials meet at an angle.
     pub(crate) fn is_listed(&self) -> bool {
-        let is_flat = self.flanks.is_none() && self.sectors.iter().all(|sector| (sector.angle - PI).abs() < TIE);
+        let is_flat = self.flanks.is_none()
+            && self
+                .sectors
+                .iter()
+                .all(|sector| (sector.angle - PI).abs() < TIE);
         self.kind == CornerKind::Vertex || self.joins_materials() && !is_flat
     }
 
@@ -128,12 +153,21 @@ impl Corner {
     /// θ of an offset from the vertex. It jumps on the outer bisector.
     pub(crate) fn theta(&self, offset: Point) -> f64 {
         let theta = (offset * self.direction.conj()).arg();
-        if theta < 0.5 * (self.angle - TAU) { theta + TAU } else { theta }
+        if theta < 0.5 * (self.angle - TAU) {
+            theta + TAU
+        } else {
+            theta
+        }
     }
 
     /// The vertex, moved just far enough along a bisector to clear both edges of a narrow wedge.
     pub(crate) fn just_inside(&self) -> Point {
-        self.at + self.ray(self.sectors.first().map_or(0.0, |sector| sector.from + 0.5 * sector.angle)) * (10.0 * HAIR)
+        self.at
+            + self.ray(
+                self.sectors
+                    .first()
+                    .map_or(0.0, |sector| sector.from + 0.5 * sector.angle),
+            ) * (10.0 * HAIR)
     }
 
     /// Whether an essential condition meets a natural one.
@@ -143,7 +177,11 @@ impl Corner {
 
     /// The larger [`BoundaryOperator::transfer`] of the two edges. The corner's series holds within its inverse.
     pub(crate) fn transfer(&self) -> f64 {
-        self.flanks.iter().flatten().map(|flank| flank.operator.transfer()).fold(0.0, f64::max)
+        self.flanks
+            .iter()
+            .flatten()
+            .map(|flank| flank.operator.transfer())
+            .fold(0.0, f64::max)
     }
 
     /// Whether each r^λ gives rise to r^(λ+1), r^(λ+2) and so on, as it does on a Robin edge or an arc.
@@ -164,7 +202,11 @@ impl Corner {
     #[cfg(feature = "gui")]
     pub(crate) fn leading_exponent_at(&self, ratio: f64) -> f64 {
         let power = ratio.ln() / self.contrast().ln();
-        let layers: Vec<_> = self.layers().into_iter().map(|[angle, k]| [angle, k.powf(power)]).collect();
+        let layers: Vec<_> = self
+            .layers()
+            .into_iter()
+            .map(|[angle, k]| [angle, k.powf(power)])
+            .collect();
         spectrum::exponents(&layers, self.essential(), 1.0 + 2.0 * TAU / self.angle)
             .first()
             .copied()
@@ -185,9 +227,17 @@ impl Corner {
             0 => Vec::new(),
             1 => {
                 let shift = if self.is_mixed() { 0.5 } else { 0.0 };
-                (1..=u16::MAX).map(|k| (f64::from(k) - shift) * PI / self.angle).take_while(is_below).collect()
+                (1..=u16::MAX)
+                    .map(|k| (f64::from(k) - shift) * PI / self.angle)
+                    .take_while(is_below)
+                    .collect()
             }
-            _ if below <= 1.0 => self.profiles.iter().map(|profile| profile.exponent).take_while(is_below).collect(),
+            _ if below <= 1.0 => self
+                .profiles
+                .iter()
+                .map(|profile| profile.exponent)
+                .take_while(is_below)
+                .collect(),
             _ => spectrum::exponents(&self.layers(), self.essential(), below - TIE),
         }
     }
@@ -203,26 +253,52 @@ impl Corner {
     }
 
     pub(crate) fn singular_function(&self, exponent: f64) -> SingularFunction {
-        SingularFunction::new(exponent, (!self.joins_materials()).then_some(self.is_sine()))
+        SingularFunction::new(
+            exponent,
+            (!self.joins_materials()).then_some(self.is_sine()),
+        )
     }
 
     /// Strongest first.
     pub(crate) fn singular_functions(&self) -> Vec<SingularFunction> {
-        self.exponents(1.0).into_iter().map(|exponent| self.singular_function(exponent)).collect()
+        self.exponents(1.0)
+            .into_iter()
+            .map(|exponent| self.singular_function(exponent))
+            .collect()
     }
 
     /// φ − iφ′/λ as it is in one sector, continued to any θ.
     pub(crate) fn phasor(&self, exponent: f64, sector: usize, theta: f64) -> Point {
         let gap = |profile: &Profile| (profile.exponent - exponent).abs();
-        let own = self.profiles.iter().min_by(|a, b| gap(a).total_cmp(&gap(b)));
-        let amplitude = own.map_or(if self.is_sine() { -Point::I } else { Point::ONE }, |own| own.amplitudes[sector]);
+        let own = self
+            .profiles
+            .iter()
+            .min_by(|a, b| gap(a).total_cmp(&gap(b)));
+        let amplitude = own.map_or(
+            if self.is_sine() {
+                -Point::I
+            } else {
+                Point::ONE
+            },
+            |own| own.amplitudes[sector],
+        );
         amplitude * Point::cis(exponent * (theta - self.sectors[sector].from))
     }
 
     /// The sector that holds an angle, and the angle as that sector counts it.
     fn sector_at(&self, theta: f64) -> (usize, f64) {
-        let theta = if self.flanks.is_none() && theta < self.sectors[0].from { theta + TAU } else { theta };
-        (self.sectors.iter().rposition(|own| own.from <= theta).unwrap_or(0), theta)
+        let theta = if self.flanks.is_none() && theta < self.sectors[0].from {
+            theta + TAU
+        } else {
+            theta
+        };
+        (
+            self.sectors
+                .iter()
+                .rposition(|own| own.from <= theta)
+                .unwrap_or(0),
+            theta,
+        )
     }
 
     /// φ and φ′/λ.
@@ -250,9 +326,12 @@ impl Corner {
         let amplitude = self.phasor(exponent, sector, middle - 0.5 * angle);
         let layer = [[angle, self.sectors[sector].conductivity]];
         let norm = self.squared_norm(exponent);
-        let weights =
-            [Point::ONE, -Point::I].map(|part| spectrum::product(&layer, exponent, [&[amplitude], &[part]]) / norm);
-        Some(Wave { amplitudes: [amplitude.re, -amplitude.im], weights })
+        let weights = [Point::ONE, -Point::I]
+            .map(|part| spectrum::product(&layer, exponent, [&[amplitude], &[part]]) / norm);
+        Some(Wave {
+            amplitudes: [amplitude.re, -amplitude.im],
+            weights,
+        })
     }
 
     /// ∫ kφ² dθ.
@@ -286,10 +365,15 @@ impl SingularFunction {
     pub(crate) fn new(exponent: f64, sine: Option<bool>) -> Self {
         let as_fraction = |below: u32| {
             let above = (exponent * f64::from(below)).round();
-            ((exponent - above / f64::from(below)).abs() < 1e-8 && (above != f64::from(below) || exponent >= 1.0 - TIE))
+            ((exponent - above / f64::from(below)).abs() < 1e-8
+                && (above != f64::from(below) || exponent >= 1.0 - TIE))
                 .then_some((above as u32, below))
         };
-        Self { exponent, fraction: (1..=24).find_map(as_fraction), sine }
+        Self {
+            exponent,
+            fraction: (1..=24).find_map(as_fraction),
+            sine,
+        }
     }
 
     /// Enough digits that an exponent just below one does not read as one.

@@ -10,7 +10,8 @@ use strum::VariantArray;
 
 use super::arrangement::{self, Piece};
 use super::{
-    Bend, BoundaryOperator, Condition, Corner, CornerKind, Fault, Outline, Owner, Place, Role, Sector, VertexId,
+    Bend, BoundaryOperator, Condition, Corner, CornerKind, Fault, Outline, Owner, Place, Role,
+    Sector, VertexId,
 };
 use super::{simplicity, wedges};
 use crate::math::{Curve, Point, bounds, length, winding};
@@ -96,7 +97,9 @@ impl Domain {
         domain.add_materials(outlines)?;
         let mut known = Vec::new();
         let loops = (0..outlines.len()).filter(|&outline| outlines[outline].role != Role::Well);
-        let loops: Vec<_> = loops.map(|k| domain.pieces(outlines, k, &mut known)).collect::<Result<_, _>>()?;
+        let loops: Vec<_> = loops
+            .map(|k| domain.pieces(outlines, k, &mut known))
+            .collect::<Result<_, _>>()?;
         let (boundaries, regions) = loops.split_at(loops.len() + 1 - domain.materials.len());
         simplicity::check(&domain, boundaries)?;
         for (k, region) in regions.iter().enumerate() {
@@ -109,14 +112,19 @@ impl Domain {
             domain.add_loop(outlines, pieces)?;
         }
         domain.find_bottlenecks();
-        domain.corners =
-            wedges::corners(&domain, &wedges::labels(&domain, outlines, &boundaries.concat(), &regions.concat()))?;
+        domain.corners = wedges::corners(
+            &domain,
+            &wedges::labels(&domain, outlines, &boundaries.concat(), &regions.concat()),
+        )?;
         simplicity::check_corners(&domain).map(|()| domain)
     }
 
     /// A domain with the frame of the outer outline, and no edges yet.
     fn framing(outlines: &[Outline]) -> Result<Self, Fault> {
-        let (count, whole) = (outlines.iter().flatten().count(), Place::Outline(Owner::Outline));
+        let (count, whole) = (
+            outlines.iter().flatten().count(),
+            Place::Outline(Owner::Outline),
+        );
         if count > MAX_VERTICES {
             return Err(Fault::new(
                 whole,
@@ -134,27 +142,50 @@ impl Domain {
             let message = "is too small for the digits of its coordinates: enlarge it, or move it nearer to the origin";
             return Err(Fault::new(whole, message));
         }
-        Ok(Self { centre: 0.5 * (low + high), scale, rounding, ..Self::default() })
+        Ok(Self {
+            centre: 0.5 * (low + high),
+            scale,
+            rounding,
+            ..Self::default()
+        })
     }
 
     /// The same frame, with nothing in it.
     pub(super) fn emptied(&self) -> Self {
-        Self { centre: self.centre, scale: self.scale, rounding: self.rounding, ..Self::default() }
+        Self {
+            centre: self.centre,
+            scale: self.scale,
+            rounding: self.rounding,
+            ..Self::default()
+        }
     }
 
     fn add_materials(&mut self, outlines: &[Outline]) -> Result<(), Fault> {
         let all = || (0..outlines.len()).filter(|&k| k == 0 || outlines[k].role == Role::Region);
         let refuse = |k: usize, cure: String| {
             let message = format!("is {}: {cure}", rounded(outlines[k].conductivity, 10));
-            Err(Fault::new(Place::Conductivity(Owner::of(outlines, k)), message))
+            Err(Fault::new(
+                Place::Conductivity(Owner::of(outlines, k)),
+                message,
+            ))
         };
         if let Some(k) = all().find(|&k| !(1e-60..1e60).contains(&outlines[k].conductivity)) {
-            return refuse(k, "give a positive number. A perfect insulator is a hole with Neumann edges".into());
+            return refuse(
+                k,
+                "give a positive number. A perfect insulator is a hole with Neumann edges".into(),
+            );
         }
-        self.conductivity = all().map(|k| outlines[k].conductivity).fold(f64::INFINITY, f64::min);
-        if let Some(k) = all().find(|&k| outlines[k].conductivity > MAX_CONTRAST * self.conductivity) {
+        self.conductivity = all()
+            .map(|k| outlines[k].conductivity)
+            .fold(f64::INFINITY, f64::min);
+        if let Some(k) =
+            all().find(|&k| outlines[k].conductivity > MAX_CONTRAST * self.conductivity)
+        {
             let cure = "A perfect conductor is a floating hole";
-            return refuse(k, format!("keep it within {MAX_CONTRAST:e} times the lowest. {cure}"));
+            return refuse(
+                k,
+                format!("keep it within {MAX_CONTRAST:e} times the lowest. {cure}"),
+            );
         }
         let material = |outline: usize| Material {
             conductivity: outlines[outline].conductivity / self.conductivity,
@@ -167,21 +198,40 @@ impl Domain {
 
     /// An outline's edges, without repeated neighbours, and with the domain or the region on their left. Their ends
     /// join the `known` points, and are moved onto any of those that they coincide with.
-    fn pieces(&self, outlines: &[Outline], outline: usize, known: &mut Vec<Point>) -> Result<Vec<Piece>, Fault> {
+    fn pieces(
+        &self,
+        outlines: &[Outline],
+        outline: usize,
+        known: &mut Vec<Point>,
+    ) -> Result<Vec<Piece>, Fault> {
         let (ring, first) = (&outlines[outline], VertexId::new(outlines, outline, 0));
         let mut snapped = |p: Point| {
             let p = self.unit_from_user(p);
-            known.iter().copied().find(|&q| (p - q).norm_sqr() < self.resolution().powi(2)).unwrap_or_else(|| {
-                known.push(p);
-                p
-            })
+            known
+                .iter()
+                .copied()
+                .find(|&q| (p - q).norm_sqr() < self.resolution().powi(2))
+                .unwrap_or_else(|| {
+                    known.push(p);
+                    p
+                })
         };
         let mut pieces: Vec<Piece> = Vec::new();
-        for (index, curve) in (0..ring.len()).flat_map(|index| ring.edge(index).map(move |curve| (index, curve))) {
-            let (id, curve) =
-                (VertexId { index, ..first }, Curve { start: snapped(curve.start), end: snapped(curve.end), ..curve });
-            let twin =
-                pieces.iter().map(|piece| piece.curve.reversed()).find(|twin| twin.matches(curve, self.resolution()));
+        for (index, curve) in
+            (0..ring.len()).flat_map(|index| ring.edge(index).map(move |curve| (index, curve)))
+        {
+            let (id, curve) = (
+                VertexId { index, ..first },
+                Curve {
+                    start: snapped(curve.start),
+                    end: snapped(curve.end),
+                    ..curve
+                },
+            );
+            let twin = pieces
+                .iter()
+                .map(|piece| piece.curve.reversed())
+                .find(|twin| twin.matches(curve, self.resolution()));
             let start = ring.radius().is_none().then_some(id);
             pieces.extend((curve.start != curve.end).then_some(Piece {
                 curve: twin.unwrap_or(curve),
@@ -191,10 +241,19 @@ impl Domain {
             }));
         }
         let is_curved = pieces.iter().any(|piece| !piece.curve.is_straight());
-        if pieces.len() < if is_curved || matches!(first.owner, Owner::Hole(_)) { 2 } else { 3 } {
+        if pieces.len()
+            < if is_curved || matches!(first.owner, Owner::Hole(_)) {
+                2
+            } else {
+                3
+            }
+        {
             return Err(too_few(first.owner));
         }
-        let area: f64 = pieces.iter().map(|piece| piece.curve.swept(pieces[0].curve.start)).sum();
+        let area: f64 = pieces
+            .iter()
+            .map(|piece| piece.curve.swept(pieces[0].curve.start))
+            .sum();
         if area != 0.0 && (area > 0.0) == matches!(first.owner, Owner::Hole(_)) {
             let turned = |k: usize| Piece {
                 curve: pieces[k].curve.reversed(),
@@ -208,12 +267,26 @@ impl Domain {
 
     fn add_loop(&mut self, outlines: &[Outline], pieces: &[Piece]) -> Result<(), Fault> {
         let ring = &outlines[pieces[0].id.outline];
-        self.floating.extend((ring.role == Role::Floating).then_some(self.loops.len()));
-        self.loops.push(self.edges.len()..self.edges.len() + pieces.len());
-        for &Piece { curve, id, material, .. } in pieces {
-            let condition = if ring.role == Role::Floating { Condition::Dirichlet } else { ring[id.index].condition };
-            let (alpha, unit) =
-                (ring[id.index].alpha, self.scale / (self.conductivity * self.materials[material].conductivity));
+        self.floating
+            .extend((ring.role == Role::Floating).then_some(self.loops.len()));
+        self.loops
+            .push(self.edges.len()..self.edges.len() + pieces.len());
+        for &Piece {
+            curve,
+            id,
+            material,
+            ..
+        } in pieces
+        {
+            let condition = if ring.role == Role::Floating {
+                Condition::Dirichlet
+            } else {
+                ring[id.index].condition
+            };
+            let (alpha, unit) = (
+                ring[id.index].alpha,
+                self.scale / (self.conductivity * self.materials[material].conductivity),
+            );
             if condition.has_alpha() {
                 check_alpha(alpha, MAX_ALPHA / unit, id)?;
             }
@@ -232,14 +305,23 @@ impl Domain {
 
     fn find_bottlenecks(&mut self) {
         for (i, edge) in self.edges.iter().enumerate() {
-            let hold = if self.floating_of(i).is_some() { 0.0 } else { edge.operator.alpha.min(1.0) };
+            let hold = if self.floating_of(i).is_some() {
+                0.0
+            } else {
+                edge.operator.alpha.min(1.0)
+            };
             let material = &mut self.materials[edge.material];
             material.bottleneck = material.bottleneck.max(hold * material.conductivity);
         }
         for _ in 1..self.materials.len() {
-            for [own, other] in self.interfaces.iter().flat_map(|&Interface { materials: [a, b], .. }| [[a, b], [b, a]])
-            {
-                let through = self.materials[other].bottleneck.min(self.materials[own].conductivity);
+            for [own, other] in self.interfaces.iter().flat_map(
+                |&Interface {
+                     materials: [a, b], ..
+                 }| [[a, b], [b, a]],
+            ) {
+                let through = self.materials[other]
+                    .bottleneck
+                    .min(self.materials[own].conductivity);
                 self.materials[own].bottleneck = self.materials[own].bottleneck.max(through);
             }
         }
@@ -248,7 +330,9 @@ impl Domain {
     /// How many times less accurate than u the energy and the fluxes may be. The L² norm hardly sees the slope in a
     /// good conductor; the power of the contrast is measured on checkerboards.
     pub(crate) fn amplification(&self) -> f64 {
-        self.materials.iter().fold(1.0, |most, material| material.conductivity.powf(0.25).max(most))
+        self.materials.iter().fold(1.0, |most, material| {
+            material.conductivity.powf(0.25).max(most)
+        })
     }
 
     /// The least distance at which two points are distinct.
@@ -270,7 +354,8 @@ impl Domain {
 
     /// Those of the edges, and then of the interfaces.
     pub(super) fn all_curves(&self) -> impl Iterator<Item = Curve> {
-        self.curves().chain(self.interfaces.iter().map(|interface| interface.curve))
+        self.curves()
+            .chain(self.interfaces.iter().map(|interface| interface.curve))
     }
 
     pub(crate) fn face_count(&self) -> usize {
@@ -288,8 +373,19 @@ impl Domain {
 
     /// The sector at the start of a face, with its corner.
     pub(crate) fn sector_of(&self, face: usize) -> (usize, Sector) {
-        let own = |i: usize| Some((i, *self.corners[i].sectors.iter().find(|sector| sector.faces[0] == face)?));
-        (face..self.edges.len()).chain(0..self.corners.len()).find_map(own).expect("every face starts a sector")
+        let own = |i: usize| {
+            Some((
+                i,
+                *self.corners[i]
+                    .sectors
+                    .iter()
+                    .find(|sector| sector.faces[0] == face)?,
+            ))
+        };
+        (face..self.edges.len())
+            .chain(0..self.corners.len())
+            .find_map(own)
+            .expect("every face starts a sector")
     }
 
     /// The other side of an interface.
@@ -303,7 +399,10 @@ impl Domain {
     }
 
     pub(crate) fn material_at(&self, p: Point) -> usize {
-        self.materials.iter().position(|material| winding(material.border.iter().copied(), p) != 0).unwrap_or(0)
+        self.materials
+            .iter()
+            .position(|material| winding(material.border.iter().copied(), p) != 0)
+            .unwrap_or(0)
     }
 
     /// These two are in units of [`Self::conductivity`].
@@ -322,7 +421,9 @@ impl Domain {
 
     /// The distance from `p` to the boundary.
     pub(crate) fn distance(&self, p: Point) -> f64 {
-        self.curves().map(|curve| curve.distance(p)).fold(f64::INFINITY, f64::min)
+        self.curves()
+            .map(|curve| curve.distance(p))
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// The point at which to evaluate `p`: itself if it is inside, a hair inside if it is on the boundary.
@@ -330,11 +431,21 @@ impl Domain {
         let near = 10.0 * self.resolution();
         let edges = self.edges.iter().map(|edge| (edge.curve.distance(p), edge));
         let (distance, edge) = edges.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        let within = |reach: f64| self.corners.iter().map(|corner| corner.at).find(|&at| length(p - at) < reach);
+        let within = |reach: f64| {
+            self.corners
+                .iter()
+                .map(|corner| corner.at)
+                .find(|&at| length(p - at) < reach)
+        };
         if distance > HAIR && self.contains(p) {
-            Some(if self.interfaces.is_empty() { p } else { within(HAIR).unwrap_or(p) })
+            Some(if self.interfaces.is_empty() {
+                p
+            } else {
+                within(HAIR).unwrap_or(p)
+            })
         } else {
-            within(near).or_else(|| (distance < near).then(|| edge.just_inside(edge.curve.nearest(p))))
+            within(near)
+                .or_else(|| (distance < near).then(|| edge.just_inside(edge.curve.nearest(p))))
         }
     }
 
@@ -356,25 +467,38 @@ impl Domain {
 
     /// The name of the part of a loss that the natural edges make.
     pub(crate) fn natural_title(&self) -> String {
-        let natural = self.conditions().filter(|&condition| condition != Condition::Dirichlet);
+        let natural = self
+            .conditions()
+            .filter(|&condition| condition != Condition::Dirichlet);
         let mut titles: Vec<_> = natural.map(Condition::title).collect();
         titles.extend((self.interfaces.len() + self.floating.len() > 0).then_some("Fluxes"));
         // A prism's cap may be the only one.
-        if titles.is_empty() { Condition::Neumann.title().into() } else { titles.join(", ") }
+        if titles.is_empty() {
+            Condition::Neumann.title().into()
+        } else {
+            titles.join(", ")
+        }
     }
 
     /// The place of an edge's loop among the floating ones.
     pub(crate) fn floating_of(&self, edge: usize) -> Option<usize> {
-        self.floating.iter().position(|&hole| self.loops[hole].contains(&edge))
+        self.floating
+            .iter()
+            .position(|&hole| self.loops[hole].contains(&edge))
     }
 
     /// Whether some edge resists a change of u by a constant.
     pub(crate) fn is_held(&self) -> bool {
-        self.edges.iter().enumerate().any(|(i, edge)| edge.operator.alpha > 0.0 && self.floating_of(i).is_none())
+        self.edges
+            .iter()
+            .enumerate()
+            .any(|(i, edge)| edge.operator.alpha > 0.0 && self.floating_of(i).is_none())
     }
 
     pub(crate) fn wells(&self) -> impl Iterator<Item = &Corner> {
-        self.corners[self.edges.len()..].iter().filter(|corner| corner.kind == CornerKind::Well)
+        self.corners[self.edges.len()..]
+            .iter()
+            .filter(|corner| corner.kind == CornerKind::Well)
     }
 }
 
@@ -382,17 +506,23 @@ fn check_numbers(ring: &Outline, id: VertexId) -> Result<(), Fault> {
     let is_finite = |p: Point| p.l1_norm() <= 1e60;
     let (at, next) = (ring[id.index].at, ring[(id.index + 1) % ring.len()].at);
     let (place, why) = match ring[id.index].bend {
-        _ if !is_finite(at) => {
-            (Place::Vertex(id), "has a coordinate that is not a finite number below 1e60: correct it")
-        }
-        Bend::Circle(radius) if !(radius > 0.0 && radius < 1e60) => {
-            (Place::Outline(id.owner), "has a radius that is not a positive number: correct it")
-        }
-        Bend::Through(_) if at == next => {
-            (Place::Edge(id), "is an arc that ends where it starts: give a `circle`, or two arcs")
-        }
+        _ if !is_finite(at) => (
+            Place::Vertex(id),
+            "has a coordinate that is not a finite number below 1e60: correct it",
+        ),
+        Bend::Circle(radius) if !(radius > 0.0 && radius < 1e60) => (
+            Place::Outline(id.owner),
+            "has a radius that is not a positive number: correct it",
+        ),
+        Bend::Through(_) if at == next => (
+            Place::Edge(id),
+            "is an arc that ends where it starts: give a `circle`, or two arcs",
+        ),
         Bend::Through(p)
-            if !is_finite(p) || p == at || p == next || ring.edge(id.index).any(|arc| arc.bulge.abs() > 1e6) =>
+            if !is_finite(p)
+                || p == at
+                || p == next
+                || ring.edge(id.index).any(|arc| arc.bulge.abs() > 1e6) =>
         {
             (
                 Place::Edge(id),
@@ -410,8 +540,15 @@ fn check_alpha(alpha: f64, most: f64, edge: VertexId) -> Result<(), Fault> {
     } else {
         "∂u/∂n points outward, so cooling has α > 0"
     };
-    let message = format!("has alpha = {}: on this domain its limits are 0 and {most:.2e}; {cure}", rounded(alpha, 10));
-    if (0.0..=most).contains(&alpha) { Ok(()) } else { Err(Fault::new(Place::Edge(edge), message)) }
+    let message = format!(
+        "has alpha = {}: on this domain its limits are 0 and {most:.2e}; {cure}",
+        rounded(alpha, 10)
+    );
+    if (0.0..=most).contains(&alpha) {
+        Ok(())
+    } else {
+        Err(Fault::new(Place::Edge(edge), message))
+    }
 }
 
 fn too_few(owner: Owner) -> Fault {

@@ -11,7 +11,9 @@ use {
 };
 
 /// The differential equation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
+)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Kind {
     /// −Δu = f
@@ -62,7 +64,9 @@ impl Draft {
     pub(crate) fn equation(&self) -> Equation {
         match self.kind {
             Kind::Poisson => Equation::Source { screening: 0.0 },
-            Kind::Screened => Equation::Source { screening: self.screening },
+            Kind::Screened => Equation::Source {
+                screening: self.screening,
+            },
             Kind::Eigen => Equation::Eigen { modes: self.modes },
         }
     }
@@ -112,17 +116,37 @@ impl Draft {
 impl Draft {
     /// −Δu = `source` on a polygon, with one letter of `tags` (D, N or R) and zero data for each edge.
     pub(crate) fn polygon(points: &[[f64; 2]], tags: &str, source: &str) -> Self {
-        let mut outline: Outline = points.iter().map(|&[x, y]| Vertex::new(Point::new(x, y))).collect();
+        let mut outline: Outline = points
+            .iter()
+            .map(|&[x, y]| Vertex::new(Point::new(x, y)))
+            .collect();
         for (vertex, tag) in outline.iter_mut().zip(tags.chars()) {
-            vertex.condition =
-                *Condition::VARIANTS.iter().find(|condition| condition.title().starts_with(tag)).unwrap();
+            vertex.condition = *Condition::VARIANTS
+                .iter()
+                .find(|condition| condition.title().starts_with(tag))
+                .unwrap();
         }
-        Self { source: source.into(), outlines: vec![outline], ..Self::default() }
+        Self {
+            source: source.into(),
+            outlines: vec![outline],
+            ..Self::default()
+        }
     }
 
     /// The L-shape with its re-entrant corner first, at the origin.
     pub(crate) fn l_shape(tags: &str, source: &str) -> Self {
-        Self::polygon(&[[0., 0.], [1., 0.], [1., 1.], [-1., 1.], [-1., -1.], [0., -1.]], tags, source)
+        Self::polygon(
+            &[
+                [0., 0.],
+                [1., 0.],
+                [1., 1.],
+                [-1., 1.],
+                [-1., -1.],
+                [0., -1.],
+            ],
+            tags,
+            source,
+        )
     }
 
     /// Derives the source and all edge data from the solution `u`.

@@ -17,7 +17,11 @@ pub(crate) enum Extent {
 
 impl Extent {
     pub(crate) fn prism(self) -> Option<Prism> {
-        if let Self::Prism(prism) = self { Some(prism) } else { None }
+        if let Self::Prism(prism) = self {
+            Some(prism)
+        } else {
+            None
+        }
     }
 
     /// The number of coordinates of a point.
@@ -37,7 +41,10 @@ impl Extent {
 
     /// Heights with weights that give the mean over z: a Gauss rule, or the plane's one height.
     pub(crate) fn heights(self, order: usize) -> Vec<(f64, f64)> {
-        gauss(if self == Self::Plane { 1 } else { order }).iter().map(|&(t, w)| (self.height_at(t), w)).collect()
+        gauss(if self == Self::Plane { 1 } else { order })
+            .iter()
+            .map(|&(t, w)| (self.height_at(t), w))
+            .collect()
     }
 
     pub(crate) fn mode(self, index: usize) -> Option<AxialMode> {
@@ -84,7 +91,11 @@ pub(crate) struct AxialMode {
 impl AxialMode {
     /// The modes are numbered from 0, by rising ξ. Between two Neumann caps the first is constant.
     pub(crate) fn new(prism: Prism, index: usize) -> Self {
-        Self { index, wavenumber: (index as f64 + 0.5 * prism.essential_caps() as f64) * PI / prism.height(), prism }
+        Self {
+            index,
+            wavenumber: (index as f64 + 0.5 * prism.essential_caps() as f64) * PI / prism.height(),
+            prism,
+        }
     }
 
     pub(crate) fn value(&self, z: f64) -> f64 {
@@ -93,8 +104,15 @@ impl AxialMode {
 
     /// Z and two derivatives, by a coordinate whose unit is `scale` of the user's.
     pub(crate) fn jet(&self, z: f64, scale: f64) -> [f64; 3] {
-        let ((sin, cos), rate) = ((self.wavenumber * (z - self.prism.z[0])).sin_cos(), self.wavenumber * scale);
-        let (value, slope) = if self.prism.caps()[0].is_essential() { (sin, cos) } else { (cos, -sin) };
+        let ((sin, cos), rate) = (
+            (self.wavenumber * (z - self.prism.z[0])).sin_cos(),
+            self.wavenumber * scale,
+        );
+        let (value, slope) = if self.prism.caps()[0].is_essential() {
+            (sin, cos)
+        } else {
+            (cos, -sin)
+        };
         [value, rate * slope, -rate * rate * value]
     }
 
@@ -111,18 +129,36 @@ fn each_pair_of_caps_has_its_orthogonal_basis() {
     use Condition::{Dirichlet, Neumann};
 
     use crate::math::panel;
-    for (bottom, top, first) in
-        [(Dirichlet, Dirichlet, 1.0), (Dirichlet, Neumann, 0.5), (Neumann, Dirichlet, 0.5), (Neumann, Neumann, 0.0)]
-    {
-        let modes = [0, 1, 2, 3].map(|n| AxialMode::new(Prism { z: [-1.0, 2.0], bottom, top }, n));
+    for (bottom, top, first) in [
+        (Dirichlet, Dirichlet, 1.0),
+        (Dirichlet, Neumann, 0.5),
+        (Neumann, Dirichlet, 0.5),
+        (Neumann, Neumann, 0.0),
+    ] {
+        let modes = [0, 1, 2, 3].map(|n| {
+            AxialMode::new(
+                Prism {
+                    z: [-1.0, 2.0],
+                    bottom,
+                    top,
+                },
+                n,
+            )
+        });
         for (n, mode) in modes.iter().enumerate() {
             assert!((mode.wavenumber - (n as f64 + first) * PI / 3.0).abs() < 1e-14);
             for (cap, z) in [(bottom, -1.0), (top, 2.0)] {
-                let miss = if cap == Dirichlet { mode.value(z) } else { mode.value(z + 0.1) - mode.value(z - 0.1) };
+                let miss = if cap == Dirichlet {
+                    mode.value(z)
+                } else {
+                    mode.value(z + 0.1) - mode.value(z - 0.1)
+                };
                 assert!(miss.abs() < 1e-14);
             }
             for (m, other) in modes.iter().enumerate() {
-                let mean: f64 = panel(-1.0, 2.0, 30).map(|(z, w)| w * mode.value(z) * other.value(z) / 3.0).sum();
+                let mean: f64 = panel(-1.0, 2.0, 30)
+                    .map(|(z, w)| w * mode.value(z) * other.value(z) / 3.0)
+                    .sum();
                 assert!((mean - if m == n { mode.mean_square() } else { 0.0 }).abs() < 1e-13);
             }
         }

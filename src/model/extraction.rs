@@ -83,7 +83,13 @@ impl Functional {
 
     /// γ in unit coordinates. It is undefined where the data allow none.
     pub(crate) fn gamma(&self, values: &[f64]) -> f64 {
-        self.constant + self.weights.iter().zip(&values[self.first..]).map(|(w, u)| w * u).sum::<f64>()
+        self.constant
+            + self
+                .weights
+                .iter()
+                .zip(&values[self.first..])
+                .map(|(w, u)| w * u)
+                .sum::<f64>()
     }
 }
 
@@ -109,9 +115,15 @@ impl Extractor {
         most: &dyn Fn(usize) -> f64,
     ) -> Self {
         let mut extractor = Self::default();
-        for (index, corner) in domain.corners.iter().enumerate().filter(|(_, corner)| corner.is_singular()) {
-            let radius =
-                (0.5 * corner.clearance).min(MOST_DECAY / (reaction.abs().sqrt() + corner.transfer())).min(most(index));
+        for (index, corner) in domain
+            .corners
+            .iter()
+            .enumerate()
+            .filter(|(_, corner)| corner.is_singular())
+        {
+            let radius = (0.5 * corner.clearance)
+                .min(MOST_DECAY / (reaction.abs().sqrt() + corner.transfer()))
+                .min(most(index));
             let mut samples = Vec::new();
             for (k, sector) in corner.sectors.iter().enumerate() {
                 let ring = |term, r: f64, weight: f64, count| {
@@ -126,9 +138,18 @@ impl Extractor {
                 };
                 samples.extend(ring(Term::Arc, radius, 1.0, ARC_POINTS));
                 for (t, dt) in crowded(3, rings).filter(|_| reaction != 0.0) {
-                    samples.extend(ring(Term::Sector, radius * t, radius * t * radius * dt, across));
+                    samples.extend(ring(
+                        Term::Sector,
+                        radius * t,
+                        radius * t * radius * dt,
+                        across,
+                    ));
                 }
-                samples.extend([0, 1].into_iter().flat_map(|side| face_samples(domain, sector, [k, side], radius)));
+                samples.extend(
+                    [0, 1]
+                        .into_iter()
+                        .flat_map(|side| face_samples(domain, sector, [k, side], radius)),
+                );
             }
             if corner.flanks.is_some() && domain.floating_of(index).is_some() {
                 let sample = |(t, measure)| Sample {
@@ -140,12 +161,28 @@ impl Extractor {
                 };
                 samples.extend(panel(0.0, 1.0, ARC_POINTS).map(sample));
             }
-            for &Sample { term, place: [k, side], r, theta, .. } in &samples {
-                let (at, face) = (corner.at + corner.ray(theta) * r, corner.sectors[k].faces[side]);
+            for &Sample {
+                term,
+                place: [k, side],
+                r,
+                theta,
+                ..
+            } in &samples
+            {
+                let (at, face) = (
+                    corner.at + corner.ray(theta) * r,
+                    corner.sectors[k].faces[side],
+                );
                 let is_inside = matches!(term, Term::Arc | Term::Sector);
-                extractor.points.push(if is_inside { at } else { domain.beside(face, at) });
+                extractor.points.push(if is_inside {
+                    at
+                } else {
+                    domain.beside(face, at)
+                });
                 extractor.stencils.push(match term {
-                    Term::Slope { way, .. } => Jet::new(0.0, way * domain.face(face).0.tangent(at), 0.0),
+                    Term::Slope { way, .. } => {
+                        Jet::new(0.0, way * domain.face(face).0.tangent(at), 0.0)
+                    }
                     _ => Jet::new(1.0, Point::ZERO, 0.0),
                 });
             }
@@ -156,7 +193,10 @@ impl Extractor {
 
     /// That of a singular corner's sector.
     pub(crate) fn radius(&self, corner: usize) -> f64 {
-        self.sectors.iter().find(|(index, ..)| *index == corner).map_or(f64::INFINITY, |&(_, radius, _)| radius)
+        self.sectors
+            .iter()
+            .find(|(index, ..)| *index == corner)
+            .map_or(f64::INFINITY, |&(_, radius, _)| radius)
     }
 
     /// What the functionals take, from the jets at the points. `shift` is added to u.
@@ -169,23 +209,55 @@ impl Extractor {
 
     /// One for each singular function. `reaction` replaces the slice's, so that it can be −μ for an eigenfunction.
     /// `size` is about that of u, which beside a narrow source is far below one.
-    pub(crate) fn functionals(&self, slice: &Slice<'_>, reaction: f64, size: f64) -> Vec<Functional> {
+    pub(crate) fn functionals(
+        &self,
+        slice: &Slice<'_>,
+        reaction: f64,
+        size: f64,
+    ) -> Vec<Functional> {
         let mut functionals = Vec::new();
         let mut first = 0;
         for &(index, radius, ref samples) in &self.sectors {
             let corner = &slice.domain().corners[index];
             for exponent in corner.exponents(1.0) {
                 let norm = corner.squared_norm(exponent);
-                let dual = DualFunction { slice, index, corner, radius, exponent, norm, size };
-                let edges = corner.flanks.iter().flat_map(|_| [[0, 0], [corner.sectors.len() - 1, 1]]);
-                let parts = [dual.source_term()].into_iter().chain(edges.map(|place| dual.edge_term(place)));
+                let dual = DualFunction {
+                    slice,
+                    index,
+                    corner,
+                    radius,
+                    exponent,
+                    norm,
+                    size,
+                };
+                let edges = corner
+                    .flanks
+                    .iter()
+                    .flat_map(|_| [[0, 0], [corner.sectors.len() - 1, 1]]);
+                let parts = [dual.source_term()]
+                    .into_iter()
+                    .chain(edges.map(|place| dual.edge_term(place)));
                 let [first_value, last_value] = slice.corner_values(index);
-                let vertex = dual.vertex_term(first_value.or(last_value).unwrap_or(0.0), slice.jump(index));
+                let vertex =
+                    dual.vertex_term(first_value.or(last_value).unwrap_or(0.0), slice.jump(index));
                 let [constant, doubt] = parts.fold([vertex, 0.0], |[sum, doubt], part| {
-                    [sum + part[0], doubt + part[1].abs() + f64::EPSILON * part[0].abs()]
+                    [
+                        sum + part[0],
+                        doubt + part[1].abs() + f64::EPSILON * part[0].abs(),
+                    ]
                 });
-                let weights = samples.iter().map(|&sample| dual.weight(sample, reaction)).collect();
-                functionals.push(Functional { corner: index, exponent, first, weights, constant, doubt });
+                let weights = samples
+                    .iter()
+                    .map(|&sample| dual.weight(sample, reaction))
+                    .collect();
+                functionals.push(Functional {
+                    corner: index,
+                    exponent,
+                    first,
+                    weights,
+                    constant,
+                    doubt,
+                });
             }
             first += samples.len();
         }
@@ -195,7 +267,9 @@ impl Extractor {
 
 /// The distances from the vertex at which u is read on an edge, with their weights.
 fn edge_rule(radius: f64) -> impl Iterator<Item = (f64, f64)> {
-    crowded(6, EDGE_POINTS).map(move |(t, dt)| (radius * t, radius * dt)).filter(|&(r, _)| r > NEAREST[0])
+    crowded(6, EDGE_POINTS)
+        .map(move |(t, dt)| (radius * t, radius * dt))
+        .filter(|&(r, _)| r > NEAREST[0])
 }
 
 /// The length of an arc from the vertex for each unit of r.
@@ -204,28 +278,47 @@ fn stretch(curvature: f64, r: f64) -> f64 {
 }
 
 /// What is read on one face of a sector, if it is a Robin edge or an arc.
-fn face_samples(domain: &Domain, sector: &Sector, place @ [_, side]: [usize; 2], radius: f64) -> Vec<Sample> {
+fn face_samples(
+    domain: &Domain,
+    sector: &Sector,
+    place @ [_, side]: [usize; 2],
+    radius: f64,
+) -> Vec<Sample> {
     let (curvature, [near, nearer], mut terms) = (sector.curvatures[side], NEAREST, Vec::new());
     let rule = |term| edge_rule(radius).map(move |(r, dr)| (term, r, dr * stretch(curvature, r)));
-    if let Some(alpha) =
-        domain.edges.get(sector.faces[side]).map(|edge| edge.operator.transfer()).filter(|&alpha| alpha > 0.0)
+    if let Some(alpha) = domain
+        .edges
+        .get(sector.faces[side])
+        .map(|edge| edge.operator.transfer())
+        .filter(|&alpha| alpha > 0.0)
     {
         terms.extend(rule(Term::Edge(alpha)));
-        terms.extend([(Term::Vertex(alpha, nearer), near, 0.0), (Term::Vertex(alpha, near), nearer, 0.0)]);
+        terms.extend([
+            (Term::Vertex(alpha, nearer), near, 0.0),
+            (Term::Vertex(alpha, near), nearer, 0.0),
+        ]);
     }
     if curvature != 0.0 {
         for way in [Point::ONE, -Point::I] {
-            terms.extend(rule(Term::Slope { way, is_last: false }).chain([(
-                Term::Slope { way, is_last: true },
-                near,
-                0.0,
-            )]));
+            terms.extend(
+                rule(Term::Slope {
+                    way,
+                    is_last: false,
+                })
+                .chain([(Term::Slope { way, is_last: true }, near, 0.0)]),
+            );
         }
         terms.push((Term::Rim, radius, 1.0));
     }
     terms
         .into_iter()
-        .map(|(term, r, measure)| Sample { term, place, r, theta: sector.span(r)[side], measure })
+        .map(|(term, r, measure)| Sample {
+            term,
+            place,
+            r,
+            theta: sector.span(r)[side],
+            measure,
+        })
         .collect()
 }
 
@@ -242,8 +335,23 @@ struct DualFunction<'a> {
 }
 
 impl DualFunction<'_> {
-    fn weight(&self, Sample { term, place: [k, side], r, theta, measure }: Sample, reaction: f64) -> f64 {
-        let (&Self { radius, exponent, .. }, sector) = (self, self.corner.sectors[k]);
+    fn weight(
+        &self,
+        Sample {
+            term,
+            place: [k, side],
+            r,
+            theta,
+            measure,
+        }: Sample,
+        reaction: f64,
+    ) -> f64 {
+        let (
+            &Self {
+                radius, exponent, ..
+            },
+            sector,
+        ) = (self, self.corner.sectors[k]);
         let radial = |r: f64| self.kernel(r) / r;
         let (own, straight) = (self.mode(k, theta), self.mode(k, sector.span(0.0)[side]));
         // The analytic function whose real part is s*, less its value on the tangent.
@@ -256,17 +364,30 @@ impl DualFunction<'_> {
             Term::Sector => -reaction / sector.conductivity * own.re * measure * radial(r),
             Term::Edge(alpha) => -alpha * straight.re * measure * radial(r),
             Term::Vertex(alpha, other) => {
-                let summed = |power| edge_rule(radius).map(|(r, dr)| dr * radial(r) * r.powf(power)).sum::<f64>();
+                let summed = |power| {
+                    edge_rule(radius)
+                        .map(|(r, dr)| dr * radial(r) * r.powf(power))
+                        .sum::<f64>()
+                };
                 let power = self.corner.leading_exponent();
                 // Where an edge holds u at the vertex, `edge_term` has that value's share.
-                let level = if self.corner.is_mixed() { 0.0 } else { self.moment(0.0) } - summed(0.0);
-                -alpha * straight.re * (self.moment(power) - summed(power) - level * other.powf(power))
+                let level = if self.corner.is_mixed() {
+                    0.0
+                } else {
+                    self.moment(0.0)
+                } - summed(0.0);
+                -alpha
+                    * straight.re
+                    * (self.moment(power) - summed(power) - level * other.powf(power))
                     / (r.powf(power) - other.powf(power))
             }
             Term::Slope { way, is_last } => {
                 let missed = || {
-                    let power = if self.slice.jump(self.index) == 0.0 { self.corner.leading_exponent() } else { 0.0 }
-                        - exponent;
+                    let power = if self.slice.jump(self.index) == 0.0 {
+                        self.corner.leading_exponent()
+                    } else {
+                        0.0
+                    } - exponent;
                     let summed: f64 = edge_rule(radius).map(|(r, dr)| dr * r.powf(power)).sum();
                     (radius.powf(power + 1.0) / (power + 1.0) - summed) / r.powf(power)
                 };
@@ -279,17 +400,20 @@ impl DualFunction<'_> {
 
     /// Its real part is kφ/∫kφ², which is s* without its radial factor.
     fn mode(&self, sector: usize, theta: f64) -> Point {
-        self.corner.phasor(self.exponent, sector, theta) * (self.corner.sectors[sector].conductivity / self.norm)
+        self.corner.phasor(self.exponent, sector, theta)
+            * (self.corner.sectors[sector].conductivity / self.norm)
     }
 
     /// r times the radial factor.
     fn kernel(&self, r: f64) -> f64 {
-        r.powf(1.0 - self.exponent) * (1.0 - (r / self.radius).powf(2.0 * self.exponent)) / (2.0 * self.exponent)
+        r.powf(1.0 - self.exponent) * (1.0 - (r / self.radius).powf(2.0 * self.exponent))
+            / (2.0 * self.exponent)
     }
 
     /// The integral of the radial factor times r^power, along an edge.
     fn moment(&self, power: f64) -> f64 {
-        self.radius.powf(power + 1.0 - self.exponent) / ((power + 1.0).powi(2) - self.exponent.powi(2))
+        self.radius.powf(power + 1.0 - self.exponent)
+            / ((power + 1.0).powi(2) - self.exponent.powi(2))
     }
 
     /// The share of u₀, which rises across each sector in proportion to its resistance.
@@ -299,7 +423,9 @@ impl DualFunction<'_> {
         for (k, sector) in self.corner.sectors.iter().enumerate() {
             let rise = jump * resistance(sector) / whole;
             let term = |(t, w): (f64, f64)| {
-                w * sector.angle * (start + rise * t) * self.mode(k, sector.from + t * sector.angle).re
+                w * sector.angle
+                    * (start + rise * t)
+                    * self.mode(k, sector.from + t * sector.angle).re
             };
             mean += panel(0.0, 1.0, ARC_POINTS).map(term).sum::<f64>();
             start += rise;
@@ -311,21 +437,41 @@ impl DualFunction<'_> {
     fn source_term(&self) -> [f64; 2] {
         let (corner, radius, exponent) = (self.corner, self.radius, self.exponent);
         // A ring's error counts by its weight, so the rounding noise of a source near the vertex is not chased.
-        let depth = if self.slice.source_cost() > 1000 { 2 } else { 6 };
+        let depth = if self.slice.source_cost() > 1000 {
+            2
+        } else {
+            6
+        };
         let ring = |r: f64| {
             let of_sector = |(k, sector): (usize, &Sector)| {
                 let integrand = |theta| {
-                    self.slice.source(corner.at + corner.ray(theta) * r) * self.mode(k, theta).re / sector.conductivity
+                    self.slice.source(corner.at + corner.ray(theta) * r) * self.mode(k, theta).re
+                        / sector.conductivity
                 };
                 let [from, to] = sector.span(r);
-                adaptive(&integrand, from, to, 10.0 * SETTLED * self.size / r.powf(2.0 - exponent), depth)
+                adaptive(
+                    &integrand,
+                    from,
+                    to,
+                    10.0 * SETTLED * self.size / r.powf(2.0 - exponent),
+                    depth,
+                )
             };
-            corner.sectors.iter().enumerate().map(of_sector).sum::<f64>()
+            corner
+                .sectors
+                .iter()
+                .enumerate()
+                .map(of_sector)
+                .sum::<f64>()
         };
         if self.slice.source_degree() == Some(0) && !corner.is_curved() {
-            return [ring(radius) * radius.powf(2.0 - exponent) / (4.0 - exponent * exponent), 0.0];
+            return [
+                ring(radius) * radius.powf(2.0 - exponent) / (4.0 - exponent * exponent),
+                0.0,
+            ];
         }
-        self.weakly_singular(&|r| r * ring(r), [1.0, 0.0, -1.0], depth - 2).map(|integral| integral / (2.0 * exponent))
+        self.weakly_singular(&|r| r * ring(r), [1.0, 0.0, -1.0], depth - 2)
+            .map(|integral| integral / (2.0 * exponent))
     }
 
     /// The share of one edge's data. Essential data are integrated by parts, which leaves
@@ -333,18 +479,31 @@ impl DualFunction<'_> {
     fn edge_term(&self, [k, side]: [usize; 2]) -> [f64; 2] {
         let (sector, sense) = (self.corner.sectors[k], [1.0, -1.0][side]);
         let (edge, curvature) = (sector.faces[side], sector.curvatures[side]);
-        let super::Edge { curve, operator, .. } = self.slice.domain().edges[edge];
+        let super::Edge {
+            curve, operator, ..
+        } = self.slice.domain().edges[edge];
         let mode = self.mode(k, sector.span(0.0)[side]);
         let at = |r: f64| {
-            self.corner.at + curve.tangent(self.corner.at) * Point::from_polar(sense * r, (0.5 * curvature * r).asin())
+            self.corner.at
+                + curve.tangent(self.corner.at)
+                    * Point::from_polar(sense * r, (0.5 * curvature * r).asin())
         };
         let (factor, integral) = if operator.is_essential() {
-            let slope = |r: f64| self.slice.slope(edge, at(r), sense * curve.tangent(at(r))) * stretch(curvature, r);
-            (-sense * mode.im, self.weakly_singular(&slope, [1.0, -2.0, 1.0], 6))
+            let slope = |r: f64| {
+                self.slice.slope(edge, at(r), sense * curve.tangent(at(r))) * stretch(curvature, r)
+            };
+            (
+                -sense * mode.im,
+                self.weakly_singular(&slope, [1.0, -2.0, 1.0], 6),
+            )
         } else {
             // Rounding soon spoils a derivative near the vertex, and must not hide the powers of r in the rest.
             let [given, flux] = [Slice::given, Slice::exact_flux].map(|part| {
-                self.weakly_singular(&|r| part(self.slice, edge, at(r)) * stretch(curvature, r), [1.0, 0.0, -1.0], 6)
+                self.weakly_singular(
+                    &|r| part(self.slice, edge, at(r)) * stretch(curvature, r),
+                    [1.0, 0.0, -1.0],
+                    6,
+                )
             });
             let held = self.slice.corner_values(self.index)[1 - side].unwrap_or(0.0);
             let cooling = operator.transfer() * held * 2.0 * self.exponent * self.moment(0.0);
@@ -360,25 +519,41 @@ impl DualFunction<'_> {
     /// what is left is that of a model of h: a polynomial, and a few powers of r beside it. Their number and the octave
     /// are those at which the total changes least.
     fn weakly_singular(&self, h: &dyn Fn(f64) -> f64, w: [f64; 3], depth: usize) -> [f64; 2] {
-        let (exponent, radius, rounding) = (self.exponent, self.radius, self.slice.domain().rounding);
+        let (exponent, radius, rounding) =
+            (self.exponent, self.radius, self.slice.domain().rounding);
         let weight = |r: f64| {
             let rising = (r / radius).powf(exponent);
             w[0] + rising * (w[1] + rising * w[2])
         };
         let in_logs = |s: f64| h(s.exp()) * weight(s.exp()) * (s * (1.0 - exponent)).exp();
-        let mut values: Vec<f64> = NODES[..NODES.len() - 1].iter().map(|node| h(radius * node)).collect();
+        let mut values: Vec<f64> = NODES[..NODES.len() - 1]
+            .iter()
+            .map(|node| h(radius * node))
+            .collect();
         let (mut outer, mut sums, mut best) = (0.0, Vec::new(), [f64::NAN, f64::INFINITY]);
-        for (k, inner) in std::iter::successors(Some(radius), |r| Some(0.5 * r)).take(OCTAVES).enumerate() {
+        for (k, inner) in std::iter::successors(Some(radius), |r| Some(0.5 * r))
+            .take(OCTAVES)
+            .enumerate()
+        {
             values.push(h(inner * NODES[NODES.len() - 1]));
             // The integral up to `inner`, for h = (r/inner)^power.
             let moment = |power: f64| {
-                let part = |m: f64| (inner / radius).powf(m * exponent) / (power + 1.0 + (m - 1.0) * exponent);
-                inner.powf(1.0 - exponent) * (w[0] * part(0.0) + w[1] * part(1.0) + w[2] * part(2.0))
+                let part = |m: f64| {
+                    (inner / radius).powf(m * exponent) / (power + 1.0 + (m - 1.0) * exponent)
+                };
+                inner.powf(1.0 - exponent)
+                    * (w[0] * part(0.0) + w[1] * part(1.0) + w[2] * part(2.0))
             };
             let terms = interpolate(&NODES, &values[k..]).into_iter().zip(0..);
-            sums.push(outer + terms.map(|(c, power)| c * moment(f64::from(power))).sum::<f64>());
+            sums.push(
+                outer
+                    + terms
+                        .map(|(c, power)| c * moment(f64::from(power)))
+                        .sum::<f64>(),
+            );
             for powers in 0..=MOST_POWERS {
-                let [a, b, c] = [2, 1, 0].map(|back| limit(&sums[..sums.len().saturating_sub(back)], powers));
+                let [a, b, c] =
+                    [2, 1, 0].map(|back| limit(&sums[..sums.len().saturating_sub(back)], powers));
                 let change = (a - b).abs() + (b - c).abs();
                 if change < best[1] {
                     best = [b, change];
@@ -387,9 +562,19 @@ impl DualFunction<'_> {
             if best[1] <= SETTLED * self.size || inner < 1e4 * rounding {
                 break;
             }
-            outer += adaptive(&in_logs, (0.5 * inner).ln(), inner.ln(), SETTLED * self.size, depth);
+            outer += adaptive(
+                &in_logs,
+                (0.5 * inner).ln(),
+                inner.ln(),
+                SETTLED * self.size,
+                depth,
+            );
         }
-        if !shrinks(&sums) && best[1] > (UNSETTLED + 1e4 * rounding) * self.size { [f64::NAN; 2] } else { best }
+        if !shrinks(&sums) && best[1] > (UNSETTLED + 1e4 * rounding) * self.size {
+            [f64::NAN; 2]
+        } else {
+            best
+        }
     }
 }
 
@@ -401,12 +586,20 @@ fn shrinks(sums: &[f64]) -> bool {
 /// The limit of a sequence whose error is a sum of so many geometric ones, by Wynn's ε-algorithm. Undefined if it is
 /// too short, or has none.
 fn limit(sums: &[f64], powers: usize) -> f64 {
-    let Some(first) = sums.len().checked_sub(2 * powers + 1).filter(|_| powers == 0 || shrinks(sums)) else {
+    let Some(first) = sums
+        .len()
+        .checked_sub(2 * powers + 1)
+        .filter(|_| powers == 0 || shrinks(sums))
+    else {
         return f64::NAN;
     };
     let (mut before, mut column) = (vec![0.0; sums.len()], sums[first..].to_vec());
     while column.len() > 1 {
-        let next = column.windows(2).zip(&before[1..]).map(|(pair, old)| old + (pair[1] - pair[0]).recip()).collect();
+        let next = column
+            .windows(2)
+            .zip(&before[1..])
+            .map(|(pair, old)| old + (pair[1] - pair[0]).recip())
+            .collect();
         before = std::mem::replace(&mut column, next);
     }
     column[0]

@@ -21,7 +21,12 @@ pub(crate) enum Owner {
 impl Owner {
     pub(crate) fn of(outlines: &[Outline], outline: usize) -> Self {
         let role = outlines[outline].role;
-        let number = || outlines[..=outline].iter().filter(|other| other.role == role).count();
+        let number = || {
+            outlines[..=outline]
+                .iter()
+                .filter(|other| other.role == role)
+                .count()
+        };
         match role {
             _ if outline == 0 => Self::Outline,
             Role::Boundary | Role::Floating => Self::Hole(outline),
@@ -52,7 +57,11 @@ pub(crate) struct VertexId {
 
 impl VertexId {
     pub(crate) fn new(outlines: &[Outline], outline: usize, index: usize) -> Self {
-        Self { outline, index, owner: Owner::of(outlines, outline) }
+        Self {
+            outline,
+            index,
+            owner: Owner::of(outlines, outline),
+        }
     }
 
     /// Every vertex, which is also every edge.
@@ -133,10 +142,18 @@ pub(crate) struct Fault {
 impl Fault {
     /// A fault whose message is the place's name followed by `predicate`.
     pub(crate) fn new(place: Place, predicate: impl fmt::Display) -> Self {
-        Self { message: format!("{place} {predicate}"), place, at: None, partner: None }
+        Self {
+            message: format!("{place} {predicate}"),
+            place,
+            at: None,
+            partner: None,
+        }
     }
 
     pub(crate) fn at(self, point: Point) -> Self {
-        Self { at: Some(point), ..self }
+        Self {
+            at: Some(point),
+            ..self
+        }
     }
 }

@@ -22,10 +22,14 @@ impl Fillet {
     /// Of the arc that leaves a vertex, if it is a fillet.
     pub(crate) fn of_edge(ring: &Outline, index: usize) -> Option<Self> {
         let [before, next] = [ring.len() - 1, 1].map(|step| (index + step) % ring.len());
-        let [Some(first), Some(arc), Some(last)] = [before, index, next].map(|k| ring.edge(k).next()) else {
+        let [Some(first), Some(arc), Some(last)] =
+            [before, index, next].map(|k| ring.edge(k).next())
+        else {
             return None;
         };
-        let is_tangent = |side: Curve, at| side.is_straight() && (side.tangent(at) - arc.tangent(at)).norm() < TANGENT;
+        let is_tangent = |side: Curve, at| {
+            side.is_straight() && (side.tangent(at) - arc.tangent(at)).norm() < TANGENT
+        };
         if ring.len() < 4
             || !(1e-3..0.99).contains(&arc.bulge.abs())
             || !is_tangent(first, arc.start)
@@ -34,8 +38,9 @@ impl Fillet {
             return None;
         }
         let mut sharp = ring.clone();
-        sharp[next].at =
-            arc.start + first.chord() * (cross(arc.chord(), last.chord()) / cross(first.chord(), last.chord()));
+        sharp[next].at = arc.start
+            + first.chord()
+                * (cross(arc.chord(), last.chord()) / cross(first.chord(), last.chord()));
         sharp.remove(index);
         Some(Self {
             sharp,
@@ -48,12 +53,26 @@ impl Fillet {
     /// Of a vertex between straight edges, or at either end of a fillet.
     pub(crate) fn of_vertex(ring: &Outline, index: usize) -> Option<Self> {
         let before = (index + ring.len() - 1) % ring.len();
-        let fillet = Self { sharp: ring.clone(), index, radius: 0.0, arc: ring[index].clone() };
+        let fillet = Self {
+            sharp: ring.clone(),
+            index,
+            radius: 0.0,
+            arc: ring[index].clone(),
+        };
         let [back, on] = fillet.arms();
-        let is_plain = [before, index].iter().all(|&k| ring[k].bend == Bend::Straight)
-            && ring.iter().filter(|vertex| vertex.at == ring[index].at).count() == 1
+        let is_plain = [before, index]
+            .iter()
+            .all(|&k| ring[k].bend == Bend::Straight)
+            && ring
+                .iter()
+                .filter(|vertex| vertex.at == ring[index].at)
+                .count()
+                == 1
             && cross(back, on).abs() > 1e-3 * back.norm() * on.norm();
-        is_plain.then_some(fillet).or_else(|| Self::of_edge(ring, index)).or_else(|| Self::of_edge(ring, before))
+        is_plain
+            .then_some(fillet)
+            .or_else(|| Self::of_edge(ring, index))
+            .or_else(|| Self::of_edge(ring, before))
     }
 
     fn vertex(&self) -> Point {
@@ -62,19 +81,27 @@ impl Fillet {
 
     /// From the sharp vertex to its two neighbours.
     fn arms(&self) -> [Point; 2] {
-        [self.sharp.len() - 1, 1].map(|step| self.sharp[(self.index + step) % self.sharp.len()].at - self.vertex())
+        [self.sharp.len() - 1, 1]
+            .map(|step| self.sharp[(self.index + step) % self.sharp.len()].at - self.vertex())
     }
 
     /// From the sharp vertex to the start, the middle and the end of an arc of unit radius.
     fn offsets(&self) -> [Point; 3] {
         let [back, on] = self.arms().map(|arm| arm / arm.norm());
         let half = 0.5 * (back / on).arg().abs();
-        [back / half.tan(), (back + on) / (back + on).norm() * (half.sin().recip() - 1.0), on / half.tan()]
+        [
+            back / half.tan(),
+            (back + on) / (back + on).norm() * (half.sin().recip() - 1.0),
+            on / half.tan(),
+        ]
     }
 
     /// The radius at which the arc would reach a neighbour.
     pub(crate) fn largest(&self) -> f64 {
-        self.arms().map(|arm| arm.norm() / self.offsets()[0].norm()).into_iter().fold(f64::INFINITY, f64::min)
+        self.arms()
+            .map(|arm| arm.norm() / self.offsets()[0].norm())
+            .into_iter()
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// The radius that brings the arc's middle nearest to a point.
@@ -85,10 +112,19 @@ impl Fillet {
 
     /// The outline with the arc as its edge [`Self::index`].
     pub(crate) fn rounded(&self, radius: f64) -> Outline {
-        let ([start, middle, end], mut ring) =
-            (self.offsets().map(|offset| self.vertex() + offset * radius), self.sharp.clone());
+        let ([start, middle, end], mut ring) = (
+            self.offsets().map(|offset| self.vertex() + offset * radius),
+            self.sharp.clone(),
+        );
         ring[self.index].at = end;
-        ring.insert(self.index, Vertex { at: start, bend: Bend::Through(middle), ..self.arc.clone() });
+        ring.insert(
+            self.index,
+            Vertex {
+                at: start,
+                bend: Bend::Through(middle),
+                ..self.arc.clone()
+            },
+        );
         ring
     }
 }
@@ -96,12 +132,34 @@ impl Fillet {
 #[cfg(test)]
 #[test]
 fn every_vertex_is_rounded_smoothly_and_found_again() {
-    let draft = super::Draft::polygon(&[[0., 0.], [1., 0.2], [0.8, 1.], [-1., 0.9], [-1.2, -1.], [0.1, -1.]], "", "1");
+    let draft = super::Draft::polygon(
+        &[
+            [0., 0.],
+            [1., 0.2],
+            [0.8, 1.],
+            [-1., 0.9],
+            [-1.2, -1.],
+            [0.1, -1.],
+        ],
+        "",
+        "1",
+    );
     for index in 0..6 {
-        let ring = Fillet::of_vertex(&draft.outlines[0], index).unwrap().rounded(0.1);
-        let corners = super::Domain::new(std::slice::from_ref(&ring)).unwrap().corners;
-        assert!(corners[index..index + 2].iter().all(|corner| (corner.angle - std::f64::consts::PI).abs() < 1e-12));
+        let ring = Fillet::of_vertex(&draft.outlines[0], index)
+            .unwrap()
+            .rounded(0.1);
+        let corners = super::Domain::new(std::slice::from_ref(&ring))
+            .unwrap()
+            .corners;
+        assert!(
+            corners[index..index + 2]
+                .iter()
+                .all(|corner| (corner.angle - std::f64::consts::PI).abs() < 1e-12)
+        );
         let again = Fillet::of_vertex(&ring, index + 1).unwrap();
-        assert!((again.radius - 0.1).abs() < 1e-12 && (again.vertex() - draft.outlines[0][index].at).norm() < 1e-12);
+        assert!(
+            (again.radius - 0.1).abs() < 1e-12
+                && (again.vertex() - draft.outlines[0][index].at).norm() < 1e-12
+        );
     }
 }

@@ -43,7 +43,12 @@ impl Formulas {
 
     pub(super) fn all(&self) -> impl Iterator<Item = &Formula> {
         let data = self.edges.iter().flatten().map(|edge| &edge.value);
-        self.sources.iter().map(|(source, _)| source).chain(data).chain(&self.exact).chain(&self.regular)
+        self.sources
+            .iter()
+            .map(|(source, _)| source)
+            .chain(data)
+            .chain(&self.exact)
+            .chain(&self.regular)
     }
 
     pub(super) fn new(draft: &Draft, domain: &Domain) -> Result<Self, Fault> {
@@ -54,18 +59,32 @@ impl Formulas {
     /// A faulty formula is compiled as zero, so that the others are still checked. With no domain, θ is only a stand-in.
     fn compile(draft: &Draft, domain: Option<&Domain>) -> (Self, Vec<Fault>) {
         let names = &draft.names[..draft.names.len().min(MAX_NAMES)];
-        let mut compiler =
-            Compiler { parser: Parser::new(names, draft.prism.is_some()), faults: Vec::new(), exact: None };
+        let mut compiler = Compiler {
+            parser: Parser::new(names, draft.prism.is_some()),
+            faults: Vec::new(),
+            exact: None,
+        };
         compiler.parser.poles = poles(draft, domain);
         compiler.names(&draft.names);
-        compiler.exact = draft.exact.as_ref().map(|text| compiler.parse(text, &Place::Exact));
-        let regular = draft.regular.as_ref().map(|text| compiler.parse(text, &Place::Regular));
+        compiler.exact = draft
+            .exact
+            .as_ref()
+            .map(|text| compiler.parse(text, &Place::Exact));
+        let regular = draft
+            .regular
+            .as_ref()
+            .map(|text| compiler.parse(text, &Place::Regular));
         let (mut sources, mut loads, mut edges) = (Vec::new(), Vec::new(), Vec::new());
         for (outline, ring) in draft.outlines.iter().enumerate() {
             let first = VertexId::new(&draft.outlines, outline, 0);
             match first.owner {
                 Owner::Region(_) if !ring.load.trim().is_empty() => {
-                    sources.push(compiler.source(draft, ring, &ring.load, Place::Load(first.owner)));
+                    sources.push(compiler.source(
+                        draft,
+                        ring,
+                        &ring.load,
+                        Place::Load(first.owner),
+                    ));
                 }
                 Owner::Outline | Owner::Region(_) => {
                     sources.push(compiler.source(draft, ring, &draft.source, Place::Source));
@@ -73,16 +92,27 @@ impl Formulas {
                 _ => {}
             }
             let has_load = matches!(ring.role, Role::Floating | Role::Well);
-            loads.push(if has_load { compiler.load(names, ring, Place::Load(first.owner)) } else { 0.0 });
+            loads.push(if has_load {
+                compiler.load(names, ring, Place::Load(first.owner))
+            } else {
+                0.0
+            });
             let data = |(index, vertex): (usize, &super::Vertex)| {
-                let text = if ring.role == Role::Boundary { &vertex.data } else { "0" };
+                let text = if ring.role == Role::Boundary {
+                    &vertex.data
+                } else {
+                    "0"
+                };
                 compiler.edge(text, &Place::Edge(VertexId { index, ..first }))
             };
             edges.push(ring.iter().enumerate().map(data).collect());
         }
         let compile = |id| compiler.parser.graph.compile(id);
         let formulas = Self {
-            switches: sources.iter().flat_map(|(source, _)| source.switches()).collect(),
+            switches: sources
+                .iter()
+                .flat_map(|(source, _)| source.switches())
+                .collect(),
             sources,
             loads,
             edges,
@@ -95,11 +125,23 @@ impl Formulas {
 
 /// One for each vertex of the draft.
 fn poles(draft: &Draft, domain: Option<&Domain>) -> Vec<Pole> {
-    let plain = |vertex: &super::Vertex| Pole { at: vertex.at, bisector: -Point::ONE, half_angle: PI };
+    let plain = |vertex: &super::Vertex| Pole {
+        at: vertex.at,
+        bisector: -Point::ONE,
+        half_angle: PI,
+    };
     let mut poles: Vec<_> = draft.outlines.iter().flatten().map(plain).collect();
-    for corner in domain.iter().flat_map(|domain| &domain.corners).filter(|corner| corner.kind != CornerKind::Seam) {
+    for corner in domain
+        .iter()
+        .flat_map(|domain| &domain.corners)
+        .filter(|corner| corner.kind != CornerKind::Seam)
+    {
         let half_angle = 0.5 * corner.angle;
-        poles[corner.number - 1] = Pole { at: corner.user_at, bisector: corner.ray(half_angle), half_angle };
+        poles[corner.number - 1] = Pole {
+            at: corner.user_at,
+            bisector: corner.ray(half_angle),
+            half_angle,
+        };
     }
     poles
 }
@@ -129,25 +171,37 @@ impl Compiler<'_> {
     }
 
     fn parse(&mut self, text: &str, place: &Place) -> Id {
-        let result = self.parser.parse(text, None).map_err(|mistake| located(mistake, place));
+        let result = self
+            .parser
+            .parse(text, None)
+            .map_err(|mistake| located(mistake, place));
         self.or_zero(result)
     }
 
     fn exact_for(&mut self, place: &Place) -> Id {
-        let missing =
-            || Fault::new(place.clone(), "is marked \"exact\", but there is no exact solution: give `u` under [exact]");
+        let missing = || {
+            Fault::new(
+                place.clone(),
+                "is marked \"exact\", but there is no exact solution: give `u` under [exact]",
+            )
+        };
         self.or_zero(self.exact.ok_or_else(missing))
     }
 
     fn names(&mut self, names: &[(String, String)]) {
         if names.len() > MAX_NAMES {
-            let message = format!("has {} named formulas: the limit is {MAX_NAMES}", names.len());
+            let message = format!(
+                "has {} named formulas: the limit is {MAX_NAMES}",
+                names.len()
+            );
             self.faults.push(Fault::new(Place::Whole, message));
             return;
         }
         for (i, (name, _)) in names.iter().enumerate() {
             let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-                && name.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
+                && name
+                    .chars()
+                    .all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
             let refuse = |why| Err(Fault::new(Place::Name(name.clone()), why));
             let result = if !is_word {
                 refuse("needs another name: use letters, digits and `_`, and start with a letter")
@@ -156,8 +210,10 @@ impl Compiler<'_> {
             } else if names[..i].iter().any(|(earlier, _)| earlier == name) {
                 refuse("is defined twice: rename or remove one")
             } else {
-                let parsed =
-                    self.parser.named(name).map(|parsed| parsed.map_err(|mistake| located(mistake, &Place::Whole)));
+                let parsed = self
+                    .parser
+                    .named(name)
+                    .map(|parsed| parsed.map_err(|mistake| located(mistake, &Place::Whole)));
                 parsed.unwrap_or_else(|| refuse("is not defined"))
             };
             self.or_zero(result);
@@ -165,14 +221,21 @@ impl Compiler<'_> {
     }
 
     /// f in the material that an outline describes.
-    fn source(&mut self, draft: &Draft, material: &Outline, text: &str, place: Place) -> (Formula, Place) {
+    fn source(
+        &mut self,
+        draft: &Draft,
+        material: &Outline,
+        text: &str,
+        place: Place,
+    ) -> (Formula, Place) {
         let id = if draft.kind == Kind::Eigen {
             self.parser.graph.constant(0.0)
         } else if says_exact(text) {
             let u = self.exact_for(&place);
             let graph = &mut self.parser.graph;
             let [reaction, conductivity] =
-                [draft.equation().screening().powi(2), material.conductivity].map(|value| graph.constant(value));
+                [draft.equation().screening().powi(2), material.conductivity]
+                    .map(|value| graph.constant(value));
             (0..3).fold(graph.binary(Binary::Mul, reaction, u), |sum, axis| {
                 let slope = graph.derivative(u, axis);
                 let curvature = graph.derivative(slope, axis);
@@ -187,20 +250,35 @@ impl Compiler<'_> {
 
     /// A number, in which `area` is the outline's own.
     fn load(&mut self, names: &[(String, String)], ring: &Outline, place: Place) -> f64 {
-        let own = (ring.role == Role::Floating).then(|| ("area".into(), format!("{:e}", ring.area().abs())));
+        let own = (ring.role == Role::Floating)
+            .then(|| ("area".into(), format!("{:e}", ring.area().abs())));
         let names: Vec<_> = own.into_iter().chain(names.iter().cloned()).collect();
         let mut parser = Parser::new(&names, false);
-        let parsed = parser.parse(&ring.load, None).map_err(|mistake| located(mistake, &place));
+        let parsed = parser
+            .parse(&ring.load, None)
+            .map_err(|mistake| located(mistake, &place));
         let value = parsed.and_then(|id| {
-            let value = parser.graph.compile(id).constant().filter(|value| value.abs() < 1e150);
-            value.ok_or_else(|| Fault::new(place, "must be one finite number: write it without x and y"))
+            let value = parser
+                .graph
+                .compile(id)
+                .constant()
+                .filter(|value| value.abs() < 1e150);
+            value.ok_or_else(|| {
+                Fault::new(place, "must be one finite number: write it without x and y")
+            })
         });
-        value.map_err(|fault| self.or_zero(Err(fault))).unwrap_or(0.0)
+        value
+            .map_err(|fault| self.or_zero(Err(fault)))
+            .unwrap_or(0.0)
     }
 
     fn edge(&mut self, text: &str, place: &Place) -> EdgeData {
         let is_exact = says_exact(text);
-        let id = if is_exact { self.exact_for(place) } else { self.parse(text, place) };
+        let id = if is_exact {
+            self.exact_for(place)
+        } else {
+            self.parse(text, place)
+        };
         let graph = &mut self.parser.graph;
         EdgeData {
             value: graph.compile(id),

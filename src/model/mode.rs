@@ -53,26 +53,44 @@ fn quotient(log: Point, gap: f64) -> Point {
 impl CornerMode {
     /// r^λ φ(λθ).
     pub(crate) fn power(exponent: f64, sine: bool) -> Self {
-        Self { exponent, sine, confluent: Vec::new() }
+        Self {
+            exponent,
+            sine,
+            confluent: Vec::new(),
+        }
     }
 
     /// θ, which carries a jump in the data.
     pub(crate) fn angle() -> Self {
-        Self { exponent: 0.0, sine: true, confluent: vec![0.0] }
+        Self {
+            exponent: 0.0,
+            sine: true,
+            confluent: vec![0.0],
+        }
     }
 
     /// The power, divided by the nearest whole exponent if it is resonant with that.
     pub(crate) fn beside_polynomials(exponent: f64, sine: bool) -> Self {
-        let whole = Some(exponent.round()).filter(|&whole| whole > 0.0 && (exponent - whole).abs() < RESONANT);
-        Self { exponent, sine, confluent: whole.into_iter().collect() }
+        let whole = Some(exponent.round())
+            .filter(|&whole| whole > 0.0 && (exponent - whole).abs() < RESONANT);
+        Self {
+            exponent,
+            sine,
+            confluent: whole.into_iter().collect(),
+        }
     }
 
     /// Appends a power. One that is resonant with an earlier mode is divided by that, which brings in its logarithm.
     fn append(modes: &mut Vec<Self>, exponent: f64, sine: bool) {
-        let is_twin =
-            |mode: &&Self| mode.sine == sine && mode.exponent > 0.0 && (mode.exponent - exponent).abs() < RESONANT;
+        let is_twin = |mode: &&Self| {
+            mode.sine == sine && mode.exponent > 0.0 && (mode.exponent - exponent).abs() < RESONANT
+        };
         let mode = match modes.iter().rfind(is_twin) {
-            Some(twin) => Self { exponent, sine, confluent: [&twin.confluent[..], &[twin.exponent]].concat() },
+            Some(twin) => Self {
+                exponent,
+                sine,
+                confluent: [&twin.confluent[..], &[twin.exponent]].concat(),
+            },
             None => Self::beside_polynomials(exponent, sine),
         };
         modes.extend(mode.is_sound().then_some(mode));
@@ -92,12 +110,19 @@ impl CornerMode {
     pub(crate) fn derive(modes: &mut Vec<Self>, corner: &Corner, below: f64) {
         let below = below.min(HIGHEST_DERIVED);
         // A plain edge at θ = 0 allows only φ.
-        let is_plain =
-            |[first, _]: [Flank; 2]| first.operator.transfer() == 0.0 && corner.sectors[0].curvatures[0] == 0.0;
+        let is_plain = |[first, _]: [Flank; 2]| {
+            first.operator.transfer() == 0.0 && corner.sectors[0].curvatures[0] == 0.0
+        };
         let both = corner.joins_materials() || !corner.flanks.is_some_and(is_plain);
-        for step in (1..=u8::MAX).map(f64::from).take_while(|&step| step < below && corner.is_perturbed()) {
+        for step in (1..=u8::MAX)
+            .map(f64::from)
+            .take_while(|&step| step < below && corner.is_perturbed())
+        {
             for exponent in distinct_exponents(corner, below - step) {
-                for sine in [false, true].into_iter().filter(|&sine| both || sine == corner.is_sine()) {
+                for sine in [false, true]
+                    .into_iter()
+                    .filter(|&sine| both || sine == corner.is_sine())
+                {
                     Self::append(modes, exponent + step, sine);
                 }
             }
@@ -107,7 +132,11 @@ impl CornerMode {
     /// The divided difference without this one's own exponent. z d/dz gives that, plus the exponent times this one.
     pub(crate) fn parent(&self) -> Option<Self> {
         let (&exponent, rest) = self.confluent.split_last()?;
-        Some(Self { exponent, sine: self.sine, confluent: rest.into() })
+        Some(Self {
+            exponent,
+            sine: self.sine,
+            confluent: rest.into(),
+        })
     }
 
     /// The multiple of z^exponent that it holds, if it holds that power with no logarithm.
@@ -115,20 +144,26 @@ impl CornerMode {
         let exponents = || self.confluent.iter().chain([&self.exponent]);
         let is_same = |other: &&f64| (exponent - *other).abs() < SAME;
         let others = exponents().filter(|other| !is_same(other));
-        (exponents().filter(is_same).count() == 1).then(|| others.map(|other| 1.0 / (exponent - other)).product())
+        (exponents().filter(is_same).count() == 1)
+            .then(|| others.map(|other| 1.0 / (exponent - other)).product())
     }
 
     /// Whether one that was read from a file can be evaluated.
     pub(crate) fn is_sound(&self) -> bool {
         self.exponent >= 0.0
             && self.confluent.len() <= MOST_CONFLUENT
-            && self.confluent.iter().all(|other| (self.exponent - other).abs() < 1.0)
+            && self
+                .confluent
+                .iter()
+                .all(|other| (self.exponent - other).abs() < 1.0)
     }
 
     /// The analytic function and its derivative by log z, from log z and z^exponent.
     #[inline]
     pub(crate) fn analytic(&self, log: Point, power: Point) -> (Point, Point) {
-        let Some(last) = self.confluent.last() else { return (power, power * self.exponent) };
+        let Some(last) = self.confluent.last() else {
+            return (power, power * self.exponent);
+        };
         let differences = if self.confluent.len() == 1 {
             [Point::ONE, quotient(log, last - self.exponent)]
         } else {
@@ -167,14 +202,32 @@ fn divided_powers_meet_their_quotients_and_their_limits() {
     let log = Point::new(-2.3, 4.1);
     let z = |exponent: f64| (log * exponent).exp();
     let found = |exponent: f64, confluent: &[f64]| {
-        CornerMode { exponent, sine: false, confluent: confluent.into() }.analytic(log, z(exponent))
+        CornerMode {
+            exponent,
+            sine: false,
+            confluent: confluent.into(),
+        }
+        .analytic(log, z(exponent))
     };
-    let quotient = |f: &dyn Fn(f64) -> Point| ((f(2.04) - f(2.0)) / 0.04 - (f(2.0) - f(1.97)) / 0.03) / 0.07;
+    let quotient =
+        |f: &dyn Fn(f64) -> Point| ((f(2.04) - f(2.0)) / 0.04 - (f(2.0) - f(1.97)) / 0.03) / 0.07;
     for ((value, rate), wanted) in [
-        (found(2.04, &[2.0, 1.97]), [quotient(&z), quotient(&|s| s * z(s))]),
-        (found(1.5, &[1.5]), [z(1.5) * log, z(1.5) * (1.5 * log + 1.0)]),
-        (found(3.0, &[3.0; 2]), [z(3.0) * log * log / 2.0, z(3.0) * (1.5 * log * log + log)]),
+        (
+            found(2.04, &[2.0, 1.97]),
+            [quotient(&z), quotient(&|s| s * z(s))],
+        ),
+        (
+            found(1.5, &[1.5]),
+            [z(1.5) * log, z(1.5) * (1.5 * log + 1.0)],
+        ),
+        (
+            found(3.0, &[3.0; 2]),
+            [z(3.0) * log * log / 2.0, z(3.0) * (1.5 * log * log + log)],
+        ),
     ] {
-        assert!((value / wanted[0] - 1.0).norm() < 1e-12 && (rate / wanted[1] - 1.0).norm() < 1e-12, "{value} {rate}");
+        assert!(
+            (value / wanted[0] - 1.0).norm() < 1e-12 && (rate / wanted[1] - 1.0).norm() < 1e-12,
+            "{value} {rate}"
+        );
     }
 }

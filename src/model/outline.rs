@@ -34,11 +34,21 @@ pub(crate) struct Vertex {
 impl Vertex {
     /// A vertex whose straight edge is held at zero.
     pub(crate) fn new(at: Point) -> Self {
-        Self { at, bend: Bend::Straight, condition: Condition::Dirichlet, data: "0".into(), alpha: 1.0, enriched: true }
+        Self {
+            at,
+            bend: Bend::Straight,
+            condition: Condition::Dirichlet,
+            data: "0".into(),
+            alpha: 1.0,
+            enriched: true,
+        }
     }
 
     pub(crate) fn circle(centre: Point, radius: f64) -> Self {
-        Self { bend: Bend::Circle(radius), ..Self::new(centre) }
+        Self {
+            bend: Bend::Circle(radius),
+            ..Self::new(centre)
+        }
     }
 }
 
@@ -79,7 +89,12 @@ pub(crate) struct Outline {
 
 impl Outline {
     pub(crate) fn new(role: Role, vertices: Vec<Vertex>) -> Self {
-        Self { vertices, role, conductivity: 1.0, load: if role == Role::Well { "1" } else { "" }.into() }
+        Self {
+            vertices,
+            role,
+            conductivity: 1.0,
+            load: if role == Role::Well { "1" } else { "" }.into(),
+        }
     }
 
     /// Whether it leaves k at one.
@@ -88,7 +103,17 @@ impl Outline {
     }
 
     pub(crate) fn radius(&self) -> Option<f64> {
-        if let [Vertex { bend: Bend::Circle(radius), .. }] = self[..] { Some(radius) } else { None }
+        if let [
+            Vertex {
+                bend: Bend::Circle(radius),
+                ..
+            },
+        ] = self[..]
+        {
+            Some(radius)
+        } else {
+            None
+        }
     }
 
     /// The edge that leaves a vertex: one curve, the two halves of a circle, or for a well none.
@@ -97,7 +122,9 @@ impl Outline {
         let curves = match self[index].bend {
             _ if self.role == Role::Well => [None; 2],
             Bend::Circle(radius) => Curve::circle(start, radius).map(Some),
-            Bend::Through(middle) if start != end => [Some(Curve::through(start, middle, end)), None],
+            Bend::Through(middle) if start != end => {
+                [Some(Curve::through(start, middle, end)), None]
+            }
             _ => [Some(Curve::segment(start, end)), None],
         };
         curves.into_iter().flatten()

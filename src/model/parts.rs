@@ -27,8 +27,9 @@ impl Domain {
         let (mut left, mut rings): (Ring, Vec<Ring>) = (all.collect(), Vec::new());
         while !left.is_empty() {
             let mut ring = vec![left.remove(0)];
-            while let Some(next) =
-                left.iter().position(|(_, sector)| sector.faces[1] == ring[ring.len() - 1].1.faces[0])
+            while let Some(next) = left
+                .iter()
+                .position(|(_, sector)| sector.faces[1] == ring[ring.len() - 1].1.faces[0])
             {
                 ring.push(left.remove(next));
             }
@@ -38,11 +39,20 @@ impl Domain {
     }
 
     fn part(&self, rings: &[&Ring]) -> Part {
-        let mut part = Part { domain: self.emptied(), faces: Vec::new(), origins: Vec::new() };
+        let mut part = Part {
+            domain: self.emptied(),
+            faces: Vec::new(),
+            origins: Vec::new(),
+        };
         for ring in rings {
             let first = part.faces.len();
             part.domain.loops.push(first..first + ring.len());
-            let edge = |&(origin, Sector { faces: [face, _], .. }): &(usize, Sector)| {
+            let edge = |&(
+                origin,
+                Sector {
+                    faces: [face, _], ..
+                },
+            ): &(usize, Sector)| {
                 let ((curve, material), condition) = (self.face(face), Condition::Dirichlet);
                 let (operator, id) = (condition.operator(0.0), self.corners[origin].id);
                 self.edges.get(face).cloned().unwrap_or(Edge {
@@ -56,7 +66,10 @@ impl Domain {
             };
             part.domain.edges.extend(ring.iter().map(edge));
             for (k, &(origin, sector)) in ring.iter().enumerate() {
-                let (whole, faces) = (&self.corners[origin], [first + k, first + (k + ring.len() - 1) % ring.len()]);
+                let (whole, faces) = (
+                    &self.corners[origin],
+                    [first + k, first + (k + ring.len() - 1) % ring.len()],
+                );
                 let flank = |edge: usize| Flank {
                     edge,
                     condition: part.domain.edges[edge].condition,
@@ -66,7 +79,11 @@ impl Domain {
                     angle: sector.angle,
                     direction: whole.ray(sector.from),
                     flanks: Some(faces.map(flank)),
-                    sectors: vec![Sector { faces, from: 0.0, ..sector }],
+                    sectors: vec![Sector {
+                        faces,
+                        from: 0.0,
+                        ..sector
+                    }],
                     profiles: Vec::new(),
                     ..whole.clone()
                 };
@@ -80,18 +97,32 @@ impl Domain {
 
     pub(super) fn parts(&self) -> Vec<Part> {
         let rings = self.rings();
-        let curves = |ring: &Ring| ring.iter().map(|(_, sector)| self.face(sector.faces[0]).0).collect::<Vec<Curve>>();
-        let area = |ring: &Ring| curves(ring).iter().map(|curve| curve.swept(self.corners[ring[0].0].at)).sum::<f64>();
+        let curves = |ring: &Ring| {
+            ring.iter()
+                .map(|(_, sector)| self.face(sector.faces[0]).0)
+                .collect::<Vec<Curve>>()
+        };
+        let area = |ring: &Ring| {
+            curves(ring)
+                .iter()
+                .map(|curve| curve.swept(self.corners[ring[0].0].at))
+                .sum::<f64>()
+        };
         let (outers, holes): (Vec<&Ring>, Vec<_>) = rings.iter().partition(|ring| area(ring) > 0.0);
         let home = |hole: &&Ring| {
             let face = hole[0].1.faces[0];
             let inside: Point = self.beside(face, self.face(face).0.middle());
-            let around = (0..outers.len()).filter(|&k| winding(curves(outers[k]).into_iter(), inside) != 0);
+            let around =
+                (0..outers.len()).filter(|&k| winding(curves(outers[k]).into_iter(), inside) != 0);
             around.min_by(|&a, &b| area(outers[a]).total_cmp(&area(outers[b])))
         };
         let homes: Vec<_> = holes.iter().map(home).collect();
         let part = |(k, &outer): (usize, &&Ring)| {
-            let own = holes.iter().zip(&homes).filter(|(_, home)| **home == Some(k)).map(|(&hole, _)| hole);
+            let own = holes
+                .iter()
+                .zip(&homes)
+                .filter(|(_, home)| **home == Some(k))
+                .map(|(&hole, _)| hole);
             self.part(&[outer].into_iter().chain(own).collect::<Vec<_>>())
         };
         outers.iter().enumerate().map(part).collect()

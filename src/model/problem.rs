@@ -5,7 +5,10 @@ use std::sync::OnceLock;
 use serde::{Deserialize, Serialize};
 
 use super::survey::{Peak, Unresolved};
-use super::{Corner, Domain, Draft, Extent, Fault, Formulas, Mesh, Place, Prism, Slice, balance, formulas, slice};
+use super::{
+    Corner, Domain, Draft, Extent, Fault, Formulas, Mesh, Place, Prism, Slice, balance, formulas,
+    slice,
+};
 use super::{CornerKind, Growth, Part, Role, VertexId, Well};
 use crate::math::{Curve, Jet, Point, Rule, Site, formula::Formula, geometry, quadrature};
 use crate::notation::rounded;
@@ -36,12 +39,20 @@ impl Equation {
 
     /// The number of functions that are sought.
     pub(crate) fn unknowns(self) -> usize {
-        if let Self::Eigen { modes } = self { modes } else { 1 }
+        if let Self::Eigen { modes } = self {
+            modes
+        } else {
+            1
+        }
     }
 
     /// A.
     pub(crate) fn screening(self) -> f64 {
-        if let Self::Source { screening } = self { screening } else { 0.0 }
+        if let Self::Source { screening } = self {
+            screening
+        } else {
+            0.0
+        }
     }
 }
 
@@ -94,7 +105,11 @@ impl Problem {
         (problem.peaks, problem.unresolved) = problem.survey(sampled);
         let largest = sampled.max(problem.measure_peaks()?);
         // Data that are constant but for rounding have nothing smaller to resolve.
-        problem.magnitude = if largest > f64::MIN_POSITIVE { largest.max(1e-15 * problem.level.abs()) } else { 1.0 };
+        problem.magnitude = if largest > f64::MIN_POSITIVE {
+            largest.max(1e-15 * problem.level.abs())
+        } else {
+            1.0
+        };
         problem.wells = problem.find_wells();
         problem.check_balance()?;
         Ok(problem)
@@ -117,9 +132,11 @@ impl Problem {
                     .collect::<Vec<_>>()
             };
             let distance = |k: usize| domain.edges[k].curve.distance(peak.site.at);
-            let edge = peak
-                .edge
-                .and_then(|edge| pieces(edge).into_iter().min_by(|&a, &b| distance(a).total_cmp(&distance(b))));
+            let edge = peak.edge.and_then(|edge| {
+                pieces(edge)
+                    .into_iter()
+                    .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+            });
             Peak { edge, ..*peak }
         };
         Ok(Self {
@@ -137,13 +154,22 @@ impl Problem {
 
     /// A coarse mesh, for samples of the data.
     pub(crate) fn base_mesh(&self) -> &Mesh {
-        self.base_mesh
-            .get_or_init(|| Mesh::new(&self.domain, &|_| f64::INFINITY).unwrap_or_else(|_| self.coarsest.clone()))
+        self.base_mesh.get_or_init(|| {
+            Mesh::new(&self.domain, &|_| f64::INFINITY).unwrap_or_else(|_| self.coarsest.clone())
+        })
     }
 
     /// The same, unless all the data are constant. Then any mesh will do.
     pub(super) fn sampling_mesh(&self) -> &Mesh {
-        if self.formulas.all().all(|formula| formula.constant().is_some()) { &self.coarsest } else { self.base_mesh() }
+        if self
+            .formulas
+            .all()
+            .all(|formula| formula.constant().is_some())
+        {
+            &self.coarsest
+        } else {
+            self.base_mesh()
+        }
     }
 
     /// For data of unit size.
@@ -181,18 +207,31 @@ impl Problem {
     /// The part that holds a point, or else the nearest.
     pub(crate) fn part_at(&self, p: Point) -> usize {
         let parts = self.parts();
-        let nearest =
-            || (0..parts.len()).min_by(|&a, &b| parts[a].domain.distance(p).total_cmp(&parts[b].domain.distance(p)));
-        parts.iter().position(|part| parts.len() == 1 || part.domain.contains(p)).or_else(nearest).unwrap_or(0)
+        let nearest = || {
+            (0..parts.len()).min_by(|&a, &b| {
+                parts[a]
+                    .domain
+                    .distance(p)
+                    .total_cmp(&parts[b].domain.distance(p))
+            })
+        };
+        parts
+            .iter()
+            .position(|part| parts.len() == 1 || part.domain.contains(p))
+            .or_else(nearest)
+            .unwrap_or(0)
     }
 
     fn check_extent(&self) -> Result<(), Fault> {
         match self.extent {
-            Extent::Prism(Prism { z: [bottom, top], .. })
-                if !(1e-2..=1e4).contains(&((top - bottom) / self.domain.scale)) =>
-            {
+            Extent::Prism(Prism {
+                z: [bottom, top], ..
+            }) if !(1e-2..=1e4).contains(&((top - bottom) / self.domain.scale)) => {
                 let cure = "put the bottom first, and keep the height within the limits of 0.005 and 5000 widths";
-                Err(Fault::new(Place::Prism, format!("runs from z = {bottom} to {top}: {cure}")))
+                Err(Fault::new(
+                    Place::Prism,
+                    format!("runs from z = {bottom} to {top}: {cure}"),
+                ))
             }
             _ => Ok(()),
         }
@@ -203,13 +242,19 @@ impl Problem {
         match self.equation {
             Equation::Source { screening } if (0.0..=most).contains(&screening) => Ok(()),
             Equation::Source { screening } => {
-                let message = format!("is {screening}: on this domain its limits are 0 and {}", rounded(most, 3));
+                let message = format!(
+                    "is {screening}: on this domain its limits are 0 and {}",
+                    rounded(most, 3)
+                );
                 Err(Fault::new(Place::Screening, message))
             }
-            Equation::Eigen { modes: 1..=MAX_MODES } => self.check_homogeneous(),
-            Equation::Eigen { modes } => {
-                Err(Fault::new(Place::Modes, format!("is {modes}: the limits are 1 and {MAX_MODES}")))
-            }
+            Equation::Eigen {
+                modes: 1..=MAX_MODES,
+            } => self.check_homogeneous(),
+            Equation::Eigen { modes } => Err(Fault::new(
+                Place::Modes,
+                format!("is {modes}: the limits are 1 and {MAX_MODES}"),
+            )),
         }
     }
 
@@ -219,7 +264,10 @@ impl Problem {
             None => Ok(()),
             Some(edge) => {
                 let edge = &self.domain.edges[edge];
-                let fault = Fault::new(Place::Edge(edge.id), "has data, but an eigenproblem has none: set it to 0");
+                let fault = Fault::new(
+                    Place::Edge(edge.id),
+                    "has data, but an eigenproblem has none: set it to 0",
+                );
                 Err(fault.at(self.domain.user_from_unit(edge.curve.point(0.5))))
             }
         }
@@ -227,7 +275,10 @@ impl Problem {
 
     /// About the most that the unresolved data add to the L² norm of u, for data of unit size.
     pub(crate) fn hidden(&self) -> f64 {
-        self.unresolved.iter().map(|part| part.effect / self.magnitude).sum()
+        self.unresolved
+            .iter()
+            .map(|part| part.effect / self.magnitude)
+            .sum()
     }
 
     /// A constant that is far larger than what varies in the values that the edges hold u to, such as a temperature in kelvin.
@@ -235,44 +286,65 @@ impl Problem {
         if self.extent != Extent::Plane || self.reaction() > 0.0 {
             return 0.0;
         }
-        let fixed = self
-            .domain
-            .edges
-            .iter()
-            .enumerate()
-            .filter(|&(i, edge)| edge.operator.alpha > 0.0 && self.domain.floating_of(i).is_none());
+        let fixed =
+            self.domain.edges.iter().enumerate().filter(|&(i, edge)| {
+                edge.operator.alpha > 0.0 && self.domain.floating_of(i).is_none()
+            });
         let data = fixed.flat_map(|(i, edge)| {
             quadrature::gauss(16)
                 .iter()
                 .map(move |&(t, _)| self.slice().data(i, edge.curve.point(t)) / edge.operator.alpha)
         });
-        let [low, high] =
-            data.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| [low.min(value), high.max(value)]);
-        Some(low.midpoint(high)).filter(|level| level.abs() > 4.0 * (high - low) && level.abs() < 1e150).unwrap_or(0.0)
+        let [low, high] = data.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| {
+            [low.min(value), high.max(value)]
+        });
+        Some(low.midpoint(high))
+            .filter(|level| level.abs() > 4.0 * (high - low) && level.abs() < 1e150)
+            .unwrap_or(0.0)
     }
 
     /// The largest of the data at some points, where they must all be finite.
     fn measure_data(&self) -> Result<f64, Fault> {
         let (points, heights) = (self.sampling_mesh().rule(3).points, self.extent.heights(8));
-        let sites: Vec<_> = heights.iter().flat_map(|&(z, _)| Site::all(&points, z)).collect();
+        let sites: Vec<_> = heights
+            .iter()
+            .flat_map(|&(z, _)| Site::all(&points, z))
+            .collect();
 
-        let loads = self.wells.iter().map(|well| well.logarithm()).chain(self.floating_fluxes());
+        let loads = self
+            .wells
+            .iter()
+            .map(|well| well.logarithm())
+            .chain(self.floating_fluxes());
         let mut largest = loads.fold(0.0, |most, load| load.abs().max(most));
         for site in sites {
             largest = largest.max(
-                Slice::new(self, vec![(site.z, 1.0)], 0.0).checked_source(site.at)?.abs() / (1.0 + self.reaction()),
+                Slice::new(self, vec![(site.z, 1.0)], 0.0)
+                    .checked_source(site.at)?
+                    .abs()
+                    / (1.0 + self.reaction()),
             );
-            for (formula, place) in [(&self.formulas.exact, Place::Exact), (&self.formulas.regular, Place::Regular)] {
+            for (formula, place) in [
+                (&self.formulas.exact, Place::Exact),
+                (&self.formulas.regular, Place::Regular),
+            ] {
                 if let Some(formula) = formula {
-                    slice::finite(&self.domain, self.values(formula, &[site])[0], place, site.at)?;
+                    slice::finite(
+                        &self.domain,
+                        self.values(formula, &[site])[0],
+                        place,
+                        site.at,
+                    )?;
                 }
             }
         }
         for slice in heights.iter().map(|&(z, _)| self.slice_at(z)) {
             for (i, edge) in self.domain.edges.iter().enumerate() {
                 for &(t, _) in quadrature::gauss(16) {
-                    largest =
-                        largest.max(slice.checked_data(i, edge.curve.point(t))?.abs() * edge.operator.response(1.0));
+                    largest = largest.max(
+                        slice.checked_data(i, edge.curve.point(t))?.abs()
+                            * edge.operator.response(1.0),
+                    );
                 }
             }
         }
@@ -281,14 +353,21 @@ impl Problem {
 
     /// The same at the peaks.
     fn measure_peaks(&self) -> Result<f64, Fault> {
-        let peaks = self.peaks.iter().map(|peak| (peak.site, peak.edge, peak.size));
+        let peaks = self
+            .peaks
+            .iter()
+            .map(|peak| (peak.site, peak.edge, peak.size));
         let mut largest = 0.0_f64;
-        for (Site { at, z }, edge, size) in peaks.chain(self.unresolved.iter().map(|part| (part.site, part.edge, 1.0)))
-        {
+        for (Site { at, z }, edge, size) in peaks.chain(
+            self.unresolved
+                .iter()
+                .map(|part| (part.site, part.edge, 1.0)),
+        ) {
             let value = match edge {
                 None => self.slice_at(z).checked_source(at)? / (1.0 + self.reaction()),
                 Some(edge) => {
-                    self.slice_at(z).checked_data(edge, at)? * self.domain.edges[edge].operator.response(size.min(1.0))
+                    self.slice_at(z).checked_data(edge, at)?
+                        * self.domain.edges[edge].operator.response(size.min(1.0))
                 }
             };
             largest = largest.max(value.abs());
@@ -298,7 +377,10 @@ impl Problem {
 
     /// Whether u is fixed only up to a constant. It is then given zero mean.
     pub(crate) fn floats(&self) -> bool {
-        let capped = self.extent.prism().is_some_and(|prism| prism.essential_caps() > 0);
+        let capped = self
+            .extent
+            .prism()
+            .is_some_and(|prism| prism.essential_caps() > 0);
         !self.equation.is_eigen() && !capped && self.slice().floats()
     }
 
@@ -338,28 +420,46 @@ impl Problem {
     pub(crate) fn singular_corners(&self) -> impl Iterator<Item = &Corner> {
         let corners = self.domain.corners.iter().enumerate();
         corners
-            .filter(|&(i, corner)| corner.is_singular() || self.jump(i) != 0.0 || corner.kind == CornerKind::Well)
+            .filter(|&(i, corner)| {
+                corner.is_singular() || self.jump(i) != 0.0 || corner.kind == CornerKind::Well
+            })
             .map(|(_, corner)| corner)
     }
 
     /// Whether ∫|∇u|² is finite. A jump in the data or a point source makes it infinite.
     pub(crate) fn has_energy(&self) -> bool {
-        self.wells.iter().all(|well| well.strength == 0.0) && (0..self.domain.edges.len()).all(|i| self.jump(i) == 0.0)
+        self.wells.iter().all(|well| well.strength == 0.0)
+            && (0..self.domain.edges.len()).all(|i| self.jump(i) == 0.0)
     }
 
     /// The least depth over which u may settle from the boundary inwards, in unit coordinates.
     pub(crate) fn layer_depth(&self) -> f64 {
-        let of_data = self.peaks.iter().filter(|peak| peak.edge.is_some()).map(|peak| peak.size / PEAK_SCALES);
-        let across = self.extent.mode(2).map_or(0.0, |mode| mode.wavenumber * self.domain.scale);
-        of_data.map(|depth| depth.max(1.0 / MAX_SCREENING)).fold(self.reaction().sqrt().hypot(across).recip(), f64::min)
+        let of_data = self
+            .peaks
+            .iter()
+            .filter(|peak| peak.edge.is_some())
+            .map(|peak| peak.size / PEAK_SCALES);
+        let across = self
+            .extent
+            .mode(2)
+            .map_or(0.0, |mode| mode.wavenumber * self.domain.scale);
+        of_data
+            .map(|depth| depth.max(1.0 / MAX_SCREENING))
+            .fold(self.reaction().sqrt().hypot(across).recip(), f64::min)
     }
 
     /// The places round which a mesh is finer, each with its longest side: the peaks of the data, and the corners whose
     /// series hold only nearby.
     fn fine_places(&self) -> Vec<(Point, f64)> {
-        let corners = self.domain.corners.iter().map(|corner| (corner.at, SERIES_REACH / corner.transfer()));
+        let corners = self
+            .domain
+            .corners
+            .iter()
+            .map(|corner| (corner.at, SERIES_REACH / corner.transfer()));
         let peaks = self.peaks.iter().map(|peak| (peak.site.at, peak.size));
-        peaks.chain(corners.filter(|&(_, size)| size < WIDEST)).collect()
+        peaks
+            .chain(corners.filter(|&(_, size)| size < WIDEST))
+            .collect()
     }
 
     /// A graded mesh with sides no longer than `size`, and shorter at those places.
@@ -381,12 +481,18 @@ impl Problem {
     /// Sites for a rule's points, with their weights. On a prism each point gets `heights` of them, evenly
     /// spread and shifted from one point to the next, and the weights give the mean over the height.
     pub(crate) fn stacked(&self, rule: &Rule, heights: usize) -> (Vec<Site>, Rule) {
-        let Extent::Prism(prism) = self.extent else { return (Site::all(&rule.points, 0.0), rule.clone()) };
+        let Extent::Prism(prism) = self.extent else {
+            return (Site::all(&rule.points, 0.0), rule.clone());
+        };
         let (mut sites, mut stack) = (Vec::new(), Rule::default());
         for (i, (&at, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
             for k in 0..heights {
-                let share = (k as f64 + (0.5 + quadrature::GOLDEN * i as f64).fract()) / heights as f64;
-                sites.push(Site { at, z: prism.height_at(share) });
+                let share =
+                    (k as f64 + (0.5 + quadrature::GOLDEN * i as f64).fract()) / heights as f64;
+                sites.push(Site {
+                    at,
+                    z: prism.height_at(share),
+                });
                 stack.points.push(at);
                 stack.weights.push(weight / heights as f64);
             }
@@ -412,32 +518,51 @@ impl Problem {
 
     /// The exact solution, if the problem gives one. No solver calls this.
     pub(crate) fn exact_values(&self, sites: &[Site]) -> Option<Vec<f64>> {
-        self.formulas.exact.as_ref().map(|formula| self.values(formula, sites))
+        self.formulas
+            .exact
+            .as_ref()
+            .map(|formula| self.values(formula, sites))
     }
 
     /// Likewise the exact regular part.
     pub(crate) fn regular_values(&self, sites: &[Site]) -> Option<Vec<f64>> {
-        self.formulas.regular.as_ref().map(|formula| self.values(formula, sites))
+        self.formulas
+            .regular
+            .as_ref()
+            .map(|formula| self.values(formula, sites))
     }
 }
 
 fn size_at(places: &[(Point, f64)], p: Point) -> f64 {
-    places.iter().map(|&(at, size)| size + geometry::length(p - at)).fold(f64::INFINITY, f64::min)
+    places
+        .iter()
+        .map(|&(at, size)| size + geometry::length(p - at))
+        .fold(f64::INFINITY, f64::min)
 }
 
 /// Refuses what the solvers leave out, with the reason.
 fn check_combination(draft: &Draft) -> Result<(), Fault> {
     for (outline, ring) in draft.outlines.iter().enumerate() {
-        let why = match (ring.role, draft.prism.is_some(), draft.equation().is_eigen()) {
-            (Role::Region, true, _) => "is in a prism, whose modes along z need one material: remove it, or the prism",
+        let why = match (
+            ring.role,
+            draft.prism.is_some(),
+            draft.equation().is_eigen(),
+        ) {
+            (Role::Region, true, _) => {
+                "is in a prism, whose modes along z need one material: remove it, or the prism"
+            }
             (Role::Floating, true, _) => {
                 "floats in a prism, where its one constant would tie all the modes along z together: give it edges, or remove the prism"
             }
-            (Role::Well, true, _) => "is in a prism, where it would be a line: remove it, or the prism",
+            (Role::Well, true, _) => {
+                "is in a prism, where it would be a line: remove it, or the prism"
+            }
             (Role::Floating, _, true) => {
                 "floats in an eigenproblem, whose modes would depend on its mass: give it edges"
             }
-            (Role::Well, _, true) => "is in an eigenproblem, which has no source: remove it, or change the equation",
+            (Role::Well, _, true) => {
+                "is in an eigenproblem, which has no source: remove it, or change the equation"
+            }
             _ => continue,
         };
         let place = Place::Outline(VertexId::new(&draft.outlines, outline, 0).owner);

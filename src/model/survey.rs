@@ -69,11 +69,19 @@ impl Cell {
     }
 
     fn curve(self) -> Curve {
-        Curve { start: self.corners[0], end: self.corners[1], bulge: self.bulge }
+        Curve {
+            start: self.corners[0],
+            end: self.corners[1],
+            bulge: self.bulge,
+        }
     }
 
     fn centre(self) -> Point {
-        if self.bulge == 0.0 { self.corners.iter().sum::<Point>() / 3.0 } else { self.curve().middle() }
+        if self.bulge == 0.0 {
+            self.corners.iter().sum::<Point>() / 3.0
+        } else {
+            self.curve().middle()
+        }
     }
 
     fn diameter(self) -> f64 {
@@ -92,10 +100,17 @@ impl Cell {
     fn halved_across(self) -> Vec<Self> {
         let ([a, b, c], [first, second, third, bottom, top]) = (self.corners, self.boundary_facets);
         let [ab, bc, ca] = [a + b, b + c, c + a].map(|sum| 0.5 * sum);
-        let part = |corners, [i, j, k]: [bool; 3]| Self { corners, boundary_facets: [i, j, k, bottom, top], ..self };
+        let part = |corners, [i, j, k]: [bool; 3]| Self {
+            corners,
+            boundary_facets: [i, j, k, bottom, top],
+            ..self
+        };
         if self.is_segment() {
             let (ab, bulge) = (self.curve().middle(), (0.5 * self.bulge.atan()).tan());
-            let halves = [part([a, ab, ab], [first, false, false]), part([ab, b, b], [false, second, false])];
+            let halves = [
+                part([a, ab, ab], [first, false, false]),
+                part([ab, b, b], [false, second, false]),
+            ];
             return halves.map(|half| Self { bulge, ..half }).into();
         }
         vec![
@@ -116,7 +131,10 @@ impl Cell {
     /// A wider one that keeps to the same boundary facets.
     fn widened(self) -> Self {
         let [a, b, c] = self.corners;
-        let fixed = match (self.is_segment(), [0, 1, 2].map(|side| self.boundary_facets[side])) {
+        let fixed = match (
+            self.is_segment(),
+            [0, 1, 2].map(|side| self.boundary_facets[side]),
+        ) {
             (true, [true, true, _]) | (false, [true, true, true]) => return self,
             (true, [true, ..]) | (false, [true, _, true]) => a,
             (true, [_, true, _]) | (false, [true, true, _]) => b,
@@ -126,12 +144,26 @@ impl Cell {
             (false, [.., true]) => 0.5 * (c + a),
             (false, _) => self.centre(),
         };
-        Self { corners: self.corners.map(|p| fixed + WIDER * (p - fixed)), ..self }
+        Self {
+            corners: self.corners.map(|p| fixed + WIDER * (p - fixed)),
+            ..self
+        }
     }
 
     fn roughness(self, formula: &Formula) -> Roughness {
-        let ([a, b, c], [bottom, top]) = (if self.bulge == 0.0 { self.corners } else { hull(self.curve()) }, self.z);
-        let coordinates = [[a.re, b.re, c.re, a.re], [a.im, b.im, c.im, a.im], [bottom, bottom, bottom, top]];
+        let ([a, b, c], [bottom, top]) = (
+            if self.bulge == 0.0 {
+                self.corners
+            } else {
+                hull(self.curve())
+            },
+            self.z,
+        );
+        let coordinates = [
+            [a.re, b.re, c.re, a.re],
+            [a.im, b.im, c.im, a.im],
+            [bottom, bottom, bottom, top],
+        ];
         formula.roughness(coordinates, self.boundary_facets.contains(&true))
     }
 
@@ -142,19 +174,28 @@ impl Cell {
             for &(t, _) in gauss(if self.is_segment() { 1 } else { 7 }) {
                 for &(share, _) in gauss(if self.height() > 0.0 { 5 } else { 1 }) {
                     let (p, z) = (self.curve().point(s) + (c - b) * (t * s), self.level(share));
-                    samples.extend(Some((p, z, formula.value([p.re, p.im, z]))).filter(|sample| sample.2.is_finite()));
+                    samples.extend(
+                        Some((p, z, formula.value([p.re, p.im, z])))
+                            .filter(|sample| sample.2.is_finite()),
+                    );
                 }
             }
         }
         let mean = samples.iter().map(|sample| sample.2).sum::<f64>() / samples.len() as f64;
-        let summit = samples.into_iter().max_by(|a, b| (a.2 - mean).abs().total_cmp(&(b.2 - mean).abs()));
+        let summit = samples
+            .into_iter()
+            .max_by(|a, b| (a.2 - mean).abs().total_cmp(&(b.2 - mean).abs()));
         summit.map_or((self.centre(), self.level(0.5)), |(p, z, _)| (p, z))
     }
 }
 
 /// The triangle between a short arc's chord and its tangents.
 fn hull(arc: Curve) -> [Point; 3] {
-    [arc.start, arc.start + 0.5 * arc.chord() * Point::new(1.0, -arc.half_turn().tan()), arc.end]
+    [
+        arc.start,
+        arc.start + 0.5 * arc.chord() * Point::new(1.0, -arc.half_turn().tan()),
+        arc.end,
+    ]
 }
 
 /// A cell on which the formula is not tame.
@@ -191,73 +232,148 @@ struct Search<'a> {
 impl Search<'_> {
     fn visit(&mut self, cell: Cell, parent: Option<usize>) {
         self.visits += 1;
-        let [from, to] = [0, 1].map(|end| if cell.boundary_facets[end] { Point::ZERO } else { self.hair });
-        let corners = [cell.corners[0] + from, cell.corners[1] + to, cell.corners[2] + to];
+        let [from, to] = [0, 1].map(|end| {
+            if cell.boundary_facets[end] {
+                Point::ZERO
+            } else {
+                self.hair
+            }
+        });
+        let corners = [
+            cell.corners[0] + from,
+            cell.corners[1] + to,
+            cell.corners[2] + to,
+        ];
         let roughness = Cell { corners, ..cell }.roughness(self.formula);
         if roughness.is_sliver && self.is_tame_around(Cell { corners, ..cell }) {
             return;
         }
-        let [a, b, c] = cell.corners.map(|p| (p - cell.corners[0]) / self.domain.scale);
-        let measure = if cell.is_segment() { length(b - a) } else { 0.5 * cross(b, c).abs() };
-        let share = measure * if cell.height() > 0.0 { cell.height() / self.height } else { 1.0 };
+        let [a, b, c] = cell
+            .corners
+            .map(|p| (p - cell.corners[0]) / self.domain.scale);
+        let measure = if cell.is_segment() {
+            length(b - a)
+        } else {
+            0.5 * cross(b, c).abs()
+        };
+        let share = measure
+            * if cell.height() > 0.0 {
+                cell.height() / self.height
+            } else {
+                1.0
+            };
         if roughness.size > 0.0 {
-            let value = self.formula.value([cell.centre().re, cell.centre().im, cell.level(ASKEW)]);
+            let value = self
+                .formula
+                .value([cell.centre().re, cell.centre().im, cell.level(ASKEW)]);
             self.size = self.size.max(if value.is_finite() {
                 self.response * share * value.abs().min(roughness.size)
             } else {
                 0.0
             });
             let effect = self.response * share * roughness.size;
-            let urgency = if effect.is_finite() { effect } else { UNBOUNDED * share * self.size };
+            let urgency = if effect.is_finite() {
+                effect
+            } else {
+                UNBOUNDED * share * self.size
+            };
             self.queue.push((urgency.to_bits(), self.suspects.len()));
-            self.suspects.push(Suspect { cell, roughness, effect, is_halved: false, is_smallest: false, parent });
+            self.suspects.push(Suspect {
+                cell,
+                roughness,
+                effect,
+                is_halved: false,
+                is_smallest: false,
+                parent,
+            });
         }
     }
 
     /// Whether samples beside a cell see what a break cuts off it.
     fn is_tame_around(&self, cell: Cell) -> bool {
         let (wider, domain) = (cell.widened(), self.domain);
-        let is_inside = |p| domain.contains(p) || domain.distance(p) < 100.0 * domain.rounding.max(f64::EPSILON);
-        wider.roughness(self.formula).size == 0.0 && wider.corners.iter().all(|&p| is_inside(domain.unit_from_user(p)))
+        let is_inside = |p| {
+            domain.contains(p) || domain.distance(p) < 100.0 * domain.rounding.max(f64::EPSILON)
+        };
+        wider.roughness(self.formula).size == 0.0
+            && wider
+                .corners
+                .iter()
+                .all(|&p| is_inside(domain.unit_from_user(p)))
     }
 
     /// Halves only the directions that the roughness lies in, so that a sheet or a line costs no more than a point.
     fn parts(&mut self, suspect: usize) -> Vec<Cell> {
-        let Suspect { cell, roughness: Roughness { size, .. }, .. } = self.suspects[suspect];
+        let Suspect {
+            cell,
+            roughness: Roughness { size, .. },
+            ..
+        } = self.suspects[suspect];
         let [mut across, mut along] = [true, false];
         if cell.height() > 0.0 {
-            let plane = Cell { z: [cell.level(ASKEW); 2], ..cell };
-            let line = Cell { corners: [cell.centre(); 3], ..cell };
-            let [in_plane, on_line] = [plane, line].map(|part| part.roughness(self.formula).size >= 1e-3 * size);
+            let plane = Cell {
+                z: [cell.level(ASKEW); 2],
+                ..cell
+            };
+            let line = Cell {
+                corners: [cell.centre(); 3],
+                ..cell
+            };
+            let [in_plane, on_line] =
+                [plane, line].map(|part| part.roughness(self.formula).size >= 1e-3 * size);
             [across, along] = [in_plane || !on_line, on_line || !in_plane];
             self.visits += 2;
         }
-        let is_vertex = |p: &Point| self.domain.corners.iter().any(|corner| corner.user_at == *p);
+        let is_vertex = |p: &Point| {
+            self.domain
+                .corners
+                .iter()
+                .any(|corner| corner.user_at == *p)
+        };
         let kind = if size.is_finite() {
             0
         } else {
             1 + usize::from(!cell.is_segment() && cell.corners.iter().any(is_vertex))
         };
         let smallest = SMALLEST[kind].max(100.0 * self.domain.rounding);
-        if across && cell.diameter() < smallest * self.domain.scale || along && cell.height() < smallest * self.height {
+        if across && cell.diameter() < smallest * self.domain.scale
+            || along && cell.height() < smallest * self.height
+        {
             return Vec::new();
         }
-        let parts = if across { cell.halved_across() } else { vec![cell] };
-        if along { parts.into_iter().flat_map(Cell::halved_along).collect() } else { parts }
+        let parts = if across {
+            cell.halved_across()
+        } else {
+            vec![cell]
+        };
+        if along {
+            parts.into_iter().flat_map(Cell::halved_along).collect()
+        } else {
+            parts
+        }
     }
 
     fn run(&mut self, cells: impl Iterator<Item = Cell>) {
         cells.for_each(|cell| self.visit(cell, None));
         self.visits = 0;
-        let budget =
-            BUDGET.0.min(BUDGET.1 * if self.formula.depends_on_z() { FOR_HEIGHT } else { 1 } / self.formula.cost());
+        let budget = BUDGET.0.min(
+            BUDGET.1
+                * if self.formula.depends_on_z() {
+                    FOR_HEIGHT
+                } else {
+                    1
+                }
+                / self.formula.cost(),
+        );
         while let Some((_, next)) = self.queue.pop().filter(|_| self.visits < budget) {
             let effect = self.suspects[next].effect;
             // Along a singular line the cells with no bound never end, so they leave the others time to finish.
             if effect > NEGLIGIBLE * self.size && (effect.is_finite() || 2 * self.visits < budget) {
                 let parts = self.parts(next);
-                (self.suspects[next].is_halved, self.suspects[next].is_smallest) =
-                    (!parts.is_empty(), parts.is_empty());
+                (
+                    self.suspects[next].is_halved,
+                    self.suspects[next].is_smallest,
+                ) = (!parts.is_empty(), parts.is_empty());
                 for part in parts {
                     self.visit(part, Some(next));
                 }
@@ -268,9 +384,14 @@ impl Search<'_> {
     /// Leaves out the cells that are rough because of a singular point. That has no size of its own, so samples see
     /// it from afar.
     fn without_singularities(&self) -> Vec<usize> {
-        let is_end = |end: &&Suspect| !end.is_halved && (!end.roughness.singular.is_empty() || end.is_smallest);
+        let is_end = |end: &&Suspect| {
+            !end.is_halved && (!end.roughness.singular.is_empty() || end.is_smallest)
+        };
         let ends: Vec<_> = self.suspects.iter().filter(is_end).collect();
-        let explains = |end: &Suspect, Suspect { cell, roughness, .. }: &Suspect| {
+        let explains = |end: &Suspect,
+                        Suspect {
+                            cell, roughness, ..
+                        }: &Suspect| {
             let reach = REACH * cell.diameter();
             (end.cell.centre() - cell.centre()).norm_sqr() <= reach * reach
                 && (end.cell.z[0] - cell.z[0]).abs() <= REACH * cell.height()
@@ -279,33 +400,58 @@ impl Search<'_> {
                 && (end.roughness.singular.is_empty() || end.roughness.singular.contains(&roughness.cause))
         };
 
-        let counts = |suspect: &Suspect| suspect.effect.is_finite() && !ends.iter().any(|end| explains(end, suspect));
-        (0..self.suspects.len()).filter(|&k| counts(&self.suspects[k])).collect()
+        let counts = |suspect: &Suspect| {
+            suspect.effect.is_finite() && !ends.iter().any(|end| explains(end, suspect))
+        };
+        (0..self.suspects.len())
+            .filter(|&k| counts(&self.suspects[k]))
+            .collect()
     }
 
     fn findings(&self, edge: Option<usize>) -> (Vec<Peak>, Option<Unresolved>) {
         let site = |cell: Cell| {
             let (at, z) = cell.summit(self.formula);
-            Site { at: self.domain.unit_from_user(at), z }
+            Site {
+                at: self.domain.unit_from_user(at),
+                z,
+            }
         };
         let (all, mut order) = (&self.suspects, self.without_singularities());
         order.sort_by(|&a, &b| all[b].effect.total_cmp(&all[a].effect));
-        let left: Vec<_> = order.iter().map(|&k| &all[k]).filter(|suspect| !suspect.is_halved).collect();
+        let left: Vec<_> = order
+            .iter()
+            .map(|&k| &all[k])
+            .filter(|suspect| !suspect.is_halved)
+            .collect();
         let mut effect: f64 = left.iter().map(|suspect| suspect.effect).sum();
 
         // A feature that is resolved in part is no better known, and costs far more.
         let mut is_finished: Vec<_> = all.iter().map(|suspect| suspect.is_halved).collect();
-        for suspect in left.iter().filter(|suspect| suspect.effect > NEGLIGIBLE * self.size) {
-            std::iter::successors(suspect.parent, |&k| all[k].parent).for_each(|k| is_finished[k] = false);
+        for suspect in left
+            .iter()
+            .filter(|suspect| suspect.effect > NEGLIGIBLE * self.size)
+        {
+            std::iter::successors(suspect.parent, |&k| all[k].parent)
+                .for_each(|k| is_finished[k] = false);
         }
-        let mut halved: Vec<_> = order.iter().filter(|&&k| is_finished[k]).map(|&k| &all[k]).collect();
-        let (is_unresolved, most) = (effect > FAINT * self.size, (10.0 * effect).max(FAINT * self.size));
+        let mut halved: Vec<_> = order
+            .iter()
+            .filter(|&&k| is_finished[k])
+            .map(|&k| &all[k])
+            .collect();
+        let (is_unresolved, most) = (
+            effect > FAINT * self.size,
+            (10.0 * effect).max(FAINT * self.size),
+        );
         while let Some(faint) = halved.pop_if(|suspect| effect + suspect.effect <= most) {
             effect += faint.effect;
         }
 
         halved.sort_by(|a, b| {
-            a.cell.diameter().total_cmp(&b.cell.diameter()).then(a.cell.height().total_cmp(&b.cell.height()))
+            a.cell
+                .diameter()
+                .total_cmp(&b.cell.diameter())
+                .then(a.cell.height().total_cmp(&b.cell.height()))
         });
         let mut cells: Vec<Cell> = Vec::new();
         for &Suspect { cell, .. } in halved {
@@ -322,11 +468,21 @@ impl Search<'_> {
         let peak = |cell: Cell| Peak {
             site: site(cell),
             size: VISIBLE * cell.diameter() / self.domain.scale,
-            height: if cell.height() > 0.0 { VISIBLE * cell.height() } else { f64::INFINITY },
+            height: if cell.height() > 0.0 {
+                VISIBLE * cell.height()
+            } else {
+                f64::INFINITY
+            },
             edge,
         };
-        let unresolved =
-            left.first().filter(|_| is_unresolved).map(|worst| Unresolved { site: site(worst.cell), edge, effect });
+        let unresolved = left
+            .first()
+            .filter(|_| is_unresolved)
+            .map(|worst| Unresolved {
+                site: site(worst.cell),
+                edge,
+                effect,
+            });
         (cells.into_iter().map(peak).collect(), unresolved)
     }
 }
@@ -340,10 +496,21 @@ const SOURCE_RESPONSE: f64 = 0.3;
 impl Problem {
     /// The formulas that an edge's data are made of, each with what a unit of it adds to u.
     fn parts_of_edge(&self, edge: usize) -> Vec<(&Formula, f64)> {
-        let (data, super::Edge { curve, operator, .. }) = (self.edge_data(edge), &self.domain.edges[edge]);
-        let (flux, conductivity) =
-            (self.domain.scale * operator.response(1.0), self.domain.conductivity * self.domain.conductivity_by(edge));
-        let normal = if curve.is_straight() { curve.normal(curve.start) } else { Point::new(1.0, 1.0) };
+        let (
+            data,
+            super::Edge {
+                curve, operator, ..
+            },
+        ) = (self.edge_data(edge), &self.domain.edges[edge]);
+        let (flux, conductivity) = (
+            self.domain.scale * operator.response(1.0),
+            self.domain.conductivity * self.domain.conductivity_by(edge),
+        );
+        let normal = if curve.is_straight() {
+            curve.normal(curve.start)
+        } else {
+            Point::new(1.0, 1.0)
+        };
         match (operator.is_essential(), data.is_exact) {
             (true, _) => vec![(&data.value, 1.0)],
             (false, false) => vec![(&data.value, flux / conductivity)],
@@ -366,10 +533,12 @@ impl Problem {
             }
             let caps = formula.depends_on_z();
             let is_cut = |&edge: &usize| {
-                domain.edges[edge].curve.is_straight() && (domain.edges[edge].is_crack || self.edge_data(edge).is_exact)
+                domain.edges[edge].curve.is_straight()
+                    && (domain.edges[edge].is_crack || self.edge_data(edge).is_exact)
             };
-            let outward =
-                Option::filter(edge, is_cut).map_or(Point::ZERO, |edge| domain.edges[edge].curve.normal(Point::ZERO));
+            let outward = Option::filter(edge, is_cut).map_or(Point::ZERO, |edge| {
+                domain.edges[edge].curve.normal(Point::ZERO)
+            });
             let hair = -8.0 * domain.rounding.max(f64::EPSILON) * domain.scale * outward;
             let cell = |&(corners, bulge, [a, b, c]): &Shape| Cell {
                 corners,
@@ -378,8 +547,17 @@ impl Problem {
                 boundary_facets: [a, b, c, caps, caps],
             };
             let (suspects, queue) = (Vec::new(), BinaryHeap::new());
-            let mut search =
-                Search { domain, formula, response, height: z[1] - z[0], hair, size, suspects, queue, visits: 0 };
+            let mut search = Search {
+                domain,
+                formula,
+                response,
+                height: z[1] - z[0],
+                hair,
+                size,
+                suspects,
+                queue,
+                visits: 0,
+            };
             search.run(shapes.iter().map(cell));
             let (found, left) = search.findings(edge);
             peaks.extend(found);
@@ -389,27 +567,45 @@ impl Problem {
         // A vertex keeps the user's digits, so that a formula which is singular there is exactly so.
         let place = |node: usize| {
             let node = &mesh.nodes[node];
-            node.corner.map_or(domain.user_from_unit(node.at), |corner| domain.corners[corner].user_at)
+            node.corner
+                .map_or(domain.user_from_unit(node.at), |corner| {
+                    domain.corners[corner].user_at
+                })
         };
         let mut of_materials = vec![Vec::<Shape>::new(); domain.materials.len()];
         let mut of_arcs = vec![Vec::<Shape>::new(); domain.edges.len()];
-        for (t, (nodes, boundary_facets)) in mesh.triangles.iter().zip(&mesh.boundary_facets).enumerate() {
+        for (t, (nodes, boundary_facets)) in
+            mesh.triangles.iter().zip(&mesh.boundary_facets).enumerate()
+        {
             let (corners, shape) = (nodes.map(place), mesh.shape(t));
             let cells = &mut of_materials[domain.material_at(shape.incentre())];
             cells.push((corners, 0.0, boundary_facets.map(|facet| facet.is_some())));
             for k in (0..3).filter(|&k| shape.bulges[k] != 0.0) {
-                let arc = Curve { start: corners[k], end: corners[(k + 1) % 3], bulge: shape.bulges[k] };
+                let arc = Curve {
+                    start: corners[k],
+                    end: corners[(k + 1) % 3],
+                    bulge: shape.bulges[k],
+                };
                 cells.extend((arc.bulge > 0.0).then(|| (hull(arc), 0.0, [true, true, false])));
                 if let Some(pieces) = boundary_facets[k].and_then(|edge| of_arcs.get_mut(edge)) {
-                    pieces.push(([arc.start, arc.end, arc.end], arc.bulge, [true, true, false]));
+                    pieces.push((
+                        [arc.start, arc.end, arc.end],
+                        arc.bulge,
+                        [true, true, false],
+                    ));
                 }
             }
         }
-        let response = SOURCE_RESPONSE * domain.scale.powi(2) / (domain.conductivity * (1.0 + self.reaction()).sqrt());
+        let response = SOURCE_RESPONSE * domain.scale.powi(2)
+            / (domain.conductivity * (1.0 + self.reaction()).sqrt());
         for ((source, _), cells) in self.formulas.sources.iter().zip(&of_materials) {
             search(source, response, None, cells);
         }
-        for (end, [_, last]) in domain.corners.iter().filter_map(|corner| Some((corner, corner.flanks?))) {
+        for (end, [_, last]) in domain
+            .corners
+            .iter()
+            .filter_map(|corner| Some((corner, corner.flanks?)))
+        {
             let [from, to] = [domain.corners[last.edge].user_at, end.user_at];
             let whole = [([from, to, to], 0.0, [true, true, false])];
             for (formula, response) in self.parts_of_edge(last.edge) {
@@ -417,7 +613,11 @@ impl Problem {
                     formula,
                     response,
                     Some(last.edge),
-                    if of_arcs[last.edge].is_empty() { &whole } else { &of_arcs[last.edge] },
+                    if of_arcs[last.edge].is_empty() {
+                        &whole
+                    } else {
+                        &of_arcs[last.edge]
+                    },
                 );
             }
         }

@@ -25,7 +25,9 @@ impl Well {
 
     /// The sum of the fields of some wells.
     pub(crate) fn field(wells: &[Self], p: Point) -> Jet {
-        wells.iter().fold(Jet::default(), |sum, well| sum + well.jet(p))
+        wells
+            .iter()
+            .fold(Jet::default(), |sum, well| sum + well.jet(p))
     }
 
     pub(crate) fn jet(self, p: Point) -> Jet {
@@ -36,6 +38,10 @@ impl Well {
             let [zeroth, first] = bessel_k(self.decay * r);
             [-zeroth, self.decay * first]
         };
-        Jet::new(value, (p - self.at) * (slope / r), self.decay * self.decay * value) * self.logarithm()
+        Jet::new(
+            value,
+            (p - self.at) * (slope / r),
+            self.decay * self.decay * value,
+        ) * self.logarithm()
     }
 }

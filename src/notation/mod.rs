@@ -21,7 +21,10 @@ pub(crate) trait Choice: Copy + PartialEq + VariantArray + Into<&'static str> {
 
     /// The option with a name, in any letter case.
     fn named(name: &str) -> Option<Self> {
-        Self::VARIANTS.iter().copied().find(|option| option.name().eq_ignore_ascii_case(name))
+        Self::VARIANTS
+            .iter()
+            .copied()
+            .find(|option| option.name().eq_ignore_ascii_case(name))
     }
 }
 
@@ -29,8 +32,19 @@ impl<T: Copy + PartialEq + VariantArray + Into<&'static str>> Choice for T {}
 
 /// A user's text in backticks, cut short and free of control characters.
 pub(crate) fn quoted(text: &str) -> String {
-    let shown: String = text.chars().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("`{shown}{}`", if text.chars().nth(40).is_some() { "…" } else { "" })
+    let shown: String = text
+        .chars()
+        .take(40)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
+    format!(
+        "`{shown}{}`",
+        if text.chars().nth(40).is_some() {
+            "…"
+        } else {
+            ""
+        }
+    )
 }
 
 /// The known word that is nearest to a mistyped one, if any is near.
@@ -38,7 +52,12 @@ pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) 
     let word: String = word.to_lowercase().chars().take(60).collect();
     known
         .into_iter()
-        .map(|candidate| (strsim::damerau_levenshtein(&word, &candidate.to_lowercase()), candidate))
+        .map(|candidate| {
+            (
+                strsim::damerau_levenshtein(&word, &candidate.to_lowercase()),
+                candidate,
+            )
+        })
         .filter(|&(distance, _)| distance <= word.chars().count().div_ceil(2))
         .min_by_key(|&(distance, _)| distance)
         .map(|(_, candidate)| candidate)

@@ -22,7 +22,11 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
 /// An error, rounded up to one digit.
 pub(crate) fn rounded_up(error: f64) -> f64 {
     let unit = 10_f64.powf(error.log10().floor());
-    if error.is_normal() { (error / unit - 1e-9).ceil() * unit } else { error }
+    if error.is_normal() {
+        (error / unit - 1e-9).ceil() * unit
+    } else {
+        error
+    }
 }
 
 /// The same as text, such as 3e-8.
@@ -32,7 +36,8 @@ pub(crate) fn upwards(error: f64) -> String {
 
 /// A number down to the digit that its error is in, with any trailing zeros.
 pub(crate) fn down_to(value: f64, error: f64) -> String {
-    let [first, last] = [value.abs(), rounded_up(error) * (1.0 + 1e-9)].map(|size| size.log10().floor() as i32);
+    let [first, last] =
+        [value.abs(), rounded_up(error) * (1.0 + 1e-9)].map(|size| size.log10().floor() as i32);
     if (-4..10).contains(&first) && last <= 0 {
         format!("{value:.*}", -last as usize)
     } else {
@@ -61,7 +66,10 @@ pub(crate) fn short(value: f64, digits: usize) -> String {
     let text = printed(value, digits);
     let (mantissa, power) = text.split_at(text.find('×').unwrap_or(text.len()));
     if mantissa.contains('.') {
-        format!("{}{power}", mantissa.trim_end_matches('0').trim_end_matches('.'))
+        format!(
+            "{}{power}",
+            mantissa.trim_end_matches('0').trim_end_matches('.')
+        )
     } else {
         text
     }
@@ -73,7 +81,9 @@ pub(crate) fn scientific(value: f64, digits: usize) -> String {
     match text.split_once('e') {
         Some(_) if value == 0.0 => "0".into(),
         Some((mantissa, "0")) => mantissa.replace('-', "−"),
-        Some((mantissa, power)) => format!("{}×{}", mantissa.replace('-', "−"), power_of_ten(power)),
+        Some((mantissa, power)) => {
+            format!("{}×{}", mantissa.replace('-', "−"), power_of_ten(power))
+        }
         None => "–".into(),
     }
 }
@@ -81,7 +91,14 @@ pub(crate) fn scientific(value: f64, digits: usize) -> String {
 /// 10 with a whole exponent raised.
 pub(crate) fn power_of_ten(exponent: impl Display) -> String {
     let raised = |digit: char| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit.to_digit(10)? as usize);
-    "10".chars().chain(exponent.to_string().chars().map(|sign| raised(sign).unwrap_or('⁻'))).collect()
+    "10".chars()
+        .chain(
+            exponent
+                .to_string()
+                .chars()
+                .map(|sign| raised(sign).unwrap_or('⁻')),
+        )
+        .collect()
 }
 
 /// A tick of an axis, with just the digits that tell it from its neighbours `step` away.
@@ -89,7 +106,10 @@ pub(crate) fn tick(value: f64, step: f64) -> String {
     if value.abs() < 1e-3 * step {
         return "0".into();
     }
-    short(value, ((value.abs() / step).log10().max(0.0) as usize + 2).min(15))
+    short(
+        value,
+        ((value.abs() / step).log10().max(0.0) as usize + 2).min(15),
+    )
 }
 
 #[cfg(test)]
@@ -100,7 +120,13 @@ fn numbers_read_as_in_print() {
     assert_eq!(short(2.5e12, 6), "2.5×10¹²");
     assert_eq!(short(1200.0, 3), "1200");
     assert_eq!(tick(1000.0 + 0.1 + 0.2, 0.1), "1000.3");
-    assert_eq!([upwards(1.1e-10), upwards(3e-8), upwards(0.094)], ["2e-10", "3e-8", "1e-1"]);
-    assert_eq!([down_to(-59.390_04, 8e-4), down_to(12_345.6, 30.0)], ["-59.3900", "1.235e4"]);
+    assert_eq!(
+        [upwards(1.1e-10), upwards(3e-8), upwards(0.094)],
+        ["2e-10", "3e-8", "1e-1"]
+    );
+    assert_eq!(
+        [down_to(-59.390_04, 8e-4), down_to(12_345.6, 30.0)],
+        ["-59.3900", "1.235e4"]
+    );
     assert_eq!(printed(f64::NAN, 3), "–");
 }

@@ -6,7 +6,9 @@ use strum::{IntoStaticStr, VariantArray};
 use crate::model::Fault;
 
 /// Why a solver stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
+)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Stopped {
     /// It met the tolerance.

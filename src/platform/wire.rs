@@ -48,8 +48,13 @@ impl Line {
 
     /// The addresses that the receiver may forget come first.
     pub(crate) fn encode(&mut self, message: &impl Serialize) -> Vec<u8> {
-        let dropped: Vec<usize> = self.sent.extract_if(|_, lives| !lives()).map(|(address, _)| address).collect();
-        self.lend(|| postcard::to_stdvec(&(dropped, message))).expect("a message has only plain fields")
+        let dropped: Vec<usize> = self
+            .sent
+            .extract_if(|_, lives| !lives())
+            .map(|(address, _)| address)
+            .collect();
+        self.lend(|| postcard::to_stdvec(&(dropped, message)))
+            .expect("a message has only plain fields")
     }
 
     /// Each message must be decoded, in the order in which they were encoded.
@@ -68,7 +73,10 @@ pub(crate) struct Once;
 impl<T: Serialize + Send + Sync + ?Sized + 'static> SerializeAs<Arc<T>> for Once {
     fn serialize_as<S: Serializer>(shared: &Arc<T>, to: S) -> Result<S::Ok, S::Error> {
         let (address, weak) = (Arc::as_ptr(shared).addr(), Arc::downgrade(shared));
-        let before = LINE.with_borrow_mut(|line| line.sent.insert(address, Box::new(move || weak.strong_count() > 0)));
+        let before = LINE.with_borrow_mut(|line| {
+            line.sent
+                .insert(address, Box::new(move || weak.strong_count() > 0))
+        });
         (address, before.is_none().then_some(&**shared)).serialize(to)
     }
 }
@@ -80,7 +88,8 @@ where
     fn deserialize_as<D: Deserializer<'de>>(from: D) -> Result<Arc<T>, D::Error> {
         let (address, value) = <(usize, Option<Box<T>>)>::deserialize(from)?;
         let shared = LINE.with_borrow_mut(|line| {
-            line.received.extend(value.map(|value| (address, Box::new(Arc::<T>::from(value)) as _)));
+            line.received
+                .extend(value.map(|value| (address, Box::new(Arc::<T>::from(value)) as _)));
             line.received.get(&address)?.downcast_ref().cloned()
         });
         shared.ok_or_else(|| D::Error::custom("a shared value has never arrived"))
@@ -99,7 +108,10 @@ impl<'de> DeserializeAs<'de, Name> for Interned {
     fn deserialize_as<D: Deserializer<'de>>(from: D) -> Result<Name, D::Error> {
         let text = String::deserialize(from)?;
         Ok(NAMES.with_borrow_mut(|names| {
-            let name = names.get(text.as_str()).copied().unwrap_or_else(|| text.leak());
+            let name = names
+                .get(text.as_str())
+                .copied()
+                .unwrap_or_else(|| text.leak());
             names.insert(name);
             name
         }))
@@ -116,7 +128,8 @@ fn a_shared_value_crosses_once_keeps_its_identity_and_is_forgotten_with_the_send
     let message = Message(Some(Arc::new(vec![0.1; 100])));
     let [first, second] = [(); 2].map(|()| sender.encode(&message));
     assert!(first.len() > 800 && second.len() < 20);
-    let [first, second] = [first, second].map(|bytes| receiver.decode::<Message>(&bytes).0.unwrap());
+    let [first, second] =
+        [first, second].map(|bytes| receiver.decode::<Message>(&bytes).0.unwrap());
     assert!(Arc::ptr_eq(&first, &second) && *first == [0.1; 100]);
     drop((message, second));
     assert_eq!(Arc::strong_count(&first), 2);

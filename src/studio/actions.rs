@@ -18,13 +18,19 @@ impl App {
         let (selection, study) = (&self.viewer.canvas.selection, &self.study);
         let outlines = &self.document.case.draft.outlines;
         let sketching = !self.viewer.canvas.sketch.is_empty();
-        let can_train =
-            || study.faults.is_empty() && self.viewer.canvas.tool != Tool::Outline && study.objection().is_none();
+        let can_train = || {
+            study.faults.is_empty()
+                && self.viewer.canvas.tool != Tool::Outline
+                && study.objection().is_none()
+        };
         match command {
             Command::Undo => {
                 sketching
                     || self.document.can_undo()
-                    || self.viewer.canvas.can_restore(&self.document.case.draft.outlines)
+                    || self
+                        .viewer
+                        .canvas
+                        .can_restore(&self.document.case.draft.outlines)
             }
             Command::Redo => !sketching && self.document.can_redo(),
             Command::Tag(_) => {
@@ -40,9 +46,16 @@ impl App {
             Command::Delete => sketching || matches!(selection, Selection::Vertex(_)),
             Command::SelectEdges
             | Command::SelectNext
-            | Command::Use(Tool::Select | Tool::Hole | Tool::Crack | Tool::Region | Tool::Circle(_) | Tool::Well) => {
-                outline::ids(&self.document.case.draft.outlines).next().is_some()
-            }
+            | Command::Use(
+                Tool::Select
+                | Tool::Hole
+                | Tool::Crack
+                | Tool::Region
+                | Tool::Circle(_)
+                | Tool::Well,
+            ) => outline::ids(&self.document.case.draft.outlines)
+                .next()
+                .is_some(),
             Command::Finish => self.viewer.canvas.can_finish(),
             Command::Train => can_train() || study.playback() == Some(Playback::Playing),
             Command::Step => can_train() && study.playback() != Some(Playback::Over),
@@ -55,7 +68,10 @@ impl App {
             Command::NextStep | Command::EndLesson => self.walkthrough.is_some(),
             Command::Answer => self.candidate().is_some(),
             Command::HandIn => self.homework.last().is_some_and(lesson::Answers::is_begun),
-            Command::PreviousStep => self.walkthrough.as_ref().is_some_and(|walkthrough| walkthrough.place > 0),
+            Command::PreviousStep => self
+                .walkthrough
+                .as_ref()
+                .is_some_and(|walkthrough| walkthrough.place > 0),
             _ => true,
         }
     }
@@ -63,9 +79,16 @@ impl App {
     /// Magnifies the corner in hand by a power of ten. At zero the whole drawing is in view.
     pub(super) fn magnify(&mut self, depth: u8) {
         self.viewer.magnifier.depth = depth;
-        let place = self.viewer.corner_in_hand(&self.study).zip(self.study.domain.as_ref()).filter(|_| depth > 0);
+        let place = self
+            .viewer
+            .corner_in_hand(&self.study)
+            .zip(self.study.domain.as_ref())
+            .filter(|_| depth > 0);
         match place.map(|(corner, domain)| {
-            (domain.user_from_unit(corner.at), 2.0 * domain.scale * self.viewer.magnifier.arc_radius(corner))
+            (
+                domain.user_from_unit(corner.at),
+                2.0 * domain.scale * self.viewer.magnifier.arc_radius(corner),
+            )
         }) {
             Some((centre, radius)) => {
                 self.viewer.canvas.zoom_on(centre, radius);
@@ -77,7 +100,9 @@ impl App {
 
     /// Makes a run the present one, with its problem and settings. That can be undone.
     pub(super) fn recall(&mut self, ticket: u64) {
-        let Some(run) = self.study.take_run(ticket) else { return };
+        let Some(run) = self.study.take_run(ticket) else {
+            return;
+        };
         if self.study.is_of_this_problem(&run) {
             if watched(&self.document.case) != run.case {
                 self.document.case = run.case.clone();
@@ -96,13 +121,21 @@ impl App {
     }
 
     fn ask_for(&mut self, ctx: &Context, purpose: Purpose) {
-        self.shell.dialogs.choose_file(ctx, purpose, self.document.path());
+        self.shell
+            .dialogs
+            .choose_file(ctx, purpose, self.document.path());
     }
 
     pub(super) fn perform(&mut self, ctx: &Context, command: Command) {
         let outlines = &mut self.document.case.draft.outlines;
         match command {
-            Command::New => self.start(Draft { source: "1".into(), ..Draft::default() }.into()),
+            Command::New => self.start(
+                Draft {
+                    source: "1".into(),
+                    ..Draft::default()
+                }
+                .into(),
+            ),
             Command::Preset(index) => self.start(io::presets()[index].case()),
             Command::Start(shape) => self.start(shape.draft().into()),
             Command::Open => self.ask_for(ctx, Purpose::Open),
@@ -113,8 +146,12 @@ impl App {
             Command::CopyLink => self.copy_link(ctx),
             Command::Export(Product::Table(Table::Values)) => self.ask_for(ctx, Purpose::Points),
             Command::Export(product) => {
-                self.shell.drawings.retain(|(earlier, _)| *earlier != product);
-                self.shell.drawings.extend(self.drawing(product).map(|drawing| (product, drawing)));
+                self.shell
+                    .drawings
+                    .retain(|(earlier, _)| *earlier != product);
+                self.shell
+                    .drawings
+                    .extend(self.drawing(product).map(|drawing| (product, drawing)));
                 self.ask_for(ctx, Purpose::Export(product));
             }
             Command::Reopen(index) => {
@@ -123,18 +160,24 @@ impl App {
                 self.shell.dialogs.report(opened);
             }
             Command::Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
-            Command::Undo if self.viewer.canvas.can_restore(outlines) => self.viewer.canvas.restore(outlines),
+            Command::Undo if self.viewer.canvas.can_restore(outlines) => {
+                self.viewer.canvas.restore(outlines)
+            }
             Command::Undo if self.viewer.canvas.sketch.pop().is_some() => {}
             Command::Undo | Command::Redo => {
                 if self.document.travel(command == Command::Undo) {
                     self.greet_problem();
                 }
-                self.viewer.canvas.recover(&self.document.case.draft.outlines);
+                self.viewer
+                    .canvas
+                    .recover(&self.document.case.draft.outlines);
             }
             Command::SelectEdges => {
                 self.viewer.canvas.select(
                     Selection::Edges(
-                        outline::ids(outlines).filter(|id| outlines[id.outline].role.is_boundary()).collect(),
+                        outline::ids(outlines)
+                            .filter(|id| outlines[id.outline].role.is_boundary())
+                            .collect(),
                     ),
                     outlines,
                 );
@@ -155,7 +198,9 @@ impl App {
                 if self.viewer.canvas.is_dragging() {
                     self.document.revert();
                 }
-                self.viewer.canvas.take(Tool::Select, &self.document.case.draft.outlines);
+                self.viewer
+                    .canvas
+                    .take(Tool::Select, &self.document.case.draft.outlines);
             }
             Command::Fit => self.magnify(0),
             Command::ZoomIn => self.magnify(self.viewer.magnifier.depth + 1),
@@ -168,14 +213,18 @@ impl App {
             Command::Step => self.study.step(),
             Command::Reset => self.study.retire_run(),
             Command::Race => {
-                self.viewer.race_form.start(&mut self.study, &self.document.case);
+                self.viewer
+                    .race_form
+                    .start(&mut self.study, &self.document.case);
                 (self.viewer.tab, self.viewer.preferences.against_time) = (Tab::Learning, true);
             }
             Command::Prepare => self.study.prepare(),
             Command::Recall(ticket) => self.recall(ticket),
             Command::Forget(ticket) => drop(self.study.take_run(ticket)),
             Command::Lesson(index) => self.begin_lesson(lesson::built_in()[index].clone()),
-            Command::NextStep | Command::PreviousStep => self.turn_page(command == Command::NextStep),
+            Command::NextStep | Command::PreviousStep => {
+                self.turn_page(command == Command::NextStep)
+            }
             Command::EndLesson => self.walkthrough = None,
             Command::RestartStep => self.restart_step(),
             Command::Answer => self.answer(),

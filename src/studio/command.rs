@@ -98,7 +98,14 @@ impl Command {
     pub(super) fn conditional() -> impl Iterator<Item = Self> {
         Self::KEYED
             .into_iter()
-            .chain([Self::SaveRun, Self::EndLesson, Self::Round, Self::Straighten, Self::Answer, Self::HandIn])
+            .chain([
+                Self::SaveRun,
+                Self::EndLesson,
+                Self::Round,
+                Self::Straighten,
+                Self::Answer,
+                Self::HandIn,
+            ])
             .chain(Product::all().map(Self::Export))
     }
 
@@ -244,17 +251,31 @@ impl Command {
     /// The commands whose keys were pressed. A focused control keeps all keys but those for files and help.
     pub(super) fn pressed(ctx: &Context, focused: bool) -> Vec<Self> {
         let habits = [
-            (Self::Redo, Some(KeyboardShortcut::new(Modifiers::COMMAND, Key::Y))),
-            (Self::Delete, Some(KeyboardShortcut::new(Modifiers::NONE, Key::Backspace))),
+            (
+                Self::Redo,
+                Some(KeyboardShortcut::new(Modifiers::COMMAND, Key::Y)),
+            ),
+            (
+                Self::Delete,
+                Some(KeyboardShortcut::new(Modifiers::NONE, Key::Backspace)),
+            ),
         ];
-        (Self::KEYED.into_iter().map(|command| (command, command.shortcut())).chain(habits))
-            .filter(|(command, _)| {
-                !focused
-                    || matches!(command, Self::New | Self::Open | Self::Save | Self::SaveAs | Self::Quit | Self::Help)
-            })
-            .filter(|(_, keys)| keys.is_some_and(|keys| ctx.input_mut(|input| input.consume_shortcut(&keys))))
-            .map(|(command, _)| command)
-            .collect()
+        (Self::KEYED
+            .into_iter()
+            .map(|command| (command, command.shortcut()))
+            .chain(habits))
+        .filter(|(command, _)| {
+            !focused
+                || matches!(
+                    command,
+                    Self::New | Self::Open | Self::Save | Self::SaveAs | Self::Quit | Self::Help
+                )
+        })
+        .filter(|(_, keys)| {
+            keys.is_some_and(|keys| ctx.input_mut(|input| input.consume_shortcut(&keys)))
+        })
+        .map(|(command, _)| command)
+        .collect()
     }
 }
 
@@ -266,8 +287,14 @@ mod tests {
     fn no_shortcut_is_taken_by_an_earlier_one() {
         let keys = Command::KEYED.map(|command| command.shortcut().unwrap());
         for (place, later) in keys.iter().enumerate() {
-            for earlier in keys[..place].iter().filter(|earlier| earlier.logical_key == later.logical_key) {
-                assert!(!later.modifiers.matches_logically(earlier.modifiers), "{later:?}");
+            for earlier in keys[..place]
+                .iter()
+                .filter(|earlier| earlier.logical_key == later.logical_key)
+            {
+                assert!(
+                    !later.modifiers.matches_logically(earlier.modifiers),
+                    "{later:?}"
+                );
             }
         }
     }

@@ -21,15 +21,25 @@ impl Controls {
                 .filter(|_| !(IN_BROWSER && command == Command::New))
                 .map(|keys| ui.ctx().format_shortcut(&keys));
             let entry = Button::new(command.label()).shortcut_text(keys.unwrap_or_default());
-            if ui.add_enabled(!self.disabled.contains(&command), entry).clicked() {
+            if ui
+                .add_enabled(!self.disabled.contains(&command), entry)
+                .clicked()
+            {
                 self.asked.push(command);
             }
         }
     }
 
     /// Makes a control stand for a command.
-    pub(super) fn control(&mut self, ui: &mut Ui, command: Command, add: impl FnOnce(&mut Ui) -> Response) {
-        let response = ui.add_enabled_ui(!self.disabled.contains(&command), add).inner;
+    pub(super) fn control(
+        &mut self,
+        ui: &mut Ui,
+        command: Command,
+        add: impl FnOnce(&mut Ui) -> Response,
+    ) {
+        let response = ui
+            .add_enabled_ui(!self.disabled.contains(&command), add)
+            .inner;
         if response.on_hover_text(command.tooltip(ui.ctx())).clicked() {
             self.asked.push(command);
         }

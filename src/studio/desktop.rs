@@ -25,11 +25,17 @@ pub(crate) fn run(opening: Result<Opening, String>) -> Result<(), String> {
         })),
         ..Default::default()
     };
-    let create: eframe::AppCreator =
-        Box::new(|creation| Ok(Box::new(App::launch(creation, opening, eframe::storage_dir("sepinn").as_deref())?)));
+    let create: eframe::AppCreator = Box::new(|creation| {
+        Ok(Box::new(App::launch(
+            creation,
+            opening,
+            eframe::storage_dir("sepinn").as_deref(),
+        )?))
+    });
     // The windowing libraries panic when a system library is missing.
-    let outcome =
-        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| eframe::run_native("sepinn", options, create)));
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+        eframe::run_native("sepinn", options, create)
+    }));
     let reason = match outcome {
         Ok(Ok(())) => return Ok(()),
         Ok(Err(eframe::Error::WinitEventLoop(_))) => "there is no display".into(),
@@ -43,26 +49,39 @@ pub(crate) fn run(opening: Result<Opening, String>) -> Result<(), String> {
 
 /// For one who has started the program with a click, and sees no console.
 pub(crate) fn alert(message: &str) {
-    rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error).set_title(NAME).set_description(message).show();
+    rfd::MessageDialog::new()
+        .set_level(rfd::MessageLevel::Error)
+        .set_title(NAME)
+        .set_description(message)
+        .show();
 }
 
 /// The zoom at which type has its usual size. A 4K screen that the system does not scale needs more than one.
 fn usual_zoom(ctx: &Context) -> f32 {
-    let height = ctx.input(|input| input.viewport().monitor_size).map_or(0.0, egui::Vec2::min_elem);
-    if height * ctx.zoom_factor() >= 2000.0 { 2.0 } else { 1.0 }
+    let height = ctx
+        .input(|input| input.viewport().monitor_size)
+        .map_or(0.0, egui::Vec2::min_elem);
+    if height * ctx.zoom_factor() >= 2000.0 {
+        2.0
+    } else {
+        1.0
+    }
 }
 
 impl App {
     /// Follows a change of screen, and keeps the user's own zoom on top of that.
     pub(super) fn fit_the_screen(&mut self, ctx: &Context) {
-        let (screen, window) = ctx.input(|input| (input.viewport().monitor_size, input.viewport().inner_rect));
+        let (screen, window) =
+            ctx.input(|input| (input.viewport().monitor_size, input.viewport().inner_rect));
         let Some(screen) = screen else { return };
         let usual = usual_zoom(ctx);
         let growth = usual / std::mem::replace(&mut self.viewer.preferences.usual_zoom, usual);
         if growth != 1.0 {
             ctx.set_zoom_factor(ctx.zoom_factor() * growth);
             ctx.send_viewport_cmd(ViewportCommand::InnerSize(SIZE * growth));
-        } else if ctx.cumulative_frame_nr() == 1 && window.is_some_and(|window| screen.y - window.height() < 20.0) {
+        } else if ctx.cumulative_frame_nr() == 1
+            && window.is_some_and(|window| screen.y - window.height() < 20.0)
+        {
             // A window that opens as tall as the screen has its status bar pushed off it by the title bar.
             ctx.send_viewport_cmd(ViewportCommand::Maximized(true));
         }

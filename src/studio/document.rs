@@ -24,7 +24,14 @@ struct Step {
 
 impl Step {
     fn opened(case: Case, path: Option<PathBuf>) -> Self {
-        Self { origin: Rc::new(RefCell::new(Origin { path, saved: Some(case.clone()), disposable: false })), case }
+        Self {
+            origin: Rc::new(RefCell::new(Origin {
+                path,
+                saved: Some(case.clone()),
+                disposable: false,
+            })),
+            case,
+        }
     }
 }
 
@@ -38,7 +45,12 @@ pub(super) struct Document {
 
 impl Document {
     pub(super) fn new(case: Case, path: Option<PathBuf>) -> Self {
-        Self { present: Step::opened(case.clone(), path), case, past: Vec::new(), future: Vec::new() }
+        Self {
+            present: Step::opened(case.clone(), path),
+            case,
+            past: Vec::new(),
+            future: Vec::new(),
+        }
     }
 
     /// Records the changes so far as one step, unless their gesture is still `going_on`. Returns whether there were any.
@@ -56,12 +68,20 @@ impl Document {
             return;
         }
         let faults = |case: &Case| Formulas::check(&case.draft).len();
-        let before = self.past.last().filter(|before| Rc::ptr_eq(&before.origin, &self.present.origin));
-        if before.is_some_and(|before| faults(&self.present.case) > faults(&before.case).max(faults(&self.case))) {
+        let before = self
+            .past
+            .last()
+            .filter(|before| Rc::ptr_eq(&before.origin, &self.present.origin));
+        if before.is_some_and(|before| {
+            faults(&self.present.case) > faults(&before.case).max(faults(&self.case))
+        }) {
             self.future.clear();
             self.amend();
         } else {
-            self.advance(Step { case: self.case.clone(), origin: Rc::clone(&self.present.origin) });
+            self.advance(Step {
+                case: self.case.clone(),
+                origin: Rc::clone(&self.present.origin),
+            });
         }
     }
 
@@ -105,7 +125,11 @@ impl Document {
     /// Undoes a step, or redoes one. Returns whether that led to another problem altogether.
     pub(super) fn travel(&mut self, back: bool) -> bool {
         self.commit();
-        let (from, to) = if back { (&mut self.past, &mut self.future) } else { (&mut self.future, &mut self.past) };
+        let (from, to) = if back {
+            (&mut self.past, &mut self.future)
+        } else {
+            (&mut self.future, &mut self.past)
+        };
         let Some(step) = from.pop() else { return false };
         let elsewhere = !Rc::ptr_eq(&step.origin, &self.present.origin);
         to.push(std::mem::replace(&mut self.present, step));
@@ -135,7 +159,9 @@ impl Document {
         let later = std::iter::once(&self.present).chain(self.past.iter().rev());
         let is_work = |(step, later): &(&Step, &Step)| {
             let origin = step.origin.borrow();
-            !Rc::ptr_eq(&step.origin, &later.origin) && !origin.disposable && Some(&step.case) != origin.saved.as_ref()
+            !Rc::ptr_eq(&step.origin, &later.origin)
+                && !origin.disposable
+                && Some(&step.case) != origin.saved.as_ref()
         };
         self.past
             .iter()
@@ -151,8 +177,11 @@ impl Document {
     }
 
     pub(super) fn mark_saved(&mut self, path: PathBuf) {
-        *self.present.origin.borrow_mut() =
-            Origin { path: Some(path), saved: Some(self.case.clone()), disposable: false };
+        *self.present.origin.borrow_mut() = Origin {
+            path: Some(path),
+            saved: Some(self.case.clone()),
+            disposable: false,
+        };
     }
 
     /// For a drawing that no problem file holds.
@@ -172,7 +201,10 @@ mod tests {
         document.open(Case::default(), Some("second.toml".into()));
         assert!(!document.is_unsaved());
         assert!(document.travel(true));
-        assert_eq!((document.case.draft.source.as_str(), document.path()), ("x", Some("first.toml".into())));
+        assert_eq!(
+            (document.case.draft.source.as_str(), document.path()),
+            ("x", Some("first.toml".into()))
+        );
         assert!(document.is_unsaved());
         assert!(!document.travel(true));
         assert!(!document.is_unsaved());

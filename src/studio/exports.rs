@@ -91,9 +91,18 @@ impl Study {
             Product::Picture => self.shown().is_some() && self.look.hidden.is_empty(),
             Product::Plot(_) | Product::Answers => true,
             Product::Table(Table::History) => {
-                is_open && self.training.as_ref().is_some_and(|run| run.outcome().is_some())
+                is_open
+                    && self
+                        .training
+                        .as_ref()
+                        .is_some_and(|run| run.outcome().is_some())
             }
-            Product::Sweep => is_open && self.shown_sweep().is_some_and(|sweep| !sweep.swept.samples.is_empty()),
+            Product::Sweep => {
+                is_open
+                    && self
+                        .shown_sweep()
+                        .is_some_and(|sweep| !sweep.swept.samples.is_empty())
+            }
             _ => self.has_result(),
         }
     }
@@ -108,14 +117,18 @@ impl Shell {
             io::save_run(outcome, path).map_err(|error| error.to_string())?;
             run.saved = outcome.termination.seconds;
         } else {
-            io::save_run(&study.outcome().ok_or(UNSOLVED)?, path).map_err(|error| error.to_string())?;
+            io::save_run(&study.outcome().ok_or(UNSOLVED)?, path)
+                .map_err(|error| error.to_string())?;
         }
         self.notice = Some(crate::platform::disk::written(path));
         Ok(())
     }
 
     pub(super) fn choose_points(&mut self, path: &Path, extent: Extent) -> Result<(), String> {
-        self.points = (path.into(), io::load_points(path, extent.dimension()).map_err(|error| error.to_string())?);
+        self.points = (
+            path.into(),
+            io::load_points(path, extent.dimension()).map_err(|error| error.to_string())?,
+        );
         Ok(())
     }
 }
@@ -125,7 +138,10 @@ impl App {
     pub(super) fn drawing(&self, product: Product) -> Option<Drawing> {
         let (study, draft) = (&self.study, &self.document.case.draft);
         let Product::Plot(index) = product else {
-            let (shown, canvas) = (study.shown().filter(|_| product == Product::Picture)?, &self.viewer.canvas);
+            let (shown, canvas) = (
+                study.shown().filter(|_| product == Product::Picture)?,
+                &self.viewer.canvas,
+            );
             let panes = Panes {
                 picture: Arc::clone(&shown.picture),
                 captions: shown.captions.clone(),
@@ -135,38 +151,75 @@ impl App {
             };
             return Some(Drawing::Panes(draft.title.clone(), panes));
         };
-        let swept = study.shown_sweep().filter(|_| self.viewer.tab == Tab::Sweep);
-        let title = swept.map_or(draft, |sweep| &sweep.swept.plan.case.draft).title.trim();
-        let runs = study.present().filter(|_| matches!(self.viewer.tab, Tab::Learning | Tab::Steer));
-        let runs = runs.map(|run| run.name.as_str()).collect::<Vec<_>>().join(" against ");
-        let heading = [title, &runs].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ");
-        Some(Drawing::Chart(heading, Box::new(Chart::clone(self.viewer.plots.get(index)?))))
+        let swept = study
+            .shown_sweep()
+            .filter(|_| self.viewer.tab == Tab::Sweep);
+        let title = swept
+            .map_or(draft, |sweep| &sweep.swept.plan.case.draft)
+            .title
+            .trim();
+        let runs = study
+            .present()
+            .filter(|_| matches!(self.viewer.tab, Tab::Learning | Tab::Steer));
+        let runs = runs
+            .map(|run| run.name.as_str())
+            .collect::<Vec<_>>()
+            .join(" against ");
+        let heading = [title, &runs]
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join(": ");
+        Some(Drawing::Chart(
+            heading,
+            Box::new(Chart::clone(self.viewer.plots.get(index)?)),
+        ))
     }
 
     /// Writes in the background.
     pub(super) fn export(&mut self, product: Product, path: PathBuf) -> Result<(), String> {
-        let (Shell { points, drawings, .. }, study) = (&self.shell, &self.study);
+        let (
+            Shell {
+                points, drawings, ..
+            },
+            study,
+        ) = (&self.shell, &self.study);
         io::check_writable(&path).map_err(|error| error.to_string())?;
         if product == Product::Table(Table::Values) && disk::is_same_file(&path, &points.0) {
-            return Err(format!("{} holds your points: give the values another name", path.display()));
+            return Err(format!(
+                "{} holds your points: give the values another name",
+                path.display()
+            ));
         }
         let format = Format::of(&path).unwrap_or(Format::Png);
         let contents = match product {
             Product::Picture | Product::Plot(_) => {
-                let (_, drawing) = drawings.iter().find(|(asked, _)| *asked == product).ok_or(UNSOLVED)?;
+                let (_, drawing) = drawings
+                    .iter()
+                    .find(|(asked, _)| *asked == product)
+                    .ok_or(UNSOLVED)?;
                 Contents::Drawing(drawing.clone(), format)
             }
             Product::Sweep => Contents::Bytes(study.shown_sweep().ok_or(UNSOLVED)?.swept.table()),
             Product::Answers => {
                 let answers = self.homework.last_mut().ok_or(UNSOLVED)?;
                 io::save(&path, &answers.report(format)).map_err(|error| error.to_string())?;
-                (answers.is_handed_in, self.shell.notice) = (true, Some(crate::platform::disk::written(&path)));
+                (answers.is_handed_in, self.shell.notice) =
+                    (true, Some(crate::platform::disk::written(&path)));
                 return Ok(());
             }
             Product::Table(_) | Product::Whole(_) => {
-                let table = if let Product::Table(table) = product { table } else { Table::Corners };
+                let table = if let Product::Table(table) = product {
+                    table
+                } else {
+                    Table::Corners
+                };
                 let outcome = if table == Table::History {
-                    study.training.as_ref().and_then(|run| run.outcome()).cloned()
+                    study
+                        .training
+                        .as_ref()
+                        .and_then(|run| run.outcome())
+                        .cloned()
                 } else {
                     study.outcome()
                 };
@@ -183,7 +236,9 @@ impl App {
         };
         self.shell.notice = Some(format!("Writing {}…", path.display()));
         self.shell.writing += 1;
-        study.workers.send(0, Order::Write(path, Box::new(contents)));
+        study
+            .workers
+            .send(0, Order::Write(path, Box::new(contents)));
         Ok(())
     }
 }

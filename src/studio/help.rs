@@ -26,30 +26,42 @@ pub(super) fn show(ui: &mut Ui) -> bool {
     ui.heading(Command::Help.label());
     ui.spacing_mut().interact_size.y = 14.0;
     let row = |ui: &mut Ui, input: &str, effect: &str| {
-        ui.label(RichText::new(input).size(12.5).color(Palette::of(ui).accent));
+        ui.label(
+            RichText::new(input)
+                .size(12.5)
+                .color(Palette::of(ui).accent),
+        );
         ui.label(RichText::new(effect).size(12.5));
         ui.end_row();
     };
     let height = ui.ctx().content_rect().height() - 150.0;
-    ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
-        ui.horizontal_top(|ui| {
-            Grid::new("mouse").spacing([14.0, 3.0]).show(ui, |ui| {
-                for (input, effect) in MOUSE {
-                    row(ui, input, effect);
-                }
-            });
-            ui.add_space(24.0);
-            Grid::new("keys").spacing([14.0, 3.0]).show(ui, |ui| {
-                // A browser keeps those two keys for itself.
-                for command in Command::KEYED
-                    .into_iter()
-                    .filter(|command| !(IN_BROWSER && matches!(command, Command::New | Command::Quit)))
-                {
-                    let keys = command.shortcut().map(|keys| ui.ctx().format_shortcut(&keys));
-                    row(ui, &keys.unwrap_or_default(), command.purpose().trim_end_matches('…'));
-                }
-            });
-        })
-    });
+    ScrollArea::vertical()
+        .max_height(height)
+        .min_scrolled_height(height)
+        .show(ui, |ui| {
+            ui.horizontal_top(|ui| {
+                Grid::new("mouse").spacing([14.0, 3.0]).show(ui, |ui| {
+                    for (input, effect) in MOUSE {
+                        row(ui, input, effect);
+                    }
+                });
+                ui.add_space(24.0);
+                Grid::new("keys").spacing([14.0, 3.0]).show(ui, |ui| {
+                    // A browser keeps those two keys for itself.
+                    for command in Command::KEYED.into_iter().filter(|command| {
+                        !(IN_BROWSER && matches!(command, Command::New | Command::Quit))
+                    }) {
+                        let keys = command
+                            .shortcut()
+                            .map(|keys| ui.ctx().format_shortcut(&keys));
+                        row(
+                            ui,
+                            &keys.unwrap_or_default(),
+                            command.purpose().trim_end_matches('…'),
+                        );
+                    }
+                });
+            })
+        });
     ui.button("Close").clicked()
 }

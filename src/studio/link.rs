@@ -81,30 +81,50 @@ fn unpack(packed: &str) -> Result<String, String> {
     let bytes = BASE64.decode(packed).map_err(|_| DAMAGED)?;
     match inflate::decompress_to_vec_zlib_with_limit(&bytes, MOST_BYTES) {
         Ok(bytes) => String::from_utf8(bytes).map_err(|_| DAMAGED.into()),
-        Err(error) if error.status == inflate::TINFLStatus::HasMoreOutput && error.output.len() >= MOST_BYTES => {
-            Err(format!("is too large: it unpacks to more than {} MB", MOST_BYTES >> 20))
+        Err(error)
+            if error.status == inflate::TINFLStatus::HasMoreOutput
+                && error.output.len() >= MOST_BYTES =>
+        {
+            Err(format!(
+                "is too large: it unpacks to more than {} MB",
+                MOST_BYTES >> 20
+            ))
         }
         Err(_) => Err(DAMAGED.into()),
     }
 }
 
 /// Where a name is in a list.
-fn place<'a>(kind: &str, name: &str, names: impl Iterator<Item = &'a str>) -> Result<usize, String> {
+fn place<'a>(
+    kind: &str,
+    name: &str,
+    names: impl Iterator<Item = &'a str>,
+) -> Result<usize, String> {
     let names: Vec<_> = names.collect();
-    names.iter().position(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
-        let all = || format!("choose from {}", names.join(", "));
-        let cure = nearest(name, names.clone()).map_or_else(all, |near| format!("did you mean `{near}`?"));
-        format!("names the {kind} {}, which does not exist: {cure}", quoted(name))
-    })
+    names
+        .iter()
+        .position(|known| known.eq_ignore_ascii_case(name))
+        .ok_or_else(|| {
+            let all = || format!("choose from {}", names.join(", "));
+            let cure = nearest(name, names.clone())
+                .map_or_else(all, |near| format!("did you mean `{near}`?"));
+            format!(
+                "names the {kind} {}, which does not exist: {cure}",
+                quoted(name)
+            )
+        })
 }
 
 fn option<T: Choice>(key: &str, name: Option<&String>) -> Result<Option<T>, String> {
-    name.map(|name| chosen(name).map_err(|why| format!("has a fault in `{key}`: {why}"))).transpose()
+    name.map(|name| chosen(name).map_err(|why| format!("has a fault in `{key}`: {why}")))
+        .transpose()
 }
 
 fn probe_line(text: &str) -> Result<[Point; 2], String> {
-    let numbers: Option<Vec<f64>> =
-        text.split(',').map(|number| number.parse().ok().filter(|x: &f64| x.abs() < 1e60)).collect();
+    let numbers: Option<Vec<f64>> = text
+        .split(',')
+        .map(|number| number.parse().ok().filter(|x: &f64| x.abs() < 1e60))
+        .collect();
     match numbers.as_deref() {
         Some(&[x0, y0, x1, y1]) => Ok([Point::new(x0, y0), Point::new(x1, y1)]),
         _ => Err("has a fault in `probe`: give the x and y of both ends, as in 0,0.5,1,0.5".into()),
@@ -113,20 +133,32 @@ fn probe_line(text: &str) -> Result<[Point; 2], String> {
 
 /// A mail program may have put brackets round it.
 fn trimmed(text: &str) -> &str {
-    text.trim().trim_start_matches(['<', '(', '"']).trim_end_matches(['>', ')', '"', '.', ','])
+    text.trim()
+        .trim_start_matches(['<', '(', '"'])
+        .trim_end_matches(['>', ')', '"', '.', ','])
 }
 
 /// Whether a key is one that sites and mail programs add to count clicks, such as `utm_source` or `fbclid`.
 fn is_tracker(pair: &str) -> bool {
     let key = pair.split('=').next().unwrap_or_default();
-    ["utm_", "mc_", "_ga", "_gl", "_hs", "mkt_"].iter().any(|start| key.starts_with(start)) || key.ends_with("clid")
+    ["utm_", "mc_", "_ga", "_gl", "_hs", "mkt_"]
+        .iter()
+        .any(|start| key.starts_with(start))
+        || key.ends_with("clid")
 }
 
 /// It may also have broken the lines, escaped the signs, and added keys of its own.
 fn keys_of(fragment: &str) -> Result<Keys, String> {
     let whole: String = fragment.split_whitespace().collect();
-    let whole = whole.replace("%3D", "=").replace("%3d", "=").replace("%26", "&").replace("&amp;", "&");
-    let pairs: Vec<_> = whole.split(['&', '?']).filter(|pair| !is_tracker(pair)).collect();
+    let whole = whole
+        .replace("%3D", "=")
+        .replace("%3d", "=")
+        .replace("%26", "&")
+        .replace("&amp;", "&");
+    let pairs: Vec<_> = whole
+        .split(['&', '?'])
+        .filter(|pair| !is_tracker(pair))
+        .collect();
     serde_urlencoded::from_str(&pairs.join("&")).map_err(|error| {
         let alone = |pair: &&str| Some((quoted(pair), serde_urlencoded::from_str::<Keys>(pair).err()?.to_string()));
         let Some((pair, why)) = pairs.iter().find_map(alone) else {
@@ -144,8 +176,12 @@ fn keys_of(fragment: &str) -> Result<Keys, String> {
 
 impl Link {
     pub(super) fn is_meant(text: &str) -> bool {
-        let scheme = trimmed(text).split_once("://").map_or("", |(scheme, _)| scheme);
-        ["http", "https"].iter().any(|known| scheme.eq_ignore_ascii_case(known))
+        let scheme = trimmed(text)
+            .split_once("://")
+            .map_or("", |(scheme, _)| scheme);
+        ["http", "https"]
+            .iter()
+            .any(|known| scheme.eq_ignore_ascii_case(known))
     }
 
     pub(super) fn read(address: &str) -> Result<Self, String> {
@@ -154,21 +190,38 @@ impl Link {
 
     fn checked(address: &str) -> Result<Self, String> {
         if address.len() > MOST_CHARACTERS {
-            return Err(format!("is too long: the limit is {MOST_CHARACTERS} characters. Ask for the file"));
+            return Err(format!(
+                "is too long: the limit is {MOST_CHARACTERS} characters. Ask for the file"
+            ));
         }
         let keys = keys_of(trimmed(address).split_once('#').unwrap_or_default().1)?;
-        let numbers = [keys.x, keys.y, keys.z, keys.radius, keys.turn.map(f64::from), keys.tilt.map(f64::from)];
+        let numbers = [
+            keys.x,
+            keys.y,
+            keys.z,
+            keys.radius,
+            keys.turn.map(f64::from),
+            keys.tilt.map(f64::from),
+        ];
         if !numbers.into_iter().flatten().all(f64::is_finite) {
             return Err("is damaged: a number of its view is not finite. Copy it again".into());
         }
         let case = match (&keys.problem, &keys.preset) {
             (Some(packed), None) => {
                 let file = io::parse_problem("holds a problem with a fault", &unpack(packed)?);
-                Some(comparable(file.map_err(|error| error.to_string())?.case, "has a problem that")?)
+                Some(comparable(
+                    file.map_err(|error| error.to_string())?.case,
+                    "has a problem that",
+                )?)
             }
-            (None, Some(name)) => {
-                Some(io::presets()[place("preset", name, io::presets().iter().map(|preset| preset.name))?].case())
-            }
+            (None, Some(name)) => Some(
+                io::presets()[place(
+                    "preset",
+                    name,
+                    io::presets().iter().map(|preset| preset.name),
+                )?]
+                .case(),
+            ),
             (None, None) => None,
             _ => return Err("has both `problem` and `preset`: give one".into()),
         };
@@ -181,18 +234,24 @@ impl Link {
             }
             (None, Some(name)) => {
                 let all = lesson::built_in();
-                Some(all[place("lesson", name, all.iter().filter_map(|lesson| lesson.name))?].clone())
+                Some(
+                    all[place("lesson", name, all.iter().filter_map(|lesson| lesson.name))?]
+                        .clone(),
+                )
             }
             (None, None) => None,
             _ => return Err("has both `script` and `lesson`: give one".into()),
         };
         let steps = lesson.as_ref().map_or(0, |lesson| lesson.steps.len());
         match keys.step {
-            _ if case.is_none() && lesson.is_none() => {
-                Err("holds no problem and no lesson: copy all of it again, with what follows the #".into())
-            }
+            _ if case.is_none() && lesson.is_none() => Err(
+                "holds no problem and no lesson: copy all of it again, with what follows the #"
+                    .into(),
+            ),
             Some(_) if steps == 0 => Err("has a `step`, but no lesson: add `lesson=NAME`".into()),
-            Some(step) if !(1..=steps).contains(&step) => Err(format!("asks for step {step}: give 1 to {steps}")),
+            Some(step) if !(1..=steps).contains(&step) => {
+                Err(format!("asks for step {step}: give 1 to {steps}"))
+            }
             _ => Ok(Self {
                 field: option("field", keys.field.as_ref())?,
                 tab: option("tab", keys.tab.as_ref())?,
@@ -211,11 +270,17 @@ impl Link {
 pub(super) struct Packed(Option<((Case, Option<u32>), Keys)>);
 
 fn contents(case: &Case, lesson: Option<&Lesson>) -> Keys {
-    static PRESETS: LazyLock<Vec<Case>> = LazyLock::new(|| io::presets().iter().map(io::Preset::case).collect());
-    let preset = PRESETS.iter().position(|preset| preset == case).map(|index| io::presets()[index].name.into());
+    static PRESETS: LazyLock<Vec<Case>> =
+        LazyLock::new(|| io::presets().iter().map(io::Preset::case).collect());
+    let preset = PRESETS
+        .iter()
+        .position(|preset| preset == case)
+        .map(|index| io::presets()[index].name.into());
     Keys {
         lesson: lesson.and_then(|lesson| lesson.name).map(String::from),
-        script: lesson.filter(|lesson| lesson.name.is_none()).map(|lesson| pack(&lesson.text)),
+        script: lesson
+            .filter(|lesson| lesson.name.is_none())
+            .map(|lesson| pack(&lesson.text)),
         homework: lesson
             .filter(|lesson| lesson.key != crc32fast::hash(lesson.text.as_bytes()))
             .map(|lesson| lesson.key),
@@ -228,16 +293,27 @@ fn contents(case: &Case, lesson: Option<&Lesson>) -> Keys {
 impl App {
     /// What follows the `#` in a link to all that is in sight.
     pub(super) fn fragment(&mut self) -> Result<String, String> {
-        let (case, lesson) = (&self.document.case, self.walkthrough.as_ref().map(|walkthrough| &walkthrough.lesson));
+        let (case, lesson) = (
+            &self.document.case,
+            self.walkthrough
+                .as_ref()
+                .map(|walkthrough| &walkthrough.lesson),
+        );
         let names = &case.draft.names;
-        if let Some((_, (name, _))) =
-            names.iter().enumerate().find(|(k, (name, _))| names[..*k].iter().any(|(other, _)| other == name))
+        if let Some((_, (name, _))) = names
+            .iter()
+            .enumerate()
+            .find(|(k, (name, _))| names[..*k].iter().any(|(other, _)| other == name))
         {
-            return Err(format!("{THE_LINK} cannot hold two formulas named {}: rename one", quoted(name)));
+            return Err(format!(
+                "{THE_LINK} cannot hold two formulas named {}: rename one",
+                quoted(name)
+            ));
         }
         let (packed, key) = (&mut self.shell.packed.0, lesson.map(|lesson| lesson.key));
         packed.take_if(|((then, then_key), _)| then != case || *then_key != key);
-        let (_, contents) = packed.get_or_insert_with(|| ((case.clone(), key), self::contents(case, lesson)));
+        let (_, contents) =
+            packed.get_or_insert_with(|| ((case.clone(), key), self::contents(case, lesson)));
 
         let (viewer, look) = (&self.viewer, &self.study.look);
         // A step may have set what is now back at its default.
@@ -245,13 +321,18 @@ impl App {
         let disc = viewer.canvas.camera.disc();
         let [from, to] = viewer.canvas.probe;
         let keys = Keys {
-            step: self.walkthrough.as_ref().map(|walkthrough| walkthrough.place + 1),
+            step: self
+                .walkthrough
+                .as_ref()
+                .map(|walkthrough| walkthrough.place + 1),
             field: tells(look.field != Field::Solution).then(|| look.field.name().into()),
             tab: Some(viewer.tab.name().into()),
             surface: tells(look.surface).then_some(look.surface),
             solid: (look.surface && case.draft.prism.is_some()).then_some(look.solid),
             flux_lines: tells(look.flux_lines).then_some(look.flux_lines),
-            vertex: VertexId::all(&case.draft.outlines).position(|id| Some(id) == viewer.inspected).map(|k| k + 1),
+            vertex: VertexId::all(&case.draft.outlines)
+                .position(|id| Some(id) == viewer.inspected)
+                .map(|k| k + 1),
             zoom: tells(viewer.magnifier.depth > 0).then_some(viewer.magnifier.depth.into()),
             subtract: Some(viewer.magnifier.subtracted).filter(|&terms| terms > 0),
             mode: Some(look.view.mode + 1).filter(|&mode| mode > 1),
@@ -270,12 +351,25 @@ impl App {
         let fragment = serde_urlencoded::to_string(keys).expect("the keys have plain values");
         // The rest is room for the page's address.
         if fragment.len() > MOST_CHARACTERS - 2000 {
-            return Err(format!("{THE_LINK} would be too long for a browser: save the problem, and send the file"));
+            return Err(format!(
+                "{THE_LINK} would be too long for a browser: save the problem, and send the file"
+            ));
         }
         Ok(fragment)
     }
 
-    pub(super) fn follow_link(&mut self, Link { keys, case, lesson, field, tab, elements, probe }: Link) {
+    pub(super) fn follow_link(
+        &mut self,
+        Link {
+            keys,
+            case,
+            lesson,
+            field,
+            tab,
+            elements,
+            probe,
+        }: Link,
+    ) {
         match (lesson, case) {
             (Some(lesson), case) => self.join_lesson(lesson, keys.step.unwrap_or(1) - 1, case),
             (None, case) => {
@@ -285,8 +379,13 @@ impl App {
         }
         let (viewer, draft) = (&mut self.viewer, &self.document.case.draft);
         viewer.tab = tab.unwrap_or(viewer.tab);
-        viewer.inspected = keys.vertex.and_then(|number| draft.numbered(number)).or(viewer.inspected);
-        viewer.magnifier.subtracted = keys.subtract.map_or(viewer.magnifier.subtracted, |terms| terms.min(TERMS));
+        viewer.inspected = keys
+            .vertex
+            .and_then(|number| draft.numbered(number))
+            .or(viewer.inspected);
+        viewer.magnifier.subtracted = keys
+            .subtract
+            .map_or(viewer.magnifier.subtracted, |terms| terms.min(TERMS));
         viewer.canvas.probe = probe.unwrap_or(viewer.canvas.probe);
         viewer.shows_terms |= keys.subtract.is_some();
         viewer.canvas.pose.turn = keys.turn.unwrap_or(viewer.canvas.pose.turn);
@@ -308,7 +407,9 @@ impl App {
         look.flux_lines = keys.flux_lines.unwrap_or(look.flux_lines);
         look.elements = elements.unwrap_or(look.elements);
         look.level = keys.mesh.map_or(look.level, |mesh| mesh.saturating_sub(1));
-        look.view.mode = keys.mode.map_or(look.view.mode, |mode| mode.saturating_sub(1));
+        look.view.mode = keys
+            .mode
+            .map_or(look.view.mode, |mode| mode.saturating_sub(1));
         look.view.z = keys.z.unwrap_or(look.view.z);
     }
 }

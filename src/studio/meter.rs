@@ -24,13 +24,24 @@ impl Meter {
     pub(super) fn note(&mut self, started: Stopwatch, pictures: usize) {
         self.frames.retain(|frame| frame.started.seconds() < SPAN);
         if self.on {
-            self.frames.push_back(Frame { started, seconds: started.seconds(), pictures });
+            self.frames.push_back(Frame {
+                started,
+                seconds: started.seconds(),
+                pictures,
+            });
         }
     }
 
     pub(super) fn summary(&self) -> Option<String> {
-        let (first, last) = (self.frames.front().filter(|_| self.on)?, self.frames.back()?);
-        let mut times: Vec<f64> = self.frames.iter().map(|frame| 1e3 * frame.seconds).collect();
+        let (first, last) = (
+            self.frames.front().filter(|_| self.on)?,
+            self.frames.back()?,
+        );
+        let mut times: Vec<f64> = self
+            .frames
+            .iter()
+            .map(|frame| 1e3 * frame.seconds)
+            .collect();
         times.sort_by(f64::total_cmp);
         let seconds = (first.started.seconds() - last.started.seconds()).max(0.5);
         Some(format!(

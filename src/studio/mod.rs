@@ -94,13 +94,23 @@ struct Shell {
 
 impl App {
     /// `copies` is the folder for the window's own copies of the work.
-    fn new(creation: &eframe::CreationContext, case: Case, copies: Option<&Path>) -> std::io::Result<Self> {
+    fn new(
+        creation: &eframe::CreationContext,
+        case: Case,
+        copies: Option<&Path>,
+    ) -> std::io::Result<Self> {
         let ctx = creation.egui_ctx.clone();
         theme::install(&ctx);
-        let preferences: Preferences =
-            creation.storage.and_then(|storage| eframe::get_value(storage, eframe::APP_KEY)).unwrap_or_default();
-        let (recovery, lost) = recovery::Recovery::new(copies.map(|folder| folder.join("recovery")).as_deref());
-        let saved_work = saved_work::SavedWork::new(copies.map(|folder| folder.join("kept")).as_deref(), ctx.clone());
+        let preferences: Preferences = creation
+            .storage
+            .and_then(|storage| eframe::get_value(storage, eframe::APP_KEY))
+            .unwrap_or_default();
+        let (recovery, lost) =
+            recovery::Recovery::new(copies.map(|folder| folder.join("recovery")).as_deref());
+        let saved_work = saved_work::SavedWork::new(
+            copies.map(|folder| folder.join("kept")).as_deref(),
+            ctx.clone(),
+        );
         let mut app = Self {
             study: Study::new(Workers::spawn(move || ctx.request_repaint())?, &case),
             document: Document::new(case, None),
@@ -157,7 +167,11 @@ impl App {
         self.viewer.canvas.take(Tool::Select, &case.draft.outlines);
         self.viewer.canvas.fit(&case.draft.outlines);
         self.viewer.canvas.probe = canvas::usual_probe(&case.draft.outlines);
-        (self.viewer.inspected, self.viewer.magnifier, self.study.look.view.mode) = (None, Magnifier::default(), 0);
+        (
+            self.viewer.inspected,
+            self.viewer.magnifier,
+            self.study.look.view.mode,
+        ) = (None, Magnifier::default(), 0);
         self.study.look.view.z = case.draft.extent().usual_height();
         if case.draft.kind == Kind::Eigen && self.viewer.tab == Tab::Learning {
             self.viewer.tab = Tab::Modes;
@@ -169,7 +183,9 @@ impl App {
             let saved = self.save_to(path);
             self.shell.dialogs.report(saved);
         } else {
-            self.shell.dialogs.choose_file(ctx, dialogs::Purpose::Save, None);
+            self.shell
+                .dialogs
+                .choose_file(ctx, dialogs::Purpose::Save, None);
         }
     }
 
@@ -198,36 +214,57 @@ impl App {
     /// Ends the frame: records finished gestures, and tells the workers what has changed.
     fn settle(&mut self, ctx: &Context) {
         let focus = ctx.memory(egui::Memory::focused);
-        let before = std::mem::replace(&mut self.shell.focus, focus.filter(|_| ctx.text_edit_focused()));
-        let typing = self.shell.focus.is_some() && before.is_none_or(|before| Some(before) == focus);
-        if self.document.commit_unless(typing || ctx.input(|input| input.pointer.any_down())) {
+        let before = std::mem::replace(
+            &mut self.shell.focus,
+            focus.filter(|_| ctx.text_edit_focused()),
+        );
+        let typing =
+            self.shell.focus.is_some() && before.is_none_or(|before| Some(before) == focus);
+        if self
+            .document
+            .commit_unless(typing || ctx.input(|input| input.pointer.any_down()))
+        {
             self.viewer.canvas.forget_dropped_sketch();
         }
         // Dragging a number gets the same quick pictures as dragging a vertex.
-        let edited = self.study.follow(&self.document.case, ctx.dragged_id().is_some());
+        let edited = self
+            .study
+            .follow(&self.document.case, ctx.dragged_id().is_some());
         if self.perform_queued(ctx) || edited {
             ctx.request_repaint();
         }
         self.follow_lesson(ctx);
 
         let (edge, shown) = (
-            self.viewer.corner_in_hand(&self.study).map(|corner| corner.id),
+            self.viewer
+                .corner_in_hand(&self.study)
+                .map(|corner| corner.id),
             self.study.shown().map(|shown| Arc::as_ptr(&shown.picture)),
         );
-        self.study.request_picture(self.viewer.canvas.region(&self.document.case.draft.outlines), edge);
+        self.study.request_picture(
+            self.viewer
+                .canvas
+                .region(&self.document.case.draft.outlines),
+            edge,
+        );
         if self.study.shown().map(|shown| Arc::as_ptr(&shown.picture)) != shown {
             ctx.request_repaint();
         }
         if self.study.is_solving() {
             ctx.request_repaint_after(Duration::from_millis(250));
         }
-        let name =
-            match (self.document.path().as_deref().and_then(Path::file_name), self.document.case.draft.title.trim()) {
-                (Some(file), _) => file.to_string_lossy().into_owned(),
-                (None, "") => "Untitled".into(),
-                (None, title) => title.chars().filter(|c| !c.is_control()).take(80).collect(),
-            };
-        let title = format!("{name}{} – {NAME}", if self.document.is_unsaved() { " *" } else { "" });
+        let name = match (
+            self.document.path().as_deref().and_then(Path::file_name),
+            self.document.case.draft.title.trim(),
+        ) {
+            (Some(file), _) => file.to_string_lossy().into_owned(),
+            (None, "") => "Untitled".into(),
+            (None, title) => title.chars().filter(|c| !c.is_control()).take(80).collect(),
+        };
+        let title = format!(
+            "{name}{} – {NAME}",
+            if self.document.is_unsaved() { " *" } else { "" }
+        );
         if title != self.shell.title {
             ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.shell.title = title;
@@ -247,17 +284,23 @@ impl eframe::App for App {
         self.keep_copies(ctx);
         self.inherit();
         self.shell.saved_work.keep(ctx, &self.study, &self.homework);
-        if let Some(error) =
-            self.study.uncopied.take().filter(|_| !std::mem::replace(&mut self.shell.recovery.has_warned, true))
+        if let Some(error) = self
+            .study
+            .uncopied
+            .take()
+            .filter(|_| !std::mem::replace(&mut self.shell.recovery.has_warned, true))
         {
-            self.shell
-                .dialogs
-                .report(Err(format!("No recovery copy can be made, so save your work yourself. {error}")));
+            self.shell.dialogs.report(Err(format!(
+                "No recovery copy can be made, so save your work yourself. {error}"
+            )));
         }
         self.guard_closing(ctx);
     }
 
-    #[cfg_attr(not(target_family = "wasm"), expect(unused_variables, reason = "for the page"))]
+    #[cfg_attr(
+        not(target_family = "wasm"),
+        expect(unused_variables, reason = "for the page")
+    )]
     fn ui(&mut self, ui: &mut Ui, frame: &mut eframe::Frame) {
         let (ctx, started) = (ui.ctx().clone(), Stopwatch::start());
         if ctx.input(|input| input.pointer.any_pressed() || !input.keys_down.is_empty()) {
@@ -270,20 +313,25 @@ impl eframe::App for App {
             panels::direct_typing(&self.viewer.canvas, &ctx);
             widgets::leave_formula_to_undo(&ctx);
             // Keys act first: Escape must undo a drag before the canvas sees the drag end.
-            self.controls.asked = Command::pressed(&ctx, ctx.memory(egui::Memory::focused).is_some());
+            self.controls.asked =
+                Command::pressed(&ctx, ctx.memory(egui::Memory::focused).is_some());
             self.perform_queued(&ctx);
         }
         self.take_deliveries(&ctx);
         #[cfg(not(target_family = "wasm"))]
         self.fit_the_screen(&ctx);
         self.follow_lesson(&ctx);
-        self.controls.disabled = Command::conditional().filter(|&command| !self.is_enabled(command)).collect();
+        self.controls.disabled = Command::conditional()
+            .filter(|&command| !self.is_enabled(command))
+            .collect();
         self.show_panels(ui);
         self.show_dialogs(&ctx);
         self.settle(&ctx);
         #[cfg(target_family = "wasm")]
         self.tend_page(&ctx, frame);
-        self.viewer.meter.note(started, self.study.pictures_painted());
+        self.viewer
+            .meter
+            .note(started, self.study.pictures_painted());
     }
 
     #[cfg(target_family = "wasm")]

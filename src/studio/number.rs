@@ -21,18 +21,37 @@ fn is_grouped(whole: &str, decimals: &str) -> bool {
 /// A formula with no variable, or a number with a decimal comma. The error says what is wrong with the text.
 pub(super) fn read(text: &str) -> Result<f64, String> {
     let text = text.trim();
-    let is_digits = |part: &str| part.trim_start_matches(['-', '−', '+']).bytes().all(|byte| byte.is_ascii_digit());
-    let formula = match text.split_once(',').filter(|(whole, decimals)| is_digits(whole) && is_digits(decimals)) {
+    let is_digits = |part: &str| {
+        part.trim_start_matches(['-', '−', '+'])
+            .bytes()
+            .all(|byte| byte.is_ascii_digit())
+    };
+    let formula = match text
+        .split_once(',')
+        .filter(|(whole, decimals)| is_digits(whole) && is_digits(decimals))
+    {
         Some((whole, decimals)) if is_grouped(whole, decimals) => {
-            return Err(format!("may mean two numbers: write {whole}{decimals}, or {whole}.{decimals}"));
+            return Err(format!(
+                "may mean two numbers: write {whole}{decimals}, or {whole}.{decimals}"
+            ));
         }
         Some((whole, decimals)) => format!("{whole}.{decimals}"),
         None => text.into(),
     };
     let mut parser = Parser::new(&[], false);
-    let root = parser.parse(&formula, None).map_err(|mistake| mistake.predicate)?;
-    let value = parser.graph.compile(root).constant().ok_or("varies with x or y: give one number")?;
-    if value.is_finite() { Ok(value) } else { Err("is not a finite number".into()) }
+    let root = parser
+        .parse(&formula, None)
+        .map_err(|mistake| mistake.predicate)?;
+    let value = parser
+        .graph
+        .compile(root)
+        .constant()
+        .ok_or("varies with x or y: give one number")?;
+    if value.is_finite() {
+        Ok(value)
+    } else {
+        Err("is not a finite number".into())
+    }
 }
 
 /// The numbers that a field takes.
@@ -50,21 +69,35 @@ impl Limits {
         }
         match [*self.range.start(), *self.range.end()] {
             _ if self.range.contains(&value) => Ok(value),
-            [f64::MIN_POSITIVE, _] if value <= 0.0 => Err("is too small: give a positive number".into()),
-            [least, _] if value < least => Err(format!("is too small: give at least {}", rounded(least, 3))),
+            [f64::MIN_POSITIVE, _] if value <= 0.0 => {
+                Err("is too small: give a positive number".into())
+            }
+            [least, _] if value < least => {
+                Err(format!("is too small: give at least {}", rounded(least, 3)))
+            }
             [_, most] => Err(format!("is too large: give at most {}", rounded(most, 10))),
         }
     }
 
     /// Adds a control that reads its text through the parser that it is given. A refusal shows until the user moves on.
-    fn guard(&self, ui: &mut Ui, add: impl FnOnce(&mut Ui, &dyn Fn(&str) -> Option<f64>) -> Response) -> Response {
+    fn guard(
+        &self,
+        ui: &mut Ui,
+        add: impl FnOnce(&mut Ui, &dyn Fn(&str) -> Option<f64>) -> Response,
+    ) -> Response {
         let refusal = RefCell::new(None);
-        let parser =
-            |text: &str| self.read(text).map_err(|why| refusal.replace(Some(format!("{} {why}", quoted(text))))).ok();
+        let parser = |text: &str| {
+            self.read(text)
+                .map_err(|why| refusal.replace(Some(format!("{} {why}", quoted(text)))))
+                .ok()
+        };
         let response = add(ui, &parser);
         let id = response.id.with("refusal");
-        let moves_on = ui.input(|input| input.pointer.any_pressed() || input.key_pressed(egui::Key::Escape));
-        let earlier = ui.data_mut(|data| data.remove_temp::<String>(id)).filter(|_| !moves_on && !response.has_focus());
+        let moves_on =
+            ui.input(|input| input.pointer.any_pressed() || input.key_pressed(egui::Key::Escape));
+        let earlier = ui
+            .data_mut(|data| data.remove_temp::<String>(id))
+            .filter(|_| !moves_on && !response.has_focus());
         if let Some(why) = refusal.take().or(earlier) {
             widgets::mark_faulty(ui, response.rect);
             response.show_tooltip_text(text::sentence(&why));
@@ -85,8 +118,17 @@ pub(super) struct Field<'a, N> {
 impl<'a, N: Numeric> Field<'a, N> {
     /// A drag changes it by `speed` for each point.
     pub(super) fn new(value: &'a mut N, speed: f64) -> Self {
-        let limits = Limits { range: N::MIN.to_f64()..=N::MAX.to_f64(), is_whole: N::INTEGRAL };
-        Self { value, limits, speed, suffix: "", width: 40.0 }
+        let limits = Limits {
+            range: N::MIN.to_f64()..=N::MAX.to_f64(),
+            is_whole: N::INTEGRAL,
+        };
+        Self {
+            value,
+            limits,
+            speed,
+            suffix: "",
+            width: 40.0,
+        }
     }
 
     pub(super) fn range(mut self, range: RangeInclusive<N>) -> Self {
@@ -117,14 +159,27 @@ impl<N: Numeric> Widget for Field<'_, N> {
                 .min_size(vec2(self.width, ui.spacing().interact_size.y))
                 .custom_formatter(move |value, _| shown(value))
                 // Digits that are not shown stay as they are, unless the text is changed.
-                .custom_parser(move |text| if text == shown(current) { Some(current) } else { parser(text) });
+                .custom_parser(move |text| {
+                    if text == shown(current) {
+                        Some(current)
+                    } else {
+                        parser(text)
+                    }
+                });
             ui.add(field)
         });
-        let is_typed_into = ui.input(|input| input.events.iter().any(|event| matches!(event, Event::Text(_))));
+        let is_typed_into = ui.input(|input| {
+            input
+                .events
+                .iter()
+                .any(|event| matches!(event, Event::Text(_)))
+        });
         if response.gained_focus() && is_typed_into {
             // The field has selected its text, so the next key would replace the first.
             let mut state = TextEdit::load_state(ui.ctx(), response.id).unwrap_or_default();
-            state.cursor.set_char_range(Some(CCursorRange::one(CCursor::new(usize::MAX / 2))));
+            state
+                .cursor
+                .set_char_range(Some(CCursorRange::one(CCursor::new(usize::MAX / 2))));
             state.store(ui.ctx(), response.id);
         }
         response
@@ -135,7 +190,11 @@ impl<N: Numeric> Widget for Field<'_, N> {
 /// stays, to be refused with its reason.
 pub(super) fn positive(ui: &mut Ui, value: &mut f64, name: &str) -> Response {
     let before = *value;
-    let field = ui.push_id(name, |ui| ui.add(Field::new(value, 0.02 * before.abs().max(1e-9)).width(56.0))).inner;
+    let field = ui
+        .push_id(name, |ui| {
+            ui.add(Field::new(value, 0.02 * before.abs().max(1e-9)).width(56.0))
+        })
+        .inner;
     if field.dragged() && *value <= 0.0 {
         *value = 0.5 * before.abs();
     }
@@ -149,20 +208,34 @@ pub(super) fn slider<N: Numeric>(
     range: RangeInclusive<N>,
     style: impl for<'a> FnOnce(Slider<'a>) -> Slider<'a>,
 ) -> Response {
-    let limits = Limits { range: range.start().to_f64()..=range.end().to_f64(), is_whole: N::INTEGRAL };
+    let limits = Limits {
+        range: range.start().to_f64()..=range.end().to_f64(),
+        is_whole: N::INTEGRAL,
+    };
     limits.guard(ui, |ui, parser| {
-        ui.add(style(Slider::new(value, range).update_while_editing(false).custom_parser(parser)))
+        ui.add(style(
+            Slider::new(value, range)
+                .update_while_editing(false)
+                .custom_parser(parser),
+        ))
     })
 }
 
 #[cfg(test)]
 #[test]
 fn a_typed_number_may_be_a_formula_but_not_ambiguous() {
-    for (text, wanted) in [("−1/4", -0.25), (" 2,5 ", 2.5), ("10^3", 1000.0), ("0,125", 0.125), ("max(1,200)", 200.0)]
-    {
+    for (text, wanted) in [
+        ("−1/4", -0.25),
+        (" 2,5 ", 2.5),
+        ("10^3", 1000.0),
+        ("0,125", 0.125),
+        ("max(1,200)", 200.0),
+    ] {
         assert_eq!(read(text), Ok(wanted));
     }
-    for text in ["nan", "inf", "1/0", "1e999", "", "x", "1,000", "-12,500", "1 000"] {
+    for text in [
+        "nan", "inf", "1/0", "1e999", "", "x", "1,000", "-12,500", "1 000",
+    ] {
         assert!(read(text).is_err(), "{text}");
     }
 }

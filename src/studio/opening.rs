@@ -22,7 +22,11 @@ enum Opened {
 
 /// Changes are found by comparing cases, and one that holds a NaN never equals itself.
 pub(super) fn comparable(case: Case, name: &str) -> Result<Case, String> {
-    if case == case.clone() { Ok(case) } else { Err(format!("{name} holds `nan` where a number should be")) }
+    if case == case.clone() {
+        Ok(case)
+    } else {
+        Err(format!("{name} holds `nan` where a number should be"))
+    }
 }
 
 impl Opening {
@@ -35,14 +39,28 @@ impl Opening {
         let contents = if io::is_run(path) {
             io::load_run(path).map(Opened::Run)
         } else if io::is_outline(path) {
-            Ok(Self::outline(Source::open(path).map_err(|error| error.to_string())?, &Options::default())?.0)
-        } else if let Some(text) = io::read_text(path).ok().filter(|text| text.contains("[[step]]")) {
-            Ok(Opened::Lesson(Lesson::parse(&text, path.parent()).map_err(|why| format!("{name}: {why}"))?))
+            Ok(Self::outline(
+                Source::open(path).map_err(|error| error.to_string())?,
+                &Options::default(),
+            )?
+            .0)
+        } else if let Some(text) = io::read_text(path)
+            .ok()
+            .filter(|text| text.contains("[[step]]"))
+        {
+            Ok(Opened::Lesson(
+                Lesson::parse(&text, path.parent()).map_err(|why| format!("{name}: {why}"))?,
+            ))
         } else {
             let case = io::load_problem(path).map_err(|error| error.to_string())?;
-            Ok(Opened::Problem(Box::new(comparable(case, &name)?), (!name.starts_with("preset:")).then(|| path.into())))
+            Ok(Opened::Problem(
+                Box::new(comparable(case, &name)?),
+                (!name.starts_with("preset:")).then(|| path.into()),
+            ))
         };
-        contents.map(|contents| Self(contents, Some(path.into()))).map_err(|error| error.to_string())
+        contents
+            .map(|contents| Self(contents, Some(path.into())))
+            .map_err(|error| error.to_string())
     }
 
     fn link(address: &str) -> Result<Self, String> {
@@ -59,10 +77,18 @@ impl Opening {
         if Link::is_meant(text) {
             return Self::link(text);
         } else if text.contains("[domain]") {
-            let case = io::parse_problem(PASTED, text).map_err(|error| error.to_string())?.case;
-            return Ok(Self(Opened::Problem(Box::new(comparable(case, PASTED)?), None), None));
+            let case = io::parse_problem(PASTED, text)
+                .map_err(|error| error.to_string())?
+                .case;
+            return Ok(Self(
+                Opened::Problem(Box::new(comparable(case, PASTED)?), None),
+                None,
+            ));
         }
-        Self::outline(Source::of_text(PASTED, text).map_err(|error| error.to_string())?, &Options::default())
+        Self::outline(
+            Source::of_text(PASTED, text).map_err(|error| error.to_string())?,
+            &Options::default(),
+        )
     }
 
     /// A drawing that cannot be used is an error, unless it offers a choice.
@@ -70,7 +96,9 @@ impl Opening {
         let import = source.import(options);
         match &import.draft {
             Err(error) if import.choices.is_empty() => {
-                Err([&[error.to_string()], &import.notices[..]].concat().join("\n"))
+                Err([&[error.to_string()], &import.notices[..]]
+                    .concat()
+                    .join("\n"))
             }
             _ => Ok(Self(Opened::Outline(Box::new((source, import))), None)),
         }
@@ -108,15 +136,27 @@ impl App {
 
     /// Opens what was dropped on the window or pasted into it.
     pub(super) fn take_deliveries(&mut self, ctx: &egui::Context) {
-        let typing = ctx.text_edit_focused() || self.shell.dialogs.is_open() || self.viewer.canvas.is_dragging();
+        let typing = ctx.text_edit_focused()
+            || self.shell.dialogs.is_open()
+            || self.viewer.canvas.is_dragging();
         let delivery = ctx.input(|input| {
             let pasted = |event: &egui::Event| {
-                if let egui::Event::Paste(text) = event { Some(Opening::pasted(text)) } else { None }
+                if let egui::Event::Paste(text) = event {
+                    Some(Opening::pasted(text))
+                } else {
+                    None
+                }
             };
-            let dropped = input.raw.dropped_files.first().map(|file| Opening::read(file.path()));
+            let dropped = input
+                .raw
+                .dropped_files
+                .first()
+                .map(|file| Opening::read(file.path()));
             dropped.or_else(|| input.events.iter().filter(|_| !typing).find_map(pasted))
         });
-        let taken = delivery.map_or(Ok(()), |opening| opening.map(|opening| self.take_up(opening)));
+        let taken = delivery.map_or(Ok(()), |opening| {
+            opening.map(|opening| self.take_up(opening))
+        });
         self.shell.dialogs.report(taken);
     }
 }

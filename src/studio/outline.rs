@@ -20,20 +20,29 @@ pub(super) fn get(outlines: &Outlines, id: VertexId) -> Option<&Vertex> {
 /// The two ends of the edge that leaves a vertex.
 pub(super) fn ends(outlines: &Outlines, id: VertexId) -> [Point; 2] {
     let outline = &outlines[id.outline];
-    [outline[id.index].at, outline[(id.index + 1) % outline.len()].at]
+    [
+        outline[id.index].at,
+        outline[(id.index + 1) % outline.len()].at,
+    ]
 }
 
 /// The other face of a crack's edge.
 pub(super) fn twin_edge(outlines: &Outlines, id: VertexId) -> Option<VertexId> {
     let reversed = curve(outlines, id).reversed();
-    let is_twin =
-        |&other: &VertexId| other != id && curve(outlines, other).matches(reversed, 1e-12 * reversed.length());
-    (0..outlines[id.outline].len()).map(|index| VertexId { index, ..id }).find(is_twin)
+    let is_twin = |&other: &VertexId| {
+        other != id && curve(outlines, other).matches(reversed, 1e-12 * reversed.length())
+    };
+    (0..outlines[id.outline].len())
+        .map(|index| VertexId { index, ..id })
+        .find(is_twin)
 }
 
 /// The unit normal that points into the domain, or into a region, at a point of an edge.
 pub(super) fn inward(outlines: &Outlines, id: VertexId, at: Point) -> Point {
-    let (ring, normal) = (&outlines[id.outline], nearest_curve(outlines, id, at).normal(at));
+    let (ring, normal) = (
+        &outlines[id.outline],
+        nearest_curve(outlines, id, at).normal(at),
+    );
     let is_hole = id.outline > 0 && ring.role.is_boundary();
     let on_left = ring.area() == 0.0 || (ring.area() > 0.0) != is_hole;
     if !normal.is_finite() {
@@ -48,26 +57,41 @@ pub(super) fn inward(outlines: &Outlines, id: VertexId, at: Point) -> Point {
 /// Of a circle it is the upper half, and of a well a point.
 pub(super) fn curve(outlines: &Outlines, edge: VertexId) -> Curve {
     let [start, end] = ends(outlines, edge);
-    outlines[edge.outline].edge(edge.index).next().unwrap_or(Curve::segment(start, end))
+    outlines[edge.outline]
+        .edge(edge.index)
+        .next()
+        .unwrap_or(Curve::segment(start, end))
 }
 
 /// The same, but of a circle the half that is nearer to a point.
 pub(super) fn nearest_curve(outlines: &Outlines, edge: VertexId, p: Point) -> Curve {
     let halves = outlines[edge.outline].edge(edge.index);
-    halves.min_by(|a, b| a.distance(p).total_cmp(&b.distance(p))).unwrap_or(curve(outlines, edge))
+    halves
+        .min_by(|a, b| a.distance(p).total_cmp(&b.distance(p)))
+        .unwrap_or(curve(outlines, edge))
 }
 
 /// The lower left and upper right corners of the box round the drawing.
 pub(super) fn bounds(outlines: &Outlines) -> Option<[Point; 2]> {
-    let vertices = outlines.iter().flatten().map(|vertex| Curve::segment(vertex.at, vertex.at));
-    Some(math::bounds(outlines.iter().flat_map(Outline::curves).chain(vertices)))
-        .filter(|[low, high]| low.re <= high.re)
+    let vertices = outlines
+        .iter()
+        .flatten()
+        .map(|vertex| Curve::segment(vertex.at, vertex.at));
+    Some(math::bounds(
+        outlines.iter().flat_map(Outline::curves).chain(vertices),
+    ))
+    .filter(|[low, high]| low.re <= high.re)
 }
 
 /// The smallest hole or region round a point.
 pub(super) fn enclosing(outlines: &Outlines, p: Point) -> Option<usize> {
     let around = (1..outlines.len()).filter(|&k| winding(outlines[k].curves(), p) != 0);
-    around.min_by(|&a, &b| outlines[a].area().abs().total_cmp(&outlines[b].area().abs()))
+    around.min_by(|&a, &b| {
+        outlines[a]
+            .area()
+            .abs()
+            .total_cmp(&outlines[b].area().abs())
+    })
 }
 
 /// Puts an outline in its place among the others, and gives that.
@@ -81,7 +105,8 @@ pub(super) fn shifted(ring: &Outline, shift: Point) -> Outline {
     let mut ring = ring.clone();
     // A sum of two decimals is the decimal that a user would have typed.
     let moved = |p: Point| {
-        let [x, y] = [p.re + shift.re, p.im + shift.im].map(|sum| format!("{:.14e}", sum + 0.0).parse().unwrap_or(sum));
+        let [x, y] = [p.re + shift.re, p.im + shift.im]
+            .map(|sum| format!("{:.14e}", sum + 0.0).parse().unwrap_or(sum));
         Point::new(x, y)
     };
     for vertex in &mut ring {
@@ -106,7 +131,11 @@ pub(super) fn sharp_vertex(outlines: &Outlines, id: VertexId) -> Option<Fillet> 
 }
 
 fn bend_of(curve: Curve) -> Bend {
-    if curve.is_straight() || curve.start == curve.end { Bend::Straight } else { Bend::Through(curve.middle()) }
+    if curve.is_straight() || curve.start == curve.end {
+        Bend::Straight
+    } else {
+        Bend::Through(curve.middle())
+    }
 }
 
 /// A vertex and those that lie exactly on it, as a crack's or a region's may. A centre or a well stands alone.
@@ -114,10 +143,15 @@ pub(super) fn twins(outlines: &Outlines, id: VertexId) -> Vec<VertexId> {
     let is_joined = |id: VertexId| outlines[id.outline].len() > 1;
     let at = |id: VertexId| outlines[id.outline][id.index].at;
     let shares = |other: VertexId| {
-        other.outline == id.outline || [id, other].iter().any(|id| outlines[id.outline].role == Role::Region)
+        other.outline == id.outline
+            || [id, other]
+                .iter()
+                .any(|id| outlines[id.outline].role == Role::Region)
     };
     let mut twins: Vec<_> = ids(outlines)
-        .filter(|&other| other == id || at(other) == at(id) && is_joined(id) && is_joined(other) && shares(other))
+        .filter(|&other| {
+            other == id || at(other) == at(id) && is_joined(id) && is_joined(other) && shares(other)
+        })
         .collect();
     twins.sort_by_key(|other| other.outline != id.outline);
     twins
@@ -125,15 +159,23 @@ pub(super) fn twins(outlines: &Outlines, id: VertexId) -> Vec<VertexId> {
 
 /// The arcs that end there keep their shape.
 pub(super) fn place(outlines: &mut Outlines, vertices: &[VertexId], at: Point) {
-    for &id in
-        vertices.iter().filter(|id| get(outlines, **id).is_some_and(|vertex| vertex.at != at)).collect::<Vec<_>>()
+    for &id in vertices
+        .iter()
+        .filter(|id| get(outlines, **id).is_some_and(|vertex| vertex.at != at))
+        .collect::<Vec<_>>()
     {
         let count = outlines[id.outline].len();
         let arcs = [0, count - 1]
-            .map(|step| VertexId { index: (id.index + step) % count, ..id })
+            .map(|step| VertexId {
+                index: (id.index + step) % count,
+                ..id
+            })
             .map(|edge| (edge, curve(outlines, edge).bulge));
         outlines[id.outline][id.index].at = at;
-        for (edge, bulge) in arcs.into_iter().filter(|&(_, bulge)| count > 1 && bulge != 0.0) {
+        for (edge, bulge) in arcs
+            .into_iter()
+            .filter(|&(_, bulge)| count > 1 && bulge != 0.0)
+        {
             let [start, end] = ends(outlines, edge);
             outlines[edge.outline][edge.index].bend = bend_of(Curve { start, end, bulge });
         }
@@ -145,8 +187,11 @@ pub(super) fn split(outlines: &mut Outlines, edge: VertexId, at: Point) -> Verte
     if let Some(radius) = outlines[edge.outline].radius() {
         let circle = outlines[edge.outline].remove(0);
         let reach = (at - circle.at) * (radius / (at - circle.at).norm());
-        let half =
-            |reach: Point, at| Vertex { at, bend: Bend::Through(circle.at + Point::I * reach), ..circle.clone() };
+        let half = |reach: Point, at| Vertex {
+            at,
+            bend: Bend::Through(circle.at + Point::I * reach),
+            ..circle.clone()
+        };
         outlines[edge.outline].extend([half(reach, at), half(-reach, circle.at - reach)]);
         return edge;
     }
@@ -155,20 +200,34 @@ pub(super) fn split(outlines: &mut Outlines, edge: VertexId, at: Point) -> Verte
     let mut faces: Vec<usize> = twin.into_iter().chain([edge.index]).collect();
     faces.sort_unstable();
     for index in faces.into_iter().rev() {
-        let Some(whole) = outline.edge(index).next() else { continue };
-        let [first, second] = [whole.between(whole.start, at), whole.between(at, whole.end)].map(bend_of);
-        let half = Vertex { at, bend: second, enriched: true, ..outline[index].clone() };
+        let Some(whole) = outline.edge(index).next() else {
+            continue;
+        };
+        let [first, second] =
+            [whole.between(whole.start, at), whole.between(at, whole.end)].map(bend_of);
+        let half = Vertex {
+            at,
+            bend: second,
+            enriched: true,
+            ..outline[index].clone()
+        };
         outline[index].bend = first;
         outline.insert(index + 1, half);
     }
-    VertexId { index: edge.index + 1 + usize::from(twin.is_some_and(|twin| twin < edge.index)), ..edge }
+    VertexId {
+        index: edge.index + 1 + usize::from(twin.is_some_and(|twin| twin < edge.index)),
+        ..edge
+    }
 }
 
 /// Removes a vertex. A hole or a region that is left with no area goes too; the outer outline keeps its area.
 pub(super) fn remove(outlines: &mut Outlines, id: VertexId) -> Result<(), &'static str> {
     let mut outline = outlines[id.outline].clone();
     let at = outline[id.index].at;
-    for index in (0..outline.len()).filter(|&index| outline[(index + 1) % outline.len()].at == at).collect::<Vec<_>>() {
+    for index in (0..outline.len())
+        .filter(|&index| outline[(index + 1) % outline.len()].at == at)
+        .collect::<Vec<_>>()
+    {
         outline[index].bend = Bend::Straight;
     }
     outline.retain(|vertex| vertex.at != at);
@@ -194,7 +253,13 @@ pub(super) fn tidy(outline: &mut Vec<Vertex>) -> bool {
 }
 
 fn merge_neighbours(outline: &mut Vec<Vertex>) {
-    let next: Vec<Point> = outline.iter().cycle().skip(1).take(outline.len()).map(|vertex| vertex.at).collect();
+    let next: Vec<Point> = outline
+        .iter()
+        .cycle()
+        .skip(1)
+        .take(outline.len())
+        .map(|vertex| vertex.at)
+        .collect();
     let mut next = next.into_iter();
     outline.retain(|vertex| next.next() != Some(vertex.at));
 }
@@ -203,8 +268,12 @@ fn merge_neighbours(outline: &mut Vec<Vertex>) {
 /// Its faces take the edge's condition, with zero data.
 pub(super) fn cut_crack(outlines: &mut Outlines, edge: VertexId, path: &[Point]) {
     let [start, end] = ends(outlines, edge);
-    let face =
-        Vertex { data: "0".into(), enriched: true, bend: Bend::Straight, ..outlines[edge.outline][edge.index].clone() };
+    let face = Vertex {
+        data: "0".into(),
+        enriched: true,
+        bend: Bend::Straight,
+        ..outlines[edge.outline][edge.index].clone()
+    };
     let mouth = if path[0] == start {
         edge.index
     } else if path[0] == end {
@@ -213,7 +282,10 @@ pub(super) fn cut_crack(outlines: &mut Outlines, edge: VertexId, path: &[Point])
         split(outlines, edge, path[0]).index
     };
     let there_and_back = path.iter().chain(path[1..].iter().rev().skip(1));
-    outlines[edge.outline].splice(mouth..mouth, there_and_back.map(|&at| Vertex { at, ..face.clone() }));
+    outlines[edge.outline].splice(
+        mouth..mouth,
+        there_and_back.map(|&at| Vertex { at, ..face.clone() }),
+    );
 }
 
 #[cfg(test)]
@@ -222,19 +294,35 @@ mod tests {
     use crate::model::{Domain, Owner};
 
     fn id(index: usize) -> VertexId {
-        VertexId { outline: 0, index, owner: Owner::Outline }
+        VertexId {
+            outline: 0,
+            index,
+            owner: Owner::Outline,
+        }
     }
 
     fn cracked_square() -> Outlines {
         let corners = [(0.0, 0.0), (4.0, 0.0), (4.0, 4.0), (0.0, 4.0)];
-        let mut outlines = vec![corners.into_iter().map(|(x, y)| Vertex::new(Point::new(x, y))).collect()];
-        cut_crack(&mut outlines, id(0), &[Point::new(2.0, 0.0), Point::new(2.0, 2.0)]);
+        let mut outlines = vec![
+            corners
+                .into_iter()
+                .map(|(x, y)| Vertex::new(Point::new(x, y)))
+                .collect(),
+        ];
+        cut_crack(
+            &mut outlines,
+            id(0),
+            &[Point::new(2.0, 0.0), Point::new(2.0, 2.0)],
+        );
         outlines
     }
 
     fn tips(outlines: &Outlines) -> usize {
         let corners = Domain::new(outlines).unwrap().corners;
-        corners.iter().filter(|corner| (corner.angle - std::f64::consts::TAU).abs() < 1e-9).count()
+        corners
+            .iter()
+            .filter(|corner| (corner.angle - std::f64::consts::TAU).abs() < 1e-9)
+            .count()
     }
 
     #[test]
@@ -260,6 +348,9 @@ mod tests {
     #[test]
     fn the_faces_of_a_crack_look_opposite_ways() {
         let outlines = cracked_square();
-        assert_eq!([0, 1, 2].map(|edge| inward(&outlines, id(edge), Point::ZERO)), [Point::I, -Point::ONE, Point::ONE]);
+        assert_eq!(
+            [0, 1, 2].map(|edge| inward(&outlines, id(edge), Point::ZERO)),
+            [Point::I, -Point::ONE, Point::ONE]
+        );
     }
 }

@@ -19,26 +19,38 @@ thread_local! {
 /// Runs on the page and in each worker, once the module is loaded.
 #[must_use]
 pub fn run() -> std::process::ExitCode {
-    std::panic::set_hook(Box::new(|panic| host::panicked(panic.payload_as_str().unwrap_or("no message"))));
+    std::panic::set_hook(Box::new(|panic| {
+        host::panicked(panic.payload_as_str().unwrap_or("no message"))
+    }));
     std::process::ExitCode::SUCCESS
 }
 
 /// Opens the window on a link, or else on the first problem.
 #[wasm_bindgen]
-pub async fn start(canvas: web_sys::HtmlCanvasElement, link: Option<String>) -> Result<(), JsValue> {
+pub async fn start(
+    canvas: web_sys::HtmlCanvasElement,
+    link: Option<String>,
+) -> Result<(), JsValue> {
     let opening = Opening::read(Path::new(link.as_deref().unwrap_or(FIRST_PROBLEM)));
     let create: eframe::AppCreator = Box::new(|creation| {
         CONTROLS.with_borrow_mut(|(ctx, _)| *ctx = Some(creation.egui_ctx.clone()));
         let app = App::launch(creation, opening, Some(Path::new(disk::STORE)))?;
-        creation.egui_ctx.set_zoom_factor(app.viewer.preferences.page_zoom);
+        creation
+            .egui_ctx
+            .set_zoom_factor(app.viewer.preferences.page_zoom);
         Ok(Box::new(app))
     });
-    eframe::WebRunner::new().start(canvas, eframe::WebOptions::default(), create).await
+    eframe::WebRunner::new()
+        .start(canvas, eframe::WebOptions::default(), create)
+        .await
 }
 
 /// A worker's turn, as [`Hand::serve`] takes it.
 #[wasm_bindgen]
-#[expect(clippy::needless_pass_by_value, reason = "a script cannot lend what may be missing")]
+#[expect(
+    clippy::needless_pass_by_value,
+    reason = "a script cannot lend what may be missing"
+)]
 pub fn serve(mail: Option<Vec<u8>>) -> Option<f64> {
     HAND.with_borrow_mut(|hand| hand.serve(mail.as_deref()))
 }
@@ -55,13 +67,19 @@ pub fn controls() -> String {
             let (words, rect) = (node.label().or(node.value())?, node.bounds()?);
             Some(serde_json::json!({ "words": words, "box": [rect.x0, rect.y0, rect.x1, rect.y1] }))
         };
-        nodes.iter().filter_map(entry).collect::<serde_json::Value>().to_string()
+        nodes
+            .iter()
+            .filter_map(entry)
+            .collect::<serde_json::Value>()
+            .to_string()
     })
 }
 
 pub(super) fn note_controls(output: &mut egui::FullOutput) {
     if let Some(tree) = output.platform_output.accesskit_update.take() {
-        CONTROLS.with_borrow_mut(|(_, nodes)| *nodes = tree.nodes.into_iter().map(|(_, node)| node).collect());
+        CONTROLS.with_borrow_mut(|(_, nodes)| {
+            *nodes = tree.nodes.into_iter().map(|(_, node)| node).collect()
+        });
     }
 }
 

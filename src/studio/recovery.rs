@@ -49,12 +49,23 @@ impl Lost {
 
     /// Its title, or else what it looks like.
     pub(super) fn name(&self) -> String {
-        let Some(case) = self.work.as_ref().ok().and_then(|work| work.drawings.last()) else {
+        let Some(case) = self
+            .work
+            .as_ref()
+            .ok()
+            .and_then(|work| work.drawings.last())
+        else {
             return "A drawing".into();
         };
         match case.draft.title.trim() {
-            "" => format!("A drawing of {} vertices", case.draft.outlines.iter().flatten().count()),
-            _ => format!("The drawing {}", crate::notation::quoted(text::title(&case.draft))),
+            "" => format!(
+                "A drawing of {} vertices",
+                case.draft.outlines.iter().flatten().count()
+            ),
+            _ => format!(
+                "The drawing {}",
+                crate::notation::quoted(text::title(&case.draft))
+            ),
         }
     }
 
@@ -66,24 +77,39 @@ impl Lost {
 impl Recovery {
     /// Starts keeping copies under `root`, and finds the newest work that a lost window left there.
     pub(super) fn new(root: Option<&Path>) -> (Self, Option<Lost>) {
-        let holds_work =
-            |folder: &LockedFolder| [UNSAVED, DRAWING, RUN].iter().any(|name| disk::is_file(&folder.path.join(name)));
-        let (mut lost, empty): (Vec<_>, Vec<_>) =
-            root.into_iter().flat_map(LockedFolder::abandoned).partition(holds_work);
+        let holds_work = |folder: &LockedFolder| {
+            [UNSAVED, DRAWING, RUN]
+                .iter()
+                .any(|name| disk::is_file(&folder.path.join(name)))
+        };
+        let (mut lost, empty): (Vec<_>, Vec<_>) = root
+            .into_iter()
+            .flat_map(LockedFolder::abandoned)
+            .partition(holds_work);
         empty.into_iter().for_each(LockedFolder::remove);
         let folder = root.and_then(LockedFolder::create);
-        let recovery = Self { folder, copied: Unsaved::default(), since: Stopwatch::start(), has_warned: false };
+        let recovery = Self {
+            folder,
+            copied: Unsaved::default(),
+            since: Stopwatch::start(),
+            has_warned: false,
+        };
         (recovery, lost.pop().map(Lost::read))
     }
 
     /// The window is closing with the user's consent, so nothing is left to offer.
     pub(super) fn finish(&mut self) {
-        self.folder.take().into_iter().for_each(LockedFolder::remove);
+        self.folder
+            .take()
+            .into_iter()
+            .for_each(LockedFolder::remove);
     }
 
     /// Returns whether the copy is written.
     pub(super) fn keep_now(&mut self, work: Unsaved) -> bool {
-        let Some(path) = self.folder.as_ref().map(|folder| folder.path.join(UNSAVED)) else { return false };
+        let Some(path) = self.folder.as_ref().map(|folder| folder.path.join(UNSAVED)) else {
+            return false;
+        };
         self.copied = work;
         if self.copied.drawings.is_empty() {
             disk::remove(&path);
@@ -104,9 +130,15 @@ impl Recovery {
         } else if self.since.seconds() < INTERVAL {
             ctx.request_repaint_after(Duration::from_secs_f64(INTERVAL));
         } else {
-            let copy = if work.drawings.is_empty() { Contents::Nothing } else { Contents::Text(work.text()) };
+            let copy = if work.drawings.is_empty() {
+                Contents::Nothing
+            } else {
+                Contents::Text(work.text())
+            };
             if let Some(folder) = &self.folder {
-                study.workers.send(0, Order::Write(folder.path.join(UNSAVED), Box::new(copy)));
+                study
+                    .workers
+                    .send(0, Order::Write(folder.path.join(UNSAVED), Box::new(copy)));
             }
             self.copied = work;
             self.since = Stopwatch::start();
@@ -127,7 +159,9 @@ impl App {
     /// There is nothing to ask about a copy of the drawing that is open, as after a page is loaded again.
     pub(super) fn recover_if_open(&mut self) {
         let is_open = |lost: &mut Lost| {
-            lost.work.as_ref().is_ok_and(|work| work.ends_with(&self.document.case))
+            lost.work
+                .as_ref()
+                .is_ok_and(|work| work.ends_with(&self.document.case))
                 && !disk::exists(&lost.folder.path.join(RUN))
         };
         if let Some(lost) = self.shell.dialogs.withdraw_offer(is_open) {
@@ -141,7 +175,10 @@ impl App {
         let run = folder.path.join(RUN);
         if disk::is_file(&run) {
             self.take_up(super::Opening::read(&run)?.unlisted());
-            self.study.training.iter_mut().for_each(|run| run.saved = 0.0);
+            self.study
+                .training
+                .iter_mut()
+                .for_each(|run| run.saved = 0.0);
         }
         self.restore(work?);
         let work = self.unsaved();

@@ -30,27 +30,60 @@ impl Shape {
             };
             Point::new(tidy(angle.cos()), tidy(angle.sin()))
         };
-        let listed = |points: &[(f64, f64)]| points.iter().map(|&(x, y)| Vertex::new(Point::new(x, y))).collect();
+        let listed = |points: &[(f64, f64)]| {
+            points
+                .iter()
+                .map(|&(x, y)| Vertex::new(Point::new(x, y)))
+                .collect()
+        };
         let (title, outline): (String, Outline) = match self {
-            Self::Rectangle => ("Rectangle".into(), listed(&[(-1.0, -0.6), (1.0, -0.6), (1.0, 0.6), (-1.0, 0.6)])),
-            Self::L => ("L-shape".into(), listed(&[(0., 0.), (1., 0.), (1., 1.), (-1., 1.), (-1., -1.), (0., -1.)])),
+            Self::Rectangle => (
+                "Rectangle".into(),
+                listed(&[(-1.0, -0.6), (1.0, -0.6), (1.0, 0.6), (-1.0, 0.6)]),
+            ),
+            Self::L => (
+                "L-shape".into(),
+                listed(&[
+                    (0., 0.),
+                    (1., 0.),
+                    (1., 1.),
+                    (-1., 1.),
+                    (-1., -1.),
+                    (0., -1.),
+                ]),
+            ),
             Self::Disc => ("Disc".into(), vec![Vertex::circle(Point::ZERO, 1.0)].into()),
             Self::Sector(degrees) => {
                 // One arc cannot close on itself.
                 let (angle, pieces) = (f64::from(degrees).to_radians(), degrees / 360 + 1);
                 let at = |k: f64| on_circle(angle * k / f64::from(pieces));
-                let arcs = (0..pieces)
-                    .map(f64::from)
-                    .map(|k| Vertex { bend: Bend::Through(at(k + 0.5)), ..Vertex::new(at(k)) });
-                let vertices =
-                    [Vertex::new(Point::ZERO)].into_iter().chain(arcs).chain([Vertex::new(on_circle(angle))]);
+                let arcs = (0..pieces).map(f64::from).map(|k| Vertex {
+                    bend: Bend::Through(at(k + 0.5)),
+                    ..Vertex::new(at(k))
+                });
+                let vertices = [Vertex::new(Point::ZERO)]
+                    .into_iter()
+                    .chain(arcs)
+                    .chain([Vertex::new(on_circle(angle))]);
                 (format!("Sector of {degrees}°"), vertices.collect())
             }
             Self::Regular(sides) => {
-                let corner = |k: u16| Vertex::new(on_circle(TAU * (f64::from(k) + 0.5) / f64::from(sides) - 0.5 * PI));
-                (format!("Regular polygon of {sides} sides"), (0..sides).map(corner).collect())
+                let corner = |k: u16| {
+                    Vertex::new(on_circle(
+                        TAU * (f64::from(k) + 0.5) / f64::from(sides) - 0.5 * PI,
+                    ))
+                };
+                (
+                    format!("Regular polygon of {sides} sides"),
+                    (0..sides).map(corner).collect(),
+                )
             }
         };
-        Draft { title, source: "1".into(), outlines: vec![outline], ..Draft::default() }
+        Draft {
+            title,
+            source: "1".into(),
+            outlines: vec![outline],
+            ..Draft::default()
+        }
     }
 }

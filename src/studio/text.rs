@@ -23,7 +23,11 @@ pub(super) fn append(job: &mut LayoutJob, source: &str, size: f32, colour: Color
     let serif = 1.06 * size;
     for (part, setting) in maths::spans(source) {
         match setting {
-            Setting::Prose => job.append(part, 0.0, TextFormat::simple(FontId::proportional(size), colour)),
+            Setting::Prose => job.append(
+                part,
+                0.0,
+                TextFormat::simple(FontId::proportional(size), colour),
+            ),
             Setting::Formula => append_maths(job, part, serif, Align::BOTTOM, colour),
             Setting::Above => append_maths(job, part, 0.68 * serif, Align::TOP, colour),
             Setting::Below => append_maths(job, part, 0.68 * serif, Align::BOTTOM, colour),
@@ -41,8 +45,15 @@ fn append_maths(job: &mut LayoutJob, text: &str, size: f32, valign: Align, colou
         })
         .collect();
     for run in styled.chunk_by(|a, b| a.1 == b.1) {
-        let format = TextFormat { valign, ..TextFormat::simple(theme::maths(size, run[0].1), colour) };
-        job.append(&run.iter().map(|pair| pair.0).collect::<String>(), 0.0, format);
+        let format = TextFormat {
+            valign,
+            ..TextFormat::simple(theme::maths(size, run[0].1), colour)
+        };
+        job.append(
+            &run.iter().map(|pair| pair.0).collect::<String>(),
+            0.0,
+            format,
+        );
     }
 }
 
@@ -81,7 +92,9 @@ pub(super) fn item(noun: &str, id: VertexId) -> String {
 }
 
 pub(super) fn title(draft: &crate::model::Draft) -> &str {
-    Some(draft.title.trim()).filter(|title| !title.is_empty()).unwrap_or("Untitled")
+    Some(draft.title.trim())
+        .filter(|title| !title.is_empty())
+        .unwrap_or("Untitled")
 }
 
 /// "Region 2".
@@ -110,7 +123,9 @@ pub(super) fn exponent(function: &SingularFunction) -> String {
 
 /// A singular function, for [`typeset`].
 pub(super) fn singular_function(function: &SingularFunction) -> String {
-    let Some(sine) = function.sine else { return format!("r^{{{}}} φ(θ)", exponent(function)) };
+    let Some(sine) = function.sine else {
+        return format!("r^{{{}}} φ(θ)", exponent(function));
+    };
     let angle = match function.fraction {
         Some((1, 1)) => "θ".into(),
         Some((whole, 1)) => format!("{whole}θ"),
@@ -118,7 +133,11 @@ pub(super) fn singular_function(function: &SingularFunction) -> String {
         Some((above, below)) => format!("{above}θ/{below}"),
         None => format!("{}θ", exponent(function)),
     };
-    format!("r^{{{}}} {}({angle})", exponent(function), if sine { "sin" } else { "cos" })
+    format!(
+        "r^{{{}}} {}({angle})",
+        exponent(function),
+        if sine { "sin" } else { "cos" }
+    )
 }
 
 /// The words for a field, for [`typeset`].
@@ -144,21 +163,47 @@ pub(super) fn field(field: Field) -> FieldNames {
             "Singular part $u − w$",
             "What a run adds to its network, or else the singular terms, each cut off near its corner",
         ],
-        Field::Gradient => {
-            ["$|∇u|$", "$|∇u|$", "Gradient $|∇u|$", "Unbounded at a singular corner: zoom in to see it grow"]
-        }
-        Field::Network => ["Network", "network", "The network's part of $u$", "What the network alone has learned"],
-        Field::Error => ["Error", "error", "Error", "The difference from the best solution known"],
-        Field::Residual => ["Residual", "residual", "Residual of the equation", "How far the equation is from holding"],
+        Field::Gradient => [
+            "$|∇u|$",
+            "$|∇u|$",
+            "Gradient $|∇u|$",
+            "Unbounded at a singular corner: zoom in to see it grow",
+        ],
+        Field::Network => [
+            "Network",
+            "network",
+            "The network's part of $u$",
+            "What the network alone has learned",
+        ],
+        Field::Error => [
+            "Error",
+            "error",
+            "Error",
+            "The difference from the best solution known",
+        ],
+        Field::Residual => [
+            "Residual",
+            "residual",
+            "Residual of the equation",
+            "How far the equation is from holding",
+        ],
     };
-    FieldNames { button, symbol, title, meaning }
+    FieldNames {
+        button,
+        symbol,
+        title,
+        meaning,
+    }
 }
 
 /// The text with its first letter in upper case, if that is a Latin one, and with quotation marks.
 pub(super) fn sentence(text: &str) -> String {
     // A message quotes with backticks, for a terminal.
-    let mut text: String =
-        text.split('`').enumerate().flat_map(|(k, part)| [if k == 0 { "" } else { ["”", "“"][k % 2] }, part]).collect();
+    let mut text: String = text
+        .split('`')
+        .enumerate()
+        .flat_map(|(k, part)| [if k == 0 { "" } else { ["”", "“"][k % 2] }, part])
+        .collect();
     if let Some(first) = text.get_mut(..1) {
         first.make_ascii_uppercase();
     }
@@ -175,10 +220,18 @@ mod tests {
         assert_eq!(job.text, "r2/3 sin(θ)");
         let italic = theme::maths(1.0, true).family;
         let styles: Vec<_> = (job.sections.iter())
-            .map(|section| (section.format.font_id.family == italic, section.format.valign == Align::TOP))
+            .map(|section| {
+                (
+                    section.format.font_id.family == italic,
+                    section.format.valign == Align::TOP,
+                )
+            })
             .skip_while(|style| !style.0)
             .take(4)
             .collect();
-        assert_eq!(styles, [(true, false), (false, true), (false, false), (true, false)]);
+        assert_eq!(
+            styles,
+            [(true, false), (false, true), (false, false), (true, false)]
+        );
     }
 }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use egui::{
-    Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Stroke, TextStyle, Theme, Ui, Visuals, vec2,
+    Color32, Context, FontData, FontDefinitions, FontFamily, FontId, Stroke, TextStyle, Theme, Ui,
+    Visuals, vec2,
 };
 
 use crate::io::chart::{EdgeStyle, Pen};
@@ -38,7 +39,10 @@ const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
 }
 
-#[expect(clippy::unreadable_literal, reason = "colours are read as six hexadecimal digits")]
+#[expect(
+    clippy::unreadable_literal,
+    reason = "colours are read as six hexadecimal digits"
+)]
 const LIGHT: Palette = Palette {
     ink: rgb(0x1c2430),
     weak: rgb(0x5f6b7a),
@@ -66,7 +70,10 @@ const LIGHT: Palette = Palette {
     ],
 };
 
-#[expect(clippy::unreadable_literal, reason = "colours are read as six hexadecimal digits")]
+#[expect(
+    clippy::unreadable_literal,
+    reason = "colours are read as six hexadecimal digits"
+)]
 const DARK: Palette = Palette {
     ink: rgb(0xe7ebf1),
     weak: rgb(0x9aa5b4),
@@ -96,7 +103,11 @@ const DARK: Palette = Palette {
 
 impl Palette {
     pub(super) fn of(ui: &Ui) -> &'static Self {
-        if ui.visuals().dark_mode { &DARK } else { &LIGHT }
+        if ui.visuals().dark_mode {
+            &DARK
+        } else {
+            &LIGHT
+        }
     }
 
     pub(super) fn condition(&self, condition: Condition) -> Color32 {
@@ -128,7 +139,10 @@ pub(super) fn bold(size: f32) -> FontId {
 }
 
 pub(super) fn maths(size: f32, italic: bool) -> FontId {
-    FontId::new(size, FontFamily::Name(if italic { "maths-italic" } else { "maths" }.into()))
+    FontId::new(
+        size,
+        FontFamily::Name(if italic { "maths-italic" } else { "maths" }.into()),
+    )
 }
 
 pub(super) fn install(ctx: &Context) {
@@ -161,25 +175,41 @@ fn fonts() -> FontDefinitions {
         ("text", FONTS[0]),
         ("bold", FONTS[1]),
         ("maths", include_bytes!("../../assets/fonts/maths.ttf")),
-        ("maths-italic", include_bytes!("../../assets/fonts/maths-italic.ttf")),
+        (
+            "maths-italic",
+            include_bytes!("../../assets/fonts/maths-italic.ttf"),
+        ),
         ("signs", FONTS[2]),
     ];
     let mut fonts = FontDefinitions::default();
     for (name, bytes) in files {
-        fonts.font_data.insert(name.into(), Arc::new(FontData::from_static(bytes)));
+        fonts
+            .font_data
+            .insert(name.into(), Arc::new(FontData::from_static(bytes)));
     }
     #[cfg(target_family = "wasm")]
     {
-        fonts.font_data.insert("code".into(), Arc::new(FontData::from_static(epaint_default_fonts::HACK_REGULAR)));
-        fonts.families.insert(FontFamily::Monospace, vec!["code".into()]);
+        fonts.font_data.insert(
+            "code".into(),
+            Arc::new(FontData::from_static(epaint_default_fonts::HACK_REGULAR)),
+        );
+        fonts
+            .families
+            .insert(FontFamily::Monospace, vec!["code".into()]);
     }
     let ours = ["text", "signs"].map(String::from);
-    fonts.families.entry(FontFamily::Monospace).or_default().extend(ours.clone());
+    fonts
+        .families
+        .entry(FontFamily::Monospace)
+        .or_default()
+        .extend(ours.clone());
     let text = fonts.families.entry(FontFamily::Proportional).or_default();
     text.splice(0..0, ours);
     let text = text.clone();
     for name in ["bold", "maths", "maths-italic"] {
-        let family = std::iter::once(name.into()).chain(text.iter().cloned()).collect();
+        let family = std::iter::once(name.into())
+            .chain(text.iter().cloned())
+            .collect();
         fonts.families.insert(FontFamily::Name(name.into()), family);
     }
     fonts
@@ -188,7 +218,11 @@ fn fonts() -> FontDefinitions {
 fn colour(visuals: &mut Visuals, palette: &Palette) {
     let line = Stroke::new(1.0, palette.line);
     visuals.panel_fill = palette.panel;
-    visuals.window_fill = if visuals.dark_mode { palette.panel } else { palette.paper };
+    visuals.window_fill = if visuals.dark_mode {
+        palette.panel
+    } else {
+        palette.paper
+    };
     visuals.window_stroke = line;
     visuals.extreme_bg_color = palette.paper;
     visuals.weak_text_color = Some(palette.weak);
@@ -205,8 +239,16 @@ fn colour(visuals: &mut Visuals, palette: &Palette) {
     for (widget, fill, stroke) in [
         (&mut widgets.noninteractive, palette.panel, line),
         (&mut widgets.inactive, palette.control, line),
-        (&mut widgets.hovered, palette.line, Stroke::new(1.0, palette.weak)),
-        (&mut widgets.active, palette.tint, Stroke::new(1.0, palette.accent)),
+        (
+            &mut widgets.hovered,
+            palette.line,
+            Stroke::new(1.0, palette.weak),
+        ),
+        (
+            &mut widgets.active,
+            palette.tint,
+            Stroke::new(1.0, palette.accent),
+        ),
         (&mut widgets.open, palette.control, line),
     ] {
         widget.bg_fill = fill;

@@ -14,7 +14,11 @@ use crate::math::Point;
 
 const FORMAT: u32 = 3;
 /// The tools whose sketches can grow long, by their stored names.
-const TOOLS: [(&str, Tool); 3] = [("outline", Tool::Outline), ("hole", Tool::Hole), ("region", Tool::Region)];
+const TOOLS: [(&str, Tool); 3] = [
+    ("outline", Tool::Outline),
+    ("hole", Tool::Hole),
+    ("region", Tool::Region),
+];
 
 #[derive(Default, PartialEq)]
 pub(super) struct Unsaved {
@@ -60,7 +64,9 @@ impl StoredDrawing {
     }
 
     fn case(self, name: &str) -> Result<Case, String> {
-        let mut case = io::parse_problem(name, &self.problem).map_err(|error| error.to_string())?.case;
+        let mut case = io::parse_problem(name, &self.problem)
+            .map_err(|error| error.to_string())?
+            .case;
         case.draft.names = self.names;
         case.draft.source = self.source;
         case.draft.screening = self.screening;
@@ -71,10 +77,19 @@ impl StoredDrawing {
 
 impl Unsaved {
     pub(super) fn of(document: &Document, canvas: &Canvas) -> Self {
-        let tool = TOOLS.iter().find(|(_, tool)| *tool == canvas.tool).filter(|_| !canvas.sketch.is_empty());
+        let tool = TOOLS
+            .iter()
+            .find(|(_, tool)| *tool == canvas.tool)
+            .filter(|_| !canvas.sketch.is_empty());
         let points = canvas.sketch.iter().map(|p| [p.re, p.im]).collect();
-        let sketch = tool.map(|(name, _)| Sketch { tool: (*name).into(), points });
-        let mut drawings: Vec<_> = document.shelved_work().map(|(case, _)| case.clone()).collect();
+        let sketch = tool.map(|(name, _)| Sketch {
+            tool: (*name).into(),
+            points,
+        });
+        let mut drawings: Vec<_> = document
+            .shelved_work()
+            .map(|(case, _)| case.clone())
+            .collect();
         drawings.reverse();
         if document.is_unsaved() || sketch.is_some() {
             drawings.push(document.case.clone());
@@ -84,27 +99,44 @@ impl Unsaved {
 
     pub(super) fn text(&self) -> String {
         let drawings = self.drawings.iter().map(StoredDrawing::new).collect();
-        toml::to_string(&Stored { format: FORMAT, drawings, sketch: self.sketch.clone() })
-            .expect("the fields are plain")
+        toml::to_string(&Stored {
+            format: FORMAT,
+            drawings,
+            sketch: self.sketch.clone(),
+        })
+        .expect("the fields are plain")
     }
 
     pub(super) fn read(path: &Path) -> Result<Self, String> {
         let name = path.display().to_string();
-        let stored: Option<Stored> = toml::from_str(&io::read_text(path).map_err(|error| error.to_string())?).ok();
+        let stored: Option<Stored> =
+            toml::from_str(&io::read_text(path).map_err(|error| error.to_string())?).ok();
         let stored = stored.filter(|stored| stored.format <= FORMAT);
         let stored = stored.ok_or_else(|| format!("{name} is damaged, or from a newer version"))?;
-        let drawings = stored.drawings.into_iter().map(|drawing| drawing.case(&name)).collect::<Result<_, _>>()?;
-        Ok(Self { drawings, sketch: stored.sketch })
+        let drawings = stored
+            .drawings
+            .into_iter()
+            .map(|drawing| drawing.case(&name))
+            .collect::<Result<_, _>>()?;
+        Ok(Self {
+            drawings,
+            sketch: stored.sketch,
+        })
     }
 
     pub(super) fn of_problem_file(path: &Path) -> Result<Self, String> {
         let case = io::load_problem(path).map_err(|error| error.to_string())?;
-        Ok(Self { drawings: vec![comparable(case, &path.display().to_string())?], sketch: None })
+        Ok(Self {
+            drawings: vec![comparable(case, &path.display().to_string())?],
+            sketch: None,
+        })
     }
 
     /// Whether its last drawing is this one, as far as a link or a problem file can tell.
     pub(super) fn ends_with(&self, case: &Case) -> bool {
-        self.drawings.last().is_some_and(|last| io::problem_text(last) == io::problem_text(case))
+        self.drawings
+            .last()
+            .is_some_and(|last| io::problem_text(last) == io::problem_text(case))
     }
 }
 
@@ -112,7 +144,9 @@ impl App {
     /// Opens the last drawing. Undo leads to the others.
     pub(super) fn restore(&mut self, mut work: Unsaved) {
         let is_open = work.ends_with(&self.document.case);
-        let Some(last) = work.drawings.pop() else { return };
+        let Some(last) = work.drawings.pop() else {
+            return;
+        };
         if is_open {
             self.document.case = last;
             self.document.amend();
@@ -125,7 +159,9 @@ impl App {
             && let Some(&(_, tool)) = TOOLS.iter().find(|(name, _)| *name == sketch.tool)
         {
             let points = sketch.points.iter().map(|&[x, y]| Point::new(x, y));
-            self.viewer.canvas.take(tool, &self.document.case.draft.outlines);
+            self.viewer
+                .canvas
+                .take(tool, &self.document.case.draft.outlines);
             self.viewer.canvas.sketch = points.filter(|p| p.is_finite()).collect();
         }
     }

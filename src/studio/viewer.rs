@@ -43,7 +43,10 @@ pub(super) struct Preferences {
 
 impl Preferences {
     pub(super) fn remember(&mut self, path: &Path) {
-        if let Some(path) = disk::absolute(path).to_str().filter(|_| disk::is_file(path)) {
+        if let Some(path) = disk::absolute(path)
+            .to_str()
+            .filter(|_| disk::is_file(path))
+        {
             self.recent.retain(|other| other != path);
             self.recent.insert(0, path.into());
             self.recent.truncate(RECENT_FILES);
@@ -110,14 +113,28 @@ impl Viewer {
 
     /// Beside a picture of the regular part, the singular terms are taken away.
     pub(super) fn magnifier_for(&self, corner: &Corner, study: &Study) -> Magnifier {
-        let least = if study.look.field == Field::Regular { corner.exponents(1.0).len() } else { 0 };
-        Magnifier { subtracted: self.magnifier.subtracted.max(least), ..self.magnifier }
+        let least = if study.look.field == Field::Regular {
+            corner.exponents(1.0).len()
+        } else {
+            0
+        };
+        Magnifier {
+            subtracted: self.magnifier.subtracted.max(least),
+            ..self.magnifier
+        }
     }
 
     /// The selected vertex, or the one last selected, or else the most singular.
     pub(super) fn corner_in_hand<'a>(&self, study: &'a Study) -> Option<&'a Corner> {
         let domain = study.domain.as_ref()?;
-        let find = |id| domain.corners.iter().find(|corner| corner.id == id && !corner.sectors.is_empty());
-        self.inspected.and_then(find).or_else(|| find(sharpest(domain)))
+        let find = |id| {
+            domain
+                .corners
+                .iter()
+                .find(|corner| corner.id == id && !corner.sectors.is_empty())
+        };
+        self.inspected
+            .and_then(find)
+            .or_else(|| find(sharpest(domain)))
     }
 }

@@ -1,8 +1,8 @@
 //! Small controls that the panels share.
 
 use egui::{
-    Atom, Button, Frame, Id, Rect, Response, RichText, Role, Sense, Stroke, TextEdit, TextStyle, Ui, Widget as _,
-    WidgetInfo, WidgetText, pos2, vec2,
+    Atom, Button, Frame, Id, Rect, Response, RichText, Role, Sense, Stroke, TextEdit, TextStyle,
+    Ui, Widget as _, WidgetInfo, WidgetText, pos2, vec2,
 };
 
 use super::theme::Palette;
@@ -19,12 +19,19 @@ pub(super) fn remark(ui: &mut Ui, source: &str) -> Response {
 
 pub(super) fn card(ui: &Ui) -> Frame {
     let palette = Palette::of(ui);
-    Frame::new().fill(palette.paper).stroke(Stroke::new(1.0, palette.line)).corner_radius(8).inner_margin(10)
+    Frame::new()
+        .fill(palette.paper)
+        .stroke(Stroke::new(1.0, palette.line))
+        .corner_radius(8)
+        .inner_margin(10)
 }
 
 /// A row of [`segment`]s, of which one is chosen.
 pub(super) fn segments<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
-    let frame = Frame::new().fill(Palette::of(ui).control).corner_radius(7).inner_margin(2);
+    let frame = Frame::new()
+        .fill(Palette::of(ui).control)
+        .corner_radius(7)
+        .inner_margin(2);
     let row = |ui: &mut Ui| {
         ui.spacing_mut().item_spacing.x = 1.0;
         ui.horizontal(contents).inner
@@ -39,8 +46,16 @@ pub(super) fn segment(ui: &mut Ui, chosen: bool, label: &str) -> Response {
 
 pub(super) fn wide_segment(ui: &mut Ui, chosen: bool, label: &str, width: f32) -> Response {
     let palette = Palette::of(ui);
-    let label: WidgetText = text::typeset(label, 13.0, if chosen { palette.accent } else { palette.ink }).into();
-    let mut button = Button::new((Atom::grow(), label, Atom::grow())).gap(0.0).selected(chosen).stroke(Stroke::NONE);
+    let label: WidgetText = text::typeset(
+        label,
+        13.0,
+        if chosen { palette.accent } else { palette.ink },
+    )
+    .into();
+    let mut button = Button::new((Atom::grow(), label, Atom::grow()))
+        .gap(0.0)
+        .selected(chosen)
+        .stroke(Stroke::NONE);
     if chosen {
         button = button.fill(palette.paper);
     }
@@ -58,20 +73,39 @@ pub(super) fn switch(ui: &mut Ui, on: &mut bool, name: &str) -> Response {
     let palette = Palette::of(ui);
     let along = ui.ctx().animate_bool_responsive(response.id, *on);
     let radius = rect.height() / 2.0;
-    let track = if *on { palette.accent } else { palette.weak.gamma_multiply(0.5) };
+    let track = if *on {
+        palette.accent
+    } else {
+        palette.weak.gamma_multiply(0.5)
+    };
     if response.has_focus() {
-        ui.painter().rect_filled(rect.expand(3.0), radius + 3.0, palette.tint);
+        ui.painter()
+            .rect_filled(rect.expand(3.0), radius + 3.0, palette.tint);
     }
     ui.painter().rect_filled(rect, radius, track);
     let knob = egui::lerp(rect.left() + radius..=rect.right() - radius, along);
-    ui.painter().circle_filled(pos2(knob, rect.center().y), radius - 2.0, palette.paper);
+    ui.painter()
+        .circle_filled(pos2(knob, rect.center().y), radius - 2.0, palette.paper);
     response
 }
 
 /// A field for a formula that fills the row, outlined in red while it has a fault.
-pub(super) fn formula(ui: &mut Ui, source: &mut String, name: &str, hint: &'static str, faulty: bool) -> Response {
-    let edit = TextEdit::singleline(source).id_salt(name).font(TextStyle::Monospace).hint_text(hint);
-    let response = edit.margin(vec2(6.0, 4.0)).desired_width(ui.available_width()).ui(ui).accessible_name(name);
+pub(super) fn formula(
+    ui: &mut Ui,
+    source: &mut String,
+    name: &str,
+    hint: &'static str,
+    faulty: bool,
+) -> Response {
+    let edit = TextEdit::singleline(source)
+        .id_salt(name)
+        .font(TextStyle::Monospace)
+        .hint_text(hint);
+    let response = edit
+        .margin(vec2(6.0, 4.0))
+        .desired_width(ui.available_width())
+        .ui(ui)
+        .accessible_name(name);
     if faulty {
         mark_faulty(ui, response.rect);
     }
@@ -84,17 +118,29 @@ pub(super) fn formula(ui: &mut Ui, source: &mut String, name: &str, hint: &'stat
 /// In a formula, Undo is the document's, which takes back all that was typed. The field's own would stop half-way.
 pub(super) fn leave_formula_to_undo(ctx: &egui::Context) {
     let undoes = ctx.input(|input| input.modifiers.command && input.key_pressed(egui::Key::Z));
-    if let Some(field) = ctx.data(|data| data.get_temp(Id::unique("formula"))).filter(|_| undoes) {
+    if let Some(field) = ctx
+        .data(|data| data.get_temp(Id::unique("formula")))
+        .filter(|_| undoes)
+    {
         ctx.memory_mut(|memory| memory.surrender_focus(field));
     }
 }
 
 pub(super) fn mark_faulty(ui: &Ui, rect: Rect) {
-    ui.painter().rect_stroke(rect, 5, Stroke::new(1.5, Palette::of(ui).fault), egui::StrokeKind::Inside);
+    ui.painter().rect_stroke(
+        rect,
+        5,
+        Stroke::new(1.5, Palette::of(ui).fault),
+        egui::StrokeKind::Inside,
+    );
 }
 
 pub(super) fn complaint(ui: &mut Ui, fault: Option<&Fault>) {
     if let Some(fault) = fault {
-        ui.label(RichText::new(text::sentence(&fault.message)).size(12.0).color(Palette::of(ui).fault));
+        ui.label(
+            RichText::new(text::sentence(&fault.message))
+                .size(12.0)
+                .color(Palette::of(ui).fault),
+        );
     }
 }

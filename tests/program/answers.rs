@@ -7,34 +7,75 @@ use crate::{Scratch, assert_near, items, number};
 /// The files of a folder in the repository, as names and texts.
 fn files(folder: &str) -> Vec<(String, String)> {
     let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
-    let read = |path: &Path| (path.file_stem().unwrap().to_str().unwrap().into(), fs::read_to_string(path).unwrap());
-    let paths =
-        entries.map(|entry| entry.unwrap().path()).filter(|path| path.extension().is_some_and(|end| end == "toml"));
+    let read = |path: &Path| {
+        (
+            path.file_stem().unwrap().to_str().unwrap().into(),
+            fs::read_to_string(path).unwrap(),
+        )
+    };
+    let paths = entries
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|end| end == "toml"));
     paths.map(|path| read(&path)).collect()
 }
 
 /// Checks one line such as `# gamma at (0, 0) = 0.4`, and says whether the line was of that kind.
 fn holds(scratch: Scratch, problem: &str, tolerance: f64, line: &str) -> bool {
-    let Some((what, value)) = line.strip_prefix("# ").and_then(|line| line.split_once(" = ")) else { return false };
-    let place = |prefix| what.strip_prefix(prefix).map(|place: &str| place.trim_matches(['(', ')']));
+    let Some((what, value)) = line
+        .strip_prefix("# ")
+        .and_then(|line| line.split_once(" = "))
+    else {
+        return false;
+    };
+    let place = |prefix| {
+        what.strip_prefix(prefix)
+            .map(|place: &str| place.trim_matches(['(', ')']))
+    };
     let solve = format!("solve {problem} --tolerance {tolerance}");
     println!("{problem}: {line}");
     // The tolerance is on the norm of u, so a single γ or a single value gets ten times as much.
     if let Some(place) = place("gamma at ") {
-        let (report, at): (_, Vec<f64>) = (scratch.json(&solve), place.split(", ").flat_map(str::parse).collect());
-        let corner = items(&report["corners"]).iter().find(|c| items(&c["at"]).iter().map(number).eq(at.clone()));
-        assert_near(&corner.unwrap()["terms"][0]["gamma"], value.parse().unwrap(), 10.0 * tolerance);
+        let (report, at): (_, Vec<f64>) = (
+            scratch.json(&solve),
+            place.split(", ").flat_map(str::parse).collect(),
+        );
+        let corner = items(&report["corners"])
+            .iter()
+            .find(|c| items(&c["at"]).iter().map(number).eq(at.clone()));
+        assert_near(
+            &corner.unwrap()["terms"][0]["gamma"],
+            value.parse().unwrap(),
+            10.0 * tolerance,
+        );
     } else if let Some(place) = place("u at ") {
-        let report = scratch.with("at.csv", place).json(&format!("{solve} --at at.csv"));
-        assert_near(&report["values"][0], value.parse().unwrap(), 10.0 * tolerance);
+        let report = scratch
+            .with("at.csv", place)
+            .json(&format!("{solve} --at at.csv"));
+        assert_near(
+            &report["values"][0],
+            value.parse().unwrap(),
+            10.0 * tolerance,
+        );
     } else if what == "energy" {
-        assert_near(&scratch.json(&solve)["energy"], value.parse().unwrap(), tolerance);
+        assert_near(
+            &scratch.json(&solve)["energy"],
+            value.parse().unwrap(),
+            tolerance,
+        );
     } else if let Some(edge) = place("flux ") {
         let index = edge.parse::<usize>().unwrap() - 1;
-        assert_near(&scratch.json(&solve)["fluxes"][index], value.parse().unwrap(), tolerance);
+        assert_near(
+            &scratch.json(&solve)["fluxes"][index],
+            value.parse().unwrap(),
+            tolerance,
+        );
     } else if let Some(mode) = place("eigenvalue ") {
         let index = mode.parse::<usize>().unwrap() - 1;
-        assert_near(&scratch.json(&solve)["eigenvalues"][index], value.parse().unwrap(), tolerance);
+        assert_near(
+            &scratch.json(&solve)["eigenvalues"][index],
+            value.parse().unwrap(),
+            tolerance,
+        );
     } else {
         return false;
     }
@@ -47,26 +88,50 @@ fn every_preset_meets_its_independent_value() {
         let problem = format!("preset:{name}");
         if text.contains("[domain.prism]") && text.contains("[exact]") && text.contains("cutoff") {
             // These are the paper's examples for training. Their sources are too rough for six digits.
-            let (place, value) = text.split_once("# u at (").unwrap().1.split_once(") = ").unwrap();
+            let (place, value) = text
+                .split_once("# u at (")
+                .unwrap()
+                .1
+                .split_once(") = ")
+                .unwrap();
             let steps = if text.contains("screened") { 60 } else { 30 };
-            let report =
-                Scratch::new().with("at.csv", place).json(&format!("train {problem} --iterations {steps} --at at.csv"));
+            let report = Scratch::new()
+                .with("at.csv", place)
+                .json(&format!("train {problem} --iterations {steps} --at at.csv"));
             assert_near(&report["values"][0], value.trim().parse().unwrap(), 0.01);
             let (error, estimate) = (number(&report["error"]), number(&report["error_estimate"]));
-            assert!(error < 0.05 && error < 2.0 * estimate, "{name}: {error} {estimate}");
+            assert!(
+                error < 0.05 && error < 2.0 * estimate,
+                "{name}: {error} {estimate}"
+            );
         } else {
             // A source that is made from a cut-off has kinks along circles, which no patch follows.
             let tolerance = if text.contains("cutoff") { 1e-4 } else { 1e-6 };
-            let checked = text.lines().filter(|line| holds(Scratch::new(), &problem, tolerance, line)).count();
-            assert!(checked > 0, "presets/{name}.toml names no independent value");
+            let checked = text
+                .lines()
+                .filter(|line| holds(Scratch::new(), &problem, tolerance, line))
+                .count();
+            assert!(
+                checked > 0,
+                "presets/{name}.toml names no independent value"
+            );
         }
     }
 }
 
 #[test]
 fn each_format_means_what_it_meant() {
-    for (name, text) in [files("tests/format-1"), files("tests/format-2"), files("tests/format-3")].concat() {
-        let checked = text.lines().filter(|line| holds(Scratch::new().with(&name, &text), &name, 1e-6, line)).count();
+    for (name, text) in [
+        files("tests/format-1"),
+        files("tests/format-2"),
+        files("tests/format-3"),
+    ]
+    .concat()
+    {
+        let checked = text
+            .lines()
+            .filter(|line| holds(Scratch::new().with(&name, &text), &name, 1e-6, line))
+            .count();
         assert!(checked > 0, "{name} names no independent value");
     }
 }
@@ -74,7 +139,8 @@ fn each_format_means_what_it_meant() {
 #[test]
 fn the_settings_of_format_1_still_train() {
     let scratch = Scratch::new().with("old.toml", include_str!("../format-1/screened.toml"));
-    let [first, later] = [0, 3].map(|steps| scratch.json(&format!("train old.toml --iterations {steps}")));
+    let [first, later] =
+        [0, 3].map(|steps| scratch.json(&format!("train old.toml --iterations {steps}")));
     assert!(number(&later["loss"]) < number(&first["loss"]));
 }
 
@@ -84,23 +150,47 @@ fn presets_lists_the_folder_and_prints_each_file() {
     let (listed, table) = (scratch.json("presets"), scratch.text("presets"));
     assert_eq!(items(&listed["presets"]).len(), files.len());
     for (name, text) in files {
-        let entry = items(&listed["presets"]).iter().find(|entry| entry["name"] == name).unwrap();
+        let entry = items(&listed["presets"])
+            .iter()
+            .find(|entry| entry["name"] == name)
+            .unwrap();
         let title = entry["title"].as_str().unwrap();
-        assert!(table.lines().any(|line| line.starts_with(&name) && line.ends_with(title)), "{name}");
+        assert!(
+            table
+                .lines()
+                .any(|line| line.starts_with(&name) && line.ends_with(title)),
+            "{name}"
+        );
         assert_eq!(scratch.text(&format!("presets {name}")), text);
     }
 }
 
 #[test]
 fn training_reaches_the_direct_solve_with_arcs_materials_floating_holes_slits_and_wells() {
-    for name in ["fillet", "checkerboard", "slit", "wells", "box-section", "cable"] {
+    for name in [
+        "fillet",
+        "checkerboard",
+        "slit",
+        "wells",
+        "box-section",
+        "cable",
+    ] {
         let scratch = Scratch::new();
-        let trained = scratch.json(&format!("train preset:{name} --tolerance 1e-4 --out run.sepinn"));
-        let [solved, stored] =
-            [format!("solve preset:{name}"), "eval run.sepinn".into()].map(|line| scratch.json(&line));
+        let trained = scratch.json(&format!(
+            "train preset:{name} --tolerance 1e-4 --out run.sepinn"
+        ));
+        let [solved, stored] = [format!("solve preset:{name}"), "eval run.sepinn".into()]
+            .map(|line| scratch.json(&line));
         // Where u is odd, its integral is zero, and the tolerance itself is the bound.
         let size = number(&solved["integral"]).abs().max(0.1);
-        assert!((number(&trained["integral"]) - number(&solved["integral"])).abs() < 1e-3 * size, "{name}");
-        assert_eq!((&trained["stopped"], &stored["fluxes"]), (&"converged".into(), &trained["fluxes"]), "{name}");
+        assert!(
+            (number(&trained["integral"]) - number(&solved["integral"])).abs() < 1e-3 * size,
+            "{name}"
+        );
+        assert_eq!(
+            (&trained["stopped"], &stored["fluxes"]),
+            (&"converged".into(), &trained["fluxes"]),
+            "{name}"
+        );
     }
 }

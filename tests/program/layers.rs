@@ -3,43 +3,85 @@
 use std::{fs, path::Path};
 
 /// Each may use those before it.
-const LAYERS: [&str; 9] = ["platform", "notation", "math", "model", "numerics", "io", "jobs", "studio", "cli"];
+const LAYERS: [&str; 9] = [
+    "platform", "notation", "math", "model", "numerics", "io", "jobs", "studio", "cli",
+];
 
 /// The files below a folder, each with its code up to its tests.
 fn sources(folder: &Path) -> Vec<(String, String)> {
     let read = |path: &Path| {
         let text = fs::read_to_string(path).unwrap();
-        let end =
-            ["#[cfg(test)]\nmod tests {", "#[cfg(test)]\n#[test]"].iter().filter_map(|mark| text.find(mark)).min();
-        vec![(path.display().to_string(), text[..end.unwrap_or(text.len())].into())]
+        let end = ["#[cfg(test)]\nmod tests {", "#[cfg(test)]\n#[test]"]
+            .iter()
+            .filter_map(|mark| text.find(mark))
+            .min();
+        vec![(
+            path.display().to_string(),
+            text[..end.unwrap_or(text.len())].into(),
+        )]
     };
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let paths = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     let code = paths.filter(|path| path.file_stem().unwrap() != "tests");
-    code.flat_map(|path| if path.is_dir() { sources(&path) } else { read(&path) }).collect()
+    code.flat_map(|path| {
+        if path.is_dir() {
+            sources(&path)
+        } else {
+            read(&path)
+        }
+    })
+    .collect()
 }
 
 fn assert_absent(layer: &str, words: &[String]) {
-    for (file, code) in sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(layer)) {
+    for (file, code) in sources(
+        &Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("src")
+            .join(layer),
+    ) {
         for word in words {
-            assert!(!code.contains(word), "{file} uses {word}: see the layers in docs/architecture.md");
+            assert!(
+                !code.contains(word),
+                "{file} uses {word}: see the layers in docs/architecture.md"
+            );
         }
     }
 }
 
 #[test]
 fn imports_run_one_way() {
-    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src")).unwrap().map(Result::unwrap);
-    assert_eq!(entries.filter(|entry| entry.path().is_dir()).count(), LAYERS.len(), "a folder has no place");
+    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src"))
+        .unwrap()
+        .map(Result::unwrap);
+    assert_eq!(
+        entries.filter(|entry| entry.path().is_dir()).count(),
+        LAYERS.len(),
+        "a folder has no place"
+    );
     for (k, layer) in LAYERS.iter().enumerate() {
         // A group such as `crate::{a, b}` would hide its members from this search.
         let later = LAYERS[k + 1..].iter().chain(&["api", "bench", "{"]);
-        assert_absent(layer, &later.map(|name| format!("crate::{name}")).collect::<Vec<_>>());
+        assert_absent(
+            layer,
+            &later
+                .map(|name| format!("crate::{name}"))
+                .collect::<Vec<_>>(),
+        );
     }
 }
 
 #[test]
 fn only_the_platform_has_threads_a_clock_and_a_disk_and_only_the_studio_a_window() {
-    let system = ["Instant", "SystemTime", "fs::", "thread::", "File::open", "File::create", "ThreadPool"];
+    let system = [
+        "Instant",
+        "SystemTime",
+        "fs::",
+        "thread::",
+        "File::open",
+        "File::create",
+        "ThreadPool",
+    ];
     for layer in &LAYERS[1..] {
         assert_absent(layer, &system.map(String::from));
     }

@@ -27,8 +27,13 @@ struct Output {
 
 impl From<std::process::Output> for Output {
     fn from(output: std::process::Output) -> Self {
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Self { status: output.status.code(), stdout, stderr }
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self {
+            status: output.status.code(),
+            stdout,
+            stderr,
+        }
     }
 }
 
@@ -53,7 +58,10 @@ impl Scratch {
     /// The program with the words of `line`.
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_sepinn"));
-        command.args(line.split_whitespace()).current_dir(self.0.path()).env("XDG_DATA_HOME", self.0.path());
+        command
+            .args(line.split_whitespace())
+            .current_dir(self.0.path())
+            .env("XDG_DATA_HOME", self.0.path());
         for display in ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"] {
             command.env_remove(display);
         }
@@ -68,12 +76,20 @@ impl Scratch {
     #[cfg(unix)]
     fn interrupt(&self, line: &str, written: &str, signals: &str) -> Output {
         let piped = std::process::Stdio::piped;
-        let mut child = self.command(line).stdout(piped()).stderr(piped()).spawn().unwrap();
+        let mut child = self
+            .command(line)
+            .stdout(piped())
+            .stderr(piped())
+            .spawn()
+            .unwrap();
         while !self.path(written).exists() && child.try_wait().unwrap().is_none() {
             std::thread::sleep(std::time::Duration::from_millis(20));
         }
         Command::new("sh")
-            .args(["-c", &format!("for s in {signals}; do kill -$s {}; done", child.id())])
+            .args([
+                "-c",
+                &format!("for s in {signals}; do kill -$s {}; done", child.id()),
+            ])
             .status()
             .unwrap();
         child.wait_with_output().unwrap().into()
@@ -84,8 +100,16 @@ impl Scratch {
     fn text(&self, line: &str) -> String {
         let output = self.run(line);
         // Whether a run is long enough to be kept depends on the machine.
-        let remarks: Vec<_> = output.stderr.lines().filter(|line| !line.contains("so the run is kept in")).collect();
-        assert_eq!((output.status, remarks), (Some(0), Vec::new()), "sepinn {line}");
+        let remarks: Vec<_> = output
+            .stderr
+            .lines()
+            .filter(|line| !line.contains("so the run is kept in"))
+            .collect();
+        assert_eq!(
+            (output.status, remarks),
+            (Some(0), Vec::new()),
+            "sepinn {line}"
+        );
         output.stdout
     }
 
@@ -97,16 +121,23 @@ impl Scratch {
 
 #[track_caller]
 fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+    value
+        .as_f64()
+        .unwrap_or_else(|| panic!("{value} is not a number"))
 }
 
 #[track_caller]
 fn items(value: &Value) -> &[Value] {
-    value.as_array().unwrap_or_else(|| panic!("{value} is not a list"))
+    value
+        .as_array()
+        .unwrap_or_else(|| panic!("{value} is not a list"))
 }
 
 /// Within a relative `tolerance`.
 #[track_caller]
 fn assert_near(found: &Value, wanted: f64, tolerance: f64) {
-    assert!((number(found) - wanted).abs() <= tolerance * wanted.abs(), "{found} is not {wanted} to {tolerance:e}");
+    assert!(
+        (number(found) - wanted).abs() <= tolerance * wanted.abs(),
+        "{found} is not {wanted} to {tolerance:e}"
+    );
 }

@@ -21,11 +21,18 @@ impl Drawing {
         match self {
             Self::Chart(_, chart) if format == Format::Csv => {
                 let rows = chart.series.iter().flat_map(|trace| {
-                    trace.points.iter().filter(|point| point[1].is_finite()).map(|&[x, y]| {
-                        let (stretch, x) = chart.within_stretch(x);
-                        let x = chart.categories.get(x as usize).map_or_else(|| cell(x), |&name| name.into());
-                        vec![text_cell(&plain(&trace.name)), stretch.into(), x, cell(y)]
-                    })
+                    trace
+                        .points
+                        .iter()
+                        .filter(|point| point[1].is_finite())
+                        .map(|&[x, y]| {
+                            let (stretch, x) = chart.within_stretch(x);
+                            let x = chart
+                                .categories
+                                .get(x as usize)
+                                .map_or_else(|| cell(x), |&name| name.into());
+                            vec![text_cell(&plain(&trace.name)), stretch.into(), x, cell(y)]
+                        })
                 });
                 let [across, up] = chart.axis_names().map(plain);
                 csv(&["curve", "act", &across, &up], rows)

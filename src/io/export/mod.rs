@@ -37,7 +37,9 @@ pub(crate) use raster::FONTS;
 pub(crate) use tables::Table;
 
 /// A kind of file, by its extension.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
+)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Format {
     /// A figure in pixels.
@@ -78,7 +80,11 @@ const UNTRAINED: &str = "was solved directly, so it has no history: train it fir
 
 impl Figure {
     pub(crate) fn all() -> impl Iterator<Item = Self> {
-        Field::VARIANTS.iter().copied().map(Self::Field).chain(Plot::VARIANTS.iter().copied().map(Self::Plot))
+        Field::VARIANTS
+            .iter()
+            .copied()
+            .map(Self::Field)
+            .chain(Plot::VARIANTS.iter().copied().map(Self::Plot))
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -95,7 +101,9 @@ impl Figure {
                 Some("was solved directly, so it has no network: train it first")
             }
             Self::Field(Field::Network) if outcome.case.plan().method == Method::SeriesOnly => {
-                Some("is of the method series-only, which has no network: `--show regular` draws its polynomial")
+                Some(
+                    "is of the method series-only, which has no network: `--show regular` draws its polynomial",
+                )
             }
             Self::Plot(Plot::Edge) if outcome.solution.problem.extent == Extent::Plane => {
                 Some("has no prism, so no edge to plot γ along")
@@ -124,7 +132,12 @@ pub(crate) struct Request {
 }
 
 impl Request {
-    fn draw(&self, figure: Figure, title: &str, reference_solver: Option<Arc<Solution>>) -> Result<svg::Svg, Fault> {
+    fn draw(
+        &self,
+        figure: Figure,
+        title: &str,
+        reference_solver: Option<Arc<Solution>>,
+    ) -> Result<svg::Svg, Fault> {
         let (solution, view) = (&self.outcome.solution, self.view);
         if let Some(lack) = figure.lack(&self.outcome) {
             return Err(Fault::new(Place::Whole, lack));
@@ -136,30 +149,51 @@ impl Request {
                     .filter(|part| !part.is_empty())
                     .collect::<Vec<_>>()
                     .join(": ");
-                return Ok(Chart::of_run(curve, &self.outcome.history, solution, view).figure(&heading));
+                return Ok(
+                    Chart::of_run(curve, &self.outcome.history, solution, view).figure(&heading)
+                );
             }
             Figure::Field(field) => field,
         };
 
-        let picture =
-            Renderer::default().paint(&Subject { reference_solver, ..Subject::new(solution, field, view) })?;
+        let picture = Renderer::default().paint(&Subject {
+            reference_solver,
+            ..Subject::new(solution, field, view)
+        })?;
         let captions = [self.outcome.title().into(), String::new()];
-        Ok(Panes { picture: Arc::new(picture), captions, region: None, contours: true, pose: None }.figure(title))
+        Ok(Panes {
+            picture: Arc::new(picture),
+            captions,
+            region: None,
+            contours: true,
+            pose: None,
+        }
+        .figure(title))
     }
 
     /// `reference_solver` is what an error is measured against, in place of `[exact]`.
     pub(crate) fn write(&self, reference_solver: Option<Arc<Solution>>) -> Result<Vec<u8>, Fault> {
         let solution = &self.outcome.solution;
-        let figure = || self.draw(self.figure, &self.outcome.case.draft.title, reference_solver);
+        let figure = || {
+            self.draw(
+                self.figure,
+                &self.outcome.case.draft.title,
+                reference_solver,
+            )
+        };
         Ok(match (self.format, self.table) {
             (Format::Png | Format::Svg | Format::Pdf, _) => raster::encode(&figure()?, self.format),
-            (Format::Csv, Table::Values) => tables::values(&self.outcome, &self.points, self.view.mode),
+            (Format::Csv, Table::Values) => {
+                tables::values(&self.outcome, &self.points, self.view.mode)
+            }
             (Format::Csv, Table::History) if !self.outcome.is_trained() => {
                 return Err(Fault::new(Place::Whole, UNTRAINED));
             }
             (Format::Csv, Table::History) => tables::history(&self.outcome),
             (Format::Csv, Table::Corners) => tables::corners(&self.outcome),
-            (Format::Vtu, _) => vtu::write(solution, self.view.mode, &origin::remark(&self.outcome))?.into(),
+            (Format::Vtu, _) => {
+                vtu::write(solution, self.view.mode, &origin::remark(&self.outcome))?.into()
+            }
             (Format::Python, _) => format!(
                 "{}# {}\n",
                 python::write(&self.outcome.case.draft.title, solution),

@@ -20,13 +20,21 @@ fn table(rows: &[Vec<String>], is_heading: fn(usize, usize) -> bool) -> String {
 }
 
 fn equation(draft: &Draft) -> String {
-    let shape =
-        draft.prism.map_or("a polygon".into(), |prism| format!("a prism from z = {} to {}", prism.z[0], prism.z[1]));
-    let operator = if draft.is_uniform() { "−Δu" } else { "−div(k∇u)" };
+    let shape = draft.prism.map_or("a polygon".into(), |prism| {
+        format!("a prism from z = {} to {}", prism.z[0], prism.z[1])
+    });
+    let operator = if draft.is_uniform() {
+        "−Δu"
+    } else {
+        "−div(k∇u)"
+    };
     match draft.kind {
         Kind::Poisson => format!("{operator} = f on {shape}, with f = {}.", draft.source),
         Kind::Screened => {
-            format!("{operator} + A²u = f on {shape}, with A = {} and f = {}.", draft.screening, draft.source)
+            format!(
+                "{operator} + A²u = f on {shape}, with A = {} and f = {}.",
+                draft.screening, draft.source
+            )
         }
         Kind::Eigen => format!("{operator} = μu on {shape}."),
     }
@@ -53,7 +61,14 @@ fn page(title: &str, body: &str) -> String {
 /// A line of text, and a table whose first row is its header.
 #[cfg(feature = "gui")]
 pub(crate) fn of_table(title: &str, words: &str, rows: &[Vec<String>]) -> String {
-    page(&escaped(title), &format!("<p>{}</p>\n{}", escaped(words), table(rows, |row, _| row == 0)))
+    page(
+        &escaped(title),
+        &format!(
+            "<p>{}</p>\n{}",
+            escaped(words),
+            table(rows, |row, _| row == 0)
+        ),
+    )
 }
 
 pub(super) fn write(request: &Request) -> Result<String, Fault> {
@@ -66,16 +81,37 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
         _ => "<p>No vertex is singular.</p>".into(),
     };
     let fields = [Field::Solution, Field::Gradient].map(Figure::Field);
-    let curves =
-        [Plot::Convergence, Plot::Gamma].map(Figure::Plot).into_iter().filter(|&curve| curve.lack(outcome).is_none());
+    let curves = [Plot::Convergence, Plot::Gamma]
+        .map(Figure::Plot)
+        .into_iter()
+        .filter(|&curve| curve.lack(outcome).is_none());
     let mut figures = String::new();
     for figure in fields.into_iter().chain(curves) {
         figures += &request.draw(figure, "", None)?.markup();
     }
-    let title = escaped(if draft.title.trim().is_empty() { "Untitled problem" } else { &draft.title });
-    let key = |condition: Condition| format!("{} edges are {}, ", condition.title(), EdgeStyle::of(condition).look);
-    let key: String = outcome.solution.problem.domain.conditions().map(key).collect();
-    let problem: Vec<_> = io::problem_text(&outcome.case).lines().map(escaped).collect();
+    let title = escaped(if draft.title.trim().is_empty() {
+        "Untitled problem"
+    } else {
+        &draft.title
+    });
+    let key = |condition: Condition| {
+        format!(
+            "{} edges are {}, ",
+            condition.title(),
+            EdgeStyle::of(condition).look
+        )
+    };
+    let key: String = outcome
+        .solution
+        .problem
+        .domain
+        .conditions()
+        .map(key)
+        .collect();
+    let problem: Vec<_> = io::problem_text(&outcome.case)
+        .lines()
+        .map(escaped)
+        .collect();
     let body = format!(
         r#"<p>{}</p>
 <div class="figures">

@@ -19,15 +19,21 @@ fn pair(point: Point) -> [f64; 2] {
 }
 
 fn network(weights: &Weights) -> Value {
-    let layer =
-        |(inputs, matrix, biases): (usize, &[f64], &[f64])| json!([matrix.chunks(inputs).collect::<Vec<_>>(), biases]);
+    let layer = |(inputs, matrix, biases): (usize, &[f64], &[f64])| {
+        json!([matrix.chunks(inputs).collect::<Vec<_>>(), biases])
+    };
     weights.layers().into_iter().map(layer).collect()
 }
 
 fn layout(layout: &Arc<Layout>) -> Value {
-    let bulges: Vec<_> = (0..layout.mesh.triangles.len()).map(|t| layout.mesh.shape(t).bulges).collect();
-    let (centres, units): (Vec<_>, Vec<_>) =
-        layout.patches.iter().map(|patch| (pair(patch.centre), pair(patch.unit))).unzip();
+    let bulges: Vec<_> = (0..layout.mesh.triangles.len())
+        .map(|t| layout.mesh.shape(t).bulges)
+        .collect();
+    let (centres, units): (Vec<_>, Vec<_>) = layout
+        .patches
+        .iter()
+        .map(|patch| (pair(patch.centre), pair(patch.unit)))
+        .unzip();
     json!({ "centres": centres, "units": units, "triangles": layout.mesh.triangles, "bulges": bulges })
 }
 
@@ -38,7 +44,11 @@ fn patchwork(piecewise: &Piecewise) -> Value {
     for (basis, expansion) in &piecewise.pieces {
         let mut ranges = Vec::new();
         for (index, series) in &expansion.0 {
-            ranges.push([*index, coefficients.len(), coefficients.len() + series.len()]);
+            ranges.push([
+                *index,
+                coefficients.len(),
+                coefficients.len() + series.len(),
+            ]);
             coefficients.extend_from_slice(series);
         }
         pieces.push((stored::Harmonics::new(basis), ranges));
@@ -50,12 +60,25 @@ fn enriched(model: &Enriched) -> Value {
     let mut body = json!({ "coefficients": model.coefficients });
     if let Some(patches) = &model.patches {
         body = patchwork(&patches.series);
-        body["gains"] = patches.couplings.iter().map(|coupling| coupling.gain).collect();
-        body["parts"] = patches.couplings.iter().map(|coupling| coupling.part).collect();
+        body["gains"] = patches
+            .couplings
+            .iter()
+            .map(|coupling| coupling.gain)
+            .collect();
+        body["parts"] = patches
+            .couplings
+            .iter()
+            .map(|coupling| coupling.part)
+            .collect();
     }
     body["ansatz"] = json!(stored::Ansatz::new(&model.ansatz));
     body["factor"] = json!(model.factor);
-    body["activation"] = json!(model.networks.first().map(|network| network.activation.name()));
+    body["activation"] = json!(
+        model
+            .networks
+            .first()
+            .map(|network| network.activation.name())
+    );
     body["networks"] = model.networks.iter().map(network).collect();
     body
 }
@@ -67,7 +90,12 @@ fn outline(domain: &Domain) -> Value {
         json!({ "at": at, "next": next, "bulge": edge.curve.bulge, "direction": direction, "angle": angle, "curvatures": curvatures, "sine": corner.is_sine() })
     };
     let (first, lead) = leftmost(domain);
-    let corners: Value = domain.corners.iter().zip(&domain.edges).map(corner).collect();
+    let corners: Value = domain
+        .corners
+        .iter()
+        .zip(&domain.edges)
+        .map(corner)
+        .collect();
     json!({ "corners": corners, "outer": domain.loops[0].end, "leftmost": [first, pair(lead.end), lead.bulge] })
 }
 
@@ -103,5 +131,9 @@ pub(super) fn write(title: &str, solution: &Solution) -> String {
         "sheets": solution.summands.iter().map(summand).collect::<Value>(),
     });
     // A JSON string is also a Python string, so the title cannot become code.
-    TEMPLATE.replacen(r#"json.loads("{}")"#, &format!("json.loads({})", Value::from(model.to_string())), 1)
+    TEMPLATE.replacen(
+        r#"json.loads("{}")"#,
+        &format!("json.loads({})", Value::from(model.to_string())),
+        1,
+    )
 }

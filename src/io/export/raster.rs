@@ -50,8 +50,13 @@ fn pdf(svg: &Svg) -> Vec<u8> {
 }
 
 fn render(svg: &Svg, zoom: f64) -> Pixmap {
-    let mut pixels = Pixmap::new((svg.width * zoom) as u32, (svg.height * zoom) as u32).expect("a figure has an area");
-    resvg::render(&tree(svg), Transform::from_scale(zoom as f32, zoom as f32), &mut pixels.as_mut());
+    let mut pixels = Pixmap::new((svg.width * zoom) as u32, (svg.height * zoom) as u32)
+        .expect("a figure has an area");
+    resvg::render(
+        &tree(svg),
+        Transform::from_scale(zoom as f32, zoom as f32),
+        &mut pixels.as_mut(),
+    );
     pixels
 }
 
@@ -66,14 +71,18 @@ pub(super) fn png(pixels: &Pixmap) -> Vec<u8> {
         yppu: DOTS_PER_METRE,
         unit: png::Unit::Meter,
     }));
-    let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels.data()));
+    let written = encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(pixels.data()));
     written.expect("writing to memory does not fail");
     bytes
 }
 
 /// An animation that rests on its last frame, and then starts again.
 pub(super) fn gif(frames: &[Svg]) -> Result<Vec<u8>, gif::EncodingError> {
-    let (width, height) = frames.first().map_or((1, 1), |svg| (svg.width as u16, svg.height as u16));
+    let (width, height) = frames
+        .first()
+        .map_or((1, 1), |svg| (svg.width as u16, svg.height as u16));
     let mut encoder = gif::Encoder::new(Vec::new(), width, height, &[])?;
     encoder.set_repeat(gif::Repeat::Infinite)?;
     for (k, svg) in frames.iter().enumerate() {

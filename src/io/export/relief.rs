@@ -9,7 +9,9 @@ use crate::notation::maths::plain;
 
 pub(super) fn draw(svg: &mut Svg, frame: Rect, relief: &Relief) {
     let fitted = relief.fitted([frame.width() as f32, frame.height() as f32 - 40.0]);
-    let place = |&spot: &[f32; 2]| frame.center() + Vec2::from(<(f64, f64)>::from(fitted(spot).map(f64::from)));
+    let place = |&spot: &[f32; 2]| {
+        frame.center() + Vec2::from(<(f64, f64)>::from(fitted(spot).map(f64::from)))
+    };
     let rgb = |[red, green, blue]: [u8; 3]| format!("#{red:02x}{green:02x}{blue:02x}");
     svg.clipped(frame, |svg| {
         for piece in &relief.pieces {

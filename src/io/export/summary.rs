@@ -73,14 +73,30 @@ impl Corners {
         let vertex = |(i, corner): (usize, &Corner)| {
             // A saved run's terms are its own, whatever would be found today.
             let found = intensities.iter().filter(|intensity| intensity.corner == i);
-            let stored = found.map(|intensity| (corner.singular_function(intensity.exponent), Some(intensity)));
-            let proposed = corner.singular_functions().into_iter().filter(|_| intensities.is_empty());
+            let stored = found.map(|intensity| {
+                (
+                    corner.singular_function(intensity.exponent),
+                    Some(intensity),
+                )
+            });
+            let proposed = corner
+                .singular_functions()
+                .into_iter()
+                .filter(|_| intensities.is_empty());
             let several = problem.equation.is_eigen() || problem.extent != Extent::Plane;
             let term = |(function, intensity): (SingularFunction, Option<&Intensity>)| {
-                let first = intensity.filter(|_| problem.extent == Extent::Plane).map(|intensity| intensity.gammas[0]);
+                let first = intensity
+                    .filter(|_| problem.extent == Extent::Plane)
+                    .map(|intensity| intensity.gammas[0]);
                 let (gammas, gamma_errors) = intensity
                     .filter(|_| several)
-                    .map(|intensity| intensity.gammas.iter().map(|gamma| (gamma.value, gamma.error)).unzip())
+                    .map(|intensity| {
+                        intensity
+                            .gammas
+                            .iter()
+                            .map(|gamma| (gamma.value, gamma.error))
+                            .unzip()
+                    })
                     .unzip();
                 Term {
                     exponent: function.exponent,
@@ -98,23 +114,42 @@ impl Corners {
                 vertex: corner.number,
                 at: [corner.user_at.re, corner.user_at.im],
                 angle: corner.angle,
-                conditions: corner.flanks.map_or(["interface"; 2], |flanks| flanks.map(|flank| flank.condition.name())),
+                conditions: corner.flanks.map_or(["interface"; 2], |flanks| {
+                    flanks.map(|flank| flank.condition.name())
+                }),
                 materials: corner
                     .sectors
                     .iter()
                     .filter(|_| corner.joins_materials())
-                    .map(|sector| [sector.from, sector.conductivity * problem.domain.conductivity])
+                    .map(|sector| {
+                        [
+                            sector.from,
+                            sector.conductivity * problem.domain.conductivity,
+                        ]
+                    })
                     .collect(),
                 singular: corner.is_singular(),
                 jump: Some(problem.jump(i)).filter(|&jump| jump != 0.0),
-                terms: stored.chain(proposed.map(|function| (function, None))).map(term).collect(),
+                terms: stored
+                    .chain(proposed.map(|function| (function, None)))
+                    .map(term)
+                    .collect(),
                 expansion: None,
             }
         };
-        let mut corners: Vec<_> =
-            problem.domain.corners.iter().enumerate().filter(|(_, corner)| corner.is_listed()).map(vertex).collect();
+        let mut corners: Vec<_> = problem
+            .domain
+            .corners
+            .iter()
+            .enumerate()
+            .filter(|(_, corner)| corner.is_listed())
+            .map(vertex)
+            .collect();
         corners.sort_by_key(|corner| corner.vertex);
-        Self { title: title.into(), corners }
+        Self {
+            title: title.into(),
+            corners,
+        }
     }
 }
 
@@ -204,14 +239,28 @@ impl Summary {
     pub(crate) fn new(outcome: &Outcome) -> Result<Self, Fault> {
         let solution = &outcome.solution;
         let [error, regular_error] = solution.exact_errors()?;
-        let is_flat_field = solution.problem.extent == Extent::Plane && !solution.problem.equation.is_eigen();
-        let quantities = is_flat_field.then(|| Quantities::new(solution)).transpose()?;
-        Ok(Self { quantities, error, regular_error, ..Self::brief(outcome) })
+        let is_flat_field =
+            solution.problem.extent == Extent::Plane && !solution.problem.equation.is_eigen();
+        let quantities = is_flat_field
+            .then(|| Quantities::new(solution))
+            .transpose()?;
+        Ok(Self {
+            quantities,
+            error,
+            regular_error,
+            ..Self::brief(outcome)
+        })
     }
 
     /// All that needs no integral of the solution.
     pub(crate) fn brief(outcome: &Outcome) -> Self {
-        let Outcome { case, solution, termination, history, .. } = outcome;
+        let Outcome {
+            case,
+            solution,
+            termination,
+            history,
+            ..
+        } = outcome;
         Self {
             corners: Corners::new(&case.draft.title, &solution.problem, &solution.intensities),
             origin: Origin::new(outcome),
@@ -230,7 +279,11 @@ impl Summary {
             unknowns: None,
             eigenvalues: solution.eigenvalues.clone(),
             mixed_modes: solution.mixed_modes.iter().map(|mode| mode + 1).collect(),
-            interventions: history.interventions.iter().map(Intervention::new).collect(),
+            interventions: history
+                .interventions
+                .iter()
+                .map(Intervention::new)
+                .collect(),
             values: None,
             value_errors: None,
             gradients: None,
@@ -238,8 +291,15 @@ impl Summary {
     }
 
     /// Adds the errors of ∇u and of u at its worst.
-    pub(crate) fn measure(&mut self, solution: &Solution, direct: Option<&Answer>, mode: usize) -> Result<(), Fault> {
-        let truth = direct.map(|direct| Truth::new(&direct.solution, mode)).transpose()?;
+    pub(crate) fn measure(
+        &mut self,
+        solution: &Solution,
+        direct: Option<&Answer>,
+        mode: usize,
+    ) -> Result<(), Fault> {
+        let truth = direct
+            .map(|direct| Truth::new(&direct.solution, mode))
+            .transpose()?;
         let errors = truth.map_or(Errors::UNKNOWN, |truth| truth.errors(solution));
         (self.error_h1, self.error_max) = (Some(errors[Norm::H1]), Some(errors[Norm::Max]));
         Ok(())
@@ -247,11 +307,23 @@ impl Summary {
 
     /// Adds each corner's terms up to an exponent.
     pub(crate) fn expand(&mut self, solution: &Solution, order: f64, mode: usize) {
-        for (index, corner) in
-            solution.problem.domain.corners.iter().enumerate().filter(|(_, corner)| corner.is_listed())
+        for (index, corner) in solution
+            .problem
+            .domain
+            .corners
+            .iter()
+            .enumerate()
+            .filter(|(_, corner)| corner.is_listed())
         {
-            let terms =
-                Expansion::new(solution, index, order, View { mode, z: 0.0 }, self.value_error).terms.into_iter();
+            let terms = Expansion::new(
+                solution,
+                index,
+                order,
+                View { mode, z: 0.0 },
+                self.value_error,
+            )
+            .terms
+            .into_iter();
             let terms = terms.map(|term| ExpansionTerm {
                 exponent: term.exponent,
                 function: corner.singular_function(term.exponent).formula(),
@@ -259,8 +331,11 @@ impl Summary {
                 gamma_error: term.gamma.error,
                 logarithm: Some(term.logarithm).filter(|&factor| factor != 0.0),
             });
-            if let Some(entry) =
-                self.corners.corners.iter_mut().find(|entry| entry.vertex == corner.number && entry.expansion.is_none())
+            if let Some(entry) = self
+                .corners
+                .corners
+                .iter_mut()
+                .find(|entry| entry.vertex == corner.number && entry.expansion.is_none())
             {
                 entry.expansion = Some(terms.collect());
             }
@@ -269,10 +344,24 @@ impl Summary {
 
     /// Adds u and its gradient at some points.
     pub(crate) fn sample(&mut self, solution: &Solution, points: &[[f64; 3]], mode: usize) {
-        let split =
-            |row: Vec<f64>| (Some(row[0]).filter(|u| u.is_finite()), row[1].is_finite().then(|| row[1..].into()));
-        let (values, gradients) = solution.samples(points, mode).into_iter().map(split).unzip();
+        let split = |row: Vec<f64>| {
+            (
+                Some(row[0]).filter(|u| u.is_finite()),
+                row[1].is_finite().then(|| row[1..].into()),
+            )
+        };
+        let (values, gradients) = solution
+            .samples(points, mode)
+            .into_iter()
+            .map(split)
+            .unzip();
         (self.values, self.gradients) = (Some(values), Some(gradients));
-        self.value_errors = Some(solution.measured_values(points, mode).iter().map(|u| u.error).collect());
+        self.value_errors = Some(
+            solution
+                .measured_values(points, mode)
+                .iter()
+                .map(|u| u.error)
+                .collect(),
+        );
     }
 }

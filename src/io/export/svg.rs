@@ -14,7 +14,10 @@ const FONT_SIZE: f64 = 14.0;
 /// Text that XML and HTML show as it is.
 pub(super) fn escaped(text: &str) -> String {
     // XML has no way at all to write these.
-    let allowed = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
+    let allowed = text.replace(
+        |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
+        " ",
+    );
     xml::escape::escape_str_attribute(&allowed).into()
 }
 
@@ -24,7 +27,10 @@ pub(super) fn text_width(text: &str) -> f64 {
 }
 
 fn widest(ticks: &[(f64, String)]) -> f64 {
-    ticks.iter().map(|(_, label)| text_width(label)).fold(0.0, f64::max)
+    ticks
+        .iter()
+        .map(|(_, label)| text_width(label))
+        .fold(0.0, f64::max)
 }
 
 /// A range of values. On a logarithmic axis they are exponents of ten.
@@ -46,12 +52,26 @@ impl Axis {
         if self.logarithmic && self.high - self.low < 2.5 {
             return self.minor_ticks();
         }
-        let step = if self.logarithmic { step.max(1.0) } else { step };
+        let step = if self.logarithmic {
+            step.max(1.0)
+        } else {
+            step
+        };
         let tick = |k: i64| {
             let value = k as f64 * step;
-            (self.share(value), if self.logarithmic { power_of_ten(value as i32) } else { tick(value, step) })
+            (
+                self.share(value),
+                if self.logarithmic {
+                    power_of_ten(value as i32)
+                } else {
+                    tick(value, step)
+                },
+            )
         };
-        ((self.low / step).ceil() as i64..=(self.high / step).floor() as i64).take(50).map(tick).collect()
+        ((self.low / step).ceil() as i64..=(self.high / step).floor() as i64)
+            .take(50)
+            .map(tick)
+            .collect()
     }
 
     /// Of a logarithmic axis that spans few powers of ten.
@@ -59,12 +79,22 @@ impl Axis {
         let [low, high] = [self.low, self.high].map(|power| 10_f64.powf(power));
         let step = round_step((high - low) / 5.0);
         let values: Vec<f64> = if self.high - self.low < 0.7 {
-            (0..8).map(|k| ((low / step).ceil() + f64::from(k)) * step).collect()
+            (0..8)
+                .map(|k| ((low / step).ceil() + f64::from(k)) * step)
+                .collect()
         } else {
-            (0..4).flat_map(|k| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(self.low.floor() as i32 + k))).collect()
+            (0..4)
+                .flat_map(|k| {
+                    [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(self.low.floor() as i32 + k))
+                })
+                .collect()
         };
-        let shown = values.into_iter().filter(|value| (low..=high).contains(value));
-        shown.map(|value| (self.share(value.log10()), tick(value, step.min(value)))).collect()
+        let shown = values
+            .into_iter()
+            .filter(|value| (low..=high).contains(value));
+        shown
+            .map(|value| (self.share(value.log10()), tick(value, step.min(value))))
+            .collect()
     }
 }
 
@@ -78,14 +108,24 @@ pub(super) struct Svg {
 pub(super) fn path(points: impl IntoIterator<Item = Point>) -> String {
     let mut data = String::new();
     for point in points {
-        _ = write!(data, "{}{:.2} {:.2}", if data.is_empty() { 'M' } else { 'L' }, point.x, point.y);
+        _ = write!(
+            data,
+            "{}{:.2} {:.2}",
+            if data.is_empty() { 'M' } else { 'L' },
+            point.x,
+            point.y
+        );
     }
     data
 }
 
 impl Svg {
     pub(super) fn new(width: f64, height: f64) -> Self {
-        Self { width: width.ceil(), height: height.ceil(), body: String::new() }
+        Self {
+            width: width.ceil(),
+            height: height.ceil(),
+            body: String::new(),
+        }
     }
 
     /// Adds markup, in which any text of a user is already escaped.
@@ -94,7 +134,9 @@ impl Svg {
     }
 
     pub(super) fn stroke(&mut self, data: &str, colour: &str, width: f64, more: &str) {
-        self.add(&format!(r#"<path d="{data}" fill="none" stroke="{colour}" stroke-width="{width}" {more}/>"#));
+        self.add(&format!(
+            r#"<path d="{data}" fill="none" stroke="{colour}" stroke-width="{width}" {more}/>"#
+        ));
     }
 
     /// `y` is the middle of the line, and `anchor` is `start`, `middle` or `end`.
@@ -114,20 +156,33 @@ impl Svg {
             match (drop - std::mem::replace(&mut height, drop), drop) {
                 (0, 0) => escaped(text),
                 (step, 0) => format!(r#"<tspan dy="{step}">{}</tspan>"#, escaped(text)),
-                (step, _) => format!(r#"<tspan dy="{step}" font-size="10">{}</tspan>"#, escaped(text)),
+                (step, _) => format!(
+                    r#"<tspan dy="{step}" font-size="10">{}</tspan>"#,
+                    escaped(text)
+                ),
             }
         };
-        let markup: String = spans(source).into_iter().filter(|(text, _)| !text.is_empty()).map(span).collect();
+        let markup: String = spans(source)
+            .into_iter()
+            .filter(|(text, _)| !text.is_empty())
+            .map(span)
+            .collect();
         self.write(x, y, anchor, &markup, more);
     }
 
     fn write(&mut self, x: f64, y: f64, anchor: &str, markup: &str, more: &str) {
         let y = y + 0.35 * FONT_SIZE;
-        self.add(&format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" {more}>{markup}</text>"#));
+        self.add(&format!(
+            r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" {more}>{markup}</text>"#
+        ));
     }
 
     /// Draws only within a frame.
-    pub(super) fn clipped(&mut self, frame @ Rect { x0, y0, x1, y1 }: Rect, draw: impl FnOnce(&mut Self)) {
+    pub(super) fn clipped(
+        &mut self,
+        frame @ Rect { x0, y0, x1, y1 }: Rect,
+        draw: impl FnOnce(&mut Self),
+    ) {
         let id = format!("frame-{:.0}-{:.0}-{:.0}", frame.x0, frame.y0, frame.area());
         self.add(&format!(
             r#"<clipPath id="{id}"><path d="M{x0} {y0}H{x1}V{y1}H{x0}Z"/></clipPath><g clip-path="url(#{id})">"#
@@ -138,21 +193,43 @@ impl Svg {
 
     /// A plain line just above a frame.
     pub(super) fn caption(&mut self, frame: Rect, text: &str) {
-        self.fitted(frame.center().x, frame.y0 - 13.0, frame.width() + 20.0, text, "");
+        self.fitted(
+            frame.center().x,
+            frame.y0 - 13.0,
+            frame.width() + 20.0,
+            text,
+            "",
+        );
     }
 
     /// A title above a frame.
     pub(super) fn heading(&mut self, frame: Rect, text: &str) {
         let x = frame.center().x;
-        self.fitted(x, frame.y0 - 18.0, 2.0 * x.min(self.width - x), text, r#"font-weight="600" "#);
+        self.fitted(
+            x,
+            frame.y0 - 18.0,
+            2.0 * x.min(self.width - x),
+            text,
+            r#"font-weight="600" "#,
+        );
     }
 
     /// A text that would leave its room is set smaller, and then cut short.
     fn fitted(&mut self, x: f64, y: f64, room: f64, text: &str, more: &str) {
         let shrink = (room / text_width(text)).clamp(0.65, 1.0);
         let most = (room / (shrink * text_width("m"))).round() as usize;
-        let shown: String = text.chars().take(most).chain(text.chars().nth(most).map(|_| '…')).collect();
-        self.text(x, y, "middle", &shown, &format!(r#"{more}font-size="{:.1}""#, shrink * FONT_SIZE));
+        let shown: String = text
+            .chars()
+            .take(most)
+            .chain(text.chars().nth(most).map(|_| '…'))
+            .collect();
+        self.text(
+            x,
+            y,
+            "middle",
+            &shown,
+            &format!(r#"{more}font-size="{:.1}""#, shrink * FONT_SIZE),
+        );
     }
 
     /// A frame with ticks, numbers and names on its lower and left sides. An upright axis with no name has no numbers.
@@ -162,7 +239,13 @@ impl Svg {
     }
 
     /// The same with any ticks along the lower side.
-    pub(super) fn axes_with(&mut self, frame: Rect, across: Vec<(f64, String)>, y: Axis, names: [&str; 2]) {
+    pub(super) fn axes_with(
+        &mut self,
+        frame: Rect,
+        across: Vec<(f64, String)>,
+        y: Axis,
+        names: [&str; 2],
+    ) {
         let Rect { x0, y0, x1, y1 } = frame;
         let mut lines = format!("M{x0:.1} {y0:.1}H{x1:.1}V{y1:.1}H{x0:.1}Z");
         for (share, label) in across {
@@ -174,16 +257,32 @@ impl Svg {
         for (share, label) in &ticks {
             let at = y1 - share * frame.height();
             _ = write!(lines, "M{x0:.1} {at:.1}h-5");
-            self.text(x0 - 8.0, at, "end", if names[1].is_empty() { "" } else { label }, "");
+            self.text(
+                x0 - 8.0,
+                at,
+                "end",
+                if names[1].is_empty() { "" } else { label },
+                "",
+            );
         }
         self.stroke(&lines, INK, 1.0, "");
         self.formula(frame.center().x, y1 + 38.0, "middle", names[0], "");
         let (left, middle) = ((x0 - widest(&ticks) - 22.0).max(9.0), frame.center().y);
-        self.formula(left, middle, "middle", names[1], &format!(r#"transform="rotate(-90 {left:.1} {middle:.1})""#));
+        self.formula(
+            left,
+            middle,
+            "middle",
+            names[1],
+            &format!(r#"transform="rotate(-90 {left:.1} {middle:.1})""#),
+        );
     }
 
     pub(super) fn markup(&self) -> String {
-        let Self { width, height, body } = self;
+        let Self {
+            width,
+            height,
+            body,
+        } = self;
         format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="Inter, Helvetica, Arial, sans-serif" font-size="{FONT_SIZE}" fill="{INK}" stroke-linejoin="round">
 <rect width="100%" height="100%" fill="#fff"/>

@@ -28,11 +28,18 @@ fn turns(chord: Point, [first, last]: [Point; 2]) -> [f64; 2] {
 /// One arc with these ends and tangents if there is one within `slack`, and else two that are tangent to each other.
 fn biarc([start, end]: [Point; 2], tangents @ [first, last]: [Point; 2], slack: f64) -> Vec<Curve> {
     let [before, after] = turns(end - start, tangents);
-    let whole = Curve::heading(start, (end - start) * Point::cis(-before.midpoint(after)), end);
+    let whole = Curve::heading(
+        start,
+        (end - start) * Point::cis(-before.midpoint(after)),
+        end,
+    );
     if (before - after).abs() <= slack {
         return vec![whole];
     }
-    vec![Curve::heading(start, first, whole.middle()), Curve::heading(end, -last, whole.middle()).reversed()]
+    vec![
+        Curve::heading(start, first, whole.middle()),
+        Curve::heading(end, -last, whole.middle()).reversed(),
+    ]
 }
 
 /// Appends arcs that follow a cubic to within `tolerance`.
@@ -40,12 +47,25 @@ pub(super) fn follow(cubic: CubicBez, tolerance: f64, halvings: usize, curves: &
     let [a, b, c, d] = [cubic.p0, cubic.p1, cubic.p2, cubic.p3].map(point);
     let span = length(b - a) + length(c - b) + length(d - c);
     let leaving = |ways: [Point; 3]| ways.into_iter().find(|&way| length(way) > 1e-9 * span);
-    let Some((first, last)) = leaving([b - a, c - a, d - a]).zip(leaving([d - c, d - b, d - a])) else { return };
+    let Some((first, last)) = leaving([b - a, c - a, d - a]).zip(leaving([d - c, d - b, d - a]))
+    else {
+        return;
+    };
     let arcs = biarc([a, d], [first, last], DRAWN);
-    let allowed =
-        if let [arc] = arcs[..] { tolerance.max(QUARTER * span.min(arc.curvature().abs().recip())) } else { tolerance };
-    let is_near = |k: u8| arcs.iter().any(|arc| arc.distance(point(cubic.eval(f64::from(k) / 12.0))) <= allowed);
-    if turns(d - a, [first, last]).iter().all(|turn| turn.abs() < 1.0) && (1..12).all(is_near) {
+    let allowed = if let [arc] = arcs[..] {
+        tolerance.max(QUARTER * span.min(arc.curvature().abs().recip()))
+    } else {
+        tolerance
+    };
+    let is_near = |k: u8| {
+        arcs.iter()
+            .any(|arc| arc.distance(point(cubic.eval(f64::from(k) / 12.0))) <= allowed)
+    };
+    if turns(d - a, [first, last])
+        .iter()
+        .all(|turn| turn.abs() < 1.0)
+        && (1..12).all(is_near)
+    {
         curves.extend(arcs);
     } else if halvings == MOST_HALVINGS {
         curves.push(Curve::segment(a, d));
@@ -82,8 +102,9 @@ fn merge(legs: &mut Vec<Leg>, slack: f64) {
         let next = (k + 1) % legs.len();
         let ((first, _), (second, joint)) = (legs[k], legs[next]);
         let whole = Curve::through(first.start, first.end, second.end);
-        let fits =
-            |part: &Curve| !part.is_straight() && whole.distance(part.middle()) <= slack.min(DRAWN * part.length());
+        let fits = |part: &Curve| {
+            !part.is_straight() && whole.distance(part.middle()) <= slack.min(DRAWN * part.length())
+        };
         if joint.is_some() && [first, second].iter().all(fits) {
             legs[k].0 = whole;
             legs.remove(next);
@@ -97,27 +118,46 @@ fn merge(legs: &mut Vec<Leg>, slack: f64) {
 fn seat_fillets(legs: &mut [Leg], slack: f64) {
     for k in 0..legs.len() {
         let [before, next] = [legs.len() - 1, 1].map(|step| (k + step) % legs.len());
-        let ((arc, Some(first)), (_, Some(last))) = (legs[k], legs[next]) else { continue };
-        let [ahead, behind] =
-            [cross(arc.chord(), last), cross(first, arc.chord())].map(|reach| reach / cross(first, last));
+        let ((arc, Some(first)), (_, Some(last))) = (legs[k], legs[next]) else {
+            continue;
+        };
+        let [ahead, behind] = [cross(arc.chord(), last), cross(first, arc.chord())]
+            .map(|reach| reach / cross(first, last));
         let is_seatable = ahead > 0.0 && (EXACT * ahead..slack).contains(&(ahead - behind).abs());
         if is_seatable && legs[before].0.is_straight() && legs[next].0.is_straight() {
-            let [start, end] =
-                [arc.start + first * (ahead - behind).max(0.0), arc.end - last * (behind - ahead).max(0.0)];
-            (legs[before].0.end, legs[k].0, legs[next].0.start) = (start, Curve { start, end, ..arc }, end);
+            let [start, end] = [
+                arc.start + first * (ahead - behind).max(0.0),
+                arc.end - last * (behind - ahead).max(0.0),
+            ];
+            (legs[before].0.end, legs[k].0, legs[next].0.start) =
+                (start, Curve { start, end, ..arc }, end);
         }
     }
 }
 
 fn circle(legs: &[Leg], slack: f64) -> Option<Vertex> {
-    let [(first, Some(_)), (second, Some(_))] = *legs else { return None };
-    let longer = if first.length() > second.length() { first } else { second };
-    let (centre, radius) =
-        (longer.middle() - longer.normal(longer.middle()) / longer.curvature(), longer.curvature().abs().recip());
+    let [(first, Some(_)), (second, Some(_))] = *legs else {
+        return None;
+    };
+    let longer = if first.length() > second.length() {
+        first
+    } else {
+        second
+    };
+    let (centre, radius) = (
+        longer.middle() - longer.normal(longer.middle()) / longer.curvature(),
+        longer.curvature().abs().recip(),
+    );
     // Its last digits are the rounding of the steps that led here.
     let unit = 10_f64.powf((1e-12 * (radius + centre.l1_norm())).log10().floor());
-    let tidy = |value: f64| format!("{:.13e}", (value / unit).round() * unit + 0.0).parse().unwrap_or(value);
-    let is_round = [first, second].iter().all(|arc| (length(arc.middle() - centre) - radius).abs() <= slack);
+    let tidy = |value: f64| {
+        format!("{:.13e}", (value / unit).round() * unit + 0.0)
+            .parse()
+            .unwrap_or(value)
+    };
+    let is_round = [first, second]
+        .iter()
+        .all(|arc| (length(arc.middle() - centre) - radius).abs() <= slack);
     is_round.then(|| Vertex::circle(Point::new(tidy(centre.re), tidy(centre.im)), tidy(radius)))
 }
 
@@ -129,7 +169,8 @@ pub(super) fn outline(curves: &[Curve], slack: f64) -> Outline {
         return vec![circle].into();
     }
     seat_fillets(&mut legs, slack);
-    let smoothed = |(k, &(curve, first)): (usize, &Leg)| match (first, legs[(k + 1) % legs.len()].1) {
+    let smoothed = |(k, &(curve, first)): (usize, &Leg)| match (first, legs[(k + 1) % legs.len()].1)
+    {
         _ if curve.is_straight() => vec![curve],
         (Some(first), Some(last)) => biarc(curve.ends(), [first, last], EXACT),
         (Some(first), None) => vec![Curve::heading(curve.start, first, curve.end)],
@@ -137,8 +178,16 @@ pub(super) fn outline(curves: &[Curve], slack: f64) -> Outline {
         (None, None) => vec![curve],
     };
     let vertex = |curve: Curve| Vertex {
-        bend: if curve.is_straight() { Bend::Straight } else { Bend::Through(curve.middle()) },
+        bend: if curve.is_straight() {
+            Bend::Straight
+        } else {
+            Bend::Through(curve.middle())
+        },
         ..Vertex::new(curve.start)
     };
-    legs.iter().enumerate().flat_map(smoothed).map(vertex).collect()
+    legs.iter()
+        .enumerate()
+        .flat_map(smoothed)
+        .map(vertex)
+        .collect()
 }

@@ -5,15 +5,30 @@ use serde_json::Value;
 use super::{Complaint, DEGREES, Drawing, loops, polyline};
 
 /// `depth` is how many lists lie round each list of points.
-fn trace(coordinates: &Value, depth: usize, closes: bool, drawing: &mut Drawing) -> Result<(), Complaint> {
-    let refuse = || (None, "has `coordinates` that do not fit their `type`: give each point as [x, y]".to_owned());
+fn trace(
+    coordinates: &Value,
+    depth: usize,
+    closes: bool,
+    drawing: &mut Drawing,
+) -> Result<(), Complaint> {
+    let refuse = || {
+        (
+            None,
+            "has `coordinates` that do not fit their `type`: give each point as [x, y]".to_owned(),
+        )
+    };
     let items = coordinates.as_array().ok_or_else(refuse)?;
     drawing.body += usize::from(depth == 1 && closes);
     if depth > 0 {
-        return items.iter().try_for_each(|item| trace(item, depth - 1, closes, drawing));
+        return items
+            .iter()
+            .try_for_each(|item| trace(item, depth - 1, closes, drawing));
     }
     loops::check_count(items.len())?;
-    let points: Option<Vec<_>> = items.iter().map(|point| point[0].as_f64().zip(point[1].as_f64())).collect();
+    let points: Option<Vec<_>> = items
+        .iter()
+        .map(|point| point[0].as_f64().zip(point[1].as_f64()))
+        .collect();
     drawing.add(polyline(points.ok_or_else(refuse)?), closes)
 }
 
@@ -28,8 +43,15 @@ fn visit(object: &Value, drawing: &mut Drawing) -> Result<(), Complaint> {
             return Ok(());
         }
         _ => {
-            let lists = ["features", "geometries"].into_iter().filter_map(|key| object[key].as_array()).flatten();
-            return object.get("geometry").into_iter().chain(lists).try_for_each(|member| visit(member, drawing));
+            let lists = ["features", "geometries"]
+                .into_iter()
+                .filter_map(|key| object[key].as_array())
+                .flatten();
+            return object
+                .get("geometry")
+                .into_iter()
+                .chain(lists)
+                .try_for_each(|member| visit(member, drawing));
         }
     };
     trace(&object["coordinates"], depth, closes, drawing)
@@ -38,8 +60,12 @@ fn visit(object: &Value, drawing: &mut Drawing) -> Result<(), Complaint> {
 pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
     let mut drawing = Drawing::default();
     for object in serde_json::Deserializer::from_str(text).into_iter() {
-        let refuse =
-            |error: serde_json::Error| (Some(error.line()), format!("is not valid GeoJSON ({error}): save it again"));
+        let refuse = |error: serde_json::Error| {
+            (
+                Some(error.line()),
+                format!("is not valid GeoJSON ({error}): save it again"),
+            )
+        };
         visit(&object.map_err(refuse)?, &mut drawing)?;
     }
     drawing.note(DEGREES);

@@ -34,7 +34,12 @@ impl Chain {
     }
 
     fn reverse(&mut self) {
-        self.curves = self.curves.iter().rev().map(|curve| curve.reversed()).collect();
+        self.curves = self
+            .curves
+            .iter()
+            .rev()
+            .map(|curve| curve.reversed())
+            .collect();
     }
 
     fn extent(&self) -> f64 {
@@ -42,7 +47,8 @@ impl Chain {
     }
 
     fn is_line(&self) -> bool {
-        self.curves.len() <= 1 + usize::from(self.closed) && self.curves.iter().all(|curve| curve.is_straight())
+        self.curves.len() <= 1 + usize::from(self.closed)
+            && self.curves.iter().all(|curve| curve.is_straight())
     }
 
     /// Bridges any gap between its ends that is wider than `reach`, and else moves its last point.
@@ -64,12 +70,19 @@ fn size(points: impl IntoIterator<Item = Point>) -> f64 {
 
 pub(super) fn too_many(count: usize) -> Complaint {
     let cure = "simplify it, or follow its curves with a larger --tolerance";
-    (None, format!("has at least {count} vertices: the limit is {MAX_VERTICES}, so {cure}"))
+    (
+        None,
+        format!("has at least {count} vertices: the limit is {MAX_VERTICES}, so {cure}"),
+    )
 }
 
 /// Joining removes at most every second point, and a copy of each stroke as many again.
 pub(super) fn check_count(points: usize) -> Result<(), Complaint> {
-    if points > 5 * MAX_VERTICES { Err(too_many(points / 4)) } else { Ok(()) }
+    if points > 5 * MAX_VERTICES {
+        Err(too_many(points / 4))
+    } else {
+        Ok(())
+    }
 }
 
 fn control_points(path: &BezPath) -> impl Iterator<Item = Point> {
@@ -84,7 +97,14 @@ fn control_points(path: &BezPath) -> impl Iterator<Item = Point> {
 
 fn chains(strokes: &[Stroke], tolerance: f64) -> Result<Vec<Chain>, Complaint> {
     let (mut chains, mut count) = (Vec::<Chain>::new(), 0);
-    for Stroke { path, closes, layer, body, .. } in strokes {
+    for Stroke {
+        path,
+        closes,
+        layer,
+        body,
+        ..
+    } in strokes
+    {
         let mut pen = kurbo::Point::ZERO;
         for element in path {
             if let PathEl::MoveTo(_) = element {
@@ -96,13 +116,19 @@ fn chains(strokes: &[Stroke], tolerance: f64) -> Result<Vec<Chain>, Complaint> {
                     body: *body,
                 });
             }
-            let Some(Chain { curves, closed, .. }) = chains.last_mut() else { continue };
+            let Some(Chain { curves, closed, .. }) = chains.last_mut() else {
+                continue;
+            };
             let before = curves.len();
             match element {
                 PathEl::MoveTo(_) => {}
                 PathEl::LineTo(p) => curves.push(Curve::segment(point(pen), point(p))),
-                PathEl::QuadTo(p, q) => arcs::follow(QuadBez::new(pen, p, q).raise(), tolerance, 0, curves),
-                PathEl::CurveTo(p, q, r) => arcs::follow(CubicBez::new(pen, p, q, r), tolerance, 0, curves),
+                PathEl::QuadTo(p, q) => {
+                    arcs::follow(QuadBez::new(pen, p, q).raise(), tolerance, 0, curves)
+                }
+                PathEl::CurveTo(p, q, r) => {
+                    arcs::follow(CubicBez::new(pen, p, q, r), tolerance, 0, curves)
+                }
                 PathEl::ClosePath => *closed = true,
             }
             count += (curves.len() - before).max(1);
@@ -118,13 +144,15 @@ fn tidy(chain: &mut Chain, reach: f64) {
     // A polygon that says it is closed may have edges of any length.
     let is_polygon = chain.closed && chain.curves.iter().all(|curve| curve.is_straight());
     let reach = if is_polygon { 1e-7 * reach } else { reach };
-    chain.curves.retain(|curve| length(curve.chord()) > 1e-7 * reach);
+    chain
+        .curves
+        .retain(|curve| length(curve.chord()) > 1e-7 * reach);
     for k in 1..chain.curves.len() {
         chain.curves[k].start = chain.curves[k - 1].end;
     }
     let returns = |chain: &Chain| length(chain.ends()[0] - chain.ends()[1]) <= reach;
-    let encloses =
-        chain.curves.len() > 2 || chain.curves.len() == 2 && !chain.curves.iter().all(|curve| curve.is_straight());
+    let encloses = chain.curves.len() > 2
+        || chain.curves.len() == 2 && !chain.curves.iter().all(|curve| curve.is_straight());
     if !chain.curves.is_empty() && (chain.closed || encloses && returns(chain)) {
         chain.close(reach);
     }
@@ -132,10 +160,18 @@ fn tidy(chain: &mut Chain, reach: f64) {
 
 fn is_copy(a: &Chain, b: &Chain, reach: f64) -> bool {
     let marks = |curve: Curve| [curve.start, curve.middle(), curve.end];
-    let near = |(p, q): (&Curve, Curve)| marks(*p).iter().zip(marks(q)).all(|(p, q)| (p - q).l1_norm() <= reach);
+    let near = |(p, q): (&Curve, Curve)| {
+        marks(*p)
+            .iter()
+            .zip(marks(q))
+            .all(|(p, q)| (p - q).l1_norm() <= reach)
+    };
     a.curves.len() == b.curves.len()
         && (a.curves.iter().zip(b.curves.iter().copied()).all(near)
-            || a.curves.iter().zip(b.curves.iter().rev().map(|curve| curve.reversed())).all(near))
+            || a.curves
+                .iter()
+                .zip(b.curves.iter().rev().map(|curve| curve.reversed()))
+                .all(near))
 }
 
 /// Lengthens a chain at its end by the open chains that continue it.
@@ -148,14 +184,26 @@ fn extend(chain: &mut Chain, open: &mut Vec<Chain>, reach: f64) -> Result<(), Co
         if let Some(&k) = candidates.iter().find(|&&k| open[k].extent() <= reach) {
             let [near, far] = open.remove(k).ends();
             let count = chain.curves.len();
-            chain.curves[count - 1].end = if length(near - end) < length(far - end) { far } else { near };
+            chain.curves[count - 1].end = if length(near - end) < length(far - end) {
+                far
+            } else {
+                near
+            };
             tidy(chain, reach);
             continue;
         }
         let mut next = match candidates[..] {
             [] => break,
             [k] => open.remove(k),
-            _ => return Err((None, format!("has lines that branch at {}: leave only two there", coordinates(end)))),
+            _ => {
+                return Err((
+                    None,
+                    format!(
+                        "has lines that branch at {}: leave only two there",
+                        coordinates(end)
+                    ),
+                ));
+            }
         };
         if (next.ends()[0] - end).l1_norm() > reach {
             next.reverse();
@@ -175,7 +223,8 @@ fn join(chains: Vec<Chain>, reach: f64) -> Result<(Vec<Chain>, Vec<Chain>), Comp
             distinct.push(chain);
         }
     }
-    let (mut joined, mut open): (Vec<_>, Vec<_>) = distinct.into_iter().partition(|chain| chain.closed);
+    let (mut joined, mut open): (Vec<_>, Vec<_>) =
+        distinct.into_iter().partition(|chain| chain.closed);
     while let Some(first) = open.iter().position(|chain| chain.extent() > reach) {
         let mut chain = open.remove(first);
         for _ in 0..2 {
@@ -193,17 +242,34 @@ fn join(chains: Vec<Chain>, reach: f64) -> Result<(Vec<Chain>, Vec<Chain>), Comp
 /// The start of a chain, and the loose end that is nearest to it.
 fn gap(chain: &Chain, open: &[Chain]) -> [Point; 2] {
     let [start, end] = chain.ends();
-    let others = open.iter().flat_map(Chain::ends).filter(|&other| other != start);
-    [start, others.min_by(|a, b| length(a - start).total_cmp(&length(b - start))).unwrap_or(end)]
+    let others = open
+        .iter()
+        .flat_map(Chain::ends)
+        .filter(|&other| other != start);
+    [
+        start,
+        others
+            .min_by(|a, b| length(a - start).total_cmp(&length(b - start)))
+            .unwrap_or(end),
+    ]
 }
 
 fn nothing() -> Complaint {
-    (None, "has no outline: draw a closed polygon of at least three vertices".into())
+    (
+        None,
+        "has no outline: draw a closed polygon of at least three vertices".into(),
+    )
 }
 
 /// The outline and its holes, with curves followed and ends joined as suits an outline of this size.
-fn outlines(drawing: &mut Drawing, options: &Options, whole: f64) -> Result<Vec<Outline>, Complaint> {
-    let tolerance = options.tolerance.map_or(FLATNESS * whole, |asked| asked.max(1e-9 * whole));
+fn outlines(
+    drawing: &mut Drawing,
+    options: &Options,
+    whole: f64,
+) -> Result<Vec<Outline>, Complaint> {
+    let tolerance = options
+        .tolerance
+        .map_or(FLATNESS * whole, |asked| asked.max(1e-9 * whole));
     if drawing
         .strokes
         .iter()
@@ -217,28 +283,57 @@ fn outlines(drawing: &mut Drawing, options: &Options, whole: f64) -> Result<Vec<
     }
     let (mut closed, mut open) = join(chains(&drawing.strokes, tolerance)?, REACH * whole)?;
     let loose = LOOSE * REACH * whole;
-    if let Some((mended, rest)) = join(open.clone(), loose).ok().filter(|(mended, _)| !mended.is_empty()) {
-        drawing.note(&format!("Ends that missed each other by under {} were joined.", rounded(loose, 2)));
+    if let Some((mended, rest)) = join(open.clone(), loose)
+        .ok()
+        .filter(|(mended, _)| !mended.is_empty())
+    {
+        drawing.note(&format!(
+            "Ends that missed each other by under {} were joined.",
+            rounded(loose, 2)
+        ));
         closed.extend(mended);
         open = rest;
     }
     let (closed, flat): (Vec<_>, Vec<_>) = closed.into_iter().partition(|chain| !chain.is_line());
-    if let Some(longest) = open.iter().chain(&flat).max_by(|a, b| a.extent().total_cmp(&b.extent())) {
+    if let Some(longest) = open
+        .iter()
+        .chain(&flat)
+        .max_by(|a, b| a.extent().total_cmp(&b.extent()))
+    {
         let [from, to] = longest.ends().map(coordinates);
         // A straight line, such as an axis, cannot be the outline with a gap in it.
-        let rivals = |chain: &Chain| !longest.is_line() && longest.extent() > chain.extent() && options.shape.is_none();
+        let rivals = |chain: &Chain| {
+            !longest.is_line() && longest.extent() > chain.extent() && options.shape.is_none()
+        };
         if closed.iter().all(rivals) && !open.is_empty() {
             let [from, to] = gap(longest, &open).map(coordinates);
-            return Err((None, format!("has an outline that is open between {from} and {to}: close the gap")));
+            return Err((
+                None,
+                format!("has an outline that is open between {from} and {to}: close the gap"),
+            ));
         }
         let count = open.len() + flat.len();
-        drawing.note(&format!("Lines that close no loop were left out ({count}), such as from {from} to {to}."));
+        drawing.note(&format!(
+            "Lines that close no loop were left out ({count}), such as from {from} to {to}."
+        ));
     }
-    let shape = |Chain { curves, layer, body, .. }| {
+    let shape = |Chain {
+                     curves,
+                     layer,
+                     body,
+                     ..
+                 }| {
         let size = size(bounds(curves.iter().copied()));
-        let points = curves.iter().flat_map(|curve| curve.flattened(ROUNDNESS * size).skip(1));
+        let points = curves
+            .iter()
+            .flat_map(|curve| curve.flattened(ROUNDNESS * size).skip(1));
         let outline = arcs::outline(&curves, tolerance.min(ROUNDNESS * whole));
-        Loop { points: [curves[0].start].into_iter().chain(points).collect(), outline, layer, body }
+        Loop {
+            points: [curves[0].start].into_iter().chain(points).collect(),
+            outline,
+            layer,
+            body,
+        }
     };
     if closed.is_empty() {
         Err(nothing())
@@ -247,16 +342,31 @@ fn outlines(drawing: &mut Drawing, options: &Options, whole: f64) -> Result<Vec<
     }
 }
 
-pub(super) fn assemble(drawing: &mut Drawing, options: &Options) -> Result<Vec<Outline>, Complaint> {
-    let solid = drawing.strokes.iter().filter(|stroke| !stroke.is_dashed).count();
+pub(super) fn assemble(
+    drawing: &mut Drawing,
+    options: &Options,
+) -> Result<Vec<Outline>, Complaint> {
+    let solid = drawing
+        .strokes
+        .iter()
+        .filter(|stroke| !stroke.is_dashed)
+        .count();
     if (1..drawing.strokes.len()).contains(&solid) {
         drawing.strokes.retain(|stroke| !stroke.is_dashed);
         drawing
             .note("Dashed lines, such as centre lines and hidden edges, were left out. A solid line type keeps them.");
     }
-    let points = || drawing.strokes.iter().flat_map(|stroke| control_points(&stroke.path));
+    let points = || {
+        drawing
+            .strokes
+            .iter()
+            .flat_map(|stroke| control_points(&stroke.path))
+    };
     if !points().all(|p| p.l1_norm() < 1e60) {
-        return Err((None, "has a coordinate that is not a finite number below 1e60: correct it".into()));
+        return Err((
+            None,
+            "has a coordinate that is not a finite number below 1e60: correct it".into(),
+        ));
     }
     // A short stroke that lies far away adds little to the sum.
     let whole = size(points()).min(drawing.strokes.iter().map(Stroke::size).sum());
@@ -265,9 +375,19 @@ pub(super) fn assemble(drawing: &mut Drawing, options: &Options) -> Result<Vec<O
     }
     let [low, high] = bounding_box(points());
     if low.re == high.re || low.im == high.im {
-        return Err((None, "is a single line, seen from above: draw the outline in the xy plane".into()));
+        return Err((
+            None,
+            "is a single line, seen from above: draw the outline in the xy plane".into(),
+        ));
     }
     // What is left out must not make the outline coarser, so a first pass finds the outline's own size.
-    let own = outlines(&mut drawing.clone(), options, whole).map(|outlines| size(bounds(outlines[0].curves())));
-    outlines(drawing, options, own.ok().filter(|own| (1e-60..0.95 * whole).contains(own)).unwrap_or(whole))
+    let own = outlines(&mut drawing.clone(), options, whole)
+        .map(|outlines| size(bounds(outlines[0].curves())));
+    outlines(
+        drawing,
+        options,
+        own.ok()
+            .filter(|own| (1e-60..0.95 * whole).contains(own))
+            .unwrap_or(whole),
+    )
 }

@@ -23,22 +23,28 @@ use crate::math::{Point, cross};
 use crate::model::Draft;
 use crate::notation::quoted;
 
-pub(crate) const OUTLINE_EXTENSIONS: [&str; 10] =
-    ["dxf", "svg", "wkt", "geojson", "json", "poly", "csv", "tsv", "txt", "dat"];
+pub(crate) const OUTLINE_EXTENSIONS: [&str; 10] = [
+    "dxf", "svg", "wkt", "geojson", "json", "poly", "csv", "tsv", "txt", "dat",
+];
 const MOST_MEGABYTES: u64 = 16;
 /// Far more than an outline within the limit of vertices has, and few enough to be joined at once.
 const MOST_STROKES: usize = 5000;
 /// How deep groups, blocks and brackets may lie within each other.
 const MOST_DEPTH: usize = 100;
 
-const DEGREES: &str = "The coordinates were taken as lengths. Longitudes and latitudes must be projected first.";
+const DEGREES: &str =
+    "The coordinates were taken as lengths. Longitudes and latitudes must be projected first.";
 
 /// Whether a drawing is small, far from the origin, and within the ranges of longitudes and latitudes.
 fn looks_like_degrees(drawing: &Drawing) -> bool {
-    let Some(first) = drawing.strokes.first() else { return false };
+    let Some(first) = drawing.strokes.first() else {
+        return false;
+    };
     let frame = kurbo::Shape::bounding_box(&first.path);
     let centre = frame.center();
-    centre.x.abs() <= 180.0 && centre.y.abs() <= 90.0 && frame.size().max_side() < 0.1 * centre.to_vec2().length()
+    centre.x.abs() <= 180.0
+        && centre.y.abs() <= 90.0
+        && frame.size().max_side() < 0.1 * centre.to_vec2().length()
 }
 
 /// The line of the file, if one is to blame, and what is wrong.
@@ -109,7 +115,12 @@ struct Drawing {
 }
 
 fn too_intricate() -> Complaint {
-    (None, format!("has too many parts: the limit is {MOST_STROKES}, so keep only the outline and its holes"))
+    (
+        None,
+        format!(
+            "has too many parts: the limit is {MOST_STROKES}, so keep only the outline and its holes"
+        ),
+    )
 }
 
 impl Drawing {
@@ -121,7 +132,11 @@ impl Drawing {
             is_dashed: self.is_dashed,
             body: self.body,
         });
-        if self.strokes.len() > MOST_STROKES { Err(too_intricate()) } else { Ok(()) }
+        if self.strokes.len() > MOST_STROKES {
+            Err(too_intricate())
+        } else {
+            Ok(())
+        }
     }
 
     /// Gives a notice, but only once.
@@ -139,23 +154,39 @@ impl Drawing {
     fn visit(&mut self, depth: usize) -> Result<(), Complaint> {
         self.visits += 1;
         if depth > MOST_DEPTH {
-            return Err((None, format!("has groups more than {MOST_DEPTH} deep, or one within itself: ungroup them")));
+            return Err((
+                None,
+                format!(
+                    "has groups more than {MOST_DEPTH} deep, or one within itself: ungroup them"
+                ),
+            ));
         }
-        if self.visits > 40 * MOST_STROKES { Err(too_intricate()) } else { Ok(()) }
+        if self.visits > 40 * MOST_STROKES {
+            Err(too_intricate())
+        } else {
+            Ok(())
+        }
     }
 }
 
 fn polyline(points: impl IntoIterator<Item = (f64, f64)>) -> BezPath {
     let mut path = BezPath::new();
     for point in points {
-        if path.elements().is_empty() { path.move_to(point) } else { path.line_to(point) }
+        if path.elements().is_empty() {
+            path.move_to(point)
+        } else {
+            path.line_to(point)
+        }
     }
     path
 }
 
 /// Twice the signed area.
 fn area(points: &[Point]) -> f64 {
-    points.windows(2).map(|pair| cross(pair[0] - points[0], pair[1] - points[0])).sum()
+    points
+        .windows(2)
+        .map(|pair| cross(pair[0] - points[0], pair[1] - points[0]))
+        .sum()
 }
 
 /// A drawing as it was given, so that it can be read again with other options.
@@ -168,8 +199,8 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
-        let nodes =
-            (super::extension(path) == "poly").then(|| text::read(&path.with_extension("node"), MOST_MEGABYTES).ok());
+        let nodes = (super::extension(path) == "poly")
+            .then(|| text::read(&path.with_extension("node"), MOST_MEGABYTES).ok());
         Ok(Self {
             name: path.display().to_string(),
             bytes: text::read_bytes(path, MOST_MEGABYTES)?,
@@ -180,7 +211,11 @@ impl Source {
     #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn of_text(name: &str, text: &str) -> Result<Self, FileError> {
         text::check_size(name, text.len(), MOST_MEGABYTES)?;
-        Ok(Self { name: name.into(), bytes: text.into(), nodes: None })
+        Ok(Self {
+            name: name.into(),
+            bytes: text.into(),
+            nodes: None,
+        })
     }
 
     /// The content decides the format where it can, since pasted text has no name.
@@ -188,29 +223,48 @@ impl Source {
         if self.bytes.starts_with(b"AutoCAD Binary DXF") {
             return dxf::read(&self.bytes, options);
         }
-        let (text, extension) = (text::decode(&self.bytes), super::extension(Path::new(&self.name)));
+        let (text, extension) = (
+            text::decode(&self.bytes),
+            super::extension(Path::new(&self.name)),
+        );
         let start = text.trim_start();
         match extension.as_str() {
             _ if start.is_empty() => Err((None, "is empty: give it an outline".into())),
-            _ if text.contains('\0') => {
-                Err((None, "is not a text file: save the outline as DXF, uncompressed SVG, WKT or CSV".into()))
-            }
+            _ if text.contains('\0') => Err((
+                None,
+                "is not a text file: save the outline as DXF, uncompressed SVG, WKT or CSV".into(),
+            )),
             _ if start.starts_with('<') => svg::read(&text),
-            _ if start.lines().take(40).any(|line| line.trim() == "SECTION") => {
-                dxf::read(dxf::decode(&self.bytes, &text).trim_start().as_bytes(), options)
+            _ if start.lines().take(40).any(|line| line.trim() == "SECTION") => dxf::read(
+                dxf::decode(&self.bytes, &text).trim_start().as_bytes(),
+                options,
+            ),
+            _ if start.starts_with('{') && start.contains("\"coordinates\"") => {
+                geojson::read(&text)
             }
-            _ if start.starts_with('{') && start.contains("\"coordinates\"") => geojson::read(&text),
-            _ if start.starts_with("[Format]") && start.contains("[NumPoints]") => {
-                Err((None, "is a model of FEMM: save its outline there with File, Export DXF, and import that".into()))
-            }
+            _ if start.starts_with("[Format]") && start.contains("[NumPoints]") => Err((
+                None,
+                "is a model of FEMM: save its outline there with File, Export DXF, and import that"
+                    .into(),
+            )),
             _ if wkt::recognises(start) => wkt::read(&text),
             "svg" | "dxf" | "geojson" | "json" => {
-                let format = if extension.ends_with("json") { "GeoJSON".into() } else { extension.to_uppercase() };
-                Err((None, format!("does not hold {format}: check its name, or save it again")))
+                let format = if extension.ends_with("json") {
+                    "GeoJSON".into()
+                } else {
+                    extension.to_uppercase()
+                };
+                Err((
+                    None,
+                    format!("does not hold {format}: check its name, or save it again"),
+                ))
             }
             "wkt" => wkt::read(&text),
             "poly" => poly::read(&text, self.nodes.as_deref()),
-            _ if start.starts_with('{') => Err((None, "is JSON with no `coordinates`: save it as GeoJSON".into())),
+            _ if start.starts_with('{') => Err((
+                None,
+                "is JSON with no `coordinates`: save it as GeoJSON".into(),
+            )),
             _ => table::read(&text),
         }
     }
@@ -223,30 +277,62 @@ impl Source {
             loops::assemble(&mut drawing, options)
         });
         let draft = outlines.map(|outlines| Draft {
-            title: Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into(),
+            title: Path::new(&self.name)
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into(),
             source: "1".into(),
             outlines,
             ..Draft::default()
         });
         drawing.choices.retain(|choice| choice.options != *options);
         let draft = draft.map_err(|(line, message)| FileError::new(&self.name, line, message));
-        Import { draft, notices: drawing.notices, choices: drawing.choices }
+        Import {
+            draft,
+            notices: drawing.notices,
+            choices: drawing.choices,
+        }
     }
 }
 
 /// Refuses a layer that the drawing does not have.
 fn offer_layers(drawing: &mut Drawing, options: &Options) -> Result<(), Complaint> {
-    let unknown = options.layers.iter().find(|name| !drawing.layers.iter().any(|layer| dxf::is_same_name(layer, name)));
+    let unknown = options.layers.iter().find(|name| {
+        !drawing
+            .layers
+            .iter()
+            .any(|layer| dxf::is_same_name(layer, name))
+    });
     if drawing.layers.len() > 1 || unknown.is_some() {
         drawing.choices.extend(drawing.layers.iter().map(|layer| {
             // The flag is there to be copied into a shell.
-            let name = shlex::try_quote(layer).unwrap_or_default().replace(char::is_control, " ");
-            let options = Options { layers: vec![layer.clone()], shape: None, ..*options };
-            Choice { flag: format!("--layer {name}"), words: format!("Only the layer {}", quoted(layer)), options }
+            let name = shlex::try_quote(layer)
+                .unwrap_or_default()
+                .replace(char::is_control, " ");
+            let options = Options {
+                layers: vec![layer.clone()],
+                shape: None,
+                ..*options
+            };
+            Choice {
+                flag: format!("--layer {name}"),
+                words: format!("Only the layer {}", quoted(layer)),
+                options,
+            }
         }));
     }
-    let cure = if drawing.layers.is_empty() { "only DXF has layers, so leave it out" } else { "choose one that has" };
-    unknown.map_or(Ok(()), |name| Err((None, format!("has no lines on a layer {}: {cure}", quoted(name)))))
+    let cure = if drawing.layers.is_empty() {
+        "only DXF has layers, so leave it out"
+    } else {
+        "choose one that has"
+    };
+    unknown.map_or(Ok(()), |name| {
+        Err((
+            None,
+            format!("has no lines on a layer {}: {cure}", quoted(name)),
+        ))
+    })
 }
 
 #[cfg(test)]

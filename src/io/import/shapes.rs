@@ -21,7 +21,10 @@ pub(super) struct Loop {
 
 impl Loop {
     fn count_within(&self, points: &[Point]) -> usize {
-        points.iter().filter(|&&p| winding(Curve::sides(&self.points), p) != 0).count()
+        points
+            .iter()
+            .filter(|&&p| winding(Curve::sides(&self.points), p) != 0)
+            .count()
     }
 
     fn area(&self) -> f64 {
@@ -39,7 +42,10 @@ impl Loop {
 
     fn words(&self) -> String {
         let [width, height] = [self.extent().re, self.extent().im].map(|side| rounded(side, 4));
-        format!("{width} by {height}, through {}", coordinates(self.points[0]))
+        format!(
+            "{width} by {height}, through {}",
+            coordinates(self.points[0])
+        )
     }
 }
 
@@ -53,11 +59,18 @@ impl Nest {
     fn new(loops: Vec<Loop>) -> Self {
         let areas: Vec<_> = loops.iter().map(Loop::area).collect();
         let parent = |k: usize| {
-            let encloses =
-                |&j: &usize| areas[j] > areas[k] && 2 * loops[j].count_within(&loops[k].points) > loops[k].points.len();
-            (0..loops.len()).filter(encloses).min_by(|&a, &b| areas[a].total_cmp(&areas[b]))
+            let encloses = |&j: &usize| {
+                areas[j] > areas[k]
+                    && 2 * loops[j].count_within(&loops[k].points) > loops[k].points.len()
+            };
+            (0..loops.len())
+                .filter(encloses)
+                .min_by(|&a, &b| areas[a].total_cmp(&areas[b]))
         };
-        Self { parents: (0..loops.len()).map(parent).collect(), loops }
+        Self {
+            parents: (0..loops.len()).map(parent).collect(),
+            loops,
+        }
     }
 
     fn depth(&self, k: usize) -> usize {
@@ -70,23 +83,35 @@ impl Nest {
 
     /// Whether a point is inside a loop, and inside none within that.
     fn owns(&self, k: usize, point: Point) -> bool {
-        self.loops[k].count_within(&[point]) == 1 && self.children(k).all(|j| self.loops[j].count_within(&[point]) == 0)
+        self.loops[k].count_within(&[point]) == 1
+            && self
+                .children(k)
+                .all(|j| self.loops[j].count_within(&[point]) == 0)
     }
 
     /// The loops as `--shape` numbers them: the outermost first, and of those the largest.
     fn ranked(&self) -> Vec<usize> {
         let mut ranked: Vec<_> = (0..self.loops.len()).collect();
         // Copies of one shape keep their order, however their curves are flattened.
-        ranked.sort_by_cached_key(|&k| (self.depth(k), (-100.0 * self.loops[k].area().ln()) as i64));
+        ranked
+            .sort_by_cached_key(|&k| (self.depth(k), (-100.0 * self.loops[k].area().ln()) as i64));
         ranked
     }
 
     fn offer(&self, depth: usize, options: &Options, drawing: &mut Drawing) {
-        let shapes = self.ranked().into_iter().zip(1..).filter(|&(k, _)| self.depth(k) <= depth).take(MOST_CHOICES);
+        let shapes = self
+            .ranked()
+            .into_iter()
+            .zip(1..)
+            .filter(|&(k, _)| self.depth(k) <= depth)
+            .take(MOST_CHOICES);
         drawing.choices.extend(shapes.map(|(k, number)| Choice {
             flag: format!("--shape {number}"),
             words: format!("The shape {}", self.loops[k].words()),
-            options: Options { shape: Some(number), ..options.clone() },
+            options: Options {
+                shape: Some(number),
+                ..options.clone()
+            },
         }));
     }
 
@@ -96,10 +121,12 @@ impl Nest {
         let at = |k: usize| coordinates(loops[k].points[0]);
         if let Some(number) = options.shape {
             self.offer(usize::from(ranked.len() < number), options, drawing);
-            return ranked
-                .get(number - 1)
-                .copied()
-                .ok_or_else(|| (None, format!("has no shape {number}: choose one that it has")));
+            return ranked.get(number - 1).copied().ok_or_else(|| {
+                (
+                    None,
+                    format!("has no shape {number}: choose one that it has"),
+                )
+            });
         }
         let first = ranked[0];
         if let Some(&other) = ranked.get(1).filter(|&&k| self.depth(k) == 0) {
@@ -111,34 +138,67 @@ impl Nest {
             };
             return Err((
                 None,
-                format!("has {what} at {}: choose one, or keep one outline with holes inside it", at(other)),
+                format!(
+                    "has {what} at {}: choose one, or keep one outline with holes inside it",
+                    at(other)
+                ),
             ));
         }
-        if let Some(&mark) = drawing.hole_marks.iter().flatten().find(|&&mark| self.owns(first, mark)) {
+        if let Some(&mark) = drawing
+            .hole_marks
+            .iter()
+            .flatten()
+            .find(|&&mark| self.owns(first, mark))
+        {
             self.offer(1, options, drawing);
             let cure = "move the mark into a hole, or choose a shape inside";
-            return Err((None, format!("marks the outermost region as a hole, at {}: {cure}", coordinates(mark))));
+            return Err((
+                None,
+                format!(
+                    "marks the outermost region as a hole, at {}: {cure}",
+                    coordinates(mark)
+                ),
+            ));
         }
-        let is_border =
-            loops[first].is_rectangle() && BORDERS.iter().any(|name| loops[first].layer.to_uppercase().contains(name));
-        let parts: Vec<_> = self.children(first).filter(|&k| loops[k].layer != loops[first].layer).collect();
-        let island = ranked.iter().find(|&&k| self.depth(k) == 2).filter(|_| drawing.hole_marks.is_none());
+        let is_border = loops[first].is_rectangle()
+            && BORDERS
+                .iter()
+                .any(|name| loops[first].layer.to_uppercase().contains(name));
+        let parts: Vec<_> = self
+            .children(first)
+            .filter(|&k| loops[k].layer != loops[first].layer)
+            .collect();
+        let island = ranked
+            .iter()
+            .find(|&&k| self.depth(k) == 2)
+            .filter(|_| drawing.hole_marks.is_none());
         let sides = loops[first].extent();
-        let is_page = drawing.page.is_some_and(|page| (page.area() / loops[first].area() - 1.0).abs() < 1e-3);
-        let is_paper =
-            (sides.re.max(sides.im) / sides.re.min(sides.im) - 2.0_f64.sqrt()).abs() < 0.05 && sides.re > 100.0;
-        let may_be_frame = loops.len() > 1 && loops[first].is_rectangle() && (is_border || is_page || is_paper);
+        let is_page = drawing
+            .page
+            .is_some_and(|page| (page.area() / loops[first].area() - 1.0).abs() < 1e-3);
+        let is_paper = (sides.re.max(sides.im) / sides.re.min(sides.im) - 2.0_f64.sqrt()).abs()
+            < 0.05
+            && sides.re > 100.0;
+        let may_be_frame =
+            loops.len() > 1 && loops[first].is_rectangle() && (is_border || is_page || is_paper);
         if may_be_frame || island.is_some() {
             self.offer(1, options, drawing);
         }
         match (&parts[..], island) {
             (&[part], _) if is_border => {
-                drawing.note(&format!("The border on layer {} was left out.", quoted(&loops[first].layer)));
+                drawing.note(&format!(
+                    "The border on layer {} was left out.",
+                    quoted(&loops[first].layer)
+                ));
                 Ok(part)
             }
-            (_, Some(&k)) => {
-                Err((None, format!("has a shape at {} inside a hole: choose the outline, or remove any frame", at(k))))
-            }
+            (_, Some(&k)) => Err((
+                None,
+                format!(
+                    "has a shape at {} inside a hole: choose the outline, or remove any frame",
+                    at(k)
+                ),
+            )),
             _ => {
                 if may_be_frame {
                     drawing.note(
@@ -152,7 +212,11 @@ impl Nest {
 }
 
 /// The outline, and then its holes.
-pub(super) fn choose(loops: Vec<Loop>, options: &Options, drawing: &mut Drawing) -> Result<Vec<Outline>, Complaint> {
+pub(super) fn choose(
+    loops: Vec<Loop>,
+    options: &Options,
+    drawing: &mut Drawing,
+) -> Result<Vec<Outline>, Complaint> {
     let nest = Nest::new(loops);
     let outline = nest.outline(options, drawing)?;
     let is_hole = |k: usize| match &drawing.hole_marks {
@@ -163,7 +227,10 @@ pub(super) fn choose(loops: Vec<Loop>, options: &Options, drawing: &mut Drawing)
                 && marks.iter().any(|&mark| nest.owns(k, mark))
         }
     };
-    let kept: Vec<_> = [outline].into_iter().chain((0..nest.loops.len()).filter(|&k| is_hole(k))).collect();
+    let kept: Vec<_> = [outline]
+        .into_iter()
+        .chain((0..nest.loops.len()).filter(|&k| is_hole(k)))
+        .collect();
     if let Some(other) = (0..nest.loops.len()).find(|k| !kept.contains(k)) {
         let count = nest.loops.len() - kept.len();
         drawing.note(&format!(
@@ -171,15 +238,26 @@ pub(super) fn choose(loops: Vec<Loop>, options: &Options, drawing: &mut Drawing)
             nest.loops[other].words()
         ));
     }
-    if kept.iter().any(|&k| nest.loops[k].layer != nest.loops[outline].layer) {
+    if kept
+        .iter()
+        .any(|&k| nest.loops[k].layer != nest.loops[outline].layer)
+    {
         drawing.note("The outline and its holes are on several layers. All of them were taken.");
     }
-    if let Some(&k) = kept.iter().find(|&&k| nest.loops[k].body != nest.loops[outline].body) {
+    if let Some(&k) = kept
+        .iter()
+        .find(|&&k| nest.loops[k].body != nest.loops[outline].body)
+    {
         let shape = nest.loops[k].words();
-        drawing.note(&format!("Separate shapes inside the outline were taken as holes, such as the one {shape}."));
+        drawing.note(&format!(
+            "Separate shapes inside the outline were taken as holes, such as the one {shape}."
+        ));
     }
     match kept.iter().map(|&k| nest.loops[k].outline.len()).sum() {
         count if count > MAX_VERTICES => Err(super::loops::too_many(count)),
-        _ => Ok(kept.into_iter().map(|k| nest.loops[k].outline.clone()).collect()),
+        _ => Ok(kept
+            .into_iter()
+            .map(|k| nest.loops[k].outline.clone())
+            .collect()),
     }
 }

@@ -15,26 +15,47 @@ fn import(text: &str, options: &Options) -> Import {
 }
 
 fn within(tolerance: f64) -> Options {
-    Options { tolerance: Some(tolerance), ..Options::default() }
+    Options {
+        tolerance: Some(tolerance),
+        ..Options::default()
+    }
 }
 
 fn outlines(text: &str) -> Vec<Vec<Point>> {
-    let draft = import(text, &Options::default()).draft.unwrap_or_else(|error| panic!("{error}\n{text}"));
-    draft.outlines.iter().map(|outline| outline.iter().map(|vertex| vertex.at).collect()).collect()
+    let draft = import(text, &Options::default())
+        .draft
+        .unwrap_or_else(|error| panic!("{error}\n{text}"));
+    draft
+        .outlines
+        .iter()
+        .map(|outline| outline.iter().map(|vertex| vertex.at).collect())
+        .collect()
 }
 
 fn areas(text: &str) -> Vec<f64> {
-    import(text, &Options::default()).draft.unwrap().outlines.iter().map(|ring| ring.area().abs()).collect()
+    import(text, &Options::default())
+        .draft
+        .unwrap()
+        .outlines
+        .iter()
+        .map(|ring| ring.area().abs())
+        .collect()
 }
 
 fn svg(body: &str) -> String {
-    format!(r#"<?xml version="1.0"?><svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 10 10">{body}</svg>"#)
+    format!(
+        r#"<?xml version="1.0"?><svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 10 10">{body}</svg>"#
+    )
 }
 
 fn lines(segments: impl IntoIterator<Item = [(f64, f64); 2]>) -> String {
     let mut text = "0\nSECTION\n2\nENTITIES\n".to_owned();
     for [(x1, y1), (x2, y2)] in segments {
-        write!(text, "0\nLINE\n8\n0\n10\n{x1}\n20\n{y1}\n11\n{x2}\n21\n{y2}\n").unwrap();
+        write!(
+            text,
+            "0\nLINE\n8\n0\n10\n{x1}\n20\n{y1}\n11\n{x2}\n21\n{y2}\n"
+        )
+        .unwrap();
     }
     text + "0\nENDSEC\n0\nEOF\n"
 }
@@ -89,7 +110,11 @@ svg(r#"<path d="M0 10h2v-1H1v-1.5H0zM.2 9.8h.5v-.5H.2z"/>"#),
 #[test]
 fn every_format_gives_the_same_outline_the_right_way_up() {
     for text in l_shapes() {
-        assert_eq!(outlines(&text), [L_SHAPE.map(|(x, y)| Point::new(x, y))], "{text}");
+        assert_eq!(
+            outlines(&text),
+            [L_SHAPE.map(|(x, y)| Point::new(x, y))],
+            "{text}"
+        );
     }
 }
 
@@ -110,23 +135,60 @@ fn inner_loops_become_holes() {
 fn a_hole_or_a_clip_that_is_not_as_drawn_gets_a_notice() {
     let [outer, inner] = ["(0 0, 4 0, 4 4, 0 0)", "(2 1, 3 1, 3 2, 2 1)"];
     let rings = ["[[0,0],[4,0],[4,4],[0,0]]", "[[2,1],[3,1],[3,2],[2,1]]"];
-    let multiple = |between| format!(r#"{{"type": "MultiPolygon", "coordinates": [[{}]]}}"#, rings.join(between));
+    let multiple = |between| {
+        format!(
+            r#"{{"type": "MultiPolygon", "coordinates": [[{}]]}}"#,
+            rings.join(between)
+        )
+    };
     for (text, notice, is_given) in [
-        (format!("MULTIPOLYGON (({outer}), ({inner}))"), "Separate", true),
-        (format!("MULTIPOLYGON (({outer}, {inner}))"), "Separate", false),
+        (
+            format!("MULTIPOLYGON (({outer}), ({inner}))"),
+            "Separate",
+            true,
+        ),
+        (
+            format!("MULTIPOLYGON (({outer}, {inner}))"),
+            "Separate",
+            false,
+        ),
         (multiple("],["), "Separate", true),
         (multiple(","), "Separate", false),
-        (svg(r#"<path d="M0 0H4V4Z"/><path d="M2 1H3V2Z"/>"#), "Separate", true),
-        (svg(r#"<path d="M0 0H4V4ZM2 1H3V2Z" fill-rule="evenodd"/>"#), "Separate", false),
-        (svg(r#"<path d="M0 0H4V4Z" style="clip-path: inset(0 50% 0 0)"/>"#), "CSS shape", true),
+        (
+            svg(r#"<path d="M0 0H4V4Z"/><path d="M2 1H3V2Z"/>"#),
+            "Separate",
+            true,
+        ),
+        (
+            svg(r#"<path d="M0 0H4V4ZM2 1H3V2Z" fill-rule="evenodd"/>"#),
+            "Separate",
+            false,
+        ),
+        (
+            svg(r#"<path d="M0 0H4V4Z" style="clip-path: inset(0 50% 0 0)"/>"#),
+            "CSS shape",
+            true,
+        ),
     ] {
-        assert_eq!(import(&text, &Options::default()).notices.concat().contains(notice), is_given, "{text}");
+        assert_eq!(
+            import(&text, &Options::default())
+                .notices
+                .concat()
+                .contains(notice),
+            is_given,
+            "{text}"
+        );
     }
 }
 
 #[test]
 fn a_crack_in_a_table_stays_in_its_outline() {
-    assert_eq!(outlines("0 0\n0 -1\n2 -1\n2 1\n0 1\n0 0\n1 0").concat().len(), 7);
+    assert_eq!(
+        outlines("0 0\n0 -1\n2 -1\n2 1\n0 1\n0 0\n1 0")
+            .concat()
+            .len(),
+        7
+    );
 }
 
 #[test]
@@ -135,27 +197,60 @@ fn curves_keep_within_the_stated_tolerance() {
     for (tolerance, most) in [(0.1, 12), (0.005, 28)] {
         let Import { draft, notices, .. } = import(&text, &within(tolerance));
         let outlines = draft.unwrap().outlines;
-        let ellipse = (0..999).map(f64::from).map(|t| Point::new(5.0 + 4.0 * t.cos(), 5.0 + 2.0 * t.sin()));
-        let worst =
-            ellipse.map(|p| outlines[0].curves().map(|arc| arc.distance(p)).fold(9.0, f64::min)).fold(0.0, f64::max);
-        assert!(worst <= 1.2 * tolerance && outlines[0].len() <= most, "{worst} {}", outlines[0].len());
-        assert!(notices[0].contains(&format!("within {tolerance}")), "{notices:?}");
+        let ellipse = (0..999)
+            .map(f64::from)
+            .map(|t| Point::new(5.0 + 4.0 * t.cos(), 5.0 + 2.0 * t.sin()));
+        let worst = ellipse
+            .map(|p| {
+                outlines[0]
+                    .curves()
+                    .map(|arc| arc.distance(p))
+                    .fold(9.0, f64::min)
+            })
+            .fold(0.0, f64::max);
+        assert!(
+            worst <= 1.2 * tolerance && outlines[0].len() <= most,
+            "{worst} {}",
+            outlines[0].len()
+        );
+        assert!(
+            notices[0].contains(&format!("within {tolerance}")),
+            "{notices:?}"
+        );
     }
 }
 
 #[test]
 fn circles_and_arcs_are_exact_and_a_smooth_outline_has_no_singular_corner() {
-    let read = |body: &str| import(&svg(body), &Options::default()).draft.unwrap().outlines;
+    let read = |body: &str| {
+        import(&svg(body), &Options::default())
+            .draft
+            .unwrap()
+            .outlines
+    };
     let circle = read(r#"<circle cx="5" cy="5" r="4"/>"#);
-    assert!(circle[0].radius() == Some(4.0) && circle[0][0].at == Point::new(5.0, 5.0), "{circle:?}");
+    assert!(
+        circle[0].radius() == Some(4.0) && circle[0][0].at == Point::new(5.0, 5.0),
+        "{circle:?}"
+    );
     for (path, count) in [
         ("M0 0H9V4H5A1 1 0 0 0 4 5V9H0Z", Some(7)),
         ("M0 0H9V4H5.0003A1 1 0 0 0 4 5V9H0Z", Some(7)),
         ("M1 5C1 1 4 1 5 3S9 1 9 5S6.01 9 5 7C4 5.01 1 9 1 5Z", None),
     ] {
         let outlines = read(&format!(r#"<path d="{path}"/>"#));
-        assert!(!Domain::new(&outlines).unwrap().corners.iter().any(crate::model::Corner::is_singular), "{path}");
-        assert!(count.map_or(outlines[0].len() < 40, |count| outlines[0].len() == count), "{outlines:?}");
+        assert!(
+            !Domain::new(&outlines)
+                .unwrap()
+                .corners
+                .iter()
+                .any(crate::model::Corner::is_singular),
+            "{path}"
+        );
+        assert!(
+            count.map_or(outlines[0].len() < 40, |count| outlines[0].len() == count),
+            "{outlines:?}"
+        );
     }
 }
 
@@ -163,10 +258,20 @@ fn circles_and_arcs_are_exact_and_a_smooth_outline_has_no_singular_corner() {
 #[test]
 fn a_cad_drawing_has_the_areas_of_its_shapes() {
     let draft = import(PLATE, &within(2e-3)).draft.unwrap();
-    let wanted = [100.0 * 60.0 + 0.5 * PI * 900.0, 0.5 * PI * 64.0, 4.0 * 25.0, PI * 10.0 * 5.0, PI * 36.0];
-    let mut found: Vec<_> = (draft.outlines.iter()).map(|outline| outline.area().abs()).collect();
+    let wanted = [
+        100.0 * 60.0 + 0.5 * PI * 900.0,
+        0.5 * PI * 64.0,
+        4.0 * 25.0,
+        PI * 10.0 * 5.0,
+        PI * 36.0,
+    ];
+    let mut found: Vec<_> = (draft.outlines.iter())
+        .map(|outline| outline.area().abs())
+        .collect();
     for wanted in wanted {
-        let k = found.iter().position(|area| (area / wanted - 1.0).abs() < 1e-3);
+        let k = found
+            .iter()
+            .position(|area| (area / wanted - 1.0).abs() < 1e-3);
         found.remove(k.unwrap_or_else(|| panic!("{wanted} is not among {found:?}")));
     }
     assert!(found.is_empty());
@@ -176,12 +281,17 @@ fn a_cad_drawing_has_the_areas_of_its_shapes() {
 /// The areas are those of SciPy's `CubicSpline` on the chords' lengths. For the open ones, ezdxf agrees.
 #[test]
 fn a_spline_through_fit_points_encloses_its_area() {
-    let points = "11\n0\n21\n0\n31\n0\n11\n2\n21\n6\n31\n0\n11\n9\n21\n8\n31\n0\n11\n12\n21\n0\n31\n0\n";
+    let points =
+        "11\n0\n21\n0\n31\n0\n11\n2\n21\n6\n31\n0\n11\n9\n21\n8\n31\n0\n11\n12\n21\n0\n31\n0\n";
     let chord = "0\nLINE\n10\n0\n20\n0\n11\n12\n21\n0\n";
-    for (keys, rest, wanted) in
-        [("", chord, 79.884_275), ("12\n0\n22\n2\n13\n3\n23\n-4\n", chord, 76.172_422), ("70\n1\n", "", 108.216_750)]
-    {
-        let text = format!("0\nSECTION\n2\nENTITIES\n0\nSPLINE\n71\n3\n{keys}{points}{rest}0\nENDSEC\n0\nEOF\n");
+    for (keys, rest, wanted) in [
+        ("", chord, 79.884_275),
+        ("12\n0\n22\n2\n13\n3\n23\n-4\n", chord, 76.172_422),
+        ("70\n1\n", "", 108.216_750),
+    ] {
+        let text = format!(
+            "0\nSECTION\n2\nENTITIES\n0\nSPLINE\n71\n3\n{keys}{points}{rest}0\nENDSEC\n0\nEOF\n"
+        );
         let draft = import(&text, &within(1e-4)).draft.unwrap();
         let found = draft.outlines[0].area().abs();
         assert!((found - wanted).abs() < 5e-3, "{found} is not {wanted}");
@@ -193,19 +303,49 @@ fn each_refusal_names_its_cause() {
     let deep = format!("{}{}", "<g>".repeat(50_000), "</g>".repeat(50_000));
     for (text, cause) in [
         (lines((0..5).map(side)), "open between (0, 0) and (0, 2.5)"),
-        (lines((0..6).map(side).chain([[(2.0, 0.0), (1.0, 1.0)]])), "branch at (2, 0)"),
+        (
+            lines((0..6).map(side).chain([[(2.0, 0.0), (1.0, 1.0)]])),
+            "branch at (2, 0)",
+        ),
         (lines((0..6).map(side))[..90].into(), "cut short"),
-        ("POLYGON ((0 0, 1 0, 0 1, 0 0))\nPOLYGON ((5 5, 6 5, 5 5.5, 5 5))".into(), "separate shape at (5, 5)"),
-        (svg(r#"<rect width="4" height="4"/><circle cx="4.5" cy="2" r="1"/>"#), "across the outline"),
+        (
+            "POLYGON ((0 0, 1 0, 0 1, 0 0))\nPOLYGON ((5 5, 6 5, 5 5.5, 5 5))".into(),
+            "separate shape at (5, 5)",
+        ),
+        (
+            svg(r#"<rect width="4" height="4"/><circle cx="4.5" cy="2" r="1"/>"#),
+            "across the outline",
+        ),
         (lines([[(0.0, 0.0), (1.0, 0.0)]]), "xy plane"),
         (r#"{"type": "Polygon"}"#.into(), "JSON"),
         ("POLYGON ((0 0, 1 0, 0 1, 0 0)".into(), "never closed"),
-        ("POLYGON ((0 0, 1 0 0 1, 1 1, 0 0))".into(), "not like the others"),
-        ("CURVEPOLYGON (CIRCULARSTRING (0 0, 1 1, 2 0, 0 0))".into(), "odd number"),
-        ("[Format] = 4.0\n[NumPoints] = 2\n0 0 0 0\n1 0 0 0".into(), "FEMM"),
-        (lines([side(0), side(1), [(2.0, 1.1), L_SHAPE[3]], side(3), side(4), [L_SHAPE[5], (0.0, 0.1)]]), "and (2, 1)"),
         (
-            svg(r#"<clipPath id="c"><rect width="4" height="4"/></clipPath><circle r="3" clip-path="url(#c)"/>"#),
+            "POLYGON ((0 0, 1 0 0 1, 1 1, 0 0))".into(),
+            "not like the others",
+        ),
+        (
+            "CURVEPOLYGON (CIRCULARSTRING (0 0, 1 1, 2 0, 0 0))".into(),
+            "odd number",
+        ),
+        (
+            "[Format] = 4.0\n[NumPoints] = 2\n0 0 0 0\n1 0 0 0".into(),
+            "FEMM",
+        ),
+        (
+            lines([
+                side(0),
+                side(1),
+                [(2.0, 1.1), L_SHAPE[3]],
+                side(3),
+                side(4),
+                [L_SHAPE[5], (0.0, 0.1)],
+            ]),
+            "and (2, 1)",
+        ),
+        (
+            svg(
+                r#"<clipPath id="c"><rect width="4" height="4"/></clipPath><circle r="3" clip-path="url(#c)"/>"#,
+            ),
             "clip path",
         ),
         (svg(r#"<path d="M0 0 L1 x"/>"#), "the `d` of this <path>"),
@@ -216,20 +356,51 @@ fn each_refusal_names_its_cause() {
         ("1 2\n".repeat(20_000), "the limit is 2000"),
         (" \n".into(), "empty"),
     ] {
-        let message = import(&text, &Options::default()).draft.unwrap_err().to_string();
+        let message = import(&text, &Options::default())
+            .draft
+            .unwrap_err()
+            .to_string();
         assert!(message.contains(cause), "{message}");
     }
 }
 
 #[test]
 fn damaged_drawings_never_panic() {
-    let pieces = ["", "\n", "0", "-", "9e99", "1e308", "nan", "(", ")", ",", "\"", "<", "/>", "z", "A1 1 0 1 1 ", "é"];
+    let pieces = [
+        "",
+        "\n",
+        "0",
+        "-",
+        "9e99",
+        "1e308",
+        "nan",
+        "(",
+        ")",
+        ",",
+        "\"",
+        "<",
+        "/>",
+        "z",
+        "A1 1 0 1 1 ",
+        "é",
+    ];
     let (mut rng, mut read) = (ChaCha8Rng::seed_from_u64(3), 0);
     let rounds = std::env::var("SEPINN_FUZZ").map_or(1, |rounds| rounds.parse().unwrap());
-    for (text, count) in l_shapes().into_iter().map(|text| (text, 400)).chain([(PLATE.into(), 150)]) {
+    for (text, count) in l_shapes()
+        .into_iter()
+        .map(|text| (text, 400))
+        .chain([(PLATE.into(), 150)])
+    {
         for _ in 0..count * rounds {
-            if let Ok(draft) = import(&damaged(&text, &pieces, &mut rng), &Options::default()).draft {
-                assert!(draft.outlines.iter().flatten().all(|vertex| vertex.at.is_finite()));
+            if let Ok(draft) = import(&damaged(&text, &pieces, &mut rng), &Options::default()).draft
+            {
+                assert!(
+                    draft
+                        .outlines
+                        .iter()
+                        .flatten()
+                        .all(|vertex| vertex.at.is_finite())
+                );
                 read += 1;
             }
         }
@@ -240,25 +411,53 @@ fn damaged_drawings_never_panic() {
 #[test]
 fn an_svg_keeps_the_digits_that_were_typed() {
     let text = r#"<svg width="7cm" height="3cm" viewBox="-0.1 -3 7 3"><polygon transform="translate(0.123456789012)" points="0,0 5000000.1,0 5000000.2,-0.8660254037844386"/></svg>"#;
-    let wanted = [(0.0, 0.0), (5_000_000.1, 0.0), (5_000_000.2, 0.866_025_403_784_438_6)];
-    assert_eq!(outlines(text), [wanted.map(|(x, y)| Point::new(x + 0.123_456_789_012, y))]);
+    let wanted = [
+        (0.0, 0.0),
+        (5_000_000.1, 0.0),
+        (5_000_000.2, 0.866_025_403_784_438_6),
+    ];
+    assert_eq!(
+        outlines(text),
+        [wanted.map(|(x, y)| Point::new(x + 0.123_456_789_012, y))]
+    );
 }
 
 #[test]
 fn a_poly_file_has_only_the_holes_that_it_marks() {
     let mut text = "# three squares\n12 2 0 0\n".to_owned();
     for (k, (low, high)) in [(0, 9), (1, 2), (4, 6)].into_iter().enumerate() {
-        for (j, (x, y)) in [(low, low), (high, low), (high, high), (low, high)].into_iter().enumerate() {
+        for (j, (x, y)) in [(low, low), (high, low), (high, high), (low, high)]
+            .into_iter()
+            .enumerate()
+        {
             writeln!(text, "{} {x} {y}", 4 * k + j).unwrap();
         }
     }
     text += "12 0\n";
     (0..12).for_each(|k| writeln!(text, "{k} {k} {}", k / 4 * 4 + (k + 1) % 4).unwrap());
-    let marked = |at: &str| Source::of_text("a.poly", &format!("{text}1\n0 {at}")).unwrap().import(&Options::default());
-    assert!(marked("8 8").draft.unwrap_err().to_string().contains("outermost region"));
+    let marked = |at: &str| {
+        Source::of_text("a.poly", &format!("{text}1\n0 {at}"))
+            .unwrap()
+            .import(&Options::default())
+    };
+    assert!(
+        marked("8 8")
+            .draft
+            .unwrap_err()
+            .to_string()
+            .contains("outermost region")
+    );
     let Import { draft, notices, .. } = marked("5 5");
-    let firsts: Vec<_> = draft.unwrap().outlines.iter().map(|outline| outline[0].at.re).collect();
-    assert!(firsts == [0.0, 4.0] && notices[0].contains("left out (1)"), "{firsts:?} {notices:?}");
+    let firsts: Vec<_> = draft
+        .unwrap()
+        .outlines
+        .iter()
+        .map(|outline| outline[0].at.re)
+        .collect();
+    assert!(
+        firsts == [0.0, 4.0] && notices[0].contains("left out (1)"),
+        "{firsts:?} {notices:?}"
+    );
 }
 
 /// A square of side 8 on the layer Part, with these tables, blocks and other entities. A space stands for a new line.
@@ -271,28 +470,64 @@ fn sheet(layers: &str, blocks: &str, entities: &str) -> String {
 }
 
 fn square(layer: &str, low: i32, high: i32) -> String {
-    format!("0 LWPOLYLINE 8 {layer} 70 1 10 {low} 20 {low} 10 {high} 20 {low} 10 {high} 20 {high} 10 {low} 20 {high}")
+    format!(
+        "0 LWPOLYLINE 8 {layer} 70 1 10 {low} 20 {low} 10 {high} 20 {low} 10 {high} 20 {high} 10 {low} 20 {high}"
+    )
 }
 
 #[test]
 fn a_dxf_has_the_holes_that_its_program_shows_and_a_notice_for_the_rest() {
-    let (hole, block) = (square("Pads", 1, 3), format!("0 BLOCK 2 PAD {} 0 ENDBLK", square("0", 1, 3)));
+    let (hole, block) = (
+        square("Pads", 1, 3),
+        format!("0 BLOCK 2 PAD {} 0 ENDBLK", square("0", 1, 3)),
+    );
     for (text, wanted, notice) in [
-        (sheet("0 LAYER 2 0 62 -7", &block, "0 INSERT 8 Part 2 pad"), &[64.0, 4.0][..], ""),
         (
-            sheet("0 LAYER 2 Ice 70 1", &format!("0 BLOCK 2 PAD {hole} 0 ENDBLK"), "0 INSERT 8 Ice 2 PAD"),
+            sheet("0 LAYER 2 0 62 -7", &block, "0 INSERT 8 Part 2 pad"),
+            &[64.0, 4.0][..],
+            "",
+        ),
+        (
+            sheet(
+                "0 LAYER 2 Ice 70 1",
+                &format!("0 BLOCK 2 PAD {hole} 0 ENDBLK"),
+                "0 INSERT 8 Ice 2 PAD",
+            ),
             &[64.0],
             "`Ice` is off or frozen",
         ),
-        (sheet("0 LAYER 2 PADS 70 1", "", &hole), &[64.0], "`PADS` is off or frozen"),
-        (sheet("0 LAYER 2 Pads 6 ACAD_ISO04W100", "", &hole), &[64.0], "Dashed lines"),
-        (sheet("", "", "0 CIRCLE 10 4 20 4 40 1 210 0 220 1 230 0"), &[64.0], "tilted"),
-        (sheet("", "", "0 LINE 8 Part 10 1 20 1 11 2 21 1 31 5"), &[64.0], "seen from above"),
-        (sheet("", "", "0 DIMENSION 70 32 50 nonsense 0 INSERT 2 gone"), &[64.0], "dimensions"),
+        (
+            sheet("0 LAYER 2 PADS 70 1", "", &hole),
+            &[64.0],
+            "`PADS` is off or frozen",
+        ),
+        (
+            sheet("0 LAYER 2 Pads 6 ACAD_ISO04W100", "", &hole),
+            &[64.0],
+            "Dashed lines",
+        ),
+        (
+            sheet("", "", "0 CIRCLE 10 4 20 4 40 1 210 0 220 1 230 0"),
+            &[64.0],
+            "tilted",
+        ),
+        (
+            sheet("", "", "0 LINE 8 Part 10 1 20 1 11 2 21 1 31 5"),
+            &[64.0],
+            "seen from above",
+        ),
+        (
+            sheet("", "", "0 DIMENSION 70 32 50 nonsense 0 INSERT 2 gone"),
+            &[64.0],
+            "dimensions",
+        ),
         (sheet("", "", &square("Border", -90, 90)), &[64.0], "border"),
     ] {
         let notices = import(&text, &Options::default()).notices.concat();
-        assert!(areas(&text) == wanted && notices.contains(notice), "{text}\n{notices}");
+        assert!(
+            areas(&text) == wanted && notices.contains(notice),
+            "{text}\n{notices}"
+        );
     }
 }
 
@@ -302,18 +537,29 @@ fn what_is_left_out_does_not_coarsen_the_rest() {
     let strays = "0 LINE 10 5000 20 0 11 5001 21 0 0 LINE 10 -900 20 -1 11 900 21 -1";
     let alone = areas(&sheet("", "", circle));
     assert!(
-        (alone[1] / (4.0 * PI) - 1.0).abs() < 0.02 && areas(&sheet("", "", &format!("{circle} {strays}"))) == alone
+        (alone[1] / (4.0 * PI) - 1.0).abs() < 0.02
+            && areas(&sheet("", "", &format!("{circle} {strays}"))) == alone
     );
 }
 
 #[test]
 fn each_choice_that_is_listed_gives_its_shape() {
-    let text = sheet("", "", &[square("Part", 1, 7), square("Other", 20, 23)].join(" "));
+    let text = sheet(
+        "",
+        "",
+        &[square("Part", 1, 7), square("Other", 20, 23)].join(" "),
+    );
     let Import { draft, choices, .. } = import(&text, &Options::default());
     assert!(draft.unwrap_err().to_string().contains("separate shape"));
     let outcome = |choice: &Choice| {
         let outlines = import(&text, &choice.options).draft.unwrap().outlines;
-        (choice.flag.clone(), outlines.iter().map(|outline| outline[0].at.re).collect::<Vec<_>>())
+        (
+            choice.flag.clone(),
+            outlines
+                .iter()
+                .map(|outline| outline[0].at.re)
+                .collect::<Vec<_>>(),
+        )
     };
     let wanted = [
         ("--layer Part", &[0.0, 1.0][..]),
@@ -329,24 +575,47 @@ fn each_choice_that_is_listed_gives_its_shape() {
 
 #[test]
 fn arcs_that_are_flat_or_in_wkt_keep_their_areas() {
-    let (x, y) = (25_000.0 * 0.02_f64.to_radians().cos(), 25_000.0 * 0.02_f64.to_radians().sin());
+    let (x, y) = (
+        25_000.0 * 0.02_f64.to_radians().cos(),
+        25_000.0 * 0.02_f64.to_radians().sin(),
+    );
     let corners = [(x, y), (x - 20.0, y), (x - 20.0, -y), (x, -y)];
-    let flat = lines(corners.array_windows().copied())
-        .replace("0\nENDSEC", "0\nARC\n40\n25000\n50\n359.98\n51\n0.02\n0\nENDSEC");
+    let flat = lines(corners.array_windows().copied()).replace(
+        "0\nENDSEC",
+        "0\nARC\n40\n25000\n50\n359.98\n51\n0.02\n0\nENDSEC",
+    );
     let half = "COMPOUNDCURVE ((0 0, 4 0), CIRCULARSTRING (4 0, 2 2, 0 0))";
     let holed = format!("CURVEPOLYGON ({half}, CIRCULARSTRING (1.5 1, 2.5 1, 1.5 1))");
-    for (text, wanted) in [(flat, vec![349.065_843]), (holed, vec![2.0 * PI, 0.25 * PI])] {
+    for (text, wanted) in [
+        (flat, vec![349.065_843]),
+        (holed, vec![2.0 * PI, 0.25 * PI]),
+    ] {
         let found = areas(&text);
-        let is_near = found.iter().zip(&wanted).all(|(found, wanted)| (found / wanted - 1.0).abs() < 1e-4);
+        let is_near = found
+            .iter()
+            .zip(&wanted)
+            .all(|(found, wanted)| (found / wanted - 1.0).abs() < 1e-4);
         assert!(is_near && found.len() == wanted.len(), "{found:?}");
     }
 }
 
 #[test]
 fn tiny_strokes_and_ends_that_miss_by_rounding_are_joined() {
-    let tiny = [[(0.0, 0.0), (1.0, 0.0)], [(1.0, 0.0), (1.00001, 0.0)], [(1.00002, 0.0), (1.00001, 0.0)]];
-    let with_tiny = lines(tiny.into_iter().chain([[(1.00002, 0.0), (2.0, 0.0)]]).chain((1..6).map(side)));
-    let loose = lines((0..6).map(side).map(|[(x, y), end]| [(x + 2e-4, y - 1e-4), end]));
+    let tiny = [
+        [(0.0, 0.0), (1.0, 0.0)],
+        [(1.0, 0.0), (1.00001, 0.0)],
+        [(1.00002, 0.0), (1.00001, 0.0)],
+    ];
+    let with_tiny = lines(
+        tiny.into_iter()
+            .chain([[(1.00002, 0.0), (2.0, 0.0)]])
+            .chain((1..6).map(side)),
+    );
+    let loose = lines(
+        (0..6)
+            .map(side)
+            .map(|[(x, y), end]| [(x + 2e-4, y - 1e-4), end]),
+    );
     for text in [with_tiny, loose] {
         assert!((areas(&text)[0] - 3.5).abs() < 2e-3, "{text}");
     }
@@ -354,13 +623,26 @@ fn tiny_strokes_and_ends_that_miss_by_rounding_are_joined() {
 
 #[test]
 fn a_dxf_is_read_in_its_code_page_and_names_its_unit_and_its_widths() {
-    let header = "0 SECTION 2 HEADER 9 $DWGCODEPAGE 3 ANSI_1250 9 $INSUNITS 70 4 0 ENDSEC ".replace(' ', "\n");
+    let header = "0 SECTION 2 HEADER 9 $DWGCODEPAGE 3 ANSI_1250 9 $INSUNITS 70 4 0 ENDSEC "
+        .replace(' ', "\n");
     let text = header + &sheet("", "", &format!("{} 43 0.1", square("Część", 1, 3)));
     let bytes = encoding_rs::WINDOWS_1250.encode(&text).0.into_owned();
-    let Import { notices, choices, .. } =
-        Source { name: "a.dxf".into(), bytes, nodes: None }.import(&Options::default());
-    assert!(choices.iter().any(|choice| choice.words.contains("Część")), "{choices:?}");
-    assert!(notices.concat().contains("in mm") && notices.concat().contains("a width"), "{notices:?}");
+    let Import {
+        notices, choices, ..
+    } = Source {
+        name: "a.dxf".into(),
+        bytes,
+        nodes: None,
+    }
+    .import(&Options::default());
+    assert!(
+        choices.iter().any(|choice| choice.words.contains("Część")),
+        "{choices:?}"
+    );
+    assert!(
+        notices.concat().contains("in mm") && notices.concat().contains("a width"),
+        "{notices:?}"
+    );
 }
 
 #[test]

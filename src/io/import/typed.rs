@@ -13,8 +13,14 @@ const SINGLE: f64 = 4.0 * f32::EPSILON as f64;
 /// A renderer would draw what it can of such an element, and say nothing.
 fn fault(node: Node, name: &str) -> Complaint {
     let line = node.document().text_pos_at(node.range().start).row as usize;
-    let (tag, value) = (node.tag_name().name(), quoted(node.attribute(name).unwrap_or_default()));
-    (Some(line), format!("the `{name}` of this <{tag}> is {value}, which cannot be read: correct it"))
+    let (tag, value) = (
+        node.tag_name().name(),
+        quoted(node.attribute(name).unwrap_or_default()),
+    );
+    (
+        Some(line),
+        format!("the `{name}` of this <{tag}> is {value}, which cannot be read: correct it"),
+    )
 }
 
 fn path(node: Node) -> Result<BezPath, Complaint> {
@@ -24,7 +30,14 @@ fn path(node: Node) -> Result<BezPath, Complaint> {
             SimplePathSegment::MoveTo { x, y } => path.move_to((x, y)),
             SimplePathSegment::LineTo { x, y } => path.line_to((x, y)),
             SimplePathSegment::Quadratic { x1, y1, x, y } => path.quad_to((x1, y1), (x, y)),
-            SimplePathSegment::CurveTo { x1, y1, x2, y2, x, y } => path.curve_to((x1, y1), (x2, y2), (x, y)),
+            SimplePathSegment::CurveTo {
+                x1,
+                y1,
+                x2,
+                y2,
+                x,
+                y,
+            } => path.curve_to((x1, y1), (x2, y2), (x, y)),
             SimplePathSegment::ClosePath => path.close_path(),
         }
         loops::check_count(path.elements().len())?;
@@ -33,20 +46,32 @@ fn path(node: Node) -> Result<BezPath, Complaint> {
 }
 
 fn shape(node: Node) -> Result<Option<BezPath>, Complaint> {
-    let number = |name| node.attribute(name).map_or(Some(0.0), |text| text.trim().trim_end_matches("px").parse().ok());
+    let number = |name| {
+        node.attribute(name).map_or(Some(0.0), |text| {
+            text.trim().trim_end_matches("px").parse().ok()
+        })
+    };
     let pair = |x, y| number(x).zip(number(y));
     Ok(match node.tag_name().name() {
         "path" => Some(path(node)?),
         tag @ ("polygon" | "polyline") => {
             let numbers: Result<Vec<f64>, _> =
-                NumberListParser::from(node.attribute("points").unwrap_or_default().trim()).collect();
-            let numbers = numbers.ok().filter(|numbers| numbers.len() % 2 == 0).ok_or_else(|| fault(node, "points"))?;
+                NumberListParser::from(node.attribute("points").unwrap_or_default().trim())
+                    .collect();
+            let numbers = numbers
+                .ok()
+                .filter(|numbers| numbers.len() % 2 == 0)
+                .ok_or_else(|| fault(node, "points"))?;
             loops::check_count(numbers.len() / 2)?;
             let mut path = polyline(numbers.chunks(2).map(|xy| (xy[0], xy[1])));
-            path.extend((tag == "polygon" && !numbers.is_empty()).then_some(kurbo::PathEl::ClosePath));
+            path.extend(
+                (tag == "polygon" && !numbers.is_empty()).then_some(kurbo::PathEl::ClosePath),
+            );
             Some(path)
         }
-        "line" => pair("x1", "y1").zip(pair("x2", "y2")).map(|(from, to)| polyline([from, to])),
+        "line" => pair("x1", "y1")
+            .zip(pair("x2", "y2"))
+            .map(|(from, to)| polyline([from, to])),
         "rect" => pair("x", "y")
             .zip(pair("width", "height"))
             .map(|(origin, size)| Rect::from_origin_size(origin, size).to_path(1.0)),
@@ -61,23 +86,33 @@ pub(super) fn decimal(number: f32) -> f64 {
 
 /// The one of some lists of numbers that rounds to `wanted`.
 fn nearest<'a, T>(known: &'a [(Vec<f64>, T)], wanted: &[f64]) -> Option<&'a T> {
-    let size = wanted.iter().fold(0.0, |most, number| number.abs().max(most));
+    let size = wanted
+        .iter()
+        .fold(0.0, |most, number| number.abs().max(most));
     let distance = |numbers: &[f64]| {
         let mut misses = numbers.iter().zip(wanted).map(|(a, b)| (a - b).abs());
-        misses.try_fold(0.0, |sum, miss| (miss <= SINGLE * size && numbers.len() == wanted.len()).then_some(sum + miss))
+        misses.try_fold(0.0, |sum, miss| {
+            (miss <= SINGLE * size && numbers.len() == wanted.len()).then_some(sum + miss)
+        })
     };
     let near = known
         .iter()
         .filter(|(numbers, _)| !numbers.is_empty())
         .filter_map(|(numbers, item)| Some((distance(numbers)?, item)));
-    near.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, item)| item)
+    near.min_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, item)| item)
 }
 
 /// The points that a path draws to. Its moves are left out, since usvg tidies them.
 fn drawn(path: &BezPath) -> Vec<f64> {
-    let segments =
-        path.iter().enumerate().filter(|(k, element)| *k == 0 || !matches!(element, kurbo::PathEl::MoveTo(_)));
-    segments.filter_map(|(_, element)| element.end_point()).flat_map(|p| [p.x, p.y]).collect()
+    let segments = path
+        .iter()
+        .enumerate()
+        .filter(|(k, element)| *k == 0 || !matches!(element, kurbo::PathEl::MoveTo(_)));
+    segments
+        .filter_map(|(_, element)| element.end_point())
+        .flat_map(|p| [p.x, p.y])
+        .collect()
 }
 
 /// Every shape and transform of a document, whether it shows or not.
@@ -91,10 +126,18 @@ impl Typed {
     pub(super) fn new(document: &Document) -> Result<Self, Complaint> {
         let mut typed = Self::default();
         for node in document.descendants().filter(Node::is_element) {
-            typed.shapes.extend(shape(node)?.map(|path| (drawn(&path), path)));
-            if let Some(text) = node.attribute("transform").filter(|text| text.trim() != "none") {
-                let Transform { a, b, c, d, e, f } = text.parse().map_err(|_| fault(node, "transform"))?;
-                typed.transforms.push((vec![a, b, c, d, e, f], Affine::new([a, b, c, d, e, f])));
+            typed
+                .shapes
+                .extend(shape(node)?.map(|path| (drawn(&path), path)));
+            if let Some(text) = node
+                .attribute("transform")
+                .filter(|text| text.trim() != "none")
+            {
+                let Transform { a, b, c, d, e, f } =
+                    text.parse().map_err(|_| fault(node, "transform"))?;
+                typed
+                    .transforms
+                    .push((vec![a, b, c, d, e, f], Affine::new([a, b, c, d, e, f])));
             }
             if typed.shapes.len().max(typed.transforms.len()) > 4 * super::MOST_STROKES {
                 return Err(super::too_intricate());
@@ -110,8 +153,16 @@ impl Typed {
 
     pub(super) fn transform(&self, rounded: [f32; 6]) -> Affine {
         let rounded = rounded.map(decimal);
-        let is_near =
-            |typed: &Affine| typed.as_coeffs().iter().zip(rounded).all(|(a, b)| (a - b).abs() <= SINGLE * b.abs());
-        nearest(&self.transforms, &rounded).copied().filter(is_near).unwrap_or(Affine::new(rounded))
+        let is_near = |typed: &Affine| {
+            typed
+                .as_coeffs()
+                .iter()
+                .zip(rounded)
+                .all(|(a, b)| (a - b).abs() <= SINGLE * b.abs())
+        };
+        nearest(&self.transforms, &rounded)
+            .copied()
+            .filter(is_near)
+            .unwrap_or(Affine::new(rounded))
     }
 }

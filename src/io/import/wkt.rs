@@ -2,7 +2,10 @@
 
 use kurbo::{BezPath, Point};
 
-use super::{Complaint, DEGREES, Drawing, MOST_DEPTH, arcs, dxf::bulging, looks_like_degrees, loops, polyline};
+use super::{
+    Complaint, DEGREES, Drawing, MOST_DEPTH, arcs, dxf::bulging, looks_like_degrees, loops,
+    polyline,
+};
 use crate::math::Curve;
 
 /// What a pair of brackets holds.
@@ -38,29 +41,50 @@ const PRECISION: f64 = 1e-6;
 /// The first two numbers of each point of a list, which may go on with z and a measure.
 fn points(list: &str) -> Option<Vec<(f64, f64)>> {
     let point = |text: &str| {
-        let numbers: Vec<f64> = text.split_whitespace().map(str::parse).collect::<Result<_, _>>().ok()?;
-        (2..=4).contains(&numbers.len()).then(|| (numbers.len(), (numbers[0], numbers[1])))
+        let numbers: Vec<f64> = text
+            .split_whitespace()
+            .map(str::parse)
+            .collect::<Result<_, _>>()
+            .ok()?;
+        (2..=4)
+            .contains(&numbers.len())
+            .then(|| (numbers.len(), (numbers[0], numbers[1])))
     };
     let points: Vec<_> = list.split(',').map(point).collect::<Option<_>>()?;
     // A missing comma would pass for more coordinates.
-    points.iter().all(|point| point.0 == points[0].0).then(|| points.iter().map(|point| point.1).collect())
+    points
+        .iter()
+        .all(|point| point.0 == points[0].0)
+        .then(|| points.iter().map(|point| point.1).collect())
 }
 
 /// The kind whose name stands before a bracket.
 fn named(text: &str, bracket: usize) -> Option<Kind> {
-    let head = text[..bracket].trim_end().trim_end_matches(['Z', 'M', 'z', 'm']).trim_end().as_bytes();
-    let ends_with =
-        |name: &str| head.len() >= name.len() && head[head.len() - name.len()..].eq_ignore_ascii_case(name.as_bytes());
-    NAMES.iter().find(|(name, _)| ends_with(name)).map(|&(_, kind)| kind)
+    let head = text[..bracket]
+        .trim_end()
+        .trim_end_matches(['Z', 'M', 'z', 'm'])
+        .trim_end()
+        .as_bytes();
+    let ends_with = |name: &str| {
+        head.len() >= name.len()
+            && head[head.len() - name.len()..].eq_ignore_ascii_case(name.as_bytes())
+    };
+    NAMES
+        .iter()
+        .find(|(name, _)| ends_with(name))
+        .map(|&(_, kind)| kind)
 }
 
 /// Where the next shape's brackets open. A table may also have the title "Polygon (mm)".
 fn next_start(text: &str, from: usize) -> Option<usize> {
     let has_points = |place: usize| {
-        let list = text[place..].trim_start_matches(|c: char| c == '(' || c.is_whitespace() || c.is_ascii_alphabetic());
+        let list = text[place..]
+            .trim_start_matches(|c: char| c == '(' || c.is_whitespace() || c.is_ascii_alphabetic());
         list.split([',', ')']).next().and_then(points).is_some()
     };
-    let mut places = text[from..].match_indices('(').map(|(place, _)| from + place);
+    let mut places = text[from..]
+        .match_indices('(')
+        .map(|(place, _)| from + place);
     places.find(|&place| named(text, place).is_some() && has_points(place))
 }
 
@@ -76,7 +100,10 @@ fn circular(points: &[(f64, f64)]) -> Result<BezPath, Complaint> {
         if start == end {
             vertices.extend([(start, 1.0), (middle, 1.0)]);
         } else {
-            vertices.push((start, Curve::through(arcs::point(start), arcs::point(middle), arcs::point(end)).bulge));
+            vertices.push((
+                start,
+                Curve::through(arcs::point(start), arcs::point(middle), arcs::point(end)).bulge,
+            ));
         }
     }
     vertices.extend(points.last().map(|&last| (Point::from(last), 0.0)));
@@ -85,14 +112,20 @@ fn circular(points: &[(f64, f64)]) -> Result<BezPath, Complaint> {
 
 fn refusal(text: &str, place: usize, why: &str) -> Complaint {
     let line = 1 + text[..place].matches('\n').count();
-    (Some(line), format!("is not valid WKT ({why}): write it like POLYGON ((0 0, 1 0, 0 1, 0 0))"))
+    (
+        Some(line),
+        format!("is not valid WKT ({why}): write it like POLYGON ((0 0, 1 0, 0 1, 0 0))"),
+    )
 }
 
 /// Reads the shape whose brackets open at `start`, and returns where they close.
 fn read_shape(text: &str, start: usize, drawing: &mut Drawing) -> Result<usize, Complaint> {
     let mut open: Vec<Kind> = Vec::new();
     let mut list = None;
-    for (place, bracket) in text[start..].match_indices(['(', ')']).map(|(place, bracket)| (start + place, bracket)) {
+    for (place, bracket) in text[start..]
+        .match_indices(['(', ')'])
+        .map(|(place, bracket)| (start + place, bracket))
+    {
         if bracket == "(" {
             let kind = named(text, place).unwrap_or(match open.last() {
                 Some(Kind::Polygons) => Kind::Polygon,
@@ -109,16 +142,23 @@ fn read_shape(text: &str, start: usize, drawing: &mut Drawing) -> Result<usize, 
         }
         let kind = open.pop();
         if let Some(from) = list.take() {
-            let points =
-                points(&text[from..place]).ok_or_else(|| refusal(text, from, "a point is not like the others"))?;
+            let points = points(&text[from..place])
+                .ok_or_else(|| refusal(text, from, "a point is not like the others"))?;
             drawing.visits += points.len();
             loops::check_count(drawing.visits)?;
             match kind {
                 Some(Kind::Arcs) if points.len() % 2 == 0 => {
-                    return Err(refusal(text, from, "a CIRCULARSTRING needs an odd number of points"));
+                    return Err(refusal(
+                        text,
+                        from,
+                        "a CIRCULARSTRING needs an odd number of points",
+                    ));
                 }
                 Some(Kind::Arcs) => drawing.add(circular(&points)?, false)?,
-                _ => drawing.add(polyline(points), matches!(kind, Some(Kind::Ring | Kind::Polygon)))?,
+                _ => drawing.add(
+                    polyline(points),
+                    matches!(kind, Some(Kind::Ring | Kind::Polygon)),
+                )?,
             }
         }
         if open.is_empty() {

@@ -44,11 +44,22 @@ pub(crate) struct Scale {
 impl Scale {
     /// `values` may hold several fields on the mesh, one after another. A misfit below `rounding` is drawn as none.
     pub(super) fn fit(field: Field, mesh: &DisplayMesh, values: &[f64], rounding: f64) -> Self {
-        let seen: Vec<(f64, f64)> = (values.iter().copied().zip(mesh.areas.iter().copied().cycle()))
-            .filter(|&(value, area)| value.is_finite() && area > 0.0)
-            .collect();
-        let least = seen.iter().map(|pair| pair.0).reduce(f64::min).unwrap_or(0.0);
-        let most = seen.iter().map(|pair| pair.0).reduce(f64::max).unwrap_or(0.0);
+        let seen: Vec<(f64, f64)> = (values
+            .iter()
+            .copied()
+            .zip(mesh.areas.iter().copied().cycle()))
+        .filter(|&(value, area)| value.is_finite() && area > 0.0)
+        .collect();
+        let least = seen
+            .iter()
+            .map(|pair| pair.0)
+            .reduce(f64::min)
+            .unwrap_or(0.0);
+        let most = seen
+            .iter()
+            .map(|pair| pair.0)
+            .reduce(f64::max)
+            .unwrap_or(0.0);
         let peak = most.max(-least);
         let (map, low, high) = match field {
             Field::Gradient => (ColourMap::Heat, 0.0, bulk_size(seen)),
@@ -67,27 +78,51 @@ impl Scale {
         let size = high.max(-low);
         if high - low <= 1e-7 * size || size < 1e-290 {
             let margin = if size < 1e-290 { 1.0 } else { size };
-            return Self { map, low: low - margin, high: high + margin, clipped: false, clipped_below: false };
+            return Self {
+                map,
+                low: low - margin,
+                high: high + margin,
+                clipped: false,
+                clipped_below: false,
+            };
         }
-        Self { map, low, high, clipped: most > high + 0.05 * size, clipped_below: least < low - 0.05 * size }
+        Self {
+            map,
+            low,
+            high,
+            clipped: most > high + 0.05 * size,
+            clipped_below: least < low - 0.05 * size,
+        }
     }
 
     /// The ends of the colour map, 1 or 0, that the field goes past.
     pub(crate) fn overflows(&self) -> impl Iterator<Item = f64> {
-        [(self.clipped, 1.0), (self.clipped_below, 0.0)].into_iter().filter_map(|(clipped, end)| clipped.then_some(end))
+        [(self.clipped, 1.0), (self.clipped_below, 0.0)]
+            .into_iter()
+            .filter_map(|(clipped, end)| clipped.then_some(end))
     }
 
     /// A value's place on the colour map. Values off the scale fall a little outside 0 to 1.
     pub(crate) fn shade(&self, value: f64) -> f32 {
         let shade = (value - self.low) / (self.high - self.low);
-        if shade.is_nan() { 1.0 } else { shade.clamp(-1.0, 2.0) as f32 }
+        if shade.is_nan() {
+            1.0
+        } else {
+            shade.clamp(-1.0, 2.0) as f32
+        }
     }
 
     /// Round values on the scale, about `count` of them.
     pub(crate) fn ticks(&self, count: usize) -> Vec<f64> {
         let step = round_step((self.high - self.low) / (1.5 * count as f64));
-        let (first, last) = ((self.low / step).ceil() as i64, (self.high / step).floor() as i64);
-        (first..=last).take(2 * count).map(|k| k as f64 * step).collect()
+        let (first, last) = (
+            (self.low / step).ceil() as i64,
+            (self.high / step).floor() as i64,
+        );
+        (first..=last)
+            .take(2 * count)
+            .map(|k| k as f64 * step)
+            .collect()
     }
 
     /// Contour levels. They keep clear of zero and of the scale's ends, where a field
@@ -96,11 +131,15 @@ impl Scale {
         let ticks = self.ticks(count);
         let margin = 0.01 * (self.high - self.low);
         let levels: Vec<f64> = if self.map == ColourMap::Diverging {
-            ticks.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect()
+            ticks
+                .windows(2)
+                .map(|pair| pair[0].midpoint(pair[1]))
+                .collect()
         } else {
             ticks
         };
-        let clear = |level: &f64| *level != 0.0 && (self.low + margin..self.high - margin).contains(level);
+        let clear =
+            |level: &f64| *level != 0.0 && (self.low + margin..self.high - margin).contains(level);
         levels.into_iter().filter(clear).collect()
     }
 }
@@ -121,6 +160,8 @@ fn bulk_size(mut seen: Vec<(f64, f64)>) -> f64 {
 /// The smallest of 1, 2 and 5 times a power of ten that is at least `least`.
 pub(crate) fn round_step(least: f64) -> f64 {
     let decade = 10f64.powf(least.log10().floor());
-    let factor = [1.0, 2.0, 5.0].into_iter().find(|factor| factor * decade >= least);
+    let factor = [1.0, 2.0, 5.0]
+        .into_iter()
+        .find(|factor| factor * decade >= least);
     factor.unwrap_or(10.0) * decade
 }

@@ -39,7 +39,9 @@ fn passages(mesh: &DisplayMesh, values: &[f64], level: f64) -> BTreeMap<Gate, Ga
     let passage = |&[a, b, c]: &[usize; 3]| {
         let entry = [[a, b], [b, c], [c, a]].into_iter().find(is_gate)?;
         let exit = [[b, a], [c, b], [a, c]].into_iter().find(is_gate)?;
-        (values[a] + values[b] + values[c]).is_finite().then_some((entry, exit))
+        (values[a] + values[b] + values[c])
+            .is_finite()
+            .then_some((entry, exit))
     };
     mesh.triangles.iter().filter_map(passage).collect()
 }

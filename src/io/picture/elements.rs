@@ -11,10 +11,26 @@ use crate::numerics::solution::View;
 impl Picture {
     /// u, or else its error at the nodes. The colour scale is that of `standard`.
     #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "for the window"))]
-    pub(crate) fn of_elements(problem: &Arc<Problem>, level: &Level, standard: &Level, field: Field) -> Self {
+    pub(crate) fn of_elements(
+        problem: &Arc<Problem>,
+        level: &Level,
+        standard: &Level,
+        field: Field,
+    ) -> Self {
         let mesh = |level: &Level| DisplayMesh::of_mesh(&problem.domain, &level.mesh, None);
-        let values = |level: &Level| if field == Field::Error { level.misses.clone() } else { level.values.clone() };
-        let scale = Scale::fit(field, &mesh(standard), &values(standard), 1e-13 * problem.magnitude);
+        let values = |level: &Level| {
+            if field == Field::Error {
+                level.misses.clone()
+            } else {
+                level.values.clone()
+            }
+        };
+        let scale = Scale::fit(
+            field,
+            &mesh(standard),
+            &values(standard),
+            1e-13 * problem.magnitude,
+        );
         Self {
             problem: Arc::clone(problem),
             view: View::default(),
@@ -22,7 +38,10 @@ impl Picture {
             mesh: Arc::new(mesh(level)),
             has_wires: true,
             field,
-            shades: values(level).iter().map(|&value| scale.shade(value)).collect(),
+            shades: values(level)
+                .iter()
+                .map(|&value| scale.shade(value))
+                .collect(),
             values: values(level),
             scale,
             contours: Vec::new(),
@@ -36,13 +55,16 @@ impl Picture {
     pub(crate) fn wires(&self) -> impl Iterator<Item = [Point; 2]> {
         let triangles = self.mesh.triangles.iter().take_while(|_| self.has_wires);
         let sides = triangles.flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-        sides.filter(|[from, to]| from < to).map(|ends| ends.map(|node| self.mesh.nodes[node]))
+        sides
+            .filter(|[from, to]| from < to)
+            .map(|ends| ends.map(|node| self.mesh.nodes[node]))
     }
 
     /// In pixels. The wires of a fine mesh must leave its colours in sight.
     pub(crate) fn wire_width(&self, pixel: f64) -> f32 {
-        let (sum, count) =
-            self.wires().fold((0.0, 1.0), |(sum, count), [a, b]| (sum + length((b - a) / pixel), count + 1.0));
+        let (sum, count) = self.wires().fold((0.0, 1.0), |(sum, count), [a, b]| {
+            (sum + length((b - a) / pixel), count + 1.0)
+        });
         (sum / count / 22.0).min(0.9) as f32
     }
 }

@@ -35,11 +35,19 @@ pub(crate) struct DisplayMesh {
 
 impl DisplayMesh {
     pub(crate) fn new(domain: &Domain, detail: Detail) -> Result<Self, Fault> {
-        Ok(Self::of_mesh(domain, &Mesh::grown(domain, &sizes(domain, detail), Growth::Quick)?, detail.region))
+        Ok(Self::of_mesh(
+            domain,
+            &Mesh::grown(domain, &sizes(domain, detail), Growth::Quick)?,
+            detail.region,
+        ))
     }
 
     pub(super) fn of_mesh(domain: &Domain, mesh: &Mesh, region: Option<Region>) -> Self {
-        let nodes: Vec<Point> = mesh.nodes.iter().map(|node| domain.user_from_unit(node.at)).collect();
+        let nodes: Vec<Point> = mesh
+            .nodes
+            .iter()
+            .map(|node| domain.user_from_unit(node.at))
+            .collect();
         let mut areas = vec![0.0; nodes.len()];
         for triangle in &mesh.triangles {
             let [a, b, c] = triangle.map(|node| mesh.nodes[node].at);
@@ -54,22 +62,44 @@ impl DisplayMesh {
         }
         let mut probes: Vec<_> = mesh.nodes.iter().map(|node| node.inside).collect();
         // u has no bound at a well, so it is taken a little way off.
-        for (node, next) in mesh.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]) {
-            if mesh.nodes[node].corner.is_some_and(|i| domain.corners[i].kind == CornerKind::Well) {
+        for (node, next) in mesh
+            .triangles
+            .iter()
+            .flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)])
+        {
+            if mesh.nodes[node]
+                .corner
+                .is_some_and(|i| domain.corners[i].kind == CornerKind::Well)
+            {
                 probes[node] = 0.7 * mesh.nodes[node].at + 0.3 * mesh.nodes[next].at;
             }
         }
-        let is_vertex = mesh.nodes.iter().map(|node| node.corner.is_some()).collect();
-        Self { nodes, triangles: mesh.triangles.clone(), probes, areas, is_vertex, neighbours: OnceLock::new() }
+        let is_vertex = mesh
+            .nodes
+            .iter()
+            .map(|node| node.corner.is_some())
+            .collect();
+        Self {
+            nodes,
+            triangles: mesh.triangles.clone(),
+            probes,
+            areas,
+            is_vertex,
+            neighbours: OnceLock::new(),
+        }
     }
 
     /// For each triangle, the one across each of its sides.
     pub(super) fn neighbours(&self) -> &[[Option<usize>; 3]] {
         self.neighbours.get_or_init(|| {
             let sides = |&[a, b, c]: &[usize; 3]| [[a, b], [b, c], [c, a]];
-            let owners: HashMap<_, _> =
-                (self.triangles.iter().enumerate()).flat_map(|(k, t)| sides(t).map(|side| (side, k))).collect();
-            self.triangles.iter().map(|t| sides(t).map(|[a, b]| owners.get(&[b, a]).copied())).collect()
+            let owners: HashMap<_, _> = (self.triangles.iter().enumerate())
+                .flat_map(|(k, t)| sides(t).map(|side| (side, k)))
+                .collect();
+            self.triangles
+                .iter()
+                .map(|t| sides(t).map(|[a, b]| owners.get(&[b, a]).copied()))
+                .collect()
         })
     }
 
@@ -94,21 +124,35 @@ impl DisplayMesh {
             let parts = [cross(b, c), cross(c, a), cross(a, b)];
             let whole: f64 = parts.iter().sum();
             let weights = parts.map(|part| part / whole);
-            weights.iter().all(|&weight| weight >= -1e-9).then_some((triangle, weights))
+            weights
+                .iter()
+                .all(|&weight| weight >= -1e-9)
+                .then_some((triangle, weights))
         })
     }
 }
 
 /// The longest edge allowed at each point, in unit coordinates.
 fn sizes(domain: &Domain, detail: Detail) -> impl Fn(Point) -> f64 {
-    let (spacing, grading, depth) = if detail.quick { (0.09, 0.7, 0.15) } else { (0.036, 0.3, 0.06) };
+    let (spacing, grading, depth) = if detail.quick {
+        (0.09, 0.7, 0.15)
+    } else {
+        (0.036, 0.3, 0.06)
+    };
     // A slender domain has little area, and can afford the smaller triangles that it needs.
     let whole = spacing * (domain.area() / 3.0).sqrt().clamp(0.3, 1.0);
     let region = detail.region.map(|region| {
         let centre = domain.unit_from_user(region.centre);
-        Region { centre, reach: domain.unit_from_user(region.centre + region.reach) - centre }
+        Region {
+            centre,
+            reach: domain.unit_from_user(region.centre + region.reach) - centre,
+        }
     });
-    let fine = region.map_or(whole, |region| whole.min(spacing * (region.reach.re * region.reach.im).sqrt()).max(1e-8));
+    let fine = region.map_or(whole, |region| {
+        whole
+            .min(spacing * (region.reach.re * region.reach.im).sqrt())
+            .max(1e-8)
+    });
     let singular: Vec<Point> = domain
         .corners
         .iter()
@@ -116,13 +160,24 @@ fn sizes(domain: &Domain, detail: Detail) -> impl Fn(Point) -> f64 {
         .chain(domain.wells())
         .map(|corner| corner.at)
         .collect();
-    let arcs: Vec<_> = domain.curves().filter(|curve| curve.curvature().abs() * fine > 0.5 * grading).collect();
+    let arcs: Vec<_> = domain
+        .curves()
+        .filter(|curve| curve.curvature().abs() * fine > 0.5 * grading)
+        .collect();
     // Many corners share one budget of nodes.
     let grading = f64::min(grading * (singular.len() as f64 / 6.0).sqrt().max(1.0), 1.0);
     move |point| {
         let away = region.map_or(0.0, |region| region.distance(point));
-        let nearest = singular.iter().map(|at| (at - point).norm_sqr()).fold(f64::INFINITY, f64::min);
-        let to_centres = arcs.iter().map(|arc| 0.5 / arc.curvature().abs() + arc.distance(point));
-        (grading * to_centres.fold(nearest.sqrt(), f64::min)).max(depth * fine).min(fine) + 0.5 * away
+        let nearest = singular
+            .iter()
+            .map(|at| (at - point).norm_sqr())
+            .fold(f64::INFINITY, f64::min);
+        let to_centres = arcs
+            .iter()
+            .map(|arc| 0.5 / arc.curvature().abs() + arc.distance(point));
+        (grading * to_centres.fold(nearest.sqrt(), f64::min))
+            .max(depth * fine)
+            .min(fine)
+            + 0.5 * away
     }
 }

@@ -29,7 +29,9 @@ pub(crate) use relief::{Piece, Pose, Relief};
 use section::Section;
 
 /// What a picture shows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
+)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Field {
     /// u.
@@ -112,7 +114,13 @@ impl PartialEq for Subject {
 impl Subject {
     /// One field alone, in full detail.
     pub(crate) fn new(solution: &Arc<Solution>, field: Field, view: View) -> Self {
-        let (solution, detail) = (Arc::clone(solution), Detail { quick: false, region: None });
+        let (solution, detail) = (
+            Arc::clone(solution),
+            Detail {
+                quick: false,
+                region: None,
+            },
+        );
         Self {
             solution,
             reference_solver: None,
@@ -129,43 +137,71 @@ impl Subject {
     /// The field's name, with its mode and height.
     fn legend(&self) -> String {
         let (solution, view) = (&self.solution, self.view);
-        let mode =
-            solution.eigenvalues.get(view.mode).map(|&mu| format!("mode {}, μ = {}", view.mode + 1, rounded(mu, 6)));
-        let height = solution
-            .problem
-            .extent
-            .prism()
-            .map(|_| format!("{}z = {}", if self.hinge.is_some() { "cut at " } else { "" }, rounded(view.z, 6)));
-        [Some(self.field.legend().into()), mode, height].into_iter().flatten().collect::<Vec<_>>().join(", ")
+        let mode = solution
+            .eigenvalues
+            .get(view.mode)
+            .map(|&mu| format!("mode {}, μ = {}", view.mode + 1, rounded(mu, 6)));
+        let height = solution.problem.extent.prism().map(|_| {
+            format!(
+                "{}z = {}",
+                if self.hinge.is_some() { "cut at " } else { "" },
+                rounded(view.z, 6)
+            )
+        });
+        [Some(self.field.legend().into()), mode, height]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     fn section(&self, solution: &Solution) -> Option<Section> {
         let ((vertex, share), problem) = (self.hinge?, &*solution.problem);
-        let corner = problem.domain.corners.iter().find(|corner| corner.id == vertex)?;
+        let corner = problem
+            .domain
+            .corners
+            .iter()
+            .find(|corner| corner.id == vertex)?;
         let row = |points: &[Point], z| {
             let (view, field) = (View { z, ..self.view }, self.field);
-            let truth = self.truth(points, view).filter(|_| field == Field::Error).into_iter().flatten();
+            let truth = self
+                .truth(points, view)
+                .filter(|_| field == Field::Error)
+                .into_iter()
+                .flatten();
             evaluate(solution, points, field, view)
                 .into_iter()
                 .zip(truth.chain(std::iter::repeat(0.0)))
                 .map(|(u, truth)| u - truth)
                 .collect()
         };
-        Some(Section::new(&problem.domain, corner, share, problem.extent.prism()?, self.view.z, row))
+        Some(Section::new(
+            &problem.domain,
+            corner,
+            share,
+            problem.extent.prism()?,
+            self.view.z,
+            row,
+        ))
     }
 
     /// What the error is measured against.
     fn truth(&self, points: &[Point], view: View) -> Option<Vec<f64>> {
         match &self.reference_solver {
             Some(reference_solver) => Some(reference_solver.values(points, view)),
-            None => self.solution.problem.exact_values(&Site::all(points, view.z)),
+            None => self
+                .solution
+                .problem
+                .exact_values(&Site::all(points, view.z)),
         }
     }
 
     /// Whether the two measure against the same values.
     fn shares_backdrop(&self, other: &Self) -> bool {
-        self.reference_solver.as_ref().map(Arc::as_ptr) == other.reference_solver.as_ref().map(Arc::as_ptr)
-            && (self.borrow_scale, self.field, self.detail) == (other.borrow_scale, other.field, other.detail)
+        self.reference_solver.as_ref().map(Arc::as_ptr)
+            == other.reference_solver.as_ref().map(Arc::as_ptr)
+            && (self.borrow_scale, self.field, self.detail)
+                == (other.borrow_scale, other.field, other.detail)
             && self.view == other.view
     }
 }
@@ -222,21 +258,39 @@ impl Renderer {
         let sampled = |solution: &Solution| {
             let mut values = sample(solution, mesh, field, view);
             if let (Field::Error, Some(truth)) = (field, backdrop) {
-                values.iter_mut().zip(truth).for_each(|(value, truth)| *value -= truth);
+                values
+                    .iter_mut()
+                    .zip(truth)
+                    .for_each(|(value, truth)| *value -= truth);
             }
             (values, subject.section(solution))
         };
-        let (own, other) = (sampled(&subject.solution), subject.beside.as_deref().map(|other| (other, sampled(other))));
+        let (own, other) = (
+            sampled(&subject.solution),
+            subject
+                .beside
+                .as_deref()
+                .map(|other| (other, sampled(other))),
+        );
         let problem = &subject.solution.problem;
-        let rounding =
-            1e-13 * problem.magnitude / if field == Field::Residual { problem.domain.scale.powi(2) } else { 1.0 };
-        let panes = || [&own].into_iter().chain(other.as_ref().map(|(_, sampled)| sampled));
+        let rounding = 1e-13 * problem.magnitude
+            / if field == Field::Residual {
+                problem.domain.scale.powi(2)
+            } else {
+                1.0
+            };
+        let panes = || {
+            [&own]
+                .into_iter()
+                .chain(other.as_ref().map(|(_, sampled)| sampled))
+        };
         let mut seen = match backdrop.as_ref().filter(|_| !field.is_misfit()) {
             Some(borrowed) => borrowed.clone(),
             None => panes().flat_map(|(values, _)| values).copied().collect(),
         };
         // A section crowds its points at an edge, where a gradient has no bound.
-        let sections = panes().filter_map(|(_, section)| section.as_ref().filter(|_| field != Field::Gradient));
+        let sections = panes()
+            .filter_map(|(_, section)| section.as_ref().filter(|_| field != Field::Gradient));
         seen.extend(sections.flat_map(|section| &section.values));
         let scale = Scale::fit(field, mesh, &seen, rounding);
         let picture = |(solution, (values, section)): (&Solution, (Vec<f64>, _))| Picture {
@@ -248,19 +302,31 @@ impl Renderer {
             mesh: Arc::clone(mesh),
             field,
             shades: values.iter().map(|&value| scale.shade(value)).collect(),
-            contours: if field.is_misfit() { Vec::new() } else { contour::trace(mesh, &values, &scale.levels(12)) },
-            flux_lines: if subject.flux_lines { flux::trace(solution, view) } else { Vec::new() },
+            contours: if field.is_misfit() {
+                Vec::new()
+            } else {
+                contour::trace(mesh, &values, &scale.levels(12))
+            },
+            flux_lines: if subject.flux_lines {
+                flux::trace(solution, view)
+            } else {
+                Vec::new()
+            },
             values,
             scale,
             beside: None,
         };
-        Ok(Picture { beside: other.map(picture).map(Box::new), ..picture((&subject.solution, own)) })
+        Ok(Picture {
+            beside: other.map(picture).map(Box::new),
+            ..picture((&subject.solution, own))
+        })
     }
 
     fn prepare(&mut self, subject: &Subject) -> Result<&Kept, Fault> {
         let problem = &subject.solution.problem;
         let reusable = self.last.take().filter(|kept| {
-            kept.subject.detail == subject.detail && Arc::ptr_eq(&kept.subject.solution.problem, problem)
+            kept.subject.detail == subject.detail
+                && Arc::ptr_eq(&kept.subject.solution.problem, problem)
         });
         let (mesh, backdrop) = match reusable {
             Some(kept) if kept.subject.shares_backdrop(subject) => (kept.mesh, kept.backdrop),
@@ -273,7 +339,11 @@ impl Renderer {
                 (mesh, backdrop)
             }
         };
-        Ok(self.last.insert(Kept { subject: subject.clone(), mesh, backdrop }))
+        Ok(self.last.insert(Kept {
+            subject: subject.clone(),
+            mesh,
+            backdrop,
+        }))
     }
 }
 
@@ -282,7 +352,9 @@ fn backdrop(subject: &Subject, mesh: &DisplayMesh) -> Option<Vec<f64>> {
     let Subject { field, view, .. } = *subject;
     match &subject.reference_solver {
         _ if field == Field::Error => subject.truth(&mesh.probes, view),
-        Some(reference_solver) if subject.borrow_scale && !field.is_misfit() && !field.is_part() => {
+        Some(reference_solver)
+            if subject.borrow_scale && !field.is_misfit() && !field.is_part() =>
+        {
             Some(sample(reference_solver, mesh, field, view))
         }
 
@@ -292,7 +364,11 @@ fn backdrop(subject: &Subject, mesh: &DisplayMesh) -> Option<Vec<f64>> {
 
 fn sample(solution: &Solution, mesh: &DisplayMesh, field: Field, view: View) -> Vec<f64> {
     let values = evaluate(solution, &mesh.probes, field, view);
-    if matches!(field, Field::Gradient | Field::Residual) { mesh.tame(values) } else { values }
+    if matches!(field, Field::Gradient | Field::Residual) {
+        mesh.tame(values)
+    } else {
+        values
+    }
 }
 
 /// For the error this is u, from which the truth is yet to be taken.
@@ -319,11 +395,21 @@ mod tests {
 
     /// The square [2, 4] × [0, 2] with u = x − 2y on its edges, and so everywhere.
     fn plane() -> Picture {
-        let outline = [(2.0, 0.0), (4.0, 0.0), (4.0, 2.0), (2.0, 2.0)]
-            .map(|(x, y)| Vertex { data: "x - 2*y".into(), ..Vertex::new(Point::new(x, y)) });
-        let draft = Draft { source: "0".into(), outlines: vec![Vec::from(outline).into()], ..Draft::default() };
-        let solution = solve(&Arc::new(Problem::new(&draft).unwrap()), 1e-3).unwrap().solution;
-        Renderer::default().paint(&Subject::new(&solution, Field::Solution, View::default())).unwrap()
+        let outline = [(2.0, 0.0), (4.0, 0.0), (4.0, 2.0), (2.0, 2.0)].map(|(x, y)| Vertex {
+            data: "x - 2*y".into(),
+            ..Vertex::new(Point::new(x, y))
+        });
+        let draft = Draft {
+            source: "0".into(),
+            outlines: vec![Vec::from(outline).into()],
+            ..Draft::default()
+        };
+        let solution = solve(&Arc::new(Problem::new(&draft).unwrap()), 1e-3)
+            .unwrap()
+            .solution;
+        Renderer::default()
+            .paint(&Subject::new(&solution, Field::Solution, View::default()))
+            .unwrap()
     }
 
     #[test]
@@ -344,19 +430,32 @@ mod tests {
     fn the_strongest_singularity_leaves_the_gradients_scale_to_the_rest() {
         let problem = Arc::new(Problem::new(&Draft::l_shape("NDDDDD", "1")).unwrap());
         let solution = solve(&problem, 1e-4).unwrap().solution;
-        let picture = Renderer::default().paint(&Subject::new(&solution, Field::Gradient, View::default())).unwrap();
-        assert!(picture.scale.clipped && picture.scale.low == 0.0 && (0.5..3.0).contains(&picture.scale.high));
+        let picture = Renderer::default()
+            .paint(&Subject::new(&solution, Field::Gradient, View::default()))
+            .unwrap();
+        assert!(
+            picture.scale.clipped
+                && picture.scale.low == 0.0
+                && (0.5..3.0).contains(&picture.scale.high)
+        );
         assert!(picture.value_at(Point::new(-1e-4, 1e-4)).unwrap() < 100.0);
     }
 
     #[test]
     fn flux_lines_of_a_saddle_are_hyperbolas() {
-        let draft = Draft::polygon(&[[1., 1.], [3., 1.], [3., 2.], [1., 2.]], "", "0").manufactured("x^2 - y^2");
-        let solution = solve(&Arc::new(Problem::new(&draft).unwrap()), 1e-6).unwrap().solution;
+        let draft = Draft::polygon(&[[1., 1.], [3., 1.], [3., 2.], [1., 2.]], "", "0")
+            .manufactured("x^2 - y^2");
+        let solution = solve(&Arc::new(Problem::new(&draft).unwrap()), 1e-6)
+            .unwrap()
+            .solution;
         let lines = flux::trace(&solution, View::default());
         assert!((50..=60).contains(&lines.len()), "{}", lines.len());
         for line in lines {
-            assert!(line.iter().all(|p| (p.re * p.im - line[0].re * line[0].im).abs() < 2e-3), "{line:?}");
+            assert!(
+                line.iter()
+                    .all(|p| (p.re * p.im - line[0].re * line[0].im).abs() < 2e-3),
+                "{line:?}"
+            );
         }
     }
 
@@ -365,7 +464,10 @@ mod tests {
         let picture = plane();
         let levels = picture.scale.levels(12);
         // Each level that u reaches crosses the square in one piece.
-        assert_eq!(picture.contours.len(), levels.iter().filter(|&&level| level > -2.0).count());
+        assert_eq!(
+            picture.contours.len(),
+            levels.iter().filter(|&&level| level > -2.0).count()
+        );
         for point in picture.contours.iter().flatten() {
             let value = point.re - 2.0 * point.im;
             assert!(levels.iter().any(|level| (level - value).abs() < 0.02));

@@ -14,23 +14,34 @@ pub(crate) struct Region {
 
 impl Region {
     pub(crate) fn between([low, high]: [Point; 2]) -> Self {
-        Self { centre: 0.5 * (low + high), reach: 0.5 * (high - low) }
+        Self {
+            centre: 0.5 * (low + high),
+            reach: 0.5 * (high - low),
+        }
     }
 
     pub(crate) fn widened(self, margin: f64) -> Self {
-        Self { reach: self.reach + Point::new(margin, margin), ..self }
+        Self {
+            reach: self.reach + Point::new(margin, margin),
+            ..self
+        }
     }
 
     pub(crate) fn distance(&self, point: Point) -> f64 {
         let offset = point - self.centre;
-        (offset.re.abs() - self.reach.re).max(offset.im.abs() - self.reach.im).max(0.0)
+        (offset.re.abs() - self.reach.re)
+            .max(offset.im.abs() - self.reach.im)
+            .max(0.0)
     }
 
     /// The part of a segment that is inside.
     pub(crate) fn clip(self, [start, end]: [Point; 2]) -> Option<[Point; 2]> {
         let (from, step) = (start - self.centre, end - start);
         let (mut first, mut last) = (0f64, 1f64);
-        for (from, step, reach) in [(from.re, step.re, self.reach.re), (from.im, step.im, self.reach.im)] {
+        for (from, step, reach) in [
+            (from.re, step.re, self.reach.re),
+            (from.im, step.im, self.reach.im),
+        ] {
             // A step of zero gives infinities, with the signs that keep or drop the whole segment.
             let (a, b) = ((-reach - from) / step, (reach - from) / step);
             (first, last) = (first.max(a.min(b)), last.min(a.max(b)));
@@ -45,10 +56,28 @@ impl Region {
             let (middle, stray) = (curve.middle(), 0.5 * (curve.bulge * curve.chord()).norm());
             if stray > 0.05 * pixel && left.len() < 40 {
                 let bulge = (0.5 * curve.bulge.atan()).tan();
-                let halves = [Curve { start: middle, bulge, ..curve }, Curve { end: middle, bulge, ..curve }];
-                left.extend(halves.into_iter().filter(|_| self.distance(middle) < 0.5 * curve.length()));
+                let halves = [
+                    Curve {
+                        start: middle,
+                        bulge,
+                        ..curve
+                    },
+                    Curve {
+                        end: middle,
+                        bulge,
+                        ..curve
+                    },
+                ];
+                left.extend(
+                    halves
+                        .into_iter()
+                        .filter(|_| self.distance(middle) < 0.5 * curve.length()),
+                );
             } else if let Some([from, to]) = self.clip(curve.ends()) {
-                match lines.last_mut().filter(|line| (line[line.len() - 1] - from).norm() < 0.01 * pixel) {
+                match lines
+                    .last_mut()
+                    .filter(|line| (line[line.len() - 1] - from).norm() < 0.01 * pixel)
+                {
                     Some(line) => line.push(to),
                     None => lines.push(vec![from, to]),
                 }

@@ -30,16 +30,29 @@ impl Section {
     ) -> Self {
         let ray = corner.ray(corner.angle * share.clamp(1e-3, 1.0 - 1e-3));
         // No wall is nearer than its distance, so steps of that length pass none. The corner's own walls are alongside.
-        let boundary_facets =
-            || domain.curves().filter(|facet| !facet.is_straight() || !facet.ends().contains(&corner.at));
+        let boundary_facets = || {
+            domain
+                .curves()
+                .filter(|facet| !facet.is_straight() || !facet.ends().contains(&corner.at))
+        };
         let step = |reach: f64, _| {
-            reach + boundary_facets().map(|facet| facet.distance(corner.at + ray * reach)).fold(3.0, f64::min)
+            reach
+                + boundary_facets()
+                    .map(|facet| facet.distance(corner.at + ray * reach))
+                    .fold(3.0, f64::min)
         };
         let reach = (0..200).fold(0.5 * corner.clearance, step).min(3.0) * (1.0 - 1e-6);
-        let [across, up] = CELLS.map(|cells| (0..=cells).map(move |k| f64::from(k) / f64::from(cells)));
-        let columns: Vec<_> = across.map(|t| corner.at + ray * (reach * (t * t).max(4e-4))).collect();
+        let [across, up] =
+            CELLS.map(|cells| (0..=cells).map(move |k| f64::from(k) / f64::from(cells)));
+        let columns: Vec<_> = across
+            .map(|t| corner.at + ray * (reach * (t * t).max(4e-4)))
+            .collect();
         let mut heights: Vec<_> = up.map(|share| prism.height_at(share)).chain([z]).collect();
         heights.sort_by(f64::total_cmp);
-        Self { values: heights.iter().flat_map(|&z| row(&columns, z)).collect(), columns, heights }
+        Self {
+            values: heights.iter().flat_map(|&z| row(&columns, z)).collect(),
+            columns,
+            heights,
+        }
     }
 }

@@ -13,19 +13,53 @@ use crate::numerics::train::{Limits, SETTINGS, Setup, Value};
 
 /// Each table with its keys. `[solver]` also has those of [`SETTINGS`].
 pub(in crate::io) const TABLES: [(&str, &[&str]); 8] = [
-    ("", &["format", "title", "let", "equation", "domain", "exact", "solver"]),
-    ("[equation]", &["kind", "source", "screening", "modes", "conductivity", "point_sources"]),
-    ("[domain]", &["vertices", "arcs", "circle", "edges", "holes", "regions", "prism"]),
-    ("[[domain.holes]]", &["vertices", "arcs", "circle", "edges", "floating"]),
-    ("[[domain.regions]]", &["vertices", "arcs", "circle", "conductivity", "source"]),
+    (
+        "",
+        &[
+            "format", "title", "let", "equation", "domain", "exact", "solver",
+        ],
+    ),
+    (
+        "[equation]",
+        &[
+            "kind",
+            "source",
+            "screening",
+            "modes",
+            "conductivity",
+            "point_sources",
+        ],
+    ),
+    (
+        "[domain]",
+        &[
+            "vertices", "arcs", "circle", "edges", "holes", "regions", "prism",
+        ],
+    ),
+    (
+        "[[domain.holes]]",
+        &["vertices", "arcs", "circle", "edges", "floating"],
+    ),
+    (
+        "[[domain.regions]]",
+        &["vertices", "arcs", "circle", "conductivity", "source"],
+    ),
     ("[domain.prism]", &["z", "bottom", "top"]),
     ("[exact]", &["u", "regular"]),
     ("[solver]", &["corners_off"]),
 ];
 
 pub(in crate::io) fn keys(heading: &str) -> impl Iterator<Item = &'static str> {
-    let settings = SETTINGS.iter().filter(move |_| heading == "[solver]").map(|setting| setting.key);
-    settings.chain(TABLES.iter().filter(move |(name, _)| *name == heading).flat_map(|(_, keys)| keys.iter().copied()))
+    let settings = SETTINGS
+        .iter()
+        .filter(move |_| heading == "[solver]")
+        .map(|setting| setting.key);
+    settings.chain(
+        TABLES
+            .iter()
+            .filter(move |(name, _)| *name == heading)
+            .flat_map(|(_, keys)| keys.iter().copied()),
+    )
 }
 
 /// A case that remembers which line each of its parts came from.
@@ -38,11 +72,17 @@ pub(crate) struct ProblemFile {
 /// Refuses a key that the table does not have.
 pub(super) fn check_keys(table: Located<'_>, heading: &str) -> Result<(), FileError> {
     let known: Vec<_> = keys(heading).collect();
-    let Some(stranger) = table.entries()?.into_iter().find(|entry| !known.contains(&entry.key)) else {
+    let Some(stranger) = table
+        .entries()?
+        .into_iter()
+        .find(|entry| !known.contains(&entry.key))
+    else {
         return Ok(());
     };
     let cure = match (
-        TABLES.iter().find(|(home, _)| keys(home).any(|key| key == stranger.key)),
+        TABLES
+            .iter()
+            .find(|(home, _)| keys(home).any(|key| key == stranger.key)),
         nearest(stranger.key, known.iter().copied()),
     ) {
         (Some(("", _)), _) => "it belongs at the top of the file, before any table".into(),
@@ -60,7 +100,10 @@ pub(super) fn check_keys(table: Located<'_>, heading: &str) -> Result<(), FileEr
 impl ProblemFile {
     /// For a problem inside another file, whose lines the user cannot see.
     pub(in crate::io) fn without_lines(self) -> Self {
-        Self { lines: HashMap::new(), ..self }
+        Self {
+            lines: HashMap::new(),
+            ..self
+        }
     }
 
     /// The checked case, or its fault with the line that it is on.
@@ -74,7 +117,12 @@ impl ProblemFile {
     }
 
     /// The entry under `key`, whose line is noted as that of `place`.
-    pub(super) fn note<'a>(&mut self, table: Located<'a>, key: &'a str, place: Place) -> Option<Located<'a>> {
+    pub(super) fn note<'a>(
+        &mut self,
+        table: Located<'a>,
+        key: &'a str,
+        place: Place,
+    ) -> Option<Located<'a>> {
         let field = table.get(key)?;
         self.lines.insert(place, field.line());
         Some(field)
@@ -82,7 +130,9 @@ impl ProblemFile {
 
     fn equation(&mut self, table: Located<'_>) -> Result<(), FileError> {
         check_keys(table, "[equation]")?;
-        let kind = table.get("kind").map_or(Ok(Kind::Poisson), Located::choice)?;
+        let kind = table
+            .get("kind")
+            .map_or(Ok(Kind::Poisson), Located::choice)?;
         self.case.draft.kind = kind;
         if let Some(field) = self.note(table, "source", Place::Source) {
             self.case.draft.source = field.formula()?;
@@ -96,14 +146,16 @@ impl ProblemFile {
                 return field.refuse("`screening` is for the screened equation: set kind = \"screened\", or remove it");
             }
             (None, Kind::Screened) => {
-                return table.refuse("the screened equation needs its A: add a line such as screening = 3");
+                return table
+                    .refuse("the screened equation needs its A: add a line such as screening = 3");
             }
             (None, _) => {}
         }
         match (self.note(table, "modes", Place::Modes), kind) {
             (Some(field), Kind::Eigen) => self.case.draft.modes = field.whole()?,
             (Some(field), _) => {
-                return field.refuse("`modes` is for eigenproblems: set kind = \"eigen\", or remove it");
+                return field
+                    .refuse("`modes` is for eigenproblems: set kind = \"eigen\", or remove it");
             }
             (None, _) => {}
         }
@@ -113,7 +165,9 @@ impl ProblemFile {
     fn solver(&mut self, table: Located<'_>) -> Result<(), FileError> {
         check_keys(table, "[solver]")?;
         for setting in SETTINGS {
-            let Some(field) = self.note(table, setting.key, Place::Setting(setting.key)) else { continue };
+            let Some(field) = self.note(table, setting.key, Place::Setting(setting.key)) else {
+                continue;
+            };
             let value = match setting.limits {
                 Limits::Whole(_) => Value::Whole(field.whole()?),
                 Limits::Real(_) | Limits::Length => Value::Real(field.number()?),
@@ -124,9 +178,14 @@ impl ProblemFile {
             };
             (setting.set)(&mut self.case.settings, Some(value));
         }
-        let Some(field) = table.get("corners_off") else { return Ok(()) };
+        let Some(field) = table.get("corners_off") else {
+            return Ok(());
+        };
         let numbers = field.wholes("a list of vertex numbers, as in [1, 4]")?;
-        self.case.draft.switch_off(&numbers).or_else(|fault| field.refuse(fault))
+        self.case
+            .draft
+            .switch_off(&numbers)
+            .or_else(|fault| field.refuse(fault))
     }
 
     fn root(&mut self, root: Located<'_>) -> Result<(), FileError> {
@@ -144,13 +203,21 @@ impl ProblemFile {
         }
         check_keys(root, "")?;
         if let Some(title) = root.get("title") {
-            self.case.draft.title = title.as_text().map_or_else(|| title.expected("text in quotes"), Ok)?.into();
+            self.case.draft.title = title
+                .as_text()
+                .map_or_else(|| title.expected("text in quotes"), Ok)?
+                .into();
         }
         for entry in root.get("let").map_or(Ok(Vec::new()), Located::entries)? {
-            self.lines.insert(Place::Name(entry.key.into()), entry.line());
-            self.case.draft.names.push((entry.key.into(), entry.formula()?));
+            self.lines
+                .insert(Place::Name(entry.key.into()), entry.line());
+            self.case
+                .draft
+                .names
+                .push((entry.key.into(), entry.formula()?));
         }
-        root.get("equation").map_or(Ok(()), |table| self.equation(table))?;
+        root.get("equation")
+            .map_or(Ok(()), |table| self.equation(table))?;
         let missing = || {
             FileError::new(
                 &self.name,
@@ -159,19 +226,29 @@ impl ProblemFile {
             )
         };
         self.domain(root.get("domain").ok_or_else(missing)?)?;
-        root.get("equation").map_or(Ok(()), |table| self.media(table))?;
+        root.get("equation")
+            .map_or(Ok(()), |table| self.media(table))?;
         if let Some(table) = root.get("exact") {
             check_keys(table, "[exact]")?;
-            self.case.draft.exact = self.note(table, "u", Place::Exact).map(Located::formula).transpose()?;
-            self.case.draft.regular = self.note(table, "regular", Place::Regular).map(Located::formula).transpose()?;
+            self.case.draft.exact = self
+                .note(table, "u", Place::Exact)
+                .map(Located::formula)
+                .transpose()?;
+            self.case.draft.regular = self
+                .note(table, "regular", Place::Regular)
+                .map(Located::formula)
+                .transpose()?;
         }
-        root.get("solver").map_or(Ok(()), |table| self.solver(table))
+        root.get("solver")
+            .map_or(Ok(()), |table| self.solver(table))
     }
 }
 
 fn syntax_error(name: &str, text: &str, lines: &[usize], error: &toml::de::Error) -> FileError {
     let line = error.span().map(|span| line_at(lines, span.start));
-    let shown = line.and_then(|line| text.lines().nth(line - 1)).unwrap_or_default();
+    let shown = line
+        .and_then(|line| text.lines().nth(line - 1))
+        .unwrap_or_default();
     let cure = if shown.contains(['“', '”', '‘', '’']) {
         "use plain \" quotes"
     } else if shown.contains(['−', '–']) {
@@ -180,18 +257,34 @@ fn syntax_error(name: &str, text: &str, lines: &[usize], error: &toml::de::Error
         "write key = value, with text and formulas in quotes, decimals as 0.5, and commas between the items of a [list]"
     };
     let what: String = error.message().chars().take(200).collect();
-    FileError::new(name, line, format!("{what}, in {}: {cure}", quoted(shown.trim())))
+    FileError::new(
+        name,
+        line,
+        format!("{what}, in {}: {cure}", quoted(shown.trim())),
+    )
 }
 
 pub(crate) fn parse(name: &str, text: &str) -> Result<ProblemFile, FileError> {
-    let lines: Vec<usize> = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+    let lines: Vec<usize> = [0]
+        .into_iter()
+        .chain(text.match_indices('\n').map(|(at, _)| at + 1))
+        .collect();
     let table = DeTable::parse(text).map_err(|error| syntax_error(name, text, &lines, &error))?;
     let value = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
     let mut file = ProblemFile {
-        case: Draft { outlines: Vec::new(), ..Draft::default() }.into(),
+        case: Draft {
+            outlines: Vec::new(),
+            ..Draft::default()
+        }
+        .into(),
         name: name.into(),
         lines: HashMap::new(),
     };
-    file.root(Located { file: name, lines: &lines, key: "", value: &value })?;
+    file.root(Located {
+        file: name,
+        lines: &lines,
+        key: "",
+        value: &value,
+    })?;
     Ok(file)
 }

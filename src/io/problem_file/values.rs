@@ -35,15 +35,26 @@ impl<'a> Located<'a> {
     }
 
     pub(super) fn get(self, key: &'a str) -> Option<Self> {
-        self.value.get_ref().get(key).map(|value| Self { key, value, ..self })
+        self.value
+            .get_ref()
+            .get(key)
+            .map(|value| Self { key, value, ..self })
     }
 
     /// A table's entries, in the file's order.
     pub(super) fn entries(self) -> Result<Vec<Self>, FileError> {
         let Some(table) = self.value.get_ref().as_table() else {
-            return self.expected("a table, with its name in single square brackets on a line of its own");
+            return self
+                .expected("a table, with its name in single square brackets on a line of its own");
         };
-        let mut entries: Vec<_> = table.iter().map(|(key, value)| Self { key: key.get_ref(), value, ..self }).collect();
+        let mut entries: Vec<_> = table
+            .iter()
+            .map(|(key, value)| Self {
+                key: key.get_ref(),
+                value,
+                ..self
+            })
+            .collect();
         entries.sort_by_key(|entry| entry.value.span().start);
         Ok(entries)
     }
@@ -75,16 +86,25 @@ impl<'a> Located<'a> {
     }
 
     pub(super) fn number(self) -> Result<f64, FileError> {
-        self.as_number().map_or_else(|| self.expected("a number, with no quotes"), Ok)
+        self.as_number()
+            .map_or_else(|| self.expected("a number, with no quotes"), Ok)
     }
 
     pub(super) fn whole<T: TryFrom<i64>>(self) -> Result<T, FileError> {
         let exact = || {
-            self.as_number().filter(|number| number.fract() == 0.0 && number.abs() < 1e15).map(|number| number as i64)
+            self.as_number()
+                .filter(|number| number.fract() == 0.0 && number.abs() < 1e15)
+                .map(|number| number as i64)
         };
-        let whole =
-            self.as_integer().or_else(exact).filter(|&whole| whole >= 0).and_then(|whole| whole.try_into().ok());
-        whole.map_or_else(|| self.expected("a whole number, 0 or more, with no quotes"), Ok)
+        let whole = self
+            .as_integer()
+            .or_else(exact)
+            .filter(|&whole| whole >= 0)
+            .and_then(|whole| whole.try_into().ok());
+        whole.map_or_else(
+            || self.expected("a whole number, 0 or more, with no quotes"),
+            Ok,
+        )
     }
 
     pub(super) fn wholes(self, what: &str) -> Result<Vec<usize>, FileError> {
@@ -92,7 +112,12 @@ impl<'a> Located<'a> {
     }
 
     pub(super) fn pair(self, what: &str) -> Result<[f64; 2], FileError> {
-        match self.items(what)?.into_iter().map(Self::as_number).collect::<Vec<_>>()[..] {
+        match self
+            .items(what)?
+            .into_iter()
+            .map(Self::as_number)
+            .collect::<Vec<_>>()[..]
+        {
             [Some(a), Some(b)] => Ok([a, b]),
             _ => self.expected(what),
         }
@@ -107,21 +132,36 @@ impl<'a> Located<'a> {
     }
 
     pub(super) fn choice<T: Choice>(self) -> Result<T, FileError> {
-        let name = self.name_among(self.as_text().unwrap_or_default(), &T::names().collect::<Vec<_>>())?;
+        let name = self.name_among(
+            self.as_text().unwrap_or_default(),
+            &T::names().collect::<Vec<_>>(),
+        )?;
         Ok(T::named(name).expect("it is one of the names"))
     }
 
     /// The name that `word` spells, in any letter case.
-    pub(super) fn name_among(self, word: &str, names: &[&'static str]) -> Result<&'static str, FileError> {
-        if let Some(found) = names.iter().find(|name| name.eq_ignore_ascii_case(word.trim())) {
+    pub(super) fn name_among(
+        self,
+        word: &str,
+        names: &[&'static str],
+    ) -> Result<&'static str, FileError> {
+        if let Some(found) = names
+            .iter()
+            .find(|name| name.eq_ignore_ascii_case(word.trim()))
+        {
             return Ok(found);
         }
-        let options = names.iter().map(|name| format!("\"{name}\"")).collect::<Vec<_>>().join(" or ");
+        let options = names
+            .iter()
+            .map(|name| format!("\"{name}\""))
+            .collect::<Vec<_>>()
+            .join(" or ");
         match nearest(word, names.iter().copied()) {
             _ if word.is_empty() => self.expected(&options),
-            Some(name) => {
-                self.refuse(format!("{} is unknown here: did you mean \"{name}\"? Use {options}", quoted(word)))
-            }
+            Some(name) => self.refuse(format!(
+                "{} is unknown here: did you mean \"{name}\"? Use {options}",
+                quoted(word)
+            )),
             None => self.refuse(format!("{} is unknown here: use {options}", quoted(word))),
         }
     }

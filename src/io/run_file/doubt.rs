@@ -16,11 +16,23 @@ const MOST_WITNESSES: usize = 2;
 pub(super) fn put(tensors: &mut Tensors, layouts: &mut Layouts, doubt: &Doubt) -> Vec<Vec<Sheet>> {
     let mut rows = Vec::new();
     let mut sheets = Vec::new();
-    for doubt in std::iter::successors(Some(doubt), |doubt| Some(&doubt.witness.as_ref()?.solution.doubt)) {
+    for doubt in std::iter::successors(Some(doubt), |doubt| {
+        Some(&doubt.witness.as_ref()?.solution.doubt)
+    }) {
         let witness = doubt.witness.as_ref();
-        rows.extend([doubt.floor, witness.and_then(|witness| witness.remainder).unwrap_or(f64::NAN)]);
+        rows.extend([
+            doubt.floor,
+            witness
+                .and_then(|witness| witness.remainder)
+                .unwrap_or(f64::NAN),
+        ]);
         if let Some(witness) = witness {
-            sheets.push(solution::put(tensors, layouts, &format!("witness{}.", sheets.len()), &witness.solution));
+            sheets.push(solution::put(
+                tensors,
+                layouts,
+                &format!("witness{}.", sheets.len()),
+                &witness.solution,
+            ));
         }
     }
     tensors.put_rows("doubts", 2, &rows);
@@ -37,13 +49,23 @@ pub(super) fn take(
     if rows.len() != sheets.len() + 1 || sheets.len() > MOST_WITNESSES {
         return Err(misfit("doubts"));
     }
-    let mut doubt = Doubt { floor: rows[sheets.len()][0], witness: None };
+    let mut doubt = Doubt {
+        floor: rows[sheets.len()][0],
+        witness: None,
+    };
     for (k, sheets) in sheets.into_iter().enumerate().rev() {
         let [floor, remainder] = rows[k];
-        let solution =
-            Arc::new(Solution { doubt, ..solution::take(tensors, layouts, &format!("witness{k}."), sheets, setup)? });
-        doubt =
-            Doubt { floor, witness: Some(Witness { solution, remainder: (!remainder.is_nan()).then_some(remainder) }) };
+        let solution = Arc::new(Solution {
+            doubt,
+            ..solution::take(tensors, layouts, &format!("witness{k}."), sheets, setup)?
+        });
+        doubt = Doubt {
+            floor,
+            witness: Some(Witness {
+                solution,
+                remainder: (!remainder.is_nan()).then_some(remainder),
+            }),
+        };
     }
     Ok(doubt)
 }

@@ -39,7 +39,16 @@ pub(crate) fn is_run(path: &Path) -> bool {
 }
 
 fn pack(outcome: &Outcome) -> Tensors {
-    let (Outcome { case, solution, termination, history, memory }, mut tensors) = (outcome, Tensors::default());
+    let (
+        Outcome {
+            case,
+            solution,
+            termination,
+            history,
+            memory,
+        },
+        mut tensors,
+    ) = (outcome, Tensors::default());
     let mut layouts = Layouts::default();
     let mut contents = stored::Contents {
         stopped: termination.stopped.name().into(),
@@ -51,9 +60,18 @@ fn pack(outcome: &Outcome) -> Tensors {
     history::put(&mut tensors, &mut layouts, &mut contents, history, solution);
     optimiser::put(&mut tensors, memory);
     tensors.texts.insert("problem".into(), writer::write(case));
-    tensors.texts.insert("contents".into(), serde_json::to_string(&contents).expect("the fields are plain"));
-    tensors.put("seconds_loss_and_estimate", &[termination.seconds, termination.loss, termination.estimate]);
-    termination.tolerance.into_iter().for_each(|tolerance| tensors.put("tolerance", &[tolerance]));
+    tensors.texts.insert(
+        "contents".into(),
+        serde_json::to_string(&contents).expect("the fields are plain"),
+    );
+    tensors.put(
+        "seconds_loss_and_estimate",
+        &[termination.seconds, termination.loss, termination.estimate],
+    );
+    termination
+        .tolerance
+        .into_iter()
+        .for_each(|tolerance| tensors.put("tolerance", &[tolerance]));
     tensors
 }
 
@@ -80,15 +98,36 @@ fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
     let stopped = Stopped::named(&contents.stopped).ok_or_else(|| misfit("contents"))?;
     let [seconds, loss, estimate] = tensors.array("seconds_loss_and_estimate")?;
     let doubt = if tensors.has("doubts") {
-        doubt::take(tensors, &layouts, std::mem::take(&mut contents.witnesses), &setup)?
+        doubt::take(
+            tensors,
+            &layouts,
+            std::mem::take(&mut contents.witnesses),
+            &setup,
+        )?
     } else {
         Doubt::of_estimate(estimate, setup.problem.equation.is_eigen())
     };
-    let solution = solution::take(tensors, &layouts, "", std::mem::take(&mut contents.sheets), &setup)?;
+    let solution = solution::take(
+        tensors,
+        &layouts,
+        "",
+        std::mem::take(&mut contents.sheets),
+        &setup,
+    )?;
     let solution = Arc::new(Solution { doubt, ..solution });
-    let tolerance =
-        tensors.has("tolerance").then(|| tensors.array("tolerance")).transpose()?.map(|[tolerance]| tolerance);
-    let termination = Termination { stopped, seconds, iterations: contents.iterations, loss, estimate, tolerance };
+    let tolerance = tensors
+        .has("tolerance")
+        .then(|| tensors.array("tolerance"))
+        .transpose()?
+        .map(|[tolerance]| tolerance);
+    let termination = Termination {
+        stopped,
+        seconds,
+        iterations: contents.iterations,
+        loss,
+        estimate,
+        tolerance,
+    };
     Ok(Outcome {
         case,
         history: history::take(tensors, &layouts, contents, &solution, &setup)?,
@@ -98,9 +137,17 @@ fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
     })
 }
 
-fn open<T>(path: &Path, read: impl FnOnce(&str, &Tensors) -> Result<T, Flaw>) -> Result<T, FileError> {
-    let (name, bytes) = (path.display().to_string(), text::read_bytes(path, MOST_MEGABYTES)?);
-    Tensors::decode(&bytes).and_then(|tensors| read(&name, &tensors)).map_err(|flaw| FileError::new(&name, None, flaw))
+fn open<T>(
+    path: &Path,
+    read: impl FnOnce(&str, &Tensors) -> Result<T, Flaw>,
+) -> Result<T, FileError> {
+    let (name, bytes) = (
+        path.display().to_string(),
+        text::read_bytes(path, MOST_MEGABYTES)?,
+    );
+    Tensors::decode(&bytes)
+        .and_then(|tensors| read(&name, &tensors))
+        .map_err(|flaw| FileError::new(&name, None, flaw))
 }
 
 pub(super) fn read_problem(path: &Path) -> Result<ProblemFile, FileError> {
@@ -114,8 +161,17 @@ pub(crate) fn load_run(path: &Path) -> Result<Outcome, FileError> {
 /// If writing fails, a file already there stays whole.
 pub(crate) fn save_run(outcome: &Outcome, path: &Path) -> Result<(), FileError> {
     let name = path.display().to_string();
-    let too_large = || FileError::new(&name, None, format!("not saved, as a run's limit is {MOST_MEGABYTES} MB"));
-    let bytes = pack(outcome).encode().ok().filter(|bytes| bytes.len() as u64 <= MOST_MEGABYTES << 20);
+    let too_large = || {
+        FileError::new(
+            &name,
+            None,
+            format!("not saved, as a run's limit is {MOST_MEGABYTES} MB"),
+        )
+    };
+    let bytes = pack(outcome)
+        .encode()
+        .ok()
+        .filter(|bytes| bytes.len() as u64 <= MOST_MEGABYTES << 20);
     super::save(path, &bytes.ok_or_else(too_large)?)
 }
 

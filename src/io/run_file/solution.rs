@@ -8,19 +8,45 @@ use crate::numerics::solution::{Doubt, Intensity, Measured, Solution};
 use crate::numerics::train::Setup;
 
 /// The names of its arrays start with `prefix`.
-pub(super) fn put(tensors: &mut Tensors, layouts: &mut Layouts, prefix: &str, solution: &Solution) -> Vec<Sheet> {
+pub(super) fn put(
+    tensors: &mut Tensors,
+    layouts: &mut Layouts,
+    prefix: &str,
+    solution: &Solution,
+) -> Vec<Sheet> {
     let terms = &solution.intensities;
-    let term = |term: &Intensity| [term.corner as f64, term.exponent, term.trained.unwrap_or(f64::NAN)];
-    let (gammas, errors): (Vec<_>, Vec<_>) =
-        terms.iter().flat_map(|term| &term.gammas).map(|gamma| (gamma.value, gamma.error)).unzip();
-    tensors.put_rows(&format!("{prefix}terms"), 3, &terms.iter().flat_map(term).collect::<Vec<_>>());
-    tensors.put_rows(&format!("{prefix}gammas"), terms.first().map_or(1, |term| term.gammas.len()), &gammas);
+    let term = |term: &Intensity| {
+        [
+            term.corner as f64,
+            term.exponent,
+            term.trained.unwrap_or(f64::NAN),
+        ]
+    };
+    let (gammas, errors): (Vec<_>, Vec<_>) = terms
+        .iter()
+        .flat_map(|term| &term.gammas)
+        .map(|gamma| (gamma.value, gamma.error))
+        .unzip();
+    tensors.put_rows(
+        &format!("{prefix}terms"),
+        3,
+        &terms.iter().flat_map(term).collect::<Vec<_>>(),
+    );
+    tensors.put_rows(
+        &format!("{prefix}gammas"),
+        terms.first().map_or(1, |term| term.gammas.len()),
+        &gammas,
+    );
     tensors.put(&format!("{prefix}gammas.errors"), &errors);
     tensors.put(&format!("{prefix}eigenvalues"), &solution.eigenvalues);
     if !solution.mixed_modes.is_empty() {
         tensors.put(
             &format!("{prefix}mixed_modes"),
-            &solution.mixed_modes.iter().map(|&mode| mode as f64).collect::<Vec<_>>(),
+            &solution
+                .mixed_modes
+                .iter()
+                .map(|&mode| mode as f64)
+                .collect::<Vec<_>>(),
         );
     }
     summands::put(tensors, layouts, prefix, solution)
@@ -29,10 +55,18 @@ pub(super) fn put(tensors: &mut Tensors, layouts: &mut Layouts, prefix: &str, so
 /// The stored terms are trusted, so that a better way to find them changes no saved run.
 fn intensities(tensors: &Tensors, prefix: &str, problem: &Problem) -> Result<Vec<Intensity>, Flaw> {
     let [terms, gammas] = ["terms", "gammas"].map(|name| format!("{prefix}{name}"));
-    let (terms, modes, gammas) = (tensors.rows::<3>(&terms)?, tensors.width(&gammas).max(1), tensors.list(&gammas)?);
+    let (terms, modes, gammas) = (
+        tensors.rows::<3>(&terms)?,
+        tensors.width(&gammas).max(1),
+        tensors.list(&gammas)?,
+    );
     let is_sound = |&[corner, exponent, _]: &[f64; 3]| {
         corner >= 0.0
-            && problem.domain.corners.get(corner as usize).is_some_and(|corner| !corner.sectors.is_empty())
+            && problem
+                .domain
+                .corners
+                .get(corner as usize)
+                .is_some_and(|corner| !corner.sectors.is_empty())
             && exponent > 0.0
     };
     if gammas.len() != terms.len() * modes || !terms.iter().all(is_sound) {
@@ -43,14 +77,22 @@ fn intensities(tensors: &Tensors, prefix: &str, problem: &Problem) -> Result<Vec
         .unwrap_or_default()
         .into_iter()
         .chain(std::iter::repeat(f64::NAN));
-    let gammas: Vec<_> = gammas.into_iter().zip(errors).map(|(value, error)| Measured { value, error }).collect();
+    let gammas: Vec<_> = gammas
+        .into_iter()
+        .zip(errors)
+        .map(|(value, error)| Measured { value, error })
+        .collect();
     let intensity = |(&[corner, exponent, trained], gammas): (&[f64; 3], &[Measured])| Intensity {
         corner: corner as usize,
         exponent,
         gammas: gammas.into(),
         trained: Some(trained).filter(|gamma| !gamma.is_nan()),
     };
-    Ok(terms.iter().zip(gammas.chunks(modes)).map(intensity).collect())
+    Ok(terms
+        .iter()
+        .zip(gammas.chunks(modes))
+        .map(intensity)
+        .collect())
 }
 
 pub(super) fn take(
@@ -77,6 +119,14 @@ pub(super) fn take(
     let (equation, modes) = (solution.problem.equation, solution.eigenvalues.len());
     let counts = solution.intensities.iter().map(|term| term.gammas.len());
     let mut counts = counts.chain([modes, solution.summands.len()]);
-    let misfits = if equation.is_eigen() { counts.any(|count| count != equation.unknowns()) } else { modes > 0 };
-    if misfits { Err(misfit("eigenvalues")) } else { Ok(solution) }
+    let misfits = if equation.is_eigen() {
+        counts.any(|count| count != equation.unknowns())
+    } else {
+        modes > 0
+    };
+    if misfits {
+        Err(misfit("eigenvalues"))
+    } else {
+        Ok(solution)
+    }
 }

@@ -47,9 +47,24 @@ pub(crate) struct Intervention {
 }
 
 impl Intervention {
-    pub(in crate::io) fn new(&train::Intervention { iteration, control, value }: &train::Intervention) -> Self {
-        let term = if let train::Control::Gamma(term) = control { Some(term + 1) } else { None };
-        Self { iteration, setting: control.key().into(), term, value }
+    pub(in crate::io) fn new(
+        &train::Intervention {
+            iteration,
+            control,
+            value,
+        }: &train::Intervention,
+    ) -> Self {
+        let term = if let train::Control::Gamma(term) = control {
+            Some(term + 1)
+        } else {
+            None
+        };
+        Self {
+            iteration,
+            setting: control.key().into(),
+            term,
+            value,
+        }
     }
 }
 
@@ -98,11 +113,19 @@ struct Mode {
 
 impl Mode {
     fn new(mode: &CornerMode) -> Self {
-        Self { exponent: mode.exponent, sine: mode.sine, confluent: mode.confluent.clone() }
+        Self {
+            exponent: mode.exponent,
+            sine: mode.sine,
+            confluent: mode.confluent.clone(),
+        }
     }
 
     fn restore(&self) -> CornerMode {
-        CornerMode { exponent: self.exponent, sine: self.sine, confluent: self.confluent.clone() }
+        CornerMode {
+            exponent: self.exponent,
+            sine: self.sine,
+            confluent: self.confluent.clone(),
+        }
     }
 }
 
@@ -112,28 +135,64 @@ impl Wedge {
     }
 
     fn modes(&self) -> Vec<CornerMode> {
-        let series = self.exponents.iter().map(|&exponent| Self::listed(exponent, self.sine));
-        series.chain(self.jumps.then(CornerMode::angle)).chain(self.more.iter().map(Mode::restore)).collect()
+        let series = self
+            .exponents
+            .iter()
+            .map(|&exponent| Self::listed(exponent, self.sine));
+        series
+            .chain(self.jumps.then(CornerMode::angle))
+            .chain(self.more.iter().map(Mode::restore))
+            .collect()
     }
 }
 
 /// A power, perhaps divided by the nearest whole one.
 fn mode(exponent: f64, sine: bool, divided: bool) -> CornerMode {
-    CornerMode { exponent, sine, confluent: divided.then(|| exponent.round()).into_iter().collect() }
+    CornerMode {
+        exponent,
+        sine,
+        confluent: divided.then(|| exponent.round()).into_iter().collect(),
+    }
 }
 
 impl Harmonics {
-    pub(in crate::io) fn new(&PatchBasis { degree, angle, ref modes }: &PatchBasis) -> Self {
+    pub(in crate::io) fn new(
+        &PatchBasis {
+            degree,
+            angle,
+            ref modes,
+        }: &PatchBasis,
+    ) -> Self {
         let sine = modes.first().is_none_or(|mode| mode.sine);
-        let is_listed = |mode: &&CornerMode| mode.exponent > 0.0 && **mode == Wedge::listed(mode.exponent, sine);
-        let exponents: Vec<_> = modes.iter().take_while(is_listed).map(|mode| mode.exponent).collect();
+        let is_listed = |mode: &&CornerMode| {
+            mode.exponent > 0.0 && **mode == Wedge::listed(mode.exponent, sine)
+        };
+        let exponents: Vec<_> = modes
+            .iter()
+            .take_while(is_listed)
+            .map(|mode| mode.exponent)
+            .collect();
         let jumps = modes.get(exponents.len()) == Some(&CornerMode::angle());
-        let more = modes[exponents.len() + usize::from(jumps)..].iter().map(Mode::new).collect();
-        Self { degree, wedge: (!modes.is_empty()).then_some(Wedge { angle, sine, exponents, jumps, more }) }
+        let more = modes[exponents.len() + usize::from(jumps)..]
+            .iter()
+            .map(Mode::new)
+            .collect();
+        Self {
+            degree,
+            wedge: (!modes.is_empty()).then_some(Wedge {
+                angle,
+                sine,
+                exponents,
+                jumps,
+                more,
+            }),
+        }
     }
 
     pub(super) fn restore(self) -> Option<PatchBasis> {
-        let (angle, modes) = self.wedge.map_or((0.0, Vec::new()), |wedge| (wedge.angle, wedge.modes()));
+        let (angle, modes) = self
+            .wedge
+            .map_or((0.0, Vec::new()), |wedge| (wedge.angle, wedge.modes()));
         (self.degree <= MOST && modes.iter().all(CornerMode::is_sound)).then_some(PatchBasis {
             degree: self.degree,
             angle,
@@ -171,14 +230,31 @@ struct Flux {
 
 impl Ansatz {
     pub(in crate::io) fn new(ansatz: &solution::Ansatz) -> Self {
-        let band =
-            |band: &enriched::Band| Band { terms: Terms::new(&band.terms), modes: band.modes.clone(), part: band.part };
-        let flux = |&enriched::EdgeFlux { corner, exponent, carrier, reach }| Flux { corner, exponent, carrier, reach };
+        let band = |band: &enriched::Band| Band {
+            terms: Terms::new(&band.terms),
+            modes: band.modes.clone(),
+            part: band.part,
+        };
+        let flux = |&enriched::EdgeFlux {
+                        corner,
+                        exponent,
+                        carrier,
+                        reach,
+                    }| Flux {
+            corner,
+            exponent,
+            carrier,
+            reach,
+        };
         Self {
             bands: ansatz.bands.iter().map(band).collect(),
             carriers: Terms::new(&ansatz.carriers),
             fluxes: ansatz.fluxes.iter().map(flux).collect(),
-            lenses: ansatz.lenses.iter().map(|lens| [lens.at.re, lens.at.im, lens.width]).collect(),
+            lenses: ansatz
+                .lenses
+                .iter()
+                .map(|lens| [lens.at.re, lens.at.im, lens.width])
+                .collect(),
         }
     }
 
@@ -189,17 +265,35 @@ impl Ansatz {
             let terms = terms.restore(&problem.parts().get(part)?.domain)?;
             (modes.end <= MOST).then_some(enriched::Band { terms, modes, part })
         };
-        let flux = |Flux { corner, exponent, carrier, reach }| {
-            (corner < domain.corners.len() && carrier < carriers.len()).then_some(enriched::EdgeFlux {
-                corner,
-                exponent,
-                carrier,
-                reach,
-            })
+        let flux = |Flux {
+                        corner,
+                        exponent,
+                        carrier,
+                        reach,
+                    }| {
+            (corner < domain.corners.len() && carrier < carriers.len()).then_some(
+                enriched::EdgeFlux {
+                    corner,
+                    exponent,
+                    carrier,
+                    reach,
+                },
+            )
         };
-        let lenses =
-            self.lenses.iter().map(|&[x, y, width]| enrichment::Lens { at: Point::new(x, y), width }).collect();
-        Some(solution::Ansatz { lenses, bands: all(self.bands, band)?, fluxes: all(self.fluxes, flux)?, carriers })
+        let lenses = self
+            .lenses
+            .iter()
+            .map(|&[x, y, width]| enrichment::Lens {
+                at: Point::new(x, y),
+                width,
+            })
+            .collect();
+        Some(solution::Ansatz {
+            lenses,
+            bands: all(self.bands, band)?,
+            fluxes: all(self.fluxes, flux)?,
+            carriers,
+        })
     }
 }
 
@@ -243,9 +337,24 @@ struct Pole {
 
 impl Terms {
     fn new(terms: &enrichment::Terms) -> Self {
-        let cutoff =
-            |&enrichment::Cutoff { corner, exponent, radius, decay }| Cutoff { corner, exponent, radius, decay };
-        let pole = |&enrichment::Pole { chart, at, size, orders, logarithm }| Pole {
+        let cutoff = |&enrichment::Cutoff {
+                          corner,
+                          exponent,
+                          radius,
+                          decay,
+                      }| Cutoff {
+            corner,
+            exponent,
+            radius,
+            decay,
+        };
+        let pole = |&enrichment::Pole {
+                        chart,
+                        at,
+                        size,
+                        orders,
+                        logarithm,
+                    }| Pole {
             chart,
             at: [at.re, at.im],
             size,
@@ -266,17 +375,37 @@ impl Terms {
     }
 
     fn restore(self, domain: &Domain) -> Option<enrichment::Terms> {
-        let cutoff = |Cutoff { corner, exponent, radius, decay }| {
-            (corner < domain.corners.len()).then_some(enrichment::Cutoff { corner, exponent, radius, decay })
+        let cutoff = |Cutoff {
+                          corner,
+                          exponent,
+                          radius,
+                          decay,
+                      }| {
+            (corner < domain.corners.len()).then_some(enrichment::Cutoff {
+                corner,
+                exponent,
+                radius,
+                decay,
+            })
         };
         Some(match self {
-            Self::Polynomials { degree, reach } => {
-                (degree <= MOST).then_some(enrichment::Terms::Polynomials(enrichment::Polynomials { degree, reach }))?
-            }
+            Self::Polynomials { degree, reach } => (degree <= MOST).then_some(
+                enrichment::Terms::Polynomials(enrichment::Polynomials { degree, reach }),
+            )?,
             Self::Cutoff(terms) => enrichment::Terms::Cutoff(all(terms, cutoff)?),
-            Self::Series { order, families, poles } => {
+            Self::Series {
+                order,
+                families,
+                poles,
+            } => {
                 let families = all(families, |family| family.restore(domain))?;
-                let pole = |Pole { chart, at: [x, y], size, orders, logarithm }| {
+                let pole = |Pole {
+                                chart,
+                                at: [x, y],
+                                size,
+                                orders,
+                                logarithm,
+                            }| {
                     let at = Point::new(x, y);
                     (orders <= MOST && chart <= families.len()).then_some(enrichment::Pole {
                         chart,
@@ -286,7 +415,11 @@ impl Terms {
                         logarithm,
                     })
                 };
-                enrichment::Terms::Series(enrichment::Series { order, poles: all(poles, pole)?, families })
+                enrichment::Terms::Series(enrichment::Series {
+                    order,
+                    poles: all(poles, pole)?,
+                    families,
+                })
             }
         })
     }
@@ -315,10 +448,24 @@ struct Power {
 }
 
 impl Family {
-    fn new(&enrichment::Family { corner, anchor, slit, offset, ref powers }: &enrichment::Family) -> Self {
+    fn new(
+        &enrichment::Family {
+            corner,
+            anchor,
+            slit,
+            offset,
+            ref powers,
+        }: &enrichment::Family,
+    ) -> Self {
         // A corner with both parts spells all its functions out.
-        let is_uniform = powers.iter().all(|power| power.mode.sine == powers[0].mode.sine);
-        let power = |&enrichment::Power { mode: ref own, corrections, companions }| {
+        let is_uniform = powers
+            .iter()
+            .all(|power| power.mode.sine == powers[0].mode.sine);
+        let power = |&enrichment::Power {
+                         mode: ref own,
+                         corrections,
+                         companions,
+                     }| {
             let divided = !own.confluent.is_empty();
             let is_plain = is_uniform && *own == mode(own.exponent, powers[0].mode.sine, divided);
             Power {
@@ -329,13 +476,35 @@ impl Family {
                 companions,
             }
         };
-        Self { corner, anchor: anchor.map(|p| [p.re, p.im]), slit, offset, powers: powers.iter().map(power).collect() }
+        Self {
+            corner,
+            anchor: anchor.map(|p| [p.re, p.im]),
+            slit,
+            offset,
+            powers: powers.iter().map(power).collect(),
+        }
     }
 
     fn restore(self, domain: &Domain) -> Option<enrichment::Family> {
-        let Self { corner, anchor, slit, offset, powers } = self;
-        let sine = domain.corners.get(corner).filter(|_| anchor.is_some() || corner < domain.loops[0].end)?.is_sine();
-        let power = |Power { exponent, divided, mode: full, corrections, companions }| {
+        let Self {
+            corner,
+            anchor,
+            slit,
+            offset,
+            powers,
+        } = self;
+        let sine = domain
+            .corners
+            .get(corner)
+            .filter(|_| anchor.is_some() || corner < domain.loops[0].end)?
+            .is_sine();
+        let power = |Power {
+                         exponent,
+                         divided,
+                         mode: full,
+                         corrections,
+                         companions,
+                     }| {
             let mode = full.map_or_else(|| mode(exponent, sine, divided), |full| full.restore());
             (mode.is_sound() && corrections.max(companions) <= MOST).then_some(enrichment::Power {
                 mode,

@@ -9,7 +9,8 @@ use crate::math::{Curve, Point};
 use crate::model::{Extent, Mesh, Node, Problem, Well};
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{
-    Body, Coupling, Enriched, Patches, Piecewise, Solution, Summand, basis::Expansion, layout::Layout,
+    Body, Coupling, Enriched, Patches, Piecewise, Solution, Summand, basis::Expansion,
+    layout::Layout,
 };
 use crate::numerics::train::{Method, Setup};
 
@@ -23,36 +24,88 @@ fn index(number: f64) -> Option<usize> {
 }
 
 fn put_layout(tensors: &mut Tensors, name: &str, Layout { mesh, cuts, .. }: &Layout) {
-    let nodes: Vec<_> = mesh.nodes.iter().flat_map(|node| [node.at.re, node.at.im, number(node.corner)]).collect();
+    let nodes: Vec<_> = mesh
+        .nodes
+        .iter()
+        .flat_map(|node| [node.at.re, node.at.im, number(node.corner)])
+        .collect();
     let row = |(nodes, boundary_facets): (&[usize; 3], &[Option<usize>; 3])| {
-        nodes.map(Some).into_iter().chain(*boundary_facets).map(number)
+        nodes
+            .map(Some)
+            .into_iter()
+            .chain(*boundary_facets)
+            .map(number)
     };
-    let triangles: Vec<_> = mesh.triangles.iter().zip(&mesh.boundary_facets).flat_map(row).collect();
+    let triangles: Vec<_> = mesh
+        .triangles
+        .iter()
+        .zip(&mesh.boundary_facets)
+        .flat_map(row)
+        .collect();
     tensors.put_rows(&format!("{name}.nodes"), 3, &nodes);
     tensors.put_rows(&format!("{name}.triangles"), 6, &triangles);
     if !cuts.is_empty() {
         let row = |&Curve { start, end, bulge }| [start.re, start.im, end.re, end.im, bulge];
-        tensors.put_rows(&format!("{name}.cuts"), 5, &cuts.iter().flat_map(row).collect::<Vec<_>>());
+        tensors.put_rows(
+            &format!("{name}.cuts"),
+            5,
+            &cuts.iter().flat_map(row).collect::<Vec<_>>(),
+        );
     }
 }
 
 fn take_layout(tensors: &Tensors, name: &str, problem: &Problem) -> Result<Layout, Flaw> {
-    let cut = |[a, b, c, d, bulge]: [f64; 5]| Curve { start: Point::new(a, b), end: Point::new(c, d), bulge };
-    let cuts: Vec<_> = tensors.rows(&format!("{name}.cuts")).unwrap_or_default().into_iter().map(cut).collect();
-    if !cuts.iter().all(|cut| (f64::MIN_POSITIVE..10.0).contains(&cut.length()) && cut.start.l1_norm() < 3.0) {
+    let cut = |[a, b, c, d, bulge]: [f64; 5]| Curve {
+        start: Point::new(a, b),
+        end: Point::new(c, d),
+        bulge,
+    };
+    let cuts: Vec<_> = tensors
+        .rows(&format!("{name}.cuts"))
+        .unwrap_or_default()
+        .into_iter()
+        .map(cut)
+        .collect();
+    if !cuts
+        .iter()
+        .all(|cut| (f64::MIN_POSITIVE..10.0).contains(&cut.length()) && cut.start.l1_norm() < 3.0)
+    {
         return Err(misfit(name));
     }
-    let fitted = (!cuts.is_empty()).then(|| problem.cut(&cuts)).transpose().map_err(|_| misfit(name))?;
+    let fitted = (!cuts.is_empty())
+        .then(|| problem.cut(&cuts))
+        .transpose()
+        .map_err(|_| misfit(name))?;
     let problem = fitted.as_ref().unwrap_or(problem);
-    let node =
-        |[x, y, corner]: [f64; 3]| Node { at: Point::new(x, y), inside: Point::new(x, y), corner: index(corner) };
-    let nodes: Vec<_> = tensors.rows(&format!("{name}.nodes"))?.into_iter().map(node).collect();
-    let triangle =
-        |[a, b, c, boundary_facets @ ..]: [f64; 6]| ([a, b, c].map(|node| node as usize), boundary_facets.map(index));
-    let (triangles, boundary_facets): (Vec<_>, Vec<[Option<usize>; 3]>) =
-        tensors.rows(&format!("{name}.triangles"))?.into_iter().map(triangle).unzip();
-    let sound = |node: &Node| node.at.l1_norm() < 3.0 && node.corner.is_none_or(|i| i < problem.domain.corners.len());
-    let is_stray = boundary_facets.iter().flatten().flatten().any(|&face: &usize| face >= problem.domain.face_count());
+    let node = |[x, y, corner]: [f64; 3]| Node {
+        at: Point::new(x, y),
+        inside: Point::new(x, y),
+        corner: index(corner),
+    };
+    let nodes: Vec<_> = tensors
+        .rows(&format!("{name}.nodes"))?
+        .into_iter()
+        .map(node)
+        .collect();
+    let triangle = |[a, b, c, boundary_facets @ ..]: [f64; 6]| {
+        (
+            [a, b, c].map(|node| node as usize),
+            boundary_facets.map(index),
+        )
+    };
+    let (triangles, boundary_facets): (Vec<_>, Vec<[Option<usize>; 3]>) = tensors
+        .rows(&format!("{name}.triangles"))?
+        .into_iter()
+        .map(triangle)
+        .unzip();
+    let sound = |node: &Node| {
+        node.at.l1_norm() < 3.0 && node.corner.is_none_or(|i| i < problem.domain.corners.len())
+    };
+    let is_stray = boundary_facets
+        .iter()
+        .flatten()
+        .flatten()
+        .any(|&face: &usize| face >= problem.domain.face_count());
     if is_stray
         || triangles.is_empty()
         || !nodes.iter().all(sound)
@@ -60,8 +113,15 @@ fn take_layout(tensors: &Tensors, name: &str, problem: &Problem) -> Result<Layou
     {
         return Err(misfit(name));
     }
-    let layout = Layout::new(&problem.domain, Mesh::fixed(&problem.domain, nodes, triangles, boundary_facets));
-    if layout.patches.iter().any(|patch| patch.quads.is_empty()) { Err(misfit(name)) } else { Ok(layout) }
+    let layout = Layout::new(
+        &problem.domain,
+        Mesh::fixed(&problem.domain, nodes, triangles, boundary_facets),
+    );
+    if layout.patches.iter().any(|patch| patch.quads.is_empty()) {
+        Err(misfit(name))
+    } else {
+        Ok(layout)
+    }
 }
 
 fn put_network(tensors: &mut Tensors, name: &str, model: &Enriched) {
@@ -69,27 +129,46 @@ fn put_network(tensors: &mut Tensors, name: &str, model: &Enriched) {
     tensors.put(&format!("{name}.coefficients"), &model.coefficients);
     for (n, network) in model.networks.iter().enumerate() {
         for (l, (inputs, matrix, biases)) in network.layers().into_iter().enumerate() {
-            tensors.put_rows(&format!("{name}.network{n}.layer{l}.weight"), inputs, matrix);
+            tensors.put_rows(
+                &format!("{name}.network{n}.layer{l}.weight"),
+                inputs,
+                matrix,
+            );
             tensors.put(&format!("{name}.network{n}.layer{l}.bias"), biases);
         }
     }
 }
 
-fn take_network(tensors: &Tensors, name: &str, ansatz: stored::Ansatz, setup: &Setup) -> Result<Enriched, Flaw> {
+fn take_network(
+    tensors: &Tensors,
+    name: &str,
+    ansatz: stored::Ansatz,
+    setup: &Setup,
+) -> Result<Enriched, Flaw> {
     let Setup { problem, plan, .. } = setup;
     let ansatz = Arc::new(ansatz.restore(problem).ok_or_else(|| misfit(name))?);
     let network = |n: usize| {
         let mut layers = Vec::new();
-        let names = (0..).map(|l| ["weight", "bias"].map(|part| format!("{name}.network{n}.layer{l}.{part}")));
+        let names = (0..)
+            .map(|l| ["weight", "bias"].map(|part| format!("{name}.network{n}.layer{l}.{part}")));
         for [weight, bias] in names.take_while(|[weight, _]| tensors.has(weight)) {
-            layers.push((tensors.width(&weight), tensors.list(&weight)?, tensors.list(&bias)?));
+            layers.push((
+                tensors.width(&weight),
+                tensors.list(&weight)?,
+                tensors.list(&bias)?,
+            ));
         }
-        let layers: Vec<_> =
-            layers.iter().map(|(inputs, matrix, biases)| (*inputs, &matrix[..], &biases[..])).collect();
+        let layers: Vec<_> = layers
+            .iter()
+            .map(|(inputs, matrix, biases)| (*inputs, &matrix[..], &biases[..]))
+            .collect();
         Weights::from_layers(&layers, plan.activation).ok_or_else(|| misfit(name))
     };
     let main = (plan.method != Method::SeriesOnly).then(|| ansatz.inputs(problem));
-    let inputs: Vec<_> = main.into_iter().chain(ansatz.fluxes.iter().map(|_| 2)).collect();
+    let inputs: Vec<_> = main
+        .into_iter()
+        .chain(ansatz.fluxes.iter().map(|_| 2))
+        .collect();
     let model = Enriched {
         networks: (0..inputs.len()).map(network).collect::<Result<_, _>>()?,
         factor: tensors.array::<1>(&format!("{name}.factor"))?[0],
@@ -98,7 +177,8 @@ fn take_network(tensors: &Tensors, name: &str, ansatz: stored::Ansatz, setup: &S
         patches: None,
     };
 
-    let fits = model.networks.iter().map(Weights::inputs).eq(inputs) && model.coefficients.len() == model.ansatz.len();
+    let fits = model.networks.iter().map(Weights::inputs).eq(inputs)
+        && model.coefficients.len() == model.ansatz.len();
     if fits { Ok(model) } else { Err(misfit(name)) }
 }
 
@@ -113,7 +193,11 @@ fn put_pieces(tensors: &mut Tensors, name: &str, piecewise: &Piecewise) -> Vec<s
     }
     tensors.put_rows(&format!("{name}.parts"), 3, &parts);
     tensors.put(&format!("{name}.coefficients"), &coefficients);
-    piecewise.pieces.iter().map(|(basis, _)| stored::Harmonics::new(basis)).collect()
+    piecewise
+        .pieces
+        .iter()
+        .map(|(basis, _)| stored::Harmonics::new(basis))
+        .collect()
 }
 
 fn take_pieces(
@@ -122,18 +206,30 @@ fn take_pieces(
     harmonics: Vec<stored::Harmonics>,
     layout: Arc<Layout>,
 ) -> Result<Piecewise, Flaw> {
-    let pieces: Option<Vec<_>> =
-        harmonics.into_iter().map(|stored| Some((stored.restore()?, Expansion::default()))).collect();
-    let mut pieces = pieces.filter(|pieces| pieces.len() == layout.patches.len()).ok_or_else(|| misfit(name))?;
+    let pieces: Option<Vec<_>> = harmonics
+        .into_iter()
+        .map(|stored| Some((stored.restore()?, Expansion::default())))
+        .collect();
+    let mut pieces = pieces
+        .filter(|pieces| pieces.len() == layout.patches.len())
+        .ok_or_else(|| misfit(name))?;
     let coefficients = tensors.list(&format!("{name}.coefficients"))?;
     let mut rest = coefficients.as_slice();
     for part in tensors.rows::<3>(&format!("{name}.parts"))? {
         let [patch, function, count] = part.map(|count| count as usize);
-        let piece = pieces.get_mut(patch).filter(|(harmonics, _)| function < harmonics.len());
-        let ((_, expansion), series) = piece.zip(rest.split_off(..count)).ok_or_else(|| misfit(name))?;
+        let piece = pieces
+            .get_mut(patch)
+            .filter(|(harmonics, _)| function < harmonics.len());
+        let ((_, expansion), series) = piece
+            .zip(rest.split_off(..count))
+            .ok_or_else(|| misfit(name))?;
         expansion.0.push((function, series.into()));
     }
-    Ok(Piecewise { layout, pieces, wells: Vec::new() })
+    Ok(Piecewise {
+        layout,
+        pieces,
+        wells: Vec::new(),
+    })
 }
 
 /// Writes which patch has which well's field, unless every patch has all of them.
@@ -148,7 +244,12 @@ fn put_wells(tensors: &mut Tensors, name: &str, piecewise: &Piecewise, wells: &[
     tensors.put_rows(&format!("{name}.wells"), 2, &rows);
 }
 
-fn take_wells(tensors: &Tensors, name: &str, patches: usize, wells: &[Well]) -> Result<Vec<Vec<Well>>, Flaw> {
+fn take_wells(
+    tensors: &Tensors,
+    name: &str,
+    patches: usize,
+    wells: &[Well],
+) -> Result<Vec<Vec<Well>>, Flaw> {
     let name = format!("{name}.wells");
     if !tensors.has(&name) {
         return Ok(vec![wells.to_vec(); patches]);
@@ -167,34 +268,59 @@ pub(super) struct Layouts(Vec<Arc<Layout>>);
 
 impl Layouts {
     pub(super) fn take(tensors: &Tensors, problem: &Problem) -> Result<Self, Flaw> {
-        let names = (0..).map(|k| format!("layout{k}")).take_while(|name| tensors.has(&format!("{name}.nodes")));
-        names.map(|name| take_layout(tensors, &name, problem).map(Arc::new)).collect::<Result<_, _>>().map(Self)
+        let names = (0..)
+            .map(|k| format!("layout{k}"))
+            .take_while(|name| tensors.has(&format!("{name}.nodes")));
+        names
+            .map(|name| take_layout(tensors, &name, problem).map(Arc::new))
+            .collect::<Result<_, _>>()
+            .map(Self)
     }
 
     /// Writes a layout unless it is known, and returns its place.
     fn put(&mut self, tensors: &mut Tensors, layout: &Arc<Layout>) -> usize {
-        self.0.iter().position(|known| Arc::ptr_eq(known, layout)).unwrap_or_else(|| {
-            put_layout(tensors, &format!("layout{}", self.0.len()), layout);
-            self.0.push(Arc::clone(layout));
-            self.0.len() - 1
-        })
+        self.0
+            .iter()
+            .position(|known| Arc::ptr_eq(known, layout))
+            .unwrap_or_else(|| {
+                put_layout(tensors, &format!("layout{}", self.0.len()), layout);
+                self.0.push(Arc::clone(layout));
+                self.0.len() - 1
+            })
     }
 }
 
-pub(super) fn put(tensors: &mut Tensors, layouts: &mut Layouts, prefix: &str, solution: &Solution) -> Vec<Sheet> {
+pub(super) fn put(
+    tensors: &mut Tensors,
+    layouts: &mut Layouts,
+    prefix: &str,
+    solution: &Solution,
+) -> Vec<Sheet> {
     let mut entries = Vec::new();
     for (k, summand) in solution.summands.iter().enumerate() {
         let name = format!("{prefix}sheet{k}");
-        tensors.put(&format!("{name}.scale_and_offset"), &[summand.scale, summand.offset]);
+        tensors.put(
+            &format!("{name}.scale_and_offset"),
+            &[summand.scale, summand.offset],
+        );
         entries.push(match &summand.body {
             Body::Enriched(model) => {
                 put_network(tensors, &name, model);
                 let ansatz = stored::Ansatz::new(&model.ansatz);
                 if let Some(patches) = &model.patches {
-                    let gains: Vec<_> = patches.couplings.iter().map(|coupling| coupling.gain).collect();
+                    let gains: Vec<_> = patches
+                        .couplings
+                        .iter()
+                        .map(|coupling| coupling.gain)
+                        .collect();
                     tensors.put(&format!("{name}.gains"), &gains);
-                    let harmonics = put_pieces(tensors, &format!("{name}.patches"), &patches.series);
-                    Sheet::Patches { ansatz, layout: layouts.put(tensors, &patches.series.layout), harmonics }
+                    let harmonics =
+                        put_pieces(tensors, &format!("{name}.patches"), &patches.series);
+                    Sheet::Patches {
+                        ansatz,
+                        layout: layouts.put(tensors, &patches.series.layout),
+                        harmonics,
+                    }
                 } else {
                     Sheet::Network(ansatz)
                 }
@@ -228,24 +354,58 @@ pub(super) fn take(
         let [scale, offset] = tensors.array(&format!("{name}.scale_and_offset"))?;
         let layout_at = |place: usize| layouts.0.get(place).cloned().ok_or_else(|| misfit(&name));
         let (body, z_mode) = match entry {
-            Sheet::Network(ansatz) => (Body::Enriched(Arc::new(take_network(tensors, &name, ansatz, setup)?)), None),
-            Sheet::Patches { ansatz, layout, harmonics } => {
-                let series = take_pieces(tensors, &format!("{name}.patches"), harmonics, layout_at(layout)?)?;
+            Sheet::Network(ansatz) => (
+                Body::Enriched(Arc::new(take_network(tensors, &name, ansatz, setup)?)),
+                None,
+            ),
+            Sheet::Patches {
+                ansatz,
+                layout,
+                harmonics,
+            } => {
+                let series = take_pieces(
+                    tensors,
+                    &format!("{name}.patches"),
+                    harmonics,
+                    layout_at(layout)?,
+                )?;
                 let gains = tensors.list(&format!("{name}.gains"))?;
                 if gains.len() != series.pieces.len() || problem.extent != Extent::Plane {
                     return Err(misfit(&name));
                 }
                 let couplings = Coupling::all(problem, &series.layout, gains);
-                let patches = Some(Arc::new(Patches { series, couplings, rayleigh: None }));
-                (Body::Enriched(Arc::new(Enriched { patches, ..take_network(tensors, &name, ansatz, setup)? })), None)
+                let patches = Some(Arc::new(Patches {
+                    series,
+                    couplings,
+                    rayleigh: None,
+                }));
+                (
+                    Body::Enriched(Arc::new(Enriched {
+                        patches,
+                        ..take_network(tensors, &name, ansatz, setup)?
+                    })),
+                    None,
+                )
             }
-            Sheet::Patchwork { layout, z_mode, harmonics } => {
+            Sheet::Patchwork {
+                layout,
+                z_mode,
+                harmonics,
+            } => {
                 let series = take_pieces(tensors, &name, harmonics, layout_at(layout)?)?;
                 let wells = take_wells(tensors, &name, series.pieces.len(), &problem.wells)?;
-                (Body::Piecewise(Arc::new(Piecewise { wells, ..series })), z_mode)
+                (
+                    Body::Piecewise(Arc::new(Piecewise { wells, ..series })),
+                    z_mode,
+                )
             }
         };
-        Ok(Summand { body, scale, offset, axial: z_mode.and_then(|n| problem.extent.mode(n)) })
+        Ok(Summand {
+            body,
+            scale,
+            offset,
+            axial: z_mode.and_then(|n| problem.extent.mode(n)),
+        })
     };
     entries.into_iter().enumerate().map(summand).collect()
 }

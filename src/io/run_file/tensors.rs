@@ -30,12 +30,16 @@ impl Tensors {
     }
 
     fn put_array(&mut self, name: &str, shape: Vec<usize>, values: &[f64]) {
-        let bytes = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+        let bytes = values
+            .iter()
+            .flat_map(|value| value.to_le_bytes())
+            .collect();
         self.arrays.insert(name.into(), (Dtype::F64, shape, bytes));
     }
 
     pub(super) fn put_bytes(&mut self, name: &str, bytes: &[u8]) {
-        self.arrays.insert(name.into(), (Dtype::U8, vec![bytes.len()], bytes.into()));
+        self.arrays
+            .insert(name.into(), (Dtype::U8, vec![bytes.len()], bytes.into()));
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = &str> {
@@ -52,14 +56,23 @@ impl Tensors {
 
     pub(super) fn list(&self, name: &str) -> Result<Vec<f64>, Flaw> {
         match self.arrays.get(name) {
-            Some((Dtype::F64, _, bytes)) => Ok(bytes.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect()),
+            Some((Dtype::F64, _, bytes)) => Ok(bytes
+                .as_chunks()
+                .0
+                .iter()
+                .copied()
+                .map(f64::from_le_bytes)
+                .collect()),
             _ => Err(damaged(format_args!("`{name}` is missing"))),
         }
     }
 
     /// The length of the rows of a matrix.
     pub(super) fn width(&self, name: &str) -> usize {
-        self.arrays.get(name).and_then(|(_, shape, _)| shape.get(1).copied()).unwrap_or(0)
+        self.arrays
+            .get(name)
+            .and_then(|(_, shape, _)| shape.get(1).copied())
+            .unwrap_or(0)
     }
 
     pub(super) fn rows<const N: usize>(&self, name: &str) -> Result<Vec<[f64; N]>, Flaw> {
@@ -74,14 +87,24 @@ impl Tensors {
     }
 
     pub(super) fn text(&self, name: &str) -> Result<&str, Flaw> {
-        self.texts.get(name).map(String::as_str).ok_or_else(|| damaged(format_args!("`{name}` is missing")))
+        self.texts
+            .get(name)
+            .map(String::as_str)
+            .ok_or_else(|| damaged(format_args!("`{name}` is missing")))
     }
 
     /// CRC-32 of each text and then each array, in the order of their names, with each name before its content.
     fn checksum(&self) -> String {
         let mut hasher = crc32fast::Hasher::new();
-        let texts = self.texts.iter().map(|(name, text)| (name, text.as_bytes()));
-        for (name, bytes) in texts.chain(self.arrays.iter().map(|(name, (.., bytes))| (name, bytes.as_slice()))) {
+        let texts = self
+            .texts
+            .iter()
+            .map(|(name, text)| (name, text.as_bytes()));
+        for (name, bytes) in texts.chain(
+            self.arrays
+                .iter()
+                .map(|(name, (.., bytes))| (name, bytes.as_slice())),
+        ) {
             hasher.update(name.as_bytes());
             hasher.update(bytes);
         }
@@ -101,12 +124,22 @@ impl Tensors {
 
     pub(super) fn decode(bytes: &[u8]) -> Result<Self, Flaw> {
         if !super::has_signature(bytes) {
-            return Err("this is not a run file: make one with `sepinn train FILE --out RUN.sepinn`".into());
+            return Err(
+                "this is not a run file: make one with `sepinn train FILE --out RUN.sepinn`".into(),
+            );
         }
         let unreadable = |_| damaged("it is cut short, or its index is garbled");
         let (_, index) = SafeTensors::read_metadata(bytes).map_err(unreadable)?;
-        let mut texts: BTreeMap<_, _> = index.metadata().clone().unwrap_or_default().into_iter().collect();
-        match texts.remove("sepinn_format").and_then(|format| format.parse::<u64>().ok()) {
+        let mut texts: BTreeMap<_, _> = index
+            .metadata()
+            .clone()
+            .unwrap_or_default()
+            .into_iter()
+            .collect();
+        match texts
+            .remove("sepinn_format")
+            .and_then(|format| format.parse::<u64>().ok())
+        {
             Some(1..=FORMAT) => {}
             Some(format) if format > FORMAT => {
                 return Err(format!(
@@ -115,11 +148,25 @@ impl Tensors {
             }
             _ => return Err(damaged("it names no format of sepinn")),
         }
-        let (checksum, file) = (texts.remove("checksum"), SafeTensors::deserialize(bytes).map_err(unreadable)?);
-        let arrays =
-            file.iter().map(|(name, view)| (name.into(), (view.dtype(), view.shape().into(), view.data().into())));
-        let tensors = Self { texts, arrays: arrays.collect() };
-        if checksum == Some(tensors.checksum()) { Ok(tensors) } else { Err(damaged("its checksum does not match")) }
+        let (checksum, file) = (
+            texts.remove("checksum"),
+            SafeTensors::deserialize(bytes).map_err(unreadable)?,
+        );
+        let arrays = file.iter().map(|(name, view)| {
+            (
+                name.into(),
+                (view.dtype(), view.shape().into(), view.data().into()),
+            )
+        });
+        let tensors = Self {
+            texts,
+            arrays: arrays.collect(),
+        };
+        if checksum == Some(tensors.checksum()) {
+            Ok(tensors)
+        } else {
+            Err(damaged("its checksum does not match"))
+        }
     }
 }
 

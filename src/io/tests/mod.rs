@@ -20,7 +20,11 @@ const STORED: [&str; 6] = [
 
 /// The texts of the presets and of the stored samples.
 fn samples() -> Vec<&'static str> {
-    presets().iter().map(|preset| preset.text).chain(STORED).collect()
+    presets()
+        .iter()
+        .map(|preset| preset.text)
+        .chain(STORED)
+        .collect()
 }
 
 /// `text` after a few slips of the hand: each replaces up to three characters by one of `pieces`.
@@ -37,10 +41,20 @@ pub(super) fn damaged(text: &str, pieces: &[&str], rng: &mut ChaCha8Rng) -> Stri
 #[test]
 fn the_stored_samples_and_the_manual_have_every_key() {
     let all = STORED.concat();
-    let manual = [include_str!("../../../docs/problem-files.md"), include_str!("../../../docs/training.md")].concat();
-    for key in reader::TABLES.iter().flat_map(|(heading, _)| reader::keys(heading)) {
+    let manual = [
+        include_str!("../../../docs/problem-files.md"),
+        include_str!("../../../docs/training.md"),
+    ]
+    .concat();
+    for key in reader::TABLES
+        .iter()
+        .flat_map(|(heading, _)| reader::keys(heading))
+    {
         let used = all.contains(&format!("\n{key} = ")) || all.contains(&format!("{key}]"));
         assert!(used, "add `{key}` to a file in tests/format-2");
-        assert!(manual.contains(&format!("`{key}`")) || manual.contains(&format!("{key}]")), "add `{key}` to docs");
+        assert!(
+            manual.contains(&format!("`{key}`")) || manual.contains(&format!("{key}]")),
+            "add `{key}` to docs"
+        );
     }
 }

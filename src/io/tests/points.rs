@@ -55,7 +55,12 @@ fn every_usual_table_gives_the_same_points() {
 fn a_prism_needs_a_third_column() {
     assert_eq!(parse("Z;x;y\n3;1;2,5\n", 3), Ok(vec![[1.0, 2.5, 3.0]]));
     assert_eq!(parse("1 2 3\n", 3), Ok(vec![[1.0, 2.0, 3.0]]));
-    assert!(parse("x,y\n1,2\n", 3).unwrap_err().1.contains("0 columns named z"));
+    assert!(
+        parse("x,y\n1,2\n", 3)
+            .unwrap_err()
+            .1
+            .contains("0 columns named z")
+    );
 }
 
 #[test]
@@ -97,24 +102,39 @@ fn a_faulty_or_ambiguous_table_is_refused_at_its_line() {
         ("x,y,name\n1,2,\"open\n3,4,b\n", 2, "quote"),
     ] {
         let (found, message) = parse(text, 2).unwrap_err();
-        assert!(found == line && message.contains(words), "{text:?} gives line {found}: {message}");
+        assert!(
+            found == line && message.contains(words),
+            "{text:?} gives line {found}: {message}"
+        );
     }
 }
 
 #[test]
 fn a_damaged_table_gives_finite_points_or_a_real_line() {
-    let pieces = ["", "\n", "\"", "'", ",", ";", "\t", " ", ".", "#", "-", "−", "é", "x", "y", "1e999", "nan", "7"];
+    let pieces = [
+        "", "\n", "\"", "'", ",", ";", "\t", " ", ".", "#", "-", "−", "é", "x", "y", "1e999",
+        "nan", "7",
+    ];
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let mut read = 0;
     for k in 0..10_000 {
         let text = damaged(TABLES.choose(&mut rng).unwrap(), &pieces, &mut rng);
         match parse(&text, 2 + k % 2) {
             Ok(points) => {
-                assert!((1..=text.lines().count()).contains(&points.len()), "{text:?}");
-                assert!(points.iter().flatten().all(|value| value.is_finite()), "{text:?}");
+                assert!(
+                    (1..=text.lines().count()).contains(&points.len()),
+                    "{text:?}"
+                );
+                assert!(
+                    points.iter().flatten().all(|value| value.is_finite()),
+                    "{text:?}"
+                );
                 read += 1;
             }
-            Err((line, message)) => assert!(line <= text.lines().count() && !message.is_empty(), "{text:?}"),
+            Err((line, message)) => assert!(
+                line <= text.lines().count() && !message.is_empty(),
+                "{text:?}"
+            ),
         }
     }
     assert!((300..9000).contains(&read), "{read}");

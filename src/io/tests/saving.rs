@@ -30,7 +30,9 @@ const HOSTILE: [&str; 12] = [
 /// Through the writer, the file's bytes and the reader.
 fn reread(case: &Case) -> Case {
     let text = decode(writer::write(case).as_bytes());
-    reader::parse("saved.toml", &text).unwrap_or_else(|error| panic!("{error}\n{text}")).case
+    reader::parse("saved.toml", &text)
+        .unwrap_or_else(|error| panic!("{error}\n{text}"))
+        .case
 }
 
 fn any<T: Choice>(rng: &mut ChaCha8Rng) -> T {
@@ -42,33 +44,65 @@ fn any_text(rng: &mut ChaCha8Rng) -> String {
 }
 
 fn any_number(rng: &mut ChaCha8Rng) -> f64 {
-    let (bits, whole) = (f64::from_bits(rng.random()), f64::from(rng.random_range(-100..100)));
-    let number = *[bits, whole, whole / 10.0, whole * 1e14, f64::INFINITY].choose(rng).unwrap();
+    let (bits, whole) = (
+        f64::from_bits(rng.random()),
+        f64::from(rng.random_range(-100..100)),
+    );
+    let number = *[bits, whole, whole / 10.0, whole * 1e14, f64::INFINITY]
+        .choose(rng)
+        .unwrap();
     if number.is_nan() { 0.0 } else { number }
 }
 
 /// Whatever the editor could hold, sound or not.
 fn any_case(rng: &mut ChaCha8Rng) -> Case {
-    let mut draft = Draft { title: any_text(rng), kind: any(rng), outlines: Vec::new(), ..Draft::default() };
+    let mut draft = Draft {
+        title: any_text(rng),
+        kind: any(rng),
+        outlines: Vec::new(),
+        ..Draft::default()
+    };
     match draft.kind {
         Kind::Poisson => draft.source = any_text(rng),
         Kind::Screened => (draft.source, draft.screening) = (any_text(rng), any_number(rng)),
         Kind::Eigen => draft.modes = rng.random_range(0..100),
     }
-    draft.names = HOSTILE.sample(rng, 3).map(|&name| (name.into(), any_text(rng))).collect();
+    draft.names = HOSTILE
+        .sample(rng, 3)
+        .map(|&name| (name.into(), any_text(rng)))
+        .collect();
     for _ in 0..rng.random_range(1..4) {
         let count = rng.random_range(0..12);
         let vertex = |_| {
-            let (at, condition): (_, Condition) = (Point::new(any_number(rng), any_number(rng)), any(rng));
-            let alpha = if condition.has_alpha() { any_number(rng) } else { 1.0 };
-            let bend =
-                if rng.random() { Bend::Through(Point::new(any_number(rng), any_number(rng))) } else { Bend::Straight };
-            Vertex { at, bend, condition, data: any_text(rng), alpha, enriched: rng.random() }
+            let (at, condition): (_, Condition) =
+                (Point::new(any_number(rng), any_number(rng)), any(rng));
+            let alpha = if condition.has_alpha() {
+                any_number(rng)
+            } else {
+                1.0
+            };
+            let bend = if rng.random() {
+                Bend::Through(Point::new(any_number(rng), any_number(rng)))
+            } else {
+                Bend::Straight
+            };
+            Vertex {
+                at,
+                bend,
+                condition,
+                data: any_text(rng),
+                alpha,
+                enriched: rng.random(),
+            }
         };
         draft.outlines.push((0..count).map(vertex).collect());
     }
     let [bottom, top] = [(); 2].map(|()| *Condition::PLAIN.choose(rng).unwrap());
-    let prism = Prism { z: [any_number(rng), any_number(rng)], bottom, top };
+    let prism = Prism {
+        z: [any_number(rng), any_number(rng)],
+        bottom,
+        top,
+    };
     draft.prism = rng.random_bool(0.5).then_some(prism);
     [draft.exact, draft.regular] = [(); 2].map(|()| rng.random_bool(0.5).then(|| any_text(rng)));
     let mut case = Case::from(draft);
@@ -76,7 +110,9 @@ fn any_case(rng: &mut ChaCha8Rng) -> Case {
         let value = match setting.limits {
             Limits::Whole(_) => Value::Whole(rng.random::<u64>() >> 1),
             Limits::Real(_) | Limits::Length => Value::Real(any_number(rng)),
-            Limits::Widths => Value::Widths(vec![rng.random_range(0..1000); rng.random_range(0..40)]),
+            Limits::Widths => {
+                Value::Widths(vec![rng.random_range(0..1000); rng.random_range(0..40)])
+            }
             Limits::Choices(names) => Value::Choice(names().choose(rng).unwrap()),
         };
         (setting.set)(&mut case.settings, Some(value.clone()));
@@ -92,7 +128,10 @@ fn any_case(rng: &mut ChaCha8Rng) -> Case {
 }
 
 fn names_in(folder: &Path) -> Vec<String> {
-    fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+    fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect()
 }
 
 #[test]
@@ -117,7 +156,10 @@ fn a_hostile_title_stays_a_title() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("titled.toml");
     for title in HOSTILE {
-        let case = Case::from(Draft { title: title.into(), ..Draft::l_shape("DN", "1") });
+        let case = Case::from(Draft {
+            title: title.into(),
+            ..Draft::l_shape("DN", "1")
+        });
         save_problem(&case, &path).unwrap();
         assert_eq!(load_problem(&path).unwrap(), case);
     }
@@ -127,15 +169,28 @@ fn a_hostile_title_stays_a_title() {
 #[test]
 fn a_save_that_fails_leaves_the_old_file_whole() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, old) = (folder.path().join("old.toml"), Case::from(Draft::l_shape("", "1")));
+    let (path, old) = (
+        folder.path().join("old.toml"),
+        Case::from(Draft::l_shape("", "1")),
+    );
     save_problem(&old, &path).unwrap();
     let refusal = |case: &Case, path: &Path| save_problem(case, path).unwrap_err().to_string();
 
-    let twice = Draft { names: vec![("a".into(), "1".into()); 2], ..old.draft.clone() }.into();
+    let twice = Draft {
+        names: vec![("a".into(), "1".into()); 2],
+        ..old.draft.clone()
+    }
+    .into();
     assert!(refusal(&twice, &path).contains("could not be opened again"));
-    let huge = Draft { title: "long ".repeat(1 << 20), ..old.draft.clone() }.into();
+    let huge = Draft {
+        title: "long ".repeat(1 << 20),
+        ..old.draft.clone()
+    }
+    .into();
     assert!(refusal(&huge, &path).contains("could not be opened again"));
-    assert!(refusal(&old, &folder.path().join("absent/new.toml")).contains("choose another folder"));
+    assert!(
+        refusal(&old, &folder.path().join("absent/new.toml")).contains("choose another folder")
+    );
     assert!(refusal(&old, folder.path()).contains("not an ordinary file"));
 
     let mut permissions = fs::metadata(&path).unwrap().permissions();
@@ -152,7 +207,10 @@ fn a_save_that_fails_leaves_the_old_file_whole() {
 fn a_save_replaces_the_file_at_once_and_keeps_its_links_and_permissions() {
     use std::os::unix::fs::{PermissionsExt, symlink};
     let folder = tempfile::tempdir().unwrap();
-    let (path, link) = (folder.path().join("real.toml"), folder.path().join("link.toml"));
+    let (path, link) = (
+        folder.path().join("real.toml"),
+        folder.path().join("link.toml"),
+    );
     fs::write(&path, "old").unwrap();
     fs::set_permissions(&path, fs::Permissions::from_mode(0o660)).unwrap();
     symlink(&path, &link).unwrap();
@@ -162,6 +220,9 @@ fn a_save_replaces_the_file_at_once_and_keeps_its_links_and_permissions() {
     save_problem(&case, &link).unwrap();
     assert_eq!(load_problem(&path).unwrap(), case);
     assert_eq!(std::io::read_to_string(opened_before).unwrap(), "old");
-    assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o660);
+    assert_eq!(
+        fs::metadata(&path).unwrap().permissions().mode() & 0o777,
+        0o660
+    );
     assert!(link.is_symlink());
 }

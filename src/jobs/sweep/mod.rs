@@ -84,8 +84,17 @@ pub(crate) struct Sample {
 
 impl Sample {
     fn blank() -> Self {
-        let [error, error_h1, error_max, exponent, gamma, gamma_error, direct_gamma, direct_gamma_error, seconds] =
-            [f64::NAN; 9];
+        let [
+            error,
+            error_h1,
+            error_max,
+            exponent,
+            gamma,
+            gamma_error,
+            direct_gamma,
+            direct_gamma_error,
+            seconds,
+        ] = [f64::NAN; 9];
         Self {
             error,
             error_h1,
@@ -115,21 +124,37 @@ impl Sample {
 
 /// The vertex with the lowest exponent.
 pub(crate) fn sharpest(domain: &Domain) -> VertexId {
-    let rank =
-        |corner: &Corner| (corner.kind == CornerKind::Well || !corner.is_listed(), corner.leading_exponent().to_bits());
-    domain.corners.iter().min_by_key(|corner| rank(corner)).unwrap_or(&domain.corners[0]).id
+    let rank = |corner: &Corner| {
+        (
+            corner.kind == CornerKind::Well || !corner.is_listed(),
+            corner.leading_exponent().to_bits(),
+        )
+    };
+    domain
+        .corners
+        .iter()
+        .min_by_key(|corner| rank(corner))
+        .unwrap_or(&domain.corners[0])
+        .id
 }
 
 impl Sweep {
     /// Value by value, and for each method by method. Samples come in the same order.
     pub(crate) fn trials(&self) -> impl Iterator<Item = Trial> {
         let seeds = self.case.plan().seed..self.case.plan().seed + self.seeds;
-        let pairs = self.values.iter().flat_map(|&value| self.methods.iter().map(move |&method| (value, method)));
+        let pairs = self
+            .values
+            .iter()
+            .flat_map(|&value| self.methods.iter().map(move |&method| (value, method)));
         pairs.flat_map(move |(value, method)| {
             seeds.clone().map(move |seed| Trial {
                 value,
                 method,
-                seed: if self.parameter == Parameter::SEED { value as u64 } else { seed },
+                seed: if self.parameter == Parameter::SEED {
+                    value as u64
+                } else {
+                    seed
+                },
             })
         })
     }
@@ -140,23 +165,39 @@ impl Sweep {
 
     /// The case with a method, on the terms of a race.
     fn side(&self, method: Method) -> Case {
-        if method == self.case.plan().method { self.case.clone() } else { rivals(&self.case, &[method]).remove(0) }
+        if method == self.case.plan().method {
+            self.case.clone()
+        } else {
+            rivals(&self.case, &[method]).remove(0)
+        }
     }
 
     /// Refuses what cannot be meant.
     pub(crate) fn check(&self) -> Result<(), String> {
         let (parameter, methods) = (self.parameter, &self.methods);
-        let wrong = |value: &&f64| !(0.0..1e15).contains(*value) || parameter.counts() && value.fract() != 0.0;
+        let wrong = |value: &&f64| {
+            !(0.0..1e15).contains(*value) || parameter.counts() && value.fract() != 0.0
+        };
         let acts_on = |&method: &Method| match parameter {
             Parameter::CUTOFF_RADIUS => method.is_enriched(),
-            _ => parameter.setting().is_none_or(|setting| (setting.is_shown)(self.side(method).situation())),
+            _ => parameter
+                .setting()
+                .is_none_or(|setting| (setting.is_shown)(self.side(method).situation())),
         };
         Err(match self.values.iter().find(wrong) {
-            Some(value) if parameter.counts() => format!("{value} is no count: give whole numbers, such as 4,8,16"),
+            Some(value) if parameter.counts() => {
+                format!("{value} is no count: give whole numbers, such as 4,8,16")
+            }
             Some(value) => format!("{value} is out of range: give positive numbers"),
-            None if !(1..=MOST_VALUES).contains(&self.values.len()) => format!("give 1 to {MOST_VALUES} values"),
-            None if !(1..=MOST_SEEDS).contains(&self.seeds) => format!("give 1 to {MOST_SEEDS} seeds"),
-            None if methods.is_empty() || (1..methods.len()).any(|k| methods[..k].contains(&methods[k])) => {
+            None if !(1..=MOST_VALUES).contains(&self.values.len()) => {
+                format!("give 1 to {MOST_VALUES} values")
+            }
+            None if !(1..=MOST_SEEDS).contains(&self.seeds) => {
+                format!("give 1 to {MOST_SEEDS} seeds")
+            }
+            None if methods.is_empty()
+                || (1..methods.len()).any(|k| methods[..k].contains(&methods[k])) =>
+            {
                 "name each method once, as in sepinn,pinn".into()
             }
             None if parameter == Parameter::SEED && self.seeds > 1 => {
@@ -165,10 +206,15 @@ impl Sweep {
             None if parameter == Parameter::Radius && self.count() > self.values.len() => {
                 "it trains nothing, so it takes no methods or seeds".into()
             }
-            None if parameter == Parameter::Radius => return self.fillet().map(drop).map_err(|fault| fault.message),
+            None if parameter == Parameter::Radius => {
+                return self.fillet().map(drop).map_err(|fault| fault.message);
+            }
             None if methods.iter().any(acts_on) => return Ok(()),
             None if parameter == Parameter::CUTOFF_RADIUS => {
-                format!("{} has no cut-off: use the method sepinn", methods[0].title())
+                format!(
+                    "{} has no cut-off: use the method sepinn",
+                    methods[0].title()
+                )
             }
             None => format!(
                 "it has no effect on {} with this recipe and problem: change those, or vary another",
@@ -183,15 +229,28 @@ impl Sweep {
             "choose a corner between two straight edges of the boundary, or an end of a fillet",
         );
         let fillet = Fillet::of_vertex(ring, self.vertex.index).filter(|_| ring.role.is_boundary());
-        fillet.ok_or_else(|| Fault::new(Place::Vertex(self.vertex), format!("cannot be rounded: {cure}")))
+        fillet.ok_or_else(|| {
+            Fault::new(
+                Place::Vertex(self.vertex),
+                format!("cannot be rounded: {cure}"),
+            )
+        })
     }
 
     fn rounded_sample(&self, solver: Solver, seconds: f64) -> Result<Sample, Fault> {
-        let (fillet, answer, mut outlines) = (self.fillet()?, solver.into_answer(), self.case.draft.outlines.clone());
-        let id = VertexId { index: fillet.index, ..self.vertex };
+        let (fillet, answer, mut outlines) = (
+            self.fillet()?,
+            solver.into_answer(),
+            self.case.draft.outlines.clone(),
+        );
+        let id = VertexId {
+            index: fillet.index,
+            ..self.vertex
+        };
         outlines[id.outline] = fillet.sharp;
-        let sharp =
-            Domain::new(&outlines).ok().and_then(|domain| domain.corners.into_iter().find(|corner| corner.id == id));
+        let sharp = Domain::new(&outlines)
+            .ok()
+            .and_then(|domain| domain.corners.into_iter().find(|corner| corner.id == id));
         Ok(Sample {
             error: answer.estimate,
             exponent: sharp.map_or(f64::NAN, |corner| corner.leading_exponent()),
@@ -202,7 +261,14 @@ impl Sweep {
         })
     }
 
-    fn case_at(&self, Trial { value, method, seed }: Trial) -> Result<Case, Fault> {
+    fn case_at(
+        &self,
+        Trial {
+            value,
+            method,
+            seed,
+        }: Trial,
+    ) -> Result<Case, Fault> {
         let mut case = self.side(method);
         case.settings.seed = Some(seed);
         match self.parameter {
@@ -228,19 +294,42 @@ impl Sweep {
     fn begin_run(&self, trial: Trial, shared: Option<ReferenceSolver>) -> Result<Run, Fault> {
         let setup = self.case_at(trial)?.setup()?;
         let open = self.budget == Budget::default() && setup.plan.recipe == Recipe::Newton;
-        let budget = Budget { iterations: self.budget.iterations.or(open.then_some(USUAL_STEPS)), ..self.budget };
-        Run::new(&setup, shared.unwrap_or_else(|| setup.reference_solver(None).at_least(QUOTED)), budget)
+        let budget = Budget {
+            iterations: self.budget.iterations.or(open.then_some(USUAL_STEPS)),
+            ..self.budget
+        };
+        Run::new(
+            &setup,
+            shared.unwrap_or_else(|| setup.reference_solver(None).at_least(QUOTED)),
+            budget,
+        )
     }
 
     fn sample(&self, run: &Run, stopped: Stopped) -> Result<Sample, Fault> {
-        let Solution { problem, intensities: terms, .. } = &**run.solution();
-        let term = terms.iter().position(|term| problem.domain.corners[term.corner].id == self.vertex);
+        let Solution {
+            problem,
+            intensities: terms,
+            ..
+        } = &**run.solution();
+        let term = terms
+            .iter()
+            .position(|term| problem.domain.corners[term.corner].id == self.vertex);
         let gamma = |solution: Option<&Solution>| {
-            term.zip(solution).map_or(Measured::unmeasured(f64::NAN), |(k, solution)| plotted_gamma(solution, k))
+            term.zip(solution)
+                .map_or(Measured::unmeasured(f64::NAN), |(k, solution)| {
+                    plotted_gamma(solution, k)
+                })
         };
-        let [own, direct] = [Some(&**run.solution()), run.reference().map(|direct| &*direct.solution)].map(gamma);
+        let [own, direct] = [
+            Some(&**run.solution()),
+            run.reference().map(|direct| &*direct.solution),
+        ]
+        .map(gamma);
         let exact = run.solution().exact_errors()?[0].filter(|_| !problem.equation.is_eigen());
-        let truth = run.reference().map(|direct| Truth::new(&direct.solution, 0)).transpose()?;
+        let truth = run
+            .reference()
+            .map(|direct| Truth::new(&direct.solution, 0))
+            .transpose()?;
         let errors = truth.map_or(Errors::UNKNOWN, |truth| truth.errors(run.solution()));
         Ok(Sample {
             error_h1: errors[Norm::H1],
@@ -282,7 +371,10 @@ pub(crate) struct Sweeper {
 impl Sweeper {
     pub(crate) fn new(plan: Sweep) -> Self {
         Self {
-            swept: Swept { plan, samples: Vec::new() },
+            swept: Swept {
+                plan,
+                samples: Vec::new(),
+            },
             is_news: false,
             run: None,
             solver: None,
@@ -301,7 +393,10 @@ impl Sweeper {
         if plan.parameter == Parameter::Radius {
             let (mut solver, clock) = match self.solver.take() {
                 Some(under_way) => under_way,
-                None => (Solver::new(&plan.case_at(trial)?.setup()?.problem, ROUNDED)?, Stopwatch::start()),
+                None => (
+                    Solver::new(&plan.case_at(trial)?.setup()?.problem, ROUNDED)?,
+                    Stopwatch::start(),
+                ),
             };
             if solver.step(interrupt)?.is_some() {
                 return plan.rounded_sample(solver, clock.seconds()).map(Some);
@@ -309,13 +404,19 @@ impl Sweeper {
             self.solver = Some((solver, clock));
             return Ok(None);
         }
-        let serves = |(value, _): &(f64, _)| plan.parameter != Parameter::Angle || *value == trial.value;
+        let serves =
+            |(value, _): &(f64, _)| plan.parameter != Parameter::Angle || *value == trial.value;
         let mut run = match self.run.take() {
             Some(run) => run,
-            None => Box::new(plan.begin_run(
-                trial,
-                self.reference_solver.take().filter(serves).map(|(_, reference_solver)| reference_solver),
-            )?),
+            None => Box::new(
+                plan.begin_run(
+                    trial,
+                    self.reference_solver
+                        .take()
+                        .filter(serves)
+                        .map(|(_, reference_solver)| reference_solver),
+                )?,
+            ),
         };
         let Some(stopped) = run.step(interrupt)? else {
             self.run = Some(run);
@@ -333,9 +434,17 @@ impl Job for Sweeper {
         let Some(trial) = self.swept.plan.trials().nth(self.swept.samples.len()) else {
             return Ok(Some(Stopped::Finished));
         };
-        let cause = if self.swept.is_direct() { "with the vertex rounded, " } else { "" };
-        let refused =
-            |fault: Fault| Some(Sample { refused: Some(format!("{cause}{}", fault.message)), ..Sample::blank() });
+        let cause = if self.swept.is_direct() {
+            "with the vertex rounded, "
+        } else {
+            ""
+        };
+        let refused = |fault: Fault| {
+            Some(Sample {
+                refused: Some(format!("{cause}{}", fault.message)),
+                ..Sample::blank()
+            })
+        };
         let next = self.advance(trial, interrupt).unwrap_or_else(refused);
         self.is_news = !interrupt() && next.is_some();
         if interrupt() {

@@ -31,10 +31,19 @@ impl Parameter {
     pub(crate) const SEED: Self = Self::Setting("seed");
 
     pub(crate) fn all() -> impl Iterator<Item = Self> {
-        let others = SETTINGS.iter().map(|setting| setting.key).filter(|key| !["method", "layers"].contains(key));
-        [Self::Angle, Self::Radius, Self::Width, Self::Depth, Self::Penalty]
-            .into_iter()
-            .chain(others.map(Self::Setting))
+        let others = SETTINGS
+            .iter()
+            .map(|setting| setting.key)
+            .filter(|key| !["method", "layers"].contains(key));
+        [
+            Self::Angle,
+            Self::Radius,
+            Self::Width,
+            Self::Depth,
+            Self::Penalty,
+        ]
+        .into_iter()
+        .chain(others.map(Self::Setting))
     }
 
     pub(crate) fn name(self) -> String {
@@ -45,17 +54,25 @@ impl Parameter {
     }
 
     pub(crate) fn named(name: &str) -> Result<Self, String> {
-        Self::all().find(|parameter| parameter.name().eq_ignore_ascii_case(&name.replace('_', "-"))).ok_or_else(|| {
-            format!(
-                "{} is unknown: choose from {}",
-                quoted(name),
-                Self::all().map(Self::name).collect::<Vec<_>>().join(", ")
-            )
-        })
+        Self::all()
+            .find(|parameter| {
+                parameter
+                    .name()
+                    .eq_ignore_ascii_case(&name.replace('_', "-"))
+            })
+            .ok_or_else(|| {
+                format!(
+                    "{} is unknown: choose from {}",
+                    quoted(name),
+                    Self::all().map(Self::name).collect::<Vec<_>>().join(", ")
+                )
+            })
     }
 
     pub(crate) fn setting(self) -> Option<&'static Setting> {
-        SETTINGS.iter().find(|setting| self == Self::Setting(setting.key))
+        SETTINGS
+            .iter()
+            .find(|setting| self == Self::Setting(setting.key))
     }
 
     /// None, if its values are numbers.
@@ -70,21 +87,34 @@ impl Parameter {
     pub(crate) fn read(self, word: &str) -> Result<f64, String> {
         let (choices, word) = (self.choices(), word.trim());
         if choices.is_empty() {
-            return word.parse().map_err(|_| format!("{} is no number: give numbers between commas", quoted(word)));
+            return word.parse().map_err(|_| {
+                format!("{} is no number: give numbers between commas", quoted(word))
+            });
         }
-        let place = choices.iter().position(|name| name.eq_ignore_ascii_case(word));
-        place
-            .map(|place| place as f64)
-            .ok_or_else(|| format!("{} is unknown: choose from {}", quoted(word), choices.join(", ")))
+        let place = choices
+            .iter()
+            .position(|name| name.eq_ignore_ascii_case(word));
+        place.map(|place| place as f64).ok_or_else(|| {
+            format!(
+                "{} is unknown: choose from {}",
+                quoted(word),
+                choices.join(", ")
+            )
+        })
     }
 
     pub(crate) fn written(self, value: f64) -> String {
-        self.choices().get(value as usize).map_or_else(|| rounded(value, 9), |&name| name.into())
+        self.choices()
+            .get(value as usize)
+            .map_or_else(|| rounded(value, 9), |&name| name.into())
     }
 
     pub(crate) fn usual_values(self, domain: &Domain) -> Vec<f64> {
         let lengths = |shares: &[f64], whole: f64| {
-            shares.iter().filter_map(|share| rounded(share * whole, 2).parse().ok()).collect()
+            shares
+                .iter()
+                .filter_map(|share| rounded(share * whole, 2).parse().ok())
+                .collect()
         };
         match self {
             Self::Width => vec![2.0, 4.0, 8.0, 12.0, 16.0, 24.0],
@@ -93,19 +123,36 @@ impl Parameter {
             Self::Angle => vec![190.0, 210.0, 230.0, 250.0, 270.0, 290.0, 310.0],
             Self::Radius => lengths(&[0.002, 0.005, 0.01, 0.02, 0.05, 0.1], domain.scale),
             Self::CUTOFF_RADIUS => {
-                let rooms = domain.corners.iter().filter(|corner| corner.is_singular()).map(|corner| corner.clearance);
-                lengths(&[0.1, 0.25, 0.5, 0.75, 0.95], rooms.reduce(f64::min).unwrap_or(1.0) * domain.scale)
+                let rooms = domain
+                    .corners
+                    .iter()
+                    .filter(|corner| corner.is_singular())
+                    .map(|corner| corner.clearance);
+                lengths(
+                    &[0.1, 0.25, 0.5, 0.75, 0.95],
+                    rooms.reduce(f64::min).unwrap_or(1.0) * domain.scale,
+                )
             }
             Self::Setting(_) => {
-                let numbers = self.setting().into_iter().flat_map(|setting| setting.sweep).copied();
-                numbers.chain((0..self.choices().len()).map(|place| place as f64)).collect()
+                let numbers = self
+                    .setting()
+                    .into_iter()
+                    .flat_map(|setting| setting.sweep)
+                    .copied();
+                numbers
+                    .chain((0..self.choices().len()).map(|place| place as f64))
+                    .collect()
             }
         }
     }
 
     pub(super) fn counts(self) -> bool {
-        let is_real = |setting: &Setting| matches!(setting.limits, Limits::Real(_) | Limits::Length);
-        self.setting().map_or(matches!(self, Self::Width | Self::Depth), |setting| !is_real(setting))
+        let is_real =
+            |setting: &Setting| matches!(setting.limits, Limits::Real(_) | Limits::Length);
+        self.setting()
+            .map_or(matches!(self, Self::Width | Self::Depth), |setting| {
+                !is_real(setting)
+            })
     }
 
     /// Gives a case one value of a setting.
@@ -116,8 +163,9 @@ impl Parameter {
             Self::Depth => settings.layers = Some(vec![plan.layers[0]; count.min(100)]),
             Self::Penalty => {
                 (settings.dirichlet_penalty, settings.neumann_penalty) = (Some(value), Some(value));
-                settings.max_penalty =
-                    Some(value * plan.max_penalty / plan.dirichlet_penalty.max(plan.neumann_penalty));
+                settings.max_penalty = Some(
+                    value * plan.max_penalty / plan.dirichlet_penalty.max(plan.neumann_penalty),
+                );
             }
             Self::CUTOFF_RADIUS => settings.enrichment = Some(Enrichment::Cutoff),
             _ => {}
@@ -147,8 +195,11 @@ pub(super) fn set_angle(draft: &mut Draft, id: VertexId, degrees: f64) -> Result
     else {
         return refuse("is not between two straight edges of the boundary: choose another");
     };
-    let (at, after, before) =
-        (domain.corners[i].at, domain.edges[first.edge].curve.end, domain.edges[last.edge].curve.start);
+    let (at, after, before) = (
+        domain.corners[i].at,
+        domain.edges[first.edge].curve.end,
+        domain.edges[last.edge].curve.start,
+    );
     if before == after {
         return refuse("is the tip of a crack, whose angle is fixed: choose another");
     }
@@ -172,7 +223,11 @@ fn a_vertex_takes_the_angle_asked_for_in_either_orientation() {
             let id = VertexId::new(&draft.outlines, 0, 0);
             set_angle(&mut draft, id, degrees).unwrap();
             let domain = Domain::new(&draft.outlines).unwrap();
-            let corner = domain.corners.iter().find(|corner| corner.id == id).unwrap();
+            let corner = domain
+                .corners
+                .iter()
+                .find(|corner| corner.id == id)
+                .unwrap();
             assert!((corner.angle.to_degrees() - degrees).abs() < 1e-9);
         }
     }

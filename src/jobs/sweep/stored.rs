@@ -22,12 +22,23 @@ pub(crate) struct Stored {
 
 impl Swept {
     pub(crate) fn stored(&self) -> Stored {
-        let Sweep { case, parameter, values, methods, seeds, budget, .. } = &self.plan;
+        let Sweep {
+            case,
+            parameter,
+            values,
+            methods,
+            seeds,
+            budget,
+            ..
+        } = &self.plan;
         Stored {
             problem: io::problem_text(case),
             vary: parameter.name(),
             vertex: self.vertex_number(),
-            values: values.iter().map(|&value| parameter.written(value)).collect(),
+            values: values
+                .iter()
+                .map(|&value| parameter.written(value))
+                .collect(),
             methods: methods.iter().map(|method| method.name().into()).collect(),
             seeds: *seeds,
             iterations: budget.iterations,
@@ -37,17 +48,33 @@ impl Swept {
 
     /// `None` if it is damaged.
     pub(crate) fn restored(stored: Stored) -> Option<Self> {
-        let (case, parameter) =
-            (io::parse_problem("", &stored.problem).ok()?.case, Parameter::named(&stored.vary).ok()?);
+        let (case, parameter) = (
+            io::parse_problem("", &stored.problem).ok()?.case,
+            Parameter::named(&stored.vary).ok()?,
+        );
         let plan = Sweep {
             vertex: case.draft.numbered(stored.vertex)?,
             case,
             parameter,
-            values: stored.values.iter().map(|word| parameter.read(word).ok()).collect::<Option<_>>()?,
-            methods: stored.methods.iter().map(|name| Method::named(name)).collect::<Option<_>>()?,
+            values: stored
+                .values
+                .iter()
+                .map(|word| parameter.read(word).ok())
+                .collect::<Option<_>>()?,
+            methods: stored
+                .methods
+                .iter()
+                .map(|name| Method::named(name))
+                .collect::<Option<_>>()?,
             seeds: stored.seeds,
-            budget: Budget { iterations: stored.iterations, ..Budget::default() },
+            budget: Budget {
+                iterations: stored.iterations,
+                ..Budget::default()
+            },
         };
-        plan.check().is_ok().then_some(Self { plan, samples: stored.samples })
+        plan.check().is_ok().then_some(Self {
+            plan,
+            samples: stored.samples,
+        })
     }
 }

@@ -27,7 +27,9 @@ use crate::platform::{disk, worker_pool::WorkerPool};
 pub(crate) use solver::{DRAG_TOLERANCE, Solved};
 pub(crate) use trainer::{Entry, Snapshot};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
+)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Task {
     Solve,
@@ -118,11 +120,18 @@ pub(crate) enum News {
 mod as_toml {
     use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 
-    pub(super) fn serialize<S: Serializer>(sample: &super::Sample, to: S) -> Result<S::Ok, S::Error> {
-        toml::to_string(sample).map_err(ser::Error::custom)?.serialize(to)
+    pub(super) fn serialize<S: Serializer>(
+        sample: &super::Sample,
+        to: S,
+    ) -> Result<S::Ok, S::Error> {
+        toml::to_string(sample)
+            .map_err(ser::Error::custom)?
+            .serialize(to)
     }
 
-    pub(super) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<super::Sample, D::Error> {
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(
+        from: D,
+    ) -> Result<super::Sample, D::Error> {
         toml::from_str(&String::deserialize(from)?).map_err(de::Error::custom)
     }
 }
@@ -135,7 +144,11 @@ struct Outbox<'a> {
 
 impl Outbox<'_> {
     fn send(&self, ticket: u64, news: News) {
-        (self.post.send)(Report { task: self.task, ticket, news });
+        (self.post.send)(Report {
+            task: self.task,
+            ticket,
+            news,
+        });
     }
 }
 
@@ -150,8 +163,12 @@ impl worker::Worker for Worker {
     type Report = Report;
 
     fn obey(&mut self, ticket: u64, order: Order, post: &Post<'_, Report>) {
-        let outbox = Outbox { task: order.task(), post };
-        self.carry_out(ticket, order, &outbox).unwrap_or_else(|fault| outbox.send(ticket, News::Refused(fault)));
+        let outbox = Outbox {
+            task: order.task(),
+            post,
+        };
+        self.carry_out(ticket, order, &outbox)
+            .unwrap_or_else(|fault| outbox.send(ticket, News::Refused(fault)));
     }
 
     fn rest(&self) -> Option<f64> {
@@ -160,7 +177,10 @@ impl worker::Worker for Worker {
 
     fn step(&mut self, post: &Post<'_, Report>) {
         if let Some(next) = trainer::next(&self.sessions) {
-            self.sessions[next].play(&Outbox { task: Task::Train, post });
+            self.sessions[next].play(&Outbox {
+                task: Task::Train,
+                post,
+            });
         }
     }
 
@@ -179,36 +199,58 @@ impl Worker {
         let send = |news| outbox.send(ticket, news);
         match order {
             Order::Solve { draft, quick } => {
-                solver::solve(*draft, quick, outbox.post.has_mail, &|solved| send(News::Solved(solved)))?;
+                solver::solve(*draft, quick, outbox.post.has_mail, &|solved| {
+                    send(News::Solved(solved))
+                })?;
             }
-            Order::Begin(entry) => self.sessions.push(trainer::Session::begin(ticket, *entry, outbox)?),
+            Order::Begin(entry) => self
+                .sessions
+                .push(trainer::Session::begin(ticket, *entry, outbox)?),
             Order::Paint(subject) => send(News::Painted(self.renderer.paint(&subject)?)),
             Order::Measure(question) => send(News::Measured(question.answer()?)),
             Order::Sweep(sweep) => {
                 drive(&mut Sweeper::new(*sweep), outbox.post.has_mail, |sweeper| {
-                    sweeper.news().into_iter().for_each(|sample| send(News::Swept(sample.clone())));
+                    sweeper
+                        .news()
+                        .into_iter()
+                        .for_each(|sample| send(News::Swept(sample.clone())));
                     None
                 })?;
             }
             Order::Write(path, contents) => match *contents {
-                Contents::Export(request) => send(News::Written(io::save(&path, &export(&request)?).map(|()| path))),
-                Contents::Bytes(bytes) => send(News::Written(io::save(&path, &bytes).map(|()| path))),
+                Contents::Export(request) => send(News::Written(
+                    io::save(&path, &export(&request)?).map(|()| path),
+                )),
+                Contents::Bytes(bytes) => {
+                    send(News::Written(io::save(&path, &bytes).map(|()| path)))
+                }
                 Contents::Drawing(drawing, format) => {
-                    send(News::Written(io::save(&path, &drawing.write(format)).map(|()| path)));
+                    send(News::Written(
+                        io::save(&path, &drawing.write(format)).map(|()| path),
+                    ));
                 }
                 Contents::Text(text) => {
-                    io::save(&path, text.as_bytes()).unwrap_or_else(|error| send(News::Uncopied(error)));
+                    io::save(&path, text.as_bytes())
+                        .unwrap_or_else(|error| send(News::Uncopied(error)));
                 }
                 Contents::Run(outcome) => {
-                    io::save_run(&outcome, &path).unwrap_or_else(|error| send(News::Uncopied(error)));
+                    io::save_run(&outcome, &path)
+                        .unwrap_or_else(|error| send(News::Uncopied(error)));
                 }
                 Contents::Nothing => disk::remove(&path),
             },
             Order::Discard(_) => self.sessions.clear(),
             #[cfg(test)]
             Order::Panic => panic!("a fault planted by a test"),
-            Order::Play | Order::Pause | Order::Step | Order::Refer(_) | Order::Pace(_) | Order::Turn(..) => {
-                self.sessions.iter_mut().for_each(|session| session.obey(&order, outbox));
+            Order::Play
+            | Order::Pause
+            | Order::Step
+            | Order::Refer(_)
+            | Order::Pace(_)
+            | Order::Turn(..) => {
+                self.sessions
+                    .iter_mut()
+                    .for_each(|session| session.obey(&order, outbox));
             }
         }
         Ok(())
@@ -230,11 +272,28 @@ impl Workers {
     }
 
     pub(crate) fn next_report(&self) -> Option<Report> {
-        Some(self.0.next_report()?.unwrap_or_else(|Crash { worker, ticket, message }| {
-            let message = format!("an internal fault stopped the computation ({message}). Your drawing is safe.");
-            let fault = Fault { place: Place::Whole, message, at: None, partner: None };
-            Report { task: Task::VARIANTS[worker], ticket, news: News::Crashed(fault) }
-        }))
+        Some(self.0.next_report()?.unwrap_or_else(
+            |Crash {
+                 worker,
+                 ticket,
+                 message,
+             }| {
+                let message = format!(
+                    "an internal fault stopped the computation ({message}). Your drawing is safe."
+                );
+                let fault = Fault {
+                    place: Place::Whole,
+                    message,
+                    at: None,
+                    partner: None,
+                };
+                Report {
+                    task: Task::VARIANTS[worker],
+                    ticket,
+                    news: News::Crashed(fault),
+                }
+            },
+        ))
     }
 }
 

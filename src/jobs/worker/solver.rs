@@ -39,11 +39,26 @@ pub(super) fn solve(
     }
     let clock = Stopwatch::start();
     let Setup { problem, plan, .. } = Case::from(draft).setup()?;
-    let solved = |answer, finished| Solved { answer, seconds: clock.seconds(), exact_error: None, quick, finished };
+    let solved = |answer, finished| Solved {
+        answer,
+        seconds: clock.seconds(),
+        exact_error: None,
+        quick,
+        finished,
+    };
     // A step of a drag that gave way before its first level would leave the picture standing.
     let has_level = AtomicBool::new(false);
-    let interrupt = || overtaken() && (!quick || clock.seconds() > PATIENCE && has_level.load(Ordering::Relaxed));
-    let mut solver = Solver::new(&problem, if quick { DRAG_TOLERANCE } else { plan.reference_tolerance(&problem) })?;
+    let interrupt = || {
+        overtaken() && (!quick || clock.seconds() > PATIENCE && has_level.load(Ordering::Relaxed))
+    };
+    let mut solver = Solver::new(
+        &problem,
+        if quick {
+            DRAG_TOLERANCE
+        } else {
+            plan.reference_tolerance(&problem)
+        },
+    )?;
     drive(&mut solver, &interrupt, |solver| {
         let answer = solver.news()?;
         has_level.store(true, Ordering::Relaxed);
@@ -53,7 +68,12 @@ pub(super) fn solve(
         None
     })?;
     let last = solved(solver.into_answer(), true);
-    let exact_error = (!quick && !overtaken()).then(|| last.answer.solution.exact_errors().ok()?[0]).flatten();
-    publish(Solved { exact_error, ..last });
+    let exact_error = (!quick && !overtaken())
+        .then(|| last.answer.solution.exact_errors().ok()?[0])
+        .flatten();
+    publish(Solved {
+        exact_error,
+        ..last
+    });
     Ok(())
 }

@@ -64,15 +64,25 @@ fn watchable(phase: Phase, steps: usize) -> f64 {
 
 /// The run that has had the least time goes next, so a race is on equal terms.
 pub(super) fn next(sessions: &[Session]) -> Option<usize> {
-    let turns = sessions.iter().map(|session| (session.rest(), session.run.record().seconds)).enumerate();
+    let turns = sessions
+        .iter()
+        .map(|session| (session.rest(), session.run.record().seconds))
+        .enumerate();
     let playing = turns.filter(|&(index, _)| sessions[index].playing);
-    playing.min_by(|a, b| a.1.partial_cmp(&b.1).unwrap_or(std::cmp::Ordering::Equal)).map(|(index, _)| index)
+    playing
+        .min_by(|a, b| a.1.partial_cmp(&b.1).unwrap_or(std::cmp::Ordering::Equal))
+        .map(|(index, _)| index)
 }
 
 impl Session {
     pub(super) fn begin(
         ticket: u64,
-        Entry { case, earlier, reference, budget }: Entry,
+        Entry {
+            case,
+            earlier,
+            reference,
+            budget,
+        }: Entry,
         outbox: &Outbox<'_>,
     ) -> Result<Self, Fault> {
         let run = match &earlier {
@@ -97,7 +107,9 @@ impl Session {
         match *order {
             Order::Refer(ref reference) => self.run.measure_against(reference),
             Order::Pace(pace) => return self.pace = pace,
-            Order::Turn(control, value) if self.stopped.is_none() => self.run.intervene(control, value),
+            Order::Turn(control, value) if self.stopped.is_none() => {
+                self.run.intervene(control, value)
+            }
             Order::Play | Order::Pause | Order::Step if self.stopped.is_none() => {
                 self.playing = matches!(order, Order::Play);
                 if matches!(order, Order::Step) {
@@ -120,7 +132,11 @@ impl Session {
     /// The seconds until its next step is due.
     pub(super) fn rest(&self) -> f64 {
         let is_watched = self.pace < 1.0 || self.case.settings.recipe == Some(Recipe::Staged);
-        if is_watched { (self.beat.1 / self.pace - self.beat.0.seconds()).max(0.0) } else { 0.0 }
+        if is_watched {
+            (self.beat.1 / self.pace - self.beat.0.seconds()).max(0.0)
+        } else {
+            0.0
+        }
     }
 
     fn step(&mut self, outbox: &Outbox<'_>) {
@@ -131,15 +147,29 @@ impl Session {
         });
         self.playing &= self.stopped.is_none();
         let (now, start) = (self.run.record(), self.run.history().phase_start());
-        let [from, to] = [before, now.iteration].map(|step| watchable(now.phase, step.saturating_sub(start)));
+        let [from, to] =
+            [before, now.iteration].map(|step| watchable(now.phase, step.saturating_sub(start)));
         self.beat = (clock, clock.seconds().max(to - from));
     }
 
     fn report(&mut self, outbox: &Outbox<'_>) {
-        let outcome = Outcome::of_run(&self.case, &self.run, self.stopped.unwrap_or(Stopped::Cancelled));
+        let outcome = Outcome::of_run(
+            &self.case,
+            &self.run,
+            self.stopped.unwrap_or(Stopped::Cancelled),
+        );
         let markers = self.run.markers();
-        let markers = markers.iter().step_by(markers.len() / MOST_MARKERS + 1).copied().collect();
-        let snapshot = Snapshot { outcome, markers, loss_profiles: self.run.loss_profiles(), stopped: self.stopped };
+        let markers = markers
+            .iter()
+            .step_by(markers.len() / MOST_MARKERS + 1)
+            .copied()
+            .collect();
+        let snapshot = Snapshot {
+            outcome,
+            markers,
+            loss_profiles: self.run.loss_profiles(),
+            stopped: self.stopped,
+        };
         outbox.send(self.ticket, News::Trained(Box::new(snapshot)));
         self.reported = Stopwatch::start();
     }

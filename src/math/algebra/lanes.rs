@@ -48,7 +48,10 @@ impl<S: Simd> Lanes<S> {
 
     #[inline(always)]
     pub(crate) fn load(simd: S, from: &[f64]) -> Self {
-        Self(simd, bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[..Self::COUNT])))
+        Self(
+            simd,
+            bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[..Self::COUNT])),
+        )
     }
 
     #[inline(always)]
@@ -76,7 +79,13 @@ impl<S: Simd> Lanes<S> {
         const ROUNDER: f64 = 6_755_399_441_055_744.0 + 1023.0;
         let simd = self.0;
         // The operand goes last, where the instructions pass an undefined value on.
-        let x = Self(simd, simd.max_f64s(simd.splat_f64s(-20.0), simd.min_f64s(simd.splat_f64s(20.0), self.1)));
+        let x = Self(
+            simd,
+            simd.max_f64s(
+                simd.splat_f64s(-20.0),
+                simd.min_f64s(simd.splat_f64s(20.0), self.1),
+            ),
+        );
         let mut power = x.mul_add(x.all(2.0 * LOG2_E), x.all(ROUNDER));
         let r = (power - x.all(ROUNDER)).mul_add(x.all(-std::f64::consts::LN_2), x + x);
         for bits in bytemuck::cast_slice_mut::<S::f64s, u64>(slice::from_mut(&mut power.1)) {
@@ -87,7 +96,9 @@ impl<S: Simd> Lanes<S> {
             .mul_add(x.all(1.0 / 665_280.0), x.all(1.0 / 792.0))
             .mul_add(r2, x.all(5.0 / 44.0))
             .mul_add(r2, x.all(1.0));
-        let odd = r * r2.mul_add(x.all(1.0 / 15_840.0), x.all(1.0 / 66.0)).mul_add(r2, x.all(0.5));
+        let odd = r * r2
+            .mul_add(x.all(1.0 / 15_840.0), x.all(1.0 / 66.0))
+            .mul_add(r2, x.all(0.5));
         let (above, below) = (power * (even + odd), even - odd);
         (above - below) / (above + below)
     }
@@ -124,12 +135,26 @@ mod tests {
         #[inline(always)]
         fn with_simd<S: Simd>(self, simd: S) -> f64 {
             let mut inputs: Vec<f64> = (-20_000..20_000).map(|i| f64::from(i) * 1.234e-3).collect();
-            inputs.extend([0.0, 1e-300, -1e-9, 700.0, -700.0, 1e300, f64::INFINITY, f64::NEG_INFINITY]);
+            inputs.extend([
+                0.0,
+                1e-300,
+                -1e-9,
+                700.0,
+                -700.0,
+                1e300,
+                f64::INFINITY,
+                f64::NEG_INFINITY,
+            ]);
             let mut outputs = inputs.clone();
             for chunk in outputs.chunks_exact_mut(Lanes::<S>::COUNT) {
                 Lanes::load(simd, chunk).tanh().store(chunk);
             }
-            inputs.iter().zip(outputs).map(|(x, y)| (x.tanh() - y).abs()).max_by(f64::total_cmp).unwrap()
+            inputs
+                .iter()
+                .zip(outputs)
+                .map(|(x, y)| (x.tanh() - y).abs())
+                .max_by(f64::total_cmp)
+                .unwrap()
         }
     }
 

@@ -23,7 +23,12 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 pub(crate) use sparse::{BlockCholesky, Elimination};
 
 /// `target += factor · a · b`
-pub(crate) fn add_product(target: MatMut<'_, f64>, factor: f64, a: MatRef<'_, f64>, b: MatRef<'_, f64>) {
+pub(crate) fn add_product(
+    target: MatMut<'_, f64>,
+    factor: f64,
+    a: MatRef<'_, f64>,
+    b: MatRef<'_, f64>,
+) {
     matmul(target, Accum::Add, a, b, factor, Par::Seq);
 }
 
@@ -36,7 +41,17 @@ pub(crate) fn product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64> {
 /// Adds the lower triangle of `factor · aᵀa` to `target`.
 pub(crate) fn add_gram(target: MatMut<'_, f64>, factor: f64, a: MatRef<'_, f64>) {
     let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-    triangular::matmul(target, lower, Accum::Add, a.transpose(), full, a, full, factor, Par::Seq);
+    triangular::matmul(
+        target,
+        lower,
+        Accum::Add,
+        a.transpose(),
+        full,
+        a,
+        full,
+        factor,
+        Par::Seq,
+    );
 }
 
 /// A slice as a matrix of one column.
@@ -55,9 +70,19 @@ pub(crate) fn squared_norm(values: &[f64]) -> f64 {
 
 /// Replaces a lower triangle by its Cholesky factor. False if the matrix is not positive definite.
 pub(crate) fn cholesky(matrix: MatMut<'_, f64>) -> bool {
-    let mut memory = MemBuffer::new(cholesky_in_place_scratch::<f64>(matrix.nrows(), Par::Seq, faer::Spec::default()));
-    cholesky_in_place(matrix, LltRegularization::default(), Par::Seq, MemStack::new(&mut memory), faer::Spec::default())
-        .is_ok()
+    let mut memory = MemBuffer::new(cholesky_in_place_scratch::<f64>(
+        matrix.nrows(),
+        Par::Seq,
+        faer::Spec::default(),
+    ));
+    cholesky_in_place(
+        matrix,
+        LltRegularization::default(),
+        Par::Seq,
+        MemStack::new(&mut memory),
+        faer::Spec::default(),
+    )
+    .is_ok()
 }
 
 /// Replaces `right` by L⁻¹ `right`.
@@ -89,11 +114,16 @@ impl Span {
         let (rows, columns) = matrix.shape();
         // faer takes a smaller pivot for zero.
         let ridge = ridge.max(20.0 * f64::EPSILON * (rows + columns) as f64);
-        let scales: Vec<f64> = matrix.col_iter().map(|column| 1.0 / column.norm_l2().max(1e-200)).collect();
+        let scales: Vec<f64> = matrix
+            .col_iter()
+            .map(|column| 1.0 / column.norm_l2().max(1e-200))
+            .collect();
         let mut q = Mat::zeros((rows + columns).next_multiple_of(lanes::WIDEST), columns);
         q.as_mut().subrows_mut(0, rows).copy_from(matrix);
         for (j, &scale) in scales.iter().enumerate() {
-            q.col_as_slice_mut(j)[..rows].iter_mut().for_each(|entry| *entry *= scale);
+            q.col_as_slice_mut(j)[..rows]
+                .iter_mut()
+                .for_each(|entry| *entry *= scale);
             q[(rows + j, j)] = ridge;
         }
         let small = (rows * columns < SMALL).then(|| schmidt::orthonormalise(&mut q, rows));
@@ -102,8 +132,18 @@ impl Span {
             return Self { q, r, scales };
         }
         let mut factors = q.clone();
-        let block = if columns < 48 { 1 } else { recommended_block_size::<f64>(rows + columns, columns) };
-        let scratch = qr_in_place_scratch::<f64>(rows + columns, columns, block, Par::Seq, faer::Spec::default());
+        let block = if columns < 48 {
+            1
+        } else {
+            recommended_block_size::<f64>(rows + columns, columns)
+        };
+        let scratch = qr_in_place_scratch::<f64>(
+            rows + columns,
+            columns,
+            block,
+            Par::Seq,
+            faer::Spec::default(),
+        );
         let mut reflectors = Mat::zeros(block, columns);
         qr_in_place(
             factors.as_mut(),
@@ -124,9 +164,14 @@ impl Span {
         if cholesky(gram.as_mut()) {
             forward(gram.as_ref(), self.q.as_mut().transpose_mut());
             let lower = |matrix: MatRef<'_, f64>| {
-                Mat::from_fn(self.len(), self.len(), |i, j| if i >= j { matrix[(i, j)] } else { 0.0 })
+                Mat::from_fn(self.len(), self.len(), |i, j| {
+                    if i >= j { matrix[(i, j)] } else { 0.0 }
+                })
             };
-            self.r = product(lower(gram.as_ref()).transpose(), lower(self.r.transpose()).transpose());
+            self.r = product(
+                lower(gram.as_ref()).transpose(),
+                lower(self.r.transpose()).transpose(),
+            );
         }
         self
     }
@@ -145,7 +190,11 @@ impl Span {
         let mut result = coordinates.to_owned();
         backward(self.r.transpose(), result.as_mut());
         for j in 0..result.ncols() {
-            result.col_as_slice_mut(j).iter_mut().zip(&self.scales).for_each(|(entry, scale)| *entry *= scale);
+            result
+                .col_as_slice_mut(j)
+                .iter_mut()
+                .zip(&self.scales)
+                .for_each(|(entry, scale)| *entry *= scale);
         }
         result
     }
@@ -173,7 +222,11 @@ mod tests {
         let x = |i: usize| i as f64 / 199.0;
         let matrix = Mat::from_fn(200, 60, |i, j| x(i).powi((j / 2) as i32));
         let span = Span::new(matrix.as_ref(), 0.0);
-        let mut target = Mat::from_fn(260, 1, |i, _| if i < 200 { (3.0 * x(i)).sin() } else { 0.0 });
+        let mut target = Mat::from_fn(
+            260,
+            1,
+            |i, _| if i < 200 { (3.0 * x(i)).sin() } else { 0.0 },
+        );
         let coefficients = span.coefficients(span.remove_from(target.as_mut(), 4).as_ref());
         let fitted = product(matrix.as_ref(), coefficients.as_ref());
         assert!((0..200).all(|i| (fitted[(i, 0)] - (3.0 * x(i)).sin()).abs() < 1e-10));

@@ -31,12 +31,25 @@ fn products<S: Simd, const N: usize>(simd: S, unit: &[f64], others: [&[f64]; N])
 
 /// Takes the part along `unit` out of the others, and returns its sizes.
 #[inline(always)]
-fn take_out<S: Simd, const N: usize>(simd: S, unit: &[f64], others: &mut [&mut [f64]; N]) -> [f64; N] {
-    let sizes = products(simd, unit, others.each_ref().map(|other| &other[..unit.len()]));
+fn take_out<S: Simd, const N: usize>(
+    simd: S,
+    unit: &[f64],
+    others: &mut [&mut [f64]; N],
+) -> [f64; N] {
+    let sizes = products(
+        simd,
+        unit,
+        others.each_ref().map(|other| &other[..unit.len()]),
+    );
     for (other, size) in others.iter_mut().zip(sizes) {
         let factor = Lanes::splat(simd, -size);
-        for (entries, own) in other.chunks_exact_mut(Lanes::<S>::COUNT).zip(unit.chunks_exact(Lanes::<S>::COUNT)) {
-            Lanes::load(simd, own).mul_add(factor, Lanes::load(simd, entries)).store(entries);
+        for (entries, own) in other
+            .chunks_exact_mut(Lanes::<S>::COUNT)
+            .zip(unit.chunks_exact(Lanes::<S>::COUNT))
+        {
+            Lanes::load(simd, own)
+                .mul_add(factor, Lanes::load(simd, entries))
+                .store(entries);
         }
     }
     sizes
@@ -74,6 +87,11 @@ impl WithSimd for Factorisation<'_> {
 
 /// Replaces a matrix by Q, and returns R. Below its `full_rows` it is upper triangular, and its height is whole lanes.
 pub(super) fn orthonormalise(matrix: &mut Mat<f64>, full_rows: usize) -> Mat<f64> {
-    let columns = matrix.col_iter_mut().filter_map(|column| Some(column.try_as_col_major_mut()?.as_slice_mut()));
-    Arch::new().dispatch(Factorisation { columns: columns.collect(), full_rows })
+    let columns = matrix
+        .col_iter_mut()
+        .filter_map(|column| Some(column.try_as_col_major_mut()?.as_slice_mut()));
+    Arch::new().dispatch(Factorisation {
+        columns: columns.collect(),
+        full_rows,
+    })
 }

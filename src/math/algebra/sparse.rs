@@ -11,7 +11,9 @@ use super::{add_gram, add_product, backward, cholesky, forward, product};
 fn depth_first(order: &[usize], parent: impl Fn(usize) -> Option<usize>) -> Vec<usize> {
     let (mut children, mut stack) = (vec![Vec::new(); order.len()], Vec::new());
     for &node in order {
-        parent(node).map_or(&mut stack, |parent| &mut children[parent]).push(node);
+        parent(node)
+            .map_or(&mut stack, |parent| &mut children[parent])
+            .push(node);
     }
     let mut reversed = Vec::new();
     while let Some(node) = stack.pop() {
@@ -39,7 +41,11 @@ impl Elimination {
         }
         let degree = |list: &[usize]| list.iter().map(|&node| sizes[node]).sum::<usize>();
         let mut scores: Vec<_> = neighbours.iter().map(|list| degree(list).pow(2)).collect();
-        let mut queue: BinaryHeap<_> = scores.iter().enumerate().map(|(node, &score)| Reverse((score, node))).collect();
+        let mut queue: BinaryHeap<_> = scores
+            .iter()
+            .enumerate()
+            .map(|(node, &score)| Reverse((score, node)))
+            .collect();
         let (mut order, mut rank) = (Vec::new(), vec![usize::MAX; sizes.len()]);
         while let Some(Reverse((queued, node))) = queue.pop() {
             if rank[node] != usize::MAX || queued != scores[node] {
@@ -60,30 +66,52 @@ impl Elimination {
                 queue.push(Reverse((scores[other], other)));
             }
         }
-        let order = depth_first(&order, |node| neighbours[node].iter().copied().min_by_key(|&other| rank[other]));
-        order.iter().enumerate().for_each(|(k, &node)| rank[node] = k);
+        let order = depth_first(&order, |node| {
+            neighbours[node]
+                .iter()
+                .copied()
+                .min_by_key(|&other| rank[other])
+        });
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(k, &node)| rank[node] = k);
         let place = |(node, mut list): (usize, Vec<usize>)| {
             list.sort_unstable_by_key(|&other| rank[other]);
             list.dedup();
             list.into_iter()
-                .scan(sizes[node], |row, other| Some((other, std::mem::replace(row, *row + sizes[other]))))
+                .scan(sizes[node], |row, other| {
+                    Some((other, std::mem::replace(row, *row + sizes[other])))
+                })
                 .collect()
         };
         let below = neighbours.into_iter().enumerate().map(place).collect();
-        Self { order, sizes, below }
+        Self {
+            order,
+            sizes,
+            below,
+        }
     }
 
     fn height(&self, node: usize) -> usize {
-        self.below[node].last().map_or(self.sizes[node], |&(other, row)| row + self.sizes[other])
+        self.below[node]
+            .last()
+            .map_or(self.sizes[node], |&(other, row)| row + self.sizes[other])
     }
 
     /// The numbers that the factor holds.
     pub(crate) fn entries(&self) -> u64 {
-        self.order.iter().map(|&node| self.height(node) as u64 * self.sizes[node] as u64).sum()
+        self.order
+            .iter()
+            .map(|&node| self.height(node) as u64 * self.sizes[node] as u64)
+            .sum()
     }
 
     pub(crate) fn operations(&self) -> u64 {
-        self.order.iter().map(|&node| (self.height(node) as u64).pow(2) * self.sizes[node] as u64).sum()
+        self.order
+            .iter()
+            .map(|&node| (self.height(node) as u64).pow(2) * self.sizes[node] as u64)
+            .sum()
     }
 }
 
@@ -96,11 +124,17 @@ pub(crate) struct BlockCholesky {
 impl BlockCholesky {
     /// `fill` adds the block in the rows of one node and the columns of another, or on the diagonal its lower triangle.
     /// `None` if the matrix is not positive definite.
-    pub(crate) fn new(plan: Elimination, fill: impl Fn([usize; 2], MatMut<'_, f64>) + Sync) -> Option<Self> {
+    pub(crate) fn new(
+        plan: Elimination,
+        fill: impl Fn([usize; 2], MatMut<'_, f64>) + Sync,
+    ) -> Option<Self> {
         let panel = |node: usize| {
             let mut panel = Mat::zeros(plan.height(node), plan.sizes[node]);
             for &(other, row) in [(node, 0)].iter().chain(&plan.below[node]) {
-                fill([other, node], panel.as_mut().subrows_mut(row, plan.sizes[other]));
+                fill(
+                    [other, node],
+                    panel.as_mut().subrows_mut(row, plan.sizes[other]),
+                );
             }
             panel
         };
@@ -123,12 +157,19 @@ impl BlockCholesky {
                 for &(other, from) in &below[k + 1..] {
                     let &(_, to) = places.find(|&&(candidate, _)| candidate == other)?;
                     match runs.last_mut() {
-                        Some([_, start, count]) if *start + *count == to => *count += plan.sizes[other],
+                        Some([_, start, count]) if *start + *count == to => {
+                            *count += plan.sizes[other]
+                        }
                         _ => runs.push([from, to, plan.sizes[other]]),
                     }
                 }
                 for [from, to, count] in runs {
-                    add_product(target.as_mut().subrows_mut(to, count), -1.0, panel.subrows(from, count), right);
+                    add_product(
+                        target.as_mut().subrows_mut(to, count),
+                        -1.0,
+                        panel.subrows(from, count),
+                        right,
+                    );
                 }
             }
             panels[node] = panel;
@@ -151,9 +192,17 @@ impl BlockCholesky {
             let (top, rest) = self.panels[node].split_at_row(plan.sizes[node]);
             let mut later = Mat::zeros(rest.nrows(), blocks[node].ncols());
             for &(other, row) in &plan.below[node] {
-                later.as_mut().subrows_mut(row - plan.sizes[node], plan.sizes[other]).copy_from(&blocks[other]);
+                later
+                    .as_mut()
+                    .subrows_mut(row - plan.sizes[node], plan.sizes[other])
+                    .copy_from(&blocks[other]);
             }
-            add_product(blocks[node].as_mut(), -1.0, rest.transpose(), later.as_ref());
+            add_product(
+                blocks[node].as_mut(),
+                -1.0,
+                rest.transpose(),
+                later.as_ref(),
+            );
             backward(top, blocks[node].as_mut());
         }
     }
@@ -169,14 +218,25 @@ mod tests {
     fn the_factor_inverts_a_random_block_matrix() {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(0);
         let sizes: Vec<usize> = (0..36).map(|_| rng.random_range(1..6)).collect();
-        let pairs = (0..36).flat_map(|a| [[a, a + 1], [a + 6, a]]).filter(|pair| pair[0].max(pair[1]) < 36);
-        let mut random = |rows, columns| Mat::from_fn(rows, columns, |_, _| rng.random_range(-1.0..1.0));
-        let links: Vec<_> = pairs.clone().map(|[a, b]| ([a, b], random(sizes[a], sizes[b]))).collect();
+        let pairs = (0..36)
+            .flat_map(|a| [[a, a + 1], [a + 6, a]])
+            .filter(|pair| pair[0].max(pair[1]) < 36);
+        let mut random =
+            |rows, columns| Mat::from_fn(rows, columns, |_, _| rng.random_range(-1.0..1.0));
+        let links: Vec<_> = pairs
+            .clone()
+            .map(|[a, b]| ([a, b], random(sizes[a], sizes[b])))
+            .collect();
         let wanted: Vec<_> = sizes.iter().map(|&size| random(size, 2)).collect();
         let mut right: Vec<Mat<f64>> = wanted.iter().map(|x| x * 25.0).collect();
         for ([a, b], block) in &links {
             add_product(right[*a].as_mut(), 1.0, block.as_ref(), wanted[*b].as_ref());
-            add_product(right[*b].as_mut(), 1.0, block.transpose(), wanted[*a].as_ref());
+            add_product(
+                right[*b].as_mut(),
+                1.0,
+                block.transpose(),
+                wanted[*a].as_ref(),
+            );
         }
         let fill = |[a, b]: [usize; 2], mut target: MatMut<'_, f64>| {
             if a == b {
@@ -190,7 +250,14 @@ mod tests {
                 }
             }
         };
-        BlockCholesky::new(Elimination::new(sizes, pairs), fill).unwrap().solve(&mut right);
-        assert!(right.iter().zip(&wanted).all(|(found, wanted)| (found - wanted).norm_max() < 1e-13));
+        BlockCholesky::new(Elimination::new(sizes, pairs), fill)
+            .unwrap()
+            .solve(&mut right);
+        assert!(
+            right
+                .iter()
+                .zip(&wanted)
+                .all(|(found, wanted)| (found - wanted).norm_max() < 1e-13)
+        );
     }
 }

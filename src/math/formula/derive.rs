@@ -19,7 +19,10 @@ impl Graph {
                 }
                 Node::Binary(op, a, b) if slopes[a] != zero || slopes[b] != zero => {
                     let [by_a, by_b] = self.binary_slopes(op, a, b, id);
-                    let (first, second) = (self.binary(Mul, by_a, slopes[a]), self.binary(Mul, by_b, slopes[b]));
+                    let (first, second) = (
+                        self.binary(Mul, by_a, slopes[a]),
+                        self.binary(Mul, by_b, slopes[b]),
+                    );
                     self.binary(Add, first, second)
                 }
                 _ => zero,
@@ -91,7 +94,11 @@ impl Graph {
             }
             Hypot => [self.binary(Div, a, result), self.binary(Div, b, result)],
             Min | Max => {
-                let lead = if op == Max { self.binary(Sub, a, b) } else { self.binary(Sub, b, a) };
+                let lead = if op == Max {
+                    self.binary(Sub, a, b)
+                } else {
+                    self.binary(Sub, b, a)
+                };
                 let chosen = self.unary(Unary::Step, lead);
                 [chosen, self.binary(Sub, one, chosen)]
             }

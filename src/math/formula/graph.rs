@@ -166,20 +166,29 @@ impl Graph {
             Node::Binary(op, a, b) => Node::Binary(op, step(a), step(b)),
             leaf => leaf,
         };
-        Formula { steps: ancestry.iter().map(renumbered).collect() }
+        Formula {
+            steps: ancestry.iter().map(renumbered).collect(),
+        }
     }
 }
 
 impl Formula {
     /// The functions of x and y at whose zeros it changes from one branch to another.
     pub(crate) fn switches(&self) -> Vec<Self> {
-        let mut graph = Graph { nodes: self.steps.clone(), known: HashMap::new() };
+        let mut graph = Graph {
+            nodes: self.steps.clone(),
+            known: HashMap::new(),
+        };
         let argument = |step: &Node| match *step {
             Node::Unary(Unary::Abs | Unary::Sign | Unary::Step, a) => Some(a),
             Node::Binary(Binary::Min | Binary::Max, a, b) => Some(graph.binary(Binary::Sub, a, b)),
             _ => None,
         };
         let arguments: BTreeSet<Id> = self.steps.iter().filter_map(argument).collect();
-        arguments.into_iter().map(|id| graph.compile(id)).filter(|switch| !switch.depends_on_z()).collect()
+        arguments
+            .into_iter()
+            .map(|id| graph.compile(id))
+            .filter(|switch| !switch.depends_on_z())
+            .collect()
     }
 }

@@ -11,7 +11,10 @@ pub(super) struct Interval {
 }
 
 impl Interval {
-    const ALL: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+    const ALL: Self = Self {
+        low: f64::NEG_INFINITY,
+        high: f64::INFINITY,
+    };
 
     /// The least interval that holds all the values; everything, if one is undefined.
     pub(super) fn around(values: &[f64]) -> Self {
@@ -25,12 +28,18 @@ impl Interval {
     }
 
     pub(super) fn width(self) -> f64 {
-        if self.low == self.high { 0.0 } else { self.high - self.low }
+        if self.low == self.high {
+            0.0
+        } else {
+            self.high - self.low
+        }
     }
 
     /// Zero, if it has no ends.
     pub(super) fn middle(self) -> f64 {
-        Some(self.low.midpoint(self.high)).filter(|middle| middle.is_finite()).unwrap_or(0.0)
+        Some(self.low.midpoint(self.high))
+            .filter(|middle| middle.is_finite())
+            .unwrap_or(0.0)
     }
 
     /// The largest size of a value.
@@ -39,12 +48,18 @@ impl Interval {
     }
 
     pub(super) fn widened(self, by: f64) -> Self {
-        Self { low: self.low - by, high: self.high + by }
+        Self {
+            low: self.low - by,
+            high: self.high + by,
+        }
     }
 
     /// The common part or, if there is none, this one's nearest end.
     pub(super) fn meet(self, other: Self) -> Self {
-        Self { low: self.low.max(other.low).min(self.high), high: self.high.min(other.high).max(self.low) }
+        Self {
+            low: self.low.max(other.low).min(self.high),
+            high: self.high.min(other.high).max(self.low),
+        }
     }
 
     fn holds_zero(self) -> bool {
@@ -57,7 +72,10 @@ impl Interval {
 
     pub(super) fn abs(self) -> Self {
         let ends = Self::around(&[self.low.abs(), self.high.abs()]);
-        Self { low: if self.holds_zero() { 0.0 } else { ends.low }, ..ends }
+        Self {
+            low: if self.holds_zero() { 0.0 } else { ends.low },
+            ..ends
+        }
     }
 
     pub(super) fn unary(self, op: Unary) -> Self {
@@ -68,8 +86,16 @@ impl Interval {
             Unary::Sin | Unary::Cos => {
                 let crest = if op == Unary::Sin { FRAC_PI_2 } else { 0.0 };
                 Self {
-                    low: if self.holds_repeat_of(crest + PI, TAU) { -1.0 } else { ends.low.max(-1.0) },
-                    high: if self.holds_repeat_of(crest, TAU) { 1.0 } else { ends.high.min(1.0) },
+                    low: if self.holds_repeat_of(crest + PI, TAU) {
+                        -1.0
+                    } else {
+                        ends.low.max(-1.0)
+                    },
+                    high: if self.holds_repeat_of(crest, TAU) {
+                        1.0
+                    } else {
+                        ends.high.min(1.0)
+                    },
                 }
             }
             Unary::Tan if self.holds_repeat_of(FRAC_PI_2, PI) => Self::ALL,
@@ -80,9 +106,23 @@ impl Interval {
     }
 
     pub(super) fn binary(op: Binary, a: Self, b: Self) -> Self {
-        let apply = |(a, b)| if op == Binary::Mul { times(a, b) } else { op.apply(a, b) };
+        let apply = |(a, b)| {
+            if op == Binary::Mul {
+                times(a, b)
+            } else {
+                op.apply(a, b)
+            }
+        };
         let corners = |a: Self, b: Self| {
-            Self::around(&[(a.low, b.low), (a.low, b.high), (a.high, b.low), (a.high, b.high)].map(apply))
+            Self::around(
+                &[
+                    (a.low, b.low),
+                    (a.low, b.high),
+                    (a.high, b.low),
+                    (a.high, b.high),
+                ]
+                .map(apply),
+            )
         };
         let whole_power = b.low == b.high && b.low.fract() == 0.0;
         match op {
@@ -91,7 +131,13 @@ impl Interval {
             Binary::Pow if whole_power && a.low >= 0.0 => corners(a.abs(), b),
             Binary::Pow if whole_power && a.high <= 0.0 => corners(a.abs(), b).unary(Unary::Neg),
             Binary::Pow if whole_power && b.low < 0.0 => Self::ALL,
-            Binary::Pow if !whole_power => corners(Self { low: a.low.max(0.0), ..a }, b),
+            Binary::Pow if !whole_power => corners(
+                Self {
+                    low: a.low.max(0.0),
+                    ..a
+                },
+                b,
+            ),
             Binary::Atan2 if a.holds_zero() && b.low <= 0.0 => Self { low: -PI, high: PI },
             Binary::Hypot => corners(a.abs(), b.abs()),
             _ => corners(a, b),

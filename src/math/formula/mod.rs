@@ -73,20 +73,33 @@ impl Formula {
                 }
             }
         }
-        let mut values: Vec<[f64; LANES]> = fixed.iter().map(|value| [value.unwrap_or(0.0); LANES]).collect();
+        let mut values: Vec<[f64; LANES]> = fixed
+            .iter()
+            .map(|value| [value.unwrap_or(0.0); LANES])
+            .collect();
         let run = |chunk: &[f64]| {
             for &i in varying.iter().rev() {
                 values[i] = match self.steps[i] {
                     Node::Unary(op, a) => values[a].map(|a| op.apply(a)),
-                    Node::Binary(Binary::Add, a, b) => std::array::from_fn(|k| values[a][k] + values[b][k]),
-                    Node::Binary(Binary::Mul, a, b) => std::array::from_fn(|k| values[a][k] * values[b][k]),
-                    Node::Binary(op, a, b) => std::array::from_fn(|k| op.apply(values[a][k], values[b][k])),
+                    Node::Binary(Binary::Add, a, b) => {
+                        std::array::from_fn(|k| values[a][k] + values[b][k])
+                    }
+                    Node::Binary(Binary::Mul, a, b) => {
+                        std::array::from_fn(|k| values[a][k] * values[b][k])
+                    }
+                    Node::Binary(op, a, b) => {
+                        std::array::from_fn(|k| op.apply(values[a][k], values[b][k]))
+                    }
                     _ => std::array::from_fn(|k| *chunk.get(k).unwrap_or(&chunk[0])),
                 };
             }
             values[last]
         };
-        heights.chunks(LANES).flat_map(run).take(heights.len()).collect()
+        heights
+            .chunks(LANES)
+            .flat_map(run)
+            .take(heights.len())
+            .collect()
     }
 
     /// The value, if it is the same everywhere.
@@ -113,9 +126,9 @@ impl Formula {
                     (Binary::Add | Binary::Sub, Some((a, b)), _) => Some(a.max(b)),
                     (Binary::Mul, Some((a, b)), _) => Some(a + b),
                     (Binary::Div, Some((a, 0)), _) | (_, Some((a @ 0, 0)), _) => Some(a),
-                    (Binary::Pow, Some((a, 0)), Node::Constant(bits)) => {
-                        (0..30).find(|&n| (n as f64).to_bits() == bits).map(|n| a * n)
-                    }
+                    (Binary::Pow, Some((a, 0)), Node::Constant(bits)) => (0..30)
+                        .find(|&n| (n as f64).to_bits() == bits)
+                        .map(|n| a * n),
                     _ => None,
                 },
             };

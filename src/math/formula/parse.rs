@@ -70,13 +70,18 @@ const STEP: &str = "write a step as (a > 0), which is 1 where it holds and else 
 const SYMBOLS: [&str; 6] = ["x", "y", "z", "pi", "π", "e"];
 
 fn function(name: &str) -> Option<Function> {
-    FUNCTIONS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, f)| f)
+    FUNCTIONS
+        .iter()
+        .find(|(known, _)| known.eq_ignore_ascii_case(name))
+        .map(|&(_, f)| f)
 }
 
 /// Of a name such as `r1` or `theta_4`: whether it is the angle, and its vertex.
 fn polar(name: &str) -> Option<(bool, usize)> {
     let (stem, number) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
-    let place = ["r", "theta", "θ"].iter().position(|&known| known == stem.trim_end_matches('_'))?;
+    let place = ["r", "theta", "θ"]
+        .iter()
+        .position(|&known| known == stem.trim_end_matches('_'))?;
     Some((place > 0, number.parse().ok()?))
 }
 
@@ -131,22 +136,31 @@ impl<'t> Cursor<'t> {
     }
 
     fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'t str {
-        let (taken, rest) = self.rest.split_at(self.rest.find(|c| !wanted(c)).unwrap_or(self.rest.len()));
+        let (taken, rest) = self
+            .rest
+            .split_at(self.rest.find(|c| !wanted(c)).unwrap_or(self.rest.len()));
         self.rest = rest;
         taken
     }
 
     fn fault(&self, what: impl std::fmt::Display) -> Mistake {
-        Mistake { name: self.name.map(String::from), predicate: what.to_string() }
+        Mistake {
+            name: self.name.map(String::from),
+            predicate: what.to_string(),
+        }
     }
 
     fn unexpected(&self, cure: &str) -> Mistake {
-        let column = self.text[..self.text.len() - self.rest.len()].chars().count() + 1;
+        let column = self.text[..self.text.len() - self.rest.len()]
+            .chars()
+            .count()
+            + 1;
         match self.rest.chars().next() {
             None => self.fault(format!("ends too early: {cure}")),
-            Some(c) => {
-                self.fault(format!("has an unexpected {} at character {column}: {cure}", quoted(&c.to_string())))
-            }
+            Some(c) => self.fault(format!(
+                "has an unexpected {} at character {column}: {cure}",
+                quoted(&c.to_string())
+            )),
         }
     }
 
@@ -154,7 +168,9 @@ impl<'t> Cursor<'t> {
     fn leftover(&self, otherwise: &str) -> Mistake {
         self.unexpected(match self.rest.chars().next() {
             Some('²' | '³') => "write a power with `^`, as in x^2",
-            Some('&' | '|' | '?' | '=') => "compare with `<` or `>`, and multiply the results, as in (x > 0)*(y < 1)",
+            Some('&' | '|' | '?' | '=') => {
+                "compare with `<` or `>`, and multiply the results, as in (x > 0)*(y < 1)"
+            }
             Some(',') => "write decimals with a point, as in 0.5",
             Some(c) if c.is_alphanumeric() || c == '(' => "write `*` between factors, as in 2*x",
             _ => otherwise,
@@ -172,23 +188,47 @@ impl<'t> Cursor<'t> {
             }
         }
         let text = &start[..start.len() - self.rest.len()];
-        let value = text.replace('−', "-").parse().ok().filter(|v: &f64| v.is_finite());
-        value.ok_or_else(|| self.fault(format!("has {}, which is not a finite number", quoted(text))))
+        let value = text
+            .replace('−', "-")
+            .parse()
+            .ok()
+            .filter(|v: &f64| v.is_finite());
+        value.ok_or_else(|| {
+            self.fault(format!(
+                "has {}, which is not a finite number",
+                quoted(text)
+            ))
+        })
     }
 }
 
 /// Each with whether it is strict, and whether its right side is the larger.
-const COMPARISONS: [(&[&str], bool, bool); 4] =
-    [(&["<=", "≤"], false, true), (&[">=", "≥"], false, false), (&["<"], true, true), (&[">"], true, false)];
+const COMPARISONS: [(&[&str], bool, bool); 4] = [
+    (&["<=", "≤"], false, true),
+    (&[">=", "≥"], false, false),
+    (&["<"], true, true),
+    (&[">"], true, false),
+];
 const MINUS: &[&str] = &["-", "−", "–"];
 
 impl<'a> Parser<'a> {
     pub(crate) fn new(names: &'a [(String, String)], has_z: bool) -> Self {
-        Self { graph: Graph::default(), poles: Vec::new(), names, resolved: HashMap::new(), has_z, depth: 0 }
+        Self {
+            graph: Graph::default(),
+            poles: Vec::new(),
+            names,
+            resolved: HashMap::new(),
+            has_z,
+            depth: 0,
+        }
     }
 
     pub(crate) fn parse(&mut self, text: &str, name: Option<&str>) -> Result<Id, Mistake> {
-        let mut cursor = Cursor { text, rest: text, name };
+        let mut cursor = Cursor {
+            text,
+            rest: text,
+            name,
+        };
         if text.len() > MAX_LENGTH {
             return Err(cursor.fault(format!("is too long: the limit is {MAX_LENGTH} characters")));
         }
@@ -196,7 +236,11 @@ impl<'a> Parser<'a> {
             return Err(cursor.fault("is empty: give a number or a formula, such as 0"));
         }
         let id = self.comparison(&mut cursor)?;
-        if cursor.rest.trim().is_empty() { Ok(id) } else { Err(cursor.leftover("remove it")) }
+        if cursor.rest.trim().is_empty() {
+            Ok(id)
+        } else {
+            Err(cursor.leftover("remove it"))
+        }
     }
 
     /// The formula that `[let]` gives this name, if it gives one.
@@ -205,7 +249,12 @@ impl<'a> Parser<'a> {
 
         if let Some(state) = self.resolved.get(name.as_str()) {
             let predicate = "refers to itself, directly or through other names: break the cycle";
-            let cycle = || Err(Mistake { name: Some(name.clone()), predicate: predicate.into() });
+            let cycle = || {
+                Err(Mistake {
+                    name: Some(name.clone()),
+                    predicate: predicate.into(),
+                })
+            };
             return Some(state.clone().unwrap_or_else(cycle));
         }
         self.resolved.insert(name, None);
@@ -217,13 +266,23 @@ impl<'a> Parser<'a> {
     /// One where every comparison of a chain holds, and else zero.
     fn comparison(&mut self, cursor: &mut Cursor<'_>) -> Result<Id, Mistake> {
         let (mut left, mut all) = (self.sum(cursor)?, None);
-        while let Some(&(_, is_strict, rises)) = COMPARISONS.iter().find(|(signs, ..)| cursor.eat(signs)) {
+        while let Some(&(_, is_strict, rises)) =
+            COMPARISONS.iter().find(|(signs, ..)| cursor.eat(signs))
+        {
             let (right, graph) = (self.sum(cursor)?, &mut self.graph);
             // a ≥ b is one less b > a.
-            let [low, high] = if rises == is_strict { [left, right] } else { [right, left] };
+            let [low, high] = if rises == is_strict {
+                [left, right]
+            } else {
+                [right, left]
+            };
             let (gap, one) = (graph.binary(Binary::Sub, high, low), graph.constant(1.0));
             let step = graph.unary(Unary::Step, gap);
-            let holds = if is_strict { step } else { graph.binary(Binary::Sub, one, step) };
+            let holds = if is_strict {
+                step
+            } else {
+                graph.binary(Binary::Sub, one, step)
+            };
             all = Some(all.map_or(holds, |all| graph.binary(Binary::Mul, all, holds)));
             left = right;
         }
@@ -231,11 +290,22 @@ impl<'a> Parser<'a> {
     }
 
     fn sum(&mut self, cursor: &mut Cursor<'_>) -> Result<Id, Mistake> {
-        self.chain(cursor, Self::product, [(&["+"], Binary::Add), (MINUS, Binary::Sub)])
+        self.chain(
+            cursor,
+            Self::product,
+            [(&["+"], Binary::Add), (MINUS, Binary::Sub)],
+        )
     }
 
     fn product(&mut self, cursor: &mut Cursor<'_>) -> Result<Id, Mistake> {
-        self.chain(cursor, Self::signed, [(&["*", "×", "·", "⋅"], Binary::Mul), (&["/", "÷"], Binary::Div)])
+        self.chain(
+            cursor,
+            Self::signed,
+            [
+                (&["*", "×", "·", "⋅"], Binary::Mul),
+                (&["/", "÷"], Binary::Div),
+            ],
+        )
     }
 
     /// Operands joined from the left by either of two operators.
@@ -255,16 +325,19 @@ impl<'a> Parser<'a> {
 
     fn signed(&mut self, cursor: &mut Cursor<'_>) -> Result<Id, Mistake> {
         if self.depth >= MAX_DEPTH {
-            return Err(
-                cursor.fault(format!("is nested too deeply: the limit is {MAX_DEPTH} levels of brackets and names"))
-            );
+            return Err(cursor.fault(format!(
+                "is nested too deeply: the limit is {MAX_DEPTH} levels of brackets and names"
+            )));
         }
         if self.graph.nodes.len() > MAX_NODES {
-            return Err(cursor.fault(format!("takes the formulas past their limit of {MAX_NODES} operations in all")));
+            return Err(cursor.fault(format!(
+                "takes the formulas past their limit of {MAX_NODES} operations in all"
+            )));
         }
         self.depth += 1;
         let result = if cursor.eat(MINUS) {
-            self.signed(cursor).map(|id| self.graph.unary(Unary::Neg, id))
+            self.signed(cursor)
+                .map(|id| self.graph.unary(Unary::Neg, id))
         } else if cursor.eat(&["+"]) {
             self.signed(cursor)
         } else {
@@ -286,9 +359,16 @@ impl<'a> Parser<'a> {
     fn atom(&mut self, cursor: &mut Cursor<'_>) -> Result<Id, Mistake> {
         if cursor.eat(&["("]) {
             let inner = self.comparison(cursor)?;
-            return if cursor.eat(&[")"]) { Ok(inner) } else { Err(cursor.leftover("close the bracket with `)`")) };
+            return if cursor.eat(&[")"]) {
+                Ok(inner)
+            } else {
+                Err(cursor.leftover("close the bracket with `)`"))
+            };
         }
-        if cursor.rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
+        if cursor
+            .rest
+            .starts_with(|c: char| c.is_ascii_digit() || c == '.')
+        {
             return Ok(self.graph.constant(cursor.number()?));
         }
         let name = cursor.take_while(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
@@ -332,7 +412,11 @@ lower if let Some((is_angle, number)) = polar(lower) => self.polar(is_angle, num
     }
 
     fn polar(&mut self, is_angle: bool, number: usize) -> Option<Id> {
-        let Pole { at, bisector, half_angle } = *self.poles.get(number.checked_sub(1)?)?;
+        let Pole {
+            at,
+            bisector,
+            half_angle,
+        } = *self.poles.get(number.checked_sub(1)?)?;
         let graph = &mut self.graph;
         let [x, y] = [(0, at.re), (1, at.im)].map(|(axis, origin)| {
             let (variable, origin) = (graph.variable(axis), graph.constant(origin));
@@ -342,17 +426,29 @@ lower if let Some((is_angle, number)) = polar(lower) => self.polar(is_angle, num
             return Some(graph.binary(Binary::Hypot, x, y));
         }
         // A crack along an axis must be θ's jump exactly.
-        let [cos, sin] =
-            [bisector.re, bisector.im].map(|part| graph.constant(if part.abs() < 1e-15 { 0.0 } else { part }));
-        let [across, along] = [(Binary::Sub, y, x), (Binary::Add, x, y)].map(|(op, first, second)| {
-            let (first, second) = (graph.binary(Binary::Mul, first, cos), graph.binary(Binary::Mul, second, sin));
-            graph.binary(op, first, second)
-        });
-        let (turn, middle) = (graph.binary(Binary::Atan2, across, along), graph.constant(half_angle));
+        let [cos, sin] = [bisector.re, bisector.im]
+            .map(|part| graph.constant(if part.abs() < 1e-15 { 0.0 } else { part }));
+        let [across, along] =
+            [(Binary::Sub, y, x), (Binary::Add, x, y)].map(|(op, first, second)| {
+                let (first, second) = (
+                    graph.binary(Binary::Mul, first, cos),
+                    graph.binary(Binary::Mul, second, sin),
+                );
+                graph.binary(op, first, second)
+            });
+        let (turn, middle) = (
+            graph.binary(Binary::Atan2, across, along),
+            graph.constant(half_angle),
+        );
         Some(graph.binary(Binary::Add, middle, turn))
     }
 
-    fn call(&mut self, cursor: &mut Cursor<'_>, name: &str, function: Function) -> Result<Id, Mistake> {
+    fn call(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        name: &str,
+        function: Function,
+    ) -> Result<Id, Mistake> {
         if !cursor.eat(&["("]) {
             return Err(cursor.fault(format!("uses `{name}` without brackets: write {name}(…)")));
         }
@@ -374,7 +470,9 @@ lower if let Some((is_angle, number)) = polar(lower) => self.polar(is_angle, num
             (Function::Two(_), _) => 2,
             (Function::Clamp, _) => 3,
         };
-        Err(cursor
-            .fault(format!("gives `{name}` the wrong number of arguments: it takes {wanted}, not {}", arguments.len())))
+        Err(cursor.fault(format!(
+            "gives `{name}` the wrong number of arguments: it takes {wanted}, not {}",
+            arguments.len()
+        )))
     }
 }

@@ -47,7 +47,10 @@ pub(crate) struct Roughness {
 }
 
 fn span([a, b, c, above]: Affine) -> Interval {
-    Interval { low: a.min(b).min(c) + (above - a).min(0.0), high: a.max(b).max(c) + (above - a).max(0.0) }
+    Interval {
+        low: a.min(b).min(c) + (above - a).min(0.0),
+        high: a.max(b).max(c) + (above - a).max(0.0),
+    }
 }
 
 /// One step's values: within `slack` of `affine`, within `range`, and within `rough` of a tame function.
@@ -62,25 +65,51 @@ struct Enclosure {
 
 impl Enclosure {
     fn exactly(affine: Affine) -> Self {
-        Self { affine, slack: 0.0, range: span(affine), rough: 0.0, cause: 0 }
+        Self {
+            affine,
+            slack: 0.0,
+            range: span(affine),
+            rough: 0.0,
+            cause: 0,
+        }
     }
 
     fn constant(value: f64) -> Self {
-        Self { affine: [value; 4], slack: 0.0, range: Interval::around(&[value]), rough: 0.0, cause: 0 }
+        Self {
+            affine: [value; 4],
+            slack: 0.0,
+            range: Interval::around(&[value]),
+            rough: 0.0,
+            cause: 0,
+        }
     }
 
     /// Keeps the tighter of each kind of bound.
     fn within(self, range: Interval) -> Self {
         let rough = self.rough.min(range.width());
         if self.slack < 0.5 * range.width() && self.affine.iter().all(|value| value.is_finite()) {
-            return Self { range: range.meet(span(self.affine).widened(self.slack)), rough, ..self };
+            return Self {
+                range: range.meet(span(self.affine).widened(self.slack)),
+                rough,
+                ..self
+            };
         }
-        Self { affine: [range.middle(); 4], slack: 0.5 * range.width(), range, rough, ..self }
+        Self {
+            affine: [range.middle(); 4],
+            slack: 0.5 * range.width(),
+            range,
+            rough,
+            ..self
+        }
     }
 
     /// The same roughness, with nothing known but a range.
     fn anywhere_in(self, range: Interval) -> Self {
-        Self { slack: f64::INFINITY, ..self }.within(range)
+        Self {
+            slack: f64::INFINITY,
+            ..self
+        }
+        .within(range)
     }
 
     fn plus(self, other: Self) -> Self {
@@ -88,7 +117,11 @@ impl Enclosure {
             affine: std::array::from_fn(|k| self.affine[k] + other.affine[k]),
             slack: self.slack + other.slack,
             rough: self.rough + other.rough,
-            ..if self.rough > other.rough { self } else { other }
+            ..if self.rough > other.rough {
+                self
+            } else {
+                other
+            }
         };
         sum.within(Interval::binary(Binary::Add, self.range, other.range))
     }
@@ -99,8 +132,12 @@ impl Enclosure {
 
     fn times(self, other: Self) -> Self {
         let [a, b] = [self, other].map(|factor| span(factor.affine));
-        let shares = [times(self.rough, other.range.largest()), times(other.rough, self.range.largest())];
-        let linear = |k: usize| a.middle() * (other.affine[k] - b.middle()) + b.middle() * self.affine[k];
+        let shares = [
+            times(self.rough, other.range.largest()),
+            times(other.rough, self.range.largest()),
+        ];
+        let linear =
+            |k: usize| a.middle() * (other.affine[k] - b.middle()) + b.middle() * self.affine[k];
         let product = Self {
             affine: std::array::from_fn(linear),
             slack: times(a.middle().abs(), other.slack)
@@ -115,8 +152,15 @@ impl Enclosure {
     /// A tame function of it, whose values lie in `range`.
     fn mapped(self, function: impl Fn(f64) -> f64, scales: f64, range: Interval) -> Self {
         let (low, width) = (self.range.low, self.range.width());
-        let share = if self.rough == 0.0 { 0.0 } else { (STEEPEST * self.rough / width).min(1.0) };
-        let result = Self { rough: times(share, range.width()), ..self };
+        let share = if self.rough == 0.0 {
+            0.0
+        } else {
+            (STEEPEST * self.rough / width).min(1.0)
+        };
+        let result = Self {
+            rough: times(share, range.width()),
+            ..self
+        };
         if scales > GENTLE || width == 0.0 {
             return result.anywhere_in(range);
         }
@@ -124,14 +168,22 @@ impl Enclosure {
         let slope = (function(self.range.high) - start) / width;
         let miss = |t: f64| CHORD_MARGIN * (function(low + t * width) - start - slope * t * width);
         let misses = Interval::around(&[0.0, miss(0.25), miss(0.5), miss(0.75)]);
-        let affine = self.affine.map(|value| start + misses.middle() + slope * (value - low));
-        Self { affine, slack: slope.abs() * self.slack + 0.5 * misses.width(), ..result }.within(range)
+        let affine = self
+            .affine
+            .map(|value| start + misses.middle() + slope * (value - low));
+        Self {
+            affine,
+            slack: slope.abs() * self.slack + 0.5 * misses.width(),
+            ..result
+        }
+        .within(range)
     }
 
     /// Its values as shares of its rise, if its zeros lie on one nearly straight line.
     fn line(self) -> Option<Affine> {
         let rise = span(self.affine).width();
-        (self.slack < STRAIGHT * rise && self.rough <= ROUNDING * rise).then(|| self.affine.map(|value| value / rise))
+        (self.slack < STRAIGHT * rise && self.rough <= ROUNDING * rise)
+            .then(|| self.affine.map(|value| value / rise))
     }
 }
 
@@ -152,7 +204,12 @@ impl Pass {
         if is_singular || argument.rough > 0.0 && self.singular.contains(&argument.cause) {
             self.singular.push(self.step);
         }
-        Enclosure { rough: range.width(), cause: self.step, ..argument }.anywhere_in(range)
+        Enclosure {
+            rough: range.width(),
+            cause: self.step,
+            ..argument
+        }
+        .anywhere_in(range)
     }
 
     /// Whether an argument is positive on this side of its zeros, if the cell has room for them as a break.
@@ -169,7 +226,8 @@ impl Pass {
                 }
             }
         }
-        let side = (self.breaks.len() + usize::from(self.at_boundary) < 2).then(|| is_positive(self.breaks.len()))?;
+        let side = (self.breaks.len() + usize::from(self.at_boundary) < 2)
+            .then(|| is_positive(self.breaks.len()))?;
         self.breaks.push(line);
         Some(side)
     }
@@ -180,7 +238,14 @@ impl Pass {
         let smaller = high.min(-low);
         let is_bent = argument.slack > BENT * span(argument.affine).width();
         let share = smaller / (high - low);
-        if smaller <= 0.0 || share < if is_bent { 4.0 * f64::EPSILON } else { ROUNDING } {
+        if smaller <= 0.0
+            || share
+                < if is_bent {
+                    4.0 * f64::EPSILON
+                } else {
+                    ROUNDING
+                }
+        {
             return Some(high > -low);
         }
         let side = self.side_of_break(argument)?;
@@ -191,9 +256,20 @@ impl Pass {
     }
 
     /// One of two branches, by the sign of an argument.
-    fn branch(&mut self, argument: Enclosure, [positive, negative]: [Enclosure; 2], range: Interval) -> Enclosure {
-        match self.side(argument).map(|side| if side { positive } else { negative }) {
-            Some(branch) => Enclosure { range: range.meet(branch.range), ..branch },
+    fn branch(
+        &mut self,
+        argument: Enclosure,
+        [positive, negative]: [Enclosure; 2],
+        range: Interval,
+    ) -> Enclosure {
+        match self
+            .side(argument)
+            .map(|side| if side { positive } else { negative })
+        {
+            Some(branch) => Enclosure {
+                range: range.meet(branch.range),
+                ..branch
+            },
             None => self.rough(argument, false, range),
         }
     }
@@ -216,8 +292,18 @@ impl Pass {
         }
     }
 
-    fn smooth(&mut self, a: Enclosure, function: impl Fn(f64) -> f64, scales: f64, range: Interval) -> Enclosure {
-        if scales <= TAME { a.mapped(function, scales, range) } else { self.rough(a, false, range) }
+    fn smooth(
+        &mut self,
+        a: Enclosure,
+        function: impl Fn(f64) -> f64,
+        scales: f64,
+        range: Interval,
+    ) -> Enclosure {
+        if scales <= TAME {
+            a.mapped(function, scales, range)
+        } else {
+            self.rough(a, false, range)
+        }
     }
 
     fn power(&mut self, a: Enclosure, power: f64) -> Enclosure {
@@ -238,15 +324,27 @@ impl Pass {
             Unary::Square => self.power(a, 2.0),
             Unary::Sqrt => self.power(a, 0.5),
             Unary::Ln => self.singular_at_zero(a, function, 0.0, range),
-            Unary::Sin | Unary::Cos | Unary::Exp | Unary::Sinh | Unary::Cosh => self.smooth(a, function, width, range),
-            Unary::Atan | Unary::Tanh => self.smooth(a, function, 2.0 * width / (1.0 + a.range.abs().low), range),
-            Unary::Asin | Unary::Acos => a.mapped(function, 2.0 * width / (1.0 - a.range.largest()).max(0.0), range),
+            Unary::Sin | Unary::Cos | Unary::Exp | Unary::Sinh | Unary::Cosh => {
+                self.smooth(a, function, width, range)
+            }
+            Unary::Atan | Unary::Tanh => {
+                self.smooth(a, function, 2.0 * width / (1.0 + a.range.abs().low), range)
+            }
+            Unary::Asin | Unary::Acos => a.mapped(
+                function,
+                2.0 * width / (1.0 - a.range.largest()).max(0.0),
+                range,
+            ),
             Unary::Tan => {
                 let [sine, cosine] = [Unary::Sin, Unary::Cos].map(|op| self.unary(op, a));
                 sine.times(self.power(cosine, -1.0))
             }
             Unary::Abs => self.branch(a, [a, a.scaled(-1.0)], range),
-            Unary::Sign | Unary::Step => self.branch(a, [1.0, -1.0].map(|a| Enclosure::constant(op.apply(a))), range),
+            Unary::Sign | Unary::Step => self.branch(
+                a,
+                [1.0, -1.0].map(|a| Enclosure::constant(op.apply(a))),
+                range,
+            ),
         }
     }
 
@@ -267,12 +365,22 @@ impl Pass {
             let length = along.times(self.power(square, 0.5));
             return length.within(length.range.meet(range));
         }
-        let angle = self.unary(Unary::Atan, slope).plus(Enclosure::constant(middle));
+        let angle = self
+            .unary(Unary::Atan, slope)
+            .plus(Enclosure::constant(middle));
         if angle.range.largest() < PI {
             return angle;
         }
         let turned = angle.plus(Enclosure::constant(-TAU.copysign(middle)));
-        self.branch(y, if middle > 0.0 { [angle, turned] } else { [turned, angle] }, Interval::around(&[-PI, PI]))
+        self.branch(
+            y,
+            if middle > 0.0 {
+                [angle, turned]
+            } else {
+                [turned, angle]
+            },
+            Interval::around(&[-PI, PI]),
+        )
     }
 
     fn binary(&mut self, op: Binary, a: Enclosure, b: Enclosure) -> Enclosure {
@@ -292,7 +400,11 @@ impl Pass {
             Binary::Atan2 | Binary::Hypot => self.polar(op, a, b),
             Binary::Min | Binary::Max => {
                 let branches = if op == Binary::Max { [a, b] } else { [b, a] };
-                self.branch(a.plus(b.scaled(-1.0)), branches, Interval::binary(op, a.range, b.range))
+                self.branch(
+                    a.plus(b.scaled(-1.0)),
+                    branches,
+                    Interval::binary(op, a.range, b.range),
+                )
             }
         }
     }
@@ -316,7 +428,13 @@ impl Formula {
     /// The enclosure on each side of the cell's breaks. Two may cross, but the boundary counts as one of them.
     fn sides(&self, coordinates: [Affine; 3], at_boundary: bool) -> Vec<(Enclosure, Pass)> {
         let mut all: Vec<(Enclosure, Pass)> = Vec::new();
-        while all.len() < all.iter().map(|(_, pass)| 1 << pass.breaks.len()).max().unwrap_or(1) {
+        while all.len()
+            < all
+                .iter()
+                .map(|(_, pass)| 1 << pass.breaks.len())
+                .max()
+                .unwrap_or(1)
+        {
             let mut pass = Pass {
                 sides: all.len() as u8,
                 breaks: Vec::new(),
@@ -333,19 +451,38 @@ impl Formula {
     /// Of the cell on which x, y and z are these functions.
     pub(crate) fn roughness(&self, coordinates: [Affine; 3], at_boundary: bool) -> Roughness {
         let sides = self.sides(coordinates, at_boundary);
-        let mut bounds: Vec<_> = sides.iter().map(|(values, _)| (values.rough, values.cause)).collect();
+        let mut bounds: Vec<_> = sides
+            .iter()
+            .map(|(values, _)| (values.rough, values.cause))
+            .collect();
         let is_tame = bounds.iter().all(|bound| bound.0 == 0.0);
         if let Some((share, step)) = sides.iter().find_map(|(_, pass)| pass.sliver) {
-            let jumps = sides[1..].iter().map(|(other, _)| sides[0].0.plus(other.scaled(-1.0)).range.largest());
+            let jumps = sides[1..]
+                .iter()
+                .map(|(other, _)| sides[0].0.plus(other.scaled(-1.0)).range.largest());
             bounds.push((share * jumps.fold(0.0, f64::max), step));
         }
-        let (size, cause) = bounds.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-        let singular = sides.into_iter().flat_map(|(_, pass)| pass.singular).collect();
-        Roughness { size, cause, singular, is_sliver: is_tame && size > 0.0 }
+        let (size, cause) = bounds
+            .into_iter()
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .unwrap_or_default();
+        let singular = sides
+            .into_iter()
+            .flat_map(|(_, pass)| pass.singular)
+            .collect();
+        Roughness {
+            size,
+            cause,
+            singular,
+            is_sliver: is_tame && size > 0.0,
+        }
     }
 
     #[cfg(test)]
     pub(super) fn ranges(&self, coordinates: [Affine; 3]) -> Vec<Interval> {
-        self.sides(coordinates, false).iter().map(|(values, _)| values.range).collect()
+        self.sides(coordinates, false)
+            .iter()
+            .map(|(values, _)| values.range)
+            .collect()
     }
 }

@@ -6,7 +6,9 @@ use super::{Mistake, *};
 fn compile(text: &str, axes: &[usize]) -> Result<Formula, Mistake> {
     let mut parser = Parser::new(&[], true);
     let root = parser.parse(text, None)?;
-    let root = axes.iter().fold(root, |id, &axis| parser.graph.derivative(id, axis));
+    let root = axes
+        .iter()
+        .fold(root, |id, &axis| parser.graph.derivative(id, axis));
     Ok(parser.graph.compile(root))
 }
 
@@ -31,10 +33,17 @@ fn precedence_and_pasted_signs_follow_mathematics() {
         ("Cos(π) − 1e−1*10 + .5", -1.5),
         ("2×X·log(E)", 6.0),
         ("clamp(x, 0, 1) + sign(0)", 1.0),
-        ("(1 < 2) + 2*(2 < 2) + 4*(2 <= 2) + 8*(3 ≤ 2) + 16*(2 > 2) + 32*(2 ≥ 2) + 64*(3 > 1 + 1)", 101.0),
+        (
+            "(1 < 2) + 2*(2 < 2) + 4*(2 <= 2) + 8*(3 ≤ 2) + 16*(2 > 2) + 32*(2 ≥ 2) + 64*(3 > 1 + 1)",
+            101.0,
+        ),
         ("(x - 1 < x < x + 1) + 2*(x - 2 < x < x - 1)", 1.0),
     ] {
-        assert_eq!(compile(text, &[]).unwrap().value([3.0, 0.0, 0.0]), value, "{text}");
+        assert_eq!(
+            compile(text, &[]).unwrap().value([3.0, 0.0, 0.0]),
+            value,
+            "{text}"
+        );
     }
 }
 
@@ -44,11 +53,21 @@ fn derivatives_match_finite_differences() {
     for text in SMOOTH {
         for axes in [&[0][..], &[1], &[2], &[0, 0], &[0, 1], &[1, 1]] {
             let (&last, earlier) = axes.split_last().unwrap();
-            let (lower, slope) = (compile(text, earlier).unwrap(), compile(text, axes).unwrap());
+            let (lower, slope) = (
+                compile(text, earlier).unwrap(),
+                compile(text, axes).unwrap(),
+            );
             let at: [f64; 3] = std::array::from_fn(|_| rng.random_range(0.2..0.9));
-            let shifted = |h: f64| lower.value(std::array::from_fn(|i| at[i] + if i == last { h } else { 0.0 }));
+            let shifted = |h: f64| {
+                lower.value(std::array::from_fn(|i| {
+                    at[i] + if i == last { h } else { 0.0 }
+                }))
+            };
             let difference = (shifted(1e-5) - shifted(-1e-5)) / 2e-5;
-            assert!((slope.value(at) - difference).abs() < 1e-7, "{text} along {axes:?}");
+            assert!(
+                (slope.value(at) - difference).abs() < 1e-7,
+                "{text} along {axes:?}"
+            );
         }
     }
 }
@@ -56,7 +75,10 @@ fn derivatives_match_finite_differences() {
 #[test]
 fn bounds_hold_every_sampled_value() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
-    for text in SMOOTH.into_iter().chain(["atan2(y, x)*sqrt(max(0, x - y))", "exp(-9/(x*x + y^2))*min(x, 1/y)"]) {
+    for text in SMOOTH.into_iter().chain([
+        "atan2(y, x)*sqrt(max(0, x - y))",
+        "exp(-9/(x*x + y^2))*min(x, 1/y)",
+    ]) {
         let formula = compile(text, &[]).unwrap();
         for _ in 0..3000 {
             let size = 3.0 * 0.01_f64.powf(rng.random());
@@ -65,10 +87,16 @@ fn bounds_hold_every_sampled_value() {
                 .map(|at| [(); 4].map(|()| at + size * rng.random::<f64>()));
             coordinates[0][3] = coordinates[0][0];
             let [s, t, u] = [(); 3].map(|()| rng.random::<f64>());
-            let value =
-                formula.value(coordinates.map(|[a, b, c, above]| a + s * (b - a + t * (c - b)) + u * (above - a)));
-            let holds = |range: &interval::Interval| range.low - 1e-11 <= value && value <= range.high + 1e-11;
-            assert!(value.is_nan() || formula.ranges(coordinates).iter().any(holds), "{text} on {coordinates:?}");
+            let value = formula.value(
+                coordinates.map(|[a, b, c, above]| a + s * (b - a + t * (c - b)) + u * (above - a)),
+            );
+            let holds = |range: &interval::Interval| {
+                range.low - 1e-11 <= value && value <= range.high + 1e-11
+            };
+            assert!(
+                value.is_nan() || formula.ranges(coordinates).iter().any(holds),
+                "{text} on {coordinates:?}"
+            );
         }
     }
 }
@@ -99,11 +127,16 @@ fn mistakes_are_named_with_their_cure() {
 
 #[test]
 fn random_text_is_parsed_or_refused_with_a_message() {
-    let pieces = ["x", "2", ".", "e", "−", "-", "^", "*", "(", ")", ",", "sin", "max(", " ", "π", "é", "²", "\n"];
+    let pieces = [
+        "x", "2", ".", "e", "−", "-", "^", "*", "(", ")", ",", "sin", "max(", " ", "π", "é", "²",
+        "\n",
+    ];
     let mut rng = ChaCha8Rng::seed_from_u64(3);
     let mut parsed = 0;
     for _ in 0..20_000 {
-        let text: String = (0..rng.random_range(1..8)).map(|_| pieces[rng.random_range(0..pieces.len())]).collect();
+        let text: String = (0..rng.random_range(1..8))
+            .map(|_| pieces[rng.random_range(0..pieces.len())])
+            .collect();
         match compile(&text, &[0]) {
             Ok(_) => parsed += 1,
             Err(fault) => assert!(fault.predicate.starts_with(char::is_lowercase), "{text}"),

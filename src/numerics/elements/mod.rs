@@ -23,7 +23,9 @@ const MOST_TRIANGLES: [usize; 2] = [70_000, 400_000];
 /// Gauss points along a side: exact for the square of a quadratic.
 const ORDER: usize = 3;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
+)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Elements {
     /// Each mesh halves every side of the last.
@@ -43,7 +45,10 @@ impl Elements {
 
 /// The solution on one mesh.
 #[derive(Serialize, Deserialize)]
-#[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "only the window draws it"))]
+#[cfg_attr(
+    not(feature = "gui"),
+    allow(dead_code, reason = "only the window draws it")
+)]
 pub(crate) struct Level {
     #[serde(with = "wire::Shared")]
     pub(crate) mesh: Arc<Mesh>,
@@ -72,9 +77,9 @@ impl Convergence {
     /// The power of h between the last two meshes. It is undefined where the error is only rounding.
     pub(crate) fn rate(&self, norm: Norm) -> f64 {
         match &self.levels[..] {
-            [.., coarse, fine] if coarse.errors[norm] > 1e-11 => {
-                (fine.errors[norm] / coarse.errors[norm]).log(mesh_size(fine.unknowns) / mesh_size(coarse.unknowns))
-            }
+            [.., coarse, fine] if coarse.errors[norm] > 1e-11 => (fine.errors[norm]
+                / coarse.errors[norm])
+                .log(mesh_size(fine.unknowns) / mesh_size(coarse.unknowns)),
             _ => f64::NAN,
         }
     }
@@ -91,13 +96,22 @@ impl Convergence {
 
 fn orders(direct: &Solution, elements: Elements) -> [f64; 2] {
     [true, false].map(|of_u| {
-        let terms = direct.intensities.iter().filter(|term| !of_u || term.gammas[0].significant().0 != 0.0);
+        let terms = direct
+            .intensities
+            .iter()
+            .filter(|term| !of_u || term.gammas[0].significant().0 != 0.0);
         let order = |term: &super::solution::Intensity| match elements {
             Elements::Uniform => term.exponent,
-            Elements::Graded => term.exponent * meshes::grading(&direct.problem.domain.corners[term.corner]),
+            Elements::Graded => {
+                term.exponent * meshes::grading(&direct.problem.domain.corners[term.corner])
+            }
             Elements::Enriched => 1.0,
         };
-        if direct.problem.has_energy() { terms.map(order).fold(1.0, f64::min) } else { f64::NAN }
+        if direct.problem.has_energy() {
+            terms.map(order).fold(1.0, f64::min)
+        } else {
+            f64::NAN
+        }
     })
 }
 
@@ -124,10 +138,21 @@ impl Grid {
     fn new(direct: &Solution, mesh: &Arc<Mesh>) -> Self {
         let (mut rule, mut starts) = (Rule::default(), vec![0]);
         for triangle in 0..mesh.triangles.len() {
-            mesh.add_energy_rule(&mut rule, &direct.problem.domain, triangle, ORDER, f64::INFINITY);
+            mesh.add_energy_rule(
+                &mut rule,
+                &direct.problem.domain,
+                triangle,
+                ORDER,
+                f64::INFINITY,
+            );
             starts.push(rule.points.len());
         }
-        Self { truth: Truth::on(direct, mesh, rule.clone(), 0), mesh: Arc::clone(mesh), rule, starts }
+        Self {
+            truth: Truth::on(direct, mesh, rule.clone(), 0),
+            mesh: Arc::clone(mesh),
+            rule,
+            starts,
+        }
     }
 
     fn solve(&self, problem: &Problem, elements: Elements) -> Result<Level, Fault> {
@@ -135,7 +160,13 @@ impl Grid {
         let jets = space.jets(&space.solve()?);
         let (errors, misses) = self.truth.compare(&jets);
         let nodes = self.rule.points.len()..;
-        let values = self.truth.values().zip(&misses).skip(nodes.start).map(|(u, miss)| u + miss).collect();
+        let values = self
+            .truth
+            .values()
+            .zip(&misses)
+            .skip(nodes.start)
+            .map(|(u, miss)| u + miss)
+            .collect();
         Ok(Level {
             mesh: Arc::clone(&self.mesh),
             unknowns: space.unknowns,
@@ -149,17 +180,28 @@ impl Grid {
 /// Each kind of element, measured against a direct solve.
 pub(crate) fn ladders(direct: &Solution) -> Result<Vec<Convergence>, Fault> {
     check(&direct.problem)?;
-    let ladder = |&elements: &Elements| Convergence { elements, levels: Vec::new(), orders: orders(direct, elements) };
+    let ladder = |&elements: &Elements| Convergence {
+        elements,
+        levels: Vec::new(),
+        orders: orders(direct, elements),
+    };
     let mut ladders: Vec<_> = Elements::VARIANTS.iter().map(ladder).collect();
     // The meshes follow any jump of the source, or their rules would miss some of the load.
     let direct = &direct.on_cut_problem()?;
     let (problem, domain) = (&*direct.problem, &direct.problem.domain);
     let coarsest = Arc::new(meshes::coarsest(domain)?);
-    let mut pair = [false, true].map(|is_graded| meshes::Nested::new(domain, Arc::clone(&coarsest), is_graded));
+    let mut pair = [false, true]
+        .map(|is_graded| meshes::Nested::new(domain, Arc::clone(&coarsest), is_graded));
     for count in 1.. {
-        let [uniform, graded] = pair.each_ref().map(|nested| Grid::new(direct, &nested.mesh));
+        let [uniform, graded] = pair
+            .each_ref()
+            .map(|nested| Grid::new(direct, &nested.mesh));
         for ladder in &mut ladders {
-            let grid = if ladder.elements == Elements::Graded { &graded } else { &uniform };
+            let grid = if ladder.elements == Elements::Graded {
+                &graded
+            } else {
+                &uniform
+            };
             ladder.levels.push(grid.solve(problem, ladder.elements)?);
         }
         if count > 1 && 4 * uniform.mesh.triangles.len() > MOST_TRIANGLES[usize::from(count < 3)] {

@@ -18,12 +18,19 @@ pub(crate) struct Cutoff {
 impl Cutoff {
     /// `reaction` is A² in unit coordinates.
     pub(crate) fn new(corner: usize, exponent: f64, radius: f64, reaction: f64) -> Self {
-        Self { corner, exponent, radius, decay: reaction.max(0.0).sqrt() }
+        Self {
+            corner,
+            exponent,
+            radius,
+            decay: reaction.max(0.0).sqrt(),
+        }
     }
 
     /// The radius that was `asked` in the user's units, cut down to the corner's clearance, or else half of that.
     pub(crate) fn radius(domain: &Domain, corner: &Corner, asked: Option<f64>) -> f64 {
-        asked.map_or(0.5 * corner.clearance, |radius| (radius / domain.scale).min(corner.clearance))
+        asked.map_or(0.5 * corner.clearance, |radius| {
+            (radius / domain.scale).min(corner.clearance)
+        })
     }
 
     pub(crate) fn jet(&self, domain: &Domain, p: Point) -> Jet {
@@ -34,13 +41,17 @@ impl Cutoff {
             return Jet::default();
         }
         // Beyond the mouth of a crack, the disc holds points of another wedge.
-        let [from, to] = [corner.sectors[0].span(r)[0], corner.sectors[corner.sectors.len() - 1].span(r)[1]];
+        let [from, to] = [
+            corner.sectors[0].span(r)[0],
+            corner.sectors[corner.sectors.len() - 1].span(r)[1],
+        ];
         if corner.flanks.is_some() && !(from..=to).contains(&corner.theta(offset)) {
             return Jet::default();
         }
         let singular = corner.jet(self.exponent, offset);
-        let radial =
-            |value: f64, slope: f64, curvature: f64| Jet::new(value, offset * (slope / r), curvature + slope / r);
+        let radial = |value: f64, slope: f64, curvature: f64| {
+            Jet::new(value, offset * (slope / r), curvature + slope / r)
+        };
         let (q, rate) = ((2.0 * r / self.radius - 1.0).max(0.0), 2.0 / self.radius);
         let eta = radial(
             1.0 - q.powi(3) * (10.0 - 15.0 * q + 6.0 * q * q),
@@ -48,6 +59,8 @@ impl Cutoff {
             -60.0 * rate * rate * q * (1.0 - q) * (1.0 - 2.0 * q),
         );
         let fade = (-self.decay * r).exp();
-        singular.times(eta).times(radial(fade, -self.decay * fade, self.decay.powi(2) * fade))
+        singular
+            .times(eta)
+            .times(radial(fade, -self.decay * fade, self.decay.powi(2) * fade))
     }
 }

@@ -47,21 +47,44 @@ impl Terms {
     /// Whether a stencil may give something other than zero for some term at `p`.
     pub(crate) fn reach(&self, domain: &Domain, p: Point, stencil: Jet) -> bool {
         match self {
-            Self::Series(series) => !(series.is_harmonic() && Jet { laplacian: 0.0, ..stencil } == Jet::default()),
-            Self::Cutoff(terms) => terms.iter().any(|term| length(p - domain.corners[term.corner].at) < term.radius),
+            Self::Series(series) => {
+                !(series.is_harmonic()
+                    && Jet {
+                        laplacian: 0.0,
+                        ..stencil
+                    } == Jet::default())
+            }
+            Self::Cutoff(terms) => terms
+                .iter()
+                .any(|term| length(p - domain.corners[term.corner].at) < term.radius),
             Self::Polynomials(_) => true,
         }
     }
 
     /// The terms that hold r^λ φ(λθ) at a corner, where φ is this wave. The first is the function itself.
-    pub(crate) fn holding(&self, domain: &Domain, corner: usize, exponent: f64, wave: Wave) -> Vec<Holding> {
+    pub(crate) fn holding(
+        &self,
+        domain: &Domain,
+        corner: usize,
+        exponent: f64,
+        wave: Wave,
+    ) -> Vec<Holding> {
         match self {
             Self::Series(series) => series.holding(domain, corner, exponent, wave),
             Self::Polynomials(_) => Vec::new(),
             Self::Cutoff(terms) => {
-                let is_it = |term: &Cutoff| term.corner == corner && (term.exponent - exponent).abs() < 1e-12;
+                let is_it = |term: &Cutoff| {
+                    term.corner == corner && (term.exponent - exponent).abs() < 1e-12
+                };
                 let found = terms.iter().position(is_it);
-                found.map(|term| Holding { term, share: 1.0, amplitude: 1.0 }).into_iter().collect()
+                found
+                    .map(|term| Holding {
+                        term,
+                        share: 1.0,
+                        amplitude: 1.0,
+                    })
+                    .into_iter()
+                    .collect()
             }
         }
     }

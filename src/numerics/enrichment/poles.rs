@@ -36,7 +36,13 @@ pub(crate) struct Pole {
 
 impl Pole {
     pub(crate) fn simple(chart: usize, at: Point, size: f64) -> Self {
-        Self { chart, at, size, orders: 1, logarithm: false }
+        Self {
+            chart,
+            at,
+            size,
+            orders: 1,
+            logarithm: false,
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -46,12 +52,19 @@ impl Pole {
     pub(super) fn push_jets(&self, p: Charted, jets: &mut Vec<Jet>) {
         let inverse = (p.at - self.at).inv();
         if self.logarithm {
-            jets.push(Jet::harmonic(Point::from(length(p.at - self.at).ln()), inverse * p.rate, false));
+            jets.push(Jet::harmonic(
+                Point::from(length(p.at - self.at).ln()),
+                inverse * p.rate,
+                false,
+            ));
         }
         let mut power = Point::ONE;
         for k in 1..=self.orders {
             power *= inverse * self.size;
-            jets.extend([false, true].map(|sine| Jet::harmonic(power, -(k as f64) * power * inverse * p.rate, sine)));
+            jets.extend(
+                [false, true]
+                    .map(|sine| Jet::harmonic(power, -(k as f64) * power * inverse * p.rate, sine)),
+            );
         }
     }
 }
@@ -63,7 +76,12 @@ impl Holes {
     pub(super) fn new(domain: &Domain) -> Self {
         let discs_of = |range: &std::ops::Range<usize>| {
             let edges = &domain.edges[range.clone()];
-            let depth = |p: Point| edges.iter().map(|edge| edge.curve.distance(p)).fold(f64::INFINITY, f64::min);
+            let depth = |p: Point| {
+                edges
+                    .iter()
+                    .map(|edge| edge.curve.distance(p))
+                    .fold(f64::INFINITY, f64::min)
+            };
             let perimeter: f64 = edges.iter().map(|edge| edge.curve.length()).sum();
             let mut discs = Vec::new();
             for edge in edges {
@@ -81,8 +99,9 @@ impl Holes {
                     discs.push((foot + edge.curve.normal(foot) * low, low));
                 }
             }
-            discs
-                .retain(|&(centre, radius)| radius > 1e-9 && winding(edges.iter().map(|edge| edge.curve), centre) != 0);
+            discs.retain(|&(centre, radius)| {
+                radius > 1e-9 && winding(edges.iter().map(|edge| edge.curve), centre) != 0
+            });
             discs.sort_by(|a, b| b.1.total_cmp(&a.1));
             discs
         };
@@ -91,16 +110,30 @@ impl Holes {
 
     /// For a corner of a hole, the deepest point nearby that it can see across the hole.
     pub(super) fn anchor(&self, domain: &Domain, corner: usize) -> Option<Point> {
-        let hole = domain.loops[1..].iter().position(|edges| edges.contains(&corner))?;
+        let hole = domain.loops[1..]
+            .iter()
+            .position(|edges| edges.contains(&corner))?;
         let corner = &domain.corners[corner];
         let edges = &domain.edges[domain.loops[hole + 1].clone()];
         let visible = |&&(centre, _): &&(Point, f64)| {
             !(0.0..=corner.angle).contains(&corner.theta(centre - corner.at))
-                && edges.iter().all(|edge| edge.curve.crossing(Curve::segment(corner.at, centre)).is_none())
+                && edges.iter().all(|edge| {
+                    edge.curve
+                        .crossing(Curve::segment(corner.at, centre))
+                        .is_none()
+                })
         };
-        let merit = |&(centre, radius): &(Point, f64)| radius * radius / length(centre - corner.at).powf(1.5);
-        let best = self.0[hole].iter().filter(visible).max_by(|a, b| merit(a).total_cmp(&merit(b)));
-        Some(best.map_or(corner.at - corner.ray(0.5 * corner.angle) * (0.5 * corner.clearance), |disc| disc.0))
+        let merit = |&(centre, radius): &(Point, f64)| {
+            radius * radius / length(centre - corner.at).powf(1.5)
+        };
+        let best = self.0[hole]
+            .iter()
+            .filter(visible)
+            .max_by(|a, b| merit(a).total_cmp(&merit(b)));
+        Some(best.map_or(
+            corner.at - corner.ray(0.5 * corner.angle) * (0.5 * corner.clearance),
+            |disc| disc.0,
+        ))
     }
 
     /// Multipoles along the spine of each hole, about one for each of its widths.
@@ -108,8 +141,14 @@ impl Holes {
         let mut poles = Vec::new();
         for discs in &self.0 {
             let mut chosen: Vec<(Point, f64)> = Vec::new();
-            for &(centre, radius) in discs.iter().filter(|disc| disc.1 > THINNEST_LIMB * discs[0].1) {
-                if chosen.iter().all(|&(other, size)| length(centre - other) > POLE_SPACING * size) {
+            for &(centre, radius) in discs
+                .iter()
+                .filter(|disc| disc.1 > THINNEST_LIMB * discs[0].1)
+            {
+                if chosen
+                    .iter()
+                    .all(|&(other, size)| length(centre - other) > POLE_SPACING * size)
+                {
                     chosen.push((centre, radius));
                 }
             }

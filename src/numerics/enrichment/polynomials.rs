@@ -16,7 +16,10 @@ pub(crate) struct Polynomials {
 impl Polynomials {
     pub(crate) fn new(domain: &Domain, degree: usize) -> Self {
         let [low, high] = bounds(domain.curves());
-        Self { degree, reach: [0.5 * (high - low).re, 0.5 * (high - low).im] }
+        Self {
+            degree,
+            reach: [0.5 * (high - low).re, 0.5 * (high - low).im],
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -29,17 +32,29 @@ impl Polynomials {
         let mut all = vec![[1.0, 0.0, 0.0], [t, rate, 0.0]];
         for n in 1..self.degree {
             let ([value, slope, curvature], before) = (all[n], all[n - 1]);
-            let raised = [t * value, t * slope + rate * value, t * curvature + 2.0 * rate * slope];
+            let raised = [
+                t * value,
+                t * slope + rate * value,
+                t * curvature + 2.0 * rate * slope,
+            ];
             all.push([0, 1, 2].map(|k| 2.0 * raised[k] - before[k]));
         }
         all
     }
 
     pub(super) fn push_jets(&self, p: Point, jets: &mut Vec<Jet>) {
-        let (across, up) = (self.chebyshev(p.re, self.reach[0]), self.chebyshev(p.im, self.reach[1]));
+        let (across, up) = (
+            self.chebyshev(p.re, self.reach[0]),
+            self.chebyshev(p.im, self.reach[1]),
+        );
         for (i, a) in across.iter().enumerate().take(self.degree + 1) {
-            let product =
-                |b: &[f64; 3]| Jet::new(a[0] * b[0], Point::new(a[1] * b[0], a[0] * b[1]), a[2] * b[0] + a[0] * b[2]);
+            let product = |b: &[f64; 3]| {
+                Jet::new(
+                    a[0] * b[0],
+                    Point::new(a[1] * b[0], a[0] * b[1]),
+                    a[2] * b[0] + a[0] * b[2],
+                )
+            };
             jets.extend(up[..=self.degree - i].iter().map(product));
         }
     }

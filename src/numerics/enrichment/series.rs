@@ -56,33 +56,63 @@ pub(crate) struct Series {
 }
 
 /// A power that is all but a polynomial adds nothing to those of other corners. A `lean` corner leaves it out.
-fn powers(problem: &Problem, part: &Part, family: &Family, order: f64, screened: bool, lean: bool) -> Vec<Power> {
-    let (origin, on_hole) = (part.origins[family.corner], family.anchor.is_some() && !family.slit);
+fn powers(
+    problem: &Problem,
+    part: &Part,
+    family: &Family,
+    order: f64,
+    screened: bool,
+    lean: bool,
+) -> Vec<Power> {
+    let (origin, on_hole) = (
+        part.origins[family.corner],
+        family.anchor.is_some() && !family.slit,
+    );
     let corner = &problem.domain.corners[origin];
     // Nothing else can differ between the two faces of a crack.
-    let is_cracked = part.domain.corners[family.corner].angle > NEARLY_CRACKED && family.anchor.is_none();
+    let is_cracked =
+        part.domain.corners[family.corner].angle > NEARLY_CRACKED && family.anchor.is_none();
     let limit = if is_cracked { 2.0 * order } else { order };
-    let mut modes: Vec<_> = (problem.jump(origin) != 0.0).then(CornerMode::angle).into_iter().collect();
+    let mut modes: Vec<_> = (problem.jump(origin) != 0.0)
+        .then(CornerMode::angle)
+        .into_iter()
+        .collect();
     if corner.joins_materials() {
         CornerMode::of_materials(&mut modes, corner, order);
         let wholes = (1..order.ceil() as u8).filter(|_| !lean).map(f64::from);
-        modes.extend(wholes.flat_map(|whole| [false, true].map(|sine| CornerMode::power(whole, sine))));
+        modes.extend(
+            wholes.flat_map(|whole| [false, true].map(|sine| CornerMode::power(whole, sine))),
+        );
     } else if family.slit {
         let exponents = (1..=u8::MAX).map(|k| f64::from(k) * corner.leading_exponent());
         let exponents = exponents.take_while(|&exponent| exponent < order);
-        modes.extend(exponents.flat_map(|exponent| [false, true].map(|sine| CornerMode::power(exponent, sine))));
+        modes.extend(
+            exponents
+                .flat_map(|exponent| [false, true].map(|sine| CornerMode::power(exponent, sine))),
+        );
     } else {
         for exponent in corner.exponents(limit) {
             let divided = CornerMode::beside_polynomials(exponent, corner.is_sine());
-            let divided = Some(divided).filter(|divided| exponent < order && !divided.confluent.is_empty());
-            modes.extend((!lean || divided.is_none()).then(|| CornerMode::power(exponent, corner.is_sine())));
+            let divided =
+                Some(divided).filter(|divided| exponent < order && !divided.confluent.is_empty());
+            modes.extend(
+                (!lean || divided.is_none()).then(|| CornerMode::power(exponent, corner.is_sine())),
+            );
             modes.extend(divided);
         }
     }
     CornerMode::derive(&mut modes, corner, order);
     let power = |mode: CornerMode| Power {
-        corrections: if on_hole && mode.exponent > 0.0 { (limit - mode.exponent).ceil() as usize - 1 } else { 0 },
-        companions: if screened { ((order - mode.exponent) / 2.0) as usize } else { 0 },
+        corrections: if on_hole && mode.exponent > 0.0 {
+            (limit - mode.exponent).ceil() as usize - 1
+        } else {
+            0
+        },
+        companions: if screened {
+            ((order - mode.exponent) / 2.0) as usize
+        } else {
+            0
+        },
         mode,
     };
     modes.into_iter().map(power).collect()
@@ -101,7 +131,11 @@ pub(crate) fn leftmost(domain: &Domain) -> (usize, Curve) {
             },
         )
     };
-    domain.loops[0].clone().map(lead).min_by(|a, b| a.1.end.re.total_cmp(&b.1.end.re)).expect("an outline has edges")
+    domain.loops[0]
+        .clone()
+        .map(lead)
+        .min_by(|a, b| a.1.end.re.total_cmp(&b.1.end.re))
+        .expect("an outline has edges")
 }
 
 /// arg(p − vertex) for each vertex of the outer outline, continuous throughout the domain.
@@ -109,7 +143,12 @@ fn outer_angles(domain: &Domain, p: Point) -> Vec<f64> {
     let edges = &domain.edges[domain.loops[0].clone()];
     let (leftmost, lead) = leftmost(domain);
     let mut angles = vec![0.0; edges.len()];
-    let mut angle = (p - lead.end).arg() - if lead.start == lead.end { 0.0 } else { lead.subtended(p) };
+    let mut angle = (p - lead.end).arg()
+        - if lead.start == lead.end {
+            0.0
+        } else {
+            lead.subtended(p)
+        };
     for i in (leftmost..edges.len()).chain(0..leftmost) {
         angles[i] = angle;
         angle += edges[i].curve.subtended(p);
@@ -120,8 +159,18 @@ fn outer_angles(domain: &Domain, p: Point) -> Vec<f64> {
 impl Family {
     fn new(domain: &Domain, index: usize, anchor: Option<Point>) -> Self {
         let (corner, edge) = (&domain.corners[index], &domain.edges[index]);
-        if edge.is_crack && domain.loops[1..].iter().any(|edges| edges.len() == 2 && edges.contains(&index)) {
-            return Self { corner: index, anchor: Some(edge.curve.end), slit: true, offset: PI, powers: Vec::new() };
+        if edge.is_crack
+            && domain.loops[1..]
+                .iter()
+                .any(|edges| edges.len() == 2 && edges.contains(&index))
+        {
+            return Self {
+                corner: index,
+                anchor: Some(edge.curve.end),
+                slit: true,
+                offset: PI,
+                powers: Vec::new(),
+            };
         }
         let offset = if let Some(anchor) = anchor {
             // The principal angle jumps only on the way to the anchor, which is outside the domain.
@@ -131,23 +180,43 @@ impl Family {
             let probe = corner.at + corner.ray(0.5 * corner.angle) * (0.5 * corner.clearance);
             0.5 * corner.angle - outer_angles(domain, probe)[index]
         };
-        Self { corner: index, anchor, slit: false, offset, powers: Vec::new() }
+        Self {
+            corner: index,
+            anchor,
+            slit: false,
+            offset,
+            powers: Vec::new(),
+        }
     }
 
     /// log(z − vertex) or on a hole its Möbius form, with θ as the imaginary part, and the derivative.
     fn logarithm(&self, corner: &Corner, p: Point, outer_angles: &[f64]) -> (Point, Point) {
-        let offset = if p == corner.at { corner.ray(0.5 * corner.angle) * 1e-100 } else { p - corner.at };
+        let offset = if p == corner.at {
+            corner.ray(0.5 * corner.angle) * 1e-100
+        } else {
+            p - corner.at
+        };
         match self.anchor {
-            None => (Point::new(0.5 * offset.norm_sqr().ln(), outer_angles[self.corner] + self.offset), offset.inv()),
+            None => (
+                Point::new(
+                    0.5 * offset.norm_sqr().ln(),
+                    outer_angles[self.corner] + self.offset,
+                ),
+                offset.inv(),
+            ),
             Some(other) if self.slit => {
                 let half = 0.5 * (corner.at - other);
                 let beyond = offset / half;
                 let root = beyond.sqrt() * (beyond + 2.0).sqrt();
                 let rise = beyond + root;
-                (2.0 * (rise / (1.0 + rise)).ln() + Point::new(0.0, self.offset), 2.0 / (rise * root * half))
+                (
+                    2.0 * (rise / (1.0 + rise)).ln() + Point::new(0.0, self.offset),
+                    2.0 / (rise * root * half),
+                )
             }
             Some(anchor) => (
-                (offset / (p - anchor)).ln() + Point::new((corner.at - anchor).norm().ln(), self.offset),
+                (offset / (p - anchor)).ln()
+                    + Point::new((corner.at - anchor).norm().ln(), self.offset),
                 offset.inv() - (p - anchor).inv(),
             ),
         }
@@ -155,7 +224,9 @@ impl Family {
 
     fn push_jets(&self, corner: &Corner, p: Point, outer_angles: &[f64], jets: &mut Vec<Jet>) {
         let ((log, slope), offset) = (self.logarithm(corner, p, outer_angles), p - corner.at);
-        let step = self.anchor.map_or(Point::ZERO, |anchor| corner.direction / (corner.at - anchor) * log.exp());
+        let step = self.anchor.map_or(Point::ZERO, |anchor| {
+            corner.direction / (corner.at - anchor) * log.exp()
+        });
         let square = Jet::new(offset.norm_sqr(), 2.0 * offset, 4.0);
         for power in &self.powers {
             let exponent = power.mode.exponent;
@@ -166,7 +237,11 @@ impl Family {
                 sum += term;
                 sum_rate += term * m;
             }
-            let mut jet = Jet::harmonic(value * sum, (rate * sum + value * sum_rate) * slope, power.mode.sine);
+            let mut jet = Jet::harmonic(
+                value * sum,
+                (rate * sum + value * sum_rate) * slope,
+                power.mode.sine,
+            );
             for _ in 0..=power.companions {
                 jets.push(jet);
                 jet = jet.times(square);
@@ -189,17 +264,32 @@ impl Series {
         let domain = &part.domain;
         let holes = poles::Holes::new(domain);
 
-        let families = corners.iter().map(|&i| Family::new(domain, i, holes.anchor(domain, i))).collect();
-        let mut series = Self { order, families, poles: Vec::new() };
+        let families = corners
+            .iter()
+            .map(|&i| Family::new(domain, i, holes.anchor(domain, i)))
+            .collect();
+        let mut series = Self {
+            order,
+            families,
+            poles: Vec::new(),
+        };
         let mut lean = false;
         loop {
             for family in &mut series.families {
-                family.powers =
-                    powers(problem, part, family, series.order, screened, lean && family.corner >= FULL_CORNERS);
+                family.powers = powers(
+                    problem,
+                    part,
+                    family,
+                    series.order,
+                    screened,
+                    lean && family.corner >= FULL_CORNERS,
+                );
             }
             series.poles = holes.poles(series.order);
             // In a tip's chart, infinity lies at i. This is log |ζ|, which carries the slit's net flux.
-            let tips = (1..).zip(&series.families).filter(|(_, family)| family.slit);
+            let tips = (1..)
+                .zip(&series.families)
+                .filter(|(_, family)| family.slit);
             series.poles.extend(tips.map(|(chart, _)| Pole {
                 orders: 0,
                 logarithm: true,
@@ -216,27 +306,49 @@ impl Series {
 
     pub(crate) fn len(&self) -> usize {
         let powers = self.families.iter().flat_map(|family| &family.powers);
-        powers.map(|power| 1 + power.companions).sum::<usize>() + self.poles.iter().map(Pole::len).sum::<usize>()
+        powers.map(|power| 1 + power.companions).sum::<usize>()
+            + self.poles.iter().map(Pole::len).sum::<usize>()
     }
 
     pub(super) fn is_harmonic(&self) -> bool {
-        self.families.iter().flat_map(|family| &family.powers).all(|power| power.companions == 0)
+        self.families
+            .iter()
+            .flat_map(|family| &family.powers)
+            .all(|power| power.companions == 0)
     }
 
-    pub(super) fn holding(&self, domain: &Domain, corner: usize, exponent: f64, wave: Wave) -> Vec<Holding> {
+    pub(super) fn holding(
+        &self,
+        domain: &Domain,
+        corner: usize,
+        exponent: f64,
+        wave: Wave,
+    ) -> Vec<Holding> {
         let (mut found, mut index) = (Vec::new(), 0);
         // The functions of both tips share in it.
-        if self.families.iter().any(|family| family.corner == corner && family.slit) {
+        if self
+            .families
+            .iter()
+            .any(|family| family.corner == corner && family.slit)
+        {
             return found;
         }
         let mut amplitudes = wave.amplitudes;
         for family in &self.families {
             for power in &family.powers {
-                if let Some(share) = power.mode.share(exponent).filter(|_| family.corner == corner) {
+                if let Some(share) = power
+                    .mode
+                    .share(exponent)
+                    .filter(|_| family.corner == corner)
+                {
                     let part = usize::from(power.mode.sine);
                     // The first term with each part makes up the function.
                     let amplitude = std::mem::take(&mut amplitudes[part]) / share;
-                    found.push(Holding { term: index, share: share * wave.weights[part], amplitude });
+                    found.push(Holding {
+                        term: index,
+                        share: share * wave.weights[part],
+                        amplitude,
+                    });
                 }
                 index += 1 + power.companions;
             }
@@ -247,8 +359,16 @@ impl Series {
             if is_charted && pole.chart > 0 && self.families[pole.chart - 1].corner == corner {
                 let slope = -pole.size / (pole.at * pole.at);
                 let shares = slope * Point::new(wave.weights[0], wave.weights[1]);
-                found.push(Holding { term: index, share: shares.re, amplitude: 0.0 });
-                found.push(Holding { term: index + 1, share: shares.im, amplitude: 0.0 });
+                found.push(Holding {
+                    term: index,
+                    share: shares.re,
+                    amplitude: 0.0,
+                });
+                found.push(Holding {
+                    term: index + 1,
+                    share: shares.im,
+                    amplitude: 0.0,
+                });
             }
             index += pole.len();
         }
@@ -258,7 +378,11 @@ impl Series {
     /// The same series without the Bessel terms.
     pub(crate) fn harmonic(&self) -> Self {
         let mut series = self.clone();
-        series.families.iter_mut().flat_map(|family| &mut family.powers).for_each(|power| power.companions = 0);
+        series
+            .families
+            .iter_mut()
+            .flat_map(|family| &mut family.powers)
+            .for_each(|power| power.companions = 0);
         series
     }
 
@@ -269,14 +393,26 @@ impl Series {
     /// Adds what the field of each well needs in a part: its images in the near edges, or in another part its own pole.
     pub(crate) fn mirror_wells(&mut self, problem: &Problem, domain: &Domain) {
         for well in &problem.wells {
-            let mut feet: Vec<_> = domain.curves().map(|curve| curve.nearest(well.at)).collect();
+            let mut feet: Vec<_> = domain
+                .curves()
+                .map(|curve| curve.nearest(well.at))
+                .collect();
             feet.sort_by(|a, b| length(a - well.at).total_cmp(&length(b - well.at)));
             feet.dedup();
-            let images = feet.into_iter().take(2).map(|foot| 2.0 * foot - well.at).filter(|_| domain.contains(well.at));
+            let images = feet
+                .into_iter()
+                .take(2)
+                .map(|foot| 2.0 * foot - well.at)
+                .filter(|_| domain.contains(well.at));
             for at in images.chain([well.at]).filter(|&at| !domain.contains(at)) {
                 let size = domain.distance(at);
-                let pole = Pole { orders: IMAGE_ORDERS, logarithm: true, ..Pole::simple(0, at, size) };
-                self.poles.extend((size > 0.3 * domain.distance(well.at)).then_some(pole));
+                let pole = Pole {
+                    orders: IMAGE_ORDERS,
+                    logarithm: true,
+                    ..Pole::simple(0, at, size)
+                };
+                self.poles
+                    .extend((size > 0.3 * domain.distance(well.at)).then_some(pole));
             }
         }
     }
@@ -284,26 +420,39 @@ impl Series {
     /// The plane, then the charts of the re-entrant corners, sharpest first.
     pub(crate) fn charts(&self, domain: &Domain) -> Vec<usize> {
         let angle = |chart: usize| domain.corners[self.families[chart - 1].corner].angle;
-        let mut opened: Vec<_> = (1..=self.families.len()).filter(|&chart| angle(chart) > CHARTED).collect();
+        let mut opened: Vec<_> = (1..=self.families.len())
+            .filter(|&chart| angle(chart) > CHARTED)
+            .collect();
         opened.sort_by(|&a, &b| angle(b).total_cmp(&angle(a)));
         opened.insert(0, 0);
         opened
     }
 
     /// Gives the coordinate of `p` in any chart.
-    pub(crate) fn atlas<'a>(&'a self, domain: &'a Domain, p: Point) -> impl Fn(usize) -> Charted + 'a {
+    pub(crate) fn atlas<'a>(
+        &'a self,
+        domain: &'a Domain,
+        p: Point,
+    ) -> impl Fn(usize) -> Charted + 'a {
         let angles = outer_angles(domain, nudged(domain, p));
         move |chart| self.charted(domain, p, &angles, chart)
     }
 
     fn charted(&self, domain: &Domain, p: Point, outer_angles: &[f64], chart: usize) -> Charted {
         let Some(family) = chart.checked_sub(1).map(|k| &self.families[k]) else {
-            return Charted { at: p, rate: Point::ONE };
+            return Charted {
+                at: p,
+                rate: Point::ONE,
+            };
         };
         let corner = &domain.corners[family.corner];
-        let ((log, slope), exponent) = (family.logarithm(corner, p, outer_angles), PI / corner.angle);
+        let ((log, slope), exponent) =
+            (family.logarithm(corner, p, outer_angles), PI / corner.angle);
         let at = (log * exponent).exp();
-        Charted { at, rate: at * slope * exponent }
+        Charted {
+            at,
+            rate: at * slope * exponent,
+        }
     }
 
     /// About the distance from `p` to the nearest place outside the domain where a function is unbounded.
@@ -337,5 +486,9 @@ impl Series {
 
 /// A point, or for a vertex one a hair inside.
 fn nudged(domain: &Domain, p: Point) -> Point {
-    domain.corners.iter().find(|corner| corner.at == p).map_or(p, Corner::just_inside)
+    domain
+        .corners
+        .iter()
+        .find(|corner| corner.at == p)
+        .map_or(p, Corner::just_inside)
 }

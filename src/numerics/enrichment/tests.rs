@@ -22,9 +22,24 @@ fn tangle() -> Problem {
         [0., 1.],
     ];
     let mut draft = Draft::polygon(&outer, "DNDDNDNDDDNN", "1");
-    let hole = [[3.0, 0.3], [4.7, 0.3], [4.7, 2.0], [4.4, 2.0], [4.4, 0.6], [3.0, 0.6]];
-    draft.outlines.push(hole.map(|[x, y]| Vertex::new(Point::new(x, y))).to_vec().into());
-    Problem::new(&Draft { kind: Kind::Screened, ..draft }).unwrap()
+    let hole = [
+        [3.0, 0.3],
+        [4.7, 0.3],
+        [4.7, 2.0],
+        [4.4, 2.0],
+        [4.4, 0.6],
+        [3.0, 0.6],
+    ];
+    draft.outlines.push(
+        hole.map(|[x, y]| Vertex::new(Point::new(x, y)))
+            .to_vec()
+            .into(),
+    );
+    Problem::new(&Draft {
+        kind: Kind::Screened,
+        ..draft
+    })
+    .unwrap()
 }
 
 #[test]
@@ -32,9 +47,18 @@ fn every_term_is_continuous_and_its_jet_matches_finite_differences() {
     let problem = tangle();
     let domain = &problem.domain;
     let every: Vec<_> = (0..domain.corners.len()).collect();
-    let cutoff = |(i, exponent): (usize, f64)| Cutoff::new(i, exponent, 0.5 * domain.corners[i].clearance, 2.0);
+    let cutoff = |(i, exponent): (usize, f64)| {
+        Cutoff::new(i, exponent, 0.5 * domain.corners[i].clearance, 2.0)
+    };
     for terms in [
-        Terms::Series(Series::new(&problem, &problem.parts()[0], &every, 3.5, true, 700)),
+        Terms::Series(Series::new(
+            &problem,
+            &problem.parts()[0],
+            &every,
+            3.5,
+            true,
+            700,
+        )),
         Terms::Cutoff(singular_terms(&problem).into_iter().map(cutoff).collect()),
     ] {
         let jets = |p| {
@@ -53,20 +77,42 @@ fn every_term_is_continuous_and_its_jet_matches_finite_differences() {
                 .collect();
             for (j, jet) in jets(centre).into_iter().enumerate() {
                 let size = jet.value.abs() / domain.distance(centre) + jet.gradient().norm() + 1.0;
-                let gradient: Point = ring.iter().map(|(e, around)| e * around[j].value / (4.0 * h)).sum();
-                let laplacian: f64 = ring.iter().map(|(_, around)| (around[j].value - jet.value) / (2.0 * h * h)).sum();
-                assert!((gradient - jet.gradient()).norm() < 1e-4 * size, "term {j} at {centre}");
-                assert!((laplacian - jet.laplacian).abs() * h < 1e-5 * size, "term {j} at {centre}");
+                let gradient: Point = ring
+                    .iter()
+                    .map(|(e, around)| e * around[j].value / (4.0 * h))
+                    .sum();
+                let laplacian: f64 = ring
+                    .iter()
+                    .map(|(_, around)| (around[j].value - jet.value) / (2.0 * h * h))
+                    .sum();
+                assert!(
+                    (gradient - jet.gradient()).norm() < 1e-4 * size,
+                    "term {j} at {centre}"
+                );
+                assert!(
+                    (laplacian - jet.laplacian).abs() * h < 1e-5 * size,
+                    "term {j} at {centre}"
+                );
             }
         }
         // A cut would show as a difference that the gradient does not account for.
-        for triangle in mesh.triangles.iter().filter(|t| t.iter().all(|&n| domain.distance(mesh.nodes[n].at) > 0.02)) {
+        for triangle in mesh
+            .triangles
+            .iter()
+            .filter(|t| t.iter().all(|&n| domain.distance(mesh.nodes[n].at) > 0.02))
+        {
             let [a, b] = [0, 1].map(|k| mesh.nodes[triangle[k]].at);
-            let path: Vec<_> = panel(0.0, 1.0, 40).map(|(t, w)| (w, jets(a + (b - a) * t))).collect();
+            let path: Vec<_> = panel(0.0, 1.0, 40)
+                .map(|(t, w)| (w, jets(a + (b - a) * t)))
+                .collect();
             for (j, (from, to)) in jets(a).into_iter().zip(jets(b)).enumerate() {
-                let rise: f64 = path.iter().map(|(w, at)| w * dot(at[j].gradient(), b - a)).sum();
+                let rise: f64 = path
+                    .iter()
+                    .map(|(w, at)| w * dot(at[j].gradient(), b - a))
+                    .sum();
                 assert!(
-                    (to.value - from.value - rise).abs() < 1e-3 * (1.0 + from.value.abs() + to.value.abs()),
+                    (to.value - from.value - rise).abs()
+                        < 1e-3 * (1.0 + from.value.abs() + to.value.abs()),
                     "term {j} from {a}"
                 );
             }

@@ -31,8 +31,17 @@ impl Panel {
         let ends = data(from) + data(to);
         let inner = data(middle - offset) + data(middle + offset);
         let lobatto = (to - from) * (9.0 * ends + 49.0 * inner + 64.0 * data(middle)) / 180.0;
-        let error = if lobatto.is_finite() { (integral - lobatto).abs() } else { integral.abs() };
-        Self { from, to, integral, error }
+        let error = if lobatto.is_finite() {
+            (integral - lobatto).abs()
+        } else {
+            integral.abs()
+        };
+        Self {
+            from,
+            to,
+            integral,
+            error,
+        }
     }
 
     fn width(&self) -> f64 {
@@ -46,11 +55,19 @@ pub(super) struct Panels(Vec<Panel>);
 impl Panels {
     /// The first panels end at `stops`, which ascend from 0 to 1 and resolve any peak of the data.
     pub(super) fn new(data: Data<'_>, stops: &[f64]) -> Self {
-        let mut panels: Vec<_> = stops.windows(2).map(|ends| Panel::new(data, ends[0], ends[1])).collect();
+        let mut panels: Vec<_> = stops
+            .windows(2)
+            .map(|ends| Panel::new(data, ends[0], ends[1]))
+            .collect();
         for _ in 0..MOST_HALVINGS {
-            let rounding = 16.0 * f64::EPSILON * panels.iter().map(|panel| panel.integral.abs()).sum::<f64>();
-            let open = panels.iter_mut().filter(|panel| panel.error > rounding && panel.width() > NARROWEST);
-            let Some(worst) = open.max_by(|a, b| a.error.total_cmp(&b.error)) else { break };
+            let rounding =
+                16.0 * f64::EPSILON * panels.iter().map(|panel| panel.integral.abs()).sum::<f64>();
+            let open = panels
+                .iter_mut()
+                .filter(|panel| panel.error > rounding && panel.width() > NARROWEST);
+            let Some(worst) = open.max_by(|a, b| a.error.total_cmp(&b.error)) else {
+                break;
+            };
             let Panel { from, to, .. } = *worst;
             *worst = Panel::new(data, from, from.midpoint(to));
             panels.push(Panel::new(data, from.midpoint(to), to));
@@ -68,14 +85,23 @@ impl Panels {
     /// Whether the data jump away from the ends of the edge. The panels are then narrowest there.
     pub(super) fn has_jump(&self, data: Data<'_>) -> bool {
         let size: f64 = self.0.iter().map(|panel| panel.integral.abs()).sum();
-        let inner = self.0.iter().filter(|panel| panel.from > 1e-6 && panel.to < 1.0 - 1e-6);
-        let Some(narrowest) = inner.min_by(|a, b| a.width().total_cmp(&b.width())) else { return false };
+        let inner = self
+            .0
+            .iter()
+            .filter(|panel| panel.from > 1e-6 && panel.to < 1.0 - 1e-6);
+        let Some(narrowest) = inner.min_by(|a, b| a.width().total_cmp(&b.width())) else {
+            return false;
+        };
         let change = |from: f64, to: f64| (data(to) - data(from)).abs();
         let mut from = (narrowest.from - narrowest.width()).max(1e-6);
         let mut to = (narrowest.to + narrowest.width()).min(1.0 - 1e-6);
         while to - from > NARROWEST {
             let middle = from.midpoint(to);
-            if change(from, middle) > change(middle, to) { to = middle } else { from = middle }
+            if change(from, middle) > change(middle, to) {
+                to = middle
+            } else {
+                from = middle
+            }
         }
         // What is merely steep changes far more over a longer stretch.
         change(from, to) > (LEAST_JUMP * size).max(0.9 * change(from - 1e-10, to + 1e-10))

@@ -26,7 +26,11 @@ impl Norm {
     }
 
     pub(crate) fn full_title(self) -> &'static str {
-        ["Relative L² error of $u$", "Relative L² error of $∇u$", "Largest error / max $|u|$"][self as usize]
+        [
+            "Relative L² error of $u$",
+            "Relative L² error of $∇u$",
+            "Largest error / max $|u|$",
+        ][self as usize]
     }
 }
 
@@ -61,12 +65,18 @@ pub(crate) struct Truth {
 impl Truth {
     pub(crate) fn new(direct: &Solution, mode: usize) -> Result<Self, Fault> {
         let (problem, mesh) = (&direct.problem, direct.problem.mesh(0.25)?);
-        Ok(Self::on(direct, &mesh, mesh.energy_rule(&problem.domain, 3, problem.layer_depth()), mode))
+        Ok(Self::on(
+            direct,
+            &mesh,
+            mesh.energy_rule(&problem.domain, 3, problem.layer_depth()),
+            mode,
+        ))
     }
 
     pub(crate) fn on(direct: &Solution, mesh: &Mesh, mut rule: Rule, mode: usize) -> Self {
         let problem = &*direct.problem;
-        rule.points.extend(mesh.nodes.iter().map(|node| node.inside));
+        rule.points
+            .extend(mesh.nodes.iter().map(|node| node.inside));
         rule.weights.resize(rule.points.len(), 0.0);
         let (sites, rule) = problem.stacked(&rule, 2);
         let is_finite = [true, problem.has_energy(), problem.wells.is_empty()];
@@ -92,18 +102,44 @@ impl Truth {
     /// The errors of some jets at the same points, and how far each value is off.
     pub(crate) fn compare(&self, jets: &[Jet3]) -> (Errors, Vec<f64>) {
         let weighted = |value: &dyn Fn(usize) -> f64| {
-            self.rule
-                .integral(self.rule.weights.iter().enumerate().map(|(i, &w)| if w == 0.0 { 0.0 } else { value(i) }))
+            self.rule.integral(
+                self.rule
+                    .weights
+                    .iter()
+                    .enumerate()
+                    .map(|(i, &w)| if w == 0.0 { 0.0 } else { value(i) }),
+            )
         };
         let gap = |i: usize| jets[i] + self.jets[i] * -1.0;
-        let shift = if self.floats { weighted(&|i| gap(i).plane.value) / weighted(&|_| 1.0) } else { 0.0 };
-        let misses: Vec<f64> = (0..jets.len()).map(|i| gap(i).plane.value - shift).collect();
+        let shift = if self.floats {
+            weighted(&|i| gap(i).plane.value) / weighted(&|_| 1.0)
+        } else {
+            0.0
+        };
+        let misses: Vec<f64> = (0..jets.len())
+            .map(|i| gap(i).plane.value - shift)
+            .collect();
         let norms = |value: &dyn Fn(usize) -> f64, jet: &dyn Fn(usize) -> Jet3| {
             let largest = (0..jets.len()).fold(0.0, |most, i| value(i).abs().max(most));
-            [weighted(&|i| value(i).powi(2)).sqrt(), weighted(&|i| jet(i).steepness().powi(2)).sqrt(), largest]
+            [
+                weighted(&|i| value(i).powi(2)).sqrt(),
+                weighted(&|i| jet(i).steepness().powi(2)).sqrt(),
+                largest,
+            ]
         };
         let errors = norms(&|i| misses[i], &gap);
-        let sizes = norms(&|i| self.jets[i].plane.value - self.level, &|i| self.jets[i]);
-        (Errors([0, 1, 2].map(|k| if self.is_finite[k] { relative(errors[k], sizes[k]) } else { f64::NAN })), misses)
+        let sizes = norms(&|i| self.jets[i].plane.value - self.level, &|i| {
+            self.jets[i]
+        });
+        (
+            Errors([0, 1, 2].map(|k| {
+                if self.is_finite[k] {
+                    relative(errors[k], sizes[k])
+                } else {
+                    f64::NAN
+                }
+            })),
+            misses,
+        )
     }
 }

@@ -69,14 +69,21 @@ struct Ring {
 
 impl Wedge<'_> {
     fn points(&self, r: f64) -> impl Iterator<Item = Point> {
-        self.rule.iter().map(move |&[theta, ..]| self.corner.at + self.corner.ray(theta) * r)
+        self.rule
+            .iter()
+            .map(move |&[theta, ..]| self.corner.at + self.corner.ray(theta) * r)
     }
 
     /// Whether the source keeps its branch along each ray, as far as a radius.
     fn is_unbroken(&self, radius: f64) -> bool {
-        let radii: Vec<_> = (1..=20).rev().map(|k| radius * (f64::from(k) / 20.0).powi(4)).collect();
+        let radii: Vec<_> = (1..=20)
+            .rev()
+            .map(|k| radius * (f64::from(k) / 20.0).powi(4))
+            .collect();
         let breaks = |&[far, near]: &[f64; 2]| {
-            self.points(far).zip(self.points(near)).any(|(p, q)| self.slice.problem.break_between([p, q]).is_some())
+            self.points(far)
+                .zip(self.points(near))
+                .any(|(p, q)| self.slice.problem.break_between([p, q]).is_some())
         };
         !radii.array_windows().any(breaks)
     }
@@ -87,8 +94,14 @@ impl Wedge<'_> {
             let way = [1.0, -1.0][side] * domain.edges[edge].curve.tangent(corner.at);
             self.slice.data(edge, corner.at + way * r) + self.lift
         };
-        let edges = corner.flanks.map_or([0.0; 2], |flanks| [0, 1].map(|side| data(side, flanks[side].edge)));
-        Ring { r, sources: self.points(r).map(|p| self.slice.source(p)).collect(), edges }
+        let edges = corner.flanks.map_or([0.0; 2], |flanks| {
+            [0, 1].map(|side| data(side, flanks[side].edge))
+        });
+        Ring {
+            r,
+            sources: self.points(r).map(|p| self.slice.source(p)).collect(),
+            edges,
+        }
     }
 
     /// G times ∫kφ² dθ. `profile` is φ at the rule's points.
@@ -96,12 +109,28 @@ impl Wedge<'_> {
         let (corner, last) = (self.corner, self.corner.sectors.len() - 1);
         let of_edge = |(side, flank): (usize, &crate::model::Flank)| {
             let (phi, slope) = corner.profile(exponent, [0.0, corner.angle][side]);
-            let factor = if flank.operator.is_essential() { [-1.0, 1.0][side] * exponent * slope } else { -phi * r };
+            let factor = if flank.operator.is_essential() {
+                [-1.0, 1.0][side] * exponent * slope
+            } else {
+                -phi * r
+            };
             corner.sectors[side * last].conductivity * factor * edges[side]
         };
-        let inside: f64 =
-            self.rule.iter().zip(profile).zip(sources).map(|(([_, dtheta, _], phi), f)| dtheta * phi * f).sum();
-        corner.flanks.iter().flatten().enumerate().map(of_edge).sum::<f64>() - r * r * inside
+        let inside: f64 = self
+            .rule
+            .iter()
+            .zip(profile)
+            .zip(sources)
+            .map(|(([_, dtheta, _], phi), f)| dtheta * phi * f)
+            .sum();
+        corner
+            .flanks
+            .iter()
+            .flatten()
+            .enumerate()
+            .map(of_edge)
+            .sum::<f64>()
+            - r * r * inside
     }
 
     /// With t = r/radius: the coefficients of t^λ and of t^λ log t in a, from a at t = 1 and the series of G.
@@ -111,43 +140,89 @@ impl Wedge<'_> {
         let mut series = vec![[0.0; 2]; 2];
         for m in 0..TERMS {
             let (power, [plain, with_log]) = (f64::from(m), series[usize::from(m)]);
-            let (right, gap) =
-                (loads.get(usize::from(m)).unwrap_or(&0.0) + reaction * plain, power * power - exponent * exponent);
+            let (right, gap) = (
+                loads.get(usize::from(m)).unwrap_or(&0.0) + reaction * plain,
+                power * power - exponent * exponent,
+            );
             if (power - exponent).abs() < 1e-8 {
                 logarithm = right / (2.0 * power);
                 series.push([0.0, logarithm]);
             } else {
-                series.push([(right - 2.0 * power * reaction * with_log / gap) / gap, reaction * with_log / gap]);
+                series.push([
+                    (right - 2.0 * power * reaction * with_log / gap) / gap,
+                    reaction * with_log / gap,
+                ]);
             }
         }
-        let bessel =
-            (1..TERMS).rev().map(f64::from).fold(1.0, |rest, j| 1.0 + rest * reaction / (4.0 * j * (j + exponent)));
-        [(share - series.iter().map(|term| term[0]).sum::<f64>()) / bessel, logarithm]
+        let bessel = (1..TERMS).rev().map(f64::from).fold(1.0, |rest, j| {
+            1.0 + rest * reaction / (4.0 * j * (j + exponent))
+        });
+        [
+            (share - series.iter().map(|term| term[0]).sum::<f64>()) / bessel,
+            logarithm,
+        ]
     }
 
     /// Each term from the arc of one radius, for u in the user's units.
     fn project(&self, exponents: &[f64], radius: f64, values: &[f64], noise: f64) -> Vec<Term> {
         let (problem, reach) = (self.slice.problem, radius * self.slice.domain().scale);
         let nodes = NODES.map(|count| {
-            (0..count).map(|k| 0.5 - 0.5 * (PI * (f64::from(k) + 0.5) / f64::from(count)).cos()).collect::<Vec<_>>()
+            (0..count)
+                .map(|k| 0.5 - 0.5 * (PI * (f64::from(k) + 0.5) / f64::from(count)).cos())
+                .collect::<Vec<_>>()
         });
-        let rings = nodes.each_ref().map(|nodes| nodes.iter().map(|t| self.ring(t * radius)).collect::<Vec<_>>());
+        let rings = nodes.each_ref().map(|nodes| {
+            nodes
+                .iter()
+                .map(|t| self.ring(t * radius))
+                .collect::<Vec<_>>()
+        });
         let term = |&exponent: &f64| {
-            let profile: Vec<f64> =
-                self.rule.iter().map(|&[theta, ..]| self.corner.profile(exponent, theta).0).collect();
+            let profile: Vec<f64> = self
+                .rule
+                .iter()
+                .map(|&[theta, ..]| self.corner.profile(exponent, theta).0)
+                .collect();
             let norm = self.corner.squared_norm(exponent);
-            let weights = || self.rule.iter().zip(&profile).map(|([_, dtheta, k], phi)| dtheta * k * phi / norm);
-            let share = weights().zip(values).map(|(w, u)| w * (u - problem.level) / problem.magnitude).sum();
+            let weights = || {
+                self.rule
+                    .iter()
+                    .zip(&profile)
+                    .map(|([_, dtheta, k], phi)| dtheta * k * phi / norm)
+            };
+            let share = weights()
+                .zip(values)
+                .map(|(w, u)| w * (u - problem.level) / problem.magnitude)
+                .sum();
             let [[gamma, logarithm], [rougher, _]] = [0, 1].map(|k| {
-                let loads: Vec<f64> = rings[k].iter().map(|ring| self.load(exponent, &profile, ring) / norm).collect();
+                let loads: Vec<f64> = rings[k]
+                    .iter()
+                    .map(|ring| self.load(exponent, &profile, ring) / norm)
+                    .collect();
                 self.coefficients(exponent, radius, share, &interpolate(&nodes[k], &loads))
                     .map(|c| c * problem.magnitude)
             });
-            let gain = weights().map(f64::abs).sum::<f64>() * self.coefficients(exponent, radius, 1.0, &[])[0].abs();
+            let gain = weights().map(f64::abs).sum::<f64>()
+                * self.coefficients(exponent, radius, 1.0, &[])[0].abs();
             let error = 2.0 * (gamma - rougher).abs() + ARC_ERROR * noise * gain;
-            let (logarithm, unit) = (if logarithm.abs() > error { logarithm } else { 0.0 }, reach.powf(-exponent));
-            let gamma = Measured { value: gamma - logarithm * reach.ln(), error }.times(unit);
-            Term { exponent, gamma, logarithm: logarithm * unit }
+            let (logarithm, unit) = (
+                if logarithm.abs() > error {
+                    logarithm
+                } else {
+                    0.0
+                },
+                reach.powf(-exponent),
+            );
+            let gamma = Measured {
+                value: gamma - logarithm * reach.ln(),
+                error,
+            }
+            .times(unit);
+            Term {
+                exponent,
+                gamma,
+                logarithm: logarithm * unit,
+            }
         };
         exponents.iter().map(term).collect()
     }
@@ -155,44 +230,85 @@ impl Wedge<'_> {
 
 /// θ, dθ and k along an arc, in panels that end where the source changes its branch on the arc of one radius.
 fn arc_rule(problem: &Problem, corner: &Corner, radius: f64) -> Vec<[f64; 3]> {
-    let of_sector = |&Sector { from, angle, conductivity, .. }: &Sector| {
-        let thetas: Vec<_> = panel(from, from + angle, ARC_POINTS).map(|(theta, _)| theta).collect();
+    let of_sector = |&Sector {
+                         from,
+                         angle,
+                         conductivity,
+                         ..
+                     }: &Sector| {
+        let thetas: Vec<_> = panel(from, from + angle, ARC_POINTS)
+            .map(|(theta, _)| theta)
+            .collect();
         let stop = |ends: &[f64; 2]| {
-            let at = problem.break_between(ends.map(|theta| corner.at + corner.ray(theta) * radius))?;
+            let at =
+                problem.break_between(ends.map(|theta| corner.at + corner.ray(theta) * radius))?;
             Some(ends[0] + ((at - corner.at) / corner.ray(ends[0])).arg())
         };
-        let stops: Vec<_> =
-            [from].into_iter().chain(thetas.array_windows().filter_map(stop)).chain([from + angle]).collect();
-        let points = stops.array_windows().flat_map(|&[from, to]| panel(from, to, ARC_POINTS));
-        points.map(|(theta, dtheta)| [theta, dtheta, conductivity]).collect::<Vec<_>>()
+        let stops: Vec<_> = [from]
+            .into_iter()
+            .chain(thetas.array_windows().filter_map(stop))
+            .chain([from + angle])
+            .collect();
+        let points = stops
+            .array_windows()
+            .flat_map(|&[from, to]| panel(from, to, ARC_POINTS));
+        points
+            .map(|(theta, dtheta)| [theta, dtheta, conductivity])
+            .collect::<Vec<_>>()
     };
     corner.sectors.iter().flat_map(of_sector).collect()
 }
 
 /// How far from a corner the data may be taken for polynomials in r.
 fn smooth_reach(problem: &Problem, corner: &Corner) -> f64 {
-    let peaks = problem.peaks.iter().map(|peak| length(peak.site.at - corner.at).max(0.2 * peak.size));
-    peaks.filter(|&reach| reach < CLOSE * corner.clearance).fold(corner.clearance, f64::min)
+    let peaks = problem
+        .peaks
+        .iter()
+        .map(|peak| length(peak.site.at - corner.at).max(0.2 * peak.size));
+    peaks
+        .filter(|&reach| reach < CLOSE * corner.clearance)
+        .fold(corner.clearance, f64::min)
 }
 
 impl Expansion {
     /// The terms of a corner with exponents up to `order`. `error` is the relative error of u.
-    pub(crate) fn new(solution: &Solution, index: usize, order: f64, view: View, error: f64) -> Self {
+    pub(crate) fn new(
+        solution: &Solution,
+        index: usize,
+        order: f64,
+        view: View,
+        error: f64,
+    ) -> Self {
         let (problem, domain) = (&*solution.problem, &solution.problem.domain);
-        let corner = domain.corners[index].clone().with_profiles(order.max(1.0) + 1e-6);
+        let corner = domain.corners[index]
+            .clone()
+            .with_profiles(order.max(1.0) + 1e-6);
         let exponents = corner.exponents(order + 1e-6);
         let samples = problem.base_mesh().rule(2).thinned(100);
-        let size = samples.norm(solution.values(&samples.points, view).into_iter().map(|u| u - problem.level));
+        let size = samples.norm(
+            solution
+                .values(&samples.points, view)
+                .into_iter()
+                .map(|u| u - problem.level),
+        );
         let noise = error * size / domain.area().sqrt() + f64::EPSILON * problem.level.abs();
 
-        let unknown = |&exponent: &f64| Term { exponent, gamma: Measured::unmeasured(f64::NAN), logarithm: 0.0 };
+        let unknown = |&exponent: &f64| Term {
+            exponent,
+            gamma: Measured::unmeasured(f64::NAN),
+            logarithm: 0.0,
+        };
         let mut terms: Vec<Term> = exponents.iter().map(unknown).collect();
         let eigenvalue = solution.eigenvalues.get(view.mode);
-        let reaction = eigenvalue.map_or(problem.reaction(), |mu| -mu * domain.scale.powi(2) / domain.conductivity);
-        let is_separable =
-            problem.extent == Extent::Plane && !corner.is_perturbed() && (reaction == 0.0 || !corner.joins_materials());
+        let reaction = eigenvalue.map_or(problem.reaction(), |mu| {
+            -mu * domain.scale.powi(2) / domain.conductivity
+        });
+        let is_separable = problem.extent == Extent::Plane
+            && !corner.is_perturbed()
+            && (reaction == 0.0 || !corner.joins_materials());
         if let Some(first) = corner.sectors.first().filter(|_| is_separable) {
-            let widest = smooth_reach(problem, &corner).min(MOST_DECAY * (first.conductivity / reaction.abs()).sqrt());
+            let widest = smooth_reach(problem, &corner)
+                .min(MOST_DECAY * (first.conductivity / reaction.abs()).sqrt());
             let radii = REACHES.map(|share| share * widest);
             let floats = corner.flanks.is_some() && domain.floating_of(index).is_some();
             let wedge = Wedge {
@@ -206,18 +322,32 @@ impl Expansion {
                     0.0
                 },
             };
-            for radius in radii.into_iter().filter(|&radius| wedge.is_unbroken(radius)) {
+            for radius in radii
+                .into_iter()
+                .filter(|&radius| wedge.is_unbroken(radius))
+            {
                 let values = solution.values(&wedge.points(radius).collect::<Vec<_>>(), view);
-                for (best, term) in terms.iter_mut().zip(wedge.project(&exponents, radius, &values, noise)) {
+                for (best, term) in terms
+                    .iter_mut()
+                    .zip(wedge.project(&exponents, radius, &values, noise))
+                {
                     if best.gamma.error.is_nan() || term.gamma.error < best.gamma.error {
                         *best = term;
                     }
                 }
             }
         }
-        let singular = (0..solution.intensities.len()).filter(|&k| solution.intensities[k].corner == index);
-        terms.iter_mut().zip(singular).for_each(|(term, k)| term.gamma = solution.gamma(k, view));
-        Self { corner, terms, noise }
+        let singular =
+            (0..solution.intensities.len()).filter(|&k| solution.intensities[k].corner == index);
+        terms
+            .iter_mut()
+            .zip(singular)
+            .for_each(|(term, k)| term.gamma = solution.gamma(k, view));
+        Self {
+            corner,
+            terms,
+            noise,
+        }
     }
 }
 
@@ -227,9 +357,17 @@ mod tests {
     use crate::numerics::solve::solve;
 
     fn terms(text: &str, order: f64) -> Vec<Term> {
-        let problem = crate::io::parse_problem("test.toml", text).unwrap().setup().unwrap().problem;
+        let problem = crate::io::parse_problem("test.toml", text)
+            .unwrap()
+            .setup()
+            .unwrap()
+            .problem;
         let answer = solve(&problem, 1e-9).unwrap();
-        let error = if problem.equation.is_eigen() { answer.estimate.sqrt() } else { answer.estimate };
+        let error = if problem.equation.is_eigen() {
+            answer.estimate.sqrt()
+        } else {
+            answer.estimate
+        };
         Expansion::new(&answer.solution, 0, order, View::default(), error).terms
     }
 
@@ -238,7 +376,10 @@ mod tests {
         assert_eq!(terms.len(), wanted.len());
         for (term, wanted) in terms.iter().zip(wanted) {
             let miss = (term.gamma.value - wanted).abs();
-            assert!(miss < tolerance && miss < 3.0 * term.gamma.error + 1e-9, "{term:?} is not {wanted}");
+            assert!(
+                miss < tolerance && miss < 3.0 * term.gamma.error + 1e-9,
+                "{term:?} is not {wanted}"
+            );
         }
     }
 
@@ -256,12 +397,20 @@ mod tests {
             0.275_437_345,
             -0.086_932_995,
         ];
-        assert_gammas(&terms(&format!("[equation]\nsource = 0\n{text}"), 7.5), &wanted, 1e-6);
+        assert_gammas(
+            &terms(&format!("[equation]\nsource = 0\n{text}"), 7.5),
+            &wanted,
+            1e-6,
+        );
     }
 
     #[test]
     fn smooth_data_and_screening_leave_the_terms_as_they_were_made() {
-        let edges = [r#"{ N = "exact" }"#].into_iter().chain([r#"{ D = "exact" }"#; 4]).collect::<Vec<_>>().join(", ");
+        let edges = [r#"{ N = "exact" }"#]
+            .into_iter()
+            .chain([r#"{ D = "exact" }"#; 4])
+            .collect::<Vec<_>>()
+            .join(", ");
         let text = format!(
             "[equation]\nkind = \"screened\"\nscreening = 0.5\nsource = \"0.25*s\"\n[let]\ns = \"exp(x/3)*cos(y/3)\"\n\
              [domain]\nvertices = [[0, 0], [3, 0], [3, 3], [-3, 3], [-3, 0]]\nedges = [{edges}]\n\
@@ -281,7 +430,12 @@ mod tests {
                 2.0,
             )[0]
         });
-        assert!([small, large].iter().all(|term| (term.logarithm * PI + 1.0).abs() < 1e-9), "{small:?}");
+        assert!(
+            [small, large]
+                .iter()
+                .all(|term| (term.logarithm * PI + 1.0).abs() < 1e-9),
+            "{small:?}"
+        );
         assert!((large.gamma.value - small.gamma.value - 10_f64.ln() / PI).abs() < 1e-7);
     }
 
@@ -289,22 +443,34 @@ mod tests {
     #[test]
     fn a_source_that_jumps_at_or_near_the_corner_has_its_terms() {
         let sector = |source: &str| {
-            let domain = "vertices = [[0, 0], [1, 0], [0, -1]]\narcs = [{ edge = 2, through = [-1, 0] }]";
-            terms(&format!("[equation]\nsource = \"{source}\"\n[domain]\n{domain}"), 1.5)
+            let domain =
+                "vertices = [[0, 0], [1, 0], [0, -1]]\narcs = [{ edge = 2, through = [-1, 0] }]";
+            terms(
+                &format!("[equation]\nsource = \"{source}\"\n[domain]\n{domain}"),
+                1.5,
+            )
         };
-        let of_ray =
-            |lambda: f64| 4.0 * (1.0 - (0.5 * lambda * PI).cos()) / (3.0 * PI * lambda * (4.0 - lambda * lambda));
+        let of_ray = |lambda: f64| {
+            4.0 * (1.0 - (0.5 * lambda * PI).cos()) / (3.0 * PI * lambda * (4.0 - lambda * lambda))
+        };
         assert_gammas(&sector("x > 0"), &[2.0 / 3.0, 4.0 / 3.0].map(of_ray), 1e-7);
         // Inside a disc of radius a, the term is a^(2 − λ) times as large, but for the far boundary.
-        let (Measured { value, error }, lambda) = (sector("(x > 0)*(hypot(x, y) < 0.01)")[1].gamma, 4.0 / 3.0);
+        let (Measured { value, error }, lambda) =
+            (sector("(x > 0)*(hypot(x, y) < 0.01)")[1].gamma, 4.0 / 3.0);
         let wanted = of_ray(lambda) * 0.01_f64.powf(2.0 - lambda) * (2.0 + lambda) / (2.0 * lambda);
-        assert!((value - wanted).abs() < 3.0 * error + 1e-7, "{value} ± {error}, not {wanted}");
+        assert!(
+            (value - wanted).abs() < 3.0 * error + 1e-7,
+            "{value} ± {error}, not {wanted}"
+        );
     }
 
     /// The first mode of the unit square is 2 sin πx sin πy.
     #[test]
     fn an_eigenmode_has_its_taylor_coefficient() {
-        let found = terms("[equation]\nkind = \"eigen\"\n[domain]\nvertices = [[0, 0], [1, 0], [1, 1], [0, 1]]", 4.0);
+        let found = terms(
+            "[equation]\nkind = \"eigen\"\n[domain]\nvertices = [[0, 0], [1, 0], [1, 1], [0, 1]]",
+            4.0,
+        );
         assert_gammas(&found, &[PI * PI, 0.0], 1e-3);
     }
 }

@@ -35,24 +35,48 @@ pub(crate) struct Cut {
 pub(crate) fn steepest(solution: &Solution, id: VertexId) -> f64 {
     let problem = &solution.problem;
     let edges = || problem.domain.edges.iter().filter(|edge| edge.id == id);
-    if problem.singular_corners().any(|corner| edges().any(|edge| edge.curve.ends().contains(&corner.at))) {
+    if problem
+        .singular_corners()
+        .any(|corner| edges().any(|edge| edge.curve.ends().contains(&corner.at)))
+    {
         return f64::INFINITY;
     }
-    let along =
-        |edge: &Edge| (1..400).map(|k| edge.just_inside(edge.curve.point(f64::from(k) / 400.0))).collect::<Vec<_>>();
-    let view = View { mode: 0, z: problem.extent.height_at(0.5) };
-    solution.slopes(&edges().flat_map(along).collect::<Vec<_>>(), view).into_iter().fold(0.0, f64::max)
+    let along = |edge: &Edge| {
+        (1..400)
+            .map(|k| edge.just_inside(edge.curve.point(f64::from(k) / 400.0)))
+            .collect::<Vec<_>>()
+    };
+    let view = View {
+        mode: 0,
+        z: problem.extent.height_at(0.5),
+    };
+    solution
+        .slopes(&edges().flat_map(along).collect::<Vec<_>>(), view)
+        .into_iter()
+        .fold(0.0, f64::max)
 }
 
 #[cfg(feature = "gui")]
 pub(crate) fn cut(solution: &Solution, [from, to]: [Point; 2], view: View) -> Result<Cut, Fault> {
     let shares: Vec<f64> = (0..=400).map(|k| f64::from(k) / 400.0).collect();
-    let points: Vec<_> = shares.iter().map(|share| from + (to - from) * share).map(|p| [p.re, p.im, view.z]).collect();
+    let points: Vec<_> = shares
+        .iter()
+        .map(|share| from + (to - from) * share)
+        .map(|p| [p.re, p.im, view.z])
+        .collect();
     let sample = |(share, row): (&f64, Vec<f64>)| {
-        [share * length(to - from), row[0], row[1..].iter().fold(0.0, |length, part| part.hypot(length))]
+        [
+            share * length(to - from),
+            row[0],
+            row[1..].iter().fold(0.0, |length, part| part.hypot(length)),
+        ]
     };
     Ok(Cut {
-        samples: shares.iter().zip(solution.samples(&points, view.mode)).map(sample).collect(),
+        samples: shares
+            .iter()
+            .zip(solution.samples(&points, view.mode))
+            .map(sample)
+            .collect(),
         integrals: Integrals::new(solution, view)?,
     })
 }
@@ -66,35 +90,62 @@ mod tests {
     use crate::numerics::{solution::Solution, solve};
 
     fn solved(draft: &Draft) -> Arc<Solution> {
-        solve::solve(&Arc::new(Problem::new(draft).unwrap()), 1e-9).unwrap().solution
+        solve::solve(&Arc::new(Problem::new(draft).unwrap()), 1e-9)
+            .unwrap()
+            .solution
     }
 
     #[test]
     fn a_millionfold_zoom_still_shows_the_singular_function() {
         let solution = solved(&Draft::l_shape("", "1"));
-        let (view, magnifier) = (View::default(), Magnifier { depth: DEEPEST, ..Magnifier::default() });
-        let near = Closeup::new(&solution, &Expansion::new(&solution, 0, 3.0, view, 1e-9), magnifier, view);
+        let (view, magnifier) = (
+            View::default(),
+            Magnifier {
+                depth: DEEPEST,
+                ..Magnifier::default()
+            },
+        );
+        let near = Closeup::new(
+            &solution,
+            &Expansion::new(&solution, 0, 3.0, view, 1e-9),
+            magnifier,
+            view,
+        );
         assert!((near.slope + 1.0 / 3.0).abs() < 1e-5, "{}", near.slope);
         // γ is from hp finite elements.
         let size = 0.401_931_031 * 0.5e-6_f64.powf(2.0 / 3.0);
-        assert!(near.arc.iter().all(|&[theta, u]| (u / size - (2.0 * theta.to_radians() / 3.0).sin()).abs() < 1e-4));
+        assert!(
+            near.arc.iter().all(
+                |&[theta, u]| (u / size - (2.0 * theta.to_radians() / 3.0).sin()).abs() < 1e-4
+            )
+        );
     }
 
     #[test]
     fn the_integrals_of_a_sine_meet_their_closed_forms() {
-        let square = Draft::polygon(&[[0., 0.], [3., 0.], [3., 3.], [0., 3.]], "", "2*pi^2/9*sin(pi*x/3)*sin(pi*y/3)");
+        let square = Draft::polygon(
+            &[[0., 0.], [3., 0.], [3., 3.], [0., 3.]],
+            "",
+            "2*pi^2/9*sin(pi*x/3)*sin(pi*y/3)",
+        );
         let found = Integrals::new(&solved(&square), View::default()).unwrap();
         assert!(
             (found.total.value - 36.0 / PI.powi(2)).abs() < 1e-7
                 && (found.energy.value - PI.powi(2) / 2.0).abs() < 1e-7
         );
-        assert!(found.fluxes.iter().all(|(_, flux)| (flux.value + 2.0).abs() < 1e-7));
+        assert!(
+            found
+                .fluxes
+                .iter()
+                .all(|(_, flux)| (flux.value + 2.0).abs() < 1e-7)
+        );
     }
 
     #[test]
     fn singular_integrals_obey_greens_formulas() {
         for tags in ["DDDDDD", "NDDDDD"] {
-            let found = Integrals::new(&solved(&Draft::l_shape(tags, "1")), View::default()).unwrap();
+            let found =
+                Integrals::new(&solved(&Draft::l_shape(tags, "1")), View::default()).unwrap();
             assert!(
                 (found.energy.value / found.total.value - 1.0).abs() < 1e-6,
                 "{tags}: {}",

@@ -6,7 +6,9 @@ use strum::{IntoStaticStr, VariantArray};
 
 use crate::math::algebra::lanes::Lanes;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
+)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Activation {
     Tanh,
@@ -20,7 +22,11 @@ impl Activation {
     /// GELU and swish are z (1 + tanh q)/2 with q = az + bz³. These are a and b.
     pub(super) fn gate(self) -> [f64; 2] {
         const ROOT_OF_TWO_OVER_PI: f64 = 0.797_884_560_802_865_4;
-        if self == Self::Gelu { [ROOT_OF_TWO_OVER_PI, 0.044_715 * ROOT_OF_TWO_OVER_PI] } else { [0.5, 0.0] }
+        if self == Self::Gelu {
+            [ROOT_OF_TWO_OVER_PI, 0.044_715 * ROOT_OF_TWO_OVER_PI]
+        } else {
+            [0.5, 0.0]
+        }
     }
 
     #[cfg(feature = "gui")]
@@ -40,11 +46,20 @@ impl Activation {
             Self::Gelu | Self::Swish => {
                 let [a, b] = self.gate();
                 let [t, t1, t2, t3] = tanh(z * (z * z).mul_add(z.all(b), z.all(a)));
-                let (q1, q2, q3) = ((z * z).mul_add(z.all(3.0 * b), z.all(a)), z * z.all(6.0 * b), z.all(6.0 * b));
+                let (q1, q2, q3) = (
+                    (z * z).mul_add(z.all(3.0 * b), z.all(a)),
+                    z * z.all(6.0 * b),
+                    z.all(6.0 * b),
+                );
                 let (g0, g1, g2) = (t + z.all(1.0), t1 * q1, t2 * q1 * q1 + t1 * q2);
                 let g3 = (t3 * q1 * q1 + z.all(3.0) * t2 * q2) * q1 + t1 * q3;
                 let half = z * z.all(0.5);
-                [half * g0, half * g1 + z.all(0.5) * g0, half * g2 + g1, half * g3 + z.all(1.5) * g2]
+                [
+                    half * g0,
+                    half * g1 + z.all(0.5) * g0,
+                    half * g2 + g1,
+                    half * g3 + z.all(1.5) * g2,
+                ]
             }
         }
     }
@@ -54,5 +69,10 @@ impl Activation {
 fn tanh<S: Simd>(z: Lanes<S>) -> [Lanes<S>; 4] {
     let value = z.tanh();
     let slope = z.all(1.0) - value * value;
-    [value, slope, slope * value * z.all(-2.0), slope * slope.mul_add(z.all(-6.0), z.all(4.0))]
+    [
+        value,
+        slope,
+        slope * value * z.all(-2.0),
+        slope * slope.mul_add(z.all(-6.0), z.all(4.0)),
+    ]
 }

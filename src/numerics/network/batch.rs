@@ -23,12 +23,19 @@ impl Batch {
     pub(crate) fn new(axes: usize, inputs: &[Vec<Jet3>], stencils: &[Jet3]) -> Self {
         let channels = |jets: &[Jet3]| {
             let channel = |pick: fn(&Jet3) -> f64| padded(jets.iter().map(pick));
-            let mut channels = vec![channel(|s| s.plane.value), channel(|s| s.plane.dx), channel(|s| s.plane.dy)];
+            let mut channels = vec![
+                channel(|s| s.plane.value),
+                channel(|s| s.plane.dx),
+                channel(|s| s.plane.dy),
+            ];
             channels.extend((axes == 3).then(|| channel(|s| s.dz)));
             channels.push(channel(|s| s.plane.laplacian));
             channels
         };
-        Self { inputs: inputs.iter().map(|jets| channels(jets)).collect(), operator: channels(stencils) }
+        Self {
+            inputs: inputs.iter().map(|jets| channels(jets)).collect(),
+            operator: channels(stencils),
+        }
     }
 
     /// The number of rows, padding included.
@@ -46,6 +53,9 @@ pub(crate) struct Pull {
 impl Pull {
     /// From one slope and one offset for each of a batch's points.
     pub(crate) fn new(pairs: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
-        Self { slopes: padded(pairs.clone().map(|pair| pair.0)), offsets: padded(pairs.map(|pair| pair.1)) }
+        Self {
+            slopes: padded(pairs.clone().map(|pair| pair.0)),
+            offsets: padded(pairs.map(|pair| pair.1)),
+        }
     }
 }

@@ -11,7 +11,9 @@ use super::{Batch, Pull, Weights, fused, module};
 use crate::math::{Jet, Jet3};
 
 /// Who differentiates the network.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
+)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Engine {
     /// The hand-written vector kernel.
@@ -49,13 +51,22 @@ impl Engine {
     }
 
     fn run<'a>(self, weights: &Weights, batch: &Batch, tasks: impl Iterator<Item = Task<'a>>) {
-        tasks.collect::<Vec<_>>().into_par_iter().enumerate().for_each(|(k, task)| {
-            let chunk = Chunk { weights, batch, rows: k * self.chunk()..batch.len().min((k + 1) * self.chunk()), task };
-            match self {
-                Self::Fused => fused::run(chunk),
-                Self::Burn => module::run(chunk),
-            }
-        });
+        tasks
+            .collect::<Vec<_>>()
+            .into_par_iter()
+            .enumerate()
+            .for_each(|(k, task)| {
+                let chunk = Chunk {
+                    weights,
+                    batch,
+                    rows: k * self.chunk()..batch.len().min((k + 1) * self.chunk()),
+                    task,
+                };
+                match self {
+                    Self::Fused => fused::run(chunk),
+                    Self::Burn => module::run(chunk),
+                }
+            });
     }
 
     /// For each chunk of the batch, its piece of every column.
@@ -64,9 +75,14 @@ impl Engine {
         batch: &Batch,
         columns: impl Iterator<Item = &'a mut [f64]>,
     ) -> impl Iterator<Item = Vec<&'a mut [f64]>> {
-        let mut chunks: Vec<Vec<&mut [f64]>> = (0..batch.len().div_ceil(self.chunk())).map(|_| Vec::new()).collect();
+        let mut chunks: Vec<Vec<&mut [f64]>> = (0..batch.len().div_ceil(self.chunk()))
+            .map(|_| Vec::new())
+            .collect();
         for column in columns {
-            chunks.iter_mut().zip(column.chunks_mut(self.chunk())).for_each(|(chunk, piece)| chunk.push(piece));
+            chunks
+                .iter_mut()
+                .zip(column.chunks_mut(self.chunk()))
+                .for_each(|(chunk, piece)| chunk.push(piece));
         }
         chunks.into_iter()
     }
@@ -76,12 +92,23 @@ impl Weights {
     /// The jet at each of the batch's points.
     pub(crate) fn jets(&self, engine: Engine, batch: &Batch) -> Vec<Jet3> {
         let mut channels = vec![vec![0.0; batch.len()]; batch.operator.len()];
-        engine.run(self, batch, engine.pieces(batch, channels.iter_mut().map(Vec::as_mut_slice)).map(Task::Channels));
+        engine.run(
+            self,
+            batch,
+            engine
+                .pieces(batch, channels.iter_mut().map(Vec::as_mut_slice))
+                .map(Task::Channels),
+        );
         let [value, dx, dy, dz @ .., laplacian] = &channels[..] else {
             unreachable!("a jet has at least four channels")
         };
         let jet = |i: usize| Jet3 {
-            plane: Jet { value: value[i], dx: dx[i], dy: dy[i], laplacian: laplacian[i] },
+            plane: Jet {
+                value: value[i],
+                dx: dx[i],
+                dy: dy[i],
+                laplacian: laplacian[i],
+            },
             dz: dz.first().map_or(0.0, |dz| dz[i]),
         };
         (0..batch.len()).map(jet).collect()
@@ -90,24 +117,54 @@ impl Weights {
     /// The network's part of each row.
     pub(crate) fn rows(&self, engine: Engine, batch: &Batch) -> Vec<f64> {
         let mut values = vec![0.0; batch.len()];
-        engine.run(self, batch, values.chunks_mut(engine.chunk()).map(Task::Rows));
+        engine.run(
+            self,
+            batch,
+            values.chunks_mut(engine.chunk()).map(Task::Rows),
+        );
         values
     }
 
     /// Writes the derivative of each row by each parameter.
     pub(crate) fn jacobian(&self, engine: Engine, batch: &Batch, into: MatMut<'_, f64>) {
-        let columns = into
-            .col_iter_mut()
-            .map(|column| column.try_as_col_major_mut().expect("the Jacobian is stored by columns").as_slice_mut());
-        engine.run(self, batch, engine.pieces(batch, columns).map(Task::Jacobian));
+        let columns = into.col_iter_mut().map(|column| {
+            column
+                .try_as_col_major_mut()
+                .expect("the Jacobian is stored by columns")
+                .as_slice_mut()
+        });
+        engine.run(
+            self,
+            batch,
+            engine.pieces(batch, columns).map(Task::Jacobian),
+        );
     }
 
     /// The rows, and the gradient by the parameters of the loss that `pull` describes.
-    pub(crate) fn rows_and_gradient(&self, engine: Engine, batch: &Batch, pull: &Pull) -> (Vec<f64>, Vec<f64>) {
+    pub(crate) fn rows_and_gradient(
+        &self,
+        engine: Engine,
+        batch: &Batch,
+        pull: &Pull,
+    ) -> (Vec<f64>, Vec<f64>) {
         let count = self.values.len();
-        let (mut values, mut parts) = (vec![0.0; batch.len()], vec![0.0; count * batch.len().div_ceil(engine.chunk())]);
-        let rooms = values.chunks_mut(engine.chunk()).zip(parts.chunks_mut(count));
-        engine.run(self, batch, rooms.map(|(values, part)| Task::Gradient(pull, values, part)));
-        (values, (0..count).map(|k| parts.iter().skip(k).step_by(count).sum()).collect())
+        let (mut values, mut parts) = (
+            vec![0.0; batch.len()],
+            vec![0.0; count * batch.len().div_ceil(engine.chunk())],
+        );
+        let rooms = values
+            .chunks_mut(engine.chunk())
+            .zip(parts.chunks_mut(count));
+        engine.run(
+            self,
+            batch,
+            rooms.map(|(values, part)| Task::Gradient(pull, values, part)),
+        );
+        (
+            values,
+            (0..count)
+                .map(|k| parts.iter().skip(k).step_by(count).sum())
+                .collect(),
+        )
     }
 }

@@ -37,7 +37,8 @@ impl<'a, S: Simd, const C: usize> Tape<'a, S, C> {
     #[inline(always)]
     fn new(simd: S, weights: &'a Weights) -> Self {
         let (shapes, zero) = (weights.shapes(), [Lanes::splat(simd, 0.0); C]);
-        let (mut transposed, mut inputs, mut inner) = (weights.values.clone(), Vec::new(), Vec::new());
+        let (mut transposed, mut inputs, mut inner) =
+            (weights.values.clone(), Vec::new(), Vec::new());
         for shape in &shapes {
             for j in 0..shape.outputs {
                 for i in 0..shape.inputs {
@@ -53,7 +54,17 @@ impl<'a, S: Simd, const C: usize> Tape<'a, S, C> {
             slopes.push(vec![[zero[0]; 3]; layer.len()]);
         }
         let (activation, sensitivities) = (weights.activation, inner.clone());
-        Self { simd, weights: &weights.values, activation, transposed, shapes, inputs, inner, sensitivities, slopes }
+        Self {
+            simd,
+            weights: &weights.values,
+            activation,
+            transposed,
+            shapes,
+            inputs,
+            inner,
+            sensitivities,
+            slopes,
+        }
     }
 
     #[inline(always)]
@@ -74,18 +85,32 @@ impl<'a, S: Simd, const C: usize> Tape<'a, S, C> {
     #[inline(always)]
     fn forward(&mut self, slot: usize, batch: &Batch, row: usize) -> Neuron<S, C> {
         let zero = Lanes::splat(self.simd, 0.0);
-        for (input, channels) in self.inputs[0][slot_of(slot, batch.inputs.len())].iter_mut().zip(&batch.inputs) {
+        for (input, channels) in self.inputs[0][slot_of(slot, batch.inputs.len())]
+            .iter_mut()
+            .zip(&batch.inputs)
+        {
             *input = Self::load(self.simd, channels, row);
         }
         let last = self.shapes.len() - 1;
         for (depth, shape) in self.shapes.iter().enumerate() {
             let inner = &mut self.inner[depth][slot_of(slot, shape.outputs)];
             let matrix = &self.weights[shape.first..shape.biases()];
-            multiply(zero, matrix, &self.inputs[depth][slot_of(slot, shape.inputs)], inner);
+            multiply(
+                zero,
+                matrix,
+                &self.inputs[depth][slot_of(slot, shape.inputs)],
+                inner,
+            );
             if depth < last {
                 let output = &mut self.inputs[depth + 1][slot_of(slot, shape.outputs)];
                 let slopes = &mut self.slopes[depth][slot_of(slot, shape.outputs)];
-                activate(self.activation, &self.weights[shape.biases()..shape.end()], inner, output, slopes);
+                activate(
+                    self.activation,
+                    &self.weights[shape.biases()..shape.end()],
+                    inner,
+                    output,
+                    slopes,
+                );
             }
         }
         let mut jet = self.inner[last][slot];
@@ -101,9 +126,18 @@ impl<'a, S: Simd, const C: usize> Tape<'a, S, C> {
             let (earlier, later) = self.sensitivities.split_at_mut(depth);
             let earlier = &mut earlier[depth - 1][slot_of(slot, shape.inputs)];
             let matrix = &self.transposed[shape.first..shape.biases()];
-            multiply(Lanes::splat(self.simd, 0.0), matrix, &later[0][slot_of(slot, shape.outputs)], earlier);
+            multiply(
+                Lanes::splat(self.simd, 0.0),
+                matrix,
+                &later[0][slot_of(slot, shape.outputs)],
+                earlier,
+            );
             let neurons = slot_of(slot, shape.inputs);
-            retract(&self.inner[depth - 1][neurons.clone()], &self.slopes[depth - 1][neurons], earlier);
+            retract(
+                &self.inner[depth - 1][neurons.clone()],
+                &self.slopes[depth - 1][neurons],
+                earlier,
+            );
         }
     }
 }
@@ -115,7 +149,12 @@ impl<const C: usize> WithSimd for Kernel<'_, C> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Chunk { weights, batch, rows, task } = self.0;
+        let Chunk {
+            weights,
+            batch,
+            rows,
+            task,
+        } = self.0;
         let (mut tape, lanes) = (Tape::<S, C>::new(simd, weights), Lanes::<S>::COUNT);
         let first = rows.start;
         match task {
@@ -128,11 +167,14 @@ impl<const C: usize> WithSimd for Kernel<'_, C> {
             }
             Task::Rows(values) => {
                 for row in rows.step_by(lanes) {
-                    dot(&tape.forward(0, batch, row), &tape.operator(batch, row)).store(&mut values[row - first..]);
+                    dot(&tape.forward(0, batch, row), &tape.operator(batch, row))
+                        .store(&mut values[row - first..]);
                 }
             }
             Task::Jacobian(mut columns) => jacobian_chunk(&mut tape, batch, rows, &mut columns),
-            Task::Gradient(pull, values, gradient) => gradient_chunk(&mut tape, batch, rows, pull, values, gradient),
+            Task::Gradient(pull, values, gradient) => {
+                gradient_chunk(&mut tape, batch, rows, pull, values, gradient)
+            }
         }
     }
 }
@@ -157,7 +199,10 @@ fn jacobian_chunk<S: Simd, const C: usize>(
                     let at = start - rows.start + slot * lanes;
                     let sensitivity = tape.sensitivities[depth][slot * shape.outputs + j];
                     let of_row = &mut columns[shape.first + j * shape.inputs..];
-                    for (column, input) in of_row.iter_mut().zip(&tape.inputs[depth][slot_of(slot, shape.inputs)]) {
+                    for (column, input) in of_row
+                        .iter_mut()
+                        .zip(&tape.inputs[depth][slot_of(slot, shape.inputs)])
+                    {
                         dot(&sensitivity, input).store(&mut column[at..]);
                     }
                     sensitivity[0].store(&mut columns[shape.biases() + j][at..]);
@@ -185,17 +230,27 @@ fn gradient_chunk<S: Simd, const C: usize>(
             let mut seed = tape.operator(batch, row);
             let value = dot(&tape.forward(slot, batch, row), &seed);
             value.store(&mut values[row - rows.start..]);
-            let strength =
-                value.mul_add(Lanes::load(simd, &pull.slopes[row..]), Lanes::load(simd, &pull.offsets[row..]));
+            let strength = value.mul_add(
+                Lanes::load(simd, &pull.slopes[row..]),
+                Lanes::load(simd, &pull.offsets[row..]),
+            );
             for channel in &mut seed {
                 *channel = *channel * strength;
             }
             tape.backward(slot, &seed);
         }
         for (depth, shape) in tape.shapes.iter().enumerate() {
-            let (sensitivities, input) = (&tape.sensitivities[depth][..slots * shape.outputs], &tape.inputs[depth][..]);
-            Outer { sensitivities, outputs: shape.outputs, input, inputs: shape.inputs }
-                .add_to(&mut sums[shape.first..shape.end()]);
+            let (sensitivities, input) = (
+                &tape.sensitivities[depth][..slots * shape.outputs],
+                &tape.inputs[depth][..],
+            );
+            Outer {
+                sensitivities,
+                outputs: shape.outputs,
+                input,
+                inputs: shape.inputs,
+            }
+            .add_to(&mut sums[shape.first..shape.end()]);
         }
     }
     for (total, sum) in gradient.iter_mut().zip(sums) {

@@ -3,7 +3,10 @@
 //!
 //! The tiles are sized so that their sums stay in registers: sixteen with AVX2, and twice that with AVX-512.
 
-#![expect(clippy::needless_range_loop, reason = "fixed-length loops over several arrays unroll into registers")]
+#![expect(
+    clippy::needless_range_loop,
+    reason = "fixed-length loops over several arrays unroll into registers"
+)]
 
 use pulp::Simd;
 
@@ -50,11 +53,19 @@ pub(super) fn multiply<S: Simd, const C: usize>(
 ) {
     let mut j = 0;
     while j < output.len() {
-        let (left, matrix, output) = (output.len() - j, &matrix[j * input.len()..], &mut output[j..]);
+        let (left, matrix, output) = (
+            output.len() - j,
+            &matrix[j * input.len()..],
+            &mut output[j..],
+        );
         j += match left {
             1 => multiply_tile::<S, C, 1>(zero, matrix, input, output),
-            4 | 7.. if Lanes::<S>::COUNT == 8 => multiply_tile::<S, C, 4>(zero, matrix, input, output),
-            3 | 5.. if Lanes::<S>::COUNT == 8 || C == 4 => multiply_tile::<S, C, 3>(zero, matrix, input, output),
+            4 | 7.. if Lanes::<S>::COUNT == 8 => {
+                multiply_tile::<S, C, 4>(zero, matrix, input, output)
+            }
+            3 | 5.. if Lanes::<S>::COUNT == 8 || C == 4 => {
+                multiply_tile::<S, C, 3>(zero, matrix, input, output)
+            }
             _ => multiply_tile::<S, C, 2>(zero, matrix, input, output),
         };
     }
@@ -70,7 +81,9 @@ pub(super) fn activate<S: Simd, const C: usize>(
     slopes: &mut [[Lanes<S>; 3]],
 ) {
     // In a loop of their own, the divisions of several neurons overlap.
-    for (((z, &bias), output), slopes) in inner.iter().zip(biases).zip(&mut *output).zip(&mut *slopes) {
+    for (((z, &bias), output), slopes) in
+        inner.iter().zip(biases).zip(&mut *output).zip(&mut *slopes)
+    {
         let [value, first, second, third] = activation.derivatives(z[0] + z[0].all(bias));
         (output[0], *slopes) = (value, [first, second, third]);
     }
@@ -131,18 +144,27 @@ pub(super) struct Outer<'a, S: Simd, const C: usize> {
 
 impl<S: Simd, const C: usize> Outer<'_, S, C> {
     #[inline(always)]
-    fn add_tile<const J: usize, const I: usize>(self, j0: usize, i0: usize, gradient: &mut [Lanes<S>]) {
+    fn add_tile<const J: usize, const I: usize>(
+        self,
+        j0: usize,
+        i0: usize,
+        gradient: &mut [Lanes<S>],
+    ) {
         let mut sums = [[gradient[0]; I]; J];
         for j in 0..J {
             sums[j].copy_from_slice(&gradient[(j0 + j) * self.inputs + i0..][..I]);
         }
         let (mut left, mut right) = (j0, i0);
         while left < self.sensitivities.len() {
-            let (sensitivities, input) = (&self.sensitivities[left..left + J], &self.input[right..right + I]);
+            let (sensitivities, input) = (
+                &self.sensitivities[left..left + J],
+                &self.input[right..right + I],
+            );
             for channel in 0..C {
                 for i in 0..I {
                     for j in 0..J {
-                        sums[j][i] = sensitivities[j][channel].mul_add(input[i][channel], sums[j][i]);
+                        sums[j][i] =
+                            sensitivities[j][channel].mul_add(input[i][channel], sums[j][i]);
                     }
                 }
             }
@@ -181,7 +203,10 @@ impl<S: Simd, const C: usize> Outer<'_, S, C> {
             };
         }
         for sensitivities in self.sensitivities.chunks_exact(self.outputs) {
-            for (sum, sensitivity) in gradient[self.inputs * self.outputs..].iter_mut().zip(sensitivities) {
+            for (sum, sensitivity) in gradient[self.inputs * self.outputs..]
+                .iter_mut()
+                .zip(sensitivities)
+            {
                 *sum = *sum + sensitivity[0];
             }
         }

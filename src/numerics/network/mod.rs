@@ -49,8 +49,17 @@ impl Shape {
 
 impl Weights {
     /// The first layer's kinks are spread over the unit square, and the output starts near zero.
-    pub(crate) fn random(inputs: usize, hidden: &[usize], activation: Activation, rng: &mut impl RngExt) -> Self {
-        let mut weights = Self { widths: [&[inputs], hidden, &[1]].concat(), activation, values: Vec::new() };
+    pub(crate) fn random(
+        inputs: usize,
+        hidden: &[usize],
+        activation: Activation,
+        rng: &mut impl RngExt,
+    ) -> Self {
+        let mut weights = Self {
+            widths: [&[inputs], hidden, &[1]].concat(),
+            activation,
+            values: Vec::new(),
+        };
         for (depth, shape) in weights.shapes().into_iter().enumerate() {
             let (gain, bias) = match depth {
                 0 => (1.0, 1.0),
@@ -58,8 +67,13 @@ impl Weights {
                 _ => (1.0, 0.3),
             };
             let spread = gain / (shape.inputs as f64).sqrt();
-            weights.values.extend((shape.first..shape.biases()).map(|_| spread * rng.sample::<f64, _>(StandardNormal)));
-            weights.values.extend((0..shape.outputs).map(|_| bias * rng.random_range(-1.0..1.0)));
+            weights.values.extend(
+                (shape.first..shape.biases())
+                    .map(|_| spread * rng.sample::<f64, _>(StandardNormal)),
+            );
+            weights
+                .values
+                .extend((0..shape.outputs).map(|_| bias * rng.random_range(-1.0..1.0)));
         }
         weights
     }
@@ -68,7 +82,10 @@ impl Weights {
     pub(crate) fn widened(&self, hidden: &[usize], rng: &mut impl RngExt) -> Self {
         let mut wider = Self::random(self.inputs(), hidden, self.activation, rng);
         for (new, (inputs, matrix, biases)) in wider.shapes().into_iter().zip(self.layers()) {
-            for (row, old) in wider.values[new.first..].chunks_mut(new.inputs).zip(matrix.chunks(inputs)) {
+            for (row, old) in wider.values[new.first..]
+                .chunks_mut(new.inputs)
+                .zip(matrix.chunks(inputs))
+            {
                 row.fill(0.0);
                 row[..inputs].copy_from_slice(old);
             }
@@ -89,22 +106,37 @@ impl Weights {
     /// Multiplies the output by `gain`, and adds `shift`.
     pub(crate) fn amplify(&mut self, gain: f64, shift: f64) {
         if let Some(last) = self.shapes().pop() {
-            self.values[last.first..].iter_mut().for_each(|value| *value *= gain);
+            self.values[last.first..]
+                .iter_mut()
+                .for_each(|value| *value *= gain);
             self.values[last.biases()] += shift;
         }
     }
 
     /// The number of parameters of a network with these hidden layers.
     pub(crate) fn count(inputs: usize, hidden: &[usize]) -> usize {
-        [&[inputs], hidden, &[1]].concat().windows(2).map(|pair| (pair[0] + 1) * pair[1]).sum()
+        [&[inputs], hidden, &[1]]
+            .concat()
+            .windows(2)
+            .map(|pair| (pair[0] + 1) * pair[1])
+            .sum()
     }
 
     /// A network from each layer's number of inputs, matrix and biases. `None` if they do not fit together.
-    pub(crate) fn from_layers(layers: &[(usize, &[f64], &[f64])], activation: Activation) -> Option<Self> {
-        let mut weights = Self { widths: vec![layers.first()?.0], activation, values: Vec::new() };
+    pub(crate) fn from_layers(
+        layers: &[(usize, &[f64], &[f64])],
+        activation: Activation,
+    ) -> Option<Self> {
+        let mut weights = Self {
+            widths: vec![layers.first()?.0],
+            activation,
+            values: Vec::new(),
+        };
         for &(inputs, matrix, biases) in layers {
-            (weights.widths.last() == Some(&inputs) && !biases.is_empty() && matrix.len() == inputs * biases.len())
-                .then_some(())?;
+            (weights.widths.last() == Some(&inputs)
+                && !biases.is_empty()
+                && matrix.len() == inputs * biases.len())
+            .then_some(())?;
             weights.widths.push(biases.len());
             weights.values.extend(matrix.iter().chain(biases));
         }
@@ -114,7 +146,11 @@ impl Weights {
     /// Each layer's number of inputs, matrix and biases.
     pub(crate) fn layers(&self) -> Vec<(usize, &[f64], &[f64])> {
         let layer = |shape: Shape| {
-            (shape.inputs, &self.values[shape.first..shape.biases()], &self.values[shape.biases()..shape.end()])
+            (
+                shape.inputs,
+                &self.values[shape.first..shape.biases()],
+                &self.values[shape.biases()..shape.end()],
+            )
         };
         self.shapes().into_iter().map(layer).collect()
     }
@@ -130,7 +166,11 @@ impl Weights {
     fn shapes(&self) -> Vec<Shape> {
         let mut first = 0;
         let shape = |pair: &[usize]| {
-            let shape = Shape { inputs: pair[0], outputs: pair[1], first };
+            let shape = Shape {
+                inputs: pair[0],
+                outputs: pair[1],
+                first,
+            };
             first = shape.end();
             shape
         };
@@ -140,14 +180,32 @@ impl Weights {
     /// The value of each neuron at some points: for the inputs, each hidden layer and the output, a list for each neuron.
     #[cfg(feature = "gui")]
     pub(crate) fn neurons(&self, batch: &Batch) -> Vec<Vec<Vec<f64>>> {
-        let mut layers = vec![batch.inputs.iter().map(|input| input[0].clone()).collect::<Vec<_>>()];
+        let mut layers = vec![
+            batch
+                .inputs
+                .iter()
+                .map(|input| input[0].clone())
+                .collect::<Vec<_>>(),
+        ];
         for (inputs, matrix, biases) in self.layers() {
             let is_hidden = layers.len() + 1 < self.widths.len();
             let neuron = |(row, bias): (&[f64], &f64)| {
                 let z = |i: usize| {
-                    bias + row.iter().zip(&layers[layers.len() - 1]).map(|(w, input)| w * input[i]).sum::<f64>()
+                    bias + row
+                        .iter()
+                        .zip(&layers[layers.len() - 1])
+                        .map(|(w, input)| w * input[i])
+                        .sum::<f64>()
                 };
-                (0..batch.len()).map(|i| if is_hidden { self.activation.value(z(i)) } else { z(i) }).collect()
+                (0..batch.len())
+                    .map(|i| {
+                        if is_hidden {
+                            self.activation.value(z(i))
+                        } else {
+                            z(i)
+                        }
+                    })
+                    .collect()
             };
             layers.push(matrix.chunks(inputs).zip(biases).map(neuron).collect());
         }

@@ -24,7 +24,9 @@ fn device() -> &'static Device {
     static DEVICE: OnceLock<Device> = OnceLock::new();
     DEVICE.get_or_init(|| {
         let mut device = Device::new(burn_ndarray::NdArrayDevice::Cpu);
-        device.configure(FloatDType::F64).expect("no tensor exists before the device does");
+        device
+            .configure(FloatDType::F64)
+            .expect("no tensor exists before the device does");
         device.autodiff()
     })
 }
@@ -34,7 +36,10 @@ pub(super) fn tensor<const D: usize>(values: &[f64], shape: [usize; D]) -> Tenso
 }
 
 pub(super) fn numbers<const D: usize>(tensor: Tensor<D>) -> Vec<f64> {
-    tensor.into_data().try_to_vec().expect("the device is in double precision")
+    tensor
+        .into_data()
+        .try_to_vec()
+        .expect("the device is in double precision")
 }
 
 fn column(values: &[f64]) -> Tensor<2> {
@@ -42,7 +47,9 @@ fn column(values: &[f64]) -> Tensor<2> {
 }
 
 fn total<const D: usize>(tensors: impl Iterator<Item = Tensor<D>>) -> Tensor<D> {
-    tensors.reduce(|sum, tensor| sum + tensor).expect("a jet has channels")
+    tensors
+        .reduce(|sum, tensor| sum + tensor)
+        .expect("a jet has channels")
 }
 
 /// The value, each derivative, and the Laplacian. Each has one row for each point and one column for each neuron.
@@ -73,15 +80,25 @@ fn derivatives(activation: Activation, z: Tensor<2>) -> [Tensor<2>; 3] {
             let ([a, b], square) = (activation.gate(), z.clone() * z.clone());
             let [t, t1, t2] = tanh(z.clone() * (square.clone() * b + a));
             let (q1, q2) = (square * (3.0 * b) + a, z.clone() * (6.0 * b));
-            let (g0, g1, g2) = (t + 1.0, t1.clone() * q1.clone(), t2 * q1.clone() * q1 + t1 * q2);
+            let (g0, g1, g2) = (
+                t + 1.0,
+                t1.clone() * q1.clone(),
+                t2 * q1.clone() * q1 + t1 * q2,
+            );
             let half = z * 0.5;
-            [half.clone() * g0.clone(), half.clone() * g1.clone() + g0 * 0.5, half * g2 + g1]
+            [
+                half.clone() * g0.clone(),
+                half.clone() * g1.clone() + g0 * 0.5,
+                half * g2 + g1,
+            ]
         }
     }
 }
 
 fn activate(activation: Activation, jets: &Jets) -> Jets {
-    let [z, gradient @ .., laplacian] = &jets[..] else { unreachable!("a jet has a value and a Laplacian") };
+    let [z, gradient @ .., laplacian] = &jets[..] else {
+        unreachable!("a jet has a value and a Laplacian")
+    };
     let [value, slope, curvature] = derivatives(activation, z.clone());
     let steepness = total(gradient.iter().map(|part| part.clone() * part.clone()));
     let mut output = vec![value];
@@ -100,34 +117,68 @@ impl Points {
     fn new(batch: &Batch, rows: &Range<usize>) -> Self {
         let inputs = |channel: usize| {
             let of_row = |row: usize| batch.inputs.iter().map(move |input| input[channel][row]);
-            tensor(&rows.clone().flat_map(of_row).collect::<Vec<_>>(), [rows.len(), batch.inputs.len()])
+            tensor(
+                &rows.clone().flat_map(of_row).collect::<Vec<_>>(),
+                [rows.len(), batch.inputs.len()],
+            )
         };
-        let operator: Jets = batch.operator.iter().map(|weights| column(&weights[rows.clone()])).collect();
-        Self { inputs: (0..operator.len()).map(inputs).collect(), operator }
+        let operator: Jets = batch
+            .operator
+            .iter()
+            .map(|weights| column(&weights[rows.clone()]))
+            .collect();
+        Self {
+            inputs: (0..operator.len()).map(inputs).collect(),
+            operator,
+        }
     }
 
     /// The operator applied to the network's jet, such as −Δu inside and u on a Dirichlet edge.
     fn rows(&self, jets: Jets) -> Tensor<2> {
-        total(jets.into_iter().zip(&self.operator).map(|(channel, weights)| channel * weights.clone()))
+        total(
+            jets.into_iter()
+                .zip(&self.operator)
+                .map(|(channel, weights)| channel * weights.clone()),
+        )
     }
 }
 
 impl Mlp {
     fn new(weights: &Weights) -> Self {
         let layer = |shape: Shape| {
-            let matrix = tensor(&weights.values[shape.first..shape.biases()], [shape.outputs, shape.inputs]);
-            let bias = tensor(&weights.values[shape.biases()..shape.end()], [shape.outputs]);
-            Linear { weight: Param::from_tensor(matrix.transpose().detach()), bias: Some(Param::from_tensor(bias)) }
+            let matrix = tensor(
+                &weights.values[shape.first..shape.biases()],
+                [shape.outputs, shape.inputs],
+            );
+            let bias = tensor(
+                &weights.values[shape.biases()..shape.end()],
+                [shape.outputs],
+            );
+            Linear {
+                weight: Param::from_tensor(matrix.transpose().detach()),
+                bias: Some(Param::from_tensor(bias)),
+            }
         };
-        Self { layers: weights.shapes().into_iter().map(layer).collect(), activation: weights.activation }
+        Self {
+            layers: weights.shapes().into_iter().map(layer).collect(),
+            activation: weights.activation,
+        }
     }
 
     /// `tap` sees each layer's input, and may add to its output before σ.
     fn tapped(&self, points: &Points, mut tap: impl FnMut(&Jets, Jets) -> Jets) -> Jets {
         let mut jets = points.inputs.clone();
         for (depth, layer) in self.layers.iter().enumerate() {
-            let derivatives = jets[1..].iter().map(|channel| channel.clone().matmul(layer.weight.val()));
-            jets = tap(&jets, [layer.forward(jets[0].clone())].into_iter().chain(derivatives).collect());
+            let derivatives = jets[1..]
+                .iter()
+                .map(|channel| channel.clone().matmul(layer.weight.val()));
+            jets = tap(
+                &jets,
+                [layer.forward(jets[0].clone())]
+                    .into_iter()
+                    .chain(derivatives)
+                    .collect(),
+            );
             if depth + 1 < self.layers.len() {
                 jets = activate(self.activation, &jets);
             }
@@ -146,8 +197,20 @@ impl Mlp {
         let gradients = loss.backward();
         let mut gradient = Vec::new();
         for layer in &self.layers {
-            gradient.extend(layer.weight.grad(&gradients).into_iter().flat_map(|matrix| numbers(matrix.transpose())));
-            gradient.extend(layer.bias.iter().filter_map(|bias| bias.grad(&gradients)).flat_map(numbers));
+            gradient.extend(
+                layer
+                    .weight
+                    .grad(&gradients)
+                    .into_iter()
+                    .flat_map(|matrix| numbers(matrix.transpose())),
+            );
+            gradient.extend(
+                layer
+                    .bias
+                    .iter()
+                    .filter_map(|bias| bias.grad(&gradients))
+                    .flat_map(numbers),
+            );
         }
         (numbers(rows), gradient)
     }
@@ -157,16 +220,24 @@ impl Mlp {
     fn jacobian(&self, points: &Points, columns: Vec<&mut [f64]>) {
         let mut taps = Vec::new();
         let jets = self.tapped(points, |input, output| {
-            let zeros: Jets =
-                output.iter().map(|channel| Tensor::zeros(channel.dims(), device()).require_grad()).collect();
+            let zeros: Jets = output
+                .iter()
+                .map(|channel| Tensor::zeros(channel.dims(), device()).require_grad())
+                .collect();
             taps.push((input.clone(), zeros.clone()));
-            output.into_iter().zip(zeros).map(|(channel, zero)| channel + zero).collect()
+            output
+                .into_iter()
+                .zip(zeros)
+                .map(|(channel, zero)| channel + zero)
+                .collect()
         });
         let gradients = points.rows(jets).sum().backward();
         let mut columns = columns.into_iter();
         for (input, zeros) in taps {
-            let sensitivities: Jets =
-                zeros.iter().map(|zero| zero.grad(&gradients).expect("every tap reaches the rows")).collect();
+            let sensitivities: Jets = zeros
+                .iter()
+                .map(|zero| zero.grad(&gradients).expect("every tap reaches the rows"))
+                .collect();
             let [count, _] = input[0].dims();
             let by_channel = |jets: Jets| Tensor::stack::<3>(jets, 1);
             let input = by_channel(input.into_iter().map(Tensor::inner).collect());
@@ -174,14 +245,24 @@ impl Mlp {
             for block in [numbers(by_matrix), numbers(sensitivities[0].clone())] {
                 let block = MatRef::from_row_major_slice(&block, count, block.len() / count);
                 for (entries, column) in block.col_iter().zip(&mut columns) {
-                    column.iter_mut().zip(entries.iter()).for_each(|(slot, entry)| *slot = *entry);
+                    column
+                        .iter_mut()
+                        .zip(entries.iter())
+                        .for_each(|(slot, entry)| *slot = *entry);
                 }
             }
         }
     }
 }
 
-pub(super) fn run(Chunk { weights, batch, rows, task }: Chunk<'_>) {
+pub(super) fn run(
+    Chunk {
+        weights,
+        batch,
+        rows,
+        task,
+    }: Chunk<'_>,
+) {
     let (network, points) = (Mlp::new(weights), Points::new(batch, &rows));
     match task {
         Task::Channels(channels) => {
@@ -189,7 +270,9 @@ pub(super) fn run(Chunk { weights, batch, rows, task }: Chunk<'_>) {
                 values.copy_from_slice(&numbers(channel));
             }
         }
-        Task::Rows(values) => values.copy_from_slice(&numbers(points.rows(network.forward(&points)))),
+        Task::Rows(values) => {
+            values.copy_from_slice(&numbers(points.rows(network.forward(&points))))
+        }
         Task::Jacobian(columns) => network.jacobian(&points, columns),
         Task::Gradient(Pull { slopes, offsets }, values, gradient) => {
             let found = network.gradient(&points, &slopes[rows.clone()], &offsets[rows]);

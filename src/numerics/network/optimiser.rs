@@ -3,7 +3,8 @@
 use burn::module::{Module, Param};
 use burn::optim;
 use burn::optim::{
-    AdamConfig, AdamState, AdaptiveMomentumState, GradientsParams, LBFGSConfig, LineSearchFn, Optimizer,
+    AdamConfig, AdamState, AdaptiveMomentumState, GradientsParams, LBFGSConfig, LineSearchFn,
+    Optimizer,
 };
 use burn::tensor::{Bytes, Tensor};
 
@@ -24,13 +25,19 @@ pub(crate) struct Adam {
 
 impl Adam {
     pub(crate) fn new() -> Self {
-        Self { rule: AdamConfig::new().with_epsilon(1e-8).build(), state: None }
+        Self {
+            rule: AdamConfig::new().with_epsilon(1e-8).build(),
+            state: None,
+        }
     }
 
     /// Goes on from the moments that [`Self::moments`] gave after so many steps.
     pub(crate) fn resumed(steps: usize, first: &[f64], second: &[f64]) -> Self {
         let momentum = AdaptiveMomentumState::new(steps, vector(first), vector(second));
-        Self { state: Some(AdamState { momentum }), ..Self::new() }
+        Self {
+            state: Some(AdamState { momentum }),
+            ..Self::new()
+        }
     }
 
     pub(crate) fn steps(&self) -> usize {
@@ -45,7 +52,9 @@ impl Adam {
     /// The step at a learning rate of one.
     pub(crate) fn direction(&mut self, gradient: &[f64]) -> Vec<f64> {
         let origin = vector(&vec![0.0; gradient.len()]);
-        let (step, state) = self.rule.step(1.0, origin, vector(gradient), self.state.take());
+        let (step, state) = self
+            .rule
+            .step(1.0, origin, vector(gradient), self.state.take());
         self.state = state;
         numbers(step)
     }
@@ -76,17 +85,29 @@ impl Lbfgs {
     pub(crate) fn resumed(record: &[u8]) -> Self {
         // burn loads onto the default device, which must have been set to double precision by then.
         drop(vector(&[0.0]));
-        Self::new().0.from_bytes(Bytes::from_bytes_vec(record.to_vec())).map_or_else(|_| Self::new(), Self)
+        Self::new()
+            .0
+            .from_bytes(Bytes::from_bytes_vec(record.to_vec()))
+            .map_or_else(|_| Self::new(), Self)
     }
 
     pub(crate) fn record(&self) -> Vec<u8> {
-        self.0.into_bytes().map(|bytes| bytes.to_vec()).unwrap_or_default()
+        self.0
+            .into_bytes()
+            .map(|bytes| bytes.to_vec())
+            .unwrap_or_default()
     }
 
     /// One iteration from `start`. `evaluate` gives the loss and its gradient. burn forgets a step whose
     /// curvature is below 1e-10, so the loss should be scaled well above that.
-    pub(crate) fn step(&mut self, start: &[f64], mut evaluate: impl FnMut(&[f64]) -> (f64, Vec<f64>)) -> Vec<f64> {
-        let module = Flat { values: Param::from_tensor(tensor(start, [start.len()])) };
+    pub(crate) fn step(
+        &mut self,
+        start: &[f64],
+        mut evaluate: impl FnMut(&[f64]) -> (f64, Vec<f64>),
+    ) -> Vec<f64> {
+        let module = Flat {
+            values: Param::from_tensor(tensor(start, [start.len()])),
+        };
         let (module, _) = self.0.step(1.0, module, |module| {
             let (loss, gradient) = evaluate(&numbers(module.values.val()));
             let mut gradients = GradientsParams::new();
@@ -105,16 +126,27 @@ mod tests {
     fn lbfgs_finds_the_minimum_of_rosenbrocks_valley() {
         let loss_profile = |p: &[f64]| {
             let (x, gap) = (p[0], p[1] - p[0] * p[0]);
-            ((1.0 - x).powi(2) + 100.0 * gap * gap, vec![2.0 * (x - 1.0) - 400.0 * x * gap, 200.0 * gap])
+            (
+                (1.0 - x).powi(2) + 100.0 * gap * gap,
+                vec![2.0 * (x - 1.0) - 400.0 * x * gap, 200.0 * gap],
+            )
         };
         let mut optimiser = Lbfgs::new();
-        let end = (0..60).fold(vec![-1.2, 1.0], |point, _| optimiser.step(&point, loss_profile));
-        assert!((end[0] - 1.0).abs() < 1e-5 && (end[1] - 1.0).abs() < 1e-5, "{end:?}");
+        let end = (0..60).fold(vec![-1.2, 1.0], |point, _| {
+            optimiser.step(&point, loss_profile)
+        });
+        assert!(
+            (end[0] - 1.0).abs() < 1e-5 && (end[1] - 1.0).abs() < 1e-5,
+            "{end:?}"
+        );
     }
 
     #[test]
     fn adams_first_step_is_minus_the_sign_of_the_gradient() {
         let step = Adam::new().direction(&[3.0, -0.01]);
-        assert!((step[0] + 1.0).abs() < 1e-4 && (step[1] - 1.0).abs() < 1e-4, "{step:?}");
+        assert!(
+            (step[0] + 1.0).abs() < 1e-4 && (step[1] - 1.0).abs() < 1e-4,
+            "{step:?}"
+        );
     }
 }

@@ -99,16 +99,37 @@ pub(crate) struct LocalSystem {
 
 impl<'a> Space<'a> {
     /// The space of series that stand alone, and have one fixed source.
-    pub(crate) fn new(slice: &'a Slice<'a>, reaction: f64, degree: usize, source_degree: usize) -> Self {
-        Self { slice, reaction, degree, source_degree, keeps_sources: false, has_network: false, penalties: [1.0; 2] }
+    pub(crate) fn new(
+        slice: &'a Slice<'a>,
+        reaction: f64,
+        degree: usize,
+        source_degree: usize,
+    ) -> Self {
+        Self {
+            slice,
+            reaction,
+            degree,
+            source_degree,
+            keeps_sources: false,
+            has_network: false,
+            penalties: [1.0; 2],
+        }
     }
 
     /// The wells whose known fields are added to a patch's series. A network has all of them added everywhere.
     pub(crate) fn wells_of(&self, patch: &Patch) -> Vec<Well> {
         let wells = &self.slice.problem.wells;
         let takes_all = self.has_network || wells.len() <= FEW_WELLS;
-        let reach = if takes_all { f64::INFINITY } else { WELL_REACH * patch.radius() };
-        wells.iter().copied().filter(|well| (well.at - patch.centre).norm_sqr() < reach * reach).collect()
+        let reach = if takes_all {
+            f64::INFINITY
+        } else {
+            WELL_REACH * patch.radius()
+        };
+        wells
+            .iter()
+            .copied()
+            .filter(|well| (well.at - patch.centre).norm_sqr() < reach * reach)
+            .collect()
     }
 
     /// The length that trades a jump in value against one in flux.
@@ -118,31 +139,55 @@ impl<'a> Space<'a> {
 
     /// Enough Gauss points on a piece of a patch's rim that no function can hide between them.
     fn rule(&self, share_of_radius: f64) -> &'static [(f64, f64)] {
-        gauss(2 + (self.degree as f64 * (RIM_POINTS + RIM_DENSITY * share_of_radius.min(1.2))) as usize)
+        gauss(
+            2 + (self.degree as f64 * (RIM_POINTS + RIM_DENSITY * share_of_radius.min(1.2)))
+                as usize,
+        )
     }
 
     /// The points of the interior facet between two patches. The lower-numbered patch counts as positive.
-    fn interior_facet(&self, layout: &Layout, own: usize, other: usize, points: &mut Vec<GaussPoint>) {
+    fn interior_facet(
+        &self,
+        layout: &Layout,
+        own: usize,
+        other: usize,
+        points: &mut Vec<GaussPoint>,
+    ) {
         let (first, second) = (&layout.patches[own.min(other)], own.max(other));
         let radius = first.radius().min(layout.patches[second].radius());
-        let (balance, sign) = (self.balance(radius, first.conductivity), if own < other { 1.0 } else { -1.0 });
-        let (root, stiffness) = (first.bottleneck.sqrt(), first.conductivity / first.bottleneck);
+        let (balance, sign) = (
+            self.balance(radius, first.conductivity),
+            if own < other { 1.0 } else { -1.0 },
+        );
+        let (root, stiffness) = (
+            first.bottleneck.sqrt(),
+            first.conductivity / first.bottleneck,
+        );
         for quad in &first.quads {
-            for (_, start) in
-                [quad.from, quad.to].into_iter().enumerate().filter(|&(k, _)| quad.neighbours[k] == second)
+            for (_, start) in [quad.from, quad.to]
+                .into_iter()
+                .enumerate()
+                .filter(|&(k, _)| quad.neighbours[k] == second)
             {
                 let (along, span) = (quad.middle - start, length(quad.middle - start));
                 let half_outwards = 0.5 * cross(along, quad.middle - first.centre).signum();
                 for &(t, w) in self.rule(span / radius) {
-                    let value = Jet::new(root * sign * (w * span / balance).sqrt(), Point::ZERO, 0.0);
-                    let flux =
-                        Jet::new(0.0, Point::I * along * (stiffness * root * sign * (w * balance / span).sqrt()), 0.0);
+                    let value =
+                        Jet::new(root * sign * (w * span / balance).sqrt(), Point::ZERO, 0.0);
+                    let flux = Jet::new(
+                        0.0,
+                        Point::I * along * (stiffness * root * sign * (w * balance / span).sqrt()),
+                        0.0,
+                    );
                     points.push(GaussPoint {
                         at: start + along * t,
                         beside: quad.triangle.incentre(),
                         rows: [Some(value), Some(flux)],
                         lost_flux: root * half_outwards * (w * span / balance).sqrt(),
-                        duals: [flux * (-sign * half_outwards), value * (sign * half_outwards)],
+                        duals: [
+                            flux * (-sign * half_outwards),
+                            value * (sign * half_outwards),
+                        ],
                         is_on_face: false,
                     });
                 }
@@ -161,7 +206,9 @@ impl<'a> Space<'a> {
             _ if let Some(orders) = forced => (1, orders + 1),
             None => (1, 3 + 2 * self.degree / 3),
             // Derived modes have exponents so close together that a sum of them could hide next to the vertex.
-            Some(corner) if corner.is_perturbed() || corner.joins_materials() => (2, 2 * (self.degree + 2)),
+            Some(corner) if corner.is_perturbed() || corner.joins_materials() => {
+                (2, 2 * (self.degree + 2))
+            }
             Some(_) => (1, self.degree + 2),
         };
         let curve = facet.curve;
@@ -171,45 +218,104 @@ impl<'a> Space<'a> {
     /// Likewise the points of the interface between two patches.
     fn interface(&self, layout: &Layout, own: usize, other: usize, points: &mut Vec<GaussPoint>) {
         let [mine, theirs] = [own, other].map(|index| &layout.patches[index]);
-        let (low, high) = (mine.bottleneck.min(theirs.bottleneck), mine.bottleneck.max(theirs.bottleneck));
-        let (balance, sign) =
-            (self.balance(mine.radius().min(theirs.radius()), low), if own < other { 1.0 } else { -1.0 });
-        let mut boundary_facets: Vec<_> =
-            mine.boundary_facets.iter().filter(|facet| facet.across == Some(other)).collect();
+        let (low, high) = (
+            mine.bottleneck.min(theirs.bottleneck),
+            mine.bottleneck.max(theirs.bottleneck),
+        );
+        let (balance, sign) = (
+            self.balance(mine.radius().min(theirs.radius()), low),
+            if own < other { 1.0 } else { -1.0 },
+        );
+        let mut boundary_facets: Vec<_> = mine
+            .boundary_facets
+            .iter()
+            .filter(|facet| facet.across == Some(other))
+            .collect();
         boundary_facets.sort_by_key(|facet| facet.leaves == (own < other));
         for facet in boundary_facets {
             for (at, span) in self.along(mine, facet, None) {
                 let value = Jet::new(sign * (low * span / balance).sqrt(), Point::ZERO, 0.0);
                 let outward = self.slice.domain().face(facet.face).0.normal(at);
-                let flux = Jet::new(0.0, outward * (mine.conductivity * (span * balance / high).sqrt()), 0.0);
+                let flux = Jet::new(
+                    0.0,
+                    outward * (mine.conductivity * (span * balance / high).sqrt()),
+                    0.0,
+                );
                 let lost_flux = 0.5 * (high * span / balance).sqrt();
-                let duals = [flux * (-0.5 * sign * (high / low).sqrt()), Jet::new(lost_flux, Point::ZERO, 0.0)];
+                let duals = [
+                    flux * (-0.5 * sign * (high / low).sqrt()),
+                    Jet::new(lost_flux, Point::ZERO, 0.0),
+                ];
                 let rows = [Some(value), Some(flux)];
-                points.push(GaussPoint { at, beside: facet.beside, rows, lost_flux, duals, is_on_face: true });
+                points.push(GaussPoint {
+                    at,
+                    beside: facet.beside,
+                    rows,
+                    lost_flux,
+                    duals,
+                    is_on_face: true,
+                });
             }
         }
     }
 
-    fn boundary_facets(&self, patch: &Patch, forced: Option<usize>, points: &mut Vec<GaussPoint>) -> Vec<BoundaryRow> {
-        let (balance, first_row) = (self.balance(patch.radius(), patch.conductivity), 2 * points.len());
+    fn boundary_facets(
+        &self,
+        patch: &Patch,
+        forced: Option<usize>,
+        points: &mut Vec<GaussPoint>,
+    ) -> Vec<BoundaryRow> {
+        let (balance, first_row) = (
+            self.balance(patch.radius(), patch.conductivity),
+            2 * points.len(),
+        );
         let mut boundary_facets = Vec::new();
-        for facet @ &BoundaryFacet { face: edge, beside, .. } in &patch.boundary_facets {
-            let Some(Edge { curve, operator, .. }) = self.slice.domain().edges.get(edge) else { continue };
+        for facet @ &BoundaryFacet {
+            face: edge, beside, ..
+        } in &patch.boundary_facets
+        {
+            let Some(Edge {
+                curve, operator, ..
+            }) = self.slice.domain().edges.get(edge)
+            else {
+                continue;
+            };
             // The γ beside a Robin edge read u at every scale, so there it is held at every scale.
-            let apex = patch.corner.map(|i| &self.slice.domain().corners[i]).filter(|corner| corner.transfer() > 0.0);
+            let apex = patch
+                .corner
+                .map(|i| &self.slice.domain().corners[i])
+                .filter(|corner| corner.transfer() > 0.0);
             for (at, span) in self.along(patch, facet, forced) {
                 let apex = apex.filter(|_| operator.is_essential());
                 let balance = apex.map_or(balance, |corner| balance.min(length(at - corner.at)));
-                let stiffness = if operator.is_essential() { 1.0 } else { patch.conductivity / patch.bottleneck };
+                let stiffness = if operator.is_essential() {
+                    1.0
+                } else {
+                    patch.conductivity / patch.bottleneck
+                };
                 let penalty = self.penalties[usize::from(!operator.is_essential())];
-                let weight =
-                    stiffness * operator.response(balance) * (penalty * patch.bottleneck * span / balance).sqrt();
-                boundary_facets.push(BoundaryRow { row: first_row + boundary_facets.len(), edge, at, weight });
+                let weight = stiffness
+                    * operator.response(balance)
+                    * (penalty * patch.bottleneck * span / balance).sqrt();
+                boundary_facets.push(BoundaryRow {
+                    row: first_row + boundary_facets.len(),
+                    edge,
+                    at,
+                    weight,
+                });
                 let rows = [Some(operator.stencil(curve.normal(at)) * weight), None];
                 let lost_flux = operator.beta * weight / (stiffness * balance);
                 let dual = Jet::new(operator.beta / balance, -curve.normal(at), 0.0);
-                let duals = [dual * (patch.conductivity * span * operator.response(balance) / weight); 2];
-                points.push(GaussPoint { at, beside, rows, lost_flux, duals, is_on_face: true });
+                let duals =
+                    [dual * (patch.conductivity * span * operator.response(balance) / weight); 2];
+                points.push(GaussPoint {
+                    at,
+                    beside,
+                    rows,
+                    lost_flux,
+                    duals,
+                    is_on_face: true,
+                });
             }
         }
         boundary_facets
@@ -217,9 +323,21 @@ impl<'a> Space<'a> {
 }
 
 fn face_rows(points: &[GaussPoint]) -> Vec<FaceRow> {
-    let rows = points.iter().flat_map(|point| point.rows.iter().flatten().map(move |&stencil| (point, stencil)));
+    let rows = points.iter().flat_map(|point| {
+        point
+            .rows
+            .iter()
+            .flatten()
+            .map(move |&stencil| (point, stencil))
+    });
     let on_faces = rows.enumerate().filter(|(_, (point, _))| point.is_on_face);
-    on_faces.map(|(row, (point, stencil))| FaceRow { row, at: point.at, stencil }).collect()
+    on_faces
+        .map(|(row, (point, stencil))| FaceRow {
+            row,
+            at: point.at,
+            stencil,
+        })
+        .collect()
 }
 
 /// The patches that touch one, ascending.
@@ -228,7 +346,12 @@ pub(crate) fn neighbours(patch: &Patch) -> Vec<usize> {
         .quads
         .iter()
         .flat_map(|quad| quad.neighbours)
-        .chain(patch.boundary_facets.iter().filter_map(|facet| facet.across))
+        .chain(
+            patch
+                .boundary_facets
+                .iter()
+                .filter_map(|facet| facet.across),
+        )
         .collect();
     list.sort_unstable();
     list.dedup();
@@ -248,12 +371,22 @@ impl LocalSystem {
         let (patch, trial) = (&layout.patches[index], &trials[index]);
         let (mut points, mut interior_facets) = (Vec::new(), Vec::new());
         for other in neighbours(patch) {
-            let (first, space) = (points.len(), Space { degree: trial.degree.max(trials[other].degree), ..space });
+            let (first, space) = (
+                points.len(),
+                Space {
+                    degree: trial.degree.max(trials[other].degree),
+                    ..space
+                },
+            );
             space.interior_facet(layout, index, other, &mut points);
             space.interface(layout, index, other, &mut points);
             interior_facets.push((other, 2 * first..2 * points.len()));
         }
-        let boundary_facets = Space { degree: trial.degree, ..space }.boundary_facets(patch, trial.forced, &mut points);
+        let boundary_facets = Space {
+            degree: trial.degree,
+            ..space
+        }
+        .boundary_facets(patch, trial.forced, &mut points);
         if pinned {
             let at = patch.quads[0].middle;
             let rows = [Some(Jet::new(1.0, Point::ZERO, 0.0)), None];
@@ -268,19 +401,36 @@ impl LocalSystem {
         }
 
         let (basis, problem) = (trial.basis.clone(), space.slice.problem);
-        let functions = trial.functions(space.reaction * patch.radius().powi(2) / patch.conductivity);
+        let functions =
+            trial.functions(space.reaction * patch.radius().powi(2) / patch.conductivity);
         let wells = space.wells_of(patch);
         let of_wells = |point: &GaussPoint| {
             let field = Well::field(&wells, point.at);
-            point.rows.into_iter().flatten().map(move |row| field.weighted(row))
+            point
+                .rows
+                .into_iter()
+                .flatten()
+                .map(move |row| field.weighted(row))
         };
-        let well_rows = points.iter().filter(|_| !wells.is_empty()).flat_map(of_wells).collect();
-        let of_rows = |point: &GaussPoint| point.rows[1].map(|_| 0.0).into_iter().chain([point.lost_flux]);
+        let well_rows = points
+            .iter()
+            .filter(|_| !wells.is_empty())
+            .flat_map(of_wells)
+            .collect();
+        let of_rows = |point: &GaussPoint| {
+            point.rows[1]
+                .map(|_| 0.0)
+                .into_iter()
+                .chain([point.lost_flux])
+        };
         let lost_fluxes: Vec<f64> = points.iter().flat_map(of_rows).collect();
-        let (mut jets, mut readings, per_unit) =
-            (Vec::new(), Readings::new(&basis, lost_fluxes.len()), patch.unit.inv());
-        let mut duals =
-            (problem.equation.is_eigen() && !space.has_network).then(|| Readings::new(&basis, lost_fluxes.len()));
+        let (mut jets, mut readings, per_unit) = (
+            Vec::new(),
+            Readings::new(&basis, lost_fluxes.len()),
+            patch.unit.inv(),
+        );
+        let mut duals = (problem.equation.is_eigen() && !space.has_network)
+            .then(|| Readings::new(&basis, lost_fluxes.len()));
         for point in &points {
             let [zeta, beside] = [point.at, point.beside].map(|p| (p - patch.centre) * per_unit);
             basis.evaluate(zeta, beside, &mut jets);
@@ -292,7 +442,9 @@ impl LocalSystem {
                 }
             }
         }
-        let read = |readings: Readings| [&functions, &particular].map(|expansions| readings.of(expansions));
+        let read = |readings: Readings| {
+            [&functions, &particular].map(|expansions| readings.of(expansions))
+        };
         let ([rows, particular_rows], duals) = (read(readings), duals.map(read));
         Self {
             basis,
@@ -300,7 +452,11 @@ impl LocalSystem {
             span: Span::new(rows.as_ref(), 0.0),
             interior_facets,
             boundary_facets,
-            face_rows: if space.has_network { face_rows(&points) } else { Vec::new() },
+            face_rows: if space.has_network {
+                face_rows(&points)
+            } else {
+                Vec::new()
+            },
             lost_fluxes,
             particular,
             wells,
@@ -312,17 +468,34 @@ impl LocalSystem {
 
     /// The net flux that these residuals lose. A least-squares fit does not conserve it.
     pub(crate) fn lost_flux(&self, residuals: &Mat<f64>) -> f64 {
-        self.lost_fluxes.iter().zip(residuals.col(0).iter()).map(|(lost_flux, residual)| lost_flux * residual).sum()
+        self.lost_fluxes
+            .iter()
+            .zip(residuals.col(0).iter())
+            .map(|(lost_flux, residual)| lost_flux * residual)
+            .sum()
     }
 
     pub(crate) fn rows_shared_with(&self, other: usize) -> Range<usize> {
-        self.interior_facets.iter().find(|(neighbour, _)| *neighbour == other).map_or(0..0, |(_, rows)| rows.clone())
+        self.interior_facets
+            .iter()
+            .find(|(neighbour, _)| *neighbour == other)
+            .map_or(0..0, |(_, rows)| rows.clone())
     }
 
     /// The patch's part of a solution, from its coordinates and the coefficients of its source.
-    pub(crate) fn expansion(&self, coordinates: faer::MatRef<'_, f64>, source: faer::MatRef<'_, f64>) -> Expansion {
+    pub(crate) fn expansion(
+        &self,
+        coordinates: faer::MatRef<'_, f64>,
+        source: faer::MatRef<'_, f64>,
+    ) -> Expansion {
         let coefficients = self.span.coefficients(coordinates);
-        let own = self.functions.iter().zip(coefficients.col(0).iter().copied());
-        Expansion::sum(self.basis.len(), own.chain(self.particular.iter().zip(source.col(0).iter().copied())))
+        let own = self
+            .functions
+            .iter()
+            .zip(coefficients.col(0).iter().copied());
+        Expansion::sum(
+            self.basis.len(),
+            own.chain(self.particular.iter().zip(source.col(0).iter().copied())),
+        )
     }
 }

@@ -31,7 +31,11 @@ pub(crate) fn smallest_radius(domain: &Domain) -> f64 {
 
 /// A drum that is held all round sounds no lower than a strip that holds it.
 pub(crate) fn eigenvalue_floor(domain: &Domain) -> f64 {
-    if domain.edges.iter().any(|edge| !edge.operator.is_essential()) {
+    if domain
+        .edges
+        .iter()
+        .any(|edge| !edge.operator.is_essential())
+    {
         return 0.0;
     }
     let width = |edge: &Edge| {
@@ -39,7 +43,8 @@ pub(crate) fn eigenvalue_floor(domain: &Domain) -> f64 {
         let [low, high] = bounds(domain.curves().map(|curve| curve.mapped(|p| p / along)));
         (high - low).im
     };
-    0.99 * (std::f64::consts::PI / domain.edges.iter().map(width).fold(f64::INFINITY, f64::min)).powi(2)
+    0.99 * (std::f64::consts::PI / domain.edges.iter().map(width).fold(f64::INFINITY, f64::min))
+        .powi(2)
 }
 
 /// Why a fit could not be made.
@@ -51,7 +56,11 @@ pub(crate) enum Halt {
 impl Halt {
     /// How a job ends that has a result already. Only an interrupt lets it go on later.
     pub(crate) fn ending(self) -> Stopped {
-        if matches!(self, Self::Stopped(Stopped::Cancelled)) { Stopped::Cancelled } else { Stopped::Stalled }
+        if matches!(self, Self::Stopped(Stopped::Cancelled)) {
+            Stopped::Cancelled
+        } else {
+            Stopped::Stalled
+        }
     }
 
     pub(crate) fn into_fault(self) -> Fault {

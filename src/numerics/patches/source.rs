@@ -44,7 +44,10 @@ pub(crate) fn rule_order(patch: &Patch, degree: usize, sources: usize) -> usize 
 pub(crate) fn rule(patch: &Patch, line: &[(f64, f64)]) -> Rule {
     on_quads(
         patch,
-        &line.iter().flat_map(|&(s, ds)| line.iter().map(move |&(t, dt)| [s, t, ds * dt])).collect::<Vec<_>>(),
+        &line
+            .iter()
+            .flat_map(|&(s, ds)| line.iter().map(move |&(t, dt)| [s, t, ds * dt]))
+            .collect::<Vec<_>>(),
     )
 }
 
@@ -56,8 +59,10 @@ fn on_quads(patch: &Patch, square: &[[f64; 3]]) -> Rule {
         let (a, b) = (from - patch.centre, to - patch.centre);
         let twist = quad.middle - patch.centre - a - b;
         for &[s, t, weight] in square {
-            rule.points.push(patch.centre + a * s + b * t + twist * (s * t));
-            rule.weights.push(cross(a + twist * t, b + twist * s).abs() * weight);
+            rule.points
+                .push(patch.centre + a * s + b * t + twist * (s * t));
+            rule.weights
+                .push(cross(a + twist * t, b + twist * s).abs() * weight);
         }
         quad.triangle.bend(&mut rule, first);
     }
@@ -67,23 +72,39 @@ fn on_quads(patch: &Patch, square: &[[f64; 3]]) -> Rule {
 /// A rule on [0, 1] for a power of t, times polynomials that Gauss's rule of this order integrates.
 fn graded(order: usize) -> Vec<(f64, f64)> {
     let innermost = crowded(3, 6).map(|(t, dt)| (0.02 * t, 0.02 * dt));
-    innermost.chain(panel(0.02, 0.15, 3 + order / 2)).chain(panel(0.15, 1.0, order + 1)).collect()
+    innermost
+        .chain(panel(0.02, 0.15, 3 + order / 2))
+        .chain(panel(0.15, 1.0, order + 1))
+        .collect()
 }
 
 /// The load that a break along a quadrilateral's side hides from a rule whose points stay `gap` away.
 fn hidden_load(slice: &Slice<'_>, patch: &Patch, gap: f64) -> f64 {
     let sides = [[0.0, gap], [1.0, 1.0 - gap]].into_iter();
-    let pairs = sides.flat_map(|ends| gauss(3).iter().map(move |&(t, dt)| ends.map(|s| [s, t, dt * gap])));
-    let square: Vec<_> = pairs.flat_map(|pair| [pair, pair.map(|[s, t, weight]| [t, s, weight])]).flatten().collect();
+    let pairs = sides.flat_map(|ends| {
+        gauss(3)
+            .iter()
+            .map(move |&(t, dt)| ends.map(|s| [s, t, dt * gap]))
+    });
+    let square: Vec<_> = pairs
+        .flat_map(|pair| [pair, pair.map(|[s, t, weight]| [t, s, weight])])
+        .flatten()
+        .collect();
     let Rule { points, weights } = on_quads(patch, &square);
     let pairs = points.as_chunks().0.iter().zip(weights.as_chunks().0);
-    pairs.map(|(&ends, [_, weight])| weight * slice.source_beyond_break(ends)).sum()
+    pairs
+        .map(|(&ends, [_, weight])| weight * slice.source_beyond_break(ends))
+        .sum()
 }
 
 /// What [`graded`] leaves out of the integral of t^power, as a share of what it finds.
 fn shortfall(power: f64) -> f64 {
     let found: f64 = graded(6).iter().map(|(t, dt)| dt * t.powf(power)).sum();
-    if power > -0.999 { 1.0 / (found * (power + 1.0)) - 1.0 } else { ENDLESS }
+    if power > -0.999 {
+        1.0 / (found * (power + 1.0)) - 1.0
+    } else {
+        ENDLESS
+    }
 }
 
 /// The edges of a patch's steep boundary facets, each with the power of the distance that the source grows as.
@@ -100,30 +121,54 @@ impl<'a> SteepFacets<'a> {
             let is_steep = growth > 0.9 && (near - far).abs() > 0.01 * far.abs();
             is_steep.then(|| (edge, growth.log(APPROACH[1] / APPROACH[0])))
         };
-        let is_possible = slice.source_degree().is_none() && patch.radius() > SMALLEST_GRADED * domain.rounding;
-        Self(patch.boundary_facets.iter().filter(|_| is_possible).filter_map(steep).collect())
+        let is_possible =
+            slice.source_degree().is_none() && patch.radius() > SMALLEST_GRADED * domain.rounding;
+        Self(
+            patch
+                .boundary_facets
+                .iter()
+                .filter(|_| is_possible)
+                .filter_map(steep)
+                .collect(),
+        )
     }
 
     fn essential(&self) -> impl Iterator<Item = &Edge> {
-        self.0.iter().map(|&(edge, _)| edge).filter(|edge| edge.operator.is_essential())
+        self.0
+            .iter()
+            .map(|&(edge, _)| edge)
+            .filter(|edge| edge.operator.is_essential())
     }
 
     /// About the size of Green's function at a point.
     fn green(&self, p: Point) -> f64 {
-        self.essential().map(|edge| edge.curve.distance(p)).fold(1.0, f64::min)
+        self.essential()
+            .map(|edge| edge.curve.distance(p))
+            .fold(1.0, f64::min)
     }
 
     /// The rule that the patch's source is fitted on.
     pub(crate) fn rule(&self, patch: &Patch, order: usize) -> Rule {
-        let mut rule = if self.0.is_empty() { rule(patch, gauss(order)) } else { rule(patch, &graded(order)) };
-        rule.weights.iter_mut().zip(&rule.points).for_each(|(weight, &p)| *weight *= self.green(p));
+        let mut rule = if self.0.is_empty() {
+            rule(patch, gauss(order))
+        } else {
+            rule(patch, &graded(order))
+        };
+        rule.weights
+            .iter_mut()
+            .zip(&rule.points)
+            .for_each(|(weight, &p)| *weight *= self.green(p));
         rule
     }
 
     /// The factor that turns a misfit at a point of that rule into the units of a residual. Away from the boundary facets it is
     /// the `reach`, the length over which the misfit acts.
     pub(crate) fn influence(&self, p: Point, reach: f64) -> f64 {
-        let gap = self.0.iter().map(|(edge, _)| edge.curve.distance(p)).fold(f64::INFINITY, f64::min);
+        let gap = self
+            .0
+            .iter()
+            .map(|(edge, _)| edge.curve.distance(p))
+            .fold(f64::INFINITY, f64::min);
         reach * (gap / reach).min(1.0).powi(2) / self.green(p).sqrt()
     }
 }
@@ -134,27 +179,56 @@ pub(crate) fn misfit_reach(space: Space<'_>, patch: &Patch) -> f64 {
 }
 
 /// The source of u less a constant `base` and the fields of some wells, at a point of a patch.
-pub(crate) fn remaining(slice: &Slice<'_>, wells: &[Well], patch: &Patch, base: f64, p: Point) -> Result<f64, Fault> {
+pub(crate) fn remaining(
+    slice: &Slice<'_>,
+    wells: &[Well],
+    patch: &Patch,
+    base: f64,
+    p: Point,
+) -> Result<f64, Fault> {
     let known = Well::field(wells, p);
-    Ok(slice.checked_source(p)? - (slice.reaction * (base + known.value) - patch.conductivity * known.laplacian))
+    Ok(slice.checked_source(p)?
+        - (slice.reaction * (base + known.value) - patch.conductivity * known.laplacian))
 }
 
 impl SourceFit {
     /// By the sources that a trial's harmonics give. `rule` is given the Gauss order that they need.
-    pub(crate) fn new(space: Space<'_>, patch: &Patch, trial: &Trial, rule: impl FnOnce(usize) -> Rule) -> Self {
+    pub(crate) fn new(
+        space: Space<'_>,
+        patch: &Patch,
+        trial: &Trial,
+        rule: impl FnOnce(usize) -> Rule,
+    ) -> Self {
         let factor = patch.radius().powi(2) / patch.conductivity;
-        let (sources, particular) = trial.sources(space.source_degree, space.reaction * factor, factor);
+        let (sources, particular) =
+            trial.sources(space.source_degree, space.reaction * factor, factor);
         let rule = rule(rule_order(patch, space.source_degree, sources.len()));
-        let besides = patch.quads.iter().map(|quad| patch.zeta(quad.triangle.incentre()));
-        let besides = besides.flat_map(|beside| std::iter::repeat_n(beside, rule.points.len() / patch.quads.len()));
+        let besides = patch
+            .quads
+            .iter()
+            .map(|quad| patch.zeta(quad.triangle.incentre()));
+        let besides = besides
+            .flat_map(|beside| std::iter::repeat_n(beside, rule.points.len() / patch.quads.len()));
         let mut readings = Readings::new(&trial.basis, rule.points.len());
         let mut jets = Vec::new();
         for ((&p, weight), beside) in rule.points.iter().zip(&rule.weights).zip(besides) {
             let zeta = patch.zeta(p);
             trial.basis.evaluate(zeta, beside, &mut jets);
-            readings.push(zeta, &jets, Jet { value: weight.sqrt(), ..Jet::default() });
+            readings.push(
+                zeta,
+                &jets,
+                Jet {
+                    value: weight.sqrt(),
+                    ..Jet::default()
+                },
+            );
         }
-        Self { span: Span::new(readings.of(&sources).as_ref(), 1e-10), rule, readings, particular }
+        Self {
+            span: Span::new(readings.of(&sources).as_ref(), 1e-10),
+            rule,
+            readings,
+            particular,
+        }
     }
 }
 
@@ -171,33 +245,84 @@ pub(crate) struct Misfit {
 }
 
 /// A particular solution on a patch for the source of u, less `base` and the wells.
-pub(crate) fn fit(space: Space<'_>, patch: &Patch, base: f64) -> Result<(Vec<Expansion>, Misfit), Fault> {
-    let (slice, polynomials) = (space.slice, Trial::whole(PatchBasis::polynomial(space.source_degree)));
+pub(crate) fn fit(
+    space: Space<'_>,
+    patch: &Patch,
+    base: f64,
+) -> Result<(Vec<Expansion>, Misfit), Fault> {
+    let (slice, polynomials) = (
+        space.slice,
+        Trial::whole(PatchBasis::polynomial(space.source_degree)),
+    );
     let steep = SteepFacets::new(slice, patch);
-    let SourceFit { rule, span, particular, .. } =
-        SourceFit::new(space, patch, &polynomials, |order| steep.rule(patch, order));
+    let SourceFit {
+        rule,
+        span,
+        particular,
+        ..
+    } = SourceFit::new(space, patch, &polynomials, |order| steep.rule(patch, order));
     let wells = space.wells_of(patch);
     let source = |p: Point| remaining(slice, &wells, patch, base, p);
     let mut values = Mat::zeros(span.q.nrows(), 1);
     for (i, (&p, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
         values[(i, 0)] = weight.sqrt() * source(p)?;
     }
-    let load: f64 = rule.weights.iter().enumerate().map(|(i, weight)| weight.sqrt() * values[(i, 0)]).sum();
+    let load: f64 = rule
+        .weights
+        .iter()
+        .enumerate()
+        .map(|(i, weight)| weight.sqrt() * values[(i, 0)])
+        .sum();
     let size = values.norm_l2();
     let coefficients = span.coefficients(span.remove_from(values.as_mut(), 2).as_ref());
-    let whole = Expansion::sum(polynomials.len(), particular.iter().zip(coefficients.col(0).iter().copied()));
+    let whole = Expansion::sum(
+        polynomials.len(),
+        particular.iter().zip(coefficients.col(0).iter().copied()),
+    );
     let reach = misfit_reach(space, patch);
     let square = |(i, &p): (usize, &Point)| (values[(i, 0)] * steep.influence(p, reach)).powi(2);
-    let short = steep.0.iter().map(|(edge, power)| shortfall(power + f64::from(edge.operator.is_essential())).abs());
-    let (mut missed, mut order) = (load * short.fold(0.0, f64::max), 2 + space.source_degree / 2);
+    let short = steep
+        .0
+        .iter()
+        .map(|(edge, power)| shortfall(power + f64::from(edge.operator.is_essential())).abs());
+    let (mut missed, mut order) = (
+        load * short.fold(0.0, f64::max),
+        2 + space.source_degree / 2,
+    );
     // On a source that they do not resolve, the rules of two fits may err alike.
     if steep.0.is_empty() && values.norm_l2() > UNRESOLVED * size {
         order = 2 * order + 1;
         let finer = self::rule(patch, gauss(order));
-        missed = finer.integral(finer.points.iter().map(|&p| source(p)).collect::<Result<Vec<_>, Fault>>()?) - load;
+        missed = finer.integral(
+            finer
+                .points
+                .iter()
+                .map(|&p| source(p))
+                .collect::<Result<Vec<_>, Fault>>()?,
+        ) - load;
     }
-    let hidden = if slice.problem.has_breaks() { hidden_load(slice, patch, gauss(order)[0].0) } else { 0.0 };
+    let hidden = if slice.problem.has_breaks() {
+        hidden_load(slice, patch, gauss(order)[0].0)
+    } else {
+        0.0
+    };
     let missed = (missed + hidden) / patch.conductivity;
-    let energy = (rule.points.iter().enumerate().map(square).sum::<f64>().sqrt() / patch.conductivity).hypot(missed);
-    Ok((vec![whole], Misfit { energy, load, missed, drains: steep.essential().next().is_some() }))
+    let energy = (rule
+        .points
+        .iter()
+        .enumerate()
+        .map(square)
+        .sum::<f64>()
+        .sqrt()
+        / patch.conductivity)
+        .hypot(missed);
+    Ok((
+        vec![whole],
+        Misfit {
+            energy,
+            load,
+            missed,
+            drains: steep.essential().next().is_some(),
+        },
+    ))
 }

@@ -56,13 +56,21 @@ fn cost(space: Space<'_>, layout: &Layout, sizes: &[usize], plan: &Elimination) 
     let bessel_terms = if space.reaction == 0.0 { 1 } else { 10 };
     let (mut operations, mut entries) = (2 * plan.operations(), plan.entries());
     for (patch, &size) in layout.patches.iter().zip(sizes) {
-        let rows = patch.quads.len() * (3 * space.degree / 2 + 8) + (1 + patch.boundary_facets.len()) * size;
+        let rows = patch.quads.len() * (3 * space.degree / 2 + 8)
+            + (1 + patch.boundary_facets.len()) * size;
         let points = patch.quads.len() * rule_order(patch, space.source_degree, monomials).pow(2);
-        operations += rows as u64 * (10 * size * size + 50 * bessel_terms * (size + monomials)) as u64;
-        operations += points as u64 * (10 * monomials * monomials + 100 * space.slice.source_cost()) as u64;
+        operations +=
+            rows as u64 * (10 * size * size + 50 * bessel_terms * (size + monomials)) as u64;
+        operations +=
+            points as u64 * (10 * monomials * monomials + 100 * space.slice.source_cost()) as u64;
         entries += (rows * size + size * size) as u64;
-        let of_sources = (2 * rows + 2 * points + 3 * monomials) * monomials + (rows + points) * size;
-        entries += if space.keeps_sources { of_sources as u64 } else { 0 };
+        let of_sources =
+            (2 * rows + 2 * points + 3 * monomials) * monomials + (rows + points) * size;
+        entries += if space.keeps_sources {
+            of_sources as u64
+        } else {
+            0
+        };
     }
     (operations, entries)
 }
@@ -77,8 +85,10 @@ impl System {
         interrupt: Interrupt<'_>,
     ) -> Result<(Self, Vec<T>), Halt> {
         let patches = &layout.patches;
-        let pairs =
-            patches.iter().enumerate().flat_map(|(a, patch)| neighbours(patch).into_iter().map(move |b| [a, b]));
+        let pairs = patches
+            .iter()
+            .enumerate()
+            .flat_map(|(a, patch)| neighbours(patch).into_iter().map(move |b| [a, b]));
 
         let trials = Trial::all(space, patches);
         let sizes: Vec<_> = trials.iter().map(Trial::len).collect();
@@ -86,20 +96,40 @@ impl System {
         let (operations, entries) = cost(space, layout, &sizes, &plan);
         work.spend(operations, entries, interrupt)?;
 
-        let largest = (0..patches.len()).max_by(|&a, &b| patches[a].radius().total_cmp(&patches[b].radius()));
-        let pinned = largest
-            .filter(|_| space.slice.floats() && space.reaction == 0.0 && space.slice.domain().floating.is_empty());
+        let largest =
+            (0..patches.len()).max_by(|&a, &b| patches[a].radius().total_cmp(&patches[b].radius()));
+        let pinned = largest.filter(|_| {
+            space.slice.floats()
+                && space.reaction == 0.0
+                && space.slice.domain().floating.is_empty()
+        });
         let build = |(index, trial): (usize, &Trial)| {
             if interrupt() {
                 return Err(Stopped::Cancelled.into());
             }
             let (particular, kept) = sources(&patches[index], trial)?;
-            Ok((LocalSystem::new(space, layout, index, &trials, particular, pinned == Some(index)), kept))
+            Ok((
+                LocalSystem::new(
+                    space,
+                    layout,
+                    index,
+                    &trials,
+                    particular,
+                    pinned == Some(index),
+                ),
+                kept,
+            ))
         };
         let built: Vec<Result<_, Halt>> = trials.par_iter().enumerate().map(build).collect();
-        let (locals, kept): (Vec<LocalSystem>, Vec<T>) = built.into_iter().collect::<Result<_, _>>()?;
+        let (locals, kept): (Vec<LocalSystem>, Vec<T>) =
+            built.into_iter().collect::<Result<_, _>>()?;
         let factor = BlockCholesky::new(plan, |[a, b], mut block: MatMut<'_, f64>| {
-            let rows = |own: usize, other| locals[own].span.q.get(locals[own].rows_shared_with(other), ..);
+            let rows = |own: usize, other| {
+                locals[own]
+                    .span
+                    .q
+                    .get(locals[own].rows_shared_with(other), ..)
+            };
             if a == b {
                 block.as_mut().diagonal_mut().fill(RIDGE);
                 add_gram(block, 1.0, locals[a].span.q.as_ref());
@@ -107,7 +137,14 @@ impl System {
                 add_product(block, 1.0, rows(a, b).transpose(), rows(b, a));
             }
         });
-        Ok((Self { layout: Arc::clone(layout), factor: factor.ok_or(Stopped::Stalled)?, locals }, kept))
+        Ok((
+            Self {
+                layout: Arc::clone(layout),
+                factor: factor.ok_or(Stopped::Stalled)?,
+                locals,
+            },
+            kept,
+        ))
     }
 
     pub(crate) fn unknowns(&self) -> usize {
@@ -137,7 +174,11 @@ impl System {
                 local.particular_rows.as_ref(),
                 source.as_ref(),
             );
-            local.well_rows.iter().enumerate().for_each(|(row, known)| target[(row, 0)] -= known);
+            local
+                .well_rows
+                .iter()
+                .enumerate()
+                .for_each(|(row, known)| target[(row, 0)] -= known);
             target
         };
         self.locals.iter().zip(sources).map(target).collect()
@@ -146,11 +187,17 @@ impl System {
     /// Corrects the solution until a correction is below `precision` of it, or no longer shrinks.
     pub(crate) fn solve(&self, mut targets: Blocks, precision: f64) -> Fitted {
         let norm = |blocks: &Blocks| blocks.iter().map(Mat::squared_norm_l2).sum::<f64>().sqrt();
-        let mut coordinates: Blocks =
-            self.locals.iter().map(|local| Mat::zeros(local.span.len(), targets[0].ncols())).collect();
+        let mut coordinates: Blocks = self
+            .locals
+            .iter()
+            .map(|local| Mat::zeros(local.span.len(), targets[0].ncols()))
+            .collect();
         let (mut residuals, mut unsettled) = (self.joined(&targets), f64::INFINITY);
         // Where the particular solution is all of u, the coordinates are only rounding.
-        let (load, least) = (norm(&residuals), (LEAST_SHARE * norm(&targets)).max(f64::MIN_POSITIVE));
+        let (load, least) = (
+            norm(&residuals),
+            (LEAST_SHARE * norm(&targets)).max(f64::MIN_POSITIVE),
+        );
         let mut passes = 0;
         while passes < MOST_PASSES {
             passes += 1;
@@ -161,25 +208,40 @@ impl System {
                 .map(|(local, rows)| product(local.span.q.transpose(), rows.as_ref()))
                 .collect();
             self.factor.solve(&mut steps);
-            for (((local, step), total), target) in
-                self.locals.iter().zip(&steps).zip(&mut coordinates).zip(&mut targets)
+            for (((local, step), total), target) in self
+                .locals
+                .iter()
+                .zip(&steps)
+                .zip(&mut coordinates)
+                .zip(&mut targets)
             {
                 *total += step;
                 add_product(target.as_mut(), -1.0, local.span.q.as_ref(), step.as_ref());
             }
             residuals = self.joined(&targets);
-            let before = std::mem::replace(&mut unsettled, norm(&steps) / norm(&coordinates).max(least));
+            let before =
+                std::mem::replace(&mut unsettled, norm(&steps) / norm(&coordinates).max(least));
             if unsettled < precision || unsettled > STAGNANT * before {
                 break;
             }
         }
-        Fitted { unmet: (norm(&residuals), load), coordinates, residuals, unsettled, passes }
+        Fitted {
+            unmet: (norm(&residuals), load),
+            coordinates,
+            residuals,
+            unsettled,
+            passes,
+        }
     }
 
     /// For each of some floating holes, the right-hand side that holds it at one, and all else at zero.
     pub(crate) fn raised(&self, domain: &Domain, holes: &[usize]) -> Blocks {
         let columns: Vec<_> = (0..domain.edges.len())
-            .map(|edge| domain.floating_of(edge).and_then(|hole| holes.iter().position(|&other| other == hole)))
+            .map(|edge| {
+                domain
+                    .floating_of(edge)
+                    .and_then(|hole| holes.iter().position(|&other| other == hole))
+            })
             .collect();
         let target = |local: &LocalSystem| {
             let mut target = Mat::zeros(local.span.q.nrows(), holes.len());
@@ -196,11 +258,18 @@ impl System {
     /// The function with the given coordinates and source, each of one column.
     pub(crate) fn piecewise(&self, coordinates: &Blocks, sources: &Blocks) -> Piecewise {
         let piece = |(k, local): (usize, &LocalSystem)| {
-            (local.basis.clone(), local.expansion(coordinates[k].as_ref(), sources[k].as_ref()))
+            (
+                local.basis.clone(),
+                local.expansion(coordinates[k].as_ref(), sources[k].as_ref()),
+            )
         };
         Piecewise {
             layout: Arc::clone(&self.layout),
-            wells: self.locals.iter().map(|local| local.wells.clone()).collect(),
+            wells: self
+                .locals
+                .iter()
+                .map(|local| local.wells.clone())
+                .collect(),
             pieces: self.locals.iter().enumerate().map(piece).collect(),
         }
     }

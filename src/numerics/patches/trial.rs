@@ -34,14 +34,22 @@ struct Harmonic {
 
 impl Harmonic {
     fn of(basis: &PatchBasis, index: usize) -> Self {
-        Self { order: basis.order(index), parts: [(index, 1.0), (index, 0.0)] }
+        Self {
+            order: basis.order(index),
+            parts: [(index, 1.0), (index, 0.0)],
+        }
     }
 
     /// The same mixture of what each of its parts gives.
     fn mixed(self, of_part: impl Fn(usize) -> Expansion) -> Expansion {
         let mut parts = self.parts.into_iter().filter(|&(_, share)| share != 0.0);
-        let mut whole = parts.next().map(|(index, share)| of_part(index).times(share)).unwrap_or_default();
-        whole.0.extend(parts.flat_map(|(index, share)| of_part(index).times(share).0));
+        let mut whole = parts
+            .next()
+            .map(|(index, share)| of_part(index).times(share))
+            .unwrap_or_default();
+        whole
+            .0
+            .extend(parts.flat_map(|(index, share)| of_part(index).times(share).0));
         whole
     }
 }
@@ -49,13 +57,19 @@ impl Harmonic {
 /// The degree of each patch, as a share of the fit's. A series gains the factor radius/distance for each degree, with
 /// the distance to the next corner, so with these all patches gain alike.
 fn richness(domain: &Domain, patches: &[Patch]) -> Vec<f64> {
-    let weighed =
-        |corner: &Corner| GeomWithData::new([corner.at.re, corner.at.im], RATES[usize::from(corner.is_singular())]);
+    let weighed = |corner: &Corner| {
+        GeomWithData::new(
+            [corner.at.re, corner.at.im],
+            RATES[usize::from(corner.is_singular())],
+        )
+    };
     let corners = RTree::bulk_load(domain.corners.iter().map(weighed).collect());
     let share = |patch: &Patch| {
-        let nearest = corners.nearest_neighbor_iter_with_distance_2(&[patch.centre.re, patch.centre.im]);
+        let nearest =
+            corners.nearest_neighbor_iter_with_distance_2(&[patch.centre.re, patch.centre.im]);
         let others = nearest.filter(|&(_, square)| square > 0.0).take(3);
-        let needs = others.map(|(corner, square)| corner.data / (square.sqrt() / patch.radius()).ln().max(1e-3));
+        let needs = others
+            .map(|(corner, square)| corner.data / (square.sqrt() / patch.radius()).ln().max(1e-3));
         needs.fold(1.0, f64::max).min(RICHEST)
     };
     patches.iter().map(share).collect()
@@ -74,7 +88,9 @@ impl Trial {
     /// All the functions of a basis.
     pub(crate) fn whole(basis: PatchBasis) -> Self {
         Self {
-            harmonics: (0..basis.len()).map(|index| Harmonic::of(&basis, index)).collect(),
+            harmonics: (0..basis.len())
+                .map(|index| Harmonic::of(&basis, index))
+                .collect(),
             degree: basis.degree,
             basis,
             forced: None,
@@ -83,42 +99,63 @@ impl Trial {
 
     /// One for each patch.
     pub(crate) fn all(space: Space<'_>, patches: &[Patch]) -> Vec<Self> {
-        let trial = |(patch, share): (&Patch, f64)| Self::new(space, patch, share * space.degree as f64);
-        patches.iter().zip(richness(space.slice.domain(), patches)).map(trial).collect()
+        let trial =
+            |(patch, share): (&Patch, f64)| Self::new(space, patch, share * space.degree as f64);
+        patches
+            .iter()
+            .zip(richness(space.slice.domain(), patches))
+            .map(trial)
+            .collect()
     }
 
     /// A corner's patch that is not lean keeps the fit's degree, since its many modes are nearly dependent already.
     fn new(space: Space<'_>, patch: &Patch, rich: f64) -> Self {
         let Space { slice, degree, .. } = space;
         let domain = slice.domain();
-        let corner = patch.corner.map(|i| (&domain.corners[i], slice.jump(i) != 0.0));
-        let forced =
-            patch.boundary_facets.iter().try_fold(0, |most, facet| Some(slice.forced_orders(facet.face)?.max(most)));
-        let is_plain =
-            corner.is_none_or(|(corner, _)| !corner.joins_materials() && corner.leading_exponent() < SHARPEST);
+        let corner = patch
+            .corner
+            .map(|i| (&domain.corners[i], slice.jump(i) != 0.0));
+        let forced = patch.boundary_facets.iter().try_fold(0, |most, facet| {
+            Some(slice.forced_orders(facet.face)?.max(most))
+        });
+        let is_plain = corner.is_none_or(|(corner, _)| {
+            !corner.joins_materials() && corner.leading_exponent() < SHARPEST
+        });
         let (Some(forced), Some(&BoundaryFacet { face, .. })) = (
             forced.filter(|&forced| forced <= degree && is_plain && !space.has_network),
             patch.boundary_facets.first(),
         ) else {
-            return Self::whole(corner.map_or(PatchBasis::polynomial(rich.round() as usize), |(corner, jumps)| {
-                PatchBasis::at_corner(degree, corner, patch.angle, jumps)
-            }));
+            return Self::whole(corner.map_or(
+                PatchBasis::polynomial(rich.round() as usize),
+                |(corner, jumps)| PatchBasis::at_corner(degree, corner, patch.angle, jumps),
+            ));
         };
         let degree = (LEAN_LEAD * rich).round() as usize;
         let basis = corner.map_or(PatchBasis::polynomial(degree), |(corner, jumps)| {
             PatchBasis::of_modes(degree, forced, corner, jumps)
         });
-        let is_held = patch.boundary_facets.iter().any(|facet| domain.edges[facet.face].operator.is_essential());
-        let whole =
-            (0..(2 * forced).saturating_sub(1).max(usize::from(!is_held))).chain(2 * basis.degree + 1..basis.len());
+        let is_held = patch
+            .boundary_facets
+            .iter()
+            .any(|facet| domain.edges[facet.face].operator.is_essential());
+        let whole = (0..(2 * forced).saturating_sub(1).max(usize::from(!is_held)))
+            .chain(2 * basis.degree + 1..basis.len());
         let mut harmonics: Vec<_> = whole.map(|index| Harmonic::of(&basis, index)).collect();
         let curve = domain.edges[face].curve;
         for order in forced.max(1)..=basis.degree {
             let Point { re, im } = curve.tangent(curve.start).conj().powi(order as i32);
             let [cosine, sine] = if is_held { [im, re] } else { [re, -im] };
-            harmonics.push(Harmonic { order: order as f64, parts: [(2 * order - 1, cosine), (2 * order, sine)] });
+            harmonics.push(Harmonic {
+                order: order as f64,
+                parts: [(2 * order - 1, cosine), (2 * order, sine)],
+            });
         }
-        Self { basis, degree: rich.round() as usize, harmonics, forced: Some(forced) }
+        Self {
+            basis,
+            degree: rich.round() as usize,
+            harmonics,
+            forced: Some(forced),
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -127,22 +164,41 @@ impl Trial {
 
     /// The solutions of Δu = reaction·u that start as its harmonics.
     pub(crate) fn functions(&self, reaction: f64) -> Vec<Expansion> {
-        self.harmonics.iter().map(|harmonic| harmonic.mixed(|index| self.basis.homogeneous(index, reaction))).collect()
+        self.harmonics
+            .iter()
+            .map(|harmonic| harmonic.mixed(|index| self.basis.homogeneous(index, reaction)))
+            .collect()
     }
 
     /// The sources sᵐ h up to a degree, the lowest first, each with a solution of −Δu + reaction·u = factor · sᵐ h.
-    pub(crate) fn sources(&self, degree: usize, reaction: f64, factor: f64) -> (Vec<Expansion>, Vec<Expansion>) {
+    pub(crate) fn sources(
+        &self,
+        degree: usize,
+        reaction: f64,
+        factor: f64,
+    ) -> (Vec<Expansion>, Vec<Expansion>) {
         let mut list = Vec::new();
-        for &harmonic in self.harmonics.iter().filter(|harmonic| self.basis.is_power(harmonic.parts[0].0)) {
+        for &harmonic in self
+            .harmonics
+            .iter()
+            .filter(|harmonic| self.basis.is_power(harmonic.parts[0].0))
+        {
             let is_extra = self.forced.is_none() && harmonic.parts[0].0 > 2 * self.basis.degree;
-            let highest = if is_extra { ROUGHEST_SOURCE } else { (degree as f64 + 0.5).max(self.harmonics[0].order) };
+            let highest = if is_extra {
+                ROUGHEST_SOURCE
+            } else {
+                (degree as f64 + 0.5).max(self.harmonics[0].order)
+            };
             let orders = (0..=degree / 2).map(|m| (harmonic.order + (2 * m) as f64, harmonic, m));
             list.extend(orders.take_while(|&(order, ..)| order <= highest));
         }
         list.sort_by(|a, b| a.0.total_cmp(&b.0));
         let pair = |(_, harmonic, m): (f64, Harmonic, usize)| {
             let source = harmonic.mixed(|index| Expansion::monomial(index, m));
-            (source, harmonic.mixed(|index| self.basis.particular(index, m, reaction).times(factor)))
+            (
+                source,
+                harmonic.mixed(|index| self.basis.particular(index, m, reaction).times(factor)),
+            )
         };
         list.into_iter().map(pair).unzip()
     }

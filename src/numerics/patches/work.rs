@@ -18,7 +18,10 @@ pub(crate) struct Work {
 
 impl Work {
     pub(crate) fn new(parts: u64) -> Self {
-        Self { parts, spent: Cell::new(0) }
+        Self {
+            parts,
+            spent: Cell::new(0),
+        }
     }
 
     pub(crate) fn afresh(&self) -> Self {
@@ -30,11 +33,18 @@ impl Work {
     }
 
     /// Books work that is about to be done, or says why it may not be.
-    pub(crate) fn spend(&self, operations: u64, entries: u64, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
+    pub(crate) fn spend(
+        &self,
+        operations: u64,
+        entries: u64,
+        interrupt: Interrupt<'_>,
+    ) -> Result<(), Stopped> {
         if interrupt() {
             return Err(Stopped::Cancelled);
         }
-        if self.spent() > MOST_OPERATIONS / self.parts || entries > (MOST_ENTRIES.pow(2) / self.parts).isqrt() {
+        if self.spent() > MOST_OPERATIONS / self.parts
+            || entries > (MOST_ENTRIES.pow(2) / self.parts).isqrt()
+        {
             return Err(Stopped::Budget);
         }
         self.spent.set(self.spent() + operations);

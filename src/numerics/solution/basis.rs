@@ -47,7 +47,11 @@ fn ascend(mut series: Vec<f64>, order: f64, reaction: f64) -> Vec<f64> {
 
 impl PatchBasis {
     pub(crate) fn polynomial(degree: usize) -> Self {
-        Self { degree, angle: 0.0, modes: Vec::new() }
+        Self {
+            degree,
+            angle: 0.0,
+            modes: Vec::new(),
+        }
     }
 
     /// `angle` is that of the patch's own sector.
@@ -59,39 +63,62 @@ impl PatchBasis {
             CornerMode::of_materials(&mut modes, corner, crowded);
         } else {
             let exponents = corner.exponents(degree as f64 + SPARE_EXPONENT).into_iter();
-            modes.extend(exponents.map(|exponent| CornerMode::beside_polynomials(exponent, corner.is_sine())));
+            modes.extend(
+                exponents
+                    .map(|exponent| CornerMode::beside_polynomials(exponent, corner.is_sine())),
+            );
         }
         modes.extend(jumps.then(CornerMode::angle));
 
         CornerMode::derive(&mut modes, corner, crowded);
-        Self { degree, angle, modes }
+        Self {
+            degree,
+            angle,
+            modes,
+        }
     }
 
     /// A plain corner's modes up to a degree, and at least the first, beside polynomials of so many `orders`.
     pub(crate) fn of_modes(degree: usize, orders: usize, corner: &Corner, jumps: bool) -> Self {
         let mode = |exponent: f64| {
-            let make =
-                if exponent.round() < orders as f64 { CornerMode::beside_polynomials } else { CornerMode::power };
+            let make = if exponent.round() < orders as f64 {
+                CornerMode::beside_polynomials
+            } else {
+                CornerMode::power
+            };
             make(exponent, corner.is_sine())
         };
-        let exponents = corner.exponents(corner.leading_exponent().max(degree as f64) + SPARE_EXPONENT);
-        let modes = exponents.into_iter().map(mode).chain(jumps.then(CornerMode::angle)).collect();
-        Self { degree: orders.saturating_sub(1), angle: corner.angle, modes }
+        let exponents =
+            corner.exponents(corner.leading_exponent().max(degree as f64) + SPARE_EXPONENT);
+        let modes = exponents
+            .into_iter()
+            .map(mode)
+            .chain(jumps.then(CornerMode::angle))
+            .collect();
+        Self {
+            degree: orders.saturating_sub(1),
+            angle: corner.angle,
+            modes,
+        }
     }
 
     /// The corner's mode that a function is, unless it is a polynomial.
     pub(crate) fn mode(&self, index: usize) -> Option<&CornerMode> {
-        index.checked_sub(2 * self.degree + 1).map(|k| &self.modes[k])
+        index
+            .checked_sub(2 * self.degree + 1)
+            .map(|k| &self.modes[k])
     }
 
     /// The power of |ζ| that a function starts with.
     pub(crate) fn order(&self, index: usize) -> f64 {
-        self.mode(index).map_or(index.div_ceil(2) as f64, |mode| mode.exponent)
+        self.mode(index)
+            .map_or(index.div_ceil(2) as f64, |mode| mode.exponent)
     }
 
     /// Whether a function has no logarithm, and no other exponent.
     pub(crate) fn is_power(&self, index: usize) -> bool {
-        self.mode(index).is_none_or(|mode| mode.confluent.is_empty())
+        self.mode(index)
+            .is_none_or(|mode| mode.confluent.is_empty())
     }
 
     /// A solution of −Δu + reaction·u = sᵐ h, for a function h that is a power.
@@ -119,22 +146,39 @@ impl PatchBasis {
     pub(crate) fn evaluate(&self, zeta: Point, beside: Point, jets: &mut Vec<Jet>) {
         jets.resize(self.len(), Jet::default());
         let (polynomials, others) = jets.split_at_mut(2 * self.degree + 1);
-        polynomials[0] = Jet { value: 1.0, ..Jet::default() };
+        polynomials[0] = Jet {
+            value: 1.0,
+            ..Jet::default()
+        };
         let (mut power, mut order) = (Point::ONE, 0.0);
         for pair in polynomials[1..].as_chunks_mut().0 {
             order += 1.0;
             let derivative = power * order;
             power *= zeta;
-            *pair = [Jet::harmonic(power, derivative, false), Jet::harmonic(power, derivative, true)];
+            *pair = [
+                Jet::harmonic(power, derivative, false),
+                Jet::harmonic(power, derivative, true),
+            ];
         }
         if self.modes.is_empty() {
             return;
         }
         let is_vertex = zeta.norm_sqr() < 1e-200;
-        let zeta = if is_vertex { Point::from_polar(1e-100, 0.5 * self.angle) } else { zeta };
-        let near = if self.angle < 1.5 * PI { 0.5 * self.angle } else { beside.arg().rem_euclid(TAU) };
+        let zeta = if is_vertex {
+            Point::from_polar(1e-100, 0.5 * self.angle)
+        } else {
+            zeta
+        };
+        let near = if self.angle < 1.5 * PI {
+            0.5 * self.angle
+        } else {
+            beside.arg().rem_euclid(TAU)
+        };
         let principal = zeta.arg();
-        let log = Point::new(0.5 * zeta.norm_sqr().ln(), principal + TAU * ((near - principal) / TAU).round());
+        let log = Point::new(
+            0.5 * zeta.norm_sqr().ln(),
+            principal + TAU * ((near - principal) / TAU).round(),
+        );
         let inverse = zeta.inv();
         // Exponents mostly rise in equal steps, and a product is far cheaper than a power.
         let mut last = (0.0, Point::ONE);
@@ -144,17 +188,32 @@ impl PatchBasis {
             if rise > 0.0 && (rise - step.0).abs() > 1e-13 {
                 step = (rise, (log * rise).exp());
             }
-            last = (mode.exponent, if rise > 0.0 { last.1 * step.1 } else { (log * mode.exponent).exp() });
+            last = (
+                mode.exponent,
+                if rise > 0.0 {
+                    last.1 * step.1
+                } else {
+                    (log * mode.exponent).exp()
+                },
+            );
             let (value, rate) = mode.analytic(log, last.1);
             // A low power is far from zero at any distance that a float can hold.
-            let value = if is_vertex && mode.exponent > 0.0 { Point::ZERO } else { value };
+            let value = if is_vertex && mode.exponent > 0.0 {
+                Point::ZERO
+            } else {
+                value
+            };
             *jet = Jet::harmonic(value, rate * inverse, mode.sine);
         }
     }
 
     /// The index of a mode, which may be a polynomial. Im ζ⁰ has none.
     fn index_of(&self, mode: &CornerMode) -> Option<usize> {
-        let own = self.modes.iter().position(|other| other == mode).map(|k| 2 * self.degree + 1 + k);
+        let own = self
+            .modes
+            .iter()
+            .position(|other| other == mode)
+            .map(|k| 2 * self.degree + 1 + k);
         own.or((mode.exponent > 0.0).then(|| 2 * mode.exponent as usize - usize::from(!mode.sine)))
     }
 
@@ -163,12 +222,17 @@ impl PatchBasis {
         let mode = self.mode(index);
         let mut parts = vec![(index, ascend(vec![1.0], self.order(index), reaction))];
         // The Laplacian of sᵐ times a divided power also holds 4m sᵐ⁻¹ times its parent.
-        for parent in
-            std::iter::successors(mode.filter(|_| reaction != 0.0).and_then(CornerMode::parent), CornerMode::parent)
-        {
+        for parent in std::iter::successors(
+            mode.filter(|_| reaction != 0.0)
+                .and_then(CornerMode::parent),
+            CornerMode::parent,
+        ) {
             let mut series = vec![0.0];
             for (m, child) in parts[0].1.iter().enumerate().skip(1) {
-                series.push((reaction * series[m - 1] / (4 * m) as f64 - child) / (m as f64 + parent.exponent));
+                series.push(
+                    (reaction * series[m - 1] / (4 * m) as f64 - child)
+                        / (m as f64 + parent.exponent),
+                );
             }
             parts.splice(..0, self.index_of(&parent).map(|index| (index, series)));
         }
@@ -193,14 +257,25 @@ type Group = [f64; GROUP];
 impl Readings {
     pub(crate) fn new(basis: &PatchBasis, stencils: usize) -> Self {
         let zeros = |each: usize| vec![[[0.0; GROUP]; 2]; each * stencils.div_ceil(GROUP)];
-        Self { entries: zeros(basis.len()), functions: basis.len(), radial: zeros(1), count: 0 }
+        Self {
+            entries: zeros(basis.len()),
+            functions: basis.len(),
+            radial: zeros(1),
+            count: 0,
+        }
     }
 
     /// `harmonics` are the functions' jets at ζ.
     pub(crate) fn push(&mut self, zeta: Point, harmonics: &[Jet], stencil: Jet) {
         let (group, k) = (self.count / GROUP, self.count % GROUP);
-        for ([readings, values], h) in self.entries[group * self.functions..].iter_mut().zip(harmonics) {
-            (readings[k], values[k]) = (h.value * stencil.value + h.dx * stencil.dx + h.dy * stencil.dy, h.value);
+        for ([readings, values], h) in self.entries[group * self.functions..]
+            .iter_mut()
+            .zip(harmonics)
+        {
+            (readings[k], values[k]) = (
+                h.value * stencil.value + h.dx * stencil.dx + h.dy * stencil.dy,
+                h.value,
+            );
         }
         let [squares, rises] = &mut self.radial[group];
         (squares[k], rises[k]) = (zeta.norm_sqr(), 2.0 * dot(zeta, stencil.gradient()));
@@ -215,13 +290,20 @@ impl Readings {
     /// Adds the readings of one function times a series in s.
     #[inline(always)]
     fn add(&self, column: &mut [f64], index: usize, series: &[f64]) {
-        for (group, (rows, [squares, rises])) in
-            column.as_chunks_mut::<GROUP>().0.iter_mut().zip(&self.radial).enumerate()
+        for (group, (rows, [squares, rises])) in column
+            .as_chunks_mut::<GROUP>()
+            .0
+            .iter_mut()
+            .zip(&self.radial)
+            .enumerate()
         {
             let [mut values, mut slopes] = [[0.0; GROUP]; 2];
             for coefficient in series.iter().rev() {
                 for k in 0..GROUP {
-                    (values[k], slopes[k]) = (values[k] * squares[k] + coefficient, slopes[k] * squares[k] + values[k]);
+                    (values[k], slopes[k]) = (
+                        values[k] * squares[k] + coefficient,
+                        slopes[k] * squares[k] + values[k],
+                    );
                 }
             }
             let ([readings, h], mut sums) = (&self.entries[group * self.functions + index], *rows);
@@ -260,18 +342,25 @@ impl Expansion {
     }
 
     pub(crate) fn times(mut self, factor: f64) -> Self {
-        self.0.iter_mut().flat_map(|(_, series)| series).for_each(|term| *term *= factor);
+        self.0
+            .iter_mut()
+            .flat_map(|(_, series)| series)
+            .for_each(|term| *term *= factor);
         self
     }
 
     /// The weighted sum of expansions in `count` harmonic functions.
     pub(crate) fn sum<'a>(count: usize, terms: impl Iterator<Item = (&'a Self, f64)>) -> Self {
-        let mut parts: Vec<(usize, Vec<f64>)> = (0..count).map(|index| (index, Vec::new())).collect();
+        let mut parts: Vec<(usize, Vec<f64>)> =
+            (0..count).map(|index| (index, Vec::new())).collect();
         for (expansion, weight) in terms {
             for (index, series) in &expansion.0 {
                 let total = &mut parts[*index].1;
                 total.resize(total.len().max(series.len()), 0.0);
-                total.iter_mut().zip(series).for_each(|(total, term)| *total += weight * term);
+                total
+                    .iter_mut()
+                    .zip(series)
+                    .for_each(|(total, term)| *total += weight * term);
             }
         }
         Self(parts)
@@ -289,11 +378,20 @@ impl Expansion {
             }
             let (mut value, mut slope, mut half_curvature) = (0.0, 0.0, 0.0);
             for &coefficient in series.iter().rev() {
-                (value, slope, half_curvature) =
-                    (value * s + coefficient, slope * s + value, half_curvature * s + slope);
+                (value, slope, half_curvature) = (
+                    value * s + coefficient,
+                    slope * s + value,
+                    half_curvature * s + slope,
+                );
             }
-            let laplacian = 4.0 * ((2.0 * s * half_curvature + slope) * h.value + slope * dot(zeta, h.gradient()));
-            total = total + Jet::new(value * h.value, h.gradient() * value + zeta * (2.0 * slope * h.value), laplacian);
+            let laplacian = 4.0
+                * ((2.0 * s * half_curvature + slope) * h.value + slope * dot(zeta, h.gradient()));
+            total = total
+                + Jet::new(
+                    value * h.value,
+                    h.gradient() * value + zeta * (2.0 * slope * h.value),
+                    laplacian,
+                );
         }
         total
     }
@@ -306,9 +404,15 @@ mod tests {
 
     #[test]
     fn every_function_solves_its_equation_by_finite_differences() {
-        let domain =
-            Domain::new(&Draft::polygon(&[[0., 0.], [1., 0.], [0., 1.], [-1., 0.], [0.01, -1.]], "", "0").outlines)
-                .unwrap();
+        let domain = Domain::new(
+            &Draft::polygon(
+                &[[0., 0.], [1., 0.], [0., 1.], [-1., 0.], [0.01, -1.]],
+                "",
+                "0",
+            )
+            .outlines,
+        )
+        .unwrap();
         let harmonics = PatchBasis::at_corner(6, &domain.corners[0], domain.corners[0].angle, true);
         let (zeta, h) = (Point::new(-0.5, 0.4), 1e-4);
         let check = |expansion: &Expansion, reaction: f64, source: f64| {
@@ -317,11 +421,16 @@ mod tests {
                 harmonics.evaluate(p, p, &mut jets);
                 expansion.jet(p, &jets)
             };
-            let (here, around) =
-                (jet(zeta), [Point::ONE, Point::I, -Point::ONE, -Point::I].map(|e| jet(zeta + e * h).value));
+            let (here, around) = (
+                jet(zeta),
+                [Point::ONE, Point::I, -Point::ONE, -Point::I].map(|e| jet(zeta + e * h).value),
+            );
             let size = 1.0 + here.value.abs() * (1.0 + reaction.abs());
             assert!(((around[0] - around[2]) / (2.0 * h) - here.dx).abs() < 1e-6 * size);
-            assert!(((around.iter().sum::<f64>() - 4.0 * here.value) / (h * h) - here.laplacian).abs() < 1e-5 * size);
+            assert!(
+                ((around.iter().sum::<f64>() - 4.0 * here.value) / (h * h) - here.laplacian).abs()
+                    < 1e-5 * size
+            );
             assert!((reaction * here.value - here.laplacian - source).abs() < 1e-12 * size);
         };
         let mut jets = Vec::new();
@@ -330,7 +439,10 @@ mod tests {
             for index in 0..harmonics.len() {
                 check(&harmonics.homogeneous(index, reaction), reaction, 0.0);
             }
-            for (index, m) in (0..harmonics.len()).filter(|&index| harmonics.is_power(index)).zip((0..3).cycle()) {
+            for (index, m) in (0..harmonics.len())
+                .filter(|&index| harmonics.is_power(index))
+                .zip((0..3).cycle())
+            {
                 check(
                     &harmonics.particular(index, m, reaction),
                     reaction,

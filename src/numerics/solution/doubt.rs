@@ -29,11 +29,17 @@ pub(crate) struct Measured {
 
 impl Measured {
     pub(crate) fn unmeasured(value: f64) -> Self {
-        Self { value, error: f64::NAN }
+        Self {
+            value,
+            error: f64::NAN,
+        }
     }
 
     pub(crate) fn times(self, factor: f64) -> Self {
-        Self { value: self.value * factor, error: self.error * factor.abs() }
+        Self {
+            value: self.value * factor,
+            error: self.error * factor.abs(),
+        }
     }
 
     /// Whether its error could account for all of it.
@@ -70,16 +76,32 @@ pub(crate) struct Doubt {
 }
 
 impl Doubt {
-    pub(crate) const UNKNOWN: Self = Self { floor: f64::NAN, witness: None };
+    pub(crate) const UNKNOWN: Self = Self {
+        floor: f64::NAN,
+        witness: None,
+    };
 
     /// From the estimate of a solution alone. An eigenmode has half the digits of its eigenvalue.
     pub(crate) fn of_estimate(estimate: f64, is_eigen: bool) -> Self {
-        Self { floor: if is_eigen { estimate.sqrt() } else { UNWITNESSED * estimate }, witness: None }
+        Self {
+            floor: if is_eigen {
+                estimate.sqrt()
+            } else {
+                UNWITNESSED * estimate
+            },
+            witness: None,
+        }
     }
 
     /// That of a trained model, beside the direct solve.
     pub(crate) fn beside_finer(solution: &Arc<Solution>) -> Self {
-        Self { floor: 0.0, witness: Some(Witness { solution: Arc::clone(solution), remainder: None }) }
+        Self {
+            floor: 0.0,
+            witness: Some(Witness {
+                solution: Arc::clone(solution),
+                remainder: None,
+            }),
+        }
     }
 
     /// A quantity of some size with its error, from what the witness makes of it.
@@ -89,7 +111,10 @@ impl Doubt {
             Some(remainder) => remainder * (value - other.value).abs(),
             None => (value - other.value).abs() + other.error,
         });
-        Measured { value, error: seen + self.floor * size + f64::EPSILON * value.abs() }
+        Measured {
+            value,
+            error: seen + self.floor * size + f64::EPSILON * value.abs(),
+        }
     }
 }
 
@@ -104,33 +129,63 @@ impl Solution {
     /// u with its error at points `[x, y, z]` in the user's units. It is undefined outside, and at a point source.
     pub(crate) fn measured_values(&self, points: &[[f64; 3]], mode: usize) -> Vec<Measured> {
         let problem = &self.problem;
-        let rule = problem.coarsest.layered_rule(2, problem.layer_depth()).thinned(SAMPLES);
+        let rule = problem
+            .coarsest
+            .layered_rule(2, problem.layer_depth())
+            .thinned(SAMPLES);
         let sites = problem.stacked(&rule, 2).0;
-        let sampled = |solution: &Self| solution.jets_at(&sites, mode).into_iter().map(|jet| jet.plane.value);
+        let sampled = |solution: &Self| {
+            solution
+                .jets_at(&sites, mode)
+                .into_iter()
+                .map(|jet| jet.plane.value)
+        };
         let own: Vec<_> = sampled(self).collect();
-        let farthest_from = |level: f64| own.iter().fold(0.0, |most, u| (u - level).abs().max(most));
+        let farthest_from =
+            |level: f64| own.iter().fold(0.0, |most, u| (u - level).abs().max(most));
         let peak = farthest_from(problem.level).min(farthest_from(0.0));
         // Two fits cross here and there, so no point counts as better than the place where they differ most.
         let least = match &self.doubt.witness {
-            Some(Witness { solution, remainder: Some(remainder) }) => {
-                remainder * own.iter().zip(sampled(solution)).fold(0.0, |most, (u, v)| (u - v).abs().max(most))
+            Some(Witness {
+                solution,
+                remainder: Some(remainder),
+            }) => {
+                remainder
+                    * own
+                        .iter()
+                        .zip(sampled(solution))
+                        .fold(0.0, |most, (u, v)| (u - v).abs().max(most))
             }
             _ => 0.0,
         };
         // So flat a function hardly differs from a constant, so the error of its γ goes into u at its vertex.
         let flat = self.intensities.iter().filter(|term| term.exponent < FLAT);
-        let least =
-            flat.map(|term| term.gammas[0].error * problem.domain.scale.powf(term.exponent)).fold(least, f64::max);
-        let witnessed = self.doubt.witness.as_ref().map(|witness| witness.solution.measured_values(points, mode));
+        let least = flat
+            .map(|term| term.gammas[0].error * problem.domain.scale.powf(term.exponent))
+            .fold(least, f64::max);
+        let witnessed = self
+            .doubt
+            .witness
+            .as_ref()
+            .map(|witness| witness.solution.measured_values(points, mode));
         let measure = |(k, sample): (usize, Vec<f64>)| {
-            let found = self.doubt.measure(sample[0], peak, witnessed.as_ref().map(|values| values[k]));
+            let found =
+                self.doubt
+                    .measure(sample[0], peak, witnessed.as_ref().map(|values| values[k]));
             // At that vertex itself, two fits have hardly begun to agree, so all of their difference counts.
             let change = witnessed
                 .as_ref()
                 .filter(|_| self.is_at_flat_corner(points[k]))
                 .map_or(0.0, |values| values[k].value - found.value);
-            Measured { error: found.error + least + change.abs(), ..found }
+            Measured {
+                error: found.error + least + change.abs(),
+                ..found
+            }
         };
-        self.samples(points, mode).into_iter().enumerate().map(measure).collect()
+        self.samples(points, mode)
+            .into_iter()
+            .enumerate()
+            .map(measure)
+            .collect()
     }
 }

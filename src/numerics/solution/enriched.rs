@@ -34,8 +34,16 @@ impl Band {
     pub(crate) fn holding(&self, problem: &Problem, corner: usize, exponent: f64) -> Vec<Holding> {
         let part = &problem.parts()[self.part];
         let mut found = Vec::new();
-        for (own, piece) in part.domain.corners.iter().enumerate().filter(|&(own, _)| part.origins[own] == corner) {
-            if let Some(wave) = problem.domain.corners[corner].wave(exponent, piece.direction, piece.angle) {
+        for (own, piece) in part
+            .domain
+            .corners
+            .iter()
+            .enumerate()
+            .filter(|&(own, _)| part.origins[own] == corner)
+        {
+            if let Some(wave) =
+                problem.domain.corners[corner].wave(exponent, piece.direction, piece.angle)
+            {
                 found.extend(self.terms.holding(&part.domain, own, exponent, wave));
             }
         }
@@ -84,18 +92,29 @@ pub(crate) struct Enriched {
 /// A network's input for a height, which runs from −1 to 1 between the caps, and its rate in unit coordinates.
 fn level(problem: &Problem, z: f64) -> (f64, f64) {
     problem.extent.prism().map_or((0.0, 0.0), |prism| {
-        (2.0 * (z - prism.z[0]) / prism.height() - 1.0, 2.0 * problem.domain.scale / prism.height())
+        (
+            2.0 * (z - prism.z[0]) / prism.height() - 1.0,
+            2.0 * problem.domain.scale / prism.height(),
+        )
     })
 }
 
 /// The jet of an input that is a coordinate, or a multiple of one.
 fn coordinate(value: f64, gradient: Point, dz: f64) -> Jet3 {
-    Jet3 { plane: Jet::new(value, gradient, 0.0), dz }
+    Jet3 {
+        plane: Jet::new(value, gradient, 0.0),
+        dz,
+    }
 }
 
 /// The main network's batch. Its inputs are x and y, on a prism the level, then those of each lens, and
 /// the digits of the part's number.
-pub(crate) fn main_batch(problem: &Problem, ansatz: &Ansatz, sites: &[Site], stencils: &[Jet3]) -> Batch {
+pub(crate) fn main_batch(
+    problem: &Problem,
+    ansatz: &Ansatz,
+    sites: &[Site],
+    stencils: &[Jet3],
+) -> Batch {
     let parts: Vec<_> = sites.iter().map(|site| problem.part_at(site.at)).collect();
     batch_in_parts(problem, ansatz, sites, &parts, stencils)
 }
@@ -114,13 +133,25 @@ pub(crate) fn batch_in_parts(
         input(&|site| coordinate(site.at.im, Point::I, 0.0)),
     ];
     if problem.extent != Extent::Plane {
-        inputs.push(input(&|site| coordinate(level(problem, site.z).0, Point::ZERO, level(problem, site.z).1)));
+        inputs.push(input(&|site| {
+            coordinate(
+                level(problem, site.z).0,
+                Point::ZERO,
+                level(problem, site.z).1,
+            )
+        }));
     }
     for lens in &ansatz.lenses {
-        inputs.extend((0..Lens::INPUTS).map(|k| input(&|site| Jet3::flat(lens.inputs(site.at)[k]))));
+        inputs
+            .extend((0..Lens::INPUTS).map(|k| input(&|site| Jet3::flat(lens.inputs(site.at)[k]))));
     }
     for digit in 0..part_digits(problem) {
-        inputs.push(parts.iter().map(|part| coordinate((part >> digit & 1) as f64 - 0.5, Point::ZERO, 0.0)).collect());
+        inputs.push(
+            parts
+                .iter()
+                .map(|part| coordinate((part >> digit & 1) as f64 - 0.5, Point::ZERO, 0.0))
+                .collect(),
+        );
     }
     Batch::new(problem.extent.dimension(), &inputs, stencils)
 }
@@ -136,7 +167,11 @@ impl EdgeFlux {
                 coordinate(level, Point::I * rise, 0.0),
             )
         };
-        Batch::new(2, &<[Vec<_>; 2]>::from(sites.iter().map(inputs).unzip()), stencils)
+        Batch::new(
+            2,
+            &<[Vec<_>; 2]>::from(sites.iter().map(inputs).unzip()),
+            stencils,
+        )
     }
 
     /// The jet of Φ times the carrier, from Φ's own jet by r and z.
@@ -144,7 +179,10 @@ impl EdgeFlux {
         let offset = site.at - problem.domain.corners[self.corner].at;
         let r = length(offset).max(1e-100);
         let in_space = Jet::new(own.value, offset * (own.dx / r), own.laplacian + own.dx / r);
-        Jet3 { plane: in_space.times(carrier), dz: own.dy * carrier.value }
+        Jet3 {
+            plane: in_space.times(carrier),
+            dz: own.dy * carrier.value,
+        }
     }
 }
 
@@ -161,32 +199,55 @@ impl Ansatz {
 
     /// That of a network alone.
     pub(crate) fn bare(lenses: Vec<Lens>) -> Self {
-        Self { bands: Vec::new(), carriers: Terms::Cutoff(Vec::new()), fluxes: Vec::new(), lenses }
+        Self {
+            bands: Vec::new(),
+            carriers: Terms::Cutoff(Vec::new()),
+            fluxes: Vec::new(),
+            lenses,
+        }
     }
 
     /// The number of coefficients.
     pub(crate) fn len(&self) -> usize {
-        self.bands.iter().map(|band| band.terms.len() * band.modes.len()).sum()
+        self.bands
+            .iter()
+            .map(|band| band.terms.len() * band.modes.len())
+            .sum()
     }
 
     /// Whether a stencil may give something other than zero for some term.
     pub(crate) fn reaches(&self, problem: &Problem, site: Site, stencil: Jet3) -> bool {
-        let stencil = if problem.extent == Extent::Plane { stencil } else { Jet3::VALUE };
-        self.bands.iter().any(|band| band.terms.reach(&problem.domain, site.at, stencil.plane))
+        let stencil = if problem.extent == Extent::Plane {
+            stencil
+        } else {
+            Jet3::VALUE
+        };
+        self.bands
+            .iter()
+            .any(|band| band.terms.reach(&problem.domain, site.at, stencil.plane))
     }
 
     /// Shows `visit` the jet of each term in turn.
-    pub(crate) fn each_term(&self, problem: &Problem, site: Site, scratch: &mut Vec<Jet>, mut visit: impl FnMut(Jet3)) {
+    pub(crate) fn each_term(
+        &self,
+        problem: &Problem,
+        site: Site,
+        scratch: &mut Vec<Jet>,
+        mut visit: impl FnMut(Jet3),
+    ) {
         let part = problem.part_at(site.at);
         for band in &self.bands {
             if band.part == part {
-                band.terms.jets(&problem.parts()[part].domain, site.at, scratch);
+                band.terms
+                    .jets(&problem.parts()[part].domain, site.at, scratch);
             } else {
                 *scratch = vec![Jet::default(); band.terms.len()];
             }
             for mode in band.modes.clone() {
                 let axial = problem.extent.mode(mode);
-                let along = axial.map_or([1.0, 0.0, 0.0], |axial| axial.jet(site.z, problem.domain.scale));
+                let along = axial.map_or([1.0, 0.0, 0.0], |axial| {
+                    axial.jet(site.z, problem.domain.scale)
+                });
                 for &term in &*scratch {
                     visit(Jet3::extruded(term, along));
                 }
@@ -198,22 +259,40 @@ impl Ansatz {
     pub(crate) fn carried(&self, problem: &Problem, sites: &[Site]) -> Vec<Vec<Jet>> {
         let at = |scratch: &mut Vec<Jet>, site: &Site| {
             self.carriers.jets(&problem.domain, site.at, scratch);
-            self.fluxes.iter().map(|flux| scratch[flux.carrier]).collect()
+            self.fluxes
+                .iter()
+                .map(|flux| scratch[flux.carrier])
+                .collect()
         };
-        sites.par_iter().with_min_len(LEAST_SHARE).map_init(Vec::new, at).collect()
+        sites
+            .par_iter()
+            .with_min_len(LEAST_SHARE)
+            .map_init(Vec::new, at)
+            .collect()
     }
 }
 
 impl Enriched {
     /// The model without its singular functions.
     pub(super) fn smooth_part(&self) -> Self {
-        let (mut ansatz, mut coefficients) = (Ansatz::clone(&self.ansatz), self.coefficients.clone());
+        let (mut ansatz, mut coefficients) =
+            (Ansatz::clone(&self.ansatz), self.coefficients.clone());
         // The polynomials come last.
-        ansatz.bands.retain(|band| matches!(band.terms, Terms::Polynomials(_)));
+        ansatz
+            .bands
+            .retain(|band| matches!(band.terms, Terms::Polynomials(_)));
         ansatz.fluxes.clear();
         coefficients.drain(..coefficients.len() - ansatz.len());
-        let patches = self.patches.as_ref().map(|patches| Arc::new(patches.without_series()));
-        Self { ansatz: Arc::new(ansatz), coefficients, patches, ..self.clone() }
+        let patches = self
+            .patches
+            .as_ref()
+            .map(|patches| Arc::new(patches.without_series()));
+        Self {
+            ansatz: Arc::new(ansatz),
+            coefficients,
+            patches,
+            ..self.clone()
+        }
     }
 
     pub(crate) fn jets(&self, problem: &Problem, sites: &[Site]) -> Vec<Jet3> {
@@ -225,23 +304,42 @@ impl Enriched {
         let ansatz = &*self.ansatz;
         if let Some(patches) = &self.patches {
             let jets = patches.jets(problem, ansatz, self.networks.first(), sites);
-            return jets.into_iter().map(|jet| Jet3::flat(jet * self.factor)).collect();
+            return jets
+                .into_iter()
+                .map(|jet| Jet3::flat(jet * self.factor))
+                .collect();
         }
         let blank = vec![Jet3::default(); sites.len()];
         let add_terms = |scratch: &mut Vec<Jet>, (&site, mut sum): (&Site, Jet3)| {
             if ansatz.reaches(problem, site, stencil) {
                 let mut coefficients = self.coefficients.iter();
-                ansatz
-                    .each_term(problem, site, scratch, |term| sum = sum + term * *coefficients.next().unwrap_or(&0.0));
+                ansatz.each_term(problem, site, scratch, |term| {
+                    sum = sum + term * *coefficients.next().unwrap_or(&0.0)
+                });
             }
             sum
         };
-        let main = |network: &Weights| network.jets(Engine::Fused, &main_batch(problem, ansatz, sites, &blank));
+        let main = |network: &Weights| {
+            network.jets(Engine::Fused, &main_batch(problem, ansatz, sites, &blank))
+        };
         let main = self.networks.first().map_or_else(|| blank.clone(), main);
-        let mut jets: Vec<Jet3> =
-            sites.par_iter().zip(main).with_min_len(LEAST_SHARE).map_init(Vec::new, add_terms).collect();
-        let carried = if ansatz.fluxes.is_empty() { Vec::new() } else { ansatz.carried(problem, sites) };
-        for (k, (flux, network)) in ansatz.fluxes.iter().zip(self.networks.iter().skip(1)).enumerate() {
+        let mut jets: Vec<Jet3> = sites
+            .par_iter()
+            .zip(main)
+            .with_min_len(LEAST_SHARE)
+            .map_init(Vec::new, add_terms)
+            .collect();
+        let carried = if ansatz.fluxes.is_empty() {
+            Vec::new()
+        } else {
+            ansatz.carried(problem, sites)
+        };
+        for (k, (flux, network)) in ansatz
+            .fluxes
+            .iter()
+            .zip(self.networks.iter().skip(1))
+            .enumerate()
+        {
             let own = network.jets(Engine::Fused, &flux.batch(problem, sites, &blank));
             for (i, jet) in jets.iter_mut().enumerate() {
                 *jet = *jet + flux.product(problem, sites[i], carried[i][k], own[i].plane);
@@ -257,47 +355,83 @@ impl Enriched {
         if let Some(band) = ansatz.bands.first() {
             for (corner, exponent) in singular_terms(problem) {
                 let gammas = self.intensity(problem, corner, exponent, band.modes.end);
-                for Holding { term, amplitude, .. } in band.holding(problem, corner, exponent) {
+                for Holding {
+                    term, amplitude, ..
+                } in band.holding(problem, corner, exponent)
+                {
                     for (place, mode) in band.modes.clone().enumerate() {
-                        coefficients[place * band.terms.len() + term] += amplitude * gammas[mode] / self.factor;
+                        coefficients[place * band.terms.len() + term] +=
+                            amplitude * gammas[mode] / self.factor;
                     }
                 }
             }
         }
-        Self { ansatz: Arc::clone(ansatz), coefficients, ..self }
+        Self {
+            ansatz: Arc::clone(ansatz),
+            coefficients,
+            ..self
+        }
     }
 
     /// The model's own multiple of one singular function, for each of the first `modes` z-modes.
-    pub(crate) fn intensity(&self, problem: &Problem, corner: usize, exponent: f64, modes: usize) -> Vec<f64> {
+    pub(crate) fn intensity(
+        &self,
+        problem: &Problem,
+        corner: usize,
+        exponent: f64,
+        modes: usize,
+    ) -> Vec<f64> {
         if let Some(patches) = &self.patches {
-            return vec![self.factor * patches.intensity(&problem.domain.corners[corner], exponent)];
+            return vec![
+                self.factor * patches.intensity(&problem.domain.corners[corner], exponent),
+            ];
         }
         let (mut gammas, mut first) = (vec![0.0; modes], 0);
         for band in &self.ansatz.bands {
             let holding = band.holding(problem, corner, exponent);
             for mode in band.modes.clone() {
                 if let Some(gamma) = gammas.get_mut(mode) {
-                    *gamma += holding.iter().map(|held| held.share * self.coefficients[first + held.term]).sum::<f64>();
+                    *gamma += holding
+                        .iter()
+                        .map(|held| held.share * self.coefficients[first + held.term])
+                        .sum::<f64>();
                 }
                 first += band.terms.len();
             }
         }
         let mut fluxes = self.ansatz.fluxes.iter().zip(self.networks.iter().skip(1));
-        if let Some((flux, network)) = fluxes.find(|(flux, _)| (flux.corner, flux.exponent) == (corner, exponent))
+        if let Some((flux, network)) =
+            fluxes.find(|(flux, _)| (flux.corner, flux.exponent) == (corner, exponent))
             && let Some(prism) = problem.extent.prism()
         {
             let panels = 2 + modes / 4;
             let end = |k: usize| k as f64 / panels as f64;
-            let rule: Vec<_> = (0..panels).flat_map(|k| panel(end(k), end(k + 1), 16)).collect();
+            let rule: Vec<_> = (0..panels)
+                .flat_map(|k| panel(end(k), end(k + 1), 16))
+                .collect();
             let at = problem.domain.corners[corner].at;
-            let sites: Vec<_> = rule.iter().map(|&(share, _)| Site { at, z: prism.height_at(share) }).collect();
-            let values = network.rows(Engine::Fused, &flux.batch(problem, &sites, &vec![Jet3::VALUE; sites.len()]));
+            let sites: Vec<_> = rule
+                .iter()
+                .map(|&(share, _)| Site {
+                    at,
+                    z: prism.height_at(share),
+                })
+                .collect();
+            let values = network.rows(
+                Engine::Fused,
+                &flux.batch(problem, &sites, &vec![Jet3::VALUE; sites.len()]),
+            );
             for (mode, gamma) in gammas.iter_mut().enumerate() {
                 let axial = AxialMode::new(prism, mode);
-                let product: f64 = (0..sites.len()).map(|i| rule[i].1 * values[i] * axial.value(sites[i].z)).sum();
+                let product: f64 = (0..sites.len())
+                    .map(|i| rule[i].1 * values[i] * axial.value(sites[i].z))
+                    .sum();
                 *gamma += product / axial.mean_square();
             }
         }
-        gammas.into_iter().map(|gamma| gamma * self.factor).collect()
+        gammas
+            .into_iter()
+            .map(|gamma| gamma * self.factor)
+            .collect()
     }
 }

@@ -44,7 +44,11 @@ impl Quad {
     /// The vertices that it has in the straight triangle.
     pub(crate) fn straight(&self) -> [Point; 3] {
         let [centre, next, previous] = self.triangle.points;
-        [0.5 * (centre + next), self.middle, 0.5 * (centre + previous)]
+        [
+            0.5 * (centre + next),
+            self.middle,
+            0.5 * (centre + previous),
+        ]
     }
 }
 
@@ -73,8 +77,13 @@ impl Patch {
 
     /// The distance from the centre to the nearest other patch.
     pub(crate) fn inradius(&self) -> f64 {
-        let interior_facets = self.quads.iter().flat_map(|quad| [(quad.from, quad.middle), (quad.middle, quad.to)]);
-        interior_facets.map(|(a, b)| Curve::segment(a, b).distance(self.centre)).fold(f64::INFINITY, f64::min)
+        let interior_facets = self
+            .quads
+            .iter()
+            .flat_map(|quad| [(quad.from, quad.middle), (quad.middle, quad.to)]);
+        interior_facets
+            .map(|(a, b)| Curve::segment(a, b).distance(self.centre))
+            .fold(f64::INFINITY, f64::min)
     }
 
     /// Adds a rule that is crowded towards the centre.
@@ -104,18 +113,31 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub(crate) fn new(domain: &Domain, mesh: Mesh) -> Self {
-        let (mut quads, mut boundary_facets) = (vec![Vec::new(); mesh.nodes.len()], vec![Vec::new(); mesh.nodes.len()]);
+        let (mut quads, mut boundary_facets) = (
+            vec![Vec::new(); mesh.nodes.len()],
+            vec![Vec::new(); mesh.nodes.len()],
+        );
         let (mut boxes, mut owners) = (Vec::new(), HashMap::new());
-        let key = |face: usize, half: Curve| (face, half.ends().map(|p| [p.re.to_bits(), p.im.to_bits()]));
+        let key = |face: usize, half: Curve| {
+            (face, half.ends().map(|p| [p.re.to_bits(), p.im.to_bits()]))
+        };
         for (t, (nodes, faces)) in mesh.triangles.iter().zip(&mesh.boundary_facets).enumerate() {
             let shape = mesh.shape(t);
             let middle = shape.points.iter().sum::<Point>() / 3.0;
             for order @ [k, next, previous] in [[0, 1, 2], [1, 2, 0], [2, 0, 1]] {
-                let triangle =
-                    Triangle { points: order.map(|j| shape.points[j]), bulges: order.map(|j| shape.bulges[j]) };
+                let triangle = Triangle {
+                    points: order.map(|j| shape.points[j]),
+                    bulges: order.map(|j| shape.bulges[j]),
+                };
                 let sides = [shape.side(k), shape.side(previous).reversed()];
                 let [from, to] = sides.map(Curve::middle);
-                quads[nodes[k]].push(Quad { triangle, from, middle, to, neighbours: [nodes[next], nodes[previous]] });
+                quads[nodes[k]].push(Quad {
+                    triangle,
+                    from,
+                    middle,
+                    to,
+                    neighbours: [nodes[next], nodes[previous]],
+                });
                 for (face, side, leaves) in [(faces[k], true), (faces[previous], false)]
                     .into_iter()
                     .zip(sides)
@@ -133,23 +155,29 @@ impl Layout {
             face,
             curve: side.between(side.start, side.middle()),
             beside,
-            across: domain.twin(face).and_then(|twin| owners.get(&key(twin, side)).copied()),
+            across: domain
+                .twin(face)
+                .and_then(|twin| owners.get(&key(twin, side)).copied()),
         };
         let patch = |((node, quads), boundary_facets): ((&Node, Vec<Quad>), &Vec<_>)| {
-            let rim = quads.iter().flat_map(|quad| [quad.from, quad.middle, quad.to]);
+            let rim = quads
+                .iter()
+                .flat_map(|quad| [quad.from, quad.middle, quad.to]);
             let radius = rim.map(|p| length(p - node.at)).fold(0.0, f64::max);
             let boundary_facets: Vec<BoundaryFacet> = boundary_facets.iter().map(facet).collect();
             let own = node.corner.map(|i| &domain.corners[i]).and_then(|corner| {
-                let sector = corner
-                    .sectors
-                    .iter()
-                    .find(|sector| boundary_facets.iter().any(|facet| facet.face == sector.faces[0]))?;
+                let sector = corner.sectors.iter().find(|sector| {
+                    boundary_facets
+                        .iter()
+                        .any(|facet| facet.face == sector.faces[0])
+                })?;
                 Some((corner.ray(sector.from), sector.angle))
             });
             let (direction, angle) = own.unwrap_or((Point::ONE, 0.0));
-            let material = &domain.materials[boundary_facets
-                .first()
-                .map_or_else(|| domain.material_at(node.at), |facet| domain.face(facet.face).1)];
+            let material = &domain.materials[boundary_facets.first().map_or_else(
+                || domain.material_at(node.at),
+                |facet| domain.face(facet.face).1,
+            )];
             let (conductivity, bottleneck) = (material.conductivity, material.bottleneck);
             Patch {
                 centre: node.at,
@@ -162,8 +190,19 @@ impl Layout {
                 boundary_facets,
             }
         };
-        let patches = mesh.nodes.iter().zip(quads).zip(&boundary_facets).map(patch).collect();
-        Self { mesh, cuts: domain.cuts.clone(), patches, boxes: RTree::bulk_load(boxes) }
+        let patches = mesh
+            .nodes
+            .iter()
+            .zip(quads)
+            .zip(&boundary_facets)
+            .map(patch)
+            .collect();
+        Self {
+            mesh,
+            cuts: domain.cuts.clone(),
+            patches,
+            boxes: RTree::bulk_load(boxes),
+        }
     }
 
     /// Refines a mesh until no patch has a larger radius than it may.
@@ -174,7 +213,11 @@ impl Layout {
     ) -> Result<Arc<Self>, Fault> {
         loop {
             let layout = Self::new(domain, mesh);
-            let marked: Vec<_> = layout.patches.iter().map(|patch| patch.radius() > largest_radius(patch)).collect();
+            let marked: Vec<_> = layout
+                .patches
+                .iter()
+                .map(|patch| patch.radius() > largest_radius(patch))
+                .collect();
             if !marked.contains(&true) {
                 return Ok(Arc::new(layout));
             }
@@ -192,7 +235,9 @@ impl Layout {
             (*guess, shares) = self.search(p);
             shape = self.mesh.shape(*guess);
         }
-        let k = (0..3).max_by(|&j, &k| shares[j].total_cmp(&shares[k])).unwrap_or(0);
+        let k = (0..3)
+            .max_by(|&j, &k| shares[j].total_cmp(&shares[k]))
+            .unwrap_or(0);
         (self.mesh.triangles[*guess][k], shape.incentre())
     }
 
@@ -201,15 +246,19 @@ impl Layout {
         let barycentric = |t: usize| self.mesh.shape(t).shares(p);
         let depth = |shares: &[f64; 3]| shares[0].min(shares[1]).min(shares[2]);
         let around = AABB::from_corners([p.re - 1e-12, p.im - 1e-12], [p.re + 1e-12, p.im + 1e-12]);
-        let candidates =
-            self.boxes.locate_in_envelope_intersecting(&around).map(|found| (found.data, barycentric(found.data)));
-        candidates.max_by(|a, b| depth(&a.1).total_cmp(&depth(&b.1))).unwrap_or_else(|| {
-            let nearest = p
-                .is_finite()
-                .then(|| self.boxes.nearest_neighbor(&[p.re, p.im]))
-                .flatten()
-                .map_or(0, |found| found.data);
-            (nearest, barycentric(nearest))
-        })
+        let candidates = self
+            .boxes
+            .locate_in_envelope_intersecting(&around)
+            .map(|found| (found.data, barycentric(found.data)));
+        candidates
+            .max_by(|a, b| depth(&a.1).total_cmp(&depth(&b.1)))
+            .unwrap_or_else(|| {
+                let nearest = p
+                    .is_finite()
+                    .then(|| self.boxes.nearest_neighbor(&[p.re, p.im]))
+                    .flatten()
+                    .map_or(0, |found| found.data);
+                (nearest, barycentric(nearest))
+            })
     }
 }

@@ -86,7 +86,14 @@ pub(crate) struct Solution {
 /// The corner and exponent of each singular function, in the order of [`Solution::intensities`].
 pub(crate) fn singular_terms(problem: &Problem) -> Vec<(usize, f64)> {
     let corners = problem.domain.corners.iter().enumerate();
-    corners.flat_map(|(i, corner)| corner.exponents(1.0).into_iter().map(move |exponent| (i, exponent))).collect()
+    corners
+        .flat_map(|(i, corner)| {
+            corner
+                .exponents(1.0)
+                .into_iter()
+                .map(move |exponent| (i, exponent))
+        })
+        .collect()
 }
 
 impl Solution {
@@ -98,10 +105,20 @@ impl Solution {
         eigenvalues: Vec<f64>,
     ) -> Self {
         let intensity = |(k, (corner, exponent)): (usize, (usize, f64))| {
-            let in_user_units = |list: &Vec<Measured>| list[k].times(problem.domain.scale.powf(-exponent));
-            Intensity { corner, exponent, gammas: gammas.iter().map(in_user_units).collect(), trained: None }
+            let in_user_units =
+                |list: &Vec<Measured>| list[k].times(problem.domain.scale.powf(-exponent));
+            Intensity {
+                corner,
+                exponent,
+                gammas: gammas.iter().map(in_user_units).collect(),
+                trained: None,
+            }
         };
-        let intensities = singular_terms(&problem).into_iter().enumerate().map(intensity).collect();
+        let intensities = singular_terms(&problem)
+            .into_iter()
+            .enumerate()
+            .map(intensity)
+            .collect();
         Self {
             problem,
             summands,
@@ -119,22 +136,38 @@ impl Solution {
             intensity.corner = corner;
         }
         self.problem = Arc::clone(problem);
-        self.doubt.witness.iter_mut().for_each(|witness| Arc::make_mut(&mut witness.solution).assign_to(problem));
+        self.doubt
+            .witness
+            .iter_mut()
+            .for_each(|witness| Arc::make_mut(&mut witness.solution).assign_to(problem));
     }
 
     /// The same u, on the problem with the cuts that its patches follow.
     pub(super) fn on_cut_problem(&self) -> Result<Self, Fault> {
-        let cuts = self.layout().map(|layout| &layout.cuts).filter(|cuts| !cuts.is_empty());
+        let cuts = self
+            .layout()
+            .map(|layout| &layout.cuts)
+            .filter(|cuts| !cuts.is_empty());
         let cut = cuts.map(|cuts| self.problem.cut(cuts)).transpose()?;
-        Ok(Self { problem: cut.map_or_else(|| Arc::clone(&self.problem), Arc::new), ..self.clone() })
+        Ok(Self {
+            problem: cut.map_or_else(|| Arc::clone(&self.problem), Arc::new),
+            ..self.clone()
+        })
     }
 
     /// How many weights and coefficients training has set.
     pub(crate) fn trained_numbers(&self) -> usize {
         let count = |summand: &Summand| match &summand.body {
             Body::Enriched(model) => {
-                let weights: usize = model.networks.iter().map(|network| network.values.len()).sum();
-                let on_patches = model.patches.as_ref().map_or(0, |patches| patches.coefficient_count());
+                let weights: usize = model
+                    .networks
+                    .iter()
+                    .map(|network| network.values.len())
+                    .sum();
+                let on_patches = model
+                    .patches
+                    .as_ref()
+                    .map_or(0, |patches| patches.coefficient_count());
                 weights + model.coefficients.len() + on_patches
             }
             Body::Piecewise(_) => 0,
@@ -145,7 +178,11 @@ impl Solution {
     /// The summands that make up u, or one eigenmode.
     fn shown(&self, mode: usize) -> &[Summand] {
         let mode = mode.min(self.summands.len() - 1);
-        if self.problem.equation.is_eigen() { &self.summands[mode..=mode] } else { &self.summands }
+        if self.problem.equation.is_eigen() {
+            &self.summands[mode..=mode]
+        } else {
+            &self.summands
+        }
     }
 
     pub(crate) fn jets_at(&self, sites: &[Site], mode: usize) -> Vec<Jet3> {
@@ -156,15 +193,25 @@ impl Solution {
             let jets = match &summand.body {
                 Body::Enriched(model) => {
                     let jets = model.jets(problem, sites).into_iter().zip(&points);
-                    jets.map(|(jet, &p)| jet + Jet3::flat(problem.wells_at(p))).collect::<Vec<_>>()
+                    jets.map(|(jet, &p)| jet + Jet3::flat(problem.wells_at(p)))
+                        .collect::<Vec<_>>()
                 }
-                Body::Piecewise(piecewise) => piecewise.jets(&points).into_iter().map(Jet3::flat).collect(),
+                Body::Piecewise(piecewise) => piecewise
+                    .jets(&points)
+                    .into_iter()
+                    .map(Jet3::flat)
+                    .collect(),
             };
             for ((total, jet), site) in totals.iter_mut().zip(jets).zip(sites) {
-                let mut jet =
-                    Jet3 { plane: jet.plane.in_frame(Point::from(scale)), dz: jet.dz / scale } * summand.scale;
+                let mut jet = Jet3 {
+                    plane: jet.plane.in_frame(Point::from(scale)),
+                    dz: jet.dz / scale,
+                } * summand.scale;
                 jet.plane.value += summand.offset;
-                *total = *total + summand.axial.map_or(jet, |axial| Jet3::extruded(jet.plane, axial.jet(site.z, 1.0)));
+                *total = *total
+                    + summand.axial.map_or(jet, |axial| {
+                        Jet3::extruded(jet.plane, axial.jet(site.z, 1.0))
+                    });
             }
         }
         totals
@@ -172,34 +219,57 @@ impl Solution {
 
     /// |∇u|, which on a prism includes ∂u/∂z.
     pub(crate) fn slopes(&self, points: &[Point], view: View) -> Vec<f64> {
-        self.jets_at(&Site::all(points, view.z), view.mode).into_iter().map(Jet3::steepness).collect()
+        self.jets_at(&Site::all(points, view.z), view.mode)
+            .into_iter()
+            .map(Jet3::steepness)
+            .collect()
     }
 
     /// The gradient is that in the plane; on a prism the Laplacian includes ∂²/∂z².
     pub(crate) fn jets(&self, points: &[Point], view: View) -> Vec<Jet> {
-        self.jets_at(&Site::all(points, view.z), view.mode).into_iter().map(|jet| jet.plane).collect()
+        self.jets_at(&Site::all(points, view.z), view.mode)
+            .into_iter()
+            .map(|jet| jet.plane)
+            .collect()
     }
 
     #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn values(&self, points: &[Point], view: View) -> Vec<f64> {
-        self.jets(points, view).into_iter().map(|jet| jet.value).collect()
+        self.jets(points, view)
+            .into_iter()
+            .map(|jet| jet.value)
+            .collect()
     }
 
     /// Jets at points `[x, y, z]` in the user's units, and `None` outside the domain. The boundary is inside.
     pub(crate) fn probe(&self, points: &[[f64; 3]], mode: usize) -> Vec<Option<Jet3>> {
         let domain = &self.problem.domain;
         let between_caps = |z: f64| {
-            self.problem
-                .extent
-                .prism()
-                .is_none_or(|prism| (prism.height_at(-1e-9)..=prism.height_at(1.0 + 1e-9)).contains(&z))
+            self.problem.extent.prism().is_none_or(|prism| {
+                (prism.height_at(-1e-9)..=prism.height_at(1.0 + 1e-9)).contains(&z)
+            })
         };
         let admit = |&[x, y, z]: &[f64; 3]| {
-            domain.admit(domain.unit_from_user(Point::new(x, y))).filter(|_| between_caps(z)).map(|at| Site { at, z })
+            domain
+                .admit(domain.unit_from_user(Point::new(x, y)))
+                .filter(|_| between_caps(z))
+                .map(|at| Site { at, z })
         };
-        let admitted: Vec<_> = points.par_iter().with_min_len(LEAST_SHARE).map(admit).collect();
-        let mut jets = self.jets_at(&admitted.iter().flatten().copied().collect::<Vec<_>>(), mode).into_iter();
-        admitted.iter().map(|site| site.and_then(|_| jets.next())).collect()
+        let admitted: Vec<_> = points
+            .par_iter()
+            .with_min_len(LEAST_SHARE)
+            .map(admit)
+            .collect();
+        let mut jets = self
+            .jets_at(
+                &admitted.iter().flatten().copied().collect::<Vec<_>>(),
+                mode,
+            )
+            .into_iter();
+        admitted
+            .iter()
+            .map(|site| site.and_then(|_| jets.next()))
+            .collect()
     }
 
     /// u and then its gradient at each point. All are undefined outside, and so is what is unbounded at a corner or a well.
@@ -208,18 +278,30 @@ impl Solution {
         let rough: Vec<_> = problem.singular_corners().collect();
         let sample = |(jet, &[x, y, _]): (Option<Jet3>, &[f64; 3])| {
             let at = domain.unit_from_user(Point::new(x, y));
-            let mut row = jet.map_or([f64::NAN; 4], |jet| [jet.plane.value, jet.plane.dx, jet.plane.dy, jet.dz]);
-            if let Some(corner) = rough.iter().find(|corner| length(at - corner.at) < domain.resolution()) {
+            let mut row = jet.map_or([f64::NAN; 4], |jet| {
+                [jet.plane.value, jet.plane.dx, jet.plane.dy, jet.dz]
+            });
+            if let Some(corner) = rough
+                .iter()
+                .find(|corner| length(at - corner.at) < domain.resolution())
+            {
                 row[usize::from(corner.kind != CornerKind::Well)..].fill(f64::NAN);
             }
             row[..=problem.extent.dimension()].into()
         };
-        self.probe(points, mode).into_iter().zip(points).map(sample).collect()
+        self.probe(points, mode)
+            .into_iter()
+            .zip(points)
+            .map(sample)
+            .collect()
     }
 
     /// u at points, as in [`Self::probe`].
     pub(crate) fn values_at(&self, points: &[[f64; 3]], mode: usize) -> Vec<Option<f64>> {
-        self.probe(points, mode).into_iter().map(|jet| Some(jet?.plane.value)).collect()
+        self.probe(points, mode)
+            .into_iter()
+            .map(|jet| Some(jet?.plane.value))
+            .collect()
     }
 
     /// The γ that make up an intensity in u or in one eigenmode, each with its z-mode.
@@ -229,22 +311,35 @@ impl Solution {
                 let mode = mode.min(self.summands.len() - 1);
                 vec![(intensity.gammas[mode], self.summands[mode].axial)]
             }
-            (_, Extent::Prism(prism)) => {
-                intensity.gammas.iter().enumerate().map(|(n, &gamma)| (gamma, Some(AxialMode::new(prism, n)))).collect()
-            }
+            (_, Extent::Prism(prism)) => intensity
+                .gammas
+                .iter()
+                .enumerate()
+                .map(|(n, &gamma)| (gamma, Some(AxialMode::new(prism, n))))
+                .collect(),
             (_, Extent::Plane) => vec![(intensity.gammas[0], None)],
         }
     }
 
     /// The γ of one of [`Self::intensities`] in a view: that of its eigenmode, or at its height.
     pub(crate) fn gamma(&self, term: usize, view: View) -> Measured {
-        let part =
-            |(gamma, axial): (Measured, Option<AxialMode>)| gamma.times(axial.map_or(1.0, |axial| axial.value(view.z)));
-        let sum = |a: Measured, b: Measured| Measured { value: a.value + b.value, error: a.error.hypot(b.error) };
+        let part = |(gamma, axial): (Measured, Option<AxialMode>)| {
+            gamma.times(axial.map_or(1.0, |axial| axial.value(view.z)))
+        };
+        let sum = |a: Measured, b: Measured| Measured {
+            value: a.value + b.value,
+            error: a.error.hypot(b.error),
+        };
         self.spectrum(&self.intensities[term], view.mode)
             .into_iter()
             .map(part)
-            .fold(Measured { value: 0.0, error: 0.0 }, sum)
+            .fold(
+                Measured {
+                    value: 0.0,
+                    error: 0.0,
+                },
+                sum,
+            )
     }
 
     /// The paper's singular part Σ γ η s, with the trained γ where training had that cut-off.
@@ -254,24 +349,47 @@ impl Solution {
             [] => matches!(&model.ansatz.carriers, Terms::Cutoff(carriers) if !carriers.is_empty()),
             [first, ..] => matches!(first.terms, Terms::Cutoff(_)),
         };
-        let (cut, mut terms) =
-            (self.model(mode).filter(|model| is_cut(model) && self.eigenvalues.is_empty()), Vec::new());
+        let (cut, mut terms) = (
+            self.model(mode)
+                .filter(|model| is_cut(model) && self.eigenvalues.is_empty()),
+            Vec::new(),
+        );
         for intensity in &self.intensities {
-            let own =
-                cut.map(|model| model.intensity(problem, intensity.corner, intensity.exponent, intensity.gammas.len()));
+            let own = cut.map(|model| {
+                model.intensity(
+                    problem,
+                    intensity.corner,
+                    intensity.exponent,
+                    intensity.gammas.len(),
+                )
+            });
             for (n, (gamma, axial)) in self.spectrum(intensity, mode).into_iter().enumerate() {
-                let wavenumber = axial.filter(|_| self.eigenvalues.is_empty()).map_or(0.0, |axial| axial.wavenumber);
+                let wavenumber = axial
+                    .filter(|_| self.eigenvalues.is_empty())
+                    .map_or(0.0, |axial| axial.wavenumber);
                 let reaction = problem.reaction() + (wavenumber * domain.scale).powi(2);
                 let extracted = gamma.value * domain.scale.powf(intensity.exponent);
-                let weight = own.as_ref().map_or(extracted, |own| own[n] * self.summands[0].scale);
+                let weight = own
+                    .as_ref()
+                    .map_or(extracted, |own| own[n] * self.summands[0].scale);
                 if weight.is_finite() && weight != 0.0 {
-                    let radius = Cutoff::radius(domain, &domain.corners[intensity.corner], self.cutoff_radius);
-                    terms.push((Cutoff::new(intensity.corner, intensity.exponent, radius, reaction), weight, axial));
+                    let radius = Cutoff::radius(
+                        domain,
+                        &domain.corners[intensity.corner],
+                        self.cutoff_radius,
+                    );
+                    terms.push((
+                        Cutoff::new(intensity.corner, intensity.exponent, radius, reaction),
+                        weight,
+                        axial,
+                    ));
                 }
             }
         }
         let at = |site: &Site| {
-            let part = |(term, weight, axial): &(Cutoff, f64, Option<AxialMode>)| match term.jet(domain, site.at).value
+            let part = |(term, weight, axial): &(Cutoff, f64, Option<AxialMode>)| match term
+                .jet(domain, site.at)
+                .value
             {
                 0.0 => 0.0,
                 value => weight * value * axial.map_or(1.0, |axial| axial.value(site.z)),
@@ -298,7 +416,10 @@ impl Solution {
     pub(crate) fn layout(&self) -> Option<&Layout> {
         match &self.summands[0].body {
             Body::Piecewise(u) => self.problem.extent.prism().is_none().then_some(&u.layout),
-            Body::Enriched(model) => model.patches.as_ref().map(|patches| &*patches.series.layout),
+            Body::Enriched(model) => model
+                .patches
+                .as_ref()
+                .map(|patches| &*patches.series.layout),
         }
     }
 
@@ -306,16 +427,24 @@ impl Solution {
     /// network, the polynomials stand in its place.
     pub(crate) fn network_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
         let Summand { scale, offset, .. } = self.shown(mode)[0];
-        let jets = self.model(mode).map(|model| model.smooth_part().jets(&self.problem, sites));
+        let jets = self
+            .model(mode)
+            .map(|model| model.smooth_part().jets(&self.problem, sites));
         jets.map_or_else(
             || vec![0.0; sites.len()],
-            |jets| jets.iter().map(|jet| scale * jet.plane.value + offset).collect(),
+            |jets| {
+                jets.iter()
+                    .map(|jet| scale * jet.plane.value + offset)
+                    .collect()
+            },
         )
     }
 
     /// All that a run has added to its network. If it has added nothing, or for the direct solve, it is Σ γ η s.
     pub(crate) fn singular_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
-        let is_bare = |model: &Enriched| model.ansatz.len() + model.ansatz.fluxes.len() == 0 && model.patches.is_none();
+        let is_bare = |model: &Enriched| {
+            model.ansatz.len() + model.ansatz.fluxes.len() == 0 && model.patches.is_none()
+        };
         if self.model(mode).is_none_or(is_bare) {
             return self.cut_off_part(sites, mode);
         }
@@ -331,13 +460,17 @@ impl Solution {
         let problem = &*self.problem;
         let eigenvalue = self.eigenvalues.get(view.mode).or(self.eigenvalues.last());
         let reaction = eigenvalue.map_or(problem.equation.screening().powi(2), |mu| -mu);
-        let (slice, unit) =
-            (problem.slice_at(view.z), problem.magnitude * problem.domain.conductivity / problem.domain.scale.powi(2));
+        let (slice, unit) = (
+            problem.slice_at(view.z),
+            problem.magnitude * problem.domain.conductivity / problem.domain.scale.powi(2),
+        );
         let conductivity = |p| problem.domain.conductivity * problem.domain.conductivity_at(p);
         self.jets(points, view)
             .into_iter()
             .zip(points)
-            .map(|(jet, &p)| reaction * jet.value - conductivity(p) * jet.laplacian - unit * slice.source(p))
+            .map(|(jet, &p)| {
+                reaction * jet.value - conductivity(p) * jet.laplacian - unit * slice.source(p)
+            })
             .collect()
     }
 }

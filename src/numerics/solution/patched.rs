@@ -28,9 +28,18 @@ pub(crate) struct Coupling {
 
 impl Coupling {
     /// One for each patch of a layout, from their gains.
-    pub(crate) fn all(problem: &Problem, layout: &Layout, gains: impl IntoIterator<Item = f64>) -> Vec<Self> {
+    pub(crate) fn all(
+        problem: &Problem,
+        layout: &Layout,
+        gains: impl IntoIterator<Item = f64>,
+    ) -> Vec<Self> {
         let patches = layout.patches.iter().zip(gains);
-        patches.map(|(patch, gain)| Self { gain, part: problem.part_at(patch.inside()) }).collect()
+        patches
+            .map(|(patch, gain)| Self {
+                gain,
+                part: problem.part_at(patch.inside()),
+            })
+            .collect()
     }
 }
 
@@ -47,13 +56,21 @@ pub(crate) struct Patches {
 impl Patches {
     pub(super) fn without_series(&self) -> Self {
         let mut patches = self.clone();
-        patches.series.pieces.iter_mut().for_each(|(_, expansion)| *expansion = Expansion::default());
+        patches
+            .series
+            .pieces
+            .iter_mut()
+            .for_each(|(_, expansion)| *expansion = Expansion::default());
         patches
     }
 
     /// The number of coefficients in all the series.
     pub(crate) fn coefficient_count(&self) -> usize {
-        let parts = self.series.pieces.iter().flat_map(|(_, expansion)| &expansion.0);
+        let parts = self
+            .series
+            .pieces
+            .iter()
+            .flat_map(|(_, expansion)| &expansion.0);
         parts.map(|(_, series)| series.len()).sum()
     }
 
@@ -65,12 +82,28 @@ impl Patches {
         sites: &[Site],
     ) -> Vec<Jet> {
         let points: Vec<_> = sites.iter().map(|site| site.at).collect();
-        let (patches, mut jets): (Vec<usize>, Vec<Jet>) = self.series.located_jets(&points).into_iter().unzip();
-        if let Some(network) = network.filter(|_| self.couplings.iter().any(|coupling| coupling.gain != 0.0)) {
+        let (patches, mut jets): (Vec<usize>, Vec<Jet>) =
+            self.series.located_jets(&points).into_iter().unzip();
+        if let Some(network) =
+            network.filter(|_| self.couplings.iter().any(|coupling| coupling.gain != 0.0))
+        {
             // A point on an interface must take the network from the same side as the series.
-            let parts: Vec<_> = patches.iter().map(|&patch| self.couplings[patch].part).collect();
-            let batch = batch_in_parts(problem, ansatz, sites, &parts, &vec![Jet3::default(); sites.len()]);
-            for ((jet, own), patch) in jets.iter_mut().zip(network.jets(Engine::Fused, &batch)).zip(patches) {
+            let parts: Vec<_> = patches
+                .iter()
+                .map(|&patch| self.couplings[patch].part)
+                .collect();
+            let batch = batch_in_parts(
+                problem,
+                ansatz,
+                sites,
+                &parts,
+                &vec![Jet3::default(); sites.len()],
+            );
+            for ((jet, own), patch) in jets
+                .iter_mut()
+                .zip(network.jets(Engine::Fused, &batch))
+                .zip(patches)
+            {
                 *jet = *jet + own.plane * self.couplings[patch].gain;
             }
         }
@@ -82,13 +115,16 @@ impl Patches {
         let patches = self.series.layout.patches.iter().zip(&self.series.pieces);
         let mut gamma = 0.0;
         for (patch, (basis, expansion)) in patches.filter(|(patch, _)| patch.centre == corner.at) {
-            let Some(wave) = corner.wave(exponent, patch.unit, patch.angle) else { continue };
+            let Some(wave) = corner.wave(exponent, patch.unit, patch.angle) else {
+                continue;
+            };
             for (index, series) in &expansion.0 {
                 if let Some(mode) = basis.mode(*index)
                     && let Some(share) = mode.share(exponent)
                     && let Some(coefficient) = series.first()
                 {
-                    gamma += wave.weights[usize::from(mode.sine)] * share * coefficient / patch.radius().powf(exponent);
+                    gamma += wave.weights[usize::from(mode.sine)] * share * coefficient
+                        / patch.radius().powf(exponent);
                 }
             }
         }

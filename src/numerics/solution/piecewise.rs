@@ -24,7 +24,10 @@ pub(crate) struct Piecewise {
 
 impl Piecewise {
     pub(crate) fn jets(&self, points: &[Point]) -> Vec<Jet> {
-        self.located_jets(points).into_iter().map(|(_, jet)| jet).collect()
+        self.located_jets(points)
+            .into_iter()
+            .map(|(_, jet)| jet)
+            .collect()
     }
 
     /// The patch that holds each point, and the jet there.
@@ -35,15 +38,29 @@ impl Piecewise {
             let zeta = patch.zeta(p);
             basis.evaluate(zeta, patch.zeta(beside), scratch);
             let own = expansion.jet(zeta, scratch).in_frame(patch.unit);
-            (index, self.wells.get(index).into_iter().flatten().fold(own, |sum, well| sum + well.jet(p)))
+            (
+                index,
+                self.wells
+                    .get(index)
+                    .into_iter()
+                    .flatten()
+                    .fold(own, |sum, well| sum + well.jet(p)),
+            )
         };
-        points.par_iter().with_min_len(LEAST_SHARE).map_init(Default::default, at).collect()
+        points
+            .par_iter()
+            .with_min_len(LEAST_SHARE)
+            .map_init(Default::default, at)
+            .collect()
     }
 
     /// For each patch, the places of its wells among all those of the problem.
     pub(crate) fn well_numbers(&self, all: &[Well]) -> Vec<Vec<usize>> {
         let number = |well: &Well| all.iter().position(|other| other.at == well.at);
-        self.wells.iter().map(|own| own.iter().filter_map(number).collect()).collect()
+        self.wells
+            .iter()
+            .map(|own| own.iter().filter_map(number).collect())
+            .collect()
     }
 
     pub(crate) fn values(&self, points: &[Point]) -> Vec<f64> {

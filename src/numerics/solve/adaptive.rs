@@ -54,9 +54,15 @@ impl<T> Fit<T> {
 
     /// The centre of the patch whose residual does the most harm.
     pub(super) fn worst(&self) -> Point {
-        let indicator =
-            self.layout.patches.iter().zip(&self.residuals).map(|(patch, r)| (r * patch.radius().sqrt(), patch.centre));
-        indicator.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(Point::ZERO, |(_, centre)| centre)
+        let indicator = self
+            .layout
+            .patches
+            .iter()
+            .zip(&self.residuals)
+            .map(|(patch, r)| (r * patch.radius().sqrt(), patch.centre));
+        indicator
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(Point::ZERO, |(_, centre)| centre)
     }
 }
 
@@ -85,7 +91,12 @@ pub(super) trait Discretisation {
         work: &Work,
         interrupt: Interrupt<'_>,
     ) -> Result<Fit<Self::Result>, Halt>;
-    fn judge(&self, slice: &Slice<'_>, lower: &Fit<Self::Result>, higher: &Fit<Self::Result>) -> Estimate;
+    fn judge(
+        &self,
+        slice: &Slice<'_>,
+        lower: &Fit<Self::Result>,
+        higher: &Fit<Self::Result>,
+    ) -> Estimate;
     /// The largest radius that a patch of unit conductivity may have. Waves and layers widen with the root of that.
     fn largest_radius(&self) -> f64;
 }
@@ -105,14 +116,24 @@ pub(super) struct Level<T> {
 fn mark<T>(domain: &Domain, fit: &Fit<T>, verdict: &Estimate) -> Vec<bool> {
     let smallest = smallest_radius(domain);
     let indicator = |k: usize| {
-        if fit.layout.patches[k].radius() > smallest { fit.residuals[k] * verdict.influence[k] } else { 0.0 }
+        if fit.layout.patches[k].radius() > smallest {
+            fit.residuals[k] * verdict.influence[k]
+        } else {
+            0.0
+        }
     };
     let indicators: Vec<f64> = (0..fit.residuals.len()).map(indicator).collect();
     let worst = indicators.iter().copied().fold(0.0, f64::max);
-    let allowed = (squared_norm(&indicators) / indicators.len() as f64).sqrt() / verdict.error_over_tolerance;
+    let allowed =
+        (squared_norm(&indicators) / indicators.len() as f64).sqrt() / verdict.error_over_tolerance;
     indicators
         .iter()
-        .map(|&indicator| indicator > allowed.max(NEGLIGIBLE_INDICATOR * worst).min(URGENT_INDICATOR * worst))
+        .map(|&indicator| {
+            indicator
+                > allowed
+                    .max(NEGLIGIBLE_INDICATOR * worst)
+                    .min(URGENT_INDICATOR * worst)
+        })
         .collect()
 }
 
@@ -140,8 +161,9 @@ impl<C: Discretisation> AdaptiveLoop<C> {
         degree: usize,
         work: Work,
     ) -> Result<Self, Fault> {
-        let layout =
-            Layout::limited(domain, mesh, |patch| discretisation.largest_radius() * patch.conductivity.sqrt())?;
+        let layout = Layout::limited(domain, mesh, |patch| {
+            discretisation.largest_radius() * patch.conductivity.sqrt()
+        })?;
         let degree = degree.saturating_sub(usize::from(layout.patches.len() > MANY_PATCHES));
         let degree = degree.clamp(STEP + 2, HIGHEST_DEGREE - STEP);
         Ok(Self {
@@ -163,24 +185,42 @@ impl<C: Discretisation> AdaptiveLoop<C> {
         slice: &Slice<'_>,
         interrupt: Interrupt<'_>,
     ) -> Result<Progress<&Level<C::Result>>, Halt> {
-        let standing = |adaptive: &Self| adaptive.best.as_ref().map(|best| (best.count, best.estimate));
+        let standing = |adaptive: &Self| {
+            adaptive
+                .best
+                .as_ref()
+                .map(|best| (best.count, best.estimate))
+        };
         let before = standing(self);
         let outcome = match self.lower.take() {
             None => self.fit_lower(slice, interrupt).map(|()| None),
             Some(lower) => self.fit_higher(slice, &lower, interrupt),
         };
         let stopped = match outcome {
-            Err(Halt::Stopped(Stopped::Budget)) if before.is_some() => Some(self.estimate_from_below(slice, interrupt)),
+            Err(Halt::Stopped(Stopped::Budget)) if before.is_some() => {
+                Some(self.estimate_from_below(slice, interrupt))
+            }
             Err(Halt::Stopped(stopped)) if before.is_some() => Some(stopped),
             other => other?,
         };
-        Ok(Progress { better: self.best.as_deref().filter(|_| standing(self) != before), stopped })
+        Ok(Progress {
+            better: self.best.as_deref().filter(|_| standing(self) != before),
+            stopped,
+        })
     }
 
     fn fit_lower(&mut self, slice: &Slice<'_>, interrupt: Interrupt<'_>) -> Result<(), Halt> {
-        match self.discretisation.fit(slice, &self.layout, self.degree - STEP, &self.work, interrupt) {
+        match self.discretisation.fit(
+            slice,
+            &self.layout,
+            self.degree - STEP,
+            &self.work,
+            interrupt,
+        ) {
             // A very large mesh may fit in memory only at a lower degree.
-            Err(Halt::Stopped(Stopped::Budget)) if self.best.is_none() && self.degree > 2 * STEP + 1 => {
+            Err(Halt::Stopped(Stopped::Budget))
+                if self.best.is_none() && self.degree > 2 * STEP + 1 =>
+            {
                 self.degree -= STEP;
             }
             fit => {
@@ -205,7 +245,9 @@ impl<C: Discretisation> AdaptiveLoop<C> {
         interrupt: Interrupt<'_>,
     ) -> Result<Option<Stopped>, Halt> {
         let domain = slice.domain();
-        let fit = self.discretisation.fit(slice, &self.layout, self.degree, &self.work, interrupt)?;
+        let fit =
+            self.discretisation
+                .fit(slice, &self.layout, self.degree, &self.work, interrupt)?;
         let verdict = self.discretisation.judge(slice, &lower.fit, &fit);
         let marked = mark(domain, &fit, &verdict);
         let share = marked.iter().filter(|&&marked| marked).count() as f64 / marked.len() as f64;
@@ -213,7 +255,8 @@ impl<C: Discretisation> AdaptiveLoop<C> {
 
         self.count += 1;
 
-        self.waited = if verdict.error_over_tolerance < REAL_GAIN * self.least_error_over_tolerance {
+        self.waited = if verdict.error_over_tolerance < REAL_GAIN * self.least_error_over_tolerance
+        {
             0
         } else {
             self.waited + 1
@@ -248,7 +291,9 @@ impl<C: Discretisation> AdaptiveLoop<C> {
         }
         // At the limit of rounding or of the mesher, the best level so far is the answer.
         let finer = self.layout.mesh.refined(domain, &marked).and_then(|mesh| {
-            Layout::limited(domain, mesh, |patch| self.discretisation.largest_radius() * patch.conductivity.sqrt())
+            Layout::limited(domain, mesh, |patch| {
+                self.discretisation.largest_radius() * patch.conductivity.sqrt()
+            })
         });
         self.layout = finer.map_err(|_| Stopped::Stalled)?;
         Ok(None)
@@ -257,8 +302,14 @@ impl<C: Discretisation> AdaptiveLoop<C> {
     /// With no room for a second fit of a higher degree, a lower one still gives the first an estimate.
     fn estimate_from_below(&mut self, slice: &Slice<'_>, interrupt: Interrupt<'_>) -> Stopped {
         let degree = self.degree.saturating_sub(2 * STEP).max(2);
-        if let Some(only) = self.best.as_mut().and_then(Arc::get_mut).filter(|only| only.count == 0)
-            && let Ok(below) = self.discretisation.fit(slice, &self.layout, degree, &self.work.afresh(), interrupt)
+        if let Some(only) = self
+            .best
+            .as_mut()
+            .and_then(Arc::get_mut)
+            .filter(|only| only.count == 0)
+            && let Ok(below) =
+                self.discretisation
+                    .fit(slice, &self.layout, degree, &self.work.afresh(), interrupt)
             && below.unknowns < only.fit.unknowns
         {
             let verdict = self.discretisation.judge(slice, &below, &only.fit);

@@ -14,7 +14,9 @@ use crate::model::{Corner, Extractor, Fault, Functional, Problem, Slice};
 use crate::numerics::patches::mean::{known_mean, mean_rule};
 use crate::numerics::patches::source;
 use crate::numerics::patches::system::System;
-use crate::numerics::patches::{Halt, STEEPEST, floating::FloatingHoles, local::Space, trial::Trial, work::Work};
+use crate::numerics::patches::{
+    Halt, STEEPEST, floating::FloatingHoles, local::Space, trial::Trial, work::Work,
+};
 use crate::numerics::solution::{
     Body, Doubt, Measured, Piecewise, Solution, Summand, Witness,
     layout::{Layout, Patch},
@@ -51,8 +53,16 @@ pub(super) struct Approximation {
 impl Approximation {
     /// The field, in the user's units.
     pub(super) fn summand(&self, problem: &Problem) -> Summand {
-        let (body, magnitude) = (Body::Piecewise(Arc::clone(&self.piecewise)), problem.magnitude);
-        Summand { body, scale: magnitude, offset: self.shift * magnitude + problem.level, axial: None }
+        let (body, magnitude) = (
+            Body::Piecewise(Arc::clone(&self.piecewise)),
+            problem.magnitude,
+        );
+        Summand {
+            body,
+            scale: magnitude,
+            offset: self.shift * magnitude + problem.level,
+            axial: None,
+        }
     }
 }
 
@@ -61,7 +71,15 @@ impl Level<Approximation> {
     pub(super) fn gammas(&self, problem: &Problem) -> Vec<Measured> {
         let error = |k: usize| self.gamma_errors.get(k).copied().unwrap_or(f64::INFINITY);
         let gammas = self.fit.result.gammas.iter().enumerate();
-        gammas.map(|(k, &value)| Measured { value, error: error(k) }.times(problem.magnitude)).collect()
+        gammas
+            .map(|(k, &value)| {
+                Measured {
+                    value,
+                    error: error(k),
+                }
+                .times(problem.magnitude)
+            })
+            .collect()
     }
 }
 
@@ -85,7 +103,12 @@ pub(super) struct Probe {
 }
 
 /// Extraction stays within each corner's own patch, where the data are known to be resolved.
-pub(super) fn extractor(slice: &Slice<'_>, layout: &Layout, reaction: f64, rule: [usize; 2]) -> Extractor {
+pub(super) fn extractor(
+    slice: &Slice<'_>,
+    layout: &Layout,
+    reaction: f64,
+    rule: [usize; 2],
+) -> Extractor {
     let mut radii = vec![f64::INFINITY; slice.domain().corners.len()];
     for patch in &layout.patches {
         if let Some(corner) = patch.corner {
@@ -103,7 +126,9 @@ pub(super) struct BoundaryValue {
 
 /// The largest of the γ that exist.
 pub(super) fn largest(gammas: impl IntoIterator<Item = f64>) -> f64 {
-    gammas.into_iter().fold(0.0, |most, gamma| most.max(gamma.abs()))
+    gammas
+        .into_iter()
+        .fold(0.0, |most, gamma| most.max(gamma.abs()))
 }
 
 impl BoundaryValue {
@@ -115,37 +140,64 @@ impl BoundaryValue {
         base: Option<f64>,
     ) -> Approximation {
         let layout = &piecewise.layout;
-        self.probe.take_if(|probe| !Arc::ptr_eq(&probe.layout, layout));
+        self.probe
+            .take_if(|probe| !Arc::ptr_eq(&probe.layout, layout));
         let probe = self.probe.get_or_insert_with(|| {
             let extractor = extractor(slice, layout, slice.reaction, Extractor::FINE);
             let rule = layout.mesh.layered_rule(3, slice.reaction.sqrt().recip());
-            let size = largest(piecewise.values(&extractor.points)).max(self.goal.least_norm).min(1.0);
+            let size = largest(piecewise.values(&extractor.points))
+                .max(self.goal.least_norm)
+                .min(1.0);
             let functionals = extractor.functionals(slice, slice.reaction, size);
-            let is_doubtful =
-                |corner: &Corner| corner.is_singular() && corner.joins_materials() && corner.is_perturbed();
+            let is_doubtful = |corner: &Corner| {
+                corner.is_singular() && corner.joins_materials() && corner.is_perturbed()
+            };
             let inner = slice.domain().corners.iter().any(is_doubtful).then(|| {
                 let radius = |corner| INNER_SECTOR * extractor.radius(corner);
-                let inner = Extractor::new(slice.domain(), slice.reaction, Extractor::FINE, &radius);
+                let inner =
+                    Extractor::new(slice.domain(), slice.reaction, Extractor::FINE, &radius);
                 let functionals = inner.functionals(slice, slice.reaction, size);
                 (inner, functionals)
             });
-            Probe { layout: Arc::clone(layout), rule, extractor, functionals, inner }
+            Probe {
+                layout: Arc::clone(layout),
+                rule,
+                extractor,
+                functionals,
+                inner,
+            }
         });
         let known = base.or(slice.floats().then_some(0.0));
         let shift = known.map_or(0.0, |known| {
             let rule = mean_rule(slice, layout, degree);
             known - rule.integral(piecewise.values(&rule.points))
         });
-        let values: Vec<f64> = piecewise.values(&probe.rule.points).into_iter().map(|u| u + shift).collect();
-        let near_corners = probe.extractor.read(piecewise.jets(&probe.extractor.points), shift);
-        let gammas = probe.functionals.iter().map(|term| term.gamma(&near_corners)).collect();
+        let values: Vec<f64> = piecewise
+            .values(&probe.rule.points)
+            .into_iter()
+            .map(|u| u + shift)
+            .collect();
+        let near_corners = probe
+            .extractor
+            .read(piecewise.jets(&probe.extractor.points), shift);
+        let gammas = probe
+            .functionals
+            .iter()
+            .map(|term| term.gamma(&near_corners))
+            .collect();
         let inner_gammas = probe.inner.as_ref().map(|(extractor, functionals)| {
             let near_corners = extractor.read(piecewise.jets(&extractor.points), shift);
-            functionals.iter().map(|term| term.gamma(&near_corners)).collect()
+            functionals
+                .iter()
+                .map(|term| term.gamma(&near_corners))
+                .collect()
         });
         // A source may carry u so far from the level of its edges that u itself is the smaller.
         let level = slice.problem.level / slice.problem.magnitude;
-        let norm = probe.rule.norm(values.iter().copied()).min(probe.rule.norm(values.iter().map(|u| u + level)));
+        let norm = probe
+            .rule
+            .norm(values.iter().copied())
+            .min(probe.rule.norm(values.iter().map(|u| u + level)));
         let pollutions = pollutions(slice, &piecewise, shift, source_degree);
         Approximation {
             piecewise: Arc::new(piecewise),
@@ -173,7 +225,9 @@ impl Discretisation for BoundaryValue {
         work: &Work,
         interrupt: Interrupt<'_>,
     ) -> Result<Fit<Approximation>, Halt> {
-        let source_degree = (2 * degree / 3).min(degree - 2).min(slice.source_degree().unwrap_or(usize::MAX));
+        let source_degree = (2 * degree / 3)
+            .min(degree - 2)
+            .min(slice.source_degree().unwrap_or(usize::MAX));
         let space = Space::new(slice, slice.reaction, degree, source_degree);
         let (base, rounding) = known_mean(space, layout).unzip();
         let fit = |patch: &Patch, _: &Trial| source::fit(space, patch, base.unwrap_or(0.0));
@@ -183,7 +237,8 @@ impl Discretisation for BoundaryValue {
         for (local, target) in system.locals.iter().zip(&mut targets) {
             for facet in &local.boundary_facets {
                 let held = slice.domain().edges[facet.edge].operator.alpha * base.unwrap_or(0.0);
-                target[(facet.row, 0)] += facet.weight * (slice.checked_data(facet.edge, facet.at)? - held);
+                target[(facet.row, 0)] +=
+                    facet.weight * (slice.checked_data(facet.edge, facet.at)? - held);
             }
         }
         let precision = ALGEBRAIC_SHARE * self.goal.tolerance;
@@ -196,8 +251,12 @@ impl Discretisation for BoundaryValue {
             (fitted.residuals[k].norm_l2() / patch.bottleneck.sqrt()).hypot(misfits[k].energy)
         };
         let residuals = layout.patches.iter().enumerate().map(residual).collect();
-        let mut result =
-            self.measure(slice, system.piecewise(&fitted.coordinates, &sources), [degree, source_degree], base);
+        let mut result = self.measure(
+            slice,
+            system.piecewise(&fitted.coordinates, &sources),
+            [degree, source_degree],
+            base,
+        );
         result.loads = misfits.iter().map(|misfit| misfit.load).collect();
         result.flux_defect = flux_defect(slice, &system, &fitted.residuals, &misfits);
         // A part that hangs by a thin neck moves at almost no cost, so the fit would rather leave its load unmet.
@@ -206,7 +265,10 @@ impl Discretisation for BoundaryValue {
         } else {
             0.0
         };
-        let rounding = relative(rounding.unwrap_or(0.0) * slice.domain().area().sqrt(), result.norm);
+        let rounding = relative(
+            rounding.unwrap_or(0.0) * slice.domain().area().sqrt(),
+            result.norm,
+        );
         // A known mean is no part of what was fitted.
         let peak = |shift: f64| largest(result.values.iter().map(|u| u - shift));
         let fitted_share = base.map_or(1.0, |base| relative(peak(base), peak(0.0)));
@@ -214,12 +276,28 @@ impl Discretisation for BoundaryValue {
         if !result.norm.is_finite() {
             return Err(Stopped::Diverged.into());
         }
-        Ok(Fit { result, layout: Arc::clone(layout), residuals, unknowns: system.unknowns() })
+        Ok(Fit {
+            result,
+            layout: Arc::clone(layout),
+            residuals,
+            unknowns: system.unknowns(),
+        })
     }
 
-    fn judge(&self, slice: &Slice<'_>, lower: &Fit<Approximation>, higher: &Fit<Approximation>) -> Estimate {
+    fn judge(
+        &self,
+        slice: &Slice<'_>,
+        lower: &Fit<Approximation>,
+        higher: &Fit<Approximation>,
+    ) -> Estimate {
         let probe = self.probe.as_ref().expect("a fit leaves its probe");
-        Comparison { slice, probe, coarse: lower, fine: higher }.verdict(self.goal)
+        Comparison {
+            slice,
+            probe,
+            coarse: lower,
+            fine: higher,
+        }
+        .verdict(self.goal)
     }
 
     fn largest_radius(&self) -> f64 {
@@ -234,7 +312,11 @@ pub(super) fn adaptive(
     digits: f64,
     work: Work,
 ) -> Result<AdaptiveLoop<BoundaryValue>, Fault> {
-    let discretisation = BoundaryValue { goal, reaction: slice.reaction, probe: None };
+    let discretisation = BoundaryValue {
+        goal,
+        reaction: slice.reaction,
+        probe: None,
+    };
     AdaptiveLoop::new(
         discretisation,
         slice.domain(),
@@ -244,27 +326,57 @@ pub(super) fn adaptive(
     )
 }
 
-pub(super) fn flat_loop(problem: &Problem, tolerance: f64) -> Result<AdaptiveLoop<BoundaryValue>, Fault> {
+pub(super) fn flat_loop(
+    problem: &Problem,
+    tolerance: f64,
+) -> Result<AdaptiveLoop<BoundaryValue>, Fault> {
     // Where u is its level but for rounding, there is nothing smaller to resolve.
-    let goal = Goal { tolerance, least_norm: 1e-9 * problem.level.abs() / problem.magnitude, least_gamma: 0.0 };
+    let goal = Goal {
+        tolerance,
+        least_norm: 1e-9 * problem.level.abs() / problem.magnitude,
+        least_gamma: 0.0,
+    };
     // The first level makes up for the digits that a contrast costs the energy.
-    adaptive(&problem.slice(), goal, problem.domain.amplification().log10().floor() - tolerance.log10(), Work::new(1))
+    adaptive(
+        &problem.slice(),
+        goal,
+        problem.domain.amplification().log10().floor() - tolerance.log10(),
+        Work::new(1),
+    )
 }
 
 impl Strategy for AdaptiveLoop<BoundaryValue> {
-    fn step(&mut self, problem: &Arc<Problem>, interrupt: Interrupt<'_>) -> Result<Progress<Answer>, Halt> {
+    fn step(
+        &mut self,
+        problem: &Arc<Problem>,
+        interrupt: Interrupt<'_>,
+    ) -> Result<Progress<Answer>, Halt> {
         let Progress { better, stopped } = self.advance(&problem.slice(), interrupt)?;
         let answer = |level: &Level<Approximation>| {
             let solution = |fit: &Approximation| {
-                Solution::new(Arc::clone(problem), vec![fit.summand(problem)], &[level.gammas(problem)], Vec::new())
+                Solution::new(
+                    Arc::clone(problem),
+                    vec![fit.summand(problem)],
+                    &[level.gammas(problem)],
+                    Vec::new(),
+                )
             };
             let witness = |(lower, remainder): &(Approximation, f64)| Witness {
                 solution: Arc::new(solution(lower)),
                 remainder: Some(*remainder),
             };
-            let doubt = Doubt { floor: level.estimate, witness: level.lower.as_ref().map(witness) };
-            level.answer(Solution { doubt, ..solution(&level.fit.result) })
+            let doubt = Doubt {
+                floor: level.estimate,
+                witness: level.lower.as_ref().map(witness),
+            };
+            level.answer(Solution {
+                doubt,
+                ..solution(&level.fit.result)
+            })
         };
-        Ok(Progress { better: better.map(answer), stopped })
+        Ok(Progress {
+            better: better.map(answer),
+            stopped,
+        })
     }
 }

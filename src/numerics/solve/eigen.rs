@@ -94,12 +94,28 @@ struct Sampled {
 }
 
 fn sample(space: Space<'_>, patch: &Patch, trial: &Trial) -> (Vec<Expansion>, Sampled) {
-    let SourceFit { rule, readings, span, particular } =
-        SourceFit::new(space, patch, trial, |order| source::rule(patch, gauss(order)));
+    let SourceFit {
+        rule,
+        readings,
+        span,
+        particular,
+    } = SourceFit::new(space, patch, trial, |order| {
+        source::rule(patch, gauss(order))
+    });
     let functions = trial.functions(space.reaction * patch.radius().powi(2) / patch.conductivity);
     let samples = [&functions, &particular].map(|expansions| readings.of(expansions));
-    let projections = samples.each_ref().map(|samples| product(span.top().transpose(), samples.as_ref()));
-    (particular, Sampled { rule, span, samples, projections })
+    let projections = samples
+        .each_ref()
+        .map(|samples| product(span.top().transpose(), samples.as_ref()));
+    (
+        particular,
+        Sampled {
+            rule,
+            span,
+            samples,
+            projections,
+        },
+    )
 }
 
 /// The solutions for several sources.
@@ -114,7 +130,12 @@ impl Images {
     /// From the same readings of a patch's functions and of its particular solutions.
     fn read(&self, patch: usize, [functions, particular]: &[Mat<f64>; 2]) -> Mat<f64> {
         let mut values = product(functions.as_ref(), self.coefficients[patch].as_ref());
-        add_product(values.as_mut(), 1.0, particular.as_ref(), self.sources[patch].as_ref());
+        add_product(
+            values.as_mut(),
+            1.0,
+            particular.as_ref(),
+            self.sources[patch].as_ref(),
+        );
         values
     }
 }
@@ -125,34 +146,66 @@ impl<'a> Operator<'a> {
         for patch in &patches {
             starts.push(starts[starts.len() - 1] + patch.span.len());
         }
-        Self { system, starts, patches }
+        Self {
+            system,
+            starts,
+            patches,
+        }
     }
 
     fn images(&self, vectors: MatRef<'_, f64>, precision: f64) -> Images {
-        let source = |k: usize| self.patches[k].span.coefficients(vectors.get(self.starts[k]..self.starts[k + 1], ..));
+        let source = |k: usize| {
+            self.patches[k]
+                .span
+                .coefficients(vectors.get(self.starts[k]..self.starts[k + 1], ..))
+        };
         let sources: Blocks = (0..self.patches.len()).map(source).collect();
         let fitted = self.system.solve(self.system.targets(&sources), precision);
-        let own = |(local, coordinates): (&LocalSystem, &Mat<f64>)| local.span.coefficients(coordinates.as_ref());
-        let coefficients = self.system.locals.iter().zip(&fitted.coordinates).map(own).collect();
-        Images { sources, fitted, coefficients }
+        let own = |(local, coordinates): (&LocalSystem, &Mat<f64>)| {
+            local.span.coefficients(coordinates.as_ref())
+        };
+        let coefficients = self
+            .system
+            .locals
+            .iter()
+            .zip(&fitted.coordinates)
+            .map(own)
+            .collect();
+        Images {
+            sources,
+            fitted,
+            coefficients,
+        }
     }
 
     /// Like [`Sampled::samples`].
     fn samples(&self, images: &Images) -> Blocks {
-        self.patches.par_iter().enumerate().map(|(k, patch)| images.read(k, &patch.samples)).collect()
+        self.patches
+            .par_iter()
+            .enumerate()
+            .map(|(k, patch)| images.read(k, &patch.samples))
+            .collect()
     }
 
     /// The L² projection onto the sources, from that on each patch.
-    fn project(&self, width: usize, mut on_patch: impl FnMut(usize, &Sampled) -> Mat<f64>) -> Mat<f64> {
+    fn project(
+        &self,
+        width: usize,
+        mut on_patch: impl FnMut(usize, &Sampled) -> Mat<f64>,
+    ) -> Mat<f64> {
         let mut vectors = Mat::zeros(self.starts[self.patches.len()], width);
         for (k, patch) in self.patches.iter().enumerate() {
-            vectors.get_mut(self.starts[k]..self.starts[k + 1], ..).copy_from(on_patch(k, patch));
+            vectors
+                .get_mut(self.starts[k]..self.starts[k + 1], ..)
+                .copy_from(on_patch(k, patch));
         }
         vectors
     }
 
     fn projected(&self, images: &Images) -> Mat<f64> {
-        self.project(images.sources[0].ncols(), |k, patch| images.read(k, &patch.projections))
+        self.project(images.sources[0].ncols(), |k, patch| {
+            images.read(k, &patch.projections)
+        })
     }
 }
 
@@ -160,30 +213,59 @@ impl Eigen {
     /// Sources come lowest first, so on the same layout the last fit's vectors are the first rows of better ones. The
     /// last vector is always noise, which lets a mode that the others lack grow.
     fn start(&self, operator: &Operator<'_>) -> Mat<f64> {
-        let (mut rng, width) = (rand_chacha::ChaCha8Rng::seed_from_u64(0), self.wanted + SPARE);
-        let known = self.previous.as_ref().filter(|(layout, _)| Arc::ptr_eq(layout, &operator.system.layout));
+        let (mut rng, width) = (
+            rand_chacha::ChaCha8Rng::seed_from_u64(0),
+            self.wanted + SPARE,
+        );
+        let known = self
+            .previous
+            .as_ref()
+            .filter(|(layout, _)| Arc::ptr_eq(layout, &operator.system.layout));
         operator.project(width, |k, patch| {
-            Mat::from_fn(patch.span.len(), width, |i, j| match known.filter(|_| j + 1 < width) {
-                Some((_, blocks)) if i < blocks[k].nrows() => blocks[k][(i, j)],
-                Some(_) => 0.0,
-                None => rng.random_range(-1.0..1.0),
+            Mat::from_fn(patch.span.len(), width, |i, j| {
+                match known.filter(|_| j + 1 < width) {
+                    Some((_, blocks)) if i < blocks[k].nrows() => blocks[k][(i, j)],
+                    Some(_) => 0.0,
+                    None => rng.random_range(-1.0..1.0),
+                }
             })
         })
     }
 
     /// The combinations of the images that are orthonormal and diagonalise −Δ, with their eigenvalues.
-    fn rayleigh_ritz(&self, operator: &Operator<'_>, vectors: MatRef<'_, f64>) -> Option<(Vec<f64>, Mat<f64>)> {
+    fn rayleigh_ritz(
+        &self,
+        operator: &Operator<'_>,
+        vectors: MatRef<'_, f64>,
+    ) -> Option<(Vec<f64>, Mat<f64>)> {
         let images = operator.images(vectors, self.precision());
         let mut reaction = Mat::zeros(vectors.ncols(), vectors.ncols());
-        operator.samples(&images).iter().for_each(|values| add_gram(reaction.as_mut(), 1.0, values.as_ref()));
+        operator
+            .samples(&images)
+            .iter()
+            .for_each(|values| add_gram(reaction.as_mut(), 1.0, values.as_ref()));
         let mut stiffness = product(vectors.transpose(), operator.projected(&images).as_ref());
         // With the jumps' terms of Green's formula, the error is the square of the residual.
-        for (k, duals) in operator.system.locals.iter().filter_map(|local| local.duals.as_ref()).enumerate() {
+        for (k, duals) in operator
+            .system
+            .locals
+            .iter()
+            .filter_map(|local| local.duals.as_ref())
+            .enumerate()
+        {
             let residuals = images.fitted.residuals[k].get(..duals[0].nrows(), ..);
-            add_product(stiffness.as_mut(), -1.0, images.read(k, duals).transpose(), residuals);
+            add_product(
+                stiffness.as_mut(),
+                -1.0,
+                images.read(k, duals).transpose(),
+                residuals,
+            );
         }
         let (values, mixes) = krylov::rayleigh_ritz(stiffness, reaction)?;
-        Some((values.iter().map(|value| value + self.shift).collect(), product(vectors, mixes.as_ref())))
+        Some((
+            values.iter().map(|value| value + self.shift).collect(),
+            product(vectors, mixes.as_ref()),
+        ))
     }
 
     /// Of the linear solves.
@@ -193,15 +275,22 @@ impl Eigen {
 
     /// The size against which eigenvalue `k` is measured. A zero eigenvalue is exact.
     fn size(&self, values: &[f64], k: usize) -> f64 {
-        if k == 0 && self.floats { f64::INFINITY } else { values[k].abs() }
+        if k == 0 && self.floats {
+            f64::INFINITY
+        } else {
+            values[k].abs()
+        }
     }
 }
 
 /// The first eigenvalue of a drum with no essential edge, from μ ∫u = ∮ αu. Nothing cancels in that, however small μ is.
 fn balanced_eigenvalue(slice: &Slice<'_>, mode: &Piecewise, degree: usize) -> f64 {
     let domain = slice.domain();
-    let hold = |(i, edge): (usize, &Edge)| domain.conductivity_by(i) * edge.operator.alpha * edge.curve.length();
-    let mean = |rule: Rule| rule.integral(mode.values(&rule.points)) / rule.weights.iter().sum::<f64>();
+    let hold = |(i, edge): (usize, &Edge)| {
+        domain.conductivity_by(i) * edge.operator.alpha * edge.curve.length()
+    };
+    let mean =
+        |rule: Rule| rule.integral(mode.values(&rule.points)) / rule.weights.iter().sum::<f64>();
     let on_edges = mean(mean_rule(slice, &mode.layout, degree));
     let inside = mean(mode.layout.mesh.rule(degree / 2 + 2));
     domain.edges.iter().enumerate().map(hold).sum::<f64>() * on_edges / (domain.area() * inside)
@@ -219,42 +308,64 @@ impl Discretisation for Eigen {
         interrupt: Interrupt<'_>,
     ) -> Result<Fit<Spectrum>, Halt> {
         let source_degree = (2 * degree / 3).min(degree - 2);
-        let space = Space { keeps_sources: true, ..Space::new(slice, -self.shift, degree, source_degree) };
-        let (system, patches) =
-            System::new(space, layout, |patch, trial| Ok(sample(space, patch, trial)), work, interrupt)?;
+        let space = Space {
+            keeps_sources: true,
+            ..Space::new(slice, -self.shift, degree, source_degree)
+        };
+        let (system, patches) = System::new(
+            space,
+            layout,
+            |patch, trial| Ok(sample(space, patch, trial)),
+            work,
+            interrupt,
+        )?;
         let operator = Operator::new(&system, patches);
 
         let length = operator.starts[system.locals.len()] as u64;
         let [width, patches, unknowns] =
             [self.wanted + SPARE, system.locals.len(), system.unknowns()].map(|count| count as u64);
-        let cycle = width * (50 * ((unknowns + length) * length / patches + 1000 * unknowns) + 400 * width * length);
+        let cycle = width
+            * (50 * ((unknowns + length) * length / patches + 1000 * unknowns)
+                + 400 * width * length);
         let proceed = || work.spend(cycle, 16 * width * length, interrupt).is_ok();
         let precision = Cell::new(self.precision());
         let apply = |vectors: MatRef<'_, f64>| {
             let images = operator.images(vectors, precision.get());
             // Where the first solve needs no correction, the others go without.
             precision.update(|now| {
-                if images.fitted.passes <= 2 && images.fitted.unsettled < now { f64::INFINITY } else { now }
+                if images.fitted.passes <= 2 && images.fitted.unsettled < now {
+                    f64::INFINITY
+                } else {
+                    now
+                }
             });
             operator.projected(&images)
         };
         let goal = (0.1 * (self.tolerance / self.magnification).sqrt()).max(LEAST_RESIDUAL);
-        let pairs =
-            krylov::largest(&apply, self.start(&operator), self.wanted, goal, &proceed).ok_or(Stopped::Diverged)?;
-        let (mut values, vectors) = self.rayleigh_ritz(&operator, pairs.vectors.as_ref()).ok_or(Stopped::Diverged)?;
+        let pairs = krylov::largest(&apply, self.start(&operator), self.wanted, goal, &proceed)
+            .ok_or(Stopped::Diverged)?;
+        let (mut values, vectors) = self
+            .rayleigh_ritz(&operator, pairs.vectors.as_ref())
+            .ok_or(Stopped::Diverged)?;
         if !values.iter().all(|value| value.is_finite()) {
             return Err(Stopped::Diverged.into());
         }
 
         let images = operator.images(vectors.as_ref(), self.precision());
         let samples = operator.samples(&images);
-        let Images { sources, fitted, .. } = images;
+        let Images {
+            sources, fitted, ..
+        } = images;
         let residual = |(k, patch): (usize, &Sampled)| {
             let of_mode = |j: usize| {
-                let source = patch.span.top() * vectors.col(j).get(operator.starts[k]..operator.starts[k + 1]);
+                let source = patch.span.top()
+                    * vectors
+                        .col(j)
+                        .get(operator.starts[k]..operator.starts[k + 1]);
                 let misfit = (samples[k].col(j) * (values[j] - self.shift) - source).norm_l2();
                 let reach = layout.patches[k].radius() / (2 * source_degree + 2) as f64;
-                (fitted.residuals[k].col(j).squared_norm_l2() + (misfit * reach).powi(2)) / self.size(&values, j)
+                (fitted.residuals[k].col(j).squared_norm_l2() + (misfit * reach).powi(2))
+                    / self.size(&values, j)
             };
             (0..self.wanted).map(of_mode).sum::<f64>().sqrt()
         };
@@ -262,38 +373,73 @@ impl Discretisation for Eigen {
         let mode = |j: usize| {
             // A mode's sign is fixed by a weight that no symmetry of the domain is likely to share.
             let lean = |(Sampled { rule, .. }, values): (&Sampled, &Mat<f64>)| -> f64 {
-                let weight =
-                    |i: usize| rule.weights[i].sqrt() * (0.9 * rule.points[i].re + 0.4 * rule.points[i].im).exp();
-                (0..rule.points.len()).map(|i| weight(i) * values[(i, j)]).sum()
+                let weight = |i: usize| {
+                    rule.weights[i].sqrt()
+                        * (0.9 * rule.points[i].re + 0.4 * rule.points[i].im).exp()
+                };
+                (0..rule.points.len())
+                    .map(|i| weight(i) * values[(i, j)])
+                    .sum()
             };
-            let sign = operator.patches.iter().zip(&samples).map(lean).sum::<f64>().signum();
-            let pick = |blocks: &Blocks| blocks.iter().map(|block| block.subcols(j, 1) * sign).collect();
+            let sign = operator
+                .patches
+                .iter()
+                .zip(&samples)
+                .map(lean)
+                .sum::<f64>()
+                .signum();
+            let pick = |blocks: &Blocks| {
+                blocks
+                    .iter()
+                    .map(|block| block.subcols(j, 1) * sign)
+                    .collect()
+            };
             Arc::new(system.piecewise(&pick(&fitted.coordinates), &pick(&sources)))
         };
         let modes: Vec<_> = (0..self.wanted).map(mode).collect();
 
-        let blocks = operator.starts.array_windows().map(|&[from, to]| vectors.get(from..to, ..).to_owned());
+        let blocks = operator
+            .starts
+            .array_windows()
+            .map(|&[from, to]| vectors.get(from..to, ..).to_owned());
         self.previous = Some((Arc::clone(layout), blocks.collect()));
         let magnification = |k: usize| (values[k] - self.shift).abs() / self.size(&values, k);
         self.magnification = (0..self.wanted).map(magnification).fold(1.0, f64::max);
-        let doubt = (3.0 * (values[0] - self.lowest).abs()).clamp(1e-3 * values[0].abs(), 0.05 * values[0].abs());
+        let doubt = (3.0 * (values[0] - self.lowest).abs())
+            .clamp(1e-3 * values[0].abs(), 0.05 * values[0].abs());
         (self.lowest, self.highest) = (values[0], values[self.wanted - 1]);
-        let next_shift = values[0] - (0.5 * (values[self.wanted] - values[0])).max(doubt).max(1e-3);
-        self.shift = if pairs.residual < TRUSTED_RESIDUAL && pairs.values.iter().all(|&value| value > 0.0) {
-            next_shift
-        } else {
-            self.shift
-        };
+        let next_shift = values[0]
+            - (0.5 * (values[self.wanted] - values[0]))
+                .max(doubt)
+                .max(1e-3);
+        self.shift =
+            if pairs.residual < TRUSTED_RESIDUAL && pairs.values.iter().all(|&value| value > 0.0) {
+                next_shift
+            } else {
+                self.shift
+            };
         if slice.floats() {
             values[0] = 0.0;
-        } else if values[0] < HARDLY_HELD && !slice.domain().edges.iter().any(|edge| edge.operator.is_essential()) {
+        } else if values[0] < HARDLY_HELD
+            && !slice
+                .domain()
+                .edges
+                .iter()
+                .any(|edge| edge.operator.is_essential())
+        {
             values[0] = balanced_eigenvalue(slice, &modes[0], degree);
         }
         let next = values[self.wanted];
         values.truncate(self.wanted);
-        let unsettled = self.magnification * (QUADRATIC_ERROR * pairs.residual.powi(2)).max(fitted.unsettled.powi(2));
+        let unsettled = self.magnification
+            * (QUADRATIC_ERROR * pairs.residual.powi(2)).max(fitted.unsettled.powi(2));
         Ok(Fit {
-            result: Spectrum { values, next, modes, unsettled },
+            result: Spectrum {
+                values,
+                next,
+                modes,
+                unsettled,
+            },
             layout: Arc::clone(layout),
             residuals,
             unknowns: system.unknowns(),
@@ -302,11 +448,17 @@ impl Discretisation for Eigen {
 
     fn judge(&self, slice: &Slice<'_>, lower: &Fit<Spectrum>, higher: &Fit<Spectrum>) -> Estimate {
         let (low, high) = (&lower.result.values, &higher.result.values);
-        let change = (0..self.wanted).map(|k| (low[k] - high[k]).abs() / self.size(high, k)).fold(0.0, f64::max);
+        let change = (0..self.wanted)
+            .map(|k| (low[k] - high[k]).abs() / self.size(high, k))
+            .fold(0.0, f64::max);
 
         // Rounding acts on the scale of a thin domain's width, and on that of the first shift.
-        let (domain, lowest) =
-            (slice.domain(), (0..self.wanted).map(|k| self.size(high, k)).fold(f64::INFINITY, f64::min));
+        let (domain, lowest) = (
+            slice.domain(),
+            (0..self.wanted)
+                .map(|k| self.size(high, k))
+                .fold(f64::INFINITY, f64::min),
+        );
         let sensitivity = domain.perimeter().powi(2) / domain.area() + lowest.recip();
         let floor = 1e-13 + domain.rounding + 10.0 * f64::EPSILON * sensitivity;
         // An eigenvalue's error goes with the square of its mode's residual, but a very small one's only with the first power.
@@ -332,60 +484,109 @@ impl Discretisation for Eigen {
 
 impl Spectrum {
     /// On a prism, each plane mode is paired with each z-mode, and the lowest pairs are kept.
-    pub(super) fn solution(&self, problem: &Arc<Problem>, layout: &Layout, estimate: f64) -> Solution {
+    pub(super) fn solution(
+        &self,
+        problem: &Arc<Problem>,
+        layout: &Layout,
+        estimate: f64,
+    ) -> Solution {
         let (slice, scale, count) = (problem.slice(), problem.domain.scale, self.values.len());
         let gammas = |(mode, value): (&Arc<Piecewise>, &f64)| {
             let extractor = extractor(&slice, layout, -value, SECTOR_RULE);
             let values = extractor.read(mode.jets(&extractor.points), 0.0);
             // A mode has half the digits of its eigenvalue.
-            let error = |term: &Functional| MODE_ERROR * (estimate / problem.domain.area()).sqrt() * term.gain();
-            let gamma = |term| Measured { error: error(term), value: term.gamma(&values) };
-            extractor.functionals(&slice, -value, 1.0).iter().map(gamma).collect::<Vec<_>>()
+            let error = |term: &Functional| {
+                MODE_ERROR * (estimate / problem.domain.area()).sqrt() * term.gain()
+            };
+            let gamma = |term| Measured {
+                error: error(term),
+                value: term.gamma(&values),
+            };
+            extractor
+                .functionals(&slice, -value, 1.0)
+                .iter()
+                .map(gamma)
+                .collect::<Vec<_>>()
         };
         let gammas: Vec<_> = self.modes.iter().zip(&self.values).map(gammas).collect();
-        let axials: Vec<_> = problem
-            .extent
-            .prism()
-            .map_or(vec![None], |prism| (0..count).map(|n| Some(AxialMode::new(prism, n))).collect());
+        let axials: Vec<_> = problem.extent.prism().map_or(vec![None], |prism| {
+            (0..count).map(|n| Some(AxialMode::new(prism, n))).collect()
+        });
         let pair = |k: usize, axial: Option<AxialMode>| {
-            let squared = self.values[k] / (scale * scale) + axial.map_or(0.0, |axial| axial.wavenumber.powi(2));
+            let squared = self.values[k] / (scale * scale)
+                + axial.map_or(0.0, |axial| axial.wavenumber.powi(2));
             (problem.domain.conductivity * squared, k, axial)
         };
-        let mut pairs: Vec<_> = (0..count).flat_map(|k| axials.iter().map(move |&axial| pair(k, axial))).collect();
+        let mut pairs: Vec<_> = (0..count)
+            .flat_map(|k| axials.iter().map(move |&axial| pair(k, axial)))
+            .collect();
         pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let height = problem.extent.prism().map_or(1.0, |prism| prism.z[1] - prism.z[0]);
+        let height = problem
+            .extent
+            .prism()
+            .map_or(1.0, |prism| prism.z[1] - prism.z[0]);
         let summand = |&(_, k, axial): &(f64, usize, Option<AxialMode>)| {
             let norm = scale * (height * axial.map_or(1.0, |axial| axial.mean_square())).sqrt();
             let body = Body::Piecewise(Arc::clone(&self.modes[k]));
             (
-                Summand { body, scale: 1.0 / norm, offset: 0.0, axial },
-                gammas[k].iter().map(|gamma| gamma.times(norm.recip())).collect(),
+                Summand {
+                    body,
+                    scale: 1.0 / norm,
+                    offset: 0.0,
+                    axial,
+                },
+                gammas[k]
+                    .iter()
+                    .map(|gamma| gamma.times(norm.recip()))
+                    .collect(),
             )
         };
-        let (summands, gammas): (_, Vec<Vec<Measured>>) = pairs[..count].iter().map(summand).unzip();
+        let (summands, gammas): (_, Vec<Vec<Measured>>) =
+            pairs[..count].iter().map(summand).unzip();
         let is_mixed = |k: usize| {
-            let others = self.values.iter().chain([&self.next]).enumerate().filter(|&(j, _)| j != k);
+            let others = self
+                .values
+                .iter()
+                .chain([&self.next])
+                .enumerate()
+                .filter(|&(j, _)| j != k);
             others
                 .map(|(_, other)| (other - self.values[k]).abs())
                 .any(|gap| gap < LEAST_GAP * estimate * self.values[k])
         };
-        let mixed_modes = (0..count).filter(|&rank| estimate.is_finite() && is_mixed(pairs[rank].1)).collect();
+        let mixed_modes = (0..count)
+            .filter(|&rank| estimate.is_finite() && is_mixed(pairs[rank].1))
+            .collect();
         let eigenvalues = pairs[..count].iter().map(|pair| pair.0).collect();
-        Solution { mixed_modes, ..Solution::new(Arc::clone(problem), summands, &gammas, eigenvalues) }
+        Solution {
+            mixed_modes,
+            ..Solution::new(Arc::clone(problem), summands, &gammas, eigenvalues)
+        }
     }
 }
 
-pub(super) fn adaptive(problem: &Problem, wanted: usize, tolerance: f64) -> Result<AdaptiveLoop<Eigen>, Fault> {
+pub(super) fn adaptive(
+    problem: &Problem,
+    wanted: usize,
+    tolerance: f64,
+) -> Result<AdaptiveLoop<Eigen>, Fault> {
     let domain = &problem.domain;
     // Weyl's law for the area over the conductivity, and the lowest mode of a strip of the same mean width.
     let held = |edge: &Edge| {
-        edge.curve.length() * edge.operator.alpha * edge.operator.response(domain.area() / domain.perimeter())
+        edge.curve.length()
+            * edge.operator.alpha
+            * edge.operator.response(domain.area() / domain.perimeter())
     };
     let fixed: f64 = domain.edges.iter().map(held).sum();
     let mesh = problem.solver_mesh()?;
     let rule = mesh.rule(2);
-    let soft_area = rule.integral(rule.points.iter().map(|&p| domain.conductivity_at(p).recip()));
-    let highest = 4.0 * std::f64::consts::PI * (wanted + SPARE) as f64 / soft_area + (fixed / domain.area()).powi(2);
+    let soft_area = rule.integral(
+        rule.points
+            .iter()
+            .map(|&p| domain.conductivity_at(p).recip()),
+    );
+    let highest = 4.0 * std::f64::consts::PI * (wanted + SPARE) as f64 / soft_area
+        + (fixed / domain.area()).powi(2);
     let discretisation = Eigen {
         wanted,
         floats: problem.slice().floats(),
@@ -401,11 +602,21 @@ pub(super) fn adaptive(problem: &Problem, wanted: usize, tolerance: f64) -> Resu
 }
 
 impl Strategy for AdaptiveLoop<Eigen> {
-    fn step(&mut self, problem: &Arc<Problem>, interrupt: Interrupt<'_>) -> Result<Progress<Answer>, Halt> {
+    fn step(
+        &mut self,
+        problem: &Arc<Problem>,
+        interrupt: Interrupt<'_>,
+    ) -> Result<Progress<Answer>, Halt> {
         let Progress { better, stopped } = self.advance(&problem.slice(), interrupt)?;
         Ok(Progress {
-            better: better
-                .map(|level| level.answer(level.fit.result.solution(problem, &level.fit.layout, level.estimate))),
+            better: better.map(|level| {
+                level.answer(
+                    level
+                        .fit
+                        .result
+                        .solution(problem, &level.fit.layout, level.estimate),
+                )
+            }),
             stopped,
         })
     }

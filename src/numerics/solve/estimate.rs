@@ -64,7 +64,11 @@ impl Comparison<'_> {
 
     /// remainder · ‖u_fine − u_coarse‖.
     fn degree_change(&self) -> f64 {
-        self.remainder() * self.probe.rule.distance(&self.coarse.result.values, &self.fine.result.values)
+        self.remainder()
+            * self
+                .probe
+                .rule
+                .distance(&self.coarse.result.values, &self.fine.result.values)
     }
 
     /// ‖G‖ · remainder² · √Σ (change of ∫f on a patch)². A rule errs where the source has a kink or a jump, and the
@@ -80,7 +84,9 @@ impl Comparison<'_> {
         let containment = containment(self.slice.domain());
         let screened_reach = self.slice.reaction.sqrt().recip();
         let patches = self.patches().iter().zip(&self.fine.residuals);
-        let errors = patches.map(|(patch, residual)| residual * patch.radius().powf(containment).min(screened_reach));
+        let errors = patches.map(|(patch, residual)| {
+            residual * patch.radius().powf(containment).min(screened_reach)
+        });
         LOCAL_ERROR * root_sum_of_squares(errors)
     }
 
@@ -91,7 +97,13 @@ impl Comparison<'_> {
 
     /// What the misfit of the source at singular corners spreads over the domain.
     fn pollution(&self) -> f64 {
-        root_sum_of_squares(self.fine.result.pollutions.iter().map(|pollution| pollution.error))
+        root_sum_of_squares(
+            self.fine
+                .result
+                .pollutions
+                .iter()
+                .map(|pollution| pollution.error),
+        )
     }
 
     fn error_of_u(&self) -> f64 {
@@ -108,7 +120,9 @@ impl Comparison<'_> {
     /// The part of one γ's error that refinement should bring down.
     fn gamma_change(&self, index: usize, term: &Functional) -> f64 {
         let pollutions = self.fine.result.pollutions.iter();
-        let own = pollutions.filter(|pollution| pollution.corner == term.corner && pollution.exponent <= term.exponent);
+        let own = pollutions.filter(|pollution| {
+            pollution.corner == term.corner && pollution.exponent <= term.exponent
+        });
         let pollution: f64 = own.map(|pollution| pollution.gamma_error).sum();
         let change = self.coarse.result.gammas[index] - self.fine.result.gammas[index];
         self.remainder() * change.abs() + pollution + term.doubt
@@ -133,9 +147,14 @@ impl Comparison<'_> {
             // A γ that does not exist keeps its undefined error.
             let floored = change + (from_u.max(from_residual) - change).max(0.0);
             let inner = self.fine.result.inner_gammas.as_ref();
-            let sector_change =
-                inner.map_or(0.0, |inner| (self.fine.result.gammas[index] - inner[index]).abs().max(0.0));
-            errors.push(floored + unresolved * term.gain() + LUCKY_DOUBT * term.doubt + sector_change);
+            let sector_change = inner.map_or(0.0, |inner| {
+                (self.fine.result.gammas[index] - inner[index])
+                    .abs()
+                    .max(0.0)
+            });
+            errors.push(
+                floored + unresolved * term.gain() + LUCKY_DOUBT * term.doubt + sector_change,
+            );
         }
         errors
     }
@@ -149,10 +168,15 @@ impl Comparison<'_> {
                 let distance = length(patch.centre - corners[term.corner].at) + patch.radius();
                 distance.powf(-term.exponent)
             });
-            influence.push(if is_u_accurate { largest(on_gammas) } else { patch.radius().sqrt() });
+            influence.push(if is_u_accurate {
+                largest(on_gammas)
+            } else {
+                patch.radius().sqrt()
+            });
         }
         for pollution in &self.fine.result.pollutions {
-            let priority = POLLUTION_PRIORITY * relative(pollution.error, self.fine.residuals[pollution.patch]);
+            let priority = POLLUTION_PRIORITY
+                * relative(pollution.error, self.fine.residuals[pollution.patch]);
             influence[pollution.patch] = influence[pollution.patch].max(priority);
         }
         influence
@@ -166,11 +190,23 @@ impl Comparison<'_> {
 
         let typical_u = norm / domain.area().sqrt();
         let largest_gamma = largest(self.fine.result.gammas.iter().copied());
-        let allowed = GAMMA_SLACK * goal.tolerance * largest_gamma.max(goal.least_gamma).max(LEAST_GAMMA * typical_u);
+        let allowed = GAMMA_SLACK
+            * goal.tolerance
+            * largest_gamma
+                .max(goal.least_gamma)
+                .max(LEAST_GAMMA * typical_u);
         let terms = &self.probe.functionals;
-        let changes: Vec<_> = terms.iter().enumerate().map(|(index, term)| self.gamma_change(index, term)).collect();
-        let failing: Vec<_> =
-            terms.iter().zip(&changes).filter(|(_, change)| **change > allowed).map(|(term, _)| term).collect();
+        let changes: Vec<_> = terms
+            .iter()
+            .enumerate()
+            .map(|(index, term)| self.gamma_change(index, term))
+            .collect();
+        let failing: Vec<_> = terms
+            .iter()
+            .zip(&changes)
+            .filter(|(_, change)| **change > allowed)
+            .map(|(term, _)| term)
+            .collect();
         let gamma_excess = largest(changes.iter().map(|&change| relative(change, allowed)));
 
         // No refinement would reach what the mesh was not made for, so that adds nothing to the excess.

@@ -30,7 +30,9 @@ pub(super) fn green(slice: &Slice<'_>, reach: f64) -> f64 {
 fn longest_way_out(slice: &Slice<'_>, system: &System) -> f64 {
     let domain = slice.domain();
     let patches = &system.layout.patches;
-    let holds = |edge: usize| domain.edges[edge].operator.is_essential() && domain.floating_of(edge).is_none();
+    let holds = |edge: usize| {
+        domain.edges[edge].operator.is_essential() && domain.floating_of(edge).is_none()
+    };
     // The bits of positive floats have their order.
     let mut queue = BinaryHeap::new();
     for (index, local) in system.locals.iter().enumerate() {
@@ -68,18 +70,32 @@ impl Losses {
     }
 }
 
-pub(super) fn flux_defect(slice: &Slice<'_>, system: &System, residuals: &Blocks, misfits: &[Misfit]) -> f64 {
+pub(super) fn flux_defect(
+    slice: &Slice<'_>,
+    system: &System,
+    residuals: &Blocks,
+    misfits: &[Misfit],
+) -> f64 {
     // A good conductor carries a defect along any strip.
     let has_materials = !slice.domain().interfaces.is_empty();
-    let reach = if has_materials { 1.0 } else { (GREEN_REACH * longest_way_out(slice, system)).min(1.0) };
+    let reach = if has_materials {
+        1.0
+    } else {
+        (GREEN_REACH * longest_way_out(slice, system)).min(1.0)
+    };
     let cell_of = |coordinate: f64| ((coordinate.min(0.999) + 1.0) / (2.0 * reach)) as usize;
 
     let mut cells: BTreeMap<_, Losses> = BTreeMap::new();
     for (index, (local, patch)) in system.locals.iter().zip(&system.layout.patches).enumerate() {
         // What is lost next to a steep Dirichlet edge drains into it.
-        let drains = local.interior_facets.iter().any(|&(other, _)| misfits[other].drains);
+        let drains = local
+            .interior_facets
+            .iter()
+            .any(|&(other, _)| misfits[other].drains);
         let share = if drains { patch.radius().min(1.0) } else { 1.0 };
-        let cell = cells.entry([cell_of(patch.centre.re), cell_of(patch.centre.im)]).or_default();
+        let cell = cells
+            .entry([cell_of(patch.centre.re), cell_of(patch.centre.im)])
+            .or_default();
         let flux = cell.fluxes.entry(patch.bottleneck.to_bits()).or_default();
         *flux += share * local.lost_flux(&residuals[index]) / patch.bottleneck;
         cell.missed_load += misfits[index].missed;

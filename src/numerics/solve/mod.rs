@@ -71,7 +71,11 @@ struct Progress<T> {
 
 /// How one kind of problem is solved.
 trait Strategy: Send {
-    fn step(&mut self, problem: &Arc<Problem>, interrupt: Interrupt<'_>) -> Result<Progress<Answer>, Halt>;
+    fn step(
+        &mut self,
+        problem: &Arc<Problem>,
+        interrupt: Interrupt<'_>,
+    ) -> Result<Progress<Answer>, Halt>;
 }
 
 /// A direct solve under way. Each step is one fit, or on a prism one for each of a few z-modes.
@@ -89,13 +93,22 @@ pub(crate) struct Solver {
 impl Solver {
     /// It aims at a relative `tolerance`, or as near to it as can be reached.
     pub(crate) fn new(problem: &Arc<Problem>, tolerance: f64) -> Result<Self, Fault> {
-        let fitted = problem.fitted().map_or_else(|| Arc::clone(problem), Arc::new);
+        let fitted = problem
+            .fitted()
+            .map_or_else(|| Arc::clone(problem), Arc::new);
         let strategy: Box<dyn Strategy> = match (problem.equation, problem.extent) {
             (Equation::Eigen { modes }, _) => Box::new(eigen::adaptive(&fitted, modes, tolerance)?),
             (_, Extent::Prism(prism)) => Box::new(prism::Stack::new(&fitted, prism, tolerance)?),
             (_, Extent::Plane) => Box::new(boundary_value::flat_loop(&fitted, tolerance)?),
         };
-        Ok(Self { problem: Arc::clone(problem), fitted, tolerance, strategy, answer: None, is_news: false })
+        Ok(Self {
+            problem: Arc::clone(problem),
+            fitted,
+            tolerance,
+            strategy,
+            answer: None,
+            is_news: false,
+        })
     }
 
     /// The answer on the way that the last step has found, if it has found a better one.
@@ -105,10 +118,21 @@ impl Solver {
 
     /// The answer of a solve that has ended. One that unresolved data spoil owns up to that.
     pub(crate) fn into_answer(self) -> Answer {
-        let mut answer = self.answer.expect("a solve that ends with no answer is a fault");
-        if let Some(part) = self.problem.unresolved.first().filter(|_| answer.estimate > self.tolerance) {
+        let mut answer = self
+            .answer
+            .expect("a solve that ends with no answer is a fault");
+        if let Some(part) = self
+            .problem
+            .unresolved
+            .first()
+            .filter(|_| answer.estimate > self.tolerance)
+        {
             answer.worst = self.problem.domain.user_from_unit(part.site.at);
-            answer.stopped = if answer.stopped == Stopped::Converged { Stopped::Stalled } else { answer.stopped };
+            answer.stopped = if answer.stopped == Stopped::Converged {
+                Stopped::Stalled
+            } else {
+                answer.stopped
+            };
         }
         answer
     }
@@ -116,16 +140,28 @@ impl Solver {
 
 impl Job for Solver {
     fn step(&mut self, interrupt: Interrupt<'_>) -> Result<Option<Stopped>, Fault> {
-        let Progress { better, stopped } = self.strategy.step(&self.fitted, interrupt).map_err(Halt::into_fault)?;
+        let Progress { better, stopped } = self
+            .strategy
+            .step(&self.fitted, interrupt)
+            .map_err(Halt::into_fault)?;
         self.is_news = better.is_some() && stopped.is_none();
         if let Some(mut answer) = better {
             let solution = Arc::make_mut(&mut answer.solution);
             solution.assign_to(&self.problem);
             if solution.doubt.witness.is_none() {
-                solution.doubt = Doubt::of_estimate(answer.estimate, self.problem.equation.is_eigen());
+                solution.doubt =
+                    Doubt::of_estimate(answer.estimate, self.problem.equation.is_eigen());
             }
-            let previous = self.answer.take().filter(|last| last.levels != answer.levels).map(|last| last.solution);
-            self.answer = Some(Answer { previous, tolerance: self.tolerance, ..answer });
+            let previous = self
+                .answer
+                .take()
+                .filter(|last| last.levels != answer.levels)
+                .map(|last| last.solution);
+            self.answer = Some(Answer {
+                previous,
+                tolerance: self.tolerance,
+                ..answer
+            });
         }
         if let Some((answer, stopped)) = self.answer.as_mut().zip(stopped) {
             answer.stopped = stopped;

@@ -20,29 +20,58 @@ pub(super) struct Pollution {
 }
 
 /// One for each exponent in each sector of a singular corner, unless the source is a polynomial of at most the degree that is fitted.
-pub(super) fn pollutions(slice: &Slice<'_>, piecewise: &Piecewise, shift: f64, fitted_degree: usize) -> Vec<Pollution> {
-    if slice.source_degree().is_some_and(|degree| degree <= fitted_degree) {
+pub(super) fn pollutions(
+    slice: &Slice<'_>,
+    piecewise: &Piecewise,
+    shift: f64,
+    fitted_degree: usize,
+) -> Vec<Pollution> {
+    if slice
+        .source_degree()
+        .is_some_and(|degree| degree <= fitted_degree)
+    {
         return Vec::new();
     }
     let domain = slice.domain();
     let mut pollutions = Vec::new();
     for (patch, area) in piecewise.layout.patches.iter().enumerate() {
-        let Some(index) = area.corner.filter(|&index| domain.corners[index].is_singular()) else { continue };
+        let Some(index) = area
+            .corner
+            .filter(|&index| domain.corners[index].is_singular())
+        else {
+            continue;
+        };
         let (corner, mut rule) = (&domain.corners[index], Rule::default());
         area.add_rule(&mut rule, fitted_degree + 8, fitted_degree / 2 + 3);
         let misfit = |(&p, u): (&Point, Jet)| {
             slice.reaction * (u.value + shift) - area.conductivity * u.laplacian - slice.source(p)
         };
-        let misfits: Vec<_> = rule.points.iter().zip(piecewise.jets(&rule.points)).map(misfit).collect();
+        let misfits: Vec<_> = rule
+            .points
+            .iter()
+            .zip(piecewise.jets(&rule.points))
+            .map(misfit)
+            .collect();
         for exponent in corner.exponents(1.0) {
             let moment = rule.integral(
-                rule.points.iter().zip(&misfits).map(|(&p, f)| f * corner.jet(exponent, p - corner.at).value),
+                rule.points
+                    .iter()
+                    .zip(&misfits)
+                    .map(|(&p, f)| f * corner.jet(exponent, p - corner.at).value),
             );
             let strength = moment.abs() / (2.0 * exponent * corner.squared_norm(exponent));
             let reach = slice.reaction.sqrt().recip().min(domain.area().sqrt());
-            let (error, gamma_error) =
-                (2.0 * strength * reach.powf(1.0 - exponent), strength * area.inradius().powf(-2.0 * exponent));
-            pollutions.push(Pollution { corner: index, exponent, patch, error, gamma_error });
+            let (error, gamma_error) = (
+                2.0 * strength * reach.powf(1.0 - exponent),
+                strength * area.inradius().powf(-2.0 * exponent),
+            );
+            pollutions.push(Pollution {
+                corner: index,
+                exponent,
+                patch,
+                error,
+                gamma_error,
+            });
         }
     }
     pollutions

@@ -52,7 +52,15 @@ impl Mode {
         let weights = heights.weights(axial);
         let data = heights.data(&weights);
         let expected = (predicted(problem, heights, axial, &data) * axial.mean_square()).sqrt();
-        (Self { axial, heights: weights, expected, found: None }, data)
+        (
+            Self {
+                axial,
+                heights: weights,
+                expected,
+                found: None,
+            },
+            data,
+        )
     }
 }
 
@@ -60,12 +68,24 @@ impl Mode {
 fn predicted(problem: &Problem, heights: &Heights, axial: AxialMode, data: &[f64]) -> f64 {
     let reaction = Slice::new(problem, Vec::new(), axial.wavenumber).reaction;
     // Data on an edge reach 1/√mass into the domain.
-    let reaction = reaction + if problem.domain.is_held() || reaction == 0.0 { LEAST_REACTION } else { 0.0 };
+    let reaction = reaction
+        + if problem.domain.is_held() || reaction == 0.0 {
+            LEAST_REACTION
+        } else {
+            0.0
+        };
     let depth = reaction.sqrt().recip();
     let response = |edge: Option<usize>| {
-        edge.map_or(1.0 / reaction, |edge| (0.5 * depth).sqrt() * problem.domain.edges[edge].operator.response(depth))
+        edge.map_or(1.0 / reaction, |edge| {
+            (0.5 * depth).sqrt() * problem.domain.edges[edge].operator.response(depth)
+        })
     };
-    heights.monitors.iter().zip(data).map(|(monitor, value)| (value * response(monitor.edge)).powi(2)).sum()
+    heights
+        .monitors
+        .iter()
+        .zip(data)
+        .map(|(monitor, value)| (value * response(monitor.edge)).powi(2))
+        .sum()
 }
 
 /// A mode of the present batch.
@@ -92,18 +112,31 @@ pub(super) struct Stack {
 
 impl Stack {
     fn solved(&self) -> impl Iterator<Item = (f64, &Level<Approximation>)> {
-        self.modes.iter().filter_map(|mode| Some((mode.axial.mean_square(), mode.found.as_deref()?)))
+        self.modes
+            .iter()
+            .filter_map(|mode| Some((mode.axial.mean_square(), mode.found.as_deref()?)))
     }
 
     fn norm(&self) -> f64 {
-        self.solved().map(|(share, level)| share * level.fit.result.norm.powi(2)).sum::<f64>().sqrt()
+        self.solved()
+            .map(|(share, level)| share * level.fit.result.norm.powi(2))
+            .sum::<f64>()
+            .sqrt()
     }
 
     /// How many times larger than predicted a mode has turned out, as they do where little holds the section.
     fn surprise(&self) -> f64 {
-        let ratio =
-            |mode: &Mode| Some(mode.found.as_ref()?.fit.result.norm * mode.axial.mean_square().sqrt() / mode.expected);
-        self.modes.iter().filter_map(ratio).filter(|ratio| ratio.is_finite()).fold(1.0, f64::max)
+        let ratio = |mode: &Mode| {
+            Some(
+                mode.found.as_ref()?.fit.result.norm * mode.axial.mean_square().sqrt()
+                    / mode.expected,
+            )
+        };
+        self.modes
+            .iter()
+            .filter_map(ratio)
+            .filter(|ratio| ratio.is_finite())
+            .fold(1.0, f64::max)
     }
 
     /// The norm of the listed modes that are not solved.
@@ -119,35 +152,63 @@ impl Stack {
     }
 
     fn answer(&self, problem: &Arc<Problem>) -> Answer {
-        let count = self.modes.iter().rposition(|mode| mode.found.is_some()).map_or(1, |last| last + 1);
+        let count = self
+            .modes
+            .iter()
+            .rposition(|mode| mode.found.is_some())
+            .map_or(1, |last| last + 1);
         let error = (self.squared_error + self.waiting().powi(2) + self.beyond).sqrt();
         let estimate = relative(error, self.norm()).max(self.misfit);
         let (mut summands, mut gammas) = (Vec::new(), Vec::new());
-        let largest = largest(self.solved().flat_map(|(_, level)| level.fit.result.gammas.clone())) * problem.magnitude;
-        let unsolved = vec![Measured { value: 0.0, error: estimate * largest }; singular_terms(problem).len()];
+        let largest = largest(
+            self.solved()
+                .flat_map(|(_, level)| level.fit.result.gammas.clone()),
+        ) * problem.magnitude;
+        let unsolved = vec![
+            Measured {
+                value: 0.0,
+                error: estimate * largest
+            };
+            singular_terms(problem).len()
+        ];
         for mode in &self.modes[..count] {
             let found = mode.found.as_ref();
-            summands
-                .extend(found.map(|level| Summand { axial: Some(mode.axial), ..level.fit.result.summand(problem) }));
-            let widened = |gamma: Measured| Measured { error: gamma.error + self.misfit * largest, ..gamma };
-            gammas.push(
-                found
-                    .map_or_else(|| unsolved.clone(), |level| level.gammas(problem).into_iter().map(widened).collect()),
-            );
+            summands.extend(found.map(|level| Summand {
+                axial: Some(mode.axial),
+                ..level.fit.result.summand(problem)
+            }));
+            let widened = |gamma: Measured| Measured {
+                error: gamma.error + self.misfit * largest,
+                ..gamma
+            };
+            gammas.push(found.map_or_else(
+                || unsolved.clone(),
+                |level| level.gammas(problem).into_iter().map(widened).collect(),
+            ));
         }
-        let worst = self.solved().max_by(|a, b| a.1.fit.residual().total_cmp(&b.1.fit.residual()));
+        let worst = self
+            .solved()
+            .max_by(|a, b| a.1.fit.residual().total_cmp(&b.1.fit.residual()));
         Answer {
-            solution: Arc::new(Solution::new(Arc::clone(problem), summands, &gammas, Vec::new())),
+            solution: Arc::new(Solution::new(
+                Arc::clone(problem),
+                summands,
+                &gammas,
+                Vec::new(),
+            )),
             estimate,
             tolerance: self.tolerance,
             previous: None,
             stopped: Stopped::Budget,
-            worst: problem
-                .domain
-                .user_from_unit(worst.map_or(problem.domain.corners[0].at, |(_, level)| level.fit.worst())),
+            worst: problem.domain.user_from_unit(
+                worst.map_or(problem.domain.corners[0].at, |(_, level)| level.fit.worst()),
+            ),
             levels: self.solved().map(|(_, level)| level.count).sum(),
             unknowns: self.solved().map(|(_, level)| level.fit.unknowns).sum(),
-            loss: self.solved().map(|(_, level)| level.fit.residual().powi(2)).sum(),
+            loss: self
+                .solved()
+                .map(|(_, level)| level.fit.residual().powi(2))
+                .sum(),
         }
     }
 
@@ -156,18 +217,30 @@ impl Stack {
         let (mut modes, mut rest) = (Vec::<Mode>::new(), heights.whole());
         let mut count = 32;
         loop {
-            let axials: Vec<_> = (modes.len()..count).map(|n| AxialMode::new(prism, n)).collect();
-            for (mode, data) in
-                axials.into_par_iter().map(|axial| Mode::new(problem, &heights, axial)).collect::<Vec<_>>()
+            let axials: Vec<_> = (modes.len()..count)
+                .map(|n| AxialMode::new(prism, n))
+                .collect();
+            for (mode, data) in axials
+                .into_par_iter()
+                .map(|axial| Mode::new(problem, &heights, axial))
+                .collect::<Vec<_>>()
             {
                 rest.remove(mode.axial, &data);
                 modes.push(mode);
             }
-            let beyond = predicted(problem, &heights, AxialMode::new(prism, count), &rest.sizes());
+            let beyond = predicted(
+                problem,
+                &heights,
+                AxialMode::new(prism, count),
+                &rest.sizes(),
+            );
             let listed: f64 = modes.iter().map(|mode| mode.expected.powi(2)).sum();
             // u may be far smaller than its data predict, as in a thin section, so the list is kept generous.
-            if beyond <= (1e-3 * tolerance).max(heights.misfit).powi(2) * listed || count >= MOST_MODES {
-                let is_possible = |&n: &usize| modes[n].axial.wavenumber * problem.domain.scale <= STEEPEST;
+            if beyond <= (1e-3 * tolerance).max(heights.misfit).powi(2) * listed
+                || count >= MOST_MODES
+            {
+                let is_possible =
+                    |&n: &usize| modes[n].axial.wavenumber * problem.domain.scale <= STEEPEST;
                 let mut queue: Vec<usize> = (0..count).rev().filter(is_possible).collect();
                 queue.sort_by(|&a, &b| modes[a].expected.total_cmp(&modes[b].expected));
                 return Ok(Self {
@@ -187,7 +260,11 @@ impl Stack {
 
     /// Nothing is gained by making each mode far better than the modes beyond the list allow.
     fn reachable(&self) -> f64 {
-        let beyond = if self.solved().count() == 0 { 0.0 } else { relative(self.beyond.sqrt(), self.norm()) };
+        let beyond = if self.solved().count() == 0 {
+            0.0
+        } else {
+            relative(self.beyond.sqrt(), self.norm())
+        };
         self.tolerance.max(beyond.max(self.misfit).min(0.1))
     }
 
@@ -195,15 +272,45 @@ impl Stack {
         let done = self.solved().count();
         // The k-th mode may have an error in proportion to 1/√(k + 2), so that all of them sum to the tolerance.
         let share = SHARE / (done as f64 + 2.0).sqrt();
-        let least_gamma = largest(self.solved().flat_map(|(_, level)| level.fit.result.gammas.clone())) / share;
-        let goal = Goal { tolerance: self.reachable() * share, least_norm: self.norm(), least_gamma };
-        let least = self.reachable() * self.modes.iter().map(|mode| mode.expected).fold(0.0, f64::max);
-        let parts = self.modes.iter().filter(|mode| mode.expected > least).count().clamp(1, PARTS) as u64;
-        for mode in self.queue.drain(self.queue.len().saturating_sub(done.clamp(1, BATCH))..).rev() {
-            let digits = -(goal.tolerance * (goal.least_norm / self.modes[mode].expected).max(1.0)).log10();
-            let adaptive =
-                boundary_value::adaptive(&self.modes[mode].slice(problem), goal, digits.max(4.0), Work::new(parts))?;
-            self.batch.push(Climb { mode, adaptive, end: None });
+        let least_gamma = largest(
+            self.solved()
+                .flat_map(|(_, level)| level.fit.result.gammas.clone()),
+        ) / share;
+        let goal = Goal {
+            tolerance: self.reachable() * share,
+            least_norm: self.norm(),
+            least_gamma,
+        };
+        let least = self.reachable()
+            * self
+                .modes
+                .iter()
+                .map(|mode| mode.expected)
+                .fold(0.0, f64::max);
+        let parts = self
+            .modes
+            .iter()
+            .filter(|mode| mode.expected > least)
+            .count()
+            .clamp(1, PARTS) as u64;
+        for mode in self
+            .queue
+            .drain(self.queue.len().saturating_sub(done.clamp(1, BATCH))..)
+            .rev()
+        {
+            let digits =
+                -(goal.tolerance * (goal.least_norm / self.modes[mode].expected).max(1.0)).log10();
+            let adaptive = boundary_value::adaptive(
+                &self.modes[mode].slice(problem),
+                goal,
+                digits.max(4.0),
+                Work::new(parts),
+            )?;
+            self.batch.push(Climb {
+                mode,
+                adaptive,
+                end: None,
+            });
         }
         Ok(())
     }
@@ -213,7 +320,12 @@ impl Stack {
         let is_first = self.solved().count() == 0;
         let norm = self.norm();
         let mut halted = None;
-        for Climb { mode, adaptive, end } in std::mem::take(&mut self.batch) {
+        for Climb {
+            mode,
+            adaptive,
+            end,
+        } in std::mem::take(&mut self.batch)
+        {
             match (end, adaptive.best) {
                 // A mode that was stopped before its first estimate is better counted as waiting.
                 (Some(Ok(reason)), Some(level)) if is_first || level.estimate.is_finite() => {
@@ -222,7 +334,9 @@ impl Stack {
                     self.squared_error += self.modes[mode].axial.mean_square() * error * error;
                     self.modes[mode].found = Some(level);
                 }
-                (Some(Ok(reason) | Err(Halt::Stopped(reason))), _) if !is_first => halted = Some(reason),
+                (Some(Ok(reason) | Err(Halt::Stopped(reason))), _) if !is_first => {
+                    halted = Some(reason)
+                }
                 (end, _) => _ = end.transpose()?,
             }
             halted = halted.or(self.work.spend(adaptive.work.spent(), 0, interrupt).err());
@@ -232,26 +346,54 @@ impl Stack {
 }
 
 impl Strategy for Stack {
-    fn step(&mut self, problem: &Arc<Problem>, interrupt: Interrupt<'_>) -> Result<Progress<Answer>, Halt> {
+    fn step(
+        &mut self,
+        problem: &Arc<Problem>,
+        interrupt: Interrupt<'_>,
+    ) -> Result<Progress<Answer>, Halt> {
         if self.batch.is_empty() {
             self.begin_batch(problem)?;
         }
-        self.batch.par_iter_mut().filter(|climb| climb.end.is_none()).for_each(|climb| {
-            let progress = climb.adaptive.advance(&self.modes[climb.mode].slice(problem), interrupt);
-            climb.end = progress.map(|progress| progress.stopped).transpose();
-        });
+        self.batch
+            .par_iter_mut()
+            .filter(|climb| climb.end.is_none())
+            .for_each(|climb| {
+                let progress = climb
+                    .adaptive
+                    .advance(&self.modes[climb.mode].slice(problem), interrupt);
+                climb.end = progress.map(|progress| progress.stopped).transpose();
+            });
         if self.batch.iter().any(|climb| climb.end.is_none()) {
-            return Ok(Progress { better: None, stopped: None });
+            return Ok(Progress {
+                better: None,
+                stopped: None,
+            });
         }
         let reachable = self.reachable();
         let halted = self.end_batch(interrupt)?;
         let answer = self.answer(problem);
         // The modes that wait no longer matter once they are small beside the error of those that are solved.
-        let queued = self.surprise() * self.queue.iter().map(|&n| self.modes[n].expected.powi(2)).sum::<f64>().sqrt();
-        let is_enough = queued <= (SHARE * reachable * self.norm()).max(NEGLIGIBLE * self.squared_error.sqrt());
+        let queued = self.surprise()
+            * self
+                .queue
+                .iter()
+                .map(|&n| self.modes[n].expected.powi(2))
+                .sum::<f64>()
+                .sqrt();
+        let is_enough =
+            queued <= (SHARE * reachable * self.norm()).max(NEGLIGIBLE * self.squared_error.sqrt());
         let stopped = halted
             .or(is_enough.then_some(Stopped::Stalled))
-            .map(|stopped| if answer.estimate <= self.tolerance { Stopped::Converged } else { stopped });
-        Ok(Progress { better: Some(answer), stopped })
+            .map(|stopped| {
+                if answer.estimate <= self.tolerance {
+                    Stopped::Converged
+                } else {
+                    stopped
+                }
+            });
+        Ok(Progress {
+            better: Some(answer),
+            stopped,
+        })
     }
 }

@@ -30,7 +30,11 @@ pub(super) struct Descent {
 
 impl Descent {
     /// The landscape, and the model's place in it.
-    pub(super) fn new(objective: Objective, model: Enriched, memory: &OptimiserState) -> (Self, Vec<f64>) {
+    pub(super) fn new(
+        objective: Objective,
+        model: Enriched,
+        memory: &OptimiserState,
+    ) -> (Self, Vec<f64>) {
         let penalties = objective.setup.penalties();
         let weighted = objective.weighted(&model.ansatz, penalties);
         let targets = weighted.targets(model.factor);
@@ -39,16 +43,39 @@ impl Descent {
         // They are kept, since the points that they were taken at may have been renewed.
         let mut scales = memory.list("scales").to_vec();
         if scales.len() != model.coefficients.len() {
-            scales = weighted.linear.columns.col_iter().map(|column| scale(column.norm_l2())).collect();
+            scales = weighted
+                .linear
+                .columns
+                .col_iter()
+                .map(|column| scale(column.norm_l2()))
+                .collect();
         }
         let mut parameters = flatten(&model.networks);
-        parameters.extend(model.coefficients.iter().zip(&scales).map(|(coefficient, scale)| coefficient / scale));
+        parameters.extend(
+            model
+                .coefficients
+                .iter()
+                .zip(&scales)
+                .map(|(coefficient, scale)| coefficient / scale),
+        );
         if objective.method() == Method::Sapinn {
             parameters.extend([1.0; 4]);
         }
         let least_variance = objective.least_variance(model.factor);
         let terms = singular_terms(&objective.setup.problem);
-        (Self { objective, weighted, targets, model, scales, least_variance, penalties, terms }, parameters)
+        (
+            Self {
+                objective,
+                weighted,
+                targets,
+                model,
+                scales,
+                least_variance,
+                penalties,
+                terms,
+            },
+            parameters,
+        )
     }
 
     fn model(&self, parameters: &[f64]) -> Enriched {
@@ -79,26 +106,48 @@ impl Descent {
 
 impl Landscape for Descent {
     fn evaluate(&self, parameters: &[f64]) -> Evaluation {
-        let (model, balance, rows) = (self.model(parameters), self.balance(parameters), &self.weighted.rows);
+        let (model, balance, rows) = (
+            self.model(parameters),
+            self.balance(parameters),
+            &self.weighted.rows,
+        );
         let pull = |i: usize| {
             let weight = 2.0 * balance[rows[i].part as usize];
-            (weight * rows[i].stiffness.unwrap_or(1.0), -weight * self.targets[i])
+            (
+                weight * rows[i].stiffness.unwrap_or(1.0),
+                -weight * self.targets[i],
+            )
         };
         let pulls: Vec<_> = (0..rows.len()).map(pull).collect();
         let (values, mut gradient) =
-            self.weighted.linear.rows_and_gradient(&model.networks, &model.coefficients, &pulls);
-        gradient[self.gammas()].iter_mut().zip(&self.scales).for_each(|(slope, scale)| *slope *= scale);
-        let parts = self.weighted.by_part((0..rows.len()).map(|i| match rows[i].stiffness {
-            None => (values[i] - self.targets[i]).powi(2),
-            Some(stiffness) => values[i] * (stiffness * values[i] - 2.0 * self.targets[i]),
-        }));
-        let mut total = parts.iter().zip(balance).map(|(loss, weight)| loss * weight).sum();
+            self.weighted
+                .linear
+                .rows_and_gradient(&model.networks, &model.coefficients, &pulls);
+        gradient[self.gammas()]
+            .iter_mut()
+            .zip(&self.scales)
+            .for_each(|(slope, scale)| *slope *= scale);
+        let parts = self
+            .weighted
+            .by_part((0..rows.len()).map(|i| match rows[i].stiffness {
+                None => (values[i] - self.targets[i]).powi(2),
+                Some(stiffness) => values[i] * (stiffness * values[i] - 2.0 * self.targets[i]),
+            }));
+        let mut total = parts
+            .iter()
+            .zip(balance)
+            .map(|(loss, weight)| loss * weight)
+            .sum();
         for (&w, loss) in parameters[self.gammas().end..].iter().zip(parts) {
             let variance = self.least_variance + w * w;
             total += (variance / self.least_variance).ln();
             gradient.push(w * (2.0 - loss / variance) / variance);
         }
-        Evaluation { total, loss: Loss::of_parts(parts), gradient }
+        Evaluation {
+            total,
+            loss: Loss::of_parts(parts),
+            gradient,
+        }
     }
 
     fn models(&self, parameters: &[f64]) -> Vec<Enriched> {
@@ -106,7 +155,12 @@ impl Landscape for Descent {
     }
 
     fn gammas(&self) -> Range<usize> {
-        let first = self.model.networks.iter().map(|network| network.values.len()).sum();
+        let first = self
+            .model
+            .networks
+            .iter()
+            .map(|network| network.values.len())
+            .sum();
         first..first + self.scales.len()
     }
 
@@ -126,21 +180,38 @@ impl Landscape for Descent {
 
     fn review(&mut self, parameters: &[f64]) -> bool {
         let model = self.model(parameters);
-        self.objective.review(&model).then(|| self.weigh()).is_some()
+        self.objective
+            .review(&model)
+            .then(|| self.weigh())
+            .is_some()
     }
 
     fn handle(&self, term: usize) -> Option<Handle> {
         let (problem, &(corner, exponent)) = (&self.objective.setup.problem, self.terms.get(term)?);
         let (mut holding, mut first) = (Vec::new(), 0);
-        for band in self.model.ansatz.bands.iter().filter(|_| problem.extent.prism().is_none()) {
+        for band in self
+            .model
+            .ansatz
+            .bands
+            .iter()
+            .filter(|_| problem.extent.prism().is_none())
+        {
             let own = band.holding(problem, corner, exponent);
-            holding.extend(own.into_iter().map(|held| Holding { term: first + held.term, ..held }));
+            holding.extend(own.into_iter().map(|held| Holding {
+                term: first + held.term,
+                ..held
+            }));
             first += band.terms.len();
         }
         let unit = self.model.factor * problem.magnitude / problem.domain.scale.powf(exponent);
         let mut function = vec![0.0; self.scales.len()];
         let mut levers = Vec::new();
-        for Holding { term, share, amplitude } in holding {
+        for Holding {
+            term,
+            share,
+            amplitude,
+        } in holding
+        {
             function[term] = amplitude / unit;
             levers.push(Lever {
                 parameter: self.gammas().start + term,
@@ -148,7 +219,8 @@ impl Landscape for Descent {
                 direction: amplitude / (unit * self.scales[term]),
             });
         }
-        let curvature = product(self.weighted.linear.columns.as_ref(), column(&function)).squared_norm_l2();
+        let curvature =
+            product(self.weighted.linear.columns.as_ref(), column(&function)).squared_norm_l2();
         (!levers.is_empty()).then_some(Handle { levers, curvature })
     }
 

@@ -21,9 +21,16 @@ pub(super) struct Fitting {
     rounds: usize,
 }
 
-fn prepare(objective: &Objective, model: &mut Enriched, balance: [f64; 4]) -> (Newton, Vec<f64>, Residual) {
+fn prepare(
+    objective: &Objective,
+    model: &mut Enriched,
+    balance: [f64; 4],
+) -> (Newton, Vec<f64>, Residual) {
     let penalties = objective.setup.penalties();
-    let newton = Newton::new(objective.weighted(&model.ansatz, [0, 1, 2, 3].map(|k| penalties[k] * balance[k])));
+    let newton = Newton::new(objective.weighted(
+        &model.ansatz,
+        [0, 1, 2, 3].map(|k| penalties[k] * balance[k]),
+    ));
     let targets = newton.weighted.targets(model.factor);
     let residual = newton.fit_terms(model, &targets);
     (newton, targets, residual)
@@ -49,14 +56,22 @@ impl Fitting {
 
     /// The loss of each part, without SAPINN's weights.
     fn parts(&self) -> [f64; 4] {
-        let sums = self.newton.weighted.by_part(self.residual.values.iter().map(|r| r * r));
+        let sums = self
+            .newton
+            .weighted
+            .by_part(self.residual.values.iter().map(|r| r * r));
         [0, 1, 2, 3].map(|k| sums[k] / self.balance[k])
     }
 }
 
 impl Learner for Fitting {
     fn step(&mut self, _: Interrupt<'_>) -> Result<(), Stopped> {
-        self.newton.step(&mut self.model, &self.targets, &mut self.residual, &mut self.damping)?;
+        self.newton.step(
+            &mut self.model,
+            &self.targets,
+            &mut self.residual,
+            &mut self.damping,
+        )?;
         self.steps += 1;
         let is_round = self.steps.is_multiple_of(ROUND);
         let renewed = is_round && self.objective.review(&self.model);
@@ -69,7 +84,8 @@ impl Learner for Fitting {
         } else if !renewed {
             return Ok(());
         }
-        (self.newton, self.targets, self.residual) = prepare(&self.objective, &mut self.model, self.balance);
+        (self.newton, self.targets, self.residual) =
+            prepare(&self.objective, &mut self.model, self.balance);
         Ok(())
     }
 
@@ -92,6 +108,9 @@ impl Learner for Fitting {
     fn remember(&self, memory: &mut OptimiserState) {
         self.objective.remember(memory);
         memory.put("balance", self.balance.into());
-        memory.put("newton", vec![self.damping, self.steps as f64, self.rounds as f64]);
+        memory.put(
+            "newton",
+            vec![self.damping, self.steps as f64, self.rounds as f64],
+        );
     }
 }

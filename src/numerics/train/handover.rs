@@ -32,14 +32,18 @@ const MOST_POINTS: usize = 2000;
 
 /// Whether the loss falls too slowly to become good.
 pub(super) fn is_off_pace(setup: &Setup, history: &History, points: usize) -> bool {
-    let Some(now) = history.records.last() else { return false };
+    let Some(now) = history.records.last() else {
+        return false;
+    };
     let usual = setup.plan.points + setup.plan.boundary_points;
     let cost = setup.problem.equation.unknowns() * (points / usual.max(1)).max(1).pow(2);
     let window = match now.phase {
         Phase::LeastSquares => SERIES_WINDOW,
         _ => (NEWTON_WINDOW * DEAR_STEP / cost).clamp(SHORTEST_WINDOW, NEWTON_WINDOW),
     };
-    let fall = history.fall_over(window).filter(|_| history.fall_over(2 * window).is_some());
+    let fall = history
+        .fall_over(window)
+        .filter(|_| history.fall_over(2 * window).is_some());
     fall.is_some_and(|fall| now.loss.total() * fall.powf(HORIZON) > GOOD_LOSS)
 }
 
@@ -55,15 +59,24 @@ impl Scales<'_> {
     fn read(&self, models: &[Enriched]) -> Vec<f64> {
         let Self { problem, rule } = self;
         if problem.equation.is_eigen() {
-            let mut eigenvalues: Vec<_> =
-                models.iter().filter_map(|model| Some(model.patches.as_ref()?.rayleigh?.1)).collect();
+            let mut eigenvalues: Vec<_> = models
+                .iter()
+                .filter_map(|model| Some(model.patches.as_ref()?.rayleigh?.1))
+                .collect();
             eigenvalues.sort_by(f64::total_cmp);
             return eigenvalues;
         }
         let jets = models[0].jets(problem, &Site::all(&rule.points, 0.0));
-        let values: Vec<_> =
-            jets.iter().zip(&rule.points).map(|(u, &p)| u.plane.value + problem.wells_at(p).value).collect();
-        let mean = if problem.floats() { rule.integral(values.iter().copied()) / problem.domain.area() } else { 0.0 };
+        let values: Vec<_> = jets
+            .iter()
+            .zip(&rule.points)
+            .map(|(u, &p)| u.plane.value + problem.wells_at(p).value)
+            .collect();
+        let mean = if problem.floats() {
+            rule.integral(values.iter().copied()) / problem.domain.area()
+        } else {
+            0.0
+        };
         values.iter().map(|u| u - mean).collect()
     }
 
@@ -71,7 +84,9 @@ impl Scales<'_> {
     fn read_incumbent(&self, models: &[Enriched], history: &History) -> Vec<f64> {
         let unit = self.problem.domain.scale.powi(2) / self.problem.domain.conductivity;
         match history.records.last() {
-            Some(now) if self.problem.equation.is_eigen() => now.eigenvalues.iter().map(|value| value * unit).collect(),
+            Some(now) if self.problem.equation.is_eigen() => {
+                now.eigenvalues.iter().map(|value| value * unit).collect()
+            }
             _ => self.read(models),
         }
     }
@@ -79,10 +94,18 @@ impl Scales<'_> {
     /// Relative to the new reading. An eigenvalue that is zero does not count.
     fn distance(&self, old: &[f64], new: &[f64]) -> f64 {
         if self.problem.equation.is_eigen() {
-            let pairs = old.iter().zip(new).skip(usize::from(self.problem.slice().floats()));
-            return pairs.map(|(old, new)| (old / new - 1.0).abs()).fold(0.0, f64::max);
+            let pairs = old
+                .iter()
+                .zip(new)
+                .skip(usize::from(self.problem.slice().floats()));
+            return pairs
+                .map(|(old, new)| (old / new - 1.0).abs())
+                .fold(0.0, f64::max);
         }
-        relative(self.rule.distance(old, new), self.rule.norm(new.iter().copied()))
+        relative(
+            self.rule.distance(old, new),
+            self.rule.norm(new.iter().copied()),
+        )
     }
 }
 
@@ -95,7 +118,10 @@ pub(super) fn overtake(
     interrupt: Interrupt<'_>,
 ) -> Result<Box<dyn Learner>, Stopped> {
     let problem = &*setup.problem;
-    let rule = problem.base_mesh().layered_rule(2, problem.layer_depth()).thinned(MOST_POINTS);
+    let rule = problem
+        .base_mesh()
+        .layered_rule(2, problem.layer_depth())
+        .thinned(MOST_POINTS);
     let scales = Scales { problem, rule };
     let incumbent = scales.read_incumbent(&models, history);
     let memory = OptimiserState::default().of_trained_models();
@@ -103,7 +129,8 @@ pub(super) fn overtake(
     let mut now = scales.read(&learner.models());
     let mut last_level = incumbent.clone();
     for _ in 0..MOST_STEPS {
-        let doubt = (MOST_ERROR * learner.loss().total().sqrt()).max(LEAD * scales.distance(&last_level, &now));
+        let doubt = (MOST_ERROR * learner.loss().total().sqrt())
+            .max(LEAD * scales.distance(&last_level, &now));
         if scales.distance(&incumbent, &now) > doubt {
             return Ok(learner);
         }
@@ -119,6 +146,11 @@ pub(super) fn overtake(
             last_level = before;
         }
     }
-    let is_likely_better = scales.distance(&incumbent, &now) > LEAST_ERROR * learner.loss().total().sqrt();
-    if is_likely_better { Ok(learner) } else { Err(Stopped::Stalled) }
+    let is_likely_better =
+        scales.distance(&incumbent, &now) > LEAST_ERROR * learner.loss().total().sqrt();
+    if is_likely_better {
+        Ok(learner)
+    } else {
+        Err(Stopped::Stalled)
+    }
 }

@@ -63,19 +63,33 @@ pub(crate) enum Warning {
 /// close together, and the ends of a stage go last.
 pub(super) fn most_crowded(records: &[&Record]) -> Option<usize> {
     let phases = records.chunk_by(|a, b| a.phase == b.phase);
-    let placed = phases.scan(0, |first, phase| Some((std::mem::replace(first, *first + phase.len()), phase)));
+    let placed = phases.scan(0, |first, phase| {
+        Some((std::mem::replace(first, *first + phase.len()), phase))
+    });
     let (first, phase) = placed.max_by_key(|(_, phase)| phase.len())?;
     let place = |k: usize| (phase[k].iteration.saturating_sub(phase[0].iteration) as f64).sqrt();
-    let gap =
-        |k: usize| (place(k + 1) - place(k - 1)) * if phase[k - 1].stage == phase[k + 1].stage { 1.0 } else { 4.0 };
-    (1..phase.len() - 1).min_by(|&a, &b| gap(a).total_cmp(&gap(b))).map(|k| first + k)
+    let gap = |k: usize| {
+        (place(k + 1) - place(k - 1))
+            * if phase[k - 1].stage == phase[k + 1].stage {
+                1.0
+            } else {
+                4.0
+            }
+    };
+    (1..phase.len() - 1)
+        .min_by(|&a, &b| gap(a).total_cmp(&gap(b)))
+        .map(|k| first + k)
 }
 
 impl History {
     pub(super) fn push(&mut self, record: Record) {
         let records = &mut self.records;
         records.pop_if(|last| last.iteration == record.iteration);
-        let is_full = records.iter().filter(|other| other.phase == record.phase).count() >= CAPACITY;
+        let is_full = records
+            .iter()
+            .filter(|other| other.phase == record.phase)
+            .count()
+            >= CAPACITY;
         records.push(record);
         let first = records.len().saturating_sub(CAPACITY + 1);
         if is_full && let Some(k) = most_crowded(&records[first..].iter().collect::<Vec<_>>()) {
@@ -92,19 +106,35 @@ impl History {
     /// The present loss over that of so many steps ago, if the phase is that old.
     pub(super) fn fall_over(&self, steps: usize) -> Option<f64> {
         let now = self.records.last()?;
-        let then = self.records.iter().rfind(|then| then.iteration + steps <= now.iteration)?;
+        let then = self
+            .records
+            .iter()
+            .rfind(|then| then.iteration + steps <= now.iteration)?;
         (then.phase == now.phase).then(|| now.loss.total() / then.loss.total())
     }
 
     /// Of a run that is `over`, or of one that may still learn. Whoever has interfered knows why the error has grown.
     pub(crate) fn warning(&self, over: bool) -> Option<Warning> {
-        let (first, now) = self.records.first().zip(self.records.last()).filter(|_| self.interventions.is_empty())?;
-        let best =
-            self.records.iter().filter(|record| record.error > 0.0).min_by(|a, b| a.error.total_cmp(&b.error))?;
+        let (first, now) = self
+            .records
+            .first()
+            .zip(self.records.last())
+            .filter(|_| self.interventions.is_empty())?;
+        let best = self
+            .records
+            .iter()
+            .filter(|record| record.error > 0.0)
+            .min_by(|a, b| a.error.total_cmp(&b.error))?;
         let is_unlearnt = over && now.iteration > 0 && now.error > UNLEARNT;
         let had_learnt = !is_unlearnt || best.error < UNLEARNT;
-        if had_learnt && now.error > (RELAPSE * best.error).max(HARMLESS) && now.loss.total() < best.loss.total() {
-            return Some(Warning::Overfitted { since: best.iteration, error: best.error });
+        if had_learnt
+            && now.error > (RELAPSE * best.error).max(HARMLESS)
+            && now.loss.total() < best.loss.total()
+        {
+            return Some(Warning::Overfitted {
+                since: best.iteration,
+                error: best.error,
+            });
         }
         let cure = if now.loss.total() < HARMLESS * first.loss.total() {
             "its loss is small, so its points miss the data: give more points"
@@ -122,7 +152,9 @@ impl Warning {
     pub(crate) fn words(self) -> String {
         match self {
             Self::Overfitted { since, error } => {
-                format!("the error was {error:.1e} at step {since}. The network has since overfitted: give more points")
+                format!(
+                    "the error was {error:.1e} at step {since}. The network has since overfitted: give more points"
+                )
             }
             Self::LearnedNothing { cure } => {
                 format!("the run has learned nothing, and is hardly nearer than u = 0; {cure}")
@@ -137,13 +169,32 @@ fn each_act_keeps_its_first_steps_and_its_ends() {
     let mut history = History::default();
     let phase = |iteration| [Phase::Adam, Phase::Lbfgs, Phase::Newton][iteration / 10_000];
     for iteration in 0..20_030 {
-        history.push(Record { iteration, phase: phase(iteration), ..Record::default() });
+        history.push(Record {
+            iteration,
+            phase: phase(iteration),
+            ..Record::default()
+        });
     }
-    let phases: Vec<_> = history.records.chunk_by(|a, b| a.phase == b.phase).collect();
-    assert_eq!(phases.iter().map(|phase| phase.len()).collect::<Vec<_>>(), [CAPACITY, CAPACITY, 30]);
+    let phases: Vec<_> = history
+        .records
+        .chunk_by(|a, b| a.phase == b.phase)
+        .collect();
+    assert_eq!(
+        phases.iter().map(|phase| phase.len()).collect::<Vec<_>>(),
+        [CAPACITY, CAPACITY, 30]
+    );
     for phase in &phases[..2] {
-        let steps: Vec<_> = phase.iter().map(|record| record.iteration % 10_000).collect();
-        assert_eq!((&steps[..4], steps[CAPACITY - 1]), (&[0, 1, 2, 3][..], 9999));
-        assert!(steps.windows(2).all(|pair| pair[1] - pair[0] < 100), "{steps:?}");
+        let steps: Vec<_> = phase
+            .iter()
+            .map(|record| record.iteration % 10_000)
+            .collect();
+        assert_eq!(
+            (&steps[..4], steps[CAPACITY - 1]),
+            (&[0, 1, 2, 3][..], 9999)
+        );
+        assert!(
+            steps.windows(2).all(|pair| pair[1] - pair[0] < 100),
+            "{steps:?}"
+        );
     }
 }

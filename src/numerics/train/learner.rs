@@ -26,7 +26,12 @@ pub(crate) struct Marker {
 
 impl Marker {
     pub(super) fn plain(site: Site, part: Part) -> Self {
-        Self { site, part, added: false, weight: 1.0 }
+        Self {
+            site,
+            part,
+            added: false,
+            weight: 1.0,
+        }
     }
 }
 
@@ -70,12 +75,26 @@ pub(super) fn learner(
         (false, Phase::Newton) => Box::new(Fitting::new(objective()?, models.remove(0), memory)),
         (false, Phase::Adam | Phase::Lbfgs) => {
             let (landscape, parameters) = Descent::new(objective()?, models.remove(0), memory);
-            Box::new(Paper::new(landscape, parameters, setup.plan.clone(), memory, steering))
+            Box::new(Paper::new(
+                landscape,
+                parameters,
+                setup.plan.clone(),
+                memory,
+                steering,
+            ))
         }
-        (true, Phase::Newton) => Box::new(eigen::Inverse::new(setup, &memory.points, models, memory)?),
+        (true, Phase::Newton) => {
+            Box::new(eigen::Inverse::new(setup, &memory.points, models, memory)?)
+        }
         (true, Phase::Adam | Phase::Lbfgs) => {
             let (landscape, parameters) = eigen::Penalised::new(setup, &memory.points, models)?;
-            Box::new(Paper::new(landscape, parameters, setup.plan.clone(), memory, steering))
+            Box::new(Paper::new(
+                landscape,
+                parameters,
+                setup.plan.clone(),
+                memory,
+                steering,
+            ))
         }
     })
 }

@@ -11,7 +11,9 @@ use faer::{Mat, MatMut, MatRef};
 use rayon::prelude::*;
 
 use super::linear::{flatten, refill};
-use crate::math::algebra::{add_gram, add_product, backward, cholesky, column, forward, product, squared_norm};
+use crate::math::algebra::{
+    add_gram, add_product, backward, cholesky, column, forward, product, squared_norm,
+};
 use crate::numerics::{Stopped, network::Weights};
 
 /// The share of a step at which its curvature is measured.
@@ -31,7 +33,10 @@ pub(super) struct Marquardt {
 
 impl Default for Marquardt {
     fn default() -> Self {
-        Self { gram: Mat::new(), factor: Mat::new() }
+        Self {
+            gram: Mat::new(),
+            factor: Mat::new(),
+        }
     }
 }
 
@@ -41,8 +46,13 @@ fn add_gram_in_pieces(target: MatMut<'_, f64>, a: MatRef<'_, f64>) {
         return add_gram(target, 1.0, a);
     }
     let half = (a.ncols() / 2).next_multiple_of(12);
-    let ((first, _, across, second), (left, right)) = (target.split_at_mut(half, half), a.split_at_col(half));
-    let halves = || [(first, left), (second, right)].into_par_iter().for_each(|(target, a)| add_gram(target, 1.0, a));
+    let ((first, _, across, second), (left, right)) =
+        (target.split_at_mut(half, half), a.split_at_col(half));
+    let halves = || {
+        [(first, left), (second, right)]
+            .into_par_iter()
+            .for_each(|(target, a)| add_gram(target, 1.0, a))
+    };
     rayon::join(halves, || add_product(across, 1.0, right.transpose(), left));
 }
 
@@ -76,7 +86,13 @@ impl Marquardt {
         }
         let start = flatten(networks);
         let moved = |step: &Mat<f64>, share: f64| {
-            refill(networks, start.iter().zip(step.col_as_slice(0)).map(|(weight, step)| weight + share * step))
+            refill(
+                networks,
+                start
+                    .iter()
+                    .zip(step.col_as_slice(0))
+                    .map(|(weight, step)| weight + share * step),
+            )
         };
         let mut trial = *damping;
         for _ in 0..TRIES {
@@ -87,9 +103,11 @@ impl Marquardt {
                 continue;
             }
             let velocity = self.solve(-&gradient);
-            let mut bend = column(&residual(&moved(&velocity, PROBE)).as_ref()[..rows]) - column(&now[..rows]);
+            let mut bend =
+                column(&residual(&moved(&velocity, PROBE)).as_ref()[..rows]) - column(&now[..rows]);
             add_product(bend.as_mut(), -PROBE, jacobian, velocity.as_ref());
-            let step = velocity - self.solve(product(jacobian.transpose(), bend.as_ref())) / (PROBE * PROBE);
+            let step = velocity
+                - self.solve(product(jacobian.transpose(), bend.as_ref())) / (PROBE * PROBE);
             let networks = moved(&step, 1.0);
             let reached = residual(&networks);
             if squared_norm(reached.as_ref()) < squared_norm(now) {

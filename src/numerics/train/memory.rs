@@ -20,7 +20,10 @@ pub(crate) struct OptimiserState {
 
 impl OptimiserState {
     pub(super) fn at(points: Vec<Collocation>) -> Self {
-        Self { points: points.into(), ..Self::default() }
+        Self {
+            points: points.into(),
+            ..Self::default()
+        }
     }
 
     /// Tells a learner that starts afresh that its models do not.

@@ -74,11 +74,15 @@ fn extractor(setup: &Setup, problem: &Problem) -> (Extractor, usize) {
     // A sector's rule would not resolve a narrow peak of the data, so it keeps clear of them.
     let room = |corner: usize| {
         let clear = |lens: &Lens| 0.5 * lens.spread(problem.domain.corners[corner].at).sqrt();
-        let peaks = problem
-            .peaks
+        let peaks = problem.peaks.iter().map(|peak| {
+            4.0 * (peak.size + length(peak.site.at - problem.domain.corners[corner].at))
+        });
+        setup
+            .lenses
             .iter()
-            .map(|peak| 4.0 * (peak.size + length(peak.site.at - problem.domain.corners[corner].at)));
-        setup.lenses.iter().map(clear).chain(peaks).fold(f64::INFINITY, f64::min)
+            .map(clear)
+            .chain(peaks)
+            .fold(f64::INFINITY, f64::min)
     };
     let new = |reaction, rings| Extractor::new(&problem.domain, reaction, rings, &room);
     match (problem.equation, problem.extent) {
@@ -87,7 +91,11 @@ fn extractor(setup: &Setup, problem: &Problem) -> (Extractor, usize) {
         (_, Extent::Plane) => (new(problem.reaction(), Extractor::FINE), 1),
         _ if singular_terms(problem).len() > MOST_GAMMAS => (Extractor::default(), 0),
         (_, Extent::Prism(prism)) => {
-            let modes = setup.plan.truncation.min(MOST_MODES).min(MOST_GAMMAS / singular_terms(problem).len().max(1));
+            let modes = setup
+                .plan
+                .truncation
+                .min(MOST_MODES)
+                .min(MOST_GAMMAS / singular_terms(problem).len().max(1));
             let middle = AxialMode::new(prism, modes.div_ceil(2)).wavenumber * problem.domain.scale;
             (new(problem.reaction() + middle * middle, COARSE), modes)
         }
@@ -96,7 +104,13 @@ fn extractor(setup: &Setup, problem: &Problem) -> (Extractor, usize) {
 
 /// One number for the γ of each eigenmode or z-mode: see [`super::Record::gammas`].
 fn plotted(problem: &Problem, gammas: &[f64]) -> f64 {
-    let Some(prism) = problem.extent.prism().filter(|_| !problem.equation.is_eigen()) else { return gammas[0] };
+    let Some(prism) = problem
+        .extent
+        .prism()
+        .filter(|_| !problem.equation.is_eigen())
+    else {
+        return gammas[0];
+    };
     gammas
         .iter()
         .enumerate()
@@ -106,13 +120,21 @@ fn plotted(problem: &Problem, gammas: &[f64]) -> f64 {
 }
 
 pub(crate) fn plotted_gamma(solution: &Solution, term: usize) -> Measured {
-    let (values, errors): (Vec<_>, Vec<_>) =
-        solution.intensities[term].gammas.iter().map(|gamma| (gamma.value, gamma.error)).unzip();
-    Measured { value: plotted(&solution.problem, &values), error: plotted(&solution.problem, &errors) }
+    let (values, errors): (Vec<_>, Vec<_>) = solution.intensities[term]
+        .gammas
+        .iter()
+        .map(|gamma| (gamma.value, gamma.error))
+        .unzip();
+    Measured {
+        value: plotted(&solution.problem, &values),
+        error: plotted(&solution.problem, &errors),
+    }
 }
 
 pub(crate) fn plotted_gammas(solution: &Solution) -> Vec<f64> {
-    (0..solution.intensities.len()).map(|term| plotted_gamma(solution, term).value).collect()
+    (0..solution.intensities.len())
+        .map(|term| plotted_gamma(solution, term).value)
+        .collect()
 }
 
 impl ErrorMonitor {
@@ -120,24 +142,49 @@ impl ErrorMonitor {
         let problem = &*setup.problem;
         let (mesh, eigen) = (problem.mesh(0.5)?, problem.equation.is_eigen());
         let rule = mesh
-            .layered_rule(if mesh.triangles.len() < FINE_MESH { 3 } else { 2 }, problem.layer_depth())
+            .layered_rule(
+                if mesh.triangles.len() < FINE_MESH {
+                    3
+                } else {
+                    2
+                },
+                problem.layer_depth(),
+            )
             .thinned(MOST_POINTS);
         let (mut sites, rule) = problem.stacked(&rule, 3);
         // With cuts, no sector of the extraction reaches across a jump of the source.
-        let cut = (problem.extent == Extent::Plane).then(|| problem.fitted()).flatten();
+        let cut = (problem.extent == Extent::Plane)
+            .then(|| problem.fitted())
+            .flatten();
         let fitted = cut.as_ref().unwrap_or(problem);
         let (extractor, modes) = extractor(setup, fitted);
         let heights = problem.extent.heights(2 * modes + 4);
         let mut stencils = vec![Jet3::VALUE; sites.len()];
-        sites.extend(heights.iter().flat_map(|&(z, _)| Site::all(&extractor.points, z)));
-        stencils.extend(heights.iter().flat_map(|_| extractor.stencils.iter().copied().map(Jet3::flat)));
+        sites.extend(
+            heights
+                .iter()
+                .flat_map(|&(z, _)| Site::all(&extractor.points, z)),
+        );
+        stencils.extend(
+            heights
+                .iter()
+                .flat_map(|_| extractor.stencils.iter().copied().map(Jet3::flat)),
+        );
         let projection = |mode| {
             let axial = problem.extent.mode(mode);
             let weighted = |&(z, weight): &(f64, f64)| {
-                (z, axial.map_or(weight, |axial| weight * axial.value(z) / axial.mean_square()))
+                (
+                    z,
+                    axial.map_or(weight, |axial| {
+                        weight * axial.value(z) / axial.mean_square()
+                    }),
+                )
             };
-            let slice =
-                Slice::new(fitted, heights.iter().map(weighted).collect(), axial.map_or(0.0, |axial| axial.wavenumber));
+            let slice = Slice::new(
+                fitted,
+                heights.iter().map(weighted).collect(),
+                axial.map_or(0.0, |axial| axial.wavenumber),
+            );
             (
                 heights.iter().map(|height| weighted(height).1).collect(),
                 extractor.functionals(&slice, slice.reaction, 1.0),
@@ -158,12 +205,33 @@ impl ErrorMonitor {
     }
 
     /// Measures against this solution from now on.
-    pub(super) fn refer(&mut self, Answer { solution, estimate, .. }: &Answer) {
+    pub(super) fn refer(
+        &mut self,
+        Answer {
+            solution, estimate, ..
+        }: &Answer,
+    ) {
         let sites = &self.sites[..self.rule.points.len()];
-        let of_mode = |mode| solution.jets_at(sites, mode).iter().map(|jet| jet.plane.value).collect();
-        let values = (0..solution.eigenvalues.len().max(1)).map(of_mode).collect();
-        let least_error = if estimate.is_finite() { LEAST_SHARE * estimate } else { 0.0 };
-        self.reference = Some(Reference { values, solution: Arc::clone(solution), least_error });
+        let of_mode = |mode| {
+            solution
+                .jets_at(sites, mode)
+                .iter()
+                .map(|jet| jet.plane.value)
+                .collect()
+        };
+        let values = (0..solution.eigenvalues.len().max(1))
+            .map(of_mode)
+            .collect();
+        let least_error = if estimate.is_finite() {
+            LEAST_SHARE * estimate
+        } else {
+            0.0
+        };
+        self.reference = Some(Reference {
+            values,
+            solution: Arc::clone(solution),
+            least_error,
+        });
     }
 
     /// Gets ready for models of an ansatz. Returns whether it is a new one.
@@ -171,10 +239,18 @@ impl ErrorMonitor {
         let is_new = !Arc::ptr_eq(&self.ansatz, ansatz);
         if is_new {
             (self.values, self.ansatz) = (
-                Linear::new(&self.setup.problem, ansatz, &self.sites, &self.stencils, Engine::Fused),
+                Linear::new(
+                    &self.setup.problem,
+                    ansatz,
+                    &self.sites,
+                    &self.stencils,
+                    Engine::Fused,
+                ),
                 Arc::clone(ansatz),
             );
-            self.forms.iter_mut().for_each(|forms| forms.adopt(&self.setup.problem, ansatz));
+            self.forms
+                .iter_mut()
+                .for_each(|forms| forms.adopt(&self.setup.problem, ansatz));
         }
         is_new
     }
@@ -195,7 +271,11 @@ impl ErrorMonitor {
                 f64::NAN
             }
         };
-        singular_terms(problem).into_iter().filter(|_| plan.method.is_enriched()).map(of_term).collect()
+        singular_terms(problem)
+            .into_iter()
+            .filter(|_| plan.method.is_enriched())
+            .map(of_term)
+            .collect()
     }
 
     pub(super) fn read(&self, models: Vec<Enriched>) -> Reading {
@@ -203,29 +283,58 @@ impl ErrorMonitor {
             Some(forms) => self.read_modes(forms, &models),
             None => self.read_field(models.into_iter().next().expect("a run has a model")),
         };
-        if let Some(reference) = self.reference.as_ref().filter(|reference| reading.error < reference.least_error) {
+        if let Some(reference) = self
+            .reference
+            .as_ref()
+            .filter(|reference| reading.error < reference.least_error)
+        {
             reading.error = reference.least_error;
         }
         reading
     }
 
-    fn solution(&self, summands: Vec<Summand>, gammas: &[Vec<f64>], eigenvalues: Vec<f64>) -> Solution {
-        let gammas: Vec<Vec<_>> =
-            gammas.iter().map(|list| list.iter().copied().map(Measured::unmeasured).collect()).collect();
-        let mut solution = Solution::new(Arc::clone(&self.setup.problem), summands, &gammas, eigenvalues);
-        for (own, direct) in solution
-            .intensities
-            .iter_mut()
-            .zip(self.reference.iter().flat_map(|reference| &reference.solution.intensities))
-        {
+    fn solution(
+        &self,
+        summands: Vec<Summand>,
+        gammas: &[Vec<f64>],
+        eigenvalues: Vec<f64>,
+    ) -> Solution {
+        let gammas: Vec<Vec<_>> = gammas
+            .iter()
+            .map(|list| list.iter().copied().map(Measured::unmeasured).collect())
+            .collect();
+        let mut solution = Solution::new(
+            Arc::clone(&self.setup.problem),
+            summands,
+            &gammas,
+            eigenvalues,
+        );
+        for (own, direct) in solution.intensities.iter_mut().zip(
+            self.reference
+                .iter()
+                .flat_map(|reference| &reference.solution.intensities),
+        ) {
             // The direct solve leaves out the modes that are below its error.
-            let beyond = Measured { value: 0.0, error: direct.gammas[direct.gammas.len() - 1].error };
-            for (gamma, wanted) in own.gammas.iter_mut().zip(direct.gammas.iter().chain(std::iter::repeat(&beyond))) {
+            let beyond = Measured {
+                value: 0.0,
+                error: direct.gammas[direct.gammas.len() - 1].error,
+            };
+            for (gamma, wanted) in own
+                .gammas
+                .iter_mut()
+                .zip(direct.gammas.iter().chain(std::iter::repeat(&beyond)))
+            {
                 gamma.error = (gamma.value - wanted.value).abs() + wanted.error;
             }
         }
-        let doubt = self.reference.as_ref().map_or(Doubt::UNKNOWN, |direct| Doubt::beside_finer(&direct.solution));
-        Solution { cutoff_radius: self.setup.plan.cutoff_radius, doubt, ..solution }
+        let doubt = self.reference.as_ref().map_or(Doubt::UNKNOWN, |direct| {
+            Doubt::beside_finer(&direct.solution)
+        });
+        Solution {
+            cutoff_radius: self.setup.plan.cutoff_radius,
+            doubt,
+            ..solution
+        }
     }
 
     /// What the stencils read of a model.
@@ -234,12 +343,19 @@ impl ErrorMonitor {
             return self.values.rows(model);
         }
         let jets = model.jets(&self.setup.problem, &self.sites);
-        jets.into_iter().zip(&self.stencils).map(|(jet, &stencil)| jet.weighted(stencil)).collect()
+        jets.into_iter()
+            .zip(&self.stencils)
+            .map(|(jet, &stencil)| jet.weighted(stencil))
+            .collect()
     }
 
     fn read_field(&self, model: Enriched) -> Reading {
         let (problem, rule) = (&*self.setup.problem, &self.rule);
-        let (magnitude, area, terms) = (problem.magnitude, problem.domain.area(), singular_terms(problem));
+        let (magnitude, area, terms) = (
+            problem.magnitude,
+            problem.domain.area(),
+            singular_terms(problem),
+        );
         let mut values = self.rows(&model);
         for ((value, site), stencil) in values.iter_mut().zip(&self.sites).zip(&self.stencils) {
             *value += problem.wells_at(site.at).weighted(stencil.plane);
@@ -251,10 +367,18 @@ impl ErrorMonitor {
                 .collect::<Vec<_>>()
         };
         let extracted = |(weights, functionals): &(Vec<f64>, Vec<Functional>)| {
-            let levels = || values[rule.points.len()..].chunks(self.extractor.points.len().max(1)).zip(weights);
-            let projected: Vec<f64> =
-                (0..self.extractor.points.len()).map(|i| levels().map(|(u, w)| w * u[i]).sum()).collect();
-            functionals.iter().map(|term| term.gamma(&projected) * magnitude).collect()
+            let levels = || {
+                values[rule.points.len()..]
+                    .chunks(self.extractor.points.len().max(1))
+                    .zip(weights)
+            };
+            let projected: Vec<f64> = (0..self.extractor.points.len())
+                .map(|i| levels().map(|(u, w)| w * u[i]).sum())
+                .collect();
+            functionals
+                .iter()
+                .map(|term| term.gamma(&projected) * magnitude)
+                .collect()
         };
         let mut gammas: Vec<Vec<f64>> = self.projections.iter().map(extracted).collect();
         let coefficients = own(self.setup.axial_modes());
@@ -264,12 +388,20 @@ impl ErrorMonitor {
         );
         let trained = self.trained(&model, magnitude);
 
-        let wanted = self.reference.as_ref().map(|reference| &reference.values[0]);
+        let wanted = self
+            .reference
+            .as_ref()
+            .map(|reference| &reference.values[0]);
         let misses = || {
-            (0..rule.points.len())
-                .map(|i| wanted.map_or(0.0, |wanted| wanted[i] - problem.level) - magnitude * values[i])
+            (0..rule.points.len()).map(|i| {
+                wanted.map_or(0.0, |wanted| wanted[i] - problem.level) - magnitude * values[i]
+            })
         };
-        let offset = if problem.floats() { rule.integral(misses()) / area } else { 0.0 };
+        let offset = if problem.floats() {
+            rule.integral(misses()) / area
+        } else {
+            0.0
+        };
         let summand = Summand {
             body: Body::Enriched(Arc::new(model)),
             scale: magnitude,
@@ -278,24 +410,46 @@ impl ErrorMonitor {
         };
         let mut solution = self.solution(vec![summand], &gammas, Vec::new());
         for (intensity, &trained) in solution.intensities.iter_mut().zip(&trained) {
-            intensity.trained = Some(trained).filter(|gamma| !gamma.is_nan() && problem.extent == Extent::Plane);
+            intensity.trained =
+                Some(trained).filter(|gamma| !gamma.is_nan() && problem.extent == Extent::Plane);
         }
-        let mut reading =
-            Reading { solution: Arc::new(solution), error: f64::NAN, gamma_error: 0.0, trained, order: Vec::new() };
+        let mut reading = Reading {
+            solution: Arc::new(solution),
+            error: f64::NAN,
+            gamma_error: 0.0,
+            trained,
+            order: Vec::new(),
+        };
         if let Some(reference) = &self.reference {
-            let norm = rule.norm(reference.values[0].iter().map(|u| (u - problem.level) / magnitude)).max(LEAST_NORM);
-            reading.error = relative(rule.norm(misses().map(|miss| (miss - offset) / magnitude)), norm);
-            if problem.extent == Extent::Plane {
-                let wanted = || {
-                    reference
-                        .solution
-                        .intensities
+            let norm = rule
+                .norm(
+                    reference.values[0]
                         .iter()
-                        .map(|term| term.gammas[0].value * problem.domain.scale.powf(term.exponent))
-                };
-                let largest = wanted().fold(0.01 * norm * magnitude / area.sqrt(), |most, gamma| most.max(gamma.abs()));
-                reading.gamma_error =
-                    relative(gammas[0].iter().zip(wanted()).fold(0.0, |most, (a, b)| (a - b).abs().max(most)), largest);
+                        .map(|u| (u - problem.level) / magnitude),
+                )
+                .max(LEAST_NORM);
+            reading.error = relative(
+                rule.norm(misses().map(|miss| (miss - offset) / magnitude)),
+                norm,
+            );
+            if problem.extent == Extent::Plane {
+                let wanted =
+                    || {
+                        reference.solution.intensities.iter().map(|term| {
+                            term.gammas[0].value * problem.domain.scale.powf(term.exponent)
+                        })
+                    };
+                let largest = wanted()
+                    .fold(0.01 * norm * magnitude / area.sqrt(), |most, gamma| {
+                        most.max(gamma.abs())
+                    });
+                reading.gamma_error = relative(
+                    gammas[0]
+                        .iter()
+                        .zip(wanted())
+                        .fold(0.0, |most, (a, b)| (a - b).abs().max(most)),
+                    largest,
+                );
             }
         }
         reading
@@ -305,7 +459,10 @@ impl ErrorMonitor {
         let problem = &*self.setup.problem;
         let scale = problem.domain.scale;
         // Patches bring their own norms and quotients, from a rule that follows them.
-        let own: Option<Vec<_>> = models.iter().map(|model| model.patches.as_ref()?.rayleigh).collect();
+        let own: Option<Vec<_>> = models
+            .iter()
+            .map(|model| model.patches.as_ref()?.rayleigh)
+            .collect();
         let quotients = own.unwrap_or_else(|| {
             let products = forms.products(models);
             (0..models.len()).map(|k| products.of(k)).collect()
@@ -318,7 +475,12 @@ impl ErrorMonitor {
             let ((norm, quotient), values) = (quotients[k], self.rows(&models[k]));
             // The sign is free, so it is the one that the direct solve has.
             let lean = |reference: &Reference| {
-                self.rule.integral(reference.values[rank].iter().zip(&values).map(|(a, b)| a * b))
+                self.rule.integral(
+                    reference.values[rank]
+                        .iter()
+                        .zip(&values)
+                        .map(|(a, b)| a * b),
+                )
             };
             let size = self.reference.as_ref().map_or(1.0, lean).signum() / (norm * scale);
             let functionals = self.extractor.functionals(&problem.slice(), -quotient, 1.0);
@@ -328,21 +490,33 @@ impl ErrorMonitor {
                 offset: 0.0,
                 axial: None,
             });
-            gammas.push(functionals.iter().map(|term| term.gamma(&values[self.rule.points.len()..]) * size).collect());
+            gammas.push(
+                functionals
+                    .iter()
+                    .map(|term| term.gamma(&values[self.rule.points.len()..]) * size)
+                    .collect(),
+            );
             eigenvalues.push(problem.domain.conductivity * quotient / (scale * scale));
             // A mode at an angle θ from the true one is off in μ by sin²θ times their gap.
             let is_mixed = |reference: &&Reference| {
-                let norms =
-                    self.rule.norm(reference.values[rank].iter().copied()) * self.rule.norm(values.iter().copied());
+                let norms = self.rule.norm(reference.values[rank].iter().copied())
+                    * self.rule.norm(values.iter().copied());
                 let square = 1.0 - (lean(reference) / norms).powi(2);
                 square > MIXED * MIXED
-                    && (eigenvalues[rank] / reference.solution.eigenvalues[rank] - 1.0_f64).abs() < CLOSE * square
+                    && (eigenvalues[rank] / reference.solution.eigenvalues[rank] - 1.0_f64).abs()
+                        < CLOSE * square
             };
             mixed_modes.extend(self.reference.as_ref().filter(is_mixed).map(|_| rank));
         }
         let error = self.reference.as_ref().map_or(f64::NAN, |reference| {
             // The constant mode between Neumann edges has the eigenvalue zero.
-            let size = |wanted: f64| if wanted == 0.0 { problem.domain.conductivity / (scale * scale) } else { wanted };
+            let size = |wanted: f64| {
+                if wanted == 0.0 {
+                    problem.domain.conductivity / (scale * scale)
+                } else {
+                    wanted
+                }
+            };
             let misses = eigenvalues
                 .iter()
                 .zip(&reference.solution.eigenvalues)
@@ -351,7 +525,10 @@ impl ErrorMonitor {
         });
         let trained = self.trained(&models[order[0]], summands[0].scale);
         Reading {
-            solution: Arc::new(Solution { mixed_modes, ..self.solution(summands, &gammas, eigenvalues) }),
+            solution: Arc::new(Solution {
+                mixed_modes,
+                ..self.solution(summands, &gammas, eigenvalues)
+            }),
             error,
             gamma_error: 0.0,
             trained,

@@ -57,14 +57,28 @@ impl Newton {
     fn residual(&self, networks: &[Weights], targets: &[f64]) -> Residual {
         let linear = &self.weighted.linear;
         let mut values = linear.network_rows(networks);
-        values.iter_mut().zip(targets).for_each(|(value, target)| *value -= target);
+        values
+            .iter_mut()
+            .zip(targets)
+            .for_each(|(value, target)| *value -= target);
         values.resize(self.len(), 0.0);
-        let coordinates = self.span.remove_from(column_mut(&mut values[linear.first..]), 2);
-        Residual { values, coordinates }
+        let coordinates = self
+            .span
+            .remove_from(column_mut(&mut values[linear.first..]), 2);
+        Residual {
+            values,
+            coordinates,
+        }
     }
 
     fn take_coefficients(&self, model: &mut Enriched, residual: &Residual) {
-        model.coefficients = self.span.coefficients(residual.coordinates.as_ref()).col(0).iter().map(|c| -c).collect();
+        model.coefficients = self
+            .span
+            .coefficients(residual.coordinates.as_ref())
+            .col(0)
+            .iter()
+            .map(|c| -c)
+            .collect();
     }
 
     /// Gives the model the best coefficients for its networks.
@@ -75,8 +89,13 @@ impl Newton {
     }
 
     fn fill_jacobian(&mut self, networks: &[Weights]) {
-        let (linear, shape) =
-            (&self.weighted.linear, (self.len(), networks.iter().map(|network| network.values.len()).sum()));
+        let (linear, shape) = (
+            &self.weighted.linear,
+            (
+                self.len(),
+                networks.iter().map(|network| network.values.len()).sum(),
+            ),
+        );
         if self.jacobian.shape() != shape {
             self.jacobian = Mat::zeros(shape.0, shape.1);
         }
@@ -85,14 +104,19 @@ impl Newton {
     }
 
     fn project_jacobian(&mut self) {
-        let (mut rest, mut strips) = (self.jacobian.get_mut(self.weighted.linear.first.., ..), Vec::new());
+        let (mut rest, mut strips) = (
+            self.jacobian.get_mut(self.weighted.linear.first.., ..),
+            Vec::new(),
+        );
         while rest.ncols() > 0 {
             let width = STRIP.min(rest.ncols());
             let (strip, later) = rest.split_at_col_mut(width);
             strips.push(strip);
             rest = later;
         }
-        strips.into_par_iter().for_each(|strip| drop(self.span.remove_from(strip, 1)));
+        strips
+            .into_par_iter()
+            .for_each(|strip| drop(self.span.remove_from(strip, 1)));
     }
 
     /// Takes one step that lowers the loss. Otherwise the model and its residual stay as they are.
@@ -105,7 +129,8 @@ impl Newton {
     ) -> Result<(), Stopped> {
         self.fill_jacobian(&model.networks);
         let first = self.weighted.linear.first;
-        let is_faint = squared_norm(&residual.values[first..]) < FAINT * squared_norm(&residual.values);
+        let is_faint =
+            squared_norm(&residual.values[first..]) < FAINT * squared_norm(&residual.values);
         let mut outcome = Err(Stopped::Stalled);
         if self.span.len() > MANY_TERMS && is_faint {
             outcome = self.search(first, model, targets, residual, damping);
@@ -129,7 +154,13 @@ impl Newton {
         let mut marquardt = std::mem::take(&mut self.marquardt);
         let jacobian = self.jacobian.get(..rows, ..);
         let of_networks = |networks: &[Weights]| self.residual(networks, targets);
-        let found = marquardt.step(&model.networks, jacobian, &residual.values, damping, of_networks);
+        let found = marquardt.step(
+            &model.networks,
+            jacobian,
+            &residual.values,
+            damping,
+            of_networks,
+        );
         self.marquardt = marquardt;
         (model.networks, *residual) = found?;
         self.take_coefficients(model, residual);

@@ -48,7 +48,10 @@ pub(super) struct Handle {
 
 impl Handle {
     fn gamma(&self, parameters: &[f64]) -> f64 {
-        self.levers.iter().map(|lever| lever.share * parameters[lever.parameter]).sum()
+        self.levers
+            .iter()
+            .map(|lever| lever.share * parameters[lever.parameter])
+            .sum()
     }
 }
 
@@ -102,7 +105,10 @@ pub(crate) fn growth(stage: usize) -> f64 {
 /// The number of stages of L-BFGS.
 pub(super) fn stages(plan: &Plan) -> usize {
     let first = plan.dirichlet_penalty.max(plan.neumann_penalty);
-    (2..200).take_while(|&stage| first * growth(stage) <= plan.max_penalty).count() + 1
+    (2..200)
+        .take_while(|&stage| first * growth(stage) <= plan.max_penalty)
+        .count()
+        + 1
 }
 
 /// The factor on the penalties in the last stage.
@@ -118,18 +124,37 @@ impl<L: Landscape> Paper<L> {
         memory: &OptimiserState,
         steering: Steering,
     ) -> Self {
-        let sized = |name, count: usize| Some(memory.list(name).to_vec()).filter(|list| list.len() == count);
+        let sized = |name, count: usize| {
+            Some(memory.list(name).to_vec()).filter(|list| list.len() == count)
+        };
         let parameters = sized("parameters", parameters.len()).unwrap_or(parameters);
-        let [stage, count, gain, least] = memory.array("paper").unwrap_or([0.0, 0.0, 1.0, f64::MAX]);
+        let [stage, count, gain, least] =
+            memory.array("paper").unwrap_or([0.0, 0.0, 1.0, f64::MAX]);
         let (stage, count) = ((stage as usize).min(stages(&plan) + 1), count as usize);
-        landscape.enter(&parameters, steering.penalties(&plan, growth(stage.min(stages(&plan)))), None);
-        let steps = memory.array("adam.steps").map_or(count, |[steps]| steps as usize);
-        let moments = sized("adam.first", parameters.len()).zip(sized("adam.second", parameters.len()));
+        landscape.enter(
+            &parameters,
+            steering.penalties(&plan, growth(stage.min(stages(&plan)))),
+            None,
+        );
+        let steps = memory
+            .array("adam.steps")
+            .map_or(count, |[steps]| steps as usize);
+        let moments =
+            sized("adam.first", parameters.len()).zip(sized("adam.second", parameters.len()));
         Self {
             here: landscape.evaluate(&parameters),
-            adam: moments.map_or_else(Adam::new, |(first, second)| Adam::resumed(steps, &first, &second)),
-            lbfgs: if memory.lbfgs.is_empty() { Lbfgs::new() } else { Lbfgs::resumed(&memory.lbfgs) },
-            best: (least, sized("adam.best", parameters.len()).unwrap_or_else(|| parameters.clone())),
+            adam: moments.map_or_else(Adam::new, |(first, second)| {
+                Adam::resumed(steps, &first, &second)
+            }),
+            lbfgs: if memory.lbfgs.is_empty() {
+                Lbfgs::new()
+            } else {
+                Lbfgs::resumed(&memory.lbfgs)
+            },
+            best: (
+                least,
+                sized("adam.best", parameters.len()).unwrap_or_else(|| parameters.clone()),
+            ),
             watched: sized("adam.watched", landscape.gammas().len())
                 .unwrap_or_else(|| parameters[landscape.gammas()].to_vec()),
             landscape,
@@ -143,7 +168,8 @@ impl<L: Landscape> Paper<L> {
     }
 
     fn penalties(&self) -> [f64; 2] {
-        self.steering.penalties(&self.plan, growth(self.stage.min(stages(&self.plan))))
+        self.steering
+            .penalties(&self.plan, growth(self.stage.min(stages(&self.plan))))
     }
 
     /// Forgets what the optimisers know of a loss that has changed.
@@ -156,7 +182,9 @@ impl<L: Landscape> Paper<L> {
     /// Takes up fresh points, if the landscape wants them. Steps that gained only on the old ones are undone.
     fn review(&mut self) {
         if self.landscape.review(&self.parameters) {
-            if self.landscape.evaluate(&self.best.1).total < self.landscape.evaluate(&self.parameters).total {
+            if self.landscape.evaluate(&self.best.1).total
+                < self.landscape.evaluate(&self.parameters).total
+            {
                 self.parameters.clone_from(&self.best.1);
             }
             self.take_bearings();
@@ -169,30 +197,49 @@ impl<L: Landscape> Paper<L> {
         }
         (self.stage, self.count) = (self.stage + 1, 0);
         if self.stage <= stages(&self.plan) {
-            self.landscape.enter(&self.parameters, self.penalties(), Some(self.stage));
+            self.landscape
+                .enter(&self.parameters, self.penalties(), Some(self.stage));
             self.take_bearings();
         }
     }
 
     /// The parameters of the γ that are held.
     fn held(&self) -> Vec<usize> {
-        let handles = self.steering.held().filter_map(|(term, _)| self.landscape.handle(term));
-        handles.flat_map(|handle| handle.levers).map(|lever| lever.parameter).collect()
+        let handles = self
+            .steering
+            .held()
+            .filter_map(|(term, _)| self.landscape.handle(term));
+        handles
+            .flat_map(|handle| handle.levers)
+            .map(|lever| lever.parameter)
+            .collect()
     }
 
     fn has_settled(&mut self) -> bool {
         let gammas = &self.best.1[self.landscape.gammas()];
-        let size = gammas.iter().fold(0.0_f64, |most, gamma| most.max(gamma.abs()));
-        let settled = gammas.iter().zip(&self.watched).all(|(now, then)| (now - then).abs() <= SETTLING.1 * size);
+        let size = gammas
+            .iter()
+            .fold(0.0_f64, |most, gamma| most.max(gamma.abs()));
+        let settled = gammas
+            .iter()
+            .zip(&self.watched)
+            .all(|(now, then)| (now - then).abs() <= SETTLING.1 * size);
         self.watched = gammas.to_vec();
         settled
     }
 
     fn adam_step(&mut self, held: &[usize]) -> Result<(), Stopped> {
-        let (gammas, direction) = (self.landscape.gammas(), self.adam.direction(&self.here.gradient));
-        let rates =
-            [Control::LearningRate, Control::GammaLearningRate].map(|control| self.steering.value(control, &self.plan));
-        for (k, step) in direction.into_iter().enumerate().filter(|(k, _)| !held.contains(k)) {
+        let (gammas, direction) = (
+            self.landscape.gammas(),
+            self.adam.direction(&self.here.gradient),
+        );
+        let rates = [Control::LearningRate, Control::GammaLearningRate]
+            .map(|control| self.steering.value(control, &self.plan));
+        for (k, step) in direction
+            .into_iter()
+            .enumerate()
+            .filter(|(k, _)| !held.contains(k))
+        {
             self.parameters[k] += step * rates[usize::from(gammas.contains(&k))];
         }
         self.here = self.landscape.evaluate(&self.parameters);
@@ -210,17 +257,26 @@ impl<L: Landscape> Paper<L> {
 
     fn adam_is_over(&mut self) -> bool {
         let settled = self.count.is_multiple_of(SETTLING.0) && self.has_settled();
-        let settled = settled || self.landscape.gammas().is_empty() || self.plan.recipe == Recipe::Staged;
-        settled && self.count >= self.plan.adam_iterations || self.count >= PATIENCE * self.plan.adam_iterations
+        let settled =
+            settled || self.landscape.gammas().is_empty() || self.plan.recipe == Recipe::Staged;
+        settled && self.count >= self.plan.adam_iterations
+            || self.count >= PATIENCE * self.plan.adam_iterations
     }
 
     /// Returns whether the loss fell.
     fn lbfgs_step(&mut self, held: &[usize]) -> Result<bool, Stopped> {
-        let frozen = if self.landscape.freezes_gammas() { self.landscape.gammas() } else { 0..0 };
+        let frozen = if self.landscape.freezes_gammas() {
+            self.landscape.gammas()
+        } else {
+            0..0
+        };
         // burn evaluates its starting point again, and ends at a point that it has evaluated.
         let mut seen = vec![(self.parameters.clone(), self.here.clone())];
         let mut evaluate = |parameters: &[f64]| {
-            let known = seen.iter().find(|(at, _)| at == parameters).map(|(_, there)| there.clone());
+            let known = seen
+                .iter()
+                .find(|(at, _)| at == parameters)
+                .map(|(_, there)| there.clone());
             known.unwrap_or_else(|| {
                 let there = self.landscape.evaluate(parameters);
                 seen.push((parameters.to_vec(), there.clone()));
@@ -229,8 +285,15 @@ impl<L: Landscape> Paper<L> {
         };
         let reached = self.lbfgs.step(&self.parameters, |parameters| {
             let there = evaluate(parameters);
-            let mut gradient: Vec<f64> = there.gradient.iter().map(|slope| slope * self.gain).collect();
-            frozen.clone().chain(held.iter().copied()).for_each(|k| gradient[k] = 0.0);
+            let mut gradient: Vec<f64> = there
+                .gradient
+                .iter()
+                .map(|slope| slope * self.gain)
+                .collect();
+            frozen
+                .clone()
+                .chain(held.iter().copied())
+                .for_each(|k| gradient[k] = 0.0);
             (there.total * self.gain, gradient)
         });
         let there = evaluate(&reached);
@@ -261,8 +324,11 @@ impl<L: Landscape> Learner for Paper<L> {
             return Ok(());
         }
         self.count += 1;
-        let is_over =
-            if self.stage == 0 { self.adam_is_over() } else { !fell || self.count >= self.plan.stage_iterations };
+        let is_over = if self.stage == 0 {
+            self.adam_is_over()
+        } else {
+            !fell || self.count >= self.plan.stage_iterations
+        };
         if is_over || self.count.is_multiple_of(REVIEW) {
             self.review();
         }
@@ -296,12 +362,19 @@ impl<L: Landscape> Learner for Paper<L> {
     fn steer(&mut self, steering: &Steering) {
         let before = self.penalties();
         self.steering = steering.clone();
-        for (handle, gamma) in steering.held().filter_map(|(term, gamma)| Some((self.landscape.handle(term)?, gamma))) {
+        for (handle, gamma) in steering
+            .held()
+            .filter_map(|(term, gamma)| Some((self.landscape.handle(term)?, gamma)))
+        {
             let shift = gamma - handle.gamma(&self.parameters);
-            handle.levers.iter().for_each(|lever| self.parameters[lever.parameter] += shift * lever.direction);
+            handle
+                .levers
+                .iter()
+                .for_each(|lever| self.parameters[lever.parameter] += shift * lever.direction);
         }
         if self.penalties() != before {
-            self.landscape.enter(&self.parameters, self.penalties(), None);
+            self.landscape
+                .enter(&self.parameters, self.penalties(), None);
         }
         self.take_bearings();
     }
@@ -310,10 +383,16 @@ impl<L: Landscape> Learner for Paper<L> {
         let loss_profile = |handle: Handle| LossProfile {
             gamma: handle.gamma(&self.parameters),
             loss: self.here.total,
-            slope: handle.levers.iter().map(|lever| self.here.gradient[lever.parameter] * lever.direction).sum(),
+            slope: handle
+                .levers
+                .iter()
+                .map(|lever| self.here.gradient[lever.parameter] * lever.direction)
+                .sum(),
             curvature: handle.curvature,
         };
-        (0..terms).map(|term| self.landscape.handle(term).map(loss_profile)).collect()
+        (0..terms)
+            .map(|term| self.landscape.handle(term).map(loss_profile))
+            .collect()
     }
 
     fn markers(&self) -> Vec<Marker> {
@@ -323,7 +402,10 @@ impl<L: Landscape> Learner for Paper<L> {
     fn remember(&self, memory: &mut OptimiserState) {
         self.landscape.remember(memory);
         memory.put("parameters", self.parameters.clone());
-        memory.put("paper", vec![self.stage as f64, self.count as f64, self.gain, self.best.0]);
+        memory.put(
+            "paper",
+            vec![self.stage as f64, self.count as f64, self.gain, self.best.0],
+        );
         memory.put("adam.best", self.best.1.clone());
         if self.stage > 0 {
             memory.lbfgs = self.lbfgs.record();

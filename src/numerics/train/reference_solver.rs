@@ -36,7 +36,12 @@ pub(crate) struct ReferenceSolver {
 impl ReferenceSolver {
     /// One that is solved as it is needed, down to a tolerance.
     pub(crate) fn down_to(finest: f64) -> Self {
-        Self { aim: f64::INFINITY, finest, roughest: f64::INFINITY, ..Self::default() }
+        Self {
+            aim: f64::INFINITY,
+            finest,
+            roughest: f64::INFINITY,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn at_least(self, roughest: f64) -> Self {
@@ -45,7 +50,10 @@ impl ReferenceSolver {
 
     /// One that its owner refines.
     pub(crate) fn given(answer: Option<Answer>) -> Self {
-        Self { answer, ..Self::default() }
+        Self {
+            answer,
+            ..Self::default()
+        }
     }
 
     /// Whether its next step is likely to leave its time for this run within so many seconds.
@@ -54,13 +62,16 @@ impl ReferenceSolver {
     }
 
     pub(super) fn estimate(&self) -> f64 {
-        self.answer.as_ref().map_or(f64::NAN, |answer| answer.estimate)
+        self.answer
+            .as_ref()
+            .map_or(f64::NAN, |answer| answer.estimate)
     }
 
     /// Whether it is too rough to measure this error, and can be made finer. An undefined error is yet to be measured.
     pub(super) fn is_wanting(&self, error: f64) -> bool {
         let enough = self.roughest.min(error / MARGIN).max(self.finest);
-        (self.is_unsettled() || self.aim > self.finest) && (error.is_nan() || self.estimate() > enough)
+        (self.is_unsettled() || self.aim > self.finest)
+            && (error.is_nan() || self.estimate() > enough)
     }
 
     /// Whether its solve has further steps to take, if only for γ.
@@ -79,10 +90,21 @@ impl ReferenceSolver {
         let mut solver = if let Some(solver) = self.solver.take() {
             solver
         } else {
-            let is_dear = self.answer.as_ref().is_some_and(|answer| answer.unknowns > DEAR);
-            let (lead, nearly) = if is_dear { (1.0 / MARGIN, MARGIN) } else { (LEAD, NEARLY) };
+            let is_dear = self
+                .answer
+                .as_ref()
+                .is_some_and(|answer| answer.unknowns > DEAR);
+            let (lead, nearly) = if is_dear {
+                (1.0 / MARGIN, MARGIN)
+            } else {
+                (LEAD, NEARLY)
+            };
             let aim = self.roughest.min(lead * error.min(self.aim).min(1.0));
-            self.aim = if aim < nearly * self.finest { self.finest } else { aim };
+            self.aim = if aim < nearly * self.finest {
+                self.finest
+            } else {
+                aim
+            };
             Solver::new(problem, self.aim)?
         };
         let found = match solver.step(interrupt) {
@@ -97,7 +119,13 @@ impl ReferenceSolver {
         };
         self.last_step = clock.seconds();
         self.seconds += self.last_step;
-        let better = found.filter(|new| new.estimate < self.answer.as_ref().map_or(f64::INFINITY, |old| old.estimate));
+        let better = found.filter(|new| {
+            new.estimate
+                < self
+                    .answer
+                    .as_ref()
+                    .map_or(f64::INFINITY, |old| old.estimate)
+        });
         Ok(better.map(|answer| self.answer = Some(answer)).is_some())
     }
 }

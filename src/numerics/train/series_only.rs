@@ -36,23 +36,48 @@ pub(super) fn at_level(setup: &Setup, level: usize) -> Setup {
     let points = POINTS_EACH * (degree + 1) * (degree + 2) / 2;
     setup.degree = degree;
     let plan = &mut setup.plan;
-    plan.series_order = plan.given.series_order.unwrap_or(2.5 + ORDER_STEP * level as f64);
+    plan.series_order = plan
+        .given
+        .series_order
+        .unwrap_or(2.5 + ORDER_STEP * level as f64);
     plan.points = plan.given.points.unwrap_or(plan.points.max(points));
     setup
 }
 
 impl SeriesOnly {
-    pub(super) fn new(setup: &Setup, model: Enriched, memory: &OptimiserState) -> Result<Self, Fault> {
-        let levels = memory.array("levels").unwrap_or([0.0; 2]).map(|level| level as usize);
-        let best = Fitting::new(Objective::new(setup, &memory.points, memory)?, model, memory);
-        Ok(Self { setup: setup.clone(), best, levels })
+    pub(super) fn new(
+        setup: &Setup,
+        model: Enriched,
+        memory: &OptimiserState,
+    ) -> Result<Self, Fault> {
+        let levels = memory
+            .array("levels")
+            .unwrap_or([0.0; 2])
+            .map(|level| level as usize);
+        let best = Fitting::new(
+            Objective::new(setup, &memory.points, memory)?,
+            model,
+            memory,
+        );
+        Ok(Self {
+            setup: setup.clone(),
+            best,
+            levels,
+        })
     }
 
     fn fit(&self, level: usize) -> Result<Fitting, Fault> {
         let (setup, fresh) = (at_level(&self.setup, level), OptimiserState::default());
         let ansatz = Arc::new(setup.ansatz()?);
         let objective = Objective::new(&setup, &setup.collocations(&ansatz)?, &fresh)?;
-        Ok(Fitting::new(objective, Enriched { ansatz, ..self.best.models().remove(0) }, &fresh))
+        Ok(Fitting::new(
+            objective,
+            Enriched {
+                ansatz,
+                ..self.best.models().remove(0)
+            },
+            &fresh,
+        ))
     }
 }
 
@@ -77,11 +102,13 @@ impl Learner for SeriesOnly {
 
     fn progress(&self) -> Option<f64> {
         let [tried, best] = self.levels;
-        Some(if tried >= best + PATIENCE && self.loss().total() < SMALL_LOSS {
-            1.0
-        } else {
-            tried as f64 / (LEVELS - 1) as f64
-        })
+        Some(
+            if tried >= best + PATIENCE && self.loss().total() < SMALL_LOSS {
+                1.0
+            } else {
+                tried as f64 / (LEVELS - 1) as f64
+            },
+        )
     }
 
     fn markers(&self) -> Vec<Marker> {

@@ -60,7 +60,9 @@ pub(crate) struct Situation {
 
 impl Situation {
     fn paper(self) -> bool {
-        self.recipe.map_or(self.method == Method::Ritz, |recipe| recipe == Recipe::Paper)
+        self.recipe.map_or(self.method == Method::Ritz, |recipe| {
+            recipe == Recipe::Paper
+        })
     }
 
     fn staged(self) -> bool {
@@ -266,13 +268,22 @@ impl Limits {
 impl Settings {
     pub(crate) fn situation(&self, equation: Equation, extent: Extent) -> Situation {
         let method = self.method.unwrap_or(Method::Sepinn);
-        Situation { method, recipe: self.recipe, enrichment: self.enrichment, equation, extent }
+        Situation {
+            method,
+            recipe: self.recipe,
+            enrichment: self.enrichment,
+            equation,
+            extent,
+        }
     }
 
     /// Refuses a value outside its limits.
     pub(crate) fn check(&self) -> Result<(), Fault> {
         let fault = |setting: &Setting| {
-            Some(Fault::new(Place::Setting(setting.key), setting.limits.objection(&(setting.given)(self)?)?))
+            Some(Fault::new(
+                Place::Setting(setting.key),
+                setting.limits.objection(&(setting.given)(self)?)?,
+            ))
         };
         SETTINGS.iter().find_map(fault).map_or(Ok(()), Err)
     }
@@ -286,7 +297,10 @@ impl Plan {
         let mut phases: Vec<_> = [0, 1, stages + 1].map(|stage| self.phase(stage)).into();
         phases.dedup();
 
-        phases.into_iter().map(|phase| (phase, steps[phase as usize].max(1))).collect()
+        phases
+            .into_iter()
+            .map(|phase| (phase, steps[phase as usize].max(1)))
+            .collect()
     }
 
     /// The phase that a stage belongs to.

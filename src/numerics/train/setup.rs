@@ -52,8 +52,12 @@ pub(crate) struct Setup {
 impl Plan {
     /// Refuses a combination that makes no sense. This is cheap, and needs no valid outline.
     pub(crate) fn check(&self, equation: Equation, extent: Extent) -> Result<(), Fault> {
-        let refuse =
-            |why: &str| Err(Fault::new(Place::Setting("method"), format!("is {}, {why}", self.method.title())));
+        let refuse = |why: &str| {
+            Err(Fault::new(
+                Place::Setting("method"),
+                format!("is {}, {why}", self.method.title()),
+            ))
+        };
         match (self.method, equation, extent) {
             (_, Equation::Eigen { .. }, Extent::Prism(_)) => Err(Fault::new(
                 Place::Prism,
@@ -68,19 +72,29 @@ impl Plan {
             (Method::SepinnN, _, Extent::Plane) => {
                 refuse("which learns how γ varies along a prism's edge: add a prism, or use sepinn")
             }
-            (Method::Sapinn | Method::Fipinn | Method::Ritz | Method::SeriesOnly, Equation::Eigen { .. }, _) => {
+            (
+                Method::Sapinn | Method::Fipinn | Method::Ritz | Method::SeriesOnly,
+                Equation::Eigen { .. },
+                _,
+            ) => {
                 refuse("which is defined for problems with data: for eigenmodes use sepinn or pinn")
             }
-            (Method::Ritz, ..) if self.recipe != Recipe::Paper => {
-                refuse("whose energy is no sum of squares, as Newton's method needs: use the paper recipe")
-            }
+            (Method::Ritz, ..) if self.recipe != Recipe::Paper => refuse(
+                "whose energy is no sum of squares, as Newton's method needs: use the paper recipe",
+            ),
             (Method::SeriesOnly, ..) if self.enrichment == Enrichment::Cutoff => {
                 refuse("whose polynomials cannot undo a cut-off: use the enrichment series")
             }
             _ if self.enrichment == Enrichment::Patches && self.method.is_enriched() => {
                 let cure = "use the enrichment series";
-                let fault = |why| Fault::new(Place::Setting("enrichment"), format!("is patches, {why}: {cure}"));
-                self.objection_to_patches(extent).map_or(Ok(()), |why| Err(fault(why)))
+                let fault = |why| {
+                    Fault::new(
+                        Place::Setting("enrichment"),
+                        format!("is patches, {why}: {cure}"),
+                    )
+                };
+                self.objection_to_patches(extent)
+                    .map_or(Ok(()), |why| Err(fault(why)))
             }
             _ => Ok(()),
         }
@@ -101,7 +115,10 @@ impl Plan {
 
     /// Whether patches were asked for, or the enrichment was left open and they can serve.
     pub(super) fn allows_patches(&self, extent: Extent) -> bool {
-        let is_wanted = self.given.enrichment.is_none_or(|enrichment| enrichment == Enrichment::Patches);
+        let is_wanted = self
+            .given
+            .enrichment
+            .is_none_or(|enrichment| enrichment == Enrichment::Patches);
         is_wanted && self.method.is_enriched() && self.objection_to_patches(extent).is_none()
     }
 
@@ -117,20 +134,32 @@ impl Plan {
             "dirichlet_penalty",
             "neumann_penalty",
         ];
-        let given = SETTINGS.iter().filter(|setting| (setting.given)(&self.given).is_some());
-        given.map(|setting| setting.key).filter(|key| KEYS.contains(key)).collect()
+        let given = SETTINGS
+            .iter()
+            .filter(|setting| (setting.given)(&self.given).is_some());
+        given
+            .map(|setting| setting.key)
+            .filter(|key| KEYS.contains(key))
+            .collect()
     }
 
     /// What to change after a run that has stalled, or has run out of time, short of its goal.
     pub(crate) fn cure(&self, equation: Equation, extent: Extent, is_out_of_time: bool) -> String {
         let fixed = self.fixed_keys();
-        let freedom = if !self.method.is_enriched() || extent != Extent::Plane || self.enrichment == Enrichment::Patches
+        let freedom = if !self.method.is_enriched()
+            || extent != Extent::Plane
+            || self.enrichment == Enrichment::Patches
         {
             None
         } else if !self.corners_off.is_empty() {
             Some("switch all corners on".to_owned())
         } else {
-            (!fixed.is_empty()).then(|| format!("leave `{}` open, so that the run can choose", fixed.join("`, `")))
+            (!fixed.is_empty()).then(|| {
+                format!(
+                    "leave `{}` open, so that the run can choose",
+                    fixed.join("`, `")
+                )
+            })
         };
         match freedom {
             Some(freedom) if is_out_of_time => format!("give more seconds, or {freedom}"),
@@ -157,12 +186,21 @@ impl Plan {
                      or staged recipe, and the enrichment left open",
                 ));
             }
-            Method::Ritz if has_materials || domain.floating.len() + domain.wells().count() > 0 => (
-                "method",
-                "is Deep Ritz, whose energy here leaves out regions, floating holes and point sources: use sepinn or pinn",
-            ),
-            method if has_materials && method.is_enriched() && self.enrichment == Enrichment::Cutoff => {
-                ("enrichment", "is cutoff, which leaves the kinks between materials to the network: use series")
+            Method::Ritz if has_materials || domain.floating.len() + domain.wells().count() > 0 => {
+                (
+                    "method",
+                    "is Deep Ritz, whose energy here leaves out regions, floating holes and point sources: use sepinn or pinn",
+                )
+            }
+            method
+                if has_materials
+                    && method.is_enriched()
+                    && self.enrichment == Enrichment::Cutoff =>
+            {
+                (
+                    "enrichment",
+                    "is cutoff, which leaves the kinks between materials to the network: use series",
+                )
             }
             _ => return Ok(()),
         };
@@ -188,20 +226,34 @@ fn least_per_edge(order: f64) -> usize {
 impl Setup {
     pub(crate) fn new(problem: Arc<Problem>, plan: Plan) -> Self {
         // The paper's network has the coordinates alone for its inputs.
-        let lenses = if plan.enrichment == Enrichment::Cutoff { Vec::new() } else { Lens::find(&problem) };
-        Self { lenses, problem, plan, degree: 0, tolerance: None }
+        let lenses = if plan.enrichment == Enrichment::Cutoff {
+            Vec::new()
+        } else {
+            Lens::find(&problem)
+        };
+        Self {
+            lenses,
+            problem,
+            plan,
+            degree: 0,
+            tolerance: None,
+        }
     }
 
     /// Refuses a combination of settings that makes no sense, before any time goes into a run.
     pub(crate) fn check(&self) -> Result<(), Fault> {
-        self.plan.check(self.problem.equation, self.problem.extent)?;
-        self.plan.check_media(self.problem.equation, &self.problem.domain)
+        self.plan
+            .check(self.problem.equation, self.problem.extent)?;
+        self.plan
+            .check_media(self.problem.equation, &self.problem.domain)
     }
 
     /// One for a run that is to reach a tolerance, or to get as far as it can.
     pub(crate) fn reference_solver(&self, tolerance: Option<f64>) -> ReferenceSolver {
         let usual = self.plan.reference_tolerance(&self.problem);
-        ReferenceSolver::down_to(tolerance.map_or(usual, |tolerance| (REFERENCE_LEAD * tolerance).min(1e-4)))
+        ReferenceSolver::down_to(
+            tolerance.map_or(usual, |tolerance| (REFERENCE_LEAD * tolerance).min(1e-4)),
+        )
     }
 
     /// One of the seed's streams of random numbers.
@@ -214,26 +266,43 @@ impl Setup {
     /// Lengthens a series whose order was left out, as far as a tolerance calls for.
     pub(super) fn grow_to(&mut self, tolerance: Option<f64>) {
         self.tolerance = tolerance;
-        if let (Some(tolerance), None, Extent::Plane) = (tolerance, self.plan.given.series_order, self.problem.extent) {
-            self.plan.series_order = self.plan.series_order.max(-tolerance.max(1e-10).log10() * ORDER_PER_DIGIT);
+        if let (Some(tolerance), None, Extent::Plane) =
+            (tolerance, self.plan.given.series_order, self.problem.extent)
+        {
+            self.plan.series_order = self
+                .plan
+                .series_order
+                .max(-tolerance.max(1e-10).log10() * ORDER_PER_DIGIT);
         }
     }
 
     /// Takes up wider layers, with points in proportion to their weights unless the user has counted them.
     pub(super) fn widen_to(&mut self, hidden: &[usize]) {
         let [before, after] = [&self.plan.layers, hidden].map(|layers| Weights::count(2, layers));
-        self.plan.points = self.plan.given.points.unwrap_or(self.plan.points * after / before);
+        self.plan.points = self
+            .plan
+            .given
+            .points
+            .unwrap_or(self.plan.points * after / before);
         self.plan.layers = hidden.into();
     }
 
     /// The weight of each [`super::Part`].
     pub(super) fn penalties(&self) -> [f64; 4] {
-        [1.0, 1.0, self.plan.dirichlet_penalty, self.plan.neumann_penalty]
+        [
+            1.0,
+            1.0,
+            self.plan.dirichlet_penalty,
+            self.plan.neumann_penalty,
+        ]
     }
 
     /// The number of z-modes of each singular function. The plane has one.
     pub(super) fn axial_modes(&self) -> usize {
-        self.problem.extent.prism().map_or(1, |_| self.plan.truncation)
+        self.problem
+            .extent
+            .prism()
+            .map_or(1, |_| self.plan.truncation)
     }
 
     pub(super) fn cutoff_radius(&self, corner: &Corner) -> f64 {
@@ -242,18 +311,25 @@ impl Setup {
 
     fn enriched_corners(&self, part: &Part) -> Vec<usize> {
         let corners = &part.domain.corners;
-        (0..corners.len()).filter(|&i| self.plan.enriches(&corners[i]) && corners[i].kind != CornerKind::Seam).collect()
+        (0..corners.len())
+            .filter(|&i| self.plan.enriches(&corners[i]) && corners[i].kind != CornerKind::Seam)
+            .collect()
     }
 
     fn cutoffs(&self, reaction: f64) -> Result<Terms, Fault> {
         let domain = &self.problem.domain;
         let mut terms = Vec::new();
-        for (i, exponent) in
-            singular_terms(&self.problem).into_iter().filter(|&(i, _)| self.plan.enriches(&domain.corners[i]))
+        for (i, exponent) in singular_terms(&self.problem)
+            .into_iter()
+            .filter(|&(i, _)| self.plan.enriches(&domain.corners[i]))
         {
             let corner = &domain.corners[i];
             let room = corner.clearance * domain.scale;
-            if let Some(radius) = self.plan.cutoff_radius.filter(|&radius| radius > room * (1.0 + 1e-9)) {
+            if let Some(radius) = self
+                .plan
+                .cutoff_radius
+                .filter(|&radius| radius > room * (1.0 + 1e-9))
+            {
                 let most = rounded(room, 10);
                 let message = format!(
                     "is {radius}, which reaches from vertex {} past another edge: use at most {most}",
@@ -261,7 +337,12 @@ impl Setup {
                 );
                 return Err(Fault::new(Place::Setting("cutoff_radius"), message).at(corner.user_at));
             }
-            terms.push(Cutoff::new(i, exponent, self.cutoff_radius(corner), reaction));
+            terms.push(Cutoff::new(
+                i,
+                exponent,
+                self.cutoff_radius(corner),
+                reaction,
+            ));
         }
         Ok(Terms::Cutoff(terms))
     }
@@ -275,22 +356,48 @@ impl Setup {
         let (problem, part) = (&*self.problem, &self.problem.parts()[index]);
         let is_flat = problem.extent == Extent::Plane;
         // Poles would stand in for the functions of a corner that was switched off on purpose.
-        let has_poles = is_flat && part.domain.corners.iter().all(|corner| self.plan.enriches(corner));
+        let has_poles = is_flat
+            && part
+                .domain
+                .corners
+                .iter()
+                .all(|corner| self.plan.enriches(corner));
         let sharers = problem.parts().len().div_ceil(2);
-        let most = if has_poles { MOST_POWERS } else { MOST_FUNCTIONS / self.axial_modes() } / sharers;
+        let most = if has_poles {
+            MOST_POWERS
+        } else {
+            MOST_FUNCTIONS / self.axial_modes()
+        } / sharers;
         let screened = problem.reaction() > 0.0 || problem.equation.is_eigen() || !is_flat;
-        let mut series =
-            Series::new(problem, part, &self.enriched_corners(part), self.plan.series_order, screened, most);
+        let mut series = Series::new(
+            problem,
+            part,
+            &self.enriched_corners(part),
+            self.plan.series_order,
+            screened,
+            most,
+        );
         series.mirror_wells(problem, &part.domain);
         let mut suffices = series.order == self.plan.series_order;
         if has_poles && (suffices || most_with_poles == MOST_FUNCTIONS) {
             let counts = Sampler::new(self).counts(&part.domain, least_per_edge(series.order));
             let mut inner = problem.base_mesh().rule(1);
-            (inner.points, inner.weights) =
-                inner.points.iter().zip(&inner.weights).filter(|&(&p, _)| problem.part_at(p) == index).unzip();
+            (inner.points, inner.weights) = inner
+                .points
+                .iter()
+                .zip(&inner.weights)
+                .filter(|&(&p, _)| problem.part_at(p) == index)
+                .unzip();
             let goal = Goal::new(self.plan.series_order, self.tolerance);
             let inner = inner.thinned(INNER_POINTS);
-            suffices &= grow(&mut series, &part.domain, &inner, &counts, goal, most_with_poles / sharers);
+            suffices &= grow(
+                &mut series,
+                &part.domain,
+                &inner,
+                &counts,
+                goal,
+                most_with_poles / sharers,
+            );
         }
         (series, suffices)
     }
@@ -298,7 +405,11 @@ impl Setup {
     /// One for each part.
     fn bands(&self, terms: impl Fn(usize) -> Terms) -> Vec<Band> {
         (0..self.problem.parts().len())
-            .map(|part| Band { terms: terms(part), modes: 0..self.axial_modes(), part })
+            .map(|part| Band {
+                terms: terms(part),
+                modes: 0..self.axial_modes(),
+                part,
+            })
             .collect()
     }
 
@@ -309,12 +420,16 @@ impl Setup {
         if !plan.allows_patches(problem.extent) {
             return self.ansatz().map(Some);
         }
-        let is_rough = problem.parts().len() > 1 || problem.fitted().is_some() || Lens::are_used_up(&self.lenses);
+        let is_rough = problem.parts().len() > 1
+            || problem.fitted().is_some()
+            || Lens::are_used_up(&self.lenses);
         if plan.enrichment == Enrichment::Patches || is_rough {
             return Ok(None);
         }
         let (series, suffices) = self.grown_series(0, MOST_PLAIN);
-        suffices.then(|| self.ansatz_of(|_| series.clone())).transpose()
+        suffices
+            .then(|| self.ansatz_of(|_| series.clone()))
+            .transpose()
     }
 
     /// The ansatz with one series for each part.
@@ -331,16 +446,26 @@ impl Setup {
             }
             (Method::SeriesOnly, _) => {
                 let copies = self.axial_modes() * problem.parts().len();
-                let degrees = (0..=self.degree).rev().map(|degree| Polynomials::new(&problem.domain, degree));
-                let polynomials =
-                    degrees.into_iter().find(|all| all.degree <= 2 || all.len() * copies <= 2 * MOST_FUNCTIONS);
+                let degrees = (0..=self.degree)
+                    .rev()
+                    .map(|degree| Polynomials::new(&problem.domain, degree));
+                let polynomials = degrees
+                    .into_iter()
+                    .find(|all| all.degree <= 2 || all.len() * copies <= 2 * MOST_FUNCTIONS);
                 ansatz.bands = self.bands(|part| Terms::Series(series(part)));
-                ansatz.bands.extend(polynomials.into_iter().flat_map(|all| self.bands(|_| Terms::Polynomials(all))));
+                ansatz.bands.extend(
+                    polynomials
+                        .into_iter()
+                        .flat_map(|all| self.bands(|_| Terms::Polynomials(all))),
+                );
                 ansatz.lenses.clear();
             }
             (Method::Sepinn, Enrichment::Cutoff) => {
                 for mode in 0..self.axial_modes() {
-                    let rate = problem.extent.mode(mode).map_or(0.0, |axial| axial.wavenumber * problem.domain.scale);
+                    let rate = problem
+                        .extent
+                        .mode(mode)
+                        .map_or(0.0, |axial| axial.wavenumber * problem.domain.scale);
                     ansatz.bands.push(Band {
                         terms: self.cutoffs(problem.reaction() + rate * rate)?,
                         modes: mode..mode + 1,
@@ -354,13 +479,36 @@ impl Setup {
                     self.cutoffs(0.0)?
                 } else {
                     let whole = &problem.parts()[0];
-                    Terms::Series(Series::new(problem, whole, &self.enriched_corners(whole), 1.0, false, 0))
+                    Terms::Series(Series::new(
+                        problem,
+                        whole,
+                        &self.enriched_corners(whole),
+                        1.0,
+                        false,
+                        0,
+                    ))
                 };
                 for (corner, exponent) in singular_terms(problem) {
-                    let reach = if cut { self.cutoff_radius(&problem.domain.corners[corner]) } else { 2.0 };
-                    let carriers = Band { terms: ansatz.carriers.clone(), modes: 0..1, part: 0 };
-                    let carrier = carriers.holding(problem, corner, exponent).first().map(|held| held.term);
-                    ansatz.fluxes.extend(carrier.map(|carrier| EdgeFlux { corner, exponent, carrier, reach }));
+                    let reach = if cut {
+                        self.cutoff_radius(&problem.domain.corners[corner])
+                    } else {
+                        2.0
+                    };
+                    let carriers = Band {
+                        terms: ansatz.carriers.clone(),
+                        modes: 0..1,
+                        part: 0,
+                    };
+                    let carrier = carriers
+                        .holding(problem, corner, exponent)
+                        .first()
+                        .map(|held| held.term);
+                    ansatz.fluxes.extend(carrier.map(|carrier| EdgeFlux {
+                        corner,
+                        exponent,
+                        carrier,
+                        reach,
+                    }));
                 }
             }
             _ => {}
@@ -387,7 +535,8 @@ impl Setup {
             Recipe::Paper => (count / 512.0, 150.0 * count * modes),
         };
         let bytes = 8.0
-            * ((rows as f64 + terms) * (per_row + 5.0 * terms + 60.0 * modes + 4.0 * ansatz.fluxes.len() as f64)
+            * ((rows as f64 + terms)
+                * (per_row + 5.0 * terms + 60.0 * modes + 4.0 * ansatz.fluxes.len() as f64)
                 + besides);
         if bytes <= MOST_BYTES {
             return Ok(());
@@ -407,30 +556,51 @@ impl Setup {
         self.check_memory(ansatz, plan.points + plan.boundary_points)?;
         // A baseline gets the points that the series would need, so that all methods have the same.
         let of_part = |part: usize| match ansatz.bands.get(part) {
-            Some(Band { terms: Terms::Series(series), .. }) => series.clone(),
+            Some(Band {
+                terms: Terms::Series(series),
+                ..
+            }) => series.clone(),
             _ => self.series(part),
         };
-        let series: Vec<_> =
-            (0..problem.parts().len()).filter(|_| plan.enrichment != Enrichment::Cutoff).map(of_part).collect();
-        let least = match (series.iter().map(|series| series.order).reduce(f64::max), problem.extent) {
+        let series: Vec<_> = (0..problem.parts().len())
+            .filter(|_| plan.enrichment != Enrichment::Cutoff)
+            .map(of_part)
+            .collect();
+        let least = match (
+            series.iter().map(|series| series.order).reduce(f64::max),
+            problem.extent,
+        ) {
             (Some(order), _) => least_per_edge(order) * self.axial_modes(),
             (None, Extent::Prism(_)) => least_per_edge(1.0),
             (None, Extent::Plane) => least_per_edge(4.0),
         };
-        self.check_memory(ansatz, plan.points + plan.boundary_points.max(least * problem.domain.face_count()))?;
+        self.check_memory(
+            ansatz,
+            plan.points
+                + plan
+                    .boundary_points
+                    .max(least * problem.domain.face_count()),
+        )?;
         Ok(Sampler::new(self).collocations(least, &series))
     }
 
     /// Under strong screening u falls off as e^(−Ad) with the distance d from an edge, and so does 1 − tanh(Ad/2). Most
     /// of the first neurons start as that, each along one of the longest edges. An edge's later ones are less steep.
     fn line_edges(&self, network: &mut Weights) {
-        let Some(screening) = layer_rate(&self.problem) else { return };
+        let Some(screening) = layer_rate(&self.problem) else {
+            return;
+        };
         let mut curves: Vec<_> = self.problem.domain.curves().collect();
         curves.sort_by(|a, b| b.length().total_cmp(&a.length()));
         let count = 3 * network.hidden()[0] / 4;
         for (neuron, curve) in curves.iter().cycle().take(count).enumerate() {
-            let slope = curve.normal(curve.middle()) * (-screening * 0.5_f64.powi(1 + (neuron / curves.len()) as i32));
-            network.aim(neuron, [slope.re, slope.im], 1.0 - dot(slope, curve.middle()));
+            let slope = curve.normal(curve.middle())
+                * (-screening * 0.5_f64.powi(1 + (neuron / curves.len()) as i32));
+            network.aim(
+                neuron,
+                [slope.re, slope.im],
+                1.0 - dot(slope, curve.middle()),
+            );
         }
     }
 
@@ -441,13 +611,26 @@ impl Setup {
         self.check_memory(&ansatz, plan.points + plan.boundary_points)?;
         let mut rng = self.rng(0);
         let model = |_| {
-            let main = (plan.method != Method::SeriesOnly).then_some((ansatz.inputs(problem), &plan.layers));
-            let shapes = main.into_iter().chain(ansatz.fluxes.iter().map(|_| (2, &plan.flux_layers)));
-            let mut networks: Vec<_> =
-                shapes.map(|(inputs, hidden)| Weights::random(inputs, hidden, plan.activation, &mut rng)).collect();
-            networks.iter_mut().take(1).for_each(|network| self.line_edges(network));
+            let main = (plan.method != Method::SeriesOnly)
+                .then_some((ansatz.inputs(problem), &plan.layers));
+            let shapes = main
+                .into_iter()
+                .chain(ansatz.fluxes.iter().map(|_| (2, &plan.flux_layers)));
+            let mut networks: Vec<_> = shapes
+                .map(|(inputs, hidden)| Weights::random(inputs, hidden, plan.activation, &mut rng))
+                .collect();
+            networks
+                .iter_mut()
+                .take(1)
+                .for_each(|network| self.line_edges(network));
             let coefficients = vec![0.0; ansatz.len()];
-            Enriched { ansatz: Arc::clone(&ansatz), factor: 1.0, networks, coefficients, patches: None }
+            Enriched {
+                ansatz: Arc::clone(&ansatz),
+                factor: 1.0,
+                networks,
+                coefficients,
+                patches: None,
+            }
         };
         Ok((0..problem.equation.unknowns()).map(model).collect())
     }

@@ -18,8 +18,12 @@ pub(crate) enum Control {
 }
 
 impl Control {
-    pub(crate) const SETTINGS: [Self; 4] =
-        [Self::LearningRate, Self::GammaLearningRate, Self::DirichletPenalty, Self::NeumannPenalty];
+    pub(crate) const SETTINGS: [Self; 4] = [
+        Self::LearningRate,
+        Self::GammaLearningRate,
+        Self::DirichletPenalty,
+        Self::NeumannPenalty,
+    ];
 
     /// That of the setting that it replaces, or `gamma`.
     pub(crate) fn key(self) -> &'static str {
@@ -71,14 +75,19 @@ impl Steering {
 
     /// The penalties on the essential and the natural edges, when they have grown by a factor.
     pub(super) fn penalties(&self, plan: &Plan, growth: f64) -> [f64; 2] {
-        [Control::DirichletPenalty, Control::NeumannPenalty].map(|control| growth * self.value(control, plan))
+        [Control::DirichletPenalty, Control::NeumannPenalty]
+            .map(|control| growth * self.value(control, plan))
     }
 
     /// Each term that is held, with its γ.
     pub(crate) fn held(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.0.iter().filter_map(
-            |(control, &gamma)| if let Control::Gamma(term) = *control { Some((term, gamma)) } else { None },
-        )
+        self.0.iter().filter_map(|(control, &gamma)| {
+            if let Control::Gamma(term) = *control {
+                Some((term, gamma))
+            } else {
+                None
+            }
+        })
     }
 }
 

@@ -19,10 +19,13 @@ impl Timeline {
     const MOST_NUMBERS: usize = 4_000_000;
 
     pub(super) fn add(&mut self, record: &Record, solution: &Arc<Solution>) {
-        self.0.pop_if(|(last, _)| last.iteration == record.iteration);
+        self.0
+            .pop_if(|(last, _)| last.iteration == record.iteration);
         self.0.push((record.clone(), Arc::clone(solution)));
-        while self.0.len() > (Self::MOST_NUMBERS / solution.trained_numbers().max(1)).clamp(3, Self::MOST_FRAMES)
-            && let Some(k) = most_crowded(&self.0.iter().map(|(record, _)| record).collect::<Vec<_>>())
+        while self.0.len()
+            > (Self::MOST_NUMBERS / solution.trained_numbers().max(1)).clamp(3, Self::MOST_FRAMES)
+            && let Some(k) =
+                most_crowded(&self.0.iter().map(|(record, _)| record).collect::<Vec<_>>())
         {
             self.0.remove(k);
         }
@@ -30,6 +33,10 @@ impl Timeline {
 
     /// The last frame at or before a time, or else the first.
     pub(crate) fn at_time(&self, seconds: f64) -> Option<&Frame> {
-        self.0.get(self.0.partition_point(|(record, _)| record.seconds <= seconds).saturating_sub(1))
+        self.0.get(
+            self.0
+                .partition_point(|(record, _)| record.seconds <= seconds)
+                .saturating_sub(1),
+        )
     }
 }

@@ -5,7 +5,10 @@ use std::sync::Arc;
 use super::collocation::Collocation;
 use super::learner::{Learner, learner};
 use super::objective::Objective;
-use super::{History, OptimiserState, Phase, Recipe, Setup, Steering, eigen, handover, paper, patches, series_only};
+use super::{
+    History, OptimiserState, Phase, Recipe, Setup, Steering, eigen, handover, paper, patches,
+    series_only,
+};
 use crate::model::Fault;
 use crate::numerics::{Interrupt, Stopped, solution::Ansatz, solution::Enriched};
 
@@ -49,7 +52,9 @@ impl Stand {
     fn of(setup: &Setup, model: &Enriched) -> Self {
         if model.patches.is_some() {
             Self::OnPatches
-        } else if setup.plan.allows_patches(setup.problem.extent) && setup.plan.fixed_keys().is_empty() {
+        } else if setup.plan.allows_patches(setup.problem.extent)
+            && setup.plan.fixed_keys().is_empty()
+        {
             Self::Open
         } else {
             Self::Closed
@@ -68,7 +73,10 @@ fn size_up(setup: &Setup, points: &[Collocation], models: &mut [Enriched]) -> Re
         };
         if is_eigen && setup.plan.phase(0).is_descent() {
             // Its loss is of normalised modes, which must not start near zero. The first has no sign change.
-            model.networks[0].amplify(if k == 0 { FIRST_MODE_GAIN } else { MODE_GAIN }, f64::from(k == 0));
+            model.networks[0].amplify(
+                if k == 0 { FIRST_MODE_GAIN } else { MODE_GAIN },
+                f64::from(k == 0),
+            );
         }
     }
     Ok(())
@@ -85,7 +93,8 @@ fn during(setup: &Setup, phase: Phase, tolerance: Option<f64>, steering: &Steeri
         }
         (Phase::Adam | Phase::Lbfgs, Recipe::Staged) => plan.series_order = 1.0,
         (Phase::Newton, Recipe::Staged) => {
-            [plan.dirichlet_penalty, plan.neumann_penalty] = steering.penalties(plan, paper::last_growth(plan));
+            [plan.dirichlet_penalty, plan.neumann_penalty] =
+                steering.penalties(plan, paper::last_growth(plan));
         }
         _ => {}
     }
@@ -100,7 +109,11 @@ impl Trainer {
         let phase = setup.plan.phase(0);
         let first = during(setup, phase, tolerance, &Steering::default());
         first.check()?;
-        let ansatz = if phase.is_descent() { Some(first.ansatz()?) } else { first.ansatz_unless_patches()? };
+        let ansatz = if phase.is_descent() {
+            Some(first.ansatz()?)
+        } else {
+            first.ansatz_unless_patches()?
+        };
         let mut memory = OptimiserState::default();
         let learner = if let Some(ansatz) = ansatz {
             let mut models = first.first_models(ansatz)?;
@@ -108,7 +121,11 @@ impl Trainer {
             size_up(&first, &memory.points, &mut models)?;
             learner(&first, phase, models, &memory, Steering::default())?
         } else {
-            patches::learner(&first, first.first_models(Ansatz::bare(first.lenses.clone()))?, &memory)?
+            patches::learner(
+                &first,
+                first.first_models(Ansatz::bare(first.lenses.clone()))?,
+                &memory,
+            )?
         };
         Ok(Self {
             stand: Stand::of(setup, &learner.models()[0]),
@@ -128,20 +145,35 @@ impl Trainer {
         memory: &OptimiserState,
         history: &History,
     ) -> Result<Self, Fault> {
-        let phase = history.records.last().map_or(setup.plan.phase(0), |record| record.phase);
+        let phase = history
+            .records
+            .last()
+            .map_or(setup.plan.phase(0), |record| record.phase);
         let (steering, mut memory) = (Steering::after(&history.interventions), memory.clone());
         let mut now = during(setup, phase, tolerance, &steering);
-        models[0].networks.first().into_iter().for_each(|network| now.widen_to(network.hidden()));
+        models[0]
+            .networks
+            .first()
+            .into_iter()
+            .for_each(|network| now.widen_to(network.hidden()));
         let stand = Stand::of(setup, &models[0]);
         if memory.points.is_empty() && stand != Stand::OnPatches {
-            memory.points = during(setup, phase, None, &steering).collocations(&models[0].ansatz)?.into();
+            memory.points = during(setup, phase, None, &steering)
+                .collocations(&models[0].ansatz)?
+                .into();
         }
         now.check_memory(&models[0].ansatz, memory.points.len())?;
         let is_last_phase = (setup.plan.recipe, phase) == (Recipe::Staged, Phase::Newton);
         Ok(Self {
             learner: learner(&now, phase, models, &memory, steering)?,
-            first_stage: if is_last_phase { paper::stages(&setup.plan) + 1 } else { 0 },
-            widened: memory.array("widened").map_or(0, |[iteration]| iteration as usize),
+            first_stage: if is_last_phase {
+                paper::stages(&setup.plan) + 1
+            } else {
+                0
+            },
+            widened: memory
+                .array("widened")
+                .map_or(0, |[iteration]| iteration as usize),
             setup: setup.clone(),
             tolerance,
             points: memory.points,
@@ -173,18 +205,32 @@ impl Trainer {
 
     /// Whether the run should move to patches, if it can get no further as it is.
     fn wants_patches(&self) -> bool {
-        let is_unfinished = self.tolerance.is_some() || self.learner.loss().total() > handover::GOOD_LOSS;
+        let is_unfinished =
+            self.tolerance.is_some() || self.learner.loss().total() > handover::GOOD_LOSS;
         self.stand == Stand::Open && !self.phase().is_descent() && is_unfinished
     }
 
     /// The settings of the phase at hand, or else of Newton's.
     fn last_phase(&self, history: &History) -> Setup {
-        let phase = if self.phase().is_descent() { Phase::Newton } else { self.phase() };
-        during(&self.setup, phase, self.tolerance, &Steering::after(&history.interventions))
+        let phase = if self.phase().is_descent() {
+            Phase::Newton
+        } else {
+            self.phase()
+        };
+        during(
+            &self.setup,
+            phase,
+            self.tolerance,
+            &Steering::after(&history.interventions),
+        )
     }
 
     /// Takes one iteration, or says why none can be taken.
-    pub(super) fn step(&mut self, history: &History, interrupt: Interrupt<'_>) -> Result<Option<Stopped>, Fault> {
+    pub(super) fn step(
+        &mut self,
+        history: &History,
+        interrupt: Interrupt<'_>,
+    ) -> Result<Option<Stopped>, Fault> {
         let iteration = history.records.last().map_or(0, |record| record.iteration);
         if self.is_between_phases() {
             self.begin_last_phase(&self.last_phase(history))?;
@@ -193,10 +239,14 @@ impl Trainer {
             return Ok(None);
         }
         let is_slow = iteration >= self.widened + 2 * SLOW_STEPS
-            && history.fall_over(SLOW_STEPS).is_some_and(|fall| fall > SLOW_FALL);
+            && history
+                .fall_over(SLOW_STEPS)
+                .is_some_and(|fall| fall > SLOW_FALL);
         let is_over = self.learner.progress().is_some_and(|share| share >= 1.0);
         if self.wants_patches()
-            && (is_slow || is_over || handover::is_off_pace(&self.setup, history, self.points.len()))
+            && (is_slow
+                || is_over
+                || handover::is_off_pace(&self.setup, history, self.points.len()))
         {
             match self.move_to_patches(history, interrupt) {
                 Err(Stopped::Stalled) => {}
@@ -221,10 +271,16 @@ impl Trainer {
     fn begin_last_phase(&mut self, setup: &Setup) -> Result<(), Fault> {
         let models = self.learner.models();
         if let Some(ansatz) = setup.ansatz_unless_patches()?.map(Arc::new) {
-            let lengthened = models.into_iter().map(|model| model.with_ansatz(&setup.problem, &ansatz));
+            let lengthened = models
+                .into_iter()
+                .map(|model| model.with_ansatz(&setup.problem, &ansatz));
             return self.begin_newton(setup, lengthened.collect());
         }
-        self.adopt_patches(patches::learner(setup, models, &OptimiserState::default().of_trained_models())?);
+        self.adopt_patches(patches::learner(
+            setup,
+            models,
+            &OptimiserState::default().of_trained_models(),
+        )?);
         Ok(())
     }
 
@@ -235,8 +291,17 @@ impl Trainer {
     }
 
     /// Puts patches in the place of the series. If they do no better, the run stays as it is.
-    fn move_to_patches(&mut self, history: &History, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
-        match handover::overtake(&self.last_phase(history), self.learner.models(), history, interrupt) {
+    fn move_to_patches(
+        &mut self,
+        history: &History,
+        interrupt: Interrupt<'_>,
+    ) -> Result<(), Stopped> {
+        match handover::overtake(
+            &self.last_phase(history),
+            self.learner.models(),
+            history,
+            interrupt,
+        ) {
             Ok(learner) => self.adopt_patches(learner),
             Err(Stopped::Cancelled) => return Err(Stopped::Cancelled),
             Err(_) => {
@@ -255,7 +320,11 @@ impl Trainer {
     /// Gives each layer more neurons. Returns whether there was room for them.
     fn widen(&mut self, mut setup: Setup) -> bool {
         let mut models = self.learner.models();
-        let hidden: Vec<_> = models[0].networks[0].hidden().iter().map(|width| width + WIDENING).collect();
+        let hidden: Vec<_> = models[0].networks[0]
+            .hidden()
+            .iter()
+            .map(|width| width + WIDENING)
+            .collect();
         if hidden[0] > WIDEST {
             return false;
         }
@@ -276,7 +345,10 @@ impl Trainer {
     }
 
     pub(super) fn memory(&self) -> OptimiserState {
-        let mut memory = OptimiserState { points: Arc::clone(&self.points), ..OptimiserState::default() };
+        let mut memory = OptimiserState {
+            points: Arc::clone(&self.points),
+            ..OptimiserState::default()
+        };
         self.learner.remember(&mut memory);
         memory.put("widened", vec![self.widened as f64]);
         memory

@@ -28,7 +28,10 @@ pub(crate) fn size(path: &Path) -> u64 {
 }
 
 pub(crate) fn read(path: &Path, most: u64) -> io::Result<Vec<u8>> {
-    Ok(contents(path).ok_or(io::ErrorKind::NotFound)?.subarray(0, most as u32).to_vec())
+    Ok(contents(path)
+        .ok_or(io::ErrorKind::NotFound)?
+        .subarray(0, most as u32)
+        .to_vec())
 }
 
 #[expect(clippy::unnecessary_wraps, reason = "a desktop's can fail")]
@@ -57,7 +60,11 @@ pub(crate) fn rename(from: &Path, to: &Path) -> bool {
 
 /// In the order of their names, with those in its folders.
 pub(crate) fn files_in(folder: &Path) -> Vec<PathBuf> {
-    host::paths().into_iter().map(PathBuf::from).filter(|path| path.starts_with(folder)).collect()
+    host::paths()
+        .into_iter()
+        .map(PathBuf::from)
+        .filter(|path| path.starts_with(folder))
+        .collect()
 }
 
 pub(crate) fn absolute(path: &Path) -> PathBuf {
@@ -76,12 +83,19 @@ impl LockedFolder {
 
     /// Its name starts with the time.
     pub(crate) fn create(root: &Path) -> Option<Self> {
-        Self::take(root.join(format!("{}-{}", js_sys::Date::now(), js_sys::Math::random())))
+        Self::take(root.join(format!(
+            "{}-{}",
+            js_sys::Date::now(),
+            js_sys::Math::random()
+        )))
     }
 
     /// The folders under `root` that nobody holds, the newest last.
     pub(crate) fn abandoned(root: &Path) -> Vec<Self> {
-        let mut folders: Vec<PathBuf> = files_in(root).iter().filter_map(|file| Some(file.parent()?.into())).collect();
+        let mut folders: Vec<PathBuf> = files_in(root)
+            .iter()
+            .filter_map(|file| Some(file.parent()?.into()))
+            .collect();
         folders.dedup();
         folders.into_iter().filter_map(Self::take).collect()
     }

@@ -34,7 +34,9 @@ impl<W: Worker> Desk<W> {
     }
 
     fn claim(&self) -> Claim {
-        self.posted.back().map_or(Claim::ToTheEnd, |&(_, claim)| claim)
+        self.posted
+            .back()
+            .map_or(Claim::ToTheEnd, |&(_, claim)| claim)
     }
 
     fn dispatch(&mut self, index: usize) {
@@ -52,7 +54,12 @@ impl<W: Worker> Desk<W> {
             let mail = host::receive(index);
             if mail.is_undefined() {
                 if self.claim() == Claim::Nothing && !self.waiting.is_empty() {
-                    match GRACE - self.overtaken.get_or_insert_with(Stopwatch::start).seconds() {
+                    match GRACE
+                        - self
+                            .overtaken
+                            .get_or_insert_with(Stopwatch::start)
+                            .seconds()
+                    {
                         left if left > 0.0 => host::wake_after(left),
                         _ => self.restart(index),
                     }
@@ -61,9 +68,18 @@ impl<W: Worker> Desk<W> {
                 return None;
             } else if let Some(message) = mail.as_string() {
                 // With no order in hand, it was a step that failed.
-                let tickets = self.posted.iter().map(|&(ticket, _)| ticket).chain(self.posted.is_empty().then_some(0));
-                self.crashes =
-                    tickets.map(|ticket| Crash { worker: index, ticket, message: message.clone() }).collect();
+                let tickets = self
+                    .posted
+                    .iter()
+                    .map(|&(ticket, _)| ticket)
+                    .chain(self.posted.is_empty().then_some(0));
+                self.crashes = tickets
+                    .map(|ticket| Crash {
+                        worker: index,
+                        ticket,
+                        message: message.clone(),
+                    })
+                    .collect();
                 self.restart(index);
             } else if mail == true {
                 self.posted.pop_front();
@@ -71,7 +87,9 @@ impl<W: Worker> Desk<W> {
                 if let Some((_, claim @ Claim::OneReport)) = self.posted.front_mut() {
                     *claim = Claim::Nothing;
                 }
-                return Some(Ok(self.line.decode(&js_sys::Uint8Array::from(mail).to_vec())));
+                return Some(Ok(self
+                    .line
+                    .decode(&js_sys::Uint8Array::from(mail).to_vec())));
             }
         }
         self.crashes.pop().map(Err)
@@ -84,19 +102,30 @@ pub(crate) struct WorkerPool<W: Worker>(RefCell<Vec<Desk<W>>>);
 impl<W: Worker> WorkerPool<W> {
     /// One worker for each name. `wake` is called after each report.
     #[expect(clippy::unnecessary_wraps, reason = "threads can fail to start")]
-    pub(crate) fn start(names: impl Iterator<Item = &'static str>, wake: impl Fn() + 'static) -> std::io::Result<Self> {
+    pub(crate) fn start(
+        names: impl Iterator<Item = &'static str>,
+        wake: impl Fn() + 'static,
+    ) -> std::io::Result<Self> {
         host::listen(wake);
         let desk = |(index, name)| {
             host::restart(index, name);
             let (waiting, posted, crashes) = Default::default();
-            Desk { name, waiting, posted, overtaken: None, crashes, line: Line::default() }
+            Desk {
+                name,
+                waiting,
+                posted,
+                overtaken: None,
+                crashes,
+                line: Line::default(),
+            }
         };
         Ok(Self(RefCell::new(names.enumerate().map(desk).collect())))
     }
 
     pub(crate) fn send(&self, worker: usize, ticket: u64, order: W::Order) {
         let desk = &mut self.0.borrow_mut()[worker];
-        desk.waiting.retain(|(_, earlier)| W::claim(earlier) == Claim::ToTheEnd);
+        desk.waiting
+            .retain(|(_, earlier)| W::claim(earlier) == Claim::ToTheEnd);
         desk.waiting.push_back((ticket, order));
         desk.dispatch(worker);
         if !desk.waiting.is_empty() {
@@ -105,7 +134,11 @@ impl<W: Worker> WorkerPool<W> {
     }
 
     pub(crate) fn next_report(&self) -> Option<Result<W::Report, Crash>> {
-        self.0.borrow_mut().iter_mut().enumerate().find_map(|(index, desk)| desk.next_report(index))
+        self.0
+            .borrow_mut()
+            .iter_mut()
+            .enumerate()
+            .find_map(|(index, desk)| desk.next_report(index))
     }
 }
 
@@ -119,7 +152,10 @@ pub(crate) struct Hand<W> {
 impl<W: Worker> Hand<W> {
     /// Obeys an order, or else takes a step. Gives the seconds until the next step, if there is work in hand.
     pub(crate) fn serve(&mut self, mail: Option<&[u8]>) -> Option<f64> {
-        let post = Post { send: &|report| host::report(self.line.borrow_mut().encode(&report)), has_mail: &|| false };
+        let post = Post {
+            send: &|report| host::report(self.line.borrow_mut().encode(&report)),
+            has_mail: &|| false,
+        };
         match mail.map(|bytes| self.line.borrow_mut().decode(bytes)) {
             Some((ticket, order)) => self.worker.obey(ticket, order, &post),
             None => self.worker.step(&post),

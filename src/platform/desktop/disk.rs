@@ -18,7 +18,8 @@ pub(crate) fn is_file(path: &Path) -> bool {
 
 /// Whether both paths lead to one file that exists.
 pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+    a.canonicalize()
+        .is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 
 /// Zero where it is not known, as of a pipe.
@@ -50,8 +51,15 @@ pub(crate) fn check_writable(path: &Path) -> io::Result<()> {
 /// Windows does not replace a file that another program has open, as a spreadsheet has its table.
 fn held(error: io::Error) -> io::Error {
     const DENIED_OR_SHARED: [i32; 2] = [5, 32];
-    let is_held = cfg!(windows) && error.raw_os_error().is_some_and(|code| DENIED_OR_SHARED.contains(&code));
-    if is_held { io::Error::new(io::ErrorKind::ResourceBusy, "another program has it open") } else { error }
+    let is_held = cfg!(windows)
+        && error
+            .raw_os_error()
+            .is_some_and(|code| DENIED_OR_SHARED.contains(&code));
+    if is_held {
+        io::Error::new(io::ErrorKind::ResourceBusy, "another program has it open")
+    } else {
+        error
+    }
 }
 
 /// An empty file beside the target, and the path that it may be renamed to.
@@ -68,8 +76,16 @@ fn stand_in(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
         #[cfg(not(unix))]
         Err(_) => {}
     }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    Ok((builder.tempfile_in(folder).map_err(|error| io::Error::from(error.kind()))?, path))
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
+    Ok((
+        builder
+            .tempfile_in(folder)
+            .map_err(|error| io::Error::from(error.kind()))?,
+        path,
+    ))
 }
 
 /// Writes beside the target and then renames, so that no failure leaves half a file.
@@ -83,14 +99,20 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     file.as_file().sync_all()?;
     // A virus scanner holds each new file for a moment.
     for wait in [10, 50, 250] {
-        let Err(refusal) = file.persist(&path) else { return Ok(()) };
+        let Err(refusal) = file.persist(&path) else {
+            return Ok(());
+        };
         match held(refusal.error) {
-            error if error.kind() == io::ErrorKind::ResourceBusy => std::thread::sleep(Duration::from_millis(wait)),
+            error if error.kind() == io::ErrorKind::ResourceBusy => {
+                std::thread::sleep(Duration::from_millis(wait))
+            }
             error => return Err(error),
         }
         file = refusal.file;
     }
-    file.persist(&path).map(drop).map_err(|refusal| held(refusal.error))
+    file.persist(&path)
+        .map(drop)
+        .map_err(|refusal| held(refusal.error))
 }
 
 /// What to say once a file is written.
@@ -112,7 +134,12 @@ pub(crate) fn rename(from: &Path, to: &Path) -> bool {
 /// In the order of their names.
 #[cfg(feature = "gui")]
 pub(crate) fn files_in(folder: &Path) -> Vec<PathBuf> {
-    let mut paths: Vec<_> = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    let mut paths: Vec<_> = fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .collect();
     paths.sort();
     paths
 }
@@ -120,7 +147,10 @@ pub(crate) fn files_in(folder: &Path) -> Vec<PathBuf> {
 /// A path as a user types it, which may start with `~` or in the current folder.
 #[cfg(feature = "gui")]
 pub(crate) fn absolute(path: &Path) -> PathBuf {
-    let expanded = path.to_str().map_or_else(|| path.into(), |text| PathBuf::from(&*shellexpand::tilde(text)));
+    let expanded = path.to_str().map_or_else(
+        || path.into(),
+        |text| PathBuf::from(&*shellexpand::tilde(text)),
+    );
     std::path::absolute(&expanded).unwrap_or(expanded)
 }
 
@@ -134,20 +164,39 @@ pub(crate) struct LockedFolder {
 #[cfg(feature = "gui")]
 impl LockedFolder {
     fn take(path: PathBuf) -> Option<Self> {
-        let lock = File::options().create(true).write(true).truncate(false).open(path.join("lock")).ok()?;
+        let lock = File::options()
+            .create(true)
+            .write(true)
+            .truncate(false)
+            .open(path.join("lock"))
+            .ok()?;
         lock.try_lock().is_ok().then_some(Self { path, lock })
     }
 
     pub(crate) fn create(root: &Path) -> Option<Self> {
         fs::create_dir_all(root).ok()?;
-        Self::take(tempfile::Builder::new().prefix("window-").tempdir_in(root).ok()?.keep())
+        Self::take(
+            tempfile::Builder::new()
+                .prefix("window-")
+                .tempdir_in(root)
+                .ok()?
+                .keep(),
+        )
     }
 
     /// The folders under `root` that nobody holds, the newest last.
     pub(crate) fn abandoned(root: &Path) -> Vec<Self> {
-        let mut folders: Vec<_> =
-            fs::read_dir(root).into_iter().flatten().flatten().filter_map(|entry| Self::take(entry.path())).collect();
-        folders.sort_by_cached_key(|folder| fs::metadata(&folder.path).and_then(|about| about.modified()).ok());
+        let mut folders: Vec<_> = fs::read_dir(root)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter_map(|entry| Self::take(entry.path()))
+            .collect();
+        folders.sort_by_cached_key(|folder| {
+            fs::metadata(&folder.path)
+                .and_then(|about| about.modified())
+                .ok()
+        });
         folders
     }
 
@@ -155,6 +204,10 @@ impl LockedFolder {
     pub(crate) fn remove(self) {
         drop(self.lock);
         let gone = self.path.with_extension("gone");
-        _ = fs::remove_dir_all(if fs::rename(&self.path, &gone).is_ok() { gone } else { self.path });
+        _ = fs::remove_dir_all(if fs::rename(&self.path, &gone).is_ok() {
+            gone
+        } else {
+            self.path
+        });
     }
 }

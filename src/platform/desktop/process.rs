@@ -4,10 +4,18 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 
 /// Sets how many threads a parallel loop may use, and whether the calling thread is one of them.
-pub(crate) fn limit_threads(threads: usize, with_this_one: bool) -> Result<(), impl std::error::Error> {
+pub(crate) fn limit_threads(
+    threads: usize,
+    with_this_one: bool,
+) -> Result<(), impl std::error::Error> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(4 * cores));
-    if with_this_one { pool.use_current_thread() } else { pool }.build_global()
+    if with_this_one {
+        pool.use_current_thread()
+    } else {
+        pool
+    }
+    .build_global()
 }
 
 /// Does some work on a thread of its own, if one can be started.
@@ -21,7 +29,10 @@ pub(crate) fn sleep(seconds: f64) {
 
 /// Does some work whose parallel loops must not wait for the usual threads, which may all be busy.
 pub(crate) fn with_own_threads<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    match rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build() {
+    match rayon::ThreadPoolBuilder::new()
+        .num_threads(rayon::current_num_threads())
+        .build()
+    {
         Ok(pool) => pool.install(work),
         Err(_) => work(),
     }
@@ -33,7 +44,9 @@ static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 #[cfg(unix)]
 fn is_ignored(signal: i32) -> bool {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    let mask = status
+        .lines()
+        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
     mask.is_some_and(|mask| mask >> (signal - 1) & 1 == 1)
 }
 
@@ -62,15 +75,21 @@ pub(crate) fn catch_interrupts() {
 fn wait_for_console() -> std::io::Result<()> {
     use tokio::signal::windows::{ctrl_break, ctrl_close};
 
-    tokio::runtime::Builder::new_current_thread().build()?.block_on(async {
-        let (mut close, mut pause) = (ctrl_close()?, ctrl_break()?);
-        std::future::poll_fn(
-            |task| if close.poll_recv(task).is_ready() { Some(()).into() } else { pause.poll_recv(task) },
-        )
-        .await;
-        INTERRUPTED.store(true, Ordering::Relaxed);
-        std::future::pending().await
-    })
+    tokio::runtime::Builder::new_current_thread()
+        .build()?
+        .block_on(async {
+            let (mut close, mut pause) = (ctrl_close()?, ctrl_break()?);
+            std::future::poll_fn(|task| {
+                if close.poll_recv(task).is_ready() {
+                    Some(()).into()
+                } else {
+                    pause.poll_recv(task)
+                }
+            })
+            .await;
+            INTERRUPTED.store(true, Ordering::Relaxed);
+            std::future::pending().await
+        })
 }
 
 /// Whether nothing that is printed can be read, as in a Windows program that has no console.

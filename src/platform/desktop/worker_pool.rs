@@ -33,11 +33,24 @@ impl<W: Worker> WorkerPool<W> {
             #[cfg(target_os = "linux")]
             let pool = pool.start_handler(|_| _ = rustix::process::nice(5));
             // The pool lives until its job ends.
-            let pool = pool.thread_name(move |_| name.into()).build().map_err(std::io::Error::other)?;
-            pool.spawn(move || serve::<W>(index, &orders, &|report| _ = sender.send(report).map(|()| wake())));
+            let pool = pool
+                .thread_name(move |_| name.into())
+                .build()
+                .map_err(std::io::Error::other)?;
+            pool.spawn(move || {
+                serve::<W>(index, &orders, &|report| {
+                    _ = sender.send(report).map(|()| wake())
+                })
+            });
             Ok(post)
         };
-        Ok(Self { orders: names.enumerate().map(start).collect::<std::io::Result<_>>()?, reports })
+        Ok(Self {
+            orders: names
+                .enumerate()
+                .map(start)
+                .collect::<std::io::Result<_>>()?,
+            reports,
+        })
     }
 
     pub(crate) fn send(&self, worker: usize, ticket: u64, order: W::Order) {
@@ -49,10 +62,17 @@ impl<W: Worker> WorkerPool<W> {
     }
 }
 
-fn serve<W: Worker>(index: usize, orders: &Receiver<(u64, W::Order)>, send: &dyn Fn(Result<W::Report, Crash>)) {
+fn serve<W: Worker>(
+    index: usize,
+    orders: &Receiver<(u64, W::Order)>,
+    send: &dyn Fn(Result<W::Report, Crash>),
+) {
     let (mut worker, mut ticket) = (W::default(), 0);
     let (inward, outward) = (relay(), relay());
-    let post = Post { send: &|report| send(Ok(outward(report))), has_mail: &|| !orders.is_empty() };
+    let post = Post {
+        send: &|report| send(Ok(outward(report))),
+        has_mail: &|| !orders.is_empty(),
+    };
     loop {
         let mail = match worker.rest() {
             Some(seconds) => orders.recv_timeout(Duration::from_secs_f64(seconds)),
@@ -61,14 +81,23 @@ fn serve<W: Worker>(index: usize, orders: &Receiver<(u64, W::Order)>, send: &dyn
         let served = match mail {
             Ok((own, order)) => {
                 ticket = own;
-                catch_unwind(AssertUnwindSafe(|| worker.obey(ticket, inward(order), &post)))
+                catch_unwind(AssertUnwindSafe(|| {
+                    worker.obey(ticket, inward(order), &post)
+                }))
             }
             Err(RecvTimeoutError::Timeout) => catch_unwind(AssertUnwindSafe(|| worker.step(&post))),
             Err(RecvTimeoutError::Disconnected) => return,
         };
         if let Err(panic) = served {
-            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            send(Err(Crash { worker: index, ticket, message: text.unwrap_or("no message").into() }));
+            let text = panic
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(panic.downcast_ref::<&str>().copied());
+            send(Err(Crash {
+                worker: index,
+                ticket,
+                message: text.unwrap_or("no message").into(),
+            }));
             worker = W::default();
         }
     }
@@ -82,8 +111,13 @@ fn relay<T>() -> impl Fn(T) -> T {
 /// Every test of the window sends its messages as a browser would.
 #[cfg(test)]
 fn relay<T: serde::Serialize + serde::de::DeserializeOwned>() -> impl Fn(T) -> T {
-    let [sender, receiver]: [std::cell::RefCell<crate::platform::wire::Line>; 2] = Default::default();
-    move |message| receiver.borrow_mut().decode(&sender.borrow_mut().encode(&message))
+    let [sender, receiver]: [std::cell::RefCell<crate::platform::wire::Line>; 2] =
+        Default::default();
+    move |message| {
+        receiver
+            .borrow_mut()
+            .decode(&sender.borrow_mut().encode(&message))
+    }
 }
 
 /// Waits for something on a thread of its own. If that cannot start, or panics, the channel is closed.
@@ -118,7 +152,13 @@ fn workers_give_way_to_the_thread_that_started_them() {
         }
         fn step(&mut self, _: &Post<'_, i32>) {}
     }
-    let (before, worker_pool) = (niceness(), WorkerPool::<Teller>::start(["test"].into_iter(), || ()).unwrap());
+    let (before, worker_pool) = (
+        niceness(),
+        WorkerPool::<Teller>::start(["test"].into_iter(), || ()).unwrap(),
+    );
     worker_pool.send(0, 0, ());
-    assert_eq!((worker_pool.reports.recv().unwrap().ok(), niceness()), (Some((before + 5).min(19)), before));
+    assert_eq!(
+        (worker_pool.reports.recv().unwrap().ok(), niceness()),
+        (Some((before + 5).min(19)), before)
+    );
 }

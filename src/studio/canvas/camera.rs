@@ -6,7 +6,12 @@ use crate::io::picture::{Region, round_step};
 use crate::math::{Curve, Point};
 
 /// Room round a fitted drawing for the caption, the labels and the colour bar.
-pub(super) const MARGIN: Margin = Margin { left: 48, right: 104, top: 64, bottom: 48 };
+pub(super) const MARGIN: Margin = Margin {
+    left: 48,
+    right: 104,
+    top: 64,
+    bottom: 48,
+};
 const LEAST_ROOM: f32 = 40.0;
 /// The least spacing of the grid, in screen points.
 const GRID_SPACING: f64 = 9.0;
@@ -27,7 +32,14 @@ pub(in crate::studio) struct Camera {
 
 impl Default for Camera {
     fn default() -> Self {
-        Self { rect: Rect::ZERO, margin: MARGIN, centre: Point::ZERO, zoom: 1.0, home: SQUARE, framed: None }
+        Self {
+            rect: Rect::ZERO,
+            margin: MARGIN,
+            centre: Point::ZERO,
+            zoom: 1.0,
+            home: SQUARE,
+            framed: None,
+        }
     }
 }
 
@@ -40,7 +52,11 @@ impl Camera {
 
     /// Brings a detail into view, from which the user can still zoom all the way out.
     pub(super) fn magnify(&mut self, bounds @ [low, high]: [Point; 2]) {
-        self.framed = Some(if (1e-60..1e61).contains(&(high - low).norm()) { bounds } else { SQUARE });
+        self.framed = Some(if (1e-60..1e61).contains(&(high - low).norm()) {
+            bounds
+        } else {
+            SQUARE
+        });
     }
 
     /// The centre and the radius of the largest disc in view, unless the drawing is fitted.
@@ -48,7 +64,10 @@ impl Camera {
         match self.framed {
             Some(bounds) if bounds == self.home => None,
             Some([low, high]) => Some((0.5 * (low + high), 0.5 * (high - low).re)),
-            None => Some((self.centre, 0.5 * f64::from(self.room().size().min_elem().max(LEAST_ROOM)) / self.zoom)),
+            None => Some((
+                self.centre,
+                0.5 * f64::from(self.room().size().min_elem().max(LEAST_ROOM)) / self.zoom,
+            )),
         }
     }
 
@@ -59,7 +78,10 @@ impl Camera {
 
     /// The same view in another place on the screen.
     pub(super) fn moved(&self, shift: Vec2) -> Self {
-        Self { rect: self.rect.translate(shift), ..self.clone() }
+        Self {
+            rect: self.rect.translate(shift),
+            ..self.clone()
+        }
     }
 
     /// Where a fitted drawing lies.
@@ -109,13 +131,17 @@ impl Camera {
 
     /// The lower left and upper right corners of the view.
     pub(super) fn visible(&self) -> [Point; 2] {
-        [self.user_from_screen(self.rect.left_bottom()), self.user_from_screen(self.rect.right_top())]
+        [
+            self.user_from_screen(self.rect.left_bottom()),
+            self.user_from_screen(self.rect.right_top()),
+        ]
     }
 
     /// The view, if it is small enough against the drawing to need a mesh and colours of its own.
     pub(super) fn region(&self, [low, high]: [Point; 2]) -> Option<Region> {
         let [from, to] = self.visible();
-        let zoomed = to.re - from.re < 0.9 * (high.re - low.re) || to.im - from.im < 0.9 * (high.im - low.im);
+        let zoomed = to.re - from.re < 0.9 * (high.re - low.re)
+            || to.im - from.im < 0.9 * (high.im - low.im);
         (zoomed && self.rect.area() > 1.0).then(|| Region::between([from, to]))
     }
 
@@ -125,12 +151,21 @@ impl Camera {
     }
 
     pub(super) fn clip(&self, ends: [Point; 2]) -> Option<[Pos2; 2]> {
-        Some(self.surroundings().clip(ends)?.map(|end| self.screen_from_user(end)))
+        Some(
+            self.surroundings()
+                .clip(ends)?
+                .map(|end| self.screen_from_user(end)),
+        )
     }
 
     pub(super) fn trace(&self, curve: Curve) -> Vec<Vec<Pos2>> {
-        let on_screen = |line: Vec<Point>| line.into_iter().map(|p| self.screen_from_user(p)).collect();
-        self.surroundings().trace(curve, self.pixel()).into_iter().map(on_screen).collect()
+        let on_screen =
+            |line: Vec<Point>| line.into_iter().map(|p| self.screen_from_user(p)).collect();
+        self.surroundings()
+            .trace(curve, self.pixel())
+            .into_iter()
+            .map(on_screen)
+            .collect()
     }
 
     pub(super) fn grid_step(&self) -> f64 {
@@ -140,7 +175,11 @@ impl Camera {
     /// The nearest grid point, as the decimal number that a user would have typed.
     pub(super) fn snap(&self, point: Point) -> Point {
         let step = self.grid_step();
-        let snap = |value: f64| format!("{:.14e}", (value / step).round() * step + 0.0).parse().unwrap_or(value);
+        let snap = |value: f64| {
+            format!("{:.14e}", (value / step).round() * step + 0.0)
+                .parse()
+                .unwrap_or(value)
+        };
         Point::new(snap(point.re), snap(point.im))
     }
 }

@@ -104,11 +104,17 @@ impl Canvas {
             // The second pane also holds the colour bar.
             self.camera.resize(
                 whole.with_max_x(whole.center().x - 36.0),
-                Margin { left: 34, right: 18, top: 64, bottom: 48 },
+                Margin {
+                    left: 34,
+                    right: 18,
+                    top: 64,
+                    bottom: 48,
+                },
                 self.is_dragging(),
             );
         } else {
-            self.camera.resize(whole, camera::MARGIN, self.is_dragging());
+            self.camera
+                .resize(whole, camera::MARGIN, self.is_dragging());
         }
         self.watch_fingers(ui, &response, commands);
         let surface = shown.filter(|_| study.look.surface && editing);
@@ -116,26 +122,47 @@ impl Canvas {
             surface::steer(&mut self.pose, ui, &response);
         }
         let pose = self.pose;
-        let relief = |picture: &Picture| Relief::new(picture, pose, !study.look.hides(Hidden::Corners));
+        let relief =
+            |picture: &Picture| Relief::new(picture, pose, !study.look.hides(Hidden::Corners));
         if let Some((shown, picture)) = beside {
             let camera = self.camera.moved(vec2(self.camera.rect.width(), 0.0));
-            let scene = Scene { painter: &painter.with_clip_rect(camera.rect), camera: &camera, palette };
+            let scene = Scene {
+                painter: &painter.with_clip_rect(camera.rect),
+                camera: &camera,
+                palette,
+            };
             if surface.is_some() {
                 surface::paint(scene, camera.room(), relief(picture));
             } else {
                 field::grid(scene);
-                self.maps.heatmap(scene, picture, study.is_outdated(shown) || !editing, preferences.contours);
+                self.maps.heatmap(
+                    scene,
+                    picture,
+                    study.is_outdated(shown) || !editing,
+                    preferences.contours,
+                );
                 boundary::plain(scene, outlines);
-                if let Some(position) = response.hover_pos().filter(|&position| camera.rect.contains(position)) {
+                if let Some(position) = response
+                    .hover_pos()
+                    .filter(|&position| camera.rect.contains(position))
+                {
                     field::probe(scene, &labels::Labels::new(scene), picture, position);
                 }
             }
             field::caption(scene, picture, &shown.captions[1]);
-            painter.vline(camera.rect.left(), whole.y_range(), Stroke::new(1.0, palette.line));
+            painter.vline(
+                camera.rect.left(),
+                whole.y_range(),
+                Stroke::new(1.0, palette.line),
+            );
         }
         let scale = shown.map(|shown| &shown.picture.scale);
         if let Some(shown) = surface {
-            let scene = Scene { painter: &painter.with_clip_rect(self.camera.rect), camera: &self.camera, palette };
+            let scene = Scene {
+                painter: &painter.with_clip_rect(self.camera.rect),
+                camera: &self.camera,
+                palette,
+            };
             surface::paint(scene, self.camera.room(), relief(&shown.picture));
             field::caption(scene, &shown.picture, caption(study, shown));
         } else {
@@ -144,13 +171,32 @@ impl Canvas {
             self.navigate(ui, &response);
             let snap = preferences.snap != shift;
             let phases = self.hand != pointer::Hand::Fingers;
-            let hover = (phases && editing).then(|| self.edit(ui, &response, outlines, snap)).flatten();
-            let aim = (phases && !editing).then(|| self.draw(&response, outlines, snap, commands)).flatten();
-            let plan = Plan { study, shown, contours: preferences.contours, hover, aim, whole };
+            let hover = (phases && editing)
+                .then(|| self.edit(ui, &response, outlines, snap))
+                .flatten();
+            let aim = (phases && !editing)
+                .then(|| self.draw(&response, outlines, snap, commands))
+                .flatten();
+            let plan = Plan {
+                study,
+                shown,
+                contours: preferences.contours,
+                hover,
+                aim,
+                whole,
+            };
             return self.paint_plan(&painter, palette, &response, outlines, &plan);
         }
         if let Some(scale) = scale {
-            self.maps.colour_bar(Scene { painter: &painter, camera: &self.camera, palette }, whole, scale);
+            self.maps.colour_bar(
+                Scene {
+                    painter: &painter,
+                    camera: &self.camera,
+                    palette,
+                },
+                whole,
+                scale,
+            );
         }
     }
 
@@ -162,8 +208,18 @@ impl Canvas {
         outlines: &Outlines,
         plan: &Plan,
     ) {
-        let Plan { study, shown, hover, aim, .. } = *plan;
-        let scene = Scene { painter: &painter.with_clip_rect(self.camera.rect), camera: &self.camera, palette };
+        let Plan {
+            study,
+            shown,
+            hover,
+            aim,
+            ..
+        } = *plan;
+        let scene = Scene {
+            painter: &painter.with_clip_rect(self.camera.rect),
+            camera: &self.camera,
+            palette,
+        };
         let mut labels = labels::Labels::new(scene);
         field::grid(scene);
         if let Some(shown) = shown {
@@ -174,12 +230,18 @@ impl Canvas {
                 plan.contours,
             );
         }
-        if let (Overlay::Corner(id, magnifier), Some(domain), Tool::Select) = (self.overlay, &study.domain, self.tool) {
+        if let (Overlay::Corner(id, magnifier), Some(domain), Tool::Select) =
+            (self.overlay, &study.domain, self.tool)
+        {
             overlays::ray_and_arc(scene, domain, id, magnifier);
         }
         field::axes(scene);
         if let Some(shown) = shown {
-            labels.reserve(self.maps.colour_bar(Scene { painter, ..scene }, plan.whole, &shown.picture.scale));
+            labels.reserve(self.maps.colour_bar(
+                Scene { painter, ..scene },
+                plan.whole,
+                &shown.picture.scale,
+            ));
             labels.reserve(field::caption(scene, &shown.picture, caption(study, shown)));
         }
         if let Some(snapshot) = study
@@ -201,7 +263,9 @@ impl Canvas {
         self.paint_sketch(scene, &mut labels, outlines, aim);
 
         let dragged = self.drag.as_ref().and_then(|drag| drag.position(outlines));
-        let pointer = response.hover_pos().filter(|&position| self.camera.rect.contains(position));
+        let pointer = response
+            .hover_pos()
+            .filter(|&position| self.camera.rect.contains(position));
         if let Some(at) = aim.or(dragged) {
             labels.readout(self.camera.screen_from_user(at), &text::point(at));
         } else if let (Some(position), Some(shown), None) = (pointer, shown, hover) {
@@ -211,11 +275,15 @@ impl Canvas {
 
     /// Fills the view with a disc.
     pub(super) fn zoom_on(&mut self, centre: Point, radius: f64) {
-        self.camera.magnify([-radius, radius].map(|reach| centre + Point::new(reach, reach)));
+        self.camera
+            .magnify([-radius, radius].map(|reach| centre + Point::new(reach, reach)));
     }
 
     pub(super) fn is_dragging(&self) -> bool {
-        !matches!(self.drag, None | Some(pointer::Drag::View | pointer::Drag::Probe(_)))
+        !matches!(
+            self.drag,
+            None | Some(pointer::Drag::View | pointer::Drag::Probe(_))
+        )
     }
 
     pub(super) fn region(&self, outlines: &Outlines) -> Option<Region> {
@@ -229,9 +297,17 @@ impl Canvas {
     /// Takes up a tool, and drops whatever was in hand. With no outline, only drawing one makes sense.
     pub(super) fn take(&mut self, tool: Tool, outlines: &Outlines) {
         if self.can_finish() {
-            self.dropped = Some((self.tool, std::mem::take(&mut self.sketch), outlines.clone()));
+            self.dropped = Some((
+                self.tool,
+                std::mem::take(&mut self.sketch),
+                outlines.clone(),
+            ));
         }
-        self.tool = if outlines.first().is_none_or(|outer| outer.is_empty()) { Tool::Outline } else { tool };
+        self.tool = if outlines.first().is_none_or(|outer| outer.is_empty()) {
+            Tool::Outline
+        } else {
+            tool
+        };
         self.selection = Selection::Nothing;
         self.sketch.clear();
         self.drag = None;
@@ -241,7 +317,8 @@ impl Canvas {
     pub(super) fn recover(&mut self, outlines: &Outlines) {
         let selection = std::mem::take(&mut self.selection);
         let exists = |id: &VertexId| {
-            outline::get(outlines, *id).is_some() && *id == VertexId::new(outlines, id.outline, id.index)
+            outline::get(outlines, *id).is_some()
+                && *id == VertexId::new(outlines, id.outline, id.index)
         };
         self.take(Tool::Select, outlines);
         match &selection {
@@ -262,12 +339,16 @@ impl Canvas {
     /// Walks round the drawing: a vertex, its edge, the next vertex.
     pub(super) fn select_next(&mut self, outlines: &Outlines) {
         let after = |id: Option<&VertexId>| {
-            let next = outline::ids(outlines).find(|other| Some(other) > id).or(outline::ids(outlines).next());
+            let next = outline::ids(outlines)
+                .find(|other| Some(other) > id)
+                .or(outline::ids(outlines).next());
             next.map_or(Selection::Nothing, Selection::Vertex)
         };
         let next = match &self.selection {
             Selection::Nothing => after(None),
-            Selection::Vertex(id) if outlines[id.outline].role == model::Role::Well => after(Some(id)),
+            Selection::Vertex(id) if outlines[id.outline].role == model::Role::Well => {
+                after(Some(id))
+            }
             Selection::Vertex(id) => Selection::Edges(vec![*id]),
             Selection::Edges(ids) => after(ids.last()),
         };
@@ -294,7 +375,9 @@ impl Canvas {
 
     /// Rounds the selected vertex, and selects the arc.
     pub(super) fn round(&mut self, outlines: &mut Outlines) {
-        let Selection::Vertex(id) = self.selection else { return };
+        let Selection::Vertex(id) = self.selection else {
+            return;
+        };
         if let Some(fillet) = outline::sharp_vertex(outlines, id) {
             let step = crate::io::picture::round_step(0.15 * fillet.largest());
             outlines[id.outline] = fillet.rounded(step);
@@ -303,11 +386,14 @@ impl Canvas {
     }
 
     pub(super) fn straighten(&mut self, outlines: &mut Outlines) {
-        let Selection::Edges(ids) = &self.selection else { return };
+        let Selection::Edges(ids) = &self.selection else {
+            return;
+        };
         let id = ids[0];
         match Fillet::of_edge(&outlines[id.outline], id.index) {
             Some(Fillet { sharp, index, .. }) => {
-                (outlines[id.outline], self.selection) = (sharp, Selection::Vertex(VertexId { index, ..id }));
+                (outlines[id.outline], self.selection) =
+                    (sharp, Selection::Vertex(VertexId { index, ..id }));
             }
             None => outline::bend(outlines, id, Bend::Straight),
         }
@@ -324,7 +410,11 @@ impl Canvas {
 }
 
 fn caption<'a>(study: &Study, shown: &'a Shown) -> &'a str {
-    if study.is_outdated(shown) { "Before the last edit" } else { &shown.captions[0] }
+    if study.is_outdated(shown) {
+        "Before the last edit"
+    } else {
+        &shown.captions[0]
+    }
 }
 
 /// What the flat view shows in this frame.

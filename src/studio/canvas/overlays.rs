@@ -21,21 +21,39 @@ pub(in crate::studio) enum Overlay {
 }
 
 /// SAPINN's weights set the size of the dots, and FIPINN's added points have a colour of their own.
-pub(super) fn points(Scene { painter, camera, palette }: Scene, labels: &mut Labels, snapshot: &Snapshot) {
+pub(super) fn points(
+    Scene {
+        painter,
+        camera,
+        palette,
+    }: Scene,
+    labels: &mut Labels,
+    snapshot: &Snapshot,
+) {
     let (problem, markers) = (&snapshot.outcome.solution.problem, &snapshot.markers);
     let method = snapshot.outcome.case.plan().method;
-    let heaviest = markers.iter().map(|marker| marker.weight).fold(0.0, f64::max);
+    let heaviest = markers
+        .iter()
+        .map(|marker| marker.weight)
+        .fold(0.0, f64::max);
     let colour = |marker: &Marker| match marker.part {
         _ if marker.added => palette.singular,
         Part::Interior | Part::Near => Color32::WHITE,
         Part::Essential => Color32::from_rgb(116, 169, 255),
         Part::Natural => palette.natural,
     };
-    let (mut mesh, usual) = (Mesh::default(), if markers.len() > 4000 { 2.0 } else { 3.0 });
+    let (mut mesh, usual) = (
+        Mesh::default(),
+        if markers.len() > 4000 { 2.0 } else { 3.0 },
+    );
     for marker in markers {
-        let at = camera.screen_from_user(problem.domain.user_from_unit(marker.site.at)).round();
+        let at = camera
+            .screen_from_user(problem.domain.user_from_unit(marker.site.at))
+            .round();
         let side = if method == Method::Sapinn {
-            (6.0 + (marker.weight / heaviest).log10() as f32).clamp(1.0, 6.0).round()
+            (6.0 + (marker.weight / heaviest).log10() as f32)
+                .clamp(1.0, 6.0)
+                .round()
         } else {
             usual + f32::from(marker.added)
         };
@@ -51,44 +69,97 @@ pub(super) fn points(Scene { painter, camera, palette }: Scene, labels: &mut Lab
         (Part::Essential, "Dirichlet"),
         (Part::Natural, &problem.domain.natural_title()),
     ];
-    let weight =
-        |(part, name)| Some(format!("{name} {}", notation::short(markers.iter().find(|m| m.part == part)?.weight, 2)));
+    let weight = |(part, name)| {
+        Some(format!(
+            "{name} {}",
+            notation::short(markers.iter().find(|m| m.part == part)?.weight, 2)
+        ))
+    };
     let note = match method {
-        Method::Sapinn => format!("Weights: {}", parts.into_iter().filter_map(weight).collect::<Vec<_>>().join(", ")),
+        Method::Sapinn => format!(
+            "Weights: {}",
+            parts
+                .into_iter()
+                .filter_map(weight)
+                .collect::<Vec<_>>()
+                .join(", ")
+        ),
         Method::Fipinn => {
-            format!("{} points, of which {} added (pink)", markers.len(), markers.iter().filter(|m| m.added).count())
+            format!(
+                "{} points, of which {} added (pink)",
+                markers.len(),
+                markers.iter().filter(|m| m.added).count()
+            )
         }
         _ => format!("{} collocation points", markers.len()),
     };
-    let galley = painter.layout(note, FontId::proportional(12.0), palette.ink, camera.rect.width() - 60.0);
-    let rect = Align2::CENTER_BOTTOM.anchor_size(camera.rect.center_bottom() - vec2(0.0, 20.0), galley.size());
+    let galley = painter.layout(
+        note,
+        FontId::proportional(12.0),
+        palette.ink,
+        camera.rect.width() - 60.0,
+    );
+    let rect = Align2::CENTER_BOTTOM
+        .anchor_size(camera.rect.center_bottom() - vec2(0.0, 20.0), galley.size());
     painter.rect_filled(rect.expand(3.0), 5, palette.paper.gamma_multiply(0.9));
     painter.galley(rect.min, galley, palette.ink);
     labels.reserve(rect);
 }
 
 /// A line that stands out on any colour.
-fn guide(Scene { painter, palette, .. }: Scene, points: Vec<Pos2>) {
-    painter.line(points.clone(), Stroke::new(3.6, palette.paper.gamma_multiply(0.8)));
+fn guide(
+    Scene {
+        painter, palette, ..
+    }: Scene,
+    points: Vec<Pos2>,
+) {
+    painter.line(
+        points.clone(),
+        Stroke::new(3.6, palette.paper.gamma_multiply(0.8)),
+    );
     painter.line(points, Stroke::new(1.6, palette.accent));
 }
 
 pub(super) fn probe_line(scene: Scene, labels: &mut Labels, line: [Point; 2]) {
-    let Scene { painter, camera, palette } = scene;
+    let Scene {
+        painter,
+        camera,
+        palette,
+    } = scene;
     guide(scene, camera.clip(line).map(Vec::from).unwrap_or_default());
     for (end, name) in line.into_iter().zip(["A", "B"]) {
         let at = camera.screen_from_user(end);
         painter.circle(at, 9.0, palette.accent, Stroke::new(1.5, palette.paper));
-        painter.text(at, Align2::CENTER_CENTER, name, theme::bold(11.0), palette.paper);
+        painter.text(
+            at,
+            Align2::CENTER_CENTER,
+            name,
+            theme::bold(11.0),
+            palette.paper,
+        );
         labels.reserve(Rect::from_center_size(at, Vec2::splat(20.0)));
     }
 }
 
 pub(super) fn ray_and_arc(scene: Scene, domain: &Domain, id: VertexId, magnifier: Magnifier) {
-    let Some(corner) = domain.corners.iter().find(|corner| corner.id == id) else { return };
+    let Some(corner) = domain.corners.iter().find(|corner| corner.id == id) else {
+        return;
+    };
     let at = |r: f64, theta: f64| domain.user_from_unit(corner.at + corner.ray(theta) * r);
     let line = [0.0, 0.9 * corner.clearance].map(|r| at(r, magnifier.theta(corner)));
-    guide(scene, scene.camera.clip(line).map(Vec::from).unwrap_or_default());
-    let arc = (0..=60).map(|k| at(magnifier.arc_radius(corner), corner.angle * f64::from(k) / 60.0));
-    guide(scene, arc.map(|point| scene.camera.screen_from_user(point)).collect());
+    guide(
+        scene,
+        scene.camera.clip(line).map(Vec::from).unwrap_or_default(),
+    );
+    let arc = (0..=60).map(|k| {
+        at(
+            magnifier.arc_radius(corner),
+            corner.angle * f64::from(k) / 60.0,
+        )
+    });
+    guide(
+        scene,
+        arc.map(|point| scene.camera.screen_from_user(point))
+            .collect(),
+    );
 }

@@ -58,10 +58,19 @@ impl Canvas {
     }
 
     /// A second finger takes back what the first has begun to drag.
-    pub(super) fn watch_fingers(&mut self, ui: &Ui, response: &Response, commands: &mut Vec<Command>) {
+    pub(super) fn watch_fingers(
+        &mut self,
+        ui: &Ui,
+        response: &Response,
+        commands: &mut Vec<Command>,
+    ) {
         let (fingers, is_pressed, is_touched) = ui.input(|input| {
             let is_touch = |event: &egui::Event| matches!(event, egui::Event::Touch { .. });
-            (input.multi_touch(), input.pointer.any_pressed(), input.events.iter().any(is_touch))
+            (
+                input.multi_touch(),
+                input.pointer.any_pressed(),
+                input.events.iter().any(is_touch),
+            )
         });
         if fingers.is_some_and(|fingers| response.rect.contains(fingers.start_pos)) {
             if self.is_dragging() {
@@ -71,46 +80,75 @@ impl Canvas {
             }
             self.hand = Hand::Fingers;
         } else if is_pressed && !(self.hand == Hand::Fingers && self.is_touched) {
-            self.hand = if is_touched { Hand::Finger } else { Hand::Mouse };
+            self.hand = if is_touched {
+                Hand::Finger
+            } else {
+                Hand::Mouse
+            };
         }
         self.is_touched = ui.input(egui::InputState::any_touches);
     }
 
     pub(super) fn navigate(&mut self, ui: &Ui, response: &Response) {
-        if let Some(fingers) = ui.input(egui::InputState::multi_touch).filter(|_| self.hand == Hand::Fingers) {
+        if let Some(fingers) = ui
+            .input(egui::InputState::multi_touch)
+            .filter(|_| self.hand == Hand::Fingers)
+        {
             self.camera.pan(fingers.translation_delta);
-            return self.camera.zoom_about(fingers.center_pos, fingers.zoom_delta);
+            return self
+                .camera
+                .zoom_about(fingers.center_pos, fingers.zoom_delta);
         }
-        if response.dragged_by(PointerButton::Middle) || response.dragged_by(PointerButton::Secondary) {
+        if response.dragged_by(PointerButton::Middle)
+            || response.dragged_by(PointerButton::Secondary)
+        {
             self.camera.pan(response.drag_delta());
         }
         if let Some(pivot) = response.hover_pos() {
-            let (pinch, scroll) = ui.input(|input| (input.zoom_delta(), input.smooth_scroll_delta()));
+            let (pinch, scroll) =
+                ui.input(|input| (input.zoom_delta(), input.smooth_scroll_delta()));
             if pinch != 1.0 || scroll != Vec2::ZERO {
-                self.camera.zoom_about(pivot, pinch * (0.005 * scroll.y).exp());
+                self.camera
+                    .zoom_about(pivot, pinch * (0.005 * scroll.y).exp());
             }
         }
     }
 
     /// The select tool. Returns what is under the pointer.
-    pub(super) fn edit(&mut self, ui: &Ui, response: &Response, outlines: &mut Outlines, snap: bool) -> Option<Hit> {
+    pub(super) fn edit(
+        &mut self,
+        ui: &Ui,
+        response: &Response,
+        outlines: &mut Outlines,
+        snap: bool,
+    ) -> Option<Hit> {
         if response.drag_started_by(PointerButton::Primary) {
             let origin = ui.input(|input| input.pointer.press_origin());
             self.drag = Some(match origin.and_then(|origin| self.hit(outlines, origin)) {
-                _ if let Some(end) = origin.and_then(|origin| self.probe_end(origin)) => Drag::Probe(end),
+                _ if let Some(end) = origin.and_then(|origin| self.probe_end(origin)) => {
+                    Drag::Probe(end)
+                }
                 Some(Hit::Vertex(id)) => {
                     self.select(Selection::Vertex(id), outlines);
                     Drag::Vertices(outline::twins(outlines, id))
                 }
-                Some(Hit::Edge(id)) if origin.is_some_and(|origin| self.bends(outlines, id, origin)) => {
+                Some(Hit::Edge(id))
+                    if origin.is_some_and(|origin| self.bends(outlines, id, origin)) =>
+                {
                     self.select(Selection::Edges(vec![id]), outlines);
                     Fillet::of_edge(&outlines[id.outline], id.index)
-                        .map_or(Drag::Bend(id), |fillet| Drag::Radius(id.outline, Box::new(fillet)))
+                        .map_or(Drag::Bend(id), |fillet| {
+                            Drag::Radius(id.outline, Box::new(fillet))
+                        })
                 }
                 hit if let Some(origin) = origin
                     && let Some(k) = self.body(outlines, hit, origin) =>
                 {
-                    Drag::Whole(k, Box::new(outlines[k].clone()), self.point_at(origin, snap))
+                    Drag::Whole(
+                        k,
+                        Box::new(outlines[k].clone()),
+                        self.point_at(origin, snap),
+                    )
                 }
                 _ => Drag::View,
             });
@@ -130,7 +168,9 @@ impl Canvas {
             let extend = ui.input(|input| input.modifiers.shift || input.modifiers.command);
             let selection = match (hit, &self.selection) {
                 (Some(Hit::Edge(id)), Selection::Edges(ids)) if extend => toggled(ids, id),
-                (Some(Hit::Edge(id)), Selection::Edges(ids)) if response.double_clicked() && *ids == [id] => {
+                (Some(Hit::Edge(id)), Selection::Edges(ids))
+                    if response.double_clicked() && *ids == [id] =>
+                {
                     let at = self.point_on_edge(outlines, id, position, snap);
                     let is_new = !outline::ends(outlines, id).contains(&at);
                     if is_new {
@@ -142,9 +182,15 @@ impl Canvas {
                 (Some(Hit::Edge(id)), _) => Selection::Edges(vec![id]),
                 (Some(Hit::Vertex(id)), _) => Selection::Vertex(id),
                 (None, _) => {
-                    let body = self.body(outlines, None, position).filter(|&k| !outlines[k].role.is_boundary());
+                    let body = self
+                        .body(outlines, None, position)
+                        .filter(|&k| !outlines[k].role.is_boundary());
                     body.map_or(Selection::Nothing, |k| {
-                        Selection::Edges(outline::ids(outlines).filter(|id| id.outline == k).collect())
+                        Selection::Edges(
+                            outline::ids(outlines)
+                                .filter(|id| id.outline == k)
+                                .collect(),
+                        )
                     })
                 }
             };
@@ -152,7 +198,9 @@ impl Canvas {
         }
         match hit {
             Some(Hit::Vertex(_)) => ui.ctx().set_cursor_icon(CursorIcon::Grab),
-            Some(Hit::Edge(id)) if self.bends(outlines, id, position) => ui.ctx().set_cursor_icon(CursorIcon::Grab),
+            Some(Hit::Edge(id)) if self.bends(outlines, id, position) => {
+                ui.ctx().set_cursor_icon(CursorIcon::Grab)
+            }
             Some(Hit::Edge(_)) => ui.ctx().set_cursor_icon(CursorIcon::PointingHand),
             None => {}
         }
@@ -164,19 +212,32 @@ impl Canvas {
             (Some(Drag::Vertices(ids)), Some(position)) => {
                 let at = self.point_at(self.camera.rect.clamp(position), snap);
                 let (ring, index) = (&outlines[ids[0].outline], ids[0].index);
-                let [before, after] = [ring.len() - 1, 1].map(|step| ring[(index + step) % ring.len()].at);
-                let steps =
-                    (((before - at) / (after - at)).arg().rem_euclid(std::f64::consts::TAU) / ANGLE_STEP).round();
-                let snaps = self.snap_angles && ids.len() == 1 && before != after && (1.0..24.0).contains(&steps);
+                let [before, after] =
+                    [ring.len() - 1, 1].map(|step| ring[(index + step) % ring.len()].at);
+                let steps = (((before - at) / (after - at))
+                    .arg()
+                    .rem_euclid(std::f64::consts::TAU)
+                    / ANGLE_STEP)
+                    .round();
+                let snaps = self.snap_angles
+                    && ids.len() == 1
+                    && before != after
+                    && (1.0..24.0).contains(&steps);
                 outline::place(
                     outlines,
                     ids,
-                    if snaps { with_angle([before, at, after], steps * ANGLE_STEP) } else { at },
+                    if snaps {
+                        with_angle([before, at, after], steps * ANGLE_STEP)
+                    } else {
+                        at
+                    },
                 );
             }
             (Some(Drag::Bend(id)), Some(position)) => {
-                let (at, [start, end]) =
-                    (self.point_at(self.camera.rect.clamp(position), snap), outline::ends(outlines, *id));
+                let (at, [start, end]) = (
+                    self.point_at(self.camera.rect.clamp(position), snap),
+                    outline::ends(outlines, *id),
+                );
                 let is_flat = Curve::segment(start, end).side(at).abs()
                     < 0.5 * self.reach() * self.camera.pixel() * (end - start).norm();
                 let bend = match outlines[id.outline].radius() {
@@ -192,7 +253,10 @@ impl Canvas {
                 self.selection = Selection::Edges(vec![VertexId::new(outlines, *k, fillet.index)]);
             }
             (Some(Drag::Whole(k, ring, from)), Some(position)) => {
-                outlines[*k] = outline::shifted(ring, self.point_at(self.camera.rect.clamp(position), snap) - from);
+                outlines[*k] = outline::shifted(
+                    ring,
+                    self.point_at(self.camera.rect.clamp(position), snap) - from,
+                );
             }
             (Some(Drag::Probe(end)), Some(position)) => {
                 self.probe[*end] = self.point_at(self.camera.rect.clamp(position), snap);
@@ -211,13 +275,20 @@ impl Canvas {
     /// A radius that can be seen, and has two digits if it snaps.
     pub(super) fn radius(&self, radius: f64, snap: bool) -> f64 {
         let radius = radius.max(self.camera.pixel());
-        if snap { rounded(radius, 2).parse().unwrap_or(radius) } else { radius }
+        if snap {
+            rounded(radius, 2).parse().unwrap_or(radius)
+        } else {
+            radius
+        }
     }
 
     /// Whether a drag from here would bend an edge.
     fn bends(&self, outlines: &Outlines, edge: VertexId, position: Pos2) -> bool {
-        let middle = self.camera.screen_from_user(outline::curve(outlines, edge).middle());
-        outlines[edge.outline].radius().is_some() || f64::from(middle.distance(position)) <= 1.5 * self.reach()
+        let middle = self
+            .camera
+            .screen_from_user(outline::curve(outlines, edge).middle());
+        outlines[edge.outline].radius().is_some()
+            || f64::from(middle.distance(position)) <= 1.5 * self.reach()
     }
 
     /// The hole or region whose edge was hit, or that lies under the pointer.
@@ -229,19 +300,36 @@ impl Canvas {
     }
 
     fn probe_end(&self, position: Pos2) -> Option<usize> {
-        let is_near =
-            |&end: &Point| f64::from(self.camera.screen_from_user(end).distance(position)) < self.reach() + 2.0;
-        self.probe.iter().position(is_near).filter(|_| self.overlay == Overlay::Probe)
+        let is_near = |&end: &Point| {
+            f64::from(self.camera.screen_from_user(end).distance(position)) < self.reach() + 2.0
+        };
+        self.probe
+            .iter()
+            .position(is_near)
+            .filter(|_| self.overlay == Overlay::Probe)
     }
 
     /// Where a click would put the next point of a sketch.
     pub(super) fn next_point(&self, position: Pos2, snap: bool) -> Point {
         let at = self.point_at(position, snap);
-        let Some(&last) = self.sketch.last().filter(|_| self.snap_angles) else { return at };
+        let Some(&last) = self.sketch.last().filter(|_| self.snap_angles) else {
+            return at;
+        };
         let (reach, angle) = (at - last).to_polar();
-        let (snapped, step) = ((angle / ANGLE_STEP).round() * ANGLE_STEP, self.camera.grid_step());
-        let reach = if snap { (reach / step).round() * step } else { reach };
-        if (snapped - angle).abs() < 1e-9 { at } else { last + Point::from_polar(reach, snapped) }
+        let (snapped, step) = (
+            (angle / ANGLE_STEP).round() * ANGLE_STEP,
+            self.camera.grid_step(),
+        );
+        let reach = if snap {
+            (reach / step).round() * step
+        } else {
+            reach
+        };
+        if (snapped - angle).abs() < 1e-9 {
+            at
+        } else {
+            last + Point::from_polar(reach, snapped)
+        }
     }
 
     pub(super) fn point_at(&self, position: Pos2, snap: bool) -> Point {
@@ -250,10 +338,20 @@ impl Canvas {
     }
 
     /// The point of an edge under the pointer; a grid point, if the edge passes through it.
-    pub(super) fn point_on_edge(&self, outlines: &Outlines, edge: VertexId, position: Pos2, snap: bool) -> Point {
+    pub(super) fn point_on_edge(
+        &self,
+        outlines: &Outlines,
+        edge: VertexId,
+        position: Pos2,
+        snap: bool,
+    ) -> Point {
         let point = self.point_at(position, snap);
         let foot = outline::nearest_curve(outlines, edge, point).nearest(point);
-        if (foot - point).norm() < 1e-9 * self.camera.pixel() { point } else { foot }
+        if (foot - point).norm() < 1e-9 * self.camera.pixel() {
+            point
+        } else {
+            foot
+        }
     }
 
     /// The vertex or edge under the pointer. Of a crack's two faces, it is the one on the pointer's side.
@@ -271,15 +369,21 @@ impl Canvas {
             _ => f64::INFINITY,
         };
         let vertex = nearest(&|id| (outline::ends(outlines, id)[0] - point).norm());
-        if let Some((_, id)) = vertex.filter(|(distance, _)| nearest(&arc).is_none_or(|(to_arc, _)| *distance < to_arc))
+        if let Some((_, id)) = vertex
+            .filter(|(distance, _)| nearest(&arc).is_none_or(|(to_arc, _)| *distance < to_arc))
         {
             return Some(Hit::Vertex(id));
         }
-        let (_, edge) =
-            nearest(&arc).or_else(|| nearest(&|id| outline::nearest_curve(outlines, id, point).distance(point)))?;
+        let (_, edge) = nearest(&arc).or_else(|| {
+            nearest(&|id| outline::nearest_curve(outlines, id, point).distance(point))
+        })?;
         let foot = outline::nearest_curve(outlines, edge, point).nearest(point);
         let behind = ((point - foot) / outline::inward(outlines, edge, foot)).re < 0.0;
-        Some(Hit::Edge(outline::twin_edge(outlines, edge).filter(|_| behind).unwrap_or(edge)))
+        Some(Hit::Edge(
+            outline::twin_edge(outlines, edge)
+                .filter(|_| behind)
+                .unwrap_or(edge),
+        ))
     }
 }
 
@@ -288,5 +392,9 @@ fn toggled(ids: &[VertexId], id: VertexId) -> Selection {
     if rest.len() == ids.len() {
         rest.push(id);
     }
-    if rest.is_empty() { Selection::Nothing } else { Selection::Edges(rest) }
+    if rest.is_empty() {
+        Selection::Nothing
+    } else {
+        Selection::Edges(rest)
+    }
 }

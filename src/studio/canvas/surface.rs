@@ -8,15 +8,29 @@ use crate::studio::text;
 
 pub(super) fn steer(pose: &mut Pose, ui: &Ui, response: &Response) {
     let shift = response.drag_delta();
-    (pose.turn, pose.tilt) = (pose.turn + 0.008 * shift.x, (pose.tilt + 0.008 * shift.y).clamp(0.02, 1.55));
+    (pose.turn, pose.tilt) = (
+        pose.turn + 0.008 * shift.x,
+        (pose.tilt + 0.008 * shift.y).clamp(0.02, 1.55),
+    );
     if response.hovered() {
-        ui.ctx().set_cursor_icon(if response.dragged() { CursorIcon::Grabbing } else { CursorIcon::Grab });
-        let factor = ui.input(|input| input.zoom_delta() * (0.004 * input.smooth_scroll_delta().y).exp());
+        ui.ctx().set_cursor_icon(if response.dragged() {
+            CursorIcon::Grabbing
+        } else {
+            CursorIcon::Grab
+        });
+        let factor =
+            ui.input(|input| input.zoom_delta() * (0.004 * input.smooth_scroll_delta().y).exp());
         pose.zoom = (pose.zoom * factor).clamp(0.5, 6.0);
     }
 }
 
-pub(super) fn paint(Scene { painter, palette, .. }: Scene, room: Rect, relief: Relief) {
+pub(super) fn paint(
+    Scene {
+        painter, palette, ..
+    }: Scene,
+    room: Rect,
+    relief: Relief,
+) {
     let fitted = relief.fitted(room.size().into());
     let place = |spot| room.center() + Vec2::from(fitted(spot));
     let rgb = |[red, green, blue]: [u8; 3]| Color32::from_rgb(red, green, blue);
@@ -25,7 +39,10 @@ pub(super) fn paint(Scene { painter, palette, .. }: Scene, room: Rect, relief: R
         let first = mesh.vertices.len() as u32;
         let shape = match piece {
             Piece::Facet(spots, colours) => {
-                spots.into_iter().zip(colours).for_each(|(spot, colour)| mesh.colored_vertex(place(spot), rgb(colour)));
+                spots
+                    .into_iter()
+                    .zip(colours)
+                    .for_each(|(spot, colour)| mesh.colored_vertex(place(spot), rgb(colour)));
                 mesh.add_triangle(first, first + 1, first + 2);
                 continue;
             }
@@ -36,13 +53,22 @@ pub(super) fn paint(Scene { painter, palette, .. }: Scene, room: Rect, relief: R
                 mesh.indices.extend([0, 1, 2, 0, 2, 3].map(|k| first + k));
                 continue;
             }
-            Piece::Line(ends, pen, width) => Shape::line_segment(ends.map(place), Stroke::new(width, palette.pen(pen))),
-            Piece::Silhouette(ends, colour) => Shape::line_segment(ends.map(place), Stroke::new(1.2, rgb(colour))),
+            Piece::Line(ends, pen, width) => {
+                Shape::line_segment(ends.map(place), Stroke::new(width, palette.pen(pen)))
+            }
+            Piece::Silhouette(ends, colour) => {
+                Shape::line_segment(ends.map(place), Stroke::new(1.2, rgb(colour)))
+            }
             Piece::Label(spot, words) => {
                 let galley = painter.layout_job(text::typeset(&words, 13.0, palette.singular));
-                let rect = Align2::CENTER_BOTTOM.anchor_size(place(spot) - vec2(0.0, 5.0), galley.size());
-                let plate = Shape::rect_filled(rect.expand(2.0), 4, palette.paper.gamma_multiply(0.9));
-                Shape::Vec(vec![plate, Shape::galley(rect.min, galley, palette.singular)])
+                let rect =
+                    Align2::CENTER_BOTTOM.anchor_size(place(spot) - vec2(0.0, 5.0), galley.size());
+                let plate =
+                    Shape::rect_filled(rect.expand(2.0), 4, palette.paper.gamma_multiply(0.9));
+                Shape::Vec(vec![
+                    plate,
+                    Shape::galley(rect.min, galley, palette.singular),
+                ])
             }
         };
         shapes.extend((!mesh.is_empty()).then(|| Shape::mesh(std::mem::take(&mut mesh))));

@@ -15,8 +15,13 @@ impl App {
         if self.viewer.canvas.can_finish() {
             self.viewer.canvas.finish(&mut self.document);
         }
-        let question = if self.shell.writing > 0 { Dialog::Writing } else { Dialog::Closing };
-        self.shell.dialogs.runs_are_kept = self.shell.saved_work.keep_now(&self.study, &self.homework);
+        let question = if self.shell.writing > 0 {
+            Dialog::Writing
+        } else {
+            Dialog::Closing
+        };
+        self.shell.dialogs.runs_are_kept =
+            self.shell.saved_work.keep_now(&self.study, &self.homework);
         if (self.shell.writing > 0 || self.has_unsaved_work()) && !self.shell.dialogs.discard {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             ctx.send_viewport_cmd(ViewportCommand::Minimized(false));
@@ -45,18 +50,40 @@ impl App {
         if let Some(undos) = undos.filter(|_| !self.document.is_unsaved()) {
             return self.closing_on_shelved(ui, undos);
         }
-        let run = self.study.runs().find(|run| run.is_unsaved_work()).filter(|_| !self.document.is_unsaved());
-        let run =
-            run.map(|run| (run.ticket, format!("Run {} has trained for a while since it was last saved.", run.number)));
-        ui.heading(if run.is_some() { "Save your run?" } else { "Save your changes?" });
-        ui.label(run.as_ref().map_or("The problem has changed since it was last opened or saved.", |(_, words)| words));
+        let run = self
+            .study
+            .runs()
+            .find(|run| run.is_unsaved_work())
+            .filter(|_| !self.document.is_unsaved());
+        let run = run.map(|run| {
+            (
+                run.ticket,
+                format!(
+                    "Run {} has trained for a while since it was last saved.",
+                    run.number
+                ),
+            )
+        });
+        ui.heading(if run.is_some() {
+            "Save your run?"
+        } else {
+            "Save your changes?"
+        });
+        ui.label(run.as_ref().map_or(
+            "The problem has changed since it was last opened or saved.",
+            |(_, words)| words,
+        ));
         let labels = ["Save and close", "Close without saving", "Cancel"];
-        let [save, discard, cancel] = ui.horizontal(|ui| labels.map(|label| ui.button(label).clicked())).inner;
+        let [save, discard, cancel] = ui
+            .horizontal(|ui| labels.map(|label| ui.button(label).clicked()))
+            .inner;
         self.shell.dialogs.closing = save;
         match run {
             Some((ticket, _)) if save => {
                 self.recall(ticket);
-                self.shell.dialogs.choose_file(ui.ctx(), Purpose::SaveRun, self.document.path());
+                self.shell
+                    .dialogs
+                    .choose_file(ui.ctx(), Purpose::SaveRun, self.document.path());
             }
             None if save => self.save(ui.ctx()),
             _ => {}
@@ -69,7 +96,9 @@ impl App {
         ui.heading("An earlier drawing is not saved");
         ui.label("You changed it, and then opened something else.");
         let labels = ["Go back to it", "Close without saving", "Cancel"];
-        let [back, discard, cancel] = ui.horizontal(|ui| labels.map(|label| ui.button(label).clicked())).inner;
+        let [back, discard, cancel] = ui
+            .horizontal(|ui| labels.map(|label| ui.button(label).clicked()))
+            .inner;
         if back {
             (0..undos).for_each(|_| _ = self.document.travel(true));
             self.greet_problem();

@@ -55,7 +55,11 @@ impl Purpose {
     /// The path with the extension that says what it will hold.
     fn completed(self, path: PathBuf) -> PathBuf {
         let fits = !self.writes() || self.extensions().contains(&io::extension(&path).as_str());
-        if fits { path } else { path.with_added_extension(self.extensions()[0]) }
+        if fits {
+            path
+        } else {
+            path.with_added_extension(self.extensions()[0])
+        }
     }
 }
 
@@ -70,12 +74,21 @@ pub(super) struct PathField {
 /// Windows puts quotes round a path that is copied. A download has only a name.
 fn typed_path(text: &str) -> PathBuf {
     let path = Path::new(text.trim().trim_matches('"'));
-    if IN_BROWSER { path.file_name().unwrap_or("file".as_ref()).into() } else { disk::absolute(path) }
+    if IN_BROWSER {
+        path.file_name().unwrap_or("file".as_ref()).into()
+    } else {
+        disk::absolute(path)
+    }
 }
 
 impl Dialogs {
     /// `current` is the problem's file. Other files are suggested in the folder that was last used.
-    pub(in crate::studio) fn choose_file(&mut self, ctx: &Context, purpose: Purpose, current: Option<PathBuf>) {
+    pub(in crate::studio) fn choose_file(
+        &mut self,
+        ctx: &Context,
+        purpose: Purpose,
+        current: Option<PathBuf>,
+    ) {
         let stem = match purpose {
             Purpose::Export(product) => product.stem(),
             Purpose::SaveRun => "run",
@@ -83,17 +96,29 @@ impl Dialogs {
             Purpose::Import => "outline",
             Purpose::Open | Purpose::Save => "problem",
         };
-        let beside =
-            Some(&self.suggestion).filter(|last| last.is_absolute()).or(current.as_ref()).cloned().unwrap_or_default();
-        let usual = beside.with_file_name(stem).with_extension(purpose.extensions()[0]);
-        let path = current.filter(|_| matches!(purpose, Purpose::Open | Purpose::Save)).unwrap_or(usual);
+        let beside = Some(&self.suggestion)
+            .filter(|last| last.is_absolute())
+            .or(current.as_ref())
+            .cloned()
+            .unwrap_or_default();
+        let usual = beside
+            .with_file_name(stem)
+            .with_extension(purpose.extensions()[0]);
+        let path = current
+            .filter(|_| matches!(purpose, Purpose::Open | Purpose::Save))
+            .unwrap_or(usual);
         self.suggestion = disk::absolute(&path);
 
         self.open = Some(Dialog::Waiting(purpose, self.pick(ctx, purpose)));
     }
 
     fn path_field(&self, purpose: Purpose) -> Dialog {
-        Dialog::Path(PathField { purpose, path: self.suggestion.display().to_string(), failure: None, warned: false })
+        Dialog::Path(PathField {
+            purpose,
+            path: self.suggestion.display().to_string(),
+            failure: None,
+            warned: false,
+        })
     }
 }
 
@@ -103,14 +128,20 @@ impl App {
         match purpose {
             Purpose::Open | Purpose::Import => self.open_path(&path),
             Purpose::Points => {
-                self.shell.choose_points(&path, self.document.case.draft.extent())?;
-                self.shell.dialogs.choose_file(ctx, Purpose::Export(Product::Table(Table::Values)), None);
+                self.shell
+                    .choose_points(&path, self.document.case.draft.extent())?;
+                self.shell.dialogs.choose_file(
+                    ctx,
+                    Purpose::Export(Product::Table(Table::Values)),
+                    None,
+                );
                 Ok(())
             }
             Purpose::Save => self.save_to(path),
-            Purpose::SaveRun => {
-                self.shell.save_run(&mut self.study, &path).map(|()| self.viewer.preferences.remember(&path))
-            }
+            Purpose::SaveRun => self
+                .shell
+                .save_run(&mut self.study, &path)
+                .map(|()| self.viewer.preferences.remember(&path)),
             Purpose::Export(product) => self.export(product, path),
         }
     }
@@ -120,25 +151,40 @@ impl App {
         // The system's dialog has not asked about a name that was completed afterwards.
         if path != chosen && disk::exists(&path) {
             let (path, failure) = (path.display().to_string(), Some(EXISTS.into()));
-            self.shell.dialogs.show(Dialog::Path(PathField { purpose, path, failure, warned: true }));
+            self.shell.dialogs.show(Dialog::Path(PathField {
+                purpose,
+                path,
+                failure,
+                warned: true,
+            }));
         } else {
             let outcome = self.use_path(ctx, purpose, path);
             self.shell.dialogs.report(outcome);
         }
     }
 
-    pub(super) fn waiting(&mut self, ui: &mut Ui, purpose: Purpose, answer: &Receiver<Pick>) -> bool {
+    pub(super) fn waiting(
+        &mut self,
+        ui: &mut Ui,
+        purpose: Purpose,
+        answer: &Receiver<Pick>,
+    ) -> bool {
         ui.label("Choose a file in the system's dialog.");
         let (type_instead, cancel) = ui
             .horizontal(|ui| {
-                (!IN_BROWSER && ui.button("Type a path instead…").clicked(), ui.button("Cancel").clicked())
+                (
+                    !IN_BROWSER && ui.button("Type a path instead…").clicked(),
+                    ui.button("Cancel").clicked(),
+                )
             })
             .inner;
         match answer.try_recv() {
             Ok(Pick::Chosen(chosen)) => self.take_chosen(ui.ctx(), purpose, &chosen),
             Ok(Pick::Cancelled) => {}
             Err(TryRecvError::Empty) if !type_instead => return cancel,
-            Ok(Pick::Unavailable) | Err(_) => self.shell.dialogs.open = Some(self.shell.dialogs.path_field(purpose)),
+            Ok(Pick::Unavailable) | Err(_) => {
+                self.shell.dialogs.open = Some(self.shell.dialogs.path_field(purpose))
+            }
         }
         true
     }
@@ -152,17 +198,28 @@ impl App {
                 "Type the file's path. On Linux the system's own dialog needs a desktop portal or zenity.",
             );
         }
-        let edit = ui.add(TextEdit::singleline(&mut field.path).desired_width(f32::INFINITY)).accessible_name("Path");
+        let edit = ui
+            .add(TextEdit::singleline(&mut field.path).desired_width(f32::INFINITY))
+            .accessible_name("Path");
         let entered = edit.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         // On a tablet that would bring the keyboard up, over the buttons.
-        if ui.memory(egui::Memory::focused).is_none() && !ui.input(egui::InputState::has_touch_screen) {
+        if ui.memory(egui::Memory::focused).is_none()
+            && !ui.input(egui::InputState::has_touch_screen)
+        {
             edit.request_focus();
         }
         if saving && field.purpose.extensions().len() > 1 {
             let path = field.purpose.completed(field.path.trim().into());
             widgets::segments(ui, |ui| {
                 for name in field.purpose.extensions() {
-                    if widgets::wide_segment(ui, io::extension(&path) == name, &name.to_uppercase(), 56.0).clicked() {
+                    if widgets::wide_segment(
+                        ui,
+                        io::extension(&path) == name,
+                        &name.to_uppercase(),
+                        56.0,
+                    )
+                    .clicked()
+                    {
                         field.path = path.with_extension(name).display().to_string();
                         (field.failure, field.warned) = (None, false);
                     }
@@ -184,7 +241,9 @@ impl App {
         } else {
             "Open"
         };
-        let (confirm, cancel) = ui.horizontal(|ui| (ui.button(verb).clicked(), ui.button("Cancel").clicked())).inner;
+        let (confirm, cancel) = ui
+            .horizontal(|ui| (ui.button(verb).clicked(), ui.button("Cancel").clicked()))
+            .inner;
         if !(confirm || entered) || field.path.trim().is_empty() {
             return cancel;
         }

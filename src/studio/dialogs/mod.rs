@@ -91,7 +91,8 @@ impl Dialogs {
     /// The next link is most likely the last one, corrected.
     #[cfg(target_family = "wasm")]
     pub(super) fn forget_bad_link(&mut self) {
-        if matches!(&self.open, Some(Dialog::Failure(message)) if message.starts_with(link::THE_LINK)) {
+        if matches!(&self.open, Some(Dialog::Failure(message)) if message.starts_with(link::THE_LINK))
+        {
             self.open = self.covered.pop();
         }
     }
@@ -105,7 +106,10 @@ impl Dialogs {
     /// A dialog that is open comes back afterwards, since the system's may still be up.
     fn show(&mut self, dialog: Dialog) {
         self.covered.extend(self.open.replace(dialog).filter(|old| {
-            matches!(old, Dialog::Waiting(..) | Dialog::Path(_) | Dialog::Failure(_) | Dialog::Recover(_))
+            matches!(
+                old,
+                Dialog::Waiting(..) | Dialog::Path(_) | Dialog::Failure(_) | Dialog::Recover(_)
+            )
         }));
     }
 
@@ -113,8 +117,13 @@ impl Dialogs {
         self.open = Some(Dialog::Recover(Some(lost)));
     }
 
-    pub(super) fn withdraw_offer(&mut self, is_moot: impl FnOnce(&mut Lost) -> bool) -> Option<Lost> {
-        let Some(Dialog::Recover(lost)) = &mut self.open else { return None };
+    pub(super) fn withdraw_offer(
+        &mut self,
+        is_moot: impl FnOnce(&mut Lost) -> bool,
+    ) -> Option<Lost> {
+        let Some(Dialog::Recover(lost)) = &mut self.open else {
+            return None;
+        };
         lost.take_if(is_moot).inspect(|_| self.open = None)
     }
 }
@@ -122,30 +131,44 @@ impl Dialogs {
 impl App {
     pub(super) fn show_dialogs(&mut self, ctx: &Context) {
         let dialogs = &mut self.shell.dialogs;
-        if let Some(k) = dialogs.forsaken.iter().position(|(_, answer)| !answer.is_empty()) {
+        if let Some(k) = dialogs
+            .forsaken
+            .iter()
+            .position(|(_, answer)| !answer.is_empty())
+        {
             let (purpose, answer) = dialogs.forsaken.remove(k);
             if let Ok(Pick::Chosen(path)) = answer.try_recv() {
                 self.take_chosen(ctx, purpose, &path);
             }
         }
-        let Some(mut dialog) = self.shell.dialogs.open.take() else { return };
-        let frame = egui::Frame::popup(&ctx.global_style()).inner_margin(18).corner_radius(10);
-        let modal = Modal::new(Id::unique(("dialog", std::mem::discriminant(&dialog)))).frame(frame).show(ctx, |ui| {
-            ui.set_width(if matches!(dialog, Dialog::Help) { 660.0 } else { 440.0 });
-            ui.spacing_mut().item_spacing.y = 10.0;
-            match &mut dialog {
-                Dialog::Waiting(purpose, answer) => self.waiting(ui, *purpose, answer),
-                Dialog::Path(field) => self.path(ui, field),
-                Dialog::Closing => self.closing(ui),
-                Dialog::Failure(message) => failure(ui, message),
-                Dialog::Imported(outline) => self.imported(ui, outline),
-                Dialog::Writing => self.writing(ui),
-                Dialog::Recover(lost) => self.offer(ui, lost),
-                Dialog::Answers => self.hand_in(ui),
-                Dialog::Link(fragment) => self.copied(ui, fragment),
-                Dialog::Help => help::show(ui),
-            }
-        });
+        let Some(mut dialog) = self.shell.dialogs.open.take() else {
+            return;
+        };
+        let frame = egui::Frame::popup(&ctx.global_style())
+            .inner_margin(18)
+            .corner_radius(10);
+        let modal = Modal::new(Id::unique(("dialog", std::mem::discriminant(&dialog))))
+            .frame(frame)
+            .show(ctx, |ui| {
+                ui.set_width(if matches!(dialog, Dialog::Help) {
+                    660.0
+                } else {
+                    440.0
+                });
+                ui.spacing_mut().item_spacing.y = 10.0;
+                match &mut dialog {
+                    Dialog::Waiting(purpose, answer) => self.waiting(ui, *purpose, answer),
+                    Dialog::Path(field) => self.path(ui, field),
+                    Dialog::Closing => self.closing(ui),
+                    Dialog::Failure(message) => failure(ui, message),
+                    Dialog::Imported(outline) => self.imported(ui, outline),
+                    Dialog::Writing => self.writing(ui),
+                    Dialog::Recover(lost) => self.offer(ui, lost),
+                    Dialog::Answers => self.hand_in(ui),
+                    Dialog::Link(fragment) => self.copied(ui, fragment),
+                    Dialog::Help => help::show(ui),
+                }
+            });
         // A click on the window must not drop the answer of the system's dialog, which stays up.
         if !modal.inner && (!modal.should_close() || matches!(dialog, Dialog::Waiting(..))) {
             self.shell.dialogs.open = Some(dialog);
@@ -165,7 +188,9 @@ impl App {
     }
 
     fn hand_in(&mut self, ui: &mut Ui) -> bool {
-        let Some(answers) = self.homework.last_mut() else { return true };
+        let Some(answers) = self.homework.last_mut() else {
+            return true;
+        };
         ui.heading("Hand in your answers");
         ui.label(format!("{}: {}.", answers.title, answers.score()));
         let name = egui::TextEdit::singleline(&mut answers.student)
@@ -173,14 +198,23 @@ impl App {
             .desired_width(f32::INFINITY)
             .char_limit(200);
         ui.add(name.margin(4)).accessible_name("Your name");
-        widgets::remark(ui, "Until you save a report, your answers are kept, also after you quit.");
+        widgets::remark(
+            ui,
+            "Until you save a report, your answers are kept, also after you quit.",
+        );
         let labels = ["Save the report…", "Later", "Clear my answers"];
-        let [save, later, clear] = ui.horizontal(|ui| labels.map(|label| ui.button(label).clicked())).inner;
+        let [save, later, clear] = ui
+            .horizontal(|ui| labels.map(|label| ui.button(label).clicked()))
+            .inner;
         if clear {
             answers.clear();
         }
         if save {
-            self.shell.dialogs.choose_file(ui.ctx(), Purpose::Export(super::exports::Product::Answers), None);
+            self.shell.dialogs.choose_file(
+                ui.ctx(),
+                Purpose::Export(super::exports::Product::Answers),
+                None,
+            );
         }
         save || later || clear
     }
@@ -188,9 +222,13 @@ impl App {
     fn offer(&mut self, ui: &mut Ui, lost: &mut Option<Lost>) -> bool {
         ui.heading("Restore your work?");
         let name = lost.as_ref().map(Lost::name).unwrap_or_default();
-        ui.label(format!("{name} was left unsaved last time, and has been kept."));
+        ui.label(format!(
+            "{name} was left unsaved last time, and has been kept."
+        ));
         let labels = ["Restore", "Delete it", "Ask next time"];
-        let [restore, delete, later] = ui.horizontal(|ui| labels.map(|label| ui.button(label).clicked())).inner;
+        let [restore, delete, later] = ui
+            .horizontal(|ui| labels.map(|label| ui.button(label).clicked()))
+            .inner;
         match lost.take_if(|_| restore || delete) {
             Some(lost) if restore => {
                 let outcome = self.recover(lost);
@@ -203,20 +241,36 @@ impl App {
     }
 
     fn imported(&mut self, ui: &mut Ui, outline: &mut Option<Box<(Source, Import)>>) -> bool {
-        let Some((_, import)) = outline.as_deref() else { return true };
-        ui.heading(if import.draft.is_ok() { "The outline was imported" } else { "Which outline is meant?" });
+        let Some((_, import)) = outline.as_deref() else {
+            return true;
+        };
+        ui.heading(if import.draft.is_ok() {
+            "The outline was imported"
+        } else {
+            "Which outline is meant?"
+        });
         let list = |ui: &mut Ui| {
             if let Err(error) = &import.draft {
                 ui.label(text::sentence(&format!("the drawing {}", error.message())));
             }
-            import.notices.iter().for_each(|notice| drop(ui.label(notice)));
+            import
+                .notices
+                .iter()
+                .for_each(|notice| drop(ui.label(notice)));
             if import.draft.is_ok() && !import.choices.is_empty() {
                 widgets::remark(ui, "Or import instead:");
             }
-            let clicked: Vec<_> = import.choices.iter().filter(|choice| ui.button(&choice.words).clicked()).collect();
+            let clicked: Vec<_> = import
+                .choices
+                .iter()
+                .filter(|choice| ui.button(&choice.words).clicked())
+                .collect();
             clicked.first().map(|choice| choice.options.clone())
         };
-        let chosen = egui::ScrollArea::vertical().max_height(380.0).show(ui, list).inner;
+        let chosen = egui::ScrollArea::vertical()
+            .max_height(380.0)
+            .show(ui, list)
+            .inner;
         let close = ui.button("Close").clicked();
         if let Some(options) = chosen
             && let Some(outline) = outline.take()
@@ -234,6 +288,13 @@ fn failure(ui: &mut Ui, message: &str) -> bool {
     } else {
         "The file could not be used"
     });
-    ui.add(egui::Label::new(RichText::new(message).monospace().color(Palette::of(ui).fault)).selectable(true));
+    ui.add(
+        egui::Label::new(
+            RichText::new(message)
+                .monospace()
+                .color(Palette::of(ui).fault),
+        )
+        .selectable(true),
+    );
     ui.button("Close").clicked()
 }

@@ -40,13 +40,20 @@ pub(super) fn system_dialog(purpose: Purpose, suggestion: &Path) -> Option<PathB
     }
     if purpose.writes() {
         // Windows gives the file the extension of the chosen filter, so each format has its own.
-        let dialog = extensions.iter().fold(dialog, |dialog, name| dialog.add_filter(name.to_uppercase(), &[name]));
-        dialog.set_file_name(suggestion.file_name().unwrap_or_default().to_string_lossy()).save_file()
+        let dialog = extensions.iter().fold(dialog, |dialog, name| {
+            dialog.add_filter(name.to_uppercase(), &[name])
+        });
+        dialog
+            .set_file_name(suggestion.file_name().unwrap_or_default().to_string_lossy())
+            .save_file()
     } else if cfg!(target_os = "macos") {
         // There all filters are merged into one, and `*` is no wildcard. Only with none can any file be chosen.
         dialog.pick_file()
     } else {
-        dialog.add_filter(extensions.join(", "), &extensions).add_filter("All files", &["*"]).pick_file()
+        dialog
+            .add_filter(extensions.join(", "), &extensions)
+            .add_filter("All files", &["*"])
+            .pick_file()
     }
 }
 
@@ -63,7 +70,9 @@ impl Dialogs {
         let choice = wasm_bindgen_futures::JsFuture::from(crate::platform::host::choose());
         wasm_bindgen_futures::spawn_local(async move {
             let name = choice.await.ok().and_then(|name| name.as_string());
-            _ = sender.send(name.map_or(Pick::Cancelled, |name| Pick::Chosen(Path::new(&name).into())));
+            _ = sender.send(name.map_or(Pick::Cancelled, |name| {
+                Pick::Chosen(Path::new(&name).into())
+            }));
             ctx.request_repaint();
         });
         answer

@@ -15,7 +15,10 @@ const PAGE: &str = match option_env!("SEPINN_PAGE") {
 const SAFE_LENGTH: usize = 2000;
 
 impl App {
-    #[cfg_attr(target_family = "wasm", expect(clippy::unused_self, reason = "a page knows its address"))]
+    #[cfg_attr(
+        target_family = "wasm",
+        expect(clippy::unused_self, reason = "a page knows its address")
+    )]
     fn link(&self, fragment: &str) -> String {
         let page: String = cfg_select! {
             target_family = "wasm" => crate::platform::host::address(),
@@ -43,13 +46,34 @@ impl App {
             target_family = "wasm" => crate::platform::host::may_copy(),
             _ => true,
         };
-        ui.heading(if is_copied { "The link is copied" } else { "Select this link, and copy it" });
-        let what = if self.walkthrough.is_some() { "this step of the lesson" } else { "this problem" };
-        ui.label(format!("It opens {what}, with its settings and this view. It holds no trained run."));
+        ui.heading(if is_copied {
+            "The link is copied"
+        } else {
+            "Select this link, and copy it"
+        });
+        let what = if self.walkthrough.is_some() {
+            "this step of the lesson"
+        } else {
+            "this problem"
+        };
+        ui.label(format!(
+            "It opens {what}, with its settings and this view. It holds no trained run."
+        ));
         let link = self.link(fragment);
-        ui.add(TextEdit::singleline(&mut link.as_str()).desired_width(f32::INFINITY).margin(4)).accessible_name("Link");
+        ui.add(
+            TextEdit::singleline(&mut link.as_str())
+                .desired_width(f32::INFINITY)
+                .margin(4),
+        )
+        .accessible_name("Link");
         if link.len() > SAFE_LENGTH {
-            widgets::remark(ui, &format!("It has {} characters. If a mail cuts it short, send the file.", link.len()));
+            widgets::remark(
+                ui,
+                &format!(
+                    "It has {} characters. If a mail cuts it short, send the file.",
+                    link.len()
+                ),
+            );
         }
         if IN_BROWSER {
             widgets::remark(ui, "The browser's address bar always holds it too.");
@@ -58,8 +82,14 @@ impl App {
                 ui,
                 "Paste it into this program, or open it in a browser. For that, say where the page is:",
             );
-            let page = TextEdit::singleline(&mut self.viewer.preferences.page).hint_text(PAGE).char_limit(1000);
-            if ui.add(page.desired_width(f32::INFINITY).margin(4)).accessible_name("Address of the page").changed() {
+            let page = TextEdit::singleline(&mut self.viewer.preferences.page)
+                .hint_text(PAGE)
+                .char_limit(1000);
+            if ui
+                .add(page.desired_width(f32::INFINITY).margin(4))
+                .accessible_name("Address of the page")
+                .changed()
+            {
                 ui.ctx().copy_text(self.link(fragment));
             }
         }

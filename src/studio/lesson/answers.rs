@@ -33,7 +33,11 @@ pub(in crate::studio) struct Answers {
 pub(super) fn number(text: &str, names: &[(String, String)]) -> Option<f64> {
     let mut parser = Parser::new(names, false);
     let id = parser.parse(text, None).ok()?;
-    parser.graph.compile(id).constant().filter(|value| value.is_finite())
+    parser
+        .graph
+        .compile(id)
+        .constant()
+        .filter(|value| value.is_finite())
 }
 
 /// An answer may have a decimal comma, be a formula such as 2/3, or end in a degree sign.
@@ -44,7 +48,11 @@ pub(in crate::studio) fn typed_number(text: &str) -> Option<f64> {
 
 impl Answers {
     pub(super) fn new(lesson: &Lesson) -> Self {
-        let questions = lesson.steps.iter().zip(1..).filter(|(step, _)| step.answer.is_some());
+        let questions = lesson
+            .steps
+            .iter()
+            .zip(1..)
+            .filter(|(step, _)| step.answer.is_some());
         let blank = |(question, step): (&super::Step, usize)| Reply {
             step,
             question: maths::plain(&super::script::filled_in(&question.ask, |_| None)),
@@ -71,8 +79,17 @@ impl Answers {
 
     /// Adds the answers that another window has to questions which are open here.
     pub(super) fn merge(&mut self, other: Self) {
-        self.is_handed_in = if self.is_begun() { self.is_handed_in && other.is_handed_in } else { other.is_handed_in };
-        for (own, reply) in self.replies.iter_mut().zip(other.replies).filter(|(own, _)| own.given.is_empty()) {
+        self.is_handed_in = if self.is_begun() {
+            self.is_handed_in && other.is_handed_in
+        } else {
+            other.is_handed_in
+        };
+        for (own, reply) in self
+            .replies
+            .iter_mut()
+            .zip(other.replies)
+            .filter(|(own, _)| own.given.is_empty())
+        {
             *own = reply;
         }
         if self.student.is_empty() {
@@ -92,8 +109,15 @@ impl Answers {
     }
 
     pub(in crate::studio) fn score(&self) -> String {
-        let (right, given) = (self.given().filter(|reply| reply.is_right).count(), self.given().count());
-        format!("{right} of {} right, and {} not answered", self.replies.len(), self.replies.len() - given)
+        let (right, given) = (
+            self.given().filter(|reply| reply.is_right).count(),
+            self.given().count(),
+        );
+        format!(
+            "{right} of {} right, and {} not answered",
+            self.replies.len(),
+            self.replies.len() - given
+        )
     }
 
     /// A page, or a table.
@@ -110,7 +134,8 @@ impl Answers {
         if format == Format::Csv {
             let row = |reply: &Reply| {
                 let [student, title, question, typed] =
-                    [&self.student, &self.title, &reply.question, &reply.given].map(|text| text_cell(text));
+                    [&self.student, &self.title, &reply.question, &reply.given]
+                        .map(|text| text_cell(text));
                 let value = cell(typed_number(&reply.given).unwrap_or(f64::NAN));
                 vec![
                     student,
@@ -124,17 +149,38 @@ impl Answers {
                 ]
             };
             return csv(
-                &["student", "lesson", "step", "question", "typed", "answer", "wanted", "verdict"],
+                &[
+                    "student", "lesson", "step", "question", "typed", "answer", "wanted", "verdict",
+                ],
                 self.replies.iter().map(row),
             );
         }
         let row = |reply: &Reply| {
-            let wanted = if reply.given.is_empty() { String::new() } else { rounded(reply.wanted, 5) };
-            vec![reply.step.to_string(), reply.question.clone(), reply.given.clone(), wanted, verdict(reply).into()]
+            let wanted = if reply.given.is_empty() {
+                String::new()
+            } else {
+                rounded(reply.wanted, 5)
+            };
+            vec![
+                reply.step.to_string(),
+                reply.question.clone(),
+                reply.given.clone(),
+                wanted,
+                verdict(reply).into(),
+            ]
         };
-        let header = ["Step", "Question", "Answer", "Wanted", "Verdict"].map(String::from).to_vec();
-        let student = if self.student.trim().is_empty() { "No name" } else { self.student.trim() };
-        let rows: Vec<_> = [header].into_iter().chain(self.replies.iter().map(row)).collect();
+        let header = ["Step", "Question", "Answer", "Wanted", "Verdict"]
+            .map(String::from)
+            .to_vec();
+        let student = if self.student.trim().is_empty() {
+            "No name"
+        } else {
+            self.student.trim()
+        };
+        let rows: Vec<_> = [header]
+            .into_iter()
+            .chain(self.replies.iter().map(row))
+            .collect();
         page::of_table(&self.title, &format!("{student}: {}.", self.score()), &rows).into()
     }
 }

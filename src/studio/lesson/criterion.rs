@@ -52,8 +52,12 @@ impl TryFrom<String> for Criterion {
 impl Criterion {
     pub(super) fn holds(self, readings: Readings) -> bool {
         match self {
-            Self::Above(quantity, bound) => readings.quantity(quantity).is_some_and(|value| value > bound),
-            Self::Below(quantity, bound) => readings.quantity(quantity).is_some_and(|value| value < bound),
+            Self::Above(quantity, bound) => readings
+                .quantity(quantity)
+                .is_some_and(|value| value > bound),
+            Self::Below(quantity, bound) => readings
+                .quantity(quantity)
+                .is_some_and(|value| value < bound),
             Self::Shows(field) => readings.study.look.field == field,
             Self::Opens(tab) => readings.viewer.tab == tab,
             Self::Measures(norm) => readings.study.look.norm == norm,
@@ -74,17 +78,29 @@ impl Criterion {
             }
             Self::Opens(tab) => return format!("It waits for the tab {}.", tab.words()[0]),
             Self::Measures(norm) => {
-                return format!("It waits for the plot “{}”, which the list above the plots offers.", norm.title());
+                return format!(
+                    "It waits for the plot “{}”, which the list above the plots offers.",
+                    norm.title()
+                );
             }
             Self::Uses(elements) => {
-                return format!("It waits for {} in the Sweep tab, under The mesh.", elements.title());
+                return format!(
+                    "It waits for {} in the Sweep tab, under The mesh.",
+                    elements.title()
+                );
             }
         };
         let now = match readings.quantity(quantity) {
             None => format!(" There is none yet: {}.", quantity.origin()),
-            Some(value) if readings.study.look.hidden.is_empty() => format!(" It is {}.", short(value, 3)),
+            Some(value) if readings.study.look.hidden.is_empty() => {
+                format!(" It is {}.", short(value, 3))
+            }
             Some(_) => String::new(),
         };
-        format!("It waits for “{}” to be {side} {}.{now}", quantity.name().replace('_', " "), short(bound, 3))
+        format!(
+            "It waits for “{}” to be {side} {}.{now}",
+            quantity.name().replace('_', " "),
+            short(bound, 3)
+        )
     }
 }

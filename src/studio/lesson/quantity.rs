@@ -82,7 +82,9 @@ pub(crate) enum Quantity {
 impl Quantity {
     /// Those that a formula names.
     pub(super) fn within(formula: &str) -> impl Iterator<Item = Self> {
-        formula.split(|c: char| !c.is_alphanumeric() && c != '_').filter_map(Self::named)
+        formula
+            .split(|c: char| !c.is_alphanumeric() && c != '_')
+            .filter_map(Self::named)
     }
 
     /// What it takes for it to exist.
@@ -98,8 +100,12 @@ impl Quantity {
             | Self::ErrorMax
             | Self::Steps
             | Self::Seconds => "press Train",
-            Self::PreviousError => "it takes an earlier run of this problem, so press Train, Reset and Train",
-            Self::SweepDone | Self::SweepBest | Self::SweepWorst | Self::SweepSlope => "start the sweep",
+            Self::PreviousError => {
+                "it takes an earlier run of this problem, so press Train, Reset and Train"
+            }
+            Self::SweepDone | Self::SweepBest | Self::SweepWorst | Self::SweepSlope => {
+                "start the sweep"
+            }
             Self::Mesh | Self::H1Rate | Self::L2Rate => "open The mesh in the Sweep tab",
             Self::Radius | Self::Peak => "round a corner",
             Self::Eigenvalue => "it takes a solved eigenproblem",
@@ -109,13 +115,21 @@ impl Quantity {
 
     /// With no more digits than the direct solve can vouch for.
     fn written(self, value: f64, study: &Study) -> String {
-        let digits = study.solved().map_or(2, |solved| text::trusted_digits(solved.answer.estimate));
+        let digits = study
+            .solved()
+            .map_or(2, |solved| text::trusted_digits(solved.answer.estimate));
         match self {
             Self::Error | Self::RivalError | Self::PreviousError => study.written_error(value),
             Self::H1Rate | Self::L2Rate => notation::tick((100.0 * value).round() / 100.0, 0.01),
-            Self::ErrorH1 | Self::ErrorMax | Self::SweepBest | Self::SweepWorst => notation::scientific(value, 2),
-            Self::Slope | Self::NetworkSlope | Self::RivalSlope | Self::SweepSlope => notation::tick(value, 0.001),
-            Self::Gamma | Self::NetworkGamma | Self::Eigenvalue => notation::short(value, digits.min(6)),
+            Self::ErrorH1 | Self::ErrorMax | Self::SweepBest | Self::SweepWorst => {
+                notation::scientific(value, 2)
+            }
+            Self::Slope | Self::NetworkSlope | Self::RivalSlope | Self::SweepSlope => {
+                notation::tick(value, 0.001)
+            }
+            Self::Gamma | Self::NetworkGamma | Self::Eigenvalue => {
+                notation::short(value, digits.min(6))
+            }
             Self::TrainedGamma | Self::Peak => notation::short(value, 3),
             Self::Steps => notation::short(value, 6),
             _ => notation::short(value, 4),
@@ -125,7 +139,12 @@ impl Quantity {
 
 fn tightest(domain: &Domain) -> Option<&Edge> {
     let arcs = domain.edges.iter().filter(|edge| !edge.curve.is_straight());
-    arcs.max_by(|a, b| a.curve.curvature().abs().total_cmp(&b.curve.curvature().abs()))
+    arcs.max_by(|a, b| {
+        a.curve
+            .curvature()
+            .abs()
+            .total_cmp(&b.curve.curvature().abs())
+    })
 }
 
 /// What the quantities are read from.
@@ -138,25 +157,46 @@ pub(in crate::studio) struct Readings<'a> {
 impl Readings<'_> {
     /// A text with the present value of each `{quantity}`.
     pub(in crate::studio) fn filled_in(&self, text: &str) -> String {
-        super::script::filled_in(text, |quantity| Some(quantity.written(self.quantity(quantity)?, self.study)))
+        super::script::filled_in(text, |quantity| {
+            Some(quantity.written(self.quantity(quantity)?, self.study))
+        })
     }
 
     /// Of a formula of quantities.
     pub(super) fn value_of(&self, formula: &str) -> Option<f64> {
-        let named = |quantity: Quantity| Some((quantity.name().to_owned(), format!("{:e}", self.quantity(quantity)?)));
-        super::answers::number(formula, &Quantity::within(formula).map(named).collect::<Option<Vec<_>>>()?)
+        let named = |quantity: Quantity| {
+            Some((
+                quantity.name().to_owned(),
+                format!("{:e}", self.quantity(quantity)?),
+            ))
+        };
+        super::answers::number(
+            formula,
+            &Quantity::within(formula)
+                .map(named)
+                .collect::<Option<Vec<_>>>()?,
+        )
     }
 
     /// `None` while it is being computed, or where it does not exist.
     pub(in crate::studio) fn quantity(&self, quantity: Quantity) -> Option<f64> {
         use Quantity as Q;
-        let (study, look, corner) = (self.study, &self.study.look, self.viewer.corner_in_hand(self.study));
-        let direct =
-            study.solved().filter(|solved| solved.quick || !study.is_solving()).map(|solved| &solved.answer.solution);
+        let (study, look, corner) = (
+            self.study,
+            &self.study.look,
+            self.viewer.corner_in_hand(self.study),
+        );
+        let direct = study
+            .solved()
+            .filter(|solved| solved.quick || !study.is_solving())
+            .map(|solved| &solved.answer.solution);
         let now = |run: Option<&Training>| run?.samples().last().cloned();
         let term = |solution: &Solution| {
             let corners = &solution.problem.domain.corners;
-            solution.intensities.iter().position(|term| Some(corners[term.corner].id) == corner.map(|corner| corner.id))
+            solution
+                .intensities
+                .iter()
+                .position(|term| Some(corners[term.corner].id) == corner.map(|corner| corner.id))
         };
         let gamma = |solution: &Solution| {
             let (value, digits) = solution.gamma(term(solution)?, look.view).significant();
@@ -165,8 +205,15 @@ impl Readings<'_> {
         let slope = |k: usize| Some(inspected(study, corner?)?.closeups.get(k)?.slope);
         let ladder = || Some(&study.ladders()?[look.elements as usize]);
         let error = |norm: Norm| Some(study.training.as_ref()?.errors.last()?.1[norm]);
-        let sweep = study.present_sweep().filter(|sweep| sweep.plan.parameter == self.viewer.sweep_form.parameter);
-        let errors = || sweep.into_iter().flat_map(|sweep| &sweep.samples).map(|sample| sample.error);
+        let sweep = study
+            .present_sweep()
+            .filter(|sweep| sweep.plan.parameter == self.viewer.sweep_form.parameter);
+        let errors = || {
+            sweep
+                .into_iter()
+                .flat_map(|sweep| &sweep.samples)
+                .map(|sample| sample.error)
+        };
         let value = match quantity {
             Q::Angle => corner?.angle.to_degrees(),
             Q::Lambda => corner?.leading_exponent(),
@@ -186,12 +233,18 @@ impl Readings<'_> {
             Q::ErrorH1 => error(Norm::H1)?,
             Q::ErrorMax => error(Norm::Max)?,
             Q::Zoom => self.viewer.magnifier.depth.into(),
-            Q::SingularCorners => {
-                study.domain.as_ref()?.corners.iter().filter(|corner| corner.is_singular()).count() as f64
-            }
+            Q::SingularCorners => study
+                .domain
+                .as_ref()?
+                .corners
+                .iter()
+                .filter(|corner| corner.is_singular())
+                .count() as f64,
             Q::Error => now(study.training.as_ref())?.error,
             Q::RivalError => now(study.rivals.first())?.error,
-            Q::PreviousError => now(study.kept.iter().find(|run| study.is_of_this_problem(run)))?.error,
+            Q::PreviousError => {
+                now(study.kept.iter().find(|run| study.is_of_this_problem(run)))?.error
+            }
             Q::Steps => now(study.training.as_ref())?.iteration as f64,
             Q::Seconds => now(study.training.as_ref())?.seconds,
             Q::Mode => look.view.mode as f64 + 1.0,
@@ -201,14 +254,15 @@ impl Readings<'_> {
             Q::SweepBest => errors().reduce(f64::min)?,
             Q::SweepWorst => errors().reduce(f64::max)?,
             Q::SweepSlope => {
-                let ([first, second], [small, large]) =
-                    (sweep?.samples.first_chunk()?, sweep?.plan.values.first_chunk()?);
+                let ([first, second], [small, large]) = (
+                    sweep?.samples.first_chunk()?,
+                    sweep?.plan.values.first_chunk()?,
+                );
                 (second.peak_gradient? / first.peak_gradient?).log(large / small)
             }
-            Q::Radius => study
-                .domain
-                .as_ref()
-                .and_then(|domain| Some(domain.scale / tightest(domain)?.curve.curvature().abs()))?,
+            Q::Radius => study.domain.as_ref().and_then(|domain| {
+                Some(domain.scale / tightest(domain)?.curve.curvature().abs())
+            })?,
             Q::Peak => measure::steepest(direct?, tightest(&direct?.problem.domain)?.id),
             Q::Surface => look.surface.into(),
             Q::FluxLines => look.flux_lines.into(),

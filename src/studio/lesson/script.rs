@@ -88,11 +88,19 @@ pub(in crate::studio) struct Step {
 
 pub(in crate::studio) fn chosen<T: Choice>(name: &str) -> Result<T, String> {
     let names: Vec<_> = T::names().collect();
-    T::named(name).ok_or_else(|| format!("{} is unknown: choose from {}", quoted(name), names.join(", ")))
+    T::named(name).ok_or_else(|| {
+        format!(
+            "{} is unknown: choose from {}",
+            quoted(name),
+            names.join(", ")
+        )
+    })
 }
 
 fn option<'a, D: Deserializer<'a>, T: Choice>(from: D) -> Result<Option<T>, D::Error> {
-    chosen(&String::deserialize(from)?).map(Some).map_err(D::Error::custom)
+    chosen(&String::deserialize(from)?)
+        .map(Some)
+        .map_err(D::Error::custom)
 }
 
 fn options<'a, D: Deserializer<'a>, T: Choice>(from: D) -> Result<Option<Vec<T>>, D::Error> {
@@ -105,18 +113,29 @@ fn options<'a, D: Deserializer<'a>, T: Choice>(from: D) -> Result<Option<Vec<T>>
 }
 
 fn parameter<'a, D: Deserializer<'a>>(from: D) -> Result<Option<Parameter>, D::Error> {
-    Parameter::named(&String::deserialize(from)?).map(Some).map_err(D::Error::custom)
+    Parameter::named(&String::deserialize(from)?)
+        .map(Some)
+        .map_err(D::Error::custom)
 }
 
 fn share<'a, D: Deserializer<'a>>(from: D) -> Result<Option<f64>, D::Error> {
-    let share = f64::deserialize(from).ok().filter(|share| (0.0..1.0).contains(share));
-    share.map(Some).ok_or_else(|| D::Error::custom("`tolerance` is a share below 1: for 5%, write `tolerance = 0.05`"))
+    let share = f64::deserialize(from)
+        .ok()
+        .filter(|share| (0.0..1.0).contains(share));
+    share.map(Some).ok_or_else(|| {
+        D::Error::custom("`tolerance` is a share below 1: for 5%, write `tolerance = 0.05`")
+    })
 }
 
 fn formula<'a, D: Deserializer<'a>>(from: D) -> Result<Option<String>, D::Error> {
     let value = toml::Value::deserialize(from)?;
-    let text = value.as_str().map_or_else(|| value.to_string(), String::from);
-    let names: Vec<_> = Quantity::names().zip(2..).map(|(name, k)| (name.to_owned(), format!("1/{k}.5"))).collect();
+    let text = value
+        .as_str()
+        .map_or_else(|| value.to_string(), String::from);
+    let names: Vec<_> = Quantity::names()
+        .zip(2..)
+        .map(|(name, k)| (name.to_owned(), format!("1/{k}.5")))
+        .collect();
     let cure = || {
         format!(
             "{} is no answer: write a number, or a formula of {}",
@@ -124,25 +143,44 @@ fn formula<'a, D: Deserializer<'a>>(from: D) -> Result<Option<String>, D::Error>
             Quantity::names().collect::<Vec<_>>().join(", ")
         )
     };
-    answers::number(&text, &names).ok_or_else(cure).map_err(D::Error::custom)?;
+    answers::number(&text, &names)
+        .ok_or_else(cure)
+        .map_err(D::Error::custom)?;
     Ok(Some(text))
 }
 
 /// A text with each `{quantity}` written out.
 pub(super) fn filled_in(text: &str, written: impl Fn(Quantity) -> Option<String>) -> String {
     let piece = |(words, quantity): (&str, Option<Quantity>)| {
-        words.to_owned() + &quantity.map(|quantity| written(quantity).unwrap_or("…".into())).unwrap_or_default()
+        words.to_owned()
+            + &quantity
+                .map(|quantity| written(quantity).unwrap_or("…".into()))
+                .unwrap_or_default()
     };
-    let whole: String = pieces(text).unwrap_or_default().into_iter().map(piece).collect();
+    let whole: String = pieces(text)
+        .unwrap_or_default()
+        .into_iter()
+        .map(piece)
+        .collect();
     whole.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// The words of a text, each piece with the `{quantity}` that follows it. Braces in a formula are its own.
 fn pieces(text: &str) -> Result<Vec<(&str, Option<Quantity>)>, String> {
     let (mut list, mut start) = (Vec::new(), 0);
-    for (open, _) in text.match_indices('{').filter(|&(open, _)| !text[..open].ends_with(['^', '_'])) {
-        let close = open + text[open..].find('}').filter(|_| open >= start).ok_or("a `{` is never closed")?;
-        list.push((&text[start..open], Some(chosen(text[open + 1..close].trim())?)));
+    for (open, _) in text
+        .match_indices('{')
+        .filter(|&(open, _)| !text[..open].ends_with(['^', '_']))
+    {
+        let close = open
+            + text[open..]
+                .find('}')
+                .filter(|_| open >= start)
+                .ok_or("a `{` is never closed")?;
+        list.push((
+            &text[start..open],
+            Some(chosen(text[open + 1..close].trim())?),
+        ));
         start = close + 1;
     }
     list.push((&text[start..], None));
@@ -152,7 +190,10 @@ fn pieces(text: &str) -> Result<Vec<(&str, Option<Quantity>)>, String> {
 impl Step {
     pub(in crate::studio) fn waits_for_training(&self) -> bool {
         self.until.iter().any(|condition| {
-            matches!(condition, Criterion::Below(Quantity::Error, _) | Criterion::Above(Quantity::Steps, _))
+            matches!(
+                condition,
+                Criterion::Below(Quantity::Error, _) | Criterion::Above(Quantity::Steps, _)
+            )
         })
     }
 
@@ -166,7 +207,13 @@ impl Step {
 
     /// Until it is answered or done.
     pub(super) fn hidden(&self) -> Vec<Hidden> {
-        self.hide.clone().or(self.answer.as_ref().map(|_| vec![Hidden::Corners, Hidden::Plots])).unwrap_or_default()
+        self.hide
+            .clone()
+            .or(self
+                .answer
+                .as_ref()
+                .map(|_| vec![Hidden::Corners, Hidden::Plots]))
+            .unwrap_or_default()
     }
 
     fn complete(&mut self, folder: Option<&Path>, format: u32) -> Result<(), String> {
@@ -174,14 +221,24 @@ impl Step {
             _ if problem.contains("[domain]") => Ok(io::parse_problem("`problem`", problem)),
             _ if problem.starts_with("preset:") => Ok(io::read_problem(problem)),
             Some(folder) => Ok(io::read_problem(folder.join(problem))),
-            None => Err("`problem` names a file, which a link may not do: ask for the lesson's files"),
+            None => {
+                Err("`problem` names a file, which a link may not do: ask for the lesson's files")
+            }
         };
-        let file = self.problem.as_ref().map(read).transpose()?.transpose().map_err(|error| error.to_string())?;
-        self.case = file.map(|file| comparable(file.case, "`problem`")).transpose()?;
+        let file = self
+            .problem
+            .as_ref()
+            .map(read)
+            .transpose()?
+            .transpose()
+            .map_err(|error| error.to_string())?;
+        self.case = file
+            .map(|file| comparable(file.case, "`problem`"))
+            .transpose()?;
         if let Some(solver) = &self.solver {
             let text = format!("[domain]\nvertices = []\n[solver]\n{solver}");
-            let file =
-                io::parse_problem("`solver`", &text).map_err(|error| format!("in `solver`, {}", error.message()))?;
+            let file = io::parse_problem("`solver`", &text)
+                .map_err(|error| format!("in `solver`, {}", error.message()))?;
             file.case.settings.check().map_err(|fault| fault.message)?;
             self.settings = Some(file.case.settings);
         }
@@ -193,19 +250,28 @@ impl Step {
                 "`tolerance` is the share by which an `answer` may be off: give both, as in `tolerance = 0.05`".into(),
             );
         }
-        [&mut self.say, &mut self.ask, &mut self.see, &mut self.hint].into_iter().try_for_each(|text| {
-            *text = tex::from_tex(text);
-            let unknown = text.split('$').skip(1).step_by(2).find_map(|formula| formula.split_once('\\'));
-            // Format 1 shows a backslash as it is.
-            if let Some((_, name)) = unknown.filter(|_| format > 1 || pieces(text).is_err()) {
-                let name = name.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default();
-                return Err(format!(
-                    "`\\{name}` cannot be set: type the sign itself, or choose from {}",
-                    tex::known_names()
-                ));
-            }
-            pieces(text).map(drop)
-        })
+        [&mut self.say, &mut self.ask, &mut self.see, &mut self.hint]
+            .into_iter()
+            .try_for_each(|text| {
+                *text = tex::from_tex(text);
+                let unknown = text
+                    .split('$')
+                    .skip(1)
+                    .step_by(2)
+                    .find_map(|formula| formula.split_once('\\'));
+                // Format 1 shows a backslash as it is.
+                if let Some((_, name)) = unknown.filter(|_| format > 1 || pieces(text).is_err()) {
+                    let name = name
+                        .split(|c: char| !c.is_ascii_alphabetic())
+                        .next()
+                        .unwrap_or_default();
+                    return Err(format!(
+                        "`\\{name}` cannot be set: type the sign itself, or choose from {}",
+                        tex::known_names()
+                    ));
+                }
+                pieces(text).map(drop)
+            })
     }
 }
 
@@ -215,10 +281,19 @@ impl Lesson {
     }
 
     fn self_contained(&self, text: &str) -> Option<String> {
-        let names_file = |problem: &String| !problem.contains("[domain]") && !problem.starts_with("preset:");
+        let names_file =
+            |problem: &String| !problem.contains("[domain]") && !problem.starts_with("preset:");
         let (mut table, mut is_changed) = (text.parse::<toml::Table>().ok()?, false);
-        for (step, entry) in self.steps.iter().zip(table.get_mut("step")?.as_array_mut()?) {
-            if let Some(case) = step.case.as_ref().filter(|_| step.problem.iter().any(names_file)) {
+        for (step, entry) in self
+            .steps
+            .iter()
+            .zip(table.get_mut("step")?.as_array_mut()?)
+        {
+            if let Some(case) = step
+                .case
+                .as_ref()
+                .filter(|_| step.problem.iter().any(names_file))
+            {
                 (*entry.get_mut("problem")?, is_changed) = (io::problem_text(case).into(), true);
             }
         }
@@ -227,9 +302,14 @@ impl Lesson {
 
     /// Files that a step names are sought in `folder`. With none, no file is read.
     pub(in crate::studio) fn parse(text: &str, folder: Option<&Path>) -> Result<Self, String> {
-        let format = text.parse::<toml::Table>().ok().and_then(|table| table.get("format")?.as_integer());
+        let format = text
+            .parse::<toml::Table>()
+            .ok()
+            .and_then(|table| table.get("format")?.as_integer());
         if format.is_some_and(|format| format > FORMAT.into()) {
-            return Err("this lesson was written for a newer version of sepinn: upgrade to open it".into());
+            return Err(
+                "this lesson was written for a newer version of sepinn: upgrade to open it".into(),
+            );
         }
         let mut lesson: Self = toml::from_str(text).map_err(|error| {
             let line = error
@@ -248,17 +328,32 @@ impl Lesson {
         // The drawing is known until a step asks for an action. Format 1 passes over a vertex that is missing.
         let mut drawing = None;
         for (k, step) in lesson.steps.iter_mut().enumerate() {
-            step.complete(folder, lesson.format).map_err(|why| format!("step {}: {why}", k + 1))?;
-            drawing = step.case.as_ref().map(|case| &case.draft).or(drawing).filter(|_| lesson.format > 1);
-            if let Some((number, _)) =
-                step.vertex.zip(drawing).filter(|(number, draft)| draft.numbered(*number).is_none())
+            step.complete(folder, lesson.format)
+                .map_err(|why| format!("step {}: {why}", k + 1))?;
+            drawing = step
+                .case
+                .as_ref()
+                .map(|case| &case.draft)
+                .or(drawing)
+                .filter(|_| lesson.format > 1);
+            if let Some((number, _)) = step
+                .vertex
+                .zip(drawing)
+                .filter(|(number, draft)| draft.numbered(*number).is_none())
             {
-                return Err(format!("step {}: the problem has no vertex {number}: `sepinn corners` lists them", k + 1));
+                return Err(format!(
+                    "step {}: the problem has no vertex {number}: `sepinn corners` lists them",
+                    k + 1
+                ));
             }
             drawing = drawing.filter(|_| step.until.is_empty());
         }
         lesson.text = lesson.self_contained(text).unwrap_or(text.into());
-        if lesson.steps.is_empty() { Err("there are no steps: start each with [[step]]".into()) } else { Ok(lesson) }
+        if lesson.steps.is_empty() {
+            Err("there are no steps: start each with [[step]]".into())
+        } else {
+            Ok(lesson)
+        }
     }
 }
 

@@ -20,28 +20,42 @@ fn is_silent(name: &str) -> bool {
 
 /// For a message.
 pub(super) fn known_names() -> String {
-    ["frac", "sqrt", "mathbb"].into_iter().chain(SIGNS.split_whitespace().step_by(2)).collect::<Vec<_>>().join(", ")
+    ["frac", "sqrt", "mathbb"]
+        .into_iter()
+        .chain(SIGNS.split_whitespace().step_by(2))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn sign(name: &str) -> Option<&'static str> {
     let words: Vec<_> = SIGNS.split_whitespace().collect();
-    words.chunks(2).find(|pair| pair[0] == name).map(|pair| pair[1])
+    words
+        .chunks(2)
+        .find(|pair| pair[0] == name)
+        .map(|pair| pair[1])
 }
 
 fn letters(text: &str) -> (&str, &str) {
-    text.split_at(text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len()))
+    text.split_at(
+        text.find(|c: char| !c.is_ascii_alphabetic())
+            .unwrap_or(text.len()),
+    )
 }
 
 /// Between double quotes, TOML has made a tab of the start of `\theta`, and so on.
 fn unescaped(formula: &str) -> String {
     let piece = |(at, c): (usize, char)| {
-        let letter =
-            "\tt\nn\rr\u{8}b\u{c}f\u{1b}e".split_once(c).filter(|_| c.is_control()).map(|(_, rest)| &rest[..1]);
+        let letter = "\tt\nn\rr\u{8}b\u{c}f\u{1b}e"
+            .split_once(c)
+            .filter(|_| c.is_control())
+            .map(|(_, rest)| &rest[..1]);
         let is_name = |letter: &&str| {
             let name = format!("{letter}{}", letters(&formula[at + 1..]).0);
             sign(&name).is_some() || is_silent(&name) || name.ends_with("frac")
         };
-        letter.filter(is_name).map_or_else(|| c.to_string(), |letter| format!("\\{letter}"))
+        letter
+            .filter(is_name)
+            .map_or_else(|| c.to_string(), |letter| format!("\\{letter}"))
     };
     formula.char_indices().map(piece).collect()
 }
@@ -56,23 +70,37 @@ fn argument(rest: &mut &str) -> String {
     };
     let end = match rest.strip_prefix('\\') {
         Some(name) => 1 + letters(name).0.len(),
-        None => rest.char_indices().find(closes).map_or(rest.len(), |(at, c)| at + c.len_utf8()),
+        None => rest
+            .char_indices()
+            .find(closes)
+            .map_or(rest.len(), |(at, c)| at + c.len_utf8()),
     };
     let (taken, after) = rest.split_at(end);
     *rest = after;
-    formula(taken.strip_prefix('{').map_or(taken, |inner| inner.strip_suffix('}').unwrap_or(inner)))
+    formula(
+        taken
+            .strip_prefix('{')
+            .map_or(taken, |inner| inner.strip_suffix('}').unwrap_or(inner)),
+    )
 }
 
 /// In brackets, unless it is one number, one sign or a differential, or a product that need not be.
 fn operand(rest: &mut &str, may_be_product: bool) -> String {
     let text = argument(rest);
     let is_product = !text.contains(['+', '−', '/']) && (may_be_product || text.starts_with('∂'));
-    if is_product || text.chars().count() == 1 || text.parse::<f64>().is_ok() { text } else { format!("({text})") }
+    if is_product || text.chars().count() == 1 || text.parse::<f64>().is_ok() {
+        text
+    } else {
+        format!("({text})")
+    }
 }
 
 /// A script has no scripts of its own, so theirs are written on its line.
 fn flattened(script: &str) -> String {
-    let raised = script.replace("^{1}", "¹").replace("^{2}", "²").replace("^{3}", "³");
+    let raised = script
+        .replace("^{1}", "¹")
+        .replace("^{2}", "²")
+        .replace("^{3}", "³");
     raised.replace(['{', '}'], "")
 }
 
@@ -82,10 +110,16 @@ fn formula(mut rest: &str) -> String {
     while let Some((before, after)) = rest.find(['\\', '^', '_', '{']).map(|at| rest.split_at(at)) {
         set += &before.replace('-', "−");
         let (mark, (name, after_name)) = (&after[..1], letters(&after[1..]));
-        rest = if mark == "\\" { after_name } else { &after[1..] };
+        rest = if mark == "\\" {
+            after_name
+        } else {
+            &after[1..]
+        };
         let piece = match name {
             _ if mark == "{" => match rest.split_once('}') {
-                Some((quantity, more)) if Quantity::names().any(|name| name.eq_ignore_ascii_case(quantity.trim())) => {
+                Some((quantity, more))
+                    if Quantity::names().any(|name| name.eq_ignore_ascii_case(quantity.trim())) =>
+                {
                     rest = more;
                     format!("{{{quantity}}}")
                 }
@@ -98,11 +132,15 @@ fn formula(mut rest: &str) -> String {
                 script if script == "∘" => "°".into(),
                 script => format!("{mark}{{{}}}", flattened(&script)),
             },
-            "frac" | "tfrac" | "dfrac" => format!("{}/{}", operand(&mut rest, true), operand(&mut rest, false)),
-            "sqrt" => format!("√{}", operand(&mut rest, false)),
-            "mathbb" => {
-                DOUBLE_STRUCK.iter().fold(argument(&mut rest), |text, (plain, struck)| text.replace(plain, struck))
+            "frac" | "tfrac" | "dfrac" => {
+                format!("{}/{}", operand(&mut rest, true), operand(&mut rest, false))
             }
+            "sqrt" => format!("√{}", operand(&mut rest, false)),
+            "mathbb" => DOUBLE_STRUCK
+                .iter()
+                .fold(argument(&mut rest), |text, (plain, struck)| {
+                    text.replace(plain, struck)
+                }),
             "partial" | "nabla" | "Delta" => {
                 rest = rest.trim_start();
                 sign(name).unwrap_or_default().into()
@@ -128,23 +166,46 @@ fn formula(mut rest: &str) -> String {
 
 /// A text whose formulas, between `$` or `\(` and `\)`, have TeX's names.
 pub(super) fn from_tex(text: &str) -> String {
-    let text = text.replace("\\(", "$").replace("\\)", "$").replace("$$", "$");
+    let text = text
+        .replace("\\(", "$")
+        .replace("\\)", "$")
+        .replace("$$", "$");
     // Groups nest by recursion, so a formula of absurd length is left alone.
     let part = |(k, part): (usize, &str)| {
-        if k % 2 == 1 && part.len() < 1000 { formula(&unescaped(part)) } else { part.into() }
+        if k % 2 == 1 && part.len() < 1000 {
+            formula(&unescaped(part))
+        } else {
+            part.into()
+        }
     };
-    text.split('$').enumerate().map(part).collect::<Vec<_>>().join("$")
+    text.split('$')
+        .enumerate()
+        .map(part)
+        .collect::<Vec<_>>()
+        .join("$")
 }
 
 #[cfg(test)]
 #[test]
 fn tex_is_set_as_the_same_signs_typed_directly() {
     for (tex, wanted) in [
-        (r"a_b $\lambda = \frac{\pi}{2\omega}$ is {lambda}", "a_b $λ = π/(2ω)$ is {lambda}"),
-        (r"\(r^\lambda \sin(\lambda\theta)\), $u_0 + r^{\frac{2}{3}}$", "$r^{λ} sin(λθ)$, $u_{0} + r^{2/3}$"),
+        (
+            r"a_b $\lambda = \frac{\pi}{2\omega}$ is {lambda}",
+            "a_b $λ = π/(2ω)$ is {lambda}",
+        ),
+        (
+            r"\(r^\lambda \sin(\lambda\theta)\), $u_0 + r^{\frac{2}{3}}$",
+            "$r^{λ} sin(λθ)$, $u_{0} + r^{2/3}$",
+        ),
         ("$|\nabla u| \times \theta\n+ x^2$", "$|∇u| × θ\n+ x^{2}$"),
-        (r"$x \in \mathbb{R}^2, \mathcal{O}(h), \|u-v\|_{L^2}$", "$x ∈ ℝ^{2}, O(h), ||u−v||_{L²}$"),
-        (r"$\frac{\partial u}{\partial n} = {network_gamma} {\frac{3\pi}{2}}$", "$∂u/∂n = {network_gamma} 3π/2$"),
+        (
+            r"$x \in \mathbb{R}^2, \mathcal{O}(h), \|u-v\|_{L^2}$",
+            "$x ∈ ℝ^{2}, O(h), ||u−v||_{L²}$",
+        ),
+        (
+            r"$\frac{\partial u}{\partial n} = {network_gamma} {\frac{3\pi}{2}}$",
+            "$∂u/∂n = {network_gamma} 3π/2$",
+        ),
         (
             r"$270^\circ\,\mathrm{m}, \sqrt{r}, \left(\foo\right), \gamma = {gamma}, x^$",
             r"$270° m, √r, (\foo), γ = {gamma}, x^{}$",

@@ -14,39 +14,63 @@ pub(super) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
         .return_key(None)
         .font(theme::bold(16.0))
         .hint_text("Untitled");
-    ui.add(title.frame(egui::Frame::NONE).desired_width(f32::INFINITY)).accessible_name("Title");
+    ui.add(title.frame(egui::Frame::NONE).desired_width(f32::INFINITY))
+        .accessible_name("Title");
     widgets::card(ui).show(ui, |ui| {
         ui.take_available_width();
         kind(ui, &mut draft.kind);
         let is_uniform = draft.is_uniform();
-        let (operator, size) = if is_uniform { ("Δu", 21.0) } else { ("∇·(k∇u)", 19.0) };
+        let (operator, size) = if is_uniform {
+            ("Δu", 21.0)
+        } else {
+            ("∇·(k∇u)", 19.0)
+        };
         let rest = match draft.kind {
             Kind::Poisson => "= f",
             Kind::Screened => "+ A^{2}u = f",
             Kind::Eigen => "= μu",
         };
-        ui.vertical_centered(|ui| ui.label(text::typeset(&format!("$−{operator} {rest}$"), size, Palette::of(ui).ink)));
+        ui.vertical_centered(|ui| {
+            ui.label(text::typeset(
+                &format!("$−{operator} {rest}$"),
+                size,
+                Palette::of(ui).ink,
+            ))
+        });
         inputs(ui, draft, study);
         let shows_conductivity = !is_uniform;
         if shows_conductivity {
             conductivity(ui, draft, study);
         }
-        let is_extra = |place: &Place| matches!(place, Place::Name(_) | Place::Prism | Place::Exact | Place::Regular);
+        let is_extra = |place: &Place| {
+            matches!(
+                place,
+                Place::Name(_) | Place::Prism | Place::Exact | Place::Regular
+            )
+        };
         let faulty = study.faults.iter().any(|fault| is_extra(&fault.place));
         let header = CollapsingHeader::new(text::remark(ui, "Names, exact solution, prism"));
-        header.open(faulty.then_some(true)).show_unindented(ui, |ui| {
-            if !shows_conductivity {
-                conductivity(ui, draft, study);
+        header
+            .open(faulty.then_some(true))
+            .show_unindented(ui, |ui| {
+                if !shows_conductivity {
+                    conductivity(ui, draft, study);
+                    ui.separator();
+                }
+                names(ui, &mut draft.names, study);
                 ui.separator();
-            }
-            names(ui, &mut draft.names, study);
-            ui.separator();
-            optional(ui, "Exact $u =$", &mut draft.exact, &Place::Exact, study);
-            optional(ui, "Exact $w =$", &mut draft.regular, &Place::Regular, study);
-            ui.separator();
-            prism(ui, &mut draft.prism);
-            widgets::complaint(ui, study.fault_at(&Place::Prism));
-        });
+                optional(ui, "Exact $u =$", &mut draft.exact, &Place::Exact, study);
+                optional(
+                    ui,
+                    "Exact $w =$",
+                    &mut draft.regular,
+                    &Place::Regular,
+                    study,
+                );
+                ui.separator();
+                prism(ui, &mut draft.prism);
+                widgets::complaint(ui, study.fault_at(&Place::Prism));
+            });
     });
 }
 
@@ -56,11 +80,26 @@ fn kind(ui: &mut Ui, kind: &mut Kind) {
         widgets::segments(ui, |ui| {
             ui.spacing_mut().button_padding.x = 2.0;
             for (choice, label, meaning) in [
-                (Kind::Poisson, "Poisson", "Poisson's equation with a source f"),
-                (Kind::Screened, "Screened", "The screened equation, whose solutions decay over a length 1/A"),
-                (Kind::Eigen, "Eigen", "The lowest modes of a drum of this shape"),
+                (
+                    Kind::Poisson,
+                    "Poisson",
+                    "Poisson's equation with a source f",
+                ),
+                (
+                    Kind::Screened,
+                    "Screened",
+                    "The screened equation, whose solutions decay over a length 1/A",
+                ),
+                (
+                    Kind::Eigen,
+                    "Eigen",
+                    "The lowest modes of a drum of this shape",
+                ),
             ] {
-                if widgets::wide_segment(ui, *kind == choice, label, width).on_hover_text(meaning).clicked() {
+                if widgets::wide_segment(ui, *kind == choice, label, width)
+                    .on_hover_text(meaning)
+                    .clicked()
+                {
                     *kind = choice;
                 }
             }
@@ -73,8 +112,14 @@ fn inputs(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     if draft.kind != Kind::Eigen || source_fault.is_some() {
         ui.horizontal(|ui| {
             ui.label(text::body(ui, "$f =$"));
-            widgets::formula(ui, &mut draft.source, "Source", "a formula in x and y", source_fault.is_some())
-                .on_hover_text("Such as 1, x*y or exp(-20*(x^2 + y^2))");
+            widgets::formula(
+                ui,
+                &mut draft.source,
+                "Source",
+                "a formula in x and y",
+                source_fault.is_some(),
+            )
+            .on_hover_text("Such as 1, x*y or exp(-20*(x^2 + y^2))");
         });
         widgets::complaint(ui, source_fault);
     }
@@ -95,11 +140,18 @@ fn inputs(ui: &mut Ui, draft: &mut Draft, study: &Study) {
                 .on_hover_text("How many of the lowest eigenvalues to find");
         });
     }
-    widgets::complaint(ui, study.fault_at(&Place::Screening).or(study.fault_at(&Place::Modes)));
+    widgets::complaint(
+        ui,
+        study
+            .fault_at(&Place::Screening)
+            .or(study.fault_at(&Place::Modes)),
+    );
 }
 
 fn conductivity(ui: &mut Ui, draft: &mut Draft, study: &Study) {
-    let Some(outer) = draft.outlines.first_mut() else { return };
+    let Some(outer) = draft.outlines.first_mut() else {
+        return;
+    };
     ui.horizontal(|ui| {
         ui.label(text::body(ui, "$k =$"));
         number::positive(ui, &mut outer.conductivity, "Conductivity")
@@ -121,18 +173,34 @@ fn names(ui: &mut Ui, names: &mut Vec<(String, String)>, study: &Study) {
             {
                 removed = Some(index);
             }
-            let field = TextEdit::singleline(name).id_salt(index).font(TextStyle::Monospace).desired_width(48.0);
-            ui.add(field.margin(4)).accessible_name(format!("Name {}", index + 1));
+            let field = TextEdit::singleline(name)
+                .id_salt(index)
+                .font(TextStyle::Monospace)
+                .desired_width(48.0);
+            ui.add(field.margin(4))
+                .accessible_name(format!("Name {}", index + 1));
             ui.label("=");
-            widgets::formula(ui, formula, &format!("Formula {}", index + 1), "", fault.is_some());
+            widgets::formula(
+                ui,
+                formula,
+                &format!("Formula {}", index + 1),
+                "",
+                fault.is_some(),
+            );
         });
         widgets::complaint(ui, fault);
     }
     if let Some(index) = removed {
         names.remove(index);
     }
-    if ui.button("Add a named formula").on_hover_text("Every other formula can then use the name").clicked() {
-        let unused = (0..=names.len()).map(|k| format!("a{}", k + 1)).find(|new| names.iter().all(|old| old.0 != *new));
+    if ui
+        .button("Add a named formula")
+        .on_hover_text("Every other formula can then use the name")
+        .clicked()
+    {
+        let unused = (0..=names.len())
+            .map(|k| format!("a{}", k + 1))
+            .find(|new| names.iter().all(|old| old.0 != *new));
         names.extend(unused.map(|name| (name, "1".into())));
     }
 }
@@ -157,22 +225,39 @@ fn optional(ui: &mut Ui, label: &str, formula: &mut Option<String>, place: &Plac
 
 fn prism(ui: &mut Ui, prism: &mut Option<Prism>) {
     let mut extruded = prism.is_some();
-    if ui.checkbox(&mut extruded, "Cross-section of a 3D prism").on_hover_text("Pull the polygon up along z").changed()
+    if ui
+        .checkbox(&mut extruded, "Cross-section of a 3D prism")
+        .on_hover_text("Pull the polygon up along z")
+        .changed()
     {
-        *prism = extruded.then_some(Prism { z: [0.0, 1.0], bottom: Condition::Dirichlet, top: Condition::Dirichlet });
+        *prism = extruded.then_some(Prism {
+            z: [0.0, 1.0],
+            bottom: Condition::Dirichlet,
+            top: Condition::Dirichlet,
+        });
     }
-    let Some(Prism { z: [low, high], bottom, top }) = prism else { return };
+    let Some(Prism {
+        z: [low, high],
+        bottom,
+        top,
+    }) = prism
+    else {
+        return;
+    };
     egui::Grid::new("caps").show(ui, |ui| {
         for (name, z, cap) in [("Top", high, top), ("Bottom", low, bottom)] {
             ui.label(text::body(ui, &format!("{name} $z$")));
             ui.add(number::Field::new(z, 0.02))
                 .accessible_name(format!("{name} height"))
                 .on_hover_text("Where this cap lies");
-            let choice = ComboBox::from_id_salt(name).width(80.0).selected_text(cap.title()).show_ui(ui, |ui| {
-                for condition in Condition::PLAIN {
-                    ui.selectable_value(cap, condition, condition.title());
-                }
-            });
+            let choice = ComboBox::from_id_salt(name)
+                .width(80.0)
+                .selected_text(cap.title())
+                .show_ui(ui, |ui| {
+                    for condition in Condition::PLAIN {
+                        ui.selectable_value(cap, condition, condition.title());
+                    }
+                });
             choice
                 .response
                 .accessible_name(format!("{name} condition"))

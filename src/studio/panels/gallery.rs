@@ -32,30 +32,43 @@ pub(in crate::studio) struct Gallery {
 impl Gallery {
     /// Returns the preset that was clicked.
     pub(super) fn show(&mut self, ui: &mut Ui) -> Option<usize> {
-        let thumbnails =
-            self.thumbnails.get_or_insert_with(|| presets().iter().enumerate().filter_map(Thumbnail::new).collect());
+        let thumbnails = self.thumbnails.get_or_insert_with(|| {
+            presets()
+                .iter()
+                .enumerate()
+                .filter_map(Thumbnail::new)
+                .collect()
+        });
         let mut chosen = None;
         let room = ui.ctx().content_rect().size();
         let columns = ((room.x - 60.0) / 130.0).clamp(3.0, 7.0) as usize;
         ui.set_max_width(130.0 * columns as f32 + 16.0);
-        egui::ScrollArea::vertical().max_height(room.y - 80.0).min_scrolled_height(room.y - 80.0).show(ui, |ui| {
-            let split = thumbnails.iter().position(|thumbnail| presets()[thumbnail.index].name == FIRST_OF_PAPER);
-            let (problems, paper) = thumbnails.split_at(split.unwrap_or(0));
-            for (title, group) in [("Problems", problems), ("The paper's methods and examples", paper)] {
-                widgets::heading(ui, title);
-                Grid::new(title).spacing([2.0, 2.0]).show(ui, |ui| {
-                    for row in group.chunks(columns) {
-                        chosen = row
-                            .iter()
-                            .filter(|thumbnail| thumbnail.show(ui))
-                            .map(|thumbnail| thumbnail.index)
-                            .last()
-                            .or(chosen);
-                        ui.end_row();
-                    }
-                });
-            }
-        });
+        egui::ScrollArea::vertical()
+            .max_height(room.y - 80.0)
+            .min_scrolled_height(room.y - 80.0)
+            .show(ui, |ui| {
+                let split = thumbnails
+                    .iter()
+                    .position(|thumbnail| presets()[thumbnail.index].name == FIRST_OF_PAPER);
+                let (problems, paper) = thumbnails.split_at(split.unwrap_or(0));
+                for (title, group) in [
+                    ("Problems", problems),
+                    ("The paper's methods and examples", paper),
+                ] {
+                    widgets::heading(ui, title);
+                    Grid::new(title).spacing([2.0, 2.0]).show(ui, |ui| {
+                        for row in group.chunks(columns) {
+                            chosen = row
+                                .iter()
+                                .filter(|thumbnail| thumbnail.show(ui))
+                                .map(|thumbnail| thumbnail.index)
+                                .last()
+                                .or(chosen);
+                            ui.end_row();
+                        }
+                    });
+                }
+            });
         chosen
     }
 }
@@ -64,14 +77,27 @@ impl Thumbnail {
     fn new((index, preset): (usize, &Preset)) -> Option<Self> {
         let case = preset.case();
         let domain = Domain::new(&case.draft.outlines).ok()?;
-        let mesh = Mesh::new(&domain, &|_| if domain.curves().all(Curve::is_straight) { 4.0 } else { 0.25 }).ok()?;
+        let mesh = Mesh::new(&domain, &|_| {
+            if domain.curves().all(Curve::is_straight) {
+                4.0
+            } else {
+                0.25
+            }
+        })
+        .ok()?;
         let badge = match (case.plan().method, case.draft.kind) {
             (Method::Sepinn, _) if case.draft.prism.is_some() => "3D",
             (Method::Sepinn, Kind::Poisson) => "",
             (Method::Sepinn, kind) => kind.name(),
             (method, _) => method.title(),
         };
-        Some(Self { index, badge, title: case.draft.title, domain, mesh })
+        Some(Self {
+            index,
+            badge,
+            title: case.draft.title,
+            domain,
+            mesh,
+        })
     }
 
     fn show(&self, ui: &mut Ui) -> bool {
@@ -81,17 +107,34 @@ impl Thumbnail {
         if response.hovered() || response.has_focus() {
             painter.rect_filled(rect, 8, palette.control);
         }
-        let place =
-            |at: Point| -> Pos2 { rect.center_top() + vec2(0.0, 46.0) + 36.0 * vec2(at.re as f32, -at.im as f32) };
+        let place = |at: Point| -> Pos2 {
+            rect.center_top() + vec2(0.0, 46.0) + 36.0 * vec2(at.re as f32, -at.im as f32)
+        };
         let mut fill = egui::Mesh::default();
         for node in &self.mesh.nodes {
             fill.colored_vertex(place(node.at), palette.tint);
         }
-        fill.indices = self.mesh.triangles.as_flattened().iter().map(|&node| node as u32).collect();
+        fill.indices = self
+            .mesh
+            .triangles
+            .as_flattened()
+            .iter()
+            .map(|&node| node as u32)
+            .collect();
         painter.add(Shape::mesh(fill));
         super::thumbnail::edges(ui, &self.domain, place);
-        for corner in self.domain.corners.iter().filter(|corner| corner.is_singular()).chain(self.domain.wells()) {
-            painter.circle_filled(place(corner.at), (18.0 * corner.clearance as f32).clamp(1.5, 3.0), palette.singular);
+        for corner in self
+            .domain
+            .corners
+            .iter()
+            .filter(|corner| corner.is_singular())
+            .chain(self.domain.wells())
+        {
+            painter.circle_filled(
+                place(corner.at),
+                (18.0 * corner.clearance as f32).clamp(1.5, 3.0),
+                palette.singular,
+            );
         }
         painter.text(
             place(Point::new(0.0, 0.55)),
@@ -101,7 +144,12 @@ impl Thumbnail {
             palette.accent,
         );
         let font = FontId::proportional(theme::SMALL);
-        let mut job = egui::text::LayoutJob::simple(self.title.clone(), font, palette.ink, rect.width() - 8.0);
+        let mut job = egui::text::LayoutJob::simple(
+            self.title.clone(),
+            font,
+            palette.ink,
+            rect.width() - 8.0,
+        );
         (job.halign, job.wrap.max_rows) = (Align::Center, 3);
         let caption = Rect::from_min_max(rect.min + vec2(0.0, 89.0), rect.max);
         painter.galley(caption.center_top(), painter.layout_job(job), palette.ink);

@@ -33,7 +33,10 @@ impl Inspector<'_> {
                         "Surface"
                     },
                 );
-                self.hint(ui, "Drag to turn it, and scroll to zoom. Press 3D again to edit the drawing.");
+                self.hint(
+                    ui,
+                    "Drag to turn it, and scroll to zoom. Press 3D again to edit the drawing.",
+                );
             }
             (Tool::Select, Selection::Nothing) => {
                 legend(ui, self.draft);
@@ -43,7 +46,9 @@ impl Inspector<'_> {
                 );
             }
             (Tool::Select, Selection::Vertex(id)) => drop(ui.push_id(id, |ui| self.vertex(ui, id))),
-            (Tool::Select, Selection::Edges(ids)) => drop(ui.push_id(ids[0], |ui| self.edges(ui, &ids))),
+            (Tool::Select, Selection::Edges(ids)) => {
+                drop(ui.push_id(ids[0], |ui| self.edges(ui, &ids)))
+            }
             (tool, _) => self.sketch(ui, tool),
         }
     }
@@ -58,21 +63,45 @@ impl Inspector<'_> {
 
     fn sketch(&mut self, ui: &mut Ui, tool: Tool) {
         let (title, hint) = match (tool, self.canvas.sketch.len()) {
-            (Tool::Crack, 0) => ("New crack", "Click where the crack starts: on an edge, or inside for a slit."),
+            (Tool::Crack, 0) => (
+                "New crack",
+                "Click where the crack starts: on an edge, or inside for a slit.",
+            ),
             (Tool::Crack, 1) => (
                 "New crack",
                 "Click the next point. A slit ends there; a crack from an edge ends where you click twice.",
             ),
-            (Tool::Region, 0..3) => ("New region", "Click the region's vertices. They may lie on edges."),
-            (Tool::Region, _) => ("New region", "Click the first vertex again to close the region."),
+            (Tool::Region, 0..3) => (
+                "New region",
+                "Click the region's vertices. They may lie on edges.",
+            ),
+            (Tool::Region, _) => (
+                "New region",
+                "Click the first vertex again to close the region.",
+            ),
             (Tool::Circle(_), 0) => ("New circle", "Click its centre."),
             (Tool::Circle(_), _) => ("New circle", "Click a point of its rim."),
-            (Tool::Well, _) => ("New point source", "Click where it lies, inside the domain."),
-            (Tool::Crack, _) => ("New crack", "Click along the crack, and click its tip twice."),
+            (Tool::Well, _) => (
+                "New point source",
+                "Click where it lies, inside the domain.",
+            ),
+            (Tool::Crack, _) => (
+                "New crack",
+                "Click along the crack, and click its tip twice.",
+            ),
             (Tool::Hole, 0..3) => ("New hole", "Click the hole's vertices, inside the domain."),
-            (Tool::Hole, _) => ("New hole", "Click the first vertex again to close the hole."),
-            (_, 0..3) => ("New outline", "Click the vertices in order, either way round."),
-            _ => ("New outline", "Click the first vertex again to close the outline."),
+            (Tool::Hole, _) => (
+                "New hole",
+                "Click the first vertex again to close the hole.",
+            ),
+            (_, 0..3) => (
+                "New outline",
+                "Click the vertices in order, either way round.",
+            ),
+            _ => (
+                "New outline",
+                "Click the first vertex again to close the outline.",
+            ),
         };
         ui.horizontal(|ui| {
             widgets::heading(ui, title);
@@ -84,13 +113,22 @@ impl Inspector<'_> {
 
     fn vertex(&mut self, ui: &mut Ui, id: VertexId) {
         let outlines = &self.draft.outlines;
-        let (is_centre, can_round) =
-            (outlines[id.outline].radius().is_some(), outline::sharp_vertex(outlines, id).is_some());
-        let (twins, mut at) = (outline::twins(outlines, id), outlines[id.outline][id.index].at);
+        let (is_centre, can_round) = (
+            outlines[id.outline].radius().is_some(),
+            outline::sharp_vertex(outlines, id).is_some(),
+        );
+        let (twins, mut at) = (
+            outline::twins(outlines, id),
+            outlines[id.outline][id.index].at,
+        );
         ui.horizontal(|ui| {
             widgets::heading(
                 ui,
-                &if is_centre { format!("{}, centre", text::owner(id)) } else { text::item("Vertex", id) },
+                &if is_centre {
+                    format!("{}, centre", text::owner(id))
+                } else {
+                    text::item("Vertex", id)
+                },
             );
             for (name, coordinate) in [("x", &mut at.re), ("y", &mut at.im)] {
                 ui.label(text::body(ui, &format!(" ${name}$")));
@@ -102,18 +140,32 @@ impl Inspector<'_> {
             if can_round {
                 self.controls.button(ui, Command::Round);
             }
-            self.controls.control(ui, Command::Delete, |ui| ui.button("Delete"));
+            self.controls
+                .control(ui, Command::Delete, |ui| ui.button("Delete"));
         });
         outline::place(&mut self.draft.outlines, &twins, at);
         if matches!(id.owner, Owner::Well(_)) {
-            return drop(
-                ui.horizontal(|ui| self.load(ui, id, "Strength", "Strength", "a number, negative for a sink")),
-            );
+            return drop(ui.horizontal(|ui| {
+                self.load(
+                    ui,
+                    id,
+                    "Strength",
+                    "Strength",
+                    "a number, negative for a sink",
+                )
+            }));
         }
-        let corner =
-            self.study.domain.iter().flat_map(|domain| &domain.corners).find(|corner| corner.id == id && !is_centre);
+        let corner = self
+            .study
+            .domain
+            .iter()
+            .flat_map(|domain| &domain.corners)
+            .find(|corner| corner.id == id && !is_centre);
         let hint = corner.map(|corner| {
-            let verdict = match (self.study.jumps().iter().any(|jump| jump.id == id), corner.is_singular()) {
+            let verdict = match (
+                self.study.jumps().iter().any(|jump| jump.id == id),
+                corner.is_singular(),
+            ) {
                 _ if self.study.look.hides(Hidden::Corners) => "the lesson hides the rest",
                 (true, _) => "singular, since the data jump and $|∇u|$ grows as $1/r$",
                 (false, true) => "singular",
@@ -126,7 +178,8 @@ impl Inspector<'_> {
 
     /// With a valid domain the fault is in the data, and otherwise in α or the geometry.
     fn is_faulty(&self, ids: &[VertexId]) -> bool {
-        ids.iter().any(|&id| self.study.fault_at(&Place::Edge(id)).is_some())
+        ids.iter()
+            .any(|&id| self.study.fault_at(&Place::Edge(id)).is_some())
     }
 
     /// A drag changes it by a share of itself, since it ranges over many decades.
@@ -134,18 +187,33 @@ impl Inspector<'_> {
         let mut alpha = vertices[0].alpha;
         let speed = 0.02 * alpha.max(1e-3);
         let mut field = number::Field::new(&mut alpha, speed).width(56.0);
-        if vertices.iter().any(|vertex| vertex.alpha != vertices[0].alpha) {
+        if vertices
+            .iter()
+            .any(|vertex| vertex.alpha != vertices[0].alpha)
+        {
             field = field.suffix(", …");
         }
         ui.label(text::body(ui, "$α =$"));
         let meaning = "The transfer coefficient. At 0 the edge is Neumann's; as it grows, u is held to the data over α";
-        let field = ui.add(field).accessible_name("Edge alpha").on_hover_text(meaning);
+        let field = ui
+            .add(field)
+            .accessible_name("Edge alpha")
+            .on_hover_text(meaning);
         if self.is_faulty(ids) && self.study.domain.is_none() {
-            ui.painter().rect_stroke(field.rect, 4, Stroke::new(1.5, Palette::of(ui).fault), egui::StrokeKind::Inside);
+            ui.painter().rect_stroke(
+                field.rect,
+                4,
+                Stroke::new(1.5, Palette::of(ui).fault),
+                egui::StrokeKind::Inside,
+            );
         }
         if field.changed() {
             // A negative value that is typed stays, to be refused with its reason.
-            let alpha = if field.dragged() { alpha.max(0.0) } else { alpha };
+            let alpha = if field.dragged() {
+                alpha.max(0.0)
+            } else {
+                alpha
+            };
             for id in ids {
                 self.draft.outlines[id.outline][id.index].alpha = alpha;
             }
@@ -157,7 +225,13 @@ impl Inspector<'_> {
     fn load(&mut self, ui: &mut Ui, id: VertexId, label: &str, name: &str, hint: &'static str) {
         ui.label(text::body(ui, label));
         let faulty = self.study.fault_at(&Place::Load(id.owner)).is_some();
-        let field = widgets::formula(ui, &mut self.draft.outlines[id.outline].load, name, hint, faulty);
+        let field = widgets::formula(
+            ui,
+            &mut self.draft.outlines[id.outline].load,
+            name,
+            hint,
+            faulty,
+        );
         self.canvas.data_field.get_or_insert(field.id);
     }
 
@@ -165,20 +239,34 @@ impl Inspector<'_> {
     fn bend(&mut self, ui: &mut Ui, id: VertexId) {
         let ring = &mut self.draft.outlines[id.outline];
         let fillet = Fillet::of_edge(ring, id.index);
-        if let Some(mut radius) = ring.radius().or(fillet.as_ref().map(|fillet| fillet.radius)) {
+        if let Some(mut radius) = ring
+            .radius()
+            .or(fillet.as_ref().map(|fillet| fillet.radius))
+        {
             ui.label("Radius");
             let range = fillet
                 .as_ref()
-                .map_or(f64::MIN_POSITIVE..=f64::MAX, |fillet| 1e-6 * fillet.largest()..=0.99 * fillet.largest());
+                .map_or(f64::MIN_POSITIVE..=f64::MAX, |fillet| {
+                    1e-6 * fillet.largest()..=0.99 * fillet.largest()
+                });
             let speed = 0.02 * radius;
             let field = ui
-                .push_id("Radius", |ui| ui.add(number::Field::new(&mut radius, speed).range(range).width(56.0)))
+                .push_id("Radius", |ui| {
+                    ui.add(
+                        number::Field::new(&mut radius, speed)
+                            .range(range)
+                            .width(56.0),
+                    )
+                })
                 .inner;
             if field.accessible_name("Radius").changed() {
                 match fillet {
                     Some(fillet) => {
                         *ring = fillet.rounded(radius);
-                        self.canvas.selection = Selection::Edges(vec![VertexId { index: fillet.index, ..id }]);
+                        self.canvas.selection = Selection::Edges(vec![VertexId {
+                            index: fillet.index,
+                            ..id
+                        }]);
                     }
                     None => ring[0].bend = Bend::Circle(radius),
                 }
@@ -195,11 +283,15 @@ impl Inspector<'_> {
             widgets::heading(ui, &text::owner(id));
             ui.label(text::body(ui, " $k =$"));
             let conductivity = &mut self.draft.outlines[id.outline].conductivity;
-            self.canvas.data_field = Some(number::positive(ui, conductivity, "Conductivity of the region").id);
+            self.canvas.data_field =
+                Some(number::positive(ui, conductivity, "Conductivity of the region").id);
             if ids.len() == 1 {
                 self.bend(ui, id);
             }
-            is_deleted = ui.button("Delete").on_hover_text("Remove the region").clicked();
+            is_deleted = ui
+                .button("Delete")
+                .on_hover_text("Remove the region")
+                .clicked();
         });
         if self.draft.kind != Kind::Eigen {
             ui.horizontal(|ui| self.load(ui, id, "$f =$", "Source of the region", "as outside"));
@@ -215,8 +307,13 @@ impl Inspector<'_> {
         if role == Role::Region {
             return self.region(ui, ids);
         }
-        let vertices: Vec<_> = ids.iter().map(|id| self.draft.outlines[id.outline][id.index].clone()).collect();
-        let all = |condition| role == Role::Boundary && vertices.iter().all(|vertex| vertex.condition == condition);
+        let vertices: Vec<_> = ids
+            .iter()
+            .map(|id| self.draft.outlines[id.outline][id.index].clone())
+            .collect();
+        let all = |condition| {
+            role == Role::Boundary && vertices.iter().all(|vertex| vertex.condition == condition)
+        };
         ui.horizontal_wrapped(|ui| {
             let title = if let [id] = ids { text::item("Edge", *id) } else { format!("{} edges", ids.len()) };
             widgets::heading(ui, &title);
@@ -237,29 +334,54 @@ impl Inspector<'_> {
             });
             self.controls.button(ui, Command::Split);
         });
-        let alike = vertices.iter().all(|vertex| vertex.data == vertices[0].data);
+        let alike = vertices
+            .iter()
+            .all(|vertex| vertex.data == vertices[0].data);
         ui.horizontal(|ui| {
             if ids.len() == 1 {
                 self.bend(ui, first);
             }
             if role == Role::Floating {
-                return self.load(ui, first, "Flux $∫ k ∂u/∂n =$", "Flux of the hole", "a number, such as 0 or 2*area");
+                return self.load(
+                    ui,
+                    first,
+                    "Flux $∫ k ∂u/∂n =$",
+                    "Flux of the hole",
+                    "a number, such as 0 or 2*area",
+                );
             }
             if vertices.iter().all(|vertex| vertex.condition.has_alpha()) {
                 self.alpha(ui, ids, &vertices);
             }
             if alike && vertices[0].data == "0" && self.draft.kind == Kind::Eigen {
-                return drop(widgets::remark(ui, "An eigenproblem has zero data on every edge."));
+                return drop(widgets::remark(
+                    ui,
+                    "An eigenproblem has zero data on every edge.",
+                ));
             }
             let subject = vertices[0].condition.subject(self.draft.is_uniform());
-            ui.label(text::body(ui, if all(vertices[0].condition) { &subject } else { "Data" }));
-            let mut data = if alike { vertices[0].data.clone() } else { String::new() };
+            ui.label(text::body(
+                ui,
+                if all(vertices[0].condition) {
+                    &subject
+                } else {
+                    "Data"
+                },
+            ));
+            let mut data = if alike {
+                vertices[0].data.clone()
+            } else {
+                String::new()
+            };
             let faulty = self.is_faulty(ids) && self.study.domain.is_some();
-            let field = widgets::formula(ui, &mut data, "Edge data", "a formula in x and y", faulty);
+            let field =
+                widgets::formula(ui, &mut data, "Edge data", "a formula in x and y", faulty);
             self.canvas.data_field = Some(field.id);
             if field.changed() {
                 for id in ids {
-                    self.draft.outlines[id.outline][id.index].data.clone_from(&data);
+                    self.draft.outlines[id.outline][id.index]
+                        .data
+                        .clone_from(&data);
                 }
             }
         });
@@ -278,26 +400,38 @@ fn legend(ui: &mut Ui, draft: &Draft) {
             .any(|vertex| vertex.condition == condition)
     };
     ui.horizontal(|ui| {
-        for &condition in Condition::VARIANTS.iter().filter(|&&c| Condition::PLAIN.contains(&c) || is_used(c)) {
+        for &condition in Condition::VARIANTS
+            .iter()
+            .filter(|&&c| Condition::PLAIN.contains(&c) || is_used(c))
+        {
             let (rect, _) = ui.allocate_exact_size(vec2(22.0, 14.0), Sense::hover());
-            boundary::edge(ui.painter(), palette, &[rect.left_center(), rect.right_center()], condition);
+            boundary::edge(
+                ui.painter(),
+                palette,
+                &[rect.left_center(), rect.right_center()],
+                condition,
+            );
             ui.label(format!("{} edge", condition.title()));
             ui.add_space(6.0);
         }
         let (rect, _) = ui.allocate_exact_size(vec2(14.0, 14.0), Sense::hover());
-        ui.painter().circle_stroke(rect.center(), 6.0, Stroke::new(2.0, palette.singular));
+        ui.painter()
+            .circle_stroke(rect.center(), 6.0, Stroke::new(2.0, palette.singular));
         ui.label("Singular corner");
     });
 }
 
 /// Typing replaces the data of the selected edges, or the k, the flux or the strength of what is selected. No built-in name starts with a key that acts on an edge.
 pub(in crate::studio) fn direct_typing(canvas: &Canvas, ctx: &Context) {
-    let starts_formula =
-        |event: &Event| matches!(event, Event::Text(text) if !" dnbijf".contains(&text.to_lowercase()));
-    let typed = ctx.input(|input| input.events.iter().any(starts_formula)) && ctx.memory(Memory::focused).is_none();
+    let starts_formula = |event: &Event| matches!(event, Event::Text(text) if !" dnbijf".contains(&text.to_lowercase()));
+    let typed = ctx.input(|input| input.events.iter().any(starts_formula))
+        && ctx.memory(Memory::focused).is_none();
     if let Some(id) = canvas.data_field.filter(|_| typed) {
         let mut state = TextEdit::load_state(ctx, id).unwrap_or_default();
-        state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(usize::MAX / 2))));
+        state.cursor.set_char_range(Some(CCursorRange::two(
+            CCursor::new(0),
+            CCursor::new(usize::MAX / 2),
+        )));
         state.store(ctx, id);
         ctx.memory_mut(|memory| memory.request_focus(id));
     }

@@ -48,17 +48,29 @@ impl App {
     fn problem_panel(&mut self, ui: &mut Ui) {
         let (room, frame) = (
             0.3 * ui.available_height(),
-            Frame::new().fill(Palette::of(ui).panel).inner_margin(Margin::symmetric(12, 10)),
+            Frame::new()
+                .fill(Palette::of(ui).panel)
+                .inner_margin(Margin::symmetric(12, 10)),
         );
         Panel::bottom("method")
             .resizable(false)
             .frame(frame)
-            .show(ui, |ui| method::show(ui, &mut self.document.case, &self.study, room));
-        ScrollArea::vertical().auto_shrink(false).content_margin(12).show(ui, |ui| {
-            equation::show(ui, &mut self.document.case.draft, &self.study);
-            ui.add_space(10.0);
-            corners::show(ui, &mut self.document.case.draft.outlines, &self.study, &mut self.viewer.canvas);
-        });
+            .show(ui, |ui| {
+                method::show(ui, &mut self.document.case, &self.study, room)
+            });
+        ScrollArea::vertical()
+            .auto_shrink(false)
+            .content_margin(12)
+            .show(ui, |ui| {
+                equation::show(ui, &mut self.document.case.draft, &self.study);
+                ui.add_space(10.0);
+                corners::show(
+                    ui,
+                    &mut self.document.case.draft.outlines,
+                    &self.study,
+                    &mut self.viewer.canvas,
+                );
+            });
     }
 
     fn tabs(&mut self) -> tabs::Tabs<'_> {
@@ -73,31 +85,55 @@ impl App {
     fn lesson_panel(&mut self, ui: &mut Ui) {
         let (reply, hint) = (self.reply().cloned(), self.hint());
         if let Some(walkthrough) = &mut self.walkthrough {
-            let readings = Readings { study: &self.study, viewer: &self.viewer };
-            let mut bar = lesson::LessonBar { walkthrough, readings, reply, hint, controls: &mut self.controls };
-            let frame = Frame::new().fill(Palette::of(ui).tint).inner_margin(Margin::symmetric(14, 9));
-            Panel::top("lesson").resizable(false).frame(frame).show(ui, |ui| bar.show(ui));
+            let readings = Readings {
+                study: &self.study,
+                viewer: &self.viewer,
+            };
+            let mut bar = lesson::LessonBar {
+                walkthrough,
+                readings,
+                reply,
+                hint,
+                controls: &mut self.controls,
+            };
+            let frame = Frame::new()
+                .fill(Palette::of(ui).tint)
+                .inner_margin(Margin::symmetric(14, 9));
+            Panel::top("lesson")
+                .resizable(false)
+                .frame(frame)
+                .show(ui, |ui| bar.show(ui));
         }
     }
 
     /// What appears round the picture once there is a run.
     fn run_panels(&mut self, ui: &mut Ui) {
         let (palette, height) = (Palette::of(ui), ui.available_height());
-        let frame = |fill| Frame::new().fill(fill).inner_margin(Margin::symmetric(12, 4));
+        let frame = |fill| {
+            Frame::new()
+                .fill(fill)
+                .inner_margin(Margin::symmetric(12, 4))
+        };
         if self.study.training.is_some() {
             Panel::top("narration")
                 .resizable(false)
                 .frame(frame(palette.tint))
                 .show(ui, |ui| narration::show(ui, &mut self.study));
         }
-        let has_sum = self.viewer.preferences.sum && self.study.source() == Source::Network && height > ROOM_FOR_SUM;
+        let has_sum = self.viewer.preferences.sum
+            && self.study.source() == Source::Network
+            && height > ROOM_FOR_SUM;
         if has_sum
             && self.study.rivals.is_empty()
             && !self.study.look.on_mesh
             && !self.study.look.hides(Hidden::Picture)
         {
-            let panel = Panel::bottom("sum").exact_size((0.25 * height).min(220.0)).resizable(false);
-            panel.frame(frame(palette.paper)).show(ui, |ui| sum::show(ui, &self.study));
+            let panel = Panel::bottom("sum")
+                .exact_size((0.25 * height).min(220.0))
+                .resizable(false);
+            panel
+                .frame(frame(palette.paper))
+                .show(ui, |ui| sum::show(ui, &self.study));
             self.study.request_finding(Topic::Sum);
         }
     }
@@ -106,7 +142,14 @@ impl App {
         let width = 0.5 * ui.available_width() - 3.0;
         super::widgets::segments(ui, |ui| {
             for (problem, label) in [(true, "Problem"), (false, "Plots")] {
-                if super::widgets::wide_segment(ui, self.viewer.shows_problem == problem, label, width).clicked() {
+                if super::widgets::wide_segment(
+                    ui,
+                    self.viewer.shows_problem == problem,
+                    label,
+                    width,
+                )
+                .clicked()
+                {
                     self.viewer.shows_problem = problem;
                 }
             }
@@ -115,42 +158,66 @@ impl App {
 
     pub(super) fn show_panels(&mut self, ui: &mut Ui) {
         let palette = Palette::of(ui);
-        let frame = |x, y| Frame::new().fill(palette.panel).inner_margin(Margin::symmetric(x, y));
+        let frame = |x, y| {
+            Frame::new()
+                .fill(palette.panel)
+                .inner_margin(Margin::symmetric(x, y))
+        };
         let width = ui.available_width();
         // The side panels start in proportion to the window, and always leave the canvas its room. Each size of window
         // has widths of its own, so that shrinking it for a moment does not squeeze them for good.
         let (narrow, class) = (width < NARROW, (width / 250.0) as u32);
         let side = |panel: Panel, share: f32| {
-            let most = if narrow { 290.0 } else { ((width - 450.0) / 2.0).clamp(236.0, 640.0) };
-            panel.default_size((share * width).clamp(280.0, 420.0).min(most)).size_range(236.0..=most)
+            let most = if narrow {
+                290.0
+            } else {
+                ((width - 450.0) / 2.0).clamp(236.0, 640.0)
+            };
+            panel
+                .default_size((share * width).clamp(280.0, 420.0).min(most))
+                .size_range(236.0..=most)
         };
-        Panel::top("top").resizable(false).frame(frame(12, 7).fill(palette.paper)).show(ui, |ui| {
-            top::TopBar {
-                case: &mut self.document.case,
-                study: &mut self.study,
-                viewer: &mut self.viewer,
-                controls: &mut self.controls,
-            }
-            .show(ui);
-        });
-        Panel::bottom("status").resizable(false).frame(frame(12, 3)).show(ui, |ui| {
-            let Viewer { canvas, meter, .. } = &mut self.viewer;
-            let outlines = &self.document.case.draft.outlines;
-            status::StatusBar { outlines, study: &self.study, canvas, notice: self.shell.notice.as_deref(), meter }
+        Panel::top("top")
+            .resizable(false)
+            .frame(frame(12, 7).fill(palette.paper))
+            .show(ui, |ui| {
+                top::TopBar {
+                    case: &mut self.document.case,
+                    study: &mut self.study,
+                    viewer: &mut self.viewer,
+                    controls: &mut self.controls,
+                }
                 .show(ui);
-        });
+            });
+        Panel::bottom("status")
+            .resizable(false)
+            .frame(frame(12, 3))
+            .show(ui, |ui| {
+                let Viewer { canvas, meter, .. } = &mut self.viewer;
+                let outlines = &self.document.case.draft.outlines;
+                status::StatusBar {
+                    outlines,
+                    study: &self.study,
+                    canvas,
+                    notice: self.shell.notice.as_deref(),
+                    meter,
+                }
+                .show(ui);
+            });
         let room = ui.available_rect_before_wrap();
         if narrow {
-            side(Panel::right("both"), 0.3).frame(frame(0, 0)).show(ui, |ui| {
-                // Above the picture, the lesson would leave it no room.
-                self.lesson_panel(ui);
-                frame(12, 6).show(ui, |ui| self.side_switch(ui));
-                if self.viewer.shows_problem {
-                    self.problem_panel(ui);
-                } else {
-                    frame(12, 0).show(ui, |ui| self.tabs().show(ui));
-                }
-            });
+            side(Panel::right("both"), 0.3)
+                .frame(frame(0, 0))
+                .show(ui, |ui| {
+                    // Above the picture, the lesson would leave it no room.
+                    self.lesson_panel(ui);
+                    frame(12, 6).show(ui, |ui| self.side_switch(ui));
+                    if self.viewer.shows_problem {
+                        self.problem_panel(ui);
+                    } else {
+                        frame(12, 0).show(ui, |ui| self.tabs().show(ui));
+                    }
+                });
         } else {
             side(Panel::left(format!("problem {class}")), 0.22)
                 .frame(frame(0, 0))
@@ -163,33 +230,52 @@ impl App {
         if !narrow {
             self.lesson_panel(ui);
         }
-        Panel::top("tools").resizable(false).frame(frame(8, 6)).show(ui, |ui| {
-            let Viewer { canvas, preferences, .. } = &mut self.viewer;
-            let extent = self.document.case.draft.extent();
-            toolbar::Toolbar {
-                extent,
-                tool: canvas.tool,
-                study: &mut self.study,
-                preferences,
-                controls: &mut self.controls,
-            }
-            .show(ui);
-        });
-        Panel::bottom("inspector").exact_size(66.0).resizable(false).frame(frame(10, 6)).show(ui, |ui| {
-            let draft = &mut self.document.case.draft;
-            inspector::Inspector {
-                draft,
-                study: &self.study,
-                canvas: &mut self.viewer.canvas,
-                controls: &mut self.controls,
-            }
-            .show(ui);
-        });
+        Panel::top("tools")
+            .resizable(false)
+            .frame(frame(8, 6))
+            .show(ui, |ui| {
+                let Viewer {
+                    canvas,
+                    preferences,
+                    ..
+                } = &mut self.viewer;
+                let extent = self.document.case.draft.extent();
+                toolbar::Toolbar {
+                    extent,
+                    tool: canvas.tool,
+                    study: &mut self.study,
+                    preferences,
+                    controls: &mut self.controls,
+                }
+                .show(ui);
+            });
+        Panel::bottom("inspector")
+            .exact_size(66.0)
+            .resizable(false)
+            .frame(frame(10, 6))
+            .show(ui, |ui| {
+                let draft = &mut self.document.case.draft;
+                inspector::Inspector {
+                    draft,
+                    study: &self.study,
+                    canvas: &mut self.viewer.canvas,
+                    controls: &mut self.controls,
+                }
+                .show(ui);
+            });
         self.run_panels(ui);
-        CentralPanel::no_frame().frame(Frame::new().fill(palette.paper)).show(ui, |ui| {
-            let outlines = &mut self.document.case.draft.outlines;
-            self.viewer.canvas.show(ui, outlines, &self.study, &self.viewer.preferences, &mut self.controls.asked);
-        });
+        CentralPanel::no_frame()
+            .frame(Frame::new().fill(palette.paper))
+            .show(ui, |ui| {
+                let outlines = &mut self.document.case.draft.outlines;
+                self.viewer.canvas.show(
+                    ui,
+                    outlines,
+                    &self.study,
+                    &self.viewer.preferences,
+                    &mut self.controls.asked,
+                );
+            });
         self.viewer.plots = plot::finish(ui.ctx(), room, &mut self.controls);
     }
 }

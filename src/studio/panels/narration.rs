@@ -9,11 +9,20 @@ use crate::studio::study::Study;
 use crate::studio::{text, theme, theme::Palette};
 
 /// The shares of the full speed.
-const PACES: [(f64, &str); 4] = [(1.0, "Full pace"), (1.0 / 3.0, "Slow"), (0.1, "Slower"), (1.0 / 30.0, "Slowest")];
+const PACES: [(f64, &str); 4] = [
+    (1.0, "Full pace"),
+    (1.0 / 3.0, "Slow"),
+    (0.1, "Slower"),
+    (1.0 / 30.0, "Slowest"),
+];
 
 fn heading(plan: &Plan, phase: Phase) -> String {
     let phases = plan.phases();
-    match phases.iter().position(|&(other, _)| other == phase).filter(|_| phases.len() > 1) {
+    match phases
+        .iter()
+        .position(|&(other, _)| other == phase)
+        .filter(|_| phases.len() > 1)
+    {
         Some(k) => format!("Phase {} of {}: {}", k + 1, phases.len(), phase.title()),
         None => phase.title().into(),
     }
@@ -47,10 +56,16 @@ fn explanation(plan: &Plan, now: &Record, has_gamma: bool, is_on_patches: bool) 
 
 pub(super) fn show(ui: &mut Ui, study: &mut Study) {
     let Some(run) = &study.training else { return };
-    let (plan, palette, now) = (run.case.plan(), Palette::of(ui), run.at(study.look.moment).map(|(now, _)| now));
-    let has_gamma =
-        plan.method.is_enriched() && now.is_none_or(|now| now.trained.iter().any(|gamma| gamma.is_finite()));
-    let is_on_patches = run.at(study.look.moment).is_some_and(|(_, solution)| solution.is_on_patches());
+    let (plan, palette, now) = (
+        run.case.plan(),
+        Palette::of(ui),
+        run.at(study.look.moment).map(|(now, _)| now),
+    );
+    let has_gamma = plan.method.is_enriched()
+        && now.is_none_or(|now| now.trained.iter().any(|gamma| gamma.is_finite()));
+    let is_on_patches = run
+        .at(study.look.moment)
+        .is_some_and(|(_, solution)| solution.is_on_patches());
     let mut words = egui::text::LayoutJob::default();
     if let Some(now) = now {
         words.append(
@@ -58,7 +73,12 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
             0.0,
             egui::TextFormat::simple(theme::bold(13.0), palette.ink),
         );
-        text::append(&mut words, &explanation(&plan, now, has_gamma, is_on_patches), 13.0, palette.ink);
+        text::append(
+            &mut words,
+            &explanation(&plan, now, has_gamma, is_on_patches),
+            13.0,
+            palette.ink,
+        );
     }
     if has_gamma
         && plan.enrichment == Enrichment::Cutoff
@@ -70,14 +90,27 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
     }
     let mut pace = study.pace;
     let control = |ui: &mut Ui| {
-        let name = PACES.iter().find(|&&(share, _)| share == pace).map_or("", |&(_, name)| name);
-        let chosen = ComboBox::from_id_salt("pace").width(84.0).selected_text(name).show_ui(ui, |ui| {
-            for (share, name) in PACES {
-                ui.selectable_value(&mut pace, share, name);
-            }
-        });
-        chosen.response.accessible_name("Pace").on_hover_text("Slows the run down. Its results stay the same.");
+        let name = PACES
+            .iter()
+            .find(|&&(share, _)| share == pace)
+            .map_or("", |&(_, name)| name);
+        let chosen = ComboBox::from_id_salt("pace")
+            .width(84.0)
+            .selected_text(name)
+            .show_ui(ui, |ui| {
+                for (share, name) in PACES {
+                    ui.selectable_value(&mut pace, share, name);
+                }
+            });
+        chosen
+            .response
+            .accessible_name("Pace")
+            .on_hover_text("Slows the run down. Its results stay the same.");
     };
-    Sides::new().height(34.0).shrink_left().wrap().show(ui, |ui| ui.add(Label::new(words).wrap()), control);
+    Sides::new().height(34.0).shrink_left().wrap().show(
+        ui,
+        |ui| ui.add(Label::new(words).wrap()),
+        control,
+    );
     study.set_pace(pace);
 }

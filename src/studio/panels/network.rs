@@ -2,8 +2,8 @@
 
 use egui::epaint::Vertex;
 use egui::{
-    Align2, Color32, ColorImage, FontId, Mesh, Pos2, Rect, Role, Sense, Shape, Stroke, TextureHandle, TextureOptions,
-    Ui, Vec2, WidgetInfo, pos2, vec2,
+    Align2, Color32, ColorImage, FontId, Mesh, Pos2, Rect, Role, Sense, Shape, Stroke,
+    TextureHandle, TextureOptions, Ui, Vec2, WidgetInfo, pos2, vec2,
 };
 
 use crate::io::picture::ColourMap;
@@ -46,17 +46,30 @@ impl Thumbnails {
         let sum = fields().flatten().sum::<f64>();
         let image = || {
             let pixels = fields().flat_map(|values| {
-                let inside = values.iter().zip(&neurons.inside).filter(|(_, inside)| **inside).map(|(value, _)| *value);
-                let [low, high] =
-                    inside.fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)]);
-                values.iter().map(move |value| colour(0.08 + 0.84 * (value - low) / (high - low).max(1e-12)))
+                let inside = values
+                    .iter()
+                    .zip(&neurons.inside)
+                    .filter(|(_, inside)| **inside)
+                    .map(|(value, _)| *value);
+                let [low, high] = inside.fold([f64::MAX, f64::MIN], |[low, high], value| {
+                    [low.min(value), high.max(value)]
+                });
+                values
+                    .iter()
+                    .map(move |value| colour(0.08 + 0.84 * (value - low) / (high - low).max(1e-12)))
             });
             ColorImage::new([PIXELS, PIXELS * fields().count()], pixels.collect())
         };
-        let texture = self.texture.take().filter(|_| self.made_from.to_bits() == sum.to_bits());
+        let texture = self
+            .texture
+            .take()
+            .filter(|_| self.made_from.to_bits() == sum.to_bits());
         self.made_from = sum;
         self.texture
-            .insert(texture.unwrap_or_else(|| ui.ctx().load_texture("neurons", image(), TextureOptions::LINEAR)))
+            .insert(texture.unwrap_or_else(|| {
+                ui.ctx()
+                    .load_texture("neurons", image(), TextureOptions::LINEAR)
+            }))
             .id()
     }
 }
@@ -69,18 +82,27 @@ fn thumbnail(ui: &Ui, rect: Rect, problem: &Problem, texture: egui::TextureId, s
         let down = (0.5 - 0.5 * p.im as f32).clamp(margin, 1.0 - margin);
         Vertex {
             pos: place(p),
-            uv: pos2(0.5 + 0.5 * p.re as f32, (slot[0] as f32 + down) / slot[1] as f32),
+            uv: pos2(
+                0.5 + 0.5 * p.re as f32,
+                (slot[0] as f32 + down) / slot[1] as f32,
+            ),
             color: Color32::WHITE,
         }
     };
     let (mut mesh, base) = (Mesh::with_texture(texture), problem.base_mesh());
     if base.triangles.len() > MOST_TRIANGLES {
-        mesh.vertices =
-            [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(|(x, y)| vertex(Point::new(x, y))).into();
+        mesh.vertices = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)]
+            .map(|(x, y)| vertex(Point::new(x, y)))
+            .into();
         mesh.indices = vec![0, 1, 2, 0, 2, 3];
     } else {
         mesh.vertices = base.nodes.iter().map(|node| vertex(node.at)).collect();
-        mesh.indices = base.triangles.as_flattened().iter().map(|&node| node as u32).collect();
+        mesh.indices = base
+            .triangles
+            .as_flattened()
+            .iter()
+            .map(|&node| node as u32)
+            .collect();
     }
     ui.painter().add(Shape::mesh(mesh));
     for edges in &problem.domain.loops {
@@ -91,42 +113,71 @@ fn thumbnail(ui: &Ui, rect: Rect, problem: &Problem, texture: egui::TextureId, s
             .collect();
         points.dedup_by(|next, last| next.distance_sq(*last) < 2.0);
         points.push(points[0]);
-        points
-            .windows(2)
-            .for_each(|side| _ = ui.painter().line_segment([side[0], side[1]], Stroke::new(0.8, Palette::of(ui).weak)));
+        points.windows(2).for_each(|side| {
+            _ = ui
+                .painter()
+                .line_segment([side[0], side[1]], Stroke::new(0.8, Palette::of(ui).weak))
+        });
     }
 }
 
 fn input_name(problem: &Problem, input: usize) -> String {
     match input.checked_sub(problem.extent.dimension()) {
         None => format!("The input {}", ["x", "y", "z"][input]),
-        Some(extra) => format!("An input that magnifies peak {} of the data", extra / Lens::INPUTS + 1),
+        Some(extra) => format!(
+            "An input that magnifies peak {} of the data",
+            extra / Lens::INPUTS + 1
+        ),
     }
 }
 
 /// Where each neuron of each layer is drawn.
 fn arrange(ui: &mut Ui, widths: &[usize]) -> (egui::Response, Vec<Vec<Rect>>) {
-    let (tallest, width) = (widths.iter().copied().max().unwrap_or(1) as f32, ui.available_width());
+    let (tallest, width) = (
+        widths.iter().copied().max().unwrap_or(1) as f32,
+        ui.available_width(),
+    );
     let across = 0.6 * width / widths.len() as f32;
-    let side = ((ui.available_height() - HEADING - 8.0) / tallest - GAP).clamp(SMALLEST, LARGEST).min(across).floor();
-    let (rect, response) = ui.allocate_exact_size(vec2(width, HEADING + tallest * (side + GAP)), Sense::hover());
+    let side = ((ui.available_height() - HEADING - 8.0) / tallest - GAP)
+        .clamp(SMALLEST, LARGEST)
+        .min(across)
+        .floor();
+    let (rect, response) = ui.allocate_exact_size(
+        vec2(width, HEADING + tallest * (side + GAP)),
+        Sense::hover(),
+    );
     let column = |(layer, &count): (usize, &usize)| {
         let is_end = layer == 0 || layer + 1 == widths.len();
-        let own = if is_end { (1.4 * side).min(across).min(tallest * (side + GAP) / count as f32 - GAP) } else { side };
+        let own = if is_end {
+            (1.4 * side)
+                .min(across)
+                .min(tallest * (side + GAP) / count as f32 - GAP)
+        } else {
+            side
+        };
         let x = egui::lerp(
             rect.left() + 0.5 * across..=rect.right() - 0.5 * across,
             layer as f32 / (widths.len() - 1) as f32,
         );
-        let y = |k: usize| rect.center().y + 0.5 * HEADING + (k as f32 - 0.5 * (count - 1) as f32) * (own + GAP);
-        (0..count).map(|k| Rect::from_center_size(pos2(x, y(k)), Vec2::splat(own))).collect()
+        let y = |k: usize| {
+            rect.center().y + 0.5 * HEADING + (k as f32 - 0.5 * (count - 1) as f32) * (own + GAP)
+        };
+        (0..count)
+            .map(|k| Rect::from_center_size(pos2(x, y(k)), Vec2::splat(own)))
+            .collect()
     };
     (response, widths.iter().enumerate().map(column).collect())
 }
 
 pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut Thumbnails) {
-    let Some((question, Finding::Neurons(neurons))) = study.finding() else { return };
+    let Some((question, Finding::Neurons(neurons))) = study.finding() else {
+        return;
+    };
     let (Some(neurons), Some((_, solution))) = (neurons, question.solutions.last()) else {
-        widgets::remark(ui, &format!("This run has no network, or one of more than {MOST_NEURONS} neurons."));
+        widgets::remark(
+            ui,
+            &format!("This run has no network, or one of more than {MOST_NEURONS} neurons."),
+        );
         return;
     };
     widgets::remark(
@@ -135,25 +186,35 @@ pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut Thumbnails) {
     );
     let widths: Vec<_> = neurons.fields.iter().map(Vec::len).collect();
     let ((response, places), palette) = (arrange(ui, &widths), Palette::of(ui));
-    response.widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("Network of {widths:?} neurons")));
+    response.widget_info(|| {
+        WidgetInfo::labeled(Role::Image, true, format!("Network of {widths:?} neurons"))
+    });
     let all = || {
-        places
-            .iter()
-            .enumerate()
-            .flat_map(|(layer, rects)| rects.iter().enumerate().map(move |(k, &rect)| ((layer, k), rect)))
+        places.iter().enumerate().flat_map(|(layer, rects)| {
+            rects
+                .iter()
+                .enumerate()
+                .map(move |(k, &rect)| ((layer, k), rect))
+        })
     };
-    let hovered =
-        response.hover_pos().and_then(|pointer| all().find(|(_, rect)| rect.expand(0.5 * GAP).contains(pointer)));
+    let hovered = response
+        .hover_pos()
+        .and_then(|pointer| all().find(|(_, rect)| rect.expand(0.5 * GAP).contains(pointer)));
     let hovered = hovered.map(|(neuron, _)| neuron);
 
     for (layer, (inputs, matrix, _)) in neurons.weights.layers().into_iter().enumerate() {
-        let heaviest = matrix.iter().fold(f64::MIN_POSITIVE, |most, weight| most.max(weight.abs()));
+        let heaviest = matrix
+            .iter()
+            .fold(f64::MIN_POSITIVE, |most, weight| most.max(weight.abs()));
         for (k, weight) in matrix.iter().enumerate() {
             let ([from, to], share) = ([k % inputs, k / inputs], (weight.abs() / heaviest) as f32);
             let is_lit = hovered.map(|neuron| neuron == (layer, from) || neuron == (layer + 1, to));
             let opacity = is_lit.map_or(0.15 + 0.6 * share, f32::from);
             if HEAVIEST * share > HAIRLINE && opacity > 0.0 {
-                let stroke = Stroke::new(HEAVIEST * share, colour(0.5 + 0.4 * weight.signum()).gamma_multiply(opacity));
+                let stroke = Stroke::new(
+                    HEAVIEST * share,
+                    colour(0.5 + 0.4 * weight.signum()).gamma_multiply(opacity),
+                );
                 let ends = [
                     places[layer][from].right_center() + vec2(2.0, 0.0),
                     places[layer + 1][to].left_center() - vec2(2.0, 0.0),
@@ -163,7 +224,10 @@ pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut Thumbnails) {
         }
     }
     let (texture, count) = (thumbnails.update(ui, neurons), widths.iter().sum());
-    for (slot, (_, rect)) in all().enumerate().filter(|(_, (_, rect))| ui.is_rect_visible(*rect)) {
+    for (slot, (_, rect)) in all()
+        .enumerate()
+        .filter(|(_, (_, rect))| ui.is_rect_visible(*rect))
+    {
         thumbnail(ui, rect, &solution.problem, texture, [slot, count]);
     }
     for (layer, rects) in places.iter().enumerate() {
@@ -181,7 +245,10 @@ pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut Thumbnails) {
             palette.weak,
         );
     }
-    if let Some((slot, ((layer, k), _))) = all().enumerate().find(|(_, (neuron, _))| Some(*neuron) == hovered) {
+    if let Some((slot, ((layer, k), _))) = all()
+        .enumerate()
+        .find(|(_, (neuron, _))| Some(*neuron) == hovered)
+    {
         response.on_hover_ui_at_pointer(|ui| {
             ui.label(match layer {
                 0 => input_name(&solution.problem, k),

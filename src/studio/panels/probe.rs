@@ -21,31 +21,56 @@ fn row(ui: &mut Ui, name: &str, meaning: &str, number: Measured) -> Rect {
     let value = match number {
         _ if !number.value.is_finite() => "unbounded".into(),
         _ if number.may_be_zero() && number.error > 0.0 => {
-            format!("0 ± {}", notation::scientific(notation::rounded_up(number.error), 1))
+            format!(
+                "0 ± {}",
+                notation::scientific(notation::rounded_up(number.error), 1)
+            )
         }
         _ => text::measured(number, MOST_DIGITS),
     };
-    let error = format!("Its error is about {}", notation::scientific(notation::rounded_up(number.error), 1));
+    let error = format!(
+        "Its error is about {}",
+        notation::scientific(notation::rounded_up(number.error), 1)
+    );
     let name = text::body(ui, name);
-    let (left, right) =
-        Sides::new().show(ui, |ui| ui.label(name).on_hover_text(meaning), |ui| ui.label(value).on_hover_text(error));
+    let (left, right) = Sides::new().show(
+        ui,
+        |ui| ui.label(name).on_hover_text(meaning),
+        |ui| ui.label(value).on_hover_text(error),
+    );
     left.rect.union(right.rect)
 }
 
 fn integrals(ui: &mut Ui, found: &Integrals, canvas: &mut Canvas, outlines: &Outlines) {
     ui.spacing_mut().item_spacing.y = 2.0;
     ui.spacing_mut().interact_size.y = 18.0;
-    row(ui, "$∫ u$", "The integral of u over the domain", found.total);
+    row(
+        ui,
+        "$∫ u$",
+        "The integral of u over the domain",
+        found.total,
+    );
     let meaning = "Finite at a singular corner, but not at a jump in the data or a point source";
     row(ui, "Energy $∫ k|∇u|^{2}$", meaning, found.energy);
     let outflow = Measured {
         value: found.fluxes.iter().map(|(_, flux)| flux.value).sum(),
         error: found.fluxes.iter().map(|(_, flux)| flux.error).sum(),
     };
-    row(ui, "Flux $∫ k ∂u/∂n$, all edges", "For Poisson's equation this is minus the integral of the source", outflow);
-    let floating = outline::ids(outlines).filter(|id| id.index == 0 && outlines[id.outline].role == Role::Floating);
+    row(
+        ui,
+        "Flux $∫ k ∂u/∂n$, all edges",
+        "For Poisson's equation this is minus the integral of the source",
+        outflow,
+    );
+    let floating = outline::ids(outlines)
+        .filter(|id| id.index == 0 && outlines[id.outline].role == Role::Floating);
     for (id, &u) in floating.zip(&found.floating) {
-        row(ui, &format!("$u$ on {}", id.owner), "The constant that this floating hole takes", u);
+        row(
+            ui,
+            &format!("$u$ on {}", id.owner),
+            "The constant that this floating hole takes",
+            u,
+        );
     }
     ui.separator();
     for &(id, flux) in &found.fluxes {
@@ -54,22 +79,48 @@ fn integrals(ui: &mut Ui, found: &Integrals, canvas: &mut Canvas, outlines: &Out
             continue;
         }
         let name = text::item("Edge", id);
-        let rect =
-            row(ui, &name, "The integral of k times the outward normal derivative. Click to find the edge.", flux);
+        let rect = row(
+            ui,
+            &name,
+            "The integral of k times the outward normal derivative. Click to find the edge.",
+            flux,
+        );
         let response = ui.interact(rect, ui.make_persistent_id(("flux", id)), Sense::CLICK);
-        if response.accessible_name(format!("Flux through {name}")).clicked() {
+        if response
+            .accessible_name(format!("Flux through {name}"))
+            .clicked()
+        {
             canvas.select(Selection::Edges(vec![id]), outlines);
         }
     }
 }
 
 pub(super) fn show(ui: &mut Ui, study: &Study, canvas: &mut Canvas, outlines: &Outlines) {
-    let reset = |ui: &mut Ui| ui.button("Reset line").on_hover_text("Lay the line across the drawing again").clicked();
-    if Sides::new().height(24.0).show(ui, |ui| widgets::remark(ui, "Drag A and B in the picture."), reset).1 {
+    let reset = |ui: &mut Ui| {
+        ui.button("Reset line")
+            .on_hover_text("Lay the line across the drawing again")
+            .clicked()
+    };
+    if Sides::new()
+        .height(24.0)
+        .show(
+            ui,
+            |ui| widgets::remark(ui, "Drag A and B in the picture."),
+            reset,
+        )
+        .1
+    {
         canvas.probe = usual_probe(outlines);
     }
     let Some((question, Finding::Line(cuts))) = study.finding() else {
-        widgets::remark(ui, if study.is_measuring() { "Measuring…" } else { "There is no solution to measure yet." });
+        widgets::remark(
+            ui,
+            if study.is_measuring() {
+                "Measuring…"
+            } else {
+                "There is no solution to measure yet."
+            },
+        );
         return;
     };
     let names = whose(study, question);
@@ -77,19 +128,39 @@ pub(super) fn show(ui: &mut Ui, study: &Study, canvas: &mut Canvas, outlines: &O
     for (column, title) in [(1, "$u$ from A to B"), (2, "$|∇u|$ from A to B")] {
         let curve = |(cut, who): (&Cut, &Option<_>)| {
             who.map(|(name, colour)| {
-                Trace::new(name, colour, Style::Solid, cut.samples.iter().map(|p| [p[0], p[column]]))
+                Trace::new(
+                    name,
+                    colour,
+                    Style::Solid,
+                    cut.samples.iter().map(|p| [p[0], p[column]]),
+                )
             })
         };
         let series = cuts.iter().zip(&names).filter_map(curve).collect();
-        let meaning = "Against the distance from A. There is a gap where the line leaves the domain.";
-        Chart { title: title.into(), meaning, series, ..Chart::default() }.keyed().show(ui, height);
+        let meaning =
+            "Against the distance from A. There is a gap where the line leaves the domain.";
+        Chart {
+            title: title.into(),
+            meaning,
+            series,
+            ..Chart::default()
+        }
+        .keyed()
+        .show(ui, height);
     }
-    let k = usize::from(study.source() == Source::Network && names.get(1).is_some_and(Option::is_some));
+    let k =
+        usize::from(study.source() == Source::Network && names.get(1).is_some_and(Option::is_some));
     widgets::card(ui).show(ui, |ui| {
         ui.take_available_width();
-        let place =
-            if question.solutions[0].1.problem.extent.prism().is_some() { ", in this cross-section" } else { "" };
-        widgets::remark(ui, &format!("{}{place}", names[k].map_or("", |(name, _)| name)));
+        let place = if question.solutions[0].1.problem.extent.prism().is_some() {
+            ", in this cross-section"
+        } else {
+            ""
+        };
+        widgets::remark(
+            ui,
+            &format!("{}{place}", names[k].map_or("", |(name, _)| name)),
+        );
         integrals(ui, &cuts[k].integrals, canvas, outlines);
     });
 }

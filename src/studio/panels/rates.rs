@@ -18,17 +18,30 @@ fn meaning(elements: Elements) -> &'static str {
     match elements {
         Elements::Uniform => "Each mesh halves every side of the last",
         Elements::Graded => "As many triangles, drawn in towards each singular corner",
-        Elements::Enriched => "Uniform meshes, and the singular functions: the method that SEPINN descends from",
+        Elements::Enriched => {
+            "Uniform meshes, and the singular functions: the method that SEPINN descends from"
+        }
     }
 }
 
 fn network(run: &Training) -> Option<Network> {
-    let (&(_, errors), unknowns) = (run.errors.last()?, run.outcome()?.solution.trained_numbers());
-    Some(Network { name: run.title(), pen: run.pen(), unknowns, errors })
+    let (&(_, errors), unknowns) = (
+        run.errors.last()?,
+        run.outcome()?.solution.trained_numbers(),
+    );
+    Some(Network {
+        name: run.title(),
+        pen: run.pen(),
+        unknowns,
+        errors,
+    })
 }
 
 pub(super) fn show(ui: &mut Ui, study: &mut Study) {
-    if let Some(fault) = study.solved().and_then(|solved| elements::check(&solved.answer.solution.problem).err()) {
+    if let Some(fault) = study
+        .solved()
+        .and_then(|solved| elements::check(&solved.answer.solution.problem).err())
+    {
         widgets::remark(ui, &text::sentence(&fault.message));
         return;
     }
@@ -44,7 +57,14 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
         }
     });
     let Some(ladders) = study.ladders() else {
-        widgets::remark(ui, if study.faults.is_empty() { "Solving on each mesh…" } else { "Mend the problem first." });
+        widgets::remark(
+            ui,
+            if study.faults.is_empty() {
+                "Solving on each mesh…"
+            } else {
+                "Mend the problem first."
+            },
+        );
         return;
     };
     let levels = &ladders[study.look.elements as usize].levels;
@@ -52,14 +72,22 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
     let is_moved = ui.horizontal(|ui| {
         ui.label("Mesh");
         ui.spacing_mut().slider_width = (ui.available_width() - 60.0).max(40.0);
-        let slider = number::slider(ui, &mut mesh, 1..=levels.len(), |slider| slider).accessible_name("Mesh in view");
-        slider.on_hover_text("The picture has this mesh, with u or its error").changed()
+        let slider = number::slider(ui, &mut mesh, 1..=levels.len(), |slider| slider)
+            .accessible_name("Mesh in view");
+        slider
+            .on_hover_text("The picture has this mesh, with u or its error")
+            .changed()
     });
-    let runs = study.runs().filter(|run| study.is_of_this_problem(run) && run.overlaid && !run.is_untrained());
+    let runs = study
+        .runs()
+        .filter(|run| study.is_of_this_problem(run) && run.overlaid && !run.is_untrained());
     let networks: Vec<_> = runs.filter_map(network).take(MOST_RUNS).collect();
     let mut charts = [Norm::H1, Norm::L2].map(|norm| rates::chart(ladders, &networks, norm));
     for chart in &mut charts {
-        chart.marks.push(Mark { at: mesh_size(levels[mesh - 1].unknowns.max(1)), colour: Pen::Faint });
+        chart.marks.push(Mark {
+            at: mesh_size(levels[mesh - 1].unknowns.max(1)),
+            colour: Pen::Faint,
+        });
     }
     plot::stack(ui, charts.into());
     if is_moved.inner {

@@ -10,14 +10,27 @@ use crate::studio::theme::Palette;
 use crate::studio::{text, theme, widgets};
 
 fn settings(run: &Training) -> String {
-    let plan = run.snapshot.as_ref().map_or_else(|| run.case.plan(), |snapshot| snapshot.outcome.plan());
+    let plan = run
+        .snapshot
+        .as_ref()
+        .map_or_else(|| run.case.plan(), |snapshot| snapshot.outcome.plan());
     let layers: Vec<String> = plan.layers.iter().map(usize::to_string).collect();
     if plan.method == Method::SeriesOnly {
         return "No network".into();
     }
-    let steered =
-        if run.history().is_some_and(|history| !history.interventions.is_empty()) { ", steered by hand" } else { "" };
-    let enrichment = if plan.method.is_enriched() { format!("{}, ", plan.enrichment.name()) } else { String::new() };
+    let steered = if run
+        .history()
+        .is_some_and(|history| !history.interventions.is_empty())
+    {
+        ", steered by hand"
+    } else {
+        ""
+    };
+    let enrichment = if plan.method.is_enriched() {
+        format!("{}, ", plan.enrichment.name())
+    } else {
+        String::new()
+    };
     format!(
         "{enrichment}{}, layers {}, {} + {} points, penalty {}, seed {}{steered}",
         plan.recipe.name(),
@@ -37,11 +50,24 @@ struct Wishes {
     name: Option<(u64, String)>,
 }
 
-fn card(ui: &mut Ui, study: &Study, run: &Training, wishes: &mut Wishes, commands: &mut Vec<Command>) {
+fn card(
+    ui: &mut Ui,
+    study: &Study,
+    run: &Training,
+    wishes: &mut Wishes,
+    commands: &mut Vec<Command>,
+) {
     let (palette, number, here) = (Palette::of(ui), run.number, study.is_of_this_problem(run));
-    let is_present = study.training.as_ref().is_some_and(|present| present.ticket == run.ticket);
+    let is_present = study
+        .training
+        .as_ref()
+        .is_some_and(|present| present.ticket == run.ticket);
     let mut frame = widgets::card(ui).inner_margin(8);
-    frame.stroke.color = if is_present { palette.accent } else { palette.line };
+    frame.stroke.color = if is_present {
+        palette.accent
+    } else {
+        palette.line
+    };
     frame.show(ui, |ui| {
         ui.take_available_width();
         ui.spacing_mut().item_spacing = vec2(5.0, 3.0);
@@ -49,11 +75,21 @@ fn card(ui: &mut Ui, study: &Study, run: &Training, wishes: &mut Wishes, command
         ui.spacing_mut().button_padding = vec2(7.0, 1.0);
         let name = |ui: &mut Ui| {
             let (rect, _) = ui.allocate_exact_size(vec2(11.0, 11.0), Sense::hover());
-            ui.painter().rect_filled(rect, 3, if here { palette.pen(run.pen()) } else { palette.line });
+            ui.painter().rect_filled(
+                rect,
+                3,
+                if here {
+                    palette.pen(run.pen())
+                } else {
+                    palette.line
+                },
+            );
             ui.label(RichText::new(format!("{number}.")).font(theme::bold(13.0)));
             let mut name = run.name.clone();
-            let field =
-                TextEdit::singleline(&mut name).font(theme::bold(13.0)).background_color(palette.paper).char_limit(60);
+            let field = TextEdit::singleline(&mut name)
+                .font(theme::bold(13.0))
+                .background_color(palette.paper)
+                .char_limit(60);
             let field = ui
                 .add(field.desired_width(ui.available_width() - 10.0))
                 .accessible_name(format!("Name of run {number}"));
@@ -61,17 +97,26 @@ fn card(ui: &mut Ui, study: &Study, run: &Training, wishes: &mut Wishes, command
                 name = run_name(&run.case);
             }
             field.on_hover_text("Click to name it");
-            wishes.name = wishes.name.take().or((name != run.name).then_some((run.ticket, name)));
+            wishes.name = wishes
+                .name
+                .take()
+                .or((name != run.name).then_some((run.ticket, name)));
         };
         let now = run.samples().last();
-        let error = now.map(|now| run.written_error(now.error)).unwrap_or_default();
-        Sides::new()
-            .shrink_left()
-            .show(ui, name, |ui| ui.label(error).on_hover_text("Its error against the direct solve"));
-        let length = now.map(|now| format!("{} steps in {:.1} s. ", now.iteration, now.seconds)).unwrap_or_default();
+        let error = now
+            .map(|now| run.written_error(now.error))
+            .unwrap_or_default();
+        Sides::new().shrink_left().show(ui, name, |ui| {
+            ui.label(error)
+                .on_hover_text("Its error against the direct solve")
+        });
+        let length = now
+            .map(|now| format!("{} steps in {:.1} s. ", now.iteration, now.seconds))
+            .unwrap_or_default();
         widgets::remark(ui, &format!("{length}{}", settings(run)));
         if let Some((_, errors)) = run.errors.last() {
-            let [gradient, largest] = [Norm::H1, Norm::Max].map(|norm| notation::scientific(errors[norm], 2));
+            let [gradient, largest] =
+                [Norm::H1, Norm::Max].map(|norm| notation::scientific(errors[norm], 2));
             widgets::remark(ui, &format!("Error of $∇u$ {gradient}, largest {largest}"));
         }
         if !here {
@@ -82,8 +127,14 @@ fn card(ui: &mut Ui, study: &Study, run: &Training, wishes: &mut Wishes, command
         }
         ui.horizontal(|ui| {
             let mut button = |label: &str, meaning: &str, enabled: bool, selected: bool| {
-                let response = ui.add_enabled(enabled, Button::new(RichText::new(label).size(12.0)).selected(selected));
-                response.accessible_name(format!("{label} run {number}")).on_hover_text(meaning).clicked()
+                let response = ui.add_enabled(
+                    enabled,
+                    Button::new(RichText::new(label).size(12.0)).selected(selected),
+                );
+                response
+                    .accessible_name(format!("{label} run {number}"))
+                    .on_hover_text(meaning)
+                    .clicked()
             };
             let recall = button(
                 "Recall",
@@ -111,7 +162,8 @@ fn card(ui: &mut Ui, study: &Study, run: &Training, wishes: &mut Wishes, command
                 wishes.overlaid = Some((run.ticket, !run.overlaid));
             }
             commands.extend(
-                button("Forget", "Remove it from the list", true, false).then_some(Command::Forget(run.ticket)),
+                button("Forget", "Remove it from the list", true, false)
+                    .then_some(Command::Forget(run.ticket)),
             );
         });
     });
@@ -122,33 +174,49 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study, commands: &mut Vec<Command>) 
     if study.runs().next().is_none() {
         widgets::remark(
             ui,
-            &format!("Press Train or Race. The last {RUNS_KEPT} runs are kept here, also after you quit."),
+            &format!(
+                "Press Train or Race. The last {RUNS_KEPT} runs are kept here, also after you quit."
+            ),
         );
         return;
     }
     let mut direct = study.look.beside == Some(Beside::Solve);
-    if ui.checkbox(&mut direct, "Direct solve beside the network").on_hover_text("On the same colour scale").changed() {
+    if ui
+        .checkbox(&mut direct, "Direct solve beside the network")
+        .on_hover_text("On the same colour scale")
+        .changed()
+    {
         wishes.beside = Some(Beside::Solve);
     }
     for run in study.runs() {
         // A card out of sight only takes up the height that it last had.
         let id = ui.make_persistent_id(("run", run.number));
-        let size = vec2(ui.available_width(), ui.data(|data| data.get_temp(id)).unwrap_or(100.0));
+        let size = vec2(
+            ui.available_width(),
+            ui.data(|data| data.get_temp(id)).unwrap_or(100.0),
+        );
         if ui.is_rect_visible(Rect::from_min_size(ui.cursor().min, size)) {
-            let rect = ui.push_id(id, |ui| card(ui, study, run, &mut wishes, commands)).response.rect;
+            let rect = ui
+                .push_id(id, |ui| card(ui, study, run, &mut wishes, commands))
+                .response
+                .rect;
             ui.data_mut(|data| data.insert_temp(id, rect.height()));
         } else {
             ui.allocate_space(size);
         }
     }
-    if let Some((run, name)) = wishes.name.and_then(|(ticket, name)| Some((study.run_mut(ticket)?, name))) {
+    if let Some((run, name)) = wishes
+        .name
+        .and_then(|(ticket, name)| Some((study.run_mut(ticket)?, name)))
+    {
         run.name = name;
     }
     if wishes.beside.is_some() {
         study.look.beside = wishes.beside.filter(|_| wishes.beside != study.look.beside);
     }
-    if let Some((run, overlaid)) =
-        wishes.overlaid.and_then(|(ticket, overlaid)| Some((study.run_mut(ticket)?, overlaid)))
+    if let Some((run, overlaid)) = wishes
+        .overlaid
+        .and_then(|(ticket, overlaid)| Some((study.run_mut(ticket)?, overlaid)))
     {
         run.overlaid = overlaid;
     }

@@ -39,11 +39,17 @@ impl StatusBar<'_> {
                     _ => None,
                 };
                 if let Some(culprit) = culprit
-                    && ui.small_button("Select").accessible_name("Select the faulty part").clicked()
+                    && ui
+                        .small_button("Select")
+                        .accessible_name("Select the faulty part")
+                        .clicked()
                 {
                     self.canvas.select(culprit, self.outlines);
                 }
-                ui.add(Label::new(RichText::new(text::sentence(&fault.message)).color(palette.fault)).wrap());
+                ui.add(
+                    Label::new(RichText::new(text::sentence(&fault.message)).color(palette.fault))
+                        .wrap(),
+                );
             } else {
                 let (colour, message) = solve_status(self.study, palette);
                 entry(ui, colour, &message);
@@ -52,7 +58,9 @@ impl StatusBar<'_> {
                     entry(
                         ui,
                         colour,
-                        &race_score(self.study).filter(|_| !self.study.look.hides(Hidden::Plots)).unwrap_or(message),
+                        &race_score(self.study)
+                            .filter(|_| !self.study.look.hides(Hidden::Plots))
+                            .unwrap_or(message),
                     );
                 }
             }
@@ -74,9 +82,13 @@ fn entry(ui: &mut Ui, colour: Color32, message: &str) {
 }
 
 fn solve_status(study: &Study, palette: &Palette) -> (Color32, String) {
-    let Some(solved) = study.solved() else { return (palette.accent, "Solving…".into()) };
+    let Some(solved) = study.solved() else {
+        return (palette.accent, "Solving…".into());
+    };
     let estimate = match solved.answer.estimate {
-        estimate if estimate.is_finite() => format!("estimated error {}", notation::scientific(estimate, 2)),
+        estimate if estimate.is_finite() => {
+            format!("estimated error {}", notation::scientific(estimate, 2))
+        }
         _ => "no error estimate".into(),
     };
     let time = if solved.seconds < 1.0 {
@@ -86,42 +98,90 @@ fn solve_status(study: &Study, palette: &Palette) -> (Color32, String) {
     };
     if study.is_solving() && !solved.quick {
         (palette.accent, format!("Solving… {estimate} so far"))
-    } else if let Some(error) = solved.exact_error.filter(|&error| error > 1e-9 + 30.0 * solved.answer.estimate) {
+    } else if let Some(error) = solved
+        .exact_error
+        .filter(|&error| error > 1e-9 + 30.0 * solved.answer.estimate)
+    {
         let error = notation::scientific(error, 2);
-        (palette.warning, format!("Solved with {estimate}, yet {error} from the exact solution: check its formula"))
+        (
+            palette.warning,
+            format!(
+                "Solved with {estimate}, yet {error} from the exact solution: check its formula"
+            ),
+        )
     } else if study.shortfall().is_some() {
         let worst = text::point(solved.answer.worst);
-        (palette.warning, format!("Solved roughly in {time}: {estimate}, with the largest residual near {worst}"))
+        (
+            palette.warning,
+            format!("Solved roughly in {time}: {estimate}, with the largest residual near {worst}"),
+        )
     } else {
-        (palette.good, format!("Solved directly in {time}: {estimate}"))
+        (
+            palette.good,
+            format!("Solved directly in {time}: {estimate}"),
+        )
     }
 }
 
 /// Every side's error in a race.
 fn race_score(study: &Study) -> Option<String> {
-    let score = |run: &Training| Some(format!("{} {}", run.name, run.written_error(run.samples().last()?.error)));
-    let stage = if study.playback() == Some(Playback::Playing) { "Racing" } else { "Race" };
-    let scores = study.present().map(score).collect::<Option<Vec<_>>>().filter(|scores| scores.len() > 1)?;
-    Some(format!("{stage}: {} against {}", scores[0], scores[1..].join(", ")))
+    let score = |run: &Training| {
+        Some(format!(
+            "{} {}",
+            run.name,
+            run.written_error(run.samples().last()?.error)
+        ))
+    };
+    let stage = if study.playback() == Some(Playback::Playing) {
+        "Racing"
+    } else {
+        "Race"
+    };
+    let scores = study
+        .present()
+        .map(score)
+        .collect::<Option<Vec<_>>>()
+        .filter(|scores| scores.len() > 1)?;
+    Some(format!(
+        "{stage}: {} against {}",
+        scores[0],
+        scores[1..].join(", ")
+    ))
 }
 
 fn run_status(study: &Study, palette: &Palette) -> Option<(Color32, String)> {
     let training = study.training.as_ref()?;
-    let warning = training.history().and_then(|history| history.warning(training.playback == Playback::Over));
+    let warning = training
+        .history()
+        .and_then(|history| history.warning(training.playback == Playback::Over));
     if let Some(warning) = warning.filter(|_| !study.is_solving()) {
         return Some((palette.warning, text::sentence(&warning.words())));
     }
-    let shortfall = training.snapshot.as_ref().and_then(|snapshot| snapshot.outcome.shortfall(false));
+    let shortfall = training
+        .snapshot
+        .as_ref()
+        .and_then(|snapshot| snapshot.outcome.shortfall(false));
     if let Some(words) = shortfall.filter(|_| !study.is_solving()) {
         return Some((palette.warning, text::sentence(&words)));
     }
-    let (colour, message) = match (training.snapshot.as_ref().map(|snapshot| snapshot.stopped), study.playback()?) {
+    let (colour, message) = match (
+        training.snapshot.as_ref().map(|snapshot| snapshot.stopped),
+        study.playback()?,
+    ) {
         (None, _) => (palette.accent, "Setting the network up…"),
         (Some(None), Playback::Playing) => (palette.accent, "Training…"),
-        (Some(None), _) if training.is_untrained() => (palette.weak, "The network is ready to train"),
+        (Some(None), _) if training.is_untrained() => {
+            (palette.weak, "The network is ready to train")
+        }
         (Some(None), _) => (palette.weak, "Training is paused"),
-        (Some(Some(Stopped::Diverged)), _) => (palette.warning, "Training diverged; its last good weights are shown"),
-        (Some(Some(Stopped::Stalled)), _) => (palette.good, "Training has stopped: the loss no longer falls"),
+        (Some(Some(Stopped::Diverged)), _) => (
+            palette.warning,
+            "Training diverged; its last good weights are shown",
+        ),
+        (Some(Some(Stopped::Stalled)), _) => (
+            palette.good,
+            "Training has stopped: the loss no longer falls",
+        ),
         (Some(Some(_)), _) => (palette.good, "Training has finished"),
     };
     Some((colour, message.into()))

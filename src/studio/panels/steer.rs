@@ -6,7 +6,9 @@ use super::{learning::Curves, plot};
 use crate::io::chart::{Chart, Key, Mark, Pen, Style, Trace};
 use crate::model::Corner;
 use crate::notation;
-use crate::numerics::train::{Control, LossProfile, Phase, Record, SETTINGS, Steering, growth, plotted_gammas};
+use crate::numerics::train::{
+    Control, LossProfile, Phase, Record, SETTINGS, Steering, growth, plotted_gammas,
+};
 use crate::studio::command::Command;
 use crate::studio::study::{Playback, Study, Training};
 use crate::studio::{text, widgets};
@@ -25,23 +27,52 @@ struct Term {
 fn term(study: &Study, corner: Option<&Corner>) -> Option<(Term, String)> {
     let solution = &study.solved()?.answer.solution;
     let (corners, targets) = (&solution.problem.domain.corners, plotted_gammas(solution));
-    let place =
-        solution.intensities.iter().position(|term| Some(corners[term.corner].id) == corner.map(|corner| corner.id));
+    let place = solution
+        .intensities
+        .iter()
+        .position(|term| Some(corners[term.corner].id) == corner.map(|corner| corner.id));
     let (place, problem) = (place.unwrap_or(0), &solution.problem);
     let intensity = solution.intensities.get(place)?;
     // The data may leave a term unexcited, or allow it no γ at all.
     let usual = 0.02 * problem.magnitude / problem.domain.scale.powf(intensity.exponent);
-    let size = if targets[place].abs() > usual { targets[place] } else { usual };
+    let size = if targets[place].abs() > usual {
+        targets[place]
+    } else {
+        usual
+    };
     let range = [(-size).min(2.5 * size), (-size).max(2.5 * size)];
-    Some((Term { place, target: targets[place], range }, text::item("Vertex", corners[intensity.corner].id)))
+    Some((
+        Term {
+            place,
+            target: targets[place],
+            range,
+        },
+        text::item("Vertex", corners[intensity.corner].id),
+    ))
 }
 
-pub(super) fn show(ui: &mut Ui, study: &mut Study, corner: Option<&Corner>, commands: &mut Vec<Command>) {
-    let Some((run, history)) = study.training.as_ref().and_then(|run| Some((run, run.history()?))) else { return };
-    let phase =
-        run.samples().last().map(|now| now.phase).filter(|phase| phase.is_descent() && run.playback != Playback::Over);
+pub(super) fn show(
+    ui: &mut Ui,
+    study: &mut Study,
+    corner: Option<&Corner>,
+    commands: &mut Vec<Command>,
+) {
+    let Some((run, history)) = study
+        .training
+        .as_ref()
+        .and_then(|run| Some((run, run.history()?)))
+    else {
+        return;
+    };
+    let phase = run
+        .samples()
+        .last()
+        .map(|now| now.phase)
+        .filter(|phase| phase.is_descent() && run.playback != Playback::Over);
     let (steering, term) = (Steering::after(&history.interventions), term(study, corner));
-    let loss_profile = term.as_ref().and_then(|(term, _)| *run.snapshot.as_ref()?.loss_profiles.get(term.place)?);
+    let loss_profile = term
+        .as_ref()
+        .and_then(|(term, _)| *run.snapshot.as_ref()?.loss_profiles.get(term.place)?);
     let (mut turned, is_flat) = (None, run.case.draft.prism.is_none());
     if let Some(phase) = phase {
         if let Some(((term, name), loss_profile)) = term.as_ref().zip(loss_profile) {
@@ -54,7 +85,9 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study, corner: Option<&Corner>, comm
             );
         } else if term.is_some()
             && run.case.plan().method.is_enriched()
-            && study.solved().is_some_and(|solved| solved.answer.solution.problem.equation.is_eigen() || !is_flat)
+            && study.solved().is_some_and(|solved| {
+                solved.answer.solution.problem.equation.is_eigen() || !is_flat
+            })
         {
             widgets::remark(
                 ui,
@@ -72,8 +105,16 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study, corner: Option<&Corner>, comm
         }
     }
     let curves = Curves::new(study, false);
-    let against_gamma = term.filter(|_| is_flat).and_then(|(term, _)| against_gamma(run.samples(), term, loss_profile));
-    plot::stack(ui, against_gamma.into_iter().chain([curves.dress(curves.loss())]).collect());
+    let against_gamma = term
+        .filter(|_| is_flat)
+        .and_then(|(term, _)| against_gamma(run.samples(), term, loss_profile));
+    plot::stack(
+        ui,
+        against_gamma
+            .into_iter()
+            .chain([curves.dress(curves.loss())])
+            .collect(),
+    );
     if let Some((control, value)) = turned {
         study.turn(control, value);
     }
@@ -84,15 +125,25 @@ type Turn = Option<(Control, Option<f64>)>;
 fn gamma_slider(ui: &mut Ui, term: Term, name: &str, loss_profile: LossProfile, held: f64) -> Turn {
     let (control, is_held) = (Control::Gamma(term.place), !held.is_nan());
     let mut gamma = if is_held { held } else { loss_profile.gamma };
-    let label = text::body(ui, &format!("{name}: $γ$ = {}", notation::printed(gamma, 3)));
+    let label = text::body(
+        ui,
+        &format!("{name}: $γ$ = {}", notation::printed(gamma, 3)),
+    );
     let let_go = |ui: &mut Ui| {
-        ui.add_enabled(is_held, Button::new("Let go")).on_hover_text("Let training move γ again").clicked()
+        ui.add_enabled(is_held, Button::new("Let go"))
+            .on_hover_text("Let training move γ again")
+            .clicked()
     };
-    let released = Sides::new().height(26.0).show(ui, |ui| ui.label(label), let_go).1;
+    let released = Sides::new()
+        .height(26.0)
+        .show(ui, |ui| ui.label(label), let_go)
+        .1;
     let slider = ui.scope(|ui| {
         ui.spacing_mut().slider_width = ui.available_width() - 4.0;
-        let slider = Slider::new(&mut gamma, term.range[0]..=term.range[1]).clamping(egui::SliderClamping::Edits);
-        ui.add(slider.smart_aim(false).show_value(false)).accessible_name("Trained γ")
+        let slider = Slider::new(&mut gamma, term.range[0]..=term.range[1])
+            .clamping(egui::SliderClamping::Edits);
+        ui.add(slider.smart_aim(false).show_value(false))
+            .accessible_name("Trained γ")
     });
     widgets::remark(
         ui,
@@ -102,44 +153,75 @@ fn gamma_slider(ui: &mut Ui, term: Term, name: &str, loss_profile: LossProfile, 
             "Drag $γ$ to a wrong value: it stays there."
         },
     );
-    released.then_some((control, None)).or(slider.inner.changed().then_some((control, Some(gamma))))
+    released
+        .then_some((control, None))
+        .or(slider.inner.changed().then_some((control, Some(gamma))))
 }
 
 fn controls(ui: &mut Ui, study: &Study, run: &Training, steering: &Steering, phase: Phase) -> Turn {
     let (plan, mut turned) = (run.case.plan(), None);
     let has_edge = |essential| {
-        study.domain.iter().flat_map(|domain| &domain.edges).any(|edge| edge.operator.is_essential() == essential)
+        study
+            .domain
+            .iter()
+            .flat_map(|domain| &domain.edges)
+            .any(|edge| edge.operator.is_essential() == essential)
     };
     let now = run.samples().last()?;
     let width = ui.available_width();
-    Grid::new("dials").num_columns(3).min_col_width(0.0).spacing([6.0, 0.0]).show(ui, |ui| {
-        ui.spacing_mut().slider_width = (width - 176.0).max(40.0);
-        for control in Control::SETTINGS {
-            let (range, is_used) = match control {
-                Control::LearningRate => (1e-5..=1.0, phase == Phase::Adam),
-                Control::GammaLearningRate => (1e-5..=1.0, phase == Phase::Adam && !now.trained.is_empty()),
-                _ => (0.1..=1e5, has_edge(control == Control::DirichletPenalty)),
-            };
-            let Some(setting) = SETTINGS.iter().find(|setting| setting.key == control.key()).filter(|_| is_used) else {
-                continue;
-            };
-            // The control holds a penalty's first value, and the slider shows the present one.
-            let grown = if phase == Phase::Lbfgs { growth(now.stage) } else { 1.0 };
-            let mut value = grown * steering.value(control, &plan);
-            ui.label(egui::RichText::new(setting.label).size(12.5)).on_hover_text(setting.about);
-            let slider = Slider::new(&mut value, range).logarithmic(true).clamping(egui::SliderClamping::Edits);
-            if ui.add(slider.show_value(false)).accessible_name(format!("{} now", setting.label)).changed() {
-                turned = Some((control, Some(value / grown)));
+    Grid::new("dials")
+        .num_columns(3)
+        .min_col_width(0.0)
+        .spacing([6.0, 0.0])
+        .show(ui, |ui| {
+            ui.spacing_mut().slider_width = (width - 176.0).max(40.0);
+            for control in Control::SETTINGS {
+                let (range, is_used) = match control {
+                    Control::LearningRate => (1e-5..=1.0, phase == Phase::Adam),
+                    Control::GammaLearningRate => {
+                        (1e-5..=1.0, phase == Phase::Adam && !now.trained.is_empty())
+                    }
+                    _ => (0.1..=1e5, has_edge(control == Control::DirichletPenalty)),
+                };
+                let Some(setting) = SETTINGS
+                    .iter()
+                    .find(|setting| setting.key == control.key())
+                    .filter(|_| is_used)
+                else {
+                    continue;
+                };
+                // The control holds a penalty's first value, and the slider shows the present one.
+                let grown = if phase == Phase::Lbfgs {
+                    growth(now.stage)
+                } else {
+                    1.0
+                };
+                let mut value = grown * steering.value(control, &plan);
+                ui.label(egui::RichText::new(setting.label).size(12.5))
+                    .on_hover_text(setting.about);
+                let slider = Slider::new(&mut value, range)
+                    .logarithmic(true)
+                    .clamping(egui::SliderClamping::Edits);
+                if ui
+                    .add(slider.show_value(false))
+                    .accessible_name(format!("{} now", setting.label))
+                    .changed()
+                {
+                    turned = Some((control, Some(value / grown)));
+                }
+                ui.label(egui::RichText::new(notation::short(value, 2)).size(12.0));
+                ui.end_row();
             }
-            ui.label(egui::RichText::new(notation::short(value, 2)).size(12.0));
-            ui.end_row();
-        }
-    });
+        });
     turned
 }
 
 /// The way that training has taken, and the loss along γ alone as it now stands.
-fn against_gamma(records: &[Record], term: Term, loss_profile: Option<LossProfile>) -> Option<Chart> {
+fn against_gamma(
+    records: &[Record],
+    term: Term,
+    loss_profile: Option<LossProfile>,
+) -> Option<Chart> {
     let point = |record: &Record| [record.trained_gamma(term.place), record.loss.total()];
     let way: Vec<_> = records
         .iter()
@@ -147,15 +229,28 @@ fn against_gamma(records: &[Record], term: Term, loss_profile: Option<LossProfil
         .map(point)
         .filter(|point| point[0].is_finite())
         .collect();
-    let now = Some(*way.last()?).filter(|_| records.last().is_some_and(|now| now.phase.is_descent()));
+    let now =
+        Some(*way.last()?).filter(|_| records.last().is_some_and(|now| now.phase.is_descent()));
     let mut series = vec![Trace::new("So far", Pen::Accent, Style::Thin, way)];
-    if let Some(LossProfile { gamma, loss, slope, curvature }) = loss_profile {
+    if let Some(LossProfile {
+        gamma,
+        loss,
+        slope,
+        curvature,
+    }) = loss_profile
+    {
         let [low, high] = term.range;
         // The points crowd towards the present γ, where the loss profile is narrow.
         let shifts = (-60..=60).map(|k| (f64::from(k) / 60.0).powi(3) * (high - low));
-        let points = shifts.map(|shift| [gamma + shift, loss + shift * (slope + shift * curvature)]);
+        let points =
+            shifts.map(|shift| [gamma + shift, loss + shift * (slope + shift * curvature)]);
         let points = points.filter(|point| (low..=high).contains(&point[0]));
-        series.push(Trace::new("With these weights", Pen::Singular, Style::Solid, points));
+        series.push(Trace::new(
+            "With these weights",
+            Pen::Singular,
+            Style::Solid,
+            points,
+        ));
     }
     let mut chart = Chart {
         title: "Loss against $γ$".into(),
@@ -168,7 +263,13 @@ fn against_gamma(records: &[Record], term: Term, loss_profile: Option<LossProfil
         ..Chart::default()
     }
     .keyed();
-    chart.keys.push(Key { name: "Direct solve".into(), colour: Pen::Weak, style: Style::Solid });
-    chart.series.push(Trace::new("Now", Pen::Ink, Style::Dots, now));
+    chart.keys.push(Key {
+        name: "Direct solve".into(),
+        colour: Pen::Weak,
+        style: Style::Solid,
+    });
+    chart
+        .series
+        .push(Trace::new("Now", Pen::Ink, Style::Dots, now));
     Some(chart)
 }

@@ -13,20 +13,37 @@ const SIGN: f32 = 26.0;
 const LINE: f32 = 18.0;
 
 fn range(values: &[f64]) -> [f64; 2] {
-    values.iter().fold([f64::MAX, f64::MIN], |[low, high], &value| [low.min(value), high.max(value)])
+    values
+        .iter()
+        .fold([f64::MAX, f64::MIN], |[low, high], &value| {
+            [low.min(value), high.max(value)]
+        })
 }
 
 pub(super) fn show(ui: &mut Ui, study: &Study) {
     let (whole, response) = ui.allocate_exact_size(ui.available_size(), Sense::hover());
-    let (Some((question, Finding::Sum(sum))), Some(run)) = (study.sum(), &study.training) else { return };
-    let Some((_, solution)) = question.solutions.last() else { return };
+    let (Some((question, Finding::Sum(sum))), Some(run)) = (study.sum(), &study.training) else {
+        return;
+    };
+    let Some((_, solution)) = question.solutions.last() else {
+        return;
+    };
     let names = match run.case.plan().method {
         Method::SeriesOnly => ["$u$", "Polynomial", "Singular functions"],
         method if method.is_enriched() => ["$u$", "Network", "Singular functions"],
         _ => ["$u$", "Network", "No singular functions"],
     };
-    response.widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("u = {} + {}", names[1], names[2])));
-    let (palette, ranges) = (Palette::of(ui), sum.parts.each_ref().map(|values| range(values)));
+    response.widget_info(|| {
+        WidgetInfo::labeled(
+            Role::Image,
+            true,
+            format!("u = {} + {}", names[1], names[2]),
+        )
+    });
+    let (palette, ranges) = (
+        Palette::of(ui),
+        sum.parts.each_ref().map(|values| range(values)),
+    );
     // One scale lets the eye add the parts. It would blank u, if they were far larger and cancelled.
     let peaks = ranges.map(|[low, high]| high.max(-low));
     let common = peaks.into_iter().fold(f64::MIN_POSITIVE, f64::max);
@@ -34,14 +51,37 @@ pub(super) fn show(ui: &mut Ui, study: &Study) {
     for (k, (values, [low, high])) in sum.parts.iter().zip(ranges).enumerate() {
         let centre = whole.center() + vec2((k as f32 - 1.0) * (width + SIGN), 0.0);
         let cell = Rect::from_center_size(centre, vec2(width, whole.height()));
-        let peak = if k == 0 { common.min(2.0 * peaks[0]).max(f64::MIN_POSITIVE) } else { common };
-        thumbnail::show(ui, cell.shrink2(vec2(4.0, LINE + 2.0)), &solution.problem.domain, &sum.mesh, values, peak);
+        let peak = if k == 0 {
+            common.min(2.0 * peaks[0]).max(f64::MIN_POSITIVE)
+        } else {
+            common
+        };
+        thumbnail::show(
+            ui,
+            cell.shrink2(vec2(4.0, LINE + 2.0)),
+            &solution.problem.domain,
+            &sum.mesh,
+            values,
+            peak,
+        );
         let mut name = text::typeset(names[k], 12.5, palette.ink);
         name.wrap = egui::text::TextWrapping::truncate_at_width(width + SIGN);
         let name = ui.painter().layout_job(name);
-        ui.painter().galley(cell.center_top() - vec2(0.5 * name.size().x, 0.0), name, palette.ink);
-        let [low, high] = [low, high]
-            .map(|end| notation::short(if end.abs() < 2e-3 * peaks[k].max(1e-9 * common) { 0.0 } else { end }, 2));
+        ui.painter().galley(
+            cell.center_top() - vec2(0.5 * name.size().x, 0.0),
+            name,
+            palette.ink,
+        );
+        let [low, high] = [low, high].map(|end| {
+            notation::short(
+                if end.abs() < 2e-3 * peaks[k].max(1e-9 * common) {
+                    0.0
+                } else {
+                    end
+                },
+                2,
+            )
+        });
         ui.painter().text(
             cell.center_bottom(),
             Align2::CENTER_BOTTOM,

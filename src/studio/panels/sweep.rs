@@ -29,8 +29,18 @@ pub(in crate::studio) struct SweepForm {
 
 impl SweepForm {
     pub(in crate::studio) fn of(parameter: Parameter, values: &[f64]) -> Self {
-        let values = values.iter().map(|&value| parameter.written(value)).collect::<Vec<_>>().join(", ");
-        Self { parameter, values, methods: Vec::new(), seeds: 1, steps: USUAL_STEPS }
+        let values = values
+            .iter()
+            .map(|&value| parameter.written(value))
+            .collect::<Vec<_>>()
+            .join(", ");
+        Self {
+            parameter,
+            values,
+            methods: Vec::new(),
+            seeds: 1,
+            steps: USUAL_STEPS,
+        }
     }
 
     fn methods(&self, case: &Case) -> Vec<Method> {
@@ -54,7 +64,9 @@ fn meaning(parameter: Parameter) -> &'static str {
         Parameter::Width => "The width of every hidden layer",
         Parameter::Depth => "The number of hidden layers",
         Parameter::Penalty => "The weight of the edges in the loss",
-        Parameter::Radius => "Round the selected vertex, and solve directly for the peak of |∇u| there",
+        Parameter::Radius => {
+            "Round the selected vertex, and solve directly for the peak of |∇u| there"
+        }
         Parameter::Angle => {
             "The selected vertex's angle in degrees. It moves square to the line between its neighbours."
         }
@@ -67,10 +79,20 @@ fn label(parameter: Parameter) -> String {
 }
 
 fn titles(case: &Case, methods: &[Method]) -> String {
-    methods.iter().map(|&method| case.title_of(method)).collect::<Vec<_>>().join(", ")
+    methods
+        .iter()
+        .map(|&method| case.title_of(method))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
-fn name(Sweeping { number, swept: Swept { plan, .. }, .. }: &Sweeping) -> String {
+fn name(
+    Sweeping {
+        number,
+        swept: Swept { plan, .. },
+        ..
+    }: &Sweeping,
+) -> String {
     let methods = if plan.parameter == Parameter::Radius {
         String::new()
     } else {
@@ -81,16 +103,25 @@ fn name(Sweeping { number, swept: Swept { plan, .. }, .. }: &Sweeping) -> String
 
 fn remarks(ui: &mut Ui, swept: &Swept) {
     let at = |value: f64| swept.plan.parameter.written(value);
-    if let Some((trial, why)) = swept.runs().find_map(|(trial, sample)| Some((trial, sample.refused.as_ref()?))) {
+    if let Some((trial, why)) = swept
+        .runs()
+        .find_map(|(trial, sample)| Some((trial, sample.refused.as_ref()?)))
+    {
         widgets::remark(ui, &format!("No run at {}: {why}.", at(trial.value)));
     }
     if let Some((trial, _)) = swept.runs().find(|(_, sample)| !sample.is_sound()) {
-        widgets::remark(ui, &format!("A run at {} diverged, and is left out.", at(trial.value)));
+        widgets::remark(
+            ui,
+            &format!("A run at {} diverged, and is left out.", at(trial.value)),
+        );
     }
     if let Some((trial, _)) = swept.runs().find(|(_, sample)| sample.is_bound) {
         widgets::remark(
             ui,
-            &format!("At {} the error is near the direct solve's own, so it is only a bound.", at(trial.value)),
+            &format!(
+                "At {} the error is near the direct solve's own, so it is only a bound.",
+                at(trial.value)
+            ),
         );
     }
 }
@@ -105,13 +136,21 @@ pub(super) struct SweepTab<'a> {
 impl SweepTab<'_> {
     fn plan(&self, usual: Vec<f64>) -> Result<Sweep, String> {
         let (form, case) = (&*self.form, self.case);
-        let vertex = self.vertex.filter(|_| self.study.faults.is_empty()).ok_or("mend the problem first")?;
+        let vertex = self
+            .vertex
+            .filter(|_| self.study.faults.is_empty())
+            .ok_or("mend the problem first")?;
         self.study
             .objection()
             .filter(|_| form.parameter != Parameter::Radius)
             .map_or(Ok(()), |fault| Err(fault.message))?;
-        let words = form.values.split([',', ';', ' ']).filter(|word| !word.is_empty());
-        let typed: Vec<f64> = words.map(|word| form.parameter.read(word)).collect::<Result<_, _>>()?;
+        let words = form
+            .values
+            .split([',', ';', ' '])
+            .filter(|word| !word.is_empty());
+        let typed: Vec<f64> = words
+            .map(|word| form.parameter.read(word))
+            .collect::<Result<_, _>>()?;
         let mut values = if typed.is_empty() { usual } else { typed };
         values.sort_by(f64::total_cmp);
         let plan = Sweep {
@@ -121,7 +160,10 @@ impl SweepTab<'_> {
             values,
             methods: form.methods(case),
             seeds: if form.takes_seeds() { form.seeds } else { 1 },
-            budget: Budget { iterations: self.counts_steps().then_some(form.steps), ..Budget::default() },
+            budget: Budget {
+                iterations: self.counts_steps().then_some(form.steps),
+                ..Budget::default()
+            },
         };
         plan.check().map(|()| plan)
     }
@@ -136,10 +178,16 @@ impl SweepTab<'_> {
         let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         let button = Button::new(format!("{} ▾", titles(case, &methods))).truncate();
         let (menu, _) = MenuButton::from_button(button).config(stays).ui(ui, |ui| {
-            for &method in Method::VARIANTS.iter().filter(|&&method| can_race(case, method)) {
+            for &method in Method::VARIANTS
+                .iter()
+                .filter(|&&method| can_race(case, method))
+            {
                 let mut chosen = methods.contains(&method);
                 if ui
-                    .add_enabled(!chosen || methods.len() > 1, Checkbox::new(&mut chosen, case.title_of(method)))
+                    .add_enabled(
+                        !chosen || methods.len() > 1,
+                        Checkbox::new(&mut chosen, case.title_of(method)),
+                    )
                     .changed()
                 {
                     methods.retain(|&other| other != method);
@@ -172,10 +220,14 @@ impl SweepTab<'_> {
                         }
                     }
                 });
-            choice.response.accessible_name("Setting to vary").on_hover_text(meaning(form.parameter));
+            choice
+                .response
+                .accessible_name("Setting to vary")
+                .on_hover_text(meaning(form.parameter));
             ui.end_row();
             ui.label("Values");
-            let field = TextEdit::singleline(&mut form.values).hint_text(SweepForm::of(form.parameter, usual).values);
+            let field = TextEdit::singleline(&mut form.values)
+                .hint_text(SweepForm::of(form.parameter, usual).values);
             ui.add(field.desired_width(width - 8.0).margin(4))
                 .accessible_name("Values to try")
                 .on_hover_text("Between commas. Leave it empty for the usual ones.");
@@ -208,7 +260,8 @@ impl SweepTab<'_> {
                 if ui.button("Stop the sweep").clicked() {
                     self.study.stop_sweep();
                 }
-                ui.add(ProgressBar::new(share).desired_height(8.0)).accessible_name("Progress of the sweep");
+                ui.add(ProgressBar::new(share).desired_height(8.0))
+                    .accessible_name("Progress of the sweep");
             } else if ui
                 .add_enabled(plan.is_ok(), Button::new("Start the sweep"))
                 .on_hover_text("Run once for each value, method and seed")
@@ -235,32 +288,51 @@ impl SweepTab<'_> {
                     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
                     for sweep in &study.sweeps {
                         let title = &sweep.swept.plan.case.draft.title;
-                        shown = shown.or(ui.button(name(sweep)).on_hover_text(title).clicked().then_some(sweep.number));
+                        shown = shown.or(ui
+                            .button(name(sweep))
+                            .on_hover_text(title)
+                            .clicked()
+                            .then_some(sweep.number));
                     }
                 });
             list.response.accessible_name("Sweep in view");
             super::learning::choose_norm(ui, &mut study.look.norm);
             let can_forget = study.shown_sweep().is_some() && study.sweep_progress().is_none();
-            if ui.add_enabled(can_forget, Button::new("Forget")).accessible_name("Forget this sweep").clicked() {
-                study.sweeps.retain(|sweep| Some(sweep.number) != study.look.sweep);
+            if ui
+                .add_enabled(can_forget, Button::new("Forget"))
+                .accessible_name("Forget this sweep")
+                .clicked()
+            {
+                study
+                    .sweeps
+                    .retain(|sweep| Some(sweep.number) != study.look.sweep);
             }
         });
         study.look.sweep = shown.or(study.look.sweep);
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui) {
-        let usual =
-            self.study.domain.as_ref().map(|domain| self.form.parameter.usual_values(domain)).unwrap_or_default();
+        let usual = self
+            .study
+            .domain
+            .as_ref()
+            .map(|domain| self.form.parameter.usual_values(domain))
+            .unwrap_or_default();
         self.fields(ui, &usual);
         self.start(ui, self.plan(usual));
         if !self.study.sweeps.is_empty() {
             self.choose_sweep(ui);
         }
-        let Some(Sweeping { number, swept, .. }) = self.study.shown_sweep() else { return };
+        let Some(Sweeping { number, swept, .. }) = self.study.shown_sweep() else {
+            return;
+        };
         if self.study.present_sweep().is_none() {
             ui.colored_label(
                 Palette::of(ui).warning,
-                format!("Of another problem: {}", text::title(&swept.plan.case.draft)),
+                format!(
+                    "Of another problem: {}",
+                    text::title(&swept.plan.case.draft)
+                ),
             );
         }
         remarks(ui, swept);
@@ -271,7 +343,9 @@ impl SweepTab<'_> {
                 && own.case.posed() == theirs.case.posed()
         };
         let earlier = self.study.sweeps.iter().filter(is_alike).take(OVERLAID);
-        let earlier: Vec<_> = earlier.map(|other| (format!("Sweep {}", other.number), &other.swept)).collect();
+        let earlier: Vec<_> = earlier
+            .map(|other| (format!("Sweep {}", other.number), &other.swept))
+            .collect();
         plot::stack(ui, swept.charts(self.study.look.norm, &earlier));
     }
 }

@@ -47,14 +47,27 @@ impl Tab {
     pub(in crate::studio) fn words(self) -> [&'static str; 2] {
         match self {
             Self::Learning => ["Curves", "The loss, the error and γ, as the network learns"],
-            Self::Network => ["Neurons", "The network itself: what each neuron has learned, and its weights"],
-            Self::Steer => ["Steer", "Hold γ at a wrong value, or change a rate or a penalty, and see the loss answer"],
+            Self::Network => [
+                "Neurons",
+                "The network itself: what each neuron has learned, and its weights",
+            ],
+            Self::Steer => [
+                "Steer",
+                "Hold γ at a wrong value, or change a rate or a penalty, and see the loss answer",
+            ],
             Self::Runs => ["Runs", "Every run so far, to compare or go back to"],
-            Self::Corner => ["Corner", "Zoom in on a vertex, see its power law, and take its terms away"],
-            Self::Probe => ["Probe", "u along a line, the flux through each edge, and integrals"],
-            Self::Sweep | Self::Rates => {
-                ["Sweep", "Vary a setting, or the mesh of finite elements, and plot the error against it"]
-            }
+            Self::Corner => [
+                "Corner",
+                "Zoom in on a vertex, see its power law, and take its terms away",
+            ],
+            Self::Probe => [
+                "Probe",
+                "u along a line, the flux through each edge, and integrals",
+            ],
+            Self::Sweep | Self::Rates => [
+                "Sweep",
+                "Vary a setting, or the mesh of finite elements, and plot the error against it",
+            ],
             Self::Modes => ["Modes", "The drum's modes and their eigenvalues"],
             Self::Edges => ["Edges", "How γ varies along the prism's singular edges"],
         }
@@ -65,7 +78,8 @@ impl Tab {
 pub(super) fn whose<'a>(study: &'a Study, question: &Question) -> Vec<Option<(&'a str, Pen)>> {
     let of = |&(ticket, _): &(u64, _)| {
         let run = study.present().find(|run| run.ticket == ticket);
-        run.map(|run| (run.name.as_str(), run.pen())).or((ticket == 0).then_some(("Direct solve", Pen::Ink)))
+        run.map(|run| (run.name.as_str(), run.pen()))
+            .or((ticket == 0).then_some(("Direct solve", Pen::Ink)))
     };
     question.solutions.iter().map(of).collect()
 }
@@ -79,19 +93,28 @@ pub(super) struct Tabs<'a> {
 
 impl Tabs<'_> {
     fn has_tab(&self, tab: Tab) -> bool {
-        let (case, plan) = (self.case, self.study.training.as_ref().map(|run| run.case.plan()));
+        let (case, plan) = (
+            self.case,
+            self.study.training.as_ref().map(|run| run.case.plan()),
+        );
         match tab {
             Tab::Modes => case.draft.kind == Kind::Eigen,
             Tab::Edges => case.draft.prism.is_some() && case.draft.kind != Kind::Eigen,
             Tab::Network => plan.is_some_and(|plan| plan.method != Method::SeriesOnly),
-            Tab::Steer => plan.is_some_and(|plan| plan.phase(0).is_descent()) && self.study.rivals.is_empty(),
+            Tab::Steer => {
+                plan.is_some_and(|plan| plan.phase(0).is_descent()) && self.study.rivals.is_empty()
+            }
             _ => true,
         }
     }
 
     /// The curves stand in for a tab that does not exist just now.
     fn open_tab(&self) -> Tab {
-        if self.has_tab(self.viewer.tab) { self.viewer.tab } else { Tab::Learning }
+        if self.has_tab(self.viewer.tab) {
+            self.viewer.tab
+        } else {
+            Tab::Learning
+        }
     }
 
     /// The elements come with their error, and take it away again.
@@ -111,13 +134,24 @@ impl Tabs<'_> {
         }
         let open = self.open_tab();
         if let Selection::Vertex(id) = self.viewer.canvas.selection
-            && self.viewer.inspected.replace(id).is_some_and(|earlier| earlier != id)
+            && self
+                .viewer
+                .inspected
+                .replace(id)
+                .is_some_and(|earlier| earlier != id)
         {
             self.viewer.magnifier = Magnifier::default();
         }
-        let tabs: Vec<Tab> =
-            Tab::VARIANTS.iter().copied().filter(|&tab| tab != Tab::Rates && self.has_tab(tab)).collect();
-        let columns = if ui.available_width() < 58.0 * tabs.len() as f32 { tabs.len().div_ceil(2) } else { tabs.len() };
+        let tabs: Vec<Tab> = Tab::VARIANTS
+            .iter()
+            .copied()
+            .filter(|&tab| tab != Tab::Rates && self.has_tab(tab))
+            .collect();
+        let columns = if ui.available_width() < 58.0 * tabs.len() as f32 {
+            tabs.len().div_ceil(2)
+        } else {
+            tabs.len()
+        };
         for row in tabs.chunks(columns) {
             let width = ((ui.available_width() - 3.0) / row.len() as f32 - 1.0).floor();
             widgets::segments(ui, |ui| {
@@ -138,48 +172,85 @@ impl Tabs<'_> {
             widgets::segments(ui, |ui| {
                 for (tab, label, meaning) in [
                     (Tab::Sweep, "A setting", "Train at each value of a setting"),
-                    (Tab::Rates, "The mesh", "See linear finite elements lose their rate"),
+                    (
+                        Tab::Rates,
+                        "The mesh",
+                        "See linear finite elements lose their rate",
+                    ),
                 ] {
-                    if widgets::wide_segment(ui, open == tab, label, width).on_hover_text(meaning).clicked() {
+                    if widgets::wide_segment(ui, open == tab, label, width)
+                        .on_hover_text(meaning)
+                        .clicked()
+                    {
                         self.turn_to(tab);
                     }
                 }
             });
         }
-        ScrollArea::vertical().id_salt(open.name()).auto_shrink(false).show(ui, |ui| match open {
-            Tab::Network => network::show(ui, self.study, &mut self.viewer.thumbnails),
-            Tab::Steer => {
-                let corner = self.viewer.corner_in_hand(self.study).cloned();
-                steer::show(ui, self.study, corner.as_ref(), &mut self.controls.asked);
-            }
-            Tab::Learning => {
-                learning::show(ui, self.study, &self.viewer.canvas, &mut self.viewer.preferences.against_time);
-            }
-            Tab::Runs => runs::show(ui, self.study, &mut self.controls.asked),
-            Tab::Corner => self.corner_tab(ui),
-            Tab::Probe => probe::show(ui, self.study, &mut self.viewer.canvas, &self.case.draft.outlines),
-            Tab::Sweep => {
-                let vertex = self.viewer.corner_in_hand(self.study).map(|corner| corner.id);
-                SweepTab { case: self.case, study: self.study, form: &mut self.viewer.sweep_form, vertex }.show(ui);
-            }
-            Tab::Rates => rates::show(ui, self.study),
-            Tab::Modes => spectrum::modes(ui, self.study),
-            Tab::Edges => spectrum::edges(ui, self.study, self.viewer.corner_in_hand(self.study)),
-        });
+        ScrollArea::vertical()
+            .id_salt(open.name())
+            .auto_shrink(false)
+            .show(ui, |ui| match open {
+                Tab::Network => network::show(ui, self.study, &mut self.viewer.thumbnails),
+                Tab::Steer => {
+                    let corner = self.viewer.corner_in_hand(self.study).cloned();
+                    steer::show(ui, self.study, corner.as_ref(), &mut self.controls.asked);
+                }
+                Tab::Learning => {
+                    learning::show(
+                        ui,
+                        self.study,
+                        &self.viewer.canvas,
+                        &mut self.viewer.preferences.against_time,
+                    );
+                }
+                Tab::Runs => runs::show(ui, self.study, &mut self.controls.asked),
+                Tab::Corner => self.corner_tab(ui),
+                Tab::Probe => probe::show(
+                    ui,
+                    self.study,
+                    &mut self.viewer.canvas,
+                    &self.case.draft.outlines,
+                ),
+                Tab::Sweep => {
+                    let vertex = self
+                        .viewer
+                        .corner_in_hand(self.study)
+                        .map(|corner| corner.id);
+                    SweepTab {
+                        case: self.case,
+                        study: self.study,
+                        form: &mut self.viewer.sweep_form,
+                        vertex,
+                    }
+                    .show(ui);
+                }
+                Tab::Rates => rates::show(ui, self.study),
+                Tab::Modes => spectrum::modes(ui, self.study),
+                Tab::Edges => {
+                    spectrum::edges(ui, self.study, self.viewer.corner_in_hand(self.study))
+                }
+            });
     }
 
     /// Tells the canvas and the workers what the open tab needs.
     pub(super) fn ask_for_tab(&mut self) {
         let (open, corner) = (self.open_tab(), self.viewer.corner_in_hand(self.study));
-        let (overlay, topic) =
-            match (open, corner.map(|corner| (corner.id, self.viewer.magnifier_for(corner, self.study)))) {
-                (Tab::Corner, Some((id, magnifier))) => {
-                    (Overlay::Corner(id, magnifier), Some(Topic::Corner(id, magnifier)))
-                }
-                (Tab::Probe, _) => (Overlay::Probe, Some(Topic::Line(self.viewer.canvas.probe))),
-                (Tab::Network, _) => (Overlay::Nothing, Some(Topic::Neurons)),
-                (tab, _) => (Overlay::Nothing, (tab == Tab::Modes).then_some(Topic::Modes)),
-            };
+        let (overlay, topic) = match (
+            open,
+            corner.map(|corner| (corner.id, self.viewer.magnifier_for(corner, self.study))),
+        ) {
+            (Tab::Corner, Some((id, magnifier))) => (
+                Overlay::Corner(id, magnifier),
+                Some(Topic::Corner(id, magnifier)),
+            ),
+            (Tab::Probe, _) => (Overlay::Probe, Some(Topic::Line(self.viewer.canvas.probe))),
+            (Tab::Network, _) => (Overlay::Nothing, Some(Topic::Neurons)),
+            (tab, _) => (
+                Overlay::Nothing,
+                (tab == Tab::Modes).then_some(Topic::Modes),
+            ),
+        };
         self.viewer.canvas.overlay = overlay;
         self.study.look.on_mesh = open == Tab::Rates;
         if let Some(topic) = topic {
@@ -197,16 +268,21 @@ impl Tabs<'_> {
 
     fn corner_tab(&mut self, ui: &mut Ui) {
         let Some(corner) = self.viewer.corner_in_hand(self.study).cloned() else {
-            widgets::remark(ui, "A corner is shown here once the outline and its edges are valid.");
+            widgets::remark(
+                ui,
+                "A corner is shown here once the outline and its edges are valid.",
+            );
             return;
         };
         ui.horizontal(|ui| {
-            widgets::heading(ui, &text::item("Vertex", corner.id)).on_hover_text("Click another vertex to inspect it");
+            widgets::heading(ui, &text::item("Vertex", corner.id))
+                .on_hover_text("Click another vertex to inspect it");
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
                 ui.spacing_mut().item_spacing.x = 4.0;
                 for (command, sign) in [(Command::ZoomIn, "+"), (Command::ZoomOut, "−")] {
                     self.controls.control(ui, command, |ui| {
-                        ui.add_sized([28.0, 24.0], egui::Button::new(sign)).accessible_name(command.label())
+                        ui.add_sized([28.0, 24.0], egui::Button::new(sign))
+                            .accessible_name(command.label())
                     });
                 }
                 let power = if self.viewer.magnifier.depth == 0 {
@@ -217,7 +293,11 @@ impl Tabs<'_> {
                 ui.label(format!("Zoom ×{power}"));
             });
         });
-        let Viewer { shows_terms, magnifier, .. } = self.viewer;
+        let Viewer {
+            shows_terms,
+            magnifier,
+            ..
+        } = self.viewer;
         let terms = egui::CollapsingHeader::new("Terms and ray")
             .open(Some(*shows_terms))
             .show_unindented(ui, |ui| closeup::terms(ui, self.study, &corner, magnifier));

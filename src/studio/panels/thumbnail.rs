@@ -8,16 +8,32 @@ use crate::model::Domain;
 use crate::studio::theme::Palette;
 
 /// It is as large as fits into `rect`. The scale ends at ±`peak`.
-pub(super) fn show(ui: &Ui, rect: Rect, domain: &Domain, mesh: &DisplayMesh, values: &[f64], peak: f64) {
+pub(super) fn show(
+    ui: &Ui,
+    rect: Rect,
+    domain: &Domain,
+    mesh: &DisplayMesh,
+    values: &[f64],
+    peak: f64,
+) {
     let [low, high] = bounds(domain.curves());
     let zoom = (rect.size() / vec2((high - low).re as f32, (high - low).im as f32)).min_elem();
     let place = |p: Point| rect.center() + zoom * vec2(p.re as f32, -p.im as f32);
     let mut painted = Mesh::default();
     for (&node, value) in mesh.nodes.iter().zip(values) {
-        let [red, green, blue] = ColourMap::Diverging.colour((0.5 + 0.5 * value / peak).clamp(0.0, 1.0));
-        painted.colored_vertex(place(domain.unit_from_user(node)), Color32::from_rgb(red, green, blue));
+        let [red, green, blue] =
+            ColourMap::Diverging.colour((0.5 + 0.5 * value / peak).clamp(0.0, 1.0));
+        painted.colored_vertex(
+            place(domain.unit_from_user(node)),
+            Color32::from_rgb(red, green, blue),
+        );
     }
-    painted.indices = mesh.triangles.as_flattened().iter().map(|&node| node as u32).collect();
+    painted.indices = mesh
+        .triangles
+        .as_flattened()
+        .iter()
+        .map(|&node| node as u32)
+        .collect();
     ui.painter().add(Shape::mesh(painted));
     edges(ui, domain, place);
 }
@@ -25,11 +41,17 @@ pub(super) fn show(ui: &Ui, rect: Rect, domain: &Domain, mesh: &DisplayMesh, val
 /// The edges by their conditions, and the interfaces.
 pub(super) fn edges(ui: &Ui, domain: &Domain, place: impl Fn(Point) -> Pos2) {
     let palette = Palette::of(ui);
-    let line = |curve: Curve, stroke| ui.painter().line(curve.flattened(2e-3).map(&place).collect(), stroke);
+    let line = |curve: Curve, stroke| {
+        ui.painter()
+            .line(curve.flattened(2e-3).map(&place).collect(), stroke)
+    };
     for interface in &domain.interfaces {
         line(interface.curve, Stroke::new(0.8, palette.weak));
     }
     for edge in &domain.edges {
-        line(edge.curve, Stroke::new(1.35, palette.condition(edge.condition)));
+        line(
+            edge.curve,
+            Stroke::new(1.35, palette.condition(edge.condition)),
+        );
     }
 }

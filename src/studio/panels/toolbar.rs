@@ -67,13 +67,20 @@ impl Toolbar<'_> {
         if !one_row {
             ui.horizontal(|ui| self.sources(ui));
         }
-        if let Some([bottom, top]) = self.extent.prism().map(|prism| prism.z).filter(|z| z[0] < z[1]) {
+        if let Some([bottom, top]) = self
+            .extent
+            .prism()
+            .map(|prism| prism.z)
+            .filter(|z| z[0] < z[1])
+        {
             ui.horizontal(|ui| {
                 ui.label(text::body(ui, "Height $z$"));
                 ui.spacing_mut().slider_width = (ui.available_width() - 80.0).max(60.0);
-                number::slider(ui, &mut self.study.look.view.z, bottom..=top, |slider| slider)
-                    .accessible_name("Height z")
-                    .on_hover_text("Where the picture cuts the prism");
+                number::slider(ui, &mut self.study.look.view.z, bottom..=top, |slider| {
+                    slider
+                })
+                .accessible_name("Height z")
+                .on_hover_text("Where the picture cuts the prism");
             });
             if self.study.look.surface {
                 ui.horizontal(|ui| self.solid(ui));
@@ -84,10 +91,14 @@ impl Toolbar<'_> {
     fn solid(&mut self, ui: &mut Ui) {
         let look = &mut self.study.look;
         segments(ui, |ui| {
-            for (solid, label, meaning) in
-                [(true, "Solid", "The prism, cut across and along"), (false, "Surface", "The field at this height")]
-            {
-                if segment(ui, look.solid == solid, label).on_hover_text(meaning).clicked() {
+            for (solid, label, meaning) in [
+                (true, "Solid", "The prism, cut across and along"),
+                (false, "Surface", "The field at this height"),
+            ] {
+                if segment(ui, look.solid == solid, label)
+                    .on_hover_text(meaning)
+                    .clicked()
+                {
                     look.solid = solid;
                 }
             }
@@ -97,17 +108,24 @@ impl Toolbar<'_> {
             ui.spacing_mut().slider_width = (ui.available_width() - 16.0).max(40.0);
             ui.add(Slider::new(&mut look.section, 0.0..=1.0).show_value(false))
                 .accessible_name("Angle of the upright section")
-                .on_hover_text("The upright section is hinged on the selected edge, or else the most singular");
+                .on_hover_text(
+                    "The upright section is hinged on the selected edge, or else the most singular",
+                );
         }
     }
 
     fn fields(&mut self, ui: &mut Ui) {
         segments(ui, |ui| {
             // The sum below the picture shows the network's part.
-            for &field in Field::VARIANTS.iter().filter(|&&field| field != Field::Network) {
+            for &field in Field::VARIANTS
+                .iter()
+                .filter(|&&field| field != Field::Network)
+            {
                 let (names, chosen) = (text::field(field), self.study.look.field == field);
                 let enabled = field != Field::Error || self.study.has_error_field();
-                let response = ui.add_enabled_ui(enabled, |ui| segment(ui, chosen, names.button)).inner;
+                let response = ui
+                    .add_enabled_ui(enabled, |ui| segment(ui, chosen, names.button))
+                    .inner;
                 if response.on_hover_text(names.meaning).clicked() {
                     self.study.look.field = field;
                 }
@@ -121,8 +139,16 @@ impl Toolbar<'_> {
         }
         segments(ui, |ui| {
             for (source, label, meaning) in [
-                (Source::Solve, "Solve", "Show the direct solve, which is the yardstick of training"),
-                (Source::Network, "Run", "Show the solution that is being trained"),
+                (
+                    Source::Solve,
+                    "Solve",
+                    "Show the direct solve, which is the yardstick of training",
+                ),
+                (
+                    Source::Network,
+                    "Run",
+                    "Show the solution that is being trained",
+                ),
             ] {
                 let chosen = self.study.source() == source;
 
@@ -135,18 +161,33 @@ impl Toolbar<'_> {
 }
 
 /// What is drawn over the field.
-pub(super) fn layers(ui: &mut Ui, study: &mut Study, preferences: &mut Preferences, controls: &mut Controls) {
-    ui.checkbox(&mut preferences.contours, "Contours").on_hover_text("Lines of equal value");
+pub(super) fn layers(
+    ui: &mut Ui,
+    study: &mut Study,
+    preferences: &mut Preferences,
+    controls: &mut Controls,
+) {
+    ui.checkbox(&mut preferences.contours, "Contours")
+        .on_hover_text("Lines of equal value");
     ui.checkbox(&mut study.look.flux_lines, "Flux lines")
-        .on_hover_text("Curves along ∇u with equal flux between them, so they crowd where |∇u| is large");
+        .on_hover_text(
+            "Curves along ∇u with equal flux between them, so they crowd where |∇u| is large",
+        );
     let points = ui.checkbox(&mut study.look.points, "Collocation points");
-    if points.on_hover_text("Where training enforces the equation and the conditions").changed() && study.look.points {
+    if points
+        .on_hover_text("Where training enforces the equation and the conditions")
+        .changed()
+        && study.look.points
+    {
         controls.asked.push(Command::Prepare);
     }
     ui.checkbox(&mut preferences.sum, "The sum")
         .on_hover_text("A run's u beside its two parts: the network, and the singular functions");
     let mut beside = study.look.beside.is_some();
-    let second = ui.add_enabled(beside || study.training.is_some(), egui::Checkbox::new(&mut beside, "Second pane"));
+    let second = ui.add_enabled(
+        beside || study.training.is_some(),
+        egui::Checkbox::new(&mut beside, "Second pane"),
+    );
     if second
         .on_hover_text("The direct solve or a race's rival, on the same colour scale. The list of runs offers others.")
         .changed()

@@ -35,11 +35,22 @@ impl TopBar<'_> {
                 ui.label(RichText::new(NAME).font(theme::bold(15.0)));
                 ui.add_space(6.0);
             }
-            let (room, padding) = if width < 900.0 { (380.0, 4.0) } else { (425.0, 7.0) };
-            ui.allocate_ui(vec2(room, 32.0), |ui| MenuBar::new().ui(ui, |ui| self.menus(ui, padding)));
+            let (room, padding) = if width < 900.0 {
+                (380.0, 4.0)
+            } else {
+                (425.0, 7.0)
+            };
+            ui.allocate_ui(vec2(room, 32.0), |ui| {
+                MenuBar::new().ui(ui, |ui| self.menus(ui, padding))
+            });
             ui.add_space((left + width / 2.0 - 190.0 - ui.cursor().left()).max(0.0));
-            Transport { case: self.case, study: self.study, race: &mut self.viewer.race_form, controls: self.controls }
-                .show(ui);
+            Transport {
+                case: self.case,
+                study: self.study,
+                race: &mut self.viewer.race_form,
+                controls: self.controls,
+            }
+            .show(ui);
         });
     }
 
@@ -55,7 +66,8 @@ impl TopBar<'_> {
             }
             self.controls.entries(ui, &[Command::Import]);
             ui.separator();
-            self.controls.entries(ui, &[Command::Save, Command::SaveAs, Command::SaveRun]);
+            self.controls
+                .entries(ui, &[Command::Save, Command::SaveAs, Command::SaveRun]);
             ui.menu_button("Export", |ui| self.exports(ui));
             self.controls.entries(ui, &[Command::CopyLink]);
             if !self.controls.disabled.contains(&Command::HandIn) {
@@ -69,33 +81,58 @@ impl TopBar<'_> {
         ui.menu_button("Edit", |ui| {
             self.controls.entries(ui, &[Command::Undo, Command::Redo]);
             ui.separator();
-            self.controls.entries(ui, &[Command::SelectEdges, Command::SelectNext, Command::Split, Command::Delete]);
+            self.controls.entries(
+                ui,
+                &[
+                    Command::SelectEdges,
+                    Command::SelectNext,
+                    Command::Split,
+                    Command::Delete,
+                ],
+            );
         });
         ui.menu_button("View", |ui| self.view_menu(ui));
         ui.menu_button("Help", |ui| self.controls.entries(ui, &[Command::Help]));
         let accent = Palette::of(ui).accent;
         let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-        MenuButton::new(RichText::new("Shapes ▾").color(accent)).config(stays).ui(ui, |ui| self.shapes(ui));
+        MenuButton::new(RichText::new("Shapes ▾").color(accent))
+            .config(stays)
+            .ui(ui, |ui| self.shapes(ui));
         ui.menu_button(RichText::new("Presets ▾").color(accent), |ui| {
-            self.controls.asked.extend(self.viewer.gallery.show(ui).map(Command::Preset));
+            self.controls
+                .asked
+                .extend(self.viewer.gallery.show(ui).map(Command::Preset));
         });
         ui.menu_button(RichText::new("Lessons ▾").color(accent), |ui| {
             for (index, lesson) in lesson::built_in().iter().enumerate() {
                 self.controls.asked.extend(
-                    ui.button(format!("{}. {}", index + 1, lesson.title)).clicked().then_some(Command::Lesson(index)),
+                    ui.button(format!("{}. {}", index + 1, lesson.title))
+                        .clicked()
+                        .then_some(Command::Lesson(index)),
                 );
             }
             ui.separator();
-            let own =
-                ui.button("Open a lesson file…").on_hover_text("A lesson is a text file that you can write yourself");
-            self.controls.asked.extend(own.clicked().then_some(Command::Open));
+            let own = ui
+                .button("Open a lesson file…")
+                .on_hover_text("A lesson is a text file that you can write yourself");
+            self.controls
+                .asked
+                .extend(own.clicked().then_some(Command::Open));
         });
     }
 
     fn recent(&mut self, ui: &mut Ui) {
         for (index, path) in self.viewer.preferences.recent.iter().enumerate() {
-            let name = Path::new(path).file_name().unwrap_or_default().to_string_lossy();
-            self.controls.asked.extend(ui.button(name).on_hover_text(path).clicked().then_some(Command::Reopen(index)));
+            let name = Path::new(path)
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy();
+            self.controls.asked.extend(
+                ui.button(name)
+                    .on_hover_text(path)
+                    .clicked()
+                    .then_some(Command::Reopen(index)),
+            );
         }
     }
 
@@ -105,30 +142,49 @@ impl TopBar<'_> {
         self.controls.entries(ui, &commands[..1]);
         for (index, chart) in self.viewer.plots.iter().enumerate() {
             let label = text::body(ui, &format!("The plot “{}”…", chart.title));
-            self.controls.control(ui, Command::Export(Product::Plot(index)), |ui| ui.button(label));
+            self.controls
+                .control(ui, Command::Export(Product::Plot(index)), |ui| {
+                    ui.button(label)
+                });
         }
         ui.separator();
         self.controls.entries(ui, &commands[1..]);
     }
 
     fn shapes(&mut self, ui: &mut Ui) {
-        let Preferences { sector_angle, polygon_sides, .. } = &mut self.viewer.preferences;
+        let Preferences {
+            sector_angle,
+            polygon_sides,
+            ..
+        } = &mut self.viewer.preferences;
         egui::Grid::new("shapes").show(ui, |ui| {
-            for shape in
-                [Shape::Rectangle, Shape::L, Shape::Disc, Shape::Sector(*sector_angle), Shape::Regular(*polygon_sides)]
-            {
+            for shape in [
+                Shape::Rectangle,
+                Shape::L,
+                Shape::Disc,
+                Shape::Sector(*sector_angle),
+                Shape::Regular(*polygon_sides),
+            ] {
                 let command = Command::Start(shape);
-                if ui.button(command.label()).on_hover_text(command.purpose()).clicked() {
+                if ui
+                    .button(command.label())
+                    .on_hover_text(command.purpose())
+                    .clicked()
+                {
                     self.controls.asked.push(command);
                     ui.close();
                 }
                 let field = match shape {
                     Shape::Sector(_) => Some((
-                        number::Field::new(sector_angle, 0.25).range(10..=360).suffix("°"),
+                        number::Field::new(sector_angle, 0.25)
+                            .range(10..=360)
+                            .suffix("°"),
                         "Angle of the sector",
                     )),
                     Shape::Regular(_) => Some((
-                        number::Field::new(polygon_sides, 0.1).range(3..=200).suffix(" sides"),
+                        number::Field::new(polygon_sides, 0.1)
+                            .range(3..=200)
+                            .suffix(" sides"),
                         "Sides of the polygon",
                     )),
                     _ => None,
@@ -151,16 +207,27 @@ impl TopBar<'_> {
             (ThemePreference::Dark, "Dark"),
             (ThemePreference::System, "As the system"),
         ] {
-            if ui.radio(ctx.options(|options| options.theme_preference) == theme, label).clicked() {
+            if ui
+                .radio(
+                    ctx.options(|options| options.theme_preference) == theme,
+                    label,
+                )
+                .clicked()
+            {
                 ctx.set_theme(theme);
             }
         }
         ui.separator();
         let usual = self.viewer.preferences.usual_zoom;
         let mut large = ctx.zoom_factor() > usual;
-        if ui.checkbox(&mut large, "Large type").on_hover_text("For a projector").changed() {
+        if ui
+            .checkbox(&mut large, "Large type")
+            .on_hover_text("For a projector")
+            .changed()
+        {
             ctx.set_zoom_factor(if large { 1.3 * usual } else { usual });
         }
-        ui.checkbox(&mut self.viewer.meter.on, "Frame times").on_hover_text("Show how long the window takes to update");
+        ui.checkbox(&mut self.viewer.meter.on, "Frame times")
+            .on_hover_text("Show how long the window takes to update");
     }
 }

@@ -41,14 +41,28 @@ pub(super) struct Findings {
 impl Study {
     /// `runs` follow the direct solve.
     fn ask(&mut self, slot: Slot, topic: Topic, view: View, runs: Vec<(u64, Arc<Solution>)>) {
-        let (Some((revision, solved)), None) = (&self.solved, &self.findings.slots[slot as usize].asked) else {
+        let (Some((revision, solved)), None) =
+            (&self.solved, &self.findings.slots[slot as usize].asked)
+        else {
             return;
         };
         let (direct, estimate) = (&solved.answer.solution, solved.answer.estimate.min(1.0));
-        let error = if direct.eigenvalues.is_empty() { estimate } else { estimate.sqrt() };
-        let question =
-            Question { solutions: [(0, Arc::clone(direct))].into_iter().chain(runs).collect(), view, error, topic };
-        if self.findings.slots[slot as usize].last.as_ref().is_none_or(|(_, last, _)| *last != question) {
+        let error = if direct.eigenvalues.is_empty() {
+            estimate
+        } else {
+            estimate.sqrt()
+        };
+        let question = Question {
+            solutions: [(0, Arc::clone(direct))].into_iter().chain(runs).collect(),
+            view,
+            error,
+            topic,
+        };
+        if self.findings.slots[slot as usize]
+            .last
+            .as_ref()
+            .is_none_or(|(_, last, _)| *last != question)
+        {
             let (revision, ticket) = (*revision, self.next_ticket());
             self.workers.send(ticket, Order::Measure(question.clone()));
             self.findings.slots[slot as usize].asked = Some((ticket, revision, question));
@@ -56,14 +70,27 @@ impl Study {
     }
 
     pub(in crate::studio) fn request_finding(&mut self, topic: Topic) {
-        let runs = self.present().filter(|_| topic != Topic::Modes || self.source() == super::Source::Network);
-        let networks = runs.filter_map(|run| Some((run.ticket, Arc::clone(&run.at(self.look.moment)?.1))));
+        let runs = self
+            .present()
+            .filter(|_| topic != Topic::Modes || self.source() == super::Source::Network);
+        let networks =
+            runs.filter_map(|run| Some((run.ticket, Arc::clone(&run.at(self.look.moment)?.1))));
         let is_of_one = matches!(topic, Topic::Modes | Topic::Sum | Topic::Neurons);
-        let networks: Vec<_> = networks.take(if is_of_one { 1 } else { usize::MAX }).collect();
+        let networks: Vec<_> = networks
+            .take(if is_of_one { 1 } else { usize::MAX })
+            .collect();
         match topic {
             Topic::Sum | Topic::Neurons if networks.is_empty() => {}
             Topic::Sum => self.ask(Slot::Sum, topic, self.look.view, networks),
-            Topic::Modes => self.ask(Slot::Tab, topic, View { mode: 0, ..self.look.view }, networks),
+            Topic::Modes => self.ask(
+                Slot::Tab,
+                topic,
+                View {
+                    mode: 0,
+                    ..self.look.view
+                },
+                networks,
+            ),
             _ => self.ask(Slot::Tab, topic, self.look.view, networks),
         }
     }
@@ -75,7 +102,9 @@ impl Study {
 
     pub(in crate::studio) fn request_rates(&mut self) {
         if self.is_settled()
-            && self.solved().is_some_and(|solved| elements::check(&solved.answer.solution.problem).is_ok())
+            && self
+                .solved()
+                .is_some_and(|solved| elements::check(&solved.answer.solution.problem).is_ok())
         {
             self.ask(Slot::Rates, Topic::Rates, View::default(), Vec::new());
         }
@@ -84,19 +113,32 @@ impl Study {
     /// Of each run as it stands, and of the `whole` way of those that are drawn.
     pub(in crate::studio) fn request_errors(&mut self, whole: bool) {
         fn frames(run: &Training) -> impl Iterator<Item = (&Training, &Frame)> {
-            run.history().into_iter().flat_map(|history| history.timeline.0.iter().rev()).map(move |frame| (run, frame))
+            run.history()
+                .into_iter()
+                .flat_map(|history| history.timeline.0.iter().rev())
+                .map(move |frame| (run, frame))
         }
         if !self.is_settled() || self.findings.slots[Slot::Errors as usize].asked.is_some() {
             return;
         }
         let runs = || self.runs().filter(|run| self.is_of_this_problem(run));
-        let earlier = runs().filter(|run| whole && run.overlaid).flat_map(|run| frames(run).skip(1));
+        let earlier = runs()
+            .filter(|run| whole && run.overlaid)
+            .flat_map(|run| frames(run).skip(1));
         let wanted = runs().filter_map(|run| frames(run).next()).chain(earlier);
-        let wanted =
-            wanted.filter(|(run, (record, _))| run.errors.iter().all(|(known, _)| known.iteration != record.iteration));
+        let wanted = wanted.filter(|(run, (record, _))| {
+            run.errors
+                .iter()
+                .all(|(known, _)| known.iteration != record.iteration)
+        });
         let (moments, solutions): (Vec<_>, Vec<_>) = wanted
             .take(BATCH)
-            .map(|(run, (record, solution))| ((run.ticket, record.clone()), (run.ticket, Arc::clone(solution))))
+            .map(|(run, (record, solution))| {
+                (
+                    (run.ticket, record.clone()),
+                    (run.ticket, Arc::clone(solution)),
+                )
+            })
             .unzip();
         if !moments.is_empty() {
             self.findings.moments = moments;
@@ -105,22 +147,40 @@ impl Study {
     }
 
     pub(super) fn accept_finding(&mut self, ticket: u64, finding: Option<Finding>) {
-        let waits = |slot: &Pending| slot.asked.as_ref().is_some_and(|(asked, ..)| *asked == ticket);
-        let Some(index) = self.findings.slots.iter().position(waits) else { return };
+        let waits = |slot: &Pending| {
+            slot.asked
+                .as_ref()
+                .is_some_and(|(asked, ..)| *asked == ticket)
+        };
+        let Some(index) = self.findings.slots.iter().position(waits) else {
+            return;
+        };
         let asked = self.findings.slots[index].asked.take();
         if index != Slot::Errors as usize {
-            self.findings.slots[index].last = asked.map(|(_, revision, question)| (revision, question, finding));
+            self.findings.slots[index].last =
+                asked.map(|(_, revision, question)| (revision, question, finding));
             return;
         }
-        let found = if let Some(Finding::Errors(found)) = finding { found } else { vec![Errors::UNKNOWN; BATCH] };
-        for ((ticket, record), errors) in std::mem::take(&mut self.findings.moments).into_iter().zip(found) {
-            self.run_mut(ticket).into_iter().for_each(|run| run.note_errors(&record, errors));
+        let found = if let Some(Finding::Errors(found)) = finding {
+            found
+        } else {
+            vec![Errors::UNKNOWN; BATCH]
+        };
+        for ((ticket, record), errors) in std::mem::take(&mut self.findings.moments)
+            .into_iter()
+            .zip(found)
+        {
+            self.run_mut(ticket)
+                .into_iter()
+                .for_each(|run| run.note_errors(&record, errors));
         }
     }
 
     fn found(&self, slot: Slot, since: u64) -> Option<(&Question, &Finding)> {
-        let (_, question, finding) =
-            self.findings.slots[slot as usize].last.as_ref().filter(|(revision, ..)| *revision >= since)?;
+        let (_, question, finding) = self.findings.slots[slot as usize]
+            .last
+            .as_ref()
+            .filter(|(revision, ..)| *revision >= since)?;
         Some((question, finding.as_ref()?))
     }
 
@@ -138,7 +198,11 @@ impl Study {
 
     /// By the kind of element.
     pub(in crate::studio) fn ladders(&self) -> Option<&[Convergence]> {
-        if let (_, Finding::Rates(ladders)) = self.found(Slot::Rates, self.revision)? { Some(ladders) } else { None }
+        if let (_, Finding::Rates(ladders)) = self.found(Slot::Rates, self.revision)? {
+            Some(ladders)
+        } else {
+            None
+        }
     }
 
     pub(in crate::studio) fn is_measuring(&self) -> bool {

@@ -107,7 +107,14 @@ impl Study {
         }
         let old = std::mem::replace(&mut self.case, case.clone());
         if std::mem::replace(&mut self.posed, case.posed()) != self.posed {
-            let places = |case: &Case| case.draft.outlines.iter().flatten().map(|vertex| vertex.at).collect::<Vec<_>>();
+            let places = |case: &Case| {
+                case.draft
+                    .outlines
+                    .iter()
+                    .flatten()
+                    .map(|vertex| vertex.at)
+                    .collect::<Vec<_>>()
+            };
             if !dragging && places(&old) != places(case) {
                 self.pictures.clear(Source::Solve);
             }
@@ -127,7 +134,9 @@ impl Study {
         self.revised = Stopwatch::start();
         self.quick = quick;
         self.faults = Formulas::check(&self.case.draft);
-        self.domain = Domain::new(&self.case.draft.outlines).map_err(|fault| self.faults.insert(0, fault)).ok();
+        self.domain = Domain::new(&self.case.draft.outlines)
+            .map_err(|fault| self.faults.insert(0, fault))
+            .ok();
         if self.domain.is_none() {
             self.pictures.clear(Source::Solve);
         }
@@ -137,7 +146,13 @@ impl Study {
             self.workers.send(0, Order::Discard(Task::Solve));
         }
         if self.faults.is_empty() {
-            self.workers.send(self.revision, Order::Solve { draft: Box::new(self.posed.clone()), quick });
+            self.workers.send(
+                self.revision,
+                Order::Solve {
+                    draft: Box::new(self.posed.clone()),
+                    quick,
+                },
+            );
         }
     }
 
@@ -149,7 +164,9 @@ impl Study {
                 News::Trained(snapshot) => self.accept_snapshot(ticket, *snapshot),
                 News::Measured(finding) => self.accept_finding(ticket, Some(finding)),
                 News::Swept(sample) => self.accept_sample(ticket, sample),
-                News::Written(outcome) => self.written.push(outcome.map_err(|error| error.to_string())),
+                News::Written(outcome) => self
+                    .written
+                    .push(outcome.map_err(|error| error.to_string())),
                 News::Uncopied(error) => self.uncopied = Some(error.to_string()),
                 News::Painted(picture) => self.accept_picture(ticket, Some(picture)),
                 News::Crashed(fault) if task == Task::Train => {
@@ -157,17 +174,25 @@ impl Study {
                         self.break_run(ticket, fault.clone());
                     }
                 }
-                News::Refused(fault) | News::Crashed(fault) => self.accept_fault(task, ticket, fault),
+                News::Refused(fault) | News::Crashed(fault) => {
+                    self.accept_fault(task, ticket, fault)
+                }
             }
         }
     }
 
     fn accept_solved(&mut self, revision: u64, solved: Solved) {
         // After a drag, the first levels of the full solve are worse than the answer in sight.
-        let worse = self.solved().is_some_and(|old| solved.answer.estimate > old.answer.estimate);
+        let worse = self
+            .solved()
+            .is_some_and(|old| solved.answer.estimate > old.answer.estimate);
         if revision >= self.floor && (solved.finished || solved.quick || !worse) {
-            if revision == self.revision && self.training.is_some() && solved.answer.estimate.is_finite() {
-                self.workers.send(0, Order::Refer(Box::new(solved.answer.clone())));
+            if revision == self.revision
+                && self.training.is_some()
+                && solved.answer.estimate.is_finite()
+            {
+                self.workers
+                    .send(0, Order::Refer(Box::new(solved.answer.clone())));
             }
             self.solved = Some((revision, solved));
         }
@@ -205,9 +230,14 @@ impl Study {
 
     /// The corners at which the Dirichlet data jump, as far as the direct solve has found.
     pub(super) fn jumps(&self) -> Vec<&Corner> {
-        let Some(problem) = self.solved().map(|solved| &solved.answer.solution.problem) else { return Vec::new() };
+        let Some(problem) = self.solved().map(|solved| &solved.answer.solution.problem) else {
+            return Vec::new();
+        };
         let corners = problem.domain.corners.iter().enumerate();
-        corners.filter(|&(index, _)| problem.jump(index) != 0.0).map(|(_, corner)| corner).collect()
+        corners
+            .filter(|&(index, _)| problem.jump(index) != 0.0)
+            .map(|(_, corner)| corner)
+            .collect()
     }
 
     /// What the picture shows, as a run that can be saved or exported.
@@ -215,32 +245,53 @@ impl Study {
         match self.source() {
             Source::Network => self.training.as_ref()?.outcome().cloned(),
             Source::Solve => {
-                let (_, solved) = self.solved.as_ref().filter(|(revision, _)| *revision == self.revision)?;
-                Some(Outcome::of_answer(&Arc::new(self.case.clone()), &solved.answer, solved.seconds))
+                let (_, solved) = self
+                    .solved
+                    .as_ref()
+                    .filter(|(revision, _)| *revision == self.revision)?;
+                Some(Outcome::of_answer(
+                    &Arc::new(self.case.clone()),
+                    &solved.answer,
+                    solved.seconds,
+                ))
             }
         }
     }
 
     pub(super) fn is_solving(&self) -> bool {
-        let done = |(revision, solved): &(u64, Solved)| *revision == self.revision && solved.finished;
+        let done =
+            |(revision, solved): &(u64, Solved)| *revision == self.revision && solved.finished;
         self.faults.is_empty() && !self.solved.as_ref().is_some_and(done)
     }
 
     /// The direct solve's final answer, if it is too rough to pass without a warning.
     pub(super) fn shortfall(&self) -> Option<&Answer> {
-        let solved = self.solved().filter(|solved| !solved.quick && !self.is_solving())?;
-        (solved.answer.estimate > ROUGH.max(self.case.plan().reference_tolerance(&solved.answer.solution.problem))
+        let solved = self
+            .solved()
+            .filter(|solved| !solved.quick && !self.is_solving())?;
+        (solved.answer.estimate
+            > ROUGH.max(
+                self.case
+                    .plan()
+                    .reference_tolerance(&solved.answer.solution.problem),
+            )
             || solved.answer.estimate.is_nan())
         .then_some(&solved.answer)
     }
 
     /// An error of the present run as text.
     pub(super) fn written_error(&self, error: f64) -> String {
-        self.training.as_ref().map_or_else(|| notation::scientific(error, 2), |run| run.written_error(error))
+        self.training.as_ref().map_or_else(
+            || notation::scientific(error, 2),
+            |run| run.written_error(error),
+        )
     }
 
     pub(super) fn fault_at(&self, place: &Place) -> Option<&Fault> {
-        self.faults.iter().chain(&self.mishap).find(|fault| fault.place == *place)
+        self.faults
+            .iter()
+            .chain(&self.mishap)
+            .find(|fault| fault.place == *place)
     }
 
     fn next_ticket(&mut self) -> u64 {

@@ -140,19 +140,33 @@ impl Pictures {
 impl Study {
     /// The source in effect: the network only if there is one.
     pub(in crate::studio) fn source(&self) -> Source {
-        if self.training.as_ref().is_some_and(|run| run.snapshot.is_some()) { self.look.source } else { Source::Solve }
+        if self
+            .training
+            .as_ref()
+            .is_some_and(|run| run.snapshot.is_some())
+        {
+            self.look.source
+        } else {
+            Source::Solve
+        }
     }
 
     pub(in crate::studio) fn shown(&self) -> Option<&Shown> {
         let shown = &self.pictures.shown;
         let of_elements = self.pictures.of_elements.as_ref().map(|(_, shown)| shown);
-        let shown = of_elements.or(shown[self.source() as usize].as_ref()).or(shown[Source::Solve as usize].as_ref());
+        let shown = of_elements
+            .or(shown[self.source() as usize].as_ref())
+            .or(shown[Source::Solve as usize].as_ref());
         shown.filter(|_| !self.look.hides(Hidden::Picture))
     }
 
     /// Whether a picture shows an earlier state of the problem, and has for long enough to mislead.
     pub(in crate::studio) fn is_outdated(&self, shown: &Shown) -> bool {
-        let waited = shown.arrived.seconds().min(if self.quick { f64::INFINITY } else { self.revised.seconds() });
+        let waited = shown.arrived.seconds().min(if self.quick {
+            f64::INFINITY
+        } else {
+            self.revised.seconds()
+        });
         shown.revision != self.revision && (!self.faults.is_empty() || waited > GRACE)
     }
 
@@ -174,21 +188,52 @@ impl Study {
 
     /// The elements' values are at hand, so their picture is made at once. It has the uniform mesh's colour scale.
     fn paint_elements(&mut self) -> Option<((Elements, usize, Field), Shown)> {
-        let Look { on_mesh, elements, level, field, .. } = self.look;
+        let Look {
+            on_mesh,
+            elements,
+            level,
+            field,
+            ..
+        } = self.look;
         let last = self.pictures.of_elements.take();
-        let ladders = self.ladders().filter(|_| on_mesh && matches!(field, Field::Solution | Field::Error))?;
+        let ladders = self
+            .ladders()
+            .filter(|_| on_mesh && matches!(field, Field::Solution | Field::Error))?;
         let key @ (_, level, _) = (elements, level.min(ladders[0].levels.len() - 1), field);
-        if let Some(last) = last.filter(|(made_for, shown)| *made_for == key && shown.revision == self.revision) {
+        if let Some(last) =
+            last.filter(|(made_for, shown)| *made_for == key && shown.revision == self.revision)
+        {
             return Some(last);
         }
-        let [own, uniform] = [elements, Elements::Uniform].map(|kind| &ladders[kind as usize].levels[level]);
-        let picture = Arc::new(Picture::of_elements(&self.solved()?.answer.solution.problem, own, uniform, field));
-        let captions = [format!("{} elements, {} unknowns", elements.title(), own.unknowns), String::new()];
-        Some((key, Shown { picture, captions, revision: self.revision, arrived: Stopwatch::start() }))
+        let [own, uniform] =
+            [elements, Elements::Uniform].map(|kind| &ladders[kind as usize].levels[level]);
+        let picture = Arc::new(Picture::of_elements(
+            &self.solved()?.answer.solution.problem,
+            own,
+            uniform,
+            field,
+        ));
+        let captions = [
+            format!("{} elements, {} unknowns", elements.title(), own.unknowns),
+            String::new(),
+        ];
+        Some((
+            key,
+            Shown {
+                picture,
+                captions,
+                revision: self.revision,
+                arrived: Stopwatch::start(),
+            },
+        ))
     }
 
     /// Orders the next picture, if the one in sight is not the one asked for. A solid's section is hinged on `edge`.
-    pub(in crate::studio) fn request_picture(&mut self, region: Option<Region>, edge: Option<VertexId>) {
+    pub(in crate::studio) fn request_picture(
+        &mut self,
+        region: Option<Region>,
+        edge: Option<VertexId>,
+    ) {
         self.pictures.of_elements = self.paint_elements();
         if self.look.field == Field::Error && !self.has_error_field() {
             self.look.field = Field::Solution;
@@ -200,12 +245,19 @@ impl Study {
         {
             view.z = 0.25 * bottom + 0.75 * top;
         }
-        let Some((revision, subject, captions)) = self.subject(region, edge) else { return };
+        let Some((revision, subject, captions)) = self.subject(region, edge) else {
+            return;
+        };
         if self.pictures.busy || self.pictures.subject.as_ref() == Some(&subject) {
             return;
         }
         let ticket = self.next_ticket();
-        self.pictures.request = Some(Request { ticket, source: self.source(), revision, captions });
+        self.pictures.request = Some(Request {
+            ticket,
+            source: self.source(),
+            revision,
+            captions,
+        });
         self.pictures.subject = Some(subject.clone());
         self.pictures.busy = true;
         self.workers.send(ticket, Order::Paint(Box::new(subject)));
@@ -213,14 +265,29 @@ impl Study {
 
     /// A run of this problem at the moment in sight, with its caption.
     fn network(&self, ticket: u64) -> Option<(&Arc<Solution>, String)> {
-        let run = self.runs().find(|run| run.ticket == ticket && self.is_of_this_problem(run))?;
+        let run = self
+            .runs()
+            .find(|run| run.ticket == ticket && self.is_of_this_problem(run))?;
         let (record, solution) = run.at(self.look.moment)?;
-        Some((solution, format!("{}, iteration {}", run.name, record.iteration)))
+        Some((
+            solution,
+            format!("{}, iteration {}", run.name, record.iteration),
+        ))
     }
 
-    fn subject(&self, region: Option<Region>, edge: Option<VertexId>) -> Option<(u64, Subject, [String; 2])> {
+    fn subject(
+        &self,
+        region: Option<Region>,
+        edge: Option<VertexId>,
+    ) -> Option<(u64, Subject, [String; 2])> {
         let (revision, solved) = self.solved.as_ref()?;
-        let Look { field, mut view, flux_lines, surface, .. } = self.look;
+        let Look {
+            field,
+            mut view,
+            flux_lines,
+            surface,
+            ..
+        } = self.look;
         let direct = || (&solved.answer.solution, "Direct solve".to_owned());
         let network = self
             .training
@@ -252,10 +319,15 @@ impl Study {
         let subject = Subject {
             reference_solver: reference_solver.cloned(),
             borrow_scale: compares,
-            detail: Detail { quick: solved.quick, region: region.filter(|_| !surface) },
+            detail: Detail {
+                quick: solved.quick,
+                region: region.filter(|_| !surface),
+            },
             flux_lines: flux_lines && !surface,
             beside: beside.cloned(),
-            hinge: edge.filter(|_| surface && self.look.solid).map(|edge| (edge, self.look.section)),
+            hinge: edge
+                .filter(|_| surface && self.look.solid)
+                .map(|edge| (edge, self.look.section)),
             ..Subject::new(solution, field, view)
         };
         Some((*revision, subject, [caption, second.unwrap_or_default()]))
@@ -265,7 +337,13 @@ impl Study {
         let pictures = &mut self.pictures;
         pictures.busy = false;
         let wanted = |request: &Request| request.ticket == ticket && request.revision >= self.floor;
-        if let Some(Request { source, revision, captions, .. }) = pictures.request.take().filter(wanted) {
+        if let Some(Request {
+            source,
+            revision,
+            captions,
+            ..
+        }) = pictures.request.take().filter(wanted)
+        {
             pictures.count += 1;
             pictures.shown[source as usize] = picture.map(|picture| Shown {
                 picture: Arc::new(picture),

@@ -18,7 +18,14 @@ impl Study {
     /// Adds a sweep at a place in the list, and gives its number.
     fn list_sweep(&mut self, place: usize, swept: Swept, ticket: Option<u64>) -> usize {
         self.sweeps_made += 1;
-        self.sweeps.insert(place, Sweeping { number: self.sweeps_made, swept, ticket });
+        self.sweeps.insert(
+            place,
+            Sweeping {
+                number: self.sweeps_made,
+                swept,
+                ticket,
+            },
+        );
         self.sweeps.truncate(SWEEPS_KEPT);
         self.sweeps_made
     }
@@ -26,8 +33,16 @@ impl Study {
     pub(in crate::studio) fn start_sweep(&mut self, plan: Sweep) {
         self.stop_sweep();
         let ticket = self.next_ticket();
-        self.workers.send(ticket, Order::Sweep(Box::new(plan.clone())));
-        self.look.sweep = Some(self.list_sweep(0, Swept { plan, samples: Vec::new() }, Some(ticket)));
+        self.workers
+            .send(ticket, Order::Sweep(Box::new(plan.clone())));
+        self.look.sweep = Some(self.list_sweep(
+            0,
+            Swept {
+                plan,
+                samples: Vec::new(),
+            },
+            Some(ticket),
+        ));
     }
 
     /// Takes up one from an earlier sitting.
@@ -42,7 +57,10 @@ impl Study {
     }
 
     pub(super) fn accept_sample(&mut self, ticket: u64, sample: Sample) {
-        if let Some(Sweeping { swept, ticket, .. }) = self.sweeps.iter_mut().find(|sweep| sweep.ticket == Some(ticket))
+        if let Some(Sweeping { swept, ticket, .. }) = self
+            .sweeps
+            .iter_mut()
+            .find(|sweep| sweep.ticket == Some(ticket))
         {
             swept.samples.push(sample);
             ticket.take_if(|_| swept.samples.len() == swept.plan.count());
@@ -56,11 +74,15 @@ impl Study {
     }
 
     pub(in crate::studio) fn shown_sweep(&self) -> Option<&Sweeping> {
-        self.sweeps.iter().find(|sweep| Some(sweep.number) == self.look.sweep)
+        self.sweeps
+            .iter()
+            .find(|sweep| Some(sweep.number) == self.look.sweep)
     }
 
     /// That sweep, if it is of the problem as it is now.
     pub(in crate::studio) fn present_sweep(&self) -> Option<&Swept> {
-        self.shown_sweep().map(|sweep| &sweep.swept).filter(|swept| swept.plan.case.posed() == self.posed)
+        self.shown_sweep()
+            .map(|sweep| &sweep.swept)
+            .filter(|swept| swept.plan.case.posed() == self.posed)
     }
 }

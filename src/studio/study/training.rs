@@ -62,7 +62,9 @@ impl Training {
     /// The error of the direct solve that has measured it.
     pub(in crate::studio) fn floor(&self) -> f64 {
         let latest = self.outcome().zip(self.samples().last());
-        latest.map_or(0.0, |(outcome, record)| outcome.termination.estimate - record.error)
+        latest.map_or(0.0, |(outcome, record)| {
+            outcome.termination.estimate - record.error
+        })
     }
 
     /// One of its errors as text. Near that of the direct solve, only a bound is known.
@@ -70,7 +72,10 @@ impl Training {
         if error.is_nan() {
             "…".into()
         } else if error < 3.0 * self.floor() {
-            format!("< {}", notation::scientific(notation::rounded_up(error + self.floor()), 1))
+            format!(
+                "< {}",
+                notation::scientific(notation::rounded_up(error + self.floor()), 1)
+            )
         } else {
             notation::scientific(error, 2)
         }
@@ -81,10 +86,18 @@ impl Training {
     }
 
     pub(super) fn note_errors(&mut self, record: &Record, errors: Errors) {
-        let frames = self.snapshot.as_ref().map_or(&[][..], |snapshot| &snapshot.outcome.history.timeline.0);
-        self.errors.retain(|(known, _)| frames.iter().any(|(frame, _)| frame.iteration == known.iteration));
+        let frames = self
+            .snapshot
+            .as_ref()
+            .map_or(&[][..], |snapshot| &snapshot.outcome.history.timeline.0);
+        self.errors.retain(|(known, _)| {
+            frames
+                .iter()
+                .any(|(frame, _)| frame.iteration == known.iteration)
+        });
         self.errors.insert(
-            self.errors.partition_point(|(known, _)| known.iteration < record.iteration),
+            self.errors
+                .partition_point(|(known, _)| known.iteration < record.iteration),
             (record.clone(), errors),
         );
     }
@@ -110,12 +123,16 @@ impl Training {
     }
 
     pub(in crate::studio) fn is_unsaved_work(&self) -> bool {
-        self.samples().last().is_some_and(|now| now.seconds - self.saved > WORTH_SAVING)
+        self.samples()
+            .last()
+            .is_some_and(|now| now.seconds - self.saved > WORTH_SAVING)
     }
 
     /// The run after so many seconds of training, or else as it stands.
     pub(in crate::studio) fn at(&self, moment: Option<f64>) -> Option<&Frame> {
-        self.history()?.timeline.at_time(moment.unwrap_or(f64::INFINITY))
+        self.history()?
+            .timeline
+            .at_time(moment.unwrap_or(f64::INFINITY))
     }
 }
 
@@ -125,12 +142,20 @@ impl Study {
         let (plan, draft) = (watched(&self.case).plan(), &self.case.draft);
         plan.check(draft.equation(), draft.extent())
             .err()
-            .or_else(|| plan.check_media(draft.equation(), self.domain.as_ref()?).err())
+            .or_else(|| {
+                plan.check_media(draft.equation(), self.domain.as_ref()?)
+                    .err()
+            })
     }
 
     /// That of the present run, or else of the next.
     pub(in crate::studio) fn method(&self) -> Method {
-        self.training.as_ref().map_or(&self.case, |run| &run.case).settings.method.unwrap_or(Method::Sepinn)
+        self.training
+            .as_ref()
+            .map_or(&self.case, |run| &run.case)
+            .settings
+            .method
+            .unwrap_or(Method::Sepinn)
     }
 
     /// The present run and its rivals.
@@ -144,7 +169,11 @@ impl Study {
     }
 
     pub(in crate::studio) fn run_mut(&mut self, ticket: u64) -> Option<&mut Training> {
-        self.training.iter_mut().chain(&mut self.rivals).chain(&mut self.kept).find(|run| run.ticket == ticket)
+        self.training
+            .iter_mut()
+            .chain(&mut self.rivals)
+            .chain(&mut self.kept)
+            .find(|run| run.ticket == ticket)
     }
 
     /// Whether a run is of the problem as it is now. No other is ever drawn with it.
@@ -155,7 +184,9 @@ impl Study {
     /// A race goes on as long as any side does.
     pub(in crate::studio) fn playback(&self) -> Option<Playback> {
         let phases = || self.present().map(|run| run.playback);
-        phases().find(|&playback| playback != Playback::Over).or(phases().next())
+        phases()
+            .find(|&playback| playback != Playback::Over)
+            .or(phases().next())
     }
 
     pub(in crate::studio) fn play_or_pause(&mut self) {
@@ -189,10 +220,15 @@ impl Study {
 
     pub(in crate::studio) fn race(&mut self, case: &Case, methods: &[Method], budget: Budget) {
         self.retire_run();
-        self.rivals = rivals(case, methods).into_iter().map(|case| self.new_run(case, budget)).collect();
+        self.rivals = rivals(case, methods)
+            .into_iter()
+            .map(|case| self.new_run(case, budget))
+            .collect();
         self.training = Some(self.rivals.remove(0));
-        (self.look.source, self.look.beside) =
-            (Source::Network, self.rivals.first().map(|run| Beside::Run(run.ticket)));
+        (self.look.source, self.look.beside) = (
+            Source::Network,
+            self.rivals.first().map(|run| Beside::Run(run.ticket)),
+        );
         self.order(Playback::Playing, Order::Play);
     }
 
@@ -216,7 +252,12 @@ impl Study {
                 self.look.source = Source::Network;
             }
         }
-        for run in self.training.iter_mut().chain(&mut self.rivals).filter(|run| run.playback != Playback::Over) {
+        for run in self
+            .training
+            .iter_mut()
+            .chain(&mut self.rivals)
+            .filter(|run| run.playback != Playback::Over)
+        {
             run.playback = playback;
         }
         self.begin();
@@ -258,16 +299,41 @@ impl Study {
         }
         self.open_run();
         let (case, saved) = (Case::clone(&outcome.case), outcome.termination.seconds);
-        let snapshot = Some(Snapshot { outcome, markers: Vec::new(), loss_profiles: Vec::new(), stopped: None });
+        let snapshot = Some(Snapshot {
+            outcome,
+            markers: Vec::new(),
+            loss_profiles: Vec::new(),
+            stopped: None,
+        });
         let (name, budget) = (run_name(&case), open_budget(&case));
-        self.training = self.training.take().map(|run| Training { name, case, budget, snapshot, saved, ..run });
+        self.training = self.training.take().map(|run| Training {
+            name,
+            case,
+            budget,
+            snapshot,
+            saved,
+            ..run
+        });
     }
 
     /// Lists a run of an earlier sitting, and gives its number.
     pub(in crate::studio) fn keep_run(&mut self, name: String, outcome: Outcome) -> usize {
         let run = self.new_run(Case::clone(&outcome.case), Budget::default());
-        let snapshot = Some(Snapshot { outcome, markers: Vec::new(), loss_profiles: Vec::new(), stopped: None });
-        self.kept.insert(0, Training { name, snapshot, overlaid: false, ..run });
+        let snapshot = Some(Snapshot {
+            outcome,
+            markers: Vec::new(),
+            loss_profiles: Vec::new(),
+            stopped: None,
+        });
+        self.kept.insert(
+            0,
+            Training {
+                name,
+                snapshot,
+                overlaid: false,
+                ..run
+            },
+        );
         self.runs_made
     }
 
@@ -283,20 +349,27 @@ impl Study {
     pub(in crate::studio) fn recall(&mut self, mut run: Training) {
         self.retire_run();
         // Reports that are still on their way belong to the run as it was.
-        (run.playback, run.ticket, run.budget) = (Playback::Paused, self.next_ticket(), open_budget(&run.case));
-        run.snapshot.iter_mut().for_each(|snapshot| snapshot.stopped = None);
+        (run.playback, run.ticket, run.budget) =
+            (Playback::Paused, self.next_ticket(), open_budget(&run.case));
+        run.snapshot
+            .iter_mut()
+            .for_each(|snapshot| snapshot.stopped = None);
         run.overlaid = true;
         (self.training, self.look.source) = (Some(run), Source::Network);
     }
 
     /// Hands the present runs to the training thread. They do not wait for the direct solve.
     fn begin(&mut self) {
-        let solved = self
-            .solved
-            .as_ref()
-            .filter(|(revision, solved)| *revision == self.revision && solved.answer.estimate.is_finite());
+        let solved = self.solved.as_ref().filter(|(revision, solved)| {
+            *revision == self.revision && solved.answer.estimate.is_finite()
+        });
         let reference = solved.map(|(_, solved)| &solved.answer);
-        for run in self.training.iter_mut().chain(&mut self.rivals).filter(|run| !run.is_live) {
+        for run in self
+            .training
+            .iter_mut()
+            .chain(&mut self.rivals)
+            .filter(|run| !run.is_live)
+        {
             run.is_live = true;
             let entry = Entry {
                 case: run.case.clone(),
@@ -317,14 +390,31 @@ impl Study {
         if !self.rivals.is_empty() {
             self.look.beside = None;
         }
-        for run in self.rivals.drain(..).rev().chain(self.training.take()).filter(|run| !run.is_untrained()) {
-            self.kept.insert(0, Training { playback: Playback::Paused, is_live: false, ..run });
-            self.kept.get_mut(RUNS_OVERLAID).into_iter().for_each(|older| older.overlaid = false);
+        for run in self
+            .rivals
+            .drain(..)
+            .rev()
+            .chain(self.training.take())
+            .filter(|run| !run.is_untrained())
+        {
+            self.kept.insert(
+                0,
+                Training {
+                    playback: Playback::Paused,
+                    is_live: false,
+                    ..run
+                },
+            );
+            self.kept
+                .get_mut(RUNS_OVERLAID)
+                .into_iter()
+                .for_each(|older| older.overlaid = false);
         }
         while self.kept.len() > RUNS_KEPT {
             // The oldest short run with no name of its own makes room, but never the one that has just ended.
-            let short =
-                self.kept[2..].iter().rposition(|run| !run.is_unsaved_work() && run.name == run_name(&run.case));
+            let short = self.kept[2..]
+                .iter()
+                .rposition(|run| !run.is_unsaved_work() && run.name == run_name(&run.case));
             self.kept.remove(short.map_or(RUNS_KEPT, |k| k + 2));
         }
     }
@@ -355,7 +445,10 @@ impl Study {
 
 /// A watched run ends with its phases. Any other goes on for as long as it gains.
 fn open_budget(case: &Case) -> Budget {
-    Budget { iterations: (case.plan().recipe != Recipe::Staged).then_some(usize::MAX / 2), ..Budget::default() }
+    Budget {
+        iterations: (case.plan().recipe != Recipe::Staged).then_some(usize::MAX / 2),
+        ..Budget::default()
+    }
 }
 
 /// The method, and the settings most likely to tell two runs apart.

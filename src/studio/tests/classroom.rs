@@ -8,12 +8,17 @@ impl Window {
     /// The plot in view whose title starts so.
     pub(super) fn plot(&self, title: &str) -> &Chart {
         let plots = &self.app().viewer.plots;
-        plots.iter().find(|chart| chart.title.starts_with(title)).unwrap_or_else(|| panic!("no plot is named {title}"))
+        plots
+            .iter()
+            .find(|chart| chart.title.starts_with(title))
+            .unwrap_or_else(|| panic!("no plot is named {title}"))
     }
 
     fn quiz(copies: Option<&Path>) -> Self {
         let mut window = Self::with_copies(Draft::default(), copies);
-        let quiz = Opening::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-2/lessons/quiz.toml"));
+        let quiz = Opening::read(
+            &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-2/lessons/quiz.toml"),
+        );
         window.0.state_mut().take_up(quiz.unwrap());
         window.wait_for_picture();
         window
@@ -48,7 +53,9 @@ fn a_quiz_hides_its_answers_and_is_handed_in_after_a_restart() {
     drop(window);
 
     let mut window = Window::quiz(Some(folder.path()));
-    window.wait_until("the earlier answer", |window| window.shows("Your answer 0,67 is right"));
+    window.wait_until("the earlier answer", |window| {
+        window.shows("Your answer 0,67 is right")
+    });
     window.press("Next");
     window.wait_until("the slope", |window| window.shows("slope −0.333"));
     window.enter("Your answer", "-1/2");
@@ -62,31 +69,44 @@ fn a_quiz_hides_its_answers_and_is_handed_in_after_a_restart() {
     let table = std::fs::read_to_string(folder.path().join("answers.csv")).unwrap();
     let rows: Vec<_> = table.lines().skip(1).collect();
     assert!(
-        rows[0].starts_with("'@Ada,'=Quiz <b>,1,What is λ?,\"0,67\",0.67,0.666") && rows[0].ends_with(",right"),
+        rows[0].starts_with("'@Ada,'=Quiz <b>,1,What is λ?,\"0,67\",0.67,0.666")
+            && rows[0].ends_with(",right"),
         "{table}"
     );
     assert!(
-        rows[1].contains(",'-1/2,-0.5,") && rows[1].ends_with(",wrong") && rows[2].ends_with(",not answered"),
+        rows[1].contains(",'-1/2,-0.5,")
+            && rows[1].ends_with(",wrong")
+            && rows[2].ends_with(",not answered"),
         "{table}"
     );
-    let page = String::from_utf8(window.app().homework[0].report(io::export::Format::Html)).unwrap();
-    assert!(page.contains("=Quiz &lt;b&gt;") && page.contains("@Ada: 1 of 3 right, and 1 not answered"));
+    let page =
+        String::from_utf8(window.app().homework[0].report(io::export::Format::Html)).unwrap();
+    assert!(
+        page.contains("=Quiz &lt;b&gt;") && page.contains("@Ada: 1 of 3 right, and 1 not answered")
+    );
     assert!(!window.refuses_to_close());
     drop(window);
 
     let mut window = Window::quiz(Some(folder.path()));
-    window.wait_until("the answer that was handed in", |window| window.shows("Your answer 0,67 is right"));
+    window.wait_until("the answer that was handed in", |window| {
+        window.shows("Your answer 0,67 is right")
+    });
 }
 
 #[test]
 fn a_step_that_a_run_has_not_met_gives_a_hint_and_can_be_set_up_again() {
     let text = "title = 'Hard'\n[[step]]\nproblem = 'preset:l-shape'\nsolver = { method = 'series-only' }\nuntil = ['error < 1e-30']";
     let mut window = Window::l_shape();
-    window.0.state_mut().begin_lesson(lesson::Lesson::parse(text, None).unwrap());
+    window
+        .0
+        .state_mut()
+        .begin_lesson(lesson::Lesson::parse(text, None).unwrap());
     window.wait_for_picture();
     window.drag([1., 1.], [0.8, 0.8]);
     window.press("Train");
-    window.wait_until("the hint", |window| window.shows("It waits for “error” to be below 1×10⁻³⁰"));
+    window.wait_until("the hint", |window| {
+        window.shows("It waits for “error” to be below 1×10⁻³⁰")
+    });
     window.press("Set the step up again");
     assert!(window.vertices(0) == L_SHAPE && !window.shows("It waits"));
 }
@@ -103,8 +123,13 @@ fn runs_and_sweeps_come_back_with_their_names() {
     window.press("Sweep");
     window.enter("Values to try", "3");
     window.press("Start the sweep");
-    window.wait_until("the sweep", |window| window.app().study.sweep_progress().is_none());
-    let (now, table) = (window.now().cloned(), window.app().study.present_sweep().unwrap().table());
+    window.wait_until("the sweep", |window| {
+        window.app().study.sweep_progress().is_none()
+    });
+    let (now, table) = (
+        window.now().cloned(),
+        window.app().study.present_sweep().unwrap().table(),
+    );
     for _ in 0..2 {
         assert!(!window.refuses_to_close());
         drop(window);
@@ -112,7 +137,11 @@ fn runs_and_sweeps_come_back_with_their_names() {
         window.wait_until("the run", |window| !window.app().study.kept.is_empty());
         let study = &window.app().study;
         assert_eq!(
-            (study.kept.len(), study.kept[0].name.as_str(), study.sweeps[0].swept.table()),
+            (
+                study.kept.len(),
+                study.kept[0].name.as_str(),
+                study.sweeps[0].swept.table()
+            ),
             (1, "My first", table.clone())
         );
     }
@@ -130,18 +159,26 @@ fn runs_and_sweeps_come_back_with_their_names() {
 
 #[test]
 fn what_a_window_of_format_2_kept_comes_back() {
-    let (folder, samples) =
-        (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-2"));
+    let (folder, samples) = (
+        tempfile::tempdir().unwrap(),
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-2"),
+    );
     let kept = folder.path().join("kept/window-old");
     std::fs::create_dir_all(&kept).unwrap();
     for sample in std::fs::read_dir(samples.join("kept")).unwrap().flatten() {
         std::fs::copy(sample.path(), kept.join(sample.file_name())).unwrap();
     }
-    std::fs::copy(samples.join("staged.sepinn"), kept.join("run-000001.sepinn")).unwrap();
+    std::fs::copy(
+        samples.join("staged.sepinn"),
+        kept.join("run-000001.sepinn"),
+    )
+    .unwrap();
     std::fs::write(kept.join("sweep-000009.toml"), "format = 2\nsweep = 3").unwrap();
     let mut window = Window::with_copies(Draft::l_shape("", "1"), Some(folder.path()));
     window.wait_until("the notice", |window| window.shows("could not be taken up"));
-    let App { study, homework, .. } = window.app();
+    let App {
+        study, homework, ..
+    } = window.app();
     assert_eq!(
         (study.kept[0].name.as_str(), homework[0].score().as_str()),
         ("Steered", "1 of 2 right, and 1 not answered")
@@ -174,24 +211,54 @@ fn a_sweep_of_two_methods_and_three_seeds_is_enlarged_and_exported() {
     window.press("Plain PINN");
     window.key(Modifiers::NONE, Key::Escape);
     window.press("Start the sweep");
-    window.wait_until("the sweep", |window| window.app().study.sweep_progress().is_none());
-    let (swept, chart) = (window.app().study.present_sweep().unwrap(), window.plot("Error against angle"));
-    let mut errors: Vec<_> = swept.samples[9..].iter().map(|sample| sample.error).collect();
+    window.wait_until("the sweep", |window| {
+        window.app().study.sweep_progress().is_none()
+    });
+    let (swept, chart) = (
+        window.app().study.present_sweep().unwrap(),
+        window.plot("Error against angle"),
+    );
+    let mut errors: Vec<_> = swept.samples[9..]
+        .iter()
+        .map(|sample| sample.error)
+        .collect();
     errors.sort_by(f64::total_cmp);
-    assert_eq!([chart.series[2].points[3][1], chart.series[3].points[1][1], chart.series[2].points[4][1]], errors[..]);
+    assert_eq!(
+        [
+            chart.series[2].points[3][1],
+            chart.series[3].points[1][1],
+            chart.series[2].points[4][1]
+        ],
+        errors[..]
+    );
 
     window.press("Enlarge Error against angle in degrees");
-    let plots = window.0.query_all_by_label("Plot: Error against angle in degrees");
-    assert!(plots.filter_map(|plot| plot.accesskit_node().bounding_box()).any(|frame| frame.width() > 1300.0));
+    let plots = window
+        .0
+        .query_all_by_label("Plot: Error against angle in degrees");
+    assert!(
+        plots
+            .filter_map(|plot| plot.accesskit_node().bounding_box())
+            .any(|frame| frame.width() > 1300.0)
+    );
     window.key(Modifiers::NONE, Key::Escape);
     assert!(!window.shows("Export…"));
     let figure = window.exported("The plot “Error against", "angle.svg");
     assert!(
-        [">SEPINN<", ">Plain PINN<", ">Range of 3 seeds<", ">angle in degrees<"]
-            .iter()
-            .all(|words| figure.contains(words))
+        [
+            ">SEPINN<",
+            ">Plain PINN<",
+            ">Range of 3 seeds<",
+            ">angle in degrees<"
+        ]
+        .iter()
+        .all(|words| figure.contains(words))
     );
-    assert!(window.exported("The plot “γ at", "gamma.pdf").starts_with("%PDF"));
+    assert!(
+        window
+            .exported("The plot “γ at", "gamma.pdf")
+            .starts_with("%PDF")
+    );
 }
 
 #[test]
@@ -202,19 +269,33 @@ fn both_sides_of_a_race_are_exported_as_they_are_zoomed() {
     window.press("Pause");
     window.press("Which error");
     window.press("∇u");
-    window
-        .wait_until("both curves", |window| window.plot("Error of").series.iter().all(|curve| curve.points.len() > 1));
+    window.wait_until("both curves", |window| {
+        window
+            .plot("Error of")
+            .series
+            .iter()
+            .all(|curve| curve.points.len() > 1)
+    });
     window.press("Corner");
     window.press("Zoom in tenfold");
     window.press("Zoom in tenfold");
     window.wait_for_picture();
     let figure = window.exported("This picture", "race.svg");
     assert!(
-        figure.contains(">SEPINN, iteration") && figure.contains(">Plain PINN, iteration") && figure.contains(">0.01<")
+        figure.contains(">SEPINN, iteration")
+            && figure.contains(">Plain PINN, iteration")
+            && figure.contains(">0.01<")
     );
-    assert_eq!(figure.matches("<image").count(), 3, "two panes, and one colour bar");
+    assert_eq!(
+        figure.matches("<image").count(),
+        3,
+        "two panes, and one colour bar"
+    );
     let table = window.exported("The plot “|∇u|", "slope.csv");
-    assert!(table.starts_with("curve,act,r,|∇u|\nDirect solve,,") && table.contains("Slope λ − 1 = −0.333"));
+    assert!(
+        table.starts_with("curve,act,r,|∇u|\nDirect solve,,")
+            && table.contains("Slope λ − 1 = −0.333")
+    );
 }
 
 #[test]
@@ -224,10 +305,15 @@ fn each_term_taken_from_motzs_corner_raises_the_slope_by_one() {
     window.press("Corner");
     window.press("Terms and ray");
     window.wait_until("the second coefficient", |window| window.shows("87.6559"));
-    window.0.get_by_role_and_label(Role::Slider, "Angle of the ray").set_value_accesskit(30.0);
+    window
+        .0
+        .get_by_role_and_label(Role::Slider, "Angle of the ray")
+        .set_value_accesskit(30.0);
     for count in [1, 2] {
         window.press(&format!("Subtract term {count}"));
-        window.wait_until("the rest", |window| window.app().readings().quantity(Q::Subtracted) == Some(count.into()));
+        window.wait_until("the rest", |window| {
+            window.app().readings().quantity(Q::Subtracted) == Some(count.into())
+        });
         window.assert_near(Q::Slope, f64::from(count) - 0.5, 0.03);
     }
     assert!((window.app().viewer.magnifier.ray.unwrap() - 1.0 / 6.0).abs() < 1e-9);
@@ -238,9 +324,20 @@ fn a_prism_is_a_solid_with_a_section_along_its_singular_edge() {
     let mut window = Window::open(crate::io::load_problem("preset:prism").unwrap());
     window.press("3D");
     window.wait_for_picture();
-    window.wait_until("the section", |window| window.app().study.shown().unwrap().picture.section.is_some());
+    window.wait_until("the section", |window| {
+        window
+            .app()
+            .study
+            .shown()
+            .unwrap()
+            .picture
+            .section
+            .is_some()
+    });
     let figure = window.exported("This picture", "solid.svg");
-    assert!(figure.contains("λ = 0.667") && figure.contains(r##"stroke="#d1217a" stroke-width="3.5""##));
+    assert!(
+        figure.contains("λ = 0.667") && figure.contains(r##"stroke="#d1217a" stroke-width="3.5""##)
+    );
 }
 
 #[test]
@@ -279,7 +376,13 @@ fn a_projector_has_the_error_in_view() {
         let words = node.accesskit_node().label().or(node.value());
         node.accesskit_node().has_bounds() && words.is_some_and(|words| words.contains('×'))
     };
-    assert!(window.0.query_all_by_label_contains("Error ").filter(error).any(|node| screen.contains_rect(node.rect())));
+    assert!(
+        window
+            .0
+            .query_all_by_label_contains("Error ")
+            .filter(error)
+            .any(|node| screen.contains_rect(node.rect()))
+    );
     assert!(screen.contains_rect(window.0.get_by_label("Plot: Error").rect()));
 }
 
@@ -287,16 +390,31 @@ fn a_projector_has_the_error_in_view() {
 fn a_lesson_with_a_slip_is_refused_with_its_cure() {
     for (step, wanted) in [
         (r"say = '$\lamda$'", r"step 1: `\lamda` cannot be set"),
-        ("problem = 'preset:l-shape'\nvertex = 9", "step 1: the problem has no vertex 9"),
-        ("answer = 1\ntolerance = 5", "line 5: `tolerance` is a share"),
-        ("answer = 1\ntolerance = '5%'", "line 5: `tolerance` is a share"),
+        (
+            "problem = 'preset:l-shape'\nvertex = 9",
+            "step 1: the problem has no vertex 9",
+        ),
+        (
+            "answer = 1\ntolerance = 5",
+            "line 5: `tolerance` is a share",
+        ),
+        (
+            "answer = 1\ntolerance = '5%'",
+            "line 5: `tolerance` is a share",
+        ),
     ] {
-        let why = lesson::Lesson::parse(&format!("format = 2\ntitle = 'a'\n[[step]]\n{step}"), None).err().unwrap();
+        let why =
+            lesson::Lesson::parse(&format!("format = 2\ntitle = 'a'\n[[step]]\n{step}"), None)
+                .err()
+                .unwrap();
         assert!(why.starts_with(wanted), "{why}");
     }
     assert!(
-        lesson::Lesson::parse("title = 'a'\n[[step]]\nproblem = 'preset:motz'\nvertex = 9\nsay = '$\\a$'", None)
-            .is_ok()
+        lesson::Lesson::parse(
+            "title = 'a'\n[[step]]\nproblem = 'preset:motz'\nvertex = 9\nsay = '$\\a$'",
+            None
+        )
+        .is_ok()
     );
 }
 
@@ -307,6 +425,8 @@ fn a_term_that_the_source_forces_is_not_taken_for_the_next_one() {
     window.press("Terms and ray");
     window.wait_until("the terms", |window| window.shows("Subtract term 3"));
     window.press("Subtract term 3");
-    window.wait_until("the remark", |window| window.shows("the slope rises no further"));
+    window.wait_until("the remark", |window| {
+        window.shows("the slope rises no further")
+    });
     assert_eq!(window.plot("$|∇").series.len(), 1);
 }

@@ -6,10 +6,16 @@ use crate::model::{Condition, Draft};
 #[test]
 fn a_crossing_outline_is_marked_and_stays_editable() {
     let mut window = Window::open(Draft::default());
-    window.draw("Draw", &[[-1., -1.], [1., 1.], [1., -1.], [-1., 1.], [-1., -1.]]);
+    window.draw(
+        "Draw",
+        &[[-1., -1.], [1., 1.], [1., -1.], [-1., 1.], [-1., -1.]],
+    );
     assert!(window.shows("crosses"));
     assert!(window.app().study.faults[0].at.unwrap().norm() < 1e-12);
-    assert_eq!(window.app().study.faults[0].partner.map(|edge| edge.index), Some(2));
+    assert_eq!(
+        window.app().study.faults[0].partner.map(|edge| edge.index),
+        Some(2)
+    );
     assert!(!window.app().is_enabled(Command::Train));
     window.drag([1., 1.], [0., -1.1]);
     window.wait_for_picture();
@@ -22,7 +28,9 @@ fn a_drag_is_followed_by_the_picture_and_undone_in_one_step() {
     window.wait_for_picture();
     assert_eq!(window.value_at([0.2, -0.2]), None);
     window.grab([0., 0.], [0.4, -0.4]);
-    window.wait_until("a picture during the drag", |window| window.value_at([0.2, -0.2]).is_some());
+    window.wait_until("a picture during the drag", |window| {
+        window.value_at([0.2, -0.2]).is_some()
+    });
     window.button([0.4, -0.4], false);
     window.wait_for_picture();
     assert!(!window.app().study.solved().unwrap().quick);
@@ -62,12 +70,22 @@ fn vertices_are_inserted_typed_and_deleted() {
 
 #[test]
 fn a_hole_and_a_crack_are_drawn_and_solved() {
-    let mut window = Window::open(Draft::polygon(&[[-1., -1.], [1., -1.], [1., 1.], [-1., 1.]], "", "1"));
-    window.draw("Hole", &[[-0.6, 0.2], [-0.2, 0.2], [-0.4, 0.6], [-0.6, 0.2]]);
+    let mut window = Window::open(Draft::polygon(
+        &[[-1., -1.], [1., -1.], [1., 1.], [-1., 1.]],
+        "",
+        "1",
+    ));
+    window.draw(
+        "Hole",
+        &[[-0.6, 0.2], [-0.2, 0.2], [-0.4, 0.6], [-0.6, 0.2]],
+    );
     window.draw("Crack", &[[1., -0.4], [0.2, -0.4], [0.2, -0.4]]);
     assert!(window.shows("4 singular corners") && window.shows("ω = 360°"));
     window.drag([1., -0.4], [1., -0.2]);
-    assert_eq!(window.vertices(0)[2..5], [[1., -0.2], [0.2, -0.4], [1., -0.2]]);
+    assert_eq!(
+        window.vertices(0)[2..5],
+        [[1., -0.2], [0.2, -0.4], [1., -0.2]]
+    );
     window.click([0.6, -0.29]);
     window.press("Neumann");
     let faces = [2, 3].map(|edge| window.draft().outlines[0][edge].condition);
@@ -115,7 +133,10 @@ fn undo_and_redo_retrace_any_sequence_of_gestures() {
             3 | 4 => window.click(anywhere),
             5 => window.click([vertex.re, vertex.im]),
             6 => window.drag([vertex.re, vertex.im], anywhere),
-            _ => window.key(Modifiers::COMMAND, if rng.random() { Key::Z } else { Key::Y }),
+            _ => window.key(
+                Modifiers::COMMAND,
+                if rng.random() { Key::Z } else { Key::Y },
+            ),
         }
     }
     window.key(Modifiers::NONE, Key::Escape);
@@ -136,14 +157,34 @@ fn undo_and_redo_retrace_any_sequence_of_gestures() {
 fn typing_with_an_edge_selected_gives_its_data_and_fires_no_shortcut() {
     let mut window = Window::l_shape();
     window.click([0., 1.]);
-    for (key, sign) in [(Key::N, "n"), (Key::S, "s"), (Key::I, "i"), (Key::N, "n"), (Key::Num9, "("), (Key::X, "x)")] {
+    for (key, sign) in [
+        (Key::N, "n"),
+        (Key::S, "s"),
+        (Key::I, "i"),
+        (Key::N, "n"),
+        (Key::Num9, "("),
+        (Key::X, "x)"),
+    ] {
         let modifiers = Modifiers::NONE;
-        let pressed = Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers };
-        window.0.input_mut().events.extend([pressed, Event::Text(sign.into())]);
+        let pressed = Event::Key {
+            key,
+            physical_key: None,
+            pressed: true,
+            repeat: false,
+            modifiers,
+        };
+        window
+            .0
+            .input_mut()
+            .events
+            .extend([pressed, Event::Text(sign.into())]);
         window.0.run_steps(2);
     }
     let edge = &window.draft().outlines[0][2];
-    assert_eq!((edge.condition.name(), edge.data.as_str()), ("neumann", "sin(x)"));
+    assert_eq!(
+        (edge.condition.name(), edge.data.as_str()),
+        ("neumann", "sin(x)")
+    );
     assert!(window.vertices(0) == L_SHAPE && window.app().study.training.is_none());
 }
 
@@ -202,5 +243,8 @@ fn each_edit_is_one_step_of_undo_beside_a_typo_and_after_a_cancelled_sketch() {
     window.drag([0., 0.], [0.2, 0.2]);
     window.drag([0.2, 0.2], [0.4, 0.4]);
     window.key(Modifiers::COMMAND, Key::Z);
-    assert_eq!((window.vertices(0)[0], &window.draft().source[..]), ([0.2, 0.2], "1+"));
+    assert_eq!(
+        (window.vertices(0)[0], &window.draft().source[..]),
+        ([0.2, 0.2], "1+")
+    );
 }

@@ -4,16 +4,21 @@ use crate::model::{Domain, Draft};
 
 #[test]
 fn the_probe_line_follows_its_handles_and_the_fluxes_are_listed() {
-    let mut window =
-        Window::open(Draft::polygon(&[[0., 0.], [2., 0.], [2., 1.], [0., 1.]], "", "0").manufactured("x*y"));
+    let mut window = Window::open(
+        Draft::polygon(&[[0., 0.], [2., 0.], [2., 1.], [0., 1.]], "", "0").manufactured("x*y"),
+    );
     window.press("Probe");
     let [a, b] = window.app().viewer.canvas.probe.map(|end| [end.re, end.im]);
     window.drag(a, [0.5, 0.5]);
     window.drag(b, [1.5, 0.8]);
     window.wait_for_picture();
     window.wait_until("the cut", |window| !window.app().study.is_measuring());
-    let Some((_, Finding::Line(cuts))) = window.app().study.finding() else { panic!("there is no cut") };
-    assert!((cuts[0].samples[0][1] - 0.25).abs() < 1e-8 && (cuts[0].samples[400][1] - 1.2).abs() < 1e-8);
+    let Some((_, Finding::Line(cuts))) = window.app().study.finding() else {
+        panic!("there is no cut")
+    };
+    assert!(
+        (cuts[0].samples[0][1] - 0.25).abs() < 1e-8 && (cuts[0].samples[400][1] - 1.2).abs() < 1e-8
+    );
     // ∫u is 1, the energy 10/3, and the flux through the bottom −2.
     assert!(window.shows("1.0000") && window.shows("3.3333") && window.shows("−2.0000"));
 }
@@ -43,8 +48,13 @@ fn angles_snap_to_fifteen_degrees() {
     window.press("To 15°");
     window.key(Modifiers::NONE, Key::Escape);
     window.drag([0., 0.], [0.23, -0.11]);
-    let degrees = window.app().study.domain.as_ref().unwrap().corners[0].angle.to_degrees();
-    assert!((degrees - 240.0).abs() < 1e-6 || (degrees - 255.0).abs() < 1e-6, "{degrees}");
+    let degrees = window.app().study.domain.as_ref().unwrap().corners[0]
+        .angle
+        .to_degrees();
+    assert!(
+        (degrees - 240.0).abs() < 1e-6 || (degrees - 255.0).abs() < 1e-6,
+        "{degrees}"
+    );
     window.draw("Draw", &[[0., 0.], [0.8, 0.5]]);
     assert!((window.app().viewer.canvas.sketch[1].arg().to_degrees() - 30.0).abs() < 1e-9);
 }
@@ -59,7 +69,9 @@ fn a_sweep_of_the_angle_plots_gamma_against_it() {
     window.press("Start the sweep");
     window.wait_until("the sweep's end", |window| window.shows("No run at 400"));
     let samples = &window.app().study.present_sweep().unwrap().samples;
-    assert!((samples[0].exponent - 0.9).abs() < 1e-9 && (samples[1].gamma - L_SHAPE_GAMMA).abs() < 1e-4);
+    assert!(
+        (samples[0].exponent - 0.9).abs() < 1e-9 && (samples[1].gamma - L_SHAPE_GAMMA).abs() < 1e-4
+    );
     assert_eq!(window.vertices(0), L_SHAPE);
     window.drag([1., 1.], [0.8, 0.8]);
     assert!(window.app().study.present_sweep().is_none());
@@ -71,7 +83,9 @@ fn every_control_has_a_name() {
     window.0.get_by_label_contains("Details").click();
     window.0.get_by_label_contains("Names, exact").click();
     window.step_to(1);
-    for tab in ["Curves", "Neurons", "Steer", "Runs", "Corner", "Probe", "Sweep"] {
+    for tab in [
+        "Curves", "Neurons", "Steer", "Runs", "Corner", "Probe", "Sweep",
+    ] {
         window.press(tab);
         let roles = [
             Role::Button,
@@ -82,10 +96,14 @@ fn every_control_has_a_name() {
             Role::MultilineTextInput,
             Role::ComboBox,
         ];
-        for node in roles.into_iter().flat_map(|role| window.0.query_all_by_role(role)) {
+        for node in roles
+            .into_iter()
+            .flat_map(|role| window.0.query_all_by_role(role))
+        {
             let node = node.accesskit_node();
             assert!(
-                node.label().is_some_and(|label| !label.is_empty()) || node.labelled_by().next().is_some(),
+                node.label().is_some_and(|label| !label.is_empty())
+                    || node.labelled_by().next().is_some(),
                 "{tab}: {:?} at {:?}",
                 node.role(),
                 node.bounding_box()

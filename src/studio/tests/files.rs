@@ -5,16 +5,26 @@ use crate::studio::unsaved::Unsaved;
 impl Window {
     pub(super) fn use_path(&mut self, key: Key, path: &Path) {
         self.key(Modifiers::COMMAND, key);
-        self.wait_until("the path field", |window| window.shows("Type the file's path"));
+        self.wait_until("the path field", |window| {
+            window.shows("Type the file's path")
+        });
         self.enter("Path", path.to_str().unwrap());
     }
 
     /// Clicks the window's close button, and returns whether the window stays.
     pub(super) fn refuses_to_close(&mut self) -> bool {
         let root = egui::ViewportId::ROOT;
-        self.0.input_mut().viewports.entry(root).or_default().events.push(egui::ViewportEvent::Close);
+        self.0
+            .input_mut()
+            .viewports
+            .entry(root)
+            .or_default()
+            .events
+            .push(egui::ViewportEvent::Close);
         self.0.step();
-        let refuses = self.0.output().viewport_output[&root].commands.contains(&ViewportCommand::CancelClose);
+        let refuses = self.0.output().viewport_output[&root]
+            .commands
+            .contains(&ViewportCommand::CancelClose);
         self.0.run_steps(3);
         refuses
     }
@@ -38,7 +48,10 @@ fn a_saved_drawing_opens_again_and_the_opening_can_be_undone() {
     assert_eq!(*window.draft(), saved);
     assert_eq!(saved.outlines[0][3].data, "y^2");
     window.key(Modifiers::COMMAND, Key::Z);
-    assert_eq!((window.vertices(0).len(), window.app().document.path()), (3, None));
+    assert_eq!(
+        (window.vertices(0).len(), window.app().document.path()),
+        (3, None)
+    );
 }
 
 #[test]
@@ -59,7 +72,10 @@ fn a_typed_path_replaces_a_file_only_when_confirmed() {
     window.use_path(Key::S, file.path());
     assert_eq!(std::fs::read(file.path()).unwrap(), b"");
     window.press("Replace");
-    assert_eq!(crate::io::load_problem(file.path()).unwrap(), *window.case());
+    assert_eq!(
+        crate::io::load_problem(file.path()).unwrap(),
+        *window.case()
+    );
 }
 
 #[test]
@@ -88,7 +104,9 @@ fn a_preset_is_picked_from_the_gallery_and_undone() {
 
 impl Window {
     pub(super) fn answer_path(&mut self, path: &Path) {
-        self.wait_until("the path field", |window| window.shows("Type the file's path"));
+        self.wait_until("the path field", |window| {
+            window.shows("Type the file's path")
+        });
         self.enter("Path", path.to_str().unwrap());
     }
 
@@ -123,9 +141,13 @@ fn a_saved_run_opens_in_another_window_and_trains_on() {
 #[test]
 fn a_figure_and_values_at_the_users_points_are_exported() {
     let folder = tempfile::tempdir().unwrap();
-    let [figure, points, values] = ["figure.svg", "points.csv", "values.csv"].map(|name| folder.path().join(name));
+    let [figure, points, values] =
+        ["figure.svg", "points.csv", "values.csv"].map(|name| folder.path().join(name));
     std::fs::write(&points, "x;y\n0,5;0,25\n").unwrap();
-    let mut window = Window::open(Draft { title: "Saddle".into(), ..Draft::l_shape("", "0").manufactured("x*y") });
+    let mut window = Window::open(Draft {
+        title: "Saddle".into(),
+        ..Draft::l_shape("", "0").manufactured("x*y")
+    });
     window.wait_for_picture();
     window.press("|∇u|");
     window.wait_for_picture();
@@ -138,10 +160,18 @@ fn a_figure_and_values_at_the_users_points_are_exported() {
     window.answer_path(&points);
     window.answer_path(&values);
     window.wait_until("the table", |_| values.exists());
-    let row: Vec<f64> =
-        std::fs::read_to_string(values).unwrap().lines().nth(1).unwrap().split(',').flat_map(str::parse).collect();
+    let row: Vec<f64> = std::fs::read_to_string(values)
+        .unwrap()
+        .lines()
+        .nth(1)
+        .unwrap()
+        .split(',')
+        .flat_map(str::parse)
+        .collect();
     assert!(
-        row.iter().zip([0.5, 0.25, 0.125, 0.25, 0.5]).all(|(found, wanted)| (found - wanted).abs() < 1e-8),
+        row.iter()
+            .zip([0.5, 0.25, 0.125, 0.25, 0.5])
+            .all(|(found, wanted)| (found - wanted).abs() < 1e-8),
         "{row:?}"
     );
 }
@@ -149,7 +179,9 @@ fn a_figure_and_values_at_the_users_points_are_exported() {
 #[test]
 fn pasted_text_becomes_an_outline() {
     let mut window = Window::l_shape();
-    window.0.event(Event::Paste("POLYGON ((0 0, 3 0, 0 2, 0 0))".into()));
+    window
+        .0
+        .event(Event::Paste("POLYGON ((0 0, 3 0, 0 2, 0 0))".into()));
     window.0.run_steps(3);
     assert_eq!(window.vertices(0), [[0., 0.], [3., 0.], [0., 2.]]);
     assert!(window.app().document.is_unsaved());
@@ -172,12 +204,16 @@ fn a_lost_window_offers_its_drawing_back_but_a_living_or_closed_one_does_not() {
     window.drag([1., 1.], [0.8, 0.8]);
     let drawing = window.draft().clone();
     window.wait_until("the copy", |_| {
-        copies().any(|copy| Unsaved::read(&copy).is_ok_and(|copy| copy.drawings[0].draft == drawing))
+        copies()
+            .any(|copy| Unsaved::read(&copy).is_ok_and(|copy| copy.drawings[0].draft == drawing))
     });
     assert!(!start().shows("Restore your work?"));
     drop(window);
     // The lock goes when the lost window's writing thread has ended.
-    let mut window = std::iter::repeat_with(start).take(100).find(|window| window.shows("Restore your work?")).unwrap();
+    let mut window = std::iter::repeat_with(start)
+        .take(100)
+        .find(|window| window.shows("Restore your work?"))
+        .unwrap();
     window.press("Restore");
     assert!(*window.draft() == drawing && window.refuses_to_close());
     window.press("Close without saving");
@@ -213,7 +249,12 @@ fn closing_waits_for_an_export() {
     let mut window = Window::l_shape();
     window.0.state_mut().shell.writing = 1;
     assert!(window.refuses_to_close() && window.shows("still being written"));
-    window.0.state_mut().study.written.push(Ok("figure.png".into()));
+    window
+        .0
+        .state_mut()
+        .study
+        .written
+        .push(Ok("figure.png".into()));
     window.0.run_steps(3);
     assert!(!window.shows("still being written") && !window.refuses_to_close());
 }
@@ -221,7 +262,9 @@ fn closing_waits_for_an_export() {
 #[test]
 fn a_drawing_of_two_shapes_offers_each() {
     let mut window = Window::l_shape();
-    window.0.event(Event::Paste("MULTIPOLYGON (((0 0, 3 0, 0 2, 0 0)), ((5 0, 6 0, 5 1, 5 0)))".into()));
+    window.0.event(Event::Paste(
+        "MULTIPOLYGON (((0 0, 3 0, 0 2, 0 0)), ((5 0, 6 0, 5 1, 5 0)))".into(),
+    ));
     window.0.run_steps(3);
     assert_eq!(window.vertices(0), L_SHAPE);
     window.press("The shape 1 by 1, through (5, 0)");
@@ -235,12 +278,22 @@ fn a_covered_window_still_copies_its_drawing() {
     window.0.state_mut().document.case.draft.source = "x + 7".into();
     let (ctx, copy) = (
         window.0.ctx.clone(),
-        std::fs::read_dir(folder.path().join("recovery")).unwrap().flatten().next().unwrap().path(),
+        std::fs::read_dir(folder.path().join("recovery"))
+            .unwrap()
+            .flatten()
+            .next()
+            .unwrap()
+            .path(),
     );
     let is_copied = |_| {
         std::thread::sleep(Duration::from_millis(10));
-        eframe::App::logic(window.0.state_mut(), &ctx, &mut eframe::Frame::_new_kittest());
-        Unsaved::read(&copy.join("unsaved.toml")).is_ok_and(|copy| copy.drawings[0].draft.source == "x + 7")
+        eframe::App::logic(
+            window.0.state_mut(),
+            &ctx,
+            &mut eframe::Frame::_new_kittest(),
+        );
+        Unsaved::read(&copy.join("unsaved.toml"))
+            .is_ok_and(|copy| copy.drawings[0].draft.source == "x + 7")
     };
     assert!((0..30_000).any(is_copied));
 }
@@ -259,10 +312,22 @@ fn restoring(folder: &Path, name: &str, text: &str, title: &str) -> Window {
 #[test]
 fn all_unsaved_work_comes_back_as_it_was_typed() {
     let folder = tempfile::tempdir().unwrap();
-    let mut window =
-        restoring(folder.path(), "unsaved.toml", include_str!("../../../tests/format-3/recovery.txt"), "Half typed");
+    let mut window = restoring(
+        folder.path(),
+        "unsaved.toml",
+        include_str!("../../../tests/format-3/recovery.txt"),
+        "Half typed",
+    );
     let draft = window.draft();
-    assert_eq!((draft.names.len(), &draft.source[..], draft.screening, draft.modes), (2, "x + 7", 2.5, 3));
+    assert_eq!(
+        (
+            draft.names.len(),
+            &draft.source[..],
+            draft.screening,
+            draft.modes
+        ),
+        (2, "x + 7", 2.5, 3)
+    );
     assert_eq!(window.app().viewer.canvas.sketch.len(), 2);
     let copy = folder.path().join("copy.toml");
     std::fs::write(&copy, window.app().unsaved().text()).unwrap();
@@ -277,5 +342,11 @@ fn all_unsaved_work_comes_back_as_it_was_typed() {
 fn a_lost_drawing_of_format_2_comes_back() {
     let folder = tempfile::tempdir().unwrap();
     let text = "format = 2\ntitle = 'Disc'\n[domain]\ncircle = { centre = [0, 0], radius = 2 }";
-    assert_eq!(restoring(folder.path(), "drawing.toml", text, "Disc").draft().outlines[0].radius(), Some(2.0));
+    assert_eq!(
+        restoring(folder.path(), "drawing.toml", text, "Disc")
+            .draft()
+            .outlines[0]
+            .radius(),
+        Some(2.0)
+    );
 }

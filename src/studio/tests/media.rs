@@ -13,25 +13,44 @@ impl Window {
     }
 
     fn singular(&self) -> Vec<f64> {
-        let corners = self.app().study.domain.iter().flat_map(|domain| &domain.corners);
-        corners.filter(|corner| corner.is_singular()).map(crate::model::Corner::leading_exponent).collect()
+        let corners = self
+            .app()
+            .study
+            .domain
+            .iter()
+            .flat_map(|domain| &domain.corners);
+        corners
+            .filter(|corner| corner.is_singular())
+            .map(crate::model::Corner::leading_exponent)
+            .collect()
     }
 
     fn integrals(&mut self) -> Integrals {
         self.wait_for_picture();
-        Integrals::new(&self.app().study.solved().unwrap().answer.solution, View::default()).unwrap()
+        Integrals::new(
+            &self.app().study.solved().unwrap().answer.solution,
+            View::default(),
+        )
+        .unwrap()
     }
 }
 
 fn square() -> Window {
-    Window::open(Draft::polygon(&[[-1., -1.], [1., -1.], [1., 1.], [-1., 1.]], "", "1"))
+    Window::open(Draft::polygon(
+        &[[-1., -1.], [1., -1.], [1., 1.], [-1., 1.]],
+        "",
+        "1",
+    ))
 }
 
 #[test]
 fn an_edge_bends_by_its_middle_keeps_its_shape_and_straightens() {
     let mut window = square();
     window.drag([0., -1.], [0., -0.6]);
-    assert_eq!(window.draft().outlines[0][0].bend, Bend::Through(Point::new(0.0, -0.6)));
+    assert_eq!(
+        window.draft().outlines[0][0].bend,
+        Bend::Through(Point::new(0.0, -0.6))
+    );
     window.wait_for_picture();
     assert!(window.value_at([0., -0.7]).is_none() && window.value_at([0., -0.5]).is_some());
     window.drag([1., -1.], [0.6, -1.]);
@@ -57,13 +76,28 @@ fn a_fillet_follows_the_pointer_and_can_be_made_sharp_again() {
 #[test]
 fn a_region_is_drawn_given_its_material_and_dragged_whole() {
     let mut window = square();
-    window.add("Region", &[[-0.4, -0.4], [0.4, -0.4], [0.4, 0.4], [-0.4, 0.4], [-0.4, -0.4]]);
+    window.add(
+        "Region",
+        &[
+            [-0.4, -0.4],
+            [0.4, -0.4],
+            [0.4, 0.4],
+            [-0.4, 0.4],
+            [-0.4, -0.4],
+        ],
+    );
     window.enter("Conductivity of the region", "3");
     // For a right angle, cos(λπ/2) = (k − 1)/(2k + 2).
-    assert!(window.singular().len() == 4 && (window.singular()[0] - 0.25_f64.acos() * 2.0 / PI).abs() < 1e-12);
+    assert!(
+        window.singular().len() == 4
+            && (window.singular()[0] - 0.25_f64.acos() * 2.0 / PI).abs() < 1e-12
+    );
     assert!(window.shows("Materials meet here"));
     window.drag([0., 0.], [0.6, 0.2]);
-    assert_eq!(window.vertices(1), [[0.2, -0.2], [1.0, -0.2], [1.0, 0.6], [0.2, 0.6]]);
+    assert_eq!(
+        window.vertices(1),
+        [[0.2, -0.2], [1.0, -0.2], [1.0, 0.6], [0.2, 0.6]]
+    );
     window.wait_for_picture();
     window.drag([0.6, 0.2], [0.8, 0.2]);
     assert!(window.shows("crosses"));
@@ -81,27 +115,56 @@ fn a_round_hole_floats_and_a_well_and_a_slit_are_added() {
     window.press("Floating");
     window.enter("Flux of the hole", "area");
     window.draw("Crack", &[[-0.4, -0.4], [0.4, -0.4]]);
-    let roles: Vec<_> = window.draft().outlines.iter().map(|ring| ring.role).collect();
+    let roles: Vec<_> = window
+        .draft()
+        .outlines
+        .iter()
+        .map(|ring| ring.role)
+        .collect();
     assert_eq!(
         (roles, window.singular()),
-        (vec![Part::Boundary, Part::Floating, Part::Boundary, Part::Well], vec![0.5; 2])
+        (
+            vec![Part::Boundary, Part::Floating, Part::Boundary, Part::Well],
+            vec![0.5; 2]
+        )
     );
     // What leaves through the outline is the source on the whole square, and the well.
-    let outflow: f64 = window.integrals().fluxes[..4].iter().map(|(_, flux)| flux.value).sum();
+    let outflow: f64 = window.integrals().fluxes[..4]
+        .iter()
+        .map(|(_, flux)| flux.value)
+        .sum();
     assert!((outflow + 6.0).abs() < 1e-5, "{outflow}");
 }
 
 /// ISO 10211 gives 9.5 W/m, and hp finite elements 9.49.
 #[test]
 fn train_finds_the_heat_loss_of_a_roof_and_shows_each_trained_gamma() {
-    let roof = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/parts/roof-profile.toml");
+    let roof = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/benches/parts/roof-profile.toml"
+    );
     let mut window = Window::open(crate::io::load_problem(roof).unwrap());
     window.press("Train");
-    window.wait_until("the run's end", |window| window.app().study.playback() == Some(Playback::Over));
+    window.wait_until("the run's end", |window| {
+        window.app().study.playback() == Some(Playback::Over)
+    });
     let now = window.now().unwrap();
-    assert!(now.error < 1e-4 && now.trained.iter().all(|gamma| gamma.is_finite()), "{now:?}");
-    let solution = &window.app().study.training.as_ref().unwrap().outcome().unwrap().solution;
-    let heat_loss = Integrals::new(solution, View::default()).unwrap().fluxes[0].1.value;
+    assert!(
+        now.error < 1e-4 && now.trained.iter().all(|gamma| gamma.is_finite()),
+        "{now:?}"
+    );
+    let solution = &window
+        .app()
+        .study
+        .training
+        .as_ref()
+        .unwrap()
+        .outcome()
+        .unwrap()
+        .solution;
+    let heat_loss = Integrals::new(solution, View::default()).unwrap().fluxes[0]
+        .1
+        .value;
     assert!((heat_loss - 9.49).abs() < 0.005, "{heat_loss}");
 }
 
@@ -115,10 +178,16 @@ fn typing_just_after_making_a_thing_sets_its_number() {
         }
         window.key(Modifiers::NONE, Key::Enter);
     };
-    window.add("Region", &[[-0.4, -0.4], [0.4, -0.4], [0.4, 0.4], [-0.4, -0.4]]);
+    window.add(
+        "Region",
+        &[[-0.4, -0.4], [0.4, -0.4], [0.4, 0.4], [-0.4, -0.4]],
+    );
     type_in(&mut window, "3.5");
     window.add("Point source", &[[-0.6, 0.6]]);
     type_in(&mut window, "-3");
     let outlines = &window.draft().outlines;
-    assert_eq!((outlines[1].conductivity, &outlines[2].load[..]), (3.5, "-3"));
+    assert_eq!(
+        (outlines[1].conductivity, &outlines[2].load[..]),
+        (3.5, "-3")
+    );
 }

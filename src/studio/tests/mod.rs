@@ -24,7 +24,14 @@ use crate::math::Point;
 use crate::model::{Condition, Draft, Prism, Vertex};
 use crate::notation::Choice;
 
-const L_SHAPE: [[f64; 2]; 6] = [[0., 0.], [1., 0.], [1., 1.], [-1., 1.], [-1., -1.], [0., -1.]];
+const L_SHAPE: [[f64; 2]; 6] = [
+    [0., 0.],
+    [1., 0.],
+    [1., 1.],
+    [-1., 1.],
+    [-1., -1.],
+    [0., -1.],
+];
 
 /// γ for −Δu = 1 on the L-shape with zero Dirichlet data, from hp finite elements.
 const L_SHAPE_GAMMA: f64 = 0.401_931_031_013_7;
@@ -38,11 +45,14 @@ impl Window {
     }
 
     fn with_copies(draft: impl Into<Case>, copies: Option<&Path>) -> Self {
-        let harness = Harness::builder().with_size([1400.0, 900.0]).with_step_dt(0.05).build_eframe(|creation| {
-            let mut app = App::new(creation, draft.into(), copies).unwrap();
-            app.shell.dialogs.picker = |_, _| None;
-            app
-        });
+        let harness = Harness::builder()
+            .with_size([1400.0, 900.0])
+            .with_step_dt(0.05)
+            .build_eframe(|creation| {
+                let mut app = App::new(creation, draft.into(), copies).unwrap();
+                app.shell.dialogs.picker = |_, _| None;
+                app
+            });
         let mut window = Self(harness);
         window.0.run_steps(2);
         window
@@ -65,7 +75,10 @@ impl Window {
     }
 
     fn vertices(&self, outline: usize) -> Vec<[f64; 2]> {
-        self.draft().outlines[outline].iter().map(|vertex| [vertex.at.re, vertex.at.im]).collect()
+        self.draft().outlines[outline]
+            .iter()
+            .map(|vertex| [vertex.at.re, vertex.at.im])
+            .collect()
     }
 
     fn shows(&self, text: &str) -> bool {
@@ -81,7 +94,11 @@ impl Window {
             std::thread::sleep(Duration::from_millis(10));
             self.0.step();
         }
-        panic!("never happened: {what}; faults: {:?}, {:?}", self.app().study.faults, self.app().study.mishap);
+        panic!(
+            "never happened: {what}; faults: {:?}, {:?}",
+            self.app().study.faults,
+            self.app().study.mishap
+        );
     }
 
     fn wait_for_picture(&mut self) {
@@ -94,7 +111,11 @@ impl Window {
 
     fn press(&mut self, label: &str) {
         let control = |node: &egui_kittest::Node| node.accesskit_node().role() != Role::Label;
-        self.0.get_all_by_label(label).find(control).unwrap_or_else(|| panic!("no control is named {label}")).click();
+        self.0
+            .get_all_by_label(label)
+            .find(control)
+            .unwrap_or_else(|| panic!("no control is named {label}"))
+            .click();
         self.0.run_steps(3);
     }
 
@@ -113,7 +134,11 @@ impl Window {
     }
 
     fn screen(&self, [x, y]: [f64; 2]) -> Pos2 {
-        self.app().viewer.canvas.camera.screen_from_user(Point::new(x, y))
+        self.app()
+            .viewer
+            .canvas
+            .camera
+            .screen_from_user(Point::new(x, y))
     }
 
     fn hover(&mut self, at: [f64; 2]) {
@@ -123,7 +148,12 @@ impl Window {
 
     fn button(&mut self, at: [f64; 2], pressed: bool) {
         let (pos, button, modifiers) = (self.screen(at), PointerButton::Primary, Modifiers::NONE);
-        self.0.event(Event::PointerButton { pos, button, pressed, modifiers });
+        self.0.event(Event::PointerButton {
+            pos,
+            button,
+            pressed,
+            modifiers,
+        });
         self.0.step();
     }
 
@@ -164,13 +194,18 @@ impl Window {
 #[test]
 fn every_sign_in_the_source_has_a_glyph() {
     fn collect(folder: &Path, signs: &mut std::collections::BTreeSet<char>) {
-        for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        for path in std::fs::read_dir(folder)
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+        {
             if path.is_dir() && !path.ends_with("tests") {
                 collect(&path, signs);
             } else if path.is_file() && !path.ends_with("tests.rs") {
                 let source = std::fs::read_to_string(path).unwrap();
                 let product = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
-                let code = product.lines().filter(|line| !line.trim_start().starts_with(['/', '#']));
+                let code = product
+                    .lines()
+                    .filter(|line| !line.trim_start().starts_with(['/', '#']));
                 signs.extend(code.flat_map(str::chars).filter(|sign| !sign.is_control()));
             }
         }
@@ -187,15 +222,23 @@ fn every_sign_in_the_source_has_a_glyph() {
         "presets",
         "assets/lessons",
     ] {
-        collect(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &mut signs);
+        collect(
+            &Path::new(env!("CARGO_MANIFEST_DIR")).join(folder),
+            &mut signs,
+        );
     }
     assert!(signs.contains(&'∇'));
     let window = Window::l_shape();
-    for font in
-        [egui::FontId::proportional(12.0), egui::FontId::monospace(12.0), theme::bold(12.0), theme::maths(12.0, true)]
-    {
-        let missing: String =
-            signs.iter().filter(|&&sign| !window.0.ctx.fonts_mut(|fonts| fonts.has_glyph(&font, sign))).collect();
+    for font in [
+        egui::FontId::proportional(12.0),
+        egui::FontId::monospace(12.0),
+        theme::bold(12.0),
+        theme::maths(12.0, true),
+    ] {
+        let missing: String = signs
+            .iter()
+            .filter(|&&sign| !window.0.ctx.fonts_mut(|fonts| fonts.has_glyph(&font, sign)))
+            .collect();
         assert_eq!(missing, "", "{font:?}");
     }
 }
@@ -205,7 +248,11 @@ fn an_idle_window_asks_for_no_frames() {
     let mut window = Window::l_shape();
     window.wait_for_picture();
     window.0.run_steps(20);
-    assert!(!window.0.ctx.has_requested_repaint(), "{:?}", window.0.ctx.repaint_causes());
+    assert!(
+        !window.0.ctx.has_requested_repaint(),
+        "{:?}",
+        window.0.ctx.repaint_causes()
+    );
 }
 
 #[test]
@@ -213,7 +260,10 @@ fn every_field_of_the_l_shape_is_painted() {
     let mut window = Window::l_shape();
     let [u, regular, singular, gradient, error, residual] = std::array::from_fn(|k| {
         let field = Field::VARIANTS[k];
-        window.0.get_by_role_and_label(Role::Button, &text::field(field).button.replace('$', "")).click();
+        window
+            .0
+            .get_by_role_and_label(Role::Button, &text::field(field).button.replace('$', ""))
+            .click();
         window.0.run_steps(2);
         window.wait_for_picture();
         assert_eq!(window.app().study.shown().unwrap().picture.field, field);
@@ -221,10 +271,19 @@ fn every_field_of_the_l_shape_is_painted() {
     });
     // On the bisector near the corner, the singular part is γ r^(2/3).
     let r = 0.03 * 2f64.sqrt();
-    assert!((singular / (L_SHAPE_GAMMA * r.powf(2.0 / 3.0)) - 1.0).abs() < 0.02, "{singular}");
+    assert!(
+        (singular / (L_SHAPE_GAMMA * r.powf(2.0 / 3.0)) - 1.0).abs() < 0.02,
+        "{singular}"
+    );
     assert!((u - regular - singular).abs() < 1e-9);
-    assert!((gradient / (2.0 / 3.0 * L_SHAPE_GAMMA * r.powf(-1.0 / 3.0)) - 1.0).abs() < 0.1, "{gradient}");
-    assert!(error.abs() < 1e-4 && residual.abs() < 1e-2, "{error} {residual}");
+    assert!(
+        (gradient / (2.0 / 3.0 * L_SHAPE_GAMMA * r.powf(-1.0 / 3.0)) - 1.0).abs() < 0.1,
+        "{gradient}"
+    );
+    assert!(
+        error.abs() < 1e-4 && residual.abs() < 1e-2,
+        "{error} {residual}"
+    );
 }
 
 #[test]
@@ -244,18 +303,34 @@ fn an_eigenproblem_lists_its_modes_and_shows_the_chosen_one() {
 #[test]
 fn the_height_slider_moves_through_a_prism() {
     let cap = Condition::Dirichlet;
-    let prism = Some(Prism { z: [0.0, 1.0], bottom: cap, top: cap });
+    let prism = Some(Prism {
+        z: [0.0, 1.0],
+        bottom: cap,
+        top: cap,
+    });
     // With Neumann walls the solution is sin(πz).
-    let mut window = Window::open(Draft { prism, ..Draft::l_shape("NNNNNN", "pi^2*sin(pi*z)") });
+    let mut window = Window::open(Draft {
+        prism,
+        ..Draft::l_shape("NNNNNN", "pi^2*sin(pi*z)")
+    });
     for z in [0.25, 0.5] {
-        window.0.get_by_role_and_label(Role::Slider, "Height z").set_value_accesskit(z);
+        window
+            .0
+            .get_by_role_and_label(Role::Slider, "Height z")
+            .set_value_accesskit(z);
         window.0.run_steps(2);
         window.wait_for_picture();
-        assert!((window.value_at([-0.5, 0.5]).unwrap() - (std::f64::consts::PI * z).sin()).abs() < 1e-4);
+        assert!(
+            (window.value_at([-0.5, 0.5]).unwrap() - (std::f64::consts::PI * z).sin()).abs() < 1e-4
+        );
     }
-    window.0.get_by_role_and_label(Role::Slider, "Height z").set_value_accesskit(1.0 / 3.0);
+    window
+        .0
+        .get_by_role_and_label(Role::Slider, "Height z")
+        .set_value_accesskit(1.0 / 3.0);
     window.press("|∇u|");
     window.wait_for_picture();
-    let slope = std::f64::consts::PI * (std::f64::consts::PI * window.app().study.look.view.z).cos();
+    let slope =
+        std::f64::consts::PI * (std::f64::consts::PI * window.app().study.look.view.z).cos();
     assert!((window.value_at([-0.5, 0.5]).unwrap() - slope).abs() < 1e-3 && slope > 1.0);
 }

@@ -11,11 +11,20 @@ use crate::numerics::train::{Method, Recipe};
 
 impl Window {
     fn do_anything(&mut self, rng: &mut ChaCha8Rng) {
-        let vertices: Vec<_> =
-            self.draft().outlines.iter().flatten().map(|vertex| [vertex.at.re, vertex.at.im]).collect();
-        let anywhere = |rng: &mut ChaCha8Rng| [0; 2].map(|_| f64::from(rng.random_range(-12..=12)) / 10.0);
-        let (vertex, point, app) =
-            (vertices.choose(rng).copied().unwrap_or_default(), anywhere(rng), self.0.state_mut());
+        let vertices: Vec<_> = self
+            .draft()
+            .outlines
+            .iter()
+            .flatten()
+            .map(|vertex| [vertex.at.re, vertex.at.im])
+            .collect();
+        let anywhere =
+            |rng: &mut ChaCha8Rng| [0; 2].map(|_| f64::from(rng.random_range(-12..=12)) / 10.0);
+        let (vertex, point, app) = (
+            vertices.choose(rng).copied().unwrap_or_default(),
+            anywhere(rng),
+            self.0.state_mut(),
+        );
         let tickets: Vec<_> = app.study.runs().map(|run| run.ticket).chain([0]).collect();
         let (ticket, draft) = (*tickets.choose(rng).unwrap(), &mut app.document.case.draft);
         match rng.random_range(0..100) {
@@ -30,35 +39,82 @@ impl Window {
             24..26 => self.button(point, false),
             26..62 => {
                 // The first five, and the last, only open dialogs.
-                app.controls.asked.push(*Command::KEYED[5..Command::KEYED.len() - 1].choose(rng).unwrap());
+                app.controls.asked.push(
+                    *Command::KEYED[5..Command::KEYED.len() - 1]
+                        .choose(rng)
+                        .unwrap(),
+                );
             }
             62..74 => app.controls.asked.push(
-                *[Command::Train, Command::Step, Command::Undo, Command::Cancel, Command::Prepare].choose(rng).unwrap(),
+                *[
+                    Command::Train,
+                    Command::Step,
+                    Command::Undo,
+                    Command::Cancel,
+                    Command::Prepare,
+                ]
+                .choose(rng)
+                .unwrap(),
             ),
-            74..78 => app.controls.asked.push(*[Command::Recall(ticket), Command::Forget(ticket)].choose(rng).unwrap()),
-            78..80 => app.controls.asked.push(Command::Preset(rng.random_range(0..13))),
-            80 => app.controls.asked.push(Command::Lesson(rng.random_range(0..6))),
+            74..78 => app.controls.asked.push(
+                *[Command::Recall(ticket), Command::Forget(ticket)]
+                    .choose(rng)
+                    .unwrap(),
+            ),
+            78..80 => app
+                .controls
+                .asked
+                .push(Command::Preset(rng.random_range(0..13))),
+            80 => app
+                .controls
+                .asked
+                .push(Command::Lesson(rng.random_range(0..6))),
             81..86 => app.viewer.tab = *Tab::VARIANTS.choose(rng).unwrap(),
             86..91 => {
                 let look = &mut app.study.look;
-                (look.field, look.flux_lines, look.points) =
-                    (*Field::VARIANTS.choose(rng).unwrap(), rng.random(), rng.random());
-                look.beside =
-                    *[None, Some(study::Beside::Solve), Some(study::Beside::Run(ticket))].choose(rng).unwrap();
-                (look.moment, look.view.mode) = (rng.random_bool(0.3).then_some(0.05), rng.random_range(0..6));
+                (look.field, look.flux_lines, look.points) = (
+                    *Field::VARIANTS.choose(rng).unwrap(),
+                    rng.random(),
+                    rng.random(),
+                );
+                look.beside = *[
+                    None,
+                    Some(study::Beside::Solve),
+                    Some(study::Beside::Run(ticket)),
+                ]
+                .choose(rng)
+                .unwrap();
+                (look.moment, look.view.mode) =
+                    (rng.random_bool(0.3).then_some(0.05), rng.random_range(0..6));
             }
-            91..94 => draft.source = ["1", "x*y", "0", "1/x", "sin(", "1e300", ""].choose(rng).unwrap().to_string(),
-            94..96 => (draft.kind, draft.modes) = (*Kind::VARIANTS.choose(rng).unwrap(), rng.random_range(1..4)),
+            91..94 => {
+                draft.source = ["1", "x*y", "0", "1/x", "sin(", "1e300", ""]
+                    .choose(rng)
+                    .unwrap()
+                    .to_string()
+            }
+            94..96 => {
+                (draft.kind, draft.modes) =
+                    (*Kind::VARIANTS.choose(rng).unwrap(), rng.random_range(1..4))
+            }
             96 => {
                 let cap = Condition::Neumann;
-                draft.prism = rng.random_bool(0.3).then_some(Prism { z: [0.0, 1.0], bottom: cap, top: cap });
+                draft.prism = rng.random_bool(0.3).then_some(Prism {
+                    z: [0.0, 1.0],
+                    bottom: cap,
+                    top: cap,
+                });
             }
             _ => {
                 let settings = &mut app.document.case.settings;
-                (settings.method, settings.recipe) =
-                    (Method::VARIANTS.choose(rng).copied(), Recipe::VARIANTS.choose(rng).copied());
-                (settings.layers, settings.points) =
-                    (Some(vec![rng.random_range(1..8)]), Some(rng.random_range(10..200)));
+                (settings.method, settings.recipe) = (
+                    Method::VARIANTS.choose(rng).copied(),
+                    Recipe::VARIANTS.choose(rng).copied(),
+                );
+                (settings.layers, settings.points) = (
+                    Some(vec![rng.random_range(1..8)]),
+                    Some(rng.random_range(10..200)),
+                );
             }
         }
         let (ctx, app) = (self.0.ctx.clone(), self.0.state_mut());
@@ -70,13 +126,25 @@ impl Window {
 #[test]
 fn no_sequence_of_actions_panics_hangs_or_mixes_problems() {
     let seed = std::env::var("SEPINN_FUZZ").map_or(0, |seed| seed.parse().unwrap());
-    let (mut window, mut rng, mut trained) = (Window::l_shape(), ChaCha8Rng::seed_from_u64(seed), 0);
+    let (mut window, mut rng, mut trained) =
+        (Window::l_shape(), ChaCha8Rng::seed_from_u64(seed), 0);
     for action in 0..3000 {
         if action % 40 == 0 {
             // Chance alone seldom leaves a valid problem in peace for long enough to train.
             window.button([0., 0.], false);
-            let (ctx, start) = (window.0.ctx.clone(), if action % 120 == 0 { Command::Race } else { Command::Train });
-            window.0.state_mut().controls.asked.extend([Command::Cancel, Command::Preset(action / 40 % 13), start]);
+            let (ctx, start) = (
+                window.0.ctx.clone(),
+                if action % 120 == 0 {
+                    Command::Race
+                } else {
+                    Command::Train
+                },
+            );
+            window.0.state_mut().controls.asked.extend([
+                Command::Cancel,
+                Command::Preset(action / 40 % 13),
+                start,
+            ]);
             window.0.state_mut().perform_queued(&ctx);
             window.wait_for_iteration(1);
         }
@@ -85,16 +153,30 @@ fn no_sequence_of_actions_panics_hangs_or_mixes_problems() {
         std::thread::sleep(Duration::from_millis(2));
         let study = &window.app().study;
         assert!(
-            !study.faults.iter().chain(&study.mishap).any(|fault| fault.message.contains("internal fault")),
+            !study
+                .faults
+                .iter()
+                .chain(&study.mishap)
+                .any(|fault| fault.message.contains("internal fault")),
             "action {action}"
         );
-        assert!(study.training.iter().chain(&study.rivals).all(|run| study.is_of_this_problem(run)), "action {action}");
+        assert!(
+            study
+                .training
+                .iter()
+                .chain(&study.rivals)
+                .all(|run| study.is_of_this_problem(run)),
+            "action {action}"
+        );
         trained += usize::from(window.now().is_some());
     }
     assert!(trained > 20, "{trained}");
     window.button([0., 0.], false);
     window.key(Modifiers::NONE, Key::Escape);
-    window.0.state_mut().open(Draft::l_shape("", "1").into(), None);
+    window
+        .0
+        .state_mut()
+        .open(Draft::l_shape("", "1").into(), None);
     window.0.state_mut().study.retire_run();
     window.step_to(2);
     window.wait_for_picture();

@@ -8,7 +8,10 @@ use crate::studio::link::Link;
 const PAGE: &str = "https://example.org/sepinn/#";
 
 fn packed(text: &str) -> String {
-    BASE64_URL_SAFE_NO_PAD.encode(miniz_oxide::deflate::compress_to_vec_zlib(text.as_bytes(), 1))
+    BASE64_URL_SAFE_NO_PAD.encode(miniz_oxide::deflate::compress_to_vec_zlib(
+        text.as_bytes(),
+        1,
+    ))
 }
 
 impl Window {
@@ -35,19 +38,35 @@ fn a_link_carries_the_problem_its_settings_and_the_view_through_a_mail() {
     let mut window = Window::open(case.clone());
     window.press("|∇u|");
     window.press("Corner");
-    window.0.state_mut().viewer.canvas.zoom_on(Point::new(0.25, -0.5), 0.125);
+    window
+        .0
+        .state_mut()
+        .viewer
+        .canvas
+        .zoom_on(Point::new(0.25, -0.5), 0.125);
     let link = window.copied_link();
     assert!(link.starts_with("http://localhost:8080/#"), "{link}");
 
     let mut other = Window::on_link(&format!(" <{}\r\n{}>.\n", &link[..70], &link[70..]));
     assert_eq!(
-        (other.case(), other.app().study.look.field, other.app().viewer.tab),
+        (
+            other.case(),
+            other.app().study.look.field,
+            other.app().viewer.tab
+        ),
         (&case, Field::Gradient, Tab::Corner)
     );
-    assert_eq!(other.app().viewer.canvas.camera.disc(), Some((Point::new(0.25, -0.5), 0.125)));
+    assert_eq!(
+        other.app().viewer.canvas.camera.disc(),
+        Some((Point::new(0.25, -0.5), 0.125))
+    );
     assert_eq!(other.copied_link(), link);
     other.0.state_mut().viewer.preferences.page = " example.org/a/#old".into();
-    assert!(other.copied_link().starts_with("https://example.org/a/#field"));
+    assert!(
+        other
+            .copied_link()
+            .starts_with("https://example.org/a/#field")
+    );
 }
 
 #[test]
@@ -56,11 +75,22 @@ fn a_link_opens_every_step_of_every_lesson() {
     for lesson in lesson::built_in() {
         for step in 1..=lesson.steps.len() {
             let app = window.0.state_mut();
-            app.open_path(Path::new(&format!("{PAGE}lesson={}&step={step}", lesson.name.unwrap()))).unwrap();
+            app.open_path(Path::new(&format!(
+                "{PAGE}lesson={}&step={step}",
+                lesson.name.unwrap()
+            )))
+            .unwrap();
             let (case, own) = (app.document.case.clone(), app.fragment().unwrap());
             app.open_path(Path::new(&format!("{PAGE}{own}"))).unwrap();
             let walkthrough = app.walkthrough.as_ref().unwrap();
-            assert_eq!((walkthrough.lesson.key, walkthrough.place + 1, &app.document.case), (lesson.key, step, &case));
+            assert_eq!(
+                (
+                    walkthrough.lesson.key,
+                    walkthrough.place + 1,
+                    &app.document.case
+                ),
+                (lesson.key, step, &case)
+            );
         }
     }
 }
@@ -70,11 +100,14 @@ fn a_link_to_a_lesson_of_ones_own_needs_none_of_its_files() {
     let folder = tempfile::tempdir().unwrap();
     let case = Case::from(Draft::l_shape("", "x*y"));
     io::save_problem(&case, &folder.path().join("own.toml")).unwrap();
-    let text =
-        "title = 'Mine'\n[[step]]\nproblem = 'preset:motz'\nsay = 'One'\n[[step]]\nproblem = 'own.toml'\nsay = 'Two'";
+    let text = "title = 'Mine'\n[[step]]\nproblem = 'preset:motz'\nsay = 'One'\n[[step]]\nproblem = 'own.toml'\nsay = 'Two'";
     std::fs::write(folder.path().join("lesson.toml"), text).unwrap();
     let mut window = Window::l_shape();
-    window.0.state_mut().open_path(&folder.path().join("lesson.toml")).unwrap();
+    window
+        .0
+        .state_mut()
+        .open_path(&folder.path().join("lesson.toml"))
+        .unwrap();
     let link = window.copied_link();
     drop(folder);
     let mut other = Window::on_link(&link);
@@ -89,12 +122,22 @@ fn a_link_to_a_lesson_of_ones_own_needs_none_of_its_files() {
 #[test]
 fn a_bad_link_says_what_is_wrong_and_leaves_the_drawing() {
     let problem = packed(&io::problem_text(&Draft::l_shape("", "2").into()));
-    let file = concat!("title = ''\n[[step]]\nproblem = '", env!("CARGO_MANIFEST_DIR"), "/presets/motz.toml'");
+    let file = concat!(
+        "title = ''\n[[step]]\nproblem = '",
+        env!("CARGO_MANIFEST_DIR"),
+        "/presets/motz.toml'"
+    );
     for (fragment, words) in [
         (String::new(), "holds no problem"),
         (format!("problem={}", "A".repeat(1_000_000)), "too long"),
-        (format!("problem={}", packed(&" ".repeat(5 << 20))), "more than 4 MB"),
-        (format!("problem={}", packed("[domain]\nvertices = 3")), "line 2"),
+        (
+            format!("problem={}", packed(&" ".repeat(5 << 20))),
+            "more than 4 MB",
+        ),
+        (
+            format!("problem={}", packed("[domain]\nvertices = 3")),
+            "line 2",
+        ),
         (format!("script={}", packed(file)), "names a file"),
         (format!("preset=motz&problem={problem}"), "give one"),
         ("preset=mots".into(), "did you mean `motz`"),
@@ -110,7 +153,12 @@ fn a_bad_link_says_what_is_wrong_and_leaves_the_drawing() {
         assert!(why.contains(words), "{why}");
     }
     for end in 0..problem.len() {
-        assert!(Link::read(&format!("{PAGE}problem={}", &problem[..end])).err().unwrap().contains("cut short"));
+        assert!(
+            Link::read(&format!("{PAGE}problem={}", &problem[..end]))
+                .err()
+                .unwrap()
+                .contains("cut short")
+        );
     }
     let window = Window::on_link(&format!("{PAGE}problem={}", &problem[1..]));
     assert!(window.shows("The link could not be used") && window.draft().source == "1");
@@ -122,7 +170,10 @@ fn the_wildest_view_in_a_link_still_gives_a_picture() {
     let counts = format!("vertex={most}&zoom=255&subtract={most}&mode={most}&mesh={most}");
     let lengths = "x=1e308&y=0&radius=-1&z=1e300&turn=1e38&tilt=-9";
     for tab in Tab::names() {
-        Window::on_link(&format!("{PAGE}preset=l-shape&tab={tab}&{counts}&{lengths}")).wait_for_picture();
+        Window::on_link(&format!(
+            "{PAGE}preset=l-shape&tab={tab}&{counts}&{lengths}"
+        ))
+        .wait_for_picture();
     }
 }
 
@@ -144,7 +195,13 @@ fn an_unscaled_4k_screen_gets_type_of_the_usual_size() {
     for (pixels, zoom) in [(2160.0, 2.0), (1080.0, 1.0)] {
         for _ in 0..4 {
             let size = egui::vec2(16.0 / 9.0, 1.0) * pixels / window.0.ctx.zoom_factor();
-            window.0.input_mut().viewports.entry(egui::ViewportId::ROOT).or_default().monitor_size = Some(size);
+            window
+                .0
+                .input_mut()
+                .viewports
+                .entry(egui::ViewportId::ROOT)
+                .or_default()
+                .monitor_size = Some(size);
             window.0.step();
         }
         assert_eq!(window.0.ctx.zoom_factor(), zoom);
@@ -154,10 +211,17 @@ fn an_unscaled_4k_screen_gets_type_of_the_usual_size() {
 #[test]
 fn a_link_that_a_site_has_escaped_or_marked_opens_as_the_clean_one() {
     let clean = "preset=prism&tab=learning&surface=true&solid=false";
-    for fragment in
-        [clean.replace('&', "&amp;"), clean.replace('=', "%3D").replace('&', "%26"), format!("{clean}&utm_id=1")]
-    {
-        assert!(Window::on_link(&format!("{PAGE}{fragment}")).copied_link().contains(clean), "{fragment}");
+    for fragment in [
+        clean.replace('&', "&amp;"),
+        clean.replace('=', "%3D").replace('&', "%26"),
+        format!("{clean}&utm_id=1"),
+    ] {
+        assert!(
+            Window::on_link(&format!("{PAGE}{fragment}"))
+                .copied_link()
+                .contains(clean),
+            "{fragment}"
+        );
     }
 }
 
@@ -167,12 +231,22 @@ fn the_links_of_format_2_open_whole() {
     for link in include_str!("../../../tests/format-2/links.txt").lines() {
         let mut window = Window::on_link(link);
         let again = window.copied_link();
-        let (packed, plain): (Vec<_>, Vec<_>) = link.split(['#', '&']).skip(1).partition(|pair| pair.len() > 40);
+        let (packed, plain): (Vec<_>, Vec<_>) = link
+            .split(['#', '&'])
+            .skip(1)
+            .partition(|pair| pair.len() > 40);
         for pair in plain {
-            assert!(again.split(['#', '&']).any(|own| own == pair), "{again} has lost {pair}");
+            assert!(
+                again.split(['#', '&']).any(|own| own == pair),
+                "{again} has lost {pair}"
+            );
         }
         if !packed.is_empty() {
-            assert!(window.shows("Two") && window.case().settings.seed == Some(3) && window.vertices(0).len() == 3);
+            assert!(
+                window.shows("Two")
+                    && window.case().settings.seed == Some(3)
+                    && window.vertices(0).len() == 3
+            );
         }
     }
 }

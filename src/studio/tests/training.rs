@@ -9,7 +9,9 @@ impl Window {
     }
 
     pub(super) fn wait_for_iteration(&mut self, iteration: usize) {
-        self.wait_until("an iteration", |window| window.now().is_some_and(|now| now.iteration >= iteration));
+        self.wait_until("an iteration", |window| {
+            window.now().is_some_and(|now| now.iteration >= iteration)
+        });
     }
 
     pub(super) fn choose_way(&mut self, name: &str) {
@@ -31,7 +33,11 @@ impl Window {
 
 #[test]
 fn a_drawn_and_tagged_l_trains_to_the_known_intensity() {
-    let mut window = Window::open(Draft::polygon(&[[-1., -1.], [1., -1.], [1., 1.], [-1., 1.]], "", "0"));
+    let mut window = Window::open(Draft::polygon(
+        &[[-1., -1.], [1., -1.], [1., 1.], [-1., 1.]],
+        "",
+        "0",
+    ));
     assert!(window.shows("No singular corners"));
     window.draw("Draw", &[&L_SHAPE[..], &L_SHAPE[..1]].concat());
     assert_eq!(window.vertices(0), L_SHAPE);
@@ -47,13 +53,18 @@ fn a_drawn_and_tagged_l_trains_to_the_known_intensity() {
 
     window.press("Train");
     window.wait_until("an accurate network", |window| {
-        window.now().is_some_and(|now| now.error < 2e-5) || window.app().study.playback() != Some(Playback::Playing)
+        window.now().is_some_and(|now| now.error < 2e-5)
+            || window.app().study.playback() != Some(Playback::Playing)
     });
     // From hp finite elements.
     let gamma = window.now().unwrap().gammas[0];
     assert!((gamma - 0.54676).abs() < 1e-4, "{gamma}");
     let card = window.0.get_by_label("Card of vertex 1");
-    assert_eq!(card.query_all_by_label_contains("γ = 0.54").count(), 3, "direct, extracted and trained");
+    assert_eq!(
+        card.query_all_by_label_contains("γ = 0.54").count(),
+        3,
+        "direct, extracted and trained"
+    );
     assert!(card.query_all_by_label_contains("γ = 0.546").count() >= 2);
 }
 
@@ -62,14 +73,20 @@ fn pause_holds_a_run_and_an_edit_ends_it() {
     let mut window = Window::l_shape();
     window.step_to(2);
     window.wait_for_picture();
-    assert_eq!(window.app().study.shown().unwrap().captions[0], "SEPINN, iteration 2");
+    assert_eq!(
+        window.app().study.shown().unwrap().captions[0],
+        "SEPINN, iteration 2"
+    );
     window.press("Resume");
     window.wait_for_iteration(4);
     window.drag([1., 1.], [0.8, 0.8]);
     let study = &window.app().study;
     assert!(study.training.is_none() && !study.is_of_this_problem(&study.kept[0]));
     window.wait_for_picture();
-    assert_eq!(window.app().study.shown().unwrap().captions[0], "Direct solve");
+    assert_eq!(
+        window.app().study.shown().unwrap().captions[0],
+        "Direct solve"
+    );
 }
 
 #[test]
@@ -81,7 +98,10 @@ fn switching_the_corner_off_costs_accuracy_and_the_curves_are_kept() {
     assert!(window.now().is_none());
     window.step_to(12);
     assert!(window.now().unwrap().error > 5.0 * enriched);
-    assert_eq!(window.app().study.kept[0].samples().last().unwrap().error, enriched);
+    assert_eq!(
+        window.app().study.kept[0].samples().last().unwrap().error,
+        enriched
+    );
 }
 
 #[test]
@@ -89,7 +109,9 @@ fn a_panic_in_the_worker_leaves_the_window_and_the_drawing_alive() {
     let mut window = Window::l_shape();
     window.step_to(1);
     window.app().study.workers.send(0, Order::Panic);
-    window.wait_until("the report of the panic", |window| window.shows("a fault planted by a test"));
+    window.wait_until("the report of the panic", |window| {
+        window.shows("a fault planted by a test")
+    });
     assert_eq!(window.vertices(0), L_SHAPE);
     window.press("Train");
     window.wait_for_iteration(3);
@@ -111,7 +133,8 @@ fn every_method_trains_or_says_why_not() {
         window.step_to(1);
         let run = window.app().study.training.as_ref().unwrap();
         assert!(
-            run.name.starts_with(title) && run.samples()[1].loss.total() < run.samples()[0].loss.total(),
+            run.name.starts_with(title)
+                && run.samples()[1].loss.total() < run.samples()[0].loss.total(),
             "{title}"
         );
     }
@@ -128,7 +151,10 @@ fn a_run_is_kept_through_an_edit_and_recalled_with_its_problem() {
     window.press("Runs");
     assert!(window.shows("Of another problem"));
     window.press("Recall run 1");
-    assert_eq!((window.vertices(0), window.now()), (L_SHAPE.into(), Some(&third)));
+    assert_eq!(
+        (window.vertices(0), window.now()),
+        (L_SHAPE.into(), Some(&third))
+    );
     window.press("Step");
     window.wait_for_iteration(4);
     assert!(window.now().unwrap().loss.total() < third.loss.total());
@@ -144,10 +170,16 @@ fn scrubbing_back_shows_the_untrained_field() {
     window.step_to(8);
     window.wait_for_picture();
     let learnt = window.value_at([-0.4, 0.4]).unwrap();
-    window.0.get_by_role_and_label(Role::Slider, "Moment of the run").set_value_accesskit(0.0);
+    window
+        .0
+        .get_by_role_and_label(Role::Slider, "Moment of the run")
+        .set_value_accesskit(0.0);
     window.0.run_steps(2);
     window.wait_for_picture();
-    assert_eq!(window.app().study.shown().unwrap().captions[0], "SEPINN, iteration 0");
+    assert_eq!(
+        window.app().study.shown().unwrap().captions[0],
+        "SEPINN, iteration 0"
+    );
     assert!(window.value_at([-0.4, 0.4]).unwrap().abs() < 0.1 * learnt);
 }
 
@@ -165,7 +197,10 @@ fn a_run_that_was_set_up_for_its_points_shows_the_network_once_it_trains() {
 
 #[test]
 fn an_exact_solution_that_does_not_fit_is_pointed_out() {
-    let mut window = Window::open(Draft { exact: Some("x*y".into()), ..Draft::l_shape("", "1") });
+    let mut window = Window::open(Draft {
+        exact: Some("x*y".into()),
+        ..Draft::l_shape("", "1")
+    });
     window.wait_for_picture();
     assert!(window.shows("from the exact solution: check its formula"));
 }

@@ -6,8 +6,14 @@ use crate::numerics::train::{Control, Enrichment, Phase, Recipe};
 
 impl Window {
     pub(super) fn hold_gamma(&mut self, gamma: f64) {
-        self.0.get_by_role_and_label(Role::Slider, "Trained γ").set_value_accesskit(gamma);
-        self.wait_until("the held γ", |window| window.now().is_some_and(|now| (now.trained[0] - gamma).abs() < 1e-6));
+        self.0
+            .get_by_role_and_label(Role::Slider, "Trained γ")
+            .set_value_accesskit(gamma);
+        self.wait_until("the held γ", |window| {
+            window
+                .now()
+                .is_some_and(|now| (now.trained[0] - gamma).abs() < 1e-6)
+        });
     }
 
     fn watch_until(&mut self, iteration: usize) {
@@ -31,11 +37,18 @@ fn the_first_screen_has_nothing_that_needs_a_run() {
 fn train_plays_three_named_acts_and_leaves_the_file_as_it_was() {
     let mut window = Window::l_shape();
     window.press("Train");
-    for words in ["Phase 1 of 3: Adam", "Phase 2 of 3: L-BFGS", "Phase 3 of 3: Newton"] {
+    for words in [
+        "Phase 1 of 3: Adam",
+        "Phase 2 of 3: L-BFGS",
+        "Phase 3 of 3: Newton",
+    ] {
         window.wait_until(words, |window| window.shows(words));
     }
     let records = window.app().study.training.as_ref().unwrap().samples();
-    assert_eq!((&records[0].trained[..], records[0].phase), (&[0.0][..], Phase::Adam));
+    assert_eq!(
+        (&records[0].trained[..], records[0].phase),
+        (&[0.0][..], Phase::Adam)
+    );
     assert_eq!(window.case().settings.recipe, None);
 }
 
@@ -43,7 +56,10 @@ fn train_plays_three_named_acts_and_leaves_the_file_as_it_was() {
 fn the_papers_way_has_the_cut_off_and_warns_of_it() {
     let mut window = Window::l_shape();
     window.choose_way("As in the paper");
-    assert_eq!((window.case().plan().recipe, window.case().plan().enrichment), (Recipe::Paper, Enrichment::Cutoff));
+    assert_eq!(
+        (window.case().plan().recipe, window.case().plan().enrichment),
+        (Recipe::Paper, Enrichment::Cutoff)
+    );
     window.watch_until(1);
     assert!(window.shows("will drop out"));
 }
@@ -55,15 +71,29 @@ fn the_sum_has_the_trained_gamma_in_its_singular_part() {
     let is_current = |window: &Window| {
         let study = &window.app().study;
         let now = &study.training.as_ref().unwrap().outcome().unwrap().solution;
-        study.sum().is_some_and(|(question, _)| std::sync::Arc::ptr_eq(&question.solutions[1].1, now))
+        study
+            .sum()
+            .is_some_and(|(question, _)| std::sync::Arc::ptr_eq(&question.solutions[1].1, now))
     };
     window.wait_until("the sum", is_current);
     assert!(window.shows("u = Network + Singular functions"));
-    let Some((question, Finding::Sum(sum))) = window.app().study.sum() else { panic!("there is no sum") };
+    let Some((question, Finding::Sum(sum))) = window.app().study.sum() else {
+        panic!("there is no sum")
+    };
     let gamma = question.solutions[1].1.intensities[0].trained.unwrap();
-    for (k, node) in sum.mesh.nodes.iter().enumerate().filter(|(_, node)| node.re < -0.01) {
-        let singular = node.norm().powf(2.0 / 3.0) * (2.0 / 3.0 * node.arg().rem_euclid(std::f64::consts::TAU)).sin();
-        assert!((sum.parts[2][k] - gamma * singular).abs() < 1e-6 && gamma > 0.01, "{node}");
+    for (k, node) in sum
+        .mesh
+        .nodes
+        .iter()
+        .enumerate()
+        .filter(|(_, node)| node.re < -0.01)
+    {
+        let singular = node.norm().powf(2.0 / 3.0)
+            * (2.0 / 3.0 * node.arg().rem_euclid(std::f64::consts::TAU)).sin();
+        assert!(
+            (sum.parts[2][k] - gamma * singular).abs() < 1e-6 && gamma > 0.01,
+            "{node}"
+        );
     }
 }
 
@@ -72,16 +102,34 @@ fn the_neurons_are_drawn_and_a_dial_is_recorded() {
     let mut window = Window::l_shape();
     window.watch_until(1);
     window.press("Neurons");
-    window.wait_until("the network", |window| window.shows("Network of [2, 16, 16, 1] neurons"));
+    window.wait_until("the network", |window| {
+        window.shows("Network of [2, 16, 16, 1] neurons")
+    });
     window.press("Steer");
     window.hold_gamma(0.9);
     assert!(window.shows("Plot: Loss against γ") && window.shows("is held"));
-    window.0.get_by_role_and_label(Role::Slider, "Dirichlet penalty now").set_value_accesskit(1000.0);
+    window
+        .0
+        .get_by_role_and_label(Role::Slider, "Dirichlet penalty now")
+        .set_value_accesskit(1000.0);
     let controls = |window: &Window| -> Vec<_> {
-        let history = window.app().study.training.as_ref().unwrap().history().unwrap();
-        history.interventions.iter().map(|done| done.control).collect()
+        let history = window
+            .app()
+            .study
+            .training
+            .as_ref()
+            .unwrap()
+            .history()
+            .unwrap();
+        history
+            .interventions
+            .iter()
+            .map(|done| done.control)
+            .collect()
     };
-    window.wait_until("the penalty", |window| controls(window) == [Control::Gamma(0), Control::DirichletPenalty]);
+    window.wait_until("the penalty", |window| {
+        controls(window) == [Control::Gamma(0), Control::DirichletPenalty]
+    });
 }
 
 #[test]
@@ -117,7 +165,17 @@ fn three_chosen_methods_race_for_so_many_steps() {
     window.press("Series only");
     window.enter("Steps of the race", "3");
     window.press("Start the race");
-    window.wait_until("the race's end", |window| window.app().study.playback() == Some(Playback::Over));
-    let sides: Vec<_> = window.app().study.present().map(|run| (&run.name[..], run.samples().len())).collect();
-    assert_eq!(sides, [("SEPINN", 4), ("Plain PINN", 4), ("Series only", 4)]);
+    window.wait_until("the race's end", |window| {
+        window.app().study.playback() == Some(Playback::Over)
+    });
+    let sides: Vec<_> = window
+        .app()
+        .study
+        .present()
+        .map(|run| (&run.name[..], run.samples().len()))
+        .collect();
+    assert_eq!(
+        sides,
+        [("SEPINN", 4), ("Plain PINN", 4), ("Series only", 4)]
+    );
 }

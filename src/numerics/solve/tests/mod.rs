@@ -19,26 +19,61 @@ fn solved(draft: &Draft, tolerance: f64) -> Answer {
 
 #[track_caller]
 fn assert_eigenvalues(draft: Draft, wanted: &[f64], tolerance: f64) {
-    let answer = solved(&Draft { kind: Kind::Eigen, modes: wanted.len(), ..draft }, tolerance);
+    let answer = solved(
+        &Draft {
+            kind: Kind::Eigen,
+            modes: wanted.len(),
+            ..draft
+        },
+        tolerance,
+    );
     let found = &answer.solution.eigenvalues;
     assert!(
-        found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() <= tolerance * wanted.max(1.0)),
+        found
+            .iter()
+            .zip(wanted)
+            .all(|(found, wanted)| (found - wanted).abs() <= tolerance * wanted.max(1.0)),
         "{found:?}"
     );
-    assert_eq!((found.len(), answer.stopped), (wanted.len(), Stopped::Converged));
+    assert_eq!(
+        (found.len(), answer.stopped),
+        (wanted.len(), Stopped::Converged)
+    );
 }
 
 /// Betcke and Trefethen, "Reviving the method of particular solutions", SIAM Review 47 (2005).
 #[test]
 fn the_l_shape_has_its_published_eigenvalues() {
-    assert_eigenvalues(Draft::l_shape("", "0"), &[9.639_723_844_021_9, 15.197_251_926_454, 2.0 * PI * PI], 1e-9);
+    assert_eigenvalues(
+        Draft::l_shape("", "0"),
+        &[9.639_723_844_021_9, 15.197_251_926_454, 2.0 * PI * PI],
+        1e-9,
+    );
 }
 
 /// Driscoll, "Eigenmodes of isospectral drums", SIAM Review 39 (1997).
 #[test]
 fn both_gordon_webb_wolpert_drums_have_the_published_eigenvalue() {
-    let first = [[-1., -1.], [1., -1.], [1., -3.], [3., -1.], [3., 1.], [-1., 1.], [-1., 3.], [-3., 1.]];
-    let second = [[1., 1.], [-1., 1.], [-1., 3.], [-3., 3.], [-3., 1.], [1., -3.], [1., -1.], [3., -1.]];
+    let first = [
+        [-1., -1.],
+        [1., -1.],
+        [1., -3.],
+        [3., -1.],
+        [3., 1.],
+        [-1., 1.],
+        [-1., 3.],
+        [-3., 1.],
+    ];
+    let second = [
+        [1., 1.],
+        [-1., 1.],
+        [-1., 3.],
+        [-3., 3.],
+        [-3., 1.],
+        [1., -3.],
+        [1., -1.],
+        [3., -1.],
+    ];
     for drum in [first, second] {
         assert_eigenvalues(Draft::polygon(&drum, "", "0"), &[2.537_943_999_80], 1e-9);
     }
@@ -49,7 +84,9 @@ fn both_gordon_webb_wolpert_drums_have_the_published_eigenvalue() {
 #[test]
 fn motzs_problem_has_its_published_coefficient() {
     let answer = solved(&crate::io::load_problem("preset:motz").unwrap().draft, 1e-9);
-    assert!((answer.solution.intensities[0].gammas[0].value / 401.162_453_745_234 - 1.0).abs() < 1e-9);
+    assert!(
+        (answer.solution.intensities[0].gammas[0].value / 401.162_453_745_234 - 1.0).abs() < 1e-9
+    );
 }
 
 /// Far from its ends, u is that of an endless strip. So nothing but the length should change with the length.
@@ -70,8 +107,16 @@ fn a_longer_toothed_strip_needs_no_higher_degree() {
 #[test]
 fn multiple_and_zero_eigenvalues_are_all_found() {
     let square = [[0., 0.], [PI, 0.], [PI, PI], [0., PI]];
-    assert_eigenvalues(Draft::polygon(&square, "", "0"), &[2., 5., 5., 8., 10., 10., 13., 13.], 1e-7);
-    assert_eigenvalues(Draft::polygon(&square, "NNNN", "0"), &[0., 1., 1., 2., 4., 4.], 1e-7);
+    assert_eigenvalues(
+        Draft::polygon(&square, "", "0"),
+        &[2., 5., 5., 8., 10., 10., 13., 13.],
+        1e-7,
+    );
+    assert_eigenvalues(
+        Draft::polygon(&square, "NNNN", "0"),
+        &[0., 1., 1., 2., 4., 4.],
+        1e-7,
+    );
 }
 
 #[test]
@@ -84,13 +129,28 @@ fn a_prism_with_each_pair_of_caps_meets_a_closed_form() {
         (Neumann, Neumann, "(1 + cos(pi*z))"),
     ] {
         let draft = Draft::l_shape("DDNDDD", "0").manufactured(&format!("exp(x - y/2)*{along}"));
-        let answer = solved(&Draft { prism: Some(Prism { z: [0.0, 1.0], bottom, top }), ..draft }, 1e-6);
-        assert!(answer.solution.exact_errors().unwrap()[0].unwrap() < 1e-6, "{along}");
+        let answer = solved(
+            &Draft {
+                prism: Some(Prism {
+                    z: [0.0, 1.0],
+                    bottom,
+                    top,
+                }),
+                ..draft
+            },
+            1e-6,
+        );
+        assert!(
+            answer.solution.exact_errors().unwrap()[0].unwrap() < 1e-6,
+            "{along}"
+        );
     }
 }
 
 fn with_alpha(mut draft: Draft, alpha: f64) -> Draft {
-    draft.outlines[0].iter_mut().for_each(|vertex| vertex.alpha = alpha);
+    draft.outlines[0]
+        .iter_mut()
+        .for_each(|vertex| vertex.alpha = alpha);
     draft
 }
 
@@ -98,8 +158,14 @@ fn with_alpha(mut draft: Draft, alpha: f64) -> Draft {
 fn a_slab_cooled_on_both_faces_meets_its_closed_form_at_every_alpha() {
     for alpha in [1e-8, 1e-2, 3.0, 1e3, 1e7] {
         let slab = Draft::polygon(&[[0., 0.], [6., 0.], [6., 1.], [0., 1.]], "NRNR", "1");
-        let u = solved(&with_alpha(slab, alpha), 1e-9).solution.values_at(&[[1.0, 0.3, 0.0]], 0)[0].unwrap();
-        assert!((u / (2.5 + 3.0 / alpha) - 1.0).abs() < 1e-8, "α = {alpha}: {u}");
+        let u = solved(&with_alpha(slab, alpha), 1e-9)
+            .solution
+            .values_at(&[[1.0, 0.3, 0.0]], 0)[0]
+            .unwrap();
+        assert!(
+            (u / (2.5 + 3.0 / alpha) - 1.0).abs() < 1e-8,
+            "α = {alpha}: {u}"
+        );
     }
 }
 
@@ -107,7 +173,11 @@ fn a_slab_cooled_on_both_faces_meets_its_closed_form_at_every_alpha() {
 #[test]
 fn a_square_with_robin_edges_has_its_eigenvalue() {
     for k in [0.1_f64, 2.0, 3.1] {
-        assert_eigenvalues(with_alpha(unit_square("RRRR", "0", None), k * (0.5 * k).tan()), &[2.0 * k * k], 1e-8);
+        assert_eigenvalues(
+            with_alpha(unit_square("RRRR", "0", None), k * (0.5 * k).tan()),
+            &[2.0 * k * k],
+            1e-8,
+        );
     }
 }
 
@@ -124,29 +194,45 @@ fn a_robin_corner_passes_from_neumanns_to_dirichlets() {
 }
 
 fn unit_square(tags: &str, source: &str, height: Option<f64>) -> Draft {
-    let prism = height.map(|top| Prism { z: [0.0, top], bottom: Condition::Dirichlet, top: Condition::Dirichlet });
-    Draft { prism, ..Draft::polygon(&[[0., 0.], [1., 0.], [1., 1.], [0., 1.]], tags, source) }
+    let prism = height.map(|top| Prism {
+        z: [0.0, top],
+        bottom: Condition::Dirichlet,
+        top: Condition::Dirichlet,
+    });
+    Draft {
+        prism,
+        ..Draft::polygon(&[[0., 0.], [1., 0.], [1., 1.], [0., 1.]], tags, source)
+    }
 }
 
 #[test]
 fn weakly_held_solutions_keep_their_mean() {
     for top in [200.0, 2000.0] {
-        let draft = Draft { exact: Some(format!("z*({top} - z)/2")), ..unit_square("NNNN", "1", Some(top)) };
+        let draft = Draft {
+            exact: Some(format!("z*({top} - z)/2")),
+            ..unit_square("NNNN", "1", Some(top))
+        };
         let answer = solved(&draft, 1e-4);
         assert!(
-            answer.solution.exact_errors().unwrap()[0].unwrap() < 1e-4 && answer.stopped == Stopped::Converged,
+            answer.solution.exact_errors().unwrap()[0].unwrap() < 1e-4
+                && answer.stopped == Stopped::Converged,
             "{top}"
         );
     }
-    let draft =
-        Draft { kind: Kind::Screened, screening: 1e-4, ..Draft::l_shape("NNNNNN", "0").manufactured("x*y + cos(x)") };
+    let draft = Draft {
+        kind: Kind::Screened,
+        screening: 1e-4,
+        ..Draft::l_shape("NNNNNN", "0").manufactured("x*y + cos(x)")
+    };
     assert!(solved(&draft, 1e-3).solution.exact_errors().unwrap()[0].unwrap() < 1e-3);
 }
 
 #[test]
 fn a_constant_in_the_data_costs_gamma_no_digits() {
     let mut draft = Draft::l_shape("", "1");
-    draft.outlines[0].iter_mut().for_each(|vertex| vertex.data = "1e9".into());
+    draft.outlines[0]
+        .iter_mut()
+        .for_each(|vertex| vertex.data = "1e9".into());
     let solution = solved(&draft, 1e-7).solution;
     assert!((solution.intensities[0].gammas[0].value - 0.401_931_031).abs() < 1e-6);
     assert!((solution.values_at(&[[1.0, 0.5, 0.0]], 0)[0].unwrap() - 1e9).abs() < 1e-5);
@@ -155,14 +241,29 @@ fn a_constant_in_the_data_costs_gamma_no_digits() {
 #[test]
 fn both_gammas_of_a_wide_mixed_corner_are_within_their_errors() {
     let theta = "(5*pi/6 + atan2(-y*sqrt(3) - x, y - x*sqrt(3)))";
-    let singular = format!("1.5*hypot(x, y)^0.3*sin(0.3*{theta}) - 0.7*hypot(x, y)^0.9*sin(0.9*{theta})");
-    let corners = [[0., 0.], [1., 0.], [1., 1.], [-1., 1.], [-1., -1.], [0.5, -1.], [0.5, -0.5 * 3_f64.sqrt()]];
+    let singular =
+        format!("1.5*hypot(x, y)^0.3*sin(0.3*{theta}) - 0.7*hypot(x, y)^0.9*sin(0.9*{theta})");
+    let corners = [
+        [0., 0.],
+        [1., 0.],
+        [1., 1.],
+        [-1., 1.],
+        [-1., -1.],
+        [0.5, -1.],
+        [0.5, -0.5 * 3_f64.sqrt()],
+    ];
     for smooth in ["0", "sin(3*x)*cos(2*y)*exp(x*y)"] {
-        let answer =
-            solved(&Draft::polygon(&corners, "DDDDDDN", "0").manufactured(&format!("{singular} + {smooth}")), 1e-7);
+        let answer = solved(
+            &Draft::polygon(&corners, "DDDDDDN", "0")
+                .manufactured(&format!("{singular} + {smooth}")),
+            1e-7,
+        );
         for (term, wanted) in answer.solution.intensities.iter().zip([1.5, -0.7]) {
             let Measured { value, error } = term.gammas[0];
-            assert!((value - wanted).abs() < 3.0 * error && error < 1e-5, "{smooth}: {value} ± {error}");
+            assert!(
+                (value - wanted).abs() < 3.0 * error && error < 1e-5,
+                "{smooth}: {value} ± {error}"
+            );
         }
     }
 }

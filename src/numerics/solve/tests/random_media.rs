@@ -19,7 +19,10 @@ fn random_arcs_slits_and_wells_meet_the_tolerance_with_an_honest_estimate() {
 /// Its corner's patch gets so small that rounding spoils the data on an arc.
 #[test]
 fn a_second_gamma_beside_an_arc_has_an_honest_error() {
-    assert_eq!(honest_solve(&random_curved_problem(&mut ChaCha8Rng::seed_from_u64(197))), Ok(true));
+    assert_eq!(
+        honest_solve(&random_curved_problem(&mut ChaCha8Rng::seed_from_u64(197))),
+        Ok(true)
+    );
 }
 
 /// Sectors of random materials round the origin of w = z/(1 − cz), which bends them into arcs and changes no γ. u is
@@ -27,19 +30,39 @@ fn a_second_gamma_beside_an_arc_has_an_honest_error() {
 #[test]
 fn random_junctions_of_materials_meet_the_tolerance_with_an_honest_estimate() {
     assert_honest(10, |rng| {
-        let c = Point::from_polar([0.0, 0.4][rng.random_range(0..2)], rng.random_range(0.0..TAU));
+        let c = Point::from_polar(
+            [0.0, 0.4][rng.random_range(0..2)],
+            rng.random_range(0.0..TAU),
+        );
         let (z, is_inner) = (|w: Point| w / (1.0 + c * w), rng.random_bool(0.5));
         let (count, angle) = (
             rng.random_range(2..6) + usize::from(is_inner),
-            if is_inner { TAU } else { rng.random_range(0.5..1.9) * PI },
+            if is_inner {
+                TAU
+            } else {
+                rng.random_range(0.5..1.9) * PI
+            },
         );
         let rays: Vec<f64> = (0..=count)
-            .map(|k| angle * (k as f64 + if k % count == 0 { 0.0 } else { rng.random_range(-0.3..0.3) }) / count as f64)
+            .map(|k| {
+                angle
+                    * (k as f64
+                        + if k % count == 0 {
+                            0.0
+                        } else {
+                            rng.random_range(-0.3..0.3)
+                        })
+                    / count as f64
+            })
             .collect();
         let rim = |theta: f64| Vertex::new(z(Point::cis(theta % TAU)));
-        let spoke =
-            |vertex: Vertex, theta: f64| Vertex { bend: Bend::Through(z(0.5 * Point::cis(theta % TAU))), ..vertex };
-        let thirds = |k: usize| [0.0, 1.0, 2.0].map(|third| rim(rays[k] + (rays[k + 1] - rays[k]) * third / 3.0));
+        let spoke = |vertex: Vertex, theta: f64| Vertex {
+            bend: Bend::Through(z(0.5 * Point::cis(theta % TAU))),
+            ..vertex
+        };
+        let thirds = |k: usize| {
+            [0.0, 1.0, 2.0].map(|third| rim(rays[k] + (rays[k + 1] - rays[k]) * third / 3.0))
+        };
         let mut outer: Vec<_> = (0..count).flat_map(thirds).collect();
         if !is_inner {
             outer.insert(0, spoke(Vertex::new(Point::ZERO), 0.0));
@@ -50,9 +73,12 @@ fn random_junctions_of_materials_meet_the_tolerance_with_an_honest_estimate() {
         }
         let mut outlines = vec![Outline::from(outer)];
         for k in 0..count {
-            let vertices =
-                [&[spoke(Vertex::new(Point::ZERO), rays[k])][..], &thirds(k), &[spoke(rim(rays[k + 1]), rays[k + 1])]]
-                    .concat();
+            let vertices = [
+                &[spoke(Vertex::new(Point::ZERO), rays[k])][..],
+                &thirds(k),
+                &[spoke(rim(rays[k + 1]), rays[k + 1])],
+            ]
+            .concat();
             let conductivity = 10_f64.powf(rng.random_range(-1.3..1.3));
             outlines.push(Outline {
                 conductivity,
@@ -61,44 +87,76 @@ fn random_junctions_of_materials_meet_the_tolerance_with_an_honest_estimate() {
             });
         }
         let domain = Domain::new(&outlines).unwrap();
-        let (index, corner) =
-            domain.corners.iter().enumerate().find(|(_, corner)| corner.user_at == Point::ZERO).unwrap();
+        let (index, corner) = domain
+            .corners
+            .iter()
+            .enumerate()
+            .find(|(_, corner)| corner.user_at == Point::ZERO)
+            .unwrap();
         let terms: Vec<_> = corner.exponents(1.0).into_iter().zip(GAMMAS).collect();
         let (re, im) = (c.re, c.im);
         let names = [
-            ("d", format!("(1 - ({re:?})*x + ({im:?})*y)^2 + (({re:?})*y + ({im:?})*x)^2")),
+            (
+                "d",
+                format!("(1 - ({re:?})*x + ({im:?})*y)^2 + (({re:?})*y + ({im:?})*x)^2"),
+            ),
             ("s", format!("(x - ({re:?})*(x^2 + y^2))/d")),
             ("t", format!("(y + ({im:?})*(x^2 + y^2))/d")),
         ];
         let formula = |k: usize| {
-            let (middle, (sin, cos)) = (rays[k].midpoint(rays[k + 1]), rays[k].midpoint(rays[k + 1]).sin_cos());
+            let (middle, (sin, cos)) = (
+                rays[k].midpoint(rays[k + 1]),
+                rays[k].midpoint(rays[k + 1]).sin_cos(),
+            );
             let term = |&(lambda, gamma): &(f64, f64)| {
                 let (size, phase) = (gamma * corner.phasor(lambda, k, middle)).to_polar();
                 format!(
                     " + {size:?}*hypot(s, t)^{lambda:?}*cos({lambda:?}*atan2(t*({cos:?}) - s*({sin:?}), s*({cos:?}) + t*({sin:?})) + ({phase:?}))"
                 )
             };
-            format!("1 + s^2 + t^2{}", terms.iter().map(term).collect::<String>())
+            format!(
+                "1 + s^2 + t^2{}",
+                terms.iter().map(term).collect::<String>()
+            )
         };
         for (edge, vertex) in outlines[0].iter_mut().enumerate() {
-            vertex.data = match edge.checked_sub(usize::from(!is_inner)).filter(|&edge| edge < 3 * count) {
+            vertex.data = match edge
+                .checked_sub(usize::from(!is_inner))
+                .filter(|&edge| edge < 3 * count)
+            {
                 Some(edge) => formula(edge / 3),
                 None if vertex.condition == Condition::Dirichlet => "1 + s^2 + t^2".into(),
                 None => "0".into(),
             };
         }
         let names = names.map(|(name, text)| (name.into(), text)).into();
-        let draft = Draft { names, outlines, ..Draft::default() };
+        let draft = Draft {
+            names,
+            outlines,
+            ..Draft::default()
+        };
         let answer = solved(&draft, 1e-6);
 
         let rule = answer.solution.problem.mesh(0.2).unwrap().rule(4);
         let exact = |&p: &Point| {
             let w = domain.user_from_unit(p) / (1.0 - c * domain.user_from_unit(p));
-            1.0 + w.norm_sqr() + terms.iter().map(|&(lambda, gamma)| gamma * corner.jet(lambda, w).value).sum::<f64>()
+            1.0 + w.norm_sqr()
+                + terms
+                    .iter()
+                    .map(|&(lambda, gamma)| gamma * corner.jet(lambda, w).value)
+                    .sum::<f64>()
         };
-        let found: Vec<_> =
-            answer.solution.jets_at(&Site::all(&rule.points, 0.0), 0).iter().map(|u| u.plane.value).collect();
+        let found: Vec<_> = answer
+            .solution
+            .jets_at(&Site::all(&rule.points, 0.0), 0)
+            .iter()
+            .map(|u| u.plane.value)
+            .collect();
         let wanted: Vec<_> = rule.points.iter().map(exact).collect();
-        honest(&answer, rule.distance(&found, &wanted) / rule.norm(wanted.iter().copied()), index)
+        honest(
+            &answer,
+            rule.distance(&found, &wanted) / rule.norm(wanted.iter().copied()),
+            index,
+        )
     });
 }

@@ -18,28 +18,52 @@ fn random_draft(rng: &mut ChaCha8Rng) -> Draft {
     for vertex in outlines.iter_mut().flatten() {
         if is_weak || rng.random_bool(0.3) {
             vertex.condition = Condition::Robin;
-            vertex.alpha =
-                10_f64.powf(if is_weak { rng.random_range(-7.0..-3.0) } else { rng.random_range(-2.0..3.0) });
+            vertex.alpha = 10_f64.powf(if is_weak {
+                rng.random_range(-7.0..-3.0)
+            } else {
+                rng.random_range(-2.0..3.0)
+            });
         }
-        vertex.data =
-            if vertex.condition == Condition::Dirichlet { "1" } else { ["0", "2"][rng.random_range(0..2)] }.into();
+        vertex.data = if vertex.condition == Condition::Dirichlet {
+            "1"
+        } else {
+            ["0", "2"][rng.random_range(0..2)]
+        }
+        .into();
     }
     if !is_weak {
         outlines[0][2].condition = Condition::Dirichlet;
         outlines[0][2].data = "1".into();
     }
     let (from, to) = (rng.random_range(0.3..1.2), rng.random_range(1.6..2.8));
-    let wedge = [Point::ZERO, Point::from_polar(0.08, from), Point::from_polar(0.08, to)].map(Vertex::new);
-    let region =
-        Outline { conductivity: 10_f64.powf(rng.random_range(-4.0..4.0)), ..Outline::new(Role::Region, wedge.into()) };
+    let wedge = [
+        Point::ZERO,
+        Point::from_polar(0.08, from),
+        Point::from_polar(0.08, to),
+    ]
+    .map(Vertex::new);
+    let region = Outline {
+        conductivity: 10_f64.powf(rng.random_range(-4.0..4.0)),
+        ..Outline::new(Role::Region, wedge.into())
+    };
     for outline in [region, Outline::new(Role::Well, vec![Vertex::new(well)])] {
         if rng.random_bool(0.5) {
             attempt(&mut outlines, |outlines| outlines.push(outline));
         }
     }
-    let kind = if rng.random_bool(0.4) { Kind::Screened } else { Kind::Poisson };
+    let kind = if rng.random_bool(0.4) {
+        Kind::Screened
+    } else {
+        Kind::Poisson
+    };
     let screening = 10_f64.powf(rng.random_range(-3.0..1.3));
-    Draft { kind, screening, outlines, source: ["1", "-30"][rng.random_range(0..2)].into(), ..Draft::default() }
+    Draft {
+        kind,
+        screening,
+        outlines,
+        source: ["1", "-30"][rng.random_range(0..2)].into(),
+        ..Draft::default()
+    }
 }
 
 fn moved(draft: &Draft, place: impl Fn(Point) -> Point) -> Draft {
@@ -55,14 +79,41 @@ fn moved(draft: &Draft, place: impl Fn(Point) -> Point) -> Draft {
 
 /// Each number with its name. The γ of inner points are left out, since their θ does not turn with the drawing.
 fn numbers(solution: &Solution, points: &[Point]) -> Vec<(String, Measured)> {
-    let Integrals { total, energy, fluxes, .. } = Integrals::new(solution, View::default()).unwrap();
-    let mut all = vec![("integral".to_owned(), total), ("energy".to_owned(), energy)];
-    all.extend(fluxes.into_iter().map(|(edge, flux)| (format!("flux {edge}"), flux)));
+    let Integrals {
+        total,
+        energy,
+        fluxes,
+        ..
+    } = Integrals::new(solution, View::default()).unwrap();
+    let mut all = vec![
+        ("integral".to_owned(), total),
+        ("energy".to_owned(), energy),
+    ];
+    all.extend(
+        fluxes
+            .into_iter()
+            .map(|(edge, flux)| (format!("flux {edge}"), flux)),
+    );
     let points: Vec<_> = points.iter().map(|p| [p.re, p.im, 0.0]).collect();
-    all.extend(solution.measured_values(&points, 0).into_iter().enumerate().map(|(k, u)| (format!("value {k}"), u)));
-    for term in solution.intensities.iter().filter(|term| solution.problem.domain.corners[term.corner].flanks.is_some())
-    {
-        all.push((format!("γ of corner {} and the exponent {:.3}", term.corner, term.exponent), term.gammas[0]));
+    all.extend(
+        solution
+            .measured_values(&points, 0)
+            .into_iter()
+            .enumerate()
+            .map(|(k, u)| (format!("value {k}"), u)),
+    );
+    for term in solution.intensities.iter().filter(|term| {
+        solution.problem.domain.corners[term.corner]
+            .flanks
+            .is_some()
+    }) {
+        all.push((
+            format!(
+                "γ of corner {} and the exponent {:.3}",
+                term.corner, term.exponent
+            ),
+            term.gammas[0],
+        ));
     }
     all
 }
@@ -74,12 +125,30 @@ fn trial(rng: &mut ChaCha8Rng) -> Result<bool, String> {
     let turn = Point::cis(rng.random_range(0.0..TAU));
     // On a crack, either face's value would be right.
     let outer = &draft.outlines[0];
-    let mut points: Vec<_> = outer.iter().filter(|v| v.at != outer[1].at).map(|v| 0.999 * v.at).collect();
-    points.extend((0..20).map(|_| Point::from_polar(0.5 * 1e-4_f64.powf(rng.random()), rng.random_range(0.1..3.0))));
-    let answer = solved(&moved(&draft, |p| p + shift), [1e-4, 1e-6][rng.random_range(0..2)]);
+    let mut points: Vec<_> = outer
+        .iter()
+        .filter(|v| v.at != outer[1].at)
+        .map(|v| 0.999 * v.at)
+        .collect();
+    points.extend((0..20).map(|_| {
+        Point::from_polar(
+            0.5 * 1e-4_f64.powf(rng.random()),
+            rng.random_range(0.1..3.0),
+        )
+    }));
+    let answer = solved(
+        &moved(&draft, |p| p + shift),
+        [1e-4, 1e-6][rng.random_range(0..2)],
+    );
     let truth = solved(&moved(&draft, |p| p * turn), 1e-2 * answer.tolerance);
-    let found = numbers(&answer.solution, &points.iter().map(|p| p + shift).collect::<Vec<_>>());
-    let wanted = numbers(&truth.solution, &points.iter().map(|p| p * turn).collect::<Vec<_>>());
+    let found = numbers(
+        &answer.solution,
+        &points.iter().map(|p| p + shift).collect::<Vec<_>>(),
+    );
+    let wanted = numbers(
+        &truth.solution,
+        &points.iter().map(|p| p * turn).collect::<Vec<_>>(),
+    );
     for ((name, found), (_, wanted)) in found.into_iter().zip(wanted) {
         if (found.value - wanted.value).abs() > 3.0 * (found.error + wanted.error) {
             return Err(format!("{name} is {found:?}, and not {wanted:?}"));

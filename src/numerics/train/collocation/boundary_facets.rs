@@ -41,13 +41,19 @@ impl BoundaryPoint {
     pub(super) fn new(domain: &Domain, edge: usize, fraction: f64, weight: f64) -> Self {
         let side = &domain.edges[edge];
         let at = side.curve.point(fraction);
-        Self { edge, at, inside: side.just_inside(at), length: weight * side.curve.length() }
+        Self {
+            edge,
+            at,
+            inside: side.just_inside(at),
+            length: weight * side.curve.length(),
+        }
     }
 
     /// The edge's condition as a row of a least-squares fit.
     pub(super) fn stencil(&self, domain: &Domain) -> Jet {
         let edge = &domain.edges[self.edge];
-        edge.operator.stencil(edge.curve.normal(self.at)) * (edge.operator.response(SLOPE_LENGTH) * self.length.sqrt())
+        edge.operator.stencil(edge.curve.normal(self.at))
+            * (edge.operator.response(SLOPE_LENGTH) * self.length.sqrt())
     }
 }
 
@@ -81,7 +87,9 @@ pub(super) fn functions(domain: &Domain, series: &Series, p: Point, jets: &mut V
 pub(super) fn leverages(span: &Span) -> Vec<f64> {
     let mut own = vec![0.0; span.top().nrows()];
     for column in span.top().col_iter() {
-        own.iter_mut().zip(column.iter()).for_each(|(sum, entry)| *sum += entry * entry);
+        own.iter_mut()
+            .zip(column.iter())
+            .for_each(|(sum, entry)| *sum += entry * entry);
     }
     own
 }
@@ -92,16 +100,29 @@ impl<'a> BoundaryFacets<'a> {
         let of_edge = |(edge, &count): (usize, &usize)| {
             let pieces = count.div_ceil(MAX_ORDER);
             let end = move |k: usize| k as f64 / pieces as f64;
-            (0..pieces).map(move |k| Panel { edge, fractions: end(k)..end(k + 1), count: count.div_ceil(pieces) })
+            (0..pieces).map(move |k| Panel {
+                edge,
+                fractions: end(k)..end(k + 1),
+                count: count.div_ceil(pieces),
+            })
         };
         let panels = counts.iter().enumerate().flat_map(of_edge).collect();
-        Self { domain, panels, most: counts.iter().sum::<usize>() + MOST_ADDED }
+        Self {
+            domain,
+            panels,
+            most: counts.iter().sum::<usize>() + MOST_ADDED,
+        }
     }
 
     /// In the order of the edges, and along each.
     pub(super) fn points(&self) -> Vec<BoundaryPoint> {
-        let of_panel = |&Panel { edge, ref fractions, count }: &Panel| {
-            panel(fractions.start, fractions.end, count).map(move |(t, w)| BoundaryPoint::new(self.domain, edge, t, w))
+        let of_panel = |&Panel {
+                            edge,
+                            ref fractions,
+                            count,
+                        }: &Panel| {
+            panel(fractions.start, fractions.end, count)
+                .map(move |(t, w)| BoundaryPoint::new(self.domain, edge, t, w))
         };
         self.panels.iter().flat_map(of_panel).collect()
     }
@@ -110,22 +131,33 @@ impl<'a> BoundaryFacets<'a> {
     /// whether any were.
     fn split(&mut self, share: f64, wanting: impl Fn(Range<usize>) -> bool) -> bool {
         let (mut panels, mut first) = (Vec::new(), 0);
-        for Panel { edge, fractions, count } in self.panels.clone() {
+        for Panel {
+            edge,
+            fractions,
+            count,
+        } in self.panels.clone()
+        {
             let middle = fractions.start.midpoint(fractions.end);
             if wanting(first..first + count) && fractions.end - fractions.start > 1e-6 {
                 let count = ((share * count as f64).ceil() as usize).max(LEAST);
-                panels.extend([fractions.start..middle, middle..fractions.end].map(|fractions| Panel {
+                panels.extend(
+                    [fractions.start..middle, middle..fractions.end].map(|fractions| Panel {
+                        edge,
+                        fractions,
+                        count,
+                    }),
+                );
+            } else {
+                panels.push(Panel {
                     edge,
                     fractions,
                     count,
-                }));
-            } else {
-                panels.push(Panel { edge, fractions, count });
+                });
             }
             first += count;
         }
-        let done =
-            panels.len() > self.panels.len() && panels.iter().map(|panel| panel.count).sum::<usize>() <= self.most;
+        let done = panels.len() > self.panels.len()
+            && panels.iter().map(|panel| panel.count).sum::<usize>() <= self.most;
         if done {
             self.panels = panels;
         }
@@ -137,7 +169,10 @@ impl<'a> BoundaryFacets<'a> {
         let domain = self.domain;
         let is_coarse = |point: &BoundaryPoint| {
             let ends = domain.edges[point.edge].curve.ends();
-            let foreign = domain.corners.iter().filter(|corner| !ends.contains(&corner.at));
+            let foreign = domain
+                .corners
+                .iter()
+                .filter(|corner| !ends.contains(&corner.at));
             let nearest = foreign.map(|corner| length(point.at - corner.at));
             point.length > SPACING * nearest.fold(series.clearance(domain, point.inside), f64::min)
         };
@@ -147,16 +182,24 @@ impl<'a> BoundaryFacets<'a> {
     /// The same for the peaks of the data. `faces` has the whole domain's for each edge.
     pub(super) fn grade_to_peaks(&mut self, lenses: &[Lens], peaks: &[Peak], faces: &[usize]) {
         self.split_coarse(|point| {
-            let own = peaks.iter().filter(|peak| peak.edge == Some(faces[point.edge]));
+            let own = peaks
+                .iter()
+                .filter(|peak| peak.edge == Some(faces[point.edge]));
             let distances = own.map(|peak| length(point.at - peak.site.at) + 0.25 * peak.size);
-            let distances = distances.chain(lenses.iter().map(|lens| 0.5 * lens.spread(point.at).sqrt()));
+            let distances =
+                distances.chain(lenses.iter().map(|lens| 0.5 * lens.spread(point.at).sqrt()));
             point.length > SPACING * distances.fold(f64::INFINITY, f64::min)
         });
     }
 
     fn split_coarse(&mut self, is_coarse: impl Fn(&BoundaryPoint) -> bool + Sync) {
         loop {
-            let coarse: Vec<bool> = self.points().par_iter().with_min_len(64).map(&is_coarse).collect();
+            let coarse: Vec<bool> = self
+                .points()
+                .par_iter()
+                .with_min_len(64)
+                .map(&is_coarse)
+                .collect();
             if !self.split(0.5, |range| coarse[range].contains(&true)) {
                 return;
             }
@@ -167,12 +210,21 @@ impl<'a> BoundaryFacets<'a> {
         let (points, columns) = (self.points(), series.len() + 2 * DEGREE + 1);
         (points.len() * columns * columns <= MOST_WORK).then_some(())?;
         let mut entries = vec![0.0; points.len() * columns];
-        entries.par_chunks_mut(columns).zip(&points).with_min_len(64).for_each_init(Vec::new, |jets, (row, point)| {
-            functions(self.domain, series, point.inside, jets);
-            let stencil = point.stencil(self.domain);
-            row.iter_mut().zip(&*jets).for_each(|(entry, jet)| *entry = jet.weighted(stencil));
-        });
-        Some(Span::new(MatRef::from_row_major_slice(&entries, points.len(), columns), 1e-10))
+        entries
+            .par_chunks_mut(columns)
+            .zip(&points)
+            .with_min_len(64)
+            .for_each_init(Vec::new, |jets, (row, point)| {
+                functions(self.domain, series, point.inside, jets);
+                let stencil = point.stencil(self.domain);
+                row.iter_mut()
+                    .zip(&*jets)
+                    .for_each(|(entry, jet)| *entry = jet.weighted(stencil));
+            });
+        Some(Span::new(
+            MatRef::from_row_major_slice(&entries, points.len(), columns),
+            1e-10,
+        ))
     }
 
     /// Adds the points that a harmonic series needs. Returns the span of its [`functions`] at all points, unless
@@ -182,7 +234,8 @@ impl<'a> BoundaryFacets<'a> {
         for _ in 0..3 {
             let span = self.span(series)?;
             let leverages = leverages(&span);
-            let is_sparse = |window: &[f64]| window.iter().sum::<f64>() > MOST_LEVERAGE * WINDOW as f64;
+            let is_sparse =
+                |window: &[f64]| window.iter().sum::<f64>() > MOST_LEVERAGE * WINDOW as f64;
             if !self.split(0.8, |range| leverages[range].windows(WINDOW).any(is_sparse)) {
                 return Some(span);
             }

@@ -31,22 +31,50 @@ fn particular(p: Point) -> Jet {
 }
 
 /// The weighted misfit at each point, relative to the size of u.
-fn misfits(domain: &Domain, inner: &Rule, series: &Series, points: &[BoundaryPoint], span: &Span) -> Vec<f64> {
+fn misfits(
+    domain: &Domain,
+    inner: &Rule,
+    series: &Series,
+    points: &[BoundaryPoint],
+    span: &Span,
+) -> Vec<f64> {
     let perimeter: f64 = domain.perimeter();
     // If no edge holds u, the source leaves evenly through the whole boundary.
-    let outflow = if domain.is_held() { 0.0 } else { domain.area() / perimeter };
+    let outflow = if domain.is_held() {
+        0.0
+    } else {
+        domain.area() / perimeter
+    };
     let mut target = Mat::zeros(span.q.nrows(), 1);
     for (i, point) in points.iter().enumerate() {
-        let leaving = Jet::new(0.0, domain.edges[point.edge].curve.normal(point.at) * outflow, 0.0);
+        let leaving = Jet::new(
+            0.0,
+            domain.edges[point.edge].curve.normal(point.at) * outflow,
+            0.0,
+        );
         target[(i, 0)] = (particular(point.at) + leaving).weighted(point.stencil(domain));
     }
     let coefficients = span.coefficients(span.remove_from(target.as_mut(), 2).as_ref());
     let u = |jets: &mut Vec<Jet>, &p: &Point| {
         functions(domain, series, p, jets);
-        particular(p).value - jets.iter().zip(coefficients.col(0).iter()).map(|(jet, c)| jet.value * c).sum::<f64>()
+        particular(p).value
+            - jets
+                .iter()
+                .zip(coefficients.col(0).iter())
+                .map(|(jet, c)| jet.value * c)
+                .sum::<f64>()
     };
-    let values: Vec<f64> = inner.points.par_iter().with_min_len(64).map_init(Vec::new, u).collect();
-    let mean = if outflow == 0.0 { 0.0 } else { inner.integral(values.iter().copied()) / domain.area() };
+    let values: Vec<f64> = inner
+        .points
+        .par_iter()
+        .with_min_len(64)
+        .map_init(Vec::new, u)
+        .collect();
+    let mean = if outflow == 0.0 {
+        0.0
+    } else {
+        inner.integral(values.iter().copied()) / domain.area()
+    };
     let size = inner.norm(values.iter().map(|u| u - mean)) * (perimeter / domain.area()).sqrt();
     (0..points.len()).map(|i| target[(i, 0)] / size).collect()
 }
@@ -60,32 +88,54 @@ struct Outline {
 
 impl Outline {
     fn all(domain: &Domain, series: &Series, points: &[BoundaryPoint]) -> Vec<Self> {
-        let atlases: Vec<_> = points.iter().map(|point| series.atlas(domain, point.inside)).collect();
+        let atlases: Vec<_> = points
+            .iter()
+            .map(|point| series.atlas(domain, point.inside))
+            .collect();
         let outline = |chart| {
             let charted: Vec<Charted> = atlases.iter().map(|atlas| atlas(chart)).collect();
             let mut sides = Vec::new();
             for edges in &domain.loops {
-                let [first, end] =
-                    [edges.start, edges.end].map(|edge| points.partition_point(|point| point.edge < edge));
+                let [first, end] = [edges.start, edges.end]
+                    .map(|edge| points.partition_point(|point| point.edge < edge));
                 let vertices: Vec<_> = charted[first..end].iter().map(|point| point.at).collect();
                 sides.extend(Curve::sides(&vertices));
             }
-            Self { chart, points: charted, sides }
+            Self {
+                chart,
+                points: charted,
+                sides,
+            }
         };
-        series.charts(domain).into_iter().take(MOST_CHARTS).map(outline).collect()
+        series
+            .charts(domain)
+            .into_iter()
+            .take(MOST_CHARTS)
+            .map(outline)
+            .collect()
     }
 
     /// A pole at an offset from one of the points, if it is outside and hardly nearer to any other part of the boundary.
     fn pole(&self, point: usize, offset: Point) -> Option<Pole> {
         let step = self.points[point].rate * offset;
         let at = self.points[point].at + step;
-        let is_clear = self.sides.iter().all(|side| side.distance(at) > POLE_CLEARANCE * length(step));
-        (is_clear && winding(self.sides.iter().copied(), at) == 0).then(|| Pole::simple(self.chart, at, length(step)))
+        let is_clear = self
+            .sides
+            .iter()
+            .all(|side| side.distance(at) > POLE_CLEARANCE * length(step));
+        (is_clear && winding(self.sides.iter().copied(), at) == 0)
+            .then(|| Pole::simple(self.chart, at, length(step)))
     }
 }
 
 /// Poles behind the points of the largest misfit, as far apart as the functions' wiggles there.
-fn new_poles(domain: &Domain, series: &Series, points: &[BoundaryPoint], span: &Span, misfits: &[f64]) -> Vec<Pole> {
+fn new_poles(
+    domain: &Domain,
+    series: &Series,
+    points: &[BoundaryPoint],
+    span: &Span,
+    misfits: &[f64],
+) -> Vec<Pole> {
     let (leverages, outlines) = (leverages(span), Outline::all(domain, series, points));
     let sum_near = |i: usize, of: &dyn Fn(usize) -> f64| {
         (i.saturating_sub(2)..points.len().min(i + 3))
@@ -94,22 +144,32 @@ fn new_poles(domain: &Domain, series: &Series, points: &[BoundaryPoint], span: &
             .sum::<f64>()
     };
     // The length and the squared misfit that fall to one degree of freedom.
-    let per_freedom = |i: usize, of: &dyn Fn(usize) -> f64| sum_near(i, of) / sum_near(i, &|k| leverages[k]);
-    let harms: Vec<f64> = (0..points.len()).map(|i| per_freedom(i, &|k| misfits[k].powi(2))).collect();
+    let per_freedom =
+        |i: usize, of: &dyn Fn(usize) -> f64| sum_near(i, of) / sum_near(i, &|k| leverages[k]);
+    let harms: Vec<f64> = (0..points.len())
+        .map(|i| per_freedom(i, &|k| misfits[k].powi(2)))
+        .collect();
     let mut order: Vec<usize> = (0..points.len()).collect();
     order.sort_by(|&a, &b| harms[b].total_cmp(&harms[a]));
     let (mut poles, mut taken) = (Vec::new(), Vec::<usize>::new());
-    for &i in order.iter().take_while(|&&i| harms[i] > NEGLIGIBLE_HARM * harms[order[0]]) {
+    for &i in order
+        .iter()
+        .take_while(|&&i| harms[i] > NEGLIGIBLE_HARM * harms[order[0]])
+    {
         let spacing = per_freedom(i, &|k| points[k].length).min(0.2);
-        if taken
-            .iter()
-            .any(|&k| points[k].edge == points[i].edge && length(points[k].at - points[i].at) < 2.0 * spacing)
-        {
+        if taken.iter().any(|&k| {
+            points[k].edge == points[i].edge && length(points[k].at - points[i].at) < 2.0 * spacing
+        }) {
             continue;
         }
-        let offsets =
-            [4.0, 2.0, 1.0].map(|depth| domain.edges[points[i].edge].curve.normal(points[i].at) * (depth * spacing));
-        poles.extend(offsets.iter().find_map(|&offset| outlines.iter().find_map(|outline| outline.pole(i, offset))));
+        let offsets = [4.0, 2.0, 1.0].map(|depth| {
+            domain.edges[points[i].edge].curve.normal(points[i].at) * (depth * spacing)
+        });
+        poles.extend(
+            offsets
+                .iter()
+                .find_map(|&offset| outlines.iter().find_map(|outline| outline.pole(i, offset))),
+        );
         taken.push(i);
     }
     poles
@@ -129,8 +189,18 @@ impl Goal {
     pub(crate) fn new(order: f64, tolerance: Option<f64>) -> Self {
         let usual = 10_f64.powf(-DIGITS_PER_ORDER * order);
         match tolerance.map(|tolerance| TOLERANCE_SHARE * tolerance) {
-            Some(asked) => Self { while_few: asked.min(usual), beyond: asked },
-            None => Self { while_few: if order > 1.0 { 10_f64.powf(-order) } else { usual }, beyond: usual },
+            Some(asked) => Self {
+                while_few: asked.min(usual),
+                beyond: asked,
+            },
+            None => Self {
+                while_few: if order > 1.0 {
+                    10_f64.powf(-order)
+                } else {
+                    usual
+                },
+                beyond: usual,
+            },
         }
     }
 }
@@ -148,14 +218,26 @@ pub(crate) fn grow(
     let (mut trial, mut boundary_facets) = (series.harmonic(), BoundaryFacets::new(domain, counts));
     for _ in 0..MOST_ROUNDS {
         let room = most.saturating_sub(series.len()) / 2;
-        let Some(span) = (room > 0).then(|| boundary_facets.resolve(&trial)).flatten() else { return false };
+        let Some(span) = (room > 0)
+            .then(|| boundary_facets.resolve(&trial))
+            .flatten()
+        else {
+            return false;
+        };
         let points = boundary_facets.points();
         let misfits = misfits(domain, inner, &trial, &points, &span);
-        let goal = if series.len() < FEW_FUNCTIONS { goal.while_few } else { goal.beyond };
+        let goal = if series.len() < FEW_FUNCTIONS {
+            goal.while_few
+        } else {
+            goal.beyond
+        };
         if squared_norm(&misfits) <= goal * goal {
             return true;
         }
-        for pole in new_poles(domain, &trial, &points, &span, &misfits).into_iter().take(room) {
+        for pole in new_poles(domain, &trial, &points, &span, &misfits)
+            .into_iter()
+            .take(room)
+        {
             trial.add(pole);
             series.add(pole);
         }

@@ -50,7 +50,11 @@ impl Loss {
 
     /// From the sums over each [`Part`].
     pub(crate) fn of_parts([interior, near, essential, natural]: [f64; 4]) -> Self {
-        Self { interior: interior + near, essential, natural }
+        Self {
+            interior: interior + near,
+            essential,
+            natural,
+        }
     }
 }
 
@@ -70,7 +74,11 @@ impl Mul<f64> for Loss {
     type Output = Self;
 
     fn mul(self, factor: f64) -> Self {
-        Self { interior: self.interior * factor, essential: self.essential * factor, natural: self.natural * factor }
+        Self {
+            interior: self.interior * factor,
+            essential: self.essential * factor,
+            natural: self.natural * factor,
+        }
     }
 }
 
@@ -135,12 +143,24 @@ pub(crate) struct Row {
 
 impl Collocation {
     pub(crate) fn inside(site: Site) -> Self {
-        Self { site, measure: 1.0, emphasis: 1.0, part: Part::Interior, face: Face::Inside }
+        Self {
+            site,
+            measure: 1.0,
+            emphasis: 1.0,
+            part: Part::Interior,
+            face: Face::Inside,
+        }
     }
 
     /// The row of the equation with this reaction coefficient, or of the boundary's condition, for u less the fields of its wells.
     pub(crate) fn row(&self, problem: &Problem, reaction: f64) -> Result<Row, Fault> {
-        let Self { site, measure, emphasis, part, face } = *self;
+        let Self {
+            site,
+            measure,
+            emphasis,
+            part,
+            face,
+        } = *self;
         let (slice, domain) = (problem.slice_at(site.z), &problem.domain);
         let row = |stencil, target| Row {
             site,
@@ -152,13 +172,23 @@ impl Collocation {
             part,
             stiffness: None,
         };
-        let beside = |face: usize, at: Point| Site { at: domain.beside(face, at), ..site };
-        let flux =
-            |face: usize, at: Point| Jet3::slope(domain.face(face).0.normal(at) * domain.conductivity_by(face), 0.0);
+        let beside = |face: usize, at: Point| Site {
+            at: domain.beside(face, at),
+            ..site
+        };
+        let flux = |face: usize, at: Point| {
+            Jet3::slope(
+                domain.face(face).0.normal(at) * domain.conductivity_by(face),
+                0.0,
+            )
+        };
         let mut row = match face {
             Face::Inside => {
                 let conductivity = domain.conductivity_at(site.at);
-                row(Jet3::equation(reaction / conductivity), slice.checked_source(site.at)? / conductivity)
+                row(
+                    Jet3::equation(reaction / conductivity),
+                    slice.checked_source(site.at)? / conductivity,
+                )
             }
             Face::BoundaryFacet(face, at) if let Some(twin) = domain.twin(face) => {
                 let mean = (domain.conductivity_by(face) * domain.conductivity_by(twin)).sqrt();
@@ -167,40 +197,70 @@ impl Collocation {
                 } else {
                     [face, twin].map(|side| flux(side, at) * mean.recip())
                 };
-                Row { more: vec![(beside(twin, at), other)], ..row(own, 0.0) }
+                Row {
+                    more: vec![(beside(twin, at), other)],
+                    ..row(own, 0.0)
+                }
             }
             Face::BoundaryFacet(edge, _) if let Some(hole) = domain.floating_of(edge) => {
                 let edges = domain.loops[domain.floating[hole]].clone();
                 if part == Part::Essential {
                     Row {
-                        more: vec![(beside(edges.start, domain.edges[edges.start].curve.middle()), Jet3::VALUE * -1.0)],
+                        more: vec![(
+                            beside(edges.start, domain.edges[edges.start].curve.middle()),
+                            Jet3::VALUE * -1.0,
+                        )],
                         ..row(Jet3::VALUE, 0.0)
                     }
                 } else {
-                    let (rules, unit) =
-                        (problem.mesh(0.3)?.edge_rules(domain, FLUX_ORDER), domain.conductivity_by(edge).recip());
-                    let of_edge = |i: usize| {
-                        rules[i]
-                            .points
-                            .iter()
-                            .zip(&rules[i].weights)
-                            .map(move |(&at, weight)| (beside(i, at), flux(i, at) * (weight * unit)))
-                    };
+                    let (rules, unit) = (
+                        problem.mesh(0.3)?.edge_rules(domain, FLUX_ORDER),
+                        domain.conductivity_by(edge).recip(),
+                    );
+                    let of_edge =
+                        |i: usize| {
+                            rules[i].points.iter().zip(&rules[i].weights).map(
+                                move |(&at, weight)| (beside(i, at), flux(i, at) * (weight * unit)),
+                            )
+                        };
                     let wanted = problem.floating_fluxes().nth(hole).unwrap_or_default();
-                    Row { more: edges.flat_map(of_edge).collect(), ..row(Jet3::VALUE * 0.0, wanted * unit) }
+                    Row {
+                        more: edges.flat_map(of_edge).collect(),
+                        ..row(Jet3::VALUE * 0.0, wanted * unit)
+                    }
                 }
             }
             Face::BoundaryFacet(edge, at) => {
-                let Edge { curve, operator, .. } = domain.edges[edge];
-                let weight = emphasis * measure / (1.0 + operator.transfer() * SLOPE_LENGTH).powi(2);
-                Row { weight, ..row(Jet3::flat(operator.stencil(curve.normal(at))), slice.checked_data(edge, at)?) }
+                let Edge {
+                    curve, operator, ..
+                } = domain.edges[edge];
+                let weight =
+                    emphasis * measure / (1.0 + operator.transfer() * SLOPE_LENGTH).powi(2);
+                Row {
+                    weight,
+                    ..row(
+                        Jet3::flat(operator.stencil(curve.normal(at))),
+                        slice.checked_data(edge, at)?,
+                    )
+                }
             }
             Face::Cap(cap) => {
-                let operator = problem.extent.prism().expect("only a prism has caps").caps()[cap];
-                row(Jet3 { plane: operator.stencil(Point::ZERO), dz: operator.beta * [-1.0, 1.0][cap] }, 0.0)
+                let operator = problem
+                    .extent
+                    .prism()
+                    .expect("only a prism has caps")
+                    .caps()[cap];
+                row(
+                    Jet3 {
+                        plane: operator.stencil(Point::ZERO),
+                        dz: operator.beta * [-1.0, 1.0][cap],
+                    },
+                    0.0,
+                )
             }
         };
-        let known = |&(site, stencil): &(Site, Jet3)| problem.wells_at(site.at).weighted(stencil.plane);
+        let known =
+            |&(site, stencil): &(Site, Jet3)| problem.wells_at(site.at).weighted(stencil.plane);
         row.target -= known(&(site, row.stencil)) + row.more.iter().map(known).sum::<f64>();
         Ok(row)
     }
@@ -208,19 +268,34 @@ impl Collocation {
 
 impl From<BoundaryOperator> for Part {
     fn from(operator: BoundaryOperator) -> Self {
-        if operator.is_essential() { Self::Essential } else { Self::Natural }
+        if operator.is_essential() {
+            Self::Essential
+        } else {
+            Self::Natural
+        }
     }
 }
 
-pub(crate) fn rows(problem: &Problem, collocations: &[Collocation], reaction: f64) -> Result<Vec<Row>, Fault> {
-    let rows: Vec<_> =
-        collocations.par_iter().with_min_len(256).map(|collocation| collocation.row(problem, reaction)).collect();
+pub(crate) fn rows(
+    problem: &Problem,
+    collocations: &[Collocation],
+    reaction: f64,
+) -> Result<Vec<Row>, Fault> {
+    let rows: Vec<_> = collocations
+        .par_iter()
+        .with_min_len(256)
+        .map(|collocation| collocation.row(problem, reaction))
+        .collect();
     rows.into_iter().collect()
 }
 
 /// Turns residuals into twice the energy, ∫ |∇u|² + reaction·u² − 2fu + ∮ αu² − 2gu. The essential penalty stays.
 pub(crate) fn energy_rows(problem: &Problem, rows: &[Row]) -> Vec<Row> {
-    let slopes = [Jet3::slope(Point::ONE, 0.0), Jet3::slope(Point::I, 0.0), Jet3::slope(Point::ZERO, 1.0)];
+    let slopes = [
+        Jet3::slope(Point::ONE, 0.0),
+        Jet3::slope(Point::I, 0.0),
+        Jet3::slope(Point::ZERO, 1.0),
+    ];
     let mut energy = Vec::new();
     for row in rows {
         let load = |stiffness| Row {
@@ -235,11 +310,15 @@ pub(crate) fn energy_rows(problem: &Problem, rows: &[Row]) -> Vec<Row> {
             Part::Natural => energy.push(load(row.stencil.plane.value)),
             Part::Interior | Part::Near => {
                 energy.push(load(problem.reaction()));
-                energy.extend(slopes[..problem.extent.dimension()].iter().map(|&stencil| Row {
-                    stencil,
-                    target: 0.0,
-                    ..load(1.0)
-                }));
+                energy.extend(
+                    slopes[..problem.extent.dimension()]
+                        .iter()
+                        .map(|&stencil| Row {
+                            stencil,
+                            target: 0.0,
+                            ..load(1.0)
+                        }),
+                );
             }
         }
     }

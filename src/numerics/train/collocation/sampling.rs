@@ -41,7 +41,11 @@ pub(crate) fn layer_rate(problem: &Problem) -> Option<f64> {
 
 /// Roberts' sequence in the unit square or cube, from a random start: evenly spread at every length.
 fn sequence(dimension: usize, rng: &mut ChaCha8Rng) -> impl Iterator<Item = [f64; 3]> + use<> {
-    let root: f64 = if dimension == 2 { 1.324_717_957_244_746 } else { 1.220_744_084_605_759_5 };
+    let root: f64 = if dimension == 2 {
+        1.324_717_957_244_746
+    } else {
+        1.220_744_084_605_759_5
+    };
     let (start, steps): ([f64; 3], _) = (rng.random(), [1, 2, 3].map(|k| root.powi(-k)));
     (0..u32::MAX).map(move |n| [0, 1, 2].map(|k| (start[k] + f64::from(n) * steps[k]).fract()))
 }
@@ -57,36 +61,69 @@ pub(crate) struct Sampler<'a> {
 
 impl<'a> Sampler<'a> {
     pub(crate) fn new(setup: &'a Setup) -> Self {
-        let Setup { problem, plan, lenses, .. } = setup;
-        let singular = problem.domain.corners.iter().filter(|corner| corner.is_singular());
-        let sectors = singular.map(|corner| (corner, setup.cutoff_radius(corner))).collect();
-        Self { problem, plan, sectors, lenses, rng: setup.rng(1) }
+        let Setup {
+            problem,
+            plan,
+            lenses,
+            ..
+        } = setup;
+        let singular = problem
+            .domain
+            .corners
+            .iter()
+            .filter(|corner| corner.is_singular());
+        let sectors = singular
+            .map(|corner| (corner, setup.cutoff_radius(corner)))
+            .collect();
+        Self {
+            problem,
+            plan,
+            sectors,
+            lenses,
+            rng: setup.rng(1),
+        }
     }
 
     /// One that gives other points for each `draw`.
     pub(crate) fn again(setup: &'a Setup, draw: usize) -> Self {
-        Self { rng: setup.rng((1 << 32) + draw as u64), ..Self::new(setup) }
+        Self {
+            rng: setup.rng((1 << 32) + draw as u64),
+            ..Self::new(setup)
+        }
     }
 
     fn site(&self, at: Point, share: f64) -> Site {
-        Site { at, z: self.problem.extent.height_at(share) }
+        Site {
+            at,
+            z: self.problem.extent.height_at(share),
+        }
     }
 
     fn is_near(&self, at: Point) -> bool {
-        self.sectors.iter().any(|(corner, radius)| length(at - corner.at) < *radius)
+        self.sectors
+            .iter()
+            .any(|(corner, radius)| length(at - corner.at) < *radius)
     }
 
     /// The collocation point of a site inside the domain.
     pub(crate) fn inside(&self, site: Site, measure: f64) -> Collocation {
         // A residual harms u by its integral, but counts in the loss by its square. Where it is as narrow as a peak, or as
         // large as the screening, it is therefore scaled down.
-        let magnified = self.lenses.iter().map(|lens| lens.spread(site.at) / LENS_REACH.powi(2)).fold(1.0, f64::min);
+        let magnified = self
+            .lenses
+            .iter()
+            .map(|lens| lens.spread(site.at) / LENS_REACH.powi(2))
+            .fold(1.0, f64::min);
         let emphasis = magnified * (LAYERED / self.problem.reaction().sqrt()).min(1.0).powi(3);
         Collocation {
             site,
             measure,
             emphasis,
-            part: if self.is_near(site.at) { Part::Near } else { Part::Interior },
+            part: if self.is_near(site.at) {
+                Part::Near
+            } else {
+                Part::Interior
+            },
             face: Face::Inside,
         }
     }
@@ -96,25 +133,44 @@ impl<'a> Sampler<'a> {
         let domain = &self.problem.domain;
         let [low, high] = bounds(domain.curves());
         let cube = sequence(dimension, &mut self.rng).take(200 * count);
-        let sites = cube.map(|[s, t, u]| self.site(low + Point::new(s * (high - low).re, t * (high - low).im), u));
-        sites.filter(|site| domain.contains(site.at)).take(count).collect()
+        let sites = cube.map(|[s, t, u]| {
+            self.site(
+                low + Point::new(s * (high - low).re, t * (high - low).im),
+                u,
+            )
+        });
+        sites
+            .filter(|site| domain.contains(site.at))
+            .take(count)
+            .collect()
     }
 
     /// The points in the singular corners' sectors. They are part of the count.
     fn at_corners(&self) -> Vec<Crowd<'a>> {
-        let gradings: &[Grading] = match (self.plan.enrichment, self.plan.recipe, self.problem.extent) {
-            (Enrichment::Series | Enrichment::Patches, Recipe::Staged, Extent::Plane) => &[GRADED, STEEP],
-            (Enrichment::Series | Enrichment::Patches, ..) => &[GRADED],
-            (Enrichment::Cutoff, Recipe::Newton | Recipe::Staged, Extent::Plane) => &[EVEN, STEEP],
-            // γ is read from Φ on the edge itself, where only points close by hold it.
-            (Enrichment::Cutoff, Recipe::Newton | Recipe::Staged, _) if self.plan.method == Method::SepinnN => {
-                &[EVEN, STEEP]
-            }
-            (Enrichment::Cutoff, ..) => &[EVEN],
-        };
+        let gradings: &[Grading] =
+            match (self.plan.enrichment, self.plan.recipe, self.problem.extent) {
+                (Enrichment::Series | Enrichment::Patches, Recipe::Staged, Extent::Plane) => {
+                    &[GRADED, STEEP]
+                }
+                (Enrichment::Series | Enrichment::Patches, ..) => &[GRADED],
+                (Enrichment::Cutoff, Recipe::Newton | Recipe::Staged, Extent::Plane) => {
+                    &[EVEN, STEEP]
+                }
+                // γ is read from Φ on the edge itself, where only points close by hold it.
+                (Enrichment::Cutoff, Recipe::Newton | Recipe::Staged, _)
+                    if self.plan.method == Method::SepinnN =>
+                {
+                    &[EVEN, STEEP]
+                }
+                (Enrichment::Cutoff, ..) => &[EVEN],
+            };
         let of_sector = |&(corner, radius): &(&'a Corner, f64)| {
             gradings.iter().map(move |&(share, power)| Crowd {
-                shape: Shape::Sector { corner, radius, power },
+                shape: Shape::Sector {
+                    corner,
+                    radius,
+                    power,
+                },
                 count: (share * self.plan.points as f64) as usize / self.sectors.len(),
             })
         };
@@ -124,40 +180,72 @@ impl<'a> Sampler<'a> {
     /// The points in the source's peaks, and in the layer that screening makes. They come on top of the count.
     fn at_data(&self) -> Vec<Crowd<'a>> {
         let (problem, count) = (self.problem, self.plan.points);
-        let disc = |centre, inner, outer, count| Crowd { shape: Shape::Disc { centre, inner, outer }, count };
+        let disc = |centre, inner, outer, count| Crowd {
+            shape: Shape::Disc {
+                centre,
+                inner,
+                outer,
+            },
+            count,
+        };
         let each = count / self.lenses.len().max(2);
-        let mut crowds: Vec<_> = self.lenses.iter().map(|lens| disc(lens.at, lens.width, LENS_REACH, each)).collect();
+        let mut crowds: Vec<_> = self
+            .lenses
+            .iter()
+            .map(|lens| disc(lens.at, lens.width, LENS_REACH, each))
+            .collect();
         // A cut-off's sector is crowded already.
         let is_cut = |at: Point| self.plan.enrichment == Enrichment::Cutoff && self.is_near(at);
         let is_bare = |peak: &&Peak| {
             peak.edge.is_none()
                 && peak.size < WIDEST_PEAK
                 && !is_cut(peak.site.at)
-                && self.lenses.iter().all(|lens| length(peak.site.at - lens.at) > peak.size + 4.0 * lens.width)
+                && self
+                    .lenses
+                    .iter()
+                    .all(|lens| length(peak.site.at - lens.at) > peak.size + 4.0 * lens.width)
         };
         let bare: Vec<_> = problem.peaks.iter().filter(is_bare).collect();
         let each = count / bare.len().clamp(4, MOST_PEAKS);
         let thinned = bare.iter().step_by(bare.len().div_ceil(MOST_PEAKS).max(1));
         crowds.extend(thinned.map(|peak| disc(peak.site.at, peak.size / 8.0, peak.size, each)));
         if let Some(screening) = layer_rate(problem) {
-            crowds.push(Crowd { shape: Shape::Rim { domain: &problem.domain, depth: 1.5 / screening }, count });
+            crowds.push(Crowd {
+                shape: Shape::Rim {
+                    domain: &problem.domain,
+                    depth: 1.5 / screening,
+                },
+                count,
+            });
             let each = count / 2 / problem.domain.corners.len();
             crowds.extend(
-                problem.domain.corners.iter().map(|corner| disc(corner.at, 1.0 / screening, 5.0 / screening, each)),
+                problem
+                    .domain
+                    .corners
+                    .iter()
+                    .map(|corner| disc(corner.at, 1.0 / screening, 5.0 / screening, each)),
             );
         }
         crowds
     }
 
     pub(crate) fn interior(&mut self) -> Vec<Collocation> {
-        let (problem, count, dimension) = (self.problem, self.plan.points, self.problem.extent.dimension());
+        let (problem, count, dimension) = (
+            self.problem,
+            self.plan.points,
+            self.problem.extent.dimension(),
+        );
         let (mut crowds, has_newton) = (self.at_corners(), self.plan.recipe != Recipe::Paper);
         // The mesh's points reach parts that are too thin to be hit.
         let mesh = problem.base_mesh().rule(1).points;
         let thinned = mesh.iter().step_by(mesh.len().div_ceil(count / 4));
         let mut sites = Vec::new();
         if has_newton {
-            sites.extend(thinned.zip(sequence(2, &mut self.rng)).map(|(&at, [u, ..])| self.site(at, u)));
+            sites.extend(
+                thinned
+                    .zip(sequence(2, &mut self.rng))
+                    .map(|(&at, [u, ..])| self.site(at, u)),
+            );
         }
         let even = count - crowds.iter().map(|crowd| crowd.count).sum::<usize>();
         sites.extend(self.spread(even - sites.len(), dimension));
@@ -168,11 +256,17 @@ impl<'a> Sampler<'a> {
         crowds.extend(self.at_data());
         for crowd in &crowds {
             let cube = sequence(dimension, &mut self.rng).take(crowd.count);
-            sites.extend(cube.filter_map(|[s, t, u]| Some(self.site(crowd.point(&problem.domain, s, t)?, u))));
+            sites.extend(
+                cube.filter_map(|[s, t, u]| {
+                    Some(self.site(crowd.point(&problem.domain, s, t)?, u))
+                }),
+            );
         }
         let density = |p: Point| evenly + crowds.iter().map(|crowd| crowd.density(p)).sum::<f64>();
-        let mut collocations: Vec<_> =
-            sites.into_iter().map(|site| self.inside(site, 1.0 / density(site.at))).collect();
+        let mut collocations: Vec<_> = sites
+            .into_iter()
+            .map(|site| self.inside(site, 1.0 / density(site.at)))
+            .collect();
         if has_newton && problem.extent == Extent::Plane {
             // Newton's method fits so closely that it would exploit a rim that is left to extrapolation.
             for face in 0..problem.domain.face_count() {
@@ -192,13 +286,19 @@ impl<'a> Sampler<'a> {
     /// outweigh all the others, and Φ would bend to it alone.
     fn temper(&self, points: &mut [Collocation]) {
         let load = |point: &Collocation| {
-            point.row(self.problem, self.problem.reaction()).map_or(0.0, |row| row.weight * row.target.powi(2))
+            point
+                .row(self.problem, self.problem.reaction())
+                .map_or(0.0, |row| row.weight * row.target.powi(2))
         };
         let loads: Vec<_> = points.iter().map(load).collect();
         let mut sorted = loads.clone();
         sorted.sort_by(|a, b| b.total_cmp(a));
         let most = OUTLYING * sorted[(FEW * loads.len() as f64) as usize];
-        for (point, load) in points.iter_mut().zip(loads).filter(|&(_, load)| load > most && most > 0.0) {
+        for (point, load) in points
+            .iter_mut()
+            .zip(loads)
+            .filter(|&(_, load)| load > most && most > 0.0)
+        {
             point.emphasis *= (most / load).max(LEAST_EMPHASIS);
         }
     }
@@ -206,7 +306,10 @@ impl<'a> Sampler<'a> {
     /// The area of one cap, over the height.
     fn cap(&self) -> f64 {
         let domain = &self.problem.domain;
-        self.problem.extent.prism().map_or(0.0, |prism| domain.area() * domain.scale / prism.height())
+        self.problem
+            .extent
+            .prism()
+            .map_or(0.0, |prism| domain.area() * domain.scale / prism.height())
     }
 
     /// The boundary points that fall to a length, or to an area over the height.
@@ -221,46 +324,73 @@ impl<'a> Sampler<'a> {
 
     /// The number of points on each edge, before any are added for a series.
     pub(crate) fn counts(&self, domain: &Domain, least_per_edge: usize) -> Vec<usize> {
-        domain.curves().map(|curve| self.share(curve).max(least_per_edge)).collect()
+        domain
+            .curves()
+            .map(|curve| self.share(curve).max(least_per_edge))
+            .collect()
     }
 
     /// Every collocation point. Each edge gets at least `least_per_edge` points, and in the plane as many as the series
     /// of its part needs.
-    pub(crate) fn collocations(&mut self, least_per_edge: usize, series: &[Series]) -> Vec<Collocation> {
-        let (problem, domain, mut collocations) = (self.problem, &self.problem.domain, self.interior());
+    pub(crate) fn collocations(
+        &mut self,
+        least_per_edge: usize,
+        series: &[Series],
+    ) -> Vec<Collocation> {
+        let (problem, domain, mut collocations) =
+            (self.problem, &self.problem.domain, self.interior());
         let mut places: Vec<(BoundaryPoint, f64)> = Vec::new();
         if problem.extent == Extent::Plane {
             for (k, part) in problem.parts().iter().enumerate() {
-                let mut boundary_facets = BoundaryFacets::new(&part.domain, &self.counts(&part.domain, least_per_edge));
+                let mut boundary_facets =
+                    BoundaryFacets::new(&part.domain, &self.counts(&part.domain, least_per_edge));
                 boundary_facets.grade_to_peaks(self.lenses, &problem.peaks, &part.faces);
                 if let Some(series) = series.get(k) {
                     boundary_facets.resolve(&series.harmonic());
                 }
-                places.extend(
-                    boundary_facets
-                        .points()
-                        .into_iter()
-                        .map(|point| (BoundaryPoint { edge: part.faces[point.edge], ..point }, 0.0)),
-                );
+                places.extend(boundary_facets.points().into_iter().map(|point| {
+                    (
+                        BoundaryPoint {
+                            edge: part.faces[point.edge],
+                            ..point
+                        },
+                        0.0,
+                    )
+                }));
             }
         } else {
             for (edge, count) in self.counts(domain, least_per_edge).into_iter().enumerate() {
                 // Crowded towards the ends of the edge, like Gauss points.
                 let place = |[s, u, _]: [f64; 3]| {
-                    let (fraction, weight) = (0.5 - 0.5 * (PI * s).cos(), 0.5 * PI * (PI * s).sin() / count as f64);
-                    (BoundaryPoint::new(&problem.domain, edge, fraction, weight), u)
+                    let (fraction, weight) = (
+                        0.5 - 0.5 * (PI * s).cos(),
+                        0.5 * PI * (PI * s).sin() / count as f64,
+                    );
+                    (
+                        BoundaryPoint::new(&problem.domain, edge, fraction, weight),
+                        u,
+                    )
                 };
                 places.extend(sequence(2, &mut self.rng).take(count).map(place));
             }
         }
         for (point, level) in places {
-            let (site, face) = (self.site(point.inside, level), Face::BoundaryFacet(point.edge, point.at));
-            let facet =
-                |part, share: f64| Collocation { site, measure: share * point.length, emphasis: 1.0, part, face };
+            let (site, face) = (
+                self.site(point.inside, level),
+                Face::BoundaryFacet(point.edge, point.at),
+            );
+            let facet = |part, share: f64| Collocation {
+                site,
+                measure: share * point.length,
+                emphasis: 1.0,
+                part,
+                face,
+            };
             match domain.edges.get(point.edge) {
                 Some(edge) => collocations.push(facet(edge.operator.into(), 1.0)),
                 // Both sides of an interface bring their points.
-                None => collocations.extend([Part::Essential, Part::Natural].map(|part| facet(part, 0.5))),
+                None => collocations
+                    .extend([Part::Essential, Part::Natural].map(|part| facet(part, 0.5))),
             }
         }
         for edge in domain.floating.iter().map(|&hole| domain.loops[hole].start) {
@@ -274,10 +404,20 @@ impl<'a> Sampler<'a> {
         }
         if let Some(prism) = problem.extent.prism() {
             for (cap, operator) in prism.caps().into_iter().enumerate() {
-                let sites = self.spread(self.portion(self.cap()).max(self.plan.boundary_points / 20), 2);
-                let (measure, part, face) = (self.cap() / sites.len() as f64, operator.into(), Face::Cap(cap));
+                let sites = self.spread(
+                    self.portion(self.cap()).max(self.plan.boundary_points / 20),
+                    2,
+                );
+                let (measure, part, face) = (
+                    self.cap() / sites.len() as f64,
+                    operator.into(),
+                    Face::Cap(cap),
+                );
                 collocations.extend(sites.into_iter().map(|site| Collocation {
-                    site: Site { z: prism.z[cap], ..site },
+                    site: Site {
+                        z: prism.z[cap],
+                        ..site
+                    },
                     measure,
                     emphasis: 1.0,
                     part,

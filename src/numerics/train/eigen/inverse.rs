@@ -52,14 +52,26 @@ fn random_source(setup: &Setup, weighted: &Weighted, mode: usize) -> Vec<f64> {
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(setup.plan.seed);
     rng.set_stream(2 + mode as u64);
     let reach = 2.0 * (mode as f64).sqrt() * super::factor(&setup.problem).max(0.7) + 0.5;
-    let mut wave =
-        || (Point::new(rng.random_range(-reach..reach), rng.random_range(-reach..reach)), rng.random_range(0.0..6.3));
+    let mut wave = || {
+        (
+            Point::new(
+                rng.random_range(-reach..reach),
+                rng.random_range(-reach..reach),
+            ),
+            rng.random_range(0.0..6.3),
+        )
+    };
     let waves: Vec<(Point, f64)> = (0..6).map(|_| wave()).collect();
     let size = 5.0 * super::factor(&setup.problem);
     weighted
         .rows
         .iter()
-        .map(|row| size * waves.iter().map(|&(k, phase)| (dot(k, row.site.at) + phase).cos()).sum::<f64>())
+        .map(|row| {
+            size * waves
+                .iter()
+                .map(|&(k, phase)| (dot(k, row.site.at) + phase).cos())
+                .sum::<f64>()
+        })
         .collect()
 }
 
@@ -77,17 +89,35 @@ impl Inverse {
         let sites: Vec<_> = weighted.rows.iter().map(|row| row.site).collect();
         let stored = |name: &str| {
             let list = memory.list(name);
-            (list.len() == models.len() * sites.len())
-                .then(|| list.chunks(sites.len()).map(<[f64]>::to_vec).collect::<Vec<_>>())
+            (list.len() == models.len() * sites.len()).then(|| {
+                list.chunks(sites.len())
+                    .map(<[f64]>::to_vec)
+                    .collect::<Vec<_>>()
+            })
         };
-        let sources = stored("sources")
-            .unwrap_or_else(|| (0..models.len()).map(|mode| random_source(setup, &weighted, mode)).collect());
+        let sources = stored("sources").unwrap_or_else(|| {
+            (0..models.len())
+                .map(|mode| random_source(setup, &weighted, mode))
+                .collect()
+        });
         let mut inverse = Self {
-            values: Linear::new(problem, ansatz, &sites, &vec![Jet3::VALUE; sites.len()], Engine::Fused),
+            values: Linear::new(
+                problem,
+                ansatz,
+                &sites,
+                &vec![Jet3::VALUE; sites.len()],
+                Engine::Fused,
+            ),
             forms: Forms::new(problem, ansatz)?,
             newton: Newton::new(weighted),
             dampings: (0..models.len())
-                .map(|k| memory.list("dampings").get(k).copied().unwrap_or(FIRST_DAMPING))
+                .map(|k| {
+                    memory
+                        .list("dampings")
+                        .get(k)
+                        .copied()
+                        .unwrap_or(FIRST_DAMPING)
+                })
                 .collect(),
             earlier: stored("earlier").unwrap_or_else(|| sources.clone()),
             sources,
@@ -99,7 +129,9 @@ impl Inverse {
             (inverse.steps, inverse.earlier) = (WARM_UP, inverse.sources.clone());
         }
         for k in 0..inverse.models.len() {
-            let residual = inverse.newton.fit_terms(&mut inverse.models[k].clone(), &inverse.targets(k));
+            let residual = inverse
+                .newton
+                .fit_terms(&mut inverse.models[k].clone(), &inverse.targets(k));
             inverse.add_loss(&residual.values);
         }
         Ok(inverse)
@@ -107,8 +139,18 @@ impl Inverse {
 
     fn targets(&self, k: usize) -> Vec<f64> {
         let (weighted, now, earlier) = (&self.newton.weighted, &self.sources[k], &self.earlier[k]);
-        let target = |i: usize| (now[i] + MOMENTUM * (now[i] - earlier[i])) * weighted.roots[i] / self.models[k].factor;
-        (0..weighted.rows.len()).map(|i| if weighted.rows[i].part.is_inside() { target(i) } else { 0.0 }).collect()
+        let target = |i: usize| {
+            (now[i] + MOMENTUM * (now[i] - earlier[i])) * weighted.roots[i] / self.models[k].factor
+        };
+        (0..weighted.rows.len())
+            .map(|i| {
+                if weighted.rows[i].part.is_inside() {
+                    target(i)
+                } else {
+                    0.0
+                }
+            })
+            .collect()
     }
 
     fn add_loss(&mut self, residuals: &[f64]) {
@@ -116,18 +158,41 @@ impl Inverse {
     }
 
     fn renew_sources(&mut self) -> Option<()> {
-        let size: f64 = (0..self.models.len()).map(|k| squared_norm(&self.targets(k))).sum();
-        let (eigenvalues, mixes) = self.forms.products(&self.models).ritz(NOISE * self.loss.total() / size)?;
-        let values: Vec<_> = self.models.iter().map(|model| self.values.rows(model)).collect();
+        let size: f64 = (0..self.models.len())
+            .map(|k| squared_norm(&self.targets(k)))
+            .sum();
+        let (eigenvalues, mixes) = self
+            .forms
+            .products(&self.models)
+            .ritz(NOISE * self.loss.total() / size)?;
+        let values: Vec<_> = self
+            .models
+            .iter()
+            .map(|model| self.values.rows(model))
+            .collect();
         for (k, eigenvalue) in eigenvalues.into_iter().enumerate() {
             let weight = (eigenvalue.max(0.0) + SHIFT) * mixes[(k, k)].signum();
-            let at =
-                |i: usize| weight * values.iter().enumerate().map(|(j, values)| mixes[(j, k)] * values[i]).sum::<f64>();
+            let at = |i: usize| {
+                weight
+                    * values
+                        .iter()
+                        .enumerate()
+                        .map(|(j, values)| mixes[(j, k)] * values[i])
+                        .sum::<f64>()
+            };
             let source: Vec<f64> = (0..self.sources[k].len()).map(at).collect();
             // Momentum is for the slow end of the approach, not for modes that still trade places.
             let old = std::mem::replace(&mut self.sources[k], source.clone());
-            let change: f64 = old.iter().zip(&source).map(|(old, new)| (old - new).powi(2)).sum();
-            self.earlier[k] = if change < SETTLED * squared_norm(&source) { old } else { source };
+            let change: f64 = old
+                .iter()
+                .zip(&source)
+                .map(|(old, new)| (old - new).powi(2))
+                .sum();
+            self.earlier[k] = if change < SETTLED * squared_norm(&source) {
+                old
+            } else {
+                source
+            };
         }
         Some(())
     }
@@ -140,7 +205,12 @@ impl Learner for Inverse {
         for k in 0..self.models.len() {
             let targets = self.targets(k);
             let mut residual = self.newton.fit_terms(&mut self.models[k], &targets);
-            match self.newton.step(&mut self.models[k], &targets, &mut residual, &mut self.dampings[k]) {
+            match self.newton.step(
+                &mut self.models[k],
+                &targets,
+                &mut residual,
+                &mut self.dampings[k],
+            ) {
                 Ok(()) => moved = true,
                 Err(Stopped::Diverged) => outcome = Err(Stopped::Diverged),
                 Err(_) => {}
@@ -164,7 +234,12 @@ impl Learner for Inverse {
     }
 
     fn markers(&self) -> Vec<Marker> {
-        self.newton.weighted.rows.iter().map(|row| Marker::plain(row.site, row.part)).collect()
+        self.newton
+            .weighted
+            .rows
+            .iter()
+            .map(|row| Marker::plain(row.site, row.part))
+            .collect()
     }
 
     fn remember(&self, memory: &mut OptimiserState) {

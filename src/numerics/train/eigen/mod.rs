@@ -59,7 +59,11 @@ impl Forms {
         };
         let domain = &problem.domain;
         for (&at, &weight) in rule.points.iter().zip(&rule.weights) {
-            add([at; 2], Jet3::equation(0.0) * domain.conductivity_at(at), [weight; 2]);
+            add(
+                [at; 2],
+                Jet3::equation(0.0) * domain.conductivity_at(at),
+                [weight; 2],
+            );
         }
         for face in 0..domain.face_count() {
             let curve = domain.face(face).0;
@@ -74,10 +78,19 @@ impl Forms {
                     _ => Jet::new(0.0, -normal, 0.0),
                 };
                 let stencil = Jet3::flat(stencil * domain.conductivity_by(other));
-                add([face, other].map(|side| domain.beside(side, at)), stencil, [0.0, weight * rate * curve.length()]);
+                add(
+                    [face, other].map(|side| domain.beside(side, at)),
+                    stencil,
+                    [0.0, weight * rate * curve.length()],
+                );
             }
         }
-        Ok(Self { linear: Linear::new(problem, ansatz, &sites, &stencils, Engine::Fused), sites, stencils, weights })
+        Ok(Self {
+            linear: Linear::new(problem, ansatz, &sites, &stencils, Engine::Fused),
+            sites,
+            stencils,
+            weights,
+        })
     }
 
     pub(super) fn adopt(&mut self, problem: &Problem, ansatz: &Ansatz) {
@@ -96,7 +109,9 @@ impl Forms {
         let count = models.len();
         Products {
             reaction: Mat::from_fn(count, count, |i, j| product(i, j, 0)),
-            energy: Mat::from_fn(count, count, |i, j| product(i, j, 1).midpoint(product(j, i, 1))),
+            energy: Mat::from_fn(count, count, |i, j| {
+                product(i, j, 1).midpoint(product(j, i, 1))
+            }),
         }
     }
 }
@@ -104,7 +119,10 @@ impl Forms {
 impl Products {
     /// One model's norm and Rayleigh quotient.
     pub(super) fn of(&self, k: usize) -> (f64, f64) {
-        (self.reaction[(k, k)].sqrt(), self.energy[(k, k)] / self.reaction[(k, k)])
+        (
+            self.reaction[(k, k)].sqrt(),
+            self.energy[(k, k)] / self.reaction[(k, k)],
+        )
     }
 
     /// The Ritz values, ascending, and in each column the models' orthonormal combination for one.
@@ -118,7 +136,10 @@ impl Products {
             self.energy[(k, k)] *= 1.0 + split * k as f64;
         }
         let mixes = rayleigh_ritz(self.energy, self.reaction)?.1;
-        let values = mixes.col_iter().map(|mix| mix.transpose() * &unsplit * mix).collect();
+        let values = mixes
+            .col_iter()
+            .map(|mix| mix.transpose() * &unsplit * mix)
+            .collect();
         Some((values, mixes))
     }
 }

@@ -65,7 +65,12 @@ fn connected_parts(layout: &Layout) -> Vec<Vec<usize>> {
         while let Some(patch) = stack.pop() {
             if !std::mem::replace(&mut is_seen[patch], true) {
                 part.push(patch);
-                stack.extend(layout.patches[patch].quads.iter().flat_map(|quad| quad.neighbours));
+                stack.extend(
+                    layout.patches[patch]
+                        .quads
+                        .iter()
+                        .flat_map(|quad| quad.neighbours),
+                );
             }
         }
         parts.extend((!part.is_empty()).then_some(part));
@@ -100,7 +105,10 @@ fn first_gains(slice: &Slice<'_>, layout: &Layout) -> Result<Vec<f64>, Fault> {
 /// The jets of a model with the fields of the point sources.
 fn whole_jets(problem: &Problem, model: &Enriched, points: &[Point]) -> Vec<Jet> {
     let jets = model.jets(problem, &Site::all(points, 0.0));
-    jets.into_iter().zip(points).map(|(jet, &p)| jet.plane + problem.wells_at(p)).collect()
+    jets.into_iter()
+        .zip(points)
+        .map(|(jet, &p)| jet.plane + problem.wells_at(p))
+        .collect()
 }
 
 impl Rows {
@@ -108,68 +116,134 @@ impl Rows {
         let slice = design.problem.slice();
         let patchwork = design.build(is_first, interrupt)?;
         let Level { layout, degree, .. } = &patchwork.level;
-        let weak_mean =
-            known_mean(Space::new(&slice, slice.reaction, *degree, degree / 2), layout).map(|(mean, _)| mean);
+        let weak_mean = known_mean(
+            Space::new(&slice, slice.reaction, *degree, degree / 2),
+            layout,
+        )
+        .map(|(mean, _)| mean);
         let base = weak_mean.unwrap_or(0.0);
         let load_of = |(k, patch): (usize, &Patch)| -> Result<Vec<f64>, Fault> {
             let rule = &patchwork.sources[k].rule;
-            let weighted = |(&p, weight): (&Point, &f64)| {
-                Ok(weight.sqrt() * source::remaining(&slice, &slice.problem.wells, patch, base, p)?)
-            };
-            rule.points.iter().zip(&rule.weights).map(weighted).collect()
+            let weighted =
+                |(&p, weight): (&Point, &f64)| {
+                    Ok(weight.sqrt()
+                        * source::remaining(&slice, &slice.problem.wells, patch, base, p)?)
+                };
+            rule.points
+                .iter()
+                .zip(&rule.weights)
+                .map(weighted)
+                .collect()
         };
         let loads: Vec<_> = layout.patches.par_iter().enumerate().map(load_of).collect();
         let datum = |facet: &BoundaryRow| {
             let held = slice.domain().edges[facet.edge].operator.alpha * base;
             Ok(facet.weight * (slice.checked_data(facet.edge, facet.at)? - held))
         };
-        let data_of = |local: &LocalSystem| local.boundary_facets.iter().map(datum).collect::<Result<Vec<_>, Fault>>();
+        let data_of = |local: &LocalSystem| {
+            local
+                .boundary_facets
+                .iter()
+                .map(datum)
+                .collect::<Result<Vec<_>, Fault>>()
+        };
         let mean = weak_mean.or(slice.floats().then_some(0.0));
         Ok(Self {
             load: loads.into_iter().collect::<Result<Vec<_>, _>>()?.concat(),
-            data: patchwork.system.locals.iter().map(data_of).collect::<Result<_, _>>()?,
-            holes: FloatingHoles::new(&slice, &patchwork.system, PRECISION, &Work::new(1), interrupt)?,
+            data: patchwork
+                .system
+                .locals
+                .iter()
+                .map(data_of)
+                .collect::<Result<_, _>>()?,
+            holes: FloatingHoles::new(
+                &slice,
+                &patchwork.system,
+                PRECISION,
+                &Work::new(1),
+                interrupt,
+            )?,
             mean: mean.map(|mean| (mean, mean_rule(&slice, layout, *degree))),
             patchwork,
         })
     }
 
     /// The best series for a network. `whole` is the problem as it was drawn, and `problem` the one with cuts.
-    fn fit(&self, whole: &Problem, problem: &Problem, network: Option<&Weights>, size: f64) -> State {
+    fn fit(
+        &self,
+        whole: &Problem,
+        problem: &Problem,
+        network: Option<&Weights>,
+        size: f64,
+    ) -> State {
         let patchwork = &self.patchwork;
         let mut fit = patchwork.fit(network, &self.load, &self.data);
         if let Some(holes) = &self.holes {
             let grounded = patchwork.model(network, patchwork.patches(&fit));
-            holes.settle(&problem.slice(), &mut fit.series, &|points| whole_jets(whole, &grounded, points));
+            holes.settle(&problem.slice(), &mut fit.series, &|points| {
+                whole_jets(whole, &grounded, points)
+            });
         }
         let mut model = patchwork.model(network, patchwork.patches(&fit));
         if let Some((mean, rule)) = &self.mean {
-            let found = rule.integral(whole_jets(whole, &model, &rule.points).iter().map(|jet| jet.value));
-            model.patches.iter_mut().for_each(|patches| add_constant(Arc::make_mut(patches), mean - found));
+            let found = rule.integral(
+                whole_jets(whole, &model, &rule.points)
+                    .iter()
+                    .map(|jet| jet.value),
+            );
+            model
+                .patches
+                .iter_mut()
+                .for_each(|patches| add_constant(Arc::make_mut(patches), mean - found));
         }
-        State { model, losses: patchwork.losses(problem, &fit, size) }
+        State {
+            model,
+            losses: patchwork.losses(problem, &fit, size),
+        }
     }
 }
 
 fn add_constant(patches: &mut Patches, constant: f64) {
     let one = Expansion::monomial(0, 0);
     for (basis, expansion) in &mut patches.series.pieces {
-        *expansion = Expansion::sum(basis.len(), [(&*expansion, 1.0), (&one, constant)].into_iter());
+        *expansion = Expansion::sum(
+            basis.len(),
+            [(&*expansion, 1.0), (&one, constant)].into_iter(),
+        );
     }
 }
 
 /// The largest |u| among a point of each triangle and of each boundary facet.
 fn peak(problem: &Problem, model: &Enriched, layout: &Layout) -> f64 {
-    let boundary_facets =
-        layout.patches.iter().flat_map(|patch| &patch.boundary_facets).map(|facet| facet.curve.middle());
-    let points: Vec<_> = layout.patches.iter().map(Patch::inside).chain(boundary_facets).collect();
-    whole_jets(problem, model, &points).iter().fold(1e-100, |most, jet| jet.value.abs().max(most))
+    let boundary_facets = layout
+        .patches
+        .iter()
+        .flat_map(|patch| &patch.boundary_facets)
+        .map(|facet| facet.curve.middle());
+    let points: Vec<_> = layout
+        .patches
+        .iter()
+        .map(Patch::inside)
+        .chain(boundary_facets)
+        .collect();
+    whole_jets(problem, model, &points)
+        .iter()
+        .fold(1e-100, |most, jet| jet.value.abs().max(most))
 }
 
 impl FieldOnPatches {
-    pub(super) fn new(setup: &Setup, model: Enriched, memory: &OptimiserState) -> Result<Self, Fault> {
+    pub(super) fn new(
+        setup: &Setup,
+        model: Enriched,
+        memory: &OptimiserState,
+    ) -> Result<Self, Fault> {
         let whole = &setup.problem;
-        let Enriched { ansatz, mut networks, patches, .. } = model;
+        let Enriched {
+            ansatz,
+            mut networks,
+            patches,
+            ..
+        } = model;
         let ansatz = Arc::new(ansatz.without_terms());
         let mut network = networks.pop();
         let cut = match &patches {
@@ -179,7 +253,14 @@ impl FieldOnPatches {
         };
         let problem = cut.map_or_else(|| Arc::clone(whole), Arc::new);
         let (level, gains) = if let Some(patches) = &patches {
-            (Level::resumed(patches, memory), patches.couplings.iter().map(|coupling| coupling.gain).collect())
+            (
+                Level::resumed(patches, memory),
+                patches
+                    .couplings
+                    .iter()
+                    .map(|coupling| coupling.gain)
+                    .collect(),
+            )
         } else if network.is_some() {
             let level = Level::first(&problem, &setup.plan, None)?;
             let gains = first_gains(&problem.slice(), &level.layout)?;
@@ -189,14 +270,24 @@ impl FieldOnPatches {
             let gains = vec![0.0; level.layout.patches.len()];
             (level, gains)
         };
-        let design = Design { setup, problem: &problem, ansatz: &ansatz, level, gains, reaction: problem.reaction() };
+        let design = Design {
+            setup,
+            problem: &problem,
+            ansatz: &ansatz,
+            level,
+            gains,
+            reaction: problem.reaction(),
+        };
         let rows = Rows::new(design, true, &|| false).map_err(Halt::into_fault)?;
         if let Some(network) = network.as_mut().filter(|_| patches.is_none()) {
             rows.patchwork.rescale(network, &rows.load);
         }
         let [size, damping] = memory.array("patches.field").unwrap_or_else(|| {
             let first = rows.fit(whole, &problem, network.as_ref(), 1.0);
-            [SIZE_SHARE * peak(whole, &first.model, &rows.patchwork.level.layout), f64::MAX]
+            [
+                SIZE_SHARE * peak(whole, &first.model, &rows.patchwork.level.layout),
+                f64::MAX,
+            ]
         });
         Ok(Self {
             state: rows.fit(whole, &problem, network.as_ref(), size),
@@ -212,15 +303,28 @@ impl FieldOnPatches {
 
     /// Moves the weights, if that lowers the whole loss.
     fn train_network(&mut self) -> Result<(), Stopped> {
-        let Self { rows, marquardt, damping, .. } = self;
+        let Self {
+            rows,
+            marquardt,
+            damping,
+            ..
+        } = self;
         let network = self.state.model.networks.first().ok_or(Stopped::Stalled)?;
-        let network = rows.patchwork.train(network, &rows.load, self.size, marquardt, damping)?;
-        let state = rows.fit(&self.setup.problem, &self.problem, Some(&network), self.size);
+        let network = rows
+            .patchwork
+            .train(network, &rows.load, self.size, marquardt, damping)?;
+        let state = rows.fit(
+            &self.setup.problem,
+            &self.problem,
+            Some(&network),
+            self.size,
+        );
         let before = self.loss();
         let after: Loss = state.losses.iter().copied().sum();
         if after.total() < before.total() {
             self.state = state;
-            self.schedule.note_step(before, after, &self.rows.patchwork.level);
+            self.schedule
+                .note_step(before, after, &self.rows.patchwork.level);
             return Ok(());
         }
         Err(Stopped::Stalled)
@@ -228,19 +332,42 @@ impl FieldOnPatches {
 
     /// Goes on to a finer level.
     fn refine(&mut self, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
-        let Self { setup, problem, rows, state, .. } = &*self;
+        let Self {
+            setup,
+            problem,
+            rows,
+            state,
+            ..
+        } = &*self;
         let need = self.schedule.need().ok_or(Stopped::Stalled)?;
-        let level = rows.patchwork.level.finer(problem, &setup.plan, &state.losses, need).ok_or(Stopped::Stalled)?;
+        let level = rows
+            .patchwork
+            .level
+            .finer(problem, &setup.plan, &state.losses, need)
+            .ok_or(Stopped::Stalled)?;
         let gains = rows.patchwork.gains_on(&level);
-        let design = Design { setup, problem, ansatz: &state.model.ansatz, level, gains, reaction: problem.reaction() };
+        let design = Design {
+            setup,
+            problem,
+            ansatz: &state.model.ansatz,
+            level,
+            gains,
+            reaction: problem.reaction(),
+        };
         let rows = Rows::new(design, false, interrupt).map_err(Halt::ending)?;
-        let state = rows.fit(&setup.problem, problem, state.model.networks.first(), self.size);
+        let state = rows.fit(
+            &setup.problem,
+            problem,
+            state.model.networks.first(),
+            self.size,
+        );
         let after: Loss = state.losses.iter().copied().sum();
         if !after.total().is_finite() {
             return Err(Stopped::Stalled);
         }
         let left = after.total() / self.loss().total();
-        self.schedule.note_level([&self.rows.patchwork.level, &rows.patchwork.level], left);
+        self.schedule
+            .note_level([&self.rows.patchwork.level, &rows.patchwork.level], left);
         self.rows = rows;
         self.state = state;
         Ok(())

@@ -53,35 +53,62 @@ pub(super) enum Means {
 
 impl Level {
     /// The coarsest one.
-    pub(super) fn first(problem: &Problem, plan: &Plan, source_degree: Option<usize>) -> Result<Self, Fault> {
+    pub(super) fn first(
+        problem: &Problem,
+        plan: &Plan,
+        source_degree: Option<usize>,
+    ) -> Result<Self, Fault> {
         let largest_radius = STEEPEST / problem.reaction().sqrt();
         Ok(Self {
             layout: Layout::limited(&problem.domain, problem.solver_mesh()?, |patch| {
                 largest_radius * patch.conductivity.sqrt()
             })?,
-            degree: plan.given.series_order.map_or(FIRST_DEGREE, |order| (order as usize).clamp(2, HIGHEST_DEGREE)),
+            degree: plan.given.series_order.map_or(FIRST_DEGREE, |order| {
+                (order as usize).clamp(2, HIGHEST_DEGREE)
+            }),
             source_degree,
         })
     }
 
     /// That of a model, with the degrees that [`Self::remember`] kept.
     pub(super) fn resumed(patches: &Patches, memory: &OptimiserState) -> Self {
-        let degree = |name, highest: usize| memory.array(name).map(|[degree]| (degree as usize).min(highest));
+        let degree = |name, highest: usize| {
+            memory
+                .array(name)
+                .map(|[degree]| (degree as usize).min(highest))
+        };
         Self {
             layout: Arc::clone(&patches.series.layout),
-            degree: degree("patches.degree", HIGHEST_DEGREE).unwrap_or(FIRST_DEGREE).max(2),
+            degree: degree("patches.degree", HIGHEST_DEGREE)
+                .unwrap_or(FIRST_DEGREE)
+                .max(2),
             source_degree: degree("patches.source_degree", HIGHEST_SOURCE_DEGREE),
         }
     }
 
     pub(super) fn remember(&self, memory: &mut OptimiserState) {
         memory.put("patches.degree", vec![self.degree as f64]);
-        memory.put("patches.source_degree", self.source_degree.iter().map(|&degree| degree as f64).collect());
+        memory.put(
+            "patches.source_degree",
+            self.source_degree
+                .iter()
+                .map(|&degree| degree as f64)
+                .collect(),
+        );
     }
 
     /// The next level, from the loss of each patch. Returns `None` if nothing can be made finer.
-    pub(super) fn finer(&self, problem: &Problem, plan: &Plan, losses: &[Loss], need: Need) -> Option<Self> {
-        let counted = |loss: &Loss| Loss { interior: if need.source { loss.interior } else { 0.0 }, ..*loss };
+    pub(super) fn finer(
+        &self,
+        problem: &Problem,
+        plan: &Plan,
+        losses: &[Loss],
+        need: Need,
+    ) -> Option<Self> {
+        let counted = |loss: &Loss| Loss {
+            interior: if need.source { loss.interior } else { 0.0 },
+            ..*loss
+        };
         let whole: Loss = losses.iter().map(counted).sum();
         let wants_source = whole.interior > NEGLIGIBLE_PART * whole.total();
         let wants_series = whole.essential + whole.natural > NEGLIGIBLE_PART * whole.total();
@@ -92,14 +119,32 @@ impl Level {
         if !is_free || wants_source && self.source_degree.is_none() {
             return is_raised.then_some(raised);
         }
-        let marked = self.marked(problem, &losses.iter().map(|loss| counted(loss).total()).collect::<Vec<_>>());
+        let marked = self.marked(
+            problem,
+            &losses
+                .iter()
+                .map(|loss| counted(loss).total())
+                .collect::<Vec<_>>(),
+        );
         let share = marked.iter().filter(|&&marked| marked).count() as f64 / marked.len() as f64;
         if is_raised && (share > WIDESPREAD && need.means == Means::Either || share == 0.0) {
             return Some(raised);
         }
-        let mesh = self.layout.mesh.refinable(&problem.domain).refined(&problem.domain, &marked).ok()?;
+        let mesh = self
+            .layout
+            .mesh
+            .refinable(&problem.domain)
+            .refined(&problem.domain, &marked)
+            .ok()?;
         let layout = Arc::new(Layout::new(&problem.domain, mesh));
-        (share > 0.0).then(|| Self { layout, ..if need.means == Means::Both { raised } else { self.clone() } })
+        (share > 0.0).then(|| Self {
+            layout,
+            ..if need.means == Means::Both {
+                raised
+            } else {
+                self.clone()
+            }
+        })
     }
 
     /// The same patches with higher degrees.
@@ -109,7 +154,8 @@ impl Level {
             next.degree = (self.degree + DEGREE_STEP).min(HIGHEST_DEGREE);
         }
         if source {
-            let source_degree = (self.source_degree.unwrap_or(0) + SOURCE_STEP).min(HIGHEST_SOURCE_DEGREE);
+            let source_degree =
+                (self.source_degree.unwrap_or(0) + SOURCE_STEP).min(HIGHEST_SOURCE_DEGREE);
             // A source of some degree gives u two more.
             if series_follow_source {
                 next.degree = next.degree.max(source_degree + 2);
@@ -123,8 +169,11 @@ impl Level {
     fn marked(&self, problem: &Problem, losses: &[f64]) -> Vec<bool> {
         let smallest = smallest_radius(&problem.domain);
         let patches = || self.layout.patches.iter().zip(losses);
-        let largest =
-            patches().filter(|(patch, _)| patch.radius() > smallest).fold(0.0, |most, (_, loss)| loss.max(most));
-        patches().map(|(patch, &loss)| patch.radius() > smallest && loss > MARKED * largest).collect()
+        let largest = patches()
+            .filter(|(patch, _)| patch.radius() > smallest)
+            .fold(0.0, |most, (_, loss)| loss.max(most));
+        patches()
+            .map(|(patch, &loss)| patch.radius() > smallest && loss > MARKED * largest)
+            .collect()
     }
 }

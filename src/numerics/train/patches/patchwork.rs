@@ -18,7 +18,9 @@ use crate::numerics::network::{Batch, Engine, Weights};
 use crate::numerics::patches::local::{LocalSystem, Space};
 use crate::numerics::patches::system::{Blocks, Fitted, System};
 use crate::numerics::patches::{Halt, work::Work};
-use crate::numerics::solution::{Ansatz, Coupling, Enriched, Patches, Piecewise, enriched::batch_in_parts};
+use crate::numerics::solution::{
+    Ansatz, Coupling, Enriched, Patches, Piecewise, enriched::batch_in_parts,
+};
 use crate::numerics::train::marquardt::Marquardt;
 use crate::numerics::train::{Loss, Marker, Part, Setup};
 use crate::numerics::{Interrupt, Stopped};
@@ -82,22 +84,50 @@ pub(super) struct Fit {
 impl Design<'_> {
     /// A first level may take all the memory that a solve may. A finer one is built beside the last, and gets less.
     pub(super) fn build(self, is_first: bool, interrupt: Interrupt<'_>) -> Result<Patchwork, Halt> {
-        let Self { setup, problem, ansatz, level, gains, reaction } = self;
+        let Self {
+            setup,
+            problem,
+            ansatz,
+            level,
+            gains,
+            reaction,
+        } = self;
         let slice = problem.slice();
-        let given = [setup.plan.given.dirichlet_penalty, setup.plan.given.neumann_penalty];
+        let given = [
+            setup.plan.given.dirichlet_penalty,
+            setup.plan.given.neumann_penalty,
+        ];
         let space = Space {
             keeps_sources: level.source_degree.is_some(),
             has_network: gains.iter().any(|&gain| gain != 0.0),
             penalties: [0, 1].map(|k| given[k].map_or(1.0, |penalty| penalty / USUAL_PENALTIES[k])),
-            ..Space::new(&slice, reaction, level.degree, level.source_degree.unwrap_or(0))
+            ..Space::new(
+                &slice,
+                reaction,
+                level.degree,
+                level.source_degree.unwrap_or(0),
+            )
         };
         let quads = 3 * level.layout.mesh.triangles.len();
-        let least_order = ((setup.plan.points as f64 / quads as f64).sqrt().ceil() as usize).min(HIGHEST_ORDER);
+        let least_order =
+            ((setup.plan.points as f64 / quads as f64).sqrt().ceil() as usize).min(HIGHEST_ORDER);
         let (system, sources) = System::new(
             space,
             &level.layout,
-            |patch, trial| Ok(PatchSource::new(space, patch, trial, level.source_degree.is_some(), least_order)),
-            &Work::new(if is_first { 1 } else { ALLOWANCE_PARTS[usize::from(setup.tolerance.is_some())] }),
+            |patch, trial| {
+                Ok(PatchSource::new(
+                    space,
+                    patch,
+                    trial,
+                    level.source_degree.is_some(),
+                    least_order,
+                ))
+            },
+            &Work::new(if is_first {
+                1
+            } else {
+                ALLOWANCE_PARTS[usize::from(setup.tolerance.is_some())]
+            }),
             interrupt,
         )?;
         let mut starts = vec![0];
@@ -114,7 +144,9 @@ impl Design<'_> {
             sources,
             starts,
         };
-        patchwork.batches = space.has_network.then(|| patchwork.batches(&setup.problem, reaction));
+        patchwork.batches = space
+            .has_network
+            .then(|| patchwork.batches(&setup.problem, reaction));
         Ok(patchwork)
     }
 }
@@ -123,15 +155,33 @@ impl Patchwork {
     fn batches(&self, problem: &Problem, reaction: f64) -> Batches {
         let mut inside = Vec::new();
         let mut faces = Vec::new();
-        for (k, (patch, &Coupling { gain, part })) in self.level.layout.patches.iter().zip(&self.couplings).enumerate()
+        for (k, (patch, &Coupling { gain, part })) in self
+            .level
+            .layout
+            .patches
+            .iter()
+            .zip(&self.couplings)
+            .enumerate()
         {
-            let equation = Jet { value: reaction, laplacian: -patch.conductivity, ..Jet::default() };
+            let equation = Jet {
+                value: reaction,
+                laplacian: -patch.conductivity,
+                ..Jet::default()
+            };
             let rule = &self.sources[k].rule;
             for (&at, weight) in rule.points.iter().zip(&rule.weights) {
-                inside.push((Site { at, z: 0.0 }, part, Jet3::flat(equation * (gain * weight.sqrt()))));
+                inside.push((
+                    Site { at, z: 0.0 },
+                    part,
+                    Jet3::flat(equation * (gain * weight.sqrt())),
+                ));
             }
             for row in &self.system.locals[k].face_rows {
-                faces.push((Site { at: row.at, z: 0.0 }, part, Jet3::flat(row.stencil * gain)));
+                faces.push((
+                    Site { at: row.at, z: 0.0 },
+                    part,
+                    Jet3::flat(row.stencil * gain),
+                ));
             }
         }
         let [inside, faces] = [inside, faces].map(|rows| {
@@ -164,15 +214,20 @@ impl Patchwork {
 
     /// Turns columns of loads into the interior rows of the loss.
     fn project(&self, loads: MatMut<'_, f64>) {
-        self.split(loads).into_par_iter().zip(&self.sources).for_each(|(block, source)| drop(source.project(block)));
+        self.split(loads)
+            .into_par_iter()
+            .zip(&self.sources)
+            .for_each(|(block, source)| drop(source.project(block)));
     }
 
     /// What a network leaves of a load.
     fn remainder(&self, network: Option<&Weights>, load: &[f64]) -> Vec<f64> {
         match network.zip(self.batches.as_ref()) {
-            Some((network, batches)) => {
-                load.iter().zip(network.rows(self.engine, &batches.inside)).map(|(load, own)| load - own).collect()
-            }
+            Some((network, batches)) => load
+                .iter()
+                .zip(network.rows(self.engine, &batches.inside))
+                .map(|(load, own)| load - own)
+                .collect(),
             None => load.into(),
         }
     }
@@ -188,7 +243,8 @@ impl Patchwork {
     pub(super) fn rescale(&self, network: &mut Weights, load: &[f64]) {
         let wanted = self.misfits(None, load);
         let negated = self.misfits(Some(network), &vec![0.0; self.len()]);
-        let factor = -wanted.iter().zip(&negated).map(|(a, b)| a * b).sum::<f64>() / squared_norm(&negated);
+        let factor =
+            -wanted.iter().zip(&negated).map(|(a, b)| a * b).sum::<f64>() / squared_norm(&negated);
         if factor.is_finite() {
             network.amplify(factor, 0.0);
         }
@@ -209,38 +265,64 @@ impl Patchwork {
         marquardt: &mut Marquardt,
         damping: &mut f64,
     ) -> Result<Weights, Stopped> {
-        let inside = &self.batches.as_ref().filter(|_| self.can_train(network)).ok_or(Stopped::Stalled)?.inside;
+        let inside = &self
+            .batches
+            .as_ref()
+            .filter(|_| self.can_train(network))
+            .ok_or(Stopped::Stalled)?
+            .inside;
         let mut jacobian = Mat::zeros(inside.len(), network.values.len());
         network.jacobian(self.engine, inside, jacobian.as_mut());
         jacobian.truncate(self.len(), network.values.len());
         self.project(jacobian.as_mut());
         jacobian *= -1.0 / size;
         let residual = |networks: &[Weights]| {
-            self.misfits(networks.first(), load).into_iter().map(|row| row / size).collect::<Vec<_>>()
+            self.misfits(networks.first(), load)
+                .into_iter()
+                .map(|row| row / size)
+                .collect::<Vec<_>>()
         };
         let networks = std::slice::from_ref(network);
         let now = residual(networks);
         *damping = damping.min(FIRST_DAMPING * squared_norm(&now));
-        Ok(marquardt.step(networks, jacobian.as_ref(), &now, damping, residual)?.0.remove(0))
+        Ok(marquardt
+            .step(networks, jacobian.as_ref(), &now, damping, residual)?
+            .0
+            .remove(0))
     }
 
     /// Fits the series. `data` has the weighted data of each patch's boundary facets, or is empty if they are all zero.
     pub(super) fn fit(&self, network: Option<&Weights>, load: &[f64], data: &[Vec<f64>]) -> Fit {
         let mut misfits = self.remainder(network, load);
         let blocks = self.split(column_mut(&mut misfits));
-        let sources: Blocks =
-            blocks.into_par_iter().zip(&self.sources).map(|(rows, source)| source.fit(rows)).collect();
+        let sources: Blocks = blocks
+            .into_par_iter()
+            .zip(&self.sources)
+            .map(|(rows, source)| source.fit(rows))
+            .collect();
         let mut targets = self.system.targets(&sources);
         for ((local, target), data) in self.system.locals.iter().zip(&mut targets).zip(data) {
-            local.boundary_facets.iter().zip(data).for_each(|(facet, datum)| target[(facet.row, 0)] += datum);
+            local
+                .boundary_facets
+                .iter()
+                .zip(data)
+                .for_each(|(facet, datum)| target[(facet.row, 0)] += datum);
         }
         if let Some((network, batches)) = network.zip(self.batches.as_ref()) {
             let mut own = network.rows(self.engine, &batches.faces).into_iter();
             for (local, target) in self.system.locals.iter().zip(&mut targets) {
-                local.face_rows.iter().zip(&mut own).for_each(|(face, own)| target[(face.row, 0)] -= own);
+                local
+                    .face_rows
+                    .iter()
+                    .zip(&mut own)
+                    .for_each(|(face, own)| target[(face.row, 0)] -= own);
             }
         }
-        Fit { series: self.system.solve(targets, PRECISION), sources, misfits }
+        Fit {
+            series: self.system.solve(targets, PRECISION),
+            sources,
+            misfits,
+        }
     }
 
     /// The loss of each patch, for a u of this size.
@@ -249,25 +331,46 @@ impl Patchwork {
             let rows = fit.series.residuals[k].col_as_slice(0);
             let mut loss = Loss::default();
             // An interior facet has a row of values and then one of fluxes at each point, and counts in both its patches.
-            for [value, flux] in
-                local.interior_facets.iter().flat_map(|(_, interior_facet)| rows[interior_facet.clone()].as_chunks().0)
+            for [value, flux] in local
+                .interior_facets
+                .iter()
+                .flat_map(|(_, interior_facet)| rows[interior_facet.clone()].as_chunks().0)
             {
                 loss.essential += 0.5 * value * value;
                 loss.natural += 0.5 * flux * flux;
             }
             for facet in &local.boundary_facets {
                 let is_essential = problem.domain.edges[facet.edge].operator.is_essential();
-                *if is_essential { &mut loss.essential } else { &mut loss.natural } += rows[facet.row].powi(2);
+                *if is_essential {
+                    &mut loss.essential
+                } else {
+                    &mut loss.natural
+                } += rows[facet.row].powi(2);
             }
             let interior = squared_norm(&fit.misfits[self.points_of(k)]);
-            Loss { interior, ..loss * self.level.layout.patches[k].bottleneck.recip() } * size.powi(-2)
+            Loss {
+                interior,
+                ..loss * self.level.layout.patches[k].bottleneck.recip()
+            } * size.powi(-2)
         };
-        self.system.locals.iter().enumerate().map(of_patch).collect()
+        self.system
+            .locals
+            .iter()
+            .enumerate()
+            .map(of_patch)
+            .collect()
     }
 
     pub(super) fn patches(&self, fit: &Fit) -> Patches {
-        let series = Piecewise { wells: Vec::new(), ..self.system.piecewise(&fit.series.coordinates, &fit.sources) };
-        Patches { series, couplings: self.couplings.clone(), rayleigh: None }
+        let series = Piecewise {
+            wells: Vec::new(),
+            ..self.system.piecewise(&fit.series.coordinates, &fit.sources)
+        };
+        Patches {
+            series,
+            couplings: self.couplings.clone(),
+            rayleigh: None,
+        }
     }
 
     pub(super) fn model(&self, network: Option<&Weights>, patches: Patches) -> Enriched {
@@ -282,23 +385,42 @@ impl Patchwork {
 
     /// The values of a network at the interior points, before its gains. There are none if every gain is zero.
     pub(super) fn network_values(&self, network: &Weights) -> Vec<f64> {
-        let jets = self.batches.iter().flat_map(|batches| network.jets(self.engine, &batches.inside));
+        let jets = self
+            .batches
+            .iter()
+            .flat_map(|batches| network.jets(self.engine, &batches.inside));
         jets.map(|jet| jet.plane.value).collect()
     }
 
     /// The gains that carry the same network over to another level.
     pub(super) fn gains_on(&self, level: &Level) -> Vec<f64> {
         let mut guess = 0;
-        let places = level.layout.patches.iter().map(|patch| self.level.layout.locate(patch.inside(), &mut guess).0);
+        let places = level
+            .layout
+            .patches
+            .iter()
+            .map(|patch| self.level.layout.locate(patch.inside(), &mut guess).0);
         places.map(|patch| self.couplings[patch].gain).collect()
     }
 
     pub(super) fn markers(&self, problem: &Problem) -> Vec<Marker> {
         let marker = |at, part| Marker::plain(Site { at, z: 0.0 }, part);
-        let inside = self.sources.iter().flat_map(|source| &source.rule.points).map(|&at| marker(at, Part::Interior));
-        let boundary_facets = self.system.locals.iter().flat_map(|local| &local.boundary_facets);
+        let inside = self
+            .sources
+            .iter()
+            .flat_map(|source| &source.rule.points)
+            .map(|&at| marker(at, Part::Interior));
+        let boundary_facets = self
+            .system
+            .locals
+            .iter()
+            .flat_map(|local| &local.boundary_facets);
         inside
-            .chain(boundary_facets.map(|facet| marker(facet.at, problem.domain.edges[facet.edge].operator.into())))
+            .chain(
+                boundary_facets.map(|facet| {
+                    marker(facet.at, problem.domain.edges[facet.edge].operator.into())
+                }),
+            )
             .collect()
     }
 }

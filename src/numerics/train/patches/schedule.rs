@@ -21,7 +21,12 @@ const PATIENCE: usize = 5;
 
 /// Whether a run has nothing left to gain. Its error is then about 1e-8 or, with a tolerance, as small as rounding allows.
 pub(super) fn is_finished(setup: &Setup, loss: Loss) -> bool {
-    loss.total() <= if setup.tolerance.is_some() { 1e-22 } else { 1e-12 }
+    loss.total()
+        <= if setup.tolerance.is_some() {
+            1e-22
+        } else {
+            1e-12
+        }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -46,14 +51,31 @@ impl Schedule {
             steps: steps as usize,
             round_start,
             rests: rests != 0.0,
-            means: Means::VARIANTS.get(means as usize).copied().unwrap_or_default(),
+            means: Means::VARIANTS
+                .get(means as usize)
+                .copied()
+                .unwrap_or_default(),
             idle_levels: idle_levels as usize,
         }
     }
 
     pub(super) fn remember(&self, memory: &mut OptimiserState) {
-        let Self { levels, steps, round_start, rests, means, idle_levels } = *self;
-        let list = [levels as f64, steps as f64, round_start, rests.into(), (means as u8).into(), idle_levels as f64];
+        let Self {
+            levels,
+            steps,
+            round_start,
+            rests,
+            means,
+            idle_levels,
+        } = *self;
+        let list = [
+            levels as f64,
+            steps as f64,
+            round_start,
+            rests.into(),
+            (means as u8).into(),
+            idle_levels as f64,
+        ];
         memory.put("patches.schedule", list.into());
     }
 
@@ -79,12 +101,16 @@ impl Schedule {
 
     /// Returns `None` if finer levels have ceased to gain.
     pub(super) fn need(&self) -> Option<Need> {
-        (self.idle_levels < PATIENCE).then_some(Need { source: self.rests, means: self.means })
+        (self.idle_levels < PATIENCE).then_some(Need {
+            source: self.rests,
+            means: self.means,
+        })
     }
 
     /// Notes a finer level, with the one before it, and the share of the loss that it has left.
     pub(super) fn note_level(&mut self, [before, after]: [&Level; 2], left: f64) {
-        let is_raised = (before.degree, before.source_degree) != (after.degree, after.source_degree);
+        let is_raised =
+            (before.degree, before.source_degree) != (after.degree, after.source_degree);
         let means = match self.means {
             _ if left < FAST_LEVEL => Means::Either,
             _ if left > SLOW_LEVEL && is_raised => Means::Halve,
@@ -94,7 +120,11 @@ impl Schedule {
         };
         *self = Self {
             levels: self.levels + 1,
-            idle_levels: if left < IDLE_LEVEL { 0 } else { self.idle_levels + 1 },
+            idle_levels: if left < IDLE_LEVEL {
+                0
+            } else {
+                self.idle_levels + 1
+            },
             means,
             ..Self::default()
         };

@@ -34,16 +34,33 @@ impl PatchSource {
     ) -> (Vec<Expansion>, Self) {
         let steep = SteepFacets::new(space.slice, patch);
         let influences = |rule: &Rule, reach: f64, conductivity: f64| {
-            rule.points.iter().map(|&p| steep.influence(p, reach) / conductivity).collect()
+            rule.points
+                .iter()
+                .map(|&p| steep.influence(p, reach) / conductivity)
+                .collect()
         };
         if !has_polynomials {
             let rule = steep.rule(patch, least_order);
             let reach = 1.0 / (LOWEST_WAVENUMBER + space.slice.reaction.sqrt());
             let influences = influences(&rule, reach, patch.bottleneck);
-            return (Vec::new(), Self { rule, influences, polynomials: None, readings: None });
+            return (
+                Vec::new(),
+                Self {
+                    rule,
+                    influences,
+                    polynomials: None,
+                    readings: None,
+                },
+            );
         }
-        let SourceFit { rule, readings, span, particular } =
-            SourceFit::new(space, patch, trial, |order| steep.rule(patch, order.max(least_order)));
+        let SourceFit {
+            rule,
+            readings,
+            span,
+            particular,
+        } = SourceFit::new(space, patch, trial, |order| {
+            steep.rule(patch, order.max(least_order))
+        });
         let source = Self {
             influences: influences(&rule, misfit_reach(space, patch), patch.conductivity),
             rule,
@@ -62,7 +79,10 @@ impl PatchSource {
             add_product(values.as_mut(), -1.0, span.top(), coordinates.as_ref());
         }
         for column in values.col_iter_mut() {
-            column.iter_mut().zip(&self.influences).for_each(|(value, influence)| *value *= influence);
+            column
+                .iter_mut()
+                .zip(&self.influences)
+                .for_each(|(value, influence)| *value *= influence);
         }
         coordinates
     }
@@ -70,6 +90,9 @@ impl PatchSource {
     /// The same, but it returns the coefficients of the particular solutions.
     pub(super) fn fit(&self, values: MatMut<'_, f64>) -> Mat<f64> {
         let coordinates = self.project(values);
-        self.polynomials.as_ref().map_or_else(|| Mat::zeros(0, 1), |span| span.coefficients(coordinates.as_ref()))
+        self.polynomials.as_ref().map_or_else(
+            || Mat::zeros(0, 1),
+            |span| span.coefficients(coordinates.as_ref()),
+        )
     }
 }

@@ -7,13 +7,26 @@ use crate::numerics::{Job, drive};
 const GAMMA: f64 = 0.401_931_031_013_7;
 
 fn staged(name: &str, tolerance: Option<f64>) -> Run {
-    let setup = preset(name, |settings| settings.recipe = Some(Recipe::Staged)).setup().unwrap();
-    Run::new(&setup, setup.reference_solver(tolerance), Budget { tolerance, ..Budget::default() }).unwrap()
+    let setup = preset(name, |settings| settings.recipe = Some(Recipe::Staged))
+        .setup()
+        .unwrap();
+    Run::new(
+        &setup,
+        setup.reference_solver(tolerance),
+        Budget {
+            tolerance,
+            ..Budget::default()
+        },
+    )
+    .unwrap()
 }
 
 pub(super) fn advance(run: &mut Run, steps: usize) {
     let end = run.record().iteration + steps;
-    drive(run, &|| false, |run| (run.record().iteration >= end).then_some(Stopped::Budget)).unwrap();
+    drive(run, &|| false, |run| {
+        (run.record().iteration >= end).then_some(Stopped::Budget)
+    })
+    .unwrap();
 }
 
 #[test]
@@ -21,16 +34,30 @@ fn gamma_is_trained_from_zero_and_each_act_gains_on_the_last() {
     for (name, gamma) in [("l-shape", GAMMA), ("motz", 401.162_453_745)] {
         let mut run = staged(name, Some(1e-6));
         assert_eq!(finish(&mut run).unwrap(), Stopped::Converged, "{name}");
-        let phases: Vec<_> = run.history().records.chunk_by(|a, b| a.phase == b.phase).collect();
+        let phases: Vec<_> = run
+            .history()
+            .records
+            .chunk_by(|a, b| a.phase == b.phase)
+            .collect();
         assert_eq!(
-            phases.iter().map(|phase| phase[0].phase).collect::<Vec<_>>(),
+            phases
+                .iter()
+                .map(|phase| phase[0].phase)
+                .collect::<Vec<_>>(),
             [Phase::Adam, Phase::Lbfgs, Phase::Newton]
         );
         let ends: Vec<_> = phases.iter().map(|phase| phase.last().unwrap()).collect();
-        assert!(ends.windows(2).all(|pair| pair[1].error < 0.5 * pair[0].error), "{name}: {ends:?}");
+        assert!(
+            ends.windows(2)
+                .all(|pair| pair[1].error < 0.5 * pair[0].error),
+            "{name}: {ends:?}"
+        );
         let miss = |record: &Record| (record.trained[0] / gamma - 1.0).abs();
         assert_eq!(phases[0][0].trained, [0.0]);
-        assert!(miss(&phases[0][5]) > 0.5 && miss(ends[1]) < 0.2 && miss(ends[2]) < 1e-3, "{name}: {ends:?}");
+        assert!(
+            miss(&phases[0][5]) > 0.5 && miss(ends[1]) < 0.2 && miss(ends[2]) < 1e-3,
+            "{name}: {ends:?}"
+        );
     }
 }
 
@@ -38,17 +65,32 @@ fn gamma_is_trained_from_zero_and_each_act_gains_on_the_last() {
 fn a_held_gamma_stays_and_raises_the_loss_by_the_parabola_that_is_drawn() {
     let mut run = staged("l-shape", None);
     advance(&mut run, 1000);
-    let LossProfile { gamma, loss, slope, curvature } = run.loss_profiles()[0].unwrap();
+    let LossProfile {
+        gamma,
+        loss,
+        slope,
+        curvature,
+    } = run.loss_profiles()[0].unwrap();
     run.intervene(Control::Gamma(0), Some(-0.3));
     let (shift, raised) = (-0.3 - gamma, run.record().loss.total());
-    assert!(raised > 10.0 * loss && (raised / (loss + shift * (slope + shift * curvature)) - 1.0).abs() < 1e-9);
+    assert!(
+        raised > 10.0 * loss
+            && (raised / (loss + shift * (slope + shift * curvature)) - 1.0).abs() < 1e-9
+    );
     advance(&mut run, 3000);
     assert_eq!(run.record().phase, Phase::Adam, "the phase waits");
     assert!((run.record().trained[0] + 0.3).abs() < 1e-12 && run.record().loss.total() < raised);
     run.intervene(Control::Gamma(0), None);
     advance(&mut run, 3000);
     assert!(run.record().trained[0] > 0.5 * GAMMA, "{:?}", run.record());
-    assert_eq!(run.history().interventions.iter().map(|done| done.value).collect::<Vec<_>>(), [Some(-0.3), None]);
+    assert_eq!(
+        run.history()
+            .interventions
+            .iter()
+            .map(|done| done.value)
+            .collect::<Vec<_>>(),
+        [Some(-0.3), None]
+    );
 }
 
 #[test]
