@@ -77,10 +77,8 @@ impl Problem {
                 "the tolerance must lie between 0 and 1, such as 1e-6",
             ));
         }
-        let (start, answer) = (
-            Stopwatch::start(),
-            solve(&self.setup.problem, tolerance).map_err(refusal)?,
-        );
+        let start = Stopwatch::start();
+        let answer = solve(&self.setup.problem, tolerance).map_err(refusal)?;
         Ok(Solution(Outcome::of_answer(
             &self.case,
             &answer,

@@ -25,18 +25,14 @@ pub fn loss_and_gradient(interior: usize, boundary: usize, with_burn: bool) -> i
     } else {
         Engine::Fused
     };
-    let (inside, edge) = (
-        (1.0 / interior as f64).sqrt(),
-        (100.0 / boundary as f64).sqrt(),
-    );
+    let inside = (1.0 / interior as f64).sqrt();
+    let edge = (100.0 / boundary as f64).sqrt();
     let mut stencils = vec![Jet3::equation(0.0) * inside; interior];
     stencils.resize(count, Jet3::VALUE * edge);
     let mut targets = vec![inside; interior];
     targets.resize(count, 0.0);
-    let (batch, pull) = (
-        Batch::new(2, &inputs, &stencils),
-        Pull::new(targets.iter().map(|target| (2.0, -2.0 * target))),
-    );
+    let batch = Batch::new(2, &inputs, &stencils);
+    let pull = Pull::new(targets.iter().map(|target| (2.0, -2.0 * target)));
     move || {
         let (rows, gradient) = weights.rows_and_gradient(engine, &batch, &pull);
         black_box((
@@ -65,10 +61,8 @@ pub fn seconds_of(job: &str) -> f64 {
     let preset =
         |name| crate::io::load_problem(format!("preset:{name}")).expect("the preset exists");
     if job == "solve" {
-        let (cases, clock) = (
-            ["l-shape", "motz", "star", "u-channel"].map(preset),
-            Stopwatch::start(),
-        );
+        let cases = ["l-shape", "motz", "star", "u-channel"].map(preset);
+        let clock = Stopwatch::start();
         assert!(cases.iter().all(|case| {
             case.setup()
                 .and_then(|setup| solve(&setup.problem, 1e-6))
@@ -81,7 +75,8 @@ pub fn seconds_of(job: &str) -> f64 {
     let run = case
         .setup()
         .and_then(|setup| Run::new(&setup, ReferenceSolver::given(None), Budget::default()));
-    let (mut run, clock) = (run.expect("the preset trains"), Stopwatch::start());
+    let mut run = run.expect("the preset trains");
+    let clock = Stopwatch::start();
     assert!((0..5).all(|_| run.step(&|| false) == Ok(None)));
     clock.seconds() / run.record().iteration as f64
 }

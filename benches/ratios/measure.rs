@@ -123,11 +123,9 @@ impl Case {
             .collect::<Result<_, _>>()?;
         let truths: Vec<f64> = rows.iter().filter_map(|row| row.last().copied()).collect();
         let has_points = rows[0].len() > 1;
-        let (answers, bound, seed) = (
-            self.answers.to_string_lossy(),
-            tolerance.to_string(),
-            seed.map(|s| s.to_string()),
-        );
+        let answers = self.answers.to_string_lossy();
+        let bound = tolerance.to_string();
+        let seed = seed.map(|s| s.to_string());
         let mut flags = vec!["--tolerance", &bound];
         if has_points {
             flags.extend(["--at", &answers]);

@@ -100,7 +100,8 @@ fn modes(row: &str) -> Outcome<()> {
         29.521_481_114,
     ];
     const TOLERANCE: f64 = 1e-8;
-    let (file, bound) = (tempfile::NamedTempFile::new()?, TOLERANCE.to_string());
+    let file = tempfile::NamedTempFile::new()?;
+    let bound = TOLERANCE.to_string();
     let outline = "[[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]]";
     std::fs::write(
         file.path(),
@@ -188,10 +189,8 @@ fn drag(row: &str, picture: fn(f64, f64)) -> Outcome<()> {
         let (sin, cos) = (TAU * k as f64 / PICTURES as f64).sin_cos();
         picture(cos, sin);
     })?;
-    let (mean, slowest) = (
-        seconds.iter().sum::<f64>() / PICTURES as f64,
-        seconds.into_iter().fold(0.0, f64::max),
-    );
+    let mean = seconds.iter().sum::<f64>() / PICTURES as f64;
+    let slowest = seconds.into_iter().fold(0.0, f64::max);
     println!(
         "| `{row}` | {} (slowest {}) | | | {:.0} pictures/s |",
         duration(mean),

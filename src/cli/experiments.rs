@@ -34,9 +34,8 @@ fn small(value: f64) -> String {
 
 /// Each cell with its heading. With several seeds, each number is their median.
 fn cells(swept: &Swept, group: &Group) -> Vec<(String, String)> {
-    let (plan, median) = (&swept.plan, |number: fn(&Sample) -> f64| {
-        group.spread(number).median
-    });
+    let plan = &swept.plan;
+    let median = |number: fn(&Sample) -> f64| group.spread(number).median;
     let Spread {
         least,
         median: error,
@@ -127,7 +126,8 @@ fn cells(swept: &Swept, group: &Group) -> Vec<(String, String)> {
 }
 
 fn sweep_prose(swept: &Swept) -> String {
-    let (plan, mut rows) = (&swept.plan, Vec::new());
+    let plan = &swept.plan;
+    let mut rows = Vec::new();
     for (group, samples) in swept
         .groups()
         .zip(swept.samples.chunks(plan.seeds as usize))
@@ -160,11 +160,10 @@ fn sweep_prose(swept: &Swept) -> String {
 }
 
 fn sweep_plan(arguments: &Sweep) -> Result<sweep::Sweep, Failure> {
-    let ((file, setup), parameter) = (
-        problems::read(&arguments.file, Some(&arguments.solver))?,
-        arguments.vary,
-    );
-    let (draft, domain) = (&file.case.draft, &setup.problem.domain);
+    let (file, setup) = problems::read(&arguments.file, Some(&arguments.solver))?;
+    let parameter = arguments.vary;
+    let draft = &file.case.draft;
+    let domain = &setup.problem.domain;
     let vertex = arguments
         .vertex
         .map_or(Some(sweep::sharpest(domain)), |number| {
@@ -210,10 +209,8 @@ fn sweep_plan(arguments: &Sweep) -> Result<sweep::Sweep, Failure> {
 const INTERRUPTED_SWEEP: &str = "interrupted: these are the finished runs";
 
 pub(super) fn sweep(arguments: &Sweep, json: bool) -> Result<Printout, Failure> {
-    let (plan, formats) = (
-        sweep_plan(arguments)?,
-        super::figure_targets(&arguments.to, "csv")?,
-    );
+    let plan = sweep_plan(arguments)?;
+    let formats = super::figure_targets(&arguments.to, "csv")?;
     let write = |swept: &Swept| {
         let figure = |format| {
             let mut charts = swept.charts(arguments.norm, &[]);
@@ -234,11 +231,9 @@ pub(super) fn sweep(arguments: &Sweep, json: bool) -> Result<Printout, Failure> 
     };
     catch_interrupts();
     deadline::watch(None);
-    let (bar, count, mut sweeper) = (
-        Bar::new("Sweeping"),
-        plan.count(),
-        sweep::Sweeper::new(plan),
-    );
+    let bar = Bar::new("Sweeping");
+    let count = plan.count();
+    let mut sweeper = sweep::Sweeper::new(plan);
     drive(&mut sweeper, &interrupted, |sweeper| {
         let done = sweeper
             .news()
@@ -320,14 +315,12 @@ pub(super) fn race(arguments: &Race, json: bool) -> Result<Printout, Failure> {
         ));
     }
     let seconds = seconds.or(iterations.is_none().then_some(race::USUAL_SECONDS));
-    let (bar, budget) = (
-        Bar::new("Racing"),
-        Budget {
-            seconds,
-            iterations: *iterations,
-            tolerance: None,
-        },
-    );
+    let bar = Bar::new("Racing");
+    let budget = Budget {
+        seconds,
+        iterations: *iterations,
+        tolerance: None,
+    };
     catch_interrupts();
     deadline::watch(None);
     let is_plain = std::cell::Cell::new(false);
@@ -361,10 +354,8 @@ pub(super) fn race(arguments: &Race, json: bool) -> Result<Printout, Failure> {
     if is_plain.get() {
         super::remark("note", race::PLAIN_FIPINN);
     }
-    let (domain, vertex) = (
-        &setup.problem.domain,
-        sweep::sharpest(&setup.problem.domain),
-    );
+    let domain = &setup.problem.domain;
+    let vertex = sweep::sharpest(&setup.problem.domain);
     let term = sides[0]
         .solution
         .intensities
@@ -385,16 +376,14 @@ pub(super) fn race(arguments: &Race, json: bool) -> Result<Printout, Failure> {
     ];
     let mut runs = Vec::new();
     for outcome in &sides {
-        let (
-            method,
-            Termination {
-                iterations,
-                seconds,
-                loss,
-                estimate,
-                ..
-            },
-        ) = (outcome.case.plan().method, outcome.termination);
+        let method = outcome.case.plan().method;
+        let Termination {
+            iterations,
+            seconds,
+            loss,
+            estimate,
+            ..
+        } = outcome.termination;
         let mut summary = Summary::new(outcome)?;
         summary.measure(&outcome.solution, reference.as_ref(), 0)?;
         let errors = [

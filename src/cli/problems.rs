@@ -102,14 +102,12 @@ pub(super) fn import(
     let case = Case::from(draft);
     notices.extend(keep_copy(to, io::problem_text(&case).as_bytes())?);
     io::save_problem(&case, to).map_err(Failure::unwritten)?;
-    let (vertices, holes) = (
-        domain
-            .corners
-            .iter()
-            .filter(|corner| corner.is_listed())
-            .count(),
-        domain.loops.len() - 1,
-    );
+    let vertices = domain
+        .corners
+        .iter()
+        .filter(|corner| corner.is_listed())
+        .count();
+    let holes = domain.loops.len() - 1;
     let report = serde_json::json!({ "written": to.to_string_lossy(), "vertices": vertices, "holes": holes, "notices": notices, "choices": choices });
     Ok(Printout::new(&report, json, || {
         let holes = format!("{holes} hole{}", if holes == 1 { "" } else { "s" });

@@ -62,12 +62,11 @@ fn report(results: &[(&Experiment, Vec<&Trial>)], json: bool) -> Printout {
         "Paper",
         "Seeds",
     ];
-    let (mut rows, mut entries) = (vec![header.map(String::from).to_vec()], Vec::new());
+    let mut rows = vec![header.map(String::from).to_vec()];
+    let mut entries = Vec::new();
     for (experiment, trials) in results.iter().filter(|(_, trials)| !trials.is_empty()) {
-        let (error, seconds) = (
-            median(trials.iter().map(|t| t.error)),
-            median(trials.iter().map(|t| t.seconds)),
-        );
+        let error = median(trials.iter().map(|t| t.error));
+        let seconds = median(trials.iter().map(|t| t.seconds));
         let [paper_error, paper_seconds] = experiment.published;
         let known = |figure: f64, text: String| {
             if figure.is_finite() {
@@ -111,7 +110,8 @@ pub(super) fn reproduce(
     json: bool,
 ) -> Result<Printout, Failure> {
     super::check_target("--to", to, "csv", &[])?;
-    let (mut trials, mut chosen) = (read_trials(to)?, experiments());
+    let mut trials = read_trials(to)?;
+    let mut chosen = experiments();
     chosen.retain(|experiment| {
         names.is_empty()
             || names

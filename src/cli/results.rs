@@ -42,7 +42,8 @@ pub(super) fn load(path: &Path) -> Result<Outcome, Failure> {
 pub(super) fn eval(Eval { run, at, mode }: &Eval, json: bool) -> Result<Printout, Failure> {
     let outcome = load(run)?;
     let problem = &outcome.solution.problem;
-    let (mode, mut summary) = (mode_index(*mode, problem)?, Summary::new(&outcome)?);
+    let mode = mode_index(*mode, problem)?;
+    let mut summary = Summary::new(&outcome)?;
     let points = at
         .as_ref()
         .map(|path| io::load_points(path, problem.extent.dimension()))
@@ -116,7 +117,8 @@ pub(super) fn export(
             .flatten()
             .collect::<Vec<_>>(),
     )?;
-    let (outcome, show) = (load(run)?, show.as_deref());
+    let outcome = load(run)?;
+    let show = show.as_deref();
     let problem = &outcome.solution.problem;
     let mut figure = Figure::Field(Field::Solution);
     let mut table = if outcome.is_trained() {

@@ -176,7 +176,8 @@ impl Invocation {
 
     /// What to say of data that no mesh was made for.
     fn thin_feature(&self, worst: Point) -> Option<String> {
-        let (problem, place) = (&self.setup.problem, coordinates(worst));
+        let problem = &self.setup.problem;
+        let place = coordinates(worst);
         let name = |edge: usize| format!("The data of edge {} have", problem.domain.edges[edge].id);
         let whose = problem
             .unresolved
@@ -299,7 +300,8 @@ impl Invocation {
 }
 
 pub(super) fn solve(arguments: &Solve, json: bool) -> Result<Printout, Failure> {
-    let (task, tolerance) = (&arguments.task, arguments.tolerance);
+    let task = &arguments.task;
+    let tolerance = arguments.tolerance;
     // Only training goes on from a run, and so may replace it.
     task.out
         .iter()
@@ -363,12 +365,14 @@ fn earlier_run(arguments: &Train) -> Result<Option<Outcome>, Failure> {
 impl Invocation {
     /// Trains to the end of the budget, with a checkpoint from time to time.
     fn train(self: &Arc<Self>, run: &mut Run, tolerance: Option<f64>) -> Result<Stopped, Failure> {
-        let (bar, is_measured) = (Bar::new("Training"), AtomicBool::new(false));
+        let bar = Bar::new("Training");
+        let is_measured = AtomicBool::new(false);
         let may_stop = || is_measured.load(Ordering::Relaxed) || self.seconds() > GRACE;
         let cancelled = || interrupted() || may_stop() && self.is_late(0.0);
         let mut has_warned = false;
         let mut next_offer = self.seconds() + OFFER_INTERVAL;
-        let (mut saved, mut trained) = (Stopwatch::start(), run.record().seconds);
+        let mut saved = Stopwatch::start();
+        let mut trained = run.record().seconds;
         self.located(drive(run, &cancelled, |run| {
             is_measured.store(run.reference().is_some(), Ordering::Relaxed);
             let digits = tolerance.map_or(0.0, |tolerance| share_of_digits(run.record().error, tolerance));
@@ -401,11 +405,10 @@ impl Invocation {
 }
 
 pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> {
-    let (task, tolerance) = (&arguments.task, arguments.tolerance);
-    let (earlier, job) = (
-        earlier_run(arguments)?,
-        Invocation::new(task, Some(&arguments.solver), json)?,
-    );
+    let task = &arguments.task;
+    let tolerance = arguments.tolerance;
+    let earlier = earlier_run(arguments)?;
+    let job = Invocation::new(task, Some(&arguments.solver), json)?;
     let goes_on_in_place = earlier.is_some()
         && task
             .out
@@ -413,10 +416,8 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
             .any(|out| disk::is_same_file(out, &task.file));
     job.would_replace
         .store(!goes_on_in_place, Ordering::Relaxed);
-    let (reference_solver, seconds) = (
-        job.setup.reference_solver(tolerance),
-        task.seconds.map(|seconds| seconds - job.seconds()),
-    );
+    let reference_solver = job.setup.reference_solver(tolerance);
+    let seconds = task.seconds.map(|seconds| seconds - job.seconds());
     let budget = Budget {
         tolerance,
         seconds,
@@ -427,7 +428,8 @@ pub(super) fn train(arguments: &Train, json: bool) -> Result<Printout, Failure> 
         None => Run::new(&job.setup, reference_solver, budget),
     })?;
     let stopped = job.train(&mut run, tolerance)?;
-    let (outcome, estimate) = (Outcome::of_run(&job.case, &run, stopped), run.estimate());
+    let outcome = Outcome::of_run(&job.case, &run, stopped);
+    let estimate = run.estimate();
     job.offer(outcome.clone());
     let mut summary = Summary {
         seconds: job.seconds(),

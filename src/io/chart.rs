@@ -305,9 +305,11 @@ impl Chart {
 
     /// About so many round counts within the stretches, between two places.
     fn stretched_ticks(&self, [left, right]: [f64; 2], count: f64) -> Vec<(f64, String)> {
-        let (gap, mut ticks) = ((right - left) / count.max(1.0), Vec::<(f64, String)>::new());
+        let gap = (right - left) / count.max(1.0);
+        let mut ticks = Vec::<(f64, String)>::new();
         for (k, stretch) in self.stretches.iter().enumerate() {
-            let (low, high) = (left.max(k as f64), right.min(k as f64 + 1.0));
+            let low = left.max(k as f64);
+            let high = right.min(k as f64 + 1.0);
             let steps = |at: f64| (at - k as f64).powi(2) * (stretch.to - stretch.from);
             let pieces = ((high - low) / gap).round().max(1.0);
             for middle in (0..pieces as usize)

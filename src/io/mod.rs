@@ -134,7 +134,8 @@ pub(crate) fn load_problem(name: impl AsRef<Path>) -> Result<Case, FileError> {
 
 /// Writes a case, valid or not. If that fails, a file already there stays whole.
 pub(crate) fn save_problem(case: &Case, path: &Path) -> Result<(), FileError> {
-    let (name, text) = (path.display().to_string(), writer::write(case));
+    let name = path.display().to_string();
+    let text = writer::write(case);
     text::check_size(&name, text.len(), MOST_MEGABYTES)
         .and_then(|()| reader::parse(&name, &text))
         .map_err(|error| {

@@ -358,8 +358,9 @@ fn table(mut records: Vec<Record>, dimension: usize, separator: u8) -> Result<Ve
             .any(String::is_empty);
     let is_loose = separator == b' ' && last >= dimension
         || has_gap && data().all(|(_, fields)| !fields.iter().any(String::is_empty));
-    let (header_line, mut points, mut marks) =
-        (records[first.saturating_sub(1)].0, Vec::new(), [None, None]);
+    let header_line = records[first.saturating_sub(1)].0;
+    let mut points = Vec::new();
+    let mut marks = [None, None];
     for (line, fields) in records
         .into_iter()
         .skip(first)

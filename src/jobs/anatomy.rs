@@ -25,20 +25,19 @@ pub(crate) struct Sum {
 }
 
 pub(crate) fn sum(solution: &Arc<Solution>, view: View) -> Result<Sum, Fault> {
-    let (mut renderer, detail) = (
-        Renderer::default(),
-        Detail {
-            quick: true,
-            region: None,
-        },
-    );
+    let mut renderer = Renderer::default();
+    let detail = Detail {
+        quick: true,
+        region: None,
+    };
     let mut paint = |field| {
         renderer.paint(&Subject {
             detail,
             ..Subject::new(solution, field, view)
         })
     };
-    let [whole, network] = [paint(Field::Solution)?, paint(Field::Network)?];
+    let whole = paint(Field::Solution)?;
+    let network = paint(Field::Network)?;
     let rest = whole
         .values
         .iter()

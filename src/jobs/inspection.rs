@@ -70,13 +70,11 @@ pub(crate) enum Finding {
 }
 
 fn modes(solution: &Arc<Solution>, view: View) -> Result<Vec<Picture>, Fault> {
-    let (mut renderer, detail) = (
-        Renderer::default(),
-        Detail {
-            quick: true,
-            region: None,
-        },
-    );
+    let mut renderer = Renderer::default();
+    let detail = Detail {
+        quick: true,
+        region: None,
+    };
     let subject = |mode| Subject {
         detail,
         ..Subject::new(solution, Field::Solution, View { mode, ..view })

@@ -84,10 +84,12 @@ impl Experiment {
             io::load_problem(format!("preset:{preset}")).expect("a test builds every experiment");
         let old = std::mem::take(&mut case.settings);
         let settings = &mut case.settings;
-        (settings.method, settings.enrichment) = (Some(method), old.enrichment);
+        settings.method = Some(method);
+        settings.enrichment = old.enrichment;
         // A given number of points stays fixed, as in the paper.
         settings.points = case.draft.regular.is_some().then_some(4000);
-        (settings.cutoff_radius, settings.truncation) = (old.cutoff_radius, old.truncation);
+        settings.cutoff_radius = old.cutoff_radius;
+        settings.truncation = old.truncation;
         let measure = if case.draft.regular.is_some() {
             Measure::Regular
         } else {
@@ -122,11 +124,10 @@ impl Experiment {
     fn paper(&self, layers: &[usize], penalties: [f64; 3], rates: [f64; 2]) -> Self {
         self.with("", |Self { case, .. }| {
             let settings = &mut case.settings;
-            (settings.recipe, settings.layers) = (Some(Recipe::Paper), Some(layers.into()));
-            (settings.points, settings.boundary_points) = (
-                Some(10_000),
-                Some(if self.group == "5.4" { 2000 } else { 800 }),
-            );
+            settings.recipe = Some(Recipe::Paper);
+            settings.layers = Some(layers.into());
+            settings.points = Some(10_000);
+            settings.boundary_points = Some(if self.group == "5.4" { 2000 } else { 800 });
             [
                 settings.dirichlet_penalty,
                 settings.neumann_penalty,
@@ -139,12 +140,12 @@ impl Experiment {
 
     /// A few seconds' worth, to see that it runs and the error falls.
     fn shorten(&mut self) {
-        let (plan, settings) = (self.case.plan(), &mut self.case.settings);
-        (settings.points, settings.boundary_points) = (
-            Some(plan.points.min(1500)),
-            Some(plan.boundary_points.min(600)),
-        );
-        (settings.adam_iterations, settings.stage_iterations) = (Some(200), Some(60));
+        let plan = self.case.plan();
+        let settings = &mut self.case.settings;
+        settings.points = Some(plan.points.min(1500));
+        settings.boundary_points = Some(plan.boundary_points.min(600));
+        settings.adam_iterations = Some(200);
+        settings.stage_iterations = Some(60);
         self.steps = self.steps.min(30);
     }
 
@@ -180,7 +181,8 @@ impl Experiment {
         {
             return Ok(None);
         }
-        let (seconds, [whole, regular]) = (start.seconds(), run.solution().exact_errors()?);
+        let seconds = start.seconds();
+        let [whole, regular] = run.solution().exact_errors()?;
         let error = match self.measure {
             Measure::Regular => regular,
             Measure::Whole => whole,
@@ -329,7 +331,8 @@ pub(crate) fn experiments() -> Vec<Experiment> {
             .cloned()
             .expect("it is listed above")
     };
-    let (mixed, prism) = (first("5.2"), first("5.3"));
+    let mixed = first("5.2");
+    let prism = first("5.3");
     let baselines = [
         (Method::Sepinn, UNKNOWN),
         (Method::Fipinn, 3.65e-2),
@@ -339,24 +342,25 @@ pub(crate) fn experiments() -> Vec<Experiment> {
     ];
     all.extend(baselines.map(|(method, error)| {
         mixed.with("", |this| {
-            (this.group, this.measure, this.published) =
-                ("baselines", Measure::Whole, [error, UNKNOWN]);
-            (
-                this.case.settings.method,
-                this.case.settings.stage_iterations,
-            ) = (Some(method), Some(2500));
+            this.group = "baselines";
+            this.measure = Measure::Whole;
+            this.published = [error, UNKNOWN];
+            this.case.settings.method = Some(method);
+            this.case.settings.stage_iterations = Some(2500);
         })
     }));
     all.extend([(3, 10), (5, 10), (3, 20), (5, 20)].map(|(depth, width)| {
         mixed.with(&format!(", {depth} layers of {width}"), |this| {
-            (this.group, this.published) = ("architecture", [UNKNOWN; 2]);
+            this.group = "architecture";
+            this.published = [UNKNOWN; 2];
             this.case.settings.layers = Some(vec![width; depth]);
         })
     }));
     all.extend(
         [(5, 7.14e-2), (10, 3.23e-2), (15, 5.77e-2), (20, 3.80e-2)].map(|(level, error)| {
             prism.with(&format!(", N = {level}"), |this| {
-                (this.group, this.published) = ("truncation", [error, UNKNOWN]);
+                this.group = "truncation";
+                this.published = [error, UNKNOWN];
                 // The paper counts every second mode.
                 this.case.settings.truncation = Some(2 * level);
             })

@@ -48,7 +48,8 @@ pub(crate) fn race(
 ) -> Result<(Vec<Outcome>, Option<Answer>), Fault> {
     let setups: Vec<_> = sides.iter().map(Case::setup).collect::<Result<_, _>>()?;
     setups.iter().try_for_each(Setup::check)?;
-    let (mut reference_solver, mut outcomes) = (setups[0].reference_solver(None), Vec::new());
+    let mut reference_solver = setups[0].reference_solver(None);
+    let mut outcomes = Vec::new();
     for (side, (case, setup)) in sides.into_iter().zip(&setups).enumerate() {
         let mut run = Run::new(setup, reference_solver, budget)?;
         let stopped = drive(&mut run, interrupt, |run| {

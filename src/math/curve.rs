@@ -139,7 +139,8 @@ impl Curve {
         if self.is_straight() {
             return dot(p - self.start, self.chord()) / self.chord().norm_sqr();
         }
-        let (local, curvature) = (self.local(p), self.curvature());
+        let local = self.local(p);
+        let curvature = self.curvature();
         0.5 + 0.5 * (curvature * local.re).atan2(1.0 - curvature * local.im) / self.half_turn()
     }
 
@@ -229,10 +230,8 @@ impl Curve {
             return None;
         }
         let middle = middle * below(0.5).norm_sqr();
-        let (a, b) = (
-            2.0 * (from + to) - 4.0 * middle,
-            4.0 * middle - 3.0 * from - to,
-        );
+        let a = 2.0 * (from + to) - 4.0 * middle;
+        let b = 4.0 * middle - 3.0 * from - to;
         let larger = -0.5 * (b + (b * b - 4.0 * a * from).sqrt().copysign(b));
         let is_within = |p: &Point| {
             [self, other]
@@ -283,7 +282,8 @@ impl Curve {
 
     /// The side of the chord. A point on it counts as a little further along x, or else along y.
     fn chord_side(self, p: Point) -> f64 {
-        let (side, chord) = (side(self.start, self.end, p), self.chord());
+        let side = side(self.start, self.end, p);
+        let chord = self.chord();
         if side == 0.0 {
             0.0_f64.copysign(if chord.im == 0.0 { chord.re } else { -chord.im })
         } else {
@@ -340,10 +340,8 @@ mod tests {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
         let mut point = || Point::new(rng.random_range(-1.0..1.0), rng.random_range(-1.0..1.0));
         for _ in 0..200 {
-            let ([a, b, c, p], other) = (
-                [(); 4].map(|()| point()),
-                Curve::through(point(), point(), point()),
-            );
+            let [a, b, c, p] = [(); 4].map(|()| point());
+            let other = Curve::through(point(), point(), point());
             let arc = Curve::through(a, b, c);
             let points: Vec<_> = (0..=2000)
                 .map(|k| arc.point(f64::from(k) / 2000.0))

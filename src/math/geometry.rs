@@ -56,7 +56,8 @@ pub(crate) fn with_angle([before, at, after]: [Point; 3], angle: f64) -> Point {
     let chord = after - before;
     let share = (dot(at - before, chord) / chord.norm_sqr()).clamp(0.05, 0.95);
     let place = |depth: f64| before + chord * Point::new(share, depth);
-    let (mut low, mut high) = (-1e3, 1e3);
+    let mut low = -1e3;
+    let mut high = 1e3;
     for _ in 0..80 {
         let middle = f64::midpoint(low, high);
         let found = ((before - place(middle)) / (after - place(middle)))

@@ -85,7 +85,8 @@ pub(crate) struct Rule {
 impl Rule {
     /// A rule of at most `count` points that keeps its grading: of each run of points, one is drawn by its weight.
     pub(crate) fn thinned(self, count: usize) -> Self {
-        let (run, mut rule) = (self.points.len().div_ceil(count), Self::default());
+        let run = self.points.len().div_ceil(count);
+        let mut rule = Self::default();
         for (k, (points, weights)) in self
             .points
             .chunks(run)

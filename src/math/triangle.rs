@@ -48,21 +48,22 @@ impl Triangle {
             .iter_mut()
             .zip(&mut rule.weights[first..])
         {
-            let (shares, mut by_x, mut by_y) = (straight.shares(*p), Point::ONE, Point::I);
+            let shares = straight.shares(*p);
+            let mut by_x = Point::ONE;
+            let mut by_y = Point::I;
             for (i, j) in [(0, 1), (1, 2), (2, 0)]
                 .into_iter()
                 .filter(|&(i, _)| self.bulges[i] != 0.0)
             {
-                let (side, t) = (
-                    self.side(i),
-                    (0.5 * (1.0 + shares[j] - shares[i])).clamp(1e-12, 1.0 - 1e-12),
-                );
+                let side = self.side(i);
+                let t = (0.5 * (1.0 + shares[j] - shares[i])).clamp(1e-12, 1.0 - 1e-12);
                 let arc = Curve {
                     start: Point::ZERO,
                     end: side.chord(),
                     ..side
                 };
-                let (on, bubble) = (arc.point(t), t * (1.0 - t));
+                let on = arc.point(t);
+                let bubble = t * (1.0 - t);
                 let offset = (on - arc.end * t) / bubble;
                 let rate =
                     (arc.tangent(on) * arc.length() - arc.end - offset * (1.0 - 2.0 * t)) / bubble;

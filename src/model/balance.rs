@@ -12,10 +12,8 @@ const CANCELLED: f64 = 1e-14;
 /// ∫ f + ∮ g, and the same of their absolute values, with rules of the given order.
 fn totals(slice: &Slice<'_>, area: &Rule, depth: usize) -> [f64; 2] {
     let sources: Vec<f64> = area.points.iter().map(|&p| slice.source(p)).collect();
-    let (mut net, mut gross) = (
-        area.integral(sources.iter().copied()),
-        area.integral(sources.iter().map(|f| f.abs())),
-    );
+    let mut net = area.integral(sources.iter().copied());
+    let mut gross = area.integral(sources.iter().map(|f| f.abs()));
     for load in slice
         .problem
         .wells
@@ -23,7 +21,8 @@ fn totals(slice: &Slice<'_>, area: &Rule, depth: usize) -> [f64; 2] {
         .map(|well| well.strength)
         .chain(slice.problem.floating_fluxes())
     {
-        (net, gross) = (net + load, gross + load.abs());
+        net = net + load;
+        gross = gross + load.abs();
     }
     for (i, edge) in slice.domain().edges.iter().enumerate() {
         let mut cuts = vec![0.0, 0.25, 0.5, 0.75, 1.0];

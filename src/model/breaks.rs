@@ -53,11 +53,11 @@ fn trace(
             [-0.5, 0.5].map(|along| middle + step * Point::new(along, aside)),
         )
     };
-    let [start, end, check] = [beside(-0.25)?, beside(0.25)?, beside(0.15)?];
-    let (chord, arc) = (
-        Curve::segment(start, end),
-        Curve::through(start, middle, end),
-    );
+    let start = beside(-0.25)?;
+    let end = beside(0.25)?;
+    let check = beside(0.15)?;
+    let chord = Curve::segment(start, end);
+    let arc = Curve::through(start, middle, end);
     let holds = |(p, across): (Point, Point)| {
         zero(switch, [-DRIFT, DRIFT].map(|way| p + way * slack * across)).is_some()
     };
@@ -69,10 +69,8 @@ fn trace(
             .any(holds)
             .then(|| vec![Curve::segment(middle - ACROSS * way, middle + ACROSS * way)]);
     }
-    let (centre, radius) = (
-        middle - arc.normal(middle) / arc.curvature(),
-        arc.curvature().abs().recip(),
-    );
+    let centre = middle - arc.normal(middle) / arc.curvature();
+    let radius = arc.curvature().abs().recip();
     let onwards = [-ONWARDS, ONWARDS]
         .map(|turn| (middle - centre) * Point::cis(turn))
         .map(|ray| (centre + ray, ray / radius));
@@ -99,7 +97,8 @@ impl Domain {
 
     /// Adds the breaks of one switch that pass between these pairs of points.
     fn add_breaks(&self, switch: &Formula, pairs: &[[Point; 2]], breaks: &mut Vec<Vec<Curve>>) {
-        let (switch, mut misses) = (self.switch(switch), 0);
+        let switch = self.switch(switch);
+        let mut misses = 0;
         for &ends in pairs {
             let Some(at) = zero(&switch, ends) else {
                 continue;
@@ -110,10 +109,8 @@ impl Domain {
                 .all(|known| known.distance(at) > 100.0 * self.resolution())
             {
                 // A long step gives more digits, but may reach another break.
-                let (step, slack) = (
-                    ends[1] - ends[0],
-                    ON_CURVE * self.rounding.max(f64::EPSILON),
-                );
+                let step = ends[1] - ends[0];
+                let slack = ON_CURVE * self.rounding.max(f64::EPSILON);
                 let found = [1.0, 0.2, 0.04]
                     .into_iter()
                     .find_map(|share| trace(&switch, at, share * step, slack));

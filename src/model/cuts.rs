@@ -70,7 +70,8 @@ impl Domain {
                 material: 0,
             };
             let pieces: Vec<_> = self.edges[edges.clone()].iter().map(piece).collect();
-            let (first, mut whole) = (labels.len(), edges.start);
+            let first = labels.len();
+            let mut whole = edges.start;
             for (k, Piece { curve, start, .. }) in
                 arrangement::cut(&pieces, &ends, self.resolution())
                     .into_iter()

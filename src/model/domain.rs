@@ -121,10 +121,8 @@ impl Domain {
 
     /// A domain with the frame of the outer outline, and no edges yet.
     fn framing(outlines: &[Outline]) -> Result<Self, Fault> {
-        let (count, whole) = (
-            outlines.iter().flatten().count(),
-            Place::Outline(Owner::Outline),
-        );
+        let count = outlines.iter().flatten().count();
+        let whole = Place::Outline(Owner::Outline);
         if count > MAX_VERTICES {
             return Err(Fault::new(
                 whole,
@@ -204,7 +202,8 @@ impl Domain {
         outline: usize,
         known: &mut Vec<Point>,
     ) -> Result<Vec<Piece>, Fault> {
-        let (ring, first) = (&outlines[outline], VertexId::new(outlines, outline, 0));
+        let ring = &outlines[outline];
+        let first = VertexId::new(outlines, outline, 0);
         let mut snapped = |p: Point| {
             let p = self.unit_from_user(p);
             known
@@ -220,14 +219,12 @@ impl Domain {
         for (index, curve) in
             (0..ring.len()).flat_map(|index| ring.edge(index).map(move |curve| (index, curve)))
         {
-            let (id, curve) = (
-                VertexId { index, ..first },
-                Curve {
-                    start: snapped(curve.start),
-                    end: snapped(curve.end),
-                    ..curve
-                },
-            );
+            let id = VertexId { index, ..first };
+            let curve = Curve {
+                start: snapped(curve.start),
+                end: snapped(curve.end),
+                ..curve
+            };
             let twin = pieces
                 .iter()
                 .map(|piece| piece.curve.reversed())
@@ -283,10 +280,8 @@ impl Domain {
             } else {
                 ring[id.index].condition
             };
-            let (alpha, unit) = (
-                ring[id.index].alpha,
-                self.scale / (self.conductivity * self.materials[material].conductivity),
-            );
+            let alpha = ring[id.index].alpha;
+            let unit = self.scale / (self.conductivity * self.materials[material].conductivity);
             if condition.has_alpha() {
                 check_alpha(alpha, MAX_ALPHA / unit, id)?;
             }
@@ -504,7 +499,8 @@ impl Domain {
 
 fn check_numbers(ring: &Outline, id: VertexId) -> Result<(), Fault> {
     let is_finite = |p: Point| p.l1_norm() <= 1e60;
-    let (at, next) = (ring[id.index].at, ring[(id.index + 1) % ring.len()].at);
+    let at = ring[id.index].at;
+    let next = ring[(id.index + 1) % ring.len()].at;
     let (place, why) = match ring[id.index].bend {
         _ if !is_finite(at) => (
             Place::Vertex(id),

@@ -104,10 +104,8 @@ impl AxialMode {
 
     /// Z and two derivatives, by a coordinate whose unit is `scale` of the user's.
     pub(crate) fn jet(&self, z: f64, scale: f64) -> [f64; 3] {
-        let ((sin, cos), rate) = (
-            (self.wavenumber * (z - self.prism.z[0])).sin_cos(),
-            self.wavenumber * scale,
-        );
+        let (sin, cos) = (self.wavenumber * (z - self.prism.z[0])).sin_cos();
+        let rate = self.wavenumber * scale;
         let (value, slope) = if self.prism.caps()[0].is_essential() {
             (sin, cos)
         } else {

@@ -169,10 +169,8 @@ impl Extractor {
                 ..
             } in &samples
             {
-                let (at, face) = (
-                    corner.at + corner.ray(theta) * r,
-                    corner.sectors[k].faces[side],
-                );
+                let at = corner.at + corner.ray(theta) * r;
+                let face = corner.sectors[k].faces[side];
                 let is_inside = matches!(term, Term::Arc | Term::Sector);
                 extractor.points.push(if is_inside {
                     at
@@ -284,7 +282,9 @@ fn face_samples(
     place @ [_, side]: [usize; 2],
     radius: f64,
 ) -> Vec<Sample> {
-    let (curvature, [near, nearer], mut terms) = (sector.curvatures[side], NEAREST, Vec::new());
+    let curvature = sector.curvatures[side];
+    let [near, nearer] = NEAREST;
+    let mut terms = Vec::new();
     let rule = |term| edge_rule(radius).map(move |(r, dr)| (term, r, dr * stretch(curvature, r)));
     if let Some(alpha) = domain
         .edges
@@ -346,14 +346,13 @@ impl DualFunction<'_> {
         }: Sample,
         reaction: f64,
     ) -> f64 {
-        let (
-            &Self {
-                radius, exponent, ..
-            },
-            sector,
-        ) = (self, self.corner.sectors[k]);
+        let &Self {
+            radius, exponent, ..
+        } = self;
+        let sector = self.corner.sectors[k];
         let radial = |r: f64| self.kernel(r) / r;
-        let (own, straight) = (self.mode(k, theta), self.mode(k, sector.span(0.0)[side]));
+        let own = self.mode(k, theta);
+        let straight = self.mode(k, sector.span(0.0)[side]);
         // The analytic function whose real part is s*, less its value on the tangent.
         let departure = || {
             ((own - straight).conj() - (own - straight) * (r / radius).powf(2.0 * exponent))
@@ -419,7 +418,8 @@ impl DualFunction<'_> {
     /// The share of u₀, which rises across each sector in proportion to its resistance.
     fn vertex_term(&self, mut start: f64, jump: f64) -> f64 {
         let resistance = |sector: &Sector| sector.angle / sector.conductivity;
-        let (whole, mut mean): (f64, _) = (self.corner.sectors.iter().map(resistance).sum(), 0.0);
+        let whole: f64 = self.corner.sectors.iter().map(resistance).sum();
+        let mut mean = 0.0;
         for (k, sector) in self.corner.sectors.iter().enumerate() {
             let rise = jump * resistance(sector) / whole;
             let term = |(t, w): (f64, f64)| {
@@ -435,7 +435,9 @@ impl DualFunction<'_> {
 
     /// This and the next come with their error.
     fn source_term(&self) -> [f64; 2] {
-        let (corner, radius, exponent) = (self.corner, self.radius, self.exponent);
+        let corner = self.corner;
+        let radius = self.radius;
+        let exponent = self.exponent;
         // A ring's error counts by its weight, so the rounding noise of a source near the vertex is not chased.
         let depth = if self.slice.source_cost() > 1000 {
             2
@@ -477,8 +479,10 @@ impl DualFunction<'_> {
     /// The share of one edge's data. Essential data are integrated by parts, which leaves
     /// their slope and avoids the cancellation in u − u₀.
     fn edge_term(&self, [k, side]: [usize; 2]) -> [f64; 2] {
-        let (sector, sense) = (self.corner.sectors[k], [1.0, -1.0][side]);
-        let (edge, curvature) = (sector.faces[side], sector.curvatures[side]);
+        let sector = self.corner.sectors[k];
+        let sense = [1.0, -1.0][side];
+        let edge = sector.faces[side];
+        let curvature = sector.curvatures[side];
         let super::Edge {
             curve, operator, ..
         } = self.slice.domain().edges[edge];
@@ -519,8 +523,9 @@ impl DualFunction<'_> {
     /// what is left is that of a model of h: a polynomial, and a few powers of r beside it. Their number and the octave
     /// are those at which the total changes least.
     fn weakly_singular(&self, h: &dyn Fn(f64) -> f64, w: [f64; 3], depth: usize) -> [f64; 2] {
-        let (exponent, radius, rounding) =
-            (self.exponent, self.radius, self.slice.domain().rounding);
+        let exponent = self.exponent;
+        let radius = self.radius;
+        let rounding = self.slice.domain().rounding;
         let weight = |r: f64| {
             let rising = (r / radius).powf(exponent);
             w[0] + rising * (w[1] + rising * w[2])
@@ -530,7 +535,9 @@ impl DualFunction<'_> {
             .iter()
             .map(|node| h(radius * node))
             .collect();
-        let (mut outer, mut sums, mut best) = (0.0, Vec::new(), [f64::NAN, f64::INFINITY]);
+        let mut outer = 0.0;
+        let mut sums = Vec::new();
+        let mut best = [f64::NAN, f64::INFINITY];
         for (k, inner) in std::iter::successors(Some(radius), |r| Some(0.5 * r))
             .take(OCTAVES)
             .enumerate()
@@ -593,7 +600,8 @@ fn limit(sums: &[f64], powers: usize) -> f64 {
     else {
         return f64::NAN;
     };
-    let (mut before, mut column) = (vec![0.0; sums.len()], sums[first..].to_vec());
+    let mut before = vec![0.0; sums.len()];
+    let mut column = sums[first..].to_vec();
     while column.len() > 1 {
         let next = column
             .windows(2)

@@ -112,10 +112,8 @@ impl Fillet {
 
     /// The outline with the arc as its edge [`Self::index`].
     pub(crate) fn rounded(&self, radius: f64) -> Outline {
-        let ([start, middle, end], mut ring) = (
-            self.offsets().map(|offset| self.vertex() + offset * radius),
-            self.sharp.clone(),
-        );
+        let [start, middle, end] = self.offsets().map(|offset| self.vertex() + offset * radius);
+        let mut ring = self.sharp.clone();
         ring[self.index].at = end;
         ring.insert(
             self.index,

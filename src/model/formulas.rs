@@ -74,7 +74,9 @@ impl Formulas {
             .regular
             .as_ref()
             .map(|text| compiler.parse(text, &Place::Regular));
-        let (mut sources, mut loads, mut edges) = (Vec::new(), Vec::new(), Vec::new());
+        let mut sources = Vec::new();
+        let mut loads = Vec::new();
+        let mut edges = Vec::new();
         for (outline, ring) in draft.outlines.iter().enumerate() {
             let first = VertexId::new(&draft.outlines, outline, 0);
             match first.owner {

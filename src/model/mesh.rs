@@ -108,7 +108,8 @@ fn unmeshable() -> Fault {
 
 impl Skeleton {
     fn new(domain: &Domain) -> Self {
-        let (mut points, mut known) = (Vec::new(), FxHashMap::default());
+        let mut points = Vec::new();
+        let mut known = FxHashMap::default();
         let mut index = |p: Point| {
             *known
                 .entry([p.re, p.im].map(f64::to_bits))
@@ -230,7 +231,8 @@ impl Skeleton {
 
     /// Whether a side is long beside a nearby arc's radius, within which u may be singular.
     fn crowds_an_arc(&self, arcs: &RTree<BoxedCurve>, ends: [usize; 2]) -> bool {
-        let (middle, span) = (self.middle(ends), self.length(ends));
+        let middle = self.middle(ends);
+        let span = self.length(ends);
         let crowds = |arc: &Curve| {
             let room = ARC_GAP / arc.curvature().abs();
             span > room && span > room + (arc.distance(middle) - 0.5 * span).max(0.0) / CORNER_GAP
@@ -248,7 +250,8 @@ impl Skeleton {
             .collect();
         constraints.sort_unstable();
         constraints.dedup();
-        let (points, mut crossed) = (self.points.iter().copied().map(vertex).collect(), false);
+        let points = self.points.iter().copied().map(vertex).collect();
+        let mut crossed = false;
         let cdt = Delaunay::try_bulk_load_cdt(points, constraints, |_| crossed = true).ok();
         cdt.filter(|cdt| !crossed && cdt.num_vertices() == self.points.len())
             .ok_or_else(unmeshable)
@@ -319,10 +322,8 @@ impl Skeleton {
         ends @ [a, b]: [usize; 2],
         gap: f64,
     ) -> bool {
-        let (side, middle) = (
-            Curve::segment(self.points[a], self.points[b]),
-            self.middle(ends),
-        );
+        let side = Curve::segment(self.points[a], self.points[b]);
+        let middle = self.middle(ends);
         let span = side.chord().norm_sqr();
         let near =
             corners.locate_within_distance([middle.re, middle.im], (0.5 + gap).powi(2) * span);
@@ -340,7 +341,8 @@ impl Skeleton {
         });
         let mut taken = RTree::new();
         sides.retain(|&(ends, is_boundary)| {
-            let (Point { re, im }, room) = (self.middle(ends), ELBOW_ROOM * self.length(ends));
+            let Point { re, im } = self.middle(ends);
+            let room = ELBOW_ROOM * self.length(ends);
             let is_free = is_boundary
                 || taken
                     .locate_within_distance([re, im], room * room)
@@ -586,7 +588,8 @@ impl Mesh {
             );
         }
         let mut triangles = vec![[usize::MAX; 3]; faces.len()];
-        let (mut nodes, mut point_of_node) = (Vec::new(), Vec::new());
+        let mut nodes = Vec::new();
+        let mut point_of_node = Vec::new();
         let slots = || (0..faces.len()).flat_map(|f| [(f, 0), (f, 1), (f, 2)]);
         // A fan on the boundary must be walked from the boundary facet that opens it.
         for (mut f, mut k) in slots()
@@ -672,10 +675,8 @@ fn grading_comes_to_an_end_at_every_angle_and_ratio_of_walls() {
                 .iter()
                 .flat_map(|&t| sides(t))
                 .map(|[a, b]| length(mesh.nodes[a].at - mesh.nodes[b].at));
-            let (shortest, room) = (
-                spans.fold(1.0, f64::min),
-                domain.corners[0].clearance.min(size),
-            );
+            let shortest = spans.fold(1.0, f64::min);
+            let room = domain.corners[0].clearance.min(size);
             assert!(
                 shortest > 0.05 * room,
                 "{degrees}°, {tenths} tenths: {shortest}"

@@ -39,7 +39,9 @@ fn distinct_exponents(corner: &Corner, below: f64) -> Vec<f64> {
 /// (z^gap − 1)/gap, from log z. It is the first divided difference, which most corners need for many modes.
 #[inline]
 fn quotient(log: Point, gap: f64) -> Point {
-    let (step, mut term, mut sum) = (log * gap, log, log);
+    let step = log * gap;
+    let mut term = log;
+    let mut sum = log;
     for n in 2..80 {
         term *= step * f64::from(n).recip();
         sum += term;

@@ -118,7 +118,8 @@ impl Outline {
 
     /// The edge that leaves a vertex: one curve, the two halves of a circle, or for a well none.
     pub(crate) fn edge(&self, index: usize) -> impl Iterator<Item = Curve> + use<> {
-        let (start, end) = (self[index].at, self[(index + 1) % self.len()].at);
+        let start = self[index].at;
+        let end = self[(index + 1) % self.len()].at;
         let curves = match self[index].bend {
             _ if self.role == Role::Well => [None; 2],
             Bend::Circle(radius) => Curve::circle(start, radius).map(Some),

@@ -24,7 +24,8 @@ impl Domain {
             .iter()
             .enumerate()
             .flat_map(|(i, corner)| corner.sectors.iter().map(move |&sector| (i, sector)));
-        let (mut left, mut rings): (Ring, Vec<Ring>) = (all.collect(), Vec::new());
+        let mut left: Ring = all.collect();
+        let mut rings: Vec<Ring> = Vec::new();
         while !left.is_empty() {
             let mut ring = vec![left.remove(0)];
             while let Some(next) = left
@@ -53,8 +54,10 @@ impl Domain {
                     faces: [face, _], ..
                 },
             ): &(usize, Sector)| {
-                let ((curve, material), condition) = (self.face(face), Condition::Dirichlet);
-                let (operator, id) = (condition.operator(0.0), self.corners[origin].id);
+                let (curve, material) = self.face(face);
+                let condition = Condition::Dirichlet;
+                let operator = condition.operator(0.0);
+                let id = self.corners[origin].id;
                 self.edges.get(face).cloned().unwrap_or(Edge {
                     curve,
                     condition,
@@ -66,10 +69,8 @@ impl Domain {
             };
             part.domain.edges.extend(ring.iter().map(edge));
             for (k, &(origin, sector)) in ring.iter().enumerate() {
-                let (whole, faces) = (
-                    &self.corners[origin],
-                    [first + k, first + (k + ring.len() - 1) % ring.len()],
-                );
+                let whole = &self.corners[origin];
+                let faces = [first + k, first + (k + ring.len() - 1) % ring.len()];
                 let flank = |edge: usize| Flank {
                     edge,
                     condition: part.domain.edges[edge].condition,

@@ -305,7 +305,8 @@ impl Problem {
 
     /// The largest of the data at some points, where they must all be finite.
     fn measure_data(&self) -> Result<f64, Fault> {
-        let (points, heights) = (self.sampling_mesh().rule(3).points, self.extent.heights(8));
+        let points = self.sampling_mesh().rule(3).points;
+        let heights = self.extent.heights(8);
         let sites: Vec<_> = heights
             .iter()
             .flat_map(|&(z, _)| Site::all(&points, z))
@@ -484,7 +485,8 @@ impl Problem {
         let Extent::Prism(prism) = self.extent else {
             return (Site::all(&rule.points, 0.0), rule.clone());
         };
-        let (mut sites, mut stack) = (Vec::new(), Rule::default());
+        let mut sites = Vec::new();
+        let mut stack = Rule::default();
         for (i, (&at, weight)) in rule.points.iter().zip(&rule.weights).enumerate() {
             for k in 0..heights {
                 let share =

@@ -42,8 +42,8 @@ impl Mesh {
     }
 
     fn add_straight_layers(&self, rule: &mut Rule, triangle: usize, order: usize, depth: f64) {
-        let (mut nodes, boundary_facets) =
-            (self.triangles[triangle], self.boundary_facets[triangle]);
+        let mut nodes = self.triangles[triangle];
+        let boundary_facets = self.boundary_facets[triangle];
         if !self.is_layered(triangle, depth) {
             nodes.sort_by_key(|&node| self.nodes[node].corner.is_none());
             return rule.add_triangle(nodes.map(|node| self.nodes[node].at), order, order);
@@ -95,7 +95,8 @@ impl Mesh {
         let Some(corner) = corner.filter(|_| !self.is_layered(index, LAYER_GROWTH * depth)) else {
             return self.add_layers(rule, index, order, depth);
         };
-        let ([apex, a, b], first) = (triangle.map(|node| self.nodes[node].at), rule.points.len());
+        let [apex, a, b] = triangle.map(|node| self.nodes[node].at);
+        let first = rule.points.len();
         let radial = match corner.exponents(1.0)[..] {
             // With screening, the field fades within a small part of one panel.
             [] if corner.kind == CornerKind::Well => towards_zero(2.0, WELL_CORE, 4 * order),
@@ -129,7 +130,8 @@ impl Mesh {
         k: usize,
         order: usize,
     ) -> Vec<(Point, f64)> {
-        let (triangle, side) = (self.triangles[index], self.shape(index).side(k));
+        let triangle = self.triangles[index];
+        let side = self.shape(index).side(k);
         let half = 0.5 * side.length();
         // On a natural edge, the flux is as bounded as u and the data are.
         let edge = self.boundary_facets[index][k].and_then(|face| domain.edges.get(face));

@@ -19,7 +19,8 @@ pub(crate) struct Slice<'a> {
 impl Problem {
     /// [`Slice::checked_source`] at several heights above one point.
     pub(crate) fn sources_along(&self, p: Point, heights: &[f64]) -> Result<Vec<f64>, Fault> {
-        let (at, (source, place)) = (self.domain.user_from_unit(p), &self.formulas.sources[0]);
+        let at = self.domain.user_from_unit(p);
+        let (source, place) = &self.formulas.sources[0];
         let unit = self.domain.scale.powi(2) / (self.magnitude * self.domain.conductivity);
         let values = source.along(at.re, at.im, heights);
         values
@@ -88,7 +89,8 @@ impl<'a> Slice<'a> {
 
     /// How many orders of harmonic polynomials it takes to meet the condition on a face exactly, if some do.
     pub(crate) fn forced_orders(&self, face: usize) -> Option<usize> {
-        let (problem, edges) = (self.problem, &self.domain().edges);
+        let problem = self.problem;
+        let edges = &self.domain().edges;
         let Edge {
             curve, operator, ..
         } = edges.get(face)?;
@@ -139,7 +141,8 @@ impl<'a> Slice<'a> {
     /// Evaluates `f` at a point of an edge. Where a branch cut may follow the edge, or `f` is undefined
     /// on it, the value is taken a hair inside.
     fn on_edge(&self, edge: usize, p: Point, f: impl Fn(Point) -> f64) -> f64 {
-        let (domain, side) = (self.domain(), &self.domain().edges[edge]);
+        let domain = self.domain();
+        let side = &self.domain().edges[edge];
         let value = if side.is_crack || self.problem.edge_data(edge).is_exact {
             f64::NAN
         } else {
@@ -187,10 +190,8 @@ impl<'a> Slice<'a> {
 
     /// The part of g that is a formula's own value, and not its derivative.
     pub(super) fn given(&self, edge: usize, p: Point) -> f64 {
-        let (operator, data) = (
-            self.domain().edges[edge].operator,
-            self.problem.edge_data(edge),
-        );
+        let operator = self.domain().edges[edge].operator;
+        let data = self.problem.edge_data(edge);
         let factor = match (operator.is_essential(), data.is_exact) {
             (true, _) if self.domain().floating_of(edge).is_some() => return 0.0,
             (true, _) => 1.0,

@@ -134,7 +134,8 @@ pub(super) fn profiles(
             }
             None => {
                 let [a, b] = monodromy(layers, exponent);
-                let [upper, lower] = [Point::new(b.re, 1.0 - a.re), Point::new(1.0 - b.im, a.im)];
+                let upper = Point::new(b.re, 1.0 - a.re);
+                let lower = Point::new(1.0 - b.im, a.im);
                 if upper.norm() > lower.norm() {
                     upper
                 } else {
@@ -203,20 +204,16 @@ mod tests {
         ] {
             let cells: Vec<usize> =
                 vec![30, rng.random_range(10..50), rng.random_range(10..50), 20];
-            let (count, ring) = (
-                cells.iter().sum::<usize>(),
-                usize::from(essential.is_none()),
-            );
+            let count = cells.iter().sum::<usize>();
+            let ring = usize::from(essential.is_none());
             let step = 2.0 * PI / count as f64;
             let layers: Vec<Layer> = cells
                 .iter()
                 .map(|&n| [n as f64 * step, 10_f64.powf(rng.random_range(0.0..2.0))])
                 .collect();
             let size = count + 1 - ring;
-            let (mut stiffness, mut mass) = (
-                faer::Mat::<f64>::zeros(size, size),
-                faer::Mat::<f64>::zeros(size, size),
-            );
+            let mut stiffness = faer::Mat::<f64>::zeros(size, size);
+            let mut mass = faer::Mat::<f64>::zeros(size, size);
             for (cell, k) in cells
                 .iter()
                 .zip(&layers)

@@ -98,7 +98,8 @@ impl Cell {
     }
 
     fn halved_across(self) -> Vec<Self> {
-        let ([a, b, c], [first, second, third, bottom, top]) = (self.corners, self.boundary_facets);
+        let [a, b, c] = self.corners;
+        let [first, second, third, bottom, top] = self.boundary_facets;
         let [ab, bc, ca] = [a + b, b + c, c + a].map(|sum| 0.5 * sum);
         let part = |corners, [i, j, k]: [bool; 3]| Self {
             corners,
@@ -106,7 +107,8 @@ impl Cell {
             ..self
         };
         if self.is_segment() {
-            let (ab, bulge) = (self.curve().middle(), (0.5 * self.bulge.atan()).tan());
+            let ab = self.curve().middle();
+            let bulge = (0.5 * self.bulge.atan()).tan();
             let halves = [
                 part([a, ab, ab], [first, false, false]),
                 part([ab, b, b], [false, second, false]),
@@ -123,8 +125,10 @@ impl Cell {
 
     fn halved_along(self) -> [Self; 2] {
         let mut halves = [self; 2];
-        (halves[0].z[1], halves[0].boundary_facets[4]) = (self.level(0.5), false);
-        (halves[1].z[0], halves[1].boundary_facets[3]) = (self.level(0.5), false);
+        halves[0].z[1] = self.level(0.5);
+        halves[0].boundary_facets[4] = false;
+        halves[1].z[0] = self.level(0.5);
+        halves[1].boundary_facets[3] = false;
         halves
     }
 
@@ -151,14 +155,12 @@ impl Cell {
     }
 
     fn roughness(self, formula: &Formula) -> Roughness {
-        let ([a, b, c], [bottom, top]) = (
-            if self.bulge == 0.0 {
-                self.corners
-            } else {
-                hull(self.curve())
-            },
-            self.z,
-        );
+        let [a, b, c] = if self.bulge == 0.0 {
+            self.corners
+        } else {
+            hull(self.curve())
+        };
+        let [bottom, top] = self.z;
         let coordinates = [
             [a.re, b.re, c.re, a.re],
             [a.im, b.im, c.im, a.im],
@@ -169,11 +171,13 @@ impl Cell {
 
     /// The one of a few points at which a formula stands out the most.
     fn summit(self, formula: &Formula) -> (Point, f64) {
-        let ([_, b, c], mut samples) = (self.corners, Vec::new());
+        let [_, b, c] = self.corners;
+        let mut samples = Vec::new();
         for &(s, _) in gauss(if self.is_segment() { 16 } else { 7 }) {
             for &(t, _) in gauss(if self.is_segment() { 1 } else { 7 }) {
                 for &(share, _) in gauss(if self.height() > 0.0 { 5 } else { 1 }) {
-                    let (p, z) = (self.curve().point(s) + (c - b) * (t * s), self.level(share));
+                    let p = self.curve().point(s) + (c - b) * (t * s);
+                    let z = self.level(share);
                     samples.extend(
                         Some((p, z, formula.value([p.re, p.im, z])))
                             .filter(|sample| sample.2.is_finite()),
@@ -291,7 +295,8 @@ impl Search<'_> {
 
     /// Whether samples beside a cell see what a break cuts off it.
     fn is_tame_around(&self, cell: Cell) -> bool {
-        let (wider, domain) = (cell.widened(), self.domain);
+        let wider = cell.widened();
+        let domain = self.domain;
         let is_inside = |p| {
             domain.contains(p) || domain.distance(p) < 100.0 * domain.rounding.max(f64::EPSILON)
         };
@@ -309,7 +314,8 @@ impl Search<'_> {
             roughness: Roughness { size, .. },
             ..
         } = self.suspects[suspect];
-        let [mut across, mut along] = [true, false];
+        let mut across = true;
+        let mut along = false;
         if cell.height() > 0.0 {
             let plane = Cell {
                 z: [cell.level(ASKEW); 2],
@@ -370,10 +376,8 @@ impl Search<'_> {
             // Along a singular line the cells with no bound never end, so they leave the others time to finish.
             if effect > NEGLIGIBLE * self.size && (effect.is_finite() || 2 * self.visits < budget) {
                 let parts = self.parts(next);
-                (
-                    self.suspects[next].is_halved,
-                    self.suspects[next].is_smallest,
-                ) = (!parts.is_empty(), parts.is_empty());
+                self.suspects[next].is_halved = !parts.is_empty();
+                self.suspects[next].is_smallest = parts.is_empty();
                 for part in parts {
                     self.visit(part, Some(next));
                 }
@@ -416,7 +420,8 @@ impl Search<'_> {
                 z,
             }
         };
-        let (all, mut order) = (&self.suspects, self.without_singularities());
+        let all = &self.suspects;
+        let mut order = self.without_singularities();
         order.sort_by(|&a, &b| all[b].effect.total_cmp(&all[a].effect));
         let left: Vec<_> = order
             .iter()
@@ -439,10 +444,8 @@ impl Search<'_> {
             .filter(|&&k| is_finished[k])
             .map(|&k| &all[k])
             .collect();
-        let (is_unresolved, most) = (
-            effect > FAINT * self.size,
-            (10.0 * effect).max(FAINT * self.size),
-        );
+        let is_unresolved = effect > FAINT * self.size;
+        let most = (10.0 * effect).max(FAINT * self.size);
         while let Some(faint) = halved.pop_if(|suspect| effect + suspect.effect <= most) {
             effect += faint.effect;
         }
@@ -455,7 +458,8 @@ impl Search<'_> {
         });
         let mut cells: Vec<Cell> = Vec::new();
         for &Suspect { cell, .. } in halved {
-            let (centre, reach) = (cell.centre(), 0.75 * cell.diameter());
+            let centre = cell.centre();
+            let reach = 0.75 * cell.diameter();
             let covers = |finer: &Cell| {
                 (finer.centre() - centre).norm_sqr() < reach * reach
                     && cell.z[0] <= finer.z[0]
@@ -496,16 +500,12 @@ const SOURCE_RESPONSE: f64 = 0.3;
 impl Problem {
     /// The formulas that an edge's data are made of, each with what a unit of it adds to u.
     fn parts_of_edge(&self, edge: usize) -> Vec<(&Formula, f64)> {
-        let (
-            data,
-            super::Edge {
-                curve, operator, ..
-            },
-        ) = (self.edge_data(edge), &self.domain.edges[edge]);
-        let (flux, conductivity) = (
-            self.domain.scale * operator.response(1.0),
-            self.domain.conductivity * self.domain.conductivity_by(edge),
-        );
+        let data = self.edge_data(edge);
+        let super::Edge {
+            curve, operator, ..
+        } = &self.domain.edges[edge];
+        let flux = self.domain.scale * operator.response(1.0);
+        let conductivity = self.domain.conductivity * self.domain.conductivity_by(edge);
         let normal = if curve.is_straight() {
             curve.normal(curve.start)
         } else {
@@ -524,9 +524,11 @@ impl Problem {
 
     /// The peaks of all the data, and what is too fine to be listed as peaks. `size` is that of the data at some points.
     pub(super) fn survey(&self, size: f64) -> (Vec<Peak>, Vec<Unresolved>) {
-        let (domain, mesh) = (&self.domain, self.sampling_mesh());
+        let domain = &self.domain;
+        let mesh = self.sampling_mesh();
         let z = [0.0, 1.0].map(|share| self.extent.height_at(share));
-        let (mut peaks, mut unresolved) = (Vec::new(), Vec::<Unresolved>::new());
+        let mut peaks = Vec::new();
+        let mut unresolved = Vec::<Unresolved>::new();
         let mut search = |formula: &Formula, response: f64, edge, shapes: &[Shape]| {
             if response == 0.0 || formula.constant().is_some() {
                 return;
@@ -546,7 +548,8 @@ impl Problem {
                 z: [z[0], z[usize::from(caps)]],
                 boundary_facets: [a, b, c, caps, caps],
             };
-            let (suspects, queue) = (Vec::new(), BinaryHeap::new());
+            let suspects = Vec::new();
+            let queue = BinaryHeap::new();
             let mut search = Search {
                 domain,
                 formula,
@@ -577,7 +580,8 @@ impl Problem {
         for (t, (nodes, boundary_facets)) in
             mesh.triangles.iter().zip(&mesh.boundary_facets).enumerate()
         {
-            let (corners, shape) = (nodes.map(place), mesh.shape(t));
+            let corners = nodes.map(place);
+            let shape = mesh.shape(t);
             let cells = &mut of_materials[domain.material_at(shape.incentre())];
             cells.push((corners, 0.0, boundary_facets.map(|facet| facet.is_some())));
             for k in (0..3).filter(|&k| shape.bulges[k] != 0.0) {
@@ -606,7 +610,8 @@ impl Problem {
             .iter()
             .filter_map(|corner| Some((corner, corner.flanks?)))
         {
-            let [from, to] = [domain.corners[last.edge].user_at, end.user_at];
+            let from = domain.corners[last.edge].user_at;
+            let to = end.user_at;
             let whole = [([from, to, to], 0.0, [true, true, false])];
             for (formula, response) in self.parts_of_edge(last.edge) {
                 search(

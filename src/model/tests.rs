@@ -95,7 +95,8 @@ fn the_singular_functions_are_those_of_the_paper() {
 
 fn extracted(draft: &Draft) -> Vec<f64> {
     let problem = Problem::new(draft).unwrap();
-    let (slice, domain) = (problem.slice(), &problem.domain);
+    let slice = problem.slice();
+    let domain = &problem.domain;
     let extractor = Extractor::new(domain, slice.reaction, Extractor::FINE, &|_| f64::INFINITY);
     let values: Vec<_> = problem
         .exact_values(&Site::all(&extractor.points, 0.0))

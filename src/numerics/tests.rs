@@ -49,10 +49,8 @@ pub(super) fn random_outlines(rng: &mut ChaCha8Rng) -> Vec<Outline> {
     }
     let mut rings = vec![[vec![Point::ZERO], rim].concat()];
     if rng.random_bool(0.3) {
-        let (centre, size) = (
-            Point::from_polar(0.12, 0.5 * angle),
-            0.05 * 0.03_f64.powf(rng.random()),
-        );
+        let centre = Point::from_polar(0.12, 0.5 * angle);
+        let size = 0.05 * 0.03_f64.powf(rng.random());
         rings.push(
             (0..3)
                 .map(|k| centre + Point::from_polar(size, 2.0 * f64::from(k) + rng.random::<f64>()))
@@ -97,12 +95,12 @@ pub(super) fn random_problem(outlines: Vec<Outline>, rng: &mut ChaCha8Rng) -> Dr
                     .all(|edge| edge.curve.crossing(ray).is_none())
     };
     for corner in domain.corners.iter().filter(looks_out) {
-        let (half, phi) = (
-            0.5 * corner.angle,
-            if corner.is_sine() { "sin" } else { "cos" },
-        );
-        let (Point { re: cos, im: sin }, Point { re, im }) = (corner.ray(half), corner.user_at);
-        let [x, y] = [format!("(x - ({re:?}))"), format!("(y - ({im:?}))")];
+        let half = 0.5 * corner.angle;
+        let phi = if corner.is_sine() { "sin" } else { "cos" };
+        let Point { re: cos, im: sin } = corner.ray(half);
+        let Point { re, im } = corner.user_at;
+        let x = format!("(x - ({re:?}))");
+        let y = format!("(y - ({im:?}))");
         let theta = format!(
             "({half:?} + atan2({y}*({cos:?}) - {x}*({sin:?}), {x}*({cos:?}) + {y}*({sin:?})))"
         );
@@ -113,11 +111,9 @@ pub(super) fn random_problem(outlines: Vec<Outline>, rng: &mut ChaCha8Rng) -> Dr
     }
     if rng.random_bool(0.5) {
         let edge = &domain.edges[rng.random_range(1..domain.loops[0].end - 1)];
-        let (Point { re, im }, width) = (
-            domain.user_from_unit(edge.curve.point(rng.random_range(0.2..0.8)))
-                * [1.0, 0.6][rng.random_range(0..2)],
-            0.1_f64.powf(rng.random_range(2.0..4.0)),
-        );
+        let Point { re, im } = domain.user_from_unit(edge.curve.point(rng.random_range(0.2..0.8)))
+            * [1.0, 0.6][rng.random_range(0..2)];
+        let width = 0.1_f64.powf(rng.random_range(2.0..4.0));
         let square = format!("((x - ({re:?}))^2 + (y - ({im:?}))^2)/{width:?}^2");
         parts.push(if rng.random() {
             format!("exp(-{square})")
@@ -150,10 +146,8 @@ pub(super) fn attempt(outlines: &mut Vec<Outline>, change: impl FnOnce(&mut Vec<
     let mut changed = outlines.clone();
     change(&mut changed);
     let is_clear = |domain: Domain| {
-        let (origin, outward) = (
-            &domain.corners[0],
-            -domain.corners[0].ray(0.5 * domain.corners[0].angle),
-        );
+        let origin = &domain.corners[0];
+        let outward = -domain.corners[0].ray(0.5 * domain.corners[0].angle);
         let cut = Curve::segment(origin.at + 1e-6 * outward, origin.at + 9.0 * outward);
         let is_cut = |edge: &Edge| !edge.is_crack && edge.curve.crossing(cut).is_some();
         !domain.edges.iter().any(is_cut) && (origin.angle == TAU || !domain.contains(cut.start))
@@ -166,10 +160,8 @@ pub(super) fn attempt(outlines: &mut Vec<Outline>, change: impl FnOnce(&mut Vec<
 /// [`random_outlines`] with arcs, a round hole and a slit, and a place for a well.
 pub(super) fn random_curved_outlines(rng: &mut ChaCha8Rng) -> (Vec<Outline>, Point) {
     let mut outlines = random_outlines(rng);
-    let (count, is_cracked) = (
-        outlines[0].len(),
-        outlines[0][1].at == outlines[0][outlines[0].len() - 1].at,
-    );
+    let count = outlines[0].len();
+    let is_cracked = outlines[0][1].at == outlines[0][outlines[0].len() - 1].at;
     for index in (0..count).filter(|&index| !is_cracked || (1..count - 1).contains(&index)) {
         let arc = Curve {
             bulge: rng.random_range(-0.3..0.3),

@@ -72,7 +72,8 @@ pub(crate) struct Once;
 
 impl<T: Serialize + Send + Sync + ?Sized + 'static> SerializeAs<Arc<T>> for Once {
     fn serialize_as<S: Serializer>(shared: &Arc<T>, to: S) -> Result<S::Ok, S::Error> {
-        let (address, weak) = (Arc::as_ptr(shared).addr(), Arc::downgrade(shared));
+        let address = Arc::as_ptr(shared).addr();
+        let weak = Arc::downgrade(shared);
         let before = LINE.with_borrow_mut(|line| {
             line.sent
                 .insert(address, Box::new(move || weak.strong_count() > 0))
@@ -124,7 +125,8 @@ fn a_shared_value_crosses_once_keeps_its_identity_and_is_forgotten_with_the_send
     #[derive(Serialize, Deserialize)]
     struct Message(#[serde(with = "MaybeShared")] Option<Arc<Vec<f64>>>);
 
-    let [mut sender, mut receiver] = [Line::default(), Line::default()];
+    let mut sender = Line::default();
+    let mut receiver = Line::default();
     let message = Message(Some(Arc::new(vec![0.1; 100])));
     let [first, second] = [(); 2].map(|()| sender.encode(&message));
     assert!(first.len() > 800 && second.len() < 20);

@@ -15,7 +15,8 @@ use crate::numerics::measure::DEEPEST;
 
 impl App {
     pub(super) fn is_enabled(&self, command: Command) -> bool {
-        let (selection, study) = (&self.viewer.canvas.selection, &self.study);
+        let selection = &self.viewer.canvas.selection;
+        let study = &self.study;
         let outlines = &self.document.case.draft.outlines;
         let sketching = !self.viewer.canvas.sketch.is_empty();
         let can_train = || {
@@ -216,7 +217,8 @@ impl App {
                 self.viewer
                     .race_form
                     .start(&mut self.study, &self.document.case);
-                (self.viewer.tab, self.viewer.preferences.against_time) = (Tab::Learning, true);
+                self.viewer.tab = Tab::Learning;
+                self.viewer.preferences.against_time = true;
             }
             Command::Prepare => self.study.prepare(),
             Command::Recall(ticket) => self.recall(ticket),

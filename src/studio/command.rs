@@ -203,7 +203,8 @@ impl Command {
     }
 
     pub(super) fn shortcut(self) -> Option<KeyboardShortcut> {
-        let (plain, command) = (Modifiers::NONE, Modifiers::COMMAND);
+        let plain = Modifiers::NONE;
+        let command = Modifiers::COMMAND;
         let (modifiers, key) = match self {
             Self::New => (command, Key::N),
             Self::Open => (command, Key::O),

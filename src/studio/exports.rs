@@ -136,12 +136,11 @@ impl Shell {
 impl App {
     /// A picture or a plot as it is on the screen just now.
     pub(super) fn drawing(&self, product: Product) -> Option<Drawing> {
-        let (study, draft) = (&self.study, &self.document.case.draft);
+        let study = &self.study;
+        let draft = &self.document.case.draft;
         let Product::Plot(index) = product else {
-            let (shown, canvas) = (
-                study.shown().filter(|_| product == Product::Picture)?,
-                &self.viewer.canvas,
-            );
+            let shown = study.shown().filter(|_| product == Product::Picture)?;
+            let canvas = &self.viewer.canvas;
             let panes = Panes {
                 picture: Arc::clone(&shown.picture),
                 captions: shown.captions.clone(),
@@ -178,12 +177,10 @@ impl App {
 
     /// Writes in the background.
     pub(super) fn export(&mut self, product: Product, path: PathBuf) -> Result<(), String> {
-        let (
-            Shell {
-                points, drawings, ..
-            },
-            study,
-        ) = (&self.shell, &self.study);
+        let Shell {
+            points, drawings, ..
+        } = &self.shell;
+        let study = &self.study;
         io::check_writable(&path).map_err(|error| error.to_string())?;
         if product == Product::Table(Table::Values) && disk::is_same_file(&path, &points.0) {
             return Err(format!(
@@ -204,8 +201,8 @@ impl App {
             Product::Answers => {
                 let answers = self.homework.last_mut().ok_or(UNSOLVED)?;
                 io::save(&path, &answers.report(format)).map_err(|error| error.to_string())?;
-                (answers.is_handed_in, self.shell.notice) =
-                    (true, Some(crate::platform::disk::written(&path)));
+                answers.is_handed_in = true;
+                self.shell.notice = Some(crate::platform::disk::written(&path));
                 return Ok(());
             }
             Product::Table(_) | Product::Whole(_) => {
@@ -223,7 +220,8 @@ impl App {
                 } else {
                     study.outcome()
                 };
-                let (figure, view) = (Figure::Field(study.look.field), study.look.view);
+                let figure = Figure::Field(study.look.field);
+                let view = study.look.view;
                 Contents::Export(Box::new(Request {
                     outcome: outcome.ok_or(UNSOLVED)?,
                     format,

@@ -293,12 +293,11 @@ fn contents(case: &Case, lesson: Option<&Lesson>) -> Keys {
 impl App {
     /// What follows the `#` in a link to all that is in sight.
     pub(super) fn fragment(&mut self) -> Result<String, String> {
-        let (case, lesson) = (
-            &self.document.case,
-            self.walkthrough
-                .as_ref()
-                .map(|walkthrough| &walkthrough.lesson),
-        );
+        let case = &self.document.case;
+        let lesson = self
+            .walkthrough
+            .as_ref()
+            .map(|walkthrough| &walkthrough.lesson);
         let names = &case.draft.names;
         if let Some((_, (name, _))) = names
             .iter()
@@ -310,12 +309,14 @@ impl App {
                 quoted(name)
             ));
         }
-        let (packed, key) = (&mut self.shell.packed.0, lesson.map(|lesson| lesson.key));
+        let packed = &mut self.shell.packed.0;
+        let key = lesson.map(|lesson| lesson.key);
         packed.take_if(|((then, then_key), _)| then != case || *then_key != key);
         let (_, contents) =
             packed.get_or_insert_with(|| ((case.clone(), key), self::contents(case, lesson)));
 
-        let (viewer, look) = (&self.viewer, &self.study.look);
+        let viewer = &self.viewer;
+        let look = &self.study.look;
         // A step may have set what is now back at its default.
         let tells = |is_set: bool| is_set || lesson.is_some();
         let disc = viewer.canvas.camera.disc();
@@ -373,11 +374,13 @@ impl App {
         match (lesson, case) {
             (Some(lesson), case) => self.join_lesson(lesson, keys.step.unwrap_or(1) - 1, case),
             (None, case) => {
-                (self.study.look, self.viewer.tab) = (Look::default(), Tab::Learning);
+                self.study.look = Look::default();
+                self.viewer.tab = Tab::Learning;
                 self.open(case.unwrap_or_default(), None);
             }
         }
-        let (viewer, draft) = (&mut self.viewer, &self.document.case.draft);
+        let viewer = &mut self.viewer;
+        let draft = &self.document.case.draft;
         viewer.tab = tab.unwrap_or(viewer.tab);
         viewer.inspected = keys
             .vertex

@@ -33,10 +33,8 @@ impl Meter {
     }
 
     pub(super) fn summary(&self) -> Option<String> {
-        let (first, last) = (
-            self.frames.front().filter(|_| self.on)?,
-            self.frames.back()?,
-        );
+        let first = self.frames.front().filter(|_| self.on)?;
+        let last = self.frames.back()?;
         let mut times: Vec<f64> = self
             .frames
             .iter()

@@ -167,11 +167,9 @@ impl App {
         self.viewer.canvas.take(Tool::Select, &case.draft.outlines);
         self.viewer.canvas.fit(&case.draft.outlines);
         self.viewer.canvas.probe = canvas::usual_probe(&case.draft.outlines);
-        (
-            self.viewer.inspected,
-            self.viewer.magnifier,
-            self.study.look.view.mode,
-        ) = (None, Magnifier::default(), 0);
+        self.viewer.inspected = None;
+        self.viewer.magnifier = Magnifier::default();
+        self.study.look.view.mode = 0;
         self.study.look.view.z = case.draft.extent().usual_height();
         if case.draft.kind == Kind::Eigen && self.viewer.tab == Tab::Learning {
             self.viewer.tab = Tab::Modes;
@@ -235,12 +233,11 @@ impl App {
         }
         self.follow_lesson(ctx);
 
-        let (edge, shown) = (
-            self.viewer
-                .corner_in_hand(&self.study)
-                .map(|corner| corner.id),
-            self.study.shown().map(|shown| Arc::as_ptr(&shown.picture)),
-        );
+        let edge = self
+            .viewer
+            .corner_in_hand(&self.study)
+            .map(|corner| corner.id);
+        let shown = self.study.shown().map(|shown| Arc::as_ptr(&shown.picture));
         self.study.request_picture(
             self.viewer
                 .canvas
@@ -302,7 +299,8 @@ impl eframe::App for App {
         expect(unused_variables, reason = "for the page")
     )]
     fn ui(&mut self, ui: &mut Ui, frame: &mut eframe::Frame) {
-        let (ctx, started) = (ui.ctx().clone(), Stopwatch::start());
+        let ctx = ui.ctx().clone();
+        let started = Stopwatch::start();
         if ctx.input(|input| input.pointer.any_pressed() || !input.keys_down.is_empty()) {
             self.viewer.canvas.objection = None;
         }

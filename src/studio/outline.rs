@@ -39,10 +39,8 @@ pub(super) fn twin_edge(outlines: &Outlines, id: VertexId) -> Option<VertexId> {
 
 /// The unit normal that points into the domain, or into a region, at a point of an edge.
 pub(super) fn inward(outlines: &Outlines, id: VertexId, at: Point) -> Point {
-    let (ring, normal) = (
-        &outlines[id.outline],
-        nearest_curve(outlines, id, at).normal(at),
-    );
+    let ring = &outlines[id.outline];
+    let normal = nearest_curve(outlines, id, at).normal(at);
     let is_hole = id.outline > 0 && ring.role.is_boundary();
     let on_left = ring.area() == 0.0 || (ring.area() > 0.0) != is_hole;
     if !normal.is_finite() {

@@ -64,7 +64,8 @@ pub fn controls() -> String {
             ctx.request_repaint();
         }
         let entry = |node: &Node| {
-            let (words, rect) = (node.label().or(node.value())?, node.bounds()?);
+            let words = node.label().or(node.value())?;
+            let rect = node.bounds()?;
             Some(serde_json::json!({ "words": words, "box": [rect.x0, rect.y0, rect.x1, rect.y1] }))
         };
         nodes

@@ -211,7 +211,8 @@ impl SavedWork {
             disk::remove(&folder.path.join(name));
         }
         things.into_iter().all(|(name, thing)| {
-            let (path, state) = (folder.path.join(&name), (thing.stamp(), true));
+            let path = folder.path.join(&name);
+            let state = (thing.stamp(), true);
             let save_run = || {
                 if let Thing::Run(_, outcome) = thing {
                     io::save_run(outcome, &path.with_extension(RUN_EXTENSION))

@@ -55,7 +55,8 @@ impl Shape {
             Self::Disc => ("Disc".into(), vec![Vertex::circle(Point::ZERO, 1.0)].into()),
             Self::Sector(degrees) => {
                 // One arc cannot close on itself.
-                let (angle, pieces) = (f64::from(degrees).to_radians(), degrees / 360 + 1);
+                let angle = f64::from(degrees).to_radians();
+                let pieces = degrees / 360 + 1;
                 let at = |k: f64| on_circle(angle * k / f64::from(pieces));
                 let arcs = (0..pieces).map(f64::from).map(|k| Vertex {
                     bend: Bend::Through(at(k + 0.5)),

@@ -35,10 +35,8 @@ fn holds(scratch: Scratch, problem: &str, tolerance: f64, line: &str) -> bool {
     println!("{problem}: {line}");
     // The tolerance is on the norm of u, so a single γ or a single value gets ten times as much.
     if let Some(place) = place("gamma at ") {
-        let (report, at): (_, Vec<f64>) = (
-            scratch.json(&solve),
-            place.split(", ").flat_map(str::parse).collect(),
-        );
+        let report = scratch.json(&solve);
+        let at: Vec<f64> = place.split(", ").flat_map(str::parse).collect();
         let corner = items(&report["corners"])
             .iter()
             .find(|c| items(&c["at"]).iter().map(number).eq(at.clone()));
@@ -99,7 +97,8 @@ fn every_preset_meets_its_independent_value() {
                 .with("at.csv", place)
                 .json(&format!("train {problem} --iterations {steps} --at at.csv"));
             assert_near(&report["values"][0], value.trim().parse().unwrap(), 0.01);
-            let (error, estimate) = (number(&report["error"]), number(&report["error_estimate"]));
+            let error = number(&report["error"]);
+            let estimate = number(&report["error_estimate"]);
             assert!(
                 error < 0.05 && error < 2.0 * estimate,
                 "{name}: {error} {estimate}"
@@ -146,8 +145,10 @@ fn the_settings_of_format_1_still_train() {
 
 #[test]
 fn presets_lists_the_folder_and_prints_each_file() {
-    let (scratch, files) = (Scratch::new(), files("presets"));
-    let (listed, table) = (scratch.json("presets"), scratch.text("presets"));
+    let scratch = Scratch::new();
+    let files = files("presets");
+    let listed = scratch.json("presets");
+    let table = scratch.text("presets");
     assert_eq!(items(&listed["presets"]).len(), files.len());
     for (name, text) in files {
         let entry = items(&listed["presets"])

@@ -31,7 +31,8 @@ fn scratch() -> Scratch {
 #[track_caller]
 fn assert_solves_manufactured(report: &Value, tolerance: f64) {
     assert_eq!(report["stopped"], "converged");
-    let (error, estimate) = (number(&report["error"]), number(&report["error_estimate"]));
+    let error = number(&report["error"]);
+    let estimate = number(&report["error_estimate"]);
     assert!(
         error <= tolerance && estimate <= tolerance && error <= 3.0 * estimate,
         "{error:e}, {estimate:e}"
@@ -112,7 +113,8 @@ fn train_meets_the_tolerance_that_it_is_given() {
 #[test]
 fn a_plain_network_falls_far_behind() {
     let run = |method| scratch().json(&format!("train l.toml --iterations 25 --method {method}"));
-    let (plain, enriched) = (run("pinn"), run("sepinn"));
+    let plain = run("pinn");
+    let enriched = run("sepinn");
     assert_eq!(
         (&plain["stopped"], &plain["iterations"]),
         (&json!("budget"), &json!(25))

@@ -8,10 +8,8 @@ use crate::{Scratch, assert_near, items, number};
 
 /// A rectangle of unit width, with these keys of `[equation]` and one condition all round.
 fn rectangle(equation: &str, height: f64, edge: &str) -> String {
-    let (vertices, edges) = (
-        format!("[[0, 0], [1, 0], [1, {height}], [0, {height}]]"),
-        [edge; 4].join(", "),
-    );
+    let vertices = format!("[[0, 0], [1, 0], [1, {height}], [0, {height}]]");
+    let edges = [edge; 4].join(", ");
     format!("[equation]\n{equation}\n[domain]\nvertices = {vertices}\nedges = [{edges}]\n")
 }
 

@@ -76,7 +76,8 @@ fn a_race_gives_both_the_same_problem_and_draws_an_animation() {
 #[cfg(unix)]
 #[test]
 fn reproduce_keeps_its_finished_runs_through_an_interruption() {
-    let (scratch, line) = (Scratch::new(), "reproduce 5.2 5.3 --quick --seeds 1");
+    let scratch = Scratch::new();
+    let line = "reproduce 5.2 5.3 --quick --seeds 1";
     assert_eq!(
         scratch.interrupt(line, "reproduce.csv", "INT").status,
         Some(3)
@@ -151,7 +152,8 @@ fn any_methods_race_for_so_many_steps() {
 
 #[test]
 fn a_sweep_measures_against_the_exact_solution_and_owns_up_to_divergence() {
-    let (scratch, flags) = (Scratch::new(), "preset:paper-mixed --iterations 5");
+    let scratch = Scratch::new();
+    let flags = "preset:paper-mixed --iterations 5";
     let swept = scratch.json(&format!("sweep {flags} --vary seed --values 0"));
     assert_eq!(
         swept["samples"][0]["error"],
@@ -183,7 +185,8 @@ fn a_sweep_takes_methods_seeds_and_any_setting_and_draws_itself() {
     let report = scratch.json(&format!(
         "sweep preset:l-shape --vary activation --values sin,tanh {flags}"
     ));
-    let (samples, last) = (items(&report["samples"]), &report["medians"][3]);
+    let samples = items(&report["samples"]);
+    let last = &report["medians"][3];
     let mut errors: Vec<_> = samples[9..]
         .iter()
         .map(|sample| number(&sample["error"]))

@@ -197,10 +197,8 @@ fn a_long_run_checkpoints_and_a_closing_terminal_saves_it() {
         "{}",
         output.stderr
     );
-    let (report, saved): (Value, _) = (
-        serde_json::from_str(&output.stdout).unwrap(),
-        scratch.json("eval long.sepinn"),
-    );
+    let report: Value = serde_json::from_str(&output.stdout).unwrap();
+    let saved = scratch.json("eval long.sepinn");
     assert!(
         report["stopped"] == "cancelled"
             && saved["iterations"] == report["iterations"]
@@ -276,7 +274,8 @@ fn what_cannot_be_done_with_a_run_is_refused_before_any_work() {
     scratch.text("solve preset:l-shape --tolerance 1e-2 --out solved.sepinn");
     scratch.text("train preset:l-shape --iterations 1 --out run.sepinn");
     let bytes = fs::read(scratch.path("run.sepinn")).unwrap();
-    let (mut flipped, mut newer) = (bytes.clone(), bytes.clone());
+    let mut flipped = bytes.clone();
+    let mut newer = bytes.clone();
     flipped[bytes.len() - 99] ^= 1;
     newer[bytes
         .windows(13)
@@ -338,7 +337,8 @@ fn each_shell_gets_completions() {
 #[test]
 fn a_checkpoint_that_fails_is_reported_at_once_and_the_run_is_rescued() {
     use std::io::{BufRead, BufReader};
-    let (scratch, piped) = (Scratch::new(), std::process::Stdio::piped);
+    let scratch = Scratch::new();
+    let piped = std::process::Stdio::piped;
     fs::create_dir(scratch.path("stick")).unwrap();
     let line = "train preset:pinn --recipe paper --adam-iterations 9000000 --threads 1 --seconds 24 --out stick/run.sepinn";
     let mut child = scratch

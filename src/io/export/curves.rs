@@ -99,10 +99,8 @@ impl Chart {
             axis.as_ref()
                 .map_or(record.iteration as f64, |axis| axis.place(history, record))
         };
-        let (corners, prism) = (
-            &solution.problem.domain.corners,
-            solution.problem.extent.prism(),
-        );
+        let corners = &solution.problem.domain.corners;
+        let prism = solution.problem.extent.prism();
         let label = |term: &Intensity| {
             let corner = &corners[term.corner];
             format!(
@@ -296,7 +294,8 @@ impl Chart {
             }
         });
         for (k, key) in self.keys.iter().take(MOST_NAMES).enumerate() {
-            let (left, middle) = (frame.x1 + 12.0, frame.y0 + 10.0 + 21.0 * k as f64);
+            let left = frame.x1 + 12.0;
+            let middle = frame.y0 + 10.0 + 21.0 * k as f64;
             let places: &[f64] = if key.style == Style::Dots {
                 &[9.0]
             } else {

@@ -64,7 +64,8 @@ fn shades(picture: &Picture, nodes: &[Point], width: usize, height: usize) -> Ve
     let mut shades = vec![f32::NAN; width * height];
     for triangle in &picture.mesh.triangles {
         let [a, b, c] = triangle.map(|node| nodes[node]);
-        let (bounds, area) = (Rect::from_points(a, b).union_pt(c), (b - a).cross(c - a));
+        let bounds = Rect::from_points(a, b).union_pt(c);
+        let area = (b - a).cross(c - a);
         for y in bounds.y0 as usize..(bounds.y1 as usize + 1).min(height) {
             for x in bounds.x0 as usize..(bounds.x1 as usize + 1).min(width) {
                 let p = Point::new(x as f64 + 0.5, y as f64 + 0.5);
@@ -107,7 +108,8 @@ fn image(svg: &mut Svg, frame: Rect, scale: &Scale, width: usize, shades: &[f32]
         let [red, green, blue] = scale.map.colour(f64::from(shade).clamp(0.0, 1.0));
         *pixel = ColorU8::from_rgba(red, green, blue, 255).premultiply();
     }
-    let (Rect { x0, y0, .. }, Size { width, height }) = (frame, frame.size());
+    let Rect { x0, y0, .. } = frame;
+    let Size { width, height } = frame.size();
     let data = STANDARD.encode(raster::png(&pixels));
     svg.add(&format!(
         r#"<image x="{x0}" y="{y0}" width="{width}" height="{height}" preserveAspectRatio="none" xlink:href="data:image/png;base64,{data}"/>"#
@@ -122,7 +124,9 @@ pub(super) fn field(
     picture: &Picture,
     has_contours: bool,
 ) {
-    let (problem, domain, [x, y]) = (&picture.problem, &picture.problem.domain, axes(region));
+    let problem = &picture.problem;
+    let domain = &picture.problem.domain;
+    let [x, y] = axes(region);
     let place = |p: math::Point| {
         Point::new(
             frame.x0 + x.share(p.re) * frame.width(),
@@ -278,10 +282,8 @@ pub(super) fn colour_bar(svg: &mut Svg, frame: Rect, scale: &Scale, logarithmic:
         ));
     }
     svg.stroke(&lines, INK, 1.0, "");
-    let (x, y) = (
-        (bar.x1 + widest + 22.0).min(svg.width - 10.0),
-        bar.center().y,
-    );
+    let x = (bar.x1 + widest + 22.0).min(svg.width - 10.0);
+    let y = bar.center().y;
     svg.text(
         x,
         y,
@@ -297,16 +299,13 @@ impl Panes {
             .into_iter()
             .flatten()
             .collect();
-        let (region, scale) = (
-            self.region
-                .unwrap_or_else(|| whole(&self.picture.problem.domain)),
-            &self.picture.scale,
-        );
+        let region = self
+            .region
+            .unwrap_or_else(|| whole(&self.picture.problem.domain));
+        let scale = &self.picture.scale;
         let most = Size::new(if pictures.len() == 1 { 520.0 } else { 400.0 }, 440.0);
-        let ([x, y], size) = (
-            axes(region),
-            self.pose.map_or_else(|| size(region, most), |_| most),
-        );
+        let [x, y] = axes(region);
+        let size = self.pose.map_or_else(|| size(region, most), |_| most);
         let widest = |axis: Axis| {
             axis.ticks(12.0)
                 .iter()

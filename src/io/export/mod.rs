@@ -138,7 +138,8 @@ impl Request {
         title: &str,
         reference_solver: Option<Arc<Solution>>,
     ) -> Result<svg::Svg, Fault> {
-        let (solution, view) = (&self.outcome.solution, self.view);
+        let solution = &self.outcome.solution;
+        let view = self.view;
         if let Some(lack) = figure.lack(&self.outcome) {
             return Err(Fault::new(Place::Whole, lack));
         }

@@ -72,7 +72,8 @@ pub(crate) fn of_table(title: &str, words: &str, rows: &[Vec<String>]) -> String
 }
 
 pub(super) fn write(request: &Request) -> Result<String, Fault> {
-    let (outcome, draft) = (&request.outcome, &request.outcome.case.draft);
+    let outcome = &request.outcome;
+    let draft = &request.outcome.case.draft;
     let summary = Summary::new(outcome)?;
     let mut facts = prose::facts(&summary);
     facts.extend(summary.quantities.iter().flat_map(prose::quantities));

@@ -86,7 +86,8 @@ fn enriched(model: &Enriched) -> Value {
 fn outline(domain: &Domain) -> Value {
     let corner = |(corner, edge): (&Corner, &Edge)| {
         let [at, next, direction] = [corner.at, edge.curve.end, corner.direction].map(pair);
-        let (angle, curvatures) = (corner.angle, corner.sectors[0].curvatures);
+        let angle = corner.angle;
+        let curvatures = corner.sectors[0].curvatures;
         json!({ "at": at, "next": next, "bulge": edge.curve.bulge, "direction": direction, "angle": angle, "curvatures": curvatures, "sine": corner.is_sine() })
     };
     let (first, lead) = leftmost(domain);

@@ -37,7 +37,8 @@ pub(super) fn draw(svg: &mut Svg, frame: Rect, relief: &Relief) {
                 Piece::Label(spot, words) => {
                     let Point { x, y } = place(spot);
                     let width = text_width(&plain(words)) + 8.0;
-                    let (left, top) = (x - 0.5 * width, y - 24.0);
+                    let left = x - 0.5 * width;
+let top = y - 24.0;
                     svg.add(&format!(
                         r#"<rect x="{left:.1}" y="{top:.1}" width="{width:.1}" height="18" rx="3" fill="white"/>"#
                     ));

@@ -301,7 +301,8 @@ impl Summary {
             .map(|direct| Truth::new(&direct.solution, mode))
             .transpose()?;
         let errors = truth.map_or(Errors::UNKNOWN, |truth| truth.errors(solution));
-        (self.error_h1, self.error_max) = (Some(errors[Norm::H1]), Some(errors[Norm::Max]));
+        self.error_h1 = Some(errors[Norm::H1]);
+        self.error_max = Some(errors[Norm::Max]);
         Ok(())
     }
 
@@ -355,7 +356,8 @@ impl Summary {
             .into_iter()
             .map(split)
             .unzip();
-        (self.values, self.gradients) = (Some(values), Some(gradients));
+        self.values = Some(values);
+        self.gradients = Some(gradients);
         self.value_errors = Some(
             solution
                 .measured_values(points, mode)

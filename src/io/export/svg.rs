@@ -267,7 +267,8 @@ impl Svg {
         }
         self.stroke(&lines, INK, 1.0, "");
         self.formula(frame.center().x, y1 + 38.0, "middle", names[0], "");
-        let (left, middle) = ((x0 - widest(&ticks) - 22.0).max(9.0), frame.center().y);
+        let left = (x0 - widest(&ticks) - 22.0).max(9.0);
+        let middle = frame.center().y;
         self.formula(
             left,
             middle,

@@ -159,7 +159,8 @@ pub(super) fn history(
 
 /// `gamma_4` for vertex 4, and `gamma_4_2` for a second term there.
 fn gamma_names(solution: &Solution) -> Vec<String> {
-    let (problem, terms) = (&solution.problem, &solution.intensities);
+    let problem = &solution.problem;
+    let terms = &solution.intensities;
     let name = |k: usize| {
         let vertex = problem.domain.corners[terms[k].corner].number;
         match terms[..k]

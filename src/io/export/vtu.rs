@@ -77,10 +77,8 @@ pub(super) fn write(solution: &Solution, mode: usize, remark: &str) -> Result<St
             .flat_map(|&z| mesh.nodes.iter().flat_map(move |p| [p.re, p.im, z])),
     );
 
-    let (jets, singular) = (
-        solution.jets_at(&sites, mode),
-        solution.singular_part(&sites, mode),
-    );
+    let jets = solution.jets_at(&sites, mode);
+    let singular = solution.singular_part(&sites, mode);
     let mut data = floats("u", 1, jets.iter().map(|jet| jet.plane.value));
     let gradients = |layer: &[Jet3]| {
         let lengths = mesh.tame(layer.iter().map(|jet| jet.steepness()).collect());

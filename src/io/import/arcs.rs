@@ -100,7 +100,8 @@ fn merge(legs: &mut Vec<Leg>, slack: f64) {
     let mut k = 0;
     while k < legs.len() && legs.len() > 2 {
         let next = (k + 1) % legs.len();
-        let ((first, _), (second, joint)) = (legs[k], legs[next]);
+        let (first, _) = legs[k];
+        let (second, joint) = legs[next];
         let whole = Curve::through(first.start, first.end, second.end);
         let fits = |part: &Curve| {
             !part.is_straight() && whole.distance(part.middle()) <= slack.min(DRAWN * part.length())
@@ -125,12 +126,11 @@ fn seat_fillets(legs: &mut [Leg], slack: f64) {
             .map(|reach| reach / cross(first, last));
         let is_seatable = ahead > 0.0 && (EXACT * ahead..slack).contains(&(ahead - behind).abs());
         if is_seatable && legs[before].0.is_straight() && legs[next].0.is_straight() {
-            let [start, end] = [
-                arc.start + first * (ahead - behind).max(0.0),
-                arc.end - last * (behind - ahead).max(0.0),
-            ];
-            (legs[before].0.end, legs[k].0, legs[next].0.start) =
-                (start, Curve { start, end, ..arc }, end);
+            let start = arc.start + first * (ahead - behind).max(0.0);
+            let end = arc.end - last * (behind - ahead).max(0.0);
+            legs[before].0.end = start;
+            legs[k].0 = Curve { start, end, ..arc };
+            legs[next].0.start = end;
         }
     }
 }
@@ -144,10 +144,8 @@ fn circle(legs: &[Leg], slack: f64) -> Option<Vertex> {
     } else {
         second
     };
-    let (centre, radius) = (
-        longer.middle() - longer.normal(longer.middle()) / longer.curvature(),
-        longer.curvature().abs().recip(),
-    );
+    let centre = longer.middle() - longer.normal(longer.middle()) / longer.curvature();
+    let radius = longer.curvature().abs().recip();
     // Its last digits are the rounding of the steps that led here.
     let unit = 10_f64.powf((1e-12 * (radius + centre.l1_norm())).log10().floor());
     let tidy = |value: f64| {

@@ -127,10 +127,8 @@ fn shape(
                 )
         }
         EntityType::Ellipse(ellipse) => {
-            let (major, ratio) = (
-                &ellipse.major_axis,
-                ellipse.minor_axis_ratio.copysign(ellipse.normal.z),
-            );
+            let major = &ellipse.major_axis;
+            let ratio = ellipse.minor_axis_ratio.copysign(ellipse.normal.z);
             Affine::new([
                 major.x,
                 major.y,
@@ -224,7 +222,8 @@ fn visit(
     outer: Context<'_>,
     drawing: &mut Drawing,
 ) -> Result<(), Complaint> {
-    let (common, depth) = (&entity.common, outer.depth);
+    let common = &entity.common;
+    let depth = outer.depth;
     drawing.visit(depth)?;
     let name = if common.layer == "0" {
         outer.layer
@@ -266,17 +265,16 @@ fn visit(
         if !drawing.layers.iter().any(|known| is_same_name(known, name)) {
             drawing.layers.push(name.into());
         }
-        let (wanted, hidden) = (
-            &file.options.layers,
-            frozen.or(layer.filter(|layer| !layer.is_layer_on).map(|_| name)),
-        );
+        let wanted = &file.options.layers;
+        let hidden = frozen.or(layer.filter(|layer| !layer.is_layer_on).map(|_| name));
         if let Some(hidden) = hidden.filter(|_| wanted.is_empty()) {
             drawing.note(&format!(
                 "The layer {} is off or frozen, and was left out.",
                 quoted(hidden)
             ));
         } else if wanted.is_empty() || wanted.iter().any(|wanted| is_same_name(wanted, name)) {
-            (drawing.layer, drawing.is_dashed) = (name.into(), file.is_dashed(line_type));
+            drawing.layer = name.into();
+            drawing.is_dashed = file.is_dashed(line_type);
             drawing.add(outer.placement * path, false)?;
             if has_width(&entity.specific) {
                 drawing.note("Polylines with a width were taken along their middles. For a trace, draw its outline.");
@@ -414,8 +412,11 @@ fn has_width(entity: &EntityType) -> bool {
 /// Only what holds geometry. Each entity that is not read becomes a text with its name.
 fn geometry_sections(text: &str) -> Result<String, Complaint> {
     let lines: Vec<_> = text.lines().collect();
-    let (pairs, mut kept, mut ended) = (lines.as_chunks::<2>().0, String::new(), false);
-    let (mut section, mut is_read) = ("", true);
+    let pairs = lines.as_chunks::<2>().0;
+    let mut kept = String::new();
+    let mut ended = false;
+    let mut section = "";
+    let mut is_read = true;
     for (k, [code, value]) in pairs.iter().enumerate() {
         let Ok(code) = code.trim().parse::<i32>() else {
             return Err((

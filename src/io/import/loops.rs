@@ -53,7 +53,8 @@ impl Chain {
 
     /// Bridges any gap between its ends that is wider than `reach`, and else moves its last point.
     fn close(&mut self, reach: f64) {
-        let ([first, last], count) = (self.ends(), self.curves.len());
+        let [first, last] = self.ends();
+        let count = self.curves.len();
         if length(first - last) > reach {
             self.curves.push(Curve::segment(last, first));
         } else {
@@ -96,7 +97,8 @@ fn control_points(path: &BezPath) -> impl Iterator<Item = Point> {
 }
 
 fn chains(strokes: &[Stroke], tolerance: f64) -> Result<Vec<Chain>, Complaint> {
-    let (mut chains, mut count) = (Vec::<Chain>::new(), 0);
+    let mut chains = Vec::<Chain>::new();
+    let mut count = 0;
     for Stroke {
         path,
         closes,

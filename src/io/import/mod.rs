@@ -223,10 +223,8 @@ impl Source {
         if self.bytes.starts_with(b"AutoCAD Binary DXF") {
             return dxf::read(&self.bytes, options);
         }
-        let (text, extension) = (
-            text::decode(&self.bytes),
-            super::extension(Path::new(&self.name)),
-        );
+        let text = text::decode(&self.bytes);
+        let extension = super::extension(Path::new(&self.name));
         let start = text.trim_start();
         match extension.as_str() {
             _ if start.is_empty() => Err((None, "is empty: give it an outline".into())),

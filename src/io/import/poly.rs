@@ -46,7 +46,8 @@ fn section<'a>(
 
 /// `nodes` is the `.node` file beside it, which has the vertices if this has none.
 pub(super) fn read(text: &str, nodes: Option<&str>) -> Result<Drawing, Complaint> {
-    let (mut rest, mut drawing) = (lines(text).peekable(), Drawing::default());
+    let mut rest = lines(text).peekable();
+    let mut drawing = Drawing::default();
     let mut vertices = section(&mut rest, "vertices")?;
     if vertices.is_empty() {
         let nodes = nodes.ok_or((

@@ -117,7 +117,8 @@ impl Nest {
 
     /// The outline, if there is no doubt of it.
     fn outline(&self, options: &Options, drawing: &mut Drawing) -> Result<usize, Complaint> {
-        let (ranked, loops) = (self.ranked(), &self.loops);
+        let ranked = self.ranked();
+        let loops = &self.loops;
         let at = |k: usize| coordinates(loops[k].points[0]);
         if let Some(number) = options.shape {
             self.offer(usize::from(ranked.len() < number), options, drawing);

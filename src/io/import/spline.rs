@@ -69,14 +69,14 @@ fn de_boor(spline: &Spline, degree: usize, span: usize, t: f64) -> Vec2 {
         let weight = spline.weight_values.get(i).copied().unwrap_or(1.0);
         (flat(&spline.control_points[i]).to_vec2() * weight, weight)
     };
-    let (mut points, knots): (Vec<_>, _) = (
-        (span - degree..=span).map(weighted).collect(),
-        &spline.knot_values,
-    );
+    let mut points: Vec<_> = (span - degree..=span).map(weighted).collect();
+    let knots = &spline.knot_values;
     for level in 1..=degree {
         for j in (level..=degree).rev() {
-            let (low, high) = (knots[span - degree + j], knots[span + 1 + j - level]);
-            let (share, (a, b)) = ((t - low) / (high - low), (points[j - 1], points[j]));
+            let low = knots[span - degree + j];
+            let high = knots[span + 1 + j - level];
+            let share = (t - low) / (high - low);
+            let (a, b) = (points[j - 1], points[j]);
             points[j] = (a.0.lerp(b.0, share), a.1 + share * (b.1 - a.1));
         }
     }
@@ -85,11 +85,9 @@ fn de_boor(spline: &Spline, degree: usize, span: usize, t: f64) -> Vec2 {
 
 /// Cubics through the spline, which are exact for the usual kind.
 pub(super) fn spline(spline: &Spline) -> Result<BezPath, Complaint> {
-    let (degree, count, knots) = (
-        spline.degree_of_curve as usize,
-        spline.control_points.len(),
-        &spline.knot_values,
-    );
+    let degree = spline.degree_of_curve as usize;
+    let count = spline.control_points.len();
+    let knots = &spline.knot_values;
     if count == 0 && spline.fit_points.len() > 1 {
         return through_fit_points(spline);
     }

@@ -7,7 +7,7 @@ use roxmltree::{Document, ParsingOptions};
 use svgtypes::{Length, LengthUnit, ViewBox};
 
 use super::typed::{Typed, decimal};
-use super::{Complaint, Drawing, MOST_DEPTH};
+use super::{Complaint, Drawing};
 use crate::notation::quoted;
 
 /// A path that ends within this share of the drawing's size of its start, and within this share of its own, was meant to
@@ -26,7 +26,8 @@ fn subpaths(path: &BezPath) -> impl Iterator<Item = &[PathEl]> {
 
 /// A subpath with its end moved onto its start, if it only just misses that.
 fn mended(subpath: &[PathEl], drawing_size: f64) -> Option<BezPath> {
-    let (mut elements, start) = (subpath.to_vec(), subpath[0].end_point()?);
+    let mut elements = subpath.to_vec();
+    let start = subpath[0].end_point()?;
     let most = (MISS[0] * drawing_size).min(MISS[1] * subpath.bounding_box().size().max_side());
     match elements[1..]
         .iter_mut()
@@ -145,10 +146,8 @@ impl Walk<'_> {
                 .note("Shapes that are not painted were left out.");
             return Ok(());
         }
-        let (placement, first) = (
-            outer * self.placement(group.transform()),
-            self.drawing.strokes.len(),
-        );
+        let placement = outer * self.placement(group.transform());
+        let first = self.drawing.strokes.len();
         for child in group.children() {
             match child {
                 Node::Group(inner) => self.visit(inner, placement, depth + 1)?,
@@ -173,7 +172,8 @@ impl Walk<'_> {
         first: usize,
         depth: usize,
     ) -> Result<(), Complaint> {
-        let (content, page) = (self.drawing.strokes.split_off(first), self.page.take());
+        let content = self.drawing.strokes.split_off(first);
+        let page = self.page.take();
         self.visit(
             clip.root(),
             placement * self.placement(clip.transform()),
@@ -328,7 +328,8 @@ pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
         ..ParsingOptions::default()
     };
     let document = Document::parse_with_options(text, options).map_err(|error| invalid(&error))?;
-    let (root, typed) = (document.root_element(), Typed::new(&document)?);
+    let root = document.root_element();
+    let typed = Typed::new(&document)?;
 
     // No other file is opened.
     let images = usvg::ImageHrefResolver {
@@ -359,10 +360,8 @@ pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
     let [shift_x, shift_y] = [left, top].map(|shift| decimal(shift as f32));
     let placement = Affine::new([1.0, 0.0, 0.0, -1.0, 0.0, top + height])
         * Affine::translate((shift_x, shift_y));
-    let (mut drawing, page) = (
-        Drawing::default(),
-        (height > 0.0).then(|| Rect::new(left, 0.0, left + width, height)),
-    );
+    let mut drawing = Drawing::default();
+    let page = (height > 0.0).then(|| Rect::new(left, 0.0, left + width, height));
     if document
         .descendants()
         .any(|node| matches!(node.tag_name().name(), "text" | "image"))

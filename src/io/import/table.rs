@@ -59,7 +59,8 @@ pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
     let rows =
         points::rows(text, 2).map_err(|(line, message)| ((line > 0).then_some(line), message))?;
     loops::check_count(rows.len())?;
-    let (mut drawing, mut loops) = (Drawing::default(), closed_by_repeats(&vertices(&rows)));
+    let mut drawing = Drawing::default();
+    let mut loops = closed_by_repeats(&vertices(&rows));
     let by_column =
         |column: usize| nested(&rows, |a, b| a.fields.get(column) == b.fields.get(column));
     let grouped = || {

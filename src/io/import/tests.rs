@@ -133,7 +133,8 @@ fn inner_loops_become_holes() {
 
 #[test]
 fn a_hole_or_a_clip_that_is_not_as_drawn_gets_a_notice() {
-    let [outer, inner] = ["(0 0, 4 0, 4 4, 0 0)", "(2 1, 3 1, 3 2, 2 1)"];
+    let outer = "(0 0, 4 0, 4 4, 0 0)";
+    let inner = "(2 1, 3 1, 3 2, 2 1)";
     let rings = ["[[0,0],[4,0],[4,4],[0,0]]", "[[2,1],[3,1],[3,2],[2,1]]"];
     let multiple = |between| {
         format!(
@@ -384,7 +385,8 @@ fn damaged_drawings_never_panic() {
         "A1 1 0 1 1 ",
         "é",
     ];
-    let (mut rng, mut read) = (ChaCha8Rng::seed_from_u64(3), 0);
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
+    let mut read = 0;
     let rounds = std::env::var("SEPINN_FUZZ").map_or(1, |rounds| rounds.parse().unwrap());
     for (text, count) in l_shapes()
         .into_iter()
@@ -477,10 +479,8 @@ fn square(layer: &str, low: i32, high: i32) -> String {
 
 #[test]
 fn a_dxf_has_the_holes_that_its_program_shows_and_a_notice_for_the_rest() {
-    let (hole, block) = (
-        square("Pads", 1, 3),
-        format!("0 BLOCK 2 PAD {} 0 ENDBLK", square("0", 1, 3)),
-    );
+    let hole = square("Pads", 1, 3);
+    let block = format!("0 BLOCK 2 PAD {} 0 ENDBLK", square("0", 1, 3));
     for (text, wanted, notice) in [
         (
             sheet("0 LAYER 2 0 62 -7", &block, "0 INSERT 8 Part 2 pad"),
@@ -575,10 +575,8 @@ fn each_choice_that_is_listed_gives_its_shape() {
 
 #[test]
 fn arcs_that_are_flat_or_in_wkt_keep_their_areas() {
-    let (x, y) = (
-        25_000.0 * 0.02_f64.to_radians().cos(),
-        25_000.0 * 0.02_f64.to_radians().sin(),
-    );
+    let x = 25_000.0 * 0.02_f64.to_radians().cos();
+    let y = 25_000.0 * 0.02_f64.to_radians().sin();
     let corners = [(x, y), (x - 20.0, y), (x - 20.0, -y), (x, -y)];
     let flat = lines(corners.array_windows().copied()).replace(
         "0\nENDSEC",

@@ -13,10 +13,8 @@ const SINGLE: f64 = 4.0 * f32::EPSILON as f64;
 /// A renderer would draw what it can of such an element, and say nothing.
 fn fault(node: Node, name: &str) -> Complaint {
     let line = node.document().text_pos_at(node.range().start).row as usize;
-    let (tag, value) = (
-        node.tag_name().name(),
-        quoted(node.attribute(name).unwrap_or_default()),
-    );
+    let tag = node.tag_name().name();
+    let value = quoted(node.attribute(name).unwrap_or_default());
     (
         Some(line),
         format!("the `{name}` of this <{tag}> is {value}, which cannot be read: correct it"),

@@ -115,10 +115,8 @@ impl Scale {
     /// Round values on the scale, about `count` of them.
     pub(crate) fn ticks(&self, count: usize) -> Vec<f64> {
         let step = round_step((self.high - self.low) / (1.5 * count as f64));
-        let (first, last) = (
-            (self.low / step).ceil() as i64,
-            (self.high / step).floor() as i64,
-        );
+        let first = (self.low / step).ceil() as i64;
+        let last = (self.high / step).floor() as i64;
         (first..=last)
             .take(2 * count)
             .map(|k| k as f64 * step)

@@ -21,7 +21,8 @@ struct Line {
 /// The lines' starts on the boundary, and the sense in which most flux enters.
 fn seeds(solution: &Solution, view: View) -> (Vec<Line>, f64) {
     let domain = &solution.problem.domain;
-    let (mut points, mut pieces) = (Vec::new(), Vec::new());
+    let mut points = Vec::new();
+    let mut pieces = Vec::new();
     for edge in &domain.edges {
         let count = 8 + (60.0 * edge.curve.length()) as usize;
         let share = |k: f64| 0.5 - 0.5 * (std::f64::consts::PI * k / count as f64).cos();
@@ -50,11 +51,9 @@ fn seeds(solution: &Solution, view: View) -> (Vec<Line>, f64) {
         .zip(&pieces)
         .map(|(u, (_, span))| (length(u.gradient()) + 1e-3 * u.value.abs() / domain.scale) * span)
         .sum();
-    let (quantum, mut carried, mut lines) = (
-        entering.max(leaving).max(0.02 * size) / LINES,
-        0.5,
-        Vec::new(),
-    );
+    let quantum = entering.max(leaving).max(0.02 * size) / LINES;
+    let mut carried = 0.5;
+    let mut lines = Vec::new();
     for ((point, (normal, _)), inflow) in points.into_iter().zip(pieces).zip(inflows) {
         carried += inflow.abs() / quantum;
         if carried >= 1.0 {
@@ -80,7 +79,8 @@ fn exit(domain: &Domain, [from, to]: [Point; 2]) -> Option<Point> {
 /// In the user's units. All lines advance together by the midpoint rule, so that u is evaluated in batches.
 pub(super) fn trace(solution: &Solution, view: View) -> Vec<Vec<Point>> {
     let domain = &solution.problem.domain;
-    let ((mut moving, main), mut done) = (seeds(solution, view), Vec::new());
+    let (mut moving, main) = seeds(solution, view);
+    let mut done = Vec::new();
     for _ in 0..MOST_STEPS {
         let plan = |line: &Line| {
             let at = line.points[line.points.len() - 1];
@@ -113,7 +113,8 @@ pub(super) fn trace(solution: &Solution, view: View) -> Vec<Vec<Point>> {
             let end = exit(domain, [at, at + heading * step]).filter(|_| goes_on);
             line.points
                 .extend(goes_on.then(|| end.unwrap_or(at + heading * step)));
-            (line.heading, line.leaves) = (heading, end.is_some());
+            line.heading = heading;
+            line.leaves = end.is_some();
             if goes_on && !line.leaves {
                 &mut onward
             } else {

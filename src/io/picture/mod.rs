@@ -114,13 +114,11 @@ impl PartialEq for Subject {
 impl Subject {
     /// One field alone, in full detail.
     pub(crate) fn new(solution: &Arc<Solution>, field: Field, view: View) -> Self {
-        let (solution, detail) = (
-            Arc::clone(solution),
-            Detail {
-                quick: false,
-                region: None,
-            },
-        );
+        let solution = Arc::clone(solution);
+        let detail = Detail {
+            quick: false,
+            region: None,
+        };
         Self {
             solution,
             reference_solver: None,
@@ -136,7 +134,8 @@ impl Subject {
 
     /// The field's name, with its mode and height.
     fn legend(&self) -> String {
-        let (solution, view) = (&self.solution, self.view);
+        let solution = &self.solution;
+        let view = self.view;
         let mode = solution
             .eigenvalues
             .get(view.mode)
@@ -156,14 +155,16 @@ impl Subject {
     }
 
     fn section(&self, solution: &Solution) -> Option<Section> {
-        let ((vertex, share), problem) = (self.hinge?, &*solution.problem);
+        let (vertex, share) = self.hinge?;
+        let problem = &*solution.problem;
         let corner = problem
             .domain
             .corners
             .iter()
             .find(|corner| corner.id == vertex)?;
         let row = |points: &[Point], z| {
-            let (view, field) = (View { z, ..self.view }, self.field);
+            let view = View { z, ..self.view };
+            let field = self.field;
             let truth = self
                 .truth(points, view)
                 .filter(|_| field == Field::Error)
@@ -265,13 +266,11 @@ impl Renderer {
             }
             (values, subject.section(solution))
         };
-        let (own, other) = (
-            sampled(&subject.solution),
-            subject
-                .beside
-                .as_deref()
-                .map(|other| (other, sampled(other))),
-        );
+        let own = sampled(&subject.solution);
+        let other = subject
+            .beside
+            .as_deref()
+            .map(|other| (other, sampled(other)));
         let problem = &subject.solution.problem;
         let rounding = 1e-13 * problem.magnitude
             / if field == Field::Residual {

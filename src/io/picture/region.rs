@@ -36,24 +36,30 @@ impl Region {
 
     /// The part of a segment that is inside.
     pub(crate) fn clip(self, [start, end]: [Point; 2]) -> Option<[Point; 2]> {
-        let (from, step) = (start - self.centre, end - start);
-        let (mut first, mut last) = (0f64, 1f64);
+        let from = start - self.centre;
+        let step = end - start;
+        let mut first = 0f64;
+        let mut last = 1f64;
         for (from, step, reach) in [
             (from.re, step.re, self.reach.re),
             (from.im, step.im, self.reach.im),
         ] {
             // A step of zero gives infinities, with the signs that keep or drop the whole segment.
-            let (a, b) = ((-reach - from) / step, (reach - from) / step);
-            (first, last) = (first.max(a.min(b)), last.min(a.max(b)));
+            let a = (-reach - from) / step;
+            let b = (reach - from) / step;
+            first = first.max(a.min(b));
+            last = last.min(a.max(b));
         }
         (first <= last).then(|| [first, last].map(|along| start + step * along))
     }
 
     /// The parts of a curve that are inside, as polygons that stray by a small part of `pixel`.
     pub(crate) fn trace(self, curve: Curve, pixel: f64) -> Vec<Vec<Point>> {
-        let (mut lines, mut left) = (Vec::<Vec<Point>>::new(), vec![curve]);
+        let mut lines = Vec::<Vec<Point>>::new();
+        let mut left = vec![curve];
         while let Some(curve) = left.pop() {
-            let (middle, stray) = (curve.middle(), 0.5 * (curve.bulge * curve.chord()).norm());
+            let middle = curve.middle();
+            let stray = 0.5 * (curve.bulge * curve.chord()).norm();
             if stray > 0.05 * pixel && left.len() < 40 {
                 let bulge = (0.5 * curve.bulge.atan()).tan();
                 let halves = [

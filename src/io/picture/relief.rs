@@ -70,8 +70,11 @@ struct Projection {
 impl Projection {
     /// Right, up and nearness, of a point in the user's units at a height in radii.
     fn place(&self, p: Point, height: f32) -> [f32; 3] {
-        let (p, (sin, cos), (rise, run)) = ((p - self.centre) / self.radius, self.turn, self.tilt);
-        let (x, y) = (p.re as f32, p.im as f32);
+        let p = (p - self.centre) / self.radius;
+        let (sin, cos) = self.turn;
+        let (rise, run) = self.tilt;
+        let x = p.re as f32;
+        let y = p.im as f32;
         let away = x * sin + y * cos;
         [
             x * cos - y * sin,
@@ -101,7 +104,8 @@ fn colours(picture: &Picture) -> impl Fn(f32) -> [u8; 3] + use<> {
 
 /// Each node's colour, lit from the viewer's upper left.
 fn lit_colours(picture: &Picture, places: &[[f32; 3]]) -> Vec<[u8; 3]> {
-    let (mut normals, colour) = (vec![[0.0_f32; 3]; places.len()], colours(picture));
+    let mut normals = vec![[0.0_f32; 3]; places.len()];
+    let colour = colours(picture);
     for triangle in &picture.mesh.triangles {
         let [a, b, c] = triangle.map(|node| places[node]);
         let part =
@@ -122,7 +126,8 @@ fn lit_colours(picture: &Picture, places: &[[f32; 3]]) -> Vec<[u8; 3]> {
 }
 
 fn surface(picture: &Picture, view: &Projection) -> (Vec<Piece>, f32) {
-    let (mesh, scale) = (&picture.mesh, picture.scale);
+    let mesh = &picture.mesh;
+    let scale = picture.scale;
     let (ceiling, stretch) = if picture.field == Field::Gradient && scale.clipped {
         (TALLEST, 0.42)
     } else {
@@ -137,7 +142,8 @@ fn surface(picture: &Picture, view: &Projection) -> (Vec<Piece>, f32) {
         .zip(&picture.values)
         .map(|(&node, &value)| view.place(node, height(value)))
         .collect();
-    let (colours, neighbours) = (lit_colours(picture, &places), mesh.neighbours());
+    let colours = lit_colours(picture, &places);
+    let neighbours = mesh.neighbours();
     let spot = |node: usize| [places[node][0], places[node][1]];
     let faces_us = |k: usize| {
         let [a, b, c] = mesh.triangles[k].map(spot);
@@ -213,15 +219,14 @@ impl Solid<'_> {
 
     /// All that stands upright between two heights.
     fn storey(&self, [bottom, top]: [f64; 2]) -> impl Iterator<Item = Piece> {
-        let (
-            problem,
-            Section {
-                columns,
-                heights,
-                values,
-            },
-        ) = (&self.picture.problem, self.section);
-        let (mut pieces, colour) = (Vec::new(), colours(self.picture));
+        let problem = &self.picture.problem;
+        let Section {
+            columns,
+            heights,
+            values,
+        } = self.section;
+        let mut pieces = Vec::new();
+        let colour = colours(self.picture);
         let nearness = |p: Point| self.view.nearness(problem.domain.user_from_unit(p));
         let upright =
             |p: Point, pen, width| Piece::Line([bottom, top].map(|z| self.spot(p, z)), pen, width);
@@ -267,7 +272,8 @@ impl Solid<'_> {
                 }
             }
         }
-        let (near, far) = (columns[0], columns[columns.len() - 1]);
+        let near = columns[0];
+        let far = columns[columns.len() - 1];
         let key = nearness(near).max(nearness(far));
         pieces.push((key, upright(far, Pen::Ink, 1.2)));
         pieces.extend([bottom, top].map(|z| {
@@ -282,16 +288,14 @@ impl Solid<'_> {
 
     /// Seen from above, the section across hides what is below it.
     fn pieces(&self) -> Vec<Piece> {
-        let (
-            Picture {
-                mesh,
-                shades,
-                problem,
-                view,
-                ..
-            },
-            [bottom, top],
-        ) = (self.picture, self.prism.z);
+        let Picture {
+            mesh,
+            shades,
+            problem,
+            view,
+            ..
+        } = self.picture;
+        let [bottom, top] = self.prism.z;
         let colour = colours(self.picture);
         let facet = |triangle: &[usize; 3]| {
             Piece::Facet(
@@ -333,7 +337,8 @@ impl Relief {
     /// A picture with a section along its prism becomes a solid.
     pub(crate) fn new(picture: &Picture, pose: Pose, marks_edges: bool) -> Self {
         let [low, high] = bounding_box(picture.mesh.nodes.iter().copied());
-        let (centre, radius) = (0.5 * (low + high), 0.5 * (high - low).norm());
+        let centre = 0.5 * (low + high);
+        let radius = 0.5 * (high - low).norm();
         let view = &Projection {
             centre,
             radius,

@@ -127,8 +127,8 @@ fn vertices(table: Located<'_>) -> Result<Vec<(Vertex, usize)>, FileError> {
 impl ProblemFile {
     /// Appends an outline, and gives its first vertex.
     fn add(&mut self, role: Role, vertices: Vec<(Vertex, usize)>, line: usize) -> VertexId {
-        let ((vertices, lines), outlines): ((_, Vec<_>), _) =
-            (vertices.into_iter().unzip(), &mut self.case.draft.outlines);
+        let (vertices, lines): (_, Vec<_>) = vertices.into_iter().unzip();
+        let outlines = &mut self.case.draft.outlines;
         outlines.push(Outline::new(role, vertices));
         let first = VertexId::new(outlines, outlines.len() - 1, 0);
         self.lines.insert(Place::Outline(first.owner), line);

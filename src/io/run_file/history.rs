@@ -70,12 +70,11 @@ fn take_records(
     solution: &Solution,
     plan: &Plan,
 ) -> Result<Vec<Record>, Flaw> {
-    let (wanted, terms) = (columns(solution), solution.intensities.len());
+    let wanted = columns(solution);
+    let terms = solution.intensities.len();
     let stored = if stored.is_empty() { &wanted } else { stored };
-    let (values, trained) = (
-        tensors.list(name)?,
-        tensors.list(&format!("{name}.trained")).unwrap_or_default(),
-    );
+    let values = tensors.list(name)?;
+    let trained = tensors.list(&format!("{name}.trained")).unwrap_or_default();
     let places: Option<Vec<_>> = wanted
         .iter()
         .map(|name| stored.iter().position(|column| column == name))
@@ -159,7 +158,9 @@ pub(super) fn take(
     setup: &Setup,
 ) -> Result<History, Flaw> {
     let records_of = |name| take_records(tensors, name, &contents.columns, last, &setup.plan);
-    let (records, mut frames, mut sheets) = (records_of("history")?, Vec::new(), Vec::new());
+    let records = records_of("history")?;
+    let mut frames = Vec::new();
+    let mut sheets = Vec::new();
     let moments = if contents.frames.is_empty() {
         Vec::new()
     } else {

@@ -39,16 +39,14 @@ pub(crate) fn is_run(path: &Path) -> bool {
 }
 
 fn pack(outcome: &Outcome) -> Tensors {
-    let (
-        Outcome {
-            case,
-            solution,
-            termination,
-            history,
-            memory,
-        },
-        mut tensors,
-    ) = (outcome, Tensors::default());
+    let Outcome {
+        case,
+        solution,
+        termination,
+        history,
+        memory,
+    } = outcome;
+    let mut tensors = Tensors::default();
     let mut layouts = Layouts::default();
     let mut contents = stored::Contents {
         stopped: termination.stopped.name().into(),
@@ -141,10 +139,8 @@ fn open<T>(
     path: &Path,
     read: impl FnOnce(&str, &Tensors) -> Result<T, Flaw>,
 ) -> Result<T, FileError> {
-    let (name, bytes) = (
-        path.display().to_string(),
-        text::read_bytes(path, MOST_MEGABYTES)?,
-    );
+    let name = path.display().to_string();
+    let bytes = text::read_bytes(path, MOST_MEGABYTES)?;
     Tensors::decode(&bytes)
         .and_then(|tensors| read(&name, &tensors))
         .map_err(|flaw| FileError::new(&name, None, flaw))

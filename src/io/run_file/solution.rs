@@ -55,11 +55,9 @@ pub(super) fn put(
 /// The stored terms are trusted, so that a better way to find them changes no saved run.
 fn intensities(tensors: &Tensors, prefix: &str, problem: &Problem) -> Result<Vec<Intensity>, Flaw> {
     let [terms, gammas] = ["terms", "gammas"].map(|name| format!("{prefix}{name}"));
-    let (terms, modes, gammas) = (
-        tensors.rows::<3>(&terms)?,
-        tensors.width(&gammas).max(1),
-        tensors.list(&gammas)?,
-    );
+    let terms = tensors.rows::<3>(&terms)?;
+    let modes = tensors.width(&gammas).max(1);
+    let gammas = tensors.list(&gammas)?;
     let is_sound = |&[corner, exponent, _]: &[f64; 3]| {
         corner >= 0.0
             && problem
@@ -116,7 +114,8 @@ pub(super) fn take(
         problem: setup.problem.clone(),
         doubt: Doubt::UNKNOWN,
     };
-    let (equation, modes) = (solution.problem.equation, solution.eigenvalues.len());
+    let equation = solution.problem.equation;
+    let modes = solution.eigenvalues.len();
     let counts = solution.intensities.iter().map(|term| term.gammas.len());
     let mut counts = counts.chain([modes, solution.summands.len()]);
     let misfits = if equation.is_eigen() {

@@ -184,7 +184,8 @@ fn take_network(
 
 /// Returns the functions that the numbers belong to.
 fn put_pieces(tensors: &mut Tensors, name: &str, piecewise: &Piecewise) -> Vec<stored::Harmonics> {
-    let (mut parts, mut coefficients) = (Vec::new(), Vec::new());
+    let mut parts = Vec::new();
+    let mut coefficients = Vec::new();
     for (patch, (_, expansion)) in piecewise.pieces.iter().enumerate() {
         for (function, series) in &expansion.0 {
             parts.extend([patch, *function, series.len()].map(|count| count as f64));

@@ -148,10 +148,8 @@ impl Tensors {
             }
             _ => return Err(damaged("it names no format of sepinn")),
         }
-        let (checksum, file) = (
-            texts.remove("checksum"),
-            SafeTensors::deserialize(bytes).map_err(unreadable)?,
-        );
+        let checksum = texts.remove("checksum");
+        let file = SafeTensors::deserialize(bytes).map_err(unreadable)?;
         let arrays = file.iter().map(|(name, view)| {
             (
                 name.into(),

@@ -24,12 +24,16 @@ fn steps(count: usize) -> Budget {
 fn small(preset: &str, method: Method, recipe: Recipe, enrichment: Enrichment) -> Arc<Case> {
     let mut case = load_problem(format!("preset:{preset}")).unwrap();
     let settings = &mut case.settings;
-    (settings.method, settings.recipe, settings.enrichment) =
-        (Some(method), Some(recipe), Some(enrichment));
-    (settings.layers, settings.flux_layers, settings.truncation) =
-        (Some(vec![6, 5]), Some(vec![4]), Some(3));
-    (settings.points, settings.boundary_points) = (Some(150), Some(60));
-    (settings.adam_iterations, settings.stage_iterations) = (Some(3), Some(6));
+    settings.method = Some(method);
+    settings.recipe = Some(recipe);
+    settings.enrichment = Some(enrichment);
+    settings.layers = Some(vec![6, 5]);
+    settings.flux_layers = Some(vec![4]);
+    settings.truncation = Some(3);
+    settings.points = Some(150);
+    settings.boundary_points = Some(60);
+    settings.adam_iterations = Some(3);
+    settings.stage_iterations = Some(6);
     case.draft.modes = 2;
     Arc::new(case)
 }
@@ -93,10 +97,8 @@ fn every_method_reopens_with_the_same_values_and_resumes_as_if_unbroken() {
         {
             continue;
         }
-        let (problem, case) = (
-            small(preset, method, recipe, enrichment),
-            format!("{preset} {method:?} {recipe:?} {first}"),
-        );
+        let problem = small(preset, method, recipe, enrichment);
+        let case = format!("{preset} {method:?} {recipe:?} {first}");
         let [part, whole] = [first, first + 5].map(|count| train(&problem, count));
         let stored = reopened(&part);
         assert_eq!(
@@ -216,8 +218,8 @@ fn a_run_that_magnifies_a_peak_and_renews_its_points_resumes_as_if_unbroken() {
         "",
         "exp(-((x + 0.4)^2 + (y - 0.3)^2)/1e-4)",
     ));
-    (case.settings.layers, case.settings.activation) =
-        (Some(vec![12, 12]), Some(Activation::Swish));
+    case.settings.layers = Some(vec![12, 12]);
+    case.settings.activation = Some(Activation::Swish);
     let case = Arc::new(case);
     let [part, whole] = [30, 55].map(|count| train(&case, count));
     let resumed = finished(
@@ -278,15 +280,11 @@ fn a_solve_that_is_cut_along_its_sources_jumps_reopens_with_the_same_values() {
 #[test]
 fn a_damaged_file_is_refused_or_gives_the_same_values() {
     let outcome = solved("l-shape");
-    let (bytes, mut rng) = (
-        pack(&outcome).encode().unwrap(),
-        ChaCha8Rng::seed_from_u64(1),
-    );
+    let bytes = pack(&outcome).encode().unwrap();
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
     for _ in 0..1500 {
-        let (mut copy, place) = (
-            bytes.clone(),
-            (bytes.len() as f64 * rng.random::<f64>().powi(3)) as usize,
-        );
+        let mut copy = bytes.clone();
+        let place = (bytes.len() as f64 * rng.random::<f64>().powi(3)) as usize;
         if rng.random_bool(0.2) {
             copy.truncate(place);
         } else {
@@ -305,7 +303,8 @@ fn a_damaged_file_is_refused_or_gives_the_same_values() {
 #[test]
 fn arrays_that_do_not_fit_together_never_panic() {
     let problem = small("prism", Method::SepinnN, Recipe::Paper, Enrichment::Cutoff);
-    let (mut rng, mut refused) = (ChaCha8Rng::seed_from_u64(2), 0);
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    let mut refused = 0;
     let on_patches = small(
         "l-shape",
         Method::Sepinn,

@@ -70,7 +70,8 @@ fn tags_ignore_case_and_take_numbers() {
         .iter()
         .map(|vertex| (vertex.condition, vertex.data.as_str()))
         .collect();
-    let (d, n) = (Condition::Dirichlet, Condition::Neumann);
+    let d = Condition::Dirichlet;
+    let n = Condition::Neumann;
     assert_eq!(
         tags,
         [
@@ -106,7 +107,8 @@ fn a_closing_vertex_needs_no_tag() {
 #[test]
 fn every_usual_encoding_and_line_ending_reads_alike() {
     let text = "title = \"Fuß at 90°\"\n[domain]\n";
-    let (windows, marked) = (text.replace('\n', "\r\n"), format!("\u{feff}{text}"));
+    let windows = text.replace('\n', "\r\n");
+    let marked = format!("\u{feff}{text}");
     let wide = |text: &str, order: fn(u16) -> [u8; 2]| {
         text.encode_utf16().flat_map(order).collect::<Vec<_>>()
     };
@@ -327,8 +329,10 @@ fn a_damaged_file_is_refused_at_a_real_line_or_can_be_saved() {
         "exact",
         "1979-05-27",
     ];
-    let (mut rng, samples) = (ChaCha8Rng::seed_from_u64(1), samples());
-    let (mut sound, mut faulty) = (0, 0);
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let samples = samples();
+    let mut sound = 0;
+    let mut faulty = 0;
     for _ in 0..10_000 {
         let text = damaged(samples.choose(&mut rng).unwrap(), &pieces, &mut rng);
         let outcome = reader::parse("typed.toml", &text).and_then(|file| {
@@ -370,12 +374,10 @@ fn a_damaged_formula_is_refused_by_name_or_compiled() {
         "", "(", ")", ",", "^", "**", "-", "−", ".", "e", "1e308", "0", " ", "π", "²", "r", "s",
         "w", "max(",
     ];
-    let (mut rng, sound) = (
-        ChaCha8Rng::seed_from_u64(2),
-        crate::io::load_problem("preset:paper-l-shape")
-            .unwrap()
-            .draft,
-    );
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    let sound = crate::io::load_problem("preset:paper-l-shape")
+        .unwrap()
+        .draft;
     let mut compiled = 0;
     for k in 0..3000 {
         let mut draft = sound.clone();

@@ -44,10 +44,8 @@ fn any_text(rng: &mut ChaCha8Rng) -> String {
 }
 
 fn any_number(rng: &mut ChaCha8Rng) -> f64 {
-    let (bits, whole) = (
-        f64::from_bits(rng.random()),
-        f64::from(rng.random_range(-100..100)),
-    );
+    let bits = f64::from_bits(rng.random());
+    let whole = f64::from(rng.random_range(-100..100));
     let number = *[bits, whole, whole / 10.0, whole * 1e14, f64::INFINITY]
         .choose(rng)
         .unwrap();
@@ -74,8 +72,8 @@ fn any_case(rng: &mut ChaCha8Rng) -> Case {
     for _ in 0..rng.random_range(1..4) {
         let count = rng.random_range(0..12);
         let vertex = |_| {
-            let (at, condition): (_, Condition) =
-                (Point::new(any_number(rng), any_number(rng)), any(rng));
+            let at = Point::new(any_number(rng), any_number(rng));
+            let condition: Condition = any(rng);
             let alpha = if condition.has_alpha() {
                 any_number(rng)
             } else {
@@ -169,10 +167,8 @@ fn a_hostile_title_stays_a_title() {
 #[test]
 fn a_save_that_fails_leaves_the_old_file_whole() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, old) = (
-        folder.path().join("old.toml"),
-        Case::from(Draft::l_shape("", "1")),
-    );
+    let path = folder.path().join("old.toml");
+    let old = Case::from(Draft::l_shape("", "1"));
     save_problem(&old, &path).unwrap();
     let refusal = |case: &Case, path: &Path| save_problem(case, path).unwrap_err().to_string();
 
@@ -207,10 +203,8 @@ fn a_save_that_fails_leaves_the_old_file_whole() {
 fn a_save_replaces_the_file_at_once_and_keeps_its_links_and_permissions() {
     use std::os::unix::fs::{PermissionsExt, symlink};
     let folder = tempfile::tempdir().unwrap();
-    let (path, link) = (
-        folder.path().join("real.toml"),
-        folder.path().join("link.toml"),
-    );
+    let path = folder.path().join("real.toml");
+    let link = folder.path().join("link.toml");
     fs::write(&path, "old").unwrap();
     fs::set_permissions(&path, fs::Permissions::from_mode(0o660)).unwrap();
     symlink(&path, &link).unwrap();

@@ -174,7 +174,8 @@ impl Sweep {
 
     /// Refuses what cannot be meant.
     pub(crate) fn check(&self) -> Result<(), String> {
-        let (parameter, methods) = (self.parameter, &self.methods);
+        let parameter = self.parameter;
+        let methods = &self.methods;
         let wrong = |value: &&f64| {
             !(0.0..1e15).contains(*value) || parameter.counts() && value.fract() != 0.0
         };
@@ -224,10 +225,9 @@ impl Sweep {
     }
 
     fn fillet(&self) -> Result<Fillet, Fault> {
-        let (ring, cure) = (
-            &self.case.draft.outlines[self.vertex.outline],
-            "choose a corner between two straight edges of the boundary, or an end of a fillet",
-        );
+        let ring = &self.case.draft.outlines[self.vertex.outline];
+        let cure =
+            "choose a corner between two straight edges of the boundary, or an end of a fillet";
         let fillet = Fillet::of_vertex(ring, self.vertex.index).filter(|_| ring.role.is_boundary());
         fillet.ok_or_else(|| {
             Fault::new(
@@ -238,11 +238,9 @@ impl Sweep {
     }
 
     fn rounded_sample(&self, solver: Solver, seconds: f64) -> Result<Sample, Fault> {
-        let (fillet, answer, mut outlines) = (
-            self.fillet()?,
-            solver.into_answer(),
-            self.case.draft.outlines.clone(),
-        );
+        let fillet = self.fillet()?;
+        let answer = solver.into_answer();
+        let mut outlines = self.case.draft.outlines.clone();
         let id = VertexId {
             index: fillet.index,
             ..self.vertex

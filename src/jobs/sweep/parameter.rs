@@ -85,7 +85,8 @@ impl Parameter {
     }
 
     pub(crate) fn read(self, word: &str) -> Result<f64, String> {
-        let (choices, word) = (self.choices(), word.trim());
+        let choices = self.choices();
+        let word = word.trim();
         if choices.is_empty() {
             return word.parse().map_err(|_| {
                 format!("{} is no number: give numbers between commas", quoted(word))
@@ -157,12 +158,15 @@ impl Parameter {
 
     /// Gives a case one value of a setting.
     pub(super) fn set(self, case: &mut Case, value: f64) {
-        let (plan, count, settings) = (case.plan(), value as usize, &mut case.settings);
+        let plan = case.plan();
+        let count = value as usize;
+        let settings = &mut case.settings;
         match self {
             Self::Width => settings.layers = Some(vec![count; plan.layers.len()]),
             Self::Depth => settings.layers = Some(vec![plan.layers[0]; count.min(100)]),
             Self::Penalty => {
-                (settings.dirichlet_penalty, settings.neumann_penalty) = (Some(value), Some(value));
+                settings.dirichlet_penalty = Some(value);
+                settings.neumann_penalty = Some(value);
                 settings.max_penalty = Some(
                     value * plan.max_penalty / plan.dirichlet_penalty.max(plan.neumann_penalty),
                 );
@@ -195,11 +199,9 @@ pub(super) fn set_angle(draft: &mut Draft, id: VertexId, degrees: f64) -> Result
     else {
         return refuse("is not between two straight edges of the boundary: choose another");
     };
-    let (at, after, before) = (
-        domain.corners[i].at,
-        domain.edges[first.edge].curve.end,
-        domain.edges[last.edge].curve.start,
-    );
+    let at = domain.corners[i].at;
+    let after = domain.edges[first.edge].curve.end;
+    let before = domain.edges[last.edge].curve.start;
     if before == after {
         return refuse("is the tip of a crack, whose angle is fixed: choose another");
     }

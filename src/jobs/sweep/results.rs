@@ -37,10 +37,8 @@ impl Group<'_> {
             .filter(|x| !x.is_nan())
             .collect();
         numbers.sort_by(f64::total_cmp);
-        let (nth, last) = (
-            |k: usize| numbers.get(k).copied().unwrap_or(f64::NAN),
-            numbers.len().saturating_sub(1),
-        );
+        let nth = |k: usize| numbers.get(k).copied().unwrap_or(f64::NAN);
+        let last = numbers.len().saturating_sub(1);
         Spread {
             least: nth(0),
             median: nth(last / 2).midpoint(nth(last.div_ceil(2))),
@@ -93,7 +91,8 @@ impl Swept {
 
     /// From 1, through all the outlines.
     pub(crate) fn vertex_number(&self) -> usize {
-        let (outlines, vertex) = (&self.plan.case.draft.outlines, self.plan.vertex);
+        let outlines = &self.plan.case.draft.outlines;
+        let vertex = self.plan.vertex;
         outlines[..vertex.outline]
             .iter()
             .map(|outline| outline.len())
@@ -215,7 +214,8 @@ impl Swept {
     }
 
     fn chart(&self, what: &str, meaning: &'static str) -> Chart {
-        let (parameter, values) = (self.plan.parameter, &self.plan.values);
+        let parameter = self.plan.parameter;
+        let values = &self.plan.values;
         let [low, high] =
             [f64::min, f64::max].map(|pick| values.iter().copied().reduce(pick).unwrap_or(1.0));
         let logarithmic_across =
@@ -268,10 +268,8 @@ impl Swept {
                 .map(move |&method| (name.clone(), swept, method))
         });
         for (k, (prefix, swept, method)) in curves.enumerate() {
-            let (name, spreads) = (
-                format!("{prefix}{}", swept.plan.case.title_of(method)),
-                swept.spreads(method, &number),
-            );
+            let name = format!("{prefix}{}", swept.plan.case.title_of(method));
+            let spreads = swept.spreads(method, &number);
             let pen = Pen::of_run(k);
             let style = match (prefix.is_empty(), chart.categories.is_empty()) {
                 (_, false) => Style::Dots,

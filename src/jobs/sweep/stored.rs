@@ -48,10 +48,8 @@ impl Swept {
 
     /// `None` if it is damaged.
     pub(crate) fn restored(stored: Stored) -> Option<Self> {
-        let (case, parameter) = (
-            io::parse_problem("", &stored.problem).ok()?.case,
-            Parameter::named(&stored.vary).ok()?,
-        );
+        let case = io::parse_problem("", &stored.problem).ok()?.case;
+        let parameter = Parameter::named(&stored.vary).ok()?;
         let plan = Sweep {
             vertex: case.draft.numbered(stored.vertex)?,
             case,

@@ -140,13 +140,15 @@ impl Session {
     }
 
     fn step(&mut self, outbox: &Outbox<'_>) {
-        let (clock, before) = (Stopwatch::start(), self.run.record().iteration);
+        let clock = Stopwatch::start();
+        let before = self.run.record().iteration;
         self.stopped = self.run.step(&|| false).unwrap_or_else(|fault| {
             outbox.send(self.ticket, News::Refused(fault));
             Some(Stopped::Cancelled)
         });
         self.playing &= self.stopped.is_none();
-        let (now, start) = (self.run.record(), self.run.history().phase_start());
+        let now = self.run.record();
+        let start = self.run.history().phase_start();
         let [from, to] =
             [before, now.iteration].map(|step| watchable(now.phase, step.saturating_sub(start)));
         self.beat = (clock, clock.seconds().max(to - from));

@@ -109,7 +109,8 @@ pub(crate) fn largest(
 ) -> Option<Eigenpairs> {
     let (length, width) = start.shape();
     let columns = width * BLOCKS.min(length / width);
-    let (mut basis, mut images) = (Mat::zeros(length, columns), Mat::zeros(length, columns));
+    let mut basis = Mat::zeros(length, columns);
+    let mut images = Mat::zeros(length, columns);
     let mut best = Eigenpairs {
         values: Vec::new(),
         vectors: start,

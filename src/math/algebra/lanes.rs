@@ -99,7 +99,8 @@ impl<S: Simd> Lanes<S> {
         let odd = r * r2
             .mul_add(x.all(1.0 / 15_840.0), x.all(1.0 / 66.0))
             .mul_add(r2, x.all(0.5));
-        let (above, below) = (power * (even + odd), even - odd);
+        let above = power * (even + odd);
+        let below = even - odd;
         (above - below) / (above + below)
     }
 
@@ -112,7 +113,9 @@ impl<S: Simd> Lanes<S> {
         const ROUNDER: f64 = 6_755_399_441_055_744.0;
         let turns = self.mul_add(self.all(1.0 / TAU), self.all(ROUNDER)) - self.all(ROUNDER);
         let half = turns.mul_add(self.all(-TAU), self) * self.all(0.5);
-        let (square, mut sine, mut cosine) = (half * half, self.all(1.0), self.all(1.0));
+        let square = half * half;
+        let mut sine = self.all(1.0);
+        let mut cosine = self.all(1.0);
         for k in (1..=10).rev() {
             let n = f64::from(2 * k);
             sine = (square * self.all(-1.0 / (n * (n + 1.0)))).mul_add(sine, self.all(1.0));

@@ -40,7 +40,8 @@ pub(crate) fn product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64> {
 
 /// Adds the lower triangle of `factor · aᵀa` to `target`.
 pub(crate) fn add_gram(target: MatMut<'_, f64>, factor: f64, a: MatRef<'_, f64>) {
-    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+    let lower = BlockStructure::TriangularLower;
+    let full = BlockStructure::Rectangular;
     triangular::matmul(
         target,
         lower,

@@ -69,7 +69,8 @@ impl WithSimd for Factorisation<'_> {
             for entry in &mut *unit {
                 *entry *= scale;
             }
-            let ((groups, rest), mut column) = (later.as_chunks_mut::<TOGETHER>(), j);
+            let (groups, rest) = later.as_chunks_mut::<TOGETHER>();
+            let mut column = j;
             for group in groups {
                 for size in take_out(simd, unit, group) {
                     column += 1;

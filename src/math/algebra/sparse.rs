@@ -9,7 +9,8 @@ use super::{add_gram, add_product, backward, cholesky, forward, product};
 
 /// The same tree of eliminations with each branch kept together, so that it stays in the cache.
 fn depth_first(order: &[usize], parent: impl Fn(usize) -> Option<usize>) -> Vec<usize> {
-    let (mut children, mut stack) = (vec![Vec::new(); order.len()], Vec::new());
+    let mut children = vec![Vec::new(); order.len()];
+    let mut stack = Vec::new();
     for &node in order {
         parent(node)
             .map_or(&mut stack, |parent| &mut children[parent])
@@ -46,7 +47,8 @@ impl Elimination {
             .enumerate()
             .map(|(node, &score)| Reverse((score, node)))
             .collect();
-        let (mut order, mut rank) = (Vec::new(), vec![usize::MAX; sizes.len()]);
+        let mut order = Vec::new();
+        let mut rank = vec![usize::MAX; sizes.len()];
         while let Some(Reverse((queued, node))) = queue.pop() {
             if rank[node] != usize::MAX || queued != scores[node] {
                 continue;
@@ -148,7 +150,8 @@ impl BlockCholesky {
             forward(top.as_ref(), rest.transpose_mut());
             let below = &plan.below[node];
             for (k, &(column, first)) in below.iter().enumerate() {
-                let (size, target) = (plan.sizes[column], &mut panels[column]);
+                let size = plan.sizes[column];
+                let target = &mut panels[column];
                 let right = panel.subrows(first, size).transpose();
                 add_gram(target.as_mut().subrows_mut(0, size), -1.0, right);
                 // Later blocks come in the same order in both columns; neighbouring ones go in one product.

@@ -19,10 +19,8 @@ impl Graph {
                 }
                 Node::Binary(op, a, b) if slopes[a] != zero || slopes[b] != zero => {
                     let [by_a, by_b] = self.binary_slopes(op, a, b, id);
-                    let (first, second) = (
-                        self.binary(Mul, by_a, slopes[a]),
-                        self.binary(Mul, by_b, slopes[b]),
-                    );
+                    let first = self.binary(Mul, by_a, slopes[a]);
+                    let second = self.binary(Mul, by_b, slopes[b]);
                     self.binary(Add, first, second)
                 }
                 _ => zero,
@@ -84,12 +82,15 @@ impl Graph {
             }
             Pow => {
                 let lowered = self.binary(Sub, b, one);
-                let (power, log) = (self.binary(Pow, a, lowered), self.unary(Unary::Ln, a));
+                let power = self.binary(Pow, a, lowered);
+                let log = self.unary(Unary::Ln, a);
                 [self.binary(Mul, b, power), self.binary(Mul, result, log)]
             }
             Atan2 => {
-                let (a2, b2) = (self.unary(Unary::Square, a), self.unary(Unary::Square, b));
-                let (norm, minus_a) = (self.binary(Add, a2, b2), self.unary(Unary::Neg, a));
+                let a2 = self.unary(Unary::Square, a);
+                let b2 = self.unary(Unary::Square, b);
+                let norm = self.binary(Add, a2, b2);
+                let minus_a = self.unary(Unary::Neg, a);
                 [self.binary(Div, b, norm), self.binary(Div, minus_a, norm)]
             }
             Hypot => [self.binary(Div, a, result), self.binary(Div, b, result)],

@@ -47,8 +47,8 @@ impl Formula {
     /// only multiplied by zero not at all, as happens outside a cut-off.
     pub(crate) fn along(&self, x: f64, y: f64, heights: &[f64]) -> Vec<f64> {
         const LANES: usize = 12;
-        let (mut fixed, mut needed): (Vec<Option<f64>>, _) =
-            (Vec::with_capacity(self.cost()), vec![false; self.cost()]);
+        let mut fixed: Vec<Option<f64>> = Vec::with_capacity(self.cost());
+        let mut needed = vec![false; self.cost()];
         for step in &self.steps {
             fixed.push(match *step {
                 Node::Constant(bits) => Some(f64::from_bits(bits)),
@@ -61,7 +61,8 @@ impl Formula {
                 },
             });
         }
-        let (last, mut varying) = (self.cost() - 1, Vec::new());
+        let last = self.cost() - 1;
+        let mut varying = Vec::new();
         needed[last] = true;
         for (i, step) in self.steps.iter().enumerate().rev() {
             if needed[i] && fixed[i].is_none() {

@@ -265,18 +265,21 @@ impl<'a> Parser<'a> {
 
     /// One where every comparison of a chain holds, and else zero.
     fn comparison(&mut self, cursor: &mut Cursor<'_>) -> Result<Id, Mistake> {
-        let (mut left, mut all) = (self.sum(cursor)?, None);
+        let mut left = self.sum(cursor)?;
+        let mut all = None;
         while let Some(&(_, is_strict, rises)) =
             COMPARISONS.iter().find(|(signs, ..)| cursor.eat(signs))
         {
-            let (right, graph) = (self.sum(cursor)?, &mut self.graph);
+            let right = self.sum(cursor)?;
+            let graph = &mut self.graph;
             // a ≥ b is one less b > a.
             let [low, high] = if rises == is_strict {
                 [left, right]
             } else {
                 [right, left]
             };
-            let (gap, one) = (graph.binary(Binary::Sub, high, low), graph.constant(1.0));
+            let gap = graph.binary(Binary::Sub, high, low);
+            let one = graph.constant(1.0);
             let step = graph.unary(Unary::Step, gap);
             let holds = if is_strict {
                 step
@@ -419,7 +422,8 @@ lower if let Some((is_angle, number)) = polar(lower) => self.polar(is_angle, num
         } = *self.poles.get(number.checked_sub(1)?)?;
         let graph = &mut self.graph;
         let [x, y] = [(0, at.re), (1, at.im)].map(|(axis, origin)| {
-            let (variable, origin) = (graph.variable(axis), graph.constant(origin));
+            let variable = graph.variable(axis);
+            let origin = graph.constant(origin);
             graph.binary(Binary::Sub, variable, origin)
         });
         if !is_angle {
@@ -430,16 +434,12 @@ lower if let Some((is_angle, number)) = polar(lower) => self.polar(is_angle, num
             .map(|part| graph.constant(if part.abs() < 1e-15 { 0.0 } else { part }));
         let [across, along] =
             [(Binary::Sub, y, x), (Binary::Add, x, y)].map(|(op, first, second)| {
-                let (first, second) = (
-                    graph.binary(Binary::Mul, first, cos),
-                    graph.binary(Binary::Mul, second, sin),
-                );
+                let first = graph.binary(Binary::Mul, first, cos);
+                let second = graph.binary(Binary::Mul, second, sin);
                 graph.binary(op, first, second)
             });
-        let (turn, middle) = (
-            graph.binary(Binary::Atan2, across, along),
-            graph.constant(half_angle),
-        );
+        let turn = graph.binary(Binary::Atan2, across, along);
+        let middle = graph.constant(half_angle);
         Some(graph.binary(Binary::Add, middle, turn))
     }
 

@@ -151,7 +151,8 @@ impl Enclosure {
 
     /// A tame function of it, whose values lie in `range`.
     fn mapped(self, function: impl Fn(f64) -> f64, scales: f64, range: Interval) -> Self {
-        let (low, width) = (self.range.low, self.range.width());
+        let low = self.range.low;
+        let width = self.range.width();
         let share = if self.rough == 0.0 {
             0.0
         } else {
@@ -317,7 +318,9 @@ impl Pass {
     }
 
     fn unary(&mut self, op: Unary, a: Enclosure) -> Enclosure {
-        let (range, width, function) = (a.range.unary(op), a.range.width(), |a| op.apply(a));
+        let range = a.range.unary(op);
+        let width = a.range.width();
+        let function = |a| op.apply(a);
         match op {
             _ if width == 0.0 => Enclosure::constant(op.apply(a.range.low)),
             Unary::Neg => a.scaled(-1.0),

@@ -53,10 +53,8 @@ fn derivatives_match_finite_differences() {
     for text in SMOOTH {
         for axes in [&[0][..], &[1], &[2], &[0, 0], &[0, 1], &[1, 1]] {
             let (&last, earlier) = axes.split_last().unwrap();
-            let (lower, slope) = (
-                compile(text, earlier).unwrap(),
-                compile(text, axes).unwrap(),
-            );
+            let lower = compile(text, earlier).unwrap();
+            let slope = compile(text, axes).unwrap();
             let at: [f64; 3] = std::array::from_fn(|_| rng.random_range(0.2..0.9));
             let shifted = |h: f64| {
                 lower.value(std::array::from_fn(|i| {

@@ -34,7 +34,8 @@ pub(super) fn coarsest(domain: &Domain) -> Result<Mesh, Fault> {
         boundary_facets,
         ..
     } = Mesh::new(domain, &|_| size)?;
-    let (mut parents, mut seen): (Vec<usize>, _) = ((0..nodes.len()).collect(), HashMap::new());
+    let mut parents: Vec<usize> = (0..nodes.len()).collect();
+    let mut seen = HashMap::new();
     let root = |parents: &[usize], node: usize| {
         std::iter::successors(Some(node), |&node| {
             Some(parents[node]).filter(|&parent| parent != node)
@@ -90,20 +91,21 @@ impl Nested {
 
     pub(super) fn quartered(self, domain: &Domain) -> Self {
         let Self { mesh, mut depths } = self;
-        let (mut nodes, mut cuts) = (mesh.nodes.clone(), HashMap::new());
-        let (mut triangles, mut boundary_facets) = (Vec::new(), Vec::new());
+        let mut nodes = mesh.nodes.clone();
+        let mut cuts = HashMap::new();
+        let mut triangles = Vec::new();
+        let mut boundary_facets = Vec::new();
         for (index, (&triangle @ [a, b, c], &faces)) in
             mesh.triangles.iter().zip(&mesh.boundary_facets).enumerate()
         {
             let [ab, bc, ca] = [0, 1, 2].map(|k| {
-                let (from, to) = (triangle[k], triangle[(k + 1) % 3]);
+                let from = triangle[k];
+                let to = triangle[(k + 1) % 3];
                 *cuts.entry([from.min(to), from.max(to)]).or_insert_with(|| {
                     // No side joins two corners.
                     let [start, end] = [from, to].map(|node| depths[node][0]);
-                    let (middle, power) = (
-                        start.midpoint(end),
-                        depths[if start < end { from } else { to }][1],
-                    );
+                    let middle = start.midpoint(end);
+                    let power = depths[if start < end { from } else { to }][1];
                     let rise = |s: f64| s.powf(power) - start.powf(power);
                     let at = mesh.shape(index).side(k).point(if start == end {
                         0.5

@@ -136,7 +136,8 @@ struct Grid {
 
 impl Grid {
     fn new(direct: &Solution, mesh: &Arc<Mesh>) -> Self {
-        let (mut rule, mut starts) = (Rule::default(), vec![0]);
+        let mut rule = Rule::default();
+        let mut starts = vec![0];
         for triangle in 0..mesh.triangles.len() {
             mesh.add_energy_rule(
                 &mut rule,
@@ -188,7 +189,8 @@ pub(crate) fn ladders(direct: &Solution) -> Result<Vec<Convergence>, Fault> {
     let mut ladders: Vec<_> = Elements::VARIANTS.iter().map(ladder).collect();
     // The meshes follow any jump of the source, or their rules would miss some of the load.
     let direct = &direct.on_cut_problem()?;
-    let (problem, domain) = (&*direct.problem, &direct.problem.domain);
+    let problem = &*direct.problem;
+    let domain = &direct.problem.domain;
     let coarsest = Arc::new(meshes::coarsest(domain)?);
     let mut pair = [false, true]
         .map(|is_graded| meshes::Nested::new(domain, Arc::clone(&coarsest), is_graded));

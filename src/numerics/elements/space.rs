@@ -96,7 +96,8 @@ impl<'a> Singular<'a> {
     }
 
     fn jet(&self, p: Point) -> Jet {
-        let (offset, square) = (p - self.corner.at, self.radius.powi(2));
+        let offset = p - self.corner.at;
+        let square = self.radius.powi(2);
         let fade = 1.0 - offset.norm_sqr() / square;
         if fade <= 0.0 || offset == Point::ZERO {
             return Jet::default();
@@ -157,7 +158,9 @@ impl<'a> Space<'a> {
         grid: &'a Grid,
         is_enriched: bool,
     ) -> Result<Self, Fault> {
-        let (domain, slice, mesh) = (&problem.domain, problem.slice(), &grid.mesh);
+        let domain = &problem.domain;
+        let slice = problem.slice();
+        let mesh = &grid.mesh;
         let terms = if is_enriched {
             singular_terms(problem)
         } else {
@@ -217,7 +220,8 @@ impl<'a> Space<'a> {
     }
 
     fn element(&self, triangle: usize) -> Element<'a> {
-        let (mesh, corners) = (&self.grid.mesh, &self.problem.domain.corners);
+        let mesh = &self.grid.mesh;
+        let corners = &self.problem.domain.corners;
         let shape = mesh.shape(triangle);
         let twice_area = cross(shape.side(0).chord(), shape.side(1).chord());
         let slopes = [1, 2, 0].map(|k| Point::I * shape.side(k).chord() / twice_area);
@@ -238,20 +242,17 @@ impl<'a> Space<'a> {
     }
 
     fn local(&self, triangle: usize) -> Result<Local, Fault> {
-        let (
-            Grid {
-                mesh, rule, starts, ..
-            },
-            domain,
-            slice,
-        ) = (self.grid, &self.problem.domain, self.problem.slice());
-        let (element, k) = (
-            self.element(triangle),
-            domain.conductivity_at(mesh.shape(triangle).incentre()),
-        );
+        let Grid {
+            mesh, rule, starts, ..
+        } = self.grid;
+        let domain = &self.problem.domain;
+        let slice = self.problem.slice();
+        let element = self.element(triangle);
+        let k = domain.conductivity_at(mesh.shape(triangle).incentre());
         let count = element.functions.len();
-        let (mut matrix, mut loads, mut jets) =
-            (vec![0.0; count * count], vec![0.0; count], Vec::new());
+        let mut matrix = vec![0.0; count * count];
+        let mut loads = vec![0.0; count];
+        let mut jets = Vec::new();
         let mut add = |p: Point, [stiffness, reaction, load]: [f64; 3]| {
             element.evaluate(p, &mut jets);
             for (i, u) in jets.iter().enumerate() {
@@ -292,12 +293,14 @@ impl<'a> Space<'a> {
 
     /// The coefficient of each function.
     pub(super) fn solve(&self) -> Result<Vec<f64>, Fault> {
-        let (problem, mesh) = (self.problem, &self.grid.mesh);
+        let problem = self.problem;
+        let mesh = &self.grid.mesh;
         let locals: Vec<Local> = (0..mesh.triangles.len())
             .into_par_iter()
             .map(|triangle| self.local(triangle))
             .collect::<Result<_, _>>()?;
-        let (mut entries, mut right) = (Vec::new(), vec![0.0; self.unknowns]);
+        let mut entries = Vec::new();
+        let mut right = vec![0.0; self.unknowns];
         right
             .iter_mut()
             .zip(problem.floating_fluxes())
@@ -351,14 +354,13 @@ impl<'a> Space<'a> {
 
     /// u at the rule's points and then at the nodes, in the user's units.
     pub(super) fn jets(&self, coefficients: &[f64]) -> Vec<Jet3> {
-        let (
-            Grid {
-                mesh, rule, starts, ..
-            },
-            problem,
-        ) = (self.grid, self.problem);
+        let Grid {
+            mesh, rule, starts, ..
+        } = self.grid;
+        let problem = self.problem;
         let of_triangle = |triangle: usize| {
-            let (element, mut jets) = (self.element(triangle), Vec::new());
+            let element = self.element(triangle);
+            let mut jets = Vec::new();
             rule.points[starts[triangle]..starts[triangle + 1]]
                 .iter()
                 .map(move |&p| {

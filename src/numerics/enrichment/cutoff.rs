@@ -41,10 +41,8 @@ impl Cutoff {
             return Jet::default();
         }
         // Beyond the mouth of a crack, the disc holds points of another wedge.
-        let [from, to] = [
-            corner.sectors[0].span(r)[0],
-            corner.sectors[corner.sectors.len() - 1].span(r)[1],
-        ];
+        let from = corner.sectors[0].span(r)[0];
+        let to = corner.sectors[corner.sectors.len() - 1].span(r)[1];
         if corner.flanks.is_some() && !(from..=to).contains(&corner.theta(offset)) {
             return Jet::default();
         }
@@ -52,7 +50,8 @@ impl Cutoff {
         let radial = |value: f64, slope: f64, curvature: f64| {
             Jet::new(value, offset * (slope / r), curvature + slope / r)
         };
-        let (q, rate) = ((2.0 * r / self.radius - 1.0).max(0.0), 2.0 / self.radius);
+        let q = (2.0 * r / self.radius - 1.0).max(0.0);
+        let rate = 2.0 / self.radius;
         let eta = radial(
             1.0 - q.powi(3) * (10.0 - 15.0 * q + 6.0 * q * q),
             -30.0 * rate * (q * (1.0 - q)).powi(2),

@@ -45,7 +45,9 @@ impl Lens {
     }
 
     pub(crate) fn inputs(self, p: Point) -> [Jet; Self::INPUTS] {
-        let (offset, square, core) = (p - self.at, self.spread(p), self.width * self.width);
+        let offset = p - self.at;
+        let square = self.spread(p);
+        let core = self.width * self.width;
         let log = Jet::new(
             (square / core).ln() - STRETCH,
             offset * (2.0 / square),
@@ -68,7 +70,8 @@ impl Lens {
 
     /// One for each narrow peak that stands alone, in the source or along an edge of a flat problem.
     pub(crate) fn find(problem: &Problem) -> Vec<Self> {
-        let (slice, domain) = (problem.slice(), &problem.domain);
+        let slice = problem.slice();
+        let domain = &problem.domain;
         if problem.equation.is_eigen() || problem.extent.prism().is_some() {
             return Vec::new();
         }
@@ -101,7 +104,8 @@ impl Lens {
         }
         starts.sort_by(|a, b| b.3.abs().total_cmp(&a.3.abs()));
 
-        let (mut lenses, mut tried) = (Vec::<Self>::new(), 0);
+        let mut lenses = Vec::<Self>::new();
+        let mut tried = 0;
         for (start, size, edge, _) in starts {
             let covers = |lens: &Self, p: Point| length(p - lens.at) < 2.0 * lens.width;
             if tried == MOST_CANDIDATES

@@ -87,7 +87,8 @@ impl Holes {
             for edge in edges {
                 let count = 2 * (HALF_THE_FEET * edge.curve.length() / perimeter) as usize + 1;
                 for foot in (0..count).map(|k| edge.curve.point((k as f64 + 0.5) / count as f64)) {
-                    let (mut low, mut high) = (0.0, perimeter);
+                    let mut low = 0.0;
+                    let mut high = perimeter;
                     for _ in 0..40 {
                         let radius = 0.5 * (low + high);
                         *if depth(foot + edge.curve.normal(foot) * radius) > 0.999 * radius {

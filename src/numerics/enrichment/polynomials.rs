@@ -28,10 +28,12 @@ impl Polynomials {
 
     /// Each Tₙ(x/reach) with its two derivatives.
     fn chebyshev(&self, x: f64, reach: f64) -> Vec<[f64; 3]> {
-        let (t, rate) = (x / reach, reach.recip());
+        let t = x / reach;
+        let rate = reach.recip();
         let mut all = vec![[1.0, 0.0, 0.0], [t, rate, 0.0]];
         for n in 1..self.degree {
-            let ([value, slope, curvature], before) = (all[n], all[n - 1]);
+            let [value, slope, curvature] = all[n];
+            let before = all[n - 1];
             let raised = [
                 t * value,
                 t * slope + rate * value,
@@ -43,10 +45,8 @@ impl Polynomials {
     }
 
     pub(super) fn push_jets(&self, p: Point, jets: &mut Vec<Jet>) {
-        let (across, up) = (
-            self.chebyshev(p.re, self.reach[0]),
-            self.chebyshev(p.im, self.reach[1]),
-        );
+        let across = self.chebyshev(p.re, self.reach[0]);
+        let up = self.chebyshev(p.im, self.reach[1]);
         for (i, a) in across.iter().enumerate().take(self.degree + 1) {
             let product = |b: &[f64; 3]| {
                 Jet::new(

@@ -64,10 +64,8 @@ fn powers(
     screened: bool,
     lean: bool,
 ) -> Vec<Power> {
-    let (origin, on_hole) = (
-        part.origins[family.corner],
-        family.anchor.is_some() && !family.slit,
-    );
+    let origin = part.origins[family.corner];
+    let on_hole = family.anchor.is_some() && !family.slit;
     let corner = &problem.domain.corners[origin];
     // Nothing else can differ between the two faces of a crack.
     let is_cracked =
@@ -158,7 +156,8 @@ fn outer_angles(domain: &Domain, p: Point) -> Vec<f64> {
 
 impl Family {
     fn new(domain: &Domain, index: usize, anchor: Option<Point>) -> Self {
-        let (corner, edge) = (&domain.corners[index], &domain.edges[index]);
+        let corner = &domain.corners[index];
+        let edge = &domain.edges[index];
         if edge.is_crack
             && domain.loops[1..]
                 .iter()
@@ -223,7 +222,8 @@ impl Family {
     }
 
     fn push_jets(&self, corner: &Corner, p: Point, outer_angles: &[f64], jets: &mut Vec<Jet>) {
-        let ((log, slope), offset) = (self.logarithm(corner, p, outer_angles), p - corner.at);
+        let (log, slope) = self.logarithm(corner, p, outer_angles);
+        let offset = p - corner.at;
         let step = self.anchor.map_or(Point::ZERO, |anchor| {
             corner.direction / (corner.at - anchor) * log.exp()
         });
@@ -231,7 +231,9 @@ impl Family {
         for power in &self.powers {
             let exponent = power.mode.exponent;
             let (value, rate) = power.mode.analytic(log, (log * exponent).exp());
-            let (mut term, mut sum, mut sum_rate) = (Point::ONE, Point::ONE, Point::ZERO);
+            let mut term = Point::ONE;
+            let mut sum = Point::ONE;
+            let mut sum_rate = Point::ZERO;
             for m in (1..=power.corrections).map(|m| m as f64) {
                 term *= step * ((exponent + m - 1.0) / m);
                 sum += term;
@@ -324,7 +326,8 @@ impl Series {
         exponent: f64,
         wave: Wave,
     ) -> Vec<Holding> {
-        let (mut found, mut index) = (Vec::new(), 0);
+        let mut found = Vec::new();
+        let mut index = 0;
         // The functions of both tips share in it.
         if self
             .families
@@ -446,8 +449,8 @@ impl Series {
             };
         };
         let corner = &domain.corners[family.corner];
-        let ((log, slope), exponent) =
-            (family.logarithm(corner, p, outer_angles), PI / corner.angle);
+        let (log, slope) = family.logarithm(corner, p, outer_angles);
+        let exponent = PI / corner.angle;
         let at = (log * exponent).exp();
         Charted {
             at,

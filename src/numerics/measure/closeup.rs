@@ -95,14 +95,12 @@ impl Closeup {
         magnifier: Magnifier,
         view: View,
     ) -> Self {
-        let (
-            Expansion {
-                corner,
-                terms,
-                noise,
-            },
-            scale,
-        ) = (expansion, solution.problem.domain.scale);
+        let Expansion {
+            corner,
+            terms,
+            noise,
+        } = expansion;
+        let scale = solution.problem.domain.scale;
         let known = || {
             terms
                 .iter()

@@ -64,7 +64,8 @@ pub(crate) struct Truth {
 
 impl Truth {
     pub(crate) fn new(direct: &Solution, mode: usize) -> Result<Self, Fault> {
-        let (problem, mesh) = (&direct.problem, direct.problem.mesh(0.25)?);
+        let problem = &direct.problem;
+        let mesh = direct.problem.mesh(0.25)?;
         Ok(Self::on(
             direct,
             &mesh,

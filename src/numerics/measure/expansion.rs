@@ -89,7 +89,8 @@ impl Wedge<'_> {
     }
 
     fn ring(&self, r: f64) -> Ring {
-        let (corner, domain) = (self.corner, self.slice.domain());
+        let corner = self.corner;
+        let domain = self.slice.domain();
         let data = |side: usize, edge: usize| {
             let way = [1.0, -1.0][side] * domain.edges[edge].curve.tangent(corner.at);
             self.slice.data(edge, corner.at + way * r) + self.lift
@@ -106,7 +107,8 @@ impl Wedge<'_> {
 
     /// G times ∫kφ² dθ. `profile` is φ at the rule's points.
     fn load(&self, exponent: f64, profile: &[f64], Ring { r, sources, edges }: &Ring) -> f64 {
-        let (corner, last) = (self.corner, self.corner.sectors.len() - 1);
+        let corner = self.corner;
+        let last = self.corner.sectors.len() - 1;
         let of_edge = |(side, flank): (usize, &crate::model::Flank)| {
             let (phi, slope) = corner.profile(exponent, [0.0, corner.angle][side]);
             let factor = if flank.operator.is_essential() {
@@ -135,15 +137,15 @@ impl Wedge<'_> {
 
     /// With t = r/radius: the coefficients of t^λ and of t^λ log t in a, from a at t = 1 and the series of G.
     fn coefficients(&self, exponent: f64, radius: f64, share: f64, loads: &[f64]) -> [f64; 2] {
-        let (reaction, mut logarithm) = (self.reaction * radius * radius, 0.0);
+        let reaction = self.reaction * radius * radius;
+        let mut logarithm = 0.0;
         // Of tᵐ and of tᵐ log t, from m = −2.
         let mut series = vec![[0.0; 2]; 2];
         for m in 0..TERMS {
-            let (power, [plain, with_log]) = (f64::from(m), series[usize::from(m)]);
-            let (right, gap) = (
-                loads.get(usize::from(m)).unwrap_or(&0.0) + reaction * plain,
-                power * power - exponent * exponent,
-            );
+            let power = f64::from(m);
+            let [plain, with_log] = series[usize::from(m)];
+            let right = loads.get(usize::from(m)).unwrap_or(&0.0) + reaction * plain;
+            let gap = power * power - exponent * exponent;
             if (power - exponent).abs() < 1e-8 {
                 logarithm = right / (2.0 * power);
                 series.push([0.0, logarithm]);
@@ -165,7 +167,8 @@ impl Wedge<'_> {
 
     /// Each term from the arc of one radius, for u in the user's units.
     fn project(&self, exponents: &[f64], radius: f64, values: &[f64], noise: f64) -> Vec<Term> {
-        let (problem, reach) = (self.slice.problem, radius * self.slice.domain().scale);
+        let problem = self.slice.problem;
+        let reach = radius * self.slice.domain().scale;
         let nodes = NODES.map(|count| {
             (0..count)
                 .map(|k| 0.5 - 0.5 * (PI * (f64::from(k) + 0.5) / f64::from(count)).cos())
@@ -205,14 +208,12 @@ impl Wedge<'_> {
             let gain = weights().map(f64::abs).sum::<f64>()
                 * self.coefficients(exponent, radius, 1.0, &[])[0].abs();
             let error = 2.0 * (gamma - rougher).abs() + ARC_ERROR * noise * gain;
-            let (logarithm, unit) = (
-                if logarithm.abs() > error {
-                    logarithm
-                } else {
-                    0.0
-                },
-                reach.powf(-exponent),
-            );
+            let logarithm = if logarithm.abs() > error {
+                logarithm
+            } else {
+                0.0
+            };
+            let unit = reach.powf(-exponent);
             let gamma = Measured {
                 value: gamma - logarithm * reach.ln(),
                 error,
@@ -279,7 +280,8 @@ impl Expansion {
         view: View,
         error: f64,
     ) -> Self {
-        let (problem, domain) = (&*solution.problem, &solution.problem.domain);
+        let problem = &*solution.problem;
+        let domain = &solution.problem.domain;
         let corner = domain.corners[index]
             .clone()
             .with_profiles(order.max(1.0) + 1e-6);
@@ -455,8 +457,8 @@ mod tests {
         };
         assert_gammas(&sector("x > 0"), &[2.0 / 3.0, 4.0 / 3.0].map(of_ray), 1e-7);
         // Inside a disc of radius a, the term is a^(2 − λ) times as large, but for the far boundary.
-        let (Measured { value, error }, lambda) =
-            (sector("(x > 0)*(hypot(x, y) < 0.01)")[1].gamma, 4.0 / 3.0);
+        let Measured { value, error } = sector("(x > 0)*(hypot(x, y) < 0.01)")[1].gamma;
+        let lambda = 4.0 / 3.0;
         let wanted = of_ray(lambda) * 0.01_f64.powf(2.0 - lambda) * (2.0 + lambda) / (2.0 * lambda);
         assert!(
             (value - wanted).abs() < 3.0 * error + 1e-7,

@@ -154,7 +154,8 @@ fn along(solution: &Solution, view: View, edge: usize, rule: &Rule, stops: &[f64
 fn by_edge(domain: &Domain, pieces: &[Flux]) -> Vec<(VertexId, Flux)> {
     let mut sums = Vec::new();
     for edges in &domain.loops {
-        let (any, first) = (domain.edges[edges.start].id, sums.len());
+        let any = domain.edges[edges.start].id;
+        let first = sums.len();
         let count = edges
             .clone()
             .map(|i| domain.edges[i].id.index + 1)
@@ -206,7 +207,8 @@ impl Sums {
     }
 
     fn on(mesh: &Mesh, solution: &Solution, view: View, order: usize) -> Self {
-        let (problem, domain) = (&solution.problem, &solution.problem.domain);
+        let problem = &solution.problem;
+        let domain = &solution.problem.domain;
         let rule = mesh.energy_rule(domain, order, problem.reaction().sqrt().recip());
         let jets = solution.jets_at(&Site::all(&rule.points, view.z), view.mode);
         let values: Vec<_> = jets.iter().map(|u| u.plane.value).collect();

@@ -98,13 +98,11 @@ mod tests {
     #[test]
     fn a_millionfold_zoom_still_shows_the_singular_function() {
         let solution = solved(&Draft::l_shape("", "1"));
-        let (view, magnifier) = (
-            View::default(),
-            Magnifier {
-                depth: DEEPEST,
-                ..Magnifier::default()
-            },
-        );
+        let view = View::default();
+        let magnifier = Magnifier {
+            depth: DEEPEST,
+            ..Magnifier::default()
+        };
         let near = Closeup::new(
             &solution,
             &Expansion::new(&solution, 0, 3.0, view, 1e-9),

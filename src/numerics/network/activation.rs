@@ -46,12 +46,12 @@ impl Activation {
             Self::Gelu | Self::Swish => {
                 let [a, b] = self.gate();
                 let [t, t1, t2, t3] = tanh(z * (z * z).mul_add(z.all(b), z.all(a)));
-                let (q1, q2, q3) = (
-                    (z * z).mul_add(z.all(3.0 * b), z.all(a)),
-                    z * z.all(6.0 * b),
-                    z.all(6.0 * b),
-                );
-                let (g0, g1, g2) = (t + z.all(1.0), t1 * q1, t2 * q1 * q1 + t1 * q2);
+                let q1 = (z * z).mul_add(z.all(3.0 * b), z.all(a));
+                let q2 = z * z.all(6.0 * b);
+                let q3 = z.all(6.0 * b);
+                let g0 = t + z.all(1.0);
+                let g1 = t1 * q1;
+                let g2 = t2 * q1 * q1 + t1 * q2;
                 let g3 = (t3 * q1 * q1 + z.all(3.0) * t2 * q2) * q1 + t1 * q3;
                 let half = z * z.all(0.5);
                 [

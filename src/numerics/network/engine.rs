@@ -148,10 +148,8 @@ impl Weights {
         pull: &Pull,
     ) -> (Vec<f64>, Vec<f64>) {
         let count = self.values.len();
-        let (mut values, mut parts) = (
-            vec![0.0; batch.len()],
-            vec![0.0; count * batch.len().div_ceil(engine.chunk())],
-        );
+        let mut values = vec![0.0; batch.len()];
+        let mut parts = vec![0.0; count * batch.len().div_ceil(engine.chunk())];
         let rooms = values
             .chunks_mut(engine.chunk())
             .zip(parts.chunks_mut(count));

@@ -36,9 +36,11 @@ fn slot_of(slot: usize, width: usize) -> Range<usize> {
 impl<'a, S: Simd, const C: usize> Tape<'a, S, C> {
     #[inline(always)]
     fn new(simd: S, weights: &'a Weights) -> Self {
-        let (shapes, zero) = (weights.shapes(), [Lanes::splat(simd, 0.0); C]);
-        let (mut transposed, mut inputs, mut inner) =
-            (weights.values.clone(), Vec::new(), Vec::new());
+        let shapes = weights.shapes();
+        let zero = [Lanes::splat(simd, 0.0); C];
+        let mut transposed = weights.values.clone();
+        let mut inputs = Vec::new();
+        let mut inner = Vec::new();
         for shape in &shapes {
             for j in 0..shape.outputs {
                 for i in 0..shape.inputs {
@@ -53,7 +55,8 @@ impl<'a, S: Simd, const C: usize> Tape<'a, S, C> {
         for layer in &inner {
             slopes.push(vec![[zero[0]; 3]; layer.len()]);
         }
-        let (activation, sensitivities) = (weights.activation, inner.clone());
+        let activation = weights.activation;
+        let sensitivities = inner.clone();
         Self {
             simd,
             weights: &weights.values,
@@ -155,7 +158,8 @@ impl<const C: usize> WithSimd for Kernel<'_, C> {
             rows,
             task,
         } = self.0;
-        let (mut tape, lanes) = (Tape::<S, C>::new(simd, weights), Lanes::<S>::COUNT);
+        let mut tape = Tape::<S, C>::new(simd, weights);
+        let lanes = Lanes::<S>::COUNT;
         let first = rows.start;
         match task {
             Task::Channels(mut channels) => {
@@ -221,7 +225,8 @@ fn gradient_chunk<S: Simd, const C: usize>(
     values: &mut [f64],
     gradient: &mut [f64],
 ) {
-    let (simd, lanes) = (tape.simd, Lanes::<S>::COUNT);
+    let simd = tape.simd;
+    let lanes = Lanes::<S>::COUNT;
     let mut sums = vec![Lanes::splat(simd, 0.0); gradient.len()];
     for start in rows.clone().step_by(SLOTS * lanes) {
         let slots = SLOTS.min((rows.end - start) / lanes);
@@ -240,10 +245,8 @@ fn gradient_chunk<S: Simd, const C: usize>(
             tape.backward(slot, &seed);
         }
         for (depth, shape) in tape.shapes.iter().enumerate() {
-            let (sensitivities, input) = (
-                &tape.sensitivities[depth][..slots * shape.outputs],
-                &tape.inputs[depth][..],
-            );
+            let sensitivities = &tape.sensitivities[depth][..slots * shape.outputs];
+            let input = &tape.inputs[depth][..];
             Outer {
                 sensitivities,
                 outputs: shape.outputs,

@@ -53,11 +53,9 @@ pub(super) fn multiply<S: Simd, const C: usize>(
 ) {
     let mut j = 0;
     while j < output.len() {
-        let (left, matrix, output) = (
-            output.len() - j,
-            &matrix[j * input.len()..],
-            &mut output[j..],
-        );
+        let left = output.len() - j;
+        let matrix = &matrix[j * input.len()..];
+        let output = &mut output[j..];
         j += match left {
             1 => multiply_tile::<S, C, 1>(zero, matrix, input, output),
             4 | 7.. if Lanes::<S>::COUNT == 8 => {
@@ -85,7 +83,8 @@ pub(super) fn activate<S: Simd, const C: usize>(
         inner.iter().zip(biases).zip(&mut *output).zip(&mut *slopes)
     {
         let [value, first, second, third] = activation.derivatives(z[0] + z[0].all(bias));
-        (output[0], *slopes) = (value, [first, second, third]);
+        output[0] = value;
+        *slopes = [first, second, third];
     }
     for ((z, output), &[first, second, _]) in inner.iter().zip(output).zip(&*slopes) {
         for k in 1..C - 1 {
@@ -114,7 +113,8 @@ pub(super) fn retract<S: Simd, const C: usize>(
 ) {
     for ((z, &[first, second, third]), by) in inner.iter().zip(slopes).zip(sensitivities) {
         let by_laplacian = by[C - 1];
-        let (mut along, bend) = (z[C - 1] * by_laplacian, (second + second) * by_laplacian);
+        let mut along = z[C - 1] * by_laplacian;
+        let bend = (second + second) * by_laplacian;
         for k in 1..C - 1 {
             along = z[k].mul_add(by[k], along);
             by[k] = bend.mul_add(z[k], first * by[k]);
@@ -154,12 +154,11 @@ impl<S: Simd, const C: usize> Outer<'_, S, C> {
         for j in 0..J {
             sums[j].copy_from_slice(&gradient[(j0 + j) * self.inputs + i0..][..I]);
         }
-        let (mut left, mut right) = (j0, i0);
+        let mut left = j0;
+        let mut right = i0;
         while left < self.sensitivities.len() {
-            let (sensitivities, input) = (
-                &self.sensitivities[left..left + J],
-                &self.input[right..right + I],
-            );
+            let sensitivities = &self.sensitivities[left..left + J];
+            let input = &self.input[right..right + I];
             for channel in 0..C {
                 for i in 0..I {
                     for j in 0..J {
@@ -168,7 +167,8 @@ impl<S: Simd, const C: usize> Outer<'_, S, C> {
                     }
                 }
             }
-            (left, right) = (left + self.outputs, right + self.inputs);
+            left = left + self.outputs;
+            right = right + self.inputs;
         }
         for j in 0..J {
             gradient[(j0 + j) * self.inputs + i0..][..I].copy_from_slice(&sums[j]);

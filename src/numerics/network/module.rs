@@ -77,14 +77,14 @@ fn derivatives(activation: Activation, z: Tensor<2>) -> [Tensor<2>; 3] {
             [sine.clone(), z.cos(), -sine]
         }
         Activation::Gelu | Activation::Swish => {
-            let ([a, b], square) = (activation.gate(), z.clone() * z.clone());
+            let [a, b] = activation.gate();
+            let square = z.clone() * z.clone();
             let [t, t1, t2] = tanh(z.clone() * (square.clone() * b + a));
-            let (q1, q2) = (square * (3.0 * b) + a, z.clone() * (6.0 * b));
-            let (g0, g1, g2) = (
-                t + 1.0,
-                t1.clone() * q1.clone(),
-                t2 * q1.clone() * q1 + t1 * q2,
-            );
+            let q1 = square * (3.0 * b) + a;
+            let q2 = z.clone() * (6.0 * b);
+            let g0 = t + 1.0;
+            let g1 = t1.clone() * q1.clone();
+            let g2 = t2 * q1.clone() * q1 + t1 * q2;
             let half = z * 0.5;
             [
                 half.clone() * g0.clone(),
@@ -263,7 +263,8 @@ pub(super) fn run(
         task,
     }: Chunk<'_>,
 ) {
-    let (network, points) = (Mlp::new(weights), Points::new(batch, &rows));
+    let network = Mlp::new(weights);
+    let points = Points::new(batch, &rows);
     match task {
         Task::Channels(channels) => {
             for (values, channel) in channels.into_iter().zip(network.forward(&points)) {

@@ -125,7 +125,8 @@ mod tests {
     #[test]
     fn lbfgs_finds_the_minimum_of_rosenbrocks_valley() {
         let loss_profile = |p: &[f64]| {
-            let (x, gap) = (p[0], p[1] - p[0] * p[0]);
+            let x = p[0];
+            let gap = p[1] - p[0] * p[0];
             (
                 (1.0 - x).powi(2) + 100.0 * gap * gap,
                 vec![2.0 * (x - 1.0) - 400.0 * x * gap, 200.0 * gap],

@@ -111,7 +111,8 @@ fn the_fused_kernel_equals_burns_autodiff() {
 #[test]
 fn jets_match_finite_differences() {
     for kind in kinds() {
-        let (weights, h) = (sample(kind, &[6, 5], 20).0, 1e-4);
+        let weights = sample(kind, &[6, 5], 20).0;
+        let h = 1e-4;
         let at = |axis: usize, shift: f64, stencil: Jet3| {
             let mut point = [0.3, -0.4, 0.1];
             point[axis] += shift;

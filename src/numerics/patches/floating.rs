@@ -78,7 +78,8 @@ fn flux_rows(
     let mut rows = BTreeMap::new();
     let mut harmonics = Vec::new();
     for ((hole, k), stencils) in stencils {
-        let (patch, local) = (&layout.patches[k], &system.locals[k]);
+        let patch = &layout.patches[k];
+        let local = &system.locals[k];
         let mut readings = Readings::new(&local.basis, stencils.len());
         for &(at, beside, normal) in &stencils {
             local

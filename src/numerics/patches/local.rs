@@ -153,23 +153,21 @@ impl<'a> Space<'a> {
         other: usize,
         points: &mut Vec<GaussPoint>,
     ) {
-        let (first, second) = (&layout.patches[own.min(other)], own.max(other));
+        let first = &layout.patches[own.min(other)];
+        let second = own.max(other);
         let radius = first.radius().min(layout.patches[second].radius());
-        let (balance, sign) = (
-            self.balance(radius, first.conductivity),
-            if own < other { 1.0 } else { -1.0 },
-        );
-        let (root, stiffness) = (
-            first.bottleneck.sqrt(),
-            first.conductivity / first.bottleneck,
-        );
+        let balance = self.balance(radius, first.conductivity);
+        let sign = if own < other { 1.0 } else { -1.0 };
+        let root = first.bottleneck.sqrt();
+        let stiffness = first.conductivity / first.bottleneck;
         for quad in &first.quads {
             for (_, start) in [quad.from, quad.to]
                 .into_iter()
                 .enumerate()
                 .filter(|&(k, _)| quad.neighbours[k] == second)
             {
-                let (along, span) = (quad.middle - start, length(quad.middle - start));
+                let along = quad.middle - start;
+                let span = length(quad.middle - start);
                 let half_outwards = 0.5 * cross(along, quad.middle - first.centre).signum();
                 for &(t, w) in self.rule(span / radius) {
                     let value =
@@ -218,14 +216,10 @@ impl<'a> Space<'a> {
     /// Likewise the points of the interface between two patches.
     fn interface(&self, layout: &Layout, own: usize, other: usize, points: &mut Vec<GaussPoint>) {
         let [mine, theirs] = [own, other].map(|index| &layout.patches[index]);
-        let (low, high) = (
-            mine.bottleneck.min(theirs.bottleneck),
-            mine.bottleneck.max(theirs.bottleneck),
-        );
-        let (balance, sign) = (
-            self.balance(mine.radius().min(theirs.radius()), low),
-            if own < other { 1.0 } else { -1.0 },
-        );
+        let low = mine.bottleneck.min(theirs.bottleneck);
+        let high = mine.bottleneck.max(theirs.bottleneck);
+        let balance = self.balance(mine.radius().min(theirs.radius()), low);
+        let sign = if own < other { 1.0 } else { -1.0 };
         let mut boundary_facets: Vec<_> = mine
             .boundary_facets
             .iter()
@@ -265,10 +259,8 @@ impl<'a> Space<'a> {
         forced: Option<usize>,
         points: &mut Vec<GaussPoint>,
     ) -> Vec<BoundaryRow> {
-        let (balance, first_row) = (
-            self.balance(patch.radius(), patch.conductivity),
-            2 * points.len(),
-        );
+        let balance = self.balance(patch.radius(), patch.conductivity);
+        let first_row = 2 * points.len();
         let mut boundary_facets = Vec::new();
         for facet @ &BoundaryFacet {
             face: edge, beside, ..
@@ -368,16 +360,16 @@ impl LocalSystem {
         particular: Vec<Expansion>,
         pinned: bool,
     ) -> Self {
-        let (patch, trial) = (&layout.patches[index], &trials[index]);
-        let (mut points, mut interior_facets) = (Vec::new(), Vec::new());
+        let patch = &layout.patches[index];
+        let trial = &trials[index];
+        let mut points = Vec::new();
+        let mut interior_facets = Vec::new();
         for other in neighbours(patch) {
-            let (first, space) = (
-                points.len(),
-                Space {
-                    degree: trial.degree.max(trials[other].degree),
-                    ..space
-                },
-            );
+            let first = points.len();
+            let space = Space {
+                degree: trial.degree.max(trials[other].degree),
+                ..space
+            };
             space.interior_facet(layout, index, other, &mut points);
             space.interface(layout, index, other, &mut points);
             interior_facets.push((other, 2 * first..2 * points.len()));
@@ -400,7 +392,8 @@ impl LocalSystem {
             });
         }
 
-        let (basis, problem) = (trial.basis.clone(), space.slice.problem);
+        let basis = trial.basis.clone();
+        let problem = space.slice.problem;
         let functions =
             trial.functions(space.reaction * patch.radius().powi(2) / patch.conductivity);
         let wells = space.wells_of(patch);
@@ -424,11 +417,9 @@ impl LocalSystem {
                 .chain([point.lost_flux])
         };
         let lost_fluxes: Vec<f64> = points.iter().flat_map(of_rows).collect();
-        let (mut jets, mut readings, per_unit) = (
-            Vec::new(),
-            Readings::new(&basis, lost_fluxes.len()),
-            patch.unit.inv(),
-        );
+        let mut jets = Vec::new();
+        let mut readings = Readings::new(&basis, lost_fluxes.len());
+        let per_unit = patch.unit.inv();
         let mut duals = (problem.equation.is_eigen() && !space.has_network)
             .then(|| Readings::new(&basis, lost_fluxes.len()));
         for point in &points {
@@ -445,7 +436,8 @@ impl LocalSystem {
         let read = |readings: Readings| {
             [&functions, &particular].map(|expansions| readings.of(expansions))
         };
-        let ([rows, particular_rows], duals) = (read(readings), duals.map(read));
+        let [rows, particular_rows] = read(readings);
+        let duals = duals.map(read);
         Self {
             basis,
             functions,

@@ -14,7 +14,8 @@ const LOAD_ORDERS: [usize; 2] = [12, 16];
 
 /// The mean of a weakly held u, from reaction·∫u + ∮αu = ∫f + ∮g, and what its rule and rounding may leave in it.
 pub(crate) fn known_mean(space: Space<'_>, layout: &Layout) -> Option<(f64, f64)> {
-    let (slice, domain) = (space.slice, space.slice.domain());
+    let slice = space.slice;
+    let domain = space.slice.domain();
     let hold = slice.reaction * domain.area()
         + domain
             .edges

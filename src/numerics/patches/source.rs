@@ -55,8 +55,10 @@ pub(crate) fn rule(patch: &Patch, line: &[(f64, f64)]) -> Rule {
 fn on_quads(patch: &Patch, square: &[[f64; 3]]) -> Rule {
     let mut rule = Rule::default();
     for quad in &patch.quads {
-        let ([from, _, to], first) = (quad.straight(), rule.points.len());
-        let (a, b) = (from - patch.centre, to - patch.centre);
+        let [from, _, to] = quad.straight();
+        let first = rule.points.len();
+        let a = from - patch.centre;
+        let b = to - patch.centre;
         let twist = quad.middle - patch.centre - a - b;
         for &[s, t, weight] in square {
             rule.points
@@ -114,7 +116,8 @@ impl<'a> SteepFacets<'a> {
     pub(crate) fn new(slice: &Slice<'a>, patch: &Patch) -> Self {
         let domain = slice.domain();
         let steep = |facet: &BoundaryFacet| {
-            let (edge, at) = (domain.edges.get(facet.face)?, facet.curve.middle());
+            let edge = domain.edges.get(facet.face)?;
+            let at = facet.curve.middle();
             let [far, near, nearest] =
                 APPROACH.map(|gap| slice.source(at - edge.curve.normal(at) * gap * patch.radius()));
             let growth = ((nearest - near) / (near - far)).abs();
@@ -250,10 +253,8 @@ pub(crate) fn fit(
     patch: &Patch,
     base: f64,
 ) -> Result<(Vec<Expansion>, Misfit), Fault> {
-    let (slice, polynomials) = (
-        space.slice,
-        Trial::whole(PatchBasis::polynomial(space.source_degree)),
-    );
+    let slice = space.slice;
+    let polynomials = Trial::whole(PatchBasis::polynomial(space.source_degree));
     let steep = SteepFacets::new(slice, patch);
     let SourceFit {
         rule,
@@ -285,10 +286,8 @@ pub(crate) fn fit(
         .0
         .iter()
         .map(|(edge, power)| shortfall(power + f64::from(edge.operator.is_essential())).abs());
-    let (mut missed, mut order) = (
-        load * short.fold(0.0, f64::max),
-        2 + space.source_degree / 2,
-    );
+    let mut missed = load * short.fold(0.0, f64::max);
+    let mut order = 2 + space.source_degree / 2;
     // On a source that they do not resolve, the rules of two fits may err alike.
     if steep.0.is_empty() && values.norm_l2() > UNRESOLVED * size {
         order = 2 * order + 1;

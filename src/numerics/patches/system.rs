@@ -54,7 +54,8 @@ pub(crate) struct Fitted {
 fn cost(space: Space<'_>, layout: &Layout, sizes: &[usize], plan: &Elimination) -> (u64, u64) {
     let monomials = (space.source_degree + 1) * (space.source_degree + 2) / 2;
     let bessel_terms = if space.reaction == 0.0 { 1 } else { 10 };
-    let (mut operations, mut entries) = (2 * plan.operations(), plan.entries());
+    let mut operations = 2 * plan.operations();
+    let mut entries = plan.entries();
     for (patch, &size) in layout.patches.iter().zip(sizes) {
         let rows = patch.quads.len() * (3 * space.degree / 2 + 8)
             + (1 + patch.boundary_facets.len()) * size;
@@ -192,12 +193,11 @@ impl System {
             .iter()
             .map(|local| Mat::zeros(local.span.len(), targets[0].ncols()))
             .collect();
-        let (mut residuals, mut unsettled) = (self.joined(&targets), f64::INFINITY);
+        let mut residuals = self.joined(&targets);
+        let mut unsettled = f64::INFINITY;
         // Where the particular solution is all of u, the coordinates are only rounding.
-        let (load, least) = (
-            norm(&residuals),
-            (LEAST_SHARE * norm(&targets)).max(f64::MIN_POSITIVE),
-        );
+        let load = norm(&residuals);
+        let least = (LEAST_SHARE * norm(&targets)).max(f64::MIN_POSITIVE);
         let mut passes = 0;
         while passes < MOST_PASSES {
             passes += 1;

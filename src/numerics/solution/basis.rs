@@ -35,7 +35,8 @@ pub(crate) struct Expansion(pub(crate) Vec<(usize, Vec<f64>)>);
 fn ascend(mut series: Vec<f64>, order: f64, reaction: f64) -> Vec<f64> {
     let mut largest = 0.0_f64;
     loop {
-        let (m, last) = (series.len() as f64, series[series.len() - 1]);
+        let m = series.len() as f64;
+        let last = series[series.len() - 1];
         let next = reaction * last / (4.0 * m * (m + order));
         largest = largest.max(last.abs());
         if next.abs() <= 1e-17 * largest {
@@ -150,7 +151,8 @@ impl PatchBasis {
             value: 1.0,
             ..Jet::default()
         };
-        let (mut power, mut order) = (Point::ONE, 0.0);
+        let mut power = Point::ONE;
+        let mut order = 0.0;
         for pair in polynomials[1..].as_chunks_mut().0 {
             order += 1.0;
             let derivative = power * order;
@@ -267,18 +269,18 @@ impl Readings {
 
     /// `harmonics` are the functions' jets at ζ.
     pub(crate) fn push(&mut self, zeta: Point, harmonics: &[Jet], stencil: Jet) {
-        let (group, k) = (self.count / GROUP, self.count % GROUP);
+        let group = self.count / GROUP;
+        let k = self.count % GROUP;
         for ([readings, values], h) in self.entries[group * self.functions..]
             .iter_mut()
             .zip(harmonics)
         {
-            (readings[k], values[k]) = (
-                h.value * stencil.value + h.dx * stencil.dx + h.dy * stencil.dy,
-                h.value,
-            );
+            readings[k] = h.value * stencil.value + h.dx * stencil.dx + h.dy * stencil.dy;
+            values[k] = h.value;
         }
         let [squares, rises] = &mut self.radial[group];
-        (squares[k], rises[k]) = (zeta.norm_sqr(), 2.0 * dot(zeta, stencil.gradient()));
+        squares[k] = zeta.norm_sqr();
+        rises[k] = 2.0 * dot(zeta, stencil.gradient());
         self.count += 1;
     }
 
@@ -300,13 +302,12 @@ impl Readings {
             let [mut values, mut slopes] = [[0.0; GROUP]; 2];
             for coefficient in series.iter().rev() {
                 for k in 0..GROUP {
-                    (values[k], slopes[k]) = (
-                        values[k] * squares[k] + coefficient,
-                        slopes[k] * squares[k] + values[k],
-                    );
+                    slopes[k] = slopes[k] * squares[k] + values[k];
+                    values[k] = values[k] * squares[k] + coefficient;
                 }
             }
-            let ([readings, h], mut sums) = (&self.entries[group * self.functions + index], *rows);
+            let [readings, h] = &self.entries[group * self.functions + index];
+            let mut sums = *rows;
             for k in 0..GROUP {
                 sums[k] += values[k] * readings[k] + slopes[k] * rises[k] * h[k];
             }
@@ -369,20 +370,21 @@ impl Expansion {
     /// The jet at ζ, from the jets of the harmonic functions there.
     #[inline]
     pub(crate) fn jet(&self, zeta: Point, harmonics: &[Jet]) -> Jet {
-        let (s, mut total) = (zeta.norm_sqr(), Jet::default());
+        let s = zeta.norm_sqr();
+        let mut total = Jet::default();
         for (index, series) in &self.0 {
             let h = harmonics[*index];
             if let [constant] = series[..] {
                 total = total + h * constant;
                 continue;
             }
-            let (mut value, mut slope, mut half_curvature) = (0.0, 0.0, 0.0);
+            let mut value = 0.0;
+            let mut slope = 0.0;
+            let mut half_curvature = 0.0;
             for &coefficient in series.iter().rev() {
-                (value, slope, half_curvature) = (
-                    value * s + coefficient,
-                    slope * s + value,
-                    half_curvature * s + slope,
-                );
+                half_curvature = half_curvature * s + slope;
+                slope = slope * s + value;
+                value = value * s + coefficient;
             }
             let laplacian = 4.0
                 * ((2.0 * s * half_curvature + slope) * h.value + slope * dot(zeta, h.gradient()));
@@ -414,17 +416,17 @@ mod tests {
         )
         .unwrap();
         let harmonics = PatchBasis::at_corner(6, &domain.corners[0], domain.corners[0].angle, true);
-        let (zeta, h) = (Point::new(-0.5, 0.4), 1e-4);
+        let zeta = Point::new(-0.5, 0.4);
+        let h = 1e-4;
         let check = |expansion: &Expansion, reaction: f64, source: f64| {
             let jet = |p: Point| {
                 let mut jets = Vec::new();
                 harmonics.evaluate(p, p, &mut jets);
                 expansion.jet(p, &jets)
             };
-            let (here, around) = (
-                jet(zeta),
-                [Point::ONE, Point::I, -Point::ONE, -Point::I].map(|e| jet(zeta + e * h).value),
-            );
+            let here = jet(zeta);
+            let around =
+                [Point::ONE, Point::I, -Point::ONE, -Point::I].map(|e| jet(zeta + e * h).value);
             let size = 1.0 + here.value.abs() * (1.0 + reaction.abs());
             assert!(((around[0] - around[2]) / (2.0 * h) - here.dx).abs() < 1e-6 * size);
             assert!(

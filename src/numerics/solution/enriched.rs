@@ -159,7 +159,8 @@ pub(crate) fn batch_in_parts(
 impl EdgeFlux {
     /// The network's x is r, and its y is z.
     pub(crate) fn batch(&self, problem: &Problem, sites: &[Site], stencils: &[Jet3]) -> Batch {
-        let (vertex, rate) = (problem.domain.corners[self.corner].at, 2.0 / self.reach);
+        let vertex = problem.domain.corners[self.corner].at;
+        let rate = 2.0 / self.reach;
         let inputs = |site: &Site| {
             let (level, rise) = level(problem, site.z);
             (
@@ -275,8 +276,8 @@ impl Ansatz {
 impl Enriched {
     /// The model without its singular functions.
     pub(super) fn smooth_part(&self) -> Self {
-        let (mut ansatz, mut coefficients) =
-            (Ansatz::clone(&self.ansatz), self.coefficients.clone());
+        let mut ansatz = Ansatz::clone(&self.ansatz);
+        let mut coefficients = self.coefficients.clone();
         // The polynomials come last.
         ansatz
             .bands
@@ -386,7 +387,8 @@ impl Enriched {
                 self.factor * patches.intensity(&problem.domain.corners[corner], exponent),
             ];
         }
-        let (mut gammas, mut first) = (vec![0.0; modes], 0);
+        let mut gammas = vec![0.0; modes];
+        let mut first = 0;
         for band in &self.ansatz.bands {
             let holding = band.holding(problem, corner, exponent);
             for mode in band.modes.clone() {

@@ -89,7 +89,8 @@ impl Patch {
     /// Adds a rule that is crowded towards the centre.
     pub(crate) fn add_rule(&self, rule: &mut Rule, outward: usize, across: usize) {
         for quad in &self.quads {
-            let ([from, middle, to], first) = (quad.straight(), rule.points.len());
+            let [from, middle, to] = quad.straight();
+            let first = rule.points.len();
             rule.add_triangle([self.centre, from, middle], outward, across);
             rule.add_triangle([self.centre, middle, to], outward, across);
             quad.triangle.bend(rule, first);
@@ -113,11 +114,10 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub(crate) fn new(domain: &Domain, mesh: Mesh) -> Self {
-        let (mut quads, mut boundary_facets) = (
-            vec![Vec::new(); mesh.nodes.len()],
-            vec![Vec::new(); mesh.nodes.len()],
-        );
-        let (mut boxes, mut owners) = (Vec::new(), HashMap::new());
+        let mut quads = vec![Vec::new(); mesh.nodes.len()];
+        let mut boundary_facets = vec![Vec::new(); mesh.nodes.len()];
+        let mut boxes = Vec::new();
+        let mut owners = HashMap::new();
         let key = |face: usize, half: Curve| {
             (face, half.ends().map(|p| [p.re.to_bits(), p.im.to_bits()]))
         };
@@ -178,7 +178,8 @@ impl Layout {
                 || domain.material_at(node.at),
                 |facet| domain.face(facet.face).1,
             )];
-            let (conductivity, bottleneck) = (material.conductivity, material.bottleneck);
+            let conductivity = material.conductivity;
+            let bottleneck = material.bottleneck;
             Patch {
                 centre: node.at,
                 unit: direction * radius,

@@ -186,7 +186,8 @@ impl Solution {
     }
 
     pub(crate) fn jets_at(&self, sites: &[Site], mode: usize) -> Vec<Jet3> {
-        let (problem, scale) = (&*self.problem, self.problem.domain.scale);
+        let problem = &*self.problem;
+        let scale = self.problem.domain.scale;
         let points: Vec<Point> = sites.iter().map(|site| site.at).collect();
         let mut totals = vec![Jet3::default(); sites.len()];
         for summand in self.shown(mode) {
@@ -274,7 +275,8 @@ impl Solution {
 
     /// u and then its gradient at each point. All are undefined outside, and so is what is unbounded at a corner or a well.
     pub(crate) fn samples(&self, points: &[[f64; 3]], mode: usize) -> Vec<Vec<f64>> {
-        let (problem, domain) = (&self.problem, &self.problem.domain);
+        let problem = &self.problem;
+        let domain = &self.problem.domain;
         let rough: Vec<_> = problem.singular_corners().collect();
         let sample = |(jet, &[x, y, _]): (Option<Jet3>, &[f64; 3])| {
             let at = domain.unit_from_user(Point::new(x, y));
@@ -344,16 +346,16 @@ impl Solution {
 
     /// The paper's singular part Σ γ η s, with the trained γ where training had that cut-off.
     fn cut_off_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
-        let (problem, domain) = (&*self.problem, &self.problem.domain);
+        let problem = &*self.problem;
+        let domain = &self.problem.domain;
         let is_cut = |model: &Enriched| match &model.ansatz.bands[..] {
             [] => matches!(&model.ansatz.carriers, Terms::Cutoff(carriers) if !carriers.is_empty()),
             [first, ..] => matches!(first.terms, Terms::Cutoff(_)),
         };
-        let (cut, mut terms) = (
-            self.model(mode)
-                .filter(|model| is_cut(model) && self.eigenvalues.is_empty()),
-            Vec::new(),
-        );
+        let cut = self
+            .model(mode)
+            .filter(|model| is_cut(model) && self.eigenvalues.is_empty());
+        let mut terms = Vec::new();
         for intensity in &self.intensities {
             let own = cut.map(|model| {
                 model.intensity(
@@ -460,10 +462,8 @@ impl Solution {
         let problem = &*self.problem;
         let eigenvalue = self.eigenvalues.get(view.mode).or(self.eigenvalues.last());
         let reaction = eigenvalue.map_or(problem.equation.screening().powi(2), |mu| -mu);
-        let (slice, unit) = (
-            problem.slice_at(view.z),
-            problem.magnitude * problem.domain.conductivity / problem.domain.scale.powi(2),
-        );
+        let slice = problem.slice_at(view.z);
+        let unit = problem.magnitude * problem.domain.conductivity / problem.domain.scale.powi(2);
         let conductivity = |p| problem.domain.conductivity * problem.domain.conductivity_at(p);
         self.jets(points, view)
             .into_iter()

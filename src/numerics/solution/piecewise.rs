@@ -34,7 +34,8 @@ impl Piecewise {
     pub(super) fn located_jets(&self, points: &[Point]) -> Vec<(usize, Jet)> {
         let at = |(scratch, guess): &mut (Vec<Jet>, usize), &p: &Point| {
             let (index, beside) = self.layout.locate(p, guess);
-            let (patch, (basis, expansion)) = (&self.layout.patches[index], &self.pieces[index]);
+            let patch = &self.layout.patches[index];
+            let (basis, expansion) = &self.pieces[index];
             let zeta = patch.zeta(p);
             basis.evaluate(zeta, patch.zeta(beside), scratch);
             let own = expansion.jet(zeta, scratch).in_frame(patch.unit);

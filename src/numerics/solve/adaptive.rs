@@ -313,7 +313,8 @@ impl<C: Discretisation> AdaptiveLoop<C> {
             && below.unknowns < only.fit.unknowns
         {
             let verdict = self.discretisation.judge(slice, &below, &only.fit);
-            (only.estimate, only.gamma_errors) = (verdict.estimate, verdict.gamma_errors);
+            only.estimate = verdict.estimate;
+            only.gamma_errors = verdict.gamma_errors;
             only.lower = Some((below.result.clone(), only.fit.remainder(&below)));
             if verdict.error_over_tolerance <= 1.0 {
                 return Stopped::Converged;

@@ -53,10 +53,8 @@ pub(super) struct Approximation {
 impl Approximation {
     /// The field, in the user's units.
     pub(super) fn summand(&self, problem: &Problem) -> Summand {
-        let (body, magnitude) = (
-            Body::Piecewise(Arc::clone(&self.piecewise)),
-            problem.magnitude,
-        );
+        let body = Body::Piecewise(Arc::clone(&self.piecewise));
+        let magnitude = problem.magnitude;
         Summand {
             body,
             scale: magnitude,

@@ -213,10 +213,8 @@ impl Eigen {
     /// Sources come lowest first, so on the same layout the last fit's vectors are the first rows of better ones. The
     /// last vector is always noise, which lets a mode that the others lack grow.
     fn start(&self, operator: &Operator<'_>) -> Mat<f64> {
-        let (mut rng, width) = (
-            rand_chacha::ChaCha8Rng::seed_from_u64(0),
-            self.wanted + SPARE,
-        );
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(0);
+        let width = self.wanted + SPARE;
         let known = self
             .previous
             .as_ref()
@@ -407,7 +405,8 @@ impl Discretisation for Eigen {
         self.magnification = (0..self.wanted).map(magnification).fold(1.0, f64::max);
         let doubt = (3.0 * (values[0] - self.lowest).abs())
             .clamp(1e-3 * values[0].abs(), 0.05 * values[0].abs());
-        (self.lowest, self.highest) = (values[0], values[self.wanted - 1]);
+        self.lowest = values[0];
+        self.highest = values[self.wanted - 1];
         let next_shift = values[0]
             - (0.5 * (values[self.wanted] - values[0]))
                 .max(doubt)
@@ -447,18 +446,17 @@ impl Discretisation for Eigen {
     }
 
     fn judge(&self, slice: &Slice<'_>, lower: &Fit<Spectrum>, higher: &Fit<Spectrum>) -> Estimate {
-        let (low, high) = (&lower.result.values, &higher.result.values);
+        let low = &lower.result.values;
+        let high = &higher.result.values;
         let change = (0..self.wanted)
             .map(|k| (low[k] - high[k]).abs() / self.size(high, k))
             .fold(0.0, f64::max);
 
         // Rounding acts on the scale of a thin domain's width, and on that of the first shift.
-        let (domain, lowest) = (
-            slice.domain(),
-            (0..self.wanted)
-                .map(|k| self.size(high, k))
-                .fold(f64::INFINITY, f64::min),
-        );
+        let domain = slice.domain();
+        let lowest = (0..self.wanted)
+            .map(|k| self.size(high, k))
+            .fold(f64::INFINITY, f64::min);
         let sensitivity = domain.perimeter().powi(2) / domain.area() + lowest.recip();
         let floor = 1e-13 + domain.rounding + 10.0 * f64::EPSILON * sensitivity;
         // An eigenvalue's error goes with the square of its mode's residual, but a very small one's only with the first power.
@@ -490,7 +488,9 @@ impl Spectrum {
         layout: &Layout,
         estimate: f64,
     ) -> Solution {
-        let (slice, scale, count) = (problem.slice(), problem.domain.scale, self.values.len());
+        let slice = problem.slice();
+        let scale = problem.domain.scale;
+        let count = self.values.len();
         let gammas = |(mode, value): (&Arc<Piecewise>, &f64)| {
             let extractor = extractor(&slice, layout, -value, SECTOR_RULE);
             let values = extractor.read(mode.jets(&extractor.points), 0.0);

@@ -41,7 +41,8 @@ pub(super) fn pollutions(
         else {
             continue;
         };
-        let (corner, mut rule) = (&domain.corners[index], Rule::default());
+        let corner = &domain.corners[index];
+        let mut rule = Rule::default();
         area.add_rule(&mut rule, fitted_degree + 8, fitted_degree / 2 + 3);
         let misfit = |(&p, u): (&Point, Jet)| {
             slice.reaction * (u.value + shift) - area.conductivity * u.laplacian - slice.source(p)
@@ -61,10 +62,8 @@ pub(super) fn pollutions(
             );
             let strength = moment.abs() / (2.0 * exponent * corner.squared_norm(exponent));
             let reach = slice.reaction.sqrt().recip().min(domain.area().sqrt());
-            let (error, gamma_error) = (
-                2.0 * strength * reach.powf(1.0 - exponent),
-                strength * area.inradius().powf(-2.0 * exponent),
-            );
+            let error = 2.0 * strength * reach.powf(1.0 - exponent);
+            let gamma_error = strength * area.inradius().powf(-2.0 * exponent);
             pollutions.push(Pollution {
                 corner: index,
                 exponent,

@@ -159,7 +159,8 @@ impl Stack {
             .map_or(1, |last| last + 1);
         let error = (self.squared_error + self.waiting().powi(2) + self.beyond).sqrt();
         let estimate = relative(error, self.norm()).max(self.misfit);
-        let (mut summands, mut gammas) = (Vec::new(), Vec::new());
+        let mut summands = Vec::new();
+        let mut gammas = Vec::new();
         let largest = largest(
             self.solved()
                 .flat_map(|(_, level)| level.fit.result.gammas.clone()),
@@ -214,7 +215,8 @@ impl Stack {
 
     pub(super) fn new(problem: &Problem, prism: Prism, tolerance: f64) -> Result<Self, Fault> {
         let heights = Heights::new(problem, prism, HEIGHTS_SHARE * tolerance)?;
-        let (mut modes, mut rest) = (Vec::<Mode>::new(), heights.whole());
+        let mut modes = Vec::<Mode>::new();
+        let mut rest = heights.whole();
         let mut count = 32;
         loop {
             let axials: Vec<_> = (modes.len()..count)

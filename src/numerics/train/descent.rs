@@ -106,11 +106,9 @@ impl Descent {
 
 impl Landscape for Descent {
     fn evaluate(&self, parameters: &[f64]) -> Evaluation {
-        let (model, balance, rows) = (
-            self.model(parameters),
-            self.balance(parameters),
-            &self.weighted.rows,
-        );
+        let model = self.model(parameters);
+        let balance = self.balance(parameters);
+        let rows = &self.weighted.rows;
         let pull = |i: usize| {
             let weight = 2.0 * balance[rows[i].part as usize];
             (
@@ -187,8 +185,10 @@ impl Landscape for Descent {
     }
 
     fn handle(&self, term: usize) -> Option<Handle> {
-        let (problem, &(corner, exponent)) = (&self.objective.setup.problem, self.terms.get(term)?);
-        let (mut holding, mut first) = (Vec::new(), 0);
+        let problem = &self.objective.setup.problem;
+        let &(corner, exponent) = self.terms.get(term)?;
+        let mut holding = Vec::new();
+        let mut first = 0;
         for band in self
             .model
             .ansatz

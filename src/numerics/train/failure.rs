@@ -68,7 +68,8 @@ fn survey(
     count: usize,
     mut draw: impl FnMut() -> [f64; 3],
 ) -> (Vec<([f64; 3], f64)>, usize) {
-    let (mut points, mut drawn) = (Vec::new(), 0);
+    let mut points = Vec::new();
+    let mut drawn = 0;
     while points.len() < count && drawn < 200 * count {
         let p = draw();
         drawn += 1;
@@ -121,7 +122,8 @@ pub(super) fn failing_sites(setup: &Setup, model: &Enriched, round: usize) -> Ve
     if scouts.len() < ELITE {
         return Vec::new();
     }
-    let (proposal, dimension) = (Gaussian::fit(&scouts[..ELITE]), problem.extent.dimension());
+    let proposal = Gaussian::fit(&scouts[..ELITE]);
+    let dimension = problem.extent.dimension();
     let (mut samples, drawn) = survey(problem, model, setup.plan.points.div_ceil(10), || {
         proposal.draw(&mut rng)
     });

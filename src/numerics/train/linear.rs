@@ -135,9 +135,11 @@ impl Linear {
             .find(|&i| ansatz.reaches(problem, sites[i], stencils[i]))
             .unwrap_or(main.len());
         let first = more.iter().fold(first, |first, &(row, ..)| first.min(row));
-        let (count, terms) = (main.len() - first, ansatz.len());
+        let count = main.len() - first;
+        let terms = ansatz.len();
         let mut columns = Mat::zeros(count, terms);
-        let (mut blocks, mut rest) = (Vec::new(), columns.as_mut());
+        let mut blocks = Vec::new();
+        let mut rest = columns.as_mut();
         for sites in (first..sites.len())
             .step_by(BLOCK)
             .map(|start| start..sites.len().min(start + BLOCK))
@@ -147,7 +149,8 @@ impl Linear {
             rest = later;
         }
         blocks.into_par_iter().for_each(|(mut block, rows)| {
-            let (mut scratch, mut entries) = (Vec::new(), Vec::with_capacity(rows.len() * terms));
+            let mut scratch = Vec::new();
+            let mut entries = Vec::with_capacity(rows.len() * terms);
             for i in rows.clone() {
                 ansatz.each_term(problem, sites[i], &mut scratch, |term| {
                     entries.push(term.weighted(stencils[i]))
@@ -159,8 +162,8 @@ impl Linear {
                 terms,
             ));
         });
-        let (mut extras, mut scratch) =
-            (flux_batches(problem, ansatz, sites, stencils), Vec::new());
+        let mut extras = flux_batches(problem, ansatz, sites, stencils);
+        let mut scratch = Vec::new();
         for &(row, site, stencil) in more {
             let mut entries = columns.row_mut(row - first).iter_mut();
             ansatz.each_term(problem, site, &mut scratch, |term| {
@@ -244,10 +247,8 @@ impl Linear {
             ref batch,
         } in &self.extras
         {
-            let (first, mut block) = (
-                offset(networks, network),
-                Mat::zeros(batch.len(), networks[network].values.len()),
-            );
+            let first = offset(networks, network);
+            let mut block = Mat::zeros(batch.len(), networks[network].values.len());
             networks[network].jacobian(self.engine, batch, block.as_mut());
             for j in 0..block.ncols() {
                 rows.iter()

@@ -46,8 +46,8 @@ fn add_gram_in_pieces(target: MatMut<'_, f64>, a: MatRef<'_, f64>) {
         return add_gram(target, 1.0, a);
     }
     let half = (a.ncols() / 2).next_multiple_of(12);
-    let ((first, _, across, second), (left, right)) =
-        (target.split_at_mut(half, half), a.split_at_col(half));
+    let (first, _, across, second) = target.split_at_mut(half, half);
+    let (left, right) = a.split_at_col(half);
     let halves = || {
         [(first, left), (second, right)]
             .into_par_iter()

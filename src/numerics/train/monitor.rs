@@ -140,7 +140,8 @@ pub(crate) fn plotted_gammas(solution: &Solution) -> Vec<f64> {
 impl ErrorMonitor {
     pub(super) fn new(setup: &Setup, ansatz: &Arc<Ansatz>) -> Result<Self, Fault> {
         let problem = &*setup.problem;
-        let (mesh, eigen) = (problem.mesh(0.5)?, problem.equation.is_eigen());
+        let mesh = problem.mesh(0.5)?;
+        let eigen = problem.equation.is_eigen();
         let rule = mesh
             .layered_rule(
                 if mesh.triangles.len() < FINE_MESH {
@@ -238,16 +239,14 @@ impl ErrorMonitor {
     pub(super) fn adopt(&mut self, ansatz: &Arc<Ansatz>) -> bool {
         let is_new = !Arc::ptr_eq(&self.ansatz, ansatz);
         if is_new {
-            (self.values, self.ansatz) = (
-                Linear::new(
-                    &self.setup.problem,
-                    ansatz,
-                    &self.sites,
-                    &self.stencils,
-                    Engine::Fused,
-                ),
-                Arc::clone(ansatz),
+            self.values = Linear::new(
+                &self.setup.problem,
+                ansatz,
+                &self.sites,
+                &self.stencils,
+                Engine::Fused,
             );
+            self.ansatz = Arc::clone(ansatz);
             self.forms
                 .iter_mut()
                 .for_each(|forms| forms.adopt(&self.setup.problem, ansatz));
@@ -350,12 +349,11 @@ impl ErrorMonitor {
     }
 
     fn read_field(&self, model: Enriched) -> Reading {
-        let (problem, rule) = (&*self.setup.problem, &self.rule);
-        let (magnitude, area, terms) = (
-            problem.magnitude,
-            problem.domain.area(),
-            singular_terms(problem),
-        );
+        let problem = &*self.setup.problem;
+        let rule = &self.rule;
+        let magnitude = problem.magnitude;
+        let area = problem.domain.area();
+        let terms = singular_terms(problem);
         let mut values = self.rows(&model);
         for ((value, site), stencil) in values.iter_mut().zip(&self.sites).zip(&self.stencils) {
             *value += problem.wells_at(site.at).weighted(stencil.plane);
@@ -469,10 +467,13 @@ impl ErrorMonitor {
         });
         let mut order: Vec<usize> = (0..models.len()).collect();
         order.sort_by(|&a, &b| quotients[a].1.total_cmp(&quotients[b].1));
-        let (mut summands, mut gammas, mut eigenvalues) = (Vec::new(), Vec::new(), Vec::new());
+        let mut summands = Vec::new();
+        let mut gammas = Vec::new();
+        let mut eigenvalues = Vec::new();
         let mut mixed_modes = Vec::new();
         for (rank, &k) in order.iter().enumerate() {
-            let ((norm, quotient), values) = (quotients[k], self.rows(&models[k]));
+            let (norm, quotient) = quotients[k];
+            let values = self.rows(&models[k]);
             // The sign is free, so it is the one that the direct solve has.
             let lean = |reference: &Reference| {
                 self.rule.integral(

@@ -89,12 +89,10 @@ impl Newton {
     }
 
     fn fill_jacobian(&mut self, networks: &[Weights]) {
-        let (linear, shape) = (
-            &self.weighted.linear,
-            (
-                self.len(),
-                networks.iter().map(|network| network.values.len()).sum(),
-            ),
+        let linear = &self.weighted.linear;
+        let shape = (
+            self.len(),
+            networks.iter().map(|network| network.values.len()).sum(),
         );
         if self.jacobian.shape() != shape {
             self.jacobian = Mat::zeros(shape.0, shape.1);
@@ -104,10 +102,8 @@ impl Newton {
     }
 
     fn project_jacobian(&mut self) {
-        let (mut rest, mut strips) = (
-            self.jacobian.get_mut(self.weighted.linear.first.., ..),
-            Vec::new(),
-        );
+        let mut rest = self.jacobian.get_mut(self.weighted.linear.first.., ..);
+        let mut strips = Vec::new();
         while rest.ncols() > 0 {
             let width = STRIP.min(rest.ncols());
             let (strip, later) = rest.split_at_col_mut(width);

@@ -169,7 +169,8 @@ impl Objective {
     }
 
     fn add(&mut self, sites: &[Site]) {
-        let (problem, sampler) = (&*self.setup.problem, Sampler::new(&self.setup));
+        let problem = &*self.setup.problem;
+        let sampler = Sampler::new(&self.setup);
         let measure = problem.domain.area() / self.setup.plan.points as f64;
         self.added.extend(sites.iter().filter_map(|&site| {
             sampler
@@ -192,7 +193,8 @@ impl Objective {
     /// oldest. Points that the user has counted stay, except that Deep Ritz always needs new ones: its energy has no
     /// lower bound on any fixed set. Returns whether the points have changed.
     pub(super) fn review(&mut self, model: &Enriched) -> bool {
-        let (problem, is_ritz) = (&*self.setup.problem, self.method() == Method::Ritz);
+        let problem = &*self.setup.problem;
+        let is_ritz = self.method() == Method::Ritz;
         let most = if self.setup.plan.given.points.is_some() || is_ritz {
             1
         } else {

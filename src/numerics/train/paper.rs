@@ -130,7 +130,8 @@ impl<L: Landscape> Paper<L> {
         let parameters = sized("parameters", parameters.len()).unwrap_or(parameters);
         let [stage, count, gain, least] =
             memory.array("paper").unwrap_or([0.0, 0.0, 1.0, f64::MAX]);
-        let (stage, count) = ((stage as usize).min(stages(&plan) + 1), count as usize);
+        let stage = (stage as usize).min(stages(&plan) + 1);
+        let count = count as usize;
         landscape.enter(
             &parameters,
             steering.penalties(&plan, growth(stage.min(stages(&plan)))),
@@ -176,7 +177,8 @@ impl<L: Landscape> Paper<L> {
     fn take_bearings(&mut self) {
         self.here = self.landscape.evaluate(&self.parameters);
         self.best = (self.here.total, self.parameters.clone());
-        (self.lbfgs, self.gain) = (Lbfgs::new(), STAGE_LOSS / self.here.total.abs().max(1e-100));
+        self.lbfgs = Lbfgs::new();
+        self.gain = STAGE_LOSS / self.here.total.abs().max(1e-100);
     }
 
     /// Takes up fresh points, if the landscape wants them. Steps that gained only on the old ones are undone.
@@ -195,7 +197,8 @@ impl<L: Landscape> Paper<L> {
         if self.stage == 0 {
             self.parameters.clone_from(&self.best.1);
         }
-        (self.stage, self.count) = (self.stage + 1, 0);
+        self.stage = self.stage + 1;
+        self.count = 0;
         if self.stage <= stages(&self.plan) {
             self.landscape
                 .enter(&self.parameters, self.penalties(), Some(self.stage));
@@ -229,10 +232,8 @@ impl<L: Landscape> Paper<L> {
     }
 
     fn adam_step(&mut self, held: &[usize]) -> Result<(), Stopped> {
-        let (gammas, direction) = (
-            self.landscape.gammas(),
-            self.adam.direction(&self.here.gradient),
-        );
+        let gammas = self.landscape.gammas();
+        let direction = self.adam.direction(&self.here.gradient);
         let rates = [Control::LearningRate, Control::GammaLearningRate]
             .map(|control| self.steering.value(control, &self.plan));
         for (k, step) in direction
@@ -302,7 +303,8 @@ impl<L: Landscape> Paper<L> {
         }
         let fell = there.total < self.here.total;
         if fell {
-            (self.parameters, self.here) = (reached, there);
+            self.parameters = reached;
+            self.here = there;
         }
         Ok(fell)
     }
@@ -351,7 +353,8 @@ impl<L: Landscape> Learner for Paper<L> {
     }
 
     fn progress(&self) -> Option<f64> {
-        let (first, later) = (self.plan.adam_iterations, self.plan.stage_iterations);
+        let first = self.plan.adam_iterations;
+        let later = self.plan.stage_iterations;
         let done = match self.stage {
             0 => self.count.min(first),
             stage => first + (stage - 1) * later + self.count,

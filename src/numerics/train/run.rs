@@ -113,7 +113,8 @@ impl Run {
     ) -> Result<Self, Fault> {
         let problem = &solution.problem;
         plan.check(problem.equation, problem.extent)?;
-        let (setup, mut history) = (Setup::new(Arc::clone(problem), plan), history.clone());
+        let setup = Setup::new(Arc::clone(problem), plan);
+        let mut history = history.clone();
         let trainer = Trainer::resume(
             &setup,
             budget.tolerance,
@@ -204,7 +205,8 @@ impl Run {
                 .iter_mut()
                 .filter(|(record, _)| record.iteration == iteration)
             {
-                (frame.0.error, frame.1) = (error, Arc::clone(&solution));
+                frame.0.error = error;
+                frame.1 = Arc::clone(&solution);
             }
         }
         self.measure(0, 0.0);
@@ -212,7 +214,8 @@ impl Run {
 
     /// Reads the learner, which has taken so many steps in so much time since it was last read.
     fn measure(&mut self, steps: usize, seconds: f64) {
-        let (models, clock) = (self.trainer.learner.models(), Stopwatch::start());
+        let models = self.trainer.learner.models();
+        let clock = Stopwatch::start();
         if self.monitor.adopt(&models[0].ansatz) {
             self.unmeasured.clear();
         }
@@ -229,15 +232,13 @@ impl Run {
     }
 
     fn note(&mut self, iteration: usize, seconds: f64) {
-        let (
-            Reading {
-                solution,
-                error,
-                trained,
-                ..
-            },
-            stage,
-        ) = (&self.reading, self.trainer.stage());
+        let Reading {
+            solution,
+            error,
+            trained,
+            ..
+        } = &self.reading;
+        let stage = self.trainer.stage();
         let record = Record {
             iteration,
             seconds,
@@ -260,8 +261,8 @@ impl Run {
     /// Turns a control, or lets go of it. Newton's phase has none.
     pub(crate) fn intervene(&mut self, control: Control, value: Option<f64>) {
         if self.record().phase.is_descent() {
-            let (iteration, interventions) =
-                (self.record().iteration, &mut self.history.interventions);
+            let iteration = self.record().iteration;
+            let interventions = &mut self.history.interventions;
             interventions.pop_if(|last| {
                 (last.iteration, last.control) == (iteration, control)
                     && value.is_some()
@@ -319,14 +320,12 @@ impl Run {
 
     /// The iterations that may still be taken.
     fn iterations_left(&self) -> Option<usize> {
-        let (
-            Budget {
-                tolerance,
-                seconds,
-                iterations,
-            },
-            now,
-        ) = (self.budget, self.record());
+        let Budget {
+            tolerance,
+            seconds,
+            iterations,
+        } = self.budget;
+        let now = self.record();
         let usual = if tolerance.is_some() {
             MOST_STEPS
         } else {
@@ -407,14 +406,17 @@ impl Run {
 
     /// Takes one iteration, or a few of Adam's or L-BFGS's.
     fn iterate(&mut self, interrupt: Interrupt<'_>) -> Result<(), Fault> {
-        let (start, stage, now) = (Stopwatch::start(), self.trainer.stage(), self.record());
+        let start = Stopwatch::start();
+        let stage = self.trainer.stage();
+        let now = self.record();
         let age = now.iteration - self.history.phase_start();
         let stride = if now.phase.is_descent() {
             (1 + age / STRIDE).min(STRIDE)
         } else {
             1
         };
-        let (most, mut taken) = (stride.min(self.iterations_left().unwrap_or(stride)), 0);
+        let most = stride.min(self.iterations_left().unwrap_or(stride));
+        let mut taken = 0;
         // A slow iteration is reported alone, so that pausing and the time budget stay prompt.
         while taken < most
             && self.ending.is_none()

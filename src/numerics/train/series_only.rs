@@ -32,7 +32,8 @@ pub(super) struct SeriesOnly {
 
 /// The settings of one level. Those that the user has given stay.
 pub(super) fn at_level(setup: &Setup, level: usize) -> Setup {
-    let (mut setup, degree) = (setup.clone(), DEGREE_STEP * (level + 1));
+    let mut setup = setup.clone();
+    let degree = DEGREE_STEP * (level + 1);
     let points = POINTS_EACH * (degree + 1) * (degree + 2) / 2;
     setup.degree = degree;
     let plan = &mut setup.plan;
@@ -67,7 +68,8 @@ impl SeriesOnly {
     }
 
     fn fit(&self, level: usize) -> Result<Fitting, Fault> {
-        let (setup, fresh) = (at_level(&self.setup, level), OptimiserState::default());
+        let setup = at_level(&self.setup, level);
+        let fresh = OptimiserState::default();
         let ansatz = Arc::new(setup.ansatz()?);
         let objective = Objective::new(&setup, &setup.collocations(&ansatz)?, &fresh)?;
         Ok(Fitting::new(
@@ -87,7 +89,8 @@ impl Learner for SeriesOnly {
         // A level that does not fit in memory is the end.
         let fit = self.fit(self.levels[0]).map_err(|_| Stopped::Finished)?;
         if fit.loss().total() < GAIN * self.best.loss().total() {
-            (self.best, self.levels[1]) = (fit, self.levels[0]);
+            self.best = fit;
+            self.levels[1] = self.levels[0];
         }
         Ok(())
     }

@@ -353,7 +353,8 @@ impl Setup {
 
     /// The series of a part, and whether it fits the part's edges with at most so many functions and its full order.
     fn grown_series(&self, index: usize, most_with_poles: usize) -> (Series, bool) {
-        let (problem, part) = (&*self.problem, &self.problem.parts()[index]);
+        let problem = &*self.problem;
+        let part = &self.problem.parts()[index];
         let is_flat = problem.extent == Extent::Plane;
         // Poles would stand in for the functions of a corner that was switched off on purpose.
         let has_poles = is_flat
@@ -528,7 +529,8 @@ impl Setup {
                 Method::Fipinn => 2,
                 _ => 1,
             };
-        let (terms, count) = (ansatz.len() as f64, weights as f64);
+        let terms = ansatz.len() as f64;
+        let count = weights as f64;
         let (per_row, besides) = match plan.recipe {
             Recipe::Newton | Recipe::Staged => (count, 2.0 * count * count),
             // The gradients of each 512 rows, and the history of L-BFGS.

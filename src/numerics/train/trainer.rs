@@ -149,7 +149,8 @@ impl Trainer {
             .records
             .last()
             .map_or(setup.plan.phase(0), |record| record.phase);
-        let (steering, mut memory) = (Steering::after(&history.interventions), memory.clone());
+        let steering = Steering::after(&history.interventions);
+        let mut memory = memory.clone();
         let mut now = during(setup, phase, tolerance, &steering);
         models[0]
             .networks

@@ -78,7 +78,8 @@ fn wait_for_console() -> std::io::Result<()> {
     tokio::runtime::Builder::new_current_thread()
         .build()?
         .block_on(async {
-            let (mut close, mut pause) = (ctrl_close()?, ctrl_break()?);
+            let mut close = ctrl_close()?;
+            let mut pause = ctrl_break()?;
             std::future::poll_fn(|task| {
                 if close.poll_recv(task).is_ready() {
                     Some(()).into()

@@ -26,7 +26,9 @@ impl<W: Worker> WorkerPool<W> {
     ) -> std::io::Result<Self> {
         let (sender, reports) = bounded(BACKLOG);
         let start = |(index, name): (usize, &'static str)| {
-            let ((post, orders), sender, wake) = (unbounded(), sender.clone(), wake.clone());
+            let (post, orders) = unbounded();
+            let sender = sender.clone();
+            let wake = wake.clone();
             let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
             // There are more workers than cores, and a frame must not queue behind them. Only on Linux is a nice value
             // one thread's own; elsewhere it would slow the window too.
@@ -67,8 +69,10 @@ fn serve<W: Worker>(
     orders: &Receiver<(u64, W::Order)>,
     send: &dyn Fn(Result<W::Report, Crash>),
 ) {
-    let (mut worker, mut ticket) = (W::default(), 0);
-    let (inward, outward) = (relay(), relay());
+    let mut worker = W::default();
+    let mut ticket = 0;
+    let inward = relay();
+    let outward = relay();
     let post = Post {
         send: &|report| send(Ok(outward(report))),
         has_mail: &|| !orders.is_empty(),
@@ -152,10 +156,8 @@ fn workers_give_way_to_the_thread_that_started_them() {
         }
         fn step(&mut self, _: &Post<'_, i32>) {}
     }
-    let (before, worker_pool) = (
-        niceness(),
-        WorkerPool::<Teller>::start(["test"].into_iter(), || ()).unwrap(),
-    );
+    let before = niceness();
+    let worker_pool = WorkerPool::<Teller>::start(["test"].into_iter(), || ()).unwrap();
     worker_pool.send(0, 0, ());
     assert_eq!(
         (worker_pool.reports.recv().unwrap().ok(), niceness()),

@@ -141,10 +141,8 @@ impl Canvas {
             fault_mark(scene, fault);
         }
         if let Some(answer) = study.shortfall() {
-            let (at, job) = (
-                camera.screen_from_user(answer.worst),
-                text::typeset("largest residual", 11.5, palette.warning),
-            );
+            let at = camera.screen_from_user(answer.worst);
+            let job = text::typeset("largest residual", 11.5, palette.warning);
             painter.add(Shape::rect_stroke(
                 Rect::from_center_size(at, Vec2::splat(14.0)),
                 2,
@@ -312,10 +310,8 @@ fn media(
             ..id
         };
         let middle = outline::curve(outlines, id).middle();
-        let (at, inward) = (
-            camera.screen_from_user(middle),
-            on_screen(outline::inward(outlines, id, middle)),
-        );
+        let at = camera.screen_from_user(middle);
+        let inward = on_screen(outline::inward(outlines, id, middle));
         let way = match ring.role {
             Role::Well => Vec2::UP,
             Role::Region => inward,
@@ -374,10 +370,8 @@ fn edge_data(
         else {
             continue;
         };
-        let (data, curve) = (
-            vertex.data.trim(),
-            edge.curve.mapped(|p| domain.user_from_unit(p)),
-        );
+        let data = vertex.data.trim();
+        let curve = edge.curve.mapped(|p| domain.user_from_unit(p));
         let Some([start, end]) = camera.clip(curve.ends()) else {
             continue;
         };
@@ -386,7 +380,8 @@ fn edge_data(
         {
             continue;
         }
-        let (colour, shown) = (palette.condition(edge.condition), excerpt(data));
+        let colour = palette.condition(edge.condition);
+        let shown = excerpt(data);
         let middle = if curve.is_straight() {
             start.lerp(end, 0.5)
         } else {

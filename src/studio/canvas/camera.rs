@@ -94,9 +94,11 @@ impl Camera {
         if is_held {
             self.centre = self.user_from_screen((rect - margin).center());
         }
-        (self.rect, self.margin) = (rect, margin);
+        self.rect = rect;
+        self.margin = margin;
         if let Some([low, high]) = self.framed.filter(|_| !is_held) {
-            (self.centre, self.zoom) = (0.5 * (low + high), self.zoom_to_fit([low, high]));
+            self.zoom = self.zoom_to_fit([low, high]);
+            self.centre = 0.5 * (low + high);
         }
     }
 
@@ -114,7 +116,8 @@ impl Camera {
     }
 
     pub(in crate::studio) fn screen_from_user(&self, point: Point) -> Pos2 {
-        let (offset, origin) = ((point - self.centre) * self.zoom, self.room().center());
+        let offset = (point - self.centre) * self.zoom;
+        let origin = self.room().center();
         let finite = |length: f64| length.clamp(-1e12, 1e12) as f32;
         pos2(origin.x + finite(offset.re), origin.y - finite(offset.im))
     }

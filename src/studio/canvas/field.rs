@@ -240,7 +240,9 @@ pub(super) fn axes(scene: Scene) {
         camera,
         palette,
     } = scene;
-    let ([low, high], step, rect) = (camera.visible(), major_step(scene), camera.rect);
+    let [low, high] = camera.visible();
+    let step = major_step(scene);
+    let rect = camera.rect;
     let mut last = Rect::NOTHING;
     let mut write = |at: Pos2, align: Align2, value: f64| {
         let galley = painter.layout_no_wrap(

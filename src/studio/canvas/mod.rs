@@ -97,7 +97,9 @@ impl Canvas {
         let response = ui.interact(rect, egui::Id::unique("canvas"), Sense::CLICK | Sense::DRAG);
         let painter = ui.painter_at(rect);
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Drawing"));
-        let (palette, whole, editing) = (Palette::of(ui), response.rect, self.tool == Tool::Select);
+        let palette = Palette::of(ui);
+        let whole = response.rect;
+        let editing = self.tool == Tool::Select;
         let shown = study.shown().filter(|_| self.tool != Tool::Outline);
         let beside = shown.and_then(|shown| Some((shown, shown.picture.beside.as_deref()?)));
         if beside.is_some() {
@@ -392,8 +394,8 @@ impl Canvas {
         let id = ids[0];
         match Fillet::of_edge(&outlines[id.outline], id.index) {
             Some(Fillet { sharp, index, .. }) => {
-                (outlines[id.outline], self.selection) =
-                    (sharp, Selection::Vertex(VertexId { index, ..id }));
+                outlines[id.outline] = sharp;
+                self.selection = Selection::Vertex(VertexId { index, ..id });
             }
             None => outline::bend(outlines, id, Bend::Straight),
         }

@@ -30,7 +30,8 @@ pub(super) fn points(
     labels: &mut Labels,
     snapshot: &Snapshot,
 ) {
-    let (problem, markers) = (&snapshot.outcome.solution.problem, &snapshot.markers);
+    let problem = &snapshot.outcome.solution.problem;
+    let markers = &snapshot.markers;
     let method = snapshot.outcome.case.plan().method;
     let heaviest = markers
         .iter()
@@ -42,10 +43,8 @@ pub(super) fn points(
         Part::Essential => Color32::from_rgb(116, 169, 255),
         Part::Natural => palette.natural,
     };
-    let (mut mesh, usual) = (
-        Mesh::default(),
-        if markers.len() > 4000 { 2.0 } else { 3.0 },
-    );
+    let mut mesh = Mesh::default();
+    let usual = if markers.len() > 4000 { 2.0 } else { 3.0 };
     for marker in markers {
         let at = camera
             .screen_from_user(problem.domain.user_from_unit(marker.site.at))

@@ -211,7 +211,8 @@ impl Canvas {
         match (&self.drag, response.interact_pointer_pos()) {
             (Some(Drag::Vertices(ids)), Some(position)) => {
                 let at = self.point_at(self.camera.rect.clamp(position), snap);
-                let (ring, index) = (&outlines[ids[0].outline], ids[0].index);
+                let ring = &outlines[ids[0].outline];
+                let index = ids[0].index;
                 let [before, after] =
                     [ring.len() - 1, 1].map(|step| ring[(index + step) % ring.len()].at);
                 let steps = (((before - at) / (after - at))
@@ -234,10 +235,8 @@ impl Canvas {
                 );
             }
             (Some(Drag::Bend(id)), Some(position)) => {
-                let (at, [start, end]) = (
-                    self.point_at(self.camera.rect.clamp(position), snap),
-                    outline::ends(outlines, *id),
-                );
+                let at = self.point_at(self.camera.rect.clamp(position), snap);
+                let [start, end] = outline::ends(outlines, *id);
                 let is_flat = Curve::segment(start, end).side(at).abs()
                     < 0.5 * self.reach() * self.camera.pixel() * (end - start).norm();
                 let bend = match outlines[id.outline].radius() {
@@ -316,10 +315,8 @@ impl Canvas {
             return at;
         };
         let (reach, angle) = (at - last).to_polar();
-        let (snapped, step) = (
-            (angle / ANGLE_STEP).round() * ANGLE_STEP,
-            self.camera.grid_step(),
-        );
+        let snapped = (angle / ANGLE_STEP).round() * ANGLE_STEP;
+        let step = self.camera.grid_step();
         let reach = if snap {
             (reach / step).round() * step
         } else {

@@ -54,10 +54,8 @@ impl Canvas {
         // A crack starts on the boundary, and a region may end on any edge.
         let is_boundary =
             |&(Hit::Vertex(id) | Hit::Edge(id)): &Hit| outlines[id.outline].role.is_boundary();
-        let (starts, hit) = (
-            self.tool == Tool::Crack && self.sketch.is_empty(),
-            self.hit(outlines, position),
-        );
+        let starts = self.tool == Tool::Crack && self.sketch.is_empty();
+        let hit = self.hit(outlines, position);
         let on =
             hit.filter(|hit| starts && is_boundary(hit) || self.tool == Tool::Region)
                 .and_then(|hit| match hit {
@@ -121,7 +119,8 @@ impl Canvas {
             document.case.draft.outlines =
                 self.with_sketch(&document.case.draft.outlines, &self.sketch);
         }
-        let (outlines, role) = (&document.case.draft.outlines, self.role());
+        let outlines = &document.case.draft.outlines;
+        let role = self.role();
         self.sketch.clear();
         self.dropped = None;
         self.take(Tool::Select, &document.case.draft.outlines);
@@ -180,10 +179,8 @@ impl Canvas {
             self.role(),
             points.iter().map(|&at| Vertex::new(at)).collect(),
         );
-        let (mut outlines, conductivity) = (
-            outlines.clone(),
-            outlines.first().map_or(1.0, |outer| outer.conductivity),
-        );
+        let conductivity = outlines.first().map_or(1.0, |outer| outer.conductivity);
+        let mut outlines = outlines.clone();
         match (self.tool, self.crack_edge, points) {
             (Tool::Outline, ..) => return vec![ring],
             (Tool::Crack, Some(edge), _) => {
@@ -223,10 +220,8 @@ impl Canvas {
             palette,
         } = scene;
         if self.tool == Tool::Outline && self.sketch.is_empty() {
-            let (centre, font) = (
-                camera.rect.center_top() + egui::vec2(0.0, 28.0),
-                FontId::proportional(16.0),
-            );
+            let centre = camera.rect.center_top() + egui::vec2(0.0, 28.0);
+            let font = FontId::proportional(16.0);
             painter.text(
                 centre,
                 Align2::CENTER_CENTER,

@@ -8,10 +8,8 @@ use crate::studio::text;
 
 pub(super) fn steer(pose: &mut Pose, ui: &Ui, response: &Response) {
     let shift = response.drag_delta();
-    (pose.turn, pose.tilt) = (
-        pose.turn + 0.008 * shift.x,
-        (pose.tilt + 0.008 * shift.y).clamp(0.02, 1.55),
-    );
+    pose.turn = pose.turn + 0.008 * shift.x;
+    pose.tilt = (pose.tilt + 0.008 * shift.y).clamp(0.02, 1.55);
     if response.hovered() {
         ui.ctx().set_cursor_icon(if response.dragged() {
             CursorIcon::Grabbing
@@ -34,7 +32,8 @@ pub(super) fn paint(
     let fitted = relief.fitted(room.size().into());
     let place = |spot| room.center() + Vec2::from(fitted(spot));
     let rgb = |[red, green, blue]: [u8; 3]| Color32::from_rgb(red, green, blue);
-    let (mut shapes, mut mesh) = (Vec::new(), Mesh::default());
+    let mut shapes = Vec::new();
+    let mut mesh = Mesh::default();
     for piece in relief.pieces {
         let first = mesh.vertices.len() as u32;
         let shape = match piece {

@@ -150,7 +150,8 @@ impl App {
         let path = purpose.completed(chosen.into());
         // The system's dialog has not asked about a name that was completed afterwards.
         if path != chosen && disk::exists(&path) {
-            let (path, failure) = (path.display().to_string(), Some(EXISTS.into()));
+            let path = path.display().to_string();
+            let failure = Some(EXISTS.into());
             self.shell.dialogs.show(Dialog::Path(PathField {
                 purpose,
                 path,
@@ -221,13 +222,15 @@ impl App {
                     .clicked()
                     {
                         field.path = path.with_extension(name).display().to_string();
-                        (field.failure, field.warned) = (None, false);
+                        field.failure = None;
+                        field.warned = false;
                     }
                 }
             });
         }
         if edit.changed() {
-            (field.failure, field.warned) = (None, false);
+            field.failure = None;
+            field.warned = false;
         }
         if let Some(failure) = &field.failure {
             ui.colored_label(Palette::of(ui).fault, text::sentence(failure));

@@ -18,7 +18,9 @@ impl Dialogs {
     pub(super) fn pick(&self, ctx: &Context, purpose: Purpose) -> Receiver<Pick> {
         /// A dialog that returns nothing within so many seconds, before a person could cancel it, has never opened.
         const REACTION: f64 = 0.5;
-        let (picker, suggestion, ctx) = (self.picker, self.suggestion.clone(), ctx.clone());
+        let picker = self.picker;
+        let suggestion = self.suggestion.clone();
+        let ctx = ctx.clone();
         let ask = move || {
             let started = crate::platform::Stopwatch::start();
             match picker(purpose, &suggestion) {
@@ -62,7 +64,8 @@ impl Dialogs {
     /// A page can only ask for a file to read.
     #[expect(clippy::unused_self, reason = "a desktop's has a suggestion")]
     pub(super) fn pick(&self, ctx: &Context, purpose: Purpose) -> Receiver<Pick> {
-        let ((sender, answer), ctx) = (crossbeam_channel::bounded(1), ctx.clone());
+        let (sender, answer) = crossbeam_channel::bounded(1);
+        let ctx = ctx.clone();
         if purpose.writes() {
             _ = sender.send(Pick::Unavailable);
             return answer;

@@ -104,15 +104,15 @@ impl Answers {
 
     pub(in crate::studio) fn clear(&mut self) {
         for reply in &mut self.replies {
-            (reply.given, reply.wanted, reply.is_right) = (String::new(), f64::NAN, false);
+            reply.given = String::new();
+            reply.wanted = f64::NAN;
+            reply.is_right = false;
         }
     }
 
     pub(in crate::studio) fn score(&self) -> String {
-        let (right, given) = (
-            self.given().filter(|reply| reply.is_right).count(),
-            self.given().count(),
-        );
+        let right = self.given().filter(|reply| reply.is_right).count();
+        let given = self.given().count();
         format!(
             "{right} of {} right, and {} not answered",
             self.replies.len(),

@@ -52,7 +52,8 @@ impl App {
             .kept
             .iter_mut()
             .for_each(|run| run.overlaid = false);
-        (self.study.look, self.viewer.race_form) = (Look::default(), RaceForm::counted());
+        self.study.look = Look::default();
+        self.viewer.race_form = RaceForm::counted();
         self.homework.retain(Answers::is_begun);
         let earlier = self
             .homework
@@ -127,7 +128,8 @@ impl App {
         }
         self.viewer.magnifier = Magnifier::default();
         self.magnify(0);
-        (self.study.look.surface, self.study.look.flux_lines) = (false, false);
+        self.study.look.surface = false;
+        self.study.look.flux_lines = false;
         lesson.steps[..ends.len()]
             .iter()
             .for_each(|step| self.set_view(step));
@@ -150,7 +152,8 @@ impl App {
     }
 
     fn arrive(&mut self, lesson: Lesson, ends: Vec<Case>) {
-        let (place, start) = (ends.len(), self.document.case.clone());
+        let place = ends.len();
+        let start = self.document.case.clone();
         self.set_view(&lesson.steps[place]);
         if lesson.steps[place].race
             && self.study.rivals.is_empty()
@@ -176,8 +179,8 @@ impl App {
 
     fn set_view(&mut self, step: &Step) {
         if let Some(parameter) = step.sweep {
-            (self.viewer.sweep_form, self.study.look.sweep) =
-                (SweepForm::of(parameter, &step.values), None);
+            self.viewer.sweep_form = SweepForm::of(parameter, &step.values);
+            self.study.look.sweep = None;
         }
         if let Some(id) = step
             .vertex
@@ -192,11 +195,9 @@ impl App {
             self.magnify(depth.min(DEEPEST));
         }
         if let Some(subtracted) = step.subtract {
-            (
-                self.viewer.magnifier.subtracted,
-                self.viewer.magnifier.slip,
-                self.viewer.shows_terms,
-            ) = (subtracted, 0.0, true);
+            self.viewer.magnifier.subtracted = subtracted;
+            self.viewer.magnifier.slip = 0.0;
+            self.viewer.shows_terms = true;
         }
         self.viewer.magnifier.ray = step.ray.or(self.viewer.magnifier.ray);
         let look = &mut self.study.look;
@@ -274,13 +275,13 @@ impl App {
 
     /// Why the step is not done, if the user has asked or if it has come to a stop.
     pub(super) fn hint(&self) -> Option<String> {
-        let (walkthrough, study) = (
-            self.walkthrough
-                .as_ref()
-                .filter(|walkthrough| !walkthrough.done)?,
-            &self.study,
-        );
-        let (step, readings) = (walkthrough.step(), self.readings());
+        let walkthrough = self
+            .walkthrough
+            .as_ref()
+            .filter(|walkthrough| !walkthrough.done)?;
+        let study = &self.study;
+        let step = walkthrough.step();
+        let readings = self.readings();
         let unmet = step
             .until
             .iter()

@@ -181,11 +181,9 @@ impl Readings<'_> {
     /// `None` while it is being computed, or where it does not exist.
     pub(in crate::studio) fn quantity(&self, quantity: Quantity) -> Option<f64> {
         use Quantity as Q;
-        let (study, look, corner) = (
-            self.study,
-            &self.study.look,
-            self.viewer.corner_in_hand(self.study),
-        );
+        let study = self.study;
+        let look = &self.study.look;
+        let corner = self.viewer.corner_in_hand(self.study);
         let direct = study
             .solved()
             .filter(|solved| solved.quick || !study.is_solving())
@@ -254,10 +252,8 @@ impl Readings<'_> {
             Q::SweepBest => errors().reduce(f64::min)?,
             Q::SweepWorst => errors().reduce(f64::max)?,
             Q::SweepSlope => {
-                let ([first, second], [small, large]) = (
-                    sweep?.samples.first_chunk()?,
-                    sweep?.plan.values.first_chunk()?,
-                );
+                let [first, second] = sweep?.samples.first_chunk()?;
+                let [small, large] = sweep?.plan.values.first_chunk()?;
                 (second.peak_gradient? / first.peak_gradient?).log(large / small)
             }
             Q::Radius => study.domain.as_ref().and_then(|domain| {

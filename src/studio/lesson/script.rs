@@ -167,7 +167,8 @@ pub(super) fn filled_in(text: &str, written: impl Fn(Quantity) -> Option<String>
 
 /// The words of a text, each piece with the `{quantity}` that follows it. Braces in a formula are its own.
 fn pieces(text: &str) -> Result<Vec<(&str, Option<Quantity>)>, String> {
-    let (mut list, mut start) = (Vec::new(), 0);
+    let mut list = Vec::new();
+    let mut start = 0;
     for (open, _) in text
         .match_indices('{')
         .filter(|&(open, _)| !text[..open].ends_with(['^', '_']))
@@ -283,7 +284,8 @@ impl Lesson {
     fn self_contained(&self, text: &str) -> Option<String> {
         let names_file =
             |problem: &String| !problem.contains("[domain]") && !problem.starts_with("preset:");
-        let (mut table, mut is_changed) = (text.parse::<toml::Table>().ok()?, false);
+        let mut table = text.parse::<toml::Table>().ok()?;
+        let mut is_changed = false;
         for (step, entry) in self
             .steps
             .iter()
@@ -294,7 +296,8 @@ impl Lesson {
                 .as_ref()
                 .filter(|_| step.problem.iter().any(names_file))
             {
-                (*entry.get_mut("problem")?, is_changed) = (io::problem_text(case).into(), true);
+                *entry.get_mut("problem")? = io::problem_text(case).into();
+                is_changed = true;
             }
         }
         is_changed.then(|| table.to_string())

@@ -109,7 +109,8 @@ fn formula(mut rest: &str) -> String {
     let mut set = String::new();
     while let Some((before, after)) = rest.find(['\\', '^', '_', '{']).map(|at| rest.split_at(at)) {
         set += &before.replace('-', "−");
-        let (mark, (name, after_name)) = (&after[..1], letters(&after[1..]));
+        let mark = &after[..1];
+        let (name, after_name) = letters(&after[1..]);
         rest = if mark == "\\" {
             after_name
         } else {

@@ -90,7 +90,8 @@ pub(super) fn terms(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut
             })
             .0
         {
-            (magnifier.subtracted, magnifier.slip) = (k + usize::from(is_taken), 0.0);
+            magnifier.subtracted = k + usize::from(is_taken);
+            magnifier.slip = 0.0;
         }
     }
     let next = in_force.leading(expansion).zip(closeups.first());
@@ -148,7 +149,8 @@ fn exponents(corner: &Corner) -> Chart {
             points.filter(|point| point[1] <= 2.1),
         )
     };
-    let (lambda, angle) = (corner.leading_exponent(), corner.angle.to_degrees());
+    let lambda = corner.leading_exponent();
+    let angle = corner.angle.to_degrees();
     let mut chart = Chart {
         title: "$λ$ against $ω$".into(),
         meaning: "The lowest exponent for each angle in degrees. Below the dashed line the gradient is unbounded.",
@@ -170,7 +172,8 @@ fn exponents(corner: &Corner) -> Chart {
 }
 
 fn contrasts(corner: &Corner) -> Chart {
-    let (lambda, ratio) = (corner.leading_exponent(), corner.contrast());
+    let lambda = corner.leading_exponent();
+    let ratio = corner.contrast();
     let decades = ratio.log10().ceil().max(3.0);
     let ratios = (-40..=40).map(|k| 10_f64.powf(decades * f64::from(k) / 40.0));
     let curve = Trace::new(
@@ -215,11 +218,9 @@ fn laws(
     }: Inspected,
     scale: f64,
 ) -> Option<[Trace; 3]> {
-    let ((lambda, gamma), corner, near) = (
-        magnifier.leading(expansion)?,
-        &expansion.corner,
-        closeups.first()?,
-    );
+    let (lambda, gamma) = magnifier.leading(expansion)?;
+    let corner = &expansion.corner;
+    let near = closeups.first()?;
     if is_forced(near, lambda, magnifier) {
         return None;
     }
@@ -255,13 +256,11 @@ fn laws(
 
 pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner) {
     let found = inspected(study, corner);
-    let (list, names) = (
-        found.map_or(&[][..], |found| found.closeups),
-        study
-            .finding()
-            .map(|(question, _)| whose(study, question))
-            .unwrap_or_default(),
-    );
+    let list = found.map_or(&[][..], |found| found.closeups);
+    let names = study
+        .finding()
+        .map(|(question, _)| whose(study, question))
+        .unwrap_or_default();
     let chart = |title: String, meaning, points: &dyn Fn(&Closeup) -> Vec<[f64; 2]>| {
         let series = |(near, who): (&Closeup, &Option<_>)| {
             who.map(|(name, colour)| Trace::new(name, colour, Style::Solid, points(near)))
@@ -323,7 +322,8 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner) {
         .map(|slope| format!("slope {}", notation::tick(slope, 0.001)))
         .unwrap_or_default();
     for chart in &mut charts[..2] {
-        (chart.logarithmic, chart.logarithmic_across) = (true, true);
+        chart.logarithmic = true;
+        chart.logarithmic_across = true;
     }
     let exponent = if corner.contrast() > 1.0 {
         contrasts(corner)

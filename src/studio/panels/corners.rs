@@ -290,13 +290,15 @@ impl Card<'_> {
 
     /// φ against θ, over bands that are darker for better conductors.
     fn profile(&self, ui: &mut Ui, exponent: f64) {
-        let (corner, palette) = (self.corner, Palette::of(ui));
+        let corner = self.corner;
+        let palette = Palette::of(ui);
         let (rect, response) =
             ui.allocate_exact_size(vec2(ui.available_width(), 66.0), Sense::hover());
         response
             .accessible_name("Angular function")
             .on_hover_text("φ against θ, between −1 and 1. Darker bands conduct better.");
-        let (plot, painter) = (rect.with_max_y(rect.bottom() - 14.0), ui.painter());
+        let plot = rect.with_max_y(rect.bottom() - 14.0);
+        let painter = ui.painter();
         let x = |theta: f64| egui::lerp(plot.x_range(), (theta / corner.angle) as f32);
         let least = corner
             .sectors
@@ -334,10 +336,8 @@ impl Card<'_> {
                 .collect(),
             Stroke::new(1.8, self.colour),
         );
-        let (font, end) = (
-            egui::FontId::proportional(10.5),
-            format!("{}°", notation::short(corner.angle.to_degrees(), 3)),
-        );
+        let font = egui::FontId::proportional(10.5);
+        let end = format!("{}°", notation::short(corner.angle.to_degrees(), 3));
         painter.text(
             rect.left_bottom(),
             egui::Align2::LEFT_BOTTOM,

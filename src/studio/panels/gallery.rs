@@ -103,7 +103,8 @@ impl Thumbnail {
     fn show(&self, ui: &mut Ui) -> bool {
         let (rect, response) = ui.allocate_exact_size(vec2(128.0, 134.0), Sense::click());
         response.widget_info(|| WidgetInfo::labeled(Role::Button, true, &self.title));
-        let (palette, painter) = (Palette::of(ui), ui.painter());
+        let palette = Palette::of(ui);
+        let painter = ui.painter();
         if response.hovered() || response.has_focus() {
             painter.rect_filled(rect, 8, palette.control);
         }
@@ -150,7 +151,8 @@ impl Thumbnail {
             palette.ink,
             rect.width() - 8.0,
         );
-        (job.halign, job.wrap.max_rows) = (Align::Center, 3);
+        job.halign = Align::Center;
+        job.wrap.max_rows = 3;
         let caption = Rect::from_min_max(rect.min + vec2(0.0, 89.0), rect.max);
         painter.galley(caption.center_top(), painter.layout_job(job), palette.ink);
         response.on_hover_text(&self.title).clicked()

@@ -113,14 +113,10 @@ impl Inspector<'_> {
 
     fn vertex(&mut self, ui: &mut Ui, id: VertexId) {
         let outlines = &self.draft.outlines;
-        let (is_centre, can_round) = (
-            outlines[id.outline].radius().is_some(),
-            outline::sharp_vertex(outlines, id).is_some(),
-        );
-        let (twins, mut at) = (
-            outline::twins(outlines, id),
-            outlines[id.outline][id.index].at,
-        );
+        let is_centre = outlines[id.outline].radius().is_some();
+        let can_round = outline::sharp_vertex(outlines, id).is_some();
+        let twins = outline::twins(outlines, id);
+        let mut at = outlines[id.outline][id.index].at;
         ui.horizontal(|ui| {
             widgets::heading(
                 ui,
@@ -278,7 +274,8 @@ impl Inspector<'_> {
     }
 
     fn region(&mut self, ui: &mut Ui, ids: &[VertexId]) {
-        let (id, mut is_deleted) = (ids[0], false);
+        let id = ids[0];
+        let mut is_deleted = false;
         ui.horizontal(|ui| {
             widgets::heading(ui, &text::owner(id));
             ui.label(text::body(ui, " $k =$"));
@@ -303,7 +300,8 @@ impl Inspector<'_> {
     }
 
     fn edges(&mut self, ui: &mut Ui, ids: &[VertexId]) {
-        let (first, role) = (ids[0], self.draft.outlines[ids[0].outline].role);
+        let first = ids[0];
+        let role = self.draft.outlines[ids[0].outline].role;
         if role == Role::Region {
             return self.region(ui, ids);
         }

@@ -72,7 +72,8 @@ pub(super) fn choose_norm(ui: &mut Ui, norm: &mut Norm) {
 }
 
 pub(super) fn show(ui: &mut Ui, study: &mut Study, canvas: &Canvas, against_time: &mut bool) {
-    let (mut norm, has_runs) = (study.look.norm, study.runs().any(|run| run.overlaid));
+    let mut norm = study.look.norm;
+    let has_runs = study.runs().any(|run| run.overlaid);
     let axes = |ui: &mut Ui| {
         if has_runs {
             choose_norm(ui, &mut norm);
@@ -240,7 +241,8 @@ impl<'a> Curves<'a> {
     fn eigenvalues(&self) -> Option<Chart> {
         let wanted = Some(&self.study.solved()?.answer.solution.eigenvalues)
             .filter(|wanted| !wanted.is_empty())?;
-        let (mode, colour) = (self.study.look.view.mode, |k: usize| Pen::Nth(k, 1.0));
+        let mode = self.study.look.view.mode;
+        let colour = |k: usize| Pen::Nth(k, 1.0);
         let of_mode = |k: usize| {
             move |sample: &Record| sample.eigenvalues.get(k).copied().unwrap_or(f64::NAN)
         };
@@ -287,7 +289,8 @@ impl<'a> Curves<'a> {
     }
 
     fn error(&self) -> Chart {
-        let (study, norm) = (self.study, self.study.look.norm);
+        let study = self.study;
+        let norm = self.study.look.norm;
         let runs = study
             .present()
             .map(|run| (run, Style::Solid))

@@ -39,26 +39,22 @@ impl LessonBar<'_> {
     }
 
     fn heading(&mut self, ui: &mut Ui) {
-        let (
-            palette,
-            Walkthrough {
-                lesson,
-                place,
-                done,
-                wants_hint,
-                ..
-            },
-        ) = (Palette::of(ui), &mut *self.walkthrough);
+        let palette = Palette::of(ui);
+        let Walkthrough {
+            lesson,
+            place,
+            done,
+            wants_hint,
+            ..
+        } = &mut *self.walkthrough;
         let title = ui.painter().layout(
             lesson.title.clone(),
             theme::bold(14.0),
             palette.ink,
             ui.available_width(),
         );
-        let (count, beside) = (
-            lesson.steps.len(),
-            title.size().x + CONTROLS < ui.available_width(),
-        );
+        let count = lesson.steps.len();
+        let beside = title.size().x + CONTROLS < ui.available_width();
         let heading = |ui: &mut Ui| {
             ui.label(RichText::new(format!("{}/{count}", *place + 1)).color(palette.weak));
             if beside {
@@ -95,16 +91,14 @@ impl LessonBar<'_> {
     }
 
     fn words(&self, ui: &mut Ui) {
-        let (
-            palette,
-            step,
-            Walkthrough {
-                place,
-                done,
-                lesson,
-                ..
-            },
-        ) = (Palette::of(ui), self.walkthrough.step(), &*self.walkthrough);
+        let palette = Palette::of(ui);
+        let step = self.walkthrough.step();
+        let Walkthrough {
+            place,
+            done,
+            lesson,
+            ..
+        } = &*self.walkthrough;
         let playing = self.readings.study.playback() == Some(Playback::Playing)
             && step.waits_for_training()
             && step.answer.is_none();

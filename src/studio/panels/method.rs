@@ -57,11 +57,9 @@ pub(super) fn show(ui: &mut Ui, case: &mut Case, study: &Study, room: f32) {
         .iter()
         .map(|&method| case.title_of(method))
         .collect();
-    let (plan, situation, inputs) = (
-        watched(case).plan(),
-        watched(case).situation(),
-        case.draft.extent().dimension(),
-    );
+    let plan = watched(case).plan();
+    let situation = watched(case).situation();
+    let inputs = case.draft.extent().dimension();
     let settings = &mut case.settings;
     let methods = |ui: &mut Ui| {
         let chosen = ComboBox::from_id_salt("method")
@@ -74,7 +72,8 @@ pub(super) fn show(ui: &mut Ui, case: &mut Case, study: &Study, room: f32) {
                     if option.on_hover_text(about(method)[0]).clicked() && plan.method != method {
                         settings.method = Some(method);
                         if !method.has_recipes() {
-                            (settings.recipe, settings.enrichment) = (None, None);
+                            settings.recipe = None;
+                            settings.enrichment = None;
                         }
                     }
                 }

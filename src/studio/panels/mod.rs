@@ -46,12 +46,10 @@ const ROOM_FOR_SUM: f32 = 420.0;
 
 impl App {
     fn problem_panel(&mut self, ui: &mut Ui) {
-        let (room, frame) = (
-            0.3 * ui.available_height(),
-            Frame::new()
-                .fill(Palette::of(ui).panel)
-                .inner_margin(Margin::symmetric(12, 10)),
-        );
+        let room = 0.3 * ui.available_height();
+        let frame = Frame::new()
+            .fill(Palette::of(ui).panel)
+            .inner_margin(Margin::symmetric(12, 10));
         Panel::bottom("method")
             .resizable(false)
             .frame(frame)
@@ -83,7 +81,8 @@ impl App {
     }
 
     fn lesson_panel(&mut self, ui: &mut Ui) {
-        let (reply, hint) = (self.reply().cloned(), self.hint());
+        let reply = self.reply().cloned();
+        let hint = self.hint();
         if let Some(walkthrough) = &mut self.walkthrough {
             let readings = Readings {
                 study: &self.study,
@@ -108,7 +107,8 @@ impl App {
 
     /// What appears round the picture once there is a run.
     fn run_panels(&mut self, ui: &mut Ui) {
-        let (palette, height) = (Palette::of(ui), ui.available_height());
+        let palette = Palette::of(ui);
+        let height = ui.available_height();
         let frame = |fill| {
             Frame::new()
                 .fill(fill)
@@ -166,7 +166,8 @@ impl App {
         let width = ui.available_width();
         // The side panels start in proportion to the window, and always leave the canvas its room. Each size of window
         // has widths of its own, so that shrinking it for a moment does not squeeze them for good.
-        let (narrow, class) = (width < NARROW, (width / 250.0) as u32);
+        let narrow = width < NARROW;
+        let class = (width / 250.0) as u32;
         let side = |panel: Panel, share: f32| {
             let most = if narrow {
                 290.0

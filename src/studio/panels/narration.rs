@@ -56,11 +56,9 @@ fn explanation(plan: &Plan, now: &Record, has_gamma: bool, is_on_patches: bool) 
 
 pub(super) fn show(ui: &mut Ui, study: &mut Study) {
     let Some(run) = &study.training else { return };
-    let (plan, palette, now) = (
-        run.case.plan(),
-        Palette::of(ui),
-        run.at(study.look.moment).map(|(now, _)| now),
-    );
+    let plan = run.case.plan();
+    let palette = Palette::of(ui);
+    let now = run.at(study.look.moment).map(|(now, _)| now);
     let has_gamma = plan.method.is_enriched()
         && now.is_none_or(|now| now.trained.iter().any(|gamma| gamma.is_finite()));
     let is_on_patches = run

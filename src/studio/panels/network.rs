@@ -89,7 +89,8 @@ fn thumbnail(ui: &Ui, rect: Rect, problem: &Problem, texture: egui::TextureId, s
             color: Color32::WHITE,
         }
     };
-    let (mut mesh, base) = (Mesh::with_texture(texture), problem.base_mesh());
+    let mut mesh = Mesh::with_texture(texture);
+    let base = problem.base_mesh();
     if base.triangles.len() > MOST_TRIANGLES {
         mesh.vertices = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)]
             .map(|(x, y)| vertex(Point::new(x, y)))
@@ -133,10 +134,8 @@ fn input_name(problem: &Problem, input: usize) -> String {
 
 /// Where each neuron of each layer is drawn.
 fn arrange(ui: &mut Ui, widths: &[usize]) -> (egui::Response, Vec<Vec<Rect>>) {
-    let (tallest, width) = (
-        widths.iter().copied().max().unwrap_or(1) as f32,
-        ui.available_width(),
-    );
+    let tallest = widths.iter().copied().max().unwrap_or(1) as f32;
+    let width = ui.available_width();
     let across = 0.6 * width / widths.len() as f32;
     let side = ((ui.available_height() - HEADING - 8.0) / tallest - GAP)
         .clamp(SMALLEST, LARGEST)
@@ -185,7 +184,8 @@ pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut Thumbnails) {
         "Each picture is one neuron's output, from low (blue) to high (red). Each line is a weight: red adds and blue subtracts. Point at a neuron to see its own.",
     );
     let widths: Vec<_> = neurons.fields.iter().map(Vec::len).collect();
-    let ((response, places), palette) = (arrange(ui, &widths), Palette::of(ui));
+    let (response, places) = arrange(ui, &widths);
+    let palette = Palette::of(ui);
     response.widget_info(|| {
         WidgetInfo::labeled(Role::Image, true, format!("Network of {widths:?} neurons"))
     });
@@ -207,7 +207,8 @@ pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut Thumbnails) {
             .iter()
             .fold(f64::MIN_POSITIVE, |most, weight| most.max(weight.abs()));
         for (k, weight) in matrix.iter().enumerate() {
-            let ([from, to], share) = ([k % inputs, k / inputs], (weight.abs() / heaviest) as f32);
+            let [from, to] = [k % inputs, k / inputs];
+            let share = (weight.abs() / heaviest) as f32;
             let is_lit = hovered.map(|neuron| neuron == (layer, from) || neuron == (layer + 1, to));
             let opacity = is_lit.map_or(0.15 + 0.6 * share, f32::from);
             if HEAVIEST * share > HAIRLINE && opacity > 0.0 {
@@ -223,7 +224,8 @@ pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut Thumbnails) {
             }
         }
     }
-    let (texture, count) = (thumbnails.update(ui, neurons), widths.iter().sum());
+    let texture = thumbnails.update(ui, neurons);
+    let count = widths.iter().sum();
     for (slot, (_, rect)) in all()
         .enumerate()
         .filter(|(_, (_, rect))| ui.is_rect_visible(*rect))

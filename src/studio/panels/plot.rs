@@ -226,13 +226,13 @@ impl Chart {
     }
 
     fn plot(&self, ui: &mut Ui, height: f32, size: f32) {
-        let (palette, id) = (Palette::of(ui), self.zoom_id());
-        let ([left, right], [low, high]) = (self.horizontal_range(), self.vertical_range());
+        let palette = Palette::of(ui);
+        let id = self.zoom_id();
+        let [left, right] = self.horizontal_range();
+        let [low, high] = self.vertical_range();
         let bounds = PlotBounds::from_min_max([left, low], [right, high]);
-        let (columns, rows) = (
-            f64::from(ui.available_width() / size.powi(2)) / 53.0,
-            f64::from(height / size.powi(2)) / 30.0,
-        );
+        let columns = f64::from(ui.available_width() / size.powi(2)) / 53.0;
+        let rows = f64::from(height / size.powi(2)) / 30.0;
         let ticks = self.own_ticks(columns);
         let axis = |hints: AxisHints<'static>| {
             hints
@@ -240,11 +240,9 @@ impl Chart {
                 .tick_label_color(palette.weak)
                 .label_spacing(4.0..=5.0)
         };
-        let (labels, is_stretched, [across, up]) = (
-            ticks.clone().unwrap_or_default(),
-            self.is_stretched,
-            [self.logarithmic_across, self.logarithmic],
-        );
+        let labels = ticks.clone().unwrap_or_default();
+        let is_stretched = self.is_stretched;
+        let [across, up] = [self.logarithmic_across, self.logarithmic];
         let below = axis(AxisHints::new_x()).formatter(move |mark, _| {
             match labels.iter().find(|tick| tick.0 == mark.value) {
                 Some((_, label)) => label.clone(),
@@ -353,7 +351,8 @@ impl Chart {
 
     /// Writes the stretches' names, the placeholder, and the values under the pointer.
     fn annotate(&self, ui: &Ui, plot: &PlotResponse<()>) {
-        let (palette, frame) = (Palette::of(ui), *plot.transform.frame());
+        let palette = Palette::of(ui);
+        let frame = *plot.transform.frame();
         let screen = |point: [f64; 2]| plot.transform.position_from_point(&PlotPoint::from(point));
         let write = |words: &str, size: f32, align: Align2, at: Pos2, room: f32| {
             let galley =
@@ -501,10 +500,8 @@ fn marks(
     } else {
         round_step(least)
     };
-    let (first, last) = (
-        (low / step_size).ceil() as i64,
-        (high / step_size).floor() as i64,
-    );
+    let first = (low / step_size).ceil() as i64;
+    let last = (high / step_size).floor() as i64;
     (first..=last)
         .take(50)
         .map(|k| GridMark {

@@ -25,10 +25,8 @@ fn meaning(elements: Elements) -> &'static str {
 }
 
 fn network(run: &Training) -> Option<Network> {
-    let (&(_, errors), unknowns) = (
-        run.errors.last()?,
-        run.outcome()?.solution.trained_numbers(),
-    );
+    let &(_, errors) = run.errors.last()?;
+    let unknowns = run.outcome()?.solution.trained_numbers();
     Some(Network {
         name: run.title(),
         pen: run.pen(),

@@ -57,7 +57,9 @@ fn card(
     wishes: &mut Wishes,
     commands: &mut Vec<Command>,
 ) {
-    let (palette, number, here) = (Palette::of(ui), run.number, study.is_of_this_problem(run));
+    let palette = Palette::of(ui);
+    let number = run.number;
+    let here = study.is_of_this_problem(run);
     let is_present = study
         .training
         .as_ref()

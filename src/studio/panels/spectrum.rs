@@ -31,11 +31,9 @@ pub(super) fn modes(ui: &mut Ui, study: &mut Study) {
         .and_then(|run| run.at(study.look.moment));
     let error = network.map_or(0.0, |(record, _)| record.error)
         + study.solved().map_or(1.0, |solved| solved.answer.estimate);
-    let (palette, digits, mut chosen) = (
-        Palette::of(ui),
-        text::trusted_digits(error),
-        study.look.view.mode,
-    );
+    let palette = Palette::of(ui);
+    let digits = text::trusted_digits(error);
+    let mut chosen = study.look.view.mode;
     widgets::remark(
         ui,
         if *ticket == 0 {
@@ -75,10 +73,8 @@ pub(super) fn modes(ui: &mut Ui, study: &mut Study) {
                 };
                 ui.painter()
                     .rect(rect, 8, palette.paper, stroke, StrokeKind::Inside);
-                let (place, peak) = (
-                    Rect::from_min_size(rect.min, vec2(width, width)).shrink(12.0),
-                    picture.scale.high.max(-picture.scale.low),
-                );
+                let place = Rect::from_min_size(rect.min, vec2(width, width)).shrink(12.0);
+                let peak = picture.scale.high.max(-picture.scale.low);
                 thumbnail::show(
                     ui,
                     place,
@@ -142,7 +138,8 @@ pub(super) fn edges(ui: &mut Ui, study: &Study, in_hand: Option<&Corner>) {
         .clone()
         .filter(|&term| terms.len() <= MOST_EDGES || term == chosen)
     {
-        let (name, colour) = (text::item("Vertex", vertex(term)), Pen::Nth(term, 1.0));
+        let name = text::item("Vertex", vertex(term));
+        let colour = Pen::Nth(term, 1.0);
         profile.series.push(Trace::new(
             &name,
             colour,

@@ -26,12 +26,14 @@ struct Term {
 /// The strongest one of the corner in hand, or else the first.
 fn term(study: &Study, corner: Option<&Corner>) -> Option<(Term, String)> {
     let solution = &study.solved()?.answer.solution;
-    let (corners, targets) = (&solution.problem.domain.corners, plotted_gammas(solution));
+    let corners = &solution.problem.domain.corners;
+    let targets = plotted_gammas(solution);
     let place = solution
         .intensities
         .iter()
         .position(|term| Some(corners[term.corner].id) == corner.map(|corner| corner.id));
-    let (place, problem) = (place.unwrap_or(0), &solution.problem);
+    let place = place.unwrap_or(0);
+    let problem = &solution.problem;
     let intensity = solution.intensities.get(place)?;
     // The data may leave a term unexcited, or allow it no γ at all.
     let usual = 0.02 * problem.magnitude / problem.domain.scale.powf(intensity.exponent);
@@ -69,11 +71,13 @@ pub(super) fn show(
         .last()
         .map(|now| now.phase)
         .filter(|phase| phase.is_descent() && run.playback != Playback::Over);
-    let (steering, term) = (Steering::after(&history.interventions), term(study, corner));
+    let steering = Steering::after(&history.interventions);
+    let term = term(study, corner);
     let loss_profile = term
         .as_ref()
         .and_then(|(term, _)| *run.snapshot.as_ref()?.loss_profiles.get(term.place)?);
-    let (mut turned, is_flat) = (None, run.case.draft.prism.is_none());
+    let mut turned = None;
+    let is_flat = run.case.draft.prism.is_none();
     if let Some(phase) = phase {
         if let Some(((term, name), loss_profile)) = term.as_ref().zip(loss_profile) {
             turned = gamma_slider(
@@ -123,7 +127,8 @@ pub(super) fn show(
 type Turn = Option<(Control, Option<f64>)>;
 
 fn gamma_slider(ui: &mut Ui, term: Term, name: &str, loss_profile: LossProfile, held: f64) -> Turn {
-    let (control, is_held) = (Control::Gamma(term.place), !held.is_nan());
+    let control = Control::Gamma(term.place);
+    let is_held = !held.is_nan();
     let mut gamma = if is_held { held } else { loss_profile.gamma };
     let label = text::body(
         ui,
@@ -159,7 +164,8 @@ fn gamma_slider(ui: &mut Ui, term: Term, name: &str, loss_profile: LossProfile, 
 }
 
 fn controls(ui: &mut Ui, study: &Study, run: &Training, steering: &Steering, phase: Phase) -> Turn {
-    let (plan, mut turned) = (run.case.plan(), None);
+    let plan = run.case.plan();
+    let mut turned = None;
     let has_edge = |essential| {
         study
             .domain

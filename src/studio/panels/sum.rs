@@ -40,10 +40,8 @@ pub(super) fn show(ui: &mut Ui, study: &Study) {
             format!("u = {} + {}", names[1], names[2]),
         )
     });
-    let (palette, ranges) = (
-        Palette::of(ui),
-        sum.parts.each_ref().map(|values| range(values)),
-    );
+    let palette = Palette::of(ui);
+    let ranges = sum.parts.each_ref().map(|values| range(values));
     // One scale lets the eye add the parts. It would blank u, if they were far larger and cancelled.
     let peaks = ranges.map(|[low, high]| high.max(-low));
     let common = peaks.into_iter().fold(f64::MIN_POSITIVE, f64::max);

@@ -135,7 +135,8 @@ pub(super) struct SweepTab<'a> {
 
 impl SweepTab<'_> {
     fn plan(&self, usual: Vec<f64>) -> Result<Sweep, String> {
-        let (form, case) = (&*self.form, self.case);
+        let form = &*self.form;
+        let case = self.case;
         let vertex = self
             .vertex
             .filter(|_| self.study.faults.is_empty())
@@ -174,7 +175,8 @@ impl SweepTab<'_> {
     }
 
     fn choose_methods(&mut self, ui: &mut Ui) {
-        let (case, mut methods) = (self.case, self.form.methods(self.case));
+        let case = self.case;
+        let mut methods = self.form.methods(self.case);
         let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
         let button = Button::new(format!("{} ▾", titles(case, &methods))).truncate();
         let (menu, _) = MenuButton::from_button(button).config(stays).ui(ui, |ui| {
@@ -277,7 +279,8 @@ impl SweepTab<'_> {
     }
 
     fn choose_sweep(&mut self, ui: &mut Ui) {
-        let (study, mut shown) = (&mut *self.study, None);
+        let study = &mut *self.study;
+        let mut shown = None;
         ui.horizontal(|ui| {
             let present = study.shown_sweep().map_or("Earlier sweeps".into(), name);
             let list = ComboBox::from_id_salt("sweeps")
@@ -337,7 +340,8 @@ impl SweepTab<'_> {
         }
         remarks(ui, swept);
         let is_alike = |other: &&Sweeping| {
-            let (own, theirs) = (&swept.plan, &other.swept.plan);
+            let own = &swept.plan;
+            let theirs = &other.swept.plan;
             other.number < *number
                 && (own.parameter, own.vertex) == (theirs.parameter, theirs.vertex)
                 && own.case.posed() == theirs.case.posed()

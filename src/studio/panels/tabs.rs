@@ -93,10 +93,8 @@ pub(super) struct Tabs<'a> {
 
 impl Tabs<'_> {
     fn has_tab(&self, tab: Tab) -> bool {
-        let (case, plan) = (
-            self.case,
-            self.study.training.as_ref().map(|run| run.case.plan()),
-        );
+        let case = self.case;
+        let plan = self.study.training.as_ref().map(|run| run.case.plan());
         match tab {
             Tab::Modes => case.draft.kind == Kind::Eigen,
             Tab::Edges => case.draft.prism.is_some() && case.draft.kind != Kind::Eigen,
@@ -235,7 +233,8 @@ impl Tabs<'_> {
 
     /// Tells the canvas and the workers what the open tab needs.
     pub(super) fn ask_for_tab(&mut self) {
-        let (open, corner) = (self.open_tab(), self.viewer.corner_in_hand(self.study));
+        let open = self.open_tab();
+        let corner = self.viewer.corner_in_hand(self.study);
         let (overlay, topic) = match (
             open,
             corner.map(|corner| (corner.id, self.viewer.magnifier_for(corner, self.study))),

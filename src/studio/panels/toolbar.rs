@@ -33,7 +33,8 @@ impl Toolbar<'_> {
         ui.horizontal(|ui| {
             segments(ui, |ui| {
                 for tool in [Tool::Select, Tool::Outline, Tool::Hole, Tool::Crack] {
-                    let (command, chosen) = (Command::Use(tool), self.tool == tool);
+                    let command = Command::Use(tool);
+let chosen = self.tool == tool;
                     self.controls.control(ui, command, |ui| segment(ui, chosen, command.label()));
                 }
             });
@@ -121,7 +122,8 @@ impl Toolbar<'_> {
                 .iter()
                 .filter(|&&field| field != Field::Network)
             {
-                let (names, chosen) = (text::field(field), self.study.look.field == field);
+                let names = text::field(field);
+                let chosen = self.study.look.field == field;
                 let enabled = field != Field::Error || self.study.has_error_field();
                 let response = ui
                     .add_enabled_ui(enabled, |ui| segment(ui, chosen, names.button))

@@ -326,7 +326,8 @@ impl Transport<'_> {
             let (rect, response) = ui.allocate_exact_size(vec2(70.0, 32.0), Sense::hover());
             response
                 .widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{name} {value}")));
-            let (painter, inset) = (ui.painter(), vec2(14.0, 0.0));
+            let painter = ui.painter();
+            let inset = vec2(14.0, 0.0);
             painter.text(
                 rect.left_top() + inset,
                 egui::Align2::LEFT_TOP,
@@ -348,7 +349,8 @@ impl Transport<'_> {
 fn train_button(ui: &mut Ui, label: &str, width: f32) -> Response {
     let (rect, response) = ui.allocate_exact_size(vec2(width, 32.0), Sense::click());
     response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), label));
-    let (palette, painter) = (Palette::of(ui), ui.painter());
+    let palette = Palette::of(ui);
+    let painter = ui.painter();
     let lit = response.hovered() || response.has_focus();
     painter.rect_filled(
         rect,

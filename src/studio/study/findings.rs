@@ -46,7 +46,8 @@ impl Study {
         else {
             return;
         };
-        let (direct, estimate) = (&solved.answer.solution, solved.answer.estimate.min(1.0));
+        let direct = &solved.answer.solution;
+        let estimate = solved.answer.estimate.min(1.0);
         let error = if direct.eigenvalues.is_empty() {
             estimate
         } else {
@@ -63,7 +64,8 @@ impl Study {
             .as_ref()
             .is_none_or(|(_, last, _)| *last != question)
         {
-            let (revision, ticket) = (*revision, self.next_ticket());
+            let revision = *revision;
+            let ticket = self.next_ticket();
             self.workers.send(ticket, Order::Measure(question.clone()));
             self.findings.slots[slot as usize].asked = Some((ticket, revision, question));
         }

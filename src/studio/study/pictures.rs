@@ -77,7 +77,9 @@ impl Look {
 
 impl Default for Look {
     fn default() -> Self {
-        let (source, field, view) = (Source::Solve, Field::Solution, View::default());
+        let source = Source::Solve;
+        let field = Field::Solution;
+        let view = View::default();
         Self {
             source,
             beside: None,

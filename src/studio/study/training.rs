@@ -139,7 +139,8 @@ impl Training {
 impl Study {
     /// Why the settings make no sense for this problem.
     pub(in crate::studio) fn objection(&self) -> Option<Fault> {
-        let (plan, draft) = (watched(&self.case).plan(), &self.case.draft);
+        let plan = watched(&self.case).plan();
+        let draft = &self.case.draft;
         plan.check(draft.equation(), draft.extent())
             .err()
             .or_else(|| {
@@ -225,10 +226,8 @@ impl Study {
             .map(|case| self.new_run(case, budget))
             .collect();
         self.training = Some(self.rivals.remove(0));
-        (self.look.source, self.look.beside) = (
-            Source::Network,
-            self.rivals.first().map(|run| Beside::Run(run.ticket)),
-        );
+        self.look.source = Source::Network;
+        self.look.beside = self.rivals.first().map(|run| Beside::Run(run.ticket));
         self.order(Playback::Playing, Order::Play);
     }
 
@@ -298,14 +297,16 @@ impl Study {
             return;
         }
         self.open_run();
-        let (case, saved) = (Case::clone(&outcome.case), outcome.termination.seconds);
+        let case = Case::clone(&outcome.case);
+        let saved = outcome.termination.seconds;
         let snapshot = Some(Snapshot {
             outcome,
             markers: Vec::new(),
             loss_profiles: Vec::new(),
             stopped: None,
         });
-        let (name, budget) = (run_name(&case), open_budget(&case));
+        let name = run_name(&case);
+        let budget = open_budget(&case);
         self.training = self.training.take().map(|run| Training {
             name,
             case,
@@ -349,13 +350,15 @@ impl Study {
     pub(in crate::studio) fn recall(&mut self, mut run: Training) {
         self.retire_run();
         // Reports that are still on their way belong to the run as it was.
-        (run.playback, run.ticket, run.budget) =
-            (Playback::Paused, self.next_ticket(), open_budget(&run.case));
+        run.playback = Playback::Paused;
+        run.ticket = self.next_ticket();
+        run.budget = open_budget(&run.case);
         run.snapshot
             .iter_mut()
             .for_each(|snapshot| snapshot.stopped = None);
         run.overlaid = true;
-        (self.training, self.look.source) = (Some(run), Source::Network);
+        self.training = Some(run);
+        self.look.source = Source::Network;
     }
 
     /// Hands the present runs to the training thread. They do not wait for the direct solve.
@@ -384,7 +387,8 @@ impl Study {
 
     /// Ends the present run and its rivals, and keeps them in the list.
     pub(in crate::studio) fn retire_run(&mut self) {
-        (self.mishap, self.look.moment) = (None, None);
+        self.mishap = None;
+        self.look.moment = None;
         self.pictures.clear(Source::Network);
         self.workers.send(0, Order::Discard(Task::Train));
         if !self.rivals.is_empty() {

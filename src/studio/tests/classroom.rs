@@ -126,10 +126,8 @@ fn runs_and_sweeps_come_back_with_their_names() {
     window.wait_until("the sweep", |window| {
         window.app().study.sweep_progress().is_none()
     });
-    let (now, table) = (
-        window.now().cloned(),
-        window.app().study.present_sweep().unwrap().table(),
-    );
+    let now = window.now().cloned();
+    let table = window.app().study.present_sweep().unwrap().table();
     for _ in 0..2 {
         assert!(!window.refuses_to_close());
         drop(window);
@@ -159,10 +157,8 @@ fn runs_and_sweeps_come_back_with_their_names() {
 
 #[test]
 fn what_a_window_of_format_2_kept_comes_back() {
-    let (folder, samples) = (
-        tempfile::tempdir().unwrap(),
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-2"),
-    );
+    let folder = tempfile::tempdir().unwrap();
+    let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-2");
     let kept = folder.path().join("kept/window-old");
     std::fs::create_dir_all(&kept).unwrap();
     for sample in std::fs::read_dir(samples.join("kept")).unwrap().flatten() {
@@ -189,7 +185,8 @@ fn what_a_window_of_format_2_kept_comes_back() {
 
 #[test]
 fn a_saved_file_is_offered_among_the_recent_ones() {
-    let (folder, mut window) = (tempfile::tempdir().unwrap(), Window::l_shape());
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::l_shape();
     window.use_path(Key::S, &folder.path().join("mine.toml"));
     window.key(Modifiers::COMMAND, Key::N);
     window.press("File");
@@ -214,10 +211,8 @@ fn a_sweep_of_two_methods_and_three_seeds_is_enlarged_and_exported() {
     window.wait_until("the sweep", |window| {
         window.app().study.sweep_progress().is_none()
     });
-    let (swept, chart) = (
-        window.app().study.present_sweep().unwrap(),
-        window.plot("Error against angle"),
-    );
+    let swept = window.app().study.present_sweep().unwrap();
+    let chart = window.plot("Error against angle");
     let mut errors: Vec<_> = swept.samples[9..]
         .iter()
         .map(|sample| sample.error)

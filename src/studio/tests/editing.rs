@@ -140,7 +140,8 @@ fn undo_and_redo_retrace_any_sequence_of_gestures() {
         }
     }
     window.key(Modifiers::NONE, Key::Escape);
-    let (last, mut steps) = (window.draft().clone(), 0);
+    let last = window.draft().clone();
+    let mut steps = 0;
     while window.app().is_enabled(Command::Undo) {
         window.key(Modifiers::COMMAND, Key::Z);
         steps += 1;

@@ -234,7 +234,8 @@ fn closing_asks_about_a_drawing_that_a_preset_has_replaced() {
 #[test]
 fn a_click_on_the_window_does_not_drop_the_answer_of_the_save_dialog() {
     static ANSWER: std::sync::OnceLock<std::path::PathBuf> = std::sync::OnceLock::new();
-    let (folder, mut window) = (tempfile::tempdir().unwrap(), Window::l_shape());
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::l_shape();
     window.0.state_mut().shell.dialogs.picker = |_, _| Some(ANSWER.wait().clone());
     window.key(Modifiers::COMMAND, Key::S);
     window.click([-0.9, 0.9]);
@@ -276,15 +277,13 @@ fn a_covered_window_still_copies_its_drawing() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::with_copies(Draft::l_shape("", "1"), Some(folder.path()));
     window.0.state_mut().document.case.draft.source = "x + 7".into();
-    let (ctx, copy) = (
-        window.0.ctx.clone(),
-        std::fs::read_dir(folder.path().join("recovery"))
-            .unwrap()
-            .flatten()
-            .next()
-            .unwrap()
-            .path(),
-    );
+    let ctx = window.0.ctx.clone();
+    let copy = std::fs::read_dir(folder.path().join("recovery"))
+        .unwrap()
+        .flatten()
+        .next()
+        .unwrap()
+        .path();
     let is_copied = |_| {
         std::thread::sleep(Duration::from_millis(10));
         eframe::App::logic(

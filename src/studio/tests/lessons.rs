@@ -38,10 +38,8 @@ impl Window {
     /// Does what a step asks, waits until the step sees that with every number filled in, checks it, and moves on.
     fn walk(&mut self, phase: impl FnOnce(&mut Self), check: impl FnOnce(&Self)) {
         let walkthrough = self.app().walkthrough.as_ref().unwrap();
-        let (last, see) = (
-            walkthrough.place + 1 == walkthrough.lesson.steps.len(),
-            walkthrough.step().see.clone(),
-        );
+        let last = walkthrough.place + 1 == walkthrough.lesson.steps.len();
+        let see = walkthrough.step().see.clone();
         assert!(!walkthrough.done, "this needs no action: {see}");
         phase(self);
         let is_done = |window: &Self| {
@@ -225,7 +223,8 @@ fn why_a_plain_pinn_fails() {
     window.walk(
         |window| window.press("Error"),
         |window| {
-            let (own, rival) = (window.picture(), window.picture().beside.as_ref().unwrap());
+            let own = window.picture();
+            let rival = window.picture().beside.as_ref().unwrap();
             assert!(
                 own.scale == rival.scale
                     && own.shades.iter().all(|shade| (shade - 0.5).abs() < 0.01)
@@ -488,7 +487,8 @@ fn rounding_a_corner() {
     window.walk(round, |window| {
         assert!(!window.picture().scale.clipped || window.get(Q::Peak) < 2.0)
     });
-    let (radius, peak) = (window.get(Q::Radius), window.get(Q::Peak));
+    let radius = window.get(Q::Radius);
+    let peak = window.get(Q::Peak);
     let middle = |radius: f64| [1.0, -1.0].map(|sign| sign * radius * (1.0 - 0.5_f64.sqrt()));
     window.walk(
         |window| window.drag(middle(radius), middle(0.04)),

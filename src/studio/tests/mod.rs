@@ -147,7 +147,9 @@ impl Window {
     }
 
     fn button(&mut self, at: [f64; 2], pressed: bool) {
-        let (pos, button, modifiers) = (self.screen(at), PointerButton::Primary, Modifiers::NONE);
+        let pos = self.screen(at);
+        let button = PointerButton::Primary;
+        let modifiers = Modifiers::NONE;
         self.0.event(Event::PointerButton {
             pos,
             button,

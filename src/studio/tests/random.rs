@@ -20,13 +20,12 @@ impl Window {
             .collect();
         let anywhere =
             |rng: &mut ChaCha8Rng| [0; 2].map(|_| f64::from(rng.random_range(-12..=12)) / 10.0);
-        let (vertex, point, app) = (
-            vertices.choose(rng).copied().unwrap_or_default(),
-            anywhere(rng),
-            self.0.state_mut(),
-        );
+        let vertex = vertices.choose(rng).copied().unwrap_or_default();
+        let point = anywhere(rng);
+        let app = self.0.state_mut();
         let tickets: Vec<_> = app.study.runs().map(|run| run.ticket).chain([0]).collect();
-        let (ticket, draft) = (*tickets.choose(rng).unwrap(), &mut app.document.case.draft);
+        let ticket = *tickets.choose(rng).unwrap();
+        let draft = &mut app.document.case.draft;
         match rng.random_range(0..100) {
             0..10 => self.drag(vertex, [0, 1].map(|k| vertex[k] + 0.3 * point[k])),
             10..22 => {
@@ -72,11 +71,9 @@ impl Window {
             81..86 => app.viewer.tab = *Tab::VARIANTS.choose(rng).unwrap(),
             86..91 => {
                 let look = &mut app.study.look;
-                (look.field, look.flux_lines, look.points) = (
-                    *Field::VARIANTS.choose(rng).unwrap(),
-                    rng.random(),
-                    rng.random(),
-                );
+                look.field = *Field::VARIANTS.choose(rng).unwrap();
+                look.flux_lines = rng.random();
+                look.points = rng.random();
                 look.beside = *[
                     None,
                     Some(study::Beside::Solve),
@@ -84,8 +81,8 @@ impl Window {
                 ]
                 .choose(rng)
                 .unwrap();
-                (look.moment, look.view.mode) =
-                    (rng.random_bool(0.3).then_some(0.05), rng.random_range(0..6));
+                look.moment = rng.random_bool(0.3).then_some(0.05);
+                look.view.mode = rng.random_range(0..6);
             }
             91..94 => {
                 draft.source = ["1", "x*y", "0", "1/x", "sin(", "1e300", ""]
@@ -107,17 +104,14 @@ impl Window {
             }
             _ => {
                 let settings = &mut app.document.case.settings;
-                (settings.method, settings.recipe) = (
-                    Method::VARIANTS.choose(rng).copied(),
-                    Recipe::VARIANTS.choose(rng).copied(),
-                );
-                (settings.layers, settings.points) = (
-                    Some(vec![rng.random_range(1..8)]),
-                    Some(rng.random_range(10..200)),
-                );
+                settings.method = Method::VARIANTS.choose(rng).copied();
+                settings.recipe = Recipe::VARIANTS.choose(rng).copied();
+                settings.layers = Some(vec![rng.random_range(1..8)]);
+                settings.points = Some(rng.random_range(10..200));
             }
         }
-        let (ctx, app) = (self.0.ctx.clone(), self.0.state_mut());
+        let ctx = self.0.ctx.clone();
+        let app = self.0.state_mut();
         app.perform_queued(&ctx);
         self.0.step();
     }
@@ -126,20 +120,19 @@ impl Window {
 #[test]
 fn no_sequence_of_actions_panics_hangs_or_mixes_problems() {
     let seed = std::env::var("SEPINN_FUZZ").map_or(0, |seed| seed.parse().unwrap());
-    let (mut window, mut rng, mut trained) =
-        (Window::l_shape(), ChaCha8Rng::seed_from_u64(seed), 0);
+    let mut window = Window::l_shape();
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let mut trained = 0;
     for action in 0..3000 {
         if action % 40 == 0 {
             // Chance alone seldom leaves a valid problem in peace for long enough to train.
             window.button([0., 0.], false);
-            let (ctx, start) = (
-                window.0.ctx.clone(),
-                if action % 120 == 0 {
-                    Command::Race
-                } else {
-                    Command::Train
-                },
-            );
+            let ctx = window.0.ctx.clone();
+            let start = if action % 120 == 0 {
+                Command::Race
+            } else {
+                Command::Train
+            };
             window.0.state_mut().controls.asked.extend([
                 Command::Cancel,
                 Command::Preset(action / 40 % 13),

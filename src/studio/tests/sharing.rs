@@ -34,7 +34,8 @@ impl Window {
 #[test]
 fn a_link_carries_the_problem_its_settings_and_the_view_through_a_mail() {
     let mut case = io::load_problem("preset:checkerboard").unwrap();
-    (case.draft.title, case.settings.seed) = ("a&b=c #d %41 я <i>".into(), Some(7));
+    case.draft.title = "a&b=c #d %41 я <i>".into();
+    case.settings.seed = Some(7);
     let mut window = Window::open(case.clone());
     window.press("|∇u|");
     window.press("Corner");
@@ -80,7 +81,8 @@ fn a_link_opens_every_step_of_every_lesson() {
                 lesson.name.unwrap()
             )))
             .unwrap();
-            let (case, own) = (app.document.case.clone(), app.fragment().unwrap());
+            let case = app.document.case.clone();
+            let own = app.fragment().unwrap();
             app.open_path(Path::new(&format!("{PAGE}{own}"))).unwrap();
             let walkthrough = app.walkthrough.as_ref().unwrap();
             assert_eq!(

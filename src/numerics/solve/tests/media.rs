@@ -94,10 +94,8 @@ fn a_layered_cable_with_a_cooled_skin_has_its_resistances_in_series() {
         "[equation]\nconductivity = 0.5\n{DISC}edges = [{{ robin = 0, alpha = 3 }}]\n[[domain.holes]]\n\
          circle = {{ centre = [0, 0], radius = 0.25 }}\nedges = [{{ dirichlet = 1 }}]\n[[domain.regions]]\n{CORE}conductivity = 40"
     );
-    let (found, wanted) = (
-        integrals(&text),
-        2.0 * PI / (4_f64.ln() / 40.0 + 2_f64.ln() / 0.5 + 1.0 / 6.0),
-    );
+    let found = integrals(&text);
+    let wanted = 2.0 * PI / (4_f64.ln() / 40.0 + 2_f64.ln() / 0.5 + 1.0 / 6.0);
     assert_close(found.fluxes[0].1.value, -wanted);
     assert_close(found.fluxes[1].1.value, wanted);
 }
@@ -186,10 +184,8 @@ fn a_string_of_two_materials_has_its_closed_form() {
 fn bad_drawings_are_refused_with_their_place_and_cure() {
     let square = "[domain]\nvertices = [[0, 0], [4, 0], [4, 4], [0, 4]]\n";
     let region = |shape: &str| format!("[[domain.regions]]\n{shape}\nconductivity = 2\n");
-    let (low, high) = (
-        region("vertices = [[1, 1], [3, 1], [3, 3], [1, 3]]"),
-        region("circle = { centre = [2, 2], radius = 0.5 }"),
-    );
+    let low = region("vertices = [[1, 1], [3, 1], [3, 3], [1, 3]]");
+    let high = region("circle = { centre = [2, 2], radius = 0.5 }");
     let well = |at: &str, more: &str| {
         format!("[equation]\n{more}\npoint_sources = [{{ at = {at}, strength = 1 }}]\n{square}")
     };

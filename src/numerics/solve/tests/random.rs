@@ -11,10 +11,8 @@ use crate::numerics::tests::{GAMMAS, assert_honest, random_outlines, random_prob
 
 pub(super) fn honest_solve(draft: &Draft) -> Result<bool, String> {
     let error = |answer: &Answer| answer.solution.exact_errors().unwrap()[0].unwrap();
-    let (mut solver, mut earlier) = (
-        Solver::new(&Arc::new(Problem::new(draft).unwrap()), 1e-6).unwrap(),
-        Vec::new(),
-    );
+    let mut solver = Solver::new(&Arc::new(Problem::new(draft).unwrap()), 1e-6).unwrap();
+    let mut earlier = Vec::new();
     while solver.step(&|| false).unwrap().is_none() {
         earlier.extend(
             solver
@@ -88,13 +86,13 @@ fn moving_turning_scaling_reversing_and_renumbering_change_only_what_they_should
             ..Draft::default()
         };
         let size = 10_f64.powi(rng.random_range(-6..7));
-        let (turn, shift) = (
-            Point::from_polar(size, rng.random_range(0.0..TAU)),
-            Point::new(300.0, -70.0) * size,
-        );
+        let turn = Point::from_polar(size, rng.random_range(0.0..TAU));
+        let shift = Point::new(300.0, -70.0) * size;
         let mut other = draft.clone();
         for ring in &mut other.outlines {
-            let (old, count, first) = (ring.clone(), ring.len(), rng.random_range(0..ring.len()));
+            let old = ring.clone();
+            let count = ring.len();
+            let first = rng.random_range(0..ring.len());
             for (k, vertex) in ring.iter_mut().enumerate() {
                 let index = (2 * count + first - k) % count;
                 *vertex = Vertex {
@@ -130,8 +128,8 @@ fn random_robin_edges_meet_the_tolerance_with_an_honest_estimate() {
         let mut outlines = random_outlines(rng);
         for vertex in outlines.iter_mut().flatten() {
             if vertex.condition == Condition::Neumann || rng.random_bool(0.4) {
-                (vertex.condition, vertex.alpha) =
-                    (Condition::Robin, 10_f64.powf(rng.random_range(-2.0..2.0)));
+                vertex.condition = Condition::Robin;
+                vertex.alpha = 10_f64.powf(rng.random_range(-2.0..2.0));
             }
         }
         honest_solve(&random_problem(outlines, rng))

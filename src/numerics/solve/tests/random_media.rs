@@ -34,15 +34,14 @@ fn random_junctions_of_materials_meet_the_tolerance_with_an_honest_estimate() {
             [0.0, 0.4][rng.random_range(0..2)],
             rng.random_range(0.0..TAU),
         );
-        let (z, is_inner) = (|w: Point| w / (1.0 + c * w), rng.random_bool(0.5));
-        let (count, angle) = (
-            rng.random_range(2..6) + usize::from(is_inner),
-            if is_inner {
-                TAU
-            } else {
-                rng.random_range(0.5..1.9) * PI
-            },
-        );
+        let z = |w: Point| w / (1.0 + c * w);
+        let is_inner = rng.random_bool(0.5);
+        let count = rng.random_range(2..6) + usize::from(is_inner);
+        let angle = if is_inner {
+            TAU
+        } else {
+            rng.random_range(0.5..1.9) * PI
+        };
         let rays: Vec<f64> = (0..=count)
             .map(|k| {
                 angle
@@ -94,7 +93,8 @@ fn random_junctions_of_materials_meet_the_tolerance_with_an_honest_estimate() {
             .find(|(_, corner)| corner.user_at == Point::ZERO)
             .unwrap();
         let terms: Vec<_> = corner.exponents(1.0).into_iter().zip(GAMMAS).collect();
-        let (re, im) = (c.re, c.im);
+        let re = c.re;
+        let im = c.im;
         let names = [
             (
                 "d",
@@ -104,10 +104,8 @@ fn random_junctions_of_materials_meet_the_tolerance_with_an_honest_estimate() {
             ("t", format!("(y + ({im:?})*(x^2 + y^2))/d")),
         ];
         let formula = |k: usize| {
-            let (middle, (sin, cos)) = (
-                rays[k].midpoint(rays[k + 1]),
-                rays[k].midpoint(rays[k + 1]).sin_cos(),
-            );
+            let middle = rays[k].midpoint(rays[k + 1]);
+            let (sin, cos) = rays[k].midpoint(rays[k + 1]).sin_cos();
             let term = |&(lambda, gamma): &(f64, f64)| {
                 let (size, phase) = (gamma * corner.phasor(lambda, k, middle)).to_polar();
                 format!(

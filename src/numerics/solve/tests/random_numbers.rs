@@ -35,7 +35,8 @@ fn random_draft(rng: &mut ChaCha8Rng) -> Draft {
         outlines[0][2].condition = Condition::Dirichlet;
         outlines[0][2].data = "1".into();
     }
-    let (from, to) = (rng.random_range(0.3..1.2), rng.random_range(1.6..2.8));
+    let from = rng.random_range(0.3..1.2);
+    let to = rng.random_range(1.6..2.8);
     let wedge = [
         Point::ZERO,
         Point::from_polar(0.08, from),

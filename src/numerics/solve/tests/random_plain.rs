@@ -83,7 +83,8 @@ fn random_eigenvalues_are_those_of_a_finer_solve_within_an_honest_estimate() {
             ..Draft::default()
         };
         let tolerance = [1e-4, 1e-6, 1e-7][rng.random_range(0..3)];
-        let (answer, truth) = (solved(&draft, tolerance), solved(&draft, 1e-3 * tolerance));
+        let answer = solved(&draft, tolerance);
+        let truth = solved(&draft, 1e-3 * tolerance);
         let pairs = answer
             .solution
             .eigenvalues
@@ -119,7 +120,8 @@ fn random_eigenvalues_are_those_of_a_finer_solve_within_an_honest_estimate() {
 #[test]
 fn random_sources_that_jump_meet_the_tolerance_with_an_honest_estimate() {
     assert_honest(6, |rng| {
-        let (outlines, normal) = (held_outlines(rng), Point::cis(rng.random_range(0.0..TAU)));
+        let outlines = held_outlines(rng);
+        let normal = Point::cis(rng.random_range(0.0..TAU));
         let centre = Point::from_polar(rng.random_range(0.2..0.6), rng.random_range(0.0..3.0));
         let names = [
             (

@@ -190,7 +190,8 @@ fn data_that_no_sample_lands_on_are_found() {
 #[test]
 fn a_narrow_peak_elsewhere_costs_gamma_no_digits() {
     // The peak's source is 1e8 times u, so that no error of the data may be judged against its size.
-    let (x, y) = ("(x - 0.1)", "(y - 0.3)");
+    let x = "(x - 0.1)";
+    let y = "(y - 0.3)";
     let singular =
         format!("0.7*hypot({x}, {y})^(1/3)*sin((3*pi/4 + atan2(-{y} - {x}, {y} - {x}))/3)");
     let corners = [
@@ -216,7 +217,8 @@ fn a_narrow_peak_elsewhere_costs_gamma_no_digits() {
 #[test]
 fn flux_that_the_fit_loses_at_a_peak_counts_in_the_estimate() {
     let mut draft = unit_square("DNDN", "0", None);
-    (draft.outlines[0][3].condition, draft.outlines[0][3].alpha) = (Condition::Robin, 2.0);
+    draft.outlines[0][3].condition = Condition::Robin;
+    draft.outlines[0][3].alpha = 2.0;
     let answer = solved(
         &draft.manufactured("x*y + exp(-((x - 0.3)^2 + (y - 0.6)^2)/1e-6)"),
         1e-6,

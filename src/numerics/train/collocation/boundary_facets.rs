@@ -130,7 +130,8 @@ impl<'a> BoundaryFacets<'a> {
     /// Halves the panels whose points' indices are `wanting`, and gives each half a share of the points. Returns
     /// whether any were.
     fn split(&mut self, share: f64, wanting: impl Fn(Range<usize>) -> bool) -> bool {
-        let (mut panels, mut first) = (Vec::new(), 0);
+        let mut panels = Vec::new();
+        let mut first = 0;
         for Panel {
             edge,
             fractions,
@@ -207,7 +208,8 @@ impl<'a> BoundaryFacets<'a> {
     }
 
     fn span(&self, series: &Series) -> Option<Span> {
-        let (points, columns) = (self.points(), series.len() + 2 * DEGREE + 1);
+        let points = self.points();
+        let columns = series.len() + 2 * DEGREE + 1;
         (points.len() * columns * columns <= MOST_WORK).then_some(())?;
         let mut entries = vec![0.0; points.len() * columns];
         entries

@@ -136,7 +136,8 @@ fn new_poles(
     span: &Span,
     misfits: &[f64],
 ) -> Vec<Pole> {
-    let (leverages, outlines) = (leverages(span), Outline::all(domain, series, points));
+    let leverages = leverages(span);
+    let outlines = Outline::all(domain, series, points);
     let sum_near = |i: usize, of: &dyn Fn(usize) -> f64| {
         (i.saturating_sub(2)..points.len().min(i + 3))
             .filter(|&k| points[k].edge == points[i].edge)
@@ -151,7 +152,8 @@ fn new_poles(
         .collect();
     let mut order: Vec<usize> = (0..points.len()).collect();
     order.sort_by(|&a, &b| harms[b].total_cmp(&harms[a]));
-    let (mut poles, mut taken) = (Vec::new(), Vec::<usize>::new());
+    let mut poles = Vec::new();
+    let mut taken = Vec::<usize>::new();
     for &i in order
         .iter()
         .take_while(|&&i| harms[i] > NEGLIGIBLE_HARM * harms[order[0]])
@@ -215,7 +217,8 @@ pub(crate) fn grow(
     goal: Goal,
     most: usize,
 ) -> bool {
-    let (mut trial, mut boundary_facets) = (series.harmonic(), BoundaryFacets::new(domain, counts));
+    let mut trial = series.harmonic();
+    let mut boundary_facets = BoundaryFacets::new(domain, counts);
     for _ in 0..MOST_ROUNDS {
         let room = most.saturating_sub(series.len()) / 2;
         let Some(span) = (room > 0)

@@ -161,7 +161,8 @@ impl Collocation {
             part,
             face,
         } = *self;
-        let (slice, domain) = (problem.slice_at(site.z), &problem.domain);
+        let slice = problem.slice_at(site.z);
+        let domain = &problem.domain;
         let row = |stencil, target| Row {
             site,
             stencil,
@@ -213,10 +214,8 @@ impl Collocation {
                         ..row(Jet3::VALUE, 0.0)
                     }
                 } else {
-                    let (rules, unit) = (
-                        problem.mesh(0.3)?.edge_rules(domain, FLUX_ORDER),
-                        domain.conductivity_by(edge).recip(),
-                    );
+                    let rules = problem.mesh(0.3)?.edge_rules(domain, FLUX_ORDER);
+                    let unit = domain.conductivity_by(edge).recip();
                     let of_edge =
                         |i: usize| {
                             rules[i].points.iter().zip(&rules[i].weights).map(

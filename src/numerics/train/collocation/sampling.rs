@@ -46,7 +46,8 @@ fn sequence(dimension: usize, rng: &mut ChaCha8Rng) -> impl Iterator<Item = [f64
     } else {
         1.220_744_084_605_759_5
     };
-    let (start, steps): ([f64; 3], _) = (rng.random(), [1, 2, 3].map(|k| root.powi(-k)));
+    let start: [f64; 3] = rng.random();
+    let steps = [1, 2, 3].map(|k| root.powi(-k));
     (0..u32::MAX).map(move |n| [0, 1, 2].map(|k| (start[k] + f64::from(n) * steps[k]).fract()))
 }
 
@@ -179,7 +180,8 @@ impl<'a> Sampler<'a> {
 
     /// The points in the source's peaks, and in the layer that screening makes. They come on top of the count.
     fn at_data(&self) -> Vec<Crowd<'a>> {
-        let (problem, count) = (self.problem, self.plan.points);
+        let problem = self.problem;
+        let count = self.plan.points;
         let disc = |centre, inner, outer, count| Crowd {
             shape: Shape::Disc {
                 centre,
@@ -230,12 +232,11 @@ impl<'a> Sampler<'a> {
     }
 
     pub(crate) fn interior(&mut self) -> Vec<Collocation> {
-        let (problem, count, dimension) = (
-            self.problem,
-            self.plan.points,
-            self.problem.extent.dimension(),
-        );
-        let (mut crowds, has_newton) = (self.at_corners(), self.plan.recipe != Recipe::Paper);
+        let problem = self.problem;
+        let count = self.plan.points;
+        let dimension = self.problem.extent.dimension();
+        let mut crowds = self.at_corners();
+        let has_newton = self.plan.recipe != Recipe::Paper;
         // The mesh's points reach parts that are too thin to be hit.
         let mesh = problem.base_mesh().rule(1).points;
         let thinned = mesh.iter().step_by(mesh.len().div_ceil(count / 4));
@@ -337,8 +338,9 @@ impl<'a> Sampler<'a> {
         least_per_edge: usize,
         series: &[Series],
     ) -> Vec<Collocation> {
-        let (problem, domain, mut collocations) =
-            (self.problem, &self.problem.domain, self.interior());
+        let problem = self.problem;
+        let domain = &self.problem.domain;
+        let mut collocations = self.interior();
         let mut places: Vec<(BoundaryPoint, f64)> = Vec::new();
         if problem.extent == Extent::Plane {
             for (k, part) in problem.parts().iter().enumerate() {
@@ -362,10 +364,8 @@ impl<'a> Sampler<'a> {
             for (edge, count) in self.counts(domain, least_per_edge).into_iter().enumerate() {
                 // Crowded towards the ends of the edge, like Gauss points.
                 let place = |[s, u, _]: [f64; 3]| {
-                    let (fraction, weight) = (
-                        0.5 - 0.5 * (PI * s).cos(),
-                        0.5 * PI * (PI * s).sin() / count as f64,
-                    );
+                    let fraction = 0.5 - 0.5 * (PI * s).cos();
+                    let weight = 0.5 * PI * (PI * s).sin() / count as f64;
                     (
                         BoundaryPoint::new(&problem.domain, edge, fraction, weight),
                         u,
@@ -375,10 +375,8 @@ impl<'a> Sampler<'a> {
             }
         }
         for (point, level) in places {
-            let (site, face) = (
-                self.site(point.inside, level),
-                Face::BoundaryFacet(point.edge, point.at),
-            );
+            let site = self.site(point.inside, level);
+            let face = Face::BoundaryFacet(point.edge, point.at);
             let facet = |part, share: f64| Collocation {
                 site,
                 measure: share * point.length,
@@ -408,11 +406,9 @@ impl<'a> Sampler<'a> {
                     self.portion(self.cap()).max(self.plan.boundary_points / 20),
                     2,
                 );
-                let (measure, part, face) = (
-                    self.cap() / sites.len() as f64,
-                    operator.into(),
-                    Face::Cap(cap),
-                );
+                let measure = self.cap() / sites.len() as f64;
+                let part = operator.into();
+                let face = Face::Cap(cap);
                 collocations.extend(sites.into_iter().map(|site| Collocation {
                     site: Site {
                         z: prism.z[cap],

@@ -126,7 +126,8 @@ impl Inverse {
             models,
         };
         if memory.has_trained_models() && inverse.renew_sources().is_some() {
-            (inverse.steps, inverse.earlier) = (WARM_UP, inverse.sources.clone());
+            inverse.steps = WARM_UP;
+            inverse.earlier = inverse.sources.clone();
         }
         for k in 0..inverse.models.len() {
             let residual = inverse
@@ -138,7 +139,9 @@ impl Inverse {
     }
 
     fn targets(&self, k: usize) -> Vec<f64> {
-        let (weighted, now, earlier) = (&self.newton.weighted, &self.sources[k], &self.earlier[k]);
+        let weighted = &self.newton.weighted;
+        let now = &self.sources[k];
+        let earlier = &self.earlier[k];
         let target = |i: usize| {
             (now[i] + MOMENTUM * (now[i] - earlier[i])) * weighted.roots[i] / self.models[k].factor
         };
@@ -200,7 +203,8 @@ impl Inverse {
 
 impl Learner for Inverse {
     fn step(&mut self, _: Interrupt<'_>) -> Result<(), Stopped> {
-        let (before, mut moved) = ((self.models.clone(), std::mem::take(&mut self.loss)), false);
+        let before = (self.models.clone(), std::mem::take(&mut self.loss));
+        let mut moved = false;
         let mut outcome = Ok(());
         for k in 0..self.models.len() {
             let targets = self.targets(k);

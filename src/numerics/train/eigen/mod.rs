@@ -51,7 +51,9 @@ impl Forms {
             150..400 => 4,
             _ => 3,
         });
-        let (mut sites, mut stencils, mut weights) = (Vec::new(), Vec::new(), Vec::new());
+        let mut sites = Vec::new();
+        let mut stencils = Vec::new();
+        let mut weights = Vec::new();
         let mut add = |[at, other]: [Point; 2], stencil, weight| {
             sites.extend([at, other].map(|at| Site { at, z: 0.0 }));
             stencils.extend([Jet3::VALUE, stencil]);
@@ -70,7 +72,8 @@ impl Forms {
             let other = domain.twin(face).unwrap_or(face);
             for &(s, weight) in gauss(40) {
                 // This substitution flattens the singular flux at both ends.
-                let (t, rate) = (s * s * (3.0 - 2.0 * s), 6.0 * s * (1.0 - s));
+                let t = s * s * (3.0 - 2.0 * s);
+                let rate = 6.0 * s * (1.0 - s);
                 let at = curve.point(t);
                 let normal = curve.normal(at);
                 let stencil = match domain.edges.get(face) {

@@ -200,7 +200,8 @@ impl Landscape for Penalised {
         for (j, k) in (0..jets.len()).flat_map(|k| (0..k).map(move |j| (j, k))) {
             let product =
                 |a: usize, b: usize| self.integral(|i| jets[a][i].value * jets[b][i].value);
-            let (reactions, cross) = ([product(j, j), product(k, k)], product(j, k));
+            let reactions = [product(j, j), product(k, k)];
+            let cross = product(j, k);
             let norms = (reactions[0] * reactions[1]).sqrt();
             let (overlap, pull) = magnitude(cross / norms);
             parts[Part::Interior as usize] += beta * overlap;
@@ -210,15 +211,14 @@ impl Landscape for Penalised {
                 .enumerate()
                 .filter(|(_, row)| row.part.is_inside())
             {
-                let (weight, [u, v]) = (
-                    beta * pull * row.measure / norms,
-                    [jets[j][i].value, jets[k][i].value],
-                );
+                let weight = beta * pull * row.measure / norms;
+                let [u, v] = [jets[j][i].value, jets[k][i].value];
                 sensitivities[j][i].value += weight * (v - cross / reactions[0] * u);
                 sensitivities[k][i].value += weight * (u - cross / reactions[1] * v);
             }
         }
-        let (mut gradient, mut by_coefficients) = (Vec::new(), Vec::new());
+        let mut gradient = Vec::new();
+        let mut by_coefficients = Vec::new();
         let ones = Pull::new(self.sites.iter().map(|_| (0.0, 1.0)));
         for (model, sensitivities) in models.iter().zip(sensitivities) {
             let stencils: Vec<_> = sensitivities
@@ -249,10 +249,8 @@ impl Landscape for Penalised {
     }
 
     fn models(&self, parameters: &[f64]) -> Vec<Enriched> {
-        let (weights, terms) = (
-            self.models[0].networks[0].values.len(),
-            self.models[0].coefficients.len(),
-        );
+        let weights = self.models[0].networks[0].values.len();
+        let terms = self.models[0].coefficients.len();
         let model = |(k, model): (usize, &Enriched)| Enriched {
             networks: refill(&model.networks, parameters[k * weights..].iter().copied()),
             coefficients: parameters[self.gammas()][k * terms..][..terms].to_vec(),
@@ -264,7 +262,8 @@ impl Landscape for Penalised {
     }
 
     fn gammas(&self) -> Range<usize> {
-        let (count, model) = (self.models.len(), &self.models[0]);
+        let count = self.models.len();
+        let model = &self.models[0];
         let first = count * model.networks[0].values.len();
         first..first + count * model.coefficients.len()
     }

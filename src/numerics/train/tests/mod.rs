@@ -57,13 +57,12 @@ fn errors(outcome: &Outcome) -> [f64; 2] {
 }
 
 fn short_paper(settings: &mut Settings) {
-    (settings.recipe, settings.layers, settings.points) =
-        (Some(Recipe::Paper), Some(vec![10; 3]), Some(1500));
-    (
-        settings.adam_iterations,
-        settings.stage_iterations,
-        settings.max_penalty,
-    ) = (Some(400), Some(150), Some(350.0));
+    settings.recipe = Some(Recipe::Paper);
+    settings.layers = Some(vec![10; 3]);
+    settings.points = Some(1500);
+    settings.adam_iterations = Some(400);
+    settings.stage_iterations = Some(150);
+    settings.max_penalty = Some(350.0);
 }
 
 #[test]
@@ -204,10 +203,8 @@ fn sapinn_moves_its_weights_and_fipinn_adds_points_near_the_corner() {
 #[test]
 fn sapinn_does_not_give_the_corner_up() {
     let problem = preset("l-shape", |settings| settings.method = Some(Method::Sapinn));
-    let [direct, network] = [
-        reference(&problem, 1e-6).solution,
-        trained(&problem, Some(100)).solution,
-    ];
+    let direct = reference(&problem, 1e-6).solution;
+    let network = trained(&problem, Some(100)).solution;
     // On a small arc round the corner, where u is mostly the singular function.
     let arc: Vec<_> = (1..12)
         .map(|k| Point::from_polar(0.05, PI * f64::from(k) / 8.0))
@@ -257,14 +254,12 @@ fn both_prism_methods_learn_the_edge_intensity_with_each_pair_of_caps() {
             bottom,
             top,
         };
-        let (mode, phi) = (
-            AxialMode::new(prism, 1),
-            if bottom == Condition::Dirichlet {
-                "sin"
-            } else {
-                "cos"
-            },
-        );
+        let mode = AxialMode::new(prism, 1);
+        let phi = if bottom == Condition::Dirichlet {
+            "sin"
+        } else {
+            "cos"
+        };
         let singular = "hypot(x, y)^(2/3)*sin(2*(3*pi/4 + atan2(-x - y, y - x))/3)";
         let u = format!("(0.8*{singular} + x*y)*{phi}({:?}*z)", mode.wavenumber);
         for method in [Method::Sepinn, Method::SepinnN] {
@@ -273,14 +268,14 @@ fn both_prism_methods_learn_the_edge_intensity_with_each_pair_of_caps() {
                 ..Draft::l_shape("", "0").manufactured(&u)
             });
             let settings = &mut case.settings;
-            (settings.method, settings.layers, settings.truncation) =
-                (Some(method), Some(vec![12, 12]), Some(3));
-            (settings.points, settings.boundary_points) = (Some(1200), Some(600));
+            settings.method = Some(method);
+            settings.layers = Some(vec![12, 12]);
+            settings.truncation = Some(3);
+            settings.points = Some(1200);
+            settings.boundary_points = Some(600);
             let outcome = trained(&case, Some(50));
-            let (error, gamma) = (
-                errors(&outcome)[0],
-                outcome.solution.intensities[0].gammas[1].value,
-            );
+            let error = errors(&outcome)[0];
+            let gamma = outcome.solution.intensities[0].gammas[1].value;
             assert!(
                 error < 5e-3 && (gamma - 0.8).abs() < 0.03,
                 "{bottom:?} {top:?} {method:?}: {error} {gamma}"
@@ -330,11 +325,14 @@ fn every_loss_has_the_gradient_of_finite_differences_in_both_engines() {
         .flat_map(|case| Engine::VARIANTS.iter().map(move |engine| (case, engine)))
     {
         let problem = preset(name, |settings| {
-            (settings.method, settings.engine, settings.recipe) =
-                (Some(method), Some(engine), Some(Recipe::Paper));
-            (settings.layers, settings.flux_layers, settings.truncation) =
-                (Some(vec![4, 3]), Some(vec![3]), Some(3));
-            (settings.points, settings.boundary_points) = (Some(60), Some(30));
+            settings.method = Some(method);
+            settings.engine = Some(engine);
+            settings.recipe = Some(Recipe::Paper);
+            settings.layers = Some(vec![4, 3]);
+            settings.flux_layers = Some(vec![3]);
+            settings.truncation = Some(3);
+            settings.points = Some(60);
+            settings.boundary_points = Some(30);
         });
         let setup = problem.setup().unwrap();
         let mut models = setup.first_models(setup.ansatz().unwrap()).unwrap();
@@ -431,7 +429,8 @@ fn a_run_whose_loss_has_levelled_off_stops() {
 #[test]
 fn a_network_learns_robin_edges_and_the_gamma_between_them() {
     let mut draft = Draft::l_shape("RNDDNR", "1 + x");
-    (draft.outlines[0][0].alpha, draft.outlines[0][5].data) = (20.0, "2 - y".into());
+    draft.outlines[0][0].alpha = 20.0;
+    draft.outlines[0][5].data = "2 - y".into();
     let case = Case::from(draft);
     let direct = reference(&case, 1e-8);
     let (run, stopped) = finished(&case, Some(&direct), Some(30));

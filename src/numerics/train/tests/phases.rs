@@ -72,7 +72,8 @@ fn a_held_gamma_stays_and_raises_the_loss_by_the_parabola_that_is_drawn() {
         curvature,
     } = run.loss_profiles()[0].unwrap();
     run.intervene(Control::Gamma(0), Some(-0.3));
-    let (shift, raised) = (-0.3 - gamma, run.record().loss.total());
+    let shift = -0.3 - gamma;
+    let raised = run.record().loss.total();
     assert!(
         raised > 10.0 * loss
             && (raised / (loss + shift * (slope + shift * curvature)) - 1.0).abs() < 1e-9

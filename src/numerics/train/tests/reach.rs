@@ -6,7 +6,8 @@ const SQUARE: [[f64; 2]; 4] = [[0., 0.], [1., 0.], [1., 1.], [0., 1.]];
 
 #[track_caller]
 pub(super) fn reaching(case: &Case, tolerance: f64, steps: usize) -> Run {
-    let (setup, tolerance) = (case.setup().unwrap(), Some(tolerance));
+    let setup = case.setup().unwrap();
+    let tolerance = Some(tolerance);
     let budget = Budget {
         tolerance,
         iterations: Some(steps),
@@ -140,10 +141,8 @@ fn the_error_in_a_thin_boundary_layer_is_measured() {
     let (run, _) = finished(&case, Some(&reference(&case, 1e-5)), Some(10));
     // By the midpoint rule, in a coordinate that stretches the layer.
     let cell = |k: u32| {
-        let (s, y) = (
-            (f64::from(k / 40) + 0.5) / 400.0,
-            (f64::from(k % 40) + 0.5) / 40.0,
-        );
+        let s = (f64::from(k / 40) + 0.5) / 400.0;
+        let y = (f64::from(k % 40) + 0.5) / 40.0;
         let miss = run.solution().values_at(&[[s.powi(4), y, 0.0]], 0)[0].unwrap() - 1.0
             + (-2000.0 * s.powi(4)).exp();
         miss * miss * 4.0 * s.powi(3) / 16_000.0
