@@ -45,6 +45,14 @@ need_rust() {
     have cc || install_packages gcc libc6-dev || die "Rust needs a C compiler, to link with and for the allocator."
 }
 
+# Builds the program, unless SEPINN names one already.
+need_program() {
+    need_rust
+    enter_root
+    [ -n "${SEPINN:-}" ] || cargo build --release --locked
+    export SEPINN=${SEPINN:-$target/release/sepinn}
+}
+
 # need_target TRIPLE: a Rust with the standard library of another system. What rustup cannot add comes from conda-forge.
 need_target() {
     has_target() { compgen -G "$(rustc --print target-libdir --target "$1")/libstd-*" >/dev/null; }

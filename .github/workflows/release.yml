@@ -16,7 +16,7 @@ jobs:
       - uses: actions/checkout@v7
       - name: The tag names the version
         run: grep -qxF "version = \"${GITHUB_REF_NAME#v}\"" Cargo.toml
-      - run: rustup update stable && scripts/test --quiet && scripts/web --build
+      - run: rustup update stable && scripts/test --quiet && scripts/test-exports && scripts/web --build
       - uses: actions/upload-pages-artifact@v5
         with:
           path: target/web

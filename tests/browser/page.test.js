@@ -1,4 +1,4 @@
-// The built page, used as a student would. `scripts/test` builds it, and names the desktop program in SEPINN.
+// The built page, used as a student would. `scripts/test-page` builds it, and names the desktop program in SEPINN.
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";

@@ -1,4 +1,4 @@
-"""Opens what the real binary exports with programs that know nothing of it. `scripts/test` runs this."""
+"""Opens what the real binary exports with programs that know nothing of it. `scripts/test-exports` runs this."""
 
 import csv
 import html
