@@ -1,13 +1,13 @@
 //! The painted shapes of an SVG drawing, as usvg resolves them, in the drawing's own units and with y upwards.
 
 use kurbo::{Affine, BezPath, PathEl, Point, Rect, Shape};
-use resvg::tiny_skia::{PathSegment, Transform};
-use resvg::usvg::{self, Color, FillRule, Group, Node, Paint};
 use roxmltree::{Document, ParsingOptions};
 use svgtypes::{Length, LengthUnit, ViewBox};
+use usvg::tiny_skia_path::{PathSegment, Transform};
+use usvg::{Color, FillRule, Group, Node, Paint};
 
 use super::typed::{Typed, decimal};
-use super::{Complaint, Drawing};
+use super::{Complaint, Drawing, MOST_DEPTH};
 use crate::notation::quoted;
 
 /// A path that ends within this share of the drawing's size of its start, and within this share of its own, was meant to
@@ -66,7 +66,7 @@ impl Walk<'_> {
 
     /// With whether it was given in plain numbers.
     fn outline(&self, path: &usvg::Path) -> (BezPath, bool) {
-        let point = |p: resvg::tiny_skia::Point| Point::new(decimal(p.x), decimal(p.y));
+        let point = |p: usvg::tiny_skia_path::Point| Point::new(decimal(p.x), decimal(p.y));
         let element = |segment| match segment {
             PathSegment::MoveTo(p) => PathEl::MoveTo(point(p)),
             PathSegment::LineTo(p) => PathEl::LineTo(point(p)),
@@ -340,6 +340,7 @@ pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
     let options = usvg::Options {
         image_href_resolver: images,
         style_sheet,
+        max_depth: 3 * MOST_DEPTH as u32,
         ..usvg::Options::default()
     };
     let tree = usvg::Tree::from_str(&with_plain_transforms(&unscaled(text, root))?, &options)
@@ -407,4 +408,18 @@ pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
         drawing.note_unit(name);
     }
     Ok(drawing)
+}
+
+#[cfg(test)]
+#[test]
+fn masks_that_refer_to_each_other_in_a_circle_are_passed_over() {
+    let masks = [("a", "b"), ("b", "c"), ("c", "a")].map(|(id, next)| {
+        format!("<mask id='{id}'><rect width='5' height='5' mask='url(#{next})'/></mask>")
+    });
+    let shape = "<rect width='5' height='5' mask='url(#a)'/>";
+    let text = format!(
+        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 9 9'>{}{shape}</svg>",
+        masks.concat()
+    );
+    assert_eq!(read(&text).unwrap().strokes.len(), 1);
 }
