@@ -32,12 +32,14 @@ mod api;
 pub mod bench;
 #[cfg(not(target_family = "wasm"))]
 mod cli;
+mod geometry;
 mod io;
 mod jobs;
 mod math;
 mod model;
 mod notation;
 mod numerics;
+mod physics;
 mod platform;
 #[cfg(feature = "gui")]
 mod studio;

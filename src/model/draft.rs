@@ -3,11 +3,13 @@
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
-use super::{Equation, Extent, Fault, Outline, Place, Prism, VertexId};
+use crate::geometry::VertexId;
+use crate::physics::diffusion::{Domain, Equation, Extent, Formulas, Outline, Prism, Problem};
+use crate::physics::{Fault, Place};
 #[cfg(test)]
 use {
-    super::{Condition, Vertex},
     crate::math::Point,
+    crate::physics::diffusion::{Condition, Vertex},
 };
 
 /// The differential equation.
@@ -24,7 +26,8 @@ pub(crate) enum Kind {
     Eigen,
 }
 
-/// It may hold values that its kind of equation does not read, so that the editor can bring them back.
+/// A draft may hold values that its kind of equation does not read, so that the editor can bring
+/// them back.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Draft {
     pub(crate) title: String,
@@ -32,9 +35,9 @@ pub(crate) struct Draft {
     pub(crate) names: Vec<(String, String)>,
     pub(crate) kind: Kind,
     pub(crate) source: String,
-    /// Read only for [`Kind::Screened`].
+    /// This is read only for [`Kind::Screened`].
     pub(crate) screening: f64,
-    /// Read only for [`Kind::Eigen`].
+    /// This is read only for [`Kind::Eigen`].
     pub(crate) modes: usize,
     /// The outer outline, then the holes, the regions and the wells.
     pub(crate) outlines: Vec<Outline>,
@@ -60,6 +63,21 @@ impl Default for Draft {
     }
 }
 
+impl Problem {
+    /// Checks a draft, and keeps nothing of it.
+    pub(crate) fn new(draft: &Draft) -> Result<Self, Fault> {
+        let domain = Domain::new(&draft.outlines)?;
+        let formulas = Formulas::new(draft, &domain)?;
+        Self::checked(
+            &draft.outlines,
+            draft.equation(),
+            draft.extent(),
+            domain,
+            formulas,
+        )
+    }
+}
+
 impl Draft {
     pub(crate) fn equation(&self) -> Equation {
         match self.kind {
@@ -71,7 +89,7 @@ impl Draft {
         }
     }
 
-    /// Whether k is one everywhere, with no region.
+    /// Tells whether k is one everywhere, with no region.
     pub(crate) fn is_uniform(&self) -> bool {
         self.outlines.iter().all(Outline::is_uniform)
     }
@@ -80,7 +98,7 @@ impl Draft {
         self.prism.map_or(Extent::Plane, Extent::Prism)
     }
 
-    /// The numbers of the vertices that get no singular functions.
+    /// Lists the numbers of the vertices that get no singular functions.
     pub(crate) fn switched_off(&self) -> Vec<usize> {
         self.outlines
             .iter()
@@ -91,7 +109,7 @@ impl Draft {
             .collect()
     }
 
-    /// The vertex with a number from 1, through all the outlines.
+    /// Finds a vertex by its number, which runs from 1 through all the outlines.
     pub(crate) fn numbered(&self, number: usize) -> Option<VertexId> {
         VertexId::all(&self.outlines).nth(number.checked_sub(1)?)
     }
@@ -114,7 +132,7 @@ impl Draft {
 
 #[cfg(test)]
 impl Draft {
-    /// −Δu = `source` on a polygon, with one letter of `tags` (D, N or R) and zero data for each edge.
+    /// Makes −Δu = `source` on a polygon. Each edge has a letter of `tags` (D, N or R) and no data.
     pub(crate) fn polygon(points: &[[f64; 2]], tags: &str, source: &str) -> Self {
         let mut outline: Outline = points
             .iter()
@@ -133,7 +151,7 @@ impl Draft {
         }
     }
 
-    /// The L-shape with its re-entrant corner first, at the origin.
+    /// Makes the L-shape with its re-entrant corner first, at the origin.
     pub(crate) fn l_shape(tags: &str, source: &str) -> Self {
         Self::polygon(
             &[

@@ -1,7 +1,8 @@
-//! Exponents against the paper's tables, and the extraction of γ against manufactured solutions.
+//! Tests exponents against the paper's tables, and the extraction of γ against known solutions.
 
-use super::*;
+use super::{Draft, Kind};
 use crate::math::{Point, Site};
+use crate::physics::diffusion::{Condition, Domain, Extractor, Problem, SingularFunction};
 
 /// A fan with the angle ω at the origin, the given conditions there, and Dirichlet edges elsewhere.
 fn sector(degrees: f64, first: char, last: char) -> Draft {
@@ -22,7 +23,7 @@ fn formulas(degrees: f64, first: char, last: char) -> Vec<String> {
         .collect()
 }
 
-/// Table 1 of the paper. It is printed transposed; the edge at θ = 0 decides between sine and cosine.
+/// Table 1 of the paper is printed transposed. The edge at θ = 0 decides between sine and cosine.
 #[test]
 fn each_pair_of_conditions_has_its_basis_and_meets_both_conditions() {
     for (first, last, shift, sine) in [

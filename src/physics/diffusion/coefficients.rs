@@ -1,0 +1,115 @@
+//! The conductivities of the materials: their limits, their unit, and their bottlenecks.
+//!
+//! Flux leaves a material through the edges that hold u, perhaps by way of other materials. The
+//! *bottleneck* b of a material is the poorest conductivity on its best such way. It solves
+//!
+//! ```text
+//! bₘ = max(1,  kₘ · min(α, 1) over its own edges,  min(kₘ, bₙ) over its neighbours n).
+//! ```
+
+use serde::{Deserialize, Serialize};
+
+use super::{Domain, Outline};
+use crate::geometry::{Owner, Role};
+use crate::math::Point;
+use crate::notation::rounded;
+use crate::physics::{Fault, Place};
+
+/// The ratio of two conductivities is at most this. The poorer one's flux must not be lost in the
+/// rounding of the other's.
+const MAX_CONTRAST: f64 = 1e8;
+
+/// The coefficients of one material, in units of [`Domain::conductivity`].
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Material {
+    /// It is at least one.
+    pub(crate) conductivity: f64,
+    /// The conductivity that limits the flux through the material.
+    pub(crate) bottleneck: f64,
+}
+
+/// Lists the outlines that describe a material: the outer one, and then each region.
+fn material_outlines(outlines: &[Outline]) -> impl Iterator<Item = usize> {
+    (0..outlines.len()).filter(|&k| k == 0 || outlines[k].role == Role::Region)
+}
+
+fn refusal(outlines: &[Outline], outline: usize, cure: &str) -> Fault {
+    let why = format!("is {}: {cure}", rounded(outlines[outline].conductivity, 10));
+    Fault::new(Place::Conductivity(Owner::of(outlines, outline)), why)
+}
+
+/// Checks the user's conductivities, and returns the least of them.
+pub(super) fn least_conductivity(outlines: &[Outline]) -> Result<f64, Fault> {
+    let mut least = f64::INFINITY;
+    for k in material_outlines(outlines) {
+        if !(1e-60..1e60).contains(&outlines[k].conductivity) {
+            let cure = "give a positive number. A perfect insulator is a hole with Neumann edges";
+            return Err(refusal(outlines, k, cure));
+        }
+        least = least.min(outlines[k].conductivity);
+    }
+    for k in material_outlines(outlines) {
+        if outlines[k].conductivity > MAX_CONTRAST * least {
+            let cure = format!(
+                "keep it within {MAX_CONTRAST:e} times the lowest. \
+                 A perfect conductor is a floating hole"
+            );
+            return Err(refusal(outlines, k, &cure));
+        }
+    }
+    Ok(least)
+}
+
+/// Lists the materials in units of the least conductivity. Their bottlenecks are yet to be found.
+pub(super) fn materials(outlines: &[Outline], least: f64) -> Vec<Material> {
+    material_outlines(outlines)
+        .map(|k| Material {
+            conductivity: outlines[k].conductivity / least,
+            bottleneck: 1.0,
+        })
+        .collect()
+}
+
+impl Domain {
+    pub(super) fn find_bottlenecks(&mut self) {
+        for (i, edge) in self.edges.iter().enumerate() {
+            let hold = if self.floating_of(i).is_some() {
+                0.0
+            } else {
+                edge.operator.alpha.min(1.0)
+            };
+            let material = &mut self.materials[edge.material];
+            material.bottleneck = material.bottleneck.max(hold * material.conductivity);
+        }
+        // Each round carries the bottlenecks across one more interface.
+        for _ in 1..self.materials.len() {
+            for interface in &self.geometry.interfaces {
+                let [left, right] = interface.materials;
+                for [own, other] in [[left, right], [right, left]] {
+                    let beyond = self.materials[other].bottleneck;
+                    let own = &mut self.materials[own];
+                    own.bottleneck = own.bottleneck.max(beyond.min(own.conductivity));
+                }
+            }
+        }
+    }
+
+    /// Returns the conductivity at a point, in units of [`Self::conductivity`].
+    pub(crate) fn conductivity_at(&self, p: Point) -> f64 {
+        self.materials[self.material_at(p)].conductivity
+    }
+
+    /// Returns the conductivity on the left of a face, in units of [`Self::conductivity`].
+    pub(crate) fn conductivity_by(&self, face: usize) -> f64 {
+        let (_, material) = self.face(face);
+        self.materials[material].conductivity
+    }
+
+    /// Returns how many times less accurate than u the energy and the fluxes may be. The L² norm
+    /// hardly sees the slope in a good conductor. The power was measured on checkerboards.
+    pub(crate) fn amplification(&self) -> f64 {
+        self.materials.iter().fold(1.0, |most, material| {
+            material.conductivity.powf(0.25).max(most)
+        })
+    }
+}

@@ -1,0 +1,128 @@
+//! The conditions on an edge. Users name them, and the solvers see only the operator in
+//!
+//! ```text
+//! αu + β ∂u/∂n = g.
+//! ```
+
+use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
+
+use crate::geometry::VertexId;
+use crate::math::{Jet, Point};
+use crate::notation::rounded;
+use crate::physics::{Fault, Place};
+
+/// In unit coordinates α is at most this. A mesh is graded down to 1/α, which must stay far above
+/// rounding.
+const MAX_ALPHA: f64 = 1e8;
+
+/// What is prescribed on an edge.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
+)]
+#[strum(serialize_all = "kebab-case")]
+pub(crate) enum Condition {
+    /// The value.
+    Dirichlet,
+    /// The outward normal derivative.
+    Neumann,
+    /// The outward normal derivative, plus α times the value.
+    Robin,
+}
+
+impl Condition {
+    /// These have no coefficient. Only they suit a prism's cap, where the modes along z are sines
+    /// and cosines.
+    pub(crate) const PLAIN: [Self; 2] = [Self::Dirichlet, Self::Neumann];
+
+    pub(crate) fn has_alpha(self) -> bool {
+        !Self::PLAIN.contains(&self)
+    }
+
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::Dirichlet => "Dirichlet",
+            Self::Neumann => "Neumann",
+            Self::Robin => "Robin",
+        }
+    }
+
+    /// Says what the data give, with mathematics between dollar signs. A uniform problem has no k.
+    #[cfg(feature = "gui")]
+    pub(crate) fn subject(self, is_uniform: bool) -> String {
+        let flux = if is_uniform {
+            "∂u/∂n"
+        } else {
+            "k ∂u/∂n"
+        };
+        match self {
+            Self::Dirichlet => "$u =$".into(),
+            Self::Neumann => format!("${flux} =$"),
+            Self::Robin => format!("${flux} + αu =$"),
+        }
+    }
+
+    /// `alpha` is the edge's coefficient in unit coordinates, for a condition that has one.
+    pub(crate) fn operator(self, alpha: f64) -> BoundaryOperator {
+        match self {
+            Self::Dirichlet => BoundaryOperator {
+                alpha: 1.0,
+                beta: 0.0,
+            },
+            Self::Neumann => BoundaryOperator {
+                alpha: 0.0,
+                beta: 1.0,
+            },
+            Self::Robin => BoundaryOperator { alpha, beta: 1.0 },
+        }
+    }
+}
+
+/// αu + β ∂u/∂n in unit coordinates. β is 1, or else it is 0 and α is 1.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct BoundaryOperator {
+    pub(crate) alpha: f64,
+    pub(crate) beta: f64,
+}
+
+impl BoundaryOperator {
+    /// Tells whether it fixes the value. Any other operator is *natural*, and is Neumann's to
+    /// leading order at a corner.
+    pub(crate) fn is_essential(self) -> bool {
+        self.beta == 0.0
+    }
+
+    /// Returns α/β of a natural condition, and zero for an essential one. Over lengths beyond its
+    /// inverse, the condition acts as Dirichlet's.
+    pub(crate) fn transfer(self) -> f64 {
+        self.alpha * self.beta
+    }
+
+    /// Returns the weights that the operator gives to the value and the gradient of u.
+    pub(crate) fn stencil(self, normal: Point) -> Jet {
+        Jet::new(self.alpha, normal * self.beta, 0.0)
+    }
+
+    /// Estimates the change in u for a unit of data that vary over this length.
+    pub(crate) fn response(self, length: f64) -> f64 {
+        length / (self.alpha * length + self.beta)
+    }
+}
+
+/// Refuses the user's α if it passes its limits. `unit` takes it to unit coordinates.
+pub(super) fn check_alpha(alpha: f64, unit: f64, edge: VertexId) -> Result<(), Fault> {
+    let most = MAX_ALPHA / unit;
+    if (0.0..=most).contains(&alpha) {
+        return Ok(());
+    }
+    let cure = if alpha > most {
+        "beyond that, make it a Dirichlet edge"
+    } else {
+        "∂u/∂n points outward, so cooling has α > 0"
+    };
+    let why = format!(
+        "has alpha = {}: on this domain its limits are 0 and {most:.2e}; {cure}",
+        rounded(alpha, 10)
+    );
+    Err(Fault::new(Place::Edge(edge), why))
+}

@@ -1,0 +1,202 @@
+//! A geometry with a conductivity in each material, a condition on each edge, and the exponents of
+//! each corner.
+//!
+//! The edges and corners here are numbered as the geometry's edges and wedges are. Each holds a
+//! copy of its shape and derefs to it, so `edge.is_crack` and `edge.operator` are read alike.
+
+use std::ops::Deref;
+
+use serde::{Deserialize, Serialize};
+use strum::VariantArray;
+
+use super::coefficients::{self, Material};
+use super::{BoundaryOperator, Condition, Corner, Outline, condition};
+use crate::geometry::{Arrangement, CornerKind, EdgeShape, Frame, Geometry, Role};
+use crate::math::Curve;
+use crate::physics::Fault;
+
+/// An edge with its condition.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Edge {
+    shape: EdgeShape,
+    /// The shape's curve is repeated here, so that a pattern can bind it.
+    pub(crate) curve: Curve,
+    /// What the user calls the operator.
+    pub(crate) condition: Condition,
+    /// The condition, divided by the conductivity beside it.
+    pub(crate) operator: BoundaryOperator,
+}
+
+impl Deref for Edge {
+    type Target = EdgeShape;
+
+    fn deref(&self) -> &EdgeShape {
+        &self.shape
+    }
+}
+
+impl Edge {
+    /// `alpha` is in unit coordinates, and is read only if the condition has that coefficient.
+    pub(super) fn new(shape: EdgeShape, condition: Condition, alpha: f64) -> Self {
+        Self {
+            shape,
+            curve: shape.curve,
+            condition,
+            operator: condition.operator(alpha),
+        }
+    }
+
+    /// Puts the same condition on another shape.
+    pub(super) fn with_shape(&self, shape: EdgeShape) -> Self {
+        Self {
+            shape,
+            curve: shape.curve,
+            ..*self
+        }
+    }
+
+    /// Reads an edge's condition from its outline. `alpha_unit` takes α to unit coordinates.
+    fn drawn(shape: EdgeShape, outline: &Outline, alpha_unit: f64) -> Result<Self, Fault> {
+        let vertex = &outline[shape.id.index];
+        let condition = if outline.role == Role::Floating {
+            Condition::Dirichlet
+        } else {
+            vertex.condition
+        };
+        if condition.has_alpha() {
+            condition::check_alpha(vertex.alpha, alpha_unit, shape.id)?;
+        }
+        Ok(Self::new(shape, condition, vertex.alpha * alpha_unit))
+    }
+}
+
+/// It derefs to its [`Geometry`].
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Domain {
+    pub(crate) geometry: Geometry,
+    /// The least of the user's conductivities. The solvers see the equation divided by it.
+    pub(crate) conductivity: f64,
+    pub(crate) edges: Vec<Edge>,
+    pub(crate) corners: Vec<Corner>,
+    /// The loops that are held at an unknown constant.
+    pub(crate) floating: Vec<usize>,
+    /// What is in no region, and then each region.
+    pub(crate) materials: Vec<Material>,
+}
+
+impl Deref for Domain {
+    type Target = Geometry;
+
+    fn deref(&self) -> &Geometry {
+        &self.geometry
+    }
+}
+
+impl Domain {
+    /// Checks a drawing's shape, conductivities and conditions. Its formulas are not read.
+    pub(crate) fn new(outlines: &[Outline]) -> Result<Self, Fault> {
+        let frame = Frame::new(outlines)?;
+        let conductivity = coefficients::least_conductivity(outlines)?;
+        let materials = coefficients::materials(outlines, conductivity);
+        let arrangement = Arrangement::new(frame, outlines)?;
+        let mut edges = Vec::with_capacity(arrangement.edges().len());
+        for &shape in arrangement.edges() {
+            let alpha_unit = frame.scale / (conductivity * materials[shape.material].conductivity);
+            edges.push(Edge::drawn(shape, &outlines[shape.id.outline], alpha_unit)?);
+        }
+        let geometry = arrangement.finish(outlines)?;
+        let mut floating = Vec::new();
+        for (hole, own) in geometry.loops.iter().enumerate() {
+            if outlines[edges[own.start].id.outline].role == Role::Floating {
+                floating.push(hole);
+            }
+        }
+        let mut domain = Self {
+            geometry,
+            conductivity,
+            edges,
+            corners: Vec::new(),
+            floating,
+            materials,
+        };
+        domain.find_bottlenecks();
+        domain.find_corners();
+        Ok(domain)
+    }
+
+    /// Returns the same domain with cuts. See [`Geometry::cut`].
+    pub(super) fn cut(&self, cuts: &[Curve]) -> Result<Self, Fault> {
+        let cut = self.geometry.cut(cuts)?;
+        let pieces = cut.geometry.edges.iter().zip(cut.parents);
+        let mut domain = Self {
+            edges: pieces
+                .map(|(&shape, parent)| self.edges[parent].with_shape(shape))
+                .collect(),
+            geometry: cut.geometry,
+            conductivity: self.conductivity,
+            corners: Vec::new(),
+            floating: self.floating.clone(),
+            materials: self.materials.clone(),
+        };
+        domain.find_corners();
+        Ok(domain)
+    }
+
+    fn find_corners(&mut self) {
+        self.corners = self
+            .wedges
+            .iter()
+            .map(|wedge| Corner::new(wedge, &self.edges, |face| self.conductivity_by(face)))
+            .map(|corner| corner.with_profiles(1.0))
+            .collect();
+    }
+
+    /// Lists the conditions in use, in the order in which they are declared.
+    pub(crate) fn conditions(&self) -> impl Iterator<Item = Condition> {
+        Condition::VARIANTS
+            .iter()
+            .copied()
+            .filter(|&condition| self.edges.iter().any(|edge| edge.condition == condition))
+    }
+
+    /// Names the part of a loss that the natural edges make.
+    pub(crate) fn natural_title(&self) -> String {
+        let natural = self
+            .conditions()
+            .filter(|&condition| condition != Condition::Dirichlet);
+        let mut titles: Vec<_> = natural.map(Condition::title).collect();
+        if !self.interfaces.is_empty() || !self.floating.is_empty() {
+            titles.push("Fluxes");
+        }
+        // A prism's cap may be the only natural boundary.
+        if titles.is_empty() {
+            Condition::Neumann.title().into()
+        } else {
+            titles.join(", ")
+        }
+    }
+
+    /// Returns the place of an edge's loop among the floating ones, if it floats.
+    pub(crate) fn floating_of(&self, edge: usize) -> Option<usize> {
+        self.floating
+            .iter()
+            .position(|&hole| self.loops[hole].contains(&edge))
+    }
+
+    /// Tells whether an edge resists a change of u by a constant.
+    pub(super) fn holds(&self, edge: usize) -> bool {
+        self.edges[edge].operator.alpha > 0.0 && self.floating_of(edge).is_none()
+    }
+
+    /// Tells whether any edge resists a change of u by a constant.
+    pub(crate) fn is_held(&self) -> bool {
+        (0..self.edges.len()).any(|edge| self.holds(edge))
+    }
+
+    /// Lists the corners at which point sources stand.
+    pub(crate) fn wells(&self) -> impl Iterator<Item = &Corner> {
+        self.corners[self.edges.len()..]
+            .iter()
+            .filter(|corner| corner.kind == CornerKind::Well)
+    }
+}

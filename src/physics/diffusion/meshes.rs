@@ -1,0 +1,110 @@
+//! The meshes of a problem. They are finer round some places, each of which has a size of its own:
+//!
+//! ```text
+//! longest side at p = min over the places of (size + |p − place|).
+//! ```
+
+use super::{Domain, MAX_SCREENING, Problem};
+use crate::geometry::{Growth, Mesh};
+use crate::math::{Point, length};
+use crate::physics::Fault;
+
+/// No side in unit coordinates is longer.
+const WIDEST: f64 = 3.0;
+/// A corner's series is in powers of αr. Its first few terms serve for sides up to this over α.
+const SERIES_REACH: f64 = 4.0;
+/// The size of a peak may span about so many of the data's own scales.
+const PEAK_SCALES: f64 = 80.0;
+
+/// A place round which a mesh is finer.
+struct FinePlace {
+    at: Point,
+    /// The longest side at the place itself.
+    size: f64,
+}
+
+fn size_at(places: &[FinePlace], p: Point) -> f64 {
+    places
+        .iter()
+        .map(|place| place.size + length(p - place.at))
+        .fold(f64::INFINITY, f64::min)
+}
+
+/// Makes the mesh with the fewest nodes that is still graded towards the corners.
+pub(super) fn coarsest(domain: &Domain) -> Result<Mesh, Fault> {
+    Ok(Mesh::grown(domain, &|_| f64::INFINITY, Growth::Sparing)?)
+}
+
+impl Mesh {
+    /// Does what [`Self::halved_at`] does, and reports a failure as a fault of the problem.
+    pub(crate) fn refined(&self, domain: &Domain, marked: &[bool]) -> Result<Self, Fault> {
+        Ok(self.halved_at(domain, marked)?)
+    }
+}
+
+impl Problem {
+    /// Returns a coarse mesh, for samples of the data.
+    pub(crate) fn base_mesh(&self) -> &Mesh {
+        self.base_mesh.get_or_init(|| {
+            Mesh::new(&self.domain, &|_| f64::INFINITY).unwrap_or_else(|_| self.coarsest.clone())
+        })
+    }
+
+    /// Returns [`Self::base_mesh`], unless all the data are constant. Then any mesh will do.
+    pub(super) fn sampling_mesh(&self) -> &Mesh {
+        if self.formulas.are_constant() {
+            &self.coarsest
+        } else {
+            self.base_mesh()
+        }
+    }
+
+    /// Makes a graded mesh with sides no longer than `size`, and shorter at the fine places.
+    pub(crate) fn mesh(&self, size: f64) -> Result<Mesh, Fault> {
+        let places = self.fine_places();
+        Ok(Mesh::new(&self.domain, &|p| size_at(&places, p).min(size))?)
+    }
+
+    /// Makes the first mesh of the direct solve, which pays dearly for each node.
+    pub(crate) fn solver_mesh(&self) -> Result<Mesh, Fault> {
+        let places = self.fine_places();
+        if places.is_empty() {
+            return Ok(self.coarsest.clone());
+        }
+        Ok(Mesh::grown(
+            &self.domain,
+            &|p| size_at(&places, p),
+            Growth::Sparing,
+        )?)
+    }
+
+    /// Lists the peaks of the data, and the corners whose series hold only nearby.
+    fn fine_places(&self) -> Vec<FinePlace> {
+        let peaks = self.peaks.iter().map(|peak| FinePlace {
+            at: peak.site.at,
+            size: peak.size,
+        });
+        let corners = self.domain.corners.iter().map(|corner| FinePlace {
+            at: corner.at,
+            size: SERIES_REACH / corner.transfer(),
+        });
+        peaks
+            .chain(corners.filter(|place| place.size < WIDEST))
+            .collect()
+    }
+
+    /// Returns the least depth over which u may settle from the boundary inwards, in unit
+    /// coordinates. Screening, a prism's modes and narrow peaks of the edges' data each set one.
+    pub(crate) fn layer_depth(&self) -> f64 {
+        let wavenumber = self
+            .extent
+            .mode(2)
+            .map_or(0.0, |mode| mode.wavenumber * self.domain.scale);
+        let of_equation = self.reaction().sqrt().hypot(wavenumber).recip();
+        self.peaks
+            .iter()
+            .filter(|peak| peak.edge.is_some())
+            .map(|peak| (peak.size / PEAK_SCALES).max(1.0 / MAX_SCREENING))
+            .fold(of_equation, f64::min)
+    }
+}

@@ -1,0 +1,58 @@
+//! Diffusion of one real, scalar u, in the plane or in a prism:
+//!
+//! ```text
+//! −div(k∇u) + A²u = f   or   −div(k∇u) = μu   in the domain,      αu + β ∂u/∂n = g   on each edge.
+//! ```
+//!
+//! The conductivity k is constant in each material. u and k ∂u/∂n are continuous across interfaces.
+//!
+//! | Subject | Files |
+//! |---|---|
+//! | What the user gives | `equation`, `condition`, `outline`, `extent`, `formulas` |
+//! | The geometry with k and the conditions | `domain`, `coefficients`, `parts` |
+//! | Corner functions | `corner`, `spectrum`, `mode`, `singular`, and `extraction` for their γ |
+//! | The checked problem | `problem`, `checks`, `scaling`, `balance`, `peaks`, `breaks`, `well` |
+//! | What the solvers read | `slice`, `meshes`, `rules`, `exact` |
+
+mod balance;
+mod breaks;
+mod checks;
+mod coefficients;
+mod condition;
+mod corner;
+mod domain;
+mod equation;
+mod exact;
+mod extent;
+mod extraction;
+mod formulas;
+mod meshes;
+mod mode;
+mod outline;
+mod parts;
+mod peaks;
+mod problem;
+mod rules;
+mod scaling;
+mod singular;
+mod slice;
+mod spectrum;
+mod well;
+
+pub(crate) use condition::{BoundaryOperator, Condition};
+pub(crate) use corner::{Corner, Flank, Sector, Wave};
+pub(crate) use domain::{Domain, Edge};
+#[cfg(feature = "gui")]
+pub(crate) use equation::MAX_MODES;
+pub(crate) use equation::{Equation, MAX_SCREENING};
+pub(crate) use exact::manufactured_source;
+pub(crate) use extent::{AxialMode, Extent, Prism};
+pub(crate) use extraction::{Extractor, Functional};
+pub(crate) use formulas::{EdgeData, Formulas, Source};
+pub(crate) use mode::CornerMode;
+pub(crate) use outline::{Outline, Vertex};
+pub(crate) use parts::Part;
+pub(crate) use problem::Problem;
+pub(crate) use singular::SingularFunction;
+pub(crate) use slice::Slice;
+pub(crate) use well::Well;

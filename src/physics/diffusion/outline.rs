@@ -1,0 +1,153 @@
+//! One contour of a drawing with its conditions and coefficients, as the user made it.
+
+use std::ops::{Deref, DerefMut};
+
+use serde::{Deserialize, Serialize};
+
+use super::Condition;
+use crate::geometry::{Bend, Contour, EdgeCurves, Role};
+use crate::math::{Curve, Point};
+
+/// A vertex, with the condition on the edge that leaves it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Vertex {
+    /// The point is in the user's units.
+    pub(crate) at: Point,
+    pub(crate) bend: Bend,
+    pub(crate) condition: Condition,
+    pub(crate) data: String,
+    /// This is read only if the condition has such a coefficient.
+    pub(crate) alpha: f64,
+    /// Whether training may use this vertex's singular functions.
+    pub(crate) enriched: bool,
+}
+
+impl Vertex {
+    /// Makes a vertex whose straight edge is held at zero.
+    pub(crate) fn new(at: Point) -> Self {
+        Self {
+            at,
+            bend: Bend::Straight,
+            condition: Condition::Dirichlet,
+            data: "0".into(),
+            alpha: 1.0,
+            enriched: true,
+        }
+    }
+
+    pub(crate) fn circle(centre: Point, radius: f64) -> Self {
+        Self {
+            bend: Bend::Circle(radius),
+            ..Self::new(centre)
+        }
+    }
+}
+
+/// The outer outline, a hole, a region or a point source. It derefs to its list of vertices.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Outline {
+    pub(crate) vertices: Vec<Vertex>,
+    pub(crate) role: Role,
+    /// The conductivity of a region or, for the outer outline, of all that is in no region.
+    pub(crate) conductivity: f64,
+    /// The formula of a floating hole's flux, a well's strength or a region's source. A region
+    /// with none has the equation's source.
+    pub(crate) load: String,
+}
+
+impl Outline {
+    pub(crate) fn new(role: Role, vertices: Vec<Vertex>) -> Self {
+        Self {
+            vertices,
+            role,
+            conductivity: 1.0,
+            load: if role == Role::Well { "1" } else { "" }.into(),
+        }
+    }
+
+    /// Tells whether it leaves k at one.
+    pub(crate) fn is_uniform(&self) -> bool {
+        self.role != Role::Region && self.conductivity == 1.0
+    }
+
+    /// See [`Contour::radius`].
+    pub(crate) fn radius(&self) -> Option<f64> {
+        Contour::radius(self)
+    }
+
+    /// See [`Contour::edge`].
+    pub(crate) fn edge(&self, index: usize) -> EdgeCurves {
+        Contour::edge(self, index)
+    }
+
+    pub(crate) fn curves(&self) -> impl Iterator<Item = Curve> {
+        Contour::curves(self)
+    }
+
+    /// The area is positive if the outline runs counter-clockwise.
+    pub(crate) fn area(&self) -> f64 {
+        self.curves().map(|curve| curve.swept(self[0].at)).sum()
+    }
+}
+
+impl Contour for Outline {
+    fn role(&self) -> Role {
+        self.role
+    }
+
+    fn vertex_count(&self) -> usize {
+        self.len()
+    }
+
+    fn point(&self, index: usize) -> Point {
+        self[index].at
+    }
+
+    fn bend(&self, index: usize) -> Bend {
+        self[index].bend
+    }
+}
+
+impl Deref for Outline {
+    type Target = Vec<Vertex>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.vertices
+    }
+}
+
+impl DerefMut for Outline {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.vertices
+    }
+}
+
+impl From<Vec<Vertex>> for Outline {
+    fn from(vertices: Vec<Vertex>) -> Self {
+        Self::new(Role::Boundary, vertices)
+    }
+}
+
+impl FromIterator<Vertex> for Outline {
+    fn from_iter<I: IntoIterator<Item = Vertex>>(vertices: I) -> Self {
+        Vec::from_iter(vertices).into()
+    }
+}
+
+impl<'a> IntoIterator for &'a Outline {
+    type Item = &'a Vertex;
+    type IntoIter = std::slice::Iter<'a, Vertex>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.vertices.iter()
+    }
+}
+
+impl<'a> IntoIterator for &'a mut Outline {
+    type Item = &'a mut Vertex;
+    type IntoIter = std::slice::IterMut<'a, Vertex>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.vertices.iter_mut()
+    }
+}

@@ -1,0 +1,54 @@
+//! A corner's function r^λ φ(λθ), as reports write it.
+
+use super::corner::TIE;
+use crate::notation::rounded;
+
+/// A corner's function r^λ φ(λθ). It is singular if λ < 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct SingularFunction {
+    pub(crate) exponent: f64,
+    /// The exponent as numerator and denominator, where it is a simple fraction.
+    pub(crate) fraction: Option<(u32, u32)>,
+    /// Whether φ is the sine or the cosine. Where materials meet it is neither.
+    pub(crate) sine: Option<bool>,
+}
+
+/// Writes an exponent as a fraction with this denominator. One just below 1 does not pass for 1.
+fn as_fraction(exponent: f64, denominator: u32) -> Option<(u32, u32)> {
+    let below = f64::from(denominator);
+    let above = (exponent * below).round();
+    let is_close = (exponent - above / below).abs() < 1e-8;
+    (is_close && (above != below || exponent >= 1.0 - TIE)).then_some((above as u32, denominator))
+}
+
+impl SingularFunction {
+    pub(crate) fn new(exponent: f64, sine: Option<bool>) -> Self {
+        Self {
+            exponent,
+            fraction: (1..=24).find_map(|denominator| as_fraction(exponent, denominator)),
+            sine,
+        }
+    }
+
+    /// Returns enough digits that an exponent just below one does not read as one.
+    pub(crate) fn digits(&self) -> usize {
+        (2.0 - (1.0 - self.exponent).abs().max(TIE).log10()).max(4.0) as usize
+    }
+
+    /// Writes the function as text, such as `r^(2/3) sin(2θ/3)`.
+    pub(crate) fn formula(&self) -> String {
+        let Some(phi) = self.sine.map(|sine| if sine { "sin" } else { "cos" }) else {
+            return format!("r^{} φ(θ)", rounded(self.exponent, self.digits()));
+        };
+        match self.fraction {
+            Some((1, 1)) => format!("r {phi}(θ)"),
+            Some((whole, 1)) => format!("r^{whole} {phi}({whole}θ)"),
+            Some((1, below)) => format!("r^(1/{below}) {phi}(θ/{below})"),
+            Some((above, below)) => format!("r^({above}/{below}) {phi}({above}θ/{below})"),
+            None => {
+                let exponent = rounded(self.exponent, self.digits());
+                format!("r^{exponent} {phi}({exponent}θ)")
+            }
+        }
+    }
+}

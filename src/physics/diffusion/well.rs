@@ -1,0 +1,51 @@
+//! A point source, and the field that it would make in an endless plane of its own material.
+//!
+//! With the strength Q and the conductivity k, that field is
+//!
+//! ```text
+//! u = −Q/(2πk) · log r,   or with screening   u = Q/(2πk) · K₀(decay · r).
+//! ```
+
+use std::f64::consts::TAU;
+
+use serde::{Deserialize, Serialize};
+
+use crate::math::{Jet, Point, bessel_k, length};
+
+/// A point source in unit coordinates, and for data of unit size.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Well {
+    pub(crate) at: Point,
+    /// What it adds to the integral of the source.
+    pub(crate) strength: f64,
+    pub(crate) conductivity: f64,
+    /// The inverse of the length over which screening makes it fade.
+    pub(crate) decay: f64,
+}
+
+impl Well {
+    /// Returns the multiple of log r in u.
+    pub(crate) fn logarithm(self) -> f64 {
+        -self.strength / (TAU * self.conductivity)
+    }
+
+    /// Returns the sum of the fields of some wells.
+    pub(crate) fn field(wells: &[Self], p: Point) -> Jet {
+        wells
+            .iter()
+            .fold(Jet::default(), |sum, well| sum + well.jet(p))
+    }
+
+    pub(crate) fn jet(self, p: Point) -> Jet {
+        let r = length(p - self.at).max(1e-100);
+        let [value, slope] = if self.decay == 0.0 {
+            [r.ln(), r.recip()]
+        } else {
+            let [zeroth, first] = bessel_k(self.decay * r);
+            [-zeroth, self.decay * first]
+        };
+        let gradient = (p - self.at) * (slope / r);
+        let laplacian = self.decay * self.decay * value;
+        Jet::new(value, gradient, laplacian) * self.logarithm()
+    }
+}
