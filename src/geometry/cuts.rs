@@ -113,7 +113,7 @@ impl Geometry {
         interfaces
     }
 
-    /// Labels the end of a cut. The drawing has no vertex there, so it borrows the first one's name.
+    /// Labels the end of a cut. It is no vertex of the drawing, so it borrows the first's name.
     fn junction(&self, at: Point) -> Label {
         Label {
             at,

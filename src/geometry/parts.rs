@@ -72,7 +72,7 @@ impl Geometry {
         walk.iter().map(|step| self.face_curve(step.leaving_face()))
     }
 
-    /// The area is positive for the outer walk of a part, and not for a walk round one of its holes.
+    /// The area is positive for the outer walk of a part, and not for a walk round a hole.
     fn area_within(&self, walk: &[WalkStep]) -> f64 {
         let origin = self.wedges[walk[0].wedge].at;
         self.curves_along(walk)

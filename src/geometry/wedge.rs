@@ -1,7 +1,7 @@
 //! The shape of the domain round a corner, in polar coordinates (r, θ) about its vertex.
 //!
 //! θ runs counter-clockwise through the domain, from the first edge at 0 to the last at ω. Round an
-//! inner point it starts from the direction of x. A face of curvature κ that leaves along θ₀ lies at
+//! inner point it starts from the direction of x. A face with curvature κ and tangent θ₀ lies at
 //!
 //! ```text
 //! θ(r) = θ₀ + asin(κr/2).

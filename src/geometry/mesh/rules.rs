@@ -11,7 +11,7 @@ use crate::math::{Curve, Rule};
 pub(crate) const LAYER_GROWTH: f64 = 4.0;
 
 impl Mesh {
-    /// Makes a rule of `order`² points on each triangle, crowded towards any corner that it touches.
+    /// Makes a rule of `order`² points on each triangle, crowded towards any corner it touches.
     pub(crate) fn rule(&self, order: usize) -> Rule {
         self.layered_rule(order, f64::INFINITY)
     }

@@ -40,7 +40,8 @@ impl Extent {
         self.prism().map_or(0.0, |prism| prism.height_at(share))
     }
 
-    /// Returns the height at which a picture cuts, unless it is told. Many solutions vanish half-way up.
+    /// Returns the height at which a picture cuts, unless it is told. Many solutions vanish
+    /// half-way up.
     pub(crate) fn usual_height(self) -> f64 {
         self.height_at(0.75)
     }

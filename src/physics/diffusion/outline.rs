@@ -76,6 +76,7 @@ impl Outline {
     }
 
     /// See [`Contour::edge`].
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn edge(&self, index: usize) -> EdgeCurves {
         Contour::edge(self, index)
     }

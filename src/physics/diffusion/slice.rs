@@ -175,7 +175,7 @@ impl<'a> Slice<'a> {
         slope * self.domain().scale
     }
 
-    /// Returns gradient · direction. An axis with no share is not evaluated, as it may be undefined.
+    /// Returns gradient · direction. An axis with no share is skipped, as it may be undefined.
     fn derivative(&self, gradient: &[Formula; 2], p: Point, direction: Point) -> f64 {
         let mut parts = [direction.re, direction.im];
         for (part, formula) in parts.iter_mut().zip(gradient) {

@@ -213,8 +213,8 @@ mod tests {
 
     use super::*;
 
-    /// Kellogg, "On the Poisson equation with intersecting interfaces", Applicable Analysis 4 (1974), with the ratio of
-    /// Morin, Nochetto and Siebert, SIAM J. Numer. Anal. 38 (2000).
+    /// Kellogg, "On the Poisson equation with intersecting interfaces", Applicable Analysis 4
+    /// (1974), with the ratio of Morin, Nochetto and Siebert, SIAM J. Numer. Anal. 38 (2000).
     #[test]
     fn the_checkerboard_has_kelloggs_exponent() {
         let layers = [161.447_638_797_588_1, 1.0]

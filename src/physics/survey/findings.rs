@@ -43,7 +43,7 @@ impl Search<'_> {
         let mut effect: f64 = left.iter().map(|suspect| suspect.effect).sum();
         let is_unresolved = effect > FAINT * self.size;
 
-        // Beside what is left unresolved in any case, the faintest peaks are not worth a finer mesh.
+        // Beside what stays unresolved anyway, the faintest peaks are not worth a finer mesh.
         let mut resolved = self.resolved(&ranked, &left);
         let most = (10.0 * effect).max(FAINT * self.size);
         while let Some(faint) = resolved.pop_if(|suspect| effect + suspect.effect <= most) {
