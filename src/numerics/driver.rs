@@ -21,18 +21,22 @@ pub(crate) enum Stopped {
     Stalled,
     /// Its numbers became undefined; the last good ones are kept.
     Diverged,
+    /// The caller interrupted it.
     Cancelled,
 }
 
-/// Whether the caller wants a job to end now. A long step asks from time to time, on any thread.
+/// This tells whether the caller wants a job to end now. A long step asks from time to time, on any
+/// thread.
 pub(crate) type Interrupt<'a> = &'a (dyn Fn() -> bool + Sync);
 
+/// A long computation that can be taken one step at a time.
 pub(crate) trait Job {
     /// Takes one step, and says why the job has ended, if it has.
     fn step(&mut self, interrupt: Interrupt<'_>) -> Result<Option<Stopped>, Fault>;
 }
 
-/// Steps a job to its end. `observe` sees it after each step, and may stop there; it can then be driven on later.
+/// Steps a job to its end. `observe` sees it after each step, and may stop there; it can then be
+/// driven on later.
 pub(crate) fn drive<J: Job>(
     job: &mut J,
     interrupt: Interrupt<'_>,
@@ -45,7 +49,7 @@ pub(crate) fn drive<J: Job>(
     }
 }
 
-/// [`drive`] with nobody watching.
+/// Steps a job to its end, with no interrupt and no observer.
 pub(crate) fn finish(job: &mut impl Job) -> Result<Stopped, Fault> {
     drive(job, &|| false, |_| None)
 }

@@ -169,7 +169,7 @@ pub(super) fn random_curved_outlines(rng: &mut ChaCha8Rng) -> (Vec<Outline>, Poi
         };
         if rng.random_bool(0.6) {
             attempt(&mut outlines, |outlines| {
-                outlines[0][index].bend = Bend::Through(arc.middle())
+                outlines[0][index].bend = Bend::Through(arc.middle());
             });
         }
     }
@@ -195,7 +195,7 @@ pub(super) fn random_curved_problem(rng: &mut ChaCha8Rng) -> Draft {
     let mut draft = random_problem(outlines, rng);
     if draft.kind == Kind::Poisson {
         attempt(&mut draft.outlines, |outlines| {
-            outlines.push(Outline::new(Role::Well, vec![Vertex::new(well)]))
+            outlines.push(Outline::new(Role::Well, vec![Vertex::new(well)]));
         });
     }
     if draft.outlines.iter().any(|ring| ring.role == Role::Well) {

@@ -1,34 +1,39 @@
 //! The functions among which a fit chooses on one patch.
 //!
-//! On straight Dirichlet and Neumann edges with polynomial data, a few low harmonics meet the data exactly. Beyond those,
-//! a patch needs only the functions that leave its boundary facets alone: a corner's own modes, or half of the harmonics beside
-//! an edge. Such a patch is *lean*. It has about half the unknowns, and few rows on its boundary facets. Beside a network
-//! no patch is lean, since what the network leaves of the data is no polynomial.
+//! On straight Dirichlet and Neumann edges with polynomial data, a few low harmonics meet the data
+//! exactly. Beyond those, a patch needs only the functions that leave its boundary facets alone: a
+//! corner's own modes, or half of the harmonics beside an edge. Such a patch is *lean*. It has
+//! about half the unknowns, and few rows on its boundary facets. Beside a network no patch is lean,
+//! since what the network leaves of the data is no polynomial.
 
 use rstar::{RTree, primitives::GeomWithData};
 
 use super::local::Space;
 use crate::math::Point;
-use crate::model::{Corner, Domain};
+use crate::model::{Corner, Domain, Slice};
 use crate::numerics::solution::{
     basis::{Expansion, PatchBasis},
-    layout::{BoundaryFacet, Patch},
+    layout::Patch,
 };
 
-/// Up to this order, a corner's modes join the polynomials as sources. Higher ones are all but polynomials themselves.
+/// Up to this order, a corner's modes join the polynomials as sources. Higher ones are all but
+/// polynomials themselves.
 const ROUGHEST_SOURCE: f64 = 3.0;
-/// A corner whose first exponent is higher has next to no modes of its own.
+/// A corner whose first exponent is higher than this has next to no modes of its own.
 const SHARPEST: f64 = 12.5;
-/// The logarithm of the gain that a degree should bring, beside a corner that is not singular and one that is.
+/// A degree should bring a gain with this logarithm, beside a corner that is not singular and
+/// beside one that is.
 const RATES: [f64; 2] = [0.48, 0.6];
+/// No patch has more than this many times the fit's degree.
 const RICHEST: f64 = 1.6;
-/// A lean patch needs so many times the degree of a whole one, for the same error.
+/// A lean patch needs this many times the degree of a whole one, for the same error.
 const LEAN_LEAD: f64 = 1.2;
 
 /// A harmonic function: one of a basis, or a mixture of two that have the same order.
 #[derive(Clone, Copy)]
 struct Harmonic {
     order: f64,
+    /// Each part is the index of a function in the basis, with its weight.
     parts: [(usize, f64); 2],
 }
 
@@ -40,52 +45,106 @@ impl Harmonic {
         }
     }
 
-    /// The same mixture of what each of its parts gives.
+    /// Returns the harmonic of an order that vanishes on a straight edge if that is `essential`,
+    /// and else has no slope across it.
+    fn beside_edge(order: usize, tangent: Point, essential: bool) -> Self {
+        let Point { re, im } = tangent.conj().powi(order as i32);
+        let [cosine, sine] = if essential { [im, re] } else { [re, -im] };
+        Self {
+            order: order as f64,
+            parts: [(2 * order - 1, cosine), (2 * order, sine)],
+        }
+    }
+
+    fn first_index(self) -> usize {
+        self.parts[0].0
+    }
+
+    /// Returns the same mixture of what `of_part` gives for each of its parts.
     fn mixed(self, of_part: impl Fn(usize) -> Expansion) -> Expansion {
         let mut parts = self.parts.into_iter().filter(|&(_, share)| share != 0.0);
-        let mut whole = parts
-            .next()
-            .map(|(index, share)| of_part(index).times(share))
-            .unwrap_or_default();
-        whole
-            .0
-            .extend(parts.flat_map(|(index, share)| of_part(index).times(share).0));
+        let Some((index, share)) = parts.next() else {
+            return Expansion::default();
+        };
+        let mut whole = of_part(index).times(share);
+        for (index, share) in parts {
+            whole.0.extend(of_part(index).times(share).0);
+        }
         whole
     }
 }
 
-/// The degree of each patch, as a share of the fit's. A series gains the factor radius/distance for each degree, with
-/// the distance to the next corner, so with these all patches gain alike.
-fn richness(domain: &Domain, patches: &[Patch]) -> Vec<f64> {
-    let weighed = |corner: &Corner| {
-        GeomWithData::new(
-            [corner.at.re, corner.at.im],
-            RATES[usize::from(corner.is_singular())],
-        )
-    };
-    let corners = RTree::bulk_load(domain.corners.iter().map(weighed).collect());
-    let share = |patch: &Patch| {
-        let nearest =
-            corners.nearest_neighbor_iter_with_distance_2(&[patch.centre.re, patch.centre.im]);
-        let others = nearest.filter(|&(_, square)| square > 0.0).take(3);
-        let needs = others
-            .map(|(corner, square)| corner.data / (square.sqrt() / patch.radius()).ln().max(1e-3));
-        needs.fold(1.0, f64::max).min(RICHEST)
-    };
-    patches.iter().map(share).collect()
+/// The source sᵐ h, for a harmonic h and s = |ζ|².
+struct SourceTerm {
+    harmonic: Harmonic,
+    m: usize,
 }
 
+impl SourceTerm {
+    fn order(&self) -> f64 {
+        self.harmonic.order + (2 * self.m) as f64
+    }
+}
+
+/// The corners of a domain, each with its entry of [`RATES`].
+type CornerTree = RTree<GeomWithData<[f64; 2], f64>>;
+
+fn corner_tree(domain: &Domain) -> CornerTree {
+    let corners = domain.corners.iter().map(|corner| {
+        let rate = RATES[usize::from(corner.is_singular())];
+        GeomWithData::new([corner.at.re, corner.at.im], rate)
+    });
+    RTree::bulk_load(corners.collect())
+}
+
+/// Returns the degree of a patch as a multiple of the fit's. A series gains the factor
+/// radius/distance for each degree, with the distance to the next corner, so with these multiples
+/// all patches gain alike.
+fn richness(corners: &CornerTree, patch: &Patch) -> f64 {
+    let nearest =
+        corners.nearest_neighbor_iter_with_distance_2(&[patch.centre.re, patch.centre.im]);
+    let others = nearest.filter(|&(_, squared_distance)| squared_distance > 0.0);
+    let mut richness: f64 = 1.0;
+    for (corner, squared_distance) in others.take(3) {
+        let rate = (squared_distance.sqrt() / patch.radius()).ln().max(1e-3);
+        richness = richness.max(corner.data / rate);
+    }
+    richness.min(RICHEST)
+}
+
+/// Returns the corner at a patch's centre, and whether the data jump there.
+fn corner_of<'a>(slice: &'a Slice<'_>, patch: &Patch) -> Option<(&'a Corner, bool)> {
+    let index = patch.corner?;
+    Some((&slice.domain().corners[index], slice.jump(index) != 0.0))
+}
+
+/// Returns how many orders of harmonics meet the data on a patch's edges, if the patch can be lean.
+fn forced_orders(space: Space<'_>, patch: &Patch) -> Option<usize> {
+    if space.has_network || patch.boundary_facets.is_empty() {
+        return None;
+    }
+    let mut forced = 0;
+    for facet in &patch.boundary_facets {
+        forced = space.slice.forced_orders(facet.face)?.max(forced);
+    }
+    let is_plain = corner_of(space.slice, patch).is_none_or(|(corner, _)| {
+        !corner.joins_materials() && corner.leading_exponent() < SHARPEST
+    });
+    (is_plain && forced <= space.degree).then_some(forced)
+}
+
+/// The trial functions of one patch.
 pub(crate) struct Trial {
     pub(crate) basis: PatchBasis,
-    /// That its rows must resolve.
+    /// The patch's rows must resolve this degree.
     pub(crate) degree: usize,
     harmonics: Vec<Harmonic>,
-    /// Of a lean patch: how many orders of harmonics it has for its data.
+    /// A lean patch has this many orders of harmonics for its data.
     pub(crate) forced: Option<usize>,
 }
 
 impl Trial {
-    /// All the functions of a basis.
+    /// Takes all the functions of a basis.
     pub(crate) fn whole(basis: PatchBasis) -> Self {
         Self {
             harmonics: (0..basis.len())
@@ -97,62 +156,68 @@ impl Trial {
         }
     }
 
-    /// One for each patch.
+    /// Chooses the trial functions of each patch.
     pub(crate) fn all(space: Space<'_>, patches: &[Patch]) -> Vec<Self> {
-        let trial =
-            |(patch, share): (&Patch, f64)| Self::new(space, patch, share * space.degree as f64);
+        let corners = corner_tree(space.slice.domain());
         patches
             .iter()
-            .zip(richness(space.slice.domain(), patches))
-            .map(trial)
+            .map(|patch| {
+                Self::new(
+                    space,
+                    patch,
+                    richness(&corners, patch) * space.degree as f64,
+                )
+            })
             .collect()
     }
 
-    /// A corner's patch that is not lean keeps the fit's degree, since its many modes are nearly dependent already.
-    fn new(space: Space<'_>, patch: &Patch, rich: f64) -> Self {
-        let Space { slice, degree, .. } = space;
-        let domain = slice.domain();
-        let corner = patch
-            .corner
-            .map(|i| (&domain.corners[i], slice.jump(i) != 0.0));
-        let forced = patch.boundary_facets.iter().try_fold(0, |most, facet| {
-            Some(slice.forced_orders(facet.face)?.max(most))
-        });
-        let is_plain = corner.is_none_or(|(corner, _)| {
-            !corner.joins_materials() && corner.leading_exponent() < SHARPEST
-        });
-        let (Some(forced), Some(&BoundaryFacet { face, .. })) = (
-            forced.filter(|&forced| forced <= degree && is_plain && !space.has_network),
-            patch.boundary_facets.first(),
-        ) else {
-            return Self::whole(corner.map_or(
-                PatchBasis::polynomial(rich.round() as usize),
-                |(corner, jumps)| PatchBasis::at_corner(degree, corner, patch.angle, jumps),
-            ));
+    /// Chooses functions of about `own_degree`. A corner's patch that is not lean keeps the fit's
+    /// degree, since its many modes are nearly dependent already.
+    fn new(space: Space<'_>, patch: &Patch, own_degree: f64) -> Self {
+        if let Some(forced) = forced_orders(space, patch) {
+            return Self::lean(space.slice, patch, own_degree, forced);
+        }
+        Self::whole(match corner_of(space.slice, patch) {
+            Some((corner, jumps)) => {
+                PatchBasis::at_corner(space.degree, corner, patch.angle, jumps)
+            }
+            None => PatchBasis::polynomial(own_degree.round() as usize),
+        })
+    }
+
+    /// Takes all harmonics below the order `forced`, and beyond that only those which leave the
+    /// edges alone.
+    fn lean(slice: &Slice<'_>, patch: &Patch, own_degree: f64, forced: usize) -> Self {
+        let edges = &slice.domain().edges;
+        let degree = (LEAN_LEAD * own_degree).round() as usize;
+        let basis = match corner_of(slice, patch) {
+            Some((corner, jumps)) => PatchBasis::of_modes(degree, forced, corner, jumps),
+            None => PatchBasis::polynomial(degree),
         };
-        let degree = (LEAN_LEAD * rich).round() as usize;
-        let basis = corner.map_or(PatchBasis::polynomial(degree), |(corner, jumps)| {
-            PatchBasis::of_modes(degree, forced, corner, jumps)
-        });
-        let is_held = patch
-            .boundary_facets
+        let facets = &patch.boundary_facets;
+        let is_essential = facets
             .iter()
-            .any(|facet| domain.edges[facet.face].operator.is_essential());
-        let whole = (0..(2 * forced).saturating_sub(1).max(usize::from(!is_held)))
-            .chain(2 * basis.degree + 1..basis.len());
-        let mut harmonics: Vec<_> = whole.map(|index| Harmonic::of(&basis, index)).collect();
-        let curve = domain.edges[face].curve;
+            .any(|facet| edges[facet.face].operator.is_essential());
+        // The constant leaves natural edges alone, so with those it is always kept.
+        let low = 0..(2 * forced)
+            .saturating_sub(1)
+            .max(usize::from(!is_essential));
+        let corner_modes = 2 * basis.degree + 1..basis.len();
+        let mut harmonics: Vec<_> = low
+            .chain(corner_modes)
+            .map(|index| Harmonic::of(&basis, index))
+            .collect();
+        let curve = edges[facets[0].face].curve;
         for order in forced.max(1)..=basis.degree {
-            let Point { re, im } = curve.tangent(curve.start).conj().powi(order as i32);
-            let [cosine, sine] = if is_held { [im, re] } else { [re, -im] };
-            harmonics.push(Harmonic {
-                order: order as f64,
-                parts: [(2 * order - 1, cosine), (2 * order, sine)],
-            });
+            harmonics.push(Harmonic::beside_edge(
+                order,
+                curve.tangent(curve.start),
+                is_essential,
+            ));
         }
         Self {
             basis,
-            degree: rich.round() as usize,
+            degree: own_degree.round() as usize,
             harmonics,
             forced: Some(forced),
         }
@@ -162,7 +227,7 @@ impl Trial {
         self.harmonics.len()
     }
 
-    /// The solutions of Δu = reaction·u that start as its harmonics.
+    /// Returns the solutions of Δu = reaction · u that start as its harmonics.
     pub(crate) fn functions(&self, reaction: f64) -> Vec<Expansion> {
         self.harmonics
             .iter()
@@ -170,36 +235,43 @@ impl Trial {
             .collect()
     }
 
-    /// The sources sᵐ h up to a degree, the lowest first, each with a solution of −Δu + reaction·u = factor · sᵐ h.
+    /// Lists the sources up to a degree, the lowest first.
+    fn source_terms(&self, degree: usize) -> Vec<SourceTerm> {
+        let mut terms = Vec::new();
+        for &harmonic in &self.harmonics {
+            if !self.basis.is_power(harmonic.first_index()) {
+                continue;
+            }
+            let is_extra = self.forced.is_none() && harmonic.first_index() > 2 * self.basis.degree;
+            let highest = if is_extra {
+                ROUGHEST_SOURCE
+            } else {
+                (degree as f64 + 0.5).max(self.harmonics[0].order)
+            };
+            let multiples = (0..=degree / 2).map(|m| SourceTerm { harmonic, m });
+            terms.extend(multiples.take_while(|term| term.order() <= highest));
+        }
+        terms.sort_by(|a, b| a.order().total_cmp(&b.order()));
+        terms
+    }
+
+    /// Returns the sources sᵐ h up to a degree, the lowest first, and for each a solution of −Δu +
+    /// reaction · u = factor · sᵐ h.
     pub(crate) fn sources(
         &self,
         degree: usize,
         reaction: f64,
         factor: f64,
     ) -> (Vec<Expansion>, Vec<Expansion>) {
-        let mut list = Vec::new();
-        for &harmonic in self
-            .harmonics
-            .iter()
-            .filter(|harmonic| self.basis.is_power(harmonic.parts[0].0))
-        {
-            let is_extra = self.forced.is_none() && harmonic.parts[0].0 > 2 * self.basis.degree;
-            let highest = if is_extra {
-                ROUGHEST_SOURCE
-            } else {
-                (degree as f64 + 0.5).max(self.harmonics[0].order)
-            };
-            let orders = (0..=degree / 2).map(|m| (harmonic.order + (2 * m) as f64, harmonic, m));
-            list.extend(orders.take_while(|&(order, ..)| order <= highest));
-        }
-        list.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let pair = |(_, harmonic, m): (f64, Harmonic, usize)| {
-            let source = harmonic.mixed(|index| Expansion::monomial(index, m));
-            (
-                source,
+        let terms = self.source_terms(degree);
+        let mut sources = Vec::with_capacity(terms.len());
+        let mut solutions = Vec::with_capacity(terms.len());
+        for SourceTerm { harmonic, m } in terms {
+            sources.push(harmonic.mixed(|index| Expansion::monomial(index, m)));
+            solutions.push(
                 harmonic.mixed(|index| self.basis.particular(index, m, reaction).times(factor)),
-            )
-        };
-        list.into_iter().map(pair).unzip()
+            );
+        }
+        (sources, solutions)
     }
 }

@@ -1,17 +1,18 @@
-//! The limits on a solve. Work is counted, not timed, so a result does not depend on the machine's load.
+//! The limits on a solve. Work is counted, not timed, so a result does not depend on the machine's
+//! load.
 
 use std::cell::Cell;
 
 use crate::numerics::{Interrupt, Stopped};
 
-/// About a minute of one core.
+/// A solve may take this many operations, which is about a minute of one core.
 const MOST_OPERATIONS: u64 = 400_000_000_000;
-/// Numbers that one system may store: 1.2 GB.
+/// One system may store this many numbers, which is 1.2 GB.
 const MOST_ENTRIES: u64 = 150_000_000;
 
 /// An account of floating-point operations.
 pub(crate) struct Work {
-    /// How many such accounts make up the whole allowance.
+    /// The whole allowance is shared among this many accounts.
     parts: u64,
     spent: Cell<u64>,
 }
@@ -24,6 +25,7 @@ impl Work {
         }
     }
 
+    /// Returns an account with the same allowance, of which nothing is spent.
     pub(crate) fn afresh(&self) -> Self {
         Self::new(self.parts)
     }
@@ -42,9 +44,10 @@ impl Work {
         if interrupt() {
             return Err(Stopped::Cancelled);
         }
-        if self.spent() > MOST_OPERATIONS / self.parts
-            || entries > (MOST_ENTRIES.pow(2) / self.parts).isqrt()
-        {
+        let most_operations = MOST_OPERATIONS / self.parts;
+        // The memory is divided by the root of the number of parts.
+        let most_entries = (MOST_ENTRIES.pow(2) / self.parts).isqrt();
+        if self.spent() > most_operations || entries > most_entries {
             return Err(Stopped::Budget);
         }
         self.spent.set(self.spent() + operations);

@@ -1,214 +1,208 @@
 //! One plane boundary value problem: a flat problem, or one z-mode of a prism.
+//!
+//! ```text
+//! −∇·(k∇u) + reaction · u = f    in the domain
+//!          αu + β ∂u/∂n   = g    on the edges
+//! ```
+//!
+//! A fit takes a particular solution for f on each patch, and finds the rest of u by least squares.
+//! It then measures everything that [`super::estimate`] needs.
 
 use std::sync::Arc;
 
 use faer::Mat;
 
-use super::adaptive::{AdaptiveLoop, Discretisation, Estimate, Fit, Level};
+use super::adaptive::{AdaptiveLevel, AdaptiveLoop, Discretisation, Estimate, SeriesFit};
 use super::estimate::Comparison;
 use super::flux_defect::flux_defect;
 use super::pollution::{Pollution, pollutions};
+use super::probe::Probe;
 use super::{Answer, Progress, Strategy};
-use crate::math::{Rule, relative};
-use crate::model::{Corner, Extractor, Fault, Functional, Problem, Slice};
+use crate::math::relative;
+use crate::model::{Fault, Problem, Slice};
 use crate::numerics::patches::mean::{known_mean, mean_rule};
-use crate::numerics::patches::source;
-use crate::numerics::patches::system::System;
-use crate::numerics::patches::{
-    Halt, STEEPEST, floating::FloatingHoles, local::Space, trial::Trial, work::Work,
-};
+use crate::numerics::patches::source::{self, Misfit};
+use crate::numerics::patches::system::{Blocks, Fitted, System};
+use crate::numerics::patches::{Halt, STEEPEST, floating::FloatingHoles, local::Space, work::Work};
 use crate::numerics::solution::{
-    Body, Doubt, Measured, Piecewise, Solution, Summand, Witness,
-    layout::{Layout, Patch},
+    Body, Doubt, Measured, Piecewise, Solution, Summand, Witness, layout::Layout,
 };
 use crate::numerics::{Interrupt, Stopped};
 
-/// The share of a corner's patch that extraction uses. The fit is at its worst on the rim.
-const EXTRACTION_REACH: f64 = 0.9;
-/// The radius of the sectors that check a γ, as a share of those that give it.
-const INNER_SECTOR: f64 = 0.1;
-/// The share of the tolerance that the linear solve may use up: too little to show in the estimate.
+/// The linear solve may use up this share of the tolerance, which is too little to show in the
+/// estimate.
 const ALGEBRAIC_SHARE: f64 = 1e-3;
+/// A smaller residual than this is rounding, and no sign of a load that is left unmet.
+const NEGLIGIBLE_RESIDUAL: f64 = 1e-9;
+/// Errors are relative to at least this share of the constant level that was taken off u. Where u
+/// is its level but for rounding, there is nothing smaller to resolve.
+const LEAST_SHARE_OF_LEVEL: f64 = 1e-9;
+/// The first level has this many degrees for each digit that is wanted.
+const DEGREES_PER_DIGIT: f64 = 2.0;
 
+/// The u of one fit, with what the error estimate needs to know about it.
 #[derive(Clone)]
 pub(super) struct Approximation {
     piecewise: Arc<Piecewise>,
-    /// What is added to it, to give u its mean.
+    /// This constant is added to `piecewise`, to give u its mean.
     shift: f64,
-    /// At the probe's points, with the shift.
+    /// The values of u at the probe's points, with the shift.
     pub(super) values: Vec<f64>,
     pub(super) norm: f64,
     pub(super) gammas: Vec<f64>,
-    /// The same from the probe's smaller sectors, if it has any.
+    /// The γ from the probe's smaller sectors, if it has any.
     pub(super) inner_gammas: Option<Vec<f64>>,
-    /// The relative error that rounding, or a fit that has lost its hold, may have left.
+    /// The relative error that the linear solve may have left, through rounding or because it holds
+    /// a part of u too weakly.
     pub(super) unsettled: f64,
     pub(super) pollutions: Vec<Pollution>,
     /// The integral of the source over each patch, by the rule that it was fitted on.
     pub(super) loads: Vec<f64>,
-    /// The error that comes from the flux which is lost between the patches, and from the load that their rules miss.
+    /// The error that comes from the flux which is lost between the patches, and from the load that
+    /// their rules miss.
     pub(super) flux_defect: f64,
 }
 
 impl Approximation {
-    /// The field, in the user's units.
+    /// Returns u in the user's units.
     pub(super) fn summand(&self, problem: &Problem) -> Summand {
-        let body = Body::Piecewise(Arc::clone(&self.piecewise));
-        let magnitude = problem.magnitude;
         Summand {
-            body,
-            scale: magnitude,
-            offset: self.shift * magnitude + problem.level,
+            body: Body::Piecewise(Arc::clone(&self.piecewise)),
+            scale: problem.magnitude,
+            offset: self.shift * problem.magnitude + problem.level,
             axial: None,
         }
     }
 }
 
-impl Level<Approximation> {
-    /// For u in the user's units.
+impl AdaptiveLevel<Approximation> {
+    /// Returns each γ with its error, for u in the user's units.
     pub(super) fn gammas(&self, problem: &Problem) -> Vec<Measured> {
-        let error = |k: usize| self.gamma_errors.get(k).copied().unwrap_or(f64::INFINITY);
-        let gammas = self.fit.result.gammas.iter().enumerate();
+        let mut gammas = Vec::new();
+        for (k, &value) in self.fit.result.gammas.iter().enumerate() {
+            let error = self.gamma_errors.get(k).copied().unwrap_or(f64::INFINITY);
+            gammas.push(Measured { value, error }.times(problem.magnitude));
+        }
         gammas
-            .map(|(k, &value)| {
-                Measured {
-                    value,
-                    error: error(k),
-                }
-                .times(problem.magnitude)
-            })
-            .collect()
+    }
+
+    /// Makes a solution from either of this level's two fits, with the γ of the fine one.
+    fn solution_of(&self, problem: &Arc<Problem>, u: &Approximation) -> Solution {
+        let summands = vec![u.summand(problem)];
+        let gammas = [self.gammas(problem)];
+        Solution::new(Arc::clone(problem), summands, &gammas, Vec::new())
+    }
+
+    /// Returns the fine fit, with the coarse one as the witness of its errors.
+    fn solution(&self, problem: &Arc<Problem>) -> Solution {
+        let witness = self.coarse.as_ref().map(|coarse| Witness {
+            solution: Arc::new(self.solution_of(problem, &coarse.result)),
+            remainder: Some(coarse.remainder),
+        });
+        Solution {
+            doubt: Doubt {
+                floor: self.estimate,
+                witness,
+            },
+            ..self.solution_of(problem, &self.fit.result)
+        }
     }
 }
 
-/// How accurate to be.
+/// The accuracy that an adaptive loop aims at.
 #[derive(Clone, Copy)]
-pub(super) struct Goal {
+pub(super) struct AccuracyGoal {
     pub(super) tolerance: f64,
-    /// Errors are relative to at least this norm of u, and this γ: those of a larger whole.
+    /// The error of u is relative to at least this norm, such as that of all the modes of a prism.
     pub(super) least_norm: f64,
+    /// The errors of the γ are likewise relative to at least this.
     pub(super) least_gamma: f64,
 }
 
-/// The points on one layout at which fits are measured. None of them is fitted.
-pub(super) struct Probe {
-    layout: Arc<Layout>,
-    pub(super) rule: Rule,
-    extractor: Extractor,
-    pub(super) functionals: Vec<Functional>,
-    /// The same in smaller sectors, where materials meet at an arc or a Robin edge. There both degrees can miss alike.
-    inner: Option<(Extractor, Vec<Functional>)>,
-}
-
-/// Extraction stays within each corner's own patch, where the data are known to be resolved.
-pub(super) fn extractor(
-    slice: &Slice<'_>,
-    layout: &Layout,
-    reaction: f64,
-    rule: [usize; 2],
-) -> Extractor {
-    let mut radii = vec![f64::INFINITY; slice.domain().corners.len()];
-    for patch in &layout.patches {
-        if let Some(corner) = patch.corner {
-            radii[corner] = radii[corner].min(EXTRACTION_REACH * patch.inradius());
-        }
-    }
-    Extractor::new(slice.domain(), reaction, rule, &|corner| radii[corner])
-}
-
+/// The discretisation of a boundary value problem.
 pub(super) struct BoundaryValue {
-    goal: Goal,
+    goal: AccuracyGoal,
     reaction: f64,
+    /// This is the probe of the last fit's layout.
     probe: Option<Probe>,
 }
 
-/// The largest of the γ that exist.
-pub(super) fn largest(gammas: impl IntoIterator<Item = f64>) -> f64 {
-    gammas
+/// Returns the largest absolute value, and passes over any that is undefined.
+pub(super) fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values
         .into_iter()
-        .fold(0.0, |most, gamma| most.max(gamma.abs()))
+        .fold(0.0, |most, value| most.max(value.abs()))
+}
+
+/// Returns the right-hand side for u − `mean`: the edges' data, less the particular solutions.
+fn targets(
+    slice: &Slice<'_>,
+    system: &System,
+    sources: &Blocks,
+    mean: f64,
+) -> Result<Blocks, Fault> {
+    let mut targets = system.targets(sources);
+    for (local, target) in system.locals.iter().zip(&mut targets) {
+        for facet in &local.boundary_facets {
+            let met_by_mean = slice.domain().edges[facet.edge].operator.alpha * mean;
+            let data = slice.checked_data(facet.edge, facet.at)?;
+            target[(facet.row, 0)] += facet.weight * (data - met_by_mean);
+        }
+    }
+    Ok(targets)
+}
+
+/// Returns the residual of each patch: that of its rows, together with the misfit of its source.
+fn patch_residuals(layout: &Layout, fitted: &Fitted, misfits: &[Misfit]) -> Vec<f64> {
+    let mut residuals = Vec::with_capacity(layout.patches.len());
+    for (k, patch) in layout.patches.iter().enumerate() {
+        let of_rows = fitted.residuals[k].norm_l2() / patch.bottleneck.sqrt();
+        residuals.push(of_rows.hypot(misfits[k].energy));
+    }
+    residuals
+}
+
+/// Returns the constant that gives a fit its known `mean`, or the mean zero if u floats.
+fn shift_to_mean(
+    slice: &Slice<'_>,
+    piecewise: &Piecewise,
+    degree: usize,
+    mean: Option<f64>,
+) -> f64 {
+    let Some(wanted) = mean.or(slice.floats().then_some(0.0)) else {
+        return 0.0;
+    };
+    let rule = mean_rule(slice, &piecewise.layout, degree);
+    wanted - rule.integral(piecewise.values(&rule.points))
+}
+
+/// Returns the relative error of a fit that leaves much of its load unmet. A part that hangs by a
+/// thin neck moves at almost no cost, so least squares would rather do that than move it.
+fn unmet_load(slice: &Slice<'_>, fitted: &Fitted) -> f64 {
+    if slice.reaction < 1.0 && fitted.residual_norm > NEGLIGIBLE_RESIDUAL {
+        (2.0 * fitted.residual_norm / fitted.load_norm)
+            .powi(2)
+            .min(1.0)
+    } else {
+        0.0
+    }
+}
+
+/// Returns the share of u that the linear solve has found. A known mean is no part of that.
+fn fitted_share(values: &[f64], mean: Option<f64>) -> f64 {
+    let Some(mean) = mean else {
+        return 1.0;
+    };
+    let variation = largest(values.iter().map(|u| u - mean));
+    relative(variation, largest(values.iter().copied()))
 }
 
 impl BoundaryValue {
-    fn measure(
-        &mut self,
-        slice: &Slice<'_>,
-        piecewise: Piecewise,
-        [degree, source_degree]: [usize; 2],
-        base: Option<f64>,
-    ) -> Approximation {
-        let layout = &piecewise.layout;
+    /// Returns the probe for a fit. All fits on one layout share it, so that they can be compared.
+    fn probe_for(&mut self, slice: &Slice<'_>, piecewise: &Piecewise) -> &Probe {
+        self.probe.take_if(|probe| !probe.is_for(&piecewise.layout));
         self.probe
-            .take_if(|probe| !Arc::ptr_eq(&probe.layout, layout));
-        let probe = self.probe.get_or_insert_with(|| {
-            let extractor = extractor(slice, layout, slice.reaction, Extractor::FINE);
-            let rule = layout.mesh.layered_rule(3, slice.reaction.sqrt().recip());
-            let size = largest(piecewise.values(&extractor.points))
-                .max(self.goal.least_norm)
-                .min(1.0);
-            let functionals = extractor.functionals(slice, slice.reaction, size);
-            let is_doubtful = |corner: &Corner| {
-                corner.is_singular() && corner.joins_materials() && corner.is_perturbed()
-            };
-            let inner = slice.domain().corners.iter().any(is_doubtful).then(|| {
-                let radius = |corner| INNER_SECTOR * extractor.radius(corner);
-                let inner =
-                    Extractor::new(slice.domain(), slice.reaction, Extractor::FINE, &radius);
-                let functionals = inner.functionals(slice, slice.reaction, size);
-                (inner, functionals)
-            });
-            Probe {
-                layout: Arc::clone(layout),
-                rule,
-                extractor,
-                functionals,
-                inner,
-            }
-        });
-        let known = base.or(slice.floats().then_some(0.0));
-        let shift = known.map_or(0.0, |known| {
-            let rule = mean_rule(slice, layout, degree);
-            known - rule.integral(piecewise.values(&rule.points))
-        });
-        let values: Vec<f64> = piecewise
-            .values(&probe.rule.points)
-            .into_iter()
-            .map(|u| u + shift)
-            .collect();
-        let near_corners = probe
-            .extractor
-            .read(piecewise.jets(&probe.extractor.points), shift);
-        let gammas = probe
-            .functionals
-            .iter()
-            .map(|term| term.gamma(&near_corners))
-            .collect();
-        let inner_gammas = probe.inner.as_ref().map(|(extractor, functionals)| {
-            let near_corners = extractor.read(piecewise.jets(&extractor.points), shift);
-            functionals
-                .iter()
-                .map(|term| term.gamma(&near_corners))
-                .collect()
-        });
-        // A source may carry u so far from the level of its edges that u itself is the smaller.
-        let level = slice.problem.level / slice.problem.magnitude;
-        let norm = probe
-            .rule
-            .norm(values.iter().copied())
-            .min(probe.rule.norm(values.iter().map(|u| u + level)));
-        let pollutions = pollutions(slice, &piecewise, shift, source_degree);
-        Approximation {
-            piecewise: Arc::new(piecewise),
-            shift,
-            values,
-            norm,
-            gammas,
-            inner_gammas,
-            unsettled: 0.0,
-            pollutions,
-            loads: Vec::new(),
-            flux_defect: 0.0,
-        }
+            .get_or_insert_with(|| Probe::new(slice, piecewise, self.goal.least_norm))
     }
 }
 
@@ -222,80 +216,77 @@ impl Discretisation for BoundaryValue {
         degree: usize,
         work: &Work,
         interrupt: Interrupt<'_>,
-    ) -> Result<Fit<Approximation>, Halt> {
-        let source_degree = (2 * degree / 3)
-            .min(degree - 2)
-            .min(slice.source_degree().unwrap_or(usize::MAX));
+    ) -> Result<SeriesFit<Approximation>, Halt> {
+        // Assemble. Where the edges hold u weakly, its mean is known and only the rest is fitted.
+        let source_degree =
+            source::degree_for(degree).min(slice.source_degree().unwrap_or(usize::MAX));
         let space = Space::new(slice, slice.reaction, degree, source_degree);
-        let (base, rounding) = known_mean(space, layout).unzip();
-        let fit = |patch: &Patch, _: &Trial| source::fit(space, patch, base.unwrap_or(0.0));
-        let (system, misfits) = System::new(space, layout, fit, work, interrupt)?;
+        let (mean, error_of_mean) = known_mean(space, layout).unzip();
+        let base = mean.unwrap_or(0.0);
+        let (system, misfits) = System::new(
+            space,
+            layout,
+            |patch, _| source::fit(space, patch, base),
+            work,
+            interrupt,
+        )?;
+        // Each patch has one particular solution, whose coefficient is one.
         let sources = vec![Mat::ones(1, 1); misfits.len()];
-        let mut targets = system.targets(&sources);
-        for (local, target) in system.locals.iter().zip(&mut targets) {
-            for facet in &local.boundary_facets {
-                let held = slice.domain().edges[facet.edge].operator.alpha * base.unwrap_or(0.0);
-                target[(facet.row, 0)] +=
-                    facet.weight * (slice.checked_data(facet.edge, facet.at)? - held);
-            }
-        }
+
+        // Solve.
         let precision = ALGEBRAIC_SHARE * self.goal.tolerance;
-        let mut fitted = system.solve(targets, precision);
+        let mut fitted = system.solve(targets(slice, &system, &sources, base)?, precision);
         if let Some(holes) = FloatingHoles::new(slice, &system, precision, work, interrupt)? {
             let grounded = system.piecewise(&fitted.coordinates, &sources);
             holes.settle(slice, &mut fitted, &|points| grounded.jets(points));
         }
-        let residual = |(k, patch): (usize, &Patch)| {
-            (fitted.residuals[k].norm_l2() / patch.bottleneck.sqrt()).hypot(misfits[k].energy)
-        };
-        let residuals = layout.patches.iter().enumerate().map(residual).collect();
-        let mut result = self.measure(
-            slice,
-            system.piecewise(&fitted.coordinates, &sources),
-            [degree, source_degree],
-            base,
-        );
-        result.loads = misfits.iter().map(|misfit| misfit.load).collect();
-        result.flux_defect = flux_defect(slice, &system, &fitted.residuals, &misfits);
-        // A part that hangs by a thin neck moves at almost no cost, so the fit would rather leave its load unmet.
-        let unmet = if slice.reaction < 1.0 && fitted.unmet.0 > 1e-9 {
-            (2.0 * fitted.unmet.0 / fitted.unmet.1).powi(2)
-        } else {
-            0.0
-        };
-        let rounding = relative(
-            rounding.unwrap_or(0.0) * slice.domain().area().sqrt(),
-            result.norm,
-        );
-        // A known mean is no part of what was fitted.
-        let peak = |shift: f64| largest(result.values.iter().map(|u| u - shift));
-        let fitted_share = base.map_or(1.0, |base| relative(peak(base), peak(0.0)));
-        result.unsettled = (fitted_share * fitted.unsettled.max(unmet.min(1.0))).max(rounding);
-        if !result.norm.is_finite() {
+        let piecewise = system.piecewise(&fitted.coordinates, &sources);
+        let shift = shift_to_mean(slice, &piecewise, degree, mean);
+
+        // Measure.
+        let probe = self.probe_for(slice, &piecewise);
+        let values = probe.values(&piecewise, shift);
+        let norm = probe.norm(slice, &values);
+        if !norm.is_finite() {
             return Err(Stopped::Diverged.into());
         }
-        Ok(Fit {
+        let left_by_solve =
+            fitted_share(&values, mean) * fitted.unsettled.max(unmet_load(slice, &fitted));
+        let left_in_mean = error_of_mean.unwrap_or(0.0) * slice.domain().area().sqrt();
+        let result = Approximation {
+            gammas: probe.gammas(&piecewise, shift),
+            inner_gammas: probe.inner_gammas(&piecewise, shift),
+            unsettled: left_by_solve.max(relative(left_in_mean, norm)),
+            pollutions: pollutions(slice, &piecewise, shift, source_degree),
+            loads: misfits.iter().map(|misfit| misfit.load).collect(),
+            flux_defect: flux_defect(slice, &system, &fitted.residuals, &misfits),
+            piecewise: Arc::new(piecewise),
+            shift,
+            values,
+            norm,
+        };
+        Ok(SeriesFit {
             result,
             layout: Arc::clone(layout),
-            residuals,
+            residuals: patch_residuals(layout, &fitted, &misfits),
             unknowns: system.unknowns(),
         })
     }
 
-    fn judge(
+    fn estimate(
         &self,
         slice: &Slice<'_>,
-        lower: &Fit<Approximation>,
-        higher: &Fit<Approximation>,
+        coarse: &SeriesFit<Approximation>,
+        fine: &SeriesFit<Approximation>,
     ) -> Estimate {
         let probe = self.probe.as_ref().expect("a fit leaves its probe");
-        Comparison {
+        let comparison = Comparison {
             slice,
             probe,
-            coarse: lower,
-            fine: higher,
-        }
-        .verdict(self.goal)
+            coarse,
+            fine,
+        };
+        comparison.estimate(self.goal)
     }
 
     fn largest_radius(&self) -> f64 {
@@ -303,10 +294,10 @@ impl Discretisation for BoundaryValue {
     }
 }
 
-/// An adaptive loop that starts from the degree that `digits` of this field usually take.
-pub(super) fn adaptive(
+/// Starts an adaptive loop from the degree that a number of `digits` usually takes.
+pub(super) fn adaptive_loop(
     slice: &Slice<'_>,
-    goal: Goal,
+    goal: AccuracyGoal,
     digits: f64,
     work: Work,
 ) -> Result<AdaptiveLoop<BoundaryValue>, Fault> {
@@ -315,32 +306,25 @@ pub(super) fn adaptive(
         reaction: slice.reaction,
         probe: None,
     };
-    AdaptiveLoop::new(
-        discretisation,
-        slice.domain(),
-        slice.problem.solver_mesh()?,
-        (2.0 * digits).round() as usize,
-        work,
-    )
+    let mesh = slice.problem.solver_mesh()?;
+    let degree = (DEGREES_PER_DIGIT * digits).round() as usize;
+    AdaptiveLoop::new(discretisation, slice.domain(), mesh, degree, work)
 }
 
+/// Starts the adaptive loop of a flat problem.
 pub(super) fn flat_loop(
     problem: &Problem,
     tolerance: f64,
 ) -> Result<AdaptiveLoop<BoundaryValue>, Fault> {
-    // Where u is its level but for rounding, there is nothing smaller to resolve.
-    let goal = Goal {
+    let goal = AccuracyGoal {
         tolerance,
-        least_norm: 1e-9 * problem.level.abs() / problem.magnitude,
+        least_norm: LEAST_SHARE_OF_LEVEL * problem.level.abs() / problem.magnitude,
         least_gamma: 0.0,
     };
     // The first level makes up for the digits that a contrast costs the energy.
-    adaptive(
-        &problem.slice(),
-        goal,
-        problem.domain.amplification().log10().floor() - tolerance.log10(),
-        Work::new(1),
-    )
+    let lost_digits = problem.domain.amplification().log10().floor();
+    let digits = lost_digits - tolerance.log10();
+    adaptive_loop(&problem.slice(), goal, digits, Work::new(1))
 }
 
 impl Strategy for AdaptiveLoop<BoundaryValue> {
@@ -350,30 +334,8 @@ impl Strategy for AdaptiveLoop<BoundaryValue> {
         interrupt: Interrupt<'_>,
     ) -> Result<Progress<Answer>, Halt> {
         let Progress { better, stopped } = self.advance(&problem.slice(), interrupt)?;
-        let answer = |level: &Level<Approximation>| {
-            let solution = |fit: &Approximation| {
-                Solution::new(
-                    Arc::clone(problem),
-                    vec![fit.summand(problem)],
-                    &[level.gammas(problem)],
-                    Vec::new(),
-                )
-            };
-            let witness = |(lower, remainder): &(Approximation, f64)| Witness {
-                solution: Arc::new(solution(lower)),
-                remainder: Some(*remainder),
-            };
-            let doubt = Doubt {
-                floor: level.estimate,
-                witness: level.lower.as_ref().map(witness),
-            };
-            level.answer(Solution {
-                doubt,
-                ..solution(&level.fit.result)
-            })
-        };
         Ok(Progress {
-            better: better.map(answer),
+            better: better.map(|level| level.answer(level.solution(problem))),
             stopped,
         })
     }

@@ -1,42 +1,58 @@
 //! The error that comes from flux which a fit loses.
 //!
-//! A least-squares fit does not conserve flux. What it loses acts as a source, and spreads as Green's function G does:
+//! A least-squares fit does not conserve flux. What it loses acts as a source, and spreads as
+//! Green's function G does:
 //!
 //! ```text
-//! flux defect = ‖G‖ · √Σ over the cells (net flux lost in the cell + load that the rules miss there)²
+//! flux defect = ‖G‖ · √Σ over the cells (net flux lost + load that the rules miss)²
 //! ```
 //!
-//! A cell is as wide as G reaches. Most domains are one cell, but a long strip with Dirichlet edges has many.
+//! A cell is as wide as G reaches. Most domains are one cell, but a long strip with Dirichlet edges
+//! has many.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use crate::math::length;
-use crate::model::Slice;
+use crate::math::{Point, length};
+use crate::model::{Domain, Slice};
 use crate::numerics::patches::source::Misfit;
 use crate::numerics::patches::system::{Blocks, System};
 
 /// This is about the L² norm of Green's function on a domain that spans [−1, 1].
 const GREEN_NORM: f64 = 0.3;
-/// Green's function is taken to reach this many times as far as the longest way to a Dirichlet edge.
+/// Green's function is taken to reach this many times as far as the longest way to a Dirichlet
+/// edge.
 const GREEN_REACH: f64 = 4.0;
 
-/// ‖G‖, where the edges let it reach so far. Screening shortens that.
-pub(super) fn green(slice: &Slice<'_>, reach: f64) -> f64 {
+/// Returns ‖G‖, where the edges let G spread as far as `reach`. Screening shortens that.
+pub(super) fn green_norm(slice: &Slice<'_>, reach: f64) -> f64 {
     GREEN_NORM * reach / (1.0 + slice.reaction * reach * reach).sqrt()
 }
 
-/// The longest way from any patch to a Dirichlet edge, by Dijkstra's method. It is infinite if there is no such edge.
+/// Tells whether an edge is a Dirichlet edge whose value is given, unlike that of a floating hole.
+fn is_grounded(domain: &Domain, edge: usize) -> bool {
+    domain.edges[edge].operator.is_essential() && domain.floating_of(edge).is_none()
+}
+
+/// Returns the column and the row of the cell that holds a point. A cell is `2 · reach` wide.
+fn cell_of(p: Point, reach: f64) -> [usize; 2] {
+    // A point at the far end of [−1, 1] belongs to the last cell.
+    [p.re, p.im].map(|coordinate| ((coordinate.min(0.999) + 1.0) / (2.0 * reach)) as usize)
+}
+
+/// Finds the longest way from any patch to a Dirichlet edge, by Dijkstra's method. It is infinite
+/// if there is no such edge.
 fn longest_way_out(slice: &Slice<'_>, system: &System) -> f64 {
     let domain = slice.domain();
     let patches = &system.layout.patches;
-    let holds = |edge: usize| {
-        domain.edges[edge].operator.is_essential() && domain.floating_of(edge).is_none()
-    };
-    // The bits of positive floats have their order.
+    // Positive floats are ordered as their bits are, so the queue can hold those.
     let mut queue = BinaryHeap::new();
     for (index, local) in system.locals.iter().enumerate() {
-        if local.boundary_facets.iter().any(|facet| holds(facet.edge)) {
+        if local
+            .boundary_facets
+            .iter()
+            .any(|facet| is_grounded(domain, facet.edge))
+        {
             queue.push(Reverse((patches[index].radius().to_bits(), index)));
         }
     }
@@ -59,7 +75,9 @@ fn longest_way_out(slice: &Slice<'_>, system: &System) -> f64 {
 struct Losses {
     /// The net flux behind each bottleneck, over the conductivity of that.
     fluxes: BTreeMap<u64, f64>,
+    /// The load that the rules miss, summed over the cell's patches.
     missed_load: f64,
+    /// The sum of its squares, which still shows it where the patches' shares cancel.
     missed_squares: f64,
 }
 
@@ -70,6 +88,7 @@ impl Losses {
     }
 }
 
+/// Returns the L² error of u that the lost flux of a fit causes.
 pub(super) fn flux_defect(
     slice: &Slice<'_>,
     system: &System,
@@ -83,7 +102,6 @@ pub(super) fn flux_defect(
     } else {
         (GREEN_REACH * longest_way_out(slice, system)).min(1.0)
     };
-    let cell_of = |coordinate: f64| ((coordinate.min(0.999) + 1.0) / (2.0 * reach)) as usize;
 
     let mut cells: BTreeMap<_, Losses> = BTreeMap::new();
     for (index, (local, patch)) in system.locals.iter().zip(&system.layout.patches).enumerate() {
@@ -93,14 +111,12 @@ pub(super) fn flux_defect(
             .iter()
             .any(|&(other, _)| misfits[other].drains);
         let share = if drains { patch.radius().min(1.0) } else { 1.0 };
-        let cell = cells
-            .entry([cell_of(patch.centre.re), cell_of(patch.centre.im)])
-            .or_default();
+        let cell = cells.entry(cell_of(patch.centre, reach)).or_default();
         let flux = cell.fluxes.entry(patch.bottleneck.to_bits()).or_default();
         *flux += share * local.lost_flux(&residuals[index]) / patch.bottleneck;
         cell.missed_load += misfits[index].missed;
         cell.missed_squares += misfits[index].missed.powi(2);
     }
     let squares: f64 = cells.values().map(|cell| cell.total().powi(2)).sum();
-    green(slice, reach) * squares.sqrt()
+    green_norm(slice, reach) * squares.sqrt()
 }

@@ -1,10 +1,16 @@
-//! The direct solve: the answer, the picture that follows the pointer, and the reference solution of training.
+//! The direct solve: the answer, the picture that follows the pointer, and the reference solution
+//! of training.
 //!
-//! It is a least-squares Trefftz method (Stojek, Int. J. Numer. Meth. Eng. 41, 1998; Monk and Wang, CMAME 175, 1999).
-//! The domain is tiled by patches. Each holds a short series that solves the equation exactly, and at
-//! a vertex that series includes the singular functions. One sparse least-squares problem joins the
-//! patches and meets the edge conditions. Everything is local, so holes, cracks and small features
-//! need nothing special, and the cost grows about in proportion to the number of vertices.
+//! It is a least-squares Trefftz method (Stojek, Int. J. Numer. Meth. Eng. 41, 1998; Monk and Wang,
+//! CMAME 175, 1999). The domain is tiled by patches. Each holds a short series that solves the
+//! equation exactly, and at a vertex that series includes the singular functions. One sparse
+//! least-squares problem joins the patches and meets the edge conditions. Everything is local, so
+//! holes, cracks and small features need nothing special, and the cost grows about in proportion to
+//! the number of vertices.
+//!
+//! To follow a solve, start with the loop in `adaptive`. It asks `boundary_value` or `eigen` for
+//! two fits of different degree, and `estimate` finds the error of a boundary value problem from
+//! those. `prism` runs one such loop for each z-mode.
 
 mod adaptive;
 mod boundary_value;
@@ -14,32 +20,35 @@ mod flux_defect;
 mod heights;
 mod pollution;
 mod prism;
+mod probe;
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use adaptive::Level;
+use adaptive::AdaptiveLevel;
 
 use super::{Interrupt, Job, Stopped, finish, patches::Halt, solution::Doubt, solution::Solution};
 use crate::math::Point;
 use crate::model::{Equation, Extent, Fault, Problem};
 use crate::platform::wire;
 
+/// A solution, with what the solve knows about its accuracy and its cost.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Answer {
     #[serde(with = "wire::Shared")]
     pub(crate) solution: Arc<Solution>,
-    /// That of the level below.
+    /// This is the solution of the level before.
     #[serde(with = "wire::MaybeShared")]
     pub(crate) previous: Option<Arc<Solution>>,
-    /// The relative L² error of u, or that of the worst eigenvalue. Infinite until two fits can be compared.
+    /// The relative L² error of u, or that of the worst eigenvalue. It is infinite until two fits
+    /// can be compared.
     pub(crate) estimate: f64,
-    /// That the solve aimed at.
+    /// The solve aimed at this relative error.
     pub(crate) tolerance: f64,
-    /// [`Stopped::Budget`] on a level that is not the last.
+    /// This is [`Stopped::Budget`] on a level that is not the last.
     pub(crate) stopped: Stopped,
-    /// Where the residual does the most harm, in the user's units.
+    /// The error indicator is largest at this point, in the user's units.
     pub(crate) worst: Point,
     pub(crate) levels: usize,
     pub(crate) unknowns: usize,
@@ -47,7 +56,7 @@ pub(crate) struct Answer {
     pub(crate) loss: f64,
 }
 
-impl<T> Level<T> {
+impl<T> AdaptiveLevel<T> {
     fn answer(&self, solution: Solution) -> Answer {
         Answer {
             worst: solution.problem.domain.user_from_unit(self.fit.worst()),
@@ -81,7 +90,7 @@ trait Strategy: Send {
 /// A direct solve under way. Each step is one fit, or on a prism one for each of a few z-modes.
 pub(crate) struct Solver {
     problem: Arc<Problem>,
-    /// What the strategy solves: the same, or [`Problem::fitted`].
+    /// The strategy solves this problem, which is `problem` itself or its [`Problem::fitted`].
     fitted: Arc<Problem>,
     tolerance: f64,
     strategy: Box<dyn Strategy>,
@@ -91,14 +100,18 @@ pub(crate) struct Solver {
 }
 
 impl Solver {
-    /// It aims at a relative `tolerance`, or as near to it as can be reached.
+    /// Starts a solve that aims at a relative `tolerance`, or as near to it as can be reached.
     pub(crate) fn new(problem: &Arc<Problem>, tolerance: f64) -> Result<Self, Fault> {
         let fitted = problem
             .fitted()
             .map_or_else(|| Arc::clone(problem), Arc::new);
         let strategy: Box<dyn Strategy> = match (problem.equation, problem.extent) {
-            (Equation::Eigen { modes }, _) => Box::new(eigen::adaptive(&fitted, modes, tolerance)?),
-            (_, Extent::Prism(prism)) => Box::new(prism::Stack::new(&fitted, prism, tolerance)?),
+            (Equation::Eigen { modes }, _) => {
+                Box::new(eigen::adaptive_loop(&fitted, modes, tolerance)?)
+            }
+            (_, Extent::Prism(prism)) => {
+                Box::new(prism::PrismSolve::new(&fitted, prism, tolerance)?)
+            }
             (_, Extent::Plane) => Box::new(boundary_value::flat_loop(&fitted, tolerance)?),
         };
         Ok(Self {
@@ -111,30 +124,42 @@ impl Solver {
         })
     }
 
-    /// The answer on the way that the last step has found, if it has found a better one.
+    /// Returns the interim answer of the last step, if that step found a better one.
     pub(crate) fn news(&self) -> Option<&Answer> {
         self.answer.as_ref().filter(|_| self.is_news)
     }
 
-    /// The answer of a solve that has ended. One that unresolved data spoil owns up to that.
+    /// Returns the answer of a solve that has ended. If unresolved data keep it from the tolerance,
+    /// it points at those data and does not count as converged.
     pub(crate) fn into_answer(self) -> Answer {
         let mut answer = self
             .answer
             .expect("a solve that ends with no answer is a fault");
-        if let Some(part) = self
-            .problem
-            .unresolved
-            .first()
-            .filter(|_| answer.estimate > self.tolerance)
+        if let Some(part) = self.problem.unresolved.first()
+            && answer.estimate > self.tolerance
         {
             answer.worst = self.problem.domain.user_from_unit(part.site.at);
-            answer.stopped = if answer.stopped == Stopped::Converged {
-                Stopped::Stalled
-            } else {
-                answer.stopped
-            };
+            if answer.stopped == Stopped::Converged {
+                answer.stopped = Stopped::Stalled;
+            }
         }
         answer
+    }
+
+    /// Takes a better answer from the strategy, and restates it for the user's problem.
+    fn accept(&mut self, mut answer: Answer) {
+        let solution = Arc::make_mut(&mut answer.solution);
+        solution.assign_to(&self.problem);
+        if solution.doubt.witness.is_none() {
+            solution.doubt = Doubt::of_estimate(answer.estimate, self.problem.equation.is_eigen());
+        }
+        let last = self.answer.take();
+        let earlier_level = last.filter(|last| last.levels != answer.levels);
+        self.answer = Some(Answer {
+            previous: earlier_level.map(|last| last.solution),
+            tolerance: self.tolerance,
+            ..answer
+        });
     }
 }
 
@@ -145,23 +170,8 @@ impl Job for Solver {
             .step(&self.fitted, interrupt)
             .map_err(Halt::into_fault)?;
         self.is_news = better.is_some() && stopped.is_none();
-        if let Some(mut answer) = better {
-            let solution = Arc::make_mut(&mut answer.solution);
-            solution.assign_to(&self.problem);
-            if solution.doubt.witness.is_none() {
-                solution.doubt =
-                    Doubt::of_estimate(answer.estimate, self.problem.equation.is_eigen());
-            }
-            let previous = self
-                .answer
-                .take()
-                .filter(|last| last.levels != answer.levels)
-                .map(|last| last.solution);
-            self.answer = Some(Answer {
-                previous,
-                tolerance: self.tolerance,
-                ..answer
-            });
+        if let Some(answer) = better {
+            self.accept(answer);
         }
         if let Some((answer, stopped)) = self.answer.as_mut().zip(stopped) {
             answer.stopped = stopped;

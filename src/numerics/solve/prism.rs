@@ -1,14 +1,22 @@
 //! A prism: one screened problem on the cross-section for each z-mode.
 //!
-//! The size of a high mode follows from its data alone. So the modes are solved largest first, those
-//! that the data do not excite are skipped, and the ones left over bound the error of stopping.
+//! ```text
+//! u(x, y, z) = Σ uₙ(x, y) Zₙ(z),    −Δuₙ + (reaction + κₙ²) uₙ = fₙ
+//!
+//! error² = Σ (error of a solved mode)² + Σ (size of a listed mode that is not solved)²
+//!          + (size of all modes beyond the list)²
+//! ```
+//!
+//! The size of a high mode follows from its data alone. So the modes are solved largest first,
+//! those that the data do not excite are skipped, and the ones left over bound the error of
+//! stopping.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::adaptive::{AdaptiveLoop, Level};
-use super::boundary_value::{Approximation, BoundaryValue, Goal, largest};
+use super::adaptive::{AdaptiveLevel, AdaptiveLoop};
+use super::boundary_value::{AccuracyGoal, Approximation, BoundaryValue, largest};
 use super::heights::Heights;
 use super::{Answer, Progress, Strategy, boundary_value};
 use crate::math::relative;
@@ -17,304 +25,331 @@ use crate::numerics::patches::{Halt, work::Work};
 use crate::numerics::solution::{Measured, Solution, Summand, singular_terms};
 use crate::numerics::{Interrupt, Stopped};
 
+/// The list of modes starts with this length, and doubles up to [`MOST_MODES`].
+const FIRST_MODES: usize = 32;
 const MOST_MODES: usize = 512;
-/// Modes that are solved side by side. It is fixed, so that results do not depend on the threads.
+/// This many modes are solved side by side. It is fixed, so that results do not depend on the
+/// threads.
 const BATCH: usize = 4;
-/// The modes that matter share the work, in up to so many parts.
+/// The modes that matter share the allowance of work, which is cut into at most this many parts.
 const PARTS: usize = 10;
-/// The share of the tolerance that is given to the modes that are solved, and again to those that are not.
+/// The modes that are solved get this share of the tolerance, and so do those that are not.
 const SHARE: f64 = 0.4;
-/// Stands in for the lowest eigenvalue of the section, which bounds how far a long mode's data reach.
+/// This stands in for the lowest eigenvalue of the section, which bounds how far a long mode's data
+/// reach.
 const LEAST_REACTION: f64 = 0.1;
-/// The share of the tolerance for the integrals along z.
+/// The integrals along z get this share of the tolerance.
 const HEIGHTS_SHARE: f64 = 0.1;
-/// A mode with a larger wavenumber, in unit coordinates, would need more patches than fit in memory.
+/// The modes beyond the list get this share of the tolerance. It is small because u may be far
+/// smaller than its data predict, as in a thin section.
+const BEYOND_SHARE: f64 = 1e-3;
+/// A mode with a larger wavenumber, in unit coordinates, would need more patches than fit in
+/// memory.
 const STEEPEST: f64 = 5.0 * MAX_SCREENING;
 /// Errors add in squares, so one of this share adds under 5%.
 const NEGLIGIBLE: f64 = 0.3;
+/// The modes aim at this relative error at worst, however rough the data are in z.
+const LOOSEST_TOLERANCE: f64 = 0.1;
+/// Even a small mode starts from the degree that this many digits take.
+const LEAST_DIGITS: f64 = 4.0;
 
-struct Mode {
+/// The plane problem of one z-mode.
+struct ModeProblem {
     axial: AxialMode,
-    /// The heights and weights that give its data.
+    /// These heights and weights give its data.
     heights: Vec<(f64, f64)>,
-    /// The norm that its data predict.
+    /// Its data predict this norm.
     expected: f64,
-    found: Option<Arc<Level<Approximation>>>,
+    found: Option<Arc<AdaptiveLevel<Approximation>>>,
 }
 
-impl Mode {
-    fn slice<'a>(&self, problem: &'a Problem) -> Slice<'a> {
-        Slice::new(problem, self.heights.clone(), self.axial.wavenumber)
-    }
-
-    /// With its weighted data at each monitor.
+impl ModeProblem {
+    /// Returns the problem, and its weighted data at each station.
     fn new(problem: &Problem, heights: &Heights, axial: AxialMode) -> (Self, Vec<f64>) {
         let weights = heights.weights(axial);
         let data = heights.data(&weights);
         let expected = (predicted(problem, heights, axial, &data) * axial.mean_square()).sqrt();
-        (
-            Self {
-                axial,
-                heights: weights,
-                expected,
-                found: None,
-            },
-            data,
-        )
+        let mode = Self {
+            axial,
+            heights: weights,
+            expected,
+            found: None,
+        };
+        (mode, data)
+    }
+
+    fn slice<'a>(&self, problem: &'a Problem) -> Slice<'a> {
+        Slice::new(problem, self.heights.clone(), self.axial.wavenumber)
+    }
+
+    /// Returns the norm that was found over the norm that was expected.
+    fn found_over_expected(&self) -> Option<f64> {
+        let norm = self.found.as_ref()?.fit.result.norm;
+        Some(norm * self.axial.mean_square().sqrt() / self.expected)
     }
 }
 
-/// The squared norm of the u that weighted data would cause in a mode. It is no larger in any higher mode.
+/// Predicts the squared norm of the u that weighted data would cause in a mode. It is no larger in
+/// any higher mode.
 fn predicted(problem: &Problem, heights: &Heights, axial: AxialMode, data: &[f64]) -> f64 {
-    let reaction = Slice::new(problem, Vec::new(), axial.wavenumber).reaction;
-    // Data on an edge reach 1/√mass into the domain.
-    let reaction = reaction
-        + if problem.domain.is_held() || reaction == 0.0 {
-            LEAST_REACTION
-        } else {
-            0.0
-        };
+    let mut reaction = Slice::new(problem, Vec::new(), axial.wavenumber).reaction;
+    if problem.domain.is_held() || reaction == 0.0 {
+        reaction += LEAST_REACTION;
+    }
+    // Data on an edge reach this far into the domain.
     let depth = reaction.sqrt().recip();
-    let response = |edge: Option<usize>| {
-        edge.map_or(1.0 / reaction, |edge| {
-            (0.5 * depth).sqrt() * problem.domain.edges[edge].operator.response(depth)
-        })
-    };
-    heights
-        .monitors
-        .iter()
-        .zip(data)
-        .map(|(monitor, value)| (value * response(monitor.edge)).powi(2))
-        .sum()
+    let squares = heights.stations.iter().zip(data).map(|(station, value)| {
+        let response = match station.edge {
+            Some(edge) => {
+                (0.5 * depth).sqrt() * problem.domain.edges[edge].operator.response(depth)
+            }
+            None => 1.0 / reaction,
+        };
+        (value * response).powi(2)
+    });
+    squares.sum()
 }
 
-/// A mode of the present batch.
-struct Climb {
+/// Returns the sum of the squares of the norms that are expected of some modes.
+fn expected_squares<'a>(modes: impl Iterator<Item = &'a ModeProblem>) -> f64 {
+    modes.map(|mode| mode.expected.powi(2)).sum()
+}
+
+/// Lists modes until those that remain are negligible. It also returns a bound on the squared norm
+/// of the latter.
+fn list_modes(
+    problem: &Problem,
+    prism: Prism,
+    heights: &Heights,
+    tolerance: f64,
+) -> (Vec<ModeProblem>, f64) {
+    let negligible_share = (BEYOND_SHARE * tolerance).max(heights.misfit);
+    let mut modes = Vec::new();
+    let mut rest = heights.whole();
+    let mut count = FIRST_MODES;
+    loop {
+        let more: Vec<_> = (modes.len()..count)
+            .into_par_iter()
+            .map(|n| ModeProblem::new(problem, heights, AxialMode::new(prism, n)))
+            .collect();
+        for (mode, data) in more {
+            rest.remove(mode.axial, &data);
+            modes.push(mode);
+        }
+        let first_unlisted = AxialMode::new(prism, count);
+        let beyond = predicted(problem, heights, first_unlisted, &rest.sizes());
+        let listed = expected_squares(modes.iter());
+        if beyond <= negligible_share.powi(2) * listed || count >= MOST_MODES {
+            return (modes, beyond);
+        }
+        count *= 2;
+    }
+}
+
+/// The solve of one mode of the present batch.
+struct ModeSolve {
     mode: usize,
-    adaptive: AdaptiveLoop<BoundaryValue>,
+    adaptive_loop: AdaptiveLoop<BoundaryValue>,
+    /// This says how the loop has ended, once it has.
     end: Option<Result<Stopped, Halt>>,
 }
 
-pub(super) struct Stack {
+/// The solve of a prism, a batch of modes at a time.
+pub(super) struct PrismSolve {
     tolerance: f64,
-    modes: Vec<Mode>,
-    /// The modes that are yet to be begun, the largest last.
+    modes: Vec<ModeProblem>,
+    /// These modes are yet to be begun. The largest is last.
     queue: Vec<usize>,
-    batch: Vec<Climb>,
-    /// The sum over the modes that are solved.
+    batch: Vec<ModeSolve>,
+    /// The sum of the squared errors of the modes that are solved.
     squared_error: f64,
     work: Work,
-    /// A bound on the squared norm of the modes beyond those listed, from all that these leave of the data.
+    /// A bound on the squared norm of the modes beyond those listed, from all that these leave of
+    /// the data.
     beyond: f64,
     /// The relative error from interpolating the data in z.
     misfit: f64,
 }
 
-impl Stack {
-    fn solved(&self) -> impl Iterator<Item = (f64, &Level<Approximation>)> {
-        self.modes
-            .iter()
-            .filter_map(|mode| Some((mode.axial.mean_square(), mode.found.as_deref()?)))
+impl PrismSolve {
+    pub(super) fn new(problem: &Problem, prism: Prism, tolerance: f64) -> Result<Self, Fault> {
+        let heights = Heights::new(problem, prism, HEIGHTS_SHARE * tolerance)?;
+        let (modes, beyond) = list_modes(problem, prism, &heights, tolerance);
+        let mut queue: Vec<usize> = (0..modes.len()).rev().collect();
+        queue.retain(|&n| modes[n].axial.wavenumber * problem.domain.scale <= STEEPEST);
+        queue.sort_by(|&a, &b| modes[a].expected.total_cmp(&modes[b].expected));
+        Ok(Self {
+            tolerance,
+            modes,
+            queue,
+            batch: Vec::new(),
+            squared_error: 0.0,
+            work: Work::new(1),
+            beyond,
+            misfit: heights.misfit,
+        })
     }
 
+    fn solved(&self) -> impl Iterator<Item = &AdaptiveLevel<Approximation>> {
+        self.modes.iter().filter_map(|mode| mode.found.as_deref())
+    }
+
+    /// Returns the norm of the sum of the modes that are solved.
     fn norm(&self) -> f64 {
-        self.solved()
-            .map(|(share, level)| share * level.fit.result.norm.powi(2))
-            .sum::<f64>()
-            .sqrt()
+        let squares = self.modes.iter().filter_map(|mode| {
+            let norm = mode.found.as_ref()?.fit.result.norm;
+            Some(mode.axial.mean_square() * norm.powi(2))
+        });
+        squares.sum::<f64>().sqrt()
     }
 
-    /// How many times larger than predicted a mode has turned out, as they do where little holds the section.
-    fn surprise(&self) -> f64 {
-        let ratio = |mode: &Mode| {
-            Some(
-                mode.found.as_ref()?.fit.result.norm * mode.axial.mean_square().sqrt()
-                    / mode.expected,
-            )
-        };
-        self.modes
+    fn largest_gamma(&self) -> f64 {
+        largest(
+            self.solved()
+                .flat_map(|level| &level.fit.result.gammas)
+                .copied(),
+        )
+    }
+
+    /// Returns the likely norm of some modes that are not solved. Where little holds the section,
+    /// modes turn out larger than predicted, so the worst such ratio so far corrects the
+    /// prediction.
+    fn likely_norm<'a>(&self, modes: impl Iterator<Item = &'a ModeProblem>) -> f64 {
+        let ratios = self
+            .modes
             .iter()
-            .filter_map(ratio)
-            .filter(|ratio| ratio.is_finite())
-            .fold(1.0, f64::max)
+            .filter_map(ModeProblem::found_over_expected);
+        let correction = ratios.filter(|ratio| ratio.is_finite()).fold(1.0, f64::max);
+        correction * expected_squares(modes).sqrt()
     }
 
-    /// The norm of the listed modes that are not solved.
-    fn waiting(&self) -> f64 {
-        self.surprise()
-            * self
-                .modes
-                .iter()
-                .filter(|mode| mode.found.is_none())
-                .map(|mode| mode.expected.powi(2))
-                .sum::<f64>()
-                .sqrt()
+    /// Returns the relative error of the sum of the modes that are solved.
+    fn estimate(&self) -> f64 {
+        let unsolved = self.likely_norm(self.modes.iter().filter(|mode| mode.found.is_none()));
+        let error = (self.squared_error + unsolved.powi(2) + self.beyond).sqrt();
+        relative(error, self.norm()).max(self.misfit)
+    }
+
+    /// Sums the modes that are solved. Each mode that was skipped below the last of them has γ = 0.
+    fn solution(&self, problem: &Arc<Problem>, estimate: f64) -> Solution {
+        let last_solved = self.modes.iter().rposition(|mode| mode.found.is_some());
+        let largest_gamma = self.largest_gamma() * problem.magnitude;
+        let zero = Measured {
+            value: 0.0,
+            error: estimate * largest_gamma,
+        };
+        let skipped = vec![zero; singular_terms(problem).len()];
+        let mut summands = Vec::new();
+        let mut gammas = Vec::new();
+        for mode in &self.modes[..=last_solved.unwrap_or(0)] {
+            let Some(level) = &mode.found else {
+                gammas.push(skipped.clone());
+                continue;
+            };
+            summands.push(Summand {
+                axial: Some(mode.axial),
+                ..level.fit.result.summand(problem)
+            });
+            let mut of_mode = level.gammas(problem);
+            for gamma in &mut of_mode {
+                gamma.error += self.misfit * largest_gamma;
+            }
+            gammas.push(of_mode);
+        }
+        Solution::new(Arc::clone(problem), summands, &gammas, Vec::new())
     }
 
     fn answer(&self, problem: &Arc<Problem>) -> Answer {
-        let count = self
-            .modes
-            .iter()
-            .rposition(|mode| mode.found.is_some())
-            .map_or(1, |last| last + 1);
-        let error = (self.squared_error + self.waiting().powi(2) + self.beyond).sqrt();
-        let estimate = relative(error, self.norm()).max(self.misfit);
-        let mut summands = Vec::new();
-        let mut gammas = Vec::new();
-        let largest = largest(
-            self.solved()
-                .flat_map(|(_, level)| level.fit.result.gammas.clone()),
-        ) * problem.magnitude;
-        let unsolved = vec![
-            Measured {
-                value: 0.0,
-                error: estimate * largest
-            };
-            singular_terms(problem).len()
-        ];
-        for mode in &self.modes[..count] {
-            let found = mode.found.as_ref();
-            summands.extend(found.map(|level| Summand {
-                axial: Some(mode.axial),
-                ..level.fit.result.summand(problem)
-            }));
-            let widened = |gamma: Measured| Measured {
-                error: gamma.error + self.misfit * largest,
-                ..gamma
-            };
-            gammas.push(found.map_or_else(
-                || unsolved.clone(),
-                |level| level.gammas(problem).into_iter().map(widened).collect(),
-            ));
-        }
-        let worst = self
+        let estimate = self.estimate();
+        let worst_mode = self
             .solved()
-            .max_by(|a, b| a.1.fit.residual().total_cmp(&b.1.fit.residual()));
+            .max_by(|a, b| a.fit.residual().total_cmp(&b.fit.residual()));
+        let worst = worst_mode.map_or(problem.domain.corners[0].at, |level| level.fit.worst());
         Answer {
-            solution: Arc::new(Solution::new(
-                Arc::clone(problem),
-                summands,
-                &gammas,
-                Vec::new(),
-            )),
+            solution: Arc::new(self.solution(problem, estimate)),
             estimate,
             tolerance: self.tolerance,
             previous: None,
             stopped: Stopped::Budget,
-            worst: problem.domain.user_from_unit(
-                worst.map_or(problem.domain.corners[0].at, |(_, level)| level.fit.worst()),
-            ),
-            levels: self.solved().map(|(_, level)| level.count).sum(),
-            unknowns: self.solved().map(|(_, level)| level.fit.unknowns).sum(),
+            worst: problem.domain.user_from_unit(worst),
+            levels: self.solved().map(|level| level.count).sum(),
+            unknowns: self.solved().map(|level| level.fit.unknowns).sum(),
             loss: self
                 .solved()
-                .map(|(_, level)| level.fit.residual().powi(2))
+                .map(|level| level.fit.residual().powi(2))
                 .sum(),
         }
     }
 
-    pub(super) fn new(problem: &Problem, prism: Prism, tolerance: f64) -> Result<Self, Fault> {
-        let heights = Heights::new(problem, prism, HEIGHTS_SHARE * tolerance)?;
-        let mut modes = Vec::<Mode>::new();
-        let mut rest = heights.whole();
-        let mut count = 32;
-        loop {
-            let axials: Vec<_> = (modes.len()..count)
-                .map(|n| AxialMode::new(prism, n))
-                .collect();
-            for (mode, data) in axials
-                .into_par_iter()
-                .map(|axial| Mode::new(problem, &heights, axial))
-                .collect::<Vec<_>>()
-            {
-                rest.remove(mode.axial, &data);
-                modes.push(mode);
-            }
-            let beyond = predicted(
-                problem,
-                &heights,
-                AxialMode::new(prism, count),
-                &rest.sizes(),
-            );
-            let listed: f64 = modes.iter().map(|mode| mode.expected.powi(2)).sum();
-            // u may be far smaller than its data predict, as in a thin section, so the list is kept generous.
-            if beyond <= (1e-3 * tolerance).max(heights.misfit).powi(2) * listed
-                || count >= MOST_MODES
-            {
-                let is_possible =
-                    |&n: &usize| modes[n].axial.wavenumber * problem.domain.scale <= STEEPEST;
-                let mut queue: Vec<usize> = (0..count).rev().filter(is_possible).collect();
-                queue.sort_by(|&a, &b| modes[a].expected.total_cmp(&modes[b].expected));
-                return Ok(Self {
-                    tolerance,
-                    modes,
-                    queue,
-                    batch: Vec::new(),
-                    squared_error: 0.0,
-                    work: Work::new(1),
-                    beyond,
-                    misfit: heights.misfit,
-                });
-            }
-            count *= 2;
-        }
-    }
-
-    /// Nothing is gained by making each mode far better than the modes beyond the list allow.
+    /// Returns the tolerance that is worth aiming at. Nothing is gained by making each mode far
+    /// better than the modes beyond the list allow.
     fn reachable(&self) -> f64 {
         let beyond = if self.solved().count() == 0 {
             0.0
         } else {
             relative(self.beyond.sqrt(), self.norm())
         };
-        self.tolerance.max(beyond.max(self.misfit).min(0.1))
+        self.tolerance
+            .max(beyond.max(self.misfit).min(LOOSEST_TOLERANCE))
     }
 
-    fn begin_batch(&mut self, problem: &Problem) -> Result<(), Fault> {
-        let done = self.solved().count();
-        // The k-th mode may have an error in proportion to 1/√(k + 2), so that all of them sum to the tolerance.
-        let share = SHARE / (done as f64 + 2.0).sqrt();
-        let least_gamma = largest(
-            self.solved()
-                .flat_map(|(_, level)| level.fit.result.gammas.clone()),
-        ) / share;
-        let goal = Goal {
+    /// Returns the goal of the next modes. The k-th mode may have an error in proportion to 1/√(k +
+    /// 2), so that all of them sum to about the tolerance.
+    fn next_goal(&self) -> AccuracyGoal {
+        let share = SHARE / (self.solved().count() as f64 + 2.0).sqrt();
+        AccuracyGoal {
             tolerance: self.reachable() * share,
             least_norm: self.norm(),
-            least_gamma,
-        };
-        let least = self.reachable()
-            * self
-                .modes
-                .iter()
-                .map(|mode| mode.expected)
-                .fold(0.0, f64::max);
-        let parts = self
-            .modes
-            .iter()
-            .filter(|mode| mode.expected > least)
-            .count()
-            .clamp(1, PARTS) as u64;
-        for mode in self
-            .queue
-            .drain(self.queue.len().saturating_sub(done.clamp(1, BATCH))..)
-            .rev()
-        {
-            let digits =
-                -(goal.tolerance * (goal.least_norm / self.modes[mode].expected).max(1.0)).log10();
-            let adaptive = boundary_value::adaptive(
-                &self.modes[mode].slice(problem),
+            least_gamma: self.largest_gamma() / share,
+        }
+    }
+
+    /// Counts the modes that matter, among which the allowance of work is shared.
+    fn parts_of_work(&self) -> u64 {
+        let sizes = self.modes.iter().map(|mode| mode.expected);
+        let least = self.reachable() * sizes.clone().fold(0.0, f64::max);
+        let count = sizes.filter(|&size| size > least).count();
+        count.clamp(1, PARTS) as u64
+    }
+
+    /// Begins the largest modes of the queue. The first batches are small, since later modes take
+    /// their goal from earlier ones.
+    fn begin_batch(&mut self, problem: &Problem) -> Result<(), Fault> {
+        let goal = self.next_goal();
+        let parts = self.parts_of_work();
+        let size = self.solved().count().clamp(1, BATCH);
+        let first = self.queue.len().saturating_sub(size);
+        for index in self.queue.drain(first..).rev() {
+            let mode = &self.modes[index];
+            // A mode that is a small part of u needs fewer digits of its own.
+            let slack = (goal.least_norm / mode.expected).max(1.0);
+            let digits = (-(goal.tolerance * slack).log10()).max(LEAST_DIGITS);
+            let adaptive_loop = boundary_value::adaptive_loop(
+                &mode.slice(problem),
                 goal,
-                digits.max(4.0),
+                digits,
                 Work::new(parts),
             )?;
-            self.batch.push(Climb {
-                mode,
-                adaptive,
+            self.batch.push(ModeSolve {
+                mode: index,
+                adaptive_loop,
                 end: None,
             });
         }
         Ok(())
+    }
+
+    /// Makes one more fit of each mode of the batch that has not ended.
+    fn advance_batch(&mut self, problem: &Problem, interrupt: Interrupt<'_>) {
+        let running = self
+            .batch
+            .par_iter_mut()
+            .filter(|solve| solve.end.is_none());
+        running.for_each(|solve| {
+            let slice = self.modes[solve.mode].slice(problem);
+            let progress = solve.adaptive_loop.advance(&slice, interrupt);
+            solve.end = progress.map(|progress| progress.stopped).transpose();
+        });
     }
 
     /// Takes in a batch that has ended, and says why no other can follow, if none can.
@@ -322,32 +357,43 @@ impl Stack {
         let is_first = self.solved().count() == 0;
         let norm = self.norm();
         let mut halted = None;
-        for Climb {
-            mode,
-            adaptive,
-            end,
-        } in std::mem::take(&mut self.batch)
-        {
-            match (end, adaptive.best) {
-                // A mode that was stopped before its first estimate is better counted as waiting.
+        for solve in std::mem::take(&mut self.batch) {
+            let mode = &mut self.modes[solve.mode];
+            match (solve.end, solve.adaptive_loop.best) {
                 (Some(Ok(reason)), Some(level)) if is_first || level.estimate.is_finite() => {
-                    halted = halted.or((!level.estimate.is_finite()).then_some(reason));
+                    if !level.estimate.is_finite() {
+                        halted = halted.or(Some(reason));
+                    }
                     let error = level.estimate * level.fit.result.norm.max(norm);
-                    self.squared_error += self.modes[mode].axial.mean_square() * error * error;
-                    self.modes[mode].found = Some(level);
+                    self.squared_error += mode.axial.mean_square() * error * error;
+                    mode.found = Some(level);
                 }
+                // A later mode that was stopped before its first estimate is better counted as not
+                // solved.
                 (Some(Ok(reason) | Err(Halt::Stopped(reason))), _) if !is_first => {
-                    halted = Some(reason)
+                    halted = Some(reason);
                 }
-                (end, _) => _ = end.transpose()?,
+                (Some(Err(halt)), _) => return Err(halt),
+                _ => {}
             }
-            halted = halted.or(self.work.spend(adaptive.work.spent(), 0, interrupt).err());
+            let booked = self
+                .work
+                .spend(solve.adaptive_loop.work.spent(), 0, interrupt);
+            halted = halted.or(booked.err());
         }
         Ok(halted)
     }
+
+    /// Tells whether the queued modes are small beside the tolerance, or beside the error of those
+    /// that are solved.
+    fn is_queue_negligible(&self, tolerance: f64) -> bool {
+        let queued = self.likely_norm(self.queue.iter().map(|&n| &self.modes[n]));
+        let allowed = SHARE * tolerance * self.norm();
+        queued <= allowed.max(NEGLIGIBLE * self.squared_error.sqrt())
+    }
 }
 
-impl Strategy for Stack {
+impl Strategy for PrismSolve {
     fn step(
         &mut self,
         problem: &Arc<Problem>,
@@ -356,16 +402,8 @@ impl Strategy for Stack {
         if self.batch.is_empty() {
             self.begin_batch(problem)?;
         }
-        self.batch
-            .par_iter_mut()
-            .filter(|climb| climb.end.is_none())
-            .for_each(|climb| {
-                let progress = climb
-                    .adaptive
-                    .advance(&self.modes[climb.mode].slice(problem), interrupt);
-                climb.end = progress.map(|progress| progress.stopped).transpose();
-            });
-        if self.batch.iter().any(|climb| climb.end.is_none()) {
+        self.advance_batch(problem, interrupt);
+        if self.batch.iter().any(|solve| solve.end.is_none()) {
             return Ok(Progress {
                 better: None,
                 stopped: None,
@@ -374,28 +412,15 @@ impl Strategy for Stack {
         let reachable = self.reachable();
         let halted = self.end_batch(interrupt)?;
         let answer = self.answer(problem);
-        // The modes that wait no longer matter once they are small beside the error of those that are solved.
-        let queued = self.surprise()
-            * self
-                .queue
-                .iter()
-                .map(|&n| self.modes[n].expected.powi(2))
-                .sum::<f64>()
-                .sqrt();
-        let is_enough =
-            queued <= (SHARE * reachable * self.norm()).max(NEGLIGIBLE * self.squared_error.sqrt());
-        let stopped = halted
-            .or(is_enough.then_some(Stopped::Stalled))
-            .map(|stopped| {
-                if answer.estimate <= self.tolerance {
-                    Stopped::Converged
-                } else {
-                    stopped
-                }
-            });
+        let has_ended = halted.is_some() || self.is_queue_negligible(reachable);
+        let reason = if answer.estimate <= self.tolerance {
+            Stopped::Converged
+        } else {
+            halted.unwrap_or(Stopped::Stalled)
+        };
         Ok(Progress {
             better: Some(answer),
-            stopped,
+            stopped: has_ended.then_some(reason),
         })
     }
 }

@@ -25,6 +25,51 @@ fn a_second_gamma_beside_an_arc_has_an_honest_error() {
     );
 }
 
+/// Draws the outline and a region of random conductivity between each two rays, bent by
+/// z = w/(1 + cw).
+fn random_sectors(
+    rng: &mut ChaCha8Rng,
+    c: Point,
+    rays: &[f64],
+    angle: f64,
+    is_inner: bool,
+) -> Vec<Outline> {
+    let count = rays.len() - 1;
+    let z = |w: Point| w / (1.0 + c * w);
+    let rim = |theta: f64| Vertex::new(z(Point::cis(theta % TAU)));
+    let spoke = |vertex: Vertex, theta: f64| Vertex {
+        bend: Bend::Through(z(0.5 * Point::cis(theta % TAU))),
+        ..vertex
+    };
+    let thirds = |k: usize| {
+        [0.0, 1.0, 2.0].map(|third| rim(rays[k] + (rays[k + 1] - rays[k]) * third / 3.0))
+    };
+    let mut outer: Vec<_> = (0..count).flat_map(thirds).collect();
+    if !is_inner {
+        outer.insert(0, spoke(Vertex::new(Point::ZERO), 0.0));
+        outer.push(spoke(rim(angle), angle));
+        for edge in [0, outer.len() - 1] {
+            outer[edge].condition = Condition::PLAIN[rng.random_range(0..2)];
+        }
+    }
+    let mut outlines = vec![Outline::from(outer)];
+    for k in 0..count {
+        let vertices = [
+            &[spoke(Vertex::new(Point::ZERO), rays[k])][..],
+            &thirds(k),
+            &[spoke(rim(rays[k + 1]), rays[k + 1])],
+        ]
+        .concat();
+        let conductivity = 10_f64.powf(rng.random_range(-1.3..1.3));
+        outlines.push(Outline {
+            conductivity,
+            load: format!("-4*{conductivity:?}/d^2"),
+            ..Outline::new(Role::Region, vertices)
+        });
+    }
+    outlines
+}
+
 /// Sectors of random materials round the origin of w = z/(1 − cz), which bends them into arcs and changes no γ. u is
 /// Σ γ r^λ φ in w, plus |w|², which has no flux across a sector's sides.
 #[test]
@@ -34,7 +79,6 @@ fn random_junctions_of_materials_meet_the_tolerance_with_an_honest_estimate() {
             [0.0, 0.4][rng.random_range(0..2)],
             rng.random_range(0.0..TAU),
         );
-        let z = |w: Point| w / (1.0 + c * w);
         let is_inner = rng.random_bool(0.5);
         let count = rng.random_range(2..6) + usize::from(is_inner);
         let angle = if is_inner {
@@ -54,37 +98,7 @@ fn random_junctions_of_materials_meet_the_tolerance_with_an_honest_estimate() {
                     / count as f64
             })
             .collect();
-        let rim = |theta: f64| Vertex::new(z(Point::cis(theta % TAU)));
-        let spoke = |vertex: Vertex, theta: f64| Vertex {
-            bend: Bend::Through(z(0.5 * Point::cis(theta % TAU))),
-            ..vertex
-        };
-        let thirds = |k: usize| {
-            [0.0, 1.0, 2.0].map(|third| rim(rays[k] + (rays[k + 1] - rays[k]) * third / 3.0))
-        };
-        let mut outer: Vec<_> = (0..count).flat_map(thirds).collect();
-        if !is_inner {
-            outer.insert(0, spoke(Vertex::new(Point::ZERO), 0.0));
-            outer.push(spoke(rim(angle), angle));
-            for edge in [0, outer.len() - 1] {
-                outer[edge].condition = Condition::PLAIN[rng.random_range(0..2)];
-            }
-        }
-        let mut outlines = vec![Outline::from(outer)];
-        for k in 0..count {
-            let vertices = [
-                &[spoke(Vertex::new(Point::ZERO), rays[k])][..],
-                &thirds(k),
-                &[spoke(rim(rays[k + 1]), rays[k + 1])],
-            ]
-            .concat();
-            let conductivity = 10_f64.powf(rng.random_range(-1.3..1.3));
-            outlines.push(Outline {
-                conductivity,
-                load: format!("-4*{conductivity:?}/d^2"),
-                ..Outline::new(Role::Region, vertices)
-            });
-        }
+        let mut outlines = random_sectors(rng, c, &rays, angle, is_inner);
         let domain = Domain::new(&outlines).unwrap();
         let (index, corner) = domain
             .corners
