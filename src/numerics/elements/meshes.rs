@@ -1,16 +1,20 @@
 //! Nested meshes: each cuts every triangle of the last into four.
+//!
+//! In the coarsest triangles at a singular corner, a graded mesh moves a node from the share s of
+//! the way out to s^(1.6/λ).
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::model::{Corner, Domain, Fault, Mesh, Node};
 
-/// The power of the grading, times λ. Any number above one restores the rate, but near one it takes very many meshes.
+/// This is the power of the grading, times λ. Any number above one restores the rate, but near one
+/// it takes very many meshes.
 const GRADING: f64 = 1.6;
-/// A higher power makes triangles so flat that they lose more than they gain.
+/// A higher power than this makes triangles so flat that they lose more than they gain.
 const STEEPEST: f64 = 4.5;
 
-/// In the coarsest triangles at a corner, a node that would be the share s of the way out lies at this power of s.
+/// Returns the power of the grading at a corner.
 pub(super) fn grading(corner: &Corner) -> f64 {
     if corner.is_singular() {
         (GRADING / corner.leading_exponent()).min(STEEPEST)
@@ -19,76 +23,123 @@ pub(super) fn grading(corner: &Corner) -> f64 {
     }
 }
 
-/// A mesh, and for each node its s and the power of its grading. Away from the corners both are one.
-pub(super) struct Nested {
-    pub(super) mesh: Arc<Mesh>,
-    depths: Vec<[f64; 2]>,
+/// Returns the ends of each side of a triangle, each with the number of its side.
+pub(super) fn side_ends(triangle: [usize; 3]) -> impl Iterator<Item = (usize, usize)> {
+    (0..3).flat_map(move |side| [(side, triangle[side]), (side, triangle[(side + 1) % 3])])
 }
 
-/// Its triangles are about half as wide as the domain's limbs, and the two sides of an interface share their nodes.
+/// Sets of nodes that are merged into one, as a union-find forest.
+struct MergedNodes {
+    parents: Vec<usize>,
+}
+
+impl MergedNodes {
+    /// Merges the nodes that lie at the same place on the two sides of an interface.
+    fn across_interfaces(domain: &Domain, mesh: &Mesh) -> Self {
+        let mut merged = Self {
+            parents: (0..mesh.nodes.len()).collect(),
+        };
+        let mut seen = HashMap::new();
+        for (&triangle, faces) in mesh.triangles.iter().zip(&mesh.boundary_facets) {
+            for (side, node) in side_ends(triangle) {
+                if let Some(face) = faces[side]
+                    && let Some(twin) = domain.twin(face)
+                {
+                    let at = mesh.nodes[node].at;
+                    let place = (face.min(twin), at.re.to_bits(), at.im.to_bits());
+                    let first = *seen.entry(place).or_insert(node);
+                    let root = merged.root(node);
+                    merged.parents[root] = merged.root(first);
+                }
+            }
+        }
+        merged
+    }
+
+    /// Returns the node that stands for all those which are merged with one.
+    fn root(&self, mut node: usize) -> usize {
+        while self.parents[node] != node {
+            node = self.parents[node];
+        }
+        node
+    }
+}
+
+/// Makes the first mesh. Its triangles are about half as wide as the domain's limbs, and the two
+/// sides of an interface share their nodes.
 pub(super) fn coarsest(domain: &Domain) -> Result<Mesh, Fault> {
     let size = (1.45 * domain.area() / domain.perimeter()).clamp(0.1, 0.55);
-    let Mesh {
-        nodes,
-        triangles,
-        boundary_facets,
-        ..
-    } = Mesh::new(domain, &|_| size)?;
-    let mut parents: Vec<usize> = (0..nodes.len()).collect();
-    let mut seen = HashMap::new();
-    let root = |parents: &[usize], node: usize| {
-        std::iter::successors(Some(node), |&node| {
-            Some(parents[node]).filter(|&parent| parent != node)
-        })
-        .last()
-    };
-    for (triangle, boundary_facets) in triangles.iter().zip(&boundary_facets) {
-        for (k, node) in (0..3).flat_map(|k| [(k, triangle[k]), (k, triangle[(k + 1) % 3])]) {
-            let Some(interface) =
-                boundary_facets[k].and_then(|face| Some(face.min(domain.twin(face)?)))
-            else {
-                continue;
-            };
-            let twin = *seen
-                .entry((
-                    interface,
-                    nodes[node].at.re.to_bits(),
-                    nodes[node].at.im.to_bits(),
-                ))
-                .or_insert(node);
-            let [own, other] = [node, twin].map(|node| root(&parents, node).unwrap_or(node));
-            parents[own] = other;
-        }
+    let mesh = Mesh::new(domain, &|_| size)?;
+    let merged = MergedNodes::across_interfaces(domain, &mesh);
+    let kept: Vec<usize> = (0..mesh.nodes.len())
+        .filter(|&node| merged.root(node) == node)
+        .collect();
+    let nodes = kept.iter().map(|&node| mesh.nodes[node].clone()).collect();
+    let mut triangles = mesh.triangles;
+    for node in triangles.iter_mut().flatten() {
+        let root = merged.root(*node);
+        *node = kept.partition_point(|&other| other < root);
     }
-    let kept: Vec<usize> = (0..nodes.len())
-        .filter(|&node| parents[node] == node)
-        .collect();
-    let place = |node: usize| kept.partition_point(|&other| Some(other) < root(&parents, node));
-    let triangles = triangles
-        .iter()
-        .map(|triangle| triangle.map(place))
-        .collect();
-    Ok(Mesh::fixed(
-        domain,
-        kept.iter().map(|&node| nodes[node].clone()).collect(),
-        triangles,
-        boundary_facets,
-    ))
+    Ok(Mesh::fixed(domain, nodes, triangles, mesh.boundary_facets))
+}
+
+/// Where a node is in the grading of a corner.
+#[derive(Clone, Copy)]
+struct Depth {
+    /// Without grading, the node would be this share s of the way out.
+    share: f64,
+    power: f64,
+}
+
+impl Depth {
+    const UNGRADED: Self = Self {
+        share: 1.0,
+        power: 1.0,
+    };
+
+    /// Cuts the side between two nodes. It returns the depth of the new node, and how far along the
+    /// side that lies.
+    fn cut(start: Self, end: Self) -> (Self, f64) {
+        // No side joins two corners, so the inner end has the side's power.
+        let power = if start.share < end.share {
+            start.power
+        } else {
+            end.power
+        };
+        let share = start.share.midpoint(end.share);
+        let along = if start.share == end.share {
+            0.5
+        } else {
+            let origin = start.share.powf(power);
+            (share.powf(power) - origin) / (end.share.powf(power) - origin)
+        };
+        (Self { share, power }, along)
+    }
+}
+
+/// One mesh of a nested sequence.
+pub(super) struct Nested {
+    pub(super) mesh: Arc<Mesh>,
+    /// There is one depth for each node.
+    depths: Vec<Depth>,
 }
 
 impl Nested {
     pub(super) fn new(domain: &Domain, mesh: Arc<Mesh>, is_graded: bool) -> Self {
-        let depth = |node: &Node| {
-            node.corner
-                .filter(|_| is_graded)
-                .map_or([1.0; 2], |i| [0.0, grading(&domain.corners[i])])
-        };
+        let depths = mesh.nodes.iter().map(|node| match node.corner {
+            Some(i) if is_graded => Depth {
+                share: 0.0,
+                power: grading(&domain.corners[i]),
+            },
+            _ => Depth::UNGRADED,
+        });
         Self {
-            depths: mesh.nodes.iter().map(depth).collect(),
+            depths: depths.collect(),
             mesh,
         }
     }
 
+    /// Returns the next mesh.
     pub(super) fn quartered(self, domain: &Domain) -> Self {
         let Self { mesh, mut depths } = self;
         let mut nodes = mesh.nodes.clone();
@@ -102,22 +153,14 @@ impl Nested {
                 let from = triangle[k];
                 let to = triangle[(k + 1) % 3];
                 *cuts.entry([from.min(to), from.max(to)]).or_insert_with(|| {
-                    // No side joins two corners.
-                    let [start, end] = [from, to].map(|node| depths[node][0]);
-                    let middle = start.midpoint(end);
-                    let power = depths[if start < end { from } else { to }][1];
-                    let rise = |s: f64| s.powf(power) - start.powf(power);
-                    let at = mesh.shape(index).side(k).point(if start == end {
-                        0.5
-                    } else {
-                        rise(middle) / rise(end)
-                    });
+                    let (depth, along) = Depth::cut(depths[from], depths[to]);
+                    let at = mesh.shape(index).side(k).point(along);
                     nodes.push(Node {
                         at,
                         inside: faces[k].map_or(at, |face| domain.beside(face, at)),
                         corner: None,
                     });
-                    depths.push([middle, power]);
+                    depths.push(depth);
                     nodes.len() - 1
                 })
             });

@@ -1,8 +1,10 @@
-//! Linear finite elements on a ladder of meshes: the baseline whose rate a corner spoils.
+//! Linear finite elements on a sequence of meshes: the baseline whose rate a corner spoils.
 //!
-//! With the mesh size h = unknowns^(−1/2), the errors of ∇u and u fall as h and h² where u is smooth. A singular term
-//! r^λ leaves h^λ and h^2λ, until the mesh is graded towards the corner or the term joins the elements.
+//! With the mesh size h = unknowns^(−1/2), the errors of ∇u and u fall as h and h² where u is
+//! smooth. A singular term r^λ leaves h^λ and h^2λ, until the mesh is graded towards the corner or
+//! the term joins the elements.
 
+mod element;
 mod meshes;
 mod space;
 
@@ -12,15 +14,19 @@ use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
 use super::measure::{Errors, Norm, Truth};
-use super::solution::Solution;
+use super::solution::{Intensity, Solution};
 use crate::math::Rule;
 use crate::model::{Extent, Fault, Mesh, Place, Problem};
 use crate::platform::wire;
-use space::Space;
+use space::ElementSpace;
 
-/// A ladder ends before a mesh would have more triangles than the first, but has three meshes if the second allows.
-const MOST_TRIANGLES: [usize; 2] = [70_000, 400_000];
-/// Gauss points along a side: exact for the square of a quadratic.
+/// The sequence ends before a mesh would have more triangles than this.
+const MOST_TRIANGLES: usize = 70_000;
+/// The third mesh may have up to this many, however.
+const MOST_TRIANGLES_OF_THIRD: usize = 400_000;
+/// A smaller relative error than this is only rounding.
+const ROUNDING: f64 = 1e-11;
+/// A rule has this many Gauss points along a side, which is exact for the square of a quadratic.
 const ORDER: usize = 3;
 
 #[derive(
@@ -31,9 +37,11 @@ pub(crate) enum Elements {
     /// Each mesh halves every side of the last.
     #[default]
     Uniform,
-    /// The same nodes, drawn in towards each singular corner (Babuška, Kellogg and Pitkäranta, Numer. Math. 33, 1979).
+    /// The same nodes are drawn in towards each singular corner (Babuška, Kellogg and Pitkäranta,
+    /// Numer. Math. 33, 1979).
     Graded,
-    /// Uniform meshes, and each singular function times a cut-off (Fix, Gulati and Wakoff, J. Comput. Phys. 13, 1973).
+    /// The meshes are uniform, and each singular function times a cut-off joins the elements (Fix,
+    /// Gulati and Wakoff, J. Comput. Phys. 13, 1973).
     Enriched,
 }
 
@@ -53,13 +61,14 @@ pub(crate) struct Level {
     #[serde(with = "wire::Shared")]
     pub(crate) mesh: Arc<Mesh>,
     pub(crate) unknowns: usize,
-    /// u and its error at each node, in the user's units.
+    /// These are the values of u at the nodes, in the user's units.
     pub(crate) values: Vec<f64>,
+    /// These are their errors.
     pub(crate) misses: Vec<f64>,
     pub(crate) errors: Errors,
 }
 
-/// The h of so many unknowns.
+/// Returns the mesh size h for a number of unknowns.
 pub(crate) fn mesh_size(unknowns: usize) -> f64 {
     (unknowns as f64).sqrt().recip()
 }
@@ -74,17 +83,20 @@ pub(crate) struct Convergence {
 }
 
 impl Convergence {
-    /// The power of h between the last two meshes. It is undefined where the error is only rounding.
+    /// Returns the power of h between the last two meshes. It is undefined where the error is only
+    /// rounding.
     pub(crate) fn rate(&self, norm: Norm) -> f64 {
         match &self.levels[..] {
-            [.., coarse, fine] if coarse.errors[norm] > 1e-11 => (fine.errors[norm]
-                / coarse.errors[norm])
-                .log(mesh_size(fine.unknowns) / mesh_size(coarse.unknowns)),
+            [.., coarse, fine] if coarse.errors[norm] > ROUNDING => {
+                let fall_of_error = fine.errors[norm] / coarse.errors[norm];
+                let fall_of_size = mesh_size(fine.unknowns) / mesh_size(coarse.unknowns);
+                fall_of_error.log(fall_of_size)
+            }
             _ => f64::NAN,
         }
     }
 
-    /// That of the theory, which for u itself is Aubin and Nitsche's.
+    /// Returns the power of h that theory predicts. For u itself, it is Aubin and Nitsche's.
     pub(crate) fn expected(&self, norm: Norm) -> f64 {
         match norm {
             Norm::H1 => self.orders[0],
@@ -94,25 +106,35 @@ impl Convergence {
     }
 }
 
+/// Returns the power of h with which the elements approximate the gradient of a function that has
+/// some singular terms.
+fn order<'a>(
+    problem: &Problem,
+    elements: Elements,
+    terms: impl Iterator<Item = &'a Intensity>,
+) -> f64 {
+    if !problem.has_energy() {
+        return f64::NAN;
+    }
+    let orders = terms.map(|term| match elements {
+        Elements::Uniform => term.exponent,
+        Elements::Graded => term.exponent * meshes::grading(&problem.domain.corners[term.corner]),
+        Elements::Enriched => 1.0,
+    });
+    orders.fold(1.0, f64::min)
+}
+
+/// Returns the order for u, in which some γ may vanish, and for a solution that has every singular
+/// term.
 fn orders(direct: &Solution, elements: Elements) -> [f64; 2] {
-    [true, false].map(|of_u| {
-        let terms = direct
-            .intensities
-            .iter()
-            .filter(|term| !of_u || term.gammas[0].significant().0 != 0.0);
-        let order = |term: &super::solution::Intensity| match elements {
-            Elements::Uniform => term.exponent,
-            Elements::Graded => {
-                term.exponent * meshes::grading(&direct.problem.domain.corners[term.corner])
-            }
-            Elements::Enriched => 1.0,
-        };
-        if direct.problem.has_energy() {
-            terms.map(order).fold(1.0, f64::min)
-        } else {
-            f64::NAN
-        }
-    })
+    let all = direct.intensities.iter();
+    let present = all
+        .clone()
+        .filter(|term| term.gammas[0].significant().0 != 0.0);
+    [
+        order(&direct.problem, elements, present),
+        order(&direct.problem, elements, all),
+    ]
 }
 
 /// Refuses a problem that these elements do not solve.
@@ -129,7 +151,7 @@ pub(crate) fn check(problem: &Problem) -> Result<(), Fault> {
 struct Grid {
     mesh: Arc<Mesh>,
     rule: Rule,
-    /// Where each triangle's points start, and where the last one's end.
+    /// Each triangle's points start at these places of the rule. The last is its length.
     starts: Vec<usize>,
     truth: Truth,
 }
@@ -156,10 +178,16 @@ impl Grid {
         }
     }
 
+    /// Returns the places in the rule of a triangle's points.
+    fn points_of(&self, triangle: usize) -> std::ops::Range<usize> {
+        self.starts[triangle]..self.starts[triangle + 1]
+    }
+
     fn solve(&self, problem: &Problem, elements: Elements) -> Result<Level, Fault> {
-        let space = Space::new(problem, self, elements == Elements::Enriched)?;
+        let space = ElementSpace::new(problem, self, elements == Elements::Enriched)?;
         let jets = space.jets(&space.solve()?);
         let (errors, misses) = self.truth.compare(&jets);
+        // The nodes come after the rule's points.
         let nodes = self.rule.points.len()..;
         let values = self
             .truth
@@ -178,40 +206,47 @@ impl Grid {
     }
 }
 
-/// Each kind of element, measured against a direct solve.
+/// Solves with each kind of element on ever finer meshes, and measures the errors against a direct
+/// solve.
 pub(crate) fn ladders(direct: &Solution) -> Result<Vec<Convergence>, Fault> {
     check(&direct.problem)?;
-    let ladder = |&elements: &Elements| Convergence {
-        elements,
-        levels: Vec::new(),
-        orders: orders(direct, elements),
-    };
-    let mut ladders: Vec<_> = Elements::VARIANTS.iter().map(ladder).collect();
+    let mut studies: Vec<_> = Elements::VARIANTS
+        .iter()
+        .map(|&elements| Convergence {
+            elements,
+            levels: Vec::new(),
+            orders: orders(direct, elements),
+        })
+        .collect();
     // The meshes follow any jump of the source, or their rules would miss some of the load.
     let direct = &direct.on_cut_problem()?;
     let problem = &*direct.problem;
-    let domain = &direct.problem.domain;
+    let domain = &problem.domain;
     let coarsest = Arc::new(meshes::coarsest(domain)?);
-    let mut pair = [false, true]
-        .map(|is_graded| meshes::Nested::new(domain, Arc::clone(&coarsest), is_graded));
+    let mut uniform = meshes::Nested::new(domain, Arc::clone(&coarsest), false);
+    let mut graded = meshes::Nested::new(domain, coarsest, true);
     for count in 1.. {
-        let [uniform, graded] = pair
-            .each_ref()
-            .map(|nested| Grid::new(direct, &nested.mesh));
-        for ladder in &mut ladders {
-            let grid = if ladder.elements == Elements::Graded {
-                &graded
-            } else {
-                &uniform
+        let uniform_grid = Grid::new(direct, &uniform.mesh);
+        let graded_grid = Grid::new(direct, &graded.mesh);
+        for study in &mut studies {
+            let grid = match study.elements {
+                Elements::Graded => &graded_grid,
+                Elements::Uniform | Elements::Enriched => &uniform_grid,
             };
-            ladder.levels.push(grid.solve(problem, ladder.elements)?);
+            study.levels.push(grid.solve(problem, study.elements)?);
         }
-        if count > 1 && 4 * uniform.mesh.triangles.len() > MOST_TRIANGLES[usize::from(count < 3)] {
+        let most = if count < 3 {
+            MOST_TRIANGLES_OF_THIRD
+        } else {
+            MOST_TRIANGLES
+        };
+        if count > 1 && 4 * uniform.mesh.triangles.len() > most {
             break;
         }
-        pair = pair.map(|nested| nested.quartered(domain));
+        uniform = uniform.quartered(domain);
+        graded = graded.quartered(domain);
     }
-    Ok(ladders)
+    Ok(studies)
 }
 
 #[cfg(test)]

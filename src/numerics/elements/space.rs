@@ -1,392 +1,312 @@
 //! Galerkin's method with a hat function at each node, and perhaps the singular functions.
 //!
-//! A singular function is taken times the cut-off (1 − r²/R²)², and less its interpolant, so that it vanishes at every
-//! node. A narrow cut-off would itself take many meshes to resolve, so R is as large as the function's branch cut allows.
-//! A triangle on an arc is curved, and its functions stay linear in x and y.
-
-use std::f64::consts::TAU;
+//! For each function v that vanishes on the essential edges,
+//!
+//! ```text
+//! ∫ k ∇u·∇v + reaction · uv + ∮ kαuv = ∫ fv + ∮ kgv + Σ strength · v(well)
+//! ```
+//!
+//! where ∮ runs over the natural edges.
 
 use faer::sparse::{SparseColMat, Triplet};
 use faer::{Side, linalg::solvers::Solve};
 use rayon::prelude::*;
 
+use super::element::{Element, SingularFunction};
+use super::meshes::side_ends;
 use super::{Grid, ORDER};
 use crate::math::algebra::column_mut;
-use crate::math::{Curve, Jet, Jet3, Point, Triangle, cross, dot, length};
-use crate::model::{Corner, Domain, Fault, Place, Problem};
-use crate::numerics::solution::singular_terms;
-
-/// A cut-off of this radius covers any domain.
-const WIDEST: f64 = 3.0;
-/// More singular functions than this keep to their corners, or the matrix would be too dense.
-const MOST_WIDE: usize = 12;
-
-/// How far the outer bisector of a plain corner runs before it meets an edge.
-fn free_reach(domain: &Domain, corner: &Corner) -> Option<f64> {
-    let cut = Curve::segment(
-        corner.at,
-        corner.at - corner.ray(0.5 * corner.angle) * WIDEST,
-    );
-    let crossings = domain
-        .curves()
-        .filter(|edge| !edge.ends().contains(&corner.at))
-        .filter_map(|edge| edge.crossing(cut));
-    let touches = domain
-        .curves()
-        .map(|edge| edge.start)
-        .filter(|&p| p != corner.at && cut.distance(p) < 1e-9);
-    let is_alone = domain
-        .corners
-        .iter()
-        .filter(|other| other.at == corner.at)
-        .count()
-        == 1;
-    let reach = crossings
-        .chain(touches)
-        .map(|p| length(p - corner.at))
-        .fold(WIDEST, f64::min);
-    (is_alone && !corner.joins_materials() && !corner.is_curved()).then_some(reach)
-}
+use crate::math::{Jet, Jet3, Point, dot};
+use crate::model::{Fault, Mesh, Node, Place, Problem, Slice};
 
 /// What a function's coefficient is.
 #[derive(Clone, Copy)]
 enum Coefficient {
+    /// It is the unknown with this number.
     Unknown(usize),
+    /// An essential edge holds it at this value.
     Held(f64),
 }
 
-/// One singular function on one triangle.
-struct Singular<'a> {
-    corner: &'a Corner,
-    exponent: f64,
-    sector: usize,
-    radius: f64,
-    /// The offset and the θ of a point of the triangle, which tell the faces of a crack apart.
-    anchor: (Point, f64),
-}
-
-impl<'a> Singular<'a> {
-    /// `None` where it vanishes. With no `reach` it keeps to its own wedge, within the corner's clearance.
-    fn on(shape: Triangle, corner: &'a Corner, exponent: f64, reach: Option<f64>) -> Option<Self> {
-        let radius = reach.unwrap_or(corner.clearance);
-        let span: f64 = (0..3).map(|k| length(shape.side(k).chord())).sum();
-        if length(shape.points[0] - corner.at) > radius + span {
-            return None;
+impl Coefficient {
+    /// Returns the coefficient of a node on an essential edge. Where the data jump, it is their
+    /// mean.
+    fn on_edge(slice: &Slice<'_>, edge: usize, node: &Node) -> Result<Self, Fault> {
+        if let Some(hole) = slice.domain().floating_of(edge) {
+            return Ok(Self::Unknown(hole));
         }
-        let feet = (0..3).map(|k| shape.side(k).nearest(corner.at) - corner.at);
-        let foot = feet
-            .min_by(|a, b| a.norm_sqr().total_cmp(&b.norm_sqr()))
-            .filter(|&foot| length(foot) < radius)?;
-        let offset = foot + 0.05 * (shape.incentre() - corner.at - foot);
-        [0.0, TAU, -TAU].into_iter().find_map(|turn| {
-            let theta = corner.theta(offset) + turn;
-            let holds = |[from, to]: [f64; 2]| reach.is_some() || (from..=to).contains(&theta);
-            let sector = corner
-                .sectors
-                .iter()
-                .position(|sector| holds(sector.span(length(offset))))?;
-            Some(Self {
-                corner,
-                exponent,
-                sector,
-                radius,
-                anchor: (offset, theta),
-            })
-        })
-    }
-
-    fn jet(&self, p: Point) -> Jet {
-        let offset = p - self.corner.at;
-        let square = self.radius.powi(2);
-        let fade = 1.0 - offset.norm_sqr() / square;
-        if fade <= 0.0 || offset == Point::ZERO {
-            return Jet::default();
-        }
-        let theta = self.anchor.1 + (offset / self.anchor.0).arg();
-        let value = self.corner.phasor(self.exponent, self.sector, theta)
-            * length(offset).powf(self.exponent);
-        let cutoff = Jet::new(fade * fade, offset * (-4.0 * fade / square), 0.0);
-        Jet::harmonic(value, value * self.exponent / offset, false).times(cutoff)
+        let Some(corner) = node.corner else {
+            return Ok(Self::Held(slice.checked_data(edge, node.at)?));
+        };
+        let [first, last] = slice.corner_values(corner);
+        Ok(Self::Held(
+            first.or(last).unwrap_or(0.0) + 0.5 * slice.jump(corner),
+        ))
     }
 }
 
-/// The functions that do not vanish on a triangle: its three hats, and then any singular ones.
-struct Element<'a> {
+/// Returns the coefficient of each node that lies on an essential edge.
+fn essential_nodes(slice: &Slice<'_>, mesh: &Mesh) -> Result<Vec<Option<Coefficient>>, Fault> {
+    let edges = &slice.domain().edges;
+    let mut given = vec![None; mesh.nodes.len()];
+    for (&triangle, faces) in mesh.triangles.iter().zip(&mesh.boundary_facets) {
+        for (side, node) in side_ends(triangle) {
+            if let Some(face) = faces[side]
+                && edges
+                    .get(face)
+                    .is_some_and(|edge| edge.operator.is_essential())
+            {
+                given[node] = Some(Coefficient::on_edge(slice, face, &mesh.nodes[node])?);
+            }
+        }
+    }
+    Ok(given)
+}
+
+/// The factors of ∇u·∇v, of uv and of v at one point of a rule, with its weight.
+#[derive(Clone, Copy)]
+struct Integrand {
+    stiffness: f64,
+    reaction: f64,
+    load: f64,
+}
+
+/// One triangle's share of the linear system.
+struct ElementSystem {
     functions: Vec<usize>,
-    first: Point,
-    slopes: [Point; 3],
-    /// With their values at the nodes.
-    singular: Vec<(Singular<'a>, [f64; 3])>,
+    /// The matrix is stored by rows.
+    matrix: Vec<f64>,
+    loads: Vec<f64>,
 }
 
-impl Element<'_> {
-    fn evaluate(&self, p: Point, jets: &mut Vec<Jet>) {
-        let hats = [0, 1, 2].map(|k| {
-            Jet::new(
-                f64::from(k == 0) + dot(self.slopes[k], p - self.first),
-                self.slopes[k],
-                0.0,
-            )
-        });
-        jets.clear();
-        jets.extend(hats);
-        jets.extend(
-            self.singular.iter().map(|(own, values)| {
-                (0..3).fold(own.jet(p), |rest, k| rest + hats[k] * -values[k])
-            }),
-        );
+impl ElementSystem {
+    /// Adds one point, at which the functions have these jets.
+    fn add(&mut self, jets: &[Jet], integrand: Integrand) {
+        let Integrand {
+            stiffness,
+            reaction,
+            load,
+        } = integrand;
+        for (i, u) in jets.iter().enumerate() {
+            self.loads[i] += load * u.value;
+            for (j, v) in jets.iter().enumerate() {
+                self.matrix[i * jets.len() + j] +=
+                    stiffness * dot(u.gradient(), v.gradient()) + reaction * u.value * v.value;
+            }
+        }
     }
 }
 
-/// A triangle's functions, their matrix by rows, and their loads.
-type Local = (Vec<usize>, Vec<f64>, Vec<f64>);
+/// The linear system of all triangles.
+struct GlobalSystem {
+    /// These are the entries of the lower triangle. Those in the same place add up.
+    entries: Vec<Triplet<usize, usize, f64>>,
+    right: Vec<f64>,
+}
 
-pub(super) struct Space<'a> {
+impl GlobalSystem {
+    /// Adds one triangle. The columns of held functions go to the right side.
+    fn add(&mut self, local: &ElementSystem, coefficients: &[Coefficient]) {
+        let rows = local.matrix.chunks(local.functions.len());
+        for ((&own, products), load) in local.functions.iter().zip(rows).zip(&local.loads) {
+            let Coefficient::Unknown(row) = coefficients[own] else {
+                continue;
+            };
+            self.right[row] += load;
+            for (&other, &product) in local.functions.iter().zip(products) {
+                match coefficients[other] {
+                    Coefficient::Unknown(column) if column <= row => {
+                        self.entries.push(Triplet::new(row, column, product));
+                    }
+                    Coefficient::Unknown(_) => {}
+                    Coefficient::Held(value) => self.right[row] -= product * value,
+                }
+            }
+        }
+    }
+
+    /// Returns the unknowns, unless the matrix is not positive definite.
+    fn solve(mut self) -> Option<Vec<f64>> {
+        let size = self.right.len();
+        if size > 0 {
+            let matrix =
+                SparseColMat::<usize, f64>::try_new_from_triplets(size, size, &self.entries)
+                    .ok()?;
+            let factor = matrix.sp_cholesky(Side::Lower).ok()?;
+            factor.solve_in_place(column_mut(&mut self.right));
+        }
+        Some(self.right)
+    }
+}
+
+/// The finite element space on one mesh.
+pub(super) struct ElementSpace<'a> {
     problem: &'a Problem,
     grid: &'a Grid,
-    /// Each with its corner, its exponent and its reach.
-    terms: Vec<(usize, f64, Option<f64>)>,
-    /// Of the hats, and then of the singular functions.
+    singular: Vec<SingularFunction<'a>>,
+    /// The coefficients of the hats come first, and then those of the singular functions.
     coefficients: Vec<Coefficient>,
     pub(super) unknowns: usize,
 }
 
-impl<'a> Space<'a> {
-    /// The first unknowns are the constants of the floating holes.
+impl<'a> ElementSpace<'a> {
+    /// Numbers the unknowns. The first are the constants of the floating holes.
     pub(super) fn new(
         problem: &'a Problem,
         grid: &'a Grid,
         is_enriched: bool,
     ) -> Result<Self, Fault> {
-        let domain = &problem.domain;
         let slice = problem.slice();
-        let mesh = &grid.mesh;
-        let terms = if is_enriched {
-            singular_terms(problem)
+        let singular = if is_enriched {
+            SingularFunction::all(problem)
         } else {
             Vec::new()
         };
-        let reach = |corner: usize| {
-            (terms.len() <= MOST_WIDE)
-                .then(|| free_reach(domain, &domain.corners[corner]))
-                .flatten()
-        };
-        let terms: Vec<_> = terms
-            .iter()
-            .map(|&(corner, exponent)| (corner, exponent, reach(corner)))
-            .collect();
-        let mut given = vec![None; mesh.nodes.len() + terms.len()];
-        for (triangle, boundary_facets) in mesh.triangles.iter().zip(&mesh.boundary_facets) {
-            for (k, node) in (0..3).flat_map(|k| [(k, triangle[k]), (k, triangle[(k + 1) % 3])]) {
-                let is_essential = |&edge: &usize| {
-                    domain
-                        .edges
-                        .get(edge)
-                        .is_some_and(|edge| edge.operator.is_essential())
-                };
-                let Some(edge) = boundary_facets[k].filter(is_essential) else {
-                    continue;
-                };
-                given[node] = Some(match (domain.floating_of(edge), mesh.nodes[node].corner) {
-                    (Some(hole), _) => Coefficient::Unknown(hole),
-                    (_, Some(corner)) => {
-                        let [first, last] = slice.corner_values(corner);
-                        Coefficient::Held(first.or(last).unwrap_or(0.0) + 0.5 * slice.jump(corner))
-                    }
-                    _ => Coefficient::Held(slice.checked_data(edge, mesh.nodes[node].at)?),
-                });
-            }
-        }
-        if let Some(pinned) = given
-            .iter_mut()
-            .find(|given| given.is_none())
-            .filter(|_| slice.floats())
+        let mut given = essential_nodes(&slice, &grid.mesh)?;
+        given.resize(given.len() + singular.len(), None);
+        if slice.floats()
+            && let Some(pinned) = given.iter_mut().find(|given| given.is_none())
         {
             *pinned = Some(Coefficient::Held(0.0));
         }
-        let mut next = domain.floating.len()..;
-        let mut number = || Coefficient::Unknown(next.next().unwrap_or_default());
-        let coefficients = given
-            .into_iter()
-            .map(|given| given.unwrap_or_else(&mut number))
-            .collect();
+        let mut unknowns = problem.domain.floating.len();
+        let mut coefficients = Vec::with_capacity(given.len());
+        for given in given {
+            coefficients.push(given.unwrap_or(Coefficient::Unknown(unknowns)));
+            if given.is_none() {
+                unknowns += 1;
+            }
+        }
         Ok(Self {
             problem,
             grid,
-            terms,
+            singular,
             coefficients,
-            unknowns: next.start,
+            unknowns,
         })
     }
 
-    fn element(&self, triangle: usize) -> Element<'a> {
-        let mesh = &self.grid.mesh;
-        let corners = &self.problem.domain.corners;
-        let shape = mesh.shape(triangle);
-        let twice_area = cross(shape.side(0).chord(), shape.side(1).chord());
-        let slopes = [1, 2, 0].map(|k| Point::I * shape.side(k).chord() / twice_area);
-        let mut element = Element {
-            functions: mesh.triangles[triangle].into(),
-            first: shape.points[0],
-            slopes,
-            singular: Vec::new(),
-        };
-        for (term, &(corner, exponent, reach)) in self.terms.iter().enumerate() {
-            if let Some(singular) = Singular::on(shape, &corners[corner], exponent, reach) {
-                let values = shape.points.map(|p| singular.jet(p).value);
-                element.functions.push(mesh.nodes.len() + term);
-                element.singular.push((singular, values));
-            }
-        }
-        element
-    }
-
-    fn local(&self, triangle: usize) -> Result<Local, Fault> {
-        let Grid {
-            mesh, rule, starts, ..
-        } = self.grid;
+    /// Integrates over one triangle, and along those of its sides that lie on natural edges.
+    fn element_system(&self, triangle: usize) -> Result<ElementSystem, Fault> {
+        let Grid { mesh, rule, .. } = self.grid;
         let domain = &self.problem.domain;
         let slice = self.problem.slice();
-        let element = self.element(triangle);
+        let element = Element::new(mesh, triangle, &self.singular);
         let k = domain.conductivity_at(mesh.shape(triangle).incentre());
         let count = element.functions.len();
-        let mut matrix = vec![0.0; count * count];
-        let mut loads = vec![0.0; count];
+        let mut system = ElementSystem {
+            functions: Vec::new(),
+            matrix: vec![0.0; count * count],
+            loads: vec![0.0; count],
+        };
         let mut jets = Vec::new();
-        let mut add = |p: Point, [stiffness, reaction, load]: [f64; 3]| {
-            element.evaluate(p, &mut jets);
-            for (i, u) in jets.iter().enumerate() {
-                loads[i] += load * u.value;
-                for (j, v) in jets.iter().enumerate() {
-                    matrix[i * count + j] +=
-                        stiffness * dot(u.gradient(), v.gradient()) + reaction * u.value * v.value;
-                }
-            }
-        };
-        for i in starts[triangle]..starts[triangle + 1] {
-            add(
-                rule.points[i],
-                [k, slice.reaction, slice.checked_source(rule.points[i])?]
-                    .map(|term| term * rule.weights[i]),
-            );
-        }
-        for (side, edge) in
-            (0..3).filter_map(|side| Some((side, mesh.boundary_facets[triangle][side]?)))
-        {
-            let Some(natural) = domain
-                .edges
-                .get(edge)
-                .filter(|edge| !edge.operator.is_essential())
-            else {
-                continue;
+        for i in self.grid.points_of(triangle) {
+            let p = rule.points[i];
+            let weight = rule.weights[i];
+            let integrand = Integrand {
+                stiffness: k * weight,
+                reaction: slice.reaction * weight,
+                load: slice.checked_source(p)? * weight,
             };
-            for (p, weight) in mesh.side_rule(domain, triangle, side, ORDER) {
-                add(
-                    p,
-                    [0.0, natural.operator.alpha, slice.checked_data(edge, p)?]
-                        .map(|term| term * k * weight),
-                );
-            }
+            element.evaluate(p, &mut jets);
+            system.add(&jets, integrand);
         }
-        Ok((element.functions, matrix, loads))
-    }
-
-    /// The coefficient of each function.
-    pub(super) fn solve(&self) -> Result<Vec<f64>, Fault> {
-        let problem = self.problem;
-        let mesh = &self.grid.mesh;
-        let locals: Vec<Local> = (0..mesh.triangles.len())
-            .into_par_iter()
-            .map(|triangle| self.local(triangle))
-            .collect::<Result<_, _>>()?;
-        let mut entries = Vec::new();
-        let mut right = vec![0.0; self.unknowns];
-        right
-            .iter_mut()
-            .zip(problem.floating_fluxes())
-            .for_each(|(load, flux)| *load = flux);
-        for well in &problem.wells {
-            let node = mesh.nodes.iter().position(|node| node.at == well.at);
-            if let Some(Coefficient::Unknown(row)) = node.map(|node| self.coefficients[node]) {
-                right[row] += well.strength;
-            }
-        }
-        for (functions, matrix, loads) in &locals {
-            for ((&own, products), load) in functions
-                .iter()
-                .zip(matrix.chunks(functions.len()))
-                .zip(loads)
+        for (side, face) in mesh.boundary_facets[triangle].into_iter().enumerate() {
+            if let Some(face) = face
+                && let Some(edge) = domain.edges.get(face)
+                && !edge.operator.is_essential()
             {
-                let Coefficient::Unknown(row) = self.coefficients[own] else {
-                    continue;
-                };
-                right[row] += load;
-                for (&other, &product) in functions.iter().zip(products) {
-                    match self.coefficients[other] {
-                        Coefficient::Unknown(column) if column <= row => {
-                            entries.push(Triplet::new(row, column, product));
-                        }
-                        Coefficient::Unknown(_) => {}
-                        Coefficient::Held(value) => right[row] -= product * value,
-                    }
+                for (p, weight) in mesh.side_rule(domain, triangle, side, ORDER) {
+                    let integrand = Integrand {
+                        stiffness: 0.0,
+                        reaction: edge.operator.alpha * k * weight,
+                        load: slice.checked_data(face, p)? * k * weight,
+                    };
+                    element.evaluate(p, &mut jets);
+                    system.add(&jets, integrand);
                 }
             }
         }
-        if self.unknowns > 0 {
-            let matrix = SparseColMat::<usize, f64>::try_new_from_triplets(
-                self.unknowns,
-                self.unknowns,
-                &entries,
-            )
-            .ok();
-            let factor = matrix.and_then(|matrix| matrix.sp_cholesky(Side::Lower).ok());
-            let why = "is held too weakly for linear elements in double precision: hold an edge, or widen its thinnest parts";
-            factor
-                .ok_or_else(|| Fault::new(Place::Whole, why))?
-                .solve_in_place(column_mut(&mut right));
-        }
-        let value = |coefficient: &Coefficient| match *coefficient {
-            Coefficient::Unknown(row) => right[row],
-            Coefficient::Held(value) => value,
-        };
-        Ok(self.coefficients.iter().map(value).collect())
+        system.functions = element.functions;
+        Ok(system)
     }
 
-    /// u at the rule's points and then at the nodes, in the user's units.
-    pub(super) fn jets(&self, coefficients: &[f64]) -> Vec<Jet3> {
-        let Grid {
-            mesh, rule, starts, ..
-        } = self.grid;
-        let problem = self.problem;
-        let of_triangle = |triangle: usize| {
-            let element = self.element(triangle);
-            let mut jets = Vec::new();
-            rule.points[starts[triangle]..starts[triangle + 1]]
-                .iter()
-                .map(move |&p| {
-                    element.evaluate(p, &mut jets);
-                    jets.iter()
-                        .zip(&element.functions)
-                        .fold(Jet::default(), |sum, (&jet, &k)| {
-                            sum + jet * coefficients[k]
-                        })
-                })
+    /// Returns the loads that no triangle has: the fluxes of floating holes, and the point sources.
+    fn concentrated_loads(&self) -> Vec<f64> {
+        let mut loads = vec![0.0; self.unknowns];
+        for (load, flux) in loads.iter_mut().zip(self.problem.floating_fluxes()) {
+            *load = flux;
+        }
+        let nodes = &self.grid.mesh.nodes;
+        for well in &self.problem.wells {
+            if let Some(node) = nodes.iter().position(|node| node.at == well.at)
+                && let Coefficient::Unknown(row) = self.coefficients[node]
+            {
+                loads[row] += well.strength;
+            }
+        }
+        loads
+    }
+
+    /// Returns the coefficient of each function.
+    pub(super) fn solve(&self) -> Result<Vec<f64>, Fault> {
+        let locals: Vec<ElementSystem> = (0..self.grid.mesh.triangles.len())
+            .into_par_iter()
+            .map(|triangle| self.element_system(triangle))
+            .collect::<Result<_, _>>()?;
+        let mut system = GlobalSystem {
+            entries: Vec::new(),
+            right: self.concentrated_loads(),
         };
+        for local in &locals {
+            system.add(local, &self.coefficients);
+        }
+        let why = "is held too weakly for linear elements in double precision: hold an edge, or widen its thinnest parts";
+        let unknowns = system
+            .solve()
+            .ok_or_else(|| Fault::new(Place::Whole, why))?;
+        let values = self
+            .coefficients
+            .iter()
+            .map(|coefficient| match *coefficient {
+                Coefficient::Unknown(row) => unknowns[row],
+                Coefficient::Held(value) => value,
+            });
+        Ok(values.collect())
+    }
+
+    /// Returns u at the rule's points in one triangle.
+    fn jets_in(&self, triangle: usize, coefficients: &[f64]) -> impl Iterator<Item = Jet> {
+        let element = Element::new(&self.grid.mesh, triangle, &self.singular);
+        let points = &self.grid.rule.points[self.grid.points_of(triangle)];
+        let mut jets = Vec::new();
+        points.iter().map(move |&p| {
+            element.evaluate(p, &mut jets);
+            let terms = jets.iter().zip(&element.functions);
+            terms.fold(Jet::default(), |sum, (&jet, &k)| {
+                sum + jet * coefficients[k]
+            })
+        })
+    }
+
+    fn in_user_units(&self, jet: Jet) -> Jet3 {
+        let problem = self.problem;
+        let value = jet.value * problem.magnitude + problem.level;
+        let gradient = jet.gradient() * problem.magnitude / problem.domain.scale;
+        Jet3::flat(Jet::new(value, gradient, 0.0))
+    }
+
+    /// Returns u at the rule's points and then at the nodes, in the user's units.
+    pub(super) fn jets(&self, coefficients: &[f64]) -> Vec<Jet3> {
+        let mesh = &self.grid.mesh;
         let inside: Vec<Jet> = (0..mesh.triangles.len())
             .into_par_iter()
-            .flat_map_iter(of_triangle)
+            .flat_map_iter(|triangle| self.jets_in(triangle, coefficients))
             .collect();
-        let nodes = coefficients[..mesh.nodes.len()]
+        let at_nodes = coefficients[..mesh.nodes.len()]
             .iter()
             .map(|&value| Jet::new(value, Point::ZERO, 0.0));
-        let in_user_units = |jet: Jet| {
-            let gradient = jet.gradient() * problem.magnitude / problem.domain.scale;
-            Jet3::flat(Jet::new(
-                jet.value * problem.magnitude + problem.level,
-                gradient,
-                0.0,
-            ))
-        };
-        inside.into_iter().chain(nodes).map(in_user_units).collect()
+        let all = inside.into_iter().chain(at_nodes);
+        all.map(|jet| self.in_user_units(jet)).collect()
     }
 }

@@ -2,212 +2,274 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::expansion::Expansion;
+use super::expansion::{Expansion, ExpansionTerm};
 use crate::math::{Jet3, Point, Site};
 use crate::model::Corner;
 use crate::numerics::solution::{Solution, View};
 
-/// How many powers of ten a corner can be magnified by.
+/// A corner can be magnified by up to this many powers of ten.
 pub(crate) const DEEPEST: u8 = 6;
-/// A curve ends where it is within so many times the solve's own error, and its slope is measured well above that.
-const MARGINS: [f64; 2] = [3.0, 100.0];
+/// A value is shown only if it is more than this many times the solve's own error.
+const SHOWN_MARGIN: f64 = 3.0;
+/// The slope is measured only where |∇u| is more than this many times its error.
+const SLOPE_MARGIN: f64 = 100.0;
+/// The slope is measured at least this many powers of ten deep, if the digits allow.
+const SLOPE_DEPTH: u8 = 4;
+/// The slope is measured between a radius and this share of it.
+const SLOPE_STEP: f64 = 0.95;
+/// A ray stays this share of the corner's angle away from its edges.
+const EDGE_GAP: f64 = 1e-5;
+const POINTS_PER_DECADE: u8 = 8;
+const ARC_STEPS: u8 = 72;
+
+/// Returns θ at a share of a corner's angle, but just inside its edges.
+fn theta_at(corner: &Corner, share: f64) -> f64 {
+    corner.angle * share.clamp(EDGE_GAP, 1.0 - EDGE_GAP)
+}
+
+/// Returns a θ at which the leading profile of a corner between materials is large.
+fn strongest_theta(corner: &Corner) -> f64 {
+    let candidates = corner
+        .sectors
+        .iter()
+        .flat_map(|sector| [0.25, 0.5, 0.75].map(|share| sector.from + share * sector.angle));
+    candidates
+        .map(|theta| {
+            (
+                theta,
+                corner.profile(corner.leading_exponent(), theta).0.abs(),
+            )
+        })
+        .max_by(|(_, a), (_, b)| a.total_cmp(b))
+        .map_or(0.0, |(theta, _)| theta)
+}
 
 /// How a corner is looked at.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Magnifier {
-    /// A power of ten.
+    /// The corner is magnified by this power of ten.
     pub(crate) depth: u8,
-    /// θ of the ray, as a share of the corner's angle. Unless it is given, the leading term is large there.
+    /// This is the θ of the ray, as a share of the corner's angle. Unless it is given, the ray lies
+    /// where the leading term is large.
     pub(crate) ray: Option<f64>,
-    /// How many terms are taken away.
+    /// This many terms are taken away.
     pub(crate) subtracted: usize,
     /// The share by which the γ of the last of them is too large.
     pub(crate) slip: f64,
 }
 
 impl Magnifier {
+    /// Returns the θ of the ray.
     pub(crate) fn theta(self, corner: &Corner) -> f64 {
         if let Some(share) = self.ray {
-            return corner.angle * share.clamp(1e-5, 1.0 - 1e-5);
+            theta_at(corner, share)
+        } else if corner.joins_materials() {
+            strongest_theta(corner)
+        } else if corner.is_mixed() || corner.is_sine() {
+            corner.angle * 0.5
+        } else {
+            // Between two natural edges, the leading term vanishes on the bisector.
+            corner.angle * 0.25
         }
-        if corner.joins_materials() {
-            let middles = corner.sectors.iter().flat_map(|sector| {
-                [0.25, 0.5, 0.75].map(|share| sector.from + share * sector.angle)
-            });
-            let size = |theta: f64| corner.profile(corner.leading_exponent(), theta).0.abs();
-            return middles
-                .max_by(|&a, &b| size(a).total_cmp(&size(b)))
-                .unwrap_or_default();
-        }
-        corner.angle
-            * if !corner.is_mixed() && !corner.is_sine() {
-                0.25
-            } else {
-                0.5
-            }
     }
 
-    /// In unit coordinates.
+    /// Returns the radius of the arc, in unit coordinates.
     pub(crate) fn arc_radius(self, corner: &Corner) -> f64 {
         0.5 * corner.clearance * 0.1_f64.powi(self.depth.into())
     }
 
-    /// The share of a term that is taken away.
+    /// Returns the share of a term that is taken away.
     fn share(self, term: usize) -> f64 {
-        f64::from(term < self.subtracted)
-            + if term + 1 == self.subtracted {
-                self.slip
-            } else {
-                0.0
-            }
+        let is_last = term + 1 == self.subtracted;
+        let slip = if is_last { self.slip } else { 0.0 };
+        f64::from(term < self.subtracted) + slip
     }
 
-    /// The exponent and the coefficient of the first term that is left, of those that stand out from their errors.
+    /// Returns the exponent and the coefficient of the first term that is left, of those that stand
+    /// out from their errors.
     pub(crate) fn leading(self, expansion: &Expansion) -> Option<(f64, f64)> {
-        let left = expansion
-            .terms
-            .iter()
-            .enumerate()
-            .map(|(k, term)| (term, term.gamma.value * (1.0 - self.share(k))));
-        let mut known = left.take_while(|(_, gamma)| gamma.is_finite());
-        known
-            .find(|(term, gamma)| gamma.abs() > MARGINS[0] * term.gamma.error)
-            .map(|(term, gamma)| (term.exponent, gamma))
+        for (k, term) in expansion.terms.iter().enumerate() {
+            let left = term.gamma.value * (1.0 - self.share(k));
+            if !left.is_finite() {
+                return None;
+            }
+            if left.abs() > SHOWN_MARGIN * term.gamma.error {
+                return Some((term.exponent, left));
+            }
+        }
+        None
     }
 }
 
 /// What is left of one solution near a corner, in the user's units.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Closeup {
-    /// r, |u − u(vertex)| and |∇u| along the ray.
+    /// Each entry is r, |u − u(vertex)| and |∇u| at a point of the ray.
     pub(crate) ray: Vec<[f64; 3]>,
-    /// θ in degrees, and u − u(vertex), along the arc.
+    /// Each entry is θ in degrees and u − u(vertex) at a point of the arc.
     pub(crate) arc: Vec<[f64; 2]>,
-    /// Of log |∇u| against log r, where the ray meets the arc, but at least 10,000 times magnified if the digits allow.
+    /// This is the slope of log |∇u| against log r. It is taken where the ray meets the arc, but at
+    /// least 10,000 times magnified if the digits allow.
     pub(crate) slope: f64,
 }
 
+/// Returns a value if it stands out from its error, and else an undefined one.
+fn if_significant(value: f64, error: f64) -> f64 {
+    if value.abs() > SHOWN_MARGIN * error {
+        value
+    } else {
+        f64::NAN
+    }
+}
+
+/// A solution less the terms that a magnifier takes away. Radii are in unit coordinates.
+struct Remnant<'a> {
+    solution: &'a Solution,
+    expansion: &'a Expansion,
+    magnifier: Magnifier,
+    view: View,
+    /// This is u at the vertex.
+    apex: f64,
+}
+
+impl Remnant<'_> {
+    fn scale(&self) -> f64 {
+        self.solution.problem.domain.scale
+    }
+
+    /// Returns the terms whose γ is known, with their numbers.
+    fn known_terms(&self) -> impl Iterator<Item = (usize, &ExpansionTerm)> {
+        let terms = self.expansion.terms.iter().enumerate();
+        terms.filter(|(_, term)| (term.gamma.value + term.gamma.error).is_finite())
+    }
+
+    /// Returns the jets at some offsets from the vertex.
+    fn jets(&self, offsets: impl Iterator<Item = Point>) -> Vec<Jet3> {
+        let corner = &self.expansion.corner;
+        let scale = self.scale();
+        let sites: Vec<_> = offsets
+            .map(|offset| Site {
+                at: corner.at + offset,
+                z: self.view.z,
+            })
+            .collect();
+        let mut jets = self.solution.jets_at(&sites, self.view.mode);
+        let subtracted = self
+            .known_terms()
+            .take_while(|&(k, _)| k < self.magnifier.subtracted);
+        for (k, term) in subtracted {
+            let weight = self.magnifier.share(k) * term.gamma.value * scale.powf(term.exponent);
+            for (jet, site) in jets.iter_mut().zip(&sites) {
+                let of_term = corner.jet(term.exponent, site.at - corner.at);
+                *jet = *jet + Jet3::flat(of_term.in_frame(scale.into())) * -weight;
+            }
+        }
+        jets
+    }
+
+    fn jets_on_ray(&self, radii: &[f64]) -> Vec<Jet3> {
+        let corner = &self.expansion.corner;
+        let direction = corner.ray(self.magnifier.theta(corner));
+        self.jets(radii.iter().map(|r| direction * r))
+    }
+
+    /// Returns the error that the errors of the γ and of u leave at a radius.
+    fn error_at(&self, r: f64) -> f64 {
+        let of_terms = self
+            .known_terms()
+            .map(|(_, term)| term.gamma.error * (r * self.scale()).powf(term.exponent));
+        of_terms.sum::<f64>() + self.expansion.noise * r / self.expansion.corner.clearance
+    }
+
+    fn error_of_steepness(&self, r: f64) -> f64 {
+        self.error_at(r) / (r * self.scale())
+    }
+
+    /// Returns u − u(vertex) at a radius, unless its error could account for it.
+    fn significant_rise(&self, u: Jet3, r: f64) -> f64 {
+        let rounding = 4.0 * f64::EPSILON * self.apex.abs();
+        if_significant(u.plane.value - self.apex, self.error_at(r) + rounding)
+    }
+
+    /// Returns one entry of [`Closeup::ray`].
+    fn ray_entry(&self, r: f64, u: Jet3) -> [f64; 3] {
+        let rise = self.significant_rise(u, r).abs();
+        let steepness = if_significant(u.steepness(), self.error_of_steepness(r));
+        [r * self.scale(), rise, steepness]
+    }
+
+    /// Returns [`Closeup::slope`], from the jets at some ascending radii of the ray.
+    fn slope(&self, radii: &[f64], jets: &[Jet3]) -> f64 {
+        let mut samples = radii.iter().zip(jets);
+        let trusted =
+            samples.find(|&(&r, u)| u.steepness() > SLOPE_MARGIN * self.error_of_steepness(r));
+        let Some((&nearest, _)) = trusted else {
+            return f64::NAN;
+        };
+        let deep = Magnifier {
+            depth: self.magnifier.depth.max(SLOPE_DEPTH),
+            ..self.magnifier
+        };
+        let radius = deep.arc_radius(&self.expansion.corner).max(nearest);
+        let pair = self.jets_on_ray(&[SLOPE_STEP * radius, radius]);
+        (pair[0].steepness() / pair[1].steepness()).log(SLOPE_STEP)
+    }
+
+    /// Returns [`Closeup::arc`]. It is empty if no value stands out from its error.
+    fn arc(&self) -> Vec<[f64; 2]> {
+        let corner = &self.expansion.corner;
+        let radius = self.magnifier.arc_radius(corner);
+        let angles: Vec<f64> = (0..=ARC_STEPS)
+            .map(|k| theta_at(corner, f64::from(k) / f64::from(ARC_STEPS)))
+            .collect();
+        let jets = self.jets(angles.iter().map(|&theta| corner.ray(theta) * radius));
+        if !jets
+            .iter()
+            .any(|&u| self.significant_rise(u, radius).is_finite())
+        {
+            return Vec::new();
+        }
+        let samples = angles.iter().zip(jets);
+        samples
+            .map(|(theta, u)| [theta.to_degrees(), u.plane.value - self.apex])
+            .collect()
+    }
+}
+
+/// Returns radii that ascend in equal ratios, from below the deepest magnification to near the
+/// corner's clearance.
+fn ray_radii(corner: &Corner) -> Vec<f64> {
+    let steps = (0..=POINTS_PER_DECADE * (DEEPEST + 1)).rev();
+    let decades = steps.map(|k| f64::from(k) / f64::from(POINTS_PER_DECADE));
+    decades
+        .map(|decades| 0.9 * corner.clearance * 0.1_f64.powf(decades))
+        .collect()
+}
+
 impl Closeup {
-    /// `expansion` is the direct solve's. What its own errors could account for is left undefined.
+    /// Looks at a solution beside the `expansion` of the direct solve. What the errors of that
+    /// could account for is left undefined.
     pub(crate) fn new(
         solution: &Solution,
         expansion: &Expansion,
         magnifier: Magnifier,
         view: View,
     ) -> Self {
-        let Expansion {
-            corner,
-            terms,
-            noise,
-        } = expansion;
-        let scale = solution.problem.domain.scale;
-        let known = || {
-            terms
-                .iter()
-                .enumerate()
-                .filter(|(_, term)| (term.gamma.value + term.gamma.error).is_finite())
+        let apex = solution.values(&[expansion.corner.at], view)[0];
+        let remnant = Remnant {
+            solution,
+            expansion,
+            magnifier,
+            view,
+            apex,
         };
-        let rest = |offsets: &[Point]| {
-            let sites: Vec<_> = offsets
-                .iter()
-                .map(|offset| Site {
-                    at: corner.at + offset,
-                    z: view.z,
-                })
-                .collect();
-            let less = |(u, site): (Jet3, &Site)| {
-                known()
-                    .take_while(|&(k, _)| k < magnifier.subtracted)
-                    .fold(u, |u, (k, term)| {
-                        let weight =
-                            magnifier.share(k) * term.gamma.value * scale.powf(term.exponent);
-                        u + Jet3::flat(
-                            corner
-                                .jet(term.exponent, site.at - corner.at)
-                                .in_frame(scale.into()),
-                        ) * -weight
-                    })
-            };
-            solution
-                .jets_at(&sites, view.mode)
-                .into_iter()
-                .zip(&sites)
-                .map(less)
-                .collect::<Vec<_>>()
-        };
-        let along = |radii: &[f64]| {
-            rest(
-                &radii
-                    .iter()
-                    .map(|r| corner.ray(magnifier.theta(corner)) * r)
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let apex = solution.values(&[corner.at], view)[0];
-        // The error of u − u(vertex) at a distance, and that of its slope.
-        let doubt = |r: f64| {
-            let powers: f64 = known()
-                .map(|(_, term)| term.gamma.error * (r * scale).powf(term.exponent))
-                .sum();
-            let error = powers + noise * r / corner.clearance;
-            [error + 4.0 * f64::EPSILON * apex.abs(), error / (r * scale)]
-        };
-        let sure = |value: f64, doubt: f64| {
-            if value.abs() > MARGINS[0] * doubt {
-                value
-            } else {
-                f64::NAN
-            }
-        };
-
-        let radii: Vec<f64> = (0..=8 * (DEEPEST + 1))
-            .rev()
-            .map(|k| 0.9 * corner.clearance * 0.1_f64.powf(f64::from(k) / 8.0))
-            .collect();
-        let samples: Vec<_> = radii.iter().copied().zip(along(&radii)).collect();
-        let sample = |&(r, u): &(f64, Jet3)| {
-            [
-                r * scale,
-                sure(u.plane.value - apex, doubt(r)[0]).abs(),
-                sure(u.steepness(), doubt(r)[1]),
-            ]
-        };
-        let nearest = samples
-            .iter()
-            .find(|(r, u)| u.steepness() > MARGINS[1] * doubt(*r)[1])
-            .map(|&(r, _)| r);
-        let deep = Magnifier {
-            depth: magnifier.depth.max(4),
-            ..magnifier
-        }
-        .arc_radius(corner);
-        let pair =
-            nearest.map(|nearest| along(&[0.95, 1.0].map(|share| share * deep.max(nearest))));
-
-        let radius = magnifier.arc_radius(corner);
-        let angles: Vec<f64> = (0..=72)
-            .map(|k| corner.angle * (f64::from(k) / 72.0).clamp(1e-5, 1.0 - 1e-5))
-            .collect();
-        let around = rest(
-            &angles
-                .iter()
-                .map(|&theta| corner.ray(theta) * radius)
-                .collect::<Vec<_>>(),
-        );
-        let is_sure = around
-            .iter()
-            .any(|u| sure(u.plane.value - apex, doubt(radius)[0]).is_finite());
+        let radii = ray_radii(&expansion.corner);
+        let jets = remnant.jets_on_ray(&radii);
+        let samples = radii.iter().zip(&jets);
         Self {
-            ray: samples.iter().map(sample).collect(),
-            arc: angles
-                .iter()
-                .zip(around)
-                .filter(|_| is_sure)
-                .map(|(theta, u)| [theta.to_degrees(), u.plane.value - apex])
-                .collect(),
-            slope: pair.map_or(f64::NAN, |pair| {
-                (pair[0].steepness() / pair[1].steepness()).log(0.95)
-            }),
+            ray: samples.map(|(&r, &u)| remnant.ray_entry(r, u)).collect(),
+            arc: remnant.arc(),
+            slope: remnant.slope(&radii, &jets),
         }
     }
 }

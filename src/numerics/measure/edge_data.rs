@@ -1,38 +1,51 @@
-//! The integral of an edge's data, which may have kinks, jumps and poles that no fixed rule follows.
+//! The integral of an edge's data, which may have kinks, jumps and poles that no fixed rule
+//! follows.
 //!
-//! Gauss's rule on a panel is compared with Lobatto's, which also sees the panel's ends. The panel on which they differ
-//! most is halved, until they agree to rounding.
+//! Gauss's rule on a panel is compared with Lobatto's, which also sees the panel's ends. The panel
+//! on which they differ most is halved, until they agree to rounding.
 
 use crate::math::quadrature::panel;
 use crate::numerics::solution::Measured;
 
 const MOST_HALVINGS: usize = 400;
-/// No panel is a smaller share of its edge.
+/// No panel is a smaller share of its edge than this.
 const NARROWEST: f64 = 1e-13;
 /// A difference of this share of the data is no rounding.
 const LEAST_JUMP: f64 = 1e-9;
+/// Within this share of an edge from its ends, a jump counts as one at the vertex.
+const END_ZONE: f64 = 1e-6;
 
 /// The data at a share of the way along the edge.
 type Data<'a> = &'a dyn Fn(f64) -> f64;
 
 #[derive(Clone, Copy)]
-struct Panel {
+struct EdgePanel {
     from: f64,
     to: f64,
     integral: f64,
     error: f64,
 }
 
-impl Panel {
+/// Integrates by Lobatto's rule of five points.
+fn lobatto(data: Data<'_>, from: f64, to: f64) -> f64 {
+    let middle = from.midpoint(to);
+    let offset = 0.5 * (to - from) * (3.0_f64 / 7.0).sqrt();
+    let ends = data(from) + data(to);
+    let inner = data(middle - offset) + data(middle + offset);
+    (to - from) * (9.0 * ends + 49.0 * inner + 64.0 * data(middle)) / 180.0
+}
+
+fn change(data: Data<'_>, from: f64, to: f64) -> f64 {
+    (data(to) - data(from)).abs()
+}
+
+impl EdgePanel {
     fn new(data: Data<'_>, from: f64, to: f64) -> Self {
         let integral: f64 = panel(from, to, 8).map(|(t, weight)| weight * data(t)).sum();
-        let middle = from.midpoint(to);
-        let offset = 0.5 * (to - from) * (3.0_f64 / 7.0).sqrt();
-        let ends = data(from) + data(to);
-        let inner = data(middle - offset) + data(middle + offset);
-        let lobatto = (to - from) * (9.0 * ends + 49.0 * inner + 64.0 * data(middle)) / 180.0;
-        let error = if lobatto.is_finite() {
-            (integral - lobatto).abs()
+        let check = lobatto(data, from, to);
+        // The data may be infinite at an end.
+        let error = if check.is_finite() {
+            (integral - check).abs()
         } else {
             integral.abs()
         };
@@ -50,14 +63,15 @@ impl Panel {
 }
 
 /// Panels that cover [0, 1].
-pub(super) struct Panels(Vec<Panel>);
+pub(super) struct EdgePanels(Vec<EdgePanel>);
 
-impl Panels {
-    /// The first panels end at `stops`, which ascend from 0 to 1 and resolve any peak of the data.
+impl EdgePanels {
+    /// The first panels end at `stops`, which ascend from 0 to 1 and resolve any peak of
+    /// the data.
     pub(super) fn new(data: Data<'_>, stops: &[f64]) -> Self {
         let mut panels: Vec<_> = stops
             .windows(2)
-            .map(|ends| Panel::new(data, ends[0], ends[1]))
+            .map(|ends| EdgePanel::new(data, ends[0], ends[1]))
             .collect();
         for _ in 0..MOST_HALVINGS {
             let rounding =
@@ -68,42 +82,43 @@ impl Panels {
             let Some(worst) = open.max_by(|a, b| a.error.total_cmp(&b.error)) else {
                 break;
             };
-            let Panel { from, to, .. } = *worst;
-            *worst = Panel::new(data, from, from.midpoint(to));
-            panels.push(Panel::new(data, from.midpoint(to), to));
+            let EdgePanel { from, to, .. } = *worst;
+            *worst = EdgePanel::new(data, from, from.midpoint(to));
+            panels.push(EdgePanel::new(data, from.midpoint(to), to));
         }
         Self(panels)
     }
 
-    /// The mean of the data along the edge.
+    /// Returns the mean of the data along the edge.
     pub(super) fn mean(&self) -> Measured {
         let value = self.0.iter().map(|panel| panel.integral).sum();
         let error = self.0.iter().map(|panel| panel.error).sum();
         Measured { value, error }
     }
 
-    /// Whether the data jump away from the ends of the edge. The panels are then narrowest there.
+    /// Tells whether the data jump away from the ends of the edge. The panels are then narrowest
+    /// there, and bisection finds the place.
     pub(super) fn has_jump(&self, data: Data<'_>) -> bool {
         let size: f64 = self.0.iter().map(|panel| panel.integral.abs()).sum();
         let inner = self
             .0
             .iter()
-            .filter(|panel| panel.from > 1e-6 && panel.to < 1.0 - 1e-6);
+            .filter(|panel| panel.from > END_ZONE && panel.to < 1.0 - END_ZONE);
         let Some(narrowest) = inner.min_by(|a, b| a.width().total_cmp(&b.width())) else {
             return false;
         };
-        let change = |from: f64, to: f64| (data(to) - data(from)).abs();
-        let mut from = (narrowest.from - narrowest.width()).max(1e-6);
-        let mut to = (narrowest.to + narrowest.width()).min(1.0 - 1e-6);
+        let mut from = (narrowest.from - narrowest.width()).max(END_ZONE);
+        let mut to = (narrowest.to + narrowest.width()).min(1.0 - END_ZONE);
         while to - from > NARROWEST {
             let middle = from.midpoint(to);
-            if change(from, middle) > change(middle, to) {
-                to = middle
+            if change(data, from, middle) > change(data, middle, to) {
+                to = middle;
             } else {
-                from = middle
+                from = middle;
             }
         }
         // What is merely steep changes far more over a longer stretch.
-        change(from, to) > (LEAST_JUMP * size).max(0.9 * change(from - 1e-10, to + 1e-10))
+        let over_longer = change(data, from - 1e-10, to + 1e-10);
+        change(data, from, to) > (LEAST_JUMP * size).max(0.9 * over_longer)
     }
 }

@@ -14,13 +14,13 @@ use crate::numerics::solution::Solution;
 pub(crate) enum Norm {
     #[default]
     L2,
-    /// The L² norm of the gradient.
+    /// This is the L² norm of the gradient.
     H1,
     Max,
 }
 
 impl Norm {
-    /// For a chart.
+    /// Returns the short title for a chart.
     pub(crate) fn title(self) -> &'static str {
         ["Error", "Error of $∇u$", "Largest error"][self as usize]
     }
@@ -34,7 +34,8 @@ impl Norm {
     }
 }
 
-/// Each is relative to the same norm of u, and undefined where that is infinite.
+/// An error in each [`Norm`]. It is relative to the same norm of u, and undefined where that is
+/// infinite.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Errors([f64; 3]);
 
@@ -50,15 +51,17 @@ impl Index<Norm> for Errors {
     }
 }
 
-/// The direct solve at the points of a rule that is graded towards the corners, and then at the nodes of its mesh.
+/// The direct solve at the points of a rule that is graded towards the corners, and then at the
+/// nodes of its mesh.
 pub(crate) struct Truth {
     sites: Vec<Site>,
-    /// The nodes have no weight.
+    /// The nodes have no weight in this rule.
     rule: Rule,
     jets: Vec<Jet3>,
     mode: usize,
     level: f64,
     floats: bool,
+    /// This tells for each [`Norm`] whether u has a finite one.
     is_finite: [bool; 3],
 }
 
@@ -100,47 +103,44 @@ impl Truth {
         self.compare(&solution.jets_at(&self.sites, self.mode)).0
     }
 
-    /// The errors of some jets at the same points, and how far each value is off.
+    /// Integrates a function of a point's index. It is not asked at the nodes, where it may be
+    /// infinite.
+    fn integral(&self, integrand: impl Fn(usize) -> f64) -> f64 {
+        let weights = self.rule.weights.iter().enumerate();
+        let values = weights.map(|(i, &weight)| if weight == 0.0 { 0.0 } else { integrand(i) });
+        self.rule.integral(values)
+    }
+
+    /// Returns each [`Norm`] of the function with these values, and with the gradients of these
+    /// jets.
+    fn norms(&self, values: &[f64], jet: impl Fn(usize) -> Jet3) -> [f64; 3] {
+        let l2 = self.integral(|i| values[i].powi(2)).sqrt();
+        let h1 = self.integral(|i| jet(i).steepness().powi(2)).sqrt();
+        let max = values.iter().fold(0.0, |most, u| u.abs().max(most));
+        [l2, h1, max]
+    }
+
+    /// Returns the errors of some jets at the same points, and how far each value is off.
     pub(crate) fn compare(&self, jets: &[Jet3]) -> (Errors, Vec<f64>) {
-        let weighted = |value: &dyn Fn(usize) -> f64| {
-            self.rule.integral(
-                self.rule
-                    .weights
-                    .iter()
-                    .enumerate()
-                    .map(|(i, &w)| if w == 0.0 { 0.0 } else { value(i) }),
-            )
-        };
         let gap = |i: usize| jets[i] + self.jets[i] * -1.0;
+        // A floating u is known only up to a constant.
         let shift = if self.floats {
-            weighted(&|i| gap(i).plane.value) / weighted(&|_| 1.0)
+            self.integral(|i| gap(i).plane.value) / self.integral(|_| 1.0)
         } else {
             0.0
         };
         let misses: Vec<f64> = (0..jets.len())
             .map(|i| gap(i).plane.value - shift)
             .collect();
-        let norms = |value: &dyn Fn(usize) -> f64, jet: &dyn Fn(usize) -> Jet3| {
-            let largest = (0..jets.len()).fold(0.0, |most, i| value(i).abs().max(most));
-            [
-                weighted(&|i| value(i).powi(2)).sqrt(),
-                weighted(&|i| jet(i).steepness().powi(2)).sqrt(),
-                largest,
-            ]
-        };
-        let errors = norms(&|i| misses[i], &gap);
-        let sizes = norms(&|i| self.jets[i].plane.value - self.level, &|i| {
-            self.jets[i]
-        });
-        (
-            Errors([0, 1, 2].map(|k| {
-                if self.is_finite[k] {
-                    relative(errors[k], sizes[k])
-                } else {
-                    f64::NAN
-                }
-            })),
-            misses,
-        )
+        let absolute = self.norms(&misses, gap);
+        let variations: Vec<f64> = self.values().map(|u| u - self.level).collect();
+        let sizes = self.norms(&variations, |i| self.jets[i]);
+        let mut errors = Errors::UNKNOWN;
+        for (k, error) in errors.0.iter_mut().enumerate() {
+            if self.is_finite[k] {
+                *error = relative(absolute[k], sizes[k]);
+            }
+        }
+        (errors, misses)
     }
 }

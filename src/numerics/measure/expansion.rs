@@ -1,266 +1,329 @@
 //! A corner's expansion u = Σ γ r^λ φ + the data's own terms, past λ = 1.
 //!
-//! On an arc of radius r, the share a = ∫kφu dθ / ∫kφ² dθ of one profile solves r²a″ + ra′ − (λ² + reaction·r²) a = G, where
-//! G holds the source and the edges' data. For smooth data G is a power series, and so is one solution. The rest of a is
-//! γ r^λ, or with a reaction coefficient γ times the Bessel function that starts so. If λ is a whole number, G may force r^λ log r.
+//! On an arc of radius r, the share a of one profile φ solves an ordinary differential equation:
+//!
+//! ```text
+//! a = ∫kφu dθ / ∫kφ² dθ,    r²a″ + ra′ − (λ² + reaction · r²) a = G
+//! ```
+//!
+//! G holds the source and the edges' data. For smooth data G is a power series, and so is one
+//! solution. The rest of a is γ r^λ, or with a reaction coefficient γ times the Bessel function
+//! that starts so. If λ is a whole number, G may force r^λ log r.
 
 use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Point, length, panel, polynomial::interpolate};
-use crate::model::{Corner, Extent, Problem, Sector, Slice};
+use crate::model::{Corner, Extent, Flank, Problem, Sector, Slice};
 use crate::numerics::solution::{Measured, Solution, View};
 
-/// The highest exponent that can be asked for. A rule on the arc resolves no more.
+/// This is the highest exponent that can be asked for. A rule on the arc resolves no more.
 pub(crate) const HIGHEST_ORDER: f64 = 20.0;
 const ARC_POINTS: usize = 128;
-/// The arcs that are tried, as shares of the corner's clearance. A wide one suits u, and a narrow one rough data.
+/// Arcs are tried at these shares of the corner's clearance. A wide one suits u, and a narrow one
+/// rough data.
 const REACHES: [f64; 4] = [0.8, 0.4, 0.2, 0.05];
-/// The widest arc in lengths of decay, or in radians of an eigenmode.
+/// The widest arc has a radius of this many lengths of decay, or radians of an eigenmode.
 const MOST_DECAY: f64 = 3.0;
-/// G is taken for a polynomial through so many points. The second count shows the error of that.
+/// G is interpolated at the first number of radii. The second number shows the error of that.
 const NODES: [u8; 2] = [14, 11];
-/// Enough terms of a Bessel series for `MOST_DECAY`.
+/// This many terms of a Bessel series are enough for [`MOST_DECAY`].
 const TERMS: u8 = 40;
 /// A peak of the data within this share of the clearance could lie inside the innermost ring.
 const CLOSE: f64 = 0.1;
 /// The error of u on an arc is within this many times its mean.
 const ARC_ERROR: f64 = 3.0;
 
-/// In the user's units.
+/// One term of a corner's expansion, in the user's units.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Term {
+pub(crate) struct ExpansionTerm {
     pub(crate) exponent: f64,
-    /// Undefined where the terms are not told apart: on a prism, an arc or a Robin edge, between screened materials, or
-    /// close to a break of the source that is no ray.
+    /// The γ is undefined where the terms are not told apart: on a prism, an arc or a Robin edge,
+    /// between screened materials, or close to a break of the source that is no ray.
     pub(crate) gamma: Measured,
     /// The coefficient of r^λ log r φ.
     pub(crate) logarithm: f64,
 }
 
+/// The first terms of u at one corner.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Expansion {
-    /// With the profiles of all the terms.
+    /// This copy of the corner has the profiles of all the terms.
     pub(crate) corner: Corner,
-    pub(crate) terms: Vec<Term>,
+    pub(crate) terms: Vec<ExpansionTerm>,
     /// The typical error of u, in the user's units.
     pub(crate) noise: f64,
 }
 
-/// What the terms are projected from, for data of unit size.
-struct Wedge<'a> {
-    corner: &'a Corner,
-    slice: Slice<'a>,
-    /// θ, dθ and k along an arc.
-    rule: Vec<[f64; 3]>,
-    /// Over k.
-    reaction: f64,
-    /// The constant of a floating hole, or else zero.
-    lift: f64,
+/// A point of the rule along an arc.
+struct ArcPoint {
+    theta: f64,
+    dtheta: f64,
+    conductivity: f64,
 }
 
-/// The data on one arc.
-struct Ring {
+/// The data on the arc of one radius.
+struct ArcData {
     r: f64,
+    /// This is the source at the rule's points.
     sources: Vec<f64>,
+    /// These are the data at the arc's two ends.
     edges: [f64; 2],
 }
 
-impl Wedge<'_> {
+/// The data on the arcs at which G is interpolated.
+struct RadialSamples {
+    /// The radii are Chebyshev's nodes on [0, 1], as shares of the outer one.
+    nodes: Vec<f64>,
+    arcs: Vec<ArcData>,
+}
+
+/// The coefficients of tᵖ and of tᵖ log t, for some power p.
+#[derive(Clone, Copy, Default)]
+struct Coefficients {
+    plain: f64,
+    with_log: f64,
+}
+
+/// What the terms are projected from, for data of unit size.
+struct Projector<'a> {
+    corner: &'a Corner,
+    slice: Slice<'a>,
+    rule: Vec<ArcPoint>,
+    /// This is the reaction coefficient over the conductivity.
+    reaction: f64,
+    /// This is the constant of a floating hole, or else zero.
+    lift: f64,
+    /// This is the typical error of u, in the user's units.
+    noise: f64,
+}
+
+impl Projector<'_> {
     fn points(&self, r: f64) -> impl Iterator<Item = Point> {
         self.rule
             .iter()
-            .map(move |&[theta, ..]| self.corner.at + self.corner.ray(theta) * r)
+            .map(move |point| self.corner.at + self.corner.ray(point.theta) * r)
     }
 
-    /// Whether the source keeps its branch along each ray, as far as a radius.
+    /// Tells whether the source changes its branch along any ray between two radii.
+    fn breaks_between(&self, far: f64, near: f64) -> bool {
+        let mut rays = self.points(far).zip(self.points(near));
+        rays.any(|(p, q)| self.slice.problem.break_between([p, q]).is_some())
+    }
+
+    /// Tells whether the source keeps its branch along each ray, as far as a radius.
     fn is_unbroken(&self, radius: f64) -> bool {
         let radii: Vec<_> = (1..=20)
             .rev()
             .map(|k| radius * (f64::from(k) / 20.0).powi(4))
             .collect();
-        let breaks = |&[far, near]: &[f64; 2]| {
-            self.points(far)
-                .zip(self.points(near))
-                .any(|(p, q)| self.slice.problem.break_between([p, q]).is_some())
-        };
-        !radii.array_windows().any(breaks)
+        !radii
+            .array_windows()
+            .any(|&[far, near]| self.breaks_between(far, near))
     }
 
-    fn ring(&self, r: f64) -> Ring {
-        let corner = self.corner;
-        let domain = self.slice.domain();
-        let data = |side: usize, edge: usize| {
-            let way = [1.0, -1.0][side] * domain.edges[edge].curve.tangent(corner.at);
-            self.slice.data(edge, corner.at + way * r) + self.lift
-        };
-        let edges = corner.flanks.map_or([0.0; 2], |flanks| {
-            [0, 1].map(|side| data(side, flanks[side].edge))
+    /// Returns the data of an edge at the distance r from the vertex. `sign` is −1 if the edge ends
+    /// there.
+    fn edge_data(&self, edge: usize, sign: f64, r: f64) -> f64 {
+        let vertex = self.corner.at;
+        let way = sign * self.slice.domain().edges[edge].curve.tangent(vertex);
+        self.slice.data(edge, vertex + way * r) + self.lift
+    }
+
+    fn arc_data(&self, r: f64) -> ArcData {
+        let edges = self.corner.flanks.map_or([0.0; 2], |[leaving, arriving]| {
+            [
+                self.edge_data(leaving.edge, 1.0, r),
+                self.edge_data(arriving.edge, -1.0, r),
+            ]
         });
-        Ring {
-            r,
-            sources: self.points(r).map(|p| self.slice.source(p)).collect(),
-            edges,
-        }
+        let sources = self.points(r).map(|p| self.slice.source(p)).collect();
+        ArcData { r, sources, edges }
     }
 
-    /// G times ∫kφ² dθ. `profile` is φ at the rule's points.
-    fn load(&self, exponent: f64, profile: &[f64], Ring { r, sources, edges }: &Ring) -> f64 {
+    fn radial_samples(&self, radius: f64, count: u8) -> RadialSamples {
+        let angles = (0..count).map(|k| PI * (f64::from(k) + 0.5) / f64::from(count));
+        let nodes: Vec<_> = angles.map(|angle| 0.5 - 0.5 * angle.cos()).collect();
+        let arcs = nodes.iter().map(|t| self.arc_data(t * radius)).collect();
+        RadialSamples { nodes, arcs }
+    }
+
+    /// Returns what the edge at one end of an arc adds to [`Self::load`]. The first `side` has θ =
+    /// 0.
+    fn edge_load(&self, exponent: f64, side: usize, flank: &Flank, arc: &ArcData) -> f64 {
         let corner = self.corner;
-        let last = self.corner.sectors.len() - 1;
-        let of_edge = |(side, flank): (usize, &crate::model::Flank)| {
-            let (phi, slope) = corner.profile(exponent, [0.0, corner.angle][side]);
-            let factor = if flank.operator.is_essential() {
-                [-1.0, 1.0][side] * exponent * slope
-            } else {
-                -phi * r
-            };
-            corner.sectors[side * last].conductivity * factor * edges[side]
+        let (theta, outwards, sector) = if side == 0 {
+            (0.0, -1.0, &corner.sectors[0])
+        } else {
+            (corner.angle, 1.0, &corner.sectors[corner.sectors.len() - 1])
         };
-        let inside: f64 = self
-            .rule
-            .iter()
-            .zip(profile)
-            .zip(sources)
-            .map(|(([_, dtheta, _], phi), f)| dtheta * phi * f)
-            .sum();
-        corner
-            .flanks
-            .iter()
-            .flatten()
-            .enumerate()
-            .map(of_edge)
-            .sum::<f64>()
-            - r * r * inside
+        let (phi, slope) = corner.profile(exponent, theta);
+        let factor = if flank.operator.is_essential() {
+            outwards * exponent * slope
+        } else {
+            -phi * arc.r
+        };
+        sector.conductivity * factor * arc.edges[side]
     }
 
-    /// With t = r/radius: the coefficients of t^λ and of t^λ log t in a, from a at t = 1 and the series of G.
-    fn coefficients(&self, exponent: f64, radius: f64, share: f64, loads: &[f64]) -> [f64; 2] {
+    /// Returns G times ∫kφ² dθ on one arc. `profile` is φ at the rule's points.
+    fn load(&self, exponent: f64, profile: &[f64], arc: &ArcData) -> f64 {
+        let samples = self.rule.iter().zip(profile).zip(&arc.sources);
+        let of_source: f64 = samples
+            .map(|((point, phi), f)| point.dtheta * phi * f)
+            .sum();
+        let flanks = self.corner.flanks.iter().flatten().enumerate();
+        let of_edges: f64 = flanks
+            .map(|(side, flank)| self.edge_load(exponent, side, flank, arc))
+            .sum();
+        of_edges - arc.r * arc.r * of_source
+    }
+
+    /// Returns the coefficients of t^λ and of t^λ log t in a, with t = r/radius. `share` is a at t
+    /// = 1, and `loads` is the power series of G.
+    fn coefficients(&self, exponent: f64, radius: f64, share: f64, loads: &[f64]) -> Coefficients {
         let reaction = self.reaction * radius * radius;
         let mut logarithm = 0.0;
-        // Of tᵐ and of tᵐ log t, from m = −2.
-        let mut series = vec![[0.0; 2]; 2];
+        // This is the solution that G forces, by powers of t from −2 on.
+        let mut series = vec![Coefficients::default(); 2];
         for m in 0..TERMS {
             let power = f64::from(m);
-            let [plain, with_log] = series[usize::from(m)];
-            let right = loads.get(usize::from(m)).unwrap_or(&0.0) + reaction * plain;
+            let two_below = series[usize::from(m)];
+            let right = loads.get(usize::from(m)).unwrap_or(&0.0) + reaction * two_below.plain;
             let gap = power * power - exponent * exponent;
             if (power - exponent).abs() < 1e-8 {
                 logarithm = right / (2.0 * power);
-                series.push([0.0, logarithm]);
+                series.push(Coefficients {
+                    plain: 0.0,
+                    with_log: logarithm,
+                });
             } else {
-                series.push([
-                    (right - 2.0 * power * reaction * with_log / gap) / gap,
-                    reaction * with_log / gap,
-                ]);
+                series.push(Coefficients {
+                    plain: (right - 2.0 * power * reaction * two_below.with_log / gap) / gap,
+                    with_log: reaction * two_below.with_log / gap,
+                });
             }
         }
-        let bessel = (1..TERMS).rev().map(f64::from).fold(1.0, |rest, j| {
-            1.0 + rest * reaction / (4.0 * j * (j + exponent))
-        });
-        [
-            (share - series.iter().map(|term| term[0]).sum::<f64>()) / bessel,
-            logarithm,
-        ]
+        let forced: f64 = series.iter().map(|term| term.plain).sum();
+        let mut bessel = 1.0;
+        for j in (1..TERMS).rev().map(f64::from) {
+            bessel = 1.0 + bessel * reaction / (4.0 * j * (j + exponent));
+        }
+        Coefficients {
+            plain: (share - forced) / bessel,
+            with_log: logarithm,
+        }
     }
 
-    /// Each term from the arc of one radius, for u in the user's units.
-    fn project(&self, exponents: &[f64], radius: f64, values: &[f64], noise: f64) -> Vec<Term> {
+    /// Finds one term from the `values` of u on the arc of one radius, in the user's units.
+    fn term(
+        &self,
+        exponent: f64,
+        radius: f64,
+        values: &[f64],
+        samples: &[RadialSamples; 2],
+    ) -> ExpansionTerm {
         let problem = self.slice.problem;
-        let reach = radius * self.slice.domain().scale;
-        let nodes = NODES.map(|count| {
-            (0..count)
-                .map(|k| 0.5 - 0.5 * (PI * (f64::from(k) + 0.5) / f64::from(count)).cos())
-                .collect::<Vec<_>>()
-        });
-        let rings = nodes.each_ref().map(|nodes| {
-            nodes
-                .iter()
-                .map(|t| self.ring(t * radius))
-                .collect::<Vec<_>>()
-        });
-        let term = |&exponent: &f64| {
-            let profile: Vec<f64> = self
-                .rule
-                .iter()
-                .map(|&[theta, ..]| self.corner.profile(exponent, theta).0)
+        let profile: Vec<f64> = self
+            .rule
+            .iter()
+            .map(|point| self.corner.profile(exponent, point.theta).0)
+            .collect();
+        let norm = self.corner.squared_norm(exponent);
+        let points = self.rule.iter().zip(&profile);
+        let weights = points.map(|(point, phi)| point.dtheta * point.conductivity * phi / norm);
+        let weighted = weights.clone().zip(values);
+        let share = weighted
+            .map(|(weight, u)| weight * (u - problem.level) / problem.magnitude)
+            .sum();
+
+        let [fine, rough] = samples.each_ref().map(|samples| {
+            let arcs = samples.arcs.iter();
+            let loads: Vec<f64> = arcs
+                .map(|arc| self.load(exponent, &profile, arc) / norm)
                 .collect();
-            let norm = self.corner.squared_norm(exponent);
-            let weights = || {
-                self.rule
-                    .iter()
-                    .zip(&profile)
-                    .map(|([_, dtheta, k], phi)| dtheta * k * phi / norm)
-            };
-            let share = weights()
-                .zip(values)
-                .map(|(w, u)| w * (u - problem.level) / problem.magnitude)
-                .sum();
-            let [[gamma, logarithm], [rougher, _]] = [0, 1].map(|k| {
-                let loads: Vec<f64> = rings[k]
-                    .iter()
-                    .map(|ring| self.load(exponent, &profile, ring) / norm)
-                    .collect();
-                self.coefficients(exponent, radius, share, &interpolate(&nodes[k], &loads))
-                    .map(|c| c * problem.magnitude)
-            });
-            let gain = weights().map(f64::abs).sum::<f64>()
-                * self.coefficients(exponent, radius, 1.0, &[])[0].abs();
-            let error = 2.0 * (gamma - rougher).abs() + ARC_ERROR * noise * gain;
-            let logarithm = if logarithm.abs() > error {
-                logarithm
-            } else {
-                0.0
-            };
-            let unit = reach.powf(-exponent);
-            let gamma = Measured {
-                value: gamma - logarithm * reach.ln(),
-                error,
-            }
-            .times(unit);
-            Term {
+            self.coefficients(
                 exponent,
-                gamma,
-                logarithm: logarithm * unit,
-            }
+                radius,
+                share,
+                &interpolate(&samples.nodes, &loads),
+            )
+        });
+        let gamma = fine.plain * problem.magnitude;
+        let change = gamma - rough.plain * problem.magnitude;
+        // An error of u on the arc is magnified by this much in γ.
+        let gain = weights.map(f64::abs).sum::<f64>()
+            * self.coefficients(exponent, radius, 1.0, &[]).plain.abs();
+        let error = 2.0 * change.abs() + ARC_ERROR * self.noise * gain;
+        let logarithm = fine.with_log * problem.magnitude;
+        let logarithm = if logarithm.abs() > error {
+            logarithm
+        } else {
+            0.0
         };
-        exponents.iter().map(term).collect()
+
+        // The coefficients so far are those of t, which is the user's r over this.
+        let reach = radius * problem.domain.scale;
+        let unit = reach.powf(-exponent);
+        let value = gamma - logarithm * reach.ln();
+        ExpansionTerm {
+            exponent,
+            gamma: Measured { value, error }.times(unit),
+            logarithm: logarithm * unit,
+        }
+    }
+
+    /// Replaces each of the `terms` for which the arc of this radius gives a smaller error.
+    fn improve(&self, terms: &mut [ExpansionTerm], solution: &Solution, view: View, radius: f64) {
+        let points: Vec<_> = self.points(radius).collect();
+        let values = solution.values(&points, view);
+        let samples = NODES.map(|count| self.radial_samples(radius, count));
+        for best in terms {
+            let term = self.term(best.exponent, radius, &values, &samples);
+            if best.gamma.error.is_nan() || term.gamma.error < best.gamma.error {
+                *best = term;
+            }
+        }
     }
 }
 
-/// θ, dθ and k along an arc, in panels that end where the source changes its branch on the arc of one radius.
-fn arc_rule(problem: &Problem, corner: &Corner, radius: f64) -> Vec<[f64; 3]> {
-    let of_sector = |&Sector {
-                         from,
-                         angle,
-                         conductivity,
-                         ..
-                     }: &Sector| {
-        let thetas: Vec<_> = panel(from, from + angle, ARC_POINTS)
-            .map(|(theta, _)| theta)
-            .collect();
-        let stop = |ends: &[f64; 2]| {
-            let at =
-                problem.break_between(ends.map(|theta| corner.at + corner.ray(theta) * radius))?;
-            Some(ends[0] + ((at - corner.at) / corner.ray(ends[0])).arg())
-        };
-        let stops: Vec<_> = [from]
-            .into_iter()
-            .chain(thetas.array_windows().filter_map(stop))
-            .chain([from + angle])
-            .collect();
-        let points = stops
-            .array_windows()
-            .flat_map(|&[from, to]| panel(from, to, ARC_POINTS));
-        points
-            .map(|(theta, dtheta)| [theta, dtheta, conductivity])
-            .collect::<Vec<_>>()
-    };
-    corner.sectors.iter().flat_map(of_sector).collect()
+/// Returns the ends of a sector, and between them each θ at which the source changes its branch on
+/// the arc of one radius.
+fn panel_ends(problem: &Problem, corner: &Corner, sector: &Sector, radius: f64) -> Vec<f64> {
+    let end = sector.from + sector.angle;
+    let thetas: Vec<_> = panel(sector.from, end, ARC_POINTS)
+        .map(|(theta, _)| theta)
+        .collect();
+    let mut ends = vec![sector.from];
+    for pair in thetas.array_windows::<2>() {
+        let points = pair.map(|theta| corner.at + corner.ray(theta) * radius);
+        if let Some(at) = problem.break_between(points) {
+            ends.push(pair[0] + ((at - corner.at) / corner.ray(pair[0])).arg());
+        }
+    }
+    ends.push(end);
+    ends
 }
 
-/// How far from a corner the data may be taken for polynomials in r.
+/// Returns a rule along the arc of one radius, in panels on which the source is smooth.
+fn arc_rule(problem: &Problem, corner: &Corner, radius: f64) -> Vec<ArcPoint> {
+    let mut rule = Vec::new();
+    for sector in &corner.sectors {
+        for &[from, to] in panel_ends(problem, corner, sector, radius).array_windows() {
+            for (theta, dtheta) in panel(from, to, ARC_POINTS) {
+                rule.push(ArcPoint {
+                    theta,
+                    dtheta,
+                    conductivity: sector.conductivity,
+                });
+            }
+        }
+    }
+    rule
+}
+
+/// Returns how far from a corner the data may be taken for polynomials in r.
 fn smooth_reach(problem: &Problem, corner: &Corner) -> f64 {
     let peaks = problem
         .peaks
@@ -271,8 +334,18 @@ fn smooth_reach(problem: &Problem, corner: &Corner) -> f64 {
         .fold(corner.clearance, f64::min)
 }
 
+/// Returns the typical error of u in the user's units, from its relative error.
+fn noise(solution: &Solution, view: View, error: f64) -> f64 {
+    let problem = &solution.problem;
+    let rule = problem.base_mesh().rule(2).thinned(100);
+    let values = solution.values(&rule.points, view);
+    let norm = rule.norm(values.into_iter().map(|u| u - problem.level));
+    error * norm / problem.domain.area().sqrt() + f64::EPSILON * problem.level.abs()
+}
+
 impl Expansion {
-    /// The terms of a corner with exponents up to `order`. `error` is the relative error of u.
+    /// Finds the terms with exponents up to `order` at the corner `index`. `error` is the relative
+    /// error of u.
     pub(crate) fn new(
         solution: &Solution,
         index: usize,
@@ -280,75 +353,64 @@ impl Expansion {
         view: View,
         error: f64,
     ) -> Self {
-        let problem = &*solution.problem;
-        let domain = &solution.problem.domain;
-        let corner = domain.corners[index]
-            .clone()
-            .with_profiles(order.max(1.0) + 1e-6);
-        let exponents = corner.exponents(order + 1e-6);
-        let samples = problem.base_mesh().rule(2).thinned(100);
-        let size = samples.norm(
-            solution
-                .values(&samples.points, view)
-                .into_iter()
-                .map(|u| u - problem.level),
-        );
-        let noise = error * size / domain.area().sqrt() + f64::EPSILON * problem.level.abs();
-
-        let unknown = |&exponent: &f64| Term {
+        let corner = solution.problem.domain.corners[index].clone();
+        let corner = corner.with_profiles(order.max(1.0) + 1e-6);
+        let exponents = corner.exponents(order + 1e-6).into_iter();
+        let unknown = exponents.map(|exponent| ExpansionTerm {
             exponent,
             gamma: Measured::unmeasured(f64::NAN),
             logarithm: 0.0,
-        };
-        let mut terms: Vec<Term> = exponents.iter().map(unknown).collect();
-        let eigenvalue = solution.eigenvalues.get(view.mode);
-        let reaction = eigenvalue.map_or(problem.reaction(), |mu| {
-            -mu * domain.scale.powi(2) / domain.conductivity
         });
+        let mut expansion = Self {
+            terms: unknown.collect(),
+            corner,
+            noise: noise(solution, view, error),
+        };
+        expansion.project(solution, index, view);
+        // The solve itself has extracted the singular terms.
+        let singular =
+            (0..solution.intensities.len()).filter(|&k| solution.intensities[k].corner == index);
+        for (term, k) in expansion.terms.iter_mut().zip(singular) {
+            term.gamma = solution.gamma(k, view);
+        }
+        expansion
+    }
+
+    /// Gives each term the γ of its best arc, if the equation separates in r and θ at this corner.
+    fn project(&mut self, solution: &Solution, index: usize, view: View) {
+        let problem = &*solution.problem;
+        let domain = &problem.domain;
+        let corner = &self.corner;
+        let reaction = match solution.eigenvalues.get(view.mode) {
+            Some(mu) => -mu * domain.scale.powi(2) / domain.conductivity,
+            None => problem.reaction(),
+        };
         let is_separable = problem.extent == Extent::Plane
             && !corner.is_perturbed()
             && (reaction == 0.0 || !corner.joins_materials());
-        if let Some(first) = corner.sectors.first().filter(|_| is_separable) {
-            let widest = smooth_reach(problem, &corner)
-                .min(MOST_DECAY * (first.conductivity / reaction.abs()).sqrt());
-            let radii = REACHES.map(|share| share * widest);
-            let floats = corner.flanks.is_some() && domain.floating_of(index).is_some();
-            let wedge = Wedge {
-                corner: &corner,
-                slice: problem.slice(),
-                rule: arc_rule(problem, &corner, radii[radii.len() - 1]),
-                reaction: reaction / first.conductivity,
-                lift: if floats {
-                    (solution.values(&[corner.at], view)[0] - problem.level) / problem.magnitude
-                } else {
-                    0.0
-                },
-            };
-            for radius in radii
-                .into_iter()
-                .filter(|&radius| wedge.is_unbroken(radius))
-            {
-                let values = solution.values(&wedge.points(radius).collect::<Vec<_>>(), view);
-                for (best, term) in terms
-                    .iter_mut()
-                    .zip(wedge.project(&exponents, radius, &values, noise))
-                {
-                    if best.gamma.error.is_nan() || term.gamma.error < best.gamma.error {
-                        *best = term;
-                    }
-                }
-            }
-        }
-        let singular =
-            (0..solution.intensities.len()).filter(|&k| solution.intensities[k].corner == index);
-        terms
-            .iter_mut()
-            .zip(singular)
-            .for_each(|(term, k)| term.gamma = solution.gamma(k, view));
-        Self {
+        let Some(first) = corner.sectors.first().filter(|_| is_separable) else {
+            return;
+        };
+        let decay_length = (first.conductivity / reaction.abs()).sqrt();
+        let widest = smooth_reach(problem, corner).min(MOST_DECAY * decay_length);
+        let radii = REACHES.map(|share| share * widest);
+        let lift = if corner.flanks.is_some() && domain.floating_of(index).is_some() {
+            (solution.values(&[corner.at], view)[0] - problem.level) / problem.magnitude
+        } else {
+            0.0
+        };
+        let projector = Projector {
             corner,
-            terms,
-            noise,
+            slice: problem.slice(),
+            rule: arc_rule(problem, corner, radii[radii.len() - 1]),
+            reaction: reaction / first.conductivity,
+            lift,
+            noise: self.noise,
+        };
+        for radius in radii {
+            if projector.is_unbroken(radius) {
+                projector.improve(&mut self.terms, solution, view, radius);
+            }
         }
     }
 }
@@ -358,7 +420,7 @@ mod tests {
     use super::*;
     use crate::numerics::solve::solve;
 
-    fn terms(text: &str, order: f64) -> Vec<Term> {
+    fn terms(text: &str, order: f64) -> Vec<ExpansionTerm> {
         let problem = crate::io::parse_problem("test.toml", text)
             .unwrap()
             .setup()
@@ -374,7 +436,7 @@ mod tests {
     }
 
     #[track_caller]
-    fn assert_gammas(terms: &[Term], wanted: &[f64], tolerance: f64) {
+    fn assert_gammas(terms: &[ExpansionTerm], wanted: &[f64], tolerance: f64) {
         assert_eq!(terms.len(), wanted.len());
         for (term, wanted) in terms.iter().zip(wanted) {
             let miss = (term.gamma.value - wanted).abs();
@@ -456,7 +518,8 @@ mod tests {
             4.0 * (1.0 - (0.5 * lambda * PI).cos()) / (3.0 * PI * lambda * (4.0 - lambda * lambda))
         };
         assert_gammas(&sector("x > 0"), &[2.0 / 3.0, 4.0 / 3.0].map(of_ray), 1e-7);
-        // Inside a disc of radius a, the term is a^(2 − λ) times as large, but for the far boundary.
+        // Inside a disc of radius a, the term is a^(2 − λ) times as large, but for the far
+        // boundary.
         let Measured { value, error } = sector("(x > 0)*(hypot(x, y) < 0.01)")[1].gamma;
         let lambda = 4.0 / 3.0;
         let wanted = of_ray(lambda) * 0.01_f64.powf(2.0 - lambda) * (2.0 + lambda) / (2.0 * lambda);

@@ -1,6 +1,8 @@
-//! The integrals of a solution over the domain and along its edges, by rules that are graded towards the vertices.
+//! The integrals of a solution over the domain and along its edges, by rules that are graded
+//! towards the vertices.
 //!
-//! Each has the error that the solution's [`Doubt`] gives it. The fluxes must also balance the load,
+//! Each has the error that the solution's [`Doubt`] gives it. The fluxes must also balance the
+//! load,
 //!
 //! ```text
 //! ∮ k ∂u/∂n + ∫ (f − A²u) + Σ strengths of the point sources = 0,
@@ -10,110 +12,114 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::edge_data::Panels;
-use crate::math::{Jet, Rule, Site, dot};
-use crate::model::{Domain, Extent, Fault, Mesh, VertexId};
+use super::edge_data::EdgePanels;
+use crate::math::{Point, Rule, Site, dot};
+use crate::model::{Domain, Extent, Fault, Mesh, Slice, VertexId};
 use crate::numerics::solution::{Doubt, Measured, Solution, View};
 
-/// Gauss points along a side: enough for the highest degree of the direct solve, at the accuracy that this then has.
+/// A rule has this many Gauss points along a side. That is enough for the highest degree of the
+/// direct solve, at the accuracy that this then has.
 const ORDER: usize = 8;
 /// A rougher witness gets a rougher rule, so that the error of the rule shows too.
 const ROUGH_ORDER: usize = 6;
 
-/// In the user's units; on a prism, over one cross-section. What a jump in the data or a point source makes unbounded
-/// is infinite.
+/// The integrals of a solution in the user's units, and on a prism over one cross-section. What a
+/// jump in the data or a point source makes unbounded is infinite.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Integrals {
-    /// ∫u.
+    /// The integral ∫u.
     pub(crate) total: Measured,
-    /// ∫k|∇u|².
+    /// The energy ∫k|∇u|².
     pub(crate) energy: Measured,
-    /// ∫k ∂u/∂n along each edge, in the file's order.
+    /// The flux ∫k ∂u/∂n through each edge, in the file's order.
     pub(crate) fluxes: Vec<(VertexId, Measured)>,
     /// The constant of each floating hole.
     pub(crate) floating: Vec<Measured>,
 }
 
-/// The same as one rule gives them, with what their errors are relative to.
+/// The same integrals as one rule gives them, with what their errors are relative to.
 struct Sums {
     total: f64,
     energy: f64,
-    fluxes: Vec<(VertexId, Flux)>,
+    fluxes: Vec<(VertexId, EdgeOutflow)>,
     floating: Vec<f64>,
     /// The mean of |u|, less any constant that was taken out of the data if that makes it smaller.
     mean_size: f64,
-    /// What the fluxes and the load miss of their balance.
+    /// The fluxes and the load miss their balance by this much.
     imbalance: f64,
 }
 
+/// The flux through one edge.
 #[derive(Clone, Copy, Default)]
-struct Flux {
+struct EdgeOutflow {
     value: f64,
-    /// Whether it was read from the gradient of u.
+    /// On an essential edge, the flux is read from the gradient of u.
     is_essential: bool,
-    /// What a unit of u on the edge adds to it.
+    /// A unit of u on the edge adds this much to the flux.
     transfer: f64,
-    /// What the rule and rounding may leave in it.
+    /// The rule and rounding may leave this error in it.
     rounding: f64,
 }
 
 /// What is found along one edge.
-struct Along {
+struct EdgeSums {
     mean_u: f64,
-    flux: Flux,
-    /// Whether Dirichlet data jump between the edge's ends.
+    flux: EdgeOutflow,
+    /// This is true if Dirichlet data jump between the edge's ends.
     has_jump: bool,
 }
 
-/// The shares of the way along each edge at which the mesh has its nodes.
+/// Returns the shares of the way along each edge at which the mesh has its nodes.
 fn stops(mesh: &Mesh, domain: &Domain) -> Vec<Vec<f64>> {
     let mut stops = vec![vec![0.0, 1.0]; domain.edges.len()];
-    for (nodes, boundary_facets) in mesh.triangles.iter().zip(&mesh.boundary_facets) {
-        for (&node, facet) in nodes.iter().zip(boundary_facets) {
-            if let Some(edge) =
-                facet.filter(|&edge| edge < domain.edges.len() && mesh.nodes[node].corner.is_none())
+    for (nodes, faces) in mesh.triangles.iter().zip(&mesh.boundary_facets) {
+        for (&node, &face) in nodes.iter().zip(faces) {
+            let node = &mesh.nodes[node];
+            if let Some(face) = face
+                && let Some(edge) = domain.edges.get(face)
+                && node.corner.is_none()
             {
-                stops[edge].push(domain.edges[edge].curve.fraction(mesh.nodes[node].at));
+                stops[face].push(edge.curve.fraction(node.at));
             }
         }
     }
-    stops
-        .iter_mut()
-        .for_each(|stops| stops.sort_by(f64::total_cmp));
+    for of_edge in &mut stops {
+        of_edge.sort_by(f64::total_cmp);
+    }
     stops
 }
 
-/// A natural edge has its flux from its condition, which needs no derivative.
-fn along(solution: &Solution, view: View, edge: usize, rule: &Rule, stops: &[f64]) -> Along {
+/// Returns the data of an edge at a point, for u in the user's units.
+fn data_at(slice: &Slice<'_>, edge: usize, p: Point) -> f64 {
+    slice.data(edge, p) * slice.problem.magnitude
+}
+
+/// Integrates along one edge. A natural edge has its flux from its condition, which needs no
+/// derivative.
+fn along(solution: &Solution, view: View, index: usize, rule: &Rule, stops: &[f64]) -> EdgeSums {
     let problem = &solution.problem;
     let domain = &problem.domain;
     let slice = problem.slice_at(view.z);
-    let side = &domain.edges[edge];
-    let length = side.curve.length();
-    let is_essential = side.operator.is_essential();
-    let alpha = side.operator.transfer();
+    let edge = &domain.edges[index];
+    let length = edge.curve.length();
+    let is_essential = edge.operator.is_essential();
+    let alpha = edge.operator.transfer();
 
-    let data_at = |p| slice.data(edge, p) * problem.magnitude;
-    let data = |share| data_at(side.curve.point(share));
-    let panels = Panels::new(&data, stops);
-    let jets = solution.jets(
-        &rule
-            .points
-            .iter()
-            .map(|&p| side.just_inside(p))
-            .collect::<Vec<_>>(),
-        view,
-    );
+    let data = |share| data_at(&slice, index, edge.curve.point(share));
+    let panels = EdgePanels::new(&data, stops);
+    let inside: Vec<_> = rule.points.iter().map(|&p| edge.just_inside(p)).collect();
+    let jets = solution.jets(&inside, view);
     let rule_length: f64 = rule.weights.iter().sum();
     let mean_u = rule.integral(jets.iter().map(|u| u.value)) / rule_length;
-    let slope = |(u, &p): (&Jet, _)| {
-        if is_essential {
-            dot(u.gradient(), side.curve.normal(p)) * domain.scale
+
+    let mut slopes = Vec::with_capacity(jets.len());
+    for (u, &p) in jets.iter().zip(&rule.points) {
+        slopes.push(if is_essential {
+            dot(u.gradient(), edge.curve.normal(p)) * domain.scale
         } else {
-            data_at(p) - alpha * (u.value - problem.level)
-        }
-    };
-    let slopes: Vec<_> = jets.iter().zip(&rule.points).map(slope).collect();
+            data_at(&slice, index, p) - alpha * (u.value - problem.level)
+        });
+    }
     let by_rule = rule.integral(slopes.iter().copied());
     let found = if is_essential {
         Measured {
@@ -123,35 +129,62 @@ fn along(solution: &Solution, view: View, edge: usize, rule: &Rule, stops: &[f64
     } else if alpha == 0.0 {
         panels.mean().times(length)
     } else {
-        // The data and αu may nearly cancel, so both take the same rule, and its error on the data alone is counted.
-        let missed = panels.mean().value
-            - rule.integral(rule.points.iter().map(|&p| data_at(p))) / rule_length;
+        // The data and αu may nearly cancel, so both take the same rule, and its error on the data
+        // alone is counted.
+        let data_by_rule = rule.integral(rule.points.iter().map(|&p| data_at(&slice, index, p)));
+        let missed = panels.mean().value - data_by_rule / rule_length;
         let cancelled = 2.0 * f64::EPSILON * alpha * mean_u.abs();
-        let error = length * (missed.abs() + panels.mean().error + cancelled);
         Measured {
             value: by_rule * length / rule_length,
-            error,
+            error: length * (missed.abs() + panels.mean().error + cancelled),
         }
     };
     // Far from the origin, the edge's length is rounded too.
     let gross = rule.integral(slopes.iter().map(|slope| slope.abs()));
     let rounding = gross * (4.0 * f64::EPSILON + domain.rounding / length);
-    let conductivity = domain.conductivity * domain.conductivity_by(edge);
-    let flux = Flux {
+    let conductivity = domain.conductivity * domain.conductivity_by(index);
+    let flux = EdgeOutflow {
         value: conductivity * found.value,
         transfer: conductivity * alpha * length,
         rounding: conductivity * (found.error + rounding),
         is_essential,
     };
-    Along {
+    EdgeSums {
         mean_u,
         flux,
         has_jump: is_essential && panels.has_jump(&data),
     }
 }
 
-/// The sum over the pieces of each edge of the draft. One of no length has zero.
-fn by_edge(domain: &Domain, pieces: &[Flux]) -> Vec<(VertexId, Flux)> {
+/// Returns the flux through each edge. It is infinite on both sides of a jump of the Dirichlet
+/// data.
+fn edge_fluxes(slice: &Slice<'_>, on_edges: &[EdgeSums]) -> Vec<EdgeOutflow> {
+    let domain = slice.domain();
+    let mut fluxes: Vec<_> = on_edges.iter().map(|edge| edge.flux).collect();
+    let jumps = (0..domain.edges.len()).filter(|&i| slice.jump(i) != 0.0);
+    for flank in jumps.filter_map(|i| domain.corners[i].flanks).flatten() {
+        fluxes[flank.edge].value = f64::INFINITY;
+    }
+    fluxes
+}
+
+/// Returns the mean of u round a hole.
+fn mean_on_hole(domain: &Domain, hole: usize, on_edges: &[EdgeSums]) -> f64 {
+    let edges = domain.loops[hole].clone();
+    let lengths = edges.clone().map(|i| domain.edges[i].curve.length());
+    let integrals = edges
+        .zip(lengths.clone())
+        .map(|(i, length)| on_edges[i].mean_u * length);
+    integrals.sum::<f64>() / lengths.sum::<f64>()
+}
+
+/// Returns the mean of |u − level| over the domain, from u at a rule's points.
+fn mean_distance(domain: &Domain, rule: &Rule, values: &[f64], level: f64) -> f64 {
+    rule.integral(values.iter().map(|u| (u - level).abs())) / domain.area()
+}
+
+/// Sums the fluxes over the pieces of each edge of the draft. An edge of no length has zero.
+fn by_edge(domain: &Domain, pieces: &[EdgeOutflow]) -> Vec<(VertexId, EdgeOutflow)> {
     let mut sums = Vec::new();
     for edges in &domain.loops {
         let any = domain.edges[edges.start].id;
@@ -161,7 +194,7 @@ fn by_edge(domain: &Domain, pieces: &[Flux]) -> Vec<(VertexId, Flux)> {
             .map(|i| domain.edges[i].id.index + 1)
             .max()
             .unwrap_or(0);
-        sums.extend((0..count).map(|index| (VertexId { index, ..any }, Flux::default())));
+        sums.extend((0..count).map(|index| (VertexId { index, ..any }, EdgeOutflow::default())));
         for i in edges.clone() {
             let sum = &mut sums[first + domain.edges[i].id.index].1;
             sum.value += pieces[i].value;
@@ -173,37 +206,29 @@ fn by_edge(domain: &Domain, pieces: &[Flux]) -> Vec<(VertexId, Flux)> {
     sums
 }
 
-/// ∫ (f − A²u) with the point sources, from u at a rule's points.
+/// Returns ∫ (f − A²u) with the point sources, from u at a rule's points.
 fn load(solution: &Solution, rule: &Rule, values: &[f64]) -> f64 {
     let problem = &solution.problem;
     let slice = problem.slice();
-    let density = |(&p, u): (_, &f64)| problem.magnitude * slice.source(p) - slice.reaction * u;
+    let samples = rule.points.iter().zip(values);
+    let densities = samples.map(|(&p, u)| problem.magnitude * slice.source(p) - slice.reaction * u);
     let wells: f64 = problem
         .wells
         .iter()
         .map(|well| problem.magnitude * well.strength)
         .sum();
-    problem.domain.conductivity
-        * (rule.integral(rule.points.iter().zip(values).map(density)) + wells)
+    problem.domain.conductivity * (rule.integral(densities) + wells)
 }
 
 impl Sums {
     fn new(solution: &Solution, view: View, order: usize) -> Result<Self, Fault> {
-        let Some(layout) = solution.layout() else {
-            return Ok(Self::on(
-                &solution.problem.mesh(0.3)?,
-                solution,
-                view,
-                order,
-            ));
-        };
-        // Its own mesh resolves it.
-        Ok(Self::on(
-            &layout.mesh,
-            &solution.on_cut_problem()?,
-            view,
-            order,
-        ))
+        if let Some(layout) = solution.layout() {
+            // The solution's own mesh resolves it.
+            let solution = solution.on_cut_problem()?;
+            return Ok(Self::on(&layout.mesh, &solution, view, order));
+        }
+        let mesh = solution.problem.mesh(0.3)?;
+        Ok(Self::on(&mesh, solution, view, order))
     }
 
     fn on(mesh: &Mesh, solution: &Solution, view: View, order: usize) -> Self {
@@ -223,31 +248,21 @@ impl Sums {
         let on_edges: Vec<_> = (0..rules.len())
             .map(|edge| along(solution, view, edge, &rules[edge], &stops[edge]))
             .collect();
-        let mut fluxes: Vec<_> = on_edges.iter().map(|edge| edge.flux).collect();
         let has_energy = problem.has_energy() && !on_edges.iter().any(|edge| edge.has_jump);
-        let slice = problem.slice_at(view.z);
-        let jumps = (0..domain.edges.len()).filter(|&i| slice.jump(i) != 0.0);
-        for flank in jumps.filter_map(|i| domain.corners[i].flanks).flatten() {
-            fluxes[flank.edge].value = f64::INFINITY;
-        }
+        let fluxes = edge_fluxes(&problem.slice_at(view.z), &on_edges);
         let outflow: f64 = fluxes.iter().map(|flux| flux.value).sum();
         let has_balance =
             outflow.is_finite() && problem.extent == Extent::Plane && !problem.equation.is_eigen();
-        let mean = |&hole: &usize| {
-            let edges = || domain.loops[hole].clone();
-            edges()
-                .map(|i| on_edges[i].mean_u * domain.edges[i].curve.length())
-                .sum::<f64>()
-                / edges().map(|i| domain.edges[i].curve.length()).sum::<f64>()
-        };
-        let mean_distance =
-            |level: f64| rule.integral(values.iter().map(|u| (u - level).abs())) / domain.area();
+        let mean_variation = mean_distance(domain, &rule, &values, problem.level);
+        let holes = domain.floating.iter();
         Self {
             total: rule.integral(values.iter().copied()) * domain.scale.powi(2),
             energy: if has_energy { energy } else { f64::INFINITY },
             fluxes: by_edge(domain, &fluxes),
-            floating: domain.floating.iter().map(mean).collect(),
-            mean_size: mean_distance(problem.level).min(mean_distance(0.0)),
+            floating: holes
+                .map(|&hole| mean_on_hole(domain, hole, &on_edges))
+                .collect(),
+            mean_size: mean_variation.min(mean_distance(domain, &rule, &values, 0.0)),
             imbalance: if has_balance {
                 (outflow + load(solution, &rule, &values)).abs()
             } else {
@@ -256,51 +271,55 @@ impl Sums {
         }
     }
 
-    fn measured(&self, domain: &Domain, doubt: &Doubt, witnessed: Option<&Integrals>) -> Integrals {
-        let finite = self
-            .fluxes
-            .iter()
-            .map(|(_, flux)| flux.value.abs())
-            .filter(|flux| flux.is_finite());
-        let largest_flux = finite.fold(0.0, f64::max);
-        let flux = |(k, &(id, flux)): (usize, &(VertexId, Flux))| {
-            let witnessed = witnessed.map(|other| other.fluxes[k].1);
-            if !flux.is_essential {
-                let found = doubt.measure(flux.value, flux.transfer * self.mean_size, witnessed);
-                return (
-                    id,
-                    Measured {
-                        error: found.error + flux.rounding,
-                        ..found
-                    },
-                );
+    /// Gives each flux its error. That of an essential edge is relative to the largest flux, and
+    /// that of a Robin edge to the size of u.
+    fn measured_fluxes(
+        &self,
+        domain: &Domain,
+        doubt: &Doubt,
+        witnessed: Option<&Integrals>,
+    ) -> Vec<(VertexId, Measured)> {
+        let sizes = self.fluxes.iter().map(|(_, flux)| flux.value.abs());
+        let largest = sizes.filter(|size| size.is_finite()).fold(0.0, f64::max);
+        let mut fluxes = Vec::with_capacity(self.fluxes.len());
+        for (k, &(id, flux)) in self.fluxes.iter().enumerate() {
+            let other = witnessed.map(|other| other.fluxes[k].1);
+            let mut found;
+            if flux.is_essential {
+                found = doubt.measure(flux.value, domain.amplification() * largest, other);
+                found.error = found.error.hypot(self.imbalance);
+            } else {
+                found = doubt.measure(flux.value, flux.transfer * self.mean_size, other);
+                found.error += flux.rounding;
             }
-            let found = doubt.measure(flux.value, domain.amplification() * largest_flux, witnessed);
-            (
-                id,
-                Measured {
-                    error: found.error.hypot(self.imbalance),
-                    ..found
-                },
-            )
-        };
-        let floating = |(k, &u): (usize, &f64)| {
-            doubt.measure(u, self.mean_size, witnessed.map(|other| other.floating[k]))
-        };
+            fluxes.push((id, found));
+        }
+        fluxes
+    }
+
+    /// Gives each sum its error, from the same integrals of the witness.
+    fn measured(&self, domain: &Domain, doubt: &Doubt, witnessed: Option<&Integrals>) -> Integrals {
+        let mut floating = Vec::new();
+        for (k, &u) in self.floating.iter().enumerate() {
+            let other = witnessed.map(|other| other.floating[k]);
+            floating.push(doubt.measure(u, self.mean_size, other));
+        }
         let area = domain.area() * domain.scale.powi(2);
+        let size_of_total = area * self.mean_size;
+        let size_of_energy = domain.amplification() * self.energy;
         Integrals {
             total: doubt.measure(
                 self.total,
-                area * self.mean_size,
+                size_of_total,
                 witnessed.map(|other| other.total),
             ),
             energy: doubt.measure(
                 self.energy,
-                domain.amplification() * self.energy,
+                size_of_energy,
                 witnessed.map(|other| other.energy),
             ),
-            fluxes: self.fluxes.iter().enumerate().map(flux).collect(),
-            floating: self.floating.iter().enumerate().map(floating).collect(),
+            fluxes: self.measured_fluxes(domain, doubt, witnessed),
+            floating,
         }
     }
 }
@@ -313,14 +332,12 @@ impl Integrals {
     fn of_order(solution: &Solution, view: View, order: usize) -> Result<Self, Fault> {
         let mut witnessed = None;
         if let Some(witness) = &solution.doubt.witness {
-            let order = if witness.remainder.is_some() {
-                ROUGH_ORDER
-            } else {
-                ORDER
-            };
+            let is_rougher = witness.remainder.is_some();
+            let order = if is_rougher { ROUGH_ORDER } else { ORDER };
             witnessed = Some(Self::of_order(&witness.solution, view, order)?);
         }
-        Ok(Sums::new(solution, view, order)?.measured(
+        let sums = Sums::new(solution, view, order)?;
+        Ok(sums.measured(
             &solution.problem.domain,
             &solution.doubt,
             witnessed.as_ref(),

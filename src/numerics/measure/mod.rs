@@ -1,4 +1,5 @@
-//! What is measured of a solution: its errors, its corners' terms, a cut along a line, and integrals.
+//! What is measured of a solution: its errors, its corners' terms, a cut along a line, and
+//! integrals.
 
 #[cfg(feature = "gui")]
 mod closeup;
@@ -15,7 +16,7 @@ use super::solution::{Solution, View};
 use crate::math::{Point, length};
 #[cfg(feature = "gui")]
 use crate::model::Fault;
-use crate::model::{Edge, VertexId};
+use crate::model::VertexId;
 
 #[cfg(feature = "gui")]
 pub(crate) use closeup::{Closeup, DEEPEST, Magnifier};
@@ -23,60 +24,64 @@ pub(crate) use errors::{Errors, Norm, Truth};
 pub(crate) use expansion::{Expansion, HIGHEST_ORDER};
 pub(crate) use integrals::Integrals;
 
+/// An edge or a cut is sampled in this many equal steps.
+const STEPS: u16 = 400;
+
+/// A solution along a straight line.
 #[cfg(feature = "gui")]
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Cut {
-    /// The distance along the line, u and |∇u|, which are undefined outside the domain.
+    /// Each entry is the distance along the line, u and |∇u|. The last two are undefined outside
+    /// the domain.
     pub(crate) samples: Vec<[f64; 3]>,
     pub(crate) integrals: Integrals,
 }
 
-/// The largest |∇u| along an edge of the draft. It is infinite if that ends in a singular corner.
+/// Returns the largest |∇u| along an edge of the draft. It is infinite if that ends in a singular
+/// corner.
 pub(crate) fn steepest(solution: &Solution, id: VertexId) -> f64 {
     let problem = &solution.problem;
-    let edges = || problem.domain.edges.iter().filter(|edge| edge.id == id);
-    if problem
-        .singular_corners()
-        .any(|corner| edges().any(|edge| edge.curve.ends().contains(&corner.at)))
-    {
-        return f64::INFINITY;
+    let mut points = Vec::new();
+    for edge in problem.domain.edges.iter().filter(|edge| edge.id == id) {
+        let ends = edge.curve.ends();
+        if problem
+            .singular_corners()
+            .any(|corner| ends.contains(&corner.at))
+        {
+            return f64::INFINITY;
+        }
+        for k in 1..STEPS {
+            let share = f64::from(k) / f64::from(STEPS);
+            points.push(edge.just_inside(edge.curve.point(share)));
+        }
     }
-    let along = |edge: &Edge| {
-        (1..400)
-            .map(|k| edge.just_inside(edge.curve.point(f64::from(k) / 400.0)))
-            .collect::<Vec<_>>()
-    };
     let view = View {
         mode: 0,
         z: problem.extent.height_at(0.5),
     };
-    solution
-        .slopes(&edges().flat_map(along).collect::<Vec<_>>(), view)
-        .into_iter()
-        .fold(0.0, f64::max)
+    let slopes = solution.slopes(&points, view);
+    slopes.into_iter().fold(0.0, f64::max)
 }
 
+/// Samples a solution between two points in the user's units.
 #[cfg(feature = "gui")]
 pub(crate) fn cut(solution: &Solution, [from, to]: [Point; 2], view: View) -> Result<Cut, Fault> {
-    let shares: Vec<f64> = (0..=400).map(|k| f64::from(k) / 400.0).collect();
+    let shares: Vec<f64> = (0..=STEPS)
+        .map(|k| f64::from(k) / f64::from(STEPS))
+        .collect();
     let points: Vec<_> = shares
         .iter()
         .map(|share| from + (to - from) * share)
         .map(|p| [p.re, p.im, view.z])
         .collect();
-    let sample = |(share, row): (&f64, Vec<f64>)| {
-        [
-            share * length(to - from),
-            row[0],
-            row[1..].iter().fold(0.0, |length, part| part.hypot(length)),
-        ]
-    };
+    let mut samples = Vec::with_capacity(shares.len());
+    for (share, row) in shares.iter().zip(solution.samples(&points, view.mode)) {
+        let gradient = &row[1..];
+        let steepness = gradient.iter().fold(0.0, |length, part| part.hypot(length));
+        samples.push([share * length(to - from), row[0], steepness]);
+    }
     Ok(Cut {
-        samples: shares
-            .iter()
-            .zip(solution.samples(&points, view.mode))
-            .map(sample)
-            .collect(),
+        samples,
         integrals: Integrals::new(solution, view)?,
     })
 }

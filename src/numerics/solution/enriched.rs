@@ -4,9 +4,10 @@
 //! u = factor · [ network(x, y, z) + Σ coefficient · term(x, y) · Z(z) + Σ flux(r, z) · carrier(x, y) ]
 //! ```
 //!
-//! On a flat domain Z is 1, and there are no fluxes. Where there are materials, each connected part has terms of its
-//! own, and the network is told which part it is in. The fields of point sources are known, and are left out here.
-//! A model on [`Patches`] has no such terms. Each patch has a series of its own in their place.
+//! On a flat domain Z is 1, and there are no fluxes. Where there are materials, each connected part
+//! has terms of its own, and the network is told which part it is in. The fields of point sources
+//! are known, and are left out here. A model on [`Patches`] has no such terms. Each patch has a
+//! series of its own in their place.
 
 use std::{ops::Range, sync::Arc};
 
@@ -25,24 +26,20 @@ use crate::platform::wire;
 pub(crate) struct Band {
     pub(crate) terms: Terms,
     pub(crate) modes: Range<usize>,
-    /// The one of [`Problem::parts`] outside which they are zero.
+    /// The functions are zero outside this one of [`Problem::parts`].
     pub(crate) part: usize,
 }
 
 impl Band {
-    /// [`Terms::holding`] for a corner of the whole domain. Where materials meet, each part holds a piece of the function.
+    /// Returns [`Terms::holding`] for a corner of the whole domain. Where materials meet, each part
+    /// holds a piece of the function.
     pub(crate) fn holding(&self, problem: &Problem, corner: usize, exponent: f64) -> Vec<Holding> {
         let part = &problem.parts()[self.part];
+        let whole = &problem.domain.corners[corner];
         let mut found = Vec::new();
-        for (own, piece) in part
-            .domain
-            .corners
-            .iter()
-            .enumerate()
-            .filter(|&(own, _)| part.origins[own] == corner)
-        {
-            if let Some(wave) =
-                problem.domain.corners[corner].wave(exponent, piece.direction, piece.angle)
+        for (own, piece) in part.domain.corners.iter().enumerate() {
+            if part.origins[own] == corner
+                && let Some(wave) = whole.wave(exponent, piece.direction, piece.angle)
             {
                 found.extend(self.terms.holding(&part.domain, own, exponent, wave));
             }
@@ -51,7 +48,7 @@ impl Band {
     }
 }
 
-/// How many binary digits tell the parts apart.
+/// Returns how many binary digits tell the parts apart.
 pub(crate) fn part_digits(problem: &Problem) -> usize {
     problem.parts().len().next_power_of_two().ilog2() as usize
 }
@@ -73,10 +70,11 @@ pub(crate) struct Ansatz {
     pub(crate) bands: Vec<Band>,
     pub(crate) carriers: Terms,
     pub(crate) fluxes: Vec<EdgeFlux>,
-    /// They give the main network more inputs.
+    /// The lenses give the main network more inputs.
     pub(crate) lenses: Vec<Lens>,
 }
 
+/// A trained model: an ansatz, with the weights and coefficients that training has set.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Enriched {
     #[serde(with = "wire::Shared")]
@@ -89,17 +87,33 @@ pub(crate) struct Enriched {
     pub(crate) patches: Option<Arc<Patches>>,
 }
 
-/// A network's input for a height, which runs from −1 to 1 between the caps, and its rate in unit coordinates.
-fn level(problem: &Problem, z: f64) -> (f64, f64) {
-    problem.extent.prism().map_or((0.0, 0.0), |prism| {
-        (
-            2.0 * (z - prism.z[0]) / prism.height() - 1.0,
-            2.0 * problem.domain.scale / prism.height(),
-        )
-    })
+/// A network's input for a height.
+#[derive(Default)]
+struct HeightInput {
+    /// The value runs from −1 to 1 between the caps.
+    value: f64,
+    /// This is its derivative by z in unit coordinates.
+    rate: f64,
 }
 
-/// The jet of an input that is a coordinate, or a multiple of one.
+impl HeightInput {
+    fn new(problem: &Problem, z: f64) -> Self {
+        let Some(prism) = problem.extent.prism() else {
+            return Self::default();
+        };
+        Self {
+            value: 2.0 * (z - prism.z[0]) / prism.height() - 1.0,
+            rate: 2.0 * problem.domain.scale / prism.height(),
+        }
+    }
+}
+
+/// Returns one input of a network at each site.
+fn input(sites: &[Site], at_site: impl Fn(&Site) -> Jet3) -> Vec<Jet3> {
+    sites.iter().map(at_site).collect()
+}
+
+/// Returns the jet of an input that is a coordinate, or a multiple of one.
 fn coordinate(value: f64, gradient: Point, dz: f64) -> Jet3 {
     Jet3 {
         plane: Jet::new(value, gradient, 0.0),
@@ -107,8 +121,8 @@ fn coordinate(value: f64, gradient: Point, dz: f64) -> Jet3 {
     }
 }
 
-/// The main network's batch. Its inputs are x and y, on a prism the level, then those of each lens, and
-/// the digits of the part's number.
+/// Makes the main network's batch. Its inputs are x and y, on a prism the height, then those of
+/// each lens, and the digits of the part's number.
 pub(crate) fn main_batch(
     problem: &Problem,
     ansatz: &Ansatz,
@@ -119,7 +133,7 @@ pub(crate) fn main_batch(
     batch_in_parts(problem, ansatz, sites, &parts, stencils)
 }
 
-/// The same for sites whose parts are known.
+/// Makes the main network's batch for sites whose parts are known.
 pub(crate) fn batch_in_parts(
     problem: &Problem,
     ansatz: &Ansatz,
@@ -127,29 +141,26 @@ pub(crate) fn batch_in_parts(
     parts: &[usize],
     stencils: &[Jet3],
 ) -> Batch {
-    let input = |of: &dyn Fn(&Site) -> Jet3| sites.iter().map(of).collect::<Vec<_>>();
     let mut inputs = vec![
-        input(&|site| coordinate(site.at.re, Point::ONE, 0.0)),
-        input(&|site| coordinate(site.at.im, Point::I, 0.0)),
+        input(sites, |site| coordinate(site.at.re, Point::ONE, 0.0)),
+        input(sites, |site| coordinate(site.at.im, Point::I, 0.0)),
     ];
     if problem.extent != Extent::Plane {
-        inputs.push(input(&|site| {
-            coordinate(
-                level(problem, site.z).0,
-                Point::ZERO,
-                level(problem, site.z).1,
-            )
+        inputs.push(input(sites, |site| {
+            let height = HeightInput::new(problem, site.z);
+            coordinate(height.value, Point::ZERO, height.rate)
         }));
     }
     for lens in &ansatz.lenses {
-        inputs
-            .extend((0..Lens::INPUTS).map(|k| input(&|site| Jet3::flat(lens.inputs(site.at)[k]))));
+        for k in 0..Lens::INPUTS {
+            inputs.push(input(sites, |site| Jet3::flat(lens.inputs(site.at)[k])));
+        }
     }
     for digit in 0..part_digits(problem) {
+        let values = parts.iter().map(|part| (part >> digit & 1) as f64 - 0.5);
         inputs.push(
-            parts
-                .iter()
-                .map(|part| coordinate((part >> digit & 1) as f64 - 0.5, Point::ZERO, 0.0))
+            values
+                .map(|value| coordinate(value, Point::ZERO, 0.0))
                 .collect(),
         );
     }
@@ -157,25 +168,50 @@ pub(crate) fn batch_in_parts(
 }
 
 impl EdgeFlux {
-    /// The network's x is r, and its y is z.
+    /// Makes the batch of the flux's network, whose x is r and whose y is z.
     pub(crate) fn batch(&self, problem: &Problem, sites: &[Site], stencils: &[Jet3]) -> Batch {
         let vertex = problem.domain.corners[self.corner].at;
         let rate = 2.0 / self.reach;
-        let inputs = |site: &Site| {
-            let (level, rise) = level(problem, site.z);
-            (
-                coordinate(rate * length(site.at - vertex) - 1.0, rate.into(), 0.0),
-                coordinate(level, Point::I * rise, 0.0),
-            )
-        };
-        Batch::new(
-            2,
-            &<[Vec<_>; 2]>::from(sites.iter().map(inputs).unzip()),
-            stencils,
-        )
+        let radii = input(sites, |site| {
+            coordinate(rate * length(site.at - vertex) - 1.0, rate.into(), 0.0)
+        });
+        let heights = input(sites, |site| {
+            let height = HeightInput::new(problem, site.z);
+            coordinate(height.value, Point::I * height.rate, 0.0)
+        });
+        Batch::new(2, &[radii, heights], stencils)
     }
 
-    /// The jet of Φ times the carrier, from Φ's own jet by r and z.
+    /// Adds to each of `gammas` the coefficient of its z-mode in Φ along the edge r = 0.
+    fn add_modes(&self, problem: &Problem, network: &Weights, gammas: &mut [f64]) {
+        let Some(prism) = problem.extent.prism() else {
+            return;
+        };
+        let at = problem.domain.corners[self.corner].at;
+        let panels = 2 + gammas.len() / 4;
+        let mut sites = Vec::new();
+        let mut weights = Vec::new();
+        for k in 0..panels {
+            let from = k as f64 / panels as f64;
+            let to = (k + 1) as f64 / panels as f64;
+            for (share, weight) in panel(from, to, 16) {
+                sites.push(Site {
+                    at,
+                    z: prism.height_at(share),
+                });
+                weights.push(weight);
+            }
+        }
+        let batch = self.batch(problem, &sites, &vec![Jet3::VALUE; sites.len()]);
+        let values = network.rows(Engine::Fused, &batch);
+        for (mode, gamma) in gammas.iter_mut().enumerate() {
+            let axial = AxialMode::new(prism, mode);
+            let terms = (0..sites.len()).map(|i| weights[i] * values[i] * axial.value(sites[i].z));
+            *gamma += terms.sum::<f64>() / axial.mean_square();
+        }
+    }
+
+    /// Returns the jet of Φ times the carrier, from Φ's own jet by r and z.
     pub(crate) fn product(&self, problem: &Problem, site: Site, carrier: Jet, own: Jet) -> Jet3 {
         let offset = site.at - problem.domain.corners[self.corner].at;
         let r = length(offset).max(1e-100);
@@ -188,17 +224,17 @@ impl EdgeFlux {
 }
 
 impl Ansatz {
-    /// Those of the main network.
+    /// Counts the inputs of the main network.
     pub(crate) fn inputs(&self, problem: &Problem) -> usize {
         problem.extent.dimension() + Lens::INPUTS * self.lenses.len() + part_digits(problem)
     }
 
-    /// The same inputs for the network, with nothing added to it.
+    /// Returns the ansatz with the same inputs for the network, and nothing added to it.
     pub(crate) fn without_terms(&self) -> Self {
         Self::bare(self.lenses.clone())
     }
 
-    /// That of a network alone.
+    /// Makes the ansatz of a network alone.
     pub(crate) fn bare(lenses: Vec<Lens>) -> Self {
         Self {
             bands: Vec::new(),
@@ -208,7 +244,7 @@ impl Ansatz {
         }
     }
 
-    /// The number of coefficients.
+    /// Counts the coefficients.
     pub(crate) fn len(&self) -> usize {
         self.bands
             .iter()
@@ -216,7 +252,7 @@ impl Ansatz {
             .sum()
     }
 
-    /// Whether a stencil may give something other than zero for some term.
+    /// Tells whether a stencil may give something other than zero for some term.
     pub(crate) fn reaches(&self, problem: &Problem, site: Site, stencil: Jet3) -> bool {
         let stencil = if problem.extent == Extent::Plane {
             stencil
@@ -256,25 +292,40 @@ impl Ansatz {
         }
     }
 
-    /// For each site, the jet of each flux's carrier.
+    /// Returns for each site the jet of each flux's carrier.
     pub(crate) fn carried(&self, problem: &Problem, sites: &[Site]) -> Vec<Vec<Jet>> {
-        let at = |scratch: &mut Vec<Jet>, site: &Site| {
-            self.carriers.jets(&problem.domain, site.at, scratch);
-            self.fluxes
-                .iter()
-                .map(|flux| scratch[flux.carrier])
-                .collect()
-        };
         sites
             .par_iter()
             .with_min_len(LEAST_SHARE)
-            .map_init(Vec::new, at)
+            .map_init(Vec::new, |carriers, site| {
+                self.carriers.jets(&problem.domain, site.at, carriers);
+                self.fluxes
+                    .iter()
+                    .map(|flux| carriers[flux.carrier])
+                    .collect()
+            })
             .collect()
     }
 }
 
 impl Enriched {
-    /// The model without its singular functions.
+    /// Counts the weights and coefficients.
+    pub(super) fn parameter_count(&self) -> usize {
+        let weights: usize = self
+            .networks
+            .iter()
+            .map(|network| network.values.len())
+            .sum();
+        let patches = self.patches.as_deref();
+        weights + self.coefficients.len() + patches.map_or(0, Patches::coefficient_count)
+    }
+
+    /// Returns each flux with its network.
+    fn fluxes(&self) -> impl Iterator<Item = (&EdgeFlux, &Weights)> {
+        self.ansatz.fluxes.iter().zip(self.networks.iter().skip(1))
+    }
+
+    /// Returns the model without its singular functions.
     pub(super) fn smooth_part(&self) -> Self {
         let mut ansatz = Ansatz::clone(&self.ansatz);
         let mut coefficients = self.coefficients.clone();
@@ -300,7 +351,7 @@ impl Enriched {
         self.jets_for(problem, sites, Jet3::VALUE)
     }
 
-    /// Terms that the stencil turns into zero may be left out.
+    /// Returns jets that are right for one stencil. Terms that it turns into zero may be left out.
     pub(crate) fn jets_for(&self, problem: &Problem, sites: &[Site], stencil: Jet3) -> Vec<Jet3> {
         let ansatz = &*self.ansatz;
         if let Some(patches) = &self.patches {
@@ -311,48 +362,62 @@ impl Enriched {
                 .collect();
         }
         let blank = vec![Jet3::default(); sites.len()];
-        let add_terms = |scratch: &mut Vec<Jet>, (&site, mut sum): (&Site, Jet3)| {
-            if ansatz.reaches(problem, site, stencil) {
-                let mut coefficients = self.coefficients.iter();
-                ansatz.each_term(problem, site, scratch, |term| {
-                    sum = sum + term * *coefficients.next().unwrap_or(&0.0)
-                });
+        let of_network = match self.networks.first() {
+            Some(network) => {
+                network.jets(Engine::Fused, &main_batch(problem, ansatz, sites, &blank))
             }
-            sum
+            None => blank.clone(),
         };
-        let main = |network: &Weights| {
-            network.jets(Engine::Fused, &main_batch(problem, ansatz, sites, &blank))
-        };
-        let main = self.networks.first().map_or_else(|| blank.clone(), main);
         let mut jets: Vec<Jet3> = sites
             .par_iter()
-            .zip(main)
+            .zip(of_network)
             .with_min_len(LEAST_SHARE)
-            .map_init(Vec::new, add_terms)
+            .map_init(Vec::new, |scratch, (&site, jet)| {
+                if ansatz.reaches(problem, site, stencil) {
+                    self.plus_terms(problem, site, jet, scratch)
+                } else {
+                    jet
+                }
+            })
             .collect();
-        let carried = if ansatz.fluxes.is_empty() {
-            Vec::new()
-        } else {
-            ansatz.carried(problem, sites)
-        };
-        for (k, (flux, network)) in ansatz
-            .fluxes
-            .iter()
-            .zip(self.networks.iter().skip(1))
-            .enumerate()
-        {
-            let own = network.jets(Engine::Fused, &flux.batch(problem, sites, &blank));
-            for (i, jet) in jets.iter_mut().enumerate() {
-                *jet = *jet + flux.product(problem, sites[i], carried[i][k], own[i].plane);
-            }
+        if !ansatz.fluxes.is_empty() {
+            self.add_fluxes(problem, sites, &blank, &mut jets);
         }
         jets.into_iter().map(|jet| jet * self.factor).collect()
     }
 
-    /// The same networks with other terms, of which the singular functions keep their coefficients.
+    /// Returns `sum` plus each term at a site, times its coefficient.
+    fn plus_terms(
+        &self,
+        problem: &Problem,
+        site: Site,
+        mut sum: Jet3,
+        scratch: &mut Vec<Jet>,
+    ) -> Jet3 {
+        let mut coefficients = self.coefficients.iter();
+        self.ansatz.each_term(problem, site, scratch, |term| {
+            sum = sum + term * *coefficients.next().unwrap_or(&0.0);
+        });
+        sum
+    }
+
+    /// Adds each flux times its carrier to the jets at some sites.
+    fn add_fluxes(&self, problem: &Problem, sites: &[Site], stencils: &[Jet3], jets: &mut [Jet3]) {
+        let carried = self.ansatz.carried(problem, sites);
+        for (k, (flux, network)) in self.fluxes().enumerate() {
+            let own = network.jets(Engine::Fused, &flux.batch(problem, sites, stencils));
+            for (i, jet) in jets.iter_mut().enumerate() {
+                *jet = *jet + flux.product(problem, sites[i], carried[i][k], own[i].plane);
+            }
+        }
+    }
+
+    /// Returns the same networks with other terms, of which the singular functions keep their
+    /// coefficients.
     pub(crate) fn with_ansatz(self, problem: &Problem, ansatz: &Arc<Ansatz>) -> Self {
         let mut coefficients = vec![0.0; ansatz.len()];
-        // Newton's method fits them afresh at once, so only the first band's are worth carrying over.
+        // Newton's method fits them afresh at once, so only the first band's are worth carrying
+        // over.
         if let Some(band) = ansatz.bands.first() {
             for (corner, exponent) in singular_terms(problem) {
                 let gammas = self.intensity(problem, corner, exponent, band.modes.end);
@@ -374,7 +439,8 @@ impl Enriched {
         }
     }
 
-    /// The model's own multiple of one singular function, for each of the first `modes` z-modes.
+    /// Returns the model's own multiple of one singular function, for each of the first `modes`
+    /// z-modes.
     pub(crate) fn intensity(
         &self,
         problem: &Problem,
@@ -401,35 +467,10 @@ impl Enriched {
                 first += band.terms.len();
             }
         }
-        let mut fluxes = self.ansatz.fluxes.iter().zip(self.networks.iter().skip(1));
-        if let Some((flux, network)) =
-            fluxes.find(|(flux, _)| (flux.corner, flux.exponent) == (corner, exponent))
-            && let Some(prism) = problem.extent.prism()
-        {
-            let panels = 2 + modes / 4;
-            let end = |k: usize| k as f64 / panels as f64;
-            let rule: Vec<_> = (0..panels)
-                .flat_map(|k| panel(end(k), end(k + 1), 16))
-                .collect();
-            let at = problem.domain.corners[corner].at;
-            let sites: Vec<_> = rule
-                .iter()
-                .map(|&(share, _)| Site {
-                    at,
-                    z: prism.height_at(share),
-                })
-                .collect();
-            let values = network.rows(
-                Engine::Fused,
-                &flux.batch(problem, &sites, &vec![Jet3::VALUE; sites.len()]),
-            );
-            for (mode, gamma) in gammas.iter_mut().enumerate() {
-                let axial = AxialMode::new(prism, mode);
-                let product: f64 = (0..sites.len())
-                    .map(|i| rule[i].1 * values[i] * axial.value(sites[i].z))
-                    .sum();
-                *gamma += product / axial.mean_square();
-            }
+        let mut fluxes = self.fluxes();
+        let own = fluxes.find(|(flux, _)| flux.corner == corner && flux.exponent == exponent);
+        if let Some((flux, network)) = own {
+            flux.add_modes(problem, network, &mut gammas);
         }
         gammas
             .into_iter()

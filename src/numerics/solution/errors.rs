@@ -1,54 +1,56 @@
 //! Errors against `[exact]`, on points that no solver has seen.
 
 use super::Solution;
-use crate::math::relative;
+use crate::math::{Rule, relative};
 use crate::model::Fault;
 
+/// Integrates a function of the index of a rule's points.
+fn integrate(rule: &Rule, integrand: impl Fn(usize) -> f64) -> f64 {
+    rule.integral((0..rule.weights.len()).map(integrand))
+}
+
 impl Solution {
-    /// The relative L² errors of u and of its regular part, where the problem gives them exactly.
-    ///
-    /// An eigenfunction is compared at unit norm and like sign; a floating solution, at zero mean.
+    /// Returns the relative L² errors of u and of its regular part, where the problem gives them
+    /// exactly.
     pub(crate) fn exact_errors(&self) -> Result<[Option<f64>; 2], Fault> {
         let problem = &*self.problem;
         if !problem.has_exact() && !problem.has_regular() {
             return Ok([None, None]);
         }
-        let (sites, rule) = problem.stacked(
-            &problem.mesh(0.2)?.layered_rule(4, problem.layer_depth()),
-            3,
-        );
-        let whole: Vec<f64> = self
-            .jets_at(&sites, 0)
-            .iter()
-            .map(|jet| jet.plane.value)
-            .collect();
-        let regular = whole
-            .iter()
-            .zip(self.cut_off_part(&sites, 0))
-            .map(|(u, singular)| u - singular)
-            .collect();
-        let sum = |f: &dyn Fn(usize) -> f64| rule.integral((0..sites.len()).map(f));
+        let plane_rule = problem.mesh(0.2)?.layered_rule(4, problem.layer_depth());
+        let (sites, rule) = problem.stacked(&plane_rule, 3);
+        let whole = self.site_values(&sites, 0);
+        let singular = self.cut_off_part(&sites, 0);
+        let regular: Vec<_> = whole.iter().zip(singular).map(|(u, s)| u - s).collect();
+        let exact_whole = problem.exact_values(&sites);
+        let exact_regular = problem.regular_values(&sites);
         Ok([
-            (whole, problem.exact_values(&sites)),
-            (regular, problem.regular_values(&sites)),
-        ]
-        .map(|(u, exact)| {
-            let exact = exact?;
-            let size = exact
-                .iter()
-                .fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()));
-            let shift = if problem.floats() {
-                sum(&|i| exact[i] - u[i]) / sum(&|_| 1.0)
-            } else {
-                0.0
-            };
-            let stretch = if self.eigenvalues.is_empty() {
-                1.0
-            } else {
-                sum(&|i| exact[i] * u[i]) / sum(&|i| u[i] * u[i])
-            };
-            let error = sum(&|i| ((stretch * u[i] + shift - exact[i]) / size).powi(2));
-            Some(relative(error, sum(&|i| (exact[i] / size).powi(2))).sqrt())
-        }))
+            exact_whole.map(|exact| self.relative_error(&rule, &whole, &exact)),
+            exact_regular.map(|exact| self.relative_error(&rule, &regular, &exact)),
+        ])
+    }
+
+    /// Returns ‖stretch · u + shift − exact‖ / ‖exact‖. Only an eigenmode is stretched, and only a
+    /// floating solution is shifted, each so as to fit best.
+    fn relative_error(&self, rule: &Rule, u: &[f64], exact: &[f64]) -> f64 {
+        let shift = if self.problem.floats() {
+            integrate(rule, |i| exact[i] - u[i]) / integrate(rule, |_| 1.0)
+        } else {
+            0.0
+        };
+        let stretch = if self.eigenvalues.is_empty() {
+            1.0
+        } else {
+            integrate(rule, |i| exact[i] * u[i]) / integrate(rule, |i| u[i] * u[i])
+        };
+        // Dividing by the largest value keeps the squares within the range of a float.
+        let size = exact
+            .iter()
+            .fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()));
+        let squared_error = integrate(rule, |i| {
+            ((stretch * u[i] + shift - exact[i]) / size).powi(2)
+        });
+        let squared_norm = integrate(rule, |i| (exact[i] / size).powi(2));
+        relative(squared_error, squared_norm).sqrt()
     }
 }

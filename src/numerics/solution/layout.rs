@@ -1,7 +1,7 @@
 //! The patches that tile the domain: one round each node of a mesh.
 //!
-//! A point of a triangle belongs to the node with the largest barycentric coordinate. So each triangle
-//! gives each of its nodes a quadrilateral, and every patch is star-shaped about its node.
+//! A point of a triangle belongs to the node with the largest barycentric coordinate. So each
+//! triangle gives each of its nodes a quadrilateral, and every patch is star-shaped about its node.
 
 use std::{collections::HashMap, sync::Arc};
 
@@ -10,12 +10,12 @@ use rstar::{AABB, RTree};
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Curve, Point, Rule, Triangle, bounds, length};
-use crate::model::{Domain, Fault, Mesh, Node};
+use crate::model::{Corner, Domain, Fault, Mesh, Node};
 
 /// A triangle's share of a patch. Its vertices are the patch's centre, `from`, `middle` and `to`.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Quad {
-    /// It starts at the patch's centre.
+    /// The triangle's first vertex is the patch's centre.
     pub(crate) triangle: Triangle,
     pub(crate) from: Point,
     /// The triangle's centroid.
@@ -25,15 +25,17 @@ pub(crate) struct Quad {
     pub(crate) neighbours: [usize; 2],
 }
 
+/// The part of the domain round one node of the mesh.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Patch {
     pub(crate) centre: Point,
-    /// The vector from the centre to ζ = 1: as long as the patch's radius, and at a corner along θ = 0.
+    /// The vector from the centre to ζ = 1: as long as the patch's radius, and at a corner along θ
+    /// = 0.
     pub(crate) unit: Point,
     pub(crate) corner: Option<usize>,
     /// The angle of its own sector of that corner.
     pub(crate) angle: f64,
-    /// These two are its material's.
+    /// The conductivity and the bottleneck are those of the patch's material.
     pub(crate) conductivity: f64,
     pub(crate) bottleneck: f64,
     pub(crate) quads: Vec<Quad>,
@@ -41,7 +43,7 @@ pub(crate) struct Patch {
 }
 
 impl Quad {
-    /// The vertices that it has in the straight triangle.
+    /// Returns `from`, `middle` and `to` as they are in the straight triangle.
     pub(crate) fn straight(&self) -> [Point; 3] {
         let [centre, next, previous] = self.triangle.points;
         [
@@ -57,11 +59,11 @@ impl Quad {
 pub(crate) struct BoundaryFacet {
     pub(crate) face: usize,
     pub(crate) curve: Curve,
-    /// Whether the face runs the same way.
+    /// This is true if the face also runs away from the centre.
     pub(crate) leaves: bool,
     /// A point that is well inside the triangle beside it.
     pub(crate) beside: Point,
-    /// Across an interface, the patch on the other side.
+    /// On an interface, this is the patch on the other side.
     pub(crate) across: Option<usize>,
 }
 
@@ -70,12 +72,12 @@ impl Patch {
         length(self.unit)
     }
 
-    /// A point that is well inside its material.
+    /// Returns a point that is well inside the patch's material.
     pub(crate) fn inside(&self) -> Point {
         self.quads[0].triangle.incentre()
     }
 
-    /// The distance from the centre to the nearest other patch.
+    /// Returns the distance from the centre to the nearest other patch.
     pub(crate) fn inradius(&self) -> f64 {
         let interior_facets = self
             .quads
@@ -97,107 +99,159 @@ impl Patch {
         }
     }
 
+    /// Returns the patch's own coordinate ζ of a point.
     pub(crate) fn zeta(&self, p: Point) -> Point {
         (p - self.centre) / self.unit
     }
 }
 
+/// A mesh with its patches, and a tree that finds the triangle of a point.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Layout {
     pub(crate) mesh: Mesh,
-    /// Those of the domain that the mesh is of.
+    /// These are the cuts of the domain that was meshed.
     pub(crate) cuts: Vec<Curve>,
-    /// Indexed like the mesh's nodes.
+    /// The patches are indexed like the mesh's nodes.
     pub(crate) patches: Vec<Patch>,
     boxes: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+}
+
+impl Quad {
+    /// Returns the share of a triangle that belongs to its vertex `k`.
+    fn new(shape: Triangle, nodes: [usize; 3], k: usize) -> Self {
+        let order @ [_, next, previous] = [k, (k + 1) % 3, (k + 2) % 3];
+        Self {
+            triangle: Triangle {
+                points: order.map(|j| shape.points[j]),
+                bulges: order.map(|j| shape.bulges[j]),
+            },
+            from: shape.side(k).middle(),
+            middle: shape.points.iter().sum::<Point>() / 3.0,
+            to: shape.side(previous).reversed().middle(),
+            neighbours: [nodes[next], nodes[previous]],
+        }
+    }
+}
+
+/// A side of a triangle that lies on a face, seen from the node at one of its ends.
+#[derive(Clone, Copy)]
+struct FaceSide {
+    face: usize,
+    /// The curve runs away from that node.
+    curve: Curve,
+    leaves: bool,
+    beside: Point,
+}
+
+/// A face with the exact ends of a side on it.
+type SideKey = (usize, [[u64; 2]; 2]);
+
+impl FaceSide {
+    /// Returns the sides on faces that end at the vertex `k` of a triangle.
+    fn at_vertex(
+        shape: Triangle,
+        faces: [Option<usize>; 3],
+        k: usize,
+    ) -> impl Iterator<Item = Self> {
+        let previous = (k + 2) % 3;
+        let leaving = faces[k].map(|face| Self {
+            face,
+            curve: shape.side(k),
+            leaves: true,
+            beside: shape.incentre(),
+        });
+        let arriving = faces[previous].map(|face| Self {
+            face,
+            curve: shape.side(previous).reversed(),
+            leaves: false,
+            beside: shape.incentre(),
+        });
+        leaving.into_iter().chain(arriving)
+    }
+
+    /// Returns the key of the side with the same ends on a face.
+    fn key(&self, face: usize) -> SideKey {
+        let ends = self.curve.ends().map(|p| [p.re.to_bits(), p.im.to_bits()]);
+        (face, ends)
+    }
+
+    /// Returns the nearer half of the side. `owners` has the node of each side on an interface.
+    fn facet(&self, domain: &Domain, owners: &HashMap<SideKey, usize>) -> BoundaryFacet {
+        let twin = domain.twin(self.face);
+        BoundaryFacet {
+            face: self.face,
+            curve: self.curve.between(self.curve.start, self.curve.middle()),
+            leaves: self.leaves,
+            beside: self.beside,
+            across: twin.and_then(|twin| owners.get(&self.key(twin)).copied()),
+        }
+    }
+}
+
+/// Returns the direction in which a patch's sector of a corner starts, and the sector's angle.
+fn own_sector(corner: &Corner, facets: &[BoundaryFacet]) -> Option<(Point, f64)> {
+    let mut sectors = corner.sectors.iter();
+    let sector = sectors.find(|sector| facets.iter().any(|facet| facet.face == sector.faces[0]))?;
+    Some((corner.ray(sector.from), sector.angle))
+}
+
+impl Patch {
+    fn new(
+        domain: &Domain,
+        node: &Node,
+        quads: Vec<Quad>,
+        boundary_facets: Vec<BoundaryFacet>,
+    ) -> Self {
+        let rim = quads
+            .iter()
+            .flat_map(|quad| [quad.from, quad.middle, quad.to]);
+        let radius = rim.map(|p| length(p - node.at)).fold(0.0, f64::max);
+        let sector = node
+            .corner
+            .and_then(|i| own_sector(&domain.corners[i], &boundary_facets));
+        let (direction, angle) = sector.unwrap_or((Point::ONE, 0.0));
+        let material = match boundary_facets.first() {
+            Some(facet) => domain.face(facet.face).1,
+            None => domain.material_at(node.at),
+        };
+        Self {
+            centre: node.at,
+            unit: direction * radius,
+            corner: node.corner,
+            angle,
+            conductivity: domain.materials[material].conductivity,
+            bottleneck: domain.materials[material].bottleneck,
+            quads,
+            boundary_facets,
+        }
+    }
 }
 
 impl Layout {
     pub(crate) fn new(domain: &Domain, mesh: Mesh) -> Self {
         let mut quads = vec![Vec::new(); mesh.nodes.len()];
-        let mut boundary_facets = vec![Vec::new(); mesh.nodes.len()];
-        let mut boxes = Vec::new();
+        let mut sides = vec![Vec::new(); mesh.nodes.len()];
         let mut owners = HashMap::new();
-        let key = |face: usize, half: Curve| {
-            (face, half.ends().map(|p| [p.re.to_bits(), p.im.to_bits()]))
-        };
-        for (t, (nodes, faces)) in mesh.triangles.iter().zip(&mesh.boundary_facets).enumerate() {
+        let mut boxes = Vec::new();
+        for (t, (&nodes, &faces)) in mesh.triangles.iter().zip(&mesh.boundary_facets).enumerate() {
             let shape = mesh.shape(t);
-            let middle = shape.points.iter().sum::<Point>() / 3.0;
-            for order @ [k, next, previous] in [[0, 1, 2], [1, 2, 0], [2, 0, 1]] {
-                let triangle = Triangle {
-                    points: order.map(|j| shape.points[j]),
-                    bulges: order.map(|j| shape.bulges[j]),
-                };
-                let sides = [shape.side(k), shape.side(previous).reversed()];
-                let [from, to] = sides.map(Curve::middle);
-                quads[nodes[k]].push(Quad {
-                    triangle,
-                    from,
-                    middle,
-                    to,
-                    neighbours: [nodes[next], nodes[previous]],
-                });
-                for (face, side, leaves) in [(faces[k], true), (faces[previous], false)]
-                    .into_iter()
-                    .zip(sides)
-                    .filter_map(|((face, leaves), side)| Some((face?, side, leaves)))
-                {
-                    owners.extend(domain.twin(face).map(|_| (key(face, side), nodes[k])));
-                    boundary_facets[nodes[k]].push((face, side, leaves, shape.incentre()));
+            for (k, node) in nodes.into_iter().enumerate() {
+                quads[node].push(Quad::new(shape, nodes, k));
+                for side in FaceSide::at_vertex(shape, faces, k) {
+                    if domain.twin(side.face).is_some() {
+                        owners.insert(side.key(side.face), node);
+                    }
+                    sides[node].push(side);
                 }
             }
             let [low, high] = bounds((0..3).map(|k| shape.side(k))).map(|p| [p.re, p.im]);
             boxes.push(GeomWithData::new(Rectangle::from_corners(low, high), t));
         }
-        let facet = |&(face, side, leaves, beside): &(usize, Curve, bool, Point)| BoundaryFacet {
-            leaves,
-            face,
-            curve: side.between(side.start, side.middle()),
-            beside,
-            across: domain
-                .twin(face)
-                .and_then(|twin| owners.get(&key(twin, side)).copied()),
-        };
-        let patch = |((node, quads), boundary_facets): ((&Node, Vec<Quad>), &Vec<_>)| {
-            let rim = quads
-                .iter()
-                .flat_map(|quad| [quad.from, quad.middle, quad.to]);
-            let radius = rim.map(|p| length(p - node.at)).fold(0.0, f64::max);
-            let boundary_facets: Vec<BoundaryFacet> = boundary_facets.iter().map(facet).collect();
-            let own = node.corner.map(|i| &domain.corners[i]).and_then(|corner| {
-                let sector = corner.sectors.iter().find(|sector| {
-                    boundary_facets
-                        .iter()
-                        .any(|facet| facet.face == sector.faces[0])
-                })?;
-                Some((corner.ray(sector.from), sector.angle))
-            });
-            let (direction, angle) = own.unwrap_or((Point::ONE, 0.0));
-            let material = &domain.materials[boundary_facets.first().map_or_else(
-                || domain.material_at(node.at),
-                |facet| domain.face(facet.face).1,
-            )];
-            let conductivity = material.conductivity;
-            let bottleneck = material.bottleneck;
-            Patch {
-                centre: node.at,
-                unit: direction * radius,
-                corner: node.corner,
-                angle,
-                conductivity,
-                bottleneck,
-                quads,
-                boundary_facets,
-            }
-        };
-        let patches = mesh
-            .nodes
-            .iter()
-            .zip(quads)
-            .zip(&boundary_facets)
-            .map(patch)
-            .collect();
+        let mut patches = Vec::with_capacity(mesh.nodes.len());
+        for ((node, quads), sides) in mesh.nodes.iter().zip(quads).zip(sides) {
+            let facets = sides.iter().map(|side| side.facet(domain, &owners));
+            patches.push(Patch::new(domain, node, quads, facets.collect()));
+        }
         Self {
             mesh,
             cuts: domain.cuts.clone(),
@@ -226,7 +280,8 @@ impl Layout {
         }
     }
 
-    /// The patch that holds `p`, or else one nearby, and a point that is well inside its triangle there.
+    /// Returns the patch that holds `p`, or else one nearby, and a point that is well inside its
+    /// triangle there.
     ///
     /// `guess` is the triangle of the last point. It only saves time.
     pub(crate) fn locate(&self, p: Point, guess: &mut usize) -> (usize, Point) {
@@ -242,24 +297,31 @@ impl Layout {
         (self.mesh.triangles[*guess][k], shape.incentre())
     }
 
-    /// The triangle that `p` is deepest in, and its barycentric coordinates there.
+    /// Finds the triangle that `p` is deepest in, or else the nearest, and its barycentric
+    /// coordinates there.
     fn search(&self, p: Point) -> (usize, [f64; 3]) {
-        let barycentric = |t: usize| self.mesh.shape(t).shares(p);
-        let depth = |shares: &[f64; 3]| shares[0].min(shares[1]).min(shares[2]);
         let around = AABB::from_corners([p.re - 1e-12, p.im - 1e-12], [p.re + 1e-12, p.im + 1e-12]);
-        let candidates = self
+        let deepest = self
             .boxes
             .locate_in_envelope_intersecting(&around)
-            .map(|found| (found.data, barycentric(found.data)));
-        candidates
-            .max_by(|a, b| depth(&a.1).total_cmp(&depth(&b.1)))
-            .unwrap_or_else(|| {
-                let nearest = p
-                    .is_finite()
-                    .then(|| self.boxes.nearest_neighbor(&[p.re, p.im]))
-                    .flatten()
-                    .map_or(0, |found| found.data);
-                (nearest, barycentric(nearest))
-            })
+            .map(|found| (found.data, self.mesh.shape(found.data).shares(p)))
+            .max_by(|(_, a), (_, b)| depth(a).total_cmp(&depth(b)));
+        deepest.unwrap_or_else(|| {
+            let nearest = self.nearest_triangle(p);
+            (nearest, self.mesh.shape(nearest).shares(p))
+        })
     }
+
+    fn nearest_triangle(&self, p: Point) -> usize {
+        if !p.is_finite() {
+            return 0;
+        }
+        let nearest = self.boxes.nearest_neighbor(&[p.re, p.im]);
+        nearest.map_or(0, |found| found.data)
+    }
+}
+
+/// Returns the least of three barycentric coordinates, which is negative outside the triangle.
+fn depth(shares: &[f64; 3]) -> f64 {
+    shares[0].min(shares[1]).min(shares[2])
 }

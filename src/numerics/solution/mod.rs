@@ -1,23 +1,28 @@
 //! What `solve` and `train` both yield, so that pictures, reports and files are written once.
 //!
-//! Points go in in unit coordinates, and results come out in the user's units.
+//! Points go in in unit coordinates, and results come out in the user's units. A solution is a sum
+//! of summands, or has one for each eigenmode:
+//!
+//! ```text
+//! u(x, y, z) = Σ (scale · body(x, y) + offset) · Z(z)
+//! ```
 
 pub(crate) mod basis;
 mod doubt;
 pub(crate) mod enriched;
 mod errors;
 pub(crate) mod layout;
+mod parts;
 mod patched;
 mod piecewise;
+mod readings;
+mod sampling;
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::enrichment::{Cutoff, Terms};
-use crate::math::{Jet, Jet3, Point, Site, length};
-use crate::model::{AxialMode, CornerKind, Equation, Extent, Fault, Problem};
+use crate::model::{AxialMode, Equation, Extent, Fault, Problem};
 use crate::platform::wire;
 
 use layout::Layout;
@@ -33,9 +38,9 @@ const LEAST_SHARE: usize = 256;
 /// Which plane picture of a solution is meant.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct View {
-    /// Of an eigenproblem, from 0.
+    /// This is the eigenmode of an eigenproblem, counted from 0.
     pub(crate) mode: usize,
-    /// Of a prism, in the user's units.
+    /// This is the height in a prism, in the user's units.
     pub(crate) z: f64,
 }
 
@@ -44,7 +49,7 @@ pub(crate) struct View {
 pub(crate) struct Intensity {
     pub(crate) corner: usize,
     pub(crate) exponent: f64,
-    /// One, or one for each eigenmode or z-mode.
+    /// There is one γ, or one for each eigenmode or z-mode.
     pub(crate) gammas: Vec<Measured>,
     /// The coefficient that training gave the function itself, on a flat boundary value problem.
     pub(crate) trained: Option<f64>,
@@ -66,59 +71,59 @@ pub(crate) struct Summand {
     pub(crate) axial: Option<AxialMode>,
 }
 
+/// The u of a problem, or its eigenmodes, with their γ and what is known of their errors.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Solution {
     #[serde(with = "wire::Shared")]
     pub(crate) problem: Arc<Problem>,
     /// The modes of an eigenproblem, or else the summands of u.
     pub(crate) summands: Vec<Summand>,
-    /// Ascending, with multiplicity.
+    /// The eigenvalues ascend, and a multiple one is repeated.
     pub(crate) eigenvalues: Vec<f64>,
-    /// The eigenmodes, from 0, that are not told apart from another with nearly the same eigenvalue.
+    /// The eigenmodes, from 0, that are not told apart from another with nearly the same
+    /// eigenvalue.
     pub(crate) mixed_modes: Vec<usize>,
-    /// By corner, then by exponent.
+    /// These are sorted by corner, and then by exponent.
     pub(crate) intensities: Vec<Intensity>,
-    /// Of the η in the singular part, as [`Cutoff::radius`] takes it.
+    /// This is the radius of the cut-off η in the singular part, as `Cutoff::radius` takes it.
     pub(crate) cutoff_radius: Option<f64>,
     pub(crate) doubt: Doubt,
 }
 
-/// The corner and exponent of each singular function, in the order of [`Solution::intensities`].
+/// Returns the corner and the exponent of each singular function, in the order of
+/// [`Solution::intensities`].
 pub(crate) fn singular_terms(problem: &Problem) -> Vec<(usize, f64)> {
-    let corners = problem.domain.corners.iter().enumerate();
-    corners
-        .flat_map(|(i, corner)| {
-            corner
-                .exponents(1.0)
-                .into_iter()
-                .map(move |exponent| (i, exponent))
-        })
-        .collect()
+    let mut terms = Vec::new();
+    for (index, corner) in problem.domain.corners.iter().enumerate() {
+        for exponent in corner.exponents(1.0) {
+            terms.push((index, exponent));
+        }
+    }
+    terms
 }
 
 impl Solution {
-    /// `gammas` has a list for each eigenmode or z-mode, for u in the user's units and r in unit coordinates.
+    /// `gammas` has a list for each eigenmode or z-mode, for u in the user's units and r in unit
+    /// coordinates.
     pub(crate) fn new(
         problem: Arc<Problem>,
         summands: Vec<Summand>,
         gammas: &[Vec<Measured>],
         eigenvalues: Vec<f64>,
     ) -> Self {
-        let intensity = |(k, (corner, exponent)): (usize, (usize, f64))| {
-            let in_user_units =
-                |list: &Vec<Measured>| list[k].times(problem.domain.scale.powf(-exponent));
-            Intensity {
+        let mut intensities = Vec::new();
+        for (k, (corner, exponent)) in singular_terms(&problem).into_iter().enumerate() {
+            let user_from_unit = problem.domain.scale.powf(-exponent);
+            intensities.push(Intensity {
                 corner,
                 exponent,
-                gammas: gammas.iter().map(in_user_units).collect(),
+                gammas: gammas
+                    .iter()
+                    .map(|of_mode| of_mode[k].times(user_from_unit))
+                    .collect(),
                 trained: None,
-            }
-        };
-        let intensities = singular_terms(&problem)
-            .into_iter()
-            .enumerate()
-            .map(intensity)
-            .collect();
+            });
+        }
         Self {
             problem,
             summands,
@@ -130,52 +135,39 @@ impl Solution {
         }
     }
 
-    /// Makes it that of a problem which differs from its own only by cuts.
+    /// Makes this the solution of a problem which differs from its own only by cuts.
     pub(super) fn assign_to(&mut self, problem: &Arc<Problem>) {
         for (intensity, (corner, _)) in self.intensities.iter_mut().zip(singular_terms(problem)) {
             intensity.corner = corner;
         }
         self.problem = Arc::clone(problem);
-        self.doubt
-            .witness
-            .iter_mut()
-            .for_each(|witness| Arc::make_mut(&mut witness.solution).assign_to(problem));
+        if let Some(witness) = &mut self.doubt.witness {
+            Arc::make_mut(&mut witness.solution).assign_to(problem);
+        }
     }
 
-    /// The same u, on the problem with the cuts that its patches follow.
+    /// Returns the same u, on the problem with the cuts that its patches follow.
     pub(super) fn on_cut_problem(&self) -> Result<Self, Fault> {
-        let cuts = self
-            .layout()
-            .map(|layout| &layout.cuts)
-            .filter(|cuts| !cuts.is_empty());
-        let cut = cuts.map(|cuts| self.problem.cut(cuts)).transpose()?;
+        let problem = match self.layout() {
+            Some(layout) if !layout.cuts.is_empty() => Arc::new(self.problem.cut(&layout.cuts)?),
+            _ => Arc::clone(&self.problem),
+        };
         Ok(Self {
-            problem: cut.map_or_else(|| Arc::clone(&self.problem), Arc::new),
+            problem,
             ..self.clone()
         })
     }
 
-    /// How many weights and coefficients training has set.
+    /// Counts the weights and coefficients that training has set.
     pub(crate) fn trained_numbers(&self) -> usize {
-        let count = |summand: &Summand| match &summand.body {
-            Body::Enriched(model) => {
-                let weights: usize = model
-                    .networks
-                    .iter()
-                    .map(|network| network.values.len())
-                    .sum();
-                let on_patches = model
-                    .patches
-                    .as_ref()
-                    .map_or(0, |patches| patches.coefficient_count());
-                weights + model.coefficients.len() + on_patches
-            }
+        let counts = self.summands.iter().map(|summand| match &summand.body {
+            Body::Enriched(model) => model.parameter_count(),
             Body::Piecewise(_) => 0,
-        };
-        self.summands.iter().map(count).sum()
+        });
+        counts.sum()
     }
 
-    /// The summands that make up u, or one eigenmode.
+    /// Returns the summands that make up u, or one eigenmode.
     fn shown(&self, mode: usize) -> &[Summand] {
         let mode = mode.min(self.summands.len() - 1);
         if self.problem.equation.is_eigen() {
@@ -185,128 +177,7 @@ impl Solution {
         }
     }
 
-    pub(crate) fn jets_at(&self, sites: &[Site], mode: usize) -> Vec<Jet3> {
-        let problem = &*self.problem;
-        let scale = self.problem.domain.scale;
-        let points: Vec<Point> = sites.iter().map(|site| site.at).collect();
-        let mut totals = vec![Jet3::default(); sites.len()];
-        for summand in self.shown(mode) {
-            let jets = match &summand.body {
-                Body::Enriched(model) => {
-                    let jets = model.jets(problem, sites).into_iter().zip(&points);
-                    jets.map(|(jet, &p)| jet + Jet3::flat(problem.wells_at(p)))
-                        .collect::<Vec<_>>()
-                }
-                Body::Piecewise(piecewise) => piecewise
-                    .jets(&points)
-                    .into_iter()
-                    .map(Jet3::flat)
-                    .collect(),
-            };
-            for ((total, jet), site) in totals.iter_mut().zip(jets).zip(sites) {
-                let mut jet = Jet3 {
-                    plane: jet.plane.in_frame(Point::from(scale)),
-                    dz: jet.dz / scale,
-                } * summand.scale;
-                jet.plane.value += summand.offset;
-                *total = *total
-                    + summand.axial.map_or(jet, |axial| {
-                        Jet3::extruded(jet.plane, axial.jet(site.z, 1.0))
-                    });
-            }
-        }
-        totals
-    }
-
-    /// |∇u|, which on a prism includes ∂u/∂z.
-    pub(crate) fn slopes(&self, points: &[Point], view: View) -> Vec<f64> {
-        self.jets_at(&Site::all(points, view.z), view.mode)
-            .into_iter()
-            .map(Jet3::steepness)
-            .collect()
-    }
-
-    /// The gradient is that in the plane; on a prism the Laplacian includes ∂²/∂z².
-    pub(crate) fn jets(&self, points: &[Point], view: View) -> Vec<Jet> {
-        self.jets_at(&Site::all(points, view.z), view.mode)
-            .into_iter()
-            .map(|jet| jet.plane)
-            .collect()
-    }
-
-    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
-    pub(crate) fn values(&self, points: &[Point], view: View) -> Vec<f64> {
-        self.jets(points, view)
-            .into_iter()
-            .map(|jet| jet.value)
-            .collect()
-    }
-
-    /// Jets at points `[x, y, z]` in the user's units, and `None` outside the domain. The boundary is inside.
-    pub(crate) fn probe(&self, points: &[[f64; 3]], mode: usize) -> Vec<Option<Jet3>> {
-        let domain = &self.problem.domain;
-        let between_caps = |z: f64| {
-            self.problem.extent.prism().is_none_or(|prism| {
-                (prism.height_at(-1e-9)..=prism.height_at(1.0 + 1e-9)).contains(&z)
-            })
-        };
-        let admit = |&[x, y, z]: &[f64; 3]| {
-            domain
-                .admit(domain.unit_from_user(Point::new(x, y)))
-                .filter(|_| between_caps(z))
-                .map(|at| Site { at, z })
-        };
-        let admitted: Vec<_> = points
-            .par_iter()
-            .with_min_len(LEAST_SHARE)
-            .map(admit)
-            .collect();
-        let mut jets = self
-            .jets_at(
-                &admitted.iter().flatten().copied().collect::<Vec<_>>(),
-                mode,
-            )
-            .into_iter();
-        admitted
-            .iter()
-            .map(|site| site.and_then(|_| jets.next()))
-            .collect()
-    }
-
-    /// u and then its gradient at each point. All are undefined outside, and so is what is unbounded at a corner or a well.
-    pub(crate) fn samples(&self, points: &[[f64; 3]], mode: usize) -> Vec<Vec<f64>> {
-        let problem = &self.problem;
-        let domain = &self.problem.domain;
-        let rough: Vec<_> = problem.singular_corners().collect();
-        let sample = |(jet, &[x, y, _]): (Option<Jet3>, &[f64; 3])| {
-            let at = domain.unit_from_user(Point::new(x, y));
-            let mut row = jet.map_or([f64::NAN; 4], |jet| {
-                [jet.plane.value, jet.plane.dx, jet.plane.dy, jet.dz]
-            });
-            if let Some(corner) = rough
-                .iter()
-                .find(|corner| length(at - corner.at) < domain.resolution())
-            {
-                row[usize::from(corner.kind != CornerKind::Well)..].fill(f64::NAN);
-            }
-            row[..=problem.extent.dimension()].into()
-        };
-        self.probe(points, mode)
-            .into_iter()
-            .zip(points)
-            .map(sample)
-            .collect()
-    }
-
-    /// u at points, as in [`Self::probe`].
-    pub(crate) fn values_at(&self, points: &[[f64; 3]], mode: usize) -> Vec<Option<f64>> {
-        self.probe(points, mode)
-            .into_iter()
-            .map(|jet| Some(jet?.plane.value))
-            .collect()
-    }
-
-    /// The γ that make up an intensity in u or in one eigenmode, each with its z-mode.
+    /// Returns the γ that make up an intensity in u or in one eigenmode, each with its z-mode.
     fn spectrum(&self, intensity: &Intensity, mode: usize) -> Vec<(Measured, Option<AxialMode>)> {
         match (self.problem.equation, self.problem.extent) {
             (Equation::Eigen { .. }, _) => {
@@ -323,85 +194,22 @@ impl Solution {
         }
     }
 
-    /// The γ of one of [`Self::intensities`] in a view: that of its eigenmode, or at its height.
+    /// Returns the γ of one of [`Self::intensities`] in a view: that of its eigenmode, or the sum
+    /// over the z-modes at its height.
     pub(crate) fn gamma(&self, term: usize, view: View) -> Measured {
-        let part = |(gamma, axial): (Measured, Option<AxialMode>)| {
-            gamma.times(axial.map_or(1.0, |axial| axial.value(view.z)))
+        let mut sum = Measured {
+            value: 0.0,
+            error: 0.0,
         };
-        let sum = |a: Measured, b: Measured| Measured {
-            value: a.value + b.value,
-            error: a.error.hypot(b.error),
-        };
-        self.spectrum(&self.intensities[term], view.mode)
-            .into_iter()
-            .map(part)
-            .fold(
-                Measured {
-                    value: 0.0,
-                    error: 0.0,
-                },
-                sum,
-            )
-    }
-
-    /// The paper's singular part Σ γ η s, with the trained γ where training had that cut-off.
-    fn cut_off_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
-        let problem = &*self.problem;
-        let domain = &self.problem.domain;
-        let is_cut = |model: &Enriched| match &model.ansatz.bands[..] {
-            [] => matches!(&model.ansatz.carriers, Terms::Cutoff(carriers) if !carriers.is_empty()),
-            [first, ..] => matches!(first.terms, Terms::Cutoff(_)),
-        };
-        let cut = self
-            .model(mode)
-            .filter(|model| is_cut(model) && self.eigenvalues.is_empty());
-        let mut terms = Vec::new();
-        for intensity in &self.intensities {
-            let own = cut.map(|model| {
-                model.intensity(
-                    problem,
-                    intensity.corner,
-                    intensity.exponent,
-                    intensity.gammas.len(),
-                )
-            });
-            for (n, (gamma, axial)) in self.spectrum(intensity, mode).into_iter().enumerate() {
-                let wavenumber = axial
-                    .filter(|_| self.eigenvalues.is_empty())
-                    .map_or(0.0, |axial| axial.wavenumber);
-                let reaction = problem.reaction() + (wavenumber * domain.scale).powi(2);
-                let extracted = gamma.value * domain.scale.powf(intensity.exponent);
-                let weight = own
-                    .as_ref()
-                    .map_or(extracted, |own| own[n] * self.summands[0].scale);
-                if weight.is_finite() && weight != 0.0 {
-                    let radius = Cutoff::radius(
-                        domain,
-                        &domain.corners[intensity.corner],
-                        self.cutoff_radius,
-                    );
-                    terms.push((
-                        Cutoff::new(intensity.corner, intensity.exponent, radius, reaction),
-                        weight,
-                        axial,
-                    ));
-                }
-            }
+        for (gamma, axial) in self.spectrum(&self.intensities[term], view.mode) {
+            let part = gamma.times(axial.map_or(1.0, |axial| axial.value(view.z)));
+            sum.value += part.value;
+            sum.error = sum.error.hypot(part.error);
         }
-        let at = |site: &Site| {
-            let part = |(term, weight, axial): &(Cutoff, f64, Option<AxialMode>)| match term
-                .jet(domain, site.at)
-                .value
-            {
-                0.0 => 0.0,
-                value => weight * value * axial.map_or(1.0, |axial| axial.value(site.z)),
-            };
-            terms.iter().map(part).sum::<f64>()
-        };
-        sites.par_iter().with_min_len(LEAST_SHARE).map(at).collect()
+        sum
     }
 
-    /// What training has made of u or of one eigenmode. The direct solve has none.
+    /// Returns what training has made of u or of one eigenmode. The direct solve has no model.
     pub(crate) fn model(&self, mode: usize) -> Option<&Enriched> {
         match &self.shown(mode)[0].body {
             Body::Enriched(model) => Some(model),
@@ -409,12 +217,12 @@ impl Solution {
         }
     }
 
-    /// Whether it is a trained model with a series on each patch.
+    /// Tells whether this is a trained model with a series on each patch.
     pub(crate) fn is_on_patches(&self) -> bool {
         self.model(0).is_some_and(|model| model.patches.is_some())
     }
 
-    /// The patches of a direct solve of a flat problem, or of a model that has any.
+    /// Returns the patches of a direct solve of a flat problem, or of a model that has any.
     pub(crate) fn layout(&self) -> Option<&Layout> {
         match &self.summands[0].body {
             Body::Piecewise(u) => self.problem.extent.prism().is_none().then_some(&u.layout),
@@ -423,54 +231,5 @@ impl Solution {
                 .as_ref()
                 .map(|patches| &*patches.series.layout),
         }
-    }
-
-    /// The main network's own part of u, with any constant that was taken out of the data. In a model with no
-    /// network, the polynomials stand in its place.
-    pub(crate) fn network_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
-        let Summand { scale, offset, .. } = self.shown(mode)[0];
-        let jets = self
-            .model(mode)
-            .map(|model| model.smooth_part().jets(&self.problem, sites));
-        jets.map_or_else(
-            || vec![0.0; sites.len()],
-            |jets| {
-                jets.iter()
-                    .map(|jet| scale * jet.plane.value + offset)
-                    .collect()
-            },
-        )
-    }
-
-    /// All that a run has added to its network. If it has added nothing, or for the direct solve, it is Σ γ η s.
-    pub(crate) fn singular_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
-        let is_bare = |model: &Enriched| {
-            model.ansatz.len() + model.ansatz.fluxes.len() == 0 && model.patches.is_none()
-        };
-        if self.model(mode).is_none_or(is_bare) {
-            return self.cut_off_part(sites, mode);
-        }
-        self.jets_at(sites, mode)
-            .iter()
-            .zip(self.network_part(sites, mode))
-            .map(|(u, network)| u.plane.value - network)
-            .collect()
-    }
-
-    /// −kΔu + A²u − f, or −kΔu − μu.
-    pub(crate) fn residuals(&self, points: &[Point], view: View) -> Vec<f64> {
-        let problem = &*self.problem;
-        let eigenvalue = self.eigenvalues.get(view.mode).or(self.eigenvalues.last());
-        let reaction = eigenvalue.map_or(problem.equation.screening().powi(2), |mu| -mu);
-        let slice = problem.slice_at(view.z);
-        let unit = problem.magnitude * problem.domain.conductivity / problem.domain.scale.powi(2);
-        let conductivity = |p| problem.domain.conductivity * problem.domain.conductivity_at(p);
-        self.jets(points, view)
-            .into_iter()
-            .zip(points)
-            .map(|(jet, &p)| {
-                reaction * jet.value - conductivity(p) * jet.laplacian - unit * slice.source(p)
-            })
-            .collect()
     }
 }

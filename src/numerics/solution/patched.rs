@@ -4,9 +4,10 @@
 //! u = gainₚ · network(x, y) + Σ coefficient · term(x, y)
 //! ```
 //!
-//! The terms are harmonic polynomials or Bessel functions, at a vertex the corner's singular functions, and low
-//! polynomials for what the network leaves of the source. The gain is fixed, and is the size of the source in the
-//! patch's part of the domain. So one network can serve parts whose sources differ by any factor.
+//! The terms are harmonic polynomials or Bessel functions, at a vertex the corner's singular
+//! functions, and low polynomials for what the network leaves of the source. The gain is fixed, and
+//! is the size of the source in the patch's part of the domain. So one network can serve parts
+//! whose sources differ by any factor.
 
 use serde::{Deserialize, Serialize};
 
@@ -22,12 +23,12 @@ use crate::numerics::network::{Engine, Weights};
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Coupling {
     pub(crate) gain: f64,
-    /// The one of [`Problem::parts`] that the network is told it is in.
+    /// The network is told that it is in this one of [`Problem::parts`].
     pub(crate) part: usize,
 }
 
 impl Coupling {
-    /// One for each patch of a layout, from their gains.
+    /// Makes one coupling for each patch of a layout, from their gains.
     pub(crate) fn all(
         problem: &Problem,
         layout: &Layout,
@@ -43,11 +44,12 @@ impl Coupling {
     }
 }
 
+/// The part of a trained model that lives on patches.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Patches {
-    /// It leaves out the fields of point sources.
+    /// The series leave out the fields of point sources.
     pub(crate) series: Piecewise,
-    /// One for each patch.
+    /// There is one coupling for each patch.
     pub(crate) couplings: Vec<Coupling>,
     /// The norm and the Rayleigh quotient of an eigenmode that is being trained.
     pub(crate) rayleigh: Option<(f64, f64)>,
@@ -56,15 +58,13 @@ pub(crate) struct Patches {
 impl Patches {
     pub(super) fn without_series(&self) -> Self {
         let mut patches = self.clone();
-        patches
-            .series
-            .pieces
-            .iter_mut()
-            .for_each(|(_, expansion)| *expansion = Expansion::default());
+        for (_, expansion) in &mut patches.series.pieces {
+            *expansion = Expansion::default();
+        }
         patches
     }
 
-    /// The number of coefficients in all the series.
+    /// Counts the coefficients in all the series.
     pub(crate) fn coefficient_count(&self) -> usize {
         let parts = self
             .series
@@ -84,33 +84,25 @@ impl Patches {
         let points: Vec<_> = sites.iter().map(|site| site.at).collect();
         let (patches, mut jets): (Vec<usize>, Vec<Jet>) =
             self.series.located_jets(&points).into_iter().unzip();
-        if let Some(network) =
-            network.filter(|_| self.couplings.iter().any(|coupling| coupling.gain != 0.0))
-        {
-            // A point on an interface must take the network from the same side as the series.
-            let parts: Vec<_> = patches
-                .iter()
-                .map(|&patch| self.couplings[patch].part)
-                .collect();
-            let batch = batch_in_parts(
-                problem,
-                ansatz,
-                sites,
-                &parts,
-                &vec![Jet3::default(); sites.len()],
-            );
-            for ((jet, own), patch) in jets
-                .iter_mut()
-                .zip(network.jets(Engine::Fused, &batch))
-                .zip(patches)
-            {
-                *jet = *jet + own.plane * self.couplings[patch].gain;
-            }
+        let has_gain = self.couplings.iter().any(|coupling| coupling.gain != 0.0);
+        let Some(network) = network.filter(|_| has_gain) else {
+            return jets;
+        };
+        // A point on an interface must take the network from the same side as the series.
+        let parts: Vec<_> = patches
+            .iter()
+            .map(|&patch| self.couplings[patch].part)
+            .collect();
+        let no_stencils = vec![Jet3::default(); sites.len()];
+        let batch = batch_in_parts(problem, ansatz, sites, &parts, &no_stencils);
+        let of_network = network.jets(Engine::Fused, &batch);
+        for ((jet, own), patch) in jets.iter_mut().zip(of_network).zip(patches) {
+            *jet = *jet + own.plane * self.couplings[patch].gain;
         }
         jets
     }
 
-    /// The multiple of a singular function that the patches round its corner hold.
+    /// Returns the multiple of a singular function that the patches round its corner hold.
     pub(super) fn intensity(&self, corner: &Corner, exponent: f64) -> f64 {
         let patches = self.series.layout.patches.iter().zip(&self.series.pieces);
         let mut gamma = 0.0;
