@@ -1,7 +1,7 @@
 //! The modified Bessel functions K₀ and K₁.
 //!
-//! Up to x = 2 they come from their power series. Beyond, eˣ √x Kᵥ(x) is a Chebyshev series in 4/x − 1, which is fitted once to
-//! Kᵥ(x) = ∫ exp(−x cosh t) cosh νt dt.
+//! Up to x = 2 they come from their power series. Beyond, eˣ √x Kᵥ(x) is a Chebyshev series in 4/x
+//! − 1, which is fitted once to Kᵥ(x) = ∫ exp(−x cosh t) cosh νt dt.
 
 use std::f64::consts::{EULER_GAMMA, PI};
 use std::sync::LazyLock;
@@ -9,10 +9,10 @@ use std::sync::LazyLock;
 const SERIES_END: f64 = 2.0;
 const POWER_TERMS: u8 = 13;
 const CHEBYSHEV_TERMS: usize = 26;
-/// The decay beyond which the functions and their integrands count as zero.
+/// Beyond this decay, the functions and their integrands count as zero.
 const FADED: f64 = 40.0;
 
-/// Both functions times eˣ √x, by the trapezoidal rule.
+/// Returns both functions times eˣ √x, by the trapezoidal rule.
 fn scaled(x: f64) -> [f64; 2] {
     let step = 0.2 / x.sqrt();
     let mut sums = [0.5, 0.5];
@@ -34,15 +34,15 @@ static COEFFICIENTS: LazyLock<[[f64; 2]; CHEBYSHEV_TERMS]> = LazyLock::new(|| {
     for angle in (0..CHEBYSHEV_TERMS).map(|k| PI * (k as f64 + 0.5) / count) {
         let values = scaled(2.0 * SERIES_END / (1.0 + angle.cos()));
         for (degree, pair) in coefficients.iter_mut().enumerate() {
-            let weight =
-                if degree == 0 { 1.0 } else { 2.0 } * (degree as f64 * angle).cos() / count;
+            let multiplicity = if degree == 0 { 1.0 } else { 2.0 };
+            let weight = multiplicity * (degree as f64 * angle).cos() / count;
             *pair = [0, 1].map(|order| pair[order] + weight * values[order]);
         }
     }
     coefficients
 });
 
-/// K₀ = Σ (Hₖ − ln ½x − γ) (¼x²)ᵏ/k!², with the harmonic numbers Hₖ, and K₁ = −K₀′.
+/// Sums K₀ = Σ (Hₖ − ln ½x − γ) (¼x²)ᵏ/k!², with the harmonic numbers Hₖ, and K₁ = −K₀′.
 fn power_series(x: f64) -> [f64; 2] {
     let mut factor = -(0.5 * x).ln() - EULER_GAMMA;
     let mut power = 1.0;
@@ -56,7 +56,7 @@ fn power_series(x: f64) -> [f64; 2] {
     [sums[0], sums[1] / x]
 }
 
-/// K₀(x) and K₁(x).
+/// Returns K₀(x) and K₁(x).
 pub(crate) fn bessel_k(x: f64) -> [f64; 2] {
     if x <= SERIES_END {
         return power_series(x);
@@ -65,10 +65,12 @@ pub(crate) fn bessel_k(x: f64) -> [f64; 2] {
     }
     // Clenshaw's recurrence.
     let t = 2.0 * SERIES_END / x - 1.0;
-    let [mut next, mut later] = [[0.0; 2]; 2];
+    let mut next = [0.0; 2];
+    let mut later = [0.0; 2];
     for pair in COEFFICIENTS.iter().rev() {
         let sum = [0, 1].map(|order| pair[order] + 2.0 * t * next[order] - later[order]);
-        later = std::mem::replace(&mut next, sum);
+        later = next;
+        next = sum;
     }
     let decay = (-x).exp() / x.sqrt();
     [0, 1].map(|order| (next[order] - t * later[order]) * decay)

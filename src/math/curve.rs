@@ -1,6 +1,11 @@
 //! A directed segment or circular arc.
 //!
-//! No formula here uses an arc's centre, so one that is all but straight keeps its digits.
+//! No formula here uses an arc's centre, so one that is all but straight keeps its digits. With the
+//! chord c and the angle 2h that the arc turns through,
+//!
+//! ```text
+//! bulge = tan(h/2),    point(t) = start + c · sin(th)/sin(h) · exp(i (t − 1) h)
+//! ```
 
 use std::f64::consts::TAU;
 
@@ -12,12 +17,16 @@ use super::{Point, bounding_box, cross, dot, geometry::side, length};
 const FLATTEST: f64 = 1e-13;
 /// Arcs that meet within this share of their length from an end only touch.
 const TIP: f64 = 1e-9;
+/// A flattened arc has at most this many sides.
+const MOST_SIDES: f64 = 4000.0;
 
+/// A segment or an arc, from `start` to `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Curve {
     pub(crate) start: Point,
     pub(crate) end: Point,
-    /// The tangent of a quarter of the angle that it turns through, counter-clockwise. A positive one bulges to the right.
+    /// The tangent of a quarter of the angle that it turns through, counter-clockwise. A positive
+    /// one bulges to the right.
     pub(crate) bulge: f64,
 }
 
@@ -30,7 +39,7 @@ impl Curve {
         }
     }
 
-    /// The arc that turns through twice this angle.
+    /// Makes the arc that turns through twice this angle.
     fn turning(start: Point, end: Point, half_turn: f64) -> Self {
         let bulge = (0.5 * half_turn).tan();
         Self {
@@ -44,12 +53,12 @@ impl Curve {
         Self::turning(start, end, ((end - middle) * (middle - start).conj()).arg())
     }
 
-    /// The arc that starts in a direction.
+    /// Makes the arc that starts in a direction.
     pub(crate) fn heading(start: Point, direction: Point, end: Point) -> Self {
         Self::turning(start, end, ((end - start) * direction.conj()).arg())
     }
 
-    /// Its two halves, counter-clockwise.
+    /// Returns the two halves of a circle, counter-clockwise.
     pub(crate) fn circle(centre: Point, radius: f64) -> [Self; 2] {
         [radius, -radius].map(|reach| Self {
             start: centre + reach,
@@ -58,7 +67,7 @@ impl Curve {
         })
     }
 
-    /// The sides of a closed polygon.
+    /// Returns the sides of a closed polygon.
     pub(crate) fn sides(points: &[Point]) -> impl Iterator<Item = Self> {
         (0..points.len()).map(|k| Self::segment(points[k], points[(k + 1) % points.len()]))
     }
@@ -83,7 +92,7 @@ impl Curve {
         }
     }
 
-    /// Its image under a shift and a scaling.
+    /// Returns the curve's image under a shift and a scaling.
     pub(crate) fn mapped(self, map: impl Fn(Point) -> Point) -> Self {
         Self {
             start: map(self.start),
@@ -92,18 +101,19 @@ impl Curve {
         }
     }
 
-    /// Whether it has the same ends as another, and strays from it by no more than `tolerance`.
+    /// Tells whether it has the same ends as another, and strays from it by no more than
+    /// `tolerance`.
     pub(crate) fn matches(self, other: Self, tolerance: f64) -> bool {
         self.ends() == other.ends()
             && (self.bulge - other.bulge).abs() * length(self.chord()) <= 2.0 * tolerance
     }
 
-    /// The angle from the first tangent to the chord.
+    /// Returns the angle from the first tangent to the chord.
     pub(crate) fn half_turn(self) -> f64 {
         2.0 * self.bulge.atan()
     }
 
-    /// Positive if it turns to the left.
+    /// Returns the curvature, which is positive if the curve turns to the left.
     pub(crate) fn curvature(self) -> f64 {
         4.0 * self.bulge / ((1.0 + self.bulge * self.bulge) * length(self.chord()))
     }
@@ -120,21 +130,18 @@ impl Curve {
         0.5 * (self.start + self.end - Point::I * self.chord() * self.bulge)
     }
 
-    /// The point at a fraction of the length.
+    /// Returns the point at a fraction of the length.
     pub(crate) fn point(self, fraction: f64) -> Point {
         if self.is_straight() {
             return self.start + self.chord() * fraction;
         }
         let half = self.half_turn();
-        self.start
-            + self.chord()
-                * Point::from_polar(
-                    (fraction * half).sin() / half.sin(),
-                    (fraction - 1.0) * half,
-                )
+        let stretch = (fraction * half).sin() / half.sin();
+        let turn = (fraction - 1.0) * half;
+        self.start + self.chord() * Point::from_polar(stretch, turn)
     }
 
-    /// The fraction of the length at which the whole line or circle is nearest to `p`.
+    /// Returns the fraction of the length at which the whole line or circle is nearest to `p`.
     pub(crate) fn fraction(self, p: Point) -> f64 {
         if self.is_straight() {
             return dot(p - self.start, self.chord()) / self.chord().norm_sqr();
@@ -144,7 +151,7 @@ impl Curve {
         0.5 + 0.5 * (curvature * local.re).atan2(1.0 - curvature * local.im) / self.half_turn()
     }
 
-    /// The part between two of its points, which may run against it.
+    /// Returns the part between two of its points, which may run against it.
     pub(crate) fn between(self, start: Point, end: Point) -> Self {
         if self.is_straight() {
             return Self::segment(start, end);
@@ -156,17 +163,21 @@ impl Curve {
         )
     }
 
-    /// Points from its start to its end, between which it strays by no more than `tolerance`.
+    /// Returns points from its start to its end, between which it strays by no more than
+    /// `tolerance`.
     pub(crate) fn flattened(self, tolerance: f64) -> impl Iterator<Item = Point> {
-        let count = (self.length() * (self.curvature().abs() / (8.0 * tolerance)).sqrt())
+        // A side of length h strays by curvature · h²/8.
+        let sides_per_length = (self.curvature().abs() / (8.0 * tolerance)).sqrt();
+        let count = (self.length() * sides_per_length)
             .ceil()
-            .clamp(1.0, 4000.0);
-        (0..(count as usize).max(1))
-            .map(move |k| self.point(k as f64 / count.max(1.0)))
-            .chain([self.end])
+            .clamp(1.0, MOST_SIDES);
+        // A curve of no length has an undefined count.
+        let count = count.max(1.0);
+        let starts = (0..count as usize).map(move |k| self.point(k as f64 / count));
+        starts.chain([self.end])
     }
 
-    /// The unit tangent at a point of the curve.
+    /// Returns the unit tangent at a point of the curve.
     pub(crate) fn tangent(self, at: Point) -> Point {
         let along = self.chord() / length(self.chord());
         if self.is_straight() {
@@ -176,7 +187,7 @@ impl Curve {
         along * turned / length(turned)
     }
 
-    /// The unit normal to the right, at a point of the curve.
+    /// Returns the unit normal to the right, at a point of the curve.
     pub(crate) fn normal(self, at: Point) -> Point {
         let tangent = self.tangent(at);
         Point::new(tangent.im, -tangent.re)
@@ -195,7 +206,7 @@ impl Curve {
         length(p - self.nearest(p))
     }
 
-    /// The point that lies farthest in a direction.
+    /// Returns the point that lies farthest in a direction.
     pub(crate) fn extreme(self, direction: Point) -> Point {
         let end = if dot(self.chord(), direction) > 0.0 {
             self.end
@@ -205,9 +216,8 @@ impl Curve {
         if self.is_straight() {
             return end;
         }
-        let fraction = 0.5
-            + 0.5 * (Point::I * direction * (self.chord() * self.bulge).conj()).arg()
-                / self.half_turn();
+        let turn_from_middle = (Point::I * direction * (self.chord() * self.bulge).conj()).arg();
+        let fraction = 0.5 + 0.5 * turn_from_middle / self.half_turn();
         if (0.0..1.0).contains(&fraction) {
             self.point(fraction)
         } else {
@@ -215,47 +225,54 @@ impl Curve {
         }
     }
 
-    /// The point where two curves pass through each other, if they do.
+    /// Returns the point where two curves pass through each other, if they do.
     pub(crate) fn crossing(self, other: Self) -> Option<Point> {
         let [from, to] = self.ends().map(|p| other.side(p));
         if self.is_straight() && other.is_straight() {
             let crosses = from * to < 0.0 && self.side(other.start) * self.side(other.end) < 0.0;
             return crosses.then(|| self.point(from / (from - to)));
         }
-        // With this parameter, the other's equation along the curve is a quadratic.
-        let below = |s: f64| s + (1.0 - s) * Point::cis(self.half_turn());
-        let point = |s: f64| self.start + self.chord() * s / below(s);
         let middle = other.side(self.middle());
-        if from.abs() + middle.abs() + to.abs() < TIP * (self.chord() * other.chord()).norm() {
+        let is_same_circle =
+            from.abs() + middle.abs() + to.abs() < TIP * (self.chord() * other.chord()).norm();
+        if is_same_circle {
             return None;
         }
-        let middle = middle * below(0.5).norm_sqr();
+        // In the rational parameter s, the other's equation along this curve is as² + bs + from.
+        let middle = middle * self.denominator(0.5).norm_sqr();
         let a = 2.0 * (from + to) - 4.0 * middle;
         let b = 4.0 * middle - 3.0 * from - to;
         let larger = -0.5 * (b + (b * b - 4.0 * a * from).sqrt().copysign(b));
-        let is_within = |p: &Point| {
-            [self, other]
-                .iter()
-                .all(|curve| (TIP..1.0 - TIP).contains(&curve.fraction(*p)))
-        };
-        [from / larger, larger / a]
+        let roots = [from / larger, larger / a];
+        roots
             .into_iter()
-            .map(point)
-            .find(is_within)
+            .map(|s| self.start + self.chord() * s / self.denominator(s))
+            .find(|&p| self.is_between_tips(p) && other.is_between_tips(p))
     }
 
-    /// The points at which an arc runs parallel to another curve, and so may graze it, or else its ends.
+    /// Returns d(s), with which the curve is `start + chord · s / d(s)` for s from 0 to 1.
+    fn denominator(self, s: f64) -> Point {
+        s + (1.0 - s) * Point::cis(self.half_turn())
+    }
+
+    /// Tells whether a point of the whole line or circle lies on the curve, and not at an end.
+    fn is_between_tips(self, p: Point) -> bool {
+        (TIP..1.0 - TIP).contains(&self.fraction(p))
+    }
+
+    /// Returns the points at which an arc runs parallel to another curve, and so may graze it, or
+    /// else its ends.
     pub(crate) fn approaches(self, other: Self) -> [Point; 2] {
         let across = other.normal(self.middle() - self.normal(self.middle()) / self.curvature());
         [across, -across].map(|direction| self.extreme(direction))
     }
 
-    /// By how much the direction from `p` turns along the curve.
+    /// Returns by how much the direction from `p` turns along the curve.
     pub(crate) fn subtended(self, p: Point) -> f64 {
         self.chord_side(p).atan2(dot(self.start - p, self.end - p)) + TAU * f64::from(self.lens(p))
     }
 
-    /// The signed area that a line from `origin` sweeps along the curve.
+    /// Returns the signed area that a line from `origin` sweeps along the curve.
     pub(crate) fn swept(self, origin: Point) -> f64 {
         let half = self.half_turn();
         let lens = if half.abs() < 1e-3 {
@@ -266,7 +283,8 @@ impl Curve {
         0.5 * cross(self.start - origin, self.end - origin) + lens
     }
 
-    /// Positive to the left of the whole line or circle. Nearby it is the distance times the chord's length.
+    /// Returns a number that is positive to the left of the whole line or circle. Nearby it is the
+    /// distance times the chord's length.
     pub(crate) fn side(self, p: Point) -> f64 {
         if self.is_straight() {
             return side(self.start, self.end, p);
@@ -275,12 +293,13 @@ impl Curve {
         (local.im - 0.5 * self.curvature() * local.norm_sqr()) * length(self.chord())
     }
 
-    /// `p` in the frame of the tangent at the middle.
+    /// Returns `p` in the frame of the tangent at the middle.
     fn local(self, p: Point) -> Point {
         (p - self.middle()) * self.chord().conj() / length(self.chord())
     }
 
-    /// The side of the chord. A point on it counts as a little further along x, or else along y.
+    /// Returns the side of the chord. A point on it counts as a little further along x, or else
+    /// along y.
     fn chord_side(self, p: Point) -> f64 {
         let side = side(self.start, self.end, p);
         let chord = self.chord();
@@ -291,7 +310,7 @@ impl Curve {
         }
     }
 
-    /// How often the curve and its chord, walked back, wind round `p`.
+    /// Counts how often the curve and its chord, walked back, wind round `p`.
     pub(crate) fn lens(self, p: Point) -> i32 {
         let is_between =
             self.bulge * self.chord_side(p).signum() < 0.0 && self.bulge * self.side(p) > 0.0;
@@ -303,26 +322,24 @@ impl Curve {
     }
 }
 
-/// How often closed loops of curves wind counter-clockwise round `p`.
+/// Counts how often closed loops of curves wind counter-clockwise round `p`.
 pub(crate) fn winding(curves: impl Iterator<Item = Curve>, p: Point) -> i32 {
-    let turn = |curve: Curve| match (curve.start.im <= p.im, curve.end.im <= p.im) {
-        (true, false) if curve.chord_side(p).is_sign_positive() => 1,
-        (false, true) if curve.chord_side(p).is_sign_negative() => -1,
-        _ => 0,
-    };
-    curves
-        .map(|curve| {
-            turn(curve)
-                + if curve.is_straight() {
-                    0
-                } else {
-                    curve.lens(p)
-                }
-        })
-        .sum()
+    let mut turns = 0;
+    for curve in curves {
+        // The chords count where they cross the ray from `p` to the right.
+        turns += match (curve.start.im <= p.im, curve.end.im <= p.im) {
+            (true, false) if curve.chord_side(p).is_sign_positive() => 1,
+            (false, true) if curve.chord_side(p).is_sign_negative() => -1,
+            _ => 0,
+        };
+        if !curve.is_straight() {
+            turns += curve.lens(p);
+        }
+    }
+    turns
 }
 
-/// The lower left and upper right corners of the box round some curves.
+/// Returns the lower left and upper right corners of the box round some curves.
 pub(crate) fn bounds(curves: impl Iterator<Item = Curve>) -> [Point; 2] {
     bounding_box(curves.flat_map(|curve| {
         [Point::ONE, Point::I, -Point::ONE, -Point::I].map(|way| curve.extreme(way))

@@ -28,18 +28,20 @@ pub(crate) fn cross(a: Point, b: Point) -> f64 {
     a.re * b.im - a.im * b.re
 }
 
-/// The length of a vector in unit coordinates, where `hypot`'s care against overflow is not needed.
+/// Returns the length of a vector in unit coordinates, where `hypot`'s care against overflow is not
+/// needed.
 pub(crate) fn length(a: Point) -> f64 {
     a.norm_sqr().sqrt()
 }
 
-/// Positive when `p` lies to the left of the line from `a` to `b`. The sign is exact.
+/// Returns a number that is positive when `p` lies to the left of the line from `a` to `b`. The
+/// sign is exact.
 pub(crate) fn side(a: Point, b: Point, p: Point) -> f64 {
     let [a, b, p] = [a, b, p].map(|p| robust::Coord { x: p.re, y: p.im });
     robust::orient2d(a, b, p)
 }
 
-/// The lower left and upper right corners of the box round some points.
+/// Returns the lower left and upper right corners of the box round some points.
 pub(crate) fn bounding_box(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
     let far = Point::new(f64::INFINITY, f64::INFINITY);
     points.into_iter().fold([far, -far], |[low, high], p| {
@@ -50,35 +52,30 @@ pub(crate) fn bounding_box(points: impl IntoIterator<Item = Point>) -> [Point; 2
     })
 }
 
-/// Moves a vertex square to the line between its neighbours, to where the counter-clockwise angle from `after`
-/// to `before` is the given one.
+/// Moves a vertex square to the line between its neighbours, to where the counter-clockwise angle
+/// from `after` to `before` is the given one.
 pub(crate) fn with_angle([before, at, after]: [Point; 3], angle: f64) -> Point {
     let chord = after - before;
     let share = (dot(at - before, chord) / chord.norm_sqr()).clamp(0.05, 0.95);
-    let place = |depth: f64| before + chord * Point::new(share, depth);
+    // Bisection finds the distance from the chord, in lengths of the chord.
     let mut low = -1e3;
     let mut high = 1e3;
     for _ in 0..80 {
         let middle = f64::midpoint(low, high);
-        let found = ((before - place(middle)) / (after - place(middle)))
-            .arg()
-            .rem_euclid(std::f64::consts::TAU);
-        *if found < angle { &mut low } else { &mut high } = middle;
+        let vertex = before + chord * Point::new(share, middle);
+        let found = ((before - vertex) / (after - vertex)).arg();
+        if found.rem_euclid(std::f64::consts::TAU) < angle {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
-    place(low)
+    before + chord * Point::new(share, low)
 }
 
-/// A point as `(x, y)`. A coordinate that is only the other's rounding error shows as zero.
+/// Writes a point as `(x, y)`. A coordinate that is only the other's rounding error shows as zero.
 pub(crate) fn coordinates(point: Point) -> String {
-    let show = |v: f64| {
-        rounded(
-            if v.abs() < 1e-14 * point.l1_norm() {
-                0.0
-            } else {
-                v
-            },
-            9,
-        )
-    };
-    format!("({}, {})", show(point.re), show(point.im))
+    let rounding = 1e-14 * point.l1_norm();
+    let [x, y] = [point.re, point.im].map(|v| if v.abs() < rounding { 0.0 } else { v });
+    format!("({}, {})", rounded(x, 9), rounded(y, 9))
 }

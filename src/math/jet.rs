@@ -4,6 +4,7 @@ use std::ops::{Add, Mul};
 
 use super::{Point, dot};
 
+/// A value, a gradient and a Laplacian in the plane. These four numbers are its *channels*.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Jet {
     pub(crate) value: f64,
@@ -22,7 +23,8 @@ impl Jet {
         }
     }
 
-    /// The real part of an analytic function, or the imaginary part if `sine`.
+    /// Returns the jet of the real part of an analytic function, or of the imaginary part if
+    /// `sine`.
     pub(crate) fn harmonic(value: Point, derivative: Point, sine: bool) -> Self {
         if sine {
             Self {
@@ -45,7 +47,7 @@ impl Jet {
         Point::new(self.dx, self.dy)
     }
 
-    /// The sum of the channels, each times the same channel of `weights`.
+    /// Returns the sum of the channels, each times the same channel of `weights`.
     pub(crate) fn weighted(self, weights: Self) -> f64 {
         self.value * weights.value
             + self.dx * weights.dx
@@ -53,7 +55,7 @@ impl Jet {
             + self.laplacian * weights.laplacian
     }
 
-    /// The jet of the product of two functions.
+    /// Returns the jet of the product of two functions.
     pub(crate) fn times(self, other: Self) -> Self {
         let laplacian = self.laplacian * other.value
             + 2.0 * dot(self.gradient(), other.gradient())
@@ -65,7 +67,7 @@ impl Jet {
         )
     }
 
-    /// The jet in coordinates in which this one's unit step along x is the vector `unit`.
+    /// Returns the jet in coordinates in which this one's unit step along x is the vector `unit`.
     pub(crate) fn in_frame(self, unit: Point) -> Self {
         Self::new(
             self.value,
@@ -99,8 +101,8 @@ impl Mul<f64> for Jet {
     }
 }
 
-/// A jet in space, whose Laplacian includes ∂²/∂z². As a *stencil*, its channels are the weights that
-/// turn another jet into one row of a residual.
+/// A jet in space, whose Laplacian includes ∂²/∂z². As a *stencil*, its channels are the weights
+/// that turn another jet into one row of a residual.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Jet3 {
     pub(crate) plane: Jet,
@@ -120,7 +122,7 @@ impl Jet3 {
         Self { plane, dz: 0.0 }
     }
 
-    /// The stencil of the derivative along a vector.
+    /// Returns the stencil of the derivative along a vector.
     pub(crate) fn slope(along: Point, dz: f64) -> Self {
         Self {
             plane: Jet::new(0.0, along, 0.0),
@@ -128,7 +130,7 @@ impl Jet3 {
         }
     }
 
-    /// The stencil of −Δ + reaction.
+    /// Returns the stencil of −Δ + reaction.
     pub(crate) fn equation(reaction: f64) -> Self {
         Self::flat(Jet::new(reaction, Point::ZERO, -1.0))
     }
@@ -137,12 +139,12 @@ impl Jet3 {
         self.plane.weighted(stencil.plane) + self.dz * stencil.dz
     }
 
-    /// The length of the gradient.
+    /// Returns the length of the gradient.
     pub(crate) fn steepness(self) -> f64 {
         self.plane.dx.hypot(self.plane.dy).hypot(self.dz)
     }
 
-    /// The jet of the product with a function of z, given by its value and two derivatives.
+    /// Returns the jet of the product with a function of z, given by its value and two derivatives.
     pub(crate) fn extruded(plane: Jet, [value, slope, curvature]: [f64; 3]) -> Self {
         let mut product = plane * value;
         product.laplacian += curvature * plane.value;

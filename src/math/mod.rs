@@ -1,4 +1,5 @@
-//! Mathematics that knows nothing of the problem: algebra, jets, formulas, plane geometry and quadrature.
+//! Mathematics that knows nothing of the problem: algebra, jets, formulas, plane geometry and
+//! quadrature.
 
 pub(crate) mod algebra;
 mod bessel;

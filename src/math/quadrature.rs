@@ -7,10 +7,10 @@ use gauss_quad::GaussLegendre;
 use super::{Point, geometry::cross};
 
 pub(crate) const MAX_ORDER: usize = 128;
-/// The fractional parts of its multiples are as evenly spread as can be.
+/// The fractional parts of the multiples of this number are as evenly spread as can be.
 pub(crate) const GOLDEN: f64 = 0.618_033_988_749_894_9;
 
-/// The nodes, ascending, and weights of the Gauss-Legendre rule on [0, 1].
+/// Returns the nodes, ascending, and weights of the Gauss-Legendre rule on [0, 1].
 pub(crate) fn gauss(order: usize) -> &'static [(f64, f64)] {
     static RULES: [OnceLock<Vec<(f64, f64)>>; MAX_ORDER + 1] =
         [const { OnceLock::new() }; MAX_ORDER + 1];
@@ -26,39 +26,47 @@ pub(crate) fn gauss(order: usize) -> &'static [(f64, f64)] {
     })
 }
 
-/// The Gauss rule of `order` points on [a, b].
+/// Returns the Gauss rule of `order` points on [a, b].
 pub(crate) fn panel(a: f64, b: f64, order: usize) -> impl Iterator<Item = (f64, f64)> {
     gauss(order)
         .iter()
         .map(move |&(t, w)| (a + (b - a) * t, (b - a) * w))
 }
 
-/// A rule on [0, 1] for a function that is like a power of r near 0: with r = t^power, it is smooth in t.
+/// Returns a rule on [0, 1] for a function that is like a power of r near 0. With r = t^power, that
+/// is smooth in t.
 pub(crate) fn crowded(power: i32, order: usize) -> impl Iterator<Item = (f64, f64)> {
     gauss(order)
         .iter()
         .map(move |&(t, dt)| (t.powi(power), f64::from(power) * t.powi(power - 1) * dt))
 }
 
-/// A rule on [0, 1] for a sum of powers of t. Below `nearest`, the function is taken for t^(power − 1) alone.
+/// Returns a rule on [0, 1] for a sum of powers of t. Below `nearest`, the function is taken for
+/// t^(power − 1) alone.
 pub(crate) fn towards_zero(power: f64, nearest: f64, order: usize) -> Vec<(f64, f64)> {
+    // The panels are in s = −log t. High powers need short ones, but soon fade.
     let depth = -nearest.min(0.1).ln();
-    // High powers need short panels in log t, but soon fade.
-    let ends = std::iter::successors(Some(0.0), |&end: &f64| {
-        (end < depth).then(|| (2.2 * end + 0.7).min(depth))
-    });
-    let panels = ends
-        .clone()
-        .zip(ends.skip(1))
-        .flat_map(|(from, to)| panel(from, to, order));
-    let rest = ((-depth).exp(), (-depth).exp() / power);
-    panels
-        .map(|(s, ds)| ((-s).exp(), (-s).exp() * ds))
-        .chain([rest])
-        .collect()
+    let mut rule = Vec::new();
+    let mut from: f64 = 0.0;
+    while from < depth {
+        let to = (2.2 * from + 0.7).min(depth);
+        for (s, ds) in panel(from, to, order) {
+            let t = (-s).exp();
+            rule.push((t, t * ds));
+        }
+        from = to;
+    }
+    let innermost = (-depth).exp();
+    rule.push((innermost, innermost / power));
+    rule
 }
 
-/// ∫ f over [a, b], halving until two levels agree to `tolerance` or `depth` is used up.
+fn integrate(f: &dyn Fn(f64) -> f64, a: f64, b: f64, order: usize) -> f64 {
+    panel(a, b, order).map(|(x, dx)| dx * f(x)).sum()
+}
+
+/// Integrates f over [a, b], and halves that until two rules agree to `tolerance` or `depth` is
+/// used up.
 pub(crate) fn adaptive(
     f: &dyn Fn(f64) -> f64,
     a: f64,
@@ -66,9 +74,8 @@ pub(crate) fn adaptive(
     tolerance: f64,
     depth: usize,
 ) -> f64 {
-    let rule = |order| panel(a, b, order).map(|(x, w)| w * f(x)).sum::<f64>();
-    let fine = rule(12);
-    if depth == 0 || !fine.is_finite() || (fine - rule(9)).abs() <= tolerance {
+    let fine = integrate(f, a, b, 12);
+    if depth == 0 || !fine.is_finite() || (fine - integrate(f, a, b, 9)).abs() <= tolerance {
         return fine;
     }
     let middle = 0.5 * (a + b);
@@ -83,7 +90,8 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
-    /// A rule of at most `count` points that keeps its grading: of each run of points, one is drawn by its weight.
+    /// Returns a rule of at most `count` points that keeps its grading. Of each run of points, one
+    /// is drawn by its weight.
     pub(crate) fn thinned(self, count: usize) -> Self {
         let run = self.points.len().div_ceil(count);
         let mut rule = Self::default();
@@ -110,7 +118,7 @@ impl Rule {
         self.add_strip(triangle, [0.0, 1.0], outward, across);
     }
 
-    /// The same between two shares of the way from that vertex to the opposite side.
+    /// Adds such a rule between two shares of the way from that vertex to the opposite side.
     pub(crate) fn add_strip(
         &mut self,
         [apex, a, b]: [Point; 3],
@@ -132,16 +140,18 @@ impl Rule {
         self.weights.iter().zip(values).map(|(w, v)| w * v).sum()
     }
 
+    /// Returns the L² norm of a function with these values at the points.
     pub(crate) fn norm(&self, values: impl IntoIterator<Item = f64>) -> f64 {
         self.integral(values.into_iter().map(|v| v * v)).sqrt()
     }
 
+    /// Returns the L² norm of the difference of two functions.
     pub(crate) fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
         self.norm(a.iter().zip(b).map(|(a, b)| a - b))
     }
 }
 
-/// `error / size`, where no error at all counts as exact even if the size is zero.
+/// Returns `error / size`, where no error at all counts as exact even if the size is zero.
 pub(crate) fn relative(error: f64, size: f64) -> f64 {
     if error == 0.0 { 0.0 } else { error / size }
 }

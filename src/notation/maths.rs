@@ -1,5 +1,7 @@
-//! Prose with formulas between dollar signs. In a formula, `^{…}` is a superscript and `_{…}` a subscript.
+//! Prose with formulas between dollar signs. In a formula, `^{…}` is a superscript and `_{…}` a
+//! subscript.
 
+/// How a piece of text is set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Setting {
     Prose,
@@ -8,43 +10,44 @@ pub(crate) enum Setting {
     Below,
 }
 
-/// The pieces of a text, each with how it is set.
+/// Adds the pieces of one formula.
+fn push_formula<'a>(spans: &mut Vec<(&'a str, Setting)>, mut rest: &'a str) {
+    while let Some((before, inside)) = rest.split_once('{') {
+        let (script, after) = inside.split_once('}').unwrap_or((inside, ""));
+        let setting = if before.ends_with('^') {
+            Setting::Above
+        } else {
+            Setting::Below
+        };
+        spans.push((before.trim_end_matches(['^', '_']), Setting::Formula));
+        spans.push((script, setting));
+        rest = after;
+    }
+    spans.push((rest, Setting::Formula));
+}
+
+/// Returns the pieces of a text, each with how it is set.
 pub(crate) fn spans(source: &str) -> Vec<(&str, Setting)> {
     let mut spans = Vec::new();
-    for (index, mut part) in source.split('$').enumerate() {
-        while let Some((before, after)) = part.split_once('{').filter(|_| index % 2 == 1) {
-            let (script, after) = after.split_once('}').unwrap_or((after, ""));
-            spans.push((before.trim_end_matches(['^', '_']), Setting::Formula));
-            spans.push((
-                script,
-                if before.ends_with('^') {
-                    Setting::Above
-                } else {
-                    Setting::Below
-                },
-            ));
-            part = after;
+    for (index, part) in source.split('$').enumerate() {
+        if index % 2 == 0 {
+            spans.push((part, Setting::Prose));
+        } else {
+            push_formula(&mut spans, part);
         }
-        spans.push((
-            part,
-            if index % 2 == 0 {
-                Setting::Prose
-            } else {
-                Setting::Formula
-            },
-        ));
     }
     spans
 }
 
-/// The text on one line.
+/// Writes the text on one line, with each superscript as `^(…)`.
 pub(crate) fn plain(source: &str) -> String {
-    let piece = |(text, setting)| {
+    let mut line = String::new();
+    for (text, setting) in spans(source) {
         if setting == Setting::Above {
-            format!("^({text})")
+            line.extend(["^(", text, ")"]);
         } else {
-            String::from(text)
+            line.push_str(text);
         }
-    };
-    spans(source).into_iter().map(piece).collect()
+    }
+    line
 }

@@ -19,7 +19,7 @@ pub(crate) trait Choice: Copy + PartialEq + VariantArray + Into<&'static str> {
         Self::VARIANTS.iter().map(|option| option.name())
     }
 
-    /// The option with a name, in any letter case.
+    /// Returns the option with a name, in any letter case.
     fn named(name: &str) -> Option<Self> {
         Self::VARIANTS
             .iter()
@@ -30,35 +30,31 @@ pub(crate) trait Choice: Copy + PartialEq + VariantArray + Into<&'static str> {
 
 impl<T: Copy + PartialEq + VariantArray + Into<&'static str>> Choice for T {}
 
-/// A user's text in backticks, cut short and free of control characters.
+/// A message quotes at most this many characters of a user's text.
+const LONGEST_QUOTE: usize = 40;
+/// Only this many characters of a mistyped word are compared with the known ones.
+const LONGEST_WORD: usize = 60;
+
+/// Puts a user's text in backticks, cut short and free of control characters.
 pub(crate) fn quoted(text: &str) -> String {
     let shown: String = text
         .chars()
-        .take(40)
+        .take(LONGEST_QUOTE)
         .map(|c| if c.is_control() { ' ' } else { c })
         .collect();
-    format!(
-        "`{shown}{}`",
-        if text.chars().nth(40).is_some() {
-            "…"
-        } else {
-            ""
-        }
-    )
+    let is_cut = text.chars().nth(LONGEST_QUOTE).is_some();
+    let ellipsis = if is_cut { "…" } else { "" };
+    format!("`{shown}{ellipsis}`")
 }
 
-/// The known word that is nearest to a mistyped one, if any is near.
+/// Returns the known word that is nearest to a mistyped one, if any is near.
 pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let word: String = word.to_lowercase().chars().take(60).collect();
-    known
-        .into_iter()
-        .map(|candidate| {
-            (
-                strsim::damerau_levenshtein(&word, &candidate.to_lowercase()),
-                candidate,
-            )
-        })
-        .filter(|&(distance, _)| distance <= word.chars().count().div_ceil(2))
-        .min_by_key(|&(distance, _)| distance)
-        .map(|(_, candidate)| candidate)
+    let word: String = word.to_lowercase().chars().take(LONGEST_WORD).collect();
+    let most_edits = word.chars().count().div_ceil(2);
+    let with_edits = known.into_iter().map(|candidate| {
+        let edits = strsim::damerau_levenshtein(&word, &candidate.to_lowercase());
+        (edits, candidate)
+    });
+    let (edits, candidate) = with_edits.min_by_key(|&(edits, _)| edits)?;
+    (edits <= most_edits).then_some(candidate)
 }

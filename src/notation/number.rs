@@ -2,12 +2,12 @@
 
 use std::fmt::Display;
 
-/// The shortest form that reads back as the same float.
+/// Returns the shortest form that reads back as the same float.
 pub(crate) fn exact(value: f64) -> String {
     format!("{value:?}").trim_end_matches(".0").to_lowercase()
 }
 
-/// A number with at most `digits` significant digits and no trailing zeros.
+/// Writes a number with at most `digits` significant digits and no trailing zeros.
 pub(crate) fn rounded(value: f64, digits: usize) -> String {
     let short: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
     if short == 0.0 {
@@ -19,7 +19,7 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
     }
 }
 
-/// An error, rounded up to one digit.
+/// Rounds an error up to one digit.
 pub(crate) fn rounded_up(error: f64) -> f64 {
     let unit = 10_f64.powf(error.log10().floor());
     if error.is_normal() {
@@ -29,15 +29,16 @@ pub(crate) fn rounded_up(error: f64) -> f64 {
     }
 }
 
-/// The same as text, such as 3e-8.
+/// Writes an error that is rounded up to one digit, such as 3e-8.
 pub(crate) fn upwards(error: f64) -> String {
     format!("{:.0e}", rounded_up(error))
 }
 
-/// A number down to the digit that its error is in, with any trailing zeros.
+/// Writes a number down to the digit that its error is in, with any trailing zeros.
 pub(crate) fn down_to(value: f64, error: f64) -> String {
-    let [first, last] =
-        [value.abs(), rounded_up(error) * (1.0 + 1e-9)].map(|size| size.log10().floor() as i32);
+    // These are the powers of ten of the first digit and of the last.
+    let first = value.abs().log10().floor() as i32;
+    let last = (rounded_up(error) * (1.0 + 1e-9)).log10().floor() as i32;
     if (-4..10).contains(&first) && last <= 0 {
         format!("{value:.*}", -last as usize)
     } else {
@@ -45,7 +46,8 @@ pub(crate) fn down_to(value: f64, error: f64) -> String {
     }
 }
 
-/// A number to so many significant digits, with a power of ten if it is very large or small.
+/// Writes a number to `digits` significant digits, with a power of ten if it is very large or
+/// small.
 pub(crate) fn printed(value: f64, digits: usize) -> String {
     if value == 0.0 {
         return "0".into();
@@ -61,7 +63,7 @@ pub(crate) fn printed(value: f64, digits: usize) -> String {
     format!("{value:.decimals$}").replace('-', "−")
 }
 
-/// [`printed`] without trailing zeros.
+/// Writes a number as [`printed`] does, but without trailing zeros.
 pub(crate) fn short(value: f64, digits: usize) -> String {
     let text = printed(value, digits);
     let (mantissa, power) = text.split_at(text.find('×').unwrap_or(text.len()));
@@ -75,7 +77,7 @@ pub(crate) fn short(value: f64, digits: usize) -> String {
     }
 }
 
-/// A number as 1.2×10⁻⁵.
+/// Writes a number as 1.2×10⁻⁵.
 pub(crate) fn scientific(value: f64, digits: usize) -> String {
     let text = format!("{value:.*e}", digits.saturating_sub(1));
     match text.split_once('e') {
@@ -88,28 +90,26 @@ pub(crate) fn scientific(value: f64, digits: usize) -> String {
     }
 }
 
-/// 10 with a whole exponent raised.
-pub(crate) fn power_of_ten(exponent: impl Display) -> String {
-    let raised = |digit: char| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit.to_digit(10)? as usize);
-    "10".chars()
-        .chain(
-            exponent
-                .to_string()
-                .chars()
-                .map(|sign| raised(sign).unwrap_or('⁻')),
-        )
-        .collect()
+/// Returns the superscript of a digit, or else of a minus sign.
+fn superscript(sign: char) -> char {
+    const DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    sign.to_digit(10)
+        .map_or('⁻', |digit| DIGITS[digit as usize])
 }
 
-/// A tick of an axis, with just the digits that tell it from its neighbours `step` away.
+/// Writes 10 with a whole exponent raised.
+pub(crate) fn power_of_ten(exponent: impl Display) -> String {
+    let raised: String = exponent.to_string().chars().map(superscript).collect();
+    format!("10{raised}")
+}
+
+/// Writes a tick of an axis, with just the digits that tell it from its neighbours `step` away.
 pub(crate) fn tick(value: f64, step: f64) -> String {
     if value.abs() < 1e-3 * step {
         return "0".into();
     }
-    short(
-        value,
-        ((value.abs() / step).log10().max(0.0) as usize + 2).min(15),
-    )
+    let shared_digits = (value.abs() / step).log10().max(0.0) as usize;
+    short(value, (shared_digits + 2).min(15))
 }
 
 #[cfg(test)]

@@ -12,6 +12,7 @@ use pulp::Simd;
 /// Every instruction set's width divides this.
 pub(crate) const WIDEST: usize = 8;
 
+/// One register of the instruction set `S`.
 #[derive(Clone, Copy)]
 pub(crate) struct Lanes<S: Simd>(S, S::f64s);
 
@@ -40,7 +41,7 @@ impl<S: Simd> Lanes<S> {
         Self(simd, simd.splat_f64s(value))
     }
 
-    /// `value` in every lane.
+    /// Returns `value` in every lane.
     #[inline(always)]
     pub(crate) fn all(self, value: f64) -> Self {
         Self::splat(self.0, value)
@@ -59,7 +60,7 @@ impl<S: Simd> Lanes<S> {
         to[..Self::COUNT].copy_from_slice(bytemuck::cast_slice(slice::from_ref(&self.1)));
     }
 
-    /// `self · factor + addend`
+    /// Returns `self · factor + addend`.
     #[inline(always)]
     pub(crate) fn mul_add(self, factor: Self, addend: Self) -> Self {
         Self(self.0, self.0.mul_add_e_f64s(self.1, factor.1, addend.1))
@@ -70,24 +71,21 @@ impl<S: Simd> Lanes<S> {
         self.0.reduce_sum_f64s(self.1)
     }
 
-    /// tanh, to an absolute error below 4e-16.
+    /// Returns tanh, to an absolute error below 4e-16.
     ///
-    /// With 2x = n ln 2 + r, e^r = (even + odd)/(even − odd) by the [6/6] Padé form, so one division serves both.
+    /// With 2x = n ln 2 + r, e^r = (even + odd)/(even − odd) by the [6/6] Padé form, so one
+    /// division serves both.
     #[inline(always)]
     pub(crate) fn tanh(self) -> Self {
         /// Adding this leaves the nearest integer, plus the exponent's bias, in the low bits.
         const ROUNDER: f64 = 6_755_399_441_055_744.0 + 1023.0;
         let simd = self.0;
         // The operand goes last, where the instructions pass an undefined value on.
-        let x = Self(
-            simd,
-            simd.max_f64s(
-                simd.splat_f64s(-20.0),
-                simd.min_f64s(simd.splat_f64s(20.0), self.1),
-            ),
-        );
+        let capped = simd.min_f64s(simd.splat_f64s(20.0), self.1);
+        let x = Self(simd, simd.max_f64s(simd.splat_f64s(-20.0), capped));
         let mut power = x.mul_add(x.all(2.0 * LOG2_E), x.all(ROUNDER));
         let r = (power - x.all(ROUNDER)).mul_add(x.all(-std::f64::consts::LN_2), x + x);
+        // Shifting the biased n into the exponent's bits gives 2ⁿ.
         for bits in bytemuck::cast_slice_mut::<S::f64s, u64>(slice::from_mut(&mut power.1)) {
             *bits <<= 52;
         }
@@ -104,9 +102,10 @@ impl<S: Simd> Lanes<S> {
         (above - below) / (above + below)
     }
 
-    /// sin and cos, to an absolute error of a few roundings of the argument or of one.
+    /// Returns sin and cos, to an absolute error of a few roundings of the argument or of one.
     ///
-    /// Whole turns are taken off, and the series of half the rest are joined by the formulas for twice an angle.
+    /// Whole turns are taken off, and the series of half the rest are joined by the formulas for
+    /// twice an angle.
     #[inline(always)]
     pub(crate) fn sin_cos(self) -> (Self, Self) {
         /// Adding this and taking it away again leaves the nearest integer.

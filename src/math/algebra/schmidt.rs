@@ -1,18 +1,26 @@
 //! The modified Gram-Schmidt factorisation of a small matrix, in vector lanes.
+//!
+//! For each column j in turn, and each later column k,
+//!
+//! ```text
+//! rⱼⱼ = ‖aⱼ‖,    qⱼ = aⱼ / rⱼⱼ,    rⱼₖ = qⱼ · aₖ,    aₖ ← aₖ − rⱼₖ qⱼ
+//! ```
 
 use faer::Mat;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::lanes::Lanes;
 
-/// So many later columns share one pass over the column that is taken out of them.
+/// This many later columns share one pass over the column that is taken out of them.
 const TOGETHER: usize = 4;
 
+/// The work of [`orthonormalise`], which is compiled for each set of vector instructions.
 struct Factorisation<'a> {
     columns: Vec<&'a mut [f64]>,
     full_rows: usize,
 }
 
+/// Returns the dot product of `unit` with each of the others.
 #[inline(always)]
 fn products<S: Simd, const N: usize>(simd: S, unit: &[f64], others: [&[f64]; N]) -> [f64; N] {
     let mut sums = [Lanes::splat(simd, 0.0); N];
@@ -63,7 +71,9 @@ impl WithSimd for Factorisation<'_> {
         let mut r = Mat::zeros(self.columns.len(), self.columns.len());
         for j in 0..self.columns.len() {
             let (done, later) = self.columns.split_at_mut(j + 1);
-            let unit = &mut done[j][..(self.full_rows + j + 1).next_multiple_of(Lanes::<S>::COUNT)];
+            // Below these rows, the column is zero.
+            let rows = (self.full_rows + j + 1).next_multiple_of(Lanes::<S>::COUNT);
+            let unit = &mut done[j][..rows];
             r[(j, j)] = products(simd, unit, [unit])[0].sqrt();
             let scale = r[(j, j)].recip();
             for entry in &mut *unit {
@@ -86,7 +96,8 @@ impl WithSimd for Factorisation<'_> {
     }
 }
 
-/// Replaces a matrix by Q, and returns R. Below its `full_rows` it is upper triangular, and its height is whole lanes.
+/// Replaces a matrix by Q, and returns R. Below its `full_rows` it is upper triangular, and its
+/// height is whole lanes.
 pub(super) fn orthonormalise(matrix: &mut Mat<f64>, full_rows: usize) -> Mat<f64> {
     let columns = matrix
         .col_iter_mut()

@@ -1,23 +1,25 @@
 //! Forward automatic differentiation, as a transformation of the graph.
+//!
+//! Each node gets its derivative by the chain rule: op(a, b)′ = ∂op/∂a · a′ + ∂op/∂b · b′.
 
 use super::graph::{
     Binary::{self, Add, Atan2, Div, Hypot, Max, Min, Mul, Pow, Sub},
-    Graph, Id, Node, Unary,
+    Graph, Id, Operation, Unary,
 };
 
 impl Graph {
-    /// The derivative of `root` along `axis` (0, 1 or 2).
+    /// Returns the derivative of `root` along `axis` (0, 1 or 2).
     pub(crate) fn derivative(&mut self, root: Id, axis: usize) -> Id {
         let zero = self.constant(0.0);
         let mut slopes = vec![zero; root + 1];
         for id in self.ancestry(root) {
             slopes[id] = match self.nodes[id] {
-                Node::Variable(own) if own == axis => self.constant(1.0),
-                Node::Unary(op, a) if slopes[a] != zero => {
+                Operation::Variable(own) if own == axis => self.constant(1.0),
+                Operation::Unary(op, a) if slopes[a] != zero => {
                     let outer = self.unary_slope(op, a, id);
                     self.binary(Mul, outer, slopes[a])
                 }
-                Node::Binary(op, a, b) if slopes[a] != zero || slopes[b] != zero => {
+                Operation::Binary(op, a, b) if slopes[a] != zero || slopes[b] != zero => {
                     let [by_a, by_b] = self.binary_slopes(op, a, b, id);
                     let first = self.binary(Mul, by_a, slopes[a]);
                     let second = self.binary(Mul, by_b, slopes[b]);
@@ -29,22 +31,25 @@ impl Graph {
         slopes[root]
     }
 
-    /// The derivative of `result = op(a)` by `a`.
+    /// Returns 1 + a² or 1 − a², by the `sign`.
+    fn one_and_square(&mut self, sign: Binary, a: Id) -> Id {
+        let one = self.constant(1.0);
+        let square = self.unary(Unary::Square, a);
+        self.binary(sign, one, square)
+    }
+
+    /// Returns the derivative of `result = op(a)` by `a`.
     fn unary_slope(&mut self, op: Unary, a: Id, result: Id) -> Id {
         let one = self.constant(1.0);
-        let mut one_and_square = |sign, of| {
-            let square = self.unary(Unary::Square, of);
-            self.binary(sign, one, square)
-        };
         match op {
-            Unary::Tan => one_and_square(Add, result),
-            Unary::Tanh => one_and_square(Sub, result),
+            Unary::Tan => self.one_and_square(Add, result),
+            Unary::Tanh => self.one_and_square(Sub, result),
             Unary::Atan => {
-                let below = one_and_square(Add, a);
+                let below = self.one_and_square(Add, a);
                 self.binary(Div, one, below)
             }
             Unary::Asin | Unary::Acos => {
-                let rest = one_and_square(Sub, a);
+                let rest = self.one_and_square(Sub, a);
                 let below = self.unary(Unary::Sqrt, rest);
                 let above = self.constant(if op == Unary::Asin { 1.0 } else { -1.0 });
                 self.binary(Div, above, below)
@@ -69,7 +74,7 @@ impl Graph {
         }
     }
 
-    /// The derivatives of `result = op(a, b)` by `a` and by `b`.
+    /// Returns the derivatives of `result = op(a, b)` by `a` and by `b`.
     fn binary_slopes(&mut self, op: Binary, a: Id, b: Id, result: Id) -> [Id; 2] {
         let one = self.constant(1.0);
         match op {

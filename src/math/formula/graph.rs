@@ -27,7 +27,7 @@ pub(crate) enum Unary {
     Sqrt,
     Abs,
     Sign,
-    /// One for a positive argument, else zero.
+    /// The step is one for a positive argument, and else zero.
     Step,
 }
 
@@ -87,23 +87,47 @@ impl Binary {
     }
 }
 
+/// One node of a graph, or one step of a compiled formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(super) enum Node {
-    /// The bits of the value, so that nodes can be hashed.
+pub(super) enum Operation {
+    /// A constant is stored as its bits, so that nodes can be hashed.
     Constant(u64),
     Variable(usize),
     Unary(Unary, Id),
     Binary(Binary, Id, Id),
 }
 
+impl Operation {
+    /// Marks the nodes that this one reads.
+    pub(super) fn mark_operands(self, needed: &mut [bool]) {
+        match self {
+            Self::Unary(_, a) => needed[a] = true,
+            Self::Binary(_, a, b) => {
+                needed[a] = true;
+                needed[b] = true;
+            }
+            Self::Constant(_) | Self::Variable(_) => {}
+        }
+    }
+
+    fn renumbered(self, new_id: impl Fn(Id) -> Id) -> Self {
+        match self {
+            Self::Unary(op, a) => Self::Unary(op, new_id(a)),
+            Self::Binary(op, a, b) => Self::Binary(op, new_id(a), new_id(b)),
+            leaf => leaf,
+        }
+    }
+}
+
+/// The nodes of all the formulas of one problem.
 #[derive(Default)]
 pub(crate) struct Graph {
-    pub(super) nodes: Vec<Node>,
-    known: HashMap<Node, Id>,
+    pub(super) nodes: Vec<Operation>,
+    known: HashMap<Operation, Id>,
 }
 
 impl Graph {
-    fn intern(&mut self, node: Node) -> Id {
+    fn intern(&mut self, node: Operation) -> Id {
         *self.known.entry(node).or_insert_with(|| {
             self.nodes.push(node);
             self.nodes.len() - 1
@@ -111,16 +135,16 @@ impl Graph {
     }
 
     pub(crate) fn constant(&mut self, value: f64) -> Id {
-        self.intern(Node::Constant(value.to_bits()))
+        self.intern(Operation::Constant(value.to_bits()))
     }
 
     pub(super) fn variable(&mut self, axis: usize) -> Id {
-        self.intern(Node::Variable(axis))
+        self.intern(Operation::Variable(axis))
     }
 
     pub(super) fn value_of(&self, id: Id) -> Option<f64> {
         match self.nodes[id] {
-            Node::Constant(bits) => Some(f64::from_bits(bits)),
+            Operation::Constant(bits) => Some(f64::from_bits(bits)),
             _ => None,
         }
     }
@@ -128,10 +152,12 @@ impl Graph {
     pub(super) fn unary(&mut self, op: Unary, a: Id) -> Id {
         match self.value_of(a) {
             Some(a) => self.constant(op.apply(a)),
-            None => self.intern(Node::Unary(op, a)),
+            None => self.intern(Operation::Unary(op, a)),
         }
     }
 
+    /// Adds a node, unless its operands are constants or it has a simpler form, as a + 0 and a · 1
+    /// have.
     pub(crate) fn binary(&mut self, op: Binary, a: Id, b: Id) -> Id {
         use Binary::{Add, Div, Mul, Pow, Sub};
         match (op, self.value_of(a), self.value_of(b)) {
@@ -140,55 +166,56 @@ impl Graph {
             (Add, Some(0.0), _) | (Mul, Some(1.0), _) | (Mul, _, Some(0.0)) => b,
             (Pow, _, Some(2.0)) => self.unary(Unary::Square, a),
             (Mul, ..) if a == b => self.unary(Unary::Square, a),
-            _ => self.intern(Node::Binary(op, a, b)),
+            _ => self.intern(Operation::Binary(op, a, b)),
         }
     }
 
-    /// The nodes that `root` depends on, in order, itself last.
+    /// Returns the nodes that `root` depends on, in order, itself last.
     pub(super) fn ancestry(&self, root: Id) -> Vec<Id> {
         let mut needed = vec![false; root + 1];
         needed[root] = true;
         for id in (0..=root).rev() {
-            match self.nodes[id] {
-                Node::Unary(_, a) if needed[id] => needed[a] = true,
-                Node::Binary(_, a, b) if needed[id] => (needed[a], needed[b]) = (true, true),
-                _ => {}
+            if needed[id] {
+                self.nodes[id].mark_operands(&mut needed);
             }
         }
         (0..=root).filter(|&id| needed[id]).collect()
     }
 
+    /// Returns the formula of just the nodes that `root` depends on.
     pub(crate) fn compile(&self, root: Id) -> Formula {
         let ancestry = self.ancestry(root);
-        let step = |id| ancestry.partition_point(|&earlier| earlier < id);
-        let renumbered = |&id: &Id| match self.nodes[id] {
-            Node::Unary(op, a) => Node::Unary(op, step(a)),
-            Node::Binary(op, a, b) => Node::Binary(op, step(a), step(b)),
-            leaf => leaf,
-        };
-        Formula {
-            steps: ancestry.iter().map(renumbered).collect(),
+        let mut steps = Vec::with_capacity(ancestry.len());
+        for &id in &ancestry {
+            steps.push(
+                self.nodes[id]
+                    .renumbered(|operand| ancestry.partition_point(|&earlier| earlier < operand)),
+            );
         }
+        Formula { steps }
     }
 }
 
 impl Formula {
-    /// The functions of x and y at whose zeros it changes from one branch to another.
+    /// Returns the functions of x and y at whose zeros the formula changes from one branch to
+    /// another.
     pub(crate) fn switches(&self) -> Vec<Self> {
         let mut graph = Graph {
             nodes: self.steps.clone(),
             known: HashMap::new(),
         };
-        let argument = |step: &Node| match *step {
-            Node::Unary(Unary::Abs | Unary::Sign | Unary::Step, a) => Some(a),
-            Node::Binary(Binary::Min | Binary::Max, a, b) => Some(graph.binary(Binary::Sub, a, b)),
-            _ => None,
-        };
-        let arguments: BTreeSet<Id> = self.steps.iter().filter_map(argument).collect();
-        arguments
-            .into_iter()
-            .map(|id| graph.compile(id))
-            .filter(|switch| !switch.depends_on_z())
-            .collect()
+        let mut arguments = BTreeSet::new();
+        for step in &self.steps {
+            let argument = match *step {
+                Operation::Unary(Unary::Abs | Unary::Sign | Unary::Step, a) => a,
+                Operation::Binary(Binary::Min | Binary::Max, a, b) => {
+                    graph.binary(Binary::Sub, a, b)
+                }
+                _ => continue,
+            };
+            arguments.insert(argument);
+        }
+        let switches = arguments.into_iter().map(|id| graph.compile(id));
+        switches.filter(|switch| !switch.depends_on_z()).collect()
     }
 }

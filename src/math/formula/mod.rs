@@ -1,6 +1,7 @@
 //! Formulas in x, y and z: parsed into a shared graph, differentiated there, and run as a tape.
 
 mod derive;
+mod enclosure;
 mod graph;
 mod interval;
 mod parse;
@@ -13,20 +14,29 @@ pub(crate) use graph::{Binary, Id};
 pub(crate) use parse::{Mistake, Parser, Pole, is_built_in};
 pub(crate) use roughness::Roughness;
 
-use graph::{Node, Unary};
+use graph::{Operation, Unary};
+
+/// A formula of up to this many steps is evaluated without allocating.
+const SHORT: usize = 24;
+/// This many heights are evaluated side by side.
+const LANES: usize = 12;
+/// A power with a whole exponent below this counts as a polynomial.
+const POWER_LIMIT: usize = 30;
+/// A polynomial's degree must be below this for it to count as one.
+const DEGREE_LIMIT: usize = 100;
 
 /// A compiled formula. Each step reads only earlier steps, and the last is the result.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Formula {
-    steps: Vec<Node>,
+    steps: Vec<Operation>,
 }
 
 impl Formula {
-    /// The value at `[x, y, z]`.
+    /// Returns the value at `[x, y, z]`.
     pub(crate) fn value(&self, at: [f64; 3]) -> f64 {
         let (mut small, mut large);
-        let values: &mut [f64] = if self.steps.len() <= 24 {
-            small = [0.0; 24];
+        let values: &mut [f64] = if self.steps.len() <= SHORT {
+            small = [0.0; SHORT];
             &mut small
         } else {
             large = vec![0.0; self.steps.len()];
@@ -34,117 +44,126 @@ impl Formula {
         };
         for (i, step) in self.steps.iter().enumerate() {
             values[i] = match *step {
-                Node::Constant(bits) => f64::from_bits(bits),
-                Node::Variable(axis) => at[axis],
-                Node::Unary(op, a) => op.apply(values[a]),
-                Node::Binary(op, a, b) => op.apply(values[a], values[b]),
+                Operation::Constant(bits) => f64::from_bits(bits),
+                Operation::Variable(axis) => at[axis],
+                Operation::Unary(op, a) => op.apply(values[a]),
+                Operation::Binary(op, a, b) => op.apply(values[a], values[b]),
             };
         }
         values[self.steps.len() - 1]
     }
 
-    /// The values at `[x, y, z]` for several z. Steps that do not read z are taken once, and those whose result is
-    /// only multiplied by zero not at all, as happens outside a cut-off.
-    pub(crate) fn along(&self, x: f64, y: f64, heights: &[f64]) -> Vec<f64> {
-        const LANES: usize = 12;
-        let mut fixed: Vec<Option<f64>> = Vec::with_capacity(self.cost());
-        let mut needed = vec![false; self.cost()];
+    /// Returns the value of each step that is the same at every z. A product with zero is, whatever
+    /// its other factor.
+    fn fixed_steps(&self, x: f64, y: f64) -> Vec<Option<f64>> {
+        let mut fixed: Vec<Option<f64>> = Vec::with_capacity(self.steps.len());
         for step in &self.steps {
             fixed.push(match *step {
-                Node::Constant(bits) => Some(f64::from_bits(bits)),
-                Node::Variable(axis) => [Some(x), Some(y), None][axis],
-                Node::Unary(op, a) => fixed[a].map(|a| op.apply(a)),
-                Node::Binary(op, a, b) => match (op, fixed[a], fixed[b]) {
+                Operation::Constant(bits) => Some(f64::from_bits(bits)),
+                Operation::Variable(axis) => [Some(x), Some(y), None][axis],
+                Operation::Unary(op, a) => fixed[a].map(|a| op.apply(a)),
+                Operation::Binary(op, a, b) => match (op, fixed[a], fixed[b]) {
                     (_, Some(a), Some(b)) => Some(op.apply(a, b)),
                     (Binary::Mul, Some(0.0), _) | (Binary::Mul, _, Some(0.0)) => Some(0.0),
                     _ => None,
                 },
             });
         }
-        let last = self.cost() - 1;
+        fixed
+    }
+
+    /// Returns the steps that are not `fixed` and that the result needs, in order.
+    fn varying_steps(&self, fixed: &[Option<f64>]) -> Vec<Id> {
+        let mut needed = vec![false; self.steps.len()];
+        needed[self.steps.len() - 1] = true;
         let mut varying = Vec::new();
-        needed[last] = true;
         for (i, step) in self.steps.iter().enumerate().rev() {
             if needed[i] && fixed[i].is_none() {
                 varying.push(i);
-                match *step {
-                    Node::Unary(_, a) => needed[a] = true,
-                    Node::Binary(_, a, b) => (needed[a], needed[b]) = (true, true),
-                    _ => {}
-                }
+                step.mark_operands(&mut needed);
             }
         }
+        varying.reverse();
+        varying
+    }
+
+    /// Returns the values at `[x, y, z]` for several z. Steps that do not read z are taken once,
+    /// and those whose result is only multiplied by zero not at all, as happens outside a cut-off.
+    pub(crate) fn along(&self, x: f64, y: f64, heights: &[f64]) -> Vec<f64> {
+        let fixed = self.fixed_steps(x, y);
+        let varying = self.varying_steps(&fixed);
         let mut values: Vec<[f64; LANES]> = fixed
             .iter()
             .map(|value| [value.unwrap_or(0.0); LANES])
             .collect();
-        let run = |chunk: &[f64]| {
-            for &i in varying.iter().rev() {
+        let mut results = Vec::with_capacity(heights.len());
+        for chunk in heights.chunks(LANES) {
+            for &i in &varying {
                 values[i] = match self.steps[i] {
-                    Node::Unary(op, a) => values[a].map(|a| op.apply(a)),
-                    Node::Binary(Binary::Add, a, b) => {
+                    Operation::Unary(op, a) => values[a].map(|a| op.apply(a)),
+                    // Sums and products are spelt out, so that they become vector instructions.
+                    Operation::Binary(Binary::Add, a, b) => {
                         std::array::from_fn(|k| values[a][k] + values[b][k])
                     }
-                    Node::Binary(Binary::Mul, a, b) => {
+                    Operation::Binary(Binary::Mul, a, b) => {
                         std::array::from_fn(|k| values[a][k] * values[b][k])
                     }
-                    Node::Binary(op, a, b) => {
+                    Operation::Binary(op, a, b) => {
                         std::array::from_fn(|k| op.apply(values[a][k], values[b][k]))
                     }
+                    // The only leaf that varies is z.
                     _ => std::array::from_fn(|k| *chunk.get(k).unwrap_or(&chunk[0])),
                 };
             }
-            values[last]
-        };
-        heights
-            .chunks(LANES)
-            .flat_map(run)
-            .take(heights.len())
-            .collect()
+            results.extend_from_slice(&values[self.steps.len() - 1][..chunk.len()]);
+        }
+        results
     }
 
-    /// The value, if it is the same everywhere.
+    /// Returns the value, if it is the same everywhere.
     pub(crate) fn constant(&self) -> Option<f64> {
         match self.steps[..] {
-            [Node::Constant(bits)] => Some(f64::from_bits(bits)),
+            [Operation::Constant(bits)] => Some(f64::from_bits(bits)),
             _ => None,
         }
     }
 
-    /// The degree in x and y, if the formula is a polynomial in them.
+    /// Returns the degree in x and y, if the formula is a polynomial in them.
     pub(crate) fn degree(&self) -> Option<usize> {
         let mut degrees: Vec<Option<usize>> = Vec::with_capacity(self.steps.len());
         for step in &self.steps {
             let degree = match *step {
-                Node::Constant(_) => Some(0),
-                Node::Variable(axis) => Some(usize::from(axis < 2)),
-                Node::Unary(op, a) => match (op, degrees[a]) {
+                Operation::Constant(_) => Some(0),
+                Operation::Variable(axis) => Some(usize::from(axis < 2)),
+                Operation::Unary(op, a) => match (op, degrees[a]) {
                     (Unary::Square, degree) => degree.map(|d| 2 * d),
                     (Unary::Neg, degree) | (_, degree @ Some(0)) => degree,
                     _ => None,
                 },
-                Node::Binary(op, a, b) => match (op, degrees[a].zip(degrees[b]), self.steps[b]) {
-                    (Binary::Add | Binary::Sub, Some((a, b)), _) => Some(a.max(b)),
-                    (Binary::Mul, Some((a, b)), _) => Some(a + b),
-                    (Binary::Div, Some((a, 0)), _) | (_, Some((a @ 0, 0)), _) => Some(a),
-                    (Binary::Pow, Some((a, 0)), Node::Constant(bits)) => (0..30)
-                        .find(|&n| (n as f64).to_bits() == bits)
-                        .map(|n| a * n),
-                    _ => None,
-                },
+                Operation::Binary(op, a, b) => {
+                    match (op, degrees[a].zip(degrees[b]), self.steps[b]) {
+                        (Binary::Add | Binary::Sub, Some((a, b)), _) => Some(a.max(b)),
+                        (Binary::Mul, Some((a, b)), _) => Some(a + b),
+                        (Binary::Div, Some((a, 0)), _) | (_, Some((a @ 0, 0)), _) => Some(a),
+                        (Binary::Pow, Some((a, 0)), Operation::Constant(bits)) => (0..POWER_LIMIT)
+                            .find(|&n| (n as f64).to_bits() == bits)
+                            .map(|n| a * n),
+                        _ => None,
+                    }
+                }
             };
-            degrees.push(degree.filter(|&d| d < 100));
+            degrees.push(degree.filter(|&d| d < DEGREE_LIMIT));
         }
         degrees[self.steps.len() - 1]
     }
 
-    /// The number of operations in one evaluation.
+    /// Returns the number of operations in one evaluation.
     pub(crate) fn cost(&self) -> usize {
         self.steps.len()
     }
 
     pub(crate) fn depends_on_z(&self) -> bool {
-        self.steps.contains(&Node::Variable(2))
+        self.steps.contains(&Operation::Variable(2))
     }
 }
 

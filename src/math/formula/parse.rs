@@ -76,16 +76,37 @@ fn function(name: &str) -> Option<Function> {
         .map(|&(_, f)| f)
 }
 
-/// Of a name such as `r1` or `theta_4`: whether it is the angle, and its vertex.
-fn polar(name: &str) -> Option<(bool, usize)> {
-    let (stem, number) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
-    let place = ["r", "theta", "θ"]
-        .iter()
-        .position(|&known| known == stem.trim_end_matches('_'))?;
-    Some((place > 0, number.parse().ok()?))
+/// A polar coordinate about a vertex, such as `r1` or `theta_4`.
+#[derive(Clone, Copy)]
+struct PolarName {
+    is_angle: bool,
+    /// The vertices are numbered from 1.
+    vertex: usize,
 }
 
-/// Whether `name` is taken. A user's name that differs from a built-in one by case, such as `E`, is free.
+impl PolarName {
+    fn parse(name: &str) -> Option<Self> {
+        let (stem, number) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
+        let is_angle = match stem.trim_end_matches('_') {
+            "r" => false,
+            "theta" | "θ" => true,
+            _ => return None,
+        };
+        Some(Self {
+            is_angle,
+            vertex: number.parse().ok()?,
+        })
+    }
+}
+
+/// Tells whether a name is so close to a known one that it is likely to be mistyped.
+fn is_slip(name: &str, known: &str) -> bool {
+    let distance = strsim::damerau_levenshtein(&name.to_lowercase(), &known.to_lowercase());
+    name.chars().count() > 2 && distance <= name.len() / 3
+}
+
+/// Tells whether `name` is taken. A user's name that differs from a built-in one by case, such as
+/// `E`, is free.
 pub(crate) fn is_built_in(name: &str) -> bool {
     SYMBOLS.contains(&name) || name == "exact" || FUNCTIONS.iter().any(|&(known, _)| known == name)
 }
@@ -95,7 +116,7 @@ pub(crate) fn is_built_in(name: &str) -> bool {
 pub(crate) struct Mistake {
     /// The named formula that holds it, which may be one that the parsed formula uses.
     pub(crate) name: Option<String>,
-    /// What to say of that formula, with the cure.
+    /// This is what to say of that formula, with the cure.
     pub(crate) predicate: String,
 }
 
@@ -110,10 +131,10 @@ pub(crate) struct Pole {
 /// Parses the formulas of one problem into one graph.
 pub(crate) struct Parser<'a> {
     pub(crate) graph: Graph,
-    /// Those of `r1` and `theta1`, of `r2` and `theta2`, and so on.
+    /// These are the poles of `r1` and `theta1`, of `r2` and `theta2`, and so on.
     pub(crate) poles: Vec<Pole>,
     names: &'a [(String, String)],
-    /// `None` while a name is being parsed, which is how a cycle shows.
+    /// An entry is `None` while its name is being parsed, which is how a cycle shows.
     resolved: HashMap<&'a str, Option<Result<Id, Mistake>>>,
     has_z: bool,
     depth: usize,
@@ -164,7 +185,7 @@ impl<'t> Cursor<'t> {
         }
     }
 
-    /// The fault for whatever follows a complete expression.
+    /// Returns the fault for whatever follows a complete expression.
     fn leftover(&self, otherwise: &str) -> Mistake {
         self.unexpected(match self.rest.chars().next() {
             Some('²' | '³') => "write a power with `^`, as in x^2",
@@ -202,13 +223,57 @@ impl<'t> Cursor<'t> {
     }
 }
 
-/// Each with whether it is strict, and whether its right side is the larger.
-const COMPARISONS: [(&[&str], bool, bool); 4] = [
-    (&["<=", "≤"], false, true),
-    (&[">=", "≥"], false, false),
-    (&["<"], true, true),
-    (&[">"], true, false),
+/// One of <, ≤, > and ≥.
+struct Relation {
+    signs: &'static [&'static str],
+    is_strict: bool,
+    /// This is true if the right side is the larger.
+    rises: bool,
+}
+
+/// A longer sign comes before the one that it starts with.
+const RELATIONS: [Relation; 4] = [
+    Relation {
+        signs: &["<=", "≤"],
+        is_strict: false,
+        rises: true,
+    },
+    Relation {
+        signs: &[">=", "≥"],
+        is_strict: false,
+        rises: false,
+    },
+    Relation {
+        signs: &["<"],
+        is_strict: true,
+        rises: true,
+    },
+    Relation {
+        signs: &[">"],
+        is_strict: true,
+        rises: false,
+    },
 ];
+
+impl Relation {
+    /// Adds the node that is one where the relation holds, and else zero.
+    fn holds(&self, graph: &mut Graph, left: Id, right: Id) -> Id {
+        // a ≥ b is one less b > a.
+        let gap = if self.rises == self.is_strict {
+            graph.binary(Binary::Sub, right, left)
+        } else {
+            graph.binary(Binary::Sub, left, right)
+        };
+        let one = graph.constant(1.0);
+        let step = graph.unary(Unary::Step, gap);
+        if self.is_strict {
+            step
+        } else {
+            graph.binary(Binary::Sub, one, step)
+        }
+    }
+}
+
 const MINUS: &[&str] = &["-", "−", "–"];
 
 impl<'a> Parser<'a> {
@@ -243,19 +308,18 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// The formula that `[let]` gives this name, if it gives one.
+    /// Returns the formula that `[let]` gives this name, if it gives one.
     pub(crate) fn named(&mut self, name: &str) -> Option<Result<Id, Mistake>> {
         let (name, text) = self.names.iter().find(|(known, _)| known == name)?;
 
         if let Some(state) = self.resolved.get(name.as_str()) {
             let predicate = "refers to itself, directly or through other names: break the cycle";
-            let cycle = || {
+            return Some(state.clone().unwrap_or_else(|| {
                 Err(Mistake {
                     name: Some(name.clone()),
                     predicate: predicate.into(),
                 })
-            };
-            return Some(state.clone().unwrap_or_else(cycle));
+            }));
         }
         self.resolved.insert(name, None);
         let result = self.parse(text, Some(name));
@@ -263,29 +327,14 @@ impl<'a> Parser<'a> {
         Some(result)
     }
 
-    /// One where every comparison of a chain holds, and else zero.
+    /// Parses a chain of comparisons. That is one where all of them hold, and else zero.
     fn comparison(&mut self, cursor: &mut Cursor<'_>) -> Result<Id, Mistake> {
         let mut left = self.sum(cursor)?;
         let mut all = None;
-        while let Some(&(_, is_strict, rises)) =
-            COMPARISONS.iter().find(|(signs, ..)| cursor.eat(signs))
-        {
+        while let Some(relation) = RELATIONS.iter().find(|relation| cursor.eat(relation.signs)) {
             let right = self.sum(cursor)?;
             let graph = &mut self.graph;
-            // a ≥ b is one less b > a.
-            let [low, high] = if rises == is_strict {
-                [left, right]
-            } else {
-                [right, left]
-            };
-            let gap = graph.binary(Binary::Sub, high, low);
-            let one = graph.constant(1.0);
-            let step = graph.unary(Unary::Step, gap);
-            let holds = if is_strict {
-                step
-            } else {
-                graph.binary(Binary::Sub, one, step)
-            };
+            let holds = relation.holds(graph, left, right);
             all = Some(all.map_or(holds, |all| graph.binary(Binary::Mul, all, holds)));
             left = right;
         }
@@ -311,7 +360,7 @@ impl<'a> Parser<'a> {
         )
     }
 
-    /// Operands joined from the left by either of two operators.
+    /// Parses operands that are joined from the left by either of two operators.
     fn chain(
         &mut self,
         cursor: &mut Cursor<'_>,
@@ -384,49 +433,72 @@ impl<'a> Parser<'a> {
         if let Some(function) = function(name) {
             return self.call(cursor, name, function);
         }
-        match name.to_lowercase().as_str() {
-            "x" => Ok(self.graph.variable(0)),
-            "y" => Ok(self.graph.variable(1)),
-            "z" if self.has_z => Ok(self.graph.variable(2)),
-            "z" => Err(cursor.fault("uses `z`, but the domain is flat: use x and y, or make the domain a prism")),
-            "pi" | "π" => Ok(self.graph.constant(PI)),
-            "e" => Ok(self.graph.constant(E)),
-"r" | "theta" | "θ" if !self.poles.is_empty() => Err(cursor.fault(format!("has the unknown name {}: write {name}1 for the polar coordinate about vertex 1, or define it under [let]", quoted(name)))),
-lower if let Some((is_angle, number)) = polar(lower) => self.polar(is_angle, number).ok_or_else(|| cursor.fault(format!("has {}, but the vertices are numbered 1 to {}", quoted(name), self.poles.len()))),
-            _ => {
-                let own = self.names.iter().map(|(name, _)| name.as_str());
-                let known = FUNCTIONS.iter().map(|&(name, _)| name).chain(SYMBOLS).chain(own);
-                let is_slip = |known: &&str| {
-                    name.chars().count() > 2
-                        && strsim::damerau_levenshtein(&name.to_lowercase(), &known.to_lowercase()) <= name.len() / 3
-                };
-                let foreign = FOREIGN.iter().find(|(foreign, _)| foreign.eq_ignore_ascii_case(name));
-                let cure = match (foreign, nearest(name, known).filter(is_slip)) {
-                    (Some((_, cure)), _) => (*cure).into(),
-                    (_, Some(known)) => format!("did you mean `{known}`?"),
-                    _ if cursor.eat(&["("]) => {
-                        format!("the functions are {}", FUNCTIONS.map(|(name, _)| name).join(", "))
-                    }
-                    _ => "use x and y, with `*` between factors, or define it under [let]".into(),
-                };
-                Err(cursor.fault(format!("has the unknown name {}: {cure}", quoted(name))))
+        self.symbol(cursor, name)
+    }
+
+    /// Resolves a name that is neither the user's nor a function's.
+    fn symbol(&mut self, cursor: &mut Cursor<'_>, name: &str) -> Result<Id, Mistake> {
+        let lower = name.to_lowercase();
+        if let Some(polar) = PolarName::parse(&lower) {
+            let count = self.poles.len();
+            return self.polar(polar).ok_or_else(|| {
+                cursor.fault(format!(
+                    "has {}, but the vertices are numbered 1 to {count}",
+                    quoted(name)
+                ))
+            });
+        }
+        let cure = match lower.as_str() {
+            "x" => return Ok(self.graph.variable(0)),
+            "y" => return Ok(self.graph.variable(1)),
+            "z" if self.has_z => return Ok(self.graph.variable(2)),
+            "pi" | "π" => return Ok(self.graph.constant(PI)),
+            "e" => return Ok(self.graph.constant(E)),
+            "z" => {
+                return Err(cursor.fault(
+                    "uses `z`, but the domain is flat: use x and y, or make the domain a prism",
+                ));
             }
+            "r" | "theta" | "θ" if !self.poles.is_empty() => format!(
+                "write {name}1 for the polar coordinate about vertex 1, or define it under [let]"
+            ),
+            _ => self.cure_for_unknown(cursor, name),
+        };
+        Err(cursor.fault(format!("has the unknown name {}: {cure}", quoted(name))))
+    }
+
+    /// Says what to write in place of an unknown name.
+    fn cure_for_unknown(&self, cursor: &mut Cursor<'_>, name: &str) -> String {
+        let mut foreign = FOREIGN.iter();
+        if let Some(&(_, cure)) = foreign.find(|(foreign, _)| foreign.eq_ignore_ascii_case(name)) {
+            return cure.into();
+        }
+        let functions = FUNCTIONS.map(|(name, _)| name);
+        let own = self.names.iter().map(|(name, _)| name.as_str());
+        let known = functions.into_iter().chain(SYMBOLS).chain(own);
+        if let Some(known) = nearest(name, known).filter(|known| is_slip(name, known)) {
+            format!("did you mean `{known}`?")
+        } else if cursor.eat(&["("]) {
+            format!("the functions are {}", functions.join(", "))
+        } else {
+            "use x and y, with `*` between factors, or define it under [let]".into()
         }
     }
 
-    fn polar(&mut self, is_angle: bool, number: usize) -> Option<Id> {
+    /// Adds the node of a polar coordinate, if its vertex exists.
+    fn polar(&mut self, name: PolarName) -> Option<Id> {
         let Pole {
             at,
             bisector,
             half_angle,
-        } = *self.poles.get(number.checked_sub(1)?)?;
+        } = *self.poles.get(name.vertex.checked_sub(1)?)?;
         let graph = &mut self.graph;
         let [x, y] = [(0, at.re), (1, at.im)].map(|(axis, origin)| {
             let variable = graph.variable(axis);
             let origin = graph.constant(origin);
             graph.binary(Binary::Sub, variable, origin)
         });
-        if !is_angle {
+        if !name.is_angle {
             return Some(graph.binary(Binary::Hypot, x, y));
         }
         // A crack along an axis must be θ's jump exactly.

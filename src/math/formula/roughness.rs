@@ -1,206 +1,83 @@
-//! A bound on the part of a formula that samples could miss, on a segment, a triangle, or a prism over either.
+//! A bound on the part of a formula that samples could miss, on a segment, a triangle, or a prism
+//! over either.
 //!
-//! Each step of the formula is enclosed by an affine function with some slack (Comba and Stolfi, 1993). A step is
-//! *tame* if its argument spans only a few of the function's own scales: a few waves of a sine, or a moderate ratio
-//! under a division. What is built of tame steps has no feature much smaller than the cell. Any other step is *rough*
-//! by the width of its range, and that bound is carried on to the result. Where `abs`, `sign`, `min`, `max` or `atan2`
-//! change branch along a nearly straight line, each side is enclosed by itself: one such *break* hides nothing.
+//! Each step of the formula is enclosed by an affine function with some slack. A step is *tame* if
+//! its argument spans only a few of the function's own scales: a few waves of a sine, or a moderate
+//! ratio under a division. What is built of tame steps has no feature much smaller than the cell.
+//! Any other step is *rough* by the width of its range, and that bound is carried on to the result.
+//! Where `abs`, `sign`, `min`, `max` or `atan2` change branch along a nearly straight line, each
+//! side is enclosed by itself: one such *break* hides nothing.
 
 use std::f64::consts::{PI, TAU};
 
 use super::Formula;
-use super::graph::{Binary, Id, Node, Unary};
-use super::interval::{Interval, times};
+use super::enclosure::{Affine, Enclosure, ROUNDING, span};
+use super::graph::{Binary, Id, Operation, Unary};
+use super::interval::Interval;
 
-/// The most scales of its own that a tame step spans, and the most over which a chord follows it.
+/// A tame step spans at most this many of its own scales.
 const TAME: f64 = 30.0;
-const GENTLE: f64 = 4.0;
-/// The steepest slope of a tame step, over its mean slope.
-const STEEPEST: f64 = 64.0;
-/// Three samples find at least the inverse of this share of a gentle step's distance from its chord.
-const CHORD_MARGIN: f64 = 1.25;
-/// The slack of an argument, over its rise, up to which its zeros lie on one nearly straight line.
-const STRAIGHT: f64 = 0.25;
-/// A share of an argument's range that is only rounding.
-const ROUNDING: f64 = 1e-9;
 /// Breaks at less than about this angle may have a thin wedge between them.
 const LEAST_ANGLE: f64 = 0.2;
-/// A break that cuts off less than this share of a cell may have nothing else on that side. That is so at the boundary,
-/// and wherever its argument has more slack than `BENT` of its rise, since that may have an extremum in the cell.
+/// A break that cuts off less than this share of a cell may have nothing else on that side. That is
+/// so at the boundary, and wherever its argument is bent.
 const SLIVER: f64 = 0.05;
+/// An argument is bent if its slack is more than this share of its rise. It may then have an
+/// extremum in the cell.
 const BENT: f64 = 0.03;
-
-/// An affine function, by its values at a cell's three corners and above the first of them.
-pub(crate) type Affine = [f64; 4];
 
 /// What samples on a cell could miss.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Roughness {
-    /// A bound on its mean size. It is infinite where the formula may be.
+    /// This bounds its mean size, and is infinite where the formula may be.
     pub(crate) size: f64,
-    /// The step that most of it comes from.
+    /// Most of it comes from this step.
     pub(crate) cause: Id,
     /// The steps that are singular in the cell, and so are rough however small it is.
     pub(crate) singular: Vec<Id>,
-    /// Whether all of it is a sliver that a break cuts off.
+    /// This is true if all of it is a sliver that a break cuts off.
     pub(crate) is_sliver: bool,
 }
 
-fn span([a, b, c, above]: Affine) -> Interval {
-    Interval {
-        low: a.min(b).min(c) + (above - a).min(0.0),
-        high: a.max(b).max(c) + (above - a).max(0.0),
-    }
-}
-
-/// One step's values: within `slack` of `affine`, within `range`, and within `rough` of a tame function.
+/// A small part of a cell that a break cuts off.
 #[derive(Clone, Copy)]
-struct Enclosure {
-    affine: Affine,
-    slack: f64,
-    range: Interval,
-    rough: f64,
-    cause: Id,
-}
-
-impl Enclosure {
-    fn exactly(affine: Affine) -> Self {
-        Self {
-            affine,
-            slack: 0.0,
-            range: span(affine),
-            rough: 0.0,
-            cause: 0,
-        }
-    }
-
-    fn constant(value: f64) -> Self {
-        Self {
-            affine: [value; 4],
-            slack: 0.0,
-            range: Interval::around(&[value]),
-            rough: 0.0,
-            cause: 0,
-        }
-    }
-
-    /// Keeps the tighter of each kind of bound.
-    fn within(self, range: Interval) -> Self {
-        let rough = self.rough.min(range.width());
-        if self.slack < 0.5 * range.width() && self.affine.iter().all(|value| value.is_finite()) {
-            return Self {
-                range: range.meet(span(self.affine).widened(self.slack)),
-                rough,
-                ..self
-            };
-        }
-        Self {
-            affine: [range.middle(); 4],
-            slack: 0.5 * range.width(),
-            range,
-            rough,
-            ..self
-        }
-    }
-
-    /// The same roughness, with nothing known but a range.
-    fn anywhere_in(self, range: Interval) -> Self {
-        Self {
-            slack: f64::INFINITY,
-            ..self
-        }
-        .within(range)
-    }
-
-    fn plus(self, other: Self) -> Self {
-        let sum = Self {
-            affine: std::array::from_fn(|k| self.affine[k] + other.affine[k]),
-            slack: self.slack + other.slack,
-            rough: self.rough + other.rough,
-            ..if self.rough > other.rough {
-                self
-            } else {
-                other
-            }
-        };
-        sum.within(Interval::binary(Binary::Add, self.range, other.range))
-    }
-
-    fn scaled(self, factor: f64) -> Self {
-        self.times(Self::constant(factor))
-    }
-
-    fn times(self, other: Self) -> Self {
-        let [a, b] = [self, other].map(|factor| span(factor.affine));
-        let shares = [
-            times(self.rough, other.range.largest()),
-            times(other.rough, self.range.largest()),
-        ];
-        let linear =
-            |k: usize| a.middle() * (other.affine[k] - b.middle()) + b.middle() * self.affine[k];
-        let product = Self {
-            affine: std::array::from_fn(linear),
-            slack: times(a.middle().abs(), other.slack)
-                + times(b.middle().abs(), self.slack)
-                + times(0.5 * a.width() + self.slack, 0.5 * b.width() + other.slack),
-            rough: shares[0] + shares[1],
-            ..if shares[0] > shares[1] { self } else { other }
-        };
-        product.within(Interval::binary(Binary::Mul, self.range, other.range))
-    }
-
-    /// A tame function of it, whose values lie in `range`.
-    fn mapped(self, function: impl Fn(f64) -> f64, scales: f64, range: Interval) -> Self {
-        let low = self.range.low;
-        let width = self.range.width();
-        let share = if self.rough == 0.0 {
-            0.0
-        } else {
-            (STEEPEST * self.rough / width).min(1.0)
-        };
-        let result = Self {
-            rough: times(share, range.width()),
-            ..self
-        };
-        if scales > GENTLE || width == 0.0 {
-            return result.anywhere_in(range);
-        }
-        let start = function(low);
-        let slope = (function(self.range.high) - start) / width;
-        let miss = |t: f64| CHORD_MARGIN * (function(low + t * width) - start - slope * t * width);
-        let misses = Interval::around(&[0.0, miss(0.25), miss(0.5), miss(0.75)]);
-        let affine = self
-            .affine
-            .map(|value| start + misses.middle() + slope * (value - low));
-        Self {
-            affine,
-            slack: slope.abs() * self.slack + 0.5 * misses.width(),
-            ..result
-        }
-        .within(range)
-    }
-
-    /// Its values as shares of its rise, if its zeros lie on one nearly straight line.
-    fn line(self) -> Option<Affine> {
-        let rise = span(self.affine).width();
-        (self.slack < STRAIGHT * rise && self.rough <= ROUNDING * rise)
-            .then(|| self.affine.map(|value| value / rise))
-    }
+struct Sliver {
+    /// This bounds its share of the cell.
+    share: f64,
+    /// This step of the formula breaks.
+    step: Id,
 }
 
 /// One run through a formula, on one side of each break.
 struct Pass {
-    /// A bit for each break, which is set for its negative side.
+    /// There is a bit for each break, which is set for its negative side.
     sides: u8,
     breaks: Vec<Affine>,
     at_boundary: bool,
-    /// The share of the cell on the smaller side of a break, if that may be a sliver, and the step that breaks.
-    sliver: Option<(f64, Id)>,
+    sliver: Option<Sliver>,
     singular: Vec<Id>,
+    /// This step is being enclosed.
     step: Id,
 }
 
 impl Pass {
+    fn new(sides: u8, at_boundary: bool) -> Self {
+        Self {
+            sides,
+            breaks: Vec::new(),
+            at_boundary,
+            sliver: None,
+            singular: Vec::new(),
+            step: 0,
+        }
+    }
+
+    /// Tells whether this pass is on the positive side of a break.
+    fn is_positive(&self, index: usize) -> bool {
+        self.sides >> index & 1 == 0
+    }
+
+    /// Encloses a step that is not tame, and so is rough by all of its range.
     fn rough(&mut self, argument: Enclosure, is_singular: bool, range: Interval) -> Enclosure {
         if is_singular || argument.rough > 0.0 && self.singular.contains(&argument.cause) {
             self.singular.push(self.step);
@@ -213,69 +90,73 @@ impl Pass {
         .anywhere_in(range)
     }
 
-    /// Whether an argument is positive on this side of its zeros, if the cell has room for them as a break.
+    /// Tells whether an argument is positive on this side of its zeros, if the cell has room for
+    /// them as a break.
     fn side_of_break(&mut self, argument: Enclosure) -> Option<bool> {
         let line = argument.line()?;
-        let is_positive = |k: usize| self.sides >> k & 1 == 0;
         for (k, known) in self.breaks.iter().enumerate() {
             for sense in [1.0, -1.0] {
                 let apart: Affine = std::array::from_fn(|i| line[i] - sense * known[i]);
                 if span(apart).largest() < ROUNDING {
-                    return Some(is_positive(k) == (sense > 0.0));
+                    return Some(self.is_positive(k) == (sense > 0.0));
                 } else if span(apart).width() < LEAST_ANGLE {
                     return None;
                 }
             }
         }
-        let side = (self.breaks.len() + usize::from(self.at_boundary) < 2)
-            .then(|| is_positive(self.breaks.len()))?;
+        // Two breaks may cross in a cell, but the boundary counts as one of them.
+        if self.breaks.len() + usize::from(self.at_boundary) >= 2 {
+            return None;
+        }
+        let side = self.is_positive(self.breaks.len());
         self.breaks.push(line);
         Some(side)
     }
 
-    /// Whether an argument is positive, throughout the cell or on this side of a break.
+    /// Tells whether an argument is positive, throughout the cell or on this side of a break.
     fn side(&mut self, argument: Enclosure) -> Option<bool> {
         let Interval { low, high } = argument.range;
         let smaller = high.min(-low);
         let is_bent = argument.slack > BENT * span(argument.affine).width();
         let share = smaller / (high - low);
-        if smaller <= 0.0
-            || share
-                < if is_bent {
-                    4.0 * f64::EPSILON
-                } else {
-                    ROUNDING
-                }
-        {
+        let negligible = if is_bent {
+            4.0 * f64::EPSILON
+        } else {
+            ROUNDING
+        };
+        if smaller <= 0.0 || share < negligible {
             return Some(high > -low);
         }
         let side = self.side_of_break(argument)?;
         if (self.at_boundary || is_bent) && smaller - 2.0 * argument.slack < SLIVER * (high - low) {
-            self.sliver = Some((2.0 * if is_bent { share.sqrt() } else { share }, self.step));
+            let depth = if is_bent { share.sqrt() } else { share };
+            self.sliver = Some(Sliver {
+                share: 2.0 * depth,
+                step: self.step,
+            });
         }
         Some(side)
     }
 
-    /// One of two branches, by the sign of an argument.
+    /// Encloses one of two branches, which the sign of an argument chooses.
     fn branch(
         &mut self,
         argument: Enclosure,
         [positive, negative]: [Enclosure; 2],
         range: Interval,
     ) -> Enclosure {
-        match self
-            .side(argument)
-            .map(|side| if side { positive } else { negative })
-        {
-            Some(branch) => Enclosure {
-                range: range.meet(branch.range),
-                ..branch
-            },
-            None => self.rough(argument, false, range),
+        let branch = match self.side(argument) {
+            Some(true) => positive,
+            Some(false) => negative,
+            None => return self.rough(argument, false, range),
+        };
+        Enclosure {
+            range: range.meet(branch.range),
+            ..branch
         }
     }
 
-    /// A function that is singular at zero, and changes like this power of its argument.
+    /// Encloses a function that is singular at zero, and changes like this power of its argument.
     fn singular_at_zero(
         &mut self,
         a: Enclosure,
@@ -293,6 +174,7 @@ impl Pass {
         }
     }
 
+    /// Encloses a smooth function, whose argument spans a number of the function's own `scales`.
     fn smooth(
         &mut self,
         a: Enclosure,
@@ -351,7 +233,8 @@ impl Pass {
         }
     }
 
-    /// The length of a vector, or its angle, from its parts along and across its direction in the middle of the cell.
+    /// Encloses the length of a vector, or its angle, from its parts along and across its direction
+    /// in the middle of the cell.
     fn polar(&mut self, op: Binary, y: Enclosure, x: Enclosure) -> Enclosure {
         let radius = Interval::binary(Binary::Hypot, y.range, x.range);
         let range = Interval::binary(op, y.range, x.range);
@@ -417,66 +300,59 @@ impl Pass {
         for (step, node) in formula.steps.iter().enumerate() {
             self.step = step;
             values.push(match *node {
-                Node::Constant(bits) => Enclosure::constant(f64::from_bits(bits)),
-                Node::Variable(axis) => Enclosure::exactly(coordinates[axis]),
-                Node::Unary(op, a) => self.unary(op, values[a]),
-                Node::Binary(op, a, b) => self.binary(op, values[a], values[b]),
+                Operation::Constant(bits) => Enclosure::constant(f64::from_bits(bits)),
+                Operation::Variable(axis) => Enclosure::exactly(coordinates[axis]),
+                Operation::Unary(op, a) => self.unary(op, values[a]),
+                Operation::Binary(op, a, b) => self.binary(op, values[a], values[b]),
             });
         }
         values[values.len() - 1]
     }
 }
 
+/// Bounds the difference between the formula on the first side and on any other.
+fn largest_jump(sides: &[(Enclosure, Pass)]) -> f64 {
+    let (first, _) = sides[0];
+    let jumps = sides[1..]
+        .iter()
+        .map(|(other, _)| first.plus(other.scaled(-1.0)));
+    jumps.map(|jump| jump.range.largest()).fold(0.0, f64::max)
+}
+
 impl Formula {
-    /// The enclosure on each side of the cell's breaks. Two may cross, but the boundary counts as one of them.
+    /// Encloses the formula on each side of the cell's breaks. A pass may find new breaks, and each
+    /// doubles the number of sides.
     fn sides(&self, coordinates: [Affine; 3], at_boundary: bool) -> Vec<(Enclosure, Pass)> {
-        let mut all: Vec<(Enclosure, Pass)> = Vec::new();
-        while all.len()
-            < all
-                .iter()
-                .map(|(_, pass)| 1 << pass.breaks.len())
-                .max()
-                .unwrap_or(1)
-        {
-            let mut pass = Pass {
-                sides: all.len() as u8,
-                breaks: Vec::new(),
-                at_boundary,
-                sliver: None,
-                singular: Vec::new(),
-                step: 0,
-            };
-            all.push((pass.run(self, coordinates), pass));
+        let mut all = Vec::new();
+        let mut count = 1;
+        while all.len() < count {
+            let mut pass = Pass::new(all.len() as u8, at_boundary);
+            let values = pass.run(self, coordinates);
+            count = count.max(1 << pass.breaks.len());
+            all.push((values, pass));
         }
         all
     }
 
-    /// Of the cell on which x, y and z are these functions.
+    /// Returns the roughness on the cell on which x, y and z are these functions.
     pub(crate) fn roughness(&self, coordinates: [Affine; 3], at_boundary: bool) -> Roughness {
         let sides = self.sides(coordinates, at_boundary);
-        let mut bounds: Vec<_> = sides
-            .iter()
-            .map(|(values, _)| (values.rough, values.cause))
-            .collect();
-        let is_tame = bounds.iter().all(|bound| bound.0 == 0.0);
-        if let Some((share, step)) = sides.iter().find_map(|(_, pass)| pass.sliver) {
-            let jumps = sides[1..]
-                .iter()
-                .map(|(other, _)| sides[0].0.plus(other.scaled(-1.0)).range.largest());
-            bounds.push((share * jumps.fold(0.0, f64::max), step));
-        }
-        let (size, cause) = bounds
-            .into_iter()
-            .max_by(|a, b| a.0.total_cmp(&b.0))
+        let is_tame = sides.iter().all(|(values, _)| values.rough == 0.0);
+        let of_sides = sides.iter().map(|(values, _)| (values.rough, values.cause));
+        // A sliver hides its share of the largest jump between the sides.
+        let sliver = sides.iter().find_map(|(_, pass)| pass.sliver);
+        let of_sliver = sliver.map(|sliver| (sliver.share * largest_jump(&sides), sliver.step));
+        let (size, cause) = of_sides
+            .chain(of_sliver)
+            .max_by(|(a, _), (b, _)| a.total_cmp(b))
             .unwrap_or_default();
-        let singular = sides
-            .into_iter()
-            .flat_map(|(_, pass)| pass.singular)
-            .collect();
         Roughness {
             size,
             cause,
-            singular,
+            singular: sides
+                .into_iter()
+                .flat_map(|(_, pass)| pass.singular)
+                .collect(),
             is_sliver: is_tame && size > 0.0,
         }
     }
