@@ -66,8 +66,8 @@ impl EdgePanel {
 pub(super) struct EdgePanels(Vec<EdgePanel>);
 
 impl EdgePanels {
-    /// The first panels end at `stops`, which ascend from 0 to 1 and resolve any peak of
-    /// the data.
+    /// Halves panels until the rules agree. The first panels end at `stops`, which ascend from 0 to
+    /// 1 and resolve any peak of the data.
     pub(super) fn new(data: Data<'_>, stops: &[f64]) -> Self {
         let mut panels: Vec<_> = stops
             .windows(2)

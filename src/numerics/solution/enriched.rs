@@ -1,7 +1,8 @@
 //! Training's kind of function, in unit coordinates:
 //!
 //! ```text
-//! u = factor · [ network(x, y, z) + Σ coefficient · term(x, y) · Z(z) + Σ flux(r, z) · carrier(x, y) ]
+//! u = factor · [ network(x, y, z) + Σ coefficient · term(x, y) · Z(z)
+//!                + Σ flux(r, z) · carrier(x, y) ]
 //! ```
 //!
 //! On a flat domain Z is 1, and there are no fluxes. Where there are materials, each connected part

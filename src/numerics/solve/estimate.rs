@@ -69,8 +69,8 @@ impl Comparison<'_> {
         &self.fine.layout.patches
     }
 
-    /// Returns the share of the change between the fits that is still left as error in the fine
-    /// one.
+    /// Returns the share of the change between the fits that is left as error in the fine one. It
+    /// is 2q/(1 − q), where the residual has fallen by the ratio q. See [`super::adaptive`].
     fn remainder(&self) -> f64 {
         self.fine.remainder(self.coarse)
     }
