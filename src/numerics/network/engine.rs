@@ -23,7 +23,7 @@ pub(crate) enum Engine {
 }
 
 /// What to compute for one chunk, with room for the result.
-pub(super) enum Task<'a> {
+pub(super) enum ChunkTask<'a> {
     /// One slice for each channel.
     Channels(Vec<&'a mut [f64]>),
     Rows(&'a mut [f64]),
@@ -38,7 +38,7 @@ pub(super) struct Chunk<'a> {
     pub(super) weights: &'a Weights,
     pub(super) batch: &'a Batch,
     pub(super) rows: Range<usize>,
-    pub(super) task: Task<'a>,
+    pub(super) task: ChunkTask<'a>,
 }
 
 impl Engine {
@@ -50,7 +50,7 @@ impl Engine {
         }
     }
 
-    fn run<'a>(self, weights: &Weights, batch: &Batch, tasks: impl Iterator<Item = Task<'a>>) {
+    fn run<'a>(self, weights: &Weights, batch: &Batch, tasks: impl Iterator<Item = ChunkTask<'a>>) {
         tasks
             .collect::<Vec<_>>()
             .into_par_iter()
@@ -97,7 +97,7 @@ impl Weights {
             batch,
             engine
                 .pieces(batch, channels.iter_mut().map(Vec::as_mut_slice))
-                .map(Task::Channels),
+                .map(ChunkTask::Channels),
         );
         let [value, dx, dy, dz @ .., laplacian] = &channels[..] else {
             unreachable!("a jet has at least four channels")
@@ -120,7 +120,7 @@ impl Weights {
         engine.run(
             self,
             batch,
-            values.chunks_mut(engine.chunk()).map(Task::Rows),
+            values.chunks_mut(engine.chunk()).map(ChunkTask::Rows),
         );
         values
     }
@@ -136,7 +136,7 @@ impl Weights {
         engine.run(
             self,
             batch,
-            engine.pieces(batch, columns).map(Task::Jacobian),
+            engine.pieces(batch, columns).map(ChunkTask::Jacobian),
         );
     }
 
@@ -156,7 +156,7 @@ impl Weights {
         engine.run(
             self,
             batch,
-            rooms.map(|(values, part)| Task::Gradient(pull, values, part)),
+            rooms.map(|(values, part)| ChunkTask::Gradient(pull, values, part)),
         );
         (
             values,

@@ -5,7 +5,7 @@ use std::ops::Range;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::layer::{Neuron, Outer, activate, dot, multiply, retract};
-use super::{Activation, Batch, Chunk, Pull, Shape, Task, Weights};
+use super::{Activation, Batch, Chunk, ChunkTask, LayerShape, Pull, Weights};
 use crate::math::algebra::lanes::Lanes;
 
 /// Points at a time.
@@ -20,7 +20,7 @@ struct Tape<'a, S: Simd, const C: usize> {
     activation: Activation,
     /// Each layer's matrix transposed, at the same place as in `weights`.
     transposed: Vec<f64>,
-    shapes: Vec<Shape>,
+    shapes: Vec<LayerShape>,
     inputs: Vec<Vec<Neuron<S, C>>>,
     inner: Vec<Vec<Neuron<S, C>>>,
     sensitivities: Vec<Vec<Neuron<S, C>>>,
@@ -162,21 +162,23 @@ impl<const C: usize> WithSimd for Kernel<'_, C> {
         let lanes = Lanes::<S>::COUNT;
         let first = rows.start;
         match task {
-            Task::Channels(mut channels) => {
+            ChunkTask::Channels(mut channels) => {
                 for row in rows.step_by(lanes) {
                     for (values, channel) in channels.iter_mut().zip(tape.forward(0, batch, row)) {
                         channel.store(&mut values[row - first..]);
                     }
                 }
             }
-            Task::Rows(values) => {
+            ChunkTask::Rows(values) => {
                 for row in rows.step_by(lanes) {
                     dot(&tape.forward(0, batch, row), &tape.operator(batch, row))
                         .store(&mut values[row - first..]);
                 }
             }
-            Task::Jacobian(mut columns) => jacobian_chunk(&mut tape, batch, rows, &mut columns),
-            Task::Gradient(pull, values, gradient) => {
+            ChunkTask::Jacobian(mut columns) => {
+                jacobian_chunk(&mut tape, batch, rows, &mut columns)
+            }
+            ChunkTask::Gradient(pull, values, gradient) => {
                 gradient_chunk(&mut tape, batch, rows, pull, values, gradient)
             }
         }

@@ -14,7 +14,7 @@ pub(crate) mod optimiser;
 pub(crate) use activation::Activation;
 pub(crate) use batch::{Batch, Pull};
 pub(crate) use engine::Engine;
-use engine::{Chunk, Task};
+use engine::{Chunk, ChunkTask};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
@@ -31,13 +31,13 @@ pub(crate) struct Weights {
 
 /// Where one layer's parameters are.
 #[derive(Clone, Copy)]
-struct Shape {
+struct LayerShape {
     inputs: usize,
     outputs: usize,
     first: usize,
 }
 
-impl Shape {
+impl LayerShape {
     fn biases(self) -> usize {
         self.first + self.inputs * self.outputs
     }
@@ -145,7 +145,7 @@ impl Weights {
 
     /// Each layer's number of inputs, matrix and biases.
     pub(crate) fn layers(&self) -> Vec<(usize, &[f64], &[f64])> {
-        let layer = |shape: Shape| {
+        let layer = |shape: LayerShape| {
             (
                 shape.inputs,
                 &self.values[shape.first..shape.biases()],
@@ -163,10 +163,10 @@ impl Weights {
         &self.widths[1..self.widths.len() - 1]
     }
 
-    fn shapes(&self) -> Vec<Shape> {
+    fn shapes(&self) -> Vec<LayerShape> {
         let mut first = 0;
         let shape = |pair: &[usize]| {
-            let shape = Shape {
+            let shape = LayerShape {
                 inputs: pair[0],
                 outputs: pair[1],
                 first,

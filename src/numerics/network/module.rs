@@ -13,7 +13,7 @@ use burn::nn::Linear;
 use burn::tensor::{Device, FloatDType, Tensor, TensorData};
 use faer::MatRef;
 
-use super::{Activation, Batch, Chunk, Pull, Shape, Task, Weights};
+use super::{Activation, Batch, Chunk, ChunkTask, LayerShape, Pull, Weights};
 
 /// Points at a time: few enough for the tensors to stay in the cache, and enough to pay for each operation's start.
 pub(super) const CHUNK: usize = 1024;
@@ -145,7 +145,7 @@ impl Points {
 
 impl Mlp {
     fn new(weights: &Weights) -> Self {
-        let layer = |shape: Shape| {
+        let layer = |shape: LayerShape| {
             let matrix = tensor(
                 &weights.values[shape.first..shape.biases()],
                 [shape.outputs, shape.inputs],
@@ -266,16 +266,16 @@ pub(super) fn run(
     let network = Mlp::new(weights);
     let points = Points::new(batch, &rows);
     match task {
-        Task::Channels(channels) => {
+        ChunkTask::Channels(channels) => {
             for (values, channel) in channels.into_iter().zip(network.forward(&points)) {
                 values.copy_from_slice(&numbers(channel));
             }
         }
-        Task::Rows(values) => {
+        ChunkTask::Rows(values) => {
             values.copy_from_slice(&numbers(points.rows(network.forward(&points))))
         }
-        Task::Jacobian(columns) => network.jacobian(&points, columns),
-        Task::Gradient(Pull { slopes, offsets }, values, gradient) => {
+        ChunkTask::Jacobian(columns) => network.jacobian(&points, columns),
+        ChunkTask::Gradient(Pull { slopes, offsets }, values, gradient) => {
             let found = network.gradient(&points, &slopes[rows.clone()], &offsets[rows]);
             values.copy_from_slice(&found.0);
             gradient.copy_from_slice(&found.1);

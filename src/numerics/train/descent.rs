@@ -1,35 +1,60 @@
 //! The loss of a boundary value problem and its gradient, for Adam and L-BFGS.
 //!
-//! The parameters are the networks' weights, then the coefficients, then for SAPINN one w for each part.
-//! SAPINN (Huang et al.) minimises Σ L/(2s) + log s over the parts, with s = ε² + w².
+//! With v for a row's value and t for its target, each part of the loss is
+//!
+//! ```text
+//! L = Σ (v − t)²        or for the energy rows of Deep Ritz        L = Σ v (k v − 2t)
+//! ```
+//!
+//! and the sum of the parts is minimised. SAPINN (Huang et al.) minimises Σ L/(2s) + log s
+//! instead, with a variance s = ε² + w² for each part.
+//!
+//! The parameters are the networks' weights, then the coefficients, and then SAPINN's four w.
 
 use std::ops::Range;
 
-use super::linear::{flatten, refill};
+use super::collocation::{PerPart, with_edge_penalties};
+use super::landscape::{Evaluation, GammaParameter, Landscape, TrainedGamma};
+use super::linear::{flatten, refill, weight_count};
 use super::objective::{Objective, Weighted};
-use super::paper::{Evaluation, Handle, Landscape, Lever};
 use super::{Enrichment, Loss, Marker, Method, OptimiserState};
 use crate::math::algebra::{column, product, squared_norm};
 use crate::numerics::enrichment::Holding;
 use crate::numerics::solution::{Enriched, singular_terms};
 
+/// This is the landscape of a boundary value problem.
 pub(super) struct Descent {
     objective: Objective,
     weighted: Weighted,
     targets: Vec<f64>,
-    /// It gives the shape of the networks.
+    /// This model only gives the shape of the networks. Their weights are among the parameters.
     model: Enriched,
-    /// Each coefficient is its parameter times this. A parameter of one then makes its term as large as the data, so
-    /// one learning rate suits any units, any cut-off and the steep high powers of a series.
+    /// Each coefficient is its parameter times this. A parameter of one then makes its term as
+    /// large as the data, so one learning rate suits any units, any cut-off and the steep high
+    /// powers of a series.
     scales: Vec<f64>,
-    /// SAPINN's ε².
+    /// This is SAPINN's ε².
     least_variance: f64,
-    penalties: [f64; 4],
+    penalties: PerPart,
+    /// These are the corner and the exponent of each singular function.
     terms: Vec<(usize, f64)>,
 }
 
+/// Returns the factor for each term that makes its column as large as the targets.
+fn term_scales(weighted: &Weighted, targets: &[f64]) -> Vec<f64> {
+    let size = squared_norm(targets).sqrt().max(1e-100);
+    let norms = weighted
+        .linear
+        .columns
+        .col_iter()
+        .map(|column| column.norm_l2());
+    norms
+        .map(|norm| if norm > 0.0 { size / norm } else { 1.0 })
+        .collect()
+}
+
 impl Descent {
-    /// The landscape, and the model's place in it.
+    /// Returns the landscape, and the parameters that stand for the model in it.
     pub(super) fn new(
         objective: Objective,
         model: Enriched,
@@ -38,46 +63,34 @@ impl Descent {
         let penalties = objective.setup.penalties();
         let weighted = objective.weighted(&model.ansatz, penalties);
         let targets = weighted.targets(model.factor);
-        let size = squared_norm(&targets).sqrt().max(1e-100);
-        let scale = |norm: f64| if norm > 0.0 { size / norm } else { 1.0 };
-        // They are kept, since the points that they were taken at may have been renewed.
-        let mut scales = memory.list("scales").to_vec();
-        if scales.len() != model.coefficients.len() {
-            scales = weighted
-                .linear
-                .columns
-                .col_iter()
-                .map(|column| scale(column.norm_l2()))
-                .collect();
-        }
+        // The scales are saved with a run, since the points that gave them may have been renewed.
+        let scales = match memory.list_of_length("scales", model.coefficients.len()) {
+            Some(saved) => saved.to_vec(),
+            None => term_scales(&weighted, &targets),
+        };
         let mut parameters = flatten(&model.networks);
-        parameters.extend(
-            model
-                .coefficients
-                .iter()
-                .zip(&scales)
-                .map(|(coefficient, scale)| coefficient / scale),
-        );
+        for (coefficient, scale) in model.coefficients.iter().zip(&scales) {
+            parameters.push(coefficient / scale);
+        }
         if objective.method() == Method::Sapinn {
             parameters.extend([1.0; 4]);
         }
         let least_variance = objective.least_variance(model.factor);
         let terms = singular_terms(&objective.setup.problem);
-        (
-            Self {
-                objective,
-                weighted,
-                targets,
-                model,
-                scales,
-                least_variance,
-                penalties,
-                terms,
-            },
-            parameters,
-        )
+        let landscape = Self {
+            objective,
+            weighted,
+            targets,
+            model,
+            scales,
+            least_variance,
+            penalties,
+            terms,
+        };
+        (landscape, parameters)
     }
 
+    /// Returns the model that some parameters stand for.
     fn model(&self, parameters: &[f64]) -> Enriched {
         Enriched {
             networks: refill(&self.model.networks, parameters.iter().copied()),
@@ -92,15 +105,58 @@ impl Descent {
         }
     }
 
+    /// Weighs the rows again, after the points or the penalties have changed.
     fn weigh(&mut self) {
         self.weighted = self.objective.weighted(&self.model.ansatz, self.penalties);
         self.targets = self.weighted.targets(self.model.factor);
     }
 
-    /// The weight of each part: SAPINN's, or else one.
-    fn balance(&self, parameters: &[f64]) -> [f64; 4] {
-        <[f64; 4]>::try_from(&parameters[self.gammas().end..])
-            .map_or([1.0; 4], |w| w.map(|w| 0.5 / (self.least_variance + w * w)))
+    /// Returns the weight of each part: SAPINN's 1/(2s), or else one.
+    fn balance(&self, parameters: &[f64]) -> PerPart {
+        match PerPart::try_from(&parameters[self.gammas().end..]) {
+            Ok(ws) => ws.map(|w| 0.5 / (self.least_variance + w * w)),
+            Err(_) => [1.0; 4],
+        }
+    }
+
+    /// Returns the slope and the offset of the loss's derivative by each row.
+    fn pulls(&self, balance: PerPart) -> Vec<(f64, f64)> {
+        let rows = self.weighted.rows.iter().zip(&self.targets);
+        rows.map(|(row, target)| {
+            let weight = 2.0 * balance[row.part as usize];
+            (weight * row.stiffness.unwrap_or(1.0), -weight * target)
+        })
+        .collect()
+    }
+
+    /// Returns what a row with this value adds to its part of the loss.
+    fn row_loss(&self, row: usize, value: f64) -> f64 {
+        let target = self.targets[row];
+        match self.weighted.rows[row].stiffness {
+            None => (value - target).powi(2),
+            Some(stiffness) => value * (stiffness * value - 2.0 * target),
+        }
+    }
+
+    /// Returns the terms of all bands that hold a singular function. On a prism there are none,
+    /// since γ is then a function of z.
+    fn holdings(&self, corner: usize, exponent: f64) -> Vec<Holding> {
+        let problem = &self.objective.setup.problem;
+        let mut holdings = Vec::new();
+        if problem.extent.prism().is_some() {
+            return holdings;
+        }
+        let mut first = 0;
+        for band in &self.model.ansatz.bands {
+            for held in band.holding(problem, corner, exponent) {
+                holdings.push(Holding {
+                    term: first + held.term,
+                    ..held
+                });
+            }
+            first += band.terms.len();
+        }
+        holdings
     }
 }
 
@@ -108,34 +164,21 @@ impl Landscape for Descent {
     fn evaluate(&self, parameters: &[f64]) -> Evaluation {
         let model = self.model(parameters);
         let balance = self.balance(parameters);
-        let rows = &self.weighted.rows;
-        let pull = |i: usize| {
-            let weight = 2.0 * balance[rows[i].part as usize];
-            (
-                weight * rows[i].stiffness.unwrap_or(1.0),
-                -weight * self.targets[i],
-            )
-        };
-        let pulls: Vec<_> = (0..rows.len()).map(pull).collect();
+        let pulls = self.pulls(balance);
+        let linear = &self.weighted.linear;
         let (values, mut gradient) =
-            self.weighted
-                .linear
-                .rows_and_gradient(&model.networks, &model.coefficients, &pulls);
-        gradient[self.gammas()]
-            .iter_mut()
-            .zip(&self.scales)
-            .for_each(|(slope, scale)| *slope *= scale);
-        let parts = self
-            .weighted
-            .by_part((0..rows.len()).map(|i| match rows[i].stiffness {
-                None => (values[i] - self.targets[i]).powi(2),
-                Some(stiffness) => values[i] * (stiffness * values[i] - 2.0 * self.targets[i]),
-            }));
+            linear.rows_and_gradient(&model.networks, &model.coefficients, &pulls);
+        for (slope, scale) in gradient[self.gammas()].iter_mut().zip(&self.scales) {
+            *slope *= scale;
+        }
+        let row_losses = (0..pulls.len()).map(|row| self.row_loss(row, values[row]));
+        let parts = self.weighted.by_part(row_losses);
         let mut total = parts
             .iter()
             .zip(balance)
             .map(|(loss, weight)| loss * weight)
             .sum();
+        // Only SAPINN has parameters beyond the coefficients.
         for (&w, loss) in parameters[self.gammas().end..].iter().zip(parts) {
             let variance = self.least_variance + w * w;
             total += (variance / self.least_variance).ln();
@@ -153,12 +196,7 @@ impl Landscape for Descent {
     }
 
     fn gammas(&self) -> Range<usize> {
-        let first = self
-            .model
-            .networks
-            .iter()
-            .map(|network| network.values.len())
-            .sum();
+        let first = weight_count(&self.model.networks);
         first..first + self.scales.len()
     }
 
@@ -167,61 +205,44 @@ impl Landscape for Descent {
         self.objective.setup.plan.enrichment == Enrichment::Cutoff
     }
 
-    fn enter(&mut self, parameters: &[f64], [essential, natural]: [f64; 2], round: Option<usize>) {
+    fn enter(&mut self, parameters: &[f64], penalties: [f64; 2], round: Option<usize>) {
         if let Some(round) = round {
             let model = self.model(parameters);
             self.objective.refine(&model, round);
         }
-        self.penalties = [1.0, 1.0, essential, natural];
+        self.penalties = with_edge_penalties(penalties);
         self.weigh();
     }
 
     fn review(&mut self, parameters: &[f64]) -> bool {
         let model = self.model(parameters);
-        self.objective
-            .review(&model)
-            .then(|| self.weigh())
-            .is_some()
+        let is_renewed = self.objective.review(&model);
+        if is_renewed {
+            self.weigh();
+        }
+        is_renewed
     }
 
-    fn handle(&self, term: usize) -> Option<Handle> {
+    fn trained_gamma(&self, term: usize) -> Option<TrainedGamma> {
         let problem = &self.objective.setup.problem;
         let &(corner, exponent) = self.terms.get(term)?;
-        let mut holding = Vec::new();
-        let mut first = 0;
-        for band in self
-            .model
-            .ansatz
-            .bands
-            .iter()
-            .filter(|_| problem.extent.prism().is_none())
-        {
-            let own = band.holding(problem, corner, exponent);
-            holding.extend(own.into_iter().map(|held| Holding {
-                term: first + held.term,
-                ..held
-            }));
-            first += band.terms.len();
-        }
+        // This turns a γ of the model into one in the user's units.
         let unit = self.model.factor * problem.magnitude / problem.domain.scale.powf(exponent);
+        // These coefficients make up the singular function with γ = 1.
         let mut function = vec![0.0; self.scales.len()];
-        let mut levers = Vec::new();
-        for Holding {
-            term,
-            share,
-            amplitude,
-        } in holding
-        {
-            function[term] = amplitude / unit;
-            levers.push(Lever {
-                parameter: self.gammas().start + term,
-                share: unit * share * self.scales[term],
-                direction: amplitude / (unit * self.scales[term]),
+        let mut holders = Vec::new();
+        for held in self.holdings(corner, exponent) {
+            let scale = self.scales[held.term];
+            function[held.term] = held.amplitude / unit;
+            holders.push(GammaParameter {
+                parameter: self.gammas().start + held.term,
+                share: unit * held.share * scale,
+                direction: held.amplitude / (unit * scale),
             });
         }
-        let curvature =
-            product(self.weighted.linear.columns.as_ref(), column(&function)).squared_norm_l2();
-        (!levers.is_empty()).then_some(Handle { levers, curvature })
+        let rows = product(self.weighted.linear.columns.as_ref(), column(&function));
+        let curvature = rows.squared_norm_l2();
+        (!holders.is_empty()).then_some(TrainedGamma { holders, curvature })
     }
 
     fn markers(&self, parameters: &[f64]) -> Vec<Marker> {

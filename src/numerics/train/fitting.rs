@@ -1,52 +1,60 @@
-//! Newton's method on a boundary value problem.
+//! The learner of Newton's phase on a boundary value problem.
+//!
+//! [`Newton`] takes each step. Between steps the rows may change: overfitted points are renewed,
+//! SAPINN weighs the parts of the loss afresh, and FIPINN adds points.
 
+use super::collocation::PerPart;
 use super::newton::{FIRST_DAMPING, Newton, Residual};
 use super::objective::Objective;
 use super::{Learner, Loss, Marker, Method, OptimiserState};
 use crate::numerics::{Interrupt, Stopped, solution::Enriched};
 
-/// The steps between two reviews of the points, and between FIPINN's rounds of new ones.
+/// This many steps lie between two reviews of the points, and between two of FIPINN's rounds.
 const ROUND: usize = 25;
 
 pub(super) struct Fitting {
     objective: Objective,
-    newton: Newton,
-    targets: Vec<f64>,
+    rows: NewtonRows,
     model: Enriched,
-    residual: Residual,
     damping: f64,
-    /// SAPINN's weight for each part, and otherwise ones.
-    balance: [f64; 4],
+    /// This holds SAPINN's weight for each part of the loss, and otherwise ones.
+    balance: PerPart,
     steps: usize,
+    /// FIPINN has added points this many times.
     rounds: usize,
 }
 
-fn prepare(
-    objective: &Objective,
-    model: &mut Enriched,
-    balance: [f64; 4],
-) -> (Newton, Vec<f64>, Residual) {
-    let penalties = objective.setup.penalties();
-    let newton = Newton::new(objective.weighted(
-        &model.ansatz,
-        [0, 1, 2, 3].map(|k| penalties[k] * balance[k]),
-    ));
-    let targets = newton.weighted.targets(model.factor);
-    let residual = newton.fit_terms(model, &targets);
-    (newton, targets, residual)
+/// These are the rows that Newton's method works on, with the model's residual in them.
+struct NewtonRows {
+    newton: Newton,
+    targets: Vec<f64>,
+    residual: Residual,
+}
+
+impl NewtonRows {
+    /// Weighs and factors the objective's rows, and gives the model its best coefficients for them.
+    fn new(objective: &Objective, model: &mut Enriched, balance: PerPart) -> Self {
+        let penalties = objective.setup.penalties();
+        let weights = std::array::from_fn(|k| penalties[k] * balance[k]);
+        let newton = Newton::new(objective.weighted(&model.ansatz, weights));
+        let targets = newton.weighted.targets(model.factor);
+        let residual = newton.fit_terms(model, &targets);
+        Self {
+            newton,
+            targets,
+            residual,
+        }
+    }
 }
 
 impl Fitting {
     pub(super) fn new(objective: Objective, mut model: Enriched, memory: &OptimiserState) -> Self {
         let balance = memory.array("balance").unwrap_or([1.0; 4]);
         let [damping, steps, rounds] = memory.array("newton").unwrap_or([FIRST_DAMPING, 0.0, 0.0]);
-        let (newton, targets, residual) = prepare(&objective, &mut model, balance);
         Self {
+            rows: NewtonRows::new(&objective, &mut model, balance),
             objective,
-            newton,
-            targets,
             model,
-            residual,
             damping,
             balance,
             steps: steps as usize,
@@ -54,38 +62,43 @@ impl Fitting {
         }
     }
 
-    /// The loss of each part, without SAPINN's weights.
-    fn parts(&self) -> [f64; 4] {
-        let sums = self
-            .newton
-            .weighted
-            .by_part(self.residual.values.iter().map(|r| r * r));
-        [0, 1, 2, 3].map(|k| sums[k] / self.balance[k])
+    /// Returns the loss of each part, without SAPINN's weights.
+    fn parts(&self) -> PerPart {
+        let squares = self.rows.residual.values.iter().map(|r| r * r);
+        let sums = self.rows.newton.weighted.by_part(squares);
+        std::array::from_fn(|k| sums[k] / self.balance[k])
+    }
+
+    /// Updates the points and the weights of the loss after a step. Returns whether any changed.
+    fn update_objective(&mut self) -> bool {
+        let is_round = self.steps.is_multiple_of(ROUND);
+        let has_fresh_points = is_round && self.objective.review(&self.model);
+        if self.objective.method() == Method::Sapinn {
+            // L/(2s) + log s is least at s = L/2, so a part's variance s needs no step of its own.
+            let least = self.objective.least_variance(self.model.factor);
+            self.balance = self.parts().map(|loss| 0.5 / (0.5 * loss).max(least));
+            return true;
+        }
+        if is_round && self.objective.refine(&self.model, self.steps / ROUND) {
+            self.rounds += 1;
+            return true;
+        }
+        has_fresh_points
     }
 }
 
 impl Learner for Fitting {
     fn step(&mut self, _: Interrupt<'_>) -> Result<(), Stopped> {
-        self.newton.step(
-            &mut self.model,
-            &self.targets,
-            &mut self.residual,
-            &mut self.damping,
-        )?;
+        let NewtonRows {
+            newton,
+            targets,
+            residual,
+        } = &mut self.rows;
+        newton.step(&mut self.model, targets, residual, &mut self.damping)?;
         self.steps += 1;
-        let is_round = self.steps.is_multiple_of(ROUND);
-        let renewed = is_round && self.objective.review(&self.model);
-        if self.objective.method() == Method::Sapinn {
-            // L/(2s) + log s is least at s = L/2, so each part's variance s needs no step of its own.
-            let least = self.objective.least_variance(self.model.factor);
-            self.balance = self.parts().map(|loss| 0.5 / (0.5 * loss).max(least));
-        } else if is_round && self.objective.refine(&self.model, self.steps / ROUND) {
-            self.rounds += 1;
-        } else if !renewed {
-            return Ok(());
+        if self.update_objective() {
+            self.rows = NewtonRows::new(&self.objective, &mut self.model, self.balance);
         }
-        (self.newton, self.targets, self.residual) =
-            prepare(&self.objective, &mut self.model, self.balance);
         Ok(())
     }
 

@@ -4,43 +4,46 @@ use serde::{Deserialize, Serialize};
 
 use super::{Intervention, Loss, Phase, Timeline};
 
-/// A healthy run's error wanders by less than this factor, or below this level.
+/// A healthy run's error wanders by less than this factor.
 const RELAPSE: f64 = 10.0;
+/// Below this error, any wandering is harmless.
 const HARMLESS: f64 = 1e-4;
-/// The error of u = 0 is one.
+/// A run has learned nothing if it ends above this error. The error of u = 0 is one.
 const UNLEARNT: f64 = 0.5;
-/// The records that each phase keeps.
+/// Each phase keeps at most this many records.
 const CAPACITY: usize = 400;
 
-/// The state of a run after some iterations.
+/// A record is the state of a run after some iterations.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Record {
     pub(crate) iteration: usize,
-    /// Spent in steps, so pauses do not count.
+    /// This is the time spent in steps, so pauses do not count.
     pub(crate) seconds: f64,
-    /// From 0. Each stage has a loss of its own: other penalties, or more points.
+    /// Stages count from 0. Each has a loss of its own, with other penalties or more points.
     pub(crate) stage: usize,
     pub(crate) phase: Phase,
-    /// For a network's output of unit size.
+    /// The loss is scaled as for a network whose output has unit size.
     pub(crate) loss: Loss,
-    /// The relative L² distance from the direct solve, or that of the worst eigenvalue.
+    /// This is the relative L² distance from the reference solution, or the relative error of the
+    /// worst eigenvalue.
     pub(crate) error: f64,
-    /// Extracted from u, in the user's units, one for each singular function. They are those of the first eigenmode,
-    /// and on a prism the root mean squares along the edges.
+    /// These are extracted from u, in the user's units, one for each singular function. They are
+    /// those of the first eigenmode, and on a prism the root mean squares along the edges.
     pub(crate) gammas: Vec<f64>,
-    /// Likewise the model's own coefficients, if it has any. That of a corner with no functions is undefined.
+    /// These are the model's own coefficients, if it has any, listed like `gammas`. That of a
+    /// corner with no functions is NaN.
     pub(crate) trained: Vec<f64>,
     pub(crate) eigenvalues: Vec<f64>,
 }
 
 impl Record {
-    /// It is undefined where there is none.
+    /// Returns the model's own coefficient of a singular function, or NaN if it has none.
     pub(crate) fn trained_gamma(&self, term: usize) -> f64 {
         self.trained.get(term).copied().unwrap_or(f64::NAN)
     }
 }
 
-/// All that a run remembers of its way. It is empty for the direct solve.
+/// The history is all that a run remembers of its way. It is empty for the direct solve.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct History {
     /// The last one is the present.
@@ -49,47 +52,53 @@ pub(crate) struct History {
     pub(crate) interventions: Vec<Intervention>,
 }
 
-/// What has gone wrong in a run that has no fault to show for it.
+/// A warning says what has gone wrong in a run that has no fault to show for it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Warning {
-    /// The error has grown tenfold since this step, although the loss has fallen. The network is fitting its points,
-    /// and hides its misfit between them.
+    /// The error has grown tenfold since this step, although the loss has fallen. The network is
+    /// fitting its points, and hides its misfit between them.
     Overfitted { since: usize, error: f64 },
     /// The result is hardly nearer than u = 0.
     LearnedNothing { cure: &'static str },
 }
 
-/// The record that a curve can best do without, of those of the phase that has the most. The first steps of a phase stay
-/// close together, and the ends of a stage go last.
+/// Returns the index of the record that a curve can best do without, in the phase that has the most
+/// records.
 pub(super) fn most_crowded(records: &[&Record]) -> Option<usize> {
-    let phases = records.chunk_by(|a, b| a.phase == b.phase);
-    let placed = phases.scan(0, |first, phase| {
-        Some((std::mem::replace(first, *first + phase.len()), phase))
-    });
-    let (first, phase) = placed.max_by_key(|(_, phase)| phase.len())?;
+    let mut longest = 0..0;
+    let mut start = 0;
+    for phase in records.chunk_by(|a, b| a.phase == b.phase) {
+        if phase.len() >= longest.len() {
+            longest = start..start + phase.len();
+        }
+        start += phase.len();
+    }
+    let phase = &records[longest.clone()];
+    let inner = 1..phase.len().checked_sub(1)?;
+    let k = inner.min_by(|&a, &b| gap_without(phase, a).total_cmp(&gap_without(phase, b)))?;
+    Some(longest.start + k)
+}
+
+/// Returns the gap that a phase's curve would have without its record `k`. Gaps are measured in the
+/// root of the steps, so that the first steps stay close together. One across two stages counts
+/// fourfold, so that the ends of a stage go last.
+fn gap_without(phase: &[&Record], k: usize) -> f64 {
     let place = |k: usize| (phase[k].iteration.saturating_sub(phase[0].iteration) as f64).sqrt();
-    let gap = |k: usize| {
-        (place(k + 1) - place(k - 1))
-            * if phase[k - 1].stage == phase[k + 1].stage {
-                1.0
-            } else {
-                4.0
-            }
-    };
-    (1..phase.len() - 1)
-        .min_by(|&a, &b| gap(a).total_cmp(&gap(b)))
-        .map(|k| first + k)
+    let gap = place(k + 1) - place(k - 1);
+    if phase[k - 1].stage == phase[k + 1].stage {
+        gap
+    } else {
+        gap * 4.0
+    }
 }
 
 impl History {
+    /// Adds a record, in the place of any of the same iteration. A full phase loses another.
     pub(super) fn push(&mut self, record: Record) {
         let records = &mut self.records;
         records.pop_if(|last| last.iteration == record.iteration);
-        let is_full = records
-            .iter()
-            .filter(|other| other.phase == record.phase)
-            .count()
-            >= CAPACITY;
+        let of_phase = records.iter().filter(|other| other.phase == record.phase);
+        let is_full = of_phase.count() >= CAPACITY;
         records.push(record);
         let first = records.len().saturating_sub(CAPACITY + 1);
         if is_full && let Some(k) = most_crowded(&records[first..].iter().collect::<Vec<_>>()) {
@@ -97,13 +106,13 @@ impl History {
         }
     }
 
-    /// The iteration at which the present act began.
+    /// Returns the iteration at which the present phase began.
     pub(crate) fn phase_start(&self) -> usize {
         let phase = self.records.chunk_by(|a, b| a.phase == b.phase).next_back();
         phase.map_or(0, |phase| phase[0].iteration)
     }
 
-    /// The present loss over that of so many steps ago, if the phase is that old.
+    /// Returns the present loss divided by that of `steps` ago, if the phase is that old.
     pub(super) fn fall_over(&self, steps: usize) -> Option<f64> {
         let now = self.records.last()?;
         let then = self
@@ -113,13 +122,14 @@ impl History {
         (then.phase == now.phase).then(|| now.loss.total() / then.loss.total())
     }
 
-    /// Of a run that is `over`, or of one that may still learn. Whoever has interfered knows why the error has grown.
+    /// Returns the warning for a run that is `over`, or for one that may still learn.
     pub(crate) fn warning(&self, over: bool) -> Option<Warning> {
-        let (first, now) = self
-            .records
-            .first()
-            .zip(self.records.last())
-            .filter(|_| self.interventions.is_empty())?;
+        // A user who has interfered knows why the error has grown.
+        if !self.interventions.is_empty() {
+            return None;
+        }
+        let first = self.records.first()?;
+        let now = self.records.last()?;
         let best = self
             .records
             .iter()
@@ -148,12 +158,13 @@ impl History {
 }
 
 impl Warning {
-    /// What has happened, and what to change.
+    /// Says what has happened, and what to change.
     pub(crate) fn words(self) -> String {
         match self {
             Self::Overfitted { since, error } => {
                 format!(
-                    "the error was {error:.1e} at step {since}. The network has since overfitted: give more points"
+                    "the error was {error:.1e} at step {since}. The network has since overfitted: \
+                     give more points"
                 )
             }
             Self::LearnedNothing { cure } => {
@@ -165,7 +176,7 @@ impl Warning {
 
 #[cfg(test)]
 #[test]
-fn each_act_keeps_its_first_steps_and_its_ends() {
+fn each_phase_keeps_its_first_steps_and_its_ends() {
     let mut history = History::default();
     let phase = |iteration| [Phase::Adam, Phase::Lbfgs, Phase::Newton][iteration / 10_000];
     for iteration in 0..20_030 {

@@ -1,4 +1,4 @@
-//! One recipe at work on one kind of problem, and the choice of it.
+//! A learner is one optimiser at work on one kind of problem. This module chooses it.
 
 use serde::{Deserialize, Serialize};
 
@@ -12,15 +12,15 @@ use crate::math::Site;
 use crate::model::Fault;
 use crate::numerics::{Interrupt, Stopped, solution::Enriched};
 
-/// A collocation point.
+/// A marker is a collocation point as the window draws it.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
 pub(crate) struct Marker {
     pub(crate) site: Site,
     pub(crate) part: Part,
-    /// Whether FIPINN added it.
+    /// This is true if FIPINN added the point.
     pub(crate) added: bool,
-    /// SAPINN's weight for its part, and otherwise one.
+    /// This is SAPINN's weight for the point's part of the loss, and otherwise one.
     pub(crate) weight: f64,
 }
 
@@ -35,30 +35,34 @@ impl Marker {
     }
 }
 
+/// A learner owns the models of one phase, and improves them one iteration at a time.
 pub(super) trait Learner: Send {
-    /// Takes one iteration. One that fails leaves the last good weights. One that is interrupted can be tried again.
+    /// Takes one iteration. One that fails leaves the last good weights. One that is interrupted
+    /// can be tried again.
     fn step(&mut self, interrupt: Interrupt<'_>) -> Result<(), Stopped>;
-    /// One model, or one for each eigenmode.
+    /// Returns one model, or one for each eigenmode.
     fn models(&self) -> Vec<Enriched>;
     fn loss(&self) -> Loss;
+    /// Returns the number of times that the loss itself has changed, as by new penalties.
     fn stage(&self) -> usize {
         0
     }
-    /// The share that is done of a recipe that has an end of its own.
+    /// Returns the share that is done, if the recipe has an end of its own.
     fn progress(&self) -> Option<f64> {
         None
     }
     /// Takes up new positions of the controls.
     fn steer(&mut self, _: &Steering) {}
-    /// One for each singular function, where its γ can be held.
+    /// Returns an entry for each singular function, which is a profile if its γ can be held.
     fn loss_profiles(&self, _terms: usize) -> Vec<Option<LossProfile>> {
         Vec::new()
     }
     fn markers(&self) -> Vec<Marker>;
+    /// Stores what the learner needs in order to resume.
     fn remember(&self, memory: &mut OptimiserState);
 }
 
-/// The learner of a phase, from where `memory` left it.
+/// Returns the learner of a phase, which goes on from where `memory` left it.
 pub(super) fn learner(
     setup: &Setup,
     phase: Phase,
@@ -69,32 +73,25 @@ pub(super) fn learner(
     if models[0].patches.is_some() {
         return patches::learner(setup, models, memory);
     }
-    let objective = || Objective::new(setup, &memory.points, memory);
-    Ok(match (setup.problem.equation.is_eigen(), phase) {
-        (_, Phase::LeastSquares) => Box::new(SeriesOnly::new(setup, models.remove(0), memory)?),
-        (false, Phase::Newton) => Box::new(Fitting::new(objective()?, models.remove(0), memory)),
-        (false, Phase::Adam | Phase::Lbfgs) => {
-            let (landscape, parameters) = Descent::new(objective()?, models.remove(0), memory);
-            Box::new(Paper::new(
-                landscape,
-                parameters,
-                setup.plan.clone(),
-                memory,
-                steering,
-            ))
+    let points = &memory.points;
+    let is_eigen = setup.problem.equation.is_eigen();
+    Ok(match phase {
+        Phase::LeastSquares => Box::new(SeriesOnly::new(setup, models.remove(0), memory)?),
+        Phase::Newton if is_eigen => Box::new(eigen::Inverse::new(setup, points, models, memory)?),
+        Phase::Newton => {
+            let objective = Objective::new(setup, points, memory)?;
+            Box::new(Fitting::new(objective, models.remove(0), memory))
         }
-        (true, Phase::Newton) => {
-            Box::new(eigen::Inverse::new(setup, &memory.points, models, memory)?)
+        Phase::Adam | Phase::Lbfgs if is_eigen => {
+            let (landscape, parameters) = eigen::Penalised::new(setup, points, models)?;
+            let plan = setup.plan.clone();
+            Box::new(Paper::new(landscape, parameters, plan, memory, steering))
         }
-        (true, Phase::Adam | Phase::Lbfgs) => {
-            let (landscape, parameters) = eigen::Penalised::new(setup, &memory.points, models)?;
-            Box::new(Paper::new(
-                landscape,
-                parameters,
-                setup.plan.clone(),
-                memory,
-                steering,
-            ))
+        Phase::Adam | Phase::Lbfgs => {
+            let objective = Objective::new(setup, points, memory)?;
+            let (landscape, parameters) = Descent::new(objective, models.remove(0), memory);
+            let plan = setup.plan.clone();
+            Box::new(Paper::new(landscape, parameters, plan, memory, steering))
         }
     })
 }

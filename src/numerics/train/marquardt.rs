@@ -4,28 +4,35 @@
 //! (JᵀJ + damping) v = −Jᵀr        (JᵀJ + damping) a = −Jᵀ r″(v, v)        step = v + a/2
 //! ```
 //!
-//! The loss of a network lies in a long curved loss profile. The acceleration a bends each Gauss-Newton step v along the
-//! loss profile, from one extra residual, and so allows far longer steps.
+//! The minima of a network's loss lie in a long curved valley. The acceleration a bends each
+//! Gauss-Newton step v along the valley, and so allows far longer steps. It costs one more
+//! residual, at the share h of the step:
+//!
+//! ```text
+//! r″(v, v) ≈ 2 (r(θ + hv) − r(θ) − hJv)/h²
+//! ```
 
 use faer::{Mat, MatMut, MatRef};
 use rayon::prelude::*;
 
-use super::linear::{flatten, refill};
+use super::linear::refill;
 use crate::math::algebra::{
     add_gram, add_product, backward, cholesky, column, forward, product, squared_norm,
 };
 use crate::numerics::{Stopped, network::Weights};
 
-/// The share of a step at which its curvature is measured.
+/// The curvature is measured at this share h of a step.
 const PROBE: f64 = 0.1;
+/// A step is given up after this many values of the damping.
 const TRIES: usize = 25;
-/// Marquardt's factors on the damping, after a step that gains and one that does not. They differ, so that it cannot cycle.
+/// The damping is divided by this after a step that lowers the loss.
 const RELAX: f64 = 3.0;
+/// It is multiplied by this after a step that does not. The factors differ, so it cannot cycle.
 const STIFFEN: f64 = 2.5;
 const LEAST_DAMPING: f64 = 1e-18;
 
-/// Room for the Gram matrix and its factor. Made afresh at each step, they would leave a hole in the heap behind every solution that
-/// is kept.
+/// This keeps room for the Gram matrix JᵀJ and its Cholesky factor. If they were made afresh at
+/// each step, they would leave a hole in the heap behind every solution that is kept.
 pub(super) struct Marquardt {
     gram: Mat<f64>,
     factor: Mat<f64>,
@@ -48,23 +55,49 @@ fn add_gram_in_pieces(target: MatMut<'_, f64>, a: MatRef<'_, f64>) {
     let half = (a.ncols() / 2).next_multiple_of(12);
     let (first, _, across, second) = target.split_at_mut(half, half);
     let (left, right) = a.split_at_col(half);
-    let halves = || {
-        [(first, left), (second, right)]
-            .into_par_iter()
-            .for_each(|(target, a)| add_gram(target, 1.0, a))
-    };
-    rayon::join(halves, || add_product(across, 1.0, right.transpose(), left));
+    let diagonal_blocks = [(first, left), (second, right)];
+    rayon::join(
+        || {
+            diagonal_blocks
+                .into_par_iter()
+                .for_each(|(target, a)| add_gram(target, 1.0, a));
+        },
+        || add_product(across, 1.0, right.transpose(), left),
+    );
+}
+
+/// Returns the networks with a share of a step added to their weights.
+fn moved(networks: &[Weights], step: &Mat<f64>, share: f64) -> Vec<Weights> {
+    let weights = networks.iter().flat_map(|network| &network.values);
+    let changes = step.col_as_slice(0);
+    refill(
+        networks,
+        weights
+            .zip(changes)
+            .map(|(weight, change)| weight + share * change),
+    )
 }
 
 impl Marquardt {
+    /// Factors JᵀJ + damping. Returns false if that is not positive definite to working precision.
+    fn factor_with(&mut self, damping: f64) -> bool {
+        self.factor.copy_from(&self.gram);
+        for j in 0..self.factor.nrows() {
+            self.factor[(j, j)] += damping;
+        }
+        cholesky(self.factor.as_mut())
+    }
+
+    /// Solves (JᵀJ + damping) x = right with the last factor.
     fn solve(&self, mut right: Mat<f64>) -> Mat<f64> {
         forward(self.factor.as_ref(), right.as_mut());
         backward(self.factor.as_ref(), right.as_mut());
         right
     }
 
-    /// Finds networks with a smaller residual than `now`, and returns them with that residual. The Jacobian may be that
-    /// of the first rows alone. The step then comes from those, and must lower the loss of all.
+    /// Finds networks with a smaller residual than `now`, and returns them with that residual. The
+    /// Jacobian may be that of the first rows alone. The step then comes from those, and must lower
+    /// the loss of all.
     pub(super) fn step<R: AsRef<[f64]>>(
         &mut self,
         networks: &[Weights],
@@ -84,31 +117,22 @@ impl Marquardt {
         if !gradient.is_all_finite() || (0..count).any(|j| !self.gram[(j, j)].is_finite()) {
             return Err(Stopped::Diverged);
         }
-        let start = flatten(networks);
-        let moved = |step: &Mat<f64>, share: f64| {
-            refill(
-                networks,
-                start
-                    .iter()
-                    .zip(step.col_as_slice(0))
-                    .map(|(weight, step)| weight + share * step),
-            )
-        };
         let mut trial = *damping;
         for _ in 0..TRIES {
-            self.factor.copy_from(&self.gram);
-            (0..count).for_each(|j| self.factor[(j, j)] += trial);
-            if !cholesky(self.factor.as_mut()) {
+            if !self.factor_with(trial) {
                 trial *= 4.0;
                 continue;
             }
             let velocity = self.solve(-&gradient);
-            let mut bend =
-                column(&residual(&moved(&velocity, PROBE)).as_ref()[..rows]) - column(&now[..rows]);
+
+            // The bend r(θ + hv) − r(θ) − hJv is h²/2 times r″(v, v).
+            let probed = residual(&moved(networks, &velocity, PROBE));
+            let mut bend = column(&probed.as_ref()[..rows]) - column(&now[..rows]);
             add_product(bend.as_mut(), -PROBE, jacobian, velocity.as_ref());
-            let step = velocity
-                - self.solve(product(jacobian.transpose(), bend.as_ref())) / (PROBE * PROBE);
-            let networks = moved(&step, 1.0);
+            let bend_gradient = product(jacobian.transpose(), bend.as_ref());
+            let step = velocity - self.solve(bend_gradient) / (PROBE * PROBE);
+
+            let networks = moved(networks, &step, 1.0);
             let reached = residual(&networks);
             if squared_norm(reached.as_ref()) < squared_norm(now) {
                 *damping = (trial / RELAX).max(LEAST_DAMPING);

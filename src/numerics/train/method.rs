@@ -3,41 +3,42 @@
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
-/// What is trained.
+/// The method says what is trained.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
 )]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Method {
-    /// A network with singular functions. On a prism each has a truncated series in z: SEPINN-C.
+    /// This is a network with singular functions. On a prism each has a truncated series in z,
+    /// which the paper calls SEPINN-C.
     Sepinn,
-    /// On a prism, a second network in place of each series in z.
+    /// On a prism, a second network takes the place of each series in z.
     SepinnN,
-    /// A network alone.
+    /// This is a network alone.
     Pinn,
-    /// A network alone, whose loss weighs its own parts.
+    /// This is a network alone, whose loss weighs its own parts.
     Sapinn,
-    /// A network alone, with points added where the equation fails.
+    /// This is a network alone, with points added where the equation fails.
     Fipinn,
-    /// A network alone that minimises the energy.
+    /// This is a network alone that minimises the energy.
     Ritz,
-    /// The singular functions and polynomials, with no network.
+    /// This has the singular functions and polynomials, with no network.
     SeriesOnly,
 }
 
 impl Method {
-    /// Whether u has singular functions.
+    /// Returns whether u has singular functions.
     pub(crate) fn is_enriched(self) -> bool {
         matches!(self, Self::Sepinn | Self::SepinnN | Self::SeriesOnly)
     }
 
-    /// Whether it can be trained in more than one way.
+    /// Returns whether the method can be trained in more than one way.
     #[cfg(feature = "gui")]
     pub(crate) fn has_recipes(self) -> bool {
         !matches!(self, Self::Ritz | Self::SeriesOnly)
     }
 
-    /// The name in prose.
+    /// Returns the method's name in prose.
     pub(crate) fn title(self) -> &'static str {
         match self {
             Self::Sepinn => "SEPINN",
@@ -51,21 +52,22 @@ impl Method {
     }
 }
 
-/// How the loss is minimised.
+/// The recipe says how the loss is minimised.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
 )]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Recipe {
-    /// Levenberg-Marquardt with geodesic acceleration.
+    /// This is Levenberg-Marquardt with geodesic acceleration.
     Newton,
-    /// Adam, then L-BFGS along a path of growing penalties.
+    /// This is Adam, and then L-BFGS along a path of growing penalties.
     Paper,
-    /// The paper's on the singular functions alone, and then Newton's on the whole series.
+    /// This is the paper's recipe on the singular functions alone, and then Newton's on the whole
+    /// series.
     Staged,
 }
 
-/// The part of a recipe that one optimiser plays.
+/// A phase is the part of a recipe in which one optimiser is at work.
 #[derive(
     Clone,
     Copy,
@@ -86,12 +88,12 @@ pub(crate) enum Phase {
     Lbfgs,
     #[default]
     Newton,
-    /// All that [`Method::SeriesOnly`] needs.
+    /// This is the only phase of [`Method::SeriesOnly`].
     LeastSquares,
 }
 
 impl Phase {
-    /// Whether γ is a parameter like the weights, and follows its gradient.
+    /// Returns whether γ is a parameter like the weights, and follows its gradient.
     pub(crate) fn is_descent(self) -> bool {
         matches!(self, Self::Adam | Self::Lbfgs)
     }
@@ -106,16 +108,16 @@ impl Phase {
     }
 }
 
-/// Which singular functions are added.
+/// The enrichment says which singular functions are added.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
 )]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Enrichment {
-    /// Each corner's series, with no cut-off.
+    /// Each corner gets its series, with no cut-off.
     Series,
-    /// Exponents below one, times a cut-off.
+    /// Each corner gets the functions with exponents below one, times a cut-off.
     Cutoff,
-    /// A short series on each patch of a mesh.
+    /// Each patch of a mesh gets a short series.
     Patches,
 }

@@ -1,4 +1,48 @@
-//! Training a network step by step. The window and the command line both drive a [`Run`].
+//! Training of a singularity-enriched network. The window and the commands both drive a [`Run`].
+//!
+//! The model is a network w with weights θ, plus singular functions sⱼ with coefficients cⱼ:
+//!
+//! ```text
+//! u = factor · (w(θ) + Σⱼ cⱼ sⱼ)
+//! ```
+//!
+//! Each collocation point gives one *row*: the equation or a boundary condition at that point,
+//! less its data, times the root of the point's weight. The loss is the sum of the squared rows.
+//!
+//! # Before the first step
+//!
+//! `settings.rs` fills in a [`Plan`] from what the user has set. `setup/` checks it, chooses the
+//! singular functions, and draws the first weights. `collocation/` places the points and writes
+//! their rows, and `objective.rs` multiplies the rows by their weights and penalties.
+//!
+//! # One step
+//!
+//! This is a step of the default recipe, `newton`, on a boundary value problem.
+//!
+//! 1. The [`Run`] (`run/`) checks its budget, and asks its trainer for a step.
+//! 2. The trainer (`trainer.rs`) decides whether to change the phase, widen the network or move
+//!    to patches. Usually it does none of these, and passes the step on to its [`Learner`].
+//! 3. The learner (`fitting.rs`) calls `newton.rs`, which has `linear.rs` compute the Jacobian J
+//!    of the rows by θ. The network's derivatives come from [`crate::numerics::network`].
+//! 4. The coefficients c enter the rows linearly. So `newton.rs` projects the columns of the
+//!    singular functions out of J and out of the residual r, and only θ is left.
+//! 5. `marquardt.rs` solves (JᵀJ + damping) v = −Jᵀr, corrects v for curvature, and raises the
+//!    damping until the step lowers the loss. Least squares then gives the c for the new θ.
+//! 6. The error monitor (`monitor/`) extracts each γ from u, and compares u with a direct solve
+//!    (`reference_solver.rs`). The run adds a [`Record`] to its [`History`] (`history.rs`).
+//!
+//! The direct solve only measures a run and may end it. No step depends on it.
+//!
+//! # The other learners
+//!
+//! These take the place of items 3 to 5. `learner.rs` chooses among them.
+//!
+//! | Learner | Trains |
+//! |---|---|
+//! | `paper.rs` | θ and c together, by Adam and then L-BFGS, on the loss of `descent.rs` |
+//! | `series_only.rs` | series and polynomials with no network, by least squares |
+//! | `eigen/` | one network for each eigenmode |
+//! | `patches/` | the network beside a short series on each patch of a mesh |
 
 pub(crate) mod collocation;
 mod descent;
@@ -7,6 +51,7 @@ mod failure;
 mod fitting;
 mod handover;
 mod history;
+mod landscape;
 mod learner;
 mod linear;
 mod marquardt;

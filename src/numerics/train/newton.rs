@@ -1,36 +1,49 @@
-//! Newton's method on the networks' weights alone, beside one series for the whole domain.
+//! Newton's method on the networks' weights θ, beside one series for the whole domain.
 //!
-//! The singular terms enter linearly and their columns never change. So they are factored once and
-//! projected out, and at every step their coefficients are the best ones for the current networks.
+//! The rows are N(θ) + S c − b, where N is the networks' share, S has a column for each singular
+//! term, c holds the terms' coefficients, and b the targets. S never changes, so it is factored
+//! once as S = QR. The best c for any θ then leaves the residual and the Jacobian
+//!
+//! ```text
+//! r(θ) = (I − QQᵀ)(N(θ) − b)        J = (I − QQᵀ) ∂N/∂θ        c = −R⁻¹Qᵀ(N(θ) − b)
+//! ```
+//!
+//! and [`Marquardt`] minimises ‖r(θ)‖² over θ alone. This is known as variable projection. A small
+//! ridge under S keeps it well defined where the terms are nearly dependent.
 
 use faer::Mat;
 use rayon::prelude::*;
 
+use super::linear::weight_count;
 use super::marquardt::Marquardt;
 use super::objective::Weighted;
 use crate::math::algebra::{Span, column_mut, squared_norm};
 use crate::numerics::{Stopped, network::Weights, solution::Enriched};
 
+/// The damping of Levenberg and Marquardt starts at this value.
 pub(super) const FIRST_DAMPING: f64 = 0.1;
-/// Columns of the Jacobian in one thread's piece of work.
+/// One thread projects this many columns of the Jacobian at a time.
 const STRIP: usize = 96;
-/// With more terms than this, projecting them out is most of a step. While the rows that they reach hold less than
-/// `FAINT` of the loss, a step is first tried that looks at the other rows alone.
+/// With more terms than this, projecting them out of the Jacobian is most of a step.
 const MANY_TERMS: usize = 300;
+/// While the rows that those terms reach hold less than this share of the loss, a step is first
+/// tried that looks at the other rows alone.
 const FAINT: f64 = 0.3;
 
-/// Weighted rows with the terms projected out.
+/// This holds the weighted rows, and the factors that project the terms out of them.
 pub(super) struct Newton {
     pub(super) weighted: Weighted,
-    /// Its rows end with the weighted ones, and its ridge rows follow them in every residual.
+    /// This is the span of the terms' columns. It covers the last of the weighted rows, and its
+    /// ridge rows follow those in every residual.
     span: Span,
     jacobian: Mat<f64>,
     marquardt: Marquardt,
 }
 
-/// The residual of some networks, and where the terms stand for them.
+/// This is the residual r of some networks.
 pub(super) struct Residual {
     pub(super) values: Vec<f64>,
+    /// These are the coordinates in the span of what was projected out, and they give c.
     coordinates: Mat<f64>,
 }
 
@@ -50,35 +63,31 @@ impl Newton {
         }
     }
 
+    /// Returns the length of a residual, with its ridge rows.
     fn len(&self) -> usize {
         self.weighted.linear.len() + self.span.len()
     }
 
+    /// Computes r: the networks' rows less the targets, with the terms projected out.
     fn residual(&self, networks: &[Weights], targets: &[f64]) -> Residual {
         let linear = &self.weighted.linear;
         let mut values = linear.network_rows(networks);
-        values
-            .iter_mut()
-            .zip(targets)
-            .for_each(|(value, target)| *value -= target);
+        for (value, target) in values.iter_mut().zip(targets) {
+            *value -= target;
+        }
         values.resize(self.len(), 0.0);
-        let coordinates = self
-            .span
-            .remove_from(column_mut(&mut values[linear.first..]), 2);
+        let reached = column_mut(&mut values[linear.first..]);
+        let coordinates = self.span.remove_from(reached, 2);
         Residual {
             values,
             coordinates,
         }
     }
 
+    /// Gives the model the coefficients c that belong to a residual.
     fn take_coefficients(&self, model: &mut Enriched, residual: &Residual) {
-        model.coefficients = self
-            .span
-            .coefficients(residual.coordinates.as_ref())
-            .col(0)
-            .iter()
-            .map(|c| -c)
-            .collect();
+        let removed = self.span.coefficients(residual.coordinates.as_ref());
+        model.coefficients = removed.col(0).iter().map(|c| -c).collect();
     }
 
     /// Gives the model the best coefficients for its networks.
@@ -88,19 +97,19 @@ impl Newton {
         residual
     }
 
+    /// Computes ∂N/∂θ.
     fn fill_jacobian(&mut self, networks: &[Weights]) {
         let linear = &self.weighted.linear;
-        let shape = (
-            self.len(),
-            networks.iter().map(|network| network.values.len()).sum(),
-        );
-        if self.jacobian.shape() != shape {
-            self.jacobian = Mat::zeros(shape.0, shape.1);
+        let rows = self.len();
+        let columns = weight_count(networks);
+        if self.jacobian.shape() != (rows, columns) {
+            self.jacobian = Mat::zeros(rows, columns);
         }
         linear.jacobian(networks, self.jacobian.get_mut(..linear.len(), ..));
         self.jacobian.get_mut(linear.len().., ..).fill(0.0);
     }
 
+    /// Turns ∂N/∂θ into J, by projecting the terms out of each column.
     fn project_jacobian(&mut self) {
         let mut rest = self.jacobian.get_mut(self.weighted.linear.first.., ..);
         let mut strips = Vec::new();
@@ -127,18 +136,20 @@ impl Newton {
         let first = self.weighted.linear.first;
         let is_faint =
             squared_norm(&residual.values[first..]) < FAINT * squared_norm(&residual.values);
-        let mut outcome = Err(Stopped::Stalled);
         if self.span.len() > MANY_TERMS && is_faint {
-            outcome = self.search(first, model, targets, residual, damping);
+            // The rows above `first` need no projection, so this attempt is cheap.
+            if self
+                .search(first, model, targets, residual, damping)
+                .is_ok()
+            {
+                return Ok(());
+            }
         }
-        if outcome.is_err() {
-            self.project_jacobian();
-            outcome = self.search(self.len(), model, targets, residual, damping);
-        }
-        outcome
+        self.project_jacobian();
+        self.search(self.len(), model, targets, residual, damping)
     }
 
-    /// The step comes from the first `rows`, and must lower the loss of all.
+    /// Looks for a step from the Jacobian's first `rows`. It must lower the loss of all rows.
     fn search(
         &mut self,
         rows: usize,
@@ -149,13 +160,12 @@ impl Newton {
     ) -> Result<(), Stopped> {
         let mut marquardt = std::mem::take(&mut self.marquardt);
         let jacobian = self.jacobian.get(..rows, ..);
-        let of_networks = |networks: &[Weights]| self.residual(networks, targets);
         let found = marquardt.step(
             &model.networks,
             jacobian,
             &residual.values,
             damping,
-            of_networks,
+            |networks| self.residual(networks, targets),
         );
         self.marquardt = marquardt;
         (model.networks, *residual) = found?;

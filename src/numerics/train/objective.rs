@@ -1,78 +1,84 @@
-//! The rows of a boundary value problem, as one run weighs and extends them.
+//! The loss of a boundary value problem, as one run weighs its rows and renews its points.
+//!
+//! ```text
+//! loss = Σ over rows of (root · (stencil applied to u − target))²       root = √(penalty · weight)
+//! ```
+//!
+//! The weight is the row's own, and the penalty is that of its [`Part`].
 
 use std::sync::Arc;
 
-use super::collocation::{Collocation, Row, Sampler};
-use super::linear::Linear;
+use super::collocation::{Collocation, LossRow, PerPart, Sampler};
+use super::linear::{FurtherSite, Linear};
 use super::{Loss, Marker, Method, OptimiserState, Part, Setup, collocation, failure};
 use crate::math::{Jet3, Point, Site};
-use crate::model::Fault;
+use crate::model::{Fault, Problem};
 use crate::numerics::solution::{Ansatz, Enriched};
 
-/// SAPINN's ε², which bounds each part's weight, as a share of the loss of u = 0. With a lower floor the easy parts
-/// outweigh the corner, and the network gives the corner up. With a higher one the weights hardly move.
+/// This is SAPINN's ε², which bounds each part's weight, as a share of the loss of u = 0. With a
+/// lower floor the easy parts outweigh the corner, and the network gives the corner up. With a
+/// higher one the weights hardly move.
 const SAPINN_FLOOR: f64 = 1e-2;
-/// The usual penalties. The factor uses these, so that changing a penalty does not change the first network.
-const SCALING_WEIGHTS: [f64; 4] = [1.0, 1.0, 900.0, 100.0];
-/// The size of u for a unit of the root of the loss of u = 0: without the rows near corners, and with them.
+/// A model's factor is found with these usual penalties, so that changing a penalty does not change
+/// the first network.
+const SCALING_WEIGHTS: PerPart = [1.0, 1.0, 900.0, 100.0];
+/// The factor is at least this share of the root of the loss of u = 0 away from the corners.
 const NETWORK_SHARE: f64 = 0.1;
+/// It is also at least this share of the root of that whole loss.
 const NEAR_SHARE: f64 = 0.003;
 
 /// A model overfits when its interior loss at fresh points is this many times that at its own.
 const OVERFIT: f64 = 4.0;
-/// The most draws of interior points that are in use at once.
+/// At most this many draws of interior points are in use at once.
 const MOST_DRAWS: usize = 4;
 
-/// Rows with their weights multiplied in.
+/// These are rows with their weights multiplied in.
 pub(super) struct Weighted {
     pub(super) linear: Linear,
-    pub(super) rows: Vec<Row>,
-    /// The root of each row's weight.
+    pub(super) rows: Vec<LossRow>,
+    /// This holds the root of each row's weight, its penalty included.
     pub(super) roots: Vec<f64>,
 }
 
 impl Weighted {
-    /// `weights` has one for each [`Part`]. The rows that terms reach are moved to the end.
+    /// Multiplies each row by its root. The rows that the terms reach are moved to the end.
     pub(super) fn new(
         setup: &Setup,
         ansatz: &Ansatz,
-        mut rows: Vec<Row>,
-        weights: [f64; 4],
+        mut rows: Vec<LossRow>,
+        penalties: PerPart,
     ) -> Self {
+        let problem = &*setup.problem;
         rows.sort_by_cached_key(|row| {
-            !row.more.is_empty() || ansatz.reaches(&setup.problem, row.site, row.stencil)
+            !row.more.is_empty() || ansatz.reaches(problem, row.site, row.stencil)
         });
-        let roots: Vec<f64> = rows
-            .iter()
-            .map(|row| (weights[row.part as usize] * row.weight).sqrt())
-            .collect();
-        let (sites, stencils): (Vec<_>, Vec<_>) = rows
-            .iter()
-            .zip(&roots)
-            .map(|(row, &root)| (row.site, row.stencil * root))
-            .unzip();
-        let mut more = Vec::new();
-        for (i, (row, &root)) in rows.iter().zip(&roots).enumerate() {
-            more.extend(
-                row.more
-                    .iter()
-                    .map(|&(site, stencil)| (i, site, stencil * root)),
-            );
+        let mut roots = Vec::with_capacity(rows.len());
+        let mut sites = Vec::with_capacity(rows.len());
+        let mut stencils = Vec::with_capacity(rows.len());
+        let mut further = Vec::new();
+        for (index, row) in rows.iter().enumerate() {
+            let root = (penalties[row.part as usize] * row.weight).sqrt();
+            roots.push(root);
+            sites.push(row.site);
+            stencils.push(row.stencil * root);
+            for &(site, stencil) in &row.more {
+                further.push(FurtherSite {
+                    row: index,
+                    site,
+                    stencil: stencil * root,
+                });
+            }
         }
+        let engine = setup.plan.engine;
+        let linear = Linear::joined(problem, ansatz, &sites, &stencils, &further, engine);
         Self {
-            linear: Linear::joined(
-                &setup.problem,
-                ansatz,
-                &sites,
-                &stencils,
-                &more,
-                setup.plan.engine,
-            ),
+            linear,
             rows,
             roots,
         }
     }
 
+    /// Returns the weighted target of each row, for a model with this factor.
     pub(super) fn targets(&self, factor: f64) -> Vec<f64> {
         self.rows
             .iter()
@@ -81,13 +87,12 @@ impl Weighted {
             .collect()
     }
 
-    /// The sum of a value from each row, by [`Part`].
-    pub(super) fn by_part(&self, values: impl Iterator<Item = f64>) -> [f64; 4] {
+    /// Takes one value for each row, and sums them by [`Part`].
+    pub(super) fn by_part(&self, values: impl Iterator<Item = f64>) -> PerPart {
         let mut sums = [0.0; 4];
-        self.rows
-            .iter()
-            .zip(values)
-            .for_each(|(row, value)| sums[row.part as usize] += value);
+        for (row, value) in self.rows.iter().zip(values) {
+            sums[row.part as usize] += value;
+        }
         sums
     }
 
@@ -96,16 +101,30 @@ impl Weighted {
     }
 }
 
+/// Returns the loss of a model in those of the rows that are inside the domain.
+fn interior_loss(problem: &Problem, model: &Enriched, rows: &[LossRow]) -> f64 {
+    let inside: Vec<_> = rows.iter().filter(|row| row.part.is_inside()).collect();
+    let sites: Vec<_> = inside.iter().map(|row| row.site).collect();
+    let jets = model.jets_for(problem, &sites, Jet3::equation(problem.reaction()));
+    inside
+        .iter()
+        .zip(jets)
+        .map(|(row, jet)| row.weight * (jet.weighted(row.stencil) - row.target).powi(2))
+        .sum()
+}
+
+/// The objective holds the present points of a run, and their unweighted rows.
 pub(super) struct Objective {
     pub(super) setup: Setup,
     points: Arc<[Collocation]>,
-    /// How many draws the interior points are from, and how many reviews they have had.
+    /// The interior points come from this many draws.
     draws: usize,
+    /// They have been reviewed this many times.
     reviews: usize,
-    /// The rows at the points.
-    drawn: Vec<Row>,
-    /// FIPINN's.
-    added: Vec<Row>,
+    /// These are the rows at the points.
+    drawn: Vec<LossRow>,
+    /// These are the rows that FIPINN has added.
+    added: Vec<LossRow>,
 }
 
 impl Objective {
@@ -139,25 +158,22 @@ impl Objective {
         self.setup.plan.method
     }
 
-    /// The size of u that puts the network's share of it near one. The steep data under a cut-off hardly count.
+    /// Returns the size of u that puts the network's share of it near one. The steep data under a
+    /// cut-off hardly count.
     pub(super) fn factor(&self) -> f64 {
-        let weights = SCALING_WEIGHTS;
-        let size = |near: bool| {
-            let counted = self
-                .drawn
-                .iter()
-                .filter(|row| near || row.part != Part::Near);
-            counted
-                .map(|row| weights[row.part as usize] * row.weight * row.target.powi(2))
-                .sum::<f64>()
-                .sqrt()
-        };
-        (NETWORK_SHARE * size(false))
-            .max(NEAR_SHARE * size(true))
-            .max(1e-100)
+        let far = Self::size_of_data(self.drawn.iter().filter(|row| row.part != Part::Near));
+        let whole = Self::size_of_data(self.drawn.iter());
+        (NETWORK_SHARE * far).max(NEAR_SHARE * whole).max(1e-100)
     }
 
-    /// SAPINN's least variance, for a model with this factor.
+    /// Returns the root of the loss of u = 0 in some rows, with the usual penalties.
+    fn size_of_data<'a>(rows: impl Iterator<Item = &'a LossRow>) -> f64 {
+        rows.map(|row| SCALING_WEIGHTS[row.part as usize] * row.weight * row.target.powi(2))
+            .sum::<f64>()
+            .sqrt()
+    }
+
+    /// Returns SAPINN's least variance ε², for a model with this factor.
     pub(super) fn least_variance(&self, factor: f64) -> f64 {
         let weights = self.setup.penalties();
         let loss: f64 = self
@@ -168,19 +184,21 @@ impl Objective {
         SAPINN_FLOOR * loss.max(1.0)
     }
 
+    /// Adds FIPINN's rows at some sites. A site at which the source is undefined is left out.
     fn add(&mut self, sites: &[Site]) {
         let problem = &*self.setup.problem;
         let sampler = Sampler::new(&self.setup);
         let measure = problem.domain.area() / self.setup.plan.points as f64;
-        self.added.extend(sites.iter().filter_map(|&site| {
-            sampler
-                .inside(site, measure)
-                .row(problem, problem.reaction())
-                .ok()
-        }));
+        for &site in sites {
+            let point = sampler.inside(site, measure);
+            if let Ok(row) = point.row(problem, problem.reaction()) {
+                self.added.push(row);
+            }
+        }
     }
 
-    /// For FIPINN, adds points where the model fails the equation. Returns whether there are any new ones.
+    /// For FIPINN, adds points where the model fails the equation. Returns whether there are any
+    /// new ones.
     pub(super) fn refine(&mut self, model: &Enriched, round: usize) -> bool {
         let before = self.added.len();
         if self.method() == Method::Fipinn && before < self.setup.plan.points {
@@ -189,9 +207,10 @@ impl Objective {
         self.added.len() > before
     }
 
-    /// Tries the model at fresh interior points. If it does much worse there, they join its own, and in time replace the
-    /// oldest. Points that the user has counted stay, except that Deep Ritz always needs new ones: its energy has no
-    /// lower bound on any fixed set. Returns whether the points have changed.
+    /// Tries the model at fresh interior points. If it does much worse there, they join its own,
+    /// and in time replace the oldest. Points that the user has counted stay, except that Deep Ritz
+    /// always needs new ones: its energy has no lower bound on any fixed set. Returns whether the
+    /// points have changed.
     pub(super) fn review(&mut self, model: &Enriched) -> bool {
         let problem = &*self.setup.problem;
         let is_ritz = self.method() == Method::Ritz;
@@ -208,47 +227,57 @@ impl Objective {
         let Ok(rows) = collocation::rows(problem, &fresh, problem.reaction()) else {
             return false;
         };
-        let loss = |rows: &[Row]| {
-            let inside: Vec<_> = rows.iter().filter(|row| row.part.is_inside()).collect();
-            let sites: Vec<_> = inside.iter().map(|row| row.site).collect();
-            let jets = model.jets_for(problem, &sites, Jet3::equation(problem.reaction()));
-            inside
-                .iter()
-                .zip(jets)
-                .map(|(row, jet)| row.weight * (jet.weighted(row.stencil) - row.target).powi(2))
-                .sum::<f64>()
-        };
-        if !is_ritz && loss(&rows) <= OVERFIT * loss(&self.drawn) {
+        if !is_ritz
+            && interior_loss(problem, model, &rows)
+                <= OVERFIT * interior_loss(problem, model, &self.drawn)
+        {
             return false;
         }
-        let (own, boundary_facets): (Vec<_>, Vec<_>) =
-            self.points.iter().partition(|point| point.part.is_inside());
         let draws = most.min(self.draws + 1);
-        let kept = &own[own.len() - own.len() * (draws - 1) / self.draws..];
-        let shared = |point: &Collocation, factor: usize| Collocation {
-            measure: point.measure * factor as f64 / draws as f64,
-            ..*point
-        };
-        let inside = kept
-            .iter()
-            .map(|point| shared(point, self.draws))
-            .chain(fresh.iter().map(|point| shared(point, 1)));
-        let points: Arc<[Collocation]> = inside.chain(boundary_facets).collect();
-        let rows = self
+        let points = self.merged_with(&fresh, draws);
+        if self
             .setup
             .check_memory(&model.ansatz, points.len())
-            .and_then(|()| collocation::rows(problem, &points, problem.reaction()));
-        rows.map(|rows| (self.points, self.drawn, self.draws) = (points, rows, draws))
-            .is_ok()
+            .is_err()
+        {
+            return false;
+        }
+        let Ok(rows) = collocation::rows(problem, &points, problem.reaction()) else {
+            return false;
+        };
+        self.points = points;
+        self.drawn = rows;
+        self.draws = draws;
+        true
     }
 
-    pub(super) fn weighted(&self, ansatz: &Ansatz, mut weights: [f64; 4]) -> Weighted {
+    /// Returns the points with a fresh draw among them, and with the oldest dropped so that there
+    /// are `draws` in all. Each draw stands for an equal share of the domain's measure.
+    fn merged_with(&self, fresh: &[Collocation], draws: usize) -> Arc<[Collocation]> {
+        let (inside, boundary): (Vec<Collocation>, Vec<Collocation>) =
+            self.points.iter().partition(|point| point.part.is_inside());
+        let kept = inside.len() * (draws - 1) / self.draws;
+        let mut points = Vec::new();
+        for point in &inside[inside.len() - kept..] {
+            let measure = point.measure * self.draws as f64 / draws as f64;
+            points.push(Collocation { measure, ..*point });
+        }
+        for point in fresh {
+            let measure = point.measure / draws as f64;
+            points.push(Collocation { measure, ..*point });
+        }
+        points.extend(boundary);
+        points.into()
+    }
+
+    /// Returns the present rows, with a weight for each part of the loss multiplied in.
+    pub(super) fn weighted(&self, ansatz: &Ansatz, mut weights: PerPart) -> Weighted {
         let problem = &*self.setup.problem;
         // The interior loss stays a mean over all its points.
         let points = self.setup.plan.points as f64;
-        weights[..2]
-            .iter_mut()
-            .for_each(|weight| *weight *= points / (points + self.added.len() as f64));
+        let share = points / (points + self.added.len() as f64);
+        weights[Part::Interior as usize] *= share;
+        weights[Part::Near as usize] *= share;
         let rows = match self.method() {
             Method::Ritz => collocation::energy_rows(problem, &self.drawn),
             _ => [&self.drawn[..], &self.added].concat(),
@@ -256,30 +285,25 @@ impl Objective {
         Weighted::new(&self.setup, ansatz, rows, weights)
     }
 
-    /// `balance` holds SAPINN's weight for each [`Part`].
-    pub(super) fn markers(&self, balance: [f64; 4]) -> Vec<Marker> {
-        let marker = |row: &Row, added| Marker {
-            site: row.site,
-            part: row.part,
-            added,
-            weight: balance[row.part as usize],
-        };
-        self.drawn
-            .iter()
-            .map(|row| marker(row, false))
-            .chain(self.added.iter().map(|row| marker(row, true)))
-            .collect()
+    /// Returns a marker for each row. `balance` holds SAPINN's weight for each [`Part`].
+    pub(super) fn markers(&self, balance: PerPart) -> Vec<Marker> {
+        let mut markers = Vec::with_capacity(self.drawn.len() + self.added.len());
+        for (rows, added) in [(&self.drawn, false), (&self.added, true)] {
+            markers.extend(rows.iter().map(|row| Marker {
+                site: row.site,
+                part: row.part,
+                added,
+                weight: balance[row.part as usize],
+            }));
+        }
+        markers
     }
 
     pub(super) fn remember(&self, memory: &mut OptimiserState) {
         memory.points = Arc::clone(&self.points);
         memory.put("draws", vec![self.draws as f64, self.reviews as f64]);
-        memory.put(
-            "added",
-            self.added
-                .iter()
-                .flat_map(|row| [row.site.at.re, row.site.at.im, row.site.z])
-                .collect(),
-        );
+        let sites = self.added.iter().map(|row| row.site);
+        let coordinates = sites.flat_map(|site| [site.at.re, site.at.im, site.z]);
+        memory.put("added", coordinates.collect());
     }
 }

@@ -11,30 +11,35 @@ use crate::platform::Stopwatch;
 const MARGIN: f64 = 10.0;
 /// A new solve aims this far below the error, so that a run needs few of them.
 const LEAD: f64 = 1e-3;
-/// An aim this close to the finest is not worth a solve of its own.
+/// An aim within this factor of the finest is not worth a solve of its own.
 const NEARLY: f64 = 500.0;
-/// A solve with more unknowns than this is dear, and the next aims only as far below the error as it must.
-const DEAR: usize = 3000;
-/// About how many times as long a solve's step takes as the one before it.
-const DEARER: f64 = 2.0;
+/// After a solve with more unknowns than this, the next aims only as far below the error as it
+/// must.
+const COSTLY_UNKNOWNS: usize = 3000;
+/// A step of a solve takes about this many times as long as the one before it.
+const STEP_GROWTH: f64 = 2.0;
 
-/// It may go from one run to the next on the same problem.
+/// The reference solver keeps the best direct solve so far, and refines it on demand. It may go
+/// from one run to the next on the same problem.
 #[derive(Default)]
 pub(crate) struct ReferenceSolver {
     pub(crate) answer: Option<Answer>,
-    /// The tolerances of the last solve that was begun, and of the finest that may be.
+    /// This is the tolerance of the last solve that was begun.
     aim: f64,
+    /// No solve gets a smaller tolerance than this.
     finest: f64,
-    /// It is wanting above this, however large the error that it measures.
+    /// A larger estimate than this is too rough, however large the error that it measures.
     roughest: f64,
+    /// This is the solve that is under way.
     solver: Option<Solver>,
-    /// Spent on solves for the present run.
+    /// The present run has spent this much time on solves.
     pub(super) seconds: f64,
+    /// The last step of a solve took this many seconds.
     last_step: f64,
 }
 
 impl ReferenceSolver {
-    /// One that is solved as it is needed, down to a tolerance.
+    /// Returns a reference solver that refines itself as needed, down to a tolerance.
     pub(crate) fn down_to(finest: f64) -> Self {
         Self {
             aim: f64::INFINITY,
@@ -44,11 +49,12 @@ impl ReferenceSolver {
         }
     }
 
+    /// Demands an estimate of at most `roughest`, whatever the run's error.
     pub(crate) fn at_least(self, roughest: f64) -> Self {
         Self { roughest, ..self }
     }
 
-    /// One that its owner refines.
+    /// Returns a reference solver that never solves, since its owner brings the answers.
     pub(crate) fn given(answer: Option<Answer>) -> Self {
         Self {
             answer,
@@ -56,27 +62,45 @@ impl ReferenceSolver {
         }
     }
 
-    /// Whether its next step is likely to leave its time for this run within so many seconds.
+    /// Returns whether its time for this run is likely to be within `seconds` after one more step.
     pub(super) fn fits_in(&self, seconds: f64) -> bool {
-        self.seconds + DEARER * self.last_step < seconds
+        self.seconds + STEP_GROWTH * self.last_step < seconds
     }
 
+    /// Returns the estimated error of the reference solution, or NaN if there is none.
     pub(super) fn estimate(&self) -> f64 {
         self.answer
             .as_ref()
             .map_or(f64::NAN, |answer| answer.estimate)
     }
 
-    /// Whether it is too rough to measure this error, and can be made finer. An undefined error is yet to be measured.
-    pub(super) fn is_wanting(&self, error: f64) -> bool {
+    /// Returns whether it is too rough to measure this error, and can be made finer. An error of
+    /// NaN is yet to be measured.
+    pub(super) fn is_too_rough_for(&self, error: f64) -> bool {
         let enough = self.roughest.min(error / MARGIN).max(self.finest);
         (self.is_unsettled() || self.aim > self.finest)
             && (error.is_nan() || self.estimate() > enough)
     }
 
-    /// Whether its solve has further steps to take, if only for γ.
+    /// Returns whether its solve has further steps to take, if only for γ.
     pub(super) fn is_unsettled(&self) -> bool {
         self.solver.is_some()
+    }
+
+    /// Returns the tolerance for a new solve, which is to measure this error.
+    fn next_aim(&self, error: f64) -> f64 {
+        let is_costly = self
+            .answer
+            .as_ref()
+            .is_some_and(|answer| answer.unknowns > COSTLY_UNKNOWNS);
+        let lead = if is_costly { 1.0 / MARGIN } else { LEAD };
+        let nearly = if is_costly { MARGIN } else { NEARLY };
+        let aim = self.roughest.min(lead * error.min(self.aim).min(1.0));
+        if aim < nearly * self.finest {
+            self.finest
+        } else {
+            aim
+        }
     }
 
     /// Takes one step of a solve. Returns whether the answer has become better.
@@ -90,21 +114,7 @@ impl ReferenceSolver {
         let mut solver = if let Some(solver) = self.solver.take() {
             solver
         } else {
-            let is_dear = self
-                .answer
-                .as_ref()
-                .is_some_and(|answer| answer.unknowns > DEAR);
-            let (lead, nearly) = if is_dear {
-                (1.0 / MARGIN, MARGIN)
-            } else {
-                (LEAD, NEARLY)
-            };
-            let aim = self.roughest.min(lead * error.min(self.aim).min(1.0));
-            self.aim = if aim < nearly * self.finest {
-                self.finest
-            } else {
-                aim
-            };
+            self.aim = self.next_aim(error);
             Solver::new(problem, self.aim)?
         };
         let found = match solver.step(interrupt) {
@@ -119,13 +129,14 @@ impl ReferenceSolver {
         };
         self.last_step = clock.seconds();
         self.seconds += self.last_step;
-        let better = found.filter(|new| {
-            new.estimate
-                < self
-                    .answer
-                    .as_ref()
-                    .map_or(f64::INFINITY, |old| old.estimate)
-        });
-        Ok(better.map(|answer| self.answer = Some(answer)).is_some())
+        let best_so_far = self
+            .answer
+            .as_ref()
+            .map_or(f64::INFINITY, |old| old.estimate);
+        let is_better = found.as_ref().is_some_and(|new| new.estimate < best_so_far);
+        if is_better {
+            self.answer = found;
+        }
+        Ok(is_better)
     }
 }

@@ -1,7 +1,13 @@
 //! The settings of training, each declared once.
 //!
-//! An entry of the table below is a key under `[solver]`, a flag, and a row of the window's details. Its comment is its
-//! help and its tooltip.
+//! An entry of the table below is a key under `[solver]`, a flag, and a row of the window's
+//! details. Its comment is its help and its tooltip. An entry reads
+//!
+//! ```text
+//! key: Type = default, "Label", limits, if it has any effect, sweep [usual values];
+//! ```
+//!
+//! The default and the last two parts may be left out. `on` is the [`Situation`].
 
 use std::{fmt::Display, ops::RangeInclusive};
 
@@ -12,7 +18,7 @@ use crate::model::{Corner, Equation, Extent, Fault, Place};
 use crate::notation::Choice;
 use crate::numerics::network::{Activation, Engine};
 
-/// A setting's value, of whichever type.
+/// This is a setting's value, of whichever type.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
 #[serde(untagged)]
 pub(crate) enum Value {
@@ -22,33 +28,37 @@ pub(crate) enum Value {
     Choice(&'static str),
 }
 
-/// The type of a setting, and the values that it may take.
+/// The limits give the type of a setting, and the values that it may take.
 pub(crate) enum Limits {
     Whole(RangeInclusive<u64>),
     Real(RangeInclusive<f64>),
-    /// Any positive number, in the user's units.
+    /// A length is any positive number, in the user's units.
     Length,
     Widths,
     Choices(fn() -> Vec<&'static str>),
 }
 
-/// One entry of the table.
+/// This describes one entry of the table.
 pub(crate) struct Setting {
     pub(crate) key: &'static str,
     pub(crate) about: &'static str,
     pub(crate) limits: Limits,
+    /// This reads the value that the user has given, if any.
     pub(crate) given: fn(&Settings) -> Option<Value>,
     pub(crate) set: fn(&mut Settings, Option<Value>),
     #[cfg(feature = "gui")]
     pub(crate) label: &'static str,
+    /// This reads the value that a plan uses.
     pub(crate) in_force: fn(&Plan) -> Option<Value>,
-    /// Whether it has any effect. Only then do the window's details and the reports show it.
+    /// This tells whether the setting has any effect. Only then do the window's details and the
+    /// reports show it.
     pub(crate) is_shown: fn(Situation) -> bool,
-    /// The usual values of a sweep, for a number.
+    /// These are the usual values of a sweep, if the setting is a number.
     pub(crate) sweep: &'static [f64],
 }
 
-/// What the defaults depend on. They are the same for every method, so that methods are compared on equal terms.
+/// The situation is what the defaults depend on. They are the same for every method, so that
+/// methods are compared on equal terms.
 #[derive(Clone, Copy)]
 pub(crate) struct Situation {
     method: Method,
@@ -56,6 +66,13 @@ pub(crate) struct Situation {
     enrichment: Option<Enrichment>,
     equation: Equation,
     extent: Extent,
+}
+
+/// These defaults are chosen together, since more weights need more points.
+struct DefaultSizes {
+    layers: &'static [usize],
+    points: usize,
+    boundary_points: usize,
 }
 
 impl Situation {
@@ -73,12 +90,12 @@ impl Situation {
         self.method != Method::SeriesOnly
     }
 
-    /// Whether Adam and L-BFGS take part.
+    /// Returns whether Adam and L-BFGS take part.
     fn descends(self) -> bool {
         (self.paper() || self.staged()) && self.has_network()
     }
 
-    /// Whether there is a series, with one coefficient for each function and z-mode.
+    /// Returns whether there is a series, with one coefficient for each function and z-mode.
     fn series(self) -> bool {
         matches!(self.method, Method::Sepinn | Method::SeriesOnly)
     }
@@ -95,20 +112,27 @@ impl Situation {
         matches!(self.equation, Equation::Eigen { .. })
     }
 
-    /// The steps of a phase of `staged`, from those for one network. Each eigenmode has its own, so many get fewer steps.
+    /// Returns the steps of a phase of `staged`, given those for one network. Each eigenmode has a
+    /// network of its own, so many modes get fewer steps.
     fn staged_steps(self, steps: usize) -> usize {
         2 * steps / self.equation.unknowns().max(2)
     }
 
-    /// The hidden layers, and the points inside and on the boundary.
-    fn sizes(self) -> (&'static [usize], usize, usize) {
-        match (self.paper(), self.prism()) {
+    /// Returns the default sizes of the network and of the sets of points.
+    fn sizes(self) -> DefaultSizes {
+        let (layers, points, boundary_points): (&[usize], _, _) = match (self.paper(), self.prism())
+        {
             (false, true) => (&[14, 14, 14], 4000, 1500),
             (false, false) if self.cutoff() => (&[14, 14, 14], 1500, 400),
             (false, false) if self.staged() => (&[16, 16], 2000, 400),
             (false, false) => (&[16, 16], 700, 300),
             (true, true) => (&[14, 14, 14], 6000, 2000),
             (true, false) => (&[20, 20, 20], 2500, 400),
+        };
+        DefaultSizes {
+            layers,
+            points,
+            boundary_points,
         }
     }
 }
@@ -120,19 +144,19 @@ macro_rules! settings {
         #[doc = $about:literal]
         $key:ident: $type:ty $(= $usual:expr)?, $label:literal, $limits:expr $(, if $shown:expr)? $(, sweep $sweep:expr)?;
     )+) => {
-        /// The settings as the user gave them. [`Self::plan`] fills in the rest.
+        /// These are the settings as the user gave them. [`Self::plan`] fills in the rest.
         #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
         pub(crate) struct Settings {
             $(pub(crate) $key: Option<$type>,)+
         }
 
-        /// The settings in force.
+        /// A plan holds the settings in force.
         #[derive(Clone, Debug, PartialEq)]
         pub(crate) struct Plan {
             $(pub(crate) $key: settings!(@in_force $type $(, $usual)?),)+
-            /// The numbers of the vertices that get no singular functions.
+            /// The vertices with these numbers get no singular functions.
             pub(crate) corners_off: Vec<usize>,
-            /// What the user has set. The rest may grow with a run's needs.
+            /// The user has set these. The rest may grow with a run's needs.
             pub(crate) given: Settings,
         }
 
@@ -146,11 +170,11 @@ macro_rules! settings {
             key: stringify!($key),
             about: $about.trim_ascii(),
             limits: $limits,
-            given: |settings| settings.$key.clone().map(Typed::value),
-            set: |settings, value| settings.$key = value.and_then(Typed::read),
+            given: |settings| settings.$key.clone().map(SettingType::value),
+            set: |settings, value| settings.$key = value.and_then(SettingType::read),
             #[cfg(feature = "gui")]
             label: $label,
-            in_force: |plan| Option::<$type>::from(plan.$key.clone()).map(Typed::value),
+            in_force: |plan| Option::<$type>::from(plan.$key.clone()).map(SettingType::value),
             is_shown: |#[allow(unused_variables)] $on| true $(&& $shown)?,
             sweep: { const VALUES: &[&[f64]] = &[$(&$sweep,)? &[]]; VALUES[0] },
         },)+];
@@ -178,14 +202,14 @@ settings! { on;
     truncation: usize = if on.cutoff() { 40 } else { 10 },
         "Truncation", Limits::Whole(1..=500), if on.series() && on.prism(), sweep [2.0, 5.0, 10.0, 20.0, 40.0];
     /// The width of each hidden layer, as in 20,20
-    layers: Vec<usize> = on.sizes().0.into(), "Hidden layers", Limits::Widths, if on.has_network();
+    layers: Vec<usize> = on.sizes().layers.into(), "Hidden layers", Limits::Widths, if on.has_network();
     /// The function of each hidden neuron
     activation: Activation = Activation::Tanh, "Activation", choices::<Activation>(), if on.has_network();
     /// The collocation points inside the domain, where the equation is enforced
-    points: usize = on.sizes().1,
+    points: usize = on.sizes().points,
         "Interior points", Limits::Whole(10..=1_000_000), sweep [50.0, 100.0, 200.0, 400.0, 800.0, 1600.0];
     /// The collocation points on the edges, where their conditions are enforced
-    boundary_points: usize = on.sizes().2, "Boundary points", Limits::Whole(10..=100_000), sweep [25.0, 50.0, 100.0, 200.0, 400.0, 800.0];
+    boundary_points: usize = on.sizes().boundary_points, "Boundary points", Limits::Whole(10..=100_000), sweep [25.0, 50.0, 100.0, 200.0, 400.0, 800.0];
     /// The weight of the Dirichlet edges in the loss, against 1 for the equation
     dirichlet_penalty: f64 = if on.paper() || on.staged() { 100.0 } else { 900.0 }, "Dirichlet penalty", PENALTY, sweep PENALTIES;
     /// The weight of the Neumann edges in the loss, against 1 for the equation
@@ -212,15 +236,15 @@ const fn choices<T: Choice>() -> Limits {
     Limits::Choices(|| T::names().collect())
 }
 
-/// A type that a setting can have.
-trait Typed: Sized {
+/// A setting can have any type that converts to and from a [`Value`].
+trait SettingType: Sized {
     fn value(self) -> Value;
     fn read(value: Value) -> Option<Self>;
 }
 
 macro_rules! typed {
     ($($type:ty: $variant:ident($into:expr, $from:expr);)+) => {$(
-        impl Typed for $type {
+        impl SettingType for $type {
             fn value(self) -> Value {
                 Value::$variant($into(self))
             }
@@ -245,20 +269,32 @@ typed! {
     Activation: Choice(Choice::name, Choice::named);
 }
 
+fn objection_to_range<T: Display + PartialOrd>(
+    range: &RangeInclusive<T>,
+    value: &T,
+) -> Option<String> {
+    let low = range.start();
+    let high = range.end();
+    (!range.contains(value)).then(|| format!("is {value}: the limits are {low} and {high}"))
+}
+
+fn are_allowed_widths(widths: &[usize]) -> bool {
+    (1..=16).contains(&widths.len()) && widths.iter().all(|width| (1..=512).contains(width))
+}
+
 impl Limits {
-    /// What is wrong with a value, if anything is.
+    /// Says what is wrong with a value, if anything is.
     pub(crate) fn objection(&self, value: &Value) -> Option<String> {
-        let outside = |value: &dyn Display, low: &dyn Display, high: &dyn Display| {
-            Some(format!("is {value}: the limits are {low} and {high}"))
-        };
         match (self, value) {
-            (Self::Whole(range), Value::Whole(n)) if !range.contains(n) => outside(n, range.start(), range.end()),
-            (Self::Real(range), Value::Real(x)) if !range.contains(x) => outside(x, range.start(), range.end()),
+            (Self::Whole(range), Value::Whole(n)) => objection_to_range(range, n),
+            (Self::Real(range), Value::Real(x)) => objection_to_range(range, x),
             (Self::Length, Value::Real(x)) if !(*x > 0.0 && x.is_finite()) => {
                 Some(format!("is {x}: give a positive length, or leave it out"))
             }
-            (_, Value::Widths(all)) if !(1..=16).contains(&all.len()) || all.iter().any(|w| !(1..=512).contains(w)) => {
-                Some("is outside its limits: give 1 to 16 widths, each from 1 to 512, such as [16, 16]".into())
+            (_, Value::Widths(widths)) if !are_allowed_widths(widths) => {
+                let message = "is outside its limits: give 1 to 16 widths, each from 1 to 512, \
+                               such as [16, 16]";
+                Some(message.into())
             }
             _ => None,
         }
@@ -279,31 +315,40 @@ impl Settings {
 
     /// Refuses a value outside its limits.
     pub(crate) fn check(&self) -> Result<(), Fault> {
-        let fault = |setting: &Setting| {
-            Some(Fault::new(
-                Place::Setting(setting.key),
-                setting.limits.objection(&(setting.given)(self)?)?,
-            ))
-        };
-        SETTINGS.iter().find_map(fault).map_or(Ok(()), Err)
+        for setting in SETTINGS {
+            if let Some(value) = (setting.given)(self)
+                && let Some(objection) = setting.limits.objection(&value)
+            {
+                return Err(Fault::new(Place::Setting(setting.key), objection));
+            }
+        }
+        Ok(())
     }
 }
 
 impl Plan {
-    /// Each phase, with the steps that it is planned to take. Newton's has no such number, and gets a small one.
+    /// Lists each phase with the steps that it is planned to take.
     pub(crate) fn phases(&self) -> Vec<(Phase, usize)> {
         let stages = super::paper::stages(self);
-        let steps = [self.adam_iterations, stages * self.stage_iterations, 10, 4];
         let mut phases: Vec<_> = [0, 1, stages + 1].map(|stage| self.phase(stage)).into();
         phases.dedup();
-
         phases
             .into_iter()
-            .map(|phase| (phase, steps[phase as usize].max(1)))
+            .map(|phase| (phase, self.planned_steps(phase).max(1)))
             .collect()
     }
 
-    /// The phase that a stage belongs to.
+    fn planned_steps(&self, phase: Phase) -> usize {
+        match phase {
+            Phase::Adam => self.adam_iterations,
+            Phase::Lbfgs => super::paper::stages(self) * self.stage_iterations,
+            // These two have no planned number, and get a small one.
+            Phase::Newton => 10,
+            Phase::LeastSquares => 4,
+        }
+    }
+
+    /// Returns the phase that a stage belongs to.
     pub(crate) fn phase(&self, stage: usize) -> Phase {
         match (self.method, self.recipe) {
             (Method::SeriesOnly, _) => Phase::LeastSquares,
@@ -314,6 +359,7 @@ impl Plan {
         }
     }
 
+    /// Returns whether a corner gets singular functions.
     pub(crate) fn enriches(&self, corner: &Corner) -> bool {
         !self.corners_off.contains(&corner.number)
     }

@@ -6,14 +6,14 @@ use serde::{Deserialize, Serialize};
 
 use super::Plan;
 
-/// What can be changed.
+/// A control is something that the user can change during a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Control {
     LearningRate,
     GammaLearningRate,
     DirichletPenalty,
     NeumannPenalty,
-    /// Holds the trained γ of a singular function, by its place among the solution's.
+    /// This holds the trained γ of a singular function, given by its index in the solution.
     Gamma(usize),
 }
 
@@ -25,7 +25,7 @@ impl Control {
         Self::NeumannPenalty,
     ];
 
-    /// That of the setting that it replaces, or `gamma`.
+    /// Returns the key of the setting that the control replaces, or `gamma`.
     pub(crate) fn key(self) -> &'static str {
         match self {
             Self::LearningRate => "learning_rate",
@@ -37,16 +37,17 @@ impl Control {
     }
 }
 
+/// An intervention is one change of one control.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Intervention {
-    /// The steps that had been taken.
+    /// This many steps had been taken before it.
     pub(crate) iteration: usize,
     pub(crate) control: Control,
     /// `None` lets go.
     pub(crate) value: Option<f64>,
 }
 
-/// Where the controls stand after some interventions.
+/// The steering says where the controls stand after some interventions.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Steering(BTreeMap<Control, f64>);
 
@@ -62,7 +63,7 @@ impl Steering {
         Self(controls)
     }
 
-    /// The value in force. That of a γ which is free is undefined.
+    /// Returns the value in force. That of a γ which is not held is NaN.
     pub(crate) fn value(&self, control: Control, plan: &Plan) -> f64 {
         self.0.get(&control).copied().unwrap_or(match control {
             Control::LearningRate => plan.learning_rate,
@@ -73,13 +74,13 @@ impl Steering {
         })
     }
 
-    /// The penalties on the essential and the natural edges, when they have grown by a factor.
+    /// Returns the penalties on the essential and the natural edges, grown by a factor.
     pub(super) fn penalties(&self, plan: &Plan, growth: f64) -> [f64; 2] {
         [Control::DirichletPenalty, Control::NeumannPenalty]
             .map(|control| growth * self.value(control, plan))
     }
 
-    /// Each term that is held, with its γ.
+    /// Lists the index of each singular function that is held, with its γ.
     pub(crate) fn held(&self) -> impl Iterator<Item = (usize, f64)> {
         self.0.iter().filter_map(|(control, &gamma)| {
             if let Control::Gamma(term) = *control {
@@ -91,12 +92,13 @@ impl Steering {
     }
 }
 
-/// The loss along one trained γ, with all else as it stands. It is a parabola, since γ enters u linearly.
+/// A loss profile is the loss along one trained γ, with all else as it stands. It is a parabola,
+/// since γ enters u linearly.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct LossProfile {
     pub(crate) gamma: f64,
     pub(crate) loss: f64,
     pub(crate) slope: f64,
-    /// Half the second derivative.
+    /// This is half the second derivative.
     pub(crate) curvature: f64,
 }

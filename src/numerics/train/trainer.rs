@@ -1,4 +1,7 @@
-//! Takes a model through the phases of its recipe, and lets the settings that were left out grow as it needs.
+//! The trainer takes a model through the phases of its recipe.
+//!
+//! It also changes the settings that the user has left open. A run that is too slow moves to
+//! patches if it may, and otherwise gets a wider network.
 
 use std::sync::Arc;
 
@@ -12,35 +15,38 @@ use super::{
 use crate::model::Fault;
 use crate::numerics::{Interrupt, Stopped, solution::Ansatz, solution::Enriched};
 
-/// These lift a first network, whose output is near 0.01, to the size of a normalised mode.
+/// This lifts an untrained network, whose output is near 0.01, to the size of the first mode.
 const FIRST_MODE_GAIN: f64 = 20.0;
+/// This does the same for the higher modes.
 const MODE_GAIN: f64 = 100.0;
-/// The share of a run that its first phases count for in a progress bar, if another is to come.
+/// In a progress bar, the first phases count for this share if another phase is to come.
 const DESCENT_SHARE: f64 = 0.7;
-/// The network is widened when so many of Newton's steps have left this share of the loss.
+/// The pace of Newton's method is judged over this many steps.
 const SLOW_STEPS: usize = 50;
+/// The run is slow if those steps have left more than this share of the loss.
 const SLOW_FALL: f64 = 0.4;
-/// The neurons that each layer then gains, and the most that it may have.
+/// Each layer of a slow run's network gains this many neurons.
 const WIDENING: usize = 8;
+/// No network is widened beyond this many neurons in its first layer.
 const WIDEST: usize = 40;
 
 pub(super) struct Trainer {
-    /// As the user asked for it.
+    /// This is the setup as the user asked for it. [`during`] gives the one in force in a phase.
     pub(super) setup: Setup,
     tolerance: Option<f64>,
     pub(super) learner: Box<dyn Learner>,
-    /// As they were first drawn for this learner.
+    /// These are the points as they were first drawn for this learner.
     points: Arc<[Collocation]>,
-    /// The stages before the learner's own.
+    /// This many stages came before the learner's own.
     first_stage: usize,
-    /// The iteration at which the network got its width.
+    /// The network got its present width at this iteration.
     widened: usize,
-    stand: Stand,
+    patch_status: PatchStatus,
 }
 
-/// Where a run stands with patches.
+/// This says whether a run is on patches, or may still move to them.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Stand {
+enum PatchStatus {
     /// It moves to them if it gets too slow.
     Open,
     /// It may not use them, or has tried them in vain.
@@ -48,7 +54,7 @@ enum Stand {
     OnPatches,
 }
 
-impl Stand {
+impl PatchStatus {
     fn of(setup: &Setup, model: &Enriched) -> Self {
         if model.patches.is_some() {
             Self::OnPatches
@@ -66,23 +72,25 @@ impl Stand {
 fn size_up(setup: &Setup, points: &[Collocation], models: &mut [Enriched]) -> Result<(), Fault> {
     let is_eigen = setup.problem.equation.is_eigen();
     for (k, model) in models.iter_mut().enumerate() {
-        model.factor = if is_eigen {
-            eigen::factor(&setup.problem)
-        } else {
-            Objective::new(setup, points, &OptimiserState::default())?.factor()
-        };
-        if is_eigen && setup.plan.phase(0).is_descent() {
-            // Its loss is of normalised modes, which must not start near zero. The first has no sign change.
-            model.networks[0].amplify(
-                if k == 0 { FIRST_MODE_GAIN } else { MODE_GAIN },
-                f64::from(k == 0),
-            );
+        if !is_eigen {
+            model.factor = Objective::new(setup, points, &OptimiserState::default())?.factor();
+            continue;
+        }
+        model.factor = eigen::factor(&setup.problem);
+        // The loss of Adam and L-BFGS is that of normalised modes, which must not start near zero.
+        if setup.plan.phase(0).is_descent() {
+            if k == 0 {
+                // The first mode has no change of sign, so it starts round one.
+                model.networks[0].amplify(FIRST_MODE_GAIN, 1.0);
+            } else {
+                model.networks[0].amplify(MODE_GAIN, 0.0);
+            }
         }
     }
     Ok(())
 }
 
-/// The settings in force during a phase.
+/// Returns the setup that is in force during a phase.
 fn during(setup: &Setup, phase: Phase, tolerance: Option<f64>, steering: &Steering) -> Setup {
     let mut setup = setup.clone();
     let plan = &mut setup.plan;
@@ -121,14 +129,11 @@ impl Trainer {
             size_up(&first, &memory.points, &mut models)?;
             learner(&first, phase, models, &memory, Steering::default())?
         } else {
-            patches::learner(
-                &first,
-                first.first_models(Ansatz::bare(first.lenses.clone()))?,
-                &memory,
-            )?
+            let models = first.first_models(Ansatz::bare(first.lenses.clone()))?;
+            patches::learner(&first, models, &memory)?
         };
         Ok(Self {
-            stand: Stand::of(setup, &learner.models()[0]),
+            patch_status: PatchStatus::of(setup, &learner.models()[0]),
             setup: setup.clone(),
             tolerance,
             learner,
@@ -138,6 +143,7 @@ impl Trainer {
         })
     }
 
+    /// Goes on from saved models, in the phase in which the history ends.
     pub(super) fn resume(
         setup: &Setup,
         tolerance: Option<f64>,
@@ -152,13 +158,11 @@ impl Trainer {
         let steering = Steering::after(&history.interventions);
         let mut memory = memory.clone();
         let mut now = during(setup, phase, tolerance, &steering);
-        models[0]
-            .networks
-            .first()
-            .into_iter()
-            .for_each(|network| now.widen_to(network.hidden()));
-        let stand = Stand::of(setup, &models[0]);
-        if memory.points.is_empty() && stand != Stand::OnPatches {
+        if let Some(network) = models[0].networks.first() {
+            now.widen_to(network.hidden());
+        }
+        let patch_status = PatchStatus::of(setup, &models[0]);
+        if memory.points.is_empty() && patch_status != PatchStatus::OnPatches {
             memory.points = during(setup, phase, None, &steering)
                 .collocations(&models[0].ansatz)?
                 .into();
@@ -178,7 +182,7 @@ impl Trainer {
             setup: setup.clone(),
             tolerance,
             points: memory.points,
-            stand,
+            patch_status,
         })
     }
 
@@ -194,24 +198,37 @@ impl Trainer {
         self.setup.plan.recipe == Recipe::Staged && self.phase().is_descent()
     }
 
+    /// Returns whether L-BFGS has ended, and Newton's phase is yet to begin.
     pub(super) fn is_between_phases(&self) -> bool {
-        self.has_newton_to_come() && self.learner.progress().is_some_and(|share| share >= 1.0)
+        self.has_newton_to_come() && self.is_learner_done()
     }
 
-    /// The share that is done of a recipe that has an end of its own.
+    fn is_learner_done(&self) -> bool {
+        self.learner.progress().is_some_and(|share| share >= 1.0)
+    }
+
+    /// Returns whether the loss falls slowly, although the network has had its width for a while.
+    fn is_slow(&self, history: &History, iteration: usize) -> bool {
+        iteration >= self.widened + 2 * SLOW_STEPS
+            && history
+                .fall_over(SLOW_STEPS)
+                .is_some_and(|fall| fall > SLOW_FALL)
+    }
+
+    /// Returns the share that is done, if the recipe has an end of its own.
     pub(super) fn progress(&self) -> Option<f64> {
         let has_more_to_come = self.has_newton_to_come() || self.wants_patches();
         Some(self.learner.progress()? * if has_more_to_come { DESCENT_SHARE } else { 1.0 })
     }
 
-    /// Whether the run should move to patches, if it can get no further as it is.
+    /// Returns whether the run should move to patches once it can get no further as it is.
     fn wants_patches(&self) -> bool {
         let is_unfinished =
             self.tolerance.is_some() || self.learner.loss().total() > handover::GOOD_LOSS;
-        self.stand == Stand::Open && !self.phase().is_descent() && is_unfinished
+        self.patch_status == PatchStatus::Open && !self.phase().is_descent() && is_unfinished
     }
 
-    /// The settings of the phase at hand, or else of Newton's.
+    /// Returns the setup of the recipe's last phase, which is Newton's or least squares.
     fn last_phase(&self, history: &History) -> Setup {
         let phase = if self.phase().is_descent() {
             Phase::Newton
@@ -239,17 +256,11 @@ impl Trainer {
             self.widened = iteration;
             return Ok(None);
         }
-        let is_slow = iteration >= self.widened + 2 * SLOW_STEPS
-            && history
-                .fall_over(SLOW_STEPS)
-                .is_some_and(|fall| fall > SLOW_FALL);
-        let is_over = self.learner.progress().is_some_and(|share| share >= 1.0);
-        if self.wants_patches()
-            && (is_slow
-                || is_over
-                || handover::is_off_pace(&self.setup, history, self.points.len()))
-        {
+        let is_slow = self.is_slow(history, iteration);
+        let is_off_pace = handover::is_off_pace(&self.setup, history, self.points.len());
+        if self.wants_patches() && (is_slow || self.is_learner_done() || is_off_pace) {
             match self.move_to_patches(history, interrupt) {
+                // Patches did no better, so the run goes on as it is.
                 Err(Stopped::Stalled) => {}
                 outcome => return Ok(outcome.err()),
             }
@@ -277,18 +288,15 @@ impl Trainer {
                 .map(|model| model.with_ansatz(&setup.problem, &ansatz));
             return self.begin_newton(setup, lengthened.collect());
         }
-        self.adopt_patches(patches::learner(
-            setup,
-            models,
-            &OptimiserState::default().of_trained_models(),
-        )?);
+        let memory = OptimiserState::default().of_trained_models();
+        self.adopt_patches(patches::learner(setup, models, &memory)?);
         Ok(())
     }
 
     fn adopt_patches(&mut self, learner: Box<dyn Learner>) {
         self.learner = learner;
         self.points = Arc::default();
-        self.stand = Stand::OnPatches;
+        self.patch_status = PatchStatus::OnPatches;
     }
 
     /// Puts patches in the place of the series. If they do no better, the run stays as it is.
@@ -297,16 +305,12 @@ impl Trainer {
         history: &History,
         interrupt: Interrupt<'_>,
     ) -> Result<(), Stopped> {
-        match handover::overtake(
-            &self.last_phase(history),
-            self.learner.models(),
-            history,
-            interrupt,
-        ) {
+        let setup = self.last_phase(history);
+        match handover::overtake(&setup, self.learner.models(), history, interrupt) {
             Ok(learner) => self.adopt_patches(learner),
             Err(Stopped::Cancelled) => return Err(Stopped::Cancelled),
             Err(_) => {
-                self.stand = Stand::Closed;
+                self.patch_status = PatchStatus::Closed;
                 return Err(Stopped::Stalled);
             }
         }
@@ -315,17 +319,14 @@ impl Trainer {
 
     fn may_widen(&self) -> bool {
         let is_open = self.tolerance.is_some() && self.setup.plan.given.layers.is_none();
-        is_open && self.phase() == Phase::Newton && self.stand == Stand::Closed
+        is_open && self.phase() == Phase::Newton && self.patch_status == PatchStatus::Closed
     }
 
     /// Gives each layer more neurons. Returns whether there was room for them.
     fn widen(&mut self, mut setup: Setup) -> bool {
         let mut models = self.learner.models();
-        let hidden: Vec<_> = models[0].networks[0]
-            .hidden()
-            .iter()
-            .map(|width| width + WIDENING)
-            .collect();
+        let narrow = models[0].networks[0].hidden();
+        let hidden: Vec<_> = narrow.iter().map(|width| width + WIDENING).collect();
         if hidden[0] > WIDEST {
             return false;
         }

@@ -1,7 +1,9 @@
-//! Gauss points on the edges, dense enough that no combination of a series' functions can hide between them.
+//! Gauss points on the edges, dense enough that no combination of a series' functions can hide
+//! between them.
 //!
-//! A point's *leverage* is the squared norm of its row in an orthonormal basis of the functions. It is the share of a
-//! degree of freedom that the point alone holds. Near one, a fit passes through the point whatever it does beside it.
+//! A point's *leverage* is the squared norm of its row in an orthonormal basis of the functions. It
+//! is the share of a degree of freedom that the point alone holds. Near one, a fit passes through
+//! the point whatever it does beside it.
 
 use std::ops::Range;
 
@@ -15,25 +17,28 @@ use crate::numerics::enrichment::{Lens, Series};
 
 /// Harmonic polynomials up to this degree stand in for the network.
 const DEGREE: usize = 8;
-/// The fewest points of a panel that was split.
+/// Each half of a panel that is split gets at least this many points.
 const LEAST: usize = 8;
 /// A panel is split where [`WINDOW`] neighbouring points have a greater mean leverage.
 const MOST_LEVERAGE: f64 = 0.7;
 const WINDOW: usize = 5;
 /// Splitting ends once it has added this many points.
 const MOST_ADDED: usize = 2500;
-/// The greatest number of points times the square of the number of functions, for leverage to be worked out.
+/// Leverage is worked out only if the points times the square of the functions are at most this
+/// many.
 const MOST_WORK: usize = 3_000_000_000;
-/// Points are no further apart than this share of the distance to a singularity, so that they see its peak.
+/// Points are no further apart than this share of the distance to a singularity, so that they see
+/// its peak.
 const SPACING: f64 = 0.6;
 
+/// This is a quadrature point on an edge.
 #[derive(Clone, Copy)]
 pub(super) struct BoundaryPoint {
     pub(super) edge: usize,
     pub(super) at: Point,
-    /// A hair inside, which tells a crack's faces apart.
+    /// This lies a hair inside the domain, which tells a crack's faces apart.
     pub(super) inside: Point,
-    /// Of the edge, that it stands for.
+    /// The point stands for this length of the edge.
     pub(super) length: f64,
 }
 
@@ -49,7 +54,7 @@ impl BoundaryPoint {
         }
     }
 
-    /// The edge's condition as a row of a least-squares fit.
+    /// Returns the edge's condition as a row of a least-squares fit.
     pub(super) fn stencil(&self, domain: &Domain) -> Jet {
         let edge = &domain.edges[self.edge];
         edge.operator.stencil(edge.curve.normal(self.at))
@@ -57,21 +62,23 @@ impl BoundaryPoint {
     }
 }
 
-/// A stretch of an edge with one Gauss rule.
+/// A panel is a stretch of an edge with one Gauss rule.
 #[derive(Clone)]
-struct Panel {
+struct EdgePanel {
     edge: usize,
     fractions: Range<f64>,
     count: usize,
 }
 
+/// These are the panels of all edges of a domain.
 pub(super) struct BoundaryFacets<'a> {
     domain: &'a Domain,
-    panels: Vec<Panel>,
+    panels: Vec<EdgePanel>,
+    /// The panels may have this many points in all.
     most: usize,
 }
 
-/// The jets of a series' functions, and then of the harmonic polynomials.
+/// Replaces `jets` by those of a series' functions, and then of the harmonic polynomials.
 pub(super) fn functions(domain: &Domain, series: &Series, p: Point, jets: &mut Vec<Jet>) {
     jets.clear();
     series.push_jets(domain, p, jets);
@@ -83,30 +90,40 @@ pub(super) fn functions(domain: &Domain, series: &Series, p: Point, jets: &mut V
     }
 }
 
-/// The leverage of each point.
+/// Returns the leverage of each point.
 pub(super) fn leverages(span: &Span) -> Vec<f64> {
     let mut own = vec![0.0; span.top().nrows()];
     for column in span.top().col_iter() {
-        own.iter_mut()
-            .zip(column.iter())
-            .for_each(|(sum, entry)| *sum += entry * entry);
+        for (sum, entry) in own.iter_mut().zip(column.iter()) {
+            *sum += entry * entry;
+        }
     }
     own
 }
 
+/// Returns whether some neighbouring points of a panel have too great a mean leverage.
+fn is_sparse(leverages: &[f64]) -> bool {
+    leverages
+        .windows(WINDOW)
+        .any(|window| window.iter().sum::<f64>() > MOST_LEVERAGE * WINDOW as f64)
+}
+
 impl<'a> BoundaryFacets<'a> {
-    /// With so many points on each edge.
+    /// Lays panels with `counts[edge]` points on each edge.
     pub(super) fn new(domain: &'a Domain, counts: &[usize]) -> Self {
-        let of_edge = |(edge, &count): (usize, &usize)| {
+        let mut panels = Vec::new();
+        for (edge, &count) in counts.iter().enumerate() {
             let pieces = count.div_ceil(MAX_ORDER);
-            let end = move |k: usize| k as f64 / pieces as f64;
-            (0..pieces).map(move |k| Panel {
-                edge,
-                fractions: end(k)..end(k + 1),
-                count: count.div_ceil(pieces),
-            })
-        };
-        let panels = counts.iter().enumerate().flat_map(of_edge).collect();
+            for k in 0..pieces {
+                let start = k as f64 / pieces as f64;
+                let end = (k + 1) as f64 / pieces as f64;
+                panels.push(EdgePanel {
+                    edge,
+                    fractions: start..end,
+                    count: count.div_ceil(pieces),
+                });
+            }
+        }
         Self {
             domain,
             panels,
@@ -114,73 +131,70 @@ impl<'a> BoundaryFacets<'a> {
         }
     }
 
-    /// In the order of the edges, and along each.
+    /// Returns the points in the order of the edges, and along each.
     pub(super) fn points(&self) -> Vec<BoundaryPoint> {
-        let of_panel = |&Panel {
-                            edge,
-                            ref fractions,
-                            count,
-                        }: &Panel| {
-            panel(fractions.start, fractions.end, count)
-                .map(move |(t, w)| BoundaryPoint::new(self.domain, edge, t, w))
-        };
-        self.panels.iter().flat_map(of_panel).collect()
-    }
-
-    /// Halves the panels whose points' indices are `wanting`, and gives each half a share of the points. Returns
-    /// whether any were.
-    fn split(&mut self, share: f64, wanting: impl Fn(Range<usize>) -> bool) -> bool {
-        let mut panels = Vec::new();
-        let mut first = 0;
-        for Panel {
+        let mut points = Vec::new();
+        for EdgePanel {
             edge,
             fractions,
             count,
-        } in self.panels.clone()
+        } in &self.panels
         {
-            let middle = fractions.start.midpoint(fractions.end);
-            if wanting(first..first + count) && fractions.end - fractions.start > 1e-6 {
-                let count = ((share * count as f64).ceil() as usize).max(LEAST);
-                panels.extend(
-                    [fractions.start..middle, middle..fractions.end].map(|fractions| Panel {
-                        edge,
-                        fractions,
-                        count,
-                    }),
-                );
-            } else {
-                panels.push(Panel {
-                    edge,
-                    fractions,
-                    count,
-                });
+            for (fraction, weight) in panel(fractions.start, fractions.end, *count) {
+                points.push(BoundaryPoint::new(self.domain, *edge, fraction, weight));
             }
-            first += count;
         }
-        let done = panels.len() > self.panels.len()
-            && panels.iter().map(|panel| panel.count).sum::<usize>() <= self.most;
-        if done {
-            self.panels = panels;
-        }
-        done
+        points
     }
 
-    /// Splits panels until each point is well nearer to the next than to any pole or foreign vertex.
+    /// Halves each panel for whose points' indices `is_wanting` holds, and gives each half a share
+    /// of its points. Returns whether any was split. None is if the points would be too many.
+    fn split(&mut self, share: f64, is_wanting: impl Fn(Range<usize>) -> bool) -> bool {
+        let mut panels = Vec::new();
+        let mut first = 0;
+        for panel in &self.panels {
+            let Range { start, end } = panel.fractions;
+            if is_wanting(first..first + panel.count) && end - start > 1e-6 {
+                let middle = start.midpoint(end);
+                let count = ((share * panel.count as f64).ceil() as usize).max(LEAST);
+                for fractions in [start..middle, middle..end] {
+                    panels.push(EdgePanel {
+                        edge: panel.edge,
+                        fractions,
+                        count,
+                    });
+                }
+            } else {
+                panels.push(panel.clone());
+            }
+            first += panel.count;
+        }
+        let points: usize = panels.iter().map(|panel| panel.count).sum();
+        let is_split = panels.len() > self.panels.len() && points <= self.most;
+        if is_split {
+            self.panels = panels;
+        }
+        is_split
+    }
+
+    /// Splits panels until each point is well nearer to the next than to any pole or foreign
+    /// vertex.
     fn grade(&mut self, series: &Series) {
         let domain = self.domain;
-        let is_coarse = |point: &BoundaryPoint| {
+        self.split_coarse(|point| {
             let ends = domain.edges[point.edge].curve.ends();
             let foreign = domain
                 .corners
                 .iter()
                 .filter(|corner| !ends.contains(&corner.at));
-            let nearest = foreign.map(|corner| length(point.at - corner.at));
-            point.length > SPACING * nearest.fold(series.clearance(domain, point.inside), f64::min)
-        };
-        self.split_coarse(is_coarse);
+            let to_vertices = foreign.map(|corner| length(point.at - corner.at));
+            let to_poles = series.clearance(domain, point.inside);
+            point.length > SPACING * to_vertices.fold(to_poles, f64::min)
+        });
     }
 
-    /// The same for the peaks of the data. `faces` has the whole domain's for each edge.
+    /// Does the same for the peaks of the data. `faces` has the whole domain's face for each edge
+    /// of this part.
     pub(super) fn grade_to_peaks(&mut self, lenses: &[Lens], peaks: &[Peak], faces: &[usize]) {
         self.split_coarse(|point| {
             let own = peaks
@@ -193,6 +207,7 @@ impl<'a> BoundaryFacets<'a> {
         });
     }
 
+    /// Halves the panels that have a coarse point, until none has.
     fn split_coarse(&mut self, is_coarse: impl Fn(&BoundaryPoint) -> bool + Sync) {
         loop {
             let coarse: Vec<bool> = self
@@ -207,10 +222,13 @@ impl<'a> BoundaryFacets<'a> {
         }
     }
 
+    /// Returns the span of the [`functions`] at all points, unless that would take too long.
     fn span(&self, series: &Series) -> Option<Span> {
         let points = self.points();
         let columns = series.len() + 2 * DEGREE + 1;
-        (points.len() * columns * columns <= MOST_WORK).then_some(())?;
+        if points.len() * columns * columns > MOST_WORK {
+            return None;
+        }
         let mut entries = vec![0.0; points.len() * columns];
         entries
             .par_chunks_mut(columns)
@@ -219,9 +237,9 @@ impl<'a> BoundaryFacets<'a> {
             .for_each_init(Vec::new, |jets, (row, point)| {
                 functions(self.domain, series, point.inside, jets);
                 let stencil = point.stencil(self.domain);
-                row.iter_mut()
-                    .zip(&*jets)
-                    .for_each(|(entry, jet)| *entry = jet.weighted(stencil));
+                for (entry, jet) in row.iter_mut().zip(&*jets) {
+                    *entry = jet.weighted(stencil);
+                }
             });
         Some(Span::new(
             MatRef::from_row_major_slice(&entries, points.len(), columns),
@@ -229,16 +247,14 @@ impl<'a> BoundaryFacets<'a> {
         ))
     }
 
-    /// Adds the points that a harmonic series needs. Returns the span of its [`functions`] at all points, unless
-    /// that would take too long.
+    /// Adds the points that a harmonic series needs. Returns the span of its [`functions`] at all
+    /// points, unless that would take too long.
     pub(super) fn resolve(&mut self, series: &Series) -> Option<Span> {
         self.grade(series);
         for _ in 0..3 {
             let span = self.span(series)?;
             let leverages = leverages(&span);
-            let is_sparse =
-                |window: &[f64]| window.iter().sum::<f64>() > MOST_LEVERAGE * WINDOW as f64;
-            if !self.split(0.8, |range| leverages[range].windows(WINDOW).any(is_sparse)) {
+            if !self.split(0.8, |range| is_sparse(&leverages[range])) {
                 return Some(span);
             }
         }

@@ -1,38 +1,52 @@
-//! Interior points that gather where u changes fast. Each crowd knows its density, so the loss stays an integral.
+//! Interior points that gather where u changes fast. Each crowd knows its density, so the loss
+//! stays an integral.
 
 use std::f64::consts::PI;
 
-use crate::math::{Point, dot, length};
+use crate::math::{Curve, Point, dot, length};
 use crate::model::{Corner, Domain};
 
+/// The shape says where a crowd's points lie, and how they thin out.
 #[derive(Clone, Copy)]
-pub(super) enum Shape<'a> {
-    /// The part of the points within a share t of the radius is t to the power.
+pub(super) enum CrowdShape<'a> {
+    /// Of the points in a corner's sector, the share t^power lies within t times the radius.
     Sector {
         corner: &'a Corner,
         radius: f64,
         power: f64,
     },
-    /// Evenly spread within the inner radius, and from there on as many in each doubling of the distance.
+    /// The points are evenly spread within the inner radius. From there on, each doubling of the
+    /// distance holds as many as the last.
     Disc {
         centre: Point,
         inner: f64,
         outer: f64,
     },
-    /// Along every edge, thinning out by a factor e over each `depth`.
+    /// The points lie along every edge, and thin out by a factor e over each `depth`.
     Rim { domain: &'a Domain, depth: f64 },
 }
 
+/// A crowd is a number of points with one shape.
 pub(super) struct Crowd<'a> {
-    pub(super) shape: Shape<'a>,
+    pub(super) shape: CrowdShape<'a>,
     pub(super) count: usize,
 }
 
 impl Crowd<'_> {
-    /// The point that belongs to one of the unit square, unless it is outside the domain.
+    pub(super) fn disc(centre: Point, inner: f64, outer: f64, count: usize) -> Self {
+        let shape = CrowdShape::Disc {
+            centre,
+            inner,
+            outer,
+        };
+        Self { shape, count }
+    }
+
+    /// Maps a point (s, t) of the unit square into the crowd. Returns `None` if it falls outside
+    /// the domain.
     pub(super) fn point(&self, domain: &Domain, s: f64, t: f64) -> Option<Point> {
         let at = match self.shape {
-            Shape::Sector {
+            CrowdShape::Sector {
                 corner,
                 radius,
                 power,
@@ -40,7 +54,7 @@ impl Crowd<'_> {
                 let at = corner.at + corner.ray(corner.angle * t) * (radius * s.powf(1.0 / power));
                 return (!corner.is_curved() || domain.contains(at)).then_some(at);
             }
-            Shape::Disc {
+            CrowdShape::Disc {
                 centre,
                 inner,
                 outer,
@@ -48,7 +62,7 @@ impl Crowd<'_> {
                 let spread = (s * (outer / inner).powi(2).ln_1p()).exp_m1();
                 centre + Point::from_polar(inner * spread.sqrt(), 2.0 * PI * t)
             }
-            Shape::Rim { domain, depth } => {
+            CrowdShape::Rim { domain, depth } => {
                 let mut along = s * domain.perimeter();
                 let curve = domain.edges.iter().map(|edge| edge.curve).find(|curve| {
                     along -= curve.length();
@@ -61,10 +75,10 @@ impl Crowd<'_> {
         domain.contains(at).then_some(at)
     }
 
-    /// Its points for each unit of area.
+    /// Returns the number of the crowd's points for each unit of area at `p`.
     pub(super) fn density(&self, p: Point) -> f64 {
         let share = match self.shape {
-            Shape::Sector {
+            CrowdShape::Sector {
                 corner,
                 radius,
                 power,
@@ -78,7 +92,7 @@ impl Crowd<'_> {
                     0.0
                 }
             }
-            Shape::Disc {
+            CrowdShape::Disc {
                 centre,
                 inner,
                 outer,
@@ -87,21 +101,26 @@ impl Crowd<'_> {
                 f64::from(square < outer * outer)
                     / (PI * (square + inner * inner) * (outer / inner).powi(2).ln_1p())
             }
-            Shape::Rim { domain, depth } => {
-                let strips = domain
+            CrowdShape::Rim { domain, depth } => {
+                let beside = domain
                     .curves()
-                    .filter(|curve| (0.0..1.0).contains(&curve.fraction(p)))
-                    .map(|curve| {
-                        let out = dot(p - curve.nearest(p), curve.normal(p));
-                        if out <= 0.0 {
-                            (out / depth).exp() / (1.0 + out * curve.curvature()).max(0.1)
-                        } else {
-                            0.0
-                        }
-                    });
+                    .filter(|curve| (0.0..1.0).contains(&curve.fraction(p)));
+                let strips = beside.map(|curve| strip_density(curve, depth, p));
                 strips.sum::<f64>() / (depth * domain.perimeter())
             }
         };
         share * self.count as f64
+    }
+}
+
+/// Returns the density at `p` of the strip along one edge, relative to that on the edge itself.
+fn strip_density(curve: Curve, depth: f64, p: Point) -> f64 {
+    let outward = dot(p - curve.nearest(p), curve.normal(p));
+    if outward <= 0.0 {
+        // Beside an arc the strip is stretched or squeezed.
+        let stretch = (1.0 + outward * curve.curvature()).max(0.1);
+        (outward / depth).exp() / stretch
+    } else {
+        0.0
     }
 }

@@ -1,7 +1,9 @@
-//! Adds poles to a series where its polygon needs them: in thin parts, by narrow gaps, and round small features.
+//! Adds poles to a series where its polygon needs them: in thin parts, by narrow gaps, and round
+//! small features.
 //!
-//! The need is read off one fixed problem, −Δu = 1 with the polygon's kinds of edge, so it depends on neither the data
-//! nor any solution. Its harmonic part is fitted on the edges, and poles go behind the places of the largest misfit.
+//! The need is read off one fixed problem, −Δu = 1 with the polygon's kinds of edge, so it depends
+//! on neither the data nor any solution. Its harmonic part is fitted on the edges, and poles go
+//! behind the places of the largest misfit.
 
 use faer::Mat;
 use rayon::prelude::*;
@@ -12,25 +14,29 @@ use crate::math::{Curve, Jet, Point, Rule, length, winding};
 use crate::model::Domain;
 use crate::numerics::enrichment::{Charted, Pole, Series};
 
-/// What a series gives on a plain polygon, such as the L-shape.
+/// On a plain polygon, such as the L-shape, each unit of a series' order gives this many digits.
 const DIGITS_PER_ORDER: f64 = 0.6;
-/// So few functions cost little beside the network.
+/// Fewer functions than this cost little beside the network.
 const FEW_FUNCTIONS: usize = 200;
-/// The misfit that is allowed, as a share of a tolerance.
+/// The misfit may be this share of a tolerance.
 const TOLERANCE_SHARE: f64 = 0.3;
+/// Poles are added in at most this many rounds.
 const MOST_ROUNDS: usize = 8;
+/// At most this many charts are searched for room for a pole.
 const MOST_CHARTS: usize = 12;
-/// A pole must keep this share of its distance from every other side, or it would spoil the fit there.
+/// A pole must keep this share of its distance from every other side, or it would spoil the fit
+/// there.
 const POLE_CLEARANCE: f64 = 0.6;
 /// A place with less than this share of the worst misfit gets no pole yet.
-const NEGLIGIBLE_HARM: f64 = 0.02;
+const NEGLIGIBLE_MISFIT: f64 = 0.02;
 
-/// The solution −|z|²/4 of the equation.
+/// Returns the particular solution −|z|²/4 of −Δu = 1.
 fn particular(p: Point) -> Jet {
     Jet::new(-0.25 * p.norm_sqr(), -0.5 * p, -1.0)
 }
 
-/// The weighted misfit at each point, relative to the size of u.
+/// Fits the series to the edges, and returns the weighted misfit at each point, relative to the
+/// size of u.
 fn misfits(
     domain: &Domain,
     inner: &Rule,
@@ -55,20 +61,16 @@ fn misfits(
         target[(i, 0)] = (particular(point.at) + leaving).weighted(point.stencil(domain));
     }
     let coefficients = span.coefficients(span.remove_from(target.as_mut(), 2).as_ref());
-    let u = |jets: &mut Vec<Jet>, &p: &Point| {
-        functions(domain, series, p, jets);
-        particular(p).value
-            - jets
-                .iter()
-                .zip(coefficients.col(0).iter())
-                .map(|(jet, c)| jet.value * c)
-                .sum::<f64>()
-    };
     let values: Vec<f64> = inner
         .points
         .par_iter()
         .with_min_len(64)
-        .map_init(Vec::new, u)
+        .map_init(Vec::new, |jets, &p| {
+            functions(domain, series, p, jets);
+            let terms = jets.iter().zip(coefficients.col(0).iter());
+            let harmonic: f64 = terms.map(|(jet, c)| jet.value * c).sum();
+            particular(p).value - harmonic
+        })
         .collect();
     let mean = if outflow == 0.0 {
         0.0
@@ -79,43 +81,41 @@ fn misfits(
     (0..points.len()).map(|i| target[(i, 0)] / size).collect()
 }
 
-/// The boundary as one chart has it.
-struct Outline {
+/// This is the boundary in the coordinate of one chart, as a polygon through its points.
+struct ChartedBoundary {
     chart: usize,
     points: Vec<Charted>,
     sides: Vec<Curve>,
 }
 
-impl Outline {
+impl ChartedBoundary {
+    /// Returns the boundary in each chart of a series.
     fn all(domain: &Domain, series: &Series, points: &[BoundaryPoint]) -> Vec<Self> {
         let atlases: Vec<_> = points
             .iter()
             .map(|point| series.atlas(domain, point.inside))
             .collect();
-        let outline = |chart| {
+        let mut boundaries = Vec::new();
+        for chart in series.charts(domain).into_iter().take(MOST_CHARTS) {
             let charted: Vec<Charted> = atlases.iter().map(|atlas| atlas(chart)).collect();
             let mut sides = Vec::new();
             for edges in &domain.loops {
-                let [first, end] = [edges.start, edges.end]
-                    .map(|edge| points.partition_point(|point| point.edge < edge));
+                let first = points.partition_point(|point| point.edge < edges.start);
+                let end = points.partition_point(|point| point.edge < edges.end);
                 let vertices: Vec<_> = charted[first..end].iter().map(|point| point.at).collect();
                 sides.extend(Curve::sides(&vertices));
             }
-            Self {
+            boundaries.push(Self {
                 chart,
                 points: charted,
                 sides,
-            }
-        };
-        series
-            .charts(domain)
-            .into_iter()
-            .take(MOST_CHARTS)
-            .map(outline)
-            .collect()
+            });
+        }
+        boundaries
     }
 
-    /// A pole at an offset from one of the points, if it is outside and hardly nearer to any other part of the boundary.
+    /// Returns a pole at an offset from one of the points, if it is outside the domain and hardly
+    /// nearer to any other part of the boundary.
     fn pole(&self, point: usize, offset: Point) -> Option<Pole> {
         let step = self.points[point].rate * offset;
         let at = self.points[point].at + step;
@@ -128,7 +128,38 @@ impl Outline {
     }
 }
 
-/// Poles behind the points of the largest misfit, as far apart as the functions' wiggles there.
+/// Returns how much of a quantity falls to one degree of freedom of the fit, round the point `i`.
+/// That is its sum over the nearest points of the same edge, divided by that of their leverages.
+fn per_freedom(
+    points: &[BoundaryPoint],
+    leverages: &[f64],
+    i: usize,
+    quantity: impl Fn(usize) -> f64,
+) -> f64 {
+    let window = i.saturating_sub(2)..points.len().min(i + 3);
+    let neighbours = window.filter(|&k| points[k].edge == points[i].edge);
+    let amount: f64 = neighbours.clone().map(quantity).sum();
+    let freedoms: f64 = neighbours.map(|k| leverages[k]).sum();
+    amount / freedoms
+}
+
+/// Returns the deepest pole behind the point `i` for which some chart has room.
+fn pole_behind(
+    boundaries: &[ChartedBoundary],
+    i: usize,
+    normal: Point,
+    spacing: f64,
+) -> Option<Pole> {
+    [4.0, 2.0, 1.0].into_iter().find_map(|depth| {
+        let offset = normal * (depth * spacing);
+        boundaries
+            .iter()
+            .find_map(|boundary| boundary.pole(i, offset))
+    })
+}
+
+/// Returns poles behind the points of the largest misfit, as far apart as the functions' wiggles
+/// there.
 fn new_poles(
     domain: &Domain,
     series: &Series,
@@ -137,57 +168,47 @@ fn new_poles(
     misfits: &[f64],
 ) -> Vec<Pole> {
     let leverages = leverages(span);
-    let outlines = Outline::all(domain, series, points);
-    let sum_near = |i: usize, of: &dyn Fn(usize) -> f64| {
-        (i.saturating_sub(2)..points.len().min(i + 3))
-            .filter(|&k| points[k].edge == points[i].edge)
-            .map(of)
-            .sum::<f64>()
-    };
-    // The length and the squared misfit that fall to one degree of freedom.
-    let per_freedom =
-        |i: usize, of: &dyn Fn(usize) -> f64| sum_near(i, of) / sum_near(i, &|k| leverages[k]);
-    let harms: Vec<f64> = (0..points.len())
-        .map(|i| per_freedom(i, &|k| misfits[k].powi(2)))
+    let boundaries = ChartedBoundary::all(domain, series, points);
+    let indicators: Vec<f64> = (0..points.len())
+        .map(|i| per_freedom(points, &leverages, i, |k| misfits[k].powi(2)))
         .collect();
-    let mut order: Vec<usize> = (0..points.len()).collect();
-    order.sort_by(|&a, &b| harms[b].total_cmp(&harms[a]));
-    let mut poles = Vec::new();
-    let mut taken = Vec::<usize>::new();
-    for &i in order
+    let mut worst_first: Vec<usize> = (0..points.len()).collect();
+    worst_first.sort_by(|&a, &b| indicators[b].total_cmp(&indicators[a]));
+    let marked = worst_first
         .iter()
-        .take_while(|&&i| harms[i] > NEGLIGIBLE_HARM * harms[order[0]])
-    {
-        let spacing = per_freedom(i, &|k| points[k].length).min(0.2);
-        if taken.iter().any(|&k| {
-            points[k].edge == points[i].edge && length(points[k].at - points[i].at) < 2.0 * spacing
-        }) {
-            continue;
+        .take_while(|&&i| indicators[i] > NEGLIGIBLE_MISFIT * indicators[worst_first[0]]);
+
+    let mut poles = Vec::new();
+    let mut served: Vec<BoundaryPoint> = Vec::new();
+    for &i in marked {
+        let point = points[i];
+        let spacing = per_freedom(points, &leverages, i, |k| points[k].length).min(0.2);
+        let is_served = served
+            .iter()
+            .any(|other| other.edge == point.edge && length(other.at - point.at) < 2.0 * spacing);
+        if !is_served {
+            let normal = domain.edges[point.edge].curve.normal(point.at);
+            poles.extend(pole_behind(&boundaries, i, normal, spacing));
+            served.push(point);
         }
-        let offsets = [4.0, 2.0, 1.0].map(|depth| {
-            domain.edges[points[i].edge].curve.normal(points[i].at) * (depth * spacing)
-        });
-        poles.extend(
-            offsets
-                .iter()
-                .find_map(|&offset| outlines.iter().find_map(|outline| outline.pole(i, offset))),
-        );
-        taken.push(i);
     }
     poles
 }
 
-/// The misfit at which no more poles are added. What the series leaves on the edges, the network can only trade for a
-/// residual inside, so this is where Newton's method comes to rest.
+/// This is the misfit at which no more poles are added. The network can only trade what the series
+/// leaves on the edges for a residual inside, so this is where Newton's method comes to rest.
 #[derive(Clone, Copy)]
-pub(crate) struct Goal {
+pub(crate) struct MisfitGoal {
+    /// This goal holds while the series has few functions.
     while_few: f64,
+    /// This one holds once it has many.
     beyond: f64,
 }
 
-impl Goal {
-    /// With no tolerance, a series gets the digits that its order gives on a plain polygon. One that is more than the
-    /// singular functions goes on to a digit for each unit of its order, while that is cheap.
+impl MisfitGoal {
+    /// With no tolerance, a series gets the digits that its order gives on a plain polygon. One
+    /// that is more than the singular functions goes on to a digit for each unit of its order,
+    /// while that is cheap.
     pub(crate) fn new(order: f64, tolerance: Option<f64>) -> Self {
         let usual = 10_f64.powf(-DIGITS_PER_ORDER * order);
         match tolerance.map(|tolerance| TOLERANCE_SHARE * tolerance) {
@@ -207,24 +228,24 @@ impl Goal {
     }
 }
 
-/// Adds poles until the series meets its goal, or has `most` functions. `counts` holds the number of points on each edge.
-/// Returns whether the series is good enough.
+/// Adds poles until the series meets its goal, or has `most` functions. `counts` holds the number
+/// of points on each edge. Returns whether the series is good enough.
 pub(crate) fn grow(
     series: &mut Series,
     domain: &Domain,
     inner: &Rule,
     counts: &[usize],
-    goal: Goal,
+    goal: MisfitGoal,
     most: usize,
 ) -> bool {
     let mut trial = series.harmonic();
     let mut boundary_facets = BoundaryFacets::new(domain, counts);
     for _ in 0..MOST_ROUNDS {
         let room = most.saturating_sub(series.len()) / 2;
-        let Some(span) = (room > 0)
-            .then(|| boundary_facets.resolve(&trial))
-            .flatten()
-        else {
+        if room == 0 {
+            return false;
+        }
+        let Some(span) = boundary_facets.resolve(&trial) else {
             return false;
         };
         let points = boundary_facets.points();
@@ -237,10 +258,8 @@ pub(crate) fn grow(
         if squared_norm(&misfits) <= goal * goal {
             return true;
         }
-        for pole in new_poles(domain, &trial, &points, &span, &misfits)
-            .into_iter()
-            .take(room)
-        {
+        let poles = new_poles(domain, &trial, &points, &span, &misfits);
+        for pole in poles.into_iter().take(room) {
             trial.add(pole);
             series.add(pole);
         }

@@ -1,10 +1,15 @@
 //! The `newton` recipe on an eigenproblem: block inverse iteration.
 //!
-//! In each iteration every network takes one step towards the solution of −Δu + u = (μ + 1) v, where
-//! (μ, v) is its Ritz pair from the last iteration. That map enlarges the lowest modes most, so they are the
-//! ones found.
+//! In each iteration every network takes one step of Newton's method towards the solution of
+//!
+//! ```text
+//! −Δu + u = (μ + 1) v
+//! ```
+//!
+//! where (μ, v) is its Ritz pair from the last iteration. The map from v to u enlarges the lowest
+//! modes most, so they are the ones found.
 
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 
 use super::Forms;
 use crate::math::{Jet3, Point, algebra::squared_norm, dot};
@@ -20,59 +25,55 @@ use crate::numerics::train::{
 };
 use crate::numerics::{Interrupt, Stopped};
 
-/// It makes the operator invertible when every edge is Neumann.
+/// This shift makes the operator invertible when every edge is Neumann.
 const SHIFT: f64 = 1.0;
-/// The steps that fit the first, random sources.
+/// The first, random sources are fitted for this many steps.
 const WARM_UP: usize = 5;
-/// The share of a source's last change that is added to the next. It speeds up the mode whose
-/// neighbour above is nearest.
+/// This share of a source's last change is added to the next. It speeds up the mode whose neighbour
+/// above is nearest.
 const MOMENTUM: f64 = 0.5;
 /// A mode whose square changes by less than this share no longer trades places with another.
 const SETTLED: f64 = 0.01;
 /// The relative noise in the Ritz values is at most about this many times the relative loss.
 const NOISE: f64 = 10.0;
 
+/// This is the learner of Newton's phase on an eigenproblem.
 pub(in crate::numerics::train) struct Inverse {
     newton: Newton,
-    /// The values at the sites of Newton's rows.
+    /// This gives a model's values at the sites of Newton's rows.
     values: Linear,
     forms: Forms,
     models: Vec<Enriched>,
     dampings: Vec<f64>,
-    /// For each mode, (μ + 1) v at each row's site.
+    /// For each mode, this holds (μ + 1) v at each row's site.
     sources: Vec<Vec<f64>>,
-    /// Those of the iteration before.
+    /// These are the sources of the iteration before.
     earlier: Vec<Vec<f64>>,
     loss: Loss,
     steps: usize,
 }
 
-/// A few long waves of random direction and phase.
+/// Returns the first source of a mode at each row: a few long waves of random direction and phase.
 fn random_source(setup: &Setup, weighted: &Weighted, mode: usize) -> Vec<f64> {
-    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(setup.plan.seed);
-    rng.set_stream(2 + mode as u64);
-    let reach = 2.0 * (mode as f64).sqrt() * super::factor(&setup.problem).max(0.7) + 0.5;
-    let mut wave = || {
-        (
-            Point::new(
-                rng.random_range(-reach..reach),
-                rng.random_range(-reach..reach),
-            ),
-            rng.random_range(0.0..6.3),
-        )
-    };
-    let waves: Vec<(Point, f64)> = (0..6).map(|_| wave()).collect();
-    let size = 5.0 * super::factor(&setup.problem);
-    weighted
-        .rows
-        .iter()
-        .map(|row| {
-            size * waves
-                .iter()
-                .map(|&(k, phase)| (dot(k, row.site.at) + phase).cos())
-                .sum::<f64>()
-        })
-        .collect()
+    let mut rng = setup.rng(2 + mode as u64);
+    let factor = super::factor(&setup.problem);
+    let reach = 2.0 * (mode as f64).sqrt() * factor.max(0.7) + 0.5;
+    let mut waves: Vec<(Point, f64)> = Vec::new();
+    for _ in 0..6 {
+        let along_x = rng.random_range(-reach..reach);
+        let along_y = rng.random_range(-reach..reach);
+        let phase = rng.random_range(0.0..6.3);
+        waves.push((Point::new(along_x, along_y), phase));
+    }
+    let size = 5.0 * factor;
+    let mut source = Vec::with_capacity(weighted.rows.len());
+    for row in &weighted.rows {
+        let heights = waves
+            .iter()
+            .map(|&(wavevector, phase)| (dot(wavevector, row.site.at) + phase).cos());
+        source.push(size * heights.sum::<f64>());
+    }
+    source
 }
 
 impl Inverse {
@@ -87,19 +88,14 @@ impl Inverse {
         let rows = collocation::rows(problem, points, SHIFT)?;
         let weighted = Weighted::new(setup, ansatz, rows, setup.penalties());
         let sites: Vec<_> = weighted.rows.iter().map(|row| row.site).collect();
-        let stored = |name: &str| {
-            let list = memory.list(name);
-            (list.len() == models.len() * sites.len()).then(|| {
-                list.chunks(sites.len())
-                    .map(<[f64]>::to_vec)
-                    .collect::<Vec<_>>()
-            })
-        };
-        let sources = stored("sources").unwrap_or_else(|| {
-            (0..models.len())
-                .map(|mode| random_source(setup, &weighted, mode))
-                .collect()
-        });
+        let count = models.len();
+        let sources = memory
+            .vectors("sources", count, sites.len())
+            .unwrap_or_else(|| {
+                (0..models.len())
+                    .map(|mode| random_source(setup, &weighted, mode))
+                    .collect()
+            });
         let mut inverse = Self {
             values: Linear::new(
                 problem,
@@ -110,16 +106,10 @@ impl Inverse {
             ),
             forms: Forms::new(problem, ansatz)?,
             newton: Newton::new(weighted),
-            dampings: (0..models.len())
-                .map(|k| {
-                    memory
-                        .list("dampings")
-                        .get(k)
-                        .copied()
-                        .unwrap_or(FIRST_DAMPING)
-                })
-                .collect(),
-            earlier: stored("earlier").unwrap_or_else(|| sources.clone()),
+            dampings: memory.padded_list("dampings", count, FIRST_DAMPING),
+            earlier: memory
+                .vectors("earlier", count, sites.len())
+                .unwrap_or_else(|| sources.clone()),
             sources,
             loss: Loss::default(),
             steps: memory.array("steps").map_or(0, |[steps]| steps as usize),
@@ -138,36 +128,34 @@ impl Inverse {
         Ok(inverse)
     }
 
+    /// Returns the weighted targets of a mode: its source with momentum inside, and zero on the
+    /// edges.
     fn targets(&self, k: usize) -> Vec<f64> {
-        let weighted = &self.newton.weighted;
+        let Weighted { rows, roots, .. } = &self.newton.weighted;
         let now = &self.sources[k];
         let earlier = &self.earlier[k];
-        let target = |i: usize| {
-            (now[i] + MOMENTUM * (now[i] - earlier[i])) * weighted.roots[i] / self.models[k].factor
-        };
-        (0..weighted.rows.len())
-            .map(|i| {
-                if weighted.rows[i].part.is_inside() {
-                    target(i)
-                } else {
-                    0.0
-                }
-            })
-            .collect()
+        let mut targets = vec![0.0; rows.len()];
+        for (i, row) in rows.iter().enumerate() {
+            if row.part.is_inside() {
+                let source = now[i] + MOMENTUM * (now[i] - earlier[i]);
+                targets[i] = source * roots[i] / self.models[k].factor;
+            }
+        }
+        targets
     }
 
     fn add_loss(&mut self, residuals: &[f64]) {
         self.loss = self.loss + self.newton.weighted.loss(residuals);
     }
 
+    /// Makes each mode's next source from the Ritz pairs of the present models. Returns `None` if
+    /// those cannot be found.
     fn renew_sources(&mut self) -> Option<()> {
         let size: f64 = (0..self.models.len())
             .map(|k| squared_norm(&self.targets(k)))
             .sum();
-        let (eigenvalues, mixes) = self
-            .forms
-            .products(&self.models)
-            .ritz(NOISE * self.loss.total() / size)?;
+        let noise = NOISE * self.loss.total() / size;
+        let (eigenvalues, mixes) = self.forms.products(&self.models).ritz(noise)?;
         let values: Vec<_> = self
             .models
             .iter()
@@ -175,15 +163,11 @@ impl Inverse {
             .collect();
         for (k, eigenvalue) in eigenvalues.into_iter().enumerate() {
             let weight = (eigenvalue.max(0.0) + SHIFT) * mixes[(k, k)].signum();
-            let at = |i: usize| {
-                weight
-                    * values
-                        .iter()
-                        .enumerate()
-                        .map(|(j, values)| mixes[(j, k)] * values[i])
-                        .sum::<f64>()
-            };
-            let source: Vec<f64> = (0..self.sources[k].len()).map(at).collect();
+            let mut source = vec![0.0; self.sources[k].len()];
+            for (i, entry) in source.iter_mut().enumerate() {
+                let shares = values.iter().enumerate().map(|(j, u)| mixes[(j, k)] * u[i]);
+                *entry = weight * shares.sum::<f64>();
+            }
             // Momentum is for the slow end of the approach, not for modes that still trade places.
             let old = std::mem::replace(&mut self.sources[k], source.clone());
             let change: f64 = old
@@ -203,9 +187,10 @@ impl Inverse {
 
 impl Learner for Inverse {
     fn step(&mut self, _: Interrupt<'_>) -> Result<(), Stopped> {
-        let before = (self.models.clone(), std::mem::take(&mut self.loss));
+        let models_before = self.models.clone();
+        let loss_before = std::mem::take(&mut self.loss);
         let mut moved = false;
-        let mut outcome = Ok(());
+        let mut has_diverged = false;
         for k in 0..self.models.len() {
             let targets = self.targets(k);
             let mut residual = self.newton.fit_terms(&mut self.models[k], &targets);
@@ -216,13 +201,17 @@ impl Learner for Inverse {
                 &mut self.dampings[k],
             ) {
                 Ok(()) => moved = true,
-                Err(Stopped::Diverged) => outcome = Err(Stopped::Diverged),
+                Err(Stopped::Diverged) => has_diverged = true,
                 Err(_) => {}
             }
             self.add_loss(&residual.values);
         }
-        if outcome.is_err() || self.steps >= WARM_UP && self.renew_sources().is_none() {
-            (self.models, self.loss) = before;
+        if !has_diverged && self.steps >= WARM_UP {
+            has_diverged = self.renew_sources().is_none();
+        }
+        if has_diverged {
+            self.models = models_before;
+            self.loss = loss_before;
             return Err(Stopped::Diverged);
         }
         self.steps += 1;

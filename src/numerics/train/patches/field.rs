@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::level::{Level, SOURCE_STEP};
+use super::level::{PatchLevel, SOURCE_STEP};
 use super::patchwork::{Design, PRECISION, Patchwork};
 use super::schedule::{Schedule, is_finished};
-use crate::math::{Jet, Point, Rule, Site, gauss};
+use super::whole_jets;
+use crate::math::{Rule, gauss};
 use crate::model::{Fault, Problem, Slice};
 use crate::numerics::network::Weights;
 use crate::numerics::patches::floating::FloatingHoles;
-use crate::numerics::patches::local::{BoundaryRow, LocalSystem, Space};
+use crate::numerics::patches::local::{LocalSystem, Space};
 use crate::numerics::patches::mean::{known_mean, mean_rule};
 use crate::numerics::patches::{Halt, source, work::Work};
 use crate::numerics::solution::layout::{Layout, Patch};
@@ -20,42 +21,50 @@ use crate::numerics::train::marquardt::Marquardt;
 use crate::numerics::train::{Learner, Loss, Marker, OptimiserState, Setup};
 use crate::numerics::{Interrupt, Stopped};
 
-/// The Laplacian of a network whose output is near one.
+/// A network whose output is near one has a Laplacian of about this size.
 const NETWORK_CURVATURE: f64 = 10.0;
-/// The loss is that of u divided by this share of its peak, so that a useless model has about a hundred, as elsewhere.
+/// The loss is that of u divided by this share of its peak, so that a useless model has about a
+/// hundred, as elsewhere.
 const SIZE_SHARE: f64 = 0.1;
 
+/// This is the learner of a boundary value problem on patches.
 pub(super) struct FieldOnPatches {
     setup: Setup,
-    /// The same problem, cut along the jumps of its source.
+    /// This is the setup's problem, cut along the jumps of its source.
     problem: Arc<Problem>,
-    rows: Rows,
-    state: State,
-    /// What u is divided by in the loss.
+    rows: LoadedPatchwork,
+    state: FittedModel,
+    /// In the loss, u is divided by this.
     size: f64,
     schedule: Schedule,
     marquardt: Marquardt,
     damping: f64,
 }
 
-/// A level with the problem's data.
-struct Rows {
+/// These are the rows of one level, with the problem's data in them.
+struct LoadedPatchwork {
     patchwork: Patchwork,
     load: Vec<f64>,
-    /// The weighted data on each patch's boundary facets.
+    /// This holds the weighted data on each patch's boundary facets.
     data: Vec<Vec<f64>>,
     holes: Option<FloatingHoles>,
-    /// Where the edges hold u too weakly to fix its mean: the mean that the data call for, and a rule that takes it.
-    mean: Option<(f64, Rule)>,
+    /// The mean of u is set afterwards where the edges hold u too weakly to fix it.
+    mean: Option<WantedMean>,
 }
 
-/// A model, with the loss of each of its patches.
-struct State {
+/// This is the mean of u that the data call for, with a rule that takes the mean.
+struct WantedMean {
+    value: f64,
+    rule: Rule,
+}
+
+/// This is a model with the loss of each of its patches.
+struct FittedModel {
     model: Enriched,
     losses: Vec<Loss>,
 }
 
-/// The patches of each connected part that no interface or cut divides.
+/// Lists the patches of each connected part that no interface or cut divides.
 fn connected_parts(layout: &Layout) -> Vec<Vec<usize>> {
     let mut is_seen = vec![false; layout.patches.len()];
     let mut parts = Vec::new();
@@ -65,20 +74,20 @@ fn connected_parts(layout: &Layout) -> Vec<Vec<usize>> {
         while let Some(patch) = stack.pop() {
             if !std::mem::replace(&mut is_seen[patch], true) {
                 part.push(patch);
-                stack.extend(
-                    layout.patches[patch]
-                        .quads
-                        .iter()
-                        .flat_map(|quad| quad.neighbours),
-                );
+                for quad in &layout.patches[patch].quads {
+                    stack.extend(quad.neighbours);
+                }
             }
         }
-        parts.extend((!part.is_empty()).then_some(part));
+        if !part.is_empty() {
+            parts.push(part);
+        }
     }
     parts
 }
 
-/// The network's gain on each patch: about the size of the u that the mean source of its part makes.
+/// Returns the network's gain on each patch, which is about the size of the u that the mean source
+/// of its part makes.
 fn first_gains(slice: &Slice<'_>, layout: &Layout) -> Result<Vec<f64>, Fault> {
     let mut gains = vec![0.0; layout.patches.len()];
     for part in connected_parts(layout) {
@@ -102,80 +111,72 @@ fn first_gains(slice: &Slice<'_>, layout: &Layout) -> Result<Vec<f64>, Fault> {
     Ok(gains)
 }
 
-/// The jets of a model with the fields of the point sources.
-fn whole_jets(problem: &Problem, model: &Enriched, points: &[Point]) -> Vec<Jet> {
-    let jets = model.jets(problem, &Site::all(points, 0.0));
-    jets.into_iter()
-        .zip(points)
-        .map(|(jet, &p)| jet.plane + problem.wells_at(p))
-        .collect()
+/// Returns the load: the source that is left for u − `base` at each interior point, times the root
+/// of the point's weight.
+fn load(slice: &Slice<'_>, patchwork: &Patchwork, base: f64) -> Result<Vec<f64>, Fault> {
+    let patches = patchwork.level.layout.patches.par_iter().enumerate();
+    let loads: Vec<_> = patches
+        .map(|(k, patch)| patch_load(slice, patch, &patchwork.sources[k].rule, base))
+        .collect();
+    Ok(loads.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
 }
 
-impl Rows {
+fn patch_load(slice: &Slice<'_>, patch: &Patch, rule: &Rule, base: f64) -> Result<Vec<f64>, Fault> {
+    let mut load = Vec::with_capacity(rule.points.len());
+    for (&p, weight) in rule.points.iter().zip(&rule.weights) {
+        let source = source::remaining(slice, &slice.problem.wells, patch, base, p)?;
+        load.push(weight.sqrt() * source);
+    }
+    Ok(load)
+}
+
+/// Returns the weighted data for u − `base` on one patch's boundary facets.
+fn boundary_data(slice: &Slice<'_>, local: &LocalSystem, base: f64) -> Result<Vec<f64>, Fault> {
+    let mut data = Vec::with_capacity(local.boundary_facets.len());
+    for facet in &local.boundary_facets {
+        let held = slice.domain().edges[facet.edge].operator.alpha * base;
+        data.push(facet.weight * (slice.checked_data(facet.edge, facet.at)? - held));
+    }
+    Ok(data)
+}
+
+impl LoadedPatchwork {
     fn new(design: Design<'_>, is_first: bool, interrupt: Interrupt<'_>) -> Result<Self, Halt> {
         let slice = design.problem.slice();
         let patchwork = design.build(is_first, interrupt)?;
-        let Level { layout, degree, .. } = &patchwork.level;
-        let weak_mean = known_mean(
-            Space::new(&slice, slice.reaction, *degree, degree / 2),
-            layout,
-        )
-        .map(|(mean, _)| mean);
+        let PatchLevel { layout, degree, .. } = &patchwork.level;
+        let space = Space::new(&slice, slice.reaction, *degree, degree / 2);
+        let weak_mean = known_mean(space, layout).map(|(mean, _)| mean);
         let base = weak_mean.unwrap_or(0.0);
-        let load_of = |(k, patch): (usize, &Patch)| -> Result<Vec<f64>, Fault> {
-            let rule = &patchwork.sources[k].rule;
-            let weighted =
-                |(&p, weight): (&Point, &f64)| {
-                    Ok(weight.sqrt()
-                        * source::remaining(&slice, &slice.problem.wells, patch, base, p)?)
-                };
-            rule.points
-                .iter()
-                .zip(&rule.weights)
-                .map(weighted)
-                .collect()
-        };
-        let loads: Vec<_> = layout.patches.par_iter().enumerate().map(load_of).collect();
-        let datum = |facet: &BoundaryRow| {
-            let held = slice.domain().edges[facet.edge].operator.alpha * base;
-            Ok(facet.weight * (slice.checked_data(facet.edge, facet.at)? - held))
-        };
-        let data_of = |local: &LocalSystem| {
-            local
-                .boundary_facets
-                .iter()
-                .map(datum)
-                .collect::<Result<Vec<_>, Fault>>()
-        };
-        let mean = weak_mean.or(slice.floats().then_some(0.0));
+        let load = load(&slice, &patchwork, base)?;
+        let system = &patchwork.system;
+        let mut data = Vec::with_capacity(system.locals.len());
+        for local in &system.locals {
+            data.push(boundary_data(&slice, local, base)?);
+        }
+        let holes = FloatingHoles::new(&slice, system, PRECISION, &Work::new(1), interrupt)?;
+        let mean = (weak_mean.is_some() || slice.floats()).then(|| WantedMean {
+            value: base,
+            rule: mean_rule(&slice, layout, *degree),
+        });
         Ok(Self {
-            load: loads.into_iter().collect::<Result<Vec<_>, _>>()?.concat(),
-            data: patchwork
-                .system
-                .locals
-                .iter()
-                .map(data_of)
-                .collect::<Result<_, _>>()?,
-            holes: FloatingHoles::new(
-                &slice,
-                &patchwork.system,
-                PRECISION,
-                &Work::new(1),
-                interrupt,
-            )?,
-            mean: mean.map(|mean| (mean, mean_rule(&slice, layout, *degree))),
             patchwork,
+            load,
+            data,
+            holes,
+            mean,
         })
     }
 
-    /// The best series for a network. `whole` is the problem as it was drawn, and `problem` the one with cuts.
+    /// Fits the best series for a network. `whole` is the problem as it was drawn, and `problem`
+    /// the one with cuts.
     fn fit(
         &self,
         whole: &Problem,
         problem: &Problem,
         network: Option<&Weights>,
         size: f64,
-    ) -> State {
+    ) -> FittedModel {
         let patchwork = &self.patchwork;
         let mut fit = patchwork.fit(network, &self.load, &self.data);
         if let Some(holes) = &self.holes {
@@ -185,24 +186,21 @@ impl Rows {
             });
         }
         let mut model = patchwork.model(network, patchwork.patches(&fit));
-        if let Some((mean, rule)) = &self.mean {
-            let found = rule.integral(
-                whole_jets(whole, &model, &rule.points)
-                    .iter()
-                    .map(|jet| jet.value),
-            );
-            model
-                .patches
-                .iter_mut()
-                .for_each(|patches| add_constant(Arc::make_mut(patches), mean - found));
+        if let Some(WantedMean { value, rule }) = &self.mean {
+            let jets = whole_jets(whole, &model, &rule.points);
+            let found = rule.integral(jets.iter().map(|jet| jet.value));
+            if let Some(patches) = &mut model.patches {
+                add_constant(Arc::make_mut(patches), value - found);
+            }
         }
-        State {
+        FittedModel {
             model,
             losses: patchwork.losses(problem, &fit, size),
         }
     }
 }
 
+/// Adds a constant to the series of every patch.
 fn add_constant(patches: &mut Patches, constant: f64) {
     let one = Expansion::monomial(0, 0);
     for (basis, expansion) in &mut patches.series.pieces {
@@ -213,25 +211,24 @@ fn add_constant(patches: &mut Patches, constant: f64) {
     }
 }
 
-/// The largest |u| among a point of each triangle and of each boundary facet.
+/// Returns the largest |u| among one point of each patch and of each boundary facet.
 fn peak(problem: &Problem, model: &Enriched, layout: &Layout) -> f64 {
-    let boundary_facets = layout
-        .patches
-        .iter()
-        .flat_map(|patch| &patch.boundary_facets)
-        .map(|facet| facet.curve.middle());
-    let points: Vec<_> = layout
-        .patches
-        .iter()
-        .map(Patch::inside)
-        .chain(boundary_facets)
-        .collect();
-    whole_jets(problem, model, &points)
-        .iter()
+    let mut points: Vec<_> = layout.patches.iter().map(Patch::inside).collect();
+    for patch in &layout.patches {
+        points.extend(
+            patch
+                .boundary_facets
+                .iter()
+                .map(|facet| facet.curve.middle()),
+        );
+    }
+    let jets = whole_jets(problem, model, &points);
+    jets.iter()
         .fold(1e-100, |most, jet| jet.value.abs().max(most))
 }
 
 impl FieldOnPatches {
+    /// Resumes a model that has patches, and gives any other its first ones.
     pub(super) fn new(
         setup: &Setup,
         model: Enriched,
@@ -253,20 +250,14 @@ impl FieldOnPatches {
         };
         let problem = cut.map_or_else(|| Arc::clone(whole), Arc::new);
         let (level, gains) = if let Some(patches) = &patches {
-            (
-                Level::resumed(patches, memory),
-                patches
-                    .couplings
-                    .iter()
-                    .map(|coupling| coupling.gain)
-                    .collect(),
-            )
+            let gains = patches.couplings.iter().map(|coupling| coupling.gain);
+            (PatchLevel::resumed(patches, memory), gains.collect())
         } else if network.is_some() {
-            let level = Level::first(&problem, &setup.plan, None)?;
+            let level = PatchLevel::first(&problem, &setup.plan, None)?;
             let gains = first_gains(&problem.slice(), &level.layout)?;
             (level, gains)
         } else {
-            let level = Level::first(&problem, &setup.plan, Some(SOURCE_STEP))?;
+            let level = PatchLevel::first(&problem, &setup.plan, Some(SOURCE_STEP))?;
             let gains = vec![0.0; level.layout.patches.len()];
             (level, gains)
         };
@@ -278,8 +269,10 @@ impl FieldOnPatches {
             gains,
             reaction: problem.reaction(),
         };
-        let rows = Rows::new(design, true, &|| false).map_err(Halt::into_fault)?;
-        if let Some(network) = network.as_mut().filter(|_| patches.is_none()) {
+        let rows = LoadedPatchwork::new(design, true, &|| false).map_err(Halt::into_fault)?;
+        if patches.is_none()
+            && let Some(network) = &mut network
+        {
             rows.patchwork.rescale(network, &rows.load);
         }
         let [size, damping] = memory.array("patches.field").unwrap_or_else(|| {
@@ -354,7 +347,7 @@ impl FieldOnPatches {
             gains,
             reaction: problem.reaction(),
         };
-        let rows = Rows::new(design, false, interrupt).map_err(Halt::ending)?;
+        let rows = LoadedPatchwork::new(design, false, interrupt).map_err(Halt::ending)?;
         let state = rows.fit(
             &setup.problem,
             problem,
@@ -367,7 +360,7 @@ impl FieldOnPatches {
         }
         let left = after.total() / self.loss().total();
         self.schedule
-            .note_level([&self.rows.patchwork.level, &rows.patchwork.level], left);
+            .note_level(&self.rows.patchwork.level, &rows.patchwork.level, left);
         self.rows = rows;
         self.state = state;
         Ok(())

@@ -9,39 +9,46 @@ use crate::numerics::patches::{STEEPEST, smallest_radius};
 use crate::numerics::solution::{Patches, layout::Layout};
 use crate::numerics::train::{Loss, OptimiserState, Plan};
 
-/// The degree of the first series, what each later one adds, and the highest.
+/// The series of the first level have this degree.
 const FIRST_DEGREE: usize = 6;
+/// A level that raises the degree adds this much.
 const DEGREE_STEP: usize = 3;
+/// No series gets a higher degree than this.
 const HIGHEST_DEGREE: usize = 21;
-/// Likewise for the polynomials of the source.
+/// The source's polynomials start with this degree, and gain as much each time it is raised.
 pub(super) const SOURCE_STEP: usize = 2;
+/// They get no higher degree than this.
 const HIGHEST_SOURCE_DEGREE: usize = 10;
-/// A part of the loss with less than this share of the whole can wait.
+/// A level does nothing for a part of the loss that holds less than this share of the whole.
 const NEGLIGIBLE_PART: f64 = 0.1;
 /// A patch is marked if its loss is at least this share of the largest.
 const MARKED: f64 = 0.01;
 /// If more than this share of the patches is marked, a higher degree is cheaper than halving them.
 const WIDESPREAD: f64 = 0.2;
 
+/// A level is a mesh of patches, with the degrees of the functions on them.
 #[derive(Clone)]
-pub(super) struct Level {
+pub(super) struct PatchLevel {
     pub(super) layout: Arc<Layout>,
+    /// This is the degree of each patch's series.
     pub(super) degree: usize,
-    /// With none, the network alone carries the source.
+    /// This is the degree of the source's polynomials. With none, the network alone carries the
+    /// source.
     pub(super) source_degree: Option<usize>,
 }
 
-/// What the next level is to gain on.
+/// This says what the next level must do.
 #[derive(Clone, Copy)]
 pub(super) struct Need {
-    /// Whether the network can do no more for the residual inside, so that polynomials must.
+    /// This is true if the network can do no more for the residual inside, so that polynomials
+    /// must.
     pub(super) source: bool,
-    pub(super) means: Means,
+    pub(super) refinement: Refinement,
 }
 
-/// How to make a level finer, by what the last ones have gained.
+/// This says how to make a level finer. It is chosen by what the last levels have gained.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, VariantArray)]
-pub(super) enum Means {
+pub(super) enum Refinement {
     /// Raise the degrees if the loss is widespread, and otherwise halve the patches that hold it.
     #[default]
     Either,
@@ -51,8 +58,22 @@ pub(super) enum Means {
     Both,
 }
 
-impl Level {
-    /// The coarsest one.
+impl Need {
+    /// Returns the share of a patch's loss that a finer level is to reduce.
+    fn counted(self, loss: Loss) -> Loss {
+        let interior = if self.source { loss.interior } else { 0.0 };
+        Loss { interior, ..loss }
+    }
+}
+
+/// Returns a degree that was saved under a name, cut down to the highest that is allowed.
+fn saved_degree(memory: &OptimiserState, name: &str, highest: usize) -> Option<usize> {
+    let [degree] = memory.array(name)?;
+    Some((degree as usize).min(highest))
+}
+
+impl PatchLevel {
+    /// Returns the coarsest level.
     pub(super) fn first(
         problem: &Problem,
         plan: &Plan,
@@ -70,34 +91,29 @@ impl Level {
         })
     }
 
-    /// That of a model, with the degrees that [`Self::remember`] kept.
+    /// Returns the level of a model, with the degrees that [`Self::remember`] kept.
     pub(super) fn resumed(patches: &Patches, memory: &OptimiserState) -> Self {
-        let degree = |name, highest: usize| {
-            memory
-                .array(name)
-                .map(|[degree]| (degree as usize).min(highest))
-        };
+        let degree = saved_degree(memory, "patches.degree", HIGHEST_DEGREE);
         Self {
             layout: Arc::clone(&patches.series.layout),
-            degree: degree("patches.degree", HIGHEST_DEGREE)
-                .unwrap_or(FIRST_DEGREE)
-                .max(2),
-            source_degree: degree("patches.source_degree", HIGHEST_SOURCE_DEGREE),
+            degree: degree.unwrap_or(FIRST_DEGREE).max(2),
+            source_degree: saved_degree(memory, "patches.source_degree", HIGHEST_SOURCE_DEGREE),
         }
+    }
+
+    pub(super) fn has_degrees_of(&self, other: &Self) -> bool {
+        self.degree == other.degree && self.source_degree == other.source_degree
     }
 
     pub(super) fn remember(&self, memory: &mut OptimiserState) {
         memory.put("patches.degree", vec![self.degree as f64]);
-        memory.put(
-            "patches.source_degree",
-            self.source_degree
-                .iter()
-                .map(|&degree| degree as f64)
-                .collect(),
-        );
+        if let Some(degree) = self.source_degree {
+            memory.put("patches.source_degree", vec![degree as f64]);
+        }
     }
 
-    /// The next level, from the loss of each patch. Returns `None` if nothing can be made finer.
+    /// Chooses the next level from the loss of each patch. Returns `None` if nothing can be made
+    /// finer.
     pub(super) fn finer(
         &self,
         problem: &Problem,
@@ -105,49 +121,37 @@ impl Level {
         losses: &[Loss],
         need: Need,
     ) -> Option<Self> {
-        let counted = |loss: &Loss| Loss {
-            interior: if need.source { loss.interior } else { 0.0 },
-            ..*loss
-        };
-        let whole: Loss = losses.iter().map(counted).sum();
+        let counted = losses.iter().map(|&loss| need.counted(loss));
+        let whole: Loss = counted.clone().sum();
         let wants_source = whole.interior > NEGLIGIBLE_PART * whole.total();
         let wants_series = whole.essential + whole.natural > NEGLIGIBLE_PART * whole.total();
         // An order that the user has given fixes the series and their patches.
         let is_free = plan.given.series_order.is_none();
         let raised = self.raised(wants_source, wants_series && is_free, is_free);
-        let is_raised = (raised.degree, raised.source_degree) != (self.degree, self.source_degree);
+        let is_raised = !raised.has_degrees_of(self);
         if !is_free || wants_source && self.source_degree.is_none() {
             return is_raised.then_some(raised);
         }
-        let marked = self.marked(
-            problem,
-            &losses
-                .iter()
-                .map(|loss| counted(loss).total())
-                .collect::<Vec<_>>(),
-        );
+        let indicators: Vec<_> = counted.map(|loss| loss.total()).collect();
+        let marked = self.marked(problem, &indicators);
         let share = marked.iter().filter(|&&marked| marked).count() as f64 / marked.len() as f64;
-        if is_raised && (share > WIDESPREAD && need.means == Means::Either || share == 0.0) {
+        let prefers_degrees = share > WIDESPREAD && need.refinement == Refinement::Either;
+        if is_raised && (prefers_degrees || share == 0.0) {
             return Some(raised);
         }
-        let mesh = self
-            .layout
-            .mesh
-            .refinable(&problem.domain)
-            .refined(&problem.domain, &marked)
-            .ok()?;
-        let layout = Arc::new(Layout::new(&problem.domain, mesh));
-        (share > 0.0).then(|| Self {
-            layout,
-            ..if need.means == Means::Both {
-                raised
-            } else {
-                self.clone()
-            }
-        })
+
+        let mesh = self.layout.mesh.refinable(&problem.domain);
+        let mesh = mesh.refined(&problem.domain, &marked).ok()?;
+        let mut halved = if need.refinement == Refinement::Both {
+            raised
+        } else {
+            self.clone()
+        };
+        halved.layout = Arc::new(Layout::new(&problem.domain, mesh));
+        (share > 0.0).then_some(halved)
     }
 
-    /// The same patches with higher degrees.
+    /// Returns the same patches with a higher degree for the source, for the series, or for both.
     fn raised(&self, source: bool, series: bool, series_follow_source: bool) -> Self {
         let mut next = self.clone();
         if series {
@@ -165,14 +169,15 @@ impl Level {
         next
     }
 
-    /// The patches that hold much of the loss, and can still be halved.
+    /// Marks the patches that hold much of the loss, and can still be halved.
     fn marked(&self, problem: &Problem, losses: &[f64]) -> Vec<bool> {
         let smallest = smallest_radius(&problem.domain);
-        let patches = || self.layout.patches.iter().zip(losses);
-        let largest = patches()
+        let patches = self.layout.patches.iter().zip(losses);
+        let largest = patches
+            .clone()
             .filter(|(patch, _)| patch.radius() > smallest)
             .fold(0.0, |most, (_, loss)| loss.max(most));
-        patches()
+        patches
             .map(|(patch, &loss)| patch.radius() > smallest && loss > MARKED * largest)
             .collect()
     }

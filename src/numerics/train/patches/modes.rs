@@ -4,8 +4,9 @@
 //! −div(k∇u) − σu = (μ − σ) v
 //! ```
 //!
-//! for each Ritz pair (μ, v) of the last step. Some spare vectors with no network keep the last wanted mode apart from
-//! the next. The shift follows the lowest eigenvalue from below, which spreads the crowded spectrum of a thin drum.
+//! for each Ritz pair (μ, v) of the last step. Some spare vectors with no network keep the last
+//! wanted mode apart from the next. The shift follows the lowest eigenvalue from below, which
+//! spreads the crowded spectrum of a thin drum.
 
 use std::sync::Arc;
 
@@ -13,7 +14,7 @@ use faer::Mat;
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::level::{Level, SOURCE_STEP};
+use super::level::{PatchLevel, SOURCE_STEP};
 use super::patchwork::{Design, Patchwork};
 use super::schedule::{Schedule, is_finished};
 use crate::math::Site;
@@ -28,48 +29,53 @@ use crate::numerics::train::marquardt::Marquardt;
 use crate::numerics::train::{Learner, Loss, Marker, OptimiserState, Setup};
 use crate::numerics::{Interrupt, Stopped};
 
-/// There are so many spare vectors, and one more for every two modes.
+/// There are this many spare vectors, and one more for every two modes.
 const SPARE: usize = 4;
-/// The iterations after which the shift is moved, if they have not settled.
+/// The shift is moved after this many iterations, if they have not settled.
 const ROUND: usize = 8;
-/// After so many, one that leaves this share of what is unsettled shows that the patches are too coarse.
+/// The iteration counts as stuck only after this many steps on a level.
 const LEAST_ITERATIONS: usize = 3;
+/// It is stuck if a step leaves this share of what is unsettled. The patches are then too coarse.
 const STUCK: f64 = 0.95;
-/// The shift stays below the lowest Ritz value by so many times its residual, and by this share of it.
+/// The shift stays below the lowest Ritz value by this many times its residual.
 const SHIFT_RESIDUALS: f64 = 3.0;
+/// It also stays below by this share of that value.
 const SHIFT_GAP: f64 = 1e-3;
-/// The loss is that of a mode with this many units of energy, so that a useless one has about a hundred, as elsewhere.
+/// The loss is that of a mode with this many units of energy, so that a useless one has about a
+/// hundred, as elsewhere.
 const ENERGY: f64 = 100.0;
 
+/// This is the learner of an eigenproblem on patches.
 pub(super) struct ModesOnPatches {
     setup: Setup,
     patchwork: Patchwork,
     shift: f64,
-    /// The wanted modes, and then the spare ones.
-    vectors: Vec<Vector>,
+    /// These are the wanted modes, and then the spare ones.
+    vectors: Vec<ModeVector>,
+    /// Each wanted mode has a damping for its network.
     dampings: Vec<f64>,
-    /// The inverse iterations with this shift on this level.
+    /// This many inverse iterations have been taken with this shift on this level.
     iterations: usize,
-    /// What was unsettled before the last of them.
+    /// This much was unsettled before the last of them.
     was_unsettled: f64,
     schedule: Schedule,
     marquardt: Marquardt,
 }
 
-/// The solution for one load.
-struct Vector {
+/// This is one vector of the block: the solution u for one load.
+struct ModeVector {
     load: Vec<f64>,
     model: Enriched,
-    /// At the interior points, times the roots of their weights.
+    /// This is u at the interior points, times the roots of their weights.
     values: Vec<f64>,
-    /// Its Rayleigh quotient.
+    /// This is the Rayleigh quotient μ of u.
     eigenvalue: f64,
-    /// The norm of −div(k∇u) − μu over that of u, where the load stands for the first part.
+    /// This is the norm of −div(k∇u) − μu over that of u, where the load stands for the first part.
     residual: f64,
     losses: Vec<Loss>,
 }
 
-impl Vector {
+impl ModeVector {
     fn new(
         setup: &Setup,
         patchwork: &Patchwork,
@@ -81,31 +87,19 @@ impl Vector {
         let patches = patchwork.patches(&fit);
         let values = weighted_values(patchwork, &patches, network);
         let norm = squared_norm(&values).sqrt();
-        let raised = load
-            .iter()
-            .zip(&values)
-            .map(|(load, u)| load * u)
-            .sum::<f64>()
-            / (norm * norm);
-        let misses: Vec<_> = load
-            .iter()
-            .zip(&values)
-            .map(|(load, u)| load - raised * u)
-            .collect();
-        let eigenvalue = shift + raised;
+        let pairs = load.iter().zip(&values);
+        // The load is −div(k∇u) − σu, so its product with u gives μ − σ.
+        let above_shift = pairs.clone().map(|(load, u)| load * u).sum::<f64>() / (norm * norm);
+        let misses: Vec<_> = pairs.map(|(load, u)| load - above_shift * u).collect();
+        let eigenvalue = shift + above_shift;
+        let patches = Patches {
+            rayleigh: Some((norm, eigenvalue)),
+            ..patches
+        };
+        let size = norm * (eigenvalue.max(1.0) / ENERGY).sqrt();
         Self {
-            model: patchwork.model(
-                network,
-                Patches {
-                    rayleigh: Some((norm, eigenvalue)),
-                    ..patches
-                },
-            ),
-            losses: patchwork.losses(
-                &setup.problem,
-                &fit,
-                norm * (eigenvalue.max(1.0) / ENERGY).sqrt(),
-            ),
+            model: patchwork.model(network, patches),
+            losses: patchwork.losses(&setup.problem, &fit, size),
             residual: squared_norm(&misses).sqrt() / norm,
             load,
             values,
@@ -113,13 +107,13 @@ impl Vector {
         }
     }
 
-    /// The part of the loss that more iterations remove.
+    /// Returns the part of the loss that more iterations would remove.
     fn unsettled(&self) -> f64 {
         ENERGY * (self.residual / self.eigenvalue.max(1.0)).powi(2)
     }
 }
 
-/// u at the interior points, times the roots of their weights.
+/// Returns u at the interior points, times the roots of their weights.
 fn weighted_values(
     patchwork: &Patchwork,
     patches: &Patches,
@@ -134,12 +128,8 @@ fn weighted_values(
             .expect("an eigenproblem's patches keep their readings");
         let mut column = readings.of(std::slice::from_ref(&patches.series.pieces[k].1));
         let own = own.get(patchwork.points_of(k)).unwrap_or_default();
-        for ((value, own), weight) in column
-            .col_as_slice_mut(0)
-            .iter_mut()
-            .zip(own)
-            .zip(&source.rule.weights)
-        {
+        let series = column.col_as_slice_mut(0).iter_mut();
+        for ((value, own), weight) in series.zip(own).zip(&source.rule.weights) {
             *value += patches.couplings[k].gain * own * weight.sqrt();
         }
         values.extend(column.col_as_slice(0));
@@ -147,13 +137,14 @@ fn weighted_values(
     values
 }
 
-/// The same of a model from another level, or with no patches.
+/// Returns the same for a model from another level, or one with no patches.
 fn resampled(setup: &Setup, patchwork: &Patchwork, model: &Enriched) -> Vec<f64> {
-    let rules = || patchwork.sources.iter().map(|source| &source.rule);
-    let sites: Vec<_> = rules()
+    let rules = patchwork.sources.iter().map(|source| &source.rule);
+    let sites: Vec<_> = rules
+        .clone()
         .flat_map(|rule| Site::all(&rule.points, 0.0))
         .collect();
-    let weights = rules().flat_map(|rule| &rule.weights);
+    let weights = rules.flat_map(|rule| &rule.weights);
     model
         .jets(&setup.problem, &sites)
         .iter()
@@ -162,12 +153,37 @@ fn resampled(setup: &Setup, patchwork: &Patchwork, model: &Enriched) -> Vec<f64>
         .collect()
 }
 
-/// A load that holds some of every mode.
+/// Returns a random load, which holds some of every mode.
 fn noise(setup: &Setup, patchwork: &Patchwork, stream: usize) -> Vec<f64> {
     let mut rng = setup.rng(2 + stream as u64);
     (0..patchwork.len())
         .map(|_| rng.random_range(-1.0..1.0))
         .collect()
+}
+
+/// Returns the loads of a block that starts afresh. Trained models give theirs, and all other loads
+/// are noise.
+fn first_loads(
+    setup: &Setup,
+    patchwork: &Patchwork,
+    models: &[Enriched],
+    count: usize,
+    memory: &OptimiserState,
+) -> Vec<Vec<f64>> {
+    let mut loads: Vec<_> = (0..count).map(|k| noise(setup, patchwork, k)).collect();
+    if memory.has_trained_models() || models[0].patches.is_some() {
+        for (load, model) in loads.iter_mut().zip(models) {
+            *load = resampled(setup, patchwork, model);
+        }
+    }
+    loads
+}
+
+/// Scales each network's output to suit its load.
+fn rescale_all(patchwork: &Patchwork, networks: &mut [Weights], loads: &[Vec<f64>]) {
+    for (network, load) in networks.iter_mut().zip(loads) {
+        patchwork.rescale(network, load);
+    }
 }
 
 fn as_columns<'a>(lists: impl Iterator<Item = &'a Vec<f64>>) -> Mat<f64> {
@@ -179,15 +195,15 @@ impl ModesOnPatches {
     /// Models with patches are resumed. Other trained ones give the first loads.
     pub(super) fn new(
         setup: &Setup,
-        models: Vec<Enriched>,
+        models: &[Enriched],
         memory: &OptimiserState,
     ) -> Result<Self, Fault> {
         let problem = &*setup.problem;
         let level = match &models[0].patches {
-            Some(patches) => Level::resumed(patches, memory),
-            None => Level::first(problem, &setup.plan, None)?,
+            Some(patches) => PatchLevel::resumed(patches, memory),
+            None => PatchLevel::first(problem, &setup.plan, None)?,
         };
-        let level = Level {
+        let level = PatchLevel {
             source_degree: level.source_degree.or(Some(SOURCE_STEP)),
             ..level
         };
@@ -199,42 +215,20 @@ impl ModesOnPatches {
         let patchwork = patchwork(setup, &models[0], level, shift, true, &|| false)
             .map_err(Halt::into_fault)?;
         let count = models.len() + models.len() / 2 + SPARE;
-        let stored = memory.list("patches.loads");
-        let is_resumed = stored.len() == count * patchwork.len();
-        let mut loads: Vec<_> = if is_resumed {
-            stored
-                .chunks(patchwork.len())
-                .map(<[f64]>::to_vec)
-                .collect()
-        } else {
-            (0..count).map(|k| noise(setup, &patchwork, k)).collect()
-        };
-        if !is_resumed && (memory.has_trained_models() || models[0].patches.is_some()) {
-            loads
-                .iter_mut()
-                .zip(&models)
-                .for_each(|(load, model)| *load = resampled(setup, &patchwork, model));
-        }
         let mut networks: Vec<_> = models
-            .into_iter()
-            .flat_map(|model| model.networks)
+            .iter()
+            .flat_map(|model| model.networks.clone())
             .collect();
-        if !is_resumed {
-            networks
-                .iter_mut()
-                .zip(&loads)
-                .for_each(|(network, load)| patchwork.rescale(network, load));
-        }
-        let damping = |k: usize| {
-            memory
-                .list("patches.dampings")
-                .get(k)
-                .copied()
-                .unwrap_or(f64::MAX)
+        let loads = if let Some(saved) = memory.vectors("patches.loads", count, patchwork.len()) {
+            saved
+        } else {
+            let loads = first_loads(setup, &patchwork, models, count, memory);
+            rescale_all(&patchwork, &mut networks, &loads);
+            loads
         };
         Ok(Self {
             vectors: solve(setup, &patchwork, shift, &networks, loads),
-            dampings: (0..networks.len()).map(damping).collect(),
+            dampings: memory.padded_list("patches.dampings", networks.len(), f64::MAX),
             iterations: iterations as usize,
             was_unsettled,
             setup: setup.clone(),
@@ -245,82 +239,88 @@ impl ModesOnPatches {
         })
     }
 
-    fn wanted(&self) -> &[Vector] {
+    /// Returns the vectors of the modes that the user has asked for.
+    fn wanted(&self) -> &[ModeVector] {
         &self.vectors[..self.dampings.len()]
     }
 
-    /// The loss of each patch, over all wanted modes.
+    /// Returns the loss of each patch, summed over the wanted modes.
     fn losses(&self) -> Vec<Loss> {
         (0..self.patchwork.sources.len())
             .map(|k| self.wanted().iter().map(|mode| mode.losses[k]).sum())
             .collect()
     }
 
-    /// The loss that would be left if the iteration had settled.
+    /// Returns the loss that would be left if the iteration had settled.
     fn settled_loss(&self) -> Loss {
         self.losses().into_iter().sum()
     }
 
     fn unsettled(&self) -> f64 {
-        self.wanted().iter().map(Vector::unsettled).sum()
+        self.wanted().iter().map(ModeVector::unsettled).sum()
     }
 
-    /// Whether more iterations are in vain. A thin neck or a soft layer magnifies the patches' own error, which then
-    /// keeps the modes from settling.
-    fn is_stuck(&self) -> bool {
-        self.iterations >= LEAST_ITERATIONS && self.unsettled() > STUCK * self.was_unsettled
+    /// Returns whether more iterations are in vain, now that this much is unsettled. A thin neck or
+    /// a soft layer magnifies the patches' own error, which then keeps the modes from settling.
+    fn is_stuck(&self, unsettled: f64) -> bool {
+        self.iterations >= LEAST_ITERATIONS && unsettled > STUCK * self.was_unsettled
     }
 
-    /// The Ritz values, and in each column the vectors' combination for one.
+    /// Returns the Ritz values, and in each column the vectors' combination for one of them.
     fn ritz(&self) -> Result<(Vec<f64>, Mat<f64>), Stopped> {
         let values = as_columns(self.vectors.iter().map(|vector| &vector.values));
         let loads = as_columns(self.vectors.iter().map(|vector| &vector.load));
         let energy = product(values.transpose(), loads.as_ref());
         let products = Products {
-            reaction: product(values.transpose(), values.as_ref()),
+            mass: product(values.transpose(), values.as_ref()),
             energy: (&energy + energy.transpose()) * 0.5,
         };
-        let (raised, mixes) = products.ritz(0.0).ok_or(Stopped::Stalled)?;
-        Ok((
-            raised.iter().map(|value| value + self.shift).collect(),
-            mixes,
-        ))
+        let (above_shift, mixes) = products.ritz(0.0).ok_or(Stopped::Stalled)?;
+        let eigenvalues = above_shift.iter().map(|value| value + self.shift).collect();
+        Ok((eigenvalues, mixes))
     }
 
-    /// The networks, each scaled to suit its next load.
+    /// Returns the networks, each scaled to suit its next load.
     fn networks_for(&self, patchwork: &Patchwork, loads: &[Vec<f64>]) -> Vec<Weights> {
         let mut networks: Vec<_> = self
             .wanted()
             .iter()
             .flat_map(|mode| mode.model.networks.clone())
             .collect();
-        networks
-            .iter_mut()
-            .zip(loads)
-            .for_each(|(network, load)| patchwork.rescale(network, load));
+        rescale_all(patchwork, &mut networks, loads);
         networks
     }
 
-    /// One inverse iteration. On their turn, the networks first take a step towards their new loads.
-    fn iterate(&mut self, is_networks_turn: bool) -> Result<(), Stopped> {
-        let before = self.settled_loss();
+    /// Lets each network take one step towards its new load.
+    fn train_networks(
+        &mut self,
+        networks: &mut [Weights],
+        loads: &[Vec<f64>],
+        eigenvalues: &[f64],
+    ) {
+        for (k, network) in networks.iter_mut().enumerate() {
+            let size = (eigenvalues[k].max(1.0) / ENERGY).sqrt();
+            let damping = &mut self.dampings[k];
+            match self
+                .patchwork
+                .train(network, &loads[k], size, &mut self.marquardt, damping)
+            {
+                Ok(better) => *network = better,
+                Err(_) => self.schedule.rest(),
+            }
+        }
+    }
+
+    /// Takes one inverse iteration from the settled loss `before`. On their turn, the networks are
+    /// trained first.
+    fn iterate(&mut self, before: Loss, is_networks_turn: bool) -> Result<(), Stopped> {
         self.was_unsettled = self.unsettled();
         let (eigenvalues, mixes) = self.ritz()?;
         let values = as_columns(self.vectors.iter().map(|vector| &vector.values));
         let loads = ritz_loads(&values, &eigenvalues, &mixes, self.shift);
         let mut networks = self.networks_for(&self.patchwork, &loads);
-        for (k, network) in networks.iter_mut().enumerate().filter(|_| is_networks_turn) {
-            let size = (eigenvalues[k].max(1.0) / ENERGY).sqrt();
-            match self.patchwork.train(
-                network,
-                &loads[k],
-                size,
-                &mut self.marquardt,
-                &mut self.dampings[k],
-            ) {
-                Ok(better) => *network = better,
-                Err(_) => self.schedule.rest(),
-            }
+        if is_networks_turn {
+            self.train_networks(&mut networks, &loads, &eigenvalues);
         }
         self.vectors = solve(&self.setup, &self.patchwork, self.shift, &networks, loads);
         self.iterations += 1;
@@ -331,16 +331,22 @@ impl ModesOnPatches {
         Ok(())
     }
 
-    /// Moves the shift up, and goes on to a level that is at least as fine.
-    fn restart(&mut self, mut level: Level, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
-        let Self { setup, vectors, .. } = &*self;
-        let (eigenvalues, mixes) = self.ritz()?;
+    /// Returns a shift that is safely below the lowest Ritz value, and no lower than the last.
+    fn next_shift(&self, eigenvalues: &[f64]) -> f64 {
         let lowest = eigenvalues[0];
         let spread = eigenvalues[self.dampings.len()] - lowest;
         let gap = (0.5 * spread)
-            .max(SHIFT_RESIDUALS * vectors[0].residual)
+            .max(SHIFT_RESIDUALS * self.vectors[0].residual)
             .max(SHIFT_GAP * lowest.max(1.0));
-        let shift = self.shift.max(lowest - gap);
+        self.shift.max(lowest - gap)
+    }
+
+    /// Moves the shift up, and goes on to a level that is at least as fine.
+    fn restart(&mut self, mut level: PatchLevel, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
+        let Self { setup, vectors, .. } = &*self;
+        let (eigenvalues, mixes) = self.ritz()?;
+        let shift = self.next_shift(&eigenvalues);
+        // No patch may be too wide for the waves of the highest wanted mode.
         let highest = eigenvalues[self.dampings.len() - 1].max(0.0);
         let largest_radius = |patch: &Patch| WIDEST_PHASE * (patch.conductivity / highest).sqrt();
         let mesh = level.layout.mesh.refinable(&setup.problem.domain);
@@ -355,18 +361,13 @@ impl ModesOnPatches {
         let mut loads = ritz_loads(&as_columns(values.iter()), &eigenvalues, &mixes, shift);
         // Fresh noise lets a mode grow that the coarser patches could not hold.
         loads[vectors.len() - 1] = noise(setup, &patchwork, vectors.len() + self.schedule.levels);
-        let vectors = solve(
-            setup,
-            &patchwork,
-            shift,
-            &self.networks_for(&patchwork, &loads),
-            loads,
-        );
+        let networks = self.networks_for(&patchwork, &loads);
+        let vectors = solve(setup, &patchwork, shift, &networks, loads);
         let before = self.loss();
         self.vectors = vectors;
         let left = self.settled_loss().total() / before.total();
         self.schedule
-            .note_level([&self.patchwork.level, &patchwork.level], left);
+            .note_level(&self.patchwork.level, &patchwork.level, left);
         self.patchwork = patchwork;
         self.shift = shift;
         self.iterations = 0;
@@ -374,10 +375,11 @@ impl ModesOnPatches {
     }
 }
 
+/// Builds the rows of −div(k∇u) − shift·u on a level.
 fn patchwork(
     setup: &Setup,
     model: &Enriched,
-    level: Level,
+    level: PatchLevel,
     shift: f64,
     is_first: bool,
     interrupt: Interrupt<'_>,
@@ -400,7 +402,7 @@ fn patchwork(
     .build(is_first, interrupt)
 }
 
-/// (μ − σ) v for each Ritz pair, with the sign that its vector had.
+/// Returns (μ − σ) v for each Ritz pair, with the sign that its vector had.
 fn ritz_loads(
     values: &Mat<f64>,
     eigenvalues: &[f64],
@@ -408,51 +410,62 @@ fn ritz_loads(
     shift: f64,
 ) -> Vec<Vec<f64>> {
     let mixed = product(values.as_ref(), mixes.as_ref());
-    let load = |(k, eigenvalue): (usize, &f64)| {
+    let mut loads = Vec::with_capacity(eigenvalues.len());
+    for (k, eigenvalue) in eigenvalues.iter().enumerate() {
         let factor = (eigenvalue - shift) * mixes[(k, k)].signum();
-        mixed
-            .col_as_slice(k)
-            .iter()
-            .map(|value| factor * value)
-            .collect()
-    };
-    eigenvalues.iter().enumerate().map(load).collect()
+        let vector = mixed.col_as_slice(k);
+        loads.push(vector.iter().map(|value| factor * value).collect());
+    }
+    loads
 }
 
-/// One vector for each load. The first ones have networks.
+/// Solves for one vector from each load. The first vectors have networks.
 fn solve(
     setup: &Setup,
     patchwork: &Patchwork,
     shift: f64,
     networks: &[Weights],
     loads: Vec<Vec<f64>>,
-) -> Vec<Vector> {
-    let vector = |(k, load)| Vector::new(setup, patchwork, shift, networks.get(k), load);
-    loads.into_par_iter().enumerate().map(vector).collect()
+) -> Vec<ModeVector> {
+    loads
+        .into_par_iter()
+        .enumerate()
+        .map(|(k, load)| ModeVector::new(setup, patchwork, shift, networks.get(k), load))
+        .collect()
+}
+
+/// Returns the whole loss, in which what is unsettled counts as interior.
+fn whole_loss(settled: Loss, unsettled: f64) -> Loss {
+    settled
+        + Loss {
+            interior: unsettled,
+            ..Loss::default()
+        }
 }
 
 impl Learner for ModesOnPatches {
     fn step(&mut self, interrupt: Interrupt<'_>) -> Result<(), Stopped> {
-        let settled = self.settled_loss();
-        if is_finished(&self.setup, self.loss()) {
+        let losses = self.losses();
+        let settled: Loss = losses.iter().copied().sum();
+        let unsettled = self.unsettled();
+        if is_finished(&self.setup, whole_loss(settled, unsettled)) {
             return Err(Stopped::Finished);
         }
         let mut need = self.schedule.need().ok_or(Stopped::Stalled)?;
-        if self.is_stuck() && self.unsettled() > settled.total() {
+        let is_unsettled = unsettled > settled.total();
+        if is_unsettled && self.is_stuck(unsettled) {
             need.source = true;
-        } else if self.unsettled() > settled.total() || self.iterations == 0 {
+        } else if is_unsettled || self.iterations == 0 {
             return if self.iterations < ROUND {
-                self.iterate(false)
+                self.iterate(settled, false)
             } else {
                 self.restart(self.patchwork.level.clone(), interrupt)
             };
         } else if self.schedule.is_networks_turn(settled) {
-            return self.iterate(true);
+            return self.iterate(settled, true);
         }
-        let finer =
-            self.patchwork
-                .level
-                .finer(&self.setup.problem, &self.setup.plan, &self.losses(), need);
+        let Setup { problem, plan, .. } = &self.setup;
+        let finer = self.patchwork.level.finer(problem, plan, &losses, need);
         self.restart(finer.ok_or(Stopped::Stalled)?, interrupt)
     }
 
@@ -464,11 +477,7 @@ impl Learner for ModesOnPatches {
     }
 
     fn loss(&self) -> Loss {
-        self.settled_loss()
-            + Loss {
-                interior: self.unsettled(),
-                ..Loss::default()
-            }
+        whole_loss(self.settled_loss(), self.unsettled())
     }
 
     fn stage(&self) -> usize {
@@ -487,13 +496,7 @@ impl Learner for ModesOnPatches {
             vec![self.shift, self.iterations as f64, self.was_unsettled],
         );
         memory.put("patches.dampings", self.dampings.clone());
-        memory.put(
-            "patches.loads",
-            self.vectors
-                .iter()
-                .flat_map(|vector| &vector.load)
-                .copied()
-                .collect(),
-        );
+        let loads = self.vectors.iter().flat_map(|vector| &vector.load);
+        memory.put("patches.loads", loads.copied().collect());
     }
 }

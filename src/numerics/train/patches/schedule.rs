@@ -1,58 +1,67 @@
-//! Whose turn it is: the network's, or that of a finer level.
+//! The schedule decides whether the next step trains the network, or goes to a finer level.
 
 use strum::VariantArray;
 
-use super::level::{Level, Means, Need};
+use super::level::{Need, PatchLevel, Refinement};
 use crate::numerics::train::{Loss, OptimiserState, Setup};
 
 /// The network has its turn while the residual inside holds this share of the loss.
 const NETWORK_SHARE: f64 = 0.3;
-/// It rests once so many of its steps leave more than this share of that residual's loss.
+/// The network's pace is judged in rounds of this many steps.
 const ROUND: usize = 5;
+/// It rests once a round leaves more than this share of the interior loss.
 const SLOW_ROUND: f64 = 0.25;
 /// Once polynomials stand by, it rests after one step that leaves this share.
 const IDLE_STEP: f64 = 0.8;
-/// A level is fast if it leaves less than the first share of the loss, slow above the second, and idle above the third.
+/// A level is fast if it leaves less than this share of the loss.
 const FAST_LEVEL: f64 = 0.02;
+/// It is slow if it leaves more than this share.
 const SLOW_LEVEL: f64 = 0.1;
+/// It is idle if it leaves more than this share.
 const IDLE_LEVEL: f64 = 0.7;
-/// So many idle levels in a row end the run.
+/// The run ends after this many idle levels in a row.
 const PATIENCE: usize = 5;
+/// A run with no tolerance is finished at this loss, where its error is about 1e-8.
+const FINISHED_LOSS: f64 = 1e-12;
+/// A run with a tolerance may go on to this loss, where rounding allows no more.
+const ROUNDING_LOSS: f64 = 1e-22;
 
-/// Whether a run has nothing left to gain. Its error is then about 1e-8 or, with a tolerance, as small as rounding allows.
+/// Returns whether a run has nothing left to gain.
 pub(super) fn is_finished(setup: &Setup, loss: Loss) -> bool {
-    loss.total()
-        <= if setup.tolerance.is_some() {
-            1e-22
-        } else {
-            1e-12
-        }
+    let least = if setup.tolerance.is_some() {
+        ROUNDING_LOSS
+    } else {
+        FINISHED_LOSS
+    };
+    loss.total() <= least
 }
 
+/// The schedule remembers what the last steps and levels have gained.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Schedule {
-    /// The levels before this one.
+    /// This many levels came before the present one.
     pub(super) levels: usize,
-    /// The network's steps in this round, and the interior loss at the round's start.
+    /// The network has taken this many steps in this round.
     steps: usize,
+    /// This was the interior loss at the round's start.
     round_start: f64,
-    /// Whether the network waits for the next level.
+    /// This is true while the network waits for the next level.
     rests: bool,
-    means: Means,
+    refinement: Refinement,
     idle_levels: usize,
 }
 
 impl Schedule {
     pub(super) fn resumed(memory: &OptimiserState) -> Self {
-        let [levels, steps, round_start, rests, means, idle_levels] =
+        let [levels, steps, round_start, rests, refinement, idle_levels] =
             memory.array("patches.schedule").unwrap_or_default();
         Self {
             levels: levels as usize,
             steps: steps as usize,
             round_start,
             rests: rests != 0.0,
-            means: Means::VARIANTS
-                .get(means as usize)
+            refinement: Refinement::VARIANTS
+                .get(refinement as usize)
                 .copied()
                 .unwrap_or_default(),
             idle_levels: idle_levels as usize,
@@ -65,7 +74,7 @@ impl Schedule {
             steps,
             round_start,
             rests,
-            means,
+            refinement,
             idle_levels,
         } = *self;
         let list = [
@@ -73,7 +82,7 @@ impl Schedule {
             steps as f64,
             round_start,
             rests.into(),
-            (means as u8).into(),
+            (refinement as u8).into(),
             idle_levels as f64,
         ];
         memory.put("patches.schedule", list.into());
@@ -84,7 +93,7 @@ impl Schedule {
     }
 
     /// Notes a step of the network, by the loss before and after it.
-    pub(super) fn note_step(&mut self, before: Loss, after: Loss, level: &Level) {
+    pub(super) fn note_step(&mut self, before: Loss, after: Loss, level: &PatchLevel) {
         if self.steps == 0 {
             self.round_start = before.interior;
         }
@@ -99,24 +108,23 @@ impl Schedule {
         self.rests = true;
     }
 
-    /// Returns `None` if finer levels have ceased to gain.
+    /// Says what the next level must do, or returns `None` if finer levels have ceased to gain.
     pub(super) fn need(&self) -> Option<Need> {
         (self.idle_levels < PATIENCE).then_some(Need {
             source: self.rests,
-            means: self.means,
+            refinement: self.refinement,
         })
     }
 
     /// Notes a finer level, with the one before it, and the share of the loss that it has left.
-    pub(super) fn note_level(&mut self, [before, after]: [&Level; 2], left: f64) {
-        let is_raised =
-            (before.degree, before.source_degree) != (after.degree, after.source_degree);
-        let means = match self.means {
-            _ if left < FAST_LEVEL => Means::Either,
-            _ if left > SLOW_LEVEL && is_raised => Means::Halve,
-            _ if left > IDLE_LEVEL => Means::Both,
-            Means::Halve => Means::Halve,
-            Means::Either | Means::Both => Means::Either,
+    pub(super) fn note_level(&mut self, before: &PatchLevel, after: &PatchLevel, left: f64) {
+        let is_raised = !after.has_degrees_of(before);
+        let refinement = match self.refinement {
+            _ if left < FAST_LEVEL => Refinement::Either,
+            _ if left > SLOW_LEVEL && is_raised => Refinement::Halve,
+            _ if left > IDLE_LEVEL => Refinement::Both,
+            Refinement::Halve => Refinement::Halve,
+            Refinement::Either | Refinement::Both => Refinement::Either,
         };
         *self = Self {
             levels: self.levels + 1,
@@ -125,7 +133,7 @@ impl Schedule {
             } else {
                 self.idle_levels + 1
             },
-            means,
+            refinement,
             ..Self::default()
         };
     }

@@ -1,4 +1,8 @@
-//! The interior points of one patch, and the polynomials that fit what the network leaves of the source there.
+//! The interior points of one patch, and the polynomials that fit what the network leaves of the
+//! source there.
+//!
+//! With Q for those polynomials made orthonormal, and r for what the network leaves, the patch's
+//! interior rows are `influence · (r − QQᵀr)`.
 
 use faer::{Mat, MatMut};
 
@@ -10,21 +14,33 @@ use crate::numerics::patches::trial::Trial;
 use crate::numerics::solution::basis::{Expansion, Readings};
 use crate::numerics::solution::layout::Patch;
 
-/// About the wavenumber of a domain's lowest mode. A residual that no polynomial has been taken from acts over its inverse.
+/// This is about the wavenumber of a domain's lowest mode. A residual that no polynomial has been
+/// taken from acts over the inverse of it.
 const LOWEST_WAVENUMBER: f64 = 3.0;
 
+/// This holds what turns a source on one patch into rows of the loss.
 pub(super) struct PatchSource {
     pub(super) rule: Rule,
-    /// For each point, the factor that turns its misfit into a row of the loss.
+    /// For each point, this has the factor that turns its misfit into a row of the loss.
     influences: Vec<f64>,
-    /// The polynomials at the points, made orthonormal, if the level has any.
+    /// These are the polynomials at the points, made orthonormal, if the level has any.
     polynomials: Option<Span>,
-    /// In an eigenproblem, the patch's harmonic functions at the points, times the roots of the weights.
+    /// In an eigenproblem, these are the patch's harmonic functions at the points, times the roots
+    /// of the weights.
     pub(super) readings: Option<Readings>,
 }
 
+/// Returns the factor at each point of a rule, for a misfit that acts over the distance `reach`.
+fn influences(steep: &SteepFacets, rule: &Rule, reach: f64, conductivity: f64) -> Vec<f64> {
+    rule.points
+        .iter()
+        .map(|&p| steep.influence(p, reach) / conductivity)
+        .collect()
+}
+
 impl PatchSource {
-    /// Also returns a particular solution for each polynomial. The rule has at least the Gauss order `least_order`.
+    /// Returns a particular solution for each polynomial, and the patch's source. The rule has at
+    /// least the Gauss order `least_order`.
     pub(super) fn new(
         space: Space<'_>,
         patch: &Patch,
@@ -33,25 +49,18 @@ impl PatchSource {
         least_order: usize,
     ) -> (Vec<Expansion>, Self) {
         let steep = SteepFacets::new(space.slice, patch);
-        let influences = |rule: &Rule, reach: f64, conductivity: f64| {
-            rule.points
-                .iter()
-                .map(|&p| steep.influence(p, reach) / conductivity)
-                .collect()
-        };
+
         if !has_polynomials {
             let rule = steep.rule(patch, least_order);
             let reach = 1.0 / (LOWEST_WAVENUMBER + space.slice.reaction.sqrt());
-            let influences = influences(&rule, reach, patch.bottleneck);
-            return (
-                Vec::new(),
-                Self {
-                    rule,
-                    influences,
-                    polynomials: None,
-                    readings: None,
-                },
-            );
+            let influences = influences(&steep, &rule, reach, patch.bottleneck);
+            let source = Self {
+                rule,
+                influences,
+                polynomials: None,
+                readings: None,
+            };
+            return (Vec::new(), source);
         }
         let SourceFit {
             rule,
@@ -62,7 +71,12 @@ impl PatchSource {
             steep.rule(patch, order.max(least_order))
         });
         let source = Self {
-            influences: influences(&rule, misfit_reach(space, patch), patch.conductivity),
+            influences: influences(
+                &steep,
+                &rule,
+                misfit_reach(space, patch),
+                patch.conductivity,
+            ),
             rule,
             polynomials: Some(span.polished()),
             readings: space.slice.problem.equation.is_eigen().then_some(readings),
@@ -70,8 +84,8 @@ impl PatchSource {
         (particular, source)
     }
 
-    /// Takes columns of a source's values, times the roots of the weights, and leaves the rows of the loss in their
-    /// place. Returns the coordinates of the polynomials that were taken out.
+    /// Takes columns of a source's values, times the roots of the weights, and leaves the rows of
+    /// the loss in their place. Returns the coordinates of the polynomials that were taken out.
     pub(super) fn project(&self, mut values: MatMut<'_, f64>) -> Mat<f64> {
         let mut coordinates = Mat::zeros(0, values.ncols());
         if let Some(span) = &self.polynomials {
@@ -79,20 +93,19 @@ impl PatchSource {
             add_product(values.as_mut(), -1.0, span.top(), coordinates.as_ref());
         }
         for column in values.col_iter_mut() {
-            column
-                .iter_mut()
-                .zip(&self.influences)
-                .for_each(|(value, influence)| *value *= influence);
+            for (value, influence) in column.iter_mut().zip(&self.influences) {
+                *value *= influence;
+            }
         }
         coordinates
     }
 
-    /// The same, but it returns the coefficients of the particular solutions.
+    /// Does the same, but returns the coefficients of the particular solutions.
     pub(super) fn fit(&self, values: MatMut<'_, f64>) -> Mat<f64> {
         let coordinates = self.project(values);
-        self.polynomials.as_ref().map_or_else(
-            || Mat::zeros(0, 1),
-            |span| span.coefficients(coordinates.as_ref()),
-        )
+        match &self.polynomials {
+            Some(span) => span.coefficients(coordinates.as_ref()),
+            None => Mat::zeros(0, 1),
+        }
     }
 }

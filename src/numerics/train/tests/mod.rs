@@ -11,7 +11,7 @@ use strum::VariantArray;
 
 use std::sync::Arc;
 
-use super::{descent::Descent, objective::Objective, paper::Landscape, *};
+use super::{descent::Descent, landscape::Landscape, objective::Objective, *};
 use crate::io::{Case, Outcome, load_problem};
 use crate::math::{Point, algebra::squared_norm};
 use crate::model::{AxialMode, Condition, Draft, Prism};
@@ -176,7 +176,7 @@ fn the_paper_recipe_learns_gamma_from_zero_and_beats_every_baseline() {
 fn sapinn_moves_its_weights_and_fipinn_adds_points_near_the_corner() {
     let markers = |method, recipe, steps| {
         let problem = preset("l-shape", |settings| {
-            (settings.method, settings.recipe) = (Some(method), Some(recipe))
+            (settings.method, settings.recipe) = (Some(method), Some(recipe));
         });
         finished(&problem, None, Some(steps)).0.markers()
     };
@@ -395,7 +395,7 @@ fn a_better_reference_takes_over_in_the_middle_of_a_run() {
 #[test]
 fn a_network_that_overfits_its_points_is_noticed() {
     let problem = preset("pinn", |settings| {
-        (settings.points, settings.boundary_points) = (Some(100), Some(100))
+        (settings.points, settings.boundary_points) = (Some(100), Some(100));
     });
     let (run, _) = finished(&problem, Some(&reference(&problem, 1e-6)), Some(1000));
     let early = History {

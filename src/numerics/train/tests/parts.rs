@@ -146,7 +146,7 @@ fn the_reference_does_not_steer_a_run_on_patches() {
 #[test]
 fn gamma_where_materials_meet_is_shown_held_and_found() {
     let setup = preset("checkerboard", |settings| {
-        settings.recipe = Some(Recipe::Staged)
+        settings.recipe = Some(Recipe::Staged);
     })
     .setup()
     .unwrap();

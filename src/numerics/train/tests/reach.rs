@@ -162,7 +162,7 @@ fn the_error_in_a_thin_boundary_layer_is_measured() {
 #[test]
 fn gamma_on_a_prism_is_extracted_with_the_cut_off_too() {
     let case = preset("prism", |settings| {
-        (settings.enrichment, settings.truncation) = (Some(Enrichment::Cutoff), Some(5))
+        (settings.enrichment, settings.truncation) = (Some(Enrichment::Cutoff), Some(5));
     });
     let direct = reference(&case, 1e-4);
     let (run, _) = finished(&case, Some(&direct), Some(15));

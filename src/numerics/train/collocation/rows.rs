@@ -1,0 +1,217 @@
+//! The row of the loss at each kind of collocation point.
+//!
+//! | Point | Row |
+//! |---|---|
+//! | Inside | −Δu + (reaction·u − f)/k |
+//! | On an edge | αu + β ∂ₙu − g |
+//! | On an interface | the jump of u, or that of the flux k ∂ₙu |
+//! | On a floating hole | u less its value at one point of the hole, or the total flux less its
+//! data | | On a prism's cap | αu + β ∂ₙu |
+
+use rayon::prelude::*;
+
+use super::{Collocation, Face, Part, SLOPE_LENGTH};
+use crate::math::{Jet3, Point, Site};
+use crate::model::{Domain, Edge, Fault, Problem};
+/// The flux of a floating hole is integrated by a rule of this order.
+const FLUX_ORDER: usize = 6;
+/// A row adds `weight · (v − target)²` to the loss, where v is its stencil applied to u.
+#[derive(Clone, Debug)]
+pub(crate) struct LossRow {
+    pub(crate) site: Site,
+    pub(crate) stencil: Jet3,
+    /// The stencils at these further sites add to v.
+    pub(crate) more: Vec<(Site, Jet3)>,
+    pub(crate) target: f64,
+    pub(crate) measure: f64,
+    /// This is the measure, reduced where a large α, strong screening or a peak would outweigh the
+    /// other rows.
+    pub(crate) weight: f64,
+    pub(crate) part: Part,
+    /// With this k, the row adds `measure · v (k v − 2 target)` instead: its share of an energy.
+    pub(crate) stiffness: Option<f64>,
+}
+
+impl LossRow {
+    /// Returns the row of the energy `stiffness · u² − 2 target · u` at this row's site.
+    fn energy_of_value(&self, stiffness: f64) -> Self {
+        Self {
+            stencil: Jet3::VALUE,
+            weight: self.measure,
+            part: Part::Interior,
+            stiffness: Some(stiffness),
+            ..self.clone()
+        }
+    }
+}
+
+/// Returns the stencil of the flux k ∂ₙu through a face.
+fn flux(domain: &Domain, face: usize, at: Point) -> Jet3 {
+    let normal = domain.face(face).0.normal(at);
+    Jet3::slope(normal * domain.conductivity_by(face), 0.0)
+}
+
+/// Returns what a stencil reads of the point sources' known fields.
+fn read_wells(problem: &Problem, site: Site, stencil: Jet3) -> f64 {
+    problem.wells_at(site.at).weighted(stencil.plane)
+}
+
+impl Collocation {
+    /// Returns the row of the equation with this reaction coefficient, or that of the boundary
+    /// condition. The row is for u less the fields of the point sources.
+    pub(crate) fn row(&self, problem: &Problem, reaction: f64) -> Result<LossRow, Fault> {
+        let domain = &problem.domain;
+        let mut row = match self.face {
+            Face::Inside => self.equation_row(problem, reaction)?,
+            Face::BoundaryFacet(face, at) => {
+                if let Some(twin) = domain.twin(face) {
+                    self.interface_row(domain, face, twin, at)
+                } else if let Some(hole) = domain.floating_of(face) {
+                    self.floating_row(problem, hole, face)?
+                } else {
+                    self.edge_row(problem, face, at)?
+                }
+            }
+            Face::Cap(cap) => self.cap_row(problem, cap),
+        };
+        let at_own_site = read_wells(problem, self.site, row.stencil);
+        let at_further_sites = row
+            .more
+            .iter()
+            .map(|&(site, stencil)| read_wells(problem, site, stencil));
+        row.target -= at_own_site + at_further_sites.sum::<f64>();
+        Ok(row)
+    }
+
+    /// Returns a row that reads u at this point alone, with the point's own weight.
+    fn plain_row(&self, stencil: Jet3, target: f64) -> LossRow {
+        LossRow {
+            site: self.site,
+            stencil,
+            more: Vec::new(),
+            target,
+            measure: self.measure,
+            weight: self.emphasis * self.measure,
+            part: self.part,
+            stiffness: None,
+        }
+    }
+
+    /// Returns the site a hair inside a point of a face, at this point's height.
+    fn site_beside(&self, domain: &Domain, face: usize, at: Point) -> Site {
+        Site {
+            at: domain.beside(face, at),
+            ..self.site
+        }
+    }
+
+    fn equation_row(&self, problem: &Problem, reaction: f64) -> Result<LossRow, Fault> {
+        let conductivity = problem.domain.conductivity_at(self.site.at);
+        let source = problem.slice_at(self.site.z).checked_source(self.site.at)?;
+        let stencil = Jet3::equation(reaction / conductivity);
+        Ok(self.plain_row(stencil, source / conductivity))
+    }
+
+    fn edge_row(&self, problem: &Problem, edge: usize, at: Point) -> Result<LossRow, Fault> {
+        let Edge {
+            curve, operator, ..
+        } = problem.domain.edges[edge];
+        let stencil = Jet3::flat(operator.stencil(curve.normal(at)));
+        let target = problem.slice_at(self.site.z).checked_data(edge, at)?;
+        let mut row = self.plain_row(stencil, target);
+        // A large α would otherwise swamp the rest of the loss.
+        row.weight /= (1.0 + operator.transfer() * SLOPE_LENGTH).powi(2);
+        Ok(row)
+    }
+
+    /// Returns the jump of u, or of the flux, between a face and its twin in the other material.
+    fn interface_row(&self, domain: &Domain, face: usize, twin: usize, at: Point) -> LossRow {
+        let [own, other] = if self.part == Part::Essential {
+            [1.0, -1.0].map(|sign| Jet3::VALUE * sign)
+        } else {
+            // The two normals are opposite, so the sum of the fluxes is their jump.
+            let mean = (domain.conductivity_by(face) * domain.conductivity_by(twin)).sqrt();
+            [face, twin].map(|side| flux(domain, side, at) * mean.recip())
+        };
+        let mut row = self.plain_row(own, 0.0);
+        row.more = vec![(self.site_beside(domain, twin, at), other)];
+        row
+    }
+
+    /// Returns a row of a floating hole. An essential one holds u to its value in the middle of the
+    /// hole's first edge, and the natural one sets the total flux.
+    fn floating_row(&self, problem: &Problem, hole: usize, edge: usize) -> Result<LossRow, Fault> {
+        let domain = &problem.domain;
+        let edges = domain.loops[domain.floating[hole]].clone();
+        if self.part == Part::Essential {
+            let middle = domain.edges[edges.start].curve.middle();
+            let anchor = self.site_beside(domain, edges.start, middle);
+            let mut row = self.plain_row(Jet3::VALUE, 0.0);
+            row.more = vec![(anchor, Jet3::VALUE * -1.0)];
+            return Ok(row);
+        }
+        let rules = problem.mesh(0.3)?.edge_rules(domain, FLUX_ORDER);
+        let unit = domain.conductivity_by(edge).recip();
+        let wanted = problem.floating_fluxes().nth(hole).unwrap_or_default();
+        let mut row = self.plain_row(Jet3::VALUE * 0.0, wanted * unit);
+        for face in edges {
+            for (&at, weight) in rules[face].points.iter().zip(&rules[face].weights) {
+                let stencil = flux(domain, face, at) * (weight * unit);
+                row.more.push((self.site_beside(domain, face, at), stencil));
+            }
+        }
+        Ok(row)
+    }
+
+    fn cap_row(&self, problem: &Problem, cap: usize) -> LossRow {
+        let prism = problem.extent.prism().expect("only a prism has caps");
+        let operator = prism.caps()[cap];
+        let outward = [-1.0, 1.0][cap];
+        let stencil = Jet3 {
+            plane: operator.stencil(Point::ZERO),
+            dz: operator.beta * outward,
+        };
+        self.plain_row(stencil, 0.0)
+    }
+}
+/// Returns the row of each point, or the fault of the first at which the data are undefined.
+pub(crate) fn rows(
+    problem: &Problem,
+    collocations: &[Collocation],
+    reaction: f64,
+) -> Result<Vec<LossRow>, Fault> {
+    let rows: Vec<_> = collocations
+        .par_iter()
+        .with_min_len(256)
+        .map(|collocation| collocation.row(problem, reaction))
+        .collect();
+    rows.into_iter().collect()
+}
+
+/// Turns rows of residuals into rows of twice the energy, ∫ |∇u|² + reaction·u² − 2fu + ∮ αu² −
+/// 2gu. The penalty on the essential edges stays.
+pub(crate) fn energy_rows(problem: &Problem, rows: &[LossRow]) -> Vec<LossRow> {
+    let slopes = [
+        Jet3::slope(Point::ONE, 0.0),
+        Jet3::slope(Point::I, 0.0),
+        Jet3::slope(Point::ZERO, 1.0),
+    ];
+    let mut energy = Vec::new();
+    for row in rows {
+        match row.part {
+            Part::Essential => energy.push(row.clone()),
+            Part::Natural => energy.push(row.energy_of_value(row.stencil.plane.value)),
+            Part::Interior | Part::Near => {
+                energy.push(row.energy_of_value(problem.reaction()));
+                for &stencil in &slopes[..problem.extent.dimension()] {
+                    energy.push(LossRow {
+                        stencil,
+                        target: 0.0,
+                        ..row.energy_of_value(1.0)
+                    });
+                }
+            }
+        }
+    }
+    energy
+}
