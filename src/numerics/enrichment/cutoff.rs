@@ -1,17 +1,23 @@
 //! The paper's singular function: η(r) e^(−Ar) r^λ φ(λθ).
 //!
-//! η is 1 up to half its radius, 0 beyond it, and the quintic in between that makes it C².
+//! η is 1 up to half its radius, 0 beyond it, and the quintic in between that makes it C²:
+//!
+//! ```text
+//! η = 1 − q³ (10 − 15q + 6q²)        q = 2r/radius − 1
+//! ```
 
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Jet, Point, length};
 use crate::model::{Corner, Domain};
 
+/// This is one singular function of one corner, with its cut-off.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Cutoff {
     pub(crate) corner: usize,
     pub(crate) exponent: f64,
     pub(crate) radius: f64,
+    /// This is A in unit coordinates.
     pub(crate) decay: f64,
 }
 
@@ -26,7 +32,8 @@ impl Cutoff {
         }
     }
 
-    /// The radius that was `asked` in the user's units, cut down to the corner's clearance, or else half of that.
+    /// Returns the radius that was `asked` in the user's units, cut down to the corner's clearance,
+    /// or else half of that clearance.
     pub(crate) fn radius(domain: &Domain, corner: &Corner, asked: Option<f64>) -> f64 {
         asked.map_or(0.5 * corner.clearance, |radius| {
             (radius / domain.scale).min(corner.clearance)
@@ -47,6 +54,7 @@ impl Cutoff {
             return Jet::default();
         }
         let singular = corner.jet(self.exponent, offset);
+        // This is the jet of a function of r alone, from its two derivatives.
         let radial = |value: f64, slope: f64, curvature: f64| {
             Jet::new(value, offset * (slope / r), curvature + slope / r)
         };
@@ -58,8 +66,7 @@ impl Cutoff {
             -60.0 * rate * rate * q * (1.0 - q) * (1.0 - 2.0 * q),
         );
         let fade = (-self.decay * r).exp();
-        singular
-            .times(eta)
-            .times(radial(fade, -self.decay * fade, self.decay.powi(2) * fade))
+        let screening = radial(fade, -self.decay * fade, self.decay.powi(2) * fade);
+        singular.times(eta).times(screening)
     }
 }

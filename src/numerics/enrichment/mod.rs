@@ -1,6 +1,17 @@
-//! The singular functions that are added to a network: each corner's series, or the paper's with a cut-off.
+//! The functions that are added to a network.
+//!
+//! Near a corner with the polar coordinates (r, θ), u is a smooth function plus
+//!
+//! ```text
+//! Σ γ r^λ φ(λθ)
+//! ```
+//!
+//! where φ is a sine or a cosine. `series.rs` and `family.rs` have these singular functions with no
+//! cut-off, and `cutoff.rs` has the paper's. `poles.rs` adds harmonic functions with poles outside
+//! the domain. `polynomials.rs` stands in for the network, and `lens.rs` gives it further inputs.
 
 mod cutoff;
+mod family;
 mod lens;
 mod poles;
 mod polynomials;
@@ -9,25 +20,27 @@ mod series;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use cutoff::Cutoff;
+pub(crate) use family::{Family, Power, leftmost};
 pub(crate) use lens::Lens;
 pub(crate) use poles::{Charted, Pole};
 pub(crate) use polynomials::Polynomials;
-pub(crate) use series::{Family, Power, Series, leftmost};
+pub(crate) use series::Series;
 
 use crate::math::{Jet, Point, length};
 use crate::model::{Domain, Wave};
 
-/// A term that holds some of a singular function.
+/// A holding is a term that contains some of a singular function.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Holding {
+    /// This is the term's index.
     pub(crate) term: usize,
-    /// What a coefficient of one adds to γ.
+    /// A coefficient of one adds this much to γ.
     pub(crate) share: f64,
-    /// Its coefficient in the singular function itself, whose γ is one.
+    /// This is the term's coefficient in the singular function itself, whose γ is one.
     pub(crate) amplitude: f64,
 }
 
-/// The functions that are added to a network.
+/// The terms are the functions that are added to a network.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Terms {
     Series(Series),
@@ -44,15 +57,15 @@ impl Terms {
         }
     }
 
-    /// Whether a stencil may give something other than zero for some term at `p`.
+    /// Returns whether a stencil may give something other than zero for some term at `p`.
     pub(crate) fn reach(&self, domain: &Domain, p: Point, stencil: Jet) -> bool {
         match self {
             Self::Series(series) => {
-                !(series.is_harmonic()
-                    && Jet {
-                        laplacian: 0.0,
-                        ..stencil
-                    } == Jet::default())
+                let lower_orders = Jet {
+                    laplacian: 0.0,
+                    ..stencil
+                };
+                !series.is_harmonic() || lower_orders != Jet::default()
             }
             Self::Cutoff(terms) => terms
                 .iter()
@@ -61,7 +74,8 @@ impl Terms {
         }
     }
 
-    /// The terms that hold r^λ φ(λθ) at a corner, where φ is this wave. The first is the function itself.
+    /// Returns the terms that hold r^λ φ(λθ) at a corner, where φ is this wave. The first is the
+    /// function itself.
     pub(crate) fn holding(
         &self,
         domain: &Domain,
@@ -73,23 +87,23 @@ impl Terms {
             Self::Series(series) => series.holding(domain, corner, exponent, wave),
             Self::Polynomials(_) => Vec::new(),
             Self::Cutoff(terms) => {
-                let is_it = |term: &Cutoff| {
+                let found = terms.iter().position(|term| {
                     term.corner == corner && (term.exponent - exponent).abs() < 1e-12
+                });
+                let Some(term) = found else {
+                    return Vec::new();
                 };
-                let found = terms.iter().position(is_it);
-                found
-                    .map(|term| Holding {
-                        term,
-                        share: 1.0,
-                        amplitude: 1.0,
-                    })
-                    .into_iter()
-                    .collect()
+                vec![Holding {
+                    term,
+                    share: 1.0,
+                    amplitude: 1.0,
+                }]
             }
         }
     }
 
-    /// Replaces `jets` by those of all the terms at `p`, which must be inside the domain or a vertex.
+    /// Replaces `jets` by those of all the terms at `p`, which must be inside the domain or a
+    /// vertex.
     pub(crate) fn jets(&self, domain: &Domain, p: Point, jets: &mut Vec<Jet>) {
         jets.clear();
         match self {

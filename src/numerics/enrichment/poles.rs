@@ -1,32 +1,40 @@
-//! Harmonic functions with poles outside the domain, for what the corners' series cannot reach. Those for the field
-//! round a hole are placed here.
+//! Harmonic functions with poles outside the domain, for what the corners' series cannot reach.
+//! Those for the field round a hole are placed here.
+//!
+//! ```text
+//! Re and Im of (size/(ζ − at))^k  for k = 1, 2, …        log |ζ − at|
+//! ```
 
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Curve, Jet, Point, length, winding};
-use crate::model::Domain;
+use crate::model::{Corner, Domain, Edge};
 
-/// Half the number of points round a hole from which its discs are grown: enough to find each limb.
+/// A hole's discs are grown from about twice this many points round it, which is enough to find
+/// each limb.
 const HALF_THE_FEET: f64 = 60.0;
 /// A disc of less than this share of the largest would put a multipole too near the boundary.
 const THINNEST_LIMB: f64 = 0.3;
-/// In radii. Closer multipoles only repeat each other.
+/// Multipoles lie at least this many radii apart. Closer ones only repeat each other.
 const POLE_SPACING: f64 = 1.2;
 
-/// A point's coordinate ζ in a chart, and dζ/dz there.
+/// This is a point's coordinate ζ in a chart, and dζ/dz there.
 ///
-/// The plane is one chart. Each re-entrant corner has another, (z − vertex)^(π/ω), which opens it to a straight
-/// line. There a crack's two faces lie apart, so a pole can stand behind one and leave the other alone.
+/// The plane is one chart. Each re-entrant corner has another, (z − vertex)^(π/ω), which opens it
+/// to a straight line. There a crack's two faces lie apart, so a pole can stand behind one and
+/// leave the other alone.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Charted {
     pub(crate) at: Point,
     pub(crate) rate: Point,
 }
 
-/// The real and imaginary parts of (size/(ζ − at))^k for k up to `orders`, and perhaps log|ζ − at|.
+/// A pole stands for the real and imaginary parts of (size/(ζ − at))^k for k up to `orders`, and
+/// perhaps for log|ζ − at|.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Pole {
-    /// Zero for the plane, and otherwise one more than the index of the family whose corner is opened.
+    /// This is zero for the plane, and otherwise one more than the index of the family whose corner
+    /// is opened.
     pub(crate) chart: usize,
     pub(crate) at: Point,
     pub(crate) size: f64,
@@ -35,6 +43,7 @@ pub(crate) struct Pole {
 }
 
 impl Pole {
+    /// Returns a pole of the first order, with no logarithm.
     pub(crate) fn simple(chart: usize, at: Point, size: f64) -> Self {
         Self {
             chart,
@@ -42,6 +51,17 @@ impl Pole {
             size,
             orders: 1,
             logarithm: false,
+        }
+    }
+
+    /// Returns a logarithm with poles of the first `orders`.
+    pub(super) fn multipole(chart: usize, at: Point, size: f64, orders: usize) -> Self {
+        Self {
+            chart,
+            at,
+            size,
+            orders,
+            logarithm: true,
         }
     }
 
@@ -61,104 +81,116 @@ impl Pole {
         let mut power = Point::ONE;
         for k in 1..=self.orders {
             power *= inverse * self.size;
-            jets.extend(
-                [false, true]
-                    .map(|sine| Jet::harmonic(power, -(k as f64) * power * inverse * p.rate, sine)),
-            );
+            let slope = -(k as f64) * power * inverse * p.rate;
+            jets.extend([false, true].map(|sine| Jet::harmonic(power, slope, sine)));
         }
     }
 }
 
-/// The largest discs that fit in each hole, as centre and radius, largest first.
-pub(super) struct Holes(Vec<Vec<(Point, f64)>>);
+/// This is a disc that fits inside a hole.
+#[derive(Clone, Copy)]
+struct InscribedDisc {
+    centre: Point,
+    radius: f64,
+}
+
+impl InscribedDisc {
+    /// Finds, by bisection, the largest disc in a hole that touches its boundary at `foot`.
+    /// `normal` points into the hole.
+    fn touching(edges: &[Edge], foot: Point, normal: Point, largest: f64) -> Self {
+        let mut low = 0.0;
+        let mut high = largest;
+        for _ in 0..40 {
+            let radius = 0.5 * (low + high);
+            let centre = foot + normal * radius;
+            let distances = edges.iter().map(|edge| edge.curve.distance(centre));
+            if distances.fold(f64::INFINITY, f64::min) > 0.999 * radius {
+                low = radius;
+            } else {
+                high = radius;
+            }
+        }
+        Self {
+            centre: foot + normal * low,
+            radius: low,
+        }
+    }
+
+    /// Returns the discs that touch a hole's edges at evenly spread points, largest first.
+    fn all(edges: &[Edge]) -> Vec<Self> {
+        let curves = edges.iter().map(|edge| edge.curve);
+        let perimeter: f64 = curves.clone().map(|curve| curve.length()).sum();
+        let mut discs = Vec::new();
+        for curve in curves.clone() {
+            let count = 2 * (HALF_THE_FEET * curve.length() / perimeter) as usize + 1;
+            for k in 0..count {
+                let foot = curve.point((k as f64 + 0.5) / count as f64);
+                discs.push(Self::touching(edges, foot, curve.normal(foot), perimeter));
+            }
+        }
+        discs.retain(|disc| disc.radius > 1e-9 && winding(curves.clone(), disc.centre) != 0);
+        discs.sort_by(|a, b| b.radius.total_cmp(&a.radius));
+        discs
+    }
+
+    /// Returns whether a straight line from a corner to the centre stays inside the hole.
+    fn is_visible_from(self, corner: &Corner, edges: &[Edge]) -> bool {
+        let starts_in_domain =
+            (0.0..=corner.angle).contains(&corner.theta(self.centre - corner.at));
+        let line = Curve::segment(corner.at, self.centre);
+        !starts_in_domain && edges.iter().all(|edge| edge.curve.crossing(line).is_none())
+    }
+
+    /// Rates the centre as an anchor for a corner. A deep and near one is best.
+    fn merit_for(self, corner: &Corner) -> f64 {
+        self.radius * self.radius / length(self.centre - corner.at).powf(1.5)
+    }
+}
+
+/// This lists the inscribed discs of each hole, largest first.
+pub(super) struct Holes(Vec<Vec<InscribedDisc>>);
 
 impl Holes {
     pub(super) fn new(domain: &Domain) -> Self {
-        let discs_of = |range: &std::ops::Range<usize>| {
-            let edges = &domain.edges[range.clone()];
-            let depth = |p: Point| {
-                edges
-                    .iter()
-                    .map(|edge| edge.curve.distance(p))
-                    .fold(f64::INFINITY, f64::min)
-            };
-            let perimeter: f64 = edges.iter().map(|edge| edge.curve.length()).sum();
-            let mut discs = Vec::new();
-            for edge in edges {
-                let count = 2 * (HALF_THE_FEET * edge.curve.length() / perimeter) as usize + 1;
-                for foot in (0..count).map(|k| edge.curve.point((k as f64 + 0.5) / count as f64)) {
-                    let mut low = 0.0;
-                    let mut high = perimeter;
-                    for _ in 0..40 {
-                        let radius = 0.5 * (low + high);
-                        *if depth(foot + edge.curve.normal(foot) * radius) > 0.999 * radius {
-                            &mut low
-                        } else {
-                            &mut high
-                        } = radius;
-                    }
-                    discs.push((foot + edge.curve.normal(foot) * low, low));
-                }
-            }
-            discs.retain(|&(centre, radius)| {
-                radius > 1e-9 && winding(edges.iter().map(|edge| edge.curve), centre) != 0
-            });
-            discs.sort_by(|a, b| b.1.total_cmp(&a.1));
-            discs
-        };
-        Self(domain.loops[1..].iter().map(discs_of).collect())
+        let holes = domain.loops[1..]
+            .iter()
+            .map(|hole| &domain.edges[hole.clone()]);
+        Self(holes.map(InscribedDisc::all).collect())
     }
 
-    /// For a corner of a hole, the deepest point nearby that it can see across the hole.
+    /// For a corner of a hole, returns the deepest point nearby that it can see across the hole.
     pub(super) fn anchor(&self, domain: &Domain, corner: usize) -> Option<Point> {
         let hole = domain.loops[1..]
             .iter()
             .position(|edges| edges.contains(&corner))?;
         let corner = &domain.corners[corner];
         let edges = &domain.edges[domain.loops[hole + 1].clone()];
-        let visible = |&&(centre, _): &&(Point, f64)| {
-            !(0.0..=corner.angle).contains(&corner.theta(centre - corner.at))
-                && edges.iter().all(|edge| {
-                    edge.curve
-                        .crossing(Curve::segment(corner.at, centre))
-                        .is_none()
-                })
-        };
-        let merit = |&(centre, radius): &(Point, f64)| {
-            radius * radius / length(centre - corner.at).powf(1.5)
-        };
         let best = self.0[hole]
             .iter()
-            .filter(visible)
-            .max_by(|a, b| merit(a).total_cmp(&merit(b)));
-        Some(best.map_or(
-            corner.at - corner.ray(0.5 * corner.angle) * (0.5 * corner.clearance),
-            |disc| disc.0,
-        ))
+            .filter(|disc| disc.is_visible_from(corner, edges))
+            .max_by(|a, b| a.merit_for(corner).total_cmp(&b.merit_for(corner)));
+        let just_behind = corner.at - corner.ray(0.5 * corner.angle) * (0.5 * corner.clearance);
+        Some(best.map_or(just_behind, |disc| disc.centre))
     }
 
-    /// Multipoles along the spine of each hole, about one for each of its widths.
+    /// Returns multipoles along the spine of each hole, about one for each of its widths.
     pub(super) fn poles(&self, order: f64) -> Vec<Pole> {
         let mut poles = Vec::new();
         for discs in &self.0 {
-            let mut chosen: Vec<(Point, f64)> = Vec::new();
-            for &(centre, radius) in discs
-                .iter()
-                .filter(|disc| disc.1 > THINNEST_LIMB * discs[0].1)
-            {
-                if chosen
+            let mut chosen: Vec<InscribedDisc> = Vec::new();
+            for &disc in discs {
+                let is_thick = disc.radius > THINNEST_LIMB * discs[0].radius;
+                let is_apart = chosen
                     .iter()
-                    .all(|&(other, size)| length(centre - other) > POLE_SPACING * size)
-                {
-                    chosen.push((centre, radius));
+                    .all(|other| length(disc.centre - other.centre) > POLE_SPACING * other.radius);
+                if is_thick && is_apart {
+                    chosen.push(disc);
                 }
             }
             let orders = (2.0 * order / (chosen.len() as f64).sqrt()).ceil() as usize;
-            poles.extend(chosen.into_iter().map(|(at, size)| Pole {
-                orders,
-                logarithm: true,
-                ..Pole::simple(0, at, size)
-            }));
+            for disc in chosen {
+                poles.push(Pole::multipole(0, disc.centre, disc.radius, orders));
+            }
         }
         poles
     }

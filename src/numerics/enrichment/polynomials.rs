@@ -1,15 +1,20 @@
-//! Every polynomial up to a degree, as products of Chebyshev's over the domain's bounding box. They stand where the
-//! network would, in the method that has none.
+//! Every polynomial up to a degree, as products of Chebyshev's over the domain's bounding box. They
+//! stand where the network would, in the method that has none.
+//!
+//! ```text
+//! Tᵢ(x/a) Tⱼ(y/b)  for i + j ≤ degree        Tₙ₊₁(t) = 2t Tₙ(t) − Tₙ₋₁(t)
+//! ```
 
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Jet, Point, bounds};
 use crate::model::Domain;
 
+/// These are all polynomials in x and y up to a degree.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Polynomials {
     pub(crate) degree: usize,
-    /// Half the box's width and height.
+    /// These are a and b, half the box's width and height.
     pub(crate) reach: [f64; 2],
 }
 
@@ -26,7 +31,7 @@ impl Polynomials {
         (self.degree + 1) * (self.degree + 2) / 2
     }
 
-    /// Each Tₙ(x/reach) with its two derivatives.
+    /// Lists each Tₙ(x/reach) with its first two derivatives by x.
     fn chebyshev(&self, x: f64, reach: f64) -> Vec<[f64; 3]> {
         let t = x / reach;
         let rate = reach.recip();
@@ -47,15 +52,10 @@ impl Polynomials {
     pub(super) fn push_jets(&self, p: Point, jets: &mut Vec<Jet>) {
         let across = self.chebyshev(p.re, self.reach[0]);
         let up = self.chebyshev(p.im, self.reach[1]);
-        for (i, a) in across.iter().enumerate().take(self.degree + 1) {
-            let product = |b: &[f64; 3]| {
-                Jet::new(
-                    a[0] * b[0],
-                    Point::new(a[1] * b[0], a[0] * b[1]),
-                    a[2] * b[0] + a[0] * b[2],
-                )
-            };
-            jets.extend(up[..=self.degree - i].iter().map(product));
+        for (i, &[f, df, ddf]) in across.iter().enumerate().take(self.degree + 1) {
+            jets.extend(up[..=self.degree - i].iter().map(|&[g, dg, ddg]| {
+                Jet::new(f * g, Point::new(df * g, f * dg), ddf * g + f * ddg)
+            }));
         }
     }
 }

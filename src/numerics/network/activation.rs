@@ -6,6 +6,7 @@ use strum::{IntoStaticStr, VariantArray};
 
 use crate::math::algebra::lanes::Lanes;
 
+/// The activation is the function σ of each hidden neuron.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
 )]
@@ -13,13 +14,13 @@ use crate::math::algebra::lanes::Lanes;
 pub(crate) enum Activation {
     Tanh,
     Sin,
-    /// In its tanh form, as NumPy has no error function.
+    /// GELU is taken in its tanh form, as NumPy has no error function.
     Gelu,
     Swish,
 }
 
 impl Activation {
-    /// GELU and swish are z (1 + tanh q)/2 with q = az + bz³. These are a and b.
+    /// Returns a and b, where GELU and swish are z (1 + tanh q)/2 with q = az + bz³.
     pub(super) fn gate(self) -> [f64; 2] {
         const ROOT_OF_TWO_OVER_PI: f64 = 0.797_884_560_802_865_4;
         if self == Self::Gelu {
@@ -34,7 +35,7 @@ impl Activation {
         self.derivatives(Lanes::splat(pulp::Scalar::new(), z))[0].sum()
     }
 
-    /// σ and its first three derivatives.
+    /// Returns σ and its first three derivatives.
     #[inline(always)]
     pub(super) fn derivatives<S: Simd>(self, z: Lanes<S>) -> [Lanes<S>; 4] {
         match self {
@@ -44,6 +45,7 @@ impl Activation {
                 [sine, cosine, z.all(0.0) - sine, z.all(0.0) - cosine]
             }
             Self::Gelu | Self::Swish => {
+                // σ = z g/2 with g = 1 + tanh q. The digit in a name counts derivatives.
                 let [a, b] = self.gate();
                 let [t, t1, t2, t3] = tanh(z * (z * z).mul_add(z.all(b), z.all(a)));
                 let q1 = (z * z).mul_add(z.all(3.0 * b), z.all(a));
@@ -65,6 +67,7 @@ impl Activation {
     }
 }
 
+/// Returns tanh and its first three derivatives.
 #[inline(always)]
 fn tanh<S: Simd>(z: Lanes<S>) -> [Lanes<S>; 4] {
     let value = z.tanh();

@@ -10,30 +10,31 @@ use strum::{IntoStaticStr, VariantArray};
 use super::{Batch, Pull, Weights, fused, module};
 use crate::math::{Jet, Jet3};
 
-/// Who differentiates the network.
+/// The engine is the code that evaluates and differentiates the network.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
 )]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Engine {
-    /// The hand-written vector kernel.
+    /// This is the vector kernel, with its derivatives written out.
     Fused,
-    /// burn's automatic differentiation.
+    /// This is burn's automatic differentiation.
     Burn,
 }
 
-/// What to compute for one chunk, with room for the result.
+/// This says what to compute for one chunk, and has room for the result.
 pub(super) enum ChunkTask<'a> {
-    /// One slice for each channel.
+    /// The network's jets go into one slice for each channel.
     Channels(Vec<&'a mut [f64]>),
+    /// The rows go into the slice.
     Rows(&'a mut [f64]),
-    /// One slice for each parameter.
+    /// The rows' derivatives go into one slice for each parameter.
     Jacobian(Vec<&'a mut [f64]>),
-    /// The rows, and the gradient.
+    /// The rows go into the first slice, and the gradient of the pull's loss into the second.
     Gradient(&'a Pull, &'a mut [f64], &'a mut [f64]),
 }
 
-/// One thread's piece of work.
+/// A chunk is one thread's piece of work.
 pub(super) struct Chunk<'a> {
     pub(super) weights: &'a Weights,
     pub(super) batch: &'a Batch,
@@ -42,7 +43,8 @@ pub(super) struct Chunk<'a> {
 }
 
 impl Engine {
-    /// The points in a chunk. The number is fixed, so that sums do not depend on the threads.
+    /// Returns the number of points in a chunk. It is fixed, so that sums do not depend on the
+    /// threads.
     fn chunk(self) -> usize {
         match self {
             Self::Fused => fused::CHUNK,
@@ -50,26 +52,24 @@ impl Engine {
         }
     }
 
+    /// Carries out one task for each chunk of the batch, in parallel.
     fn run<'a>(self, weights: &Weights, batch: &Batch, tasks: impl Iterator<Item = ChunkTask<'a>>) {
-        tasks
-            .collect::<Vec<_>>()
-            .into_par_iter()
-            .enumerate()
-            .for_each(|(k, task)| {
-                let chunk = Chunk {
-                    weights,
-                    batch,
-                    rows: k * self.chunk()..batch.len().min((k + 1) * self.chunk()),
-                    task,
-                };
-                match self {
-                    Self::Fused => fused::run(chunk),
-                    Self::Burn => module::run(chunk),
-                }
-            });
+        let tasks: Vec<_> = tasks.collect();
+        tasks.into_par_iter().enumerate().for_each(|(k, task)| {
+            let chunk = Chunk {
+                weights,
+                batch,
+                rows: k * self.chunk()..batch.len().min((k + 1) * self.chunk()),
+                task,
+            };
+            match self {
+                Self::Fused => fused::run(chunk),
+                Self::Burn => module::run(chunk),
+            }
+        });
     }
 
-    /// For each chunk of the batch, its piece of every column.
+    /// Cuts every column into chunks, and lists the pieces that belong to each chunk.
     fn pieces<'a>(
         self,
         batch: &Batch,
@@ -79,42 +79,37 @@ impl Engine {
             .map(|_| Vec::new())
             .collect();
         for column in columns {
-            chunks
-                .iter_mut()
-                .zip(column.chunks_mut(self.chunk()))
-                .for_each(|(chunk, piece)| chunk.push(piece));
+            for (chunk, piece) in chunks.iter_mut().zip(column.chunks_mut(self.chunk())) {
+                chunk.push(piece);
+            }
         }
         chunks.into_iter()
     }
 }
 
 impl Weights {
-    /// The jet at each of the batch's points.
+    /// Returns the network's jet at each of the batch's points.
     pub(crate) fn jets(&self, engine: Engine, batch: &Batch) -> Vec<Jet3> {
         let mut channels = vec![vec![0.0; batch.len()]; batch.operator.len()];
-        engine.run(
-            self,
-            batch,
-            engine
-                .pieces(batch, channels.iter_mut().map(Vec::as_mut_slice))
-                .map(ChunkTask::Channels),
-        );
+        let pieces = engine.pieces(batch, channels.iter_mut().map(Vec::as_mut_slice));
+        engine.run(self, batch, pieces.map(ChunkTask::Channels));
         let [value, dx, dy, dz @ .., laplacian] = &channels[..] else {
             unreachable!("a jet has at least four channels")
         };
-        let jet = |i: usize| Jet3 {
-            plane: Jet {
-                value: value[i],
-                dx: dx[i],
-                dy: dy[i],
-                laplacian: laplacian[i],
-            },
-            dz: dz.first().map_or(0.0, |dz| dz[i]),
-        };
-        (0..batch.len()).map(jet).collect()
+        (0..batch.len())
+            .map(|i| Jet3 {
+                plane: Jet {
+                    value: value[i],
+                    dx: dx[i],
+                    dy: dy[i],
+                    laplacian: laplacian[i],
+                },
+                dz: dz.first().map_or(0.0, |dz| dz[i]),
+            })
+            .collect()
     }
 
-    /// The network's part of each row.
+    /// Returns the network's part of each row.
     pub(crate) fn rows(&self, engine: Engine, batch: &Batch) -> Vec<f64> {
         let mut values = vec![0.0; batch.len()];
         engine.run(
@@ -140,7 +135,7 @@ impl Weights {
         );
     }
 
-    /// The rows, and the gradient by the parameters of the loss that `pull` describes.
+    /// Returns the rows, and the gradient by the parameters of the loss that `pull` describes.
     pub(crate) fn rows_and_gradient(
         &self,
         engine: Engine,
@@ -158,11 +153,8 @@ impl Weights {
             batch,
             rooms.map(|(values, part)| ChunkTask::Gradient(pull, values, part)),
         );
-        (
-            values,
-            (0..count)
-                .map(|k| parts.iter().skip(k).step_by(count).sum())
-                .collect(),
-        )
+        // Each chunk has its own gradient, and those are summed in order.
+        let gradient = (0..count).map(|k| parts.iter().skip(k).step_by(count).sum());
+        (values, gradient.collect())
     }
 }

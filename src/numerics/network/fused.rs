@@ -1,4 +1,13 @@
 //! The fused kernel: forward and backward passes with one point in each vector lane.
+//!
+//! The forward pass records each layer's input on a [`Tape`], and the backward pass the row's
+//! sensitivity s to each layer's output. Summed over the channels, they give
+//!
+//! ```text
+//! ∂row/∂Wⱼᵢ = sⱼ · inputᵢ        ∂row/∂bⱼ = the value channel of sⱼ
+//! ```
+//!
+//! All that the kernel calls is inlined, since only then does it get the vector instructions.
 
 use std::ops::Range;
 
@@ -8,26 +17,30 @@ use super::layer::{Neuron, Outer, activate, dot, multiply, retract};
 use super::{Activation, Batch, Chunk, ChunkTask, LayerShape, Pull, Weights};
 use crate::math::algebra::lanes::Lanes;
 
-/// Points at a time.
+/// A chunk has this many points.
 pub(super) const CHUNK: usize = 512;
-/// Vectors of points whose gradients are summed in registers.
+/// The gradients of this many vectors of points are summed in registers.
 const SLOTS: usize = 4;
 
-/// The intermediate values of [`SLOTS`] vectors of points. Each list holds one layer, slot after slot.
+/// The tape holds the intermediate values of [`SLOTS`] vectors of points. Each list holds one
+/// layer, slot after slot.
 struct Tape<'a, S: Simd, const C: usize> {
     simd: S,
     weights: &'a [f64],
     activation: Activation,
-    /// Each layer's matrix transposed, at the same place as in `weights`.
+    /// This has each layer's matrix transposed, at the same place as in `weights`.
     transposed: Vec<f64>,
     shapes: Vec<LayerShape>,
     inputs: Vec<Vec<Neuron<S, C>>>,
+    /// This is each layer's matrix times its input, before the bias and σ.
     inner: Vec<Vec<Neuron<S, C>>>,
+    /// These are the row's derivatives by `inner`.
     sensitivities: Vec<Vec<Neuron<S, C>>>,
-    /// σ′, σ″ and σ‴ of each neuron.
+    /// These are σ′, σ″ and σ‴ of each neuron.
     slopes: Vec<Vec<[Lanes<S>; 3]>>,
 }
 
+/// Returns the place of one slot's neurons in the list of a layer of this width.
 #[inline(always)]
 fn slot_of(slot: usize, width: usize) -> Range<usize> {
     slot * width..(slot + 1) * width
@@ -84,36 +97,25 @@ impl<'a, S: Simd, const C: usize> Tape<'a, S, C> {
         Self::load(self.simd, &batch.operator, row)
     }
 
-    /// The network's jet at the points that start at `row`.
+    /// Returns the network's jet at the points that start at `row`, and records the pass in a slot.
     #[inline(always)]
     fn forward(&mut self, slot: usize, batch: &Batch, row: usize) -> Neuron<S, C> {
         let zero = Lanes::splat(self.simd, 0.0);
-        for (input, channels) in self.inputs[0][slot_of(slot, batch.inputs.len())]
-            .iter_mut()
-            .zip(&batch.inputs)
-        {
+        let inputs = &mut self.inputs[0][slot_of(slot, batch.inputs.len())];
+        for (input, channels) in inputs.iter_mut().zip(&batch.inputs) {
             *input = Self::load(self.simd, channels, row);
         }
         let last = self.shapes.len() - 1;
         for (depth, shape) in self.shapes.iter().enumerate() {
             let inner = &mut self.inner[depth][slot_of(slot, shape.outputs)];
             let matrix = &self.weights[shape.first..shape.biases()];
-            multiply(
-                zero,
-                matrix,
-                &self.inputs[depth][slot_of(slot, shape.inputs)],
-                inner,
-            );
+            let input = &self.inputs[depth][slot_of(slot, shape.inputs)];
+            multiply(zero, matrix, input, inner);
             if depth < last {
                 let output = &mut self.inputs[depth + 1][slot_of(slot, shape.outputs)];
                 let slopes = &mut self.slopes[depth][slot_of(slot, shape.outputs)];
-                activate(
-                    self.activation,
-                    &self.weights[shape.biases()..shape.end()],
-                    inner,
-                    output,
-                    slopes,
-                );
+                let biases = &self.weights[shape.biases()..shape.end()];
+                activate(self.activation, biases, inner, output, slopes);
             }
         }
         let mut jet = self.inner[last][slot];
@@ -129,22 +131,16 @@ impl<'a, S: Simd, const C: usize> Tape<'a, S, C> {
             let (earlier, later) = self.sensitivities.split_at_mut(depth);
             let earlier = &mut earlier[depth - 1][slot_of(slot, shape.inputs)];
             let matrix = &self.transposed[shape.first..shape.biases()];
-            multiply(
-                Lanes::splat(self.simd, 0.0),
-                matrix,
-                &later[0][slot_of(slot, shape.outputs)],
-                earlier,
-            );
-            let neurons = slot_of(slot, shape.inputs);
-            retract(
-                &self.inner[depth - 1][neurons.clone()],
-                &self.slopes[depth - 1][neurons],
-                earlier,
-            );
+            let later = &later[0][slot_of(slot, shape.outputs)];
+            multiply(Lanes::splat(self.simd, 0.0), matrix, later, earlier);
+            let inner = &self.inner[depth - 1][slot_of(slot, shape.inputs)];
+            let slopes = &self.slopes[depth - 1][slot_of(slot, shape.inputs)];
+            retract(inner, slopes, earlier);
         }
     }
 }
 
+/// This is a chunk whose jets have `C` channels, ready for the dispatcher.
 struct Kernel<'a, const C: usize>(Chunk<'a>);
 
 impl<const C: usize> WithSimd for Kernel<'_, C> {
@@ -171,20 +167,21 @@ impl<const C: usize> WithSimd for Kernel<'_, C> {
             }
             ChunkTask::Rows(values) => {
                 for row in rows.step_by(lanes) {
-                    dot(&tape.forward(0, batch, row), &tape.operator(batch, row))
-                        .store(&mut values[row - first..]);
+                    let jet = tape.forward(0, batch, row);
+                    dot(&jet, &tape.operator(batch, row)).store(&mut values[row - first..]);
                 }
             }
             ChunkTask::Jacobian(mut columns) => {
-                jacobian_chunk(&mut tape, batch, rows, &mut columns)
+                jacobian_chunk(&mut tape, batch, rows, &mut columns);
             }
             ChunkTask::Gradient(pull, values, gradient) => {
-                gradient_chunk(&mut tape, batch, rows, pull, values, gradient)
+                gradient_chunk(&mut tape, batch, rows, pull, values, gradient);
             }
         }
     }
 }
 
+/// Writes the derivatives of some rows into one column for each parameter.
 #[inline(always)]
 fn jacobian_chunk<S: Simd, const C: usize>(
     tape: &mut Tape<'_, S, C>,
@@ -205,10 +202,8 @@ fn jacobian_chunk<S: Simd, const C: usize>(
                     let at = start - rows.start + slot * lanes;
                     let sensitivity = tape.sensitivities[depth][slot * shape.outputs + j];
                     let of_row = &mut columns[shape.first + j * shape.inputs..];
-                    for (column, input) in of_row
-                        .iter_mut()
-                        .zip(&tape.inputs[depth][slot_of(slot, shape.inputs)])
-                    {
+                    let inputs = &tape.inputs[depth][slot_of(slot, shape.inputs)];
+                    for (column, input) in of_row.iter_mut().zip(inputs) {
                         dot(&sensitivity, input).store(&mut column[at..]);
                     }
                     sensitivity[0].store(&mut columns[shape.biases() + j][at..]);
@@ -218,6 +213,7 @@ fn jacobian_chunk<S: Simd, const C: usize>(
     }
 }
 
+/// Writes the values of some rows, and the gradient of their share of the pull's loss.
 #[inline(always)]
 fn gradient_chunk<S: Simd, const C: usize>(
     tape: &mut Tape<'_, S, C>,
@@ -249,13 +245,13 @@ fn gradient_chunk<S: Simd, const C: usize>(
         for (depth, shape) in tape.shapes.iter().enumerate() {
             let sensitivities = &tape.sensitivities[depth][..slots * shape.outputs];
             let input = &tape.inputs[depth][..];
-            Outer {
+            let outer = Outer {
                 sensitivities,
                 outputs: shape.outputs,
                 input,
                 inputs: shape.inputs,
-            }
-            .add_to(&mut sums[shape.first..shape.end()]);
+            };
+            outer.add_to(&mut sums[shape.first..shape.end()]);
         }
     }
     for (total, sum) in gradient.iter_mut().zip(sums) {
@@ -263,6 +259,7 @@ fn gradient_chunk<S: Simd, const C: usize>(
     }
 }
 
+/// Carries out a chunk's task with the widest vector instructions that the processor has.
 pub(super) fn run(chunk: Chunk<'_>) {
     match chunk.batch.operator.len() {
         4 => Arch::new().dispatch(Kernel::<4>(chunk)),

@@ -1,7 +1,15 @@
 //! One layer's arithmetic on a vector of points. Each neuron holds `C` channels: the value, two or
 //! three derivatives, and the Laplacian.
 //!
-//! The tiles are sized so that their sums stay in registers: sixteen with AVX2, and twice that with AVX-512.
+//! ```text
+//! z = W·input        output = (σ(z + b), σ′ ∇z, σ′ Δz + σ″ |∇z|²)
+//! ```
+//!
+//! [`multiply`] and [`activate`] go forward. Going back, [`retract`] and the transposed matrix
+//! carry the *sensitivities*, which are the derivatives of a row by each neuron's channels.
+//!
+//! The tiles are sized so that their sums stay in registers: sixteen with AVX2, and twice that with
+//! AVX-512.
 
 #![expect(
     clippy::needless_range_loop,
@@ -13,6 +21,7 @@ use pulp::Simd;
 use super::Activation;
 use crate::math::algebra::lanes::Lanes;
 
+/// This is one neuron's channels, with one point in each lane.
 pub(super) type Neuron<S, const C: usize> = [Lanes<S>; C];
 
 /// Fills `N` outputs, and returns that number.
@@ -43,7 +52,7 @@ fn multiply_tile<S: Simd, const C: usize, const N: usize>(
     N
 }
 
-/// `output = matrix · input`, for a matrix stored row after row.
+/// Computes `output = matrix · input`, for a matrix stored row after row.
 #[inline(always)]
 pub(super) fn multiply<S: Simd, const C: usize>(
     zero: Lanes<S>,
@@ -79,9 +88,8 @@ pub(super) fn activate<S: Simd, const C: usize>(
     slopes: &mut [[Lanes<S>; 3]],
 ) {
     // In a loop of their own, the divisions of several neurons overlap.
-    for (((z, &bias), output), slopes) in
-        inner.iter().zip(biases).zip(&mut *output).zip(&mut *slopes)
-    {
+    let neurons = inner.iter().zip(biases).zip(&mut *output).zip(&mut *slopes);
+    for (((z, &bias), output), slopes) in neurons {
         let [value, first, second, third] = activation.derivatives(z[0] + z[0].all(bias));
         output[0] = value;
         *slopes = [first, second, third];
@@ -94,7 +102,7 @@ pub(super) fn activate<S: Simd, const C: usize>(
     }
 }
 
-/// The squared length of the gradient.
+/// Returns the squared length of a neuron's gradient.
 #[inline(always)]
 fn steepness<S: Simd, const C: usize>(z: &Neuron<S, C>) -> Lanes<S> {
     let mut sum = z[1] * z[1];
@@ -124,6 +132,7 @@ pub(super) fn retract<S: Simd, const C: usize>(
     }
 }
 
+/// Sums the products of two neurons' channels.
 #[inline(always)]
 pub(super) fn dot<S: Simd, const C: usize>(a: &Neuron<S, C>, b: &Neuron<S, C>) -> Lanes<S> {
     let mut sum = a[0] * b[0];
@@ -133,7 +142,8 @@ pub(super) fn dot<S: Simd, const C: usize>(a: &Neuron<S, C>, b: &Neuron<S, C>) -
     sum
 }
 
-/// The sensitivities and inputs of one layer, for several vectors of points in turn.
+/// This holds the sensitivities and the inputs of one layer, for several vectors of points in turn.
+/// Their outer product is the gradient by the layer's matrix.
 #[derive(Clone, Copy)]
 pub(super) struct Outer<'a, S: Simd, const C: usize> {
     pub(super) sensitivities: &'a [Neuron<S, C>],
@@ -143,6 +153,8 @@ pub(super) struct Outer<'a, S: Simd, const C: usize> {
 }
 
 impl<S: Simd, const C: usize> Outer<'_, S, C> {
+    /// Adds the gradient by the `J` × `I` entries of the matrix that start at row `j0` and column
+    /// `i0`.
     #[inline(always)]
     fn add_tile<const J: usize, const I: usize>(
         self,
@@ -167,14 +179,15 @@ impl<S: Simd, const C: usize> Outer<'_, S, C> {
                     }
                 }
             }
-            left = left + self.outputs;
-            right = right + self.inputs;
+            left += self.outputs;
+            right += self.inputs;
         }
         for j in 0..J {
             gradient[(j0 + j) * self.inputs + i0..][..I].copy_from_slice(&sums[j]);
         }
     }
 
+    /// Adds the gradient by `J` rows of the matrix from row `j` on, and returns that number.
     #[inline(always)]
     fn add_rows<const J: usize>(self, j: usize, gradient: &mut [Lanes<S>]) -> usize {
         let tiled = self.inputs / 4 * 4;
@@ -203,10 +216,8 @@ impl<S: Simd, const C: usize> Outer<'_, S, C> {
             };
         }
         for sensitivities in self.sensitivities.chunks_exact(self.outputs) {
-            for (sum, sensitivity) in gradient[self.inputs * self.outputs..]
-                .iter_mut()
-                .zip(sensitivities)
-            {
+            let by_biases = &mut gradient[self.inputs * self.outputs..];
+            for (sum, sensitivity) in by_biases.iter_mut().zip(sensitivities) {
                 *sum = *sum + sensitivity[0];
             }
         }

@@ -2,6 +2,13 @@
 //!
 //! Both carry the value, the gradient and the Laplacian forward through the layers together, so one
 //! backward pass differentiates a residual and no differentiation is nested.
+//!
+//! ```text
+//! w(x) = Wₙ σ(… σ(W₁ x + b₁) …) + bₙ        row = stencil · (w, ∇w, Δw)
+//! ```
+//!
+//! Read `module.rs` first. `fused.rs` and `layer.rs` are the fast kernel, `batch.rs` holds the
+//! points, and `engine.rs` cuts them into chunks for either version.
 
 mod activation;
 mod batch;
@@ -19,36 +26,40 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
 
-/// The parameters of a network with one output: for each layer the matrix, one
+/// These are the parameters of a network with one output. For each layer they list the matrix, one
 /// output's row after another, and then the biases.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Weights {
-    /// Including the input's and the output's.
+    /// This has the width of every layer, including the input's and the output's.
     widths: Vec<usize>,
     pub(crate) activation: Activation,
     pub(crate) values: Vec<f64>,
 }
 
-/// Where one layer's parameters are.
+/// This says where one layer's parameters are among those of the network.
 #[derive(Clone, Copy)]
 struct LayerShape {
     inputs: usize,
     outputs: usize,
+    /// The layer's matrix starts at this index.
     first: usize,
 }
 
 impl LayerShape {
+    /// Returns the index at which the layer's biases start.
     fn biases(self) -> usize {
         self.first + self.inputs * self.outputs
     }
 
+    /// Returns the index just past the layer's last bias.
     fn end(self) -> usize {
         self.biases() + self.outputs
     }
 }
 
 impl Weights {
-    /// The first layer's kinks are spread over the unit square, and the output starts near zero.
+    /// Draws a network. The first layer's kinks are spread over the unit square, and the output
+    /// starts near zero.
     pub(crate) fn random(
         inputs: usize,
         hidden: &[usize],
@@ -67,25 +78,24 @@ impl Weights {
                 _ => (1.0, 0.3),
             };
             let spread = gain / (shape.inputs as f64).sqrt();
-            weights.values.extend(
-                (shape.first..shape.biases())
-                    .map(|_| spread * rng.sample::<f64, _>(StandardNormal)),
-            );
-            weights
-                .values
-                .extend((0..shape.outputs).map(|_| bias * rng.random_range(-1.0..1.0)));
+            for _ in shape.first..shape.biases() {
+                let normal: f64 = rng.sample(StandardNormal);
+                weights.values.push(spread * normal);
+            }
+            for _ in 0..shape.outputs {
+                weights.values.push(bias * rng.random_range(-1.0..1.0));
+            }
         }
         weights
     }
 
-    /// The same function from wider layers. The new neurons are random, and nothing listens to them yet.
+    /// Returns a network with wider layers that computes the same function. The new neurons are
+    /// random, and nothing listens to them yet.
     pub(crate) fn widened(&self, hidden: &[usize], rng: &mut impl RngExt) -> Self {
         let mut wider = Self::random(self.inputs(), hidden, self.activation, rng);
         for (new, (inputs, matrix, biases)) in wider.shapes().into_iter().zip(self.layers()) {
-            for (row, old) in wider.values[new.first..]
-                .chunks_mut(new.inputs)
-                .zip(matrix.chunks(inputs))
-            {
+            let rows = wider.values[new.first..].chunks_mut(new.inputs);
+            for (row, old) in rows.zip(matrix.chunks(inputs)) {
                 row.fill(0.0);
                 row[..inputs].copy_from_slice(old);
             }
@@ -94,7 +104,8 @@ impl Weights {
         wider
     }
 
-    /// Gives a neuron of the first layer its weights for x and y, and its bias. It ignores any other input.
+    /// Gives a neuron of the first layer its weights for x and y, and its bias. It ignores any
+    /// other input.
     pub(crate) fn aim(&mut self, neuron: usize, slope: [f64; 2], bias: f64) {
         let shape = self.shapes()[0];
         let row = &mut self.values[neuron * shape.inputs..][..shape.inputs];
@@ -106,14 +117,14 @@ impl Weights {
     /// Multiplies the output by `gain`, and adds `shift`.
     pub(crate) fn amplify(&mut self, gain: f64, shift: f64) {
         if let Some(last) = self.shapes().pop() {
-            self.values[last.first..]
-                .iter_mut()
-                .for_each(|value| *value *= gain);
+            for value in &mut self.values[last.first..] {
+                *value *= gain;
+            }
             self.values[last.biases()] += shift;
         }
     }
 
-    /// The number of parameters of a network with these hidden layers.
+    /// Returns the number of parameters of a network with these hidden layers.
     pub(crate) fn count(inputs: usize, hidden: &[usize]) -> usize {
         [&[inputs], hidden, &[1]]
             .concat()
@@ -122,7 +133,8 @@ impl Weights {
             .sum()
     }
 
-    /// A network from each layer's number of inputs, matrix and biases. `None` if they do not fit together.
+    /// Builds a network from each layer's number of inputs, matrix and biases. Returns `None` if
+    /// they do not fit together.
     pub(crate) fn from_layers(
         layers: &[(usize, &[f64], &[f64])],
         activation: Activation,
@@ -133,26 +145,25 @@ impl Weights {
             values: Vec::new(),
         };
         for &(inputs, matrix, biases) in layers {
-            (weights.widths.last() == Some(&inputs)
-                && !biases.is_empty()
-                && matrix.len() == inputs * biases.len())
-            .then_some(())?;
+            let follows_last = weights.widths.last() == Some(&inputs);
+            if !follows_last || biases.is_empty() || matrix.len() != inputs * biases.len() {
+                return None;
+            }
             weights.widths.push(biases.len());
             weights.values.extend(matrix.iter().chain(biases));
         }
         (layers.len() > 1 && weights.widths.last() == Some(&1)).then_some(weights)
     }
 
-    /// Each layer's number of inputs, matrix and biases.
+    /// Lists each layer's number of inputs, matrix and biases.
     pub(crate) fn layers(&self) -> Vec<(usize, &[f64], &[f64])> {
-        let layer = |shape: LayerShape| {
-            (
-                shape.inputs,
-                &self.values[shape.first..shape.biases()],
-                &self.values[shape.biases()..shape.end()],
-            )
-        };
-        self.shapes().into_iter().map(layer).collect()
+        let mut layers = Vec::new();
+        for shape in self.shapes() {
+            let matrix = &self.values[shape.first..shape.biases()];
+            let biases = &self.values[shape.biases()..shape.end()];
+            layers.push((shape.inputs, matrix, biases));
+        }
+        layers
     }
 
     pub(crate) fn inputs(&self) -> usize {
@@ -164,50 +175,46 @@ impl Weights {
     }
 
     fn shapes(&self) -> Vec<LayerShape> {
+        let mut shapes = Vec::with_capacity(self.widths.len() - 1);
         let mut first = 0;
-        let shape = |pair: &[usize]| {
+        for pair in self.widths.windows(2) {
             let shape = LayerShape {
                 inputs: pair[0],
                 outputs: pair[1],
                 first,
             };
             first = shape.end();
-            shape
-        };
-        self.widths.windows(2).map(shape).collect()
+            shapes.push(shape);
+        }
+        shapes
     }
 
-    /// The value of each neuron at some points: for the inputs, each hidden layer and the output, a list for each neuron.
+    /// Returns the value of every neuron at a batch's points, indexed by layer, neuron and point.
+    /// The inputs and the output count as layers.
     #[cfg(feature = "gui")]
     pub(crate) fn neurons(&self, batch: &Batch) -> Vec<Vec<Vec<f64>>> {
-        let mut layers = vec![
-            batch
-                .inputs
-                .iter()
-                .map(|input| input[0].clone())
-                .collect::<Vec<_>>(),
-        ];
-        for (inputs, matrix, biases) in self.layers() {
-            let is_hidden = layers.len() + 1 < self.widths.len();
-            let neuron = |(row, bias): (&[f64], &f64)| {
-                let z = |i: usize| {
-                    bias + row
+        let first: Vec<_> = batch.inputs.iter().map(|input| input[0].clone()).collect();
+        let mut layers = vec![first];
+        for (depth, (inputs, matrix, biases)) in self.layers().into_iter().enumerate() {
+            let is_hidden = depth < self.hidden().len();
+            let mut layer = Vec::with_capacity(biases.len());
+            for (row, bias) in matrix.chunks(inputs).zip(biases) {
+                let mut neuron = Vec::with_capacity(batch.len());
+                for i in 0..batch.len() {
+                    let products = row
                         .iter()
-                        .zip(&layers[layers.len() - 1])
-                        .map(|(w, input)| w * input[i])
-                        .sum::<f64>()
-                };
-                (0..batch.len())
-                    .map(|i| {
-                        if is_hidden {
-                            self.activation.value(z(i))
-                        } else {
-                            z(i)
-                        }
-                    })
-                    .collect()
-            };
-            layers.push(matrix.chunks(inputs).zip(biases).map(neuron).collect());
+                        .zip(&layers[depth])
+                        .map(|(w, input)| w * input[i]);
+                    let z = bias + products.sum::<f64>();
+                    neuron.push(if is_hidden {
+                        self.activation.value(z)
+                    } else {
+                        z
+                    });
+                }
+                layer.push(neuron);
+            }
+            layers.push(layer);
         }
         layers
     }

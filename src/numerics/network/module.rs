@@ -1,10 +1,14 @@
 //! The network as a burn module, differentiated by burn. This is the version to read.
 //!
-//! A layer maps z to σ(Wz + b). The same W maps the gradient and the Laplacian of z, and the chain rule gives
+//! A layer maps z to σ(Wz + b). The same W maps the gradient and the Laplacian of z, and the chain
+//! rule gives
 //!
 //! ```text
 //! ∇σ(z) = σ′ ∇z        Δσ(z) = σ′ Δz + σ″ |∇z|²
 //! ```
+//!
+//! The backend, burn-ndarray, is named only in this file's [`device`]. Upstream has deprecated it
+//! in favour of burn-flex, so a change of backend touches that function and `Cargo.toml` alone.
 
 use std::{ops::Range, sync::OnceLock};
 
@@ -15,10 +19,11 @@ use faer::MatRef;
 
 use super::{Activation, Batch, Chunk, ChunkTask, LayerShape, Pull, Weights};
 
-/// Points at a time: few enough for the tensors to stay in the cache, and enough to pay for each operation's start.
+/// A chunk has this many points: few enough for the tensors to stay in the cache, and enough to pay
+/// for each operation's start.
 pub(super) const CHUNK: usize = 1024;
 
-/// The only place that names the backend.
+/// Returns burn's device, in double precision. This is the only place that names the backend.
 #[expect(deprecated, reason = "burn-ndarray is this project's backend")]
 fn device() -> &'static Device {
     static DEVICE: OnceLock<Device> = OnceLock::new();
@@ -52,9 +57,11 @@ fn total<const D: usize>(tensors: impl Iterator<Item = Tensor<D>>) -> Tensor<D> 
         .expect("a jet has channels")
 }
 
-/// The value, each derivative, and the Laplacian. Each has one row for each point and one column for each neuron.
+/// These are the value, each derivative, and the Laplacian. Each has one row for each point and one
+/// column for each neuron.
 type Jets = Vec<Tensor<2>>;
 
+/// This is the network, a multilayer perceptron.
 #[derive(Module, Debug)]
 struct Mlp {
     layers: Vec<Linear>,
@@ -62,13 +69,14 @@ struct Mlp {
     activation: Activation,
 }
 
+/// Returns tanh and its first two derivatives.
 fn tanh(z: Tensor<2>) -> [Tensor<2>; 3] {
     let value = z.tanh();
     let slope: Tensor<2> = 1.0 - value.clone() * value.clone();
     [value.clone(), slope.clone(), value * slope * -2.0]
 }
 
-/// σ, σ′ and σ″.
+/// Returns σ, σ′ and σ″.
 fn derivatives(activation: Activation, z: Tensor<2>) -> [Tensor<2>; 3] {
     match activation {
         Activation::Tanh => tanh(z),
@@ -77,6 +85,7 @@ fn derivatives(activation: Activation, z: Tensor<2>) -> [Tensor<2>; 3] {
             [sine.clone(), z.cos(), -sine]
         }
         Activation::Gelu | Activation::Swish => {
+            // σ = z g/2 with g = 1 + tanh q. The digit in a name counts derivatives.
             let [a, b] = activation.gate();
             let square = z.clone() * z.clone();
             let [t, t1, t2] = tanh(z.clone() * (square.clone() * b + a));
@@ -95,6 +104,7 @@ fn derivatives(activation: Activation, z: Tensor<2>) -> [Tensor<2>; 3] {
     }
 }
 
+/// Applies σ to a layer's jets, by the chain rule above.
 fn activate(activation: Activation, jets: &Jets) -> Jets {
     let [z, gradient @ .., laplacian] = &jets[..] else {
         unreachable!("a jet has a value and a Laplacian")
@@ -107,7 +117,7 @@ fn activate(activation: Activation, jets: &Jets) -> Jets {
     output
 }
 
-/// Some rows of a batch, as tensors.
+/// These are some rows of a batch, as tensors.
 struct Points {
     inputs: Jets,
     operator: Jets,
@@ -115,25 +125,20 @@ struct Points {
 
 impl Points {
     fn new(batch: &Batch, rows: &Range<usize>) -> Self {
-        let inputs = |channel: usize| {
-            let of_row = |row: usize| batch.inputs.iter().map(move |input| input[channel][row]);
-            tensor(
-                &rows.clone().flat_map(of_row).collect::<Vec<_>>(),
-                [rows.len(), batch.inputs.len()],
-            )
-        };
-        let operator: Jets = batch
-            .operator
-            .iter()
-            .map(|weights| column(&weights[rows.clone()]))
-            .collect();
-        Self {
-            inputs: (0..operator.len()).map(inputs).collect(),
-            operator,
+        let mut inputs = Vec::new();
+        let mut operator = Vec::new();
+        for (channel, weights) in batch.operator.iter().enumerate() {
+            let mut values = Vec::with_capacity(rows.len() * batch.inputs.len());
+            for row in rows.clone() {
+                values.extend(batch.inputs.iter().map(|input| input[channel][row]));
+            }
+            inputs.push(tensor(&values, [rows.len(), batch.inputs.len()]));
+            operator.push(column(&weights[rows.clone()]));
         }
+        Self { inputs, operator }
     }
 
-    /// The operator applied to the network's jet, such as −Δu inside and u on a Dirichlet edge.
+    /// Applies the stencils to the network's jets, which gives −Δu inside or u on a Dirichlet edge.
     fn rows(&self, jets: Jets) -> Tensor<2> {
         total(
             jets.into_iter()
@@ -143,42 +148,38 @@ impl Points {
     }
 }
 
+/// Returns one layer of a network as burn's.
+fn linear_layer(weights: &Weights, shape: LayerShape) -> Linear {
+    let matrix = &weights.values[shape.first..shape.biases()];
+    let biases = &weights.values[shape.biases()..shape.end()];
+    let matrix = tensor(matrix, [shape.outputs, shape.inputs]);
+    let biases = tensor(biases, [shape.outputs]);
+    Linear {
+        weight: Param::from_tensor(matrix.transpose().detach()),
+        bias: Some(Param::from_tensor(biases)),
+    }
+}
+
 impl Mlp {
     fn new(weights: &Weights) -> Self {
-        let layer = |shape: LayerShape| {
-            let matrix = tensor(
-                &weights.values[shape.first..shape.biases()],
-                [shape.outputs, shape.inputs],
-            );
-            let bias = tensor(
-                &weights.values[shape.biases()..shape.end()],
-                [shape.outputs],
-            );
-            Linear {
-                weight: Param::from_tensor(matrix.transpose().detach()),
-                bias: Some(Param::from_tensor(bias)),
-            }
-        };
+        let shapes = weights.shapes().into_iter();
         Self {
-            layers: weights.shapes().into_iter().map(layer).collect(),
+            layers: shapes.map(|shape| linear_layer(weights, shape)).collect(),
             activation: weights.activation,
         }
     }
 
-    /// `tap` sees each layer's input, and may add to its output before σ.
+    /// Passes the jets through all layers. `tap` sees each layer's input, and may add to its output
+    /// before σ.
     fn tapped(&self, points: &Points, mut tap: impl FnMut(&Jets, Jets) -> Jets) -> Jets {
         let mut jets = points.inputs.clone();
         for (depth, layer) in self.layers.iter().enumerate() {
-            let derivatives = jets[1..]
-                .iter()
-                .map(|channel| channel.clone().matmul(layer.weight.val()));
-            jets = tap(
-                &jets,
-                [layer.forward(jets[0].clone())]
-                    .into_iter()
-                    .chain(derivatives)
-                    .collect(),
-            );
+            // The bias adds to the value alone.
+            let mut output = vec![layer.forward(jets[0].clone())];
+            for channel in &jets[1..] {
+                output.push(channel.clone().matmul(layer.weight.val()));
+            }
+            jets = tap(&jets, output);
             if depth + 1 < self.layers.len() {
                 jets = activate(self.activation, &jets);
             }
@@ -190,33 +191,28 @@ impl Mlp {
         self.tapped(points, |_, output| output)
     }
 
-    /// The rows, and the gradient of a loss that is quadratic in them.
+    /// Returns the rows, and the gradient of the loss Σ (slope · row/2 + offset) · row.
     fn gradient(&self, points: &Points, slopes: &[f64], offsets: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let rows = points.rows(self.forward(points));
         let loss = ((rows.clone() * column(slopes) * 0.5 + column(offsets)) * rows.clone()).sum();
         let gradients = loss.backward();
         let mut gradient = Vec::new();
         for layer in &self.layers {
-            gradient.extend(
-                layer
-                    .weight
-                    .grad(&gradients)
-                    .into_iter()
-                    .flat_map(|matrix| numbers(matrix.transpose())),
-            );
-            gradient.extend(
-                layer
-                    .bias
-                    .iter()
-                    .filter_map(|bias| bias.grad(&gradients))
-                    .flat_map(numbers),
-            );
+            if let Some(by_matrix) = layer.weight.grad(&gradients) {
+                gradient.extend(numbers(by_matrix.transpose()));
+            }
+            if let Some(by_biases) = layer.bias.as_ref().and_then(|bias| bias.grad(&gradients)) {
+                gradient.extend(numbers(by_biases));
+            }
         }
         (numbers(rows), gradient)
     }
 
-    /// Rows share no intermediate value, so the gradient of their sum by a zero added to each layer's
-    /// output holds every row's own sensitivities. Times the layer's input, those are the Jacobian.
+    /// Writes the derivative of each row by each parameter, with one backward pass.
+    ///
+    /// Rows share no intermediate value, so the gradient of their sum by a zero added to each
+    /// layer's output holds every row's own sensitivities. Times the layer's input, those are the
+    /// Jacobian.
     fn jacobian(&self, points: &Points, columns: Vec<&mut [f64]>) {
         let mut taps = Vec::new();
         let jets = self.tapped(points, |input, output| {
@@ -239,30 +235,29 @@ impl Mlp {
                 .map(|zero| zero.grad(&gradients).expect("every tap reaches the rows"))
                 .collect();
             let [count, _] = input[0].dims();
-            let by_channel = |jets: Jets| Tensor::stack::<3>(jets, 1);
-            let input = by_channel(input.into_iter().map(Tensor::inner).collect());
-            let by_matrix = by_channel(sensitivities.clone()).transpose().matmul(input);
+            let input = Tensor::stack::<3>(input.into_iter().map(Tensor::inner).collect(), 1);
+            let by_output = Tensor::stack::<3>(sensitivities.clone(), 1);
+            let by_matrix = by_output.transpose().matmul(input);
             for block in [numbers(by_matrix), numbers(sensitivities[0].clone())] {
                 let block = MatRef::from_row_major_slice(&block, count, block.len() / count);
                 for (entries, column) in block.col_iter().zip(&mut columns) {
-                    column
-                        .iter_mut()
-                        .zip(entries.iter())
-                        .for_each(|(slot, entry)| *slot = *entry);
+                    for (slot, entry) in column.iter_mut().zip(entries.iter()) {
+                        *slot = *entry;
+                    }
                 }
             }
         }
     }
 }
 
-pub(super) fn run(
-    Chunk {
+/// Carries out a chunk's task with burn.
+pub(super) fn run(chunk: Chunk<'_>) {
+    let Chunk {
         weights,
         batch,
         rows,
         task,
-    }: Chunk<'_>,
-) {
+    } = chunk;
     let network = Mlp::new(weights);
     let points = Points::new(batch, &rows);
     match task {
@@ -272,13 +267,15 @@ pub(super) fn run(
             }
         }
         ChunkTask::Rows(values) => {
-            values.copy_from_slice(&numbers(points.rows(network.forward(&points))))
+            let jets = network.forward(&points);
+            values.copy_from_slice(&numbers(points.rows(jets)));
         }
         ChunkTask::Jacobian(columns) => network.jacobian(&points, columns),
         ChunkTask::Gradient(Pull { slopes, offsets }, values, gradient) => {
-            let found = network.gradient(&points, &slopes[rows.clone()], &offsets[rows]);
-            values.copy_from_slice(&found.0);
-            gradient.copy_from_slice(&found.1);
+            let (found_rows, found_gradient) =
+                network.gradient(&points, &slopes[rows.clone()], &offsets[rows]);
+            values.copy_from_slice(&found_rows);
+            gradient.copy_from_slice(&found_gradient);
         }
     }
 }

@@ -10,13 +10,14 @@ use burn::tensor::{Bytes, Tensor};
 
 use super::module::{numbers, tensor};
 
-/// Steps that L-BFGS remembers.
+/// L-BFGS remembers this many steps.
 const HISTORY: usize = 50;
 
 fn vector(values: &[f64]) -> Tensor<1> {
     tensor(values, [values.len()]).inner()
 }
 
+/// This is Adam, with the moments of its gradients so far.
 #[derive(Clone)]
 pub(crate) struct Adam {
     rule: optim::Adam,
@@ -31,7 +32,7 @@ impl Adam {
         }
     }
 
-    /// Goes on from the moments that [`Self::moments`] gave after so many steps.
+    /// Goes on from the moments that [`Self::moments`] gave after this many steps.
     pub(crate) fn resumed(steps: usize, first: &[f64], second: &[f64]) -> Self {
         let momentum = AdaptiveMomentumState::new(steps, vector(first), vector(second));
         Self {
@@ -44,12 +45,13 @@ impl Adam {
         self.state.as_ref().map_or(0, |state| state.momentum.time)
     }
 
+    /// Returns the first and the second moment, once a step has been taken.
     pub(crate) fn moments(&self) -> Option<[Vec<f64>; 2]> {
         let momentum = &self.state.as_ref()?.momentum;
         Some([&momentum.moment_1, &momentum.moment_2].map(|moment| numbers(moment.clone())))
     }
 
-    /// The step at a learning rate of one.
+    /// Takes up a gradient, and returns the step at a learning rate of one.
     pub(crate) fn direction(&mut self, gradient: &[f64]) -> Vec<f64> {
         let origin = vector(&vec![0.0; gradient.len()]);
         let (step, state) = self
@@ -60,12 +62,13 @@ impl Adam {
     }
 }
 
+/// This wraps a plain vector of parameters as the module that burn's L-BFGS asks for.
 #[derive(Module, Debug)]
 struct Flat {
     values: Param<Tensor<1>>,
 }
 
-/// L-BFGS with a strong Wolfe search.
+/// This is L-BFGS with a strong Wolfe line search.
 #[derive(Clone)]
 pub(crate) struct Lbfgs(optim::LBFGS);
 
@@ -81,7 +84,8 @@ impl Lbfgs {
         Self(config.init())
     }
 
-    /// Goes on from a record. One that this version of burn cannot read only costs the history of steps.
+    /// Goes on from a record. One that this version of burn cannot read only costs the history of
+    /// steps.
     pub(crate) fn resumed(record: &[u8]) -> Self {
         // burn loads onto the default device, which must have been set to double precision by then.
         drop(vector(&[0.0]));
@@ -98,8 +102,8 @@ impl Lbfgs {
             .unwrap_or_default()
     }
 
-    /// One iteration from `start`. `evaluate` gives the loss and its gradient. burn forgets a step whose
-    /// curvature is below 1e-10, so the loss should be scaled well above that.
+    /// Takes one iteration from `start`. `evaluate` gives the loss and its gradient. burn forgets a
+    /// step whose curvature is below 1e-10, so the loss should be scaled well above that.
     pub(crate) fn step(
         &mut self,
         start: &[f64],
@@ -124,7 +128,7 @@ mod tests {
 
     #[test]
     fn lbfgs_finds_the_minimum_of_rosenbrocks_valley() {
-        let loss_profile = |p: &[f64]| {
+        let rosenbrock = |p: &[f64]| {
             let x = p[0];
             let gap = p[1] - p[0] * p[0];
             (
@@ -134,7 +138,7 @@ mod tests {
         };
         let mut optimiser = Lbfgs::new();
         let end = (0..60).fold(vec![-1.2, 1.0], |point, _| {
-            optimiser.step(&point, loss_profile)
+            optimiser.step(&point, rosenbrock)
         });
         assert!(
             (end[0] - 1.0).abs() < 1e-5 && (end[1] - 1.0).abs() < 1e-5,

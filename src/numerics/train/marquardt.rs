@@ -31,7 +31,7 @@ const RELAX: f64 = 3.0;
 const STIFFEN: f64 = 2.5;
 const LEAST_DAMPING: f64 = 1e-18;
 
-/// This keeps room for the Gram matrix JᵀJ and its Cholesky factor. If they were made afresh at
+/// This keeps room for the Gram matrix `JᵀJ` and its Cholesky factor. If they were made afresh at
 /// each step, they would leave a hole in the heap behind every solution that is kept.
 pub(super) struct Marquardt {
     gram: Mat<f64>,
@@ -79,7 +79,8 @@ fn moved(networks: &[Weights], step: &Mat<f64>, share: f64) -> Vec<Weights> {
 }
 
 impl Marquardt {
-    /// Factors JᵀJ + damping. Returns false if that is not positive definite to working precision.
+    /// Factors `JᵀJ + damping`. Returns false if that is not positive definite to working
+    /// precision.
     fn factor_with(&mut self, damping: f64) -> bool {
         self.factor.copy_from(&self.gram);
         for j in 0..self.factor.nrows() {
@@ -88,7 +89,7 @@ impl Marquardt {
         cholesky(self.factor.as_mut())
     }
 
-    /// Solves (JᵀJ + damping) x = right with the last factor.
+    /// Solves `(JᵀJ + damping) x = right` with the last factor.
     fn solve(&self, mut right: Mat<f64>) -> Mat<f64> {
         forward(self.factor.as_ref(), right.as_mut());
         backward(self.factor.as_ref(), right.as_mut());

@@ -26,7 +26,7 @@
 //!    of the rows by θ. The network's derivatives come from [`crate::numerics::network`].
 //! 4. The coefficients c enter the rows linearly. So `newton.rs` projects the columns of the
 //!    singular functions out of J and out of the residual r, and only θ is left.
-//! 5. `marquardt.rs` solves (JᵀJ + damping) v = −Jᵀr, corrects v for curvature, and raises the
+//! 5. `marquardt.rs` solves `(JᵀJ + damping) v = −Jᵀr`, corrects v for curvature, and raises the
 //!    damping until the step lowers the loss. Least squares then gives the c for the new θ.
 //! 6. The error monitor (`monitor/`) extracts each γ from u, and compares u with a direct solve
 //!    (`reference_solver.rs`). The run adds a [`Record`] to its [`History`] (`history.rs`).
