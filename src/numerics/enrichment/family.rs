@@ -17,8 +17,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::math::{Curve, Jet, Point};
 use crate::model::{Corner, CornerMode, Domain, Part, Problem};
+
 /// Beyond this angle the two edges are too close for a network to tell apart.
 const NEARLY_CRACKED: f64 = 1.8 * PI;
+
 /// A power is one singular function s of a corner, with those that follow from it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Power {
@@ -135,6 +137,7 @@ pub(crate) fn leftmost(domain: &Domain) -> (usize, Curve) {
         .min_by(|(_, a), (_, b)| a.end.re.total_cmp(&b.end.re))
         .expect("an outline has edges")
 }
+
 /// Returns arg(p − vertex) for each vertex of the outer outline. Each is continuous throughout the
 /// domain.
 pub(super) fn outer_angles(domain: &Domain, p: Point) -> Vec<f64> {

@@ -119,7 +119,7 @@ impl InscribedDisc {
     /// Returns the discs that touch a hole's edges at evenly spread points, largest first.
     fn all(edges: &[Edge]) -> Vec<Self> {
         let curves = edges.iter().map(|edge| edge.curve);
-        let perimeter: f64 = curves.clone().map(|curve| curve.length()).sum();
+        let perimeter: f64 = curves.clone().map(Curve::length).sum();
         let mut discs = Vec::new();
         for curve in curves.clone() {
             let count = 2 * (HALF_THE_FEET * curve.length() / perimeter) as usize + 1;

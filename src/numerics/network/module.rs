@@ -8,7 +8,7 @@
 //! ```
 //!
 //! The backend, burn-ndarray, is named only in this file's [`device`]. Upstream has deprecated it
-//! in favour of burn-flex, so a change of backend touches that function and `Cargo.toml` alone.
+//! in favour of burn-flex, so keep it out of all other code.
 
 use std::{ops::Range, sync::OnceLock};
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::{Loss, Marker, OptimiserState};
 use crate::numerics::solution::Enriched;
+
 /// This is the loss and its gradient at one vector of parameters.
 #[derive(Clone)]
 pub(super) struct Evaluation {
@@ -29,10 +30,12 @@ pub(super) trait Landscape: Send {
     fn review(&mut self, _parameters: &[f64]) -> bool {
         false
     }
+
     /// Describes the trained γ of a singular function, if that is one number.
     fn trained_gamma(&self, _term: usize) -> Option<TrainedGamma> {
         None
     }
+
     fn markers(&self, parameters: &[f64]) -> Vec<Marker>;
     fn remember(&self, memory: &mut OptimiserState);
 }

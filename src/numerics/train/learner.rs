@@ -47,16 +47,19 @@ pub(super) trait Learner: Send {
     fn stage(&self) -> usize {
         0
     }
+
     /// Returns the share that is done, if the recipe has an end of its own.
     fn progress(&self) -> Option<f64> {
         None
     }
+
     /// Takes up new positions of the controls.
     fn steer(&mut self, _: &Steering) {}
     /// Returns an entry for each singular function, which is a profile if its γ can be held.
     fn loss_profiles(&self, _terms: usize) -> Vec<Option<LossProfile>> {
         Vec::new()
     }
+
     fn markers(&self) -> Vec<Marker>;
     /// Stores what the learner needs in order to resume.
     fn remember(&self, memory: &mut OptimiserState);

@@ -138,11 +138,9 @@ impl Newton {
             squared_norm(&residual.values[first..]) < FAINT * squared_norm(&residual.values);
         if self.span.len() > MANY_TERMS && is_faint {
             // The rows above `first` need no projection, so this attempt is cheap.
-            if self
-                .search(first, model, targets, residual, damping)
-                .is_ok()
-            {
-                return Ok(());
+            let outcome = self.search(first, model, targets, residual, damping);
+            if outcome.is_ok() {
+                return outcome;
             }
         }
         self.project_jacobian();

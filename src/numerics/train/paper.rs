@@ -10,7 +10,6 @@
 //! The stages end before a penalty would pass `max_penalty`.
 
 use super::landscape::{Evaluation, Landscape};
-
 use super::{Control, Learner, Loss, LossProfile, Marker, OptimiserState, Plan, Recipe, Steering};
 use crate::numerics::network::optimiser::{Adam, Lbfgs};
 use crate::numerics::solution::Enriched;
@@ -170,8 +169,9 @@ impl<L: Landscape> Paper<L> {
             .penalties(&self.plan, growth(self.stage.min(stages(&self.plan))))
     }
 
-    /// Forgets what the optimisers know of a loss that has changed.
-    fn restart_optimisers(&mut self) {
+    /// Evaluates a loss that has changed, and forgets the checkpoint and L-BFGS's history of the
+    /// old one.
+    fn restart_on_new_loss(&mut self) {
         self.here = self.landscape.evaluate(&self.parameters);
         self.save_checkpoint();
         self.lbfgs = Lbfgs::new();
@@ -189,7 +189,7 @@ impl<L: Landscape> Paper<L> {
         if earlier < now {
             self.parameters.clone_from(&self.best.parameters);
         }
-        self.restart_optimisers();
+        self.restart_on_new_loss();
     }
 
     fn next_stage(&mut self) {
@@ -201,7 +201,7 @@ impl<L: Landscape> Paper<L> {
         if self.stage <= stages(&self.plan) {
             self.landscape
                 .enter(&self.parameters, self.penalties(), Some(self.stage));
-            self.restart_optimisers();
+            self.restart_on_new_loss();
         }
     }
 
@@ -387,7 +387,7 @@ impl<L: Landscape> Learner for Paper<L> {
             self.landscape
                 .enter(&self.parameters, self.penalties(), None);
         }
-        self.restart_optimisers();
+        self.restart_on_new_loss();
     }
 
     fn loss_profiles(&self, terms: usize) -> Vec<Option<LossProfile>> {

@@ -190,44 +190,64 @@ settings! { on;
     /// A network with singular functions (sepinn, and on prisms sepinn-n), either alone (pinn, series-only), or another baseline
     method: Method = on.method, "Method", choices::<Method>(), if false;
     /// series: each corner's harmonic series. patches: short series on a mesh. cutoff: the paper's terms times a cut-off η. Unless it is set, a run moves from series to patches where it must
-    enrichment: Enrichment = Enrichment::Series, "Enrichment", choices::<Enrichment>(), if on.method.is_enriched();
+    enrichment: Enrichment = Enrichment::Series,
+        "Enrichment", choices::<Enrichment>(), if on.method.is_enriched();
     /// Where η reaches zero. Unless it is set, each corner takes half the distance to the nearest other edge
     cutoff_radius: f64, "Cut-off radius", Limits::Length, if on.method.is_enriched() && on.cutoff();
     /// Each corner's series holds the exponents below this
     series_order: f64 = if on.paper() { 1.0 } else if on.prism() { 3.5 } else { 8.5 },
-        "Series order", Limits::Real(1.0..=40.0), if on.series() && !on.cutoff(), sweep [1.0, 2.5, 4.5, 6.5, 8.5, 12.5];
+        "Series order", Limits::Real(1.0..=40.0), if on.series() && !on.cutoff(),
+        sweep [1.0, 2.5, 4.5, 6.5, 8.5, 12.5];
     /// The width of each hidden layer of Φ, the edge flux of sepinn-n
-    flux_layers: Vec<usize> = vec![10, 10], "Flux layers", Limits::Widths, if on.method == Method::SepinnN, sweep [4.0, 8.0, 12.0, 16.0];
+    flux_layers: Vec<usize> = vec![10, 10],
+        "Flux layers", Limits::Widths, if on.method == Method::SepinnN,
+        sweep [4.0, 8.0, 12.0, 16.0];
     /// How many modes in z each singular function has on a prism
     truncation: usize = if on.cutoff() { 40 } else { 10 },
-        "Truncation", Limits::Whole(1..=500), if on.series() && on.prism(), sweep [2.0, 5.0, 10.0, 20.0, 40.0];
+        "Truncation", Limits::Whole(1..=500), if on.series() && on.prism(),
+        sweep [2.0, 5.0, 10.0, 20.0, 40.0];
     /// The width of each hidden layer, as in 20,20
-    layers: Vec<usize> = on.sizes().layers.into(), "Hidden layers", Limits::Widths, if on.has_network();
+    layers: Vec<usize> = on.sizes().layers.into(),
+        "Hidden layers", Limits::Widths, if on.has_network();
     /// The function of each hidden neuron
-    activation: Activation = Activation::Tanh, "Activation", choices::<Activation>(), if on.has_network();
+    activation: Activation = Activation::Tanh,
+        "Activation", choices::<Activation>(), if on.has_network();
     /// The collocation points inside the domain, where the equation is enforced
     points: usize = on.sizes().points,
-        "Interior points", Limits::Whole(10..=1_000_000), sweep [50.0, 100.0, 200.0, 400.0, 800.0, 1600.0];
+        "Interior points", Limits::Whole(10..=1_000_000),
+        sweep [50.0, 100.0, 200.0, 400.0, 800.0, 1600.0];
     /// The collocation points on the edges, where their conditions are enforced
-    boundary_points: usize = on.sizes().boundary_points, "Boundary points", Limits::Whole(10..=100_000), sweep [25.0, 50.0, 100.0, 200.0, 400.0, 800.0];
+    boundary_points: usize = on.sizes().boundary_points,
+        "Boundary points", Limits::Whole(10..=100_000),
+        sweep [25.0, 50.0, 100.0, 200.0, 400.0, 800.0];
     /// The weight of the Dirichlet edges in the loss, against 1 for the equation
-    dirichlet_penalty: f64 = if on.paper() || on.staged() { 100.0 } else { 900.0 }, "Dirichlet penalty", PENALTY, sweep PENALTIES;
+    dirichlet_penalty: f64 = if on.paper() || on.staged() { 100.0 } else { 900.0 },
+        "Dirichlet penalty", PENALTY, sweep PENALTIES;
     /// The weight of the Neumann edges in the loss, against 1 for the equation
     neumann_penalty: f64 = 100.0, "Neumann penalty", PENALTY, sweep PENALTIES;
     /// Picks the first weights and the points. The same seed repeats a run
     seed: u64 = 0, "Seed", Limits::Whole(0..=i64::MAX as u64), sweep [0.0, 1.0, 2.0, 3.0, 4.0];
     /// How the loss is minimised. newton: Levenberg-Marquardt. paper: Adam, then L-BFGS with growing penalties. staged: those two, then newton
-    recipe: Recipe = if on.paper() { Recipe::Paper } else { Recipe::Newton }, "Recipe", choices::<Recipe>(), if on.has_network();
+    recipe: Recipe = if on.paper() { Recipe::Paper } else { Recipe::Newton },
+        "Recipe", choices::<Recipe>(), if on.has_network();
     /// L-BFGS ends before a penalty would pass this
-    max_penalty: f64 = 1200.0, "Last penalty", PENALTY, if on.descends(), sweep [100.0, 300.0, 1200.0, 5000.0];
+    max_penalty: f64 = 1200.0,
+        "Last penalty", PENALTY, if on.descends(), sweep [100.0, 300.0, 1200.0, 5000.0];
     /// Adam's rate for the weights
-    learning_rate: f64 = if on.eigen() { 2e-3 } else if on.staged() { 5e-3 } else { 3e-3 }, "Learning rate", RATE, if on.descends(), sweep RATES;
+    learning_rate: f64 = if on.eigen() { 2e-3 } else if on.staged() { 5e-3 } else { 3e-3 },
+        "Learning rate", RATE, if on.descends(), sweep RATES;
     /// Adam's rate for γ
-    gamma_learning_rate: f64 = if on.eigen() { 2e-3 } else if on.staged() { 5e-3 } else { 8e-3 }, "Rate for γ", RATE, if on.descends(), sweep RATES;
+    gamma_learning_rate: f64 = if on.eigen() { 2e-3 } else if on.staged() { 5e-3 } else { 8e-3 },
+        "Rate for γ", RATE, if on.descends(), sweep RATES;
     /// The steps of Adam. In the paper recipe it goes on from there until γ settles
-    adam_iterations: usize = if on.staged() && !on.prism() { on.staged_steps(2000) } else { 1000 }, "Adam steps", Limits::Whole(0..=10_000_000), if on.descends(), sweep [100.0, 300.0, 1000.0, 3000.0];
+    adam_iterations: usize = if on.staged() && !on.prism() { on.staged_steps(2000) } else { 1000 },
+        "Adam steps", Limits::Whole(0..=10_000_000), if on.descends(),
+        sweep [100.0, 300.0, 1000.0, 3000.0];
     /// The most steps of each stage of L-BFGS
-    stage_iterations: usize = if !on.staged() { 300 } else if on.prism() { 100 } else { on.staged_steps(300) }, "L-BFGS steps", Limits::Whole(1..=10_000_000), if on.descends(), sweep [30.0, 100.0, 300.0, 1000.0];
+    stage_iterations: usize =
+        if !on.staged() { 300 } else if on.prism() { 100 } else { on.staged_steps(300) },
+        "L-BFGS steps", Limits::Whole(1..=10_000_000), if on.descends(),
+        sweep [30.0, 100.0, 300.0, 1000.0];
     /// fused: a fast vector kernel. burn: automatic differentiation, to the same numbers
     engine: Engine = Engine::Fused, "Engine", choices::<Engine>(), if on.has_network();
 }

@@ -14,6 +14,7 @@ use super::{Collocation, Face, Part};
 use crate::math::{Point, Site, length, panel, quadrature::MAX_ORDER};
 use crate::model::{Extent, Peak};
 use crate::numerics::train::{Enrichment, Method, Recipe};
+
 /// A grading says how many interior points go into the singular corners' sectors, and where.
 struct Grading {
     /// This share of the interior points is divided among the sectors.
@@ -32,12 +33,13 @@ const GRADED: Grading = Grading {
     share: 0.15,
     power: 1.0,
 };
-/// A cut-off tempts Newton's method to do just that in its place, at any scale. So does a trained γ
-/// that is off.
+/// These points lie nearer still to the vertex. A cut-off tempts Newton's method to fake a
+/// singularity at any scale, and so does a trained γ that is off.
 const STEEP: Grading = Grading {
     share: 0.15,
     power: 0.5,
 };
+
 /// A lens's points and emphasis reach this far.
 const LENS_REACH: f64 = 0.5;
 /// At most this many peaks without a lens get points of their own.
@@ -86,10 +88,11 @@ impl<'a> Sampler<'a> {
         }
         collocations
     }
+
     /// Returns the collocation point of a site inside the domain.
     pub(crate) fn inside(&self, site: Site, measure: f64) -> Collocation {
-        // A residual harms u by its integral, but counts in the loss by its square. Where it is as
-        // narrow as a peak, or as large as the screening, it is therefore scaled down.
+        // A residual changes u by its integral, but counts in the loss by its square. Where it is
+        // as narrow as a peak, or as large as the screening, it is therefore scaled down.
         let magnified = self
             .lenses
             .iter()
@@ -253,6 +256,7 @@ impl<'a> Sampler<'a> {
         let row = point.row(self.problem, self.problem.reaction());
         row.map_or(0.0, |row| row.weight * row.target.powi(2))
     }
+
     /// Lowers the emphasis of outliers. Where an edge meets a cap, the source may not be square
     /// integrable. A point that happens to fall close by would outweigh all the others, and Φ would
     /// bend to it alone.

@@ -13,8 +13,10 @@ use rayon::prelude::*;
 use super::{Collocation, Face, Part, SLOPE_LENGTH};
 use crate::math::{Jet3, Point, Site};
 use crate::model::{Domain, Edge, Fault, Problem};
+
 /// The flux of a floating hole is integrated by a rule of this order.
 const FLUX_ORDER: usize = 6;
+
 /// A row adds `weight · (v − target)²` to the loss, where v is its stencil applied to u.
 #[derive(Clone, Debug)]
 pub(crate) struct LossRow {
@@ -174,6 +176,7 @@ impl Collocation {
         self.plain_row(stencil, 0.0)
     }
 }
+
 /// Returns the row of each point, or the fault of the first at which the data are undefined.
 pub(crate) fn rows(
     problem: &Problem,

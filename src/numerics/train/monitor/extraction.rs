@@ -12,6 +12,7 @@ use crate::model::{AxialMode, Equation, Extent, Extractor, Functional, Problem, 
 use crate::numerics::enrichment::Lens;
 use crate::numerics::solution::singular_terms;
 use crate::numerics::train::Setup;
+
 /// On a prism, γ is extracted for at most this many z-modes. A higher mode needs a sector so small
 /// that a network is smooth in it, so the model's own coefficient is its γ.
 const MOST_MODES: usize = 12;

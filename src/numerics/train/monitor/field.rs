@@ -13,6 +13,7 @@ use super::{ErrorMonitor, Reading, Reference};
 use crate::math::relative;
 use crate::model::Extent;
 use crate::numerics::solution::{Body, Enriched, Summand, singular_terms};
+
 /// This stands in for the norm of u = 0. A model of zero data is far smaller still.
 const LEAST_NORM: f64 = 1e-50;
 /// The errors of γ are relative to no less than this share of the root mean square of u.

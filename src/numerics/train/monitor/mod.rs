@@ -70,7 +70,7 @@ pub(super) struct Reading {
     pub(super) error: f64,
     /// On a flat boundary value problem, this is the worst γ's error relative to the largest γ.
     pub(super) gamma_error: f64,
-    /// See [`super::Record::trained`].
+    /// These are the model's own γ, as in [`super::Record::trained`].
     pub(super) trained: Vec<f64>,
     /// This has the index of the model that each eigenmode came from.
     pub(super) order: Vec<usize>,

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::{ErrorMonitor, Reading, Reference};
 use crate::numerics::solution::{Body, Enriched, Solution, Summand};
 use crate::numerics::train::eigen::{Forms, Rayleigh};
+
 /// A trained mode may be mixed with another if the sine of its angle to the reference solution's
 /// mode exceeds this.
 const MIXED: f64 = 0.03;

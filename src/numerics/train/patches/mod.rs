@@ -6,7 +6,9 @@
 //! patch's own size and conductivity. The loss is then an energy, which bounds the error:
 //!
 //! ```text
-//! Σ over patches:  ℓ² ‖−kΔu + A²u − f‖²/k  +  k ‖jump of u, or u − g‖²/ℓ  +  ℓ ‖jump of the flux, or its misfit‖²/k
+//! Σ over patches of    ℓ² ‖−kΔu + A²u − f‖²/k
+//!                    + k ‖jump of u, or u − g‖²/ℓ
+//!                    + ℓ ‖jump of the flux, or its misfit‖²/k
 //! ```
 //!
 //! A step either moves the network's weights, or takes the patches to a finer

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Run;
 use crate::numerics::Stopped;
 use crate::numerics::train::Phase;
+
 /// Newton's phase ends after this many steps when nothing else is asked for.
 const RECIPE_STEPS: usize = 300;
 /// It ends after this many when only a tolerance is asked for.
@@ -18,6 +19,7 @@ const PLATEAU_CHANGE: f64 = 0.02;
 const MARGIN: f64 = 0.6;
 /// γ may be this many times less accurate than u, as in the direct solve.
 const GAMMA_SLACK: f64 = 5.0;
+
 /// A budget says when to stop, counted from where a run is started or resumed. With no limit at
 /// all, the run ends with its recipe.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -47,6 +49,7 @@ impl Run {
             self.ending
         }
     }
+
     /// Returns whether u meets the tolerance, whatever the errors of its γ.
     pub(super) fn meets_tolerance(&self) -> bool {
         self.budget

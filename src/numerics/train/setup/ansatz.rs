@@ -19,6 +19,7 @@ use crate::numerics::solution::enriched::{Band, EdgeFlux};
 use crate::numerics::solution::{Ansatz, singular_terms};
 use crate::numerics::train::collocation::{MisfitGoal, Sampler, grow};
 use crate::numerics::train::{Enrichment, Method};
+
 /// A series' order is lowered until it has at most this many functions, over all z-modes.
 const MOST_FUNCTIONS: usize = 700;
 /// The corners may take this many of the functions where poles can have the rest.
@@ -90,6 +91,7 @@ impl Setup {
         }
         Ok(ansatz)
     }
+
     /// Returns one band for each part, with the terms that `terms` gives for the part's index.
     fn bands(&self, terms: impl Fn(usize) -> Terms) -> Vec<Band> {
         (0..self.problem.parts().len())

@@ -5,6 +5,7 @@ use crate::model::{Domain, Equation, Extent, Fault, Place};
 use crate::numerics::network::Weights;
 use crate::numerics::solution::Ansatz;
 use crate::numerics::train::{Enrichment, Method, Plan, Recipe, SETTINGS};
+
 /// A run that would need more memory than this is refused.
 const MOST_BYTES: f64 = 2e9;
 /// At most this many eigenmodes are trained, since each has a network of its own.
@@ -22,8 +23,8 @@ impl Plan {
             (_, Equation::Eigen { modes }, _) if modes > MOST_TRAINED_MODES => Err(Fault::new(
                 Place::Modes,
                 format!(
-                    "is {modes}, and each needs its own network: train at most {MOST_TRAINED_MODES}, \
-                     or use `solve`"
+                    "is {modes}, and each needs its own network: train at most \
+                     {MOST_TRAINED_MODES}, or use `solve`"
                 ),
             )),
             (Method::SepinnN, _, Extent::Plane) => self.refuse_method(
@@ -54,11 +55,12 @@ impl Plan {
         }
     }
 
-    /// Returns the fault that says why the plan's method cannot be used.
+    /// Refuses the plan's method, for a reason.
     fn refuse_method(&self, why: &str) -> Result<(), Fault> {
         let message = format!("is {}, {why}", self.method.title());
         Err(Fault::new(Place::Setting("method"), message))
     }
+
     /// Refuses what does not suit the drawing.
     pub(crate) fn check_media(&self, equation: Equation, domain: &Domain) -> Result<(), Fault> {
         let has_materials = domain.materials.len() > 1;

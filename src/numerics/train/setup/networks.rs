@@ -50,6 +50,7 @@ impl Setup {
         }
         networks
     }
+
     /// Starts most neurons of the first layer as boundary layers, each along one of the longest
     /// edges. Under strong screening u falls off as e^(−Ad) with the distance d from an edge, and
     /// so does 1 − tanh(Ad/2).

@@ -6,6 +6,7 @@ use crate::numerics::enrichment::{Series, Terms};
 use crate::numerics::solution::Ansatz;
 use crate::numerics::train::Enrichment;
 use crate::numerics::train::collocation::{Collocation, Sampler};
+
 /// Returns the number of points that each edge needs for a series of this order.
 pub(super) fn least_per_edge(order: f64) -> usize {
     4 + (3.0 * order) as usize
