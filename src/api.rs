@@ -4,12 +4,11 @@ use std::{fmt::Display, path::Path, sync::Arc};
 
 use crate::io::{self, Case, Outcome, ProblemFile};
 use crate::numerics::finish;
-use crate::numerics::solution::Intensity;
 use crate::numerics::solve::solve;
 use crate::numerics::train::{Budget, Run, Setup};
 use crate::platform::Stopwatch;
 
-/// Why something was refused. Its message names the place and the cure.
+/// An error says why something was refused. Its message names the place and the cure.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Error(String);
@@ -18,28 +17,28 @@ fn refusal(why: impl Display) -> Error {
     Error(why.to_string())
 }
 
-/// A checked problem, with its settings for training.
+/// A problem has been checked, and carries its settings for training.
 #[derive(Clone, Debug)]
 pub struct Problem {
     case: Arc<Case>,
     setup: Setup,
 }
 
-/// The result of a direct solve or of training.
+/// A solution is the result of a direct solve or of training.
 #[derive(Clone, Debug)]
 pub struct Solution(Outcome);
 
-/// One singular function r^λ φ(λθ), with its intensity.
+/// A term is one singular function r^λ φ(λθ), with its intensity.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Term {
-    /// The vertex.
+    /// The function is singular at this vertex.
     pub at: [f64; 2],
-    /// λ, which is below one.
+    /// The exponent λ is below one.
     pub exponent: f64,
-    /// One γ, or one for each eigenmode or each z-mode of a prism.
+    /// There is one γ, or one for each eigenmode or each z-mode of a prism.
     pub gammas: Vec<f64>,
-    /// An estimate of the absolute error of each. It is not finite where there is none.
+    /// Each γ has an estimate of its absolute error, which is not finite where there is none.
     pub errors: Vec<f64>,
 }
 
@@ -67,7 +66,8 @@ impl Problem {
         Self::check(io::parse_problem("the text", text).map_err(refusal)?)
     }
 
-    /// Solves directly, to a relative error or as near to it as can be reached: see [`Solution::error_estimate`].
+    /// Solves directly, to a relative error or as near to it as can be reached: see
+    /// [`Solution::error_estimate`].
     ///
     /// # Errors
     /// If the tolerance is not between 0 and 1, or the problem is past the solver's limits.
@@ -119,42 +119,41 @@ impl Solution {
         io::save_run(&self.0, path.as_ref()).map_err(refusal)
     }
 
-    /// u, or the first eigenmode, at points `[x, y, z]`, and `None` outside the domain. Only a prism reads z.
+    /// Evaluates u, or the first eigenmode, at points `[x, y, z]`. A point outside the domain gives
+    /// `None`. Only a prism reads z.
     #[must_use]
     pub fn values(&self, points: &[[f64; 3]]) -> Vec<Option<f64>> {
         self.0.solution.values_at(points, 0)
     }
 
-    /// The relative L² error of u, or that of the worst eigenvalue, found without any exact solution.
+    /// Returns the relative L² error of u, or that of the worst eigenvalue, found without any exact
+    /// solution.
     #[must_use]
     pub fn error_estimate(&self) -> f64 {
         self.0.termination.estimate
     }
 
-    /// Ascending, with multiplicity. Empty unless this is an eigenproblem.
+    /// Returns the eigenvalues in ascending order, with multiplicity. There are none unless this is
+    /// an eigenproblem.
     #[must_use]
     pub fn eigenvalues(&self) -> &[f64] {
         &self.0.solution.eigenvalues
     }
 
-    /// The singular functions of all vertices.
+    /// Lists the singular functions of all vertices.
     #[must_use]
     pub fn terms(&self) -> Vec<Term> {
         let solution = &self.0.solution;
-        let term = |intensity: &Intensity| {
-            let (gammas, errors) = intensity
-                .gammas
-                .iter()
-                .map(|gamma| (gamma.value, gamma.error))
-                .unzip();
+        let mut terms = Vec::new();
+        for intensity in &solution.intensities {
             let at = solution.problem.domain.corners[intensity.corner].user_at;
-            Term {
+            terms.push(Term {
                 at: [at.re, at.im],
                 exponent: intensity.exponent,
-                gammas,
-                errors,
-            }
-        };
-        solution.intensities.iter().map(term).collect()
+                gammas: intensity.gammas.iter().map(|gamma| gamma.value).collect(),
+                errors: intensity.gammas.iter().map(|gamma| gamma.error).collect(),
+            });
+        }
+        terms
     }
 }

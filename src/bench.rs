@@ -9,8 +9,9 @@ use rand_chacha::ChaCha8Rng;
 use crate::math::{Jet, Jet3, Point};
 use crate::numerics::network::{Activation, Batch, Engine, Pull, Weights};
 
-/// The loss and its gradient for −Δu = 1 with zero edge values and a penalty of 100, by a 2-20-20-20-1
-/// network at random points. Each call of the result computes both once, with burn or else the fused kernel.
+/// Prepares the loss and its gradient for −Δu = 1 with zero edge values and a penalty of 100, by a
+/// 2-20-20-20-1 network at random points. Each call of the result computes both once, with burn or
+/// else the fused kernel.
 pub fn loss_and_gradient(interior: usize, boundary: usize, with_burn: bool) -> impl Fn() + Send {
     let mut rng = ChaCha8Rng::seed_from_u64(0);
     let weights = Weights::random(2, &[20, 20, 20], Activation::Tanh, &mut rng);
@@ -35,18 +36,14 @@ pub fn loss_and_gradient(interior: usize, boundary: usize, with_burn: bool) -> i
     let pull = Pull::new(targets.iter().map(|target| (2.0, -2.0 * target)));
     move || {
         let (rows, gradient) = weights.rows_and_gradient(engine, &batch, &pull);
-        black_box((
-            rows.iter()
-                .zip(&targets)
-                .map(|(row, target)| (row - target).powi(2))
-                .sum::<f64>(),
-            gradient,
-        ));
+        let misses = rows.iter().zip(&targets).map(|(row, target)| row - target);
+        let loss: f64 = misses.map(|miss| miss.powi(2)).sum();
+        black_box((loss, gradient));
     }
 }
 
-/// The seconds of a job that a browser does too: `solve` on four presets to 1e-6, or one step on the L-shape of the
-/// recipe `staged`, which starts with Adam, or of `newton`.
+/// Times a job that a browser does too: `solve` on four presets to 1e-6, or one step on the L-shape
+/// of the recipe `staged`, which starts with Adam, or of `newton`.
 ///
 /// # Panics
 ///
@@ -81,7 +78,7 @@ pub fn seconds_of(job: &str) -> f64 {
     clock.seconds() / run.record().iteration as f64
 }
 
-/// The work of one picture of the L-shape with its re-entrant vertex dragged to `(x, y)`.
+/// Does the work of one picture of the L-shape with its re-entrant vertex dragged to `(x, y)`.
 ///
 /// # Panics
 ///
@@ -91,7 +88,7 @@ pub fn drag_picture(x: f64, y: f64) {
     picture(|outlines| outlines[0][0].at = Point::new(x, y));
 }
 
-/// The same with that vertex rounded.
+/// Does the same with that vertex rounded.
 ///
 /// # Panics
 ///
@@ -104,53 +101,50 @@ pub fn fillet_picture(radius: f64) {
     });
 }
 
-/// The same with a square region round `(x, y)`, which conducts ten times better.
+/// Does the same with a square region round `(x, y)`, which conducts ten times better.
 #[cfg(feature = "gui")]
 pub fn region_picture(x: f64, y: f64) {
     use crate::model::{Outline, Role, Vertex};
 
     let vertices =
         (0..4).map(|k| Vertex::new(Point::new(x, y) + Point::new(0.2, 0.2) * Point::I.powi(k)));
-    picture(|outlines| {
-        outlines.push(Outline {
-            conductivity: 10.0,
-            ..Outline::new(Role::Region, vertices.collect())
-        })
-    });
+    let region = Outline {
+        conductivity: 10.0,
+        ..Outline::new(Role::Region, vertices.collect())
+    };
+    picture(|outlines| outlines.push(region));
 }
 
-/// A gear of 38 vertices with three square holes, and its first vertex at `(x, y)`.
+/// Does the same for a gear of 38 vertices with three square holes, and its first vertex at
+/// `(x, y)`.
 #[cfg(feature = "gui")]
 pub fn holes_picture(x: f64, y: f64) {
     use crate::model::{Outline, Role, Vertex};
 
-    let around = |k: i32, count: f64, radius| {
+    /// Returns the k-th of `count` points that are spread round a circle.
+    fn around(k: i32, count: f64, radius: f64) -> Point {
         Point::from_polar(radius, std::f64::consts::TAU * f64::from(k) / count)
-    };
-    let rim = (1..38).map(|k| around(k, 38.0, if k % 2 == 0 { 0.85 } else { 1.0 }));
-    let hole = |j| {
-        (0..4)
-            .map(|k| Vertex::new(around(j, 3.0, 0.4) + around(k, 4.0, 0.18)))
-            .collect()
-    };
-    let rings = [[Point::new(x, y)]
-        .into_iter()
-        .chain(rim)
-        .map(Vertex::new)
-        .collect()]
-    .into_iter()
-    .chain((0..3).map(hole));
-    picture(|outlines| {
-        *outlines = rings
-            .map(|ring| Outline::new(Role::Boundary, ring))
-            .collect()
-    });
+    }
+
+    let mut rim = vec![Vertex::new(Point::new(x, y))];
+    for k in 1..38 {
+        let radius = if k % 2 == 0 { 0.85 } else { 1.0 };
+        rim.push(Vertex::new(around(k, 38.0, radius)));
+    }
+    let mut gear = vec![Outline::new(Role::Boundary, rim)];
+    for hole in 0..3 {
+        let centre = around(hole, 3.0, 0.4);
+        let square = (0..4).map(|k| Vertex::new(centre + around(k, 4.0, 0.18)));
+        gear.push(Outline::new(Role::Boundary, square.collect()));
+    }
+    picture(|outlines| *outlines = gear);
 }
 
-/// All that follows an edit of the L-shape during a drag: check, solve, mesh, colours and contours.
+/// Does all that follows an edit of the L-shape during a drag: check, solve, mesh, colours and
+/// contours.
 #[cfg(feature = "gui")]
 fn picture(edit: impl FnOnce(&mut Vec<crate::model::Outline>)) {
-    use crate::io::picture::{Detail, Field, Renderer, Subject};
+    use crate::io::picture::{Field, Renderer, Subject};
     use crate::numerics::{solution::View, solve::solve};
 
     let mut case = crate::io::load_problem("preset:l-shape").expect("the preset exists");
@@ -158,20 +152,7 @@ fn picture(edit: impl FnOnce(&mut Vec<crate::model::Outline>)) {
     let answer = case
         .setup()
         .and_then(|setup| solve(&setup.problem, crate::jobs::worker::DRAG_TOLERANCE));
-    let subject = Subject::new(
-        &answer.expect("the outline stays simple").solution,
-        Field::Solution,
-        View::default(),
-    );
-    black_box(
-        Renderer::default()
-            .paint(&Subject {
-                detail: Detail {
-                    quick: true,
-                    region: None,
-                },
-                ..subject
-            })
-            .is_ok(),
-    );
+    let solution = answer.expect("the outline stays simple").solution;
+    let subject = Subject::quick(&solution, Field::Solution, View::default());
+    black_box(Renderer::default().paint(&subject).is_ok());
 }

@@ -1,4 +1,5 @@
-//! How time and peak memory grow when a problem has ten times the vertices, the holes or the points.
+//! How time and peak memory grow when a problem has ten times the vertices, the holes or the
+//! points.
 
 use std::{f64::consts::TAU, fs};
 
@@ -7,14 +8,34 @@ use crate::{
     measure::{Report, duration, program, repeated},
 };
 
-/// Measures the program on a problem of some size.
-type Trial = fn(usize) -> Outcome<Report>;
+/// A row of the table measures the program on one kind of problem at several sizes.
+pub(crate) struct Scaling {
+    pub(crate) name: &'static str,
+    sizes: &'static [usize],
+    run: fn(usize) -> Outcome<Report>,
+}
 
-pub(crate) const ROWS: [(&str, &[usize], Trial); 4] = [
-    ("growth/vertices", &[20, 200, 2000], gear),
-    ("growth/teeth", &[20, 200, 2000], toothed_strip),
-    ("growth/holes", &[10, 100], perforated_strip),
-    ("growth/points", &[900, 9000], thirty_steps),
+pub(crate) const ROWS: [Scaling; 4] = [
+    Scaling {
+        name: "growth/vertices",
+        sizes: &[20, 200, 2000],
+        run: gear,
+    },
+    Scaling {
+        name: "growth/teeth",
+        sizes: &[20, 200, 2000],
+        run: toothed_strip,
+    },
+    Scaling {
+        name: "growth/holes",
+        sizes: &[10, 100],
+        run: perforated_strip,
+    },
+    Scaling {
+        name: "growth/points",
+        sizes: &[900, 9000],
+        run: thirty_steps,
+    },
 ];
 
 /// Solves −Δu = 1 on the domain that some lines of a problem file describe.
@@ -27,21 +48,20 @@ fn solved(domain: &str) -> Outcome<Report> {
     program("solve", file.path(), &["--tolerance", "1e-4"])
 }
 
-/// A gear whose every second vertex is re-entrant. Its teeth keep their shape as they multiply.
+/// Solves on a gear whose every second vertex is re-entrant. Its teeth keep their shape as they
+/// multiply.
 fn gear(vertices: usize) -> Outcome<Report> {
     let step = TAU / vertices as f64;
-    let vertex = |k: usize| {
+    let mut outline = Vec::new();
+    for k in 0..vertices {
         let radius = if k.is_multiple_of(2) { 1.0 } else { 1.0 - step };
-        [
-            radius * (step * k as f64).cos(),
-            radius * (step * k as f64).sin(),
-        ]
-    };
-    let outline: Vec<_> = (0..vertices).map(vertex).collect();
+        let angle = step * k as f64;
+        outline.push([radius * angle.cos(), radius * angle.sin()]);
+    }
     solved(&format!("vertices = {outline:?}"))
 }
 
-/// A strip with a row of like square teeth.
+/// Solves on a strip with a row of like square teeth.
 fn toothed_strip(vertices: usize) -> Outcome<Report> {
     let teeth = vertices / 4;
     let mut outline = vec![[0, 0], [2 * teeth - 1, 0]];
@@ -55,7 +75,7 @@ fn toothed_strip(vertices: usize) -> Outcome<Report> {
     solved(&format!("vertices = {outline:?}"))
 }
 
-/// A strip with two rows of round holes.
+/// Solves on a strip with two rows of round holes.
 fn perforated_strip(holes: usize) -> Outcome<Report> {
     let mut lines = vec![format!(
         "vertices = [[0, 0], [{0}, 0], [{0}, 2], [0, 2]]",
@@ -72,7 +92,8 @@ fn perforated_strip(holes: usize) -> Outcome<Report> {
 }
 
 fn thirty_steps(points: usize) -> Outcome<Report> {
-    let [inside, edge] = [points * 2 / 3, points / 3].map(|count| count.to_string());
+    let inside = (points * 2 / 3).to_string();
+    let edge = (points / 3).to_string();
     program(
         "train",
         "preset:l-shape",
@@ -88,17 +109,17 @@ fn thirty_steps(points: usize) -> Outcome<Report> {
 }
 
 /// Each size is compared with the one before it.
-fn series(row: &str, sizes: &[usize], run: Trial) -> Outcome<()> {
+fn series(scaling: &Scaling) -> Outcome<()> {
+    let row = scaling.name;
     let mut last: Option<Report> = None;
-    for &size in sizes {
-        let report = repeated(3, |_| run(size), |report| report.seconds)?.swap_remove(0);
-        let [time, memory] = last.map_or_else(Default::default, |last| {
-            [
-                report.seconds / last.seconds,
-                report.megabytes / last.megabytes,
-            ]
-            .map(|factor| format!("{factor:.1}×"))
-        });
+    for &size in scaling.sizes {
+        let report = repeated(3, |_| (scaling.run)(size), |report| report.seconds)?.swap_remove(0);
+        let mut time = String::new();
+        let mut memory = String::new();
+        if let Some(last) = last {
+            time = format!("{:.1}×", report.seconds / last.seconds);
+            memory = format!("{:.1}×", report.megabytes / last.megabytes);
+        }
         println!(
             "| `{row}` | {size} | {} | {time} | {:.0} MB | {memory} |",
             duration(report.seconds),
@@ -112,13 +133,12 @@ fn series(row: &str, sizes: &[usize], run: Trial) -> Outcome<()> {
 pub(crate) fn table(wanted: &Wanted) -> Outcome<()> {
     let rows: Vec<_> = ROWS
         .into_iter()
-        .filter(|(row, ..)| wanted.includes(row))
+        .filter(|row| wanted.includes(row.name))
         .collect();
     if !rows.is_empty() {
         println!(
             "| Row | Size | Time | Growth | Peak memory | Growth |\n|---|---|---|---|---|---|"
         );
     }
-    rows.into_iter()
-        .try_for_each(|(row, sizes, run)| series(row, sizes, run))
+    rows.iter().try_for_each(series)
 }

@@ -1,4 +1,5 @@
-//! Times the program beside its peers, and prints the tables of `docs/benchmarks.md`. Run `scripts/bench`.
+//! Times the program beside its peers, and prints the tables of `docs/benchmarks.md`. Run
+//! `scripts/bench`.
 
 mod growth;
 mod measure;
@@ -7,14 +8,14 @@ mod training;
 
 use std::process::ExitCode;
 
-/// The program's own.
+/// The benchmark uses the program's own allocator.
 #[cfg(target_os = "linux")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
-/// The rows that were asked for, by group or by full name. With no names, all are.
+/// The user asks for rows by group or by full name. With no names, all are.
 struct Wanted(Vec<String>);
 
 impl Wanted {
@@ -29,7 +30,7 @@ fn selects(name: &str, row: &str) -> bool {
 
 fn run(wanted: &Wanted) -> Outcome<()> {
     let rows: Vec<_> = speed::names()
-        .chain(growth::ROWS.map(|(row, ..)| row.to_owned()))
+        .chain(growth::ROWS.map(|row| row.name.to_owned()))
         .collect();
     if let Some(name) = wanted
         .0
@@ -47,12 +48,10 @@ fn main() -> ExitCode {
     if !std::env::args().any(|argument| argument == "--bench") {
         return ExitCode::SUCCESS;
     }
-    let Err(error) = run(&Wanted(
-        std::env::args()
-            .skip(1)
-            .filter(|argument| argument != "--bench")
-            .collect(),
-    )) else {
+    let names = std::env::args()
+        .skip(1)
+        .filter(|argument| argument != "--bench");
+    let Err(error) = run(&Wanted(names.collect())) else {
         return ExitCode::SUCCESS;
     };
     eprintln!("error: {error}");

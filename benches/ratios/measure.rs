@@ -26,7 +26,7 @@ fn json<T: DeserializeOwned>(command: &mut Command) -> Outcome<T> {
     Ok(serde_json::from_slice(&output.stdout)?)
 }
 
-/// What one run of the program reported, and the memory that it took.
+/// A report holds what one run of the program printed, and the memory that it took.
 #[derive(Deserialize)]
 pub(crate) struct Report {
     pub(crate) seconds: f64,
@@ -55,7 +55,7 @@ pub(crate) fn program(verb: &str, problem: impl AsRef<OsStr>, flags: &[&str]) ->
     })
 }
 
-/// A time, and the true error of the answer that was found in it, where there is one.
+/// A timing is a time, and the true error of the answer that was found in it, where there is one.
 #[derive(Clone, Copy, Deserialize)]
 pub(crate) struct Timing {
     pub(crate) seconds: f64,
@@ -93,7 +93,8 @@ pub(crate) fn in_browser(job: &str, tries: usize) -> Outcome<Timing> {
     )
 }
 
-/// A problem, and a table of independent values: of u at some points, or of its eigenvalues.
+/// A case is a problem, and a table of independent values: of u at some points, or of its
+/// eigenvalues.
 pub(crate) struct Case {
     pub(crate) problem: PathBuf,
     pub(crate) answers: PathBuf,
@@ -116,7 +117,7 @@ impl Case {
         Self::new("benches/parts", name)
     }
 
-    /// The program's time. An answer whose true error is above the tolerance does not count.
+    /// Times the program. An answer whose true error is above the tolerance does not count.
     pub(crate) fn ours(&self, verb: &str, tolerance: f64, seed: Option<usize>) -> Outcome<Timing> {
         let rows: Vec<Vec<f64>> = csv::Reader::from_path(&self.answers)?
             .deserialize()
@@ -157,7 +158,7 @@ impl Case {
         }
     }
 
-    /// The quickest of three direct solves.
+    /// Returns the quickest of three direct solves.
     pub(crate) fn solved(&self, tolerance: f64) -> Outcome<Timing> {
         Ok(repeated(
             3,
@@ -167,7 +168,7 @@ impl Case {
     }
 }
 
-/// The wall time of each of `count` calls, on a pool of that many threads.
+/// Returns the wall time of each of `count` calls, on a pool of that many threads.
 pub(crate) fn times(
     threads: usize,
     count: usize,
@@ -184,7 +185,7 @@ pub(crate) fn times(
         .install(move || (0..count).map(time).collect()))
 }
 
-/// `count` measurements, the quickest first.
+/// Takes `count` measurements, and returns them with the quickest first.
 pub(crate) fn repeated<T>(
     count: usize,
     measure: impl Fn(usize) -> Outcome<T>,
@@ -195,7 +196,7 @@ pub(crate) fn repeated<T>(
     Ok(all)
 }
 
-/// A time with three digits.
+/// Writes a time with three digits.
 pub(crate) fn duration(seconds: f64) -> String {
     let (value, unit) = if seconds < 1.0 {
         (1e3 * seconds, "ms")

@@ -8,7 +8,7 @@ use crate::{
     training,
 };
 
-/// The groups of rows that race `solve` against finite elements, each with its tolerance.
+/// These groups of rows race `solve` against finite elements, each with its tolerance.
 const RACES: [(&str, f64); 2] = [("solve", 1e-6), ("finer", 1e-8)];
 const RACED: [&str; 8] = [
     "l-shape",
@@ -21,11 +21,21 @@ const RACED: [&str; 8] = [
     "spiral",
 ];
 
-/// Each row with its job.
+/// Each row of the browser comes with its job.
 const BROWSER: [(&str, &str); 3] = [
     ("web/solve", "solve"),
     ("web/adam", "staged"),
     ("web/newton", "newton"),
+];
+
+const OTHER_ROWS: [&str; 7] = [
+    "modes",
+    "gradient/fused",
+    "gradient/burn",
+    "drag",
+    "drag/fillet",
+    "drag/region",
+    "drag/holes",
 ];
 
 pub(crate) fn names() -> impl Iterator<Item = String> {
@@ -35,35 +45,25 @@ pub(crate) fn names() -> impl Iterator<Item = String> {
     raced
         .chain(training::names())
         .chain(BROWSER.map(|(row, _)| row.into()))
-        .chain(
-            [
-                "modes",
-                "gradient/fused",
-                "gradient/burn",
-                "drag",
-                "drag/fillet",
-                "drag/region",
-                "drag/holes",
-            ]
-            .map(String::from),
-        )
+        .chain(OTHER_ROWS.map(String::from))
+}
+
+fn timing_cell(timing: Timing) -> String {
+    let time = duration(timing.seconds);
+    match timing.error {
+        Some(error) => format!("{time} (error {error:.0e})"),
+        None => time,
+    }
 }
 
 /// Prints a row, and returns its ratio.
 pub(crate) fn compare(row: &str, ours: Timing, peer: &str, theirs: Timing) -> f64 {
-    let cell = |timing: Timing| {
-        duration(timing.seconds)
-            + &timing
-                .error
-                .map(|error| format!(" (error {error:.0e})"))
-                .unwrap_or_default()
-    };
     let ratio = theirs.seconds / ours.seconds;
     let digits = if ratio < 1.0 { 2 } else { 1 };
     println!(
         "| `{row}` | {} | {peer} | {} | {ratio:.digits$}× |",
-        cell(ours),
-        cell(theirs)
+        timing_cell(ours),
+        timing_cell(theirs)
     );
     ratio
 }
@@ -91,7 +91,8 @@ fn race(wanted: &Wanted, group: &str, tolerance: f64) -> Outcome<()> {
     Ok(())
 }
 
-/// The L-shape's lowest eigenvalues, as Betcke and Trefethen give them (SIAM Review 47, 2005).
+/// Times the L-shape's lowest eigenvalues, and checks them as Betcke and Trefethen give them (SIAM
+/// Review 47, 2005).
 fn modes(row: &str) -> Outcome<()> {
     const WANTED: [f64; 4] = [
         9.639_723_844_0,
@@ -143,7 +144,8 @@ fn modes(row: &str) -> Outcome<()> {
     Ok(())
 }
 
-/// `count` calls take about as long as the peer's thirty, so both have the same chance of a quiet moment.
+/// `count` calls take about as long as the peer's thirty, so both have the same chance of a quiet
+/// moment.
 fn gradient(row: &str, with_burn: bool, count: usize) -> Outcome<()> {
     let work = sepinn::bench::loss_and_gradient(10_000, 800, with_burn);
     let seconds = times(1, count, move |_| work())?
@@ -161,7 +163,7 @@ fn gradient(row: &str, with_burn: bool, count: usize) -> Outcome<()> {
     Ok(())
 }
 
-/// The page beside the native program on one thread. Both take the quickest of their tries.
+/// Times the page beside the native program on one thread. Both take the quickest of their tries.
 fn browser(row: &str, job: &str) -> Outcome<()> {
     const TRIES: usize = 40;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;

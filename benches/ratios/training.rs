@@ -1,4 +1,5 @@
-//! The time that training takes to four digits, beside other PINN libraries and beside the direct solve.
+//! The time that training takes to four digits, beside other PINN libraries and beside the direct
+//! solve.
 
 use crate::{
     Outcome, Wanted,
@@ -8,10 +9,24 @@ use crate::{
 
 const TOLERANCE: f64 = 1e-4;
 
-/// Each row, with the library and its script. They train on the L-shape.
-const LIBRARIES: [[&str; 3]; 2] = [
-    ["train/jinns", "jinns", "time_jinns.py"],
-    ["train/deepxde", "DeepXDE", "time_deepxde.py"],
+/// Another PINN library trains on the L-shape, by a script of `benches/peers`.
+struct Library {
+    row: &'static str,
+    name: &'static str,
+    script: &'static str,
+}
+
+const LIBRARIES: [Library; 2] = [
+    Library {
+        row: "train/jinns",
+        name: "jinns",
+        script: "time_jinns.py",
+    },
+    Library {
+        row: "train/deepxde",
+        name: "DeepXDE",
+        script: "time_deepxde.py",
+    },
 ];
 const PRESETS: [&str; 2] = ["motz", "star"];
 const PARTS: [&str; 5] = [
@@ -22,7 +37,7 @@ const PARTS: [&str; 5] = [
     "round-drum",
 ];
 
-/// The rows that are timed beside the direct solve.
+/// Lists the rows that are timed beside the direct solve.
 fn cases() -> impl Iterator<Item = (String, Case)> {
     let presets = PRESETS.map(|name| (format!("train/{name}"), Case::preset(name)));
     let parts = PARTS.map(|name| (format!("parts/{name}"), Case::part(name)));
@@ -31,12 +46,12 @@ fn cases() -> impl Iterator<Item = (String, Case)> {
 
 pub(crate) fn names() -> impl Iterator<Item = String> {
     LIBRARIES
-        .map(|[row, ..]| row.to_owned())
+        .map(|library| library.row.to_owned())
         .into_iter()
         .chain(cases().map(|(row, _)| row))
 }
 
-/// The median of three seeds.
+/// Returns the median time of three seeds.
 fn trained(case: &Case) -> Outcome<Timing> {
     Ok(repeated(
         3,
@@ -47,15 +62,15 @@ fn trained(case: &Case) -> Outcome<Timing> {
 
 pub(crate) fn rows(wanted: &Wanted) -> Outcome<()> {
     let l_shape = Case::preset("l-shape");
-    for [row, library, script] in LIBRARIES
+    for Library { row, name, script } in LIBRARIES
         .into_iter()
-        .filter(|[row, ..]| wanted.includes(row))
+        .filter(|library| wanted.includes(library.row))
     {
         let theirs = peer(
             script,
             &[l_shape.answers.as_os_str(), TOLERANCE.to_string().as_ref()],
         )?;
-        compare(row, trained(&l_shape)?, library, theirs);
+        compare(row, trained(&l_shape)?, name, theirs);
     }
     for (row, case) in cases().filter(|(row, _)| wanted.includes(row)) {
         compare(&row, trained(&case)?, "`solve`", case.solved(TOLERANCE)?);

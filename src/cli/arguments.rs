@@ -3,14 +3,13 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Arg, ArgAction, ArgMatches, Args, FromArgMatches, Parser, Subcommand, value_parser};
+use clap::{Args, Parser, Subcommand, value_parser};
 
-use crate::io::Case;
+use super::setting_flags::SettingFlags;
 use crate::jobs::{paper::GROUPS, sweep::MOST_SEEDS, sweep::Parameter};
-use crate::model::Fault;
 use crate::notation::Choice;
 use crate::numerics::measure::{HIGHEST_ORDER, Norm};
-use crate::numerics::train::{Limits, Method, SETTINGS, Setting, Settings, Value};
+use crate::numerics::train::Method;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -54,35 +53,37 @@ pub(super) enum Command {
     },
     /// Solve directly, with an error estimate
     #[command(after_help = "Example: sepinn solve preset:motz --tolerance 1e-9 --out motz.sepinn")]
-    Solve(Solve),
+    Solve(SolveArguments),
     /// Train a network, or go on with a saved run, and measure it against the direct solve
     #[command(after_help = "Example: sepinn train preset:star --seconds 10 --out star.sepinn")]
-    Train(Box<Train>),
+    Train(Box<TrainArguments>),
     /// Report a saved run, and evaluate it at points
     #[command(after_help = "Example: sepinn eval star.sepinn --at points.csv --json")]
-    Eval(Eval),
+    Eval(EvalArguments),
     /// Write a saved run as a figure, a table, a grid, a Python module or a report
     #[command(after_help = "Example: sepinn export star.sepinn --to gradient.svg --show gradient")]
-    Export(Export),
-    /// Make a problem file from a DXF or SVG drawing, WKT, `.geojson`, `.poly`, or a table of vertices
+    Export(ExportArguments),
+    /// Make a problem file from a DXF or SVG drawing, WKT, `.geojson`, `.poly`, or a table of
+    /// vertices
     #[command(after_help = "Example: sepinn import part.dxf --to part.toml")]
-    Import(Import),
+    Import(ImportArguments),
     /// Train once for each value of one setting
     #[command(
         after_help = "Example: sepinn sweep preset:l-shape --vary angle --methods sepinn,pinn --seeds 3 --to angle.pdf"
     )]
-    Sweep(Box<Sweep>),
+    Sweep(Box<SweepArguments>),
     /// Train several methods on equal terms
     #[command(
         after_help = "Example: sepinn race preset:l-shape --methods sepinn,pinn,series-only --to race.gif"
     )]
-    Race(Box<Race>),
-    /// Solve by linear finite elements on finer and finer meshes, and give the rates of their errors
+    Race(Box<RaceArguments>),
+    /// Solve by linear finite elements on finer and finer meshes, and give the rates of their
+    /// errors
     #[command(after_help = "Example: sepinn rates preset:l-shape --to rates.pdf")]
-    Rates(Rates),
+    Rates(RatesArguments),
     /// Run the paper's experiments, and print our figures beside its own
     #[command(after_help = "Example: sepinn reproduce 5.2 baselines --seeds 1")]
-    Reproduce(Reproduce),
+    Reproduce(ReproduceArguments),
     /// Print the script that makes a shell complete commands and flags
     #[command(after_help = "Example: source <(sepinn completions bash)")]
     Completions {
@@ -97,7 +98,7 @@ pub(super) enum Command {
 }
 
 #[derive(Args, Clone)]
-pub(super) struct Task {
+pub(super) struct SharedFlags {
     /// A problem file, a run, or preset:NAME
     pub(super) file: PathBuf,
     /// Save the run; while training, also every ten seconds
@@ -115,9 +116,9 @@ pub(super) struct Task {
 }
 
 #[derive(Args)]
-pub(super) struct Solve {
+pub(super) struct SolveArguments {
     #[command(flatten)]
-    pub(super) task: Task,
+    pub(super) shared: SharedFlags,
     /// The relative L² error of u, or that of each eigenvalue
     #[arg(long, default_value = "1e-6", value_parser = tolerance, allow_negative_numbers = true)]
     pub(super) tolerance: f64,
@@ -128,9 +129,9 @@ pub(super) struct Solve {
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
-pub(super) struct Train {
+pub(super) struct TrainArguments {
     #[command(flatten)]
-    pub(super) task: Task,
+    pub(super) shared: SharedFlags,
     /// Stop at this relative L² error of u
     #[arg(long, value_parser = tolerance)]
     pub(super) tolerance: Option<f64>,
@@ -138,11 +139,11 @@ pub(super) struct Train {
     #[arg(long, value_name = "N")]
     pub(super) iterations: Option<usize>,
     #[command(flatten)]
-    pub(super) solver: Solver,
+    pub(super) settings: SettingFlags,
 }
 
 #[derive(Args)]
-pub(super) struct Eval {
+pub(super) struct EvalArguments {
     /// A run that `solve`, `train` or the window saved
     pub(super) run: PathBuf,
     /// A table with columns x, y and, for a prism, z
@@ -155,14 +156,14 @@ pub(super) struct Eval {
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
-pub(super) struct Export {
+pub(super) struct ExportArguments {
     /// A run that `solve`, `train` or the window saved
     pub(super) run: PathBuf,
     /// The extension names the format: png, svg, pdf, csv, vtu, py, html or toml
     #[arg(long, value_name = "OUT.ext")]
     pub(super) to: PathBuf,
-    /// In a figure: u, network, regular, singular, gradient, error, residual, loss, convergence, gamma, eigenvalues or edge.
-    /// In a CSV file: values, history or corners
+    /// In a figure: u, network, regular, singular, gradient, error, residual, loss, convergence,
+    /// gamma, eigenvalues or edge. In a CSV file: values, history or corners
     #[arg(long, value_name = "WHAT")]
     pub(super) show: Option<String>,
     /// The points of a CSV file of values
@@ -178,13 +179,14 @@ pub(super) struct Export {
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
-pub(super) struct Import {
+pub(super) struct ImportArguments {
     /// A DXF, SVG, WKT, `.geojson` or `.poly` file, or a table with columns x and y
     pub(super) outline: PathBuf,
     /// The problem file to write
     #[arg(long, value_name = "FILE.toml")]
     pub(super) to: PathBuf,
-    /// How far the arcs that stand for a curve may stray, in the drawing's units [default: 0.2% of the outline's size]
+    /// How far the arcs that stand for a curve may stray, in the drawing's units [default: 0.2% of
+    /// the outline's size]
     #[arg(long, value_name = "LENGTH", value_parser = length)]
     pub(super) tolerance: Option<f64>,
     /// Read only this layer of a DXF drawing; repeat it for several
@@ -197,7 +199,7 @@ pub(super) struct Import {
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
-pub(super) struct Sweep {
+pub(super) struct SweepArguments {
     /// A problem file, or preset:NAME
     pub(super) file: PathBuf,
     /// The setting to vary
@@ -231,15 +233,16 @@ pub(super) struct Sweep {
     #[arg(long, conflicts_with = "norm")]
     pub(super) gamma: bool,
     #[command(flatten)]
-    pub(super) solver: Solver,
+    pub(super) settings: SettingFlags,
 }
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
-pub(super) struct Race {
+pub(super) struct RaceArguments {
     /// A problem file, or preset:NAME
     pub(super) file: PathBuf,
-    /// The methods, as in sepinn,pinn,series-only [default: sepinn against pinn, or against the --method]
+    /// The methods, as in sepinn,pinn,series-only [default: sepinn against pinn, or against the
+    /// --method]
     #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = choice::<Method>())]
     pub(super) methods: Option<Vec<Method>>,
     /// The time for each side [default: 3, unless --iterations is given]
@@ -252,11 +255,11 @@ pub(super) struct Race {
     #[arg(long, value_name = "OUT.ext")]
     pub(super) to: Vec<PathBuf>,
     #[command(flatten)]
-    pub(super) solver: Solver,
+    pub(super) settings: SettingFlags,
 }
 
 #[derive(Args)]
-pub(super) struct Rates {
+pub(super) struct RatesArguments {
     /// A problem file, or preset:NAME
     pub(super) file: PathBuf,
     /// Put a trained run of the same problem beside the elements; repeat it for several
@@ -271,7 +274,7 @@ pub(super) struct Rates {
 }
 
 #[derive(Args)]
-pub(super) struct Reproduce {
+pub(super) struct ReproduceArguments {
     /// The experiments to run [default: all]
     #[arg(ignore_case = true, value_parser = GROUPS)]
     pub(super) names: Vec<String>,
@@ -286,120 +289,17 @@ pub(super) struct Reproduce {
     pub(super) to: PathBuf,
 }
 
-/// A flag for each setting, which replaces the key of the same name under `[solver]`.
-#[derive(Default, PartialEq)]
-pub(super) struct Solver {
-    settings: Settings,
-    corners_off: Option<Vec<usize>>,
-}
-
-impl Args for Solver {
-    fn augment_args(command: clap::Command) -> clap::Command {
-        let named = |key: &'static str, about: &'static str| {
-            Arg::new(key)
-                .long(key.replace('_', "-"))
-                .help(about)
-                .help_heading("Settings (each replaces the same key under [solver])")
-        };
-        let list = |flag: Arg, name| {
-            flag.value_name(name)
-                .value_parser(value_parser!(usize))
-                .value_delimiter(',')
-                .action(ArgAction::Append)
-        };
-        let flag = |setting: &Setting| {
-            let flag = named(setting.key, setting.about);
-            match setting.limits {
-                Limits::Whole(_) => flag.value_name("N").value_parser(value_parser!(u64)),
-                Limits::Real(_) => flag.value_name("NUMBER").value_parser(value_parser!(f64)),
-                Limits::Length => flag.value_name("LENGTH").value_parser(value_parser!(f64)),
-                Limits::Widths => list(flag, "WIDTHS"),
-                Limits::Choices(names) => flag
-                    .value_name("NAME")
-                    .ignore_case(true)
-                    .value_parser(names()),
-            }
-        };
-        let off = list(
-            named(
-                "corners_off",
-                "Vertices that get no singular functions, as in 1,4",
-            ),
-            "VERTICES",
-        );
-        command.args(SETTINGS.iter().map(flag)).arg(off)
-    }
-
-    fn augment_args_for_update(command: clap::Command) -> clap::Command {
-        Self::augment_args(command)
-    }
-}
-
-impl FromArgMatches for Solver {
-    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let list = |key| {
-            matches
-                .get_many(key)
-                .map(|numbers| numbers.copied().collect())
-        };
-        let mut settings = Settings::default();
-        for &Setting {
-            key,
-            ref limits,
-            set,
-            ..
-        } in SETTINGS
-        {
-            let value = match limits {
-                Limits::Whole(_) => matches.get_one(key).copied().map(Value::Whole),
-                Limits::Real(_) | Limits::Length => matches.get_one(key).copied().map(Value::Real),
-                Limits::Widths => list(key).map(Value::Widths),
-                Limits::Choices(names) => matches.get_one::<String>(key).and_then(|word| {
-                    names()
-                        .into_iter()
-                        .find(|name| name.eq_ignore_ascii_case(word))
-                        .map(Value::Choice)
-                }),
-            };
-            set(&mut settings, value);
-        }
-        Ok(Self {
-            settings,
-            corners_off: list("corners_off"),
-        })
-    }
-
-    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|flags| *self = flags)
-    }
-}
-
-impl Solver {
-    pub(super) fn method(&self) -> Option<Method> {
-        self.settings.method
-    }
-
-    pub(super) fn apply(&self, case: &mut Case) -> Result<(), Fault> {
-        for setting in SETTINGS {
-            let value = (setting.given)(&self.settings).or((setting.given)(&case.settings));
-            (setting.set)(&mut case.settings, value);
-        }
-        case.settings.check()?;
-        self.corners_off
-            .as_ref()
-            .map_or(Ok(()), |numbers| case.draft.switch_off(numbers))
-    }
-}
-
+/// Parses the name of one of the variants of `T`.
 fn choice<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
-    let named = |name: String| T::named(&name).ok_or("unknown option");
-    PossibleValuesParser::new(T::names()).try_map(named)
+    PossibleValuesParser::new(T::names()).try_map(|name| T::named(&name).ok_or("unknown option"))
 }
 
+/// Parses the name of a sweep's parameter, spelled with hyphens or with underscores.
 fn parameter() -> impl TypedValueParser<Value = Parameter> {
-    let spelled = |name: String| PossibleValue::new(name.clone()).alias(name.replace('-', "_"));
-    PossibleValuesParser::new(Parameter::all().map(Parameter::name).map(spelled))
-        .try_map(|name| Parameter::named(&name))
+    let spellings = Parameter::all()
+        .map(Parameter::name)
+        .map(|name| PossibleValue::new(name.clone()).alias(name.replace('-', "_")));
+    PossibleValuesParser::new(spellings).try_map(|name| Parameter::named(&name))
 }
 
 fn order(text: &str) -> Result<f64, String> {

@@ -1,29 +1,30 @@
 //! Holds a command to `--seconds` and to Ctrl-C, whatever it is doing.
 //!
-//! A solver asks between its steps whether it should stop, and nearly always ends by itself. On a very large problem, one
-//! step or the report can take seconds. So a command keeps offering what it could print now. If it has not ended
-//! [`PATIENCE`] after it should have, another thread prints the last offer and ends the process.
+//! A solver asks between its steps whether it should stop, and nearly always ends by itself. On a
+//! very large problem, one step or the report can take seconds. So a command keeps offering what it
+//! could print now. If it has not ended [`PATIENCE`] after it should have, another thread prints
+//! the last offer and ends the process.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Failure, Printout};
 use crate::platform::{Stopwatch, process};
 
-/// The seconds that a command has to end by itself.
+/// A command has this many seconds to end by itself.
 const PATIENCE: f64 = 0.75;
-/// The seconds between two looks at the clock.
+/// The watcher looks at the clock every so many seconds.
 const POLL: f64 = 0.02;
 
 type Offer = Box<dyn FnOnce() -> Printout + Send>;
 
-/// It is empty once the command has begun to conclude.
+/// The latest offer is kept here, until the command begins to conclude.
 static OFFER: Mutex<Option<Offer>> = Mutex::new(None);
 
 fn lock() -> MutexGuard<'static, Option<Offer>> {
     OFFER.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Why a command has nothing to print.
+/// Says why a command has nothing to print.
 pub(super) fn no_result() -> Failure {
     let words = if process::interrupted() {
         "interrupted before there was a result"
@@ -49,7 +50,9 @@ pub(super) fn watch(seconds: Option<f64>) {
         let mut offer = lock();
         if let Some(conclude) = offer.take() {
             super::progress::clear();
-            std::process::exit(super::print(Ok(process::with_own_threads(conclude))).into());
+            let printout = process::with_own_threads(conclude);
+            let status = super::print(Ok(printout));
+            std::process::exit(status.into());
         }
     });
 }

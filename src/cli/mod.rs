@@ -1,14 +1,19 @@
 //! The command line. It holds no numerics.
 
 mod arguments;
+mod cells;
 mod deadline;
-mod experiments;
+mod invocation;
 mod problems;
 mod progress;
+mod race;
 mod rates;
 mod reproduce;
 mod results;
+mod setting_flags;
 mod solving;
+mod sweep;
+mod training;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -22,12 +27,13 @@ use crate::model::Fault;
 use crate::notation::{nearest, quoted};
 use crate::platform::{disk, process};
 
+/// A failure decides the exit status, and holds the message for standard error.
 enum Failure {
-    /// Exit status 2.
+    /// The input is at fault, which gives exit status 2.
     Input(String),
-    /// Exit status 1.
+    /// Something else went wrong, which gives exit status 1.
     Other(String),
-    /// Exit status 3: there is a result, but not as good as was asked.
+    /// There is a result, but not as good as was asked. This gives exit status 3.
     Shortfall(String),
 }
 
@@ -51,11 +57,11 @@ impl From<FileError> for Failure {
     }
 }
 
-/// What a command has to say.
+/// A printout holds what a command has to say.
 #[derive(Default)]
 struct Printout {
     text: Option<String>,
-    /// What went wrong although there is something to print.
+    /// A command can fail although it has something to print.
     trouble: Option<Failure>,
 }
 
@@ -71,14 +77,20 @@ impl Printout {
             trouble: None,
         }
     }
+
+    fn with_trouble(self, trouble: Option<Failure>) -> Self {
+        Self { trouble, ..self }
+    }
 }
 
-/// Writes to standard error. If that is closed, as when the terminal is gone, the command still goes on.
+/// Writes to standard error. If that is closed, as when the terminal is gone, the command still
+/// goes on.
 fn remark(kind: &str, words: &str) {
     _ = writeln!(std::io::stderr(), "{kind}: {words}");
 }
 
-/// Refuses, before any work, a file to write that has the wrong extension, is an input, or cannot be written.
+/// Refuses, before any work, a file to write that has the wrong extension, is an input, or cannot
+/// be written.
 fn check_target(
     flag: &str,
     path: &Path,
@@ -99,21 +111,26 @@ fn check_target(
     Ok(io::check_writable(path)?)
 }
 
-/// The format of each figure that `--to` names, and `None` for a file with the `other` extension.
+/// Checks a file that `--to` names. Returns its format if it is a figure, and `None` if it has the
+/// `other` extension.
+fn figure_target(path: &Path, other: &str) -> Result<Option<Format>, Failure> {
+    let format = Format::of(path).filter(|format| Format::FIGURES.contains(format));
+    if format.is_none() && io::extension(path) != other {
+        let cure = format!("give a name that ends in .{other}, .png, .svg or .pdf");
+        return Err(Failure::Input(format!(
+            "--to is {}: {cure}",
+            path.display()
+        )));
+    }
+    io::check_writable(path)?;
+    Ok(format)
+}
+
 fn figure_targets(paths: &[PathBuf], other: &str) -> Result<Vec<Option<Format>>, Failure> {
-    let check = |path: &PathBuf| {
-        let format = Format::of(path).filter(|format| Format::FIGURES.contains(format));
-        if format.is_none() && io::extension(path) != other {
-            let cure = format!("give a name that ends in .{other}, .png, .svg or .pdf");
-            return Err(Failure::Input(format!(
-                "--to is {}: {cure}",
-                path.display()
-            )));
-        }
-        io::check_writable(path)?;
-        Ok(format)
-    };
-    paths.iter().map(check).collect()
+    paths
+        .iter()
+        .map(|path| figure_target(path, other))
+        .collect()
 }
 
 fn completions(shell: clap_complete::Shell, json: bool) -> Printout {
@@ -171,42 +188,52 @@ fn execute(arguments: &Arguments) -> Result<Printout, Failure> {
             "{} comes before the command: put the command first",
             quoted(file)
         ))),
-        (Some(Command::Corners { file }), _) => problems::corners(file, json),
-        (Some(Command::Solve(solve)), _) => solving::solve(solve, json),
-        (Some(Command::Train(train)), _) => solving::train(train, json),
-        (Some(Command::Eval(eval)), _) => results::eval(eval, json),
-        (Some(Command::Export(export)), _) => results::export(export, json),
-        (Some(Command::Import(import)), _) => problems::import(import, json),
-        (Some(Command::Sweep(sweep)), _) => experiments::sweep(sweep, json),
-        (Some(Command::Rates(rates)), _) => rates::rates(rates, json),
-        (Some(Command::Race(race)), _) => experiments::race(race, json),
-        (Some(Command::Reproduce(reproduce)), _) => reproduce::reproduce(reproduce, json),
-        (Some(Command::Completions { shell }), _) => Ok(completions(*shell, json)),
-        (Some(Command::Presets { name }), _) => problems::presets(name.as_deref(), json),
+        (Some(command), None) => execute_command(command, json),
         (None, _) if json => Err(Failure::Input(
             "--json needs a command, as in `sepinn solve FILE --json`".into(),
         )),
         (None, file) => {
-            file.map_or(Ok(()), check_opening)?;
+            if let Some(file) = file {
+                check_opening(file)?;
+            }
             open_window(file, arguments.dialogs)?;
             Ok(Printout::default())
         }
     }
 }
 
+fn execute_command(command: &Command, json: bool) -> Result<Printout, Failure> {
+    match command {
+        Command::Corners { file } => problems::corners(file, json),
+        Command::Solve(arguments) => solving::solve(arguments, json),
+        Command::Train(arguments) => training::train(arguments, json),
+        Command::Eval(arguments) => results::eval(arguments, json),
+        Command::Export(arguments) => results::export(arguments, json),
+        Command::Import(arguments) => problems::import(arguments, json),
+        Command::Sweep(arguments) => sweep::sweep(arguments, json),
+        Command::Rates(arguments) => rates::rates(arguments, json),
+        Command::Race(arguments) => race::race(arguments, json),
+        Command::Reproduce(arguments) => reproduce::reproduce(arguments, json),
+        Command::Completions { shell } => Ok(completions(*shell, json)),
+        Command::Presets { name } => problems::presets(name.as_deref(), json),
+    }
+}
+
+/// Writes a printout's text, and returns its trouble. A reader that has closed the pipe is no
+/// failure.
+fn write_text(printout: Printout) -> Result<(), Failure> {
+    if let Some(text) = printout.text
+        && let Err(error) = writeln!(std::io::stdout(), "{text}")
+        && error.kind() != std::io::ErrorKind::BrokenPipe
+    {
+        return Err(Failure::Other(format!("cannot write the result: {error}")));
+    }
+    printout.trouble.map_or(Ok(()), Err)
+}
+
 /// Prints a command's result and its trouble, and returns the exit status.
 fn print(result: Result<Printout, Failure>) -> u8 {
-    let written = result.and_then(|printout| {
-        match printout
-            .text
-            .map_or(Ok(()), |text| writeln!(std::io::stdout(), "{text}"))
-        {
-            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-                Err(Failure::Other(format!("cannot write the result: {error}")))
-            }
-            _ => printout.trouble.map_or(Ok(()), Err),
-        }
-    });
+    let written = result.and_then(write_text);
     let (status, kind, message) = match written {
         Ok(()) => return 0,
         Err(Failure::Shortfall(shortfall)) => (3, "warning", shortfall),

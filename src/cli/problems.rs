@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
-use super::arguments::{Import, Solver};
+use serde_json::json;
+
+use super::arguments::ImportArguments;
+use super::setting_flags::SettingFlags;
 use super::{Failure, Printout};
 use crate::io::export::{prose, summary::Corners};
 use crate::io::import::{self, Options, Source};
@@ -10,14 +13,19 @@ use crate::io::{self, Case, ProblemFile};
 use crate::model::Domain;
 use crate::numerics::train::Setup;
 
-/// A file with any flags in place of its settings, and its checked case.
-pub(super) fn read(path: &Path, flags: Option<&Solver>) -> Result<(ProblemFile, Setup), Failure> {
+/// Reads a problem file, puts any flags in place of its settings, and checks the case.
+pub(super) fn read(
+    path: &Path,
+    flags: Option<&SettingFlags>,
+) -> Result<(ProblemFile, Setup), Failure> {
     let mut file = io::read_problem(path)?;
     file.case
         .settings
         .check()
         .map_err(|fault| file.locate(&fault))?;
-    flags.map_or(Ok(()), |flags| flags.apply(&mut file.case))?;
+    if let Some(flags) = flags {
+        flags.apply(&mut file.case)?;
+    }
     let setup = file.setup()?;
     Ok((file, setup))
 }
@@ -29,31 +37,32 @@ pub(super) fn corners(file: &Path, json: bool) -> Result<Printout, Failure> {
 }
 
 pub(super) fn presets(name: Option<&str>, json: bool) -> Result<Printout, Failure> {
-    if let Some(name) = name.map(|name| name.strip_prefix("preset:").unwrap_or(name)) {
-        io::read_problem(format!("preset:{name}"))?;
-        let text = io::presets()
-            .iter()
-            .find(|preset| preset.name.eq_ignore_ascii_case(name))
-            .map_or("", |preset| preset.text);
-        return Ok(Printout::new(
-            &serde_json::json!({ "name": name, "text": text }),
-            json,
-            || text.trim_end().into(),
-        ));
+    match name {
+        Some(name) => print_preset(name.strip_prefix("preset:").unwrap_or(name), json),
+        None => Ok(list_presets(json)),
     }
-    let rows: Vec<_> = io::presets()
+}
+
+fn print_preset(name: &str, json: bool) -> Result<Printout, Failure> {
+    // This refuses an unknown name, with a hint.
+    io::read_problem(format!("preset:{name}"))?;
+    let text = io::presets()
         .iter()
-        .map(|preset| vec![preset.name.to_owned(), preset.case().draft.title])
-        .collect();
-    let listed: Vec<_> = rows
-        .iter()
-        .map(|row| serde_json::json!({ "name": row[0], "title": row[1] }))
-        .collect();
-    Ok(Printout::new(
-        &serde_json::json!({ "presets": listed }),
-        json,
-        || prose::table(&rows),
-    ))
+        .find(|preset| preset.name.eq_ignore_ascii_case(name))
+        .map_or("", |preset| preset.text);
+    let report = json!({ "name": name, "text": text });
+    Ok(Printout::new(&report, json, || text.trim_end().into()))
+}
+
+fn list_presets(json: bool) -> Printout {
+    let mut rows = Vec::new();
+    let mut entries = Vec::new();
+    for preset in io::presets() {
+        let title = preset.case().draft.title;
+        entries.push(json!({ "name": preset.name, "title": title }));
+        rows.push(vec![preset.name.to_owned(), title]);
+    }
+    Printout::new(&json!({ "presets": entries }), json, || prose::table(&rows))
 }
 
 /// Keeps a file that is about to be replaced, and says where.
@@ -62,59 +71,65 @@ pub(super) fn keep_copy(path: &Path, replacement: &[u8]) -> Result<Option<String
     Ok(copy.map(|copy| format!("The file that was there is now {}.", copy.display())))
 }
 
-pub(super) fn import(
-    Import {
-        outline,
-        to,
-        tolerance,
-        layer,
-        shape,
-    }: &Import,
-    json: bool,
-) -> Result<Printout, Failure> {
+/// Puts a headline above the notices of an import, and the other ways to read the drawing.
+fn with_notices(headline: String, notices: &[String], choices: &[import::Choice]) -> String {
+    let mut lines = vec![headline];
+    lines.extend_from_slice(notices);
+    if !choices.is_empty() {
+        let rows: Vec<_> = choices
+            .iter()
+            .map(|choice| vec![format!("  {}", choice.flag), choice.words.clone()])
+            .collect();
+        lines.push(format!("The choices are:\n{}", prose::table(&rows)));
+    }
+    lines.join("\n")
+}
+
+pub(super) fn import(arguments: &ImportArguments, json: bool) -> Result<Printout, Failure> {
+    let ImportArguments { outline, to, .. } = arguments;
     super::check_target("--to", to, "toml", &[outline])?;
     let options = Options {
-        tolerance: *tolerance,
-        layers: layer.clone(),
-        shape: shape.map(usize::from),
+        tolerance: arguments.tolerance,
+        layers: arguments.layer.clone(),
+        shape: arguments.shape.map(usize::from),
     };
     let import::Import {
         draft,
         mut notices,
         choices,
     } = Source::open(outline)?.import(&options);
-    let rows: Vec<_> = choices
-        .iter()
-        .map(|choice| vec![format!("  {}", choice.flag), choice.words.clone()])
-        .collect();
-    let listed: Vec<_> = (!rows.is_empty())
-        .then(|| format!("The choices are:\n{}", prose::table(&rows)))
-        .into_iter()
-        .collect();
-    let refuse = |why: String| Failure::Input([&[why], &notices[..], &listed].concat().join("\n"));
+    let refuse = |why| Failure::Input(with_notices(why, &notices, &choices));
     let draft = draft.map_err(|error| refuse(error.to_string()))?;
     let domain = Domain::new(&draft.outlines)
         .map_err(|fault| refuse(format!("{}: {fault}", outline.display())))?;
-    let choices: Vec<_> = choices
-        .iter()
-        .map(|choice| serde_json::json!({ "flag": choice.flag, "meaning": choice.words }))
-        .collect();
+
     let case = Case::from(draft);
     notices.extend(keep_copy(to, io::problem_text(&case).as_bytes())?);
     io::save_problem(&case, to).map_err(Failure::unwritten)?;
+
     let vertices = domain
         .corners
         .iter()
         .filter(|corner| corner.is_listed())
         .count();
     let holes = domain.loops.len() - 1;
-    let report = serde_json::json!({ "written": to.to_string_lossy(), "vertices": vertices, "holes": holes, "notices": notices, "choices": choices });
+    let choice_entries: Vec<_> = choices
+        .iter()
+        .map(|choice| json!({ "flag": choice.flag, "meaning": choice.words }))
+        .collect();
+    let report = json!({
+        "written": to.to_string_lossy(),
+        "vertices": vertices,
+        "holes": holes,
+        "notices": notices,
+        "choices": choice_entries,
+    });
     Ok(Printout::new(&report, json, || {
         let holes = format!("{holes} hole{}", if holes == 1 { "" } else { "s" });
-        let head = format!(
+        let headline = format!(
             "Wrote {}: {vertices} vertices, {holes}, the source 1, and every edge held at 0.",
             to.display()
         );
-        [vec![head], notices, listed].concat().join("\n")
+        with_notices(headline, &notices, &choices)
     }))
 }

@@ -20,7 +20,7 @@ pub(super) fn clear() {
     }
 }
 
-/// A bar on standard error that is drawn only on a terminal.
+/// A bar shows progress on standard error, if that is a terminal.
 pub(super) struct Bar(ProgressBar);
 
 impl Bar {
@@ -69,7 +69,7 @@ impl Bar {
     }
 }
 
-/// How far an error has come from one to the tolerance, in digits.
+/// Returns the share of its digits that an error has gained on its way from one to the tolerance.
 pub(super) fn share_of_digits(error: f64, tolerance: f64) -> f64 {
     (error.ln() / tolerance.ln()).clamp(0.0, 1.0)
 }

@@ -1,14 +1,15 @@
-//! `rates`.
+//! The command `rates`.
 
 use std::path::Path;
 
-use serde_json::json;
+use serde_json::{Value, json};
 use strum::VariantArray;
 
-use super::arguments::Rates;
+use super::arguments::RatesArguments;
+use super::cells::or_dash;
 use super::{Failure, Printout, problems, results};
 use crate::io::chart::Pen;
-use crate::io::export::{Drawing, Format, prose};
+use crate::io::export::{Drawing, prose};
 use crate::io::{self, Case, Outcome};
 use crate::jobs::rates::{self, Network};
 use crate::notation::Choice;
@@ -16,11 +17,12 @@ use crate::numerics::elements::{self, Convergence};
 use crate::numerics::measure::{Norm, Truth};
 use crate::numerics::solve::solve;
 
-/// Of the direct solve that measures the elements.
+/// The direct solve that measures the elements is at least this accurate.
 const TOLERANCE: f64 = 1e-7;
-/// It must be this many times as accurate as they are.
+/// The direct solve must be this many times as accurate as the elements are.
 const MARGIN: f64 = 10.0;
 
+/// Reads a run, and refuses one that is not a training on this problem.
 fn trained_run(path: &Path, case: &Case) -> Result<Outcome, Failure> {
     let outcome = results::load(path)?;
     let why = match (outcome.is_trained(), outcome.case.posed() == case.posed()) {
@@ -31,146 +33,140 @@ fn trained_run(path: &Path, case: &Case) -> Result<Outcome, Failure> {
     Err(Failure::Input(format!("{} {why}", path.display())))
 }
 
-fn prose(ladders: &[Convergence], networks: &[Network]) -> String {
-    let norms = [Norm::L2, Norm::H1, Norm::Max];
-    let row = |head: [String; 2], number: &dyn Fn(Norm) -> f64, is_rate: bool| {
-        let written = |norm| match number(norm) {
-            value if !value.is_finite() => "–".into(),
-            value if is_rate => format!("{value:.2}"),
-            value => format!("{value:.2e}"),
-        };
-        head.into_iter()
-            .chain(norms.map(written))
-            .collect::<Vec<_>>()
-    };
-    let mut rows = vec![
-        ["Elements", "Unknowns", "Error of u", "Of ∇u", "Largest"]
-            .map(String::from)
-            .to_vec(),
-    ];
-    for ladder in ladders {
-        let mut title = ladder.elements.title();
-        for level in &ladder.levels {
-            rows.push(row(
-                [
-                    std::mem::take(&mut title).into(),
-                    level.unknowns.to_string(),
-                ],
-                &|norm| level.errors[norm],
-                false,
-            ));
+/// The table has a column for each of these norms.
+const NORMS: [Norm; 3] = [Norm::L2, Norm::H1, Norm::Max];
+
+fn error_row(title: &str, unknowns: usize, errors: [f64; 3]) -> Vec<String> {
+    let mut row = vec![title.into(), unknowns.to_string()];
+    row.extend(errors.map(|error| or_dash(error, format!("{error:.2e}"))));
+    row
+}
+
+fn rate_row(name: &str, rates: [f64; 3]) -> Vec<String> {
+    let mut row = vec![String::new(), name.into()];
+    row.extend(rates.map(|rate| or_dash(rate, format!("{rate:.2}"))));
+    row
+}
+
+fn table(studies: &[Convergence], networks: &[Network]) -> String {
+    let mut rows = vec![prose::row([
+        "Elements",
+        "Unknowns",
+        "Error of u",
+        "Of ∇u",
+        "Largest",
+    ])];
+    for study in studies {
+        for (k, level) in study.levels.iter().enumerate() {
+            let title = if k == 0 { study.elements.title() } else { "" };
+            let errors = NORMS.map(|norm| level.errors[norm]);
+            rows.push(error_row(title, level.unknowns, errors));
         }
-        rows.push(row(
-            [String::new(), "power of h".into()],
-            &|norm| ladder.rate(norm),
-            true,
-        ));
-        rows.push(row(
-            [String::new(), "in theory".into()],
-            &|norm| ladder.expected(norm),
-            true,
+        rows.push(rate_row("power of h", NORMS.map(|norm| study.rate(norm))));
+        rows.push(rate_row(
+            "in theory",
+            NORMS.map(|norm| study.expected(norm)),
         ));
     }
-    rows.extend(networks.iter().map(|network| {
-        row(
-            [network.name.clone(), network.unknowns.to_string()],
-            &|norm| network.errors[norm],
-            false,
-        )
-    }));
+    for network in networks {
+        let errors = NORMS.map(|norm| network.errors[norm]);
+        rows.push(error_row(&network.name, network.unknowns, errors));
+    }
     prose::table(&rows)
 }
 
-pub(super) fn rates(
-    Rates {
-        file,
-        run,
-        norm,
-        to,
-    }: &Rates,
-    json: bool,
-) -> Result<Printout, Failure> {
-    let (file, setup) = problems::read(file, None)?;
+fn study_json(study: &Convergence) -> Value {
+    let unknowns: Vec<_> = study.levels.iter().map(|level| level.unknowns).collect();
+    let mut entry = json!({ "elements": study.elements.name(), "unknowns": unknowns });
+    for &norm in Norm::VARIANTS {
+        let name = norm.name();
+        entry[name] = study
+            .levels
+            .iter()
+            .map(|level| level.errors[norm])
+            .collect();
+        entry[format!("{name}_rate")] = json!(study.rate(norm));
+        entry[format!("{name}_theory")] = json!(study.expected(norm));
+    }
+    entry
+}
+
+fn run_json(network: &Network, run: &Outcome) -> Value {
+    json!({
+        "method": run.case.plan().method.name(),
+        "unknowns": network.unknowns,
+        "l2": network.errors[Norm::L2],
+        "h1": network.errors[Norm::H1],
+        "max": network.errors[Norm::Max],
+    })
+}
+
+/// Complains of a direct solve whose error `estimate` is too large to measure the elements.
+fn shortfall(estimate: f64, studies: &[Convergence]) -> Option<Failure> {
+    let least_error = studies
+        .iter()
+        .flat_map(|study| &study.levels)
+        .map(|level| level.errors[Norm::L2])
+        .fold(f64::INFINITY, f64::min);
+    (estimate > TOLERANCE.max(least_error / MARGIN)).then(|| {
+        Failure::Shortfall(format!(
+            "the direct solve has an error of {estimate:.1e}, too near the elements' own to \
+             measure them: `sepinn solve` shows where the trouble is"
+        ))
+    })
+}
+
+pub(super) fn rates(arguments: &RatesArguments, json: bool) -> Result<Printout, Failure> {
+    let (file, setup) = problems::read(&arguments.file, None)?;
     let located = |fault| Failure::from(file.locate(&fault));
     elements::check(&setup.problem).map_err(located)?;
-    let formats = super::figure_targets(to, "csv")?;
-    let runs: Vec<_> = run
-        .iter()
-        .map(|path| trained_run(path, &file.case))
-        .collect::<Result<_, _>>()?;
+    let formats = super::figure_targets(&arguments.to, "csv")?;
+    let mut runs = Vec::new();
+    for path in &arguments.run {
+        runs.push(trained_run(path, &file.case)?);
+    }
+
     let tolerance = runs
         .iter()
         .map(|run| 0.01 * run.termination.estimate)
         .fold(TOLERANCE, f64::min)
         .max(1e-10);
     let direct = solve(&setup.problem, tolerance).map_err(located)?;
-    let ladders = elements::ladders(&direct.solution).map_err(located)?;
-    let network = |(k, run): (usize, &Outcome)| {
-        let errors = Truth::new(&direct.solution, 0)
-            .map_err(located)?
-            .errors(&run.solution);
-        Ok(Network {
+    let studies = elements::ladders(&direct.solution).map_err(located)?;
+    let mut networks = Vec::new();
+    for (k, run) in runs.iter().enumerate() {
+        let truth = Truth::new(&direct.solution, 0).map_err(located)?;
+        networks.push(Network {
             name: run.title().into(),
             pen: Pen::of_run(k),
             unknowns: run.solution.trained_numbers(),
-            errors,
-        })
-    };
-    let networks: Vec<_> = runs
-        .iter()
-        .enumerate()
-        .map(network)
-        .collect::<Result<_, Failure>>()?;
-    for (to, format) in to.iter().zip(formats) {
-        let figure = |format: Format| {
-            Drawing::Chart(
-                file.case.draft.title.clone(),
-                Box::new(rates::chart(&ladders, &networks, *norm)),
-            )
-            .write(format)
-        };
-        io::save(to, &format.map_or_else(|| rates::table(&ladders), figure))
-            .map_err(Failure::unwritten)?;
+            errors: truth.errors(&run.solution),
+        });
     }
 
-    let of_ladder = |ladder: &Convergence| {
-        let mut entry = json!({ "elements": ladder.elements.name(), "unknowns": ladder.levels.iter().map(|level| level.unknowns).collect::<Vec<_>>() });
-        for &norm in Norm::VARIANTS {
-            entry[norm.name()] = ladder
-                .levels
-                .iter()
-                .map(|level| level.errors[norm])
-                .collect();
-            entry[format!("{}_rate", norm.name())] = json!(ladder.rate(norm));
-            entry[format!("{}_theory", norm.name())] = json!(ladder.expected(norm));
-        }
-        entry
-    };
-    let of_run = |(
-        Network {
-            unknowns, errors, ..
-        },
-        run,
-    ): (&Network, &Outcome)| json!({ "method": run.case.plan().method.name(), "unknowns": unknowns, "l2": errors[Norm::L2], "h1": errors[Norm::H1], "max": errors[Norm::Max] });
-    let report = json!({
-        "title": file.case.draft.title,
-        "direct_estimate": direct.estimate,
-        "ladders": ladders.iter().map(of_ladder).collect::<Vec<_>>(),
-        "runs": networks.iter().zip(&runs).map(of_run).collect::<Vec<_>>(),
-    });
-    let least = ladders
+    let title = &file.case.draft.title;
+    for (path, format) in arguments.to.iter().zip(formats) {
+        let bytes = match format {
+            Some(format) => {
+                let chart = rates::chart(&studies, &networks, arguments.norm);
+                Drawing::Chart(title.clone(), Box::new(chart)).write(format)
+            }
+            None => rates::table(&studies),
+        };
+        io::save(path, &bytes).map_err(Failure::unwritten)?;
+    }
+
+    let run_entries: Vec<_> = networks
         .iter()
-        .flat_map(|ladder| &ladder.levels)
-        .map(|level| level.errors[Norm::L2])
-        .fold(f64::INFINITY, f64::min);
-    let trouble = (direct.estimate > TOLERANCE.max(least / MARGIN)).then(|| {
-        Failure::Shortfall(format!(
-            "the direct solve has an error of {:.1e}, too near the elements' own to measure them: `sepinn solve` shows where the trouble is",
-            direct.estimate
-        ))
+        .zip(&runs)
+        .map(|(network, run)| run_json(network, run))
+        .collect();
+    let report = json!({
+        "title": title,
+        "direct_estimate": direct.estimate,
+        "ladders": studies.iter().map(study_json).collect::<Vec<_>>(),
+        "runs": run_entries,
     });
-    Ok(Printout {
-        trouble,
-        ..Printout::new(&report, json, || prose(&ladders, &networks))
-    })
+    let printout = Printout::new(&report, json, || table(&studies, &networks));
+    Ok(printout.with_trouble(shortfall(direct.estimate, &studies)))
 }

@@ -2,26 +2,25 @@
 
 use std::path::Path;
 
-use super::{Failure, Printout, arguments::Reproduce, progress::Bar};
+use super::{Failure, Printout, arguments::ReproduceArguments, cells::or_dash, progress::Bar};
 use crate::io::{self, export::prose};
-use crate::jobs::paper::{Experiment, Trial, experiments};
+use crate::jobs::paper::{Experiment, ExperimentRun, experiments};
 use crate::notation::rounded;
 use crate::platform::disk;
 use crate::platform::process::{catch_interrupts, interrupted};
 
-/// The runs of an earlier call. A file that holds anything else is not ours to replace.
-fn read_trials(path: &Path) -> Result<Vec<Trial>, Failure> {
+/// Reads the runs of an earlier call. A file that holds anything else is not ours to replace.
+fn read_runs(path: &Path) -> Result<Vec<ExperimentRun>, Failure> {
     let text = if disk::exists(path) {
         io::read_text(path)?
     } else {
         String::new()
     };
-    let trials: Result<Vec<Trial>, _> = csv::Reader::from_reader(text.as_bytes())
+    let runs: Result<Vec<ExperimentRun>, _> = csv::Reader::from_reader(text.as_bytes())
         .deserialize()
         .collect();
-    trials
-        .ok()
-        .filter(|trials| !trials.is_empty() || text.trim().is_empty())
+    runs.ok()
+        .filter(|runs| !runs.is_empty() || text.trim().is_empty())
         .ok_or_else(|| {
             Failure::Input(format!(
                 "{} holds something other than runs of `reproduce`: give another --to",
@@ -30,19 +29,15 @@ fn read_trials(path: &Path) -> Result<Vec<Trial>, Failure> {
         })
 }
 
-fn write_trials(path: &Path, trials: &[Trial]) -> Result<(), Failure> {
+fn write_runs(path: &Path, runs: &[ExperimentRun]) -> Result<(), Failure> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    trials
-        .iter()
-        .try_for_each(|trial| writer.serialize(trial))
-        .expect("a trial has only plain fields");
-    io::save(
-        path,
-        &writer
-            .into_inner()
-            .expect("writing to memory does not fail"),
-    )
-    .map_err(Failure::unwritten)
+    for run in runs {
+        writer.serialize(run).expect("a run has only plain fields");
+    }
+    let bytes = writer
+        .into_inner()
+        .expect("writing to memory does not fail");
+    io::save(path, &bytes).map_err(Failure::unwritten)
 }
 
 fn median(values: impl Iterator<Item = f64>) -> f64 {
@@ -51,7 +46,7 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
     values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
 }
 
-fn report(results: &[(&Experiment, Vec<&Trial>)], json: bool) -> Printout {
+fn report(results: &[(&Experiment, Vec<&ExperimentRun>)], json: bool) -> Printout {
     let header = [
         "Experiment",
         "Method and recipe",
@@ -62,28 +57,22 @@ fn report(results: &[(&Experiment, Vec<&Trial>)], json: bool) -> Printout {
         "Paper",
         "Seeds",
     ];
-    let mut rows = vec![header.map(String::from).to_vec()];
+    let mut rows = vec![prose::row(header)];
     let mut entries = Vec::new();
-    for (experiment, trials) in results.iter().filter(|(_, trials)| !trials.is_empty()) {
-        let error = median(trials.iter().map(|t| t.error));
-        let seconds = median(trials.iter().map(|t| t.seconds));
-        let [paper_error, paper_seconds] = experiment.published;
-        let known = |figure: f64, text: String| {
-            if figure.is_finite() {
-                text
-            } else {
-                "–".into()
-            }
-        };
+    for (experiment, runs) in results.iter().filter(|(_, runs)| !runs.is_empty()) {
+        let error = median(runs.iter().map(|run| run.error));
+        let seconds = median(runs.iter().map(|run| run.seconds));
+        let paper_error = experiment.published.error;
+        let paper_seconds = experiment.published.seconds;
         rows.push(vec![
             experiment.group.into(),
             experiment.name.clone(),
             experiment.measure.name().into(),
             format!("{error:.2e}"),
-            known(paper_error, format!("{paper_error:.2e}")),
+            or_dash(paper_error, format!("{paper_error:.2e}")),
             rounded(seconds, 2),
-            known(paper_seconds, paper_seconds.to_string()),
-            trials.len().to_string(),
+            or_dash(paper_seconds, paper_seconds.to_string()),
+            runs.len().to_string(),
         ]);
         entries.push(serde_json::json!({
             "experiment": experiment.group,
@@ -92,7 +81,7 @@ fn report(results: &[(&Experiment, Vec<&Trial>)], json: bool) -> Printout {
             "seconds": seconds,
             "paper_error": paper_error,
             "paper_seconds": paper_seconds,
-            "seeds": trials.len(),
+            "seeds": runs.len(),
         }));
     }
     Printout::new(&serde_json::json!({ "experiments": entries }), json, || {
@@ -100,70 +89,69 @@ fn report(results: &[(&Experiment, Vec<&Trial>)], json: bool) -> Printout {
     })
 }
 
-pub(super) fn reproduce(
-    Reproduce {
-        names,
-        seeds,
-        quick,
-        to,
-    }: &Reproduce,
-    json: bool,
-) -> Result<Printout, Failure> {
-    super::check_target("--to", to, "csv", &[])?;
-    let mut trials = read_trials(to)?;
+/// Returns the experiments of the groups that are named, or all if none is.
+fn chosen_experiments(names: &[String]) -> Vec<Experiment> {
     let mut chosen = experiments();
-    chosen.retain(|experiment| {
-        names.is_empty()
-            || names
+    if !names.is_empty() {
+        chosen.retain(|experiment| {
+            names
                 .iter()
                 .any(|name| name.eq_ignore_ascii_case(experiment.group))
-    });
-    let is_of = |trial: &Trial, experiment: &Experiment| {
-        (trial.experiment.as_str(), &trial.name, trial.quick)
-            == (experiment.group, &experiment.name, *quick)
-            && trial.seed < *seeds
-    };
+        });
+    }
+    chosen
+}
+
+/// Picks the finished runs that count for an experiment with these flags.
+fn runs_of<'a>(
+    runs: &'a [ExperimentRun],
+    experiment: &Experiment,
+    arguments: &ReproduceArguments,
+) -> Vec<&'a ExperimentRun> {
+    runs.iter()
+        .filter(|run| run.experiment == experiment.group && run.name == experiment.name)
+        .filter(|run| run.quick == arguments.quick && run.seed < arguments.seeds)
+        .collect()
+}
+
+pub(super) fn reproduce(arguments: &ReproduceArguments, json: bool) -> Result<Printout, Failure> {
+    let path = &arguments.to;
+    super::check_target("--to", path, "csv", &[])?;
+    let mut runs = read_runs(path)?;
+    let chosen = chosen_experiments(&arguments.names);
+
     // One seed of everything comes first, so that an interrupted call has the most to show.
-    let mut wanted: Vec<_> = (0..*seeds)
-        .flat_map(|seed| chosen.iter().map(move |experiment| (experiment, seed)))
-        .collect();
-    wanted.retain(|(experiment, seed)| {
-        !trials
-            .iter()
-            .any(|trial| is_of(trial, experiment) && trial.seed == *seed)
-    });
+    let mut missing = Vec::new();
+    for seed in 0..arguments.seeds {
+        for experiment in &chosen {
+            let finished = runs_of(&runs, experiment, arguments);
+            if !finished.iter().any(|run| run.seed == seed) {
+                missing.push((experiment, seed));
+            }
+        }
+    }
     catch_interrupts();
-    for (k, &(experiment, seed)) in wanted.iter().enumerate() {
-        let bar = Bar::new(format!(
-            "{} of {}: {}, {}, seed {seed}",
-            k + 1,
-            wanted.len(),
-            experiment.group,
-            experiment.name
-        ));
-        let trial = experiment.run(seed, *quick, &|run| {
+    let count = missing.len();
+    for (number, (experiment, seed)) in (1..).zip(missing) {
+        let Experiment { group, name, .. } = experiment;
+        let bar = Bar::new(format!("{number} of {count}: {group}, {name}, seed {seed}"));
+        let finished = experiment.run(seed, arguments.quick, &|run| {
             bar.show_run(run.progress(), run);
             interrupted()
         })?;
-        let Some(trial) = trial else { break };
-        trials.push(trial);
-        write_trials(to, &trials)?;
+        let Some(finished) = finished else { break };
+        runs.push(finished);
+        write_runs(path, &runs)?;
     }
-    let of = |experiment| {
-        (
-            experiment,
-            trials
-                .iter()
-                .filter(|trial| is_of(trial, experiment))
-                .collect(),
-        )
-    };
+
+    let results: Vec<_> = chosen
+        .iter()
+        .map(|experiment| (experiment, runs_of(&runs, experiment, arguments)))
+        .collect();
     let kept = format!(
         "interrupted: the finished runs are in {}, and the same command goes on from them",
-        to.display()
+        path.display()
     );
-    Ok(Printout {
-        trouble: interrupted().then_some(Failure::Shortfall(kept)),
-        ..report(&chosen.iter().map(of).collect::<Vec<_>>(), json)
-    })
+    let trouble = interrupted().then_some(Failure::Shortfall(kept));
+    Ok(report(&results, json).with_trouble(trouble))
 }

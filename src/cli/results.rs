@@ -1,10 +1,10 @@
-//! `eval` and `export`.
+//! The commands `eval` and `export`.
 
 use std::path::Path;
 
 use strum::VariantArray;
 
-use super::arguments::{Eval, Export};
+use super::arguments::{EvalArguments, ExportArguments};
 use super::{Failure, Printout};
 use crate::io::export::{Figure, Format, Request, Table, prose, summary::Summary};
 use crate::io::picture::Field;
@@ -14,7 +14,7 @@ use crate::model::{Equation, Extent, Problem};
 use crate::notation::Choice;
 use crate::numerics::solution::View;
 
-/// The index of the eigenmode that `--mode` names.
+/// Returns the index of the eigenmode that `--mode` names.
 pub(super) fn mode_index(mode: Option<u16>, problem: &Problem) -> Result<usize, Failure> {
     match (mode.map(usize::from), problem.equation) {
         (None, _) => Ok(0),
@@ -28,6 +28,7 @@ pub(super) fn mode_index(mode: Option<u16>, problem: &Problem) -> Result<usize, 
     }
 }
 
+/// Reads a run file, and says what to do if it is given a problem file.
 pub(super) fn load(path: &Path) -> Result<Outcome, Failure> {
     if !io::is_run(path) && io::read_problem(path).is_ok() {
         let cure = "make one with `sepinn solve` or `sepinn train`, and `--out RUN.sepinn`";
@@ -39,15 +40,21 @@ pub(super) fn load(path: &Path) -> Result<Outcome, Failure> {
     Ok(io::load_run(path)?)
 }
 
-pub(super) fn eval(Eval { run, at, mode }: &Eval, json: bool) -> Result<Printout, Failure> {
-    let outcome = load(run)?;
+/// Reads the points that `--at` names, if it was given.
+pub(super) fn load_optional_points(
+    path: Option<&Path>,
+    problem: &Problem,
+) -> Result<Option<Vec<[f64; 3]>>, Failure> {
+    let Some(path) = path else { return Ok(None) };
+    Ok(Some(io::load_points(path, problem.extent.dimension())?))
+}
+
+pub(super) fn eval(arguments: &EvalArguments, json: bool) -> Result<Printout, Failure> {
+    let outcome = load(&arguments.run)?;
     let problem = &outcome.solution.problem;
-    let mode = mode_index(*mode, problem)?;
+    let mode = mode_index(arguments.mode, problem)?;
     let mut summary = Summary::new(&outcome)?;
-    let points = at
-        .as_ref()
-        .map(|path| io::load_points(path, problem.extent.dimension()))
-        .transpose()?;
+    let points = load_optional_points(arguments.at.as_deref(), problem)?;
     if let Some(points) = &points {
         summary.sample(&outcome.solution, points, mode);
     }
@@ -56,6 +63,7 @@ pub(super) fn eval(Eval { run, at, mode }: &Eval, json: bool) -> Result<Printout
     }))
 }
 
+/// Returns the height at which a figure cuts a prism.
 fn height(z: Option<f64>, extent: Extent) -> Result<f64, Failure> {
     match (extent.prism(), z) {
         (None, Some(_)) => Err(Failure::Input("--z is for prisms: leave it out".into())),
@@ -69,57 +77,44 @@ fn height(z: Option<f64>, extent: Extent) -> Result<f64, Failure> {
     }
 }
 
-/// The option that `--show` names, among those of a format.
+/// Returns the option that `--show` names, among those of a format.
 fn shown<T: Copy>(show: Option<&str>, options: &[(&str, T)], usual: T) -> Result<T, Failure> {
     let Some(show) = show else { return Ok(usual) };
-    options
+    if let Some(&(_, option)) = options
         .iter()
         .find(|(name, _)| name.eq_ignore_ascii_case(show))
-        .map(|&(_, option)| option)
-        .ok_or_else(|| {
-            let names: Vec<_> = options.iter().map(|&(name, _)| name).collect();
-            let cure = if names.is_empty() {
-                "leave it out".into()
-            } else {
-                format!("choose from {}", names.join(", "))
-            };
-            Failure::Input(format!(
-                "--show {show} does not go with this kind of file: {cure}"
-            ))
-        })
+    {
+        return Ok(option);
+    }
+    let names: Vec<_> = options.iter().map(|&(name, _)| name).collect();
+    let cure = if names.is_empty() {
+        "leave it out".into()
+    } else {
+        format!("choose from {}", names.join(", "))
+    };
+    Err(Failure::Input(format!(
+        "--show {show} does not go with this kind of file: {cure}"
+    )))
 }
 
-pub(super) fn export(
-    Export {
-        run,
-        to,
-        show,
-        at,
-        mode,
-        z,
-    }: &Export,
-    json: bool,
-) -> Result<Printout, Failure> {
-    let format = Format::of(to).ok_or_else(|| {
+/// Returns the format that the extension of `--to` names.
+fn target_format(path: &Path) -> Result<Format, Failure> {
+    Format::of(path).ok_or_else(|| {
         let names: Vec<_> = Format::names().collect();
         Failure::Input(format!(
             "--to {} names no format: end it in .{}",
-            to.display(),
+            path.display(),
             names.join(", .")
         ))
-    })?;
-    super::check_target(
-        "--to",
-        to,
-        format.name(),
-        &[Some(run), at.as_ref()]
-            .into_iter()
-            .flatten()
-            .collect::<Vec<_>>(),
-    )?;
-    let outcome = load(run)?;
-    let show = show.as_deref();
+    })
+}
+
+/// Reads the run, and refuses any flag that does not go with the format.
+fn read_request(arguments: &ExportArguments, format: Format) -> Result<Request, Failure> {
+    let outcome = load(&arguments.run)?;
     let problem = &outcome.solution.problem;
+    let show = arguments.show.as_deref();
+    let at = arguments.at.as_deref();
     let mut figure = Figure::Field(Field::Solution);
     let mut table = if outcome.is_trained() {
         Table::History
@@ -128,53 +123,55 @@ pub(super) fn export(
     };
     match format {
         Format::Png | Format::Svg | Format::Pdf => {
-            figure = shown(
-                show,
-                &Figure::all()
-                    .map(|figure| (figure.name(), figure))
-                    .collect::<Vec<_>>(),
-                figure,
-            )?;
+            let options: Vec<_> = Figure::all()
+                .map(|figure| (figure.name(), figure))
+                .collect();
+            figure = shown(show, &options, figure)?;
         }
         Format::Csv => {
             let options: Vec<_> = Table::VARIANTS
                 .iter()
                 .map(|&table| (table.name(), table))
                 .collect();
-            table = shown(
-                show,
-                &options,
-                if at.is_some() { Table::Values } else { table },
-            )?;
+            let usual = if at.is_some() { Table::Values } else { table };
+            table = shown(show, &options, usual)?;
         }
         _ => shown(show, &[], ())?,
     }
-    let points = match (at, (format, table) == (Format::Csv, Table::Values)) {
-        (Some(path), true) => io::load_points(path, problem.extent.dimension())?,
-        (None, false) => Vec::new(),
-        (None, true) => {
-            return Err(Failure::Input(
-                "values need points: add --at POINTS.csv".into(),
-            ));
-        }
-        (Some(_), false) => {
-            return Err(Failure::Input(
-                "--at is for a .csv of values: leave it out".into(),
-            ));
-        }
-    };
+
+    let needs_points = format == Format::Csv && table == Table::Values;
+    if needs_points && at.is_none() {
+        return Err(Failure::Input(
+            "values need points: add --at POINTS.csv".into(),
+        ));
+    }
+    if !needs_points && at.is_some() {
+        return Err(Failure::Input(
+            "--at is for a .csv of values: leave it out".into(),
+        ));
+    }
+    let points = load_optional_points(at, problem)?.unwrap_or_default();
     let view = View {
-        mode: mode_index(*mode, problem)?,
-        z: height(*z, problem.extent)?,
+        mode: mode_index(arguments.mode, problem)?,
+        z: height(arguments.z, problem.extent)?,
     };
-    let bytes = jobs::export::export(&Request {
-        outcome: outcome.clone(),
+    Ok(Request {
+        outcome,
         format,
         figure,
         table,
         view,
         points,
-    })?;
+    })
+}
+
+pub(super) fn export(arguments: &ExportArguments, json: bool) -> Result<Printout, Failure> {
+    let to = &arguments.to;
+    let format = target_format(to)?;
+    let mut inputs = vec![&arguments.run];
+    inputs.extend(&arguments.at);
+    super::check_target("--to", to, format.name(), &inputs)?;
+    let bytes = jobs::export::export(&read_request(arguments, format)?)?;
     let notice = if format == Format::Problem {
         super::problems::keep_copy(to, &bytes)?
     } else {
@@ -182,11 +179,8 @@ pub(super) fn export(
     };
     io::save(to, &bytes).map_err(Failure::unwritten)?;
     let report = serde_json::json!({ "written": to.to_string_lossy(), "bytes": bytes.len() });
-    Ok(Printout::new(&report, json, || {
-        format!(
-            "Wrote {}{}",
-            to.display(),
-            notice.map_or(String::new(), |notice| format!(". {notice}"))
-        )
+    Ok(Printout::new(&report, json, || match notice {
+        Some(notice) => format!("Wrote {}. {notice}", to.display()),
+        None => format!("Wrote {}", to.display()),
     }))
 }

@@ -177,8 +177,9 @@ impl Outcome {
         }
     }
 
-    /// What to say of a SEPINN run that has ended far from the answer: how far, and what to change. A run that ends with
-    /// the paper's recipe, or with the steps that it was given, has done what was asked.
+    /// What to say of a SEPINN run that has ended far from the answer: how far, and what to change.
+    /// A run that ends with the paper's recipe, or with the steps that it was given, has done what
+    /// was asked.
     pub(crate) fn shortfall(&self, is_out_of_time: bool) -> Option<String> {
         let Record { phase, error, .. } = *self.history.records.last()?;
         let plan = self.case.plan();

@@ -143,8 +143,8 @@ pub(crate) struct Chart {
     pub(crate) levels: Vec<Level>,
     pub(crate) marks: Vec<Mark>,
     pub(crate) stretches: Vec<Stretch>,
-    /// Whether the stretches are drawn equally wide. Each then counts from zero, and goes by the square root, which
-    /// spreads out its start.
+    /// Whether the stretches are drawn equally wide. Each then counts from zero, and goes by the
+    /// square root, which spreads out its start.
     pub(crate) is_stretched: bool,
     pub(crate) logarithmic: bool,
     /// Values outside this range do not stretch the axis.
@@ -173,7 +173,8 @@ impl Key {
 }
 
 impl Chart {
-    /// The chart as it is drawn: with exponents of ten along its logarithmic axes, and its stretches side by side.
+    /// The chart as it is drawn: with exponents of ten along its logarithmic axes, and its
+    /// stretches side by side.
     pub(crate) fn scaled(mut self) -> Self {
         if self.logarithmic {
             let values = self
@@ -284,7 +285,8 @@ impl Chart {
         ]
     }
 
-    /// The ticks of a horizontal axis that is not plainly of numbers: where each is drawn, and its label.
+    /// The ticks of a horizontal axis that is not plainly of numbers: where each is drawn, and its
+    /// label.
     pub(crate) fn own_ticks(&self, count: f64) -> Option<Vec<(f64, String)>> {
         let range @ [left, right] = self.horizontal_range();
         let named = self
@@ -349,7 +351,8 @@ impl Chart {
             Some([low, _]) if self.logarithmic && self.series.is_empty() => {
                 [low.floor() - 0.3, 0.3]
             }
-            // A power law is all there at once. A curve that grows gets whole decades, so that its axis seldom moves.
+            // A power law is all there at once. A curve that grows gets whole decades, so that its
+            // axis seldom moves.
             Some([low, high])
                 if self.logarithmic && self.logarithmic_across && high - low > 1.0 =>
             {
@@ -394,6 +397,12 @@ impl Chart {
         });
         let width = if high > low { high - low } else { 10.0 };
         [low - 0.03 * width, high + 0.06 * width]
+    }
+
+    /// Adds a series with its entry of the legend.
+    pub(crate) fn add_keyed(&mut self, series: Trace) {
+        self.keys.push(Key::of(&series));
+        self.series.push(series);
     }
 
     /// Gives each series an entry of the legend.

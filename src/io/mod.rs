@@ -84,7 +84,8 @@ pub(crate) fn is_outline(path: &Path) -> bool {
         && !read_text(path).is_ok_and(|text| text.contains("[domain]"))
 }
 
-/// Reads a problem file, the problem of a run, or `preset:NAME`. The case may still be an invalid problem.
+/// Reads a problem file, the problem of a run, or `preset:NAME`. The case may still be an invalid
+/// problem.
 pub(crate) fn read_problem(name: impl AsRef<Path>) -> Result<ProblemFile, FileError> {
     let shown = name.as_ref().display().to_string();
     let Some(wanted) = shown.strip_prefix("preset:") else {
@@ -181,8 +182,8 @@ pub(crate) fn free_name(path: &Path) -> PathBuf {
         .unwrap_or_default()
 }
 
-/// Copies a file that is about to be replaced, since it may hold a user's work, unless it is the same as its
-/// `replacement`. Returns the copy.
+/// Copies a file that is about to be replaced, since it may hold a user's work, unless it is the
+/// same as its `replacement`. Returns the copy.
 pub(crate) fn keep_copy(path: &Path, replacement: &[u8]) -> Result<Option<PathBuf>, FileError> {
     if !disk::is_file(path) {
         return Ok(None);

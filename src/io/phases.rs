@@ -11,7 +11,8 @@ const SPAN: f64 = 1e12;
 const GESTURE: usize = 50;
 
 pub(crate) struct PhaseAxis {
-    /// The most steps that any of the runs has taken in each phase, or will take. It is empty on an axis of time.
+    /// The most steps that any of the runs has taken in each phase, or will take. It is empty on an
+    /// axis of time.
     lengths: BTreeMap<Phase, usize>,
 }
 
@@ -73,7 +74,8 @@ impl PhaseAxis {
             .collect()
     }
 
-    /// Names the acts on a chart, and marks where a run's penalties grew and where it was interfered with.
+    /// Names the acts on a chart, and marks where a run's penalties grew and where it was
+    /// interfered with.
     pub(crate) fn dress(&self, mut chart: Chart, history: Option<&History>) -> Chart {
         let (records, interventions) =
             history.map_or((&[][..], &[][..]), |run| (&run.records, &run.interventions));

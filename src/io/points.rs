@@ -1,5 +1,5 @@
-//! Tables of points as people save them: with any usual separator, decimal commas, quotes, a title, a
-//! header or none, and columns in any order. What could be read in two ways is refused.
+//! Tables of points as people save them: with any usual separator, decimal commas, quotes, a title,
+//! a header or none, and columns in any order. What could be read in two ways is refused.
 
 use std::path::Path;
 
@@ -23,7 +23,8 @@ pub(super) struct Row {
     pub(super) fields: Vec<String>,
 }
 
-/// Joins a unit to its name where spaces have split them, as in `x (mm)` or `u [W / m]`. A lone `#` or `%` joins the first name.
+/// Joins a unit to its name where spaces have split them, as in `x (mm)` or `u [W / m]`. A lone `#`
+/// or `%` joins the first name.
 fn with_units(words: Vec<String>) -> Vec<String> {
     let mut fields: Vec<String> = Vec::with_capacity(words.len());
     let is_open =
@@ -88,7 +89,8 @@ fn number(field: &str) -> Option<f64> {
         .filter(|value: &f64| value.is_finite())
 }
 
-/// Whether a row is a remark. A spreadsheet's errors, such as `#N/A`, `#DIV/0!` and `#####`, only look like one.
+/// Whether a row is a remark. A spreadsheet's errors, such as `#N/A`, `#DIV/0!` and `#####`, only
+/// look like one.
 fn is_remark(fields: &[String]) -> bool {
     let is_error = |rest: &str| {
         let is_cell = |field: &String| {
@@ -132,7 +134,8 @@ fn axis(field: &str) -> Option<usize> {
     AXES.iter().position(|axis| axis.eq_ignore_ascii_case(name))
 }
 
-/// Whether a row above the points may be a header that means other columns than x, y and z, as `# y_pos x_pos` does.
+/// Whether a row above the points may be a header that means other columns than x, y and z, as
+/// `# y_pos x_pos` does.
 fn is_foreign_header(fields: &[String], dimension: usize) -> bool {
     let hints = || {
         fields
@@ -143,7 +146,8 @@ fn is_foreign_header(fields: &[String], dimension: usize) -> bool {
     fields.len() == dimension && (misleads || !is_remark(fields))
 }
 
-/// The index of the first row of data, the column of each axis, and the most fields that a row may have.
+/// The index of the first row of data, the column of each axis, and the most fields that a row may
+/// have.
 fn layout(records: &[Record], dimension: usize) -> Result<(usize, Vec<usize>, usize), Complaint> {
     let names = AXES[..dimension].join(", ");
     for (k, (line, fields)) in records.iter().enumerate() {
@@ -262,8 +266,8 @@ fn is_grouped(field: &str) -> bool {
     })
 }
 
-/// Refuses numbers such as `1,200` where they may well be whole: among ones such as `800`, in a table that commas separate,
-/// or with a last zero that a spreadsheet would not have kept.
+/// Refuses numbers such as `1,200` where they may well be whole: among ones such as `800`, in a
+/// table that commas separate, or with a last zero that a spreadsheet would not have kept.
 fn check_grouping(rows: &[Row], columns: &[usize], separator: u8) -> Result<(), Complaint> {
     let cells = || {
         rows.iter().flat_map(|row| {
@@ -297,7 +301,8 @@ fn check_grouping(rows: &[Row], columns: &[usize], separator: u8) -> Result<(), 
     }
 }
 
-/// Refuses a remark among the points that may be one of them, with a label such as `#1`, or that renames their columns.
+/// Refuses a remark among the points that may be one of them, with a label such as `#1`, or that
+/// renames their columns.
 fn check_remark((line, fields): &Record, columns: &[usize]) -> Result<(), Complaint> {
     let named = |wanted: usize| fields.iter().position(|field| axis(field) == Some(wanted));
     let is_point = columns.iter().all(|&column| {
@@ -443,7 +448,8 @@ fn check_quotes(text: &str, records: &[Record]) -> Result<(), Complaint> {
     }
 }
 
-/// Removes a first line such as `NACA 0012`, whose number would make it pass for a row. The lines keep their numbers.
+/// Removes a first line such as `NACA 0012`, whose number would make it pass for a row. The lines
+/// keep their numbers.
 fn without_numbered_title(text: &str) -> &str {
     let first = text.lines().next().unwrap_or_default();
     let words = || first.split([',', ' ']).filter(|word| !word.is_empty());
@@ -499,7 +505,8 @@ pub(super) fn rows(text: &str, dimension: usize) -> Result<Vec<Row>, Complaint> 
             .take(100)
             .filter(|(_, fields)| is_telling(fields))
             .count();
-        // A spreadsheet gives each row the header's tabs. Split at spaces, an empty cell or `1 200` would shift the rest.
+        // A spreadsheet gives each row the header's tabs. Split at spaces, an empty cell or `1 200`
+        // would shift the rest.
         let header = layout(&records, dimension)
             .ok()
             .and_then(|(first, ..)| first.checked_sub(1))

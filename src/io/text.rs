@@ -7,7 +7,8 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use super::FileError;
 use crate::platform::disk;
 
-/// Decodes as a Western browser would: UTF-8, UTF-16 with its byte-order mark, or Windows-1252. Lines end in `\n`.
+/// Decodes as a Western browser would: UTF-8, UTF-16 with its byte-order mark, or Windows-1252.
+/// Lines end in `\n`.
 pub(super) fn decode(bytes: &[u8]) -> String {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::io::picture::{Detail, DisplayMesh, Field, Renderer, Subject};
+use crate::io::picture::{DisplayMesh, Field, Renderer, Subject};
 use crate::math::{Jet3, Point, Site};
 use crate::model::Fault;
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{Solution, View, enriched::main_batch};
 use crate::platform::wire;
 
-/// The pixels along each side of a neuron's picture, which covers the square of unit coordinates.
+/// A neuron's picture covers the square of unit coordinates, with this many pixels along each side.
 pub(crate) const PIXELS: usize = 32;
 /// A network with more neurons than this is not drawn.
 pub(crate) const MOST_NEURONS: usize = 400;
@@ -20,24 +20,14 @@ pub(crate) const MOST_NEURONS: usize = 400;
 pub(crate) struct Sum {
     #[serde(with = "wire::Shared")]
     pub(crate) mesh: Arc<DisplayMesh>,
-    /// u, the network's part and the rest, at each node.
+    /// The parts are u, the network's part and the rest, at each node.
     pub(crate) parts: [Vec<f64>; 3],
 }
 
 pub(crate) fn sum(solution: &Arc<Solution>, view: View) -> Result<Sum, Fault> {
     let mut renderer = Renderer::default();
-    let detail = Detail {
-        quick: true,
-        region: None,
-    };
-    let mut paint = |field| {
-        renderer.paint(&Subject {
-            detail,
-            ..Subject::new(solution, field, view)
-        })
-    };
-    let whole = paint(Field::Solution)?;
-    let network = paint(Field::Network)?;
+    let whole = renderer.paint(&Subject::quick(solution, Field::Solution, view))?;
+    let network = renderer.paint(&Subject::quick(solution, Field::Network, view))?;
     let rest = whole
         .values
         .iter()
@@ -53,25 +43,32 @@ pub(crate) fn sum(solution: &Arc<Solution>, view: View) -> Result<Sum, Fault> {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Neurons {
     pub(crate) weights: Weights,
-    /// For the inputs, each hidden layer and the output: each neuron's values, row by row from the top.
+    /// The inputs, each hidden layer and the output have a list, with each neuron's values row by
+    /// row from the top.
     pub(crate) fields: Vec<Vec<Vec<f64>>>,
-    /// Which of the pixels are in the domain, or next to it.
+    /// A pixel counts as inside if it is in the domain, or next to it.
     pub(crate) inside: Vec<bool>,
 }
 
-/// Those of the main network, if there is one that is small enough.
+/// Returns the centre of a pixel in unit coordinates. Pixels are numbered row by row from the top.
+fn pixel_centre(pixel: usize) -> Point {
+    let middle = |k: usize| (2 * k + 1) as f64 / PIXELS as f64 - 1.0;
+    Point::new(middle(pixel % PIXELS), -middle(pixel / PIXELS))
+}
+
+/// Evaluates the neurons of the main network, if there is one that is small enough.
 pub(crate) fn neurons(solution: &Solution, view: View) -> Option<Neurons> {
     let model = solution.model(view.mode)?;
     let weights = model
         .networks
         .first()
         .filter(|network| network.hidden().iter().sum::<usize>() <= MOST_NEURONS)?;
-    let middle = |k: usize| (2 * k + 1) as f64 / PIXELS as f64 - 1.0;
-    let site = |k: usize| Site {
-        at: Point::new(middle(k % PIXELS), -middle(k / PIXELS)),
-        z: view.z,
-    };
-    let sites: Vec<_> = (0..PIXELS * PIXELS).map(site).collect();
+    let sites: Vec<_> = (0..PIXELS * PIXELS)
+        .map(|pixel| Site {
+            at: pixel_centre(pixel),
+            z: view.z,
+        })
+        .collect();
     let batch = main_batch(
         &solution.problem,
         &model.ansatz,

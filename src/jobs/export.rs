@@ -6,11 +6,13 @@ use crate::io::picture::Field;
 use crate::model::Fault;
 use crate::numerics::solve::solve;
 
-/// The reference solution is this much more accurate than what it measures, down to what rounding allows.
+/// The reference solution is this much more accurate than what it measures, down to what rounding
+/// allows.
 const FINER: f64 = 0.02;
 const FINEST: f64 = 1e-11;
 
-/// The error is measured against `[exact]` where that fixes u, and otherwise against a finer direct solve.
+/// The error is measured against `[exact]` where that fixes u, and otherwise against a finer direct
+/// solve.
 pub(crate) fn export(request: &Request) -> Result<Vec<u8>, Fault> {
     let Outcome {
         case,
@@ -21,7 +23,8 @@ pub(crate) fn export(request: &Request) -> Result<Vec<u8>, Fault> {
     let problem = &solution.problem;
     let shows_error =
         Format::FIGURES.contains(&request.format) && request.figure == Figure::Field(Field::Error);
-    if !shows_error || problem.has_exact() && !problem.equation.is_eigen() && !problem.floats() {
+    let has_exact_u = problem.has_exact() && !problem.equation.is_eigen() && !problem.floats();
+    if !shows_error || has_exact_u {
         return request.write(None);
     }
     let tolerance = case

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::anatomy::{self, Neurons, Sum};
-use crate::io::picture::{Detail, Field, Picture, Renderer, Subject};
+use crate::io::picture::{Field, Picture, Renderer, Subject};
 use crate::math::Point;
 use crate::model::{Fault, VertexId};
 use crate::numerics::elements::{self, Convergence};
@@ -15,45 +15,42 @@ use crate::numerics::measure::{
 use crate::numerics::solution::{Solution, View};
 use crate::platform::wire;
 
-/// The terms that a corner's expansion lists.
+/// A corner's expansion lists this many terms.
 pub(crate) const TERMS: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Topic {
     Corner(VertexId, Magnifier),
-    /// Finite elements beside the direct solve.
+    /// This topic puts finite elements beside the direct solve.
     Rates,
-    /// Of each solution after the first.
+    /// This topic measures each solution after the first.
     Errors,
-    /// A line, in the user's units.
+    /// This topic follows a line, whose ends are in the user's units.
     Line([Point; 2]),
     Modes,
-    /// This and the next are of the last solution.
+    /// This topic and the next concern the last solution.
     Sum,
     Neurons,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Question {
-    /// All of one problem, each with the ticket of its run. The direct solve comes first, with zero.
+    /// The solutions are all of one problem, and each has the ticket of its run. The direct solve
+    /// comes first, with zero.
     #[serde(with = "wire::SharedPairs")]
     pub(crate) solutions: Vec<(u64, Arc<Solution>)>,
     pub(crate) view: View,
-    /// The relative error of the direct solve's values.
+    /// This is the relative error of the direct solve's values.
     pub(crate) error: f64,
     pub(crate) topic: Topic,
 }
 
+/// Solutions are compared by their addresses.
 impl PartialEq for Question {
     fn eq(&self, other: &Self) -> bool {
-        let addresses = |question: &Self| {
-            question
-                .solutions
-                .iter()
-                .map(|(_, s)| Arc::as_ptr(s))
-                .collect::<Vec<_>>()
-        };
-        (self.view, self.topic) == (other.view, other.topic) && addresses(self) == addresses(other)
+        let own = self.each_solution().map(Arc::as_ptr);
+        let others = other.each_solution().map(Arc::as_ptr);
+        self.view == other.view && self.topic == other.topic && own.eq(others)
     }
 }
 
@@ -69,70 +66,62 @@ pub(crate) enum Finding {
     Neurons(Option<Neurons>),
 }
 
+/// Paints a quick picture of each eigenmode.
 fn modes(solution: &Arc<Solution>, view: View) -> Result<Vec<Picture>, Fault> {
     let mut renderer = Renderer::default();
-    let detail = Detail {
-        quick: true,
-        region: None,
-    };
-    let subject = |mode| Subject {
-        detail,
-        ..Subject::new(solution, Field::Solution, View { mode, ..view })
-    };
     (0..solution.eigenvalues.len())
-        .map(|mode| renderer.paint(&subject(mode)))
+        .map(|mode| {
+            renderer.paint(&Subject::quick(
+                solution,
+                Field::Solution,
+                View { mode, ..view },
+            ))
+        })
         .collect()
 }
 
 impl Question {
-    pub(crate) fn answer(&self) -> Result<Finding, Fault> {
-        let solutions = self.solutions.iter().map(|(_, solution)| solution);
-        let direct = &self.solutions[0].1;
-        let last = solutions
-            .clone()
+    fn each_solution(&self) -> impl Iterator<Item = &Arc<Solution>> {
+        self.solutions.iter().map(|(_, solution)| solution)
+    }
+
+    /// Expands the direct solve at a vertex, and compares each solution with that expansion.
+    fn corner(&self, id: VertexId, magnifier: Magnifier) -> Option<(Box<Expansion>, Vec<Closeup>)> {
+        let (_, direct) = &self.solutions[0];
+        let corners = &direct.problem.domain.corners;
+        let index = corners.iter().position(|corner| corner.id == id)?;
+        let exponents = corners[index].exponents(HIGHEST_ORDER);
+        let order = exponents
+            .iter()
+            .take(TERMS)
             .next_back()
-            .expect("a question is about some solution");
+            .copied()
+            .unwrap_or(1.0);
+        let expansion = Expansion::new(direct, index, order, self.view, self.error);
+        let closeups = self
+            .each_solution()
+            .map(|solution| Closeup::new(solution, &expansion, magnifier, self.view))
+            .collect();
+        Some((Box::new(expansion), closeups))
+    }
+
+    pub(crate) fn answer(&self) -> Result<Finding, Fault> {
+        let (_, direct) = &self.solutions[0];
+        let (_, last) = &self.solutions[self.solutions.len() - 1];
         Ok(match self.topic {
-            Topic::Corner(id, magnifier) => {
-                let corners = &direct.problem.domain.corners;
-                Finding::Corner(
-                    corners
-                        .iter()
-                        .position(|corner| corner.id == id)
-                        .map(|index| {
-                            let exponents = corners[index].exponents(HIGHEST_ORDER);
-                            let order = exponents
-                                .iter()
-                                .take(TERMS)
-                                .next_back()
-                                .copied()
-                                .unwrap_or(1.0);
-                            let expansion =
-                                Expansion::new(direct, index, order, self.view, self.error);
-                            let closeups = solutions
-                                .map(|solution| {
-                                    Closeup::new(solution, &expansion, magnifier, self.view)
-                                })
-                                .collect();
-                            (Box::new(expansion), closeups)
-                        }),
-                )
-            }
+            Topic::Corner(id, magnifier) => Finding::Corner(self.corner(id, magnifier)),
             Topic::Rates => Finding::Rates(elements::ladders(direct)?),
             Topic::Errors => {
                 let truth = Truth::new(direct, 0)?;
-                Finding::Errors(
-                    solutions
-                        .skip(1)
-                        .map(|solution| truth.errors(solution))
-                        .collect(),
-                )
+                let runs = self.each_solution().skip(1);
+                Finding::Errors(runs.map(|solution| truth.errors(solution)).collect())
             }
-            Topic::Line(line) => Finding::Line(
-                solutions
-                    .map(|solution| cut(solution, line, self.view))
-                    .collect::<Result<_, _>>()?,
-            ),
+            Topic::Line(line) => {
+                let cuts = self
+                    .each_solution()
+                    .map(|solution| cut(solution, line, self.view));
+                Finding::Line(cuts.collect::<Result<_, _>>()?)
+            }
             Topic::Sum => Finding::Sum(anatomy::sum(last, self.view)?),
             Topic::Neurons => Finding::Neurons(anatomy::neurons(last, self.view)),
             Topic::Modes => Finding::Modes(modes(last, self.view)?),

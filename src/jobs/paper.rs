@@ -1,4 +1,5 @@
-//! The experiments of Hu, Jin and Zhou, with the figures that they report. `docs/paper.md` explains each.
+//! The experiments of Hu, Jin and Zhou, with the figures that they report. `docs/paper.md` explains
+//! each.
 
 use serde::{Deserialize, Serialize};
 
@@ -25,10 +26,10 @@ pub(crate) const GROUPS: [&str; 10] = [
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Measure {
-    /// The paper's e: the relative L² error of the regular part.
+    /// This is the paper's e: the relative L² error of the regular part.
     Regular,
     Whole,
-    /// The largest relative error.
+    /// This is the largest relative error of the eigenvalues.
     Eigenvalues,
 }
 
@@ -42,22 +43,21 @@ impl Measure {
     }
 }
 
-/// One row of the table.
+/// An experiment is one row of the table.
 #[derive(Clone)]
 pub(crate) struct Experiment {
     pub(crate) group: &'static str,
     pub(crate) name: String,
     pub(crate) case: Case,
     pub(crate) measure: Measure,
-    /// The paper's error and seconds; undefined where it gives none.
-    pub(crate) published: [f64; 2],
-    /// Of the `newton` recipe. The `paper` recipe runs to its end.
+    pub(crate) published: Published,
+    /// The `newton` recipe takes this many steps. The `paper` recipe runs to its end.
     steps: usize,
 }
 
-/// One run of an experiment.
+/// A finished run of an experiment is one row of the CSV file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Trial {
+pub(crate) struct ExperimentRun {
     pub(crate) experiment: String,
     pub(crate) name: String,
     pub(crate) quick: bool,
@@ -69,16 +69,42 @@ pub(crate) struct Trial {
     pub(crate) paper_seconds: Option<f64>,
 }
 
+/// This stands for a figure that the paper does not give.
 const UNKNOWN: f64 = f64::NAN;
 
+/// The paper reports these figures. Either may be [`UNKNOWN`].
+#[derive(Clone, Copy)]
+pub(crate) struct Published {
+    pub(crate) error: f64,
+    pub(crate) seconds: f64,
+}
+
+impl Published {
+    const fn new(error: f64, seconds: f64) -> Self {
+        Self { error, seconds }
+    }
+}
+
+/// The paper trains an example with these settings.
+#[derive(Clone, Copy)]
+struct PaperSettings {
+    depth: usize,
+    width: usize,
+    dirichlet_penalty: f64,
+    neumann_penalty: f64,
+    max_penalty: f64,
+    learning_rate: f64,
+    gamma_learning_rate: f64,
+}
+
 impl Experiment {
-    /// The preset's problem with the `newton` recipe, and otherwise the usual settings.
+    /// Poses a preset's problem with the `newton` recipe, and otherwise the usual settings.
     fn newton(
         group: &'static str,
         preset: &str,
         method: Method,
         steps: usize,
-        published: [f64; 2],
+        published: Published,
     ) -> Self {
         let mut case =
             io::load_problem(format!("preset:{preset}")).expect("a test builds every experiment");
@@ -106,6 +132,7 @@ impl Experiment {
         .named("")
     }
 
+    /// Names the experiment by its method, a detail and its recipe.
     fn named(self, detail: &str) -> Self {
         let title = self.case.title_of(self.case.plan().method);
         Self {
@@ -114,31 +141,37 @@ impl Experiment {
         }
     }
 
+    /// Returns a changed copy, with a name to match.
     fn with(&self, detail: &str, change: impl FnOnce(&mut Self)) -> Self {
         let mut changed = self.clone();
         change(&mut changed);
         changed.named(detail)
     }
 
-    /// With the paper's recipe, network, points, first and last penalties, and rates for the weights and for γ.
-    fn paper(&self, layers: &[usize], penalties: [f64; 3], rates: [f64; 2]) -> Self {
+    /// Returns a copy with the paper's recipe, points and settings.
+    fn paper(&self, paper: PaperSettings) -> Self {
         self.with("", |Self { case, .. }| {
             let settings = &mut case.settings;
             settings.recipe = Some(Recipe::Paper);
-            settings.layers = Some(layers.into());
+            settings.layers = Some(vec![paper.width; paper.depth]);
             settings.points = Some(10_000);
             settings.boundary_points = Some(if self.group == "5.4" { 2000 } else { 800 });
-            [
-                settings.dirichlet_penalty,
-                settings.neumann_penalty,
-                settings.max_penalty,
-            ] = penalties.map(Some);
-            [settings.learning_rate, settings.gamma_learning_rate] = rates.map(Some);
+            settings.dirichlet_penalty = Some(paper.dirichlet_penalty);
+            settings.neumann_penalty = Some(paper.neumann_penalty);
+            settings.max_penalty = Some(paper.max_penalty);
+            settings.learning_rate = Some(paper.learning_rate);
+            settings.gamma_learning_rate = Some(paper.gamma_learning_rate);
             settings.flux_layers = Some(vec![10, 10, 10]);
         })
     }
 
-    /// A few seconds' worth, to see that it runs and the error falls.
+    fn with_stage_iterations(&self, iterations: usize) -> Self {
+        self.with("", |this| {
+            this.case.settings.stage_iterations = Some(iterations)
+        })
+    }
+
+    /// Cuts the experiment down to a few seconds, enough to see that it runs and the error falls.
     fn shorten(&mut self) {
         let plan = self.case.plan();
         let settings = &mut self.case.settings;
@@ -149,13 +182,14 @@ impl Experiment {
         self.steps = self.steps.min(30);
     }
 
-    /// No step reads the exact solution or the direct solve. `watch` may call the run off, which gives nothing.
+    /// Runs the experiment with one seed. No step reads the exact solution or the direct solve.
+    /// `watch` may call the run off, which gives `None`.
     pub(crate) fn run(
         &self,
         seed: u64,
         quick: bool,
         watch: &dyn Fn(&Run) -> bool,
-    ) -> Result<Option<Trial>, Fault> {
+    ) -> Result<Option<ExperimentRun>, Fault> {
         let mut this = self.clone();
         this.case.settings.seed = Some(seed);
         if quick {
@@ -167,18 +201,15 @@ impl Experiment {
         let truth = (self.measure == Measure::Eigenvalues)
             .then(|| solve(&setup.problem, 1e-8))
             .transpose()?;
-        let mut run = Run::new(
-            &setup,
-            ReferenceSolver::given(truth),
-            Budget {
-                iterations,
-                ..Budget::default()
-            },
-        )?;
-        if drive(&mut run, &|| false, |run| {
+        let budget = Budget {
+            iterations,
+            ..Budget::default()
+        };
+        let mut run = Run::new(&setup, ReferenceSolver::given(truth), budget)?;
+        let stopped = drive(&mut run, &|| false, |run| {
             watch(run).then_some(Stopped::Cancelled)
-        })? == Stopped::Cancelled
-        {
+        })?;
+        if stopped == Stopped::Cancelled {
             return Ok(None);
         }
         let seconds = start.seconds();
@@ -188,10 +219,9 @@ impl Experiment {
             Measure::Whole => whole,
             Measure::Eigenvalues => Some(run.record().error),
         };
-        let [paper_error, paper_seconds] = self
-            .published
-            .map(|figure| Some(figure).filter(|figure| figure.is_finite()));
-        Ok(Some(Trial {
+        let paper_error = Some(self.published.error).filter(|error| error.is_finite());
+        let paper_seconds = Some(self.published.seconds).filter(|seconds| seconds.is_finite());
+        Ok(Some(ExperimentRun {
             experiment: self.group.into(),
             name: self.name.clone(),
             quick,
@@ -205,166 +235,234 @@ impl Experiment {
     }
 }
 
+/// Lists the examples in the plane, each with the paper's recipe and then with `newton`.
 fn flat_examples() -> Vec<Experiment> {
-    let example = |group, preset, published, width: usize, last: f64| {
-        let newton = Experiment::newton(group, preset, Method::Sepinn, 100, published);
-        [
-            newton.paper(&[width; 3], [100.0, 100.0, last], [2e-3, 8e-3]),
-            newton,
-        ]
+    let wide = PaperSettings {
+        depth: 3,
+        width: 20,
+        dirichlet_penalty: 100.0,
+        neumann_penalty: 100.0,
+        max_penalty: 1200.0,
+        learning_rate: 2e-3,
+        gamma_learning_rate: 8e-3,
     };
-    [
-        example("5.1", "paper-l-shape", [1.84e-3, 690.0], 20, 1200.0),
-        example("5.2", "paper-mixed", [4.62e-3, 109.0], 10, 800.0),
-        example("screened", "paper-screened", [7.15e-3, UNKNOWN], 20, 1200.0),
-    ]
-    .concat()
+    let narrow = PaperSettings {
+        width: 10,
+        max_penalty: 800.0,
+        ..wide
+    };
+    let examples = [
+        ("5.1", "paper-l-shape", Published::new(1.84e-3, 690.0), wide),
+        ("5.2", "paper-mixed", Published::new(4.62e-3, 109.0), narrow),
+        (
+            "screened",
+            "paper-screened",
+            Published::new(7.15e-3, UNKNOWN),
+            wide,
+        ),
+    ];
+    let mut all = Vec::new();
+    for (group, preset, published, settings) in examples {
+        let newton = Experiment::newton(group, preset, Method::Sepinn, 100, published);
+        all.push(newton.paper(settings));
+        all.push(newton);
+    }
+    all
+}
+
+/// Returns an example on a prism with the paper's recipe, and then with `newton`.
+fn prism_example(
+    group: &'static str,
+    preset: &str,
+    method: Method,
+    published: Published,
+    settings: PaperSettings,
+) -> [Experiment; 2] {
+    let is_cube = group == "5.4";
+    let steps = if method == Method::Sepinn { 100 } else { 300 };
+    let stage_iterations = if is_cube && method == Method::SepinnN {
+        2500
+    } else {
+        600
+    };
+    let mut newton = Experiment::newton(group, preset, method, steps, published);
+    let paper = newton
+        .paper(settings)
+        .with_stage_iterations(stage_iterations);
+    if is_cube {
+        // The cube's Φ has a logarithm, so the modes that are left out would be most of the error.
+        let truncation = &mut newton.case.settings.truncation;
+        *truncation = truncation.map(|modes| 2 * modes);
+    }
+    [paper, newton]
 }
 
 fn prism_examples() -> Vec<Experiment> {
     use Method::{Sepinn, SepinnN};
-    let example = |group, preset, method, published, width: usize, penalties, rates| {
-        let newton = Experiment::newton(
-            group,
-            preset,
-            method,
-            if method == Sepinn { 100 } else { 300 },
-            published,
-        );
-        // The cube's Φ has a logarithm, so the modes that are left out would be most of the error.
-        let more = newton.with("", |this| {
-            this.case.settings.truncation = this.case.settings.truncation.map(|modes| 2 * modes)
-        });
-        let iterations = if (group, method) == ("5.4", SepinnN) {
-            2500
-        } else {
-            600
-        };
-        let paper = newton
-            .paper(&[width; 3], penalties, rates)
-            .with("", |this| {
-                this.case.settings.stage_iterations = Some(iterations)
-            });
-        [paper, if group == "5.4" { more } else { newton }]
+    let prism = PaperSettings {
+        depth: 3,
+        width: 10,
+        dirichlet_penalty: 400.0,
+        neumann_penalty: 400.0,
+        max_penalty: 4000.0,
+        learning_rate: 1e-3,
+        gamma_learning_rate: 8e-3,
     };
-    let screened = "paper-screened-prism";
+    let prism_n = PaperSettings {
+        max_penalty: 5000.0,
+        ..prism
+    };
+    let cube = PaperSettings {
+        dirichlet_penalty: 100.0,
+        neumann_penalty: 100.0,
+        max_penalty: 1000.0,
+        learning_rate: 2e-3,
+        gamma_learning_rate: 1e-2,
+        ..prism
+    };
+    let cube_n = PaperSettings {
+        neumann_penalty: 400.0,
+        max_penalty: 4000.0,
+        learning_rate: 4e-3,
+        ..cube
+    };
+    let screened = PaperSettings {
+        gamma_learning_rate: 4e-3,
+        ..prism
+    };
+    let screened_n = PaperSettings {
+        width: 20,
+        ..screened
+    };
     [
-        example(
+        prism_example(
             "5.3",
             "paper-prism",
             Sepinn,
-            [5.04e-2, 4161.0],
-            10,
-            [400.0, 400.0, 4000.0],
-            [1e-3, 8e-3],
+            Published::new(5.04e-2, 4161.0),
+            prism,
         ),
-        example(
+        prism_example(
             "5.3",
             "paper-prism",
             SepinnN,
-            [3.80e-2, 2095.0],
-            10,
-            [400.0, 400.0, 5000.0],
-            [1e-3, 8e-3],
+            Published::new(3.80e-2, 2095.0),
+            prism_n,
         ),
-        example(
+        prism_example(
             "5.4",
             "paper-cube",
             Sepinn,
-            [2.08e-2, 10071.0],
-            10,
-            [100.0, 100.0, 1000.0],
-            [2e-3, 1e-2],
+            Published::new(2.08e-2, 10071.0),
+            cube,
         ),
-        example(
+        prism_example(
             "5.4",
             "paper-cube",
             SepinnN,
-            [3.83e-2, 6493.0],
-            10,
-            [100.0, 400.0, 4000.0],
-            [4e-3, 1e-2],
+            Published::new(3.83e-2, 6493.0),
+            cube_n,
         ),
-        example(
+        prism_example(
             "screened-prism",
-            screened,
+            "paper-screened-prism",
             Sepinn,
-            [4.34e-2, UNKNOWN],
-            10,
-            [400.0, 400.0, 4000.0],
-            [1e-3, 4e-3],
-        ),
-        example(
-            "screened-prism",
+            Published::new(4.34e-2, UNKNOWN),
             screened,
+        ),
+        prism_example(
+            "screened-prism",
+            "paper-screened-prism",
             SepinnN,
-            [3.07e-2, UNKNOWN],
-            20,
-            [400.0, 400.0, 4000.0],
-            [1e-3, 4e-3],
+            Published::new(3.07e-2, UNKNOWN),
+            screened_n,
         ),
     ]
     .concat()
+}
+
+/// Returns the eigenproblem with the paper's recipe, and then with `newton`.
+fn eigen_example(method: Method, published: Published) -> [Experiment; 2] {
+    let settings = PaperSettings {
+        depth: 6,
+        width: 10,
+        dirichlet_penalty: 50.0,
+        neumann_penalty: 50.0,
+        max_penalty: 600.0,
+        learning_rate: 2e-3,
+        gamma_learning_rate: 2e-3,
+    };
+    let newton = Experiment::newton("5.5", "eigen-l-shape", method, 100, published);
+    let paper = newton.paper(settings).with_stage_iterations(900);
+    [paper, newton].map(|experiment| experiment.with("", |this| this.case.draft.modes = 2))
 }
 
 fn eigen_examples() -> Vec<Experiment> {
-    let example = |method, published| {
-        let newton = Experiment::newton("5.5", "eigen-l-shape", method, 100, published);
-        let paper = newton
-            .paper(&[10; 6], [50.0, 50.0, 600.0], [2e-3, 2e-3])
-            .with("", |this| this.case.settings.stage_iterations = Some(900));
-        [paper, newton].map(|experiment| experiment.with("", |this| this.case.draft.modes = 2))
-    };
     // The paper has 9.6226 from SEPINN and 10.4840 from the PINN, for 9.6397.
     [
-        example(Method::Sepinn, [1.8e-3, 1396.0]),
-        example(Method::Pinn, [8.8e-2, UNKNOWN]),
+        eigen_example(Method::Sepinn, Published::new(1.8e-3, 1396.0)),
+        eigen_example(Method::Pinn, Published::new(8.8e-2, UNKNOWN)),
     ]
     .concat()
 }
 
-pub(crate) fn experiments() -> Vec<Experiment> {
-    let mut all = [flat_examples(), prism_examples(), eigen_examples()].concat();
-    let first = |group| {
-        all.iter()
-            .find(|experiment| experiment.group == group)
-            .cloned()
-            .expect("it is listed above")
-    };
-    let mixed = first("5.2");
-    let prism = first("5.3");
-    let baselines = [
+/// Varies the method of example 5.2.
+fn baselines(mixed: &Experiment) -> [Experiment; 5] {
+    let published_errors = [
         (Method::Sepinn, UNKNOWN),
         (Method::Fipinn, 3.65e-2),
         (Method::Sapinn, 4.40e-2),
         (Method::Pinn, 7.33e-2),
         (Method::Ritz, 1.86e-1),
     ];
-    all.extend(baselines.map(|(method, error)| {
+    published_errors.map(|(method, error)| {
         mixed.with("", |this| {
             this.group = "baselines";
             this.measure = Measure::Whole;
-            this.published = [error, UNKNOWN];
+            this.published = Published::new(error, UNKNOWN);
             this.case.settings.method = Some(method);
             this.case.settings.stage_iterations = Some(2500);
         })
-    }));
-    all.extend([(3, 10), (5, 10), (3, 20), (5, 20)].map(|(depth, width)| {
+    })
+}
+
+/// Varies the network of example 5.2.
+fn architectures(mixed: &Experiment) -> [Experiment; 4] {
+    [(3, 10), (5, 10), (3, 20), (5, 20)].map(|(depth, width)| {
         mixed.with(&format!(", {depth} layers of {width}"), |this| {
             this.group = "architecture";
-            this.published = [UNKNOWN; 2];
+            this.published = Published::new(UNKNOWN, UNKNOWN);
             this.case.settings.layers = Some(vec![width; depth]);
         })
-    }));
-    all.extend(
-        [(5, 7.14e-2), (10, 3.23e-2), (15, 5.77e-2), (20, 3.80e-2)].map(|(level, error)| {
-            prism.with(&format!(", N = {level}"), |this| {
-                this.group = "truncation";
-                this.published = [error, UNKNOWN];
-                // The paper counts every second mode.
-                this.case.settings.truncation = Some(2 * level);
-            })
-        }),
-    );
+    })
+}
+
+/// Varies the number of modes along the prism of example 5.3.
+fn truncations(prism: &Experiment) -> [Experiment; 4] {
+    let published_errors = [(5, 7.14e-2), (10, 3.23e-2), (15, 5.77e-2), (20, 3.80e-2)];
+    published_errors.map(|(modes, error)| {
+        prism.with(&format!(", N = {modes}"), |this| {
+            this.group = "truncation";
+            this.published = Published::new(error, UNKNOWN);
+            // The paper counts every second mode.
+            this.case.settings.truncation = Some(2 * modes);
+        })
+    })
+}
+
+fn first_of(experiments: &[Experiment], group: &str) -> Experiment {
+    let first = experiments
+        .iter()
+        .find(|experiment| experiment.group == group);
+    first.expect("the group has an example").clone()
+}
+
+pub(crate) fn experiments() -> Vec<Experiment> {
+    let mut all = [flat_examples(), prism_examples(), eigen_examples()].concat();
+    let mixed = first_of(&all, "5.2");
+    let prism = first_of(&all, "5.3");
+    all.extend(baselines(&mixed));
+    all.extend(architectures(&mixed));
+    all.extend(truncations(&prism));
     all
 }

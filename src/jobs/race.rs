@@ -7,13 +7,14 @@ use crate::model::Fault;
 use crate::numerics::train::{Budget, Enrichment, Method, Recipe, Run, Setup};
 use crate::numerics::{Interrupt, Stopped, drive, solve::Answer};
 
-/// The time for each side, unless another budget is given.
+/// Each side gets this many seconds, unless another budget is given.
 pub(crate) const USUAL_SECONDS: f64 = 3.0;
 
 pub(crate) const PLAIN_FIPINN: &str =
     "FIPINN has added no points yet, so it is the plain PINN: give it more time or steps";
 
-/// A method against its natural rival: a network with singular functions, or else a plain one.
+/// Pairs the case's method with its natural rival: a network with singular functions, or else a
+/// plain one.
 pub(crate) fn usual_methods(case: &Case) -> Vec<Method> {
     match case.plan().method {
         method @ (Method::Sepinn | Method::SepinnN) => vec![method, Method::Pinn],
@@ -21,25 +22,34 @@ pub(crate) fn usual_methods(case: &Case) -> Vec<Method> {
     }
 }
 
-/// One case for each method, with the same network, first weights, points, penalties and recipe where it can use them.
-pub(crate) fn rivals(case: &Case, methods: &[Method]) -> Vec<Case> {
-    let rival = |&method: &Method| {
-        let mut rival = case.clone();
-        let settings = &mut rival.settings;
-        settings.method = Some(method);
-        match method {
-            Method::Ritz => settings.recipe = Some(Recipe::Paper),
-            Method::SeriesOnly if settings.enrichment == Some(Enrichment::Cutoff) => {
-                settings.enrichment = Some(Enrichment::Series);
-            }
-            _ => {}
-        }
-        rival
-    };
-    methods.iter().map(rival).collect()
+/// Returns whether a list names some method twice.
+pub(crate) fn has_repeats(methods: &[Method]) -> bool {
+    (1..methods.len()).any(|k| methods[..k].contains(&methods[k]))
 }
 
-/// Runs the sides in turn, against one direct solve. `watch` sees a side's number and its run after each step.
+/// Gives a case another method. It keeps the network, first weights, points, penalties and recipe
+/// where it can use them.
+pub(super) fn rival(case: &Case, method: Method) -> Case {
+    let mut rival = case.clone();
+    let settings = &mut rival.settings;
+    settings.method = Some(method);
+    match method {
+        Method::Ritz => settings.recipe = Some(Recipe::Paper),
+        Method::SeriesOnly if settings.enrichment == Some(Enrichment::Cutoff) => {
+            settings.enrichment = Some(Enrichment::Series);
+        }
+        _ => {}
+    }
+    rival
+}
+
+/// Makes a [`rival`] for each method.
+pub(crate) fn rivals(case: &Case, methods: &[Method]) -> Vec<Case> {
+    methods.iter().map(|&method| rival(case, method)).collect()
+}
+
+/// Runs the sides in turn, against one direct solve. `watch` sees a side's number and its run after
+/// each step.
 pub(crate) fn race(
     sides: Vec<Case>,
     budget: Budget,

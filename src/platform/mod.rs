@@ -1,4 +1,5 @@
-//! Threads, the clock and the disk. No other code touches them, so a desktop and a browser each supply their own.
+//! Threads, the clock and the disk. No other code touches them, so a desktop and a browser each
+//! supply their own.
 
 #[cfg(target_family = "wasm")]
 mod browser;
@@ -19,7 +20,7 @@ use web_time::Instant;
 #[cfg(feature = "gui")]
 pub(crate) const IN_BROWSER: bool = cfg!(target_family = "wasm");
 
-/// The time since it was started.
+/// A stopwatch tells the time since it was started.
 #[derive(Clone, Copy)]
 pub(crate) struct Stopwatch(Instant);
 

@@ -1,8 +1,9 @@
 //! Messages as bytes, for workers that share no memory.
 //!
-//! What is behind an [`Arc`] crosses a line once, and is then named by its address. So a run's timeline is not sent anew
-//! with each snapshot, and two pointers that were equal arrive equal, which the caches of pictures rely on.
-//! Each field that holds one names its form, as in `#[serde(with = "wire::Shared")]`.
+//! What is behind an [`Arc`] crosses a line once, and is then named by its address. So a run's
+//! timeline is not sent anew with each snapshot, and two pointers that were equal arrive equal,
+//! which the caches of pictures rely on. Each field that holds one names its form, as in
+//! `#[serde(with = "wire::Shared")]`.
 
 use std::any::Any;
 use std::cell::RefCell;
@@ -14,31 +15,33 @@ use serde_with::{As, DeserializeAs, Same, SerializeAs};
 
 pub(crate) type Shared = As<Once>;
 pub(crate) type MaybeShared = As<Option<Once>>;
-/// A list of pairs, whose second parts are shared.
+/// This is the form of a list of pairs, whose second parts are shared.
 pub(crate) type SharedPairs = As<Vec<(Same, Once)>>;
-/// The form of a [`Name`].
+/// This is the form of a [`Name`].
 pub(crate) type Named = As<Interned>;
 pub(crate) type Names = As<Vec<Interned>>;
 
-/// One of the program's own texts. serde would take a plain `&str` for a piece of the message.
+/// A name is one of the program's own texts. serde would take a plain `&str` for a piece of the
+/// message.
 pub(crate) type Name = &'static str;
 
-/// One end of a line: what has crossed it, by the sender's addresses.
+/// Each end of a line remembers what has crossed it, by the sender's addresses.
 #[derive(Default)]
 pub(crate) struct Line {
-    /// Each tells whether its value lives. It also keeps the address from being used again.
+    /// Each entry tells whether its value lives. It also keeps the address from being used again.
     sent: HashMap<usize, Box<dyn Fn() -> bool + Send>>,
     received: HashMap<usize, Box<dyn Any + Send>>,
 }
 
 thread_local! {
-    /// That of the message at hand, since serde passes no context along.
+    /// This is the line of the message at hand, since serde passes no context along.
     static LINE: RefCell<Line> = RefCell::default();
     static NAMES: RefCell<HashSet<Name>> = RefCell::default();
 }
 
 #[cfg(any(target_family = "wasm", all(test, feature = "gui")))]
 impl Line {
+    /// Makes this the line of the message at hand while `work` runs.
     fn lend<T>(&mut self, work: impl FnOnce() -> T) -> T {
         LINE.set(std::mem::take(self));
         let result = work();
@@ -68,6 +71,7 @@ impl Line {
     }
 }
 
+/// This form sends a shared value the first time, and after that only its address.
 pub(crate) struct Once;
 
 impl<T: Serialize + Send + Sync + ?Sized + 'static> SerializeAs<Arc<T>> for Once {
@@ -97,6 +101,7 @@ where
     }
 }
 
+/// This form turns a text that arrives into a [`Name`], and allocates each text only once.
 pub(crate) struct Interned;
 
 impl SerializeAs<Name> for Interned {

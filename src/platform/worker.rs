@@ -2,10 +2,11 @@
 
 use serde::{Serialize, de::DeserializeOwned};
 
-/// What a worker sees of the world.
+/// The post is all that a worker sees of the world.
 pub(crate) struct Post<'a, Report> {
     pub(crate) send: &'a dyn Fn(Report),
-    /// Whether another order waits. A web worker cannot tell, and is started afresh instead.
+    /// This tells whether another order waits. A web worker cannot tell, and is started afresh
+    /// instead.
     pub(crate) has_mail: &'a (dyn Fn() -> bool + Sync),
 }
 
@@ -16,12 +17,12 @@ pub(crate) trait Worker: Default + 'static {
 
     fn obey(&mut self, ticket: u64, order: Self::Order, post: &Post<'_, Self::Report>);
 
-    /// The seconds until the next step is due, if it has work in hand.
+    /// Returns the seconds until the next step is due, if the worker has work in hand.
     fn rest(&self) -> Option<f64>;
 
     fn step(&mut self, post: &Post<'_, Self::Report>);
 
-    /// How an order fares when the next one waits.
+    /// Says how far an order goes on when the next one waits.
     #[cfg(target_family = "wasm")]
     fn claim(order: &Self::Order) -> Claim;
 }
@@ -38,7 +39,7 @@ pub(crate) enum Claim {
 /// A worker has panicked, and started afresh.
 pub(crate) struct Crash {
     pub(crate) worker: usize,
-    /// Of an order that is lost.
+    /// This is the ticket of an order that is lost.
     pub(crate) ticket: u64,
     pub(crate) message: String,
 }

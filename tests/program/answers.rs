@@ -85,7 +85,8 @@ fn every_preset_meets_its_independent_value() {
     for (name, text) in files("presets") {
         let problem = format!("preset:{name}");
         if text.contains("[domain.prism]") && text.contains("[exact]") && text.contains("cutoff") {
-            // These are the paper's examples for training. Their sources are too rough for six digits.
+            // These are the paper's examples for training. Their sources are too rough for six
+            // digits.
             let (place, value) = text
                 .split_once("# u at (")
                 .unwrap()

@@ -269,27 +269,21 @@ fn a_missed_tolerance_gives_the_best_result_and_status_3() {
     }
 }
 
+/// Adam never reaches this tolerance, so on any machine it is the time that ends the run.
 #[test]
 fn training_ends_when_its_time_is_up() {
-    let endless = |seconds| {
-        let output = scratch().run(&format!(
-            "train l.toml --recipe paper --adam-iterations 9000000 --json --seconds {seconds}"
-        ));
-        let report: Value = serde_json::from_str(&output.stdout).unwrap();
-        assert_eq!(report["stopped"], "budget");
-        // How far a machine gets in the time is its own matter, but one that took no step, or is far off, has failed.
-        let untrained = report["iterations"] == 0 || report["error_estimate"].is_null();
-        let has_failed = untrained || crate::number(&report["error_estimate"]) > 1e-2;
-        assert_eq!(
-            output.status,
-            Some(if has_failed { 3 } else { 0 }),
+    let endless = "train l.toml --recipe paper --adam-iterations 9000000 --json";
+    for limits in ["--tolerance 1e-6 --seconds 0.5", "--seconds 1e-9"] {
+        let output = scratch().run(&format!("{endless} {limits}"));
+        assert_eq!(output.status, Some(3), "{}", output.stderr);
+        assert!(
+            output.stderr.contains("give more --seconds"),
             "{}",
             output.stderr
         );
-        output.stderr
-    };
-    endless("0.5");
-    assert!(endless("1e-9").contains("give more --seconds"));
+        let report: Value = serde_json::from_str(&output.stdout).unwrap();
+        assert_eq!(report["stopped"], "budget");
+    }
 }
 
 /// No machine checks so many holes in the time, and checking asks for no interrupt.
@@ -299,11 +293,12 @@ fn the_time_limit_also_ends_the_checks_of_a_problem() {
         "[equation]\nsource = 1\n[domain]\nvertices = [[0, 0], [44, 0], [44, 44], [0, 44]]\n",
     );
     for k in 0..44 * 44 {
-        problem += &format!(
+        let hole = format!(
             "[[domain.holes]]\ncircle = {{ centre = [{}.5, {}.5], radius = 0.25 }}\n",
             k / 44,
             k % 44
         );
+        problem.push_str(&hole);
     }
     let scratch = Scratch::new().with("sieve.toml", problem);
     for command in ["solve", "train"] {

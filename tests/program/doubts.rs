@@ -111,7 +111,8 @@ fn a_run_that_ends_far_from_the_answer_says_what_to_change() {
     );
 }
 
-/// The right values are closed forms, or agree with far finer solves and with the balance of the fluxes.
+/// The right values are closed forms, or agree with far finer solves and with the balance of the
+/// fluxes.
 #[test]
 fn numbers_that_are_hard_to_get_lie_within_their_errors() {
     let disc = "[domain]\ncircle = { centre = [0, 0], radius = 1 }\n";
@@ -164,7 +165,8 @@ fn a_rough_run_gives_each_quantity_with_an_error_that_covers_it() {
     }
 }
 
-/// The first is 2α to first order. The second is that of the inclusion alone, whose rim the rest holds: (j₀/0.002)² k.
+/// The first is 2α to first order. The second is that of the inclusion alone, whose rim the rest
+/// holds: (j₀/0.002)² k.
 #[test]
 fn a_weakly_held_drum_and_a_small_soft_inclusion_have_their_eigenvalues() {
     let disc = "[equation]\nkind = 'eigen'\n[domain]\ncircle = { centre = [0, 0], radius = 1 }\n";
@@ -207,7 +209,8 @@ fn a_fillet_far_from_the_origin_is_as_smooth_as_one_near_it() {
     assert_near(&peak([512_345, 5_412_345]), number(&peak([0, 0])), 1e-4);
 }
 
-/// Finer solves of it, and of a turned and scaled copy, give 0.008666 to within one in the last digit.
+/// Finer solves of it, and of a turned and scaled copy, give 0.008666 to within one in the last
+/// digit.
 #[test]
 fn a_second_gamma_where_materials_meet_a_robin_arc_has_an_honest_error() {
     let folder = Scratch::new().with("p.toml", include_str!("robin-materials.toml"));

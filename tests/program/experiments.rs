@@ -235,7 +235,8 @@ fn a_sweep_takes_methods_seeds_and_any_setting_and_draws_itself() {
     }
 }
 
-/// With u = x and a network that has not been trained, both errors follow from values and gradients that `--at` gives.
+/// With u = x and a network that has not been trained, both errors follow from values and gradients
+/// that `--at` gives.
 #[test]
 fn the_errors_of_the_gradient_and_at_the_worst_point_are_those_of_a_fine_grid() {
     let problem = "[equation]\nsource = 0\n[domain]\nvertices = [[0, 0], [2, 0], [2, 2], [0, 2]]\nedges = [\"N\", { D = 2 }, \"N\", \"D\"]";

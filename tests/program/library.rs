@@ -123,7 +123,8 @@ fn the_types_go_between_threads_and_through_a_caught_panic() {
     assert!(shared(&error).starts_with("Error") && std::error::Error::source(&error).is_none());
 }
 
-/// `run` reads the arguments of its process. So this test starts itself again, with a command as the last filter.
+/// `run` reads the arguments of its process. So this test starts itself again, with a command as
+/// the last filter.
 #[test]
 fn presets_are_listed_by_run() {
     if env::args().skip(1).eq(["presets"]) && env::var_os("SEPINN_INNER").is_some() {

@@ -72,9 +72,9 @@ impl Scratch {
         self.command(line).output().unwrap().into()
     }
 
-    /// Starts the program, and sends it these signals once it has written a file.
+    /// Starts the program, and waits until it has written a file or has ended.
     #[cfg(unix)]
-    fn interrupt(&self, line: &str, written: &str, signals: &str) -> Output {
+    fn start_until_written(&self, line: &str, written: &str) -> std::process::Child {
         let piped = std::process::Stdio::piped;
         let mut child = self
             .command(line)
@@ -85,13 +85,14 @@ impl Scratch {
         while !self.path(written).exists() && child.try_wait().unwrap().is_none() {
             std::thread::sleep(std::time::Duration::from_millis(20));
         }
-        Command::new("sh")
-            .args([
-                "-c",
-                &format!("for s in {signals}; do kill -$s {}; done", child.id()),
-            ])
-            .status()
-            .unwrap();
+        child
+    }
+
+    /// Starts the program, and sends it these signals once it has written a file.
+    #[cfg(unix)]
+    fn interrupt(&self, line: &str, written: &str, signals: &str) -> Output {
+        let child = self.start_until_written(line, written);
+        send_signals(&child, signals);
         child.wait_with_output().unwrap().into()
     }
 
@@ -117,6 +118,13 @@ impl Scratch {
     fn json(&self, line: &str) -> Value {
         serde_json::from_str(&self.text(&format!("{line} --json"))).unwrap()
     }
+}
+
+/// Sends a child each of the signals that are named, with spaces between them.
+#[cfg(unix)]
+fn send_signals(child: &std::process::Child, signals: &str) {
+    let script = format!("for s in {signals}; do kill -$s {}; done", child.id());
+    Command::new("sh").args(["-c", &script]).status().unwrap();
 }
 
 #[track_caller]

@@ -1,4 +1,5 @@
-//! The flags and JSON fields that are released. `tests/format-1/interface.json` holds them as that release gave them.
+//! The flags and JSON fields that are released. `tests/format-1/interface.json` holds them as that
+//! release gave them.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,5 @@
-//! Run files, and the way from a drawing to a result. `tests/readers` opens the exports with other programs.
+//! Run files, and the way from a drawing to a result. `tests/readers` opens the exports with other
+//! programs.
 
 use std::{fs, path::Path};
 
@@ -334,32 +335,30 @@ fn each_shell_gets_completions() {
     }
 }
 
+/// The test interrupts the run once it has warned. The time limit only ends a run that never warns.
+#[cfg(unix)]
 #[test]
 fn a_checkpoint_that_fails_is_reported_at_once_and_the_run_is_rescued() {
     use std::io::{BufRead, BufReader};
     let scratch = Scratch::new();
-    let piped = std::process::Stdio::piped;
     fs::create_dir(scratch.path("stick")).unwrap();
-    let line = "train preset:pinn --recipe paper --adam-iterations 9000000 --threads 1 --seconds 24 --out stick/run.sepinn";
-    let mut child = scratch
-        .command(line)
-        .stdout(piped())
-        .stderr(piped())
-        .spawn()
-        .unwrap();
-    while !scratch.path("stick/run.sepinn").exists() && child.try_wait().unwrap().is_none() {
-        std::thread::sleep(std::time::Duration::from_millis(20));
-    }
+    let line = "train preset:pinn --recipe paper --adam-iterations 9000000 --threads 1 \
+                --seconds 600 --out stick/run.sepinn";
+    let mut child = scratch.start_until_written(line, "stick/run.sepinn");
     fs::rename(scratch.path("stick"), scratch.path("pulled")).unwrap();
-    let lines: Vec<_> = BufReader::new(child.stderr.take().unwrap())
-        .lines()
-        .map(Result::unwrap)
-        .collect();
+
+    let mut stderr = BufReader::new(child.stderr.take().unwrap()).lines();
+    let first = stderr.next().unwrap().unwrap();
+    crate::send_signals(&child, "TERM");
+    let rest: Vec<_> = stderr.map(Result::unwrap).collect();
+    let status = child.wait().unwrap().code();
+
     assert!(
-        lines[0].starts_with("warning: no checkpoint was made")
-            && child.wait().unwrap().code() == Some(1),
-        "{lines:?}"
+        first.starts_with("warning: no checkpoint was made"),
+        "{first}"
     );
+    // An interrupt alone gives status 3, but a save that fails outranks it.
+    assert_eq!(status, Some(1), "{rest:?}");
     assert!(number(&scratch.json("eval interrupted.sepinn")["iterations"]) > 0.0);
 }
 

@@ -1,4 +1,5 @@
-//! A field as a figure. The colours are one embedded image; the outline, contours and text stay vectors.
+//! A field as a figure. The colours are one embedded image; the outline, contours and text stay
+//! vectors.
 
 use std::sync::Arc;
 
@@ -59,7 +60,8 @@ fn axes(Region { centre, reach }: Region) -> [Axis; 2] {
     })
 }
 
-/// The shade of each pixel, spread just past the boundary, where the outline's stroke will cover the steps.
+/// The shade of each pixel, spread just past the boundary, where the outline's stroke will cover
+/// the steps.
 fn shades(picture: &Picture, nodes: &[Point], width: usize, height: usize) -> Vec<f32> {
     let mut shades = vec![f32::NAN; width * height];
     for triangle in &picture.mesh.triangles {

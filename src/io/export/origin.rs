@@ -40,7 +40,8 @@ impl Origin {
         }
     }
 
-    /// Settings that were left open are given as they began, except that a run which has moved to patches says so.
+    /// Settings that were left open are given as they began, except that a run which has moved to
+    /// patches says so.
     pub(crate) fn new(outcome: &Outcome) -> Self {
         let mut origin = if outcome.is_trained() {
             Self::of_plan(&outcome.plan(), outcome.case.situation())

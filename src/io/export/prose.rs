@@ -23,7 +23,7 @@ pub(crate) fn table(rows: &[Vec<String>]) -> String {
         .into()
 }
 
-fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
+pub(crate) fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
     cells.map(String::from).to_vec()
 }
 

@@ -1,4 +1,5 @@
-//! A Python module that evaluates a solution: `assets/export/solution.py`, with the numbers filled in.
+//! A Python module that evaluates a solution: `assets/export/solution.py`, with the numbers filled
+//! in.
 
 use std::sync::Arc;
 
@@ -37,7 +38,8 @@ fn layout(layout: &Arc<Layout>) -> Value {
     json!({ "centres": centres, "units": units, "triangles": layout.mesh.triangles, "bulges": bulges })
 }
 
-/// All the coefficients are in one list. Each patch has a range of it for each of its harmonic functions.
+/// All the coefficients are in one list. Each patch has a range of it for each of its harmonic
+/// functions.
 fn patchwork(piecewise: &Piecewise) -> Value {
     let mut coefficients = Vec::new();
     let mut pieces = Vec::new();

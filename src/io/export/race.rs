@@ -1,4 +1,5 @@
-//! A race as a figure or an animated GIF: each network's error on one logarithmic scale, above their curves.
+//! A race as a figure or an animated GIF: each network's error on one logarithmic scale, above
+//! their curves.
 
 use std::sync::Arc;
 

@@ -1,4 +1,5 @@
-//! Drawings as pixels or as a PDF page, set in the built-in fonts, so that no display or installed font is needed.
+//! Drawings as pixels or as a PDF page, set in the built-in fonts, so that no display or installed
+//! font is needed.
 
 use krilla::{Document, geom::Size, page::PageSettings};
 use krilla_svg::{SurfaceExt, SvgSettings};

@@ -232,7 +232,8 @@ impl Svg {
         );
     }
 
-    /// A frame with ticks, numbers and names on its lower and left sides. An upright axis with no name has no numbers.
+    /// A frame with ticks, numbers and names on its lower and left sides. An upright axis with no
+    /// name has no numbers.
     pub(super) fn axes(&mut self, frame: Rect, [x, y]: [Axis; 2], names: [&str; 2]) {
         let across = x.ticks(frame.width() / (widest(&x.ticks(8.0)) + 22.0).max(55.0));
         self.axes_with(frame, across, y, names);

@@ -1,4 +1,5 @@
-//! A VTK unstructured grid: triangles, or on a prism tetrahedra, graded towards the singular corners.
+//! A VTK unstructured grid: triangles, or on a prism tetrahedra, graded towards the singular
+//! corners.
 
 use std::fmt::{Display, Write};
 
@@ -39,8 +40,9 @@ fn floats(name: &str, summands: usize, values: impl Iterator<Item = f64>) -> Str
     )
 }
 
-/// The wedge above a counter-clockwise triangle, whose upper nodes are numbered `above` higher. Each node is lifted in
-/// turn, lowest number first, so that two wedges cut the face between them alike.
+/// The wedge above a counter-clockwise triangle, whose upper nodes are numbered `above` higher.
+/// Each node is lifted in turn, lowest number first, so that two wedges cut the face between them
+/// alike.
 fn tetrahedra(mut triangle: [usize; 3], above: usize) -> [[usize; 4]; 3] {
     let mut order = [0, 1, 2];
     order.sort_by_key(|&k| triangle[k]);

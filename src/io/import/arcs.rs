@@ -1,6 +1,8 @@
-//! From Bézier curves to circular arcs, and from a loop of those to an outline whose smooth joints are exactly so.
+//! From Bézier curves to circular arcs, and from a loop of those to an outline whose smooth joints
+//! are exactly so.
 //!
-//! A drawing gives its tangents to a few digits, and each joint that missed would be a singular corner.
+//! A drawing gives its tangents to a few digits, and each joint that missed would be a singular
+//! corner.
 
 use kurbo::{CubicBez, ParamCurve};
 
@@ -9,7 +11,8 @@ use crate::model::{Bend, Outline, Vertex};
 
 /// A joint of an arc that turns by less than this, in radians, was meant to be smooth.
 const KINK: f64 = 0.02;
-/// Tangents that differ by less than this are equal, but for the rounding of a drawing or of a float.
+/// Tangents that differ by less than this are equal, but for the rounding of a drawing or of a
+/// float.
 const DRAWN: f64 = 1e-3;
 const EXACT: f64 = 1e-11;
 /// The cubic that stands for a quarter circle strays from it by less than this share of the radius.
@@ -25,7 +28,8 @@ fn turns(chord: Point, [first, last]: [Point; 2]) -> [f64; 2] {
     [(chord / first).arg(), (last / chord).arg()]
 }
 
-/// One arc with these ends and tangents if there is one within `slack`, and else two that are tangent to each other.
+/// One arc with these ends and tangents if there is one within `slack`, and else two that are
+/// tangent to each other.
 fn biarc([start, end]: [Point; 2], tangents @ [first, last]: [Point; 2], slack: f64) -> Vec<Curve> {
     let [before, after] = turns(end - start, tangents);
     let whole = Curve::heading(
@@ -115,7 +119,8 @@ fn merge(legs: &mut Vec<Leg>, slack: f64) {
     }
 }
 
-/// Slides one end of each fillet along its straight edge, until a single arc is tangent to both edges.
+/// Slides one end of each fillet along its straight edge, until a single arc is tangent to both
+/// edges.
 fn seat_fillets(legs: &mut [Leg], slack: f64) {
     for k in 0..legs.len() {
         let [before, next] = [legs.len() - 1, 1].map(|step| (k + step) % legs.len());

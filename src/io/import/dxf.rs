@@ -9,7 +9,8 @@ use kurbo::{Affine, Arc, BezPath, Point, Shape};
 use super::{Complaint, Drawing, Options, loops, polyline, spline::spline};
 use crate::notation::quoted;
 
-/// The records that hold outlines. The others are where programs differ most, so the parser never sees them.
+/// The records that hold outlines. The others are where programs differ most, so the parser never
+/// sees them.
 const READ: &str = "SECTION ENDSEC BLOCK ENDBLK INSERT ATTRIB SEQEND LINE LWPOLYLINE POLYLINE VERTEX CIRCLE ARC ELLIPSE \
     SPLINE TABLE ENDTAB LAYER LTYPE";
 /// An arc that is this near to a whole turn, in radians, is one whose angles were rounded.
@@ -347,7 +348,8 @@ fn variable<'a>(text: &'a str, name: &str) -> Option<&'a str> {
         .nth(2)
 }
 
-/// A drawing from before 2007 is in the code page that its header names, and not in the one that was `guessed`.
+/// A drawing from before 2007 is in the code page that its header names, and not in the one that
+/// was `guessed`.
 pub(super) fn decode(bytes: &[u8], guessed: &str) -> String {
     let page = variable(guessed, "$DWGCODEPAGE")
         .filter(|_| str::from_utf8(bytes).is_err() && !bytes.contains(&0));

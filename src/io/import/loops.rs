@@ -13,7 +13,8 @@ use crate::notation::rounded;
 const FLATNESS: f64 = 2e-3;
 /// Ends that are nearer than this share of the outline's size meet.
 const REACH: f64 = 1e-5;
-/// Ends that meet no other then get this many times the reach, since their digits may have been rounded.
+/// Ends that meet no other then get this many times the reach, since their digits may have been
+/// rounded.
 const LOOSE: f64 = 100.0;
 /// Arcs that are this near, likewise, to one circle are joined.
 const ROUNDNESS: f64 = 1e-4;
@@ -263,7 +264,8 @@ fn nothing() -> Complaint {
     )
 }
 
-/// The outline and its holes, with curves followed and ends joined as suits an outline of this size.
+/// The outline and its holes, with curves followed and ends joined as suits an outline of this
+/// size.
 fn outlines(
     drawing: &mut Drawing,
     options: &Options,
@@ -382,7 +384,8 @@ pub(super) fn assemble(
             "is a single line, seen from above: draw the outline in the xy plane".into(),
         ));
     }
-    // What is left out must not make the outline coarser, so a first pass finds the outline's own size.
+    // What is left out must not make the outline coarser, so a first pass finds the outline's own
+    // size.
     let own = outlines(&mut drawing.clone(), options, whole)
         .map(|outlines| size(bounds(outlines[0].curves())));
     outlines(

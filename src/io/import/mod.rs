@@ -1,6 +1,7 @@
 //! Outlines from other programs: vertex tables, WKT, `GeoJSON`, Triangle's `.poly`, SVG and DXF.
 //!
-//! Each reader yields strokes. These are made of segments and arcs, joined end to end, and sorted into an outline and its holes.
+//! Each reader yields strokes. These are made of segments and arcs, joined end to end, and sorted
+//! into an outline and its holes.
 
 mod arcs;
 mod dxf;
@@ -35,7 +36,8 @@ const MOST_DEPTH: usize = 100;
 const DEGREES: &str =
     "The coordinates were taken as lengths. Longitudes and latitudes must be projected first.";
 
-/// Whether a drawing is small, far from the origin, and within the ranges of longitudes and latitudes.
+/// Whether a drawing is small, far from the origin, and within the ranges of longitudes and
+/// latitudes.
 fn looks_like_degrees(drawing: &Drawing) -> bool {
     let Some(first) = drawing.strokes.first() else {
         return false;

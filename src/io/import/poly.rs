@@ -1,4 +1,5 @@
-//! The `.poly` files of Shewchuk's Triangle: numbered vertices, the segments between them, and a point in each hole.
+//! The `.poly` files of Shewchuk's Triangle: numbered vertices, the segments between them, and a
+//! point in each hole.
 
 use super::{Complaint, Drawing, loops, polyline};
 use crate::math::Point;

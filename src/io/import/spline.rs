@@ -5,8 +5,8 @@ use kurbo::{BezPath, Vec2};
 
 use super::{Complaint, dxf::flat, loops};
 
-/// The cubic spline that CAD programs draw: its parameter is the length of the chords, and an end with no given
-/// tangent has no curvature.
+/// The cubic spline that CAD programs draw: its parameter is the length of the chords, and an end
+/// with no given tangent has no curvature.
 fn through_fit_points(spline: &Spline) -> Result<BezPath, Complaint> {
     loops::check_count(spline.fit_points.len())?;
     let closed = spline.is_closed() || spline.is_periodic();
@@ -29,7 +29,8 @@ fn through_fit_points(spline: &Spline) -> Result<BezPath, Complaint> {
     let end = |tangent, chord: Vec2, inner: Vec2| {
         given(tangent).unwrap_or(1.5 * chord.normalize() - 0.5 * inner)
     };
-    // The slope that makes the curvature continuous between two chords, from the slopes at their far ends.
+    // The slope that makes the curvature continuous between two chords, from the slopes at their
+    // far ends.
     let joint = |[a, b]: [Vec2; 2], [before, after]: [Vec2; 2]| {
         (b.hypot() * (3.0 * a.normalize() - before) + a.hypot() * (3.0 * b.normalize() - after))
             * 0.5

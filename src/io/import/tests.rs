@@ -255,7 +255,8 @@ fn circles_and_arcs_are_exact_and_a_smooth_outline_has_no_singular_corner() {
     }
 }
 
-/// The file was written by ezdxf. It has a bulge, a mirrored arc with its chord, a block, an ellipse and a spline.
+/// The file was written by ezdxf. It has a bulge, a mirrored arc with its chord, a block, an
+/// ellipse and a spline.
 #[test]
 fn a_cad_drawing_has_the_areas_of_its_shapes() {
     let draft = import(PLATE, &within(2e-3)).draft.unwrap();
@@ -279,7 +280,8 @@ fn a_cad_drawing_has_the_areas_of_its_shapes() {
     Domain::new(&draft.outlines).unwrap();
 }
 
-/// The areas are those of SciPy's `CubicSpline` on the chords' lengths. For the open ones, ezdxf agrees.
+/// The areas are those of SciPy's `CubicSpline` on the chords' lengths. For the open ones, ezdxf
+/// agrees.
 #[test]
 fn a_spline_through_fit_points_encloses_its_area() {
     let points =
@@ -462,7 +464,8 @@ fn a_poly_file_has_only_the_holes_that_it_marks() {
     );
 }
 
-/// A square of side 8 on the layer Part, with these tables, blocks and other entities. A space stands for a new line.
+/// A square of side 8 on the layer Part, with these tables, blocks and other entities. A space
+/// stands for a new line.
 fn sheet(layers: &str, blocks: &str, entities: &str) -> String {
     let text = format!(
         "0 SECTION 2 TABLES 0 TABLE 2 LAYER {layers} 0 ENDTAB 0 ENDSEC 0 SECTION 2 BLOCKS {blocks} 0 ENDSEC 0 SECTION 2 ENTITIES {} {entities} 0 ENDSEC 0 EOF",

@@ -1,4 +1,5 @@
-//! Well-known text, as databases and map programs write it, wherever it stands in a text or a table.
+//! Well-known text, as databases and map programs write it, wherever it stands in a text or a
+//! table.
 
 use kurbo::{BezPath, Point};
 

@@ -42,7 +42,8 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
-    /// `values` may hold several fields on the mesh, one after another. A misfit below `rounding` is drawn as none.
+    /// `values` may hold several fields on the mesh, one after another. A misfit below `rounding`
+    /// is drawn as none.
     pub(super) fn fit(field: Field, mesh: &DisplayMesh, values: &[f64], rounding: f64) -> Self {
         let seen: Vec<(f64, f64)> = (values
             .iter()

@@ -32,8 +32,8 @@ pub(super) fn trace(mesh: &DisplayMesh, values: &[f64], levels: &[f64]) -> Vec<V
     lines
 }
 
-/// For each triangle that the level passes through, the gate where it enters and that where it leaves.
-/// All triangles turn the same way, so the exit of one is the entry of the next.
+/// For each triangle that the level passes through, the gate where it enters and that where it
+/// leaves. All triangles turn the same way, so the exit of one is the entry of the next.
 fn passages(mesh: &DisplayMesh, values: &[f64], level: f64) -> BTreeMap<Gate, Gate> {
     let is_gate = |&[below, above]: &Gate| values[below] < level && level <= values[above];
     let passage = |&[a, b, c]: &[usize; 3]| {

@@ -1,4 +1,5 @@
-//! Flux lines: curves along ∇u. Neighbours carry equal flux between them, so they crowd where |∇u| is large.
+//! Flux lines: curves along ∇u. Neighbours carry equal flux between them, so they crowd where |∇u|
+//! is large.
 
 use crate::math::{Curve, Point, dot, length};
 use crate::model::Domain;
@@ -76,7 +77,8 @@ fn exit(domain: &Domain, [from, to]: [Point; 2]) -> Option<Point> {
         .find_map(|edge| Curve::segment(from, to).crossing(edge.curve))
 }
 
-/// In the user's units. All lines advance together by the midpoint rule, so that u is evaluated in batches.
+/// In the user's units. All lines advance together by the midpoint rule, so that u is evaluated in
+/// batches.
 pub(super) fn trace(solution: &Solution, view: View) -> Vec<Vec<Point>> {
     let domain = &solution.problem.domain;
     let (mut moving, main) = seeds(solution, view);

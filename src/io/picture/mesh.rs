@@ -103,7 +103,8 @@ impl DisplayMesh {
         })
     }
 
-    /// Holds a field that may be unbounded at a vertex to twice its neighbours there, so that it can be interpolated.
+    /// Holds a field that may be unbounded at a vertex to twice its neighbours there, so that it
+    /// can be interpolated.
     pub(crate) fn tame(&self, mut values: Vec<f64>) -> Vec<f64> {
         let mut bounds = vec![0.0_f64; values.len()];
         for &[a, b, c] in &self.triangles {

@@ -70,7 +70,8 @@ impl Field {
         matches!(self, Self::Regular | Self::Singular | Self::Network)
     }
 
-    /// Whether the field measures a misfit. Such a field is signed, noisy, and has no size of its own.
+    /// Whether the field measures a misfit. Such a field is signed, noisy, and has no size of its
+    /// own.
     fn is_misfit(self) -> bool {
         matches!(self, Self::Error | Self::Residual)
     }
@@ -84,7 +85,8 @@ pub(crate) struct Subject {
     /// What the error is measured against. With none, it is the problem's exact solution.
     #[serde(with = "wire::MaybeShared")]
     pub(crate) reference_solver: Option<Arc<Solution>>,
-    /// Takes the colour scale from the reference solution, so that it holds still while a network learns.
+    /// Takes the colour scale from the reference solution, so that it holds still while a network
+    /// learns.
     pub(crate) borrow_scale: bool,
     pub(crate) field: Field,
     pub(crate) view: View,
@@ -93,7 +95,8 @@ pub(crate) struct Subject {
     /// Another solution of the same problem, to be painted on the same colour scale.
     #[serde(with = "wire::MaybeShared")]
     pub(crate) beside: Option<Arc<Solution>>,
-    /// On a prism: the edge that a section along it is hinged on, and its θ as a share of the angle there.
+    /// On a prism: the edge that a section along it is hinged on, and its θ as a share of the angle
+    /// there.
     pub(crate) hinge: Option<(VertexId, f64)>,
 }
 
@@ -129,6 +132,19 @@ impl Subject {
             flux_lines: false,
             beside: None,
             hinge: None,
+        }
+    }
+
+    /// Makes the subject of one field alone, on a coarse mesh of the whole domain.
+    #[cfg(feature = "gui")]
+    pub(crate) fn quick(solution: &Arc<Solution>, field: Field, view: View) -> Self {
+        let detail = Detail {
+            quick: true,
+            region: None,
+        };
+        Self {
+            detail,
+            ..Self::new(solution, field, view)
         }
     }
 
@@ -240,7 +256,8 @@ impl Picture {
     }
 }
 
-/// Makes pictures, and keeps what consecutive ones share: the mesh and the reference solution's values.
+/// Makes pictures, and keeps what consecutive ones share: the mesh and the reference solution's
+/// values.
 #[derive(Default)]
 pub(crate) struct Renderer {
     last: Option<Kept>,

@@ -1,4 +1,5 @@
-//! The part of the plane that a zoomed view shows. Lines are cut to it, since far ends would spoil single precision.
+//! The part of the plane that a zoomed view shows. Lines are cut to it, since far ends would spoil
+//! single precision.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,4 +1,5 @@
-//! A picture in space, as flat pieces from back to front: its field as a surface, or its prism as a solid.
+//! A picture in space, as flat pieces from back to front: its field as a surface, or its prism as a
+//! solid.
 
 use serde::{Deserialize, Serialize};
 
@@ -373,7 +374,8 @@ impl Relief {
         }
     }
 
-    /// From a piece's points to their offsets from the middle of a frame of this size, with y downwards.
+    /// From a piece's points to their offsets from the middle of a frame of this size, with y
+    /// downwards.
     pub(crate) fn fitted(&self, [width, height]: [f32; 2]) -> impl Fn(Spot) -> Spot + use<> {
         let [bottom, top] = self.range;
         let size = self.zoom * (0.5 * width).min(height / (top - bottom));

@@ -1,4 +1,5 @@
-//! A section along a prism: the upright rectangle that is hinged on one edge, and ends at the next wall.
+//! A section along a prism: the upright rectangle that is hinged on one edge, and ends at the next
+//! wall.
 
 use serde::{Deserialize, Serialize};
 
@@ -19,7 +20,8 @@ pub(crate) struct Section {
 }
 
 impl Section {
-    /// `share` of the corner's angle is its θ, and `row` gives the field at some points of one height.
+    /// `share` of the corner's angle is its θ, and `row` gives the field at some points of one
+    /// height.
     pub(super) fn new(
         domain: &Domain,
         corner: &Corner,
@@ -29,7 +31,8 @@ impl Section {
         row: impl Fn(&[Point], f64) -> Vec<f64>,
     ) -> Self {
         let ray = corner.ray(corner.angle * share.clamp(1e-3, 1.0 - 1e-3));
-        // No wall is nearer than its distance, so steps of that length pass none. The corner's own walls are alongside.
+        // No wall is nearer than its distance, so steps of that length pass none. The corner's own
+        // walls are alongside.
         let boundary_facets = || {
             domain
                 .curves()

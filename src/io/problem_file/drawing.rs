@@ -1,4 +1,5 @@
-//! The parts of a problem file that make its drawing: the outline, holes, regions and point sources.
+//! The parts of a problem file that make its drawing: the outline, holes, regions and point
+//! sources.
 
 use strum::VariantArray;
 

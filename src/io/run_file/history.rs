@@ -1,4 +1,5 @@
-//! What a run file keeps of a run's way: its records, the solutions along it, and what was done to it.
+//! What a run file keeps of a run's way: its records, the solutions along it, and what was done to
+//! it.
 
 use std::sync::Arc;
 
@@ -31,7 +32,8 @@ fn columns(solution: &Solution) -> Vec<String> {
         .collect()
 }
 
-/// The trained γ have an array of their own, since the first release finds the others by the width of theirs.
+/// The trained γ have an array of their own, since the first release finds the others by the width
+/// of theirs.
 fn put_records(tensors: &mut Tensors, name: &str, solution: &Solution, records: &[&Record]) {
     let row = |record: &&Record| {
         let counts = [record.iteration as f64, record.seconds, record.stage as f64];

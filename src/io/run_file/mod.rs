@@ -1,4 +1,5 @@
-//! The run file: a problem with its solution, history and optimiser state. `docs/formats.md` gives the layout.
+//! The run file: a problem with its solution, history and optimiser state. `docs/formats.md` gives
+//! the layout.
 
 mod doubt;
 mod history;

@@ -1,7 +1,8 @@
 //! The functions of a solution as a run file and the Python module describe them.
 //!
-//! These structs *are* the format: their names and shapes never change, whatever becomes of the types that they are
-//! converted from. A key may be added if a file can do without it. Restoring one checks that it can be evaluated.
+//! These structs *are* the format: their names and shapes never change, whatever becomes of the
+//! types that they are converted from. A key may be added if a file can do without it. Restoring
+//! one checks that it can be evaluated.
 
 use std::ops::Range;
 
@@ -23,7 +24,8 @@ pub(super) struct Contents {
     /// The name of each column of `history`. The first release left them out.
     #[serde(default)]
     pub(super) columns: Vec<String>,
-    /// The sheets of each frame, or `None` if they are those of the frame before. Its arrays' names start with `frameK.`.
+    /// The sheets of each frame, or `None` if they are those of the frame before. Its arrays' names
+    /// start with `frameK.`.
     #[serde(default)]
     pub(super) frames: Vec<Option<Vec<Sheet>>>,
     /// From format 2.

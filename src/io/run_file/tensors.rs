@@ -1,4 +1,5 @@
-//! The container of a run file: named arrays and texts in the safetensors layout, under one checksum.
+//! The container of a run file: named arrays and texts in the safetensors layout, under one
+//! checksum.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -93,7 +94,8 @@ impl Tensors {
             .ok_or_else(|| damaged(format_args!("`{name}` is missing")))
     }
 
-    /// CRC-32 of each text and then each array, in the order of their names, with each name before its content.
+    /// CRC-32 of each text and then each array, in the order of their names, with each name before
+    /// its content.
     fn checksum(&self) -> String {
         let mut hasher = crc32fast::Hasher::new();
         let texts = self

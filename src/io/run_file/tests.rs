@@ -323,10 +323,10 @@ fn arrays_that_do_not_fit_together_never_panic() {
             let mut values = tensors.list(&name).unwrap_or_default();
             match rng.random_range(0..=values.len()) {
                 place if place == values.len() || rng.random_bool(0.3) => {
-                    values.truncate(place / 2)
+                    values.truncate(place / 2);
                 }
                 place => {
-                    values[place] = *[-1.0, 0.0, 77.0, 1e30, f64::NAN].choose(&mut rng).unwrap()
+                    values[place] = *[-1.0, 0.0, 77.0, 1e30, f64::NAN].choose(&mut rng).unwrap();
                 }
             }
             let width = Some(tensors.width(&name))

@@ -11,17 +11,20 @@ use crate::platform::wire;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Parameter {
-    /// The width of every hidden layer.
+    /// This varies the width of every hidden layer.
     Width,
-    /// The number of hidden layers.
+    /// This varies the number of hidden layers.
     Depth,
-    /// The penalty on all edges.
+    /// This varies the penalty on all edges.
     Penalty,
-    /// A vertex's angle in degrees. The vertex moves square to the line between its neighbours.
+    /// This varies a vertex's angle in degrees. The vertex moves square to the line between its
+    /// neighbours.
     Angle,
-    /// The radius to which a vertex is rounded. Each value gets a direct solve, and no training.
+    /// This varies the radius to which a vertex is rounded. Each value gets a direct solve, and no
+    /// training.
     Radius,
-    /// Any other setting, by its key. The value of a choice is its place among the choices.
+    /// This varies any other setting, named by its key. The value of a choice is its place among
+    /// the choices.
     Setting(#[serde(with = "wire::Named")] wire::Name),
 }
 
@@ -54,19 +57,16 @@ impl Parameter {
     }
 
     pub(crate) fn named(name: &str) -> Result<Self, String> {
-        Self::all()
-            .find(|parameter| {
-                parameter
-                    .name()
-                    .eq_ignore_ascii_case(&name.replace('_', "-"))
-            })
-            .ok_or_else(|| {
-                format!(
-                    "{} is unknown: choose from {}",
-                    quoted(name),
-                    Self::all().map(Self::name).collect::<Vec<_>>().join(", ")
-                )
-            })
+        let wanted = name.replace('_', "-");
+        let found = Self::all().find(|parameter| parameter.name().eq_ignore_ascii_case(&wanted));
+        found.ok_or_else(|| {
+            let names: Vec<_> = Self::all().map(Self::name).collect();
+            format!(
+                "{} is unknown: choose from {}",
+                quoted(name),
+                names.join(", ")
+            )
+        })
     }
 
     pub(crate) fn setting(self) -> Option<&'static Setting> {
@@ -75,7 +75,7 @@ impl Parameter {
             .find(|setting| self == Self::Setting(setting.key))
     }
 
-    /// None, if its values are numbers.
+    /// Lists the names that it can take. The list is empty if its values are numbers.
     pub(crate) fn choices(self) -> Vec<&'static str> {
         if let Some(Limits::Choices(names)) = self.setting().map(|setting| &setting.limits) {
             names()
@@ -84,6 +84,7 @@ impl Parameter {
         }
     }
 
+    /// Reads a value as the user writes it.
     pub(crate) fn read(self, word: &str) -> Result<f64, String> {
         let choices = self.choices();
         let word = word.trim();
@@ -111,12 +112,6 @@ impl Parameter {
     }
 
     pub(crate) fn usual_values(self, domain: &Domain) -> Vec<f64> {
-        let lengths = |shares: &[f64], whole: f64| {
-            shares
-                .iter()
-                .filter_map(|share| rounded(share * whole, 2).parse().ok())
-                .collect()
-        };
         match self {
             Self::Width => vec![2.0, 4.0, 8.0, 12.0, 16.0, 24.0],
             Self::Depth => vec![1.0, 2.0, 3.0, 4.0],
@@ -124,15 +119,14 @@ impl Parameter {
             Self::Angle => vec![190.0, 210.0, 230.0, 250.0, 270.0, 290.0, 310.0],
             Self::Radius => lengths(&[0.002, 0.005, 0.01, 0.02, 0.05, 0.1], domain.scale),
             Self::CUTOFF_RADIUS => {
-                let rooms = domain
+                let clearance = domain
                     .corners
                     .iter()
                     .filter(|corner| corner.is_singular())
-                    .map(|corner| corner.clearance);
-                lengths(
-                    &[0.1, 0.25, 0.5, 0.75, 0.95],
-                    rooms.reduce(f64::min).unwrap_or(1.0) * domain.scale,
-                )
+                    .map(|corner| corner.clearance)
+                    .reduce(f64::min)
+                    .unwrap_or(1.0);
+                lengths(&[0.1, 0.25, 0.5, 0.75, 0.95], clearance * domain.scale)
             }
             Self::Setting(_) => {
                 let numbers = self
@@ -147,13 +141,12 @@ impl Parameter {
         }
     }
 
+    /// Returns whether its values must be whole numbers.
     pub(super) fn counts(self) -> bool {
-        let is_real =
-            |setting: &Setting| matches!(setting.limits, Limits::Real(_) | Limits::Length);
-        self.setting()
-            .map_or(matches!(self, Self::Width | Self::Depth), |setting| {
-                !is_real(setting)
-            })
+        match self.setting() {
+            Some(setting) => !matches!(setting.limits, Limits::Real(_) | Limits::Length),
+            None => matches!(self, Self::Width | Self::Depth),
+        }
     }
 
     /// Gives a case one value of a setting.
@@ -186,20 +179,26 @@ impl Parameter {
     }
 }
 
+/// Returns some shares of a length, each rounded to two digits.
+fn lengths(shares: &[f64], whole: f64) -> Vec<f64> {
+    shares
+        .iter()
+        .filter_map(|share| rounded(share * whole, 2).parse().ok())
+        .collect()
+}
+
 /// Moves a vertex square to the line between its neighbours, until its angle is this many degrees.
 pub(super) fn set_angle(draft: &mut Draft, id: VertexId, degrees: f64) -> Result<(), Fault> {
     let domain = Domain::new(&draft.outlines)?;
     let refuse = |why: &str| Err(Fault::new(Place::Vertex(id), why));
-    let Some(i) = domain.corners.iter().position(|corner| corner.id == id) else {
+    let Some(corner) = domain.corners.iter().find(|corner| corner.id == id) else {
         return refuse("repeats its neighbour, so it has no angle: choose another");
     };
-    let Some([first, last]) = domain.corners[i]
-        .flanks
-        .filter(|_| !domain.corners[i].is_curved() && domain.corners[i].kind == CornerKind::Vertex)
-    else {
+    let is_plain = !corner.is_curved() && corner.kind == CornerKind::Vertex;
+    let Some([first, last]) = corner.flanks.filter(|_| is_plain) else {
         return refuse("is not between two straight edges of the boundary: choose another");
     };
-    let at = domain.corners[i].at;
+    let at = corner.at;
     let after = domain.edges[first.edge].curve.end;
     let before = domain.edges[last.edge].curve.start;
     if before == after {

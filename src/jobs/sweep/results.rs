@@ -1,19 +1,39 @@
-//! A sweep's samples as a table, as JSON and as charts.
+//! A sweep's samples as a table and as JSON.
 
 use serde_json::{Value, json};
 
-use super::{Parameter, Sample, Swept, Trial};
-use crate::io::chart::{Chart, Key, Pen, Style, Trace};
+use super::{Parameter, PlannedRun, Sample, Swept};
 use crate::io::export::origin::Origin;
 use crate::io::export::tables::{cell, csv};
-use crate::notation::{Choice, short};
-use crate::numerics::measure::Norm;
+use crate::notation::Choice;
 use crate::numerics::train::Method;
 
-/// Values that span more than this ratio get a logarithmic axis.
-const WIDE: f64 = 15.0;
+const DIRECT_COLUMNS: &[&str] = &[
+    "peak_gradient",
+    "exponent",
+    "error",
+    "seconds",
+    "stopped",
+    "method",
+];
+const TRAINED_COLUMNS: &[&str] = &[
+    "error",
+    "exponent",
+    "gamma",
+    "direct_gamma",
+    "seconds",
+    "gamma_error",
+    "is_bound",
+    "stopped",
+    "method",
+    "settings",
+    "run_seed",
+    "error_h1",
+    "error_max",
+    "gamma_vertex",
+];
 
-/// Of some numbers. Each part is undefined if there are none.
+/// A spread sums up some numbers. Each part is NaN if there are none.
 #[derive(Clone, Copy)]
 pub(crate) struct Spread {
     pub(crate) least: f64,
@@ -21,14 +41,15 @@ pub(crate) struct Spread {
     pub(crate) greatest: f64,
 }
 
-/// The runs of one method at one value, without those that were refused or have diverged.
-pub(crate) struct Group<'a> {
+/// A group holds the runs of one method at one value, without those that were refused or have
+/// diverged.
+pub(crate) struct SeedGroup<'a> {
     pub(crate) value: f64,
     pub(crate) method: Method,
     pub(crate) samples: Vec<&'a Sample>,
 }
 
-impl Group<'_> {
+impl SeedGroup<'_> {
     pub(crate) fn spread(&self, number: impl Fn(&Sample) -> f64) -> Spread {
         let mut numbers: Vec<f64> = self
             .samples
@@ -48,17 +69,17 @@ impl Group<'_> {
 }
 
 impl Swept {
-    pub(crate) fn runs(&self) -> impl Iterator<Item = (Trial, &Sample)> {
-        self.plan.trials().zip(&self.samples)
+    pub(crate) fn runs(&self) -> impl Iterator<Item = (PlannedRun, &Sample)> {
+        self.plan.planned_runs().zip(&self.samples)
     }
 
-    pub(crate) fn groups(&self) -> impl Iterator<Item = Group<'_>> {
+    pub(crate) fn groups(&self) -> impl Iterator<Item = SeedGroup<'_>> {
         let seeds = self.plan.seeds as usize;
         self.plan
-            .trials()
+            .planned_runs()
             .step_by(seeds)
             .zip(self.samples.chunks(seeds))
-            .map(|(Trial { value, method, .. }, samples)| Group {
+            .map(|(PlannedRun { value, method, .. }, samples)| SeedGroup {
                 value,
                 method,
                 samples: samples
@@ -68,16 +89,17 @@ impl Swept {
             })
     }
 
+    /// Returns whether the sweep solves directly, and trains nothing.
     pub(crate) fn is_direct(&self) -> bool {
         self.plan.parameter == Parameter::Radius
     }
 
-    fn origin(&self, trial: Trial, sample: &Sample) -> Option<Origin> {
-        let case = self
-            .plan
-            .case_at(trial)
-            .ok()
-            .filter(|_| sample.refused.is_none() && !self.is_direct())?;
+    /// Returns the method and settings of a run, if one was trained.
+    fn origin(&self, planned: PlannedRun, sample: &Sample) -> Option<Origin> {
+        if sample.refused.is_some() || self.is_direct() {
+            return None;
+        }
+        let case = self.plan.case_at(planned).ok()?;
         Some(Origin::of_plan(&case.plan(), case.situation()))
     }
 
@@ -89,7 +111,7 @@ impl Swept {
         }
     }
 
-    /// From 1, through all the outlines.
+    /// Returns the vertex's number, counted from 1 through all the outlines.
     pub(crate) fn vertex_number(&self) -> usize {
         let outlines = &self.plan.case.draft.outlines;
         let vertex = self.plan.vertex;
@@ -101,276 +123,118 @@ impl Swept {
             + 1
     }
 
-    pub(crate) fn report(&self) -> Value {
-        let parameter = self.plan.parameter;
-        let value = |value: f64| {
-            parameter
-                .choices()
-                .get(value as usize)
-                .map_or(json!(value), |name| json!(name))
-        };
-        let sample = |(trial, sample): (Trial, &Sample)| {
-            let head = json!({ "value": value(trial.value), "method": self.method_name(trial.method), "seed": trial.seed });
-            let parts = [head, json!(sample), json!(self.origin(trial, sample))];
-            Value::Object(
-                parts
-                    .iter()
-                    .filter_map(Value::as_object)
-                    .flatten()
-                    .map(|(key, value)| (key.clone(), value.clone()))
-                    .collect(),
-            )
-        };
-        let median = |group: Group| {
-            let mut entry = json!({ "value": value(group.value), "method": self.method_name(group.method), "runs": group.samples.len() });
-            let errors = [
-                ("error", Norm::L2),
-                ("error_h1", Norm::H1),
-                ("error_max", Norm::Max),
-            ];
-            let errors =
-                errors.map(|(name, norm)| (name, group.spread(|sample| sample.error_in(norm))));
-            for (name, spread) in errors
-                .into_iter()
-                .chain([("gamma", group.spread(|sample| sample.gamma))])
-            {
-                entry[name] = json!(spread.median);
-                entry[format!("{name}_range")] = json!([spread.least, spread.greatest]);
+    /// Returns the name of a value, if the parameter is a choice.
+    fn choice_name(&self, value: f64) -> Option<&'static str> {
+        self.plan.parameter.choices().get(value as usize).copied()
+    }
+
+    fn value_json(&self, value: f64) -> Value {
+        self.choice_name(value)
+            .map_or(json!(value), |name| json!(name))
+    }
+
+    /// Merges a run's place in the sweep, its sample and its origin into one object.
+    fn run_json(&self, planned: PlannedRun, sample: &Sample) -> Value {
+        let mut entry = json!({
+            "value": self.value_json(planned.value),
+            "method": self.method_name(planned.method),
+            "seed": planned.seed,
+        });
+        for part in [json!(sample), json!(self.origin(planned, sample))] {
+            if let Value::Object(fields) = part {
+                for (key, value) in fields {
+                    entry[key] = value;
+                }
             }
-            entry
-        };
+        }
+        entry
+    }
+
+    fn group_json(&self, group: &SeedGroup) -> Value {
+        let mut entry = json!({
+            "value": self.value_json(group.value),
+            "method": self.method_name(group.method),
+            "runs": group.samples.len(),
+        });
+        let spreads = [
+            ("error", group.spread(|sample| sample.error)),
+            ("error_h1", group.spread(|sample| sample.error_h1)),
+            ("error_max", group.spread(|sample| sample.error_max)),
+            ("gamma", group.spread(|sample| sample.gamma)),
+        ];
+        for (name, spread) in spreads {
+            entry[name] = json!(spread.median);
+            entry[format!("{name}_range")] = json!([spread.least, spread.greatest]);
+        }
+        entry
+    }
+
+    pub(crate) fn report(&self) -> Value {
+        let samples = self
+            .runs()
+            .map(|(planned, sample)| self.run_json(planned, sample));
+        let medians = self.groups().map(|group| self.group_json(&group));
         json!({
             "method": self.method_name(self.plan.methods[0]),
-            "varied": parameter.name(),
+            "varied": self.plan.parameter.name(),
             "vertex": self.vertex_number(),
-            "samples": self.runs().map(sample).collect::<Vec<_>>(),
-            "medians": self.groups().map(median).collect::<Vec<_>>(),
+            "samples": samples.collect::<Vec<_>>(),
+            "medians": medians.collect::<Vec<_>>(),
         })
     }
 
-    /// A CSV file, with a row for each run.
-    pub(crate) fn table(&self) -> Vec<u8> {
-        let parameter = self.plan.parameter;
-        let row = |(trial, s): (Trial, &Sample)| {
-            let value = parameter
-                .choices()
-                .get(trial.value as usize)
-                .map_or_else(|| cell(trial.value), |&name| name.into());
-            let ending = [
-                s.stopped.clone().unwrap_or_else(|| "refused".into()),
-                self.method_name(trial.method).into(),
-            ];
-            if self.is_direct() {
-                let numbers = [
-                    s.peak_gradient.unwrap_or(f64::NAN),
-                    s.exponent,
-                    s.error,
-                    s.seconds,
-                ]
-                .map(cell);
-                return [&[value][..], &numbers, &ending].concat();
-            }
-            let numbers = [
-                s.error,
-                s.exponent,
-                s.gamma,
-                s.direct_gamma,
-                s.seconds,
-                s.gamma_error,
-            ]
-            .map(cell);
-            let settings = self
-                .origin(trial, s)
-                .map(|origin| origin.settings())
-                .unwrap_or_default();
-            let rest = [
-                settings,
-                trial.seed.to_string(),
-                cell(s.error_h1),
-                cell(s.error_max),
-                self.vertex_number().to_string(),
-            ];
-            [
-                &[value][..],
-                &numbers,
-                &[s.is_bound.to_string()],
-                &ending,
-                &rest,
-            ]
-            .concat()
-        };
-        let names = if self.is_direct() {
-            "peak_gradient exponent error seconds stopped method"
-        } else {
-            "error exponent gamma direct_gamma seconds gamma_error is_bound stopped method settings run_seed error_h1 error_max gamma_vertex"
-        };
-        csv(
-            &[&*parameter.name()]
-                .into_iter()
-                .chain(names.split(' '))
-                .collect::<Vec<_>>(),
-            self.runs().map(row),
-        )
-    }
-
-    fn chart(&self, what: &str, meaning: &'static str) -> Chart {
-        let parameter = self.plan.parameter;
-        let values = &self.plan.values;
-        let [low, high] =
-            [f64::min, f64::max].map(|pick| values.iter().copied().reduce(pick).unwrap_or(1.0));
-        let logarithmic_across =
-            self.is_direct() || low > 0.0 && high > WIDE * low && parameter != Parameter::SEED;
-        let unit = if parameter == Parameter::Angle {
-            " in degrees"
-        } else {
-            ""
-        };
-        Chart {
-            title: format!(
-                "{what} against {}{unit}",
-                parameter.name().replace('-', " ")
-            ),
-            meaning,
-            span: Some([low, high].map(|end| if logarithmic_across { end.log10() } else { end })),
-            logarithmic_across,
-            categories: parameter.choices(),
-            ..Chart::default()
-        }
-    }
-
-    fn spreads(&self, method: Method, number: &impl Fn(&Sample) -> f64) -> Vec<(f64, Spread)> {
-        let mut spreads: Vec<_> = self
-            .groups()
-            .filter(|group| group.method == method)
-            .map(|group| (group.value, group.spread(number)))
-            .collect();
-        spreads.sort_by(|a, b| a.0.total_cmp(&b.0));
-        spreads
-    }
-
-    /// The medians of each method, with a bar from the least to the greatest of its seeds. Earlier sweeps are thin.
-    fn plot(
-        &self,
-        mut chart: Chart,
-        earlier: &[(String, &Self)],
-        number: impl Fn(&Sample) -> f64,
-    ) -> Chart {
-        let sweeps = [(String::new(), self)].into_iter().chain(
-            earlier
-                .iter()
-                .map(|(name, swept)| (format!("{name}, "), *swept)),
-        );
-        let curves = sweeps.flat_map(|(name, swept)| {
-            swept
-                .plan
-                .methods
-                .iter()
-                .map(move |&method| (name.clone(), swept, method))
-        });
-        for (k, (prefix, swept, method)) in curves.enumerate() {
-            let name = format!("{prefix}{}", swept.plan.case.title_of(method));
-            let spreads = swept.spreads(method, &number);
-            let pen = Pen::of_run(k);
-            let style = match (prefix.is_empty(), chart.categories.is_empty()) {
-                (_, false) => Style::Dots,
-                (true, _) => Style::Beads,
-                _ => Style::Thin,
-            };
-            let medians = Trace::new(
-                &name,
-                pen,
-                style,
-                spreads.iter().map(|&(x, spread)| [x, spread.median]),
-            );
-            let bars = spreads
-                .iter()
-                .flat_map(|&(x, spread)| [spread.least, spread.greatest, f64::NAN].map(|y| [x, y]));
-            chart.keys.push(Key::of(&medians));
-            chart.series.extend(
-                (prefix.is_empty() && swept.plan.seeds > 1)
-                    .then(|| Trace::new(&format!("{name}, range"), pen, Style::Thin, bars)),
-            );
-            chart.series.push(medians);
-        }
-        let bars = Key {
-            name: format!("Range of {} seeds", self.plan.seeds),
-            colour: Pen::Weak,
-            style: Style::Thin,
-        };
-        chart.keys.extend((self.plan.seeds > 1).then_some(bars));
-        chart
-    }
-
-    fn peaks(&self) -> Chart {
-        let meaning = "The largest |∇u| on the arc. As the radius shrinks it follows the sharp corner's power law.";
-        let mut chart = Chart {
-            logarithmic: true,
-            ..self.chart("Peak of $|∇u|$", meaning)
-        };
-        let peaks = self.spreads(self.plan.methods[0], &|sample| {
-            sample.peak_gradient.unwrap_or(f64::NAN)
-        });
-        chart.series.push(Trace::new(
-            "Direct solve",
-            Pen::Accent,
-            Style::Beads,
-            peaks.iter().map(|&(radius, peak)| [radius, peak.median]),
-        ));
-        let exponent = self
-            .samples
-            .iter()
-            .map(|sample| sample.exponent)
-            .find(|exponent| exponent.is_finite());
-        if let Some((&(first, peak), exponent)) = peaks
-            .iter()
-            .find(|(_, peak)| peak.median.is_finite())
-            .zip(exponent)
-        {
-            let law = peaks
-                .iter()
-                .map(|&(radius, _)| [radius, peak.median * (radius / first).powf(exponent - 1.0)]);
-            chart.series.push(Trace::new(
-                &format!("Slope $λ − 1$ = {}", short(exponent - 1.0, 3)),
-                Pen::Singular,
-                Style::Dashed,
-                law,
-            ));
-        }
-        chart.keyed()
-    }
-
-    /// The error and then γ, or for a radius the peak alone. `earlier` sweeps of the same setting come with their names.
-    pub(crate) fn charts(&self, norm: Norm, earlier: &[(String, &Self)]) -> Vec<Chart> {
+    /// Returns a run's value, and then its cells under [`DIRECT_COLUMNS`] or [`TRAINED_COLUMNS`].
+    fn row(&self, planned: PlannedRun, sample: &Sample) -> Vec<String> {
+        let value = self
+            .choice_name(planned.value)
+            .map_or_else(|| cell(planned.value), String::from);
+        let stopped = sample.stopped.clone().unwrap_or_else(|| "refused".into());
+        let method = self.method_name(planned.method).into();
         if self.is_direct() {
-            return vec![self.peaks()];
+            let peak = sample.peak_gradient.unwrap_or(f64::NAN);
+            return vec![
+                value,
+                cell(peak),
+                cell(sample.exponent),
+                cell(sample.error),
+                cell(sample.seconds),
+                stopped,
+                method,
+            ];
         }
-        let error = self.chart(
-            norm.title(),
-            "The relative error of each run. With several seeds it is their median, and a bar spans them.",
-        );
-        let error = self.plot(
-            Chart {
-                logarithmic: true,
-                ..error
-            },
-            earlier,
-            |sample| sample.error_in(norm),
-        );
-        let meaning = "The intensity of the vertex's strongest term. There is none where the vertex is not singular.";
-        let mut gamma = self.plot(
-            self.chart(&format!("$γ$ at vertex {}", self.plan.vertex), meaning),
-            &[],
-            |sample| sample.gamma,
-        );
-        let direct = self.spreads(self.plan.methods[0], &|sample| sample.direct_gamma);
-        let direct = Trace::new(
-            "Direct solve",
-            Pen::Ink,
-            Style::Dashed,
-            direct.iter().map(|&(x, gamma)| [x, gamma.median]),
-        );
-        gamma.keys.push(Key::of(&direct));
-        gamma.series.push(direct);
-        vec![error, gamma]
+        let settings = self.origin(planned, sample).map(|origin| origin.settings());
+        vec![
+            value,
+            cell(sample.error),
+            cell(sample.exponent),
+            cell(sample.gamma),
+            cell(sample.direct_gamma),
+            cell(sample.seconds),
+            cell(sample.gamma_error),
+            sample.is_bound.to_string(),
+            stopped,
+            method,
+            settings.unwrap_or_default(),
+            planned.seed.to_string(),
+            cell(sample.error_h1),
+            cell(sample.error_max),
+            self.vertex_number().to_string(),
+        ]
+    }
+
+    /// Writes a CSV file, with a row for each run.
+    pub(crate) fn table(&self) -> Vec<u8> {
+        let parameter = self.plan.parameter.name();
+        let mut header = vec![parameter.as_str()];
+        header.extend(if self.is_direct() {
+            DIRECT_COLUMNS
+        } else {
+            TRAINED_COLUMNS
+        });
+        csv(
+            &header,
+            self.runs()
+                .map(|(planned, sample)| self.row(planned, sample)),
+        )
     }
 }

@@ -9,7 +9,7 @@ use crate::numerics::train::{Budget, Method};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Stored {
-    /// The text of a problem file.
+    /// The problem is kept as the text of a problem file.
     problem: String,
     vary: String,
     vertex: usize,
@@ -46,7 +46,7 @@ impl Swept {
         }
     }
 
-    /// `None` if it is damaged.
+    /// Restores a sweep, or returns `None` if the stored one is damaged.
     pub(crate) fn restored(stored: Stored) -> Option<Self> {
         let case = io::parse_problem("", &stored.problem).ok()?.case;
         let parameter = Parameter::named(&stored.vary).ok()?;

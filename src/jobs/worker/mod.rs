@@ -1,7 +1,8 @@
 //! The window's workers: orders go in, and reports come out. Both are plain data.
 //!
-//! Each kind of task has a worker of its own. Every order carries a ticket that its reports repeat; the window drops
-//! reports whose ticket is out of date. A panic ends the order that caused it, and the worker starts afresh.
+//! Each kind of task has a worker of its own. Every order carries a ticket that its reports repeat;
+//! the window drops reports whose ticket is out of date. A panic ends the order that caused it, and
+//! the worker starts afresh.
 
 mod solver;
 mod trainer;
@@ -48,28 +49,28 @@ pub(crate) enum Order {
         draft: Box<Draft>,
         quick: bool,
     },
-    /// Sets a run up, paused. The next six concern every run that has been set up.
+    /// This order sets a run up, paused. The next six concern every run that has been set up.
     Begin(Box<Entry>),
     Play,
     Pause,
     Step,
-    /// A better direct solve to measure against.
+    /// This order brings a better direct solve to measure against.
     Refer(Box<Answer>),
-    /// The share of their full speed.
+    /// This order sets the share of their full speed that the runs go at.
     Pace(f64),
-    /// Turns a control, or lets go of it.
+    /// This order sets a control, or lets go of it.
     Turn(Control, Option<f64>),
     Paint(Box<Subject>),
     Measure(Question),
     Sweep(Box<Sweep>),
     Write(PathBuf, Box<Contents>),
-    /// Drops whatever a task's worker has in hand.
+    /// This order drops whatever a task's worker has in hand.
     Discard(Task),
     #[cfg(test)]
     Panic,
 }
 
-/// What a file is to hold.
+/// The contents say what a file is to hold.
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Contents {
     Export(Box<Request>),
@@ -136,7 +137,7 @@ mod as_toml {
     }
 }
 
-/// A worker's way to the window.
+/// A worker sends its reports to the window through its outbox.
 struct Outbox<'a> {
     task: Task,
     post: &'a Post<'a, Report>,
@@ -199,46 +200,28 @@ impl Worker {
         let send = |news| outbox.send(ticket, news);
         match order {
             Order::Solve { draft, quick } => {
-                solver::solve(*draft, quick, outbox.post.has_mail, &|solved| {
-                    send(News::Solved(solved))
-                })?;
+                let publish = |solved| send(News::Solved(solved));
+                solver::solve(*draft, quick, outbox.post.has_mail, &publish)?;
             }
-            Order::Begin(entry) => self
-                .sessions
-                .push(trainer::Session::begin(ticket, *entry, outbox)?),
+            Order::Begin(entry) => {
+                let session = trainer::Session::begin(ticket, *entry, outbox)?;
+                self.sessions.push(session);
+            }
             Order::Paint(subject) => send(News::Painted(self.renderer.paint(&subject)?)),
             Order::Measure(question) => send(News::Measured(question.answer()?)),
             Order::Sweep(sweep) => {
                 drive(&mut Sweeper::new(*sweep), outbox.post.has_mail, |sweeper| {
-                    sweeper
-                        .news()
-                        .into_iter()
-                        .for_each(|sample| send(News::Swept(sample.clone())));
+                    if let Some(sample) = sweeper.news() {
+                        send(News::Swept(sample.clone()));
+                    }
                     None
                 })?;
             }
-            Order::Write(path, contents) => match *contents {
-                Contents::Export(request) => send(News::Written(
-                    io::save(&path, &export(&request)?).map(|()| path),
-                )),
-                Contents::Bytes(bytes) => {
-                    send(News::Written(io::save(&path, &bytes).map(|()| path)))
+            Order::Write(path, contents) => {
+                if let Some(news) = write(path, *contents)? {
+                    send(news);
                 }
-                Contents::Drawing(drawing, format) => {
-                    send(News::Written(
-                        io::save(&path, &drawing.write(format)).map(|()| path),
-                    ));
-                }
-                Contents::Text(text) => {
-                    io::save(&path, text.as_bytes())
-                        .unwrap_or_else(|error| send(News::Uncopied(error)));
-                }
-                Contents::Run(outcome) => {
-                    io::save_run(&outcome, &path)
-                        .unwrap_or_else(|error| send(News::Uncopied(error)));
-                }
-                Contents::Nothing => disk::remove(&path),
-            },
+            }
             Order::Discard(_) => self.sessions.clear(),
             #[cfg(test)]
             Order::Panic => panic!("a fault planted by a test"),
@@ -248,16 +231,58 @@ impl Worker {
             | Order::Refer(_)
             | Order::Pace(_)
             | Order::Turn(..) => {
-                self.sessions
-                    .iter_mut()
-                    .for_each(|session| session.obey(&order, outbox));
+                for session in &mut self.sessions {
+                    session.obey(&order, outbox);
+                }
             }
         }
         Ok(())
     }
 }
 
-/// The window's end of the workers. No method waits. Dropping it ends them.
+/// Writes or removes a file, and returns what the window is to hear of that.
+fn write(path: PathBuf, contents: Contents) -> Result<Option<News>, Fault> {
+    let bytes = match contents {
+        Contents::Export(request) => export(&request)?,
+        Contents::Drawing(drawing, format) => drawing.write(format),
+        Contents::Bytes(bytes) => bytes,
+        Contents::Text(text) => {
+            return Ok(io::save(&path, text.as_bytes()).err().map(News::Uncopied));
+        }
+        Contents::Run(outcome) => {
+            return Ok(io::save_run(&outcome, &path).err().map(News::Uncopied));
+        }
+        Contents::Nothing => {
+            disk::remove(&path);
+            return Ok(None);
+        }
+    };
+    let written = io::save(&path, &bytes).map(|()| path);
+    Ok(Some(News::Written(written)))
+}
+
+fn crash_report(crash: Crash) -> Report {
+    let Crash {
+        worker,
+        ticket,
+        message,
+    } = crash;
+    let fault = Fault {
+        place: Place::Whole,
+        message: format!(
+            "an internal fault stopped the computation ({message}). Your drawing is safe."
+        ),
+        at: None,
+        partner: None,
+    };
+    Report {
+        task: Task::VARIANTS[worker],
+        ticket,
+        news: News::Crashed(fault),
+    }
+}
+
+/// The window talks to the workers through this. No method waits. Dropping it ends them.
 pub(crate) struct Workers(WorkerPool<Worker>);
 
 impl Workers {
@@ -272,28 +297,7 @@ impl Workers {
     }
 
     pub(crate) fn next_report(&self) -> Option<Report> {
-        Some(self.0.next_report()?.unwrap_or_else(
-            |Crash {
-                 worker,
-                 ticket,
-                 message,
-             }| {
-                let message = format!(
-                    "an internal fault stopped the computation ({message}). Your drawing is safe."
-                );
-                let fault = Fault {
-                    place: Place::Whole,
-                    message,
-                    at: None,
-                    partner: None,
-                };
-                Report {
-                    task: Task::VARIANTS[worker],
-                    ticket,
-                    news: News::Crashed(fault),
-                }
-            },
-        ))
+        Some(self.0.next_report()?.unwrap_or_else(crash_report))
     }
 }
 

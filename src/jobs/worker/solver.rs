@@ -11,23 +11,24 @@ use crate::numerics::train::Setup;
 use crate::numerics::{Interrupt, drive};
 use crate::platform::Stopwatch;
 
-/// The accuracy of the pictures that follow a dragged vertex.
+/// The pictures that follow a dragged vertex are solved to this accuracy.
 pub(crate) const DRAG_TOLERANCE: f64 = 1e-3;
 /// A step of a drag that takes more seconds than this shows its levels, and gives way to the next.
 const PATIENCE: f64 = 0.04;
 
-/// The best answer so far.
+/// The solver reports its best answer so far in this form.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Solved {
     pub(crate) answer: Answer,
     pub(crate) seconds: f64,
-    /// The final answer's distance from `[exact]`.
+    /// The final answer also has its distance from `[exact]`.
     pub(crate) exact_error: Option<f64>,
     pub(crate) quick: bool,
-    /// Whether no better answer will follow.
+    /// This is set if no better answer will follow.
     pub(crate) finished: bool,
 }
 
+/// Solves a draft and publishes each level, until a newer order has `overtaken` this one.
 pub(super) fn solve(
     draft: Draft,
     quick: bool,
@@ -51,14 +52,12 @@ pub(super) fn solve(
     let interrupt = || {
         overtaken() && (!quick || clock.seconds() > PATIENCE && has_level.load(Ordering::Relaxed))
     };
-    let mut solver = Solver::new(
-        &problem,
-        if quick {
-            DRAG_TOLERANCE
-        } else {
-            plan.reference_tolerance(&problem)
-        },
-    )?;
+    let tolerance = if quick {
+        DRAG_TOLERANCE
+    } else {
+        plan.reference_tolerance(&problem)
+    };
+    let mut solver = Solver::new(&problem, tolerance)?;
     drive(&mut solver, &interrupt, |solver| {
         let answer = solver.news()?;
         has_level.store(true, Ordering::Relaxed);
@@ -67,13 +66,13 @@ pub(super) fn solve(
         }
         None
     })?;
-    let last = solved(solver.into_answer(), true);
-    let exact_error = (!quick && !overtaken())
-        .then(|| last.answer.solution.exact_errors().ok()?[0])
-        .flatten();
-    publish(Solved {
-        exact_error,
-        ..last
-    });
+    let mut last = solved(solver.into_answer(), true);
+    if !quick
+        && !overtaken()
+        && let Ok([error, _]) = last.answer.solution.exact_errors()
+    {
+        last.exact_error = error;
+    }
+    publish(last);
     Ok(())
 }

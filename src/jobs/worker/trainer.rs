@@ -12,23 +12,23 @@ use crate::numerics::train::{Budget, LossProfile, Marker, Phase, Recipe, Referen
 use crate::numerics::{Job, Stopped};
 use crate::platform::Stopwatch;
 
-/// The least seconds between two snapshots of a running network.
+/// At least this many seconds pass between two snapshots of a running network.
 const INTERVAL: f64 = 0.08;
 /// More collocation points than this are thinned out for showing.
 const MOST_MARKERS: usize = 12_000;
 
-/// A run to set up.
+/// An entry describes a run to set up.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Entry {
     pub(crate) case: Case,
-    /// What it goes on from.
+    /// The run goes on from this outcome, if there is one.
     pub(crate) earlier: Option<Outcome>,
-    /// The direct solve, if it has an answer yet.
+    /// The direct solve measures the run, once it has an answer.
     pub(crate) reference: Option<Answer>,
     pub(crate) budget: Budget,
 }
 
-/// A run as it stands.
+/// A snapshot shows a run as it stands.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Snapshot {
     pub(crate) outcome: Outcome,
@@ -37,6 +37,7 @@ pub(crate) struct Snapshot {
     pub(crate) stopped: Option<Stopped>,
 }
 
+/// A session is a run in the worker, with the state of its playback.
 pub(super) struct Session {
     ticket: u64,
     case: Arc<Case>,
@@ -44,14 +45,17 @@ pub(super) struct Session {
     playing: bool,
     stopped: Option<Stopped>,
     reported: Stopwatch,
-    /// The share of its full speed that it runs at.
+    /// The run goes at this share of its full speed.
     pace: f64,
-    /// When its last step began, and how many seconds that is to last at full pace.
-    beat: (Stopwatch, f64),
+    /// This clock started when the last step began.
+    step_clock: Stopwatch,
+    /// The last step is to last this many seconds at full pace.
+    step_seconds: f64,
 }
 
-/// The least seconds that the first steps of a phase take when they are watched, however fast the machine is. It goes by
-/// the root of their number, as the plots' axis does: the first steps change the most. Adam and L-BFGS get four each.
+/// Returns the least seconds that the first steps of a phase take when they are watched, however
+/// fast the machine is. The time goes by the root of their number, as the plots' axis does: the
+/// first steps change the most. Adam and L-BFGS get four seconds each.
 fn watchable(phase: Phase, steps: usize) -> f64 {
     let first = match phase {
         Phase::Adam => 0.09,
@@ -66,28 +70,26 @@ fn watchable(phase: Phase, steps: usize) -> f64 {
 pub(super) fn next(sessions: &[Session]) -> Option<usize> {
     let turns = sessions
         .iter()
-        .map(|session| (session.rest(), session.run.record().seconds))
-        .enumerate();
-    let playing = turns.filter(|&(index, _)| sessions[index].playing);
-    playing
-        .min_by(|a, b| a.1.partial_cmp(&b.1).unwrap_or(std::cmp::Ordering::Equal))
-        .map(|(index, _)| index)
+        .enumerate()
+        .filter(|(_, session)| session.playing)
+        .map(|(index, session)| (index, [session.rest(), session.run.record().seconds]));
+    let (index, _) =
+        turns.min_by(|(_, a), (_, b)| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal))?;
+    Some(index)
 }
 
 impl Session {
-    pub(super) fn begin(
-        ticket: u64,
-        Entry {
+    pub(super) fn begin(ticket: u64, entry: Entry, outbox: &Outbox<'_>) -> Result<Self, Fault> {
+        let Entry {
             case,
             earlier,
             reference,
             budget,
-        }: Entry,
-        outbox: &Outbox<'_>,
-    ) -> Result<Self, Fault> {
+        } = entry;
+        let reference_solver = ReferenceSolver::given(reference);
         let run = match &earlier {
-            Some(earlier) => earlier.resume(ReferenceSolver::given(reference), budget)?,
-            None => Run::new(&case.setup()?, ReferenceSolver::given(reference), budget)?,
+            Some(earlier) => earlier.resume(reference_solver, budget)?,
+            None => Run::new(&case.setup()?, reference_solver, budget)?,
         };
         let mut session = Self {
             ticket,
@@ -97,7 +99,8 @@ impl Session {
             playing: false,
             reported: Stopwatch::start(),
             pace: 1.0,
-            beat: (Stopwatch::start(), 0.0),
+            step_clock: Stopwatch::start(),
+            step_seconds: 0.0,
         };
         session.report(outbox);
         Ok(session)
@@ -108,7 +111,7 @@ impl Session {
             Order::Refer(ref reference) => self.run.measure_against(reference),
             Order::Pace(pace) => return self.pace = pace,
             Order::Turn(control, value) if self.stopped.is_none() => {
-                self.run.intervene(control, value)
+                self.run.intervene(control, value);
             }
             Order::Play | Order::Pause | Order::Step if self.stopped.is_none() => {
                 self.playing = matches!(order, Order::Play);
@@ -129,11 +132,11 @@ impl Session {
         }
     }
 
-    /// The seconds until its next step is due.
+    /// Returns the seconds until the next step is due.
     pub(super) fn rest(&self) -> f64 {
         let is_watched = self.pace < 1.0 || self.case.settings.recipe == Some(Recipe::Staged);
         if is_watched {
-            (self.beat.1 / self.pace - self.beat.0.seconds()).max(0.0)
+            (self.step_seconds / self.pace - self.step_clock.seconds()).max(0.0)
         } else {
             0.0
         }
@@ -149,9 +152,10 @@ impl Session {
         self.playing &= self.stopped.is_none();
         let now = self.run.record();
         let start = self.run.history().phase_start();
-        let [from, to] =
-            [before, now.iteration].map(|step| watchable(now.phase, step.saturating_sub(start)));
-        self.beat = (clock, clock.seconds().max(to - from));
+        let watched_before = watchable(now.phase, before.saturating_sub(start));
+        let watched_now = watchable(now.phase, now.iteration.saturating_sub(start));
+        self.step_seconds = clock.seconds().max(watched_now - watched_before);
+        self.step_clock = clock;
     }
 
     fn report(&mut self, outbox: &Outbox<'_>) {

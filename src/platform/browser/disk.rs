@@ -1,5 +1,6 @@
-//! A browser's files. It can read those that the user has chosen or dropped, and those under [`STORE`], which it keeps
-//! from one visit to the next. Any other file that is written is a download.
+//! A browser's files. It can read those that the user has chosen or dropped, and those under
+//! [`STORE`], which it keeps from one visit to the next. Any other file that is written is a
+//! download.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -45,7 +46,8 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
-/// What to say once a file is written. A page never learns whether the browser has kept a download.
+/// Returns what to say once a file is written. A page never learns whether the browser has kept a
+/// download.
 pub(crate) fn written(path: &Path) -> String {
     format!("Look for {} in your downloads", path.display())
 }
@@ -58,7 +60,7 @@ pub(crate) fn rename(from: &Path, to: &Path) -> bool {
     host::rename(&from.to_string_lossy(), &to.to_string_lossy())
 }
 
-/// In the order of their names, with those in its folders.
+/// Lists a folder's files in the order of their names, with those in its folders.
 pub(crate) fn files_in(folder: &Path) -> Vec<PathBuf> {
     host::paths()
         .into_iter()
@@ -71,7 +73,7 @@ pub(crate) fn absolute(path: &Path) -> PathBuf {
     path.into()
 }
 
-/// A folder that is locked for as long as the page lives.
+/// The folder stays locked for as long as the page lives.
 pub(crate) struct LockedFolder {
     pub(crate) path: PathBuf,
 }
@@ -81,7 +83,7 @@ impl LockedFolder {
         host::lock(&path.to_string_lossy()).then_some(Self { path })
     }
 
-    /// Its name starts with the time.
+    /// The new folder's name starts with the time.
     pub(crate) fn create(root: &Path) -> Option<Self> {
         Self::take(root.join(format!(
             "{}-{}",
@@ -90,7 +92,7 @@ impl LockedFolder {
         )))
     }
 
-    /// The folders under `root` that nobody holds, the newest last.
+    /// Returns the folders under `root` that nobody holds, the newest last.
     pub(crate) fn abandoned(root: &Path) -> Vec<Self> {
         let mut folders: Vec<PathBuf> = files_in(root)
             .iter()

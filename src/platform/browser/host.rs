@@ -1,4 +1,5 @@
-//! What the scripts offer, as `assets/web/host.d.ts` describes it. A worker has only the first three.
+//! What the scripts offer, as `assets/web/host.d.ts` describes it. A worker has only the first
+//! three.
 
 use wasm_bindgen::prelude::{Closure, JsValue, wasm_bindgen};
 

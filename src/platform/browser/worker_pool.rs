@@ -1,7 +1,7 @@
 //! Web workers, each of which loads the program again.
 //!
-//! A worker that computes cannot look at its mail. So what follows an order that gives way waits on the page, and if that
-//! order is slow to end, its worker is started afresh.
+//! A worker that computes cannot look at its mail. So what follows an order that gives way waits on
+//! the page, and if that order is slow to end, its worker is started afresh.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -13,14 +13,16 @@ use crate::platform::Stopwatch;
 use crate::platform::wire::Line;
 use crate::platform::worker::{Claim, Crash, Post, Worker};
 
-/// An order that is overtaken may go on for so many seconds, which is about what a fresh start costs.
+/// An order that is overtaken may go on for so many seconds, which is about what a fresh start
+/// costs.
 const GRACE: f64 = 0.15;
 
-/// The page's end of one worker.
+/// A desk is the page's end of one worker.
 struct Desk<W: Worker> {
     name: &'static str,
     waiting: VecDeque<(u64, W::Order)>,
-    /// The tickets of the orders that are posted and not done. Only the last can give way.
+    /// These are the tickets of the orders that are posted and not done. Only the last can give
+    /// way.
     posted: VecDeque<(u64, Claim)>,
     overtaken: Option<Stopwatch>,
     crashes: Vec<Crash>,
@@ -96,11 +98,11 @@ impl<W: Worker> Desk<W> {
     }
 }
 
-/// The window's end of some workers. No method waits.
+/// The window talks to its workers through a pool. No method waits.
 pub(crate) struct WorkerPool<W: Worker>(RefCell<Vec<Desk<W>>>);
 
 impl<W: Worker> WorkerPool<W> {
-    /// One worker for each name. `wake` is called after each report.
+    /// Starts one worker for each name. `wake` is called after each report.
     #[expect(clippy::unnecessary_wraps, reason = "threads can fail to start")]
     pub(crate) fn start(
         names: impl Iterator<Item = &'static str>,
@@ -142,7 +144,7 @@ impl<W: Worker> WorkerPool<W> {
     }
 }
 
-/// The worker's end.
+/// This is the worker's end of the line.
 #[derive(Default)]
 pub(crate) struct Hand<W> {
     worker: W,
@@ -150,7 +152,8 @@ pub(crate) struct Hand<W> {
 }
 
 impl<W: Worker> Hand<W> {
-    /// Obeys an order, or else takes a step. Gives the seconds until the next step, if there is work in hand.
+    /// Obeys an order, or else takes a step. Gives the seconds until the next step, if there is
+    /// work in hand.
     pub(crate) fn serve(&mut self, mail: Option<&[u8]>) -> Option<f64> {
         let post = Post {
             send: &|report| host::report(self.line.borrow_mut().encode(&report)),

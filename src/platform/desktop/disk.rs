@@ -11,30 +11,30 @@ pub(crate) fn exists(path: &Path) -> bool {
     path.exists()
 }
 
-/// False of a folder or a pipe.
+/// Returns false for a folder or a pipe.
 pub(crate) fn is_file(path: &Path) -> bool {
     path.is_file()
 }
 
-/// Whether both paths lead to one file that exists.
+/// Returns whether both paths lead to one file that exists.
 pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
     a.canonicalize()
         .is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 
-/// Zero where it is not known, as of a pipe.
+/// Returns a file's size in bytes, or zero where that is not known, as for a pipe.
 pub(crate) fn size(path: &Path) -> u64 {
     fs::metadata(path).map_or(0, |about| about.len())
 }
 
-/// The first bytes of a file.
+/// Reads the first bytes of a file.
 pub(crate) fn read(path: &Path, most: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)?.take(most).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
-/// A folder of the program's own among the user's data. It is made if it is missing.
+/// Returns a folder of the program's own among the user's data. It is made if it is missing.
 pub(crate) fn data_folder(name: &str) -> Option<PathBuf> {
     let folder = dirs::data_dir()?.join("sepinn").join(name);
     fs::create_dir_all(&folder).ok().map(|()| folder)
@@ -62,7 +62,7 @@ fn held(error: io::Error) -> io::Error {
     }
 }
 
-/// An empty file beside the target, and the path that it may be renamed to.
+/// Makes an empty file beside the target, and returns it with the path that it may be renamed to.
 fn stand_in(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
     // Through a link, it is the file linked to that is replaced.
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
@@ -80,12 +80,10 @@ fn stand_in(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
         .parent()
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."));
-    Ok((
-        builder
-            .tempfile_in(folder)
-            .map_err(|error| io::Error::from(error.kind()))?,
-        path,
-    ))
+    let file = builder
+        .tempfile_in(folder)
+        .map_err(|error| io::Error::from(error.kind()))?;
+    Ok((file, path))
 }
 
 /// Writes beside the target and then renames, so that no failure leaves half a file.
@@ -104,7 +102,7 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
         };
         match held(refusal.error) {
             error if error.kind() == io::ErrorKind::ResourceBusy => {
-                std::thread::sleep(Duration::from_millis(wait))
+                std::thread::sleep(Duration::from_millis(wait));
             }
             error => return Err(error),
         }
@@ -115,7 +113,7 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
         .map_err(|refusal| held(refusal.error))
 }
 
-/// What to say once a file is written.
+/// Returns what to say once a file is written.
 #[cfg(feature = "gui")]
 pub(crate) fn written(path: &Path) -> String {
     format!("Wrote {}", path.display())
@@ -131,7 +129,7 @@ pub(crate) fn rename(from: &Path, to: &Path) -> bool {
     fs::rename(from, to).is_ok()
 }
 
-/// In the order of their names.
+/// Lists a folder's files in the order of their names.
 #[cfg(feature = "gui")]
 pub(crate) fn files_in(folder: &Path) -> Vec<PathBuf> {
     let mut paths: Vec<_> = fs::read_dir(folder)
@@ -144,7 +142,7 @@ pub(crate) fn files_in(folder: &Path) -> Vec<PathBuf> {
     paths
 }
 
-/// A path as a user types it, which may start with `~` or in the current folder.
+/// Completes a path as a user types it, which may start with `~` or in the current folder.
 #[cfg(feature = "gui")]
 pub(crate) fn absolute(path: &Path) -> PathBuf {
     let expanded = path.to_str().map_or_else(
@@ -154,7 +152,7 @@ pub(crate) fn absolute(path: &Path) -> PathBuf {
     std::path::absolute(&expanded).unwrap_or(expanded)
 }
 
-/// A folder that is locked for as long as this lives, or its process.
+/// The folder stays locked for as long as this value lives, or its process.
 #[cfg(feature = "gui")]
 pub(crate) struct LockedFolder {
     pub(crate) path: PathBuf,
@@ -175,16 +173,14 @@ impl LockedFolder {
 
     pub(crate) fn create(root: &Path) -> Option<Self> {
         fs::create_dir_all(root).ok()?;
-        Self::take(
-            tempfile::Builder::new()
-                .prefix("window-")
-                .tempdir_in(root)
-                .ok()?
-                .keep(),
-        )
+        let folder = tempfile::Builder::new()
+            .prefix("window-")
+            .tempdir_in(root)
+            .ok()?;
+        Self::take(folder.keep())
     }
 
-    /// The folders under `root` that nobody holds, the newest last.
+    /// Locks and returns the folders under `root` that nobody holds, the newest last.
     pub(crate) fn abandoned(root: &Path) -> Vec<Self> {
         let mut folders: Vec<_> = fs::read_dir(root)
             .into_iter()
@@ -200,14 +196,12 @@ impl LockedFolder {
         folders
     }
 
-    /// It is renamed first, so that a write that is under way cannot leave a file in it.
+    /// Removes the folder. It is renamed first, so that a write that is under way cannot leave a
+    /// file in it.
     pub(crate) fn remove(self) {
         drop(self.lock);
         let gone = self.path.with_extension("gone");
-        _ = fs::remove_dir_all(if fs::rename(&self.path, &gone).is_ok() {
-            gone
-        } else {
-            self.path
-        });
+        let is_renamed = fs::rename(&self.path, &gone).is_ok();
+        _ = fs::remove_dir_all(if is_renamed { gone } else { self.path });
     }
 }

@@ -9,13 +9,11 @@ pub(crate) fn limit_threads(
     with_this_one: bool,
 ) -> Result<(), impl std::error::Error> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(4 * cores));
+    let mut pool = rayon::ThreadPoolBuilder::new().num_threads(threads.min(4 * cores));
     if with_this_one {
-        pool.use_current_thread()
-    } else {
-        pool
+        pool = pool.use_current_thread();
     }
-    .build_global()
+    pool.build_global()
 }
 
 /// Does some work on a thread of its own, if one can be started.
@@ -40,7 +38,8 @@ pub(crate) fn with_own_threads<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 
 static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-/// Whether the process was started with a signal ignored, as `nohup` does. Only Linux tells safe code.
+/// Returns whether the process was started with a signal ignored, as `nohup` does. Only Linux tells
+/// safe code.
 #[cfg(unix)]
 fn is_ignored(signal: i32) -> bool {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
@@ -50,8 +49,8 @@ fn is_ignored(signal: i32) -> bool {
     mask.is_some_and(|mask| mask >> (signal - 1) & 1 == 1)
 }
 
-/// From now on Ctrl-C, SIGTERM, SIGHUP or closing the console only asks the command to stop. Only a second Ctrl-C ends it at once: a
-/// terminal that closes, or `timeout`, sends its signal twice.
+/// From now on Ctrl-C, SIGTERM, SIGHUP or closing the console only asks the command to stop. Only a
+/// second Ctrl-C ends it at once: a terminal that closes, or `timeout`, sends its signal twice.
 pub(crate) fn catch_interrupts() {
     use signal_hook::{consts, flag};
     // Where no handler can be set, the signal keeps its usual meaning.
@@ -69,8 +68,8 @@ pub(crate) fn catch_interrupts() {
     in_background(|| _ = wait_for_console());
 }
 
-/// Windows ends a process as soon as it has dealt with the closing of its console. tokio's handler never returns, which
-/// leaves the command five seconds.
+/// Windows ends a process as soon as it has dealt with the closing of its console. tokio's handler
+/// never returns, which leaves the command five seconds.
 #[cfg(windows)]
 fn wait_for_console() -> std::io::Result<()> {
     use tokio::signal::windows::{ctrl_break, ctrl_close};
@@ -93,7 +92,8 @@ fn wait_for_console() -> std::io::Result<()> {
         })
 }
 
-/// Whether nothing that is printed can be read, as in a Windows program that has no console.
+/// Returns whether nothing that is printed can be read, as in a Windows program that has no
+/// console.
 #[cfg(feature = "gui")]
 pub(crate) fn is_mute() -> bool {
     cfg_select! {

@@ -7,50 +7,42 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded, unbounded};
 
 use crate::platform::worker::{Crash, Post, Worker};
 
-/// Reports that may wait for the window before the workers must wait too.
+/// This many reports may wait for the window before the workers must wait too.
 const BACKLOG: usize = 16;
 
-/// The window's end of some workers. No method waits. They end once it is dropped, and their orders are done.
+/// The window talks to its workers through a pool. No method waits. The workers end once it is
+/// dropped, and their orders are done.
 pub(crate) struct WorkerPool<W: Worker> {
     orders: Vec<Sender<(u64, W::Order)>>,
     reports: Receiver<Result<W::Report, Crash>>,
 }
 
 impl<W: Worker> WorkerPool<W> {
-    /// One worker for each name. They call `wake` after each report.
+    /// Starts one worker for each name. They call `wake` after each report.
     ///
-    /// Each has a pool of threads of its own. In a shared pool a long solve would hold them all, and pictures would wait.
+    /// Each has a pool of threads of its own. In a shared pool a long solve would hold them all,
+    /// and pictures would wait.
     pub(crate) fn start(
         names: impl Iterator<Item = &'static str>,
         wake: impl Fn() + Clone + Send + 'static,
     ) -> std::io::Result<Self> {
         let (sender, reports) = bounded(BACKLOG);
-        let start = |(index, name): (usize, &'static str)| {
+        let mut senders = Vec::new();
+        for (index, name) in names.enumerate() {
             let (post, orders) = unbounded();
             let sender = sender.clone();
             let wake = wake.clone();
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
-            // There are more workers than cores, and a frame must not queue behind them. Only on Linux is a nice value
-            // one thread's own; elsewhere it would slow the window too.
-            #[cfg(target_os = "linux")]
-            let pool = pool.start_handler(|_| _ = rustix::process::nice(5));
-            // The pool lives until its job ends.
-            let pool = pool
-                .thread_name(move |_| name.into())
-                .build()
-                .map_err(std::io::Error::other)?;
-            pool.spawn(move || {
-                serve::<W>(index, &orders, &|report| {
-                    _ = sender.send(report).map(|()| wake())
-                })
-            });
-            Ok(post)
-        };
+            let send = move |report| {
+                if sender.send(report).is_ok() {
+                    wake();
+                }
+            };
+            // The threads live until their job ends.
+            worker_threads(name)?.spawn(move || serve::<W>(index, &orders, &send));
+            senders.push(post);
+        }
         Ok(Self {
-            orders: names
-                .enumerate()
-                .map(start)
-                .collect::<std::io::Result<_>>()?,
+            orders: senders,
             reports,
         })
     }
@@ -64,6 +56,21 @@ impl<W: Worker> WorkerPool<W> {
     }
 }
 
+/// Starts the threads that one worker has for its parallel loops.
+fn worker_threads(name: &'static str) -> std::io::Result<rayon::ThreadPool> {
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
+    // There are more workers than cores, and a frame must not queue behind them. Only on Linux is a
+    // nice value one thread's own; elsewhere it would slow the window too.
+    #[cfg(target_os = "linux")]
+    let builder = builder.start_handler(|_| _ = rustix::process::nice(5));
+    builder
+        .thread_name(move |_| name.into())
+        .build()
+        .map_err(std::io::Error::other)
+}
+
+/// Obeys a worker's orders, and takes its steps between them. A panic is reported, and the worker
+/// starts afresh.
 fn serve<W: Worker>(
     index: usize,
     orders: &Receiver<(u64, W::Order)>,
@@ -86,7 +93,7 @@ fn serve<W: Worker>(
             Ok((own, order)) => {
                 ticket = own;
                 catch_unwind(AssertUnwindSafe(|| {
-                    worker.obey(ticket, inward(order), &post)
+                    worker.obey(ticket, inward(order), &post);
                 }))
             }
             Err(RecvTimeoutError::Timeout) => catch_unwind(AssertUnwindSafe(|| worker.step(&post))),
@@ -124,7 +131,8 @@ fn relay<T: serde::Serialize + serde::de::DeserializeOwned>() -> impl Fn(T) -> T
     }
 }
 
-/// Waits for something on a thread of its own. If that cannot start, or panics, the channel is closed.
+/// Waits for something on a thread of its own. If that cannot start, or panics, the channel is
+/// closed.
 pub(crate) fn in_background<T: Send + 'static>(
     wait: impl FnOnce() -> T + Send + 'static,
     wake: impl FnOnce() + Send + 'static,
@@ -144,8 +152,8 @@ fn workers_give_way_to_the_thread_that_started_them() {
         rustix::process::getpriority_process(None).unwrap()
     }
     #[derive(Default)]
-    struct Teller;
-    impl Worker for Teller {
+    struct NicenessReporter;
+    impl Worker for NicenessReporter {
         type Order = ();
         type Report = i32;
         fn obey(&mut self, _: u64, (): (), post: &Post<'_, i32>) {
@@ -157,7 +165,7 @@ fn workers_give_way_to_the_thread_that_started_them() {
         fn step(&mut self, _: &Post<'_, i32>) {}
     }
     let before = niceness();
-    let worker_pool = WorkerPool::<Teller>::start(["test"].into_iter(), || ()).unwrap();
+    let worker_pool = WorkerPool::<NicenessReporter>::start(["test"].into_iter(), || ()).unwrap();
     worker_pool.send(0, 0, ());
     assert_eq!(
         (worker_pool.reports.recv().unwrap().ok(), niceness()),

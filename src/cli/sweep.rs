@@ -1,0 +1,260 @@
+//! The command `sweep`.
+
+use super::arguments::SweepArguments;
+use super::cells::{number, small};
+use super::progress::Bar;
+use super::{Failure, Printout, deadline, problems};
+use crate::io::export::{Drawing, Format, origin::Origin, prose};
+use crate::io::{self, FileError};
+use crate::jobs::sweep::{Sample, SeedGroup, Sweep, Sweeper, Swept, sharpest};
+use crate::notation::Choice;
+use crate::numerics::solution::Measured;
+use crate::numerics::{drive, train::Budget};
+use crate::platform::process::{catch_interrupts, interrupted};
+
+const INTERRUPTED: &str = "interrupted: these are the finished runs";
+
+pub(super) fn sweep(arguments: &SweepArguments, json: bool) -> Result<Printout, Failure> {
+    let plan = read_plan(arguments)?;
+    let formats = super::figure_targets(&arguments.to, "csv")?;
+    catch_interrupts();
+    deadline::watch(None);
+    let bar = Bar::new("Sweeping");
+    let count = plan.count();
+    let mut sweeper = Sweeper::new(plan);
+    drive(&mut sweeper, &interrupted, |sweeper| {
+        let swept = &sweeper.swept;
+        let done = swept.samples.len();
+        if sweeper.news().is_some() && done < count {
+            bar.show(
+                done as f64 / count as f64,
+                format!("{done} of {count} runs are done"),
+            );
+            // The last write reports any failure.
+            _ = deadline::uncut(|| write_files(arguments, &formats, swept));
+            let trouble = Failure::Shortfall(INTERRUPTED.into());
+            let printout = report(swept, json).with_trouble(Some(trouble));
+            deadline::offer(|| printout);
+        }
+        None
+    })?;
+    drop(bar);
+    deadline::lift();
+
+    let swept = sweeper.swept;
+    if refusals(&swept).count() == count
+        && let Some(why) = refusals(&swept).next()
+    {
+        return Err(Failure::Input(why.clone()));
+    }
+    let written = if swept.samples.is_empty() {
+        Ok(())
+    } else {
+        write_files(arguments, &formats, &swept)
+    };
+    let trouble = match written {
+        Ok(()) => shortfall(&swept).map(Failure::Shortfall),
+        Err(error) => Some(Failure::unwritten(error)),
+    };
+    Ok(report(&swept, json).with_trouble(trouble))
+}
+
+/// Reads the problem, and makes a checked sweep from the flags.
+fn read_plan(arguments: &SweepArguments) -> Result<Sweep, Failure> {
+    let (file, setup) = problems::read(&arguments.file, Some(&arguments.settings))?;
+    let parameter = arguments.vary;
+    let domain = &setup.problem.domain;
+    let vertex = match arguments.vertex {
+        Some(number) => file.case.draft.numbered(number).ok_or_else(|| {
+            Failure::Input("--vertex names no vertex: `sepinn corners` lists them".into())
+        })?,
+        None => sharpest(domain),
+    };
+    let refuse = |why| Failure::Input(format!("cannot sweep {}: {why}", parameter.name()));
+    let values = match &arguments.values {
+        Some(words) => {
+            let values = words.iter().map(|word| parameter.read(word));
+            values.collect::<Result<_, _>>().map_err(refuse)?
+        }
+        None => parameter.usual_values(domain),
+    };
+    let mut methods = arguments
+        .methods
+        .clone()
+        .unwrap_or_else(|| vec![setup.plan.method]);
+    arguments.settings.add_method_to(&mut methods);
+    let plan = Sweep {
+        case: file.case.clone(),
+        parameter,
+        vertex,
+        values,
+        methods,
+        seeds: arguments.seeds,
+        budget: Budget {
+            tolerance: None,
+            seconds: arguments.seconds,
+            iterations: arguments.iterations,
+        },
+    };
+    plan.check().map_err(refuse)?;
+    Ok(plan)
+}
+
+/// Writes the tables that `--to` names, and also the figures if the sweep has ended.
+fn write_files(
+    arguments: &SweepArguments,
+    formats: &[Option<Format>],
+    swept: &Swept,
+) -> Result<(), FileError> {
+    for (path, &format) in arguments.to.iter().zip(formats) {
+        let has_ended = swept.samples.len() == swept.plan.count() || interrupted();
+        match format {
+            None => io::save(path, &swept.table())?,
+            Some(format) if has_ended => io::save(path, &figure(arguments, swept).write(format))?,
+            Some(_) => {}
+        }
+    }
+    Ok(())
+}
+
+fn figure(arguments: &SweepArguments, swept: &Swept) -> Drawing {
+    let mut charts = swept.charts(arguments.norm, &[]);
+    let index = if arguments.gamma { charts.len() - 1 } else { 0 };
+    let heading = swept.plan.case.draft.title.clone();
+    Drawing::Chart(heading, Box::new(charts.remove(index)))
+}
+
+/// Lists the reason of each run that was refused.
+fn refusals(swept: &Swept) -> impl Iterator<Item = &String> {
+    swept
+        .samples
+        .iter()
+        .filter_map(|sample| sample.refused.as_ref())
+}
+
+/// Says why a sweep lacks some of its results, if it does.
+fn shortfall(swept: &Swept) -> Option<String> {
+    if interrupted() {
+        return Some(INTERRUPTED.into());
+    }
+    if let Some(why) = refusals(swept).next() {
+        return Some(format!("not every value has a run: {why}"));
+    }
+    let (diverged, _) = swept.runs().find(|(_, sample)| !sample.is_sound())?;
+    let value = swept.plan.parameter.written(diverged.value);
+    Some(format!(
+        "the run at {value} diverged: try another --seed, or smaller penalties or rates"
+    ))
+}
+
+fn report(swept: &Swept, json: bool) -> Printout {
+    Printout::new(&swept.report(), json, || {
+        format!("{}\n\n{}", table(swept), footnote(swept))
+    })
+}
+
+/// A row of the table keeps the heading of each of its cells.
+#[derive(Default)]
+struct HeadedRow {
+    headings: Vec<String>,
+    cells: Vec<String>,
+}
+
+impl HeadedRow {
+    fn push(&mut self, heading: &str, cell: String) {
+        self.headings.push(heading.into());
+        self.cells.push(cell);
+    }
+}
+
+fn gamma_cell(value: f64, error: f64) -> String {
+    if value.is_finite() {
+        prose::significant(Measured { value, error })
+    } else {
+        "–".into()
+    }
+}
+
+/// Makes the row of one method at one value. With several seeds, each number is their median.
+fn row(swept: &Swept, group: &SeedGroup) -> HeadedRow {
+    let plan = &swept.plan;
+    let median = |number: fn(&Sample) -> f64| group.spread(number).median;
+    let mut row = HeadedRow::default();
+    row.push(&plan.parameter.name(), plan.parameter.written(group.value));
+    if plan.methods.len() > 1 {
+        row.push("method", group.method.name().into());
+    }
+    let error = group.spread(|sample| sample.error);
+    let is_bound = group.samples.iter().any(|sample| sample.is_bound);
+    let sign = if is_bound { "< " } else { "" };
+    row.push("error", format!("{sign}{}", small(error.median)));
+    if plan.seeds > 1 {
+        row.push(
+            "its range",
+            format!("{} to {}", small(error.least), small(error.greatest)),
+        );
+    }
+    let exponent = number(median(|sample| sample.exponent), 4);
+    if swept.is_direct() {
+        row.push("λ", exponent);
+        let peak = median(|sample| sample.peak_gradient.unwrap_or(f64::NAN));
+        let cell = if peak.is_infinite() {
+            "unbounded".into()
+        } else {
+            number(peak, 4)
+        };
+        row.push("peak of |∇u|", cell);
+    } else {
+        row.push("of ∇u", small(median(|sample| sample.error_h1)));
+        row.push("largest", small(median(|sample| sample.error_max)));
+        row.push("λ", exponent);
+        let trained = gamma_cell(
+            median(|sample| sample.gamma),
+            median(|sample| sample.gamma_error),
+        );
+        row.push(&format!("γ at vertex {}", plan.vertex), trained);
+        let direct = gamma_cell(
+            median(|sample| sample.direct_gamma),
+            median(|sample| sample.direct_gamma_error),
+        );
+        row.push("direct γ", direct);
+    }
+    row.push("seconds", number(median(|sample| sample.seconds), 2));
+    row
+}
+
+fn table(swept: &Swept) -> String {
+    let mut rows = Vec::new();
+    let samples_by_group = swept.samples.chunks(swept.plan.seeds as usize);
+    for (group, samples) in swept.groups().zip(samples_by_group) {
+        let HeadedRow {
+            headings,
+            mut cells,
+        } = row(swept, &group);
+        let diverged = samples.iter().filter(|sample| !sample.is_sound()).count();
+        if let Some(why) = samples.iter().find_map(|sample| sample.refused.clone()) {
+            cells.push(why);
+        } else if diverged > 0 {
+            cells.push(format!("{diverged} diverged"));
+        }
+        if rows.is_empty() {
+            rows.push(headings);
+        }
+        rows.push(cells);
+    }
+    prose::table(&rows)
+}
+
+/// Says what made the numbers of the table.
+fn footnote(swept: &Swept) -> String {
+    if swept.is_direct() {
+        return "Solved directly. At a singular corner the peak goes as radius^(λ − 1)".into();
+    }
+    let plan = &swept.plan;
+    let origin = Origin::of_plan(&plan.case.plan(), plan.case.situation()).words();
+    if plan.seeds > 1 {
+        format!("Medians of {} seeds. Varied from {origin}", plan.seeds)
+    } else {
+        format!("Varied from {origin}")
+    }
+}

@@ -1,0 +1,138 @@
+//! The job that works through a sweep, one step of one run at a time.
+
+use super::{Parameter, PlannedRun, Sample, Sweep, Swept};
+use crate::model::Fault;
+use crate::numerics::solve::Solver;
+use crate::numerics::train::{ReferenceSolver, Run};
+use crate::numerics::{Interrupt, Job, Stopped};
+use crate::platform::Stopwatch;
+
+/// A rounded shape is solved to this tolerance. The peak of |∇u| has about two digits fewer.
+const ROUNDED_TOLERANCE: f64 = 1e-7;
+
+/// A sweep of a radius has a direct solve in place of each run.
+struct TimedSolve {
+    solver: Solver,
+    clock: Stopwatch,
+}
+
+/// The next run can reuse the reference solver of the last, if both have the same problem.
+struct LastReference {
+    /// The parameter had this value in the last run.
+    value: f64,
+    solver: ReferenceSolver,
+}
+
+/// A sweeper is a sweep under way.
+pub(crate) struct Sweeper {
+    pub(crate) swept: Swept,
+    is_news: bool,
+    /// This is `None` between two runs.
+    run: Option<Box<Run>>,
+    solve: Option<TimedSolve>,
+    last_reference: Option<LastReference>,
+}
+
+impl Sweeper {
+    pub(crate) fn new(plan: Sweep) -> Self {
+        Self {
+            swept: Swept {
+                plan,
+                samples: Vec::new(),
+            },
+            is_news: false,
+            run: None,
+            solve: None,
+            last_reference: None,
+        }
+    }
+
+    /// Returns the sample that the last step has finished, if it has finished one.
+    pub(crate) fn news(&self) -> Option<&Sample> {
+        self.swept.samples.last().filter(|_| self.is_news)
+    }
+
+    /// Takes a step of a direct solve, and gives its sample once it has ended.
+    fn advance_solve(
+        &mut self,
+        planned: PlannedRun,
+        interrupt: Interrupt<'_>,
+    ) -> Result<Option<Sample>, Fault> {
+        let plan = &self.swept.plan;
+        let mut solve = if let Some(under_way) = self.solve.take() {
+            under_way
+        } else {
+            let problem = plan.case_at(planned)?.setup()?.problem;
+            TimedSolve {
+                solver: Solver::new(&problem, ROUNDED_TOLERANCE)?,
+                clock: Stopwatch::start(),
+            }
+        };
+        if solve.solver.step(interrupt)?.is_some() {
+            return plan
+                .rounded_sample(solve.solver, solve.clock.seconds())
+                .map(Some);
+        }
+        self.solve = Some(solve);
+        Ok(None)
+    }
+
+    /// Takes a step of training, and gives the run's sample once it has ended.
+    fn advance_run(
+        &mut self,
+        planned: PlannedRun,
+        interrupt: Interrupt<'_>,
+    ) -> Result<Option<Sample>, Fault> {
+        let plan = &self.swept.plan;
+        let mut run = if let Some(under_way) = self.run.take() {
+            under_way
+        } else {
+            // Of the parameters that train, only the angle changes the problem.
+            let shared = self
+                .last_reference
+                .take()
+                .filter(|last| plan.parameter != Parameter::Angle || last.value == planned.value);
+            Box::new(plan.begin_run(planned, shared.map(|last| last.solver))?)
+        };
+        let Some(stopped) = run.step(interrupt)? else {
+            self.run = Some(run);
+            return Ok(None);
+        };
+        let sample = plan.sample(&run, stopped)?;
+        self.last_reference = Some(LastReference {
+            value: planned.value,
+            solver: run.into_reference_solver(),
+        });
+        Ok(Some(sample))
+    }
+}
+
+fn refused(why: String) -> Sample {
+    Sample {
+        refused: Some(why),
+        ..Sample::blank()
+    }
+}
+
+impl Job for Sweeper {
+    /// A run that is called off half-way gives no sample.
+    fn step(&mut self, interrupt: Interrupt<'_>) -> Result<Option<Stopped>, Fault> {
+        let Some(planned) = self.swept.plan.planned_runs().nth(self.swept.samples.len()) else {
+            return Ok(Some(Stopped::Finished));
+        };
+        let advanced = if self.swept.is_direct() {
+            self.advance_solve(planned, interrupt)
+                .map_err(|fault| format!("with the vertex rounded, {}", fault.message))
+        } else {
+            self.advance_run(planned, interrupt)
+                .map_err(|fault| fault.message)
+        };
+        let next = advanced.unwrap_or_else(|why| Some(refused(why)));
+        self.is_news = !interrupt() && next.is_some();
+        if interrupt() {
+            return Ok(Some(Stopped::Cancelled));
+        }
+        self.swept.samples.extend(next);
+        Ok((self.swept.samples.len() == self.swept.plan.count()).then_some(Stopped::Finished))
+    }
+}
