@@ -17,7 +17,7 @@ use crate::platform::wire;
 /// A SEPINN run that ends with a larger error than this has failed.
 const FAR: f64 = 1e-2;
 
-/// Everything that a problem file says. Either part may be invalid.
+/// A case is everything that a problem file says. Either part may be invalid.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Case {
     pub(crate) draft: Draft,
@@ -34,17 +34,13 @@ impl From<Draft> for Case {
 }
 
 impl Case {
-    /// The problem without what matters only to training or to the reader.
+    /// Returns the problem without what matters only to training or to the reader.
     pub(crate) fn posed(&self) -> Draft {
-        let mut posed = Draft {
-            title: String::new(),
-            ..self.draft.clone()
-        };
-        posed
-            .outlines
-            .iter_mut()
-            .flatten()
-            .for_each(|vertex| vertex.enriched = true);
+        let mut posed = self.draft.clone();
+        posed.title = String::new();
+        for vertex in posed.outlines.iter_mut().flatten() {
+            vertex.enriched = true;
+        }
         posed
     }
 
@@ -58,7 +54,7 @@ impl Case {
             .plan(self.situation(), self.draft.switched_off())
     }
 
-    /// The checked problem, with the settings in force.
+    /// Checks the problem, and returns it with the settings in force.
     pub(crate) fn setup(&self) -> Result<Setup, Fault> {
         self.settings.check()?;
         Ok(Setup::new(
@@ -67,7 +63,7 @@ impl Case {
         ))
     }
 
-    /// A method's name on this problem.
+    /// Returns a method's name on this problem.
     pub(crate) fn title_of(&self, method: Method) -> &'static str {
         if method == Method::Sepinn && self.draft.prism.is_some() {
             "SEPINN-C"
@@ -77,20 +73,21 @@ impl Case {
     }
 }
 
-/// How a solver ended.
+/// A termination records how a solver ended.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Termination {
     pub(crate) stopped: Stopped,
     pub(crate) seconds: f64,
-    /// The steps of training, or the levels of the direct solve.
+    /// This counts the steps of training, or the levels of the direct solve.
     pub(crate) iterations: usize,
     pub(crate) loss: f64,
     pub(crate) estimate: f64,
-    /// That was asked for.
+    /// This is the tolerance that was asked for.
     pub(crate) tolerance: Option<f64>,
 }
 
-/// A result with all that is needed to report it, and to train on: what a run file holds.
+/// An outcome is what a run file holds: a result with all that is needed to report it, and to train
+/// on.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Outcome {
     #[serde(with = "wire::Shared")]
@@ -132,7 +129,8 @@ impl Outcome {
         }
     }
 
-    /// The estimate for the values of u. An eigenmode has half the digits of its eigenvalue.
+    /// Returns the error estimate for the values of u. An eigenmode has half the digits of its
+    /// eigenvalue.
     pub(crate) fn value_error(&self) -> f64 {
         if self.solution.eigenvalues.is_empty() {
             self.termination.estimate
@@ -164,7 +162,7 @@ impl Outcome {
         }
     }
 
-    /// The settings that it began with, and the enrichment that it has come to.
+    /// Returns the settings that the run began with, and the enrichment that it has come to.
     pub(crate) fn plan(&self) -> Plan {
         let plan = self.case.plan();
         if self.solution.is_on_patches() {
@@ -177,9 +175,8 @@ impl Outcome {
         }
     }
 
-    /// What to say of a SEPINN run that has ended far from the answer: how far, and what to change.
-    /// A run that ends with the paper's recipe, or with the steps that it was given, has done what
-    /// was asked.
+    /// Says how far from the answer a failed SEPINN run has ended, and what to change. A run that
+    /// ends with the paper's recipe, or with the steps that it was given, has done what was asked.
     pub(crate) fn shortfall(&self, is_out_of_time: bool) -> Option<String> {
         let Record { phase, error, .. } = *self.history.records.last()?;
         let plan = self.case.plan();
@@ -203,7 +200,7 @@ impl Outcome {
         (has_given_up && is_far).then(|| format!("{what} at an error of {error:.1e}: {cure}"))
     }
 
-    /// The name of its method.
+    /// Returns the name of its method.
     pub(crate) fn title(&self) -> &'static str {
         if self.is_trained() {
             self.case.title_of(self.case.plan().method)

@@ -8,7 +8,7 @@ use crate::model::Condition;
 use crate::numerics::measure::Norm;
 use crate::platform::wire;
 
-/// A colour by what it means, so that each theme can choose its own.
+/// A pen names a colour by what it means, so that each theme can choose its own.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Pen {
     Ink,
@@ -19,12 +19,12 @@ pub(crate) enum Pen {
     Transfer,
     Singular,
     Warning,
-    /// The n-th of several like curves, with its opacity.
+    /// This pen draws the n-th of several like curves, with the given opacity.
     Nth(usize, f32),
 }
 
 impl Pen {
-    /// From 0. The first run is blue.
+    /// Returns the pen of a run, counted from 0. The first run is blue.
     pub(crate) fn of_run(run: usize) -> Self {
         Self::Nth([1, 3, 2, 4, 0, 5][run % 6], 1.0)
     }
@@ -36,16 +36,16 @@ pub(crate) enum Style {
     Thin,
     Dashed,
     Dots,
-    /// Dots with a line through them.
+    /// Beads are dots with a line through them.
     Beads,
 }
 
-/// How an edge is drawn, in the window and in a figure.
+/// An edge is drawn in this style, both in the window and in a figure.
 pub(crate) struct EdgeStyle {
     pub(crate) pen: Pen,
-    /// The lengths of a dash and a gap, in points.
+    /// These are the lengths of a dash and a gap, in points.
     pub(crate) dashes: Option<[f32; 2]>,
-    /// The same in a word.
+    /// This word describes the dashes.
     pub(crate) look: &'static str,
 }
 
@@ -96,21 +96,21 @@ impl Trace {
     }
 }
 
-/// A dashed horizontal line.
+/// A level is drawn as a dashed horizontal line.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Level {
     pub(crate) value: f64,
     pub(crate) colour: Pen,
 }
 
-/// A vertical line.
+/// A mark is drawn as a vertical line.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Mark {
     pub(crate) at: f64,
     pub(crate) colour: Pen,
 }
 
-/// A part of the horizontal axis that has a name.
+/// A stretch is a part of the horizontal axis that has a name.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Stretch {
     #[serde(with = "wire::Named")]
@@ -119,7 +119,7 @@ pub(crate) struct Stretch {
     pub(crate) to: f64,
 }
 
-/// An entry of the legend.
+/// A key is an entry of the legend.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Key {
     pub(crate) name: String,
@@ -129,22 +129,22 @@ pub(crate) struct Key {
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Chart {
-    /// With formulas between dollar signs. One such as "a against b" names both axes.
+    /// The title may have formulas between dollar signs. One such as "a against b" names both axes.
     pub(crate) title: String,
-    /// Or else this names the horizontal one.
+    /// This names the horizontal axis, unless the title does.
     #[serde(with = "wire::Named")]
     pub(crate) across: wire::Name,
     #[serde(with = "wire::Named")]
     pub(crate) meaning: wire::Name,
-    /// The present value, shown beside the title.
+    /// The present value is shown beside the title.
     pub(crate) value: String,
     pub(crate) keys: Vec<Key>,
     pub(crate) series: Vec<Trace>,
     pub(crate) levels: Vec<Level>,
     pub(crate) marks: Vec<Mark>,
     pub(crate) stretches: Vec<Stretch>,
-    /// Whether the stretches are drawn equally wide. Each then counts from zero, and goes by the
-    /// square root, which spreads out its start.
+    /// If this is set, the stretches are drawn equally wide. Each then counts from zero, and goes
+    /// by the square root, which spreads out its start.
     pub(crate) is_stretched: bool,
     pub(crate) logarithmic: bool,
     /// Values outside this range do not stretch the axis.
@@ -152,12 +152,12 @@ pub(crate) struct Chart {
     /// The horizontal axis covers at least this range.
     pub(crate) span: Option<[f64; 2]>,
     pub(crate) logarithmic_across: bool,
-    /// The names of 0, 1, 2 and so on, along an axis of choices.
+    /// An axis of choices has these names for 0, 1, 2 and so on.
     #[serde(with = "wire::Names")]
     pub(crate) categories: Vec<wire::Name>,
-    /// The ranges that are zoomed in on, across and up, as they are drawn.
+    /// The view is zoomed in on these ranges, across and up, as they are drawn.
     pub(crate) zoom: Option<[[f64; 2]; 2]>,
-    /// Written across a plot with no curves.
+    /// This text is written across a plot with no curves.
     #[serde(with = "wire::Named")]
     pub(crate) placeholder: wire::Name,
 }
@@ -173,98 +173,74 @@ impl Key {
 }
 
 impl Chart {
-    /// The chart as it is drawn: with exponents of ten along its logarithmic axes, and its
+    /// Returns the chart as it is drawn: with exponents of ten along its logarithmic axes, and its
     /// stretches side by side.
     pub(crate) fn scaled(mut self) -> Self {
-        if self.logarithmic {
-            let values = self
-                .series
-                .iter_mut()
-                .flat_map(|series| &mut series.points)
-                .map(|point| &mut point[1]);
-            values
-                .chain(self.levels.iter_mut().map(|level| &mut level.value))
-                .for_each(|value| *value = value.log10());
-        }
         let mut series = std::mem::take(&mut self.series);
-        series
-            .iter_mut()
-            .flat_map(|series| &mut series.points)
-            .for_each(|point| point[0] = self.drawn_from_value(point[0]));
-        self.marks = self
-            .marks
-            .iter()
-            .map(|mark| Mark {
-                at: self.drawn_from_value(mark.at),
-                ..*mark
-            })
-            .collect();
+        for [x, y] in series.iter_mut().flat_map(|series| &mut series.points) {
+            *x = self.drawn_from_value(*x);
+            if self.logarithmic {
+                *y = y.log10();
+            }
+        }
         self.series = series;
+        let mut marks = std::mem::take(&mut self.marks);
+        for mark in &mut marks {
+            mark.at = self.drawn_from_value(mark.at);
+        }
+        self.marks = marks;
+        if self.logarithmic {
+            for level in &mut self.levels {
+                level.value = level.value.log10();
+            }
+        }
         self.levels.retain(|level| level.value.is_finite());
         self
     }
 
-    /// Where a value of the horizontal axis is drawn.
+    /// Returns the place where a value of the horizontal axis is drawn.
     pub(crate) fn drawn_from_value(&self, x: f64) -> f64 {
-        match self
-            .stretches
-            .iter()
-            .rposition(|stretch| stretch.from <= x)
-            .filter(|_| self.is_stretched)
+        if self.is_stretched
+            && let Some(k) = self.stretches.iter().rposition(|stretch| stretch.from <= x)
         {
-            Some(k) => {
-                k as f64
-                    + ((x - self.stretches[k].from)
-                        / (self.stretches[k].to - self.stretches[k].from))
-                        .sqrt()
-            }
-            None if self.logarithmic_across => x.log10(),
-            None => x,
+            let Stretch { from, to, .. } = self.stretches[k];
+            k as f64 + ((x - from) / (to - from)).sqrt()
+        } else if self.logarithmic_across {
+            x.log10()
+        } else {
+            x
         }
     }
 
-    /// The stretch that is drawn at a place, and the value there.
+    /// Returns the stretch that is drawn at a place, and the value there.
     #[cfg(feature = "gui")]
     pub(crate) fn value_from_drawn(&self, at: f64) -> (Option<Stretch>, f64) {
-        let k = (at.ceil() as usize)
-            .saturating_sub(1)
-            .min(self.stretches.len().saturating_sub(1));
-        match self
-            .stretches
-            .get(k)
-            .filter(|_| self.is_stretched && at >= 0.0)
+        let last = self.stretches.len().saturating_sub(1);
+        let k = (at.ceil() as usize).saturating_sub(1).min(last);
+        if self.is_stretched
+            && at >= 0.0
+            && let Some(&stretch) = self.stretches.get(k)
         {
-            Some(&stretch) => (
-                Some(stretch),
-                stretch.from + (at - k as f64).powi(2) * (stretch.to - stretch.from),
-            ),
-            None => (
-                None,
-                if self.logarithmic_across {
-                    10_f64.powf(at)
-                } else {
-                    at
-                },
-            ),
+            let steps = (at - k as f64).powi(2) * (stretch.to - stretch.from);
+            (Some(stretch), stretch.from + steps)
+        } else if self.logarithmic_across {
+            (None, 10_f64.powf(at))
+        } else {
+            (None, at)
         }
     }
 
-    /// The name of the stretch that holds a value of the horizontal axis, and the value within it.
+    /// Returns the name of the stretch that holds a value of the horizontal axis, and the value
+    /// within it.
     pub(crate) fn within_stretch(&self, x: f64) -> (&'static str, f64) {
-        let stretch = self.stretches.iter().rfind(|stretch| stretch.from <= x);
-        stretch.map_or(("", x), |stretch| {
-            (
-                stretch.name,
-                if self.is_stretched {
-                    x - stretch.from
-                } else {
-                    x
-                },
-            )
-        })
+        match self.stretches.iter().rfind(|stretch| stretch.from <= x) {
+            Some(stretch) if self.is_stretched => (stretch.name, x - stretch.from),
+            Some(stretch) => (stretch.name, x),
+            None => ("", x),
+        }
     }
 
-    /// Across and up.
+    /// Returns the names of the horizontal and the vertical axis.
     pub(crate) fn axis_names(&self) -> [&str; 2] {
         let across = if self.is_stretched {
             "iteration within each phase"
@@ -285,42 +261,37 @@ impl Chart {
         ]
     }
 
-    /// The ticks of a horizontal axis that is not plainly of numbers: where each is drawn, and its
-    /// label.
+    /// Returns the place and label of each tick, if the horizontal axis is not plainly of numbers.
     pub(crate) fn own_ticks(&self, count: f64) -> Option<Vec<(f64, String)>> {
-        let range @ [left, right] = self.horizontal_range();
-        let named = self
-            .categories
-            .iter()
-            .zip(0..)
-            .map(|(&name, k)| (f64::from(k), name.to_owned()));
-        let named = (!self.categories.is_empty()).then(|| {
-            named
-                .filter(|tick| (left..=right).contains(&tick.0))
-                .collect()
-        });
-        named.or_else(|| {
-            self.is_stretched
-                .then(|| self.stretched_ticks(range, count))
-        })
+        let [left, right] = self.horizontal_range();
+        if self.categories.is_empty() {
+            return self
+                .is_stretched
+                .then(|| self.stretched_ticks([left, right], count));
+        }
+        let places = (0..).map(f64::from);
+        let ticks = places
+            .zip(&self.categories)
+            .filter(|(at, _)| (left..=right).contains(at));
+        Some(ticks.map(|(at, &name)| (at, name.to_owned())).collect())
     }
 
-    /// About so many round counts within the stretches, between two places.
+    /// Puts about `count` ticks at round numbers of steps within the stretches, between two places.
     fn stretched_ticks(&self, [left, right]: [f64; 2], count: f64) -> Vec<(f64, String)> {
         let gap = (right - left) / count.max(1.0);
         let mut ticks = Vec::<(f64, String)>::new();
         for (k, stretch) in self.stretches.iter().enumerate() {
             let low = left.max(k as f64);
             let high = right.min(k as f64 + 1.0);
+            if low >= high {
+                continue;
+            }
             let steps = |at: f64| (at - k as f64).powi(2) * (stretch.to - stretch.from);
             let pieces = ((high - low) / gap).round().max(1.0);
-            for middle in (0..pieces as usize)
-                .map(|j| low + (j as f64 + 0.5) * (high - low) / pieces)
-                .filter(|_| low < high)
-            {
-                let unit =
-                    round_step((steps(middle + 0.5 * (high - low) / pieces) - steps(middle)) / 3.0)
-                        .max(1.0);
+            for piece in 0..pieces as usize {
+                let middle = low + (piece as f64 + 0.5) * (high - low) / pieces;
+                let end = middle + 0.5 * (high - low) / pieces;
+                let unit = round_step((steps(end) - steps(middle)) / 3.0).max(1.0);
                 let value = (steps(middle) / unit).round() * unit;
                 let at = self.drawn_from_value(stretch.from + value);
                 if at <= high && ticks.last().is_none_or(|last| at > last.0 + 0.6 * gap) {

@@ -32,12 +32,12 @@ pub(crate) use problem_file::reader::{ProblemFile, parse as parse_problem};
 pub(crate) use problem_file::writer::write as problem_text;
 pub(crate) use run_file::{RUN_EXTENSION, is_run, load_run, save_run};
 
-/// The newest version of the problem file and the run file.
+/// This is the newest version of the problem file and the run file.
 const FORMAT: u64 = 3;
-/// The largest problem file.
+/// No problem file may be larger than this.
 const MOST_MEGABYTES: u64 = 4;
 
-/// What is wrong with a file, and where.
+/// A file error says what is wrong with a file, and where.
 #[derive(Clone, Debug, thiserror::Error, Serialize, Deserialize)]
 pub(crate) struct FileError {
     file: String,
@@ -46,7 +46,7 @@ pub(crate) struct FileError {
 }
 
 impl FileError {
-    /// Without the file and the line.
+    /// Returns the message without the file and the line.
     #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn message(&self) -> &str {
         &self.message
@@ -70,7 +70,7 @@ impl fmt::Display for FileError {
     }
 }
 
-/// A path's extension in lower case, or nothing.
+/// Returns a path's extension in lower case, or an empty text.
 pub(crate) fn extension(path: &Path) -> String {
     path.extension()
         .unwrap_or_default()
@@ -78,7 +78,7 @@ pub(crate) fn extension(path: &Path) -> String {
         .to_lowercase()
 }
 
-/// Whether a file is meant as a drawing or a table of vertices, by its name.
+/// Returns whether a file's name marks it as a drawing or a table of vertices.
 pub(crate) fn is_outline(path: &Path) -> bool {
     OUTLINE_EXTENSIONS.contains(&extension(path).as_str())
         && !read_text(path).is_ok_and(|text| text.contains("[domain]"))
@@ -87,46 +87,45 @@ pub(crate) fn is_outline(path: &Path) -> bool {
 /// Reads a problem file, the problem of a run, or `preset:NAME`. The case may still be an invalid
 /// problem.
 pub(crate) fn read_problem(name: impl AsRef<Path>) -> Result<ProblemFile, FileError> {
-    let shown = name.as_ref().display().to_string();
-    let Some(wanted) = shown.strip_prefix("preset:") else {
-        if is_run(name.as_ref()) {
-            return run_file::read_problem(name.as_ref());
+    let path = name.as_ref();
+    let shown = path.display().to_string();
+    match shown.strip_prefix("preset:") {
+        Some(wanted) => read_preset(&shown, wanted),
+        None if is_run(path) => run_file::read_problem(path),
+        None => read_problem_file(&shown, path),
+    }
+}
+
+/// Reads a problem file, with a hint for a user who has named a preset or a drawing instead.
+fn read_problem_file(shown: &str, path: &Path) -> Result<ProblemFile, FileError> {
+    let text = text::read(path, MOST_MEGABYTES).map_err(|mut error| {
+        if presets().iter().any(|preset| preset.name == shown) {
+            error.message = format!("there is no such file: for the preset, write preset:{shown}");
         }
-        let text = text::read(name.as_ref(), MOST_MEGABYTES).map_err(|mut error| {
-            if presets().iter().any(|preset| preset.name == shown) {
-                error.message =
-                    format!("there is no such file: for the preset, write preset:{shown}");
-            }
-            error
-        })?;
-        return reader::parse(&shown, &text).map_err(|error| {
-            if disk::is_file(name.as_ref()) && is_outline(name.as_ref()) {
-                FileError::new(
-                    &shown,
-                    None,
-                    "is not a problem file: make one from it with `sepinn import`",
-                )
-            } else {
-                error
-            }
-        });
-    };
-    if let Some(preset) = presets()
+        error
+    })?;
+    let parsed = reader::parse(shown, &text);
+    if parsed.is_err() && disk::is_file(path) && is_outline(path) {
+        let why = "is not a problem file: make one from it with `sepinn import`";
+        return Err(FileError::new(shown, None, why));
+    }
+    parsed
+}
+
+fn read_preset(shown: &str, wanted: &str) -> Result<ProblemFile, FileError> {
+    let found = presets()
         .iter()
-        .find(|preset| preset.name.eq_ignore_ascii_case(wanted))
-    {
-        return reader::parse(&shown, preset.text);
+        .find(|preset| preset.name.eq_ignore_ascii_case(wanted));
+    if let Some(preset) = found {
+        return reader::parse(shown, preset.text);
     }
     let hint = nearest(wanted, presets().iter().map(|preset| preset.name))
         .map_or(String::new(), |name| format!("did you mean `{name}`? "));
-    Err(FileError::new(
-        &shown,
-        None,
-        format!(
-            "there is no preset {}: {hint}`sepinn presets` lists them",
-            quoted(wanted)
-        ),
-    ))
+    let why = format!(
+        "there is no preset {}: {hint}`sepinn presets` lists them",
+        quoted(wanted)
+    );
+    Err(FileError::new(shown, None, why))
 }
 
 pub(crate) fn load_problem(name: impl AsRef<Path>) -> Result<Case, FileError> {
@@ -137,18 +136,12 @@ pub(crate) fn load_problem(name: impl AsRef<Path>) -> Result<Case, FileError> {
 pub(crate) fn save_problem(case: &Case, path: &Path) -> Result<(), FileError> {
     let name = path.display().to_string();
     let text = writer::write(case);
-    text::check_size(&name, text.len(), MOST_MEGABYTES)
-        .and_then(|()| reader::parse(&name, &text))
-        .map_err(|error| {
-            FileError::new(
-                &name,
-                None,
-                format!(
-                    "not saved, as it could not be opened again: {}",
-                    error.message
-                ),
-            )
-        })?;
+    let reopened = text::check_size(&name, text.len(), MOST_MEGABYTES)
+        .and_then(|()| reader::parse(&name, &text));
+    if let Err(FileError { message, .. }) = reopened {
+        let why = format!("not saved, as it could not be opened again: {message}");
+        return Err(FileError::new(&name, None, why));
+    }
     save(path, text.as_bytes())
 }
 
@@ -170,7 +163,7 @@ pub(crate) fn save(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
     disk::write_atomically(path, bytes).map_err(|error| unwritable(path, &error))
 }
 
-/// The first of `name.ext`, `name-2.ext` and so on that no file has.
+/// Returns the first of `name.ext`, `name-2.ext` and so on that no file has.
 pub(crate) fn free_name(path: &Path) -> PathBuf {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let numbered =

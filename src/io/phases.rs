@@ -11,11 +11,12 @@ const SPAN: f64 = 1e12;
 const GESTURE: usize = 50;
 
 pub(crate) struct PhaseAxis {
-    /// The most steps that any of the runs has taken in each phase, or will take. It is empty on an
-    /// axis of time.
+    /// Each phase has the most steps that any of the runs has taken in it, or will take. The map is
+    /// empty on an axis of time.
     lengths: BTreeMap<Phase, usize>,
 }
 
+/// Splits a run's records into its phases.
 fn phases(records: &[Record]) -> impl Iterator<Item = &[Record]> {
     records.chunk_by(|a, b| a.phase == b.phase)
 }
@@ -28,21 +29,20 @@ impl PhaseAxis {
         }
     }
 
-    /// With room for some runs, and for the phases that a run under way has yet to play.
+    /// Makes an axis with room for some runs, and for the phases that a run under way has yet to
+    /// play.
     pub(crate) fn of_steps<'a>(
         runs: impl IntoIterator<Item = &'a History>,
         to_come: Option<&Plan>,
     ) -> Self {
         let mut lengths: BTreeMap<_, _> = to_come.into_iter().flat_map(Plan::phases).collect();
-        for phase in runs
-            .into_iter()
-            .flat_map(|history| phases(&history.records))
-        {
-            let length = lengths.entry(phase[0].phase).or_insert(1);
-            *length = (phase[phase.len() - 1]
-                .iteration
-                .saturating_sub(phase[0].iteration))
-            .max(*length);
+        for history in runs {
+            for phase in phases(&history.records) {
+                let first = &phase[0];
+                let last = &phase[phase.len() - 1];
+                let length = lengths.entry(first.phase).or_insert(1);
+                *length = last.iteration.saturating_sub(first.iteration).max(*length);
+            }
         }
         Self { lengths }
     }
@@ -51,7 +51,7 @@ impl PhaseAxis {
         SPAN * self.lengths.range(..phase).count() as f64
     }
 
-    /// Where a record of a run stands.
+    /// Returns the place of one of a run's records on the axis.
     pub(crate) fn place(&self, records: &[Record], record: &Record) -> f64 {
         if self.lengths.is_empty() {
             return record.seconds;
@@ -74,56 +74,68 @@ impl PhaseAxis {
             .collect()
     }
 
-    /// Names the acts on a chart, and marks where a run's penalties grew and where it was
-    /// interfered with.
-    pub(crate) fn dress(&self, mut chart: Chart, history: Option<&History>) -> Chart {
-        let (records, interventions) =
-            history.map_or((&[][..], &[][..]), |run| (&run.records, &run.interventions));
-        let stretch = |phase: Phase, from, to| Stretch {
-            name: phase.title(),
-            from,
-            to,
-        };
-        chart.is_stretched = !self.lengths.is_empty();
-        if chart.is_stretched {
-            let of_phase = |(&phase, &length): (&Phase, &usize)| {
-                stretch(phase, self.start(phase), self.start(phase) + length as f64)
-            };
-            chart.stretches = self.lengths.iter().map(of_phase).collect();
-        } else {
-            chart.across = "seconds";
-            chart.stretches = phases(records)
-                .map(|phase| {
-                    stretch(
-                        phase[0].phase,
-                        phase[0].seconds,
-                        phase[phase.len() - 1].seconds,
-                    )
-                })
-                .collect();
+    /// Gives each phase its stretch: by steps, or on an axis of time by the seconds of `records`.
+    fn stretches(&self, records: &[Record]) -> Vec<Stretch> {
+        let mut stretches = Vec::new();
+        if self.lengths.is_empty() {
+            for phase in phases(records) {
+                stretches.push(Stretch {
+                    name: phase[0].phase.title(),
+                    from: phase[0].seconds,
+                    to: phase[phase.len() - 1].seconds,
+                });
+            }
         }
-        let mark = |record: &Record, colour| Mark {
-            at: self.place(records, record),
-            colour,
-        };
-        let grown = records.windows(2).filter(|pair| {
-            pair[0].phase == Phase::Lbfgs
-                && pair[1].phase == Phase::Lbfgs
-                && pair[0].stage != pair[1].stage
-        });
-        chart
-            .marks
-            .extend(grown.map(|pair| mark(&pair[1], Pen::Faint)));
-        let gestures = interventions.chunk_by(|a, b| {
+        for (&phase, &length) in &self.lengths {
+            let from = self.start(phase);
+            stretches.push(Stretch {
+                name: phase.title(),
+                from,
+                to: from + length as f64,
+            });
+        }
+        stretches
+    }
+
+    /// Marks where a run's penalties grew, and where the user intervened.
+    fn marks(&self, history: &History) -> Vec<Mark> {
+        let records = &history.records;
+        let mut marks = Vec::new();
+        for pair in records.windows(2) {
+            let is_lbfgs = pair.iter().all(|record| record.phase == Phase::Lbfgs);
+            if is_lbfgs && pair[0].stage != pair[1].stage {
+                marks.push(Mark {
+                    at: self.place(records, &pair[1]),
+                    colour: Pen::Faint,
+                });
+            }
+        }
+        let gestures = history.interventions.chunk_by(|a, b| {
             a.control == b.control && b.value.is_some() && b.iteration < a.iteration + GESTURE
         });
-        let first_after =
-            |iteration| records.get(records.partition_point(|record| record.iteration < iteration));
-        chart
-            .marks
-            .extend(gestures.filter_map(|gesture| {
-                Some(mark(first_after(gesture[0].iteration)?, Pen::Warning))
-            }));
+        for gesture in gestures {
+            let first_after =
+                records.partition_point(|record| record.iteration < gesture[0].iteration);
+            if let Some(record) = records.get(first_after) {
+                marks.push(Mark {
+                    at: self.place(records, record),
+                    colour: Pen::Warning,
+                });
+            }
+        }
+        marks
+    }
+
+    /// Names the phases on a chart, and adds the marks of a run.
+    pub(crate) fn dress(&self, mut chart: Chart, history: Option<&History>) -> Chart {
+        chart.is_stretched = !self.lengths.is_empty();
+        if !chart.is_stretched {
+            chart.across = "seconds";
+        }
+        chart.stretches = self.stretches(history.map_or(&[], |history| &history.records));
+        if let Some(history) = history {
+            chart.marks.extend(self.marks(history));
+        }
         chart
     }
 }

@@ -21,7 +21,7 @@ macro_rules! built_in {
     };
 }
 
-/// The presets, simplest first.
+/// Lists the presets, simplest first.
 pub(crate) fn presets() -> &'static [Preset] {
     built_in![
         "l-shape",

@@ -167,7 +167,7 @@ impl Experiment {
 
     fn with_stage_iterations(&self, iterations: usize) -> Self {
         self.with("", |this| {
-            this.case.settings.stage_iterations = Some(iterations)
+            this.case.settings.stage_iterations = Some(iterations);
         })
     }
 

@@ -8,7 +8,7 @@ use super::{Format, raster};
 use crate::io::chart::Chart;
 use crate::notation::maths::plain;
 
-/// Each with its heading.
+/// A drawing is a chart or a picture, with its heading.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) enum Drawing {
     Chart(String, Box<Chart>),
@@ -19,26 +19,27 @@ impl Drawing {
     /// A chart can be a table of its curves too.
     pub(crate) fn write(self, format: Format) -> Vec<u8> {
         match self {
-            Self::Chart(_, chart) if format == Format::Csv => {
-                let rows = chart.series.iter().flat_map(|trace| {
-                    trace
-                        .points
-                        .iter()
-                        .filter(|point| point[1].is_finite())
-                        .map(|&[x, y]| {
-                            let (stretch, x) = chart.within_stretch(x);
-                            let x = chart
-                                .categories
-                                .get(x as usize)
-                                .map_or_else(|| cell(x), |&name| name.into());
-                            vec![text_cell(&plain(&trace.name)), stretch.into(), x, cell(y)]
-                        })
-                });
-                let [across, up] = chart.axis_names().map(plain);
-                csv(&["curve", "act", &across, &up], rows)
-            }
+            Self::Chart(_, chart) if format == Format::Csv => curve_table(&chart),
             Self::Chart(heading, chart) => raster::encode(&chart.figure(&heading), format),
             Self::Panes(heading, panes) => raster::encode(&panes.figure(&heading), format),
         }
     }
+}
+
+/// Writes a CSV file with a row for each point of each curve.
+fn curve_table(chart: &Chart) -> Vec<u8> {
+    let mut rows = Vec::new();
+    for trace in &chart.series {
+        let name = text_cell(&plain(&trace.name));
+        for &[x, y] in trace.points.iter().filter(|[_, y]| y.is_finite()) {
+            let (stretch, x) = chart.within_stretch(x);
+            let x = match chart.categories.get(x as usize) {
+                Some(&category) => category.into(),
+                None => cell(x),
+            };
+            rows.push(vec![name.clone(), stretch.into(), x, cell(y)]);
+        }
+    }
+    let [across, up] = chart.axis_names().map(plain);
+    csv(&["curve", "act", &across, &up], rows)
 }

@@ -36,28 +36,28 @@ pub(crate) use heatmap::Panes;
 pub(crate) use raster::FONTS;
 pub(crate) use tables::Table;
 
-/// A kind of file, by its extension.
+/// A format is a kind of file, named by its extension.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
 )]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Format {
-    /// A figure in pixels.
+    /// This is a figure in pixels.
     Png,
-    /// A figure in vectors.
+    /// This is a figure in vectors.
     Svg,
-    /// The same as a page.
+    /// This is a figure in vectors, as a page.
     Pdf,
-    /// A table.
+    /// This is a table.
     Csv,
-    /// A grid for visualisation programs.
+    /// This is a grid for visualisation programs.
     Vtu,
-    /// A Python module.
+    /// This is a Python module that evaluates the solution.
     #[strum(serialize = "py")]
     Python,
-    /// A report.
+    /// This is a report on one page.
     Html,
-    /// The problem alone.
+    /// This is the problem alone.
     #[strum(serialize = "toml")]
     Problem,
 }
@@ -94,7 +94,7 @@ impl Figure {
         }
     }
 
-    /// Why an outcome has no such figure.
+    /// Says why an outcome has no such figure, if it has none.
     pub(crate) fn lack(self, outcome: &Outcome) -> Option<&'static str> {
         match self {
             Self::Field(Field::Network) if !outcome.is_trained() => {
@@ -120,7 +120,7 @@ impl Figure {
     }
 }
 
-/// What to write. Each format reads the fields that concern it.
+/// A request says what to write. Each format reads the fields that concern it.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Request {
     pub(crate) outcome: Outcome,
@@ -132,77 +132,80 @@ pub(crate) struct Request {
 }
 
 impl Request {
+    fn draw_plot(&self, plot: Plot, title: &str) -> svg::Svg {
+        let outcome = &self.outcome;
+        let heading = if title.is_empty() {
+            outcome.title().into()
+        } else {
+            format!("{title}: {}", outcome.title())
+        };
+        Chart::of_run(plot, &outcome.history, &outcome.solution, self.view).figure(&heading)
+    }
+
+    fn draw_field(
+        &self,
+        field: Field,
+        title: &str,
+        reference: Option<Arc<Solution>>,
+    ) -> Result<svg::Svg, Fault> {
+        let subject = Subject {
+            reference_solver: reference,
+            ..Subject::new(&self.outcome.solution, field, self.view)
+        };
+        let panes = Panes {
+            picture: Arc::new(Renderer::default().paint(&subject)?),
+            captions: [self.outcome.title().into(), String::new()],
+            region: None,
+            contours: true,
+            pose: None,
+        };
+        Ok(panes.figure(title))
+    }
+
     fn draw(
         &self,
         figure: Figure,
         title: &str,
-        reference_solver: Option<Arc<Solution>>,
+        reference: Option<Arc<Solution>>,
     ) -> Result<svg::Svg, Fault> {
-        let solution = &self.outcome.solution;
-        let view = self.view;
         if let Some(lack) = figure.lack(&self.outcome) {
             return Err(Fault::new(Place::Whole, lack));
         }
-        let field = match figure {
-            Figure::Plot(curve) => {
-                let heading = [title, self.outcome.title()]
-                    .into_iter()
-                    .filter(|part| !part.is_empty())
-                    .collect::<Vec<_>>()
-                    .join(": ");
-                return Ok(
-                    Chart::of_run(curve, &self.outcome.history, solution, view).figure(&heading)
-                );
-            }
-            Figure::Field(field) => field,
-        };
-
-        let picture = Renderer::default().paint(&Subject {
-            reference_solver,
-            ..Subject::new(solution, field, view)
-        })?;
-        let captions = [self.outcome.title().into(), String::new()];
-        Ok(Panes {
-            picture: Arc::new(picture),
-            captions,
-            region: None,
-            contours: true,
-            pose: None,
+        match figure {
+            Figure::Plot(plot) => Ok(self.draw_plot(plot, title)),
+            Figure::Field(field) => self.draw_field(field, title, reference),
         }
-        .figure(title))
     }
 
-    /// `reference_solver` is what an error is measured against, in place of `[exact]`.
-    pub(crate) fn write(&self, reference_solver: Option<Arc<Solution>>) -> Result<Vec<u8>, Fault> {
-        let solution = &self.outcome.solution;
-        let figure = || {
-            self.draw(
-                self.figure,
-                &self.outcome.case.draft.title,
-                reference_solver,
-            )
-        };
-        Ok(match (self.format, self.table) {
-            (Format::Png | Format::Svg | Format::Pdf, _) => raster::encode(&figure()?, self.format),
-            (Format::Csv, Table::Values) => {
-                tables::values(&self.outcome, &self.points, self.view.mode)
+    fn write_table(&self) -> Result<Vec<u8>, Fault> {
+        let outcome = &self.outcome;
+        match self.table {
+            Table::Values => Ok(tables::values(outcome, &self.points, self.view.mode)),
+            Table::History if outcome.is_trained() => Ok(tables::history(outcome)),
+            Table::History => Err(Fault::new(Place::Whole, UNTRAINED)),
+            Table::Corners => Ok(tables::corners(outcome)),
+        }
+    }
+
+    /// Returns the bytes of the file. An error is measured against `reference`, or with none
+    /// against `[exact]`.
+    pub(crate) fn write(&self, reference: Option<Arc<Solution>>) -> Result<Vec<u8>, Fault> {
+        let outcome = &self.outcome;
+        let title = &outcome.case.draft.title;
+        Ok(match self.format {
+            Format::Png | Format::Svg | Format::Pdf => {
+                raster::encode(&self.draw(self.figure, title, reference)?, self.format)
             }
-            (Format::Csv, Table::History) if !self.outcome.is_trained() => {
-                return Err(Fault::new(Place::Whole, UNTRAINED));
+            Format::Csv => self.write_table()?,
+            Format::Vtu => {
+                vtu::write(&outcome.solution, self.view.mode, &origin::remark(outcome))?.into()
             }
-            (Format::Csv, Table::History) => tables::history(&self.outcome),
-            (Format::Csv, Table::Corners) => tables::corners(&self.outcome),
-            (Format::Vtu, _) => {
-                vtu::write(solution, self.view.mode, &origin::remark(&self.outcome))?.into()
+            Format::Python => {
+                let module = python::write(title, &outcome.solution);
+                format!("{module}# {}\n", origin::remark(outcome)).into()
             }
-            (Format::Python, _) => format!(
-                "{}# {}\n",
-                python::write(&self.outcome.case.draft.title, solution),
-                origin::remark(&self.outcome)
-            )
-            .into(),
-            (Format::Html, _) => page::write(self)?.into(),
-            (Format::Problem, _) => origin::problem_file(&self.outcome).into(),
+            Format::Html => page::write(self)?.into(),
+            Format::Problem => origin::problem_file(outcome).into(),
         })
     }
 }

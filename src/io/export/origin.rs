@@ -8,7 +8,7 @@ use crate::numerics::train::{Plan, SETTINGS, Situation, Value};
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Origin {
-    /// `direct`, or a method of training.
+    /// The method is `direct`, or a method of training.
     pub(crate) method: &'static str,
     #[serde(serialize_with = "as_object")]
     settings: Vec<(&'static str, Value)>,
@@ -21,8 +21,20 @@ fn as_object<S: serde::Serializer>(
     serializer.collect_map(settings.iter().map(|(key, value)| (key, value)))
 }
 
+fn written(value: &Value) -> String {
+    match value {
+        Value::Whole(number) => number.to_string(),
+        Value::Real(number) => exact(*number),
+        Value::Widths(widths) => {
+            let widths: Vec<_> = widths.iter().map(usize::to_string).collect();
+            widths.join("/")
+        }
+        Value::Choice(name) => (*name).into(),
+    }
+}
+
 impl Origin {
-    /// The settings that bear on a method.
+    /// Collects the settings that bear on a method.
     pub(crate) fn of_plan(plan: &Plan, situation: Situation) -> Self {
         let used = SETTINGS
             .iter()
@@ -30,10 +42,9 @@ impl Origin {
         let mut settings: Vec<_> = used
             .filter_map(|setting| Some((setting.key, (setting.in_force)(plan)?)))
             .collect();
-        settings.extend(
-            (!plan.corners_off.is_empty())
-                .then(|| ("corners_off", Value::Widths(plan.corners_off.clone()))),
-        );
+        if !plan.corners_off.is_empty() {
+            settings.push(("corners_off", Value::Widths(plan.corners_off.clone())));
+        }
         Self {
             method: plan.method.name(),
             settings,
@@ -51,33 +62,21 @@ impl Origin {
                 settings: Vec::new(),
             }
         };
-        origin.settings.extend(
-            outcome
-                .termination
-                .tolerance
-                .map(|tolerance| ("tolerance", Value::Real(tolerance))),
-        );
+        if let Some(tolerance) = outcome.termination.tolerance {
+            origin.settings.push(("tolerance", Value::Real(tolerance)));
+        }
         origin
     }
 
-    /// As in `layers=16/16 seed=0`, with nothing that a table would have to quote.
+    /// Writes the settings as in `layers=16/16 seed=0`, with nothing that a table would have to
+    /// quote.
     pub(crate) fn settings(&self) -> String {
-        let word = |(key, value): &(&str, Value)| match value {
-            Value::Whole(number) => format!("{key}={number}"),
-            Value::Real(number) => format!("{key}={}", exact(*number)),
-            Value::Widths(widths) => {
-                format!(
-                    "{key}={}",
-                    widths
-                        .iter()
-                        .map(usize::to_string)
-                        .collect::<Vec<_>>()
-                        .join("/")
-                )
-            }
-            Value::Choice(name) => format!("{key}={name}"),
-        };
-        self.settings.iter().map(word).collect::<Vec<_>>().join(" ")
+        let words: Vec<_> = self
+            .settings
+            .iter()
+            .map(|(key, value)| format!("{key}={}", written(value)))
+            .collect();
+        words.join(" ")
     }
 
     pub(crate) fn words(&self) -> String {
@@ -87,7 +86,7 @@ impl Origin {
     }
 }
 
-/// One line for a format that has comments. It holds none of the user's text.
+/// Writes one line for a format that has comments. It holds none of the user's text.
 pub(super) fn remark(outcome: &Outcome) -> String {
     format!(
         "Made with {}, error_estimate={:.1e}",
@@ -96,13 +95,12 @@ pub(super) fn remark(outcome: &Outcome) -> String {
     )
 }
 
-/// The problem file of a result. What was left open stays open, so it is only remarked.
+/// Writes the problem file of a result. What was left open stays open, so it is only remarked.
 pub(super) fn problem_file(outcome: &Outcome) -> String {
     let mut case = crate::io::Case::clone(&outcome.case);
-    case.settings.method = case
-        .settings
-        .method
-        .or(outcome.is_trained().then(|| case.plan().method));
+    if outcome.is_trained() && case.settings.method.is_none() {
+        case.settings.method = Some(case.plan().method);
+    }
     format!(
         "{}# Made with {}\n",
         writer::write(&case),

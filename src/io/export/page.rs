@@ -40,7 +40,7 @@ fn equation(draft: &Draft) -> String {
     }
 }
 
-/// Both are markup.
+/// Wraps a title and a body, which are both markup already, in a whole page.
 fn page(title: &str, body: &str) -> String {
     format!(
         r#"<!DOCTYPE html>
@@ -58,7 +58,7 @@ fn page(title: &str, body: &str) -> String {
     )
 }
 
-/// A line of text, and a table whose first row is its header.
+/// Makes a page of a line of text, and a table whose first row is its header.
 #[cfg(feature = "gui")]
 pub(crate) fn of_table(title: &str, words: &str, rows: &[Vec<String>]) -> String {
     page(
@@ -71,6 +71,25 @@ pub(crate) fn of_table(title: &str, words: &str, rows: &[Vec<String>]) -> String
     )
 }
 
+/// Draws u and its gradient, and the plots of training if the outcome has them.
+fn figures(request: &Request) -> Result<String, Fault> {
+    let fields = [Field::Solution, Field::Gradient].map(Figure::Field);
+    let plots = [Plot::Convergence, Plot::Gamma].map(Figure::Plot);
+    let mut markup = String::new();
+    for figure in fields.into_iter().chain(plots) {
+        if figure.lack(&request.outcome).is_none() {
+            markup += &request.draw(figure, "", None)?.markup();
+        }
+    }
+    Ok(markup)
+}
+
+/// Says how the edges with a condition are drawn, as the start of a sentence.
+fn edge_key(condition: Condition) -> String {
+    let look = EdgeStyle::of(condition).look;
+    format!("{} edges are {look}, ", condition.title())
+}
+
 pub(super) fn write(request: &Request) -> Result<String, Fault> {
     let outcome = &request.outcome;
     let draft = &request.outcome.case.draft;
@@ -81,33 +100,18 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
         rows if rows.len() > 1 => table(&rows, |row, _| row == 0),
         _ => "<p>No vertex is singular.</p>".into(),
     };
-    let fields = [Field::Solution, Field::Gradient].map(Figure::Field);
-    let curves = [Plot::Convergence, Plot::Gamma]
-        .map(Figure::Plot)
-        .into_iter()
-        .filter(|&curve| curve.lack(outcome).is_none());
-    let mut figures = String::new();
-    for figure in fields.into_iter().chain(curves) {
-        figures += &request.draw(figure, "", None)?.markup();
-    }
+    let figures = figures(request)?;
     let title = escaped(if draft.title.trim().is_empty() {
         "Untitled problem"
     } else {
         &draft.title
     });
-    let key = |condition: Condition| {
-        format!(
-            "{} edges are {}, ",
-            condition.title(),
-            EdgeStyle::of(condition).look
-        )
-    };
     let key: String = outcome
         .solution
         .problem
         .domain
         .conditions()
-        .map(key)
+        .map(edge_key)
         .collect();
     let problem: Vec<_> = io::problem_text(&outcome.case)
         .lines()

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::summary::{Corners, Quantities, Summary, Term};
+use super::summary::{CornerReport, Corners, Quantities, Summary, TermReport};
 use crate::math::{Point, coordinates};
 use crate::notation::{down_to, rounded, upwards};
 use crate::numerics::solution::Measured;
@@ -12,7 +12,7 @@ const DISAGREEMENT: f64 = 20.0;
 /// The fluxes of more edges than this are left to the JSON.
 const MOST_FLUXES: usize = 24;
 
-/// Rows as columns of equal width.
+/// Lays rows out in aligned columns.
 pub(crate) fn table(rows: &[Vec<String>]) -> String {
     let mut writer = tabwriter::TabWriter::new(Vec::new()).minwidth(0);
     rows.iter()
@@ -27,7 +27,7 @@ pub(crate) fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
     cells.map(String::from).to_vec()
 }
 
-/// With no more digits than its error allows.
+/// Writes a number with no more digits than its error allows.
 pub(crate) fn significant(gamma: Measured) -> String {
     let (value, digits) = gamma.significant();
     if value.is_finite() {
@@ -37,24 +37,18 @@ pub(crate) fn significant(gamma: Measured) -> String {
     }
 }
 
-/// γ of the first few modes, and the largest of their errors.
-fn gammas(term: &Term) -> [String; 2] {
+/// Writes γ of the first few modes, and the largest of their errors.
+fn gammas(term: &TermReport) -> [String; 2] {
     let shown = &term.all[..term.all.len().min(6)];
-    let mut text = shown
-        .iter()
-        .copied()
-        .map(significant)
-        .collect::<Vec<_>>()
-        .join(", ");
+    let mut values: Vec<_> = shown.iter().copied().map(significant).collect();
     if shown.len() < term.all.len() {
-        text += ", …";
+        values.push("…".into());
     }
-    text.extend(term.trained_gamma.map(|trained| {
-        format!(
-            " (trained: {})",
-            rounded(trained, shown[0].significant().1.max(3))
-        )
-    }));
+    let mut text = values.join(", ");
+    if let Some(trained) = term.trained_gamma {
+        let (_, digits) = shown[0].significant();
+        text = format!("{text} (trained: {})", rounded(trained, digits.max(3)));
+    }
     let error = shown
         .iter()
         .map(|gamma| gamma.error)
@@ -63,7 +57,7 @@ fn gammas(term: &Term) -> [String; 2] {
     [text, error.map_or(String::new(), upwards)]
 }
 
-/// What to say of eigenmodes that are mixed with others.
+/// Says which eigenmodes are mixed with others, if any are.
 pub(crate) fn mixed(modes: impl Iterator<Item = usize>) -> Option<String> {
     let numbers: Vec<_> = modes.map(|mode| mode.to_string()).collect();
     let (noun, verb) = if numbers.len() == 1 {
@@ -71,17 +65,19 @@ pub(crate) fn mixed(modes: impl Iterator<Item = usize>) -> Option<String> {
     } else {
         ("modes", "are")
     };
-    let cure = "not told apart from others with nearly the same μ, so the shape and γ may be a mixture's. A finer direct solve separates them, unless μ is multiple";
+    let cure = "not told apart from others with nearly the same μ, so the shape and γ may be a \
+                mixture's. A finer direct solve separates them, unless μ is multiple";
     (!numbers.is_empty()).then(|| format!("{noun} {} {verb} {cure}", numbers.join(", ")))
 }
 
-/// Reasons to doubt a result that its estimate does not show.
+/// Lists the reasons to doubt a result that its estimate does not show.
 pub(crate) fn warnings(report: &Summary) -> impl Iterator<Item = String> {
     let is_foreign = report.mixed_modes.is_empty()
         && report
             .error
             .is_some_and(|error| error > DISAGREEMENT * report.value_error + 1e-9);
-    let foreign = "u is much further from [exact] than the estimate allows. Check that it solves this problem: a kink or a pole in it needs a load that \"exact\" cannot give";
+    let foreign = "u is much further from [exact] than the estimate allows. Check that it solves \
+                   this problem: a kink or a pole in it needs a load that \"exact\" cannot give";
     mixed(report.mixed_modes.iter().copied())
         .into_iter()
         .chain(is_foreign.then(|| foreign.into()))
@@ -91,17 +87,60 @@ fn title(report: &Corners) -> Option<String> {
     (!report.title.is_empty()).then(|| report.title.replace(char::is_control, " "))
 }
 
-/// Once they are `solved`, only the singular vertices, and with their γ.
+/// Writes the conditions that meet at a corner, as in `D-N`.
+fn conditions(corner: &CornerReport) -> String {
+    if corner.conditions[0] == "interface" {
+        return "materials".into();
+    }
+    let initials = corner
+        .conditions
+        .map(|name| name[..1].to_uppercase())
+        .join("-");
+    if corner.materials.is_empty() {
+        initials
+    } else {
+        initials + ", materials"
+    }
+}
+
+/// Makes a row for each singular function of a corner. Only the first row describes the corner.
+fn corner_rows(corner: &CornerReport) -> Vec<Vec<String>> {
+    let mut functions = Vec::new();
+    if let Some(jump) = corner.jump {
+        functions.push(vec![format!("θ, as the data jump by {}", rounded(jump, 6))]);
+    }
+    for term in &corner.terms {
+        let [gamma, error] = gammas(term);
+        functions.push(vec![term.function.clone(), gamma, error]);
+    }
+    if functions.is_empty() {
+        functions.push(row(["none"]));
+    }
+    let mut head = vec![
+        corner.vertex.to_string(),
+        coordinates(Point::new(corner.at[0], corner.at[1])),
+        format!("{}°", rounded(corner.angle.to_degrees(), 7)),
+        conditions(corner),
+    ];
+    let mut rows = Vec::new();
+    for function in functions {
+        rows.push([head, function].concat());
+        head = row([""; 4]);
+    }
+    rows
+}
+
+/// Lists the vertices. Once they are `solved`, it lists only the singular ones, and with their γ.
 pub(super) fn vertices(report: &Corners, solved: bool) -> Vec<Vec<String>> {
     let by_mode = report
         .corners
         .iter()
         .flat_map(|corner| &corner.terms)
         .any(|term| term.gammas.is_some());
-    let [gamma, error] = if solved {
-        [if by_mode { "γ by mode" } else { "γ" }, "Its error"]
-    } else {
-        [""; 2]
+    let [gamma, error] = match (solved, by_mode) {
+        (true, true) => ["γ by mode", "Its error"],
+        (true, false) => ["γ", "Its error"],
+        (false, _) => ["", ""],
     };
     let mut rows = vec![row([
         "Vertex",
@@ -112,41 +151,9 @@ pub(super) fn vertices(report: &Corners, solved: bool) -> Vec<Vec<String>> {
         gamma,
         error,
     ])];
-    for corner in report
-        .corners
-        .iter()
-        .filter(|corner| !solved || corner.singular || corner.jump.is_some())
-    {
-        let mut head = vec![
-            corner.vertex.to_string(),
-            coordinates(Point::new(corner.at[0], corner.at[1])),
-            format!("{}°", rounded(corner.angle.to_degrees(), 7)),
-            match corner.conditions {
-                ["interface", _] => "materials".into(),
-                names => {
-                    names.map(|name| name[..1].to_uppercase()).join("-")
-                        + if corner.materials.is_empty() {
-                            ""
-                        } else {
-                            ", materials"
-                        }
-                }
-            },
-        ];
-        let jump = corner
-            .jump
-            .map(|jump| vec![format!("θ, as the data jump by {}", rounded(jump, 6))]);
-        let terms = corner
-            .terms
-            .iter()
-            .map(|term| [&[term.function.clone()][..], &gammas(term)].concat());
-        let tails: Vec<_> = jump.into_iter().chain(terms).collect();
-        for tail in if tails.is_empty() {
-            vec![row(["none"])]
-        } else {
-            tails
-        } {
-            rows.push([std::mem::replace(&mut head, row([""; 4])), tail].concat());
+    for corner in &report.corners {
+        if !solved || corner.singular || corner.jump.is_some() {
+            rows.extend(corner_rows(corner));
         }
     }
     rows
@@ -189,79 +196,65 @@ fn expansions(report: &Corners) -> Option<String> {
                 &value,
                 &error,
             ]));
-            rows.extend(term.logarithm.map(|value| {
-                row([
-                    "",
-                    &format!("{} log r", term.function),
-                    &significant(Measured { value, ..gamma }),
-                    "",
-                ])
-            }));
+            if let Some(value) = term.logarithm {
+                let function = format!("{} log r", term.function);
+                let value = significant(Measured { value, ..gamma });
+                rows.push(row(["", &function, &value, ""]));
+            }
         }
     }
     (rows.len() > 1).then(|| table(&rows))
 }
 
+/// Returns how many digits to show of a number with this relative error.
 fn digits(error: f64) -> usize {
     (1.0 - error.log10()).clamp(3.0, 14.0).max(3.0) as usize
 }
 
+/// Lists how a result was made and how accurate it is, with a name and a value in each row.
 pub(super) fn facts(report: &Summary) -> Vec<Vec<String>> {
-    let digits = digits(report.error_estimate);
-    let mut summary = vec![
+    let seconds = rounded(report.seconds, 2);
+    let stopped = format!(
+        "{}, at iteration {} after {seconds} s",
+        report.stopped, report.iterations
+    );
+    let estimate = if report.error_estimate.is_nan() {
+        "none".into()
+    } else {
+        format!("{:.1e}", report.error_estimate)
+    };
+    let mut rows = vec![
         row(["Method", report.origin.method]),
         row(["Settings", &report.origin.settings()]),
-        row([
-            "Stopped",
-            &format!(
-                "{}, at iteration {} after {} s",
-                report.stopped,
-                report.iterations,
-                rounded(report.seconds, 2)
-            ),
-        ]),
-        row([
-            "Error estimate",
-            &if report.error_estimate.is_nan() {
-                "none".into()
-            } else {
-                format!("{:.1e}", report.error_estimate)
-            },
-        ]),
+        row(["Stopped", &stopped]),
+        row(["Error estimate", &estimate]),
     ];
     for (name, error) in [
         ("Error of ∇u", report.error_h1),
         ("Largest error", report.error_max),
     ] {
-        summary.extend(
-            error
-                .filter(|error| error.is_finite())
-                .map(|error| row([name, &format!("{error:.1e}")])),
-        );
+        if let Some(error) = error
+            && error.is_finite()
+        {
+            rows.push(row([name, &format!("{error:.1e}")]));
+        }
     }
-    summary.extend(warnings(report).map(|words| row(["Warning", &words])));
-    let interventions = report.interventions.len();
-    summary.extend(
-        (interventions > 0).then(|| row(["Interventions by hand", &interventions.to_string()])),
-    );
-    summary.extend(
-        report
-            .error
-            .map(|error| row(["Error against [exact]", &format!("{error:.1e}")])),
-    );
-    summary.extend(
-        report
-            .regular_error
-            .map(|error| row(["Error of the regular part", &format!("{error:.1e}")])),
-    );
-    summary.extend(
-        report
-            .eigenvalues
-            .iter()
-            .enumerate()
-            .map(|(k, &mu)| row([&format!("Eigenvalue {}", k + 1), &rounded(mu, digits)])),
-    );
-    summary
+    rows.extend(warnings(report).map(|words| row(["Warning", &words])));
+    if !report.interventions.is_empty() {
+        let count = report.interventions.len().to_string();
+        rows.push(row(["Interventions by hand", &count]));
+    }
+    if let Some(error) = report.error {
+        rows.push(row(["Error against [exact]", &format!("{error:.1e}")]));
+    }
+    if let Some(error) = report.regular_error {
+        rows.push(row(["Error of the regular part", &format!("{error:.1e}")]));
+    }
+    let digits = digits(report.error_estimate);
+    for (number, &mu) in (1..).zip(&report.eigenvalues) {
+        rows.push(row([&format!("Eigenvalue {number}"), &rounded(mu, digits)]));
+    }
+    rows
 }
 
 /// Only a number that is exact has no error beside it.
@@ -275,7 +268,7 @@ fn with_error(number @ Measured { value, error }: Measured) -> String {
     }
 }
 
-/// The integrals, each with its name.
+/// Lists the integrals, each with its name.
 pub(super) fn quantities(Quantities { all, holes, .. }: &Quantities) -> Vec<Vec<String>> {
     let mut rows = vec![
         row(["Integral of u", &with_error(all.total)]),
@@ -284,51 +277,43 @@ pub(super) fn quantities(Quantities { all, holes, .. }: &Quantities) -> Vec<Vec<
     for (hole, &u) in holes.iter().zip(&all.floating) {
         rows.push(row([&format!("u on hole {hole}"), &with_error(u)]));
     }
-    for &(edge, flux) in all
-        .fluxes
-        .iter()
-        .filter(|_| all.fluxes.len() <= MOST_FLUXES)
-    {
-        rows.push(row([
-            &format!("Flux through edge {edge}"),
-            &with_error(flux),
-        ]));
+    if all.fluxes.len() <= MOST_FLUXES {
+        for &(edge, flux) in &all.fluxes {
+            rows.push(row([
+                &format!("Flux through edge {edge}"),
+                &with_error(flux),
+            ]));
+        }
     }
     rows
 }
 
 fn values(report: &Summary, points: &[[f64; 3]], dimension: usize) -> Option<String> {
+    let values = report.values.as_ref()?;
+    let errors = report.value_errors.as_ref()?;
     let mut rows = vec![[&row(["x", "y", "z"])[..dimension], &row(["u"])].concat()];
-    for ((point, value), &error) in points
-        .iter()
-        .zip(report.values.as_ref()?)
-        .zip(report.value_errors.as_ref()?)
-    {
-        let u = value.map_or("outside".into(), |value| {
-            with_error(Measured { value, error })
+    for ((point, &value), &error) in points.iter().zip(values).zip(errors) {
+        let mut cells: Vec<_> = point[..dimension].iter().map(|&x| rounded(x, 15)).collect();
+        cells.push(match value {
+            Some(value) => with_error(Measured { value, error }),
+            None => "outside".into(),
         });
-        rows.push(
-            point[..dimension]
-                .iter()
-                .map(|&v| rounded(v, 15))
-                .chain([u])
-                .collect(),
-        );
+        rows.push(cells);
     }
     Some(table(&rows))
 }
 
 pub(crate) fn summary(report: &Summary, points: Option<&[[f64; 3]]>, dimension: usize) -> String {
-    let parts = title(&report.corners)
-        .into_iter()
-        .chain([table(&facts(report)), vertex_table(&report.corners, true)])
-        .chain(expansions(&report.corners))
-        .chain(
-            report
-                .quantities
-                .as_ref()
-                .map(|found| table(&quantities(found))),
-        )
-        .chain(points.and_then(|points| values(report, points, dimension)));
-    parts.collect::<Vec<_>>().join("\n\n")
+    let mut parts = Vec::new();
+    parts.extend(title(&report.corners));
+    parts.push(table(&facts(report)));
+    parts.push(vertex_table(&report.corners, true));
+    parts.extend(expansions(&report.corners));
+    if let Some(found) = &report.quantities {
+        parts.push(table(&quantities(found)));
+    }
+    if let Some(points) = points {
+        parts.extend(values(report, points, dimension));
+    }
+    parts.join("\n\n")
 }

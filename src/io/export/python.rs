@@ -20,22 +20,32 @@ fn pair(point: Point) -> [f64; 2] {
 }
 
 fn network(weights: &Weights) -> Value {
-    let layer = |(inputs, matrix, biases): (usize, &[f64], &[f64])| {
-        json!([matrix.chunks(inputs).collect::<Vec<_>>(), biases])
-    };
-    weights.layers().into_iter().map(layer).collect()
+    let layers = weights.layers().into_iter();
+    layers
+        .map(|(inputs, matrix, biases)| json!([matrix.chunks(inputs).collect::<Vec<_>>(), biases]))
+        .collect()
 }
 
 fn layout(layout: &Arc<Layout>) -> Value {
     let bulges: Vec<_> = (0..layout.mesh.triangles.len())
         .map(|t| layout.mesh.shape(t).bulges)
         .collect();
-    let (centres, units): (Vec<_>, Vec<_>) = layout
+    let centres: Vec<_> = layout
         .patches
         .iter()
-        .map(|patch| (pair(patch.centre), pair(patch.unit)))
-        .unzip();
-    json!({ "centres": centres, "units": units, "triangles": layout.mesh.triangles, "bulges": bulges })
+        .map(|patch| pair(patch.centre))
+        .collect();
+    let units: Vec<_> = layout
+        .patches
+        .iter()
+        .map(|patch| pair(patch.unit))
+        .collect();
+    json!({
+        "centres": centres,
+        "units": units,
+        "triangles": layout.mesh.triangles,
+        "bulges": bulges,
+    })
 }
 
 /// All the coefficients are in one list. Each patch has a range of it for each of its harmonic
@@ -85,53 +95,81 @@ fn enriched(model: &Enriched) -> Value {
     body
 }
 
+/// Describes a corner, and the edge that leaves it.
+fn corner(corner: &Corner, edge: &Edge) -> Value {
+    json!({
+        "at": pair(corner.at),
+        "next": pair(edge.curve.end),
+        "bulge": edge.curve.bulge,
+        "direction": pair(corner.direction),
+        "angle": corner.angle,
+        "curvatures": corner.sectors[0].curvatures,
+        "sine": corner.is_sine(),
+    })
+}
+
 fn outline(domain: &Domain) -> Value {
-    let corner = |(corner, edge): (&Corner, &Edge)| {
-        let [at, next, direction] = [corner.at, edge.curve.end, corner.direction].map(pair);
-        let angle = corner.angle;
-        let curvatures = corner.sectors[0].curvatures;
-        json!({ "at": at, "next": next, "bulge": edge.curve.bulge, "direction": direction, "angle": angle, "curvatures": curvatures, "sine": corner.is_sine() })
-    };
     let (first, lead) = leftmost(domain);
-    let corners: Value = domain
-        .corners
-        .iter()
-        .zip(&domain.edges)
-        .map(corner)
-        .collect();
-    json!({ "corners": corners, "outer": domain.loops[0].end, "leftmost": [first, pair(lead.end), lead.bulge] })
+    let pairs = domain.corners.iter().zip(&domain.edges);
+    json!({
+        "corners": pairs.map(|(start, edge)| corner(start, edge)).collect::<Value>(),
+        "outer": domain.loops[0].end,
+        "leftmost": [first, pair(lead.end), lead.bulge],
+    })
+}
+
+fn sheet(summand: &Summand, wells: &[Well]) -> Value {
+    let body = match &summand.body {
+        Body::Enriched(model) => enriched(model),
+        Body::Piecewise(piecewise) => {
+            let mut body = patchwork(piecewise);
+            body["wells"] = json!(piecewise.well_numbers(wells));
+            body
+        }
+    };
+    json!({
+        "body": body,
+        "scale": summand.scale,
+        "offset": summand.offset,
+        "z_mode": summand.axial.map(|axial| axial.index),
+    })
+}
+
+fn well(well: &Well) -> Value {
+    json!({ "at": pair(well.at), "logarithm": well.logarithm(), "decay": well.decay })
 }
 
 pub(super) fn write(title: &str, solution: &Solution) -> String {
     let domain = &solution.problem.domain;
-    let summand = |summand: &Summand| {
-        let body = match &summand.body {
-            Body::Enriched(model) => enriched(model),
-            Body::Piecewise(piecewise) => {
-                let mut body = patchwork(piecewise);
-                body["wells"] = json!(piecewise.well_numbers(&solution.problem.wells));
-                body
-            }
-        };
-        json!({ "body": body, "scale": summand.scale, "offset": summand.offset, "z_mode": summand.axial.map(|axial| axial.index) })
-    };
-    let well = |well: &Well| json!({ "at": pair(well.at), "logarithm": well.logarithm(), "decay": well.decay });
+    let wells = &solution.problem.wells;
+    let parts = solution
+        .problem
+        .parts()
+        .iter()
+        .map(|part| outline(&part.domain));
+    let junctions = domain.corners[domain.edges.len()..]
+        .iter()
+        .map(|corner| pair(corner.at));
+    let sheets = solution
+        .summands
+        .iter()
+        .map(|summand| sheet(summand, wells));
     let model = json!({
         "title": title,
         "centre": pair(domain.user_from_unit(Point::ZERO)),
         "scale": domain.scale,
         "resolution": domain.resolution(),
         "whole": outline(domain),
-        "parts": solution.problem.parts().iter().map(|part| outline(&part.domain)).collect::<Value>(),
-        "junctions": domain.corners[domain.edges.len()..].iter().map(|corner| pair(corner.at)).collect::<Vec<_>>(),
-        "wells": solution.problem.wells.iter().map(well).collect::<Value>(),
+        "parts": parts.collect::<Value>(),
+        "junctions": junctions.collect::<Vec<_>>(),
+        "wells": wells.iter().map(well).collect::<Value>(),
         "prism": solution.problem.extent.prism().map(|prism| json!({
             "z": prism.z,
             "first_wavenumber": AxialMode::new(prism, 0).wavenumber,
             "sine": prism.caps()[0].is_essential(),
         })),
         "eigenvalues": solution.eigenvalues,
-        "sheets": solution.summands.iter().map(summand).collect::<Value>(),
+        "sheets": sheets.collect::<Value>(),
     });
     // A JSON string is also a Python string, so the title cannot become code.
     TEMPLATE.replacen(

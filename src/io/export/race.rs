@@ -13,9 +13,9 @@ use crate::model::{Fault, Place};
 use crate::numerics::solution::{Solution, View};
 
 const FRAMES: usize = 20;
-/// The pixels from one side's picture to the next.
+/// One side's picture starts this many pixels after that of the side before.
 const PITCH: f64 = 305.0;
-/// Exponents of ten, of the error over the largest |u|.
+/// The scale is in exponents of ten, of the error over the largest |u|.
 const SCALE: Scale = Scale {
     map: ColourMap::Heat,
     low: -8.0,
@@ -24,110 +24,126 @@ const SCALE: Scale = Scale {
     clipped_below: false,
 };
 
-/// With no `format` it is the animation, and else its last frame.
-pub(crate) fn write(
-    contenders: &[Outcome],
-    reference_solver: &Arc<Solution>,
-    format: Option<Format>,
-) -> Result<Vec<u8>, Fault> {
-    let problem = &reference_solver.problem;
-    let mut renderers: Vec<_> = contenders.iter().map(|_| Renderer::default()).collect();
-    let view = View {
-        mode: 0,
-        z: problem.extent.usual_height(),
-    };
-    let subject = |solution, field| Subject {
-        reference_solver: Some(Arc::clone(reference_solver)),
-        ..Subject::new(solution, field, view)
-    };
-    let truth = Renderer::default().paint(&subject(reference_solver, Field::Solution))?;
-    let peak = truth
-        .values
-        .iter()
-        .fold(f64::MIN_POSITIVE, |most, u| most.max(u.abs()));
-    let line = |(outcome, k): (&Outcome, usize)| {
-        let points = outcome
-            .history
-            .records
-            .iter()
-            .map(|record| [record.seconds, record.error]);
-        Trace::new(
-            outcome.case.plan().method.title(),
-            Pen::of_run(k),
-            Style::Solid,
-            points,
-        )
-    };
-    let series = contenders.iter().zip(0..).map(line).collect();
-    let chart = Chart {
+/// Charts each side's error against its time.
+fn error_chart(sides: &[Outcome]) -> Chart {
+    let mut chart = Chart {
         title: "error".into(),
         across: "seconds of training",
         logarithmic: true,
-        series,
         ..Chart::default()
+    };
+    for (k, side) in sides.iter().enumerate() {
+        let records = &side.history.records;
+        let points = records.iter().map(|record| [record.seconds, record.error]);
+        let name = side.case.plan().method.title();
+        chart.add_keyed(Trace::new(name, Pen::of_run(k), Style::Solid, points));
     }
-    .keyed()
-    .scaled();
-    let end = contenders
-        .iter()
-        .map(|outcome| outcome.termination.seconds)
-        .fold(0.0, f64::max);
-    let region = heatmap::whole(&problem.domain);
-    let size = heatmap::size(region, Size::new(290.0, 290.0));
-    let mut frames = Vec::new();
-    for k in format.map_or(1, |_| FRAMES)..=FRAMES {
-        // Most happens at the start, so time runs slowly there.
-        let now = end * (k as f64 / FRAMES as f64).powi(2);
-        let mut svg = Svg::new(150.0 + PITCH * contenders.len() as f64, size.height + 270.0);
-        for (side, (outcome, renderer)) in contenders.iter().zip(&mut renderers).enumerate() {
+    chart.scaled()
+}
+
+fn subject(solution: &Arc<Solution>, reference: &Arc<Solution>, field: Field) -> Subject {
+    let view = View {
+        mode: 0,
+        z: reference.problem.extent.usual_height(),
+    };
+    Subject {
+        reference_solver: Some(Arc::clone(reference)),
+        ..Subject::new(solution, field, view)
+    }
+}
+
+/// An animation holds what all frames of a race share.
+struct Animation<'a> {
+    sides: &'a [Outcome],
+    reference: &'a Arc<Solution>,
+    /// Each side has a renderer, which keeps its mesh from frame to frame.
+    renderers: Vec<Renderer>,
+    /// Errors are shown as shares of this, the largest |u|.
+    peak: f64,
+    chart: Chart,
+}
+
+impl<'a> Animation<'a> {
+    fn new(sides: &'a [Outcome], reference: &'a Arc<Solution>) -> Result<Self, Fault> {
+        let truth = Renderer::default().paint(&subject(reference, reference, Field::Solution))?;
+        let peak = truth
+            .values
+            .iter()
+            .fold(f64::MIN_POSITIVE, |most, u| most.max(u.abs()));
+        Ok(Self {
+            sides,
+            reference,
+            renderers: sides.iter().map(|_| Renderer::default()).collect(),
+            peak,
+            chart: error_chart(sides),
+        })
+    }
+
+    /// Paints the error of one side's solution on the logarithmic [`SCALE`].
+    fn error_picture(&mut self, side: usize, solution: &Arc<Solution>) -> Result<Picture, Fault> {
+        let subject = subject(solution, self.reference, Field::Error);
+        let error = self.renderers[side].paint(&subject)?;
+        let shades = error
+            .values
+            .iter()
+            .map(|miss| SCALE.shade((miss.abs() / self.peak).max(1e-30).log10()))
+            .collect();
+        Ok(Picture {
+            shades,
+            scale: SCALE,
+            ..error
+        })
+    }
+
+    /// Draws the race as it stood after so many seconds.
+    fn frame(&mut self, now: f64) -> Result<Svg, Fault> {
+        let sides = self.sides;
+        let region = heatmap::whole(&self.reference.problem.domain);
+        let size = heatmap::size(region, Size::new(290.0, 290.0));
+        let mut svg = Svg::new(150.0 + PITCH * sides.len() as f64, size.height + 270.0);
+        for (side, outcome) in sides.iter().enumerate() {
             let Some((record, solution)) = outcome.history.timeline.at_time(now) else {
                 continue;
             };
-            let error = renderer.paint(&subject(solution, Field::Error))?;
-            let shades = error
-                .values
-                .iter()
-                .map(|miss| SCALE.shade((miss.abs() / peak).max(1e-30).log10()))
-                .collect();
-            let frame = Rect::from_center_size(
-                (195.0 + PITCH * side as f64, 36.0 + 0.5 * size.height),
-                size,
-            )
-            .round();
-            heatmap::field(
-                &mut svg,
-                frame,
-                region,
-                &Picture {
-                    shades,
-                    scale: SCALE,
-                    ..error
-                },
-                false,
-            );
-            svg.heading(
-                frame,
-                &format!(
-                    "{}: error {:.0e}",
-                    outcome.case.plan().method.title(),
-                    record.error
-                ),
-            );
-            if side + 1 == contenders.len() {
+            let picture = self.error_picture(side, solution)?;
+            let centre = (195.0 + PITCH * side as f64, 36.0 + 0.5 * size.height);
+            let frame = Rect::from_center_size(centre, size).round();
+            heatmap::field(&mut svg, frame, region, &picture, false);
+            let method = outcome.case.plan().method.title();
+            svg.heading(frame, &format!("{method}: error {:.0e}", record.error));
+            if side + 1 == sides.len() {
                 heatmap::colour_bar(&mut svg, frame, &SCALE, true, "|error| / max |u|");
             }
         }
-        let frame = Rect::new(
+        let below = Rect::new(
             80.0,
             size.height + 56.0,
             svg.width - 140.0,
             size.height + 216.0,
         );
-        chart.draw(&mut svg, frame, now);
-        frames.push(svg);
+        self.chart.draw(&mut svg, below, now);
+        Ok(svg)
     }
+}
+
+/// Writes the animation if there is no `format`, and else its last frame.
+pub(crate) fn write(
+    sides: &[Outcome],
+    reference: &Arc<Solution>,
+    format: Option<Format>,
+) -> Result<Vec<u8>, Fault> {
+    let mut animation = Animation::new(sides, reference)?;
+    let end = sides
+        .iter()
+        .map(|side| side.termination.seconds)
+        .fold(0.0, f64::max);
     if let Some(format) = format {
-        return Ok(raster::encode(&frames[0], format));
+        return Ok(raster::encode(&animation.frame(end)?, format));
+    }
+    let mut frames = Vec::new();
+    for k in 1..=FRAMES {
+        // Most happens at the start, so time runs slowly there.
+        frames.push(animation.frame(end * (k as f64 / FRAMES as f64).powi(2))?);
     }
     raster::gif(&frames)
         .map_err(|error| Fault::new(Place::Whole, format!("cannot be animated: {error}")))

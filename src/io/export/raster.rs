@@ -8,19 +8,19 @@ use resvg::usvg::{Options, Tree};
 
 use super::{Format, svg::Svg};
 
-/// Pixels of a PNG to one of the SVG: about 300 dots an inch across a page.
+/// A PNG has this many pixels to one of the SVG, which gives about 300 dots an inch across a page.
 const PNG_ZOOM: f64 = 3.0;
 /// An inch has 72 points of a PDF, and 96 pixels of an SVG.
 const POINTS_PER_PIXEL: f64 = 0.75;
 
-/// Text, bold text, and the signs that those lack.
+/// The fonts are for text, for bold text, and for the signs that those lack.
 pub(crate) static FONTS: [&[u8]; 3] = [
     include_bytes!("../../../assets/fonts/text.otf"),
     include_bytes!("../../../assets/fonts/text-bold.otf"),
     include_bytes!("../../../assets/fonts/signs.ttf"),
 ];
 
-/// In one of [`Format::FIGURES`].
+/// Writes a drawing in one of [`Format::FIGURES`].
 pub(super) fn encode(svg: &Svg, format: Format) -> Vec<u8> {
     match format {
         Format::Svg => svg.markup().into(),
@@ -61,7 +61,7 @@ fn render(svg: &Svg, zoom: f64) -> Pixmap {
     pixels
 }
 
-/// At 300 dots an inch. Each pixel must be opaque or clear.
+/// Writes a PNG at 300 dots an inch. Each pixel must be opaque or clear.
 pub(super) fn png(pixels: &Pixmap) -> Vec<u8> {
     const DOTS_PER_METRE: u32 = 11_811;
     let mut bytes = Vec::new();
@@ -79,7 +79,7 @@ pub(super) fn png(pixels: &Pixmap) -> Vec<u8> {
     bytes
 }
 
-/// An animation that rests on its last frame, and then starts again.
+/// Writes an animation that rests on its last frame, and then starts again.
 pub(super) fn gif(frames: &[Svg]) -> Result<Vec<u8>, gif::EncodingError> {
     let (width, height) = frames
         .first()

@@ -4,17 +4,17 @@ use serde::Serialize;
 
 use super::origin::Origin;
 use crate::io::{Outcome, run_file::stored::Intervention};
-use crate::model::{Corner, Extent, Fault, Problem, SingularFunction};
+use crate::model::{Extent, Fault, Problem, SingularFunction};
 use crate::notation::Choice;
 use crate::numerics::measure::{Errors, Expansion, Integrals, Norm, Truth};
 use crate::numerics::solution::{Intensity, Measured, Solution, View};
 use crate::numerics::solve::Answer;
 
 #[derive(Serialize)]
-pub(crate) struct Term {
+pub(crate) struct TermReport {
     pub(crate) exponent: f64,
     pub(crate) function: String,
-    /// Undefined, and so null, where the edge data are too rough for it to exist.
+    /// γ is undefined, and so null, where the edge data are too rough for it to exist.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) gamma: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -23,7 +23,7 @@ pub(crate) struct Term {
     pub(crate) gamma_error: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) gamma_errors: Option<Vec<f64>>,
-    /// The four above.
+    /// This holds the four fields above as numbers with their errors.
     #[serde(skip)]
     pub(crate) all: Vec<Measured>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -36,27 +36,27 @@ pub(crate) struct ExpansionTerm {
     pub(crate) function: String,
     pub(crate) gamma: f64,
     pub(crate) gamma_error: f64,
-    /// The coefficient of the function times log r, where the data force that.
+    /// This is the coefficient of the function times log r, where the data force such a term.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) logarithm: Option<f64>,
 }
 
 #[derive(Serialize)]
-pub(crate) struct Entry {
-    /// From 1, through the outer outline, the holes and the regions.
+pub(crate) struct CornerReport {
+    /// Vertices are counted from 1, through the outer outline, the holes and the regions.
     pub(crate) vertex: usize,
     pub(crate) at: [f64; 2],
     pub(crate) angle: f64,
-    /// At θ = 0 and at θ = ω. An inner point has `interface` for both.
+    /// These are the conditions at θ = 0 and at θ = ω. An inner point has `interface` for both.
     pub(crate) conditions: [&'static str; 2],
-    /// Where materials meet: θ at the start of each, and its conductivity.
+    /// Where materials meet, each has the θ at its start, and its conductivity.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) materials: Vec<[f64; 2]>,
     pub(crate) singular: bool,
-    /// Of the Dirichlet data.
+    /// The Dirichlet data jump by this much at the vertex.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) jump: Option<f64>,
-    pub(crate) terms: Vec<Term>,
+    pub(crate) terms: Vec<TermReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) expansion: Option<Vec<ExpansionTerm>>,
 }
@@ -64,87 +64,81 @@ pub(crate) struct Entry {
 #[derive(Serialize)]
 pub(crate) struct Corners {
     pub(crate) title: String,
-    pub(crate) corners: Vec<Entry>,
+    pub(crate) corners: Vec<CornerReport>,
+}
+
+impl TermReport {
+    /// Describes a singular function, with its intensity if one has been found.
+    fn new(function: &SingularFunction, intensity: Option<&Intensity>, problem: &Problem) -> Self {
+        let is_flat = problem.extent == Extent::Plane;
+        let has_modes = problem.equation.is_eigen() || !is_flat;
+        let first = intensity
+            .filter(|_| is_flat)
+            .map(|intensity| intensity.gammas[0]);
+        let by_mode = intensity
+            .filter(|_| has_modes)
+            .map(|intensity| &intensity.gammas);
+        Self {
+            exponent: function.exponent,
+            function: function.formula(),
+            gamma: first.map(|gamma| gamma.value),
+            gammas: by_mode.map(|all| all.iter().map(|gamma| gamma.value).collect()),
+            gamma_error: first.map(|gamma| gamma.error),
+            gamma_errors: by_mode.map(|all| all.iter().map(|gamma| gamma.error).collect()),
+            all: intensity.map_or(Vec::new(), |intensity| intensity.gammas.clone()),
+            trained_gamma: intensity.and_then(|intensity| intensity.trained),
+        }
+    }
+}
+
+impl CornerReport {
+    fn new(problem: &Problem, index: usize, intensities: &[Intensity]) -> Self {
+        let corner = &problem.domain.corners[index];
+        let mut terms = Vec::new();
+        if intensities.is_empty() {
+            for function in corner.singular_functions() {
+                terms.push(TermReport::new(&function, None, problem));
+            }
+        }
+        // A saved run's terms are its own, whatever would be found today.
+        for intensity in intensities.iter().filter(|term| term.corner == index) {
+            let function = corner.singular_function(intensity.exponent);
+            terms.push(TermReport::new(&function, Some(intensity), problem));
+        }
+        let mut materials = Vec::new();
+        if corner.joins_materials() {
+            for sector in &corner.sectors {
+                materials.push([
+                    sector.from,
+                    sector.conductivity * problem.domain.conductivity,
+                ]);
+            }
+        }
+        Self {
+            vertex: corner.number,
+            at: [corner.user_at.re, corner.user_at.im],
+            angle: corner.angle,
+            conditions: corner.flanks.map_or(["interface"; 2], |flanks| {
+                flanks.map(|flank| flank.condition.name())
+            }),
+            materials,
+            singular: corner.is_singular(),
+            jump: Some(problem.jump(index)).filter(|&jump| jump != 0.0),
+            terms,
+            expansion: None,
+        }
+    }
 }
 
 impl Corners {
-    /// In the file's order, with the γ of `intensities` if there are any.
+    /// Lists the corners in the file's order, with the γ of `intensities` if there are any.
     pub(crate) fn new(title: &str, problem: &Problem, intensities: &[Intensity]) -> Self {
-        let vertex = |(i, corner): (usize, &Corner)| {
-            // A saved run's terms are its own, whatever would be found today.
-            let found = intensities.iter().filter(|intensity| intensity.corner == i);
-            let stored = found.map(|intensity| {
-                (
-                    corner.singular_function(intensity.exponent),
-                    Some(intensity),
-                )
-            });
-            let proposed = corner
-                .singular_functions()
-                .into_iter()
-                .filter(|_| intensities.is_empty());
-            let several = problem.equation.is_eigen() || problem.extent != Extent::Plane;
-            let term = |(function, intensity): (SingularFunction, Option<&Intensity>)| {
-                let first = intensity
-                    .filter(|_| problem.extent == Extent::Plane)
-                    .map(|intensity| intensity.gammas[0]);
-                let (gammas, gamma_errors) = intensity
-                    .filter(|_| several)
-                    .map(|intensity| {
-                        intensity
-                            .gammas
-                            .iter()
-                            .map(|gamma| (gamma.value, gamma.error))
-                            .unzip()
-                    })
-                    .unzip();
-                Term {
-                    exponent: function.exponent,
-                    function: function.formula(),
-                    gamma: first.map(|gamma| gamma.value),
-                    gammas,
-                    gamma_error: first.map(|gamma| gamma.error),
-                    gamma_errors,
-                    all: intensity.map_or(Vec::new(), |intensity| intensity.gammas.clone()),
-                    trained_gamma: intensity.and_then(|intensity| intensity.trained),
-                }
-            };
-
-            Entry {
-                vertex: corner.number,
-                at: [corner.user_at.re, corner.user_at.im],
-                angle: corner.angle,
-                conditions: corner.flanks.map_or(["interface"; 2], |flanks| {
-                    flanks.map(|flank| flank.condition.name())
-                }),
-                materials: corner
-                    .sectors
-                    .iter()
-                    .filter(|_| corner.joins_materials())
-                    .map(|sector| {
-                        [
-                            sector.from,
-                            sector.conductivity * problem.domain.conductivity,
-                        ]
-                    })
-                    .collect(),
-                singular: corner.is_singular(),
-                jump: Some(problem.jump(i)).filter(|&jump| jump != 0.0),
-                terms: stored
-                    .chain(proposed.map(|function| (function, None)))
-                    .map(term)
-                    .collect(),
-                expansion: None,
+        let mut corners = Vec::new();
+        for (index, corner) in problem.domain.corners.iter().enumerate() {
+            if corner.is_listed() {
+                corners.push(CornerReport::new(problem, index, intensities));
             }
-        };
-        let mut corners: Vec<_> = problem
-            .domain
-            .corners
-            .iter()
-            .enumerate()
-            .filter(|(_, corner)| corner.is_listed())
-            .map(vertex)
-            .collect();
+        }
         corners.sort_by_key(|corner| corner.vertex);
         Self {
             title: title.into(),
@@ -153,7 +147,7 @@ impl Corners {
     }
 }
 
-/// Of a flat boundary value problem. What is infinite is null.
+/// A flat boundary value problem has these integrals. What is infinite is null.
 #[derive(Serialize)]
 pub(crate) struct Quantities {
     integral: f64,
@@ -164,10 +158,10 @@ pub(crate) struct Quantities {
     flux_errors: Vec<f64>,
     floating: Vec<f64>,
     floating_errors: Vec<f64>,
-    /// All of the above.
+    /// This holds all the fields above as numbers with their errors.
     #[serde(skip)]
     pub(crate) all: Integrals,
-    /// The numbers of the floating holes.
+    /// These are the numbers of the floating holes.
     #[serde(skip)]
     pub(crate) holes: Vec<usize>,
 }
@@ -190,7 +184,7 @@ impl Quantities {
     }
 }
 
-/// The result of `solve` or `train`.
+/// A summary is the result of `solve` or `train`.
 #[derive(Serialize)]
 pub(crate) struct Summary {
     #[serde(flatten)]
@@ -210,19 +204,19 @@ pub(crate) struct Summary {
     pub(crate) error: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) regular_error: Option<f64>,
-    /// Of a run, against the direct solve.
+    /// This error and the next are those of a run, against the direct solve.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) error_h1: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) error_max: Option<f64>,
-    /// Where the residual of `solve` does the most harm.
+    /// The error indicator of `solve` is largest here.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) worst_at: Option<[f64; 2]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) unknowns: Option<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) eigenvalues: Vec<f64>,
-    /// From 1.
+    /// Modes are counted from 1.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) mixed_modes: Vec<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -252,7 +246,7 @@ impl Summary {
         })
     }
 
-    /// All that needs no integral of the solution.
+    /// Sums up all that needs no integral of the solution.
     pub(crate) fn brief(outcome: &Outcome) -> Self {
         let Outcome {
             case,
@@ -297,10 +291,10 @@ impl Summary {
         direct: Option<&Answer>,
         mode: usize,
     ) -> Result<(), Fault> {
-        let truth = direct
-            .map(|direct| Truth::new(&direct.solution, mode))
-            .transpose()?;
-        let errors = truth.map_or(Errors::UNKNOWN, |truth| truth.errors(solution));
+        let errors = match direct {
+            Some(direct) => Truth::new(&direct.solution, mode)?.errors(solution),
+            None => Errors::UNKNOWN,
+        };
         self.error_h1 = Some(errors[Norm::H1]);
         self.error_max = Some(errors[Norm::Max]);
         Ok(())
@@ -308,24 +302,13 @@ impl Summary {
 
     /// Adds each corner's terms up to an exponent.
     pub(crate) fn expand(&mut self, solution: &Solution, order: f64, mode: usize) {
-        for (index, corner) in solution
-            .problem
-            .domain
-            .corners
-            .iter()
-            .enumerate()
-            .filter(|(_, corner)| corner.is_listed())
-        {
-            let terms = Expansion::new(
-                solution,
-                index,
-                order,
-                View { mode, z: 0.0 },
-                self.value_error,
-            )
-            .terms
-            .into_iter();
-            let terms = terms.map(|term| ExpansionTerm {
+        let view = View { mode, z: 0.0 };
+        for (index, corner) in solution.problem.domain.corners.iter().enumerate() {
+            if !corner.is_listed() {
+                continue;
+            }
+            let expansion = Expansion::new(solution, index, order, view, self.value_error);
+            let terms = expansion.terms.into_iter().map(|term| ExpansionTerm {
                 exponent: term.exponent,
                 function: corner.singular_function(term.exponent).formula(),
                 gamma: term.gamma.value,
@@ -345,25 +328,17 @@ impl Summary {
 
     /// Adds u and its gradient at some points.
     pub(crate) fn sample(&mut self, solution: &Solution, points: &[[f64; 3]], mode: usize) {
-        let split = |row: Vec<f64>| {
-            (
-                Some(row[0]).filter(|u| u.is_finite()),
-                row[1].is_finite().then(|| row[1..].into()),
-            )
-        };
-        let (values, gradients) = solution
-            .samples(points, mode)
-            .into_iter()
-            .map(split)
-            .unzip();
+        let mut values = Vec::with_capacity(points.len());
+        let mut gradients = Vec::with_capacity(points.len());
+        for row in solution.samples(points, mode) {
+            let u = row[0];
+            let gradient = &row[1..];
+            values.push(u.is_finite().then_some(u));
+            gradients.push(gradient[0].is_finite().then(|| gradient.to_vec()));
+        }
         self.values = Some(values);
         self.gradients = Some(gradients);
-        self.value_errors = Some(
-            solution
-                .measured_values(points, mode)
-                .iter()
-                .map(|u| u.error)
-                .collect(),
-        );
+        let measured = solution.measured_values(points, mode);
+        self.value_errors = Some(measured.iter().map(|u| u.error).collect());
     }
 }

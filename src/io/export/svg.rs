@@ -11,7 +11,7 @@ use crate::notation::{power_of_ten, tick};
 pub(super) const INK: &str = "#1c2430";
 const FONT_SIZE: f64 = 14.0;
 
-/// Text that XML and HTML show as it is.
+/// Escapes a text so that XML and HTML show it as it is.
 pub(super) fn escaped(text: &str) -> String {
     // XML has no way at all to write these.
     let allowed = text.replace(
@@ -21,19 +21,20 @@ pub(super) fn escaped(text: &str) -> String {
     xml::escape::escape_str_attribute(&allowed).into()
 }
 
-/// About as wide as the text will be, and seldom less.
+/// Returns about the width that a text will have, and seldom less.
 pub(super) fn text_width(text: &str) -> f64 {
     0.6 * FONT_SIZE * plain(text).chars().count() as f64
 }
 
-fn widest(ticks: &[(f64, String)]) -> f64 {
+/// Returns the width of the widest label.
+pub(super) fn widest(ticks: &[(f64, String)]) -> f64 {
     ticks
         .iter()
         .map(|(_, label)| text_width(label))
         .fold(0.0, f64::max)
 }
 
-/// A range of values. On a logarithmic axis they are exponents of ten.
+/// An axis is a range of values. On a logarithmic axis they are exponents of ten.
 #[derive(Clone, Copy)]
 pub(super) struct Axis {
     pub(super) low: f64,
@@ -46,7 +47,7 @@ impl Axis {
         (value - self.low) / (self.high - self.low)
     }
 
-    /// At most about `count` round values, each as its share of the axis and its label.
+    /// Returns at most about `count` round values, each as its share of the axis and its label.
     pub(super) fn ticks(self, count: f64) -> Vec<(f64, String)> {
         let step = round_step((self.high - self.low) / count.max(1.5));
         if self.logarithmic && self.high - self.low < 2.5 {
@@ -57,24 +58,22 @@ impl Axis {
         } else {
             step
         };
-        let tick = |k: i64| {
+        let first = (self.low / step).ceil() as i64;
+        let last = (self.high / step).floor() as i64;
+        let mut ticks = Vec::new();
+        for k in (first..=last).take(50) {
             let value = k as f64 * step;
-            (
-                self.share(value),
-                if self.logarithmic {
-                    power_of_ten(value as i32)
-                } else {
-                    tick(value, step)
-                },
-            )
-        };
-        ((self.low / step).ceil() as i64..=(self.high / step).floor() as i64)
-            .take(50)
-            .map(tick)
-            .collect()
+            let label = if self.logarithmic {
+                power_of_ten(value as i32)
+            } else {
+                tick(value, step)
+            };
+            ticks.push((self.share(value), label));
+        }
+        ticks
     }
 
-    /// Of a logarithmic axis that spans few powers of ten.
+    /// Returns the ticks of a logarithmic axis that spans few powers of ten.
     fn minor_ticks(self) -> Vec<(f64, String)> {
         let [low, high] = [self.low, self.high].map(|power| 10_f64.powf(power));
         let step = round_step((high - low) / 5.0);
@@ -104,7 +103,7 @@ pub(super) struct Svg {
     body: String,
 }
 
-/// The data of a path through some points.
+/// Writes the data of a path through some points.
 pub(super) fn path(points: impl IntoIterator<Item = Point>) -> String {
     let mut data = String::new();
     for point in points {
@@ -139,35 +138,36 @@ impl Svg {
         ));
     }
 
-    /// `y` is the middle of the line, and `anchor` is `start`, `middle` or `end`.
+    /// Writes a line of text. `y` is the middle of the line, and `anchor` is `start`, `middle` or
+    /// `end`.
     pub(super) fn text(&mut self, x: f64, y: f64, anchor: &str, text: &str, more: &str) {
         self.write(x, y, anchor, &escaped(text), more);
     }
 
-    /// The same for a text with formulas.
+    /// Writes a line of text with formulas, placed as by [`Self::text`].
     pub(super) fn formula(&mut self, x: f64, y: f64, anchor: &str, source: &str, more: &str) {
-        let mut height = 0;
-        let span = |(text, setting): (&str, Setting)| {
+        let mut markup = Vec::new();
+        let mut last_drop = 0;
+        for (text, setting) in spans(source) {
+            if text.is_empty() {
+                continue;
+            }
+            // A superscript or a subscript stands this many pixels below the line.
             let drop = match setting {
                 Setting::Above => -5,
                 Setting::Below => 3,
                 _ => 0,
             };
-            match (drop - std::mem::replace(&mut height, drop), drop) {
-                (0, 0) => escaped(text),
-                (step, 0) => format!(r#"<tspan dy="{step}">{}</tspan>"#, escaped(text)),
-                (step, _) => format!(
-                    r#"<tspan dy="{step}" font-size="10">{}</tspan>"#,
-                    escaped(text)
-                ),
-            }
-        };
-        let markup: String = spans(source)
-            .into_iter()
-            .filter(|(text, _)| !text.is_empty())
-            .map(span)
-            .collect();
-        self.write(x, y, anchor, &markup, more);
+            let step = drop - last_drop;
+            last_drop = drop;
+            let text = escaped(text);
+            markup.push(match (step, drop) {
+                (0, 0) => text,
+                (_, 0) => format!(r#"<tspan dy="{step}">{text}</tspan>"#),
+                _ => format!(r#"<tspan dy="{step}" font-size="10">{text}</tspan>"#),
+            });
+        }
+        self.write(x, y, anchor, &markup.concat(), more);
     }
 
     fn write(&mut self, x: f64, y: f64, anchor: &str, markup: &str, more: &str) {
@@ -191,7 +191,7 @@ impl Svg {
         self.add("</g>");
     }
 
-    /// A plain line just above a frame.
+    /// Writes a plain line just above a frame.
     pub(super) fn caption(&mut self, frame: Rect, text: &str) {
         self.fitted(
             frame.center().x,
@@ -202,7 +202,7 @@ impl Svg {
         );
     }
 
-    /// A title above a frame.
+    /// Writes a title above a frame.
     pub(super) fn heading(&mut self, frame: Rect, text: &str) {
         let x = frame.center().x;
         self.fitted(
@@ -232,14 +232,14 @@ impl Svg {
         );
     }
 
-    /// A frame with ticks, numbers and names on its lower and left sides. An upright axis with no
-    /// name has no numbers.
+    /// Draws a frame with ticks, numbers and names on its lower and left sides. An upright axis
+    /// with no name has no numbers.
     pub(super) fn axes(&mut self, frame: Rect, [x, y]: [Axis; 2], names: [&str; 2]) {
         let across = x.ticks(frame.width() / (widest(&x.ticks(8.0)) + 22.0).max(55.0));
         self.axes_with(frame, across, y, names);
     }
 
-    /// The same with any ticks along the lower side.
+    /// Draws the same frame with the given ticks along its lower side.
     pub(super) fn axes_with(
         &mut self,
         frame: Rect,

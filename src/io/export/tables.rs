@@ -8,17 +8,17 @@ use crate::io::Outcome;
 use crate::notation::exact;
 use crate::numerics::{solution::Solution, train::Record};
 
-/// What a CSV file holds.
+/// A CSV file holds one of these tables.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
 )]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Table {
-    /// u and its gradient at the user's points.
+    /// This table has u and its gradient at the user's points.
     Values,
-    /// The loss, error and γ along a run.
+    /// This table has the loss, error and γ along a run.
     History,
-    /// Each vertex with its singular functions.
+    /// This table has each vertex with its singular functions.
     Corners,
 }
 
@@ -31,7 +31,7 @@ pub(crate) fn cell(value: f64) -> String {
     }
 }
 
-/// A user's text, in which a spreadsheet finds no formula.
+/// Writes a user's text so that a spreadsheet finds no formula in it.
 pub(crate) fn text_cell(text: &str) -> String {
     let mark = if text.trim_start().starts_with(['=', '+', '-', '@']) {
         "'"
@@ -46,10 +46,8 @@ pub(crate) fn csv(
     rows: impl IntoIterator<Item = Vec<String>>,
 ) -> Vec<u8> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    for row in [header.iter().map(|name| name.as_ref().to_owned()).collect()]
-        .into_iter()
-        .chain(rows)
-    {
+    let header = header.iter().map(|name| name.as_ref().to_owned()).collect();
+    for row in std::iter::once(header).chain(rows) {
         writer
             .write_record(row)
             .expect("each row is as long as the header");
@@ -73,38 +71,39 @@ fn signed(
     )
 }
 
-pub(super) fn values(
-    outcome @ Outcome { solution, .. }: &Outcome,
-    points: &[[f64; 3]],
-    mode: usize,
-) -> Vec<u8> {
-    let dimension = solution.problem.extent.dimension();
-    let header = [
-        &["x", "y", "z"][..dimension],
-        &["u", "du_dx", "du_dy", "du_dz"][..=dimension],
-    ]
-    .concat();
-    let row = |(point, sample): (&[f64; 3], Vec<f64>)| {
-        point[..dimension]
-            .iter()
-            .copied()
-            .chain(sample)
-            .map(cell)
-            .collect()
-    };
-    signed(
-        outcome,
-        outcome.value_error(),
-        header.into_iter().map(String::from).collect(),
-        points.iter().zip(solution.samples(points, mode)).map(row),
-    )
+pub(super) fn values(outcome: &Outcome, points: &[[f64; 3]], mode: usize) -> Vec<u8> {
+    let dimension = outcome.solution.problem.extent.dimension();
+    let axes = &["x", "y", "z"][..dimension];
+    let fields = &["u", "du_dx", "du_dy", "du_dz"][..=dimension];
+    let header = axes.iter().chain(fields).map(|&name| name.into()).collect();
+    let samples = outcome.solution.samples(points, mode);
+    let rows = points.iter().zip(samples).map(|(point, sample)| {
+        let coordinates = point[..dimension].iter().copied();
+        coordinates.chain(sample).map(cell).collect()
+    });
+    signed(outcome, outcome.value_error(), header, rows)
 }
 
-pub(super) fn history(
-    outcome @ Outcome {
+/// Writes one record of training, with so many `trained` γ at its end.
+fn history_row(record: &Record, trained: usize) -> Vec<String> {
+    let mut numbers = vec![
+        record.iteration as f64,
+        record.seconds,
+        record.stage as f64,
+        record.loss.total(),
+    ];
+    numbers.extend(record.loss.parts());
+    numbers.push(record.error);
+    numbers.extend(&record.gammas);
+    numbers.extend(&record.eigenvalues);
+    numbers.extend((0..trained).map(|k| record.trained_gamma(k)));
+    numbers.into_iter().map(cell).collect()
+}
+
+pub(super) fn history(outcome: &Outcome) -> Vec<u8> {
+    let Outcome {
         solution, history, ..
-    }: &Outcome,
-) -> Vec<u8> {
+    } = outcome;
     let fixed = [
         "iteration",
         "seconds",
@@ -128,99 +127,78 @@ pub(super) fn history(
         Vec::new()
     };
     header.extend(trained.iter().map(|name| format!("trained_{name}")));
-    let row = |record: &Record| {
-        let head = [
-            record.iteration as f64,
-            record.seconds,
-            record.stage as f64,
-            record.loss.total(),
-        ];
-        let numbers = [
-            &head[..],
-            &record.loss.parts(),
-            &[record.error],
-            &record.gammas,
-            &record.eigenvalues,
-        ]
-        .concat();
-        numbers
-            .into_iter()
-            .chain((0..trained.len()).map(|k| record.trained_gamma(k)))
-            .map(cell)
-            .collect()
-    };
-    signed(
-        outcome,
-        outcome.termination.estimate,
-        header,
-        history.records.iter().map(row),
-    )
+    let rows = history
+        .records
+        .iter()
+        .map(|record| history_row(record, trained.len()));
+    signed(outcome, outcome.termination.estimate, header, rows)
 }
 
-/// `gamma_4` for vertex 4, and `gamma_4_2` for a second term there.
+/// Names the columns of γ: `gamma_4` for vertex 4, and `gamma_4_2` for a second term there.
 fn gamma_names(solution: &Solution) -> Vec<String> {
-    let problem = &solution.problem;
     let terms = &solution.intensities;
-    let name = |k: usize| {
-        let vertex = problem.domain.corners[terms[k].corner].number;
-        match terms[..k]
+    let mut names = Vec::new();
+    for (k, term) in terms.iter().enumerate() {
+        let vertex = solution.problem.domain.corners[term.corner].number;
+        let earlier = terms[..k]
             .iter()
-            .filter(|term| term.corner == terms[k].corner)
-            .count()
-        {
+            .filter(|other| other.corner == term.corner)
+            .count();
+        names.push(match earlier {
             0 => format!("gamma_{vertex}"),
-            earlier => format!("gamma_{vertex}_{}", earlier + 1),
-        }
-    };
-    (0..terms.len()).map(name).collect()
+            _ => format!("gamma_{vertex}_{}", earlier + 1),
+        });
+    }
+    names
 }
 
-/// One row for each γ, and one for a vertex that has none.
-pub(super) fn corners(outcome @ Outcome { solution, .. }: &Outcome) -> Vec<u8> {
+/// Writes one row for each γ, and one for a vertex that has none.
+pub(super) fn corners(outcome: &Outcome) -> Vec<u8> {
+    let solution = &outcome.solution;
+    let origin = Origin::new(outcome);
+    let tail = [origin.method.into(), origin.settings()];
     let mut rows = Vec::new();
     for corner in Corners::new("", &solution.problem, &solution.intensities).corners {
-        let mut head = [
-            corner.vertex as f64,
-            corner.at[0],
-            corner.at[1],
-            corner.angle,
-        ]
-        .map(cell)
-        .to_vec();
+        let [x, y] = corner.at;
+        let mut head = [corner.vertex as f64, x, y, corner.angle]
+            .map(cell)
+            .to_vec();
         head.extend(corner.conditions.map(String::from));
         for term in &corner.terms {
-            for (mode, gamma) in term.all.iter().enumerate() {
-                let mode = term
-                    .gammas
-                    .as_ref()
-                    .map_or(String::new(), |_| (mode + 1).to_string());
-                rows.push(
-                    [
-                        &head[..],
-                        &[
-                            cell(term.exponent),
-                            term.function.clone(),
-                            mode,
-                            cell(gamma.value),
-                            cell(gamma.error),
-                        ],
-                    ]
-                    .concat(),
-                );
+            for (number, gamma) in (1_usize..).zip(&term.all) {
+                let mode = if term.gammas.is_some() {
+                    number.to_string()
+                } else {
+                    String::new()
+                };
+                let middle = [
+                    cell(term.exponent),
+                    term.function.clone(),
+                    mode,
+                    cell(gamma.value),
+                    cell(gamma.error),
+                ];
+                rows.push([&head[..], &middle, &tail].concat());
             }
         }
-        rows.extend(
-            corner
-                .terms
-                .is_empty()
-                .then(|| [head, vec![String::new(); 5]].concat()),
-        );
+        if corner.terms.is_empty() {
+            rows.push([head, vec![String::new(); 5], tail.to_vec()].concat());
+        }
     }
-    let origin = Origin::new(outcome);
-    let header = "vertex x y angle first_edge last_edge exponent function mode gamma gamma_error method settings";
-    let signed = |row| [row, vec![origin.method.into(), origin.settings()]].concat();
-    csv(
-        &header.split(' ').collect::<Vec<_>>(),
-        rows.into_iter().map(signed),
-    )
+    let header = [
+        "vertex",
+        "x",
+        "y",
+        "angle",
+        "first_edge",
+        "last_edge",
+        "exponent",
+        "function",
+        "mode",
+        "gamma",
+        "gamma_error",
+        "method",
+        "settings",
+    ];
+    csv(&header, rows)
 }

@@ -8,41 +8,42 @@ use crate::math::{Jet3, Site, relative};
 use crate::model::Fault;
 use crate::numerics::solution::Solution;
 
-/// The layers of cells in a prism.
+/// A prism has this many layers of cells.
 const LAYERS: usize = 24;
+/// VTK numbers its kinds of cell like this.
 const TRIANGLE: u8 = 5;
 const TETRAHEDRON: u8 = 10;
 
 fn array(
     kind: &str,
     name: &str,
-    summands: usize,
+    components: usize,
     values: impl Iterator<Item = impl Display>,
 ) -> String {
-    let summands = if summands > 1 {
-        format!(r#" NumberOfComponents="{summands}""#)
+    let components = if components > 1 {
+        format!(r#" NumberOfComponents="{components}""#)
     } else {
         String::new()
     };
-    let mut text = format!(r#"<DataArray type="{kind}" Name="{name}"{summands} format="ascii">"#);
+    let mut text = format!(r#"<DataArray type="{kind}" Name="{name}"{components} format="ascii">"#);
     for (k, value) in values.enumerate() {
         _ = write!(text, "{}{value}", if k % 6 == 0 { '\n' } else { ' ' });
     }
     text + "\n</DataArray>\n"
 }
 
-fn floats(name: &str, summands: usize, values: impl Iterator<Item = f64>) -> String {
+fn floats(name: &str, components: usize, values: impl Iterator<Item = f64>) -> String {
     array(
         "Float64",
         name,
-        summands,
+        components,
         values.map(|value| format!("{value:e}")),
     )
 }
 
-/// The wedge above a counter-clockwise triangle, whose upper nodes are numbered `above` higher.
-/// Each node is lifted in turn, lowest number first, so that two wedges cut the face between them
-/// alike.
+/// Cuts up the wedge above a counter-clockwise triangle, whose upper nodes are numbered `above`
+/// higher. Each node is lifted in turn, lowest number first, so that two wedges cut the face
+/// between them alike.
 fn tetrahedra(mut triangle: [usize; 3], above: usize) -> [[usize; 4]; 3] {
     let mut order = [0, 1, 2];
     order.sort_by_key(|&k| triangle[k]);
@@ -51,6 +52,86 @@ fn tetrahedra(mut triangle: [usize; 3], above: usize) -> [[usize; 4]; 3] {
         triangle[k] += above;
         [a, b, c, triangle[k]]
     })
+}
+
+/// Returns the gradient at each node of one layer, held to a finite length at singular vertices.
+fn tamed_gradients(mesh: &DisplayMesh, layer: &[Jet3]) -> Vec<f64> {
+    let lengths = mesh.tame(layer.iter().map(|jet| jet.steepness()).collect());
+    let mut components = Vec::with_capacity(3 * layer.len());
+    for (&jet, length) in layer.iter().zip(lengths) {
+        let tamed = jet * relative(length, jet.steepness());
+        components.extend([tamed.plane.dx, tamed.plane.dy, tamed.dz]);
+    }
+    components
+}
+
+/// Writes the arrays of u, its gradient, its two parts and any eigenmodes.
+fn point_data(solution: &Solution, mesh: &DisplayMesh, sites: &[Site], mode: usize) -> String {
+    let jets = solution.jets_at(sites, mode);
+    let singular = solution.singular_part(sites, mode);
+    let gradients = jets
+        .chunks(mesh.nodes.len())
+        .flat_map(|layer| tamed_gradients(mesh, layer));
+    let regular = jets
+        .iter()
+        .zip(&singular)
+        .map(|(jet, part)| jet.plane.value - part);
+    let mut data = floats("u", 1, jets.iter().map(|jet| jet.plane.value));
+    data += &floats("gradient", 3, gradients);
+    data += &floats("regular", 1, regular);
+    data += &floats("singular", 1, singular.into_iter());
+    for k in 0..solution.eigenvalues.len() {
+        let jets = solution.jets_at(sites, k);
+        let name = format!("mode_{}", k + 1);
+        data += &floats(&name, 1, jets.iter().map(|jet| jet.plane.value));
+    }
+    data
+}
+
+/// The cells of a grid are all of one kind.
+struct Cells {
+    kind: u8,
+    nodes_per_cell: usize,
+    /// The nodes of one cell follow those of the cell before.
+    nodes: Vec<usize>,
+}
+
+impl Cells {
+    fn of_plane(mesh: &DisplayMesh) -> Self {
+        Self {
+            kind: TRIANGLE,
+            nodes_per_cell: 3,
+            nodes: mesh.triangles.concat(),
+        }
+    }
+
+    fn of_prism(mesh: &DisplayMesh) -> Self {
+        let per_layer = mesh.nodes.len();
+        let mut nodes = Vec::new();
+        for layer in 0..LAYERS {
+            for &triangle in &mesh.triangles {
+                let wedge = tetrahedra(triangle, per_layer).into_iter().flatten();
+                nodes.extend(wedge.map(|node| node + layer * per_layer));
+            }
+        }
+        Self {
+            kind: TETRAHEDRON,
+            nodes_per_cell: 4,
+            nodes,
+        }
+    }
+
+    fn count(&self) -> usize {
+        self.nodes.len() / self.nodes_per_cell
+    }
+
+    fn arrays(&self) -> String {
+        let offsets = (1..=self.count()).map(|k| k * self.nodes_per_cell);
+        let kinds = std::iter::repeat_n(self.kind, self.count());
+        array("Int64", "connectivity", 1, self.nodes.iter())
+            + &array("Int64", "offsets", 1, offsets)
+            + &array("UInt8", "types", 1, kinds)
+    }
 }
 
 pub(super) fn write(solution: &Solution, mode: usize, remark: &str) -> Result<String, Fault> {
@@ -79,62 +160,14 @@ pub(super) fn write(solution: &Solution, mode: usize, remark: &str) -> Result<St
             .flat_map(|&z| mesh.nodes.iter().flat_map(move |p| [p.re, p.im, z])),
     );
 
-    let jets = solution.jets_at(&sites, mode);
-    let singular = solution.singular_part(&sites, mode);
-    let mut data = floats("u", 1, jets.iter().map(|jet| jet.plane.value));
-    let gradients = |layer: &[Jet3]| {
-        let lengths = mesh.tame(layer.iter().map(|jet| jet.steepness()).collect());
-        let tamed = layer
-            .iter()
-            .zip(lengths)
-            .map(|(&jet, length)| jet * relative(length, jet.steepness()));
-        tamed
-            .flat_map(|jet| [jet.plane.dx, jet.plane.dy, jet.dz])
-            .collect::<Vec<_>>()
-    };
-    data += &floats(
-        "gradient",
-        3,
-        jets.chunks(mesh.nodes.len()).flat_map(gradients),
-    );
-    data += &floats(
-        "regular",
-        1,
-        jets.iter()
-            .zip(&singular)
-            .map(|(jet, part)| jet.plane.value - part),
-    );
-    data += &floats("singular", 1, singular.into_iter());
-    for k in 0..solution.eigenvalues.len() {
-        data += &floats(
-            &format!("mode_{}", k + 1),
-            1,
-            solution
-                .jets_at(&sites, k)
-                .iter()
-                .map(|jet| jet.plane.value),
-        );
-    }
-
-    let (kind, size, nodes): (u8, usize, Vec<usize>) = if prism.is_some() {
-        let in_layer = |layer: usize| {
-            let cells = mesh
-                .triangles
-                .iter()
-                .flat_map(|&triangle| tetrahedra(triangle, mesh.nodes.len()));
-            cells
-                .flatten()
-                .map(|node| node + layer * mesh.nodes.len())
-                .collect::<Vec<_>>()
-        };
-        (TETRAHEDRON, 4, (0..LAYERS).flat_map(in_layer).collect())
+    let data = point_data(solution, &mesh, &sites, mode);
+    let cells = if prism.is_some() {
+        Cells::of_prism(&mesh)
     } else {
-        (TRIANGLE, 3, mesh.triangles.concat())
+        Cells::of_plane(&mesh)
     };
-    let count = nodes.len() / size;
-    let cells = array("Int64", "connectivity", 1, nodes.iter())
-        + &array("Int64", "offsets", 1, (1..=count).map(|k| k * size))
-        + &array("UInt8", "types", 1, std::iter::repeat_n(kind, count));
+    let count = cells.count();
+    let cells = cells.arrays();
     Ok(format!(
         r#"<?xml version="1.0"?>
 <VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian">

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::layouts::Layouts;
 use super::solution;
 use super::stored::Sheet;
-use super::summands::Layouts;
 use super::tensors::{Flaw, Tensors, misfit};
 use crate::numerics::solution::{Doubt, Solution, Witness};
 use crate::numerics::train::Setup;
@@ -12,29 +12,22 @@ use crate::numerics::train::Setup;
 /// A network has the direct solve, and that has its fit of a lower degree.
 const MOST_WITNESSES: usize = 2;
 
-/// Returns the sheets of each witness.
-pub(super) fn put(tensors: &mut Tensors, layouts: &mut Layouts, doubt: &Doubt) -> Vec<Vec<Sheet>> {
+/// Writes a row for each doubt along the chain of witnesses, and returns the sheets of each
+/// witness.
+pub(super) fn put(
+    tensors: &mut Tensors,
+    layouts: &mut Layouts,
+    mut doubt: &Doubt,
+) -> Vec<Vec<Sheet>> {
     let mut rows = Vec::new();
     let mut sheets = Vec::new();
-    for doubt in std::iter::successors(Some(doubt), |doubt| {
-        Some(&doubt.witness.as_ref()?.solution.doubt)
-    }) {
-        let witness = doubt.witness.as_ref();
-        rows.extend([
-            doubt.floor,
-            witness
-                .and_then(|witness| witness.remainder)
-                .unwrap_or(f64::NAN),
-        ]);
-        if let Some(witness) = witness {
-            sheets.push(solution::put(
-                tensors,
-                layouts,
-                &format!("witness{}.", sheets.len()),
-                &witness.solution,
-            ));
-        }
+    while let Some(witness) = &doubt.witness {
+        rows.extend([doubt.floor, witness.remainder.unwrap_or(f64::NAN)]);
+        let prefix = format!("witness{}.", sheets.len());
+        sheets.push(solution::put(tensors, layouts, &prefix, &witness.solution));
+        doubt = &witness.solution.doubt;
     }
+    rows.extend([doubt.floor, f64::NAN]);
     tensors.put_rows("doubts", 2, &rows);
     sheets
 }

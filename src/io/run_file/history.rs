@@ -3,9 +3,9 @@
 
 use std::sync::Arc;
 
+use super::layouts::Layouts;
 use super::solution;
 use super::stored::{self, Contents};
-use super::summands::Layouts;
 use super::tensors::{Flaw, Tensors, misfit};
 use crate::numerics::solution::{Doubt, Solution};
 use crate::numerics::train::{Control, History, Intervention, Loss, Plan, Record, Setup, Timeline};
@@ -20,7 +20,8 @@ const FIXED_COLUMNS: [&str; 7] = [
     "error",
 ];
 
-/// The columns of the records that are written, which are also those of a file that names none.
+/// Names the columns of the records that are written, which are also those of a file that names
+/// none.
 fn columns(solution: &Solution) -> Vec<String> {
     let gammas = (1..=solution.intensities.len()).map(|k| format!("gamma_{k}"));
     let eigenvalues = (1..=solution.eigenvalues.len()).map(|k| format!("eigenvalue_{k}"));
@@ -35,32 +36,22 @@ fn columns(solution: &Solution) -> Vec<String> {
 /// The trained γ have an array of their own, since the first release finds the others by the width
 /// of theirs.
 fn put_records(tensors: &mut Tensors, name: &str, solution: &Solution, records: &[&Record]) {
-    let row = |record: &&Record| {
-        let counts = [record.iteration as f64, record.seconds, record.stage as f64];
-        [
-            &counts[..],
-            &record.loss.parts(),
-            &[record.error],
-            &record.gammas,
-            &record.eigenvalues,
-        ]
-        .concat()
-    };
-    tensors.put_rows(
-        name,
-        columns(solution).len(),
-        &records.iter().flat_map(row).collect::<Vec<_>>(),
-    );
+    let mut rows = Vec::new();
+    for record in records {
+        rows.extend([record.iteration as f64, record.seconds, record.stage as f64]);
+        rows.extend(record.loss.parts());
+        rows.push(record.error);
+        rows.extend(&record.gammas);
+        rows.extend(&record.eigenvalues);
+    }
+    tensors.put_rows(name, columns(solution).len(), &rows);
     if records.iter().any(|record| !record.trained.is_empty()) {
         let terms = solution.intensities.len();
-        let trained = records
+        let trained: Vec<_> = records
             .iter()
-            .flat_map(|record| (0..terms).map(|k| record.trained_gamma(k)));
-        tensors.put_rows(
-            &format!("{name}.trained"),
-            terms,
-            &trained.collect::<Vec<_>>(),
-        );
+            .flat_map(|record| (0..terms).map(|k| record.trained_gamma(k)))
+            .collect();
+        tensors.put_rows(&format!("{name}.trained"), terms, &trained);
     }
 }
 
@@ -84,14 +75,17 @@ fn take_records(
     let places = places
         .filter(|_| values.len().is_multiple_of(stored.len()))
         .ok_or_else(|| misfit(name))?;
-    let record = |(k, row): (usize, &[f64])| {
-        let row: Vec<f64> = places.iter().map(|&place| row[place]).collect();
+    let mut records = Vec::new();
+    for (k, stored_row) in values.chunks(stored.len()).enumerate() {
+        let row: Vec<f64> = places.iter().map(|&place| stored_row[place]).collect();
         let (gammas, eigenvalues) = row[FIXED_COLUMNS.len()..].split_at(terms);
-        Record {
+        let trained_row = trained.get(k * terms..(k + 1) * terms).unwrap_or_default();
+        let stage = row[2] as usize;
+        records.push(Record {
             iteration: row[0] as usize,
             seconds: row[1],
-            stage: row[2] as usize,
-            phase: plan.phase(row[2] as usize),
+            stage,
+            phase: plan.phase(stage),
             loss: Loss {
                 interior: row[3],
                 essential: row[4],
@@ -99,20 +93,14 @@ fn take_records(
             },
             error: row[6],
             gammas: gammas.into(),
-            trained: trained
-                .get(k * terms..(k + 1) * terms)
-                .unwrap_or_default()
-                .into(),
+            trained: trained_row.into(),
             eigenvalues: eigenvalues.into(),
-        }
-    };
-    Ok(values
-        .chunks(stored.len())
-        .enumerate()
-        .map(record)
-        .collect())
+        });
+    }
+    Ok(records)
 }
 
+/// Writes the records, frames and interventions of a run whose final solution is `last`.
 pub(super) fn put(
     tensors: &mut Tensors,
     layouts: &mut Layouts,
@@ -121,35 +109,49 @@ pub(super) fn put(
     last: &Solution,
 ) {
     contents.columns = columns(last);
-    put_records(
-        tensors,
-        "history",
-        last,
-        &history.records.iter().collect::<Vec<_>>(),
-    );
-    let frames = history
+    let records: Vec<_> = history.records.iter().collect();
+    put_records(tensors, "history", last, &records);
+
+    let frames: Vec<_> = history
         .timeline
         .0
         .iter()
-        .filter(|(record, _)| record.gammas.len() == last.intensities.len());
-    let (records, solutions): (Vec<_>, Vec<_>) =
-        frames.map(|(record, solution)| (record, solution)).unzip();
-    if !records.is_empty() {
+        .filter(|(record, _)| record.gammas.len() == last.intensities.len())
+        .collect();
+    if !frames.is_empty() {
+        let records: Vec<_> = frames.iter().map(|(record, _)| record).collect();
         put_records(tensors, "frames", last, &records);
     }
-    let mut before = None;
-    for (k, frame) in solutions.into_iter().enumerate() {
+    let mut sheets_before = None;
+    for (k, (_, frame)) in frames.into_iter().enumerate() {
         let sheets = solution::put(tensors, layouts, &format!("frame{k}."), frame);
-        contents
-            .frames
-            .push(Some(sheets.clone()).filter(|sheets| before.as_ref() != Some(sheets)));
-        before = Some(sheets);
+        let has_changed = sheets_before.as_ref() != Some(&sheets);
+        contents.frames.push(has_changed.then(|| sheets.clone()));
+        sheets_before = Some(sheets);
     }
     contents.interventions = history
         .interventions
         .iter()
         .map(stored::Intervention::new)
         .collect();
+}
+
+/// Restores an intervention in a run that has so many singular functions.
+fn restore_intervention(stored: &stored::Intervention, terms: usize) -> Result<Intervention, Flaw> {
+    let gamma = stored
+        .term
+        .filter(|term| (1..=terms).contains(term))
+        .map(|term| Control::Gamma(term - 1));
+    let control = Control::SETTINGS
+        .into_iter()
+        .chain(gamma)
+        .find(|control| control.key() == stored.setting)
+        .ok_or_else(|| misfit("contents"))?;
+    Ok(Intervention {
+        iteration: stored.iteration,
+        control,
+        value: stored.value,
+    })
 }
 
 pub(super) fn take(
@@ -189,37 +191,15 @@ pub(super) fn take(
         frames.push((record, Arc::new(Solution { doubt, ..frame })));
     }
     // The first release kept only the end.
-    frames.extend(
-        records
-            .last()
-            .filter(|_| frames.is_empty())
-            .map(|record| (record.clone(), Arc::clone(last))),
-    );
-    let intervention = |stored::Intervention {
-                            iteration,
-                            setting,
-                            term,
-                            value,
-                        }| {
-        let gamma = term
-            .filter(|term| (1..=last.intensities.len()).contains(term))
-            .map(|term| Control::Gamma(term - 1));
-        let control = Control::SETTINGS
-            .into_iter()
-            .chain(gamma)
-            .find(|control| control.key() == setting);
-        control
-            .map(|control| Intervention {
-                iteration,
-                control,
-                value,
-            })
-            .ok_or_else(|| misfit("contents"))
-    };
+    if frames.is_empty()
+        && let Some(record) = records.last()
+    {
+        frames.push((record.clone(), Arc::clone(last)));
+    }
     let interventions = contents
         .interventions
-        .into_iter()
-        .map(intervention)
+        .iter()
+        .map(|stored| restore_intervention(stored, last.intensities.len()))
         .collect::<Result<_, _>>()?;
     Ok(History {
         records,

@@ -3,6 +3,7 @@
 
 mod doubt;
 mod history;
+mod layouts;
 mod optimiser;
 mod solution;
 pub(super) mod stored;
@@ -11,10 +12,10 @@ mod tensors;
 
 use std::{path::Path, sync::Arc};
 
-use summands::Layouts;
+use layouts::Layouts;
 use tensors::{Flaw, Tensors, damaged, misfit};
 
-use super::{FileError, Outcome, ProblemFile, Termination, reader, text, writer};
+use super::{Case, FileError, Outcome, ProblemFile, Termination, reader, text, writer};
 
 use crate::model::Problem;
 use crate::notation::Choice;
@@ -27,12 +28,13 @@ use crate::platform::disk;
 pub(crate) const RUN_EXTENSION: &str = "sepinn";
 pub(super) const MOST_MEGABYTES: u64 = 512;
 
-/// The length of the index, which is far below 2³², and then the brace that opens it.
+/// A run file starts with the length of its index, which is far below 2³², and then the brace that
+/// opens it.
 fn has_signature(bytes: &[u8]) -> bool {
     matches!(bytes, [_, _, _, _, 0, 0, 0, 0, b'{', ..])
 }
 
-/// Whether a file is meant as a run, by its name or by its first bytes.
+/// Returns whether a file is meant as a run, by its name or by its first bytes.
 pub(crate) fn is_run(path: &Path) -> bool {
     // A pipe can be read only once.
     super::extension(path) == RUN_EXTENSION
@@ -67,10 +69,9 @@ fn pack(outcome: &Outcome) -> Tensors {
         "seconds_loss_and_estimate",
         &[termination.seconds, termination.loss, termination.estimate],
     );
-    termination
-        .tolerance
-        .into_iter()
-        .for_each(|tolerance| tensors.put("tolerance", &[tolerance]));
+    if let Some(tolerance) = termination.tolerance {
+        tensors.put("tolerance", &[tolerance]);
+    }
     tensors
 }
 
@@ -80,8 +81,8 @@ fn problem_of(name: &str, tensors: &Tensors) -> Result<ProblemFile, Flaw> {
         .map_err(|error| damaged(error.message))
 }
 
-fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
-    let case = Arc::new(problem_of(name, tensors)?.case);
+/// Checks the stored problem, and scales it as it was scaled when the run was made.
+fn setup_of(case: &Case, tensors: &Tensors) -> Result<Setup, Flaw> {
     case.settings.check().map_err(damaged)?;
     let mut problem = Problem::new(&case.draft).map_err(damaged)?;
     // Samples of the data give the magnitude, and another version may take other samples.
@@ -89,7 +90,12 @@ fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
     if !problem.equation.is_eigen() && magnitude.is_normal() && magnitude > 0.0 {
         problem = problem.with_magnitude(magnitude);
     }
-    let setup = Setup::new(Arc::new(problem), case.plan());
+    Ok(Setup::new(Arc::new(problem), case.plan()))
+}
+
+fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
+    let case = Arc::new(problem_of(name, tensors)?.case);
+    let setup = setup_of(&case, tensors)?;
     let mut contents: stored::Contents =
         serde_json::from_str(tensors.text("contents")?).map_err(|_| misfit("contents"))?;
     let layouts = Layouts::take(tensors, &setup.problem)?;
@@ -97,28 +103,19 @@ fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
     let stopped = Stopped::named(&contents.stopped).ok_or_else(|| misfit("contents"))?;
     let [seconds, loss, estimate] = tensors.array("seconds_loss_and_estimate")?;
     let doubt = if tensors.has("doubts") {
-        doubt::take(
-            tensors,
-            &layouts,
-            std::mem::take(&mut contents.witnesses),
-            &setup,
-        )?
+        let witnesses = std::mem::take(&mut contents.witnesses);
+        doubt::take(tensors, &layouts, witnesses, &setup)?
     } else {
         Doubt::of_estimate(estimate, setup.problem.equation.is_eigen())
     };
-    let solution = solution::take(
-        tensors,
-        &layouts,
-        "",
-        std::mem::take(&mut contents.sheets),
-        &setup,
-    )?;
+    let sheets = std::mem::take(&mut contents.sheets);
+    let solution = solution::take(tensors, &layouts, "", sheets, &setup)?;
     let solution = Arc::new(Solution { doubt, ..solution });
-    let tolerance = tensors
-        .has("tolerance")
-        .then(|| tensors.array("tolerance"))
-        .transpose()?
-        .map(|[tolerance]| tolerance);
+    let tolerance = if tensors.has("tolerance") {
+        Some(tensors.array::<1>("tolerance")?[0])
+    } else {
+        None
+    };
     let termination = Termination {
         stopped,
         seconds,
@@ -155,21 +152,15 @@ pub(crate) fn load_run(path: &Path) -> Result<Outcome, FileError> {
     open(path, unpack)
 }
 
-/// If writing fails, a file already there stays whole.
+/// Writes a run file. If that fails, a file already there stays whole.
 pub(crate) fn save_run(outcome: &Outcome, path: &Path) -> Result<(), FileError> {
-    let name = path.display().to_string();
-    let too_large = || {
-        FileError::new(
-            &name,
-            None,
-            format!("not saved, as a run's limit is {MOST_MEGABYTES} MB"),
-        )
-    };
-    let bytes = pack(outcome)
-        .encode()
-        .ok()
-        .filter(|bytes| bytes.len() as u64 <= MOST_MEGABYTES << 20);
-    super::save(path, &bytes.ok_or_else(too_large)?)
+    match pack(outcome).encode() {
+        Ok(bytes) if bytes.len() as u64 <= MOST_MEGABYTES << 20 => super::save(path, &bytes),
+        _ => {
+            let why = format!("not saved, as a run's limit is {MOST_MEGABYTES} MB");
+            Err(FileError::new(&path.display().to_string(), None, why))
+        }
+    }
 }
 
 #[cfg(test)]

@@ -21,56 +21,50 @@ pub(super) struct Contents {
     pub(super) stopped: String,
     pub(super) iterations: usize,
     pub(super) sheets: Vec<Sheet>,
-    /// The name of each column of `history`. The first release left them out.
+    /// These name the columns of `history`. The first release left them out.
     #[serde(default)]
     pub(super) columns: Vec<String>,
-    /// The sheets of each frame, or `None` if they are those of the frame before. Its arrays' names
-    /// start with `frameK.`.
+    /// Each frame has its sheets, or `None` if they are those of the frame before. Its arrays'
+    /// names start with `frameK.`.
     #[serde(default)]
     pub(super) frames: Vec<Option<Vec<Sheet>>>,
-    /// From format 2.
+    /// Format 2 added this.
     #[serde(default)]
     pub(super) interventions: Vec<Intervention>,
-    /// From format 3: the sheets of each witness. Its arrays' names start with `witnessK.`.
+    /// Since format 3, each witness has its sheets here. Its arrays' names start with `witnessK.`.
     #[serde(default)]
     pub(super) witnesses: Vec<Vec<Sheet>>,
 }
 
-/// The commands report it in this form too.
+/// The commands report an intervention in this form too.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Intervention {
     pub(super) iteration: usize,
-    /// A key under `[solver]`, or `gamma`.
+    /// The setting is a key under `[solver]`, or `gamma`.
     pub(super) setting: String,
-    /// Of a γ: its place among the singular functions, from 1.
+    /// A γ has its place among the singular functions here, counted from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) term: Option<usize>,
     pub(super) value: Option<f64>,
 }
 
 impl Intervention {
-    pub(in crate::io) fn new(
-        &train::Intervention {
-            iteration,
-            control,
-            value,
-        }: &train::Intervention,
-    ) -> Self {
-        let term = if let train::Control::Gamma(term) = control {
-            Some(term + 1)
-        } else {
-            None
+    pub(in crate::io) fn new(intervention: &train::Intervention) -> Self {
+        let term = match intervention.control {
+            train::Control::Gamma(term) => Some(term + 1),
+            _ => None,
         };
         Self {
-            iteration,
-            setting: control.key().into(),
+            iteration: intervention.iteration,
+            setting: intervention.control.key().into(),
             term,
-            value,
+            value: intervention.value,
         }
     }
 }
 
-/// One summand of a solution. Its numbers are in the arrays named `sheet0.…`, `sheet1.…` and so on.
+/// A sheet is one summand of a solution. Its numbers are in the arrays named `sheet0.…`, `sheet1.…`
+/// and so on.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Sheet {
@@ -80,7 +74,7 @@ pub(super) enum Sheet {
         z_mode: Option<usize>,
         harmonics: Vec<Harmonics>,
     },
-    /// From format 3: a network with a series on each patch.
+    /// Format 3 added this: a network with a series on each patch.
     Patches {
         ansatz: Ansatz,
         layout: usize,
@@ -100,12 +94,12 @@ struct Wedge {
     sine: bool,
     exponents: Vec<f64>,
     jumps: bool,
-    /// From format 2.
+    /// Format 2 added this.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     more: Vec<Mode>,
 }
 
-/// Any corner function, in full.
+/// A mode describes any corner function in full.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Mode {
     exponent: f64,
@@ -148,7 +142,7 @@ impl Wedge {
     }
 }
 
-/// A power, perhaps divided by the nearest whole one.
+/// Returns a power, perhaps divided by the nearest whole one.
 fn mode(exponent: f64, sine: bool, divided: bool) -> CornerMode {
     CornerMode {
         exponent,
@@ -158,13 +152,14 @@ fn mode(exponent: f64, sine: bool, divided: bool) -> CornerMode {
 }
 
 impl Harmonics {
-    pub(in crate::io) fn new(
-        &PatchBasis {
+    /// Format 1 could list only a series of powers, and the angle θ after them. Any other modes are
+    /// spelled out in `more`.
+    pub(in crate::io) fn new(basis: &PatchBasis) -> Self {
+        let PatchBasis {
             degree,
             angle,
             ref modes,
-        }: &PatchBasis,
-    ) -> Self {
+        } = *basis;
         let sine = modes.first().is_none_or(|mode| mode.sine);
         let is_listed = |mode: &&CornerMode| {
             mode.exponent > 0.0 && **mode == Wedge::listed(mode.exponent, sine)
@@ -208,7 +203,7 @@ pub(in crate::io) struct Ansatz {
     bands: Vec<Band>,
     carriers: Terms,
     fluxes: Vec<Flux>,
-    /// From format 2: the x, y and width of each.
+    /// Since format 2, each lens has its x, y and width here.
     #[serde(default)]
     lenses: Vec<[f64; 3]>,
 }
@@ -217,7 +212,7 @@ pub(in crate::io) struct Ansatz {
 struct Band {
     terms: Terms,
     modes: Range<usize>,
-    /// From format 2.
+    /// Format 2 added this.
     #[serde(default)]
     part: usize,
 }
@@ -230,28 +225,49 @@ struct Flux {
     reach: f64,
 }
 
-impl Ansatz {
-    pub(in crate::io) fn new(ansatz: &solution::Ansatz) -> Self {
-        let band = |band: &enriched::Band| Band {
+impl Band {
+    fn new(band: &enriched::Band) -> Self {
+        Self {
             terms: Terms::new(&band.terms),
             modes: band.modes.clone(),
             part: band.part,
-        };
-        let flux = |&enriched::EdgeFlux {
-                        corner,
-                        exponent,
-                        carrier,
-                        reach,
-                    }| Flux {
-            corner,
-            exponent,
-            carrier,
-            reach,
-        };
+        }
+    }
+
+    fn restore(self, problem: &Problem) -> Option<enriched::Band> {
+        let Self { terms, modes, part } = self;
+        let terms = terms.restore(&problem.parts().get(part)?.domain)?;
+        (modes.end <= MOST).then_some(enriched::Band { terms, modes, part })
+    }
+}
+
+impl Flux {
+    fn new(flux: &enriched::EdgeFlux) -> Self {
         Self {
-            bands: ansatz.bands.iter().map(band).collect(),
+            corner: flux.corner,
+            exponent: flux.exponent,
+            carrier: flux.carrier,
+            reach: flux.reach,
+        }
+    }
+
+    fn restore(self, domain: &Domain, carriers: usize) -> Option<enriched::EdgeFlux> {
+        let is_sound = self.corner < domain.corners.len() && self.carrier < carriers;
+        is_sound.then_some(enriched::EdgeFlux {
+            corner: self.corner,
+            exponent: self.exponent,
+            carrier: self.carrier,
+            reach: self.reach,
+        })
+    }
+}
+
+impl Ansatz {
+    pub(in crate::io) fn new(ansatz: &solution::Ansatz) -> Self {
+        Self {
+            bands: ansatz.bands.iter().map(Band::new).collect(),
             carriers: Terms::new(&ansatz.carriers),
-            fluxes: ansatz.fluxes.iter().map(flux).collect(),
+            fluxes: ansatz.fluxes.iter().map(Flux::new).collect(),
             lenses: ansatz
                 .lenses
                 .iter()
@@ -263,25 +279,6 @@ impl Ansatz {
     pub(super) fn restore(self, problem: &Problem) -> Option<solution::Ansatz> {
         let domain = &problem.parts()[0].domain;
         let carriers = self.carriers.restore(domain)?;
-        let band = |Band { terms, modes, part }| {
-            let terms = terms.restore(&problem.parts().get(part)?.domain)?;
-            (modes.end <= MOST).then_some(enriched::Band { terms, modes, part })
-        };
-        let flux = |Flux {
-                        corner,
-                        exponent,
-                        carrier,
-                        reach,
-                    }| {
-            (corner < domain.corners.len() && carrier < carriers.len()).then_some(
-                enriched::EdgeFlux {
-                    corner,
-                    exponent,
-                    carrier,
-                    reach,
-                },
-            )
-        };
         let lenses = self
             .lenses
             .iter()
@@ -292,13 +289,14 @@ impl Ansatz {
             .collect();
         Some(solution::Ansatz {
             lenses,
-            bands: all(self.bands, band)?,
-            fluxes: all(self.fluxes, flux)?,
+            bands: all(self.bands, |band| band.restore(problem))?,
+            fluxes: all(self.fluxes, |flux| flux.restore(domain, carriers.len()))?,
             carriers,
         })
     }
 }
 
+/// Restores each item of a list, or returns `None` if any cannot be restored.
 fn all<S, T>(stored: Vec<S>, restore: impl FnMut(S) -> Option<T>) -> Option<Vec<T>> {
     stored.into_iter().map(restore).collect()
 }
@@ -312,7 +310,7 @@ enum Terms {
         poles: Vec<Pole>,
     },
     Cutoff(Vec<Cutoff>),
-    /// From format 2.
+    /// Format 2 added this.
     Polynomials {
         degree: usize,
         reach: [f64; 2],
@@ -337,93 +335,92 @@ struct Pole {
     logarithm: bool,
 }
 
+impl Cutoff {
+    fn new(cutoff: &enrichment::Cutoff) -> Self {
+        Self {
+            corner: cutoff.corner,
+            exponent: cutoff.exponent,
+            radius: cutoff.radius,
+            decay: cutoff.decay,
+        }
+    }
+
+    fn restore(self, domain: &Domain) -> Option<enrichment::Cutoff> {
+        let is_sound = self.corner < domain.corners.len();
+        is_sound.then_some(enrichment::Cutoff {
+            corner: self.corner,
+            exponent: self.exponent,
+            radius: self.radius,
+            decay: self.decay,
+        })
+    }
+}
+
+impl Pole {
+    fn new(pole: &enrichment::Pole) -> Self {
+        Self {
+            chart: pole.chart,
+            at: [pole.at.re, pole.at.im],
+            size: pole.size,
+            orders: pole.orders,
+            logarithm: pole.logarithm,
+        }
+    }
+
+    fn restore(self, families: usize) -> Option<enrichment::Pole> {
+        let [x, y] = self.at;
+        let is_sound = self.orders <= MOST && self.chart <= families;
+        is_sound.then_some(enrichment::Pole {
+            chart: self.chart,
+            at: Point::new(x, y),
+            size: self.size,
+            orders: self.orders,
+            logarithm: self.logarithm,
+        })
+    }
+}
+
 impl Terms {
     fn new(terms: &enrichment::Terms) -> Self {
-        let cutoff = |&enrichment::Cutoff {
-                          corner,
-                          exponent,
-                          radius,
-                          decay,
-                      }| Cutoff {
-            corner,
-            exponent,
-            radius,
-            decay,
-        };
-        let pole = |&enrichment::Pole {
-                        chart,
-                        at,
-                        size,
-                        orders,
-                        logarithm,
-                    }| Pole {
-            chart,
-            at: [at.re, at.im],
-            size,
-            orders,
-            logarithm,
-        };
         match terms {
-            &enrichment::Terms::Polynomials(enrichment::Polynomials { degree, reach }) => {
-                Self::Polynomials { degree, reach }
+            enrichment::Terms::Polynomials(polynomials) => Self::Polynomials {
+                degree: polynomials.degree,
+                reach: polynomials.reach,
+            },
+            enrichment::Terms::Cutoff(terms) => {
+                Self::Cutoff(terms.iter().map(Cutoff::new).collect())
             }
-            enrichment::Terms::Cutoff(terms) => Self::Cutoff(terms.iter().map(cutoff).collect()),
             enrichment::Terms::Series(series) => Self::Series {
                 order: series.order,
                 families: series.families.iter().map(Family::new).collect(),
-                poles: series.poles.iter().map(pole).collect(),
+                poles: series.poles.iter().map(Pole::new).collect(),
             },
         }
     }
 
     fn restore(self, domain: &Domain) -> Option<enrichment::Terms> {
-        let cutoff = |Cutoff {
-                          corner,
-                          exponent,
-                          radius,
-                          decay,
-                      }| {
-            (corner < domain.corners.len()).then_some(enrichment::Cutoff {
-                corner,
-                exponent,
-                radius,
-                decay,
-            })
-        };
-        Some(match self {
-            Self::Polynomials { degree, reach } => (degree <= MOST).then_some(
-                enrichment::Terms::Polynomials(enrichment::Polynomials { degree, reach }),
-            )?,
-            Self::Cutoff(terms) => enrichment::Terms::Cutoff(all(terms, cutoff)?),
+        match self {
+            Self::Polynomials { degree, reach } => {
+                let polynomials = enrichment::Polynomials { degree, reach };
+                (degree <= MOST).then_some(enrichment::Terms::Polynomials(polynomials))
+            }
+            Self::Cutoff(terms) => {
+                all(terms, |term| term.restore(domain)).map(enrichment::Terms::Cutoff)
+            }
             Self::Series {
                 order,
                 families,
                 poles,
             } => {
                 let families = all(families, |family| family.restore(domain))?;
-                let pole = |Pole {
-                                chart,
-                                at: [x, y],
-                                size,
-                                orders,
-                                logarithm,
-                            }| {
-                    let at = Point::new(x, y);
-                    (orders <= MOST && chart <= families.len()).then_some(enrichment::Pole {
-                        chart,
-                        at,
-                        size,
-                        orders,
-                        logarithm,
-                    })
-                };
-                enrichment::Terms::Series(enrichment::Series {
+                let poles = all(poles, |pole| pole.restore(families.len()))?;
+                Some(enrichment::Terms::Series(enrichment::Series {
                     order,
-                    poles: all(poles, pole)?,
                     families,
-                })
+                    poles,
+                }))
             }
-        })
+        }
     }
 }
 
@@ -431,7 +428,7 @@ impl Terms {
 struct Family {
     corner: usize,
     anchor: Option<[f64; 2]>,
-    /// From format 2.
+    /// Format 2 added this.
     #[serde(default)]
     slit: bool,
     offset: f64,
@@ -442,84 +439,74 @@ struct Family {
 struct Power {
     exponent: f64,
     divided: bool,
-    /// From format 2: the function, where the two keys above do not describe it.
+    /// Since format 2, this gives the function where the two keys above do not describe it.
     #[serde(skip_serializing_if = "Option::is_none")]
     mode: Option<Mode>,
     corrections: usize,
     companions: usize,
 }
 
-impl Family {
-    fn new(
-        &enrichment::Family {
-            corner,
-            anchor,
-            slit,
-            offset,
-            ref powers,
-        }: &enrichment::Family,
-    ) -> Self {
-        // A corner with both parts spells all its functions out.
-        let is_uniform = powers
-            .iter()
-            .all(|power| power.mode.sine == powers[0].mode.sine);
-        let power = |&enrichment::Power {
-                         mode: ref own,
-                         corrections,
-                         companions,
-                     }| {
-            let divided = !own.confluent.is_empty();
-            let is_plain = is_uniform && *own == mode(own.exponent, powers[0].mode.sine, divided);
-            Power {
-                exponent: own.exponent,
-                divided,
-                mode: (!is_plain).then(|| Mode::new(own)),
-                corrections,
-                companions,
-            }
-        };
+impl Power {
+    /// `common_sine` is `None` at a corner that has both sines and cosines. Such a corner spells
+    /// all its functions out.
+    fn new(power: &enrichment::Power, common_sine: Option<bool>) -> Self {
+        let own = &power.mode;
+        let divided = !own.confluent.is_empty();
+        let is_plain = common_sine.is_some_and(|sine| *own == mode(own.exponent, sine, divided));
         Self {
-            corner,
-            anchor: anchor.map(|p| [p.re, p.im]),
-            slit,
-            offset,
-            powers: powers.iter().map(power).collect(),
+            exponent: own.exponent,
+            divided,
+            mode: (!is_plain).then(|| Mode::new(own)),
+            corrections: power.corrections,
+            companions: power.companions,
+        }
+    }
+
+    fn restore(self, sine: bool) -> Option<enrichment::Power> {
+        let mode = match self.mode {
+            Some(in_full) => in_full.restore(),
+            None => mode(self.exponent, sine, self.divided),
+        };
+        let is_sound = mode.is_sound() && self.corrections.max(self.companions) <= MOST;
+        is_sound.then_some(enrichment::Power {
+            mode,
+            corrections: self.corrections,
+            companions: self.companions,
+        })
+    }
+}
+
+impl Family {
+    fn new(family: &enrichment::Family) -> Self {
+        let powers = &family.powers;
+        let first_sine = powers.first().map(|power| power.mode.sine);
+        let common_sine =
+            first_sine.filter(|&sine| powers.iter().all(|power| power.mode.sine == sine));
+        Self {
+            corner: family.corner,
+            anchor: family.anchor.map(|p| [p.re, p.im]),
+            slit: family.slit,
+            offset: family.offset,
+            powers: powers
+                .iter()
+                .map(|power| Power::new(power, common_sine))
+                .collect(),
         }
     }
 
     fn restore(self, domain: &Domain) -> Option<enrichment::Family> {
-        let Self {
-            corner,
-            anchor,
-            slit,
-            offset,
-            powers,
-        } = self;
-        let sine = domain
-            .corners
-            .get(corner)
-            .filter(|_| anchor.is_some() || corner < domain.loops[0].end)?
-            .is_sine();
-        let power = |Power {
-                         exponent,
-                         divided,
-                         mode: full,
-                         corrections,
-                         companions,
-                     }| {
-            let mode = full.map_or_else(|| mode(exponent, sine, divided), |full| full.restore());
-            (mode.is_sound() && corrections.max(companions) <= MOST).then_some(enrichment::Power {
-                mode,
-                corrections,
-                companions,
-            })
-        };
+        let corner = domain.corners.get(self.corner)?;
+        // Only a corner of the outer boundary can do without an anchor.
+        if self.anchor.is_none() && self.corner >= domain.loops[0].end {
+            return None;
+        }
+        let sine = corner.is_sine();
         Some(enrichment::Family {
-            corner,
-            anchor: anchor.map(|[x, y]| Point::new(x, y)),
-            slit,
-            offset,
-            powers: all(powers, power)?,
+            corner: self.corner,
+            anchor: self.anchor.map(|[x, y]| Point::new(x, y)),
+            slit: self.slit,
+            offset: self.offset,
+            powers: all(self.powers, |power| power.restore(sine))?,
         })
     }
 }

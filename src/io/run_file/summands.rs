@@ -2,127 +2,16 @@
 
 use std::sync::Arc;
 
-use super::stored;
-use super::stored::Sheet;
+use super::layouts::Layouts;
+use super::stored::{self, Sheet};
 use super::tensors::{Flaw, Tensors, damaged, misfit};
-use crate::math::{Curve, Point};
-use crate::model::{Extent, Mesh, Node, Problem, Well};
-use crate::numerics::network::Weights;
+use crate::model::{Extent, Well};
+use crate::numerics::network::{Activation, Weights};
 use crate::numerics::solution::{
     Body, Coupling, Enriched, Patches, Piecewise, Solution, Summand, basis::Expansion,
     layout::Layout,
 };
 use crate::numerics::train::{Method, Setup};
-
-/// An index as a number of an array, with −1 for none.
-fn number(index: Option<usize>) -> f64 {
-    index.map_or(-1.0, |index| index as f64)
-}
-
-fn index(number: f64) -> Option<usize> {
-    (number >= 0.0).then_some(number as usize)
-}
-
-fn put_layout(tensors: &mut Tensors, name: &str, Layout { mesh, cuts, .. }: &Layout) {
-    let nodes: Vec<_> = mesh
-        .nodes
-        .iter()
-        .flat_map(|node| [node.at.re, node.at.im, number(node.corner)])
-        .collect();
-    let row = |(nodes, boundary_facets): (&[usize; 3], &[Option<usize>; 3])| {
-        nodes
-            .map(Some)
-            .into_iter()
-            .chain(*boundary_facets)
-            .map(number)
-    };
-    let triangles: Vec<_> = mesh
-        .triangles
-        .iter()
-        .zip(&mesh.boundary_facets)
-        .flat_map(row)
-        .collect();
-    tensors.put_rows(&format!("{name}.nodes"), 3, &nodes);
-    tensors.put_rows(&format!("{name}.triangles"), 6, &triangles);
-    if !cuts.is_empty() {
-        let row = |&Curve { start, end, bulge }| [start.re, start.im, end.re, end.im, bulge];
-        tensors.put_rows(
-            &format!("{name}.cuts"),
-            5,
-            &cuts.iter().flat_map(row).collect::<Vec<_>>(),
-        );
-    }
-}
-
-fn take_layout(tensors: &Tensors, name: &str, problem: &Problem) -> Result<Layout, Flaw> {
-    let cut = |[a, b, c, d, bulge]: [f64; 5]| Curve {
-        start: Point::new(a, b),
-        end: Point::new(c, d),
-        bulge,
-    };
-    let cuts: Vec<_> = tensors
-        .rows(&format!("{name}.cuts"))
-        .unwrap_or_default()
-        .into_iter()
-        .map(cut)
-        .collect();
-    if !cuts
-        .iter()
-        .all(|cut| (f64::MIN_POSITIVE..10.0).contains(&cut.length()) && cut.start.l1_norm() < 3.0)
-    {
-        return Err(misfit(name));
-    }
-    let fitted = (!cuts.is_empty())
-        .then(|| problem.cut(&cuts))
-        .transpose()
-        .map_err(|_| misfit(name))?;
-    let problem = fitted.as_ref().unwrap_or(problem);
-    let node = |[x, y, corner]: [f64; 3]| Node {
-        at: Point::new(x, y),
-        inside: Point::new(x, y),
-        corner: index(corner),
-    };
-    let nodes: Vec<_> = tensors
-        .rows(&format!("{name}.nodes"))?
-        .into_iter()
-        .map(node)
-        .collect();
-    let triangle = |[a, b, c, boundary_facets @ ..]: [f64; 6]| {
-        (
-            [a, b, c].map(|node| node as usize),
-            boundary_facets.map(index),
-        )
-    };
-    let (triangles, boundary_facets): (Vec<_>, Vec<[Option<usize>; 3]>) = tensors
-        .rows(&format!("{name}.triangles"))?
-        .into_iter()
-        .map(triangle)
-        .unzip();
-    let sound = |node: &Node| {
-        node.at.l1_norm() < 3.0 && node.corner.is_none_or(|i| i < problem.domain.corners.len())
-    };
-    let is_stray = boundary_facets
-        .iter()
-        .flatten()
-        .flatten()
-        .any(|&face: &usize| face >= problem.domain.face_count());
-    if is_stray
-        || triangles.is_empty()
-        || !nodes.iter().all(sound)
-        || triangles.iter().flatten().any(|&i| i >= nodes.len())
-    {
-        return Err(misfit(name));
-    }
-    let layout = Layout::new(
-        &problem.domain,
-        Mesh::fixed(&problem.domain, nodes, triangles, boundary_facets),
-    );
-    if layout.patches.iter().any(|patch| patch.quads.is_empty()) {
-        Err(misfit(name))
-    } else {
-        Ok(layout)
-    }
-}
 
 fn put_network(tensors: &mut Tensors, name: &str, model: &Enriched) {
     tensors.put(&format!("{name}.factor"), &[model.factor]);
@@ -139,6 +28,33 @@ fn put_network(tensors: &mut Tensors, name: &str, model: &Enriched) {
     }
 }
 
+/// Reads the weights of the network whose arrays' names start with `name`, layer by layer. Returns
+/// `None` if the layers do not fit together.
+fn take_weights(
+    tensors: &Tensors,
+    name: &str,
+    activation: Activation,
+) -> Result<Option<Weights>, Flaw> {
+    let mut layers = Vec::new();
+    loop {
+        let weight = format!("{name}.layer{}.weight", layers.len());
+        let bias = format!("{name}.layer{}.bias", layers.len());
+        if !tensors.has(&weight) {
+            break;
+        }
+        layers.push((
+            tensors.width(&weight),
+            tensors.list(&weight)?,
+            tensors.list(&bias)?,
+        ));
+    }
+    let layers: Vec<_> = layers
+        .iter()
+        .map(|(inputs, matrix, biases)| (*inputs, &matrix[..], &biases[..]))
+        .collect();
+    Ok(Weights::from_layers(&layers, activation))
+}
+
 fn take_network(
     tensors: &Tensors,
     name: &str,
@@ -147,30 +63,19 @@ fn take_network(
 ) -> Result<Enriched, Flaw> {
     let Setup { problem, plan, .. } = setup;
     let ansatz = Arc::new(ansatz.restore(problem).ok_or_else(|| misfit(name))?);
-    let network = |n: usize| {
-        let mut layers = Vec::new();
-        let names = (0..)
-            .map(|l| ["weight", "bias"].map(|part| format!("{name}.network{n}.layer{l}.{part}")));
-        for [weight, bias] in names.take_while(|[weight, _]| tensors.has(weight)) {
-            layers.push((
-                tensors.width(&weight),
-                tensors.list(&weight)?,
-                tensors.list(&bias)?,
-            ));
-        }
-        let layers: Vec<_> = layers
-            .iter()
-            .map(|(inputs, matrix, biases)| (*inputs, &matrix[..], &biases[..]))
-            .collect();
-        Weights::from_layers(&layers, plan.activation).ok_or_else(|| misfit(name))
-    };
+    // The main network comes first, and then one with two inputs for each flux.
     let main = (plan.method != Method::SeriesOnly).then(|| ansatz.inputs(problem));
     let inputs: Vec<_> = main
         .into_iter()
         .chain(ansatz.fluxes.iter().map(|_| 2))
         .collect();
+    let mut networks = Vec::new();
+    for n in 0..inputs.len() {
+        let weights = take_weights(tensors, &format!("{name}.network{n}"), plan.activation)?;
+        networks.push(weights.ok_or_else(|| misfit(name))?);
+    }
     let model = Enriched {
-        networks: (0..inputs.len()).map(network).collect::<Result<_, _>>()?,
+        networks,
         factor: tensors.array::<1>(&format!("{name}.factor"))?[0],
         coefficients: tensors.list(&format!("{name}.coefficients"))?,
         ansatz,
@@ -182,7 +87,7 @@ fn take_network(
     if fits { Ok(model) } else { Err(misfit(name)) }
 }
 
-/// Returns the functions that the numbers belong to.
+/// Writes the coefficients of each patch, and returns the functions that they belong to.
 fn put_pieces(tensors: &mut Tensors, name: &str, piecewise: &Piecewise) -> Vec<stored::Harmonics> {
     let mut parts = Vec::new();
     let mut coefficients = Vec::new();
@@ -263,31 +168,46 @@ fn take_wells(
     Ok(lists)
 }
 
-/// The layouts of a file. Its solution and its frames share them, by their places in this list.
-#[derive(Default)]
-pub(super) struct Layouts(Vec<Arc<Layout>>);
-
-impl Layouts {
-    pub(super) fn take(tensors: &Tensors, problem: &Problem) -> Result<Self, Flaw> {
-        let names = (0..)
-            .map(|k| format!("layout{k}"))
-            .take_while(|name| tensors.has(&format!("{name}.nodes")));
-        names
-            .map(|name| take_layout(tensors, &name, problem).map(Arc::new))
-            .collect::<Result<_, _>>()
-            .map(Self)
-    }
-
-    /// Writes a layout unless it is known, and returns its place.
-    fn put(&mut self, tensors: &mut Tensors, layout: &Arc<Layout>) -> usize {
-        self.0
-            .iter()
-            .position(|known| Arc::ptr_eq(known, layout))
-            .unwrap_or_else(|| {
-                put_layout(tensors, &format!("layout{}", self.0.len()), layout);
-                self.0.push(Arc::clone(layout));
-                self.0.len() - 1
-            })
+/// Writes the arrays of one summand, whose names start with `name`.
+fn put_summand(
+    tensors: &mut Tensors,
+    layouts: &mut Layouts,
+    name: &str,
+    summand: &Summand,
+    wells: &[Well],
+) -> Sheet {
+    tensors.put(
+        &format!("{name}.scale_and_offset"),
+        &[summand.scale, summand.offset],
+    );
+    match &summand.body {
+        Body::Enriched(model) => {
+            put_network(tensors, name, model);
+            let ansatz = stored::Ansatz::new(&model.ansatz);
+            let Some(patches) = &model.patches else {
+                return Sheet::Network(ansatz);
+            };
+            let gains: Vec<_> = patches
+                .couplings
+                .iter()
+                .map(|coupling| coupling.gain)
+                .collect();
+            tensors.put(&format!("{name}.gains"), &gains);
+            let harmonics = put_pieces(tensors, &format!("{name}.patches"), &patches.series);
+            Sheet::Patches {
+                ansatz,
+                layout: layouts.put(tensors, &patches.series.layout),
+                harmonics,
+            }
+        }
+        Body::Piecewise(piecewise) => {
+            put_wells(tensors, name, piecewise, wells);
+            Sheet::Patchwork {
+                layout: layouts.put(tensors, &piecewise.layout),
+                z_mode: summand.axial.map(|axial| axial.index),
+                harmonics: put_pieces(tensors, name, piecewise),
+            }
+        }
     }
 }
 
@@ -297,116 +217,83 @@ pub(super) fn put(
     prefix: &str,
     solution: &Solution,
 ) -> Vec<Sheet> {
-    let mut entries = Vec::new();
+    let wells = &solution.problem.wells;
+    let mut sheets = Vec::new();
     for (k, summand) in solution.summands.iter().enumerate() {
         let name = format!("{prefix}sheet{k}");
-        tensors.put(
-            &format!("{name}.scale_and_offset"),
-            &[summand.scale, summand.offset],
-        );
-        entries.push(match &summand.body {
-            Body::Enriched(model) => {
-                put_network(tensors, &name, model);
-                let ansatz = stored::Ansatz::new(&model.ansatz);
-                if let Some(patches) = &model.patches {
-                    let gains: Vec<_> = patches
-                        .couplings
-                        .iter()
-                        .map(|coupling| coupling.gain)
-                        .collect();
-                    tensors.put(&format!("{name}.gains"), &gains);
-                    let harmonics =
-                        put_pieces(tensors, &format!("{name}.patches"), &patches.series);
-                    Sheet::Patches {
-                        ansatz,
-                        layout: layouts.put(tensors, &patches.series.layout),
-                        harmonics,
-                    }
-                } else {
-                    Sheet::Network(ansatz)
-                }
-            }
-            Body::Piecewise(piecewise) => {
-                put_wells(tensors, &name, piecewise, &solution.problem.wells);
-                Sheet::Patchwork {
-                    layout: layouts.put(tensors, &piecewise.layout),
-                    z_mode: summand.axial.map(|axial| axial.index),
-                    harmonics: put_pieces(tensors, &name, piecewise),
-                }
-            }
-        });
+        sheets.push(put_summand(tensors, layouts, &name, summand, wells));
     }
-    entries
+    sheets
+}
+
+fn take_summand(
+    tensors: &Tensors,
+    layouts: &Layouts,
+    name: &str,
+    sheet: Sheet,
+    setup: &Setup,
+) -> Result<Summand, Flaw> {
+    let problem = &*setup.problem;
+    let [scale, offset] = tensors.array(&format!("{name}.scale_and_offset"))?;
+    let mut axial = None;
+    let body = match sheet {
+        Sheet::Network(ansatz) => {
+            Body::Enriched(Arc::new(take_network(tensors, name, ansatz, setup)?))
+        }
+        Sheet::Patches {
+            ansatz,
+            layout,
+            harmonics,
+        } => {
+            let layout = layouts.get(layout).ok_or_else(|| misfit(name))?;
+            let series = take_pieces(tensors, &format!("{name}.patches"), harmonics, layout)?;
+            let gains = tensors.list(&format!("{name}.gains"))?;
+            if gains.len() != series.pieces.len() || problem.extent != Extent::Plane {
+                return Err(misfit(name));
+            }
+            let couplings = Coupling::all(problem, &series.layout, gains);
+            let mut model = take_network(tensors, name, ansatz, setup)?;
+            model.patches = Some(Arc::new(Patches {
+                series,
+                couplings,
+                rayleigh: None,
+            }));
+            Body::Enriched(Arc::new(model))
+        }
+        Sheet::Patchwork {
+            layout,
+            z_mode,
+            harmonics,
+        } => {
+            let layout = layouts.get(layout).ok_or_else(|| misfit(name))?;
+            let mut series = take_pieces(tensors, name, harmonics, layout)?;
+            series.wells = take_wells(tensors, name, series.pieces.len(), &problem.wells)?;
+            axial = z_mode.and_then(|n| problem.extent.mode(n));
+            Body::Piecewise(Arc::new(series))
+        }
+    };
+    Ok(Summand {
+        body,
+        scale,
+        offset,
+        axial,
+    })
 }
 
 pub(super) fn take(
     tensors: &Tensors,
     layouts: &Layouts,
     prefix: &str,
-    entries: Vec<Sheet>,
+    sheets: Vec<Sheet>,
     setup: &Setup,
 ) -> Result<Vec<Summand>, Flaw> {
-    let problem = &*setup.problem;
-    if entries.is_empty() {
+    if sheets.is_empty() {
         return Err(damaged("it holds no solution"));
     }
-    let summand = |(k, entry): (usize, Sheet)| {
+    let mut summands = Vec::new();
+    for (k, sheet) in sheets.into_iter().enumerate() {
         let name = format!("{prefix}sheet{k}");
-        let [scale, offset] = tensors.array(&format!("{name}.scale_and_offset"))?;
-        let layout_at = |place: usize| layouts.0.get(place).cloned().ok_or_else(|| misfit(&name));
-        let (body, z_mode) = match entry {
-            Sheet::Network(ansatz) => (
-                Body::Enriched(Arc::new(take_network(tensors, &name, ansatz, setup)?)),
-                None,
-            ),
-            Sheet::Patches {
-                ansatz,
-                layout,
-                harmonics,
-            } => {
-                let series = take_pieces(
-                    tensors,
-                    &format!("{name}.patches"),
-                    harmonics,
-                    layout_at(layout)?,
-                )?;
-                let gains = tensors.list(&format!("{name}.gains"))?;
-                if gains.len() != series.pieces.len() || problem.extent != Extent::Plane {
-                    return Err(misfit(&name));
-                }
-                let couplings = Coupling::all(problem, &series.layout, gains);
-                let patches = Some(Arc::new(Patches {
-                    series,
-                    couplings,
-                    rayleigh: None,
-                }));
-                (
-                    Body::Enriched(Arc::new(Enriched {
-                        patches,
-                        ..take_network(tensors, &name, ansatz, setup)?
-                    })),
-                    None,
-                )
-            }
-            Sheet::Patchwork {
-                layout,
-                z_mode,
-                harmonics,
-            } => {
-                let series = take_pieces(tensors, &name, harmonics, layout_at(layout)?)?;
-                let wells = take_wells(tensors, &name, series.pieces.len(), &problem.wells)?;
-                (
-                    Body::Piecewise(Arc::new(Piecewise { wells, ..series })),
-                    z_mode,
-                )
-            }
-        };
-        Ok(Summand {
-            body,
-            scale,
-            offset,
-            axial: z_mode.and_then(|n| problem.extent.mode(n)),
-        })
-    };
-    entries.into_iter().enumerate().map(summand).collect()
+        summands.push(take_summand(tensors, layouts, &name, sheet, setup)?);
+    }
+    Ok(summands)
 }

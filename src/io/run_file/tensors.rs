@@ -7,17 +7,23 @@ use safetensors::{Dtype, SafeTensors, tensor::TensorView};
 
 use crate::io::FORMAT;
 
-/// What is wrong with a run file, as a message for its user.
+/// A flaw says what is wrong with a run file, as a message for its user.
 pub(super) type Flaw = String;
 
 pub(super) fn damaged(what: impl std::fmt::Display) -> Flaw {
     format!("this run file is damaged ({what}): restore it from a copy, or make the run again")
 }
 
+struct Array {
+    kind: Dtype,
+    shape: Vec<usize>,
+    bytes: Vec<u8>,
+}
+
 #[derive(Default)]
 pub(super) struct Tensors {
     pub(super) texts: BTreeMap<String, String>,
-    arrays: BTreeMap<String, (Dtype, Vec<usize>, Vec<u8>)>,
+    arrays: BTreeMap<String, Array>,
 }
 
 impl Tensors {
@@ -35,12 +41,25 @@ impl Tensors {
             .iter()
             .flat_map(|value| value.to_le_bytes())
             .collect();
-        self.arrays.insert(name.into(), (Dtype::F64, shape, bytes));
+        self.arrays.insert(
+            name.into(),
+            Array {
+                kind: Dtype::F64,
+                shape,
+                bytes,
+            },
+        );
     }
 
     pub(super) fn put_bytes(&mut self, name: &str, bytes: &[u8]) {
-        self.arrays
-            .insert(name.into(), (Dtype::U8, vec![bytes.len()], bytes.into()));
+        self.arrays.insert(
+            name.into(),
+            Array {
+                kind: Dtype::U8,
+                shape: vec![bytes.len()],
+                bytes: bytes.into(),
+            },
+        );
     }
 
     pub(super) fn names(&self) -> impl Iterator<Item = &str> {
@@ -52,27 +71,27 @@ impl Tensors {
     }
 
     pub(super) fn bytes(&self, name: &str) -> &[u8] {
-        self.arrays.get(name).map_or(&[], |(.., bytes)| bytes)
+        self.arrays.get(name).map_or(&[], |array| &array.bytes)
     }
 
     pub(super) fn list(&self, name: &str) -> Result<Vec<f64>, Flaw> {
-        match self.arrays.get(name) {
-            Some((Dtype::F64, _, bytes)) => Ok(bytes
-                .as_chunks()
-                .0
-                .iter()
-                .copied()
-                .map(f64::from_le_bytes)
-                .collect()),
-            _ => Err(damaged(format_args!("`{name}` is missing"))),
-        }
+        let Some(Array {
+            kind: Dtype::F64,
+            bytes,
+            ..
+        }) = self.arrays.get(name)
+        else {
+            return Err(damaged(format_args!("`{name}` is missing")));
+        };
+        let (numbers, _) = bytes.as_chunks();
+        Ok(numbers.iter().copied().map(f64::from_le_bytes).collect())
     }
 
-    /// The length of the rows of a matrix.
+    /// Returns the length of the rows of a matrix.
     pub(super) fn width(&self, name: &str) -> usize {
         self.arrays
             .get(name)
-            .and_then(|(_, shape, _)| shape.get(1).copied())
+            .and_then(|array| array.shape.get(1).copied())
             .unwrap_or(0)
     }
 
@@ -94,21 +113,17 @@ impl Tensors {
             .ok_or_else(|| damaged(format_args!("`{name}` is missing")))
     }
 
-    /// CRC-32 of each text and then each array, in the order of their names, with each name before
-    /// its content.
+    /// Returns the CRC-32 of each text and then each array, in the order of their names, with each
+    /// name before its content.
     fn checksum(&self) -> String {
         let mut hasher = crc32fast::Hasher::new();
-        let texts = self
-            .texts
-            .iter()
-            .map(|(name, text)| (name, text.as_bytes()));
-        for (name, bytes) in texts.chain(
-            self.arrays
-                .iter()
-                .map(|(name, (.., bytes))| (name, bytes.as_slice())),
-        ) {
+        for (name, text) in &self.texts {
             hasher.update(name.as_bytes());
-            hasher.update(bytes);
+            hasher.update(text.as_bytes());
+        }
+        for (name, array) in &self.arrays {
+            hasher.update(name.as_bytes());
+            hasher.update(&array.bytes);
         }
         format!("{:08x}", hasher.finalize())
     }
@@ -118,7 +133,7 @@ impl Tensors {
         metadata.insert("sepinn_format".into(), FORMAT.to_string());
         metadata.insert("checksum".into(), self.checksum());
         let mut views = Vec::new();
-        for (name, (kind, shape, bytes)) in &self.arrays {
+        for (name, Array { kind, shape, bytes }) in &self.arrays {
             views.push((name, TensorView::new(*kind, shape.clone(), bytes)?));
         }
         safetensors::serialize(views, Some(metadata))
@@ -138,30 +153,19 @@ impl Tensors {
             .unwrap_or_default()
             .into_iter()
             .collect();
-        match texts
-            .remove("sepinn_format")
-            .and_then(|format| format.parse::<u64>().ok())
-        {
-            Some(1..=FORMAT) => {}
-            Some(format) if format > FORMAT => {
-                return Err(format!(
-                    "this run has format {format} and was written by a newer version of sepinn: upgrade to open it"
-                ));
-            }
-            _ => return Err(damaged("it names no format of sepinn")),
-        }
+        check_format(texts.remove("sepinn_format").as_deref())?;
         let checksum = texts.remove("checksum");
         let file = SafeTensors::deserialize(bytes).map_err(unreadable)?;
-        let arrays = file.iter().map(|(name, view)| {
-            (
-                name.into(),
-                (view.dtype(), view.shape().into(), view.data().into()),
-            )
-        });
-        let tensors = Self {
-            texts,
-            arrays: arrays.collect(),
-        };
+        let mut arrays = BTreeMap::new();
+        for (name, view) in file.iter() {
+            let array = Array {
+                kind: view.dtype(),
+                shape: view.shape().into(),
+                bytes: view.data().into(),
+            };
+            arrays.insert(name.into(), array);
+        }
+        let tensors = Self { texts, arrays };
         if checksum == Some(tensors.checksum()) {
             Ok(tensors)
         } else {
@@ -170,6 +174,19 @@ impl Tensors {
     }
 }
 
+/// Refuses a file that names no format, or one that is too new.
+fn check_format(format: Option<&str>) -> Result<(), Flaw> {
+    match format.and_then(|format| format.parse::<u64>().ok()) {
+        Some(1..=FORMAT) => Ok(()),
+        Some(format) if format > FORMAT => Err(format!(
+            "this run has format {format} and was written by a newer version of sepinn: upgrade \
+             to open it"
+        )),
+        _ => Err(damaged("it names no format of sepinn")),
+    }
+}
+
+/// Blames an array or a text whose size or content contradicts the others.
 pub(super) fn misfit(name: &str) -> Flaw {
     damaged(format_args!("`{name}` does not fit the rest"))
 }
