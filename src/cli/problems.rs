@@ -72,7 +72,7 @@ pub(super) fn keep_copy(path: &Path, replacement: &[u8]) -> Result<Option<String
 }
 
 /// Puts a headline above the notices of an import, and the other ways to read the drawing.
-fn with_notices(headline: String, notices: &[String], choices: &[import::Choice]) -> String {
+fn with_notices(headline: String, notices: &[String], choices: &[import::Alternative]) -> String {
     let mut lines = vec![headline];
     lines.extend_from_slice(notices);
     if !choices.is_empty() {

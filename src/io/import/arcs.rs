@@ -23,13 +23,13 @@ pub(super) fn point(p: kurbo::Point) -> Point {
     Point::new(p.x, p.y)
 }
 
-/// The angles from the first tangent to the chord, and from the chord to the last.
+/// Returns the angles from the first tangent to the chord, and from the chord to the last.
 fn turns(chord: Point, [first, last]: [Point; 2]) -> [f64; 2] {
     [(chord / first).arg(), (last / chord).arg()]
 }
 
-/// One arc with these ends and tangents if there is one within `slack`, and else two that are
-/// tangent to each other.
+/// Returns one arc with these ends and tangents if there is one within `slack`, and else two that
+/// are tangent to each other.
 fn biarc([start, end]: [Point; 2], tangents @ [first, last]: [Point; 2], slack: f64) -> Vec<Curve> {
     let [before, after] = turns(end - start, tangents);
     let whole = Curve::heading(
@@ -61,15 +61,11 @@ pub(super) fn follow(cubic: CubicBez, tolerance: f64, halvings: usize, curves: &
     } else {
         tolerance
     };
-    let is_near = |k: u8| {
-        arcs.iter()
-            .any(|arc| arc.distance(point(cubic.eval(f64::from(k) / 12.0))) <= allowed)
-    };
-    if turns(d - a, [first, last])
+    let turns_gently = turns(d - a, [first, last])
         .iter()
-        .all(|turn| turn.abs() < 1.0)
-        && (1..12).all(is_near)
-    {
+        .all(|turn| turn.abs() < 1.0);
+    let mut samples = (1..12_u8).map(|k| point(cubic.eval(f64::from(k) / 12.0)));
+    if turns_gently && samples.all(|p| arcs.iter().any(|arc| arc.distance(p) <= allowed)) {
         curves.extend(arcs);
     } else if halvings == MOST_HALVINGS {
         curves.push(Curve::segment(a, d));
@@ -81,22 +77,38 @@ pub(super) fn follow(cubic: CubicBez, tolerance: f64, halvings: usize, curves: &
     }
 }
 
-/// A curve of a loop, with the tangent that it must start with if its start is a smooth joint.
-type Leg = (Curve, Option<Point>);
+/// A leg is one curve of a loop.
+#[derive(Clone, Copy)]
+struct Leg {
+    curve: Curve,
+    /// The curve must start with this tangent if its start is a smooth joint.
+    tangent: Option<Point>,
+}
+
+/// Returns the tangent that two curves are to share, if their joint was meant to be smooth. A
+/// straight curve keeps its own.
+fn shared_tangent(before: Curve, curve: Curve) -> Option<Point> {
+    let from = before.tangent(curve.start);
+    let to = curve.tangent(curve.start);
+    let tangent = match (before.is_straight(), curve.is_straight()) {
+        (true, true) => return None,
+        (true, false) => from,
+        (false, true) => to,
+        (false, false) => from + to,
+    };
+    ((to / from).arg().abs() < KINK).then_some(tangent)
+}
 
 fn legs(curves: &[Curve]) -> Vec<Leg> {
-    let leg = |(k, &curve): (usize, &Curve)| {
+    let mut legs = Vec::new();
+    for (k, &curve) in curves.iter().enumerate() {
         let before = curves[(k + curves.len() - 1) % curves.len()];
-        let [from, to] = [before, curve].map(|side| side.tangent(curve.start));
-        let tangent = match [before, curve].map(Curve::is_straight) {
-            [true, true] => None,
-            [true, _] => Some(from),
-            [_, true] => Some(to),
-            _ => Some(from + to),
-        };
-        (curve, tangent.filter(|_| (to / from).arg().abs() < KINK))
-    };
-    curves.iter().enumerate().map(leg).collect()
+        legs.push(Leg {
+            curve,
+            tangent: shared_tangent(before, curve),
+        });
+    }
+    legs
 }
 
 /// Joins the pieces of each arc. A circle is left as two.
@@ -104,14 +116,14 @@ fn merge(legs: &mut Vec<Leg>, slack: f64) {
     let mut k = 0;
     while k < legs.len() && legs.len() > 2 {
         let next = (k + 1) % legs.len();
-        let (first, _) = legs[k];
-        let (second, joint) = legs[next];
+        let first = legs[k].curve;
+        let second = legs[next].curve;
         let whole = Curve::through(first.start, first.end, second.end);
         let fits = |part: &Curve| {
             !part.is_straight() && whole.distance(part.middle()) <= slack.min(DRAWN * part.length())
         };
-        if joint.is_some() && [first, second].iter().all(fits) {
-            legs[k].0 = whole;
+        if legs[next].tangent.is_some() && [first, second].iter().all(fits) {
+            legs[k].curve = whole;
             legs.remove(next);
         } else {
             k += 1;
@@ -123,25 +135,39 @@ fn merge(legs: &mut Vec<Leg>, slack: f64) {
 /// edges.
 fn seat_fillets(legs: &mut [Leg], slack: f64) {
     for k in 0..legs.len() {
-        let [before, next] = [legs.len() - 1, 1].map(|step| (k + step) % legs.len());
-        let ((arc, Some(first)), (_, Some(last))) = (legs[k], legs[next]) else {
+        let before = (k + legs.len() - 1) % legs.len();
+        let next = (k + 1) % legs.len();
+        let arc = legs[k].curve;
+        let Some((first, last)) = legs[k].tangent.zip(legs[next].tangent) else {
             continue;
         };
-        let [ahead, behind] = [cross(arc.chord(), last), cross(first, arc.chord())]
-            .map(|reach| reach / cross(first, last));
+        // These are the distances from the arc's ends to the point where its tangents meet.
+        let ahead = cross(arc.chord(), last) / cross(first, last);
+        let behind = cross(first, arc.chord()) / cross(first, last);
         let is_seatable = ahead > 0.0 && (EXACT * ahead..slack).contains(&(ahead - behind).abs());
-        if is_seatable && legs[before].0.is_straight() && legs[next].0.is_straight() {
+        if is_seatable && legs[before].curve.is_straight() && legs[next].curve.is_straight() {
             let start = arc.start + first * (ahead - behind).max(0.0);
             let end = arc.end - last * (behind - ahead).max(0.0);
-            legs[before].0.end = start;
-            legs[k].0 = Curve { start, end, ..arc };
-            legs[next].0.start = end;
+            legs[before].curve.end = start;
+            legs[k].curve = Curve { start, end, ..arc };
+            legs[next].curve.start = end;
         }
     }
 }
 
+/// Returns the circle that a loop is, if it consists of two smooth arcs about one centre.
 fn circle(legs: &[Leg], slack: f64) -> Option<Vertex> {
-    let [(first, Some(_)), (second, Some(_))] = *legs else {
+    let [
+        Leg {
+            curve: first,
+            tangent: Some(_),
+        },
+        Leg {
+            curve: second,
+            tangent: Some(_),
+        },
+    ] = *legs
+    else {
         return None;
     };
     let longer = if first.length() > second.length() {
@@ -164,7 +190,32 @@ fn circle(legs: &[Leg], slack: f64) -> Option<Vertex> {
     is_round.then(|| Vertex::circle(Point::new(tidy(centre.re), tidy(centre.im)), tidy(radius)))
 }
 
-/// No point is moved by much more than `slack` to save an arc.
+/// Replaces a leg by arcs that have the tangents of its smooth joints exactly.
+fn smoothed(Leg { curve, tangent }: Leg, end_tangent: Option<Point>) -> Vec<Curve> {
+    match (tangent, end_tangent) {
+        _ if curve.is_straight() => vec![curve],
+        (Some(first), Some(last)) => biarc(curve.ends(), [first, last], EXACT),
+        (Some(first), None) => vec![Curve::heading(curve.start, first, curve.end)],
+        (None, Some(last)) => vec![Curve::heading(curve.end, -last, curve.start).reversed()],
+        (None, None) => vec![curve],
+    }
+}
+
+/// Returns the vertex that a curve leaves from.
+fn vertex(curve: Curve) -> Vertex {
+    let bend = if curve.is_straight() {
+        Bend::Straight
+    } else {
+        Bend::Through(curve.middle())
+    };
+    Vertex {
+        bend,
+        ..Vertex::new(curve.start)
+    }
+}
+
+/// Turns a loop of curves into an outline. No point is moved by much more than `slack` to save an
+/// arc.
 pub(super) fn outline(curves: &[Curve], slack: f64) -> Outline {
     let mut legs = legs(curves);
     merge(&mut legs, slack);
@@ -172,25 +223,10 @@ pub(super) fn outline(curves: &[Curve], slack: f64) -> Outline {
         return vec![circle].into();
     }
     seat_fillets(&mut legs, slack);
-    let smoothed = |(k, &(curve, first)): (usize, &Leg)| match (first, legs[(k + 1) % legs.len()].1)
-    {
-        _ if curve.is_straight() => vec![curve],
-        (Some(first), Some(last)) => biarc(curve.ends(), [first, last], EXACT),
-        (Some(first), None) => vec![Curve::heading(curve.start, first, curve.end)],
-        (None, Some(last)) => vec![Curve::heading(curve.end, -last, curve.start).reversed()],
-        (None, None) => vec![curve],
-    };
-    let vertex = |curve: Curve| Vertex {
-        bend: if curve.is_straight() {
-            Bend::Straight
-        } else {
-            Bend::Through(curve.middle())
-        },
-        ..Vertex::new(curve.start)
-    };
-    legs.iter()
-        .enumerate()
-        .flat_map(smoothed)
-        .map(vertex)
-        .collect()
+    let mut vertices = Vec::new();
+    for (k, &leg) in legs.iter().enumerate() {
+        let next = legs[(k + 1) % legs.len()];
+        vertices.extend(smoothed(leg, next.tangent).into_iter().map(vertex));
+    }
+    vertices.into_iter().collect()
 }

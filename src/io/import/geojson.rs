@@ -4,20 +4,19 @@ use serde_json::Value;
 
 use super::{Complaint, DEGREES, Drawing, loops, polyline};
 
-/// `depth` is how many lists lie round each list of points.
+fn misshapen() -> Complaint {
+    let why = "has `coordinates` that do not fit their `type`: give each point as [x, y]";
+    (None, why.into())
+}
+
+/// Adds the lines of some coordinates. `depth` is how many lists lie round each list of points.
 fn trace(
     coordinates: &Value,
     depth: usize,
     closes: bool,
     drawing: &mut Drawing,
 ) -> Result<(), Complaint> {
-    let refuse = || {
-        (
-            None,
-            "has `coordinates` that do not fit their `type`: give each point as [x, y]".to_owned(),
-        )
-    };
-    let items = coordinates.as_array().ok_or_else(refuse)?;
+    let items = coordinates.as_array().ok_or_else(misshapen)?;
     drawing.body += usize::from(depth == 1 && closes);
     if depth > 0 {
         return items
@@ -29,7 +28,7 @@ fn trace(
         .iter()
         .map(|point| point[0].as_f64().zip(point[1].as_f64()))
         .collect();
-    drawing.add(polyline(points.ok_or_else(refuse)?), closes)
+    drawing.add(polyline(points.ok_or_else(misshapen)?), closes)
 }
 
 fn visit(object: &Value, drawing: &mut Drawing) -> Result<(), Complaint> {
@@ -60,13 +59,11 @@ fn visit(object: &Value, drawing: &mut Drawing) -> Result<(), Complaint> {
 pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
     let mut drawing = Drawing::default();
     for object in serde_json::Deserializer::from_str(text).into_iter() {
-        let refuse = |error: serde_json::Error| {
-            (
-                Some(error.line()),
-                format!("is not valid GeoJSON ({error}): save it again"),
-            )
-        };
-        visit(&object.map_err(refuse)?, &mut drawing)?;
+        let object = object.map_err(|error| {
+            let why = format!("is not valid GeoJSON ({error}): save it again");
+            (Some(error.line()), why)
+        })?;
+        visit(&object, &mut drawing)?;
     }
     drawing.note(DEGREES);
     Ok(drawing)

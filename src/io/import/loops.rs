@@ -9,7 +9,7 @@ use crate::math::{Curve, Point, bounding_box, bounds, coordinates, length};
 use crate::model::{MAX_VERTICES, Outline};
 use crate::notation::rounded;
 
-/// How far the arcs that stand for a curve stray by default, as a share of the outline's size.
+/// By default, the arcs that stand for a curve stray by at most this share of the outline's size.
 const FLATNESS: f64 = 2e-3;
 /// Ends that are nearer than this share of the outline's size meet.
 const REACH: f64 = 1e-5;
@@ -19,11 +19,12 @@ const LOOSE: f64 = 100.0;
 /// Arcs that are this near, likewise, to one circle are joined.
 const ROUNDNESS: f64 = 1e-4;
 
+/// A chain is a run of curves, each of which starts where the one before ends.
 #[derive(Clone)]
 struct Chain {
     curves: Vec<Curve>,
     closed: bool,
-    /// Whether it closes by itself if it meets no other.
+    /// If this is set, the chain closes by itself where it meets no other.
     closes: bool,
     layer: String,
     body: usize,
@@ -63,6 +64,22 @@ impl Chain {
         }
         self.closed = true;
     }
+
+    /// Turns a closed chain into a loop. No point is moved by much more than `slack` to save an
+    /// arc.
+    fn into_loop(self, slack: f64) -> Loop {
+        let flatness = ROUNDNESS * self.extent();
+        let mut points = vec![self.curves[0].start];
+        for curve in &self.curves {
+            points.extend(curve.flattened(flatness).skip(1));
+        }
+        Loop {
+            points,
+            outline: arcs::outline(&self.curves, slack),
+            layer: self.layer,
+            body: self.body,
+        }
+    }
 }
 
 fn size(points: impl IntoIterator<Item = Point>) -> f64 {
@@ -97,26 +114,20 @@ fn control_points(path: &BezPath) -> impl Iterator<Item = Point> {
     path.iter().flat_map(points).map(point)
 }
 
+/// Turns each subpath of the strokes into a chain of segments and arcs.
 fn chains(strokes: &[Stroke], tolerance: f64) -> Result<Vec<Chain>, Complaint> {
     let mut chains = Vec::<Chain>::new();
     let mut count = 0;
-    for Stroke {
-        path,
-        closes,
-        layer,
-        body,
-        ..
-    } in strokes
-    {
+    for stroke in strokes {
         let mut pen = kurbo::Point::ZERO;
-        for element in path {
+        for element in &stroke.path {
             if let PathEl::MoveTo(_) = element {
                 chains.push(Chain {
                     curves: Vec::new(),
                     closed: false,
-                    closes: *closes,
-                    layer: layer.clone(),
-                    body: *body,
+                    closes: stroke.closes,
+                    layer: stroke.layer.clone(),
+                    body: stroke.body,
                 });
             }
             let Some(Chain { curves, closed, .. }) = chains.last_mut() else {
@@ -127,10 +138,10 @@ fn chains(strokes: &[Stroke], tolerance: f64) -> Result<Vec<Chain>, Complaint> {
                 PathEl::MoveTo(_) => {}
                 PathEl::LineTo(p) => curves.push(Curve::segment(point(pen), point(p))),
                 PathEl::QuadTo(p, q) => {
-                    arcs::follow(QuadBez::new(pen, p, q).raise(), tolerance, 0, curves)
+                    arcs::follow(QuadBez::new(pen, p, q).raise(), tolerance, 0, curves);
                 }
                 PathEl::CurveTo(p, q, r) => {
-                    arcs::follow(CubicBez::new(pen, p, q, r), tolerance, 0, curves)
+                    arcs::follow(CubicBez::new(pen, p, q, r), tolerance, 0, curves);
                 }
                 PathEl::ClosePath => *closed = true,
             }
@@ -161,20 +172,19 @@ fn tidy(chain: &mut Chain, reach: f64) {
     }
 }
 
+/// Returns whether two curves have their ends and their middles within `reach` of each other.
+fn coincide(a: Curve, b: Curve, reach: f64) -> bool {
+    let misses = [a.start - b.start, a.middle() - b.middle(), a.end - b.end];
+    misses.iter().all(|miss| miss.l1_norm() <= reach)
+}
+
+/// Returns whether two chains are the same, in either direction.
 fn is_copy(a: &Chain, b: &Chain, reach: f64) -> bool {
-    let marks = |curve: Curve| [curve.start, curve.middle(), curve.end];
-    let near = |(p, q): (&Curve, Curve)| {
-        marks(*p)
-            .iter()
-            .zip(marks(q))
-            .all(|(p, q)| (p - q).l1_norm() <= reach)
-    };
+    let mut forwards = a.curves.iter().zip(&b.curves);
+    let mut backwards = a.curves.iter().zip(b.curves.iter().rev());
     a.curves.len() == b.curves.len()
-        && (a.curves.iter().zip(b.curves.iter().copied()).all(near)
-            || a.curves
-                .iter()
-                .zip(b.curves.iter().rev().map(|curve| curve.reversed()))
-                .all(near))
+        && (forwards.all(|(&p, &q)| coincide(p, q, reach))
+            || backwards.all(|(&p, q)| coincide(p, q.reversed(), reach)))
 }
 
 /// Lengthens a chain at its end by the open chains that continue it.
@@ -217,7 +227,7 @@ fn extend(chain: &mut Chain, open: &mut Vec<Chain>, reach: f64) -> Result<(), Co
     Ok(())
 }
 
-/// The closed loops, and the chains that stay open.
+/// Joins chains end to end. Returns the closed loops, and then the chains that stay open.
 fn join(chains: Vec<Chain>, reach: f64) -> Result<(Vec<Chain>, Vec<Chain>), Complaint> {
     let mut distinct: Vec<Chain> = Vec::new();
     for mut chain in chains {
@@ -242,7 +252,7 @@ fn join(chains: Vec<Chain>, reach: f64) -> Result<(Vec<Chain>, Vec<Chain>), Comp
     Ok(joined.into_iter().partition(|chain| chain.closed))
 }
 
-/// The start of a chain, and the loose end that is nearest to it.
+/// Returns the start of a chain, and the loose end that is nearest to it.
 fn gap(chain: &Chain, open: &[Chain]) -> [Point; 2] {
     let [start, end] = chain.ends();
     let others = open
@@ -264,8 +274,8 @@ fn nothing() -> Complaint {
     )
 }
 
-/// The outline and its holes, with curves followed and ends joined as suits an outline of this
-/// size.
+/// Returns the outline and its holes, with curves followed and ends joined as suits an outline of
+/// the size `whole`.
 fn outlines(
     drawing: &mut Drawing,
     options: &Options,
@@ -274,12 +284,8 @@ fn outlines(
     let tolerance = options
         .tolerance
         .map_or(FLATNESS * whole, |asked| asked.max(1e-9 * whole));
-    if drawing
-        .strokes
-        .iter()
-        .flat_map(|stroke| &stroke.path)
-        .any(|el| matches!(el, PathEl::QuadTo(..) | PathEl::CurveTo(..)))
-    {
+    let mut elements = drawing.strokes.iter().flat_map(|stroke| &stroke.path);
+    if elements.any(|element| matches!(element, PathEl::QuadTo(..) | PathEl::CurveTo(..))) {
         drawing.note(&format!(
             "Curves became circular arcs: circles exactly, and others to within {}.",
             rounded(tolerance, 2)
@@ -287,9 +293,8 @@ fn outlines(
     }
     let (mut closed, mut open) = join(chains(&drawing.strokes, tolerance)?, REACH * whole)?;
     let loose = LOOSE * REACH * whole;
-    if let Some((mended, rest)) = join(open.clone(), loose)
-        .ok()
-        .filter(|(mended, _)| !mended.is_empty())
+    if let Ok((mended, rest)) = join(open.clone(), loose)
+        && !mended.is_empty()
     {
         drawing.note(&format!(
             "Ends that missed each other by under {} were joined.",
@@ -304,48 +309,31 @@ fn outlines(
         .chain(&flat)
         .max_by(|a, b| a.extent().total_cmp(&b.extent()))
     {
-        let [from, to] = longest.ends().map(coordinates);
         // A straight line, such as an axis, cannot be the outline with a gap in it.
-        let rivals = |chain: &Chain| {
-            !longest.is_line() && longest.extent() > chain.extent() && options.shape.is_none()
-        };
-        if closed.iter().all(rivals) && !open.is_empty() {
+        let may_be_outline = !longest.is_line() && options.shape.is_none();
+        let outranks_loops = closed
+            .iter()
+            .all(|chain| may_be_outline && longest.extent() > chain.extent());
+        if outranks_loops && !open.is_empty() {
             let [from, to] = gap(longest, &open).map(coordinates);
-            return Err((
-                None,
-                format!("has an outline that is open between {from} and {to}: close the gap"),
-            ));
+            let why = format!("has an outline that is open between {from} and {to}: close the gap");
+            return Err((None, why));
         }
+        let [from, to] = longest.ends().map(coordinates);
         let count = open.len() + flat.len();
         drawing.note(&format!(
             "Lines that close no loop were left out ({count}), such as from {from} to {to}."
         ));
     }
-    let shape = |Chain {
-                     curves,
-                     layer,
-                     body,
-                     ..
-                 }| {
-        let size = size(bounds(curves.iter().copied()));
-        let points = curves
-            .iter()
-            .flat_map(|curve| curve.flattened(ROUNDNESS * size).skip(1));
-        let outline = arcs::outline(&curves, tolerance.min(ROUNDNESS * whole));
-        Loop {
-            points: [curves[0].start].into_iter().chain(points).collect(),
-            outline,
-            layer,
-            body,
-        }
-    };
     if closed.is_empty() {
-        Err(nothing())
-    } else {
-        shapes::choose(closed.into_iter().map(shape).collect(), options, drawing)
+        return Err(nothing());
     }
+    let slack = tolerance.min(ROUNDNESS * whole);
+    let loops = closed.into_iter().map(|chain| chain.into_loop(slack));
+    shapes::choose(loops.collect(), options, drawing)
 }
 
+/// Makes an outline and its holes from a drawing's strokes.
 pub(super) fn assemble(
     drawing: &mut Drawing,
     options: &Options,
@@ -386,13 +374,10 @@ pub(super) fn assemble(
     }
     // What is left out must not make the outline coarser, so a first pass finds the outline's own
     // size.
-    let own = outlines(&mut drawing.clone(), options, whole)
-        .map(|outlines| size(bounds(outlines[0].curves())));
-    outlines(
-        drawing,
-        options,
-        own.ok()
-            .filter(|own| (1e-60..0.95 * whole).contains(own))
-            .unwrap_or(whole),
-    )
+    let first_pass = outlines(&mut drawing.clone(), options, whole);
+    let own_size = first_pass
+        .ok()
+        .map(|outlines| size(bounds(outlines[0].curves())))
+        .filter(|own| (1e-60..0.95 * whole).contains(own));
+    outlines(drawing, options, own_size.unwrap_or(whole))
 }

@@ -28,15 +28,16 @@ pub(crate) const OUTLINE_EXTENSIONS: [&str; 10] = [
     "dxf", "svg", "wkt", "geojson", "json", "poly", "csv", "tsv", "txt", "dat",
 ];
 const MOST_MEGABYTES: u64 = 16;
-/// Far more than an outline within the limit of vertices has, and few enough to be joined at once.
+/// This is far more strokes than an outline within the limit of vertices has, and few enough to be
+/// joined at once.
 const MOST_STROKES: usize = 5000;
-/// How deep groups, blocks and brackets may lie within each other.
+/// Groups, blocks and brackets may lie this deep within each other.
 const MOST_DEPTH: usize = 100;
 
 const DEGREES: &str =
     "The coordinates were taken as lengths. Longitudes and latitudes must be projected first.";
 
-/// Whether a drawing is small, far from the origin, and within the ranges of longitudes and
+/// Returns whether a drawing is small, far from the origin, and within the ranges of longitudes and
 /// latitudes.
 fn looks_like_degrees(drawing: &Drawing) -> bool {
     let Some(first) = drawing.strokes.first() else {
@@ -49,23 +50,23 @@ fn looks_like_degrees(drawing: &Drawing) -> bool {
         && frame.size().max_side() < 0.1 * centre.to_vec2().length()
 }
 
-/// The line of the file, if one is to blame, and what is wrong.
+/// A complaint holds the line of the file, if one is to blame, and what is wrong.
 type Complaint = (Option<usize>, String);
 
-/// How to read a drawing.
+/// The options say how to read a drawing.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Options {
-    /// How far the arcs that stand for a curve may stray, in the drawing's units.
+    /// The arcs that stand for a curve may stray this far, in the drawing's units.
     pub(crate) tolerance: Option<f64>,
     /// If there are any, only these are read, hidden or not.
     pub(crate) layers: Vec<String>,
-    /// From 1.
+    /// This shape is taken for the outline. Shapes are counted from 1.
     pub(crate) shape: Option<usize>,
 }
 
-/// Another way to read a drawing.
+/// An alternative is another way to read a drawing, with the flag that asks for it.
 #[derive(Clone, Debug)]
-pub(crate) struct Choice {
+pub(crate) struct Alternative {
     pub(crate) flag: String,
     pub(crate) words: String,
     pub(crate) options: Options,
@@ -73,21 +74,21 @@ pub(crate) struct Choice {
 
 #[derive(Debug)]
 pub(crate) struct Import {
-    /// −Δu = 1, held at zero on every edge. Its outline may still be invalid.
+    /// The draft poses −Δu = 1, held at zero on every edge. Its outline may still be invalid.
     pub(crate) draft: Result<Draft, FileError>,
-    /// What was changed or left out on the way.
+    /// The notices say what was changed or left out on the way.
     pub(crate) notices: Vec<String>,
-    pub(crate) choices: Vec<Choice>,
+    pub(crate) choices: Vec<Alternative>,
 }
 
 #[derive(Clone)]
 struct Stroke {
     path: BezPath,
-    /// Whether it closes by itself where it meets no other.
+    /// If this is set, the stroke closes by itself where it meets no other.
     closes: bool,
     layer: String,
     is_dashed: bool,
-    /// The number of the filled shape that it bounds, in formats that have them.
+    /// This numbers the filled shape that the stroke bounds, in formats that have them.
     body: usize,
 }
 
@@ -97,22 +98,23 @@ impl Stroke {
     }
 }
 
-/// What a reader found.
+/// A drawing collects what a reader has found.
 #[derive(Clone, Default)]
 struct Drawing {
     strokes: Vec<Stroke>,
-    /// These three are of the strokes that are added next.
+    /// The strokes that are added next get this field and the two after it.
     layer: String,
     is_dashed: bool,
     body: usize,
-    /// Those that hold any line or curve, read or not.
+    /// These layers hold some line or curve, whether it is read or not.
     layers: Vec<String>,
     page: Option<Rect>,
     /// If the format has them, only the loops round these points are holes.
     hole_marks: Option<Vec<Point>>,
     notices: Vec<String>,
-    choices: Vec<Choice>,
-    /// The elements or points that have been looked at, which references to blocks can multiply.
+    choices: Vec<Alternative>,
+    /// This counts the elements or points that have been looked at, which references to blocks can
+    /// multiply.
     visits: usize,
 }
 
@@ -153,6 +155,7 @@ impl Drawing {
         self.note(&format!("Lengths are in {unit}, as in the drawing."));
     }
 
+    /// Counts an element, and refuses a drawing that is too deep or too large.
     fn visit(&mut self, depth: usize) -> Result<(), Complaint> {
         self.visits += 1;
         if depth > MOST_DEPTH {
@@ -175,15 +178,15 @@ fn polyline(points: impl IntoIterator<Item = (f64, f64)>) -> BezPath {
     let mut path = BezPath::new();
     for point in points {
         if path.elements().is_empty() {
-            path.move_to(point)
+            path.move_to(point);
         } else {
-            path.line_to(point)
+            path.line_to(point);
         }
     }
     path
 }
 
-/// Twice the signed area.
+/// Returns twice the signed area of a polygon.
 fn area(points: &[Point]) -> f64 {
     points
         .windows(2)
@@ -191,11 +194,11 @@ fn area(points: &[Point]) -> f64 {
         .sum()
 }
 
-/// A drawing as it was given, so that it can be read again with other options.
+/// A source is a drawing as it was given, so that it can be read again with other options.
 pub(crate) struct Source {
     name: String,
     bytes: Vec<u8>,
-    /// The `.node` file beside a `.poly`.
+    /// This is the text of the `.node` file beside a `.poly`.
     nodes: Option<String>,
 }
 
@@ -296,43 +299,45 @@ impl Source {
     }
 }
 
-/// Refuses a layer that the drawing does not have.
-fn offer_layers(drawing: &mut Drawing, options: &Options) -> Result<(), Complaint> {
-    let unknown = options.layers.iter().find(|name| {
-        !drawing
-            .layers
-            .iter()
-            .any(|layer| dxf::is_same_name(layer, name))
-    });
-    if drawing.layers.len() > 1 || unknown.is_some() {
-        drawing.choices.extend(drawing.layers.iter().map(|layer| {
-            // The flag is there to be copied into a shell.
-            let name = shlex::try_quote(layer)
-                .unwrap_or_default()
-                .replace(char::is_control, " ");
-            let options = Options {
-                layers: vec![layer.clone()],
-                shape: None,
-                ..*options
-            };
-            Choice {
-                flag: format!("--layer {name}"),
-                words: format!("Only the layer {}", quoted(layer)),
-                options,
-            }
-        }));
+/// Offers to read only one layer.
+fn layer_alternative(layer: &str, options: &Options) -> Alternative {
+    // The flag is there to be copied into a shell.
+    let name = shlex::try_quote(layer)
+        .unwrap_or_default()
+        .replace(char::is_control, " ");
+    Alternative {
+        flag: format!("--layer {name}"),
+        words: format!("Only the layer {}", quoted(layer)),
+        options: Options {
+            layers: vec![layer.into()],
+            shape: None,
+            ..*options
+        },
     }
-    let cure = if drawing.layers.is_empty() {
+}
+
+/// Offers each layer if there are several, and refuses a layer that the drawing does not have.
+fn offer_layers(drawing: &mut Drawing, options: &Options) -> Result<(), Complaint> {
+    let layers = &drawing.layers;
+    let unknown = options
+        .layers
+        .iter()
+        .find(|name| !layers.iter().any(|layer| dxf::is_same_name(layer, name)));
+    if layers.len() > 1 || unknown.is_some() {
+        for layer in layers {
+            drawing.choices.push(layer_alternative(layer, options));
+        }
+    }
+    let Some(name) = unknown else { return Ok(()) };
+    let cure = if layers.is_empty() {
         "only DXF has layers, so leave it out"
     } else {
         "choose one that has"
     };
-    unknown.map_or(Ok(()), |name| {
-        Err((
-            None,
-            format!("has no lines on a layer {}: {cure}", quoted(name)),
-        ))
-    })
+    Err((
+        None,
+        format!("has no lines on a layer {}: {cure}", quoted(name)),
+    ))
 }
 
 #[cfg(test)]

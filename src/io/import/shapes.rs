@@ -1,20 +1,20 @@
 //! From closed loops to one outline with its holes, and the other outlines that could be meant.
 
-use super::{Choice, Complaint, Drawing, Options, area};
+use super::{Alternative, Complaint, Drawing, Options, area};
 use crate::math::{Curve, Point, bounding_box, coordinates, winding};
 use crate::model::{MAX_VERTICES, Outline};
 use crate::notation::{quoted, rounded};
 
 /// No longer list of choices is offered.
 const MOST_CHOICES: usize = 12;
-/// Parts of the names of layers that hold a sheet's border.
+/// The name of a layer that holds a sheet's border contains one of these.
 const BORDERS: [&str; 6] = ["BORDER", "FRAME", "SHEET", "TITLE", "RAHMEN", "CADRE"];
 
 pub(super) struct Loop {
     pub(super) outline: Outline,
-    /// A polygon that is close to it.
+    /// These points make a polygon that is close to the outline.
     pub(super) points: Vec<Point>,
-    /// These two are of its first stroke.
+    /// The layer and the body are those of the loop's first stroke.
     pub(super) layer: String,
     pub(super) body: usize,
 }
@@ -40,6 +40,27 @@ impl Loop {
         self.area() > 0.9999 * self.extent().re * self.extent().im
     }
 
+    /// Returns whether the loop is a rectangle on a layer that is named like a sheet's border.
+    fn is_border(&self) -> bool {
+        let layer = self.layer.to_uppercase();
+        self.is_rectangle() && BORDERS.iter().any(|name| layer.contains(name))
+    }
+
+    /// Returns whether the loop is a rectangle like a border, like the drawing's page, or like a
+    /// sheet of paper.
+    fn may_be_frame(&self, page: Option<kurbo::Rect>) -> bool {
+        let is_page = page.is_some_and(|page| (page.area() / self.area() - 1.0).abs() < 1e-3);
+        let sides = self.extent();
+        let aspect = sides.re.max(sides.im) / sides.re.min(sides.im);
+        let is_paper = (aspect - 2.0_f64.sqrt()).abs() < 0.05 && sides.re > 100.0;
+        self.is_rectangle() && (self.is_border() || is_page || is_paper)
+    }
+
+    /// Names a point of the loop, for a message.
+    fn place(&self) -> String {
+        coordinates(self.points[0])
+    }
+
     fn words(&self) -> String {
         let [width, height] = [self.extent().re, self.extent().im].map(|side| rounded(side, 4));
         format!(
@@ -49,7 +70,7 @@ impl Loop {
     }
 }
 
-/// The loops, each with the smallest one round it.
+/// A nest holds the loops, and knows the smallest one round each.
 struct Nest {
     loops: Vec<Loop>,
     parents: Vec<Option<usize>>,
@@ -58,19 +79,15 @@ struct Nest {
 impl Nest {
     fn new(loops: Vec<Loop>) -> Self {
         let areas: Vec<_> = loops.iter().map(Loop::area).collect();
-        let parent = |k: usize| {
-            let encloses = |&j: &usize| {
-                areas[j] > areas[k]
-                    && 2 * loops[j].count_within(&loops[k].points) > loops[k].points.len()
-            };
-            (0..loops.len())
-                .filter(encloses)
-                .min_by(|&a, &b| areas[a].total_cmp(&areas[b]))
-        };
-        Self {
-            parents: (0..loops.len()).map(parent).collect(),
-            loops,
+        let mut parents = Vec::new();
+        for (inner, &area) in loops.iter().zip(&areas) {
+            // A larger loop encloses this one if it holds most of its points.
+            let enclosing = (0..loops.len()).filter(|&j| {
+                areas[j] > area && 2 * loops[j].count_within(&inner.points) > inner.points.len()
+            });
+            parents.push(enclosing.min_by(|&a, &b| areas[a].total_cmp(&areas[b])));
         }
+        Self { loops, parents }
     }
 
     fn depth(&self, k: usize) -> usize {
@@ -81,7 +98,7 @@ impl Nest {
         (0..self.loops.len()).filter(move |&k| self.parents[k] == Some(parent))
     }
 
-    /// Whether a point is inside a loop, and inside none within that.
+    /// Returns whether a point is inside a loop, and inside none within that.
     fn owns(&self, k: usize, point: Point) -> bool {
         self.loops[k].count_within(&[point]) == 1
             && self
@@ -89,7 +106,7 @@ impl Nest {
                 .all(|j| self.loops[j].count_within(&[point]) == 0)
     }
 
-    /// The loops as `--shape` numbers them: the outermost first, and of those the largest.
+    /// Orders the loops as `--shape` numbers them: the outermost first, and of those the largest.
     fn ranked(&self) -> Vec<usize> {
         let mut ranked: Vec<_> = (0..self.loops.len()).collect();
         // Copies of one shape keep their order, however their curves are flattened.
@@ -98,6 +115,7 @@ impl Nest {
         ranked
     }
 
+    /// Offers the loops that lie within at most `depth` others as alternative outlines.
     fn offer(&self, depth: usize, options: &Options, drawing: &mut Drawing) {
         let shapes = self
             .ranked()
@@ -105,114 +123,112 @@ impl Nest {
             .zip(1..)
             .filter(|&(k, _)| self.depth(k) <= depth)
             .take(MOST_CHOICES);
-        drawing.choices.extend(shapes.map(|(k, number)| Choice {
-            flag: format!("--shape {number}"),
-            words: format!("The shape {}", self.loops[k].words()),
-            options: Options {
-                shape: Some(number),
-                ..options.clone()
-            },
-        }));
+        drawing
+            .choices
+            .extend(shapes.map(|(k, number)| Alternative {
+                flag: format!("--shape {number}"),
+                words: format!("The shape {}", self.loops[k].words()),
+                options: Options {
+                    shape: Some(number),
+                    ..options.clone()
+                },
+            }));
     }
 
-    /// The outline, if there is no doubt of it.
-    fn outline(&self, options: &Options, drawing: &mut Drawing) -> Result<usize, Complaint> {
-        let ranked = self.ranked();
-        let loops = &self.loops;
-        let at = |k: usize| coordinates(loops[k].points[0]);
-        if let Some(number) = options.shape {
-            self.offer(usize::from(ranked.len() < number), options, drawing);
-            return ranked.get(number - 1).copied().ok_or_else(|| {
-                (
-                    None,
-                    format!("has no shape {number}: choose one that it has"),
-                )
-            });
-        }
+    /// Refuses a drawing with a second outermost loop, or one that marks its outermost region as a
+    /// hole.
+    fn check_outermost(
+        &self,
+        ranked: &[usize],
+        options: &Options,
+        drawing: &mut Drawing,
+    ) -> Result<(), Complaint> {
         let first = ranked[0];
-        if let Some(&other) = ranked.get(1).filter(|&&k| self.depth(k) == 0) {
+        if let Some(&second) = ranked.get(1)
+            && self.depth(second) == 0
+        {
             self.offer(0, options, drawing);
-            let what = if loops[first].count_within(&loops[other].points) == 0 {
+            let other = &self.loops[second];
+            let what = if self.loops[first].count_within(&other.points) == 0 {
                 "a second, separate shape"
             } else {
                 "a shape across the outline"
             };
-            return Err((
-                None,
-                format!(
-                    "has {what} at {}: choose one, or keep one outline with holes inside it",
-                    at(other)
-                ),
-            ));
+            let cure = "choose one, or keep one outline with holes inside it";
+            return Err((None, format!("has {what} at {}: {cure}", other.place())));
         }
-        if let Some(&mark) = drawing
-            .hole_marks
-            .iter()
-            .flatten()
-            .find(|&&mark| self.owns(first, mark))
-        {
+        let mut marks = drawing.hole_marks.iter().flatten();
+        if let Some(&mark) = marks.find(|&&mark| self.owns(first, mark)) {
             self.offer(1, options, drawing);
+            let place = coordinates(mark);
             let cure = "move the mark into a hole, or choose a shape inside";
-            return Err((
-                None,
-                format!(
-                    "marks the outermost region as a hole, at {}: {cure}",
-                    coordinates(mark)
-                ),
-            ));
+            let why = format!("marks the outermost region as a hole, at {place}: {cure}");
+            return Err((None, why));
         }
-        let is_border = loops[first].is_rectangle()
-            && BORDERS
-                .iter()
-                .any(|name| loops[first].layer.to_uppercase().contains(name));
-        let parts: Vec<_> = self
-            .children(first)
-            .filter(|&k| loops[k].layer != loops[first].layer)
-            .collect();
+        Ok(())
+    }
+
+    /// Returns the loop that is the outline, if there is no doubt of it.
+    fn outline(&self, options: &Options, drawing: &mut Drawing) -> Result<usize, Complaint> {
+        let ranked = self.ranked();
+        if let Some(number) = options.shape {
+            self.offer(usize::from(ranked.len() < number), options, drawing);
+            let why = format!("has no shape {number}: choose one that it has");
+            return ranked.get(number - 1).copied().ok_or((None, why));
+        }
+        self.check_outermost(&ranked, options, drawing)?;
+
+        let first = ranked[0];
+        let outermost = &self.loops[first];
         let island = ranked
             .iter()
             .find(|&&k| self.depth(k) == 2)
             .filter(|_| drawing.hole_marks.is_none());
-        let sides = loops[first].extent();
-        let is_page = drawing
-            .page
-            .is_some_and(|page| (page.area() / loops[first].area() - 1.0).abs() < 1e-3);
-        let is_paper = (sides.re.max(sides.im) / sides.re.min(sides.im) - 2.0_f64.sqrt()).abs()
-            < 0.05
-            && sides.re > 100.0;
-        let may_be_frame =
-            loops.len() > 1 && loops[first].is_rectangle() && (is_border || is_page || is_paper);
+        let may_be_frame = self.loops.len() > 1 && outermost.may_be_frame(drawing.page);
         if may_be_frame || island.is_some() {
             self.offer(1, options, drawing);
         }
-        match (&parts[..], island) {
-            (&[part], _) if is_border => {
-                drawing.note(&format!(
-                    "The border on layer {} was left out.",
-                    quoted(&loops[first].layer)
-                ));
-                Ok(part)
-            }
-            (_, Some(&k)) => Err((
-                None,
-                format!(
-                    "has a shape at {} inside a hole: choose the outline, or remove any frame",
-                    at(k)
-                ),
-            )),
-            _ => {
-                if may_be_frame {
-                    drawing.note(
-                        "The outline is a rectangle like a sheet's. If it is only a frame, choose the shape inside.",
-                    );
-                }
-                Ok(first)
-            }
+        let parts: Vec<_> = self
+            .children(first)
+            .filter(|&k| self.loops[k].layer != outermost.layer)
+            .collect();
+        if let [part] = parts[..]
+            && outermost.is_border()
+        {
+            let layer = quoted(&outermost.layer);
+            drawing.note(&format!("The border on layer {layer} was left out."));
+            return Ok(part);
         }
+        if let Some(&island) = island {
+            let place = self.loops[island].place();
+            let cure = "choose the outline, or remove any frame";
+            return Err((
+                None,
+                format!("has a shape at {place} inside a hole: {cure}"),
+            ));
+        }
+        if may_be_frame {
+            drawing.note(
+                "The outline is a rectangle like a sheet's. If it is only a frame, choose the \
+                 shape inside.",
+            );
+        }
+        Ok(first)
+    }
+
+    /// Returns whether loop `k` is a hole in the outline. In a format with `marks`, a hole must
+    /// have one.
+    fn is_hole(&self, k: usize, outline: usize, marks: Option<&[Point]>) -> bool {
+        let Some(marks) = marks else {
+            return self.parents[k] == Some(outline);
+        };
+        self.depth(k) > self.depth(outline)
+            && self.loops[outline].count_within(&self.loops[k].points) > 0
+            && marks.iter().any(|&mark| self.owns(k, mark))
     }
 }
 
-/// The outline, and then its holes.
+/// Returns the outline, and then its holes.
 pub(super) fn choose(
     loops: Vec<Loop>,
     options: &Options,
@@ -220,18 +236,9 @@ pub(super) fn choose(
 ) -> Result<Vec<Outline>, Complaint> {
     let nest = Nest::new(loops);
     let outline = nest.outline(options, drawing)?;
-    let is_hole = |k: usize| match &drawing.hole_marks {
-        None => nest.parents[k] == Some(outline),
-        Some(marks) => {
-            nest.depth(k) > nest.depth(outline)
-                && nest.loops[outline].count_within(&nest.loops[k].points) > 0
-                && marks.iter().any(|&mark| nest.owns(k, mark))
-        }
-    };
-    let kept: Vec<_> = [outline]
-        .into_iter()
-        .chain((0..nest.loops.len()).filter(|&k| is_hole(k)))
-        .collect();
+    let marks = drawing.hole_marks.as_deref();
+    let mut kept = vec![outline];
+    kept.extend((0..nest.loops.len()).filter(|&k| nest.is_hole(k, outline, marks)));
     if let Some(other) = (0..nest.loops.len()).find(|k| !kept.contains(k)) {
         let count = nest.loops.len() - kept.len();
         drawing.note(&format!(

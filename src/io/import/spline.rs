@@ -5,8 +5,27 @@ use kurbo::{BezPath, Vec2};
 
 use super::{Complaint, dxf::flat, loops};
 
-/// The cubic spline that CAD programs draw: its parameter is the length of the chords, and an end
-/// with no given tangent has no curvature.
+/// Returns the slope at an end: the given tangent, or else the slope that leaves the end with no
+/// curvature.
+fn end_slope(tangent: &dxf::Point, chord: Vec2, inner_slope: Vec2) -> Vec2 {
+    let given = flat(tangent).to_vec2();
+    if given.hypot() > 0.0 {
+        given.normalize()
+    } else {
+        1.5 * chord.normalize() - 0.5 * inner_slope
+    }
+}
+
+/// Returns the slope that makes the curvature continuous between two chords, from the slopes at
+/// their far ends.
+fn joint_slope([a, b]: [Vec2; 2], [before, after]: [Vec2; 2]) -> Vec2 {
+    let from_before = b.hypot() * (3.0 * a.normalize() - before);
+    let from_after = a.hypot() * (3.0 * b.normalize() - after);
+    (from_before + from_after) * 0.5 / (a.hypot() + b.hypot())
+}
+
+/// Draws the cubic spline that CAD programs draw: its parameter is the length of the chords, and an
+/// end with no given tangent has no curvature.
 fn through_fit_points(spline: &Spline) -> Result<BezPath, Complaint> {
     loops::check_count(spline.fit_points.len())?;
     let closed = spline.is_closed() || spline.is_periodic();
@@ -21,33 +40,18 @@ fn through_fit_points(spline: &Spline) -> Result<BezPath, Complaint> {
     let Some(last) = chords.len().checked_sub(1) else {
         return Ok(BezPath::new());
     };
-    let given = |tangent| {
-        Some(flat(tangent).to_vec2())
-            .filter(|v| v.hypot() > 0.0)
-            .map(Vec2::normalize)
-    };
-    let end = |tangent, chord: Vec2, inner: Vec2| {
-        given(tangent).unwrap_or(1.5 * chord.normalize() - 0.5 * inner)
-    };
-    // The slope that makes the curvature continuous between two chords, from the slopes at their
-    // far ends.
-    let joint = |[a, b]: [Vec2; 2], [before, after]: [Vec2; 2]| {
-        (b.hypot() * (3.0 * a.normalize() - before) + a.hypot() * (3.0 * b.normalize() - after))
-            * 0.5
-            / (a.hypot() + b.hypot())
-    };
     let mut slopes = vec![Vec2::ZERO; points.len()];
     // Each sweep at least halves the error.
     for _ in 0..60 {
         for k in 1..=last {
-            slopes[k] = joint([chords[k - 1], chords[k]], [slopes[k - 1], slopes[k + 1]]);
+            slopes[k] = joint_slope([chords[k - 1], chords[k]], [slopes[k - 1], slopes[k + 1]]);
         }
         [slopes[0], slopes[last + 1]] = if closed {
-            [joint([chords[last], chords[0]], [slopes[last], slopes[1]]); 2]
+            [joint_slope([chords[last], chords[0]], [slopes[last], slopes[1]]); 2]
         } else {
             [
-                end(&spline.start_tangent, chords[0], slopes[1]),
-                end(&spline.end_tangent, chords[last], slopes[last]),
+                end_slope(&spline.start_tangent, chords[0], slopes[1]),
+                end_slope(&spline.end_tangent, chords[last], slopes[last]),
             ]
         };
     }
@@ -64,7 +68,7 @@ fn through_fit_points(spline: &Spline) -> Result<BezPath, Complaint> {
     Ok(path)
 }
 
-/// De Boor's algorithm on the knot span that starts at index `span`.
+/// Evaluates a spline by de Boor's algorithm, on the knot span that starts at index `span`.
 fn de_boor(spline: &Spline, degree: usize, span: usize, t: f64) -> Vec2 {
     let weighted = |i: usize| {
         let weight = spline.weight_values.get(i).copied().unwrap_or(1.0);
@@ -77,14 +81,24 @@ fn de_boor(spline: &Spline, degree: usize, span: usize, t: f64) -> Vec2 {
             let low = knots[span - degree + j];
             let high = knots[span + 1 + j - level];
             let share = (t - low) / (high - low);
-            let (a, b) = (points[j - 1], points[j]);
-            points[j] = (a.0.lerp(b.0, share), a.1 + share * (b.1 - a.1));
+            let (before, weight_before) = points[j - 1];
+            let (point, weight) = points[j];
+            points[j] = (
+                before.lerp(point, share),
+                weight_before + share * (weight - weight_before),
+            );
         }
     }
-    points[degree].0 / points[degree].1
+    let (point, weight) = points[degree];
+    point / weight
 }
 
-/// Cubics through the spline, which are exact for the usual kind.
+/// Returns the control point next to `a`, of the cubic that passes four points at even steps.
+fn control_point(a: Vec2, b: Vec2, c: Vec2, d: Vec2) -> kurbo::Point {
+    ((-5.0 * a + 18.0 * b - 9.0 * c + 2.0 * d) / 6.0).to_point()
+}
+
+/// Follows a spline by cubics, which are exact for the usual kind.
 pub(super) fn spline(spline: &Spline) -> Result<BezPath, Complaint> {
     let degree = spline.degree_of_curve as usize;
     let count = spline.control_points.len();
@@ -119,13 +133,14 @@ pub(super) fn spline(spline: &Spline) -> Result<BezPath, Complaint> {
         if path.elements().is_empty() {
             path.move_to(a.to_point());
         }
-        let handle = |a: Vec2, b: Vec2, c: Vec2, d: Vec2| {
-            ((-5.0 * a + 18.0 * b - 9.0 * c + 2.0 * d) / 6.0).to_point()
-        };
         if degree == 1 {
             path.line_to(d.to_point());
         } else {
-            path.curve_to(handle(a, b, c, d), handle(d, c, b, a), d.to_point());
+            path.curve_to(
+                control_point(a, b, c, d),
+                control_point(d, c, b, a),
+                d.to_point(),
+            );
         }
     }
     Ok(path)

@@ -554,7 +554,7 @@ fn each_choice_that_is_listed_gives_its_shape() {
     );
     let Import { draft, choices, .. } = import(&text, &Options::default());
     assert!(draft.unwrap_err().to_string().contains("separate shape"));
-    let outcome = |choice: &Choice| {
+    let outcome = |choice: &Alternative| {
         let outlines = import(&text, &choice.options).draft.unwrap().outlines;
         (
             choice.flag.clone(),

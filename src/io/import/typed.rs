@@ -7,10 +7,11 @@ use svgtypes::{NumberListParser, SimplePathSegment, SimplifyingPathParser, Trans
 use super::{Complaint, loops, polyline};
 use crate::notation::quoted;
 
-/// A few roundings of single precision.
+/// This allows for a few roundings of single precision.
 const SINGLE: f64 = 4.0 * f32::EPSILON as f64;
 
-/// A renderer would draw what it can of such an element, and say nothing.
+/// Refuses an attribute that cannot be read. A renderer would draw what it can of the element, and
+/// say nothing.
 fn fault(node: Node, name: &str) -> Complaint {
     let line = node.document().text_pos_at(node.range().start).row as usize;
     let tag = node.tag_name().name();
@@ -43,13 +44,16 @@ fn path(node: Node) -> Result<BezPath, Complaint> {
     Ok(path)
 }
 
+/// Reads an attribute that is a plain number of pixels. A missing one is zero.
+fn number(node: Node, name: &str) -> Option<f64> {
+    match node.attribute(name) {
+        Some(text) => text.trim().trim_end_matches("px").parse().ok(),
+        None => Some(0.0),
+    }
+}
+
 fn shape(node: Node) -> Result<Option<BezPath>, Complaint> {
-    let number = |name| {
-        node.attribute(name).map_or(Some(0.0), |text| {
-            text.trim().trim_end_matches("px").parse().ok()
-        })
-    };
-    let pair = |x, y| number(x).zip(number(y));
+    let pair = |x, y| number(node, x).zip(number(node, y));
     Ok(match node.tag_name().name() {
         "path" => Some(path(node)?),
         tag @ ("polygon" | "polyline") => {
@@ -62,9 +66,9 @@ fn shape(node: Node) -> Result<Option<BezPath>, Complaint> {
                 .ok_or_else(|| fault(node, "points"))?;
             loops::check_count(numbers.len() / 2)?;
             let mut path = polyline(numbers.chunks(2).map(|xy| (xy[0], xy[1])));
-            path.extend(
-                (tag == "polygon" && !numbers.is_empty()).then_some(kurbo::PathEl::ClosePath),
-            );
+            if tag == "polygon" && !numbers.is_empty() {
+                path.close_path();
+            }
             Some(path)
         }
         "line" => pair("x1", "y1")
@@ -77,31 +81,36 @@ fn shape(node: Node) -> Result<Option<BezPath>, Complaint> {
     })
 }
 
-/// The shortest decimal that single precision cannot tell from this number.
+/// Returns the shortest decimal that single precision cannot tell from this number.
 pub(super) fn decimal(number: f32) -> f64 {
     number.to_string().parse().unwrap_or(f64::NAN)
 }
 
-/// The one of some lists of numbers that rounds to `wanted`.
+/// Returns the summed distance between two lists of numbers, if no pair differs by more than
+/// `slack`.
+fn distance(numbers: &[f64], wanted: &[f64], slack: f64) -> Option<f64> {
+    if numbers.len() != wanted.len() {
+        return None;
+    }
+    let mut misses = numbers.iter().zip(wanted).map(|(a, b)| (a - b).abs());
+    misses.try_fold(0.0, |sum, miss| (miss <= slack).then_some(sum + miss))
+}
+
+/// Finds the item whose list of numbers rounds to `wanted`.
 fn nearest<'a, T>(known: &'a [(Vec<f64>, T)], wanted: &[f64]) -> Option<&'a T> {
     let size = wanted
         .iter()
         .fold(0.0, |most, number| number.abs().max(most));
-    let distance = |numbers: &[f64]| {
-        let mut misses = numbers.iter().zip(wanted).map(|(a, b)| (a - b).abs());
-        misses.try_fold(0.0, |sum, miss| {
-            (miss <= SINGLE * size && numbers.len() == wanted.len()).then_some(sum + miss)
-        })
-    };
     let near = known
         .iter()
         .filter(|(numbers, _)| !numbers.is_empty())
-        .filter_map(|(numbers, item)| Some((distance(numbers)?, item)));
+        .filter_map(|(numbers, item)| Some((distance(numbers, wanted, SINGLE * size)?, item)));
     near.min_by(|a, b| a.0.total_cmp(&b.0))
         .map(|(_, item)| item)
 }
 
-/// The points that a path draws to. Its moves are left out, since usvg tidies them.
+/// Returns the coordinates of the points that a path draws to. Its moves are left out, since usvg
+/// tidies them.
 fn drawn(path: &BezPath) -> Vec<f64> {
     let segments = path
         .iter()
@@ -113,7 +122,8 @@ fn drawn(path: &BezPath) -> Vec<f64> {
         .collect()
 }
 
-/// Every shape and transform of a document, whether it shows or not.
+/// This holds every shape and transform of a document as it was typed, whether it shows or not.
+/// Each comes with the numbers that it is found by.
 #[derive(Default)]
 pub(super) struct Typed {
     shapes: Vec<(Vec<f64>, BezPath)>,
@@ -144,23 +154,21 @@ impl Typed {
         Ok(typed)
     }
 
-    /// The shape that a path of usvg's was made from, if that was given in plain numbers.
+    /// Returns the shape that a path of usvg's was made from, if that was given in plain numbers.
     pub(super) fn shape(&self, rounded: &BezPath) -> Option<&BezPath> {
         nearest(&self.shapes, &drawn(rounded))
     }
 
+    /// Returns the typed transform that rounds to these coefficients, or else the coefficients as
+    /// short decimals.
     pub(super) fn transform(&self, rounded: [f32; 6]) -> Affine {
         let rounded = rounded.map(decimal);
-        let is_near = |typed: &Affine| {
-            typed
-                .as_coeffs()
-                .iter()
-                .zip(rounded)
-                .all(|(a, b)| (a - b).abs() <= SINGLE * b.abs())
-        };
         nearest(&self.transforms, &rounded)
             .copied()
-            .filter(is_near)
+            .filter(|typed| {
+                let mut pairs = typed.as_coeffs().into_iter().zip(rounded);
+                pairs.all(|(a, b)| (a - b).abs() <= SINGLE * b.abs())
+            })
             .unwrap_or(Affine::new(rounded))
     }
 }

@@ -9,58 +9,64 @@ use super::{
 };
 use crate::math::Curve;
 
-/// What a pair of brackets holds.
+/// A pair of brackets holds one of these geometries.
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    /// Rings, of which the first is the outer one.
+enum Geometry {
+    /// A polygon holds rings, of which the first is the outer one.
     Polygon,
     Polygons,
     Ring,
     Line,
-    /// Lines and arcs that may go on from each other.
+    /// These lines and arcs may go on from each other.
     Lines,
-    /// Points, of which every second is in the middle of an arc.
+    /// Of these points, every second is in the middle of an arc.
     Arcs,
 }
 
 /// A name stands before any other that it ends with.
-const NAMES: [(&str, Kind); 10] = [
-    ("MULTIPOLYGON", Kind::Polygons),
-    ("MULTISURFACE", Kind::Polygons),
-    ("POLYGON", Kind::Polygon),
-    ("TRIANGLE", Kind::Polygon),
-    ("MULTILINESTRING", Kind::Lines),
-    ("MULTICURVE", Kind::Lines),
-    ("COMPOUNDCURVE", Kind::Lines),
-    ("LINESTRING", Kind::Line),
-    ("LINEARRING", Kind::Ring),
-    ("CIRCULARSTRING", Kind::Arcs),
+const NAMES: [(&str, Geometry); 10] = [
+    ("MULTIPOLYGON", Geometry::Polygons),
+    ("MULTISURFACE", Geometry::Polygons),
+    ("POLYGON", Geometry::Polygon),
+    ("TRIANGLE", Geometry::Polygon),
+    ("MULTILINESTRING", Geometry::Lines),
+    ("MULTICURVE", Geometry::Lines),
+    ("COMPOUNDCURVE", Geometry::Lines),
+    ("LINESTRING", Geometry::Line),
+    ("LINEARRING", Geometry::Ring),
+    ("CIRCULARSTRING", Geometry::Arcs),
 ];
-/// The share of its radius by which an arc's cubics may stray. They become exact arcs again.
+/// An arc's cubics may stray by this share of its radius. They become exact arcs again.
 const PRECISION: f64 = 1e-6;
 
-/// The first two numbers of each point of a list, which may go on with z and a measure.
+/// Reads the first two numbers of each point of a list. A point may go on with z and a measure.
 fn points(list: &str) -> Option<Vec<(f64, f64)>> {
-    let point = |text: &str| {
+    let mut points = Vec::new();
+    let mut first_count = None;
+    for text in list.split(',') {
         let numbers: Vec<f64> = text
             .split_whitespace()
-            .map(str::parse)
-            .collect::<Result<_, _>>()
-            .ok()?;
-        (2..=4)
-            .contains(&numbers.len())
-            .then(|| (numbers.len(), (numbers[0], numbers[1])))
-    };
-    let points: Vec<_> = list.split(',').map(point).collect::<Option<_>>()?;
-    // A missing comma would pass for more coordinates.
-    points
-        .iter()
-        .all(|point| point.0 == points[0].0)
-        .then(|| points.iter().map(|point| point.1).collect())
+            .map(|word| word.parse().ok())
+            .collect::<Option<_>>()?;
+        // A missing comma would pass for more coordinates.
+        let count = *first_count.get_or_insert(numbers.len());
+        if numbers.len() != count || !(2..=4).contains(&count) {
+            return None;
+        }
+        points.push((numbers[0], numbers[1]));
+    }
+    Some(points)
 }
 
-/// The kind whose name stands before a bracket.
-fn named(text: &str, bracket: usize) -> Option<Kind> {
+/// Returns whether a list of points follows the brackets and names that a text starts with.
+fn starts_with_points(text: &str) -> bool {
+    let list =
+        text.trim_start_matches(|c: char| c == '(' || c.is_whitespace() || c.is_ascii_alphabetic());
+    list.split([',', ')']).next().and_then(points).is_some()
+}
+
+/// Returns the geometry whose name stands before a bracket.
+fn named(text: &str, bracket: usize) -> Option<Geometry> {
     let head = text[..bracket]
         .trim_end()
         .trim_end_matches(['Z', 'M', 'z', 'm'])
@@ -76,17 +82,12 @@ fn named(text: &str, bracket: usize) -> Option<Kind> {
         .map(|&(_, kind)| kind)
 }
 
-/// Where the next shape's brackets open. A table may also have the title "Polygon (mm)".
+/// Finds where the next shape's brackets open. A table may also have the title "Polygon (mm)".
 fn next_start(text: &str, from: usize) -> Option<usize> {
-    let has_points = |place: usize| {
-        let list = text[place..]
-            .trim_start_matches(|c: char| c == '(' || c.is_whitespace() || c.is_ascii_alphabetic());
-        list.split([',', ')']).next().and_then(points).is_some()
-    };
     let mut places = text[from..]
         .match_indices('(')
         .map(|(place, _)| from + place);
-    places.find(|&place| named(text, place).is_some() && has_points(place))
+    places.find(|&place| named(text, place).is_some() && starts_with_points(&text[place..]))
 }
 
 pub(super) fn recognises(text: &str) -> bool {
@@ -119,9 +120,33 @@ fn refusal(text: &str, place: usize, why: &str) -> Complaint {
     )
 }
 
+/// Adds the list of points that stands within a pair of innermost brackets.
+fn add_list(
+    text: &str,
+    within: std::ops::Range<usize>,
+    kind: Option<Geometry>,
+    drawing: &mut Drawing,
+) -> Result<(), Complaint> {
+    let start = within.start;
+    let points = points(&text[within])
+        .ok_or_else(|| refusal(text, start, "a point is not like the others"))?;
+    drawing.visits += points.len();
+    loops::check_count(drawing.visits)?;
+    match kind {
+        Some(Geometry::Arcs) if points.len() % 2 == 0 => Err(refusal(
+            text,
+            start,
+            "a CIRCULARSTRING needs an odd number of points",
+        )),
+        Some(Geometry::Arcs) => drawing.add(circular(&points)?, false),
+        Some(Geometry::Ring | Geometry::Polygon) => drawing.add(polyline(points), true),
+        _ => drawing.add(polyline(points), false),
+    }
+}
+
 /// Reads the shape whose brackets open at `start`, and returns where they close.
 fn read_shape(text: &str, start: usize, drawing: &mut Drawing) -> Result<usize, Complaint> {
-    let mut open: Vec<Kind> = Vec::new();
+    let mut open: Vec<Geometry> = Vec::new();
     let mut list = None;
     for (place, bracket) in text[start..]
         .match_indices(['(', ')'])
@@ -129,11 +154,11 @@ fn read_shape(text: &str, start: usize, drawing: &mut Drawing) -> Result<usize, 
     {
         if bracket == "(" {
             let kind = named(text, place).unwrap_or(match open.last() {
-                Some(Kind::Polygons) => Kind::Polygon,
-                Some(Kind::Polygon) => Kind::Ring,
-                _ => Kind::Line,
+                Some(Geometry::Polygons) => Geometry::Polygon,
+                Some(Geometry::Polygon) => Geometry::Ring,
+                _ => Geometry::Line,
             });
-            drawing.body += usize::from(kind == Kind::Polygon);
+            drawing.body += usize::from(kind == Geometry::Polygon);
             open.push(kind);
             list = Some(place + 1);
             if open.len() > MOST_DEPTH {
@@ -143,24 +168,7 @@ fn read_shape(text: &str, start: usize, drawing: &mut Drawing) -> Result<usize, 
         }
         let kind = open.pop();
         if let Some(from) = list.take() {
-            let points = points(&text[from..place])
-                .ok_or_else(|| refusal(text, from, "a point is not like the others"))?;
-            drawing.visits += points.len();
-            loops::check_count(drawing.visits)?;
-            match kind {
-                Some(Kind::Arcs) if points.len() % 2 == 0 => {
-                    return Err(refusal(
-                        text,
-                        from,
-                        "a CIRCULARSTRING needs an odd number of points",
-                    ));
-                }
-                Some(Kind::Arcs) => drawing.add(circular(&points)?, false)?,
-                _ => drawing.add(
-                    polyline(points),
-                    matches!(kind, Some(Kind::Ring | Kind::Polygon)),
-                )?,
-            }
+            add_list(text, from..place, kind, drawing)?;
         }
         if open.is_empty() {
             return Ok(place);

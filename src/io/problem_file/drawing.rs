@@ -13,18 +13,17 @@ use crate::notation::Choice;
 const PAIRS: &str =
     "a list of pairs of numbers with decimal points, as in [[0, 0], [1.5, 0], [0, 1]]";
 
-/// One of some conditions, by its name or its initial.
+/// Reads one of some conditions, by its name or its initial.
 fn condition(field: Located<'_>, word: &str, among: &[Condition]) -> Result<Condition, FileError> {
     let names: Vec<_> = among.iter().map(|condition| condition.name()).collect();
     let initial = names
         .iter()
         .find(|name| name[..1].eq_ignore_ascii_case(word.trim()));
-    Ok(
-        Condition::named(field.name_among(initial.map_or(word, |name| name), &names)?)
-            .expect("it is one of the names"),
-    )
+    let name = field.name_among(initial.map_or(word, |name| name), &names)?;
+    Ok(Condition::named(name).expect("it is one of the names"))
 }
 
+/// Reads the condition of the edge that leaves a vertex, with its data and any `alpha`.
 fn tag(field: Located<'_>, vertex: &mut Vertex) -> Result<(), FileError> {
     const EXAMPLE: &str = "as in { robin = 0, alpha = 2 }";
     let entries = field.entries().unwrap_or_default();
@@ -38,11 +37,17 @@ fn tag(field: Located<'_>, vertex: &mut Vertex) -> Result<(), FileError> {
             .filter(|entry| condition(**entry, entry.key, Condition::VARIANTS).is_err());
         others.try_for_each(|entry| entry.name_among(entry.key, &keys).map(drop))?;
     }
-    match (field.as_text(), &data[..]) {
-(Some(word), _) => vertex.condition = condition(field, word, Condition::VARIANTS)?,
-(_, &[entry]) => (vertex.condition, vertex.data) = (condition(entry, entry.key, Condition::VARIANTS)?, entry.formula()?),
-_ => return field.refuse(format!("each edge takes one condition: \"dirichlet\", \"neumann\", one with data, as in {{ dirichlet = \"x + 1\" }}, or one with data and `alpha`, {EXAMPLE}")),
-}
+    if let Some(word) = field.as_text() {
+        vertex.condition = condition(field, word, Condition::VARIANTS)?;
+    } else if let [entry] = data[..] {
+        vertex.condition = condition(entry, entry.key, Condition::VARIANTS)?;
+        vertex.data = entry.formula()?;
+    } else {
+        return field.refuse(format!(
+            "each edge takes one condition: \"dirichlet\", \"neumann\", one with data, as in \
+             {{ dirichlet = \"x + 1\" }}, or one with data and `alpha`, {EXAMPLE}"
+        ));
+    }
     match (vertex.condition.has_alpha(), &alphas[..]) {
         (true, [alpha]) => vertex.alpha = alpha.number()?,
         (true, _) => {
@@ -62,7 +67,7 @@ _ => return field.refuse(format!("each edge takes one condition: \"dirichlet\", 
     Ok(())
 }
 
-/// The values of an inline table that has just these keys.
+/// Returns the values of an inline table that has just these keys.
 fn record<'a>(
     field: Located<'a>,
     keys: [&'static str; 2],
@@ -87,25 +92,64 @@ fn point(field: Located<'_>) -> Result<Point, FileError> {
 }
 
 fn tables<'a>(domain: Located<'a>, key: &'a str) -> Result<Vec<Located<'a>>, FileError> {
-    domain.get(key).map_or(Ok(Vec::new()), |list| {
-        list.items(&format!("written [[domain.{key}]], with double brackets"))
-    })
+    domain.items_under(
+        key,
+        &format!("written [[domain.{key}]], with double brackets"),
+    )
 }
 
-/// Each vertex, with its line.
+/// Counts the edges of an outline. A last vertex that repeats the first adds none.
+fn edge_count(ring: &Outline) -> usize {
+    let is_closed = ring.len() > 1 && ring[0].at == ring[ring.len() - 1].at;
+    ring.len() - usize::from(is_closed)
+}
+
+/// Bends the edges that a table lists under `arcs`.
+fn bend_edges(table: Located<'_>, ring: &mut Outline) -> Result<(), FileError> {
+    let edges = edge_count(ring);
+    let example = "{ edge = 2, through = [1, 0.5] }";
+    for arc in table.items_under("arcs", &format!("a list, as in [{example}]"))? {
+        let [edge, through] = record(arc, ["edge", "through"], example)?;
+        let number: usize = edge.whole()?;
+        let Some(vertex) = ring.get_mut(number.wrapping_sub(1)) else {
+            return arc.refuse(format!(
+                "there is no edge {number} to bend: the edges are numbered 1 to {edges}"
+            ));
+        };
+        if vertex.bend != Bend::Straight {
+            return arc.refuse(format!("edge {number} has two arcs: keep one"));
+        }
+        vertex.bend = Bend::Through(point(through)?);
+    }
+    Ok(())
+}
+
+/// Reads the condition on a prism's bottom or top, which is Dirichlet's unless it is given.
+fn cap<'a>(prism: Located<'a>, key: &'a str) -> Result<Condition, FileError> {
+    let Some(cap) = prism.get(key) else {
+        return Ok(Condition::Dirichlet);
+    };
+    let word = cap.as_text().unwrap_or_default();
+    if Condition::named(word).is_some_and(Condition::has_alpha) {
+        return cap.refuse(
+            "a cap must be \"dirichlet\" or \"neumann\", so that the modes along z are sines and \
+             cosines",
+        );
+    }
+    condition(cap, word, &Condition::PLAIN)
+}
+
+/// Reads each vertex, with its line.
 fn vertices(table: Located<'_>) -> Result<Vec<(Vertex, usize)>, FileError> {
     match (table.get("vertices"), table.get("circle")) {
         (Some(list), None) => {
-            let vertex = |(field, number): (Located<'_>, usize)| {
+            let mut vertices = Vec::new();
+            for (number, field) in (1..).zip(list.items(PAIRS)?) {
                 let [x, y] =
                     field.pair(&format!("{PAIRS}, and vertex {number} is not such a pair"))?;
-                Ok((Vertex::new(Point::new(x, y)), field.line()))
-            };
-            list.items(PAIRS)?
-                .into_iter()
-                .zip(1..)
-                .map(vertex)
-                .collect()
+                vertices.push((Vertex::new(Point::new(x, y)), field.line()));
+            }
+            Ok(vertices)
         }
         (None, Some(circle)) if table.get("arcs").is_none() => {
             let [centre, radius] = record(
@@ -134,86 +178,63 @@ impl ProblemFile {
         let first = VertexId::new(outlines, outlines.len() - 1, 0);
         self.lines.insert(Place::Outline(first.owner), line);
         for (index, line) in lines.into_iter().enumerate() {
-            self.lines.extend(
-                [Place::Vertex, Place::Edge]
-                    .map(|place| (place(VertexId { index, ..first }), line)),
-            );
+            let id = VertexId { index, ..first };
+            self.lines.insert(Place::Vertex(id), line);
+            self.lines.insert(Place::Edge(id), line);
         }
         first
     }
 
-    fn outline(&mut self, table: Located<'_>, role: Role) -> Result<VertexId, FileError> {
-        let first = self.add(
-            role,
-            vertices(table)?,
-            table
-                .get("vertices")
-                .or(table.get("circle"))
-                .unwrap_or(table)
-                .line(),
-        );
+    /// Reads the list of conditions for the outline that starts at the vertex `first`.
+    fn edges(&mut self, list: Located<'_>, first: VertexId) -> Result<(), FileError> {
         let ring = &mut self.case.draft.outlines[first.outline];
-        let closed = ring.len() > 1 && ring[0].at == ring[ring.len() - 1].at;
-        let edges = ring.len() - usize::from(closed);
+        let edges = edge_count(ring);
+        let tags = list.items("a list with one condition for each edge")?;
+        if tags.len() != edges && tags.len() != ring.len() {
+            let count = if ring.radius().is_some() {
+                "a circle has one edge".into()
+            } else {
+                format!("the outline has {edges} edges")
+            };
+            return list.refuse(format!(
+                "`edges` has {} conditions, but {count}: give one for each",
+                tags.len()
+            ));
+        }
+        for (index, (vertex, field)) in ring.iter_mut().zip(tags).enumerate() {
+            tag(field, vertex)?;
+            self.lines
+                .insert(Place::Edge(VertexId { index, ..first }), field.line());
+        }
+        Ok(())
+    }
+
+    /// Reads an outline with its conditions and arcs, and gives its first vertex.
+    fn outline(&mut self, table: Located<'_>, role: Role) -> Result<VertexId, FileError> {
+        let shape = table.get("vertices").or(table.get("circle"));
+        let first = self.add(role, vertices(table)?, shape.unwrap_or(table).line());
         if let Some(list) = table.get("edges") {
-            let tags = list.items("a list with one condition for each edge")?;
-            if tags.len() != edges && tags.len() != ring.len() {
-                let count = if ring.radius().is_some() {
-                    "a circle has one edge".into()
-                } else {
-                    format!("the outline has {edges} edges")
-                };
-                return list.refuse(format!(
-                    "`edges` has {} conditions, but {count}: give one for each",
-                    tags.len()
-                ));
-            }
-            for (index, (vertex, field)) in ring.iter_mut().zip(tags).enumerate() {
-                tag(field, vertex)?;
-                self.lines
-                    .insert(Place::Edge(VertexId { index, ..first }), field.line());
-            }
+            self.edges(list, first)?;
         }
-        let example = "{ edge = 2, through = [1, 0.5] }";
-        for arc in table.get("arcs").map_or(Ok(Vec::new()), |list| {
-            list.items(&format!("a list, as in [{example}]"))
-        })? {
-            let [edge, through] = record(arc, ["edge", "through"], example)?;
-            let number: usize = edge.whole()?;
-            match ring.get_mut(number.wrapping_sub(1)) {
-                None => {
-                    return arc.refuse(format!(
-                        "there is no edge {number} to bend: the edges are numbered 1 to {edges}"
-                    ));
-                }
-                Some(vertex) if vertex.bend == Bend::Straight => {
-                    vertex.bend = Bend::Through(point(through)?)
-                }
-                Some(_) => return arc.refuse(format!("edge {number} has two arcs: keep one")),
-            }
-        }
+        bend_edges(table, &mut self.case.draft.outlines[first.outline])?;
         Ok(first)
     }
 
     fn hole(&mut self, table: Located<'_>) -> Result<(), FileError> {
         check_keys(table, "[[domain.holes]]")?;
-        let id = self.outline(
-            table,
-            if table.get("floating").is_some() {
-                Role::Floating
-            } else {
-                Role::Boundary
-            },
-        )?;
-        match self.note(table, "floating", Place::Load(id.owner)) {
-            Some(flux) if table.get("edges").is_some() => {
-                flux.refuse("`floating` stands in place of `edges`: remove one of them")
+        let role = if table.get("floating").is_some() {
+            Role::Floating
+        } else {
+            Role::Boundary
+        };
+        let id = self.outline(table, role)?;
+        if let Some(flux) = self.note(table, "floating", Place::Load(id.owner)) {
+            if table.get("edges").is_some() {
+                return flux.refuse("`floating` stands in place of `edges`: remove one of them");
             }
-            Some(flux) => flux
-                .formula()
-                .map(|flux| self.case.draft.outlines[id.outline].load = flux),
-            None => Ok(()),
+            self.case.draft.outlines[id.outline].load = flux.formula()?;
         }
+        Ok(())
     }
 
     fn region(&mut self, table: Located<'_>) -> Result<(), FileError> {
@@ -238,15 +259,13 @@ impl ProblemFile {
         Ok(())
     }
 
-    /// What `[equation]` adds to the drawing.
+    /// Reads what `[equation]` adds to the drawing: the conductivity and the point sources.
     pub(super) fn media(&mut self, table: Located<'_>) -> Result<(), FileError> {
         if let Some(field) = self.note(table, "conductivity", Place::Conductivity(Owner::Outline)) {
             self.case.draft.outlines[0].conductivity = field.number()?;
         }
         let example = "{ at = [0.5, 0.5], strength = 1 }";
-        for well in table.get("point_sources").map_or(Ok(Vec::new()), |list| {
-            list.items(&format!("a list, as in [{example}]"))
-        })? {
+        for well in table.items_under("point_sources", &format!("a list, as in [{example}]"))? {
             let [at, strength] = record(well, ["at", "strength"], example)?;
             let id = self.add(
                 Role::Well,
@@ -259,34 +278,30 @@ impl ProblemFile {
         Ok(())
     }
 
+    fn prism(&mut self, table: Located<'_>) -> Result<(), FileError> {
+        check_keys(table, "[domain.prism]")?;
+        let Some(z) = self.note(table, "z", Place::Prism) else {
+            return table.refuse("the prism needs its extent: add a line such as z = [-1, 1]");
+        };
+        self.case.draft.prism = Some(Prism {
+            z: z.pair("two numbers, as in [-1, 1]")?,
+            bottom: cap(table, "bottom")?,
+            top: cap(table, "top")?,
+        });
+        Ok(())
+    }
+
     pub(super) fn domain(&mut self, table: Located<'_>) -> Result<(), FileError> {
         check_keys(table, "[domain]")?;
         self.outline(table, Role::Boundary)?;
-        tables(table, "holes")?
-            .into_iter()
-            .try_for_each(|hole| self.hole(hole))?;
-        tables(table, "regions")?
-            .into_iter()
-            .try_for_each(|region| self.region(region))?;
+        for hole in tables(table, "holes")? {
+            self.hole(hole)?;
+        }
+        for region in tables(table, "regions")? {
+            self.region(region)?;
+        }
         if let Some(prism) = table.get("prism") {
-            check_keys(prism, "[domain.prism]")?;
-            let Some(z) = self.note(prism, "z", Place::Prism) else {
-                return prism.refuse("the prism needs its extent: add a line such as z = [-1, 1]");
-            };
-            let cap = |key| {
-                prism.get(key).map_or(Ok(Condition::Dirichlet), |cap| {
-                    let word = cap.as_text().unwrap_or_default();
-if Condition::named(word).is_some_and(Condition::has_alpha) {
-return cap.refuse("a cap must be \"dirichlet\" or \"neumann\", so that the modes along z are sines and cosines");
-}
-condition(cap, word, &Condition::PLAIN)
-                })
-            };
-            self.case.draft.prism = Some(Prism {
-                z: z.pair("two numbers, as in [-1, 1]")?,
-                bottom: cap("bottom")?,
-                top: cap("top")?,
-            });
+            self.prism(prism)?;
         }
         Ok(())
     }

@@ -11,7 +11,7 @@ use crate::model::{Draft, Fault, Kind, Place};
 use crate::notation::{nearest, quoted};
 use crate::numerics::train::{Limits, SETTINGS, Setup, Value};
 
-/// Each table with its keys. `[solver]` also has those of [`SETTINGS`].
+/// Each table is listed with its keys. `[solver]` also has those of [`SETTINGS`].
 pub(in crate::io) const TABLES: [(&str, &[&str]); 8] = [
     (
         "",
@@ -62,7 +62,7 @@ pub(in crate::io) fn keys(heading: &str) -> impl Iterator<Item = &'static str> {
     )
 }
 
-/// A case that remembers which line each of its parts came from.
+/// A problem file is a case that remembers which line each of its parts came from.
 pub(crate) struct ProblemFile {
     pub(crate) case: Case,
     name: String,
@@ -79,12 +79,11 @@ pub(super) fn check_keys(table: Located<'_>, heading: &str) -> Result<(), FileEr
     else {
         return Ok(());
     };
-    let cure = match (
-        TABLES
-            .iter()
-            .find(|(home, _)| keys(home).any(|key| key == stranger.key)),
-        nearest(stranger.key, known.iter().copied()),
-    ) {
+    let home = TABLES
+        .iter()
+        .find(|(home, _)| keys(home).any(|key| key == stranger.key));
+    let similar = nearest(stranger.key, known.iter().copied());
+    let cure = match (home, similar) {
         (Some(("", _)), _) => "it belongs at the top of the file, before any table".into(),
         (Some(("[domain]", _)), _) if ["holes", "regions"].contains(&stranger.key) => {
             format!("write [[domain.{}]]", stranger.key)
@@ -98,7 +97,7 @@ pub(super) fn check_keys(table: Located<'_>, heading: &str) -> Result<(), FileEr
 }
 
 impl ProblemFile {
-    /// For a problem inside another file, whose lines the user cannot see.
+    /// Forgets the lines of a problem inside another file, which the user cannot see.
     pub(in crate::io) fn without_lines(self) -> Self {
         Self {
             lines: HashMap::new(),
@@ -106,17 +105,17 @@ impl ProblemFile {
         }
     }
 
-    /// The checked case, or its fault with the line that it is on.
+    /// Returns the checked case, or its fault with the line that it is on.
     pub(crate) fn setup(&self) -> Result<Setup, FileError> {
         self.case.setup().map_err(|fault| self.locate(&fault))
     }
 
-    /// A fault of the problem, with the line that it is on.
+    /// Gives a fault of the problem the line that it is on.
     pub(crate) fn locate(&self, fault: &Fault) -> FileError {
         FileError::new(&self.name, self.lines.get(&fault.place).copied(), fault)
     }
 
-    /// The entry under `key`, whose line is noted as that of `place`.
+    /// Returns the entry under `key`, and notes its line as that of `place`.
     pub(super) fn note<'a>(
         &mut self,
         table: Located<'a>,
@@ -188,59 +187,73 @@ impl ProblemFile {
             .or_else(|fault| field.refuse(fault))
     }
 
+    fn exact(&mut self, table: Located<'_>) -> Result<(), FileError> {
+        check_keys(table, "[exact]")?;
+        if let Some(field) = self.note(table, "u", Place::Exact) {
+            self.case.draft.exact = Some(field.formula()?);
+        }
+        if let Some(field) = self.note(table, "regular", Place::Regular) {
+            self.case.draft.regular = Some(field.formula()?);
+        }
+        Ok(())
+    }
+
+    /// Reads the names that `[let]` gives to formulas.
+    fn names(&mut self, table: Located<'_>) -> Result<(), FileError> {
+        for entry in table.entries()? {
+            self.lines
+                .insert(Place::Name(entry.key.into()), entry.line());
+            let formula = entry.formula()?;
+            self.case.draft.names.push((entry.key.into(), formula));
+        }
+        Ok(())
+    }
+
     fn root(&mut self, root: Located<'_>) -> Result<(), FileError> {
         // The version comes first, because a newer file may have keys that are unknown here.
         if let Some(field) = root.get("format") {
-            match field.whole::<u64>()? {
-                1..=FORMAT => {}
-                0 => return field.expected("1 or 2"),
-                newer => {
-                    return field.refuse(format!(
-                        "format {newer} was written by a newer version: upgrade sepinn, which reads up to {FORMAT}"
-                    ));
-                }
-            }
+            check_format(field)?;
         }
         check_keys(root, "")?;
         if let Some(title) = root.get("title") {
-            self.case.draft.title = title
-                .as_text()
-                .map_or_else(|| title.expected("text in quotes"), Ok)?
-                .into();
+            let Some(text) = title.as_text() else {
+                return title.expected("text in quotes");
+            };
+            self.case.draft.title = text.into();
         }
-        for entry in root.get("let").map_or(Ok(Vec::new()), Located::entries)? {
-            self.lines
-                .insert(Place::Name(entry.key.into()), entry.line());
-            self.case
-                .draft
-                .names
-                .push((entry.key.into(), entry.formula()?));
+        if let Some(table) = root.get("let") {
+            self.names(table)?;
         }
-        root.get("equation")
-            .map_or(Ok(()), |table| self.equation(table))?;
-        let missing = || {
-            FileError::new(
-                &self.name,
-                None,
-                "there is no polygon: add [domain], and under it vertices = [[0, 0], [1, 0], [0, 1]]",
-            )
+        if let Some(table) = root.get("equation") {
+            self.equation(table)?;
+        }
+        let Some(domain) = root.get("domain") else {
+            let why = "there is no polygon: add [domain], and under it vertices = [[0, 0], [1, 0], \
+                       [0, 1]]";
+            return Err(FileError::new(&self.name, None, why));
         };
-        self.domain(root.get("domain").ok_or_else(missing)?)?;
-        root.get("equation")
-            .map_or(Ok(()), |table| self.media(table))?;
-        if let Some(table) = root.get("exact") {
-            check_keys(table, "[exact]")?;
-            self.case.draft.exact = self
-                .note(table, "u", Place::Exact)
-                .map(Located::formula)
-                .transpose()?;
-            self.case.draft.regular = self
-                .note(table, "regular", Place::Regular)
-                .map(Located::formula)
-                .transpose()?;
+        self.domain(domain)?;
+        if let Some(table) = root.get("equation") {
+            self.media(table)?;
         }
-        root.get("solver")
-            .map_or(Ok(()), |table| self.solver(table))
+        if let Some(table) = root.get("exact") {
+            self.exact(table)?;
+        }
+        if let Some(table) = root.get("solver") {
+            self.solver(table)?;
+        }
+        Ok(())
+    }
+}
+
+fn check_format(field: Located<'_>) -> Result<(), FileError> {
+    match field.whole::<u64>()? {
+        1..=FORMAT => Ok(()),
+        0 => field.expected("1 or 2"),
+        newer => field.refuse(format!(
+            "format {newer} was written by a newer version: upgrade sepinn, which reads up to \
+             {FORMAT}"
+        )),
     }
 }
 

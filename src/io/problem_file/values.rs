@@ -7,11 +7,11 @@ use toml::{Spanned, de::DeValue};
 use crate::io::FileError;
 use crate::notation::{Choice, exact, nearest, quoted};
 
-/// A value, with the key that it stands under.
+/// A located value knows its file, and the key that it stands under.
 #[derive(Clone, Copy)]
 pub(super) struct Located<'a> {
     pub(super) file: &'a str,
-    /// The offsets at which the file's lines start.
+    /// The file's lines start at these offsets.
     pub(super) lines: &'a [usize],
     pub(super) key: &'a str,
     pub(super) value: &'a Spanned<DeValue<'a>>,
@@ -41,7 +41,7 @@ impl<'a> Located<'a> {
             .map(|value| Self { key, value, ..self })
     }
 
-    /// A table's entries, in the file's order.
+    /// Returns a table's entries, in the file's order.
     pub(super) fn entries(self) -> Result<Vec<Self>, FileError> {
         let Some(table) = self.value.get_ref().as_table() else {
             return self
@@ -64,6 +64,12 @@ impl<'a> Located<'a> {
             Some(items) => Ok(items.iter().map(|value| Self { value, ..self }).collect()),
             None => self.expected(what),
         }
+    }
+
+    /// Returns the items of the list under `key`, or none if the table has no such key.
+    pub(super) fn items_under(self, key: &'a str, what: &str) -> Result<Vec<Self>, FileError> {
+        self.get(key)
+            .map_or(Ok(Vec::new()), |list| list.items(what))
     }
 
     pub(super) fn as_text(self) -> Option<&'a str> {
@@ -90,21 +96,19 @@ impl<'a> Located<'a> {
             .map_or_else(|| self.expected("a number, with no quotes"), Ok)
     }
 
+    /// Reads an integer that is not negative, or a float that is exactly one.
     pub(super) fn whole<T: TryFrom<i64>>(self) -> Result<T, FileError> {
-        let exact = || {
-            self.as_number()
-                .filter(|number| number.fract() == 0.0 && number.abs() < 1e15)
-                .map(|number| number as i64)
-        };
-        let whole = self
-            .as_integer()
-            .or_else(exact)
-            .filter(|&whole| whole >= 0)
-            .and_then(|whole| whole.try_into().ok());
-        whole.map_or_else(
-            || self.expected("a whole number, 0 or more, with no quotes"),
-            Ok,
-        )
+        let from_float = self
+            .as_number()
+            .filter(|number| number.fract() == 0.0 && number.abs() < 1e15)
+            .map(|number| number as i64);
+        if let Some(whole) = self.as_integer().or(from_float)
+            && whole >= 0
+            && let Ok(whole) = whole.try_into()
+        {
+            return Ok(whole);
+        }
+        self.expected("a whole number, 0 or more, with no quotes")
     }
 
     pub(super) fn wholes(self, what: &str) -> Result<Vec<usize>, FileError> {
@@ -112,12 +116,8 @@ impl<'a> Located<'a> {
     }
 
     pub(super) fn pair(self, what: &str) -> Result<[f64; 2], FileError> {
-        match self
-            .items(what)?
-            .into_iter()
-            .map(Self::as_number)
-            .collect::<Vec<_>>()[..]
-        {
+        let numbers: Vec<_> = self.items(what)?.into_iter().map(Self::as_number).collect();
+        match numbers[..] {
             [Some(a), Some(b)] => Ok([a, b]),
             _ => self.expected(what),
         }
@@ -139,7 +139,7 @@ impl<'a> Located<'a> {
         Ok(T::named(name).expect("it is one of the names"))
     }
 
-    /// The name that `word` spells, in any letter case.
+    /// Returns the name that `word` spells, in any letter case.
     pub(super) fn name_among(
         self,
         word: &str,

@@ -2,7 +2,7 @@
 
 use crate::io::Case;
 use crate::math::Point;
-use crate::model::{Bend, Kind, Outline, Role, Vertex};
+use crate::model::{Bend, Draft, Kind, Outline, Role, Vertex};
 use crate::notation::{Choice, exact};
 use crate::numerics::train::{SETTINGS, Value};
 
@@ -36,144 +36,165 @@ fn pair(p: Point) -> String {
     format!("[{}, {}]", exact(p.re), exact(p.im))
 }
 
+/// Writes the condition of the edge that leaves a vertex.
+fn tag(vertex: &Vertex) -> String {
+    let name = vertex.condition.name();
+    let data = text(&vertex.data);
+    if vertex.condition.has_alpha() {
+        format!("{{ {name} = {data}, alpha = {} }}", exact(vertex.alpha))
+    } else if vertex.data == "0" {
+        text(name)
+    } else {
+        format!("{{ {name} = {data} }}")
+    }
+}
+
 fn outline(heading: &str, ring: &Outline) -> Vec<String> {
-    let tag = |vertex: &Vertex| match (vertex.condition.name(), vertex.data.as_str()) {
-        (name, data) if vertex.condition.has_alpha() => {
-            format!(
-                "{{ {name} = {}, alpha = {} }}",
-                text(data),
-                exact(vertex.alpha)
-            )
-        }
-        (name, "0") => text(name),
-        (name, data) => format!("{{ {name} = {} }}", text(data)),
-    };
-    let arc = |(vertex, edge): (&Vertex, usize)| match vertex.bend {
-        Bend::Through(middle) => Some(format!("{{ edge = {edge}, through = {} }}", pair(middle))),
-        _ => None,
-    };
-    let arcs: Vec<_> = ring.iter().zip(1..).filter_map(arc).collect();
     let mut lines = vec![format!("\n{heading}")];
-    lines.push(match ring.radius() {
-        Some(radius) => format!(
-            "circle = {{ centre = {}, radius = {} }}",
-            pair(ring[0].at),
+    if let Some(radius) = ring.radius() {
+        let centre = pair(ring[0].at);
+        lines.push(format!(
+            "circle = {{ centre = {centre}, radius = {} }}",
             exact(radius)
-        ),
-        None => format!(
-            "vertices = {}",
-            list(ring.iter().map(|vertex| pair(vertex.at)))
-        ),
-    });
-    lines.extend((!arcs.is_empty()).then(|| format!("arcs = {}", list(arcs.into_iter()))));
+        ));
+    } else {
+        let vertices = list(ring.iter().map(|vertex| pair(vertex.at)));
+        lines.push(format!("vertices = {vertices}"));
+    }
+    let mut arcs = Vec::new();
+    for (edge, vertex) in (1..).zip(ring.iter()) {
+        if let Bend::Through(middle) = vertex.bend {
+            arcs.push(format!("{{ edge = {edge}, through = {} }}", pair(middle)));
+        }
+    }
+    if !arcs.is_empty() {
+        lines.push(format!("arcs = {}", list(arcs.into_iter())));
+    }
     lines.push(match ring.role {
         Role::Floating => format!("floating = {}", text(&ring.load)),
         Role::Region => format!("conductivity = {}", exact(ring.conductivity)),
         _ => format!("edges = {}", list(ring.iter().map(tag))),
     });
-    lines.extend(
-        (ring.role == Role::Region && !ring.load.trim().is_empty())
-            .then(|| format!("source = {}", text(&ring.load))),
-    );
+    if ring.role == Role::Region && !ring.load.trim().is_empty() {
+        lines.push(format!("source = {}", text(&ring.load)));
+    }
     lines
 }
 
-pub(crate) fn write(Case { draft, settings }: &Case) -> String {
+fn point_source(well: &Outline) -> String {
+    let strength = match well.load.parse::<f64>() {
+        Ok(number) if number.is_finite() => exact(number),
+        _ => text(&well.load),
+    };
+    format!("{{ at = {}, strength = {strength} }}", pair(well[0].at))
+}
+
+fn let_table(draft: &Draft) -> Vec<String> {
+    if draft.names.is_empty() {
+        return Vec::new();
+    }
+    let mut lines = vec!["\n[let]".into()];
+    for (name, formula) in &draft.names {
+        lines.push(format!("{} = {}", key(name), text(formula)));
+    }
+    lines
+}
+
+fn equation_table(draft: &Draft) -> Vec<String> {
+    let mut lines = vec![format!("\n[equation]\nkind = {}", text(draft.kind.name()))];
+    if draft.kind == Kind::Eigen {
+        lines.push(format!("modes = {}", draft.modes));
+    } else {
+        lines.push(format!("source = {}", text(&draft.source)));
+    }
+    if draft.kind == Kind::Screened {
+        lines.push(format!("screening = {}", exact(draft.screening)));
+    }
+    if let Some(outer) = draft.outlines.first()
+        && outer.conductivity != 1.0
+    {
+        lines.push(format!("conductivity = {}", exact(outer.conductivity)));
+    }
+    let wells: Vec<_> = draft
+        .outlines
+        .iter()
+        .filter(|ring| ring.role == Role::Well)
+        .map(point_source)
+        .collect();
+    if !wells.is_empty() {
+        lines.push(format!("point_sources = {}", list(wells.into_iter())));
+    }
+    lines
+}
+
+/// Writes `[domain]`, and the tables of its holes, its regions and its prism.
+fn domain_tables(draft: &Draft) -> Vec<String> {
+    let mut lines = Vec::new();
+    let rings = draft.outlines.iter().filter(|ring| ring.role != Role::Well);
+    for (k, ring) in rings.enumerate() {
+        let heading = match (k, ring.role) {
+            (0, _) => "[domain]",
+            (_, Role::Region) => "[[domain.regions]]",
+            _ => "[[domain.holes]]",
+        };
+        lines.extend(outline(heading, ring));
+    }
+    if let Some(prism) = draft.prism {
+        lines.push("\n[domain.prism]".into());
+        lines.push(format!("z = {}", list(prism.z.into_iter().map(exact))));
+        lines.push(format!("bottom = {}", text(prism.bottom.name())));
+        lines.push(format!("top = {}", text(prism.top.name())));
+    }
+    lines
+}
+
+fn exact_table(draft: &Draft) -> Vec<String> {
+    let mut lines = Vec::new();
+    if draft.exact.is_some() || draft.regular.is_some() {
+        lines.push("\n[exact]".into());
+    }
+    if let Some(formula) = &draft.exact {
+        lines.push(format!("u = {}", text(formula)));
+    }
+    if let Some(formula) = &draft.regular {
+        lines.push(format!("regular = {}", text(formula)));
+    }
+    lines
+}
+
+fn wholes(numbers: &[usize]) -> String {
+    list(numbers.iter().map(usize::to_string))
+}
+
+fn solver_table(case: &Case) -> Vec<String> {
+    let mut lines = vec!["\n[solver]".into()];
+    for setting in SETTINGS {
+        let value = match (setting.given)(&case.settings) {
+            None => continue,
+            Some(Value::Whole(number)) => number.to_string(),
+            Some(Value::Real(number)) => exact(number),
+            Some(Value::Widths(widths)) => wholes(&widths),
+            Some(Value::Choice(name)) => text(name),
+        };
+        lines.push(format!("{} = {value}", setting.key));
+    }
+    let off = case.draft.switched_off();
+    if !off.is_empty() {
+        lines.push(format!("corners_off = {}", wholes(&off)));
+    }
+    lines
+}
+
+pub(crate) fn write(case: &Case) -> String {
+    let draft = &case.draft;
     let mut lines = vec![
         format!("format = {}", crate::io::FORMAT),
         format!("title = {}", text(&draft.title)),
     ];
-    lines.extend((!draft.names.is_empty()).then(|| "\n[let]".into()));
-    lines.extend(
-        draft
-            .names
-            .iter()
-            .map(|(name, formula)| format!("{} = {}", key(name), text(formula))),
-    );
-
-    lines.push(format!("\n[equation]\nkind = {}", text(draft.kind.name())));
-    lines.push(if draft.kind == Kind::Eigen {
-        format!("modes = {}", draft.modes)
-    } else {
-        format!("source = {}", text(&draft.source))
-    });
-    lines.extend(
-        (draft.kind == Kind::Screened).then(|| format!("screening = {}", exact(draft.screening))),
-    );
-
-    let conductivity = draft
-        .outlines
-        .first()
-        .map(|outer| outer.conductivity)
-        .filter(|&k| k != 1.0);
-    lines.extend(conductivity.map(|k| format!("conductivity = {}", exact(k))));
-    let (wells, rings): (Vec<_>, Vec<_>) = draft
-        .outlines
-        .iter()
-        .partition(|ring| ring.role == Role::Well);
-    let well = |well: &&Outline| {
-        let strength = well
-            .load
-            .parse()
-            .ok()
-            .filter(|strength: &f64| strength.is_finite())
-            .map_or_else(|| text(&well.load), exact);
-        format!("{{ at = {}, strength = {strength} }}", pair(well[0].at))
-    };
-    lines.extend(
-        (!wells.is_empty()).then(|| format!("point_sources = {}", list(wells.iter().map(well)))),
-    );
-
-    for (k, ring) in rings.into_iter().enumerate() {
-        let inner = if ring.role == Role::Region {
-            "[[domain.regions]]"
-        } else {
-            "[[domain.holes]]"
-        };
-        lines.extend(outline(if k == 0 { "[domain]" } else { inner }, ring));
-    }
-    if let Some(prism) = draft.prism {
-        lines.push(format!(
-            "\n[domain.prism]\nz = {}",
-            list(prism.z.into_iter().map(exact))
-        ));
-        lines.push(format!(
-            "bottom = {}\ntop = {}",
-            text(prism.bottom.name()),
-            text(prism.top.name())
-        ));
-    }
-
-    lines.extend((draft.exact.is_some() || draft.regular.is_some()).then(|| "\n[exact]".into()));
-    lines.extend(
-        draft
-            .exact
-            .iter()
-            .map(|formula| format!("u = {}", text(formula))),
-    );
-    lines.extend(
-        draft
-            .regular
-            .iter()
-            .map(|formula| format!("regular = {}", text(formula))),
-    );
-
-    let wholes = |numbers: &[usize]| list(numbers.iter().map(usize::to_string));
-    let written = |value| match value {
-        Value::Whole(number) => number.to_string(),
-        Value::Real(number) => exact(number),
-        Value::Widths(widths) => wholes(&widths),
-        Value::Choice(name) => text(name),
-    };
-    let off = draft.switched_off();
-    lines.push("\n[solver]".into());
-    lines.extend(SETTINGS.iter().filter_map(|setting| {
-        Some(format!(
-            "{} = {}",
-            setting.key,
-            written((setting.given)(settings)?)
-        ))
-    }));
-    lines.extend((!off.is_empty()).then(|| format!("corners_off = {}", wholes(&off))));
+    lines.extend(let_table(draft));
+    lines.extend(equation_table(draft));
+    lines.extend(domain_tables(draft));
+    lines.extend(exact_table(draft));
+    lines.extend(solver_table(case));
     lines.join("\n") + "\n"
 }

@@ -4,7 +4,7 @@ use rand::{SeedableRng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
 
 use super::damaged;
-use crate::io::points::parse;
+use crate::io::points::{TableFault, parse};
 
 const POINTS: [[f64; 3]; 2] = [[0.5, -0.25, 0.0], [1.0, 2.0, 0.0]];
 
@@ -58,7 +58,7 @@ fn a_prism_needs_a_third_column() {
     assert!(
         parse("x,y\n1,2\n", 3)
             .unwrap_err()
-            .1
+            .message
             .contains("0 columns named z")
     );
 }
@@ -101,7 +101,9 @@ fn a_faulty_or_ambiguous_table_is_refused_at_its_line() {
         ("# x y\n1 2\n\n# y x\n3 4\n", 4, "another order"),
         ("x,y,name\n1,2,\"open\n3,4,b\n", 2, "quote"),
     ] {
-        let (found, message) = parse(text, 2).unwrap_err();
+        let fault = parse(text, 2).unwrap_err();
+        let found = fault.line.unwrap_or(0);
+        let message = fault.message;
         assert!(
             found == line && message.contains(words),
             "{text:?} gives line {found}: {message}"
@@ -131,8 +133,8 @@ fn a_damaged_table_gives_finite_points_or_a_real_line() {
                 );
                 read += 1;
             }
-            Err((line, message)) => assert!(
-                line <= text.lines().count() && !message.is_empty(),
+            Err(TableFault { line, message }) => assert!(
+                line.unwrap_or(0) <= text.lines().count() && !message.is_empty(),
                 "{text:?}"
             ),
         }
