@@ -31,19 +31,20 @@ pub(super) fn check_size(name: &str, bytes: usize, most_megabytes: u64) -> Resul
     Ok(())
 }
 
+fn unreadable(name: &str, error: &io::Error) -> FileError {
+    let why = match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file: check the name and the folder".into(),
+        _ => format!("cannot be read: {error}"),
+    };
+    FileError::new(name, None, why)
+}
+
 pub(super) fn read_bytes(path: &Path, most_megabytes: u64) -> Result<Vec<u8>, FileError> {
     let name = path.display().to_string();
-    let refuse = |error: io::Error| match error.kind() {
-        io::ErrorKind::NotFound => FileError::new(
-            &name,
-            None,
-            "there is no such file: check the name and the folder",
-        ),
-        _ => FileError::new(&name, None, format!("cannot be read: {error}")),
-    };
     check_size(&name, disk::size(path) as usize, most_megabytes)?;
     // A pipe has no size to go by.
-    let bytes = disk::read(path, (most_megabytes << 20) + 1).map_err(refuse)?;
+    let bytes =
+        disk::read(path, (most_megabytes << 20) + 1).map_err(|error| unreadable(&name, &error))?;
     check_size(&name, bytes.len(), most_megabytes)?;
     Ok(bytes)
 }

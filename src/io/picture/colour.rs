@@ -6,11 +6,11 @@ use super::{DisplayMesh, Field};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum ColourMap {
-    /// For a field of one sign.
+    /// This map is for a field of one sign.
     Sequential,
-    /// For a magnitude that peaks at the corners.
+    /// This map is for a magnitude that peaks at the corners.
     Heat,
-    /// For a signed field, with zero in the middle.
+    /// This map is for a signed field, with zero in the middle.
     Diverging,
 }
 
@@ -18,7 +18,7 @@ impl ColourMap {
     #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) const ALL: [Self; 3] = [Self::Sequential, Self::Heat, Self::Diverging];
 
-    /// The sRGB colour at a shade between 0 and 1.
+    /// Returns the sRGB colour at a shade between 0 and 1.
     pub(crate) fn colour(self, shade: f64) -> [u8; 3] {
         match self {
             Self::Sequential => colorous::VIRIDIS.eval_continuous(shade),
@@ -29,15 +29,15 @@ impl ColourMap {
     }
 }
 
-/// The values at the two ends of a colour map.
+/// A scale holds the values at the two ends of a colour map.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Scale {
     pub(crate) map: ColourMap,
     pub(crate) low: f64,
     pub(crate) high: f64,
-    /// Whether the field peaks beyond the scale, as a gradient does at a singular corner.
+    /// This is set if the field peaks beyond the scale, as a gradient does at a singular corner.
     pub(crate) clipped: bool,
-    /// Likewise at the low end.
+    /// This is set if the field falls below the scale.
     pub(crate) clipped_below: bool,
 }
 
@@ -45,22 +45,16 @@ impl Scale {
     /// `values` may hold several fields on the mesh, one after another. A misfit below `rounding`
     /// is drawn as none.
     pub(super) fn fit(field: Field, mesh: &DisplayMesh, values: &[f64], rounding: f64) -> Self {
-        let seen: Vec<(f64, f64)> = (values
+        let areas = mesh.areas.iter().copied().cycle();
+        let seen: Vec<(f64, f64)> = values
             .iter()
             .copied()
-            .zip(mesh.areas.iter().copied().cycle()))
-        .filter(|&(value, area)| value.is_finite() && area > 0.0)
-        .collect();
-        let least = seen
-            .iter()
-            .map(|pair| pair.0)
-            .reduce(f64::min)
-            .unwrap_or(0.0);
-        let most = seen
-            .iter()
-            .map(|pair| pair.0)
-            .reduce(f64::max)
-            .unwrap_or(0.0);
+            .zip(areas)
+            .filter(|&(value, area)| value.is_finite() && area > 0.0)
+            .collect();
+        let seen_values = || seen.iter().map(|&(value, _)| value);
+        let least = seen_values().reduce(f64::min).unwrap_or(0.0);
+        let most = seen_values().reduce(f64::max).unwrap_or(0.0);
         let peak = most.max(-least);
         let (map, low, high) = match field {
             Field::Gradient => (ColourMap::Heat, 0.0, bulk_size(seen)),
@@ -96,14 +90,15 @@ impl Scale {
         }
     }
 
-    /// The ends of the colour map, 1 or 0, that the field goes past.
+    /// Lists the ends of the colour map, 1 or 0, that the field goes past.
     pub(crate) fn overflows(&self) -> impl Iterator<Item = f64> {
         [(self.clipped, 1.0), (self.clipped_below, 0.0)]
             .into_iter()
             .filter_map(|(clipped, end)| clipped.then_some(end))
     }
 
-    /// A value's place on the colour map. Values off the scale fall a little outside 0 to 1.
+    /// Returns a value's place on the colour map. Values off the scale fall a little outside 0 to
+    /// 1.
     pub(crate) fn shade(&self, value: f64) -> f32 {
         let shade = (value - self.low) / (self.high - self.low);
         if shade.is_nan() {
@@ -113,7 +108,7 @@ impl Scale {
         }
     }
 
-    /// Round values on the scale, about `count` of them.
+    /// Returns about `count` round values on the scale.
     pub(crate) fn ticks(&self, count: usize) -> Vec<f64> {
         let step = round_step((self.high - self.low) / (1.5 * count as f64));
         let first = (self.low / step).ceil() as i64;
@@ -124,12 +119,12 @@ impl Scale {
             .collect()
     }
 
-    /// Contour levels. They keep clear of zero and of the scale's ends, where a field
+    /// Returns the contour levels. They keep clear of zero and of the scale's ends, where a field
     /// that is constant along an edge would have a contour made of noise.
     pub(super) fn levels(&self, count: usize) -> Vec<f64> {
         let ticks = self.ticks(count);
         let margin = 0.01 * (self.high - self.low);
-        let levels: Vec<f64> = if self.map == ColourMap::Diverging {
+        let mut levels: Vec<f64> = if self.map == ColourMap::Diverging {
             ticks
                 .windows(2)
                 .map(|pair| pair[0].midpoint(pair[1]))
@@ -137,16 +132,16 @@ impl Scale {
         } else {
             ticks
         };
-        let clear =
-            |level: &f64| *level != 0.0 && (self.low + margin..self.high - margin).contains(level);
-        levels.into_iter().filter(clear).collect()
+        let clear = self.low + margin..self.high - margin;
+        levels.retain(|level| *level != 0.0 && clear.contains(level));
+        levels
     }
 }
 
-/// The size that the field exceeds on only a five-hundredth of the area.
+/// Returns the size that the field exceeds on only a five-hundredth of the area.
 fn bulk_size(mut seen: Vec<(f64, f64)>) -> f64 {
     seen.sort_unstable_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
-    let mut spare = 0.002 * seen.iter().map(|pair| pair.1).sum::<f64>();
+    let mut spare = 0.002 * seen.iter().map(|&(_, area)| area).sum::<f64>();
     for (value, area) in seen {
         spare -= area;
         if spare < 0.0 {
@@ -156,7 +151,7 @@ fn bulk_size(mut seen: Vec<(f64, f64)>) -> f64 {
     0.0
 }
 
-/// The smallest of 1, 2 and 5 times a power of ten that is at least `least`.
+/// Returns the smallest of 1, 2 and 5 times a power of ten that is at least `least`.
 pub(crate) fn round_step(least: f64) -> f64 {
     let decade = 10f64.powf(least.log10().floor());
     let factor = [1.0, 2.0, 5.0]

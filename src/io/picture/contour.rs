@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::DisplayMesh;
 use crate::math::Point;
 
-/// A side of a triangle that a level passes through: the node below the level, and the node above.
+/// A gate is a side of a triangle that a level passes through. It lists the node below the level,
+/// and then the node above.
 type Gate = [usize; 2];
 
-/// The contours as polylines. A closed one repeats its first point.
+/// Returns the contours as polylines. A closed one repeats its first point.
 pub(super) fn trace(mesh: &DisplayMesh, values: &[f64], levels: &[f64]) -> Vec<Vec<Point>> {
     let mut lines = Vec::new();
     for &level in levels {
@@ -32,8 +33,8 @@ pub(super) fn trace(mesh: &DisplayMesh, values: &[f64], levels: &[f64]) -> Vec<V
     lines
 }
 
-/// For each triangle that the level passes through, the gate where it enters and that where it
-/// leaves. All triangles turn the same way, so the exit of one is the entry of the next.
+/// Finds, for each triangle that the level passes through, the gate where it enters and that where
+/// it leaves. All triangles turn the same way, so the exit of one is the entry of the next.
 fn passages(mesh: &DisplayMesh, values: &[f64], level: f64) -> BTreeMap<Gate, Gate> {
     let is_gate = |&[below, above]: &Gate| values[below] < level && level <= values[above];
     let passage = |&[a, b, c]: &[usize; 3]| {

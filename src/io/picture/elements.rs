@@ -2,14 +2,23 @@
 
 use std::sync::Arc;
 
+use super::mesh::sides;
 use super::{DisplayMesh, Field, Picture, Scale};
 use crate::math::{Point, length};
 use crate::model::Problem;
 use crate::numerics::elements::Level;
 use crate::numerics::solution::View;
 
+fn nodal_values(level: &Level, field: Field) -> &[f64] {
+    if field == Field::Error {
+        &level.misses
+    } else {
+        &level.values
+    }
+}
+
 impl Picture {
-    /// u, or else its error at the nodes. The colour scale is that of `standard`.
+    /// Paints u, or else its error at the nodes. The colour scale is that of `standard`.
     #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "for the window"))]
     pub(crate) fn of_elements(
         problem: &Arc<Problem>,
@@ -17,32 +26,24 @@ impl Picture {
         standard: &Level,
         field: Field,
     ) -> Self {
-        let mesh = |level: &Level| DisplayMesh::of_mesh(&problem.domain, &level.mesh, None);
-        let values = |level: &Level| {
-            if field == Field::Error {
-                level.misses.clone()
-            } else {
-                level.values.clone()
-            }
-        };
+        let standard_mesh = DisplayMesh::of_mesh(&problem.domain, &standard.mesh, None);
+        let rounding = 1e-13 * problem.magnitude;
         let scale = Scale::fit(
             field,
-            &mesh(standard),
-            &values(standard),
-            1e-13 * problem.magnitude,
+            &standard_mesh,
+            nodal_values(standard, field),
+            rounding,
         );
+        let values = nodal_values(level, field);
         Self {
             problem: Arc::clone(problem),
             view: View::default(),
             legend: field.legend().into(),
-            mesh: Arc::new(mesh(level)),
+            mesh: Arc::new(DisplayMesh::of_mesh(&problem.domain, &level.mesh, None)),
             has_wires: true,
             field,
-            shades: values(level)
-                .iter()
-                .map(|&value| scale.shade(value))
-                .collect(),
-            values: values(level),
+            shades: values.iter().map(|&value| scale.shade(value)).collect(),
+            values: values.to_vec(),
             scale,
             contours: Vec::new(),
             flux_lines: Vec::new(),
@@ -51,20 +52,25 @@ impl Picture {
         }
     }
 
-    /// The inner sides of the mesh, if it is drawn.
+    /// Lists the inner sides of the mesh, if it is drawn.
     pub(crate) fn wires(&self) -> impl Iterator<Item = [Point; 2]> {
         let triangles = self.mesh.triangles.iter().take_while(|_| self.has_wires);
-        let sides = triangles.flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-        sides
+        triangles
+            .copied()
+            .flat_map(sides)
             .filter(|[from, to]| from < to)
             .map(|ends| ends.map(|node| self.mesh.nodes[node]))
     }
 
-    /// In pixels. The wires of a fine mesh must leave its colours in sight.
+    /// Returns the width of a wire in pixels. The wires of a fine mesh must leave its colours in
+    /// sight.
     pub(crate) fn wire_width(&self, pixel: f64) -> f32 {
-        let (sum, count) = self.wires().fold((0.0, 1.0), |(sum, count), [a, b]| {
-            (sum + length((b - a) / pixel), count + 1.0)
-        });
+        let mut sum = 0.0;
+        let mut count = 1.0;
+        for [a, b] in self.wires() {
+            sum += length((b - a) / pixel);
+            count += 1.0;
+        }
         (sum / count / 22.0).min(0.9) as f32
     }
 }

@@ -5,22 +5,68 @@ use crate::math::{Curve, Point, dot, length};
 use crate::model::Domain;
 use crate::numerics::solution::{Solution, View};
 
+/// The flux that enters or leaves is shared among about this many lines.
 const LINES: f64 = 56.0;
 const MOST_STEPS: usize = 400;
-/// In unit coordinates.
+/// No step is longer than this, in unit coordinates.
 const LONGEST_STEP: f64 = 0.02;
 
-struct Line {
+struct FluxLine {
     points: Vec<Point>,
-    /// 1 to climb, −1 to descend.
+    /// The sense is 1 to climb, and −1 to descend.
     sense: f64,
     heading: Point,
-    /// Whether it ends on the boundary.
+    /// This is set if the line ends on the boundary.
     leaves: bool,
 }
 
-/// The lines' starts on the boundary, and the sense in which most flux enters.
-fn seeds(solution: &Solution, view: View) -> (Vec<Line>, f64) {
+/// One step of the midpoint rule moves a line along the gradient at its `probe`.
+struct MidpointStep {
+    length: f64,
+    probe: Point,
+}
+
+impl FluxLine {
+    fn tip(&self) -> Point {
+        self.points[self.points.len() - 1]
+    }
+
+    /// Plans the next step, which is short near a corner.
+    fn plan_step(&self, domain: &Domain) -> MidpointStep {
+        let at = self.tip();
+        let nearest = domain
+            .corners
+            .iter()
+            .map(|corner| length(corner.at - at))
+            .fold(f64::INFINITY, f64::min);
+        let length = (0.25 * nearest).clamp(1e-4, LONGEST_STEP);
+        let middle = at + self.heading * (0.5 * length);
+        let is_outside = exit(domain, [at, middle]).is_some();
+        MidpointStep {
+            length,
+            probe: if is_outside { at } else { middle },
+        }
+    }
+
+    /// Takes a step along a gradient, and returns whether the line goes on after it.
+    fn advance(&mut self, domain: &Domain, gradient: Point, step: f64) -> bool {
+        let heading = gradient * self.sense / length(gradient);
+        // A line turns back where it reaches a peak or a ridge's end.
+        let keeps_its_way = dot(heading, self.heading) > 0.0;
+        self.heading = heading;
+        if keeps_its_way {
+            let at = self.tip();
+            let next = at + heading * step;
+            let crossing = exit(domain, [at, next]);
+            self.points.push(crossing.unwrap_or(next));
+            self.leaves = crossing.is_some();
+        }
+        keeps_its_way && !self.leaves
+    }
+}
+
+/// Starts the lines on the boundary, and also returns the sense in which most flux enters.
+fn seeds(solution: &Solution, view: View) -> (Vec<FluxLine>, f64) {
     let domain = &solution.problem.domain;
     let mut points = Vec::new();
     let mut pieces = Vec::new();
@@ -59,7 +105,7 @@ fn seeds(solution: &Solution, view: View) -> (Vec<Line>, f64) {
         carried += inflow.abs() / quantum;
         if carried >= 1.0 {
             carried = carried.fract();
-            lines.push(Line {
+            lines.push(FluxLine {
                 points: vec![point],
                 sense: inflow.signum(),
                 heading: -normal,
@@ -70,6 +116,7 @@ fn seeds(solution: &Solution, view: View) -> (Vec<Line>, f64) {
     (lines, if entering >= leaving { 1.0 } else { -1.0 })
 }
 
+/// Returns where a step crosses the boundary, if it does.
 fn exit(domain: &Domain, [from, to]: [Point; 2]) -> Option<Point> {
     domain
         .edges
@@ -77,52 +124,26 @@ fn exit(domain: &Domain, [from, to]: [Point; 2]) -> Option<Point> {
         .find_map(|edge| Curve::segment(from, to).crossing(edge.curve))
 }
 
-/// In the user's units. All lines advance together by the midpoint rule, so that u is evaluated in
-/// batches.
+/// Returns the flux lines in the user's units. All advance together by the midpoint rule, so that u
+/// is evaluated in batches.
 pub(super) fn trace(solution: &Solution, view: View) -> Vec<Vec<Point>> {
     let domain = &solution.problem.domain;
-    let (mut moving, main) = seeds(solution, view);
+    let (mut moving, main_sense) = seeds(solution, view);
     let mut done = Vec::new();
     for _ in 0..MOST_STEPS {
-        let plan = |line: &Line| {
-            let at = line.points[line.points.len() - 1];
-            let nearest = domain
-                .corners
-                .iter()
-                .map(|corner| length(corner.at - at))
-                .fold(f64::INFINITY, f64::min);
-            let step = (0.25 * nearest).clamp(1e-4, LONGEST_STEP);
-            let middle = at + line.heading * (0.5 * step);
-            (
-                (at, step),
-                if exit(domain, [at, middle]).is_some() {
-                    at
-                } else {
-                    middle
-                },
-            )
-        };
-        let (starts, middles): (Vec<_>, Vec<_>) = moving.iter().map(plan).unzip();
+        let (lengths, probes): (Vec<_>, Vec<_>) = moving
+            .iter()
+            .map(|line| line.plan_step(domain))
+            .map(|step| (step.length, step.probe))
+            .unzip();
+        let jets = solution.jets(&probes, view);
         let mut onward = Vec::new();
-        for ((mut line, (at, step)), u) in moving
-            .into_iter()
-            .zip(starts)
-            .zip(solution.jets(&middles, view))
-        {
-            let heading = u.gradient() * line.sense / length(u.gradient());
-            // A line turns back where it reaches a peak or a ridge's end.
-            let goes_on = dot(heading, line.heading) > 0.0;
-            let end = exit(domain, [at, at + heading * step]).filter(|_| goes_on);
-            line.points
-                .extend(goes_on.then(|| end.unwrap_or(at + heading * step)));
-            line.heading = heading;
-            line.leaves = end.is_some();
-            if goes_on && !line.leaves {
-                &mut onward
+        for ((mut line, step), u) in moving.into_iter().zip(lengths).zip(jets) {
+            if line.advance(domain, u.gradient(), step) {
+                onward.push(line);
             } else {
-                &mut done
+                done.push(line);
             }
-            .push(line);
         }
         moving = onward;
         if moving.is_empty() {
@@ -133,7 +154,7 @@ pub(super) fn trace(solution: &Solution, view: View) -> Vec<Vec<Point>> {
     let kept = done
         .into_iter()
         .chain(moving)
-        .filter(|line| line.sense == main || !line.leaves);
+        .filter(|line| line.sense == main_sense || !line.leaves);
     kept.map(|line| {
         line.points
             .into_iter()

@@ -8,26 +8,26 @@ use super::Region;
 use crate::math::{Point, cross};
 use crate::model::{CornerKind, Domain, Fault, Growth, Mesh};
 
-/// How fine a mesh is, and where.
+/// The detail says how fine a mesh is, and where.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Detail {
-    /// Coarse enough to be remade for every move of the pointer.
+    /// A quick mesh is coarse enough to be remade for every move of the pointer.
     pub(crate) quick: bool,
     /// `None` is the whole domain.
     pub(crate) region: Option<Region>,
 }
 
-/// A triangulation of the domain. Nodes are doubled along cracks.
+/// A display mesh is a triangulation of the domain. Its nodes are doubled along cracks.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct DisplayMesh {
-    /// In the user's units.
+    /// The nodes are in the user's units.
     pub(crate) nodes: Vec<Point>,
     pub(crate) triangles: Vec<[usize; 3]>,
-    /// Where each node's value is taken, in unit coordinates.
+    /// Each node's value is taken at its probe, which is in unit coordinates.
     pub(crate) probes: Vec<Point>,
-    /// The area that each node stands for; zero for those out of view.
+    /// Each node stands for this area, which is zero if it is out of view.
     pub(super) areas: Vec<f64>,
-    /// Whether each node is a vertex of the polygon.
+    /// This tells of each node whether it is a vertex of the polygon.
     is_vertex: Vec<bool>,
     #[serde(skip)]
     neighbours: OnceLock<Vec<[Option<usize>; 3]>>,
@@ -35,11 +35,8 @@ pub(crate) struct DisplayMesh {
 
 impl DisplayMesh {
     pub(crate) fn new(domain: &Domain, detail: Detail) -> Result<Self, Fault> {
-        Ok(Self::of_mesh(
-            domain,
-            &Mesh::grown(domain, &sizes(domain, detail), Growth::Quick)?,
-            detail.region,
-        ))
+        let mesh = Mesh::grown(domain, &sizes(domain, detail), Growth::Quick)?;
+        Ok(Self::of_mesh(domain, &mesh, detail.region))
     }
 
     pub(super) fn of_mesh(domain: &Domain, mesh: &Mesh, region: Option<Region>) -> Self {
@@ -60,20 +57,6 @@ impl DisplayMesh {
         if areas.iter().all(|&area| area == 0.0) {
             areas.fill(1.0);
         }
-        let mut probes: Vec<_> = mesh.nodes.iter().map(|node| node.inside).collect();
-        // u has no bound at a well, so it is taken a little way off.
-        for (node, next) in mesh
-            .triangles
-            .iter()
-            .flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)])
-        {
-            if mesh.nodes[node]
-                .corner
-                .is_some_and(|i| domain.corners[i].kind == CornerKind::Well)
-            {
-                probes[node] = 0.7 * mesh.nodes[node].at + 0.3 * mesh.nodes[next].at;
-            }
-        }
         let is_vertex = mesh
             .nodes
             .iter()
@@ -82,23 +65,24 @@ impl DisplayMesh {
         Self {
             nodes,
             triangles: mesh.triangles.clone(),
-            probes,
+            probes: probes(domain, mesh),
             areas,
             is_vertex,
             neighbours: OnceLock::new(),
         }
     }
 
-    /// For each triangle, the one across each of its sides.
+    /// Returns, for each triangle, the one across each of its sides.
     pub(super) fn neighbours(&self) -> &[[Option<usize>; 3]] {
         self.neighbours.get_or_init(|| {
-            let sides = |&[a, b, c]: &[usize; 3]| [[a, b], [b, c], [c, a]];
-            let owners: HashMap<_, _> = (self.triangles.iter().enumerate())
-                .flat_map(|(k, t)| sides(t).map(|side| (side, k)))
-                .collect();
+            let mut owners = HashMap::new();
+            for (k, &triangle) in self.triangles.iter().enumerate() {
+                owners.extend(sides(triangle).map(|side| (side, k)));
+            }
+            // A neighbour has the same side in the opposite direction.
             self.triangles
                 .iter()
-                .map(|t| sides(t).map(|[a, b]| owners.get(&[b, a]).copied()))
+                .map(|&triangle| sides(triangle).map(|[a, b]| owners.get(&[b, a]).copied()))
                 .collect()
         })
     }
@@ -107,8 +91,8 @@ impl DisplayMesh {
     /// can be interpolated.
     pub(crate) fn tame(&self, mut values: Vec<f64>) -> Vec<f64> {
         let mut bounds = vec![0.0_f64; values.len()];
-        for &[a, b, c] in &self.triangles {
-            for (node, next) in [(a, b), (b, c), (c, a)] {
+        for &triangle in &self.triangles {
+            for [node, next] in sides(triangle) {
                 bounds[node] = bounds[node].max(2.0 * values[next].abs());
             }
         }
@@ -118,7 +102,7 @@ impl DisplayMesh {
         values
     }
 
-    /// The triangle that holds a point, and the point's barycentric weights in it.
+    /// Returns the triangle that holds a point, and the point's barycentric weights in it.
     pub(super) fn locate(&self, point: Point) -> Option<([usize; 3], [f64; 3])> {
         self.triangles.iter().find_map(|&triangle| {
             let [a, b, c] = triangle.map(|node| self.nodes[node] - point);
@@ -133,13 +117,32 @@ impl DisplayMesh {
     }
 }
 
-/// The longest edge allowed at each point, in unit coordinates.
+/// Returns a triangle's sides, each from one node to the next.
+pub(super) fn sides([a, b, c]: [usize; 3]) -> [[usize; 2]; 3] {
+    [[a, b], [b, c], [c, a]]
+}
+
+/// Returns where each node's value is taken. u has no bound at a well, so there it is taken a
+/// little way off.
+fn probes(domain: &Domain, mesh: &Mesh) -> Vec<Point> {
+    let mut probes: Vec<_> = mesh.nodes.iter().map(|node| node.inside).collect();
+    for [node, next] in mesh.triangles.iter().copied().flat_map(sides) {
+        let corner = mesh.nodes[node].corner;
+        if corner.is_some_and(|i| domain.corners[i].kind == CornerKind::Well) {
+            probes[node] = 0.7 * mesh.nodes[node].at + 0.3 * mesh.nodes[next].at;
+        }
+    }
+    probes
+}
+
+/// Returns the function that gives the longest edge allowed at each point, in unit coordinates.
 fn sizes(domain: &Domain, detail: Detail) -> impl Fn(Point) -> f64 {
-    let (spacing, grading, depth) = if detail.quick {
-        (0.09, 0.7, 0.15)
-    } else {
-        (0.036, 0.3, 0.06)
-    };
+    // Far from the corners, edges have about this length.
+    let spacing = if detail.quick { 0.09 } else { 0.036 };
+    // Near a corner, an edge is this share of its distance from the corner.
+    let grading = if detail.quick { 0.7 } else { 0.3 };
+    // The shortest edges are this share of the usual ones.
+    let depth = if detail.quick { 0.15 } else { 0.06 };
     // A slender domain has little area, and can afford the smaller triangles that it needs.
     let whole = spacing * (domain.area() / 3.0).sqrt().clamp(0.3, 1.0);
     let region = detail.region.map(|region| {
@@ -176,9 +179,7 @@ fn sizes(domain: &Domain, detail: Detail) -> impl Fn(Point) -> f64 {
         let to_centres = arcs
             .iter()
             .map(|arc| 0.5 / arc.curvature().abs() + arc.distance(point));
-        (grading * to_centres.fold(nearest.sqrt(), f64::min))
-            .max(depth * fine)
-            .min(fine)
-            + 0.5 * away
+        let graded = grading * to_centres.fold(nearest.sqrt(), f64::min);
+        graded.max(depth * fine).min(fine) + 0.5 * away
     }
 }

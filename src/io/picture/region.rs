@@ -5,11 +5,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::math::{Curve, Point};
 
-/// In the user's units.
+/// A region is a rectangle, in the user's units.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Region {
     pub(crate) centre: Point,
-    /// Half the width and half the height.
+    /// The reach is half the width and half the height.
     pub(crate) reach: Point,
 }
 
@@ -35,7 +35,7 @@ impl Region {
             .max(0.0)
     }
 
-    /// The part of a segment that is inside.
+    /// Returns the part of a segment that is inside.
     pub(crate) fn clip(self, [start, end]: [Point; 2]) -> Option<[Point; 2]> {
         let from = start - self.centre;
         let step = end - start;
@@ -54,7 +54,8 @@ impl Region {
         (first <= last).then(|| [first, last].map(|along| start + step * along))
     }
 
-    /// The parts of a curve that are inside, as polygons that stray by a small part of `pixel`.
+    /// Returns the parts of a curve that are inside, as polygons that stray by a small part of
+    /// `pixel`.
     pub(crate) fn trace(self, curve: Curve, pixel: f64) -> Vec<Vec<Point>> {
         let mut lines = Vec::<Vec<Point>>::new();
         let mut left = vec![curve];
@@ -62,24 +63,20 @@ impl Region {
             let middle = curve.middle();
             let stray = 0.5 * (curve.bulge * curve.chord()).norm();
             if stray > 0.05 * pixel && left.len() < 40 {
-                let bulge = (0.5 * curve.bulge.atan()).tan();
-                let halves = [
-                    Curve {
+                if self.distance(middle) < 0.5 * curve.length() {
+                    // The first half is pushed last, so that it is traced next.
+                    let bulge = (0.5 * curve.bulge.atan()).tan();
+                    left.push(Curve {
                         start: middle,
                         bulge,
                         ..curve
-                    },
-                    Curve {
+                    });
+                    left.push(Curve {
                         end: middle,
                         bulge,
                         ..curve
-                    },
-                ];
-                left.extend(
-                    halves
-                        .into_iter()
-                        .filter(|_| self.distance(middle) < 0.5 * curve.length()),
-                );
+                    });
+                }
             } else if let Some([from, to]) = self.clip(curve.ends()) {
                 match lines
                     .last_mut()

@@ -6,17 +6,32 @@ use serde::{Deserialize, Serialize};
 use crate::math::Point;
 use crate::model::{Corner, Domain, Prism};
 
-/// The cells away from the edge, and from the bottom to the top.
+/// A section has this many cells away from the edge, and from the bottom to the top.
 const CELLS: [u8; 2] = [30, 36];
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Section {
-    /// From the edge outwards, in unit coordinates.
+    /// The columns run from the edge outwards, in unit coordinates.
     pub(super) columns: Vec<Point>,
-    /// Ascending, in the user's units. One is that of the section across.
+    /// The heights ascend, in the user's units. One is that of the section across.
     pub(super) heights: Vec<f64>,
-    /// Row by row.
+    /// The values come row by row.
     pub(super) values: Vec<f64>,
+}
+
+/// Returns how far a ray from a corner goes before it meets a wall.
+fn reach(domain: &Domain, corner: &Corner, ray: Point) -> f64 {
+    // No wall is nearer than its distance, so steps of that length pass none. The corner's own
+    // walls are alongside.
+    let mut reach = 0.5 * corner.clearance;
+    for _ in 0..200 {
+        let tip = corner.at + ray * reach;
+        let walls = domain
+            .curves()
+            .filter(|wall| !wall.is_straight() || !wall.ends().contains(&corner.at));
+        reach += walls.map(|wall| wall.distance(tip)).fold(3.0, f64::min);
+    }
+    reach.min(3.0) * (1.0 - 1e-6)
 }
 
 impl Section {
@@ -31,20 +46,7 @@ impl Section {
         row: impl Fn(&[Point], f64) -> Vec<f64>,
     ) -> Self {
         let ray = corner.ray(corner.angle * share.clamp(1e-3, 1.0 - 1e-3));
-        // No wall is nearer than its distance, so steps of that length pass none. The corner's own
-        // walls are alongside.
-        let boundary_facets = || {
-            domain
-                .curves()
-                .filter(|facet| !facet.is_straight() || !facet.ends().contains(&corner.at))
-        };
-        let step = |reach: f64, _| {
-            reach
-                + boundary_facets()
-                    .map(|facet| facet.distance(corner.at + ray * reach))
-                    .fold(3.0, f64::min)
-        };
-        let reach = (0..200).fold(0.5 * corner.clearance, step).min(3.0) * (1.0 - 1e-6);
+        let reach = reach(domain, corner, ray);
         let [across, up] =
             CELLS.map(|cells| (0..=cells).map(move |k| f64::from(k) / f64::from(cells)));
         let columns: Vec<_> = across

@@ -1,0 +1,222 @@
+//! From a subject to its picture: the field is sampled on a mesh, scaled to colours and traced.
+
+use std::sync::Arc;
+
+use super::{DisplayMesh, Field, Picture, Scale, Section, Subject, contour, flux};
+use crate::math::{Point, Site};
+use crate::model::Fault;
+use crate::numerics::solution::{Solution, View};
+
+/// A renderer makes pictures, and keeps what consecutive ones share: the mesh and the reference
+/// solution's values.
+#[derive(Default)]
+pub(crate) struct Renderer {
+    last: Option<Groundwork>,
+}
+
+/// The groundwork of a picture is all that does not depend on the solution that is shown.
+struct Groundwork {
+    subject: Subject,
+    mesh: Arc<DisplayMesh>,
+    backdrop: Option<Vec<f64>>,
+}
+
+/// One solution's field has been sampled on the mesh, and on the section along a prism if there is
+/// one.
+struct SampledField<'a> {
+    solution: &'a Solution,
+    values: Vec<f64>,
+    section: Option<Section>,
+}
+
+impl Renderer {
+    pub(crate) fn paint(&mut self, subject: &Subject) -> Result<Picture, Fault> {
+        let groundwork = self.prepare(subject)?;
+        let own = groundwork.sample(&subject.solution);
+        let other = subject
+            .beside
+            .as_deref()
+            .map(|other| groundwork.sample(other));
+        let scale = groundwork.fit_scale(&own, other.as_ref());
+        let beside = other.map(|other| Box::new(groundwork.picture(other, scale)));
+        Ok(Picture {
+            beside,
+            ..groundwork.picture(own, scale)
+        })
+    }
+
+    /// Lays the groundwork for a subject, and reuses what it can of the last.
+    fn prepare(&mut self, subject: &Subject) -> Result<&Groundwork, Fault> {
+        let problem = &subject.solution.problem;
+        let with_same_mesh = self.last.take().filter(|last| {
+            last.subject.detail == subject.detail
+                && Arc::ptr_eq(&last.subject.solution.problem, problem)
+        });
+        let mesh = match &with_same_mesh {
+            Some(last) => Arc::clone(&last.mesh),
+            None => Arc::new(DisplayMesh::new(&problem.domain, subject.detail)?),
+        };
+        let backdrop = match with_same_mesh {
+            Some(last) if last.subject.shares_backdrop(subject) => last.backdrop,
+            _ => backdrop(subject, &mesh),
+        };
+        Ok(self.last.insert(Groundwork {
+            subject: subject.clone(),
+            mesh,
+            backdrop,
+        }))
+    }
+}
+
+impl Groundwork {
+    fn sample<'a>(&self, solution: &'a Solution) -> SampledField<'a> {
+        let Subject { field, view, .. } = self.subject;
+        let mut values = sample(solution, &self.mesh, field, view);
+        if field == Field::Error
+            && let Some(truth) = &self.backdrop
+        {
+            subtract(&mut values, truth);
+        }
+        SampledField {
+            solution,
+            values,
+            section: section(&self.subject, solution),
+        }
+    }
+
+    /// Fits one colour scale to both panes, or to the reference solution if its scale is borrowed.
+    fn fit_scale(&self, own: &SampledField, other: Option<&SampledField>) -> Scale {
+        let field = self.subject.field;
+        let panes = || std::iter::once(own).chain(other);
+        let mut seen = match &self.backdrop {
+            Some(borrowed) if !field.is_misfit() => borrowed.clone(),
+            _ => panes().flat_map(|pane| &pane.values).copied().collect(),
+        };
+        // A section crowds its points at an edge, where a gradient has no bound.
+        if field != Field::Gradient {
+            for section in panes().filter_map(|pane| pane.section.as_ref()) {
+                seen.extend(&section.values);
+            }
+        }
+        let problem = &self.subject.solution.problem;
+        let mut rounding = 1e-13 * problem.magnitude;
+        if field == Field::Residual {
+            rounding /= problem.domain.scale.powi(2);
+        }
+        Scale::fit(field, &self.mesh, &seen, rounding)
+    }
+
+    fn picture(&self, sampled: SampledField, scale: Scale) -> Picture {
+        let subject = &self.subject;
+        let SampledField {
+            solution,
+            values,
+            section,
+        } = sampled;
+        let contours = if subject.field.is_misfit() {
+            Vec::new()
+        } else {
+            contour::trace(&self.mesh, &values, &scale.levels(12))
+        };
+        let flux_lines = if subject.flux_lines {
+            flux::trace(solution, subject.view)
+        } else {
+            Vec::new()
+        };
+        Picture {
+            problem: Arc::clone(&subject.solution.problem),
+            view: subject.view,
+            legend: subject.legend(),
+            mesh: Arc::clone(&self.mesh),
+            has_wires: false,
+            field: subject.field,
+            shades: values.iter().map(|&value| scale.shade(value)).collect(),
+            values,
+            scale,
+            contours,
+            flux_lines,
+            section,
+            beside: None,
+        }
+    }
+}
+
+fn subtract(values: &mut [f64], truth: &[f64]) {
+    for (value, truth) in values.iter_mut().zip(truth) {
+        *value -= truth;
+    }
+}
+
+/// Returns the values that the error is measured against.
+fn truth(subject: &Subject, points: &[Point], view: View) -> Option<Vec<f64>> {
+    match &subject.reference_solver {
+        Some(reference) => Some(reference.values(points, view)),
+        None => subject
+            .solution
+            .problem
+            .exact_values(&Site::all(points, view.z)),
+    }
+}
+
+/// Samples a solution on the section along a prism, if the subject asks for one.
+fn section(subject: &Subject, solution: &Solution) -> Option<Section> {
+    let (vertex, share) = subject.hinge?;
+    let domain = &solution.problem.domain;
+    let corner = domain.corners.iter().find(|corner| corner.id == vertex)?;
+    let prism = solution.problem.extent.prism()?;
+    let row = |points: &[Point], z| {
+        let view = View { z, ..subject.view };
+        let mut values = evaluate(solution, points, subject.field, view);
+        if subject.field == Field::Error
+            && let Some(truth) = truth(subject, points, view)
+        {
+            subtract(&mut values, &truth);
+        }
+        values
+    };
+    Some(Section::new(
+        domain,
+        corner,
+        share,
+        prism,
+        subject.view.z,
+        row,
+    ))
+}
+
+/// Returns the reference solution's own field, where the picture needs it.
+fn backdrop(subject: &Subject, mesh: &DisplayMesh) -> Option<Vec<f64>> {
+    let Subject { field, view, .. } = *subject;
+    if field == Field::Error {
+        return truth(subject, &mesh.probes, view);
+    }
+    let reference = subject.reference_solver.as_ref()?;
+    let borrows_scale = subject.borrow_scale && !field.is_misfit() && !field.is_part();
+    borrows_scale.then(|| sample(reference, mesh, field, view))
+}
+
+fn sample(solution: &Solution, mesh: &DisplayMesh, field: Field, view: View) -> Vec<f64> {
+    let values = evaluate(solution, &mesh.probes, field, view);
+    if matches!(field, Field::Gradient | Field::Residual) {
+        mesh.tame(values)
+    } else {
+        values
+    }
+}
+
+/// Evaluates a field at some points. For the error this gives u, from which the truth is yet to be
+/// subtracted.
+fn evaluate(solution: &Solution, points: &[Point], field: Field, view: View) -> Vec<f64> {
+    let jets = || solution.jets(points, view).into_iter();
+    match field {
+        Field::Solution | Field::Error => jets().map(|jet| jet.value).collect(),
+        Field::Gradient => solution.slopes(points, view),
+        Field::Network => solution.network_part(&Site::all(points, view.z), view.mode),
+        Field::Singular => solution.singular_part(&Site::all(points, view.z), view.mode),
+        Field::Regular => jets()
+            .zip(solution.singular_part(&Site::all(points, view.z), view.mode))
+            .map(|(jet, singular)| jet.value - singular)
+            .collect(),
+        Field::Residual => solution.residuals(points, view),
+    }
+}
