@@ -353,19 +353,13 @@ impl Chart {
         } else if self.is_stretched {
             return [-0.01, 1.01].map(|share| share * self.stretches.len() as f64);
         }
-        let places = || {
-            self.series
-                .iter()
-                .flat_map(|series| &series.points)
-                .map(|point| point[0])
-                .chain(self.span.into_iter().flatten())
-        };
-        let [low, high] = [f64::min, f64::max].map(|pick| {
-            places()
-                .filter(|x| x.is_finite())
-                .reduce(pick)
-                .unwrap_or(0.0)
-        });
+        let points = self.series.iter().flat_map(|series| &series.points);
+        let places = points
+            .map(|point| point[0])
+            .chain(self.span.into_iter().flatten())
+            .filter(|x| x.is_finite());
+        let low = places.clone().reduce(f64::min).unwrap_or(0.0);
+        let high = places.reduce(f64::max).unwrap_or(0.0);
         let width = if high > low { high - low } else { 10.0 };
         [low - 0.03 * width, high + 0.06 * width]
     }

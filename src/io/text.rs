@@ -55,7 +55,8 @@ pub(super) fn read(path: &Path, most_megabytes: u64) -> Result<String, FileError
         return Err(FileError::new(
             &path.display().to_string(),
             None,
-            "is not a text file, or is UTF-16 without its byte-order mark: save it as plain text in UTF-8",
+            "is not a text file, or is UTF-16 without its byte-order mark: save it as plain \
+             text in UTF-8",
         ));
     }
     Ok(text)

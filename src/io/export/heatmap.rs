@@ -29,7 +29,7 @@ pub(crate) struct Panes {
     pub(crate) picture: Arc<Picture>,
     /// The captions say whose each field is.
     pub(crate) captions: [String; 2],
-    /// `None` is the whole domain.
+    /// The panes show this region, or with `None` the whole domain.
     pub(crate) region: Option<Region>,
     pub(crate) contours: bool,
     /// A view in space has a pose.

@@ -102,7 +102,8 @@ impl Figure {
             }
             Self::Field(Field::Network) if outcome.case.plan().method == Method::SeriesOnly => {
                 Some(
-                    "is of the method series-only, which has no network: `--show regular` draws its polynomial",
+                    "is of the method series-only, which has no network: `--show regular` draws \
+                     its polynomial",
                 )
             }
             Self::Plot(Plot::Edge) if outcome.solution.problem.extent == Extent::Plane => {

@@ -155,6 +155,12 @@ fn seat_fillets(legs: &mut [Leg], slack: f64) {
     }
 }
 
+/// Rounds a value to a multiple of `unit` with at most 14 digits. Adding zero turns −0 into 0.
+fn tidied(value: f64, unit: f64) -> f64 {
+    let multiple = (value / unit).round() * unit + 0.0;
+    format!("{multiple:.13e}").parse().unwrap_or(value)
+}
+
 /// Returns the circle that a loop is, if it consists of two smooth arcs about one centre.
 fn circle(legs: &[Leg], slack: f64) -> Option<Vertex> {
     let [
@@ -179,11 +185,7 @@ fn circle(legs: &[Leg], slack: f64) -> Option<Vertex> {
     let radius = longer.curvature().abs().recip();
     // Its last digits are the rounding of the steps that led here.
     let unit = 10_f64.powf((1e-12 * (radius + centre.l1_norm())).log10().floor());
-    let tidy = |value: f64| {
-        format!("{:.13e}", (value / unit).round() * unit + 0.0)
-            .parse()
-            .unwrap_or(value)
-    };
+    let tidy = |value| tidied(value, unit);
     let is_round = [first, second]
         .iter()
         .all(|arc| (length(arc.middle() - centre) - radius).abs() <= slack);

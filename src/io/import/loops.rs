@@ -1,6 +1,6 @@
 //! From strokes to closed loops.
 
-use kurbo::{BezPath, CubicBez, PathEl, QuadBez};
+use kurbo::{CubicBez, PathEl, QuadBez};
 
 use super::arcs::{self, point};
 use super::shapes::{self, Loop};
@@ -104,14 +104,18 @@ pub(super) fn check_count(points: usize) -> Result<(), Complaint> {
     }
 }
 
-fn control_points(path: &BezPath) -> impl Iterator<Item = Point> {
-    let points = |element: PathEl| match element {
+fn control_points(element: PathEl) -> Vec<kurbo::Point> {
+    match element {
         PathEl::MoveTo(p) | PathEl::LineTo(p) => vec![p],
         PathEl::QuadTo(p, q) => vec![p, q],
         PathEl::CurveTo(p, q, r) => vec![p, q, r],
         PathEl::ClosePath => Vec::new(),
-    };
-    path.iter().flat_map(points).map(point)
+    }
+}
+
+fn all_control_points(strokes: &[Stroke]) -> impl Iterator<Item = Point> {
+    let elements = strokes.iter().flat_map(|stroke| &stroke.path);
+    elements.flat_map(control_points).map(point)
 }
 
 /// Turns each subpath of the strokes into a chain of segments and arcs.
@@ -345,27 +349,24 @@ pub(super) fn assemble(
         .count();
     if (1..drawing.strokes.len()).contains(&solid) {
         drawing.strokes.retain(|stroke| !stroke.is_dashed);
-        drawing
-            .note("Dashed lines, such as centre lines and hidden edges, were left out. A solid line type keeps them.");
+        drawing.note(
+            "Dashed lines, such as centre lines and hidden edges, were left out. A solid line \
+             type keeps them.",
+        );
     }
-    let points = || {
-        drawing
-            .strokes
-            .iter()
-            .flat_map(|stroke| control_points(&stroke.path))
-    };
-    if !points().all(|p| p.l1_norm() < 1e60) {
+    if !all_control_points(&drawing.strokes).all(|p| p.l1_norm() < 1e60) {
         return Err((
             None,
             "has a coordinate that is not a finite number below 1e60: correct it".into(),
         ));
     }
     // A short stroke that lies far away adds little to the sum.
-    let whole = size(points()).min(drawing.strokes.iter().map(Stroke::size).sum());
+    let whole = size(all_control_points(&drawing.strokes))
+        .min(drawing.strokes.iter().map(Stroke::size).sum());
     if whole <= 1e-60 {
         return Err(nothing());
     }
-    let [low, high] = bounding_box(points());
+    let [low, high] = bounding_box(all_control_points(&drawing.strokes));
     if low.re == high.re || low.im == high.im {
         return Err((
             None,

@@ -242,7 +242,8 @@ pub(super) fn choose(
     if let Some(other) = (0..nest.loops.len()).find(|k| !kept.contains(k)) {
         let count = nest.loops.len() - kept.len();
         drawing.note(&format!(
-            "Loops that are neither the outline nor its holes were left out ({count}), such as the one {}.",
+            "Loops that are neither the outline nor its holes were left out ({count}), such as \
+             the one {}.",
             nest.loops[other].words()
         ));
     }

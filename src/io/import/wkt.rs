@@ -65,6 +65,11 @@ fn starts_with_points(text: &str) -> bool {
     list.split([',', ')']).next().and_then(points).is_some()
 }
 
+fn ends_with(text: &[u8], name: &str) -> bool {
+    let start = text.len().checked_sub(name.len());
+    start.is_some_and(|start| text[start..].eq_ignore_ascii_case(name.as_bytes()))
+}
+
 /// Returns the geometry whose name stands before a bracket.
 fn named(text: &str, bracket: usize) -> Option<Geometry> {
     let head = text[..bracket]
@@ -72,13 +77,9 @@ fn named(text: &str, bracket: usize) -> Option<Geometry> {
         .trim_end_matches(['Z', 'M', 'z', 'm'])
         .trim_end()
         .as_bytes();
-    let ends_with = |name: &str| {
-        head.len() >= name.len()
-            && head[head.len() - name.len()..].eq_ignore_ascii_case(name.as_bytes())
-    };
     NAMES
         .iter()
-        .find(|(name, _)| ends_with(name))
+        .find(|(name, _)| ends_with(head, name))
         .map(|&(_, kind)| kind)
 }
 

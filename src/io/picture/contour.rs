@@ -33,16 +33,19 @@ pub(super) fn trace(mesh: &DisplayMesh, values: &[f64], levels: &[f64]) -> Vec<V
     lines
 }
 
+fn passage([a, b, c]: [usize; 3], values: &[f64], level: f64) -> Option<(Gate, Gate)> {
+    let is_gate = |&[below, above]: &Gate| values[below] < level && level <= values[above];
+    let entry = [[a, b], [b, c], [c, a]].into_iter().find(is_gate)?;
+    let exit = [[b, a], [c, b], [a, c]].into_iter().find(is_gate)?;
+    let is_finite = (values[a] + values[b] + values[c]).is_finite();
+    is_finite.then_some((entry, exit))
+}
+
 /// Finds, for each triangle that the level passes through, the gate where it enters and that where
 /// it leaves. All triangles turn the same way, so the exit of one is the entry of the next.
 fn passages(mesh: &DisplayMesh, values: &[f64], level: f64) -> BTreeMap<Gate, Gate> {
-    let is_gate = |&[below, above]: &Gate| values[below] < level && level <= values[above];
-    let passage = |&[a, b, c]: &[usize; 3]| {
-        let entry = [[a, b], [b, c], [c, a]].into_iter().find(is_gate)?;
-        let exit = [[b, a], [c, b], [a, c]].into_iter().find(is_gate)?;
-        (values[a] + values[b] + values[c])
-            .is_finite()
-            .then_some((entry, exit))
-    };
-    mesh.triangles.iter().filter_map(passage).collect()
+    mesh.triangles
+        .iter()
+        .filter_map(|&triangle| passage(triangle, values, level))
+        .collect()
 }

@@ -13,7 +13,7 @@ use crate::model::{CornerKind, Domain, Fault, Growth, Mesh};
 pub(crate) struct Detail {
     /// A quick mesh is coarse enough to be remade for every move of the pointer.
     pub(crate) quick: bool,
-    /// `None` is the whole domain.
+    /// The mesh is fine in this region, or with `None` on the whole domain.
     pub(crate) region: Option<Region>,
 }
 

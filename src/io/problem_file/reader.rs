@@ -142,7 +142,10 @@ impl ProblemFile {
         match (self.note(table, "screening", Place::Screening), kind) {
             (Some(field), Kind::Screened) => self.case.draft.screening = field.number()?,
             (Some(field), _) => {
-                return field.refuse("`screening` is for the screened equation: set kind = \"screened\", or remove it");
+                return field.refuse(
+                    "`screening` is for the screened equation: set kind = \"screened\", or \
+                     remove it",
+                );
             }
             (None, Kind::Screened) => {
                 return table
@@ -267,7 +270,8 @@ fn syntax_error(name: &str, text: &str, lines: &[usize], error: &toml::de::Error
     } else if shown.contains(['−', '–']) {
         "use a plain - for the minus sign of a number"
     } else {
-        "write key = value, with text and formulas in quotes, decimals as 0.5, and commas between the items of a [list]"
+        "write key = value, with text and formulas in quotes, decimals as 0.5, and commas \
+         between the items of a [list]"
     };
     let what: String = error.message().chars().take(200).collect();
     FileError::new(

@@ -17,7 +17,8 @@ extern "C" {
 
     pub(super) fn restart(worker: usize, name: &str);
     pub(super) fn post(worker: usize, bytes: Vec<u8>);
-    /// The bytes of a report, the text of a panic, `true` for an order that is done, or nothing.
+    /// The value is the bytes of a report, the text of a panic, `true` for an order that is done,
+    /// or nothing.
     pub(super) fn receive(worker: usize) -> JsValue;
     #[wasm_bindgen(js_name = wakeAfter)]
     pub(super) fn wake_after(seconds: f64);
