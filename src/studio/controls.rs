@@ -2,8 +2,8 @@
 
 use egui::{Button, Response, Ui};
 
-use super::command::Command;
 use crate::platform::IN_BROWSER;
+use crate::studio::state::Command;
 
 #[derive(Default)]
 pub(super) struct Controls {

@@ -1,6 +1,8 @@
 //! The problem being edited, the file that it belongs to, and its undo history.
 
-use std::{cell::RefCell, path::PathBuf, rc::Rc};
+use std::cell::RefCell;
+use std::path::PathBuf;
+use std::rc::Rc;
 
 use crate::io::Case;
 use crate::model::Formulas;
@@ -8,7 +10,7 @@ use crate::model::Formulas;
 const UNDO_DEPTH: usize = 500;
 
 /// Where a drawing came from, and how it stood when last opened or saved.
-struct Origin {
+struct Provenance {
     path: Option<PathBuf>,
     saved: Option<Case>,
     /// Whether changes to it are only play, as in a lesson.
@@ -17,15 +19,15 @@ struct Origin {
 
 /// Each step knows its origin, so that after undoing an Open, Save writes to the earlier file.
 #[derive(Clone)]
-struct Step {
+struct Version {
     case: Case,
-    origin: Rc<RefCell<Origin>>,
+    origin: Rc<RefCell<Provenance>>,
 }
 
-impl Step {
+impl Version {
     fn opened(case: Case, path: Option<PathBuf>) -> Self {
         Self {
-            origin: Rc::new(RefCell::new(Origin {
+            origin: Rc::new(RefCell::new(Provenance {
                 path,
                 saved: Some(case.clone()),
                 disposable: false,
@@ -38,15 +40,15 @@ impl Step {
 pub(super) struct Document {
     /// Panels edit this freely; [`Self::commit_unless`] turns their changes into one undo step.
     pub(super) case: Case,
-    present: Step,
-    past: Vec<Step>,
-    future: Vec<Step>,
+    present: Version,
+    past: Vec<Version>,
+    future: Vec<Version>,
 }
 
 impl Document {
     pub(super) fn new(case: Case, path: Option<PathBuf>) -> Self {
         Self {
-            present: Step::opened(case.clone(), path),
+            present: Version::opened(case.clone(), path),
             case,
             past: Vec::new(),
             future: Vec::new(),
@@ -78,7 +80,7 @@ impl Document {
             self.future.clear();
             self.amend();
         } else {
-            self.advance(Step {
+            self.advance(Version {
                 case: self.case.clone(),
                 origin: Rc::clone(&self.present.origin),
             });
@@ -98,11 +100,11 @@ impl Document {
     /// Takes up another problem, as a step that can be undone.
     pub(super) fn open(&mut self, case: Case, path: Option<PathBuf>) {
         self.commit();
-        self.advance(Step::opened(case, path));
+        self.advance(Version::opened(case, path));
         self.revert();
     }
 
-    fn advance(&mut self, step: Step) {
+    fn advance(&mut self, step: Version) {
         if self.past.len() == UNDO_DEPTH {
             self.past.remove(0);
         }
@@ -148,7 +150,7 @@ impl Document {
     /// Puts unsaved drawings, the oldest first, just behind the present one.
     pub(super) fn shelve(&mut self, cases: Vec<Case>) {
         for case in cases {
-            let step = Step::opened(case, None);
+            let step = Version::opened(case, None);
             step.origin.borrow_mut().saved = None;
             self.past.push(step);
         }
@@ -157,7 +159,7 @@ impl Document {
     /// The drawings with unsaved changes that others have replaced, the latest first, each with the undos that bring it back.
     pub(super) fn shelved_work(&self) -> impl Iterator<Item = (&Case, usize)> {
         let later = std::iter::once(&self.present).chain(self.past.iter().rev());
-        let is_work = |(step, later): &(&Step, &Step)| {
+        let is_work = |(step, later): &(&Version, &Version)| {
             let origin = step.origin.borrow();
             !Rc::ptr_eq(&step.origin, &later.origin)
                 && !origin.disposable
@@ -177,7 +179,7 @@ impl Document {
     }
 
     pub(super) fn mark_saved(&mut self, path: PathBuf) {
-        *self.present.origin.borrow_mut() = Origin {
+        *self.present.origin.borrow_mut() = Provenance {
             path: Some(path),
             saved: Some(self.case.clone()),
             disposable: false,
@@ -187,6 +189,15 @@ impl Document {
     /// For a drawing that no problem file holds.
     pub(super) fn mark_unsaved(&mut self) {
         self.present.origin.borrow_mut().saved = None;
+    }
+}
+
+/// Changes are found by comparing cases, and one that holds a NaN never equals itself.
+pub(super) fn comparable(case: Case, name: &str) -> Result<Case, String> {
+    if case == case.clone() {
+        Ok(case)
+    } else {
+        Err(format!("{name} holds `nan` where a number should be"))
     }
 }
 

@@ -2,8 +2,9 @@
 
 use egui::{Grid, RichText, ScrollArea, Ui};
 
-use super::{command::Command, theme::Palette};
 use crate::platform::IN_BROWSER;
+use crate::studio::state::Command;
+use crate::studio::theme::Palette;
 
 /// Returns whether it was closed.
 pub(super) fn show(ui: &mut Ui) -> bool {

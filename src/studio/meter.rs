@@ -7,7 +7,7 @@ use crate::platform::Stopwatch;
 /// The figures cover so many seconds of the recent past.
 const SPAN: f64 = 3.0;
 
-struct Frame {
+struct FrameTime {
     started: Stopwatch,
     seconds: f64,
     /// How many pictures had been painted by then.
@@ -17,14 +17,14 @@ struct Frame {
 #[derive(Default)]
 pub(super) struct Meter {
     pub(super) on: bool,
-    frames: VecDeque<Frame>,
+    frames: VecDeque<FrameTime>,
 }
 
 impl Meter {
     pub(super) fn note(&mut self, started: Stopwatch, pictures: usize) {
         self.frames.retain(|frame| frame.started.seconds() < SPAN);
         if self.on {
-            self.frames.push_back(Frame {
+            self.frames.push_back(FrameTime {
                 started,
                 seconds: started.seconds(),
                 pictures,

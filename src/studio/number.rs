@@ -8,9 +8,9 @@ use egui::emath::Numeric;
 use egui::text::{CCursor, CCursorRange};
 use egui::{DragValue, Event, Response, Slider, TextEdit, Ui, Widget, vec2};
 
-use super::{text, widgets};
 use crate::math::formula::Parser;
 use crate::notation::{quoted, rounded};
+use crate::studio::{text, widgets};
 
 /// Whether digits with a comma could as well be a whole number with a thousands separator.
 fn is_grouped(whole: &str, decimals: &str) -> bool {
@@ -56,12 +56,12 @@ pub(super) fn read(text: &str) -> Result<f64, String> {
 
 /// The numbers that a field takes.
 #[derive(Clone)]
-struct Limits {
+struct NumberRange {
     range: RangeInclusive<f64>,
     is_whole: bool,
 }
 
-impl Limits {
+impl NumberRange {
     fn read(&self, text: &str) -> Result<f64, String> {
         let value = read(text.trim().trim_end_matches(['°', '%']))?;
         if self.is_whole && value.fract() != 0.0 {
@@ -107,18 +107,18 @@ impl Limits {
     }
 }
 
-pub(super) struct Field<'a, N> {
+pub(super) struct NumberField<'a, N> {
     value: &'a mut N,
-    limits: Limits,
+    limits: NumberRange,
     speed: f64,
     suffix: &'static str,
     width: f32,
 }
 
-impl<'a, N: Numeric> Field<'a, N> {
+impl<'a, N: Numeric> NumberField<'a, N> {
     /// A drag changes it by `speed` for each point.
     pub(super) fn new(value: &'a mut N, speed: f64) -> Self {
-        let limits = Limits {
+        let limits = NumberRange {
             range: N::MIN.to_f64()..=N::MAX.to_f64(),
             is_whole: N::INTEGRAL,
         };
@@ -145,7 +145,7 @@ impl<'a, N: Numeric> Field<'a, N> {
     }
 }
 
-impl<N: Numeric> Widget for Field<'_, N> {
+impl<N: Numeric> Widget for NumberField<'_, N> {
     fn ui(self, ui: &mut Ui) -> Response {
         let current = self.value.to_f64();
         let shown = |value: f64| rounded(value, 10);
@@ -192,7 +192,7 @@ pub(super) fn positive(ui: &mut Ui, value: &mut f64, name: &str) -> Response {
     let before = *value;
     let field = ui
         .push_id(name, |ui| {
-            ui.add(Field::new(value, 0.02 * before.abs().max(1e-9)).width(56.0))
+            ui.add(NumberField::new(value, 0.02 * before.abs().max(1e-9)).width(56.0))
         })
         .inner;
     if field.dragged() && *value <= 0.0 {
@@ -201,14 +201,14 @@ pub(super) fn positive(ui: &mut Ui, value: &mut f64, name: &str) -> Response {
     field.accessible_name(name)
 }
 
-/// Adds a slider over a range, whose number is typed as in a [`Field`].
+/// Adds a slider over a range, whose number is typed as in a [`NumberField`].
 pub(super) fn slider<N: Numeric>(
     ui: &mut Ui,
     value: &mut N,
     range: RangeInclusive<N>,
     style: impl for<'a> FnOnce(Slider<'a>) -> Slider<'a>,
 ) -> Response {
-    let limits = Limits {
+    let limits = NumberRange {
         range: range.start().to_f64()..=range.end().to_f64(),
         is_whole: N::INTEGRAL,
     };

@@ -3,7 +3,8 @@
 //! A crack passes twice through the same vertices. Every edit here treats such twins alike,
 //! so that a crack stays closed.
 
-use crate::math::{self, Curve, Point, winding};
+use crate::math;
+use crate::math::{Curve, Point, winding};
 use crate::model::{Bend, Fillet, Outline, Role, Vertex, VertexId};
 
 pub(super) type Outlines = Vec<Outline>;

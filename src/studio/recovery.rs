@@ -3,15 +3,17 @@
 //! Each window keeps a folder of its own, and holds a lock on a file in it. A folder whose lock is free has lost
 //! its window.
 
-use std::{path::Path, time::Duration};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use super::study::Study;
-use super::unsaved::Unsaved;
-use super::{App, text};
 use crate::io;
-use crate::jobs::worker::{Contents, Order};
+use crate::io::Case;
+use crate::jobs::worker::Contents;
 use crate::platform::disk::LockedFolder;
 use crate::platform::{IN_BROWSER, Stopwatch, disk};
+use crate::studio::study::Study;
+use crate::studio::text;
+use crate::studio::unsaved::Unsaved;
 
 const UNSAVED: &str = "unsaved.toml";
 /// Formats 1 and 2 have one problem file in its place, and format 1 may have a run beside that.
@@ -30,8 +32,8 @@ pub(super) struct Recovery {
 
 /// What a window has left behind.
 pub(super) struct Lost {
-    folder: LockedFolder,
-    work: Result<Unsaved, String>,
+    pub(super) folder: LockedFolder,
+    pub(super) work: Result<Unsaved, String>,
 }
 
 impl Lost {
@@ -67,6 +69,16 @@ impl Lost {
                 crate::notation::quoted(text::title(&case.draft))
             ),
         }
+    }
+
+    /// Returns the path of the run that format 1 may have left beside the drawing.
+    pub(super) fn run_file(&self) -> PathBuf {
+        self.folder.path.join(RUN)
+    }
+
+    /// Returns whether it holds no run, and its last drawing is this case.
+    pub(super) fn is_copy_of(&self, case: &Case) -> bool {
+        self.work.as_ref().is_ok_and(|work| work.ends_with(case)) && !disk::exists(&self.run_file())
     }
 
     pub(super) fn remove(self) {
@@ -119,7 +131,7 @@ impl Recovery {
     }
 
     /// Brings the copy up to date, if it is due. A page may be reloaded at any moment, so it waits only for a drag to end.
-    fn keep_copies(&mut self, ctx: &egui::Context, work: Unsaved, study: &Study) {
+    pub(super) fn keep_copies(&mut self, ctx: &egui::Context, work: Unsaved, study: &Study) {
         if work == self.copied {
             return;
         }
@@ -136,55 +148,10 @@ impl Recovery {
                 Contents::Text(work.text())
             };
             if let Some(folder) = &self.folder {
-                study
-                    .workers
-                    .send(0, Order::Write(folder.path.join(UNSAVED), Box::new(copy)));
+                study.write(folder.path.join(UNSAVED), copy);
             }
             self.copied = work;
             self.since = Stopwatch::start();
         }
-    }
-}
-
-impl App {
-    pub(super) fn unsaved(&self) -> Unsaved {
-        Unsaved::of(&self.document, &self.viewer.canvas)
-    }
-
-    pub(super) fn keep_copies(&mut self, ctx: &egui::Context) {
-        let work = self.unsaved();
-        self.shell.recovery.keep_copies(ctx, work, &self.study);
-    }
-
-    /// There is nothing to ask about a copy of the drawing that is open, as after a page is loaded again.
-    pub(super) fn recover_if_open(&mut self) {
-        let is_open = |lost: &mut Lost| {
-            lost.work
-                .as_ref()
-                .is_ok_and(|work| work.ends_with(&self.document.case))
-                && !disk::exists(&lost.folder.path.join(RUN))
-        };
-        if let Some(lost) = self.shell.dialogs.withdraw_offer(is_open) {
-            let outcome = self.recover(lost);
-            self.shell.dialogs.report(outcome);
-        }
-    }
-
-    /// Takes up what a lost window left. If that cannot be read, or copied anew, it stays where it is.
-    pub(super) fn recover(&mut self, Lost { folder, work }: Lost) -> Result<(), String> {
-        let run = folder.path.join(RUN);
-        if disk::is_file(&run) {
-            self.take_up(super::Opening::read(&run)?.unlisted());
-            self.study
-                .training
-                .iter_mut()
-                .for_each(|run| run.saved = 0.0);
-        }
-        self.restore(work?);
-        let work = self.unsaved();
-        if self.shell.recovery.keep_now(work) {
-            folder.remove();
-        }
-        Ok(())
     }
 }

@@ -10,22 +10,24 @@ use std::time::Duration;
 use crossbeam_channel::Receiver;
 use serde::{Deserialize, Serialize};
 
-use super::App;
-use super::lesson::Answers;
-use super::study::{Playback, Study, Training};
-use crate::io::{self, Outcome, RUN_EXTENSION};
+use crate::io;
+use crate::io::{Outcome, RUN_EXTENSION};
 use crate::jobs::sweep::{Stored, Swept};
-use crate::jobs::worker::{Contents, Order};
-use crate::platform::disk::{self, LockedFolder};
-use crate::platform::{Stopwatch, worker_pool};
+use crate::jobs::worker::Contents;
+use crate::platform::disk::LockedFolder;
+use crate::platform::{Stopwatch, disk, worker_pool};
+use crate::studio::lesson::Answers;
+use crate::studio::study::{Playback, Study, Training};
 
 const FORMAT: u32 = 3;
-/// The least seconds between two rounds of copies: at rest, and while a run plays.
-const INTERVALS: [f64; 2] = [1.0, 10.0];
+/// At least so many seconds pass between two rounds of copies.
+const INTERVAL: f64 = 1.0;
+/// While a run plays, the copies are made less often.
+const INTERVAL_WHILE_PLAYING: f64 = 10.0;
 
 /// It has one of the three.
 #[derive(Default, Serialize, Deserialize)]
-struct Entry {
+struct SavedEntry {
     format: u32,
     /// Its name.
     run: Option<String>,
@@ -33,14 +35,40 @@ struct Entry {
     answers: Option<Answers>,
 }
 
-enum Found {
+pub(super) enum Found {
     Run(String, Outcome),
     Sweep(Box<Swept>),
     Answers(Answers),
 }
 
-/// An abandoned folder, with each of its entries and what that holds if it can be read.
-type Legacy = (LockedFolder, Vec<(PathBuf, Option<Found>)>);
+/// A folder that an earlier window has abandoned.
+pub(super) struct Legacy {
+    pub(super) folder: LockedFolder,
+    /// The path of each entry, with what it holds if it can be read.
+    pub(super) entries: Vec<(PathBuf, Option<Found>)>,
+}
+
+impl Legacy {
+    fn read(folder: LockedFolder) -> Self {
+        let mut entries = Vec::new();
+        for path in disk::files_in(&folder.path) {
+            if io::extension(&path) == "toml" {
+                let found = read(&path);
+                entries.push((path, found));
+            }
+        }
+        Self { folder, entries }
+    }
+}
+
+/// What is known of the copy of one thing.
+#[derive(PartialEq)]
+struct CopyState {
+    /// The thing's stamp when it was copied.
+    stamp: String,
+    /// This is false if the copy was only ordered from a worker.
+    is_on_disk: bool,
+}
 
 #[derive(Clone, Copy)]
 enum Thing<'a> {
@@ -59,10 +87,20 @@ impl Thing<'_> {
         }
     }
 
+    /// Writes the files at once, and returns whether that has worked.
+    fn save(self, path: &Path) -> bool {
+        if let Self::Run(_, outcome) = self
+            && io::save_run(outcome, &path.with_extension(RUN_EXTENSION)).is_err()
+        {
+            return false;
+        }
+        io::save(path, self.text().as_bytes()).is_ok()
+    }
+
     fn text(self) -> String {
-        let mut entry = Entry {
+        let mut entry = SavedEntry {
             format: FORMAT,
-            ..Entry::default()
+            ..SavedEntry::default()
         };
         match self {
             Self::Run(run, _) => entry.run = Some(run.name.clone()),
@@ -73,57 +111,57 @@ impl Thing<'_> {
     }
 }
 
-/// Each under the name of its file.
+/// Lists all that is worth keeping, each under the name of its file.
 fn things<'a>(study: &'a Study, homework: &'a [Answers]) -> BTreeMap<String, Thing<'a>> {
-    let runs = study.runs().filter(|run| !run.is_untrained());
-    let runs = runs.filter_map(|run| {
-        Some((
-            file_name("run", run.number),
-            Thing::Run(run, run.outcome()?),
-        ))
-    });
-    let sweeps = study
-        .sweeps
-        .iter()
-        .filter(|sweep| !sweep.swept.samples.is_empty());
-    let sweeps = sweeps.map(|sweep| (file_name("sweep", sweep.number), Thing::Sweep(&sweep.swept)));
-    let answers = homework.iter().filter(|answers| answers.is_begun());
-    runs.chain(sweeps)
-        .chain(answers.map(|answers| {
-            (
-                file_name("answers", answers.key as usize),
-                Thing::Answers(answers),
-            )
-        }))
-        .collect()
+    let mut things = BTreeMap::new();
+    for run in study.runs().filter(|run| !run.is_untrained()) {
+        if let Some(outcome) = run.outcome() {
+            things.insert(run_file(run.number), Thing::Run(run, outcome));
+        }
+    }
+    for sweep in &study.sweeps {
+        if !sweep.swept.samples.is_empty() {
+            things.insert(sweep_file(sweep.number), Thing::Sweep(&sweep.swept));
+        }
+    }
+    for answers in homework.iter().filter(|answers| answers.is_begun()) {
+        things.insert(answers_file(answers), Thing::Answers(answers));
+    }
+    things
 }
 
-fn file_name(kind: &str, number: usize) -> String {
-    format!("{kind}-{number:06}.toml")
+pub(super) fn run_file(number: usize) -> String {
+    format!("run-{number:06}.toml")
+}
+
+pub(super) fn sweep_file(number: usize) -> String {
+    format!("sweep-{number:06}.toml")
+}
+
+pub(super) fn answers_file(answers: &Answers) -> String {
+    format!("answers-{:06}.toml", answers.key)
 }
 
 fn read(path: &Path) -> Option<Found> {
-    let entry: Entry = toml::from_str(&io::read_text(path).ok()?)
-        .ok()
-        .filter(|entry: &Entry| entry.format <= FORMAT)?;
-    let run = entry.run.and_then(|name| {
-        Some(Found::Run(
-            name,
-            io::load_run(&path.with_extension(RUN_EXTENSION)).ok()?,
-        ))
-    });
-    run.or(entry
-        .sweep
-        .and_then(Swept::restored)
-        .map(Box::new)
-        .map(Found::Sweep))
-        .or(entry.answers.map(Found::Answers))
+    let entry: SavedEntry = toml::from_str(&io::read_text(path).ok()?).ok()?;
+    if entry.format > FORMAT {
+        return None;
+    }
+    if let Some(name) = entry.run
+        && let Ok(outcome) = io::load_run(&path.with_extension(RUN_EXTENSION))
+    {
+        return Some(Found::Run(name, outcome));
+    }
+    if let Some(swept) = entry.sweep.and_then(Swept::restored) {
+        return Some(Found::Sweep(Box::new(swept)));
+    }
+    entry.answers.map(Found::Answers)
 }
 
 pub(super) struct SavedWork {
     folder: Option<LockedFolder>,
-    /// By the name of each entry: its stamp, and whether it is sure to be on the disk.
-    stored: BTreeMap<String, (String, bool)>,
+    /// The copies, by the names of their files.
+    stored: BTreeMap<String, CopyState>,
     copied: Stopwatch,
     legacies: Option<Receiver<Vec<Legacy>>>,
 }
@@ -132,16 +170,10 @@ impl SavedWork {
     /// Starts reading what earlier windows have left under `root`.
     pub(super) fn new(root: Option<&Path>, ctx: egui::Context) -> Self {
         let abandoned: Vec<_> = root.into_iter().flat_map(LockedFolder::abandoned).collect();
-        let legacy = |folder: LockedFolder| {
-            let entries = disk::files_in(&folder.path)
-                .into_iter()
-                .filter(|path| io::extension(path) == "toml");
-            let entries = entries.map(|path| (path.clone(), read(&path))).collect();
-            (folder, entries)
-        };
+
         let legacies = (!abandoned.is_empty()).then(|| {
             worker_pool::in_background(
-                move || abandoned.into_iter().map(legacy).collect(),
+                move || abandoned.into_iter().map(Legacy::read).collect(),
                 move || ctx.request_repaint(),
             )
         });
@@ -155,142 +187,130 @@ impl SavedWork {
 
     /// Brings the copies up to date in the background, if they are due.
     pub(super) fn keep(&mut self, ctx: &egui::Context, study: &Study, homework: &[Answers]) {
-        let (Some(folder), things) = (&self.folder, things(study, homework)) else {
+        let Some(folder) = &self.folder else {
             return;
         };
-        let is_stored = |(name, thing): &(&String, &Thing)| {
-            self.stored
-                .get(*name)
-                .is_some_and(|(stamp, _)| *stamp == thing.stamp())
-        };
-        let changed: Vec<_> = things.iter().filter(|pair| !is_stored(pair)).collect();
-        let wait = INTERVALS[usize::from(study.playback() == Some(Playback::Playing))]
-            - self.copied.seconds();
+        let things = things(study, homework);
+        let changed: Vec<_> = things
+            .iter()
+            .filter(|&(name, &thing)| !self.is_copied(name, thing))
+            .collect();
         if changed.is_empty() && self.stored.len() == things.len() {
             return;
-        } else if wait > 0.0 {
+        }
+        let interval = if study.playback() == Some(Playback::Playing) {
+            INTERVAL_WHILE_PLAYING
+        } else {
+            INTERVAL
+        };
+        let wait = interval - self.copied.seconds();
+        if wait > 0.0 {
             return ctx.request_repaint_after(Duration::from_secs_f64(wait));
         }
-        let write = |path: PathBuf, contents| {
-            study
-                .workers
-                .send(0, Order::Write(path, Box::new(contents)))
-        };
-        for (name, _) in self
+        let gone = self
             .stored
-            .extract_if(.., |name, _| !things.contains_key(name))
-        {
-            write(folder.path.join(&name), Contents::Nothing);
-            write(
-                folder.path.join(name).with_extension(RUN_EXTENSION),
-                Contents::Nothing,
-            );
+            .extract_if(.., |name, _| !things.contains_key(name));
+        for (name, _) in gone {
+            let path = folder.path.join(name);
+            study.write(path.clone(), Contents::Nothing);
+            study.write(path.with_extension(RUN_EXTENSION), Contents::Nothing);
         }
         for (name, &thing) in changed {
+            let path = folder.path.join(name);
             if let Thing::Run(_, outcome) = thing {
-                write(
-                    folder.path.join(name).with_extension(RUN_EXTENSION),
+                study.write(
+                    path.with_extension(RUN_EXTENSION),
                     Contents::Run(outcome.clone()),
                 );
             }
-            write(folder.path.join(name), Contents::Text(thing.text()));
-            self.stored.insert(name.clone(), (thing.stamp(), false));
+            study.write(path, Contents::Text(thing.text()));
+            let state = CopyState {
+                stamp: thing.stamp(),
+                is_on_disk: false,
+            };
+            self.stored.insert(name.clone(), state);
         }
         self.copied = Stopwatch::start();
     }
 
-    /// The same at once, for a window that closes. Returns whether all is on the disk.
+    fn is_copied(&self, name: &str, thing: Thing) -> bool {
+        self.stored
+            .get(name)
+            .is_some_and(|state| state.stamp == thing.stamp())
+    }
+
+    /// Brings the copies up to date at once, for a window that closes. Returns whether all is on the disk.
     pub(super) fn keep_now(&mut self, study: &Study, homework: &[Answers]) -> bool {
-        let (Some(folder), things) = (&self.folder, things(study, homework)) else {
+        let Some(folder) = &self.folder else {
             return false;
         };
-        for (name, _) in self
+        let things = things(study, homework);
+        let gone = self
             .stored
-            .extract_if(.., |name, _| !things.contains_key(name))
-        {
+            .extract_if(.., |name, _| !things.contains_key(name));
+        for (name, _) in gone {
             disk::remove(&folder.path.join(name));
         }
-        things.into_iter().all(|(name, thing)| {
-            let path = folder.path.join(&name);
-            let state = (thing.stamp(), true);
-            let save_run = || {
-                if let Thing::Run(_, outcome) = thing {
-                    io::save_run(outcome, &path.with_extension(RUN_EXTENSION))
-                } else {
-                    Ok(())
-                }
+        for (name, thing) in things {
+            let state = CopyState {
+                stamp: thing.stamp(),
+                is_on_disk: true,
             };
-            let is_kept = self.stored.get(&name) == Some(&state)
-                || save_run()
-                    .and_then(|()| io::save(&path, thing.text().as_bytes()))
-                    .is_ok();
-            self.stored.extend(is_kept.then_some((name, state)));
-            is_kept
-        })
-    }
-}
-
-impl App {
-    /// Lists what earlier windows have left, once it is read. What cannot be read or moved stays where it is.
-    pub(super) fn inherit(&mut self) {
-        let Some(legacies) = self
-            .shell
-            .saved_work
-            .legacies
-            .take_if(|legacies| !legacies.is_empty())
-        else {
-            return;
-        };
-        for (folder, entries) in legacies.try_iter().flatten() {
-            let moved: Vec<bool> = entries
-                .into_iter()
-                .map(|(path, found)| found.is_some_and(|found| self.take_over(&path, found)))
-                .collect();
-            if moved.contains(&false) {
-                self.shell.notice = Some(format!(
-                    "Some earlier work could not be taken up. It stays in {}",
-                    folder.path.display()
-                ));
-            } else {
-                folder.remove();
+            let is_kept =
+                self.stored.get(&name) == Some(&state) || thing.save(&folder.path.join(&name));
+            if !is_kept {
+                return false;
             }
+            self.stored.insert(name, state);
+        }
+        true
+    }
+
+    /// Hands over the abandoned folders, once they have been read.
+    pub(super) fn take_legacies(&mut self) -> Vec<Legacy> {
+        match self.legacies.take_if(|legacies| !legacies.is_empty()) {
+            Some(legacies) => legacies.try_iter().flatten().collect(),
+            None => Vec::new(),
         }
     }
 
-    fn take_over(&mut self, path: &Path, found: Found) -> bool {
-        let is_answers = matches!(found, Found::Answers(_));
-        let name = match found {
-            Found::Run(name, outcome) => file_name("run", self.study.keep_run(name, outcome)),
-            Found::Sweep(swept) => file_name("sweep", self.study.keep_sweep(*swept)),
-            Found::Answers(answers) => {
-                let name = file_name("answers", answers.key as usize);
-                self.inherit_answers(answers);
-                name
-            }
-        };
-        let SavedWork {
-            folder: Some(folder),
-            stored,
-            ..
-        } = &mut self.shell.saved_work
-        else {
+    /// Writes the thing of this name at once, if there is one. Returns whether nothing is lost.
+    pub(super) fn write_now(&self, name: &str, study: &Study, homework: &[Answers]) -> bool {
+        let Some(folder) = &self.folder else {
             return false;
         };
-        if is_answers {
-            // They may have been merged with this window's own, so they are written and not moved.
-            let things = things(&self.study, &self.homework);
-            return things.get(&name).is_none_or(|thing| {
-                io::save(&folder.path.join(&name), thing.text().as_bytes()).is_ok()
-            });
+        things(study, homework)
+            .get(name)
+            .is_none_or(|thing| thing.save(&folder.path.join(name)))
+    }
+
+    /// Moves an earlier window's entry here under a new name, with its run file. Returns whether that has worked.
+    pub(super) fn move_in(
+        &mut self,
+        from: &Path,
+        name: String,
+        study: &Study,
+        homework: &[Answers],
+    ) -> bool {
+        let Some(folder) = &self.folder else {
+            return false;
+        };
+        let to = folder.path.join(&name);
+        let run = from.with_extension(RUN_EXTENSION);
+        if disk::exists(&run) && !disk::rename(&run, &to.with_extension(RUN_EXTENSION)) {
+            return false;
         }
-        let [from, to] =
-            [path, &folder.path.join(&name)].map(|path| path.with_extension(RUN_EXTENSION));
-        let is_moved = (!disk::exists(&from) || disk::rename(&from, &to))
-            && disk::rename(path, &folder.path.join(&name));
-        let stamp = things(&self.study, &self.homework)
+        if !disk::rename(from, &to) {
+            return false;
+        }
+        let stamp = things(study, homework)
             .get(&name)
             .map(|thing| thing.stamp());
-        stored.extend(is_moved.then(|| (name, (stamp.unwrap_or_default(), true))));
-        is_moved
+        let state = CopyState {
+            stamp: stamp.unwrap_or_default(),
+            is_on_disk: true,
+        };
+        self.stored.insert(name, state);
+        true
     }
 }

@@ -1,14 +1,16 @@
 //! Typesetting of formulas and numbers.
 
-use egui::{Align, Color32, FontId, TextFormat, Ui, text::LayoutJob};
+use egui::text::LayoutJob;
+use egui::{Align, Color32, FontId, TextFormat, Ui};
 
-use super::theme::{self, Palette};
 use crate::io::picture::Field;
 use crate::math::Point;
 use crate::model::{Owner, SingularFunction, VertexId};
-use crate::notation::maths::{self, Setting};
-use crate::notation::{printed, short};
+use crate::notation::maths::Setting;
+use crate::notation::{maths, printed, short};
 use crate::numerics::solution::Measured;
+use crate::studio::theme;
+use crate::studio::theme::Palette;
 
 /// Sets prose with [formulas](maths). In those, a letter that stands alone is italic.
 pub(super) fn typeset(source: &str, size: f32, colour: Color32) -> LayoutJob {

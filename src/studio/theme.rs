@@ -9,7 +9,6 @@ use egui::{
 
 use crate::io::chart::{EdgeStyle, Pen};
 use crate::io::export::FONTS;
-
 use crate::model::Condition;
 
 pub(super) const BODY: f32 = 13.5;

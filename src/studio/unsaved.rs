@@ -5,12 +5,12 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::App;
-use super::canvas::{Canvas, Tool};
-use super::document::Document;
-use super::opening::comparable;
-use crate::io::{self, Case};
+use crate::io;
+use crate::io::Case;
 use crate::math::Point;
+use crate::studio::canvas::Canvas;
+use crate::studio::document::{Document, comparable};
+use crate::studio::state::Tool;
 
 const FORMAT: u32 = 3;
 /// The tools whose sketches can grow long, by their stored names.
@@ -45,7 +45,7 @@ struct StoredDrawing {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Stored {
+struct StoredWork {
     format: u32,
     drawings: Vec<StoredDrawing>,
     sketch: Option<Sketch>,
@@ -99,7 +99,7 @@ impl Unsaved {
 
     pub(super) fn text(&self) -> String {
         let drawings = self.drawings.iter().map(StoredDrawing::new).collect();
-        toml::to_string(&Stored {
+        toml::to_string(&StoredWork {
             format: FORMAT,
             drawings,
             sketch: self.sketch.clone(),
@@ -109,7 +109,7 @@ impl Unsaved {
 
     pub(super) fn read(path: &Path) -> Result<Self, String> {
         let name = path.display().to_string();
-        let stored: Option<Stored> =
+        let stored: Option<StoredWork> =
             toml::from_str(&io::read_text(path).map_err(|error| error.to_string())?).ok();
         let stored = stored.filter(|stored| stored.format <= FORMAT);
         let stored = stored.ok_or_else(|| format!("{name} is damaged, or from a newer version"))?;
@@ -132,37 +132,18 @@ impl Unsaved {
         })
     }
 
+    /// Returns the tool and the points of the unfinished sketch, if there is one.
+    pub(super) fn sketch(&self) -> Option<(Tool, Vec<Point>)> {
+        let sketch = self.sketch.as_ref()?;
+        let &(_, tool) = TOOLS.iter().find(|(name, _)| *name == sketch.tool)?;
+        let points = sketch.points.iter().map(|&[x, y]| Point::new(x, y));
+        Some((tool, points.filter(|p| p.is_finite()).collect()))
+    }
+
     /// Whether its last drawing is this one, as far as a link or a problem file can tell.
     pub(super) fn ends_with(&self, case: &Case) -> bool {
         self.drawings
             .last()
             .is_some_and(|last| io::problem_text(last) == io::problem_text(case))
-    }
-}
-
-impl App {
-    /// Opens the last drawing. Undo leads to the others.
-    pub(super) fn restore(&mut self, mut work: Unsaved) {
-        let is_open = work.ends_with(&self.document.case);
-        let Some(last) = work.drawings.pop() else {
-            return;
-        };
-        if is_open {
-            self.document.case = last;
-            self.document.amend();
-        } else {
-            self.open(last, None);
-        }
-        self.document.mark_unsaved();
-        self.document.shelve(work.drawings);
-        if let Some(sketch) = work.sketch
-            && let Some(&(_, tool)) = TOOLS.iter().find(|(name, _)| *name == sketch.tool)
-        {
-            let points = sketch.points.iter().map(|&[x, y]| Point::new(x, y));
-            self.viewer
-                .canvas
-                .take(tool, &self.document.case.draft.outlines);
-            self.viewer.canvas.sketch = points.filter(|p| p.is_finite()).collect();
-        }
     }
 }

@@ -1,77 +1,19 @@
 //! How the user looks at the problem: the canvas, the open tab, the corner in hand, and lasting preferences.
 
-use std::{path::Path, sync::Arc};
+use std::sync::Arc;
 
-use super::canvas::Canvas;
-use super::meter::Meter;
-use super::panels::{Gallery, RaceForm, SweepForm, Tab, Thumbnails};
-use super::study::Study;
-use crate::io::{chart::Chart, picture::Field};
+use crate::io::chart::Chart;
+use crate::io::picture::Field;
 use crate::jobs::sweep::{Parameter, sharpest};
 use crate::model::{Corner, VertexId};
 use crate::notation::Choice;
 use crate::numerics::measure::Magnifier;
-use crate::platform::disk;
-
-const RECENT_FILES: usize = 8;
-
-/// Choices that outlast the window.
-#[derive(serde::Serialize, serde::Deserialize)]
-#[serde(default)]
-#[expect(clippy::struct_excessive_bools, reason = "each is a switch of its own")]
-pub(super) struct Preferences {
-    pub(super) snap: bool,
-    pub(super) snap_angles: bool,
-    pub(super) contours: bool,
-    pub(super) sum: bool,
-    /// Plots against seconds, not iterations.
-    pub(super) against_time: bool,
-    /// In degrees.
-    pub(super) sector_angle: u16,
-    pub(super) polygon_sides: u16,
-    /// The name of the open tab.
-    pub(super) tab: String,
-    /// The files that were last opened or saved, the newest first.
-    pub(super) recent: Vec<String>,
-    /// The address that links start with, if it is not the usual one.
-    pub(super) page: String,
-    /// That of the screen which the window was last on.
-    pub(super) usual_zoom: f32,
-    /// eframe keeps the zoom of a window, but not that of a page.
-    pub(super) page_zoom: f32,
-}
-
-impl Preferences {
-    pub(super) fn remember(&mut self, path: &Path) {
-        if let Some(path) = disk::absolute(path)
-            .to_str()
-            .filter(|_| disk::is_file(path))
-        {
-            self.recent.retain(|other| other != path);
-            self.recent.insert(0, path.into());
-            self.recent.truncate(RECENT_FILES);
-        }
-    }
-}
-
-impl Default for Preferences {
-    fn default() -> Self {
-        Self {
-            snap: true,
-            snap_angles: false,
-            contours: true,
-            sum: true,
-            against_time: false,
-            sector_angle: 300,
-            polygon_sides: 6,
-            tab: String::new(),
-            recent: Vec::new(),
-            page: String::new(),
-            usual_zoom: 1.0,
-            page_zoom: 1.0,
-        }
-    }
-}
+use crate::studio::canvas::Canvas;
+use crate::studio::forms::{RaceForm, SweepForm};
+use crate::studio::meter::Meter;
+use crate::studio::outline::Outlines;
+use crate::studio::state::{Preferences, Tab};
+use crate::studio::study::Study;
 
 pub(super) struct Viewer {
     pub(super) canvas: Canvas,
@@ -87,8 +29,6 @@ pub(super) struct Viewer {
     pub(super) plots: Vec<Arc<Chart>>,
     pub(super) sweep_form: SweepForm,
     pub(super) race_form: RaceForm,
-    pub(super) thumbnails: Thumbnails,
-    pub(super) gallery: Gallery,
     pub(super) meter: Meter,
 }
 
@@ -105,9 +45,23 @@ impl Viewer {
             plots: Vec::new(),
             sweep_form: SweepForm::of(Parameter::Width, &[]),
             race_form: RaceForm::default(),
-            thumbnails: Thumbnails::default(),
-            gallery: Gallery::default(),
             meter: Meter::default(),
+        }
+    }
+
+    /// Magnifies the corner in hand by a power of ten. At depth zero the whole drawing is in view.
+    pub(super) fn magnify(&mut self, depth: u8, study: &mut Study, outlines: &Outlines) {
+        self.magnifier.depth = depth;
+        if depth > 0
+            && let Some(corner) = self.corner_in_hand(study)
+            && let Some(domain) = &study.domain
+        {
+            let centre = domain.user_from_unit(corner.at);
+            let radius = 2.0 * domain.scale * self.magnifier.arc_radius(corner);
+            self.canvas.zoom_on(centre, radius);
+            study.look.surface = false;
+        } else {
+            self.canvas.fit(outlines);
         }
     }
 

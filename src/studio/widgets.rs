@@ -5,9 +5,9 @@ use egui::{
     Ui, Widget as _, WidgetInfo, WidgetText, pos2, vec2,
 };
 
-use super::theme::Palette;
-use super::{text, theme};
 use crate::model::Fault;
+use crate::studio::theme::Palette;
+use crate::studio::{text, theme};
 
 pub(super) fn heading(ui: &mut Ui, title: &str) -> Response {
     ui.label(RichText::new(title).font(theme::bold(theme::BODY)))

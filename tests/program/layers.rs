@@ -89,3 +89,82 @@ fn only_the_platform_has_threads_a_clock_and_a_disk_and_only_the_studio_a_window
         assert_absent(layer, &["egui::", "eframe::", "rfd::"].map(String::from));
     }
 }
+
+/// The modules of `studio`. Each may use those before it.
+const STUDIO: [&str; 22] = [
+    "state",
+    "outline",
+    "theme",
+    "meter",
+    "text",
+    "widgets",
+    "controls",
+    "help",
+    "number",
+    "document",
+    "study",
+    "canvas",
+    "forms",
+    "viewer",
+    "lesson",
+    "unsaved",
+    "link",
+    "recovery",
+    "saved_work",
+    "opening",
+    "panels",
+    "app",
+];
+
+/// Returns the modules that some code names after `crate::studio::`, alone or in a group.
+fn studio_modules(code: &str) -> Vec<&str> {
+    let mut paths = Vec::new();
+    for rest in code.split("crate::studio::").skip(1) {
+        match rest.strip_prefix('{') {
+            Some(group) => paths.extend(group.split("};").next().unwrap().split(',')),
+            None => paths.push(rest),
+        }
+    }
+    paths
+        .into_iter()
+        .map(first_word)
+        .filter(|name| !name.is_empty())
+        .collect()
+}
+
+fn first_word(text: &str) -> &str {
+    let mut words = text
+        .trim_start()
+        .split(|c: char| !c.is_alphanumeric() && c != '_');
+    words.next().unwrap()
+}
+
+#[test]
+fn imports_run_one_way_within_the_studio() {
+    let studio = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/studio");
+    for (file, code) in sources(&studio) {
+        let path = Path::new(&file).strip_prefix(&studio).unwrap();
+        let module = first_word(path.to_str().unwrap());
+        if module == "mod" {
+            continue;
+        }
+        let place = STUDIO.iter().position(|&name| name == module);
+        let place = place.unwrap_or_else(|| panic!("{module} has no place in the studio"));
+        for used in studio_modules(&code) {
+            assert!(
+                STUDIO[..=place].contains(&used),
+                "{file} uses {used}: see the layers in docs/architecture.md"
+            );
+        }
+        // A path that leaves its module by `super` would be hidden from that search.
+        let depth = path.iter().count() - usize::from(path.ends_with("mod.rs"));
+        assert!(
+            !code.contains(&"super::".repeat(depth)),
+            "{file} leaves its module by `super`: write `crate::studio`"
+        );
+        assert!(
+            module == "app" || !code.contains("impl App"),
+            "{file} adds to the app"
+        );
+    }
+}

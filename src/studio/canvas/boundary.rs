@@ -4,12 +4,15 @@ use std::f64::consts::TAU;
 
 use egui::{Color32, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 
-use super::{Canvas, Scene, Selection, Tool, labels::Labels, pointer::Hit};
+use super::labels::Labels;
+use super::pointer::Hit;
+use super::{Canvas, Scene};
 use crate::io::chart::EdgeStyle;
 use crate::math::Point;
 use crate::model::{Condition, Corner, Domain, Fault, Outline, Place, Role, VertexId};
 use crate::studio::outline::Outlines;
-use crate::studio::study::{Hidden, Study};
+use crate::studio::state::{Hidden, Selection, Tool};
+use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::{outline, text};
 

@@ -6,7 +6,8 @@ use egui::{
     TextureHandle, TextureId, TextureOptions, pos2, vec2,
 };
 
-use super::{Scene, labels::Labels};
+use super::Scene;
+use super::labels::Labels;
 use crate::io::picture::{ColourMap, Picture, Scale, round_step};
 use crate::math::Point;
 use crate::notation;

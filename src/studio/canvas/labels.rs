@@ -1,6 +1,8 @@
 //! Labels on the canvas. The first to ask for a place gets it; one that finds none is left out.
 
-use egui::{Color32, Pos2, Rect, Stroke, StrokeKind, Vec2, emath::Rot2, text::LayoutJob, vec2};
+use egui::emath::Rot2;
+use egui::text::LayoutJob;
+use egui::{Color32, Pos2, Rect, Stroke, StrokeKind, Vec2, vec2};
 
 use super::Scene;
 use crate::studio::text;

@@ -11,39 +11,17 @@ mod surface;
 
 use egui::{Margin, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, vec2};
 
-use super::command::Command;
-use super::outline::Outlines;
-use super::study::{Hidden, Shown, Study};
-use super::theme::Palette;
-use super::viewer::Preferences;
-use super::{outline, text};
 use crate::io::picture::{Picture, Pose, Region, Relief};
 use crate::math::Point;
-use crate::model::{self, Bend, Condition, Fillet, VertexId};
+use crate::model;
+use crate::model::{Bend, Condition, Fillet, VertexId};
+use crate::studio::outline::Outlines;
+use crate::studio::state::{Command, Hidden, Preferences, Selection, Tool};
+use crate::studio::study::{Shown, Study};
+use crate::studio::theme::Palette;
+use crate::studio::{outline, text};
 
 pub(super) use overlays::Overlay;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Tool {
-    #[default]
-    Select,
-    Outline,
-    Hole,
-    Crack,
-    Region,
-    /// A round hole or region.
-    Circle(model::Role),
-    Well,
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(super) enum Selection {
-    #[default]
-    Nothing,
-    Vertex(VertexId),
-    /// Never empty.
-    Edges(Vec<VertexId>),
-}
 
 #[derive(Default)]
 pub(super) struct Canvas {
@@ -63,7 +41,7 @@ pub(super) struct Canvas {
     /// The edge that the sketched crack starts from. A slit has none.
     crack_edge: Option<VertexId>,
     drag: Option<pointer::Drag>,
-    hand: pointer::Hand,
+    device: pointer::Device,
     /// Whether a finger was down in the last frame.
     is_touched: bool,
     /// The field that typing goes to: that of the selection's data, k, flux or strength.
@@ -172,14 +150,14 @@ impl Canvas {
             self.snap_angles = preferences.snap_angles && !shift;
             self.navigate(ui, &response);
             let snap = preferences.snap != shift;
-            let phases = self.hand != pointer::Hand::Fingers;
+            let phases = self.device != pointer::Device::Fingers;
             let hover = (phases && editing)
                 .then(|| self.edit(ui, &response, outlines, snap))
                 .flatten();
             let aim = (phases && !editing)
                 .then(|| self.draw(&response, outlines, snap, commands))
                 .flatten();
-            let plan = Plan {
+            let plan = FlatView {
                 study,
                 shown,
                 contours: preferences.contours,
@@ -208,9 +186,9 @@ impl Canvas {
         palette: &'static Palette,
         response: &Response,
         outlines: &Outlines,
-        plan: &Plan,
+        plan: &FlatView,
     ) {
-        let Plan {
+        let FlatView {
             study,
             shown,
             hover,
@@ -420,7 +398,7 @@ fn caption<'a>(study: &Study, shown: &'a Shown) -> &'a str {
 }
 
 /// What the flat view shows in this frame.
-struct Plan<'a> {
+struct FlatView<'a> {
     study: &'a Study,
     shown: Option<&'a Shown>,
     contours: bool,

@@ -2,7 +2,8 @@
 
 use egui::{Align2, Color32, FontId, Mesh, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 
-use super::{Scene, labels::Labels};
+use super::Scene;
+use super::labels::Labels;
 use crate::jobs::worker::Snapshot;
 use crate::math::Point;
 use crate::model::{Domain, VertexId};

@@ -2,19 +2,21 @@
 
 use egui::{CursorIcon, PointerButton, Pos2, Response, Ui, Vec2};
 
-use super::{Canvas, Overlay, Selection};
-use crate::math::{Curve, Point, geometry::with_angle};
+use super::{Canvas, Overlay};
+use crate::math::geometry::with_angle;
+use crate::math::{Curve, Point};
 use crate::model::{Bend, Fillet, Outline, VertexId};
 use crate::notation::rounded;
-use crate::studio::command::Command;
-use crate::studio::outline::{self, Outlines};
+use crate::studio::outline;
+use crate::studio::outline::Outlines;
+use crate::studio::state::{Command, Selection};
 
 /// Snapped angles are multiples of 15°.
 const ANGLE_STEP: f64 = std::f64::consts::PI / 12.0;
 
 /// What has last pressed on the window.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum Hand {
+pub(super) enum Device {
     #[default]
     Mouse,
     Finger,
@@ -54,7 +56,11 @@ impl Drag {
 impl Canvas {
     /// How near the pointer must be to a vertex or an edge, in screen points.
     pub(super) fn reach(&self) -> f64 {
-        if self.hand == Hand::Mouse { 9.0 } else { 20.0 }
+        if self.device == Device::Mouse {
+            9.0
+        } else {
+            20.0
+        }
     }
 
     /// A second finger takes back what the first has begun to drag.
@@ -78,12 +84,12 @@ impl Canvas {
             } else {
                 self.drag = None;
             }
-            self.hand = Hand::Fingers;
-        } else if is_pressed && !(self.hand == Hand::Fingers && self.is_touched) {
-            self.hand = if is_touched {
-                Hand::Finger
+            self.device = Device::Fingers;
+        } else if is_pressed && !(self.device == Device::Fingers && self.is_touched) {
+            self.device = if is_touched {
+                Device::Finger
             } else {
-                Hand::Mouse
+                Device::Mouse
             };
         }
         self.is_touched = ui.input(egui::InputState::any_touches);
@@ -92,7 +98,7 @@ impl Canvas {
     pub(super) fn navigate(&mut self, ui: &Ui, response: &Response) {
         if let Some(fingers) = ui
             .input(egui::InputState::multi_touch)
-            .filter(|_| self.hand == Hand::Fingers)
+            .filter(|_| self.device == Device::Fingers)
         {
             self.camera.pan(fingers.translation_delta);
             return self

@@ -4,14 +4,14 @@ use egui::{Align2, CursorIcon, FontId, PointerButton, Pos2, Response, Shape, Str
 
 use super::labels::Labels;
 use super::pointer::Hit;
-use super::{Canvas, Scene, Selection, Tool, boundary};
+use super::{Canvas, Scene, boundary};
 use crate::io::Case;
 use crate::math::{Curve, Point};
 use crate::model::{Condition, Domain, Draft, Outline, Role, Vertex, VertexId};
-use crate::studio::command::Command;
 use crate::studio::document::Document;
 use crate::studio::outline;
 use crate::studio::outline::Outlines;
+use crate::studio::state::{Command, Selection, Tool};
 
 impl Canvas {
     /// A drawing tool. Returns where a click would put a point.

@@ -11,8 +11,8 @@ use crate::notation::{maths, rounded};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::studio) struct Reply {
     /// From 1.
-    pub(super) step: usize,
-    pub(super) question: String,
+    pub(in crate::studio) step: usize,
+    pub(in crate::studio) question: String,
     /// As it was typed. It is empty until there is an answer, which is then final.
     pub(in crate::studio) given: String,
     pub(in crate::studio) wanted: f64,
@@ -25,7 +25,7 @@ pub(in crate::studio) struct Answers {
     /// That of the lesson.
     pub(in crate::studio) key: u32,
     pub(in crate::studio) student: String,
-    pub(super) replies: Vec<Reply>,
+    pub(in crate::studio) replies: Vec<Reply>,
     pub(in crate::studio) is_handed_in: bool,
 }
 
@@ -47,13 +47,13 @@ pub(in crate::studio) fn typed_number(text: &str) -> Option<f64> {
 }
 
 impl Answers {
-    pub(super) fn new(lesson: &Lesson) -> Self {
+    pub(in crate::studio) fn new(lesson: &Lesson) -> Self {
         let questions = lesson
             .steps
             .iter()
             .zip(1..)
             .filter(|(step, _)| step.answer.is_some());
-        let blank = |(question, step): (&super::Step, usize)| Reply {
+        let blank = |(question, step): (&super::LessonStep, usize)| Reply {
             step,
             question: maths::plain(&super::script::filled_in(&question.ask, |_| None)),
             given: String::new(),
@@ -78,7 +78,7 @@ impl Answers {
     }
 
     /// Adds the answers that another window has to questions which are open here.
-    pub(super) fn merge(&mut self, other: Self) {
+    pub(in crate::studio) fn merge(&mut self, other: Self) {
         self.is_handed_in = if self.is_begun() {
             self.is_handed_in && other.is_handed_in
         } else {

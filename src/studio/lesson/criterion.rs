@@ -3,16 +3,18 @@
 use serde::Deserialize;
 
 use super::script::chosen;
-use super::{Quantity, Readings};
+use super::{LiveValues, Quantity};
 use crate::io::picture::Field;
 use crate::notation::{Choice, quoted, short};
-use crate::numerics::{elements::Elements, measure::Norm};
-use crate::studio::panels::Tab;
+use crate::numerics::elements::Elements;
+use crate::numerics::measure::Norm;
+use crate::studio::state::Tab;
+use crate::studio::text;
 
 /// Such as `angle > 200`, or `field = gradient`.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(try_from = "String")]
-pub(super) enum Criterion {
+pub(in crate::studio) enum Criterion {
     Above(Quantity, f64),
     Below(Quantity, f64),
     Shows(Field),
@@ -50,7 +52,7 @@ impl TryFrom<String> for Criterion {
 }
 
 impl Criterion {
-    pub(super) fn holds(self, readings: Readings) -> bool {
+    pub(in crate::studio) fn holds(self, readings: LiveValues) -> bool {
         match self {
             Self::Above(quantity, bound) => readings
                 .quantity(quantity)
@@ -66,14 +68,14 @@ impl Criterion {
     }
 
     /// What is missing. The present value is left out while a question hides things.
-    pub(super) fn lack(self, readings: Readings) -> String {
+    pub(in crate::studio) fn lack(self, readings: LiveValues) -> String {
         let (quantity, side, bound) = match self {
             Self::Above(quantity, bound) => (quantity, "above", bound),
             Self::Below(quantity, bound) => (quantity, "below", bound),
             Self::Shows(field) => {
                 return format!(
                     "It waits for the field {} above the picture.",
-                    crate::studio::text::field(field).button
+                    text::field(field).button
                 );
             }
             Self::Opens(tab) => return format!("It waits for the tab {}.", tab.words()[0]),

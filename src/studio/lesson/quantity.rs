@@ -3,9 +3,11 @@
 use strum::{IntoStaticStr, VariantArray};
 
 use crate::model::{Domain, Edge};
-use crate::notation::{self, Choice};
-use crate::numerics::{measure, measure::Norm, solution::Solution};
-use crate::studio::panels::inspected;
+use crate::notation;
+use crate::notation::Choice;
+use crate::numerics::measure;
+use crate::numerics::measure::Norm;
+use crate::numerics::solution::Solution;
 use crate::studio::study::{Study, Training};
 use crate::studio::text;
 use crate::studio::viewer::Viewer;
@@ -81,14 +83,14 @@ pub(crate) enum Quantity {
 
 impl Quantity {
     /// Those that a formula names.
-    pub(super) fn within(formula: &str) -> impl Iterator<Item = Self> {
+    pub(in crate::studio) fn within(formula: &str) -> impl Iterator<Item = Self> {
         formula
             .split(|c: char| !c.is_alphanumeric() && c != '_')
             .filter_map(Self::named)
     }
 
     /// What it takes for it to exist.
-    pub(super) fn origin(self) -> &'static str {
+    pub(in crate::studio) fn origin(self) -> &'static str {
         match self {
             Self::Slope | Self::Subtracted => "open the Corner tab",
             Self::NetworkSlope => "press Train, and open the Corner tab",
@@ -149,12 +151,12 @@ fn tightest(domain: &Domain) -> Option<&Edge> {
 
 /// What the quantities are read from.
 #[derive(Clone, Copy)]
-pub(in crate::studio) struct Readings<'a> {
+pub(in crate::studio) struct LiveValues<'a> {
     pub(in crate::studio) study: &'a Study,
     pub(in crate::studio) viewer: &'a Viewer,
 }
 
-impl Readings<'_> {
+impl LiveValues<'_> {
     /// A text with the present value of each `{quantity}`.
     pub(in crate::studio) fn filled_in(&self, text: &str) -> String {
         super::script::filled_in(text, |quantity| {
@@ -163,7 +165,7 @@ impl Readings<'_> {
     }
 
     /// Of a formula of quantities.
-    pub(super) fn value_of(&self, formula: &str) -> Option<f64> {
+    pub(in crate::studio) fn value_of(&self, formula: &str) -> Option<f64> {
         let named = |quantity: Quantity| {
             Some((
                 quantity.name().to_owned(),
@@ -200,7 +202,7 @@ impl Readings<'_> {
             let (value, digits) = solution.gamma(term(solution)?, look.view).significant();
             notation::rounded(value, digits).parse::<f64>().ok()
         };
-        let slope = |k: usize| Some(inspected(study, corner?)?.closeups.get(k)?.slope);
+        let slope = |k: usize| Some(study.inspected(corner?)?.closeups.get(k)?.slope);
         let ladder = || Some(&study.ladders()?[look.elements as usize]);
         let error = |norm: Norm| Some(study.training.as_ref()?.errors.last()?.1[norm]);
         let sweep = study
@@ -224,7 +226,7 @@ impl Readings<'_> {
             Q::Slope => slope(0)?,
             Q::NetworkSlope => slope(1)?,
             Q::RivalSlope => slope(2)?,
-            Q::Subtracted => inspected(study, corner?)?.magnifier.subtracted as f64,
+            Q::Subtracted => study.inspected(corner?)?.magnifier.subtracted as f64,
             Q::Mesh => ladder()?.levels.len().min(look.level + 1) as f64,
             Q::H1Rate => ladder()?.rate(Norm::H1),
             Q::L2Rate => ladder()?.rate(Norm::L2),

@@ -1,15 +1,23 @@
 //! The lesson file. `docs/lessons.md` describes it.
 
-use std::{path::Path, sync::LazyLock};
+use std::path::Path;
+use std::sync::LazyLock;
 
-use serde::{Deserialize, Deserializer, de::Error};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer};
 
-use super::{Quantity, answers, criterion::Criterion, tex};
-use crate::io::{self, Case, picture::Field};
+use super::criterion::Criterion;
+use super::{Quantity, answers, tex};
+use crate::io;
+use crate::io::Case;
+use crate::io::picture::Field;
 use crate::jobs::sweep::Parameter;
 use crate::notation::{Choice, quoted};
-use crate::numerics::{elements::Elements, measure::Norm, train::Settings};
-use crate::studio::{opening::comparable, panels::Tab, study::Hidden};
+use crate::numerics::elements::Elements;
+use crate::numerics::measure::Norm;
+use crate::numerics::train::Settings;
+use crate::studio::document::comparable;
+use crate::studio::state::{Hidden, Tab};
 
 const FORMAT: u32 = 3;
 /// The share by which an answer may be off, unless its step says otherwise.
@@ -22,7 +30,7 @@ pub(in crate::studio) struct Lesson {
     format: u32,
     pub(in crate::studio) title: String,
     #[serde(rename = "step")]
-    pub(in crate::studio) steps: Vec<Step>,
+    pub(in crate::studio) steps: Vec<LessonStep>,
     /// A checksum of its text, by which answers are known to belong to it.
     #[serde(skip)]
     pub(in crate::studio) key: u32,
@@ -37,46 +45,46 @@ pub(in crate::studio) struct Lesson {
 /// What a step leaves out stays as it is.
 #[derive(Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
-pub(in crate::studio) struct Step {
+pub(in crate::studio) struct LessonStep {
     /// `preset:NAME`, a file beside the lesson, or the text of a problem file.
     problem: Option<String>,
     #[serde(skip)]
-    pub(super) case: Option<Case>,
+    pub(in crate::studio) case: Option<Case>,
     /// Replaces the problem's `[solver]`.
     solver: Option<toml::Table>,
     #[serde(skip)]
-    pub(super) settings: Option<Settings>,
+    pub(in crate::studio) settings: Option<Settings>,
     #[serde(deserialize_with = "option")]
-    pub(super) field: Option<Field>,
+    pub(in crate::studio) field: Option<Field>,
     #[serde(deserialize_with = "option")]
-    pub(super) tab: Option<Tab>,
+    pub(in crate::studio) tab: Option<Tab>,
     #[serde(deserialize_with = "option")]
-    pub(super) elements: Option<Elements>,
+    pub(in crate::studio) elements: Option<Elements>,
     /// From 1.
-    pub(super) mesh: Option<usize>,
+    pub(in crate::studio) mesh: Option<usize>,
     #[serde(deserialize_with = "option")]
-    pub(super) norm: Option<Norm>,
+    pub(in crate::studio) norm: Option<Norm>,
     /// How many terms the Corner tab takes away.
-    pub(super) subtract: Option<usize>,
+    pub(in crate::studio) subtract: Option<usize>,
     /// θ of the Corner tab's ray, as a share of the angle.
-    pub(super) ray: Option<f64>,
-    pub(super) solid: Option<bool>,
+    pub(in crate::studio) ray: Option<f64>,
+    pub(in crate::studio) solid: Option<bool>,
     #[serde(deserialize_with = "parameter")]
-    pub(super) sweep: Option<Parameter>,
+    pub(in crate::studio) sweep: Option<Parameter>,
     /// Of the sweep; none for the usual ones.
-    pub(super) values: Vec<f64>,
+    pub(in crate::studio) values: Vec<f64>,
     /// The vertex to inspect, from 1.
-    pub(super) vertex: Option<usize>,
-    pub(super) zoom: Option<u8>,
-    pub(super) surface: Option<bool>,
-    pub(super) flux_lines: Option<bool>,
+    pub(in crate::studio) vertex: Option<usize>,
+    pub(in crate::studio) zoom: Option<u8>,
+    pub(in crate::studio) surface: Option<bool>,
+    pub(in crate::studio) flux_lines: Option<bool>,
     /// Whether the step needs a race, and starts one if there is none.
-    pub(super) race: bool,
+    pub(in crate::studio) race: bool,
     pub(in crate::studio) say: String,
     pub(in crate::studio) ask: String,
-    pub(super) until: Vec<Criterion>,
+    pub(in crate::studio) until: Vec<Criterion>,
     pub(in crate::studio) see: String,
-    pub(super) hint: String,
+    pub(in crate::studio) hint: String,
     /// A formula of quantities, which makes the step a question.
     #[serde(deserialize_with = "formula")]
     pub(in crate::studio) answer: Option<String>,
@@ -188,7 +196,7 @@ fn pieces(text: &str) -> Result<Vec<(&str, Option<Quantity>)>, String> {
     Ok(list)
 }
 
-impl Step {
+impl LessonStep {
     pub(in crate::studio) fn waits_for_training(&self) -> bool {
         self.until.iter().any(|condition| {
             matches!(
@@ -202,12 +210,12 @@ impl Step {
         self.answer.is_some() || !self.until.is_empty()
     }
 
-    pub(super) fn tolerance(&self) -> f64 {
+    pub(in crate::studio) fn tolerance(&self) -> f64 {
         self.tolerance.unwrap_or(TOLERANCE)
     }
 
     /// Until it is answered or done.
-    pub(super) fn hidden(&self) -> Vec<Hidden> {
+    pub(in crate::studio) fn hidden(&self) -> Vec<Hidden> {
         self.hide
             .clone()
             .or(self
@@ -277,7 +285,7 @@ impl Step {
 }
 
 impl Lesson {
-    pub(super) fn has_questions(&self) -> bool {
+    pub(in crate::studio) fn has_questions(&self) -> bool {
         self.steps.iter().any(|step| step.answer.is_some())
     }
 

@@ -2,38 +2,14 @@
 
 use egui::{Checkbox, Sides, Ui};
 
-use super::{plot, tabs::whose};
+use super::plot;
+use super::tabs::whose;
 use crate::io::chart::{Chart, Level, Pen, Style, Trace};
-use crate::jobs::inspection::{Finding, Topic};
 use crate::model::Corner;
 use crate::notation;
-use crate::numerics::measure::{Closeup, Expansion, Magnifier};
-use crate::studio::study::Study;
+use crate::numerics::measure::{Closeup, Magnifier};
+use crate::studio::study::{Inspected, Study};
 use crate::studio::{number, text, widgets};
-
-/// What has been found of one corner.
-#[derive(Clone, Copy)]
-pub(in crate::studio) struct Inspected<'a> {
-    expansion: &'a Expansion,
-    /// The direct solve's comes first.
-    pub(in crate::studio) closeups: &'a [Closeup],
-    pub(in crate::studio) magnifier: Magnifier,
-}
-
-pub(in crate::studio) fn inspected<'a>(study: &'a Study, corner: &Corner) -> Option<Inspected<'a>> {
-    match study.finding()? {
-        (question, Finding::Corner(Some((expansion, closeups))))
-            if let Topic::Corner(id, magnifier) = question.topic =>
-        {
-            (id == corner.id).then_some(Inspected {
-                expansion,
-                closeups,
-                magnifier,
-            })
-        }
-        _ => None,
-    }
-}
 
 /// The terms of the expansion, each with a box that takes it away, and the ray.
 pub(super) fn terms(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut Magnifier) {
@@ -43,7 +19,7 @@ pub(super) fn terms(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut
         expansion,
         magnifier: in_force,
         closeups,
-    }) = inspected(study, corner)
+    }) = study.inspected(corner)
     else {
         return;
     };
@@ -255,7 +231,7 @@ fn laws(
 }
 
 pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner) {
-    let found = inspected(study, corner);
+    let found = study.inspected(corner);
     let list = found.map_or(&[][..], |found| found.closeups);
     let names = study
         .finding()

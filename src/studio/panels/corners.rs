@@ -5,13 +5,19 @@ use egui::{Color32, Rect, Sense, Sides, Stroke, Ui, UiBuilder, vec2};
 use crate::model::{Corner, Extent, Outline};
 use crate::notation;
 use crate::numerics::solution::{Measured, Solution};
-use crate::studio::canvas::{Canvas, Selection, Tool};
+use crate::studio::canvas::Canvas;
 use crate::studio::outline::Outlines;
-use crate::studio::study::{Hidden, Study};
+use crate::studio::state::{Hidden, Selection, Tool};
+use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::{outline, text, widgets};
 
-pub(super) fn show(ui: &mut Ui, outlines: &mut Outlines, study: &Study, canvas: &mut Canvas) {
+pub(in crate::studio) fn show(
+    ui: &mut Ui,
+    outlines: &mut Outlines,
+    study: &Study,
+    canvas: &mut Canvas,
+) {
     canvas.spotlight = None;
     let reveal = canvas.reveal.take();
     let Some(domain) = study

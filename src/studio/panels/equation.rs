@@ -3,11 +3,12 @@
 use egui::{CollapsingHeader, ComboBox, TextEdit, TextStyle, Ui};
 
 use crate::model::{Condition, Draft, Kind, MAX_MODES, Owner, Place, Prism};
+use crate::studio::number::NumberField;
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::{number, text, theme, widgets};
 
-pub(super) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
+pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     // It wraps, but Enter adds no line.
     let title = TextEdit::multiline(&mut draft.title)
         .desired_rows(1)
@@ -126,7 +127,7 @@ fn inputs(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     if draft.kind == Kind::Screened {
         ui.horizontal(|ui| {
             ui.label(text::body(ui, "$A =$"));
-            ui.add(number::Field::new(&mut draft.screening, 0.05).range(0.0..=f64::MAX))
+            ui.add(NumberField::new(&mut draft.screening, 0.05).range(0.0..=f64::MAX))
                 .accessible_name("Screening")
                 .on_hover_text("u decays over the length 1/A");
         });
@@ -134,7 +135,7 @@ fn inputs(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     if draft.kind == Kind::Eigen {
         ui.horizontal(|ui| {
             ui.label("Modes");
-            let modes = number::Field::new(&mut draft.modes, 0.05).range(1..=MAX_MODES);
+            let modes = NumberField::new(&mut draft.modes, 0.05).range(1..=MAX_MODES);
             ui.add(modes)
                 .accessible_name("Number of modes")
                 .on_hover_text("How many of the lowest eigenvalues to find");
@@ -247,7 +248,7 @@ fn prism(ui: &mut Ui, prism: &mut Option<Prism>) {
     egui::Grid::new("caps").show(ui, |ui| {
         for (name, z, cap) in [("Top", high, top), ("Bottom", low, bottom)] {
             ui.label(text::body(ui, &format!("{name} $z$")));
-            ui.add(number::Field::new(z, 0.02))
+            ui.add(NumberField::new(z, 0.02))
                 .accessible_name(format!("{name} height"))
                 .on_hover_text("Where this cap lies");
             let choice = ComboBox::from_id_salt(name)

@@ -5,22 +5,23 @@ use egui::{Context, Event, Memory, Sense, Stroke, TextEdit, Ui, vec2};
 use strum::VariantArray;
 
 use crate::model::{Bend, Condition, Draft, Fillet, Kind, Owner, Place, Role, Vertex, VertexId};
-use crate::studio::canvas::{Canvas, Selection, Tool, boundary};
-use crate::studio::command::Command;
+use crate::studio::canvas::{Canvas, boundary};
 use crate::studio::controls::Controls;
-use crate::studio::study::{Hidden, Study};
+use crate::studio::number::NumberField;
+use crate::studio::state::{Command, Hidden, Selection, Tool};
+use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::{number, outline, text, widgets};
 
-pub(super) struct Inspector<'a> {
-    pub(super) draft: &'a mut Draft,
-    pub(super) study: &'a Study,
-    pub(super) canvas: &'a mut Canvas,
-    pub(super) controls: &'a mut Controls,
+pub(in crate::studio) struct Inspector<'a> {
+    pub(in crate::studio) draft: &'a mut Draft,
+    pub(in crate::studio) study: &'a Study,
+    pub(in crate::studio) canvas: &'a mut Canvas,
+    pub(in crate::studio) controls: &'a mut Controls,
 }
 
 impl Inspector<'_> {
-    pub(super) fn show(&mut self, ui: &mut Ui) {
+    pub(in crate::studio) fn show(&mut self, ui: &mut Ui) {
         ui.spacing_mut().item_spacing.y = 2.0;
         self.canvas.data_field = None;
         match (self.canvas.tool, self.canvas.selection.clone()) {
@@ -128,7 +129,7 @@ impl Inspector<'_> {
             );
             for (name, coordinate) in [("x", &mut at.re), ("y", &mut at.im)] {
                 ui.label(text::body(ui, &format!(" ${name}$")));
-                let field = number::Field::new(coordinate, self.canvas.camera.pixel()).width(64.0);
+                let field = NumberField::new(coordinate, self.canvas.camera.pixel()).width(64.0);
                 ui.add(field)
                     .accessible_name(format!("Coordinate {name}"))
                     .on_hover_text("Type a number, or a formula such as sqrt(2)/2");
@@ -182,7 +183,7 @@ impl Inspector<'_> {
     fn alpha(&mut self, ui: &mut Ui, ids: &[VertexId], vertices: &[Vertex]) {
         let mut alpha = vertices[0].alpha;
         let speed = 0.02 * alpha.max(1e-3);
-        let mut field = number::Field::new(&mut alpha, speed).width(56.0);
+        let mut field = NumberField::new(&mut alpha, speed).width(56.0);
         if vertices
             .iter()
             .any(|vertex| vertex.alpha != vertices[0].alpha)
@@ -249,7 +250,7 @@ impl Inspector<'_> {
             let field = ui
                 .push_id("Radius", |ui| {
                     ui.add(
-                        number::Field::new(&mut radius, speed)
+                        NumberField::new(&mut radius, speed)
                             .range(range)
                             .width(56.0),
                     )

@@ -7,10 +7,12 @@ use crate::io::chart::{Chart, Key, Level, Mark, Pen, Style, Trace};
 use crate::io::phases::PhaseAxis;
 use crate::model::{Domain, VertexId};
 use crate::notation;
+use crate::numerics::measure::Norm;
+use crate::numerics::solution::Solution;
 use crate::numerics::train::{Record, plotted_gammas};
-use crate::numerics::{measure::Norm, solution::Solution};
-use crate::studio::canvas::{Canvas, Selection};
-use crate::studio::study::{Source, Study, Training};
+use crate::studio::canvas::Canvas;
+use crate::studio::state::{FieldSource, Selection};
+use crate::studio::study::{Study, Training};
 use crate::studio::{text, widgets};
 
 /// All the curves of one kind of γ together have at most about this many points.
@@ -46,7 +48,7 @@ fn scrubber(ui: &mut Ui, study: &mut Study) {
         .changed()
     {
         study.look.moment = (frame < last).then(|| frames[frame].0.seconds);
-        study.look.source = Source::Network;
+        study.look.source = FieldSource::Network;
     }
 }
 
@@ -385,7 +387,7 @@ impl<'a> Curves<'a> {
                 ..chart
             }];
         }
-        let terms = Terms::new(solution, focus);
+        let terms = PlottedTerms::new(solution, focus);
         let size = terms
             .targets
             .iter()
@@ -447,7 +449,7 @@ impl<'a> Curves<'a> {
     }
 
     /// The trained and the extracted γ of one singular function, or in a race that extracted from each side.
-    fn curves_of(&self, terms: &Terms, k: usize) -> Vec<Trace> {
+    fn curves_of(&self, terms: &PlottedTerms, k: usize) -> Vec<Trace> {
         let extracted = |sample: &Record| sample.gammas.get(k).copied().unwrap_or(f64::NAN);
         if !self.study.rivals.is_empty() {
             return self.sides(extracted);
@@ -497,7 +499,7 @@ impl<'a> Curves<'a> {
     }
 
     /// The two kinds of curve. Each corner has the colour of its ring.
-    fn gamma_keys(&self, terms: &Terms, series: &[Trace]) -> Vec<Key> {
+    fn gamma_keys(&self, terms: &PlottedTerms, series: &[Trace]) -> Vec<Key> {
         let key = |name: &str, colour| Key {
             name: name.into(),
             colour,
@@ -545,7 +547,7 @@ impl<'a> Curves<'a> {
 }
 
 /// The singular functions of the problem.
-struct Terms {
+struct PlottedTerms {
     vertices: Vec<VertexId>,
     /// With the exponent, where a vertex has several terms.
     names: Vec<String>,
@@ -554,7 +556,7 @@ struct Terms {
     focus: Option<VertexId>,
 }
 
-impl Terms {
+impl PlottedTerms {
     fn new(solution: &Solution, focus: Option<VertexId>) -> Self {
         let vertices: Vec<_> = solution
             .intensities

@@ -3,9 +3,9 @@
 use egui::{Button, Key, RichText, Sides, TextEdit, Ui};
 
 use crate::notation;
-use crate::studio::command::Command;
 use crate::studio::controls::Controls;
-use crate::studio::lesson::{Readings, Reply, Walkthrough, typed_number};
+use crate::studio::lesson::{LiveValues, Reply, Walkthrough, typed_number};
+use crate::studio::state::Command;
 use crate::studio::study::Playback;
 use crate::studio::theme::Palette;
 use crate::studio::{text, theme, widgets};
@@ -16,16 +16,16 @@ const CONTROLS: f32 = 230.0;
 /// The room that the button for handing in needs. With less, its words would wrap.
 const HAND_IN: f32 = 180.0;
 
-pub(super) struct LessonBar<'a> {
-    pub(super) walkthrough: &'a mut Walkthrough,
-    pub(super) readings: Readings<'a>,
-    pub(super) reply: Option<Reply>,
-    pub(super) hint: Option<String>,
-    pub(super) controls: &'a mut Controls,
+pub(in crate::studio) struct LessonBar<'a> {
+    pub(in crate::studio) walkthrough: &'a mut Walkthrough,
+    pub(in crate::studio) readings: LiveValues<'a>,
+    pub(in crate::studio) reply: Option<Reply>,
+    pub(in crate::studio) hint: Option<String>,
+    pub(in crate::studio) controls: &'a mut Controls,
 }
 
 impl LessonBar<'_> {
-    pub(super) fn show(&mut self, ui: &mut Ui) {
+    pub(in crate::studio) fn show(&mut self, ui: &mut Ui) {
         ui.spacing_mut().item_spacing.y = 4.0;
         self.heading(ui);
         self.words(ui);

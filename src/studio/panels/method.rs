@@ -10,11 +10,9 @@ use crate::model::Place;
 use crate::numerics::train::{
     Enrichment, Limits, Method, Plan, SETTINGS, Setting, Settings, Value,
 };
-use crate::studio::{
-    number,
-    study::{Study, watched},
-    text, widgets,
-};
+use crate::studio::number::NumberField;
+use crate::studio::study::{Study, watched};
+use crate::studio::{text, widgets};
 
 /// What a method does, and what it takes u to be.
 fn about(method: Method) -> [&'static str; 2] {
@@ -52,7 +50,7 @@ fn about(method: Method) -> [&'static str; 2] {
 }
 
 /// `room` is the most height that the details may take.
-pub(super) fn show(ui: &mut Ui, case: &mut Case, study: &Study, room: f32) {
+pub(in crate::studio) fn show(ui: &mut Ui, case: &mut Case, study: &Study, room: f32) {
     let titles: Vec<_> = Method::VARIANTS
         .iter()
         .map(|&method| case.title_of(method))
@@ -162,7 +160,7 @@ fn row(ui: &mut Ui, setting: &Setting, settings: &mut Settings, plan: &Plan) {
         (Limits::Whole(range), Some(Value::Whole(count))) => {
             let speed = (0.005 * *count as f64).max(0.1);
             // A drag counts in floats, which do not hold every larger whole number.
-            let field = number::Field::new(count, speed)
+            let field = NumberField::new(count, speed)
                 .range(*range.start()..=(*range.end()).min(u32::MAX.into()));
             ui.add(field);
         }
@@ -201,7 +199,7 @@ fn row(ui: &mut Ui, setting: &Setting, settings: &mut Settings, plan: &Plan) {
 
 fn positive(ui: &mut Ui, value: &mut f64, range: RangeInclusive<f64>) {
     let speed = 0.01 * *value;
-    ui.add(number::Field::new(value, speed).range(range));
+    ui.add(NumberField::new(value, speed).range(range));
 }
 
 /// The widths as a list to type. It is applied on Enter or on leaving. One that is refused stays, with the reason.

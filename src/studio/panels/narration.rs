@@ -6,7 +6,8 @@ use crate::model::Extent;
 use crate::notation;
 use crate::numerics::train::{Enrichment, Phase, Plan, Recipe, Record, last_growth};
 use crate::studio::study::Study;
-use crate::studio::{text, theme, theme::Palette};
+use crate::studio::theme::Palette;
+use crate::studio::{text, theme};
 
 /// The shares of the full speed.
 const PACES: [(f64, &str); 4] = [
@@ -54,7 +55,7 @@ fn explanation(plan: &Plan, now: &Record, has_gamma: bool, is_on_patches: bool) 
     }
 }
 
-pub(super) fn show(ui: &mut Ui, study: &mut Study) {
+pub(in crate::studio) fn show(ui: &mut Ui, study: &mut Study) {
     let Some(run) = &study.training else { return };
     let plan = run.case.plan();
     let palette = Palette::of(ui);

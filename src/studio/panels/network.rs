@@ -12,7 +12,9 @@ use crate::jobs::inspection::Finding;
 use crate::math::Point;
 use crate::model::Problem;
 use crate::numerics::enrichment::Lens;
-use crate::studio::{study::Study, theme::Palette, widgets};
+use crate::studio::study::Study;
+use crate::studio::theme::Palette;
+use crate::studio::widgets;
 
 /// The sides of a thumbnail, in points.
 const SMALLEST: f32 = 20.0;
@@ -28,7 +30,7 @@ const MOST_TRIANGLES: usize = 300;
 
 /// The neurons' pictures, one below the other in one texture.
 #[derive(Default)]
-pub(in crate::studio) struct Thumbnails {
+pub(in crate::studio) struct NeuronTexture {
     texture: Option<TextureHandle>,
     /// The sum of the values that they were made from.
     made_from: f64,
@@ -39,7 +41,7 @@ fn colour(shade: f64) -> Color32 {
     Color32::from_rgb(red, green, blue)
 }
 
-impl Thumbnails {
+impl NeuronTexture {
     /// Each neuron has a scale of its own, from its least value in the domain to its greatest.
     fn update(&mut self, ui: &Ui, neurons: &Neurons) -> egui::TextureId {
         let fields = || neurons.fields.iter().flatten();
@@ -168,7 +170,7 @@ fn arrange(ui: &mut Ui, widths: &[usize]) -> (egui::Response, Vec<Vec<Rect>>) {
     (response, widths.iter().enumerate().map(column).collect())
 }
 
-pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut Thumbnails) {
+pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut NeuronTexture) {
     let Some((question, Finding::Neurons(neurons))) = study.finding() else {
         return;
     };

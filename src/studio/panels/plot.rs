@@ -13,9 +13,12 @@ use egui_plot::{
 
 use crate::io::chart::{Chart, Key, Level, Mark, Style, Trace};
 use crate::io::picture::round_step;
-use crate::notation::{self, maths};
-use crate::studio::{command::Command, controls::Controls, exports::Product};
-use crate::studio::{text, theme, theme::Palette, widgets};
+use crate::notation;
+use crate::notation::maths;
+use crate::studio::controls::Controls;
+use crate::studio::state::{Command, Product};
+use crate::studio::theme::Palette;
+use crate::studio::{text, theme, widgets};
 
 /// The most curves whose values are listed under the pointer.
 const MOST_READINGS: usize = 8;
@@ -88,7 +91,11 @@ fn window_id() -> Id {
 }
 
 /// Ends a frame, and gives the charts that it has shown. One of them may fill `room`.
-pub(super) fn finish(ctx: &Context, room: Rect, controls: &mut Controls) -> Vec<Arc<Chart>> {
+pub(in crate::studio) fn finish(
+    ctx: &Context,
+    room: Rect,
+    controls: &mut Controls,
+) -> Vec<Arc<Chart>> {
     let (InView(charts), enlarged) = ctx.data_mut(|data| {
         (
             data.remove_temp(window_id()).unwrap_or_default(),

@@ -9,9 +9,10 @@ use crate::model::Role;
 use crate::notation;
 use crate::numerics::measure::{Cut, Integrals};
 use crate::numerics::solution::Measured;
-use crate::studio::canvas::{Canvas, Selection, usual_probe};
+use crate::studio::canvas::{Canvas, usual_probe};
 use crate::studio::outline::Outlines;
-use crate::studio::study::{Source, Study};
+use crate::studio::state::{FieldSource, Selection};
+use crate::studio::study::Study;
 use crate::studio::{outline, text, widgets};
 
 /// More digits than these would not fit beside their error.
@@ -148,8 +149,9 @@ pub(super) fn show(ui: &mut Ui, study: &Study, canvas: &mut Canvas, outlines: &O
         .keyed()
         .show(ui, height);
     }
-    let k =
-        usize::from(study.source() == Source::Network && names.get(1).is_some_and(Option::is_some));
+    let k = usize::from(
+        study.source() == FieldSource::Network && names.get(1).is_some_and(Option::is_some),
+    );
     widgets::card(ui).show(ui, |ui| {
         ui.take_available_width();
         let place = if question.solutions[0].1.problem.extent.prism().is_some() {

@@ -5,8 +5,10 @@ use strum::VariantArray;
 
 use super::plot;
 use crate::io::chart::{Mark, Pen};
-use crate::jobs::rates::{self, Network};
-use crate::numerics::elements::{self, Elements, mesh_size};
+use crate::jobs::rates;
+use crate::jobs::rates::Network;
+use crate::numerics::elements;
+use crate::numerics::elements::{Elements, mesh_size};
 use crate::numerics::measure::Norm;
 use crate::studio::study::{Study, Training};
 use crate::studio::{number, text, widgets};

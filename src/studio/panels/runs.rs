@@ -2,10 +2,12 @@
 
 use egui::{Button, Label, Rect, RichText, Sense, Sides, TextEdit, Ui, vec2};
 
-use crate::notation::{self, Choice};
-use crate::numerics::{measure::Norm, train::Method};
-use crate::studio::command::Command;
-use crate::studio::study::{Beside, RUNS_KEPT, Study, Training, run_name};
+use crate::notation;
+use crate::notation::Choice;
+use crate::numerics::measure::Norm;
+use crate::numerics::train::Method;
+use crate::studio::state::{Beside, Command};
+use crate::studio::study::{RUNS_KEPT, Study, Training, run_name};
 use crate::studio::theme::Palette;
 use crate::studio::{text, theme, widgets};
 

@@ -4,14 +4,14 @@ use egui::{Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
 
 use super::{plot, thumbnail};
 use crate::io::chart::{Chart, Level, Pen, Style, Trace};
-
 use crate::io::export::prose;
 use crate::jobs::inspection::Finding;
-
 use crate::model::{Corner, Extent};
 use crate::notation;
 use crate::numerics::solution::{Solution, View};
-use crate::studio::{study::Study, text, theme::Palette, widgets};
+use crate::studio::study::Study;
+use crate::studio::theme::Palette;
+use crate::studio::{text, widgets};
 
 /// With more singular edges than this, only the one in hand is plotted.
 const MOST_EDGES: usize = 6;

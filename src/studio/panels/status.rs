@@ -5,23 +5,24 @@ use egui::{Color32, Label, RichText, Sense, Ui, vec2};
 use crate::model::Place;
 use crate::notation;
 use crate::numerics::Stopped;
-use crate::studio::canvas::{Canvas, Selection, Tool};
+use crate::studio::canvas::Canvas;
 use crate::studio::meter::Meter;
 use crate::studio::outline::Outlines;
-use crate::studio::study::{Hidden, Playback, Study, Training};
+use crate::studio::state::{Hidden, Selection, Tool};
+use crate::studio::study::{Playback, Study, Training};
 use crate::studio::theme::Palette;
 use crate::studio::{text, widgets};
 
-pub(super) struct StatusBar<'a> {
-    pub(super) outlines: &'a Outlines,
-    pub(super) study: &'a Study,
-    pub(super) canvas: &'a mut Canvas,
-    pub(super) notice: Option<&'a str>,
-    pub(super) meter: &'a Meter,
+pub(in crate::studio) struct StatusBar<'a> {
+    pub(in crate::studio) outlines: &'a Outlines,
+    pub(in crate::studio) study: &'a Study,
+    pub(in crate::studio) canvas: &'a mut Canvas,
+    pub(in crate::studio) notice: Option<&'a str>,
+    pub(in crate::studio) meter: &'a Meter,
 }
 
 impl StatusBar<'_> {
-    pub(super) fn show(&mut self, ui: &mut Ui) {
+    pub(in crate::studio) fn show(&mut self, ui: &mut Ui) {
         let palette = Palette::of(ui);
         let fault = self.study.faults.first().or(self.study.mishap.as_ref());
         ui.horizontal(|ui| {

@@ -2,20 +2,21 @@
 
 use egui::{Button, Grid, Sides, Slider, Ui};
 
-use super::{learning::Curves, plot};
+use super::learning::Curves;
+use super::plot;
 use crate::io::chart::{Chart, Key, Mark, Pen, Style, Trace};
 use crate::model::Corner;
 use crate::notation;
 use crate::numerics::train::{
     Control, LossProfile, Phase, Record, SETTINGS, Steering, growth, plotted_gammas,
 };
-use crate::studio::command::Command;
+use crate::studio::state::Command;
 use crate::studio::study::{Playback, Study, Training};
 use crate::studio::{text, widgets};
 
 /// The singular function that is steered.
 #[derive(Clone, Copy)]
-struct Term {
+struct SteeredTerm {
     place: usize,
     /// The direct solve's γ.
     target: f64,
@@ -24,7 +25,7 @@ struct Term {
 }
 
 /// The strongest one of the corner in hand, or else the first.
-fn term(study: &Study, corner: Option<&Corner>) -> Option<(Term, String)> {
+fn term(study: &Study, corner: Option<&Corner>) -> Option<(SteeredTerm, String)> {
     let solution = &study.solved()?.answer.solution;
     let corners = &solution.problem.domain.corners;
     let targets = plotted_gammas(solution);
@@ -44,7 +45,7 @@ fn term(study: &Study, corner: Option<&Corner>) -> Option<(Term, String)> {
     };
     let range = [(-size).min(2.5 * size), (-size).max(2.5 * size)];
     Some((
-        Term {
+        SteeredTerm {
             place,
             target: targets[place],
             range,
@@ -126,7 +127,13 @@ pub(super) fn show(
 
 type Turn = Option<(Control, Option<f64>)>;
 
-fn gamma_slider(ui: &mut Ui, term: Term, name: &str, loss_profile: LossProfile, held: f64) -> Turn {
+fn gamma_slider(
+    ui: &mut Ui,
+    term: SteeredTerm,
+    name: &str,
+    loss_profile: LossProfile,
+    held: f64,
+) -> Turn {
     let control = Control::Gamma(term.place);
     let is_held = !held.is_nan();
     let mut gamma = if is_held { held } else { loss_profile.gamma };
@@ -225,7 +232,7 @@ fn controls(ui: &mut Ui, study: &Study, run: &Training, steering: &Steering, pha
 /// The way that training has taken, and the loss along γ alone as it now stands.
 fn against_gamma(
     records: &[Record],
-    term: Term,
+    term: SteeredTerm,
     loss_profile: Option<LossProfile>,
 ) -> Option<Chart> {
     let point = |record: &Record| [record.trained_gamma(term.place), record.loss.total()];

@@ -6,7 +6,9 @@ use super::thumbnail;
 use crate::jobs::inspection::Finding;
 use crate::notation;
 use crate::numerics::train::Method;
-use crate::studio::{study::Study, text, theme::Palette};
+use crate::studio::study::Study;
+use crate::studio::text;
+use crate::studio::theme::Palette;
 
 /// The room for a sign between two pictures, and for a line of text above or below one.
 const SIGN: f32 = 26.0;
@@ -20,7 +22,7 @@ fn range(values: &[f64]) -> [f64; 2] {
         })
 }
 
-pub(super) fn show(ui: &mut Ui, study: &Study) {
+pub(in crate::studio) fn show(ui: &mut Ui, study: &Study) {
     let (whole, response) = ui.allocate_exact_size(ui.available_size(), Sense::hover());
     let (Some((question, Finding::Sum(sum))), Some(run)) = (study.sum(), &study.training) else {
         return;

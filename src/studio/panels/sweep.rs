@@ -4,60 +4,19 @@ use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Button, Checkbox, ComboBox, Grid, PopupCloseBehavior, ProgressBar, TextEdit, Ui};
 use strum::VariantArray;
 
-use super::{plot, transport::can_race};
+use super::plot;
 use crate::io::Case;
-use crate::jobs::sweep::{MOST_SEEDS, Parameter, Sweep, Swept, USUAL_STEPS};
+use crate::jobs::sweep::{MOST_SEEDS, Parameter, Sweep, Swept};
 use crate::model::VertexId;
 use crate::numerics::train::{Budget, Method, Recipe};
+use crate::studio::forms::{SweepForm, can_race};
+use crate::studio::number::NumberField;
 use crate::studio::study::{Study, Sweeping};
 use crate::studio::theme::Palette;
-use crate::studio::{number, text, widgets};
+use crate::studio::{text, widgets};
 
 /// The most earlier sweeps that are drawn with the one in view.
 const OVERLAID: usize = 2;
-
-/// What the user has chosen for the next sweep.
-pub(in crate::studio) struct SweepForm {
-    pub(in crate::studio) parameter: Parameter,
-    /// Empty for the usual values.
-    values: String,
-    /// Empty for the case's own.
-    methods: Vec<Method>,
-    seeds: u64,
-    steps: usize,
-}
-
-impl SweepForm {
-    pub(in crate::studio) fn of(parameter: Parameter, values: &[f64]) -> Self {
-        let values = values
-            .iter()
-            .map(|&value| parameter.written(value))
-            .collect::<Vec<_>>()
-            .join(", ");
-        Self {
-            parameter,
-            values,
-            methods: Vec::new(),
-            seeds: 1,
-            steps: USUAL_STEPS,
-        }
-    }
-
-    fn methods(&self, case: &Case) -> Vec<Method> {
-        let chosen = self
-            .methods
-            .iter()
-            .copied()
-            .filter(|&method| self.parameter != Parameter::Radius && can_race(case, method));
-        Some(chosen.collect::<Vec<_>>())
-            .filter(|methods| !methods.is_empty())
-            .unwrap_or_else(|| vec![case.plan().method])
-    }
-
-    fn takes_seeds(&self) -> bool {
-        ![Parameter::Radius, Parameter::SEED].contains(&self.parameter)
-    }
-}
 
 fn meaning(parameter: Parameter) -> &'static str {
     match parameter {
@@ -243,13 +202,13 @@ impl SweepTab<'_> {
         ui.horizontal(|ui| {
             if self.form.takes_seeds() {
                 ui.label("Seeds");
-                ui.add(number::Field::new(&mut self.form.seeds, 0.05).range(1..=MOST_SEEDS))
+                ui.add(NumberField::new(&mut self.form.seeds, 0.05).range(1..=MOST_SEEDS))
                     .accessible_name("Seeds of each run")
                     .on_hover_text("With several, the plots show their median and their range");
             }
             if self.counts_steps() {
                 ui.label("Steps");
-                ui.add(number::Field::new(&mut self.form.steps, 0.25).range(1..=100_000))
+                ui.add(NumberField::new(&mut self.form.steps, 0.25).range(1..=100_000))
                     .accessible_name("Steps of each run")
                     .on_hover_text("The length of each run");
             }

@@ -1,78 +1,26 @@
 //! The right panel: a row of tabs, and what each asks of the canvas and the workers.
 
 use egui::{ScrollArea, Ui};
-use strum::{IntoStaticStr, VariantArray};
+use strum::VariantArray;
 
-use super::{closeup, learning, network, probe, rates, runs, spectrum, steer, sweep::SweepTab};
+use super::network::NeuronTexture;
+use super::sweep::SweepTab;
+use super::{closeup, learning, network, probe, rates, runs, spectrum, steer};
+use crate::io::Case;
+use crate::io::chart::Pen;
 use crate::io::picture::Field;
-use crate::io::{Case, chart::Pen};
 use crate::jobs::inspection::{Question, Topic};
 use crate::model::Kind;
-use crate::notation::{self, Choice};
+use crate::notation;
+use crate::notation::Choice;
 use crate::numerics::measure::{Magnifier, Norm};
 use crate::numerics::train::Method;
-use crate::studio::canvas::{Overlay, Selection};
+use crate::studio::canvas::Overlay;
 use crate::studio::controls::Controls;
-use crate::studio::study::{Hidden, Study};
+use crate::studio::state::{Command, Hidden, Selection, Tab};
+use crate::studio::study::Study;
 use crate::studio::viewer::Viewer;
-use crate::studio::{Command, text, widgets};
-
-/// A page of the right panel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "kebab-case")]
-pub(crate) enum Tab {
-    /// The curves of training.
-    Learning,
-    /// The neurons and their weights.
-    Network,
-    /// Interfering with a run.
-    Steer,
-    /// The list of runs.
-    Runs,
-    /// One corner, close up.
-    Corner,
-    /// A cut along a line, and integrals.
-    Probe,
-    /// One setting varied.
-    Sweep,
-    /// The mesh of finite elements varied. It is a page of the tab before.
-    Rates,
-    /// The eigenmodes.
-    Modes,
-    /// The singular edges of a prism.
-    Edges,
-}
-
-impl Tab {
-    pub(in crate::studio) fn words(self) -> [&'static str; 2] {
-        match self {
-            Self::Learning => ["Curves", "The loss, the error and γ, as the network learns"],
-            Self::Network => [
-                "Neurons",
-                "The network itself: what each neuron has learned, and its weights",
-            ],
-            Self::Steer => [
-                "Steer",
-                "Hold γ at a wrong value, or change a rate or a penalty, and see the loss answer",
-            ],
-            Self::Runs => ["Runs", "Every run so far, to compare or go back to"],
-            Self::Corner => [
-                "Corner",
-                "Zoom in on a vertex, see its power law, and take its terms away",
-            ],
-            Self::Probe => [
-                "Probe",
-                "u along a line, the flux through each edge, and integrals",
-            ],
-            Self::Sweep | Self::Rates => [
-                "Sweep",
-                "Vary a setting, or the mesh of finite elements, and plot the error against it",
-            ],
-            Self::Modes => ["Modes", "The drum's modes and their eigenvalues"],
-            Self::Edges => ["Edges", "How γ varies along the prism's singular edges"],
-        }
-    }
-}
+use crate::studio::{text, widgets};
 
 /// The name and colour of each solution that a question was about.
 pub(super) fn whose<'a>(study: &'a Study, question: &Question) -> Vec<Option<(&'a str, Pen)>> {
@@ -84,11 +32,12 @@ pub(super) fn whose<'a>(study: &'a Study, question: &Question) -> Vec<Option<(&'
     question.solutions.iter().map(of).collect()
 }
 
-pub(super) struct Tabs<'a> {
-    pub(super) case: &'a Case,
-    pub(super) study: &'a mut Study,
-    pub(super) viewer: &'a mut Viewer,
-    pub(super) controls: &'a mut Controls,
+pub(in crate::studio) struct Tabs<'a> {
+    pub(in crate::studio) case: &'a Case,
+    pub(in crate::studio) study: &'a mut Study,
+    pub(in crate::studio) viewer: &'a mut Viewer,
+    pub(in crate::studio) neurons: &'a mut NeuronTexture,
+    pub(in crate::studio) controls: &'a mut Controls,
 }
 
 impl Tabs<'_> {
@@ -125,7 +74,7 @@ impl Tabs<'_> {
         }
     }
 
-    pub(super) fn show(&mut self, ui: &mut Ui) {
+    pub(in crate::studio) fn show(&mut self, ui: &mut Ui) {
         if self.study.look.hides(Hidden::Plots) {
             widgets::remark(ui, "The lesson hides the plots until this step is done.");
             return;
@@ -189,7 +138,7 @@ impl Tabs<'_> {
             .id_salt(open.name())
             .auto_shrink(false)
             .show(ui, |ui| match open {
-                Tab::Network => network::show(ui, self.study, &mut self.viewer.thumbnails),
+                Tab::Network => network::show(ui, self.study, self.neurons),
                 Tab::Steer => {
                     let corner = self.viewer.corner_in_hand(self.study).cloned();
                     steer::show(ui, self.study, corner.as_ref(), &mut self.controls.asked);
@@ -232,7 +181,7 @@ impl Tabs<'_> {
     }
 
     /// Tells the canvas and the workers what the open tab needs.
-    pub(super) fn ask_for_tab(&mut self) {
+    pub(in crate::studio) fn ask_for_tab(&mut self) {
         let open = self.open_tab();
         let corner = self.viewer.corner_in_hand(self.study);
         let (overlay, topic) = match (

@@ -6,25 +6,22 @@ use strum::VariantArray;
 
 use crate::io::picture::Field;
 use crate::model::{Extent, Role};
-use crate::studio::canvas::Tool;
-use crate::studio::command::Command;
 use crate::studio::controls::Controls;
-use crate::studio::number;
-use crate::studio::study::{Beside, Source, Study};
-use crate::studio::text;
-use crate::studio::viewer::Preferences;
+use crate::studio::state::{Beside, Command, FieldSource, Preferences, Tool};
+use crate::studio::study::Study;
 use crate::studio::widgets::{segment, segments};
+use crate::studio::{number, text};
 
-pub(super) struct Toolbar<'a> {
-    pub(super) extent: Extent,
-    pub(super) tool: Tool,
-    pub(super) study: &'a mut Study,
-    pub(super) preferences: &'a mut Preferences,
-    pub(super) controls: &'a mut Controls,
+pub(in crate::studio) struct Toolbar<'a> {
+    pub(in crate::studio) extent: Extent,
+    pub(in crate::studio) tool: Tool,
+    pub(in crate::studio) study: &'a mut Study,
+    pub(in crate::studio) preferences: &'a mut Preferences,
+    pub(in crate::studio) controls: &'a mut Controls,
 }
 
 impl Toolbar<'_> {
-    pub(super) fn show(&mut self, ui: &mut Ui) {
+    pub(in crate::studio) fn show(&mut self, ui: &mut Ui) {
         ui.spacing_mut().item_spacing.y = 5.0;
         if ui.available_width() < 560.0 {
             ui.spacing_mut().button_padding.x = 5.0;
@@ -142,12 +139,12 @@ let chosen = self.tool == tool;
         segments(ui, |ui| {
             for (source, label, meaning) in [
                 (
-                    Source::Solve,
+                    FieldSource::Solve,
                     "Solve",
                     "Show the direct solve, which is the yardstick of training",
                 ),
                 (
-                    Source::Network,
+                    FieldSource::Network,
                     "Run",
                     "Show the solution that is being trained",
                 ),

@@ -5,28 +5,28 @@ use std::path::Path;
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{MenuBar, PopupCloseBehavior, RichText, ThemePreference, Ui, vec2};
 
+use super::gallery::Gallery;
 use super::transport::Transport;
 use crate::io::Case;
 use crate::platform::IN_BROWSER;
-
-use crate::studio::command::Command;
 use crate::studio::controls::Controls;
-use crate::studio::exports::Product;
-use crate::studio::shapes::Shape;
+use crate::studio::number::NumberField;
+use crate::studio::state::{Command, NAME, Preferences, Product, StarterShape};
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
-use crate::studio::viewer::{Preferences, Viewer};
-use crate::studio::{NAME, lesson, number, text, theme};
+use crate::studio::viewer::Viewer;
+use crate::studio::{lesson, text, theme};
 
-pub(super) struct TopBar<'a> {
-    pub(super) case: &'a mut Case,
-    pub(super) study: &'a mut Study,
-    pub(super) viewer: &'a mut Viewer,
-    pub(super) controls: &'a mut Controls,
+pub(in crate::studio) struct TopBar<'a> {
+    pub(in crate::studio) case: &'a mut Case,
+    pub(in crate::studio) study: &'a mut Study,
+    pub(in crate::studio) viewer: &'a mut Viewer,
+    pub(in crate::studio) gallery: &'a mut Gallery,
+    pub(in crate::studio) controls: &'a mut Controls,
 }
 
 impl TopBar<'_> {
-    pub(super) fn show(&mut self, ui: &mut Ui) {
+    pub(in crate::studio) fn show(&mut self, ui: &mut Ui) {
         let width = ui.available_width();
         ui.spacing_mut().interact_size.y = 32.0;
         ui.horizontal(|ui| {
@@ -101,7 +101,7 @@ impl TopBar<'_> {
         ui.menu_button(RichText::new("Presets ▾").color(accent), |ui| {
             self.controls
                 .asked
-                .extend(self.viewer.gallery.show(ui).map(Command::Preset));
+                .extend(self.gallery.show(ui).map(Command::Preset));
         });
         ui.menu_button(RichText::new("Lessons ▾").color(accent), |ui| {
             for (index, lesson) in lesson::built_in().iter().enumerate() {
@@ -159,11 +159,11 @@ impl TopBar<'_> {
         } = &mut self.viewer.preferences;
         egui::Grid::new("shapes").show(ui, |ui| {
             for shape in [
-                Shape::Rectangle,
-                Shape::L,
-                Shape::Disc,
-                Shape::Sector(*sector_angle),
-                Shape::Regular(*polygon_sides),
+                StarterShape::Rectangle,
+                StarterShape::L,
+                StarterShape::Disc,
+                StarterShape::Sector(*sector_angle),
+                StarterShape::Regular(*polygon_sides),
             ] {
                 let command = Command::Start(shape);
                 if ui
@@ -175,14 +175,14 @@ impl TopBar<'_> {
                     ui.close();
                 }
                 let field = match shape {
-                    Shape::Sector(_) => Some((
-                        number::Field::new(sector_angle, 0.25)
+                    StarterShape::Sector(_) => Some((
+                        NumberField::new(sector_angle, 0.25)
                             .range(10..=360)
                             .suffix("°"),
                         "Angle of the sector",
                     )),
-                    Shape::Regular(_) => Some((
-                        number::Field::new(polygon_sides, 0.1)
+                    StarterShape::Regular(_) => Some((
+                        NumberField::new(polygon_sides, 0.1)
                             .range(3..=200)
                             .suffix(" sides"),
                         "Sides of the polygon",

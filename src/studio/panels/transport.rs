@@ -8,12 +8,14 @@ use egui::{
 use strum::VariantArray;
 
 use crate::io::Case;
-use crate::jobs::race::{USUAL_SECONDS, usual_methods};
-use crate::numerics::train::{Budget, Enrichment, Method, Plan, Recipe};
-use crate::studio::command::Command;
+use crate::numerics::train::{Enrichment, Method, Plan, Recipe};
 use crate::studio::controls::Controls;
-use crate::studio::study::{Hidden, Playback, Study, watched};
-use crate::studio::{number, theme, theme::Palette, widgets};
+use crate::studio::forms::{COUNTED_STEPS, RaceForm, RaceLimit, can_race};
+use crate::studio::number::NumberField;
+use crate::studio::state::{Command, Hidden};
+use crate::studio::study::{Playback, Study, watched};
+use crate::studio::theme::Palette;
+use crate::studio::{theme, widgets};
 
 /// Each recipe with its name, its short name and what it means.
 const WAYS: [(Recipe, &str, &str, &str); 3] = [
@@ -37,100 +39,7 @@ const WAYS: [(Recipe, &str, &str, &str); 3] = [
     ),
 ];
 
-/// Of each side of a lesson's race.
-const COUNTED_STEPS: usize = 200;
-
-/// What ends each side's turn in a race.
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Limit {
-    /// A few seconds of Newton's method, or all of another recipe.
-    #[default]
-    Usual,
-    /// The same by steps.
-    Counted,
-    Seconds,
-    Steps,
-}
-
-pub(in crate::studio) struct RaceForm {
-    /// `None` until the user has chosen.
-    methods: Option<Vec<Method>>,
-    limit: Limit,
-    seconds: f64,
-    steps: usize,
-    /// Whether a race of a case that names no recipe is watched in phases.
-    in_phases: bool,
-}
-
-impl Default for RaceForm {
-    fn default() -> Self {
-        Self {
-            methods: None,
-            limit: Limit::Usual,
-            seconds: 10.0,
-            steps: 100,
-            in_phases: false,
-        }
-    }
-}
-
-/// Whether a method makes sense on a problem.
-pub(super) fn can_race(case: &Case, method: Method) -> bool {
-    let side = &crate::jobs::race::rivals(case, &[method])[0];
-    side.plan()
-        .check(case.draft.equation(), case.draft.extent())
-        .is_ok()
-}
-
 impl RaceForm {
-    /// A race that ends the same on any machine.
-    pub(in crate::studio) fn counted() -> Self {
-        Self {
-            limit: Limit::Counted,
-            ..Self::default()
-        }
-    }
-
-    fn methods(&self, case: &Case) -> Vec<Method> {
-        let chosen = self
-            .methods
-            .iter()
-            .flatten()
-            .copied()
-            .filter(|&method| can_race(case, method));
-        Some(chosen.collect::<Vec<_>>())
-            .filter(|methods| methods.len() > 1)
-            .unwrap_or_else(|| usual_methods(case))
-    }
-
-    pub(in crate::studio) fn start(&self, study: &mut Study, case: &Case) {
-        let mut case = case.clone();
-        case.settings.recipe = case.settings.recipe.or(Some(if self.in_phases {
-            Recipe::Staged
-        } else {
-            Recipe::Newton
-        }));
-        let budget = match self.limit {
-            Limit::Usual => Budget {
-                seconds: (case.settings.recipe == Some(Recipe::Newton)).then_some(USUAL_SECONDS),
-                ..Budget::default()
-            },
-            Limit::Counted => Budget {
-                iterations: (case.settings.recipe == Some(Recipe::Newton)).then_some(COUNTED_STEPS),
-                ..Budget::default()
-            },
-            Limit::Seconds => Budget {
-                seconds: Some(self.seconds),
-                ..Budget::default()
-            },
-            Limit::Steps => Budget {
-                iterations: Some(self.steps),
-                ..Budget::default()
-            },
-        };
-        study.race(&case, &self.methods(&case), budget);
-    }
-
     fn show(&mut self, ui: &mut Ui, case: &Case, controls: &mut Controls) {
         ui.spacing_mut().interact_size.y = 22.0;
         let mut methods = self.methods(case);
@@ -157,32 +66,32 @@ impl RaceForm {
         widgets::heading(ui, "For how long each");
         ui.radio_value(
             &mut self.limit,
-            Limit::Usual,
+            RaceLimit::Usual,
             "3 seconds, or all its phases",
         );
         ui.radio_value(
             &mut self.limit,
-            Limit::Counted,
+            RaceLimit::Counted,
             format!("{COUNTED_STEPS} steps, or all its phases"),
         );
         ui.horizontal(|ui| {
-            ui.radio_value(&mut self.limit, Limit::Seconds, "Seconds");
+            ui.radio_value(&mut self.limit, RaceLimit::Seconds, "Seconds");
             let seconds = ui
-                .add(number::Field::new(&mut self.seconds, 0.1).range(0.1..=3600.0))
+                .add(NumberField::new(&mut self.seconds, 0.1).range(0.1..=3600.0))
                 .accessible_name("Seconds of the race");
             self.limit = if seconds.changed() {
-                Limit::Seconds
+                RaceLimit::Seconds
             } else {
                 self.limit
             };
         });
         ui.horizontal(|ui| {
-            ui.radio_value(&mut self.limit, Limit::Steps, "Steps");
+            ui.radio_value(&mut self.limit, RaceLimit::Steps, "Steps");
             let steps = ui
-                .add(number::Field::new(&mut self.steps, 0.25).range(1..=1_000_000))
+                .add(NumberField::new(&mut self.steps, 0.25).range(1..=1_000_000))
                 .accessible_name("Steps of the race");
             self.limit = if steps.changed() {
-                Limit::Steps
+                RaceLimit::Steps
             } else {
                 self.limit
             };

@@ -5,10 +5,13 @@ use std::sync::Arc;
 use super::{Study, Training};
 use crate::jobs::inspection::{Finding, Question, Topic};
 use crate::jobs::worker::Order;
-use crate::numerics::elements::{self, Convergence};
-use crate::numerics::measure::Errors;
+use crate::model::Corner;
+use crate::numerics::elements;
+use crate::numerics::elements::Convergence;
+use crate::numerics::measure::{Closeup, Errors, Expansion, Magnifier};
 use crate::numerics::solution::{Solution, View};
 use crate::numerics::train::{Frame, Record};
+use crate::studio::state::FieldSource;
 
 /// The most moments of runs whose errors are measured in one go.
 const BATCH: usize = 6;
@@ -36,6 +39,15 @@ pub(super) struct Findings {
     slots: [Pending; 4],
     /// The moments whose errors are being measured, each with the ticket of its run.
     moments: Vec<(u64, Record)>,
+}
+
+/// What has been measured at one corner.
+#[derive(Clone, Copy)]
+pub(in crate::studio) struct Inspected<'a> {
+    pub(in crate::studio) expansion: &'a Expansion,
+    /// The direct solve's close-up comes first, and those of the runs follow.
+    pub(in crate::studio) closeups: &'a [Closeup],
+    pub(in crate::studio) magnifier: Magnifier,
 }
 
 impl Study {
@@ -74,7 +86,7 @@ impl Study {
     pub(in crate::studio) fn request_finding(&mut self, topic: Topic) {
         let runs = self
             .present()
-            .filter(|_| topic != Topic::Modes || self.source() == super::Source::Network);
+            .filter(|_| topic != Topic::Modes || self.source() == FieldSource::Network);
         let networks =
             runs.filter_map(|run| Some((run.ticket, Arc::clone(&run.at(self.look.moment)?.1))));
         let is_of_one = matches!(topic, Topic::Modes | Topic::Sum | Topic::Neurons);
@@ -189,6 +201,21 @@ impl Study {
     /// The latest finding for the open tab on the problem in sight, with what was asked.
     pub(in crate::studio) fn finding(&self) -> Option<(&Question, &Finding)> {
         self.found(Slot::Tab, self.floor)
+    }
+
+    /// Returns the latest finding for the open tab, if it is about this corner.
+    pub(in crate::studio) fn inspected(&self, corner: &Corner) -> Option<Inspected<'_>> {
+        let (question, Finding::Corner(Some((expansion, closeups)))) = self.finding()? else {
+            return None;
+        };
+        let Topic::Corner(id, magnifier) = question.topic else {
+            return None;
+        };
+        (id == corner.id).then_some(Inspected {
+            expansion,
+            closeups,
+            magnifier,
+        })
     }
 
     /// Likewise the parts of the present run's sum.

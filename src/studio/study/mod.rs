@@ -5,19 +5,23 @@
 
 mod findings;
 mod pictures;
+mod results;
 mod sweeps;
 mod training;
 
-use std::{path::PathBuf, sync::Arc};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use crate::io::{Case, Outcome};
-use crate::jobs::worker::{News, Order, Report, Solved, Task, Workers};
+use crate::jobs::worker::{Contents, News, Order, Report, Solved, Task, Workers};
 use crate::model::{Corner, Domain, Draft, Fault, Formulas, Place};
 use crate::notation;
 use crate::numerics::solve::Answer;
 use crate::platform::Stopwatch;
+use crate::studio::state::{FieldSource, Look};
 
-pub(super) use pictures::{Beside, Hidden, Look, Shown, Source};
+pub(super) use findings::Inspected;
+pub(super) use pictures::Shown;
 pub(super) use sweeps::Sweeping;
 pub(super) use training::{Playback, RUNS_KEPT, Training, run_name, watched};
 
@@ -116,7 +120,7 @@ impl Study {
                     .collect::<Vec<_>>()
             };
             if !dragging && places(&old) != places(case) {
-                self.pictures.clear(Source::Solve);
+                self.pictures.clear(FieldSource::Solve);
             }
             self.revise(dragging, dragging);
         } else if old.settings != case.settings || old.draft.outlines != case.draft.outlines {
@@ -138,7 +142,7 @@ impl Study {
             .map_err(|fault| self.faults.insert(0, fault))
             .ok();
         if self.domain.is_none() {
-            self.pictures.clear(Source::Solve);
+            self.pictures.clear(FieldSource::Solve);
         }
         if !continuous || !self.faults.is_empty() {
             self.floor = self.revision;
@@ -243,8 +247,8 @@ impl Study {
     /// What the picture shows, as a run that can be saved or exported.
     pub(super) fn outcome(&self) -> Option<Outcome> {
         match self.source() {
-            Source::Network => self.training.as_ref()?.outcome().cloned(),
-            Source::Solve => {
+            FieldSource::Network => self.training.as_ref()?.outcome().cloned(),
+            FieldSource::Solve => {
                 let (_, solved) = self
                     .solved
                     .as_ref()
@@ -285,6 +289,11 @@ impl Study {
             || notation::scientific(error, 2),
             |run| run.written_error(error),
         )
+    }
+
+    /// Has a worker write a file.
+    pub(super) fn write(&self, path: PathBuf, contents: Contents) {
+        self.workers.send(0, Order::Write(path, Box::new(contents)));
     }
 
     pub(super) fn fault_at(&self, place: &Place) -> Option<&Fault> {

@@ -2,104 +2,17 @@
 
 use std::sync::Arc;
 
-use strum::{IntoStaticStr, VariantArray};
-
 use super::Study;
 use crate::io::picture::{Detail, Field, Picture, Region, Subject};
 use crate::jobs::worker::Order;
 use crate::model::{Kind, VertexId};
-use crate::numerics::solution::{Solution, View};
-use crate::numerics::{elements::Elements, measure::Norm};
+use crate::numerics::elements::Elements;
+use crate::numerics::solution::Solution;
 use crate::platform::Stopwatch;
+use crate::studio::state::{Beside, FieldSource, Hidden, Look};
 
 /// For how many seconds a picture of an older revision may pass for current.
 const GRACE: f64 = 0.4;
-
-/// Whose field is shown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::studio) enum Source {
-    Solve,
-    Network,
-}
-
-/// Whose field is shown in a second pane.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::studio) enum Beside {
-    Solve,
-    /// By its ticket.
-    Run(u64),
-}
-
-/// What a lesson's question can keep out of sight.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "kebab-case")]
-pub(crate) enum Hidden {
-    /// Which corners are singular, with their exponents and γ.
-    Corners,
-    /// The tabs, and a run's error.
-    Plots,
-    Picture,
-}
-
-/// What the viewer has asked to see.
-#[expect(clippy::struct_excessive_bools, reason = "each is a switch of its own")]
-pub(in crate::studio) struct Look {
-    pub(in crate::studio) source: Source,
-    pub(in crate::studio) beside: Option<Beside>,
-    pub(in crate::studio) field: Field,
-    pub(in crate::studio) view: View,
-    /// Seconds into the run, to look back at; `None` is the present.
-    pub(in crate::studio) moment: Option<f64>,
-    pub(in crate::studio) flux_lines: bool,
-    /// Whether the collocation points are drawn.
-    pub(in crate::studio) points: bool,
-    /// Whether the field is drawn as a surface in space.
-    pub(in crate::studio) surface: bool,
-    /// Whether a prism is then drawn as a solid instead, and the θ of its upright section as a share of the edge's angle.
-    pub(in crate::studio) solid: bool,
-    pub(in crate::studio) section: f64,
-    /// Whether u and the error are those of finite elements, with their kind and their mesh from 0.
-    pub(in crate::studio) on_mesh: bool,
-    pub(in crate::studio) elements: Elements,
-    pub(in crate::studio) level: usize,
-    /// Of the errors of runs and sweeps.
-    pub(in crate::studio) norm: Norm,
-    /// By its number.
-    pub(in crate::studio) sweep: Option<usize>,
-    pub(in crate::studio) hidden: Vec<Hidden>,
-}
-
-impl Look {
-    pub(in crate::studio) fn hides(&self, part: Hidden) -> bool {
-        self.hidden.contains(&part)
-    }
-}
-
-impl Default for Look {
-    fn default() -> Self {
-        let source = Source::Solve;
-        let field = Field::Solution;
-        let view = View::default();
-        Self {
-            source,
-            beside: None,
-            field,
-            view,
-            moment: None,
-            flux_lines: false,
-            points: false,
-            surface: false,
-            solid: true,
-            section: 0.68,
-            on_mesh: false,
-            elements: Elements::Uniform,
-            level: 2,
-            norm: Norm::L2,
-            sweep: None,
-            hidden: Vec::new(),
-        }
-    }
-}
 
 pub(in crate::studio) struct Shown {
     pub(in crate::studio) picture: Arc<Picture>,
@@ -109,9 +22,9 @@ pub(in crate::studio) struct Shown {
     arrived: Stopwatch,
 }
 
-struct Request {
+struct PictureOrder {
     ticket: u64,
-    source: Source,
+    source: FieldSource,
     revision: u64,
     captions: [String; 2],
 }
@@ -124,16 +37,16 @@ pub(super) struct Pictures {
     /// That of finite elements, which takes the place of both.
     of_elements: Option<((Elements, usize, Field), Shown)>,
     /// The request being painted; `None` if its picture is no longer wanted.
-    request: Option<Request>,
+    request: Option<PictureOrder>,
     busy: bool,
     count: usize,
 }
 
 impl Pictures {
-    pub(super) fn clear(&mut self, source: Source) {
+    pub(super) fn clear(&mut self, source: FieldSource) {
         self.shown[source as usize] = None;
         self.request.take_if(|request| request.source == source);
-        if source == Source::Solve || self.shown[Source::Solve as usize].is_none() {
+        if source == FieldSource::Solve || self.shown[FieldSource::Solve as usize].is_none() {
             self.subject = None;
         }
     }
@@ -141,7 +54,7 @@ impl Pictures {
 
 impl Study {
     /// The source in effect: the network only if there is one.
-    pub(in crate::studio) fn source(&self) -> Source {
+    pub(in crate::studio) fn source(&self) -> FieldSource {
         if self
             .training
             .as_ref()
@@ -149,7 +62,7 @@ impl Study {
         {
             self.look.source
         } else {
-            Source::Solve
+            FieldSource::Solve
         }
     }
 
@@ -158,7 +71,7 @@ impl Study {
         let of_elements = self.pictures.of_elements.as_ref().map(|(_, shown)| shown);
         let shown = of_elements
             .or(shown[self.source() as usize].as_ref())
-            .or(shown[Source::Solve as usize].as_ref());
+            .or(shown[FieldSource::Solve as usize].as_ref());
         shown.filter(|_| !self.look.hides(Hidden::Picture))
     }
 
@@ -185,7 +98,7 @@ impl Study {
     /// Whether there is anything to measure the shown solution's error against.
     pub(in crate::studio) fn has_error_field(&self) -> bool {
         // Two levels may differ in an eigenfunction's sign, or mix those of a multiple eigenvalue.
-        self.case.draft.kind != Kind::Eigen || self.source() == Source::Network
+        self.case.draft.kind != Kind::Eigen || self.source() == FieldSource::Network
     }
 
     /// The elements' values are at hand, so their picture is made at once. It has the uniform mesh's colour scale.
@@ -254,7 +167,7 @@ impl Study {
             return;
         }
         let ticket = self.next_ticket();
-        self.pictures.request = Some(Request {
+        self.pictures.request = Some(PictureOrder {
             ticket,
             source: self.source(),
             revision,
@@ -294,7 +207,7 @@ impl Study {
         let network = self
             .training
             .as_ref()
-            .filter(|_| self.source() == Source::Network)
+            .filter(|_| self.source() == FieldSource::Network)
             .and_then(|run| self.network(run.ticket));
         let beside = match self.look.beside.filter(|_| *revision == self.revision) {
             Some(Beside::Run(ticket)) => self.network(ticket),
@@ -338,8 +251,9 @@ impl Study {
     pub(super) fn accept_picture(&mut self, ticket: u64, picture: Option<Picture>) {
         let pictures = &mut self.pictures;
         pictures.busy = false;
-        let wanted = |request: &Request| request.ticket == ticket && request.revision >= self.floor;
-        if let Some(Request {
+        let wanted =
+            |request: &PictureOrder| request.ticket == ticket && request.revision >= self.floor;
+        if let Some(PictureOrder {
             source,
             revision,
             captions,

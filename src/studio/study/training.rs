@@ -1,15 +1,16 @@
 //! The window's side of training: the present run, its rivals in a race, and the runs that are kept.
 
-use super::{Beside, Source, Study};
-use crate::io::{Case, Outcome, chart::Pen};
+use super::Study;
+use crate::io::chart::Pen;
+use crate::io::{Case, Outcome};
 use crate::jobs::race::rivals;
 use crate::jobs::worker::{Entry, Order, Snapshot, Task};
 use crate::model::{Draft, Fault};
-use crate::notation::Choice;
-
 use crate::notation;
+use crate::notation::Choice;
 use crate::numerics::measure::Errors;
 use crate::numerics::train::{Budget, Control, Enrichment, Frame, History, Method, Recipe, Record};
+use crate::studio::state::{Beside, FieldSource};
 
 pub(in crate::studio) const RUNS_KEPT: usize = 20;
 /// The curves of older runs than these are drawn only on request.
@@ -212,7 +213,7 @@ impl Study {
     pub(in crate::studio) fn prepare(&mut self) {
         if self.training.is_none() {
             self.open_run();
-            self.look.source = Source::Solve;
+            self.look.source = FieldSource::Solve;
         }
         if self.training.as_ref().is_some_and(|run| !run.is_live) {
             self.order(Playback::Paused, Order::Pause);
@@ -226,7 +227,7 @@ impl Study {
             .map(|case| self.new_run(case, budget))
             .collect();
         self.training = Some(self.rivals.remove(0));
-        self.look.source = Source::Network;
+        self.look.source = FieldSource::Network;
         self.look.beside = self.rivals.first().map(|run| Beside::Run(run.ticket));
         self.order(Playback::Playing, Order::Play);
     }
@@ -248,7 +249,7 @@ impl Study {
         if matches!(order, Order::Step | Order::Play) {
             self.look.moment = None;
             if self.training.as_ref().is_some_and(Training::is_untrained) {
-                self.look.source = Source::Network;
+                self.look.source = FieldSource::Network;
             }
         }
         for run in self
@@ -286,7 +287,7 @@ impl Study {
         let case = watched(&self.case);
         let budget = open_budget(&case);
         self.training = Some(self.new_run(case, budget));
-        self.look.source = Source::Network;
+        self.look.source = FieldSource::Network;
         // What these two do happens at the points.
         self.look.points |= matches!(self.case.plan().method, Method::Sapinn | Method::Fipinn);
     }
@@ -358,7 +359,7 @@ impl Study {
             .for_each(|snapshot| snapshot.stopped = None);
         run.overlaid = true;
         self.training = Some(run);
-        self.look.source = Source::Network;
+        self.look.source = FieldSource::Network;
     }
 
     /// Hands the present runs to the training thread. They do not wait for the direct solve.
@@ -389,7 +390,7 @@ impl Study {
     pub(in crate::studio) fn retire_run(&mut self) {
         self.mishap = None;
         self.look.moment = None;
-        self.pictures.clear(Source::Network);
+        self.pictures.clear(FieldSource::Network);
         self.workers.send(0, Order::Discard(Task::Train));
         if !self.rivals.is_empty() {
             self.look.beside = None;

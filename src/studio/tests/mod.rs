@@ -11,16 +11,23 @@ mod sharing;
 mod training;
 mod watching;
 
+use std::path::Path;
 use std::time::Duration;
 
-use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role};
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, ViewportCommand};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT as _, Queryable as _};
 use strum::VariantArray;
 
-use super::{study::Playback, *};
+use super::app::App;
+use super::opening::Opening;
+use super::state::{Command, Tab};
+use super::study::Playback;
+use super::*;
 use crate::io::picture::Field;
+use crate::io::{self, Case};
 use crate::math::Point;
+use crate::model::Kind;
 use crate::model::{Condition, Draft, Prism, Vertex};
 use crate::notation::Choice;
 

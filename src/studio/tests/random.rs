@@ -76,8 +76,8 @@ impl Window {
                 look.points = rng.random();
                 look.beside = *[
                     None,
-                    Some(study::Beside::Solve),
-                    Some(study::Beside::Run(ticket)),
+                    Some(state::Beside::Solve),
+                    Some(state::Beside::Run(ticket)),
                 ]
                 .choose(rng)
                 .unwrap();

@@ -192,7 +192,7 @@ fn a_run_that_was_set_up_for_its_points_shows_the_network_once_it_trains() {
     window.wait_for_iteration(0);
     window.press("Train");
     window.wait_for_iteration(2);
-    assert_eq!(window.app().study.source(), study::Source::Network);
+    assert_eq!(window.app().study.source(), state::FieldSource::Network);
 }
 
 #[test]

@@ -6,10 +6,15 @@ use crossbeam_channel::{Receiver, TryRecvError};
 use egui::{Context, Key, TextEdit, Ui};
 
 use super::{Dialog, Dialogs, Pick};
-use crate::io::{self, OUTLINE_EXTENSIONS, RUN_EXTENSION, export::Table};
+use crate::io;
+use crate::io::export::Table;
+use crate::io::{OUTLINE_EXTENSIONS, RUN_EXTENSION};
 use crate::notation::Choice;
 use crate::platform::{IN_BROWSER, disk};
-use crate::studio::{App, exports::Product, text, theme::Palette, widgets};
+use crate::studio::app::App;
+use crate::studio::state::Product;
+use crate::studio::theme::Palette;
+use crate::studio::{text, widgets};
 
 const EXISTS: &str = "This file exists. Replace it?";
 

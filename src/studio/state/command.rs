@@ -2,11 +2,11 @@
 
 use egui::{Context, Key, KeyboardShortcut, Modifiers};
 
-use super::{canvas::Tool, exports::Product, shapes::Shape};
+use super::{Product, StarterShape, Tool};
 use crate::model::{Condition, Role};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Command {
+pub(in crate::studio) enum Command {
     New,
     Open,
     Save,
@@ -17,7 +17,7 @@ pub(super) enum Command {
     Reopen(usize),
     Import,
     Export(Product),
-    Start(Shape),
+    Start(StarterShape),
     Quit,
     /// By its place in the list of presets.
     Preset(usize),
@@ -60,7 +60,7 @@ pub(super) enum Command {
 
 impl Command {
     /// The commands that have a key. One that adds Shift to another's key comes before it.
-    pub(super) const KEYED: [Self; 31] = [
+    pub(in crate::studio) const KEYED: [Self; 31] = [
         Self::New,
         Self::Open,
         Self::SaveAs,
@@ -95,7 +95,7 @@ impl Command {
     ];
 
     /// The commands that are not always possible are among these.
-    pub(super) fn conditional() -> impl Iterator<Item = Self> {
+    pub(in crate::studio) fn conditional() -> impl Iterator<Item = Self> {
         Self::KEYED
             .into_iter()
             .chain([
@@ -109,7 +109,7 @@ impl Command {
             .chain(Product::all().map(Self::Export))
     }
 
-    pub(super) fn label(self) -> &'static str {
+    pub(in crate::studio) fn label(self) -> &'static str {
         match self {
             Self::New => "New drawing",
             Self::Open => "Open…",
@@ -145,11 +145,11 @@ impl Command {
             Self::CopyLink => "Copy link",
             Self::Import => "Import an outline…",
             Self::Export(product) => product.label(),
-            Self::Start(Shape::Rectangle) => "Rectangle",
-            Self::Start(Shape::L) => "L-shape",
-            Self::Start(Shape::Disc) => "Disc",
-            Self::Start(Shape::Sector(_)) => "Sector",
-            Self::Start(Shape::Regular(_)) => "Regular polygon",
+            Self::Start(StarterShape::Rectangle) => "Rectangle",
+            Self::Start(StarterShape::L) => "L-shape",
+            Self::Start(StarterShape::Disc) => "Disc",
+            Self::Start(StarterShape::Sector(_)) => "Sector",
+            Self::Start(StarterShape::Regular(_)) => "Regular polygon",
             Self::Race => "Race",
             Self::Prepare => "Set a run up",
             Self::Recall(_) => "Recall",
@@ -168,7 +168,7 @@ impl Command {
         }
     }
 
-    pub(super) fn purpose(self) -> &'static str {
+    pub(in crate::studio) fn purpose(self) -> &'static str {
         match self {
             Self::Tag(Condition::Dirichlet) => "Prescribe the value of u on the edge",
             Self::Tag(Condition::Neumann) => "Prescribe the outward normal derivative",
@@ -202,7 +202,7 @@ impl Command {
         }
     }
 
-    pub(super) fn shortcut(self) -> Option<KeyboardShortcut> {
+    pub(in crate::studio) fn shortcut(self) -> Option<KeyboardShortcut> {
         let plain = Modifiers::NONE;
         let command = Modifiers::COMMAND;
         let (modifiers, key) = match self {
@@ -242,7 +242,7 @@ impl Command {
         Some(KeyboardShortcut::new(modifiers, key))
     }
 
-    pub(super) fn tooltip(self, ctx: &Context) -> String {
+    pub(in crate::studio) fn tooltip(self, ctx: &Context) -> String {
         match self.shortcut() {
             Some(shortcut) => format!("{}  ({})", self.purpose(), ctx.format_shortcut(&shortcut)),
             None => self.purpose().into(),
@@ -250,7 +250,7 @@ impl Command {
     }
 
     /// The commands whose keys were pressed. A focused control keeps all keys but those for files and help.
-    pub(super) fn pressed(ctx: &Context, focused: bool) -> Vec<Self> {
+    pub(in crate::studio) fn pressed(ctx: &Context, focused: bool) -> Vec<Self> {
         let habits = [
             (
                 Self::Redo,

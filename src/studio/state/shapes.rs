@@ -6,7 +6,7 @@ use crate::math::Point;
 use crate::model::{Bend, Draft, Outline, Vertex};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(in crate::studio) enum StarterShape {
     Rectangle,
     L,
     Disc,
@@ -16,9 +16,9 @@ pub(super) enum Shape {
     Regular(u16),
 }
 
-impl Shape {
+impl StarterShape {
     /// −Δu = 1 on the shape, held at zero.
-    pub(super) fn draft(self) -> Draft {
+    pub(in crate::studio) fn draft(self) -> Draft {
         // What should be zero or a half is exactly that, so a crack's two faces meet.
         let on_circle = |angle: f64| {
             let tidy = |value: f64| {

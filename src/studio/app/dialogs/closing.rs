@@ -3,7 +3,8 @@
 use egui::{Context, Ui, ViewportCommand};
 
 use super::{Dialog, Purpose};
-use crate::studio::{App, study::Training};
+use crate::studio::app::App;
+use crate::studio::study::Training;
 
 impl App {
     /// Holds the window open while it has unsaved work.

@@ -4,12 +4,15 @@
 use std::cell::RefCell;
 use std::path::Path;
 
-use egui::{Context, accesskit::Node};
+use egui::Context;
+use egui::accesskit::Node;
 use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
 
-use super::{App, FIRST_PROBLEM, Opening};
+use super::App;
 use crate::jobs::worker::Worker;
-use crate::platform::{disk, host, worker_pool::Hand};
+use crate::platform::worker_pool::Hand;
+use crate::platform::{disk, host};
+use crate::studio::opening::{FIRST_PROBLEM, Opening};
 
 thread_local! {
     static HAND: RefCell<Hand<Worker>> = RefCell::default();

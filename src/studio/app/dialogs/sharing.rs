@@ -4,7 +4,8 @@ use egui::{Context, TextEdit, Ui};
 
 use super::Dialog;
 use crate::platform::IN_BROWSER;
-use crate::studio::{App, widgets};
+use crate::studio::app::App;
+use crate::studio::widgets;
 
 /// Where the page is published. Unless the build is told, that is where `scripts/web` serves it.
 const PAGE: &str = match option_env!("SEPINN_PAGE") {
@@ -29,6 +30,16 @@ impl App {
             page if page.contains("://") => format!("{page}#{fragment}"),
             page => format!("https://{page}#{fragment}"),
         }
+    }
+
+    /// Returns what follows the `#` in a link to all that is in sight.
+    pub(in crate::studio) fn fragment(&mut self) -> Result<String, String> {
+        self.shell.packed.fragment(
+            &self.document.case,
+            self.walkthrough.as_ref(),
+            &self.viewer,
+            &self.study.look,
+        )
     }
 
     pub(in crate::studio) fn copy_link(&mut self, ctx: &Context) {

@@ -2,19 +2,20 @@
 
 use egui::{Context, ViewportCommand};
 
-use super::canvas::{Selection, Tool};
-use super::command::Command;
+use super::App;
 use super::dialogs::Purpose;
-use super::exports::Product;
-use super::panels::{Tab, shrink};
-use super::study::{Playback, watched};
-use super::{App, lesson, outline};
-use crate::io::{self, Case, export::Table};
+use crate::io;
+use crate::io::Case;
+use crate::io::export::Table;
 use crate::model::{Bend, Draft};
 use crate::numerics::measure::DEEPEST;
+use crate::studio::panels::plot::shrink;
+use crate::studio::state::{Command, Product, Selection, Tab, Tool};
+use crate::studio::study::{Playback, watched};
+use crate::studio::{lesson, outline};
 
 impl App {
-    pub(super) fn is_enabled(&self, command: Command) -> bool {
+    pub(in crate::studio) fn is_enabled(&self, command: Command) -> bool {
         let selection = &self.viewer.canvas.selection;
         let study = &self.study;
         let outlines = &self.document.case.draft.outlines;
@@ -79,24 +80,8 @@ impl App {
 
     /// Magnifies the corner in hand by a power of ten. At zero the whole drawing is in view.
     pub(super) fn magnify(&mut self, depth: u8) {
-        self.viewer.magnifier.depth = depth;
-        let place = self
-            .viewer
-            .corner_in_hand(&self.study)
-            .zip(self.study.domain.as_ref())
-            .filter(|_| depth > 0);
-        match place.map(|(corner, domain)| {
-            (
-                domain.user_from_unit(corner.at),
-                2.0 * domain.scale * self.viewer.magnifier.arc_radius(corner),
-            )
-        }) {
-            Some((centre, radius)) => {
-                self.viewer.canvas.zoom_on(centre, radius);
-                self.study.look.surface = false;
-            }
-            None => self.viewer.canvas.fit(&self.document.case.draft.outlines),
-        }
+        let outlines = &self.document.case.draft.outlines;
+        self.viewer.magnify(depth, &mut self.study, outlines);
     }
 
     /// Makes a run the present one, with its problem and settings. That can be undone.

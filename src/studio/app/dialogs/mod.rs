@@ -10,13 +10,16 @@ use std::path::{Path, PathBuf};
 use crossbeam_channel::Receiver;
 use egui::{Context, Id, Modal, RichText, Ui, ViewportCommand};
 
-use super::opening::Opening;
-use super::recovery::Lost;
-use super::{App, help, link, text, theme::Palette, widgets};
-use crate::io::import::{Import, Source};
+use super::App;
+use crate::studio::opening::{ImportedDrawing, Opening};
+use crate::studio::recovery::Lost;
+use crate::studio::state::Product;
+use crate::studio::theme::Palette;
+use crate::studio::{help, link, text, widgets};
 use files::PathField;
-pub(super) use files::Purpose;
 use picker::Pick;
+
+pub(super) use files::Purpose;
 
 enum Dialog {
     /// The system's file dialog is up, on a thread of its own.
@@ -25,7 +28,7 @@ enum Dialog {
     Closing,
     Failure(String),
     /// What became of a drawing, and the other ways to read it.
-    Imported(Option<Box<(Source, Import)>>),
+    Imported(Option<Box<ImportedDrawing>>),
     /// The window is to close once its files are written.
     Writing,
     /// Work that a lost window has left.
@@ -37,14 +40,14 @@ enum Dialog {
     Help,
 }
 
-pub(super) struct Dialogs {
+pub(in crate::studio) struct Dialogs {
     open: Option<Dialog>,
     covered: Vec<Dialog>,
     /// System dialogs that are no longer waited for. One may still be up, and a file that is chosen there is still used.
     forsaken: Vec<(Purpose, Receiver<Pick>)>,
     /// Shows the system's file dialog, and blocks until it closes.
     #[cfg(not(target_family = "wasm"))]
-    pub(super) picker: fn(Purpose, &Path) -> Option<PathBuf>,
+    pub(in crate::studio) picker: fn(Purpose, &Path) -> Option<PathBuf>,
     suggestion: PathBuf,
     /// The window closes as soon as no dialog is left.
     closing: bool,
@@ -97,8 +100,8 @@ impl Dialogs {
         }
     }
 
-    pub(super) fn tell(&mut self, outline: Box<(Source, Import)>) {
-        if !outline.1.notices.is_empty() || !outline.1.choices.is_empty() {
+    pub(super) fn tell(&mut self, outline: Box<ImportedDrawing>) {
+        if !outline.import.notices.is_empty() || !outline.import.choices.is_empty() {
             self.show(Dialog::Imported(Some(outline)));
         }
     }
@@ -210,11 +213,9 @@ impl App {
             answers.clear();
         }
         if save {
-            self.shell.dialogs.choose_file(
-                ui.ctx(),
-                Purpose::Export(super::exports::Product::Answers),
-                None,
-            );
+            self.shell
+                .dialogs
+                .choose_file(ui.ctx(), Purpose::Export(Product::Answers), None);
         }
         save || later || clear
     }
@@ -240,8 +241,8 @@ impl App {
         restore || delete || later
     }
 
-    fn imported(&mut self, ui: &mut Ui, outline: &mut Option<Box<(Source, Import)>>) -> bool {
-        let Some((_, import)) = outline.as_deref() else {
+    fn imported(&mut self, ui: &mut Ui, outline: &mut Option<Box<ImportedDrawing>>) -> bool {
+        let Some(ImportedDrawing { import, .. }) = outline.as_deref() else {
             return true;
         };
         ui.heading(if import.draft.is_ok() {
@@ -275,7 +276,8 @@ impl App {
         if let Some(options) = chosen
             && let Some(outline) = outline.take()
         {
-            let taken = Opening::outline(outline.0, &options).map(|opening| self.take_up(opening));
+            let taken =
+                Opening::outline(outline.source, &options).map(|opening| self.take_up(opening));
             self.shell.dialogs.report(taken);
         }
         close || outline.is_none()

@@ -2,13 +2,16 @@
 
 use egui::{Context, ViewportCommand, vec2};
 
-use super::{App, FIRST_PROBLEM, NAME, Opening};
+use super::App;
+use crate::studio::opening::{FIRST_PROBLEM, Opening};
+use crate::studio::state::NAME;
 
 const SIZE: egui::Vec2 = vec2(1400.0, 880.0);
 
 /// Opens the window, and returns when it is closed. It tells why an opening has failed.
 pub(crate) fn run(opening: Result<Opening, String>) -> Result<(), String> {
-    let icon = eframe::icon_data::from_png_bytes(include_bytes!("../../assets/package/icon.png"));
+    let icon =
+        eframe::icon_data::from_png_bytes(include_bytes!("../../../assets/package/icon.png"));
     let viewport = egui::ViewportBuilder::default()
         .with_title(NAME)
         .with_app_id("sepinn")

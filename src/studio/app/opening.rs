@@ -1,0 +1,73 @@
+//! Taking up what was opened, dropped or pasted.
+
+use std::path::Path;
+
+use super::App;
+use crate::io::Case;
+use crate::studio::link::Link;
+use crate::studio::opening::{Opened, Opening, PASTED};
+use crate::studio::state::{Look, Tab};
+
+impl App {
+    pub(in crate::studio) fn take_up(&mut self, Opening { contents, file }: Opening) {
+        if let Some(file) = file {
+            self.viewer.preferences.remember(&file);
+        }
+        self.walkthrough = None;
+        match contents {
+            Opened::Problem(case, path) => self.open(*case, path),
+            Opened::Run(outcome) => {
+                self.open(Case::clone(&outcome.case), None);
+                self.study.adopt(outcome);
+            }
+            Opened::Outline(outline) => {
+                if let Ok(mut draft) = outline.import.draft.clone() {
+                    draft.title = draft.title.replace(PASTED, "");
+                    self.open(draft.into(), None);
+                    self.document.mark_unsaved();
+                }
+                self.shell.dialogs.tell(outline);
+            }
+            Opened::Lesson(lesson) => self.begin_lesson(lesson),
+            Opened::Link(link) => self.follow_link(*link),
+        }
+    }
+
+    pub(in crate::studio) fn open_path(&mut self, path: &Path) -> Result<(), String> {
+        Opening::read(path).map(|opening| self.take_up(opening))
+    }
+
+    /// Opens what was dropped on the window or pasted into it.
+    pub(super) fn take_deliveries(&mut self, ctx: &egui::Context) {
+        let is_busy = ctx.text_edit_focused()
+            || self.shell.dialogs.is_open()
+            || self.viewer.canvas.is_dragging();
+        if let Some(opening) = ctx.input(|input| delivery(input, !is_busy)) {
+            let taken = opening.map(|opening| self.take_up(opening));
+            self.shell.dialogs.report(taken);
+        }
+    }
+
+    /// Opens a link's problem or lesson, and then sets its view.
+    fn follow_link(&mut self, Link { case, lesson, view }: Link) {
+        if let Some(lesson) = lesson {
+            self.join_lesson(lesson, view.step(), case);
+        } else {
+            self.study.look = Look::default();
+            self.viewer.tab = Tab::Learning;
+            self.open(case.unwrap_or_default(), None);
+        }
+        view.apply(&mut self.viewer, &mut self.study, &self.document.case.draft);
+    }
+}
+
+/// Reads the file that was dropped in this frame, or else the text that was pasted.
+fn delivery(input: &egui::InputState, may_paste: bool) -> Option<Result<Opening, String>> {
+    if let Some(file) = input.raw.dropped_files.first() {
+        return Some(Opening::read(file.path()));
+    }
+    input.events.iter().find_map(|event| match event {
+        egui::Event::Paste(text) if may_paste => Some(Opening::pasted(text)),
+        _ => None,
+    })
+}

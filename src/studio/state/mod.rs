@@ -1,0 +1,20 @@
+//! The plain values that all other parts of the window share. They draw nothing and start no work.
+
+mod command;
+mod look;
+mod preferences;
+mod product;
+mod shapes;
+mod tab;
+mod tool;
+
+pub(super) use command::Command;
+pub(super) use look::{Beside, FieldSource, Hidden, Look};
+pub(super) use preferences::Preferences;
+pub(super) use product::Product;
+pub(super) use shapes::StarterShape;
+pub(super) use tab::Tab;
+pub(super) use tool::{Selection, Tool};
+
+/// The name of the window.
+pub(super) const NAME: &str = "SEPINN Studio";

@@ -1,0 +1,65 @@
+//! The choices that outlast the window.
+
+use std::path::Path;
+
+use crate::platform::disk;
+
+const RECENT_FILES: usize = 8;
+
+/// Choices that outlast the window.
+#[derive(serde::Serialize, serde::Deserialize)]
+#[serde(default)]
+#[expect(clippy::struct_excessive_bools, reason = "each is a switch of its own")]
+pub(in crate::studio) struct Preferences {
+    pub(in crate::studio) snap: bool,
+    pub(in crate::studio) snap_angles: bool,
+    pub(in crate::studio) contours: bool,
+    pub(in crate::studio) sum: bool,
+    /// Plots against seconds, not iterations.
+    pub(in crate::studio) against_time: bool,
+    /// In degrees.
+    pub(in crate::studio) sector_angle: u16,
+    pub(in crate::studio) polygon_sides: u16,
+    /// The name of the open tab.
+    pub(in crate::studio) tab: String,
+    /// The files that were last opened or saved, the newest first.
+    pub(in crate::studio) recent: Vec<String>,
+    /// The address that links start with, if it is not the usual one.
+    pub(in crate::studio) page: String,
+    /// That of the screen which the window was last on.
+    pub(in crate::studio) usual_zoom: f32,
+    /// eframe keeps the zoom of a window, but not that of a page.
+    pub(in crate::studio) page_zoom: f32,
+}
+
+impl Preferences {
+    pub(in crate::studio) fn remember(&mut self, path: &Path) {
+        if let Some(path) = disk::absolute(path)
+            .to_str()
+            .filter(|_| disk::is_file(path))
+        {
+            self.recent.retain(|other| other != path);
+            self.recent.insert(0, path.into());
+            self.recent.truncate(RECENT_FILES);
+        }
+    }
+}
+
+impl Default for Preferences {
+    fn default() -> Self {
+        Self {
+            snap: true,
+            snap_angles: false,
+            contours: true,
+            sum: true,
+            against_time: false,
+            sector_angle: 300,
+            polygon_sides: 6,
+            tab: String::new(),
+            recent: Vec::new(),
+            page: String::new(),
+            usual_zoom: 1.0,
+            page_zoom: 1.0,
+        }
+    }
+}
