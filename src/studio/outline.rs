@@ -14,6 +14,11 @@ pub(super) fn ids(outlines: &Outlines) -> impl Iterator<Item = VertexId> {
     VertexId::all(outlines)
 }
 
+/// Lists the vertices, and so the edges, of one outline.
+pub(super) fn ids_of(outlines: &Outlines, outline: usize) -> Vec<VertexId> {
+    ids(outlines).filter(|id| id.outline == outline).collect()
+}
+
 pub(super) fn get(outlines: &Outlines, id: VertexId) -> Option<&Vertex> {
     outlines.get(id.outline)?.get(id.index)
 }
@@ -100,14 +105,14 @@ pub(super) fn add(outlines: &mut Outlines, ring: Outline) -> usize {
     place
 }
 
+/// Rounds off the last binary digits, so that a sum of decimals is the decimal that a user would have typed. Adding zero turns −0 into 0.
+pub(super) fn as_typed(value: f64) -> f64 {
+    format!("{:.14e}", value + 0.0).parse().unwrap_or(value)
+}
+
 pub(super) fn shifted(ring: &Outline, shift: Point) -> Outline {
     let mut ring = ring.clone();
-    // A sum of two decimals is the decimal that a user would have typed.
-    let moved = |p: Point| {
-        let [x, y] = [p.re + shift.re, p.im + shift.im]
-            .map(|sum| format!("{:.14e}", sum + 0.0).parse().unwrap_or(sum));
-        Point::new(x, y)
-    };
+    let moved = |p: Point| Point::new(as_typed(p.re + shift.re), as_typed(p.im + shift.im));
     for vertex in &mut ring {
         vertex.at = moved(vertex.at);
         if let Bend::Through(middle) = &mut vertex.bend {

@@ -10,61 +10,42 @@ use crate::io::export::Table;
 use crate::model::{Bend, Draft};
 use crate::numerics::measure::DEEPEST;
 use crate::studio::panels::plot::shrink;
-use crate::studio::state::{Command, Product, Selection, Tab, Tool};
+use crate::studio::state::{Command, Product, Tab, Tool};
 use crate::studio::study::{Playback, watched};
 use crate::studio::{lesson, outline};
 
 impl App {
     pub(in crate::studio) fn is_enabled(&self, command: Command) -> bool {
-        let selection = &self.viewer.canvas.selection;
+        let canvas = &self.viewer.canvas;
+        let selection = &canvas.selection;
         let study = &self.study;
         let outlines = &self.document.case.draft.outlines;
-        let sketching = !self.viewer.canvas.sketch.is_empty();
-        let can_train = || {
-            study.faults.is_empty()
-                && self.viewer.canvas.tool != Tool::Outline
-                && study.objection().is_none()
-        };
+        let sketching = !canvas.sketch.is_empty();
+        let has_drawing = outline::ids(outlines).next().is_some();
         match command {
-            Command::Undo => {
-                sketching
-                    || self.document.can_undo()
-                    || self
-                        .viewer
-                        .canvas
-                        .can_restore(&self.document.case.draft.outlines)
-            }
+            Command::Undo => sketching || self.document.can_undo() || canvas.can_restore(outlines),
             Command::Redo => !sketching && self.document.can_redo(),
-            Command::Tag(_) => {
-                matches!(selection, Selection::Edges(ids) if ids.iter().any(|id| outlines[id.outline].role.is_boundary()))
-            }
-            Command::Round => {
-                matches!(selection, Selection::Vertex(id) if outline::sharp_vertex(outlines, *id).is_some())
-            }
-            Command::Straighten => {
-                matches!(selection, Selection::Edges(ids) if matches!(ids[..], [id] if matches!(outlines[id.outline][id.index].bend, Bend::Through(_))))
-            }
-            Command::Split => matches!(selection, Selection::Edges(ids) if ids.len() == 1),
-            Command::Delete => sketching || matches!(selection, Selection::Vertex(_)),
-            Command::SelectEdges
-            | Command::SelectNext
-            | Command::Use(
-                Tool::Select
-                | Tool::Hole
-                | Tool::Crack
-                | Tool::Region
-                | Tool::Circle(_)
-                | Tool::Well,
-            ) => outline::ids(&self.document.case.draft.outlines)
-                .next()
-                .is_some(),
-            Command::Finish => self.viewer.canvas.can_finish(),
-            Command::Train => can_train() || study.playback() == Some(Playback::Playing),
-            Command::Step => can_train() && study.playback() != Some(Playback::Over),
-            Command::Race | Command::Prepare => can_train(),
+            Command::Tag(_) => selection
+                .edges()
+                .iter()
+                .any(|id| outlines[id.outline].role.is_boundary()),
+            Command::Round => selection
+                .vertex()
+                .is_some_and(|id| outline::sharp_vertex(outlines, id).is_some()),
+            Command::Straighten => selection
+                .single_edge()
+                .is_some_and(|id| matches!(outlines[id.outline][id.index].bend, Bend::Through(_))),
+            Command::Split => selection.single_edge().is_some(),
+            Command::Delete => sketching || selection.vertex().is_some(),
+            Command::Use(tool) => tool == Tool::Outline || has_drawing,
+            Command::SelectEdges | Command::SelectNext => has_drawing,
+            Command::Finish => canvas.can_finish(),
+            Command::Train => self.can_train() || study.playback() == Some(Playback::Playing),
+            Command::Step => self.can_train() && study.playback() != Some(Playback::Over),
+            Command::Race | Command::Prepare => self.can_train(),
             Command::Reset => study.training.is_some(),
-            Command::SaveRun => self.study.has_result(),
-            Command::Export(product) => self.study.can_export(product),
+            Command::SaveRun => study.has_result(),
+            Command::Export(product) => study.can_export(product),
             Command::ZoomIn => study.domain.is_some() && self.viewer.magnifier.depth < DEEPEST,
             Command::ZoomOut => self.viewer.magnifier.depth > 0,
             Command::NextStep | Command::EndLesson => self.walkthrough.is_some(),
@@ -76,6 +57,12 @@ impl App {
                 .is_some_and(|walkthrough| walkthrough.place > 0),
             _ => true,
         }
+    }
+
+    fn can_train(&self) -> bool {
+        self.study.faults.is_empty()
+            && self.viewer.canvas.tool != Tool::Outline
+            && self.study.objection().is_none()
     }
 
     /// Magnifies the corner in hand by a power of ten. At zero the whole drawing is in view.
@@ -112,16 +99,59 @@ impl App {
             .choose_file(ctx, purpose, self.document.path());
     }
 
+    /// Notes what is on the screen just now, and asks where to write it.
+    fn ask_to_export(&mut self, ctx: &Context, product: Product) {
+        let drawing = self.drawing(product);
+        let drawings = &mut self.shell.drawings;
+        drawings.retain(|(earlier, _)| *earlier != product);
+        if let Some(drawing) = drawing {
+            drawings.push((product, drawing));
+        }
+        self.ask_for(ctx, Purpose::Export(product));
+    }
+
+    /// Brings a dropped sketch back, or takes back a sketch's last point, or else undoes the last edit.
+    fn undo(&mut self) {
+        let canvas = &mut self.viewer.canvas;
+        let outlines = &self.document.case.draft.outlines;
+        if canvas.can_restore(outlines) {
+            canvas.restore(outlines);
+        } else if canvas.sketch.pop().is_none() {
+            self.travel(true);
+        }
+    }
+
+    /// Goes one step back or forth in the undo history.
+    fn travel(&mut self, back: bool) {
+        if self.document.travel(back) {
+            self.greet_problem();
+        }
+        let outlines = &self.document.case.draft.outlines;
+        self.viewer.canvas.recover(outlines);
+    }
+
+    /// Closes an enlarged plot, or else gives up the drag, the sketch or the selection.
+    fn cancel(&mut self, ctx: &Context) {
+        if shrink(ctx) {
+            return;
+        }
+        if self.viewer.canvas.is_dragging() {
+            self.document.revert();
+        }
+        let outlines = &self.document.case.draft.outlines;
+        self.viewer.canvas.take(Tool::Select, outlines);
+    }
+
     pub(super) fn perform(&mut self, ctx: &Context, command: Command) {
         let outlines = &mut self.document.case.draft.outlines;
         match command {
-            Command::New => self.start(
-                Draft {
+            Command::New => {
+                let draft = Draft {
                     source: "1".into(),
                     ..Draft::default()
-                }
-                .into(),
-            ),
+                };
+                self.start(draft.into());
+            }
             Command::Preset(index) => self.start(io::presets()[index].case()),
             Command::Start(shape) => self.start(shape.draft().into()),
             Command::Open => self.ask_for(ctx, Purpose::Open),
@@ -131,43 +161,16 @@ impl App {
             Command::SaveRun => self.ask_for(ctx, Purpose::SaveRun),
             Command::CopyLink => self.copy_link(ctx),
             Command::Export(Product::Table(Table::Values)) => self.ask_for(ctx, Purpose::Points),
-            Command::Export(product) => {
-                self.shell
-                    .drawings
-                    .retain(|(earlier, _)| *earlier != product);
-                self.shell
-                    .drawings
-                    .extend(self.drawing(product).map(|drawing| (product, drawing)));
-                self.ask_for(ctx, Purpose::Export(product));
-            }
+            Command::Export(product) => self.ask_to_export(ctx, product),
             Command::Reopen(index) => {
                 let path = self.viewer.preferences.recent.remove(index);
                 let opened = self.open_path(path.as_ref());
                 self.shell.dialogs.report(opened);
             }
             Command::Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
-            Command::Undo if self.viewer.canvas.can_restore(outlines) => {
-                self.viewer.canvas.restore(outlines)
-            }
-            Command::Undo if self.viewer.canvas.sketch.pop().is_some() => {}
-            Command::Undo | Command::Redo => {
-                if self.document.travel(command == Command::Undo) {
-                    self.greet_problem();
-                }
-                self.viewer
-                    .canvas
-                    .recover(&self.document.case.draft.outlines);
-            }
-            Command::SelectEdges => {
-                self.viewer.canvas.select(
-                    Selection::Edges(
-                        outline::ids(outlines)
-                            .filter(|id| outlines[id.outline].role.is_boundary())
-                            .collect(),
-                    ),
-                    outlines,
-                );
-            }
+            Command::Undo => self.undo(),
+            Command::Redo => self.travel(false),
+            Command::SelectEdges => self.viewer.canvas.select_boundary(outlines),
             Command::SelectNext => self.viewer.canvas.select_next(outlines),
             Command::Tag(condition) => self.viewer.canvas.tag(outlines, condition),
             Command::Split => self.viewer.canvas.split(outlines),
@@ -179,15 +182,7 @@ impl App {
                 self.study.look.surface = false;
             }
             Command::Finish => self.viewer.canvas.finish(&mut self.document),
-            Command::Cancel if shrink(ctx) => {}
-            Command::Cancel => {
-                if self.viewer.canvas.is_dragging() {
-                    self.document.revert();
-                }
-                self.viewer
-                    .canvas
-                    .take(Tool::Select, &self.document.case.draft.outlines);
-            }
+            Command::Cancel => self.cancel(ctx),
             Command::Fit => self.magnify(0),
             Command::ZoomIn => self.magnify(self.viewer.magnifier.depth + 1),
             Command::ZoomOut => self.magnify(self.viewer.magnifier.depth - 1),
@@ -209,9 +204,8 @@ impl App {
             Command::Recall(ticket) => self.recall(ticket),
             Command::Forget(ticket) => drop(self.study.take_run(ticket)),
             Command::Lesson(index) => self.begin_lesson(lesson::built_in()[index].clone()),
-            Command::NextStep | Command::PreviousStep => {
-                self.turn_page(command == Command::NextStep)
-            }
+            Command::NextStep => self.turn_page(true),
+            Command::PreviousStep => self.turn_page(false),
             Command::EndLesson => self.walkthrough = None,
             Command::RestartStep => self.restart_step(),
             Command::Answer => self.answer(),

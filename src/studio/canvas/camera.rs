@@ -4,6 +4,7 @@ use egui::{Margin, Pos2, Rect, Vec2, pos2};
 
 use crate::io::picture::{Region, round_step};
 use crate::math::{Curve, Point};
+use crate::studio::outline::as_typed;
 
 /// Room round a fitted drawing for the caption, the labels and the colour bar.
 pub(super) const MARGIN: Margin = Margin {
@@ -127,6 +128,11 @@ impl Camera {
         self.centre + Point::new(offset.x.into(), (-offset.y).into()) / self.zoom
     }
 
+    /// Returns how many screen points lie between a point of the user's plane and the pointer.
+    pub(super) fn distance(&self, point: Point, pointer: Pos2) -> f64 {
+        self.screen_from_user(point).distance(pointer).into()
+    }
+
     /// The user's length of one screen point.
     pub(in crate::studio) fn pixel(&self) -> f64 {
         1.0 / self.zoom
@@ -161,14 +167,13 @@ impl Camera {
         )
     }
 
+    /// Returns the pieces of a curve that are in view, as lines on the screen.
     pub(super) fn trace(&self, curve: Curve) -> Vec<Vec<Pos2>> {
-        let on_screen =
-            |line: Vec<Point>| line.into_iter().map(|p| self.screen_from_user(p)).collect();
-        self.surroundings()
-            .trace(curve, self.pixel())
-            .into_iter()
-            .map(on_screen)
-            .collect()
+        let mut lines = Vec::new();
+        for line in self.surroundings().trace(curve, self.pixel()) {
+            lines.push(line.into_iter().map(|p| self.screen_from_user(p)).collect());
+        }
+        lines
     }
 
     pub(super) fn grid_step(&self) -> f64 {
@@ -178,11 +183,7 @@ impl Camera {
     /// The nearest grid point, as the decimal number that a user would have typed.
     pub(super) fn snap(&self, point: Point) -> Point {
         let step = self.grid_step();
-        let snap = |value: f64| {
-            format!("{:.14e}", (value / step).round() * step + 0.0)
-                .parse()
-                .unwrap_or(value)
-        };
-        Point::new(snap(point.re), snap(point.im))
+        let [x, y] = [point.re, point.im].map(|value| as_typed((value / step).round() * step));
+        Point::new(x, y)
     }
 }

@@ -19,17 +19,14 @@ pub(super) struct Maps([Option<TextureHandle>; ColourMap::ALL.len()]);
 
 impl Maps {
     fn texture(&mut self, scene: Scene, map: ColourMap) -> TextureId {
-        let load = || {
-            let rgb: Vec<u8> = (0..=255)
-                .flat_map(|k| map.colour(f64::from(k) / 255.0))
-                .collect();
-            scene.painter.ctx().load_texture(
-                format!("{map:?}"),
-                ColorImage::from_rgb([256, 1], &rgb),
-                TextureOptions::LINEAR,
-            )
-        };
-        self.0[map as usize].get_or_insert_with(load).id()
+        let handle = self.0[map as usize].get_or_insert_with(|| {
+            let shades = (0..=255).map(|k| f64::from(k) / 255.0);
+            let rgb: Vec<u8> = shades.flat_map(|shade| map.colour(shade)).collect();
+            let image = ColorImage::from_rgb([256, 1], &rgb);
+            let ctx = scene.painter.ctx();
+            ctx.load_texture(format!("{map:?}"), image, TextureOptions::LINEAR)
+        });
+        handle.id()
     }
 
     pub(super) fn heatmap(&mut self, scene: Scene, picture: &Picture, faint: bool, contours: bool) {
@@ -53,41 +50,21 @@ impl Maps {
             .map(|&node| node as u32)
             .collect();
         painter.add(Shape::mesh(mesh));
-        let pale = picture.scale.map == ColourMap::Diverging;
-        let ink = |alpha: u8| {
-            if pale {
-                Color32::from_black_alpha(alpha / 4 * 3)
-            } else {
-                Color32::from_white_alpha(alpha)
+        let map = picture.scale.map;
+        let wire = Stroke::new(picture.wire_width(camera.pixel()), ink(map, 170));
+        for ends in picture.wires().filter_map(|ends| camera.clip(ends)) {
+            painter.line_segment(ends, wire);
+        }
+        if faint {
+            return;
+        }
+        if contours {
+            for line in &picture.contours {
+                polyline(scene, line, Stroke::new(1.0, ink(map, 95)));
             }
-        };
-        let wire = Stroke::new(picture.wire_width(camera.pixel()), ink(170));
-        painter.extend(
-            picture
-                .wires()
-                .filter_map(|ends| Some(Shape::line_segment(camera.clip(ends)?, wire))),
-        );
-        let contours = picture
-            .contours
-            .iter()
-            .filter(|_| contours)
-            .map(|line| (line, Stroke::new(1.0, ink(95))));
-        for (line, stroke) in contours
-            .chain(
-                picture
-                    .flux_lines
-                    .iter()
-                    .map(|line| (line, Stroke::new(1.2, ink(215)))),
-            )
-            .filter(|_| !faint)
-        {
-            let mut points: Vec<Pos2> = line
-                .iter()
-                .map(|&point| camera.screen_from_user(point))
-                .collect();
-            // Steps shorter than the stroke is wide would show as beads.
-            points.dedup_by(|next, last| next.distance_sq(*last) < 2.0);
-            painter.line(points, stroke);
+        }
+        for line in &picture.flux_lines {
+            polyline(scene, line, Stroke::new(1.2, ink(map, 215)));
         }
     }
 
@@ -121,73 +98,81 @@ impl Maps {
         painter.add(Shape::mesh(mesh));
         painter.rect_stroke(bar, 0, Stroke::new(1.0, palette.line), StrokeKind::Outside);
         for end in scale.overflows() {
-            let [r, g, b] = scale.map.colour(end);
-            let tip = if end > 0.5 {
-                vec![
-                    bar.left_top(),
-                    bar.center_top() - vec2(0.0, 9.0),
-                    bar.right_top(),
-                ]
-            } else {
-                vec![
-                    bar.right_bottom(),
-                    bar.center_bottom() + vec2(0.0, 9.0),
-                    bar.left_bottom(),
-                ]
-            };
-            painter.add(Shape::convex_polygon(
-                tip,
-                Color32::from_rgb(r, g, b),
-                Stroke::new(1.0, palette.line),
-            ));
+            overflow_tip(scene, bar, scale.map, end);
         }
-
-        // A narrow range far from zero is written as an offset, and a far magnitude as a factor.
-        let span = scale.high - scale.low;
-        let ticks = scale.ticks((height / 45.0).max(2.0) as usize);
-        let offset = ticks
-            .first()
-            .copied()
-            .filter(|first| first.abs() > 300.0 * span)
-            .unwrap_or(0.0);
-        let power = (scale.high - offset)
-            .abs()
-            .max((scale.low - offset).abs())
-            .log10()
-            .floor() as i32;
-        let power = if (-2..4).contains(&power) { 0 } else { power };
-        let write = |at: Pos2, align, label: String| {
-            painter.text(at, align, label, FontId::proportional(11.0), palette.ink)
-        };
-        for tick in ticks {
-            let y = bar.bottom() - scale.shade(tick) * height;
-            painter.hline(
-                bar.right()..=bar.right() + 3.0,
-                y,
-                Stroke::new(1.0, palette.weak),
-            );
-            let unit = 10f64.powi(power);
-            write(
-                pos2(bar.right() + 6.0, y),
-                Align2::LEFT_CENTER,
-                notation::tick((tick - offset) / unit, span / 20.0 / unit),
-            );
-        }
-        if power != 0 {
-            write(
-                plate.min + vec2(6.0, 4.0),
-                Align2::LEFT_TOP,
-                format!("×{}", notation::power_of_ten(power)),
-            );
-        }
-        if offset != 0.0 {
-            write(
-                plate.right_bottom(),
-                Align2::RIGHT_TOP,
-                format!("plus {}", notation::tick(offset, span / 20.0)),
-            );
-        }
+        label_bar(scene, scale, plate, bar);
         plate
+    }
+}
+
+/// Returns a colour for lines that stands out on a colour map.
+fn ink(map: ColourMap, alpha: u8) -> Color32 {
+    if map == ColourMap::Diverging {
+        Color32::from_black_alpha(alpha / 4 * 3)
+    } else {
+        Color32::from_white_alpha(alpha)
+    }
+}
+
+fn polyline(scene: Scene, line: &[Point], stroke: Stroke) {
+    let camera = scene.camera;
+    let mut points: Vec<Pos2> = line.iter().map(|&p| camera.screen_from_user(p)).collect();
+    // Steps shorter than the stroke is wide would show as beads.
+    points.dedup_by(|next, last| next.distance_sq(*last) < 2.0);
+    scene.painter.line(points, stroke);
+}
+
+/// Puts a point on one end of the colour bar, to say that the field goes beyond it.
+fn overflow_tip(scene: Scene, bar: Rect, map: ColourMap, end: f64) {
+    let [r, g, b] = map.colour(end);
+    let reach = vec2(0.0, 9.0);
+    let tip = if end > 0.5 {
+        vec![bar.left_top(), bar.center_top() - reach, bar.right_top()]
+    } else {
+        vec![
+            bar.right_bottom(),
+            bar.center_bottom() + reach,
+            bar.left_bottom(),
+        ]
+    };
+    let rim = Stroke::new(1.0, scene.palette.line);
+    let shape = Shape::convex_polygon(tip, Color32::from_rgb(r, g, b), rim);
+    scene.painter.add(shape);
+}
+
+/// Writes the colour bar's ticks. A narrow range far from zero is written with an offset, and a far magnitude with a factor.
+fn label_bar(scene: Scene, scale: &Scale, plate: Rect, bar: Rect) {
+    let Scene {
+        painter, palette, ..
+    } = scene;
+    let font = FontId::proportional(11.0);
+    let span = scale.high - scale.low;
+    let ticks = scale.ticks((bar.height() / 45.0).max(2.0) as usize);
+    let offset = match ticks.first() {
+        Some(&first) if first.abs() > 300.0 * span => first,
+        _ => 0.0,
+    };
+    let largest = (scale.high - offset).abs().max((scale.low - offset).abs());
+    let power = largest.log10().floor() as i32;
+    let power = if (-2..4).contains(&power) { 0 } else { power };
+    let unit = 10f64.powi(power);
+    for tick in ticks {
+        let y = bar.bottom() - scale.shade(tick) * bar.height();
+        let stroke = Stroke::new(1.0, palette.weak);
+        painter.hline(bar.right()..=bar.right() + 3.0, y, stroke);
+        let at = pos2(bar.right() + 6.0, y);
+        let label = notation::tick((tick - offset) / unit, span / 20.0 / unit);
+        painter.text(at, Align2::LEFT_CENTER, label, font.clone(), palette.ink);
+    }
+    if power != 0 {
+        let at = plate.min + vec2(6.0, 4.0);
+        let label = format!("×{}", notation::power_of_ten(power));
+        painter.text(at, Align2::LEFT_TOP, label, font.clone(), palette.ink);
+    }
+    if offset != 0.0 {
+        let at = plate.right_bottom();
+        let label = format!("plus {}", notation::tick(offset, span / 20.0));
+        painter.text(at, Align2::RIGHT_TOP, label, font, palette.ink);
     }
 }
 
@@ -234,70 +219,61 @@ pub(super) fn grid(scene: Scene) {
     }
 }
 
-/// The coordinates along the bottom and the left.
+/// Writes the coordinates along the bottom and the left.
 pub(super) fn axes(scene: Scene) {
+    let camera = scene.camera;
+    let [low, high] = camera.visible();
+    let step = major_step(scene);
+    let pixel = camera.pixel();
+    let mut last = Rect::NOTHING;
+    for x in multiples(low.re + 30.0 * pixel, high.re, step) {
+        let across = camera.screen_from_user(Point::new(x, 0.0)).x;
+        let at = pos2(across, camera.rect.bottom() - 3.0);
+        coordinate(
+            scene,
+            notation::tick(x, step),
+            at,
+            Align2::CENTER_BOTTOM,
+            &mut last,
+        );
+    }
+    for y in multiples(low.im + 24.0 * pixel, high.im - 50.0 * pixel, step) {
+        let down = camera.screen_from_user(Point::new(0.0, y)).y;
+        let at = pos2(camera.rect.left() + 4.0, down);
+        coordinate(
+            scene,
+            notation::tick(y, step),
+            at,
+            Align2::LEFT_CENTER,
+            &mut last,
+        );
+    }
+}
+
+/// Writes one coordinate, if it is in view and clear of the `last` one written.
+fn coordinate(scene: Scene, label: String, at: Pos2, align: Align2, last: &mut Rect) {
     let Scene {
         painter,
         camera,
         palette,
     } = scene;
-    let [low, high] = camera.visible();
-    let step = major_step(scene);
-    let rect = camera.rect;
-    let mut last = Rect::NOTHING;
-    let mut write = |at: Pos2, align: Align2, value: f64| {
-        let galley = painter.layout_no_wrap(
-            notation::tick(value, step),
-            FontId::proportional(10.5),
-            palette.weak,
-        );
-        let place = align.anchor_size(at, galley.size());
-        if rect.contains_rect(place) && !place.expand(6.0).intersects(last) {
-            painter.rect_filled(
-                place.expand2(vec2(2.0, 0.0)),
-                3,
-                palette.paper.gamma_multiply(0.85),
-            );
-            painter.galley(place.min, galley, palette.weak);
-            last = place;
-        }
-    };
-    for x in multiples(low.re + 30.0 * camera.pixel(), high.re, step) {
-        write(
-            pos2(
-                camera.screen_from_user(Point::new(x, 0.0)).x,
-                rect.bottom() - 3.0,
-            ),
-            Align2::CENTER_BOTTOM,
-            x,
-        );
-    }
-    for y in multiples(
-        low.im + 24.0 * camera.pixel(),
-        high.im - 50.0 * camera.pixel(),
-        step,
-    ) {
-        write(
-            pos2(
-                rect.left() + 4.0,
-                camera.screen_from_user(Point::new(0.0, y)).y,
-            ),
-            Align2::LEFT_CENTER,
-            y,
-        );
+    let galley = painter.layout_no_wrap(label, FontId::proportional(10.5), palette.weak);
+    let place = align.anchor_size(at, galley.size());
+    if camera.rect.contains_rect(place) && !place.expand(6.0).intersects(*last) {
+        let plate = place.expand2(vec2(2.0, 0.0));
+        painter.rect_filled(plate, 3, palette.paper.gamma_multiply(0.85));
+        painter.galley(place.min, galley, palette.weak);
+        *last = place;
     }
 }
 
 /// Says which field is shown, and whose. Returns the space that it takes.
-pub(super) fn caption(
-    Scene {
+pub(super) fn caption(scene: Scene, picture: &Picture, whose: &str) -> Rect {
+    let Scene {
         painter,
         camera,
         palette,
-    }: Scene,
-    picture: &Picture,
-    whose: &str,
-) -> Rect {
+    } = scene;
     let mut title = text::typeset(text::field(picture.field).title, 15.0, palette.ink);
     title.wrap = egui::text::TextWrapping::truncate_at_width(camera.rect.width() - 20.0);
     let title = painter.layout_job(title);
@@ -323,12 +299,8 @@ pub(super) fn caption(
 }
 
 /// The value under the pointer.
-pub(super) fn probe(
-    Scene { camera, .. }: Scene,
-    labels: &Labels,
-    picture: &Picture,
-    position: Pos2,
-) {
+pub(super) fn probe(scene: Scene, labels: &Labels, picture: &Picture, position: Pos2) {
+    let Scene { camera, .. } = scene;
     let at = camera.user_from_screen(position);
     if let Some(value) = picture.value_at(at) {
         let step = round_step(camera.pixel());

@@ -61,11 +61,7 @@ impl<'a> Labels<'a> {
             let side = (1.5 * direction).clamp(Vec2::splat(-1.0), Vec2::splat(1.0));
             Rect::from_center_size(anchor + gap * direction + 0.5 * side * size, size)
         });
-        let is_free = |rect: &Rect| {
-            camera.rect.contains_rect(*rect)
-                && !self.taken.iter().any(|other| other.intersects(*rect))
-        };
-        if let Some(rect) = places.find(is_free) {
+        if let Some(rect) = places.find(|&rect| self.is_free(rect)) {
             let stroke = border.map_or(Stroke::NONE, |colour| Stroke::new(1.0, colour));
             painter.rect(
                 rect,
@@ -77,6 +73,11 @@ impl<'a> Labels<'a> {
             painter.galley(rect.min + padding, galley, palette.ink);
             self.taken.push(rect);
         }
+    }
+
+    fn is_free(&self, rect: Rect) -> bool {
+        self.scene.camera.rect.contains_rect(rect)
+            && !self.taken.iter().any(|other| other.intersects(rect))
     }
 
     /// Sets a note beside the pointer, over everything else.

@@ -11,6 +11,7 @@ use crate::notation;
 use crate::numerics::measure::Magnifier;
 use crate::numerics::train::{Marker, Method, Part};
 use crate::studio::theme;
+use crate::studio::theme::Palette;
 
 /// What the open tab asks the canvas to show.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -22,15 +23,12 @@ pub(in crate::studio) enum Overlay {
 }
 
 /// SAPINN's weights set the size of the dots, and FIPINN's added points have a colour of their own.
-pub(super) fn points(
-    Scene {
+pub(super) fn points(scene: Scene, labels: &mut Labels, snapshot: &Snapshot) {
+    let Scene {
         painter,
         camera,
         palette,
-    }: Scene,
-    labels: &mut Labels,
-    snapshot: &Snapshot,
-) {
+    } = scene;
     let problem = &snapshot.outcome.solution.problem;
     let markers = &snapshot.markers;
     let method = snapshot.outcome.case.plan().method;
@@ -38,12 +36,7 @@ pub(super) fn points(
         .iter()
         .map(|marker| marker.weight)
         .fold(0.0, f64::max);
-    let colour = |marker: &Marker| match marker.part {
-        _ if marker.added => palette.singular,
-        Part::Interior | Part::Near => Color32::WHITE,
-        Part::Essential => Color32::from_rgb(116, 169, 255),
-        Part::Natural => palette.natural,
-    };
+
     let mut mesh = Mesh::default();
     let usual = if markers.len() > 4000 { 2.0 } else { 3.0 };
     for marker in markers {
@@ -59,40 +52,11 @@ pub(super) fn points(
         };
         let dot = Rect::from_min_size(at - Vec2::splat((0.5 * side).floor()), Vec2::splat(side));
         mesh.add_colored_rect(dot.expand(0.8), Color32::from_black_alpha(120));
-        mesh.add_colored_rect(dot, colour(marker));
+        mesh.add_colored_rect(dot, marker_colour(marker, palette));
     }
     painter.add(Shape::mesh(mesh));
 
-    let parts = [
-        (Part::Interior, "inside"),
-        (Part::Near, "near corners"),
-        (Part::Essential, "Dirichlet"),
-        (Part::Natural, &problem.domain.natural_title()),
-    ];
-    let weight = |(part, name)| {
-        Some(format!(
-            "{name} {}",
-            notation::short(markers.iter().find(|m| m.part == part)?.weight, 2)
-        ))
-    };
-    let note = match method {
-        Method::Sapinn => format!(
-            "Weights: {}",
-            parts
-                .into_iter()
-                .filter_map(weight)
-                .collect::<Vec<_>>()
-                .join(", ")
-        ),
-        Method::Fipinn => {
-            format!(
-                "{} points, of which {} added (pink)",
-                markers.len(),
-                markers.iter().filter(|m| m.added).count()
-            )
-        }
-        _ => format!("{} collocation points", markers.len()),
-    };
+    let note = describe_points(markers, method, &problem.domain);
     let galley = painter.layout(
         note,
         FontId::proportional(12.0),
@@ -106,13 +70,45 @@ pub(super) fn points(
     labels.reserve(rect);
 }
 
+fn marker_colour(marker: &Marker, palette: &Palette) -> Color32 {
+    match marker.part {
+        _ if marker.added => palette.singular,
+        Part::Interior | Part::Near => Color32::WHITE,
+        Part::Essential => Color32::from_rgb(116, 169, 255),
+        Part::Natural => palette.natural,
+    }
+}
+
+fn describe_points(markers: &[Marker], method: Method, domain: &Domain) -> String {
+    match method {
+        Method::Sapinn => {
+            let parts = [
+                (Part::Interior, "inside"),
+                (Part::Near, "near corners"),
+                (Part::Essential, "Dirichlet"),
+                (Part::Natural, &domain.natural_title()),
+            ];
+            let mut weights = Vec::new();
+            for (part, name) in parts {
+                if let Some(marker) = markers.iter().find(|marker| marker.part == part) {
+                    weights.push(format!("{name} {}", notation::short(marker.weight, 2)));
+                }
+            }
+            format!("Weights: {}", weights.join(", "))
+        }
+        Method::Fipinn => {
+            let added = markers.iter().filter(|marker| marker.added).count();
+            format!("{} points, of which {added} added (pink)", markers.len())
+        }
+        _ => format!("{} collocation points", markers.len()),
+    }
+}
+
 /// A line that stands out on any colour.
-fn guide(
-    Scene {
+fn guide(scene: Scene, points: Vec<Pos2>) {
+    let Scene {
         painter, palette, ..
-    }: Scene,
-    points: Vec<Pos2>,
-) {
+    } = scene;
     painter.line(
         points.clone(),
         Stroke::new(3.6, palette.paper.gamma_multiply(0.8)),

@@ -1,5 +1,7 @@
 //! Selecting, dragging, panning and zooming.
 
+use std::f64::consts::{PI, TAU};
+
 use egui::{CursorIcon, PointerButton, Pos2, Response, Ui, Vec2};
 
 use super::{Canvas, Overlay};
@@ -12,7 +14,7 @@ use crate::studio::outline::Outlines;
 use crate::studio::state::{Command, Selection};
 
 /// Snapped angles are multiples of 15°.
-const ANGLE_STEP: f64 = std::f64::consts::PI / 12.0;
+const ANGLE_STEP: f64 = PI / 12.0;
 
 /// What has last pressed on the window.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -30,6 +32,23 @@ pub(super) enum Hit {
     Edge(VertexId),
 }
 
+impl Hit {
+    pub(super) fn vertex(self) -> Option<VertexId> {
+        match self {
+            Self::Vertex(id) => Some(id),
+            Self::Edge(_) => None,
+        }
+    }
+
+    pub(super) fn edge(self) -> Option<VertexId> {
+        match self {
+            Self::Edge(id) => Some(id),
+            Self::Vertex(_) => None,
+        }
+    }
+}
+
+/// What a drag with the select tool moves.
 pub(super) enum Drag {
     /// A vertex and its twins.
     Vertices(Vec<VertexId>),
@@ -70,13 +89,11 @@ impl Canvas {
         response: &Response,
         commands: &mut Vec<Command>,
     ) {
-        let (fingers, is_pressed, is_touched) = ui.input(|input| {
-            let is_touch = |event: &egui::Event| matches!(event, egui::Event::Touch { .. });
-            (
-                input.multi_touch(),
-                input.pointer.any_pressed(),
-                input.events.iter().any(is_touch),
-            )
+        let fingers = ui.input(egui::InputState::multi_touch);
+        let is_pressed = ui.input(|input| input.pointer.any_pressed());
+        let is_touched = ui.input(|input| {
+            let mut events = input.events.iter();
+            events.any(|event| matches!(event, egui::Event::Touch { .. }))
         });
         if fingers.is_some_and(|fingers| response.rect.contains(fingers.start_pos)) {
             if self.is_dragging() {
@@ -111,8 +128,8 @@ impl Canvas {
             self.camera.pan(response.drag_delta());
         }
         if let Some(pivot) = response.hover_pos() {
-            let (pinch, scroll) =
-                ui.input(|input| (input.zoom_delta(), input.smooth_scroll_delta()));
+            let pinch = ui.input(egui::InputState::zoom_delta);
+            let scroll = ui.input(egui::InputState::smooth_scroll_delta);
             if pinch != 1.0 || scroll != Vec2::ZERO {
                 self.camera
                     .zoom_about(pivot, pinch * (0.005 * scroll.y).exp());
@@ -120,7 +137,7 @@ impl Canvas {
         }
     }
 
-    /// The select tool. Returns what is under the pointer.
+    /// Works the select tool, and returns what is under the pointer.
     pub(super) fn edit(
         &mut self,
         ui: &Ui,
@@ -129,34 +146,9 @@ impl Canvas {
         snap: bool,
     ) -> Option<Hit> {
         if response.drag_started_by(PointerButton::Primary) {
-            let origin = ui.input(|input| input.pointer.press_origin());
-            self.drag = Some(match origin.and_then(|origin| self.hit(outlines, origin)) {
-                _ if let Some(end) = origin.and_then(|origin| self.probe_end(origin)) => {
-                    Drag::Probe(end)
-                }
-                Some(Hit::Vertex(id)) => {
-                    self.select(Selection::Vertex(id), outlines);
-                    Drag::Vertices(outline::twins(outlines, id))
-                }
-                Some(Hit::Edge(id))
-                    if origin.is_some_and(|origin| self.bends(outlines, id, origin)) =>
-                {
-                    self.select(Selection::Edges(vec![id]), outlines);
-                    Fillet::of_edge(&outlines[id.outline], id.index)
-                        .map_or(Drag::Bend(id), |fillet| {
-                            Drag::Radius(id.outline, Box::new(fillet))
-                        })
-                }
-                hit if let Some(origin) = origin
-                    && let Some(k) = self.body(outlines, hit, origin) =>
-                {
-                    Drag::Whole(
-                        k,
-                        Box::new(outlines[k].clone()),
-                        self.point_at(origin, snap),
-                    )
-                }
-                _ => Drag::View,
+            self.drag = Some(match ui.input(|input| input.pointer.press_origin()) {
+                Some(origin) => self.begin_drag(outlines, origin, snap),
+                None => Drag::View,
             });
         }
         if self.drag.is_some() {
@@ -177,94 +169,80 @@ impl Canvas {
                 (Some(Hit::Edge(id)), Selection::Edges(ids))
                     if response.double_clicked() && *ids == [id] =>
                 {
-                    let at = self.point_on_edge(outlines, id, position, snap);
-                    let is_new = !outline::ends(outlines, id).contains(&at);
-                    if is_new {
-                        Selection::Vertex(outline::split(outlines, id, at))
-                    } else {
-                        Selection::Edges(vec![id])
-                    }
+                    self.split_under_pointer(outlines, id, position, snap)
                 }
                 (Some(Hit::Edge(id)), _) => Selection::Edges(vec![id]),
                 (Some(Hit::Vertex(id)), _) => Selection::Vertex(id),
-                (None, _) => {
-                    let body = self
-                        .body(outlines, None, position)
-                        .filter(|&k| !outlines[k].role.is_boundary());
-                    body.map_or(Selection::Nothing, |k| {
-                        Selection::Edges(
-                            outline::ids(outlines)
-                                .filter(|id| id.outline == k)
-                                .collect(),
-                        )
-                    })
-                }
+                (None, _) => self.region_under_pointer(outlines, position),
             };
             self.select(selection, outlines);
         }
-        match hit {
-            Some(Hit::Vertex(_)) => ui.ctx().set_cursor_icon(CursorIcon::Grab),
-            Some(Hit::Edge(id)) if self.bends(outlines, id, position) => {
-                ui.ctx().set_cursor_icon(CursorIcon::Grab)
-            }
-            Some(Hit::Edge(_)) => ui.ctx().set_cursor_icon(CursorIcon::PointingHand),
-            None => {}
-        }
+        let cursor = match hit? {
+            Hit::Edge(id) if !self.bends(outlines, id, position) => CursorIcon::PointingHand,
+            _ => CursorIcon::Grab,
+        };
+        ui.ctx().set_cursor_icon(cursor);
         hit
     }
 
+    /// Takes hold of what lies where the button went down.
+    fn begin_drag(&mut self, outlines: &Outlines, origin: Pos2, snap: bool) -> Drag {
+        if let Some(end) = self.probe_end(origin) {
+            return Drag::Probe(end);
+        }
+        match self.hit(outlines, origin) {
+            Some(Hit::Vertex(id)) => {
+                self.select(Selection::Vertex(id), outlines);
+                Drag::Vertices(outline::twins(outlines, id))
+            }
+            Some(Hit::Edge(id)) if self.bends(outlines, id, origin) => {
+                self.select(Selection::Edges(vec![id]), outlines);
+                match Fillet::of_edge(&outlines[id.outline], id.index) {
+                    Some(fillet) => Drag::Radius(id.outline, Box::new(fillet)),
+                    None => Drag::Bend(id),
+                }
+            }
+            hit => match self.body(outlines, hit, origin) {
+                Some(k) => Drag::Whole(
+                    k,
+                    Box::new(outlines[k].clone()),
+                    self.point_at(origin, snap),
+                ),
+                None => Drag::View,
+            },
+        }
+    }
+
+    /// Puts a vertex into an edge, unless one is there already. Returns what to select.
+    fn split_under_pointer(
+        &self,
+        outlines: &mut Outlines,
+        edge: VertexId,
+        position: Pos2,
+        snap: bool,
+    ) -> Selection {
+        let at = self.point_on_edge(outlines, edge, position, snap);
+        if outline::ends(outlines, edge).contains(&at) {
+            Selection::Edges(vec![edge])
+        } else {
+            Selection::Vertex(outline::split(outlines, edge, at))
+        }
+    }
+
+    /// Selects all edges of the region under the pointer, if there is one.
+    fn region_under_pointer(&self, outlines: &Outlines, position: Pos2) -> Selection {
+        match self.body(outlines, None, position) {
+            Some(k) if !outlines[k].role.is_boundary() => {
+                Selection::Edges(outline::ids_of(outlines, k))
+            }
+            _ => Selection::Nothing,
+        }
+    }
+
     fn go_on_dragging(&mut self, response: &Response, outlines: &mut Outlines, snap: bool) {
-        match (&self.drag, response.interact_pointer_pos()) {
-            (Some(Drag::Vertices(ids)), Some(position)) => {
-                let at = self.point_at(self.camera.rect.clamp(position), snap);
-                let ring = &outlines[ids[0].outline];
-                let index = ids[0].index;
-                let [before, after] =
-                    [ring.len() - 1, 1].map(|step| ring[(index + step) % ring.len()].at);
-                let steps = (((before - at) / (after - at))
-                    .arg()
-                    .rem_euclid(std::f64::consts::TAU)
-                    / ANGLE_STEP)
-                    .round();
-                let snaps = self.snap_angles
-                    && ids.len() == 1
-                    && before != after
-                    && (1.0..24.0).contains(&steps);
-                outline::place(
-                    outlines,
-                    ids,
-                    if snaps {
-                        with_angle([before, at, after], steps * ANGLE_STEP)
-                    } else {
-                        at
-                    },
-                );
-            }
-            (Some(Drag::Bend(id)), Some(position)) => {
-                let at = self.point_at(self.camera.rect.clamp(position), snap);
-                let [start, end] = outline::ends(outlines, *id);
-                let is_flat = Curve::segment(start, end).side(at).abs()
-                    < 0.5 * self.reach() * self.camera.pixel() * (end - start).norm();
-                let bend = match outlines[id.outline].radius() {
-                    Some(_) => Bend::Circle(self.radius((at - start).norm(), snap)),
-                    None if is_flat => Bend::Straight,
-                    None => Bend::Through(at),
-                };
-                outline::bend(outlines, *id, bend);
-            }
-            (Some(Drag::Radius(k, fillet)), Some(position)) => {
-                let radius = self.radius(fillet.radius_at(self.point_at(position, false)), snap);
-                outlines[*k] = fillet.rounded(radius.min(0.95 * fillet.largest()));
-                self.selection = Selection::Edges(vec![VertexId::new(outlines, *k, fillet.index)]);
-            }
-            (Some(Drag::Whole(k, ring, from)), Some(position)) => {
-                outlines[*k] = outline::shifted(
-                    ring,
-                    self.point_at(self.camera.rect.clamp(position), snap) - from,
-                );
-            }
-            (Some(Drag::Probe(end)), Some(position)) => {
-                self.probe[*end] = self.point_at(self.camera.rect.clamp(position), snap);
+        match response.interact_pointer_pos() {
+            Some(position) if !matches!(self.drag, Some(Drag::View)) => {
+                self.drag_to(position, outlines, snap)
             }
             _ => self.camera.pan(response.drag_delta()),
         }
@@ -274,6 +252,46 @@ impl Canvas {
             && outline::tidy(&mut outlines[ids[0].outline])
         {
             self.selection = Selection::Nothing;
+        }
+    }
+
+    /// Moves what is in hand to the pointer, but no further than the edge of the view.
+    fn drag_to(&mut self, position: Pos2, outlines: &mut Outlines, snap: bool) {
+        let at = self.point_at(self.camera.rect.clamp(position), snap);
+        match &self.drag {
+            Some(Drag::Vertices(ids)) => {
+                let at = match ids[..] {
+                    [id] if self.snap_angles => {
+                        with_snapped_angle(&outlines[id.outline], id.index, at)
+                    }
+                    _ => at,
+                };
+                outline::place(outlines, ids, at);
+            }
+            Some(Drag::Bend(id)) => {
+                let bend = self.bend_through(outlines, *id, at, snap);
+                outline::bend(outlines, *id, bend);
+            }
+            Some(Drag::Radius(k, fillet)) => {
+                let radius = self.radius(fillet.radius_at(self.point_at(position, false)), snap);
+                outlines[*k] = fillet.rounded(radius.min(0.95 * fillet.largest()));
+                self.selection = Selection::Edges(vec![VertexId::new(outlines, *k, fillet.index)]);
+            }
+            Some(Drag::Whole(k, ring, from)) => outlines[*k] = outline::shifted(ring, at - from),
+            Some(Drag::Probe(end)) => self.probe[*end] = at,
+            Some(Drag::View) | None => {}
+        }
+    }
+
+    /// Returns the bend that takes an edge through a point. Close to its chord, the edge is straight.
+    fn bend_through(&self, outlines: &Outlines, edge: VertexId, at: Point, snap: bool) -> Bend {
+        let [start, end] = outline::ends(outlines, edge);
+        let tolerance = 0.5 * self.reach() * self.camera.pixel() * (end - start).norm();
+        let is_flat = Curve::segment(start, end).side(at).abs() < tolerance;
+        match outlines[edge.outline].radius() {
+            Some(_) => Bend::Circle(self.radius((at - start).norm(), snap)),
+            None if is_flat => Bend::Straight,
+            None => Bend::Through(at),
         }
     }
 
@@ -289,11 +307,9 @@ impl Canvas {
 
     /// Whether a drag from here would bend an edge.
     fn bends(&self, outlines: &Outlines, edge: VertexId, position: Pos2) -> bool {
-        let middle = self
-            .camera
-            .screen_from_user(outline::curve(outlines, edge).middle());
+        let middle = outline::curve(outlines, edge).middle();
         outlines[edge.outline].radius().is_some()
-            || f64::from(middle.distance(position)) <= 1.5 * self.reach()
+            || self.camera.distance(middle, position) <= 1.5 * self.reach()
     }
 
     /// The hole or region whose edge was hit, or that lies under the pointer.
@@ -304,14 +320,14 @@ impl Canvas {
         }
     }
 
+    /// Returns the end of the probe line that is under the pointer, if the line is shown.
     fn probe_end(&self, position: Pos2) -> Option<usize> {
-        let is_near = |&end: &Point| {
-            f64::from(self.camera.screen_from_user(end).distance(position)) < self.reach() + 2.0
-        };
+        if self.overlay != Overlay::Probe {
+            return None;
+        }
         self.probe
             .iter()
-            .position(is_near)
-            .filter(|_| self.overlay == Overlay::Probe)
+            .position(|&end| self.camera.distance(end, position) < self.reach() + 2.0)
     }
 
     /// Where a click would put the next point of a sketch.
@@ -360,36 +376,58 @@ impl Canvas {
     /// The vertex or edge under the pointer. Of a crack's two faces, it is the one on the pointer's side.
     pub(super) fn hit(&self, outlines: &Outlines, position: Pos2) -> Option<Hit> {
         let point = self.camera.user_from_screen(position);
-        let nearest = |distance: &dyn Fn(VertexId) -> f64| {
-            outline::ids(outlines)
-                .map(|id| (distance(id), id))
-                .filter(|(distance, _)| *distance <= self.reach() * self.camera.pixel())
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-        };
+        let vertex = self.nearest(outlines, |id| {
+            (outline::ends(outlines, id)[0] - point).norm()
+        });
         // The middle of a short arc would be hidden by its ends.
-        let arc = |id: VertexId| match outlines[id.outline][id.index].bend {
+        let arc = self.nearest(outlines, |id| match outlines[id.outline][id.index].bend {
             Bend::Through(_) => (outline::curve(outlines, id).middle() - point).norm(),
             _ => f64::INFINITY,
-        };
-        let vertex = nearest(&|id| (outline::ends(outlines, id)[0] - point).norm());
-        if let Some((_, id)) = vertex
-            .filter(|(distance, _)| nearest(&arc).is_none_or(|(to_arc, _)| *distance < to_arc))
+        });
+        if let Some((id, distance)) = vertex
+            && arc.is_none_or(|(_, to_arc)| distance < to_arc)
         {
             return Some(Hit::Vertex(id));
         }
-        let (_, edge) = nearest(&arc).or_else(|| {
-            nearest(&|id| outline::nearest_curve(outlines, id, point).distance(point))
+        let (edge, _) = arc.or_else(|| {
+            self.nearest(outlines, |id| {
+                outline::nearest_curve(outlines, id, point).distance(point)
+            })
         })?;
         let foot = outline::nearest_curve(outlines, edge, point).nearest(point);
-        let behind = ((point - foot) / outline::inward(outlines, edge, foot)).re < 0.0;
-        Some(Hit::Edge(
-            outline::twin_edge(outlines, edge)
-                .filter(|_| behind)
-                .unwrap_or(edge),
-        ))
+        let is_behind = ((point - foot) / outline::inward(outlines, edge, foot)).re < 0.0;
+        let twin = outline::twin_edge(outlines, edge).filter(|_| is_behind);
+        Some(Hit::Edge(twin.unwrap_or(edge)))
+    }
+
+    /// Finds the vertex or edge with the least distance, if that is within the pointer's reach.
+    fn nearest(
+        &self,
+        outlines: &Outlines,
+        distance: impl Fn(VertexId) -> f64,
+    ) -> Option<(VertexId, f64)> {
+        let reach = self.reach() * self.camera.pixel();
+        outline::ids(outlines)
+            .map(|id| (id, distance(id)))
+            .filter(|&(_, distance)| distance <= reach)
+            .min_by(|(_, a), (_, b)| a.total_cmp(b))
     }
 }
 
+/// Moves a vertex's new place so that its angle is a multiple of 15°.
+fn with_snapped_angle(ring: &Outline, index: usize, at: Point) -> Point {
+    let before = ring[(index + ring.len() - 1) % ring.len()].at;
+    let after = ring[(index + 1) % ring.len()].at;
+    let angle = ((before - at) / (after - at)).arg().rem_euclid(TAU);
+    let steps = (angle / ANGLE_STEP).round();
+    if before != after && (1.0..24.0).contains(&steps) {
+        with_angle([before, at, after], steps * ANGLE_STEP)
+    } else {
+        at
+    }
+}
+
+/// Adds an edge to those that are selected, or takes it out.
 fn toggled(ids: &[VertexId], id: VertexId) -> Selection {
     let mut rest: Vec<VertexId> = ids.iter().copied().filter(|other| *other != id).collect();
     if rest.len() == ids.len() {

@@ -4,7 +4,7 @@ use egui::{Align2, CursorIcon, FontId, PointerButton, Pos2, Response, Shape, Str
 
 use super::labels::Labels;
 use super::pointer::Hit;
-use super::{Canvas, Scene, boundary};
+use super::{Canvas, Scene, boundary, corners};
 use crate::io::Case;
 use crate::math::{Curve, Point};
 use crate::model::{Condition, Domain, Draft, Outline, Role, Vertex, VertexId};
@@ -28,14 +28,14 @@ impl Canvas {
         // A hand that slips while it clicks still means a click.
         if response.clicked() || response.drag_stopped_by(PointerButton::Primary) {
             if self.sketch.last() == Some(&aim) || self.closes(aim) {
-                commands.extend(self.can_finish().then_some(Command::Finish));
+                if self.can_finish() {
+                    commands.push(Command::Finish);
+                }
             } else {
                 self.sketch.push(aim);
-                commands.extend(
-                    self.needs()
-                        .is_some_and(|count| count == self.sketch.len())
-                        .then_some(Command::Finish),
-                );
+                if self.needs() == Some(self.sketch.len()) {
+                    commands.push(Command::Finish);
+                }
             }
         }
         Some(aim)
@@ -50,37 +50,48 @@ impl Canvas {
         }
     }
 
+    /// Returns where a click would put a point. The ends of the sketch attract it most, and then the drawing.
     fn aim(&mut self, outlines: &Outlines, position: Pos2, snap: bool) -> Point {
-        // A crack starts on the boundary, and a region may end on any edge.
-        let is_boundary =
-            |&(Hit::Vertex(id) | Hit::Edge(id)): &Hit| outlines[id.outline].role.is_boundary();
-        let starts = self.tool == Tool::Crack && self.sketch.is_empty();
-        let hit = self.hit(outlines, position);
-        let on =
-            hit.filter(|hit| starts && is_boundary(hit) || self.tool == Tool::Region)
-                .and_then(|hit| match hit {
-                    Hit::Vertex(id) => (outlines[id.outline].len() > 1)
-                        .then(|| (id, outline::ends(outlines, id)[0])),
-                    Hit::Edge(id) => Some((id, self.point_on_edge(outlines, id, position, snap))),
-                });
-        if starts {
-            self.crack_edge = on.map(|(edge, _)| edge);
+        let on_drawing = self.point_on_drawing(outlines, position, snap);
+        if self.starts_crack() {
+            self.crack_edge = on_drawing.map(|(edge, _)| edge);
         }
-        let distance = |at: Point| f64::from(self.camera.screen_from_user(at).distance(position));
-        let first = self
-            .sketch
-            .first()
-            .copied()
-            .filter(|&at| self.closes(at) && distance(at) <= self.reach());
-        let last = self
-            .sketch
-            .last()
-            .copied()
-            .filter(|&at| distance(at) <= self.reach() / 2.0);
-        first
-            .or(last)
-            .or(on.map(|(_, at)| at))
-            .unwrap_or_else(|| self.next_point(position, snap))
+        if let Some(&first) = self.sketch.first()
+            && self.closes(first)
+            && self.camera.distance(first, position) <= self.reach()
+        {
+            first
+        } else if let Some(&last) = self.sketch.last()
+            && self.camera.distance(last, position) <= self.reach() / 2.0
+        {
+            last
+        } else if let Some((_, at)) = on_drawing {
+            at
+        } else {
+            self.next_point(position, snap)
+        }
+    }
+
+    fn starts_crack(&self) -> bool {
+        self.tool == Tool::Crack && self.sketch.is_empty()
+    }
+
+    /// Returns the edge under the pointer, and the point on it, if the tool may use one. A crack starts on the boundary, and a region may end on any edge.
+    fn point_on_drawing(
+        &self,
+        outlines: &Outlines,
+        position: Pos2,
+        snap: bool,
+    ) -> Option<(VertexId, Point)> {
+        let hit = self.hit(outlines, position)?;
+        let (Hit::Vertex(id) | Hit::Edge(id)) = hit;
+        let ring = &outlines[id.outline];
+        let may_use = self.tool == Tool::Region || self.starts_crack() && ring.role.is_boundary();
+        match hit {
+            Hit::Vertex(_) if may_use && ring.len() > 1 => Some((id, ring[id.index].at)),
+            Hit::Edge(_) if may_use => Some((id, self.point_on_edge(outlines, id, position, snap))),
+            _ => None,
+        }
     }
 
     fn closes(&self, at: Point) -> bool {
@@ -90,55 +101,40 @@ impl Canvas {
     }
 
     pub(in crate::studio) fn can_finish(&self) -> bool {
-        self.sketch.len()
-            >= self
-                .needs()
-                .unwrap_or(if self.tool == Tool::Crack { 2 } else { 3 })
+        let least = if self.tool == Tool::Crack { 2 } else { 3 };
+        self.sketch.len() >= self.needs().unwrap_or(least)
     }
 
     /// Puts the sketch into the drawing.
     pub(in crate::studio) fn finish(&mut self, document: &mut Document) {
-        if self.tool == Tool::Outline
-            && document
-                .case
-                .draft
-                .outlines
-                .iter()
-                .any(|outline| !outline.is_empty())
-        {
-            document.open(
-                Case {
-                    draft: blank_like(&document.case.draft),
-                    ..document.case.clone()
-                },
-                None,
-            );
-            document.case.draft.outlines = self.with_sketch(&Outlines::new(), &self.sketch);
+        let old = &document.case.draft;
+        let outlines = self.with_sketch(&old.outlines, &self.sketch);
+        if self.tool == Tool::Outline && old.outlines.iter().any(|ring| !ring.is_empty()) {
+            // A new outline is another problem, which leaves the old one's file alone.
+            let blank = Case {
+                draft: blank_like(old),
+                ..document.case.clone()
+            };
+            document.open(blank, None);
+            document.case.draft.outlines = outlines;
             document.amend();
         } else {
-            document.case.draft.outlines =
-                self.with_sketch(&document.case.draft.outlines, &self.sketch);
+            document.case.draft.outlines = outlines;
         }
         let outlines = &document.case.draft.outlines;
         let role = self.role();
         self.sketch.clear();
         self.dropped = None;
-        self.take(Tool::Select, &document.case.draft.outlines);
+        self.take(Tool::Select, outlines);
         // What has numbers of its own comes up selected, so that they can be set.
-        let new = outlines
-            .iter()
-            .rposition(|ring| ring.role == role)
-            .filter(|_| !role.is_boundary());
-        match new.map(|k| VertexId::new(outlines, k, 0)) {
-            Some(id) if role == Role::Well => self.selection = Selection::Vertex(id),
-            Some(id) => {
-                self.selection = Selection::Edges(
-                    outline::ids(outlines)
-                        .filter(|other| other.outline == id.outline)
-                        .collect(),
-                );
-            }
-            None => {}
+        if !role.is_boundary()
+            && let Some(k) = outlines.iter().rposition(|ring| ring.role == role)
+        {
+            self.selection = if role == Role::Well {
+                Selection::Vertex(VertexId::new(outlines, k, 0))
+            } else {
+                Selection::Edges(outline::ids_of(outlines, k))
+            };
         }
     }
 
@@ -158,7 +154,7 @@ impl Canvas {
             && self
                 .dropped
                 .as_ref()
-                .is_some_and(|(.., then)| then == outlines)
+                .is_some_and(|dropped| dropped.outlines == *outlines)
     }
 
     /// After a later edit, Undo is for that edit.
@@ -167,9 +163,9 @@ impl Canvas {
     }
 
     pub(in crate::studio) fn restore(&mut self, outlines: &Outlines) {
-        if let Some((tool, sketch, _)) = self.dropped.take() {
-            self.take(tool, outlines);
-            self.sketch = sketch;
+        if let Some(dropped) = self.dropped.take() {
+            self.take(dropped.tool, outlines);
+            self.sketch = dropped.points;
         }
     }
 
@@ -189,9 +185,11 @@ impl Canvas {
                 }
                 return outlines;
             }
-            (Tool::Crack, None, _) => ring
-                .iter_mut()
-                .for_each(|face| face.condition = Condition::Neumann),
+            (Tool::Crack, None, _) => {
+                for face in &mut ring {
+                    face.condition = Condition::Neumann;
+                }
+            }
             (Tool::Circle(_), _, &[centre, rim]) => {
                 ring.vertices = vec![Vertex::circle(
                     centre,
@@ -222,86 +220,75 @@ impl Canvas {
         if self.tool == Tool::Outline && self.sketch.is_empty() {
             let centre = camera.rect.center_top() + egui::vec2(0.0, 28.0);
             let font = FontId::proportional(16.0);
-            painter.text(
-                centre,
-                Align2::CENTER_CENTER,
-                "Click to place the first vertex",
-                font,
-                palette.weak,
-            );
+            let words = "Click to place the first vertex";
+            painter.text(centre, Align2::CENTER_CENTER, words, font, palette.weak);
         }
         let mut points = self.sketch.clone();
         points.extend(aim.filter(|at| !self.sketch.contains(at)));
-        let stroke = Stroke::new(2.5, palette.accent);
-        let mut curves: Vec<_> = points
-            .windows(2)
-            .map(|pair| Curve::segment(pair[0], pair[1]))
-            .collect();
-        if let (Tool::Circle(_), &[centre, rim]) = (self.tool, &points[..]) {
-            curves = Curve::circle(centre, self.radius((rim - centre).norm(), true)).into();
+        self.paint_sketched_lines(scene, &points);
+        for &at in &points {
+            let radius = if !self.closes(at) {
+                4.0
+            } else if aim == Some(at) {
+                9.0
+            } else {
+                6.5
+            };
+            let rim = Stroke::new(2.0, palette.accent);
+            painter.circle(camera.screen_from_user(at), radius, palette.paper, rim);
         }
-        painter.extend(
-            curves
-                .into_iter()
-                .flat_map(|curve| camera.trace(curve))
-                .map(|line| Shape::line(line, stroke)),
-        );
-        if let (Tool::Outline | Tool::Hole | Tool::Region, &[first, _, .., last]) =
-            (self.tool, &points[..])
+        let least = match self.tool {
+            Tool::Hole | Tool::Region => 3,
+            _ => 2,
+        };
+        if points.len() >= least {
+            self.preview(scene, labels, outlines, &points);
+        }
+    }
+
+    /// Joins the points, with a dashed line where the sketch would close.
+    fn paint_sketched_lines(&self, scene: Scene, points: &[Point]) {
+        let Scene {
+            painter,
+            camera,
+            palette,
+        } = scene;
+        let curves: Vec<Curve> = match (self.tool, points) {
+            (Tool::Circle(_), &[centre, rim]) => {
+                Curve::circle(centre, self.radius((rim - centre).norm(), true)).into()
+            }
+            _ => points
+                .windows(2)
+                .map(|pair| Curve::segment(pair[0], pair[1]))
+                .collect(),
+        };
+        for line in curves.into_iter().flat_map(|curve| camera.trace(curve)) {
+            painter.line(line, Stroke::new(2.5, palette.accent));
+        }
+        if matches!(self.tool, Tool::Outline | Tool::Hole | Tool::Region)
+            && let &[first, _, .., last] = points
             && let Some(closing) = camera.clip([last, first])
         {
-            painter.extend(Shape::dashed_line(
-                &closing,
-                Stroke::new(1.2, palette.accent),
-                4.0,
-                5.0,
-            ));
+            let stroke = Stroke::new(1.2, palette.accent);
+            painter.extend(Shape::dashed_line(&closing, stroke, 4.0, 5.0));
         }
-        for &at in &points {
-            let radius = if self.closes(at) {
-                if aim == Some(at) { 9.0 } else { 6.5 }
-            } else {
-                4.0
-            };
-            painter.circle(
-                camera.screen_from_user(at),
-                radius,
-                palette.paper,
-                Stroke::new(2.0, palette.accent),
-            );
-        }
-        if points.len()
-            < if matches!(self.tool, Tool::Hole | Tool::Region) {
-                3
-            } else {
-                2
-            }
-        {
-            return;
-        }
-        match Domain::new(&self.with_sketch(outlines, &points)) {
+    }
+
+    /// Marks the singular corners that the sketch would make, or the fault that it would cause.
+    fn preview(&self, scene: Scene, labels: &mut Labels, outlines: &Outlines, points: &[Point]) {
+        match Domain::new(&self.with_sketch(outlines, points)) {
             Ok(domain) => {
-                let on_sketch = |at: Point| {
-                    points
-                        .iter()
-                        .any(|point| (point - at).norm() < camera.pixel())
-                };
+                let pixel = scene.camera.pixel();
                 for corner in domain.corners.iter().filter(|corner| corner.is_singular()) {
-                    if on_sketch(domain.user_from_unit(corner.at)) {
-                        boundary::singular_corner(
-                            scene,
-                            labels,
-                            &domain,
-                            corner,
-                            palette.singular,
-                            true,
-                        );
+                    let at = domain.user_from_unit(corner.at);
+                    if points.iter().any(|point| (point - at).norm() < pixel) {
+                        corners::ring(scene, labels, &domain, corner, scene.palette.singular, true);
                     }
                 }
             }
             // An unfinished outline may well cross the line that would close it.
-            Err(fault) if self.tool != Tool::Outline => boundary::fault_mark(scene, &fault),
-            Err(_) => {}
+            Err(_) if self.tool == Tool::Outline => {}
+            Err(fault) => boundary::fault_mark(scene, &fault),
         }
     }
 }

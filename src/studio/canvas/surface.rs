@@ -8,7 +8,7 @@ use crate::studio::text;
 
 pub(super) fn steer(pose: &mut Pose, ui: &Ui, response: &Response) {
     let shift = response.drag_delta();
-    pose.turn = pose.turn + 0.008 * shift.x;
+    pose.turn += 0.008 * shift.x;
     pose.tilt = (pose.tilt + 0.008 * shift.y).clamp(0.02, 1.55);
     if response.hovered() {
         ui.ctx().set_cursor_icon(if response.dragged() {
@@ -22,26 +22,22 @@ pub(super) fn steer(pose: &mut Pose, ui: &Ui, response: &Response) {
     }
 }
 
-pub(super) fn paint(
-    Scene {
+pub(super) fn paint(scene: Scene, room: Rect, relief: Relief) {
+    let Scene {
         painter, palette, ..
-    }: Scene,
-    room: Rect,
-    relief: Relief,
-) {
+    } = scene;
     let fitted = relief.fitted(room.size().into());
     let place = |spot| room.center() + Vec2::from(fitted(spot));
-    let rgb = |[red, green, blue]: [u8; 3]| Color32::from_rgb(red, green, blue);
+
     let mut shapes = Vec::new();
     let mut mesh = Mesh::default();
     for piece in relief.pieces {
         let first = mesh.vertices.len() as u32;
         let shape = match piece {
             Piece::Facet(spots, colours) => {
-                spots
-                    .into_iter()
-                    .zip(colours)
-                    .for_each(|(spot, colour)| mesh.colored_vertex(place(spot), rgb(colour)));
+                for (spot, colour) in spots.into_iter().zip(colours) {
+                    mesh.colored_vertex(place(spot), rgb(colour));
+                }
                 mesh.add_triangle(first, first + 1, first + 2);
                 continue;
             }
@@ -70,9 +66,16 @@ pub(super) fn paint(
                 ])
             }
         };
-        shapes.extend((!mesh.is_empty()).then(|| Shape::mesh(std::mem::take(&mut mesh))));
+        // The facets so far lie behind this shape.
+        if !mesh.is_empty() {
+            shapes.push(Shape::mesh(std::mem::take(&mut mesh)));
+        }
         shapes.push(shape);
     }
     shapes.push(Shape::mesh(mesh));
     painter.extend(shapes);
+}
+
+fn rgb([red, green, blue]: [u8; 3]) -> Color32 {
+    Color32::from_rgb(red, green, blue)
 }

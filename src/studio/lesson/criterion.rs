@@ -78,7 +78,7 @@ impl Criterion {
                     text::field(field).button
                 );
             }
-            Self::Opens(tab) => return format!("It waits for the tab {}.", tab.words()[0]),
+            Self::Opens(tab) => return format!("It waits for the tab {}.", tab.label()),
             Self::Measures(norm) => {
                 return format!(
                     "It waits for the plot “{}”, which the list above the plots offers.",

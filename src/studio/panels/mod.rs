@@ -2,6 +2,8 @@
 
 mod closeup;
 pub(super) mod corners;
+mod curves;
+mod edges;
 pub(super) mod equation;
 mod gallery;
 mod inspector;

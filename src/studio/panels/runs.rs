@@ -48,129 +48,166 @@ fn settings(run: &Training) -> String {
 #[derive(Default)]
 struct Wishes {
     beside: Option<Beside>,
+    /// A run's ticket, and whether its curve should be drawn.
     overlaid: Option<(u64, bool)>,
+    /// A run's ticket, and its new name.
     name: Option<(u64, String)>,
 }
 
-fn card(
-    ui: &mut Ui,
-    study: &Study,
-    run: &Training,
-    wishes: &mut Wishes,
-    commands: &mut Vec<Command>,
-) {
-    let palette = Palette::of(ui);
-    let number = run.number;
-    let here = study.is_of_this_problem(run);
-    let is_present = study
-        .training
-        .as_ref()
-        .is_some_and(|present| present.ticket == run.ticket);
-    let mut frame = widgets::card(ui).inner_margin(8);
-    frame.stroke.color = if is_present {
-        palette.accent
-    } else {
-        palette.line
-    };
-    frame.show(ui, |ui| {
-        ui.take_available_width();
-        ui.spacing_mut().item_spacing = vec2(5.0, 3.0);
-        ui.spacing_mut().interact_size.y = 20.0;
-        ui.spacing_mut().button_padding = vec2(7.0, 1.0);
-        let name = |ui: &mut Ui| {
-            let (rect, _) = ui.allocate_exact_size(vec2(11.0, 11.0), Sense::hover());
-            ui.painter().rect_filled(
-                rect,
-                3,
-                if here {
-                    palette.pen(run.pen())
-                } else {
-                    palette.line
+impl Wishes {
+    fn grant(self, study: &mut Study) {
+        if let Some((ticket, name)) = self.name
+            && let Some(run) = study.run_mut(ticket)
+        {
+            run.name = name;
+        }
+        if self.beside.is_some() {
+            // A second click closes the pane.
+            study.look.beside = self.beside.filter(|_| self.beside != study.look.beside);
+        }
+        if let Some((ticket, overlaid)) = self.overlaid
+            && let Some(run) = study.run_mut(ticket)
+        {
+            run.overlaid = overlaid;
+        }
+    }
+}
+
+struct RunCard<'a> {
+    study: &'a Study,
+    run: &'a Training,
+}
+
+impl RunCard<'_> {
+    fn is_present(&self) -> bool {
+        let present = self.study.training.as_ref();
+        present.is_some_and(|present| present.ticket == self.run.ticket)
+    }
+
+    fn is_of_this_problem(&self) -> bool {
+        self.study.is_of_this_problem(self.run)
+    }
+
+    fn show(&self, ui: &mut Ui, wishes: &mut Wishes, commands: &mut Vec<Command>) {
+        let palette = Palette::of(ui);
+        let mut frame = widgets::card(ui).inner_margin(8);
+        frame.stroke.color = if self.is_present() {
+            palette.accent
+        } else {
+            palette.line
+        };
+        let now = self.run.samples().last();
+        let error = now.map(|now| self.run.written_error(now.error));
+        frame.show(ui, |ui| {
+            ui.take_available_width();
+            ui.spacing_mut().item_spacing = vec2(5.0, 3.0);
+            ui.spacing_mut().interact_size.y = 20.0;
+            ui.spacing_mut().button_padding = vec2(7.0, 1.0);
+            Sides::new().shrink_left().show(
+                ui,
+                |ui| self.name(ui, wishes),
+                |ui| {
+                    ui.label(error.unwrap_or_default())
+                        .on_hover_text("Its error against the direct solve")
                 },
             );
-            ui.label(RichText::new(format!("{number}.")).font(theme::bold(13.0)));
-            let mut name = run.name.clone();
-            let field = TextEdit::singleline(&mut name)
-                .font(theme::bold(13.0))
-                .background_color(palette.paper)
-                .char_limit(60);
-            let field = ui
-                .add(field.desired_width(ui.available_width() - 10.0))
-                .accessible_name(format!("Name of run {number}"));
-            if field.lost_focus() && name.trim().is_empty() {
-                name = run_name(&run.case);
-            }
-            field.on_hover_text("Click to name it");
-            wishes.name = wishes
-                .name
-                .take()
-                .or((name != run.name).then_some((run.ticket, name)));
-        };
-        let now = run.samples().last();
-        let error = now
-            .map(|now| run.written_error(now.error))
-            .unwrap_or_default();
-        Sides::new().shrink_left().show(ui, name, |ui| {
-            ui.label(error)
-                .on_hover_text("Its error against the direct solve")
+            self.remarks(ui);
+            ui.horizontal(|ui| self.buttons(ui, wishes, commands));
         });
-        let length = now
-            .map(|now| format!("{} steps in {:.1} s. ", now.iteration, now.seconds))
-            .unwrap_or_default();
+    }
+
+    /// Shows the run's colour and number, and the field for its name.
+    fn name(&self, ui: &mut Ui, wishes: &mut Wishes) {
+        let palette = Palette::of(ui);
+        let run = self.run;
+        let colour = if self.is_of_this_problem() {
+            palette.pen(run.pen())
+        } else {
+            palette.line
+        };
+        let (rect, _) = ui.allocate_exact_size(vec2(11.0, 11.0), Sense::hover());
+        ui.painter().rect_filled(rect, 3, colour);
+        ui.label(RichText::new(format!("{}.", run.number)).font(theme::bold(13.0)));
+        let mut name = run.name.clone();
+        let field = TextEdit::singleline(&mut name)
+            .font(theme::bold(13.0))
+            .background_color(palette.paper)
+            .char_limit(60);
+        let field = ui
+            .add(field.desired_width(ui.available_width() - 10.0))
+            .accessible_name(format!("Name of run {}", run.number));
+        if field.lost_focus() && name.trim().is_empty() {
+            name = run_name(&run.case);
+        }
+        field.on_hover_text("Click to name it");
+        if name != run.name && wishes.name.is_none() {
+            wishes.name = Some((run.ticket, name));
+        }
+    }
+
+    fn remarks(&self, ui: &mut Ui) {
+        let run = self.run;
+        let length = match run.samples().last() {
+            Some(now) => format!("{} steps in {:.1} s. ", now.iteration, now.seconds),
+            None => String::new(),
+        };
         widgets::remark(ui, &format!("{length}{}", settings(run)));
         if let Some((_, errors)) = run.errors.last() {
-            let [gradient, largest] =
-                [Norm::H1, Norm::Max].map(|norm| notation::scientific(errors[norm], 2));
+            let gradient = notation::scientific(errors[Norm::H1], 2);
+            let largest = notation::scientific(errors[Norm::Max], 2);
             widgets::remark(ui, &format!("Error of $∇u$ {gradient}, largest {largest}"));
         }
-        if !here {
+        if !self.is_of_this_problem() {
             let vertices = run.case.draft.outlines.iter().flatten().count();
             let title = text::title(&run.case.draft);
             let words = format!("Of another problem: {title}, {vertices} vertices");
-            ui.add(Label::new(RichText::new(words).size(12.0).color(palette.warning)).truncate());
+            let colour = Palette::of(ui).warning;
+            ui.add(Label::new(RichText::new(words).size(12.0).color(colour)).truncate());
         }
-        ui.horizontal(|ui| {
-            let mut button = |label: &str, meaning: &str, enabled: bool, selected: bool| {
-                let response = ui.add_enabled(
-                    enabled,
-                    Button::new(RichText::new(label).size(12.0)).selected(selected),
-                );
-                response
-                    .accessible_name(format!("{label} run {number}"))
-                    .on_hover_text(meaning)
-                    .clicked()
-            };
-            let recall = button(
-                "Recall",
-                "Bring back this run with its problem and settings, ready to resume",
-                !is_present,
-                false,
-            );
-            commands.extend(recall.then_some(Command::Recall(run.ticket)));
-            let beside = Beside::Run(run.ticket);
-            if button(
-                "Beside",
-                "Show its field in a second pane, on the same colour scale",
-                here,
-                study.look.beside == Some(beside),
-            ) {
-                wishes.beside = Some(beside);
-            }
-            let is_kept = study.kept.iter().any(|kept| kept.ticket == run.ticket);
-            if button(
-                "Curve",
-                "Draw its error with the present run's",
-                here && is_kept,
-                here && (run.overlaid || !is_kept),
-            ) {
-                wishes.overlaid = Some((run.ticket, !run.overlaid));
-            }
-            commands.extend(
-                button("Forget", "Remove it from the list", true, false)
-                    .then_some(Command::Forget(run.ticket)),
-            );
-        });
-    });
+    }
+
+    fn buttons(&self, ui: &mut Ui, wishes: &mut Wishes, commands: &mut Vec<Command>) {
+        let ticket = self.run.ticket;
+        let here = self.is_of_this_problem();
+
+        let meaning = "Bring back this run with its problem and settings, ready to resume";
+        if self.button(ui, "Recall", meaning, !self.is_present(), false) {
+            commands.push(Command::Recall(ticket));
+        }
+
+        let meaning = "Show its field in a second pane, on the same colour scale";
+        let is_beside = self.study.look.beside == Some(Beside::Run(ticket));
+        if self.button(ui, "Beside", meaning, here, is_beside) {
+            wishes.beside = Some(Beside::Run(ticket));
+        }
+
+        let meaning = "Draw its error with the present run's";
+        let is_kept = self.study.kept.iter().any(|kept| kept.ticket == ticket);
+        let is_drawn = here && (self.run.overlaid || !is_kept);
+        if self.button(ui, "Curve", meaning, here && is_kept, is_drawn) {
+            wishes.overlaid = Some((ticket, !self.run.overlaid));
+        }
+
+        if self.button(ui, "Forget", "Remove it from the list", true, false) {
+            commands.push(Command::Forget(ticket));
+        }
+    }
+
+    /// Shows a small button, and returns whether it was clicked.
+    fn button(
+        &self,
+        ui: &mut Ui,
+        label: &str,
+        meaning: &str,
+        enabled: bool,
+        selected: bool,
+    ) -> bool {
+        let button = Button::new(RichText::new(label).size(12.0)).selected(selected);
+        ui.add_enabled(enabled, button)
+            .accessible_name(format!("{label} run {}", self.run.number))
+            .on_hover_text(meaning)
+            .clicked()
+    }
 }
 
 pub(super) fn show(ui: &mut Ui, study: &mut Study, commands: &mut Vec<Command>) {
@@ -200,28 +237,13 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study, commands: &mut Vec<Command>) 
             ui.data(|data| data.get_temp(id)).unwrap_or(100.0),
         );
         if ui.is_rect_visible(Rect::from_min_size(ui.cursor().min, size)) {
-            let rect = ui
-                .push_id(id, |ui| card(ui, study, run, &mut wishes, commands))
-                .response
-                .rect;
+            let card = RunCard { study, run };
+            let scope = ui.push_id(id, |ui| card.show(ui, &mut wishes, commands));
+            let rect = scope.response.rect;
             ui.data_mut(|data| data.insert_temp(id, rect.height()));
         } else {
             ui.allocate_space(size);
         }
     }
-    if let Some((run, name)) = wishes
-        .name
-        .and_then(|(ticket, name)| Some((study.run_mut(ticket)?, name)))
-    {
-        run.name = name;
-    }
-    if wishes.beside.is_some() {
-        study.look.beside = wishes.beside.filter(|_| wishes.beside != study.look.beside);
-    }
-    if let Some((run, overlaid)) = wishes
-        .overlaid
-        .and_then(|(ticket, overlaid)| Some((study.run_mut(ticket)?, overlaid)))
-    {
-        run.overlaid = overlaid;
-    }
+    wishes.grant(study);
 }

@@ -2,7 +2,7 @@
 
 use egui::{Button, Grid, Sides, Slider, Ui};
 
-use super::learning::Curves;
+use super::curves::Curves;
 use super::plot;
 use crate::io::chart::{Chart, Key, Mark, Pen, Style, Trace};
 use crate::model::Corner;

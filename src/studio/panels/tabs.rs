@@ -5,7 +5,7 @@ use strum::VariantArray;
 
 use super::network::NeuronTexture;
 use super::sweep::SweepTab;
-use super::{closeup, learning, network, probe, rates, runs, spectrum, steer};
+use super::{closeup, edges, learning, network, probe, rates, runs, spectrum, steer};
 use crate::io::Case;
 use crate::io::chart::Pen;
 use crate::io::picture::Field;
@@ -17,19 +17,22 @@ use crate::numerics::measure::{Magnifier, Norm};
 use crate::numerics::train::Method;
 use crate::studio::canvas::Overlay;
 use crate::studio::controls::Controls;
-use crate::studio::state::{Command, Hidden, Selection, Tab};
+use crate::studio::state::{Command, Hidden, Tab};
 use crate::studio::study::Study;
 use crate::studio::viewer::Viewer;
 use crate::studio::{text, widgets};
 
-/// The name and colour of each solution that a question was about.
+/// Returns the name and the pen of each solution that a question was about. A run that has since ended has none.
 pub(super) fn whose<'a>(study: &'a Study, question: &Question) -> Vec<Option<(&'a str, Pen)>> {
-    let of = |&(ticket, _): &(u64, _)| {
-        let run = study.present().find(|run| run.ticket == ticket);
-        run.map(|run| (run.name.as_str(), run.pen()))
-            .or((ticket == 0).then_some(("Direct solve", Pen::Ink)))
-    };
-    question.solutions.iter().map(of).collect()
+    let mut names = Vec::new();
+    for &(ticket, _) in &question.solutions {
+        names.push(match study.present().find(|run| run.ticket == ticket) {
+            Some(run) => Some((run.name.as_str(), run.pen())),
+            None if ticket == 0 => Some(("Direct solve", Pen::Ink)),
+            None => None,
+        });
+    }
+    names
 }
 
 pub(in crate::studio) struct Tabs<'a> {
@@ -80,20 +83,32 @@ impl Tabs<'_> {
             return;
         }
         let open = self.open_tab();
-        if let Selection::Vertex(id) = self.viewer.canvas.selection
-            && self
-                .viewer
-                .inspected
-                .replace(id)
-                .is_some_and(|earlier| earlier != id)
-        {
+        self.inspect_selected_vertex();
+        self.choose_tab(ui, open);
+        if matches!(open, Tab::Sweep | Tab::Rates) {
+            self.choose_kind_of_sweep(ui, open);
+        }
+        ScrollArea::vertical()
+            .id_salt(open.name())
+            .auto_shrink(false)
+            .show(ui, |ui| self.page(ui, open));
+    }
+
+    /// Takes the selected vertex in hand. Another vertex than before starts unmagnified.
+    fn inspect_selected_vertex(&mut self) {
+        let Some(id) = self.viewer.canvas.selection.vertex() else {
+            return;
+        };
+        let earlier = self.viewer.inspected.replace(id);
+        if earlier.is_some_and(|earlier| earlier != id) {
             self.viewer.magnifier = Magnifier::default();
         }
-        let tabs: Vec<Tab> = Tab::VARIANTS
-            .iter()
-            .copied()
-            .filter(|&tab| tab != Tab::Rates && self.has_tab(tab))
-            .collect();
+    }
+
+    /// Shows the tabs in one row, or in two if the panel is narrow.
+    fn choose_tab(&mut self, ui: &mut Ui, open: Tab) {
+        let mut tabs = Tab::VARIANTS.to_vec();
+        tabs.retain(|&tab| tab != Tab::Rates && self.has_tab(tab));
         let columns = if ui.available_width() < 58.0 * tabs.len() as f32 {
             tabs.len().div_ceil(2)
         } else {
@@ -104,100 +119,82 @@ impl Tabs<'_> {
             widgets::segments(ui, |ui| {
                 ui.spacing_mut().button_padding.x = 1.0;
                 for &tab in row {
-                    let [label, meaning] = tab.words();
-                    if widgets::wide_segment(ui, open.words()[0] == label, label, width)
-                        .on_hover_text(meaning)
-                        .clicked()
-                    {
+                    let chosen = open.label() == tab.label();
+                    let segment = widgets::wide_segment(ui, chosen, tab.label(), width);
+                    if segment.on_hover_text(tab.meaning()).clicked() {
                         self.turn_to(tab);
                     }
                 }
             });
         }
-        if matches!(open, Tab::Sweep | Tab::Rates) {
-            let width = 0.5 * ui.available_width() - 3.0;
-            widgets::segments(ui, |ui| {
-                for (tab, label, meaning) in [
-                    (Tab::Sweep, "A setting", "Train at each value of a setting"),
-                    (
-                        Tab::Rates,
-                        "The mesh",
-                        "See linear finite elements lose their rate",
-                    ),
-                ] {
-                    if widgets::wide_segment(ui, open == tab, label, width)
-                        .on_hover_text(meaning)
-                        .clicked()
-                    {
-                        self.turn_to(tab);
-                    }
+    }
+
+    fn choose_kind_of_sweep(&mut self, ui: &mut Ui, open: Tab) {
+        let kinds = [
+            (Tab::Sweep, "A setting", "Train at each value of a setting"),
+            (
+                Tab::Rates,
+                "The mesh",
+                "See linear finite elements lose their rate",
+            ),
+        ];
+        let width = 0.5 * ui.available_width() - 3.0;
+        widgets::segments(ui, |ui| {
+            for (tab, label, meaning) in kinds {
+                let segment = widgets::wide_segment(ui, open == tab, label, width);
+                if segment.on_hover_text(meaning).clicked() {
+                    self.turn_to(tab);
                 }
-            });
+            }
+        });
+    }
+
+    fn page(&mut self, ui: &mut Ui, open: Tab) {
+        let study = &mut *self.study;
+        let viewer = &mut *self.viewer;
+        match open {
+            Tab::Network => network::show(ui, study, self.neurons),
+            Tab::Steer => {
+                let corner = viewer.corner_in_hand(study).cloned();
+                steer::show(ui, study, corner.as_ref(), &mut self.controls.asked);
+            }
+            Tab::Learning => {
+                let against_time = &mut viewer.preferences.against_time;
+                learning::show(ui, study, &viewer.canvas, against_time);
+            }
+            Tab::Runs => runs::show(ui, study, &mut self.controls.asked),
+            Tab::Corner => self.corner_tab(ui),
+            Tab::Probe => probe::show(ui, study, &mut viewer.canvas, &self.case.draft.outlines),
+            Tab::Sweep => {
+                let vertex = viewer.corner_in_hand(study).map(|corner| corner.id);
+                let mut tab = SweepTab {
+                    case: self.case,
+                    study,
+                    form: &mut viewer.sweep_form,
+                    vertex,
+                };
+                tab.show(ui);
+            }
+            Tab::Rates => rates::show(ui, study),
+            Tab::Modes => spectrum::modes(ui, study),
+            Tab::Edges => edges::show(ui, study, viewer.corner_in_hand(study)),
         }
-        ScrollArea::vertical()
-            .id_salt(open.name())
-            .auto_shrink(false)
-            .show(ui, |ui| match open {
-                Tab::Network => network::show(ui, self.study, self.neurons),
-                Tab::Steer => {
-                    let corner = self.viewer.corner_in_hand(self.study).cloned();
-                    steer::show(ui, self.study, corner.as_ref(), &mut self.controls.asked);
-                }
-                Tab::Learning => {
-                    learning::show(
-                        ui,
-                        self.study,
-                        &self.viewer.canvas,
-                        &mut self.viewer.preferences.against_time,
-                    );
-                }
-                Tab::Runs => runs::show(ui, self.study, &mut self.controls.asked),
-                Tab::Corner => self.corner_tab(ui),
-                Tab::Probe => probe::show(
-                    ui,
-                    self.study,
-                    &mut self.viewer.canvas,
-                    &self.case.draft.outlines,
-                ),
-                Tab::Sweep => {
-                    let vertex = self
-                        .viewer
-                        .corner_in_hand(self.study)
-                        .map(|corner| corner.id);
-                    SweepTab {
-                        case: self.case,
-                        study: self.study,
-                        form: &mut self.viewer.sweep_form,
-                        vertex,
-                    }
-                    .show(ui);
-                }
-                Tab::Rates => rates::show(ui, self.study),
-                Tab::Modes => spectrum::modes(ui, self.study),
-                Tab::Edges => {
-                    spectrum::edges(ui, self.study, self.viewer.corner_in_hand(self.study))
-                }
-            });
     }
 
     /// Tells the canvas and the workers what the open tab needs.
     pub(in crate::studio) fn ask_for_tab(&mut self) {
         let open = self.open_tab();
         let corner = self.viewer.corner_in_hand(self.study);
-        let (overlay, topic) = match (
-            open,
-            corner.map(|corner| (corner.id, self.viewer.magnifier_for(corner, self.study))),
-        ) {
-            (Tab::Corner, Some((id, magnifier))) => (
-                Overlay::Corner(id, magnifier),
-                Some(Topic::Corner(id, magnifier)),
-            ),
+        let (overlay, topic) = match (open, corner) {
+            (Tab::Corner, Some(corner)) => {
+                let magnifier = self.viewer.magnifier_for(corner, self.study);
+                let topic = Topic::Corner(corner.id, magnifier);
+                (Overlay::Corner(corner.id, magnifier), Some(topic))
+            }
             (Tab::Probe, _) => (Overlay::Probe, Some(Topic::Line(self.viewer.canvas.probe))),
             (Tab::Network, _) => (Overlay::Nothing, Some(Topic::Neurons)),
-            (tab, _) => (
-                Overlay::Nothing,
-                (tab == Tab::Modes).then_some(Topic::Modes),
-            ),
+            (Tab::Modes, _) => (Overlay::Nothing, Some(Topic::Modes)),
+            _ => (Overlay::Nothing, None),
         };
         self.viewer.canvas.overlay = overlay;
         self.study.look.on_mesh = open == Tab::Rates;

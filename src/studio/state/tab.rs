@@ -29,32 +29,36 @@ pub(crate) enum Tab {
 }
 
 impl Tab {
-    pub(in crate::studio) fn words(self) -> [&'static str; 2] {
+    pub(in crate::studio) fn label(self) -> &'static str {
         match self {
-            Self::Learning => ["Curves", "The loss, the error and γ, as the network learns"],
-            Self::Network => [
-                "Neurons",
-                "The network itself: what each neuron has learned, and its weights",
-            ],
-            Self::Steer => [
-                "Steer",
-                "Hold γ at a wrong value, or change a rate or a penalty, and see the loss answer",
-            ],
-            Self::Runs => ["Runs", "Every run so far, to compare or go back to"],
-            Self::Corner => [
-                "Corner",
-                "Zoom in on a vertex, see its power law, and take its terms away",
-            ],
-            Self::Probe => [
-                "Probe",
-                "u along a line, the flux through each edge, and integrals",
-            ],
-            Self::Sweep | Self::Rates => [
-                "Sweep",
-                "Vary a setting, or the mesh of finite elements, and plot the error against it",
-            ],
-            Self::Modes => ["Modes", "The drum's modes and their eigenvalues"],
-            Self::Edges => ["Edges", "How γ varies along the prism's singular edges"],
+            Self::Learning => "Curves",
+            Self::Network => "Neurons",
+            Self::Steer => "Steer",
+            Self::Runs => "Runs",
+            Self::Corner => "Corner",
+            Self::Probe => "Probe",
+            Self::Sweep | Self::Rates => "Sweep",
+            Self::Modes => "Modes",
+            Self::Edges => "Edges",
+        }
+    }
+
+    /// Returns the words of the tab's tooltip.
+    pub(in crate::studio) fn meaning(self) -> &'static str {
+        match self {
+            Self::Learning => "The loss, the error and γ, as the network learns",
+            Self::Network => "The network itself: what each neuron has learned, and its weights",
+            Self::Steer => {
+                "Hold γ at a wrong value, or change a rate or a penalty, and see the loss answer"
+            }
+            Self::Runs => "Every run so far, to compare or go back to",
+            Self::Corner => "Zoom in on a vertex, see its power law, and take its terms away",
+            Self::Probe => "u along a line, the flux through each edge, and integrals",
+            Self::Sweep | Self::Rates => {
+                "Vary a setting, or the mesh of finite elements, and plot the error against it"
+            }
+            Self::Modes => "The drum's modes and their eigenvalues",
+            Self::Edges => "How γ varies along the prism's singular edges",
         }
     }
 }

@@ -23,3 +23,29 @@ pub(in crate::studio) enum Selection {
     /// Never empty.
     Edges(Vec<VertexId>),
 }
+
+impl Selection {
+    /// Returns the vertex, if one is selected.
+    pub(in crate::studio) fn vertex(&self) -> Option<VertexId> {
+        match self {
+            Self::Vertex(id) => Some(*id),
+            _ => None,
+        }
+    }
+
+    /// Returns the selected edges, which may be none.
+    pub(in crate::studio) fn edges(&self) -> &[VertexId] {
+        match self {
+            Self::Edges(ids) => ids,
+            _ => &[],
+        }
+    }
+
+    /// Returns the edge, if just one is selected.
+    pub(in crate::studio) fn single_edge(&self) -> Option<VertexId> {
+        match self.edges() {
+            [id] => Some(*id),
+            _ => None,
+        }
+    }
+}

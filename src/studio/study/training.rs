@@ -165,6 +165,11 @@ impl Study {
         self.training.iter().chain(&self.rivals)
     }
 
+    /// Returns the present run at the moment in sight.
+    pub(in crate::studio) fn present_moment(&self) -> Option<&Frame> {
+        self.training.as_ref()?.at(self.look.moment)
+    }
+
     /// Those, and then those that are kept, newest first.
     pub(in crate::studio) fn runs(&self) -> impl DoubleEndedIterator<Item = &Training> {
         self.present().chain(&self.kept)

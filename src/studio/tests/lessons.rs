@@ -169,7 +169,7 @@ fn why_finite_elements_slow_down() {
             assert_eq!(
                 window.plot("Error of").series.last().unwrap().name,
                 "1. SEPINN"
-            )
+            );
         },
     );
     assert!(window.shows("Hand in your answers"));
@@ -184,7 +184,7 @@ fn motzs_problem() {
         window.press("Dirichlet");
     };
     window.walk(phase, |window| {
-        window.assert_near(Q::Gamma, 401.162_453_745, 1e-5)
+        window.assert_near(Q::Gamma, 401.162_453_745, 1e-5);
     });
     let phase = |window: &mut Window| {
         window.press("Show ▾");
@@ -310,7 +310,7 @@ fn what_gamma_measures() {
             .set_value_accesskit(5.0);
     };
     window.walk(slip, |window| {
-        window.assert_near(Q::Slope, -1.0 / 3.0, 0.02)
+        window.assert_near(Q::Slope, -1.0 / 3.0, 0.02);
     });
     window.walk(
         |window| window.enter("Source", "x + y"),
@@ -384,7 +384,7 @@ fn drums_and_edges() {
         window.0.get_by_label_contains("Mode 3").click();
     };
     window.walk(phase, |window| {
-        window.assert_near(Q::Eigenvalue, 2.0 * PI * PI, 2e-6)
+        window.assert_near(Q::Eigenvalue, 2.0 * PI * PI, 2e-6);
     });
     window.walk(
         |window| window.press("Train"),
@@ -394,7 +394,7 @@ fn drums_and_edges() {
         window
             .0
             .get_by_role_and_label(Role::Slider, "Height z")
-            .set_value_accesskit(0.32)
+            .set_value_accesskit(0.32);
     };
     window.walk(slide, |window| {
         let solution = &window.app().study.solved().unwrap().answer.solution;
@@ -424,14 +424,14 @@ fn who_does_the_work() {
         window.hold_gamma(-0.3);
     };
     window.walk(phase, |window| {
-        window.assert_near(Q::TrainedGamma, -0.3, 1e-6)
+        window.assert_near(Q::TrainedGamma, -0.3, 1e-6);
     });
     let phase = |window: &mut Window| {
         window.press("Let go");
         window.press("Resume");
     };
     window.walk(phase, |window| {
-        window.assert_near(Q::TrainedGamma, L_SHAPE_GAMMA, 1e-3)
+        window.assert_near(Q::TrainedGamma, L_SHAPE_GAMMA, 1e-3);
     });
     window.walk(
         |window| window.press("Race"),
@@ -485,7 +485,7 @@ fn rounding_a_corner() {
         window.press("Round");
     };
     window.walk(round, |window| {
-        assert!(!window.picture().scale.clipped || window.get(Q::Peak) < 2.0)
+        assert!(!window.picture().scale.clipped || window.get(Q::Peak) < 2.0);
     });
     let radius = window.get(Q::Radius);
     let peak = window.get(Q::Peak);
@@ -513,7 +513,7 @@ fn a_singularity_with_no_boundary() {
         window.enter("Conductivity of the region", "1000");
     };
     window.walk(improve, |window| {
-        window.assert_near(Q::Lambda, exponent(1000.0), 1e-12)
+        window.assert_near(Q::Lambda, exponent(1000.0), 1e-12);
     });
     window.wait_for_picture();
     window.walk(

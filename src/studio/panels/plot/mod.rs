@@ -1,0 +1,373 @@
+//! Draws a chart in the window, with the values under the pointer, and a zoom that holds while the curves grow.
+
+mod annotations;
+mod ticks;
+
+use std::sync::Arc;
+
+use egui::{
+    Area, Color32, Context, Frame, Id, Order, PointerButton, Rect, Role, Sense, Shape, Sides,
+    Stroke, Ui, WidgetInfo, vec2,
+};
+use egui_plot::{AxisHints, HLine, Line, LineStyle, Plot, PlotBounds, PlotResponse, Points, VLine};
+
+use crate::io::chart::{Chart, Key, Level, Mark, Style, Trace};
+use crate::notation::maths;
+use crate::studio::controls::Controls;
+use crate::studio::state::{Command, Product};
+use crate::studio::theme::Palette;
+use crate::studio::{text, theme, widgets};
+use annotations::Annotations;
+use ticks::{label, marks, own_marks, styled};
+
+/// The least height of a chart in a stack.
+pub(super) const LOWEST: f32 = 150.0;
+/// How much larger the type of an enlarged chart is.
+const LARGE: f32 = 1.45;
+
+/// The range in sight: across in the chart's own values, which stay put as an axis stretches, and upwards as drawn.
+#[derive(Clone, Copy, Default)]
+struct Zoom {
+    across: [f64; 2],
+    up: [f64; 2],
+    /// Of the axis that it was made on. On the other kind it would mean nothing.
+    is_stretched: bool,
+}
+
+impl Trace {
+    fn draw(&self, plot: &mut egui_plot::PlotUi<'_>, palette: &Palette) {
+        let Self {
+            name,
+            colour,
+            style,
+            points,
+        } = self;
+        let colour = palette.pen(*colour);
+        for piece in points
+            .split(|point| !point[1].is_finite())
+            .filter(|piece| !piece.is_empty())
+        {
+            let line = Line::new(name.clone(), piece.to_vec())
+                .color(colour)
+                .allow_band(false)
+                .allow_hover(false);
+            match style {
+                Style::Solid | Style::Beads => plot.line(line.width(2.0)),
+                Style::Thin => plot.line(line.width(1.3)),
+                Style::Dashed => {
+                    plot.line(line.width(1.3).style(LineStyle::Dashed { length: 6.0 }));
+                }
+                Style::Dots => {}
+            }
+            if matches!(style, Style::Dots | Style::Beads) || points.len() == 1 {
+                let radius = if points.len() == 1 && *style == Style::Dots {
+                    4.5
+                } else {
+                    2.8
+                };
+                plot.points(
+                    Points::new(name.clone(), piece.to_vec())
+                        .color(colour)
+                        .radius(radius)
+                        .allow_hover(false),
+                );
+            }
+        }
+    }
+}
+
+/// The charts of this frame, each with the zoom that it has.
+#[derive(Clone, Default)]
+struct InView(Vec<Arc<Chart>>);
+
+/// The title of the chart that fills the window.
+#[derive(Clone, Default)]
+struct Enlarged(String);
+
+fn window_id() -> Id {
+    Id::unique("plots")
+}
+
+/// Ends a frame, and gives the charts that it has shown. One of them may fill `room`.
+pub(in crate::studio) fn finish(
+    ctx: &Context,
+    room: Rect,
+    controls: &mut Controls,
+) -> Vec<Arc<Chart>> {
+    let InView(charts) = ctx
+        .data_mut(|data| data.remove_temp(window_id()))
+        .unwrap_or_default();
+    let enlarged = ctx.data(|data| data.get_temp::<Enlarged>(window_id()));
+    let Some(index) =
+        enlarged.and_then(|Enlarged(title)| charts.iter().position(|chart| chart.title == title))
+    else {
+        shrink(ctx);
+        return charts;
+    };
+    Area::new(window_id())
+        .fixed_pos(room.min)
+        .order(Order::Middle)
+        .show(ctx, |ui| {
+            ui.set_min_size(room.size());
+            ui.set_max_size(room.size());
+            ui.painter().rect_filled(room, 0, Palette::of(ui).panel);
+            Frame::new().inner_margin(8).show(ui, |ui| {
+                charts[index].card(ui, room.height() - 18.0, LARGE, |ui| {
+                    if ui
+                        .button("Close")
+                        .on_hover_text("Escape does the same")
+                        .clicked()
+                    {
+                        shrink(ui.ctx());
+                    }
+                    let command = Command::Export(Product::Plot(index));
+                    controls.control(ui, command, |ui| ui.button("Export…"));
+                });
+            });
+        });
+    charts
+}
+
+/// Returns whether a chart was enlarged.
+pub(in crate::studio) fn shrink(ctx: &Context) -> bool {
+    ctx.data_mut(|data| data.remove_temp::<Enlarged>(window_id()))
+        .is_some()
+}
+
+/// A button with two arrows that point apart.
+fn enlarge_button(ui: &mut Ui, title: &str) {
+    let (rect, response) = ui.allocate_exact_size(vec2(16.0, 16.0), Sense::click());
+    response.widget_info(|| {
+        WidgetInfo::labeled(
+            Role::Button,
+            true,
+            format!("Enlarge {}", maths::plain(title)),
+        )
+    });
+    let palette = Palette::of(ui);
+    let is_lit = response.hovered() || response.has_focus();
+    let stroke = Stroke::new(1.2, if is_lit { palette.accent } else { palette.weak });
+    for sign in [1.0, -1.0] {
+        let at = |x: f32, y: f32| rect.center() + sign * vec2(x, y);
+        let head = vec![at(1.0, -5.0), at(5.0, -5.0), at(5.0, -1.0)];
+        let shaft = [at(1.2, -1.2), at(5.0, -5.0)];
+        ui.painter().line(head, stroke);
+        ui.painter().line_segment(shaft, stroke);
+    }
+    if response
+        .on_hover_text("Fill the window with this plot, or export it")
+        .clicked()
+    {
+        ui.data_mut(|data| data.insert_temp(window_id(), Enlarged(title.into())));
+    }
+}
+
+impl Chart {
+    fn zoom_id(&self) -> Id {
+        Id::unique(("zoom", &self.title))
+    }
+
+    pub(super) fn show(mut self, ui: &mut Ui, height: f32) {
+        let zoom = ui.data(|data| data.get_temp::<Zoom>(self.zoom_id()));
+        let zoom =
+            zoom.filter(|zoom| !self.series.is_empty() && zoom.is_stretched == self.is_stretched);
+        self.zoom = zoom.map(|zoom| [zoom.across.map(|x| self.drawn_from_value(x)), zoom.up]);
+        if self.zoom.is_none() {
+            ui.data_mut(|data| data.remove::<Zoom>(self.zoom_id()));
+        }
+        let has_curves = !self.series.is_empty();
+        self.card(ui, height, 1.0, |ui| {
+            if has_curves {
+                enlarge_button(ui, &self.title);
+            }
+        });
+        if has_curves {
+            ui.data_mut(|data| {
+                data.get_temp_mut_or_default::<InView>(window_id())
+                    .0
+                    .push(Arc::new(self));
+            });
+        }
+    }
+
+    /// Its type is `size` times the usual.
+    fn card(&self, ui: &mut Ui, height: f32, size: f32, buttons: impl FnOnce(&mut Ui)) {
+        let bottom = ui.cursor().top() + height - 11.0;
+        widgets::card(ui).show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 2.0;
+            ui.spacing_mut().interact_size.y = 16.0;
+            self.heading(ui, size, buttons);
+            ui.horizontal_wrapped(|ui| self.keys.iter().for_each(|key| key.show(ui, size)));
+            // The stretches' names stand above the frame.
+            ui.add_space(if self.stretches.is_empty() { 2.0 } else { 12.0 });
+            self.clone()
+                .scaled()
+                .plot(ui, (bottom - ui.cursor().top()).max(60.0), size);
+        });
+    }
+
+    fn heading(&self, ui: &mut Ui, size: f32, buttons: impl FnOnce(&mut Ui)) {
+        let ink = Palette::of(ui).ink;
+        let title = egui::Label::new(text::typeset(&self.title, size * theme::BODY, ink)).wrap();
+        let value = text::typeset(&self.value, size * theme::BODY, ink);
+        let meaning = format!(
+            "{}\n\nDrag a box to zoom in, and double-click to see it all.",
+            self.meaning
+        );
+        Sides::new().shrink_left().show(
+            ui,
+            |ui| ui.add(title).on_hover_text(meaning),
+            |ui| {
+                buttons(ui);
+                ui.label(value);
+                if self.zoom.is_some() && ui.small_button("Zoom out").clicked() {
+                    ui.data_mut(|data| data.remove::<Zoom>(self.zoom_id()));
+                }
+            },
+        );
+    }
+
+    fn plot(&self, ui: &mut Ui, height: f32, size: f32) {
+        let palette = Palette::of(ui);
+
+        let [left, right] = self.horizontal_range();
+        let [low, high] = self.vertical_range();
+        let bounds = PlotBounds::from_min_max([left, low], [right, high]);
+        let columns = f64::from(ui.available_width() / size.powi(2)) / 53.0;
+        let rows = f64::from(height / size.powi(2)) / 30.0;
+        let ticks = self.own_ticks(columns);
+
+        let labels = ticks.clone().unwrap_or_default();
+
+        let logarithmic_x = self.logarithmic_across;
+        let logarithmic_y = self.logarithmic;
+        let below =
+            styled(AxisHints::new_x(), size, palette).formatter(move |mark, _| {
+                match labels.iter().find(|tick| tick.0 == mark.value) {
+                    Some((_, label)) => label.clone(),
+                    None => label(logarithmic_x, mark),
+                }
+            });
+        let beside = styled(AxisHints::new_y(), size, palette)
+            .min_thickness(38.0 * size)
+            .formatter(move |mark, _| label(logarithmic_y, mark));
+        let plot = Plot::new((&self.title, size.to_bits()))
+            .height(height)
+            .min_size(vec2(40.0, 40.0))
+            .custom_x_axes(vec![below])
+            .custom_y_axes(vec![beside])
+            .x_grid_spacer(move |input| match &ticks {
+                Some(ticks) => own_marks(ticks, right - left),
+                None => marks(&input, columns, logarithmic_x),
+            })
+            .y_grid_spacer(move |input| marks(&input, rows, logarithmic_y))
+            .show_grid([!self.is_stretched, true])
+            .grid_color(palette.line)
+            .grid_spacing(1.0..=2.0)
+            .show_background(false)
+            .show_crosshair(false)
+            .show_x(false)
+            .show_y(false)
+            .sense(Sense::CLICK | Sense::DRAG)
+            .allow_scroll(false)
+            .allow_axis_zoom_drag(false)
+            .allow_double_click_reset(false)
+            .boxed_zoom_pointer_button(PointerButton::Primary)
+            .pan_pointer_button(PointerButton::Secondary)
+            .show(ui, |plot| {
+                plot.set_plot_bounds(bounds);
+                self.draw_into(plot, palette);
+            });
+        self.remember_zoom(ui, &plot, bounds);
+        let annotations = Annotations {
+            ui,
+            chart: self,
+            plot: &plot,
+        };
+        annotations.show();
+        plot.response.widget_info(|| {
+            let name = format!("Plot: {}", self.title.replace('$', ""));
+            WidgetInfo::labeled(Role::Figure, true, name)
+        });
+    }
+
+    /// Keeps the range that the user has just zoomed or panned to, from the `bounds` that were set.
+    fn remember_zoom(&self, ui: &Ui, plot: &PlotResponse<()>, bounds: PlotBounds) {
+        let shown = *plot.transform.bounds();
+        if plot.response.double_clicked() {
+            ui.data_mut(|data| data.remove::<Zoom>(self.zoom_id()));
+        } else if shown != bounds && (plot.response.hovered() || plot.response.drag_stopped()) {
+            let zoom = Zoom {
+                across: [shown.min()[0], shown.max()[0]].map(|at| self.value_from_drawn(at).1),
+                up: [shown.min()[1], shown.max()[1]],
+                is_stretched: self.is_stretched,
+            };
+            ui.data_mut(|data| data.insert_temp(self.zoom_id(), zoom));
+        }
+    }
+
+    fn draw_into(&self, plot: &mut egui_plot::PlotUi<'_>, palette: &Palette) {
+        for &Level { value, colour } in &self.levels {
+            let style = LineStyle::Dashed { length: 6.0 };
+            plot.hline(
+                HLine::new("", value)
+                    .color(palette.pen(colour))
+                    .width(1.0)
+                    .style(style)
+                    .allow_hover(false),
+            );
+        }
+        for &Mark { at, colour } in &self.marks {
+            plot.vline(vertical_line(at, palette.pen(colour)));
+        }
+        for stretch in self.stretches.iter().skip(1) {
+            let border = self.drawn_from_value(stretch.from);
+            plot.vline(vertical_line(border, palette.weak));
+        }
+        for trace in &self.series {
+            trace.draw(plot, palette);
+        }
+    }
+}
+
+fn vertical_line(at: f64, colour: Color32) -> VLine {
+    VLine::new("", at)
+        .color(colour)
+        .width(1.0)
+        .allow_hover(false)
+}
+
+impl Key {
+    fn show(&self, ui: &mut Ui, size: f32) {
+        let palette = Palette::of(ui);
+        let galley = ui
+            .painter()
+            .layout_job(text::typeset(&self.name, 11.0 * size, palette.weak));
+        let (rect, _) = ui.allocate_exact_size(galley.size() + vec2(20.0, 0.0), Sense::hover());
+        let is_thin = matches!(self.style, Style::Dashed | Style::Thin);
+        let stroke = Stroke::new(if is_thin { 1.2 } else { 2.2 }, palette.pen(self.colour));
+        let ends = [rect.left_center(), rect.left_center() + vec2(13.0, 0.0)];
+        ui.painter().extend(match self.style {
+            Style::Dots => vec![Shape::circle_filled(
+                ends[0].lerp(ends[1], 0.6),
+                3.5,
+                stroke.color,
+            )],
+            Style::Dashed => Shape::dashed_line(&ends, stroke, 5.0, 3.0),
+            _ => vec![Shape::line_segment(ends, stroke)],
+        });
+        ui.painter()
+            .galley(rect.min + vec2(17.0, 0.0), galley, palette.weak);
+    }
+}
+
+/// Stacks charts in the height that is left. The panel scrolls if that is too little.
+pub(super) fn stack(ui: &mut Ui, charts: Vec<Chart>) {
+    let gaps = ui.spacing().item_spacing.y * (charts.len() as f32 - 1.0);
+    let height = ((ui.available_height() - gaps - 1.0) / charts.len() as f32)
+        .floor()
+        .clamp(LOWEST, 700.0);
+    for chart in charts {
+        chart.show(ui, height);
+    }
+}
