@@ -25,6 +25,15 @@ struct Version {
 }
 
 impl Version {
+    fn is_of_same_drawing(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.origin, &other.origin)
+    }
+
+    fn is_unsaved_work(&self) -> bool {
+        let origin = self.origin.borrow();
+        !origin.disposable && Some(&self.case) != origin.saved.as_ref()
+    }
+
     fn opened(case: Case, path: Option<PathBuf>) -> Self {
         Self {
             origin: Rc::new(RefCell::new(Provenance {
@@ -69,14 +78,7 @@ impl Document {
         if self.case == self.present.case {
             return;
         }
-        let faults = |case: &Case| Formulas::check(&case.draft).len();
-        let before = self
-            .past
-            .last()
-            .filter(|before| Rc::ptr_eq(&before.origin, &self.present.origin));
-        if before.is_some_and(|before| {
-            faults(&self.present.case) > faults(&before.case).max(faults(&self.case))
-        }) {
+        if self.finishes_formula() {
             self.future.clear();
             self.amend();
         } else {
@@ -85,6 +87,16 @@ impl Document {
                 origin: Rc::clone(&self.present.origin),
             });
         }
+    }
+
+    /// Returns whether the last step left more faulty formulas than there were before it, and than there are now.
+    fn finishes_formula(&self) -> bool {
+        let Some(before) = self.past.last() else {
+            return false;
+        };
+        let faults = |case: &Case| Formulas::check(&case.draft).len();
+        before.is_of_same_drawing(&self.present)
+            && faults(&self.present.case) > faults(&before.case).max(faults(&self.case))
     }
 
     /// Makes the changes so far part of the last step.
@@ -133,7 +145,7 @@ impl Document {
             (&mut self.future, &mut self.past)
         };
         let Some(step) = from.pop() else { return false };
-        let elsewhere = !Rc::ptr_eq(&step.origin, &self.present.origin);
+        let elsewhere = !step.is_of_same_drawing(&self.present);
         to.push(std::mem::replace(&mut self.present, step));
         self.revert();
         elsewhere
@@ -159,18 +171,10 @@ impl Document {
     /// The drawings with unsaved changes that others have replaced, the latest first, each with the undos that bring it back.
     pub(super) fn shelved_work(&self) -> impl Iterator<Item = (&Case, usize)> {
         let later = std::iter::once(&self.present).chain(self.past.iter().rev());
-        let is_work = |(step, later): &(&Version, &Version)| {
-            let origin = step.origin.borrow();
-            !Rc::ptr_eq(&step.origin, &later.origin)
-                && !origin.disposable
-                && Some(&step.case) != origin.saved.as_ref()
-        };
-        self.past
-            .iter()
-            .rev()
-            .zip(later)
+        let pairs = self.past.iter().rev().zip(later);
+        pairs
             .zip(1..)
-            .filter(move |(pair, _)| is_work(pair))
+            .filter(|((step, later), _)| !step.is_of_same_drawing(later) && step.is_unsaved_work())
             .map(|((step, _), undos)| (&step.case, undos))
     }
 

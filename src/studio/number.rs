@@ -12,6 +12,12 @@ use crate::math::formula::Parser;
 use crate::notation::{quoted, rounded};
 use crate::studio::{text, widgets};
 
+fn is_digits(part: &str) -> bool {
+    part.trim_start_matches(['-', '−', '+'])
+        .bytes()
+        .all(|byte| byte.is_ascii_digit())
+}
+
 /// Whether digits with a comma could as well be a whole number with a thousands separator.
 fn is_grouped(whole: &str, decimals: &str) -> bool {
     let whole = whole.trim_start_matches(['-', '−', '+']);
@@ -21,11 +27,7 @@ fn is_grouped(whole: &str, decimals: &str) -> bool {
 /// A formula with no variable, or a number with a decimal comma. The error says what is wrong with the text.
 pub(super) fn read(text: &str) -> Result<f64, String> {
     let text = text.trim();
-    let is_digits = |part: &str| {
-        part.trim_start_matches(['-', '−', '+'])
-            .bytes()
-            .all(|byte| byte.is_ascii_digit())
-    };
+
     let formula = match text
         .split_once(',')
         .filter(|(whole, decimals)| is_digits(whole) && is_digits(decimals))

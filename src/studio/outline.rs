@@ -35,12 +35,10 @@ pub(super) fn ends(outlines: &Outlines, id: VertexId) -> [Point; 2] {
 /// The other face of a crack's edge.
 pub(super) fn twin_edge(outlines: &Outlines, id: VertexId) -> Option<VertexId> {
     let reversed = curve(outlines, id).reversed();
-    let is_twin = |&other: &VertexId| {
-        other != id && curve(outlines, other).matches(reversed, 1e-12 * reversed.length())
-    };
+    let tolerance = 1e-12 * reversed.length();
     (0..outlines[id.outline].len())
         .map(|index| VertexId { index, ..id })
-        .find(is_twin)
+        .find(|&other| other != id && curve(outlines, other).matches(reversed, tolerance))
 }
 
 /// The unit normal that points into the domain, or into a region, at a point of an edge.
@@ -144,30 +142,26 @@ fn bend_of(curve: Curve) -> Bend {
 
 /// A vertex and those that lie exactly on it, as a crack's or a region's may. A centre or a well stands alone.
 pub(super) fn twins(outlines: &Outlines, id: VertexId) -> Vec<VertexId> {
-    let is_joined = |id: VertexId| outlines[id.outline].len() > 1;
-    let at = |id: VertexId| outlines[id.outline][id.index].at;
-    let shares = |other: VertexId| {
-        other.outline == id.outline
-            || [id, other]
-                .iter()
-                .any(|id| outlines[id.outline].role == Role::Region)
-    };
     let mut twins: Vec<_> = ids(outlines)
-        .filter(|&other| {
-            other == id || at(other) == at(id) && is_joined(id) && is_joined(other) && shares(other)
-        })
+        .filter(|&other| other == id || are_twins(outlines, id, other))
         .collect();
     twins.sort_by_key(|other| other.outline != id.outline);
     twins
 }
 
+fn are_twins(outlines: &Outlines, a: VertexId, b: VertexId) -> bool {
+    let rings = [&outlines[a.outline], &outlines[b.outline]];
+    let may_share = a.outline == b.outline || rings.iter().any(|ring| ring.role == Role::Region);
+    may_share
+        && rings.iter().all(|ring| ring.len() > 1)
+        && rings[0][a.index].at == rings[1][b.index].at
+}
+
 /// The arcs that end there keep their shape.
 pub(super) fn place(outlines: &mut Outlines, vertices: &[VertexId], at: Point) {
-    for &id in vertices
-        .iter()
-        .filter(|id| get(outlines, **id).is_some_and(|vertex| vertex.at != at))
-        .collect::<Vec<_>>()
-    {
+    let mut moved = vertices.to_vec();
+    moved.retain(|&id| get(outlines, id).is_some_and(|vertex| vertex.at != at));
+    for id in moved {
         let count = outlines[id.outline].len();
         let arcs = [0, count - 1]
             .map(|step| VertexId {
@@ -228,11 +222,10 @@ pub(super) fn split(outlines: &mut Outlines, edge: VertexId, at: Point) -> Verte
 pub(super) fn remove(outlines: &mut Outlines, id: VertexId) -> Result<(), &'static str> {
     let mut outline = outlines[id.outline].clone();
     let at = outline[id.index].at;
-    for index in (0..outline.len())
-        .filter(|&index| outline[(index + 1) % outline.len()].at == at)
-        .collect::<Vec<_>>()
-    {
-        outline[index].bend = Bend::Straight;
+    for index in 0..outline.len() {
+        if outline[(index + 1) % outline.len()].at == at {
+            outline[index].bend = Bend::Straight;
+        }
     }
     outline.retain(|vertex| vertex.at != at);
     merge_neighbours(&mut outline);

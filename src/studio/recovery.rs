@@ -86,19 +86,22 @@ impl Lost {
     }
 }
 
+fn holds_work(folder: &LockedFolder) -> bool {
+    [UNSAVED, DRAWING, RUN]
+        .iter()
+        .any(|name| disk::is_file(&folder.path.join(name)))
+}
+
 impl Recovery {
     /// Starts keeping copies under `root`, and finds the newest work that a lost window left there.
     pub(super) fn new(root: Option<&Path>) -> (Self, Option<Lost>) {
-        let holds_work = |folder: &LockedFolder| {
-            [UNSAVED, DRAWING, RUN]
-                .iter()
-                .any(|name| disk::is_file(&folder.path.join(name)))
-        };
         let (mut lost, empty): (Vec<_>, Vec<_>) = root
             .into_iter()
             .flat_map(LockedFolder::abandoned)
             .partition(holds_work);
-        empty.into_iter().for_each(LockedFolder::remove);
+        for folder in empty {
+            folder.remove();
+        }
         let folder = root.and_then(LockedFolder::create);
         let recovery = Self {
             folder,
@@ -111,10 +114,9 @@ impl Recovery {
 
     /// The window is closing with the user's consent, so nothing is left to offer.
     pub(super) fn finish(&mut self) {
-        self.folder
-            .take()
-            .into_iter()
-            .for_each(LockedFolder::remove);
+        if let Some(folder) = self.folder.take() {
+            folder.remove();
+        }
     }
 
     /// Returns whether the copy is written.

@@ -151,61 +151,63 @@ pub(super) struct FieldNames {
 }
 
 pub(super) fn field(field: Field) -> FieldNames {
-    let [button, symbol, title, meaning] = match field {
-        Field::Solution => ["$u$", "$u$", "Solution $u$", "The solution"],
-        Field::Regular => [
-            "Regular",
-            "$w$",
-            "Regular part $w$",
-            "The solution without its singular part. Of a run with singular functions, that is the network",
-        ],
-        Field::Singular => [
-            "Singular",
-            "$u − w$",
-            "Singular part $u − w$",
-            "What a run adds to its network, or else the singular terms, each cut off near its corner",
-        ],
-        Field::Gradient => [
-            "$|∇u|$",
-            "$|∇u|$",
-            "Gradient $|∇u|$",
-            "Unbounded at a singular corner: zoom in to see it grow",
-        ],
-        Field::Network => [
-            "Network",
-            "network",
-            "The network's part of $u$",
-            "What the network alone has learned",
-        ],
-        Field::Error => [
-            "Error",
-            "error",
-            "Error",
-            "The difference from the best solution known",
-        ],
-        Field::Residual => [
-            "Residual",
-            "residual",
-            "Residual of the equation",
-            "How far the equation is from holding",
-        ],
-    };
-    FieldNames {
-        button,
-        symbol,
-        title,
-        meaning,
+    match field {
+        Field::Solution => FieldNames {
+            button: "$u$",
+            symbol: "$u$",
+            title: "Solution $u$",
+            meaning: "The solution",
+        },
+        Field::Regular => FieldNames {
+            button: "Regular",
+            symbol: "$w$",
+            title: "Regular part $w$",
+            meaning: "The solution without its singular part. Of a run with singular functions, \
+                that is the network",
+        },
+        Field::Singular => FieldNames {
+            button: "Singular",
+            symbol: "$u − w$",
+            title: "Singular part $u − w$",
+            meaning: "What a run adds to its network, or else the singular terms, each cut off \
+                near its corner",
+        },
+        Field::Gradient => FieldNames {
+            button: "$|∇u|$",
+            symbol: "$|∇u|$",
+            title: "Gradient $|∇u|$",
+            meaning: "Unbounded at a singular corner: zoom in to see it grow",
+        },
+        Field::Network => FieldNames {
+            button: "Network",
+            symbol: "network",
+            title: "The network's part of $u$",
+            meaning: "What the network alone has learned",
+        },
+        Field::Error => FieldNames {
+            button: "Error",
+            symbol: "error",
+            title: "Error",
+            meaning: "The difference from the best solution known",
+        },
+        Field::Residual => FieldNames {
+            button: "Residual",
+            symbol: "residual",
+            title: "Residual of the equation",
+            meaning: "How far the equation is from holding",
+        },
     }
 }
 
 /// The text with its first letter in upper case, if that is a Latin one, and with quotation marks.
 pub(super) fn sentence(text: &str) -> String {
     // A message quotes with backticks, for a terminal.
-    let mut text: String = text
-        .split('`')
-        .enumerate()
-        .flat_map(|(k, part)| [if k == 0 { "" } else { ["”", "“"][k % 2] }, part])
-        .collect();
+    let mut parts = text.split('`');
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    for (part, mark) in parts.zip(['“', '”'].into_iter().cycle()) {
+        text.push(mark);
+        text.push_str(part);
+    }
     if let Some(first) = text.get_mut(..1) {
         first.make_ascii_uppercase();
     }

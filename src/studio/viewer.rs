@@ -82,10 +82,8 @@ impl Viewer {
     pub(super) fn corner_in_hand<'a>(&self, study: &'a Study) -> Option<&'a Corner> {
         let domain = study.domain.as_ref()?;
         let find = |id| {
-            domain
-                .corners
-                .iter()
-                .find(|corner| corner.id == id && !corner.sectors.is_empty())
+            let mut corners = domain.corners.iter();
+            corners.find(|corner| corner.id == id && !corner.sectors.is_empty())
         };
         self.inspected
             .and_then(find)

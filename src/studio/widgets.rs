@@ -32,11 +32,11 @@ pub(super) fn segments<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R
         .fill(Palette::of(ui).control)
         .corner_radius(7)
         .inner_margin(2);
-    let row = |ui: &mut Ui| {
+    let shown = frame.show(ui, |ui| {
         ui.spacing_mut().item_spacing.x = 1.0;
         ui.horizontal(contents).inner
-    };
-    frame.show(ui, row).inner
+    });
+    shown.inner
 }
 
 /// One choice of a row. Its label is typeset.
@@ -60,6 +60,12 @@ pub(super) fn wide_segment(ui: &mut Ui, chosen: bool, label: &str, width: f32) -
         button = button.fill(palette.paper);
     }
     button.min_size(vec2(width, 24.0)).ui(ui)
+}
+
+/// Shows a row of buttons, and returns whether each was clicked.
+pub(super) fn buttons<const N: usize>(ui: &mut Ui, labels: [&str; N]) -> [bool; N] {
+    ui.horizontal(|ui| labels.map(|label| ui.button(label).clicked()))
+        .inner
 }
 
 /// An on-off switch.

@@ -22,10 +22,9 @@ impl App {
     /// Earlier answers to it are taken up again, even if they were handed in, since that file may never have arrived.
     pub(in crate::studio) fn begin_lesson(&mut self, lesson: Lesson) {
         self.study.retire_run();
-        self.study
-            .kept
-            .iter_mut()
-            .for_each(|run| run.overlaid = false);
+        for run in &mut self.study.kept {
+            run.overlaid = false;
+        }
         self.study.look = Look::default();
         self.viewer.race_form = RaceForm::counted();
         self.homework.retain(Answers::is_begun);
@@ -41,7 +40,9 @@ impl App {
     /// Starts at a later step, as if Next had been pressed so many times. `case` is the problem as that step has it.
     pub(super) fn join_lesson(&mut self, lesson: Lesson, place: usize, case: Option<Case>) {
         self.begin_lesson(lesson);
-        (0..place).for_each(|_| self.turn_page(true));
+        for _ in 0..place {
+            self.turn_page(true);
+        }
         if let Some(case) = case.filter(|case| *case != self.document.case)
             && let Some(Walkthrough { lesson, ends, .. }) = self.walkthrough.take()
         {
@@ -104,9 +105,9 @@ impl App {
         self.magnify(0);
         self.study.look.surface = false;
         self.study.look.flux_lines = false;
-        lesson.steps[..ends.len()]
-            .iter()
-            .for_each(|step| self.set_view(step));
+        for step in &lesson.steps[..ends.len()] {
+            self.set_view(step);
+        }
         self.arrive(lesson, ends);
     }
 
@@ -229,21 +230,21 @@ impl App {
             return;
         };
         let step = walkthrough.step();
+        let size = if wanted == 0.0 { 1.0 } else { wanted.abs() };
         let reply = Reply {
             step: walkthrough.place + 1,
             question: maths::plain(&self.readings().filled_in(&step.ask)),
             given: walkthrough.typed.trim().into(),
             wanted,
-            is_right: (given - wanted).abs()
-                <= step.tolerance() * if wanted == 0.0 { 1.0 } else { wanted.abs() },
+            is_right: (given - wanted).abs() <= step.tolerance() * size,
         };
         if let Some(answers) = self.homework.last_mut() {
             answers.is_handed_in = false;
-            answers
-                .replies
-                .iter_mut()
-                .filter(|blank| blank.step == reply.step)
-                .for_each(|blank| blank.clone_from(&reply));
+            for blank in &mut answers.replies {
+                if blank.step == reply.step {
+                    blank.clone_from(&reply);
+                }
+            }
         }
     }
 
@@ -263,51 +264,60 @@ impl App {
         let has_ended = step.waits_for_training()
             && study.playback() == Some(Playback::Over)
             && !study.is_solving();
-        let is_mute = typed_number(&walkthrough.typed).is_some()
+        let is_unanswerable = typed_number(&walkthrough.typed).is_some()
             && self.candidate().is_none()
             && !study.is_solving();
-        let is_stuck = is_mute
+        let is_stuck = is_unanswerable
             || self.has_strayed()
             || unmet.is_some() && (has_ended || !study.faults.is_empty());
-        let missing = step
-            .answer
-            .iter()
-            .flat_map(|answer| Quantity::within(answer))
-            .find(|&quantity| readings.quantity(quantity).is_none());
-        let parts = [
-            Some(readings.filled_in(&step.hint)).filter(|hint| !hint.is_empty()),
-            self.has_strayed()
-                .then(|| "The problem has changed since the question was set.".into()),
-            unmet.map(|criterion| criterion.lack(readings)),
-            missing.map(|quantity| format!("The answer is not known yet: {}.", quantity.origin())),
-            (!study.faults.is_empty())
-                .then(|| "The problem has a fault, which the bottom bar names.".into()),
-            (has_ended && unmet.is_some()).then(|| "The run has ended short of that.".into()),
-        ];
-        let words = parts.into_iter().flatten().collect::<Vec<_>>().join(" ");
-        (walkthrough.wants_hint || is_stuck).then(|| {
-            if words.is_empty() {
-                "Type a number, such as 0.7 or 7/10.".into()
-            } else {
-                words
-            }
-        })
+        if !walkthrough.wants_hint && !is_stuck {
+            return None;
+        }
+        let mut sentences = Vec::new();
+        let own = readings.filled_in(&step.hint);
+        if !own.is_empty() {
+            sentences.push(own);
+        }
+        if self.has_strayed() {
+            sentences.push("The problem has changed since the question was set.".into());
+        }
+        if let Some(criterion) = unmet {
+            sentences.push(criterion.lack(readings));
+        }
+        if let Some(answer) = &step.answer
+            && let Some(missing) =
+                Quantity::within(answer).find(|&quantity| readings.quantity(quantity).is_none())
+        {
+            sentences.push(format!(
+                "The answer is not known yet: {}.",
+                missing.origin()
+            ));
+        }
+        if !study.faults.is_empty() {
+            sentences.push("The problem has a fault, which the bottom bar names.".into());
+        }
+        if has_ended && unmet.is_some() {
+            sentences.push("The run has ended short of that.".into());
+        }
+        if sentences.is_empty() {
+            sentences.push("Type a number, such as 0.7 or 7/10.".into());
+        }
+        Some(sentences.join(" "))
     }
 
-    /// The closing words are shown only while the conditions hold, so that they are never untrue.
+    /// Notes whether the step is done, and what it hides. The closing words are shown only while the conditions hold, so that they are never untrue.
     pub(super) fn follow_lesson(&mut self, ctx: &egui::Context) {
-        let step = self.walkthrough.as_ref().map(Walkthrough::step);
-        let is_open = step.is_some_and(|step| step.answer.is_some()) && self.reply().is_none();
-        let done = step.is_some_and(|step| {
-            (step.answer.is_some() || !step.until.is_empty()) && !is_open && self.is_met(step)
-        });
-        self.study.look.hidden = step
-            .filter(|step| is_open || step.answer.is_none() && !done)
-            .map_or(Vec::new(), LessonStep::hidden);
-        if let Some(walkthrough) = self
-            .walkthrough
-            .as_mut()
-            .filter(|walkthrough| walkthrough.done != done)
+        let Some(step) = self.walkthrough.as_ref().map(Walkthrough::step) else {
+            self.study.look.hidden.clear();
+            return;
+        };
+        let is_question = step.answer.is_some();
+        let is_unanswered = is_question && self.reply().is_none();
+        let done = step.has_goal() && !is_unanswered && self.is_met(step);
+        let hides = if is_question { is_unanswered } else { !done };
+        self.study.look.hidden = if hides { step.hidden() } else { Vec::new() };
+        if let Some(walkthrough) = &mut self.walkthrough
+            && walkthrough.done != done
         {
             walkthrough.done = done;
             ctx.request_repaint();

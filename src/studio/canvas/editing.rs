@@ -35,7 +35,7 @@ impl Canvas {
         match &selection {
             Selection::Vertex(id) if exists(outlines, *id) => self.selection = selection,
             Selection::Edges(ids) if ids.iter().all(|&id| exists(outlines, id)) => {
-                self.selection = selection
+                self.selection = selection;
             }
             _ => {}
         }

@@ -242,7 +242,7 @@ impl Canvas {
     fn go_on_dragging(&mut self, response: &Response, outlines: &mut Outlines, snap: bool) {
         match response.interact_pointer_pos() {
             Some(position) if !matches!(self.drag, Some(Drag::View)) => {
-                self.drag_to(position, outlines, snap)
+                self.drag_to(position, outlines, snap);
             }
             _ => self.camera.pan(response.drag_delta()),
         }

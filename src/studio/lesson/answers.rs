@@ -46,25 +46,37 @@ pub(in crate::studio) fn typed_number(text: &str) -> Option<f64> {
     number(text, &[]).or_else(|| number(&text.replace(',', "."), &[]))
 }
 
+impl Reply {
+    fn verdict(&self) -> &'static str {
+        if self.given.is_empty() {
+            "not answered"
+        } else if self.is_right {
+            "right"
+        } else {
+            "wrong"
+        }
+    }
+}
+
 impl Answers {
     pub(in crate::studio) fn new(lesson: &Lesson) -> Self {
-        let questions = lesson
-            .steps
-            .iter()
-            .zip(1..)
-            .filter(|(step, _)| step.answer.is_some());
-        let blank = |(question, step): (&super::LessonStep, usize)| Reply {
-            step,
-            question: maths::plain(&super::script::filled_in(&question.ask, |_| None)),
-            given: String::new(),
-            wanted: f64::NAN,
-            is_right: false,
-        };
+        let mut replies = Vec::new();
+        for (step, number) in lesson.steps.iter().zip(1..) {
+            if step.answer.is_some() {
+                replies.push(Reply {
+                    step: number,
+                    question: maths::plain(&super::script::filled_in(&step.ask, |_| None)),
+                    given: String::new(),
+                    wanted: f64::NAN,
+                    is_right: false,
+                });
+            }
+        }
         Self {
             title: lesson.title.clone(),
             key: lesson.key,
             student: String::new(),
-            replies: questions.map(blank).collect(),
+            replies,
             is_handed_in: false,
         }
     }
@@ -120,67 +132,55 @@ impl Answers {
         )
     }
 
-    /// A page, or a table.
+    /// Writes the report that is handed in, as a table or as a page.
     pub(in crate::studio) fn report(&self, format: Format) -> Vec<u8> {
-        let verdict = |reply: &Reply| {
-            if reply.given.is_empty() {
-                "not answered"
-            } else if reply.is_right {
-                "right"
-            } else {
-                "wrong"
-            }
-        };
         if format == Format::Csv {
-            let row = |reply: &Reply| {
-                let [student, title, question, typed] =
-                    [&self.student, &self.title, &reply.question, &reply.given]
-                        .map(|text| text_cell(text));
-                let value = cell(typed_number(&reply.given).unwrap_or(f64::NAN));
-                vec![
-                    student,
-                    title,
-                    reply.step.to_string(),
-                    question,
-                    typed,
-                    value,
-                    cell(reply.wanted),
-                    verdict(reply).into(),
-                ]
-            };
-            return csv(
-                &[
-                    "student", "lesson", "step", "question", "typed", "answer", "wanted", "verdict",
-                ],
-                self.replies.iter().map(row),
-            );
+            self.table()
+        } else {
+            self.page()
         }
-        let row = |reply: &Reply| {
+    }
+
+    fn table(&self) -> Vec<u8> {
+        let header = [
+            "student", "lesson", "step", "question", "typed", "answer", "wanted", "verdict",
+        ];
+        let rows = self.replies.iter().map(|reply| {
+            vec![
+                text_cell(&self.student),
+                text_cell(&self.title),
+                reply.step.to_string(),
+                text_cell(&reply.question),
+                text_cell(&reply.given),
+                cell(typed_number(&reply.given).unwrap_or(f64::NAN)),
+                cell(reply.wanted),
+                reply.verdict().into(),
+            ]
+        });
+        csv(&header, rows)
+    }
+
+    fn page(&self) -> Vec<u8> {
+        let header = ["Step", "Question", "Answer", "Wanted", "Verdict"];
+        let mut rows = vec![header.map(String::from).to_vec()];
+        for reply in &self.replies {
             let wanted = if reply.given.is_empty() {
                 String::new()
             } else {
                 rounded(reply.wanted, 5)
             };
-            vec![
+            rows.push(vec![
                 reply.step.to_string(),
                 reply.question.clone(),
                 reply.given.clone(),
                 wanted,
-                verdict(reply).into(),
-            ]
+                reply.verdict().into(),
+            ]);
+        }
+        let student = match self.student.trim() {
+            "" => "No name",
+            name => name,
         };
-        let header = ["Step", "Question", "Answer", "Wanted", "Verdict"]
-            .map(String::from)
-            .to_vec();
-        let student = if self.student.trim().is_empty() {
-            "No name"
-        } else {
-            self.student.trim()
-        };
-        let rows: Vec<_> = [header]
-            .into_iter()
-            .chain(self.replies.iter().map(row))
-            .collect();
         page::of_table(&self.title, &format!("{student}: {}.", self.score()), &rows).into()
     }
 }

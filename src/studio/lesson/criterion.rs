@@ -27,13 +27,7 @@ impl TryFrom<String> for Criterion {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        let cure = || {
-            format!(
-                "{} is no condition: write `field = NAME`, `tab = NAME`, `elements = NAME` or `norm = NAME`, or compare a number by <, <=, > or >= with one of {}",
-                quoted(&text),
-                Quantity::names().collect::<Vec<_>>().join(", ")
-            )
-        };
+        let cure = || no_condition(&text);
         let (name, rest) = text.split_at(text.find(['<', '>', '=']).ok_or_else(cure)?);
         let (sign, value) = rest.split_at(if rest[1..].starts_with('=') { 2 } else { 1 });
         let number = || super::answers::number(value, &[]).ok_or_else(cure);
@@ -49,6 +43,16 @@ impl TryFrom<String> for Criterion {
             _ => Err(cure()),
         }
     }
+}
+
+/// Refuses a text, and says how a condition is written.
+fn no_condition(text: &str) -> String {
+    format!(
+        "{} is no condition: write `field = NAME`, `tab = NAME`, `elements = NAME` or \
+         `norm = NAME`, or compare a number by <, <=, > or >= with one of {}",
+        quoted(text),
+        Quantity::names().collect::<Vec<_>>().join(", ")
+    )
 }
 
 impl Criterion {

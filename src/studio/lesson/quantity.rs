@@ -2,12 +2,15 @@
 
 use strum::{IntoStaticStr, VariantArray};
 
+use crate::jobs::sweep::Swept;
 use crate::model::{Domain, Edge};
 use crate::notation;
 use crate::notation::Choice;
+use crate::numerics::elements::Convergence;
 use crate::numerics::measure;
 use crate::numerics::measure::Norm;
 use crate::numerics::solution::Solution;
+use crate::numerics::train::Record;
 use crate::studio::study::{Study, Training};
 use crate::studio::text;
 use crate::studio::viewer::Viewer;
@@ -139,6 +142,11 @@ impl Quantity {
     }
 }
 
+fn latest(run: Option<&Training>) -> Option<&Record> {
+    run?.samples().last()
+}
+
+/// Finds the arc of the boundary with the least radius.
 fn tightest(domain: &Domain) -> Option<&Edge> {
     let arcs = domain.edges.iter().filter(|edge| !edge.curve.is_straight());
     arcs.max_by(|a, b| {
@@ -166,18 +174,60 @@ impl LiveValues<'_> {
 
     /// Of a formula of quantities.
     pub(in crate::studio) fn value_of(&self, formula: &str) -> Option<f64> {
-        let named = |quantity: Quantity| {
-            Some((
-                quantity.name().to_owned(),
-                format!("{:e}", self.quantity(quantity)?),
-            ))
-        };
-        super::answers::number(
-            formula,
-            &Quantity::within(formula)
-                .map(named)
-                .collect::<Option<Vec<_>>>()?,
-        )
+        let mut names = Vec::new();
+        for quantity in Quantity::within(formula) {
+            let value = self.quantity(quantity)?;
+            names.push((quantity.name().to_owned(), format!("{value:e}")));
+        }
+        super::answers::number(formula, &names)
+    }
+
+    /// Returns the direct solve's solution, unless it is still being refined.
+    fn direct(&self) -> Option<&Solution> {
+        let solved = self.study.solved()?;
+        (solved.quick || !self.study.is_solving()).then_some(&*solved.answer.solution)
+    }
+
+    /// Finds the first term of the corner in hand among a solution's intensities.
+    fn term(&self, solution: &Solution) -> Option<usize> {
+        let id = self.viewer.corner_in_hand(self.study)?.id;
+        let corners = &solution.problem.domain.corners;
+        let mut terms = solution.intensities.iter();
+        terms.position(|term| corners[term.corner].id == id)
+    }
+
+    /// Returns that term's γ, with only the digits that its error allows.
+    fn gamma(&self, solution: &Solution) -> Option<f64> {
+        let gamma = solution.gamma(self.term(solution)?, self.study.look.view);
+        let (value, digits) = gamma.significant();
+        notation::rounded(value, digits).parse().ok()
+    }
+
+    /// Returns the slope of the k-th close-up. The direct solve's is the first.
+    fn slope(&self, k: usize) -> Option<f64> {
+        let corner = self.viewer.corner_in_hand(self.study)?;
+        Some(self.study.inspected(corner)?.closeups.get(k)?.slope)
+    }
+
+    /// Returns how the elements in view converge.
+    fn convergence(&self) -> Option<&Convergence> {
+        Some(&self.study.convergences()?[self.study.look.elements as usize])
+    }
+
+    /// Returns the present run's last measured error.
+    fn error(&self, norm: Norm) -> Option<f64> {
+        let (_, errors) = self.study.training.as_ref()?.errors.last()?;
+        Some(errors[norm])
+    }
+
+    /// Returns the sweep in view, if it is of this problem and varies what the form says.
+    fn sweep(&self) -> Option<&Swept> {
+        let sweep = self.study.present_sweep()?;
+        (sweep.plan.parameter == self.viewer.sweep_form.parameter).then_some(sweep)
+    }
+
+    fn sweep_errors(&self) -> Option<impl Iterator<Item = f64>> {
+        Some(self.sweep()?.samples.iter().map(|sample| sample.error))
     }
 
     /// `None` while it is being computed, or where it does not exist.
@@ -186,52 +236,26 @@ impl LiveValues<'_> {
         let study = self.study;
         let look = &self.study.look;
         let corner = self.viewer.corner_in_hand(self.study);
-        let direct = study
-            .solved()
-            .filter(|solved| solved.quick || !study.is_solving())
-            .map(|solved| &solved.answer.solution);
-        let now = |run: Option<&Training>| run?.samples().last().cloned();
-        let term = |solution: &Solution| {
-            let corners = &solution.problem.domain.corners;
-            solution
-                .intensities
-                .iter()
-                .position(|term| Some(corners[term.corner].id) == corner.map(|corner| corner.id))
-        };
-        let gamma = |solution: &Solution| {
-            let (value, digits) = solution.gamma(term(solution)?, look.view).significant();
-            notation::rounded(value, digits).parse::<f64>().ok()
-        };
-        let slope = |k: usize| Some(study.inspected(corner?)?.closeups.get(k)?.slope);
-        let ladder = || Some(&study.ladders()?[look.elements as usize]);
-        let error = |norm: Norm| Some(study.training.as_ref()?.errors.last()?.1[norm]);
-        let sweep = study
-            .present_sweep()
-            .filter(|sweep| sweep.plan.parameter == self.viewer.sweep_form.parameter);
-        let errors = || {
-            sweep
-                .into_iter()
-                .flat_map(|sweep| &sweep.samples)
-                .map(|sample| sample.error)
-        };
+        let run = study.training.as_ref();
+        let sweep = self.sweep();
         let value = match quantity {
             Q::Angle => corner?.angle.to_degrees(),
             Q::Lambda => corner?.leading_exponent(),
-            Q::Gamma => gamma(direct?)?,
-            Q::NetworkGamma => gamma(&study.training.as_ref()?.at(look.moment)?.1)?,
+            Q::Gamma => self.gamma(self.direct()?)?,
+            Q::NetworkGamma => self.gamma(&study.present_moment()?.1)?,
             Q::TrainedGamma => {
-                let solution = &study.training.as_ref()?.at(look.moment)?.1;
-                solution.intensities[term(solution)?].trained?
+                let solution = &study.present_moment()?.1;
+                solution.intensities[self.term(solution)?].trained?
             }
-            Q::Slope => slope(0)?,
-            Q::NetworkSlope => slope(1)?,
-            Q::RivalSlope => slope(2)?,
+            Q::Slope => self.slope(0)?,
+            Q::NetworkSlope => self.slope(1)?,
+            Q::RivalSlope => self.slope(2)?,
             Q::Subtracted => study.inspected(corner?)?.magnifier.subtracted as f64,
-            Q::Mesh => ladder()?.levels.len().min(look.level + 1) as f64,
-            Q::H1Rate => ladder()?.rate(Norm::H1),
-            Q::L2Rate => ladder()?.rate(Norm::L2),
-            Q::ErrorH1 => error(Norm::H1)?,
-            Q::ErrorMax => error(Norm::Max)?,
+            Q::Mesh => self.convergence()?.levels.len().min(look.level + 1) as f64,
+            Q::H1Rate => self.convergence()?.rate(Norm::H1),
+            Q::L2Rate => self.convergence()?.rate(Norm::L2),
+            Q::ErrorH1 => self.error(Norm::H1)?,
+            Q::ErrorMax => self.error(Norm::Max)?,
             Q::Zoom => self.viewer.magnifier.depth.into(),
             Q::SingularCorners => study
                 .domain
@@ -240,19 +264,19 @@ impl LiveValues<'_> {
                 .iter()
                 .filter(|corner| corner.is_singular())
                 .count() as f64,
-            Q::Error => now(study.training.as_ref())?.error,
-            Q::RivalError => now(study.rivals.first())?.error,
+            Q::Error => latest(run)?.error,
+            Q::RivalError => latest(study.rivals.first())?.error,
             Q::PreviousError => {
-                now(study.kept.iter().find(|run| study.is_of_this_problem(run)))?.error
+                latest(study.kept.iter().find(|run| study.is_of_this_problem(run)))?.error
             }
-            Q::Steps => now(study.training.as_ref())?.iteration as f64,
-            Q::Seconds => now(study.training.as_ref())?.seconds,
+            Q::Steps => latest(run)?.iteration as f64,
+            Q::Seconds => latest(run)?.seconds,
             Q::Mode => look.view.mode as f64 + 1.0,
-            Q::Eigenvalue => *direct?.eigenvalues.get(look.view.mode)?,
+            Q::Eigenvalue => *self.direct()?.eigenvalues.get(look.view.mode)?,
             Q::Height => look.view.z,
             Q::SweepDone => sweep?.samples.len() as f64 / sweep?.plan.count() as f64,
-            Q::SweepBest => errors().reduce(f64::min)?,
-            Q::SweepWorst => errors().reduce(f64::max)?,
+            Q::SweepBest => self.sweep_errors()?.reduce(f64::min)?,
+            Q::SweepWorst => self.sweep_errors()?.reduce(f64::max)?,
             Q::SweepSlope => {
                 let [first, second] = sweep?.samples.first_chunk()?;
                 let [small, large] = sweep?.plan.values.first_chunk()?;
@@ -261,7 +285,9 @@ impl LiveValues<'_> {
             Q::Radius => study.domain.as_ref().and_then(|domain| {
                 Some(domain.scale / tightest(domain)?.curve.curvature().abs())
             })?,
-            Q::Peak => measure::steepest(direct?, tightest(&direct?.problem.domain)?.id),
+            Q::Peak => {
+                measure::steepest(self.direct()?, tightest(&self.direct()?.problem.domain)?.id)
+            }
             Q::Surface => look.surface.into(),
             Q::FluxLines => look.flux_lines.into(),
         };

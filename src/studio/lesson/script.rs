@@ -140,36 +140,30 @@ fn formula<'a, D: Deserializer<'a>>(from: D) -> Result<Option<String>, D::Error>
     let text = value
         .as_str()
         .map_or_else(|| value.to_string(), String::from);
+    // The formula is tried out on made-up values.
     let names: Vec<_> = Quantity::names()
         .zip(2..)
         .map(|(name, k)| (name.to_owned(), format!("1/{k}.5")))
         .collect();
-    let cure = || {
-        format!(
+    if answers::number(&text, &names).is_none() {
+        return Err(D::Error::custom(format!(
             "{} is no answer: write a number, or a formula of {}",
             quoted(&text),
             Quantity::names().collect::<Vec<_>>().join(", ")
-        )
-    };
-    answers::number(&text, &names)
-        .ok_or_else(cure)
-        .map_err(D::Error::custom)?;
+        )));
+    }
     Ok(Some(text))
 }
 
 /// A text with each `{quantity}` written out.
 pub(super) fn filled_in(text: &str, written: impl Fn(Quantity) -> Option<String>) -> String {
-    let piece = |(words, quantity): (&str, Option<Quantity>)| {
-        words.to_owned()
-            + &quantity
-                .map(|quantity| written(quantity).unwrap_or("…".into()))
-                .unwrap_or_default()
-    };
-    let whole: String = pieces(text)
-        .unwrap_or_default()
-        .into_iter()
-        .map(piece)
-        .collect();
+    let mut whole = String::new();
+    for (words, quantity) in pieces(text).unwrap_or_default() {
+        whole += words;
+        if let Some(quantity) = quantity {
+            whole += written(quantity).as_deref().unwrap_or("…");
+        }
+    }
     whole.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
@@ -214,74 +208,97 @@ impl LessonStep {
         self.tolerance.unwrap_or(TOLERANCE)
     }
 
-    /// Until it is answered or done.
+    /// Returns what the step hides until it is answered or done.
     pub(in crate::studio) fn hidden(&self) -> Vec<Hidden> {
-        self.hide
-            .clone()
-            .or(self
-                .answer
-                .as_ref()
-                .map(|_| vec![Hidden::Corners, Hidden::Plots]))
-            .unwrap_or_default()
+        match &self.hide {
+            Some(parts) => parts.clone(),
+            None if self.answer.is_some() => vec![Hidden::Corners, Hidden::Plots],
+            None => Vec::new(),
+        }
     }
 
+    /// Reads the step's problem and settings, sets its texts, and checks it.
     fn complete(&mut self, folder: Option<&Path>, format: u32) -> Result<(), String> {
-        let read = |problem: &String| match folder {
-            _ if problem.contains("[domain]") => Ok(io::parse_problem("`problem`", problem)),
-            _ if problem.starts_with("preset:") => Ok(io::read_problem(problem)),
-            Some(folder) => Ok(io::read_problem(folder.join(problem))),
-            None => {
-                Err("`problem` names a file, which a link may not do: ask for the lesson's files")
-            }
-        };
-        let file = self
-            .problem
-            .as_ref()
-            .map(read)
-            .transpose()?
-            .transpose()
-            .map_err(|error| error.to_string())?;
-        self.case = file
-            .map(|file| comparable(file.case, "`problem`"))
-            .transpose()?;
+        if let Some(problem) = &self.problem {
+            self.case = Some(read_case(problem, folder)?);
+        }
         if let Some(solver) = &self.solver {
-            let text = format!("[domain]\nvertices = []\n[solver]\n{solver}");
-            let file = io::parse_problem("`solver`", &text)
-                .map_err(|error| format!("in `solver`, {}", error.message()))?;
-            file.case.settings.check().map_err(|fault| fault.message)?;
-            self.settings = Some(file.case.settings);
+            self.settings = Some(read_settings(solver)?);
         }
         if self.ray.is_some_and(|share| !(0.0..=1.0).contains(&share)) {
             return Err("`ray` is a share of the corner's angle: give a number from 0 to 1".into());
         }
         if self.tolerance.is_some() && self.answer.is_none() {
-            return Err(
-                "`tolerance` is the share by which an `answer` may be off: give both, as in `tolerance = 0.05`".into(),
-            );
+            let why = "`tolerance` is the share by which an `answer` may be off: give both, as in \
+                `tolerance = 0.05`";
+            return Err(why.into());
         }
-        [&mut self.say, &mut self.ask, &mut self.see, &mut self.hint]
-            .into_iter()
-            .try_for_each(|text| {
-                *text = tex::from_tex(text);
-                let unknown = text
-                    .split('$')
-                    .skip(1)
-                    .step_by(2)
-                    .find_map(|formula| formula.split_once('\\'));
-                // Format 1 shows a backslash as it is.
-                if let Some((_, name)) = unknown.filter(|_| format > 1 || pieces(text).is_err()) {
-                    let name = name
-                        .split(|c: char| !c.is_ascii_alphabetic())
-                        .next()
-                        .unwrap_or_default();
-                    return Err(format!(
-                        "`\\{name}` cannot be set: type the sign itself, or choose from {}",
-                        tex::known_names()
-                    ));
-                }
-                pieces(text).map(drop)
-            })
+        for text in [&mut self.say, &mut self.ask, &mut self.see, &mut self.hint] {
+            *text = tex::from_tex(text);
+            check_text(text, format)?;
+        }
+        Ok(())
     }
+}
+
+/// Reads a step's `problem`. Only with a `folder` may it name a file.
+fn read_case(problem: &str, folder: Option<&Path>) -> Result<Case, String> {
+    let file = if problem.contains("[domain]") {
+        io::parse_problem("`problem`", problem)
+    } else if problem.starts_with("preset:") {
+        io::read_problem(problem)
+    } else if let Some(folder) = folder {
+        io::read_problem(folder.join(problem))
+    } else {
+        let why = "`problem` names a file, which a link may not do: ask for the lesson's files";
+        return Err(why.into());
+    };
+    comparable(file.map_err(|error| error.to_string())?.case, "`problem`")
+}
+
+/// Reads a step's `solver`, as if it were that table of a problem file.
+fn read_settings(solver: &toml::Table) -> Result<Settings, String> {
+    let text = format!("[domain]\nvertices = []\n[solver]\n{solver}");
+    let file = io::parse_problem("`solver`", &text)
+        .map_err(|error| format!("in `solver`, {}", error.message()))?;
+    file.case.settings.check().map_err(|fault| fault.message)?;
+    Ok(file.case.settings)
+}
+
+/// Refuses a text that still has a name of TeX in a formula, or that quotes an unknown quantity.
+fn check_text(text: &str, format: u32) -> Result<(), String> {
+    let mut formulas = text.split('$').skip(1).step_by(2);
+    // Format 1 shows a backslash as it is.
+    if let Some((_, rest)) = formulas.find_map(|formula| formula.split_once('\\'))
+        && (format > 1 || pieces(text).is_err())
+    {
+        let (name, _) = tex::letters(rest);
+        return Err(format!(
+            "`\\{name}` cannot be set: type the sign itself, or choose from {}",
+            tex::known_names()
+        ));
+    }
+    pieces(text).map(drop)
+}
+
+/// Gives the line of a mistake in a lesson's TOML, and says what it is.
+fn explain(error: &toml::de::Error, text: &str) -> String {
+    let start = error.span().map_or(0, |span| span.start.min(text.len()));
+    let line = text.as_bytes()[..start]
+        .split(|&byte| byte == b'\n')
+        .count();
+    let words = text.lines().nth(line - 1).unwrap_or_default();
+    let why = if words.contains('\\') && error.message().contains("escape") {
+        "TOML reads a backslash between double quotes: put a text with TeX between single quotes, \
+         or '''"
+    } else {
+        error.message()
+    };
+    format!("line {line}: {why}")
+}
+
+fn names_file(problem: &str) -> bool {
+    !problem.contains("[domain]") && !problem.starts_with("preset:")
 }
 
 impl Lesson {
@@ -289,9 +306,8 @@ impl Lesson {
         self.steps.iter().any(|step| step.answer.is_some())
     }
 
+    /// Returns the lesson's text with each problem written out, if any step names a file.
     fn self_contained(&self, text: &str) -> Option<String> {
-        let names_file =
-            |problem: &String| !problem.contains("[domain]") && !problem.starts_with("preset:");
         let mut table = text.parse::<toml::Table>().ok()?;
         let mut is_changed = false;
         for (step, entry) in self
@@ -302,7 +318,7 @@ impl Lesson {
             if let Some(case) = step
                 .case
                 .as_ref()
-                .filter(|_| step.problem.iter().any(names_file))
+                .filter(|_| step.problem.as_deref().is_some_and(names_file))
             {
                 *entry.get_mut("problem")? = io::problem_text(case).into();
                 is_changed = true;
@@ -322,19 +338,7 @@ impl Lesson {
                 "this lesson was written for a newer version of sepinn: upgrade to open it".into(),
             );
         }
-        let mut lesson: Self = toml::from_str(text).map_err(|error| {
-            let line = error
-                .span()
-                .map_or(1, |span| text.as_bytes()[..span.start.min(text.len())].split(|&byte| byte == b'\n').count());
-            let has_tex = text.lines().nth(line - 1).is_some_and(|words| words.contains('\\'))
-                && error.message().contains("escape");
-            let why = if has_tex {
-                "TOML reads a backslash between double quotes: put a text with TeX between single quotes, or '''"
-            } else {
-                error.message()
-            };
-            format!("line {line}: {why}")
-        })?;
+        let mut lesson: Self = toml::from_str(text).map_err(|error| explain(&error, text))?;
         lesson.key = crc32fast::hash(text.as_bytes());
         // The drawing is known until a step asks for an action. Format 1 passes over a vertex that is missing.
         let mut drawing = None;
@@ -347,10 +351,8 @@ impl Lesson {
                 .map(|case| &case.draft)
                 .or(drawing)
                 .filter(|_| lesson.format > 1);
-            if let Some((number, _)) = step
-                .vertex
-                .zip(drawing)
-                .filter(|(number, draft)| draft.numbered(*number).is_none())
+            if let Some(number) = step.vertex
+                && drawing.is_some_and(|draft| draft.numbered(number).is_none())
             {
                 return Err(format!(
                     "step {}: the problem has no vertex {number}: `sepinn corners` lists them",

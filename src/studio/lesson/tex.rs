@@ -35,7 +35,8 @@ fn sign(name: &str) -> Option<&'static str> {
         .map(|pair| pair[1])
 }
 
-fn letters(text: &str) -> (&str, &str) {
+/// Splits the leading letters off a text.
+pub(super) fn letters(text: &str) -> (&str, &str) {
     text.split_at(
         text.find(|c: char| !c.is_ascii_alphabetic())
             .unwrap_or(text.len()),
@@ -44,36 +45,53 @@ fn letters(text: &str) -> (&str, &str) {
 
 /// Between double quotes, TOML has made a tab of the start of `\theta`, and so on.
 fn unescaped(formula: &str) -> String {
-    let piece = |(at, c): (usize, char)| {
-        let letter = "\tt\nn\rr\u{8}b\u{c}f\u{1b}e"
-            .split_once(c)
-            .filter(|_| c.is_control())
-            .map(|(_, rest)| &rest[..1]);
-        let is_name = |letter: &&str| {
-            let name = format!("{letter}{}", letters(&formula[at + 1..]).0);
-            sign(&name).is_some() || is_silent(&name) || name.ends_with("frac")
-        };
-        letter
-            .filter(is_name)
-            .map_or_else(|| c.to_string(), |letter| format!("\\{letter}"))
-    };
-    formula.char_indices().map(piece).collect()
+    let mut restored = String::new();
+    for (at, c) in formula.char_indices() {
+        match escape_letter(c) {
+            Some(letter) if is_name(&format!("{letter}{}", letters(&formula[at + 1..]).0)) => {
+                restored.extend(['\\', letter]);
+            }
+            _ => restored.push(c),
+        }
+    }
+    restored
+}
+
+/// Returns the letter that follows the backslash in TOML's escape for a control character.
+fn escape_letter(c: char) -> Option<char> {
+    match c {
+        '\t' => Some('t'),
+        '\n' => Some('n'),
+        '\r' => Some('r'),
+        '\u{8}' => Some('b'),
+        '\u{c}' => Some('f'),
+        '\u{1b}' => Some('e'),
+        _ => None,
+    }
+}
+
+fn is_name(name: &str) -> bool {
+    sign(name).is_some() || is_silent(name) || name.ends_with("frac")
+}
+
+/// Returns the length of the group in braces that a text starts with, or else of its first sign.
+fn group_length(text: &str) -> usize {
+    let mut depth = 0;
+    for (at, c) in text.char_indices() {
+        depth += i32::from(c == '{') - i32::from(c == '}');
+        if depth <= 0 {
+            return at + c.len_utf8();
+        }
+    }
+    text.len()
 }
 
 /// Takes a group in braces, a name or one sign off the text, and gives it as it is set.
 fn argument(rest: &mut &str) -> String {
     *rest = rest.trim_start();
-    let mut depth = 0;
-    let closes = |&(_, c): &(usize, char)| {
-        depth += i32::from(c == '{') - i32::from(c == '}');
-        depth <= 0
-    };
     let end = match rest.strip_prefix('\\') {
         Some(name) => 1 + letters(name).0.len(),
-        None => rest
-            .char_indices()
-            .find(closes)
-            .map_or(rest.len(), |(at, c)| at + c.len_utf8()),
+        None => group_length(rest),
     };
     let (taken, after) = rest.split_at(end);
     *rest = after;
@@ -104,65 +122,72 @@ fn flattened(script: &str) -> String {
     raised.replace(['{', '}'], "")
 }
 
-/// A name that is not known stays as it was typed.
+/// Sets a formula. A name that is not known stays as it was typed.
 fn formula(mut rest: &str) -> String {
     let mut set = String::new();
-    while let Some((before, after)) = rest.find(['\\', '^', '_', '{']).map(|at| rest.split_at(at)) {
-        set += &before.replace('-', "−");
-        let mark = &after[..1];
-        let (name, after_name) = letters(&after[1..]);
-        rest = if mark == "\\" {
-            after_name
-        } else {
-            &after[1..]
+    while let Some(at) = rest.find(['\\', '^', '_', '{']) {
+        set += &rest[..at].replace('-', "−");
+        rest = &rest[at..];
+        set += &match &rest[..1] {
+            "{" => group(&mut rest),
+            "\\" => command(&mut rest),
+            _ => script(&mut rest),
         };
-        let piece = match name {
-            _ if mark == "{" => match rest.split_once('}') {
-                Some((quantity, more))
-                    if Quantity::names().any(|name| name.eq_ignore_ascii_case(quantity.trim())) =>
-                {
-                    rest = more;
-                    format!("{{{quantity}}}")
-                }
-                _ => {
-                    rest = after;
-                    argument(&mut rest)
-                }
-            },
-            _ if mark != "\\" => match argument(&mut rest) {
-                script if script == "∘" => "°".into(),
-                script => format!("{mark}{{{}}}", flattened(&script)),
-            },
-            "frac" | "tfrac" | "dfrac" => {
-                format!("{}/{}", operand(&mut rest, true), operand(&mut rest, false))
-            }
-            "sqrt" => format!("√{}", operand(&mut rest, false)),
-            "mathbb" => DOUBLE_STRUCK
-                .iter()
-                .fold(argument(&mut rest), |text, (plain, struck)| {
-                    text.replace(plain, struck)
-                }),
-            "partial" | "nabla" | "Delta" => {
-                rest = rest.trim_start();
-                sign(name).unwrap_or_default().into()
-            }
-            "" if rest.starts_with([',', ';', '!', ' ', '|']) => {
-                let (sign, after) = rest.split_at(1);
-                rest = after;
-                if sign == "|" { "||" } else { " " }.into()
-            }
-            _ if is_silent(name) => {
-                if rest.starts_with('{') {
-                    argument(&mut rest)
-                } else {
-                    String::new()
-                }
-            }
-            _ => sign(name).map_or_else(|| format!("\\{name}"), String::from),
-        };
-        set += &piece;
     }
     set + &rest.replace('-', "−")
+}
+
+/// Takes a group in braces off the text. One that names a quantity keeps its braces.
+fn group(rest: &mut &str) -> String {
+    if let Some((quantity, more)) = rest[1..].split_once('}')
+        && Quantity::names().any(|name| name.eq_ignore_ascii_case(quantity.trim()))
+    {
+        *rest = more;
+        format!("{{{quantity}}}")
+    } else {
+        argument(rest)
+    }
+}
+
+/// Takes a `^` or a `_` off the text, with its script.
+fn script(rest: &mut &str) -> String {
+    let (mark, after) = rest.split_at(1);
+    *rest = after;
+    let script = argument(rest);
+    if script == "∘" {
+        "°".into()
+    } else {
+        format!("{mark}{{{}}}", flattened(&script))
+    }
+}
+
+/// Takes a backslash off the text, with its name and arguments.
+fn command(rest: &mut &str) -> String {
+    let (name, after) = letters(&rest[1..]);
+    *rest = after;
+    match name {
+        "frac" | "tfrac" | "dfrac" => format!("{}/{}", operand(rest, true), operand(rest, false)),
+        "sqrt" => format!("√{}", operand(rest, false)),
+        "mathbb" => {
+            let mut text = argument(rest);
+            for (plain, struck) in DOUBLE_STRUCK {
+                text = text.replace(plain, struck);
+            }
+            text
+        }
+        "partial" | "nabla" | "Delta" => {
+            *rest = rest.trim_start();
+            sign(name).unwrap_or_default().into()
+        }
+        "" if rest.starts_with([',', ';', '!', ' ', '|']) => {
+            let (sign, after) = rest.split_at(1);
+            *rest = after;
+            if sign == "|" { "||" } else { " " }.into()
+        }
+        _ if is_silent(name) && rest.starts_with('{') => argument(rest),
+        _ if is_silent(name) => String::new(),
+        _ => sign(name).map_or_else(|| format!("\\{name}"), String::from),
+    }
 }
 
 /// A text whose formulas, between `$` or `\(` and `\)`, have TeX's names.
@@ -171,19 +196,16 @@ pub(super) fn from_tex(text: &str) -> String {
         .replace("\\(", "$")
         .replace("\\)", "$")
         .replace("$$", "$");
-    // Groups nest by recursion, so a formula of absurd length is left alone.
-    let part = |(k, part): (usize, &str)| {
+    let mut parts = Vec::new();
+    for (k, part) in text.split('$').enumerate() {
+        // Groups nest by recursion, so a formula of absurd length is left alone.
         if k % 2 == 1 && part.len() < 1000 {
-            formula(&unescaped(part))
+            parts.push(formula(&unescaped(part)));
         } else {
-            part.into()
+            parts.push(part.into());
         }
-    };
-    text.split('$')
-        .enumerate()
-        .map(part)
-        .collect::<Vec<_>>()
-        .join("$")
+    }
+    parts.join("$")
 }
 
 #[cfg(test)]

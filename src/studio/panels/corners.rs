@@ -1,8 +1,11 @@
 //! A card for each singular corner.
 
-use egui::{Color32, Rect, Sense, Sides, Stroke, Ui, UiBuilder, vec2};
+use std::f64::consts::TAU;
 
-use crate::model::{Corner, Extent, Outline};
+use egui::{Align2, Color32, Rect, Sense, Sides, Stroke, Ui, UiBuilder, vec2};
+
+use crate::math::Point;
+use crate::model::{Corner, Extent, Outline, Vertex};
 use crate::notation;
 use crate::numerics::solution::{Measured, Solution};
 use crate::studio::canvas::Canvas;
@@ -20,11 +23,8 @@ pub(in crate::studio) fn show(
 ) {
     canvas.spotlight = None;
     let reveal = canvas.reveal.take();
-    let Some(domain) = study
-        .domain
-        .as_ref()
-        .filter(|_| canvas.tool != Tool::Outline)
-    else {
+    let domain = study.domain.as_ref();
+    let Some(domain) = domain.filter(|_| canvas.tool != Tool::Outline) else {
         widgets::heading(ui, "Singular corners");
         widgets::remark(
             ui,
@@ -43,14 +43,13 @@ pub(in crate::studio) fn show(
         .iter()
         .filter(|corner| corner.is_singular())
         .collect();
-    widgets::heading(
-        ui,
-        &match singular.len() + jumps.iter().filter(|corner| !corner.is_singular()).count() {
-            0 => "No singular corners".into(),
-            1 => "1 singular corner".into(),
-            count => format!("{count} singular corners"),
-        },
-    );
+    let only_jumps = jumps.iter().filter(|corner| !corner.is_singular());
+    let heading = match singular.len() + only_jumps.count() {
+        0 => "No singular corners".into(),
+        1 => "1 singular corner".into(),
+        count => format!("{count} singular corners"),
+    };
+    widgets::heading(ui, &heading);
     if singular.is_empty() && jumps.is_empty() {
         widgets::remark(
             ui,
@@ -145,40 +144,15 @@ impl Card<'_> {
                 ui.spacing_mut().item_spacing.y = 3.0;
                 ui.spacing_mut().interact_size.y = 18.0;
                 self.header(ui, outlines);
-                ui.label(text::typeset(
-                    &wedge(self.corner),
-                    12.5,
-                    Palette::of(ui).ink,
-                ));
+                let wedge = wedge(self.corner);
+                ui.label(text::typeset(&wedge, 12.5, Palette::of(ui).ink));
                 widgets::remark(ui, self.reason());
-                if let Some(domain) = self
-                    .study
-                    .domain
-                    .as_ref()
-                    .filter(|_| self.corner.transfer() > 0.0)
-                {
-                    let reach = notation::short(domain.scale / self.corner.transfer(), 2);
-                    let k = if outlines.iter().all(Outline::is_uniform) {
-                        "1"
-                    } else {
-                        "k"
-                    };
-                    widgets::remark(
-                        ui,
-                        &format!(
-                            "Robin acts as Neumann well within ${k}/α = {reach}$ of the vertex."
-                        ),
-                    );
-                }
+                self.robin_remark(ui, outlines);
                 self.terms(ui);
-                if !self.study.method().is_enriched() {
-                    widgets::remark(
-                        ui,
-                        &format!(
-                            "{} is not given this function.",
-                            self.study.method().title()
-                        ),
-                    );
+                let method = self.study.method();
+                if !method.is_enriched() {
+                    let words = format!("{} is not given this function.", method.title());
+                    widgets::remark(ui, &words);
                 }
             });
         });
@@ -194,103 +168,116 @@ impl Card<'_> {
         response.rect
     }
 
+    /// Says within what distance a Robin edge acts as a Neumann edge.
+    fn robin_remark(&self, ui: &mut Ui, outlines: &Outlines) {
+        if let Some(domain) = &self.study.domain
+            && self.corner.transfer() > 0.0
+        {
+            let reach = notation::short(domain.scale / self.corner.transfer(), 2);
+            let is_uniform = outlines.iter().all(Outline::is_uniform);
+            let k = if is_uniform { "1" } else { "k" };
+            let words =
+                format!("Robin acts as Neumann well within ${k}/α = {reach}$ of the vertex.");
+            widgets::remark(ui, &words);
+        }
+    }
+
     fn header(&self, ui: &mut Ui, outlines: &mut Outlines) {
         let id = self.corner.id;
-        let Some((at, mut enriched)) =
-            outline::get(outlines, id).map(|vertex| (vertex.at, vertex.enriched))
+        let Some(&Vertex {
+            at, mut enriched, ..
+        }) = outline::get(outlines, id)
         else {
             return;
         };
-        let name = |ui: &mut Ui| {
-            let (rect, _) = ui.allocate_exact_size(vec2(13.0, 13.0), Sense::hover());
-            ui.painter()
-                .circle_stroke(rect.center(), 5.0, Stroke::new(2.2, self.colour));
-            widgets::heading(ui, &text::item("Vertex", id));
-            ui.add(
-                egui::Label::new(egui::RichText::new(text::point(at)).size(12.0).weak()).truncate(),
-            );
-        };
-        Sides::new().shrink_left().show(ui, name, |ui| {
-            if self.study.method().is_enriched() {
-                widgets::switch(ui, &mut enriched, &format!("Enrich vertex {id}"))
-                    .on_hover_text("Whether the network is given this corner's singular functions");
-            }
-        });
+        Sides::new().shrink_left().show(
+            ui,
+            |ui| self.name(ui, at),
+            |ui| {
+                if self.study.method().is_enriched() {
+                    let meaning = "Whether the network is given this corner's singular functions";
+                    widgets::switch(ui, &mut enriched, &format!("Enrich vertex {id}"))
+                        .on_hover_text(meaning);
+                }
+            },
+        );
         outlines[id.outline][id.index].enriched = enriched;
     }
 
+    /// Shows the corner's ring, its number and where it is.
+    fn name(&self, ui: &mut Ui, at: Point) {
+        let (rect, _) = ui.allocate_exact_size(vec2(13.0, 13.0), Sense::hover());
+        let stroke = Stroke::new(2.2, self.colour);
+        ui.painter().circle_stroke(rect.center(), 5.0, stroke);
+        widgets::heading(ui, &text::item("Vertex", self.corner.id));
+        let place = egui::RichText::new(text::point(at)).size(12.0).weak();
+        ui.add(egui::Label::new(place).truncate());
+    }
+
+    /// Says why the corner is singular.
     fn reason(&self) -> &'static str {
         if self.corner.joins_materials() {
-            return "Materials meet here. $φ$ and $kφ′$ must be continuous, which allows a $λ$ below 1.";
-        }
-        match (
-            !self.corner.is_mixed(),
-            self.corner.angle == std::f64::consts::TAU,
-        ) {
-            (true, true) => "A crack's tip: $λ = π/ω$ is below 1.",
-            (true, false) => "Re-entrant, so $λ = π/ω$ is below 1.",
-            (false, _) => "The condition changes at more than 90°, so $λ = π/(2ω)$ is below 1.",
+            "Materials meet here. $φ$ and $kφ′$ must be continuous, which allows a $λ$ below 1."
+        } else if self.corner.is_mixed() {
+            "The condition changes at more than 90°, so $λ = π/(2ω)$ is below 1."
+        } else if self.corner.angle == TAU {
+            "A crack's tip: $λ = π/ω$ is below 1."
+        } else {
+            "Re-entrant, so $λ = π/ω$ is below 1."
         }
     }
 
     fn terms(&self, ui: &mut Ui) {
-        let palette = Palette::of(ui);
-        let solved = self.study.solved().map(|solved| &solved.answer);
-        let network = self
-            .study
-            .training
-            .as_ref()
-            .and_then(|training| training.at(self.study.look.moment));
+        let meaning = "The term that the solution has here. r is the distance from the vertex, and \
+            θ runs counter-clockwise through the domain from the first edge, or round an inner \
+            point from the x axis.";
         for (term, function) in self.corner.singular_functions().iter().enumerate() {
             ui.add_space(3.0);
             let formula = format!("$γ {}$", text::singular_function(function));
-            ui.label(text::typeset(&formula, 17.0, palette.ink)).on_hover_text(
-                "The term that the solution has here. r is the distance from the vertex, \
-                 and θ runs counter-clockwise through the domain from the first edge, or round an inner point from the x axis.",
-            );
-
+            ui.label(text::typeset(&formula, 17.0, Palette::of(ui).ink))
+                .on_hover_text(meaning);
             if self.corner.joins_materials() {
                 self.profile(ui, function.exponent);
             }
-            let view = self.study.look.view;
-            let whose = match self
-                .study
-                .solved()
-                .map(|solved| &solved.answer.solution.problem)
-            {
-                Some(problem) if problem.equation.is_eigen() => {
-                    format!("Solve, mode {}", view.mode + 1)
-                }
-                Some(problem) if problem.extent != Extent::Plane => {
-                    format!("Solve, at $z$ = {}", notation::short(view.z, 3))
-                }
-                _ => "Direct solve".into(),
-            };
-            let direct = solved.and_then(|answer| {
-                Some(
-                    answer
-                        .solution
-                        .gamma(self.term(&answer.solution, term)?, view),
-                )
-            });
-            gamma_row(ui, &whose, direct.unwrap_or(Measured::unmeasured(f64::NAN)));
-            if let Some((solution, k)) =
-                network.and_then(|(_, solution)| Some((solution, self.term(solution, term)?)))
-            {
-                // A run's γ is shown as it is, however wrong, with the digits that tell it from the direct solve's.
-                let shown = |value: f64| Measured {
-                    value,
-                    error: solution.gamma(k, view).error.min(0.002 * value.abs()),
-                };
-                gamma_row(
-                    ui,
-                    "Extracted from the run",
-                    shown(solution.gamma(k, view).value),
-                );
-                if let Some(trained) = solution.intensities[k].trained {
-                    gamma_row(ui, "Trained", shown(trained));
-                }
+            self.gamma_of_solve(ui, term);
+            self.gammas_of_run(ui, term);
+        }
+    }
+
+    fn gamma_of_solve(&self, ui: &mut Ui, term: usize) {
+        let view = self.study.look.view;
+        let solution = self.study.solved().map(|solved| &solved.answer.solution);
+        let whose = match solution.map(|solution| &solution.problem) {
+            Some(problem) if problem.equation.is_eigen() => {
+                format!("Solve, mode {}", view.mode + 1)
             }
+            Some(problem) if problem.extent != Extent::Plane => {
+                format!("Solve, at $z$ = {}", notation::short(view.z, 3))
+            }
+            _ => "Direct solve".into(),
+        };
+        let gamma =
+            solution.and_then(|solution| Some(solution.gamma(self.term(solution, term)?, view)));
+        gamma_row(ui, &whose, gamma.unwrap_or(Measured::unmeasured(f64::NAN)));
+    }
+
+    fn gammas_of_run(&self, ui: &mut Ui, term: usize) {
+        let Some((_, solution)) = self.study.present_moment() else {
+            return;
+        };
+        let Some(k) = self.term(solution, term) else {
+            return;
+        };
+        let extracted = solution.gamma(k, self.study.look.view);
+        let rows = [
+            ("Extracted from the run", Some(extracted.value)),
+            ("Trained", solution.intensities[k].trained),
+        ];
+        for (whose, value) in rows {
+            let Some(value) = value else { continue };
+            // A run's γ is shown as it is, however wrong, with the digits that tell it from the direct solve's.
+            let error = extracted.error.min(0.002 * value.abs());
+            gamma_row(ui, whose, Measured { value, error });
         }
     }
 
@@ -305,67 +292,52 @@ impl Card<'_> {
             .on_hover_text("φ against θ, between −1 and 1. Darker bands conduct better.");
         let plot = rect.with_max_y(rect.bottom() - 14.0);
         let painter = ui.painter();
-        let x = |theta: f64| egui::lerp(plot.x_range(), (theta / corner.angle) as f32);
-        let least = corner
-            .sectors
-            .iter()
-            .map(|sector| sector.conductivity)
-            .fold(f64::INFINITY, f64::min);
-        for (sector, turn) in corner
-            .sectors
-            .iter()
-            .flat_map(|sector| [(sector, 0.0), (sector, std::f64::consts::TAU)])
-        {
-            let [from, to] = [sector.from, sector.from + sector.angle]
-                .map(|theta| x((theta - turn).clamp(0.0, corner.angle)));
-            let share = (sector.conductivity / least).ln() / corner.contrast().ln().max(1e-9);
-            painter.rect_filled(
-                Rect::from_x_y_ranges(from..=to, plot.y_range()),
-                0,
-                palette.weak.gamma_multiply(0.06 + 0.2 * share as f32),
-            );
+        self.conductivity_bands(ui, plot);
+        let axis = Stroke::new(1.0, palette.line);
+        painter.hline(plot.x_range(), plot.center().y, axis);
+        let mut points = Vec::new();
+        for k in 0..=180 {
+            let theta = corner.angle * f64::from(k) / 180.0;
+            let (phi, _) = corner.profile(exponent, theta);
+            let y = plot.center().y - 0.44 * plot.height() * phi as f32;
+            points.push(egui::pos2(self.x_of_angle(plot, theta), y));
         }
-        painter.hline(
-            plot.x_range(),
-            plot.center().y,
-            Stroke::new(1.0, palette.line),
-        );
-        let point = |theta: f64| {
-            egui::pos2(
-                x(theta),
-                plot.center().y - 0.44 * plot.height() * corner.profile(exponent, theta).0 as f32,
-            )
-        };
-        painter.line(
-            (0..=180)
-                .map(|k| point(corner.angle * f64::from(k) / 180.0))
-                .collect(),
-            Stroke::new(1.8, self.colour),
-        );
-        let font = egui::FontId::proportional(10.5);
+        painter.line(points, Stroke::new(1.8, self.colour));
         let end = format!("{}°", notation::short(corner.angle.to_degrees(), 3));
-        painter.text(
-            rect.left_bottom(),
-            egui::Align2::LEFT_BOTTOM,
-            "0°",
-            font.clone(),
-            palette.weak,
-        );
-        painter.text(
-            rect.right_bottom(),
-            egui::Align2::RIGHT_BOTTOM,
-            end,
-            font,
-            palette.weak,
-        );
+        for (align, label) in [(Align2::LEFT_BOTTOM, "0°"), (Align2::RIGHT_BOTTOM, &end)] {
+            let font = egui::FontId::proportional(10.5);
+            painter.text(align.pos_in_rect(&rect), align, label, font, palette.weak);
+        }
+    }
+
+    fn x_of_angle(&self, plot: Rect, theta: f64) -> f32 {
+        egui::lerp(plot.x_range(), (theta / self.corner.angle) as f32)
+    }
+
+    fn conductivity_bands(&self, ui: &Ui, plot: Rect) {
+        let corner = self.corner;
+        let conductivities = corner.sectors.iter().map(|sector| sector.conductivity);
+        let least = conductivities.fold(f64::INFINITY, f64::min);
+        for sector in &corner.sectors {
+            let share = (sector.conductivity / least).ln() / corner.contrast().ln().max(1e-9);
+            let strength = 0.06 + 0.2 * share as f32;
+            let colour = Palette::of(ui).weak.gamma_multiply(strength);
+            // A sector that reaches past a full turn comes back in at the left.
+            for turn in [0.0, TAU] {
+                let [from, to] = [sector.from, sector.from + sector.angle]
+                    .map(|theta| self.x_of_angle(plot, (theta - turn).clamp(0.0, corner.angle)));
+                let band = Rect::from_x_y_ranges(from..=to, plot.y_range());
+                ui.painter().rect_filled(band, 0, colour);
+            }
+        }
     }
 
     /// The place of this corner's `term`-th intensity among those of a solution.
     fn term(&self, solution: &Solution, term: usize) -> Option<usize> {
-        let here = |&k: &usize| {
-            solution.problem.domain.corners[solution.intensities[k].corner].id == self.corner.id
-        };
-        (0..solution.intensities.len()).filter(here).nth(term)
+        let corners = &solution.problem.domain.corners;
+        (0..solution.intensities.len())
+            .filter(|&k| corners[solution.intensities[k].corner].id == self.corner.id)
+            .nth(term)
     }
 }
 

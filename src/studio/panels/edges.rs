@@ -93,12 +93,11 @@ impl EdgeCharts<'_> {
     }
 
     fn coefficients(&self) -> Chart {
-        let (count, style) = match self.network {
-            Some(network) => (network.intensities[self.chosen].gammas.len(), Style::Thin),
-            None => {
-                let known = self.direct.intensities[self.chosen].gammas.len();
-                (known.clamp(8, 24), Style::Beads)
-            }
+        let (count, style) = if let Some(network) = self.network {
+            (network.intensities[self.chosen].gammas.len(), Style::Thin)
+        } else {
+            let known = self.direct.intensities[self.chosen].gammas.len();
+            (known.clamp(8, 24), Style::Beads)
         };
         let points = self.spectrum(self.direct, count);
         let mut series = vec![Trace::new("Direct solve", Pen::Ink, style, points)];

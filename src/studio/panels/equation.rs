@@ -21,86 +21,91 @@ pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
         ui.take_available_width();
         kind(ui, &mut draft.kind);
         let is_uniform = draft.is_uniform();
-        let (operator, size) = if is_uniform {
-            ("Δu", 21.0)
-        } else {
-            ("∇·(k∇u)", 19.0)
-        };
-        let rest = match draft.kind {
-            Kind::Poisson => "= f",
-            Kind::Screened => "+ A^{2}u = f",
-            Kind::Eigen => "= μu",
-        };
-        ui.vertical_centered(|ui| {
-            ui.label(text::typeset(
-                &format!("$−{operator} {rest}$"),
-                size,
-                Palette::of(ui).ink,
-            ))
-        });
+        statement(ui, draft.kind, is_uniform);
         inputs(ui, draft, study);
-        let shows_conductivity = !is_uniform;
-        if shows_conductivity {
+        if !is_uniform {
             conductivity(ui, draft, study);
         }
-        let is_extra = |place: &Place| {
-            matches!(
-                place,
-                Place::Name(_) | Place::Prism | Place::Exact | Place::Regular
-            )
-        };
         let faulty = study.faults.iter().any(|fault| is_extra(&fault.place));
         let header = CollapsingHeader::new(text::remark(ui, "Names, exact solution, prism"));
         header
             .open(faulty.then_some(true))
             .show_unindented(ui, |ui| {
-                if !shows_conductivity {
+                if is_uniform {
                     conductivity(ui, draft, study);
                     ui.separator();
                 }
-                names(ui, &mut draft.names, study);
-                ui.separator();
-                optional(ui, "Exact $u =$", &mut draft.exact, &Place::Exact, study);
-                optional(
-                    ui,
-                    "Exact $w =$",
-                    &mut draft.regular,
-                    &Place::Regular,
-                    study,
-                );
-                ui.separator();
-                prism(ui, &mut draft.prism);
-                widgets::complaint(ui, study.fault_at(&Place::Prism));
+                extras(ui, draft, study);
             });
     });
 }
 
+/// Writes the equation out.
+fn statement(ui: &mut Ui, kind: Kind, is_uniform: bool) {
+    let (operator, size) = if is_uniform {
+        ("Δu", 21.0)
+    } else {
+        ("∇·(k∇u)", 19.0)
+    };
+    let rest = match kind {
+        Kind::Poisson => "= f",
+        Kind::Screened => "+ A^{2}u = f",
+        Kind::Eigen => "= μu",
+    };
+    let job = text::typeset(&format!("$−{operator} {rest}$"), size, Palette::of(ui).ink);
+    ui.vertical_centered(|ui| ui.label(job));
+}
+
+/// Returns whether a place is among the [`extras`].
+fn is_extra(place: &Place) -> bool {
+    matches!(
+        place,
+        Place::Name(_) | Place::Prism | Place::Exact | Place::Regular
+    )
+}
+
+/// Shows the inputs that are folded away until one has a fault.
+fn extras(ui: &mut Ui, draft: &mut Draft, study: &Study) {
+    names(ui, &mut draft.names, study);
+    ui.separator();
+    optional(ui, "Exact $u =$", &mut draft.exact, &Place::Exact, study);
+    optional(
+        ui,
+        "Exact $w =$",
+        &mut draft.regular,
+        &Place::Regular,
+        study,
+    );
+    ui.separator();
+    prism(ui, &mut draft.prism);
+    widgets::complaint(ui, study.fault_at(&Place::Prism));
+}
+
 fn kind(ui: &mut Ui, kind: &mut Kind) {
+    let kinds = [
+        (
+            Kind::Poisson,
+            "Poisson",
+            "Poisson's equation with a source f",
+        ),
+        (
+            Kind::Screened,
+            "Screened",
+            "The screened equation, whose solutions decay over a length 1/A",
+        ),
+        (
+            Kind::Eigen,
+            "Eigen",
+            "The lowest modes of a drum of this shape",
+        ),
+    ];
     ui.horizontal(|ui| {
         let width = (ui.available_width() - 6.0) / 3.0;
         widgets::segments(ui, |ui| {
             ui.spacing_mut().button_padding.x = 2.0;
-            for (choice, label, meaning) in [
-                (
-                    Kind::Poisson,
-                    "Poisson",
-                    "Poisson's equation with a source f",
-                ),
-                (
-                    Kind::Screened,
-                    "Screened",
-                    "The screened equation, whose solutions decay over a length 1/A",
-                ),
-                (
-                    Kind::Eigen,
-                    "Eigen",
-                    "The lowest modes of a drum of this shape",
-                ),
-            ] {
-                if widgets::wide_segment(ui, *kind == choice, label, width)
-                    .on_hover_text(meaning)
-                    .clicked()
-                {
+            for (choice, label, meaning) in kinds {
+                let segment = widgets::wide_segment(ui, *kind == choice, label, width);
+                if segment.on_hover_text(meaning).clicked() {
                     *kind = choice;
                 }
             }
@@ -212,12 +217,11 @@ fn optional(ui: &mut Ui, label: &str, formula: &mut Option<String>, place: &Plac
     ui.horizontal(|ui| {
         ui.label(text::body(ui, label));
         let mut source = formula.clone().unwrap_or_default();
-        if widgets::formula(ui, &mut source, &text::sentence(&place.to_string()), "unknown", fault.is_some())
-            .on_hover_text(
-                "If known, it measures the true error. The word exact then serves as a source or as edge data.",
-            )
-            .changed()
-        {
+        let name = text::sentence(&place.to_string());
+        let meaning = "If known, it measures the true error. The word exact then serves as a \
+            source or as edge data.";
+        let field = widgets::formula(ui, &mut source, &name, "unknown", fault.is_some());
+        if field.on_hover_text(meaning).changed() {
             *formula = Some(source).filter(|source| !source.trim().is_empty());
         }
     });

@@ -56,35 +56,37 @@ impl Gallery {
                     ("The paper's methods and examples", paper),
                 ] {
                     widgets::heading(ui, title);
-                    Grid::new(title).spacing([2.0, 2.0]).show(ui, |ui| {
-                        for row in group.chunks(columns) {
-                            chosen = row
-                                .iter()
-                                .filter(|thumbnail| thumbnail.show(ui))
-                                .map(|thumbnail| thumbnail.index)
-                                .last()
-                                .or(chosen);
-                            ui.end_row();
-                        }
-                    });
+                    let clicked = grid(ui, title, group, columns);
+                    chosen = clicked.or(chosen);
                 }
             });
         chosen
     }
 }
 
+/// Shows one group of presets, and returns the one that was clicked.
+fn grid(ui: &mut Ui, title: &str, group: &[Thumbnail], columns: usize) -> Option<usize> {
+    let mut chosen = None;
+    Grid::new(title).spacing([2.0, 2.0]).show(ui, |ui| {
+        for row in group.chunks(columns) {
+            for thumbnail in row {
+                if thumbnail.show(ui) {
+                    chosen = Some(thumbnail.index);
+                }
+            }
+            ui.end_row();
+        }
+    });
+    chosen
+}
+
 impl Thumbnail {
     fn new((index, preset): (usize, &Preset)) -> Option<Self> {
         let case = preset.case();
         let domain = Domain::new(&case.draft.outlines).ok()?;
-        let mesh = Mesh::new(&domain, &|_| {
-            if domain.curves().all(Curve::is_straight) {
-                4.0
-            } else {
-                0.25
-            }
-        })
-        .ok()?;
+        let is_polygon = domain.curves().all(Curve::is_straight);
+        let size = if is_polygon { 4.0 } else { 0.25 };
+        let mesh = Mesh::new(&domain, &|_| size).ok()?;
         let badge = match (case.plan().method, case.draft.kind) {
             (Method::Sepinn, _) if case.draft.prism.is_some() => "3D",
             (Method::Sepinn, Kind::Poisson) => "",

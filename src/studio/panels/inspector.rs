@@ -46,9 +46,11 @@ impl Inspector<'_> {
                     "Drag a vertex, or an edge's middle to bend it. Click an edge to tag it, twice to split it.",
                 );
             }
-            (Tool::Select, Selection::Vertex(id)) => drop(ui.push_id(id, |ui| self.vertex(ui, id))),
+            (Tool::Select, Selection::Vertex(id)) => {
+                ui.push_id(id, |ui| self.vertex(ui, id));
+            }
             (Tool::Select, Selection::Edges(ids)) => {
-                drop(ui.push_id(ids[0], |ui| self.edges(ui, &ids)))
+                ui.push_id(ids[0], |ui| self.edges(ui, &ids));
             }
             (tool, _) => self.sketch(ui, tool),
         }
@@ -63,47 +65,15 @@ impl Inspector<'_> {
     }
 
     fn sketch(&mut self, ui: &mut Ui, tool: Tool) {
-        let (title, hint) = match (tool, self.canvas.sketch.len()) {
-            (Tool::Crack, 0) => (
-                "New crack",
-                "Click where the crack starts: on an edge, or inside for a slit.",
-            ),
-            (Tool::Crack, 1) => (
-                "New crack",
-                "Click the next point. A slit ends there; a crack from an edge ends where you click twice.",
-            ),
-            (Tool::Region, 0..3) => (
-                "New region",
-                "Click the region's vertices. They may lie on edges.",
-            ),
-            (Tool::Region, _) => (
-                "New region",
-                "Click the first vertex again to close the region.",
-            ),
-            (Tool::Circle(_), 0) => ("New circle", "Click its centre."),
-            (Tool::Circle(_), _) => ("New circle", "Click a point of its rim."),
-            (Tool::Well, _) => (
-                "New point source",
-                "Click where it lies, inside the domain.",
-            ),
-            (Tool::Crack, _) => (
-                "New crack",
-                "Click along the crack, and click its tip twice.",
-            ),
-            (Tool::Hole, 0..3) => ("New hole", "Click the hole's vertices, inside the domain."),
-            (Tool::Hole, _) => (
-                "New hole",
-                "Click the first vertex again to close the hole.",
-            ),
-            (_, 0..3) => (
-                "New outline",
-                "Click the vertices in order, either way round.",
-            ),
-            _ => (
-                "New outline",
-                "Click the first vertex again to close the outline.",
-            ),
+        let title = match tool {
+            Tool::Crack => "New crack",
+            Tool::Region => "New region",
+            Tool::Circle(_) => "New circle",
+            Tool::Well => "New point source",
+            Tool::Hole => "New hole",
+            Tool::Outline | Tool::Select => "New outline",
         };
+        let hint = sketch_hint(tool, self.canvas.sketch.len());
         ui.horizontal(|ui| {
             widgets::heading(ui, title);
             self.controls.button(ui, Command::Finish);
@@ -142,35 +112,28 @@ impl Inspector<'_> {
         });
         outline::place(&mut self.draft.outlines, &twins, at);
         if matches!(id.owner, Owner::Well(_)) {
-            return drop(ui.horizontal(|ui| {
-                self.load(
-                    ui,
-                    id,
-                    "Strength",
-                    "Strength",
-                    "a number, negative for a sink",
-                )
-            }));
+            let hint = "a number, negative for a sink";
+            ui.horizontal(|ui| self.load(ui, id, "Strength", "Strength", hint));
+        } else {
+            let hint = self.describe_corner(id).filter(|_| !is_centre);
+            self.hint(ui, &hint.unwrap_or_default());
         }
-        let corner = self
-            .study
-            .domain
-            .iter()
-            .flat_map(|domain| &domain.corners)
-            .find(|corner| corner.id == id && !is_centre);
-        let hint = corner.map(|corner| {
-            let verdict = match (
-                self.study.jumps().iter().any(|jump| jump.id == id),
-                corner.is_singular(),
-            ) {
-                _ if self.study.look.hides(Hidden::Corners) => "the lesson hides the rest",
-                (true, _) => "singular, since the data jump and $|∇u|$ grows as $1/r$",
-                (false, true) => "singular",
-                (false, false) => "not singular, since no exponent is below 1",
-            };
-            format!("{}: {verdict}.", super::corners::wedge(corner))
-        });
-        self.hint(ui, &hint.unwrap_or_default());
+    }
+
+    /// Gives a corner's angle and conditions, and says whether it is singular.
+    fn describe_corner(&self, id: VertexId) -> Option<String> {
+        let domain = self.study.domain.as_ref()?;
+        let corner = domain.corners.iter().find(|corner| corner.id == id)?;
+        let verdict = if self.study.look.hides(Hidden::Corners) {
+            "the lesson hides the rest"
+        } else if self.study.jumps().iter().any(|jump| jump.id == id) {
+            "singular, since the data jump and $|∇u|$ grows as $1/r$"
+        } else if corner.is_singular() {
+            "singular"
+        } else {
+            "not singular, since no exponent is below 1"
+        };
+        Some(format!("{}: {verdict}.", super::corners::wedge(corner)))
     }
 
     /// With a valid domain the fault is in the data, and otherwise in α or the geometry.
@@ -302,107 +265,125 @@ impl Inspector<'_> {
 
     fn edges(&mut self, ui: &mut Ui, ids: &[VertexId]) {
         let first = ids[0];
-        let role = self.draft.outlines[ids[0].outline].role;
+        let role = self.draft.outlines[first.outline].role;
         if role == Role::Region {
             return self.region(ui, ids);
         }
+        // Each edge's condition and data are kept in the vertex that it leaves.
         let vertices: Vec<_> = ids
             .iter()
             .map(|id| self.draft.outlines[id.outline][id.index].clone())
             .collect();
-        let all = |condition| {
-            role == Role::Boundary && vertices.iter().all(|vertex| vertex.condition == condition)
-        };
+        let condition = vertices[0].condition;
+        let is_shared =
+            role == Role::Boundary && vertices.iter().all(|vertex| vertex.condition == condition);
+        let shared = is_shared.then_some(condition);
         ui.horizontal_wrapped(|ui| {
-            let title = if let [id] = ids { text::item("Edge", *id) } else { format!("{} edges", ids.len()) };
+            let title = match ids {
+                [id] => text::item("Edge", *id),
+                _ => format!("{} edges", ids.len()),
+            };
             widgets::heading(ui, &title);
-            widgets::segments(ui, |ui| {
-                for &condition in Condition::VARIANTS {
-                    let command = Command::Tag(condition);
-                    self.controls.control(ui, command, |ui| widgets::segment(ui, all(condition), command.label()));
-                }
-                let meaning =
-                    "Hold the whole hole at one unknown constant, as a conductor or the cell of a hollow section is";
-                if first.outline > 0
-                    && widgets::segment(ui, role == Role::Floating, "Floating").on_hover_text(meaning).clicked()
-                {
-                    let hole = &mut self.draft.outlines[first.outline];
-                    hole.role = Role::Floating;
-                    hole.load = if hole.load.is_empty() { "0".into() } else { hole.load.clone() };
-                }
-            });
+            widgets::segments(ui, |ui| self.conditions(ui, first.outline, shared));
             self.controls.button(ui, Command::Split);
         });
-        let alike = vertices
-            .iter()
-            .all(|vertex| vertex.data == vertices[0].data);
         ui.horizontal(|ui| {
             if ids.len() == 1 {
                 self.bend(ui, first);
             }
             if role == Role::Floating {
-                return self.load(
-                    ui,
-                    first,
-                    "Flux $∫ k ∂u/∂n =$",
-                    "Flux of the hole",
-                    "a number, such as 0 or 2*area",
-                );
+                let hint = "a number, such as 0 or 2*area";
+                return self.load(ui, first, "Flux $∫ k ∂u/∂n =$", "Flux of the hole", hint);
             }
             if vertices.iter().all(|vertex| vertex.condition.has_alpha()) {
                 self.alpha(ui, ids, &vertices);
             }
-            if alike && vertices[0].data == "0" && self.draft.kind == Kind::Eigen {
-                return drop(widgets::remark(
-                    ui,
-                    "An eigenproblem has zero data on every edge.",
-                ));
-            }
-            let subject = vertices[0].condition.subject(self.draft.is_uniform());
-            ui.label(text::body(
-                ui,
-                if all(vertices[0].condition) {
-                    &subject
-                } else {
-                    "Data"
-                },
-            ));
-            let mut data = if alike {
-                vertices[0].data.clone()
-            } else {
-                String::new()
-            };
-            let faulty = self.is_faulty(ids) && self.study.domain.is_some();
-            let field =
-                widgets::formula(ui, &mut data, "Edge data", "a formula in x and y", faulty);
-            self.canvas.data_field = Some(field.id);
-            if field.changed() {
-                for id in ids {
-                    self.draft.outlines[id.outline][id.index]
-                        .data
-                        .clone_from(&data);
-                }
-            }
+            self.data(ui, ids, &vertices, shared);
         });
+    }
+
+    /// Offers each condition, and for a hole also that it floats. `shared` is the condition that all selected edges have.
+    fn conditions(&mut self, ui: &mut Ui, outline: usize, shared: Option<Condition>) {
+        for &condition in Condition::VARIANTS {
+            let command = Command::Tag(condition);
+            let chosen = shared == Some(condition);
+            self.controls.control(ui, command, |ui| {
+                widgets::segment(ui, chosen, command.label())
+            });
+        }
+        if outline == 0 {
+            return;
+        }
+        let hole = &mut self.draft.outlines[outline];
+        let meaning = "Hold the whole hole at one unknown constant, as a conductor or the cell of \
+            a hollow section is";
+        let segment = widgets::segment(ui, hole.role == Role::Floating, "Floating");
+        if segment.on_hover_text(meaning).clicked() {
+            hole.role = Role::Floating;
+            if hole.load.is_empty() {
+                hole.load = "0".into();
+            }
+        }
+    }
+
+    /// Shows the field for the edges' data. It is empty if they differ.
+    fn data(
+        &mut self,
+        ui: &mut Ui,
+        ids: &[VertexId],
+        vertices: &[Vertex],
+        shared: Option<Condition>,
+    ) {
+        let first = &vertices[0].data;
+        let alike = vertices.iter().all(|vertex| vertex.data == *first);
+        if alike && first == "0" && self.draft.kind == Kind::Eigen {
+            widgets::remark(ui, "An eigenproblem has zero data on every edge.");
+            return;
+        }
+        let subject = shared.map(|condition| condition.subject(self.draft.is_uniform()));
+        ui.label(text::body(ui, subject.as_deref().unwrap_or("Data")));
+        let mut data = if alike { first.clone() } else { String::new() };
+        let faulty = self.is_faulty(ids) && self.study.domain.is_some();
+        let field = widgets::formula(ui, &mut data, "Edge data", "a formula in x and y", faulty);
+        self.canvas.data_field = Some(field.id);
+        if field.changed() {
+            for id in ids {
+                let vertex = &mut self.draft.outlines[id.outline][id.index];
+                vertex.data.clone_from(&data);
+            }
+        }
+    }
+}
+
+/// Says what to click next, when a sketch has so many points.
+fn sketch_hint(tool: Tool, points: usize) -> &'static str {
+    match (tool, points) {
+        (Tool::Crack, 0) => "Click where the crack starts: on an edge, or inside for a slit.",
+        (Tool::Crack, 1) => {
+            "Click the next point. A slit ends there; a crack from an edge ends where you click \
+             twice."
+        }
+        (Tool::Crack, _) => "Click along the crack, and click its tip twice.",
+        (Tool::Region, 0..3) => "Click the region's vertices. They may lie on edges.",
+        (Tool::Region, _) => "Click the first vertex again to close the region.",
+        (Tool::Circle(_), 0) => "Click its centre.",
+        (Tool::Circle(_), _) => "Click a point of its rim.",
+        (Tool::Well, _) => "Click where it lies, inside the domain.",
+        (Tool::Hole, 0..3) => "Click the hole's vertices, inside the domain.",
+        (Tool::Hole, _) => "Click the first vertex again to close the hole.",
+        (_, 0..3) => "Click the vertices in order, either way round.",
+        _ => "Click the first vertex again to close the outline.",
     }
 }
 
 /// The two usual conditions, and any other that is in use.
 fn legend(ui: &mut Ui, draft: &Draft) {
     let palette = Palette::of(ui);
-    let is_used = |condition| {
-        draft
-            .outlines
-            .iter()
-            .filter(|ring| ring.role == Role::Boundary)
-            .flatten()
-            .any(|vertex| vertex.condition == condition)
-    };
     ui.horizontal(|ui| {
-        for &condition in Condition::VARIANTS
-            .iter()
-            .filter(|&&c| Condition::PLAIN.contains(&c) || is_used(c))
-        {
+        for &condition in Condition::VARIANTS {
+            if !Condition::PLAIN.contains(&condition) && !is_used(draft, condition) {
+                continue;
+            }
             let (rect, _) = ui.allocate_exact_size(vec2(22.0, 14.0), Sense::hover());
             boundary::edge(
                 ui.painter(),
@@ -420,9 +401,22 @@ fn legend(ui: &mut Ui, draft: &Draft) {
     });
 }
 
-/// Typing replaces the data of the selected edges, or the k, the flux or the strength of what is selected. No built-in name starts with a key that acts on an edge.
+fn is_used(draft: &Draft, condition: Condition) -> bool {
+    draft
+        .outlines
+        .iter()
+        .filter(|ring| ring.role == Role::Boundary)
+        .flatten()
+        .any(|vertex| vertex.condition == condition)
+}
+
+/// Returns whether an event types something other than the key of a command that acts on an edge. No built-in name starts with such a key.
+fn starts_formula(event: &Event) -> bool {
+    matches!(event, Event::Text(text) if !" dnbijf".contains(&text.to_lowercase()))
+}
+
+/// Sends typing to the selection's field, where it replaces the data, the k, the flux or the strength.
 pub(in crate::studio) fn direct_typing(canvas: &Canvas, ctx: &Context) {
-    let starts_formula = |event: &Event| matches!(event, Event::Text(text) if !" dnbijf".contains(&text.to_lowercase()));
     let typed = ctx.input(|input| input.events.iter().any(starts_formula))
         && ctx.memory(Memory::focused).is_none();
     if let Some(id) = canvas.data_field.filter(|_| typed) {

@@ -12,11 +12,7 @@ use crate::studio::widgets;
 
 /// The slider that looks back through the run.
 fn scrubber(ui: &mut Ui, study: &mut Study) {
-    let frames = study
-        .training
-        .as_ref()
-        .and_then(Training::history)
-        .map_or(&[][..], |history| &history.timeline.0);
+    let frames = study.training.as_ref().map_or(&[][..], Training::frames);
     let last = frames.len().saturating_sub(1);
     let mut frame = study.look.moment.map_or(last.max(1), |moment| {
         frames

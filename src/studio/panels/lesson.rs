@@ -1,6 +1,8 @@
 //! The bar that leads through a lesson.
 
-use egui::{Button, Key, RichText, Sides, TextEdit, Ui};
+use std::sync::Arc;
+
+use egui::{Button, Color32, Galley, Key, RichText, Sides, TextEdit, Ui};
 
 use crate::notation;
 use crate::studio::controls::Controls;
@@ -40,53 +42,50 @@ impl LessonBar<'_> {
 
     fn heading(&mut self, ui: &mut Ui) {
         let palette = Palette::of(ui);
-        let Walkthrough {
-            lesson,
-            place,
-            done,
-            wants_hint,
-            ..
-        } = &mut *self.walkthrough;
-        let title = ui.painter().layout(
-            lesson.title.clone(),
-            theme::bold(14.0),
-            palette.ink,
-            ui.available_width(),
+        let Walkthrough { lesson, place, .. } = &*self.walkthrough;
+        let width = ui.available_width();
+        let title =
+            ui.painter()
+                .layout(lesson.title.clone(), theme::bold(14.0), palette.ink, width);
+        let number = format!("{}/{}", place + 1, lesson.steps.len());
+        let beside = title.size().x + CONTROLS < width;
+        Sides::new().height(24.0).shrink_left().show(
+            ui,
+            |ui| {
+                ui.label(RichText::new(number).color(palette.weak));
+                if beside {
+                    ui.label(title.clone());
+                }
+            },
+            |ui| self.buttons(ui),
         );
-        let count = lesson.steps.len();
-        let beside = title.size().x + CONTROLS < ui.available_width();
-        let heading = |ui: &mut Ui| {
-            ui.label(RichText::new(format!("{}/{count}", *place + 1)).color(palette.weak));
-            if beside {
-                ui.label(title.clone());
-            }
-        };
-        Sides::new()
-            .height(24.0)
-            .shrink_left()
-            .show(ui, heading, |ui| {
-                ui.spacing_mut().item_spacing.x = 4.0;
-                self.controls.control(ui, Command::EndLesson, |ui| {
-                    ui.button("×").accessible_name(Command::EndLesson.label())
-                });
-                let label = if *place + 1 == count { "Done" } else { "Next" };
-                let next = if *done {
-                    Button::new(RichText::new(label).color(palette.paper)).fill(palette.accent)
-                } else {
-                    Button::new(label)
-                };
-                self.controls
-                    .control(ui, Command::NextStep, |ui| ui.add(next));
-                self.controls.button(ui, Command::PreviousStep);
-                *wants_hint ^= ui
-                    .add_enabled(
-                        !*done && lesson.steps[*place].has_goal(),
-                        Button::new("Hint").selected(*wants_hint),
-                    )
-                    .clicked();
-            });
         if !beside {
             ui.label(title);
+        }
+    }
+
+    /// Shows the buttons, from right to left.
+    fn buttons(&mut self, ui: &mut Ui) {
+        let palette = Palette::of(ui);
+        let walkthrough = &mut *self.walkthrough;
+        ui.spacing_mut().item_spacing.x = 4.0;
+        self.controls.control(ui, Command::EndLesson, |ui| {
+            ui.button("×").accessible_name(Command::EndLesson.label())
+        });
+        let is_last = walkthrough.place + 1 == walkthrough.lesson.steps.len();
+        let label = if is_last { "Done" } else { "Next" };
+        let next = if walkthrough.done {
+            Button::new(RichText::new(label).color(palette.paper)).fill(palette.accent)
+        } else {
+            Button::new(label)
+        };
+        self.controls
+            .control(ui, Command::NextStep, |ui| ui.add(next));
+        self.controls.button(ui, Command::PreviousStep);
+        let has_hint = !walkthrough.done && walkthrough.step().has_goal();
+        let hint = Button::new("Hint").selected(walkthrough.wants_hint);
+        if ui.add_enabled(has_hint, hint).clicked() {
+            walkthrough.wants_hint = !walkthrough.wants_hint;
         }
     }
 
@@ -111,22 +110,15 @@ impl LessonBar<'_> {
             [&step.say, ask, &step.see].map(|words| self.readings.filled_in(words));
         // Both stages take the same room, so that the picture does not jump under a dragging hand.
         let width = ui.available_width();
-        let stage = |parts: &[(&str, egui::Color32)]| {
-            let mut job = egui::text::LayoutJob::default();
-            for &(words, colour) in parts.iter().filter(|(words, _)| !words.is_empty()) {
-                text::append(&mut job, &format!("{words} "), 13.5, colour);
-            }
-            job.wrap.max_width = width;
-            ui.painter().layout_job(job)
-        };
+
         let lead = if step.answer.is_some() {
             (ask.as_str(), palette.weak)
         } else {
             ("✓", palette.good)
         };
         let stages = [
-            stage(&[(&say, palette.ink), (&ask, palette.accent)]),
-            stage(&[lead, (&see, palette.ink)]),
+            paragraph(ui, &[(&say, palette.ink), (&ask, palette.accent)]),
+            paragraph(ui, &[lead, (&see, palette.ink)]),
         ];
         let id = ui.make_persistent_id(("lesson", place, width as u32, lesson.key));
         let height = stages
@@ -139,27 +131,9 @@ impl LessonBar<'_> {
     }
 
     fn question(&mut self, ui: &mut Ui) {
-        let palette = Palette::of(ui);
         ui.horizontal_wrapped(|ui| {
-            if let Some(Reply {
-                given,
-                wanted,
-                is_right,
-                ..
-            }) = &self.reply
-            {
-                let (verdict, colour) = if *is_right {
-                    ("is right", palette.good)
-                } else {
-                    ("is off", palette.fault)
-                };
-                ui.colored_label(
-                    colour,
-                    format!(
-                        "Your answer {given} {verdict}: it is {}.",
-                        notation::short(*wanted, 4)
-                    ),
-                );
+            if let Some(reply) = &self.reply {
+                verdict(ui, reply);
                 if ui.available_size_before_wrap().x < HAND_IN {
                     ui.end_row();
                 }
@@ -178,10 +152,35 @@ impl LessonBar<'_> {
             }
             let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
             field.accessible_name("Your answer");
-            self.controls
-                .asked
-                .extend(is_entered.then_some(Command::Answer));
+            if is_entered {
+                self.controls.asked.push(Command::Answer);
+            }
             self.controls.button(ui, Command::Answer);
         });
     }
+}
+
+/// Sets pieces of text, each in its own colour, as one paragraph that fills the width.
+fn paragraph(ui: &Ui, parts: &[(&str, Color32)]) -> Arc<Galley> {
+    let mut job = egui::text::LayoutJob::default();
+    for &(words, colour) in parts {
+        if !words.is_empty() {
+            text::append(&mut job, &format!("{words} "), 13.5, colour);
+        }
+    }
+    job.wrap.max_width = ui.available_width();
+    ui.painter().layout_job(job)
+}
+
+/// Says whether an answer was right.
+fn verdict(ui: &mut Ui, reply: &Reply) {
+    let palette = Palette::of(ui);
+    let (verdict, colour) = if reply.is_right {
+        ("is right", palette.good)
+    } else {
+        ("is off", palette.fault)
+    };
+    let wanted = notation::short(reply.wanted, 4);
+    let words = format!("Your answer {} {verdict}: it is {wanted}.", reply.given);
+    ui.colored_label(colour, words);
 }

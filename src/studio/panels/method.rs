@@ -14,149 +14,146 @@ use crate::studio::number::NumberField;
 use crate::studio::study::{Study, watched};
 use crate::studio::{text, widgets};
 
-/// What a method does, and what it takes u to be.
-fn about(method: Method) -> [&'static str; 2] {
-    const ALONE: &str = "$u =$ network";
+/// Says what a method does.
+fn about(method: Method) -> &'static str {
     match method {
-        Method::Sepinn => [
-            "A network plus the singular functions of each corner. On a prism each has a series in z: SEPINN-C.",
-            "$u =$ network $+ Σ γ s$",
-        ],
-        Method::SepinnN => [
-            "On a prism, a second network Φ(r, z) gives the intensity along each singular edge",
-            "$u =$ network $+ Σ Φ(r, z) s$",
-        ],
-        Method::Pinn => [
-            "A network alone. It is smooth, so it cannot follow a singularity.",
-            ALONE,
-        ],
-        Method::Sapinn => [
-            "A network alone, whose loss learns the weight of each of its parts",
-            ALONE,
-        ],
-        Method::Fipinn => [
-            "A network alone, with points added where the equation fails",
-            ALONE,
-        ],
-        Method::SeriesOnly => [
-            "The singular functions and a polynomial, with no network. It shows what the network adds.",
-            "$u =$ polynomial $+ Σ γ s$",
-        ],
-        Method::Ritz => [
-            "A network alone, which minimises the energy and not the residual",
-            ALONE,
-        ],
+        Method::Sepinn => {
+            "A network plus the singular functions of each corner. On a prism each has a series in \
+             z: SEPINN-C."
+        }
+        Method::SepinnN => {
+            "On a prism, a second network Φ(r, z) gives the intensity along each singular edge"
+        }
+        Method::Pinn => "A network alone. It is smooth, so it cannot follow a singularity.",
+        Method::Sapinn => "A network alone, whose loss learns the weight of each of its parts",
+        Method::Fipinn => "A network alone, with points added where the equation fails",
+        Method::SeriesOnly => {
+            "The singular functions and a polynomial, with no network. It shows what the network \
+             adds."
+        }
+        Method::Ritz => "A network alone, which minimises the energy and not the residual",
     }
 }
 
-/// `room` is the most height that the details may take.
-pub(in crate::studio) fn show(ui: &mut Ui, case: &mut Case, study: &Study, room: f32) {
-    let titles: Vec<_> = Method::VARIANTS
-        .iter()
-        .map(|&method| case.title_of(method))
-        .collect();
-    let plan = watched(case).plan();
-    let situation = watched(case).situation();
-    let inputs = case.draft.extent().dimension();
-    let settings = &mut case.settings;
-    let methods = |ui: &mut Ui| {
-        let chosen = ComboBox::from_id_salt("method")
-            .width(130.0)
-            .selected_text(titles[plan.method as usize])
-            .show_ui(ui, |ui| {
-                for &method in Method::VARIANTS {
-                    let option =
-                        ui.selectable_label(plan.method == method, titles[method as usize]);
-                    if option.on_hover_text(about(method)[0]).clicked() && plan.method != method {
-                        settings.method = Some(method);
-                        if !method.has_recipes() {
-                            settings.recipe = None;
-                            settings.enrichment = None;
-                        }
-                    }
-                }
-            });
-        chosen
-            .response
-            .accessible_name("Method of training")
-            .on_hover_text(about(plan.method)[0]);
+/// Says what a plan takes u to be.
+fn ansatz(plan: &Plan) -> String {
+    let form = match plan.method {
+        Method::Sepinn => "$u =$ network $+ Σ γ s$",
+        Method::SepinnN => "$u =$ network $+ Σ Φ(r, z) s$",
+        Method::SeriesOnly => "$u =$ polynomial $+ Σ γ s$",
+        Method::Pinn | Method::Sapinn | Method::Fipinn | Method::Ritz => "$u =$ network",
     };
-    Sides::new()
-        .height(28.0)
-        .show(ui, |ui| widgets::heading(ui, "Method"), methods);
-    let layers: Vec<String> = plan.layers.iter().take(5).map(usize::to_string).collect();
-    let more = if plan.layers.len() > 5 { "…" } else { "" };
-    let form = about(plan.method)[1];
-    let cut = plan.enrichment == Enrichment::Cutoff;
-    ui.label(text::body(
+    if plan.enrichment == Enrichment::Cutoff {
+        form.replace(" s$", " η s$")
+    } else {
+        form.into()
+    }
+}
+
+/// Shows the panel. `room` is the most height that the details may take.
+pub(in crate::studio) fn show(ui: &mut Ui, case: &mut Case, study: &Study, room: f32) {
+    let trained = watched(case);
+    let plan = trained.plan();
+    Sides::new().height(28.0).show(
         ui,
-        &if cut {
-            form.replace(" s$", " η s$")
-        } else {
-            form.into()
-        },
-    ));
+        |ui| widgets::heading(ui, "Method"),
+        |ui| choose_method(ui, case, plan.method),
+    );
+    ui.label(text::body(ui, &ansatz(&plan)));
     widgets::complaint(ui, study.objection().as_ref());
     let fault = study
         .mishap
         .as_ref()
         .filter(|fault| matches!(fault.place, Place::Setting(_)));
-    let sizes = format!(
-        "Details: {inputs}-{}{more}-1, {} points",
-        layers.join("-"),
-        plan.points
-    );
-    let summary = text::remark(
-        ui,
-        if plan.method == Method::SeriesOnly {
-            "Details"
-        } else {
-            &sizes
-        },
-    );
-    CollapsingHeader::new(summary)
+    let inputs = case.draft.extent().dimension();
+    let header = CollapsingHeader::new(text::remark(ui, &summary(&plan, inputs)))
         .id_salt("details")
-        .open(fault.map(|_| true))
-        .show_unindented(ui, |ui| {
-            ScrollArea::vertical()
-                .max_height(room)
-                .min_scrolled_height(room)
-                .auto_shrink([false, true])
-                .show(ui, |ui| {
-                    widgets::complaint(ui, fault);
-                    Grid::new("settings")
-                        .num_columns(2)
-                        .spacing([8.0, 4.0])
-                        .show(ui, |ui| {
-                            for setting in SETTINGS
-                                .iter()
-                                .filter(|setting| (setting.is_shown)(situation))
-                            {
-                                row(ui, setting, settings, &plan);
-                            }
-                        });
-                    let usual = Settings {
-                        method: settings.method,
-                        ..Settings::default()
-                    };
-                    if ui
-                        .add_enabled(
-                            *settings != usual,
-                            egui::Button::new("Restore the defaults"),
-                        )
-                        .clicked()
-                    {
-                        *settings = usual;
-                    }
-                });
-        });
+        .open(fault.map(|_| true));
+    header.show_unindented(ui, |ui| {
+        ScrollArea::vertical()
+            .max_height(room)
+            .min_scrolled_height(room)
+            .auto_shrink([false, true])
+            .show(ui, |ui| {
+                widgets::complaint(ui, fault);
+                details(ui, &mut case.settings, &trained, &plan);
+            });
+    });
+}
+
+fn choose_method(ui: &mut Ui, case: &mut Case, present: Method) {
+    let list = ComboBox::from_id_salt("method")
+        .width(130.0)
+        .selected_text(case.title_of(present));
+    let list = list.show_ui(ui, |ui| {
+        for &method in Method::VARIANTS {
+            let option = ui.selectable_label(present == method, case.title_of(method));
+            if option.on_hover_text(about(method)).clicked() && present != method {
+                case.settings.method = Some(method);
+                if !method.has_recipes() {
+                    case.settings.recipe = None;
+                    case.settings.enrichment = None;
+                }
+            }
+        }
+    });
+    list.response
+        .accessible_name("Method of training")
+        .on_hover_text(about(present));
+}
+
+/// Returns the heading of the details, with the sizes of the network's layers.
+fn summary(plan: &Plan, inputs: usize) -> String {
+    if plan.method == Method::SeriesOnly {
+        return "Details".into();
+    }
+    let layers: Vec<String> = plan.layers.iter().take(5).map(usize::to_string).collect();
+    let layers = layers.join("-");
+    let more = if plan.layers.len() > 5 { "…" } else { "" };
+    format!("Details: {inputs}-{layers}{more}-1, {} points", plan.points)
+}
+
+/// Shows each setting that matters to the case as it would be `trained`.
+fn details(ui: &mut Ui, settings: &mut Settings, trained: &Case, plan: &Plan) {
+    let situation = trained.situation();
+    let grid = Grid::new("settings").num_columns(2).spacing([8.0, 4.0]);
+    grid.show(ui, |ui| {
+        for setting in SETTINGS
+            .iter()
+            .filter(|setting| (setting.is_shown)(situation))
+        {
+            row(ui, setting, settings, plan);
+        }
+    });
+    let usual = Settings {
+        method: settings.method,
+        ..Settings::default()
+    };
+    let restore = egui::Button::new("Restore the defaults");
+    if ui.add_enabled(*settings != usual, restore).clicked() {
+        *settings = usual;
+    }
 }
 
 /// Edits the value in force, which becomes the user's own once it is changed.
 fn row(ui: &mut Ui, setting: &Setting, settings: &mut Settings, plan: &Plan) {
     let in_force = (setting.in_force)(plan);
     let mut value = in_force.clone();
-    let control = |ui: &mut Ui| match (&setting.limits, &mut value) {
+
+    ui.label(egui::RichText::new(setting.label).size(12.5))
+        .on_hover_text(setting.about);
+    ui.horizontal(|ui| ui.name_inputs(setting.label, |ui| control(ui, setting, &mut value)))
+        .response
+        .on_hover_text(setting.about);
+    ui.end_row();
+    if value != in_force {
+        (setting.set)(settings, value);
+    }
+}
+
+/// Shows the control that suits the kind of a setting.
+fn control(ui: &mut Ui, setting: &Setting, value: &mut Option<Value>) {
+    match (&setting.limits, value) {
         (Limits::Whole(range), Some(Value::Whole(count))) => {
             let speed = (0.005 * *count as f64).max(0.1);
             // A drag counts in floats, which do not hold every larger whole number.
@@ -185,15 +182,6 @@ fn row(ui: &mut Ui, setting: &Setting, settings: &mut Settings, plan: &Plan) {
                 positive(ui, length, f64::MIN_POSITIVE..=f64::MAX);
             }
         }
-    };
-    ui.label(egui::RichText::new(setting.label).size(12.5))
-        .on_hover_text(setting.about);
-    ui.horizontal(|ui| ui.name_inputs(setting.label, control))
-        .response
-        .on_hover_text(setting.about);
-    ui.end_row();
-    if value != in_force {
-        (setting.set)(settings, value);
     }
 }
 
@@ -208,32 +196,14 @@ fn layers(ui: &mut Ui, salt: &str, layers: &mut Vec<usize>) {
     let typed = ui
         .data_mut(|data| data.remove_temp::<(Vec<usize>, String)>(id))
         .filter(|(then, _)| then == layers);
-    let listed = || {
-        layers
-            .iter()
-            .map(usize::to_string)
-            .collect::<Vec<_>>()
-            .join(", ")
-    };
-    let mut source = typed.map_or_else(listed, |(_, source)| source);
+    let mut source = typed.map_or_else(|| listed(layers), |(_, source)| source);
     let response = ui.add(
         egui::TextEdit::singleline(&mut source)
             .id(id)
             .desired_width(96.0)
             .margin(4),
     );
-    let words = source
-        .split([',', ' ', '-'])
-        .filter(|word| !word.is_empty());
-    let read = words
-        .map(|word| word.parse().ok())
-        .collect::<Option<Vec<usize>>>();
-    let allowed = |layers: &Vec<usize>| {
-        Limits::Widths
-            .objection(&Value::Widths(layers.clone()))
-            .is_none()
-    };
-    match read.filter(allowed) {
+    match read_widths(&source) {
         _ if ui.input(|input| input.key_pressed(egui::Key::Escape)) => return,
         Some(read) if !response.has_focus() => return *layers = read,
         Some(_) => {}
@@ -243,4 +213,21 @@ fn layers(ui: &mut Ui, salt: &str, layers: &mut Vec<usize>) {
         }
     }
     ui.data_mut(|data| data.insert_temp(id, (layers.clone(), source)));
+}
+
+fn listed(widths: &[usize]) -> String {
+    let widths: Vec<_> = widths.iter().map(usize::to_string).collect();
+    widths.join(", ")
+}
+
+/// Reads a list of widths, if a network may have them.
+fn read_widths(source: &str) -> Option<Vec<usize>> {
+    let mut widths = Vec::new();
+    for word in source.split([',', ' ', '-']) {
+        if !word.is_empty() {
+            widths.push(word.parse().ok()?);
+        }
+    }
+    let objection = Limits::Widths.objection(&Value::Widths(widths.clone()));
+    objection.is_none().then_some(widths)
 }

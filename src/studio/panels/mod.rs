@@ -5,6 +5,7 @@ pub(super) mod corners;
 mod curves;
 mod edges;
 pub(super) mod equation;
+mod expansion;
 mod gallery;
 mod inspector;
 mod learning;

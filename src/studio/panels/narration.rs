@@ -88,28 +88,26 @@ pub(in crate::studio) fn show(ui: &mut Ui, study: &mut Study) {
         text::append(&mut words, warning, 13.0, palette.warning);
     }
     let mut pace = study.pace;
-    let control = |ui: &mut Ui| {
-        let name = PACES
-            .iter()
-            .find(|&&(share, _)| share == pace)
-            .map_or("", |&(_, name)| name);
-        let chosen = ComboBox::from_id_salt("pace")
-            .width(84.0)
-            .selected_text(name)
-            .show_ui(ui, |ui| {
-                for (share, name) in PACES {
-                    ui.selectable_value(&mut pace, share, name);
-                }
-            });
-        chosen
-            .response
-            .accessible_name("Pace")
-            .on_hover_text("Slows the run down. Its results stay the same.");
-    };
     Sides::new().height(34.0).shrink_left().wrap().show(
         ui,
         |ui| ui.add(Label::new(words).wrap()),
-        control,
+        |ui| choose_pace(ui, &mut pace),
     );
     study.set_pace(pace);
+}
+
+fn choose_pace(ui: &mut Ui, pace: &mut f64) {
+    let present = PACES.iter().find(|(share, _)| share == pace);
+    let name = present.map_or("", |&(_, name)| name);
+    let list = ComboBox::from_id_salt("pace")
+        .width(84.0)
+        .selected_text(name)
+        .show_ui(ui, |ui| {
+            for (share, name) in PACES {
+                ui.selectable_value(pace, share, name);
+            }
+        });
+    list.response
+        .accessible_name("Pace")
+        .on_hover_text("Slows the run down. Its results stay the same.");
 }

@@ -42,56 +42,76 @@ fn colour(shade: f64) -> Color32 {
 }
 
 impl NeuronTexture {
-    /// Each neuron has a scale of its own, from its least value in the domain to its greatest.
+    /// Makes the texture anew if the neurons have changed.
     fn update(&mut self, ui: &Ui, neurons: &Neurons) -> egui::TextureId {
-        let fields = || neurons.fields.iter().flatten();
-        let sum = fields().flatten().sum::<f64>();
-        let image = || {
-            let pixels = fields().flat_map(|values| {
-                let inside = values
-                    .iter()
-                    .zip(&neurons.inside)
-                    .filter(|(_, inside)| **inside)
-                    .map(|(value, _)| *value);
-                let [low, high] = inside.fold([f64::MAX, f64::MIN], |[low, high], value| {
-                    [low.min(value), high.max(value)]
-                });
-                values
-                    .iter()
-                    .map(move |value| colour(0.08 + 0.84 * (value - low) / (high - low).max(1e-12)))
-            });
-            ColorImage::new([PIXELS, PIXELS * fields().count()], pixels.collect())
-        };
-        let texture = self
-            .texture
-            .take()
-            .filter(|_| self.made_from.to_bits() == sum.to_bits());
+        let sum = neurons.fields.iter().flatten().flatten().sum::<f64>();
+        if self.made_from.to_bits() != sum.to_bits() {
+            self.texture = None;
+        }
         self.made_from = sum;
-        self.texture
-            .insert(texture.unwrap_or_else(|| {
-                ui.ctx()
-                    .load_texture("neurons", image(), TextureOptions::LINEAR)
-            }))
-            .id()
+        let texture = self.texture.get_or_insert_with(|| {
+            ui.ctx()
+                .load_texture("neurons", image(neurons), TextureOptions::LINEAR)
+        });
+        texture.id()
     }
 }
 
-/// One neuron's picture in the shape of the domain. `slot` is its place in the texture, and how many there are.
-fn thumbnail(ui: &Ui, rect: Rect, problem: &Problem, texture: egui::TextureId, slot: [usize; 2]) {
-    let place = |p: Point| rect.center() + 0.5 * rect.height() * vec2(p.re as f32, -p.im as f32);
-    let vertex = |p: Point| {
+/// Paints each neuron on a scale of its own, from its least value in the domain to its greatest.
+fn image(neurons: &Neurons) -> ColorImage {
+    let mut pixels = Vec::new();
+    let mut count = 0;
+    for values in neurons.fields.iter().flatten() {
+        let mut low = f64::MAX;
+        let mut high = f64::MIN;
+        for (&value, &is_inside) in values.iter().zip(&neurons.inside) {
+            if is_inside {
+                low = low.min(value);
+                high = high.max(value);
+            }
+        }
+        let span = (high - low).max(1e-12);
+        pixels.extend(
+            values
+                .iter()
+                .map(|value| colour(0.08 + 0.84 * (value - low) / span)),
+        );
+        count += 1;
+    }
+    ColorImage::new([PIXELS, PIXELS * count], pixels)
+}
+
+/// One neuron's part of the texture.
+#[derive(Clone, Copy)]
+struct Tile {
+    texture: egui::TextureId,
+    /// Its place from the top, among `count` tiles.
+    index: usize,
+    count: usize,
+}
+
+impl Tile {
+    /// Returns where a point of the scaled domain is in the texture.
+    fn uv(self, p: Point) -> Pos2 {
+        // Half a pixel keeps the next tile from bleeding in.
         let margin = 0.5 / PIXELS as f32;
         let down = (0.5 - 0.5 * p.im as f32).clamp(margin, 1.0 - margin);
-        Vertex {
-            pos: place(p),
-            uv: pos2(
-                0.5 + 0.5 * p.re as f32,
-                (slot[0] as f32 + down) / slot[1] as f32,
-            ),
-            color: Color32::WHITE,
-        }
+        pos2(
+            0.5 + 0.5 * p.re as f32,
+            (self.index as f32 + down) / self.count as f32,
+        )
+    }
+}
+
+/// Paints one neuron's picture in the shape of the domain.
+fn thumbnail(ui: &Ui, rect: Rect, problem: &Problem, tile: Tile) {
+    let place = |p: Point| rect.center() + 0.5 * rect.height() * vec2(p.re as f32, -p.im as f32);
+    let vertex = |p: Point| Vertex {
+        pos: place(p),
+        uv: tile.uv(p),
+        color: Color32::WHITE,
     };
-    let mut mesh = Mesh::with_texture(texture);
+    let mut mesh = Mesh::with_texture(tile.texture);
     let base = problem.base_mesh();
     if base.triangles.len() > MOST_TRIANGLES {
         mesh.vertices = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)]
@@ -116,11 +136,10 @@ fn thumbnail(ui: &Ui, rect: Rect, problem: &Problem, texture: egui::TextureId, s
             .collect();
         points.dedup_by(|next, last| next.distance_sq(*last) < 2.0);
         points.push(points[0]);
-        points.windows(2).for_each(|side| {
-            _ = ui
-                .painter()
-                .line_segment([side[0], side[1]], Stroke::new(0.8, Palette::of(ui).weak))
-        });
+        let stroke = Stroke::new(0.8, Palette::of(ui).weak);
+        for side in points.windows(2) {
+            ui.painter().line_segment([side[0], side[1]], stroke);
+        }
     }
 }
 
@@ -147,7 +166,8 @@ fn arrange(ui: &mut Ui, widths: &[usize]) -> (egui::Response, Vec<Vec<Rect>>) {
         vec2(width, HEADING + tallest * (side + GAP)),
         Sense::hover(),
     );
-    let column = |(layer, &count): (usize, &usize)| {
+    let mut columns = Vec::new();
+    for (layer, &count) in widths.iter().enumerate() {
         let is_end = layer == 0 || layer + 1 == widths.len();
         let own = if is_end {
             (1.4 * side)
@@ -160,14 +180,47 @@ fn arrange(ui: &mut Ui, widths: &[usize]) -> (egui::Response, Vec<Vec<Rect>>) {
             rect.left() + 0.5 * across..=rect.right() - 0.5 * across,
             layer as f32 / (widths.len() - 1) as f32,
         );
-        let y = |k: usize| {
-            rect.center().y + 0.5 * HEADING + (k as f32 - 0.5 * (count - 1) as f32) * (own + GAP)
-        };
-        (0..count)
-            .map(|k| Rect::from_center_size(pos2(x, y(k)), Vec2::splat(own)))
-            .collect()
-    };
-    (response, widths.iter().enumerate().map(column).collect())
+        let mut column = Vec::new();
+        for k in 0..count {
+            let from_middle = k as f32 - 0.5 * (count - 1) as f32;
+            let y = rect.center().y + 0.5 * HEADING + from_middle * (own + GAP);
+            column.push(Rect::from_center_size(pos2(x, y), Vec2::splat(own)));
+        }
+        columns.push(column);
+    }
+    (response, columns)
+}
+
+/// A neuron as it is drawn.
+#[derive(Clone, Copy)]
+struct DrawnNeuron {
+    layer: usize,
+    /// Its place in its layer.
+    index: usize,
+    rect: Rect,
+    tile: Tile,
+}
+
+/// Lists the neurons in the order of their tiles.
+fn drawn_neurons(places: &[Vec<Rect>], texture: egui::TextureId) -> Vec<DrawnNeuron> {
+    let count = places.iter().map(Vec::len).sum();
+    let mut drawn = Vec::new();
+    for (layer, rects) in places.iter().enumerate() {
+        for (index, &rect) in rects.iter().enumerate() {
+            let tile = Tile {
+                texture,
+                index: drawn.len(),
+                count,
+            };
+            drawn.push(DrawnNeuron {
+                layer,
+                index,
+                rect,
+                tile,
+            });
+        }
+    }
+    drawn
 }
 
 pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut NeuronTexture) {
@@ -187,53 +240,64 @@ pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut NeuronTexture) {
     );
     let widths: Vec<_> = neurons.fields.iter().map(Vec::len).collect();
     let (response, places) = arrange(ui, &widths);
-    let palette = Palette::of(ui);
     response.widget_info(|| {
         WidgetInfo::labeled(Role::Image, true, format!("Network of {widths:?} neurons"))
     });
-    let all = || {
-        places.iter().enumerate().flat_map(|(layer, rects)| {
-            rects
-                .iter()
-                .enumerate()
-                .map(move |(k, &rect)| ((layer, k), rect))
-        })
-    };
-    let hovered = response
-        .hover_pos()
-        .and_then(|pointer| all().find(|(_, rect)| rect.expand(0.5 * GAP).contains(pointer)));
-    let hovered = hovered.map(|(neuron, _)| neuron);
-
-    for (layer, (inputs, matrix, _)) in neurons.weights.layers().into_iter().enumerate() {
-        let heaviest = matrix
+    let drawn = drawn_neurons(&places, thumbnails.update(ui, neurons));
+    let hovered = response.hover_pos().and_then(|pointer| {
+        drawn
             .iter()
-            .fold(f64::MIN_POSITIVE, |most, weight| most.max(weight.abs()));
+            .find(|neuron| neuron.rect.expand(0.5 * GAP).contains(pointer))
+    });
+    paint_weights(ui, neurons, &places, hovered);
+    for neuron in &drawn {
+        if ui.is_rect_visible(neuron.rect) {
+            thumbnail(ui, neuron.rect, &solution.problem, neuron.tile);
+        }
+    }
+    paint_headings(ui, &places);
+    if let Some(neuron) = hovered {
+        response.on_hover_ui_at_pointer(|ui| {
+            ui.label(match neuron.layer {
+                0 => input_name(&solution.problem, neuron.index),
+                layer if layer + 1 == places.len() => "The network's part of u".into(),
+                layer => format!("Neuron {} of layer {layer}", neuron.index + 1),
+            });
+            let (rect, _) = ui.allocate_exact_size(Vec2::splat(140.0), Sense::hover());
+            thumbnail(ui, rect, &solution.problem, neuron.tile);
+        });
+    }
+}
+
+/// Paints a line for each weight. While the pointer is on a neuron, only its own are shown.
+fn paint_weights(ui: &Ui, neurons: &Neurons, places: &[Vec<Rect>], hovered: Option<&DrawnNeuron>) {
+    let hovered = hovered.map(|neuron| (neuron.layer, neuron.index));
+    for (layer, (inputs, matrix, _)) in neurons.weights.layers().into_iter().enumerate() {
+        let sizes = matrix.iter().map(|weight| weight.abs());
+        let heaviest = sizes.fold(f64::MIN_POSITIVE, f64::max);
         for (k, weight) in matrix.iter().enumerate() {
-            let [from, to] = [k % inputs, k / inputs];
+            let from = k % inputs;
+            let to = k / inputs;
             let share = (weight.abs() / heaviest) as f32;
-            let is_lit = hovered.map(|neuron| neuron == (layer, from) || neuron == (layer + 1, to));
-            let opacity = is_lit.map_or(0.15 + 0.6 * share, f32::from);
-            if HEAVIEST * share > HAIRLINE && opacity > 0.0 {
-                let stroke = Stroke::new(
-                    HEAVIEST * share,
-                    colour(0.5 + 0.4 * weight.signum()).gamma_multiply(opacity),
-                );
+            let opacity = match hovered {
+                None => 0.15 + 0.6 * share,
+                Some(neuron) if neuron == (layer, from) || neuron == (layer + 1, to) => 1.0,
+                Some(_) => continue,
+            };
+            if HEAVIEST * share > HAIRLINE {
+                let colour = colour(0.5 + 0.4 * weight.signum()).gamma_multiply(opacity);
                 let ends = [
                     places[layer][from].right_center() + vec2(2.0, 0.0),
                     places[layer + 1][to].left_center() - vec2(2.0, 0.0),
                 ];
-                ui.painter().line_segment(ends, stroke);
+                ui.painter()
+                    .line_segment(ends, Stroke::new(HEAVIEST * share, colour));
             }
         }
     }
-    let texture = thumbnails.update(ui, neurons);
-    let count = widths.iter().sum();
-    for (slot, (_, rect)) in all()
-        .enumerate()
-        .filter(|(_, (_, rect))| ui.is_rect_visible(*rect))
-    {
-        thumbnail(ui, rect, &solution.problem, texture, [slot, count]);
-    }
+}
+
+fn paint_headings(ui: &Ui, places: &[Vec<Rect>]) {
     for (layer, rects) in places.iter().enumerate() {
         let heading = match layer {
             0 => "Inputs".into(),
@@ -241,26 +305,10 @@ pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut NeuronTexture) {
             _ if places.len() > 5 => layer.to_string(),
             _ => format!("Layer {layer}"),
         };
-        ui.painter().text(
-            rects[0].center_top() - vec2(0.0, 4.0),
-            Align2::CENTER_BOTTOM,
-            heading,
-            FontId::proportional(11.0),
-            palette.weak,
-        );
-    }
-    if let Some((slot, ((layer, k), _))) = all()
-        .enumerate()
-        .find(|(_, (neuron, _))| Some(*neuron) == hovered)
-    {
-        response.on_hover_ui_at_pointer(|ui| {
-            ui.label(match layer {
-                0 => input_name(&solution.problem, k),
-                _ if layer + 1 == places.len() => "The network's part of u".into(),
-                _ => format!("Neuron {} of layer {layer}", k + 1),
-            });
-            let (rect, _) = ui.allocate_exact_size(Vec2::splat(140.0), Sense::hover());
-            thumbnail(ui, rect, &solution.problem, texture, [slot, count]);
-        });
+        let at = rects[0].center_top() - vec2(0.0, 4.0);
+        let font = FontId::proportional(11.0);
+        let colour = Palette::of(ui).weak;
+        ui.painter()
+            .text(at, Align2::CENTER_BOTTOM, heading, font, colour);
     }
 }

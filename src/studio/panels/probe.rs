@@ -7,7 +7,7 @@ use crate::io::chart::{Chart, Style, Trace};
 use crate::jobs::inspection::Finding;
 use crate::model::Role;
 use crate::notation;
-use crate::numerics::measure::{Cut, Integrals};
+use crate::numerics::measure::Integrals;
 use crate::numerics::solution::Measured;
 use crate::studio::canvas::{Canvas, usual_probe};
 use crate::studio::outline::Outlines;
@@ -97,20 +97,15 @@ fn integrals(ui: &mut Ui, found: &Integrals, canvas: &mut Canvas, outlines: &Out
 }
 
 pub(super) fn show(ui: &mut Ui, study: &Study, canvas: &mut Canvas, outlines: &Outlines) {
-    let reset = |ui: &mut Ui| {
-        ui.button("Reset line")
-            .on_hover_text("Lay the line across the drawing again")
-            .clicked()
-    };
-    if Sides::new()
-        .height(24.0)
-        .show(
-            ui,
-            |ui| widgets::remark(ui, "Drag A and B in the picture."),
-            reset,
-        )
-        .1
-    {
+    let (_, reset) = Sides::new().height(24.0).show(
+        ui,
+        |ui| widgets::remark(ui, "Drag A and B in the picture."),
+        |ui| {
+            ui.button("Reset line")
+                .on_hover_text("Lay the line across the drawing again")
+        },
+    );
+    if reset.clicked() {
         canvas.probe = usual_probe(outlines);
     }
     let Some((question, Finding::Line(cuts))) = study.finding() else {
@@ -127,17 +122,13 @@ pub(super) fn show(ui: &mut Ui, study: &Study, canvas: &mut Canvas, outlines: &O
     let names = whose(study, question);
     let height = (0.28 * ui.available_height()).clamp(150.0, 360.0);
     for (column, title) in [(1, "$u$ from A to B"), (2, "$|∇u|$ from A to B")] {
-        let curve = |(cut, who): (&Cut, &Option<_>)| {
-            who.map(|(name, colour)| {
-                Trace::new(
-                    name,
-                    colour,
-                    Style::Solid,
-                    cut.samples.iter().map(|p| [p[0], p[column]]),
-                )
-            })
-        };
-        let series = cuts.iter().zip(&names).filter_map(curve).collect();
+        let mut series = Vec::new();
+        for (cut, &owner) in cuts.iter().zip(&names) {
+            if let Some((name, pen)) = owner {
+                let points = cut.samples.iter().map(|sample| [sample[0], sample[column]]);
+                series.push(Trace::new(name, pen, Style::Solid, points));
+            }
+        }
         let meaning =
             "Against the distance from A. There is a gap where the line leaves the domain.";
         Chart {
@@ -149,6 +140,7 @@ pub(super) fn show(ui: &mut Ui, study: &Study, canvas: &mut Canvas, outlines: &O
         .keyed()
         .show(ui, height);
     }
+    // The integrals are those of the solution in the picture.
     let k = usize::from(
         study.source() == FieldSource::Network && names.get(1).is_some_and(Option::is_some),
     );

@@ -56,7 +56,7 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
             }
         }
     });
-    let Some(ladders) = study.ladders() else {
+    let Some(convergences) = study.convergences() else {
         widgets::remark(
             ui,
             if study.faults.is_empty() {
@@ -67,7 +67,7 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
         );
         return;
     };
-    let levels = &ladders[study.look.elements as usize].levels;
+    let levels = &convergences[study.look.elements as usize].levels;
     let mut mesh = (study.look.level + 1).min(levels.len());
     let is_moved = ui.horizontal(|ui| {
         ui.label("Mesh");
@@ -82,7 +82,7 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
         .runs()
         .filter(|run| study.is_of_this_problem(run) && run.overlaid && !run.is_untrained());
     let networks: Vec<_> = runs.filter_map(network).take(MOST_RUNS).collect();
-    let mut charts = [Norm::H1, Norm::L2].map(|norm| rates::chart(ladders, &networks, norm));
+    let mut charts = [Norm::H1, Norm::L2].map(|norm| rates::chart(convergences, &networks, norm));
     for chart in &mut charts {
         chart.marks.push(Mark {
             at: mesh_size(levels[mesh - 1].unknowns.max(1)),

@@ -2,14 +2,14 @@
 
 use egui::{Color32, Label, RichText, Sense, Ui, vec2};
 
-use crate::model::Place;
+use crate::model::{Fault, Place};
 use crate::notation;
 use crate::numerics::Stopped;
 use crate::studio::canvas::Canvas;
 use crate::studio::meter::Meter;
 use crate::studio::outline::Outlines;
 use crate::studio::state::{Hidden, Selection, Tool};
-use crate::studio::study::{Playback, Study, Training};
+use crate::studio::study::{Playback, Study};
 use crate::studio::theme::Palette;
 use crate::studio::{text, widgets};
 
@@ -33,41 +33,44 @@ impl StatusBar<'_> {
             if self.canvas.tool == Tool::Outline {
                 entry(ui, palette.accent, "Drawing a new outline");
             } else if let Some(fault) = fault {
-                dot(ui, palette.fault);
-                let culprit = match fault.place {
-                    Place::Vertex(id) => Some(Selection::Vertex(id)),
-                    Place::Edge(id) => Some(Selection::Edges(vec![id])),
-                    _ => None,
-                };
-                if let Some(culprit) = culprit
-                    && ui
-                        .small_button("Select")
-                        .accessible_name("Select the faulty part")
-                        .clicked()
-                {
-                    self.canvas.select(culprit, self.outlines);
-                }
-                ui.add(
-                    Label::new(RichText::new(text::sentence(&fault.message)).color(palette.fault))
-                        .wrap(),
-                );
+                self.fault(ui, fault);
             } else {
-                let (colour, message) = solve_status(self.study, palette);
-                entry(ui, colour, &message);
-                if let Some((colour, message)) = run_status(self.study, palette) {
-                    ui.add_space(14.0);
-                    entry(
-                        ui,
-                        colour,
-                        &race_score(self.study)
-                            .filter(|_| !self.study.look.hides(Hidden::Plots))
-                            .unwrap_or(message),
-                    );
-                }
+                self.progress(ui);
             }
         });
         if let Some(summary) = self.meter.summary() {
             widgets::remark(ui, &summary);
+        }
+    }
+
+    /// Names a fault, with a button that selects the vertex or edge at fault.
+    fn fault(&mut self, ui: &mut Ui, fault: &Fault) {
+        let colour = Palette::of(ui).fault;
+        dot(ui, colour);
+        let culprit = match fault.place {
+            Place::Vertex(id) => Some(Selection::Vertex(id)),
+            Place::Edge(id) => Some(Selection::Edges(vec![id])),
+            _ => None,
+        };
+        if let Some(culprit) = culprit {
+            let button = ui.small_button("Select");
+            if button.accessible_name("Select the faulty part").clicked() {
+                self.canvas.select(culprit, self.outlines);
+            }
+        }
+        let message = RichText::new(text::sentence(&fault.message)).color(colour);
+        ui.add(Label::new(message).wrap());
+    }
+
+    /// Says how the direct solve stands, and then the run or the race.
+    fn progress(&self, ui: &mut Ui) {
+        let palette = Palette::of(ui);
+        let (colour, message) = solve_status(self.study, palette);
+        entry(ui, colour, &message);
+        if let Some((colour, message)) = run_status(self.study, palette) {
+            let score = race_score(self.study).filter(|_| !self.study.look.hides(Hidden::Plots));
+            ui.add_space(14.0);
+            entry(ui, colour, &score.unwrap_or(message));
         }
     }
 }
@@ -124,30 +127,20 @@ fn solve_status(study: &Study, palette: &Palette) -> (Color32, String) {
     }
 }
 
-/// Every side's error in a race.
+/// Gives every side's error in a race.
 fn race_score(study: &Study) -> Option<String> {
-    let score = |run: &Training| {
-        Some(format!(
-            "{} {}",
-            run.name,
-            run.written_error(run.samples().last()?.error)
-        ))
-    };
-    let stage = if study.playback() == Some(Playback::Playing) {
-        "Racing"
-    } else {
-        "Race"
-    };
-    let scores = study
-        .present()
-        .map(score)
-        .collect::<Option<Vec<_>>>()
-        .filter(|scores| scores.len() > 1)?;
-    Some(format!(
-        "{stage}: {} against {}",
-        scores[0],
-        scores[1..].join(", ")
-    ))
+    let mut scores = Vec::new();
+    for run in study.present() {
+        let error = run.written_error(run.samples().last()?.error);
+        scores.push(format!("{} {error}", run.name));
+    }
+    if scores.len() < 2 {
+        return None;
+    }
+    let is_playing = study.playback() == Some(Playback::Playing);
+    let stage = if is_playing { "Racing" } else { "Race" };
+    let others = scores[1..].join(", ");
+    Some(format!("{stage}: {} against {others}", scores[0]))
 }
 
 fn run_status(study: &Study, palette: &Palette) -> Option<(Color32, String)> {
@@ -165,25 +158,23 @@ fn run_status(study: &Study, palette: &Palette) -> Option<(Color32, String)> {
     if let Some(words) = shortfall.filter(|_| !study.is_solving()) {
         return Some((palette.warning, text::sentence(&words)));
     }
-    let (colour, message) = match (
-        training.snapshot.as_ref().map(|snapshot| snapshot.stopped),
-        study.playback()?,
-    ) {
-        (None, _) => (palette.accent, "Setting the network up…"),
-        (Some(None), Playback::Playing) => (palette.accent, "Training…"),
-        (Some(None), _) if training.is_untrained() => {
-            (palette.weak, "The network is ready to train")
-        }
-        (Some(None), _) => (palette.weak, "Training is paused"),
-        (Some(Some(Stopped::Diverged)), _) => (
+    let playback = study.playback()?;
+    let Some(snapshot) = &training.snapshot else {
+        return Some((palette.accent, "Setting the network up…".into()));
+    };
+    let (colour, message) = match snapshot.stopped {
+        None if playback == Playback::Playing => (palette.accent, "Training…"),
+        None if training.is_untrained() => (palette.weak, "The network is ready to train"),
+        None => (palette.weak, "Training is paused"),
+        Some(Stopped::Diverged) => (
             palette.warning,
             "Training diverged; its last good weights are shown",
         ),
-        (Some(Some(Stopped::Stalled)), _) => (
+        Some(Stopped::Stalled) => (
             palette.good,
             "Training has stopped: the loss no longer falls",
         ),
-        (Some(Some(_)), _) => (palette.good, "Training has finished"),
+        Some(_) => (palette.good, "Training has finished"),
     };
     Some((colour, message.into()))
 }

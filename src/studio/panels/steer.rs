@@ -80,20 +80,15 @@ pub(super) fn show(
     let mut turned = None;
     let is_flat = run.case.draft.prism.is_none();
     if let Some(phase) = phase {
-        if let Some(((term, name), loss_profile)) = term.as_ref().zip(loss_profile) {
-            turned = gamma_slider(
-                ui,
-                *term,
-                name,
-                loss_profile,
-                steering.value(Control::Gamma(term.place), &run.case.plan()),
-            );
-        } else if term.is_some()
-            && run.case.plan().method.is_enriched()
-            && study.solved().is_some_and(|solved| {
-                solved.answer.solution.problem.equation.is_eigen() || !is_flat
-            })
+        let is_eigen = study
+            .solved()
+            .is_some_and(|solved| solved.answer.solution.problem.equation.is_eigen());
+        if let Some((term, name)) = &term
+            && let Some(loss_profile) = loss_profile
         {
+            let held = steering.value(Control::Gamma(term.place), &run.case.plan());
+            turned = gamma_slider(ui, *term, name, loss_profile, held);
+        } else if term.is_some() && run.case.plan().method.is_enriched() && (is_eigen || !is_flat) {
             widgets::remark(
                 ui,
                 "$γ$ cannot be held on a prism, where it varies along the edge, nor in an eigenmode, whose size is free.",
@@ -120,12 +115,18 @@ pub(super) fn show(
             .chain([curves.dress(curves.loss())])
             .collect(),
     );
-    if let Some((control, value)) = turned {
+    if let Some(Turn { control, value }) = turned {
         study.turn(control, value);
     }
 }
 
-type Turn = Option<(Control, Option<f64>)>;
+/// What the user has done to a control in this frame.
+#[derive(Clone, Copy)]
+struct Turn {
+    control: Control,
+    /// With no value, the control is let go.
+    value: Option<f64>,
+}
 
 fn gamma_slider(
     ui: &mut Ui,
@@ -133,7 +134,7 @@ fn gamma_slider(
     name: &str,
     loss_profile: LossProfile,
     held: f64,
-) -> Turn {
+) -> Option<Turn> {
     let control = Control::Gamma(term.place);
     let is_held = !held.is_nan();
     let mut gamma = if is_held { held } else { loss_profile.gamma };
@@ -141,15 +142,14 @@ fn gamma_slider(
         ui,
         &format!("{name}: $γ$ = {}", notation::printed(gamma, 3)),
     );
-    let let_go = |ui: &mut Ui| {
-        ui.add_enabled(is_held, Button::new("Let go"))
-            .on_hover_text("Let training move γ again")
-            .clicked()
-    };
-    let released = Sides::new()
-        .height(26.0)
-        .show(ui, |ui| ui.label(label), let_go)
-        .1;
+    let (_, let_go) = Sides::new().height(26.0).show(
+        ui,
+        |ui| ui.label(label),
+        |ui| {
+            ui.add_enabled(is_held, Button::new("Let go"))
+                .on_hover_text("Let training move γ again")
+        },
+    );
     let slider = ui.scope(|ui| {
         ui.spacing_mut().slider_width = ui.available_width() - 4.0;
         let slider = Slider::new(&mut gamma, term.range[0]..=term.range[1])
@@ -165,21 +165,33 @@ fn gamma_slider(
             "Drag $γ$ to a wrong value: it stays there."
         },
     );
-    released
-        .then_some((control, None))
-        .or(slider.inner.changed().then_some((control, Some(gamma))))
+    let value = if let_go.clicked() {
+        None
+    } else if slider.inner.changed() {
+        Some(gamma)
+    } else {
+        return None;
+    };
+    Some(Turn { control, value })
 }
 
-fn controls(ui: &mut Ui, study: &Study, run: &Training, steering: &Steering, phase: Phase) -> Turn {
+/// Returns whether the domain has an essential edge or, if `essential` is false, a natural one.
+fn has_edge(study: &Study, essential: bool) -> bool {
+    let mut edges = study.domain.iter().flat_map(|domain| &domain.edges);
+    edges.any(|edge| edge.operator.is_essential() == essential)
+}
+
+/// Shows a slider for each rate and penalty that acts in this phase.
+fn controls(
+    ui: &mut Ui,
+    study: &Study,
+    run: &Training,
+    steering: &Steering,
+    phase: Phase,
+) -> Option<Turn> {
     let plan = run.case.plan();
     let mut turned = None;
-    let has_edge = |essential| {
-        study
-            .domain
-            .iter()
-            .flat_map(|domain| &domain.edges)
-            .any(|edge| edge.operator.is_essential() == essential)
-    };
+
     let now = run.samples().last()?;
     let width = ui.available_width();
     Grid::new("dials")
@@ -194,7 +206,10 @@ fn controls(ui: &mut Ui, study: &Study, run: &Training, steering: &Steering, pha
                     Control::GammaLearningRate => {
                         (1e-5..=1.0, phase == Phase::Adam && !now.trained.is_empty())
                     }
-                    _ => (0.1..=1e5, has_edge(control == Control::DirichletPenalty)),
+                    _ => (
+                        0.1..=1e5,
+                        has_edge(study, control == Control::DirichletPenalty),
+                    ),
                 };
                 let Some(setting) = SETTINGS
                     .iter()
@@ -220,7 +235,10 @@ fn controls(ui: &mut Ui, study: &Study, run: &Training, steering: &Steering, pha
                     .accessible_name(format!("{} now", setting.label))
                     .changed()
                 {
-                    turned = Some((control, Some(value / grown)));
+                    turned = Some(Turn {
+                        control,
+                        value: Some(value / grown),
+                    });
                 }
                 ui.label(egui::RichText::new(notation::short(value, 2)).size(12.0));
                 ui.end_row();
@@ -235,11 +253,10 @@ fn against_gamma(
     term: SteeredTerm,
     loss_profile: Option<LossProfile>,
 ) -> Option<Chart> {
-    let point = |record: &Record| [record.trained_gamma(term.place), record.loss.total()];
     let way: Vec<_> = records
         .iter()
         .filter(|record| record.phase.is_descent())
-        .map(point)
+        .map(|record| [record.trained_gamma(term.place), record.loss.total()])
         .filter(|point| point[0].is_finite())
         .collect();
     let now =
@@ -265,17 +282,22 @@ fn against_gamma(
             points,
         ));
     }
-    let mut chart = Chart {
+    let meaning = "With the weights fixed, the loss is a steep parabola in γ. But the network can \
+        imitate most of the singular function, so once the weights have followed, a wrong γ costs \
+        little. That is why the trained γ lags.";
+    let chart = Chart {
         title: "Loss against $γ$".into(),
-        meaning: "With the weights fixed, the loss is a steep parabola in γ. But the network can imitate most of the singular \
-                  function, so once the weights have followed, a wrong γ costs little. That is why the trained γ lags.",
+        meaning,
         series,
-        marks: vec![Mark { at: term.target, colour: Pen::Weak }],
+        marks: vec![Mark {
+            at: term.target,
+            colour: Pen::Weak,
+        }],
         span: Some(term.range),
         logarithmic: true,
         ..Chart::default()
-    }
-    .keyed();
+    };
+    let mut chart = chart.keyed();
     chart.keys.push(Key {
         name: "Direct solve".into(),
         colour: Pen::Weak,

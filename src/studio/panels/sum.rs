@@ -64,31 +64,9 @@ pub(in crate::studio) fn show(ui: &mut Ui, study: &Study) {
             values,
             peak,
         );
-        let mut name = text::typeset(names[k], 12.5, palette.ink);
-        name.wrap = egui::text::TextWrapping::truncate_at_width(width + SIGN);
-        let name = ui.painter().layout_job(name);
-        ui.painter().galley(
-            cell.center_top() - vec2(0.5 * name.size().x, 0.0),
-            name,
-            palette.ink,
-        );
-        let [low, high] = [low, high].map(|end| {
-            notation::short(
-                if end.abs() < 2e-3 * peaks[k].max(1e-9 * common) {
-                    0.0
-                } else {
-                    end
-                },
-                2,
-            )
-        });
-        ui.painter().text(
-            cell.center_bottom(),
-            Align2::CENTER_BOTTOM,
-            format!("{low} to {high}"),
-            FontId::proportional(11.0),
-            palette.weak,
-        );
+        let negligible = 2e-3 * peaks[k].max(1e-9 * common);
+        let [low, high] = [low, high].map(|end| written_end(end, negligible));
+        label_cell(ui, cell, names[k], width + SIGN, format!("{low} to {high}"));
         if let Some(sign) = ["=", "+"].get(k) {
             ui.painter().text(
                 pos2(cell.right() + 0.5 * SIGN, centre.y),
@@ -103,4 +81,23 @@ pub(in crate::studio) fn show(ui: &mut Ui, study: &Study) {
         "What the network has learned, and what the singular functions add to it. Red is above zero, and blue below. \
          Both can hold smooth harmonic functions, so the two may be far larger than u and cancel.",
     );
+}
+
+/// Writes one end of a range, as zero if it is negligible.
+fn written_end(end: f64, negligible: f64) -> String {
+    notation::short(if end.abs() < negligible { 0.0 } else { end }, 2)
+}
+
+/// Writes a picture's name above it, cut off at `room`, and its range below it.
+fn label_cell(ui: &Ui, cell: Rect, name: &str, room: f32, range: String) {
+    let palette = Palette::of(ui);
+    let painter = ui.painter();
+    let mut name = text::typeset(name, 12.5, palette.ink);
+    name.wrap = egui::text::TextWrapping::truncate_at_width(room);
+    let name = painter.layout_job(name);
+    let above = cell.center_top() - vec2(0.5 * name.size().x, 0.0);
+    painter.galley(above, name, palette.ink);
+    let below = cell.center_bottom();
+    let font = FontId::proportional(11.0);
+    painter.text(below, Align2::CENTER_BOTTOM, range, font, palette.weak);
 }

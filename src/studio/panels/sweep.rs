@@ -45,21 +45,22 @@ fn titles(case: &Case, methods: &[Method]) -> String {
         .join(", ")
 }
 
-fn name(
-    Sweeping {
-        number,
-        swept: Swept { plan, .. },
-        ..
-    }: &Sweeping,
-) -> String {
+fn name(sweep: &Sweeping) -> String {
+    let plan = &sweep.swept.plan;
     let methods = if plan.parameter == Parameter::Radius {
         String::new()
     } else {
         format!(": {}", titles(&plan.case, &plan.methods))
     };
-    format!("{number}. {}{methods}", label(plan.parameter))
+    format!("{}. {}{methods}", sweep.number, label(plan.parameter))
 }
 
+/// Returns whether two sweeps vary the same thing on the same problem.
+fn is_alike(a: &Sweep, b: &Sweep) -> bool {
+    a.parameter == b.parameter && a.vertex == b.vertex && a.case.posed() == b.case.posed()
+}
+
+/// Says which runs were refused, diverged, or gave only a bound.
 fn remarks(ui: &mut Ui, swept: &Swept) {
     let at = |value: f64| swept.plan.parameter.written(value);
     if let Some((trial, why)) = swept
@@ -100,10 +101,11 @@ impl SweepTab<'_> {
             .vertex
             .filter(|_| self.study.faults.is_empty())
             .ok_or("mend the problem first")?;
-        self.study
-            .objection()
-            .filter(|_| form.parameter != Parameter::Radius)
-            .map_or(Ok(()), |fault| Err(fault.message))?;
+        if form.parameter != Parameter::Radius
+            && let Some(fault) = self.study.objection()
+        {
+            return Err(fault.message);
+        }
         let words = form
             .values
             .split([',', ';', ' '])
@@ -165,26 +167,7 @@ impl SweepTab<'_> {
         Grid::new("sweep").num_columns(2).show(ui, |ui| {
             let form = &mut *self.form;
             ui.label("Vary");
-            let choice = ComboBox::from_id_salt("knob")
-                .width(width)
-                .height(640.0)
-                .selected_text(label(form.parameter))
-                .show_ui(ui, |ui| {
-                    ui.spacing_mut().item_spacing.y = 0.0;
-                    for parameter in Parameter::all() {
-                        if ui
-                            .selectable_value(&mut form.parameter, parameter, label(parameter))
-                            .on_hover_text(meaning(parameter))
-                            .changed()
-                        {
-                            form.values.clear();
-                        }
-                    }
-                });
-            choice
-                .response
-                .accessible_name("Setting to vary")
-                .on_hover_text(meaning(form.parameter));
+            choose_parameter(ui, form, width);
             ui.end_row();
             ui.label("Values");
             let field = TextEdit::singleline(&mut form.values)
@@ -250,11 +233,9 @@ impl SweepTab<'_> {
                     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
                     for sweep in &study.sweeps {
                         let title = &sweep.swept.plan.case.draft.title;
-                        shown = shown.or(ui
-                            .button(name(sweep))
-                            .on_hover_text(title)
-                            .clicked()
-                            .then_some(sweep.number));
+                        if ui.button(name(sweep)).on_hover_text(title).clicked() {
+                            shown = shown.or(Some(sweep.number));
+                        }
                     }
                 });
             list.response.accessible_name("Sweep in view");
@@ -298,17 +279,36 @@ impl SweepTab<'_> {
             );
         }
         remarks(ui, swept);
-        let is_alike = |other: &&Sweeping| {
-            let own = &swept.plan;
-            let theirs = &other.swept.plan;
-            other.number < *number
-                && (own.parameter, own.vertex) == (theirs.parameter, theirs.vertex)
-                && own.case.posed() == theirs.case.posed()
-        };
-        let earlier = self.study.sweeps.iter().filter(is_alike).take(OVERLAID);
+        let sweeps = self.study.sweeps.iter();
+        let earlier = sweeps
+            .filter(|other| other.number < *number && is_alike(&swept.plan, &other.swept.plan))
+            .take(OVERLAID);
         let earlier: Vec<_> = earlier
             .map(|other| (format!("Sweep {}", other.number), &other.swept))
             .collect();
         plot::stack(ui, swept.charts(self.study.look.norm, &earlier));
     }
+}
+
+fn choose_parameter(ui: &mut Ui, form: &mut SweepForm, width: f32) {
+    let choice = ComboBox::from_id_salt("knob")
+        .width(width)
+        .height(640.0)
+        .selected_text(label(form.parameter))
+        .show_ui(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            for parameter in Parameter::all() {
+                if ui
+                    .selectable_value(&mut form.parameter, parameter, label(parameter))
+                    .on_hover_text(meaning(parameter))
+                    .changed()
+                {
+                    form.values.clear();
+                }
+            }
+        });
+    choice
+        .response
+        .accessible_name("Setting to vary")
+        .on_hover_text(meaning(form.parameter));
 }

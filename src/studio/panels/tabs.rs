@@ -5,7 +5,7 @@ use strum::VariantArray;
 
 use super::network::NeuronTexture;
 use super::sweep::SweepTab;
-use super::{closeup, edges, learning, network, probe, rates, runs, spectrum, steer};
+use super::{closeup, edges, expansion, learning, network, probe, rates, runs, spectrum, steer};
 use crate::io::Case;
 use crate::io::chart::Pen;
 use crate::io::picture::Field;
@@ -245,7 +245,7 @@ impl Tabs<'_> {
         } = self.viewer;
         let terms = egui::CollapsingHeader::new("Terms and ray")
             .open(Some(*shows_terms))
-            .show_unindented(ui, |ui| closeup::terms(ui, self.study, &corner, magnifier));
+            .show_unindented(ui, |ui| expansion::show(ui, self.study, &corner, magnifier));
         *shows_terms ^= terms.header_response.clicked();
         closeup::show(ui, self.study, &corner);
     }

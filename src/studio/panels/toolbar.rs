@@ -28,32 +28,8 @@ impl Toolbar<'_> {
             ui.spacing_mut().item_spacing.x = 4.0;
         }
         ui.horizontal(|ui| {
-            segments(ui, |ui| {
-                for tool in [Tool::Select, Tool::Outline, Tool::Hole, Tool::Crack] {
-                    let command = Command::Use(tool);
-let chosen = self.tool == tool;
-                    self.controls.control(ui, command, |ui| segment(ui, chosen, command.label()));
-                }
-            });
-            MenuButton::new("Add ▾").ui(ui, |ui| {
-                for tool in [Tool::Circle(Role::Boundary), Tool::Region, Tool::Circle(Role::Region), Tool::Well] {
-                    self.controls.button(ui, Command::Use(tool));
-                }
-            });
-            self.controls.button(ui, Command::Fit);
-            let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-            MenuButton::new("Snap ▾").config(stays.clone()).ui(ui, |ui| {
-                ui.checkbox(&mut self.preferences.snap, "To the grid")
-                    .on_hover_text("Keep vertices on the grid. Shift does the opposite.");
-                ui.checkbox(&mut self.preferences.snap_angles, "To 15°")
-                    .on_hover_text("Keep new edges, and the angle of a dragged vertex, at multiples of 15°");
-            });
-            MenuButton::new("Show ▾")
-                .config(stays)
-                .ui(ui, |ui| layers(ui, self.study, self.preferences, self.controls));
-            let surface = self.study.look.surface;
-            self.controls
-                .control(ui, Command::Surface, |ui| ui.add(Button::new(Command::Surface.label()).selected(surface)));
+            self.tools(ui);
+            self.view_controls(ui);
         });
         let one_row = ui.available_width() >= 430.0;
         ui.horizontal(|ui| {
@@ -65,25 +41,59 @@ let chosen = self.tool == tool;
         if !one_row {
             ui.horizontal(|ui| self.sources(ui));
         }
-        if let Some([bottom, top]) = self
-            .extent
-            .prism()
-            .map(|prism| prism.z)
-            .filter(|z| z[0] < z[1])
+        if let Some([bottom, top]) = self.extent.prism().map(|prism| prism.z)
+            && bottom < top
         {
-            ui.horizontal(|ui| {
-                ui.label(text::body(ui, "Height $z$"));
-                ui.spacing_mut().slider_width = (ui.available_width() - 80.0).max(60.0);
-                number::slider(ui, &mut self.study.look.view.z, bottom..=top, |slider| {
-                    slider
-                })
-                .accessible_name("Height z")
-                .on_hover_text("Where the picture cuts the prism");
-            });
+            ui.horizontal(|ui| self.height(ui, bottom, top));
             if self.study.look.surface {
                 ui.horizontal(|ui| self.solid(ui));
             }
         }
+    }
+
+    fn tools(&mut self, ui: &mut Ui) {
+        segments(ui, |ui| {
+            for tool in [Tool::Select, Tool::Outline, Tool::Hole, Tool::Crack] {
+                let command = Command::Use(tool);
+                let chosen = self.tool == tool;
+                self.controls
+                    .control(ui, command, |ui| segment(ui, chosen, command.label()));
+            }
+        });
+        let rarer = [
+            Tool::Circle(Role::Boundary),
+            Tool::Region,
+            Tool::Circle(Role::Region),
+            Tool::Well,
+        ];
+        MenuButton::new("Add ▾").ui(ui, |ui| {
+            for tool in rarer {
+                self.controls.button(ui, Command::Use(tool));
+            }
+        });
+    }
+
+    fn view_controls(&mut self, ui: &mut Ui) {
+        self.controls.button(ui, Command::Fit);
+        let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+        MenuButton::new("Snap ▾")
+            .config(stays.clone())
+            .ui(ui, |ui| snapping(ui, self.preferences));
+        MenuButton::new("Show ▾").config(stays).ui(ui, |ui| {
+            layers(ui, self.study, self.preferences, self.controls);
+        });
+        let surface = Button::new(Command::Surface.label()).selected(self.study.look.surface);
+        self.controls
+            .control(ui, Command::Surface, |ui| ui.add(surface));
+    }
+
+    fn height(&mut self, ui: &mut Ui, bottom: f64, top: f64) {
+        ui.label(text::body(ui, "Height $z$"));
+        ui.spacing_mut().slider_width = (ui.available_width() - 80.0).max(60.0);
+        let z = &mut self.study.look.view.z;
+        number::slider(ui, z, bottom..=top, |slider| slider)
+            .accessible_name("Height z")
+            .on_hover_text("Where the picture cuts the prism");
     }
 
     fn solid(&mut self, ui: &mut Ui) {
@@ -141,7 +151,7 @@ let chosen = self.tool == tool;
                 (
                     FieldSource::Solve,
                     "Solve",
-                    "Show the direct solve, which is the yardstick of training",
+                    "Show the direct solve, which is the reference solution for training",
                 ),
                 (
                     FieldSource::Network,
@@ -159,7 +169,14 @@ let chosen = self.tool == tool;
     }
 }
 
-/// What is drawn over the field.
+fn snapping(ui: &mut Ui, preferences: &mut Preferences) {
+    ui.checkbox(&mut preferences.snap, "To the grid")
+        .on_hover_text("Keep vertices on the grid. Shift does the opposite.");
+    ui.checkbox(&mut preferences.snap_angles, "To 15°")
+        .on_hover_text("Keep new edges, and the angle of a dragged vertex, at multiples of 15°");
+}
+
+/// Shows the switches for what is drawn over the field.
 pub(super) fn layers(
     ui: &mut Ui,
     study: &mut Study,
@@ -187,10 +204,10 @@ pub(super) fn layers(
         beside || study.training.is_some(),
         egui::Checkbox::new(&mut beside, "Second pane"),
     );
-    if second
-        .on_hover_text("The direct solve or a race's rival, on the same colour scale. The list of runs offers others.")
-        .changed()
-    {
-        study.look.beside = beside.then(|| study.rivals.first().map_or(Beside::Solve, |run| Beside::Run(run.ticket)));
+    let meaning = "The direct solve or a race's rival, on the same colour scale. The list of runs \
+        offers others.";
+    if second.on_hover_text(meaning).changed() {
+        let rival = study.rivals.first().map(|run| Beside::Run(run.ticket));
+        study.look.beside = beside.then_some(rival.unwrap_or(Beside::Solve));
     }
 }

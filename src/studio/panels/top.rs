@@ -57,40 +57,8 @@ impl TopBar<'_> {
     fn menus(&mut self, ui: &mut Ui, padding: f32) {
         ui.spacing_mut().button_padding.x = padding;
         ui.spacing_mut().item_spacing.x = 0.0;
-        ui.menu_button("File", |ui| {
-            self.controls.entries(ui, &[Command::New, Command::Open]);
-            if !IN_BROWSER {
-                ui.add_enabled_ui(!self.viewer.preferences.recent.is_empty(), |ui| {
-                    ui.menu_button("Open recent", |ui| self.recent(ui))
-                });
-            }
-            self.controls.entries(ui, &[Command::Import]);
-            ui.separator();
-            self.controls
-                .entries(ui, &[Command::Save, Command::SaveAs, Command::SaveRun]);
-            ui.menu_button("Export", |ui| self.exports(ui));
-            self.controls.entries(ui, &[Command::CopyLink]);
-            if !self.controls.disabled.contains(&Command::HandIn) {
-                self.controls.entries(ui, &[Command::HandIn]);
-            }
-            if !IN_BROWSER {
-                ui.separator();
-                self.controls.entries(ui, &[Command::Quit]);
-            }
-        });
-        ui.menu_button("Edit", |ui| {
-            self.controls.entries(ui, &[Command::Undo, Command::Redo]);
-            ui.separator();
-            self.controls.entries(
-                ui,
-                &[
-                    Command::SelectEdges,
-                    Command::SelectNext,
-                    Command::Split,
-                    Command::Delete,
-                ],
-            );
-        });
+        ui.menu_button("File", |ui| self.file_menu(ui));
+        ui.menu_button("Edit", |ui| self.edit_menu(ui));
         ui.menu_button("View", |ui| self.view_menu(ui));
         ui.menu_button("Help", |ui| self.controls.entries(ui, &[Command::Help]));
         let accent = Palette::of(ui).accent;
@@ -99,40 +67,74 @@ impl TopBar<'_> {
             .config(stays)
             .ui(ui, |ui| self.shapes(ui));
         ui.menu_button(RichText::new("Presets ▾").color(accent), |ui| {
-            self.controls
-                .asked
-                .extend(self.gallery.show(ui).map(Command::Preset));
+            if let Some(index) = self.gallery.show(ui) {
+                self.controls.asked.push(Command::Preset(index));
+            }
         });
         ui.menu_button(RichText::new("Lessons ▾").color(accent), |ui| {
-            for (index, lesson) in lesson::built_in().iter().enumerate() {
-                self.controls.asked.extend(
-                    ui.button(format!("{}. {}", index + 1, lesson.title))
-                        .clicked()
-                        .then_some(Command::Lesson(index)),
-                );
-            }
-            ui.separator();
-            let own = ui
-                .button("Open a lesson file…")
-                .on_hover_text("A lesson is a text file that you can write yourself");
-            self.controls
-                .asked
-                .extend(own.clicked().then_some(Command::Open));
+            self.lessons(ui)
         });
+    }
+
+    fn file_menu(&mut self, ui: &mut Ui) {
+        self.controls.entries(ui, &[Command::New, Command::Open]);
+        if !IN_BROWSER {
+            ui.add_enabled_ui(!self.viewer.preferences.recent.is_empty(), |ui| {
+                ui.menu_button("Open recent", |ui| self.recent(ui))
+            });
+        }
+        self.controls.entries(ui, &[Command::Import]);
+        ui.separator();
+        self.controls
+            .entries(ui, &[Command::Save, Command::SaveAs, Command::SaveRun]);
+        ui.menu_button("Export", |ui| self.exports(ui));
+        self.controls.entries(ui, &[Command::CopyLink]);
+        if !self.controls.disabled.contains(&Command::HandIn) {
+            self.controls.entries(ui, &[Command::HandIn]);
+        }
+        if !IN_BROWSER {
+            ui.separator();
+            self.controls.entries(ui, &[Command::Quit]);
+        }
+    }
+
+    fn edit_menu(&mut self, ui: &mut Ui) {
+        self.controls.entries(ui, &[Command::Undo, Command::Redo]);
+        ui.separator();
+        self.controls.entries(
+            ui,
+            &[
+                Command::SelectEdges,
+                Command::SelectNext,
+                Command::Split,
+                Command::Delete,
+            ],
+        );
+    }
+
+    fn lessons(&mut self, ui: &mut Ui) {
+        for (index, lesson) in lesson::built_in().iter().enumerate() {
+            let label = format!("{}. {}", index + 1, lesson.title);
+            if ui.button(label).clicked() {
+                self.controls.asked.push(Command::Lesson(index));
+            }
+        }
+        ui.separator();
+        let own = ui
+            .button("Open a lesson file…")
+            .on_hover_text("A lesson is a text file that you can write yourself");
+        if own.clicked() {
+            self.controls.asked.push(Command::Open);
+        }
     }
 
     fn recent(&mut self, ui: &mut Ui) {
         for (index, path) in self.viewer.preferences.recent.iter().enumerate() {
-            let name = Path::new(path)
-                .file_name()
-                .unwrap_or_default()
-                .to_string_lossy();
-            self.controls.asked.extend(
-                ui.button(name)
-                    .on_hover_text(path)
-                    .clicked()
-                    .then_some(Command::Reopen(index)),
-            );
+            let name = Path::new(path).file_name().unwrap_or_default();
+            let button = ui.button(name.to_string_lossy());
+            if button.on_hover_text(path).clicked() {
+                self.controls.asked.push(Command::Reopen(index));
+            }
         }
     }
 

@@ -17,31 +17,41 @@ use crate::studio::study::{Playback, Study, watched};
 use crate::studio::theme::Palette;
 use crate::studio::{theme, widgets};
 
-/// Each recipe with its name, its short name and what it means.
-const WAYS: [(Recipe, &str, &str, &str); 3] = [
-    (
-        Recipe::Staged,
-        "Watch it learn",
-        "Watch",
-        "Three phases: Adam moves γ from zero, L-BFGS follows, and Newton wins the last digits",
-    ),
-    (
-        Recipe::Newton,
-        "As fast as possible",
-        "Fast",
-        "The whole series is fitted at once, and Newton's method trains the network",
-    ),
-    (
-        Recipe::Paper,
-        "As in the paper",
-        "Paper",
-        "Adam and L-BFGS, with a cut-off. Unless the solution was built from that cut-off, γ will drop out",
-    ),
+/// A recipe, as the top bar offers it.
+#[derive(Clone, Copy)]
+struct Way {
+    recipe: Recipe,
+    name: &'static str,
+    /// A narrow window shows this in place of the name.
+    short_name: &'static str,
+    meaning: &'static str,
+}
+
+const WAYS: [Way; 3] = [
+    Way {
+        recipe: Recipe::Staged,
+        name: "Watch it learn",
+        short_name: "Watch",
+        meaning: "Three phases: Adam moves γ from zero, L-BFGS follows, and Newton wins the last \
+            digits",
+    },
+    Way {
+        recipe: Recipe::Newton,
+        name: "As fast as possible",
+        short_name: "Fast",
+        meaning: "The whole series is fitted at once, and Newton's method trains the network",
+    },
+    Way {
+        recipe: Recipe::Paper,
+        name: "As in the paper",
+        short_name: "Paper",
+        meaning: "Adam and L-BFGS, with a cut-off. Unless the solution was built from that \
+            cut-off, γ will drop out",
+    },
 ];
 
 impl RaceForm {
-    fn show(&mut self, ui: &mut Ui, case: &Case, controls: &mut Controls) {
-        ui.spacing_mut().interact_size.y = 22.0;
+    fn choose_methods(&mut self, ui: &mut Ui, case: &Case) {
         let mut methods = self.methods(case);
         widgets::heading(ui, "Who races");
         for &method in Method::VARIANTS
@@ -63,6 +73,9 @@ impl RaceForm {
                 self.methods = Some(methods.clone());
             }
         }
+    }
+
+    fn choose_limit(&mut self, ui: &mut Ui) {
         widgets::heading(ui, "For how long each");
         ui.radio_value(
             &mut self.limit,
@@ -79,23 +92,25 @@ impl RaceForm {
             let seconds = ui
                 .add(NumberField::new(&mut self.seconds, 0.1).range(0.1..=3600.0))
                 .accessible_name("Seconds of the race");
-            self.limit = if seconds.changed() {
-                RaceLimit::Seconds
-            } else {
-                self.limit
-            };
+            if seconds.changed() {
+                self.limit = RaceLimit::Seconds;
+            }
         });
         ui.horizontal(|ui| {
             ui.radio_value(&mut self.limit, RaceLimit::Steps, "Steps");
             let steps = ui
                 .add(NumberField::new(&mut self.steps, 0.25).range(1..=1_000_000))
                 .accessible_name("Steps of the race");
-            self.limit = if steps.changed() {
-                RaceLimit::Steps
-            } else {
-                self.limit
-            };
+            if steps.changed() {
+                self.limit = RaceLimit::Steps;
+            }
         });
+    }
+
+    fn show(&mut self, ui: &mut Ui, case: &Case, controls: &mut Controls) {
+        ui.spacing_mut().interact_size.y = 22.0;
+        self.choose_methods(ui, case);
+        self.choose_limit(ui);
         if case.settings.recipe.is_none() {
             ui.checkbox(&mut self.in_phases, "Watch them learn")
                 .on_hover_text("In three phases, and not as fast as possible");
@@ -155,12 +170,10 @@ impl Transport<'_> {
                 .on_hover_text("Choose who races, and for how long");
         });
         // The error comes first where there is no room for all.
-        for command in [Command::Reset, Command::Step]
-            .into_iter()
-            .take((ui.available_width() / 60.0 - 1.0) as usize)
-            .rev()
-        {
-            if self.study.training.is_some() {
+        let fitting = (ui.available_width() / 60.0 - 1.0) as usize;
+        if self.study.training.is_some() {
+            let commands = [Command::Reset, Command::Step].into_iter().take(fitting);
+            for command in commands.rev() {
                 self.controls.button(ui, command);
             }
         }
@@ -177,16 +190,22 @@ impl Transport<'_> {
         if !method.has_recipes() {
             return;
         }
-        let (_, name, short, meaning) = WAYS
+        let way = WAYS
             .into_iter()
-            .find(|way| way.0 == present)
+            .find(|way| way.recipe == present)
             .unwrap_or(WAYS[0]);
         let menu = ComboBox::from_id_salt("way").width(if is_tight { 60.0 } else { 140.0 });
         let chosen = menu
-            .selected_text(if is_tight { short } else { name })
+            .selected_text(if is_tight { way.short_name } else { way.name })
             .show_ui(ui, |ui| {
                 ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-                for (recipe, name, _, meaning) in WAYS {
+                for Way {
+                    recipe,
+                    name,
+                    meaning,
+                    ..
+                } in WAYS
+                {
                     if ui
                         .selectable_label(recipe == present, name)
                         .on_hover_text(meaning)
@@ -203,56 +222,43 @@ impl Transport<'_> {
         chosen
             .response
             .accessible_name("How to train")
-            .on_hover_text(meaning);
+            .on_hover_text(way.meaning);
     }
 
+    /// Shows the iteration, the time and the error. Where there is no room for all, the first go.
     fn figures(&self, ui: &mut Ui) {
-        let Some(now) = self
-            .study
-            .training
-            .as_ref()
-            .and_then(|training| training.at(self.study.look.moment))
-            .map(|(now, _)| now)
-        else {
+        let Some((now, _)) = self.study.present_moment() else {
             return;
         };
-        let palette = Palette::of(ui);
-        for (name, value) in [
+        let error = if self.study.look.hides(Hidden::Plots) {
+            "?".into()
+        } else {
+            self.study.written_error(now.error)
+        };
+        let figures = [
             ("Iteration", now.iteration.to_string()),
             ("Time", format!("{:.1} s", now.seconds)),
-            (
-                "Error",
-                if self.study.look.hides(Hidden::Plots) {
-                    "?".into()
-                } else {
-                    self.study.written_error(now.error)
-                },
-            ),
-        ]
-        .into_iter()
-        .skip(3 - ((ui.available_width() / 78.0) as usize).min(3))
-        {
-            let (rect, response) = ui.allocate_exact_size(vec2(70.0, 32.0), Sense::hover());
-            response
-                .widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{name} {value}")));
-            let painter = ui.painter();
-            let inset = vec2(14.0, 0.0);
-            painter.text(
-                rect.left_top() + inset,
-                egui::Align2::LEFT_TOP,
-                name,
-                egui::FontId::proportional(10.5),
-                palette.weak,
-            );
-            painter.text(
-                rect.left_bottom() + inset,
-                egui::Align2::LEFT_BOTTOM,
-                value,
-                theme::bold(15.0),
-                palette.ink,
-            );
+            ("Error", error),
+        ];
+        let fitting = (ui.available_width() / 78.0) as usize;
+        for (name, value) in &figures[figures.len().saturating_sub(fitting)..] {
+            figure(ui, name, value);
         }
     }
+}
+
+/// Shows a number in bold, under its name.
+fn figure(ui: &mut Ui, name: &str, value: &str) {
+    let palette = Palette::of(ui);
+    let (rect, response) = ui.allocate_exact_size(vec2(70.0, 32.0), Sense::hover());
+    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, format!("{name} {value}")));
+    let painter = ui.painter();
+    let above = rect.left_top() + vec2(14.0, 0.0);
+    let below = rect.left_bottom() + vec2(14.0, 0.0);
+    let small = egui::FontId::proportional(10.5);
+    let large = theme::bold(15.0);
+    painter.text(above, egui::Align2::LEFT_TOP, name, small, palette.weak);
+    painter.text(below, egui::Align2::LEFT_BOTTOM, value, large, palette.ink);
 }
 
 fn train_button(ui: &mut Ui, label: &str, width: f32) -> Response {

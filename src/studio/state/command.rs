@@ -251,32 +251,35 @@ impl Command {
 
     /// The commands whose keys were pressed. A focused control keeps all keys but those for files and help.
     pub(in crate::studio) fn pressed(ctx: &Context, focused: bool) -> Vec<Self> {
+        let usual = Self::KEYED
+            .into_iter()
+            .filter_map(|command| Some((command, command.shortcut()?)));
         let habits = [
             (
                 Self::Redo,
-                Some(KeyboardShortcut::new(Modifiers::COMMAND, Key::Y)),
+                KeyboardShortcut::new(Modifiers::COMMAND, Key::Y),
             ),
             (
                 Self::Delete,
-                Some(KeyboardShortcut::new(Modifiers::NONE, Key::Backspace)),
+                KeyboardShortcut::new(Modifiers::NONE, Key::Backspace),
             ),
         ];
-        (Self::KEYED
-            .into_iter()
-            .map(|command| (command, command.shortcut()))
-            .chain(habits))
-        .filter(|(command, _)| {
-            !focused
-                || matches!(
-                    command,
-                    Self::New | Self::Open | Self::Save | Self::SaveAs | Self::Quit | Self::Help
-                )
-        })
-        .filter(|(_, keys)| {
-            keys.is_some_and(|keys| ctx.input_mut(|input| input.consume_shortcut(&keys)))
-        })
-        .map(|(command, _)| command)
-        .collect()
+        let mut pressed = Vec::new();
+        for (command, keys) in usual.chain(habits) {
+            let is_heard = !focused || command.passes_focus();
+            if is_heard && ctx.input_mut(|input| input.consume_shortcut(&keys)) {
+                pressed.push(command);
+            }
+        }
+        pressed
+    }
+
+    /// Returns whether the command's key works while a control has the focus.
+    fn passes_focus(self) -> bool {
+        matches!(
+            self,
+            Self::New | Self::Open | Self::Save | Self::SaveAs | Self::Quit | Self::Help
+        )
     }
 }
 

@@ -17,68 +17,14 @@ pub(in crate::studio) enum StarterShape {
 }
 
 impl StarterShape {
-    /// −Δu = 1 on the shape, held at zero.
+    /// Poses −Δu = 1 on the shape, with u held at zero.
     pub(in crate::studio) fn draft(self) -> Draft {
-        // What should be zero or a half is exactly that, so a crack's two faces meet.
-        let on_circle = |angle: f64| {
-            let tidy = |value: f64| {
-                if (2.0 * value - (2.0 * value).round()).abs() < 1e-14 {
-                    (2.0 * value).round() / 2.0 + 0.0
-                } else {
-                    value
-                }
-            };
-            Point::new(tidy(angle.cos()), tidy(angle.sin()))
-        };
-        let listed = |points: &[(f64, f64)]| {
-            points
-                .iter()
-                .map(|&(x, y)| Vertex::new(Point::new(x, y)))
-                .collect()
-        };
-        let (title, outline): (String, Outline) = match self {
-            Self::Rectangle => (
-                "Rectangle".into(),
-                listed(&[(-1.0, -0.6), (1.0, -0.6), (1.0, 0.6), (-1.0, 0.6)]),
-            ),
-            Self::L => (
-                "L-shape".into(),
-                listed(&[
-                    (0., 0.),
-                    (1., 0.),
-                    (1., 1.),
-                    (-1., 1.),
-                    (-1., -1.),
-                    (0., -1.),
-                ]),
-            ),
+        let (title, outline) = match self {
+            Self::Rectangle => ("Rectangle".into(), polygon(&RECTANGLE)),
+            Self::L => ("L-shape".into(), polygon(&L_SHAPE)),
             Self::Disc => ("Disc".into(), vec![Vertex::circle(Point::ZERO, 1.0)].into()),
-            Self::Sector(degrees) => {
-                // One arc cannot close on itself.
-                let angle = f64::from(degrees).to_radians();
-                let pieces = degrees / 360 + 1;
-                let at = |k: f64| on_circle(angle * k / f64::from(pieces));
-                let arcs = (0..pieces).map(f64::from).map(|k| Vertex {
-                    bend: Bend::Through(at(k + 0.5)),
-                    ..Vertex::new(at(k))
-                });
-                let vertices = [Vertex::new(Point::ZERO)]
-                    .into_iter()
-                    .chain(arcs)
-                    .chain([Vertex::new(on_circle(angle))]);
-                (format!("Sector of {degrees}°"), vertices.collect())
-            }
-            Self::Regular(sides) => {
-                let corner = |k: u16| {
-                    Vertex::new(on_circle(
-                        TAU * (f64::from(k) + 0.5) / f64::from(sides) - 0.5 * PI,
-                    ))
-                };
-                (
-                    format!("Regular polygon of {sides} sides"),
-                    (0..sides).map(corner).collect(),
-                )
-            }
+            Self::Sector(degrees) => (format!("Sector of {degrees}°"), sector(degrees)),
+            Self::Regular(sides) => (format!("Regular polygon of {sides} sides"), regular(sides)),
         };
         Draft {
             title,
@@ -86,5 +32,59 @@ impl StarterShape {
             outlines: vec![outline],
             ..Draft::default()
         }
+    }
+}
+
+const RECTANGLE: [[f64; 2]; 4] = [[-1.0, -0.6], [1.0, -0.6], [1.0, 0.6], [-1.0, 0.6]];
+const L_SHAPE: [[f64; 2]; 6] = [
+    [0., 0.],
+    [1., 0.],
+    [1., 1.],
+    [-1., 1.],
+    [-1., -1.],
+    [0., -1.],
+];
+
+fn polygon(points: &[[f64; 2]]) -> Outline {
+    points
+        .iter()
+        .map(|&[x, y]| Vertex::new(Point::new(x, y)))
+        .collect()
+}
+
+fn sector(degrees: u16) -> Outline {
+    let angle = f64::from(degrees).to_radians();
+    // One arc cannot close on itself.
+    let pieces = degrees / 360 + 1;
+    let at = |k: f64| on_circle(angle * k / f64::from(pieces));
+    let mut vertices = vec![Vertex::new(Point::ZERO)];
+    for k in (0..pieces).map(f64::from) {
+        vertices.push(Vertex {
+            bend: Bend::Through(at(k + 0.5)),
+            ..Vertex::new(at(k))
+        });
+    }
+    vertices.push(Vertex::new(on_circle(angle)));
+    vertices.into_iter().collect()
+}
+
+fn regular(sides: u16) -> Outline {
+    (0..sides)
+        .map(|k| TAU * (f64::from(k) + 0.5) / f64::from(sides) - 0.5 * PI)
+        .map(|angle| Vertex::new(on_circle(angle)))
+        .collect()
+}
+
+fn on_circle(angle: f64) -> Point {
+    Point::new(exact_half(angle.cos()), exact_half(angle.sin()))
+}
+
+/// Makes what should be a multiple of a half exactly that, so that a crack's two faces meet.
+fn exact_half(value: f64) -> f64 {
+    let halves = (2.0 * value).round();
+    if (2.0 * value - halves).abs() < 1e-14 {
+        halves / 2.0 + 0.0
+    } else {
+        value
     }
 }

@@ -27,10 +27,21 @@ enum Slot {
 
 #[derive(Default)]
 struct Pending {
-    /// With its ticket and revision.
-    asked: Option<(u64, u64, Question)>,
-    /// With its revision. There is no finding if the question failed.
-    last: Option<(u64, Question, Option<Finding>)>,
+    asked: Option<OpenQuestion>,
+    last: Option<AnsweredQuestion>,
+}
+
+struct OpenQuestion {
+    ticket: u64,
+    revision: u64,
+    question: Question,
+}
+
+struct AnsweredQuestion {
+    revision: u64,
+    question: Question,
+    /// There is none if the measurement failed.
+    finding: Option<Finding>,
 }
 
 #[derive(Default)]
@@ -53,11 +64,13 @@ pub(in crate::studio) struct Inspected<'a> {
 impl Study {
     /// `runs` follow the direct solve.
     fn ask(&mut self, slot: Slot, topic: Topic, view: View, runs: Vec<(u64, Arc<Solution>)>) {
-        let (Some((revision, solved)), None) =
-            (&self.solved, &self.findings.slots[slot as usize].asked)
-        else {
+        let pending = &self.findings.slots[slot as usize];
+        let Some((revision, solved)) = &self.solved else {
             return;
         };
+        if pending.asked.is_some() {
+            return;
+        }
         let direct = &solved.answer.solution;
         let estimate = solved.answer.estimate.min(1.0);
         let error = if direct.eigenvalues.is_empty() {
@@ -71,28 +84,31 @@ impl Study {
             error,
             topic,
         };
-        if self.findings.slots[slot as usize]
-            .last
-            .as_ref()
-            .is_none_or(|(_, last, _)| *last != question)
-        {
+        let last = pending.last.as_ref();
+        if last.is_none_or(|last| last.question != question) {
             let revision = *revision;
             let ticket = self.next_ticket();
             self.workers.send(ticket, Order::Measure(question.clone()));
-            self.findings.slots[slot as usize].asked = Some((ticket, revision, question));
+            self.findings.slots[slot as usize].asked = Some(OpenQuestion {
+                ticket,
+                revision,
+                question,
+            });
         }
     }
 
     pub(in crate::studio) fn request_finding(&mut self, topic: Topic) {
-        let runs = self
-            .present()
-            .filter(|_| topic != Topic::Modes || self.source() == FieldSource::Network);
-        let networks =
-            runs.filter_map(|run| Some((run.ticket, Arc::clone(&run.at(self.look.moment)?.1))));
-        let is_of_one = matches!(topic, Topic::Modes | Topic::Sum | Topic::Neurons);
-        let networks: Vec<_> = networks
-            .take(if is_of_one { 1 } else { usize::MAX })
-            .collect();
+        let mut networks = Vec::new();
+        if topic != Topic::Modes || self.source() == FieldSource::Network {
+            for run in self.present() {
+                if let Some((_, solution)) = run.at(self.look.moment) {
+                    networks.push((run.ticket, Arc::clone(solution)));
+                }
+            }
+        }
+        if matches!(topic, Topic::Modes | Topic::Sum | Topic::Neurons) {
+            networks.truncate(1);
+        }
         match topic {
             Topic::Sum | Topic::Neurons if networks.is_empty() => {}
             Topic::Sum => self.ask(Slot::Sum, topic, self.look.view, networks),
@@ -124,36 +140,25 @@ impl Study {
         }
     }
 
-    /// Of each run as it stands, and of the `whole` way of those that are drawn.
+    /// Asks for the errors of each run as it stands. With `whole`, it also asks for those of every earlier moment of the runs that are drawn.
     pub(in crate::studio) fn request_errors(&mut self, whole: bool) {
-        fn frames(run: &Training) -> impl Iterator<Item = (&Training, &Frame)> {
-            run.history()
-                .into_iter()
-                .flat_map(|history| history.timeline.0.iter().rev())
-                .map(move |frame| (run, frame))
-        }
         if !self.is_settled() || self.findings.slots[Slot::Errors as usize].asked.is_some() {
             return;
         }
         let runs = || self.runs().filter(|run| self.is_of_this_problem(run));
+        let latest = runs().filter_map(|run| frames_backwards(run).next());
         let earlier = runs()
             .filter(|run| whole && run.overlaid)
-            .flat_map(|run| frames(run).skip(1));
-        let wanted = runs().filter_map(|run| frames(run).next()).chain(earlier);
-        let wanted = wanted.filter(|(run, (record, _))| {
-            run.errors
-                .iter()
-                .all(|(known, _)| known.iteration != record.iteration)
-        });
-        let (moments, solutions): (Vec<_>, Vec<_>) = wanted
-            .take(BATCH)
-            .map(|(run, (record, solution))| {
-                (
-                    (run.ticket, record.clone()),
-                    (run.ticket, Arc::clone(solution)),
-                )
-            })
-            .unzip();
+            .flat_map(|run| frames_backwards(run).skip(1));
+        let unmeasured = latest
+            .chain(earlier)
+            .filter(|(run, (record, _))| !run.has_errors_at(record.iteration));
+        let mut moments = Vec::new();
+        let mut solutions = Vec::new();
+        for (run, (record, solution)) in unmeasured.take(BATCH) {
+            moments.push((run.ticket, record.clone()));
+            solutions.push((run.ticket, Arc::clone(solution)));
+        }
         if !moments.is_empty() {
             self.findings.moments = moments;
             self.ask(Slot::Errors, Topic::Errors, View::default(), solutions);
@@ -161,41 +166,42 @@ impl Study {
     }
 
     pub(super) fn accept_finding(&mut self, ticket: u64, finding: Option<Finding>) {
-        let waits = |slot: &Pending| {
-            slot.asked
-                .as_ref()
-                .is_some_and(|(asked, ..)| *asked == ticket)
-        };
-        let Some(index) = self.findings.slots.iter().position(waits) else {
+        for (index, slot) in self.findings.slots.iter_mut().enumerate() {
+            let Some(asked) = slot.asked.take_if(|asked| asked.ticket == ticket) else {
+                continue;
+            };
+            if index == Slot::Errors as usize {
+                self.accept_errors(finding);
+            } else {
+                slot.last = Some(AnsweredQuestion {
+                    revision: asked.revision,
+                    question: asked.question,
+                    finding,
+                });
+            }
             return;
-        };
-        let asked = self.findings.slots[index].asked.take();
-        if index != Slot::Errors as usize {
-            self.findings.slots[index].last =
-                asked.map(|(_, revision, question)| (revision, question, finding));
-            return;
-        }
-        let found = if let Some(Finding::Errors(found)) = finding {
-            found
-        } else {
-            vec![Errors::UNKNOWN; BATCH]
-        };
-        for ((ticket, record), errors) in std::mem::take(&mut self.findings.moments)
-            .into_iter()
-            .zip(found)
-        {
-            self.run_mut(ticket)
-                .into_iter()
-                .for_each(|run| run.note_errors(&record, errors));
         }
     }
 
+    /// Gives each run the errors of its moments. If the measurement failed they are noted as unknown, so that they are not asked for again.
+    fn accept_errors(&mut self, finding: Option<Finding>) {
+        let found = match finding {
+            Some(Finding::Errors(found)) => found,
+            _ => vec![Errors::UNKNOWN; BATCH],
+        };
+        let moments = std::mem::take(&mut self.findings.moments);
+        for ((ticket, record), errors) in moments.into_iter().zip(found) {
+            if let Some(run) = self.run_mut(ticket) {
+                run.note_errors(&record, errors);
+            }
+        }
+    }
+
+    /// Returns a slot's last finding, unless it is of a revision before `since`.
     fn found(&self, slot: Slot, since: u64) -> Option<(&Question, &Finding)> {
-        let (_, question, finding) = self.findings.slots[slot as usize]
-            .last
-            .as_ref()
-            .filter(|(revision, ..)| *revision >= since)?;
-        Some((question, finding.as_ref()?))
+        let last = self.findings.slots[slot as usize].last.as_ref()?;
+        let finding = last.finding.as_ref()?;
+        (last.revision >= since).then_some((&last.question, finding))
     }
 
     /// The latest finding for the open tab on the problem in sight, with what was asked.
@@ -226,9 +232,9 @@ impl Study {
     }
 
     /// By the kind of element.
-    pub(in crate::studio) fn ladders(&self) -> Option<&[Convergence]> {
-        if let (_, Finding::Rates(ladders)) = self.found(Slot::Rates, self.revision)? {
-            Some(ladders)
+    pub(in crate::studio) fn convergences(&self) -> Option<&[Convergence]> {
+        if let (_, Finding::Rates(convergences)) = self.found(Slot::Rates, self.revision)? {
+            Some(convergences)
         } else {
             None
         }
@@ -237,4 +243,9 @@ impl Study {
     pub(in crate::studio) fn is_measuring(&self) -> bool {
         self.findings.slots[Slot::Tab as usize].asked.is_some()
     }
+}
+
+/// Lists the kept moments of a run, the latest first, each with the run itself.
+fn frames_backwards(run: &Training) -> impl Iterator<Item = (&Training, &Frame)> {
+    run.frames().iter().rev().map(move |frame| (run, frame))
 }

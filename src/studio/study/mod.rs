@@ -6,6 +6,7 @@
 mod findings;
 mod pictures;
 mod results;
+mod run;
 mod sweeps;
 mod training;
 
@@ -14,6 +15,7 @@ use std::sync::Arc;
 
 use crate::io::{Case, Outcome};
 use crate::jobs::worker::{Contents, News, Order, Report, Solved, Task, Workers};
+use crate::math::Point;
 use crate::model::{Corner, Domain, Draft, Fault, Formulas, Place};
 use crate::notation;
 use crate::numerics::solve::Answer;
@@ -22,8 +24,9 @@ use crate::studio::state::{FieldSource, Look};
 
 pub(super) use findings::Inspected;
 pub(super) use pictures::Shown;
+pub(super) use run::{Playback, Training, run_name};
 pub(super) use sweeps::Sweeping;
-pub(super) use training::{Playback, RUNS_KEPT, Training, run_name, watched};
+pub(super) use training::{RUNS_KEPT, watched};
 
 /// An error estimate above this gets a warning.
 const ROUGH: f64 = 1e-5;
@@ -111,15 +114,7 @@ impl Study {
         }
         let old = std::mem::replace(&mut self.case, case.clone());
         if std::mem::replace(&mut self.posed, case.posed()) != self.posed {
-            let places = |case: &Case| {
-                case.draft
-                    .outlines
-                    .iter()
-                    .flatten()
-                    .map(|vertex| vertex.at)
-                    .collect::<Vec<_>>()
-            };
-            if !dragging && places(&old) != places(case) {
+            if !dragging && !vertices(&old).eq(vertices(case)) {
                 self.pictures.clear(FieldSource::Solve);
             }
             self.revise(dragging, dragging);
@@ -138,11 +133,13 @@ impl Study {
         self.revised = Stopwatch::start();
         self.quick = quick;
         self.faults = Formulas::check(&self.case.draft);
-        self.domain = Domain::new(&self.case.draft.outlines)
-            .map_err(|fault| self.faults.insert(0, fault))
-            .ok();
-        if self.domain.is_none() {
-            self.pictures.clear(FieldSource::Solve);
+        match Domain::new(&self.case.draft.outlines) {
+            Ok(domain) => self.domain = Some(domain),
+            Err(fault) => {
+                self.faults.insert(0, fault);
+                self.domain = None;
+                self.pictures.clear(FieldSource::Solve);
+            }
         }
         if !continuous || !self.faults.is_empty() {
             self.floor = self.revision;
@@ -179,7 +176,7 @@ impl Study {
                     }
                 }
                 News::Refused(fault) | News::Crashed(fault) => {
-                    self.accept_fault(task, ticket, fault)
+                    self.accept_fault(task, ticket, fault);
                 }
             }
         }
@@ -249,10 +246,7 @@ impl Study {
         match self.source() {
             FieldSource::Network => self.training.as_ref()?.outcome().cloned(),
             FieldSource::Solve => {
-                let (_, solved) = self
-                    .solved
-                    .as_ref()
-                    .filter(|(revision, _)| *revision == self.revision)?;
+                let solved = self.current_solve()?;
                 Some(Outcome::of_answer(
                     &Arc::new(self.case.clone()),
                     &solved.answer,
@@ -263,9 +257,14 @@ impl Study {
     }
 
     pub(super) fn is_solving(&self) -> bool {
-        let done =
-            |(revision, solved): &(u64, Solved)| *revision == self.revision && solved.finished;
-        self.faults.is_empty() && !self.solved.as_ref().is_some_and(done)
+        let is_done = self.current_solve().is_some_and(|solved| solved.finished);
+        self.faults.is_empty() && !is_done
+    }
+
+    /// Returns the direct solve's best answer, if it is of the present revision.
+    fn current_solve(&self) -> Option<&Solved> {
+        let (revision, solved) = self.solved.as_ref()?;
+        (*revision == self.revision).then_some(solved)
     }
 
     /// The direct solve's final answer, if it is too rough to pass without a warning.
@@ -273,14 +272,10 @@ impl Study {
         let solved = self
             .solved()
             .filter(|solved| !solved.quick && !self.is_solving())?;
-        (solved.answer.estimate
-            > ROUGH.max(
-                self.case
-                    .plan()
-                    .reference_tolerance(&solved.answer.solution.problem),
-            )
-            || solved.answer.estimate.is_nan())
-        .then_some(&solved.answer)
+        let answer = &solved.answer;
+        let plan = self.case.plan();
+        let tolerance = ROUGH.max(plan.reference_tolerance(&answer.solution.problem));
+        (answer.estimate > tolerance || answer.estimate.is_nan()).then_some(answer)
     }
 
     /// An error of the present run as text.
@@ -307,4 +302,8 @@ impl Study {
         self.tickets += 1;
         self.tickets
     }
+}
+
+fn vertices(case: &Case) -> impl Iterator<Item = Point> {
+    case.draft.outlines.iter().flatten().map(|vertex| vertex.at)
 }

@@ -22,6 +22,15 @@ pub(in crate::studio) struct Shown {
     arrived: Stopwatch,
 }
 
+/// A picture of finite elements, with what it was made for.
+struct ElementPicture {
+    elements: Elements,
+    level: usize,
+    field: Field,
+    shown: Shown,
+}
+
+/// What the window remembers of the picture that is being painted.
 struct PictureOrder {
     ticket: u64,
     source: FieldSource,
@@ -35,7 +44,7 @@ pub(super) struct Pictures {
     shown: [Option<Shown>; 2],
     subject: Option<Subject>,
     /// That of finite elements, which takes the place of both.
-    of_elements: Option<((Elements, usize, Field), Shown)>,
+    of_elements: Option<ElementPicture>,
     /// The request being painted; `None` if its picture is no longer wanted.
     request: Option<PictureOrder>,
     busy: bool,
@@ -68,7 +77,7 @@ impl Study {
 
     pub(in crate::studio) fn shown(&self) -> Option<&Shown> {
         let shown = &self.pictures.shown;
-        let of_elements = self.pictures.of_elements.as_ref().map(|(_, shown)| shown);
+        let of_elements = self.pictures.of_elements.as_ref().map(|made| &made.shown);
         let shown = of_elements
             .or(shown[self.source() as usize].as_ref())
             .or(shown[FieldSource::Solve as usize].as_ref());
@@ -102,7 +111,7 @@ impl Study {
     }
 
     /// The elements' values are at hand, so their picture is made at once. It has the uniform mesh's colour scale.
-    fn paint_elements(&mut self) -> Option<((Elements, usize, Field), Shown)> {
+    fn paint_elements(&mut self) -> Option<ElementPicture> {
         let Look {
             on_mesh,
             elements,
@@ -111,17 +120,18 @@ impl Study {
             ..
         } = self.look;
         let last = self.pictures.of_elements.take();
-        let ladders = self
-            .ladders()
+        let convergences = self
+            .convergences()
             .filter(|_| on_mesh && matches!(field, Field::Solution | Field::Error))?;
-        let key @ (_, level, _) = (elements, level.min(ladders[0].levels.len() - 1), field);
-        if let Some(last) =
-            last.filter(|(made_for, shown)| *made_for == key && shown.revision == self.revision)
+        let level = level.min(convergences[0].levels.len() - 1);
+        if let Some(last) = last
+            && (last.elements, last.level, last.field) == (elements, level, field)
+            && last.shown.revision == self.revision
         {
             return Some(last);
         }
         let [own, uniform] =
-            [elements, Elements::Uniform].map(|kind| &ladders[kind as usize].levels[level]);
+            [elements, Elements::Uniform].map(|kind| &convergences[kind as usize].levels[level]);
         let picture = Arc::new(Picture::of_elements(
             &self.solved()?.answer.solution.problem,
             own,
@@ -132,15 +142,18 @@ impl Study {
             format!("{} elements, {} unknowns", elements.title(), own.unknowns),
             String::new(),
         ];
-        Some((
-            key,
-            Shown {
-                picture,
-                captions,
-                revision: self.revision,
-                arrived: Stopwatch::start(),
-            },
-        ))
+        let shown = Shown {
+            picture,
+            captions,
+            revision: self.revision,
+            arrived: Stopwatch::start(),
+        };
+        Some(ElementPicture {
+            elements,
+            level,
+            field,
+            shown,
+        })
     }
 
     /// Orders the next picture, if the one in sight is not the one asked for. A solid's section is hinged on `edge`.
@@ -150,16 +163,7 @@ impl Study {
         edge: Option<VertexId>,
     ) {
         self.pictures.of_elements = self.paint_elements();
-        if self.look.field == Field::Error && !self.has_error_field() {
-            self.look.field = Field::Solution;
-        }
-        let view = &mut self.look.view;
-        view.mode = view.mode.min(self.case.draft.modes.saturating_sub(1));
-        if let Some([bottom, top]) = self.case.draft.prism.as_ref().map(|prism| prism.z)
-            && !(bottom..=top).contains(&view.z)
-        {
-            view.z = 0.25 * bottom + 0.75 * top;
-        }
+        self.keep_look_possible();
         let Some((revision, subject, captions)) = self.subject(region, edge) else {
             return;
         };
@@ -178,6 +182,20 @@ impl Study {
         self.workers.send(ticket, Order::Paint(Box::new(subject)));
     }
 
+    /// Moves the field, the mode and the height to ones that the problem has.
+    fn keep_look_possible(&mut self) {
+        if self.look.field == Field::Error && !self.has_error_field() {
+            self.look.field = Field::Solution;
+        }
+        let view = &mut self.look.view;
+        view.mode = view.mode.min(self.case.draft.modes.saturating_sub(1));
+        if let Some([bottom, top]) = self.case.draft.prism.as_ref().map(|prism| prism.z)
+            && !(bottom..=top).contains(&view.z)
+        {
+            view.z = 0.25 * bottom + 0.75 * top;
+        }
+    }
+
     /// A run of this problem at the moment in sight, with its caption.
     fn network(&self, ticket: u64) -> Option<(&Arc<Solution>, String)> {
         let run = self
@@ -190,6 +208,7 @@ impl Study {
         ))
     }
 
+    /// Returns what should be painted, with its revision and the captions of both panes.
     fn subject(
         &self,
         region: Option<Region>,
@@ -251,15 +270,16 @@ impl Study {
     pub(super) fn accept_picture(&mut self, ticket: u64, picture: Option<Picture>) {
         let pictures = &mut self.pictures;
         pictures.busy = false;
-        let wanted =
-            |request: &PictureOrder| request.ticket == ticket && request.revision >= self.floor;
-        if let Some(PictureOrder {
-            source,
-            revision,
-            captions,
-            ..
-        }) = pictures.request.take().filter(wanted)
+        if let Some(order) = pictures.request.take()
+            && order.ticket == ticket
+            && order.revision >= self.floor
         {
+            let PictureOrder {
+                source,
+                revision,
+                captions,
+                ..
+            } = order;
             pictures.count += 1;
             pictures.shown[source as usize] = picture.map(|picture| Shown {
                 picture: Arc::new(picture),

@@ -52,7 +52,9 @@ impl Study {
 
     pub(in crate::studio) fn stop_sweep(&mut self) {
         self.workers.send(0, Order::Discard(Task::Sweep));
-        self.sweeps.iter_mut().for_each(|sweep| sweep.ticket = None);
+        for sweep in &mut self.sweeps {
+            sweep.ticket = None;
+        }
         self.sweeps.retain(|sweep| !sweep.swept.samples.is_empty());
     }
 

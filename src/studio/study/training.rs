@@ -1,30 +1,16 @@
 //! The window's side of training: the present run, its rivals in a race, and the runs that are kept.
 
-use super::Study;
-use crate::io::chart::Pen;
+use super::{Playback, Study, Training, run_name};
 use crate::io::{Case, Outcome};
 use crate::jobs::race::rivals;
 use crate::jobs::worker::{Entry, Order, Snapshot, Task};
-use crate::model::{Draft, Fault};
-use crate::notation;
-use crate::notation::Choice;
-use crate::numerics::measure::Errors;
-use crate::numerics::train::{Budget, Control, Enrichment, Frame, History, Method, Recipe, Record};
+use crate::model::Fault;
+use crate::numerics::train::{Budget, Control, Frame, Method, Recipe};
 use crate::studio::state::{Beside, FieldSource};
 
 pub(in crate::studio) const RUNS_KEPT: usize = 20;
 /// The curves of older runs than these are drawn only on request.
 const RUNS_OVERLAID: usize = 3;
-/// A run that has taken longer than this is work that should not be lost unasked.
-const WORTH_SAVING: f64 = 20.0;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::studio) enum Playback {
-    Playing,
-    Paused,
-    /// The run stopped by itself, or broke.
-    Over,
-}
 
 /// A case as the window trains it: it watches, unless a recipe is named or the method has no use for phases.
 pub(in crate::studio) fn watched(case: &Case) -> Case {
@@ -33,108 +19,6 @@ pub(in crate::studio) fn watched(case: &Case) -> Case {
         case.settings.recipe.get_or_insert(Recipe::Staged);
     }
     case
-}
-
-pub(in crate::studio) struct Training {
-    pub(in crate::studio) ticket: u64,
-    /// From 1, in the order in which runs were made.
-    pub(in crate::studio) number: usize,
-    pub(in crate::studio) name: String,
-    pub(in crate::studio) case: Case,
-    posed: Draft,
-    pub(in crate::studio) playback: Playback,
-    /// Whether the training thread has it.
-    is_live: bool,
-    budget: Budget,
-    pub(in crate::studio) snapshot: Option<Snapshot>,
-    /// Whether its curves are drawn while it is only kept.
-    pub(in crate::studio) overlaid: bool,
-    /// Its seconds of training when it was last saved.
-    pub(in crate::studio) saved: f64,
-    /// Of those moments of its timeline that have been measured, in their order.
-    pub(in crate::studio) errors: Vec<(Record, Errors)>,
-}
-
-impl Training {
-    pub(in crate::studio) fn pen(&self) -> Pen {
-        Pen::of_run(self.number - 1)
-    }
-
-    /// The error of the direct solve that has measured it.
-    pub(in crate::studio) fn floor(&self) -> f64 {
-        let latest = self.outcome().zip(self.samples().last());
-        latest.map_or(0.0, |(outcome, record)| {
-            outcome.termination.estimate - record.error
-        })
-    }
-
-    /// One of its errors as text. Near that of the direct solve, only a bound is known.
-    pub(in crate::studio) fn written_error(&self, error: f64) -> String {
-        if error.is_nan() {
-            "…".into()
-        } else if error < 3.0 * self.floor() {
-            format!(
-                "< {}",
-                notation::scientific(notation::rounded_up(error + self.floor()), 1)
-            )
-        } else {
-            notation::scientific(error, 2)
-        }
-    }
-
-    pub(in crate::studio) fn title(&self) -> String {
-        format!("{}. {}", self.number, self.name)
-    }
-
-    pub(super) fn note_errors(&mut self, record: &Record, errors: Errors) {
-        let frames = self
-            .snapshot
-            .as_ref()
-            .map_or(&[][..], |snapshot| &snapshot.outcome.history.timeline.0);
-        self.errors.retain(|(known, _)| {
-            frames
-                .iter()
-                .any(|(frame, _)| frame.iteration == known.iteration)
-        });
-        self.errors.insert(
-            self.errors
-                .partition_point(|(known, _)| known.iteration < record.iteration),
-            (record.clone(), errors),
-        );
-    }
-
-    pub(in crate::studio) fn outcome(&self) -> Option<&Outcome> {
-        self.snapshot.as_ref().map(|snapshot| &snapshot.outcome)
-    }
-
-    pub(in crate::studio) fn history(&self) -> Option<&History> {
-        self.outcome().map(|outcome| &outcome.history)
-    }
-
-    pub(in crate::studio) fn samples(&self) -> &[Record] {
-        self.history().map_or(&[], |history| &history.records)
-    }
-
-    pub(in crate::studio) fn is_untrained(&self) -> bool {
-        self.samples().len() <= 1
-    }
-
-    pub(in crate::studio) fn is_under_way(&self) -> bool {
-        self.is_live && self.playback != Playback::Over
-    }
-
-    pub(in crate::studio) fn is_unsaved_work(&self) -> bool {
-        self.samples()
-            .last()
-            .is_some_and(|now| now.seconds - self.saved > WORTH_SAVING)
-    }
-
-    /// The run after so many seconds of training, or else as it stands.
-    pub(in crate::studio) fn at(&self, moment: Option<f64>) -> Option<&Frame> {
-        self.history()?
-            .timeline
-            .at_time(moment.unwrap_or(f64::INFINITY))
-    }
 }
 
 impl Study {
@@ -190,10 +74,8 @@ impl Study {
 
     /// A race goes on as long as any side does.
     pub(in crate::studio) fn playback(&self) -> Option<Playback> {
-        let phases = || self.present().map(|run| run.playback);
-        phases()
-            .find(|&playback| playback != Playback::Over)
-            .or(phases().next())
+        let going = self.present().find(|run| run.playback != Playback::Over);
+        going.or(self.present().next()).map(|run| run.playback)
     }
 
     pub(in crate::studio) fn play_or_pause(&mut self) {
@@ -305,12 +187,7 @@ impl Study {
         self.open_run();
         let case = Case::clone(&outcome.case);
         let saved = outcome.termination.seconds;
-        let snapshot = Some(Snapshot {
-            outcome,
-            markers: Vec::new(),
-            loss_profiles: Vec::new(),
-            stopped: None,
-        });
+        let snapshot = Some(snapshot_of(outcome));
         let name = run_name(&case);
         let budget = open_budget(&case);
         self.training = self.training.take().map(|run| Training {
@@ -326,12 +203,7 @@ impl Study {
     /// Lists a run of an earlier sitting, and gives its number.
     pub(in crate::studio) fn keep_run(&mut self, name: String, outcome: Outcome) -> usize {
         let run = self.new_run(Case::clone(&outcome.case), Budget::default());
-        let snapshot = Some(Snapshot {
-            outcome,
-            markers: Vec::new(),
-            loss_profiles: Vec::new(),
-            stopped: None,
-        });
+        let snapshot = Some(snapshot_of(outcome));
         self.kept.insert(
             0,
             Training {
@@ -359,9 +231,9 @@ impl Study {
         run.playback = Playback::Paused;
         run.ticket = self.next_ticket();
         run.budget = open_budget(&run.case);
-        run.snapshot
-            .iter_mut()
-            .for_each(|snapshot| snapshot.stopped = None);
+        if let Some(snapshot) = &mut run.snapshot {
+            snapshot.stopped = None;
+        }
         run.overlaid = true;
         self.training = Some(run);
         self.look.source = FieldSource::Network;
@@ -415,10 +287,9 @@ impl Study {
                     ..run
                 },
             );
-            self.kept
-                .get_mut(RUNS_OVERLAID)
-                .into_iter()
-                .for_each(|older| older.overlaid = false);
+            if let Some(older) = self.kept.get_mut(RUNS_OVERLAID) {
+                older.overlaid = false;
+            }
         }
         while self.kept.len() > RUNS_KEPT {
             // The oldest short run with no name of its own makes room, but never the one that has just ended.
@@ -453,27 +324,20 @@ impl Study {
     }
 }
 
+/// Wraps a run that was read from a file, and so has no live points or profiles.
+fn snapshot_of(outcome: Outcome) -> Snapshot {
+    Snapshot {
+        outcome,
+        markers: Vec::new(),
+        loss_profiles: Vec::new(),
+        stopped: None,
+    }
+}
+
 /// A watched run ends with its phases. Any other goes on for as long as it gains.
 fn open_budget(case: &Case) -> Budget {
     Budget {
         iterations: (case.plan().recipe != Recipe::Staged).then_some(usize::MAX / 2),
         ..Budget::default()
     }
-}
-
-/// The method, and the settings most likely to tell two runs apart.
-pub(in crate::studio) fn run_name(case: &Case) -> String {
-    let plan = case.plan();
-    let enriched = plan.method.is_enriched();
-    let off = plan.corners_off.len();
-    let layers: Vec<String> = plan.layers.iter().map(usize::to_string).collect();
-    let parts = [
-        Some(case.title_of(plan.method).into()),
-        (enriched && plan.enrichment == Enrichment::Cutoff).then(|| "cut-off".into()),
-        (plan.recipe == Recipe::Paper).then(|| plan.recipe.name().into()),
-        (enriched && off > 0).then(|| format!("{off} off")),
-        (case.settings.layers.is_some() && layers.len() < 5).then(|| layers.join("-")),
-        (plan.seed != 0).then(|| format!("seed {}", plan.seed)),
-    ];
-    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }

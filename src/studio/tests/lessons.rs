@@ -128,7 +128,7 @@ fn why_finite_elements_slow_down() {
     };
     let slide = |window: &mut Window| {
         window.wait_until("the meshes", |window| {
-            window.app().study.ladders().is_some()
+            window.app().study.convergences().is_some()
         });
         window
             .0

@@ -9,6 +9,27 @@ use crate::io::picture::Field;
 use crate::model::{Condition, Draft, Prism};
 use crate::numerics::train::{Method, Recipe};
 
+/// Picks from a list whose length depends on what the workers have finished. It always draws one number, so that the later gestures depend on the seed alone.
+fn pick<T: Copy>(rng: &mut ChaCha8Rng, list: &[T]) -> Option<T> {
+    let place = rng.random::<u32>() as usize;
+    list.get(place.checked_rem(list.len())?).copied()
+}
+
+fn look_anyhow(look: &mut state::Look, ticket: u64, rng: &mut ChaCha8Rng) {
+    look.field = *Field::VARIANTS.choose(rng).unwrap();
+    look.flux_lines = rng.random();
+    look.points = rng.random();
+    look.beside = *[
+        None,
+        Some(state::Beside::Solve),
+        Some(state::Beside::Run(ticket)),
+    ]
+    .choose(rng)
+    .unwrap();
+    look.moment = rng.random_bool(0.3).then_some(0.05);
+    look.view.mode = rng.random_range(0..6);
+}
+
 impl Window {
     fn do_anything(&mut self, rng: &mut ChaCha8Rng) {
         let vertices: Vec<_> = self
@@ -20,11 +41,11 @@ impl Window {
             .collect();
         let anywhere =
             |rng: &mut ChaCha8Rng| [0; 2].map(|_| f64::from(rng.random_range(-12..=12)) / 10.0);
-        let vertex = vertices.choose(rng).copied().unwrap_or_default();
+        let vertex = pick(rng, &vertices).unwrap_or_default();
         let point = anywhere(rng);
         let app = self.0.state_mut();
         let tickets: Vec<_> = app.study.runs().map(|run| run.ticket).chain([0]).collect();
-        let ticket = *tickets.choose(rng).unwrap();
+        let ticket = pick(rng, &tickets).unwrap();
         let draft = &mut app.document.case.draft;
         match rng.random_range(0..100) {
             0..10 => self.drag(vertex, [0, 1].map(|k| vertex[k] + 0.3 * point[k])),
@@ -70,29 +91,17 @@ impl Window {
                 .push(Command::Lesson(rng.random_range(0..6))),
             81..86 => app.viewer.tab = *Tab::VARIANTS.choose(rng).unwrap(),
             86..91 => {
-                let look = &mut app.study.look;
-                look.field = *Field::VARIANTS.choose(rng).unwrap();
-                look.flux_lines = rng.random();
-                look.points = rng.random();
-                look.beside = *[
-                    None,
-                    Some(state::Beside::Solve),
-                    Some(state::Beside::Run(ticket)),
-                ]
-                .choose(rng)
-                .unwrap();
-                look.moment = rng.random_bool(0.3).then_some(0.05);
-                look.view.mode = rng.random_range(0..6);
+                look_anyhow(&mut app.study.look, ticket, rng);
             }
             91..94 => {
                 draft.source = ["1", "x*y", "0", "1/x", "sin(", "1e300", ""]
                     .choose(rng)
                     .unwrap()
-                    .to_string()
+                    .to_string();
             }
             94..96 => {
                 (draft.kind, draft.modes) =
-                    (*Kind::VARIANTS.choose(rng).unwrap(), rng.random_range(1..4))
+                    (*Kind::VARIANTS.choose(rng).unwrap(), rng.random_range(1..4));
             }
             96 => {
                 let cap = Condition::Neumann;

@@ -5,6 +5,7 @@ use egui::{Context, Ui, ViewportCommand};
 use super::{Dialog, Purpose};
 use crate::studio::app::App;
 use crate::studio::study::Training;
+use crate::studio::widgets;
 
 impl App {
     /// Holds the window open while it has unsaved work.
@@ -56,31 +57,22 @@ impl App {
             .runs()
             .find(|run| run.is_unsaved_work())
             .filter(|_| !self.document.is_unsaved());
-        let run = run.map(|run| {
-            (
-                run.ticket,
-                format!(
-                    "Run {} has trained for a while since it was last saved.",
-                    run.number
-                ),
-            )
-        });
-        ui.heading(if run.is_some() {
-            "Save your run?"
+        let ticket = run.map(|run| run.ticket);
+        if let Some(run) = run {
+            ui.heading("Save your run?");
+            ui.label(format!(
+                "Run {} has trained for a while since it was last saved.",
+                run.number
+            ));
         } else {
-            "Save your changes?"
-        });
-        ui.label(run.as_ref().map_or(
-            "The problem has changed since it was last opened or saved.",
-            |(_, words)| words,
-        ));
+            ui.heading("Save your changes?");
+            ui.label("The problem has changed since it was last opened or saved.");
+        }
         let labels = ["Save and close", "Close without saving", "Cancel"];
-        let [save, discard, cancel] = ui
-            .horizontal(|ui| labels.map(|label| ui.button(label).clicked()))
-            .inner;
+        let [save, discard, cancel] = widgets::buttons(ui, labels);
         self.shell.dialogs.closing = save;
-        match run {
-            Some((ticket, _)) if save => {
+        match ticket {
+            Some(ticket) if save => {
                 self.recall(ticket);
                 self.shell
                     .dialogs
@@ -97,11 +89,11 @@ impl App {
         ui.heading("An earlier drawing is not saved");
         ui.label("You changed it, and then opened something else.");
         let labels = ["Go back to it", "Close without saving", "Cancel"];
-        let [back, discard, cancel] = ui
-            .horizontal(|ui| labels.map(|label| ui.button(label).clicked()))
-            .inner;
+        let [back, discard, cancel] = widgets::buttons(ui, labels);
         if back {
-            (0..undos).for_each(|_| _ = self.document.travel(true));
+            for _ in 0..undos {
+                self.document.travel(true);
+            }
             self.greet_problem();
         }
         self.close_if(ui, discard);

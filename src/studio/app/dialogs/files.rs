@@ -76,6 +76,27 @@ pub(super) struct PathField {
     warned: bool,
 }
 
+impl PathField {
+    fn forget_failure(&mut self) {
+        self.failure = None;
+        self.warned = false;
+    }
+
+    /// Offers each format that can be written. Choosing one changes the path's extension.
+    fn choose_format(&mut self, ui: &mut Ui) {
+        let path = self.purpose.completed(self.path.trim().into());
+        widgets::segments(ui, |ui| {
+            for name in self.purpose.extensions() {
+                let chosen = io::extension(&path) == name;
+                if widgets::wide_segment(ui, chosen, &name.to_uppercase(), 56.0).clicked() {
+                    self.path = path.with_extension(name).display().to_string();
+                    self.forget_failure();
+                }
+            }
+        });
+    }
+}
+
 /// Windows puts quotes round a path that is copied. A download has only a name.
 fn typed_path(text: &str) -> PathBuf {
     let path = Path::new(text.trim().trim_matches('"'));
@@ -189,7 +210,7 @@ impl App {
             Ok(Pick::Cancelled) => {}
             Err(TryRecvError::Empty) if !type_instead => return cancel,
             Ok(Pick::Unavailable) | Err(_) => {
-                self.shell.dialogs.open = Some(self.shell.dialogs.path_field(purpose))
+                self.shell.dialogs.open = Some(self.shell.dialogs.path_field(purpose));
             }
         }
         true
@@ -215,27 +236,10 @@ impl App {
             edit.request_focus();
         }
         if saving && field.purpose.extensions().len() > 1 {
-            let path = field.purpose.completed(field.path.trim().into());
-            widgets::segments(ui, |ui| {
-                for name in field.purpose.extensions() {
-                    if widgets::wide_segment(
-                        ui,
-                        io::extension(&path) == name,
-                        &name.to_uppercase(),
-                        56.0,
-                    )
-                    .clicked()
-                    {
-                        field.path = path.with_extension(name).display().to_string();
-                        field.failure = None;
-                        field.warned = false;
-                    }
-                }
-            });
+            field.choose_format(ui);
         }
         if edit.changed() {
-            field.failure = None;
-            field.warned = false;
+            field.forget_failure();
         }
         if let Some(failure) = &field.failure {
             ui.colored_label(Palette::of(ui).fault, text::sentence(failure));
@@ -249,9 +253,7 @@ impl App {
         } else {
             "Open"
         };
-        let (confirm, cancel) = ui
-            .horizontal(|ui| (ui.button(verb).clicked(), ui.button("Cancel").clicked()))
-            .inner;
+        let [confirm, cancel] = widgets::buttons(ui, [verb, "Cancel"]);
         if !(confirm || entered) || field.path.trim().is_empty() {
             return cancel;
         }

@@ -11,6 +11,7 @@ use crossbeam_channel::Receiver;
 use egui::{Context, Id, Modal, RichText, Ui, ViewportCommand};
 
 use super::App;
+use crate::io::import::{Import, Options};
 use crate::studio::opening::{ImportedDrawing, Opening};
 use crate::studio::recovery::Lost;
 use crate::studio::state::Product;
@@ -133,17 +134,7 @@ impl Dialogs {
 
 impl App {
     pub(super) fn show_dialogs(&mut self, ctx: &Context) {
-        let dialogs = &mut self.shell.dialogs;
-        if let Some(k) = dialogs
-            .forsaken
-            .iter()
-            .position(|(_, answer)| !answer.is_empty())
-        {
-            let (purpose, answer) = dialogs.forsaken.remove(k);
-            if let Ok(Pick::Chosen(path)) = answer.try_recv() {
-                self.take_chosen(ctx, purpose, &path);
-            }
-        }
+        self.take_late_choice(ctx);
         let Some(mut dialog) = self.shell.dialogs.open.take() else {
             return;
         };
@@ -152,26 +143,7 @@ impl App {
             .corner_radius(10);
         let modal = Modal::new(Id::unique(("dialog", std::mem::discriminant(&dialog))))
             .frame(frame)
-            .show(ctx, |ui| {
-                ui.set_width(if matches!(dialog, Dialog::Help) {
-                    660.0
-                } else {
-                    440.0
-                });
-                ui.spacing_mut().item_spacing.y = 10.0;
-                match &mut dialog {
-                    Dialog::Waiting(purpose, answer) => self.waiting(ui, *purpose, answer),
-                    Dialog::Path(field) => self.path(ui, field),
-                    Dialog::Closing => self.closing(ui),
-                    Dialog::Failure(message) => failure(ui, message),
-                    Dialog::Imported(outline) => self.imported(ui, outline),
-                    Dialog::Writing => self.writing(ui),
-                    Dialog::Recover(lost) => self.offer(ui, lost),
-                    Dialog::Answers => self.hand_in(ui),
-                    Dialog::Link(fragment) => self.copied(ui, fragment),
-                    Dialog::Help => help::show(ui),
-                }
-            });
+            .show(ctx, |ui| self.dialog(ui, &mut dialog));
         // A click on the window must not drop the answer of the system's dialog, which stays up.
         if !modal.inner && (!modal.should_close() || matches!(dialog, Dialog::Waiting(..))) {
             self.shell.dialogs.open = Some(dialog);
@@ -190,6 +162,40 @@ impl App {
         ctx.request_repaint();
     }
 
+    /// Uses a file that was chosen in a system dialog which is no longer waited for.
+    fn take_late_choice(&mut self, ctx: &Context) {
+        let dialogs = &mut self.shell.dialogs;
+        if let Some(k) = dialogs
+            .forsaken
+            .iter()
+            .position(|(_, answer)| !answer.is_empty())
+        {
+            let (purpose, answer) = dialogs.forsaken.remove(k);
+            if let Ok(Pick::Chosen(path)) = answer.try_recv() {
+                self.take_chosen(ctx, purpose, &path);
+            }
+        }
+    }
+
+    /// Shows the contents of a dialog, and returns whether it is done.
+    fn dialog(&mut self, ui: &mut Ui, dialog: &mut Dialog) -> bool {
+        let is_help = matches!(dialog, Dialog::Help);
+        ui.set_width(if is_help { 660.0 } else { 440.0 });
+        ui.spacing_mut().item_spacing.y = 10.0;
+        match dialog {
+            Dialog::Waiting(purpose, answer) => self.waiting(ui, *purpose, answer),
+            Dialog::Path(field) => self.path(ui, field),
+            Dialog::Closing => self.closing(ui),
+            Dialog::Failure(message) => failure(ui, message),
+            Dialog::Imported(outline) => self.imported(ui, outline),
+            Dialog::Writing => self.writing(ui),
+            Dialog::Recover(lost) => self.offer(ui, lost),
+            Dialog::Answers => self.hand_in(ui),
+            Dialog::Link(fragment) => self.copied(ui, fragment),
+            Dialog::Help => help::show(ui),
+        }
+    }
+
     fn hand_in(&mut self, ui: &mut Ui) -> bool {
         let Some(answers) = self.homework.last_mut() else {
             return true;
@@ -206,9 +212,7 @@ impl App {
             "Until you save a report, your answers are kept, also after you quit.",
         );
         let labels = ["Save the report…", "Later", "Clear my answers"];
-        let [save, later, clear] = ui
-            .horizontal(|ui| labels.map(|label| ui.button(label).clicked()))
-            .inner;
+        let [save, later, clear] = widgets::buttons(ui, labels);
         if clear {
             answers.clear();
         }
@@ -227,9 +231,7 @@ impl App {
             "{name} was left unsaved last time, and has been kept."
         ));
         let labels = ["Restore", "Delete it", "Ask next time"];
-        let [restore, delete, later] = ui
-            .horizontal(|ui| labels.map(|label| ui.button(label).clicked()))
-            .inner;
+        let [restore, delete, later] = widgets::buttons(ui, labels);
         match lost.take_if(|_| restore || delete) {
             Some(lost) if restore => {
                 let outcome = self.recover(lost);
@@ -250,27 +252,10 @@ impl App {
         } else {
             "Which outline is meant?"
         });
-        let list = |ui: &mut Ui| {
-            if let Err(error) = &import.draft {
-                ui.label(text::sentence(&format!("the drawing {}", error.message())));
-            }
-            import
-                .notices
-                .iter()
-                .for_each(|notice| drop(ui.label(notice)));
-            if import.draft.is_ok() && !import.choices.is_empty() {
-                widgets::remark(ui, "Or import instead:");
-            }
-            let clicked: Vec<_> = import
-                .choices
-                .iter()
-                .filter(|choice| ui.button(&choice.words).clicked())
-                .collect();
-            clicked.first().map(|choice| choice.options.clone())
-        };
+
         let chosen = egui::ScrollArea::vertical()
             .max_height(380.0)
-            .show(ui, list)
+            .show(ui, |ui| notices_and_choices(ui, import))
             .inner;
         let close = ui.button("Close").clicked();
         if let Some(options) = chosen
@@ -299,4 +284,24 @@ fn failure(ui: &mut Ui, message: &str) -> bool {
         .selectable(true),
     );
     ui.button("Close").clicked()
+}
+
+/// Says what became of a drawing, and offers the other ways to read it. Returns the one that was chosen.
+fn notices_and_choices(ui: &mut Ui, import: &Import) -> Option<Options> {
+    if let Err(error) = &import.draft {
+        ui.label(text::sentence(&format!("the drawing {}", error.message())));
+    }
+    for notice in &import.notices {
+        ui.label(notice);
+    }
+    if import.draft.is_ok() && !import.choices.is_empty() {
+        widgets::remark(ui, "Or import instead:");
+    }
+    let mut chosen = None;
+    for choice in &import.choices {
+        if ui.button(&choice.words).clicked() && chosen.is_none() {
+            chosen = Some(choice.options.clone());
+        }
+    }
+    chosen
 }
