@@ -1,4 +1,5 @@
-//! The buttons and menu entries that stand for commands. A panel queues a command, and so needs no access to its effects.
+//! The buttons and menu entries that stand for commands. A panel queues a command, and so needs no
+//! access to its effects.
 
 use egui::{Button, Response, Ui};
 
@@ -7,9 +8,9 @@ use crate::studio::state::Command;
 
 #[derive(Default)]
 pub(super) struct Controls {
-    /// As things stood when the frame began.
+    /// These commands were not possible when the frame began.
     pub(super) disabled: Vec<Command>,
-    /// Asked for during this frame, and carried out at its end.
+    /// These commands were asked for during this frame, and are carried out at its end.
     pub(super) asked: Vec<Command>,
 }
 

@@ -9,15 +9,16 @@ use crate::model::Formulas;
 
 const UNDO_DEPTH: usize = 500;
 
-/// Where a drawing came from, and how it stood when last opened or saved.
+/// A provenance says where a drawing came from, and how it stood when last opened or saved.
 struct Provenance {
     path: Option<PathBuf>,
     saved: Option<Case>,
-    /// Whether changes to it are only play, as in a lesson.
+    /// This says whether changes to it are only play, as in a lesson.
     disposable: bool,
 }
 
-/// Each step knows its origin, so that after undoing an Open, Save writes to the earlier file.
+/// A version is one step of the undo history. Each knows its origin, so that after undoing an Open,
+/// Save writes to the earlier file.
 #[derive(Clone)]
 struct Version {
     case: Case,
@@ -64,7 +65,8 @@ impl Document {
         }
     }
 
-    /// Records the changes so far as one step, unless their gesture is still `going_on`. Returns whether there were any.
+    /// Records the changes so far as one step, unless their gesture is still `going_on`. Returns
+    /// whether there were any.
     pub(super) fn commit_unless(&mut self, going_on: bool) -> bool {
         let has_changes = !going_on && self.case != self.present.case;
         if has_changes {
@@ -73,7 +75,8 @@ impl Document {
         has_changes
     }
 
-    /// A step that left a formula half typed is replaced by one that finishes it, so that no undo stops there.
+    /// Records the changes as one step. A step that left a formula half typed is replaced by one
+    /// that finishes it, so that no undo stops there.
     fn commit(&mut self) {
         if self.case == self.present.case {
             return;
@@ -89,7 +92,8 @@ impl Document {
         }
     }
 
-    /// Returns whether the last step left more faulty formulas than there were before it, and than there are now.
+    /// Returns whether the last step left more faulty formulas than there were before it, and than
+    /// there are now.
     fn finishes_formula(&self) -> bool {
         let Some(before) = self.past.last() else {
             return false;
@@ -168,7 +172,8 @@ impl Document {
         }
     }
 
-    /// The drawings with unsaved changes that others have replaced, the latest first, each with the undos that bring it back.
+    /// Returns the drawings with unsaved changes that others have replaced, the latest first, each
+    /// with the undos that bring it back.
     pub(super) fn shelved_work(&self) -> impl Iterator<Item = (&Case, usize)> {
         let later = std::iter::once(&self.present).chain(self.past.iter().rev());
         let pairs = self.past.iter().rev().zip(later);
@@ -190,13 +195,14 @@ impl Document {
         };
     }
 
-    /// For a drawing that no problem file holds.
+    /// Marks the drawing as one that no problem file holds.
     pub(super) fn mark_unsaved(&mut self) {
         self.present.origin.borrow_mut().saved = None;
     }
 }
 
-/// Changes are found by comparing cases, and one that holds a NaN never equals itself.
+/// Refuses a case that holds a NaN. Changes are found by comparing cases, and such a case never
+/// equals itself.
 pub(super) fn comparable(case: Case, name: &str) -> Result<Case, String> {
     if case == case.clone() {
         Ok(case)

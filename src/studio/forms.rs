@@ -9,7 +9,7 @@ use crate::studio::study::Study;
 /// Each side of a lesson's race takes this many steps.
 pub(super) const COUNTED_STEPS: usize = 200;
 
-/// What ends each side's turn in a race.
+/// A limit says what ends each side's turn in a race.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum RaceLimit {
     /// Newton's method gets a few seconds, and any other recipe runs to its end.
@@ -20,14 +20,14 @@ pub(super) enum RaceLimit {
     Steps,
 }
 
-/// What the user has chosen for the next race.
+/// This form holds what the user has chosen for the next race.
 pub(super) struct RaceForm {
     /// This is `None` until the user has chosen.
     pub(super) methods: Option<Vec<Method>>,
     pub(super) limit: RaceLimit,
     pub(super) seconds: f64,
     pub(super) steps: usize,
-    /// Whether a race of a case that names no recipe is watched in phases.
+    /// This says whether a race of a case that names no recipe is watched in phases.
     pub(super) in_phases: bool,
 }
 
@@ -95,10 +95,10 @@ impl RaceForm {
     }
 }
 
-/// What the user has chosen for the next sweep.
+/// This form holds what the user has chosen for the next sweep.
 pub(super) struct SweepForm {
     pub(super) parameter: Parameter,
-    /// The values as they were typed. If there are none, the usual ones are taken.
+    /// The values are kept as they were typed. If there are none, the usual ones are taken.
     pub(super) values: String,
     /// If there are none, the case's own method is taken.
     pub(super) methods: Vec<Method>,

@@ -10,7 +10,7 @@ const SPAN: f64 = 3.0;
 struct FrameTime {
     started: Stopwatch,
     seconds: f64,
-    /// How many pictures had been painted by then.
+    /// So many pictures had been painted by then.
     pictures: usize,
 }
 

@@ -1,8 +1,11 @@
 //! The window. It reads from left to right: the problem, its picture, the learning.
 //!
-//! Panels edit the document's case and queue commands. After each frame the study compares the case with the one that it last saw, and sets the workers going.
+//! Panels edit the document's case and queue commands. After each frame the study compares the case
+//! with the one that it last saw, and sets the workers going.
 //!
-//! Each module imports only from those that are declared before it, and `tests/program/layers.rs` holds them to that. The plain state comes first, then the owners of state, the panels, and the app.
+//! Each module imports only from those that are declared before it, and `tests/program/layers.rs`
+//! holds them to that. The plain state comes first, then the owners of state, the panels, and the
+//! app.
 
 mod state;
 

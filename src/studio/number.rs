@@ -1,5 +1,5 @@
-//! The one field for a number. It takes what formulas take, commits on Enter or on leaving, and refuses the rest with a
-//! reason. It can also be dragged.
+//! The one field for a number. It takes what formulas take, commits on Enter or on leaving, and
+//! refuses the rest with a reason. It can also be dragged.
 
 use std::cell::RefCell;
 use std::ops::RangeInclusive;
@@ -18,13 +18,14 @@ fn is_digits(part: &str) -> bool {
         .all(|byte| byte.is_ascii_digit())
 }
 
-/// Whether digits with a comma could as well be a whole number with a thousands separator.
+/// Returns whether digits with a comma could as well be a whole number with a thousands separator.
 fn is_grouped(whole: &str, decimals: &str) -> bool {
     let whole = whole.trim_start_matches(['-', '−', '+']);
     decimals.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0')
 }
 
-/// A formula with no variable, or a number with a decimal comma. The error says what is wrong with the text.
+/// Reads a formula with no variable, or a number with a decimal comma. The error says what is wrong
+/// with the text.
 pub(super) fn read(text: &str) -> Result<f64, String> {
     let text = text.trim();
 
@@ -56,7 +57,7 @@ pub(super) fn read(text: &str) -> Result<f64, String> {
     }
 }
 
-/// The numbers that a field takes.
+/// A field takes only the numbers in this range.
 #[derive(Clone)]
 struct NumberRange {
     range: RangeInclusive<f64>,
@@ -81,7 +82,8 @@ impl NumberRange {
         }
     }
 
-    /// Adds a control that reads its text through the parser that it is given. A refusal shows until the user moves on.
+    /// Adds a control that reads its text through the parser that it is given. A refusal shows
+    /// until the user moves on.
     fn guard(
         &self,
         ui: &mut Ui,
@@ -118,7 +120,7 @@ pub(super) struct NumberField<'a, N> {
 }
 
 impl<'a, N: Numeric> NumberField<'a, N> {
-    /// A drag changes it by `speed` for each point.
+    /// Makes a field whose value a drag changes by `speed` for each screen point.
     pub(super) fn new(value: &'a mut N, speed: f64) -> Self {
         let limits = NumberRange {
             range: N::MIN.to_f64()..=N::MAX.to_f64(),
@@ -188,8 +190,8 @@ impl<N: Numeric> Widget for NumberField<'_, N> {
     }
 }
 
-/// A positive number that ranges over many decades, so a drag changes it by a share of itself. Any other that is typed
-/// stays, to be refused with its reason.
+/// Adds a field for a positive number that ranges over many decades, so a drag changes it by a
+/// share of itself. Any other number that is typed stays, to be refused with its reason.
 pub(super) fn positive(ui: &mut Ui, value: &mut f64, name: &str) -> Response {
     let before = *value;
     let field = ui

@@ -14,21 +14,21 @@ pub(crate) const FIRST_PROBLEM: &str = "preset:l-shape";
 /// Pasted text has this name in messages.
 pub(super) const PASTED: &str = "Pasted text";
 
-/// Something that has been read, and that the window can take up.
+/// An opening is something that has been read, and that the window can take up.
 pub(crate) struct Opening {
     pub(super) contents: Opened,
-    /// The file that it came from, which goes into the list of recent files.
+    /// It came from this file, which goes into the list of recent files.
     pub(super) file: Option<PathBuf>,
 }
 
-/// A drawing from another program, with what the importer has made of it.
+/// This is a drawing from another program, with what the importer has made of it.
 pub(super) struct ImportedDrawing {
     pub(super) source: Source,
     pub(super) import: Import,
 }
 
 pub(super) enum Opened {
-    /// With the path that Save should write it to.
+    /// A problem comes with the path that Save should write it to.
     Problem(Box<Case>, Option<PathBuf>),
     Run(Outcome),
     Outline(Box<ImportedDrawing>),

@@ -9,7 +9,7 @@ use crate::model::{Bend, Fillet, Outline, Role, Vertex, VertexId};
 
 pub(super) type Outlines = Vec<Outline>;
 
-/// Every vertex, which is also every edge.
+/// Lists every vertex, which is also every edge.
 pub(super) fn ids(outlines: &Outlines) -> impl Iterator<Item = VertexId> {
     VertexId::all(outlines)
 }
@@ -23,7 +23,7 @@ pub(super) fn get(outlines: &Outlines, id: VertexId) -> Option<&Vertex> {
     outlines.get(id.outline)?.get(id.index)
 }
 
-/// The two ends of the edge that leaves a vertex.
+/// Returns the two ends of the edge that leaves a vertex.
 pub(super) fn ends(outlines: &Outlines, id: VertexId) -> [Point; 2] {
     let outline = &outlines[id.outline];
     [
@@ -32,7 +32,7 @@ pub(super) fn ends(outlines: &Outlines, id: VertexId) -> [Point; 2] {
     ]
 }
 
-/// The other face of a crack's edge.
+/// Returns the other face of a crack's edge.
 pub(super) fn twin_edge(outlines: &Outlines, id: VertexId) -> Option<VertexId> {
     let reversed = curve(outlines, id).reversed();
     let tolerance = 1e-12 * reversed.length();
@@ -41,7 +41,7 @@ pub(super) fn twin_edge(outlines: &Outlines, id: VertexId) -> Option<VertexId> {
         .find(|&other| other != id && curve(outlines, other).matches(reversed, tolerance))
 }
 
-/// The unit normal that points into the domain, or into a region, at a point of an edge.
+/// Returns the unit normal that points into the domain, or into a region, at a point of an edge.
 pub(super) fn inward(outlines: &Outlines, id: VertexId, at: Point) -> Point {
     let ring = &outlines[id.outline];
     let normal = nearest_curve(outlines, id, at).normal(at);
@@ -56,7 +56,7 @@ pub(super) fn inward(outlines: &Outlines, id: VertexId, at: Point) -> Point {
     }
 }
 
-/// Of a circle it is the upper half, and of a well a point.
+/// Returns the curve of an edge. Of a circle it is the upper half, and of a well a point.
 pub(super) fn curve(outlines: &Outlines, edge: VertexId) -> Curve {
     let [start, end] = ends(outlines, edge);
     outlines[edge.outline]
@@ -65,7 +65,7 @@ pub(super) fn curve(outlines: &Outlines, edge: VertexId) -> Curve {
         .unwrap_or(Curve::segment(start, end))
 }
 
-/// The same, but of a circle the half that is nearer to a point.
+/// Returns the curve of an edge, and of a circle the half that is nearer to a point.
 pub(super) fn nearest_curve(outlines: &Outlines, edge: VertexId, p: Point) -> Curve {
     let halves = outlines[edge.outline].edge(edge.index);
     halves
@@ -73,7 +73,7 @@ pub(super) fn nearest_curve(outlines: &Outlines, edge: VertexId, p: Point) -> Cu
         .unwrap_or(curve(outlines, edge))
 }
 
-/// The lower left and upper right corners of the box round the drawing.
+/// Returns the lower left and upper right corners of the box round the drawing.
 pub(super) fn bounds(outlines: &Outlines) -> Option<[Point; 2]> {
     let vertices = outlines
         .iter()
@@ -85,7 +85,7 @@ pub(super) fn bounds(outlines: &Outlines) -> Option<[Point; 2]> {
     .filter(|[low, high]| low.re <= high.re)
 }
 
-/// The smallest hole or region round a point.
+/// Returns the smallest hole or region round a point.
 pub(super) fn enclosing(outlines: &Outlines, p: Point) -> Option<usize> {
     let around = (1..outlines.len()).filter(|&k| winding(outlines[k].curves(), p) != 0);
     around.min_by(|&a, &b| {
@@ -103,7 +103,8 @@ pub(super) fn add(outlines: &mut Outlines, ring: Outline) -> usize {
     place
 }
 
-/// Rounds off the last binary digits, so that a sum of decimals is the decimal that a user would have typed. Adding zero turns −0 into 0.
+/// Rounds off the last binary digits, so that a sum of decimals is the decimal that a user would
+/// have typed. Adding zero turns −0 into 0.
 pub(super) fn as_typed(value: f64) -> f64 {
     format!("{:.14e}", value + 0.0).parse().unwrap_or(value)
 }
@@ -127,7 +128,7 @@ pub(super) fn bend(outlines: &mut Outlines, edge: VertexId, bend: Bend) {
     }
 }
 
-/// A vertex that is yet to be rounded, if it can be.
+/// Returns the fillet of a vertex that is yet to be rounded, if it can be.
 pub(super) fn sharp_vertex(outlines: &Outlines, id: VertexId) -> Option<Fillet> {
     Fillet::of_vertex(&outlines[id.outline], id.index).filter(|fillet| fillet.radius == 0.0)
 }
@@ -140,7 +141,8 @@ fn bend_of(curve: Curve) -> Bend {
     }
 }
 
-/// A vertex and those that lie exactly on it, as a crack's or a region's may. A centre or a well stands alone.
+/// Returns a vertex and those that lie exactly on it, as a crack's or a region's may. A centre or a
+/// well stands alone.
 pub(super) fn twins(outlines: &Outlines, id: VertexId) -> Vec<VertexId> {
     let mut twins: Vec<_> = ids(outlines)
         .filter(|&other| other == id || are_twins(outlines, id, other))
@@ -157,7 +159,7 @@ fn are_twins(outlines: &Outlines, a: VertexId, b: VertexId) -> bool {
         && rings[0][a.index].at == rings[1][b.index].at
 }
 
-/// The arcs that end there keep their shape.
+/// Moves some vertices to one point. The arcs that end there keep their shape.
 pub(super) fn place(outlines: &mut Outlines, vertices: &[VertexId], at: Point) {
     let mut moved = vertices.to_vec();
     moved.retain(|&id| get(outlines, id).is_some_and(|vertex| vertex.at != at));
@@ -183,14 +185,7 @@ pub(super) fn place(outlines: &mut Outlines, vertices: &[VertexId], at: Point) {
 /// Puts a vertex into an edge, and returns it. Both halves keep the edge's condition.
 pub(super) fn split(outlines: &mut Outlines, edge: VertexId, at: Point) -> VertexId {
     if let Some(radius) = outlines[edge.outline].radius() {
-        let circle = outlines[edge.outline].remove(0);
-        let reach = (at - circle.at) * (radius / (at - circle.at).norm());
-        let half = |reach: Point, at| Vertex {
-            at,
-            bend: Bend::Through(circle.at + Point::I * reach),
-            ..circle.clone()
-        };
-        outlines[edge.outline].extend([half(reach, at), half(-reach, circle.at - reach)]);
+        split_circle(&mut outlines[edge.outline], radius, at);
         return edge;
     }
     let twin = twin_edge(outlines, edge).map(|twin| twin.index);
@@ -218,7 +213,21 @@ pub(super) fn split(outlines: &mut Outlines, edge: VertexId, at: Point) -> Verte
     }
 }
 
-/// Removes a vertex. A hole or a region that is left with no area goes too; the outer outline keeps its area.
+/// Makes a circle two half circles, the first of which starts at a point of its rim.
+fn split_circle(ring: &mut Outline, radius: f64, at: Point) {
+    let circle = ring.remove(0);
+    let reach = (at - circle.at) * (radius / (at - circle.at).norm());
+    for (start, reach) in [(at, reach), (circle.at - reach, -reach)] {
+        ring.push(Vertex {
+            at: start,
+            bend: Bend::Through(circle.at + Point::I * reach),
+            ..circle.clone()
+        });
+    }
+}
+
+/// Removes a vertex. A hole or a region that is left with no area goes too; the outer outline keeps
+/// its area.
 pub(super) fn remove(outlines: &mut Outlines, id: VertexId) -> Result<(), &'static str> {
     let mut outline = outlines[id.outline].clone();
     let at = outline[id.index].at;

@@ -1,7 +1,7 @@
 //! A copy of all unsaved drawings, which is offered back if the window is killed.
 //!
-//! Each window keeps a folder of its own, and holds a lock on a file in it. A folder whose lock is free has lost
-//! its window.
+//! Each window keeps a folder of its own, and holds a lock on a file in it. A folder whose lock is
+//! free has lost its window.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -19,18 +19,18 @@ const UNSAVED: &str = "unsaved.toml";
 /// Formats 1 and 2 have one problem file in its place, and format 1 may have a run beside that.
 const DRAWING: &str = "drawing.toml";
 const RUN: &str = "run.sepinn";
-/// The least seconds between two copies.
+/// At least so many seconds pass between two copies.
 const INTERVAL: f64 = 0.5;
 
 pub(super) struct Recovery {
     folder: Option<LockedFolder>,
     copied: Unsaved,
     since: Stopwatch,
-    /// Whether the user has been told that copies fail.
+    /// This says whether the user has been told that copies fail.
     pub(super) has_warned: bool,
 }
 
-/// What a window has left behind.
+/// This is what a window has left behind.
 pub(super) struct Lost {
     pub(super) folder: LockedFolder,
     pub(super) work: Result<Unsaved, String>,
@@ -49,7 +49,7 @@ impl Lost {
         Self { folder, work }
     }
 
-    /// Its title, or else what it looks like.
+    /// Names the lost drawing by its title, or else by what it looks like.
     pub(super) fn name(&self) -> String {
         let Some(case) = self
             .work
@@ -112,7 +112,8 @@ impl Recovery {
         (recovery, lost.pop().map(Lost::read))
     }
 
-    /// The window is closing with the user's consent, so nothing is left to offer.
+    /// Removes the copy. The window is closing with the user's consent, so nothing is left to
+    /// offer.
     pub(super) fn finish(&mut self) {
         if let Some(folder) = self.folder.take() {
             folder.remove();
@@ -132,7 +133,8 @@ impl Recovery {
         io::save(&path, self.copied.text().as_bytes()).is_ok()
     }
 
-    /// Brings the copy up to date, if it is due. A page may be reloaded at any moment, so it waits only for a drag to end.
+    /// Brings the copy up to date, if it is due. A page may be reloaded at any moment, so it waits
+    /// only for a drag to end.
     pub(super) fn keep_copies(&mut self, ctx: &egui::Context, work: Unsaved, study: &Study) {
         if work == self.copied {
             return;

@@ -1,7 +1,7 @@
 //! Runs, sweeps and a student's answers, kept from one sitting to the next.
 //!
-//! Each window has a locked folder, with a TOML file for each thing and beside that of a run its run file. A new window
-//! takes over what is in the folders that no window holds.
+//! Each window has a locked folder, with a TOML file for each thing and beside that of a run its
+//! run file. A new window takes over what is in the folders that no window holds.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -25,11 +25,11 @@ const INTERVAL: f64 = 1.0;
 /// While a run plays, the copies are made less often.
 const INTERVAL_WHILE_PLAYING: f64 = 10.0;
 
-/// It has one of the three.
+/// An entry is the file of one run, one sweep, or one lesson's answers.
 #[derive(Default, Serialize, Deserialize)]
 struct SavedEntry {
     format: u32,
-    /// Its name.
+    /// This is the run's name. The run itself is in a file beside the entry.
     run: Option<String>,
     sweep: Option<Stored>,
     answers: Option<Answers>,
@@ -41,10 +41,10 @@ pub(super) enum Found {
     Answers(Answers),
 }
 
-/// A folder that an earlier window has abandoned.
+/// A legacy is a folder that an earlier window has abandoned.
 pub(super) struct Legacy {
     pub(super) folder: LockedFolder,
-    /// The path of each entry, with what it holds if it can be read.
+    /// Each entry has its path, and what it holds if it can be read.
     pub(super) entries: Vec<(PathBuf, Option<Found>)>,
 }
 
@@ -61,10 +61,10 @@ impl Legacy {
     }
 }
 
-/// What is known of the copy of one thing.
+/// This is what is known of the copy of one thing.
 #[derive(PartialEq)]
 struct CopyState {
-    /// The thing's stamp when it was copied.
+    /// The thing had this stamp when it was copied.
     stamp: String,
     /// This is false if the copy was only ordered from a worker.
     is_on_disk: bool,
@@ -78,7 +78,7 @@ enum Thing<'a> {
 }
 
 impl Thing<'_> {
-    /// It changes whenever the thing does.
+    /// Returns a text that changes whenever the thing does.
     fn stamp(self) -> String {
         match self {
             Self::Run(run, outcome) => format!("{} {}", outcome.termination.iterations, run.name),
@@ -160,7 +160,7 @@ fn read(path: &Path) -> Option<Found> {
 
 pub(super) struct SavedWork {
     folder: Option<LockedFolder>,
-    /// The copies, by the names of their files.
+    /// The copies are listed by the names of their files.
     stored: BTreeMap<String, CopyState>,
     copied: Stopwatch,
     legacies: Option<Receiver<Vec<Legacy>>>,
@@ -239,7 +239,8 @@ impl SavedWork {
             .is_some_and(|state| state.stamp == thing.stamp())
     }
 
-    /// Brings the copies up to date at once, for a window that closes. Returns whether all is on the disk.
+    /// Brings the copies up to date at once, for a window that closes. Returns whether all is on
+    /// the disk.
     pub(super) fn keep_now(&mut self, study: &Study, homework: &[Answers]) -> bool {
         let Some(folder) = &self.folder else {
             return false;
@@ -284,7 +285,8 @@ impl SavedWork {
             .is_none_or(|thing| thing.save(&folder.path.join(name)))
     }
 
-    /// Moves an earlier window's entry here under a new name, with its run file. Returns whether that has worked.
+    /// Moves an earlier window's entry here under a new name, with its run file. Returns whether
+    /// that has worked.
     pub(super) fn move_in(
         &mut self,
         from: &Path,

@@ -19,7 +19,7 @@ pub(super) fn typeset(source: &str, size: f32, colour: Color32) -> LayoutJob {
     job
 }
 
-/// [`typeset`] at the end of other text.
+/// Adds [`typeset`] text to the end of other text.
 pub(super) fn append(job: &mut LayoutJob, source: &str, size: f32, colour: Color32) {
     // The serif face looks smaller than the text face at the same size.
     let serif = 1.06 * size;
@@ -59,22 +59,22 @@ fn append_maths(job: &mut LayoutJob, text: &str, size: f32, valign: Align, colou
     }
 }
 
-/// [`typeset`] as body text.
+/// Does [`typeset`] for body text.
 pub(super) fn body(ui: &Ui, source: &str) -> LayoutJob {
     typeset(source, theme::BODY, Palette::of(ui).ink)
 }
 
-/// [`typeset`] as a small, quiet remark.
+/// Does [`typeset`] for a small, quiet remark.
 pub(super) fn remark(ui: &Ui, source: &str) -> LayoutJob {
     typeset(source, theme::SMALL + 0.5, Palette::of(ui).weak)
 }
 
-/// How many digits of a result deserve to be shown, given its relative error.
+/// Returns how many digits of a result deserve to be shown, given its relative error.
 pub(super) fn trusted_digits(estimate: f64) -> usize {
     (-estimate.log10()).clamp(2.0, 8.0) as usize
 }
 
-/// With no more digits than its error allows.
+/// Writes a number with no more digits than its error allows.
 pub(super) fn measured(number: Measured, most_digits: usize) -> String {
     let (value, digits) = number.significant();
     crate::notation::printed(value, digits.min(most_digits))
@@ -84,7 +84,7 @@ pub(super) fn point(at: Point) -> String {
     format!("({}, {})", short(at.re, 6), short(at.im, 6))
 }
 
-/// "Vertex 3", or "Hole 1, edge 2".
+/// Names a vertex or an edge, as in "Vertex 3" or "Hole 1, edge 2".
 pub(super) fn item(noun: &str, id: VertexId) -> String {
     match id.owner {
         Owner::Outline => format!("{noun} {}", id.index + 1),
@@ -99,12 +99,12 @@ pub(super) fn title(draft: &crate::model::Draft) -> &str {
         .unwrap_or("Untitled")
 }
 
-/// "Region 2".
+/// Names the part that a vertex belongs to, as in "Region 2".
 pub(super) fn owner(id: VertexId) -> String {
     sentence(&id.owner.to_string()).trim_end_matches('.').into()
 }
 
-/// A vertex's number alone: "3", or "H1:2" in hole 1.
+/// Writes a vertex's number alone: "3", or "H1:2" in hole 1.
 pub(super) fn tag(id: VertexId) -> String {
     match id.owner {
         Owner::Outline => format!("{}", id.index + 1),
@@ -114,7 +114,7 @@ pub(super) fn tag(id: VertexId) -> String {
     }
 }
 
-/// An exponent, as a fraction where it is one.
+/// Writes an exponent, as a fraction where it is one.
 pub(super) fn exponent(function: &SingularFunction) -> String {
     match function.fraction {
         Some((whole, 1)) => whole.to_string(),
@@ -123,7 +123,7 @@ pub(super) fn exponent(function: &SingularFunction) -> String {
     }
 }
 
-/// A singular function, for [`typeset`].
+/// Writes a singular function, for [`typeset`].
 pub(super) fn singular_function(function: &SingularFunction) -> String {
     let Some(sine) = function.sine else {
         return format!("r^{{{}}} φ(θ)", exponent(function));
@@ -142,7 +142,7 @@ pub(super) fn singular_function(function: &SingularFunction) -> String {
     )
 }
 
-/// The words for a field, for [`typeset`].
+/// These are the words for a field, for [`typeset`].
 pub(super) struct FieldNames {
     pub(super) button: &'static str,
     pub(super) symbol: &'static str,
@@ -199,7 +199,8 @@ pub(super) fn field(field: Field) -> FieldNames {
     }
 }
 
-/// The text with its first letter in upper case, if that is a Latin one, and with quotation marks.
+/// Returns the text with its first letter in upper case, if that is a Latin one, and with quotation
+/// marks.
 pub(super) fn sentence(text: &str) -> String {
     // A message quotes with backticks, for a terminal.
     let mut parts = text.split('`');

@@ -14,17 +14,17 @@ use crate::model::Condition;
 pub(super) const BODY: f32 = 13.5;
 pub(super) const SMALL: f32 = 11.5;
 
-/// The colours that carry meaning.
+/// A palette holds the colours that carry meaning.
 pub(super) struct Palette {
     pub(super) ink: Color32,
     pub(super) weak: Color32,
     pub(super) line: Color32,
     pub(super) panel: Color32,
-    /// The canvas, the cards and the plots.
+    /// The canvas, the cards and the plots have this background.
     pub(super) paper: Color32,
     pub(super) control: Color32,
     pub(super) accent: Color32,
-    /// A pale accent, behind what is selected.
+    /// This pale accent lies behind what is selected.
     pub(super) tint: Color32,
     pub(super) natural: Color32,
     pub(super) singular: Color32,
@@ -127,7 +127,7 @@ impl Palette {
         }
     }
 
-    /// The colour of the `index`-th curve of a plot.
+    /// Returns the colour of the `index`-th curve of a plot.
     pub(super) fn series(&self, index: usize) -> Color32 {
         self.series[index % self.series.len()]
     }

@@ -1,5 +1,6 @@
-//! The drawings that no file holds, just as they were typed. A problem file would drop what its kind of equation does
-//! not read, and cannot hold two formulas of one name. `docs/formats.md` gives the layout.
+//! The drawings that no file holds, just as they were typed. A problem file would drop what its
+//! kind of equation does not read, and cannot hold two formulas of one name. `docs/formats.md`
+//! gives the layout.
 
 use std::path::Path;
 
@@ -13,7 +14,7 @@ use crate::studio::document::{Document, comparable};
 use crate::studio::state::Tool;
 
 const FORMAT: u32 = 3;
-/// The tools whose sketches can grow long, by their stored names.
+/// The sketches of these tools can grow long, so they are stored under these names.
 const TOOLS: [(&str, Tool); 3] = [
     ("outline", Tool::Outline),
     ("hole", Tool::Hole),
@@ -22,9 +23,9 @@ const TOOLS: [(&str, Tool); 3] = [
 
 #[derive(Default, PartialEq)]
 pub(super) struct Unsaved {
-    /// The oldest first.
+    /// The oldest drawing comes first.
     pub(super) drawings: Vec<Case>,
-    /// An unfinished one, on the last drawing.
+    /// The last drawing may have an unfinished sketch.
     sketch: Option<Sketch>,
 }
 
@@ -36,7 +37,7 @@ struct Sketch {
 
 #[derive(Serialize, Deserialize)]
 struct StoredDrawing {
-    /// A problem file with no `[let]`.
+    /// This is a problem file with no `[let]`.
     problem: String,
     names: Vec<(String, String)>,
     source: String,
@@ -140,7 +141,7 @@ impl Unsaved {
         Some((tool, points.filter(|p| p.is_finite()).collect()))
     }
 
-    /// Whether its last drawing is this one, as far as a link or a problem file can tell.
+    /// Returns whether its last drawing is this one, as far as a link or a problem file can tell.
     pub(super) fn ends_with(&self, case: &Case) -> bool {
         self.drawings
             .last()

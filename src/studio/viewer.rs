@@ -1,4 +1,5 @@
-//! How the user looks at the problem: the canvas, the open tab, the corner in hand, and lasting preferences.
+//! How the user looks at the problem: the canvas, the open tab, the corner in hand, and lasting
+//! preferences.
 
 use std::sync::Arc;
 
@@ -19,13 +20,13 @@ pub(super) struct Viewer {
     pub(super) canvas: Canvas,
     pub(super) preferences: Preferences,
     pub(super) tab: Tab,
-    /// Which side panel a narrow window shows.
+    /// This says whether a narrow window shows the problem's panel, and not the plots.
     pub(super) shows_problem: bool,
-    /// The vertex that was last selected, and how it is looked at.
+    /// This vertex was last selected. The magnifier says how it is looked at.
     pub(super) inspected: Option<VertexId>,
     pub(super) magnifier: Magnifier,
     pub(super) shows_terms: bool,
-    /// Those of the last frame.
+    /// These charts were shown in the last frame.
     pub(super) plots: Vec<Arc<Chart>>,
     pub(super) sweep_form: SweepForm,
     pub(super) race_form: RaceForm,
@@ -65,7 +66,8 @@ impl Viewer {
         }
     }
 
-    /// Beside a picture of the regular part, the singular terms are taken away.
+    /// Returns how a corner is looked at. Beside a picture of the regular part, the singular terms
+    /// are taken away.
     pub(super) fn magnifier_for(&self, corner: &Corner, study: &Study) -> Magnifier {
         let least = if study.look.field == Field::Regular {
             corner.exponents(1.0).len()
@@ -78,7 +80,7 @@ impl Viewer {
         }
     }
 
-    /// The selected vertex, or the one last selected, or else the most singular.
+    /// Returns the selected vertex, or the one last selected, or else the most singular.
     pub(super) fn corner_in_hand<'a>(&self, study: &'a Study) -> Option<&'a Corner> {
         let domain = study.domain.as_ref()?;
         let find = |id| {

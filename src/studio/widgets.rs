@@ -26,7 +26,7 @@ pub(super) fn card(ui: &Ui) -> Frame {
         .inner_margin(10)
 }
 
-/// A row of [`segment`]s, of which one is chosen.
+/// Shows a row of [`segment`]s, of which one is chosen.
 pub(super) fn segments<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {
     let frame = Frame::new()
         .fill(Palette::of(ui).control)
@@ -39,7 +39,7 @@ pub(super) fn segments<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R
     shown.inner
 }
 
-/// One choice of a row. Its label is typeset.
+/// Shows one choice of a row. Its label is typeset.
 pub(super) fn segment(ui: &mut Ui, chosen: bool, label: &str) -> Response {
     wide_segment(ui, chosen, label, 28.0)
 }
@@ -68,7 +68,7 @@ pub(super) fn buttons<const N: usize>(ui: &mut Ui, labels: [&str; N]) -> [bool; 
         .inner
 }
 
-/// An on-off switch.
+/// Shows an on-off switch.
 pub(super) fn switch(ui: &mut Ui, on: &mut bool, name: &str) -> Response {
     let (rect, mut response) = ui.allocate_exact_size(vec2(30.0, 17.0), Sense::click());
     if response.clicked() {
@@ -95,7 +95,7 @@ pub(super) fn switch(ui: &mut Ui, on: &mut bool, name: &str) -> Response {
     response
 }
 
-/// A field for a formula that fills the row, outlined in red while it has a fault.
+/// Shows a field for a formula that fills the row, outlined in red while it has a fault.
 pub(super) fn formula(
     ui: &mut Ui,
     source: &mut String,
@@ -121,7 +121,8 @@ pub(super) fn formula(
     response
 }
 
-/// In a formula, Undo is the document's, which takes back all that was typed. The field's own would stop half-way.
+/// Takes the focus from a formula when Undo is pressed. In a formula, Undo is the document's, which
+/// takes back all that was typed. The field's own would stop half-way.
 pub(super) fn leave_formula_to_undo(ctx: &egui::Context) {
     let undoes = ctx.input(|input| input.modifiers.command && input.key_pressed(egui::Key::Z));
     if let Some(field) = ctx

@@ -43,13 +43,16 @@ fn curve(svg: &mut Svg, points: &[Point], pen: Pen, style: Style) {
     }
     if matches!(style, Style::Dots | Style::Beads) || points.len() == 1 {
         let (colour, opacity) = colour(pen);
+        let fill = format!(r#"fill="{colour}" fill-opacity="{opacity}""#);
         for Point { x, y } in points {
-            svg.add(&format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="3.2" fill="{colour}" fill-opacity="{opacity}"/>"#));
+            svg.add(&format!(
+                r#"<circle cx="{x:.1}" cy="{y:.1}" r="3.2" {fill}/>"#
+            ));
         }
     }
 }
 
-/// The frame of a chart on the page, with the values that it spans.
+/// This is the frame of a chart on the page, with the values that it spans.
 struct PlotArea {
     frame: Rect,
     x: Axis,
@@ -108,7 +111,8 @@ impl PlotArea {
 const MOST_NAMES: usize = 14;
 
 impl Chart {
-    /// Draws a chart that is [`Self::scaled`] as far as `until` on the x axis, with the legend to the right of the frame.
+    /// Draws a chart that is [`Self::scaled`] as far as `until` on the x axis, with the legend to
+    /// the right of the frame.
     pub(super) fn draw(&self, svg: &mut Svg, frame: Rect, until: f64) {
         let area = PlotArea::new(self, frame);
         area.draw_grid(svg);

@@ -87,7 +87,7 @@ impl App {
         self.study.recall(run);
     }
 
-    /// A new problem that the user has chosen, which ends any lesson.
+    /// Opens a problem that the user has chosen, and ends any lesson.
     fn start(&mut self, case: Case) {
         self.walkthrough = None;
         self.open(case, None);
@@ -110,7 +110,8 @@ impl App {
         self.ask_for(ctx, Purpose::Export(product));
     }
 
-    /// Brings a dropped sketch back, or takes back a sketch's last point, or else undoes the last edit.
+    /// Brings a dropped sketch back, or takes back a sketch's last point, or else undoes the last
+    /// edit.
     fn undo(&mut self) {
         let canvas = &mut self.viewer.canvas;
         let outlines = &self.document.case.draft.outlines;

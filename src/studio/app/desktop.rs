@@ -21,7 +21,8 @@ pub(crate) fn run(opening: Result<Opening, String>) -> Result<(), String> {
         .with_min_inner_size([760.0, 530.0]);
     let options = eframe::NativeOptions {
         viewport,
-        // The Quit of the system's menu would end the program unasked. Without it, Cmd+Q reaches the window.
+        // The Quit of the system's menu would end the program unasked. Without it, Cmd+Q reaches
+        // the window.
         #[cfg(target_os = "macos")]
         event_loop_builder: Some(Box::new(|builder| {
             winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(builder, false);
@@ -46,11 +47,12 @@ pub(crate) fn run(opening: Result<Opening, String>) -> Result<(), String> {
         Err(_) => "see the message above".into(),
     };
     Err(format!(
-        "the window cannot run: {reason}. The commands need no display: try `sepinn solve {FIRST_PROBLEM}` or `sepinn --help`"
+        "the window cannot run: {reason}. The commands need no display: try `sepinn solve \
+         {FIRST_PROBLEM}` or `sepinn --help`"
     ))
 }
 
-/// For one who has started the program with a click, and sees no console.
+/// Shows a message box, for a user who has started the program with a click and sees no console.
 pub(crate) fn alert(message: &str) {
     rfd::MessageDialog::new()
         .set_level(rfd::MessageLevel::Error)
@@ -59,7 +61,8 @@ pub(crate) fn alert(message: &str) {
         .show();
 }
 
-/// The zoom at which type has its usual size. A 4K screen that the system does not scale needs more than one.
+/// Returns the zoom at which type has its usual size. A 4K screen that the system does not scale
+/// needs more than one.
 fn usual_zoom(ctx: &Context) -> f32 {
     let height = ctx
         .input(|input| input.viewport().monitor_size)
@@ -85,7 +88,8 @@ impl App {
         } else if ctx.cumulative_frame_nr() == 1
             && window.is_some_and(|window| screen.y - window.height() < 20.0)
         {
-            // A window that opens as tall as the screen has its status bar pushed off it by the title bar.
+            // A window that opens as tall as the screen has its status bar pushed off it by the
+            // title bar.
             ctx.send_viewport_cmd(ViewportCommand::Maximized(true));
         }
     }

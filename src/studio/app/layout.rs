@@ -89,7 +89,8 @@ impl App {
     /// Shows the problem on the left, and the tabs on the right.
     fn both_sides(&mut self, ui: &mut Ui, width: f32) {
         let fill = Palette::of(ui).panel;
-        // Each size of window has widths of its own, so that shrinking it for a moment does not squeeze the panels for good.
+        // Each size of window has widths of its own, so that shrinking it for a moment does not
+        // squeeze the panels for good.
         let class = (width / 250.0) as u32;
         side_panel(Panel::left(format!("problem {class}")), 0.22, width)
             .frame(frame(fill, 0, 0))

@@ -11,6 +11,12 @@ use crate::studio::lesson::{
 use crate::studio::state::{Command, Look, Tool};
 use crate::studio::study::Playback;
 
+/// A candidate is an answer that has been typed, and not yet given.
+pub(super) struct Candidate {
+    given: f64,
+    wanted: f64,
+}
+
 impl App {
     pub(in crate::studio) fn readings(&self) -> LiveValues<'_> {
         LiveValues {
@@ -19,7 +25,8 @@ impl App {
         }
     }
 
-    /// Earlier answers to it are taken up again, even if they were handed in, since that file may never have arrived.
+    /// Starts a lesson. Earlier answers to it are taken up again, even if they were handed in,
+    /// since that file may never have arrived.
     pub(in crate::studio) fn begin_lesson(&mut self, lesson: Lesson) {
         self.study.retire_run();
         for run in &mut self.study.kept {
@@ -37,7 +44,8 @@ impl App {
         self.enter(lesson, Vec::new());
     }
 
-    /// Starts at a later step, as if Next had been pressed so many times. `case` is the problem as that step has it.
+    /// Starts at a later step, as if Next had been pressed so many times. `case` is the problem as
+    /// that step has it.
     pub(super) fn join_lesson(&mut self, lesson: Lesson, place: usize, case: Option<Case>) {
         self.begin_lesson(lesson);
         for _ in 0..place {
@@ -186,7 +194,7 @@ impl App {
         look.norm = step.norm.unwrap_or(look.norm);
     }
 
-    /// The answer that has been given to the present step.
+    /// Returns the answer that has been given to the present step.
     pub(in crate::studio) fn reply(&self) -> Option<&Reply> {
         let Walkthrough { lesson, place, .. } = self.walkthrough.as_ref()?;
         self.homework
@@ -202,7 +210,7 @@ impl App {
             .all(|criterion| criterion.holds(self.readings()))
     }
 
-    /// Whether a question that asks for no action has lost the problem that it is about.
+    /// Returns whether a question that asks for no action has lost the problem that it is about.
     fn has_strayed(&self) -> bool {
         self.walkthrough.as_ref().is_some_and(|walkthrough| {
             let step = walkthrough.step();
@@ -212,20 +220,22 @@ impl App {
         })
     }
 
-    /// The typed answer and the right one, if the question can be answered now.
-    pub(super) fn candidate(&self) -> Option<[f64; 2]> {
-        let walkthrough = self.walkthrough.as_ref().filter(|walkthrough| {
-            self.reply().is_none() && self.is_met(walkthrough.step()) && !self.has_strayed()
-        })?;
-        Some([
-            typed_number(&walkthrough.typed)?,
-            self.readings()
-                .value_of(walkthrough.step().answer.as_ref()?)?,
-        ])
+    /// Returns the typed answer and the right one, if the question can be answered now.
+    pub(super) fn candidate(&self) -> Option<Candidate> {
+        let walkthrough = self.walkthrough.as_ref()?;
+        let step = walkthrough.step();
+        if self.reply().is_some() || !self.is_met(step) || self.has_strayed() {
+            return None;
+        }
+        Some(Candidate {
+            given: typed_number(&walkthrough.typed)?,
+            wanted: self.readings().value_of(step.answer.as_ref()?)?,
+        })
     }
 
     pub(super) fn answer(&mut self) {
-        let (Some([given, wanted]), Some(walkthrough)) = (self.candidate(), &self.walkthrough)
+        let (Some(Candidate { given, wanted }), Some(walkthrough)) =
+            (self.candidate(), &self.walkthrough)
         else {
             return;
         };
@@ -248,7 +258,7 @@ impl App {
         }
     }
 
-    /// Why the step is not done, if the user has asked or if it has come to a stop.
+    /// Says why the step is not done, if the user has asked or if it has come to a stop.
     pub(super) fn hint(&self) -> Option<String> {
         let walkthrough = self
             .walkthrough
@@ -305,7 +315,8 @@ impl App {
         Some(sentences.join(" "))
     }
 
-    /// Notes whether the step is done, and what it hides. The closing words are shown only while the conditions hold, so that they are never untrue.
+    /// Notes whether the step is done, and what it hides. The closing words are shown only while
+    /// the conditions hold, so that they are never untrue.
     pub(super) fn follow_lesson(&mut self, ctx: &egui::Context) {
         let Some(step) = self.walkthrough.as_ref().map(Walkthrough::step) else {
             self.study.look.hidden.clear();

@@ -41,7 +41,8 @@ use crate::studio::viewer::Viewer;
 use crate::studio::{theme, widgets};
 use dialogs::{Dialogs, Purpose};
 
-/// The owners of all state. Only commands, dialogs and lessons act on several of them.
+/// The app holds the owners of all state. Only commands, dialogs and lessons act on several of
+/// them.
 pub(super) struct App {
     pub(super) document: Document,
     pub(super) study: Study,
@@ -49,31 +50,31 @@ pub(super) struct App {
     pub(super) shell: Shell,
     pub(super) controls: Controls,
     pub(super) walkthrough: Option<Walkthrough>,
-    /// The student's answers to each lesson. Those of the latest lesson come last.
+    /// These are the student's answers to each lesson. Those of the latest lesson come last.
     pub(super) homework: Vec<Answers>,
     gallery: Gallery,
     neurons: NeuronTexture,
 }
 
-/// What lies round the work: files, dialogs and the window's frame.
+/// The shell holds what lies round the work: files, dialogs and the window's frame.
 pub(super) struct Shell {
     pub(super) dialogs: Dialogs,
     recovery: Recovery,
     saved_work: SavedWork,
-    /// What was on the screen when each figure was asked for.
+    /// This is what was on the screen when each figure was asked for.
     drawings: Vec<(Product, Drawing)>,
     points: PointTable,
-    /// The number of exports that are ordered, and not yet written.
+    /// So many exports are ordered, and not yet written.
     pub(super) writing: usize,
     /// The status bar shows this line until the next click.
     notice: Option<String>,
     title: String,
     packed: Packed,
-    /// The text field that had the focus at the end of the last frame.
+    /// This text field had the focus at the end of the last frame.
     focus: Option<egui::Id>,
 }
 
-/// The user's table of the points at which values are exported.
+/// Values are exported at the points of this table, which the user has chosen.
 #[derive(Default)]
 struct PointTable {
     path: PathBuf,
@@ -81,7 +82,7 @@ struct PointTable {
 }
 
 impl App {
-    /// `copies` is the folder for the window's own copies of the work.
+    /// Makes the app for a case. `copies` is the folder for the window's own copies of the work.
     pub(super) fn new(
         creation: &eframe::CreationContext,
         case: Case,
@@ -128,7 +129,8 @@ impl App {
         Ok(app)
     }
 
-    /// The same, on what the program was started with. If that has failed, the window says why.
+    /// Makes the app for what the program was started with. If that could not be read, the window
+    /// says why.
     fn launch(
         creation: &eframe::CreationContext,
         opening: Result<Opening, String>,
@@ -324,7 +326,7 @@ impl eframe::App for App {
         page::note_controls(output);
     }
 
-    /// A logout, or Quit in the Dock, ends the window without asking it.
+    /// Keeps copies of all work. A logout, or Quit in the Dock, ends the window without asking it.
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
         let work = self.unsaved();
         self.shell.recovery.keep_now(work);

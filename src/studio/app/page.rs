@@ -48,7 +48,7 @@ pub async fn start(
         .await
 }
 
-/// A worker's turn, as [`Hand::serve`] takes it.
+/// Gives a worker its turn, as [`Hand::serve`] describes.
 #[wasm_bindgen]
 #[expect(
     clippy::needless_pass_by_value,
@@ -58,7 +58,8 @@ pub fn serve(mail: Option<Vec<u8>>) -> Option<f64> {
     HAND.with_borrow_mut(|hand| hand.serve(mail.as_deref()))
 }
 
-/// The words and the box of each control, in JSON, for a program that drives the page. They are noted from the first call on.
+/// Returns the words and the box of each control, in JSON, for a program that drives the page. They
+/// are noted from the first call on.
 #[wasm_bindgen]
 pub fn controls() -> String {
     CONTROLS.with_borrow(|(ctx, nodes)| {

@@ -19,7 +19,8 @@ impl App {
         self.shell.recovery.keep_copies(ctx, work, &self.study);
     }
 
-    /// Takes up a copy of the drawing that is already open without asking, as after a page is loaded again.
+    /// Takes up a copy of the drawing that is already open without asking, as after a page is
+    /// loaded again.
     pub(super) fn recover_if_open(&mut self) {
         let case = &self.document.case;
         if let Some(lost) = self
@@ -32,7 +33,8 @@ impl App {
         }
     }
 
-    /// Takes up what a lost window left. If that cannot be read, or copied anew, it stays where it is.
+    /// Takes up what a lost window left. If that cannot be read, or copied anew, it stays where it
+    /// is.
     pub(super) fn recover(&mut self, lost: Lost) -> Result<(), String> {
         let path = lost.run_file();
         if disk::is_file(&path) {
@@ -71,7 +73,8 @@ impl App {
         }
     }
 
-    /// Lists the saved work of earlier windows, once it is read. What cannot be read or moved stays where it is.
+    /// Lists the saved work of earlier windows, once it is read. What cannot be read or moved stays
+    /// where it is.
     pub(super) fn inherit(&mut self) {
         for legacy in self.shell.saved_work.take_legacies() {
             let mut is_all_moved = true;

@@ -170,7 +170,7 @@ fn largest_residual(scene: Scene, labels: &mut Labels, worst: Point) {
     labels.place(at, Vec2::UP, 12.0, job, Some(colour));
 }
 
-/// The edges of regions lie under those of the boundary.
+/// Lists the edges in the order of painting. Those of regions lie under those of the boundary.
 fn back_to_front(outlines: &Outlines) -> Vec<VertexId> {
     let mut ids: Vec<_> = outline::ids(outlines).collect();
     ids.sort_by_key(|id| outlines[id.outline].role.is_boundary());
@@ -211,7 +211,7 @@ fn styled(scene: Scene, ring: &Outline, index: usize, lines: &[Vec<Pos2>]) {
     }
 }
 
-/// The edges alone, for the second pane.
+/// Paints the edges alone, for the second pane.
 pub(super) fn plain(scene: Scene, outlines: &Outlines) {
     for id in back_to_front(outlines) {
         styled(
@@ -297,7 +297,7 @@ fn longest_edge(outlines: &Outlines, id: VertexId) -> VertexId {
         .unwrap_or(id)
 }
 
-/// The start of a user's formula, as plain text.
+/// Returns the start of a user's formula, as plain text.
 fn excerpt(formula: &str) -> String {
     let shown = formula
         .trim()
@@ -365,7 +365,7 @@ pub(super) fn fault_mark(scene: Scene, fault: &Fault) {
     }
 }
 
-/// The drawing that a new outline is about to replace.
+/// Paints a pale copy of the drawing that a new outline is about to replace.
 pub(super) fn ghost(scene: Scene, outlines: &Outlines) {
     for line in outline::ids(outlines).flat_map(|id| lines(scene, outlines, id)) {
         scene.painter.line(

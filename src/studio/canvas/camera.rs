@@ -6,7 +6,7 @@ use crate::io::picture::{Region, round_step};
 use crate::math::{Curve, Point};
 use crate::studio::outline::as_typed;
 
-/// Room round a fitted drawing for the caption, the labels and the colour bar.
+/// A fitted drawing leaves this room for the caption, the labels and the colour bar.
 pub(super) const MARGIN: Margin = Margin {
     left: 48,
     right: 104,
@@ -14,7 +14,7 @@ pub(super) const MARGIN: Margin = Margin {
     bottom: 48,
 };
 const LEAST_ROOM: f32 = 40.0;
-/// The least spacing of the grid, in screen points.
+/// The lines of the grid are at least so many screen points apart.
 const GRID_SPACING: f64 = 9.0;
 const SQUARE: [Point; 2] = [Point::new(-1.0, -1.0), Point::new(1.0, 1.0)];
 
@@ -23,11 +23,11 @@ pub(in crate::studio) struct Camera {
     pub(super) rect: Rect,
     margin: Margin,
     centre: Point,
-    /// Screen points to one of the user's units.
+    /// One of the user's units covers so many screen points.
     zoom: f64,
-    /// The box of the last fit, which the limits of zooming are relative to.
+    /// This is the box of the last fit, which the limits of zooming are relative to.
     home: [Point; 2],
-    /// The box kept in view as the window is resized, until the user pans or zooms.
+    /// This box is kept in view as the window is resized, until the user pans or zooms.
     framed: Option<[Point; 2]>,
 }
 
@@ -60,7 +60,7 @@ impl Camera {
         });
     }
 
-    /// The centre and the radius of the largest disc in view, unless the drawing is fitted.
+    /// Returns the centre and the radius of the largest disc in view, unless the drawing is fitted.
     pub(in crate::studio) fn disc(&self) -> Option<(Point, f64)> {
         match self.framed {
             Some(bounds) if bounds == self.home => None,
@@ -77,7 +77,7 @@ impl Camera {
         (f64::from(room.x) / (high.re - low.re)).min(f64::from(room.y) / (high.im - low.im))
     }
 
-    /// The same view in another place on the screen.
+    /// Returns the same view in another place on the screen.
     pub(super) fn moved(&self, shift: Vec2) -> Self {
         Self {
             rect: self.rect.translate(shift),
@@ -85,12 +85,13 @@ impl Camera {
         }
     }
 
-    /// Where a fitted drawing lies.
+    /// Returns where a fitted drawing lies.
     pub(super) fn room(&self) -> Rect {
         self.rect - self.margin
     }
 
-    /// While something `is_held` by the pointer, the drawing stays where it is on the screen.
+    /// Gives the view a new place on the screen. While something `is_held` by the pointer, the
+    /// drawing stays where it is on the screen.
     pub(super) fn resize(&mut self, rect: Rect, margin: Margin, is_held: bool) {
         if is_held {
             self.centre = self.user_from_screen((rect - margin).center());
@@ -133,12 +134,12 @@ impl Camera {
         self.screen_from_user(point).distance(pointer).into()
     }
 
-    /// The user's length of one screen point.
+    /// Returns the user's length of one screen point.
     pub(in crate::studio) fn pixel(&self) -> f64 {
         1.0 / self.zoom
     }
 
-    /// The lower left and upper right corners of the view.
+    /// Returns the lower left and upper right corners of the view.
     pub(super) fn visible(&self) -> [Point; 2] {
         [
             self.user_from_screen(self.rect.left_bottom()),
@@ -146,7 +147,8 @@ impl Camera {
         ]
     }
 
-    /// The view, if it is small enough against the drawing to need a mesh and colours of its own.
+    /// Returns the view, if it is small enough against the drawing to need a mesh and colours of
+    /// its own.
     pub(super) fn region(&self, [low, high]: [Point; 2]) -> Option<Region> {
         let [from, to] = self.visible();
         let zoomed = to.re - from.re < 0.9 * (high.re - low.re)
@@ -154,7 +156,7 @@ impl Camera {
         (zoomed && self.rect.area() > 1.0).then(|| Region::between([from, to]))
     }
 
-    /// The view, and a little more.
+    /// Returns the view, and a little more.
     fn surroundings(&self) -> Region {
         Region::between(self.visible()).widened(20.0 * self.pixel())
     }
@@ -180,7 +182,7 @@ impl Camera {
         round_step(GRID_SPACING * self.pixel())
     }
 
-    /// The nearest grid point, as the decimal number that a user would have typed.
+    /// Returns the nearest grid point, as the decimal number that a user would have typed.
     pub(super) fn snap(&self, point: Point) -> Point {
         let step = self.grid_step();
         let [x, y] = [point.re, point.im].map(|value| as_typed((value / step).round() * step));

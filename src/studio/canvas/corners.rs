@@ -1,4 +1,5 @@
-//! Marks the corners of a valid domain: rings round the singular ones, and numbers beside the others.
+//! Marks the corners of a valid domain: rings round the singular ones, and numbers beside the
+//! others.
 
 use std::f64::consts::TAU;
 
@@ -15,7 +16,7 @@ use crate::studio::{outline, text};
 const FEW_CORNERS: usize = 8;
 /// With more corners than this, only the singular ones are numbered.
 const MOST_NUMBERED: usize = 40;
-/// The radius of a singular corner's ring, where it has room.
+/// This is the radius of a singular corner's ring, where it has room.
 const RING: f32 = 11.0;
 
 fn position(scene: Scene, domain: &Domain, corner: &Corner) -> Pos2 {
@@ -24,7 +25,8 @@ fn position(scene: Scene, domain: &Domain, corner: &Corner) -> Pos2 {
         .screen_from_user(domain.user_from_unit(corner.at))
 }
 
-/// Rings each singular corner in a colour of its own. Those in hand get the first choice of a place for their labels.
+/// Rings each singular corner in a colour of its own. Those in hand get the first choice of a place
+/// for their labels.
 pub(super) fn ring_all(
     scene: Scene,
     labels: &mut Labels,

@@ -8,7 +8,8 @@ use crate::studio::outline::Outlines;
 use crate::studio::state::{Selection, Tool};
 
 impl Canvas {
-    /// Takes up a tool, and drops whatever was in hand. With no outline, only drawing one makes sense.
+    /// Takes up a tool, and drops whatever was in hand. With no outline, only drawing one makes
+    /// sense.
     pub(in crate::studio) fn take(&mut self, tool: Tool, outlines: &Outlines) {
         if self.can_finish() {
             self.dropped = Some(DroppedSketch {

@@ -13,7 +13,8 @@ use crate::math::Point;
 use crate::notation;
 use crate::studio::{text, theme};
 
-/// The colour maps as textures. Each pixel looks its value up, so colours never mix across a triangle.
+/// This keeps the colour maps as textures. Each pixel looks its value up, so colours never mix
+/// across a triangle.
 #[derive(Default)]
 pub(super) struct Maps([Option<TextureHandle>; ColourMap::ALL.len()]);
 
@@ -140,7 +141,8 @@ fn overflow_tip(scene: Scene, bar: Rect, map: ColourMap, end: f64) {
     scene.painter.add(shape);
 }
 
-/// Writes the colour bar's ticks. A narrow range far from zero is written with an offset, and a far magnitude with a factor.
+/// Writes the colour bar's ticks. A narrow range far from zero is written with an offset, and a far
+/// magnitude with a factor.
 fn label_bar(scene: Scene, scale: &Scale, plate: Rect, bar: Rect) {
     let Scene {
         painter, palette, ..
@@ -176,14 +178,14 @@ fn label_bar(scene: Scene, scale: &Scale, plate: Rect, bar: Rect) {
     }
 }
 
-/// The multiples of `step` between two values.
+/// Returns the multiples of `step` between two values.
 fn multiples(from: f64, to: f64, step: f64) -> impl Iterator<Item = f64> {
     ((from / step).ceil() as i64..=(to / step).floor() as i64)
         .take(1000)
         .map(move |k| k as f64 * step)
 }
 
-/// The spacing of the labelled grid lines, which is a multiple of the snapping step.
+/// Returns the spacing of the labelled grid lines, which is a multiple of the snapping step.
 fn major_step(scene: Scene) -> f64 {
     let step = scene.camera.grid_step();
     if (round_step(4.9 * step) / step - 5.0).abs() < 0.1 {
@@ -298,7 +300,7 @@ pub(super) fn caption(scene: Scene, picture: &Picture, whose: &str) -> Rect {
     rect
 }
 
-/// The value under the pointer.
+/// Writes the value under the pointer beside it.
 pub(super) fn probe(scene: Scene, labels: &Labels, picture: &Picture, position: Pos2) {
     let Scene { camera, .. } = scene;
     let at = camera.user_from_screen(position);

@@ -26,7 +26,8 @@ impl<'a> Labels<'a> {
         self.taken.push(rect);
     }
 
-    /// Sets a label `gap` away from `anchor`, in about the given direction. With a border it is a plate.
+    /// Sets a label `gap` away from `anchor`, in about the given direction. With a border it is a
+    /// plate.
     pub(super) fn place(
         &mut self,
         anchor: Pos2,

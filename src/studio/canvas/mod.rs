@@ -27,28 +27,28 @@ pub(super) struct Canvas {
     pub(super) camera: camera::Camera,
     pub(super) tool: Tool,
     pub(super) selection: Selection,
-    /// The points placed so far with a drawing tool.
+    /// A drawing tool has placed these points so far.
     pub(super) sketch: Vec<Point>,
     /// Undo can bring back the sketch that was last given up.
     dropped: Option<DroppedSketch>,
-    /// The corner whose card is under the pointer.
+    /// This corner's card is under the pointer.
     pub(super) spotlight: Option<VertexId>,
-    /// The corner whose card should scroll into view.
+    /// This corner's card should scroll into view.
     pub(super) reveal: Option<VertexId>,
-    /// Why the last click or key did nothing.
+    /// This says why the last click or key did nothing.
     pub(super) objection: Option<&'static str>,
-    /// The edge that the sketched crack starts from. A slit has none.
+    /// The sketched crack starts from this edge. A slit has none.
     crack_edge: Option<VertexId>,
     drag: Option<pointer::Drag>,
     device: pointer::Device,
-    /// Whether a finger was down in the last frame.
+    /// This says whether a finger was down in the last frame.
     is_touched: bool,
-    /// The field that typing goes to: that of the selection's data, k, flux or strength.
+    /// Typing goes to this field, which is that of the selection's data, k, flux or strength.
     pub(super) data_field: Option<egui::Id>,
     pub(super) overlay: Overlay,
-    /// The ends of the probe line.
+    /// These are the ends of the probe line.
     pub(super) probe: [Point; 2],
-    /// Whether angles snap to multiples of 15°.
+    /// This says whether angles snap to multiples of 15°.
     snap_angles: bool,
     maps: field::Maps,
     pub(super) pose: Pose,
@@ -57,11 +57,11 @@ pub(super) struct Canvas {
 struct DroppedSketch {
     tool: Tool,
     points: Vec<Point>,
-    /// The drawing as it was then.
+    /// This is the drawing as it was then.
     outlines: Outlines,
 }
 
-/// A probe line across the drawing.
+/// Returns a probe line across the drawing.
 pub(super) fn usual_probe(outlines: &Outlines) -> [Point; 2] {
     let [low, high] = outline::bounds(outlines).unwrap_or_default();
     [0.08, 0.92].map(|share| low + Point::new(share * (high - low).re, 0.56 * (high - low).im))
@@ -90,7 +90,7 @@ impl Canvas {
     }
 }
 
-/// What all painting on the canvas needs.
+/// A scene holds what all painting on the canvas needs.
 #[derive(Clone, Copy)]
 struct Scene<'a> {
     painter: &'a egui::Painter,

@@ -1,4 +1,5 @@
-//! What the inspectors draw over the picture: collocation points, the probe line, and a corner's ray and arc.
+//! What the inspectors draw over the picture: collocation points, the probe line, and a corner's
+//! ray and arc.
 
 use egui::{Align2, Color32, FontId, Mesh, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 
@@ -13,7 +14,7 @@ use crate::numerics::train::{Marker, Method, Part};
 use crate::studio::theme;
 use crate::studio::theme::Palette;
 
-/// What the open tab asks the canvas to show.
+/// An overlay is what the open tab asks the canvas to show.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(in crate::studio) enum Overlay {
     #[default]
@@ -22,7 +23,8 @@ pub(in crate::studio) enum Overlay {
     Corner(VertexId, Magnifier),
 }
 
-/// SAPINN's weights set the size of the dots, and FIPINN's added points have a colour of their own.
+/// Paints the collocation points. SAPINN's weights set the size of the dots, and FIPINN's added
+/// points have a colour of their own.
 pub(super) fn points(scene: Scene, labels: &mut Labels, snapshot: &Snapshot) {
     let Scene {
         painter,
@@ -104,7 +106,7 @@ fn describe_points(markers: &[Marker], method: Method, domain: &Domain) -> Strin
     }
 }
 
-/// A line that stands out on any colour.
+/// Paints a line that stands out on any colour.
 fn guide(scene: Scene, points: Vec<Pos2>) {
     let Scene {
         painter, palette, ..

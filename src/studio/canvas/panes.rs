@@ -14,7 +14,7 @@ use crate::studio::study::{Shown, Study};
 use crate::studio::text;
 use crate::studio::theme::Palette;
 
-/// The margins of each pane, when there are two.
+/// Each pane has these margins, when there are two.
 const PANE_MARGIN: Margin = Margin {
     left: 34,
     right: 18,
@@ -22,7 +22,7 @@ const PANE_MARGIN: Margin = Margin {
     bottom: 48,
 };
 
-/// What the canvas shows in this frame, and where.
+/// This is what the canvas shows in this frame, and where.
 #[derive(Clone, Copy)]
 struct Showing<'a> {
     /// It paints on the whole canvas.
@@ -32,15 +32,15 @@ struct Showing<'a> {
     study: &'a Study,
     shown: Option<&'a Shown>,
     contours: bool,
-    /// Whether the picture is drawn in space, and not flat.
+    /// This says whether the picture is drawn in space, and not flat.
     is_surface: bool,
 }
 
-/// What the pointer is doing in the flat view.
+/// This is what the pointer is doing in the flat view.
 #[derive(Clone, Copy, Default)]
 struct Pointing {
     hover: Option<Hit>,
-    /// Where a click would put a point.
+    /// This is where a click would put a point.
     aim: Option<Point>,
 }
 
@@ -123,7 +123,7 @@ impl Canvas {
         Relief::new(picture, self.pose, !study.look.hides(Hidden::Corners))
     }
 
-    /// A picture is faint while it is out of date, or lies under a sketch.
+    /// Returns whether a picture is painted faintly, as it is while out of date or under a sketch.
     fn is_faint(&self, shown: &Shown, study: &Study) -> bool {
         study.is_outdated(shown) || self.tool != Tool::Select
     }

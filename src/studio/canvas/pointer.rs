@@ -16,7 +16,7 @@ use crate::studio::state::{Command, Selection};
 /// Snapped angles are multiples of 15°.
 const ANGLE_STEP: f64 = PI / 12.0;
 
-/// What has last pressed on the window.
+/// This is what has last pressed on the window.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Device {
     #[default]
@@ -48,17 +48,24 @@ impl Hit {
     }
 }
 
-/// What a drag with the select tool moves.
+/// This is what a drag with the select tool moves.
 pub(super) enum Drag {
-    /// A vertex and its twins.
+    /// A vertex moves, with its twins.
     Vertices(Vec<VertexId>),
-    /// The middle of an edge, or any point of a circle.
+    /// The middle of an edge moves, or any point of a circle.
     Bend(VertexId),
-    /// The middle of a fillet, in its outline.
-    Radius(usize, Box<Fillet>),
-    /// A whole hole or region: its index, how it was, and where it was taken hold of.
-    Whole(usize, Box<Outline>, Point),
-    /// An end of the probe line.
+    /// The middle of a fillet moves.
+    Radius {
+        outline: usize,
+        fillet: Box<Fillet>,
+    },
+    /// A whole hole or region moves.
+    Whole {
+        outline: usize,
+        before: Box<Outline>,
+        held_at: Point,
+    },
+    /// An end of the probe line moves.
     Probe(usize),
     View,
 }
@@ -73,7 +80,7 @@ impl Drag {
 }
 
 impl Canvas {
-    /// How near the pointer must be to a vertex or an edge, in screen points.
+    /// Returns how near the pointer must be to a vertex or an edge, in screen points.
     pub(super) fn reach(&self) -> f64 {
         if self.device == Device::Mouse {
             9.0
@@ -82,7 +89,7 @@ impl Canvas {
         }
     }
 
-    /// A second finger takes back what the first has begun to drag.
+    /// Notes which device is in use. A second finger takes back what the first has begun to drag.
     pub(super) fn watch_fingers(
         &mut self,
         ui: &Ui,
@@ -198,16 +205,19 @@ impl Canvas {
             Some(Hit::Edge(id)) if self.bends(outlines, id, origin) => {
                 self.select(Selection::Edges(vec![id]), outlines);
                 match Fillet::of_edge(&outlines[id.outline], id.index) {
-                    Some(fillet) => Drag::Radius(id.outline, Box::new(fillet)),
+                    Some(fillet) => Drag::Radius {
+                        outline: id.outline,
+                        fillet: Box::new(fillet),
+                    },
                     None => Drag::Bend(id),
                 }
             }
             hit => match self.body(outlines, hit, origin) {
-                Some(k) => Drag::Whole(
-                    k,
-                    Box::new(outlines[k].clone()),
-                    self.point_at(origin, snap),
-                ),
+                Some(k) => Drag::Whole {
+                    outline: k,
+                    before: Box::new(outlines[k].clone()),
+                    held_at: self.point_at(origin, snap),
+                },
                 None => Drag::View,
             },
         }
@@ -272,18 +282,23 @@ impl Canvas {
                 let bend = self.bend_through(outlines, *id, at, snap);
                 outline::bend(outlines, *id, bend);
             }
-            Some(Drag::Radius(k, fillet)) => {
+            Some(Drag::Radius { outline: k, fillet }) => {
                 let radius = self.radius(fillet.radius_at(self.point_at(position, false)), snap);
                 outlines[*k] = fillet.rounded(radius.min(0.95 * fillet.largest()));
                 self.selection = Selection::Edges(vec![VertexId::new(outlines, *k, fillet.index)]);
             }
-            Some(Drag::Whole(k, ring, from)) => outlines[*k] = outline::shifted(ring, at - from),
+            Some(Drag::Whole {
+                outline: k,
+                before,
+                held_at,
+            }) => outlines[*k] = outline::shifted(before, at - held_at),
             Some(Drag::Probe(end)) => self.probe[*end] = at,
             Some(Drag::View) | None => {}
         }
     }
 
-    /// Returns the bend that takes an edge through a point. Close to its chord, the edge is straight.
+    /// Returns the bend that takes an edge through a point. Close to its chord, the edge is
+    /// straight.
     fn bend_through(&self, outlines: &Outlines, edge: VertexId, at: Point, snap: bool) -> Bend {
         let [start, end] = outline::ends(outlines, edge);
         let tolerance = 0.5 * self.reach() * self.camera.pixel() * (end - start).norm();
@@ -295,7 +310,7 @@ impl Canvas {
         }
     }
 
-    /// A radius that can be seen, and has two digits if it snaps.
+    /// Returns a radius that can be seen, and has two digits if it snaps.
     pub(super) fn radius(&self, radius: f64, snap: bool) -> f64 {
         let radius = radius.max(self.camera.pixel());
         if snap {
@@ -305,14 +320,14 @@ impl Canvas {
         }
     }
 
-    /// Whether a drag from here would bend an edge.
+    /// Returns whether a drag from here would bend an edge.
     fn bends(&self, outlines: &Outlines, edge: VertexId, position: Pos2) -> bool {
         let middle = outline::curve(outlines, edge).middle();
         outlines[edge.outline].radius().is_some()
             || self.camera.distance(middle, position) <= 1.5 * self.reach()
     }
 
-    /// The hole or region whose edge was hit, or that lies under the pointer.
+    /// Finds the hole or region whose edge was hit, or that lies under the pointer.
     fn body(&self, outlines: &Outlines, hit: Option<Hit>, position: Pos2) -> Option<usize> {
         match hit {
             Some(Hit::Edge(id)) => Some(id.outline).filter(|&k| k > 0),
@@ -330,7 +345,7 @@ impl Canvas {
             .position(|&end| self.camera.distance(end, position) < self.reach() + 2.0)
     }
 
-    /// Where a click would put the next point of a sketch.
+    /// Returns where a click would put the next point of a sketch.
     pub(super) fn next_point(&self, position: Pos2, snap: bool) -> Point {
         let at = self.point_at(position, snap);
         let Some(&last) = self.sketch.last().filter(|_| self.snap_angles) else {
@@ -356,7 +371,8 @@ impl Canvas {
         if snap { self.camera.snap(point) } else { point }
     }
 
-    /// The point of an edge under the pointer; a grid point, if the edge passes through it.
+    /// Returns the point of an edge under the pointer. That is a grid point, if the edge passes
+    /// through one there.
     pub(super) fn point_on_edge(
         &self,
         outlines: &Outlines,
@@ -373,7 +389,8 @@ impl Canvas {
         }
     }
 
-    /// The vertex or edge under the pointer. Of a crack's two faces, it is the one on the pointer's side.
+    /// Returns the vertex or edge under the pointer. Of a crack's two faces, it is the one on the
+    /// pointer's side.
     pub(super) fn hit(&self, outlines: &Outlines, position: Pos2) -> Option<Hit> {
         let point = self.camera.user_from_screen(position);
         let vertex = self.nearest(outlines, |id| {

@@ -14,7 +14,7 @@ use crate::studio::outline::Outlines;
 use crate::studio::state::{Command, Selection, Tool};
 
 impl Canvas {
-    /// A drawing tool. Returns where a click would put a point.
+    /// Works a drawing tool, and returns where a click would put a point.
     pub(super) fn draw(
         &mut self,
         response: &Response,
@@ -41,7 +41,7 @@ impl Canvas {
         Some(aim)
     }
 
-    /// The number of points, for a tool that takes just so many.
+    /// Returns the number of points, for a tool that takes just so many.
     fn needs(&self) -> Option<usize> {
         match (self.tool, self.crack_edge) {
             (Tool::Well, _) => Some(1),
@@ -50,7 +50,8 @@ impl Canvas {
         }
     }
 
-    /// Returns where a click would put a point. The ends of the sketch attract it most, and then the drawing.
+    /// Returns where a click would put a point. The ends of the sketch attract it most, and then
+    /// the drawing.
     fn aim(&mut self, outlines: &Outlines, position: Pos2, snap: bool) -> Point {
         let on_drawing = self.point_on_drawing(outlines, position, snap);
         if self.starts_crack() {
@@ -76,7 +77,8 @@ impl Canvas {
         self.tool == Tool::Crack && self.sketch.is_empty()
     }
 
-    /// Returns the edge under the pointer, and the point on it, if the tool may use one. A crack starts on the boundary, and a region may end on any edge.
+    /// Returns the edge under the pointer, and the point on it, if the tool may use one. A crack
+    /// starts on the boundary, and a region may end on any edge.
     fn point_on_drawing(
         &self,
         outlines: &Outlines,
@@ -138,7 +140,7 @@ impl Canvas {
         }
     }
 
-    /// Of what the tool draws.
+    /// Returns the role of what the tool draws.
     fn role(&self) -> Role {
         match self.tool {
             Tool::Region => Role::Region,
@@ -148,7 +150,7 @@ impl Canvas {
         }
     }
 
-    /// Whether a sketch was given up, and nothing has been drawn since.
+    /// Returns whether a sketch was given up, and nothing has been drawn since.
     pub(in crate::studio) fn can_restore(&self, outlines: &Outlines) -> bool {
         self.sketch.is_empty()
             && self
@@ -157,7 +159,7 @@ impl Canvas {
                 .is_some_and(|dropped| dropped.outlines == *outlines)
     }
 
-    /// After a later edit, Undo is for that edit.
+    /// Forgets the dropped sketch, since after a later edit Undo is for that edit.
     pub(in crate::studio) fn forget_dropped_sketch(&mut self) {
         self.dropped = None;
     }
@@ -169,7 +171,7 @@ impl Canvas {
         }
     }
 
-    /// The outlines as they would be if the sketch were finished with these points.
+    /// Returns the outlines as they would be if the sketch were finished with these points.
     fn with_sketch(&self, outlines: &Outlines, points: &[Point]) -> Outlines {
         let mut ring = Outline::new(
             self.role(),
@@ -293,7 +295,7 @@ impl Canvas {
     }
 }
 
-/// A problem with no outline, and what of the old one still makes sense without its domain.
+/// Returns a problem with no outline, and what of the old one still makes sense without its domain.
 fn blank_like(old: &Draft) -> Draft {
     // A new outline has zero data, so with no source there would be nothing to see.
     let keeps_source = !["0", "", "exact"].contains(&old.source.trim().to_lowercase().as_str());

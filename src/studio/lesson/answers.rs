@@ -10,10 +10,11 @@ use crate::notation::{maths, rounded};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::studio) struct Reply {
-    /// From 1.
+    /// The steps count from 1.
     pub(in crate::studio) step: usize,
     pub(in crate::studio) question: String,
-    /// As it was typed. It is empty until there is an answer, which is then final.
+    /// This is the answer as it was typed. It is empty until there is an answer, which is then
+    /// final.
     pub(in crate::studio) given: String,
     pub(in crate::studio) wanted: f64,
     pub(in crate::studio) is_right: bool,
@@ -22,14 +23,14 @@ pub(in crate::studio) struct Reply {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::studio) struct Answers {
     pub(in crate::studio) title: String,
-    /// That of the lesson.
+    /// This is the lesson's checksum.
     pub(in crate::studio) key: u32,
     pub(in crate::studio) student: String,
     pub(in crate::studio) replies: Vec<Reply>,
     pub(in crate::studio) is_handed_in: bool,
 }
 
-/// The value of a formula of some named numbers.
+/// Returns the value of a formula of some named numbers.
 pub(super) fn number(text: &str, names: &[(String, String)]) -> Option<f64> {
     let mut parser = Parser::new(names, false);
     let id = parser.parse(text, None).ok()?;
@@ -40,7 +41,8 @@ pub(super) fn number(text: &str, names: &[(String, String)]) -> Option<f64> {
         .filter(|value| value.is_finite())
 }
 
-/// An answer may have a decimal comma, be a formula such as 2/3, or end in a degree sign.
+/// Reads an answer, which may have a decimal comma, be a formula such as 2/3, or end in a degree
+/// sign.
 pub(in crate::studio) fn typed_number(text: &str) -> Option<f64> {
     let text = text.trim().trim_end_matches('°');
     number(text, &[]).or_else(|| number(&text.replace(',', "."), &[]))
@@ -109,7 +111,7 @@ impl Answers {
         }
     }
 
-    /// Whether any answer is in no report yet.
+    /// Returns whether any answer is in no report yet.
     pub(in crate::studio) fn is_due(&self) -> bool {
         !self.is_handed_in && self.is_begun()
     }

@@ -11,7 +11,7 @@ use crate::numerics::measure::Norm;
 use crate::studio::state::Tab;
 use crate::studio::text;
 
-/// Such as `angle > 200`, or `field = gradient`.
+/// A criterion is a condition such as `angle > 200`, or `field = gradient`.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(try_from = "String")]
 pub(in crate::studio) enum Criterion {
@@ -71,7 +71,7 @@ impl Criterion {
         }
     }
 
-    /// What is missing. The present value is left out while a question hides things.
+    /// Says what is missing. The present value is left out while a question hides things.
     pub(in crate::studio) fn lack(self, readings: LiveValues) -> String {
         let (quantity, side, bound) = match self {
             Self::Above(quantity, bound) => (quantity, "above", bound),

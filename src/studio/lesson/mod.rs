@@ -1,4 +1,5 @@
-//! Lessons. Each step sets the real program up, asks for one action or one number, and then says what to look at.
+//! Lessons. Each step sets the real program up, asks for one action or one number, and then says
+//! what to look at.
 
 mod answers;
 mod criterion;
@@ -13,16 +14,16 @@ use crate::io::Case;
 
 pub(super) use script::{Lesson, LessonStep, built_in, chosen};
 
-/// A lesson under way.
+/// A walkthrough is a lesson under way.
 pub(super) struct Walkthrough {
     pub(super) lesson: Lesson,
     pub(super) place: usize,
-    /// The problem as each earlier step was left, and as this one began.
+    /// These hold the problem as each earlier step was left, and as this one began.
     pub(super) ends: Vec<Case>,
     pub(super) start: Case,
-    /// Whether the step's conditions hold, and its question is answered.
+    /// This says whether the step's conditions hold, and its question is answered.
     pub(super) done: bool,
-    /// The answer that is being typed.
+    /// This is the answer that is being typed.
     pub(super) typed: String,
     pub(super) wants_hint: bool,
 }

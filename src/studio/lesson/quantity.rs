@@ -15,84 +15,86 @@ use crate::studio::study::{Study, Training};
 use crate::studio::text;
 use crate::studio::viewer::Viewer;
 
-/// Those of a corner are of the vertex in hand.
+/// A quantity is a number that a lesson can name. Those of a corner belong to the vertex in hand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
 pub(crate) enum Quantity {
-    /// In degrees.
+    /// This is the corner's angle, in degrees.
     Angle,
-    /// The lowest exponent.
+    /// This is the corner's lowest exponent.
     Lambda,
-    /// Of the direct solve, for the mode and height in view.
+    /// This is the direct solve's γ, for the mode and the height in view.
     Gamma,
-    /// Likewise of the present run.
+    /// This is the γ that is extracted from the present run.
     NetworkGamma,
-    /// The coefficient that the present run has given the singular function.
+    /// This is the coefficient that the present run has given the singular function.
     TrainedGamma,
-    /// Of log |∇u| against log r close to the vertex, while the Corner tab is open.
+    /// This is the slope of log |∇u| against log r close to the vertex, while the Corner tab is
+    /// open.
     Slope,
-    /// Likewise of the present run.
+    /// This is that slope for the present run.
     NetworkSlope,
-    /// Likewise of its first rival in a race.
+    /// This is that slope for the run's first rival in a race.
     RivalSlope,
-    /// How many terms the Corner tab has taken away.
+    /// The Corner tab has taken so many terms away.
     Subtracted,
-    /// Of the elements in view, from 1.
+    /// This is the number of the elements' mesh in view, from 1.
     Mesh,
-    /// The powers of h of those elements.
+    /// This and the next are the powers of h at which those elements converge.
     H1Rate,
     L2Rate,
-    /// Of the present run, while a tab shows them.
+    /// This and the next are errors of the present run, while a tab shows them.
     ErrorH1,
     ErrorMax,
-    /// The power of ten.
+    /// The corner is magnified by this power of ten.
     Zoom,
-    /// Their number.
+    /// The domain has so many singular corners.
     SingularCorners,
-    /// Of the present run.
+    /// This is the L² error of the present run.
     Error,
-    /// Of its first rival in a race.
+    /// This is the error of the run's first rival in a race.
     RivalError,
-    /// Of the last run that is kept.
+    /// This is the error of the last run that is kept.
     PreviousError,
-    /// Of the present run.
+    /// The present run has taken so many steps.
     Steps,
-    /// Of the present run.
+    /// The present run has trained for so many seconds.
     Seconds,
-    /// In view, from 1.
+    /// This is the number of the mode in view, from 1.
     Mode,
-    /// Of the mode in view.
+    /// This is the eigenvalue of the mode in view.
     Eigenvalue,
-    /// In view.
+    /// The picture cuts a prism at this height.
     #[strum(serialize = "z")]
     Height,
-    /// The share of the sweep's runs that are done.
+    /// This is the share of the sweep's runs that are done.
     SweepDone,
-    /// The least error of the sweep.
+    /// This is the least error of the sweep.
     SweepBest,
-    /// The greatest error of the sweep.
+    /// This is the greatest error of the sweep.
     SweepWorst,
-    /// Of the peak against the radius, on logarithmic axes, between a sweep's first two values.
+    /// This is the slope of the peak against the radius, on logarithmic axes, between a sweep's
+    /// first two values.
     SweepSlope,
-    /// Of the tightest arc of the boundary.
+    /// This is the radius of the tightest arc of the boundary.
     Radius,
-    /// The largest |∇u| on that arc.
+    /// This is the largest |∇u| on that arc.
     Peak,
-    /// One if the surface is shown, and else zero.
+    /// This is one if the surface is shown, and else zero.
     Surface,
-    /// Likewise of flux lines.
+    /// This is one if flux lines are shown, and else zero.
     FluxLines,
 }
 
 impl Quantity {
-    /// Those that a formula names.
+    /// Lists the quantities that a formula names.
     pub(in crate::studio) fn within(formula: &str) -> impl Iterator<Item = Self> {
         formula
             .split(|c: char| !c.is_alphanumeric() && c != '_')
             .filter_map(Self::named)
     }
 
-    /// What it takes for it to exist.
+    /// Says what the user must do for the quantity to exist.
     pub(in crate::studio) fn origin(self) -> &'static str {
         match self {
             Self::Slope | Self::Subtracted => "open the Corner tab",
@@ -118,7 +120,7 @@ impl Quantity {
         }
     }
 
-    /// With no more digits than the direct solve can vouch for.
+    /// Writes a value with no more digits than the direct solve can vouch for.
     fn written(self, value: f64, study: &Study) -> String {
         let digits = study
             .solved()
@@ -157,7 +159,7 @@ fn tightest(domain: &Domain) -> Option<&Edge> {
     })
 }
 
-/// What the quantities are read from.
+/// This reads the present values of the quantities off the study and the viewer.
 #[derive(Clone, Copy)]
 pub(in crate::studio) struct LiveValues<'a> {
     pub(in crate::studio) study: &'a Study,
@@ -165,14 +167,14 @@ pub(in crate::studio) struct LiveValues<'a> {
 }
 
 impl LiveValues<'_> {
-    /// A text with the present value of each `{quantity}`.
+    /// Returns a text with the present value of each `{quantity}`.
     pub(in crate::studio) fn filled_in(&self, text: &str) -> String {
         super::script::filled_in(text, |quantity| {
             Some(quantity.written(self.quantity(quantity)?, self.study))
         })
     }
 
-    /// Of a formula of quantities.
+    /// Evaluates a formula of quantities.
     pub(in crate::studio) fn value_of(&self, formula: &str) -> Option<f64> {
         let mut names = Vec::new();
         for quantity in Quantity::within(formula) {
@@ -230,7 +232,7 @@ impl LiveValues<'_> {
         Some(self.sweep()?.samples.iter().map(|sample| sample.error))
     }
 
-    /// `None` while it is being computed, or where it does not exist.
+    /// Returns a quantity's value, or `None` while it is being computed or where it does not exist.
     pub(in crate::studio) fn quantity(&self, quantity: Quantity) -> Option<f64> {
         use Quantity as Q;
         let study = self.study;

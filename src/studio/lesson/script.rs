@@ -20,7 +20,7 @@ use crate::studio::document::comparable;
 use crate::studio::state::{Hidden, Tab};
 
 const FORMAT: u32 = 3;
-/// The share by which an answer may be off, unless its step says otherwise.
+/// An answer may be off by this share, unless its step says otherwise.
 const TOLERANCE: f64 = 0.02;
 
 #[derive(Clone, Deserialize)]
@@ -31,26 +31,26 @@ pub(in crate::studio) struct Lesson {
     pub(in crate::studio) title: String,
     #[serde(rename = "step")]
     pub(in crate::studio) steps: Vec<LessonStep>,
-    /// A checksum of its text, by which answers are known to belong to it.
+    /// Answers are known to belong to the lesson by this checksum of its text.
     #[serde(skip)]
     pub(in crate::studio) key: u32,
-    /// By which a link names a built-in lesson.
+    /// A link names a built-in lesson by this.
     #[serde(skip)]
     pub(in crate::studio) name: Option<&'static str>,
-    /// With each problem written out, in place of the file that it names.
+    /// The text has each problem written out, in place of the file that it names.
     #[serde(skip)]
     pub(in crate::studio) text: String,
 }
 
-/// What a step leaves out stays as it is.
+/// A step sets the program up, and asks for one thing. What it leaves out stays as it is.
 #[derive(Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(in crate::studio) struct LessonStep {
-    /// `preset:NAME`, a file beside the lesson, or the text of a problem file.
+    /// This is `preset:NAME`, a file beside the lesson, or the text of a problem file.
     problem: Option<String>,
     #[serde(skip)]
     pub(in crate::studio) case: Option<Case>,
-    /// Replaces the problem's `[solver]`.
+    /// This replaces the problem's `[solver]`.
     solver: Option<toml::Table>,
     #[serde(skip)]
     pub(in crate::studio) settings: Option<Settings>,
@@ -60,32 +60,32 @@ pub(in crate::studio) struct LessonStep {
     pub(in crate::studio) tab: Option<Tab>,
     #[serde(deserialize_with = "option")]
     pub(in crate::studio) elements: Option<Elements>,
-    /// From 1.
+    /// The meshes count from 1.
     pub(in crate::studio) mesh: Option<usize>,
     #[serde(deserialize_with = "option")]
     pub(in crate::studio) norm: Option<Norm>,
-    /// How many terms the Corner tab takes away.
+    /// The Corner tab takes so many terms away.
     pub(in crate::studio) subtract: Option<usize>,
-    /// θ of the Corner tab's ray, as a share of the angle.
+    /// This is the θ of the Corner tab's ray, as a share of the angle.
     pub(in crate::studio) ray: Option<f64>,
     pub(in crate::studio) solid: Option<bool>,
     #[serde(deserialize_with = "parameter")]
     pub(in crate::studio) sweep: Option<Parameter>,
-    /// Of the sweep; none for the usual ones.
+    /// The sweep takes these values, or the usual ones if there are none.
     pub(in crate::studio) values: Vec<f64>,
-    /// The vertex to inspect, from 1.
+    /// This vertex is inspected. The vertices count from 1.
     pub(in crate::studio) vertex: Option<usize>,
     pub(in crate::studio) zoom: Option<u8>,
     pub(in crate::studio) surface: Option<bool>,
     pub(in crate::studio) flux_lines: Option<bool>,
-    /// Whether the step needs a race, and starts one if there is none.
+    /// This says whether the step needs a race, and starts one if there is none.
     pub(in crate::studio) race: bool,
     pub(in crate::studio) say: String,
     pub(in crate::studio) ask: String,
     pub(in crate::studio) until: Vec<Criterion>,
     pub(in crate::studio) see: String,
     pub(in crate::studio) hint: String,
-    /// A formula of quantities, which makes the step a question.
+    /// This is a formula of quantities, which makes the step a question.
     #[serde(deserialize_with = "formula")]
     pub(in crate::studio) answer: Option<String>,
     #[serde(deserialize_with = "share")]
@@ -155,7 +155,7 @@ fn formula<'a, D: Deserializer<'a>>(from: D) -> Result<Option<String>, D::Error>
     Ok(Some(text))
 }
 
-/// A text with each `{quantity}` written out.
+/// Returns a text with each `{quantity}` written out.
 pub(super) fn filled_in(text: &str, written: impl Fn(Quantity) -> Option<String>) -> String {
     let mut whole = String::new();
     for (words, quantity) in pieces(text).unwrap_or_default() {
@@ -167,7 +167,8 @@ pub(super) fn filled_in(text: &str, written: impl Fn(Quantity) -> Option<String>
     whole.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-/// The words of a text, each piece with the `{quantity}` that follows it. Braces in a formula are its own.
+/// Splits a text into pieces of words, each with the `{quantity}` that follows it. Braces in a
+/// formula are its own.
 fn pieces(text: &str) -> Result<Vec<(&str, Option<Quantity>)>, String> {
     let mut list = Vec::new();
     let mut start = 0;
@@ -327,7 +328,7 @@ impl Lesson {
         is_changed.then(|| table.to_string())
     }
 
-    /// Files that a step names are sought in `folder`. With none, no file is read.
+    /// Reads a lesson. Files that a step names are sought in `folder`. With none, no file is read.
     pub(in crate::studio) fn parse(text: &str, folder: Option<&Path>) -> Result<Self, String> {
         let format = text
             .parse::<toml::Table>()
@@ -340,7 +341,8 @@ impl Lesson {
         }
         let mut lesson: Self = toml::from_str(text).map_err(|error| explain(&error, text))?;
         lesson.key = crc32fast::hash(text.as_bytes());
-        // The drawing is known until a step asks for an action. Format 1 passes over a vertex that is missing.
+        // The drawing is known until a step asks for an action. Format 1 passes over a vertex that
+        // is missing.
         let mut drawing = None;
         for (k, step) in lesson.steps.iter_mut().enumerate() {
             step.complete(folder, lesson.format)
@@ -372,7 +374,9 @@ impl Lesson {
 
 pub(in crate::studio) fn built_in() -> &'static [Lesson] {
     macro_rules! texts {
-        ($($name:literal),+) => { [$(($name, include_str!(concat!("../../../assets/lessons/", $name, ".toml")))),+] };
+        ($($name:literal),+) => {
+            [$(($name, include_str!(concat!("../../../assets/lessons/", $name, ".toml")))),+]
+        };
     }
     static LESSONS: LazyLock<[Lesson; 10]> = LazyLock::new(|| {
         texts![

@@ -3,22 +3,26 @@
 use super::Quantity;
 use crate::notation::Choice;
 
-const SIGNS: &str = "alpha α beta β gamma γ delta δ epsilon ε varepsilon ε zeta ζ eta η theta θ vartheta θ kappa κ lambda λ \
-    mu μ nu ν xi ξ pi π rho ρ sigma σ tau τ phi φ varphi φ chi χ psi ψ omega ω Gamma Γ Delta Δ Theta Θ Lambda Λ Pi Π Sigma Σ \
-    Phi Φ Psi Ψ Omega Ω nabla ∇ partial ∂ infty ∞ int ∫ sum Σ cdot · times × pm ± le ≤ leq ≤ ge ≥ geq ≥ ne ≠ neq ≠ approx ≈ \
-    sim ~ to → rightarrow → degree ° ldots … dots … cdots … lvert | rvert | vert | sin sin cos cos tan tan log log ln ln \
-    exp exp min min max max sup sup inf inf lim lim arg arg sinh sinh cosh cosh tanh tanh in ∈ notin ∉ subset ⊂ subseteq ⊆ cup ∪ \
-    cap ∩ setminus ∖ emptyset ∅ forall ∀ exists ∃ propto ∝ equiv ≡ simeq ≃ ll ≪ gg ≫ lesssim ≲ lt < gt > mp ∓ mapsto ↦ \
-    Rightarrow ⇒ implies ⇒ iff ⇔ langle ⟨ rangle ⟩ lVert || rVert || Vert || mid | oint ∮ iint ∬ prod Π ell ℓ prime ′ circ ∘ perp ⊥";
+const SIGNS: &str = "alpha α beta β gamma γ delta δ epsilon ε varepsilon ε zeta ζ eta η theta θ \
+    vartheta θ kappa κ lambda λ mu μ nu ν xi ξ pi π rho ρ sigma σ tau τ phi φ varphi φ chi χ \
+    psi ψ omega ω Gamma Γ Delta Δ Theta Θ Lambda Λ Pi Π Sigma Σ Phi Φ Psi Ψ Omega Ω nabla ∇ \
+    partial ∂ infty ∞ int ∫ sum Σ cdot · times × pm ± le ≤ leq ≤ ge ≥ geq ≥ ne ≠ neq ≠ approx ≈ \
+    sim ~ to → rightarrow → degree ° ldots … dots … cdots … lvert | rvert | vert | sin sin cos \
+    cos tan tan log log ln ln exp exp min min max max sup sup inf inf lim lim arg arg sinh sinh \
+    cosh cosh tanh tanh in ∈ notin ∉ subset ⊂ subseteq ⊆ cup ∪ cap ∩ setminus ∖ emptyset ∅ \
+    forall ∀ exists ∃ propto ∝ equiv ≡ simeq ≃ ll ≪ gg ≫ lesssim ≲ lt < gt > mp ∓ mapsto ↦ \
+    Rightarrow ⇒ implies ⇒ iff ⇔ langle ⟨ rangle ⟩ lVert || rVert || Vert || mid | oint ∮ iint \
+    ∬ prod Π ell ℓ prime ′ circ ∘ perp ⊥";
 const DOUBLE_STRUCK: [(&str, &str); 4] = [("R", "ℝ"), ("C", "ℂ"), ("N", "ℕ"), ("Z", "ℤ")];
 /// These only size, space or style what follows.
-const SILENT: &str = "left right big Big bigl bigr quad qquad displaystyle limits mathrm mathit mathbf mathcal boldsymbol text operatorname";
+const SILENT: &str = "left right big Big bigl bigr quad qquad displaystyle limits mathrm mathit \
+    mathbf mathcal boldsymbol text operatorname";
 
 fn is_silent(name: &str) -> bool {
     SILENT.split(' ').any(|silent| silent == name)
 }
 
-/// For a message.
+/// Lists the names that can be set, for a message.
 pub(super) fn known_names() -> String {
     ["frac", "sqrt", "mathbb"]
         .into_iter()
@@ -43,7 +47,8 @@ pub(super) fn letters(text: &str) -> (&str, &str) {
     )
 }
 
-/// Between double quotes, TOML has made a tab of the start of `\theta`, and so on.
+/// Puts back the backslashes that TOML has read as escapes. Between double quotes, TOML has made a
+/// tab of the start of `\theta`, and so on.
 fn unescaped(formula: &str) -> String {
     let mut restored = String::new();
     for (at, c) in formula.char_indices() {
@@ -102,7 +107,8 @@ fn argument(rest: &mut &str) -> String {
     )
 }
 
-/// In brackets, unless it is one number, one sign or a differential, or a product that need not be.
+/// Takes an argument off the text. It is put in brackets, unless it is one number, one sign or a
+/// differential, or a product that needs none.
 fn operand(rest: &mut &str, may_be_product: bool) -> String {
     let text = argument(rest);
     let is_product = !text.contains(['+', '−', '/']) && (may_be_product || text.starts_with('∂'));
@@ -113,7 +119,7 @@ fn operand(rest: &mut &str, may_be_product: bool) -> String {
     }
 }
 
-/// A script has no scripts of its own, so theirs are written on its line.
+/// Writes the scripts of a script on its own line, since they cannot be nested.
 fn flattened(script: &str) -> String {
     let raised = script
         .replace("^{1}", "¹")
@@ -190,7 +196,7 @@ fn command(rest: &mut &str) -> String {
     }
 }
 
-/// A text whose formulas, between `$` or `\(` and `\)`, have TeX's names.
+/// Sets a text whose formulas, between `$` or `\(` and `\)`, have TeX's names.
 pub(super) fn from_tex(text: &str) -> String {
     let text = text
         .replace("\\(", "$")

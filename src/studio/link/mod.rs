@@ -1,4 +1,5 @@
-//! A problem or a lesson, with the view of it, in the fragment of an address. `docs/web.md` lists the keys.
+//! A problem or a lesson, with the view of it, in the fragment of an address. `docs/web.md` lists
+//! the keys.
 //!
 //! A link is untrusted. It names no file, and the address before its `#` is never fetched.
 
@@ -31,11 +32,11 @@ pub(super) use writing::Packed;
 pub(super) const THE_LINK: &str = "The link";
 /// Browsers cut longer addresses short.
 const MOST_CHARACTERS: usize = 1_000_000;
-/// Unpacked, as for a file.
+/// A text may unpack to so many bytes, as a file may have.
 const MOST_BYTES: usize = 4 << 20;
 
-/// What a key leaves out is as the problem or the step sets it up. The packed texts come last, so that their checksums
-/// show a link that was cut short.
+/// These are the keys of a link. What a key leaves out is as the problem or the step sets it up.
+/// The packed texts come last, so that their checksums show a link that was cut short.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct Keys {
@@ -55,28 +56,28 @@ struct Keys {
     elements: Option<String>,
     mesh: Option<usize>,
     z: Option<f64>,
-    /// The disc that fills the view.
+    /// This, `y` and `radius` give the disc that fills the view.
     x: Option<f64>,
     y: Option<f64>,
     radius: Option<f64>,
     turn: Option<f32>,
     tilt: Option<f32>,
-    /// The x and y of both ends of the probe line.
+    /// This lists the x and y of both ends of the probe line.
     probe: Option<String>,
-    /// What the answers to a script are kept under, if its problems were written into it.
+    /// The answers to a script are kept under this key, if its problems were written into it.
     homework: Option<u32>,
     script: Option<String>,
     problem: Option<String>,
 }
 
-/// A link that has passed every check.
+/// This is a link that has passed every check.
 pub(super) struct Link {
     pub(super) case: Option<Case>,
     pub(super) lesson: Option<Lesson>,
     pub(super) view: LinkedView,
 }
 
-/// The view that a link asks for, with its names and its probe line read.
+/// This is the view that a link asks for, with its names and its probe line read.
 pub(super) struct LinkedView {
     keys: Keys,
     field: Option<Field>,
@@ -103,25 +104,25 @@ fn unpack(packed: &str) -> Result<String, String> {
     }
 }
 
-/// Where a name is in a list.
+/// Finds a name in a list, or says which was probably meant.
 fn place<'a>(
     kind: &str,
     name: &str,
     names: impl Iterator<Item = &'a str>,
 ) -> Result<usize, String> {
     let names: Vec<_> = names.collect();
-    names
-        .iter()
-        .position(|known| known.eq_ignore_ascii_case(name))
-        .ok_or_else(|| {
-            let all = || format!("choose from {}", names.join(", "));
-            let cure = nearest(name, names.clone())
-                .map_or_else(all, |near| format!("did you mean `{near}`?"));
-            format!(
-                "names the {kind} {}, which does not exist: {cure}",
-                quoted(name)
-            )
-        })
+    let mut known = names.iter();
+    if let Some(place) = known.position(|known| known.eq_ignore_ascii_case(name)) {
+        return Ok(place);
+    }
+    let cure = match nearest(name, names.clone()) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None => format!("choose from {}", names.join(", ")),
+    };
+    Err(format!(
+        "names the {kind} {}, which does not exist: {cure}",
+        quoted(name)
+    ))
 }
 
 fn option<T: Choice>(key: &str, name: Option<&String>) -> Result<Option<T>, String> {
@@ -140,14 +141,15 @@ fn probe_line(text: &str) -> Result<[Point; 2], String> {
     }
 }
 
-/// A mail program may have put brackets round it.
+/// Takes off the brackets that a mail program may have put round a link.
 fn trimmed(text: &str) -> &str {
     text.trim()
         .trim_start_matches(['<', '(', '"'])
         .trim_end_matches(['>', ')', '"', '.', ','])
 }
 
-/// Whether a key is one that sites and mail programs add to count clicks, such as `utm_source` or `fbclid`.
+/// Returns whether a key is one that sites and mail programs add to count clicks, such as
+/// `utm_source` or `fbclid`.
 fn is_tracker(pair: &str) -> bool {
     let key = pair.split('=').next().unwrap_or_default();
     ["utm_", "mc_", "_ga", "_gl", "_hs", "mkt_"]
@@ -156,7 +158,8 @@ fn is_tracker(pair: &str) -> bool {
         || key.ends_with("clid")
 }
 
-/// Reads the keys, even if a mail program has broken the lines, escaped the signs, or added keys of its own.
+/// Reads the keys, even if a mail program has broken the lines, escaped the signs, or added keys of
+/// its own.
 fn keys_of(fragment: &str) -> Result<Keys, String> {
     let whole: String = fragment.split_whitespace().collect();
     let whole = whole

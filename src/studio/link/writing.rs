@@ -17,13 +17,13 @@ use crate::studio::lesson::{Lesson, Walkthrough};
 use crate::studio::state::Look;
 use crate::studio::viewer::Viewer;
 
-/// Keeps the keys of the problem and the lesson, which take a while to pack.
+/// This keeps the keys of the problem and the lesson, which take a while to pack.
 #[derive(Default)]
 pub(in crate::studio) struct Packed(Option<PackedContents>);
 
 struct PackedContents {
     case: Case,
-    /// The checksum of the lesson, if there is one.
+    /// This is the checksum of the lesson, if there is one.
     lesson: Option<u32>,
     keys: Keys,
 }
@@ -87,7 +87,8 @@ fn pack(text: &str) -> String {
     BASE64.encode(compress_to_vec_zlib(text.as_bytes(), 6))
 }
 
-/// Returns the keys of the problem and the lesson. What is built in is named, and all else is packed.
+/// Returns the keys of the problem and the lesson. What is built in is named, and all else is
+/// packed.
 fn contents(case: &Case, lesson: Option<&Lesson>) -> Keys {
     static PRESETS: LazyLock<Vec<Case>> =
         LazyLock::new(|| io::presets().iter().map(io::Preset::case).collect());

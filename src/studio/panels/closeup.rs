@@ -1,4 +1,5 @@
-//! The corner inspector: the power law along a ray, the profile along an arc, and the exponent against the angle.
+//! The corner inspector: the power law along a ray, the profile along an arc, and the exponent
+//! against the angle.
 
 use egui::Ui;
 
@@ -69,7 +70,8 @@ fn contrasts(corner: &Corner) -> Chart {
     );
     Chart {
         title: "$λ$ against the ratio of $k$".into(),
-        meaning: "The lowest exponent for each ratio of the best conductor here to the worst. Below 1 they have changed places.",
+        meaning: "The lowest exponent for each ratio of the best conductor here to the worst. \
+            Below 1 they have changed places.",
         value: format!(
             "{} at {}",
             notation::short(lambda, 3),
@@ -89,12 +91,13 @@ fn contrasts(corner: &Corner) -> Chart {
     }
 }
 
-/// Whether what is left falls more slowly than the next term, so that it can only come from the data.
+/// Returns whether what is left falls more slowly than the next term, so that it can only come from
+/// the data.
 pub(super) fn is_forced(near: &Closeup, exponent: f64, magnifier: Magnifier) -> bool {
     magnifier.subtracted > 0 && near.slope < exponent - 1.05
 }
 
-/// The first term that is left, with the direct solve's γ, as each chart draws it.
+/// This is the first term that is left, with the direct solve's γ, as each chart draws it.
 struct LeadingTerm {
     gradient: Trace,
     value: Trace,
@@ -102,7 +105,7 @@ struct LeadingTerm {
 }
 
 impl LeadingTerm {
-    /// `scale` is the user's length of one unit of the scaled domain.
+    /// Makes the term's curves. `scale` is the user's length of one unit of the scaled domain.
     fn new(found: Inspected, scale: f64) -> Option<Self> {
         let magnifier = found.magnifier;
         let (lambda, gamma) = magnifier.leading(found.expansion)?;
@@ -188,7 +191,8 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner) {
     };
     let mut value = Chart {
         title: format!("$|u − u_{{0}}{terms}|$ against $r$"),
-        meaning: "Along the ray in the picture, on logarithmic axes. u₀ is the value at the vertex.",
+        meaning: "Along the ray in the picture, on logarithmic axes. u₀ is the value at the \
+            vertex.",
         logarithmic: true,
         logarithmic_across: true,
         ..measured_chart(study, corner, value_on_ray)

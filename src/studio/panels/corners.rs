@@ -53,7 +53,8 @@ pub(in crate::studio) fn show(
     if singular.is_empty() && jumps.is_empty() {
         widgets::remark(
             ui,
-            "To make one, open an angle past 180°, or let a Dirichlet edge meet a Neumann edge at more than 90°.",
+            "To make one, open an angle past 180°, or let a Dirichlet edge meet a Neumann edge \
+             at more than 90°.",
         );
     }
     let mut ranked: Vec<_> = singular.into_iter().enumerate().collect();
@@ -87,7 +88,7 @@ pub(in crate::studio) fn show(
     }
 }
 
-/// A corner's angle and conditions.
+/// Gives a corner's angle and conditions in words.
 pub(super) fn wedge(corner: &Corner) -> String {
     let degrees = notation::short(corner.angle.to_degrees(), 5);
     match corner.flanks {
@@ -113,7 +114,8 @@ fn name_jumps(ui: &mut Ui, jumps: &[&Corner]) {
         widgets::remark(
             ui,
             &format!(
-                "The Dirichlet data jumps at {noun} {list}. There $u$ has a term in $θ$, and $|∇u|$ grows like $1/r$."
+                "The Dirichlet data jumps at {noun} {list}. There $u$ has a term in $θ$, and \
+                 $|∇u|$ grows like $1/r$."
             ),
         );
     }
@@ -275,13 +277,14 @@ impl Card<'_> {
         ];
         for (whose, value) in rows {
             let Some(value) = value else { continue };
-            // A run's γ is shown as it is, however wrong, with the digits that tell it from the direct solve's.
+            // A run's γ is shown as it is, however wrong, with the digits that tell it from the
+            // direct solve's.
             let error = extracted.error.min(0.002 * value.abs());
             gamma_row(ui, whose, Measured { value, error });
         }
     }
 
-    /// φ against θ, over bands that are darker for better conductors.
+    /// Plots φ against θ, over bands that are darker for better conductors.
     fn profile(&self, ui: &mut Ui, exponent: f64) {
         let corner = self.corner;
         let palette = Palette::of(ui);
@@ -332,7 +335,7 @@ impl Card<'_> {
         }
     }
 
-    /// The place of this corner's `term`-th intensity among those of a solution.
+    /// Returns the place of this corner's `term`-th intensity among those of a solution.
     fn term(&self, solution: &Solution, term: usize) -> Option<usize> {
         let corners = &solution.problem.domain.corners;
         (0..solution.intensities.len())

@@ -54,7 +54,7 @@ fn vertex(solution: &Solution, term: usize) -> VertexId {
 struct EdgeCharts<'a> {
     direct: &'a Solution,
     network: Option<&'a Solution>,
-    /// The term of the edge in hand.
+    /// This is the term of the edge in hand.
     chosen: usize,
 }
 

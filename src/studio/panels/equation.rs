@@ -211,7 +211,7 @@ fn names(ui: &mut Ui, names: &mut Vec<(String, String)>, study: &Study) {
     }
 }
 
-/// A formula that may be left out.
+/// Shows the field for a formula that may be left out.
 fn optional(ui: &mut Ui, label: &str, formula: &mut Option<String>, place: &Place, study: &Study) {
     let fault = study.fault_at(place);
     ui.horizontal(|ui| {

@@ -48,12 +48,13 @@ pub(super) fn show(ui: &mut Ui, study: &Study, corner: &Corner, magnifier: &mut 
     }
     ui.spacing_mut().slider_width = (ui.available_width() - 150.0).max(40.0);
     ui.add_enabled_ui(found.magnifier.subtracted > 0, |ui| {
-        slip_slider(ui, magnifier)
+        slip_slider(ui, magnifier);
     });
     ray_slider(ui, corner, magnifier);
 }
 
-/// Shows the k-th term with its γ. If its box was clicked, returns whether the term is now taken away.
+/// Shows the k-th term with its γ. If its box was clicked, returns whether the term is now taken
+/// away.
 fn term_row(ui: &mut Ui, corner: &Corner, found: Inspected, k: usize) -> Option<bool> {
     let term = &found.expansion.terms[k];
     let function = text::singular_function(&corner.singular_function(term.exponent));

@@ -10,14 +10,14 @@ use crate::numerics::train::Method;
 use crate::studio::theme::Palette;
 use crate::studio::{theme, widgets};
 
-/// The preset with which the second group starts.
+/// The second group starts with this preset.
 const FIRST_OF_PAPER: &str = "pinn";
 
 struct Thumbnail {
-    /// Its place in the list of presets.
+    /// This is its place in the list of presets.
     index: usize,
     title: String,
-    /// What sets it apart from others of the same shape.
+    /// The badge sets it apart from others of the same shape.
     badge: &'static str,
     domain: Domain,
     mesh: Mesh,
@@ -25,7 +25,7 @@ struct Thumbnail {
 
 #[derive(Default)]
 pub(in crate::studio) struct Gallery {
-    /// Made when the gallery first opens.
+    /// They are made when the gallery first opens.
     thumbnails: Option<Vec<Thumbnail>>,
 }
 

@@ -43,7 +43,8 @@ impl Inspector<'_> {
                 legend(ui, self.draft);
                 self.hint(
                     ui,
-                    "Drag a vertex, or an edge's middle to bend it. Click an edge to tag it, twice to split it.",
+                    "Drag a vertex, or an edge's middle to bend it. Click an edge to tag it, \
+                     twice to split it.",
                 );
             }
             (Tool::Select, Selection::Vertex(id)) => {
@@ -136,13 +137,15 @@ impl Inspector<'_> {
         Some(format!("{}: {verdict}.", super::corners::wedge(corner)))
     }
 
-    /// With a valid domain the fault is in the data, and otherwise in α or the geometry.
+    /// Returns whether any of the edges has a fault. With a valid domain the fault is in the data,
+    /// and otherwise in α or the geometry.
     fn is_faulty(&self, ids: &[VertexId]) -> bool {
         ids.iter()
             .any(|&id| self.study.fault_at(&Place::Edge(id)).is_some())
     }
 
-    /// A drag changes it by a share of itself, since it ranges over many decades.
+    /// Shows the field for α. A drag changes it by a share of itself, since it ranges over many
+    /// decades.
     fn alpha(&mut self, ui: &mut Ui, ids: &[VertexId], vertices: &[Vertex]) {
         let mut alpha = vertices[0].alpha;
         let speed = 0.02 * alpha.max(1e-3);
@@ -154,7 +157,8 @@ impl Inspector<'_> {
             field = field.suffix(", …");
         }
         ui.label(text::body(ui, "$α =$"));
-        let meaning = "The transfer coefficient. At 0 the edge is Neumann's; as it grows, u is held to the data over α";
+        let meaning = "The transfer coefficient. At 0 the edge is Neumann's; as it grows, u is \
+            held to the data over α";
         let field = ui
             .add(field)
             .accessible_name("Edge alpha")
@@ -181,7 +185,7 @@ impl Inspector<'_> {
         ui.add_space(6.0);
     }
 
-    /// The formula of a region's source, a floating hole's flux or a well's strength.
+    /// Shows the field for a region's source, a floating hole's flux or a well's strength.
     fn load(&mut self, ui: &mut Ui, id: VertexId, label: &str, name: &str, hint: &'static str) {
         ui.label(text::body(ui, label));
         let faulty = self.study.fault_at(&Place::Load(id.owner)).is_some();
@@ -195,7 +199,7 @@ impl Inspector<'_> {
         self.canvas.data_field.get_or_insert(field.id);
     }
 
-    /// The radius of a circle or a fillet, and the way back from an arc.
+    /// Shows the radius of a circle or a fillet, and the way back from an arc.
     fn bend(&mut self, ui: &mut Ui, id: VertexId) {
         let ring = &mut self.draft.outlines[id.outline];
         let fillet = Fillet::of_edge(ring, id.index);
@@ -302,7 +306,8 @@ impl Inspector<'_> {
         });
     }
 
-    /// Offers each condition, and for a hole also that it floats. `shared` is the condition that all selected edges have.
+    /// Offers each condition, and for a hole also that it floats. `shared` is the condition that
+    /// all selected edges have.
     fn conditions(&mut self, ui: &mut Ui, outline: usize, shared: Option<Condition>) {
         for &condition in Condition::VARIANTS {
             let command = Command::Tag(condition);
@@ -376,7 +381,7 @@ fn sketch_hint(tool: Tool, points: usize) -> &'static str {
     }
 }
 
-/// The two usual conditions, and any other that is in use.
+/// Shows how the two usual conditions are drawn, and any other that is in use.
 fn legend(ui: &mut Ui, draft: &Draft) {
     let palette = Palette::of(ui);
     ui.horizontal(|ui| {
@@ -410,12 +415,14 @@ fn is_used(draft: &Draft, condition: Condition) -> bool {
         .any(|vertex| vertex.condition == condition)
 }
 
-/// Returns whether an event types something other than the key of a command that acts on an edge. No built-in name starts with such a key.
+/// Returns whether an event types something other than the key of a command that acts on an edge.
+/// No built-in name starts with such a key.
 fn starts_formula(event: &Event) -> bool {
     matches!(event, Event::Text(text) if !" dnbijf".contains(&text.to_lowercase()))
 }
 
-/// Sends typing to the selection's field, where it replaces the data, the k, the flux or the strength.
+/// Sends typing to the selection's field, where it replaces the data, the k, the flux or the
+/// strength.
 pub(in crate::studio) fn direct_typing(canvas: &Canvas, ctx: &Context) {
     let typed = ctx.input(|input| input.events.iter().any(starts_formula))
         && ctx.memory(Memory::focused).is_none();

@@ -10,7 +10,7 @@ use crate::studio::state::FieldSource;
 use crate::studio::study::{Study, Training};
 use crate::studio::widgets;
 
-/// The slider that looks back through the run.
+/// Shows the slider that looks back through the run.
 fn scrubber(ui: &mut Ui, study: &mut Study) {
     let frames = study.training.as_ref().map_or(&[][..], Training::frames);
     let last = frames.len().saturating_sub(1);

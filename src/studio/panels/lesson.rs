@@ -12,10 +12,11 @@ use crate::studio::study::Playback;
 use crate::studio::theme::Palette;
 use crate::studio::{text, theme, widgets};
 
-/// The width of the step's number and the four buttons. A title that does not fit between them goes below.
+/// This is the width of the step's number and the four buttons. A title that does not fit between
+/// them goes below.
 const CONTROLS: f32 = 230.0;
 
-/// The room that the button for handing in needs. With less, its words would wrap.
+/// The button for handing in needs this much room. With less, its words would wrap.
 const HAND_IN: f32 = 180.0;
 
 pub(in crate::studio) struct LessonBar<'a> {

@@ -190,7 +190,8 @@ fn positive(ui: &mut Ui, value: &mut f64, range: RangeInclusive<f64>) {
     ui.add(NumberField::new(value, speed).range(range));
 }
 
-/// The widths as a list to type. It is applied on Enter or on leaving. One that is refused stays, with the reason.
+/// Shows the widths as a list to type. It is applied on Enter or on leaving. One that is refused
+/// stays, with the reason.
 fn layers(ui: &mut Ui, salt: &str, layers: &mut Vec<usize>) {
     let id = ui.make_persistent_id(salt);
     let typed = ui

@@ -9,7 +9,7 @@ use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::{text, theme};
 
-/// The shares of the full speed.
+/// Each pace is a share of the full speed, with its name.
 const PACES: [(f64, &str); 4] = [
     (1.0, "Full pace"),
     (1.0 / 3.0, "Slow"),
@@ -31,28 +31,38 @@ fn heading(plan: &Plan, phase: Phase) -> String {
 
 fn explanation(plan: &Plan, now: &Record, has_gamma: bool, is_on_patches: bool) -> String {
     let is_series = plan.method.is_enriched() && plan.enrichment == Enrichment::Series;
-    match now.phase {
-        Phase::Adam if has_gamma => "Small steps downhill move the weights and $γ$ together, from $γ$ = 0.".into(),
-        Phase::Adam => "Small steps downhill move the weights.".into(),
-        Phase::Lbfgs => format!(
-            "Longer steps follow the edges' penalties, as these grow {}-fold.",
-            notation::short(last_growth(plan), 2)
-        ),
+    let words = match now.phase {
+        Phase::Adam if has_gamma => {
+            "Small steps downhill move the weights and $γ$ together, from $γ$ = 0."
+        }
+        Phase::Adam => "Small steps downhill move the weights.",
+        Phase::Lbfgs => {
+            let growth = notation::short(last_growth(plan), 2);
+            return format!(
+                "Longer steps follow the edges' penalties, as these grow {growth}-fold."
+            );
+        }
         Phase::Newton if is_on_patches => {
-            "The part is cut into patches, each with a short series. The network learns any source, and the patches get finer where the loss sits.".into()
+            "The part is cut into patches, each with a short series. The network learns any \
+             source, and the patches get finer where the loss sits."
         }
         Phase::LeastSquares if is_on_patches => {
-            "There is no network. Each patch has a short series, and the patches get finer where the loss sits.".into()
+            "There is no network. Each patch has a short series, and the patches get finer where \
+             the loss sits."
         }
         Phase::Newton if is_series && plan.recipe == Recipe::Staged => {
-            "A longer series and second-order steps win the last digits.".into()
+            "A longer series and second-order steps win the last digits."
         }
         Phase::Newton if is_series => {
-            "The whole series is fitted before the first step, with no help from the network. Second-order steps then move the weights.".into()
+            "The whole series is fitted before the first step, with no help from the network. \
+             Second-order steps then move the weights."
         }
-        Phase::Newton => "Second-order steps move the weights.".into(),
-        Phase::LeastSquares => "There is no network. Each step fits a longer series and a polynomial of higher degree.".into(),
-    }
+        Phase::Newton => "Second-order steps move the weights.",
+        Phase::LeastSquares => {
+            "There is no network. Each step fits a longer series and a polynomial of higher degree."
+        }
+    };
+    words.into()
 }
 
 pub(in crate::studio) fn show(ui: &mut Ui, study: &mut Study) {
@@ -84,7 +94,8 @@ pub(in crate::studio) fn show(ui: &mut Ui, study: &mut Study) {
         && run.case.draft.extent() == Extent::Plane
         && run.case.draft.regular.is_none()
     {
-        let warning = " Unless $u$ was built from this cut-off, the trained $γ$ will drop out: the cliff of $η$ is harder to learn than the corner.";
+        let warning = " Unless $u$ was built from this cut-off, the trained $γ$ will drop out: \
+            the cliff of $η$ is harder to learn than the corner.";
         text::append(&mut words, warning, 13.0, palette.warning);
     }
     let mut pace = study.pace;

@@ -16,23 +16,23 @@ use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::widgets;
 
-/// The sides of a thumbnail, in points.
+/// The side of a thumbnail lies between these lengths, in points.
 const SMALLEST: f32 = 20.0;
 const LARGEST: f32 = 56.0;
 const GAP: f32 = 5.0;
-/// The room for a column's heading.
+/// A column's heading gets this much room.
 const HEADING: f32 = 20.0;
-/// The width of a layer's heaviest line. Those thinner than `HAIRLINE` are left out.
+/// A layer's heaviest line has this width. Those thinner than `HAIRLINE` are left out.
 const HEAVIEST: f32 = 3.0;
 const HAIRLINE: f32 = 0.15;
 /// A domain with more triangles than this is drawn as its square.
 const MOST_TRIANGLES: usize = 300;
 
-/// The neurons' pictures, one below the other in one texture.
+/// This holds the neurons' pictures, one below the other in one texture.
 #[derive(Default)]
 pub(in crate::studio) struct NeuronTexture {
     texture: Option<TextureHandle>,
-    /// The sum of the values that they were made from.
+    /// This is the sum of the values that they were made from.
     made_from: f64,
 }
 
@@ -81,11 +81,11 @@ fn image(neurons: &Neurons) -> ColorImage {
     ColorImage::new([PIXELS, PIXELS * count], pixels)
 }
 
-/// One neuron's part of the texture.
+/// A tile is one neuron's part of the texture.
 #[derive(Clone, Copy)]
 struct Tile {
     texture: egui::TextureId,
-    /// Its place from the top, among `count` tiles.
+    /// This is its place from the top, among `count` tiles.
     index: usize,
     count: usize,
 }
@@ -153,7 +153,7 @@ fn input_name(problem: &Problem, input: usize) -> String {
     }
 }
 
-/// Where each neuron of each layer is drawn.
+/// Returns where each neuron of each layer is drawn.
 fn arrange(ui: &mut Ui, widths: &[usize]) -> (egui::Response, Vec<Vec<Rect>>) {
     let tallest = widths.iter().copied().max().unwrap_or(1) as f32;
     let width = ui.available_width();
@@ -191,11 +191,11 @@ fn arrange(ui: &mut Ui, widths: &[usize]) -> (egui::Response, Vec<Vec<Rect>>) {
     (response, columns)
 }
 
-/// A neuron as it is drawn.
+/// This is a neuron as it is drawn.
 #[derive(Clone, Copy)]
 struct DrawnNeuron {
     layer: usize,
-    /// Its place in its layer.
+    /// This is its place in its layer.
     index: usize,
     rect: Rect,
     tile: Tile,
@@ -236,7 +236,8 @@ pub(super) fn show(ui: &mut Ui, study: &Study, thumbnails: &mut NeuronTexture) {
     };
     widgets::remark(
         ui,
-        "Each picture is one neuron's output, from low (blue) to high (red). Each line is a weight: red adds and blue subtracts. Point at a neuron to see its own.",
+        "Each picture is one neuron's output, from low (blue) to high (red). Each line is a \
+         weight: red adds and blue subtracts. Point at a neuron to see its own.",
     );
     let widths: Vec<_> = neurons.fields.iter().map(Vec::len).collect();
     let (response, places) = arrange(ui, &widths);

@@ -13,7 +13,7 @@ use crate::numerics::measure::Norm;
 use crate::studio::study::{Study, Training};
 use crate::studio::{number, text, widgets};
 
-/// The most runs that stand beside the elements.
+/// At most so many runs stand beside the elements.
 const MOST_RUNS: usize = 5;
 
 fn meaning(elements: Elements) -> &'static str {

@@ -44,13 +44,13 @@ fn settings(run: &Training) -> String {
     )
 }
 
-/// What the user has asked of a card, besides commands.
+/// This is what the user has asked of a card, besides commands.
 #[derive(Default)]
 struct Wishes {
     beside: Option<Beside>,
-    /// A run's ticket, and whether its curve should be drawn.
+    /// This holds a run's ticket, and whether its curve should be drawn.
     overlaid: Option<(u64, bool)>,
-    /// A run's ticket, and its new name.
+    /// This holds a run's ticket, and its new name.
     name: Option<(u64, String)>,
 }
 

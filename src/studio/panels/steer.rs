@@ -1,4 +1,5 @@
-//! Lets a student interfere with Adam and L-BFGS: hold γ at a wrong value, or change a rate or a penalty.
+//! Lets a student interfere with Adam and L-BFGS: hold γ at a wrong value, or change a rate or a
+//! penalty.
 
 use egui::{Button, Grid, Sides, Slider, Ui};
 
@@ -14,17 +15,18 @@ use crate::studio::state::Command;
 use crate::studio::study::{Playback, Study, Training};
 use crate::studio::{text, widgets};
 
-/// The singular function that is steered.
+/// This is the singular function that is steered.
 #[derive(Clone, Copy)]
 struct SteeredTerm {
     place: usize,
-    /// The direct solve's γ.
+    /// This is the direct solve's γ.
     target: f64,
-    /// What the slider and the plot cover.
+    /// The slider and the plot cover this range.
     range: [f64; 2],
 }
 
-/// The strongest one of the corner in hand, or else the first.
+/// Returns the strongest term of the corner in hand, or else the first of all, with the name of its
+/// vertex.
 fn term(study: &Study, corner: Option<&Corner>) -> Option<(SteeredTerm, String)> {
     let solution = &study.solved()?.answer.solution;
     let corners = &solution.problem.domain.corners;
@@ -91,14 +93,16 @@ pub(super) fn show(
         } else if term.is_some() && run.case.plan().method.is_enriched() && (is_eigen || !is_flat) {
             widgets::remark(
                 ui,
-                "$γ$ cannot be held on a prism, where it varies along the edge, nor in an eigenmode, whose size is free.",
+                "$γ$ cannot be held on a prism, where it varies along the edge, nor in an \
+                 eigenmode, whose size is free.",
             );
         }
         turned = controls(ui, study, run, &steering, phase).or(turned);
     } else {
         widgets::remark(
             ui,
-            "You can interfere while Adam or L-BFGS is at work. The pace above the picture gives you time.",
+            "You can interfere while Adam or L-BFGS is at work. The pace above the picture gives \
+             you time.",
         );
         if ui.button("Train again").clicked() {
             commands.extend([Command::Reset, Command::Train]);
@@ -120,7 +124,7 @@ pub(super) fn show(
     }
 }
 
-/// What the user has done to a control in this frame.
+/// A turn is what the user has done to a control in this frame.
 #[derive(Clone, Copy)]
 struct Turn {
     control: Control,
@@ -247,7 +251,8 @@ fn controls(
     turned
 }
 
-/// The way that training has taken, and the loss along γ alone as it now stands.
+/// Makes a chart of the way that training has taken, and of the loss along γ alone as it now
+/// stands.
 fn against_gamma(
     records: &[Record],
     term: SteeredTerm,

@@ -10,7 +10,7 @@ use crate::studio::study::Study;
 use crate::studio::text;
 use crate::studio::theme::Palette;
 
-/// The room for a sign between two pictures, and for a line of text above or below one.
+/// This is the room for a sign between two pictures, and for a line of text above or below one.
 const SIGN: f32 = 26.0;
 const LINE: f32 = 18.0;
 
@@ -44,7 +44,8 @@ pub(in crate::studio) fn show(ui: &mut Ui, study: &Study) {
     });
     let palette = Palette::of(ui);
     let ranges = sum.parts.each_ref().map(|values| range(values));
-    // One scale lets the eye add the parts. It would blank u, if they were far larger and cancelled.
+    // One scale lets the eye add the parts. It would blank u, if they were far larger and
+    // cancelled.
     let peaks = ranges.map(|[low, high]| high.max(-low));
     let common = peaks.into_iter().fold(f64::MIN_POSITIVE, f64::max);
     let width = ((whole.width() - 2.0 * SIGN) / 3.0).min(2.2 * whole.height());
@@ -78,8 +79,9 @@ pub(in crate::studio) fn show(ui: &mut Ui, study: &Study) {
         }
     }
     response.on_hover_text(
-        "What the network has learned, and what the singular functions add to it. Red is above zero, and blue below. \
-         Both can hold smooth harmonic functions, so the two may be far larger than u and cancel.",
+        "What the network has learned, and what the singular functions add to it. Red is above \
+         zero, and blue below. Both can hold smooth harmonic functions, so the two may be far \
+         larger than u and cancel.",
     );
 }
 

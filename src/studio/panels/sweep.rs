@@ -15,7 +15,7 @@ use crate::studio::study::{Study, Sweeping};
 use crate::studio::theme::Palette;
 use crate::studio::{text, widgets};
 
-/// The most earlier sweeps that are drawn with the one in view.
+/// At most so many earlier sweeps are drawn with the one in view.
 const OVERLAID: usize = 2;
 
 fn meaning(parameter: Parameter) -> &'static str {
@@ -27,7 +27,8 @@ fn meaning(parameter: Parameter) -> &'static str {
             "Round the selected vertex, and solve directly for the peak of |∇u| there"
         }
         Parameter::Angle => {
-            "The selected vertex's angle in degrees. It moves square to the line between its neighbours."
+            "The selected vertex's angle in degrees. It moves square to the line between its \
+             neighbours."
         }
         Parameter::Setting(_) => parameter.setting().map_or("", |setting| setting.about),
     }

@@ -22,7 +22,8 @@ use crate::studio::study::Study;
 use crate::studio::viewer::Viewer;
 use crate::studio::{text, widgets};
 
-/// Returns the name and the pen of each solution that a question was about. A run that has since ended has none.
+/// Returns the name and the pen of each solution that a question was about. A run that has since
+/// ended has none.
 pub(super) fn whose<'a>(study: &'a Study, question: &Question) -> Vec<Option<(&'a str, Pen)>> {
     let mut names = Vec::new();
     for &(ticket, _) in &question.solutions {
@@ -58,7 +59,7 @@ impl Tabs<'_> {
         }
     }
 
-    /// The curves stand in for a tab that does not exist just now.
+    /// Returns the tab to show. The curves stand in for a tab that does not exist just now.
     fn open_tab(&self) -> Tab {
         if self.has_tab(self.viewer.tab) {
             self.viewer.tab
@@ -67,7 +68,8 @@ impl Tabs<'_> {
         }
     }
 
-    /// The elements come with their error, and take it away again.
+    /// Opens a tab. The page of finite elements comes with their error in the picture, and takes it
+    /// away again.
     fn turn_to(&mut self, tab: Tab) {
         let field = &mut self.study.look.field;
         match (std::mem::replace(&mut self.viewer.tab, tab), tab) {

@@ -3,11 +3,11 @@
 use egui::{Color32, Mesh, Pos2, Rect, Shape, Stroke, Ui, vec2};
 
 use crate::io::picture::{ColourMap, DisplayMesh};
-use crate::math::{Curve, Point, bounds};
+use crate::math::{Point, bounds};
 use crate::model::Domain;
 use crate::studio::theme::Palette;
 
-/// It is as large as fits into `rect`. The scale ends at ±`peak`.
+/// Paints a field as large as fits into `rect`. The scale ends at ±`peak`.
 pub(super) fn show(
     ui: &Ui,
     rect: Rect,
@@ -38,20 +38,21 @@ pub(super) fn show(
     edges(ui, domain, place);
 }
 
-/// The edges by their conditions, and the interfaces.
+/// Paints the edges in the colours of their conditions, and the interfaces.
 pub(super) fn edges(ui: &Ui, domain: &Domain, place: impl Fn(Point) -> Pos2) {
     let palette = Palette::of(ui);
-    let line = |curve: Curve, stroke| {
-        ui.painter()
-            .line(curve.flattened(2e-3).map(&place).collect(), stroke)
-    };
-    for interface in &domain.interfaces {
-        line(interface.curve, Stroke::new(0.8, palette.weak));
-    }
-    for edge in &domain.edges {
-        line(
+    let interfaces = domain
+        .interfaces
+        .iter()
+        .map(|interface| (interface.curve, Stroke::new(0.8, palette.weak)));
+    let edges = domain.edges.iter().map(|edge| {
+        (
             edge.curve,
             Stroke::new(1.35, palette.condition(edge.condition)),
-        );
+        )
+    });
+    for (curve, stroke) in interfaces.chain(edges) {
+        let points = curve.flattened(2e-3).map(&place).collect();
+        ui.painter().line(points, stroke);
     }
 }

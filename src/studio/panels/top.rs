@@ -72,7 +72,7 @@ impl TopBar<'_> {
             }
         });
         ui.menu_button(RichText::new("Lessons ▾").color(accent), |ui| {
-            self.lessons(ui)
+            self.lessons(ui);
         });
     }
 

@@ -17,7 +17,7 @@ use crate::studio::study::{Playback, Study, watched};
 use crate::studio::theme::Palette;
 use crate::studio::{theme, widgets};
 
-/// A recipe, as the top bar offers it.
+/// A way is a recipe, as the top bar offers it.
 #[derive(Clone, Copy)]
 struct Way {
     recipe: Recipe,
@@ -180,7 +180,7 @@ impl Transport<'_> {
         self.figures(ui);
     }
 
-    /// The one plain choice of how to train.
+    /// Shows the one plain choice of how to train.
     fn way(&mut self, ui: &mut Ui, is_tight: bool) {
         let Plan {
             recipe: present,

@@ -13,13 +13,13 @@ pub(in crate::studio) enum Command {
     SaveAs,
     SaveRun,
     CopyLink,
-    /// By its place among the recent files.
+    /// This opens the file at this place among the recent ones.
     Reopen(usize),
     Import,
     Export(Product),
     Start(StarterShape),
     Quit,
-    /// By its place in the list of presets.
+    /// This opens the preset at this place in their list.
     Preset(usize),
     Undo,
     Redo,
@@ -34,20 +34,20 @@ pub(in crate::studio) enum Command {
     Finish,
     Cancel,
     Fit,
-    /// Starts, pauses or resumes.
+    /// This starts, pauses or resumes training.
     Train,
     Step,
     Reset,
     Race,
-    /// Sets a run up without training it.
+    /// This sets a run up without training it.
     Prepare,
-    /// A run, by its ticket.
+    /// This and the next name a run by its ticket.
     Recall(u64),
     Forget(u64),
     Surface,
     ZoomIn,
     ZoomOut,
-    /// By its place in the list of lessons.
+    /// This starts the lesson at this place in their list.
     Lesson(usize),
     NextStep,
     PreviousStep,
@@ -59,7 +59,7 @@ pub(in crate::studio) enum Command {
 }
 
 impl Command {
-    /// The commands that have a key. One that adds Shift to another's key comes before it.
+    /// These commands have a key. One that adds Shift to another's key comes before it.
     pub(in crate::studio) const KEYED: [Self; 31] = [
         Self::New,
         Self::Open,
@@ -94,7 +94,7 @@ impl Command {
         Self::Help,
     ];
 
-    /// The commands that are not always possible are among these.
+    /// Lists some commands, among which are those that are not always possible.
     pub(in crate::studio) fn conditional() -> impl Iterator<Item = Self> {
         Self::KEYED
             .into_iter()
@@ -249,7 +249,8 @@ impl Command {
         }
     }
 
-    /// The commands whose keys were pressed. A focused control keeps all keys but those for files and help.
+    /// Returns the commands whose keys were pressed. A focused control keeps all keys but those for
+    /// files and help.
     pub(in crate::studio) fn pressed(ctx: &Context, focused: bool) -> Vec<Self> {
         let usual = Self::KEYED
             .into_iter()

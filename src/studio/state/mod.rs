@@ -16,5 +16,5 @@ pub(super) use shapes::StarterShape;
 pub(super) use tab::Tab;
 pub(super) use tool::{Selection, Tool};
 
-/// The name of the window.
+/// This is the name of the window.
 pub(super) const NAME: &str = "SEPINN Studio";

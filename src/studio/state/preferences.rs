@@ -6,7 +6,7 @@ use crate::platform::disk;
 
 const RECENT_FILES: usize = 8;
 
-/// Choices that outlast the window.
+/// These choices outlast the window.
 #[derive(serde::Serialize, serde::Deserialize)]
 #[serde(default)]
 #[expect(clippy::struct_excessive_bools, reason = "each is a switch of its own")]
@@ -15,18 +15,18 @@ pub(in crate::studio) struct Preferences {
     pub(in crate::studio) snap_angles: bool,
     pub(in crate::studio) contours: bool,
     pub(in crate::studio) sum: bool,
-    /// Plots against seconds, not iterations.
+    /// This says whether the plots are against seconds, and not iterations.
     pub(in crate::studio) against_time: bool,
-    /// In degrees.
+    /// The angle is in degrees.
     pub(in crate::studio) sector_angle: u16,
     pub(in crate::studio) polygon_sides: u16,
-    /// The name of the open tab.
+    /// This is the name of the open tab.
     pub(in crate::studio) tab: String,
-    /// The files that were last opened or saved, the newest first.
+    /// These files were last opened or saved. The newest comes first.
     pub(in crate::studio) recent: Vec<String>,
-    /// The address that links start with, if it is not the usual one.
+    /// Links start with this address, if it is not the usual one.
     pub(in crate::studio) page: String,
-    /// That of the screen which the window was last on.
+    /// This is the usual zoom of the screen that the window was last on.
     pub(in crate::studio) usual_zoom: f32,
     /// eframe keeps the zoom of a window, but not that of a page.
     pub(in crate::studio) page_zoom: f32,

@@ -5,11 +5,11 @@ use strum::VariantArray;
 use crate::io::export::{Format, Table};
 use crate::notation::Choice;
 
-/// An entry of the Export menu.
+/// A product is an entry of the Export menu.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::studio) enum Product {
     Picture,
-    /// By its place among those in view.
+    /// A plot is named by its place among those in view.
     Plot(usize),
     Table(Table),
     Sweep,
@@ -18,7 +18,7 @@ pub(in crate::studio) enum Product {
 }
 
 impl Product {
-    /// All but the plots and the answers.
+    /// Lists all products but the plots and the answers.
     pub(in crate::studio) fn all() -> impl Iterator<Item = Self> {
         let wholes = [Format::Vtu, Format::Python, Format::Html].map(Self::Whole);
         [Self::Picture]
@@ -43,7 +43,7 @@ impl Product {
         }
     }
 
-    /// The first is the usual one.
+    /// Lists the formats that it can be written in. The first is the usual one.
     pub(in crate::studio) fn formats(self) -> Vec<Format> {
         match self {
             Self::Picture => Format::FIGURES.into(),

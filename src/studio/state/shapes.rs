@@ -10,9 +10,9 @@ pub(in crate::studio) enum StarterShape {
     Rectangle,
     L,
     Disc,
-    /// With its angle in degrees. At 360 it is a disc with a crack.
+    /// A sector has its angle in degrees. At 360 it is a disc with a crack.
     Sector(u16),
-    /// With its number of sides.
+    /// A regular polygon has so many sides.
     Regular(u16),
 }
 

@@ -2,29 +2,29 @@
 
 use strum::{IntoStaticStr, VariantArray};
 
-/// A page of the right panel.
+/// A tab is a page of the right panel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Tab {
-    /// The curves of training.
+    /// This shows the curves of training.
     Learning,
-    /// The neurons and their weights.
+    /// This shows the neurons and their weights.
     Network,
-    /// Interfering with a run.
+    /// This lets the user interfere with a run.
     Steer,
-    /// The list of runs.
+    /// This lists the runs.
     Runs,
-    /// One corner, close up.
+    /// This shows one corner close up.
     Corner,
-    /// A cut along a line, and integrals.
+    /// This shows a cut along a line, and integrals.
     Probe,
-    /// One setting varied.
+    /// This varies one setting.
     Sweep,
-    /// The mesh of finite elements varied. It is a page of the tab before.
+    /// This varies the mesh of finite elements. It is a page of the tab before.
     Rates,
-    /// The eigenmodes.
+    /// This shows the eigenmodes.
     Modes,
-    /// The singular edges of a prism.
+    /// This shows the singular edges of a prism.
     Edges,
 }
 

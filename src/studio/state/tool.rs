@@ -10,7 +10,7 @@ pub(in crate::studio) enum Tool {
     Hole,
     Crack,
     Region,
-    /// A round hole or region.
+    /// This draws a round hole or region.
     Circle(Role),
     Well,
 }
@@ -20,7 +20,7 @@ pub(in crate::studio) enum Selection {
     #[default]
     Nothing,
     Vertex(VertexId),
-    /// Never empty.
+    /// The list is never empty.
     Edges(Vec<VertexId>),
 }
 

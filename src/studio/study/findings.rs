@@ -13,7 +13,7 @@ use crate::numerics::solution::{Solution, View};
 use crate::numerics::train::{Frame, Record};
 use crate::studio::state::FieldSource;
 
-/// The most moments of runs whose errors are measured in one go.
+/// The errors of at most so many moments are measured in one go.
 const BATCH: usize = 6;
 
 /// Findings of different kinds do not replace each other.
@@ -46,13 +46,13 @@ struct AnsweredQuestion {
 
 #[derive(Default)]
 pub(super) struct Findings {
-    /// By slot.
+    /// Each [`Slot`] has its entry.
     slots: [Pending; 4],
-    /// The moments whose errors are being measured, each with the ticket of its run.
+    /// The errors of these moments are being measured. Each has the ticket of its run.
     moments: Vec<(u64, Record)>,
 }
 
-/// What has been measured at one corner.
+/// This is what has been measured at one corner.
 #[derive(Clone, Copy)]
 pub(in crate::studio) struct Inspected<'a> {
     pub(in crate::studio) expansion: &'a Expansion,
@@ -62,7 +62,8 @@ pub(in crate::studio) struct Inspected<'a> {
 }
 
 impl Study {
-    /// `runs` follow the direct solve.
+    /// Asks a question about the direct solve and these `runs`, unless the slot is busy or has the
+    /// answer.
     fn ask(&mut self, slot: Slot, topic: Topic, view: View, runs: Vec<(u64, Arc<Solution>)>) {
         let pending = &self.findings.slots[slot as usize];
         let Some((revision, solved)) = &self.solved else {
@@ -125,7 +126,7 @@ impl Study {
         }
     }
 
-    /// Whether the direct solve has given its last and best answer.
+    /// Returns whether the direct solve has given its last and best answer.
     fn is_settled(&self) -> bool {
         !self.is_solving() && self.solved().is_some_and(|solved| !solved.quick)
     }
@@ -140,7 +141,8 @@ impl Study {
         }
     }
 
-    /// Asks for the errors of each run as it stands. With `whole`, it also asks for those of every earlier moment of the runs that are drawn.
+    /// Asks for the errors of each run as it stands. With `whole`, it also asks for those of every
+    /// earlier moment of the runs that are drawn.
     pub(in crate::studio) fn request_errors(&mut self, whole: bool) {
         if !self.is_settled() || self.findings.slots[Slot::Errors as usize].asked.is_some() {
             return;
@@ -183,7 +185,8 @@ impl Study {
         }
     }
 
-    /// Gives each run the errors of its moments. If the measurement failed they are noted as unknown, so that they are not asked for again.
+    /// Gives each run the errors of its moments. If the measurement failed they are noted as
+    /// unknown, so that they are not asked for again.
     fn accept_errors(&mut self, finding: Option<Finding>) {
         let found = match finding {
             Some(Finding::Errors(found)) => found,
@@ -204,7 +207,7 @@ impl Study {
         (last.revision >= since).then_some((&last.question, finding))
     }
 
-    /// The latest finding for the open tab on the problem in sight, with what was asked.
+    /// Returns the latest finding for the open tab on the problem in sight, with what was asked.
     pub(in crate::studio) fn finding(&self) -> Option<(&Question, &Finding)> {
         self.found(Slot::Tab, self.floor)
     }
@@ -224,14 +227,14 @@ impl Study {
         })
     }
 
-    /// Likewise the parts of the present run's sum.
+    /// Returns the latest finding on the parts of the present run's sum.
     pub(in crate::studio) fn sum(&self) -> Option<(&Question, &Finding)> {
         let present = self.training.as_ref().map(|run| run.ticket);
         self.found(Slot::Sum, self.floor)
             .filter(|(question, _)| question.solutions.last().map(|&(ticket, _)| ticket) == present)
     }
 
-    /// By the kind of element.
+    /// Returns how each kind of finite element converges.
     pub(in crate::studio) fn convergences(&self) -> Option<&[Convergence]> {
         if let (_, Finding::Rates(convergences)) = self.found(Slot::Rates, self.revision)? {
             Some(convergences)

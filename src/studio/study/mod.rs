@@ -33,39 +33,39 @@ const ROUGH: f64 = 1e-5;
 
 pub(super) struct Study {
     pub(super) workers: Workers,
-    /// The case as last seen.
+    /// This is the case as last seen.
     case: Case,
-    /// The same, without what matters only to training.
+    /// This is the same problem, without what matters only to training.
     posed: Draft,
     revision: u64,
     revised: Stopwatch,
-    /// The oldest revision whose results may still be shown.
+    /// This is the oldest revision whose results may still be shown.
     floor: u64,
-    /// Whether the present revision is a step of a drag.
+    /// This says whether the present revision is a step of a drag.
     quick: bool,
-    /// The last ticket given to a run or a picture.
+    /// This is the last ticket given to a run or a picture.
     tickets: u64,
     pub(super) domain: Option<Domain>,
-    /// What stops the problem from being solved.
+    /// These faults stop the problem from being solved.
     pub(super) faults: Vec<Fault>,
-    /// What stopped a run or a picture.
+    /// This fault has stopped a run or a picture.
     pub(super) mishap: Option<Fault>,
     solved: Option<(u64, Solved)>,
     pub(super) training: Option<Training>,
-    /// The other sides of a race.
+    /// These are the other sides of a race.
     pub(super) rivals: Vec<Training>,
-    /// The share of its full speed that a run goes at.
+    /// A run goes at this share of its full speed.
     pub(super) pace: f64,
-    /// Newest first.
+    /// These runs have ended. The newest comes first.
     pub(super) kept: Vec<Training>,
     runs_made: usize,
-    /// Newest first.
+    /// The newest sweep comes first.
     pub(super) sweeps: Vec<Sweeping>,
     sweeps_made: usize,
     findings: findings::Findings,
-    /// How the writing of files has gone, for the window to tell.
+    /// This says how the writing of files has gone, for the window to tell.
     pub(super) written: Vec<Result<PathBuf, String>>,
-    /// Why the last recovery copy has failed, until the window has told.
+    /// This says why the last recovery copy has failed, until the window has told.
     pub(super) uncopied: Option<String>,
     pub(super) look: Look,
     pictures: pictures::Pictures,
@@ -124,7 +124,8 @@ impl Study {
         true
     }
 
-    /// Starts a revision. A `continuous` one differs little from the last, whose results stay in sight.
+    /// Starts a revision. A `continuous` one differs little from the last, whose results stay in
+    /// sight.
     fn revise(&mut self, quick: bool, continuous: bool) {
         self.retire_run();
         self.stop_sweep();
@@ -224,12 +225,12 @@ impl Study {
         }
     }
 
-    /// The direct solve's best answer. During a drag it may be a step behind.
+    /// Returns the direct solve's best answer. During a drag it may be a step behind.
     pub(super) fn solved(&self) -> Option<&Solved> {
         self.solved.as_ref().map(|(_, solved)| solved)
     }
 
-    /// The corners at which the Dirichlet data jump, as far as the direct solve has found.
+    /// Returns the corners at which the Dirichlet data jump, as far as the direct solve has found.
     pub(super) fn jumps(&self) -> Vec<&Corner> {
         let Some(problem) = self.solved().map(|solved| &solved.answer.solution.problem) else {
             return Vec::new();
@@ -241,7 +242,7 @@ impl Study {
             .collect()
     }
 
-    /// What the picture shows, as a run that can be saved or exported.
+    /// Returns what the picture shows, as a run that can be saved or exported.
     pub(super) fn outcome(&self) -> Option<Outcome> {
         match self.source() {
             FieldSource::Network => self.training.as_ref()?.outcome().cloned(),
@@ -267,7 +268,7 @@ impl Study {
         (*revision == self.revision).then_some(solved)
     }
 
-    /// The direct solve's final answer, if it is too rough to pass without a warning.
+    /// Returns the direct solve's final answer, if it is too rough to pass without a warning.
     pub(super) fn shortfall(&self) -> Option<&Answer> {
         let solved = self
             .solved()
@@ -278,7 +279,7 @@ impl Study {
         (answer.estimate > tolerance || answer.estimate.is_nan()).then_some(answer)
     }
 
-    /// An error of the present run as text.
+    /// Writes an error of the present run.
     pub(super) fn written_error(&self, error: f64) -> String {
         self.training.as_ref().map_or_else(
             || notation::scientific(error, 2),

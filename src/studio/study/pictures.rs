@@ -11,18 +11,18 @@ use crate::numerics::solution::Solution;
 use crate::platform::Stopwatch;
 use crate::studio::state::{Beside, FieldSource, Hidden, Look};
 
-/// For how many seconds a picture of an older revision may pass for current.
+/// A picture of an older revision may pass for current for so many seconds.
 const GRACE: f64 = 0.4;
 
 pub(in crate::studio) struct Shown {
     pub(in crate::studio) picture: Arc<Picture>,
-    /// Whose field it is, and whose is beside it.
+    /// The captions say whose field it is, and whose is beside it.
     pub(in crate::studio) captions: [String; 2],
     revision: u64,
     arrived: Stopwatch,
 }
 
-/// A picture of finite elements, with what it was made for.
+/// This is a picture of finite elements, with what it was made for.
 struct ElementPicture {
     elements: Elements,
     level: usize,
@@ -30,7 +30,14 @@ struct ElementPicture {
     shown: Shown,
 }
 
-/// What the window remembers of the picture that is being painted.
+/// This is what should be painted next, with its revision and the captions of both panes.
+struct WantedPicture {
+    subject: Subject,
+    revision: u64,
+    captions: [String; 2],
+}
+
+/// This is what the window remembers of the picture that is being painted.
 struct PictureOrder {
     ticket: u64,
     source: FieldSource,
@@ -40,12 +47,13 @@ struct PictureOrder {
 
 #[derive(Default)]
 pub(super) struct Pictures {
-    /// By source. The direct solve's picture is kept during a run, to stand in when the run ends.
+    /// Each [`FieldSource`] has its picture. The direct solve's is kept during a run, to stand in
+    /// when the run ends.
     shown: [Option<Shown>; 2],
     subject: Option<Subject>,
-    /// That of finite elements, which takes the place of both.
+    /// A picture of finite elements takes the place of both.
     of_elements: Option<ElementPicture>,
-    /// The request being painted; `None` if its picture is no longer wanted.
+    /// This picture is being painted. There is `None` if it is no longer wanted.
     request: Option<PictureOrder>,
     busy: bool,
     count: usize,
@@ -62,7 +70,7 @@ impl Pictures {
 }
 
 impl Study {
-    /// The source in effect: the network only if there is one.
+    /// Returns whose field is shown. That is the network only if there is one.
     pub(in crate::studio) fn source(&self) -> FieldSource {
         if self
             .training
@@ -84,7 +92,8 @@ impl Study {
         shown.filter(|_| !self.look.hides(Hidden::Picture))
     }
 
-    /// Whether a picture shows an earlier state of the problem, and has for long enough to mislead.
+    /// Returns whether a picture shows an earlier state of the problem, and has for long enough to
+    /// mislead.
     pub(in crate::studio) fn is_outdated(&self, shown: &Shown) -> bool {
         let waited = shown.arrived.seconds().min(if self.quick {
             f64::INFINITY
@@ -94,7 +103,7 @@ impl Study {
         shown.revision != self.revision && (!self.faults.is_empty() || waited > GRACE)
     }
 
-    /// Whether the picture in sight is the one asked for.
+    /// Returns whether the picture in sight is the one asked for.
     #[cfg(test)]
     pub(in crate::studio) fn is_painted(&self) -> bool {
         !self.pictures.busy && self.shown().is_some()
@@ -104,13 +113,14 @@ impl Study {
         self.pictures.count
     }
 
-    /// Whether there is anything to measure the shown solution's error against.
+    /// Returns whether there is anything to measure the shown solution's error against.
     pub(in crate::studio) fn has_error_field(&self) -> bool {
         // Two levels may differ in an eigenfunction's sign, or mix those of a multiple eigenvalue.
         self.case.draft.kind != Kind::Eigen || self.source() == FieldSource::Network
     }
 
-    /// The elements' values are at hand, so their picture is made at once. It has the uniform mesh's colour scale.
+    /// Paints the finite elements at once, since their values are at hand. The picture has the
+    /// uniform mesh's colour scale.
     fn paint_elements(&mut self) -> Option<ElementPicture> {
         let Look {
             on_mesh,
@@ -156,7 +166,8 @@ impl Study {
         })
     }
 
-    /// Orders the next picture, if the one in sight is not the one asked for. A solid's section is hinged on `edge`.
+    /// Orders the next picture, if the one in sight is not the one asked for. A solid's section is
+    /// hinged on `edge`.
     pub(in crate::studio) fn request_picture(
         &mut self,
         region: Option<Region>,
@@ -164,7 +175,12 @@ impl Study {
     ) {
         self.pictures.of_elements = self.paint_elements();
         self.keep_look_possible();
-        let Some((revision, subject, captions)) = self.subject(region, edge) else {
+        let Some(WantedPicture {
+            subject,
+            revision,
+            captions,
+        }) = self.subject(region, edge)
+        else {
             return;
         };
         if self.pictures.busy || self.pictures.subject.as_ref() == Some(&subject) {
@@ -196,7 +212,7 @@ impl Study {
         }
     }
 
-    /// A run of this problem at the moment in sight, with its caption.
+    /// Returns a run of this problem at the moment in sight, with its caption.
     fn network(&self, ticket: u64) -> Option<(&Arc<Solution>, String)> {
         let run = self
             .runs()
@@ -208,12 +224,8 @@ impl Study {
         ))
     }
 
-    /// Returns what should be painted, with its revision and the captions of both panes.
-    fn subject(
-        &self,
-        region: Option<Region>,
-        edge: Option<VertexId>,
-    ) -> Option<(u64, Subject, [String; 2])> {
+    /// Returns what should be painted, once there is a solution to paint.
+    fn subject(&self, region: Option<Region>, edge: Option<VertexId>) -> Option<WantedPicture> {
         let (revision, solved) = self.solved.as_ref()?;
         let Look {
             field,
@@ -264,7 +276,11 @@ impl Study {
                 .map(|edge| (edge, self.look.section)),
             ..Subject::new(solution, field, view)
         };
-        Some((*revision, subject, [caption, second.unwrap_or_default()]))
+        Some(WantedPicture {
+            subject,
+            revision: *revision,
+            captions: [caption, second.unwrap_or_default()],
+        })
     }
 
     pub(super) fn accept_picture(&mut self, ticket: u64, picture: Option<Picture>) {

@@ -5,7 +5,7 @@ use crate::io::export::Table;
 use crate::studio::state::{FieldSource, Hidden, Product};
 
 impl Study {
-    /// Whether there is one, and no question hides it.
+    /// Returns whether there is a result, and no question hides it.
     pub(in crate::studio) fn has_result(&self) -> bool {
         self.faults.is_empty()
             && (self.source() == FieldSource::Network || self.solved().is_some())

@@ -22,21 +22,22 @@ pub(in crate::studio) enum Playback {
 
 pub(in crate::studio) struct Training {
     pub(in crate::studio) ticket: u64,
-    /// From 1, in the order in which runs were made.
+    /// Runs count from 1, in the order in which they were made.
     pub(in crate::studio) number: usize,
     pub(in crate::studio) name: String,
     pub(in crate::studio) case: Case,
     pub(super) posed: Draft,
     pub(in crate::studio) playback: Playback,
-    /// Whether the training thread has it.
+    /// This says whether the training thread has it.
     pub(super) is_live: bool,
     pub(super) budget: Budget,
     pub(in crate::studio) snapshot: Option<Snapshot>,
-    /// Whether its curves are drawn while it is only kept.
+    /// This says whether its curves are drawn while it is only kept.
     pub(in crate::studio) overlaid: bool,
-    /// Its seconds of training when it was last saved.
+    /// It had trained for so many seconds when it was last saved.
     pub(in crate::studio) saved: f64,
-    /// Of those moments of its timeline that have been measured, in their order.
+    /// These are the errors at those moments of its timeline that have been measured, in their
+    /// order.
     pub(in crate::studio) errors: Vec<(Record, Errors)>,
 }
 
@@ -45,7 +46,7 @@ impl Training {
         Pen::of_run(self.number - 1)
     }
 
-    /// The error of the direct solve that has measured it.
+    /// Returns the error of the direct solve that has measured it.
     pub(in crate::studio) fn floor(&self) -> f64 {
         let latest = self.outcome().zip(self.samples().last());
         latest.map_or(0.0, |(outcome, record)| {
@@ -53,7 +54,7 @@ impl Training {
         })
     }
 
-    /// One of its errors as text. Near that of the direct solve, only a bound is known.
+    /// Writes one of its errors. Near that of the direct solve, only a bound is known.
     pub(in crate::studio) fn written_error(&self, error: f64) -> String {
         if error.is_nan() {
             "…".into()
@@ -120,7 +121,7 @@ impl Training {
             .is_some_and(|now| now.seconds - self.saved > WORTH_SAVING)
     }
 
-    /// The run after so many seconds of training, or else as it stands.
+    /// Returns the run after so many seconds of training, or else as it stands.
     pub(in crate::studio) fn at(&self, moment: Option<f64>) -> Option<&Frame> {
         self.history()?
             .timeline

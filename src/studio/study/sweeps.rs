@@ -7,10 +7,10 @@ use crate::jobs::worker::{Order, Task};
 const SWEEPS_KEPT: usize = 20;
 
 pub(in crate::studio) struct Sweeping {
-    /// From 1, in the order in which sweeps were made.
+    /// Sweeps count from 1, in the order in which they were made.
     pub(in crate::studio) number: usize,
     pub(in crate::studio) swept: Swept,
-    /// While it runs.
+    /// It has a ticket only while it runs.
     ticket: Option<u64>,
 }
 
@@ -69,7 +69,7 @@ impl Study {
         }
     }
 
-    /// The share that is done of the sweep under way.
+    /// Returns the share that is done of the sweep under way.
     pub(in crate::studio) fn sweep_progress(&self) -> Option<f32> {
         let Sweeping { swept, .. } = self.sweeps.iter().find(|sweep| sweep.ticket.is_some())?;
         Some(swept.samples.len() as f32 / swept.plan.count() as f32)
@@ -81,7 +81,7 @@ impl Study {
             .find(|sweep| Some(sweep.number) == self.look.sweep)
     }
 
-    /// That sweep, if it is of the problem as it is now.
+    /// Returns the sweep in view, if it is of the problem as it is now.
     pub(in crate::studio) fn present_sweep(&self) -> Option<&Swept> {
         self.shown_sweep()
             .map(|sweep| &sweep.swept)

@@ -1,4 +1,5 @@
-//! The window's side of training: the present run, its rivals in a race, and the runs that are kept.
+//! The window's side of training: the present run, its rivals in a race, and the runs that are
+//! kept.
 
 use super::{Playback, Study, Training, run_name};
 use crate::io::{Case, Outcome};
@@ -12,7 +13,8 @@ pub(in crate::studio) const RUNS_KEPT: usize = 20;
 /// The curves of older runs than these are drawn only on request.
 const RUNS_OVERLAID: usize = 3;
 
-/// A case as the window trains it: it watches, unless a recipe is named or the method has no use for phases.
+/// Returns a case as the window trains it: it watches, unless a recipe is named or the method has
+/// no use for phases.
 pub(in crate::studio) fn watched(case: &Case) -> Case {
     let mut case = case.clone();
     if case.settings.method.is_none_or(Method::has_recipes) {
@@ -22,7 +24,7 @@ pub(in crate::studio) fn watched(case: &Case) -> Case {
 }
 
 impl Study {
-    /// Why the settings make no sense for this problem.
+    /// Says why the settings make no sense for this problem, if they do not.
     pub(in crate::studio) fn objection(&self) -> Option<Fault> {
         let plan = watched(&self.case).plan();
         let draft = &self.case.draft;
@@ -34,7 +36,7 @@ impl Study {
             })
     }
 
-    /// That of the present run, or else of the next.
+    /// Returns the method of the present run, or else of the next.
     pub(in crate::studio) fn method(&self) -> Method {
         self.training
             .as_ref()
@@ -44,7 +46,7 @@ impl Study {
             .unwrap_or(Method::Sepinn)
     }
 
-    /// The present run and its rivals.
+    /// Lists the present run and its rivals.
     pub(in crate::studio) fn present(&self) -> impl DoubleEndedIterator<Item = &Training> {
         self.training.iter().chain(&self.rivals)
     }
@@ -54,7 +56,7 @@ impl Study {
         self.training.as_ref()?.at(self.look.moment)
     }
 
-    /// Those, and then those that are kept, newest first.
+    /// Lists the present runs, and then those that are kept, newest first.
     pub(in crate::studio) fn runs(&self) -> impl DoubleEndedIterator<Item = &Training> {
         self.present().chain(&self.kept)
     }
@@ -67,12 +69,12 @@ impl Study {
             .find(|run| run.ticket == ticket)
     }
 
-    /// Whether a run is of the problem as it is now. No other is ever drawn with it.
+    /// Returns whether a run is of the problem as it is now. No other is ever drawn with it.
     pub(in crate::studio) fn is_of_this_problem(&self, run: &Training) -> bool {
         run.posed == self.posed
     }
 
-    /// A race goes on as long as any side does.
+    /// Returns whether training is going on. A race goes on as long as any side does.
     pub(in crate::studio) fn playback(&self) -> Option<Playback> {
         let going = self.present().find(|run| run.playback != Playback::Over);
         going.or(self.present().next()).map(|run| run.playback)
@@ -292,7 +294,8 @@ impl Study {
             }
         }
         while self.kept.len() > RUNS_KEPT {
-            // The oldest short run with no name of its own makes room, but never the one that has just ended.
+            // The oldest short run with no name of its own makes room, but never the one that has
+            // just ended.
             let short = self.kept[2..]
                 .iter()
                 .rposition(|run| !run.is_unsaved_work() && run.name == run_name(&run.case));
@@ -334,7 +337,8 @@ fn snapshot_of(outcome: Outcome) -> Snapshot {
     }
 }
 
-/// A watched run ends with its phases. Any other goes on for as long as it gains.
+/// Returns how long a run may go on. A watched run ends with its phases. Any other goes on for as
+/// long as it gains.
 fn open_budget(case: &Case) -> Budget {
     Budget {
         iterations: (case.plan().recipe != Recipe::Staged).then_some(usize::MAX / 2),

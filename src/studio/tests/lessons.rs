@@ -36,12 +36,12 @@ impl Window {
     }
 
     /// Does what a step asks, waits until the step sees that with every number filled in, checks it, and moves on.
-    fn walk(&mut self, phase: impl FnOnce(&mut Self), check: impl FnOnce(&Self)) {
+    fn walk(&mut self, act: impl FnOnce(&mut Self), check: impl FnOnce(&Self)) {
         let walkthrough = self.app().walkthrough.as_ref().unwrap();
         let last = walkthrough.place + 1 == walkthrough.lesson.steps.len();
         let see = walkthrough.step().see.clone();
         assert!(!walkthrough.done, "this needs no action: {see}");
-        phase(self);
+        act(self);
         let is_done = |window: &Self| {
             window.app().walkthrough.as_ref().unwrap().done
                 && !window.app().readings().filled_in(&see).contains('…')

@@ -9,7 +9,8 @@ use crate::io::picture::Field;
 use crate::model::{Condition, Draft, Prism};
 use crate::numerics::train::{Method, Recipe};
 
-/// Picks from a list whose length depends on what the workers have finished. It always draws one number, so that the later gestures depend on the seed alone.
+/// Picks from a list whose length depends on what the workers have finished. It always draws one
+/// number, so that the later gestures depend on the seed alone.
 fn pick<T: Copy>(rng: &mut ChaCha8Rng, list: &[T]) -> Option<T> {
     let place = rng.random::<u32>() as usize;
     list.get(place.checked_rem(list.len())?).copied()

@@ -1,4 +1,5 @@
-//! The curves of a run. The window and the exports both take their points from here, and each gives them its own names and colours.
+//! The curves of a run. The window and the exports both take their points from here, and each gives
+//! them its own names and colours.
 
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
@@ -8,7 +9,7 @@ use crate::io::phases::PhaseAxis;
 use crate::numerics::solution::{Solution, View};
 use crate::numerics::train::{History, Record};
 
-/// What a figure of a run shows. All but the last are plotted against the iteration.
+/// This says what a figure of a run shows. All but the last are plotted against the iteration.
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
 )]
@@ -26,10 +27,10 @@ pub(crate) enum Plot {
     Edge,
 }
 
-/// The points of one curve.
+/// These are the points of one curve.
 type Points = Vec<[f64; 2]>;
 
-/// Reads curves off the records of a run.
+/// This reads curves off the records of a run.
 #[derive(Clone, Copy)]
 pub(crate) struct RunCurves<'a> {
     records: &'a [Record],
@@ -84,7 +85,8 @@ impl<'a> RunCurves<'a> {
             .collect()
     }
 
-    /// Returns one part of the loss, unless it is zero throughout. The parts are those of the equation, of the essential conditions and of the natural ones.
+    /// Returns one part of the loss, unless it is zero throughout. The parts are those of the
+    /// equation, of the essential conditions and of the natural ones.
     pub(crate) fn loss_part(self, part: usize) -> Option<Points> {
         let is_used = self
             .records
@@ -118,7 +120,8 @@ impl<'a> RunCurves<'a> {
 }
 
 impl Solution {
-    /// Returns a term's γ against z, in so many equal steps along a prism's edge. A plane problem gives no points.
+    /// Returns a term's γ against z, in so many equal steps along a prism's edge. A plane problem
+    /// gives no points.
     pub(crate) fn gamma_along_edge(&self, term: usize, mode: usize, steps: u32) -> Points {
         let Some(prism) = self.problem.extent.prism() else {
             return Vec::new();

@@ -22,7 +22,7 @@ const EXISTS: &str = "This file exists. Replace it?";
 pub(in crate::studio) enum Purpose {
     Open,
     Import,
-    /// The table of points at which values are exported.
+    /// The user chooses the table of points at which values are exported.
     Points,
     Save,
     SaveRun,
@@ -41,7 +41,7 @@ impl Purpose {
         }
     }
 
-    /// The first is the usual one.
+    /// Lists the extensions that suit the purpose. The first is the usual one.
     pub(super) fn extensions(self) -> Vec<&'static str> {
         match self {
             Self::Open => vec!["toml", RUN_EXTENSION],
@@ -57,7 +57,7 @@ impl Purpose {
         matches!(self, Self::Save | Self::SaveRun | Self::Export(_))
     }
 
-    /// The path with the extension that says what it will hold.
+    /// Returns the path with the extension that says what it will hold.
     fn completed(self, path: PathBuf) -> PathBuf {
         let fits = !self.writes() || self.extensions().contains(&io::extension(&path).as_str());
         if fits {
@@ -97,7 +97,8 @@ impl PathField {
     }
 }
 
-/// Windows puts quotes round a path that is copied. A download has only a name.
+/// Reads a path that was typed. Windows puts quotes round a path that is copied. A download has
+/// only a name.
 fn typed_path(text: &str) -> PathBuf {
     let path = Path::new(text.trim().trim_matches('"'));
     if IN_BROWSER {
@@ -108,7 +109,8 @@ fn typed_path(text: &str) -> PathBuf {
 }
 
 impl Dialogs {
-    /// `current` is the problem's file. Other files are suggested in the folder that was last used.
+    /// Opens the system's file dialog. `current` is the problem's file. Other files are suggested
+    /// in the folder that was last used.
     pub(in crate::studio) fn choose_file(
         &mut self,
         ctx: &Context,
@@ -222,7 +224,8 @@ impl App {
         if field.failure.is_none() && !IN_BROWSER {
             widgets::remark(
                 ui,
-                "Type the file's path. On Linux the system's own dialog needs a desktop portal or zenity.",
+                "Type the file's path. On Linux the system's own dialog needs a desktop portal \
+                 or zenity.",
             );
         }
         let edit = ui

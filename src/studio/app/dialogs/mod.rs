@@ -1,4 +1,5 @@
-//! The window's dialogs. One is open at a time, and each is drawn by a function that returns whether it is done.
+//! The window's dialogs. One is open at a time, and each is drawn by a function that returns
+//! whether it is done.
 
 mod closing;
 mod files;
@@ -28,15 +29,15 @@ enum Dialog {
     Path(PathField),
     Closing,
     Failure(String),
-    /// What became of a drawing, and the other ways to read it.
+    /// This says what became of a drawing, and offers the other ways to read it.
     Imported(Option<Box<ImportedDrawing>>),
     /// The window is to close once its files are written.
     Writing,
-    /// Work that a lost window has left.
+    /// This offers the work that a lost window has left.
     Recover(Option<Lost>),
-    /// Handing in the latest lesson's.
+    /// The student hands in the answers to the latest lesson.
     Answers,
-    /// With its fragment.
+    /// This shows a link, and holds what follows its `#`.
     Link(String),
     Help,
 }
@@ -44,16 +45,17 @@ enum Dialog {
 pub(in crate::studio) struct Dialogs {
     open: Option<Dialog>,
     covered: Vec<Dialog>,
-    /// System dialogs that are no longer waited for. One may still be up, and a file that is chosen there is still used.
+    /// These system dialogs are no longer waited for. One may still be up, and a file that is
+    /// chosen there is still used.
     forsaken: Vec<(Purpose, Receiver<Pick>)>,
-    /// Shows the system's file dialog, and blocks until it closes.
+    /// This function shows the system's file dialog, and blocks until it closes.
     #[cfg(not(target_family = "wasm"))]
     pub(in crate::studio) picker: fn(Purpose, &Path) -> Option<PathBuf>,
     suggestion: PathBuf,
     /// The window closes as soon as no dialog is left.
     closing: bool,
     discard: bool,
-    /// Whether the next window will have them, so that closing need not ask.
+    /// This says whether the next window will have the runs, so that closing need not ask.
     runs_are_kept: bool,
 }
 
@@ -92,7 +94,8 @@ impl Dialogs {
         }
     }
 
-    /// The next link is most likely the last one, corrected.
+    /// Closes the message about a bad link, since the next link is most likely the same one,
+    /// corrected.
     #[cfg(target_family = "wasm")]
     pub(super) fn forget_bad_link(&mut self) {
         if matches!(&self.open, Some(Dialog::Failure(message)) if message.starts_with(link::THE_LINK))
@@ -107,7 +110,8 @@ impl Dialogs {
         }
     }
 
-    /// A dialog that is open comes back afterwards, since the system's may still be up.
+    /// Opens a dialog. A dialog that is open comes back afterwards, since the system's may still be
+    /// up.
     fn show(&mut self, dialog: Dialog) {
         self.covered.extend(self.open.replace(dialog).filter(|old| {
             matches!(
@@ -286,7 +290,8 @@ fn failure(ui: &mut Ui, message: &str) -> bool {
     ui.button("Close").clicked()
 }
 
-/// Says what became of a drawing, and offers the other ways to read it. Returns the one that was chosen.
+/// Says what became of a drawing, and offers the other ways to read it. Returns the one that was
+/// chosen.
 fn notices_and_choices(ui: &mut Ui, import: &Import) -> Option<Options> {
     if let Err(error) = &import.draft {
         ui.label(text::sentence(&format!("the drawing {}", error.message())));

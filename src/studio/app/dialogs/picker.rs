@@ -16,7 +16,8 @@ pub(super) enum Pick {
 #[cfg(not(target_family = "wasm"))]
 impl Dialogs {
     pub(super) fn pick(&self, ctx: &Context, purpose: Purpose) -> Receiver<Pick> {
-        /// A dialog that returns nothing within so many seconds, before a person could cancel it, has never opened.
+        /// A dialog that returns nothing within so many seconds, before a person could cancel it,
+        /// has never opened.
         const REACTION: f64 = 0.5;
         let picker = self.picker;
         let suggestion = self.suggestion.clone();
@@ -49,7 +50,8 @@ pub(super) fn system_dialog(purpose: Purpose, suggestion: &Path) -> Option<PathB
             .set_file_name(suggestion.file_name().unwrap_or_default().to_string_lossy())
             .save_file()
     } else if cfg!(target_os = "macos") {
-        // There all filters are merged into one, and `*` is no wildcard. Only with none can any file be chosen.
+        // There all filters are merged into one, and `*` is no wildcard. Only with none can any
+        // file be chosen.
         dialog.pick_file()
     } else {
         dialog
@@ -61,7 +63,7 @@ pub(super) fn system_dialog(purpose: Purpose, suggestion: &Path) -> Option<PathB
 
 #[cfg(target_family = "wasm")]
 impl Dialogs {
-    /// A page can only ask for a file to read.
+    /// Opens the browser's file dialog. A page can only ask for a file to read.
     #[expect(clippy::unused_self, reason = "a desktop's has a suggestion")]
     pub(super) fn pick(&self, ctx: &Context, purpose: Purpose) -> Receiver<Pick> {
         let (sender, answer) = crossbeam_channel::bounded(1);

@@ -7,7 +7,8 @@ use crate::platform::IN_BROWSER;
 use crate::studio::app::App;
 use crate::studio::widgets;
 
-/// Where the page is published. Unless the build is told, that is where `scripts/web` serves it.
+/// The page is published at this address. Unless the build is told another, it is where
+/// `scripts/web` serves it.
 const PAGE: &str = match option_env!("SEPINN_PAGE") {
     Some(address) => address,
     None => "http://localhost:8080/",
@@ -91,7 +92,8 @@ impl App {
         } else {
             widgets::remark(
                 ui,
-                "Paste it into this program, or open it in a browser. For that, say where the page is:",
+                "Paste it into this program, or open it in a browser. For that, say where the \
+                 page is:",
             );
             let page = TextEdit::singleline(&mut self.viewer.preferences.page)
                 .hint_text(PAGE)

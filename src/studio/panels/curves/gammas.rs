@@ -16,7 +16,8 @@ const FEW_TERMS: usize = 8;
 const MOST_LEVELS: usize = 60;
 
 impl Curves<'_> {
-    /// Makes the chart of the γ and, once there is a run, that of their distances from the direct solve's. The corner in `focus` stands out.
+    /// Makes the chart of the γ and, once there is a run, that of their distances from the direct
+    /// solve's. The corner in `focus` stands out.
     pub(in crate::studio::panels) fn gammas(&self, focus: Option<VertexId>) -> Vec<Chart> {
         let meaning = "The strength of each singular term. The trained γ is the coefficient of the \
             singular function. The extracted γ is read off the whole of u by a contour integral, \
@@ -76,7 +77,8 @@ impl Curves<'_> {
         }
     }
 
-    /// Returns a term's γ at the moment in sight. Outside a race it is the trained one, if there is any.
+    /// Returns a term's γ at the moment in sight. Outside a race it is the trained one, if there is
+    /// any.
     fn present_gamma(&self, k: usize) -> Option<f64> {
         let now = self.now?;
         let trained = now.trained_gamma(k);
@@ -87,7 +89,8 @@ impl Curves<'_> {
         }
     }
 
-    /// Makes the curves of one term's extracted and trained γ, or in a race that of each side's extracted γ.
+    /// Makes the curves of one term's extracted and trained γ, or in a race that of each side's
+    /// extracted γ.
     fn curves_of(&self, terms: &PlottedTerms, k: usize) -> Vec<Trace> {
         if self.is_race() {
             return self.sides(|records| self.axis.curves(records).extracted_gamma(k));
@@ -155,12 +158,12 @@ fn distance_from(target: f64, curve: &Trace) -> Trace {
     Trace::new(&curve.name, curve.colour, curve.style, points)
 }
 
-/// The singular functions of the problem, as the charts show them.
+/// These are the singular functions of the problem, as the charts show them.
 struct PlottedTerms {
     vertices: Vec<VertexId>,
     /// A name includes the exponent, where its vertex has several terms.
     names: Vec<String>,
-    /// The direct solve's γ.
+    /// These are the direct solve's γ.
     targets: Vec<f64>,
     focus: Option<VertexId>,
 }
@@ -219,7 +222,8 @@ impl PlottedTerms {
         }
     }
 
-    /// A corner's first term has the colour of its ring, and the later ones of all corners have those that follow.
+    /// Returns a term's pen. A corner's first term has the colour of its ring, and the later ones
+    /// of all corners have those that follow.
     fn pen(&self, k: usize, opacity: f32) -> Pen {
         let rank = count_corners(&self.vertices[..=k]) - 1;
         let is_first = k == 0 || self.vertices[k - 1] != self.vertices[k];

@@ -13,12 +13,13 @@ use crate::studio::study::{Study, Training};
 /// The legend names no more runs than this; the list of runs has the colours of all.
 const NAMED_RUNS: usize = 7;
 
-/// Makes the charts of the present run, of its rivals in a race, and of the earlier runs that are overlaid.
+/// This makes the charts of the present run, of its rivals in a race, and of the earlier runs that
+/// are overlaid.
 pub(super) struct Curves<'a> {
     study: &'a Study,
-    /// The records of the present run.
+    /// These are the records of the present run.
     records: &'a [Record],
-    /// The record of the moment in sight.
+    /// This is the record of the moment in sight.
     now: Option<&'a Record>,
     axis: PhaseAxis,
 }
@@ -209,7 +210,8 @@ impl<'a> Curves<'a> {
         chart
     }
 
-    /// Every record has the L² error. The other norms are measured afterwards, at some moments.
+    /// Returns the points of a run's error. Every record has the L² error. The other norms are
+    /// measured afterwards, at some moments.
     fn errors_of(&self, run: &Training) -> Vec<[f64; 2]> {
         match self.study.look.norm {
             Norm::L2 => self.axis.curves(run.samples()).error(),

@@ -1,4 +1,5 @@
-//! What is written over a chart: the stretches' names, the placeholder, and the values under the pointer.
+//! What is written over a chart: the stretches' names, the placeholder, and the values under the
+//! pointer.
 
 use egui::{Align2, FontId, Pos2, Rect, Ui, vec2};
 use egui_plot::{PlotPoint, PlotResponse};
@@ -8,13 +9,13 @@ use crate::notation;
 use crate::studio::text;
 use crate::studio::theme::Palette;
 
-/// The most curves whose values are listed under the pointer.
+/// The values of at most so many curves are listed under the pointer.
 const MOST_READINGS: usize = 8;
 
-/// The point of one curve that is nearest to the pointer.
+/// This is the point of one curve that is nearest to the pointer.
 struct NearPoint<'a> {
     trace: &'a Trace,
-    /// Where it is drawn, in the plot's coordinates.
+    /// This is where it is drawn, in the plot's coordinates.
     point: [f64; 2],
 }
 

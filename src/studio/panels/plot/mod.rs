@@ -1,4 +1,5 @@
-//! Draws a chart in the window, with the values under the pointer, and a zoom that holds while the curves grow.
+//! Draws a chart in the window, with the values under the pointer, and a zoom that holds while the
+//! curves grow.
 
 mod annotations;
 mod ticks;
@@ -20,17 +21,18 @@ use crate::studio::{text, theme, widgets};
 use annotations::Annotations;
 use ticks::{label, marks, own_marks, styled};
 
-/// The least height of a chart in a stack.
+/// A chart in a stack has at least this height.
 pub(super) const LOWEST: f32 = 150.0;
-/// How much larger the type of an enlarged chart is.
+/// The type of an enlarged chart is larger by this factor.
 const LARGE: f32 = 1.45;
 
-/// The range in sight: across in the chart's own values, which stay put as an axis stretches, and upwards as drawn.
+/// A zoom is the range in sight. Across, it is in the chart's own values, which stay put as an axis
+/// stretches. Upwards, it is as drawn.
 #[derive(Clone, Copy, Default)]
 struct Zoom {
     across: [f64; 2],
     up: [f64; 2],
-    /// Of the axis that it was made on. On the other kind it would mean nothing.
+    /// This is the kind of axis that the zoom was made on. On the other kind it would mean nothing.
     is_stretched: bool,
 }
 
@@ -76,11 +78,11 @@ impl Trace {
     }
 }
 
-/// The charts of this frame, each with the zoom that it has.
+/// These are the charts of this frame, each with the zoom that it has.
 #[derive(Clone, Default)]
 struct InView(Vec<Arc<Chart>>);
 
-/// The title of the chart that fills the window.
+/// This is the title of the chart that fills the window.
 #[derive(Clone, Default)]
 struct Enlarged(String);
 
@@ -134,7 +136,7 @@ pub(in crate::studio) fn shrink(ctx: &Context) -> bool {
         .is_some()
 }
 
-/// A button with two arrows that point apart.
+/// Shows a button with two arrows that point apart.
 fn enlarge_button(ui: &mut Ui, title: &str) {
     let (rect, response) = ui.allocate_exact_size(vec2(16.0, 16.0), Sense::click());
     response.widget_info(|| {
@@ -190,7 +192,7 @@ impl Chart {
         }
     }
 
-    /// Its type is `size` times the usual.
+    /// Shows the chart on a card, with type that is `size` times the usual.
     fn card(&self, ui: &mut Ui, height: f32, size: f32, buttons: impl FnOnce(&mut Ui)) {
         let bottom = ui.cursor().top() + height - 11.0;
         widgets::card(ui).show(ui, |ui| {

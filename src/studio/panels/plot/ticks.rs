@@ -20,7 +20,8 @@ pub(super) fn label(logarithmic: bool, GridMark { value, step_size }: GridMark) 
     }
 }
 
-/// Returns about `count` round values. On a logarithmic axis they are whole powers, unless it shows less than two of those.
+/// Returns about `count` round values. On a logarithmic axis they are whole powers, unless it shows
+/// less than two of those.
 pub(super) fn marks(input: &GridInput, count: f64, logarithmic: bool) -> Vec<GridMark> {
     let (low, high) = input.bounds;
     if logarithmic && (0.7..2.0).contains(&(high - low)) && count > 4.0 {
