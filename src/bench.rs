@@ -104,7 +104,8 @@ pub fn fillet_picture(radius: f64) {
 /// Does the same with a square region round `(x, y)`, which conducts ten times better.
 #[cfg(feature = "gui")]
 pub fn region_picture(x: f64, y: f64) {
-    use crate::model::{Outline, Role, Vertex};
+    use crate::geometry::Role;
+    use crate::physics::diffusion::{Outline, Vertex};
 
     let vertices =
         (0..4).map(|k| Vertex::new(Point::new(x, y) + Point::new(0.2, 0.2) * Point::I.powi(k)));
@@ -119,7 +120,8 @@ pub fn region_picture(x: f64, y: f64) {
 /// `(x, y)`.
 #[cfg(feature = "gui")]
 pub fn holes_picture(x: f64, y: f64) {
-    use crate::model::{Outline, Role, Vertex};
+    use crate::geometry::Role;
+    use crate::physics::diffusion::{Outline, Vertex};
 
     /// Returns the k-th of `count` points that are spread round a circle.
     fn around(k: i32, count: f64, radius: f64) -> Point {
@@ -143,7 +145,7 @@ pub fn holes_picture(x: f64, y: f64) {
 /// Does all that follows an edit of the L-shape during a drag: check, solve, mesh, colours and
 /// contours.
 #[cfg(feature = "gui")]
-fn picture(edit: impl FnOnce(&mut Vec<crate::model::Outline>)) {
+fn picture(edit: impl FnOnce(&mut Vec<crate::physics::diffusion::Outline>)) {
     use crate::io::picture::{Field, Renderer, Subject};
     use crate::numerics::{solution::View, solve::solve};
 

@@ -1,4 +1,4 @@
-// The program, which wasm-bindgen wraps as sepinn.js. `src/studio/page.rs` describes these.
+// The program, which wasm-bindgen wraps as sepinn.js. `src/studio/app/page.rs` describes these.
 
 export default function load(from: { module_or_path: WebAssembly.Module }): Promise<unknown>;
 export function initSync(from: { module: WebAssembly.Module }): unknown;

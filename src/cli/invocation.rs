@@ -12,9 +12,9 @@ use super::{Failure, Printout, deadline, problems, remark};
 use crate::io::export::{prose, summary::Summary};
 use crate::io::{self, Case, FileError, Outcome, ProblemFile, RUN_EXTENSION};
 use crate::math::{Point, coordinates};
-use crate::model::Fault;
 use crate::numerics::Stopped;
 use crate::numerics::train::Setup;
+use crate::physics::Fault;
 use crate::platform::process::{catch_interrupts, interrupted};
 use crate::platform::{Stopwatch, disk};
 

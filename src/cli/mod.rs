@@ -23,8 +23,8 @@ use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 
 use crate::io::{self, FileError, export::Format};
-use crate::model::Fault;
 use crate::notation::{nearest, quoted};
+use crate::physics::Fault;
 use crate::platform::{disk, process};
 
 /// A failure decides the exit status, and holds the message for standard error.

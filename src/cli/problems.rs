@@ -10,8 +10,8 @@ use super::{Failure, Printout};
 use crate::io::export::{prose, summary::Corners};
 use crate::io::import::{self, Options, Source};
 use crate::io::{self, Case, ProblemFile};
-use crate::model::Domain;
 use crate::numerics::train::Setup;
+use crate::physics::diffusion::Domain;
 
 /// Reads a problem file, puts any flags in place of its settings, and checks the case.
 pub(super) fn read(

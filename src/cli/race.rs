@@ -11,12 +11,12 @@ use super::{Failure, Printout, deadline, problems};
 use crate::io::export::{self, origin::Origin, prose, summary::Summary};
 use crate::io::{self, Case, Outcome};
 use crate::jobs::{race, sweep::sharpest};
-use crate::model::Domain;
 use crate::notation::{Choice, rounded};
 use crate::numerics::Stopped;
 use crate::numerics::solution::Solution;
 use crate::numerics::solve::Answer;
 use crate::numerics::train::{Budget, Method, plotted_gamma};
+use crate::physics::diffusion::Domain;
 use crate::platform::process::{catch_interrupts, interrupted};
 
 pub(super) fn race(arguments: &RaceArguments, json: bool) -> Result<Printout, Failure> {

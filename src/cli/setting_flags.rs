@@ -3,8 +3,8 @@
 use clap::{Arg, ArgAction, ArgMatches, Args, FromArgMatches, value_parser};
 
 use crate::io::Case;
-use crate::model::Fault;
 use crate::numerics::train::{Limits, Method, SETTINGS, Setting, Settings, Value};
+use crate::physics::Fault;
 
 /// Each setting has a flag, which replaces the key of the same name under `[solver]`.
 #[derive(Default, PartialEq)]

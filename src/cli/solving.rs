@@ -127,8 +127,8 @@ fn shortfall(job: &Invocation, answer: &Answer, tolerance: f64) -> Option<String
         Some(feature) if estimate > tolerance => feature,
         _ if job.is_late(0.0) => "The time ran out: give more --seconds".into(),
         _ if answer.stopped == Stopped::Budget => format!(
-            "A finer solve would pass the limit on memory or work: simplify the problem near \
-             {place}, or give a larger --tolerance"
+            "The residual sits near {place}, and a finer solve would pass the limit on memory or \
+             work: simplify the problem there, or give a larger --tolerance"
         ),
         _ => format!(
             "The residual sits near {place}: look there for rough data or a very fine feature"

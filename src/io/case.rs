@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Draft, Fault, Problem};
+use crate::model::Draft;
 use crate::numerics::Stopped;
 use crate::numerics::solution::Solution;
 use crate::numerics::solve::Answer;
@@ -12,6 +12,8 @@ use crate::numerics::train::{
     Budget, Enrichment, History, Method, OptimiserState, Phase, Plan, Record, ReferenceSolver, Run,
     Settings, Setup, Situation,
 };
+use crate::physics::Fault;
+use crate::physics::diffusion::Problem;
 use crate::platform::wire;
 
 /// A SEPINN run that ends with a larger error than this has failed.

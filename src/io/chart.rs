@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
 use super::picture::round_step;
-use crate::model::Condition;
 use crate::numerics::measure::Norm;
+use crate::physics::diffusion::Condition;
 use crate::platform::wire;
 
 /// A pen names a colour by what it means, so that each theme can choose its own.

@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::io::picture::{DisplayMesh, Field, Renderer, Subject};
 use crate::math::{Jet3, Point, Site};
-use crate::model::Fault;
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{Solution, View, enriched::main_batch};
+use crate::physics::Fault;
 use crate::platform::wire;
 
 /// A neuron's picture covers the square of unit coordinates, with this many pixels along each side.

@@ -3,8 +3,8 @@
 use crate::io::Outcome;
 use crate::io::export::{Figure, Format, Request};
 use crate::io::picture::Field;
-use crate::model::Fault;
 use crate::numerics::solve::solve;
+use crate::physics::Fault;
 
 /// The reference solution is this much more accurate than what it measures, down to what rounding
 /// allows.

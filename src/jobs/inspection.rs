@@ -5,14 +5,15 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::anatomy::{self, Neurons, Sum};
+use crate::geometry::VertexId;
 use crate::io::picture::{Field, Picture, Renderer, Subject};
 use crate::math::Point;
-use crate::model::{Fault, VertexId};
 use crate::numerics::elements::{self, Convergence};
 use crate::numerics::measure::{
     Closeup, Cut, Errors, Expansion, HIGHEST_ORDER, Magnifier, Truth, cut,
 };
 use crate::numerics::solution::{Solution, View};
+use crate::physics::Fault;
 use crate::platform::wire;
 
 /// A corner's expansion lists this many terms.

@@ -4,11 +4,11 @@
 use serde::{Deserialize, Serialize};
 
 use crate::io::{self, Case};
-use crate::model::Fault;
 use crate::notation::Choice;
 use crate::numerics::solve::solve;
 use crate::numerics::train::{Budget, Method, Recipe, ReferenceSolver, Run};
 use crate::numerics::{Stopped, drive};
+use crate::physics::Fault;
 use crate::platform::Stopwatch;
 
 pub(crate) const GROUPS: [&str; 10] = [

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use crate::io::{Case, Outcome};
-use crate::model::Fault;
 use crate::numerics::train::{Budget, Enrichment, Method, Recipe, Run, Setup};
 use crate::numerics::{Interrupt, Stopped, drive, solve::Answer};
+use crate::physics::Fault;
 
 /// Each side gets this many seconds, unless another budget is given.
 pub(crate) const USUAL_SECONDS: f64 = 3.0;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
-use crate::model::Fault;
+use crate::physics::Fault;
 
 /// Why a solver stopped.
 #[derive(

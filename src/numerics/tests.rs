@@ -5,8 +5,10 @@ use std::f64::consts::{PI, TAU};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::geometry::{Bend, Role};
 use crate::math::{Curve, Point};
-use crate::model::{Bend, Condition, Corner, Domain, Draft, Edge, Kind, Outline, Role, Vertex};
+use crate::model::{Draft, Kind};
+use crate::physics::diffusion::{Condition, Corner, Domain, Edge, Outline, Vertex};
 
 /// All must be honest, and the first `count` must converge. `SEPINN_FUZZ=10` runs ten times as many.
 pub(super) fn assert_honest(count: u64, trial: impl Fn(&mut ChaCha8Rng) -> Result<bool, String>) {

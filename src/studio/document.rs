@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use crate::io::Case;
-use crate::model::Formulas;
+use crate::physics::diffusion::Formulas;
 
 const UNDO_DEPTH: usize = 500;
 

@@ -3,9 +3,11 @@
 //! A crack passes twice through the same vertices. Every edit here treats such twins alike,
 //! so that a crack stays closed.
 
+use crate::geometry::{Bend, Role, VertexId};
 use crate::math;
 use crate::math::{Curve, Point, winding};
-use crate::model::{Bend, Fillet, Outline, Role, Vertex, VertexId};
+use crate::model::Fillet;
+use crate::physics::diffusion::{Outline, Vertex};
 
 pub(super) type Outlines = Vec<Outline>;
 
@@ -297,7 +299,8 @@ pub(super) fn cut_crack(outlines: &mut Outlines, edge: VertexId, path: &[Point])
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Domain, Owner};
+    use crate::geometry::Owner;
+    use crate::physics::diffusion::Domain;
 
     fn id(index: usize) -> VertexId {
         VertexId {

@@ -3,12 +3,13 @@
 use egui::text::LayoutJob;
 use egui::{Align, Color32, FontId, TextFormat, Ui};
 
+use crate::geometry::{Owner, VertexId};
 use crate::io::picture::Field;
 use crate::math::Point;
-use crate::model::{Owner, SingularFunction, VertexId};
 use crate::notation::maths::Setting;
 use crate::notation::{maths, printed, short};
 use crate::numerics::solution::Measured;
+use crate::physics::diffusion::SingularFunction;
 use crate::studio::theme;
 use crate::studio::theme::Palette;
 

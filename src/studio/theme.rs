@@ -9,7 +9,7 @@ use egui::{
 
 use crate::io::chart::{EdgeStyle, Pen};
 use crate::io::export::FONTS;
-use crate::model::Condition;
+use crate::physics::diffusion::Condition;
 
 pub(super) const BODY: f32 = 13.5;
 pub(super) const SMALL: f32 = 11.5;

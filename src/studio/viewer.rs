@@ -3,12 +3,13 @@
 
 use std::sync::Arc;
 
+use crate::geometry::VertexId;
 use crate::io::chart::Chart;
 use crate::io::picture::Field;
 use crate::jobs::sweep::{Parameter, sharpest};
-use crate::model::{Corner, VertexId};
 use crate::notation::Choice;
 use crate::numerics::measure::Magnifier;
+use crate::physics::diffusion::Corner;
 use crate::studio::canvas::Canvas;
 use crate::studio::forms::{RaceForm, SweepForm};
 use crate::studio::meter::Meter;

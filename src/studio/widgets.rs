@@ -5,7 +5,7 @@ use egui::{
     Ui, Widget as _, WidgetInfo, WidgetText, pos2, vec2,
 };
 
-use crate::model::Fault;
+use crate::physics::Fault;
 use crate::studio::theme::Palette;
 use crate::studio::{text, theme};
 

@@ -3,8 +3,9 @@
 use std::{fs, path::Path};
 
 /// Each may use those before it.
-const LAYERS: [&str; 9] = [
-    "platform", "notation", "math", "model", "numerics", "io", "jobs", "studio", "cli",
+const LAYERS: [&str; 11] = [
+    "platform", "notation", "math", "geometry", "physics", "model", "numerics", "io", "jobs",
+    "studio", "cli",
 ];
 
 /// The files below a folder, each with its code up to its tests.
@@ -167,4 +168,17 @@ fn imports_run_one_way_within_the_studio() {
             "{file} adds to the app"
         );
     }
+}
+
+#[test]
+fn the_geometry_knows_no_equation() {
+    let words = [
+        "conductivit",
+        "Condition",
+        "Dirichlet",
+        "Neumann",
+        "operator",
+        "exponent",
+    ];
+    assert_absent("geometry", &words.map(String::from));
 }

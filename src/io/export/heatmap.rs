@@ -14,7 +14,7 @@ use super::svg::{Axis, INK, Svg, path, widest};
 use crate::io::chart::EdgeStyle;
 use crate::io::picture::{ColourMap, Picture, Pose, Region, Relief, Scale};
 use crate::math::{self, Curve, bounds};
-use crate::model::Domain;
+use crate::physics::diffusion::Domain;
 use crate::platform::wire;
 
 /// The embedded image has this many pixels to one of the figure.

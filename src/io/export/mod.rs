@@ -24,10 +24,11 @@ use super::Outcome;
 use super::chart::Chart;
 use super::picture::{Field, Renderer, Subject};
 use crate::io;
-use crate::model::{Extent, Fault, Place};
 use crate::notation::Choice;
 use crate::numerics::solution::{Solution, View};
 use crate::numerics::train::Method;
+use crate::physics::diffusion::Extent;
+use crate::physics::{Fault, Place};
 
 pub(crate) use curves::Plot;
 pub(crate) use drawing::Drawing;

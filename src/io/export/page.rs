@@ -2,7 +2,9 @@
 
 use super::{Figure, Plot, Request, prose, summary::Summary, svg::escaped};
 use crate::io::{self, chart::EdgeStyle, picture::Field};
-use crate::model::{Condition, Draft, Fault, Kind};
+use crate::model::{Draft, Kind};
+use crate::physics::Fault;
+use crate::physics::diffusion::Condition;
 
 const STYLE: &str = include_str!("../../../assets/export/report.css");
 

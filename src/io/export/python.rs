@@ -7,11 +7,11 @@ use serde_json::{Value, json};
 
 use crate::io::run_file::stored;
 use crate::math::Point;
-use crate::model::{AxialMode, Corner, Domain, Edge, Well};
 use crate::notation::Choice;
 use crate::numerics::enrichment::leftmost;
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{Body, Enriched, Piecewise, Solution, Summand, layout::Layout};
+use crate::physics::diffusion::{AxialMode, Corner, Domain, Edge, Well};
 
 const TEMPLATE: &str = include_str!("../../../assets/export/solution.py");
 

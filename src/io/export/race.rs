@@ -9,8 +9,8 @@ use super::{Format, heatmap, raster, svg::Svg};
 use crate::io::Outcome;
 use crate::io::chart::{Chart, Pen, Style, Trace};
 use crate::io::picture::{ColourMap, Field, Picture, Renderer, Scale, Subject};
-use crate::model::{Fault, Place};
 use crate::numerics::solution::{Solution, View};
+use crate::physics::{Fault, Place};
 
 const FRAMES: usize = 20;
 /// One side's picture starts this many pixels after that of the side before.

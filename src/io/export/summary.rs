@@ -4,11 +4,12 @@ use serde::Serialize;
 
 use super::origin::Origin;
 use crate::io::{Outcome, run_file::stored::Intervention};
-use crate::model::{Extent, Fault, Problem, SingularFunction};
 use crate::notation::Choice;
 use crate::numerics::measure::{Errors, Expansion, Integrals, Norm, Truth};
 use crate::numerics::solution::{Intensity, Measured, Solution, View};
 use crate::numerics::solve::Answer;
+use crate::physics::Fault;
+use crate::physics::diffusion::{Extent, Problem, SingularFunction};
 
 #[derive(Serialize)]
 pub(crate) struct TermReport {

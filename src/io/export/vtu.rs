@@ -5,8 +5,8 @@ use std::fmt::{Display, Write};
 
 use crate::io::picture::{Detail, DisplayMesh};
 use crate::math::{Jet3, Site, relative};
-use crate::model::Fault;
 use crate::numerics::solution::Solution;
+use crate::physics::Fault;
 
 /// A prism has this many layers of cells.
 const LAYERS: usize = 24;

@@ -6,8 +6,9 @@
 
 use kurbo::{CubicBez, ParamCurve};
 
+use crate::geometry::Bend;
 use crate::math::{Curve, Point, cross, length};
-use crate::model::{Bend, Outline, Vertex};
+use crate::physics::diffusion::{Outline, Vertex};
 
 /// A joint of an arc that turns by less than this, in radians, was meant to be smooth.
 const KINK: f64 = 0.02;

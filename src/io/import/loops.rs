@@ -5,9 +5,10 @@ use kurbo::{CubicBez, PathEl, QuadBez};
 use super::arcs::{self, point};
 use super::shapes::{self, Loop};
 use super::{Complaint, Drawing, Options, Stroke};
+use crate::geometry::MAX_VERTICES;
 use crate::math::{Curve, Point, bounding_box, bounds, coordinates, length};
-use crate::model::{MAX_VERTICES, Outline};
 use crate::notation::rounded;
+use crate::physics::diffusion::Outline;
 
 /// By default, the arcs that stand for a curve stray by at most this share of the outline's size.
 const FLATNESS: f64 = 2e-3;

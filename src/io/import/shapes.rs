@@ -1,9 +1,10 @@
 //! From closed loops to one outline with its holes, and the other outlines that could be meant.
 
 use super::{Alternative, Complaint, Drawing, Options, area};
+use crate::geometry::MAX_VERTICES;
 use crate::math::{Curve, Point, bounding_box, coordinates, winding};
-use crate::model::{MAX_VERTICES, Outline};
 use crate::notation::{quoted, rounded};
+use crate::physics::diffusion::Outline;
 
 /// No longer list of choices is offered.
 const MOST_CHOICES: usize = 12;

@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::*;
 use crate::io::tests::damaged;
-use crate::model::Domain;
+use crate::physics::diffusion::Domain;
 
 const PLATE: &str = include_str!("../../../tests/drawings/plate.dxf");
 const L_SHAPE: [(f64, f64); 6] = [(0., 0.), (2., 0.), (2., 1.), (1., 1.), (1., 2.5), (0., 2.5)];
@@ -245,7 +245,7 @@ fn circles_and_arcs_are_exact_and_a_smooth_outline_has_no_singular_corner() {
                 .unwrap()
                 .corners
                 .iter()
-                .any(crate::model::Corner::is_singular),
+                .any(crate::physics::diffusion::Corner::is_singular),
             "{path}"
         );
         assert!(

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::mesh::sides;
 use super::{DisplayMesh, Field, Picture, Scale};
 use crate::math::{Point, length};
-use crate::model::Problem;
 use crate::numerics::elements::Level;
 use crate::numerics::solution::View;
+use crate::physics::diffusion::Problem;
 
 fn nodal_values(level: &Level, field: Field) -> &[f64] {
     if field == Field::Error {

@@ -2,8 +2,8 @@
 //! is large.
 
 use crate::math::{Curve, Point, dot, length};
-use crate::model::Domain;
 use crate::numerics::solution::{Solution, View};
+use crate::physics::diffusion::Domain;
 
 /// The flux that enters or leaves is shared among about this many lines.
 const LINES: f64 = 56.0;

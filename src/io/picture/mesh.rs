@@ -5,8 +5,10 @@ use std::{collections::HashMap, sync::OnceLock};
 use serde::{Deserialize, Serialize};
 
 use super::Region;
+use crate::geometry::{CornerKind, Growth, Mesh};
 use crate::math::{Point, cross};
-use crate::model::{CornerKind, Domain, Fault, Growth, Mesh};
+use crate::physics::Fault;
+use crate::physics::diffusion::Domain;
 
 /// The detail says how fine a mesh is, and where.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

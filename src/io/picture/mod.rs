@@ -18,10 +18,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
+use crate::geometry::VertexId;
 use crate::math::Point;
-use crate::model::{Problem, VertexId};
 use crate::notation::rounded;
 use crate::numerics::solution::{Solution, View};
+use crate::physics::diffusion::Problem;
 use crate::platform::wire;
 
 pub(crate) use colour::{ColourMap, Scale, round_step};

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::{DisplayMesh, Field, Picture, Scale, Section, Subject, contour, flux};
 use crate::math::{Point, Site};
-use crate::model::Fault;
 use crate::numerics::solution::{Solution, View};
+use crate::physics::Fault;
 
 /// A renderer makes pictures, and keeps what consecutive ones share: the mesh and the reference
 /// solution's values.

@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::math::Point;
-use crate::model::{Corner, Domain, Prism};
+use crate::physics::diffusion::{Corner, Domain, Prism};
 
 /// A section has this many cells away from the edge, and from the bottom to the top.
 const CELLS: [u8; 2] = [30, 36];

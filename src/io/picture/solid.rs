@@ -4,8 +4,8 @@ use super::relief::{Piece, Projection, Spot, colours};
 use super::{Picture, Section};
 use crate::io::chart::{EdgeStyle, Pen};
 use crate::math::Point;
-use crate::model::Prism;
 use crate::notation::short;
+use crate::physics::diffusion::Prism;
 
 /// With more singular edges than this, none is labelled.
 const FEW_EDGES: usize = 6;

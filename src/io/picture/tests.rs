@@ -1,6 +1,7 @@
 use super::*;
-use crate::model::{Draft, Problem, Vertex};
+use crate::model::Draft;
 use crate::numerics::solve::solve;
+use crate::physics::diffusion::{Problem, Vertex};
 
 /// The square [2, 4] × [0, 2] with u = x − 2y on its edges, and so everywhere.
 fn plane() -> Picture {

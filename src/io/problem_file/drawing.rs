@@ -5,10 +5,13 @@ use strum::VariantArray;
 
 use super::reader::{ProblemFile, check_keys};
 use super::values::Located;
+use crate::geometry::{Bend, Owner, Role, VertexId};
 use crate::io::FileError;
 use crate::math::Point;
-use crate::model::{Bend, Condition, Kind, Outline, Owner, Place, Prism, Role, Vertex, VertexId};
+use crate::model::Kind;
 use crate::notation::Choice;
+use crate::physics::Place;
+use crate::physics::diffusion::{Condition, Outline, Prism, Vertex};
 
 const PAIRS: &str =
     "a list of pairs of numbers with decimal points, as in [[0, 0], [1.5, 0], [0, 1]]";

@@ -7,9 +7,10 @@ use toml::de::{DeTable, DeValue};
 
 use super::values::{Located, line_at};
 use crate::io::{Case, FORMAT, FileError};
-use crate::model::{Draft, Fault, Kind, Place};
+use crate::model::{Draft, Kind};
 use crate::notation::{nearest, quoted};
 use crate::numerics::train::{Limits, SETTINGS, Setup, Value};
+use crate::physics::{Fault, Place};
 
 /// Each table is listed with its keys. `[solver]` also has those of [`SETTINGS`].
 pub(in crate::io) const TABLES: [(&str, &[&str]); 8] = [

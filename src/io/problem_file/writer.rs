@@ -1,10 +1,12 @@
 //! From a case to the text of a problem file. Settings that were left open stay open.
 
+use crate::geometry::{Bend, Role};
 use crate::io::Case;
 use crate::math::Point;
-use crate::model::{Bend, Draft, Kind, Outline, Role, Vertex};
+use crate::model::{Draft, Kind};
 use crate::notation::{Choice, exact};
 use crate::numerics::train::{SETTINGS, Value};
+use crate::physics::diffusion::{Outline, Vertex};
 
 fn text(value: &str) -> String {
     toml::Value::from(value).to_string()

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::tensors::{Flaw, Tensors, misfit};
+use crate::geometry::{Mesh, Node};
 use crate::math::{Curve, Point};
-use crate::model::{Mesh, Node, Problem};
 use crate::numerics::solution::layout::Layout;
+use crate::physics::diffusion::Problem;
 
 /// A file's solution and its frames share its layouts, and name them by their places in this list.
 #[derive(Default)]

@@ -17,11 +17,11 @@ use tensors::{Flaw, Tensors, damaged, misfit};
 
 use super::{Case, FileError, Outcome, ProblemFile, Termination, reader, text, writer};
 
-use crate::model::Problem;
 use crate::notation::Choice;
 use crate::numerics::Stopped;
 use crate::numerics::solution::{Doubt, Solution};
 use crate::numerics::train::Setup;
+use crate::physics::diffusion::Problem;
 
 use crate::platform::disk;
 

@@ -2,7 +2,7 @@
 
 use super::tensors::{Flaw, Tensors, misfit};
 use crate::math::{Point, Site};
-use crate::model::{Extent, Problem};
+use crate::physics::diffusion::{Extent, Problem};
 
 use crate::numerics::train::{
     OptimiserState, Part,

@@ -4,9 +4,9 @@ use super::layouts::Layouts;
 use super::stored::Sheet;
 use super::summands;
 use super::tensors::{Flaw, Tensors, misfit};
-use crate::model::Problem;
 use crate::numerics::solution::{Doubt, Intensity, Measured, Solution};
 use crate::numerics::train::Setup;
+use crate::physics::diffusion::Problem;
 
 /// Writes a solution. The names of its arrays start with `prefix`.
 pub(super) fn put(

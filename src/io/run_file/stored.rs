@@ -9,9 +9,9 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use crate::math::Point;
-use crate::model::{CornerMode, Domain, Problem};
 use crate::numerics::solution::{basis::PatchBasis, enriched};
 use crate::numerics::{enrichment, solution, train};
+use crate::physics::diffusion::{CornerMode, Domain, Problem};
 
 /// No count in a sound file comes near this, and a larger one could take for ever.
 const MOST: usize = 1000;

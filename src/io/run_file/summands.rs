@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::layouts::Layouts;
 use super::stored::{self, Sheet};
 use super::tensors::{Flaw, Tensors, damaged, misfit};
-use crate::model::{Extent, Well};
 use crate::numerics::network::{Activation, Weights};
 use crate::numerics::solution::{
     Body, Coupling, Enriched, Patches, Piecewise, Solution, Summand, basis::Expansion,
     layout::Layout,
 };
 use crate::numerics::train::{Method, Setup};
+use crate::physics::diffusion::{Extent, Well};
 
 fn put_network(tensors: &mut Tensors, name: &str, model: &Enriched) {
     tensors.put(&format!("{name}.factor"), &[model.factor]);

@@ -6,8 +6,8 @@ use rand_chacha::ChaCha8Rng;
 use super::{damaged, samples};
 use crate::io::{FileError, reader, text::decode, writer};
 use crate::math::Point;
-use crate::model::{Condition, Formulas};
 use crate::numerics::train::Setup;
+use crate::physics::diffusion::{Condition, Formulas};
 
 const L_SHAPE: &str = "[[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]]";
 

@@ -6,11 +6,13 @@ use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
 
 use super::samples;
+use crate::geometry::Bend;
 use crate::io::{Case, load_problem, reader, save_problem, text::decode, writer};
 use crate::math::Point;
-use crate::model::{Bend, Condition, Draft, Kind, Prism, Vertex};
+use crate::model::{Draft, Kind};
 use crate::notation::Choice;
 use crate::numerics::train::{Limits, SETTINGS, Value};
+use crate::physics::diffusion::{Condition, Prism, Vertex};
 
 const HOSTILE: [&str; 12] = [
     "",

@@ -10,14 +10,17 @@ mod sweeper;
 use serde::{Deserialize, Serialize};
 
 use super::race::{has_repeats, rival};
+use crate::geometry::{CornerKind, VertexId};
 use crate::io::Case;
-use crate::model::{CornerKind, Domain, Fault, Fillet, Place, VertexId};
+use crate::model::Fillet;
 use crate::notation::{Choice, rounded};
 use crate::numerics::Stopped;
 use crate::numerics::measure::{self, Errors, Norm, Truth};
 use crate::numerics::solution::{Measured, Solution};
 use crate::numerics::solve::Solver;
 use crate::numerics::train::{Budget, Method, Recipe, ReferenceSolver, Run, plotted_gamma};
+use crate::physics::diffusion::Domain;
+use crate::physics::{Fault, Place};
 
 pub(crate) use parameter::Parameter;
 pub(crate) use results::SeedGroup;

@@ -2,11 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::geometry::{CornerKind, VertexId};
 use crate::io::Case;
 use crate::math::geometry::with_angle;
-use crate::model::{CornerKind, Domain, Draft, Fault, Place, VertexId};
+use crate::model::Draft;
 use crate::notation::{quoted, rounded};
 use crate::numerics::train::{Enrichment, Limits, SETTINGS, Setting, Value};
+use crate::physics::diffusion::Domain;
+use crate::physics::{Fault, Place};
 use crate::platform::wire;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,10 +1,10 @@
 //! The job that works through a sweep, one step of one run at a time.
 
 use super::{Parameter, PlannedRun, Sample, Sweep, Swept};
-use crate::model::Fault;
 use crate::numerics::solve::Solver;
 use crate::numerics::train::{ReferenceSolver, Run};
 use crate::numerics::{Interrupt, Job, Stopped};
+use crate::physics::Fault;
 use crate::platform::Stopwatch;
 
 /// A rounded shape is solved to this tolerance. The peak of |∇u| has about two digits fewer.

@@ -19,9 +19,10 @@ use super::sweep::{Sample, Sweep, Sweeper};
 use crate::io::export::{Drawing, Format, Request};
 use crate::io::picture::{Picture, Renderer, Subject};
 use crate::io::{self, FileError, Outcome};
-use crate::model::{Draft, Fault, Place};
+use crate::model::Draft;
 use crate::notation::Choice;
 use crate::numerics::{drive, solve::Answer, train::Control};
+use crate::physics::{Fault, Place};
 use crate::platform::worker::{self, Crash, Post};
 use crate::platform::{disk, worker_pool::WorkerPool};
 

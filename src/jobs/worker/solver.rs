@@ -5,10 +5,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use serde::{Deserialize, Serialize};
 
 use crate::io::Case;
-use crate::model::{Draft, Fault};
+use crate::model::Draft;
 use crate::numerics::solve::{Answer, Solver};
 use crate::numerics::train::Setup;
 use crate::numerics::{Interrupt, drive};
+use crate::physics::Fault;
 use crate::platform::Stopwatch;
 
 /// The pictures that follow a dragged vertex are solved to this accuracy.

@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{News, Order, Outbox};
 use crate::io::{Case, Outcome};
-use crate::model::Fault;
 use crate::numerics::solve::Answer;
 use crate::numerics::train::{Budget, LossProfile, Marker, Phase, Recipe, ReferenceSolver, Run};
 use crate::numerics::{Job, Stopped};
+use crate::physics::Fault;
 use crate::platform::Stopwatch;
 
 /// At least this many seconds pass between two snapshots of a running network.

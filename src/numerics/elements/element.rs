@@ -7,9 +7,10 @@
 
 use std::f64::consts::TAU;
 
+use crate::geometry::Mesh;
 use crate::math::{Curve, Jet, Point, Triangle, cross, dot, length};
-use crate::model::{Corner, Domain, Mesh, Problem};
 use crate::numerics::solution::singular_terms;
+use crate::physics::diffusion::{Corner, Domain, Problem};
 
 /// A cut-off of this radius covers any domain.
 const WIDEST: f64 = 3.0;

@@ -6,7 +6,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::model::{Corner, Domain, Fault, Mesh, Node};
+use crate::geometry::{Mesh, Node};
+use crate::physics::Fault;
+use crate::physics::diffusion::{Corner, Domain};
 
 /// This is the power of the grading, times λ. Any number above one restores the rate, but near one
 /// it takes very many meshes.

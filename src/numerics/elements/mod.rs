@@ -15,8 +15,10 @@ use strum::{IntoStaticStr, VariantArray};
 
 use super::measure::{Errors, Norm, Truth};
 use super::solution::{Intensity, Solution};
+use crate::geometry::Mesh;
 use crate::math::Rule;
-use crate::model::{Extent, Fault, Mesh, Place, Problem};
+use crate::physics::diffusion::{Extent, Problem};
+use crate::physics::{Fault, Place};
 use crate::platform::wire;
 use space::ElementSpace;
 

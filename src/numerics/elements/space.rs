@@ -15,9 +15,11 @@ use rayon::prelude::*;
 use super::element::{Element, SingularFunction};
 use super::meshes::side_ends;
 use super::{Grid, ORDER};
+use crate::geometry::{Mesh, Node};
 use crate::math::algebra::column_mut;
 use crate::math::{Jet, Jet3, Point, dot};
-use crate::model::{Fault, Mesh, Node, Place, Problem, Slice};
+use crate::physics::diffusion::{Problem, Slice};
+use crate::physics::{Fault, Place};
 
 /// What a function's coefficient is.
 #[derive(Clone, Copy)]

@@ -9,7 +9,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Jet, Point, length};
-use crate::model::{Corner, Domain};
+use crate::physics::diffusion::{Corner, Domain};
 
 /// This is one singular function of one corner, with its cut-off.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

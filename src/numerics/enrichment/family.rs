@@ -16,7 +16,7 @@ use std::f64::consts::PI;
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Curve, Jet, Point};
-use crate::model::{Corner, CornerMode, Domain, Part, Problem};
+use crate::physics::diffusion::{Corner, CornerMode, Domain, Part, Problem};
 
 /// Beyond this angle the two edges are too close for a network to tell apart.
 const NEARLY_CRACKED: f64 = 1.8 * PI;

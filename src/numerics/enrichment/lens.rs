@@ -13,7 +13,7 @@ use std::f64::consts::TAU;
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Jet, Point, length};
-use crate::model::{Problem, Slice};
+use crate::physics::diffusion::{Problem, Slice};
 
 /// A network gets at most this many lenses.
 const MOST_LENSES: usize = 6;

@@ -27,7 +27,7 @@ pub(crate) use polynomials::Polynomials;
 pub(crate) use series::Series;
 
 use crate::math::{Jet, Point, length};
-use crate::model::{Domain, Wave};
+use crate::physics::diffusion::{Domain, Wave};
 
 /// A holding is a term that contains some of a singular function.
 #[derive(Clone, Copy, Debug)]

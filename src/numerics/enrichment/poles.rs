@@ -8,7 +8,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Curve, Jet, Point, length, winding};
-use crate::model::{Corner, Domain, Edge};
+use crate::physics::diffusion::{Corner, Domain, Edge};
 
 /// A hole's discs are grown from about twice this many points round it, which is enough to find
 /// each limb.

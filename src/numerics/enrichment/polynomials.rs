@@ -8,7 +8,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Jet, Point, bounds};
-use crate::model::Domain;
+use crate::physics::diffusion::Domain;
 
 /// These are all polynomials in x and y up to a degree.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

@@ -15,7 +15,7 @@ use super::Holding;
 use super::family::{Family, outer_angles, powers};
 use super::poles::{self, Charted, Pole};
 use crate::math::{Jet, Point, length};
-use crate::model::{Corner, Domain, Part, Problem, Wave};
+use crate::physics::diffusion::{Corner, Domain, Part, Problem, Wave};
 
 /// The order of too long a series is multiplied by this. Small steps keep most of what fits.
 const ORDER_STEP: f64 = 0.85;

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::expansion::{Expansion, ExpansionTerm};
 use crate::math::{Jet3, Point, Site};
-use crate::model::Corner;
 use crate::numerics::solution::{Solution, View};
+use crate::physics::diffusion::Corner;
 
 /// A corner can be magnified by up to this many powers of ten.
 pub(crate) const DEEPEST: u8 = 6;

@@ -5,9 +5,10 @@ use std::ops::Index;
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
+use crate::geometry::Mesh;
 use crate::math::{Jet3, Rule, Site, relative};
-use crate::model::{Fault, Mesh};
 use crate::numerics::solution::Solution;
+use crate::physics::Fault;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]

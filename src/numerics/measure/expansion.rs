@@ -15,8 +15,8 @@ use std::f64::consts::PI;
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Point, length, panel, polynomial::interpolate};
-use crate::model::{Corner, Extent, Flank, Problem, Sector, Slice};
 use crate::numerics::solution::{Measured, Solution, View};
+use crate::physics::diffusion::{Corner, Extent, Flank, Problem, Sector, Slice};
 
 /// This is the highest exponent that can be asked for. A rule on the arc resolves no more.
 pub(crate) const HIGHEST_ORDER: f64 = 20.0;

@@ -13,9 +13,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::edge_data::EdgePanels;
+use crate::geometry::{Mesh, VertexId};
 use crate::math::{Point, Rule, Site, dot};
-use crate::model::{Domain, Extent, Fault, Mesh, Slice, VertexId};
 use crate::numerics::solution::{Doubt, Measured, Solution, View};
+use crate::physics::Fault;
+use crate::physics::diffusion::{Domain, Extent, Slice};
 
 /// A rule has this many Gauss points along a side. That is enough for the highest degree of the
 /// direct solve, at the accuracy that this then has.

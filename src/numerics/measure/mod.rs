@@ -12,11 +12,11 @@ mod integrals;
 use serde::{Deserialize, Serialize};
 
 use super::solution::{Solution, View};
+use crate::geometry::VertexId;
 #[cfg(feature = "gui")]
 use crate::math::{Point, length};
 #[cfg(feature = "gui")]
-use crate::model::Fault;
-use crate::model::VertexId;
+use crate::physics::Fault;
 
 #[cfg(feature = "gui")]
 pub(crate) use closeup::{Closeup, DEEPEST, Magnifier};
@@ -91,8 +91,9 @@ mod tests {
     use std::{f64::consts::PI, sync::Arc};
 
     use super::*;
-    use crate::model::{Draft, Problem};
+    use crate::model::Draft;
     use crate::numerics::{solution::Solution, solve};
+    use crate::physics::diffusion::Problem;
 
     fn solved(draft: &Draft) -> Arc<Solution> {
         solve::solve(&Arc::new(Problem::new(draft).unwrap()), 1e-9)

@@ -18,10 +18,10 @@ use super::system::{Fitted, System};
 use super::work::Work;
 use crate::math::algebra::{add_product, product};
 use crate::math::{Jet, Point, Rule, dot};
-use crate::model::{Domain, Slice};
 use crate::numerics::solution::basis::Readings;
 use crate::numerics::solution::layout::{Layout, Patch};
 use crate::numerics::{Interrupt, Stopped};
+use crate::physics::diffusion::{Domain, Slice};
 
 /// The fluxes are integrated by Gauss rules of this order.
 const ORDER: usize = 12;

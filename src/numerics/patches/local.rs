@@ -8,11 +8,11 @@ use faer::Mat;
 use super::rows::GaussPoint;
 use super::trial::Trial;
 use crate::math::{Jet, Point, algebra::Span};
-use crate::model::{Slice, Well};
 use crate::numerics::solution::{
     basis::{Expansion, PatchBasis, Readings},
     layout::{Layout, Patch},
 };
+use crate::physics::diffusion::{Slice, Well};
 
 /// With more wells than this, a patch takes only the near ones off u. The fields of the others are
 /// smooth on it, so its series holds them.

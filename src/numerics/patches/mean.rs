@@ -12,8 +12,8 @@ use rayon::prelude::*;
 
 use super::{local::Space, source};
 use crate::math::{Rule, gauss};
-use crate::model::{Domain, Slice};
 use crate::numerics::solution::layout::{Layout, Patch};
+use crate::physics::diffusion::{Domain, Slice};
 
 /// With no essential edge, a hold below this for each unit of area is too weak for a least-squares
 /// fit to find the mean of u.

@@ -16,8 +16,9 @@ pub(crate) mod trial;
 pub(crate) mod work;
 
 use crate::math::bounds;
-use crate::model::{Domain, Edge, Fault, Place};
 use crate::numerics::Stopped;
+use crate::physics::diffusion::{Domain, Edge};
+use crate::physics::{Fault, Place};
 
 /// The screening times a patch's radius is at most this. Beyond it, the Bessel functions would
 /// overflow.

@@ -15,11 +15,12 @@ use super::local::Space;
 use super::trial::Trial;
 use crate::math::quadrature::{crowded, panel};
 use crate::math::{Jet, Point, Rule, algebra::Span, cross, gauss};
-use crate::model::{Edge, Fault, Slice, Well};
 use crate::numerics::solution::{
     basis::{Expansion, PatchBasis, Readings},
     layout::{BoundaryFacet, Patch},
 };
+use crate::physics::Fault;
+use crate::physics::diffusion::{Edge, Slice, Well};
 
 /// The source is sampled at these distances from a boundary facet, in radii. The facet is steep if
 /// the source changes about as much over the second step as over the first, or more.

@@ -20,13 +20,14 @@ use super::source::rule_order;
 use super::trial::Trial;
 use super::work::Work;
 use crate::math::algebra::{BlockCholesky, Elimination, add_gram, add_product, product};
-use crate::model::{Domain, Fault};
 use crate::numerics::solution::{
     Piecewise,
     basis::Expansion,
     layout::{Layout, Patch},
 };
 use crate::numerics::{Interrupt, Stopped};
+use crate::physics::Fault;
+use crate::physics::diffusion::Domain;
 
 /// This keeps the normal equations positive in rounding. The corrections take its bias out again.
 const RIDGE: f64 = 1e-14;

@@ -10,11 +10,11 @@ use rstar::{RTree, primitives::GeomWithData};
 
 use super::local::Space;
 use crate::math::Point;
-use crate::model::{Corner, Domain, Slice};
 use crate::numerics::solution::{
     basis::{Expansion, PatchBasis},
     layout::Patch,
 };
+use crate::physics::diffusion::{Corner, Domain, Slice};
 
 /// Up to this order, a corner's modes join the polynomials as sources. Higher ones are all but
 /// polynomials themselves.

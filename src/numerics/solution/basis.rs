@@ -9,7 +9,7 @@ use std::f64::consts::{PI, TAU};
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Jet, Point, dot};
-use crate::model::{Corner, CornerMode};
+use crate::physics::diffusion::{Corner, CornerMode};
 
 pub(crate) use super::readings::Readings;
 
@@ -337,7 +337,8 @@ impl Expansion {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Domain, Draft};
+    use crate::model::Draft;
+    use crate::physics::diffusion::Domain;
 
     #[test]
     fn every_function_solves_its_equation_by_finite_differences() {

@@ -17,9 +17,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{LEAST_SHARE, Patches, singular_terms};
 use crate::math::{Jet, Jet3, Point, Site, length, panel};
-use crate::model::{AxialMode, Extent, Problem};
 use crate::numerics::enrichment::{Holding, Lens, Terms};
 use crate::numerics::network::{Batch, Engine, Weights};
+use crate::physics::diffusion::{AxialMode, Extent, Problem};
 use crate::platform::wire;
 
 /// Some functions of the plane, each paired with each of some z-modes. The terms vary fastest.

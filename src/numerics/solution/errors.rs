@@ -2,7 +2,7 @@
 
 use super::Solution;
 use crate::math::{Rule, relative};
-use crate::model::Fault;
+use crate::physics::Fault;
 
 /// Integrates a function of the index of a rule's points.
 fn integrate(rule: &Rule, integrand: impl Fn(usize) -> f64) -> f64 {

@@ -9,8 +9,10 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use serde::{Deserialize, Serialize};
 
+use crate::geometry::{Mesh, Node};
 use crate::math::{Curve, Point, Rule, Triangle, bounds, length};
-use crate::model::{Corner, Domain, Fault, Mesh, Node};
+use crate::physics::Fault;
+use crate::physics::diffusion::{Corner, Domain};
 
 /// A triangle's share of a patch. Its vertices are the patch's centre, `from`, `middle` and `to`.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

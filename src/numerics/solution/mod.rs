@@ -22,7 +22,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{AxialMode, Equation, Extent, Fault, Problem};
+use crate::physics::Fault;
+use crate::physics::diffusion::{AxialMode, Equation, Extent, Problem};
 use crate::platform::wire;
 
 use layout::Layout;

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 
 use super::{Enriched, LEAST_SHARE, Solution, Summand};
 use crate::math::Site;
-use crate::model::{AxialMode, Domain};
 use crate::numerics::enrichment::{Cutoff, Terms};
+use crate::physics::diffusion::{AxialMode, Domain};
 
 /// One term γ η s Z(z) of the singular part.
 struct CutoffTerm {

@@ -16,8 +16,8 @@ use super::enriched::batch_in_parts;
 use super::layout::Layout;
 use super::{Ansatz, Piecewise};
 use crate::math::{Jet, Jet3, Site};
-use crate::model::{Corner, Problem};
 use crate::numerics::network::{Engine, Weights};
+use crate::physics::diffusion::{Corner, Problem};
 
 /// How the network enters u on one patch.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

@@ -9,7 +9,7 @@ use super::LEAST_SHARE;
 use super::basis::{Expansion, PatchBasis};
 use super::layout::Layout;
 use crate::math::{Jet, Point};
-use crate::model::Well;
+use crate::physics::diffusion::Well;
 use crate::platform::wire;
 
 /// A function that is one series on each patch, and may jump a little between them.

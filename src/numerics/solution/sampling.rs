@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use super::{Body, LEAST_SHARE, Solution, Summand, View};
+use crate::geometry::CornerKind;
 use crate::math::{Jet, Jet3, Point, Site, length};
-use crate::model::{CornerKind, Problem};
+use crate::physics::diffusion::Problem;
 
 /// A point that is beyond a cap by less than this share of the prism's height counts as inside.
 const CAP_MARGIN: f64 = 1e-9;

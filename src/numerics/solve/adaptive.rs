@@ -14,10 +14,12 @@
 use std::sync::Arc;
 
 use super::Progress;
+use crate::geometry::Mesh;
 use crate::math::{Point, algebra::squared_norm};
-use crate::model::{Domain, Fault, Mesh, Slice};
 use crate::numerics::patches::{Halt, smallest_radius, work::Work};
 use crate::numerics::{Interrupt, Stopped, solution::layout::Layout};
+use crate::physics::Fault;
+use crate::physics::diffusion::{Domain, Slice};
 
 /// The two fits of a level differ by this many degrees.
 const STEP: usize = 3;

@@ -19,7 +19,6 @@ use super::pollution::{Pollution, pollutions};
 use super::probe::Probe;
 use super::{Answer, Progress, Strategy};
 use crate::math::relative;
-use crate::model::{Fault, Problem, Slice};
 use crate::numerics::patches::mean::{known_mean, mean_rule};
 use crate::numerics::patches::source::{self, Misfit};
 use crate::numerics::patches::system::{Blocks, Fitted, System};
@@ -28,6 +27,8 @@ use crate::numerics::solution::{
     Body, Doubt, Measured, Piecewise, Solution, Summand, Witness, layout::Layout,
 };
 use crate::numerics::{Interrupt, Stopped};
+use crate::physics::Fault;
+use crate::physics::diffusion::{Problem, Slice};
 
 /// The linear solve may use up this share of the tolerance, which is too little to show in the
 /// estimate.

@@ -21,8 +21,8 @@ use super::boundary_value::{AccuracyGoal, Approximation, largest};
 use super::flux_defect::green_norm;
 use super::probe::Probe;
 use crate::math::{length, relative};
-use crate::model::{Corner, Domain, Functional, Slice};
 use crate::numerics::solution::layout::Patch;
+use crate::physics::diffusion::{Corner, Domain, Functional, Slice};
 
 /// γ may be this many times less accurate than u, relative to the largest γ.
 const GAMMA_SLACK: f64 = 5.0;

@@ -14,9 +14,9 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
 use crate::math::{Point, length};
-use crate::model::{Domain, Slice};
 use crate::numerics::patches::source::Misfit;
 use crate::numerics::patches::system::{Blocks, System};
+use crate::physics::diffusion::{Domain, Slice};
 
 /// This is about the L² norm of Green's function on a domain that spans [−1, 1].
 const GREEN_NORM: f64 = 0.3;

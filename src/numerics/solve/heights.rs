@@ -10,7 +10,8 @@
 use rayon::prelude::*;
 
 use crate::math::{Point, algebra::squared_norm, gauss, panel, relative};
-use crate::model::{AxialMode, Fault, Prism, Problem};
+use crate::physics::Fault;
+use crate::physics::diffusion::{AxialMode, Prism, Problem};
 
 /// Each panel has this many heights.
 const ORDER: usize = 12;

@@ -30,7 +30,8 @@ use adaptive::AdaptiveLevel;
 
 use super::{Interrupt, Job, Stopped, finish, patches::Halt, solution::Doubt, solution::Solution};
 use crate::math::Point;
-use crate::model::{Equation, Extent, Fault, Problem};
+use crate::physics::Fault;
+use crate::physics::diffusion::{Equation, Extent, Problem};
 use crate::platform::wire;
 
 /// A solution, with what the solve knows about its accuracy and its cost.

@@ -12,8 +12,8 @@
 //! ```
 
 use crate::math::Rule;
-use crate::model::Slice;
 use crate::numerics::solution::Piecewise;
+use crate::physics::diffusion::Slice;
 
 /// The error that one singular function carries away from one patch.
 #[derive(Clone)]

@@ -20,10 +20,11 @@ use super::boundary_value::{AccuracyGoal, Approximation, BoundaryValue, largest}
 use super::heights::Heights;
 use super::{Answer, Progress, Strategy, boundary_value};
 use crate::math::relative;
-use crate::model::{AxialMode, Fault, MAX_SCREENING, Prism, Problem, Slice};
 use crate::numerics::patches::{Halt, work::Work};
 use crate::numerics::solution::{Measured, Solution, Summand, singular_terms};
 use crate::numerics::{Interrupt, Stopped};
+use crate::physics::Fault;
+use crate::physics::diffusion::{AxialMode, MAX_SCREENING, Prism, Problem, Slice};
 
 /// The list of modes starts with this length, and doubles up to [`MOST_MODES`].
 const FIRST_MODES: usize = 32;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::boundary_value::largest;
 use crate::math::Rule;
-use crate::model::{Corner, Extractor, Functional, Slice};
 use crate::numerics::solution::{Piecewise, layout::Layout};
+use crate::physics::diffusion::{Corner, Extractor, Functional, Slice};
 
 /// Extraction uses this share of a corner's patch, since the fit is at its worst on the rim.
 const EXTRACTION_REACH: f64 = 0.9;

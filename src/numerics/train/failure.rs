@@ -17,8 +17,8 @@ use rand_distr::StandardNormal;
 
 use super::{Setup, collocation::Collocation};
 use crate::math::{Point, Site};
-use crate::model::{Extent, Problem};
 use crate::numerics::solution::Enriched;
+use crate::physics::diffusion::{Extent, Problem};
 
 /// A site fails above this residual. That of the untrained network is about ten.
 const THRESHOLD: f64 = 0.1;

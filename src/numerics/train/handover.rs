@@ -8,8 +8,8 @@
 use super::eigen::Rayleigh;
 use super::{History, Learner, OptimiserState, Phase, Setup, patches};
 use crate::math::{Rule, relative};
-use crate::model::Problem;
 use crate::numerics::{Interrupt, Stopped, solution::Enriched};
+use crate::physics::diffusion::Problem;
 
 /// One series has done its job at this loss, where the error is about 1e-7.
 pub(super) const GOOD_LOSS: f64 = 1e-10;

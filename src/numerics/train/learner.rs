@@ -9,8 +9,8 @@ use super::paper::Paper;
 use super::series_only::SeriesOnly;
 use super::{Loss, LossProfile, OptimiserState, Part, Phase, Setup, Steering, eigen, patches};
 use crate::math::Site;
-use crate::model::Fault;
 use crate::numerics::{Interrupt, Stopped, solution::Enriched};
+use crate::physics::Fault;
 
 /// A marker is a collocation point as the window draws it.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

@@ -14,12 +14,12 @@ use rayon::prelude::*;
 
 use crate::math::algebra::{add_product, column, column_mut, product};
 use crate::math::{Jet, Jet3, Site};
-use crate::model::Problem;
 use crate::numerics::network::{Batch, Engine, Pull, Weights};
 use crate::numerics::solution::{
     Ansatz, Enriched,
     enriched::{EdgeFlux, main_batch},
 };
+use crate::physics::diffusion::Problem;
 
 /// One thread fills this many rows of S at a time.
 const BLOCK: usize = 64;

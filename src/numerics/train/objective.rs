@@ -12,8 +12,9 @@ use super::collocation::{Collocation, LossRow, PerPart, Sampler};
 use super::linear::{FurtherSite, Linear};
 use super::{Loss, Marker, Method, OptimiserState, Part, Setup, collocation, failure};
 use crate::math::{Jet3, Point, Site};
-use crate::model::{Fault, Problem};
 use crate::numerics::solution::{Ansatz, Enriched};
+use crate::physics::Fault;
+use crate::physics::diffusion::Problem;
 
 /// This is SAPINN's ε², which bounds each part's weight, as a share of the loss of u = 0. With a
 /// lower floor the easy parts outweigh the corner, and the network gives the corner up. With a

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::model::{Fault, Problem};
 use crate::numerics::solve::{Answer, Solver};
 use crate::numerics::{Interrupt, Job, Stopped};
+use crate::physics::Fault;
+use crate::physics::diffusion::Problem;
 use crate::platform::Stopwatch;
 
 /// A reference solution serves while the error that it measures is this many times its own.

@@ -9,8 +9,8 @@ use std::sync::Arc;
 use super::fitting::Fitting;
 use super::objective::Objective;
 use super::{Learner, Loss, Marker, OptimiserState, Setup};
-use crate::model::Fault;
 use crate::numerics::{Interrupt, Stopped, solution::Enriched};
+use crate::physics::Fault;
 
 /// A run tries at most this many levels.
 const LEVELS: usize = 10;

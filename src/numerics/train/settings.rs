@@ -14,9 +14,10 @@ use std::{fmt::Display, ops::RangeInclusive};
 use serde::{Deserialize, Serialize};
 
 use super::{Enrichment, Method, Phase, Recipe};
-use crate::model::{Corner, Equation, Extent, Fault, Place};
 use crate::notation::Choice;
 use crate::numerics::network::{Activation, Engine};
+use crate::physics::diffusion::{Corner, Equation, Extent};
+use crate::physics::{Fault, Place};
 
 /// This is a setting's value, of whichever type.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]

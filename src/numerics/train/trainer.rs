@@ -12,8 +12,8 @@ use super::{
     History, OptimiserState, Phase, Recipe, Setup, Steering, eigen, handover, paper, patches,
     series_only,
 };
-use crate::model::Fault;
 use crate::numerics::{Interrupt, Stopped, solution::Ansatz, solution::Enriched};
+use crate::physics::Fault;
 
 /// This lifts an untrained network, whose output is near 0.01, to the size of the first mode.
 const FIRST_MODE_GAIN: f64 = 20.0;

@@ -11,6 +11,8 @@ const FAINT: f64 = 1e-11;
 const VISIBLE: f64 = 2.5;
 /// Cells within this many of their own size of a singular point are halved for its sake.
 const REACH: f64 = 4.0;
+/// Parts with less than this share of a cell's roughness have shown what was in it.
+const FOUND: f64 = 0.2;
 
 impl Suspect {
     /// Tells whether the search ended here, on a singular point of the formula.
@@ -40,11 +42,17 @@ impl Search<'_> {
             .map(|&k| &self.suspects[k])
             .filter(|suspect| !suspect.is_halved)
             .collect();
-        let mut effect: f64 = left.iter().map(|suspect| suspect.effect).sum();
+        let is_resolved = self.is_resolved(&left);
+        let left_effect: f64 = left.iter().map(|suspect| suspect.effect).sum();
+        let mut effect = left_effect + self.abandoned_effect(&ranked, &is_resolved);
         let is_unresolved = effect > FAINT * self.size;
 
         // Beside what stays unresolved anyway, the faintest peaks are not worth a finer mesh.
-        let mut resolved = self.resolved(&ranked, &left);
+        let mut resolved: Vec<_> = ranked
+            .iter()
+            .filter(|&&k| is_resolved[k])
+            .map(|&k| &self.suspects[k])
+            .collect();
         let most = (10.0 * effect).max(FAINT * self.size);
         while let Some(faint) = resolved.pop_if(|suspect| effect + suspect.effect <= most) {
             effect += faint.effect;
@@ -87,9 +95,9 @@ impl Search<'_> {
             .collect()
     }
 
-    /// Lists those of the ranked suspects that were halved until nothing was left to hide. A
-    /// feature that is resolved in part is no better known, and costs far more.
-    fn resolved(&self, ranked: &[usize], left: &[&Suspect]) -> Vec<&Suspect> {
+    /// Tells of each suspect whether it was halved until nothing was left to hide. A feature that
+    /// is resolved in part is no better known, and costs far more.
+    fn is_resolved(&self, left: &[&Suspect]) -> Vec<bool> {
         let all = &self.suspects;
         let mut is_resolved: Vec<_> = all.iter().map(|suspect| suspect.is_halved).collect();
         for suspect in left
@@ -100,11 +108,28 @@ impl Search<'_> {
                 is_resolved[ancestor] = false;
             }
         }
-        ranked
-            .iter()
-            .filter(|&&k| is_resolved[k])
-            .map(|&k| &all[k])
-            .collect()
+        is_resolved
+    }
+
+    /// Sums the effect of the features that the search has found, but has not finished with. No mesh
+    /// is made for them, so they are missed whole, however little was left to find. A feature lies in
+    /// a cell whose parts are far less rough than the cell itself.
+    fn abandoned_effect(&self, ranked: &[usize], is_resolved: &[bool]) -> f64 {
+        let mut roughest_part = vec![0.0_f64; self.suspects.len()];
+        for part in &self.suspects {
+            if let Some(parent) = part.parent {
+                roughest_part[parent] = roughest_part[parent].max(part.roughness.size);
+            }
+        }
+        let mut effect = 0.0;
+        for &k in ranked {
+            let suspect = &self.suspects[k];
+            let holds_feature = roughest_part[k] < FOUND * suspect.roughness.size;
+            if suspect.is_halved && !is_resolved[k] && holds_feature {
+                effect += suspect.effect;
+            }
+        }
+        effect
     }
 
     fn summit(&self, cell: Cell) -> Site {

@@ -4,10 +4,11 @@ use egui::{Context, ViewportCommand};
 
 use super::App;
 use super::dialogs::Purpose;
+use crate::geometry::Bend;
 use crate::io;
 use crate::io::Case;
 use crate::io::export::Table;
-use crate::model::{Bend, Draft};
+use crate::model::Draft;
 use crate::numerics::measure::DEEPEST;
 use crate::studio::panels::plot::shrink;
 use crate::studio::state::{Command, Product, Tab, Tool};

@@ -8,7 +8,7 @@ use crate::io;
 use crate::io::chart::Chart;
 use crate::io::export::{Drawing, Figure, Format, Panes, Request, Table};
 use crate::jobs::worker::Contents;
-use crate::model::Extent;
+use crate::physics::diffusion::Extent;
 use crate::platform::disk;
 use crate::studio::state::{Product, Tab};
 use crate::studio::study::Study;

@@ -8,7 +8,8 @@ use egui::{Color32, Pos2, Rect, Stroke, Vec2};
 use super::Scene;
 use super::boundary::on_screen;
 use super::labels::Labels;
-use crate::model::{Corner, Domain, VertexId};
+use crate::geometry::VertexId;
+use crate::physics::diffusion::{Corner, Domain};
 use crate::studio::outline::Outlines;
 use crate::studio::{outline, text};
 

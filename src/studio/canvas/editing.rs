@@ -1,8 +1,10 @@
 //! Selecting, and the commands that act on the selection.
 
 use super::{Canvas, DroppedSketch};
+use crate::geometry::{Bend, Role, VertexId};
 use crate::io::picture::round_step;
-use crate::model::{Bend, Condition, Fillet, Role, VertexId};
+use crate::model::Fillet;
+use crate::physics::diffusion::Condition;
 use crate::studio::outline;
 use crate::studio::outline::Outlines;
 use crate::studio::state::{Selection, Tool};

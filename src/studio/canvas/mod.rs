@@ -12,9 +12,9 @@ mod pointer;
 mod sketch;
 mod surface;
 
+use crate::geometry::VertexId;
 use crate::io::picture::{Pose, Region};
 use crate::math::Point;
-use crate::model::VertexId;
 use crate::studio::outline;
 use crate::studio::outline::Outlines;
 use crate::studio::state::{Selection, Tool};

@@ -5,12 +5,13 @@ use egui::{Align2, Color32, FontId, Mesh, Pos2, Rect, Shape, Stroke, Vec2, vec2}
 
 use super::Scene;
 use super::labels::Labels;
+use crate::geometry::VertexId;
 use crate::jobs::worker::Snapshot;
 use crate::math::Point;
-use crate::model::{Domain, VertexId};
 use crate::notation;
 use crate::numerics::measure::Magnifier;
 use crate::numerics::train::{Marker, Method, Part};
+use crate::physics::diffusion::Domain;
 use crate::studio::theme;
 use crate::studio::theme::Palette;
 

@@ -5,10 +5,12 @@ use std::f64::consts::{PI, TAU};
 use egui::{CursorIcon, PointerButton, Pos2, Response, Ui, Vec2};
 
 use super::{Canvas, Overlay};
+use crate::geometry::{Bend, VertexId};
 use crate::math::geometry::with_angle;
 use crate::math::{Curve, Point};
-use crate::model::{Bend, Fillet, Outline, VertexId};
+use crate::model::Fillet;
 use crate::notation::rounded;
+use crate::physics::diffusion::Outline;
 use crate::studio::outline;
 use crate::studio::outline::Outlines;
 use crate::studio::state::{Command, Selection};

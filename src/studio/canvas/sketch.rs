@@ -5,9 +5,11 @@ use egui::{Align2, CursorIcon, FontId, PointerButton, Pos2, Response, Shape, Str
 use super::labels::Labels;
 use super::pointer::Hit;
 use super::{Canvas, Scene, boundary, corners};
+use crate::geometry::{Role, VertexId};
 use crate::io::Case;
 use crate::math::{Curve, Point};
-use crate::model::{Condition, Domain, Draft, Outline, Role, Vertex, VertexId};
+use crate::model::Draft;
+use crate::physics::diffusion::{Condition, Domain, Outline, Vertex};
 use crate::studio::document::Document;
 use crate::studio::outline;
 use crate::studio::outline::Outlines;

@@ -3,7 +3,6 @@
 use strum::{IntoStaticStr, VariantArray};
 
 use crate::jobs::sweep::Swept;
-use crate::model::{Domain, Edge};
 use crate::notation;
 use crate::notation::Choice;
 use crate::numerics::elements::Convergence;
@@ -11,6 +10,7 @@ use crate::numerics::measure;
 use crate::numerics::measure::Norm;
 use crate::numerics::solution::Solution;
 use crate::numerics::train::Record;
+use crate::physics::diffusion::{Domain, Edge};
 use crate::studio::study::{Study, Training};
 use crate::studio::text;
 use crate::studio::viewer::Viewer;

@@ -7,10 +7,11 @@ use base64::prelude::BASE64_URL_SAFE_NO_PAD as BASE64;
 use miniz_oxide::deflate::compress_to_vec_zlib;
 
 use super::{Keys, MOST_CHARACTERS, THE_LINK};
+use crate::geometry::VertexId;
 use crate::io;
 use crate::io::Case;
 use crate::io::picture::Field;
-use crate::model::{Draft, VertexId};
+use crate::model::Draft;
 use crate::notation::{Choice, quoted};
 use crate::studio::canvas::usual_probe;
 use crate::studio::lesson::{Lesson, Walkthrough};

@@ -6,9 +6,9 @@ use egui::Ui;
 use super::plot;
 use super::tabs::whose;
 use crate::io::chart::{Chart, Level, Pen, Style, Trace};
-use crate::model::Corner;
 use crate::notation;
 use crate::numerics::measure::{Closeup, Magnifier};
+use crate::physics::diffusion::Corner;
 use crate::studio::study::{Inspected, Study};
 use crate::studio::text;
 

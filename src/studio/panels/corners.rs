@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use egui::{Align2, Color32, Rect, Sense, Sides, Stroke, Ui, UiBuilder, vec2};
 
 use crate::math::Point;
-use crate::model::{Corner, Extent, Outline, Vertex};
 use crate::notation;
 use crate::numerics::solution::{Measured, Solution};
+use crate::physics::diffusion::{Corner, Extent, Outline, Vertex};
 use crate::studio::canvas::Canvas;
 use crate::studio::outline::Outlines;
 use crate::studio::state::{Hidden, Selection, Tool};

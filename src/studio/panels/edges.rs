@@ -3,9 +3,10 @@
 use egui::Ui;
 
 use super::plot;
+use crate::geometry::VertexId;
 use crate::io::chart::{Chart, Level, Pen, Style, Trace};
-use crate::model::{Corner, VertexId};
 use crate::numerics::solution::{Solution, View};
+use crate::physics::diffusion::Corner;
 use crate::studio::study::Study;
 use crate::studio::{text, widgets};
 

@@ -2,7 +2,10 @@
 
 use egui::{CollapsingHeader, ComboBox, TextEdit, TextStyle, Ui};
 
-use crate::model::{Condition, Draft, Kind, MAX_MODES, Owner, Place, Prism};
+use crate::geometry::Owner;
+use crate::model::{Draft, Kind};
+use crate::physics::Place;
+use crate::physics::diffusion::{Condition, MAX_MODES, Prism};
 use crate::studio::number::NumberField;
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;

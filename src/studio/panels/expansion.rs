@@ -3,8 +3,8 @@
 use egui::{Checkbox, Sides, Ui};
 
 use super::closeup::is_forced;
-use crate::model::Corner;
 use crate::numerics::measure::Magnifier;
+use crate::physics::diffusion::Corner;
 use crate::studio::study::{Inspected, Study};
 use crate::studio::{number, text, widgets};
 

@@ -2,11 +2,13 @@
 
 use egui::{Align, FontId, Grid, Pos2, Rect, Role, Sense, Shape, Ui, WidgetInfo, vec2};
 
+use crate::geometry::Mesh;
 use crate::io::{Preset, presets};
 use crate::math::{Curve, Point};
-use crate::model::{Domain, Kind, Mesh};
+use crate::model::Kind;
 use crate::notation::Choice;
 use crate::numerics::train::Method;
+use crate::physics::diffusion::Domain;
 use crate::studio::theme::Palette;
 use crate::studio::{theme, widgets};
 

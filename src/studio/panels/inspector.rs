@@ -4,7 +4,10 @@ use egui::text::{CCursor, CCursorRange};
 use egui::{Context, Event, Memory, Sense, Stroke, TextEdit, Ui, vec2};
 use strum::VariantArray;
 
-use crate::model::{Bend, Condition, Draft, Fillet, Kind, Owner, Place, Role, Vertex, VertexId};
+use crate::geometry::{Bend, Owner, Role, VertexId};
+use crate::model::{Draft, Fillet, Kind};
+use crate::physics::Place;
+use crate::physics::diffusion::{Condition, Vertex};
 use crate::studio::canvas::{Canvas, boundary};
 use crate::studio::controls::Controls;
 use crate::studio::number::NumberField;

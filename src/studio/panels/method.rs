@@ -6,10 +6,10 @@ use egui::{CollapsingHeader, ComboBox, Grid, ScrollArea, Sides, Ui};
 use strum::VariantArray;
 
 use crate::io::Case;
-use crate::model::Place;
 use crate::numerics::train::{
     Enrichment, Limits, Method, Plan, SETTINGS, Setting, Settings, Value,
 };
+use crate::physics::Place;
 use crate::studio::number::NumberField;
 use crate::studio::study::{Study, watched};
 use crate::studio::{text, widgets};

@@ -2,9 +2,9 @@
 
 use egui::{ComboBox, Label, Sides, Ui};
 
-use crate::model::Extent;
 use crate::notation;
 use crate::numerics::train::{Enrichment, Phase, Plan, Recipe, Record, last_growth};
+use crate::physics::diffusion::Extent;
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::{text, theme};

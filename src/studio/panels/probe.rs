@@ -3,9 +3,9 @@
 use egui::{Rect, Sense, Sides, Ui, vec2};
 
 use super::tabs::whose;
+use crate::geometry::Role;
 use crate::io::chart::{Chart, Style, Trace};
 use crate::jobs::inspection::Finding;
-use crate::model::Role;
 use crate::notation;
 use crate::numerics::measure::Integrals;
 use crate::numerics::solution::Measured;

@@ -2,9 +2,9 @@
 
 use egui::{Color32, Label, RichText, Sense, Ui, vec2};
 
-use crate::model::{Fault, Place};
 use crate::notation;
 use crate::numerics::Stopped;
+use crate::physics::{Fault, Place};
 use crate::studio::canvas::Canvas;
 use crate::studio::meter::Meter;
 use crate::studio::outline::Outlines;

@@ -6,11 +6,11 @@ use egui::{Button, Grid, Sides, Slider, Ui};
 use super::curves::Curves;
 use super::plot;
 use crate::io::chart::{Chart, Key, Mark, Pen, Style, Trace};
-use crate::model::Corner;
 use crate::notation;
 use crate::numerics::train::{
     Control, LossProfile, Phase, Record, SETTINGS, Steering, growth, plotted_gammas,
 };
+use crate::physics::diffusion::Corner;
 use crate::studio::state::Command;
 use crate::studio::study::{Playback, Study, Training};
 use crate::studio::{text, widgets};

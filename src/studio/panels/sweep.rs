@@ -5,9 +5,9 @@ use egui::{Button, Checkbox, ComboBox, Grid, PopupCloseBehavior, ProgressBar, Te
 use strum::VariantArray;
 
 use super::plot;
+use crate::geometry::VertexId;
 use crate::io::Case;
 use crate::jobs::sweep::{MOST_SEEDS, Parameter, Sweep, Swept};
-use crate::model::VertexId;
 use crate::numerics::train::{Budget, Method, Recipe};
 use crate::studio::forms::{SweepForm, can_race};
 use crate::studio::number::NumberField;

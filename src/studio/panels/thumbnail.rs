@@ -4,7 +4,7 @@ use egui::{Color32, Mesh, Pos2, Rect, Shape, Stroke, Ui, vec2};
 
 use crate::io::picture::{ColourMap, DisplayMesh};
 use crate::math::{Point, bounds};
-use crate::model::Domain;
+use crate::physics::diffusion::Domain;
 use crate::studio::theme::Palette;
 
 /// Paints a field as large as fits into `rect`. The scale ends at ±`peak`.

@@ -4,8 +4,9 @@ use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Button, PopupCloseBehavior, Slider, Ui};
 use strum::VariantArray;
 
+use crate::geometry::Role;
 use crate::io::picture::Field;
-use crate::model::{Extent, Role};
+use crate::physics::diffusion::Extent;
 use crate::studio::controls::Controls;
 use crate::studio::state::{Beside, Command, FieldSource, Preferences, Tool};
 use crate::studio::study::Study;

@@ -3,7 +3,8 @@
 use egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::{Product, StarterShape, Tool};
-use crate::model::{Condition, Role};
+use crate::geometry::Role;
+use crate::physics::diffusion::Condition;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::studio) enum Command {

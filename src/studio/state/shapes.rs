@@ -2,8 +2,10 @@
 
 use std::f64::consts::{PI, TAU};
 
+use crate::geometry::Bend;
 use crate::math::Point;
-use crate::model::{Bend, Draft, Outline, Vertex};
+use crate::model::Draft;
+use crate::physics::diffusion::{Outline, Vertex};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::studio) enum StarterShape {

@@ -1,6 +1,6 @@
 //! The canvas's tools, and what they have selected.
 
-use crate::model::{Role, VertexId};
+use crate::geometry::{Role, VertexId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(in crate::studio) enum Tool {

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::{Study, Training};
 use crate::jobs::inspection::{Finding, Question, Topic};
 use crate::jobs::worker::Order;
-use crate::model::Corner;
 use crate::numerics::elements;
 use crate::numerics::elements::Convergence;
 use crate::numerics::measure::{Closeup, Errors, Expansion, Magnifier};
 use crate::numerics::solution::{Solution, View};
 use crate::numerics::train::{Frame, Record};
+use crate::physics::diffusion::Corner;
 use crate::studio::state::FieldSource;
 
 /// The errors of at most so many moments are measured in one go.

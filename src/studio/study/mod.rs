@@ -16,9 +16,11 @@ use std::sync::Arc;
 use crate::io::{Case, Outcome};
 use crate::jobs::worker::{Contents, News, Order, Report, Solved, Task, Workers};
 use crate::math::Point;
-use crate::model::{Corner, Domain, Draft, Fault, Formulas, Place};
+use crate::model::Draft;
 use crate::notation;
 use crate::numerics::solve::Answer;
+use crate::physics::diffusion::{Corner, Domain, Formulas};
+use crate::physics::{Fault, Place};
 use crate::platform::Stopwatch;
 use crate::studio::state::{FieldSource, Look};
 

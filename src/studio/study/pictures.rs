@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::Study;
+use crate::geometry::VertexId;
 use crate::io::picture::{Detail, Field, Picture, Region, Subject};
 use crate::jobs::worker::Order;
-use crate::model::{Kind, VertexId};
+use crate::model::Kind;
 use crate::numerics::elements::Elements;
 use crate::numerics::solution::Solution;
 use crate::platform::Stopwatch;
@@ -249,7 +250,7 @@ impl Study {
         let (reference_solver, truth) = match field {
             _ if compares => (Some(&solved.answer.solution), "the direct solve"),
             Field::Error if self.case.draft.exact.is_none() => {
-                (Some(solved.answer.previous.as_ref()?), "its previous rung")
+                (Some(solved.answer.previous.as_ref()?), "its previous level")
             }
             _ => (None, "the exact solution"),
         };

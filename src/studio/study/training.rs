@@ -5,8 +5,8 @@ use super::{Playback, Study, Training, run_name};
 use crate::io::{Case, Outcome};
 use crate::jobs::race::rivals;
 use crate::jobs::worker::{Entry, Order, Snapshot, Task};
-use crate::model::Fault;
 use crate::numerics::train::{Budget, Control, Frame, Method, Recipe};
+use crate::physics::Fault;
 use crate::studio::state::{Beside, FieldSource};
 
 pub(in crate::studio) const RUNS_KEPT: usize = 20;

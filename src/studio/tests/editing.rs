@@ -1,7 +1,8 @@
 use rand::{RngExt as _, SeedableRng as _};
 
 use super::*;
-use crate::model::{Condition, Draft};
+use crate::model::Draft;
+use crate::physics::diffusion::Condition;
 
 #[test]
 fn a_crossing_outline_is_marked_and_stays_editable() {

@@ -1,6 +1,7 @@
 use super::*;
 use crate::jobs::inspection::Finding;
-use crate::model::{Domain, Draft};
+use crate::model::Draft;
+use crate::physics::diffusion::Domain;
 
 #[test]
 fn the_probe_line_follows_its_handles_and_the_fluxes_are_listed() {

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::*;
-use crate::model::{Bend, Role as Part};
+use crate::geometry::{Bend, Role as Part};
 use crate::numerics::{measure::Integrals, solution::View};
 
 impl Window {
@@ -21,7 +21,7 @@ impl Window {
             .flat_map(|domain| &domain.corners);
         corners
             .filter(|corner| corner.is_singular())
-            .map(crate::model::Corner::leading_exponent)
+            .map(crate::physics::diffusion::Corner::leading_exponent)
             .collect()
     }
 

@@ -27,9 +27,10 @@ use super::*;
 use crate::io::picture::Field;
 use crate::io::{self, Case};
 use crate::math::Point;
+use crate::model::Draft;
 use crate::model::Kind;
-use crate::model::{Condition, Draft, Prism, Vertex};
 use crate::notation::Choice;
+use crate::physics::diffusion::{Condition, Prism, Vertex};
 
 const L_SHAPE: [[f64; 2]; 6] = [
     [0., 0.],

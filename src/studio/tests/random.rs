@@ -6,8 +6,9 @@ use strum::VariantArray;
 
 use super::*;
 use crate::io::picture::Field;
-use crate::model::{Condition, Draft, Prism};
+use crate::model::Draft;
 use crate::numerics::train::{Method, Recipe};
+use crate::physics::diffusion::{Condition, Prism};
 
 /// Picks from a list whose length depends on what the workers have finished. It always draws one
 /// number, so that the later gestures depend on the seed alone.

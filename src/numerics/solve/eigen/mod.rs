@@ -24,9 +24,9 @@ use spectrum::Spectrum;
 
 use super::adaptive::{AdaptiveLoop, Discretisation, Estimate, SeriesFit};
 use super::{Answer, Progress, Strategy};
+use crate::geometry::Mesh;
 use crate::math::Rule;
 use crate::math::algebra::krylov::{self, RitzPairs};
-use crate::model::{Domain, Fault, Mesh, Problem, Slice};
 use crate::numerics::patches::mean::{edge_conductance, has_essential_edge, mean_rule};
 use crate::numerics::patches::system::{Blocks, System};
 use crate::numerics::patches::{
@@ -34,6 +34,8 @@ use crate::numerics::patches::{
 };
 use crate::numerics::solution::{Piecewise, layout::Layout};
 use crate::numerics::{Interrupt, Stopped};
+use crate::physics::Fault;
+use crate::physics::diffusion::{Domain, Problem, Slice};
 
 /// The block has this many more vectors than are wanted. They keep the last wanted one apart from
 /// the rest of the spectrum.

@@ -5,9 +5,9 @@
 
 use std::sync::Arc;
 
-use crate::model::{AxialMode, Problem};
 use crate::numerics::solution::{Body, Measured, Piecewise, Solution, Summand, layout::Layout};
 use crate::numerics::solve::probe::extractor;
+use crate::physics::diffusion::{AxialMode, Problem};
 
 /// The error of a mode near a corner is this many times the root of its eigenvalue's error.
 const MODE_ERROR: f64 = 0.3;

@@ -10,8 +10,9 @@ mod sharp;
 use std::f64::consts::PI;
 
 use super::*;
-use crate::model::{Condition, Draft, Kind, Prism};
+use crate::model::{Draft, Kind};
 use crate::numerics::solution::Measured;
+use crate::physics::diffusion::{Condition, Prism};
 
 fn solved(draft: &Draft, tolerance: f64) -> Answer {
     solve(&Arc::new(Problem::new(draft).unwrap()), tolerance).unwrap()

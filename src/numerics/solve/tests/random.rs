@@ -6,8 +6,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::model::Vertex;
 use crate::numerics::tests::{GAMMAS, assert_honest, random_outlines, random_problem};
+use crate::physics::diffusion::Vertex;
 
 pub(super) fn honest_solve(draft: &Draft) -> Result<bool, String> {
     let error = |answer: &Answer| answer.solution.exact_errors().unwrap()[0].unwrap();

@@ -7,9 +7,10 @@ use rand_chacha::ChaCha8Rng;
 
 use super::random::{honest, honest_solve};
 use super::*;
+use crate::geometry::{Bend, Role};
 use crate::math::Site;
-use crate::model::{Bend, Domain, Outline, Role, Vertex};
 use crate::numerics::tests::{GAMMAS, assert_honest, random_curved_problem};
+use crate::physics::diffusion::{Domain, Outline, Vertex};
 
 #[test]
 fn random_arcs_slits_and_wells_meet_the_tolerance_with_an_honest_estimate() {

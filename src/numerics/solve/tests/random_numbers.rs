@@ -6,10 +6,11 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::model::{Bend, Outline, Role, Vertex};
+use crate::geometry::{Bend, Role};
 use crate::numerics::measure::Integrals;
 use crate::numerics::solution::View;
 use crate::numerics::tests::{assert_honest, attempt, random_curved_outlines};
+use crate::physics::diffusion::{Outline, Vertex};
 
 /// A problem with constant data. Its edges may hold it weakly, and it may have a material and a screened well.
 fn random_draft(rng: &mut ChaCha8Rng) -> Draft {

@@ -6,9 +6,9 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
-use crate::model::Outline;
 use crate::numerics::solution::View;
 use crate::numerics::tests::{assert_honest, random_outlines};
+use crate::physics::diffusion::Outline;
 
 fn held_outlines(rng: &mut ChaCha8Rng) -> Vec<Outline> {
     let mut outlines = random_outlines(rng);

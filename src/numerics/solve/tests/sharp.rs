@@ -108,7 +108,7 @@ fn a_point_source_is_found_however_it_is_written_and_whatever_it_stands_on() {
             .unwrap()
     };
     let square = "(x - 0.313)^2 + (y - 0.427)^2";
-    for (background, square, width, reaction) in [
+    for (background, square, width, load) in [
         (
             "1",
             "x*x - 0.626*x + 0.313^2 + y*y - 0.854*y + 0.427^2",
@@ -124,9 +124,24 @@ fn a_point_source_is_found_however_it_is_written_and_whatever_it_stands_on() {
         ("sin(9*x*y)*cos(7*x - y)", square, 2e-3, 1e-5),
     ] {
         let whole =
-            format!("{background} + {reaction:e}*exp(-({square})/{width:e}^2)/(pi*{width:e}^2)");
-        let added = (at_probe(&whole) - at_probe(background)) / reaction;
+            format!("{background} + {load:e}*exp(-({square})/{width:e}^2)/(pi*{width:e}^2)");
+        let added = (at_probe(&whole) - at_probe(background)) / load;
         assert!((added / green() - 1.0).abs() < 1e-2, "{whole}: {added}");
+    }
+}
+
+/// At some of these widths, the survey of the data runs out of cells just before it is done.
+#[test]
+fn no_width_of_a_layer_is_lost_without_a_trace() {
+    for step in 0..24 {
+        let width = 2e-5 * 1.1_f64.powi(step);
+        let source = format!("1 + exp(-((y - 0.427)/{width:e})^2)/(sqrt(pi)*{width:e})");
+        let problem = Problem::new(&unit_square("DNDN", &source, None)).unwrap();
+        let hidden = problem.hidden() * problem.magnitude;
+        assert!(
+            hidden > 1e-2 || problem.peaks.len() > 100,
+            "{width:e}: {hidden:e}"
+        );
     }
 }
 

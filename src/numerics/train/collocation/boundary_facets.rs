@@ -12,8 +12,9 @@ use rayon::prelude::*;
 
 use super::SLOPE_LENGTH;
 use crate::math::{Jet, Point, algebra::Span, length, panel, quadrature::MAX_ORDER};
-use crate::model::{Domain, Peak};
 use crate::numerics::enrichment::{Lens, Series};
+use crate::physics::diffusion::Domain;
+use crate::physics::survey::Peak;
 
 /// Harmonic polynomials up to this degree stand in for the network.
 const DEGREE: usize = 8;

@@ -4,7 +4,7 @@
 use std::f64::consts::PI;
 
 use crate::math::{Curve, Point, dot, length};
-use crate::model::{Corner, Domain};
+use crate::physics::diffusion::{Corner, Domain};
 
 /// The shape says where a crowd's points lie, and how they thin out.
 #[derive(Clone, Copy)]

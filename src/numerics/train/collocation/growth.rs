@@ -11,8 +11,8 @@ use rayon::prelude::*;
 use super::boundary_facets::{BoundaryFacets, BoundaryPoint, functions, leverages};
 use crate::math::algebra::{Span, squared_norm};
 use crate::math::{Curve, Jet, Point, Rule, length, winding};
-use crate::model::Domain;
 use crate::numerics::enrichment::{Charted, Pole, Series};
+use crate::physics::diffusion::Domain;
 
 /// On a plain polygon, such as the L-shape, each unit of a series' order gives this many digits.
 const DIGITS_PER_ORDER: f64 = 0.6;

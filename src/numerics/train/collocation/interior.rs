@@ -12,8 +12,9 @@ use super::crowd::{Crowd, CrowdShape};
 use super::sampling::{LAYERED, Sampler, layer_rate, sequence};
 use super::{Collocation, Face, Part};
 use crate::math::{Point, Site, length, panel, quadrature::MAX_ORDER};
-use crate::model::{Extent, Peak};
 use crate::numerics::train::{Enrichment, Method, Recipe};
+use crate::physics::diffusion::Extent;
+use crate::physics::survey::Peak;
 
 /// A grading says how many interior points go into the singular corners' sectors, and where.
 struct Grading {

@@ -26,7 +26,7 @@ use std::ops::{Add, Mul};
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Point, Site};
-use crate::model::BoundaryOperator;
+use crate::physics::diffusion::BoundaryOperator;
 
 pub(crate) use growth::{MisfitGoal, grow};
 pub(crate) use rows::{LossRow, energy_rows, rows};

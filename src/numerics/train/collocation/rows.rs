@@ -12,7 +12,8 @@ use rayon::prelude::*;
 
 use super::{Collocation, Face, Part, SLOPE_LENGTH};
 use crate::math::{Jet3, Point, Site};
-use crate::model::{Domain, Edge, Fault, Problem};
+use crate::physics::Fault;
+use crate::physics::diffusion::{Domain, Edge, Problem};
 
 /// The flux of a floating hole is integrated by a rule of this order.
 const FLUX_ORDER: usize = 6;

@@ -9,9 +9,9 @@ use rand_chacha::ChaCha8Rng;
 use super::boundary_facets::{BoundaryFacets, BoundaryPoint};
 use super::{Collocation, Face, Part};
 use crate::math::{Curve, Point, Site, bounds};
-use crate::model::{Corner, Domain, Extent, Problem};
 use crate::numerics::enrichment::{Lens, Series};
 use crate::numerics::train::{Plan, Setup};
+use crate::physics::diffusion::{Corner, Domain, Extent, Problem};
 
 /// Screening above this, in unit coordinates, makes a layer along the edges.
 pub(super) const LAYERED: f64 = 8.0;

@@ -13,7 +13,6 @@ use rand::RngExt;
 
 use super::Forms;
 use crate::math::{Jet3, Point, algebra::squared_norm, dot};
-use crate::model::Fault;
 use crate::numerics::network::Engine;
 use crate::numerics::solution::Enriched;
 use crate::numerics::train::{
@@ -24,6 +23,7 @@ use crate::numerics::train::{
     objective::Weighted,
 };
 use crate::numerics::{Interrupt, Stopped};
+use crate::physics::Fault;
 
 /// This shift makes the operator invertible when every edge is Neumann.
 const SHIFT: f64 = 1.0;

@@ -16,9 +16,10 @@ use faer::Mat;
 
 use super::linear::Linear;
 use crate::math::{Jet, Jet3, Site, algebra::krylov::rayleigh_ritz, gauss};
-use crate::model::{Fault, Problem};
 use crate::numerics::network::Engine;
 use crate::numerics::solution::{Ansatz, Enriched};
+use crate::physics::Fault;
+use crate::physics::diffusion::Problem;
 
 pub(super) use inverse::Inverse;
 pub(super) use penalised::Penalised;

@@ -13,7 +13,6 @@
 use std::{ops::Range, sync::Arc};
 
 use crate::math::{Jet, Jet3, Site};
-use crate::model::Fault;
 use crate::numerics::network::{Batch, Pull};
 use crate::numerics::solution::{Enriched, enriched::main_batch};
 use crate::numerics::train::{
@@ -22,6 +21,7 @@ use crate::numerics::train::{
     landscape::{Evaluation, Landscape},
     linear::{flatten, refill},
 };
+use crate::physics::Fault;
 
 /// This is the paper's α, the weight of each mode's distance from unit norm.
 const NORM_WEIGHT: f64 = 100.0;

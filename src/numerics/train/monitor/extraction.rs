@@ -8,10 +8,12 @@
 //! ```
 
 use crate::math::{Point, length};
-use crate::model::{AxialMode, Equation, Extent, Extractor, Functional, Problem, Slice};
 use crate::numerics::enrichment::Lens;
 use crate::numerics::solution::singular_terms;
 use crate::numerics::train::Setup;
+use crate::physics::diffusion::{
+    AxialMode, Equation, Extent, Extractor, Functional, Problem, Slice,
+};
 
 /// On a prism, γ is extracted for at most this many z-modes. A higher mode needs a sector so small
 /// that a network is smooth in it, so the model's own coefficient is its γ.

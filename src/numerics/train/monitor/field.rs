@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 use super::{ErrorMonitor, Reading, Reference};
 use crate::math::relative;
-use crate::model::Extent;
 use crate::numerics::solution::{Body, Enriched, Summand, singular_terms};
+use crate::physics::diffusion::Extent;
 
 /// This stands in for the norm of u = 0. A model of zero data is far smaller still.
 const LEAST_NORM: f64 = 1e-50;

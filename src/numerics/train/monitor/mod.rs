@@ -15,12 +15,13 @@ use rayon::prelude::*;
 
 use super::{Setup, eigen::Forms, linear::Linear};
 use crate::math::{Jet3, Rule, Site};
-use crate::model::{Extent, Extractor, Fault, Problem};
 use crate::numerics::network::Engine;
 use crate::numerics::solution::{
     Ansatz, Doubt, Enriched, Measured, Solution, Summand, singular_terms,
 };
 use crate::numerics::solve::Answer;
+use crate::physics::Fault;
+use crate::physics::diffusion::{Extent, Extractor, Problem};
 use extraction::{Projection, extractor};
 use plotted::plotted;
 

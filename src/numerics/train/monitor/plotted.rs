@@ -3,8 +3,8 @@
 //! It is γ itself, or that of the first eigenmode. On a prism it is the root mean square of γ
 //! along the edge, √(Σ γₙ² · mean(Zₙ²)) over the modes Zₙ in z.
 
-use crate::model::{AxialMode, Problem};
 use crate::numerics::solution::{Measured, Solution};
+use crate::physics::diffusion::{AxialMode, Problem};
 
 /// Returns that number, from a singular function's γ in each eigenmode or z-mode.
 pub(super) fn plotted(problem: &Problem, gammas: &[f64]) -> f64 {

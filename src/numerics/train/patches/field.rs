@@ -9,7 +9,6 @@ use super::patchwork::{Design, PRECISION, Patchwork};
 use super::schedule::{Schedule, is_finished};
 use super::whole_jets;
 use crate::math::{Rule, gauss};
-use crate::model::{Fault, Problem, Slice};
 use crate::numerics::network::Weights;
 use crate::numerics::patches::floating::FloatingHoles;
 use crate::numerics::patches::local::{LocalSystem, Space};
@@ -20,6 +19,8 @@ use crate::numerics::solution::{Enriched, Patches, basis::Expansion};
 use crate::numerics::train::marquardt::Marquardt;
 use crate::numerics::train::{Learner, Loss, Marker, OptimiserState, Setup};
 use crate::numerics::{Interrupt, Stopped};
+use crate::physics::Fault;
+use crate::physics::diffusion::{Problem, Slice};
 
 /// A network whose output is near one has a Laplacian of about this size.
 const NETWORK_CURVATURE: f64 = 10.0;

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use strum::VariantArray;
 
-use crate::model::{Fault, Problem};
 use crate::numerics::patches::{STEEPEST, smallest_radius};
 use crate::numerics::solution::{Patches, layout::Layout};
 use crate::numerics::train::{Loss, OptimiserState, Plan};
+use crate::physics::Fault;
+use crate::physics::diffusion::Problem;
 
 /// The series of the first level have this degree.
 const FIRST_DEGREE: usize = 6;

@@ -27,8 +27,9 @@ mod sources;
 
 use super::{Learner, OptimiserState, Setup};
 use crate::math::{Jet, Point, Site};
-use crate::model::{Fault, Problem};
 use crate::numerics::solution::Enriched;
+use crate::physics::Fault;
+use crate::physics::diffusion::Problem;
 
 /// Returns the learner on patches. Models that have no patches yet get their first ones, and lose
 /// the terms of their ansatz.

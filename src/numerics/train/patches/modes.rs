@@ -19,7 +19,6 @@ use super::patchwork::{Design, Patchwork};
 use super::schedule::{Schedule, is_finished};
 use crate::math::Site;
 use crate::math::algebra::{product, squared_norm};
-use crate::model::Fault;
 use crate::numerics::network::Weights;
 use crate::numerics::patches::{Halt, WIDEST_PHASE, eigenvalue_floor};
 use crate::numerics::solution::layout::{Layout, Patch};
@@ -28,6 +27,7 @@ use crate::numerics::train::eigen::Products;
 use crate::numerics::train::marquardt::Marquardt;
 use crate::numerics::train::{Learner, Loss, Marker, OptimiserState, Setup};
 use crate::numerics::{Interrupt, Stopped};
+use crate::physics::Fault;
 
 /// There are this many spare vectors, and one more for every two modes.
 const SPARE: usize = 4;

@@ -14,7 +14,6 @@ use super::level::PatchLevel;
 use super::sources::PatchSource;
 use crate::math::algebra::{column_mut, squared_norm};
 use crate::math::{Jet, Jet3, Site};
-use crate::model::Problem;
 use crate::numerics::network::{Batch, Engine, Weights};
 use crate::numerics::patches::local::{BoundaryRow, LocalSystem, Space};
 use crate::numerics::patches::system::{Blocks, Fitted, System};
@@ -25,6 +24,7 @@ use crate::numerics::solution::{
 use crate::numerics::train::marquardt::Marquardt;
 use crate::numerics::train::{Loss, Marker, Part, Settings, Setup};
 use crate::numerics::{Interrupt, Stopped};
+use crate::physics::diffusion::Problem;
 
 /// A linear solve ends once its last correction is this small, relative to the whole.
 pub(super) const PRECISION: f64 = 1e-9;

@@ -13,10 +13,10 @@ use super::{
     Control, History, Intervention, LossProfile, Marker, Method, OptimiserState, Record,
     ReferenceSolver, Setup, Steering, plotted_gammas,
 };
-use crate::model::Fault;
 use crate::numerics::solution::{Enriched, Solution};
 use crate::numerics::solve::Answer;
 use crate::numerics::{Interrupt, Job, Stopped};
+use crate::physics::Fault;
 use crate::platform::Stopwatch;
 
 pub(crate) use stopping::Budget;

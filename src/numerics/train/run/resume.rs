@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::{Budget, Run};
-use crate::model::{Fault, Place, Problem};
 use crate::numerics::solution::{Body, Enriched, Solution, Summand, singular_terms};
 use crate::numerics::train::trainer::Trainer;
 use crate::numerics::train::{
     Control, History, OptimiserState, Plan, ReferenceSolver, Setup, Steering,
 };
+use crate::physics::diffusion::Problem;
+use crate::physics::{Fault, Place};
 
 impl Run {
     /// Goes on from a trained solution, exactly as if there had been no break. Only a γ that was

@@ -11,14 +11,16 @@
 
 use super::Setup;
 use super::points::least_per_edge;
+use crate::geometry::CornerKind;
 use crate::math::Rule;
-use crate::model::{Corner, CornerKind, Extent, Fault, Part, Place};
 use crate::notation::rounded;
 use crate::numerics::enrichment::{Cutoff, Lens, Polynomials, Series, Terms};
 use crate::numerics::solution::enriched::{Band, EdgeFlux};
 use crate::numerics::solution::{Ansatz, singular_terms};
 use crate::numerics::train::collocation::{MisfitGoal, Sampler, grow};
 use crate::numerics::train::{Enrichment, Method};
+use crate::physics::diffusion::{Corner, Extent, Part};
+use crate::physics::{Fault, Place};
 
 /// A series' order is lowered until it has at most this many functions, over all z-modes.
 const MOST_FUNCTIONS: usize = 700;

@@ -1,10 +1,11 @@
 //! The checks that refuse a run before it starts, and the advice after one that has fallen short.
 
 use super::Setup;
-use crate::model::{Domain, Equation, Extent, Fault, Place};
 use crate::numerics::network::Weights;
 use crate::numerics::solution::Ansatz;
 use crate::numerics::train::{Enrichment, Method, Plan, Recipe, SETTINGS};
+use crate::physics::diffusion::{Domain, Equation, Extent};
+use crate::physics::{Fault, Place};
 
 /// A run that would need more memory than this is refused.
 const MOST_BYTES: f64 = 2e9;

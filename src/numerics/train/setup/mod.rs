@@ -15,9 +15,9 @@ use rand_chacha::ChaCha8Rng;
 
 use super::collocation::{PerPart, with_edge_penalties};
 use super::{Enrichment, Plan, ReferenceSolver};
-use crate::model::{Corner, Equation, Extent, Problem};
 use crate::numerics::enrichment::{Cutoff, Lens};
 use crate::numerics::network::Weights;
+use crate::physics::diffusion::{Corner, Equation, Extent, Problem};
 
 /// A series gets this much order for each digit of a tolerance.
 const ORDER_PER_DIGIT: f64 = 1.4;

@@ -6,11 +6,11 @@ use rand_chacha::ChaCha8Rng;
 
 use super::Setup;
 use crate::math::dot;
-use crate::model::Fault;
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{Ansatz, Enriched};
 use crate::numerics::train::Method;
 use crate::numerics::train::collocation::layer_rate;
+use crate::physics::Fault;
 
 impl Setup {
     /// Returns one untrained model, or one for each eigenmode. Their factor is yet to be set.

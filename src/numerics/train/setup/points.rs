@@ -1,11 +1,12 @@
 //! The number of collocation points that an ansatz needs.
 
 use super::Setup;
-use crate::model::{Extent, Fault};
 use crate::numerics::enrichment::{Series, Terms};
 use crate::numerics::solution::Ansatz;
 use crate::numerics::train::Enrichment;
 use crate::numerics::train::collocation::{Collocation, Sampler};
+use crate::physics::Fault;
+use crate::physics::diffusion::Extent;
 
 /// Returns the number of points that each edge needs for a series of this order.
 pub(super) fn least_per_edge(order: f64) -> usize {

@@ -14,9 +14,10 @@ use std::sync::Arc;
 use super::{descent::Descent, landscape::Landscape, objective::Objective, *};
 use crate::io::{Case, Outcome, load_problem};
 use crate::math::{Point, algebra::squared_norm};
-use crate::model::{AxialMode, Condition, Draft, Prism};
+use crate::model::Draft;
 use crate::numerics::solve::{Answer, solve};
 use crate::numerics::{Stopped, finish, network::Engine};
+use crate::physics::diffusion::{AxialMode, Condition, Prism};
 
 fn preset(name: &str, change: impl FnOnce(&mut Settings)) -> Case {
     let mut case = load_problem(format!("preset:{name}")).unwrap();

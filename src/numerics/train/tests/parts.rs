@@ -3,8 +3,10 @@
 use super::phases::advance;
 use super::reach::reaching;
 use super::*;
-use crate::model::{Kind, Outline, Role, Vertex};
+use crate::geometry::Role;
+use crate::model::Kind;
 use crate::numerics::{measure::Integrals, solution::View};
+use crate::physics::diffusion::{Outline, Vertex};
 
 fn part(name: &str) -> Case {
     load_problem(format!(

@@ -1,8 +1,8 @@
 //! The charts of each γ, and of its distance from the direct solve's.
 
 use super::{Curves, direct_solve_key};
+use crate::geometry::VertexId;
 use crate::io::chart::{Chart, Key, Level, Pen, Style, Trace};
-use crate::model::VertexId;
 use crate::notation;
 use crate::numerics::solution::Solution;
 use crate::numerics::train::plotted_gammas;

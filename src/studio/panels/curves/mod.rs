@@ -4,10 +4,10 @@ mod gammas;
 
 use crate::io::chart::{Chart, Key, Level, Mark, Pen, Style, Trace};
 use crate::io::phases::PhaseAxis;
-use crate::model::Domain;
 use crate::notation;
 use crate::numerics::measure::Norm;
 use crate::numerics::train::Record;
+use crate::physics::diffusion::Domain;
 use crate::studio::study::{Study, Training};
 
 /// The legend names no more runs than this; the list of runs has the colours of all.
