@@ -253,7 +253,7 @@ impl ProblemFile {
 fn check_format(field: Located<'_>) -> Result<(), FileError> {
     match field.whole::<u64>()? {
         1..=FORMAT => Ok(()),
-        0 => field.expected("1 or 2"),
+        0 => field.expected("1, 2 or 3"),
         newer => field.refuse(format!(
             "format {newer} was written by a newer version: upgrade sepinn, which reads up to \
              {FORMAT}"

@@ -1,4 +1,17 @@
-//! Cholesky factorisation of a matrix of dense blocks, one block row for each node of a sparse graph.
+//! Cholesky's factorisation A = LLᵀ of a matrix of dense blocks, with one block row for each node of
+//! a sparse graph.
+//!
+//! faer has a sparse factorisation too, but it must find the blocks again among the entries. These
+//! are its times over ours, for ordering and factoring on one thread, on triangular grids of patches:
+//!
+//! | Patches | Unknowns on each | faer / ours |
+//! |---|---|---|
+//! | 6 × 6 | 22 | 3.1 |
+//! | 25 × 25 | 22 | 1.4 |
+//! | 600 × 10 | 15 | 2.1 |
+//! | 70 × 70 | 15 | 0.7 |
+//!
+//! Ours is kept because a vertex that is dragged makes systems like the first.
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
@@ -161,7 +174,7 @@ impl BlockCholesky {
                     let &(_, to) = places.find(|&&(candidate, _)| candidate == other)?;
                     match runs.last_mut() {
                         Some([_, start, count]) if *start + *count == to => {
-                            *count += plan.sizes[other]
+                            *count += plan.sizes[other];
                         }
                         _ => runs.push([from, to, plan.sizes[other]]),
                     }

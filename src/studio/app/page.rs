@@ -23,7 +23,7 @@ thread_local! {
 #[must_use]
 pub fn run() -> std::process::ExitCode {
     std::panic::set_hook(Box::new(|panic| {
-        host::panicked(panic.payload_as_str().unwrap_or("no message"))
+        host::panicked(panic.payload_as_str().unwrap_or("no message"));
     }));
     std::process::ExitCode::SUCCESS
 }
@@ -83,7 +83,7 @@ pub fn controls() -> String {
 pub(super) fn note_controls(output: &mut egui::FullOutput) {
     if let Some(tree) = output.platform_output.accesskit_update.take() {
         CONTROLS.with_borrow_mut(|(_, nodes)| {
-            *nodes = tree.nodes.into_iter().map(|(_, node)| node).collect()
+            *nodes = tree.nodes.into_iter().map(|(_, node)| node).collect();
         });
     }
 }
