@@ -1,4 +1,4 @@
-//! Cholesky's factorisation A = LLᵀ of a matrix of dense blocks, with one block row for each node of
+//! Cholesky's factorisation `A = LLᵀ` of a matrix of dense blocks, with one block row for each node of
 //! a sparse graph.
 //!
 //! faer has a sparse factorisation too, but it must find the blocks again among the entries. These
