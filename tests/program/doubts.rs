@@ -325,3 +325,57 @@ fn a_table_says_what_it_has_left_out() {
     );
     assert!(notices("X,Y\n13.40,52.51\n13.41,52.51\n13.41,52.52").contains("Longitudes"));
 }
+
+#[test]
+fn an_eigenvalue_where_materials_meet_has_an_honest_estimate() {
+    let text = "[equation]\nkind = 'eigen'\n[domain]\n\
+        vertices = [[0.58, -0.02], [0.25, 0.81], [-0.55, -0.05], [0.01, -0.49]]\n\
+        edges = ['D', 'N', 'N', 'N']\n[[domain.regions]]\n\
+        vertices = [[0, 0], [0.58, -0.02], [0.25, 0.81]]\nconductivity = 0.082";
+    let report = Scratch::new().with("p.toml", text).json("solve p.toml");
+    // Solves to 1e-8 and to 1e-9 agree on this value.
+    let estimate = number(&report["error_estimate"]);
+    assert_near(
+        &report["eigenvalues"][0],
+        0.805_991_057,
+        1e-9 + 3.0 * estimate,
+    );
+}
+
+#[test]
+fn a_trained_eigenvalue_of_zero_has_no_digits_of_rounding() {
+    let text = rectangle("kind = 'eigen'\nmodes = 2", 0.7, "'N'");
+    let output = Scratch::new()
+        .with("p.toml", text)
+        .run("train p.toml --iterations 25");
+    let line = output
+        .stdout
+        .lines()
+        .find(|line| line.starts_with("Eigenvalue 1"));
+    assert!(
+        line.is_some_and(|line| line.ends_with(" 0")),
+        "{}",
+        output.stdout
+    );
+}
+
+#[test]
+fn a_logarithm_that_an_expansion_leaves_out_adds_to_its_error() {
+    let text = "[equation]\nsource = 1\n[domain]\nvertices = [[0, 0], [1, 0], [1, 1], [0, 1]]\n\
+        edges = [{ neumann = 1 }, { robin = 'x', alpha = 330 }, { robin = 0, alpha = 0.005 }, 'N']\n\
+        [[domain.regions]]\nvertices = [[0.3, 0], [0.3016, 0], [0.3016, 0.8], [0.3, 0.8]]\n\
+        conductivity = 1200";
+    let report = Scratch::new()
+        .with("p.toml", text)
+        .json("solve p.toml --order 2.5");
+    let terms = items(&report["corners"][6]["expansion"]);
+    let square = terms
+        .iter()
+        .rfind(|term| (number(&term["exponent"]) - 2.0).abs() < 1e-6)
+        .unwrap();
+    // Solves to 1e-8 and to 1e-10 agree on this value.
+    assert!(
+        (number(&square["gamma"]) - 77.8951).abs() < 2.0 * number(&square["gamma_error"]),
+        "{square}"
+    );
+}

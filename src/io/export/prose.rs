@@ -251,7 +251,13 @@ pub(super) fn facts(report: &Summary) -> Vec<Vec<String>> {
         rows.push(row(["Error of the regular part", &format!("{error:.1e}")]));
     }
     let digits = digits(report.error_estimate);
+    let rounding = report
+        .eigenvalues
+        .last()
+        .map_or(0.0, |highest| 1e-12 * highest);
     for (number, &mu) in (1..).zip(&report.eigenvalues) {
+        let is_zero = report.has_constant_mode && mu.abs() < rounding;
+        let mu = if is_zero { 0.0 } else { mu };
         rows.push(row([&format!("Eigenvalue {number}"), &rounded(mu, digits)]));
     }
     rows

@@ -217,6 +217,9 @@ pub(crate) struct Summary {
     pub(crate) unknowns: Option<usize>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) eigenvalues: Vec<f64>,
+    /// This tells whether a constant is an eigenmode, since no edge holds u.
+    #[serde(skip)]
+    pub(crate) has_constant_mode: bool,
     /// Modes are counted from 1.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) mixed_modes: Vec<usize>,
@@ -273,6 +276,7 @@ impl Summary {
             worst_at: None,
             unknowns: None,
             eigenvalues: solution.eigenvalues.clone(),
+            has_constant_mode: !solution.problem.domain.is_held(),
             mixed_modes: solution.mixed_modes.iter().map(|mode| mode + 1).collect(),
             interventions: history
                 .interventions

@@ -100,8 +100,16 @@ impl Formula {
         for chunk in heights.chunks(LANES) {
             for &i in &varying {
                 values[i] = match self.steps[i] {
+                    // The cheap operations are spelt out, so that they become vector instructions.
+                    Operation::Unary(Unary::Neg, a) => values[a].map(|a| -a),
+                    Operation::Unary(Unary::Square, a) => values[a].map(|a| a * a),
                     Operation::Unary(op, a) => values[a].map(|a| op.apply(a)),
-                    // Sums and products are spelt out, so that they become vector instructions.
+                    Operation::Binary(Binary::Sub, a, b) => {
+                        std::array::from_fn(|k| values[a][k] - values[b][k])
+                    }
+                    Operation::Binary(Binary::Div, a, b) => {
+                        std::array::from_fn(|k| values[a][k] / values[b][k])
+                    }
                     Operation::Binary(Binary::Add, a, b) => {
                         std::array::from_fn(|k| values[a][k] + values[b][k])
                     }

@@ -256,17 +256,15 @@ impl Projector<'_> {
         let gain = weights.map(f64::abs).sum::<f64>()
             * self.coefficients(exponent, radius, 1.0, &[]).plain.abs();
         let error = 2.0 * change.abs() + ARC_ERROR * self.noise * gain;
-        let logarithm = fine.with_log * problem.magnitude;
-        let logarithm = if logarithm.abs() > error {
-            logarithm
-        } else {
-            0.0
-        };
 
         // The coefficients so far are those of t, which is the user's r over this.
         let reach = radius * problem.domain.scale;
         let unit = reach.powf(-exponent);
+        // A logarithm that may be only noise is left out, and its share of γ counts as an error.
+        let found = fine.with_log * problem.magnitude;
+        let logarithm = if found.abs() > error { found } else { 0.0 };
         let value = gamma - logarithm * reach.ln();
+        let error = error + ((found - logarithm) * reach.ln()).abs();
         ExpansionTerm {
             exponent,
             gamma: Measured { value, error }.times(unit),

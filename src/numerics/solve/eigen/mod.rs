@@ -266,14 +266,25 @@ impl Eigen {
     /// The degree change is the share of the eigenvalues' largest relative change that is
     /// left in the fine fit. An eigenvalue's error goes with the square of its mode's residual, but
     /// a very small one's only with the first power.
-    fn degree_change(&self, coarse: &SeriesFit<Spectrum>, fine: &SeriesFit<Spectrum>) -> f64 {
+    fn degree_change(
+        &self,
+        domain: &Domain,
+        coarse: &SeriesFit<Spectrum>,
+        fine: &SeriesFit<Spectrum>,
+    ) -> f64 {
         let before = &coarse.result.values;
         let after = &fine.result.values;
         let change = (0..self.wanted)
             .map(|k| (before[k] - after[k]).abs() / self.size(after, k))
             .fold(0.0, f64::max);
         let remainder = fine.remainder(coarse);
-        remainder * (remainder * self.magnification).min(1.0) * change
+        // Where materials meet, the error of an eigenvalue may fall no faster than the residual.
+        let squaring = if domain.interfaces.is_empty() {
+            (remainder * self.magnification).min(1.0)
+        } else {
+            1.0
+        };
+        remainder * squaring * change
     }
 
     /// The rounding floor is the least relative error of some eigenvalues. Rounding acts on
@@ -373,7 +384,7 @@ impl Discretisation for Eigen {
         fine: &SeriesFit<Spectrum>,
     ) -> Estimate {
         let relative_error = self
-            .degree_change(coarse, fine)
+            .degree_change(slice.domain(), coarse, fine)
             .max(fine.residual().powi(2))
             .max(fine.result.unsettled)
             .max(self.rounding_floor(slice.domain(), &fine.result.values));
