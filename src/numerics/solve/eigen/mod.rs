@@ -42,6 +42,9 @@ use crate::physics::diffusion::{Domain, Problem, Slice};
 const SPARE: usize = 3;
 /// An eigenvalue's error is the square of its Krylov residual, times at most about this.
 const QUADRATIC_ERROR: f64 = 10.0;
+/// Where materials meet, the error of an eigenvalue need not fall from one degree to the next. So at
+/// least this share of its change counts as left.
+const MATERIAL_SHARE: f64 = 0.5;
 /// A first eigenvalue below this would lose too many digits beside the shift.
 const HARDLY_HELD: f64 = 1e-3;
 /// Below this Krylov residual, rounding limits an eigenvalue.
@@ -278,13 +281,13 @@ impl Eigen {
             .map(|k| (before[k] - after[k]).abs() / self.size(after, k))
             .fold(0.0, f64::max);
         let remainder = fine.remainder(coarse);
-        // Where materials meet, the error of an eigenvalue may fall no faster than the residual.
-        let squaring = if domain.interfaces.is_empty() {
-            (remainder * self.magnification).min(1.0)
+        let share = remainder * (remainder * self.magnification).min(1.0);
+        let least = if domain.interfaces.is_empty() {
+            0.0
         } else {
-            1.0
+            MATERIAL_SHARE
         };
-        remainder * squaring * change
+        share.max(least) * change
     }
 
     /// The rounding floor is the least relative error of some eigenvalues. Rounding acts on
