@@ -146,8 +146,9 @@ pub fn holes_picture(x: f64, y: f64) {
 /// contours.
 #[cfg(feature = "gui")]
 fn picture(edit: impl FnOnce(&mut Vec<crate::physics::diffusion::Outline>)) {
-    use crate::io::picture::{Field, Renderer, Subject};
+    use crate::io::picture::{Renderer, Subject};
     use crate::numerics::{solution::View, solve::solve};
+    use crate::physics::diffusion::Field;
 
     let mut case = crate::io::load_problem("preset:l-shape").expect("the preset exists");
     edit(&mut case.draft.outlines);

@@ -8,8 +8,9 @@ use clap::{Args, Parser, Subcommand, value_parser};
 use super::setting_flags::SettingFlags;
 use crate::jobs::{paper::GROUPS, sweep::MOST_SEEDS, sweep::Parameter};
 use crate::notation::Choice;
-use crate::numerics::measure::{HIGHEST_ORDER, Norm};
+use crate::numerics::measure::Norm;
 use crate::numerics::train::Method;
+use crate::physics::diffusion::HIGHEST_ORDER;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -7,12 +7,11 @@ use strum::VariantArray;
 use super::arguments::{EvalArguments, ExportArguments};
 use super::{Failure, Printout};
 use crate::io::export::{Figure, Format, Request, Table, prose, summary::Summary};
-use crate::io::picture::Field;
 use crate::io::{self, Outcome};
 use crate::jobs;
 use crate::notation::Choice;
 use crate::numerics::solution::View;
-use crate::physics::diffusion::{Equation, Extent, Problem};
+use crate::physics::diffusion::{Equation, Extent, Field, Problem};
 
 /// Returns the index of the eigenmode that `--mode` names.
 pub(super) fn mode_index(mode: Option<u16>, problem: &Problem) -> Result<usize, Failure> {

@@ -7,8 +7,8 @@ use super::{Failure, Printout, deadline, problems};
 use crate::io::export::{Drawing, Format, origin::Origin, prose};
 use crate::io::{self, FileError};
 use crate::jobs::sweep::{Sample, SeedGroup, Sweep, Sweeper, Swept, sharpest};
+use crate::math::Measured;
 use crate::notation::Choice;
-use crate::numerics::solution::Measured;
 use crate::numerics::{drive, train::Budget};
 use crate::platform::process::{catch_interrupts, interrupted};
 

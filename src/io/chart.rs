@@ -5,6 +5,7 @@ use strum::VariantArray;
 
 use super::picture::round_step;
 use crate::numerics::measure::Norm;
+use crate::physics::EdgeLine;
 use crate::physics::diffusion::Condition;
 use crate::platform::wire;
 
@@ -51,18 +52,18 @@ pub(crate) struct EdgeStyle {
 
 impl EdgeStyle {
     pub(crate) fn of(condition: Condition) -> Self {
-        match condition {
-            Condition::Dirichlet => Self {
+        match condition.entry().line {
+            EdgeLine::Solid => Self {
                 pen: Pen::Ink,
                 dashes: None,
                 look: "solid",
             },
-            Condition::Neumann => Self {
+            EdgeLine::Dashed => Self {
                 pen: Pen::Natural,
                 dashes: Some([8.0, 5.0]),
                 look: "dashed",
             },
-            Condition::Robin => Self {
+            EdgeLine::Dotted => Self {
                 pen: Pen::Transfer,
                 dashes: Some([3.0, 3.0]),
                 look: "dotted",

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::io::picture::{DisplayMesh, Field, Renderer, Subject};
+use crate::io::picture::{DisplayMesh, Renderer, Subject};
 use crate::math::{Jet3, Point, Site};
 use crate::numerics::network::Weights;
 use crate::numerics::solution::{Solution, View, enriched::main_batch};
 use crate::physics::Fault;
+use crate::physics::diffusion::Field;
 use crate::platform::wire;
 
 /// A neuron's picture covers the square of unit coordinates, with this many pixels along each side.

@@ -2,9 +2,9 @@
 
 use crate::io::Outcome;
 use crate::io::export::{Figure, Format, Request};
-use crate::io::picture::Field;
 use crate::numerics::solve::solve;
 use crate::physics::Fault;
+use crate::physics::diffusion::Field;
 
 /// The reference solution is this much more accurate than what it measures, down to what rounding
 /// allows.

@@ -6,14 +6,13 @@ use serde::{Deserialize, Serialize};
 
 use super::anatomy::{self, Neurons, Sum};
 use crate::geometry::VertexId;
-use crate::io::picture::{Field, Picture, Renderer, Subject};
+use crate::io::picture::{Picture, Renderer, Subject};
 use crate::math::Point;
 use crate::numerics::elements::{self, Convergence};
-use crate::numerics::measure::{
-    Closeup, Cut, Errors, Expansion, HIGHEST_ORDER, Magnifier, Truth, cut,
-};
+use crate::numerics::measure::{Closeup, Cut, Errors, Expansion, Magnifier, Truth, cut};
 use crate::numerics::solution::{Solution, View};
 use crate::physics::Fault;
+use crate::physics::diffusion::{Field, HIGHEST_ORDER};
 use crate::platform::wire;
 
 /// A corner's expansion lists this many terms.

@@ -1,30 +1,19 @@
 //! A problem as the user wrote or drew it: editable, and possibly invalid.
 
 use serde::{Deserialize, Serialize};
-use strum::{IntoStaticStr, VariantArray};
 
 use crate::geometry::VertexId;
-use crate::physics::diffusion::{Domain, Equation, Extent, Formulas, Outline, Prism, Problem};
-use crate::physics::{Fault, Place};
+use crate::notation::exact;
+use crate::physics::diffusion::{
+    Coefficient, Domain, Equation, Extent, Formulas, MAX_MODES, Outline, Prism, Problem,
+};
+use crate::physics::{Fault, Kind, Place};
 #[cfg(test)]
 use {
     crate::math::Point,
     crate::physics::diffusion::{Condition, Vertex},
+    strum::VariantArray,
 };
-
-/// The differential equation.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
-)]
-#[strum(serialize_all = "kebab-case")]
-pub(crate) enum Kind {
-    /// −Δu = f
-    Poisson,
-    /// −Δu + A²u = f
-    Screened,
-    /// −Δu = μu
-    Eigen,
-}
 
 /// A draft may hold values that its kind of equation does not read, so that the editor can bring
 /// them back.
@@ -78,7 +67,34 @@ impl Problem {
     }
 }
 
+/// This is the value of a coefficient, to be read or changed.
+pub(crate) enum CoefficientValue<'a> {
+    Formula(&'a mut String),
+    /// The number must not be negative.
+    Number(&'a mut f64),
+    /// The count runs from one to the second number.
+    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
+    Count(&'a mut usize, usize),
+}
+
 impl Draft {
+    /// Returns the value of a coefficient as the user would type it.
+    pub(crate) fn coefficient_text(&self, coefficient: Coefficient) -> String {
+        match coefficient {
+            Coefficient::Source => self.source.clone(),
+            Coefficient::Screening => exact(self.screening),
+            Coefficient::Modes => self.modes.to_string(),
+        }
+    }
+
+    pub(crate) fn coefficient_mut(&mut self, coefficient: Coefficient) -> CoefficientValue<'_> {
+        match coefficient {
+            Coefficient::Source => CoefficientValue::Formula(&mut self.source),
+            Coefficient::Screening => CoefficientValue::Number(&mut self.screening),
+            Coefficient::Modes => CoefficientValue::Count(&mut self.modes, MAX_MODES),
+        }
+    }
+
     pub(crate) fn equation(&self) -> Equation {
         match self.kind {
             Kind::Poisson => Equation::Source { screening: 0.0 },

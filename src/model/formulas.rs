@@ -2,12 +2,12 @@
 
 use std::f64::consts::PI;
 
-use super::{Draft, Kind};
+use super::Draft;
 use crate::geometry::{CornerKind, Owner, Role, VertexId};
 use crate::math::Point;
 use crate::math::formula::{Formula, Id, Mistake, Parser, Pole, is_built_in};
 use crate::physics::diffusion::{Domain, EdgeData, Formulas, Outline, Source, manufactured_source};
-use crate::physics::{Fault, Place};
+use crate::physics::{Fault, Kind, Place};
 
 const MAX_NAMES: usize = 500;
 

@@ -7,5 +7,5 @@ mod formulas;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use draft::{Draft, Kind};
+pub(crate) use draft::{CoefficientValue, Draft};
 pub(crate) use fillet::Fillet;

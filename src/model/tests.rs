@@ -1,7 +1,8 @@
 //! Tests exponents against the paper's tables, and the extraction of γ against known solutions.
 
-use super::{Draft, Kind};
+use super::Draft;
 use crate::math::{Point, Site};
+use crate::physics::Kind;
 use crate::physics::diffusion::{Condition, Domain, Extractor, Problem, SingularFunction};
 
 /// A fan with the angle ω at the origin, the given conditions there, and Dirichlet edges elsewhere.

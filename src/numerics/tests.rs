@@ -7,7 +7,8 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::geometry::{Bend, Role};
 use crate::math::{Curve, Point};
-use crate::model::{Draft, Kind};
+use crate::model::Draft;
+use crate::physics::Kind;
 use crate::physics::diffusion::{Condition, Corner, Domain, Edge, Outline, Vertex};
 
 /// All must be honest, and the first `count` must converge. `SEPINN_FUZZ=10` runs ten times as many.

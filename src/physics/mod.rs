@@ -1,12 +1,23 @@
 //! The equations. Each physics has a folder, and builds on a [`crate::geometry::Geometry`].
 //!
 //! A physics supplies the coefficients of each material and the condition on each edge, with their
-//! limits; the exponents and functions of a wedge; the way in which their intensities are extracted
-//! from a solution; and a checked problem, whose data are scaled to unit size and balance where
-//! they must. Any physics can report a [`Fault`], and have the [`survey`] search its formulas.
+//! limits; the exponents and functions of a wedge, and the way in which their intensities are
+//! extracted; a checked problem, whose data are scaled to unit size; its weak form and its rows for
+//! training; and its fields and quantities.
+//!
+//! The files here serve any physics. `tables` has the form in which the rest of the program learns
+//! of it, and `rows` the form of its loss. It can report a [`Fault`], and have the [`survey`]
+//! search its formulas.
 
 pub(crate) mod diffusion;
 mod fault;
+mod rows;
 pub(crate) mod survey;
+mod tables;
 
 pub(crate) use fault::{Fault, Place};
+pub(crate) use rows::{Collocation, Locus, LossPart, LossRow};
+pub(crate) use tables::{
+    CoefficientEntry, ConditionEntry, EdgeLine, FieldEntry, Kind, KindEntry, Nature, QuantityEntry,
+    Scope, Statement,
+};

@@ -49,7 +49,7 @@ fn gestures(ui: &mut Ui) {
 }
 
 fn keys(ui: &mut Ui) {
-    for command in Command::KEYED {
+    for command in Command::keyed() {
         // A browser keeps those two keys for itself.
         if IN_BROWSER && matches!(command, Command::New | Command::Quit) {
             continue;

@@ -4,11 +4,9 @@ use egui::text::LayoutJob;
 use egui::{Align, Color32, FontId, TextFormat, Ui};
 
 use crate::geometry::{Owner, VertexId};
-use crate::io::picture::Field;
-use crate::math::Point;
+use crate::math::{Measured, Point};
 use crate::notation::maths::Setting;
 use crate::notation::{maths, printed, short};
-use crate::numerics::solution::Measured;
 use crate::physics::diffusion::SingularFunction;
 use crate::studio::theme;
 use crate::studio::theme::Palette;
@@ -141,63 +139,6 @@ pub(super) fn singular_function(function: &SingularFunction) -> String {
         exponent(function),
         if sine { "sin" } else { "cos" }
     )
-}
-
-/// These are the words for a field, for [`typeset`].
-pub(super) struct FieldNames {
-    pub(super) button: &'static str,
-    pub(super) symbol: &'static str,
-    pub(super) title: &'static str,
-    pub(super) meaning: &'static str,
-}
-
-pub(super) fn field(field: Field) -> FieldNames {
-    match field {
-        Field::Solution => FieldNames {
-            button: "$u$",
-            symbol: "$u$",
-            title: "Solution $u$",
-            meaning: "The solution",
-        },
-        Field::Regular => FieldNames {
-            button: "Regular",
-            symbol: "$w$",
-            title: "Regular part $w$",
-            meaning: "The solution without its singular part. Of a run with singular functions, \
-                that is the network",
-        },
-        Field::Singular => FieldNames {
-            button: "Singular",
-            symbol: "$u − w$",
-            title: "Singular part $u − w$",
-            meaning: "What a run adds to its network, or else the singular terms, each cut off \
-                near its corner",
-        },
-        Field::Gradient => FieldNames {
-            button: "$|∇u|$",
-            symbol: "$|∇u|$",
-            title: "Gradient $|∇u|$",
-            meaning: "Unbounded at a singular corner: zoom in to see it grow",
-        },
-        Field::Network => FieldNames {
-            button: "Network",
-            symbol: "network",
-            title: "The network's part of $u$",
-            meaning: "What the network alone has learned",
-        },
-        Field::Error => FieldNames {
-            button: "Error",
-            symbol: "error",
-            title: "Error",
-            meaning: "The difference from the best solution known",
-        },
-        Field::Residual => FieldNames {
-            button: "Residual",
-            symbol: "residual",
-            title: "Residual of the equation",
-            meaning: "How far the equation is from holding",
-        },
-    }
 }
 
 /// Returns the text with its first letter in upper case, if that is a Latin one, and with quotation

@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use crate::geometry::VertexId;
 use crate::io::chart::Chart;
-use crate::io::picture::Field;
 use crate::jobs::sweep::{Parameter, sharpest};
 use crate::notation::Choice;
 use crate::numerics::measure::Magnifier;
-use crate::physics::diffusion::Corner;
+use crate::physics::diffusion::{Corner, Field};
 use crate::studio::canvas::Canvas;
 use crate::studio::forms::{RaceForm, SweepForm};
 use crate::studio::meter::Meter;

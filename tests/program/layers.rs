@@ -170,6 +170,37 @@ fn imports_run_one_way_within_the_studio() {
     }
 }
 
+/// The Trefftz solver serves diffusion alone. Its series on patches are trained and stored too.
+const TREFFTZ: [&str; 4] = [
+    "numerics/solve/",
+    "numerics/patches/",
+    "numerics/train/patches/",
+    "numerics/solution/layout.rs",
+];
+
+#[test]
+fn only_the_physics_and_the_trefftz_solver_compute_with_a_conductivity_or_an_operator() {
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    for layer in ["model", "numerics", "io", "jobs", "studio", "cli"] {
+        for (file, code) in sources(&source.join(layer)) {
+            let is_trefftz = TREFFTZ
+                .iter()
+                .any(|part| Path::new(&file).starts_with(source.join(part)));
+            for word in [
+                ".conductivity",
+                "BoundaryOperator",
+                "edge.operator",
+                "].operator",
+            ] {
+                assert!(
+                    is_trefftz || !code.contains(word),
+                    "{file} uses {word}: move that to the physics"
+                );
+            }
+        }
+    }
+}
+
 #[test]
 fn the_geometry_knows_no_equation() {
     let words = [

@@ -22,12 +22,12 @@ use strum::{IntoStaticStr, VariantArray};
 
 use super::Outcome;
 use super::chart::Chart;
-use super::picture::{Field, Renderer, Subject};
+use super::picture::{Renderer, Subject};
 use crate::io;
 use crate::notation::Choice;
 use crate::numerics::solution::{Solution, View};
 use crate::numerics::train::Method;
-use crate::physics::diffusion::Extent;
+use crate::physics::diffusion::{Extent, Field};
 use crate::physics::{Fault, Place};
 
 pub(crate) use curves::Plot;

@@ -1,10 +1,11 @@
 //! Reports on one HTML page, with no scripts and nothing to fetch.
 
 use super::{Figure, Plot, Request, prose, summary::Summary, svg::escaped};
-use crate::io::{self, chart::EdgeStyle, picture::Field};
-use crate::model::{Draft, Kind};
+use crate::io::{self, chart::EdgeStyle};
+use crate::model::Draft;
+use crate::notation::maths;
 use crate::physics::Fault;
-use crate::physics::diffusion::Condition;
+use crate::physics::diffusion::{Condition, Field};
 
 const STYLE: &str = include_str!("../../../assets/export/report.css");
 
@@ -25,21 +26,25 @@ fn equation(draft: &Draft) -> String {
     let shape = draft.prism.map_or("a polygon".into(), |prism| {
         format!("a prism from z = {} to {}", prism.z[0], prism.z[1])
     });
-    let operator = if draft.is_uniform() {
-        "−Δu"
-    } else {
-        "−div(k∇u)"
-    };
-    match draft.kind {
-        Kind::Poisson => format!("{operator} = f on {shape}, with f = {}.", draft.source),
-        Kind::Screened => {
-            format!(
-                "{operator} + A²u = f on {shape}, with A = {} and f = {}.",
-                draft.screening, draft.source
-            )
-        }
-        Kind::Eigen => format!("{operator} = μu on {shape}."),
+    let entry = draft.kind.entry();
+    let statement = entry
+        .statement
+        .text(draft.is_uniform())
+        .replace("^{2}", "²");
+    let mut sentence = format!("{} on {shape}", maths::plain(&statement));
+    for (k, &coefficient) in entry.coefficients.iter().enumerate() {
+        let link = if k == 0 { ", with" } else { " and" };
+        let label = maths::plain(coefficient.entry().label);
+        let label = label.trim_end_matches(" =");
+        sentence.extend([
+            link,
+            " ",
+            label,
+            " = ",
+            &draft.coefficient_text(coefficient),
+        ]);
     }
+    sentence + "."
 }
 
 /// Wraps a title and a body, which are both markup already, in a whole page.

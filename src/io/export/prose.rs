@@ -3,14 +3,14 @@
 use std::io::Write;
 
 use super::summary::{CornerReport, Corners, Quantities, Summary, TermReport};
-use crate::math::{Point, coordinates};
+use crate::math::{Measured, Point, coordinates};
 use crate::notation::{down_to, rounded, upwards};
-use crate::numerics::solution::Measured;
+use crate::physics::Scope;
 
 /// A true error of so many estimates is no chance.
 const DISAGREEMENT: f64 = 20.0;
-/// The fluxes of more edges than this are left to the JSON.
-const MOST_FLUXES: usize = 24;
+/// The quantities of more edges than this are left to the JSON.
+const MOST_EDGES: usize = 24;
 
 /// Lays rows out in aligned columns.
 pub(crate) fn table(rows: &[Vec<String>]) -> String {
@@ -275,20 +275,20 @@ fn with_error(number @ Measured { value, error }: Measured) -> String {
 }
 
 /// Lists the integrals, each with its name.
-pub(super) fn quantities(Quantities { all, holes, .. }: &Quantities) -> Vec<Vec<String>> {
-    let mut rows = vec![
-        row(["Integral of u", &with_error(all.total)]),
-        row(["Energy", &with_error(all.energy)]),
-    ];
-    for (hole, &u) in holes.iter().zip(&all.floating) {
-        rows.push(row([&format!("u on hole {hole}"), &with_error(u)]));
-    }
-    if all.fluxes.len() <= MOST_FLUXES {
-        for &(edge, flux) in &all.fluxes {
-            rows.push(row([
-                &format!("Flux through edge {edge}"),
-                &with_error(flux),
-            ]));
+pub(super) fn quantities(Quantities { listed, integrals }: &Quantities) -> Vec<Vec<String>> {
+    let mut rows = Vec::new();
+    for &quantity in *listed {
+        let entry = quantity.entry();
+        if entry.scope == Scope::Edge && integrals.of(quantity).count() > MOST_EDGES {
+            continue;
+        }
+        for integral in integrals.of(quantity) {
+            let name = match (entry.scope, integral.edge) {
+                (Scope::Hole, Some(edge)) => format!("{} {}", entry.title, edge.owner),
+                (Scope::Edge, Some(edge)) => format!("{} edge {edge}", entry.title),
+                _ => entry.title.into(),
+            };
+            rows.push(row([&name, &with_error(integral.number)]));
         }
     }
     rows

@@ -8,8 +8,9 @@ use kurbo::{Rect, Size};
 use super::{Format, heatmap, raster, svg::Svg};
 use crate::io::Outcome;
 use crate::io::chart::{Chart, Pen, Style, Trace};
-use crate::io::picture::{ColourMap, Field, Picture, Renderer, Scale, Subject};
+use crate::io::picture::{ColourMap, Picture, Renderer, Scale, Subject};
 use crate::numerics::solution::{Solution, View};
+use crate::physics::diffusion::Field;
 use crate::physics::{Fault, Place};
 
 const FRAMES: usize = 20;

@@ -1,15 +1,16 @@
 //! What the commands report. The field names are the JSON interface.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer, ser::SerializeMap};
 
 use super::origin::Origin;
 use crate::io::{Outcome, run_file::stored::Intervention};
+use crate::math::Measured;
 use crate::notation::Choice;
 use crate::numerics::measure::{Errors, Expansion, Integrals, Norm, Truth};
-use crate::numerics::solution::{Intensity, Measured, Solution, View};
+use crate::numerics::solution::{Intensity, Solution, View};
 use crate::numerics::solve::Answer;
-use crate::physics::Fault;
-use crate::physics::diffusion::{Extent, Problem, SingularFunction};
+use crate::physics::diffusion::{Extent, Problem, Quantity, SingularFunction};
+use crate::physics::{Fault, Scope};
 
 #[derive(Serialize)]
 pub(crate) struct TermReport {
@@ -32,7 +33,7 @@ pub(crate) struct TermReport {
 }
 
 #[derive(Serialize)]
-pub(crate) struct ExpansionTerm {
+pub(crate) struct ExpansionReport {
     pub(crate) exponent: f64,
     pub(crate) function: String,
     pub(crate) gamma: f64,
@@ -59,7 +60,7 @@ pub(crate) struct CornerReport {
     pub(crate) jump: Option<f64>,
     pub(crate) terms: Vec<TermReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) expansion: Option<Vec<ExpansionTerm>>,
+    pub(crate) expansion: Option<Vec<ExpansionReport>>,
 }
 
 #[derive(Serialize)]
@@ -108,12 +109,7 @@ impl CornerReport {
         }
         let mut materials = Vec::new();
         if corner.joins_materials() {
-            for sector in &corner.sectors {
-                materials.push([
-                    sector.from,
-                    sector.conductivity * problem.domain.conductivity,
-                ]);
-            }
+            materials = problem.domain.materials_round(corner);
         }
         Self {
             vertex: corner.number,
@@ -148,40 +144,32 @@ impl Corners {
     }
 }
 
-/// A flat boundary value problem has these integrals. What is infinite is null.
-#[derive(Serialize)]
+/// A flat boundary value problem has these integrals. Each quantity makes two JSON fields, which are
+/// lists unless it is of the whole domain. What is infinite is null.
 pub(crate) struct Quantities {
-    integral: f64,
-    integral_error: f64,
-    energy: f64,
-    energy_error: f64,
-    fluxes: Vec<f64>,
-    flux_errors: Vec<f64>,
-    floating: Vec<f64>,
-    floating_errors: Vec<f64>,
-    /// This holds all the fields above as numbers with their errors.
-    #[serde(skip)]
-    pub(crate) all: Integrals,
-    /// These are the numbers of the floating holes.
-    #[serde(skip)]
-    pub(crate) holes: Vec<usize>,
+    pub(crate) listed: &'static [Quantity],
+    pub(crate) integrals: Integrals,
 }
 
-impl Quantities {
-    fn new(solution: &Solution) -> Result<Self, Fault> {
-        let all = Integrals::new(solution, View::default())?;
-        Ok(Self {
-            integral: all.total.value,
-            integral_error: all.total.error,
-            energy: all.energy.value,
-            energy_error: all.energy.error,
-            fluxes: all.fluxes.iter().map(|(_, flux)| flux.value).collect(),
-            flux_errors: all.fluxes.iter().map(|(_, flux)| flux.error).collect(),
-            floating: all.floating.iter().map(|u| u.value).collect(),
-            floating_errors: all.floating.iter().map(|u| u.error).collect(),
-            holes: solution.problem.domain.floating.clone(),
-            all,
-        })
+impl Serialize for Quantities {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut fields = serializer.serialize_map(None)?;
+        for &quantity in self.listed {
+            let entry = quantity.entry();
+            let [value_key, error_key] = entry.keys;
+            if entry.scope == Scope::Domain {
+                let number = self.integrals.total(quantity);
+                fields.serialize_entry(value_key, &number.value)?;
+                fields.serialize_entry(error_key, &number.error)?;
+            } else {
+                let numbers = self.integrals.numbers(quantity);
+                let values: Vec<_> = numbers.iter().map(|number| number.value).collect();
+                let errors: Vec<_> = numbers.iter().map(|number| number.error).collect();
+                fields.serialize_entry(value_key, &values)?;
+                fields.serialize_entry(error_key, &errors)?;
+            }
+        }
+        fields.end()
     }
 }
 
@@ -239,9 +227,13 @@ impl Summary {
         let [error, regular_error] = solution.exact_errors()?;
         let is_flat_field =
             solution.problem.extent == Extent::Plane && !solution.problem.equation.is_eigen();
-        let quantities = is_flat_field
-            .then(|| Quantities::new(solution))
-            .transpose()?;
+        let mut quantities = None;
+        if is_flat_field {
+            quantities = Some(Quantities {
+                listed: outcome.case.draft.kind.entry().quantities,
+                integrals: Integrals::new(solution, View::default())?,
+            });
+        }
         Ok(Self {
             quantities,
             error,
@@ -313,7 +305,7 @@ impl Summary {
                 continue;
             }
             let expansion = Expansion::new(solution, index, order, view, self.value_error);
-            let terms = expansion.terms.into_iter().map(|term| ExpansionTerm {
+            let terms = expansion.terms.into_iter().map(|term| ExpansionReport {
                 exponent: term.exponent,
                 function: corner.singular_function(term.exponent).formula(),
                 gamma: term.gamma.value,

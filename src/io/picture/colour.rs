@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{DisplayMesh, Field};
+use super::DisplayMesh;
+use crate::physics::Nature;
+use crate::physics::diffusion::Field;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum ColourMap {
@@ -56,9 +58,9 @@ impl Scale {
         let least = seen_values().reduce(f64::min).unwrap_or(0.0);
         let most = seen_values().reduce(f64::max).unwrap_or(0.0);
         let peak = most.max(-least);
-        let (map, low, high) = match field {
-            Field::Gradient => (ColourMap::Heat, 0.0, bulk_size(seen)),
-            Field::Error | Field::Residual => {
+        let (map, low, high) = match field.entry().nature {
+            Nature::Magnitude => (ColourMap::Heat, 0.0, bulk_size(seen)),
+            Nature::Misfit => {
                 let size = bulk_size(seen).max(rounding);
                 (ColourMap::Diverging, -size, size)
             }

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::mesh::sides;
-use super::{DisplayMesh, Field, Picture, Scale};
+use super::{DisplayMesh, Picture, Scale};
 use crate::math::{Point, length};
 use crate::numerics::elements::Level;
 use crate::numerics::solution::View;
-use crate::physics::diffusion::Problem;
+use crate::physics::diffusion::{Field, Problem};
 
 fn nodal_values(level: &Level, field: Field) -> &[f64] {
     if field == Field::Error {
@@ -38,7 +38,7 @@ impl Picture {
         Self {
             problem: Arc::clone(problem),
             view: View::default(),
-            legend: field.legend().into(),
+            legend: field.entry().legend.into(),
             mesh: Arc::new(DisplayMesh::of_mesh(&problem.domain, &level.mesh, None)),
             has_wires: true,
             field,

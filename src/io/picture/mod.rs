@@ -16,13 +16,12 @@ mod solid;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use strum::{IntoStaticStr, VariantArray};
 
 use crate::geometry::VertexId;
 use crate::math::Point;
 use crate::notation::rounded;
 use crate::numerics::solution::{Solution, View};
-use crate::physics::diffusion::Problem;
+use crate::physics::diffusion::{Field, Problem};
 use crate::platform::wire;
 
 pub(crate) use colour::{ColourMap, Scale, round_step};
@@ -31,56 +30,6 @@ pub(crate) use region::Region;
 pub(crate) use relief::{Piece, Pose, Relief};
 pub(crate) use renderer::Renderer;
 use section::Section;
-
-/// A picture shows one of these fields.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray, Serialize, Deserialize,
-)]
-#[strum(serialize_all = "kebab-case")]
-pub(crate) enum Field {
-    /// This is u itself.
-    #[strum(serialize = "u")]
-    Solution,
-    /// This is u less its singular part.
-    Regular,
-    /// This is all that a run adds to its network, or else the singular functions with their
-    /// cut-offs.
-    Singular,
-    /// This is the length of the gradient.
-    Gradient,
-    /// This is u less the truth.
-    Error,
-    /// This is what the equation leaves over.
-    Residual,
-    /// This is the network's own part of u.
-    Network,
-}
-
-impl Field {
-    /// Returns its name beside a colour bar.
-    fn legend(self) -> &'static str {
-        match self {
-            Self::Solution => "u",
-            Self::Network => "network's part",
-            Self::Regular => "regular part",
-            Self::Singular => "singular part",
-            Self::Gradient => "|∇u|",
-            Self::Error => "error of u",
-            Self::Residual => "residual",
-        }
-    }
-
-    /// Returns whether it is one side of a sum that each solution splits in its own way.
-    fn is_part(self) -> bool {
-        matches!(self, Self::Regular | Self::Singular | Self::Network)
-    }
-
-    /// Returns whether the field measures a misfit. Such a field is signed, noisy, and has no size
-    /// of its own.
-    fn is_misfit(self) -> bool {
-        matches!(self, Self::Error | Self::Residual)
-    }
-}
 
 /// A subject is everything that determines a picture.
 #[derive(Clone, Serialize, Deserialize)]
@@ -154,7 +103,7 @@ impl Subject {
     /// Returns the field's name, with its mode and height.
     fn legend(&self) -> String {
         let View { mode, z } = self.view;
-        let mut parts = vec![self.field.legend().to_owned()];
+        let mut parts = vec![self.field.entry().legend.to_owned()];
         if let Some(&mu) = self.solution.eigenvalues.get(mode) {
             parts.push(format!("mode {}, μ = {}", mode + 1, rounded(mu, 6)));
         }

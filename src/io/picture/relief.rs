@@ -3,11 +3,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Picture;
 use super::mesh::sides;
 use super::solid::Solid;
-use super::{Field, Picture};
 use crate::io::chart::Pen;
 use crate::math::{Point, bounding_box};
+use crate::physics::Nature;
 
 /// A field may rise to this many times the height of its colour scale, which is where a singular
 /// gradient is cut off.
@@ -165,7 +166,7 @@ fn back_to_front(picture: &Picture, view: &Projection) -> Vec<(f32, usize)> {
 fn surface(picture: &Picture, view: &Projection) -> (Vec<Piece>, f32) {
     let mesh = &picture.mesh;
     let scale = picture.scale;
-    let (ceiling, stretch) = if picture.field == Field::Gradient && scale.clipped {
+    let (ceiling, stretch) = if picture.field.entry().nature == Nature::Magnitude && scale.clipped {
         (TALLEST, 0.42)
     } else {
         (1.3, 0.7)

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{DisplayMesh, Field, Picture, Scale, Section, Subject, contour, flux};
+use super::{DisplayMesh, Picture, Scale, Section, Subject, contour, flux};
 use crate::math::{Point, Site};
 use crate::numerics::solution::{Solution, View};
-use crate::physics::Fault;
+use crate::physics::diffusion::Field;
+use crate::physics::{Fault, Nature};
 
 /// A renderer makes pictures, and keeps what consecutive ones share: the mesh and the reference
 /// solution's values.
@@ -89,11 +90,11 @@ impl Groundwork {
         let field = self.subject.field;
         let panes = || std::iter::once(own).chain(other);
         let mut seen = match &self.backdrop {
-            Some(borrowed) if !field.is_misfit() => borrowed.clone(),
+            Some(borrowed) if field.entry().nature != Nature::Misfit => borrowed.clone(),
             _ => panes().flat_map(|pane| &pane.values).copied().collect(),
         };
         // A section crowds its points at an edge, where a gradient has no bound.
-        if field != Field::Gradient {
+        if field.entry().nature != Nature::Magnitude {
             for section in panes().filter_map(|pane| pane.section.as_ref()) {
                 seen.extend(&section.values);
             }
@@ -113,7 +114,7 @@ impl Groundwork {
             values,
             section,
         } = sampled;
-        let contours = if subject.field.is_misfit() {
+        let contours = if subject.field.entry().nature == Nature::Misfit {
             Vec::new()
         } else {
             contour::trace(&self.mesh, &values, &scale.levels(12))
@@ -166,7 +167,7 @@ fn section(subject: &Subject, solution: &Solution) -> Option<Section> {
     let prism = solution.problem.extent.prism()?;
     let row = |points: &[Point], z| {
         let view = View { z, ..subject.view };
-        let mut values = evaluate(solution, points, subject.field, view);
+        let mut values = solution.field(points, subject.field, view);
         if subject.field == Field::Error
             && let Some(truth) = truth(subject, points, view)
         {
@@ -191,32 +192,16 @@ fn backdrop(subject: &Subject, mesh: &DisplayMesh) -> Option<Vec<f64>> {
         return truth(subject, &mesh.probes, view);
     }
     let reference = subject.reference_solver.as_ref()?;
-    let borrows_scale = subject.borrow_scale && !field.is_misfit() && !field.is_part();
+    let borrows_scale =
+        subject.borrow_scale && matches!(field.entry().nature, Nature::Value | Nature::Magnitude);
     borrows_scale.then(|| sample(reference, mesh, field, view))
 }
 
 fn sample(solution: &Solution, mesh: &DisplayMesh, field: Field, view: View) -> Vec<f64> {
-    let values = evaluate(solution, &mesh.probes, field, view);
-    if matches!(field, Field::Gradient | Field::Residual) {
+    let values = solution.field(&mesh.probes, field, view);
+    if field.entry().is_unbounded {
         mesh.tame(values)
     } else {
         values
-    }
-}
-
-/// Evaluates a field at some points. For the error this gives u, from which the truth is yet to be
-/// subtracted.
-fn evaluate(solution: &Solution, points: &[Point], field: Field, view: View) -> Vec<f64> {
-    let jets = || solution.jets(points, view).into_iter();
-    match field {
-        Field::Solution | Field::Error => jets().map(|jet| jet.value).collect(),
-        Field::Gradient => solution.slopes(points, view),
-        Field::Network => solution.network_part(&Site::all(points, view.z), view.mode),
-        Field::Singular => solution.singular_part(&Site::all(points, view.z), view.mode),
-        Field::Regular => jets()
-            .zip(solution.singular_part(&Site::all(points, view.z), view.mode))
-            .map(|(jet, singular)| jet.value - singular)
-            .collect(),
-        Field::Residual => solution.residuals(points, view),
     }
 }

@@ -8,10 +8,9 @@ use super::values::Located;
 use crate::geometry::{Bend, Owner, Role, VertexId};
 use crate::io::FileError;
 use crate::math::Point;
-use crate::model::Kind;
 use crate::notation::Choice;
 use crate::physics::Place;
-use crate::physics::diffusion::{Condition, Outline, Prism, Vertex};
+use crate::physics::diffusion::{Coefficient, Condition, Outline, Prism, Property, Vertex};
 
 const PAIRS: &str =
     "a list of pairs of numbers with decimal points, as in [[0, 0], [1.5, 0], [0, 1]]";
@@ -243,30 +242,45 @@ impl ProblemFile {
     fn region(&mut self, table: Located<'_>) -> Result<(), FileError> {
         check_keys(table, "[[domain.regions]]")?;
         let id = self.outline(table, Role::Region)?;
-        let conductivity = self.note(table, "conductivity", Place::Conductivity(id.owner));
-        let source = self.note(table, "source", Place::Load(id.owner));
-        let region = &mut self.case.draft.outlines[id.outline];
-        region.load = source.map_or(Ok(String::new()), Located::formula)?;
-        region.conductivity = match (conductivity, source) {
-            (_, Some(source))
-                if self.case.draft.kind == Kind::Eigen && region.load.trim().parse() != Ok(0.0) =>
-            {
-                return source.refuse("an eigenproblem has no source: remove it, or change `kind`");
+        if let Some(source) = self.note(table, "source", Place::Load(id.owner)) {
+            let formula = source.formula()?;
+            let is_read = self.case.draft.kind.reads(Coefficient::Source);
+            if !is_read && formula.trim().parse() != Ok(0.0) {
+                return source.refuse(Coefficient::Source.entry().if_unread);
             }
-            (Some(conductivity), _) => conductivity.number()?,
-            (None, _) => {
-                return table
-                    .refuse("a region needs its material: add a line such as conductivity = 10");
+            self.case.draft.outlines[id.outline].load = formula;
+        }
+        self.material(table, id.outline, id.owner)
+    }
+
+    /// Reads the properties of an outline's material. Only a region must give them.
+    fn material(
+        &mut self,
+        table: Located<'_>,
+        outline: usize,
+        owner: Owner,
+    ) -> Result<(), FileError> {
+        for property in Property::VARIANTS {
+            let entry = property.entry();
+            let is_read = self.case.draft.kind.entry().properties.contains(property);
+            match (
+                self.note(table, entry.key, property.place(owner)),
+                entry.if_missing,
+            ) {
+                (Some(field), _) if !is_read => return field.refuse(entry.if_unread),
+                (Some(field), _) => {
+                    *property.of_mut(&mut self.case.draft.outlines[outline]) = field.number()?;
+                }
+                (None, Some(why)) if is_read && outline > 0 => return table.refuse(why),
+                (None, _) => {}
             }
-        };
+        }
         Ok(())
     }
 
-    /// Reads what `[equation]` adds to the drawing: the conductivity and the point sources.
+    /// Reads what `[equation]` adds to the drawing: the outer material and the point sources.
     pub(super) fn media(&mut self, table: Located<'_>) -> Result<(), FileError> {
-        if let Some(field) = self.note(table, "conductivity", Place::Conductivity(Owner::Outline)) {
-            self.case.draft.outlines[0].conductivity = field.number()?;
-        }
+        self.material(table, 0, Owner::Outline)?;
         let example = "{ at = [0.5, 0.5], strength = 1 }";
         for well in table.items_under("point_sources", &format!("a list, as in [{example}]"))? {
             let [at, strength] = record(well, ["at", "strength"], example)?;

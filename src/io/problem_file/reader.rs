@@ -2,17 +2,19 @@
 
 use std::collections::HashMap;
 
+use strum::VariantArray;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::values::{Located, line_at};
 use crate::io::{Case, FORMAT, FileError};
-use crate::model::{Draft, Kind};
+use crate::model::{CoefficientValue, Draft};
 use crate::notation::{nearest, quoted};
 use crate::numerics::train::{Limits, SETTINGS, Setup, Value};
-use crate::physics::{Fault, Place};
+use crate::physics::diffusion::{Coefficient, Property};
+use crate::physics::{Fault, Kind, Place};
 
-/// Each table is listed with its keys. `[solver]` also has those of [`SETTINGS`].
+/// Each table is listed with its own keys. [`keys`] adds those of the physics and the settings.
 pub(in crate::io) const TABLES: [(&str, &[&str]); 8] = [
     (
         "",
@@ -20,17 +22,7 @@ pub(in crate::io) const TABLES: [(&str, &[&str]); 8] = [
             "format", "title", "let", "equation", "domain", "exact", "solver",
         ],
     ),
-    (
-        "[equation]",
-        &[
-            "kind",
-            "source",
-            "screening",
-            "modes",
-            "conductivity",
-            "point_sources",
-        ],
-    ),
+    ("[equation]", &["kind", "point_sources"]),
     (
         "[domain]",
         &[
@@ -43,24 +35,26 @@ pub(in crate::io) const TABLES: [(&str, &[&str]); 8] = [
     ),
     (
         "[[domain.regions]]",
-        &["vertices", "arcs", "circle", "conductivity", "source"],
+        &["vertices", "arcs", "circle", "source"],
     ),
     ("[domain.prism]", &["z", "bottom", "top"]),
     ("[exact]", &["u", "regular"]),
     ("[solver]", &["corners_off"]),
 ];
 
+/// Lists all the keys of a table.
 pub(in crate::io) fn keys(heading: &str) -> impl Iterator<Item = &'static str> {
-    let settings = SETTINGS
-        .iter()
-        .filter(move |_| heading == "[solver]")
-        .map(|setting| setting.key);
-    settings.chain(
-        TABLES
-            .iter()
-            .filter(move |(name, _)| *name == heading)
-            .flat_map(|(_, keys)| keys.iter().copied()),
-    )
+    let own = TABLES.iter().filter(|(name, _)| *name == heading);
+    let mut keys: Vec<_> = own.flat_map(|(_, keys)| keys.iter().copied()).collect();
+    let coefficients = Coefficient::VARIANTS.iter().map(|each| each.entry().key);
+    let properties = Property::VARIANTS.iter().map(|each| each.entry().key);
+    match heading {
+        "[equation]" => keys.extend(coefficients.chain(properties)),
+        "[[domain.regions]]" => keys.extend(properties),
+        "[solver]" => keys.extend(SETTINGS.iter().map(|setting| setting.key)),
+        _ => {}
+    }
+    keys.into_iter()
 }
 
 /// A problem file is a case that remembers which line each of its parts came from.
@@ -134,33 +128,36 @@ impl ProblemFile {
             .get("kind")
             .map_or(Ok(Kind::Poisson), Located::choice)?;
         self.case.draft.kind = kind;
-        if let Some(field) = self.note(table, "source", Place::Source) {
-            self.case.draft.source = field.formula()?;
-            if kind == Kind::Eigen && self.case.draft.source.trim().parse() != Ok(0.0) {
-                return field.refuse("an eigenproblem has no source: remove it, or change `kind`");
-            }
+        for &coefficient in Coefficient::VARIANTS {
+            self.coefficient(table, coefficient)?;
         }
-        match (self.note(table, "screening", Place::Screening), kind) {
-            (Some(field), Kind::Screened) => self.case.draft.screening = field.number()?,
-            (Some(field), _) => {
-                return field.refuse(
-                    "`screening` is for the screened equation: set kind = \"screened\", or \
-                     remove it",
-                );
+        Ok(())
+    }
+
+    /// Reads one coefficient, and refuses one that the equation lacks. A formula may still be 0.
+    fn coefficient(
+        &mut self,
+        table: Located<'_>,
+        coefficient: Coefficient,
+    ) -> Result<(), FileError> {
+        let entry = coefficient.entry();
+        let is_read = self.case.draft.kind.reads(coefficient);
+        let Some(field) = self.note(table, entry.key, coefficient.place()) else {
+            return match entry.if_missing {
+                Some(why) if is_read => table.refuse(why),
+                _ => Ok(()),
+            };
+        };
+        match self.case.draft.coefficient_mut(coefficient) {
+            CoefficientValue::Formula(formula) => {
+                *formula = field.formula()?;
+                if !is_read && formula.trim().parse() != Ok(0.0) {
+                    return field.refuse(entry.if_unread);
+                }
             }
-            (None, Kind::Screened) => {
-                return table
-                    .refuse("the screened equation needs its A: add a line such as screening = 3");
-            }
-            (None, _) => {}
-        }
-        match (self.note(table, "modes", Place::Modes), kind) {
-            (Some(field), Kind::Eigen) => self.case.draft.modes = field.whole()?,
-            (Some(field), _) => {
-                return field
-                    .refuse("`modes` is for eigenproblems: set kind = \"eigen\", or remove it");
-            }
-            (None, _) => {}
+            _ if !is_read => return field.refuse(entry.if_unread),
+            CoefficientValue::Number(number) => *number = field.number()?,
+            CoefficientValue::Count(count, _) => *count = field.whole()?,
         }
         Ok(())
     }

@@ -3,9 +3,10 @@
 use crate::geometry::{Bend, Role};
 use crate::io::Case;
 use crate::math::Point;
-use crate::model::{Draft, Kind};
+use crate::model::Draft;
 use crate::notation::{Choice, exact};
 use crate::numerics::train::{SETTINGS, Value};
+use crate::physics::Kind;
 use crate::physics::diffusion::{Outline, Vertex};
 
 fn text(value: &str) -> String {
@@ -51,7 +52,12 @@ fn tag(vertex: &Vertex) -> String {
     }
 }
 
-fn outline(heading: &str, ring: &Outline) -> Vec<String> {
+fn material(kind: Kind, ring: &Outline) -> impl Iterator<Item = String> {
+    let properties = kind.entry().properties.iter();
+    properties.map(|property| format!("{} = {}", property.entry().key, exact(property.of(ring))))
+}
+
+fn outline(heading: &str, kind: Kind, ring: &Outline) -> Vec<String> {
     let mut lines = vec![format!("\n{heading}")];
     if let Some(radius) = ring.radius() {
         let centre = pair(ring[0].at);
@@ -72,11 +78,11 @@ fn outline(heading: &str, ring: &Outline) -> Vec<String> {
     if !arcs.is_empty() {
         lines.push(format!("arcs = {}", list(arcs.into_iter())));
     }
-    lines.push(match ring.role {
-        Role::Floating => format!("floating = {}", text(&ring.load)),
-        Role::Region => format!("conductivity = {}", exact(ring.conductivity)),
-        _ => format!("edges = {}", list(ring.iter().map(tag))),
-    });
+    match ring.role {
+        Role::Floating => lines.push(format!("floating = {}", text(&ring.load))),
+        Role::Region => lines.extend(material(kind, ring)),
+        _ => lines.push(format!("edges = {}", list(ring.iter().map(tag)))),
+    }
     if ring.role == Role::Region && !ring.load.trim().is_empty() {
         lines.push(format!("source = {}", text(&ring.load)));
     }
@@ -104,18 +110,19 @@ fn let_table(draft: &Draft) -> Vec<String> {
 
 fn equation_table(draft: &Draft) -> Vec<String> {
     let mut lines = vec![format!("\n[equation]\nkind = {}", text(draft.kind.name()))];
-    if draft.kind == Kind::Eigen {
-        lines.push(format!("modes = {}", draft.modes));
-    } else {
-        lines.push(format!("source = {}", text(&draft.source)));
-    }
-    if draft.kind == Kind::Screened {
-        lines.push(format!("screening = {}", exact(draft.screening)));
+    for &coefficient in draft.kind.entry().coefficients {
+        let value = draft.coefficient_text(coefficient);
+        let value = if coefficient.is_formula() {
+            text(&value)
+        } else {
+            value
+        };
+        lines.push(format!("{} = {value}", coefficient.entry().key));
     }
     if let Some(outer) = draft.outlines.first()
-        && outer.conductivity != 1.0
+        && !outer.is_uniform()
     {
-        lines.push(format!("conductivity = {}", exact(outer.conductivity)));
+        lines.extend(material(draft.kind, outer));
     }
     let wells: Vec<_> = draft
         .outlines
@@ -139,7 +146,7 @@ fn domain_tables(draft: &Draft) -> Vec<String> {
             (_, Role::Region) => "[[domain.regions]]",
             _ => "[[domain.holes]]",
         };
-        lines.extend(outline(heading, ring));
+        lines.extend(outline(heading, draft.kind, ring));
     }
     if let Some(prism) = draft.prism {
         lines.push("\n[domain.prism]".into());

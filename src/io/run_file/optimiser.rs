@@ -4,22 +4,25 @@ use super::tensors::{Flaw, Tensors, misfit};
 use crate::math::{Point, Site};
 use crate::physics::diffusion::{Extent, Problem};
 
-use crate::numerics::train::{
-    OptimiserState, Part,
-    collocation::{Collocation, Face},
-};
+use crate::numerics::train::OptimiserState;
+use crate::physics::{Collocation, Locus, LossPart};
 
 /// A file numbers the parts of the loss in this order.
-const PARTS: [Part; 4] = [Part::Interior, Part::Near, Part::Essential, Part::Natural];
+const PARTS: [LossPart; 4] = [
+    LossPart::Interior,
+    LossPart::Near,
+    LossPart::Essential,
+    LossPart::Natural,
+];
 
 /// Writes a point as x, y, z, its measure, its part, its face, and the x and y of its place on that
 /// face. The face is −1 inside, −2 or −3 on a cap, and else the number of a boundary facet.
 fn row(point: &Collocation) -> [f64; 8] {
     let Site { at, z } = point.site;
     let (face, on) = match point.face {
-        Face::Inside => (-1.0, at),
-        Face::Cap(cap) => (-2.0 - cap as f64, at),
-        Face::BoundaryFacet(edge, on) => (edge as f64, on),
+        Locus::Inside => (-1.0, at),
+        Locus::Cap(cap) => (-2.0 - cap as f64, at),
+        Locus::BoundaryFacet(edge, on) => (edge as f64, on),
     };
     let part = PARTS
         .iter()
@@ -32,10 +35,10 @@ fn row(point: &Collocation) -> [f64; 8] {
 fn restore_point(row: [f64; 8], emphasis: f64, problem: &Problem) -> Option<Collocation> {
     let [x, y, z, measure, part, face, on_x, on_y] = row;
     let face = match face {
-        -1.0 => Face::Inside,
-        -2.0 | -3.0 if problem.extent != Extent::Plane => Face::Cap((-2.0 - face) as usize),
+        -1.0 => Locus::Inside,
+        -2.0 | -3.0 if problem.extent != Extent::Plane => Locus::Cap((-2.0 - face) as usize),
         _ if (0.0..problem.domain.face_count() as f64).contains(&face) => {
-            Face::BoundaryFacet(face as usize, Point::new(on_x, on_y))
+            Locus::BoundaryFacet(face as usize, Point::new(on_x, on_y))
         }
         _ => return None,
     };

@@ -4,7 +4,8 @@ use super::layouts::Layouts;
 use super::stored::Sheet;
 use super::summands;
 use super::tensors::{Flaw, Tensors, misfit};
-use crate::numerics::solution::{Doubt, Intensity, Measured, Solution};
+use crate::math::Measured;
+use crate::numerics::solution::{Doubt, Intensity, Solution};
 use crate::numerics::train::Setup;
 use crate::physics::diffusion::Problem;
 

@@ -9,9 +9,10 @@ use super::samples;
 use crate::geometry::Bend;
 use crate::io::{Case, load_problem, reader, save_problem, text::decode, writer};
 use crate::math::Point;
-use crate::model::{Draft, Kind};
+use crate::model::Draft;
 use crate::notation::Choice;
 use crate::numerics::train::{Limits, SETTINGS, Value};
+use crate::physics::Kind;
 use crate::physics::diffusion::{Condition, Prism, Vertex};
 
 const HOSTILE: [&str; 12] = [

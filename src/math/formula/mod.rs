@@ -7,6 +7,8 @@ mod interval;
 mod parse;
 mod roughness;
 
+use std::array::from_fn;
+
 use serde::{Deserialize, Serialize};
 
 pub(crate) use graph::{Binary, Id};
@@ -24,6 +26,28 @@ const LANES: usize = 12;
 const POWER_LIMIT: usize = 30;
 /// A polynomial's degree must be below this for it to count as one.
 const DEGREE_LIMIT: usize = 100;
+
+/// These are the values of one step at several heights.
+type AtHeights = [f64; LANES];
+
+/// The cheap operations are spelt out here and below, so that they become vector instructions.
+fn unary_lanes(op: Unary, a: &AtHeights) -> AtHeights {
+    match op {
+        Unary::Neg => from_fn(|k| -a[k]),
+        Unary::Square => from_fn(|k| a[k] * a[k]),
+        _ => from_fn(|k| op.apply(a[k])),
+    }
+}
+
+fn binary_lanes(op: Binary, a: &AtHeights, b: &AtHeights) -> AtHeights {
+    match op {
+        Binary::Add => from_fn(|k| a[k] + b[k]),
+        Binary::Sub => from_fn(|k| a[k] - b[k]),
+        Binary::Mul => from_fn(|k| a[k] * b[k]),
+        Binary::Div => from_fn(|k| a[k] / b[k]),
+        _ => from_fn(|k| op.apply(a[k], b[k])),
+    }
+}
 
 /// A compiled formula. Each step reads only earlier steps, and the last is the result.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -56,9 +80,9 @@ impl Formula {
     /// Returns the value of each step that is the same at every z. A product with zero is, whatever
     /// its other factor.
     fn fixed_steps(&self, x: f64, y: f64) -> Vec<Option<f64>> {
-        let mut fixed: Vec<Option<f64>> = Vec::with_capacity(self.steps.len());
-        for step in &self.steps {
-            fixed.push(match *step {
+        let mut fixed: Vec<Option<f64>> = vec![None; self.steps.len()];
+        for (i, step) in self.steps.iter().enumerate() {
+            fixed[i] = match *step {
                 Operation::Constant(bits) => Some(f64::from_bits(bits)),
                 Operation::Variable(axis) => [Some(x), Some(y), None][axis],
                 Operation::Unary(op, a) => fixed[a].map(|a| op.apply(a)),
@@ -67,63 +91,57 @@ impl Formula {
                     (Binary::Mul, Some(0.0), _) | (Binary::Mul, _, Some(0.0)) => Some(0.0),
                     _ => None,
                 },
-            });
+            };
         }
         fixed
     }
 
-    /// Returns the steps that are not `fixed` and that the result needs, in order.
-    fn varying_steps(&self, fixed: &[Option<f64>]) -> Vec<Id> {
-        let mut needed = vec![false; self.steps.len()];
-        needed[self.steps.len() - 1] = true;
-        let mut varying = Vec::new();
+    /// Returns the steps that the result needs, in order. Those that are `fixed` need no others.
+    fn needed_steps(&self, fixed: &[Option<f64>]) -> Vec<Id> {
+        let mut is_needed = vec![false; self.steps.len()];
+        is_needed[self.steps.len() - 1] = true;
+        let mut needed = Vec::with_capacity(self.steps.len());
         for (i, step) in self.steps.iter().enumerate().rev() {
-            if needed[i] && fixed[i].is_none() {
-                varying.push(i);
-                step.mark_operands(&mut needed);
+            if is_needed[i] {
+                needed.push(i);
+                if fixed[i].is_none() {
+                    step.mark_operands(&mut is_needed);
+                }
             }
         }
-        varying.reverse();
-        varying
+        needed.reverse();
+        needed
     }
 
     /// Returns the values at `[x, y, z]` for several z. Steps that do not read z are taken once,
     /// and those whose result is only multiplied by zero not at all, as happens outside a cut-off.
     pub(crate) fn along(&self, x: f64, y: f64, heights: &[f64]) -> Vec<f64> {
         let fixed = self.fixed_steps(x, y);
-        let varying = self.varying_steps(&fixed);
-        let mut values: Vec<[f64; LANES]> = fixed
-            .iter()
-            .map(|value| [value.unwrap_or(0.0); LANES])
-            .collect();
+        let needed = self.needed_steps(&fixed);
+        // Only the needed steps get a slot among the values.
+        let mut slots = vec![0; self.steps.len()];
+        let mut values: Vec<AtHeights> = Vec::with_capacity(needed.len());
+        let mut varying = Vec::with_capacity(needed.len());
+        for i in needed {
+            slots[i] = values.len();
+            values.push([fixed[i].unwrap_or(0.0); LANES]);
+            if fixed[i].is_none() {
+                varying.push(i);
+            }
+        }
         let mut results = Vec::with_capacity(heights.len());
         for chunk in heights.chunks(LANES) {
             for &i in &varying {
-                values[i] = match self.steps[i] {
-                    // The cheap operations are spelt out, so that they become vector instructions.
-                    Operation::Unary(Unary::Neg, a) => values[a].map(|a| -a),
-                    Operation::Unary(Unary::Square, a) => values[a].map(|a| a * a),
-                    Operation::Unary(op, a) => values[a].map(|a| op.apply(a)),
-                    Operation::Binary(Binary::Sub, a, b) => {
-                        std::array::from_fn(|k| values[a][k] - values[b][k])
-                    }
-                    Operation::Binary(Binary::Div, a, b) => {
-                        std::array::from_fn(|k| values[a][k] / values[b][k])
-                    }
-                    Operation::Binary(Binary::Add, a, b) => {
-                        std::array::from_fn(|k| values[a][k] + values[b][k])
-                    }
-                    Operation::Binary(Binary::Mul, a, b) => {
-                        std::array::from_fn(|k| values[a][k] * values[b][k])
-                    }
+                values[slots[i]] = match self.steps[i] {
+                    Operation::Unary(op, a) => unary_lanes(op, &values[slots[a]]),
                     Operation::Binary(op, a, b) => {
-                        std::array::from_fn(|k| op.apply(values[a][k], values[b][k]))
+                        binary_lanes(op, &values[slots[a]], &values[slots[b]])
                     }
                     // The only leaf that varies is z.
-                    _ => std::array::from_fn(|k| *chunk.get(k).unwrap_or(&chunk[0])),
+                    _ => from_fn(|k| *chunk.get(k).unwrap_or(&chunk[0])),
                 };
             }
-            results.extend_from_slice(&values[self.steps.len() - 1][..chunk.len()]);
+            results.extend_from_slice(&values[values.len() - 1][..chunk.len()]);
         }
         results
     }

@@ -1,12 +1,5 @@
 //! Galerkin's method with a hat function at each node, and perhaps the singular functions.
-//!
-//! For each function v that vanishes on the essential edges,
-//!
-//! ```text
-//! ∫ k ∇u·∇v + reaction · uv + ∮ kαuv = ∫ fv + ∮ kgv + Σ strength · v(well)
-//! ```
-//!
-//! where ∮ runs over the natural edges.
+//! The physics gives the weak form.
 
 use faer::sparse::{SparseColMat, Triplet};
 use faer::{Side, linalg::solvers::Solve};
@@ -17,8 +10,8 @@ use super::meshes::side_ends;
 use super::{Grid, ORDER};
 use crate::geometry::{Mesh, Node};
 use crate::math::algebra::column_mut;
-use crate::math::{Jet, Jet3, Point, dot};
-use crate::physics::diffusion::{Problem, Slice};
+use crate::math::{Jet, Jet3, Point};
+use crate::physics::diffusion::{Edge, Integrand, Problem, Slice};
 use crate::physics::{Fault, Place};
 
 /// What a function's coefficient is.
@@ -54,23 +47,13 @@ fn essential_nodes(slice: &Slice<'_>, mesh: &Mesh) -> Result<Vec<Option<Coeffici
     for (&triangle, faces) in mesh.triangles.iter().zip(&mesh.boundary_facets) {
         for (side, node) in side_ends(triangle) {
             if let Some(face) = faces[side]
-                && edges
-                    .get(face)
-                    .is_some_and(|edge| edge.operator.is_essential())
+                && edges.get(face).is_some_and(Edge::is_essential)
             {
                 given[node] = Some(Coefficient::on_edge(slice, face, &mesh.nodes[node])?);
             }
         }
     }
     Ok(given)
-}
-
-/// The factors of ∇u·∇v, of uv and of v at one point of a rule, with its weight.
-#[derive(Clone, Copy)]
-struct Integrand {
-    stiffness: f64,
-    reaction: f64,
-    load: f64,
 }
 
 /// One triangle's share of the linear system.
@@ -84,16 +67,10 @@ struct ElementSystem {
 impl ElementSystem {
     /// Adds one point, at which the functions have these jets.
     fn add(&mut self, jets: &[Jet], integrand: Integrand) {
-        let Integrand {
-            stiffness,
-            reaction,
-            load,
-        } = integrand;
         for (i, u) in jets.iter().enumerate() {
-            self.loads[i] += load * u.value;
+            self.loads[i] += integrand.load(u);
             for (j, v) in jets.iter().enumerate() {
-                self.matrix[i * jets.len() + j] +=
-                    stiffness * dot(u.gradient(), v.gradient()) + reaction * u.value * v.value;
+                self.matrix[i * jets.len() + j] += integrand.energy(u, v);
             }
         }
     }
@@ -194,7 +171,7 @@ impl<'a> ElementSpace<'a> {
         let domain = &self.problem.domain;
         let slice = self.problem.slice();
         let element = Element::new(mesh, triangle, &self.singular);
-        let k = domain.conductivity_at(mesh.shape(triangle).incentre());
+        let material = domain.material_at(mesh.shape(triangle).incentre());
         let count = element.functions.len();
         let mut system = ElementSystem {
             functions: Vec::new(),
@@ -204,26 +181,17 @@ impl<'a> ElementSpace<'a> {
         let mut jets = Vec::new();
         for i in self.grid.points_of(triangle) {
             let p = rule.points[i];
-            let weight = rule.weights[i];
-            let integrand = Integrand {
-                stiffness: k * weight,
-                reaction: slice.reaction * weight,
-                load: slice.checked_source(p)? * weight,
-            };
+            let integrand = slice.integrand(material, p, rule.weights[i])?;
             element.evaluate(p, &mut jets);
             system.add(&jets, integrand);
         }
         for (side, face) in mesh.boundary_facets[triangle].into_iter().enumerate() {
             if let Some(face) = face
                 && let Some(edge) = domain.edges.get(face)
-                && !edge.operator.is_essential()
+                && !edge.is_essential()
             {
                 for (p, weight) in mesh.side_rule(domain, triangle, side, ORDER) {
-                    let integrand = Integrand {
-                        stiffness: 0.0,
-                        reaction: edge.operator.alpha * k * weight,
-                        load: slice.checked_data(face, p)? * k * weight,
-                    };
+                    let integrand = slice.edge_integrand(face, p, weight)?;
                     element.evaluate(p, &mut jets);
                     system.add(&jets, integrand);
                 }

@@ -2,8 +2,9 @@ use std::f64::consts::{PI, TAU};
 
 use super::*;
 use crate::math::{dot, panel};
-use crate::model::{Draft, Kind};
+use crate::model::Draft;
 use crate::numerics::solution::singular_terms;
+use crate::physics::Kind;
 use crate::physics::diffusion::{Problem, Vertex};
 
 /// A spiral with a bent hole: no straight branch cut, and no single point of the hole, would do.

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::expansion::{Expansion, ExpansionTerm};
+use super::expansion::Expansion;
 use crate::math::{Jet3, Point, Site};
 use crate::numerics::solution::{Solution, View};
-use crate::physics::diffusion::Corner;
+use crate::physics::diffusion::{Corner, ExpansionTerm};
 
 /// A corner can be magnified by up to this many powers of ten.
 pub(crate) const DEEPEST: u8 = 6;

@@ -3,7 +3,6 @@
 
 #[cfg(feature = "gui")]
 mod closeup;
-mod edge_data;
 mod errors;
 mod expansion;
 mod integrals;
@@ -21,7 +20,7 @@ use crate::physics::Fault;
 #[cfg(feature = "gui")]
 pub(crate) use closeup::{Closeup, DEEPEST, Magnifier};
 pub(crate) use errors::{Errors, Norm, Truth};
-pub(crate) use expansion::{Expansion, HIGHEST_ORDER};
+pub(crate) use expansion::Expansion;
 pub(crate) use integrals::Integrals;
 
 /// An edge or a cut is sampled in this many equal steps.
@@ -93,7 +92,7 @@ mod tests {
     use super::*;
     use crate::model::Draft;
     use crate::numerics::{solution::Solution, solve};
-    use crate::physics::diffusion::Problem;
+    use crate::physics::diffusion::{Problem, Quantity};
 
     fn solved(draft: &Draft) -> Arc<Solution> {
         solve::solve(&Arc::new(Problem::new(draft).unwrap()), 1e-9)
@@ -134,14 +133,14 @@ mod tests {
         );
         let found = Integrals::new(&solved(&square), View::default()).unwrap();
         assert!(
-            (found.total.value - 36.0 / PI.powi(2)).abs() < 1e-7
-                && (found.energy.value - PI.powi(2) / 2.0).abs() < 1e-7
+            (found.total(Quantity::Integral).value - 36.0 / PI.powi(2)).abs() < 1e-7
+                && (found.total(Quantity::Energy).value - PI.powi(2) / 2.0).abs() < 1e-7
         );
         assert!(
             found
-                .fluxes
+                .numbers(Quantity::Flux)
                 .iter()
-                .all(|(_, flux)| (flux.value + 2.0).abs() < 1e-7)
+                .all(|flux| (flux.value + 2.0).abs() < 1e-7)
         );
     }
 
@@ -151,11 +150,17 @@ mod tests {
             let found =
                 Integrals::new(&solved(&Draft::l_shape(tags, "1")), View::default()).unwrap();
             assert!(
-                (found.energy.value / found.total.value - 1.0).abs() < 1e-6,
+                (found.total(Quantity::Energy).value / found.total(Quantity::Integral).value - 1.0)
+                    .abs()
+                    < 1e-6,
                 "{tags}: {}",
-                found.energy.value / found.total.value
+                found.total(Quantity::Energy).value / found.total(Quantity::Integral).value
             );
-            let outflow: f64 = found.fluxes.iter().map(|(_, flux)| flux.value).sum();
+            let outflow: f64 = found
+                .numbers(Quantity::Flux)
+                .iter()
+                .map(|flux| flux.value)
+                .sum();
             assert!((outflow + 3.0).abs() < 1e-5, "{tags}: {outflow}");
         }
     }

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::{local::Space, source};
 use crate::math::{Rule, gauss};
 use crate::numerics::solution::layout::{Layout, Patch};
-use crate::physics::diffusion::{Domain, Slice};
+use crate::physics::diffusion::{Domain, Edge, Slice};
 
 /// With no essential edge, a hold below this for each unit of area is too weak for a least-squares
 /// fit to find the mean of u.
@@ -23,7 +23,7 @@ const WEAK: f64 = 0.1;
 const LOAD_ORDERS: [usize; 2] = [12, 16];
 
 pub(crate) fn has_essential_edge(domain: &Domain) -> bool {
-    domain.edges.iter().any(|edge| edge.operator.is_essential())
+    domain.edges.iter().any(Edge::is_essential)
 }
 
 /// Returns ∮ kα, which is the flux that a unit of u drives through Robin edges.

@@ -45,7 +45,7 @@ fn width_across(domain: &Domain, edge: &Edge) -> f64 {
 /// Returns a number below the lowest eigenvalue. With Dirichlet edges all round, that eigenvalue is
 /// at least (π/w)² for the width w of any strip that holds the domain.
 pub(crate) fn eigenvalue_floor(domain: &Domain) -> f64 {
-    if !domain.edges.iter().all(|edge| edge.operator.is_essential()) {
+    if !domain.edges.iter().all(Edge::is_essential) {
         return 0.0;
     }
     let widths = domain.edges.iter().map(|edge| width_across(domain, edge));

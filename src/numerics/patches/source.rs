@@ -177,7 +177,7 @@ impl<'a> SteepFacet<'a> {
     /// Returns the share of the load that the graded rule misses. On an essential edge, the weight
     /// of the fit adds one to the power.
     fn shortfall(&self) -> f64 {
-        shortfall(self.power + f64::from(self.edge.operator.is_essential())).abs()
+        shortfall(self.power + f64::from(self.edge.is_essential())).abs()
     }
 }
 
@@ -201,7 +201,7 @@ impl<'a> SteepFacets<'a> {
 
     fn essential(&self) -> impl Iterator<Item = &Edge> {
         let edges = self.0.iter().map(|facet| facet.edge);
-        edges.filter(|edge| edge.operator.is_essential())
+        edges.filter(|edge| edge.is_essential())
     }
 
     /// Returns about the size of Green's function at a point.

@@ -195,9 +195,7 @@ impl Trial {
             None => PatchBasis::polynomial(degree),
         };
         let facets = &patch.boundary_facets;
-        let is_essential = facets
-            .iter()
-            .any(|facet| edges[facet.face].operator.is_essential());
+        let is_essential = facets.iter().any(|facet| edges[facet.face].is_essential());
         // The constant leaves natural edges alone, so with those it is always kept.
         let low = 0..(2 * forced)
             .saturating_sub(1)

@@ -22,13 +22,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::math::Measured;
 use crate::physics::Fault;
 use crate::physics::diffusion::{AxialMode, Equation, Extent, Problem};
 use crate::platform::wire;
 
 use layout::Layout;
 
-pub(crate) use doubt::{Doubt, Measured, Witness};
+pub(crate) use doubt::{Doubt, Witness};
 pub(crate) use enriched::{Ansatz, Enriched};
 pub(crate) use patched::{Coupling, Patches};
 pub(crate) use piecewise::Piecewise;

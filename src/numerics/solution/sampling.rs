@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::{Body, LEAST_SHARE, Solution, Summand, View};
 use crate::geometry::CornerKind;
 use crate::math::{Jet, Jet3, Point, Site, length};
-use crate::physics::diffusion::Problem;
+use crate::physics::diffusion::{Field, Problem};
 
 /// A point that is beyond a cap by less than this share of the prism's height counts as inside.
 const CAP_MARGIN: f64 = 1e-9;
@@ -140,19 +140,26 @@ impl Solution {
         jets.into_iter().map(|jet| Some(jet?.plane.value)).collect()
     }
 
-    /// Returns −kΔu + A²u − f, or for an eigenmode −kΔu − μu.
-    pub(crate) fn residuals(&self, points: &[Point], view: View) -> Vec<f64> {
-        let problem = &*self.problem;
-        let domain = &problem.domain;
-        let eigenvalue = self.eigenvalues.get(view.mode).or(self.eigenvalues.last());
-        let reaction = eigenvalue.map_or(problem.equation.screening().powi(2), |mu| -mu);
-        let slice = problem.slice_at(view.z);
-        let unit_of_source = problem.magnitude * domain.conductivity / domain.scale.powi(2);
-        let jets = self.jets(points, view).into_iter().zip(points);
-        let residuals = jets.map(|(u, &p)| {
-            let conductivity = domain.conductivity * domain.conductivity_at(p);
-            reaction * u.value - conductivity * u.laplacian - unit_of_source * slice.source(p)
-        });
-        residuals.collect()
+    /// Evaluates a field at some points. For the error this gives u, from which the truth is yet to
+    /// be subtracted.
+    pub(crate) fn field(&self, points: &[Point], field: Field, view: View) -> Vec<f64> {
+        let sites = Site::all(points, view.z);
+        match field {
+            Field::Solution | Field::Error => self.site_values(&sites, view.mode),
+            Field::Gradient => self.slopes(points, view),
+            Field::Network => self.network_part(&sites, view.mode),
+            Field::Singular => self.singular_part(&sites, view.mode),
+            Field::Regular => {
+                let whole = self.site_values(&sites, view.mode);
+                let singular = self.singular_part(&sites, view.mode);
+                whole.iter().zip(singular).map(|(u, s)| u - s).collect()
+            }
+            Field::Residual => {
+                let eigenvalue = self.eigenvalues.get(view.mode).or(self.eigenvalues.last());
+                let jets = self.jets(points, view);
+                self.problem
+                    .residuals(points, view.z, &jets, eigenvalue.copied())
+            }
+        }
     }
 }

@@ -18,13 +18,13 @@ use super::flux_defect::flux_defect;
 use super::pollution::{Pollution, pollutions};
 use super::probe::Probe;
 use super::{Answer, Progress, Strategy};
-use crate::math::relative;
+use crate::math::{Measured, relative};
 use crate::numerics::patches::mean::{known_mean, mean_rule};
 use crate::numerics::patches::source::{self, Misfit};
 use crate::numerics::patches::system::{Blocks, Fitted, System};
 use crate::numerics::patches::{Halt, STEEPEST, floating::FloatingHoles, local::Space, work::Work};
 use crate::numerics::solution::{
-    Body, Doubt, Measured, Piecewise, Solution, Summand, Witness, layout::Layout,
+    Body, Doubt, Piecewise, Solution, Summand, Witness, layout::Layout,
 };
 use crate::numerics::{Interrupt, Stopped};
 use crate::physics::Fault;

@@ -15,9 +15,10 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::{Setup, collocation::Collocation};
+use super::Setup;
 use crate::math::{Point, Site};
 use crate::numerics::solution::Enriched;
+use crate::physics::Collocation;
 use crate::physics::diffusion::{Extent, Problem};
 
 /// A site fails above this residual. That of the untrained network is about ten.

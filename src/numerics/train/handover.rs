@@ -84,7 +84,7 @@ impl Comparer<'_> {
 
     /// Does the same for a run's present models, which may have one series.
     fn read_incumbent(&self, models: &[Enriched], history: &History) -> Vec<f64> {
-        let unit = self.problem.domain.scale.powi(2) / self.problem.domain.conductivity;
+        let unit = self.problem.domain.unit_eigenvalue(1.0);
         match history.records.last() {
             Some(now) if self.problem.equation.is_eigen() => {
                 now.eigenvalues.iter().map(|value| value * unit).collect()

@@ -7,17 +7,17 @@ use super::fitting::Fitting;
 use super::objective::Objective;
 use super::paper::Paper;
 use super::series_only::SeriesOnly;
-use super::{Loss, LossProfile, OptimiserState, Part, Phase, Setup, Steering, eigen, patches};
+use super::{Loss, LossProfile, OptimiserState, Phase, Setup, Steering, eigen, patches};
 use crate::math::Site;
 use crate::numerics::{Interrupt, Stopped, solution::Enriched};
-use crate::physics::Fault;
+use crate::physics::{Fault, LossPart};
 
 /// A marker is a collocation point as the window draws it.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
 pub(crate) struct Marker {
     pub(crate) site: Site,
-    pub(crate) part: Part,
+    pub(crate) part: LossPart,
     /// This is true if FIPINN added the point.
     pub(crate) added: bool,
     /// This is SAPINN's weight for the point's part of the loss, and otherwise one.
@@ -25,7 +25,7 @@ pub(crate) struct Marker {
 }
 
 impl Marker {
-    pub(super) fn plain(site: Site, part: Part) -> Self {
+    pub(super) fn plain(site: Site, part: LossPart) -> Self {
         Self {
             site,
             part,

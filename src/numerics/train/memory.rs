@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 
-use super::collocation::Collocation;
+use crate::physics::Collocation;
 use crate::platform::wire;
 
 /// This is the saved state of a learner. If an entry is missing or has the wrong length, the

@@ -12,8 +12,9 @@
 //! # Before the first step
 //!
 //! `settings.rs` fills in a [`Plan`] from what the user has set. `setup/` checks it, chooses the
-//! singular functions, and draws the first weights. `collocation/` places the points and writes
-//! their rows, and `objective.rs` multiplies the rows by their weights and penalties.
+//! singular functions, and draws the first weights. `collocation/` places the points,
+//! `physics/diffusion/rows.rs` writes their rows, and `objective.rs` multiplies the rows by their
+//! weights and penalties.
 //!
 //! # One step
 //!
@@ -71,7 +72,7 @@ mod steering;
 mod timeline;
 mod trainer;
 
-pub(crate) use collocation::{Loss, Part};
+pub(crate) use collocation::Loss;
 pub(crate) use history::{History, Record, Warning};
 use learner::Learner;
 pub(crate) use learner::Marker;

@@ -4,17 +4,17 @@
 //! loss = Σ over rows of (root · (stencil applied to u − target))²       root = √(penalty · weight)
 //! ```
 //!
-//! The weight is the row's own, and the penalty is that of its [`Part`].
+//! The weight is the row's own, and the penalty is that of its [`LossPart`].
 
 use std::sync::Arc;
 
-use super::collocation::{Collocation, LossRow, PerPart, Sampler};
+use super::collocation::{PerPart, Sampler};
 use super::linear::{FurtherSite, Linear};
-use super::{Loss, Marker, Method, OptimiserState, Part, Setup, collocation, failure};
+use super::{Loss, Marker, Method, OptimiserState, Setup, failure};
 use crate::math::{Jet3, Point, Site};
 use crate::numerics::solution::{Ansatz, Enriched};
-use crate::physics::Fault;
 use crate::physics::diffusion::Problem;
+use crate::physics::{Collocation, Fault, LossPart, LossRow, diffusion};
 
 /// This is SAPINN's ε², which bounds each part's weight, as a share of the loss of u = 0. With a
 /// lower floor the easy parts outweigh the corner, and the network gives the corner up. With a
@@ -88,7 +88,7 @@ impl Weighted {
             .collect()
     }
 
-    /// Takes one value for each row, and sums them by [`Part`].
+    /// Takes one value for each row, and sums them by [`LossPart`].
     pub(super) fn by_part(&self, values: impl Iterator<Item = f64>) -> PerPart {
         let mut sums = [0.0; 4];
         for (row, value) in self.rows.iter().zip(values) {
@@ -134,7 +134,7 @@ impl Objective {
         points: &[Collocation],
         memory: &OptimiserState,
     ) -> Result<Self, Fault> {
-        let drawn = collocation::rows(&setup.problem, points, setup.problem.reaction())?;
+        let drawn = diffusion::rows(&setup.problem, points, setup.problem.reaction())?;
         let [draws, reviews] = memory
             .array("draws")
             .unwrap_or([1.0, 0.0])
@@ -162,7 +162,7 @@ impl Objective {
     /// Returns the size of u that puts the network's share of it near one. The steep data under a
     /// cut-off hardly count.
     pub(super) fn factor(&self) -> f64 {
-        let far = Self::size_of_data(self.drawn.iter().filter(|row| row.part != Part::Near));
+        let far = Self::size_of_data(self.drawn.iter().filter(|row| row.part != LossPart::Near));
         let whole = Self::size_of_data(self.drawn.iter());
         (NETWORK_SHARE * far).max(NEAR_SHARE * whole).max(1e-100)
     }
@@ -225,7 +225,7 @@ impl Objective {
         }
         self.reviews += 1;
         let fresh = Sampler::again(&self.setup, self.reviews).interior();
-        let Ok(rows) = collocation::rows(problem, &fresh, problem.reaction()) else {
+        let Ok(rows) = diffusion::rows(problem, &fresh, problem.reaction()) else {
             return false;
         };
         if !is_ritz
@@ -243,7 +243,7 @@ impl Objective {
         {
             return false;
         }
-        let Ok(rows) = collocation::rows(problem, &points, problem.reaction()) else {
+        let Ok(rows) = diffusion::rows(problem, &points, problem.reaction()) else {
             return false;
         };
         self.points = points;
@@ -277,16 +277,16 @@ impl Objective {
         // The interior loss stays a mean over all its points.
         let points = self.setup.plan.points as f64;
         let share = points / (points + self.added.len() as f64);
-        weights[Part::Interior as usize] *= share;
-        weights[Part::Near as usize] *= share;
+        weights[LossPart::Interior as usize] *= share;
+        weights[LossPart::Near as usize] *= share;
         let rows = match self.method() {
-            Method::Ritz => collocation::energy_rows(problem, &self.drawn),
+            Method::Ritz => diffusion::energy_rows(problem, &self.drawn),
             _ => [&self.drawn[..], &self.added].concat(),
         };
         Weighted::new(&self.setup, ansatz, rows, weights)
     }
 
-    /// Returns a marker for each row. `balance` holds SAPINN's weight for each [`Part`].
+    /// Returns a marker for each row. `balance` holds SAPINN's weight for each [`LossPart`].
     pub(super) fn markers(&self, balance: PerPart) -> Vec<Marker> {
         let mut markers = Vec::with_capacity(self.drawn.len() + self.added.len());
         for (rows, added) in [(&self.drawn, false), (&self.added, true)] {

@@ -5,7 +5,6 @@
 
 use std::sync::Arc;
 
-use super::collocation::Collocation;
 use super::learner::{Learner, learner};
 use super::objective::Objective;
 use super::{
@@ -13,7 +12,7 @@ use super::{
     series_only,
 };
 use crate::numerics::{Interrupt, Stopped, solution::Ansatz, solution::Enriched};
-use crate::physics::Fault;
+use crate::physics::{Collocation, Fault};
 
 /// This lifts an untrained network, whose output is near 0.01, to the size of the first mode.
 const FIRST_MODE_GAIN: f64 = 20.0;

@@ -8,16 +8,59 @@
 //! ```
 
 use serde::{Deserialize, Serialize};
+use strum::VariantArray;
 
-use super::{Domain, Outline};
+use super::{Corner, Domain, Outline};
 use crate::geometry::{Owner, Role};
 use crate::math::Point;
 use crate::notation::rounded;
-use crate::physics::{Fault, Place};
+use crate::physics::{CoefficientEntry, Fault, Place};
 
 /// The ratio of two conductivities is at most this. The poorer one's flux must not be lost in the
 /// rounding of the other's.
 const MAX_CONTRAST: f64 = 1e8;
+
+/// This is a number that the user gives to each material.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
+pub(crate) enum Property {
+    Conductivity,
+}
+
+impl Property {
+    pub(crate) fn entry(self) -> &'static CoefficientEntry {
+        match self {
+            Self::Conductivity => &CoefficientEntry {
+                key: "conductivity",
+                label: "$k =$",
+                title: "Conductivity",
+                meaning: "The conductivity outside all regions",
+                if_missing: Some(
+                    "a region needs its material: add a line such as conductivity = 10",
+                ),
+                if_unread: "this equation has no conductivity: remove it, or change `kind`",
+            },
+        }
+    }
+
+    /// Returns the place that its faults name, in the material of an outline.
+    pub(crate) fn place(self, owner: Owner) -> Place {
+        match self {
+            Self::Conductivity => Place::Conductivity(owner),
+        }
+    }
+
+    pub(crate) fn of(self, outline: &Outline) -> f64 {
+        match self {
+            Self::Conductivity => outline.conductivity,
+        }
+    }
+
+    pub(crate) fn of_mut(self, outline: &mut Outline) -> &mut f64 {
+        match self {
+            Self::Conductivity => &mut outline.conductivity,
+        }
+    }
+}
 
 /// The coefficients of one material, in units of [`Domain::conductivity`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -103,6 +146,25 @@ impl Domain {
     pub(crate) fn conductivity_by(&self, face: usize) -> f64 {
         let (_, material) = self.face(face);
         self.materials[material].conductivity
+    }
+
+    /// Takes an eigenvalue from the user's units to unit coordinates.
+    pub(crate) fn unit_eigenvalue(&self, eigenvalue: f64) -> f64 {
+        eigenvalue * self.scale.powi(2) / self.conductivity
+    }
+
+    /// Takes an eigenvalue from unit coordinates to the user's units.
+    pub(crate) fn user_eigenvalue(&self, eigenvalue: f64) -> f64 {
+        self.conductivity * eigenvalue / (self.scale * self.scale)
+    }
+
+    /// Lists the materials round a corner, each with the θ at its start and the user's
+    /// conductivity.
+    pub(crate) fn materials_round(&self, corner: &Corner) -> Vec<[f64; 2]> {
+        let sectors = corner.sectors.iter();
+        sectors
+            .map(|sector| [sector.from, sector.conductivity * self.conductivity])
+            .collect()
     }
 
     /// Returns how many times less accurate than u the energy and the fluxes may be. The L² norm

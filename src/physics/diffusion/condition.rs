@@ -10,7 +10,7 @@ use strum::{IntoStaticStr, VariantArray};
 use crate::geometry::VertexId;
 use crate::math::{Jet, Point};
 use crate::notation::rounded;
-use crate::physics::{Fault, Place};
+use crate::physics::{ConditionEntry, EdgeLine, Fault, Place, Statement};
 
 /// In unit coordinates α is at most this. A mesh is graded down to 1/α, which must stay far above
 /// rounding.
@@ -39,27 +39,43 @@ impl Condition {
         !Self::PLAIN.contains(&self)
     }
 
-    pub(crate) fn title(self) -> &'static str {
+    pub(crate) fn entry(self) -> &'static ConditionEntry {
         match self {
-            Self::Dirichlet => "Dirichlet",
-            Self::Neumann => "Neumann",
-            Self::Robin => "Robin",
+            Self::Dirichlet => &ConditionEntry {
+                title: "Dirichlet",
+                meaning: "Prescribe the value of u on the edge",
+                subject: Statement {
+                    uniform: "$u =$",
+                    general: "$u =$",
+                },
+                key: "D",
+                line: EdgeLine::Solid,
+            },
+            Self::Neumann => &ConditionEntry {
+                title: "Neumann",
+                meaning: "Prescribe the outward normal derivative",
+                subject: Statement {
+                    uniform: "$∂u/∂n =$",
+                    general: "$k ∂u/∂n =$",
+                },
+                key: "N",
+                line: EdgeLine::Dashed,
+            },
+            Self::Robin => &ConditionEntry {
+                title: "Robin",
+                meaning: "Prescribe ∂u/∂n + αu, as on a wall cooled by the air",
+                subject: Statement {
+                    uniform: "$∂u/∂n + αu =$",
+                    general: "$k ∂u/∂n + αu =$",
+                },
+                key: "B",
+                line: EdgeLine::Dotted,
+            },
         }
     }
 
-    /// Says what the data give, with mathematics between dollar signs. A uniform problem has no k.
-    #[cfg(feature = "gui")]
-    pub(crate) fn subject(self, is_uniform: bool) -> String {
-        let flux = if is_uniform {
-            "∂u/∂n"
-        } else {
-            "k ∂u/∂n"
-        };
-        match self {
-            Self::Dirichlet => "$u =$".into(),
-            Self::Neumann => format!("${flux} =$"),
-            Self::Robin => format!("${flux} + αu =$"),
-        }
+    pub(crate) fn title(self) -> &'static str {
+        self.entry().title
     }
 
     /// `alpha` is the edge's coefficient in unit coordinates, for a condition that has one.

@@ -33,9 +33,6 @@ pub(crate) struct Flank {
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Sector {
     shape: SectorShape,
-    /// The shape's two angles are repeated here, so that a pattern can bind them.
-    pub(crate) from: f64,
-    pub(crate) angle: f64,
     pub(crate) conductivity: f64,
 }
 
@@ -83,8 +80,6 @@ impl Corner {
         });
         let sectors = wedge.sectors.iter().map(|&shape| Sector {
             shape,
-            from: shape.from,
-            angle: shape.angle,
             conductivity: conductivity_by(shape.faces[0]),
         });
         Self {
@@ -195,6 +190,15 @@ impl Corner {
     pub(crate) fn contrast(&self) -> f64 {
         let all = self.sectors.iter().map(|sector| sector.conductivity);
         all.clone().fold(0.0, f64::max) / all.fold(f64::INFINITY, f64::min)
+    }
+
+    /// Places a sector's conductivity between the worst here, at 0, and the best, at 1. The scale is
+    /// logarithmic.
+    #[cfg(feature = "gui")]
+    pub(crate) fn share_of_contrast(&self, sector: &Sector) -> f64 {
+        let all = self.sectors.iter().map(|sector| sector.conductivity);
+        let least = all.fold(f64::INFINITY, f64::min);
+        (sector.conductivity / least).ln() / self.contrast().ln().max(1e-9)
     }
 
     /// Returns the exponents below a bound, in ascending order.

@@ -19,8 +19,6 @@ use crate::physics::Fault;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Edge {
     shape: EdgeShape,
-    /// The shape's curve is repeated here, so that a pattern can bind it.
-    pub(crate) curve: Curve,
     /// What the user calls the operator.
     pub(crate) condition: Condition,
     /// The condition, divided by the conductivity beside it.
@@ -40,19 +38,19 @@ impl Edge {
     pub(super) fn new(shape: EdgeShape, condition: Condition, alpha: f64) -> Self {
         Self {
             shape,
-            curve: shape.curve,
             condition,
             operator: condition.operator(alpha),
         }
     }
 
+    /// Tells whether the condition fixes the value of u.
+    pub(crate) fn is_essential(&self) -> bool {
+        self.operator.is_essential()
+    }
+
     /// Puts the same condition on another shape.
     pub(super) fn with_shape(&self, shape: EdgeShape) -> Self {
-        Self {
-            shape,
-            curve: shape.curve,
-            ..*self
-        }
+        Self { shape, ..*self }
     }
 
     /// Reads an edge's condition from its outline. `alpha_unit` takes α to unit coordinates.

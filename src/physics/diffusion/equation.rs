@@ -1,10 +1,105 @@
-//! The differential equation, and the limits of its numbers.
+//! The three equations of diffusion, with their coefficients and the limits of those.
 
 use serde::{Deserialize, Serialize};
+use strum::VariantArray;
+
+use super::{Condition, Field, Property, Quantity};
+use crate::physics::{CoefficientEntry, KindEntry, Place, Statement};
 
 pub(crate) const MAX_MODES: usize = 50;
 /// The screening A, times half the domain's size and over the root of the least k, is at most this.
 pub(crate) const MAX_SCREENING: f64 = 2000.0;
+
+pub(in crate::physics) const POISSON: KindEntry = KindEntry {
+    title: "Poisson",
+    meaning: "Poisson's equation with a source f",
+    statement: Statement {
+        uniform: "$−Δu = f$",
+        general: "$−∇·(k∇u) = f$",
+    },
+    coefficients: &[Coefficient::Source],
+    properties: Property::VARIANTS,
+    conditions: Condition::VARIANTS,
+    fields: Field::VARIANTS,
+    quantities: Quantity::VARIANTS,
+};
+
+pub(in crate::physics) const SCREENED: KindEntry = KindEntry {
+    title: "Screened",
+    meaning: "The screened equation, whose solutions decay over a length 1/A",
+    statement: Statement {
+        uniform: "$−Δu + A^{2}u = f$",
+        general: "$−∇·(k∇u) + A^{2}u = f$",
+    },
+    coefficients: &[Coefficient::Source, Coefficient::Screening],
+    ..POISSON
+};
+
+pub(in crate::physics) const EIGEN: KindEntry = KindEntry {
+    title: "Eigen",
+    meaning: "The lowest modes of a drum of this shape",
+    statement: Statement {
+        uniform: "$−Δu = μu$",
+        general: "$−∇·(k∇u) = μu$",
+    },
+    coefficients: &[Coefficient::Modes],
+    ..POISSON
+};
+
+/// This is an input of an equation that has one value for the whole problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
+pub(crate) enum Coefficient {
+    Source,
+    Screening,
+    Modes,
+}
+
+impl Coefficient {
+    pub(crate) fn entry(self) -> &'static CoefficientEntry {
+        match self {
+            Self::Source => &CoefficientEntry {
+                key: "source",
+                label: "$f =$",
+                title: "Source",
+                meaning: "Such as 1, x*y or exp(-20*(x^2 + y^2))",
+                if_missing: None,
+                if_unread: "an eigenproblem has no source: remove it, or change `kind`",
+            },
+            Self::Screening => &CoefficientEntry {
+                key: "screening",
+                label: "$A =$",
+                title: "Screening",
+                meaning: "u decays over the length 1/A",
+                if_missing: Some(
+                    "the screened equation needs its A: add a line such as screening = 3",
+                ),
+                if_unread: "`screening` is for the screened equation: set kind = \"screened\", or \
+                    remove it",
+            },
+            Self::Modes => &CoefficientEntry {
+                key: "modes",
+                label: "Modes",
+                title: "Number of modes",
+                meaning: "How many of the lowest eigenvalues to find",
+                if_missing: None,
+                if_unread: "`modes` is for eigenproblems: set kind = \"eigen\", or remove it",
+            },
+        }
+    }
+
+    pub(crate) fn is_formula(self) -> bool {
+        self == Self::Source
+    }
+
+    /// Returns the place that its faults name.
+    pub(crate) fn place(self) -> Place {
+        match self {
+            Self::Source => Place::Source,
+            Self::Screening => Place::Screening,
+            Self::Modes => Place::Modes,
+        }
+    }
+}
 
 /// The differential equation, in the user's units.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -12,7 +12,8 @@
 //! | The geometry with k and the conditions | `domain`, `coefficients`, `parts` |
 //! | Corner functions | `corner`, `spectrum`, `mode`, `singular`, and `extraction` for their γ |
 //! | The checked problem | `problem`, `checks`, `scaling`, `balance`, `peaks`, `breaks`, `well` |
-//! | What the solvers read | `slice`, `meshes`, `rules`, `exact` |
+//! | What the solvers read | `weak_form`, `rows`, `slice`, `meshes`, `rules`, `exact` |
+//! | What is read from a solution | `fields`, `quantities` |
 
 mod balance;
 mod breaks;
@@ -25,6 +26,7 @@ mod equation;
 mod exact;
 mod extent;
 mod extraction;
+mod fields;
 mod formulas;
 mod meshes;
 mod mode;
@@ -32,27 +34,34 @@ mod outline;
 mod parts;
 mod peaks;
 mod problem;
+mod quantities;
+mod rows;
 mod rules;
 mod scaling;
 mod singular;
 mod slice;
 mod spectrum;
+mod weak_form;
 mod well;
 
+pub(crate) use coefficients::Property;
 pub(crate) use condition::{BoundaryOperator, Condition};
 pub(crate) use corner::{Corner, Flank, Sector, Wave};
 pub(crate) use domain::{Domain, Edge};
-#[cfg(feature = "gui")]
-pub(crate) use equation::MAX_MODES;
-pub(crate) use equation::{Equation, MAX_SCREENING};
+pub(crate) use equation::{Coefficient, Equation, MAX_MODES, MAX_SCREENING};
+pub(super) use equation::{EIGEN, POISSON, SCREENED};
 pub(crate) use exact::manufactured_source;
 pub(crate) use extent::{AxialMode, Extent, Prism};
-pub(crate) use extraction::{Extractor, Functional};
+pub(crate) use extraction::{ExpansionTerm, Extractor, Functional, HIGHEST_ORDER, project};
+pub(crate) use fields::Field;
 pub(crate) use formulas::{EdgeData, Formulas, Source};
 pub(crate) use mode::CornerMode;
 pub(crate) use outline::{Outline, Vertex};
 pub(crate) use parts::Part;
 pub(crate) use problem::Problem;
+pub(crate) use quantities::{Quantity, RawQuantity, integrate};
+pub(crate) use rows::{energy_rows, rows};
 pub(crate) use singular::SingularFunction;
 pub(crate) use slice::Slice;
+pub(crate) use weak_form::Integrand;
 pub(crate) use well::Well;

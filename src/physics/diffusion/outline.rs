@@ -65,6 +65,12 @@ impl Outline {
         }
     }
 
+    /// Gives a new region a material that clearly differs from the one round it.
+    #[cfg(feature = "gui")]
+    pub(crate) fn contrast_with(&mut self, outer: &Self) {
+        self.conductivity = 10.0 * outer.conductivity;
+    }
+
     /// Tells whether it leaves k at one.
     pub(crate) fn is_uniform(&self) -> bool {
         self.role != Role::Region && self.conductivity == 1.0

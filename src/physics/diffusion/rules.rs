@@ -79,7 +79,7 @@ impl Mesh {
         let half = 0.5 * side.length();
         // On a natural edge, the flux is as bounded as u and the data are.
         let edge = self.boundary_facets[triangle][k].and_then(|face| domain.edges.get(face));
-        let is_bounded = edge.is_some_and(|edge| !edge.operator.is_essential());
+        let is_bounded = edge.is_some_and(|edge| !edge.is_essential());
         let mut rule = Vec::new();
         for (end, away) in [(nodes[k], side), (nodes[(k + 1) % 3], side.reversed())] {
             let graded = match self.nodes[end].corner {

@@ -6,7 +6,7 @@
 //!
 //! The least k is one. A prism's mode of wavenumber ξ adds ξ² to the reaction coefficient.
 
-use super::{Domain, Problem};
+use super::{Domain, Edge, Problem};
 use crate::geometry::HAIR;
 use crate::math::{Curve, Point, coordinates, formula::Formula, length};
 use crate::physics::{Fault, Place};
@@ -131,12 +131,11 @@ impl<'a> Slice<'a> {
             } else {
                 self.source_degree()? + 2
             };
-            let of_data = data.degree()? + usize::from(!edge.operator.is_essential());
+            let of_data = data.degree()? + usize::from(!edge.is_essential());
             return Some(1 + of_source.max(of_data));
         }
         // With no essential edge, a solve may take a constant off u, which acts as a source.
-        let is_whole =
-            problem.equation.is_eigen() || edges.iter().any(|edge| edge.operator.is_essential());
+        let is_whole = problem.equation.is_eigen() || edges.iter().any(Edge::is_essential);
         (has_no_source && is_zero(data) && is_whole).then_some(0)
     }
 

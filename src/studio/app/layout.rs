@@ -182,6 +182,7 @@ impl App {
 
     fn toolbar(&mut self, ui: &mut Ui) {
         let mut bar = Toolbar {
+            kind: self.document.case.draft.kind,
             extent: self.document.case.draft.extent(),
             tool: self.viewer.canvas.tool,
             study: &mut self.study,

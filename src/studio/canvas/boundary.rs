@@ -1,6 +1,7 @@
 //! Paints the outlines: edges by their condition, vertices, singular corners and faults.
 
 use egui::{Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
+use strum::VariantArray;
 
 use super::labels::Labels;
 use super::pointer::Hit;
@@ -8,7 +9,7 @@ use super::{Canvas, Scene, corners};
 use crate::geometry::{Role, VertexId};
 use crate::io::chart::EdgeStyle;
 use crate::math::Point;
-use crate::physics::diffusion::{Condition, Domain, Outline};
+use crate::physics::diffusion::{Condition, Domain, Outline, Property};
 use crate::physics::{Fault, Place};
 use crate::studio::outline::Outlines;
 use crate::studio::state::{Hidden, Tool};
@@ -257,7 +258,7 @@ fn media(scene: Scene, labels: &mut Labels, outlines: &Outlines) {
         let words = match ring.role {
             Role::Boundary => continue,
             Role::Floating => format!("Flux {}", excerpt(&ring.load)),
-            Role::Region => format!("$k =$ {}", crate::notation::short(ring.conductivity, 4)),
+            Role::Region => material(ring),
             Role::Well => format!("Strength {}", excerpt(&ring.load)),
         };
         let id = longest_edge(outlines, id);
@@ -345,11 +346,23 @@ fn edge_data(scene: Scene, labels: &mut Labels, outlines: &Outlines, domain: &Do
             edge.curve.normal(edge.curve.point(0.5)) * if edge.is_crack { -1.0 } else { 1.0 };
         let subject = edge
             .condition
-            .subject(outlines.iter().all(Outline::is_uniform))
+            .entry()
+            .subject
+            .text(outlines.iter().all(Outline::is_uniform))
             .replace('α', &crate::notation::short(vertex.alpha, 3));
         let job = text::typeset(&format!("{subject} {shown}"), 12.0, colour);
         labels.place(middle, on_screen(side), 7.0, job, Some(palette.line));
     }
+}
+
+/// Writes the properties of a region's material.
+fn material(region: &Outline) -> String {
+    let mut parts = Vec::new();
+    for property in Property::VARIANTS {
+        let value = crate::notation::short(property.of(region), 4);
+        parts.push(format!("{} {value}", property.entry().label));
+    }
+    parts.join(", ")
 }
 
 pub(super) fn fault_mark(scene: Scene, fault: &Fault) {

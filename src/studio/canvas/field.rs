@@ -276,7 +276,7 @@ pub(super) fn caption(scene: Scene, picture: &Picture, whose: &str) -> Rect {
         camera,
         palette,
     } = scene;
-    let mut title = text::typeset(text::field(picture.field).title, 15.0, palette.ink);
+    let mut title = text::typeset(picture.field.entry().title, 15.0, palette.ink);
     title.wrap = egui::text::TextWrapping::truncate_at_width(camera.rect.width() - 20.0);
     let title = painter.layout_job(title);
     let whose = painter.layout(
@@ -312,7 +312,7 @@ pub(super) fn probe(scene: Scene, labels: &Labels, picture: &Picture, position: 
             position,
             &format!(
                 "{} ≈ {}\n({x}, {y})",
-                text::field(picture.field).symbol,
+                picture.field.entry().symbol,
                 notation::printed(value, 3)
             ),
         );

@@ -10,7 +10,8 @@ use crate::jobs::worker::Snapshot;
 use crate::math::Point;
 use crate::notation;
 use crate::numerics::measure::Magnifier;
-use crate::numerics::train::{Marker, Method, Part};
+use crate::numerics::train::{Marker, Method};
+use crate::physics::LossPart;
 use crate::physics::diffusion::Domain;
 use crate::studio::theme;
 use crate::studio::theme::Palette;
@@ -76,9 +77,9 @@ pub(super) fn points(scene: Scene, labels: &mut Labels, snapshot: &Snapshot) {
 fn marker_colour(marker: &Marker, palette: &Palette) -> Color32 {
     match marker.part {
         _ if marker.added => palette.singular,
-        Part::Interior | Part::Near => Color32::WHITE,
-        Part::Essential => Color32::from_rgb(116, 169, 255),
-        Part::Natural => palette.natural,
+        LossPart::Interior | LossPart::Near => Color32::WHITE,
+        LossPart::Essential => Color32::from_rgb(116, 169, 255),
+        LossPart::Natural => palette.natural,
     }
 }
 
@@ -86,10 +87,10 @@ fn describe_points(markers: &[Marker], method: Method, domain: &Domain) -> Strin
     match method {
         Method::Sapinn => {
             let parts = [
-                (Part::Interior, "inside"),
-                (Part::Near, "near corners"),
-                (Part::Essential, "Dirichlet"),
-                (Part::Natural, &domain.natural_title()),
+                (LossPart::Interior, "inside"),
+                (LossPart::Near, "near corners"),
+                (LossPart::Essential, "Dirichlet"),
+                (LossPart::Natural, &domain.natural_title()),
             ];
             let mut weights = Vec::new();
             for (part, name) in parts {

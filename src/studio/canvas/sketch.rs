@@ -179,7 +179,6 @@ impl Canvas {
             self.role(),
             points.iter().map(|&at| Vertex::new(at)).collect(),
         );
-        let conductivity = outlines.first().map_or(1.0, |outer| outer.conductivity);
         let mut outlines = outlines.clone();
         match (self.tool, self.crack_edge, points) {
             (Tool::Outline, ..) => return vec![ring],
@@ -202,8 +201,10 @@ impl Canvas {
             }
             _ => {}
         }
-        if ring.role == Role::Region {
-            ring.conductivity = 10.0 * conductivity;
+        if ring.role == Role::Region
+            && let Some(outer) = outlines.first()
+        {
+            ring.contrast_with(outer);
         }
         outline::add(&mut outlines, ring);
         outlines

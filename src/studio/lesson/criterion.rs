@@ -4,12 +4,11 @@ use serde::Deserialize;
 
 use super::script::chosen;
 use super::{LiveValues, Quantity};
-use crate::io::picture::Field;
 use crate::notation::{Choice, quoted, short};
 use crate::numerics::elements::Elements;
 use crate::numerics::measure::Norm;
+use crate::physics::diffusion::Field;
 use crate::studio::state::Tab;
-use crate::studio::text;
 
 /// A criterion is a condition such as `angle > 200`, or `field = gradient`.
 #[derive(Clone, Copy, Deserialize)]
@@ -79,7 +78,7 @@ impl Criterion {
             Self::Shows(field) => {
                 return format!(
                     "It waits for the field {} above the picture.",
-                    text::field(field).button
+                    field.entry().button
                 );
             }
             Self::Opens(tab) => return format!("It waits for the tab {}.", tab.label()),

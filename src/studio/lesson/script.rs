@@ -10,12 +10,12 @@ use super::criterion::Criterion;
 use super::{Quantity, answers, tex};
 use crate::io;
 use crate::io::Case;
-use crate::io::picture::Field;
 use crate::jobs::sweep::Parameter;
 use crate::notation::{Choice, quoted};
 use crate::numerics::elements::Elements;
 use crate::numerics::measure::Norm;
 use crate::numerics::train::Settings;
+use crate::physics::diffusion::Field;
 use crate::studio::document::comparable;
 use crate::studio::state::{Hidden, Tab};
 

@@ -12,13 +12,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::io;
 use crate::io::Case;
-use crate::io::picture::Field;
 use crate::jobs::inspection::TERMS;
 use crate::math::Point;
 use crate::model::Draft;
 use crate::notation::{Choice, nearest, quoted};
 use crate::numerics::elements::Elements;
 use crate::numerics::measure::DEEPEST;
+use crate::physics::diffusion::Field;
 use crate::studio::document::comparable;
 use crate::studio::lesson::{Lesson, chosen};
 use crate::studio::state::{Look, Tab};

@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 
 use egui::{Align2, Color32, Rect, Sense, Sides, Stroke, Ui, UiBuilder, vec2};
 
-use crate::math::Point;
+use crate::math::{Measured, Point};
 use crate::notation;
-use crate::numerics::solution::{Measured, Solution};
+use crate::numerics::solution::Solution;
 use crate::physics::diffusion::{Corner, Extent, Outline, Vertex};
 use crate::studio::canvas::Canvas;
 use crate::studio::outline::Outlines;
@@ -295,7 +295,7 @@ impl Card<'_> {
             .on_hover_text("φ against θ, between −1 and 1. Darker bands conduct better.");
         let plot = rect.with_max_y(rect.bottom() - 14.0);
         let painter = ui.painter();
-        self.conductivity_bands(ui, plot);
+        self.material_bands(ui, plot);
         let axis = Stroke::new(1.0, palette.line);
         painter.hline(plot.x_range(), plot.center().y, axis);
         let mut points = Vec::new();
@@ -317,12 +317,10 @@ impl Card<'_> {
         egui::lerp(plot.x_range(), (theta / self.corner.angle) as f32)
     }
 
-    fn conductivity_bands(&self, ui: &Ui, plot: Rect) {
+    fn material_bands(&self, ui: &Ui, plot: Rect) {
         let corner = self.corner;
-        let conductivities = corner.sectors.iter().map(|sector| sector.conductivity);
-        let least = conductivities.fold(f64::INFINITY, f64::min);
         for sector in &corner.sectors {
-            let share = (sector.conductivity / least).ln() / corner.contrast().ln().max(1e-9);
+            let share = corner.share_of_contrast(sector);
             let strength = 0.06 + 0.2 * share as f32;
             let colour = Palette::of(ui).weak.gamma_multiply(strength);
             // A sector that reaches past a full turn comes back in at the left.

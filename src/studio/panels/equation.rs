@@ -1,11 +1,12 @@
 //! The equation and its inputs, checked while they are typed.
 
 use egui::{CollapsingHeader, ComboBox, TextEdit, TextStyle, Ui};
+use strum::VariantArray;
 
 use crate::geometry::Owner;
-use crate::model::{Draft, Kind};
-use crate::physics::Place;
-use crate::physics::diffusion::{Condition, MAX_MODES, Prism};
+use crate::model::{CoefficientValue, Draft};
+use crate::physics::diffusion::{Coefficient, Condition, Prism};
+use crate::physics::{Kind, Place};
 use crate::studio::number::NumberField;
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
@@ -25,9 +26,9 @@ pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
         kind(ui, &mut draft.kind);
         let is_uniform = draft.is_uniform();
         statement(ui, draft.kind, is_uniform);
-        inputs(ui, draft, study);
+        coefficients(ui, draft, study);
         if !is_uniform {
-            conductivity(ui, draft, study);
+            material(ui, draft, study);
         }
         let faulty = study.faults.iter().any(|fault| is_extra(&fault.place));
         let header = CollapsingHeader::new(text::remark(ui, "Names, exact solution, prism"));
@@ -35,7 +36,7 @@ pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
             .open(faulty.then_some(true))
             .show_unindented(ui, |ui| {
                 if is_uniform {
-                    conductivity(ui, draft, study);
+                    material(ui, draft, study);
                     ui.separator();
                 }
                 extras(ui, draft, study);
@@ -45,17 +46,9 @@ pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
 
 /// Writes the equation out.
 fn statement(ui: &mut Ui, kind: Kind, is_uniform: bool) {
-    let (operator, size) = if is_uniform {
-        ("Δu", 21.0)
-    } else {
-        ("∇·(k∇u)", 19.0)
-    };
-    let rest = match kind {
-        Kind::Poisson => "= f",
-        Kind::Screened => "+ A^{2}u = f",
-        Kind::Eigen => "= μu",
-    };
-    let job = text::typeset(&format!("$−{operator} {rest}$"), size, Palette::of(ui).ink);
+    let size = if is_uniform { 21.0 } else { 19.0 };
+    let statement = kind.entry().statement.text(is_uniform);
+    let job = text::typeset(statement, size, Palette::of(ui).ink);
     ui.vertical_centered(|ui| ui.label(job));
 }
 
@@ -85,30 +78,14 @@ fn extras(ui: &mut Ui, draft: &mut Draft, study: &Study) {
 }
 
 fn kind(ui: &mut Ui, kind: &mut Kind) {
-    let kinds = [
-        (
-            Kind::Poisson,
-            "Poisson",
-            "Poisson's equation with a source f",
-        ),
-        (
-            Kind::Screened,
-            "Screened",
-            "The screened equation, whose solutions decay over a length 1/A",
-        ),
-        (
-            Kind::Eigen,
-            "Eigen",
-            "The lowest modes of a drum of this shape",
-        ),
-    ];
     ui.horizontal(|ui| {
-        let width = (ui.available_width() - 6.0) / 3.0;
+        let width = (ui.available_width() - 6.0) / Kind::VARIANTS.len() as f32;
         widgets::segments(ui, |ui| {
             ui.spacing_mut().button_padding.x = 2.0;
-            for (choice, label, meaning) in kinds {
-                let segment = widgets::wide_segment(ui, *kind == choice, label, width);
-                if segment.on_hover_text(meaning).clicked() {
+            for &choice in Kind::VARIANTS {
+                let entry = choice.entry();
+                let segment = widgets::wide_segment(ui, *kind == choice, entry.title, width);
+                if segment.on_hover_text(entry.meaning).clicked() {
                     *kind = choice;
                 }
             }
@@ -116,57 +93,49 @@ fn kind(ui: &mut Ui, kind: &mut Kind) {
     });
 }
 
-fn inputs(ui: &mut Ui, draft: &mut Draft, study: &Study) {
-    let source_fault = study.fault_at(&Place::Source);
-    if draft.kind != Kind::Eigen || source_fault.is_some() {
+/// Shows each coefficient that the equation has, and any other that has a fault.
+fn coefficients(ui: &mut Ui, draft: &mut Draft, study: &Study) {
+    for &coefficient in Coefficient::VARIANTS {
+        let fault = study.fault_at(&coefficient.place());
+        if !draft.kind.reads(coefficient) && fault.is_none() {
+            continue;
+        }
+        let entry = coefficient.entry();
         ui.horizontal(|ui| {
-            ui.label(text::body(ui, "$f =$"));
-            widgets::formula(
-                ui,
-                &mut draft.source,
-                "Source",
-                "a formula in x and y",
-                source_fault.is_some(),
-            )
-            .on_hover_text("Such as 1, x*y or exp(-20*(x^2 + y^2))");
+            ui.label(text::body(ui, entry.label));
+            let field = match draft.coefficient_mut(coefficient) {
+                CoefficientValue::Formula(formula) => {
+                    let hint = "a formula in x and y";
+                    widgets::formula(ui, formula, entry.title, hint, fault.is_some())
+                }
+                CoefficientValue::Number(number) => {
+                    ui.add(NumberField::new(number, 0.05).range(0.0..=f64::MAX))
+                }
+                CoefficientValue::Count(count, most) => {
+                    ui.add(NumberField::new(count, 0.05).range(1..=most))
+                }
+            };
+            field
+                .accessible_name(entry.title)
+                .on_hover_text(entry.meaning);
         });
-        widgets::complaint(ui, source_fault);
+        widgets::complaint(ui, fault);
     }
-    if draft.kind == Kind::Screened {
-        ui.horizontal(|ui| {
-            ui.label(text::body(ui, "$A =$"));
-            ui.add(NumberField::new(&mut draft.screening, 0.05).range(0.0..=f64::MAX))
-                .accessible_name("Screening")
-                .on_hover_text("u decays over the length 1/A");
-        });
-    }
-    if draft.kind == Kind::Eigen {
-        ui.horizontal(|ui| {
-            ui.label("Modes");
-            let modes = NumberField::new(&mut draft.modes, 0.05).range(1..=MAX_MODES);
-            ui.add(modes)
-                .accessible_name("Number of modes")
-                .on_hover_text("How many of the lowest eigenvalues to find");
-        });
-    }
-    widgets::complaint(
-        ui,
-        study
-            .fault_at(&Place::Screening)
-            .or(study.fault_at(&Place::Modes)),
-    );
 }
 
-fn conductivity(ui: &mut Ui, draft: &mut Draft, study: &Study) {
+/// Shows the properties of the material that is in no region.
+fn material(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     let Some(outer) = draft.outlines.first_mut() else {
         return;
     };
-    ui.horizontal(|ui| {
-        ui.label(text::body(ui, "$k =$"));
-        number::positive(ui, &mut outer.conductivity, "Conductivity")
-            .on_hover_text("The conductivity outside all regions");
-    });
-    widgets::complaint(ui, study.fault_at(&Place::Conductivity(Owner::Outline)));
+    for property in draft.kind.entry().properties {
+        let entry = property.entry();
+        ui.horizontal(|ui| {
+            ui.label(text::body(ui, entry.label));
+            number::positive(ui, property.of_mut(outer), entry.title).on_hover_text(entry.meaning);
+        });
+        widgets::complaint(ui, study.fault_at(&property.place(Owner::Outline)));
+    }
 }
 
 fn names(ui: &mut Ui, names: &mut Vec<(String, String)>, study: &Study) {

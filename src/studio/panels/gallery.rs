@@ -5,9 +5,9 @@ use egui::{Align, FontId, Grid, Pos2, Rect, Role, Sense, Shape, Ui, WidgetInfo, 
 use crate::geometry::Mesh;
 use crate::io::{Preset, presets};
 use crate::math::{Curve, Point};
-use crate::model::Kind;
 use crate::notation::Choice;
 use crate::numerics::train::Method;
+use crate::physics::Kind;
 use crate::physics::diffusion::Domain;
 use crate::studio::theme::Palette;
 use crate::studio::{theme, widgets};

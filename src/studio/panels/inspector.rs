@@ -2,12 +2,11 @@
 
 use egui::text::{CCursor, CCursorRange};
 use egui::{Context, Event, Memory, Sense, Stroke, TextEdit, Ui, vec2};
-use strum::VariantArray;
 
 use crate::geometry::{Bend, Owner, Role, VertexId};
-use crate::model::{Draft, Fillet, Kind};
-use crate::physics::Place;
-use crate::physics::diffusion::{Condition, Vertex};
+use crate::model::{Draft, Fillet};
+use crate::physics::diffusion::{Coefficient, Condition, Vertex};
+use crate::physics::{Kind, Place};
 use crate::studio::canvas::{Canvas, boundary};
 use crate::studio::controls::Controls;
 use crate::studio::number::NumberField;
@@ -249,10 +248,13 @@ impl Inspector<'_> {
         let mut is_deleted = false;
         ui.horizontal(|ui| {
             widgets::heading(ui, &text::owner(id));
-            ui.label(text::body(ui, " $k =$"));
-            let conductivity = &mut self.draft.outlines[id.outline].conductivity;
-            self.canvas.data_field =
-                Some(number::positive(ui, conductivity, "Conductivity of the region").id);
+            for property in self.draft.kind.entry().properties {
+                let entry = property.entry();
+                ui.label(text::body(ui, &format!(" {}", entry.label)));
+                let value = property.of_mut(&mut self.draft.outlines[id.outline]);
+                let field = number::positive(ui, value, &format!("{} of the region", entry.title));
+                self.canvas.data_field.get_or_insert(field.id);
+            }
             if ids.len() == 1 {
                 self.bend(ui, id);
             }
@@ -261,7 +263,7 @@ impl Inspector<'_> {
                 .on_hover_text("Remove the region")
                 .clicked();
         });
-        if self.draft.kind != Kind::Eigen {
+        if self.draft.kind.reads(Coefficient::Source) {
             ui.horizontal(|ui| self.load(ui, id, "$f =$", "Source of the region", "as outside"));
         }
         if is_deleted {
@@ -312,7 +314,7 @@ impl Inspector<'_> {
     /// Offers each condition, and for a hole also that it floats. `shared` is the condition that
     /// all selected edges have.
     fn conditions(&mut self, ui: &mut Ui, outline: usize, shared: Option<Condition>) {
-        for &condition in Condition::VARIANTS {
+        for &condition in self.draft.kind.entry().conditions {
             let command = Command::Tag(condition);
             let chosen = shared == Some(condition);
             self.controls.control(ui, command, |ui| {
@@ -348,8 +350,9 @@ impl Inspector<'_> {
             widgets::remark(ui, "An eigenproblem has zero data on every edge.");
             return;
         }
-        let subject = shared.map(|condition| condition.subject(self.draft.is_uniform()));
-        ui.label(text::body(ui, subject.as_deref().unwrap_or("Data")));
+        let subject =
+            shared.map(|condition| condition.entry().subject.text(self.draft.is_uniform()));
+        ui.label(text::body(ui, subject.unwrap_or("Data")));
         let mut data = if alike { first.clone() } else { String::new() };
         let faulty = self.is_faulty(ids) && self.study.domain.is_some();
         let field = widgets::formula(ui, &mut data, "Edge data", "a formula in x and y", faulty);
@@ -388,7 +391,7 @@ fn sketch_hint(tool: Tool, points: usize) -> &'static str {
 fn legend(ui: &mut Ui, draft: &Draft) {
     let palette = Palette::of(ui);
     ui.horizontal(|ui| {
-        for &condition in Condition::VARIANTS {
+        for &condition in draft.kind.entry().conditions {
             if !Condition::PLAIN.contains(&condition) && !is_used(draft, condition) {
                 continue;
             }

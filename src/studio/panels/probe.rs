@@ -1,19 +1,22 @@
 //! A cut along the probe line, and the integrals of the solution.
 
 use egui::{Rect, Sense, Sides, Ui, vec2};
+use strum::VariantArray;
 
 use super::tabs::whose;
-use crate::geometry::Role;
+use crate::geometry::{Owner, VertexId};
 use crate::io::chart::{Chart, Style, Trace};
 use crate::jobs::inspection::Finding;
+use crate::math::Measured;
 use crate::notation;
 use crate::numerics::measure::Integrals;
-use crate::numerics::solution::Measured;
+use crate::physics::Scope;
+use crate::physics::diffusion::Quantity;
 use crate::studio::canvas::{Canvas, usual_probe};
 use crate::studio::outline::Outlines;
 use crate::studio::state::{FieldSource, Selection};
 use crate::studio::study::Study;
-use crate::studio::{outline, text, widgets};
+use crate::studio::{text, widgets};
 
 /// More digits than these would not fit beside their error.
 const MOST_DIGITS: usize = 7;
@@ -45,55 +48,57 @@ fn row(ui: &mut Ui, name: &str, meaning: &str, number: Measured) -> Rect {
 fn integrals(ui: &mut Ui, found: &Integrals, canvas: &mut Canvas, outlines: &Outlines) {
     ui.spacing_mut().item_spacing.y = 2.0;
     ui.spacing_mut().interact_size.y = 18.0;
-    row(
-        ui,
-        "$∫ u$",
-        "The integral of u over the domain",
-        found.total,
-    );
-    let meaning = "Finite at a singular corner, but not at a jump in the data or a point source";
-    row(ui, "Energy $∫ k|∇u|^{2}$", meaning, found.energy);
-    let outflow = Measured {
-        value: found.fluxes.iter().map(|(_, flux)| flux.value).sum(),
-        error: found.fluxes.iter().map(|(_, flux)| flux.error).sum(),
-    };
-    row(
-        ui,
-        "Flux $∫ k ∂u/∂n$, all edges",
-        "For Poisson's equation this is minus the integral of the source",
-        outflow,
-    );
-    let floating = outline::ids(outlines)
-        .filter(|id| id.index == 0 && outlines[id.outline].role == Role::Floating);
-    for (id, &u) in floating.zip(&found.floating) {
-        row(
-            ui,
-            &format!("$u$ on {}", id.owner),
-            "The constant that this floating hole takes",
-            u,
-        );
+    for &quantity in Quantity::VARIANTS {
+        let entry = quantity.entry();
+        match entry.scope {
+            Scope::Domain => {
+                row(ui, entry.label, entry.meaning, found.total(quantity));
+            }
+            Scope::Hole => {
+                for integral in found.of(quantity) {
+                    let hole = integral.edge.map_or(Owner::Outline, |edge| edge.owner);
+                    row(
+                        ui,
+                        &format!("{} {hole}", entry.label),
+                        entry.meaning,
+                        integral.number,
+                    );
+                }
+            }
+            Scope::Edge => {
+                let label = format!("{}, all edges", entry.label);
+                row(ui, &label, entry.meaning, found.total(quantity));
+                ui.separator();
+                if let Some(id) = edge_rows(ui, found, quantity) {
+                    canvas.select(Selection::Edges(vec![id]), outlines);
+                }
+            }
+        }
     }
-    ui.separator();
-    for &(id, flux) in &found.fluxes {
+}
+
+/// Shows a quantity on each edge, and returns the edge whose row was clicked.
+fn edge_rows(ui: &mut Ui, found: &Integrals, quantity: Quantity) -> Option<VertexId> {
+    let entry = quantity.entry();
+    let meaning = format!("{}. Click to find the edge.", entry.meaning);
+    let mut clicked = None;
+    for integral in found.of(quantity) {
         if !ui.is_rect_visible(Rect::from_min_size(ui.cursor().min, vec2(10.0, 18.0))) {
             ui.allocate_space(vec2(10.0, 18.0));
             continue;
         }
+        let id = integral.edge?;
         let name = text::item("Edge", id);
-        let rect = row(
-            ui,
-            &name,
-            "The integral of k times the outward normal derivative. Click to find the edge.",
-            flux,
-        );
-        let response = ui.interact(rect, ui.make_persistent_id(("flux", id)), Sense::CLICK);
+        let rect = row(ui, &name, &meaning, integral.number);
+        let response = ui.interact(rect, ui.make_persistent_id((entry.title, id)), Sense::CLICK);
         if response
-            .accessible_name(format!("Flux through {name}"))
+            .accessible_name(format!("{} {name}", entry.title))
             .clicked()
         {
-            canvas.select(Selection::Edges(vec![id]), outlines);
+            clicked = Some(id);
         }
     }
+    clicked
 }
 
 pub(super) fn show(ui: &mut Ui, study: &Study, canvas: &mut Canvas, outlines: &Outlines) {

@@ -182,7 +182,7 @@ fn gamma_slider(
 /// Returns whether the domain has an essential edge or, if `essential` is false, a natural one.
 fn has_edge(study: &Study, essential: bool) -> bool {
     let mut edges = study.domain.iter().flat_map(|domain| &domain.edges);
-    edges.any(|edge| edge.operator.is_essential() == essential)
+    edges.any(|edge| edge.is_essential() == essential)
 }
 
 /// Shows a slider for each rate and penalty that acts in this phase.

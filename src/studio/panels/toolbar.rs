@@ -2,11 +2,10 @@
 
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Button, PopupCloseBehavior, Slider, Ui};
-use strum::VariantArray;
 
 use crate::geometry::Role;
-use crate::io::picture::Field;
-use crate::physics::diffusion::Extent;
+use crate::physics::Kind;
+use crate::physics::diffusion::{Extent, Field};
 use crate::studio::controls::Controls;
 use crate::studio::state::{Beside, Command, FieldSource, Preferences, Tool};
 use crate::studio::study::Study;
@@ -14,6 +13,7 @@ use crate::studio::widgets::{segment, segments};
 use crate::studio::{number, text};
 
 pub(in crate::studio) struct Toolbar<'a> {
+    pub(in crate::studio) kind: Kind,
     pub(in crate::studio) extent: Extent,
     pub(in crate::studio) tool: Tool,
     pub(in crate::studio) study: &'a mut Study,
@@ -126,11 +126,14 @@ impl Toolbar<'_> {
     fn fields(&mut self, ui: &mut Ui) {
         segments(ui, |ui| {
             // The sum below the picture shows the network's part.
-            for &field in Field::VARIANTS
+            for &field in self
+                .kind
+                .entry()
+                .fields
                 .iter()
                 .filter(|&&field| field != Field::Network)
             {
-                let names = text::field(field);
+                let names = field.entry();
                 let chosen = self.study.look.field == field;
                 let enabled = field != Field::Error || self.study.has_error_field();
                 let response = ui

@@ -1,6 +1,7 @@
 //! Everything that a menu, a button or a key can ask for.
 
 use egui::{Context, Key, KeyboardShortcut, Modifiers};
+use strum::VariantArray;
 
 use super::{Product, StarterShape, Tool};
 use crate::geometry::Role;
@@ -60,44 +61,47 @@ pub(in crate::studio) enum Command {
 }
 
 impl Command {
-    /// These commands have a key. One that adds Shift to another's key comes before it.
-    pub(in crate::studio) const KEYED: [Self; 31] = [
-        Self::New,
-        Self::Open,
-        Self::SaveAs,
-        Self::Save,
-        Self::Quit,
-        Self::Redo,
-        Self::Undo,
-        Self::SelectEdges,
-        Self::SelectNext,
-        Self::Tag(Condition::Dirichlet),
-        Self::Tag(Condition::Neumann),
-        Self::Tag(Condition::Robin),
-        Self::Split,
-        Self::Delete,
-        Self::Use(Tool::Select),
-        Self::Use(Tool::Outline),
-        Self::Use(Tool::Hole),
-        Self::Use(Tool::Crack),
-        Self::Finish,
-        Self::Cancel,
-        Self::Fit,
-        Self::Train,
-        Self::Step,
-        Self::Reset,
-        Self::Race,
-        Self::Surface,
-        Self::ZoomIn,
-        Self::ZoomOut,
-        Self::NextStep,
-        Self::PreviousStep,
-        Self::Help,
-    ];
+    /// Lists the commands that have a key. One that adds Shift to another's key comes before it.
+    pub(in crate::studio) fn keyed() -> Vec<Self> {
+        let mut commands = vec![
+            Self::New,
+            Self::Open,
+            Self::SaveAs,
+            Self::Save,
+            Self::Quit,
+            Self::Redo,
+            Self::Undo,
+            Self::SelectEdges,
+            Self::SelectNext,
+        ];
+        commands.extend(Condition::VARIANTS.iter().copied().map(Self::Tag));
+        commands.extend([
+            Self::Split,
+            Self::Delete,
+            Self::Use(Tool::Select),
+            Self::Use(Tool::Outline),
+            Self::Use(Tool::Hole),
+            Self::Use(Tool::Crack),
+            Self::Finish,
+            Self::Cancel,
+            Self::Fit,
+            Self::Train,
+            Self::Step,
+            Self::Reset,
+            Self::Race,
+            Self::Surface,
+            Self::ZoomIn,
+            Self::ZoomOut,
+            Self::NextStep,
+            Self::PreviousStep,
+            Self::Help,
+        ]);
+        commands
+    }
 
     /// Lists some commands, among which are those that are not always possible.
     pub(in crate::studio) fn conditional() -> impl Iterator<Item = Self> {
-        Self::KEYED
+        Self::keyed()
             .into_iter()
             .chain([
                 Self::SaveRun,
@@ -171,9 +175,7 @@ impl Command {
 
     pub(in crate::studio) fn purpose(self) -> &'static str {
         match self {
-            Self::Tag(Condition::Dirichlet) => "Prescribe the value of u on the edge",
-            Self::Tag(Condition::Neumann) => "Prescribe the outward normal derivative",
-            Self::Tag(Condition::Robin) => "Prescribe ∂u/∂n + αu, as on a wall cooled by the air",
+            Self::Tag(condition) => condition.entry().meaning,
             Self::Split => "Put a vertex in the middle of the edge",
             Self::Use(Tool::Select) => "Move vertices and tag edges",
             Self::Use(Tool::Outline) => "Draw a new outline in place of this one",
@@ -216,9 +218,7 @@ impl Command {
             Self::Redo => (command | Modifiers::SHIFT, Key::Z),
             Self::SelectEdges => (command, Key::A),
             Self::SelectNext => (plain, Key::J),
-            Self::Tag(Condition::Dirichlet) => (plain, Key::D),
-            Self::Tag(Condition::Neumann) => (plain, Key::N),
-            Self::Tag(Condition::Robin) => (plain, Key::B),
+            Self::Tag(condition) => (plain, Key::from_name(condition.entry().key)?),
             Self::Split => (plain, Key::I),
             Self::Delete => (plain, Key::Delete),
             Self::Use(Tool::Select) => (plain, Key::V),
@@ -253,7 +253,7 @@ impl Command {
     /// Returns the commands whose keys were pressed. A focused control keeps all keys but those for
     /// files and help.
     pub(in crate::studio) fn pressed(ctx: &Context, focused: bool) -> Vec<Self> {
-        let usual = Self::KEYED
+        let usual = Self::keyed()
             .into_iter()
             .filter_map(|command| Some((command, command.shortcut()?)));
         let habits = [
@@ -291,7 +291,10 @@ mod tests {
 
     #[test]
     fn no_shortcut_is_taken_by_an_earlier_one() {
-        let keys = Command::KEYED.map(|command| command.shortcut().unwrap());
+        let keys = Command::keyed()
+            .into_iter()
+            .map(|command| command.shortcut().unwrap());
+        let keys: Vec<_> = keys.collect();
         for (place, later) in keys.iter().enumerate() {
             for earlier in keys[..place]
                 .iter()

@@ -2,10 +2,10 @@
 
 use strum::{IntoStaticStr, VariantArray};
 
-use crate::io::picture::Field;
 use crate::numerics::elements::Elements;
 use crate::numerics::measure::Norm;
 use crate::numerics::solution::View;
+use crate::physics::diffusion::Field;
 
 /// This says whose field is shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

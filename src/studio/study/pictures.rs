@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::Study;
 use crate::geometry::VertexId;
-use crate::io::picture::{Detail, Field, Picture, Region, Subject};
+use crate::io::picture::{Detail, Picture, Region, Subject};
 use crate::jobs::worker::Order;
-use crate::model::Kind;
 use crate::numerics::elements::Elements;
 use crate::numerics::solution::Solution;
+use crate::physics::Kind;
+use crate::physics::diffusion::Field;
 use crate::platform::Stopwatch;
 use crate::studio::state::{Beside, FieldSource, Hidden, Look};
 

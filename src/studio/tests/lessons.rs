@@ -3,8 +3,9 @@
 use std::f64::consts::PI;
 
 use super::*;
-use crate::io::picture::{Field, Picture};
+use crate::io::picture::Picture;
 use crate::numerics::{measure::Norm, solution::View};
+use crate::physics::diffusion::Field;
 use crate::studio::lesson::{Lesson, Quantity as Q};
 
 impl Window {

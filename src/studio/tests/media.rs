@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use super::*;
 use crate::geometry::{Bend, Role as Part};
 use crate::numerics::{measure::Integrals, solution::View};
+use crate::physics::diffusion::Quantity;
 
 impl Window {
     fn add(&mut self, what: &str, clicks: &[[f64; 2]]) {
@@ -129,9 +130,9 @@ fn a_round_hole_floats_and_a_well_and_a_slit_are_added() {
         )
     );
     // What leaves through the outline is the source on the whole square, and the well.
-    let outflow: f64 = window.integrals().fluxes[..4]
+    let outflow: f64 = window.integrals().numbers(Quantity::Flux)[..4]
         .iter()
-        .map(|(_, flux)| flux.value)
+        .map(|flux| flux.value)
         .sum();
     assert!((outflow + 6.0).abs() < 1e-5, "{outflow}");
 }
@@ -162,8 +163,9 @@ fn train_finds_the_heat_loss_of_a_roof_and_shows_each_trained_gamma() {
         .outcome()
         .unwrap()
         .solution;
-    let heat_loss = Integrals::new(solution, View::default()).unwrap().fluxes[0]
-        .1
+    let heat_loss = Integrals::new(solution, View::default())
+        .unwrap()
+        .numbers(Quantity::Flux)[0]
         .value;
     assert!((heat_loss - 9.49).abs() < 0.005, "{heat_loss}");
 }

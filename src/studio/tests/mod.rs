@@ -24,13 +24,12 @@ use super::opening::Opening;
 use super::state::{Command, Tab};
 use super::study::Playback;
 use super::*;
-use crate::io::picture::Field;
 use crate::io::{self, Case};
 use crate::math::Point;
 use crate::model::Draft;
-use crate::model::Kind;
 use crate::notation::Choice;
-use crate::physics::diffusion::{Condition, Prism, Vertex};
+use crate::physics::Kind;
+use crate::physics::diffusion::{Condition, Field, Prism, Vertex};
 
 const L_SHAPE: [[f64; 2]; 6] = [
     [0., 0.],
@@ -272,7 +271,7 @@ fn every_field_of_the_l_shape_is_painted() {
         let field = Field::VARIANTS[k];
         window
             .0
-            .get_by_role_and_label(Role::Button, &text::field(field).button.replace('$', ""))
+            .get_by_role_and_label(Role::Button, &field.entry().button.replace('$', ""))
             .click();
         window.0.run_steps(2);
         window.wait_for_picture();

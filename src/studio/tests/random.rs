@@ -5,10 +5,9 @@ use rand_chacha::ChaCha8Rng;
 use strum::VariantArray;
 
 use super::*;
-use crate::io::picture::Field;
 use crate::model::Draft;
 use crate::numerics::train::{Method, Recipe};
-use crate::physics::diffusion::{Condition, Prism};
+use crate::physics::diffusion::{Condition, Field, Prism};
 
 /// Picks from a list whose length depends on what the workers have finished. It always draws one
 /// number, so that the later gestures depend on the seed alone.
@@ -62,7 +61,7 @@ impl Window {
             26..62 => {
                 // The first five, and the last, only open dialogs.
                 app.controls.asked.push(
-                    *Command::KEYED[5..Command::KEYED.len() - 1]
+                    *Command::keyed()[5..Command::keyed().len() - 1]
                         .choose(rng)
                         .unwrap(),
                 );

@@ -5,7 +5,8 @@
 
 use std::sync::Arc;
 
-use crate::numerics::solution::{Body, Measured, Piecewise, Solution, Summand, layout::Layout};
+use crate::math::Measured;
+use crate::numerics::solution::{Body, Piecewise, Solution, Summand, layout::Layout};
 use crate::numerics::solve::probe::extractor;
 use crate::physics::diffusion::{AxialMode, Problem};
 

@@ -3,6 +3,7 @@
 use super::*;
 use crate::io::Outcome;
 use crate::numerics::{measure::Integrals, solution::View};
+use crate::physics::diffusion::Quantity;
 
 fn read(text: &str) -> Draft {
     crate::io::parse_problem("test.toml", text)
@@ -70,11 +71,14 @@ fn the_l_shape_has_its_known_energy() {
     )
     .unwrap();
     assert!(
-        [found.energy.value, found.total.value]
-            .iter()
-            .all(|value| (value - 0.214_075_802_69).abs() < 2e-10),
+        [
+            found.total(Quantity::Energy).value,
+            found.total(Quantity::Integral).value
+        ]
+        .iter()
+        .all(|value| (value - 0.214_075_802_69).abs() < 2e-10),
         "{}",
-        found.energy.value
+        found.total(Quantity::Energy).value
     );
 }
 
@@ -83,9 +87,9 @@ fn a_tube_has_the_torsion_constant_of_its_two_discs() {
     let found = integrals(&format!(
         "[equation]\nsource = 2\n{DISC}[[domain.holes]]\n{CORE}floating = \"2*area\""
     ));
-    assert_close(found.energy.value, 0.5 * PI * 15.0);
-    assert_close(found.floating[0].value, 1.5);
-    assert_close(found.fluxes[1].1.value, 2.0 * PI);
+    assert_close(found.total(Quantity::Energy).value, 0.5 * PI * 15.0);
+    assert_close(found.numbers(Quantity::Floating)[0].value, 1.5);
+    assert_close(found.numbers(Quantity::Flux)[1].value, 2.0 * PI);
 }
 
 #[test]
@@ -96,8 +100,8 @@ fn a_layered_cable_with_a_cooled_skin_has_its_resistances_in_series() {
     );
     let found = integrals(&text);
     let wanted = 2.0 * PI / (4_f64.ln() / 40.0 + 2_f64.ln() / 0.5 + 1.0 / 6.0);
-    assert_close(found.fluxes[0].1.value, -wanted);
-    assert_close(found.fluxes[1].1.value, wanted);
+    assert_close(found.numbers(Quantity::Flux)[0].value, -wanted);
+    assert_close(found.numbers(Quantity::Flux)[1].value, wanted);
 }
 
 #[test]
@@ -113,7 +117,10 @@ fn a_well_beside_the_rim_of_a_disc_has_greens_function() {
         );
     }
     let found = Integrals::new(&solution, View::default()).unwrap();
-    assert!(found.energy.value.is_infinite() && (found.fluxes[0].1.value + 3.0).abs() < 1e-6);
+    assert!(
+        found.total(Quantity::Energy).value.is_infinite()
+            && (found.numbers(Quantity::Flux)[0].value + 3.0).abs() < 1e-6
+    );
     assert!(solution.samples(&[[1.99, 0.0, 0.0]], 0)[0][0].is_nan());
 }
 
@@ -169,7 +176,7 @@ fn screening_takes_up_the_loads_of_an_insulated_domain() {
         "[equation]\nkind = \"screened\"\nscreening = 2\npoint_sources = [{{ at = [0.9, 0.1], strength = 3 }}]\n{DISC}edges = [\"neumann\"]\n\
          [[domain.holes]]\ncircle = {{ centre = [0, 1.5], radius = 0.2 }}\nfloating = 5\n[[domain.regions]]\n{CORE}conductivity = 0.1"
     );
-    assert_close(integrals(&text).total.value, 2.0);
+    assert_close(integrals(&text).total(Quantity::Integral).value, 2.0);
 }
 
 /// In two layers, u = sin(ax)/sin(a) and then sin(b(2 − x))/sin(b), with μ = a² = 4b² and a cot a = −4b cot b.
@@ -277,8 +284,11 @@ fn high_contrasts_cost_no_digits() {
         let plate = "[domain]\nvertices = [[-1, -1], [1, -1], [1, 1], [-1, 1]]\nedges = [\"N\", { D = 1 }, \"N\", \"D\"]\n";
         let board = read(&[plate, &square(1), &square(-1)].concat());
         let found = Integrals::new(&solved(&board, 1e-7).solution, View::default()).unwrap();
-        let misses =
-            [found.energy.value, found.fluxes[1].1.value].map(|value| value / f64::sqrt(k) - 1.0);
+        let misses = [
+            found.total(Quantity::Energy).value,
+            found.numbers(Quantity::Flux)[1].value,
+        ]
+        .map(|value| value / f64::sqrt(k) - 1.0);
         assert!(
             misses.iter().all(|miss| miss.abs() < 1e-6),
             "{k}: {misses:?}"
@@ -286,6 +296,9 @@ fn high_contrasts_cost_no_digits() {
         let core = integrals(&format!(
             "[equation]\nsource = 4\n{DISC}[[domain.regions]]\n{CORE}conductivity = {k:e}"
         ));
-        assert_close(core.total.value, 0.5 * PI * (15.0 + 1.0 / k));
+        assert_close(
+            core.total(Quantity::Integral).value,
+            0.5 * PI * (15.0 + 1.0 / k),
+        );
     }
 }

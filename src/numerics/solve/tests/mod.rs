@@ -10,8 +10,9 @@ mod sharp;
 use std::f64::consts::PI;
 
 use super::*;
-use crate::model::{Draft, Kind};
-use crate::numerics::solution::Measured;
+use crate::math::Measured;
+use crate::model::Draft;
+use crate::physics::Kind;
 use crate::physics::diffusion::{Condition, Prism};
 
 fn solved(draft: &Draft, tolerance: f64) -> Answer {

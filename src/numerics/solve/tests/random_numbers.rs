@@ -10,7 +10,7 @@ use crate::geometry::{Bend, Role};
 use crate::numerics::measure::Integrals;
 use crate::numerics::solution::View;
 use crate::numerics::tests::{assert_honest, attempt, random_curved_outlines};
-use crate::physics::diffusion::{Outline, Vertex};
+use crate::physics::diffusion::{Outline, Quantity, Vertex};
 
 /// A problem with constant data. Its edges may hold it weakly, and it may have a material and a screened well.
 fn random_draft(rng: &mut ChaCha8Rng) -> Draft {
@@ -81,21 +81,16 @@ fn moved(draft: &Draft, place: impl Fn(Point) -> Point) -> Draft {
 
 /// Each number with its name. The γ of inner points are left out, since their θ does not turn with the drawing.
 fn numbers(solution: &Solution, points: &[Point]) -> Vec<(String, Measured)> {
-    let Integrals {
-        total,
-        energy,
-        fluxes,
-        ..
-    } = Integrals::new(solution, View::default()).unwrap();
-    let mut all = vec![
-        ("integral".to_owned(), total),
-        ("energy".to_owned(), energy),
-    ];
-    all.extend(
-        fluxes
-            .into_iter()
-            .map(|(edge, flux)| (format!("flux {edge}"), flux)),
-    );
+    let mut all = Vec::new();
+    for integral in Integrals::new(solution, View::default()).unwrap().0 {
+        let name = match (integral.quantity, integral.edge) {
+            (Quantity::Integral, _) => "integral".to_owned(),
+            (Quantity::Energy, _) => "energy".to_owned(),
+            (Quantity::Flux, Some(edge)) => format!("flux {edge}"),
+            _ => continue,
+        };
+        all.push((name, integral.number));
+    }
     let points: Vec<_> = points.iter().map(|p| [p.re, p.im, 0.0]).collect();
     all.extend(
         solution

@@ -10,7 +10,6 @@ use std::ops::Range;
 use faer::MatRef;
 use rayon::prelude::*;
 
-use super::SLOPE_LENGTH;
 use crate::math::{Jet, Point, algebra::Span, length, panel, quadrature::MAX_ORDER};
 use crate::numerics::enrichment::{Lens, Series};
 use crate::physics::diffusion::Domain;
@@ -57,9 +56,7 @@ impl BoundaryPoint {
 
     /// Returns the edge's condition as a row of a least-squares fit.
     pub(super) fn stencil(&self, domain: &Domain) -> Jet {
-        let edge = &domain.edges[self.edge];
-        edge.operator.stencil(edge.curve.normal(self.at))
-            * (edge.operator.response(SLOPE_LENGTH) * self.length.sqrt())
+        domain.edges[self.edge].fitting_stencil(self.at, self.length)
     }
 }
 

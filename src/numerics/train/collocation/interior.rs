@@ -10,11 +10,11 @@
 
 use super::crowd::{Crowd, CrowdShape};
 use super::sampling::{LAYERED, Sampler, layer_rate, sequence};
-use super::{Collocation, Face, Part};
 use crate::math::{Point, Site, length, panel, quadrature::MAX_ORDER};
 use crate::numerics::train::{Enrichment, Method, Recipe};
 use crate::physics::diffusion::Extent;
 use crate::physics::survey::Peak;
+use crate::physics::{Collocation, Locus, LossPart};
 
 /// A grading says how many interior points go into the singular corners' sectors, and where.
 struct Grading {
@@ -105,11 +105,11 @@ impl<'a> Sampler<'a> {
             measure,
             emphasis,
             part: if self.is_near(site.at) {
-                Part::Near
+                LossPart::Near
             } else {
-                Part::Interior
+                LossPart::Interior
             },
-            face: Face::Inside,
+            face: Locus::Inside,
         }
     }
 

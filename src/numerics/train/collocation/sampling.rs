@@ -7,11 +7,11 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::boundary_facets::{BoundaryFacets, BoundaryPoint};
-use super::{Collocation, Face, Part};
 use crate::math::{Curve, Point, Site, bounds};
 use crate::numerics::enrichment::{Lens, Series};
 use crate::numerics::train::{Plan, Setup};
 use crate::physics::diffusion::{Corner, Domain, Extent, Problem};
+use crate::physics::{Collocation, Locus, LossPart};
 
 /// Screening above this, in unit coordinates, makes a layer along the edges.
 pub(super) const LAYERED: f64 = 8.0;
@@ -192,16 +192,16 @@ impl<'a> Sampler<'a> {
             site: self.site(point.inside, height),
             measure: point.length,
             emphasis: 1.0,
-            part: Part::Essential,
-            face: Face::BoundaryFacet(point.edge, point.at),
+            part: LossPart::Essential,
+            face: Locus::BoundaryFacet(point.edge, point.at),
         };
         if let Some(edge) = self.problem.domain.edges.get(point.edge) {
-            let part = edge.operator.into();
+            let part = edge.loss_part();
             collocations.push(Collocation { part, ..essential });
         } else {
             // Both sides of an interface bring their points, so each stands for half its length.
             let measure = 0.5 * point.length;
-            for part in [Part::Essential, Part::Natural] {
+            for part in [LossPart::Essential, LossPart::Natural] {
                 collocations.push(Collocation {
                     measure,
                     part,
@@ -219,8 +219,8 @@ impl<'a> Sampler<'a> {
             let at = domain.edges[edge].curve.middle();
             let site = self.site(domain.beside(edge, at), 0.0);
             collocations.push(Collocation {
-                part: Part::Natural,
-                face: Face::BoundaryFacet(edge, at),
+                part: LossPart::Natural,
+                face: Locus::BoundaryFacet(edge, at),
                 ..Collocation::inside(site)
             });
         }
@@ -244,7 +244,7 @@ impl<'a> Sampler<'a> {
                     measure,
                     emphasis: 1.0,
                     part: operator.into(),
-                    face: Face::Cap(cap),
+                    face: Locus::Cap(cap),
                 });
             }
         }

@@ -17,13 +17,12 @@ use crate::numerics::network::Engine;
 use crate::numerics::solution::Enriched;
 use crate::numerics::train::{
     Learner, Loss, Marker, OptimiserState, Setup,
-    collocation::{self, Collocation},
     linear::Linear,
     newton::{FIRST_DAMPING, Newton},
     objective::Weighted,
 };
 use crate::numerics::{Interrupt, Stopped};
-use crate::physics::Fault;
+use crate::physics::{Collocation, Fault, diffusion};
 
 /// This shift makes the operator invertible when every edge is Neumann.
 const SHIFT: f64 = 1.0;
@@ -85,7 +84,7 @@ impl Inverse {
     ) -> Result<Self, Fault> {
         let problem = &*setup.problem;
         let ansatz = &*models[0].ansatz;
-        let rows = collocation::rows(problem, points, SHIFT)?;
+        let rows = diffusion::rows(problem, points, SHIFT)?;
         let weighted = Weighted::new(setup, ansatz, rows, setup.penalties());
         let sites: Vec<_> = weighted.rows.iter().map(|row| row.site).collect();
         let count = models.len();

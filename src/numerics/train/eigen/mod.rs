@@ -15,7 +15,7 @@ mod penalised;
 use faer::Mat;
 
 use super::linear::Linear;
-use crate::math::{Jet, Jet3, Site, algebra::krylov::rayleigh_ritz, gauss};
+use crate::math::{Jet3, Site, algebra::krylov::rayleigh_ritz, gauss};
 use crate::numerics::network::Engine;
 use crate::numerics::solution::{Ansatz, Enriched};
 use crate::physics::Fault;
@@ -91,13 +91,9 @@ impl Forms {
         let mut stencils = Vec::new();
         let mut weights = Vec::new();
         let domain = &problem.domain;
-        // Inside, the energy's integrand is −k u Δv.
         for (&at, &weight) in rule.points.iter().zip(&rule.weights) {
             sites.extend([Site { at, z: 0.0 }; 2]);
-            stencils.extend([
-                Jet3::VALUE,
-                Jet3::equation(0.0) * domain.conductivity_at(at),
-            ]);
+            stencils.extend([Jet3::VALUE, domain.energy_stencil(at)]);
             weights.push(PointWeights {
                 mass: weight,
                 energy: weight,
@@ -111,12 +107,7 @@ impl Forms {
                 let t = s * s * (3.0 - 2.0 * s);
                 let rate = 6.0 * s * (1.0 - s);
                 let at = curve.point(t);
-                let normal = curve.normal(at);
-                let stencil = match domain.edges.get(face) {
-                    Some(edge) if !edge.operator.is_essential() => edge.operator.stencil(normal),
-                    _ => Jet::new(0.0, -normal, 0.0),
-                };
-                let stencil = Jet3::flat(stencil * domain.conductivity_by(other));
+                let stencil = domain.face_energy_stencil(face, at);
                 sites.extend([face, other].map(|side| Site {
                     at: domain.beside(side, at),
                     z: 0.0,

@@ -16,12 +16,12 @@ use crate::math::{Jet, Jet3, Site};
 use crate::numerics::network::{Batch, Pull};
 use crate::numerics::solution::{Enriched, enriched::main_batch};
 use crate::numerics::train::{
-    Loss, Marker, OptimiserState, Part, Setup,
-    collocation::{self, Collocation, LossRow, PerPart, with_edge_penalties},
+    Loss, Marker, OptimiserState, Setup,
+    collocation::{PerPart, with_edge_penalties},
     landscape::{Evaluation, Landscape},
     linear::{flatten, refill},
 };
-use crate::physics::Fault;
+use crate::physics::{Collocation, Fault, LossPart, LossRow, diffusion};
 
 /// This is the paper's α, the weight of each mode's distance from unit norm.
 const NORM_WEIGHT: f64 = 100.0;
@@ -38,8 +38,8 @@ const ROUNDING: f64 = 0.01;
 pub(in crate::numerics::train) struct Penalised {
     setup: Setup,
     rows: Vec<LossRow>,
-    /// This holds the conductivity at each row.
-    conductivities: Vec<f64>,
+    /// This holds the factor k by which each row counts in the energy.
+    energy_factors: Vec<f64>,
     /// These are the sites of the rows, and then those across each interface.
     sites: Vec<Site>,
     /// For a row on an interface, this has the index of the site across it, and the stencil there.
@@ -67,11 +67,11 @@ impl Penalised {
     ) -> Result<(Self, Vec<f64>), Fault> {
         let problem = &*setup.problem;
         let ansatz = &*models[0].ansatz;
-        let rows = collocation::rows(problem, points, 0.0)?;
+        let rows = diffusion::rows(problem, points, 0.0)?;
         let mut sites: Vec<_> = rows.iter().map(|row| row.site).collect();
-        let conductivities = sites
+        let energy_factors = rows
             .iter()
-            .map(|site| problem.domain.conductivity_at(site.at))
+            .map(|row| row.energy_factor(&problem.domain))
             .collect();
         let mut across = Vec::new();
         for row in &rows {
@@ -99,7 +99,7 @@ impl Penalised {
             penalties: setup.penalties(),
             setup: setup.clone(),
             rows,
-            conductivities,
+            energy_factors,
             sites,
             across,
             models,
@@ -140,8 +140,8 @@ impl Penalised {
     /// Returns the weight of u² in the energy at a row, which only a Robin edge has.
     fn robin_weight(&self, i: usize) -> f64 {
         let row = &self.rows[i];
-        if row.part == Part::Natural {
-            self.conductivities[i] * row.measure * row.stencil.plane.value
+        if row.part == LossPart::Natural {
+            self.energy_factors[i] * row.measure * row.stencil.plane.value
         } else {
             0.0
         }
@@ -149,14 +149,14 @@ impl Penalised {
 
     /// Returns the energy of u, the numerator of its Rayleigh quotient.
     fn energy(&self, u: &[Jet]) -> f64 {
-        let inside = self.integral(|i| self.conductivities[i] * u[i].gradient().norm_sqr());
+        let inside = self.integral(|i| self.energy_factors[i] * u[i].gradient().norm_sqr());
         let on_edges = (0..self.rows.len()).map(|i| self.robin_weight(i) * u[i].value.powi(2));
         inside + on_edges.sum::<f64>()
     }
 
     /// Returns Δu + μu/k at a row inside the domain.
     fn residual(&self, u: &[Jet], eigenvalue: f64, i: usize) -> f64 {
-        u[i].laplacian + eigenvalue * u[i].value / self.conductivities[i]
+        u[i].laplacian + eigenvalue * u[i].value / self.energy_factors[i]
     }
 
     /// Returns the misfit of u at a row on an edge or an interface.
@@ -186,10 +186,10 @@ impl Penalised {
         for (part, misfit) in parts.iter_mut().zip(misfits) {
             *part += misfit;
         }
-        parts[Part::Interior as usize] += alpha * norm_misfit + nu * quotient;
+        parts[LossPart::Interior as usize] += alpha * norm_misfit + nu * quotient;
 
         // The share depends on u directly, and also through the energy and the mass.
-        let k = &self.conductivities;
+        let k = &self.energy_factors;
         let residual_on_u = self.integral(|i| self.residual(u, quotient, i) * u[i].value / k[i]);
         let by_energy = (nu + 2.0 * residual_on_u / mass) / mass;
         let by_mass =
@@ -277,7 +277,7 @@ impl Landscape for Penalised {
         }
         for k in 0..jets.len() {
             for j in 0..k {
-                parts[Part::Interior as usize] +=
+                parts[LossPart::Interior as usize] +=
                     self.overlap_share([j, k], &jets, &mut sensitivities);
             }
         }

@@ -14,11 +14,9 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Setup, eigen::Forms, linear::Linear};
-use crate::math::{Jet3, Rule, Site};
+use crate::math::{Jet3, Measured, Rule, Site};
 use crate::numerics::network::Engine;
-use crate::numerics::solution::{
-    Ansatz, Doubt, Enriched, Measured, Solution, Summand, singular_terms,
-};
+use crate::numerics::solution::{Ansatz, Doubt, Enriched, Solution, Summand, singular_terms};
 use crate::numerics::solve::Answer;
 use crate::physics::Fault;
 use crate::physics::diffusion::{Extent, Extractor, Problem};

@@ -59,7 +59,7 @@ impl ErrorMonitor {
                     .collect(),
             );
 
-            let eigenvalue = problem.domain.conductivity * quotient / (scale * scale);
+            let eigenvalue = problem.domain.user_eigenvalue(quotient);
             eigenvalues.push(eigenvalue);
             if reference
                 .is_some_and(|reference| self.is_mixed(reference, rank, &values, eigenvalue))
@@ -116,7 +116,7 @@ impl ErrorMonitor {
     fn eigenvalue_error(&self, reference: &Reference, eigenvalues: &[f64]) -> f64 {
         let domain = &self.setup.problem.domain;
         // The constant mode between Neumann edges has the eigenvalue zero, and is measured by this.
-        let unit = domain.conductivity / (domain.scale * domain.scale);
+        let unit = domain.user_eigenvalue(1.0);
         let pairs = eigenvalues.iter().zip(&reference.solution.eigenvalues);
         let errors = pairs.map(|(found, &wanted)| {
             let size = if wanted == 0.0 { unit } else { wanted };

@@ -3,7 +3,8 @@
 //! It is γ itself, or that of the first eigenmode. On a prism it is the root mean square of γ
 //! along the edge, √(Σ γₙ² · mean(Zₙ²)) over the modes Zₙ in z.
 
-use crate::numerics::solution::{Measured, Solution};
+use crate::math::Measured;
+use crate::numerics::solution::Solution;
 use crate::physics::diffusion::{AxialMode, Problem};
 
 /// Returns that number, from a singular function's γ in each eigenmode or z-mode.

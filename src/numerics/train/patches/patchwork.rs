@@ -22,8 +22,9 @@ use crate::numerics::solution::{
     Ansatz, Coupling, Enriched, Patches, Piecewise, enriched::batch_in_parts,
 };
 use crate::numerics::train::marquardt::Marquardt;
-use crate::numerics::train::{Loss, Marker, Part, Settings, Setup};
+use crate::numerics::train::{Loss, Marker, Settings, Setup};
 use crate::numerics::{Interrupt, Stopped};
+use crate::physics::LossPart;
 use crate::physics::diffusion::Problem;
 
 /// A linear solve ends once its last correction is this small, relative to the whole.
@@ -122,7 +123,7 @@ fn facet_loss(problem: &Problem, local: &LocalSystem, rows: &[f64]) -> Loss {
     }
     for facet in &local.boundary_facets {
         let square = rows[facet.row].powi(2);
-        if problem.domain.edges[facet.edge].operator.is_essential() {
+        if problem.domain.edges[facet.edge].is_essential() {
             loss.essential += square;
         } else {
             loss.natural += square;
@@ -420,11 +421,11 @@ impl Patchwork {
     pub(super) fn markers(&self, problem: &Problem) -> Vec<Marker> {
         let mut markers = Vec::new();
         for &at in self.sources.iter().flat_map(|source| &source.rule.points) {
-            markers.push(Marker::plain(Site { at, z: 0.0 }, Part::Interior));
+            markers.push(Marker::plain(Site { at, z: 0.0 }, LossPart::Interior));
         }
         for local in &self.system.locals {
             for &BoundaryRow { at, edge, .. } in &local.boundary_facets {
-                let part = problem.domain.edges[edge].operator.into();
+                let part = problem.domain.edges[edge].loss_part();
                 markers.push(Marker::plain(Site { at, z: 0.0 }, part));
             }
         }

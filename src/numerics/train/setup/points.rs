@@ -4,9 +4,9 @@ use super::Setup;
 use crate::numerics::enrichment::{Series, Terms};
 use crate::numerics::solution::Ansatz;
 use crate::numerics::train::Enrichment;
-use crate::numerics::train::collocation::{Collocation, Sampler};
-use crate::physics::Fault;
+use crate::numerics::train::collocation::Sampler;
 use crate::physics::diffusion::Extent;
+use crate::physics::{Collocation, Fault};
 
 /// Returns the number of points that each edge needs for a series of this order.
 pub(super) fn least_per_edge(order: f64) -> usize {

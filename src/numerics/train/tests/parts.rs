@@ -4,9 +4,9 @@ use super::phases::advance;
 use super::reach::reaching;
 use super::*;
 use crate::geometry::Role;
-use crate::model::Kind;
 use crate::numerics::{measure::Integrals, solution::View};
-use crate::physics::diffusion::{Outline, Vertex};
+use crate::physics::Kind;
+use crate::physics::diffusion::{Outline, Quantity, Vertex};
 
 fn part(name: &str) -> Case {
     load_problem(format!(
@@ -45,7 +45,9 @@ fn layered_parts_reach_their_energies() {
         ("trace-pair", 5.264_626_02),
     ] {
         assert_near(
-            integrals(&reaching(&part(name), 1e-6, 100)).energy.value,
+            integrals(&reaching(&part(name), 1e-6, 100))
+                .total(Quantity::Energy)
+                .value,
             energy,
             1e-4,
         );

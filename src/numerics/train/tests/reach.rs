@@ -53,7 +53,7 @@ fn strong_screening_and_a_wavy_source_are_learnt() {
     reaching(
         &Draft {
             screening: 30.0,
-            kind: crate::model::Kind::Screened,
+            kind: crate::physics::Kind::Screened,
             ..Draft::l_shape("", "1")
         }
         .into(),
@@ -133,7 +133,7 @@ fn zero_data_are_solved_at_once() {
 #[test]
 fn the_error_in_a_thin_boundary_layer_is_measured() {
     let layer = Draft {
-        kind: crate::model::Kind::Screened,
+        kind: crate::physics::Kind::Screened,
         screening: 2000.0,
         ..Draft::polygon(&SQUARE, "", "0")
     };
@@ -180,7 +180,7 @@ fn close_eigenmodes_that_are_not_told_apart_are_named() {
     let mixed = |width: f64| {
         let rectangle = Draft::polygon(&[[0., 0.], [width, 0.], [width, 1.], [0., 1.]], "", "0");
         let case = Case::from(Draft {
-            kind: crate::model::Kind::Eigen,
+            kind: crate::physics::Kind::Eigen,
             modes: 2,
             ..rectangle
         });

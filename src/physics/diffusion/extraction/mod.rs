@@ -19,7 +19,10 @@
 
 mod dual;
 mod improper;
+mod projection;
 mod readings;
+
+pub(crate) use projection::{ExpansionTerm, HIGHEST_ORDER, project};
 
 use super::{Domain, Slice};
 use crate::math::{Jet, Point};

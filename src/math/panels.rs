@@ -1,11 +1,11 @@
-//! The integral of an edge's data, which may have kinks, jumps and poles that no fixed rule
-//! follows.
+//! The integral over [0, 1] of data that may have kinks, jumps and poles, as those along an edge may.
+//! No fixed rule follows these.
 //!
 //! Gauss's rule on a panel is compared with Lobatto's, which also sees the panel's ends. The panel
 //! on which they differ most is halved, until they agree to rounding.
 
-use crate::math::quadrature::panel;
-use crate::numerics::solution::Measured;
+use super::Measured;
+use super::quadrature::panel;
 
 const MOST_HALVINGS: usize = 400;
 /// No panel is a smaller share of its edge than this.
@@ -19,7 +19,7 @@ const END_ZONE: f64 = 1e-6;
 type Data<'a> = &'a dyn Fn(f64) -> f64;
 
 #[derive(Clone, Copy)]
-struct EdgePanel {
+struct Panel {
     from: f64,
     to: f64,
     integral: f64,
@@ -39,7 +39,7 @@ fn change(data: Data<'_>, from: f64, to: f64) -> f64 {
     (data(to) - data(from)).abs()
 }
 
-impl EdgePanel {
+impl Panel {
     fn new(data: Data<'_>, from: f64, to: f64) -> Self {
         let integral: f64 = panel(from, to, 8).map(|(t, weight)| weight * data(t)).sum();
         let check = lobatto(data, from, to);
@@ -63,15 +63,15 @@ impl EdgePanel {
 }
 
 /// Panels that cover [0, 1].
-pub(super) struct EdgePanels(Vec<EdgePanel>);
+pub(crate) struct Panels(Vec<Panel>);
 
-impl EdgePanels {
+impl Panels {
     /// Halves panels until the rules agree. The first panels end at `stops`, which ascend from 0 to
     /// 1 and resolve any peak of the data.
-    pub(super) fn new(data: Data<'_>, stops: &[f64]) -> Self {
+    pub(crate) fn new(data: Data<'_>, stops: &[f64]) -> Self {
         let mut panels: Vec<_> = stops
             .windows(2)
-            .map(|ends| EdgePanel::new(data, ends[0], ends[1]))
+            .map(|ends| Panel::new(data, ends[0], ends[1]))
             .collect();
         for _ in 0..MOST_HALVINGS {
             let rounding =
@@ -82,24 +82,29 @@ impl EdgePanels {
             let Some(worst) = open.max_by(|a, b| a.error.total_cmp(&b.error)) else {
                 break;
             };
-            let EdgePanel { from, to, .. } = *worst;
-            *worst = EdgePanel::new(data, from, from.midpoint(to));
-            panels.push(EdgePanel::new(data, from.midpoint(to), to));
+            let Panel { from, to, .. } = *worst;
+            *worst = Panel::new(data, from, from.midpoint(to));
+            panels.push(Panel::new(data, from.midpoint(to), to));
         }
         Self(panels)
     }
 
     /// Returns the mean of the data along the edge.
-    pub(super) fn mean(&self) -> Measured {
+    pub(crate) fn mean(&self) -> Measured {
         let value = self.0.iter().map(|panel| panel.integral).sum();
         let error = self.0.iter().map(|panel| panel.error).sum();
         Measured { value, error }
     }
 
+    /// Returns the mean size of the data, as far as the panels resolve its sign.
+    fn mean_size(&self) -> f64 {
+        self.0.iter().map(|panel| panel.integral.abs()).sum()
+    }
+
     /// Tells whether the data jump away from the ends of the edge. The panels are then narrowest
     /// there, and bisection finds the place.
-    pub(super) fn has_jump(&self, data: Data<'_>) -> bool {
-        let size: f64 = self.0.iter().map(|panel| panel.integral.abs()).sum();
+    pub(crate) fn has_jump(&self, data: Data<'_>) -> bool {
+        let size = self.mean_size();
         let inner = self
             .0
             .iter()

@@ -1,47 +1,71 @@
-//! The row of the loss at each kind of collocation point.
+//! The rows of diffusion's loss for training, which is
+//!
+//! ```text
+//! ‖−Δu + reaction·u − f‖² + σ_D ‖u − g‖² + σ_N ‖(∂ₙu + αu − g)/(1 + αℓ)‖²
+//! ```
+//!
+//! over the domain, its essential edges and its natural edges, in unit coordinates and with norms
+//! as integrals. On a prism they are divided by its height. Each material's equation and conditions
+//! are divided by its conductivity. The jump of u across an interface, or along a floating hole,
+//! counts as essential, and that of the flux as natural.
 //!
 //! | Point | Row |
 //! |---|---|
 //! | Inside | −Δu + (reaction·u − f)/k |
 //! | On an edge | αu + β ∂ₙu − g |
 //! | On an interface | the jump of u, or that of the flux k ∂ₙu |
-//! | On a floating hole | u less its value at one point of the hole, or the total flux less its
-//! data | | On a prism's cap | αu + β ∂ₙu |
+//! | On a floating hole | u less its value at one point, or the total flux less its data |
+//! | On a prism's cap | αu + β ∂ₙu |
 
 use rayon::prelude::*;
 
-use super::{Collocation, Face, Part, SLOPE_LENGTH};
-use crate::math::{Jet3, Point, Site};
-use crate::physics::Fault;
-use crate::physics::diffusion::{Domain, Edge, Problem};
+use super::{BoundaryOperator, Domain, Edge, Problem};
+use crate::math::{Jet, Jet3, Point, Site};
+use crate::physics::{Collocation, Fault, Locus, LossPart, LossRow};
 
+/// This is ℓ, the length over which a slope counts as much as a value. The usual penalties stand in
+/// this ratio, squared.
+const SLOPE_LENGTH: f64 = 1.0 / 3.0;
 /// The flux of a floating hole is integrated by a rule of this order.
 const FLUX_ORDER: usize = 6;
 
-/// A row adds `weight · (v − target)²` to the loss, where v is its stencil applied to u.
-#[derive(Clone, Debug)]
-pub(crate) struct LossRow {
-    pub(crate) site: Site,
-    pub(crate) stencil: Jet3,
-    /// The stencils at these further sites add to v.
-    pub(crate) more: Vec<(Site, Jet3)>,
-    pub(crate) target: f64,
-    pub(crate) measure: f64,
-    /// This is the measure, reduced where a large α, strong screening or a peak would outweigh the
-    /// other rows.
-    pub(crate) weight: f64,
-    pub(crate) part: Part,
-    /// With this k, the row adds `measure · v (k v − 2 target)` instead: its share of an energy.
-    pub(crate) stiffness: Option<f64>,
+impl From<BoundaryOperator> for LossPart {
+    fn from(operator: BoundaryOperator) -> Self {
+        if operator.is_essential() {
+            Self::Essential
+        } else {
+            Self::Natural
+        }
+    }
+}
+
+impl Edge {
+    /// Returns the part of the loss that the edge's rows belong to.
+    pub(crate) fn loss_part(&self) -> LossPart {
+        self.operator.into()
+    }
+
+    /// Returns the edge's condition at a point, as a row of a least-squares fit. The point stands
+    /// for this length of the edge.
+    pub(crate) fn fitting_stencil(&self, at: Point, length: f64) -> Jet {
+        let weight = self.operator.response(SLOPE_LENGTH) * length.sqrt();
+        self.operator.stencil(self.curve.normal(at)) * weight
+    }
 }
 
 impl LossRow {
+    /// Returns the factor by which the row's equation or condition has been divided. With it, the
+    /// rows add up to the energy.
+    pub(crate) fn energy_factor(&self, domain: &Domain) -> f64 {
+        domain.conductivity_at(self.site.at)
+    }
+
     /// Returns the row of the energy `stiffness · u² − 2 target · u` at this row's site.
     fn energy_of_value(&self, stiffness: f64) -> Self {
         Self {
             stencil: Jet3::VALUE,
             weight: self.measure,
-            part: Part::Interior,
+            part: LossPart::Interior,
             stiffness: Some(stiffness),
             ..self.clone()
         }
@@ -65,8 +89,8 @@ impl Collocation {
     pub(crate) fn row(&self, problem: &Problem, reaction: f64) -> Result<LossRow, Fault> {
         let domain = &problem.domain;
         let mut row = match self.face {
-            Face::Inside => self.equation_row(problem, reaction)?,
-            Face::BoundaryFacet(face, at) => {
+            Locus::Inside => self.equation_row(problem, reaction)?,
+            Locus::BoundaryFacet(face, at) => {
                 if let Some(twin) = domain.twin(face) {
                     self.interface_row(domain, face, twin, at)
                 } else if let Some(hole) = domain.floating_of(face) {
@@ -75,7 +99,7 @@ impl Collocation {
                     self.edge_row(problem, face, at)?
                 }
             }
-            Face::Cap(cap) => self.cap_row(problem, cap),
+            Locus::Cap(cap) => self.cap_row(problem, cap),
         };
         let at_own_site = read_wells(problem, self.site, row.stencil);
         let at_further_sites = row
@@ -116,10 +140,9 @@ impl Collocation {
     }
 
     fn edge_row(&self, problem: &Problem, edge: usize, at: Point) -> Result<LossRow, Fault> {
-        let Edge {
-            curve, operator, ..
-        } = problem.domain.edges[edge];
-        let stencil = Jet3::flat(operator.stencil(curve.normal(at)));
+        let operator = problem.domain.edges[edge].operator;
+        let normal = problem.domain.edges[edge].curve.normal(at);
+        let stencil = Jet3::flat(operator.stencil(normal));
         let target = problem.slice_at(self.site.z).checked_data(edge, at)?;
         let mut row = self.plain_row(stencil, target);
         // A large α would otherwise swamp the rest of the loss.
@@ -129,7 +152,7 @@ impl Collocation {
 
     /// Returns the jump of u, or of the flux, between a face and its twin in the other material.
     fn interface_row(&self, domain: &Domain, face: usize, twin: usize, at: Point) -> LossRow {
-        let [own, other] = if self.part == Part::Essential {
+        let [own, other] = if self.part == LossPart::Essential {
             [1.0, -1.0].map(|sign| Jet3::VALUE * sign)
         } else {
             // The two normals are opposite, so the sum of the fluxes is their jump.
@@ -146,7 +169,7 @@ impl Collocation {
     fn floating_row(&self, problem: &Problem, hole: usize, edge: usize) -> Result<LossRow, Fault> {
         let domain = &problem.domain;
         let edges = domain.loops[domain.floating[hole]].clone();
-        if self.part == Part::Essential {
+        if self.part == LossPart::Essential {
             let middle = domain.edges[edges.start].curve.middle();
             let anchor = self.site_beside(domain, edges.start, middle);
             let mut row = self.plain_row(Jet3::VALUE, 0.0);
@@ -203,9 +226,9 @@ pub(crate) fn energy_rows(problem: &Problem, rows: &[LossRow]) -> Vec<LossRow> {
     let mut energy = Vec::new();
     for row in rows {
         match row.part {
-            Part::Essential => energy.push(row.clone()),
-            Part::Natural => energy.push(row.energy_of_value(row.stencil.plane.value)),
-            Part::Interior | Part::Near => {
+            LossPart::Essential => energy.push(row.clone()),
+            LossPart::Natural => energy.push(row.energy_of_value(row.stencil.plane.value)),
+            LossPart::Interior | LossPart::Near => {
                 energy.push(row.energy_of_value(problem.reaction()));
                 for &stencil in &slopes[..problem.extent.dimension()] {
                     energy.push(LossRow {
