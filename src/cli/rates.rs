@@ -9,7 +9,7 @@ use super::arguments::RatesArguments;
 use super::cells::or_dash;
 use super::{Failure, Printout, problems, results};
 use crate::io::chart::Pen;
-use crate::io::export::{Drawing, prose};
+use crate::io::export::{Illustration, prose};
 use crate::io::{self, Case, Outcome};
 use crate::jobs::rates::{self, Network};
 use crate::notation::Choice;
@@ -149,7 +149,7 @@ pub(super) fn rates(arguments: &RatesArguments, json: bool) -> Result<Printout, 
         let bytes = match format {
             Some(format) => {
                 let chart = rates::chart(&studies, &networks, arguments.norm);
-                Drawing::Chart(title.clone(), Box::new(chart)).write(format)
+                Illustration::Chart(title.clone(), Box::new(chart)).write(format)
             }
             None => rates::table(&studies),
         };

@@ -4,7 +4,7 @@ use super::arguments::SweepArguments;
 use super::cells::{number, small};
 use super::progress::Bar;
 use super::{Failure, Printout, deadline, problems};
-use crate::io::export::{Drawing, Format, origin::Origin, prose};
+use crate::io::export::{Format, Illustration, origin::Origin, prose};
 use crate::io::{self, FileError};
 use crate::jobs::sweep::{Sample, SeedGroup, Sweep, Sweeper, Swept, sharpest};
 use crate::notation::Choice;
@@ -117,11 +117,11 @@ fn write_files(
     Ok(())
 }
 
-fn figure(arguments: &SweepArguments, swept: &Swept) -> Drawing {
+fn figure(arguments: &SweepArguments, swept: &Swept) -> Illustration {
     let mut charts = swept.charts(arguments.norm, &[]);
     let index = if arguments.gamma { charts.len() - 1 } else { 0 };
     let heading = swept.plan.case.draft.title.clone();
-    Drawing::Chart(heading, Box::new(charts.remove(index)))
+    Illustration::Chart(heading, Box::new(charts.remove(index)))
 }
 
 /// Lists the reason of each run that was refused.

@@ -96,9 +96,9 @@ impl Trace {
     }
 }
 
-/// A level is drawn as a dashed horizontal line.
+/// A level line is dashed and horizontal, and marks one value.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(crate) struct Level {
+pub(crate) struct LevelLine {
     pub(crate) value: f64,
     pub(crate) colour: Pen,
 }
@@ -140,7 +140,7 @@ pub(crate) struct Chart {
     pub(crate) value: String,
     pub(crate) keys: Vec<Key>,
     pub(crate) series: Vec<Trace>,
-    pub(crate) levels: Vec<Level>,
+    pub(crate) levels: Vec<LevelLine>,
     pub(crate) marks: Vec<Mark>,
     pub(crate) stretches: Vec<Stretch>,
     /// If this is set, the stretches are drawn equally wide. Each then counts from zero, and goes

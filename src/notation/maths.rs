@@ -3,7 +3,7 @@
 
 /// How a piece of text is set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Setting {
+pub(crate) enum Typesetting {
     Prose,
     Formula,
     Above,
@@ -11,27 +11,27 @@ pub(crate) enum Setting {
 }
 
 /// Adds the pieces of one formula.
-fn push_formula<'a>(spans: &mut Vec<(&'a str, Setting)>, mut rest: &'a str) {
+fn push_formula<'a>(spans: &mut Vec<(&'a str, Typesetting)>, mut rest: &'a str) {
     while let Some((before, inside)) = rest.split_once('{') {
         let (script, after) = inside.split_once('}').unwrap_or((inside, ""));
         let setting = if before.ends_with('^') {
-            Setting::Above
+            Typesetting::Above
         } else {
-            Setting::Below
+            Typesetting::Below
         };
-        spans.push((before.trim_end_matches(['^', '_']), Setting::Formula));
+        spans.push((before.trim_end_matches(['^', '_']), Typesetting::Formula));
         spans.push((script, setting));
         rest = after;
     }
-    spans.push((rest, Setting::Formula));
+    spans.push((rest, Typesetting::Formula));
 }
 
 /// Returns the pieces of a text, each with how it is set.
-pub(crate) fn spans(source: &str) -> Vec<(&str, Setting)> {
+pub(crate) fn spans(source: &str) -> Vec<(&str, Typesetting)> {
     let mut spans = Vec::new();
     for (index, part) in source.split('$').enumerate() {
         if index % 2 == 0 {
-            spans.push((part, Setting::Prose));
+            spans.push((part, Typesetting::Prose));
         } else {
             push_formula(&mut spans, part);
         }
@@ -43,7 +43,7 @@ pub(crate) fn spans(source: &str) -> Vec<(&str, Setting)> {
 pub(crate) fn plain(source: &str) -> String {
     let mut line = String::new();
     for (text, setting) in spans(source) {
-        if setting == Setting::Above {
+        if setting == Typesetting::Above {
             line.extend(["^(", text, ")"]);
         } else {
             line.push_str(text);

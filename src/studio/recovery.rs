@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use crate::io;
 use crate::io::Case;
-use crate::jobs::worker::Contents;
+use crate::jobs::worker::FileContents;
 use crate::platform::disk::LockedFolder;
 use crate::platform::{IN_BROWSER, Stopwatch, disk};
 use crate::studio::study::Study;
@@ -147,9 +147,9 @@ impl Recovery {
             ctx.request_repaint_after(Duration::from_secs_f64(INTERVAL));
         } else {
             let copy = if work.drawings.is_empty() {
-                Contents::Nothing
+                FileContents::Nothing
             } else {
-                Contents::Text(work.text())
+                FileContents::Text(work.text())
             };
             if let Some(folder) = &self.folder {
                 study.write(folder.path.join(UNSAVED), copy);

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use crate::io;
 use crate::io::{Outcome, RUN_EXTENSION};
 use crate::jobs::sweep::{Stored, Swept};
-use crate::jobs::worker::Contents;
+use crate::jobs::worker::FileContents;
 use crate::platform::disk::LockedFolder;
 use crate::platform::{Stopwatch, disk, worker_pool};
 use crate::studio::lesson::Answers;
@@ -212,18 +212,18 @@ impl SavedWork {
             .extract_if(.., |name, _| !things.contains_key(name));
         for (name, _) in gone {
             let path = folder.path.join(name);
-            study.write(path.clone(), Contents::Nothing);
-            study.write(path.with_extension(RUN_EXTENSION), Contents::Nothing);
+            study.write(path.clone(), FileContents::Nothing);
+            study.write(path.with_extension(RUN_EXTENSION), FileContents::Nothing);
         }
         for (name, &thing) in changed {
             let path = folder.path.join(name);
             if let Thing::Run(_, outcome) = thing {
                 study.write(
                     path.with_extension(RUN_EXTENSION),
-                    Contents::Run(outcome.clone()),
+                    FileContents::Run(outcome.clone()),
                 );
             }
-            study.write(path, Contents::Text(thing.text()));
+            study.write(path, FileContents::Text(thing.text()));
             let state = CopyState {
                 stamp: thing.stamp(),
                 is_on_disk: false,

@@ -6,7 +6,7 @@ use egui::{Align, Color32, FontId, TextFormat, Ui};
 use crate::geometry::{Owner, VertexId};
 use crate::io::picture::Field;
 use crate::math::Point;
-use crate::notation::maths::Setting;
+use crate::notation::maths::Typesetting;
 use crate::notation::{maths, printed, short};
 use crate::numerics::solution::Measured;
 use crate::physics::diffusion::SingularFunction;
@@ -26,14 +26,14 @@ pub(super) fn append(job: &mut LayoutJob, source: &str, size: f32, colour: Color
     let serif = 1.06 * size;
     for (part, setting) in maths::spans(source) {
         match setting {
-            Setting::Prose => job.append(
+            Typesetting::Prose => job.append(
                 part,
                 0.0,
                 TextFormat::simple(FontId::proportional(size), colour),
             ),
-            Setting::Formula => append_maths(job, part, serif, Align::BOTTOM, colour),
-            Setting::Above => append_maths(job, part, 0.68 * serif, Align::TOP, colour),
-            Setting::Below => append_maths(job, part, 0.68 * serif, Align::BOTTOM, colour),
+            Typesetting::Formula => append_maths(job, part, serif, Align::BOTTOM, colour),
+            Typesetting::Above => append_maths(job, part, 0.68 * serif, Align::TOP, colour),
+            Typesetting::Below => append_maths(job, part, 0.68 * serif, Align::BOTTOM, colour),
         }
     }
 }

@@ -5,7 +5,7 @@ mod run;
 use kurbo::{Point, Rect};
 
 use super::svg::{Axis, INK, Svg, path, text_width};
-use crate::io::chart::{Chart, Level, Mark, Pen, Style};
+use crate::io::chart::{Chart, LevelLine, Mark, Pen, Style};
 
 pub(crate) use run::Plot;
 
@@ -133,7 +133,7 @@ impl Chart {
 
     /// Draws the levels, the marks, and the borders and names of the stretches.
     fn draw_guides(&self, svg: &mut Svg, area: &PlotArea) {
-        for &Level { value, colour } in &self.levels {
+        for &LevelLine { value, colour } in &self.levels {
             stroke(svg, &area.horizontal_line(value), colour, 1.0, true);
         }
         for &Mark { at, colour } in &self.marks {

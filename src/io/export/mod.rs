@@ -1,8 +1,8 @@
 //! Results for other programs and for people: figures, tables, grids, a Python module and reports.
 
 mod curves;
-mod drawing;
 mod heatmap;
+mod illustration;
 pub(crate) mod origin;
 pub(crate) mod page;
 pub(crate) mod prose;
@@ -31,8 +31,8 @@ use crate::physics::diffusion::Extent;
 use crate::physics::{Fault, Place};
 
 pub(crate) use curves::Plot;
-pub(crate) use drawing::Drawing;
 pub(crate) use heatmap::Panes;
+pub(crate) use illustration::Illustration;
 #[cfg(feature = "gui")]
 pub(crate) use raster::FONTS;
 pub(crate) use tables::Table;
@@ -151,7 +151,7 @@ impl Request {
         reference: Option<Arc<Solution>>,
     ) -> Result<svg::Svg, Fault> {
         let subject = Subject {
-            reference_solver: reference,
+            reference,
             ..Subject::new(&self.outcome.solution, field, self.view)
         };
         let panes = Panes {

@@ -47,7 +47,7 @@ fn subject(solution: &Arc<Solution>, reference: &Arc<Solution>, field: Field) ->
         z: reference.problem.extent.usual_height(),
     };
     Subject {
-        reference_solver: Some(Arc::clone(reference)),
+        reference: Some(Arc::clone(reference)),
         ..Subject::new(solution, field, view)
     }
 }

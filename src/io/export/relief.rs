@@ -4,7 +4,7 @@ use kurbo::{Point, Rect, Vec2};
 
 use super::curves::stroke;
 use super::svg::{INK, Svg, path, text_width};
-use crate::io::picture::{Piece, Relief};
+use crate::io::picture::{Primitive, Relief};
 use crate::notation::maths::plain;
 
 /// Returns the mean of the colours at a facet's three points, as `#rrggbb`.
@@ -30,9 +30,9 @@ fn label(svg: &mut Svg, Point { x, y }: Point, words: &str) {
     svg.formula(x, y - 15.0, "middle", words, "");
 }
 
-fn draw_piece(svg: &mut Svg, piece: &Piece, place: impl Fn(&[f32; 2]) -> Point) {
-    match piece {
-        Piece::Facet(spots, colours) => {
+fn draw_primitive(svg: &mut Svg, primitive: &Primitive, place: impl Fn(&[f32; 2]) -> Point) {
+    match primitive {
+        Primitive::Facet(spots, colours) => {
             let data = path(spots.iter().map(place));
             let colour = mean_colour(colours);
             // The stroke closes the gaps between facets.
@@ -40,18 +40,18 @@ fn draw_piece(svg: &mut Svg, piece: &Piece, place: impl Fn(&[f32; 2]) -> Point) 
                 r#"<path d="{data}Z" fill="{colour}" stroke="{colour}" stroke-width="0.6"/>"#
             ));
         }
-        Piece::Wall(spots) => {
+        Primitive::Wall(spots) => {
             let data = path(spots.iter().map(place));
             svg.add(&format!(
                 r#"<path d="{data}Z" fill="{INK}" fill-opacity="0.04"/>"#
             ));
         }
-        Piece::Line(ends, pen, width) => {
+        Primitive::Line(ends, pen, width) => {
             let data = path(ends.iter().map(place));
             stroke(svg, &data, *pen, f64::from(*width), false);
         }
-        Piece::Silhouette(..) => {}
-        Piece::Label(spot, words) => label(svg, place(spot), words),
+        Primitive::Silhouette(..) => {}
+        Primitive::Label(spot, words) => label(svg, place(spot), words),
     }
 }
 
@@ -62,8 +62,8 @@ pub(super) fn draw(svg: &mut Svg, frame: Rect, relief: &Relief) {
         frame.center() + Vec2::new(x, y)
     };
     svg.clipped(frame, |svg| {
-        for piece in &relief.pieces {
-            draw_piece(svg, piece, place);
+        for primitive in &relief.primitives {
+            draw_primitive(svg, primitive, place);
         }
     });
 }

@@ -32,7 +32,7 @@ pub(crate) struct TermReport {
 }
 
 #[derive(Serialize)]
-pub(crate) struct ExpansionTerm {
+pub(crate) struct ReportedTerm {
     pub(crate) exponent: f64,
     pub(crate) function: String,
     pub(crate) gamma: f64,
@@ -59,7 +59,7 @@ pub(crate) struct CornerReport {
     pub(crate) jump: Option<f64>,
     pub(crate) terms: Vec<TermReport>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) expansion: Option<Vec<ExpansionTerm>>,
+    pub(crate) expansion: Option<Vec<ReportedTerm>>,
 }
 
 #[derive(Serialize)]
@@ -313,7 +313,7 @@ impl Summary {
                 continue;
             }
             let expansion = Expansion::new(solution, index, order, view, self.value_error);
-            let terms = expansion.terms.into_iter().map(|term| ExpansionTerm {
+            let terms = expansion.terms.into_iter().map(|term| ReportedTerm {
                 exponent: term.exponent,
                 function: corner.singular_function(term.exponent).formula(),
                 gamma: term.gamma.value,

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use kurbo::{Point, Rect};
 
 use crate::io::picture::round_step;
-use crate::notation::maths::{Setting, plain, spans};
+use crate::notation::maths::{Typesetting, plain, spans};
 use crate::notation::{power_of_ten, tick};
 
 pub(super) const INK: &str = "#1c2430";
@@ -154,8 +154,8 @@ impl Svg {
             }
             // A superscript or a subscript stands this many pixels below the line.
             let drop = match setting {
-                Setting::Above => -5,
-                Setting::Below => 3,
+                Typesetting::Above => -5,
+                Typesetting::Below => 3,
                 _ => 0,
             };
             let step = drop - last_drop;

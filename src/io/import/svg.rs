@@ -43,13 +43,13 @@ fn mended(subpath: &[PathEl], drawing_size: f64) -> Option<BezPath> {
     Some(BezPath::from_vec(elements))
 }
 
-struct Walk<'a> {
+struct TreeReader<'a> {
     typed: Typed,
     page: Option<Rect>,
     drawing: &'a mut Drawing,
 }
 
-impl Walk<'_> {
+impl TreeReader<'_> {
     fn placement(
         &self,
         Transform {
@@ -377,7 +377,7 @@ pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
     if text.split("clip-path").skip(1).any(is_shape) {
         drawing.note("A clip by a CSS shape was ignored, so the shapes under it are whole.");
     }
-    Walk {
+    TreeReader {
         typed,
         page,
         drawing: &mut drawing,

@@ -11,7 +11,7 @@ const PLATE: &str = include_str!("../../../tests/drawings/plate.dxf");
 const L_SHAPE: [(f64, f64); 6] = [(0., 0.), (2., 0.), (2., 1.), (1., 1.), (1., 2.5), (0., 2.5)];
 
 fn import(text: &str, options: &Options) -> Import {
-    Source::of_text("text", text).unwrap().import(options)
+    DrawingFile::of_text("text", text).unwrap().import(options)
 }
 
 fn within(tolerance: f64) -> Options {
@@ -440,7 +440,7 @@ fn a_poly_file_has_only_the_holes_that_it_marks() {
     text += "12 0\n";
     (0..12).for_each(|k| writeln!(text, "{k} {k} {}", k / 4 * 4 + (k + 1) % 4).unwrap());
     let marked = |at: &str| {
-        Source::of_text("a.poly", &format!("{text}1\n0 {at}"))
+        DrawingFile::of_text("a.poly", &format!("{text}1\n0 {at}"))
             .unwrap()
             .import(&Options::default())
     };
@@ -630,7 +630,7 @@ fn a_dxf_is_read_in_its_code_page_and_names_its_unit_and_its_widths() {
     let bytes = encoding_rs::WINDOWS_1250.encode(&text).0.into_owned();
     let Import {
         notices, choices, ..
-    } = Source {
+    } = DrawingFile {
         name: "a.dxf".into(),
         bytes,
         nodes: None,

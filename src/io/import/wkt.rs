@@ -11,7 +11,7 @@ use crate::math::Curve;
 
 /// A pair of brackets holds one of these geometries.
 #[derive(Clone, Copy, PartialEq)]
-enum Geometry {
+enum GeometryKind {
     /// A polygon holds rings, of which the first is the outer one.
     Polygon,
     Polygons,
@@ -24,17 +24,17 @@ enum Geometry {
 }
 
 /// A name stands before any other that it ends with.
-const NAMES: [(&str, Geometry); 10] = [
-    ("MULTIPOLYGON", Geometry::Polygons),
-    ("MULTISURFACE", Geometry::Polygons),
-    ("POLYGON", Geometry::Polygon),
-    ("TRIANGLE", Geometry::Polygon),
-    ("MULTILINESTRING", Geometry::Lines),
-    ("MULTICURVE", Geometry::Lines),
-    ("COMPOUNDCURVE", Geometry::Lines),
-    ("LINESTRING", Geometry::Line),
-    ("LINEARRING", Geometry::Ring),
-    ("CIRCULARSTRING", Geometry::Arcs),
+const NAMES: [(&str, GeometryKind); 10] = [
+    ("MULTIPOLYGON", GeometryKind::Polygons),
+    ("MULTISURFACE", GeometryKind::Polygons),
+    ("POLYGON", GeometryKind::Polygon),
+    ("TRIANGLE", GeometryKind::Polygon),
+    ("MULTILINESTRING", GeometryKind::Lines),
+    ("MULTICURVE", GeometryKind::Lines),
+    ("COMPOUNDCURVE", GeometryKind::Lines),
+    ("LINESTRING", GeometryKind::Line),
+    ("LINEARRING", GeometryKind::Ring),
+    ("CIRCULARSTRING", GeometryKind::Arcs),
 ];
 /// An arc's cubics may stray by this share of its radius. They become exact arcs again.
 const PRECISION: f64 = 1e-6;
@@ -71,7 +71,7 @@ fn ends_with(text: &[u8], name: &str) -> bool {
 }
 
 /// Returns the geometry whose name stands before a bracket.
-fn named(text: &str, bracket: usize) -> Option<Geometry> {
+fn named(text: &str, bracket: usize) -> Option<GeometryKind> {
     let head = text[..bracket]
         .trim_end()
         .trim_end_matches(['Z', 'M', 'z', 'm'])
@@ -125,7 +125,7 @@ fn refusal(text: &str, place: usize, why: &str) -> Complaint {
 fn add_list(
     text: &str,
     within: std::ops::Range<usize>,
-    kind: Option<Geometry>,
+    kind: Option<GeometryKind>,
     drawing: &mut Drawing,
 ) -> Result<(), Complaint> {
     let start = within.start;
@@ -134,20 +134,20 @@ fn add_list(
     drawing.visits += points.len();
     loops::check_count(drawing.visits)?;
     match kind {
-        Some(Geometry::Arcs) if points.len() % 2 == 0 => Err(refusal(
+        Some(GeometryKind::Arcs) if points.len() % 2 == 0 => Err(refusal(
             text,
             start,
             "a CIRCULARSTRING needs an odd number of points",
         )),
-        Some(Geometry::Arcs) => drawing.add(circular(&points)?, false),
-        Some(Geometry::Ring | Geometry::Polygon) => drawing.add(polyline(points), true),
+        Some(GeometryKind::Arcs) => drawing.add(circular(&points)?, false),
+        Some(GeometryKind::Ring | GeometryKind::Polygon) => drawing.add(polyline(points), true),
         _ => drawing.add(polyline(points), false),
     }
 }
 
 /// Reads the shape whose brackets open at `start`, and returns where they close.
 fn read_shape(text: &str, start: usize, drawing: &mut Drawing) -> Result<usize, Complaint> {
-    let mut open: Vec<Geometry> = Vec::new();
+    let mut open: Vec<GeometryKind> = Vec::new();
     let mut list = None;
     for (place, bracket) in text[start..]
         .match_indices(['(', ')'])
@@ -155,11 +155,11 @@ fn read_shape(text: &str, start: usize, drawing: &mut Drawing) -> Result<usize, 
     {
         if bracket == "(" {
             let kind = named(text, place).unwrap_or(match open.last() {
-                Some(Geometry::Polygons) => Geometry::Polygon,
-                Some(Geometry::Polygon) => Geometry::Ring,
-                _ => Geometry::Line,
+                Some(GeometryKind::Polygons) => GeometryKind::Polygon,
+                Some(GeometryKind::Polygon) => GeometryKind::Ring,
+                _ => GeometryKind::Line,
             });
-            drawing.body += usize::from(kind == Geometry::Polygon);
+            drawing.body += usize::from(kind == GeometryKind::Polygon);
             open.push(kind);
             list = Some(place + 1);
             if open.len() > MOST_DEPTH {

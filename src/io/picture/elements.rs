@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::mesh::sides;
 use super::{DisplayMesh, Field, Picture, Scale};
 use crate::math::{Point, length};
-use crate::numerics::elements::Level;
+use crate::numerics::elements::ElementLevel;
 use crate::numerics::solution::View;
 use crate::physics::diffusion::Problem;
 
-fn nodal_values(level: &Level, field: Field) -> &[f64] {
+fn nodal_values(level: &ElementLevel, field: Field) -> &[f64] {
     if field == Field::Error {
         &level.misses
     } else {
@@ -22,8 +22,8 @@ impl Picture {
     #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "for the window"))]
     pub(crate) fn of_elements(
         problem: &Arc<Problem>,
-        level: &Level,
-        standard: &Level,
+        level: &ElementLevel,
+        standard: &ElementLevel,
         field: Field,
     ) -> Self {
         let standard_mesh = DisplayMesh::of_mesh(&problem.domain, &standard.mesh, None);

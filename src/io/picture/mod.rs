@@ -28,7 +28,7 @@ use crate::platform::wire;
 pub(crate) use colour::{ColourMap, Scale, round_step};
 pub(crate) use mesh::{Detail, DisplayMesh};
 pub(crate) use region::Region;
-pub(crate) use relief::{Piece, Pose, Relief};
+pub(crate) use relief::{Pose, Primitive, Relief};
 pub(crate) use renderer::Renderer;
 use section::Section;
 
@@ -90,7 +90,7 @@ pub(crate) struct Subject {
     /// The error is measured against this reference solution, or with none against the exact
     /// solution.
     #[serde(with = "wire::MaybeShared")]
-    pub(crate) reference_solver: Option<Arc<Solution>>,
+    pub(crate) reference: Option<Arc<Solution>>,
     /// If this is set, the colour scale is that of the reference solution, so that it holds still
     /// while a network learns.
     pub(crate) borrow_scale: bool,
@@ -127,7 +127,7 @@ impl Subject {
         };
         Self {
             solution,
-            reference_solver: None,
+            reference: None,
             borrow_scale: false,
             field,
             view,
@@ -167,8 +167,7 @@ impl Subject {
 
     /// Returns whether the two measure against the same values.
     fn shares_backdrop(&self, other: &Self) -> bool {
-        self.reference_solver.as_ref().map(Arc::as_ptr)
-            == other.reference_solver.as_ref().map(Arc::as_ptr)
+        self.reference.as_ref().map(Arc::as_ptr) == other.reference.as_ref().map(Arc::as_ptr)
             && self.borrow_scale == other.borrow_scale
             && self.field == other.field
             && self.detail == other.detail

@@ -1,4 +1,4 @@
-//! A picture in space, as flat pieces from back to front: its field as a surface, or its prism as a
+//! A picture in space, as flat primitives from back to front: its field as a surface, or its prism as a
 //! solid.
 
 use serde::{Deserialize, Serialize};
@@ -36,7 +36,7 @@ impl Default for Pose {
 /// A spot is a projected point: to the right, and upwards.
 pub(super) type Spot = [f32; 2];
 
-pub(crate) enum Piece {
+pub(crate) enum Primitive {
     /// A facet has a colour at each of its points.
     Facet([Spot; 3], [[u8; 3]; 3]),
     /// A wall can be seen through.
@@ -54,7 +54,7 @@ pub(crate) enum Piece {
 }
 
 pub(crate) struct Relief {
-    pub(crate) pieces: Vec<Piece>,
+    pub(crate) primitives: Vec<Primitive>,
     /// The range goes from the lowest to the highest point in view.
     range: [f32; 2],
     zoom: f32,
@@ -132,18 +132,18 @@ fn lit_colours(picture: &Picture, places: &[[f32; 3]]) -> Vec<[u8; 3]> {
 }
 
 /// Returns the outline of the domain on the floor below a surface.
-fn floor_outline(picture: &Picture, view: &Projection) -> Vec<Piece> {
+fn floor_outline(picture: &Picture, view: &Projection) -> Vec<Primitive> {
     let mesh = &picture.mesh;
-    let mut pieces = Vec::new();
+    let mut primitives = Vec::new();
     for (&triangle, neighbours) in mesh.triangles.iter().zip(mesh.neighbours()) {
         for (side, across) in sides(triangle).into_iter().zip(neighbours) {
             if across.is_none() {
                 let ends = side.map(|node| view.spot(mesh.nodes[node], 0.0));
-                pieces.push(Piece::Line(ends, Pen::Faint, 1.0));
+                primitives.push(Primitive::Line(ends, Pen::Faint, 1.0));
             }
         }
     }
-    pieces
+    primitives
 }
 
 /// Returns each triangle's nearness and index, from back to front.
@@ -161,8 +161,8 @@ fn back_to_front(picture: &Picture, view: &Projection) -> Vec<(f32, usize)> {
     order
 }
 
-/// Returns the pieces of a field's surface, and the greatest height that it may have.
-fn surface(picture: &Picture, view: &Projection) -> (Vec<Piece>, f32) {
+/// Returns the primitives of a field's surface, and the greatest height that it may have.
+fn surface(picture: &Picture, view: &Projection) -> (Vec<Primitive>, f32) {
     let mesh = &picture.mesh;
     let scale = picture.scale;
     let (ceiling, stretch) = if picture.field == Field::Gradient && scale.clipped {
@@ -186,25 +186,25 @@ fn surface(picture: &Picture, view: &Projection) -> (Vec<Piece>, f32) {
         let [a, b, c] = mesh.triangles[k].map(spot);
         (b[0] - a[0]) * (c[1] - a[1]) > (b[1] - a[1]) * (c[0] - a[0])
     };
-    let mut pieces = floor_outline(picture, view);
+    let mut primitives = floor_outline(picture, view);
     for (_, index) in back_to_front(picture, view) {
         let triangle = mesh.triangles[index];
-        pieces.push(Piece::Facet(
+        primitives.push(Primitive::Facet(
             triangle.map(spot),
             triangle.map(|node| colours[node]),
         ));
         for (side, across) in sides(triangle).into_iter().zip(neighbours[index]) {
             let ends = side.map(spot);
             match across {
-                None => pieces.push(Piece::Line(ends, Pen::Ink, 1.4)),
+                None => primitives.push(Primitive::Line(ends, Pen::Ink, 1.4)),
                 Some(other) if faces_us(index) != faces_us(other) => {
-                    pieces.push(Piece::Silhouette(ends, colours[side[0]]));
+                    primitives.push(Primitive::Silhouette(ends, colours[side[0]]));
                 }
                 Some(_) => {}
             }
         }
     }
-    (pieces, stretch * ceiling)
+    (primitives, stretch * ceiling)
 }
 
 impl Relief {
@@ -220,7 +220,7 @@ impl Relief {
             tilt: pose.tilt.sin_cos(),
         };
         let (rise, run) = view.tilt;
-        let (pieces, top) = if let Some((section, prism)) =
+        let (primitives, top) = if let Some((section, prism)) =
             picture.section.as_ref().zip(picture.problem.extent.prism())
         {
             let height = ((prism.z[1] - prism.z[0]) / radius).clamp(HEIGHTS[0], HEIGHTS[1]);
@@ -232,19 +232,19 @@ impl Relief {
                 height,
                 marks_edges,
             };
-            (solid.pieces(), rise + height as f32 * run)
+            (solid.primitives(), rise + height as f32 * run)
         } else {
-            let (pieces, height) = surface(picture, view);
-            (pieces, (0.5 * rise + height * run).max(rise))
+            let (primitives, height) = surface(picture, view);
+            (primitives, (0.5 * rise + height * run).max(rise))
         };
         Self {
-            pieces,
+            primitives,
             range: [-rise, top],
             zoom: pose.zoom,
         }
     }
 
-    /// Returns the function from a piece's points to their offsets from the middle of a frame of
+    /// Returns the function from a primitive's points to their offsets from the middle of a frame of
     /// this size, with y downwards.
     pub(crate) fn fitted(&self, [width, height]: [f32; 2]) -> impl Fn(Spot) -> Spot + use<> {
         let [bottom, top] = self.range;

@@ -149,7 +149,7 @@ fn subtract(values: &mut [f64], truth: &[f64]) {
 
 /// Returns the values that the error is measured against.
 fn truth(subject: &Subject, points: &[Point], view: View) -> Option<Vec<f64>> {
-    match &subject.reference_solver {
+    match &subject.reference {
         Some(reference) => Some(reference.values(points, view)),
         None => subject
             .solution
@@ -190,7 +190,7 @@ fn backdrop(subject: &Subject, mesh: &DisplayMesh) -> Option<Vec<f64>> {
     if field == Field::Error {
         return truth(subject, &mesh.probes, view);
     }
-    let reference = subject.reference_solver.as_ref()?;
+    let reference = subject.reference.as_ref()?;
     let borrows_scale = subject.borrow_scale && !field.is_misfit() && !field.is_part();
     borrows_scale.then(|| sample(reference, mesh, field, view))
 }

@@ -1,7 +1,7 @@
 //! Reads the rows below a table's header, and refuses those that could be read in two ways.
 
 use super::fields::{AXES, SplitLine, axis, is_remark, is_summary, number};
-use super::header::{Arrangement, arrangement};
+use super::header::{ColumnLayout, arrangement};
 use super::{PointRow, TableFault};
 use crate::notation::quoted;
 
@@ -113,7 +113,7 @@ fn has_row_numbers(body: &[SplitLine], width: usize) -> bool {
 
 /// Returns whether an empty cell would leave no trace, so that a short row may have lost any of its
 /// cells.
-fn hides_empty_cells(lines: &[SplitLine], table: &Arrangement, separator: u8) -> bool {
+fn hides_empty_cells(lines: &[SplitLine], table: &ColumnLayout, separator: u8) -> bool {
     let last = table.columns.iter().copied().max().unwrap_or(0);
     if separator == b' ' && last >= table.columns.len() {
         return true;
@@ -133,7 +133,7 @@ fn hides_empty_cells(lines: &[SplitLine], table: &Arrangement, separator: u8) ->
 /// Reads the coordinates of one row. A row that `must_be_full` needs a field for each column.
 fn read_point(
     fields: &[String],
-    table: &Arrangement,
+    table: &ColumnLayout,
     must_be_full: bool,
 ) -> Result<[f64; 3], String> {
     let count = fields.len();

@@ -4,8 +4,8 @@ use super::TableFault;
 use super::fields::{AXES, SplitLine, axis, is_remark, number};
 use crate::notation::quoted;
 
-/// A table's arrangement says where its coordinates are.
-pub(super) struct Arrangement {
+/// The layout of a table's columns says where its coordinates are.
+pub(super) struct ColumnLayout {
     /// The data start at this index into the split lines.
     pub(super) first: usize,
     /// Each axis has its coordinate in one of these columns.
@@ -120,7 +120,7 @@ fn check_without_header(
 pub(super) fn arrangement(
     lines: &[SplitLine],
     dimension: usize,
-) -> Result<Arrangement, TableFault> {
+) -> Result<ColumnLayout, TableFault> {
     for (k, row) in lines.iter().enumerate() {
         let below = &lines[k + 1..];
         // Between tabs, the mark of a remark may stand alone before the names.
@@ -132,7 +132,7 @@ pub(super) fn arrangement(
         if !columns_named(fields, 0).is_empty() && !columns_named(fields, 1).is_empty() {
             let columns =
                 read_header(fields, dimension).map_err(|why| TableFault::at(row.line, why))?;
-            return Ok(Arrangement {
+            return Ok(ColumnLayout {
                 first: k + 1,
                 columns,
                 width: fields.len(),
@@ -141,7 +141,7 @@ pub(super) fn arrangement(
         let has_number = fields.iter().any(|field| number(field).is_some());
         if has_number && !is_remark(&row.fields) && !has_header_below(fields, below, dimension) {
             check_without_header(lines, k, fields, dimension)?;
-            return Ok(Arrangement {
+            return Ok(ColumnLayout {
                 first: k,
                 columns: (0..dimension).collect(),
                 width: dimension,

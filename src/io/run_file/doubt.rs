@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::layouts::Layouts;
 use super::solution;
 use super::stored::Sheet;
-use super::tensors::{Flaw, Tensors, misfit};
+use super::tensors::{Damage, Tensors, misfit};
 use crate::numerics::solution::{Doubt, Solution, Witness};
 use crate::numerics::train::Setup;
 
@@ -37,7 +37,7 @@ pub(super) fn take(
     layouts: &Layouts,
     sheets: Vec<Vec<Sheet>>,
     setup: &Setup,
-) -> Result<Doubt, Flaw> {
+) -> Result<Doubt, Damage> {
     let rows = tensors.rows::<2>("doubts")?;
     if rows.len() != sheets.len() + 1 || sheets.len() > MOST_WITNESSES {
         return Err(misfit("doubts"));

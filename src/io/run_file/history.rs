@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::layouts::Layouts;
 use super::solution;
 use super::stored::{self, Contents};
-use super::tensors::{Flaw, Tensors, misfit};
+use super::tensors::{Damage, Tensors, misfit};
 use crate::numerics::solution::{Doubt, Solution};
 use crate::numerics::train::{Control, History, Intervention, Loss, Plan, Record, Setup, Timeline};
 
@@ -62,7 +62,7 @@ fn take_records(
     stored: &[String],
     solution: &Solution,
     plan: &Plan,
-) -> Result<Vec<Record>, Flaw> {
+) -> Result<Vec<Record>, Damage> {
     let wanted = columns(solution);
     let terms = solution.intensities.len();
     let stored = if stored.is_empty() { &wanted } else { stored };
@@ -137,7 +137,10 @@ pub(super) fn put(
 }
 
 /// Restores an intervention in a run that has so many singular functions.
-fn restore_intervention(stored: &stored::Intervention, terms: usize) -> Result<Intervention, Flaw> {
+fn restore_intervention(
+    stored: &stored::Intervention,
+    terms: usize,
+) -> Result<Intervention, Damage> {
     let gamma = stored
         .term
         .filter(|term| (1..=terms).contains(term))
@@ -160,7 +163,7 @@ pub(super) fn take(
     contents: Contents,
     last: &Arc<Solution>,
     setup: &Setup,
-) -> Result<History, Flaw> {
+) -> Result<History, Damage> {
     let records_of = |name| take_records(tensors, name, &contents.columns, last, &setup.plan);
     let records = records_of("history")?;
     let mut frames = Vec::new();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::tensors::{Flaw, Tensors, misfit};
+use super::tensors::{Damage, Tensors, misfit};
 use crate::geometry::{Mesh, Node};
 use crate::math::{Curve, Point};
 use crate::numerics::solution::layout::Layout;
@@ -13,7 +13,7 @@ use crate::physics::diffusion::Problem;
 pub(super) struct Layouts(Vec<Arc<Layout>>);
 
 impl Layouts {
-    pub(super) fn take(tensors: &Tensors, problem: &Problem) -> Result<Self, Flaw> {
+    pub(super) fn take(tensors: &Tensors, problem: &Problem) -> Result<Self, Damage> {
         let mut layouts = Vec::new();
         loop {
             let name = format!("layout{}", layouts.len());
@@ -82,7 +82,7 @@ fn put_layout(tensors: &mut Tensors, name: &str, Layout { mesh, cuts, .. }: &Lay
 }
 
 /// Reads the curves that the direct solve laid interfaces along. Most layouts have none.
-fn take_cuts(tensors: &Tensors, name: &str) -> Result<Vec<Curve>, Flaw> {
+fn take_cuts(tensors: &Tensors, name: &str) -> Result<Vec<Curve>, Damage> {
     let mut cuts = Vec::new();
     for [x0, y0, x1, y1, bulge] in tensors.rows(&format!("{name}.cuts")).unwrap_or_default() {
         let cut = Curve {
@@ -101,7 +101,7 @@ fn take_cuts(tensors: &Tensors, name: &str) -> Result<Vec<Curve>, Flaw> {
 }
 
 /// Reads a mesh, and checks that each of its indices names something.
-fn take_mesh(tensors: &Tensors, name: &str, problem: &Problem) -> Result<Mesh, Flaw> {
+fn take_mesh(tensors: &Tensors, name: &str, problem: &Problem) -> Result<Mesh, Damage> {
     let domain = &problem.domain;
     let mut nodes = Vec::new();
     for [x, y, corner] in tensors.rows(&format!("{name}.nodes"))? {
@@ -136,7 +136,7 @@ fn take_mesh(tensors: &Tensors, name: &str, problem: &Problem) -> Result<Mesh, F
     }
 }
 
-fn take_layout(tensors: &Tensors, name: &str, problem: &Problem) -> Result<Layout, Flaw> {
+fn take_layout(tensors: &Tensors, name: &str, problem: &Problem) -> Result<Layout, Damage> {
     let cuts = take_cuts(tensors, name)?;
     let problem = if cuts.is_empty() {
         problem

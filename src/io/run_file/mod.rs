@@ -13,7 +13,7 @@ mod tensors;
 use std::{path::Path, sync::Arc};
 
 use layouts::Layouts;
-use tensors::{Flaw, Tensors, damaged, misfit};
+use tensors::{Damage, Tensors, damaged, misfit};
 
 use super::{Case, FileError, Outcome, ProblemFile, Termination, reader, text, writer};
 
@@ -75,14 +75,14 @@ fn pack(outcome: &Outcome) -> Tensors {
     tensors
 }
 
-fn problem_of(name: &str, tensors: &Tensors) -> Result<ProblemFile, Flaw> {
+fn problem_of(name: &str, tensors: &Tensors) -> Result<ProblemFile, Damage> {
     reader::parse(name, tensors.text("problem")?)
         .map(ProblemFile::without_lines)
         .map_err(|error| damaged(error.message))
 }
 
 /// Checks the stored problem, and scales it as it was scaled when the run was made.
-fn setup_of(case: &Case, tensors: &Tensors) -> Result<Setup, Flaw> {
+fn setup_of(case: &Case, tensors: &Tensors) -> Result<Setup, Damage> {
     case.settings.check().map_err(damaged)?;
     let mut problem = Problem::new(&case.draft).map_err(damaged)?;
     // Samples of the data give the magnitude, and another version may take other samples.
@@ -93,7 +93,7 @@ fn setup_of(case: &Case, tensors: &Tensors) -> Result<Setup, Flaw> {
     Ok(Setup::new(Arc::new(problem), case.plan()))
 }
 
-fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
+fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Damage> {
     let case = Arc::new(problem_of(name, tensors)?.case);
     let setup = setup_of(&case, tensors)?;
     let mut contents: stored::Contents =
@@ -135,7 +135,7 @@ fn unpack(name: &str, tensors: &Tensors) -> Result<Outcome, Flaw> {
 
 fn open<T>(
     path: &Path,
-    read: impl FnOnce(&str, &Tensors) -> Result<T, Flaw>,
+    read: impl FnOnce(&str, &Tensors) -> Result<T, Damage>,
 ) -> Result<T, FileError> {
     let name = path.display().to_string();
     let bytes = text::read_bytes(path, MOST_MEGABYTES)?;

@@ -1,6 +1,6 @@
 //! What a run file keeps of training: its points and the optimiser's state.
 
-use super::tensors::{Flaw, Tensors, misfit};
+use super::tensors::{Damage, Tensors, misfit};
 use crate::math::{Point, Site};
 use crate::physics::diffusion::{Extent, Problem};
 
@@ -62,7 +62,7 @@ pub(super) fn put(tensors: &mut Tensors, memory: &OptimiserState) {
     tensors.put("points.emphasis", &emphases);
 }
 
-pub(super) fn take(tensors: &Tensors, problem: &Problem) -> Result<OptimiserState, Flaw> {
+pub(super) fn take(tensors: &Tensors, problem: &Problem) -> Result<OptimiserState, Damage> {
     // The first release kept no points, and drew them again.
     let rows = if tensors.has("points") {
         tensors.rows("points")?
@@ -85,7 +85,7 @@ pub(super) fn take(tensors: &Tensors, problem: &Problem) -> Result<OptimiserStat
         .filter_map(|name| Some((name, name.strip_prefix("optimiser.")?)));
     let lists = lists
         .map(|(name, key)| Ok((key.into(), tensors.list(name)?)))
-        .collect::<Result<_, Flaw>>()?;
+        .collect::<Result<_, Damage>>()?;
     Ok(OptimiserState {
         lists,
         lbfgs: tensors.bytes("lbfgs").into(),

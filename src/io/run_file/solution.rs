@@ -3,7 +3,7 @@
 use super::layouts::Layouts;
 use super::stored::Sheet;
 use super::summands;
-use super::tensors::{Flaw, Tensors, misfit};
+use super::tensors::{Damage, Tensors, misfit};
 use crate::numerics::solution::{Doubt, Intensity, Measured, Solution};
 use crate::numerics::train::Setup;
 use crate::physics::diffusion::Problem;
@@ -47,7 +47,11 @@ pub(super) fn put(
 }
 
 /// The stored terms are trusted, so that a better way to find them changes no saved run.
-fn intensities(tensors: &Tensors, prefix: &str, problem: &Problem) -> Result<Vec<Intensity>, Flaw> {
+fn intensities(
+    tensors: &Tensors,
+    prefix: &str,
+    problem: &Problem,
+) -> Result<Vec<Intensity>, Damage> {
     let terms = tensors.rows::<3>(&format!("{prefix}terms"))?;
     let modes = tensors.width(&format!("{prefix}gammas")).max(1);
     let gammas = tensors.list(&format!("{prefix}gammas"))?;
@@ -102,7 +106,7 @@ pub(super) fn take(
     prefix: &str,
     sheets: Vec<Sheet>,
     setup: &Setup,
-) -> Result<Solution, Flaw> {
+) -> Result<Solution, Damage> {
     let solution = Solution {
         summands: summands::take(tensors, layouts, prefix, sheets, setup)?,
         eigenvalues: tensors.list(&format!("{prefix}eigenvalues"))?,

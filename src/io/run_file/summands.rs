@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::layouts::Layouts;
 use super::stored::{self, Sheet};
-use super::tensors::{Flaw, Tensors, damaged, misfit};
+use super::tensors::{Damage, Tensors, damaged, misfit};
 use crate::numerics::network::{Activation, Weights};
 use crate::numerics::solution::{
     Body, Coupling, Enriched, Patches, Piecewise, Solution, Summand, basis::Expansion,
@@ -34,7 +34,7 @@ fn take_weights(
     tensors: &Tensors,
     name: &str,
     activation: Activation,
-) -> Result<Option<Weights>, Flaw> {
+) -> Result<Option<Weights>, Damage> {
     let mut layers = Vec::new();
     loop {
         let weight = format!("{name}.layer{}.weight", layers.len());
@@ -60,7 +60,7 @@ fn take_network(
     name: &str,
     ansatz: stored::Ansatz,
     setup: &Setup,
-) -> Result<Enriched, Flaw> {
+) -> Result<Enriched, Damage> {
     let Setup { problem, plan, .. } = setup;
     let ansatz = Arc::new(ansatz.restore(problem).ok_or_else(|| misfit(name))?);
     // The main network comes first, and then one with two inputs for each flux.
@@ -111,7 +111,7 @@ fn take_pieces(
     name: &str,
     harmonics: Vec<stored::Harmonics>,
     layout: Arc<Layout>,
-) -> Result<Piecewise, Flaw> {
+) -> Result<Piecewise, Damage> {
     let pieces: Option<Vec<_>> = harmonics
         .into_iter()
         .map(|stored| Some((stored.restore()?, Expansion::default())))
@@ -155,7 +155,7 @@ fn take_wells(
     name: &str,
     patches: usize,
     wells: &[Well],
-) -> Result<Vec<Vec<Well>>, Flaw> {
+) -> Result<Vec<Vec<Well>>, Damage> {
     let name = format!("{name}.wells");
     if !tensors.has(&name) {
         return Ok(vec![wells.to_vec(); patches]);
@@ -232,7 +232,7 @@ fn take_summand(
     name: &str,
     sheet: Sheet,
     setup: &Setup,
-) -> Result<Summand, Flaw> {
+) -> Result<Summand, Damage> {
     let problem = &*setup.problem;
     let [scale, offset] = tensors.array(&format!("{name}.scale_and_offset"))?;
     let mut axial = None;
@@ -286,7 +286,7 @@ pub(super) fn take(
     prefix: &str,
     sheets: Vec<Sheet>,
     setup: &Setup,
-) -> Result<Vec<Summand>, Flaw> {
+) -> Result<Vec<Summand>, Damage> {
     if sheets.is_empty() {
         return Err(damaged("it holds no solution"));
     }

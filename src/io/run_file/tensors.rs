@@ -7,10 +7,10 @@ use safetensors::{Dtype, SafeTensors, tensor::TensorView};
 
 use crate::io::FORMAT;
 
-/// A flaw says what is wrong with a run file, as a message for its user.
-pub(super) type Flaw = String;
+/// The damage says what is wrong with a run file, as a message for its user.
+pub(super) type Damage = String;
 
-pub(super) fn damaged(what: impl std::fmt::Display) -> Flaw {
+pub(super) fn damaged(what: impl std::fmt::Display) -> Damage {
     format!("this run file is damaged ({what}): restore it from a copy, or make the run again")
 }
 
@@ -74,7 +74,7 @@ impl Tensors {
         self.arrays.get(name).map_or(&[], |array| &array.bytes)
     }
 
-    pub(super) fn list(&self, name: &str) -> Result<Vec<f64>, Flaw> {
+    pub(super) fn list(&self, name: &str) -> Result<Vec<f64>, Damage> {
         let Some(Array {
             kind: Dtype::F64,
             bytes,
@@ -95,18 +95,18 @@ impl Tensors {
             .unwrap_or(0)
     }
 
-    pub(super) fn rows<const N: usize>(&self, name: &str) -> Result<Vec<[f64; N]>, Flaw> {
+    pub(super) fn rows<const N: usize>(&self, name: &str) -> Result<Vec<[f64; N]>, Damage> {
         match self.list(name)?.as_chunks() {
             (rows, []) => Ok(rows.to_vec()),
             _ => Err(misfit(name)),
         }
     }
 
-    pub(super) fn array<const N: usize>(&self, name: &str) -> Result<[f64; N], Flaw> {
+    pub(super) fn array<const N: usize>(&self, name: &str) -> Result<[f64; N], Damage> {
         self.list(name)?.try_into().map_err(|_| misfit(name))
     }
 
-    pub(super) fn text(&self, name: &str) -> Result<&str, Flaw> {
+    pub(super) fn text(&self, name: &str) -> Result<&str, Damage> {
         self.texts
             .get(name)
             .map(String::as_str)
@@ -139,7 +139,7 @@ impl Tensors {
         safetensors::serialize(views, Some(metadata))
     }
 
-    pub(super) fn decode(bytes: &[u8]) -> Result<Self, Flaw> {
+    pub(super) fn decode(bytes: &[u8]) -> Result<Self, Damage> {
         if !super::has_signature(bytes) {
             return Err(
                 "this is not a run file: make one with `sepinn train FILE --out RUN.sepinn`".into(),
@@ -175,7 +175,7 @@ impl Tensors {
 }
 
 /// Refuses a file that names no format, or one that is too new.
-fn check_format(format: Option<&str>) -> Result<(), Flaw> {
+fn check_format(format: Option<&str>) -> Result<(), Damage> {
     match format.and_then(|format| format.parse::<u64>().ok()) {
         Some(1..=FORMAT) => Ok(()),
         Some(format) if format > FORMAT => Err(format!(
@@ -187,6 +187,6 @@ fn check_format(format: Option<&str>) -> Result<(), Flaw> {
 }
 
 /// Blames an array or a text whose size or content contradicts the others.
-pub(super) fn misfit(name: &str) -> Flaw {
+pub(super) fn misfit(name: &str) -> Damage {
     damaged(format_args!("`{name}` does not fit the rest"))
 }

@@ -16,7 +16,7 @@ use strum::{IntoStaticStr, VariantArray};
 use super::export::export;
 use super::inspection::{Finding, Question};
 use super::sweep::{Sample, Sweep, Sweeper};
-use crate::io::export::{Drawing, Format, Request};
+use crate::io::export::{Format, Illustration, Request};
 use crate::io::picture::{Picture, Renderer, Subject};
 use crate::io::{self, FileError, Outcome};
 use crate::model::Draft;
@@ -64,7 +64,7 @@ pub(crate) enum Order {
     Paint(Box<Subject>),
     Measure(Question),
     Sweep(Box<Sweep>),
-    Write(PathBuf, Box<Contents>),
+    Write(PathBuf, Box<FileContents>),
     /// This order drops whatever a task's worker has in hand.
     Discard(Task),
     #[cfg(test)]
@@ -73,9 +73,9 @@ pub(crate) enum Order {
 
 /// The contents say what a file is to hold.
 #[derive(Serialize, Deserialize)]
-pub(crate) enum Contents {
+pub(crate) enum FileContents {
     Export(Box<Request>),
-    Drawing(Drawing, Format),
+    Illustration(Illustration, Format),
     Bytes(Vec<u8>),
     /// This and the others are the window's own copies, which are reported only if they fail.
     Text(String),
@@ -155,12 +155,12 @@ impl Outbox<'_> {
 }
 
 #[derive(Default)]
-pub(crate) struct Worker {
+pub(crate) struct TaskWorker {
     sessions: Vec<trainer::Session>,
     renderer: Renderer,
 }
 
-impl worker::Worker for Worker {
+impl worker::Worker for TaskWorker {
     type Order = Order;
     type Report = Report;
 
@@ -196,7 +196,7 @@ impl worker::Worker for Worker {
     }
 }
 
-impl Worker {
+impl TaskWorker {
     fn carry_out(&mut self, ticket: u64, order: Order, outbox: &Outbox<'_>) -> Result<(), Fault> {
         let send = |news| outbox.send(ticket, news);
         match order {
@@ -242,18 +242,18 @@ impl Worker {
 }
 
 /// Writes or removes a file, and returns what the window is to hear of that.
-fn write(path: PathBuf, contents: Contents) -> Result<Option<News>, Fault> {
+fn write(path: PathBuf, contents: FileContents) -> Result<Option<News>, Fault> {
     let bytes = match contents {
-        Contents::Export(request) => export(&request)?,
-        Contents::Drawing(drawing, format) => drawing.write(format),
-        Contents::Bytes(bytes) => bytes,
-        Contents::Text(text) => {
+        FileContents::Export(request) => export(&request)?,
+        FileContents::Illustration(illustration, format) => illustration.write(format),
+        FileContents::Bytes(bytes) => bytes,
+        FileContents::Text(text) => {
             return Ok(io::save(&path, text.as_bytes()).err().map(News::Uncopied));
         }
-        Contents::Run(outcome) => {
+        FileContents::Run(outcome) => {
             return Ok(io::save_run(&outcome, &path).err().map(News::Uncopied));
         }
-        Contents::Nothing => {
+        FileContents::Nothing => {
             disk::remove(&path);
             return Ok(None);
         }
@@ -284,7 +284,7 @@ fn crash_report(crash: Crash) -> Report {
 }
 
 /// The window talks to the workers through this. No method waits. Dropping it ends them.
-pub(crate) struct Workers(WorkerPool<Worker>);
+pub(crate) struct Workers(WorkerPool<TaskWorker>);
 
 impl Workers {
     /// Starts the workers. They call `wake` after each report.

@@ -39,7 +39,7 @@ fn free_reach(domain: &Domain, corner: &Corner) -> Option<f64> {
 
 /// A singular function that joins the elements.
 #[derive(Clone, Copy)]
-pub(super) struct SingularFunction<'a> {
+pub(super) struct EnrichmentFunction<'a> {
     corner: &'a Corner,
     exponent: f64,
     /// This is the radius of its cut-off. With none, it keeps to its own wedge, within the corner's
@@ -47,7 +47,7 @@ pub(super) struct SingularFunction<'a> {
     reach: Option<f64>,
 }
 
-impl<'a> SingularFunction<'a> {
+impl<'a> EnrichmentFunction<'a> {
     pub(super) fn all(problem: &'a Problem) -> Vec<Self> {
         let domain = &problem.domain;
         let terms = singular_terms(problem);
@@ -110,7 +110,7 @@ impl<'a> SingularFunction<'a> {
 
 /// One singular function on one triangle.
 struct Branch<'a> {
-    function: SingularFunction<'a>,
+    function: EnrichmentFunction<'a>,
     sector: usize,
     /// The offset and the θ of a point of the triangle tell the faces of a crack apart.
     anchor: Point,
@@ -119,7 +119,7 @@ struct Branch<'a> {
 
 impl Branch<'_> {
     fn jet(&self, p: Point) -> Jet {
-        let SingularFunction {
+        let EnrichmentFunction {
             corner, exponent, ..
         } = self.function;
         let offset = p - corner.at;
@@ -147,7 +147,7 @@ pub(super) struct Element<'a> {
 }
 
 impl<'a> Element<'a> {
-    pub(super) fn new(mesh: &Mesh, triangle: usize, singular: &[SingularFunction<'a>]) -> Self {
+    pub(super) fn new(mesh: &Mesh, triangle: usize, singular: &[EnrichmentFunction<'a>]) -> Self {
         let shape = mesh.shape(triangle);
         let twice_area = cross(shape.side(0).chord(), shape.side(1).chord());
         let mut element = Self {

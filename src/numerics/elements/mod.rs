@@ -59,7 +59,7 @@ impl Elements {
     not(feature = "gui"),
     allow(dead_code, reason = "only the window draws it")
 )]
-pub(crate) struct Level {
+pub(crate) struct ElementLevel {
     #[serde(with = "wire::Shared")]
     pub(crate) mesh: Arc<Mesh>,
     pub(crate) unknowns: usize,
@@ -79,7 +79,7 @@ pub(crate) fn mesh_size(unknowns: usize) -> f64 {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Convergence {
     pub(crate) elements: Elements,
-    pub(crate) levels: Vec<Level>,
+    pub(crate) levels: Vec<ElementLevel>,
     /// The powers of h that best approximation gives the gradients of u, and of any other solution.
     orders: [f64; 2],
 }
@@ -185,7 +185,7 @@ impl Grid {
         self.starts[triangle]..self.starts[triangle + 1]
     }
 
-    fn solve(&self, problem: &Problem, elements: Elements) -> Result<Level, Fault> {
+    fn solve(&self, problem: &Problem, elements: Elements) -> Result<ElementLevel, Fault> {
         let space = ElementSpace::new(problem, self, elements == Elements::Enriched)?;
         let jets = space.jets(&space.solve()?);
         let (errors, misses) = self.truth.compare(&jets);
@@ -198,7 +198,7 @@ impl Grid {
             .skip(nodes.start)
             .map(|(u, miss)| u + miss)
             .collect();
-        Ok(Level {
+        Ok(ElementLevel {
             mesh: Arc::clone(&self.mesh),
             unknowns: space.unknowns,
             values,

@@ -12,7 +12,7 @@ use faer::sparse::{SparseColMat, Triplet};
 use faer::{Side, linalg::solvers::Solve};
 use rayon::prelude::*;
 
-use super::element::{Element, SingularFunction};
+use super::element::{Element, EnrichmentFunction};
 use super::meshes::side_ends;
 use super::{Grid, ORDER};
 use crate::geometry::{Mesh, Node};
@@ -145,7 +145,7 @@ impl GlobalSystem {
 pub(super) struct ElementSpace<'a> {
     problem: &'a Problem,
     grid: &'a Grid,
-    singular: Vec<SingularFunction<'a>>,
+    singular: Vec<EnrichmentFunction<'a>>,
     /// The coefficients of the hats come first, and then those of the singular functions.
     coefficients: Vec<Coefficient>,
     pub(super) unknowns: usize,
@@ -160,7 +160,7 @@ impl<'a> ElementSpace<'a> {
     ) -> Result<Self, Fault> {
         let slice = problem.slice();
         let singular = if is_enriched {
-            SingularFunction::all(problem)
+            EnrichmentFunction::all(problem)
         } else {
             Vec::new()
         };

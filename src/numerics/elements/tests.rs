@@ -36,7 +36,7 @@ fn the_l_shape_loses_the_rate_that_grading_and_enrichment_win_back() {
             ladder.rate(Norm::L2)
         );
         assert!((ladder.expected(Norm::L2) - 2.0 * rate).abs() < 1e-9);
-        let Level { mesh, values, .. } = ladder.levels.last().unwrap();
+        let ElementLevel { mesh, values, .. } = ladder.levels.last().unwrap();
         for (node, u) in mesh.nodes.iter().zip(values) {
             let theta = node.inside.arg().rem_euclid(std::f64::consts::TAU);
             let wanted = node.at.norm().powf(2.0 / 3.0) * (2.0 * theta / 3.0).sin();

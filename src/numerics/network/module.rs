@@ -118,12 +118,12 @@ fn activate(activation: Activation, jets: &Jets) -> Jets {
 }
 
 /// These are some rows of a batch, as tensors.
-struct Points {
+struct PointTensors {
     inputs: Jets,
     operator: Jets,
 }
 
-impl Points {
+impl PointTensors {
     fn new(batch: &Batch, rows: &Range<usize>) -> Self {
         let mut inputs = Vec::new();
         let mut operator = Vec::new();
@@ -171,7 +171,7 @@ impl Mlp {
 
     /// Passes the jets through all layers. `tap` sees each layer's input, and may add to its output
     /// before σ.
-    fn tapped(&self, points: &Points, mut tap: impl FnMut(&Jets, Jets) -> Jets) -> Jets {
+    fn tapped(&self, points: &PointTensors, mut tap: impl FnMut(&Jets, Jets) -> Jets) -> Jets {
         let mut jets = points.inputs.clone();
         for (depth, layer) in self.layers.iter().enumerate() {
             // The bias adds to the value alone.
@@ -187,12 +187,17 @@ impl Mlp {
         jets
     }
 
-    fn forward(&self, points: &Points) -> Jets {
+    fn forward(&self, points: &PointTensors) -> Jets {
         self.tapped(points, |_, output| output)
     }
 
     /// Returns the rows, and the gradient of the loss Σ (slope · row/2 + offset) · row.
-    fn gradient(&self, points: &Points, slopes: &[f64], offsets: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    fn gradient(
+        &self,
+        points: &PointTensors,
+        slopes: &[f64],
+        offsets: &[f64],
+    ) -> (Vec<f64>, Vec<f64>) {
         let rows = points.rows(self.forward(points));
         let loss = ((rows.clone() * column(slopes) * 0.5 + column(offsets)) * rows.clone()).sum();
         let gradients = loss.backward();
@@ -213,7 +218,7 @@ impl Mlp {
     /// Rows share no intermediate value, so the gradient of their sum by a zero added to each
     /// layer's output holds every row's own sensitivities. Times the layer's input, those are the
     /// Jacobian.
-    fn jacobian(&self, points: &Points, columns: Vec<&mut [f64]>) {
+    fn jacobian(&self, points: &PointTensors, columns: Vec<&mut [f64]>) {
         let mut taps = Vec::new();
         let jets = self.tapped(points, |input, output| {
             let zeros: Jets = output
@@ -259,7 +264,7 @@ pub(super) fn run(chunk: Chunk<'_>) {
         task,
     } = chunk;
     let network = Mlp::new(weights);
-    let points = Points::new(batch, &rows);
+    let points = PointTensors::new(batch, &rows);
     match task {
         ChunkTask::Channels(channels) => {
             for (values, channel) in channels.into_iter().zip(network.forward(&points)) {

@@ -32,15 +32,15 @@ const ELITE: usize = SCOUTS / 10;
 const MOST_MOVES: usize = 10;
 
 /// A sample is a point of the cube [−1, 1]³, with the size of the model's residual there.
-struct Sample {
+struct ResidualSample {
     point: [f64; 3],
     residual: f64,
 }
 
 /// A survey holds those of some draws that fell inside the domain.
-struct Survey {
+struct ResidualSurvey {
     /// The worst sample comes first.
-    samples: Vec<Sample>,
+    samples: Vec<ResidualSample>,
     /// This many points were drawn, with those that fell outside.
     drawn: usize,
 }
@@ -53,7 +53,7 @@ struct Gaussian {
 
 impl Gaussian {
     /// Returns the Gaussian with the mean and the standard deviation of some samples.
-    fn fit(samples: &[Sample]) -> Self {
+    fn fit(samples: &[ResidualSample]) -> Self {
         let count = samples.len() as f64;
         let mut mean = [0.0; 3];
         let mut spread = [0.0; 3];
@@ -94,7 +94,7 @@ fn survey(
     model: &Enriched,
     count: usize,
     mut draw: impl FnMut() -> [f64; 3],
-) -> Survey {
+) -> ResidualSurvey {
     let mut points = Vec::new();
     let mut drawn = 0;
     while points.len() < count && drawn < 200 * count {
@@ -115,11 +115,11 @@ fn survey(
         };
         let residual = ((jet.weighted(row.stencil) - row.target) / model.factor).abs();
         if residual.is_finite() {
-            samples.push(Sample { point, residual });
+            samples.push(ResidualSample { point, residual });
         }
     }
     samples.sort_by(|a, b| b.residual.total_cmp(&a.residual));
-    Survey { samples, drawn }
+    ResidualSurvey { samples, drawn }
 }
 
 /// Returns the new points of one round, which are at most a tenth as many as the run started with.
@@ -130,7 +130,8 @@ pub(super) fn failing_sites(setup: &Setup, model: &Enriched, round: usize) -> Ve
         return Vec::new();
     };
     let count = setup.plan.points.div_ceil(10);
-    let Survey { mut samples, drawn } = survey(problem, model, count, || proposal.draw(&mut rng));
+    let ResidualSurvey { mut samples, drawn } =
+        survey(problem, model, count, || proposal.draw(&mut rng));
     samples.retain(|sample| sample.residual > THRESHOLD);
 
     let dimension = problem.extent.dimension();

@@ -85,9 +85,9 @@ pub(crate) use run::{Budget, Run};
 pub(crate) use settings::{Limits, Plan, SETTINGS, Setting, Settings, Situation, Value};
 pub(crate) use setup::Setup;
 pub(crate) use steering::{Control, Intervention, LossProfile, Steering};
-#[cfg(feature = "gui")]
-pub(crate) use timeline::Frame;
 pub(crate) use timeline::Timeline;
+#[cfg(feature = "gui")]
+pub(crate) use timeline::TimelineFrame;
 
 #[cfg(test)]
 mod tests;

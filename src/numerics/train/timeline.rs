@@ -9,11 +9,11 @@ use crate::numerics::solution::Solution;
 use crate::platform::wire;
 
 /// A frame is the record of one step, with the solution at that step.
-pub(crate) type Frame = (Record, Arc<Solution>);
+pub(crate) type TimelineFrame = (Record, Arc<Solution>);
 
 /// The timeline holds a bounded number of frames, in the order of their steps.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Timeline(#[serde(with = "wire::SharedPairs")] pub(crate) Vec<Frame>);
+pub(crate) struct Timeline(#[serde(with = "wire::SharedPairs")] pub(crate) Vec<TimelineFrame>);
 
 impl Timeline {
     const MOST_FRAMES: usize = 80;
@@ -37,7 +37,7 @@ impl Timeline {
     }
 
     /// Returns the last frame at or before a time, or else the first.
-    pub(crate) fn at_time(&self, seconds: f64) -> Option<&Frame> {
+    pub(crate) fn at_time(&self, seconds: f64) -> Option<&TimelineFrame> {
         let passed = self
             .0
             .partition_point(|(record, _)| record.seconds <= seconds);

@@ -102,11 +102,11 @@ impl App {
 
     /// Notes what is on the screen just now, and asks where to write it.
     fn ask_to_export(&mut self, ctx: &Context, product: Product) {
-        let drawing = self.drawing(product);
-        let drawings = &mut self.shell.drawings;
-        drawings.retain(|(earlier, _)| *earlier != product);
-        if let Some(drawing) = drawing {
-            drawings.push((product, drawing));
+        let illustration = self.illustration(product);
+        let illustrations = &mut self.shell.illustrations;
+        illustrations.retain(|(earlier, _)| *earlier != product);
+        if let Some(illustration) = illustration {
+            illustrations.push((product, illustration));
         }
         self.ask_for(ctx, Purpose::Export(product));
     }

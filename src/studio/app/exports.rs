@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::{App, PointTable, Shell};
 use crate::io;
 use crate::io::chart::Chart;
-use crate::io::export::{Drawing, Figure, Format, Panes, Request, Table};
-use crate::jobs::worker::Contents;
+use crate::io::export::{Figure, Format, Illustration, Panes, Request, Table};
+use crate::jobs::worker::FileContents;
 use crate::physics::diffusion::Extent;
 use crate::platform::disk;
 use crate::studio::state::{Product, Tab};
@@ -42,15 +42,15 @@ impl Shell {
 
 impl App {
     /// Returns a picture or a plot as it is on the screen just now.
-    pub(super) fn drawing(&self, product: Product) -> Option<Drawing> {
+    pub(super) fn illustration(&self, product: Product) -> Option<Illustration> {
         match product {
-            Product::Picture => Some(Drawing::Panes(
+            Product::Picture => Some(Illustration::Panes(
                 self.document.case.draft.title.clone(),
                 self.panes()?,
             )),
             Product::Plot(index) => {
                 let chart = Chart::clone(self.viewer.plots.get(index)?);
-                Some(Drawing::Chart(self.plot_heading(), Box::new(chart)))
+                Some(Illustration::Chart(self.plot_heading(), Box::new(chart)))
             }
             _ => None,
         }
@@ -98,15 +98,15 @@ impl App {
         let format = Format::of(&path).unwrap_or(Format::Png);
         let contents = match product {
             Product::Picture | Product::Plot(_) => {
-                let mut drawings = self.shell.drawings.iter();
-                let (_, drawing) = drawings
+                let mut illustrations = self.shell.illustrations.iter();
+                let (_, illustration) = illustrations
                     .find(|(asked, _)| *asked == product)
                     .ok_or(UNSOLVED)?;
-                Contents::Drawing(drawing.clone(), format)
+                FileContents::Illustration(illustration.clone(), format)
             }
             Product::Sweep => {
                 let sweep = self.study.shown_sweep().ok_or(UNSOLVED)?;
-                Contents::Bytes(sweep.swept.table())
+                FileContents::Bytes(sweep.swept.table())
             }
             Product::Answers => return self.save_answers(&path, format),
             Product::Table(table) => self.export_of_result(table, format)?,
@@ -127,7 +127,7 @@ impl App {
     }
 
     /// Describes an export of what the picture shows. A history is always that of the present run.
-    fn export_of_result(&self, table: Table, format: Format) -> Result<Contents, String> {
+    fn export_of_result(&self, table: Table, format: Format) -> Result<FileContents, String> {
         let study = &self.study;
         let outcome = if table == Table::History {
             study
@@ -138,7 +138,7 @@ impl App {
         } else {
             study.outcome()
         };
-        Ok(Contents::Export(Box::new(Request {
+        Ok(FileContents::Export(Box::new(Request {
             outcome: outcome.ok_or(UNSOLVED)?,
             format,
             figure: Figure::Field(study.look.field),

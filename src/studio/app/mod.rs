@@ -20,7 +20,7 @@ use egui::{Context, Ui, ViewportCommand};
 
 use crate::io;
 use crate::io::Case;
-use crate::io::export::Drawing;
+use crate::io::export::Illustration;
 use crate::jobs::worker::Workers;
 use crate::model::Kind;
 use crate::notation::Choice;
@@ -62,7 +62,7 @@ pub(super) struct Shell {
     recovery: Recovery,
     saved_work: SavedWork,
     /// This is what was on the screen when each figure was asked for.
-    drawings: Vec<(Product, Drawing)>,
+    illustrations: Vec<(Product, Illustration)>,
     points: PointTable,
     /// So many exports are ordered, and not yet written.
     pub(super) writing: usize,
@@ -108,7 +108,7 @@ impl App {
                 dialogs: Dialogs::default(),
                 recovery,
                 saved_work,
-                drawings: Vec::new(),
+                illustrations: Vec::new(),
                 points: PointTable::default(),
                 writing: 0,
                 notice: None,

@@ -9,13 +9,13 @@ use egui::accesskit::Node;
 use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
 
 use super::App;
-use crate::jobs::worker::Worker;
+use crate::jobs::worker::TaskWorker;
 use crate::platform::worker_pool::Hand;
 use crate::platform::{disk, host};
 use crate::studio::opening::{FIRST_PROBLEM, Opening};
 
 thread_local! {
-    static HAND: RefCell<Hand<Worker>> = RefCell::default();
+    static HAND: RefCell<Hand<TaskWorker>> = RefCell::default();
     static CONTROLS: RefCell<(Option<Context>, Vec<Node>)> = RefCell::default();
 }
 

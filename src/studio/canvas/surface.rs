@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, CursorIcon, Mesh, Rect, Response, Shape, Stroke, Ui, Vec2, vec2};
 
 use super::Scene;
-use crate::io::picture::{Piece, Pose, Relief};
+use crate::io::picture::{Pose, Primitive, Relief};
 use crate::studio::text;
 
 pub(super) fn steer(pose: &mut Pose, ui: &Ui, response: &Response) {
@@ -31,30 +31,30 @@ pub(super) fn paint(scene: Scene, room: Rect, relief: Relief) {
 
     let mut shapes = Vec::new();
     let mut mesh = Mesh::default();
-    for piece in relief.pieces {
+    for primitive in relief.primitives {
         let first = mesh.vertices.len() as u32;
-        let shape = match piece {
-            Piece::Facet(spots, colours) => {
+        let shape = match primitive {
+            Primitive::Facet(spots, colours) => {
                 for (spot, colour) in spots.into_iter().zip(colours) {
                     mesh.colored_vertex(place(spot), rgb(colour));
                 }
                 mesh.add_triangle(first, first + 1, first + 2);
                 continue;
             }
-            Piece::Wall(spots) => {
+            Primitive::Wall(spots) => {
                 for spot in spots {
                     mesh.colored_vertex(place(spot), palette.weak.gamma_multiply(0.07));
                 }
                 mesh.indices.extend([0, 1, 2, 0, 2, 3].map(|k| first + k));
                 continue;
             }
-            Piece::Line(ends, pen, width) => {
+            Primitive::Line(ends, pen, width) => {
                 Shape::line_segment(ends.map(place), Stroke::new(width, palette.pen(pen)))
             }
-            Piece::Silhouette(ends, colour) => {
+            Primitive::Silhouette(ends, colour) => {
                 Shape::line_segment(ends.map(place), Stroke::new(1.2, rgb(colour)))
             }
-            Piece::Label(spot, words) => {
+            Primitive::Label(spot, words) => {
                 let galley = painter.layout_job(text::typeset(&words, 13.0, palette.singular));
                 let rect =
                     Align2::CENTER_BOTTOM.anchor_size(place(spot) - vec2(0.0, 5.0), galley.size());

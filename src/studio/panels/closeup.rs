@@ -5,7 +5,7 @@ use egui::Ui;
 
 use super::plot;
 use super::tabs::whose;
-use crate::io::chart::{Chart, Level, Pen, Style, Trace};
+use crate::io::chart::{Chart, LevelLine, Pen, Style, Trace};
 use crate::notation;
 use crate::numerics::measure::{Closeup, Magnifier};
 use crate::physics::diffusion::Corner;
@@ -42,7 +42,7 @@ fn exponents(corner: &Corner) -> Chart {
             exponent_curve("Like edges", Pen::Ink, 180.0),
             exponent_curve("Unlike edges", Pen::Natural, 90.0),
         ],
-        levels: vec![Level {
+        levels: vec![LevelLine {
             value: 1.0,
             colour: Pen::Weak,
         }],
@@ -81,7 +81,7 @@ fn contrasts(corner: &Corner) -> Chart {
             curve,
             Trace::new("This point", Pen::Singular, Style::Dots, [[ratio, lambda]]),
         ],
-        levels: vec![Level {
+        levels: vec![LevelLine {
             value: 1.0,
             colour: Pen::Weak,
         }],

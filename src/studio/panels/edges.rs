@@ -4,7 +4,7 @@ use egui::Ui;
 
 use super::plot;
 use crate::geometry::VertexId;
-use crate::io::chart::{Chart, Level, Pen, Style, Trace};
+use crate::io::chart::{Chart, LevelLine, Pen, Style, Trace};
 use crate::numerics::solution::{Solution, View};
 use crate::physics::diffusion::Corner;
 use crate::studio::study::Study;
@@ -111,7 +111,7 @@ impl EdgeCharts<'_> {
             title: format!("$γ_{{n}}$ against $n$, vertex {tag}"),
             meaning: "The intensity's coefficients in the sines or cosines of z that suit the caps",
             series,
-            levels: vec![Level {
+            levels: vec![LevelLine {
                 value: 0.0,
                 colour: Pen::Weak,
             }],

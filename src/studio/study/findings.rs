@@ -9,7 +9,7 @@ use crate::numerics::elements;
 use crate::numerics::elements::Convergence;
 use crate::numerics::measure::{Closeup, Errors, Expansion, Magnifier};
 use crate::numerics::solution::{Solution, View};
-use crate::numerics::train::{Frame, Record};
+use crate::numerics::train::{Record, TimelineFrame};
 use crate::physics::diffusion::Corner;
 use crate::studio::state::FieldSource;
 
@@ -45,7 +45,7 @@ struct AnsweredQuestion {
 }
 
 #[derive(Default)]
-pub(super) struct Findings {
+pub(super) struct Measurements {
     /// Each [`Slot`] has its entry.
     slots: [Pending; 4],
     /// The errors of these moments are being measured. Each has the ticket of its run.
@@ -249,6 +249,6 @@ impl Study {
 }
 
 /// Lists the kept moments of a run, the latest first, each with the run itself.
-fn frames_backwards(run: &Training) -> impl Iterator<Item = (&Training, &Frame)> {
+fn frames_backwards(run: &Training) -> impl Iterator<Item = (&Training, &TimelineFrame)> {
     run.frames().iter().rev().map(move |frame| (run, frame))
 }

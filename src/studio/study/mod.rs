@@ -14,7 +14,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::io::{Case, Outcome};
-use crate::jobs::worker::{Contents, News, Order, Report, Solved, Task, Workers};
+use crate::jobs::worker::{FileContents, News, Order, Report, Solved, Task, Workers};
 use crate::math::Point;
 use crate::model::Draft;
 use crate::notation;
@@ -64,7 +64,7 @@ pub(super) struct Study {
     /// The newest sweep comes first.
     pub(super) sweeps: Vec<Sweeping>,
     sweeps_made: usize,
-    findings: findings::Findings,
+    findings: findings::Measurements,
     /// This says how the writing of files has gone, for the window to tell.
     pub(super) written: Vec<Result<PathBuf, String>>,
     /// This says why the last recovery copy has failed, until the window has told.
@@ -95,7 +95,7 @@ impl Study {
             runs_made: 0,
             sweeps: Vec::new(),
             sweeps_made: 0,
-            findings: findings::Findings::default(),
+            findings: findings::Measurements::default(),
             written: Vec::new(),
             uncopied: None,
             look: Look::default(),
@@ -290,7 +290,7 @@ impl Study {
     }
 
     /// Has a worker write a file.
-    pub(super) fn write(&self, path: PathBuf, contents: Contents) {
+    pub(super) fn write(&self, path: PathBuf, contents: FileContents) {
         self.workers.send(0, Order::Write(path, Box::new(contents)));
     }
 

@@ -247,7 +247,7 @@ impl Study {
             None => None,
         };
         let compares = network.is_some() || beside.is_some();
-        let (reference_solver, truth) = match field {
+        let (reference, truth) = match field {
             _ if compares => (Some(&solved.answer.solution), "the direct solve"),
             Field::Error if self.case.draft.exact.is_none() => {
                 (Some(solved.answer.previous.as_ref()?), "its previous level")
@@ -264,7 +264,7 @@ impl Study {
         }
         let (beside, second) = beside.unzip();
         let subject = Subject {
-            reference_solver: reference_solver.cloned(),
+            reference: reference.cloned(),
             borrow_scale: compares,
             detail: Detail {
                 quick: solved.quick,

@@ -7,7 +7,7 @@ use crate::model::Draft;
 use crate::notation;
 use crate::notation::Choice;
 use crate::numerics::measure::Errors;
-use crate::numerics::train::{Budget, Enrichment, Frame, History, Recipe, Record};
+use crate::numerics::train::{Budget, Enrichment, History, Recipe, Record, TimelineFrame};
 
 /// A run that has taken longer than this is work that should not be lost unasked.
 const WORTH_SAVING: f64 = 20.0;
@@ -73,7 +73,7 @@ impl Training {
     }
 
     /// Returns the moments of which the solution has been kept.
-    pub(in crate::studio) fn frames(&self) -> &[Frame] {
+    pub(in crate::studio) fn frames(&self) -> &[TimelineFrame] {
         self.history().map_or(&[], |history| &history.timeline.0)
     }
 
@@ -122,7 +122,7 @@ impl Training {
     }
 
     /// Returns the run after so many seconds of training, or else as it stands.
-    pub(in crate::studio) fn at(&self, moment: Option<f64>) -> Option<&Frame> {
+    pub(in crate::studio) fn at(&self, moment: Option<f64>) -> Option<&TimelineFrame> {
         self.history()?
             .timeline
             .at_time(moment.unwrap_or(f64::INFINITY))

@@ -5,7 +5,7 @@ use super::{Playback, Study, Training, run_name};
 use crate::io::{Case, Outcome};
 use crate::jobs::race::rivals;
 use crate::jobs::worker::{Entry, Order, Snapshot, Task};
-use crate::numerics::train::{Budget, Control, Frame, Method, Recipe};
+use crate::numerics::train::{Budget, Control, Method, Recipe, TimelineFrame};
 use crate::physics::Fault;
 use crate::studio::state::{Beside, FieldSource};
 
@@ -52,7 +52,7 @@ impl Study {
     }
 
     /// Returns the present run at the moment in sight.
-    pub(in crate::studio) fn present_moment(&self) -> Option<&Frame> {
+    pub(in crate::studio) fn present_moment(&self) -> Option<&TimelineFrame> {
         self.training.as_ref()?.at(self.look.moment)
     }
 

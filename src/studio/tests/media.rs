@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::*;
-use crate::geometry::{Bend, Role as Part};
+use crate::geometry::{Bend, Role as OutlineRole};
 use crate::numerics::{measure::Integrals, solution::View};
 
 impl Window {
@@ -124,7 +124,12 @@ fn a_round_hole_floats_and_a_well_and_a_slit_are_added() {
     assert_eq!(
         (roles, window.singular()),
         (
-            vec![Part::Boundary, Part::Floating, Part::Boundary, Part::Well],
+            vec![
+                OutlineRole::Boundary,
+                OutlineRole::Floating,
+                OutlineRole::Boundary,
+                OutlineRole::Well
+            ],
             vec![0.5; 2]
         )
     );

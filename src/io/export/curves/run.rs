@@ -28,7 +28,7 @@ pub(crate) enum Plot {
 }
 
 /// These are the points of one curve.
-type Points = Vec<[f64; 2]>;
+type CurvePoints = Vec<[f64; 2]>;
 
 /// This reads curves off the records of a run.
 #[derive(Clone, Copy)]
@@ -76,7 +76,7 @@ impl<'a> RunCurves<'a> {
         }
     }
 
-    fn points(self, value: impl Fn(&Record) -> f64) -> Points {
+    fn points(self, value: impl Fn(&Record) -> f64) -> CurvePoints {
         let regular = self.records.iter().step_by(self.stride.unwrap_or(1));
         let last = self.records.last().filter(|_| self.stride.is_some());
         regular
@@ -87,7 +87,7 @@ impl<'a> RunCurves<'a> {
 
     /// Returns one part of the loss, unless it is zero throughout. The parts are those of the
     /// equation, of the essential conditions and of the natural ones.
-    pub(crate) fn loss_part(self, part: usize) -> Option<Points> {
+    pub(crate) fn loss_part(self, part: usize) -> Option<CurvePoints> {
         let is_used = self
             .records
             .iter()
@@ -96,21 +96,21 @@ impl<'a> RunCurves<'a> {
     }
 
     /// Returns the relative L² error against the reference solution.
-    pub(crate) fn error(self) -> Points {
+    pub(crate) fn error(self) -> CurvePoints {
         self.points(|record| record.error)
     }
 
-    pub(crate) fn eigenvalue(self, mode: usize) -> Points {
+    pub(crate) fn eigenvalue(self, mode: usize) -> CurvePoints {
         self.points(|record| record.eigenvalues.get(mode).copied().unwrap_or(f64::NAN))
     }
 
     /// Returns the γ that is extracted from the whole of u.
-    pub(crate) fn extracted_gamma(self, term: usize) -> Points {
+    pub(crate) fn extracted_gamma(self, term: usize) -> CurvePoints {
         self.points(|record| record.gammas.get(term).copied().unwrap_or(f64::NAN))
     }
 
     /// Returns the coefficient of a singular function, if the run has ever had one.
-    pub(crate) fn trained_gamma(self, term: usize) -> Option<Points> {
+    pub(crate) fn trained_gamma(self, term: usize) -> Option<CurvePoints> {
         let points = self.points(|record| record.trained_gamma(term));
         points
             .iter()
@@ -122,7 +122,7 @@ impl<'a> RunCurves<'a> {
 impl Solution {
     /// Returns a term's γ against z, in so many equal steps along a prism's edge. A plane problem
     /// gives no points.
-    pub(crate) fn gamma_along_edge(&self, term: usize, mode: usize, steps: u32) -> Points {
+    pub(crate) fn gamma_along_edge(&self, term: usize, mode: usize, steps: u32) -> CurvePoints {
         let Some(prism) = self.problem.extent.prism() else {
             return Vec::new();
         };
@@ -134,7 +134,7 @@ impl Solution {
 }
 
 /// Makes the k-th curve of a figure.
-fn solid(name: &str, k: usize, points: Points) -> Trace {
+fn solid(name: &str, k: usize, points: CurvePoints) -> Trace {
     Trace::new(name, Pen::Nth(k, 1.0), Style::Solid, points)
 }
 

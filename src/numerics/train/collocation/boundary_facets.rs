@@ -65,7 +65,7 @@ impl BoundaryPoint {
 
 /// A panel is a stretch of an edge with one Gauss rule.
 #[derive(Clone)]
-struct EdgePanel {
+struct FacetPanel {
     edge: usize,
     fractions: Range<f64>,
     count: usize,
@@ -74,7 +74,7 @@ struct EdgePanel {
 /// These are the panels of all edges of a domain.
 pub(super) struct BoundaryFacets<'a> {
     domain: &'a Domain,
-    panels: Vec<EdgePanel>,
+    panels: Vec<FacetPanel>,
     /// The panels may have this many points in all.
     most: usize,
 }
@@ -118,7 +118,7 @@ impl<'a> BoundaryFacets<'a> {
             for k in 0..pieces {
                 let start = k as f64 / pieces as f64;
                 let end = (k + 1) as f64 / pieces as f64;
-                panels.push(EdgePanel {
+                panels.push(FacetPanel {
                     edge,
                     fractions: start..end,
                     count: count.div_ceil(pieces),
@@ -135,7 +135,7 @@ impl<'a> BoundaryFacets<'a> {
     /// Returns the points in the order of the edges, and along each.
     pub(super) fn points(&self) -> Vec<BoundaryPoint> {
         let mut points = Vec::new();
-        for EdgePanel {
+        for FacetPanel {
             edge,
             fractions,
             count,
@@ -159,7 +159,7 @@ impl<'a> BoundaryFacets<'a> {
                 let middle = start.midpoint(end);
                 let count = ((share * panel.count as f64).ceil() as usize).max(LEAST);
                 for fractions in [start..middle, middle..end] {
-                    panels.push(EdgePanel {
+                    panels.push(FacetPanel {
                         edge: panel.edge,
                         fractions,
                         count,

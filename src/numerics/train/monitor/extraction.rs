@@ -60,14 +60,14 @@ pub(super) fn extractor(setup: &Setup, problem: &Problem) -> (Extractor, usize) 
 }
 
 /// A projection extracts the γ of one z-mode, or those of a flat problem.
-pub(super) struct Projection {
+pub(super) struct GammaProjection {
     /// This holds a weight for each height.
     weights: Vec<f64>,
     /// This holds a functional for each singular function.
     functionals: Vec<Functional>,
 }
 
-impl Projection {
+impl GammaProjection {
     /// `heights` is a rule in z, as pairs of a height and its weight.
     pub(super) fn new(
         problem: &Problem,

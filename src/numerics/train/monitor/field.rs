@@ -9,7 +9,7 @@
 
 use std::sync::Arc;
 
-use super::{ErrorMonitor, Reading, Reference};
+use super::{ErrorMonitor, MeasuredSolution, Reference};
 use crate::math::relative;
 use crate::numerics::solution::{Body, Enriched, Summand, singular_terms};
 use crate::physics::diffusion::Extent;
@@ -20,7 +20,7 @@ const LEAST_NORM: f64 = 1e-50;
 const LEAST_GAMMA: f64 = 0.01;
 
 impl ErrorMonitor {
-    pub(super) fn read_field(&self, model: Enriched) -> Reading {
+    pub(super) fn read_field(&self, model: Enriched) -> MeasuredSolution {
         let problem = &*self.setup.problem;
         let magnitude = problem.magnitude;
         let values = self.rows_with_wells(&model);
@@ -58,7 +58,7 @@ impl ErrorMonitor {
                 gamma_error = self.gamma_error(reference, &gammas[0], norm);
             }
         }
-        Reading {
+        MeasuredSolution {
             solution: Arc::new(solution),
             error,
             gamma_error,

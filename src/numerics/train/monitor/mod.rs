@@ -22,7 +22,7 @@ use crate::numerics::solution::{
 use crate::numerics::solve::Answer;
 use crate::physics::Fault;
 use crate::physics::diffusion::{Extent, Extractor, Problem};
-use extraction::{Projection, extractor};
+use extraction::{GammaProjection, extractor};
 use plotted::plotted;
 
 pub(crate) use plotted::{plotted_gamma, plotted_gammas};
@@ -41,7 +41,7 @@ pub(super) struct ErrorMonitor {
     rule: Rule,
     extractor: Extractor,
     /// There is one projection for each z-mode whose γ are extracted, or one for the plane.
-    projections: Vec<Projection>,
+    projections: Vec<GammaProjection>,
     /// These are the rule's points, and then the extractor's at one height after another.
     sites: Vec<Site>,
     stencils: Vec<Jet3>,
@@ -63,8 +63,8 @@ struct Reference {
     least_error: f64,
 }
 
-/// A reading is a solution made from some models, with its errors.
-pub(super) struct Reading {
+/// This solution is made from some models, and comes with its errors.
+pub(super) struct MeasuredSolution {
     pub(super) solution: Arc<Solution>,
     /// This is the relative L² distance from the reference solution, or the relative error of the
     /// worst eigenvalue. It is NaN while there is no reference solution.
@@ -139,7 +139,7 @@ impl ErrorMonitor {
         };
         let projections = (0..modes)
             .into_par_iter()
-            .map(|mode| Projection::new(fitted, &extractor, &heights, mode))
+            .map(|mode| GammaProjection::new(fitted, &extractor, &heights, mode))
             .collect();
         Ok(Self {
             setup: setup.clone(),
@@ -221,7 +221,7 @@ impl ErrorMonitor {
     }
 
     /// Makes a solution of the models, and measures it.
-    pub(super) fn read(&self, models: Vec<Enriched>) -> Reading {
+    pub(super) fn read(&self, models: Vec<Enriched>) -> MeasuredSolution {
         let mut reading = match &self.forms {
             Some(forms) => self.read_modes(forms, &models),
             None => self.read_field(models.into_iter().next().expect("a run has a model")),

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::{ErrorMonitor, Reading, Reference};
+use super::{ErrorMonitor, MeasuredSolution, Reference};
 use crate::numerics::solution::{Body, Enriched, Solution, Summand};
 use crate::numerics::train::eigen::{Forms, Rayleigh};
 
@@ -25,7 +25,7 @@ fn rayleigh_quotients(forms: &Forms, models: &[Enriched]) -> Vec<Rayleigh> {
 }
 
 impl ErrorMonitor {
-    pub(super) fn read_modes(&self, forms: &Forms, models: &[Enriched]) -> Reading {
+    pub(super) fn read_modes(&self, forms: &Forms, models: &[Enriched]) -> MeasuredSolution {
         let problem = &*self.setup.problem;
         let scale = problem.domain.scale;
         let rayleighs = rayleigh_quotients(forms, models);
@@ -76,7 +76,7 @@ impl ErrorMonitor {
             mixed_modes,
             ..self.solution(summands, &gammas, eigenvalues)
         };
-        Reading {
+        MeasuredSolution {
             solution: Arc::new(solution),
             error,
             gamma_error: 0.0,

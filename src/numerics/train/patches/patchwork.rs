@@ -11,7 +11,7 @@ use faer::{Mat, MatMut};
 use rayon::prelude::*;
 
 use super::level::PatchLevel;
-use super::sources::PatchSource;
+use super::sources::SourceRows;
 use crate::math::algebra::{column_mut, squared_norm};
 use crate::math::{Jet, Jet3, Site};
 use crate::numerics::network::{Batch, Engine, Weights};
@@ -47,7 +47,7 @@ const HIGHEST_ORDER: usize = 24;
 pub(super) struct Patchwork {
     pub(super) level: PatchLevel,
     pub(super) system: System,
-    pub(super) sources: Vec<PatchSource>,
+    pub(super) sources: Vec<SourceRows>,
     pub(super) couplings: Vec<Coupling>,
     /// This lists where each patch's points start in a load, and then the load's length.
     starts: Vec<usize>,
@@ -79,7 +79,7 @@ pub(super) struct Design<'a> {
 }
 
 /// These are the series that go best with one network.
-pub(super) struct SeriesFit {
+pub(super) struct PatchworkFit {
     pub(super) series: Fitted,
     /// These are the coefficients of each patch's particular solutions.
     pub(super) sources: Blocks,
@@ -163,7 +163,7 @@ impl Design<'_> {
             space,
             &level.layout,
             |patch, trial| {
-                Ok(PatchSource::new(
+                Ok(SourceRows::new(
                     space,
                     patch,
                     trial,
@@ -330,7 +330,7 @@ impl Patchwork {
         network: Option<&Weights>,
         load: &[f64],
         data: &[Vec<f64>],
-    ) -> SeriesFit {
+    ) -> PatchworkFit {
         let mut misfits = self.remainder(network, load);
         let blocks = self.split(column_mut(&mut misfits));
         let sources: Blocks = blocks
@@ -352,7 +352,7 @@ impl Patchwork {
                 }
             }
         }
-        SeriesFit {
+        PatchworkFit {
             series: self.system.solve(targets, PRECISION),
             sources,
             misfits,
@@ -360,7 +360,7 @@ impl Patchwork {
     }
 
     /// Returns the loss of each patch, for u divided by `size`.
-    pub(super) fn losses(&self, problem: &Problem, fit: &SeriesFit, size: f64) -> Vec<Loss> {
+    pub(super) fn losses(&self, problem: &Problem, fit: &PatchworkFit, size: f64) -> Vec<Loss> {
         let mut losses = Vec::with_capacity(self.system.locals.len());
         for (k, local) in self.system.locals.iter().enumerate() {
             let rows = fit.series.residuals[k].col_as_slice(0);
@@ -373,7 +373,7 @@ impl Patchwork {
     }
 
     /// Returns the series of a fit, in the form that a model keeps.
-    pub(super) fn patches(&self, fit: &SeriesFit) -> Patches {
+    pub(super) fn patches(&self, fit: &PatchworkFit) -> Patches {
         let series = Piecewise {
             wells: Vec::new(),
             ..self.system.piecewise(&fit.series.coordinates, &fit.sources)

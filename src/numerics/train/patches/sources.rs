@@ -19,7 +19,7 @@ use crate::numerics::solution::layout::Patch;
 const LOWEST_WAVENUMBER: f64 = 3.0;
 
 /// This holds what turns a source on one patch into rows of the loss.
-pub(super) struct PatchSource {
+pub(super) struct SourceRows {
     pub(super) rule: Rule,
     /// For each point, this has the factor that turns its misfit into a row of the loss.
     influences: Vec<f64>,
@@ -38,7 +38,7 @@ fn influences(steep: &SteepFacets, rule: &Rule, reach: f64, conductivity: f64) -
         .collect()
 }
 
-impl PatchSource {
+impl SourceRows {
     /// Returns a particular solution for each polynomial, and the patch's source. The rule has at
     /// least the Gauss order `least_order`.
     pub(super) fn new(

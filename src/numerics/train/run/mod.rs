@@ -7,7 +7,7 @@ mod stopping;
 
 use std::sync::Arc;
 
-use super::monitor::{ErrorMonitor, Reading};
+use super::monitor::{ErrorMonitor, MeasuredSolution};
 use super::trainer::Trainer;
 use super::{
     Control, History, Intervention, LossProfile, Marker, Method, OptimiserState, Record,
@@ -37,7 +37,7 @@ pub(crate) struct Run {
     trainer: Trainer,
     monitor: ErrorMonitor,
     /// This is the monitor's reading of the present models.
-    reading: Reading,
+    reading: MeasuredSolution,
     history: History,
     reference_solver: ReferenceSolver,
     /// These models, each with its iteration, wait for a reference solution.
@@ -143,7 +143,7 @@ impl Run {
 
     /// Adds the present reading to the history.
     fn note(&mut self, iteration: usize, seconds: f64) {
-        let Reading {
+        let MeasuredSolution {
             solution,
             error,
             trained,

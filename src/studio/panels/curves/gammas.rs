@@ -2,7 +2,7 @@
 
 use super::{Curves, direct_solve_key};
 use crate::geometry::VertexId;
-use crate::io::chart::{Chart, Key, Level, Pen, Style, Trace};
+use crate::io::chart::{Chart, Key, LevelLine, Pen, Style, Trace};
 use crate::notation;
 use crate::numerics::solution::Solution;
 use crate::numerics::train::plotted_gammas;
@@ -56,7 +56,7 @@ impl Curves<'_> {
                 chart.series.push(curve);
             }
             if terms.is_prominent(k) || terms.targets.len() <= MOST_LEVELS {
-                chart.levels.push(Level {
+                chart.levels.push(LevelLine {
                     value: target,
                     colour: Pen::Faint,
                 });

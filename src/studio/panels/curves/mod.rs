@@ -2,7 +2,7 @@
 
 mod gammas;
 
-use crate::io::chart::{Chart, Key, Level, Mark, Pen, Style, Trace};
+use crate::io::chart::{Chart, Key, LevelLine, Mark, Pen, Style, Trace};
 use crate::io::phases::PhaseAxis;
 use crate::notation;
 use crate::numerics::measure::Norm;
@@ -155,7 +155,7 @@ impl<'a> Curves<'a> {
         };
         let now = self.now.and_then(|now| now.eigenvalues.get(mode));
         let value = now.map(|&mu| format!("$μ_{{{}}}$ = {}", mode + 1, notation::printed(mu, 7)));
-        let levels = wanted.iter().enumerate().map(|(k, &value)| Level {
+        let levels = wanted.iter().enumerate().map(|(k, &value)| LevelLine {
             value,
             colour: Pen::Nth(k, 1.0),
         });
@@ -246,7 +246,7 @@ impl<'a> Curves<'a> {
         // The error is measured against the direct solve, and means little near that one's own.
         let floor = self.study.training.as_ref().map_or(0.0, Training::floor);
         if now.error < 100.0 * floor {
-            chart.levels.push(Level {
+            chart.levels.push(LevelLine {
                 value: floor,
                 colour: Pen::Warning,
             });

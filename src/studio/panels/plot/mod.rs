@@ -12,7 +12,7 @@ use egui::{
 };
 use egui_plot::{AxisHints, HLine, Line, LineStyle, Plot, PlotBounds, PlotResponse, Points, VLine};
 
-use crate::io::chart::{Chart, Key, Level, Mark, Style, Trace};
+use crate::io::chart::{Chart, Key, LevelLine, Mark, Style, Trace};
 use crate::notation::maths;
 use crate::studio::controls::Controls;
 use crate::studio::state::{Command, Product};
@@ -309,7 +309,7 @@ impl Chart {
     }
 
     fn draw_into(&self, plot: &mut egui_plot::PlotUi<'_>, palette: &Palette) {
-        for &Level { value, colour } in &self.levels {
+        for &LevelLine { value, colour } in &self.levels {
             let style = LineStyle::Dashed { length: 6.0 };
             plot.hline(
                 HLine::new("", value)

@@ -8,14 +8,14 @@ use super::{Format, raster};
 use crate::io::chart::Chart;
 use crate::notation::maths::plain;
 
-/// A drawing is a chart or a picture, with its heading.
+/// An illustration is a chart or a picture, with its heading.
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) enum Drawing {
+pub(crate) enum Illustration {
     Chart(String, Box<Chart>),
     Panes(String, Panes),
 }
 
-impl Drawing {
+impl Illustration {
     /// A chart can be a table of its curves too.
     pub(crate) fn write(self, format: Format) -> Vec<u8> {
         match self {
