@@ -101,7 +101,7 @@ pub(super) enum Command {
 pub(super) struct SharedFlags {
     /// A problem file, a run, or preset:NAME
     pub(super) file: PathBuf,
-    /// Save the run; while training, also every ten seconds
+    /// Save the run; while training, also at each checkpoint
     #[arg(long, value_name = "RUN.sepinn")]
     pub(super) out: Option<PathBuf>,
     /// Evaluate u at the points of this table, with columns x, y and, for a prism, z
@@ -138,6 +138,9 @@ pub(super) struct TrainArguments {
     /// Stop after this many steps
     #[arg(long, value_name = "N")]
     pub(super) iterations: Option<usize>,
+    /// Save the run to --out this often; with no --out, keep a run that lasts longer than this
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    pub(super) checkpoint: f64,
     #[command(flatten)]
     pub(super) settings: SettingFlags,
 }

@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::arguments::SharedFlags;
+use super::arguments::{SharedFlags, TrainArguments};
 use super::results::{load_optional_points, mode_index};
-use super::setting_flags::SettingFlags;
 use super::{Failure, Printout, deadline, problems, remark};
 use crate::io::export::{prose, summary::Summary};
 use crate::io::{self, Case, FileError, Outcome, ProblemFile, RUN_EXTENSION};
@@ -18,8 +17,6 @@ use crate::physics::Fault;
 use crate::platform::process::{catch_interrupts, interrupted};
 use crate::platform::{Stopwatch, disk};
 
-/// A training of so many seconds is kept even with no `--out`.
-const WORTH_KEEPING: f64 = 10.0;
 /// With no estimate yet, a solve goes on for this many seconds after its time is up.
 pub(super) const GRACE: f64 = 0.4;
 
@@ -31,6 +28,9 @@ pub(super) struct Invocation {
     pub(super) setup: Setup,
     /// The report evaluates this eigenmode, counted from 0.
     pub(super) mode: usize,
+    /// A training is saved to `--out` every so many seconds, and a longer one is kept even with no
+    /// `--out`. A solve has no checkpoints, so its interval is infinite.
+    pub(super) checkpoint_interval: f64,
     json: bool,
     start: Stopwatch,
     file: ProblemFile,
@@ -57,11 +57,12 @@ impl Invocation {
     /// Starts the clock, and reads and checks all that the flags name.
     pub(super) fn new(
         flags: &SharedFlags,
-        settings: Option<&SettingFlags>,
+        training: Option<&TrainArguments>,
         json: bool,
     ) -> Result<Arc<Self>, Failure> {
         let start = Stopwatch::start();
         deadline::watch(flags.seconds);
+        let settings = training.map(|training| &training.settings);
         let (file, setup) = problems::read(&flags.file, settings)?;
         let points = load_optional_points(flags.at.as_deref(), &setup.problem)?;
         if let Some(out) = &flags.out {
@@ -74,6 +75,7 @@ impl Invocation {
             case: Arc::new(file.case.clone()),
             setup,
             mode,
+            checkpoint_interval: training.map_or(f64::INFINITY, |training| training.checkpoint),
             json,
             start,
             file,
@@ -205,7 +207,7 @@ impl Invocation {
         if out.is_none() && outcome.is_trained() {
             if is_cancelled {
                 out = Some(spare_name());
-            } else if self.seconds() > WORTH_KEEPING {
+            } else if self.seconds() > self.checkpoint_interval {
                 self.keep(outcome);
             }
         }

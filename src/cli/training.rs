@@ -16,8 +16,6 @@ use crate::numerics::{Stopped, drive};
 use crate::platform::process::interrupted;
 use crate::platform::{Stopwatch, disk};
 
-/// A run that has `--out` is saved every so many seconds.
-const CHECKPOINT_INTERVAL: f64 = 10.0;
 /// Training offers its result to the deadline at most this often, in seconds.
 const OFFER_INTERVAL: f64 = 0.2;
 /// Training spends at most this share of its time on those offers.
@@ -32,7 +30,7 @@ pub(super) fn train(arguments: &TrainArguments, json: bool) -> Result<Printout, 
     let flags = &arguments.shared;
     let tolerance = arguments.tolerance;
     let earlier = earlier_run(arguments)?;
-    let job = Invocation::new(flags, Some(&arguments.settings), json)?;
+    let job = Invocation::new(flags, Some(arguments), json)?;
     if earlier.is_some()
         && let Some(out) = &flags.out
         && disk::is_same_file(out, &flags.file)
@@ -173,7 +171,7 @@ impl<'a> Backups<'a> {
     fn checkpoint_if_due(&mut self, run: &Run, bar: &Bar) {
         let job = self.job;
         let Some(out) = &job.flags.out else { return };
-        if self.since_checkpoint.seconds() < CHECKPOINT_INTERVAL {
+        if self.since_checkpoint.seconds() < job.checkpoint_interval {
             return;
         }
         let outcome = Outcome::of_run(&job.case, run, Stopped::Cancelled);

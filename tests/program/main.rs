@@ -99,16 +99,15 @@ impl Scratch {
     /// What a command prints when it succeeds, as it must, with nothing on standard error.
     #[track_caller]
     fn text(&self, line: &str) -> String {
-        let output = self.run(line);
-        // Whether a run is long enough to be kept depends on the machine.
-        let remarks: Vec<_> = output
-            .stderr
-            .lines()
-            .filter(|line| !line.contains("so the run is kept in"))
-            .collect();
+        let mut command = self.command(line);
+        if line.starts_with("train ") {
+            // On a slow machine, the run would last long enough to be kept, and a note would say so.
+            command.args(["--checkpoint", "1e9"]);
+        }
+        let output = Output::from(command.output().unwrap());
         assert_eq!(
-            (output.status, remarks),
-            (Some(0), Vec::new()),
+            (output.status, output.stderr.as_str()),
+            (Some(0), ""),
             "sepinn {line}"
         );
         output.stdout

@@ -79,6 +79,10 @@ fn a_faulty_command_line_is_explained() {
             "train preset:motz --seconds 0",
             "positive number of seconds",
         ),
+        (
+            "train preset:motz --checkpoint 0",
+            "positive number of seconds",
+        ),
         ("train preset:motz --method magic", "pinn"),
         ("train preset:motz --layers 0", "`layers`"),
         ("train preset:motz --corners-off 9", "numbered 1 to 5"),

@@ -57,14 +57,16 @@ fn a_run_that_out_replaces_is_kept_unless_training_goes_on_from_it() {
 #[test]
 fn a_long_training_with_no_out_is_kept_in_the_data_folder() {
     let scratch = Scratch::new();
-    let output = scratch
-        .run("train preset:pinn --recipe paper --adam-iterations 9000000 --threads 1 --seconds 12");
+    let output = scratch.run("train preset:pinn --recipe paper --iterations 2 --checkpoint 1e-9");
     assert!(
         output.stderr.contains("sepinn/runs/pinn.sepinn"),
         "{}",
         output.stderr
     );
-    assert!(number(&scratch.json("eval sepinn/runs/pinn.sepinn")["iterations"]) > 0.0);
+    assert_eq!(
+        scratch.json("eval sepinn/runs/pinn.sepinn")["iterations"],
+        2
+    );
 }
 
 #[test]
@@ -182,15 +184,24 @@ fn runs_of_format_1_open_whole_and_train_on() {
     }
 }
 
+/// Starts a training that would go on for hours, and waits for its first checkpoint in `out`. The
+/// time limit only ends a run that a failed test has left behind.
+#[cfg(unix)]
+fn start_until_checkpoint(scratch: &Scratch, out: &str) -> std::process::Child {
+    let line = format!(
+        "train preset:pinn --recipe paper --adam-iterations 9000000 --threads 1 --seconds 600 \
+         --checkpoint 0.25 --out {out} --json"
+    );
+    scratch.start_until_written(&line, out)
+}
+
 #[cfg(unix)]
 #[test]
 fn a_long_run_checkpoints_and_a_closing_terminal_saves_it() {
     let scratch = Scratch::new();
-    let output = scratch.interrupt(
-        "train preset:pinn --recipe paper --adam-iterations 9000000 --threads 1 --out long.sepinn --json",
-        "long.sepinn",
-        "HUP HUP TERM HUP",
-    );
+    let child = start_until_checkpoint(&scratch, "long.sepinn");
+    crate::send_signals(&child, "HUP HUP TERM HUP");
+    let output = crate::Output::from(child.wait_with_output().unwrap());
     assert_eq!(output.status, Some(3));
     assert!(
         output.stderr.contains("the run so far is in long.sepinn"),
@@ -334,16 +345,14 @@ fn each_shell_gets_completions() {
     }
 }
 
-/// The test interrupts the run once it has warned. The time limit only ends a run that never warns.
+/// The test interrupts the run once it has warned.
 #[cfg(unix)]
 #[test]
 fn a_checkpoint_that_fails_is_reported_at_once_and_the_run_is_rescued() {
     use std::io::{BufRead, BufReader};
     let scratch = Scratch::new();
     fs::create_dir(scratch.path("stick")).unwrap();
-    let line = "train preset:pinn --recipe paper --adam-iterations 9000000 --threads 1 \
-                --seconds 600 --out stick/run.sepinn";
-    let mut child = scratch.start_until_written(line, "stick/run.sepinn");
+    let mut child = start_until_checkpoint(&scratch, "stick/run.sepinn");
     fs::rename(scratch.path("stick"), scratch.path("pulled")).unwrap();
 
     let mut stderr = BufReader::new(child.stderr.take().unwrap()).lines();
