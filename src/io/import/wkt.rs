@@ -199,3 +199,27 @@ pub(super) fn read(text: &str) -> Result<Drawing, Complaint> {
     }
     Ok(drawing)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use crate::io::import::Options;
+    use crate::io::import::tests::{assert_areas, import};
+
+    #[test]
+    fn arcs_keep_their_areas() {
+        let half = "COMPOUNDCURVE ((0 0, 4 0), CIRCULARSTRING (4 0, 2 2, 0 0))";
+        let holed = format!("CURVEPOLYGON ({half}, CIRCULARSTRING (1.5 1, 2.5 1, 1.5 1))");
+        assert_areas(&holed, &[2.0 * PI, 0.25 * PI]);
+    }
+
+    #[test]
+    fn wkt_that_seems_to_be_in_degrees_gets_a_notice() {
+        let notices = |text| import(text, &Options::default()).notices.concat();
+        assert!(
+            notices("POLYGON ((8.5 47.3, 8.6 47.3, 8.6 47.4, 8.5 47.3))").contains("projected")
+        );
+        assert!(notices("POLYGON ((0 0, 1 0, 0 1, 0 0))").is_empty());
+    }
+}

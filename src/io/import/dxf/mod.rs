@@ -295,3 +295,6 @@ pub(super) fn read(bytes: &[u8], options: &Options) -> Result<Drawing, Complaint
     }
     Ok(drawing)
 }
+
+#[cfg(test)]
+mod tests;
