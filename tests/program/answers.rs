@@ -80,43 +80,79 @@ fn holds(scratch: Scratch, problem: &str, tolerance: f64, line: &str) -> bool {
     true
 }
 
-#[test]
-fn every_preset_meets_its_independent_value() {
+/// These are the paper's examples for training in three dimensions. Their sources are too rough for
+/// six digits, so each has a test of its own that trains it.
+const TRAINED_PRESETS: [&str; 4] = [
+    "paper-cube",
+    "paper-prism",
+    "paper-prism-n",
+    "paper-screened-prism",
+];
+
+/// Trains a preset for so many steps, and checks its value of u and its error.
+fn assert_trains_to_its_value(name: &str, steps: usize) {
+    let text = Scratch::new().text(&format!("presets {name}"));
+    let (_, line) = text.split_once("# u at (").unwrap();
+    let (place, value) = line.split_once(") = ").unwrap();
+    let report = Scratch::new().with("at.csv", place).json(&format!(
+        "train preset:{name} --iterations {steps} --at at.csv"
+    ));
+    assert_near(&report["values"][0], value.trim().parse().unwrap(), 0.01);
+    let error = number(&report["error"]);
+    let estimate = number(&report["error_estimate"]);
+    assert!(
+        error < 0.05 && error < 2.0 * estimate,
+        "{name}: {error} {estimate}"
+    );
+}
+
+/// Solves each preset whose text is chosen, unless it is trained, and checks its independent values.
+fn assert_presets_solve_to_their_values(is_chosen: impl Fn(&str) -> bool, tolerance: f64) {
     for (name, text) in files("presets") {
-        let problem = format!("preset:{name}");
-        if text.contains("[domain.prism]") && text.contains("[exact]") && text.contains("cutoff") {
-            // These are the paper's examples for training. Their sources are too rough for six
-            // digits.
-            let (place, value) = text
-                .split_once("# u at (")
-                .unwrap()
-                .1
-                .split_once(") = ")
-                .unwrap();
-            let steps = if text.contains("screened") { 60 } else { 30 };
-            let report = Scratch::new()
-                .with("at.csv", place)
-                .json(&format!("train {problem} --iterations {steps} --at at.csv"));
-            assert_near(&report["values"][0], value.trim().parse().unwrap(), 0.01);
-            let error = number(&report["error"]);
-            let estimate = number(&report["error_estimate"]);
-            assert!(
-                error < 0.05 && error < 2.0 * estimate,
-                "{name}: {error} {estimate}"
-            );
-        } else {
-            // A source that is made from a cut-off has kinks along circles, which no patch follows.
-            let tolerance = if text.contains("cutoff") { 1e-4 } else { 1e-6 };
-            let checked = text
-                .lines()
-                .filter(|line| holds(Scratch::new(), &problem, tolerance, line))
-                .count();
-            assert!(
-                checked > 0,
-                "presets/{name}.toml names no independent value"
-            );
+        if TRAINED_PRESETS.contains(&name.as_str()) || !is_chosen(&text) {
+            continue;
         }
+        let problem = format!("preset:{name}");
+        let checked = text
+            .lines()
+            .filter(|line| holds(Scratch::new(), &problem, tolerance, line))
+            .count();
+        assert!(
+            checked > 0,
+            "presets/{name}.toml names no independent value"
+        );
     }
+}
+
+#[test]
+fn every_preset_without_a_cut_off_meets_its_independent_value() {
+    assert_presets_solve_to_their_values(|text| !text.contains("cutoff"), 1e-6);
+}
+
+/// A source that is made from a cut-off has kinks along circles, which no patch follows.
+#[test]
+fn every_preset_with_a_cut_off_meets_its_independent_value() {
+    assert_presets_solve_to_their_values(|text| text.contains("cutoff"), 1e-4);
+}
+
+#[test]
+fn preset_paper_cube_meets_its_independent_value() {
+    assert_trains_to_its_value("paper-cube", 30);
+}
+
+#[test]
+fn preset_paper_prism_meets_its_independent_value() {
+    assert_trains_to_its_value("paper-prism", 30);
+}
+
+#[test]
+fn preset_paper_prism_n_meets_its_independent_value() {
+    assert_trains_to_its_value("paper-prism-n", 30);
+}
+
+#[test]
+fn preset_paper_screened_prism_meets_its_independent_value() {
+    assert_trains_to_its_value("paper-screened-prism", 60);
 }
 
 #[test]
