@@ -1,4 +1,4 @@
-//! The buttons and menu entries that stand for commands. A panel queues a command, and so needs no
+//! These buttons and menu entries stand for commands. A panel queues a command, and so needs no
 //! access to its effects.
 
 use egui::{Button, Response, Ui};

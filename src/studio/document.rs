@@ -1,4 +1,4 @@
-//! The problem being edited, the file that it belongs to, and its undo history.
+//! The document holds the problem being edited, the file that it belongs to, and its undo history.
 
 use std::cell::RefCell;
 use std::path::PathBuf;

@@ -1,4 +1,4 @@
-//! What the user has chosen for the next race and for the next sweep.
+//! These forms hold what the user has chosen for the next race and for the next sweep.
 
 use crate::io::Case;
 use crate::jobs::race::{USUAL_SECONDS, rivals, usual_methods};

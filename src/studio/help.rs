@@ -1,4 +1,4 @@
-//! The list of gestures and keys.
+//! This module lists the gestures and keys for the user.
 
 use egui::{Grid, RichText, ScrollArea, Ui};
 

@@ -1,4 +1,4 @@
-//! Measures the window's own speed.
+//! The meter measures the window's own speed.
 
 use std::collections::VecDeque;
 

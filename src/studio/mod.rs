@@ -1,4 +1,4 @@
-//! The window. It reads from left to right: the problem, its picture, the learning.
+//! The window reads from left to right: the problem, its picture, the learning.
 //!
 //! Panels edit the document's case and queue commands. After each frame the study compares the case
 //! with the one that it last saw, and sets the workers going.

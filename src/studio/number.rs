@@ -1,5 +1,5 @@
-//! The one field for a number. It takes what formulas take, commits on Enter or on leaving, and
-//! refuses the rest with a reason. It can also be dragged.
+//! Every number is typed into this one kind of field, which can also be dragged. It takes what
+//! formulas take, commits on Enter or on leaving, and refuses the rest with a reason.
 
 use std::cell::RefCell;
 use std::ops::RangeInclusive;

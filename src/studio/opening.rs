@@ -1,4 +1,4 @@
-//! What the window can open, and how it takes each up.
+//! This module reads a file or a pasted text, and finds which kind of thing the window is to open.
 
 use std::path::{Path, PathBuf};
 

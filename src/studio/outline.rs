@@ -1,4 +1,5 @@
-//! Edits of the outlines. They need no valid domain, so a faulty drawing stays editable.
+//! These functions edit the outlines. They need no valid domain, so a faulty drawing stays
+//! editable.
 //!
 //! A crack passes twice through the same vertices. Every edit here treats such twins alike,
 //! so that a crack stays closed.

@@ -1,4 +1,4 @@
-//! A copy of all unsaved drawings, which is offered back if the window is killed.
+//! This module keeps a copy of all unsaved drawings, which is offered back if the window is killed.
 //!
 //! Each window keeps a folder of its own, and holds a lock on a file in it. A folder whose lock is
 //! free has lost its window.

@@ -1,4 +1,4 @@
-//! Runs, sweeps and a student's answers, kept from one sitting to the next.
+//! This module keeps runs, sweeps and a student's answers from one sitting to the next.
 //!
 //! Each window has a locked folder, with a TOML file for each thing and beside that of a run its
 //! run file. A new window takes over what is in the folders that no window holds.

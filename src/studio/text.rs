@@ -1,4 +1,4 @@
-//! Typesetting of formulas and numbers.
+//! This module typesets formulas and numbers.
 
 use egui::text::LayoutJob;
 use egui::{Align, Color32, FontId, TextFormat, Ui};

@@ -1,4 +1,4 @@
-//! Fonts, colours and spacing, for the light and the dark theme.
+//! This module sets the fonts, colours and spacing of the light and the dark theme.
 
 use std::sync::Arc;
 

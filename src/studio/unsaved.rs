@@ -1,6 +1,6 @@
-//! The drawings that no file holds, just as they were typed. A problem file would drop what its
-//! kind of equation does not read, and cannot hold two formulas of one name. `docs/formats.md`
-//! gives the layout.
+//! This module stores the drawings that no file holds, just as they were typed, in the layout that
+//! `docs/formats.md` gives. A problem file would drop what its kind of equation does not read, and
+//! cannot hold two formulas of one name.
 
 use std::path::Path;
 

@@ -1,5 +1,5 @@
-//! How the user looks at the problem: the canvas, the open tab, the corner in hand, and lasting
-//! preferences.
+//! The viewer holds how the user looks at the problem: the canvas, the open tab, the corner in
+//! hand, and lasting preferences.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! Small controls that the panels share.
+//! The panels share these small controls.
 
 use egui::{
     Atom, Button, Frame, Id, Rect, Response, RichText, Role, Sense, Stroke, TextEdit, TextStyle,

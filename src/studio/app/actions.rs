@@ -1,4 +1,4 @@
-//! When each command is possible, and what it does.
+//! This module says when each command is possible, and carries it out.
 
 use egui::{Context, ViewportCommand};
 

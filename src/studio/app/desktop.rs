@@ -1,4 +1,4 @@
-//! The window on a desktop.
+//! This module opens the window on a desktop.
 
 use egui::{Context, ViewportCommand, vec2};
 

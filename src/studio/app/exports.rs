@@ -1,4 +1,4 @@
-//! Saving and exporting what the picture shows.
+//! This module saves and exports what the picture shows.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! The arrangement of the panels round the canvas.
+//! This module arranges the panels round the canvas.
 
 use egui::{CentralPanel, Color32, Frame, Margin, Panel, ScrollArea, Ui};
 

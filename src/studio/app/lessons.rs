@@ -1,4 +1,4 @@
-//! Leading through a lesson: setting each step up, and checking the answers.
+//! This module leads through a lesson. It sets each step up, and checks the answers.
 
 use super::App;
 use crate::io::Case;

@@ -1,4 +1,4 @@
-//! The app, which holds the owners of all state and carries a frame from its input to its end.
+//! The app holds the owners of all state, and carries a frame from its input to its end.
 
 mod actions;
 #[cfg(not(target_family = "wasm"))]

@@ -1,4 +1,4 @@
-//! Taking up what was opened, dropped or pasted.
+//! The app takes up here whatever was opened, dropped or pasted.
 
 use std::path::Path;
 

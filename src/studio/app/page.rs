@@ -1,4 +1,5 @@
-//! The window on a web page. The scripts in `assets/web` call what is public here.
+//! This module opens the window on a web page. The scripts in `assets/web` call what is public
+//! here.
 #![expect(unreachable_pub, reason = "the scripts reach it")]
 
 use std::cell::RefCell;

@@ -1,4 +1,4 @@
-//! Keeping copies of the work, and taking up what earlier windows have left.
+//! This module keeps copies of the work, and takes up what earlier windows have left.
 
 use std::path::Path;
 

@@ -1,4 +1,5 @@
-//! Paints the outlines: edges by their condition, vertices, singular corners and faults.
+//! This module paints the outlines: edges by their condition, vertices, singular corners and
+//! faults.
 
 use egui::{Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 

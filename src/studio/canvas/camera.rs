@@ -1,4 +1,4 @@
-//! The map between the user's plane and the screen.
+//! The camera maps between the user's plane and the screen.
 
 use egui::{Margin, Pos2, Rect, Vec2, pos2};
 

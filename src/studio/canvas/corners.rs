@@ -1,5 +1,5 @@
-//! Marks the corners of a valid domain: rings round the singular ones, and numbers beside the
-//! others.
+//! This module marks the corners of a valid domain. It draws rings round the singular ones, and
+//! numbers beside the others.
 
 use std::f64::consts::TAU;
 

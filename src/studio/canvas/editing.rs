@@ -1,4 +1,4 @@
-//! Selecting, and the commands that act on the selection.
+//! This module changes the selection, and carries out the commands that act on it.
 
 use super::{Canvas, DroppedSketch};
 use crate::geometry::{Bend, Role, VertexId};

@@ -1,4 +1,4 @@
-//! Paints the grid, the heatmap with its contours, the colour bar and the caption.
+//! This module paints the grid, the heatmap with its contours, the colour bar and the caption.
 
 use egui::epaint::Vertex;
 use egui::{

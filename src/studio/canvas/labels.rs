@@ -1,4 +1,5 @@
-//! Labels on the canvas. The first to ask for a place gets it; one that finds none is left out.
+//! This module places labels on the canvas. The first to ask for a place gets it, and one that
+//! finds none is left out.
 
 use egui::emath::Rot2;
 use egui::text::LayoutJob;

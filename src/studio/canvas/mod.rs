@@ -1,4 +1,4 @@
-//! The canvas, which is both the editor of the polygon and the picture of the solution.
+//! The canvas is both the editor of the polygon and the picture of the solution.
 
 pub(super) mod boundary;
 mod camera;

@@ -1,5 +1,5 @@
-//! What the inspectors draw over the picture: collocation points, the probe line, and a corner's
-//! ray and arc.
+//! This module draws what the inspectors lay over the picture: collocation points, the probe line,
+//! and a corner's ray and arc.
 
 use egui::{Align2, Color32, FontId, Mesh, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 

@@ -1,4 +1,5 @@
-//! One frame of the canvas: its input, and the layers of its one or two panes.
+//! This module runs one frame of the canvas. It takes the input, and paints the layers of one or
+//! two panes.
 
 use egui::{Margin, Painter, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, vec2};
 

@@ -1,4 +1,4 @@
-//! Selecting, dragging, panning and zooming.
+//! This module turns the pointer's gestures into selecting, dragging, panning and zooming.
 
 use std::f64::consts::{PI, TAU};
 

@@ -1,4 +1,5 @@
-//! The tools that place points one by one: outline, hole, crack, region, circle and well.
+//! These tools place points one by one, to draw an outline, a hole, a crack, a region, a circle or
+//! a well.
 
 use egui::{Align2, CursorIcon, FontId, PointerButton, Pos2, Response, Shape, Stroke};
 

@@ -1,4 +1,4 @@
-//! The picture in space: the field as a surface, or a prism as a solid.
+//! This module paints the picture in space: the field as a surface, or a prism as a solid.
 
 use egui::{Align2, Color32, CursorIcon, Mesh, Rect, Response, Shape, Stroke, Ui, Vec2, vec2};
 

@@ -1,4 +1,5 @@
-//! A student's answers to a lesson's questions, and the report that is handed in.
+//! This module keeps a student's answers to a lesson's questions, and writes the report that is
+//! handed in.
 
 use serde::{Deserialize, Serialize};
 

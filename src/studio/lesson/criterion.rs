@@ -1,4 +1,4 @@
-//! What a step waits for.
+//! A criterion says what a step of a lesson waits for.
 
 use serde::Deserialize;
 

@@ -1,5 +1,5 @@
-//! Lessons. Each step sets the real program up, asks for one action or one number, and then says
-//! what to look at.
+//! A lesson is a sequence of steps. Each sets the real program up, asks for one action or one
+//! number, and then says what to look at.
 
 mod answers;
 mod criterion;

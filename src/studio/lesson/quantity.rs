@@ -1,4 +1,4 @@
-//! The live numbers that a lesson can quote, and wait for.
+//! A quantity is a live number that a lesson can quote, or wait for.
 
 use strum::{IntoStaticStr, VariantArray};
 

@@ -1,4 +1,4 @@
-//! The lesson file. `docs/lessons.md` describes it.
+//! This module reads the lesson file, which `docs/lessons.md` describes.
 
 use std::path::Path;
 use std::sync::LazyLock;

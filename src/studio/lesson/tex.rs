@@ -1,4 +1,4 @@
-//! The common names of TeX, as the signs and scripts that the window sets.
+//! This module turns the common names of TeX into the signs and scripts that the window sets.
 
 use super::Quantity;
 use crate::notation::Choice;

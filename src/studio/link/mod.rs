@@ -1,5 +1,5 @@
-//! A problem or a lesson, with the view of it, in the fragment of an address. `docs/web.md` lists
-//! the keys.
+//! A link holds a problem or a lesson, with the view of it, in the fragment of an address.
+//! `docs/web.md` lists the keys.
 //!
 //! A link is untrusted. It names no file, and the address before its `#` is never fetched.
 

@@ -1,4 +1,4 @@
-//! Writing a link to all that is in sight.
+//! This module writes a link to all that is in sight.
 
 use std::sync::LazyLock;
 

@@ -1,4 +1,4 @@
-//! The corner inspector: the power law along a ray, the profile along an arc, and the exponent
+//! The corner inspector plots the power law along a ray, the profile along an arc, and the exponent
 //! against the angle.
 
 use egui::Ui;

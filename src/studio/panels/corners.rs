@@ -1,4 +1,4 @@
-//! A card for each singular corner.
+//! This panel shows a card for each singular corner.
 
 use std::f64::consts::TAU;
 

@@ -1,4 +1,4 @@
-//! The intensities along a prism's singular edges.
+//! This panel plots the intensities along a prism's singular edges.
 
 use egui::Ui;
 

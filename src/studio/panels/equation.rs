@@ -1,4 +1,4 @@
-//! The equation and its inputs, checked while they are typed.
+//! This panel shows the equation and its inputs, which are checked while they are typed.
 
 use egui::{CollapsingHeader, ComboBox, TextEdit, TextStyle, Ui};
 

@@ -1,4 +1,5 @@
-//! The terms of a corner's expansion, each with a box that takes it away, and the ray.
+//! This panel lists the terms of a corner's expansion, each with a box that takes it away. It also
+//! has the control of the ray.
 
 use egui::{Checkbox, Sides, Ui};
 

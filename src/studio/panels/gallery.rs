@@ -1,4 +1,4 @@
-//! The presets, each with a thumbnail.
+//! The gallery offers the presets, each with a thumbnail.
 
 use egui::{Align, FontId, Grid, Pos2, Rect, Role, Sense, Shape, Ui, WidgetInfo, vec2};
 

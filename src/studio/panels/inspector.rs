@@ -1,4 +1,5 @@
-//! The strip under the canvas: the controls of whatever is selected, or a hint at what to do next.
+//! The strip under the canvas shows the controls of whatever is selected, or a hint at what to do
+//! next.
 
 use egui::text::{CCursor, CCursorRange};
 use egui::{Context, Event, Memory, Sense, Stroke, TextEdit, Ui, vec2};

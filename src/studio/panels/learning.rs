@@ -1,4 +1,4 @@
-//! The tab with the curves of training, and the controls above them.
+//! This tab shows the curves of training, with their controls above them.
 
 use egui::{ComboBox, Sides, Slider, Ui};
 

@@ -1,4 +1,4 @@
-//! The bar that leads through a lesson.
+//! This bar leads the student through the steps of a lesson.
 
 use std::sync::Arc;
 

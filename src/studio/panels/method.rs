@@ -1,4 +1,4 @@
-//! The method of training, with its details folded away.
+//! This panel lets the user choose the method of training. Its details are folded away.
 
 use std::ops::RangeInclusive;
 

@@ -1,4 +1,4 @@
-//! The panels round the canvas. Each is lent only what it shows, and the app arranges them.
+//! The panels lie round the canvas. Each is lent only what it shows, and the app arranges them.
 
 mod closeup;
 pub(super) mod corners;

@@ -1,4 +1,4 @@
-//! The line above the picture that says what the run is doing, with the control of its pace.
+//! The line above the picture says what the run is doing, and has the control of its pace.
 
 use egui::{ComboBox, Label, Sides, Ui};
 

@@ -1,4 +1,5 @@
-//! The network itself: each neuron's field as a thumbnail, and each weight as the width of a line.
+//! This panel draws the network itself: each neuron's field as a thumbnail, and each weight as the
+//! width of a line.
 
 use egui::epaint::Vertex;
 use egui::{

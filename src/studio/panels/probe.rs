@@ -1,4 +1,4 @@
-//! A cut along the probe line, and the integrals of the solution.
+//! This panel plots the solution along the probe line, and lists its integrals.
 
 use egui::{Rect, Sense, Sides, Ui, vec2};
 

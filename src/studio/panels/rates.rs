@@ -1,4 +1,5 @@
-//! Linear finite elements on finer and finer meshes, with the networks beside them.
+//! This panel shows how linear finite elements converge on finer and finer meshes, with the
+//! networks beside them.
 
 use egui::Ui;
 use strum::VariantArray;

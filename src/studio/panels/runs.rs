@@ -1,4 +1,4 @@
-//! The list of runs.
+//! This panel lists the present runs and those that are kept.
 
 use egui::{Button, Label, Rect, RichText, Sense, Sides, TextEdit, Ui, vec2};
 

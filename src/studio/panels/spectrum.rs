@@ -1,4 +1,4 @@
-//! The gallery of eigenmodes.
+//! This panel shows the eigenmodes as a gallery, from which the user picks one.
 
 use egui::{Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
 

@@ -1,4 +1,4 @@
-//! The bottom bar: what is going on, how good the answer is, and whatever blocks a solve.
+//! The bottom bar says what is going on, how good the answer is, and what blocks a solve.
 
 use egui::{Color32, Label, RichText, Sense, Ui, vec2};
 

@@ -1,5 +1,5 @@
-//! Lets a student interfere with Adam and L-BFGS: hold γ at a wrong value, or change a rate or a
-//! penalty.
+//! This panel lets a student interfere with Adam and L-BFGS: hold γ at a wrong value, or change a
+//! rate or a penalty.
 
 use egui::{Button, Grid, Sides, Slider, Ui};
 

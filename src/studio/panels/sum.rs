@@ -1,4 +1,4 @@
-//! The sum itself, live: u = network + singular functions, as three pictures.
+//! This panel shows the sum u = network + singular functions as three live pictures.
 
 use egui::{Align2, FontId, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 

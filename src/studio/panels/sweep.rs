@@ -1,4 +1,4 @@
-//! One setting varied in the background, with the error and γ plotted against it.
+//! This panel varies one setting in the background, and plots the error and γ against it.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Button, Checkbox, ComboBox, Grid, PopupCloseBehavior, ProgressBar, TextEdit, Ui};

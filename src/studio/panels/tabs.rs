@@ -1,4 +1,5 @@
-//! The right panel: a row of tabs, and what each asks of the canvas and the workers.
+//! The right panel has a row of tabs. This module shows them, and says what each asks of the canvas
+//! and the workers.
 
 use egui::{ScrollArea, Ui};
 use strum::VariantArray;

@@ -1,4 +1,4 @@
-//! A small picture of a field, on a scale that is centred on zero.
+//! A thumbnail is a small picture of a field, on a scale that is centred on zero.
 
 use egui::{Color32, Mesh, Pos2, Rect, Shape, Stroke, Ui, vec2};
 

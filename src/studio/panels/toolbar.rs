@@ -1,4 +1,4 @@
-//! The bar above the canvas: the drawing tools, and the choice of what the picture shows.
+//! The bar above the canvas holds the drawing tools, and the choice of what the picture shows.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Button, PopupCloseBehavior, Slider, Ui};

@@ -1,4 +1,4 @@
-//! The top bar: menus, presets, and the controls of training.
+//! The top bar holds the menus, the presets, and the controls of training.
 
 use std::path::Path;
 

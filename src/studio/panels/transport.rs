@@ -1,4 +1,4 @@
-//! The controls of training in the top bar: Train, how to train, and the race.
+//! These controls in the top bar start a training or a race, and choose how to train.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{

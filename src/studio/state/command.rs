@@ -1,4 +1,4 @@
-//! Everything that a menu, a button or a key can ask for.
+//! A command is anything that a menu, a button or a key can ask for.
 
 use egui::{Context, Key, KeyboardShortcut, Modifiers};
 

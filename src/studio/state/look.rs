@@ -1,4 +1,4 @@
-//! What the user has asked to see in the picture and in the plots.
+//! The look holds what the user has asked to see in the picture and in the plots.
 
 use strum::{IntoStaticStr, VariantArray};
 

@@ -1,4 +1,4 @@
-//! The plain values that all other parts of the window share. They draw nothing and start no work.
+//! All other parts of the window share these plain values. They draw nothing and start no work.
 
 mod command;
 mod look;

@@ -1,4 +1,4 @@
-//! The choices that outlast the window.
+//! The preferences are the choices that outlast the window.
 
 use std::path::Path;
 

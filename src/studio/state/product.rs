@@ -1,4 +1,4 @@
-//! What the window can export.
+//! A product is something that the window can export.
 
 use strum::VariantArray;
 

@@ -1,4 +1,4 @@
-//! Outlines to start a drawing from.
+//! These shapes are outlines to start a drawing from.
 
 use std::f64::consts::{PI, TAU};
 

@@ -1,4 +1,4 @@
-//! The pages of the right panel.
+//! A tab is one page of the right panel.
 
 use strum::{IntoStaticStr, VariantArray};
 

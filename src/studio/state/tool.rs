@@ -1,4 +1,4 @@
-//! The canvas's tools, and what they have selected.
+//! These types say which tool the canvas uses, and what is selected.
 
 use crate::geometry::{Role, VertexId};
 

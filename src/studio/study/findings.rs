@@ -1,4 +1,4 @@
-//! Asks for the measurements that the window shows, one of each kind at a time.
+//! This module asks for the measurements that the window shows, one of each kind at a time.
 
 use std::sync::Arc;
 

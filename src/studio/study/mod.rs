@@ -1,4 +1,5 @@
-//! What is known about the case: its faults, its solution, the run, and their pictures.
+//! The study holds what is known about the case: its faults, its solution, the run, and their
+//! pictures.
 //!
 //! Each change to the problem starts a new revision. Results of older revisions are dropped, except
 //! during a drag, when the last finished picture stands in for the one being computed.

@@ -1,4 +1,4 @@
-//! Asks the painter for the picture that the window should show, one at a time.
+//! This module asks the painter for the picture that the window should show, one at a time.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! Which results exist, and may be exported.
+//! This module says which results exist, and may be exported.
 
 use super::Study;
 use crate::io::export::Table;

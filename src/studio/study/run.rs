@@ -1,4 +1,4 @@
-//! One run, as the window knows it.
+//! This module holds what the window knows of one run, and gives the run its name.
 
 use crate::io::chart::Pen;
 use crate::io::{Case, Outcome};

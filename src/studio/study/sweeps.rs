@@ -1,4 +1,4 @@
-//! The sweep under way, and those that are kept.
+//! This module follows the sweep under way, and holds those that are kept.
 
 use super::Study;
 use crate::jobs::sweep::{Sample, Sweep, Swept};

@@ -1,5 +1,5 @@
-//! The window's side of training: the present run, its rivals in a race, and the runs that are
-//! kept.
+//! This module starts, pauses and ends the present run and its rivals in a race, and holds the runs
+//! that are kept.
 
 use super::{Playback, Study, Training, run_name};
 use crate::io::{Case, Outcome};

@@ -1,4 +1,5 @@
-//! Questions and their report, figures of what is on the screen, and work that outlasts the window.
+//! These tests cover questions and their report, figures of what is on the screen, and work that
+//! outlasts the window.
 
 use super::*;
 use crate::io::chart::Chart;

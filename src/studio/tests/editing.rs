@@ -1,3 +1,5 @@
+//! These tests edit a drawing and its formulas, and undo the edits.
+
 use rand::{RngExt as _, SeedableRng as _};
 
 use super::*;

@@ -1,3 +1,6 @@
+//! These tests use the probe, the starting shapes and a sweep, and check that every control has a
+//! name.
+
 use super::*;
 use crate::jobs::inspection::Finding;
 use crate::model::Draft;

@@ -1,3 +1,5 @@
+//! These tests open, save and export files, and recover work that was not saved.
+
 use super::*;
 use crate::model::Draft;
 use crate::studio::unsaved::Unsaved;

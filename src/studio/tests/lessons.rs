@@ -1,4 +1,4 @@
-//! Each lesson, walked as its words ask, with its claims held against known values.
+//! These tests walk each lesson as its words ask, and hold its claims against known values.
 
 use std::f64::consts::PI;
 

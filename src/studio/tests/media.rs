@@ -1,4 +1,4 @@
-//! Drawing and editing arcs, regions, floating holes, slits and wells.
+//! These tests draw and edit arcs, regions, floating holes, slits and wells.
 
 use std::f64::consts::PI;
 

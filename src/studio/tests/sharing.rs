@@ -1,4 +1,4 @@
-//! Links, and what differs between systems and screens.
+//! These tests cover links, and what differs between systems and screens.
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 

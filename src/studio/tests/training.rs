@@ -1,3 +1,5 @@
+//! These tests start, pause, keep and recall runs in the window.
+
 use super::*;
 use crate::jobs::worker::Order;
 use crate::model::Draft;

@@ -1,4 +1,4 @@
-//! Watching a run: its phases, its sum, its neurons, and interfering with it.
+//! These tests watch a run's phases, its sum and its neurons, and interfere with it.
 
 use super::*;
 use crate::jobs::inspection::Finding;

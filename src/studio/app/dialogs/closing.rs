@@ -1,4 +1,4 @@
-//! Asking before the window closes on work that is not saved.
+//! These dialogs ask before the window closes on work that is not saved.
 
 use egui::{Context, Ui, ViewportCommand};
 

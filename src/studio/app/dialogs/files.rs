@@ -1,4 +1,4 @@
-//! Choosing a file, in the system's dialog or by typing its path.
+//! The user chooses a file here, in the system's dialog or by typing its path.
 
 use std::path::{Path, PathBuf};
 

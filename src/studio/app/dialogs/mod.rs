@@ -1,5 +1,5 @@
-//! The window's dialogs. One is open at a time, and each is drawn by a function that returns
-//! whether it is done.
+//! This module shows the window's dialogs. One is open at a time, and each is drawn by a function
+//! that returns whether it is done.
 
 mod closing;
 mod files;

@@ -1,4 +1,5 @@
-//! The system's file dialog, or the browser's.
+//! This module opens the system's file dialog, or the browser's, and waits for its answer in the
+//! background.
 
 use std::path::{Path, PathBuf};
 

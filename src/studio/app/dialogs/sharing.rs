@@ -1,4 +1,4 @@
-//! Copying a link.
+//! This dialog makes a link for the user to copy.
 
 use egui::{Context, TextEdit, Ui};
 

@@ -1,4 +1,4 @@
-//! The charts of each γ, and of its distance from the direct solve's.
+//! These charts show each γ, and its distance from the direct solve's.
 
 use super::{Curves, direct_solve_key};
 use crate::geometry::VertexId;

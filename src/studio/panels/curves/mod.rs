@@ -1,4 +1,4 @@
-//! The charts of the runs in the window: the loss, the error, and the eigenvalues.
+//! These charts show the loss, the error and the eigenvalues of the runs in the window.
 
 mod gammas;
 

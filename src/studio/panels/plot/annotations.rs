@@ -1,4 +1,4 @@
-//! What is written over a chart: the stretches' names, the placeholder, and the values under the
+//! This module writes over a chart: the stretches' names, the placeholder, and the values under the
 //! pointer.
 
 use egui::{Align2, FontId, Pos2, Rect, Ui, vec2};

@@ -1,5 +1,5 @@
-//! Draws a chart in the window, with the values under the pointer, and a zoom that holds while the
-//! curves grow.
+//! This module draws a chart in the window, with the values under the pointer, and a zoom that
+//! holds while the curves grow.
 
 mod annotations;
 mod ticks;

@@ -1,4 +1,4 @@
-//! The ticks of a chart's axes, and their labels.
+//! This module places the ticks of a chart's axes, and labels them.
 
 use egui::FontId;
 use egui_plot::{AxisHints, GridInput, GridMark};
