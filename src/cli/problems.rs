@@ -8,7 +8,7 @@ use super::arguments::ImportArguments;
 use super::setting_flags::SettingFlags;
 use super::{Failure, Printout};
 use crate::io::export::{prose, summary::Corners};
-use crate::io::import::{self, DrawingFile, Options};
+use crate::io::import::{self, DrawingSource, Options};
 use crate::io::{self, Case, ProblemFile};
 use crate::numerics::train::Setup;
 use crate::physics::diffusion::Domain;
@@ -97,7 +97,7 @@ pub(super) fn import(arguments: &ImportArguments, json: bool) -> Result<Printout
         draft,
         mut notices,
         choices,
-    } = DrawingFile::open(outline)?.import(&options);
+    } = DrawingSource::open(outline)?.import(&options);
     let refuse = |why| Failure::Input(with_notices(why, &notices, &choices));
     let draft = draft.map_err(|error| refuse(error.to_string()))?;
     let domain = Domain::new(&draft.outlines)

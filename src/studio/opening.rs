@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::io;
-use crate::io::import::{DrawingFile, Import, Options};
+use crate::io::import::{DrawingSource, Import, Options};
 use crate::io::{Case, Outcome};
 use crate::studio::document::comparable;
 use crate::studio::lesson::Lesson;
@@ -23,7 +23,7 @@ pub(crate) struct Opening {
 
 /// This is a drawing from another program, with what the importer has made of it.
 pub(super) struct ImportedDrawing {
-    pub(super) source: DrawingFile,
+    pub(super) source: DrawingSource,
     pub(super) import: Import,
 }
 
@@ -46,7 +46,7 @@ impl Opening {
         let contents = if io::is_run(path) {
             Opened::Run(io::load_run(path).map_err(|error| error.to_string())?)
         } else if io::is_outline(path) {
-            let source = DrawingFile::open(path).map_err(|error| error.to_string())?;
+            let source = DrawingSource::open(path).map_err(|error| error.to_string())?;
             Self::outline(source, &Options::default())?.contents
         } else if let Ok(text) = io::read_text(path)
             && text.contains("[[step]]")
@@ -90,13 +90,13 @@ impl Opening {
             let case = comparable(file.case, PASTED)?;
             Ok(Self::without_file(Opened::Problem(Box::new(case), None)))
         } else {
-            let source = DrawingFile::of_text(PASTED, text).map_err(|error| error.to_string())?;
+            let source = DrawingSource::of_text(PASTED, text).map_err(|error| error.to_string())?;
             Self::outline(source, &Options::default())
         }
     }
 
     /// Imports a drawing. One that cannot be used is an error, unless it offers a choice.
-    pub(super) fn outline(source: DrawingFile, options: &Options) -> Result<Self, String> {
+    pub(super) fn outline(source: DrawingSource, options: &Options) -> Result<Self, String> {
         let import = source.import(options);
         if let Err(error) = &import.draft
             && import.choices.is_empty()

@@ -195,14 +195,14 @@ fn area(points: &[Point]) -> f64 {
 }
 
 /// This holds a drawing as it was given, so that it can be read again with other options.
-pub(crate) struct DrawingFile {
+pub(crate) struct DrawingSource {
     name: String,
     bytes: Vec<u8>,
     /// This is the text of the `.node` file beside a `.poly`.
     nodes: Option<String>,
 }
 
-impl DrawingFile {
+impl DrawingSource {
     pub(crate) fn open(path: &Path) -> Result<Self, FileError> {
         let nodes = (super::extension(path) == "poly")
             .then(|| text::read(&path.with_extension("node"), MOST_MEGABYTES).ok());

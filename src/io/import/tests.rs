@@ -11,7 +11,7 @@ pub(super) const PLATE: &str = include_str!("../../../tests/drawings/plate.dxf")
 const L_SHAPE: [(f64, f64); 6] = [(0., 0.), (2., 0.), (2., 1.), (1., 1.), (1., 2.5), (0., 2.5)];
 
 pub(super) fn import(text: &str, options: &Options) -> Import {
-    DrawingFile::of_text("text", text).unwrap().import(options)
+    DrawingSource::of_text("text", text).unwrap().import(options)
 }
 
 pub(super) fn within(tolerance: f64) -> Options {
@@ -405,7 +405,7 @@ fn a_poly_file_has_only_the_holes_that_it_marks() {
     text += "12 0\n";
     (0..12).for_each(|k| writeln!(text, "{k} {k} {}", k / 4 * 4 + (k + 1) % 4).unwrap());
     let marked = |at: &str| {
-        DrawingFile::of_text("a.poly", &format!("{text}1\n0 {at}"))
+        DrawingSource::of_text("a.poly", &format!("{text}1\n0 {at}"))
             .unwrap()
             .import(&Options::default())
     };

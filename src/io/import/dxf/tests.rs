@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::io::import::tests::{PLATE, areas, assert_areas, import, lines, side, within};
-use crate::io::import::{Alternative, DrawingFile, Import, Options};
+use crate::io::import::{Alternative, DrawingSource, Import, Options};
 use crate::physics::diffusion::Domain;
 
 /// A square of side 8 on the layer Part, with these tables, blocks and other entities. A space
@@ -194,7 +194,7 @@ fn a_dxf_is_read_in_its_code_page_and_names_its_unit_and_its_widths() {
     let bytes = encoding_rs::WINDOWS_1250.encode(&text).0.into_owned();
     let Import {
         notices, choices, ..
-    } = DrawingFile {
+    } = DrawingSource {
         name: "a.dxf".into(),
         bytes,
         nodes: None,
