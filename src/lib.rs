@@ -21,6 +21,9 @@
 //! assert_eq!(u[1], None, "this point is outside");
 //! # Ok::<(), sepinn::Error>(())
 //! ```
+//!
+//! `docs/architecture.md` maps the source. Two good places to start reading are
+//! `numerics/solve/estimate.rs`, for the direct solve, and `numerics/train/mod.rs`, for training.
 
 #![cfg_attr(
     target_family = "wasm",

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::Draft;
 use crate::geometry::{CornerKind, Owner, Role, VertexId};
 use crate::math::Point;
-use crate::math::formula::{Formula, Id, Mistake, Parser, Pole, is_built_in};
+use crate::math::formula::{Formula, Id, Mistake, Parser, PolarOrigin, is_built_in};
 use crate::physics::diffusion::{Domain, EdgeData, Formulas, Outline, Source, manufactured_source};
 use crate::physics::{Fault, Kind, Place};
 
@@ -28,10 +28,10 @@ impl Formulas {
 }
 
 /// Gives each vertex of the draft its polar coordinates. With no domain, θ is only a stand-in.
-fn poles(draft: &Draft, domain: Option<&Domain>) -> Vec<Pole> {
+fn poles(draft: &Draft, domain: Option<&Domain>) -> Vec<PolarOrigin> {
     let vertices = draft.outlines.iter().flatten();
     let mut poles: Vec<_> = vertices
-        .map(|vertex| Pole {
+        .map(|vertex| PolarOrigin {
             at: vertex.at,
             bisector: -Point::ONE,
             half_angle: PI,
@@ -40,7 +40,7 @@ fn poles(draft: &Draft, domain: Option<&Domain>) -> Vec<Pole> {
     let wedges = domain.iter().flat_map(|domain| &domain.wedges);
     for wedge in wedges.filter(|wedge| wedge.kind != CornerKind::Seam) {
         let half_angle = 0.5 * wedge.angle;
-        poles[wedge.number - 1] = Pole {
+        poles[wedge.number - 1] = PolarOrigin {
             at: wedge.user_at,
             bisector: wedge.ray(half_angle),
             half_angle,

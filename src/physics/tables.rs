@@ -7,7 +7,7 @@
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
-use super::diffusion::{self, Coefficient, Condition, Field, Property, Quantity};
+use super::diffusion::{self, Coefficient, Condition, Field, Outline, Property, Quantity};
 
 /// The differential equation. Its name is the `kind` of a problem file.
 #[derive(
@@ -27,6 +27,12 @@ impl Kind {
             Self::Screened => &diffusion::SCREENED,
             Self::Eigen => &diffusion::EIGEN,
         }
+    }
+
+    /// Tells whether each property of an outline's material is one, as it is by default.
+    pub(crate) fn has_unit_material(self, outline: &Outline) -> bool {
+        let mut properties = self.entry().properties.iter();
+        properties.all(|property| property.of(outline) == 1.0)
     }
 
     /// Tells whether the equation has this coefficient.

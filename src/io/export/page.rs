@@ -32,17 +32,14 @@ fn equation(draft: &Draft) -> String {
         .text(draft.is_uniform())
         .replace("^{2}", "²");
     let mut sentence = format!("{} on {shape}", maths::plain(&statement));
-    for (k, &coefficient) in entry.coefficients.iter().enumerate() {
+    let symbols = entry
+        .coefficients
+        .iter()
+        .filter(|each| each.entry().label.starts_with('$'));
+    for (k, &coefficient) in symbols.enumerate() {
         let link = if k == 0 { ", with" } else { " and" };
         let label = maths::plain(coefficient.entry().label);
-        let label = label.trim_end_matches(" =");
-        sentence.extend([
-            link,
-            " ",
-            label,
-            " = ",
-            &draft.coefficient_text(coefficient),
-        ]);
+        sentence.extend([link, " ", &label, " ", &draft.coefficient_text(coefficient)]);
     }
     sentence + "."
 }

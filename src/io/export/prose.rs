@@ -275,9 +275,9 @@ fn with_error(number @ Measured { value, error }: Measured) -> String {
 }
 
 /// Lists the integrals, each with its name.
-pub(super) fn quantities(Quantities { listed, integrals }: &Quantities) -> Vec<Vec<String>> {
+pub(super) fn quantities(Quantities { integrals, .. }: &Quantities) -> Vec<Vec<String>> {
     let mut rows = Vec::new();
-    for &quantity in *listed {
+    for quantity in integrals.listed() {
         let entry = quantity.entry();
         if entry.scope == Scope::Edge && integrals.of(quantity).count() > MOST_EDGES {
             continue;

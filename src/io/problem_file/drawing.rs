@@ -26,23 +26,27 @@ fn condition(field: Located<'_>, word: &str, among: &[Condition]) -> Result<Cond
 }
 
 /// Reads the condition of the edge that leaves a vertex, with its data and any `alpha`.
-fn tag(field: Located<'_>, vertex: &mut Vertex) -> Result<(), FileError> {
+fn tag(field: Located<'_>, among: &[Condition], vertex: &mut Vertex) -> Result<(), FileError> {
     const EXAMPLE: &str = "as in { robin = 0, alpha = 2 }";
     let entries = field.entries().unwrap_or_default();
     let (alphas, data): (Vec<Located<'_>>, Vec<_>) = entries
         .iter()
         .partition(|entry| entry.key.eq_ignore_ascii_case("alpha"));
     if data.len() > 1 {
-        let keys: Vec<_> = Condition::names().chain(["alpha"]).collect();
+        let keys: Vec<_> = among
+            .iter()
+            .map(|each| each.name())
+            .chain(["alpha"])
+            .collect();
         let mut others = data
             .iter()
-            .filter(|entry| condition(**entry, entry.key, Condition::VARIANTS).is_err());
+            .filter(|entry| condition(**entry, entry.key, among).is_err());
         others.try_for_each(|entry| entry.name_among(entry.key, &keys).map(drop))?;
     }
     if let Some(word) = field.as_text() {
-        vertex.condition = condition(field, word, Condition::VARIANTS)?;
+        vertex.condition = condition(field, word, among)?;
     } else if let [entry] = data[..] {
-        vertex.condition = condition(entry, entry.key, Condition::VARIANTS)?;
+        vertex.condition = condition(entry, entry.key, among)?;
         vertex.data = entry.formula()?;
     } else {
         return field.refuse(format!(
@@ -189,6 +193,7 @@ impl ProblemFile {
 
     /// Reads the list of conditions for the outline that starts at the vertex `first`.
     fn edges(&mut self, list: Located<'_>, first: VertexId) -> Result<(), FileError> {
+        let conditions = self.case.draft.kind.entry().conditions;
         let ring = &mut self.case.draft.outlines[first.outline];
         let edges = edge_count(ring);
         let tags = list.items("a list with one condition for each edge")?;
@@ -204,7 +209,7 @@ impl ProblemFile {
             ));
         }
         for (index, (vertex, field)) in ring.iter_mut().zip(tags).enumerate() {
-            tag(field, vertex)?;
+            tag(field, conditions, vertex)?;
             self.lines
                 .insert(Place::Edge(VertexId { index, ..first }), field.line());
         }

@@ -120,7 +120,7 @@ fn equation_table(draft: &Draft) -> Vec<String> {
         lines.push(format!("{} = {value}", coefficient.entry().key));
     }
     if let Some(outer) = draft.outlines.first()
-        && !outer.is_uniform()
+        && !draft.kind.has_unit_material(outer)
     {
         lines.extend(material(draft.kind, outer));
     }

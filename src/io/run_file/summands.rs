@@ -7,7 +7,7 @@ use super::stored::{self, Sheet};
 use super::tensors::{Damage, Tensors, damaged, misfit};
 use crate::numerics::network::{Activation, Weights};
 use crate::numerics::solution::{
-    Body, Coupling, Enriched, Patches, Piecewise, Solution, Summand, basis::Expansion,
+    Body, Coupling, Enriched, Patches, Piecewise, Solution, Summand, basis::BasisSum,
     layout::Layout,
 };
 use crate::numerics::train::{Method, Setup};
@@ -114,7 +114,7 @@ fn take_pieces(
 ) -> Result<Piecewise, Damage> {
     let pieces: Option<Vec<_>> = harmonics
         .into_iter()
-        .map(|stored| Some((stored.restore()?, Expansion::default())))
+        .map(|stored| Some((stored.restore()?, BasisSum::default())))
         .collect();
     let mut pieces = pieces
         .filter(|pieces| pieces.len() == layout.patches.len())

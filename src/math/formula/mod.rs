@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use graph::{Binary, Id};
 
-pub(crate) use parse::{Mistake, Parser, Pole, is_built_in};
+pub(crate) use parse::{Mistake, Parser, PolarOrigin, is_built_in};
 pub(crate) use roughness::Roughness;
 
 use graph::{Operation, Unary};

@@ -122,7 +122,7 @@ pub(crate) struct Mistake {
 
 /// The origin of polar coordinates. θ is `half_angle` along the bisector, and jumps opposite to it.
 #[derive(Clone, Copy)]
-pub(crate) struct Pole {
+pub(crate) struct PolarOrigin {
     pub(crate) at: Point,
     pub(crate) bisector: Point,
     pub(crate) half_angle: f64,
@@ -132,7 +132,7 @@ pub(crate) struct Pole {
 pub(crate) struct Parser<'a> {
     pub(crate) graph: Graph,
     /// These are the poles of `r1` and `theta1`, of `r2` and `theta2`, and so on.
-    pub(crate) poles: Vec<Pole>,
+    pub(crate) poles: Vec<PolarOrigin>,
     names: &'a [(String, String)],
     /// An entry is `None` while its name is being parsed, which is how a cycle shows.
     resolved: HashMap<&'a str, Option<Result<Id, Mistake>>>,
@@ -487,7 +487,7 @@ impl<'a> Parser<'a> {
 
     /// Adds the node of a polar coordinate, if its vertex exists.
     fn polar(&mut self, name: PolarName) -> Option<Id> {
-        let Pole {
+        let PolarOrigin {
             at,
             bisector,
             half_angle,

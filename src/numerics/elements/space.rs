@@ -16,14 +16,14 @@ use crate::physics::{Fault, Place};
 
 /// What a function's coefficient is.
 #[derive(Clone, Copy)]
-enum Coefficient {
+enum Amplitude {
     /// It is the unknown with this number.
     Unknown(usize),
     /// An essential edge holds it at this value.
     Held(f64),
 }
 
-impl Coefficient {
+impl Amplitude {
     /// Returns the coefficient of a node on an essential edge. Where the data jump, it is their
     /// mean.
     fn on_edge(slice: &Slice<'_>, edge: usize, node: &Node) -> Result<Self, Fault> {
@@ -41,7 +41,7 @@ impl Coefficient {
 }
 
 /// Returns the coefficient of each node that lies on an essential edge.
-fn essential_nodes(slice: &Slice<'_>, mesh: &Mesh) -> Result<Vec<Option<Coefficient>>, Fault> {
+fn essential_nodes(slice: &Slice<'_>, mesh: &Mesh) -> Result<Vec<Option<Amplitude>>, Fault> {
     let edges = &slice.domain().edges;
     let mut given = vec![None; mesh.nodes.len()];
     for (&triangle, faces) in mesh.triangles.iter().zip(&mesh.boundary_facets) {
@@ -49,7 +49,7 @@ fn essential_nodes(slice: &Slice<'_>, mesh: &Mesh) -> Result<Vec<Option<Coeffici
             if let Some(face) = faces[side]
                 && edges.get(face).is_some_and(Edge::is_essential)
             {
-                given[node] = Some(Coefficient::on_edge(slice, face, &mesh.nodes[node])?);
+                given[node] = Some(Amplitude::on_edge(slice, face, &mesh.nodes[node])?);
             }
         }
     }
@@ -85,20 +85,20 @@ struct GlobalSystem {
 
 impl GlobalSystem {
     /// Adds one triangle. The columns of held functions go to the right side.
-    fn add(&mut self, local: &ElementSystem, coefficients: &[Coefficient]) {
+    fn add(&mut self, local: &ElementSystem, coefficients: &[Amplitude]) {
         let rows = local.matrix.chunks(local.functions.len());
         for ((&own, products), load) in local.functions.iter().zip(rows).zip(&local.loads) {
-            let Coefficient::Unknown(row) = coefficients[own] else {
+            let Amplitude::Unknown(row) = coefficients[own] else {
                 continue;
             };
             self.right[row] += load;
             for (&other, &product) in local.functions.iter().zip(products) {
                 match coefficients[other] {
-                    Coefficient::Unknown(column) if column <= row => {
+                    Amplitude::Unknown(column) if column <= row => {
                         self.entries.push(Triplet::new(row, column, product));
                     }
-                    Coefficient::Unknown(_) => {}
-                    Coefficient::Held(value) => self.right[row] -= product * value,
+                    Amplitude::Unknown(_) => {}
+                    Amplitude::Held(value) => self.right[row] -= product * value,
                 }
             }
         }
@@ -124,7 +124,7 @@ pub(super) struct ElementSpace<'a> {
     grid: &'a Grid,
     singular: Vec<EnrichmentFunction<'a>>,
     /// The coefficients of the hats come first, and then those of the singular functions.
-    coefficients: Vec<Coefficient>,
+    coefficients: Vec<Amplitude>,
     pub(super) unknowns: usize,
 }
 
@@ -146,12 +146,12 @@ impl<'a> ElementSpace<'a> {
         if slice.floats()
             && let Some(pinned) = given.iter_mut().find(|given| given.is_none())
         {
-            *pinned = Some(Coefficient::Held(0.0));
+            *pinned = Some(Amplitude::Held(0.0));
         }
         let mut unknowns = problem.domain.floating.len();
         let mut coefficients = Vec::with_capacity(given.len());
         for given in given {
-            coefficients.push(given.unwrap_or(Coefficient::Unknown(unknowns)));
+            coefficients.push(given.unwrap_or(Amplitude::Unknown(unknowns)));
             if given.is_none() {
                 unknowns += 1;
             }
@@ -210,7 +210,7 @@ impl<'a> ElementSpace<'a> {
         let nodes = &self.grid.mesh.nodes;
         for well in &self.problem.wells {
             if let Some(node) = nodes.iter().position(|node| node.at == well.at)
-                && let Coefficient::Unknown(row) = self.coefficients[node]
+                && let Amplitude::Unknown(row) = self.coefficients[node]
             {
                 loads[row] += well.strength;
             }
@@ -239,8 +239,8 @@ impl<'a> ElementSpace<'a> {
             .coefficients
             .iter()
             .map(|coefficient| match *coefficient {
-                Coefficient::Unknown(row) => unknowns[row],
-                Coefficient::Held(value) => value,
+                Amplitude::Unknown(row) => unknowns[row],
+                Amplitude::Held(value) => value,
             });
         Ok(values.collect())
     }

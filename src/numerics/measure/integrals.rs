@@ -17,7 +17,7 @@ const ROUGH_ORDER: usize = 6;
 
 /// This is one value of a quantity.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(crate) struct Integral {
+pub(crate) struct QuantityValue {
     pub(crate) quantity: Quantity,
     /// This is its edge, or the first edge of its hole.
     pub(crate) edge: Option<VertexId>,
@@ -26,7 +26,7 @@ pub(crate) struct Integral {
 
 /// These are all the quantities of a solution. Edges and holes come in the file's order.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Integrals(pub(crate) Vec<Integral>);
+pub(crate) struct Integrals(pub(crate) Vec<QuantityValue>);
 
 fn integrate_on(mesh: &Mesh, solution: &Solution, view: View, order: usize) -> Vec<RawQuantity> {
     integrate(&solution.problem, view.z, mesh, order, &|points| {
@@ -63,7 +63,7 @@ impl Integrals {
             let other = witnessed.as_ref().map(|other| other.0[k].number);
             let mut number = solution.doubt.measure(raw.value, raw.size, other);
             number.error = number.error.hypot(raw.imbalance) + raw.rounding;
-            integrals.push(Integral {
+            integrals.push(QuantityValue {
                 quantity: raw.quantity,
                 edge: raw.edge,
                 number,
@@ -72,8 +72,14 @@ impl Integrals {
         Ok(Self(integrals))
     }
 
+    /// Lists the quantities that have any value.
+    pub(crate) fn listed(&self) -> impl Iterator<Item = Quantity> {
+        let runs = self.0.chunk_by(|a, b| a.quantity == b.quantity);
+        runs.map(|values| values[0].quantity)
+    }
+
     /// Lists the values of one quantity.
-    pub(crate) fn of(&self, quantity: Quantity) -> impl Iterator<Item = &Integral> {
+    pub(crate) fn of(&self, quantity: Quantity) -> impl Iterator<Item = &QuantityValue> {
         self.0.iter().filter(move |each| each.quantity == quantity)
     }
 

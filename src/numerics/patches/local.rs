@@ -9,7 +9,7 @@ use super::rows::GaussPoint;
 use super::trial::Trial;
 use crate::math::{Jet, Point, algebra::Span};
 use crate::numerics::solution::{
-    basis::{Expansion, PatchBasis, Readings},
+    basis::{BasisSum, PatchBasis, Readings},
     layout::{Layout, Patch},
 };
 use crate::physics::diffusion::{Slice, Well};
@@ -48,8 +48,8 @@ pub(crate) struct SeriesRows {
 impl SeriesRows {
     pub(crate) fn new(
         readings: &Readings,
-        functions: &[Expansion],
-        particular: &[Expansion],
+        functions: &[BasisSum],
+        particular: &[BasisSum],
     ) -> Self {
         Self {
             functions: readings.of(functions),
@@ -78,7 +78,7 @@ pub(crate) struct BoundaryRow {
 pub(crate) struct LocalSystem {
     pub(crate) basis: PatchBasis,
     /// These are the solutions of the homogeneous equation that the fit combines.
-    pub(crate) functions: Vec<Expansion>,
+    pub(crate) functions: Vec<BasisSum>,
     /// The rows of `functions`, made orthonormal.
     pub(crate) span: Span,
     /// This lists each neighbour with the rows that are shared with it. The neighbour has the same
@@ -90,7 +90,7 @@ pub(crate) struct LocalSystem {
     /// The flux that the patch loses, for a unit of residual in each row.
     lost_fluxes: Vec<f64>,
     /// There is one particular solution for each source.
-    pub(crate) particular: Vec<Expansion>,
+    pub(crate) particular: Vec<BasisSum>,
     /// The wells whose fields are added to the series.
     pub(crate) wells: Vec<Well>,
     /// The rows of those fields, if there are any.
@@ -247,7 +247,7 @@ impl LocalSystem {
         layout: &Layout,
         index: usize,
         trials: &[Trial],
-        particular: Vec<Expansion>,
+        particular: Vec<BasisSum>,
         pinned: bool,
     ) -> Self {
         let patch = &layout.patches[index];
@@ -315,13 +315,13 @@ impl LocalSystem {
         &self,
         coordinates: faer::MatRef<'_, f64>,
         source: faer::MatRef<'_, f64>,
-    ) -> Expansion {
+    ) -> BasisSum {
         let coefficients = self.span.coefficients(coordinates);
         let own = self
             .functions
             .iter()
             .zip(coefficients.col(0).iter().copied());
         let forced = self.particular.iter().zip(source.col(0).iter().copied());
-        Expansion::sum(self.basis.len(), own.chain(forced))
+        BasisSum::sum(self.basis.len(), own.chain(forced))
     }
 }

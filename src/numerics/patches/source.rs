@@ -16,7 +16,7 @@ use super::trial::Trial;
 use crate::math::quadrature::{crowded, panel};
 use crate::math::{Jet, Point, Rule, algebra::Span, cross, gauss};
 use crate::numerics::solution::{
-    basis::{Expansion, PatchBasis, Readings},
+    basis::{BasisSum, PatchBasis, Readings},
     layout::{BoundaryFacet, Patch},
 };
 use crate::physics::Fault;
@@ -44,7 +44,7 @@ pub(crate) struct SourceFit {
     /// L²-orthonormal basis.
     pub(crate) span: Span,
     /// There is one particular solution for each source.
-    pub(crate) particular: Vec<Expansion>,
+    pub(crate) particular: Vec<BasisSum>,
 }
 
 /// Returns the degree of the source's series in a fit of some degree.
@@ -365,7 +365,7 @@ pub(crate) fn fit(
     space: Space<'_>,
     patch: &Patch,
     base: f64,
-) -> Result<(Vec<Expansion>, Misfit), Fault> {
+) -> Result<(Vec<BasisSum>, Misfit), Fault> {
     let source = PatchSource {
         space,
         patch,
@@ -397,7 +397,7 @@ pub(crate) fn fit(
     let misfits = values;
     let coefficients = span.coefficients(coordinates.as_ref());
     let terms = particular.iter().zip(coefficients.col(0).iter().copied());
-    let solution = Expansion::sum(polynomials.len(), terms);
+    let solution = BasisSum::sum(polynomials.len(), terms);
 
     let missed = source.missed_load(load, misfits.norm_l2() > UNRESOLVED * size)?;
     let misfit = Misfit {

@@ -22,7 +22,7 @@ use super::work::Work;
 use crate::math::algebra::{BlockCholesky, Elimination, add_gram, add_product, product};
 use crate::numerics::solution::{
     Piecewise,
-    basis::Expansion,
+    basis::BasisSum,
     layout::{Layout, Patch},
 };
 use crate::numerics::{Interrupt, Stopped};
@@ -140,7 +140,7 @@ impl System {
     pub(crate) fn new<T: Send>(
         space: Space<'_>,
         layout: &Arc<Layout>,
-        sources: impl Fn(&Patch, &Trial) -> Result<(Vec<Expansion>, T), Fault> + Sync,
+        sources: impl Fn(&Patch, &Trial) -> Result<(Vec<BasisSum>, T), Fault> + Sync,
         work: &Work,
         interrupt: Interrupt<'_>,
     ) -> Result<(Self, Vec<T>), Halt> {

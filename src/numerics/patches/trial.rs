@@ -11,7 +11,7 @@ use rstar::{RTree, primitives::GeomWithData};
 use super::local::Space;
 use crate::math::Point;
 use crate::numerics::solution::{
-    basis::{Expansion, PatchBasis},
+    basis::{BasisSum, PatchBasis},
     layout::Patch,
 };
 use crate::physics::diffusion::{Corner, Domain, Slice};
@@ -61,10 +61,10 @@ impl Harmonic {
     }
 
     /// Returns the same mixture of what `of_part` gives for each of its parts.
-    fn mixed(self, of_part: impl Fn(usize) -> Expansion) -> Expansion {
+    fn mixed(self, of_part: impl Fn(usize) -> BasisSum) -> BasisSum {
         let mut parts = self.parts.into_iter().filter(|&(_, share)| share != 0.0);
         let Some((index, share)) = parts.next() else {
-            return Expansion::default();
+            return BasisSum::default();
         };
         let mut whole = of_part(index).times(share);
         for (index, share) in parts {
@@ -226,7 +226,7 @@ impl Trial {
     }
 
     /// Returns the solutions of Δu = reaction · u that start as its harmonics.
-    pub(crate) fn functions(&self, reaction: f64) -> Vec<Expansion> {
+    pub(crate) fn functions(&self, reaction: f64) -> Vec<BasisSum> {
         self.harmonics
             .iter()
             .map(|harmonic| harmonic.mixed(|index| self.basis.homogeneous(index, reaction)))
@@ -260,12 +260,12 @@ impl Trial {
         degree: usize,
         reaction: f64,
         factor: f64,
-    ) -> (Vec<Expansion>, Vec<Expansion>) {
+    ) -> (Vec<BasisSum>, Vec<BasisSum>) {
         let terms = self.source_terms(degree);
         let mut sources = Vec::with_capacity(terms.len());
         let mut solutions = Vec::with_capacity(terms.len());
         for SourceTerm { harmonic, m } in terms {
-            sources.push(harmonic.mixed(|index| Expansion::monomial(index, m)));
+            sources.push(harmonic.mixed(|index| BasisSum::monomial(index, m)));
             solutions.push(
                 harmonic.mixed(|index| self.basis.particular(index, m, reaction).times(factor)),
             );

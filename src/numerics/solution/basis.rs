@@ -36,7 +36,7 @@ pub(crate) struct PatchBasis {
 
 /// Harmonic functions by their index, each with the coefficients of its polynomial in s.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Expansion(pub(crate) Vec<(usize, Vec<f64>)>);
+pub(crate) struct BasisSum(pub(crate) Vec<(usize, Vec<f64>)>);
 
 /// The powers ζ^λ of one ζ. Exponents mostly rise in equal steps, and a product is far cheaper than
 /// a power.
@@ -166,7 +166,7 @@ impl PatchBasis {
     }
 
     /// Returns a solution of −Δu + reaction · u = sᵐ h, for a function h that is a power.
-    pub(crate) fn particular(&self, index: usize, m: usize, reaction: f64) -> Expansion {
+    pub(crate) fn particular(&self, index: usize, m: usize, reaction: f64) -> BasisSum {
         let rate = |m: usize| (4 * m) as f64 * (m as f64 + self.order(index));
         let mut series = vec![0.0; m + 1];
         if reaction > HEAVY {
@@ -178,7 +178,7 @@ impl PatchBasis {
             series.push(-rate(m + 1).recip());
             series = ascend(series, self.order(index), reaction);
         }
-        Expansion(vec![(index, series)])
+        BasisSum(vec![(index, series)])
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -254,10 +254,10 @@ impl PatchBasis {
     }
 
     /// Returns the solution of Δu = reaction · u that starts as function `index`.
-    pub(crate) fn homogeneous(&self, index: usize, reaction: f64) -> Expansion {
+    pub(crate) fn homogeneous(&self, index: usize, reaction: f64) -> BasisSum {
         let mut parts = vec![(index, ascend(vec![1.0], self.order(index), reaction))];
         if reaction == 0.0 {
-            return Expansion(parts);
+            return BasisSum(parts);
         }
         // The Laplacian of sᵐ times a divided power also holds 4m sᵐ⁻¹ times its parent.
         let first_parent = self.mode(index).and_then(CornerMode::parent);
@@ -272,11 +272,11 @@ impl PatchBasis {
                 parts.insert(0, (index, series));
             }
         }
-        Expansion(parts)
+        BasisSum(parts)
     }
 }
 
-impl Expansion {
+impl BasisSum {
     /// Returns sᵐ h, for the function h with this index.
     pub(crate) fn monomial(index: usize, m: usize) -> Self {
         Self(vec![(index, (0..=m).map(|j| f64::from(j == m)).collect())])
@@ -354,7 +354,7 @@ mod tests {
         let harmonics = PatchBasis::at_corner(6, &domain.corners[0], domain.corners[0].angle, true);
         let zeta = Point::new(-0.5, 0.4);
         let h = 1e-4;
-        let check = |expansion: &Expansion, reaction: f64, source: f64| {
+        let check = |expansion: &BasisSum, reaction: f64, source: f64| {
             let jet = |p: Point| {
                 let mut jets = Vec::new();
                 harmonics.evaluate(p, p, &mut jets);

@@ -11,7 +11,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::basis::Expansion;
+use super::basis::BasisSum;
 use super::enriched::batch_in_parts;
 use super::layout::Layout;
 use super::{Ansatz, Piecewise};
@@ -59,7 +59,7 @@ impl Patches {
     pub(super) fn without_series(&self) -> Self {
         let mut patches = self.clone();
         for (_, expansion) in &mut patches.series.pieces {
-            *expansion = Expansion::default();
+            *expansion = BasisSum::default();
         }
         patches
     }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::LEAST_SHARE;
-use super::basis::{Expansion, PatchBasis};
+use super::basis::{BasisSum, PatchBasis};
 use super::layout::Layout;
 use crate::math::{Jet, Point};
 use crate::physics::diffusion::Well;
@@ -18,7 +18,7 @@ pub(crate) struct Piecewise {
     #[serde(with = "wire::Shared")]
     pub(crate) layout: Arc<Layout>,
     /// The series are indexed like the layout's patches.
-    pub(crate) pieces: Vec<(PatchBasis, Expansion)>,
+    pub(crate) pieces: Vec<(PatchBasis, BasisSum)>,
     /// For each patch, this lists the wells whose fields are added to its series. An empty list
     /// adds none anywhere.
     pub(crate) wells: Vec<Vec<Well>>,

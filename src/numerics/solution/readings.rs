@@ -11,7 +11,7 @@
 use faer::Mat;
 use pulp::{Arch, Simd, WithSimd};
 
-use super::basis::{Expansion, PatchBasis};
+use super::basis::{BasisSum, PatchBasis};
 use crate::math::{Jet, Point, dot};
 
 /// This many stencils go through a series side by side, in registers.
@@ -74,7 +74,7 @@ impl Readings {
     }
 
     /// Returns a matrix with a row for each stencil, and a column for each expansion.
-    pub(crate) fn of(&self, expansions: &[Expansion]) -> Mat<f64> {
+    pub(crate) fn of(&self, expansions: &[BasisSum]) -> Mat<f64> {
         Arch::new().dispatch(Tabulation(self, expansions))
     }
 
@@ -104,7 +104,7 @@ impl Readings {
 }
 
 /// The work of [`Readings::of`], which is compiled for each set of vector instructions.
-struct Tabulation<'a>(&'a Readings, &'a [Expansion]);
+struct Tabulation<'a>(&'a Readings, &'a [BasisSum]);
 
 impl WithSimd for Tabulation<'_> {
     type Output = Mat<f64>;
@@ -113,7 +113,7 @@ impl WithSimd for Tabulation<'_> {
     fn with_simd<S: Simd>(self, _: S) -> Mat<f64> {
         let Self(readings, expansions) = self;
         let mut matrix = Mat::zeros(GROUP * readings.radial.len(), expansions.len());
-        for (j, Expansion(parts)) in expansions.iter().enumerate() {
+        for (j, BasisSum(parts)) in expansions.iter().enumerate() {
             for (index, series) in parts {
                 readings.add(matrix.col_as_slice_mut(j), *index, series);
             }

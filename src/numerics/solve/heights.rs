@@ -149,7 +149,7 @@ pub(super) struct Heights {
 }
 
 /// The weighted data at each station, at one height.
-struct Layer {
+struct DataAtHeight {
     z: f64,
     /// The layer stands for this share of the prism's height.
     share: f64,
@@ -157,7 +157,7 @@ struct Layer {
 }
 
 /// What some z-modes leave of the data.
-pub(super) struct RemainingData(Vec<Layer>);
+pub(super) struct RemainingData(Vec<DataAtHeight>);
 
 impl RemainingData {
     /// Takes away a z-mode, which has the coefficients `data` at the stations.
@@ -299,7 +299,7 @@ impl Heights {
         let mut layers = Vec::new();
         for part in &self.panels {
             for ((z, dz), row) in part.rule().zip(&part.data) {
-                layers.push(Layer {
+                layers.push(DataAtHeight {
                     z,
                     share: dz / self.height,
                     data: row.clone(),

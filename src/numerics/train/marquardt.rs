@@ -25,6 +25,8 @@ use crate::numerics::{Stopped, network::Weights};
 const PROBE: f64 = 0.1;
 /// A step is given up after this many values of the damping.
 const TRIES: usize = 25;
+/// The damping is multiplied by this if rounding leaves the damped matrix indefinite.
+const INDEFINITE_RAISE: f64 = 4.0;
 /// The damping is divided by this after a step that lowers the loss.
 const RELAX: f64 = 3.0;
 /// It is multiplied by this after a step that does not. The factors differ, so it cannot cycle.
@@ -121,7 +123,7 @@ impl Marquardt {
         let mut trial = *damping;
         for _ in 0..TRIES {
             if !self.factor_with(trial) {
-                trial *= 4.0;
+                trial *= INDEFINITE_RAISE;
                 continue;
             }
             let velocity = self.solve(-&gradient);

@@ -1,10 +1,13 @@
 //! Training of a singularity-enriched network. The window and the commands both drive a [`Run`].
 //!
-//! The model is a network w with weights θ, plus singular functions sⱼ with coefficients cⱼ:
+//! The model is a network w with weights θ, plus singular functions sⱼ with coefficients cⱼ. By
+//! default the sⱼ are the first terms of each corner's whole series, and not only those with λ < 1.
 //!
 //! ```text
 //! u = factor · (w(θ) + Σⱼ cⱼ sⱼ)
 //! ```
+//!
+//! The fixed `factor` is the expected size of u, so that the network's output is of order one.
 //!
 //! Each collocation point gives one *row*: the equation or a boundary condition at that point,
 //! less its data, times the root of the point's weight. The loss is the sum of the squared rows.
@@ -18,13 +21,16 @@
 //!
 //! # One step
 //!
-//! This is a step of the default recipe, `newton`, on a boundary value problem.
+//! This is a step of the default recipe, `newton`, on a boundary value problem. With materials, a
+//! source that jumps, or edges that one series cannot follow, a run starts on `patches/` instead.
 //!
-//! 1. The [`Run`] (`run/`) checks its budget, and asks its trainer for a step.
+//! 1. The [`Run`] (`run/`) checks its budget, and asks its trainer for a step. It may first spend
+//!    steps on the direct solve, if that is no longer fine enough to measure it.
 //! 2. The trainer (`trainer.rs`) decides whether to change the phase, widen the network or move
 //!    to patches. Usually it does none of these, and passes the step on to its [`Learner`].
 //! 3. The learner (`fitting.rs`) calls `newton.rs`, which has `linear.rs` compute the Jacobian J
-//!    of the rows by θ. The network's derivatives come from [`crate::numerics::network`].
+//!    of the rows by θ. The network's derivatives come from [`crate::numerics::network`]. From time
+//!    to time, the learner also tests on fresh points whether it needs more of them.
 //! 4. The coefficients c enter the rows linearly. So `newton.rs` projects the columns of the
 //!    singular functions out of J and out of the residual r, and only θ is left.
 //! 5. `marquardt.rs` solves `(JᵀJ + damping) v = −Jᵀr`, corrects v for curvature, and raises the

@@ -1,4 +1,5 @@
-//! Newton's method on the networks' weights θ, beside one series for the whole domain.
+//! The damped Gauss–Newton method, which the manual calls Newton's, on the networks' weights θ.
+//! Beside them is one series for the whole domain.
 //!
 //! The rows are N(θ) + S c − b, where N is the networks' share, S has a column for each singular
 //! term, c holds the terms' coefficients, and b the targets. S never changes, so it is factored

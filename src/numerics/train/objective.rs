@@ -4,7 +4,8 @@
 //! loss = Σ over rows of (root · (stencil applied to u − target))²       root = √(penalty · weight)
 //! ```
 //!
-//! The weight is the row's own, and the penalty is that of its [`LossPart`].
+//! The weight is the row's own, and the penalty is that of its [`LossPart`]. Both u and the
+//! targets are divided by the model's factor first.
 
 use std::sync::Arc;
 

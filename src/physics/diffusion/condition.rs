@@ -36,7 +36,7 @@ impl Condition {
     pub(crate) const PLAIN: [Self; 2] = [Self::Dirichlet, Self::Neumann];
 
     pub(crate) fn has_alpha(self) -> bool {
-        !Self::PLAIN.contains(&self)
+        self == Self::Robin
     }
 
     pub(crate) fn entry(self) -> &'static ConditionEntry {

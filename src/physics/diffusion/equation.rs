@@ -18,10 +18,23 @@ pub(in crate::physics) const POISSON: KindEntry = KindEntry {
         general: "$−∇·(k∇u) = f$",
     },
     coefficients: &[Coefficient::Source],
-    properties: Property::VARIANTS,
-    conditions: Condition::VARIANTS,
-    fields: Field::VARIANTS,
-    quantities: Quantity::VARIANTS,
+    properties: &[Property::Conductivity],
+    conditions: &[Condition::Dirichlet, Condition::Neumann, Condition::Robin],
+    fields: &[
+        Field::Solution,
+        Field::Regular,
+        Field::Singular,
+        Field::Gradient,
+        Field::Error,
+        Field::Residual,
+        Field::Network,
+    ],
+    quantities: &[
+        Quantity::Integral,
+        Quantity::Energy,
+        Quantity::Floating,
+        Quantity::Flux,
+    ],
 };
 
 pub(in crate::physics) const SCREENED: KindEntry = KindEntry {

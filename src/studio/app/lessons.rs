@@ -6,7 +6,7 @@ use crate::notation::maths;
 use crate::numerics::measure::{DEEPEST, Magnifier};
 use crate::studio::forms::{RaceForm, SweepForm};
 use crate::studio::lesson::{
-    Answers, Lesson, LessonStep, LiveValues, Quantity, Reply, Walkthrough, typed_number,
+    Answers, Lesson, LessonStep, LiveValues, Observable, Reply, Walkthrough, typed_number,
 };
 use crate::studio::state::{Command, Look, Tool};
 use crate::studio::study::Playback;
@@ -296,7 +296,7 @@ impl App {
         }
         if let Some(answer) = &step.answer
             && let Some(missing) =
-                Quantity::within(answer).find(|&quantity| readings.quantity(quantity).is_none())
+                Observable::within(answer).find(|&quantity| readings.quantity(quantity).is_none())
         {
             sentences.push(format!(
                 "The answer is not known yet: {}.",

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::script::chosen;
-use super::{LiveValues, Quantity};
+use super::{LiveValues, Observable};
 use crate::notation::{Choice, quoted, short};
 use crate::numerics::elements::Elements;
 use crate::numerics::measure::Norm;
@@ -14,8 +14,8 @@ use crate::studio::state::Tab;
 #[derive(Clone, Copy, Deserialize)]
 #[serde(try_from = "String")]
 pub(in crate::studio) enum Criterion {
-    Above(Quantity, f64),
-    Below(Quantity, f64),
+    Above(Observable, f64),
+    Below(Observable, f64),
     Shows(Field),
     Opens(Tab),
     Uses(Elements),
@@ -50,7 +50,7 @@ fn no_condition(text: &str) -> String {
         "{} is no condition: write `field = NAME`, `tab = NAME`, `elements = NAME` or \
          `norm = NAME`, or compare a number by <, <=, > or >= with one of {}",
         quoted(text),
-        Quantity::names().collect::<Vec<_>>().join(", ")
+        Observable::names().collect::<Vec<_>>().join(", ")
     )
 }
 

@@ -8,7 +8,7 @@ mod script;
 mod tex;
 
 pub(super) use answers::{Answers, Reply, typed_number};
-pub(super) use quantity::{LiveValues, Quantity};
+pub(super) use quantity::{LiveValues, Observable};
 
 use crate::io::Case;
 

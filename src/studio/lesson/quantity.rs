@@ -18,7 +18,7 @@ use crate::studio::viewer::Viewer;
 /// A quantity is a number that a lesson can name. Those of a corner belong to the vertex in hand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "snake_case")]
-pub(crate) enum Quantity {
+pub(crate) enum Observable {
     /// This is the corner's angle, in degrees.
     Angle,
     /// This is the corner's lowest exponent.
@@ -86,7 +86,7 @@ pub(crate) enum Quantity {
     FluxLines,
 }
 
-impl Quantity {
+impl Observable {
     /// Lists the quantities that a formula names.
     pub(in crate::studio) fn within(formula: &str) -> impl Iterator<Item = Self> {
         formula
@@ -177,7 +177,7 @@ impl LiveValues<'_> {
     /// Evaluates a formula of quantities.
     pub(in crate::studio) fn value_of(&self, formula: &str) -> Option<f64> {
         let mut names = Vec::new();
-        for quantity in Quantity::within(formula) {
+        for quantity in Observable::within(formula) {
             let value = self.quantity(quantity)?;
             names.push((quantity.name().to_owned(), format!("{value:e}")));
         }
@@ -233,8 +233,8 @@ impl LiveValues<'_> {
     }
 
     /// Returns a quantity's value, or `None` while it is being computed or where it does not exist.
-    pub(in crate::studio) fn quantity(&self, quantity: Quantity) -> Option<f64> {
-        use Quantity as Q;
+    pub(in crate::studio) fn quantity(&self, quantity: Observable) -> Option<f64> {
+        use Observable as Q;
         let study = self.study;
         let look = &self.study.look;
         let corner = self.viewer.corner_in_hand(self.study);

@@ -7,7 +7,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
 use super::criterion::Criterion;
-use super::{Quantity, answers, tex};
+use super::{Observable, answers, tex};
 use crate::io;
 use crate::io::Case;
 use crate::jobs::sweep::Parameter;
@@ -141,7 +141,7 @@ fn formula<'a, D: Deserializer<'a>>(from: D) -> Result<Option<String>, D::Error>
         .as_str()
         .map_or_else(|| value.to_string(), String::from);
     // The formula is tried out on made-up values.
-    let names: Vec<_> = Quantity::names()
+    let names: Vec<_> = Observable::names()
         .zip(2..)
         .map(|(name, k)| (name.to_owned(), format!("1/{k}.5")))
         .collect();
@@ -149,14 +149,14 @@ fn formula<'a, D: Deserializer<'a>>(from: D) -> Result<Option<String>, D::Error>
         return Err(D::Error::custom(format!(
             "{} is no answer: write a number, or a formula of {}",
             quoted(&text),
-            Quantity::names().collect::<Vec<_>>().join(", ")
+            Observable::names().collect::<Vec<_>>().join(", ")
         )));
     }
     Ok(Some(text))
 }
 
 /// Returns a text with each `{quantity}` written out.
-pub(super) fn filled_in(text: &str, written: impl Fn(Quantity) -> Option<String>) -> String {
+pub(super) fn filled_in(text: &str, written: impl Fn(Observable) -> Option<String>) -> String {
     let mut whole = String::new();
     for (words, quantity) in pieces(text).unwrap_or_default() {
         whole += words;
@@ -169,7 +169,7 @@ pub(super) fn filled_in(text: &str, written: impl Fn(Quantity) -> Option<String>
 
 /// Splits a text into pieces of words, each with the `{quantity}` that follows it. Braces in a
 /// formula are its own.
-fn pieces(text: &str) -> Result<Vec<(&str, Option<Quantity>)>, String> {
+fn pieces(text: &str) -> Result<Vec<(&str, Option<Observable>)>, String> {
     let mut list = Vec::new();
     let mut start = 0;
     for (open, _) in text
@@ -196,7 +196,7 @@ impl LessonStep {
         self.until.iter().any(|condition| {
             matches!(
                 condition,
-                Criterion::Below(Quantity::Error, _) | Criterion::Above(Quantity::Steps, _)
+                Criterion::Below(Observable::Error, _) | Criterion::Above(Observable::Steps, _)
             )
         })
     }

@@ -1,6 +1,6 @@
 //! This module turns the common names of TeX into the signs and scripts that the window sets.
 
-use super::Quantity;
+use super::Observable;
 use crate::notation::Choice;
 
 const SIGNS: &str = "alpha α beta β gamma γ delta δ epsilon ε varepsilon ε zeta ζ eta η theta θ \
@@ -146,7 +146,7 @@ fn formula(mut rest: &str) -> String {
 /// Takes a group in braces off the text. One that names a quantity keeps its braces.
 fn group(rest: &mut &str) -> String {
     if let Some((quantity, more)) = rest[1..].split_once('}')
-        && Quantity::names().any(|name| name.eq_ignore_ascii_case(quantity.trim()))
+        && Observable::names().any(|name| name.eq_ignore_ascii_case(quantity.trim()))
     {
         *rest = more;
         format!("{{{quantity}}}")

@@ -1,7 +1,6 @@
 //! This panel plots the solution along the probe line, and lists its integrals.
 
 use egui::{Rect, Sense, Sides, Ui, vec2};
-use strum::VariantArray;
 
 use super::tabs::whose;
 use crate::geometry::{Owner, VertexId};
@@ -48,7 +47,7 @@ fn row(ui: &mut Ui, name: &str, meaning: &str, number: Measured) -> Rect {
 fn integrals(ui: &mut Ui, found: &Integrals, canvas: &mut Canvas, outlines: &Outlines) {
     ui.spacing_mut().item_spacing.y = 2.0;
     ui.spacing_mut().interact_size.y = 18.0;
-    for &quantity in Quantity::VARIANTS {
+    for quantity in found.listed() {
         let entry = quantity.entry();
         match entry.scope {
             Scope::Domain => {

@@ -3,7 +3,7 @@
 
 use super::*;
 use crate::io::chart::Chart;
-use crate::studio::lesson::Quantity as Q;
+use crate::studio::lesson::Observable as Q;
 
 impl Window {
     /// The plot in view whose title starts so.

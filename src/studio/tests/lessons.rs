@@ -6,7 +6,7 @@ use super::*;
 use crate::io::picture::Picture;
 use crate::numerics::{measure::Norm, solution::View};
 use crate::physics::diffusion::Field;
-use crate::studio::lesson::{Lesson, Quantity as Q};
+use crate::studio::lesson::{Lesson, Observable as Q};
 
 impl Window {
     fn lesson(number: usize) -> Self {

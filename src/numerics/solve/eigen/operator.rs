@@ -12,7 +12,7 @@ use crate::numerics::patches::local::{SeriesRows, Space};
 use crate::numerics::patches::source::{self, SourceFit};
 use crate::numerics::patches::system::{Blocks, Fitted, System};
 use crate::numerics::patches::trial::Trial;
-use crate::numerics::solution::{basis::Expansion, layout::Patch};
+use crate::numerics::solution::{basis::BasisSum, layout::Patch};
 
 /// The sources of one patch, and its series at the points of their rule.
 pub(super) struct PatchSources {
@@ -26,7 +26,7 @@ pub(super) struct PatchSources {
 
 impl PatchSources {
     /// Returns a particular solution for each of a patch's sources, and the sources themselves.
-    pub(super) fn new(space: Space<'_>, patch: &Patch, trial: &Trial) -> (Vec<Expansion>, Self) {
+    pub(super) fn new(space: Space<'_>, patch: &Patch, trial: &Trial) -> (Vec<BasisSum>, Self) {
         let SourceFit {
             rule,
             readings,

@@ -15,7 +15,7 @@ use crate::numerics::patches::local::{LocalSystem, Space};
 use crate::numerics::patches::mean::{known_mean, mean_rule};
 use crate::numerics::patches::{Halt, source, work::Work};
 use crate::numerics::solution::layout::{Layout, Patch};
-use crate::numerics::solution::{Enriched, Patches, basis::Expansion};
+use crate::numerics::solution::{Enriched, Patches, basis::BasisSum};
 use crate::numerics::train::marquardt::Marquardt;
 use crate::numerics::train::{Learner, Loss, Marker, OptimiserState, Setup};
 use crate::numerics::{Interrupt, Stopped};
@@ -203,9 +203,9 @@ impl LoadedPatchwork {
 
 /// Adds a constant to the series of every patch.
 fn add_constant(patches: &mut Patches, constant: f64) {
-    let one = Expansion::monomial(0, 0);
+    let one = BasisSum::monomial(0, 0);
     for (basis, expansion) in &mut patches.series.pieces {
-        *expansion = Expansion::sum(
+        *expansion = BasisSum::sum(
             basis.len(),
             [(&*expansion, 1.0), (&one, constant)].into_iter(),
         );

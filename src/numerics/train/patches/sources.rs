@@ -11,7 +11,7 @@ use crate::math::algebra::{Span, add_product, product};
 use crate::numerics::patches::local::Space;
 use crate::numerics::patches::source::{SourceFit, SteepFacets, misfit_reach};
 use crate::numerics::patches::trial::Trial;
-use crate::numerics::solution::basis::{Expansion, Readings};
+use crate::numerics::solution::basis::{BasisSum, Readings};
 use crate::numerics::solution::layout::Patch;
 
 /// This is about the wavenumber of a domain's lowest mode. A residual that no polynomial has been
@@ -47,7 +47,7 @@ impl SourceRows {
         trial: &Trial,
         has_polynomials: bool,
         least_order: usize,
-    ) -> (Vec<Expansion>, Self) {
+    ) -> (Vec<BasisSum>, Self) {
         let steep = SteepFacets::new(space.slice, patch);
 
         if !has_polynomials {
