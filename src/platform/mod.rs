@@ -5,6 +5,8 @@
 mod browser;
 #[cfg(not(target_family = "wasm"))]
 mod desktop;
+#[cfg(all(test, feature = "gui"))]
+mod simulated_clock;
 pub(crate) mod wire;
 #[cfg(feature = "gui")]
 pub(crate) mod worker;
@@ -26,10 +28,18 @@ pub(crate) struct Stopwatch(Instant);
 
 impl Stopwatch {
     pub(crate) fn start() -> Self {
-        Self(Instant::now())
+        Self(now())
     }
 
     pub(crate) fn seconds(self) -> f64 {
-        self.0.elapsed().as_secs_f64()
+        now().duration_since(self.0).as_secs_f64()
     }
+}
+
+fn now() -> Instant {
+    #[cfg(all(test, feature = "gui"))]
+    if let Some(now) = simulated_clock::read() {
+        return now;
+    }
+    Instant::now()
 }

@@ -11,7 +11,9 @@ pub(super) const PLATE: &str = include_str!("../../../tests/drawings/plate.dxf")
 const L_SHAPE: [(f64, f64); 6] = [(0., 0.), (2., 0.), (2., 1.), (1., 1.), (1., 2.5), (0., 2.5)];
 
 pub(super) fn import(text: &str, options: &Options) -> Import {
-    DrawingSource::of_text("text", text).unwrap().import(options)
+    DrawingSource::of_text("text", text)
+        .unwrap()
+        .import(options)
 }
 
 pub(super) fn within(tolerance: f64) -> Options {

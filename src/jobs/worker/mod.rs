@@ -24,6 +24,8 @@ use crate::notation::Choice;
 use crate::numerics::{drive, solve::Answer, train::Control};
 use crate::physics::{Fault, Place};
 use crate::platform::worker::{self, Crash, Post};
+#[cfg(test)]
+use crate::platform::worker_pool::lockstep::Lockstep;
 use crate::platform::{disk, worker_pool::WorkerPool};
 
 pub(crate) use solver::{DRAG_TOLERANCE, Solved};
@@ -290,6 +292,13 @@ impl Workers {
     /// Starts the workers. They call `wake` after each report.
     pub(crate) fn spawn(wake: impl Fn() + Clone + Send + 'static) -> std::io::Result<Self> {
         WorkerPool::start(Task::names(), wake).map(Self)
+    }
+
+    /// Makes workers that work only when a test gives them a turn.
+    #[cfg(test)]
+    pub(crate) fn in_lockstep() -> (Self, Lockstep<TaskWorker>) {
+        let (pool, lockstep) = Lockstep::new(Task::VARIANTS.len());
+        (Self(pool), lockstep)
     }
 
     /// The ticket of an order that has no reports of its own is zero.

@@ -1,5 +1,8 @@
 //! Workers on threads.
 
+#[cfg(test)]
+pub(crate) mod lockstep;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 

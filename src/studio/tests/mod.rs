@@ -1,4 +1,5 @@
-//! Tests that drive the real widgets with pointer and key events, and the real workers behind them.
+//! These tests drive the real widgets with pointer and key events, and the real workers behind
+//! them.
 
 mod classroom;
 mod editing;
@@ -53,12 +54,22 @@ impl Window {
     }
 
     fn with_copies(draft: impl Into<Case>, copies: Option<&Path>) -> Self {
+        Self::prepared(draft, copies, |_| ())
+    }
+
+    /// Opens a window whose app is changed before its first frame.
+    fn prepared(
+        draft: impl Into<Case>,
+        copies: Option<&Path>,
+        prepare: impl FnOnce(&mut App),
+    ) -> Self {
         let harness = Harness::builder()
             .with_size([1400.0, 900.0])
             .with_step_dt(0.05)
             .build_eframe(|creation| {
                 let mut app = App::new(creation, draft.into(), copies).unwrap();
                 app.shell.dialogs.picker = |_, _| None;
+                prepare(&mut app);
                 app
             });
         let mut window = Self(harness);

@@ -1,4 +1,5 @@
-//! Thousands of seeded gestures and commands, in any order.
+//! This test makes thousands of seeded gestures and commands, in any order. The seed also says when
+//! each worker takes a turn and how far it gets, so a seed replays exactly.
 
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_chacha::ChaCha8Rng;
@@ -6,16 +7,21 @@ use strum::VariantArray;
 
 use super::*;
 use crate::io::picture::Field;
+use crate::jobs::worker::{Task, TaskWorker, Workers};
 use crate::model::Draft;
 use crate::numerics::train::{Method, Recipe};
 use crate::physics::diffusion::{Condition, Prism};
+use crate::platform::worker_pool::lockstep::{Lockstep, repeatably};
+use crate::studio::study::Study;
 
-/// Picks from a list whose length depends on what the workers have finished. It always draws one
-/// number, so that the later gestures depend on the seed alone.
-fn pick<T: Copy>(rng: &mut ChaCha8Rng, list: &[T]) -> Option<T> {
-    let place = rng.random::<u32>() as usize;
-    list.get(place.checked_rem(list.len())?).copied()
-}
+/// After this share of the actions, one of the workers takes a turn.
+const SHARE_OF_TURNS: f64 = 0.6;
+/// A turn is overtaken once it has asked for mail one of these numbers of times.
+const PATIENCES: [usize; 5] = [0, 1, 4, 16, 64];
+/// A solve with this patience gets through its first levels.
+const ROUGH: usize = 64;
+/// A turn with this patience finishes its work.
+const UNHURRIED: usize = usize::MAX / 2;
 
 fn look_anyhow(look: &mut state::Look, ticket: u64, rng: &mut ChaCha8Rng) {
     look.field = *Field::VARIANTS.choose(rng).unwrap();
@@ -33,6 +39,43 @@ fn look_anyhow(look: &mut state::Look, ticket: u64, rng: &mut ChaCha8Rng) {
 }
 
 impl Window {
+    /// Opens the L-shape, with workers that wait for their turns.
+    fn in_lockstep() -> (Self, Lockstep<TaskWorker>) {
+        let (workers, lockstep) = Workers::in_lockstep();
+        let window = Self::prepared(Draft::l_shape("", "1"), None, |app| {
+            app.study = Study::new(workers, &app.document.case);
+        });
+        (window, lockstep)
+    }
+
+    /// Gives the workers of some tasks a turn before each frame, until they have brought something
+    /// about.
+    fn work_until(
+        &mut self,
+        lockstep: &mut Lockstep<TaskWorker>,
+        tasks: &[Task],
+        done: impl Fn(&Self) -> bool,
+    ) {
+        for _ in 0..100 {
+            for &task in tasks {
+                lockstep.take_turn(task as usize, UNHURRIED);
+            }
+            self.0.step();
+            if done(self) {
+                return;
+            }
+        }
+        let study = &self.app().study;
+        panic!(
+            "{tasks:?} got nowhere: {:?}, {:?}",
+            study.faults, study.mishap
+        );
+    }
+
+    fn has_reached(&self, iteration: usize) -> bool {
+        self.now().is_some_and(|now| now.iteration >= iteration)
+    }
+
     fn do_anything(&mut self, rng: &mut ChaCha8Rng) {
         let vertices: Vec<_> = self
             .draft()
@@ -43,11 +86,11 @@ impl Window {
             .collect();
         let anywhere =
             |rng: &mut ChaCha8Rng| [0; 2].map(|_| f64::from(rng.random_range(-12..=12)) / 10.0);
-        let vertex = pick(rng, &vertices).unwrap_or_default();
+        let vertex = vertices.choose(rng).copied().unwrap_or_default();
         let point = anywhere(rng);
         let app = self.0.state_mut();
         let tickets: Vec<_> = app.study.runs().map(|run| run.ticket).chain([0]).collect();
-        let ticket = pick(rng, &tickets).unwrap();
+        let ticket = *tickets.choose(rng).unwrap();
         let draft = &mut app.document.case.draft;
         match rng.random_range(0..100) {
             0..10 => self.drag(vertex, [0, 1].map(|k| vertex[k] + 0.3 * point[k])),
@@ -131,7 +174,11 @@ impl Window {
 #[test]
 fn no_sequence_of_actions_panics_hangs_or_mixes_problems() {
     let seed = std::env::var("SEPINN_FUZZ").map_or(0, |seed| seed.parse().unwrap());
-    let mut window = Window::l_shape();
+    repeatably(|| act_at_random(seed));
+}
+
+fn act_at_random(seed: u64) {
+    let (mut window, mut lockstep) = Window::in_lockstep();
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let mut trained = 0;
     for action in 0..3000 {
@@ -150,11 +197,22 @@ fn no_sequence_of_actions_panics_hangs_or_mixes_problems() {
                 start,
             ]);
             window.0.state_mut().perform_queued(&ctx);
-            window.wait_for_iteration(1);
+            window.work_until(&mut lockstep, &[Task::Train], |window| {
+                window.has_reached(1)
+            });
+            // The next gestures start from a rough solve and a picture of the network.
+            for task in [Task::Solve, Task::Paint] {
+                lockstep.take_turn(task as usize, ROUGH);
+                window.0.step();
+            }
         }
         window.do_anything(&mut rng);
-        // The workers get a chance to answer, so that their reports meet every state.
-        std::thread::sleep(Duration::from_millis(2));
+        // The reports of a turn arrive during the next action, and so meet every state.
+        if rng.random_bool(SHARE_OF_TURNS) {
+            let task = *Task::VARIANTS.choose(&mut rng).unwrap();
+            let patience = *PATIENCES.choose(&mut rng).unwrap();
+            lockstep.take_turn(task as usize, patience);
+        }
         let study = &window.app().study;
         assert!(
             !study
@@ -182,6 +240,16 @@ fn no_sequence_of_actions_panics_hangs_or_mixes_problems() {
         .state_mut()
         .open(Draft::l_shape("", "1").into(), None);
     window.0.state_mut().study.retire_run();
-    window.step_to(2);
-    window.wait_for_picture();
+    window.choose_way("As fast as possible");
+    for iteration in 1..=2 {
+        window.key(Modifiers::NONE, Key::S);
+        window.work_until(&mut lockstep, Task::VARIANTS, |window| {
+            window.has_reached(iteration)
+        });
+    }
+    window.work_until(&mut lockstep, Task::VARIANTS, |window| {
+        let study = &window.app().study;
+        assert_eq!((&study.faults[..], &study.mishap), (&[][..], &None));
+        !study.is_solving() && study.is_painted()
+    });
 }
