@@ -15,6 +15,8 @@
 //! be wrong alike, and has a method of [`Comparison`] with its formula. A γ is the coefficient of a
 //! singular function r^λ φ(λθ) at a corner. Norms are L² norms in unit coordinates, for data of
 //! unit size.
+//!
+//! Each term and each tuned constant has a test in `tests/terms.rs` that fails without it.
 
 use super::adaptive::{Estimate, SeriesFit};
 use super::boundary_value::{AccuracyGoal, Approximation, largest};

@@ -6,6 +6,7 @@ mod random_media;
 mod random_numbers;
 mod random_plain;
 mod sharp;
+mod terms;
 
 use std::f64::consts::PI;
 
