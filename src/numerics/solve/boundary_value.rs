@@ -33,8 +33,6 @@ use crate::physics::diffusion::{Problem, Slice};
 /// The linear solve may use up this share of the tolerance, which is too little to show in the
 /// estimate.
 const ALGEBRAIC_SHARE: f64 = 1e-3;
-/// A smaller residual than this is rounding, and no sign of a load that is left unmet.
-const NEGLIGIBLE_RESIDUAL: f64 = 1e-9;
 /// Errors are relative to at least this share of the constant level that was taken off u. Where u
 /// is its level but for rounding, there is nothing smaller to resolve.
 const LEAST_SHARE_OF_LEVEL: f64 = 1e-9;
@@ -53,8 +51,7 @@ pub(super) struct Approximation {
     pub(super) gammas: Vec<f64>,
     /// The γ from the probe's smaller sectors, if it has any.
     pub(super) inner_gammas: Option<Vec<f64>>,
-    /// The relative error that the linear solve may have left, through rounding or because it holds
-    /// a part of u too weakly.
+    /// The relative error that the linear solve may have left, or that a known mean may have.
     pub(super) unsettled: f64,
     pub(super) pollutions: Vec<Pollution>,
     /// The integral of the source over each patch, by the rule that it was fitted on.
@@ -177,18 +174,6 @@ fn shift_to_mean(
     wanted - rule.integral(piecewise.values(&rule.points))
 }
 
-/// Returns the relative error of a fit that leaves much of its load unmet. A part that hangs by a
-/// thin neck moves at almost no cost, so least squares would rather do that than move it.
-fn unmet_load(slice: &Slice<'_>, fitted: &Fitted) -> f64 {
-    if slice.reaction < 1.0 && fitted.residual_norm > NEGLIGIBLE_RESIDUAL {
-        (2.0 * fitted.residual_norm / fitted.load_norm)
-            .powi(2)
-            .min(1.0)
-    } else {
-        0.0
-    }
-}
-
 /// Returns the share of u that the linear solve has found. A known mean is no part of that.
 fn fitted_share(values: &[f64], mean: Option<f64>) -> f64 {
     let Some(mean) = mean else {
@@ -251,8 +236,7 @@ impl Discretisation for BoundaryValue {
         if !norm.is_finite() {
             return Err(Stopped::Diverged.into());
         }
-        let left_by_solve =
-            fitted_share(&values, mean) * fitted.unsettled.max(unmet_load(slice, &fitted));
+        let left_by_solve = fitted_share(&values, mean) * fitted.unsettled;
         let left_in_mean = error_of_mean.unwrap_or(0.0) * slice.domain().area().sqrt();
         let result = Approximation {
             gammas: probe.gammas(&piecewise, shift),

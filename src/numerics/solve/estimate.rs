@@ -113,8 +113,9 @@ impl Comparison<'_> {
         LOCAL_ERROR * root_sum_of_squares(errors)
     }
 
-    /// The algebraic error is `(last relative correction of the linear solve) · ‖u‖`. It
-    /// comes from rounding, or from equations that hold a part of u too weakly.
+    /// The algebraic error is `(last relative correction of the linear solve) · ‖u‖`, which comes
+    /// from rounding. Where u is held so weakly that its mean is found from the balance of the data,
+    /// it is at least the error of that mean.
     fn algebraic_error(&self) -> f64 {
         self.fine.result.unsettled * self.fine.result.norm
     }
