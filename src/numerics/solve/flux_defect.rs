@@ -73,8 +73,8 @@ fn longest_way_out(slice: &Slice<'_>, system: &System) -> f64 {
 /// What is lost in one cell.
 #[derive(Default)]
 struct Losses {
-    /// The net flux behind each bottleneck, over the conductivity of that.
-    fluxes: BTreeMap<u64, f64>,
+    /// The net flux that is lost, with each patch's share divided by its bottleneck.
+    flux: f64,
     /// The load that the rules miss, summed over the cell's patches.
     missed_load: f64,
     /// The sum of its squares, which still shows it where the patches' shares cancel.
@@ -83,8 +83,7 @@ struct Losses {
 
 impl Losses {
     fn total(&self) -> f64 {
-        let flux: f64 = self.fluxes.values().map(|flux| flux.abs()).sum();
-        flux + self.missed_load.abs().max(self.missed_squares.sqrt())
+        self.flux.abs() + self.missed_load.abs().max(self.missed_squares.sqrt())
     }
 }
 
@@ -95,13 +94,7 @@ pub(super) fn flux_defect(
     residuals: &Blocks,
     misfits: &[Misfit],
 ) -> f64 {
-    // A good conductor carries a defect along any strip.
-    let has_materials = !slice.domain().interfaces.is_empty();
-    let reach = if has_materials {
-        1.0
-    } else {
-        (GREEN_REACH * longest_way_out(slice, system)).min(1.0)
-    };
+    let reach = (GREEN_REACH * longest_way_out(slice, system)).min(1.0);
 
     let mut cells: BTreeMap<_, Losses> = BTreeMap::new();
     for (index, (local, patch)) in system.locals.iter().zip(&system.layout.patches).enumerate() {
@@ -112,8 +105,7 @@ pub(super) fn flux_defect(
             .any(|&(other, _)| misfits[other].drains);
         let share = if drains { patch.radius().min(1.0) } else { 1.0 };
         let cell = cells.entry(cell_of(patch.centre, reach)).or_default();
-        let flux = cell.fluxes.entry(patch.bottleneck.to_bits()).or_default();
-        *flux += share * local.lost_flux(&residuals[index]) / patch.bottleneck;
+        cell.flux += share * local.lost_flux(&residuals[index]) / patch.bottleneck;
         cell.missed_load += misfits[index].missed;
         cell.missed_squares += misfits[index].missed.powi(2);
     }
