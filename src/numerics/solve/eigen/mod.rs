@@ -62,8 +62,6 @@ const ALGEBRAIC_SHARE: f64 = 1e-3;
 const KRYLOV_SHARE: f64 = 0.1;
 /// The shift stays at least this far below the lowest eigenvalue.
 const LEAST_MARGIN: f64 = 1e-3;
-/// No relative error is claimed below this.
-const LEAST_ERROR: f64 = 1e-13;
 
 /// The discretisation of an eigenproblem. It remembers enough of one fit to speed up the next.
 pub(super) struct Eigen {
@@ -297,7 +295,7 @@ impl Eigen {
             .map(|k| self.size(values, k))
             .fold(f64::INFINITY, f64::min);
         let sensitivity = domain.perimeter().powi(2) / domain.area() + lowest.recip();
-        LEAST_ERROR + domain.rounding + 10.0 * f64::EPSILON * sensitivity
+        domain.rounding + 10.0 * f64::EPSILON * sensitivity
     }
 }
 
