@@ -15,6 +15,8 @@
 //! be wrong alike, and has a method of [`Comparison`] with its formula. A γ is the coefficient of a
 //! singular function r^λ φ(λθ) at a corner. Norms are L² norms in unit coordinates, for data of
 //! unit size.
+//!
+//! Each term and each tuned constant has a test in `tests/terms.rs` that fails without it.
 
 use super::adaptive::{Estimate, SeriesFit};
 use super::boundary_value::{AccuracyGoal, Approximation, largest};
@@ -111,8 +113,9 @@ impl Comparison<'_> {
         LOCAL_ERROR * root_sum_of_squares(errors)
     }
 
-    /// The algebraic error is `(last relative correction of the linear solve) · ‖u‖`. It
-    /// comes from rounding, or from equations that hold a part of u too weakly.
+    /// The algebraic error is `(last relative correction of the linear solve) · ‖u‖`, which comes
+    /// from rounding. Where u is held so weakly that its mean is found from the balance of the data,
+    /// it is at least the error of that mean.
     fn algebraic_error(&self) -> f64 {
         self.fine.result.unsettled * self.fine.result.norm
     }
