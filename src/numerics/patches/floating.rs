@@ -198,9 +198,6 @@ impl FloatingHoles {
                 add_product(total.as_mut(), 1.0, part.as_ref(), constants);
             }
             fitted.unsettled = fitted.unsettled.max(fit.unsettled);
-            let typical = constants.norm_l2() / (constants.nrows() as f64).sqrt();
-            fitted.residual_norm = fitted.residual_norm.hypot(typical * fit.residual_norm);
-            fitted.load_norm = fitted.load_norm.hypot(typical * fit.load_norm);
         }
     }
 }

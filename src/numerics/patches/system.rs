@@ -57,9 +57,6 @@ pub(crate) struct Fitted {
     /// The size of the last correction relative to the whole, which shows what rounding has left.
     pub(crate) unsettled: f64,
     pub(crate) passes: usize,
-    pub(crate) residual_norm: f64,
-    /// The residuals had this norm before the solve.
-    pub(crate) load_norm: f64,
 }
 
 /// What a system will take, roughly.
@@ -233,7 +230,6 @@ impl System {
             .map(|local| Mat::zeros(local.span.len(), targets[0].ncols()))
             .collect();
         let mut residuals = self.joined(&targets);
-        let load_norm = norm(&residuals);
         // Where the particular solution is all of u, the coordinates are only rounding.
         let least_size = (LEAST_SHARE * norm(&targets)).max(f64::MIN_POSITIVE);
         let mut unsettled = f64::INFINITY;
@@ -258,8 +254,6 @@ impl System {
             }
         }
         Fitted {
-            residual_norm: norm(&residuals),
-            load_norm,
             coordinates,
             residuals,
             unsettled,

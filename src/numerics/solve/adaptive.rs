@@ -6,8 +6,8 @@
 //! then sum to q/(1 − q) of this one, and twice that is taken for safety:
 //!
 //! ```text
-//! q                     = residual of the fine fit / residual of the coarse fit
-//! remainder             = 2q / (1 − q)
+//! q                     = min(residual of the fine fit / residual of the coarse fit, 0.7)
+//! remainder             = max(2q / (1 − q), 0.15)
 //! error of the fine fit = remainder · ‖fine − coarse‖
 //! ```
 

@@ -6,15 +6,16 @@
 //! ```text
 //! error of u = √(largest² + pollution²)
 //! largest    = max(degree change, load change, flux defect, residual floor, algebraic error)
+//! reported   = max(error of u / ‖u‖, rounding, unresolved data / ‖u‖)
 //!
-//! error of γ = max(degree change + pollution + quadrature, floor)
-//!              + unresolved data + 3 · quadrature + change of sector
+//! change of γ = degree change + pollution + quadrature
+//! error of γ  = max(change of γ, floor) + unresolved data + 3 · quadrature + change of sector
 //! ```
 //!
-//! The degree change is the estimate proper. Each other term covers one way in which both fits can
-//! be wrong alike, and has a method of [`Comparison`] with its formula. A γ is the coefficient of a
+//! The degree change is the estimate proper. Each other term covers an error that it misses, and
+//! each term of u has a method of [`Comparison`] with its formula. A γ is the coefficient of a
 //! singular function r^λ φ(λθ) at a corner. Norms are L² norms in unit coordinates, for data of
-//! unit size.
+//! unit size. The solve has converged when the error of u and each change of γ meet their goals.
 //!
 //! Each term and each tuned constant has a test in `tests/terms.rs` that fails without it.
 
@@ -72,7 +73,7 @@ impl Comparison<'_> {
     }
 
     /// Returns the share of the change between the fits that is left as error in the fine one. It
-    /// is 2q/(1 − q), where the residual has fallen by the ratio q. See [`super::adaptive`].
+    /// is about 2q/(1 − q), where the residual has fallen by the ratio q. See [`super::adaptive`].
     fn remainder(&self) -> f64 {
         self.fine.remainder(self.coarse)
     }
@@ -85,7 +86,7 @@ impl Comparison<'_> {
         self.remainder() * self.probe.rule.distance(coarse, fine)
     }
 
-    /// The load change is `‖G‖ · remainder² · √Σ (change of ∫f on a patch)²`, with Green's
+    /// The load change is `‖G‖ · min(remainder, 1)² · √Σ (change of ∫f on a patch)²`, with Green's
     /// function G. A quadrature rule errs where the source has a kink or a jump. The sum is of
     /// squares, since the errors of two rules may cancel over all patches.
     fn load_change(&self) -> f64 {
@@ -94,7 +95,7 @@ impl Comparison<'_> {
         green_norm(self.slice, 1.0) * self.remainder().min(1.0).powi(2) * change
     }
 
-    /// The flux defect is `‖G‖ · √Σ (flux lost in a cell)²`. Least squares do not conserve
+    /// The flux defect is `‖G‖ · √Σ (flux and load lost in a cell)²`. Least squares do not conserve
     /// flux, and what is lost acts as a source. See [`super::flux_defect`].
     fn flux_defect(&self) -> f64 {
         self.fine.result.flux_defect
@@ -148,7 +149,7 @@ impl Comparison<'_> {
         });
         let pollution: f64 = own.map(|pollution| pollution.gamma_error).sum();
         let change = self.coarse.result.gammas[index] - self.fine.result.gammas[index];
-        self.remainder() * change.abs() + pollution + term.doubt
+        self.remainder() * change.abs() + pollution + term.quadrature_error
     }
 
     /// Returns the change of each γ that [`Self::gamma_change`] finds.
@@ -193,11 +194,12 @@ impl Comparison<'_> {
     ///
     /// The two degrees can agree on one number by chance, so the error has a floor. No γ counts as
     /// far better than u, whose pointwise error is about `error_of_value`, or than the fit on its
-    /// corner's patch. A functional's gain turns an error of u into one of its γ.
+    /// corner's patch. A functional's gain is the most by which it magnifies an error of u. An
+    /// error that is not made at the corner seldom meets that worst case, so it takes the root.
     fn gamma_errors(&self, changes: &[f64], error_of_value: f64) -> Vec<f64> {
         let corner_residuals = self.corner_residuals();
         let error_per_residual = CORNER_ERROR / containment(self.slice.domain());
-        let unresolved = self.slice.problem.hidden();
+        let unresolved = self.slice.problem.unresolved_error();
         let mut errors = Vec::new();
         for (index, (term, &change)) in self.probe.functionals.iter().zip(changes).enumerate() {
             let from_u = error_of_value * term.gain().sqrt();
@@ -206,7 +208,7 @@ impl Comparison<'_> {
             // This is max(change, floor), but a γ that does not exist keeps its undefined error.
             let floored = change + (floor - change).max(0.0);
             let from_data = unresolved * term.gain();
-            let from_quadrature = LUCKY_DOUBT * term.doubt;
+            let from_quadrature = LUCKY_DOUBT * term.quadrature_error;
             errors.push(floored + from_data + from_quadrature + self.sector_change(index));
         }
         errors
@@ -260,7 +262,7 @@ impl Comparison<'_> {
 
         // Data that the mesh was not made for are reported as error. No refinement would reach
         // them, so they do not count against the tolerance here.
-        let unresolved = relative(self.slice.problem.hidden(), norm).min(1.0);
+        let unresolved = relative(self.slice.problem.unresolved_error(), norm).min(1.0);
         Estimate {
             relative_error: relative_error.max(unresolved),
             gamma_errors: self.gamma_errors(&changes, relative_error * typical_u),

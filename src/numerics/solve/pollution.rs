@@ -10,6 +10,8 @@
 //! error of u = 2 · strength · reach^(1 − λ)
 //! error of γ = strength · inradius^(−2λ)
 //! ```
+//!
+//! The reach is the size of the domain, or the length of decay if screening makes that shorter.
 
 use crate::math::Rule;
 use crate::numerics::solution::Piecewise;

@@ -144,7 +144,7 @@ impl Problem {
     }
 
     /// Estimates the most that the unresolved data add to the L² norm of u, for data of unit size.
-    pub(crate) fn hidden(&self) -> f64 {
+    pub(crate) fn unresolved_error(&self) -> f64 {
         self.unresolved
             .iter()
             .map(|part| part.effect / self.magnitude)

@@ -137,7 +137,7 @@ fn no_width_of_a_layer_is_lost_without_a_trace() {
         let width = 2e-5 * 1.1_f64.powi(step);
         let source = format!("1 + exp(-((y - 0.427)/{width:e})^2)/(sqrt(pi)*{width:e})");
         let problem = Problem::new(&unit_square("DNDN", &source, None)).unwrap();
-        let hidden = problem.hidden() * problem.magnitude;
+        let hidden = problem.unresolved_error() * problem.magnitude;
         assert!(
             hidden > 1e-2 || problem.peaks.len() > 100,
             "{width:e}: {hidden:e}"

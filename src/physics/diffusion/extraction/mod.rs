@@ -43,7 +43,7 @@ pub(crate) struct Functional {
     weights: Vec<f64>,
     constant: f64,
     /// The error of the constant.
-    pub(crate) doubt: f64,
+    pub(crate) quadrature_error: f64,
 }
 
 impl Functional {
@@ -159,7 +159,7 @@ impl Extractor {
                         .map(|reading| dual.weight(reading, reaction))
                         .collect(),
                     constant: constant.value,
-                    doubt: constant.error,
+                    quadrature_error: constant.error,
                 });
             }
             first += readings.len();
