@@ -15,6 +15,7 @@ use faer::Mat;
 use super::adaptive::{AdaptiveLevel, AdaptiveLoop, Discretisation, Estimate, SeriesFit};
 use super::estimate::Comparison;
 use super::flux_defect::flux_defect;
+use super::missed_load::MisfitSizes;
 use super::pollution::{Pollution, pollutions};
 use super::probe::Probe;
 use super::{Answer, Progress, Strategy};
@@ -123,6 +124,8 @@ pub(super) struct BoundaryValue {
     reaction: f64,
     /// This is the probe of the last fit's layout.
     probe: Option<Probe>,
+    /// The next fit compares the misfits of its source with these, which are the last fit's.
+    last_misfits: Option<MisfitSizes>,
 }
 
 /// Returns the largest absolute value, and passes over any that is undefined.
@@ -209,7 +212,7 @@ impl Discretisation for BoundaryValue {
         let space = Space::new(slice, slice.reaction, degree, source_degree);
         let (mean, error_of_mean) = known_mean(space, layout).unzip();
         let base = mean.unwrap_or(0.0);
-        let (system, misfits) = System::new(
+        let (system, mut misfits) = System::new(
             space,
             layout,
             |patch, _| source::fit(space, patch, base),
@@ -230,6 +233,12 @@ impl Discretisation for BoundaryValue {
         let shift = shift_to_mean(slice, &piecewise, degree, mean);
 
         // Measure.
+        let last_misfits = self
+            .last_misfits
+            .replace(MisfitSizes::new(layout, &misfits));
+        if let Some(last) = last_misfits.filter(|last| last.is_for(layout)) {
+            last.find_missed_loads(space, base, &mut misfits)?;
+        }
         let probe = self.probe_for(slice, &piecewise);
         let values = probe.values(&piecewise, shift);
         let norm = probe.norm(slice, &values);
@@ -290,6 +299,7 @@ pub(super) fn adaptive_loop(
         goal,
         reaction: slice.reaction,
         probe: None,
+        last_misfits: None,
     };
     let mesh = slice.problem.solver_mesh()?;
     let degree = (DEGREES_PER_DIGIT * digits).round() as usize;

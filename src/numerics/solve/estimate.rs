@@ -17,7 +17,8 @@
 //! singular function r^λ φ(λθ) at a corner. Norms are L² norms in unit coordinates, for data of
 //! unit size. The solve has converged when the error of u and each change of γ meet their goals.
 //!
-//! Each term and each tuned constant has a test in `tests/terms.rs` that fails without it.
+//! Each term and each tuned constant has a test in `tests/terms.rs` that fails without it, but for
+//! the load change and the floor of γ from its corner's residual. Other terms cover their tests too.
 
 use super::adaptive::{Estimate, SeriesFit};
 use super::boundary_value::{AccuracyGoal, Approximation, largest};
@@ -56,7 +57,8 @@ pub(super) struct Comparison<'a> {
 
 /// Returns how well an error stays near its residual, from one down: (4λ)² for the lowest exponent
 /// λ. Materials can have lower exponents than the ¼ of any outline, and a singular function so flat
-/// carries an error across the domain.
+/// carries an error across the domain. It is also so like a constant that a wrong multiple of it
+/// leaves little residual.
 fn containment(domain: &Domain) -> f64 {
     let singular = domain.corners.iter().filter(|corner| corner.is_singular());
     let lowest = singular.map(Corner::leading_exponent).fold(1.0, f64::min);
@@ -101,9 +103,9 @@ impl Comparison<'_> {
         self.fine.result.flux_defect
     }
 
-    /// The residual floor is `LOCAL_ERROR · √Σ (residual · radius^containment)²` over the
-    /// patches. If two fits agree and both are wrong, the residual still shows it. Screening limits
-    /// how far a residual acts.
+    /// The residual floor is `LOCAL_ERROR / containment · √Σ (residual · radius^containment)²` over
+    /// the patches. If two fits agree and both are wrong, the residual still shows it. Screening
+    /// limits how far a residual acts.
     fn residual_floor(&self) -> f64 {
         let containment = containment(self.slice.domain());
         let screened_reach = self.slice.reaction.sqrt().recip();
@@ -111,7 +113,7 @@ impl Comparison<'_> {
         let errors = patches.map(|(patch, residual)| {
             residual * patch.radius().powf(containment).min(screened_reach)
         });
-        LOCAL_ERROR * root_sum_of_squares(errors)
+        LOCAL_ERROR / containment * root_sum_of_squares(errors)
     }
 
     /// The algebraic error is `(last relative correction of the linear solve) · ‖u‖`, which comes

@@ -18,6 +18,7 @@ mod eigen;
 mod estimate;
 mod flux_defect;
 mod heights;
+mod missed_load;
 mod pollution;
 mod prism;
 mod probe;

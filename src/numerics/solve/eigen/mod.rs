@@ -364,7 +364,7 @@ impl Discretisation for Eigen {
         values.truncate(self.wanted);
         let left_by_iteration = QUADRATIC_ERROR * ritz.residual.powi(2);
         let left_by_solve = pairs.images.fitted.unsettled.powi(2);
-        let unsettled = self.magnification * left_by_iteration.max(left_by_solve);
+        let unsettled = left_by_iteration.max(left_by_solve);
         Ok(SeriesFit {
             result: Spectrum {
                 values,

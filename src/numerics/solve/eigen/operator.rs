@@ -7,12 +7,31 @@ use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
 use crate::math::algebra::{Span, add_gram, add_product, krylov, product};
-use crate::math::{Rule, gauss};
+use crate::math::{Rule, gauss, quadrature::crowded};
 use crate::numerics::patches::local::{SeriesRows, Space};
 use crate::numerics::patches::source::{self, SourceFit};
 use crate::numerics::patches::system::{Blocks, Fitted, System};
 use crate::numerics::patches::trial::Trial;
 use crate::numerics::solution::{basis::BasisSum, layout::Patch};
+
+/// A rule that is crowded towards a corner has this many more points along each side, to make up
+/// for those that it takes from the rim.
+const CROWDED_POINTS: usize = 3;
+
+/// Returns the rule of a patch's sources, which also gives the integrals of Rayleigh-Ritz.
+///
+/// An eigenvalue has twice the digits of its mode only if the rule integrates the mode's misfit
+/// well. At a plain corner the sources hold all of the corner's powers, so the misfit is smooth.
+/// With materials, Robin edges or arcs they do not, and the rule is crowded towards the vertex.
+fn source_rule(space: Space<'_>, patch: &Patch, order: usize) -> Rule {
+    let corner = patch.corner.map(|i| &space.slice.domain().corners[i]);
+    if corner.is_some_and(|corner| corner.joins_materials() || corner.is_perturbed()) {
+        let line: Vec<_> = crowded(2, order + CROWDED_POINTS).collect();
+        source::rule(patch, &line)
+    } else {
+        source::rule(patch, gauss(order))
+    }
+}
 
 /// The sources of one patch, and its series at the points of their rule.
 pub(super) struct PatchSources {
@@ -33,7 +52,7 @@ impl PatchSources {
             span,
             particular,
         } = SourceFit::new(space, patch, trial, |order| {
-            source::rule(patch, gauss(order))
+            source_rule(space, patch, order)
         });
         let functions = trial.functions(space.local_reaction(patch));
         let samples = SeriesRows::new(&readings, &functions, &particular);

@@ -114,11 +114,15 @@ fn with_source(draft: Draft, source: &str) -> Draft {
     }
 }
 
-fn region(points: &[[f64; 2]], conductivity: f64) -> Outline {
+fn outline_of(role: Role, points: &[[f64; 2]]) -> Outline {
     let vertices = points.iter().map(|&[x, y]| Vertex::new(Point::new(x, y)));
+    Outline::new(role, vertices.collect())
+}
+
+fn region(points: &[[f64; 2]], conductivity: f64) -> Outline {
     Outline {
         conductivity,
-        ..Outline::new(Role::Region, vertices.collect())
+        ..outline_of(Role::Region, points)
     }
 }
 
@@ -187,12 +191,19 @@ mod error_of_u {
         assert_honest(&solved(&draft, 1e-3));
     }
 
-    /// This needs the load change. The spike is too small a part of the source for the flux defect
-    /// to check its rule.
+    /// The load change covers this, and so does the check of the load where a misfit hardly falls.
     #[test]
     fn the_load_change_covers_a_faint_spike_of_the_source() {
         let draft = square_with("", "x^2 + 1e-5*((x - 0.7)^2 + (y - 0.83)^2)^0.6");
         assert_covered(&solved(&draft, 1e-5));
+    }
+
+    /// This needs the check of the load where a misfit hardly falls, and its `SAFETY`.
+    #[test]
+    fn a_finer_rule_covers_a_faint_spike_on_which_both_fits_err_alike() {
+        let draft = square_with("NNDN", "x^2 + 1e-5*((x - 0.61)^2 + (y - 0.37)^2)^0.75");
+        let answer = solved(&draft, 1e-7);
+        assert_within(true_error(&answer), 2.0 * answer.estimate);
     }
 
     /// This needs the lost flux in the flux defect.
@@ -241,6 +252,22 @@ mod error_of_u {
         assert_converged_within(&solved(&comb(20, "D"), 1e-4), 4800);
     }
 
+    /// This needs floating holes not to count as grounded in that reach.
+    #[test]
+    fn a_floating_hole_does_not_confine_lost_flux() {
+        let mut draft = comb(20, "N");
+        let outline = &mut draft.outlines[0];
+        outline[0].condition = Condition::Neumann;
+        outline.last_mut().unwrap().condition = Condition::Dirichlet;
+        let bar = [[1.0, 0.3], [39.5, 0.3], [39.5, 0.6], [1.0, 0.6]];
+        draft.outlines.push(Outline {
+            load: "0".into(),
+            ..outline_of(Role::Floating, &bar)
+        });
+        let answer = first_level(&draft, 3e-5);
+        assert_within(distance(&answer, &solved(&draft, 1e-7)), answer.estimate);
+    }
+
     /// This needs the screening in the norm of Green's function.
     #[test]
     fn screening_confines_lost_flux() {
@@ -256,7 +283,7 @@ mod error_of_u {
         assert_converged_within(&solved(&draft, 1e-7), 1050);
     }
 
-    /// This needs the residual floor, and the containment in it.
+    /// This needs the residual floor.
     #[test]
     fn the_residual_floor_covers_a_very_low_exponent() {
         let corners = [
@@ -269,6 +296,18 @@ mod error_of_u {
         let draft = bow_tie(&corners, "DNDDN", [8e-5, 8e-4]);
         let answer = solved(&draft, 1e-4);
         assert_within(distance(&answer, &solved(&draft, 1e-7)), answer.estimate);
+    }
+
+    /// This needs the containment in the residual floor, as a divisor and as a power. Two good
+    /// conductors touch the Dirichlet edge only at its ends, so a wrong level in them leaves little
+    /// residual.
+    #[test]
+    fn the_residual_floor_covers_a_conductor_that_is_held_at_a_point() {
+        let corners = [[0.45, 0.19], [-0.07, 0.58], [-0.57, -0.08], [-0.1, -0.43]];
+        let draft = bow_tie(&corners, "DNNN", [2e-4, 4e-5]);
+        let answer = solved(&draft, 1e-3);
+        let error = distance(&answer, &solved(&draft, 1e-5));
+        assert_within(error, 2.0 * answer.estimate);
     }
 
     /// This needs the screened reach in the residual floor.
@@ -398,7 +437,7 @@ mod error_of_gamma {
         assert_gammas_agree(&solved(&draft, 1e-5), &solved(&draft, 1e-8), 1.0);
     }
 
-    /// This needs the floor from the corner's residual, and the containment in it.
+    /// The floor from the corner's residual covers this, and so does that from the error of u.
     #[test]
     fn no_gamma_counts_as_far_better_than_the_fit_at_its_corner() {
         let corners = [
@@ -416,14 +455,16 @@ mod error_of_gamma {
     #[test]
     fn a_gamma_of_a_very_low_exponent_keeps_its_digits() {
         let corners = [[1., 0.], [0., 1.], [-1., 0.], [0., -1.]];
-        let answer = solved(&bow_tie(&corners, "DNDN", [1e5, 1e5]), 1e-6);
+        let draft = bow_tie(&corners, "DNDN", [1e5, 1e5]);
+        assert_converged_within(&solved(&draft, 1e-3), 600);
+        let answer = solved(&draft, 1e-6);
         let terms = answer.solution.intensities.iter();
         let lowest = terms.min_by(|a, b| a.exponent.total_cmp(&b.exponent));
         let gamma = lowest.unwrap().gammas[0];
         assert_within(gamma.error, 1e-4 * gamma.value.abs());
     }
 
-    /// This needs `LUCKY_DOUBT`.
+    /// This needs `LUCKY_DOUBT` and `EXTRACTION_REACH`.
     #[test]
     fn the_quadrature_error_covers_data_that_rounding_spoils() {
         assert_gamma_covered(first_gamma(&solved(&blunt_corner(1e6), 1e-5)), 0.0);
@@ -509,6 +550,7 @@ mod error_of_eigenvalue {
     }
 
     /// This needs `SLOWEST_FALL`, without which a residual that rises gives a negative remainder.
+    /// It also needs the misfit of the source in the residual.
     #[test]
     fn a_residual_that_does_not_fall_leaves_a_large_remainder() {
         assert_robin_square_covered(0.03, 1e-8);
@@ -527,6 +569,12 @@ mod error_of_eigenvalue {
     fn a_very_small_eigenvalue_converges_only_as_fast_as_its_mode() {
         let draft = with_alpha(Draft::l_shape("RRRRRR", "0"), 1e-5);
         assert_agrees_with_finer(&drum(draft, 1), 1e-6);
+
+        let draft = drum(with_alpha(Draft::l_shape("RRRRRR", "0"), 1e-4), 1);
+        let answer = first_level(&draft, 1e-4);
+        let wanted = solved(&draft, 1e-10).solution.eigenvalues[0];
+        let error = (answer.solution.eigenvalues[0] / wanted - 1.0).abs();
+        assert_within(error, 0.5 * answer.estimate);
     }
 
     /// This needs `MATERIAL_SHARE`.
@@ -545,6 +593,44 @@ mod error_of_eigenvalue {
         let triangle = [[0.0, 0.0], corners[0], corners[1]];
         draft.outlines.push(region(&triangle, 0.09));
         assert_agrees_with_finer(&drum(draft, 3), 1e-2);
+    }
+
+    /// This needs the rule that is crowded towards a corner where materials meet.
+    #[test]
+    fn quadrature_does_not_spoil_an_eigenvalue_where_materials_meet() {
+        let corners = [[0.82, 0.39], [0.06, 0.85], [-0.49, 0.19], [-0.3, -0.84]];
+        let mut draft = Draft::polygon(&corners, "DDNN", "0");
+        let triangle = [[0.0, 0.0], corners[0], corners[1]];
+        draft.outlines.push(region(&triangle, 0.9));
+        let reference = solved(&drum(draft.clone(), 1), 1e-11);
+        assert_first_covered(draft, 1e-8, reference.solution.eigenvalues[0]);
+    }
+
+    /// This needs the rule that is crowded towards a corner with a Robin edge.
+    #[test]
+    fn quadrature_does_not_spoil_an_eigenvalue_at_robin_edges() {
+        let corners = [
+            [0.73, 0.1],
+            [0.12, 0.94],
+            [-0.3, 0.32],
+            [-0.51, -0.73],
+            [0.22, -0.32],
+        ];
+        let draft = with_alpha(Draft::polygon(&corners, "RDDRR", "0"), 0.3);
+        let reference = solved(&drum(draft.clone(), 1), 1e-11);
+        assert_first_covered(draft, 1e-8, reference.solution.eigenvalues[0]);
+    }
+
+    /// This needs `LEAST_GAP`. By symmetry a regular heptagon's second eigenvalue is double, but the
+    /// solve splits it by more than its estimate.
+    #[test]
+    fn a_double_eigenvalue_that_the_solve_splits_still_has_mixed_modes() {
+        let corners: Vec<_> = (0..7)
+            .map(|k| Point::cis(2.0 * PI * f64::from(k) / 7.0))
+            .map(|p| [p.re, p.im])
+            .collect();
+        let draft = drum(Draft::polygon(&corners, "NNNNNNN", "0"), 3);
+        assert_eq!(solved(&draft, 1e-2).solution.mixed_modes, [1, 2]);
     }
 
     /// This needs the squared residual.
@@ -675,6 +761,12 @@ mod error_of_prism {
         let answer = solved(&draft, 1e-4);
         assert_covered(&answer);
         assert_eq!(answer.stopped, Stopped::Converged);
+    }
+
+    /// This needs `least_gamma` in the goal of a mode.
+    #[test]
+    fn the_gamma_of_a_small_mode_needs_few_digits_of_its_own() {
+        assert_converged_within(&solved(&l_prism("z*(1 - z)"), 1e-5), 5500);
     }
 
     /// This needs the error of the γ of a mode that is skipped.
