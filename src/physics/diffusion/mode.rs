@@ -211,7 +211,9 @@ impl CornerMode {
             }
             term[0] = Point::ZERO;
             sums = [sums[0] + term[order - 1], sums[1] + term[order]];
-            if n > order && term[order].norm_sqr() <= f64::EPSILON.powi(2) * sums[1].norm_sqr() {
+            // The last term alone vanishes at every other step if the exponents lie symmetrically.
+            let size: f64 = term[1..=order].iter().map(Point::norm_sqr).sum();
+            if n > order && size <= f64::EPSILON.powi(2) * sums[1].norm_sqr() {
                 break;
             }
         }
@@ -234,10 +236,15 @@ fn divided_powers_meet_their_quotients_and_their_limits() {
     };
     let quotient =
         |f: &dyn Fn(f64) -> Point| ((f(2.04) - f(2.0)) / 0.04 - (f(2.0) - f(1.97)) / 0.03) / 0.07;
+    let symmetric = |f: &dyn Fn(f64) -> Point| (f(2.25) - 2.0 * f(2.0) + f(1.75)) * 8.0;
     for ((value, rate), wanted) in [
         (
             found(2.04, &[2.0, 1.97]),
             [quotient(&z), quotient(&|s| s * z(s))],
+        ),
+        (
+            found(2.0, &[1.75, 2.25]),
+            [symmetric(&z), symmetric(&|s| s * z(s))],
         ),
         (
             found(1.5, &[1.5]),
