@@ -13,13 +13,16 @@ use crate::studio::canvas::Canvas;
 use crate::studio::forms::{RaceForm, SweepForm};
 use crate::studio::meter::Meter;
 use crate::studio::outline::Outlines;
-use crate::studio::state::{Preferences, Tab};
+use crate::studio::state::{Chrome, ControlGroup, Preferences, Tab};
 use crate::studio::study::Study;
 
 pub(super) struct Viewer {
     pub(super) canvas: Canvas,
     pub(super) preferences: Preferences,
     pub(super) tab: Tab,
+    pub(super) chrome: Chrome,
+    /// A lesson's step needs only these controls. With `None`, all of them show.
+    pub(super) offered: Option<Vec<ControlGroup>>,
     /// This says whether a narrow window shows the problem's panel, and not the plots.
     pub(super) shows_problem: bool,
     /// This vertex was last selected. The magnifier says how it is looked at.
@@ -39,6 +42,8 @@ impl Viewer {
             canvas: Canvas::default(),
             tab: Tab::named(&preferences.tab).unwrap_or(Tab::Learning),
             preferences,
+            chrome: Chrome::Full,
+            offered: None,
             shows_problem: false,
             inspected: None,
             magnifier: Magnifier::default(),

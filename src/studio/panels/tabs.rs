@@ -156,6 +156,7 @@ impl Tabs<'_> {
         let study = &mut *self.study;
         let viewer = &mut *self.viewer;
         match open {
+            Tab::Results => {}
             Tab::Network => network::show(ui, study, self.neurons),
             Tab::Steer => {
                 let corner = viewer.corner_in_hand(study).cloned();

@@ -1,5 +1,6 @@
 //! All other parts of the window share these plain values. They draw nothing and start no work.
 
+mod chrome;
 mod command;
 mod look;
 mod preferences;
@@ -8,6 +9,7 @@ mod shapes;
 mod tab;
 mod tool;
 
+pub(super) use chrome::{Chrome, ControlGroup};
 pub(super) use command::Command;
 pub(super) use look::{Beside, FieldSource, Hidden, Look};
 pub(super) use preferences::Preferences;

@@ -6,6 +6,8 @@ use strum::{IntoStaticStr, VariantArray};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Tab {
+    /// This shows what the problem means, and its headline results.
+    Results,
     /// This shows the curves of training.
     Learning,
     /// This shows the neurons and their weights.
@@ -31,6 +33,7 @@ pub(crate) enum Tab {
 impl Tab {
     pub(in crate::studio) fn label(self) -> &'static str {
         match self {
+            Self::Results => "Numbers",
             Self::Learning => "Curves",
             Self::Network => "Neurons",
             Self::Steer => "Steer",
@@ -46,6 +49,7 @@ impl Tab {
     /// Returns the words of the tab's tooltip.
     pub(in crate::studio) fn meaning(self) -> &'static str {
         match self {
+            Self::Results => "What the problem is about, and its headline results",
             Self::Learning => "The loss, the error and γ, as the network learns",
             Self::Network => "The network itself: what each neuron has learned, and its weights",
             Self::Steer => {
