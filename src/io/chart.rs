@@ -5,6 +5,7 @@ use strum::VariantArray;
 
 use super::picture::round_step;
 use crate::numerics::measure::Norm;
+use crate::numerics::train::Method;
 use crate::physics::EdgeLine;
 use crate::physics::diffusion::Condition;
 use crate::platform::wire;
@@ -24,7 +25,30 @@ pub(crate) enum Pen {
     Nth(usize, f32),
 }
 
+/// Runs of one method take these opacities in turn.
+const SHADES: [f32; 3] = [1.0, 0.6, 0.38];
+
 impl Pen {
+    /// Returns the pen of a method, which is the same in every plot, list and figure.
+    pub(crate) fn of_method(method: Method) -> Self {
+        Self::of_repeat(method, 0)
+    }
+
+    /// Returns the pen of one of several runs or sweeps of a method, counted from 0. The first has
+    /// the method's own colour, and the later ones have paler shades of it.
+    pub(crate) fn of_repeat(method: Method, repeat: usize) -> Self {
+        let colour = match method {
+            Method::Sepinn => 1,
+            Method::SeriesOnly => 2,
+            Method::Pinn => 3,
+            Method::Ritz => 4,
+            Method::SepinnN => 5,
+            Method::Sapinn => 6,
+            Method::Fipinn => 7,
+        };
+        Self::Nth(colour, SHADES[repeat % SHADES.len()])
+    }
+
     /// Returns the pen of a run, counted from 0. The first run is blue.
     pub(crate) fn of_run(run: usize) -> Self {
         Self::Nth([1, 3, 2, 4, 0, 5][run % 6], 1.0)

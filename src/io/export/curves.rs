@@ -11,8 +11,9 @@ pub(crate) use run::Plot;
 
 /// Returns a pen's colour on paper, and its opacity.
 pub(super) fn colour(pen: Pen) -> (&'static str, f32) {
-    const NTH: [&str; 6] = [
-        "#d1217a", "#1f62d0", "#17875a", "#b87800", "#7a48c8", "#0a8da3",
+    const NTH: [&str; 9] = [
+        "#d1217a", "#1f62d0", "#17875a", "#b87800", "#7a48c8", "#0a8da3", "#8a5a3c", "#6b8e00",
+        "#46536b",
     ];
     match pen {
         Pen::Nth(index, opacity) => (NTH[index % NTH.len()], opacity),

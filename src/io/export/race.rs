@@ -33,11 +33,12 @@ fn error_chart(sides: &[Outcome]) -> Chart {
         logarithmic: true,
         ..Chart::default()
     };
-    for (k, side) in sides.iter().enumerate() {
+    for side in sides {
         let records = &side.history.records;
         let points = records.iter().map(|record| [record.seconds, record.error]);
-        let name = side.case.plan().method.title();
-        chart.add_keyed(Trace::new(name, Pen::of_run(k), Style::Solid, points));
+        let method = side.case.plan().method;
+        let pen = Pen::of_method(method);
+        chart.add_keyed(Trace::new(method.title(), pen, Style::Solid, points));
     }
     chart.scaled()
 }
