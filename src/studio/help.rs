@@ -7,7 +7,8 @@ use crate::studio::state::Command;
 use crate::studio::theme::Palette;
 
 /// Each gesture stands beside what it does.
-const MOUSE: [(&str, &str); 14] = [
+const MOUSE: [(&str, &str); 15] = [
+    ("Point at a term", "Read what it means"),
     ("Drag a vertex", "Move it"),
     ("Drag an edge's middle", "Bend it"),
     ("Drag a hole or region", "Move it whole"),

@@ -18,6 +18,7 @@ mod text;
 mod widgets;
 
 mod controls;
+mod glossary;
 mod help;
 mod number;
 

@@ -30,6 +30,8 @@ pub(super) struct ImportedDrawing {
 pub(super) enum Opened {
     /// A problem comes with the path that Save should write it to.
     Problem(Box<Case>, Option<PathBuf>),
+    /// The program was started with no file, and has the first problem.
+    First(Box<Case>),
     Run(Outcome),
     Outline(Box<ImportedDrawing>),
     Lesson(Lesson),
@@ -37,6 +39,15 @@ pub(super) enum Opened {
 }
 
 impl Opening {
+    /// Reads what the program was started with, which may be nothing.
+    pub(crate) fn at_start(name: Option<&str>) -> Result<Self, String> {
+        if let Some(name) = name {
+            return Self::read(Path::new(name));
+        }
+        let case = io::load_problem(FIRST_PROBLEM).map_err(|error| error.to_string())?;
+        Ok(Self::without_file(Opened::First(Box::new(case))))
+    }
+
     /// Reads a problem file, `preset:NAME`, a run, a drawing, a lesson or a link.
     pub(crate) fn read(path: &Path) -> Result<Self, String> {
         let name = path.display().to_string();

@@ -1,7 +1,11 @@
-//! This module typesets formulas and numbers.
+//! This module typesets formulas and numbers, and finds the letter that is painted under the
+//! pointer.
 
-use egui::text::LayoutJob;
-use egui::{Align, Color32, FontId, TextFormat, Ui};
+use std::sync::Arc;
+
+use egui::emath::Rot2;
+use egui::text::{ByteIndex, LayoutJob};
+use egui::{Align, Color32, Context, FontFamily, FontId, Galley, LayerId, Pos2, Shape, TextFormat, Ui};
 
 use crate::geometry::{Owner, VertexId};
 use crate::math::{Measured, Point};
@@ -66,6 +70,58 @@ pub(super) fn body(ui: &Ui, source: &str) -> LayoutJob {
 /// Does [`typeset`] for a small, quiet remark.
 pub(super) fn remark(ui: &Ui, source: &str) -> LayoutJob {
     typeset(source, theme::SMALL + 0.5, Palette::of(ui).weak)
+}
+
+/// This is one letter of a painted text.
+pub(super) struct PointedLetter {
+    pub(super) galley: Arc<Galley>,
+    /// The letter starts at this byte of the text.
+    pub(super) byte: usize,
+}
+
+impl PointedLetter {
+    pub(super) fn family(&self) -> &FontFamily {
+        let format = self.galley.job.format_at_byte(ByteIndex(self.byte));
+        &format.font_id.family
+    }
+}
+
+/// Finds the topmost letter that this frame has painted at a point of a layer.
+pub(super) fn letter_at(ctx: &Context, layer: LayerId, at: Pos2) -> Option<PointedLetter> {
+    ctx.graphics(|graphics| {
+        let painted = graphics.get(layer)?.all_entries();
+        painted
+            .filter(|clipped| clipped.clip_rect.contains(at))
+            .filter_map(|clipped| letter_of_shape(&clipped.shape, at))
+            .last()
+    })
+}
+
+fn letter_of_shape(shape: &Shape, at: Pos2) -> Option<PointedLetter> {
+    match shape {
+        Shape::Vec(shapes) => shapes.iter().find_map(|shape| letter_of_shape(shape, at)),
+        Shape::Text(text) => {
+            let within = Rot2::from_angle(-text.angle) * (at - text.pos);
+            letter_of_galley(&text.galley, within.to_pos2())
+        }
+        _ => None,
+    }
+}
+
+fn letter_of_galley(galley: &Arc<Galley>, at: Pos2) -> Option<PointedLetter> {
+    let mut letters_above = 0;
+    for row in &galley.rows {
+        if row.rect().contains(at) {
+            let x = at.x - row.pos.x;
+            let mut glyphs = row.glyphs.iter();
+            let column = glyphs.position(|glyph| (glyph.pos.x..glyph.max_x()).contains(&x))?;
+            let (byte, _) = galley.text().char_indices().nth(letters_above + column)?;
+            let galley = Arc::clone(galley);
+            return Some(PointedLetter { galley, byte });
+        }
+        letters_above += row.char_count_including_newline().0;
+    }
+    None
 }
 
 /// Returns how many digits of a result deserve to be shown, given its relative error.

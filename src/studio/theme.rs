@@ -144,6 +144,11 @@ pub(super) fn maths(size: f32, italic: bool) -> FontId {
     )
 }
 
+/// Returns whether a family of fonts is one of those that [`maths`] gives.
+pub(super) fn is_maths(family: &FontFamily) -> bool {
+    matches!(family, FontFamily::Name(name) if name.starts_with("maths"))
+}
+
 pub(super) fn install(ctx: &Context) {
     ctx.set_fonts(fonts());
     ctx.options_mut(|options| {

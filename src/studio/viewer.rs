@@ -3,24 +3,40 @@
 
 use std::sync::Arc;
 
-use crate::geometry::VertexId;
+use strum::VariantArray;
+
+use crate::geometry::{HAIR, VertexId};
 use crate::io::chart::Chart;
 use crate::jobs::sweep::{Parameter, sharpest};
 use crate::notation::Choice;
 use crate::numerics::measure::Magnifier;
-use crate::physics::diffusion::{Corner, Field};
+use crate::physics::diffusion::{Corner, Domain, Extent, Field};
 use crate::studio::canvas::Canvas;
 use crate::studio::forms::{RaceForm, SweepForm};
 use crate::studio::meter::Meter;
+use crate::studio::outline;
 use crate::studio::outline::Outlines;
-use crate::studio::state::{Chrome, ControlGroup, Preferences, Tab};
+use crate::studio::state::{Chrome, ControlGroup, Look, Preferences, Section, Tab};
 use crate::studio::study::Study;
 
+#[expect(clippy::struct_excessive_bools, reason = "each is a switch of its own")]
 pub(super) struct Viewer {
     pub(super) canvas: Canvas,
     pub(super) preferences: Preferences,
     pub(super) tab: Tab,
+    /// Each [`Section`] was last open on this page.
+    last_pages: [Tab; 3],
+    /// Where there is room for one plot, it is the one with this title, if the page has it.
+    pub(super) chosen_plot: String,
     pub(super) chrome: Chrome,
+    /// This says whether the first screen stands in for the panels.
+    pub(super) is_welcoming: bool,
+    /// This says whether the settings of training are open.
+    pub(super) shows_settings: bool,
+    /// The user wants all controls, whichever a lesson offers.
+    pub(super) shows_all: bool,
+    /// The height of the picture's section was chosen for this extent.
+    extent: Extent,
     /// A lesson's step needs only these controls. With `None`, all of them show.
     pub(super) offered: Option<Vec<ControlGroup>>,
     /// This says whether a narrow window shows the problem's panel, and not the plots.
@@ -40,9 +56,15 @@ impl Viewer {
     pub(super) fn new(preferences: Preferences) -> Self {
         Self {
             canvas: Canvas::default(),
-            tab: Tab::named(&preferences.tab).unwrap_or(Tab::Learning),
+            tab: Tab::named(&preferences.tab).unwrap_or(Tab::Results),
             preferences,
+            last_pages: std::array::from_fn(|k| Section::VARIANTS[k].pages()[0]),
+            chosen_plot: String::new(),
             chrome: Chrome::Full,
+            is_welcoming: false,
+            shows_settings: false,
+            shows_all: false,
+            extent: Extent::Plane,
             offered: None,
             shows_problem: false,
             inspected: None,
@@ -52,6 +74,78 @@ impl Viewer {
             sweep_form: SweepForm::of(Parameter::Width, &[]),
             race_form: RaceForm::default(),
             meter: Meter::default(),
+        }
+    }
+
+    /// Returns whether a group of controls is shown just now.
+    pub(super) fn offers(&self, group: ControlGroup) -> bool {
+        match self.chrome {
+            Chrome::Full if self.is_welcoming => group == ControlGroup::Train,
+            Chrome::Full => self.offered.is_none() || self.shows_all || self.step_needs(group),
+            Chrome::Presenting => group == ControlGroup::Train || self.step_needs(group),
+            Chrome::Figure => false,
+        }
+    }
+
+    /// Returns whether a lesson's step has asked for a group of controls by name.
+    pub(super) fn step_needs(&self, group: ControlGroup) -> bool {
+        self.offered.iter().flatten().any(|&own| own == group)
+    }
+
+    /// Returns whether the problem's panel has anything to show.
+    pub(super) fn offers_problem(&self) -> bool {
+        self.offers(ControlGroup::Equation) || self.offers(ControlGroup::Corners)
+    }
+
+    /// Opens a page. That of finite elements comes with their error in the picture, and takes it
+    /// away again.
+    pub(super) fn turn_to(&mut self, tab: Tab, look: &mut Look) {
+        let earlier = std::mem::replace(&mut self.tab, tab);
+        self.last_pages[earlier.section() as usize] = earlier;
+        self.shows_problem = false;
+        if tab == Tab::Rates {
+            look.field = Field::Error;
+        } else if earlier == Tab::Rates && look.field == Field::Error {
+            look.field = Field::Solution;
+        }
+    }
+
+    /// Returns the page that a section was last open on.
+    pub(super) fn last_page(&self, section: Section) -> Tab {
+        if self.tab.section() == section {
+            self.tab
+        } else {
+            self.last_pages[section as usize]
+        }
+    }
+
+    /// Cuts a problem that is new to the window at its usual height.
+    pub(super) fn cut_afresh(&mut self, extent: Extent, look: &mut Look) {
+        self.extent = extent;
+        look.view.z = extent.usual_height();
+    }
+
+    /// Cuts a prism afresh if an edit has left the section on a cap, where u is often zero.
+    pub(super) fn follow_extent(&mut self, extent: Extent, look: &mut Look) {
+        let earlier = std::mem::replace(&mut self.extent, extent);
+        let heights = extent.prism().map(|prism| prism.z);
+        if heights != earlier.prism().map(|prism| prism.z)
+            && !heights.is_some_and(|[bottom, top]| bottom < look.view.z && look.view.z < top)
+        {
+            self.cut_afresh(extent, look);
+        }
+    }
+
+    /// Takes the selected vertex in hand. Another vertex than before starts unmagnified.
+    pub(super) fn inspect_selection(&mut self, study: &Study, outlines: &Outlines) {
+        let Some(selected) = self.canvas.selection.vertex() else {
+            return;
+        };
+        let domain = study.domain.as_ref();
+        let id = domain.map_or(selected, |domain| corner_name(domain, outlines, selected));
+        let earlier = self.inspected.replace(id);
+        if earlier.is_some_and(|earlier| earlier != id) {
+            self.magnifier = Magnifier::default();
         }
     }
 
@@ -85,7 +179,8 @@ impl Viewer {
         }
     }
 
-    /// Returns the selected vertex, or the one last selected, or else the most singular.
+    /// Returns the selected vertex, or the one last selected, or else the most singular. A jump
+    /// in the data counts as singular.
     pub(super) fn corner_in_hand<'a>(&self, study: &'a Study) -> Option<&'a Corner> {
         let domain = study.domain.as_ref()?;
         let find = |id| {
@@ -94,6 +189,24 @@ impl Viewer {
         };
         self.inspected
             .and_then(find)
+            .or_else(|| find(sharpest(domain)).filter(|corner| corner.is_singular()))
+            .or_else(|| find(study.jumps().first()?.id))
             .or_else(|| find(sharpest(domain)))
     }
+}
+
+/// Returns the vertex that names the corner at another. Where materials meet, several vertices lie
+/// on one corner, and it has the name of only one.
+pub(super) fn corner_name(domain: &Domain, outlines: &Outlines, vertex: VertexId) -> VertexId {
+    let corners = &domain.corners;
+    if corners.iter().any(|corner| corner.id == vertex) {
+        return vertex;
+    }
+    let Some(at) = outline::get(outlines, vertex).map(|vertex| vertex.at) else {
+        return vertex;
+    };
+    let mut corners = corners.iter();
+    corners
+        .find(|corner| (corner.user_at - at).norm() <= HAIR * domain.scale)
+        .map_or(vertex, |corner| corner.id)
 }

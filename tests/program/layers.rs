@@ -92,7 +92,7 @@ fn only_the_platform_has_threads_a_clock_and_a_disk_and_only_the_studio_a_window
 }
 
 /// The modules of `studio`. Each may use those before it.
-const STUDIO: [&str; 22] = [
+const STUDIO: [&str; 23] = [
     "state",
     "outline",
     "theme",
@@ -100,6 +100,7 @@ const STUDIO: [&str; 22] = [
     "text",
     "widgets",
     "controls",
+    "glossary",
     "help",
     "number",
     "document",

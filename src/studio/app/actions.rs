@@ -6,13 +6,12 @@ use super::App;
 use super::dialogs::Purpose;
 use crate::geometry::Bend;
 use crate::io;
-use crate::io::Case;
 use crate::io::export::Table;
 use crate::model::Draft;
 use crate::numerics::measure::DEEPEST;
 use crate::studio::panels::plot::shrink;
-use crate::studio::state::{Command, Product, Tab, Tool};
-use crate::studio::study::{Playback, watched};
+use crate::studio::state::{Chrome, Command, Product, Tab, Tool};
+use crate::studio::study::{Playback, Study, watched};
 use crate::studio::{lesson, outline};
 
 impl App {
@@ -88,12 +87,6 @@ impl App {
         self.study.recall(run);
     }
 
-    /// Opens a problem that the user has chosen, and ends any lesson.
-    fn start(&mut self, case: Case) {
-        self.walkthrough = None;
-        self.open(case, None);
-    }
-
     fn ask_for(&mut self, ctx: &Context, purpose: Purpose) {
         self.shell
             .dialogs
@@ -132,16 +125,46 @@ impl App {
         self.viewer.canvas.recover(outlines);
     }
 
-    /// Closes an enlarged plot, or else gives up the drag, the sketch or the selection.
+    /// Closes an enlarged plot or the settings, or else gives up the drag, the sketch or the
+    /// selection. Unless a drag or a sketch was under way, it also leaves presenting.
     fn cancel(&mut self, ctx: &Context) {
-        if shrink(ctx) {
+        if shrink(ctx) || std::mem::take(&mut self.viewer.shows_settings) {
             return;
+        }
+        let canvas = &self.viewer.canvas;
+        let is_editing = canvas.is_dragging() || !canvas.sketch.is_empty();
+        if self.viewer.chrome == Chrome::Presenting && !is_editing {
+            self.viewer.chrome = Chrome::Full;
         }
         if self.viewer.canvas.is_dragging() {
             self.document.revert();
         }
         let outlines = &self.document.case.draft.outlines;
         self.viewer.canvas.take(Tool::Select, outlines);
+    }
+
+    fn set_chrome(&mut self, chrome: Chrome) {
+        self.viewer.chrome = chrome;
+        self.viewer.is_welcoming = false;
+        self.viewer.shows_problem = false;
+    }
+
+    fn race(&mut self) {
+        let form = &self.viewer.race_form;
+        form.start(&mut self.study, &self.document.case);
+        self.viewer.turn_to(Tab::Learning, &mut self.study.look);
+        self.viewer.preferences.against_time = true;
+    }
+
+    /// Does what starts a run or takes it further. A run that is new shows its curves.
+    fn train(&mut self, action: fn(&mut Study)) {
+        let is_new = self.study.training.as_ref().is_none_or(|run| {
+            run.is_untrained() || run.playback == Playback::Over
+        });
+        action(&mut self.study);
+        if is_new {
+            self.show_learning();
+        }
     }
 
     pub(super) fn perform(&mut self, ctx: &Context, command: Command) {
@@ -152,10 +175,10 @@ impl App {
                     source: "1".into(),
                     ..Draft::default()
                 };
-                self.start(draft.into());
+                self.introduce(draft.into(), None);
             }
-            Command::Preset(index) => self.start(io::presets()[index].case()),
-            Command::Start(shape) => self.start(shape.draft().into()),
+            Command::Preset(index) => self.introduce(io::presets()[index].case(), None),
+            Command::Start(shape) => self.introduce(shape.draft().into(), None),
             Command::Open => self.ask_for(ctx, Purpose::Open),
             Command::Import => self.ask_for(ctx, Purpose::Import),
             Command::Save => self.save(ctx),
@@ -192,16 +215,10 @@ impl App {
                 self.study.look.surface ^= true;
                 self.viewer.canvas.take(Tool::Select, outlines);
             }
-            Command::Train => self.study.play_or_pause(),
-            Command::Step => self.study.step(),
+            Command::Train => self.train(Study::play_or_pause),
+            Command::Step => self.train(Study::step),
             Command::Reset => self.study.retire_run(),
-            Command::Race => {
-                self.viewer
-                    .race_form
-                    .start(&mut self.study, &self.document.case);
-                self.viewer.tab = Tab::Learning;
-                self.viewer.preferences.against_time = true;
-            }
+            Command::Race => self.race(),
             Command::Prepare => self.study.prepare(),
             Command::Recall(ticket) => self.recall(ticket),
             Command::Forget(ticket) => drop(self.study.take_run(ticket)),
@@ -212,6 +229,13 @@ impl App {
             Command::RestartStep => self.restart_step(),
             Command::Answer => self.answer(),
             Command::HandIn => self.shell.dialogs.show_answers(),
+            Command::Present if self.viewer.chrome == Chrome::Presenting => {
+                self.set_chrome(Chrome::Full);
+            }
+            Command::Present => self.set_chrome(Chrome::Presenting),
+            Command::Explore => self.set_chrome(Chrome::Full),
+            Command::Welcome => self.return_to_welcome(),
+            Command::Glossary => self.shell.dialogs.show_glossary(),
             Command::Help => self.shell.dialogs.show_help(),
         }
     }

@@ -1,17 +1,16 @@
-//! This module arranges the panels round the canvas.
+//! This module arranges the panels round the canvas, and decides which of them show.
 
-use egui::{CentralPanel, Color32, Frame, Margin, Panel, ScrollArea, Ui};
+use egui::{CentralPanel, Color32, Frame, Label, Margin, Panel, Sides, Ui};
 
 use super::App;
 use crate::jobs::inspection::Topic;
 use crate::studio::lesson::LiveValues;
 use crate::studio::panels::{
-    Inspector, LessonBar, StatusBar, Tabs, Toolbar, TopBar, corners, equation, method, narration,
-    plot, sum,
+    Inspector, LessonBar, StatusBar, Toolbar, TopBar, narration, plot, sum,
 };
-use crate::studio::state::{FieldSource, Hidden};
+use crate::studio::state::{Chrome, Command, ControlGroup, FieldSource, Hidden, Selection, Tool};
+use crate::studio::text;
 use crate::studio::theme::Palette;
-use crate::studio::widgets;
 
 /// A window narrower than this shows one side panel at a time.
 const NARROW: f32 = 950.0;
@@ -19,43 +18,92 @@ const NARROW: f32 = 950.0;
 const ROOM_FOR_SUM: f32 = 420.0;
 
 /// Makes a panel's background, with margins of `x` to the sides and `y` above and below.
-fn frame(fill: Color32, x: i8, y: i8) -> Frame {
+pub(super) fn frame(fill: Color32, x: i8, y: i8) -> Frame {
     Frame::new()
         .fill(fill)
         .inner_margin(Margin::symmetric(x, y))
 }
 
-/// Gives a side panel a share of the window's width to start with, and leaves the canvas its room.
-fn side_panel(panel: Panel, share: f32, window_width: f32) -> Panel {
-    let most = if window_width < NARROW {
-        290.0
-    } else {
-        ((window_width - 450.0) / 2.0).clamp(236.0, 640.0)
-    };
-    let usual = (share * window_width).clamp(280.0, 420.0).min(most);
-    panel.default_size(usual).size_range(236.0..=most)
-}
-
 impl App {
     /// Shows the panels from the window's edges inwards. The canvas gets what they leave.
     pub(super) fn show_panels(&mut self, ui: &mut Ui) {
+        self.reveal_what_is_wanted();
+        let chrome = self.viewer.chrome;
         let width = ui.available_width();
-        self.top_bar(ui);
-        self.status_bar(ui);
-        let room = ui.available_rect_before_wrap();
-        if width < NARROW {
-            self.shared_side(ui, width);
-            self.tabs().ask_for_tab();
+        if chrome == Chrome::Figure {
+            self.figure_bar(ui);
         } else {
-            self.both_sides(ui, width);
-            self.tabs().ask_for_tab();
-            self.lesson_panel(ui);
+            self.top_bar(ui);
         }
+        let has_fault = !self.study.faults.is_empty() || self.study.mishap.is_some();
+        if chrome == Chrome::Full || has_fault {
+            self.status_bar(ui);
+        }
+        let room = ui.available_rect_before_wrap();
+        // The panels set these anew, if they are shown.
+        self.viewer.canvas.spotlight = None;
+        self.viewer.canvas.data_field = None;
+        match chrome {
+            Chrome::Figure => {}
+            Chrome::Full if self.viewer.is_welcoming => self.welcome_side(ui, width),
+            Chrome::Full if width >= NARROW => self.both_sides(ui, width),
+            Chrome::Full | Chrome::Presenting => self.shared_side(ui, width),
+        }
+        self.tabs().ask_for_tab();
         self.toolbar(ui);
-        self.inspector(ui);
+        if self.has_inspector() {
+            self.inspector(ui);
+        }
         self.run_panels(ui);
         self.canvas(ui);
         self.viewer.plots = plot::finish(ui.ctx(), room, &mut self.controls);
+    }
+
+    /// Brings out the controls that the user's last action calls for.
+    fn reveal_what_is_wanted(&mut self) {
+        let step = self.walkthrough.as_ref().map(|walkthrough| walkthrough.place);
+        if self.is_editing() || step.is_some() {
+            self.viewer.is_welcoming = false;
+        }
+        let viewer = &mut self.viewer;
+        if viewer.canvas.tool != Tool::Select {
+            viewer.preferences.shows_tools = true;
+        }
+        // Each step of a lesson starts with its plot in view.
+        if std::mem::replace(&mut self.shell.lesson_step, step) != step {
+            viewer.shows_problem = false;
+            viewer.shows_all &= step.is_some();
+        }
+        viewer.shows_settings &= viewer.offers(ControlGroup::Method);
+        viewer.inspect_selection(&self.study, &self.document.case.draft.outlines);
+    }
+
+    fn is_editing(&self) -> bool {
+        let canvas = &self.viewer.canvas;
+        canvas.selection != Selection::Nothing || canvas.tool != Tool::Select
+    }
+
+    fn has_inspector(&self) -> bool {
+        match self.viewer.chrome {
+            Chrome::Full => !self.viewer.is_welcoming,
+            Chrome::Presenting => self.is_editing(),
+            Chrome::Figure => false,
+        }
+    }
+
+    /// Shows the strip under a bare figure, with its title and the way to the whole interface.
+    fn figure_bar(&mut self, ui: &mut Ui) {
+        let title = text::title(&self.document.case.draft);
+        Panel::bottom("figure")
+            .resizable(false)
+            .frame(frame(Palette::of(ui).panel, 10, 4))
+            .show(ui, |ui| {
+                Sides::new().shrink_left().show(
+                    ui,
+                    |ui| ui.add(Label::new(title).truncate()),
+                    |ui| self.controls.button(ui, Command::Explore),
+                );
+            });
     }
 
     fn top_bar(&mut self, ui: &mut Ui) {
@@ -73,12 +121,14 @@ impl App {
     }
 
     fn status_bar(&mut self, ui: &mut Ui) {
+        let is_limited = self.viewer.offered.is_some() && self.viewer.chrome == Chrome::Full;
         let mut bar = StatusBar {
             outlines: &self.document.case.draft.outlines,
             study: &self.study,
             canvas: &mut self.viewer.canvas,
             notice: self.shell.notice.as_deref(),
             meter: &self.viewer.meter,
+            shows_all: is_limited.then_some(&mut self.viewer.shows_all),
         };
         Panel::bottom("status")
             .resizable(false)
@@ -86,78 +136,7 @@ impl App {
             .show(ui, |ui| bar.show(ui));
     }
 
-    /// Shows the problem on the left, and the tabs on the right.
-    fn both_sides(&mut self, ui: &mut Ui, width: f32) {
-        let fill = Palette::of(ui).panel;
-        // Each size of window has widths of its own, so that shrinking it for a moment does not
-        // squeeze the panels for good.
-        let class = (width / 250.0) as u32;
-        side_panel(Panel::left(format!("problem {class}")), 0.22, width)
-            .frame(frame(fill, 0, 0))
-            .show(ui, |ui| self.problem_panel(ui));
-        side_panel(Panel::right(format!("learning {class}")), 0.25, width)
-            .frame(frame(fill, 12, 10))
-            .show(ui, |ui| self.tabs().show(ui));
-    }
-
-    /// Shows either the problem or the tabs, in the one side panel of a narrow window.
-    fn shared_side(&mut self, ui: &mut Ui, width: f32) {
-        let fill = Palette::of(ui).panel;
-        side_panel(Panel::right("both"), 0.3, width)
-            .frame(frame(fill, 0, 0))
-            .show(ui, |ui| {
-                // Above the picture, the lesson would leave it no room.
-                self.lesson_panel(ui);
-                frame(fill, 12, 6).show(ui, |ui| self.side_switch(ui));
-                if self.viewer.shows_problem {
-                    self.problem_panel(ui);
-                } else {
-                    frame(fill, 12, 0).show(ui, |ui| self.tabs().show(ui));
-                }
-            });
-    }
-
-    fn side_switch(&mut self, ui: &mut Ui) {
-        let width = 0.5 * ui.available_width() - 3.0;
-        widgets::segments(ui, |ui| {
-            for (problem, label) in [(true, "Problem"), (false, "Plots")] {
-                let chosen = self.viewer.shows_problem == problem;
-                if widgets::wide_segment(ui, chosen, label, width).clicked() {
-                    self.viewer.shows_problem = problem;
-                }
-            }
-        });
-    }
-
-    fn problem_panel(&mut self, ui: &mut Ui) {
-        let room = 0.3 * ui.available_height();
-        let case = &mut self.document.case;
-        Panel::bottom("method")
-            .resizable(false)
-            .frame(frame(Palette::of(ui).panel, 12, 10))
-            .show(ui, |ui| method::show(ui, case, &self.study, room));
-        ScrollArea::vertical()
-            .auto_shrink(false)
-            .content_margin(12)
-            .show(ui, |ui| {
-                equation::show(ui, &mut case.draft, &self.study);
-                ui.add_space(10.0);
-                let canvas = &mut self.viewer.canvas;
-                corners::show(ui, &mut case.draft.outlines, &self.study, canvas);
-            });
-    }
-
-    fn tabs(&mut self) -> Tabs<'_> {
-        Tabs {
-            case: &self.document.case,
-            study: &mut self.study,
-            viewer: &mut self.viewer,
-            neurons: &mut self.neurons,
-            controls: &mut self.controls,
-        }
-    }
-
-    fn lesson_panel(&mut self, ui: &mut Ui) {
+    pub(super) fn lesson_bar(&mut self, ui: &mut Ui) {
         let reply = self.reply().cloned();
         let hint = self.hint();
         let Some(walkthrough) = &mut self.walkthrough else {
@@ -174,21 +153,21 @@ impl App {
             hint,
             controls: &mut self.controls,
         };
-        Panel::top("lesson")
-            .resizable(false)
-            .frame(frame(Palette::of(ui).tint, 14, 9))
-            .show(ui, |ui| bar.show(ui));
+        bar.show(ui);
     }
 
     fn toolbar(&mut self, ui: &mut Ui) {
         let mut bar = Toolbar {
             kind: self.document.case.draft.kind,
             extent: self.document.case.draft.extent(),
-            tool: self.viewer.canvas.tool,
+            is_in_lesson: self.walkthrough.is_some(),
             study: &mut self.study,
-            preferences: &mut self.viewer.preferences,
+            viewer: &mut self.viewer,
             controls: &mut self.controls,
         };
+        if bar.is_empty() {
+            return;
+        }
         Panel::top("tools")
             .resizable(false)
             .frame(frame(Palette::of(ui).panel, 8, 6))
@@ -213,7 +192,9 @@ impl App {
     fn run_panels(&mut self, ui: &mut Ui) {
         let palette = Palette::of(ui);
         let height = ui.available_height();
-        if self.study.training.is_some() {
+        // An audience reads one text at a time.
+        let has_lesson_text = self.viewer.chrome == Chrome::Presenting && self.walkthrough.is_some();
+        if self.study.training.is_some() && !has_lesson_text {
             Panel::top("narration")
                 .resizable(false)
                 .frame(frame(palette.tint, 12, 4))
@@ -232,6 +213,8 @@ impl App {
     /// Returns whether the picture is that of a single run, whose two parts the user wants to see.
     fn has_sum(&self) -> bool {
         self.viewer.preferences.sum
+            && self.viewer.chrome == Chrome::Full
+            && !self.viewer.is_welcoming
             && self.study.source() == FieldSource::Network
             && self.study.rivals.is_empty()
             && !self.study.look.on_mesh

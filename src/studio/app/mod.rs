@@ -11,6 +11,7 @@ mod opening;
 #[cfg(target_family = "wasm")]
 pub(super) mod page;
 mod restoring;
+mod sides;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -25,6 +26,7 @@ use crate::jobs::worker::Workers;
 use crate::notation::Choice;
 use crate::numerics::measure::Magnifier;
 use crate::physics::Kind;
+use crate::physics::diffusion::Field;
 use crate::platform::{Stopwatch, disk};
 use crate::studio::canvas::usual_probe;
 use crate::studio::controls::Controls;
@@ -35,10 +37,10 @@ use crate::studio::opening::{FIRST_PROBLEM, Opening};
 use crate::studio::panels::{Gallery, NeuronTexture, direct_typing};
 use crate::studio::recovery::Recovery;
 use crate::studio::saved_work::SavedWork;
-use crate::studio::state::{Command, NAME, Preferences, Product, Tab, Tool};
+use crate::studio::state::{Chrome, Command, NAME, Preferences, Product, Tab, Tool};
 use crate::studio::study::Study;
 use crate::studio::viewer::Viewer;
-use crate::studio::{theme, widgets};
+use crate::studio::{glossary, theme, widgets};
 use dialogs::{Dialogs, Purpose};
 
 /// The app holds the owners of all state. Only commands, dialogs and lessons act on several of
@@ -72,6 +74,8 @@ pub(super) struct Shell {
     packed: Packed,
     /// This text field had the focus at the end of the last frame.
     focus: Option<egui::Id>,
+    /// This step of a lesson was shown in the last frame.
+    lesson_step: Option<usize>,
 }
 
 /// Values are exported at the points of this table, which the user has chosen.
@@ -115,6 +119,7 @@ impl App {
                 title: String::new(),
                 packed: Packed::default(),
                 focus: None,
+                lesson_step: None,
             },
             controls: Controls::default(),
             walkthrough: None,
@@ -143,11 +148,18 @@ impl App {
         }
         app.document.forget_history();
         app.recover_if_open();
+        if app.viewer.chrome == Chrome::Figure {
+            // A figure in a course page asks nothing. The work is offered again at another start.
+            app.shell.dialogs.withdraw_offer(|_| true);
+        }
         app.shell.dialogs.report(opened);
         Ok(app)
     }
 
     pub(super) fn open(&mut self, case: Case, path: Option<PathBuf>) {
+        if std::mem::take(&mut self.viewer.is_welcoming) {
+            self.study.look.field = Field::Solution;
+        }
         self.document.open(case, path);
         self.greet_problem();
         self.study.follow(&self.document.case, false);
@@ -162,7 +174,7 @@ impl App {
         self.viewer.inspected = None;
         self.viewer.magnifier = Magnifier::default();
         self.study.look.view.mode = 0;
-        self.study.look.view.z = case.draft.extent().usual_height();
+        self.viewer.cut_afresh(case.draft.extent(), &mut self.study.look);
         if case.draft.kind == Kind::Eigen && self.viewer.tab == Tab::Learning {
             self.viewer.tab = Tab::Modes;
         }
@@ -208,6 +220,8 @@ impl App {
         if self.perform_queued(ctx) || edited {
             ctx.request_repaint();
         }
+        let extent = self.document.case.draft.extent();
+        self.viewer.follow_extent(extent, &mut self.study.look);
         self.follow_lesson(ctx);
         self.request_picture(ctx);
         if self.study.is_solving() {
@@ -313,6 +327,7 @@ impl eframe::App for App {
             .collect();
         self.show_panels(ui);
         self.show_dialogs(&ctx);
+        glossary::explain_pointed_term(&ctx);
         self.settle(&ctx);
         #[cfg(target_family = "wasm")]
         self.tend_page(&ctx, frame);

@@ -1,12 +1,13 @@
 //! The app takes up here whatever was opened, dropped or pasted.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::App;
 use crate::io::Case;
+use crate::physics::diffusion::Field;
 use crate::studio::link::Link;
 use crate::studio::opening::{Opened, Opening, PASTED};
-use crate::studio::state::{Look, Tab};
+use crate::studio::state::{Chrome, Look, Tab};
 
 impl App {
     pub(in crate::studio) fn take_up(&mut self, Opening { contents, file }: Opening) {
@@ -15,21 +16,60 @@ impl App {
         }
         self.walkthrough = None;
         match contents {
-            Opened::Problem(case, path) => self.open(*case, path),
+            Opened::Problem(case, path) => self.introduce(*case, path),
+            Opened::First(case) => {
+                self.open(*case, None);
+                if self.viewer.preferences.welcomes {
+                    self.welcome();
+                }
+            }
             Opened::Run(outcome) => {
-                self.open(Case::clone(&outcome.case), None);
+                self.introduce(Case::clone(&outcome.case), None);
                 self.study.adopt(outcome);
+                self.show_learning();
             }
             Opened::Outline(outline) => {
                 if let Ok(mut draft) = outline.import.draft.clone() {
                     draft.title = draft.title.replace(PASTED, "");
-                    self.open(draft.into(), None);
+                    self.introduce(draft.into(), None);
                     self.document.mark_unsaved();
                 }
                 self.shell.dialogs.tell(outline);
             }
             Opened::Lesson(lesson) => self.begin_lesson(lesson),
             Opened::Link(link) => self.follow_link(*link),
+        }
+    }
+
+    /// Opens a problem that the user has chosen, on its description and results. Any lesson ends.
+    pub(super) fn introduce(&mut self, case: Case, path: Option<PathBuf>) {
+        self.walkthrough = None;
+        self.viewer.turn_to(Tab::Results, &mut self.study.look);
+        self.open(case, path);
+    }
+
+    /// Shows the first screen. The first problem must be open.
+    fn welcome(&mut self) {
+        self.viewer.is_welcoming = true;
+        self.viewer.chrome = Chrome::Full;
+        self.study.look = Look {
+            field: Field::Gradient,
+            ..Look::default()
+        };
+    }
+
+    pub(super) fn return_to_welcome(&mut self) {
+        let opened = Opening::at_start(None).map(|opening| self.take_up(opening));
+        self.shell.dialogs.report(opened);
+        self.study.retire_run();
+        self.welcome();
+    }
+
+    /// Turns from the summary to the curves, if there is a run. Any other page was chosen on
+    /// purpose, and stays.
+    pub(super) fn show_learning(&mut self) {
+        if self.viewer.tab == Tab::Results && self.study.training.is_some() {
+            self.viewer.turn_to(Tab::Learning, &mut self.study.look);
         }
     }
 
@@ -54,8 +94,7 @@ impl App {
             self.join_lesson(lesson, view.step(), case);
         } else {
             self.study.look = Look::default();
-            self.viewer.tab = Tab::Learning;
-            self.open(case.unwrap_or_default(), None);
+            self.introduce(case.unwrap_or_default(), None);
         }
         view.apply(&mut self.viewer, &mut self.study, &self.document.case.draft);
     }

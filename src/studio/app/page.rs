@@ -13,7 +13,7 @@ use super::App;
 use crate::jobs::worker::TaskWorker;
 use crate::platform::worker_pool::Hand;
 use crate::platform::{disk, host};
-use crate::studio::opening::{FIRST_PROBLEM, Opening};
+use crate::studio::opening::Opening;
 
 thread_local! {
     static HAND: RefCell<Hand<TaskWorker>> = RefCell::default();
@@ -29,13 +29,13 @@ pub fn run() -> std::process::ExitCode {
     std::process::ExitCode::SUCCESS
 }
 
-/// Opens the window on a link, or else on the first problem.
+/// Opens the window on a link, or else on the first screen.
 #[wasm_bindgen]
 pub async fn start(
     canvas: web_sys::HtmlCanvasElement,
     link: Option<String>,
 ) -> Result<(), JsValue> {
-    let opening = Opening::read(Path::new(link.as_deref().unwrap_or(FIRST_PROBLEM)));
+    let opening = Opening::at_start(link.as_deref());
     let create: eframe::AppCreator = Box::new(|creation| {
         CONTROLS.with_borrow_mut(|(ctx, _)| *ctx = Some(creation.egui_ctx.clone()));
         let app = App::launch(creation, opening, Some(Path::new(disk::STORE)))?;
@@ -107,7 +107,12 @@ impl App {
         self.study.uncopied = self.study.uncopied.take().or_else(host::storage_fault);
         if !ctx.input(|input| input.pointer.any_down()) {
             self.keep_copies(ctx);
-            let fragment = self.fragment().ok();
+            // The first screen is what an address with no link opens.
+            let fragment = if self.viewer.is_welcoming {
+                Some(String::new())
+            } else {
+                self.fragment().ok()
+            };
             let is_at_risk = fragment.is_none() || self.shell.writing > 0;
             host::show(&self.shell.title, &fragment.unwrap_or_default(), is_at_risk);
         }

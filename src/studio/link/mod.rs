@@ -21,7 +21,7 @@ use crate::numerics::measure::DEEPEST;
 use crate::physics::diffusion::Field;
 use crate::studio::document::comparable;
 use crate::studio::lesson::{Lesson, chosen};
-use crate::studio::state::{Look, Tab};
+use crate::studio::state::{Chrome, Look, Tab};
 use crate::studio::study::Study;
 use crate::studio::viewer::Viewer;
 use crate::studio::{lesson, outline};
@@ -44,6 +44,8 @@ struct Keys {
     lesson: Option<String>,
     /// This, `vertex`, `mode` and `mesh` count from 1.
     step: Option<usize>,
+    /// This says how much of the interface shows.
+    show: Option<String>,
     field: Option<String>,
     tab: Option<String>,
     surface: Option<bool>,
@@ -80,6 +82,7 @@ pub(super) struct Link {
 /// This is the view that a link asks for, with its names and its probe line read.
 pub(super) struct LinkedView {
     keys: Keys,
+    chrome: Option<Chrome>,
     field: Option<Field>,
     tab: Option<Tab>,
     elements: Option<Elements>,
@@ -284,6 +287,7 @@ impl Link {
             }
         }
         let view = LinkedView {
+            chrome: option("show", keys.show.as_ref())?,
             field: option("field", keys.field.as_ref())?,
             tab: option("tab", keys.tab.as_ref())?,
             elements: option("elements", keys.elements.as_ref())?,
@@ -300,9 +304,11 @@ impl LinkedView {
         self.keys.step.unwrap_or(1) - 1
     }
 
-    /// Sets the view. What the link leaves out stays as it is.
+    /// Sets the view. What the link leaves out stays as it is, but without `show` the whole
+    /// interface shows.
     pub(super) fn apply(&self, viewer: &mut Viewer, study: &mut Study, draft: &Draft) {
         let keys = &self.keys;
+        viewer.chrome = self.chrome.unwrap_or_default();
         viewer.tab = self.tab.unwrap_or(viewer.tab);
         if let Some(id) = keys.vertex.and_then(|number| draft.numbered(number)) {
             viewer.inspected = Some(id);

@@ -15,7 +15,7 @@ use crate::notation::{Choice, quoted};
 use crate::physics::diffusion::Field;
 use crate::studio::canvas::usual_probe;
 use crate::studio::lesson::{Lesson, Walkthrough};
-use crate::studio::state::Look;
+use crate::studio::state::{Chrome, Look};
 use crate::studio::viewer::Viewer;
 
 /// This keeps the keys of the problem and the lesson, which take a while to pack.
@@ -37,6 +37,7 @@ impl Packed {
         walkthrough: Option<&Walkthrough>,
         viewer: &Viewer,
         look: &Look,
+        chrome: Chrome,
     ) -> Result<String, String> {
         if let Some(name) = repeated_name(&case.draft) {
             return Err(format!(
@@ -47,6 +48,7 @@ impl Packed {
         let contents = self.keys(case, walkthrough.map(|walkthrough| &walkthrough.lesson));
         let keys = Keys {
             step: walkthrough.map(|walkthrough| walkthrough.place + 1),
+            show: (chrome != Chrome::Full).then(|| chrome.name().into()),
             ..contents.clone()
         };
         let keys = with_view(keys, &case.draft, viewer, look);

@@ -13,6 +13,7 @@ use crate::studio::outline::Outlines;
 use crate::studio::state::{Hidden, Selection, Tool};
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
+use crate::studio::viewer::corner_name;
 use crate::studio::{outline, text, widgets};
 
 pub(in crate::studio) fn show(
@@ -21,7 +22,6 @@ pub(in crate::studio) fn show(
     study: &Study,
     canvas: &mut Canvas,
 ) {
-    canvas.spotlight = None;
     let reveal = canvas.reveal.take();
     let domain = study.domain.as_ref();
     let Some(domain) = domain.filter(|_| canvas.tool != Tool::Outline) else {
@@ -37,6 +37,9 @@ pub(in crate::studio) fn show(
         widgets::remark(ui, "The lesson hides them until this step is done.");
         return;
     }
+    let reveal = reveal.map(|vertex| corner_name(domain, outlines, vertex));
+    let selected = canvas.selection.vertex();
+    let selected = selected.map(|vertex| corner_name(domain, outlines, vertex));
     let jumps = study.jumps();
     let singular: Vec<&Corner> = domain
         .corners
@@ -60,15 +63,17 @@ pub(in crate::studio) fn show(
     let mut ranked: Vec<_> = singular.into_iter().enumerate().collect();
     ranked.sort_by_key(|(_, corner)| corner.id);
     for (rank, corner) in ranked {
-        // A card out of sight only takes up the height that it last had.
+        // A card out of sight only takes up the height that it last had. To scroll to one, the
+        // true heights are needed.
         let id = ui.make_persistent_id(("card", corner.id));
         let height = ui.data(|data| data.get_temp(id)).unwrap_or(140.0);
         let mut rect = Rect::from_min_size(ui.cursor().min, vec2(ui.available_width(), height));
-        if ui.is_rect_visible(rect) {
+        if ui.is_rect_visible(rect) || reveal.is_some() {
             let card = Card {
                 corner,
                 study,
                 colour: Palette::of(ui).series(rank),
+                is_selected: selected == Some(corner.id),
             };
             rect = card.show(ui, id, outlines, canvas);
             ui.data_mut(|data| data.insert_temp(id, rect.height()));
@@ -125,6 +130,7 @@ struct Card<'a> {
     corner: &'a Corner,
     study: &'a Study,
     colour: Color32,
+    is_selected: bool,
 }
 
 impl Card<'_> {
@@ -137,7 +143,7 @@ impl Card<'_> {
     ) -> Rect {
         let vertex = self.corner.id;
         let mut frame = widgets::card(ui);
-        if canvas.selection == Selection::Vertex(vertex) {
+        if self.is_selected {
             frame.stroke.color = Palette::of(ui).accent;
         }
         let scope = ui.scope_builder(UiBuilder::new().id_salt(id).sense(Sense::CLICK), |ui| {

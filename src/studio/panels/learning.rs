@@ -1,14 +1,15 @@
-//! This tab shows the curves of training, with their controls above them.
+//! This tab shows the curves of training, with their controls above them. Without a run it says
+//! what training is.
 
 use egui::{ComboBox, Sides, Slider, Ui};
 
 use super::curves::Curves;
-use super::plot;
+use super::{one_plot, plot};
 use crate::numerics::measure::Norm;
 use crate::studio::canvas::Canvas;
 use crate::studio::state::FieldSource;
 use crate::studio::study::{Study, Training};
-use crate::studio::widgets;
+use crate::studio::{text, widgets};
 
 /// Shows the slider that looks back through the run.
 fn scrubber(ui: &mut Ui, study: &mut Study) {
@@ -57,29 +58,63 @@ pub(super) fn choose_norm(ui: &mut Ui, norm: &mut Norm) {
         .on_hover_text("Which error is plotted");
 }
 
+/// Returns whether there is a run to plot: the present one, or an earlier one of this problem.
+pub(super) fn has_curves(study: &Study) -> bool {
+    let mut kept = study.kept.iter();
+    study.training.is_some() || kept.any(|run| run.overlaid && study.is_of_this_problem(run))
+}
+
+fn explain(ui: &mut Ui) {
+    let paragraphs = [
+        "Press Train, and a neural network starts to learn this problem. It is never shown the \
+         answer. It only tries to obey the equation and the conditions on the edges.",
+        "You will see the loss, which says how badly it still breaks them, and the error, which \
+         is its distance from the direct solve.",
+        "At a singular corner it must also find $γ$, the strength of the corner's own function.",
+    ];
+    widgets::card(ui).show(ui, |ui| {
+        ui.take_available_width();
+        widgets::heading(ui, "No network is learning yet");
+        for paragraph in paragraphs {
+            ui.label(text::body(ui, paragraph));
+        }
+    });
+}
+
+/// Shows the plot of the error, with no controls.
+pub(super) fn error_alone(ui: &mut Ui, study: &Study) {
+    let curves = Curves::new(study, false);
+    plot::stack(ui, vec![curves.dress(curves.error())]);
+}
+
 pub(super) fn show(ui: &mut Ui, study: &mut Study, canvas: &Canvas, against_time: &mut bool) {
+    if !has_curves(study) {
+        return explain(ui);
+    }
     let mut norm = study.look.norm;
-    let has_runs = study.runs().any(|run| run.overlaid);
     Sides::new().height(28.0).shrink_left().show(
         ui,
         |ui| scrubber(ui, study),
         |ui| {
-            if has_runs {
-                choose_norm(ui, &mut norm);
-            }
+            choose_norm(ui, &mut norm);
             choose_axis(ui, against_time);
         },
     );
     study.look.norm = norm;
     let curves = Curves::new(study, *against_time);
-    let mut charts = vec![curves.loss(), curves.error()];
-    // With room for only one plot, it is the error's.
-    if ui.available_height() < 2.0 * plot::LOWEST {
-        charts.reverse();
-    }
-    match curves.eigenvalues() {
-        Some(chart) => charts.push(chart),
-        None => charts.extend(curves.gammas(canvas.spotlight.or(canvas.selection.vertex()))),
+    let mut charts = vec![curves.error()];
+    // Of an earlier run, only the error is drawn.
+    if study.training.is_some() {
+        // With room for only one plot, it is the error's.
+        charts.insert(usize::from(one_plot::is_collecting(ui)), curves.loss());
+        let has_gammas = study
+            .solved()
+            .is_some_and(|solved| !solved.answer.solution.intensities.is_empty());
+        if let Some(chart) = curves.eigenvalues() {
+            charts.push(chart);
+        } else if has_gammas {
+            charts.extend(curves.gammas(canvas.spotlight.or(canvas.selection.vertex())));
+        }
     }
     let charts = charts.into_iter().map(|chart| curves.dress(chart));
     plot::stack(ui, charts.collect());

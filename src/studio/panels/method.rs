@@ -1,18 +1,52 @@
-//! This panel lets the user choose the method of training. Its details are folded away.
+//! These controls beside Train choose the method, and open its settings.
 
 use std::ops::RangeInclusive;
 
-use egui::{CollapsingHeader, ComboBox, Grid, ScrollArea, Sides, Ui};
+use egui::{
+    Button, ComboBox, Grid, Order, Popup, PopupCloseBehavior, RichText, ScrollArea, Ui,
+};
 use strum::VariantArray;
 
 use crate::io::Case;
+use crate::io::chart::Pen;
 use crate::numerics::train::{
-    Enrichment, Limits, Method, Plan, SETTINGS, Setting, Settings, Value,
+    Enrichment, Limits, Method, Plan, Recipe, SETTINGS, Setting, Settings, Value,
 };
-use crate::physics::Place;
+use crate::physics::{Fault, Place};
 use crate::studio::number::NumberField;
 use crate::studio::study::{Study, watched};
+use crate::studio::theme::Palette;
 use crate::studio::{text, widgets};
+
+const SETTINGS_WIDTH: f32 = 300.0;
+
+/// A way is a recipe, as the window offers it.
+#[derive(Clone, Copy)]
+struct Way {
+    recipe: Recipe,
+    name: &'static str,
+    meaning: &'static str,
+}
+
+const WAYS: [Way; 3] = [
+    Way {
+        recipe: Recipe::Staged,
+        name: "Watch it learn",
+        meaning: "Three phases: Adam moves γ from zero, L-BFGS follows, and Newton wins the last \
+            digits",
+    },
+    Way {
+        recipe: Recipe::Newton,
+        name: "As fast as possible",
+        meaning: "The whole series is fitted at once, and Newton's method trains the network",
+    },
+    Way {
+        recipe: Recipe::Paper,
+        name: "As in the paper",
+        meaning: "Adam and L-BFGS, with a cut-off. Unless the solution was built from that \
+            cut-off, γ will drop out",
+    },
+];
 
 /// Says what a method does.
 fn about(method: Method) -> &'static str {
@@ -50,44 +84,90 @@ fn ansatz(plan: &Plan) -> String {
     }
 }
 
-/// Shows the panel. `room` is the most height that the details may take.
-pub(in crate::studio) fn show(ui: &mut Ui, case: &mut Case, study: &Study, room: f32) {
-    let trained = watched(case);
-    let plan = trained.plan();
-    Sides::new().height(28.0).show(
-        ui,
-        |ui| widgets::heading(ui, "Method"),
-        |ui| choose_method(ui, case, plan.method),
-    );
-    ui.label(text::body(ui, &ansatz(&plan)));
-    widgets::complaint(ui, study.objection().as_ref());
+/// Shows the method and the button for its settings, and the settings themselves if they are open.
+pub(super) fn show(ui: &mut Ui, case: &mut Case, study: &Study, is_open: &mut bool) {
+    choose_method(ui, case, watched(case).plan().method);
     let fault = study
         .mishap
         .as_ref()
         .filter(|fault| matches!(fault.place, Place::Setting(_)));
-    let inputs = case.draft.extent().dimension();
-    let header = CollapsingHeader::new(text::remark(ui, &summary(&plan, inputs)))
-        .id_salt("details")
-        .open(fault.map(|_| true));
-    header.show_unindented(ui, |ui| {
-        ScrollArea::vertical()
-            .max_height(room)
-            .min_scrolled_height(room)
-            .auto_shrink([false, true])
-            .show(ui, |ui| {
-                widgets::complaint(ui, fault);
-                details(ui, &mut case.settings, &trained, &plan);
-            });
-    });
+    let button = ui
+        .add(Button::new("Settings ▾").selected(*is_open))
+        .accessible_name("Settings: Details of the method")
+        .on_hover_text("How to train, and the size of the network");
+    if fault.is_some() {
+        widgets::mark_faulty(ui, button.rect);
+    }
+    *is_open ^= button.clicked();
+    // A menu would close when one of the lists inside it opens, so this one closes itself.
+    Popup::from_response(&button)
+        .open_bool(is_open)
+        .close_behavior(PopupCloseBehavior::IgnoreClicks)
+        .show(|ui| {
+            ui.set_width(SETTINGS_WIDTH);
+            let room = ui.ctx().content_rect().height() - 90.0;
+            ScrollArea::vertical()
+                .max_height(room)
+                .min_scrolled_height(room)
+                .auto_shrink([false, true])
+                .show(ui, |ui| settings(ui, case, fault));
+        });
+    if is_panel_clicked(ui) && !button.clicked() {
+        *is_open = false;
+    }
+}
+
+/// Returns whether a click has landed on the panels or the canvas, and not on what floats above.
+fn is_panel_clicked(ui: &Ui) -> bool {
+    let click = ui.input(|input| input.pointer.interact_pos().filter(|_| input.pointer.any_click()));
+    click.is_some_and(|at| {
+        let layer = ui.ctx().layer_id_at(at);
+        layer.is_none_or(|layer| layer.order == Order::Background)
+    })
+}
+
+fn settings(ui: &mut Ui, case: &mut Case, fault: Option<&Fault>) {
+    let trained = watched(case);
+    let plan = trained.plan();
+    widgets::heading(ui, case.title_of(plan.method));
+    ui.label(text::body(ui, &ansatz(&plan)));
+    widgets::remark(ui, about(plan.method));
+    if plan.method.has_recipes() {
+        ui.separator();
+        choose_way(ui, &mut case.settings, plan.recipe);
+    }
+    ui.separator();
+    widgets::heading(ui, &summary(&plan, case.draft.extent().dimension()));
+    widgets::complaint(ui, fault);
+    details(ui, &mut case.settings, &trained, &plan);
+}
+
+/// Shows the one plain choice of how to train.
+fn choose_way(ui: &mut Ui, settings: &mut Settings, present: Recipe) {
+    widgets::heading(ui, "How to train");
+    for way in WAYS {
+        let option = ui.radio(way.recipe == present, way.name);
+        if option.on_hover_text(way.meaning).clicked() {
+            // Watching is what the window does unasked, so the file need not say it.
+            settings.recipe = Some(way.recipe).filter(|&recipe| recipe != Recipe::Staged);
+            settings.enrichment = (way.recipe == Recipe::Paper).then_some(Enrichment::Cutoff);
+        }
+    }
+}
+
+/// Writes a method's name in the colour that its curves have.
+fn coloured_title(ui: &Ui, case: &Case, method: Method) -> RichText {
+    RichText::new(case.title_of(method)).color(Palette::of(ui).pen(Pen::of_method(method)))
 }
 
 fn choose_method(ui: &mut Ui, case: &mut Case, present: Method) {
     let list = ComboBox::from_id_salt("method")
-        .width(130.0)
-        .selected_text(case.title_of(present));
+        .width(76.0)
+        .height(400.0)
+        .selected_text(coloured_title(ui, case, present));
     let list = list.show_ui(ui, |ui| {
         for &method in Method::VARIANTS {
-            let option = ui.selectable_label(present == method, case.title_of(method));
+            let option = ui.selectable_label(present == method, coloured_title(ui, case, method));
             if option.on_hover_text(about(method)).clicked() && present != method {
                 case.settings.method = Some(method);
                 if !method.has_recipes() {
@@ -105,12 +185,12 @@ fn choose_method(ui: &mut Ui, case: &mut Case, present: Method) {
 /// Returns the heading of the details, with the sizes of the network's layers.
 fn summary(plan: &Plan, inputs: usize) -> String {
     if plan.method == Method::SeriesOnly {
-        return "Details".into();
+        return "The series".into();
     }
     let layers: Vec<String> = plan.layers.iter().take(5).map(usize::to_string).collect();
     let layers = layers.join("-");
     let more = if plan.layers.len() > 5 { "…" } else { "" };
-    format!("Details: {inputs}-{layers}{more}-1, {} points", plan.points)
+    format!("Layers {inputs}-{layers}{more}-1, {} points", plan.points)
 }
 
 /// Shows each setting that matters to the case as it would be `trained`.
@@ -129,7 +209,7 @@ fn details(ui: &mut Ui, settings: &mut Settings, trained: &Case, plan: &Plan) {
         method: settings.method,
         ..Settings::default()
     };
-    let restore = egui::Button::new("Restore the defaults");
+    let restore = Button::new("Restore the defaults");
     if ui.add_enabled(*settings != usual, restore).clicked() {
         *settings = usual;
     }
@@ -140,7 +220,7 @@ fn row(ui: &mut Ui, setting: &Setting, settings: &mut Settings, plan: &Plan) {
     let in_force = (setting.in_force)(plan);
     let mut value = in_force.clone();
 
-    ui.label(egui::RichText::new(setting.label).size(12.5))
+    ui.label(RichText::new(setting.label).size(12.5))
         .on_hover_text(setting.about);
     ui.horizontal(|ui| ui.name_inputs(setting.label, |ui| control(ui, setting, &mut value)))
         .response

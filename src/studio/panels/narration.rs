@@ -1,11 +1,14 @@
-//! The line above the picture says what the run is doing, and has the control of its pace.
+//! The line above the picture says what the run is doing, and has the control of its pace. When the
+//! run is over, it says what was learned.
 
-use egui::{ComboBox, Label, Sides, Ui};
+use egui::text::LayoutJob;
+use egui::{ComboBox, Label, Sides, TextFormat, Ui};
 
+use super::verdict;
 use crate::notation;
 use crate::numerics::train::{Enrichment, Phase, Plan, Recipe, Record, last_growth};
 use crate::physics::diffusion::Extent;
-use crate::studio::study::Study;
+use crate::studio::study::{Study, Training};
 use crate::studio::theme::Palette;
 use crate::studio::{text, theme};
 
@@ -39,7 +42,8 @@ fn explanation(plan: &Plan, now: &Record, has_gamma: bool, is_on_patches: bool) 
         Phase::Lbfgs => {
             let growth = notation::short(last_growth(plan), 2);
             return format!(
-                "Longer steps follow the edges' penalties, as these grow {growth}-fold."
+                "The network must now match the edges more and more closely, as their penalties \
+                 grow {growth}-fold."
             );
         }
         Phase::Newton if is_on_patches => {
@@ -65,23 +69,24 @@ fn explanation(plan: &Plan, now: &Record, has_gamma: bool, is_on_patches: bool) 
     words.into()
 }
 
-pub(in crate::studio) fn show(ui: &mut Ui, study: &mut Study) {
-    let Some(run) = &study.training else { return };
+/// Starts a paragraph with some words in bold.
+fn lead(words: &str, palette: &Palette) -> LayoutJob {
+    let format = TextFormat::simple(theme::bold(13.0), palette.ink);
+    LayoutJob::single_section(format!("{words}. "), format)
+}
+
+/// Says what a run is doing at the moment in sight.
+fn progress(study: &Study, run: &Training, palette: &Palette) -> LayoutJob {
     let plan = run.case.plan();
-    let palette = Palette::of(ui);
     let now = run.at(study.look.moment).map(|(now, _)| now);
     let has_gamma = plan.method.is_enriched()
         && now.is_none_or(|now| now.trained.iter().any(|gamma| gamma.is_finite()));
     let is_on_patches = run
         .at(study.look.moment)
         .is_some_and(|(_, solution)| solution.is_on_patches());
-    let mut words = egui::text::LayoutJob::default();
+    let mut words = LayoutJob::default();
     if let Some(now) = now {
-        words.append(
-            &format!("{}. ", heading(&plan, now.phase)),
-            0.0,
-            egui::TextFormat::simple(theme::bold(13.0), palette.ink),
-        );
+        words = lead(&heading(&plan, now.phase), palette);
         text::append(
             &mut words,
             &explanation(&plan, now, has_gamma, is_on_patches),
@@ -98,6 +103,20 @@ pub(in crate::studio) fn show(ui: &mut Ui, study: &mut Study) {
             the cliff of $η$ is harder to learn than the corner.";
         text::append(&mut words, warning, 13.0, palette.warning);
     }
+    words
+}
+
+pub(in crate::studio) fn show(ui: &mut Ui, study: &mut Study) {
+    let Some(run) = &study.training else { return };
+    let palette = Palette::of(ui);
+    let words = match verdict::words(study) {
+        Some(verdict) => {
+            let mut words = lead("What was learned", palette);
+            text::append(&mut words, &verdict, 13.0, palette.ink);
+            words
+        }
+        None => progress(study, run, palette),
+    };
     let mut pace = study.pace;
     Sides::new().height(34.0).shrink_left().wrap().show(
         ui,

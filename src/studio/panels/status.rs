@@ -19,6 +19,8 @@ pub(in crate::studio) struct StatusBar<'a> {
     pub(in crate::studio) canvas: &'a mut Canvas,
     pub(in crate::studio) notice: Option<&'a str>,
     pub(in crate::studio) meter: &'a Meter,
+    /// While a lesson puts controls away, this is the switch that brings them all back.
+    pub(in crate::studio) shows_all: Option<&'a mut bool>,
 }
 
 impl StatusBar<'_> {
@@ -26,6 +28,11 @@ impl StatusBar<'_> {
         let palette = Palette::of(ui);
         let fault = self.study.faults.first().or(self.study.mishap.as_ref());
         ui.horizontal(|ui| {
+            if let Some(shows_all) = self.shows_all.as_deref_mut() {
+                ui.checkbox(shows_all, "All controls")
+                    .on_hover_text("The lesson shows only the controls that this step needs");
+                ui.add_space(14.0);
+            }
             if let Some(notice) = self.notice {
                 entry(ui, palette.accent, notice);
                 ui.add_space(14.0);
@@ -38,6 +45,9 @@ impl StatusBar<'_> {
                 self.progress(ui);
             }
         });
+        if fault.is_none() {
+            widgets::complaint(ui, self.study.objection().as_ref());
+        }
         if let Some(summary) = self.meter.summary() {
             widgets::remark(ui, &summary);
         }

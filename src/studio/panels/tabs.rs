@@ -1,27 +1,30 @@
-//! The right panel has a row of tabs. This module shows them, and says what each asks of the canvas
-//! and the workers.
+//! The right panel has three fixed tabs, each with a row of pages. This module shows them, and says
+//! what each page asks of the canvas and the workers.
 
-use egui::{ScrollArea, Ui};
+use egui::{Button, RichText, ScrollArea, Stroke, Ui, vec2};
 use strum::VariantArray;
 
 use super::network::NeuronTexture;
 use super::sweep::SweepTab;
-use super::{closeup, edges, expansion, learning, network, probe, rates, runs, spectrum, steer};
+use super::{closeup, edges, expansion, learning, network, one_plot, probe, rates, results, runs, spectrum, steer};
 use crate::io::Case;
 use crate::io::chart::Pen;
 use crate::jobs::inspection::{Question, Topic};
 use crate::notation;
 use crate::notation::Choice;
-use crate::numerics::measure::{Magnifier, Norm};
+use crate::numerics::measure::Norm;
 use crate::numerics::train::Method;
 use crate::physics::Kind;
-use crate::physics::diffusion::Field;
 use crate::studio::canvas::Overlay;
 use crate::studio::controls::Controls;
-use crate::studio::state::{Command, Hidden, Tab};
+use crate::studio::state::{Chrome, Command, ControlGroup, Hidden, Section, Tab};
 use crate::studio::study::Study;
+use crate::studio::theme::Palette;
 use crate::studio::viewer::Viewer;
 use crate::studio::{text, widgets};
+
+/// A page with less height than this shows one plot at a time.
+const ROOM_FOR_PLOTS: f32 = 480.0;
 
 /// Returns the name and the pen of each solution that a question was about. A run that has since
 /// ended has none.
@@ -38,16 +41,17 @@ pub(super) fn whose<'a>(study: &'a Study, question: &Question) -> Vec<Option<(&'
 }
 
 pub(in crate::studio) struct Tabs<'a> {
-    pub(in crate::studio) case: &'a Case,
+    pub(in crate::studio) case: &'a mut Case,
     pub(in crate::studio) study: &'a mut Study,
     pub(in crate::studio) viewer: &'a mut Viewer,
     pub(in crate::studio) neurons: &'a mut NeuronTexture,
     pub(in crate::studio) controls: &'a mut Controls,
+    pub(in crate::studio) is_in_lesson: bool,
 }
 
 impl Tabs<'_> {
     fn has_tab(&self, tab: Tab) -> bool {
-        let case = self.case;
+        let case = &*self.case;
         let plan = self.study.training.as_ref().map(|run| run.case.plan());
         match tab {
             Tab::Modes => case.draft.kind == Kind::Eigen,
@@ -60,103 +64,119 @@ impl Tabs<'_> {
         }
     }
 
-    /// Returns the tab to show. The curves stand in for a tab that does not exist just now.
+    /// Returns the page to show. A section's first page stands in for one that does not exist just
+    /// now.
     fn open_tab(&self) -> Tab {
-        if self.has_tab(self.viewer.tab) {
-            self.viewer.tab
-        } else {
+        let wanted = self.viewer.tab;
+        let tab = if self.viewer.is_welcoming {
             Tab::Learning
+        } else if self.has_tab(wanted) {
+            wanted
+        } else {
+            wanted.section().pages()[0]
+        };
+        // A presentation has a plot, unless a lesson has chosen the page.
+        let needs_plot = self.viewer.chrome == Chrome::Presenting && !self.is_in_lesson;
+        if !needs_plot || !matches!(tab, Tab::Results | Tab::Runs | Tab::Learning) {
+            tab
+        } else if learning::has_curves(self.study) {
+            Tab::Learning
+        } else {
+            Tab::Corner
         }
     }
 
-    /// Opens a tab. The page of finite elements comes with their error in the picture, and takes it
-    /// away again.
-    fn turn_to(&mut self, tab: Tab) {
-        let field = &mut self.study.look.field;
-        match (std::mem::replace(&mut self.viewer.tab, tab), tab) {
-            (_, Tab::Rates) => *field = Field::Error,
-            (Tab::Rates, _) if *field == Field::Error => *field = Field::Solution,
-            _ => {}
+    /// Shows the three tabs, and the open one's pages. A panel that is shared with the problem
+    /// also has the switch for that.
+    pub(in crate::studio) fn choose_tab(&mut self, ui: &mut Ui, has_problem: bool) {
+        let has_tabs = self.viewer.offers(ControlGroup::Tabs);
+        if !has_tabs && !has_problem {
+            return;
+        }
+        let shows_page = !(has_problem && self.viewer.shows_problem);
+        let open = Some(self.open_tab()).filter(|_| shows_page);
+        ui.horizontal(|ui| {
+            if has_problem {
+                let switch = Button::new("Problem").selected(!shows_page);
+                let switch = ui.add(switch.min_size(vec2(0.0, 28.0)));
+                let meaning = "Switch between the problem's panel and the plots";
+                self.viewer.shows_problem ^= switch.on_hover_text(meaning).clicked();
+            }
+            if has_tabs {
+                self.sections(ui, open.map(Tab::section));
+            }
+        });
+        if let Some(open) = open.filter(|_| has_tabs) {
+            ui.horizontal(|ui| self.pages(ui, open));
         }
     }
 
-    pub(in crate::studio) fn show(&mut self, ui: &mut Ui) {
+    fn sections(&mut self, ui: &mut Ui, open: Option<Section>) {
+        let width = ((ui.available_width() - 6.0) / Section::VARIANTS.len() as f32).floor();
+        widgets::segments(ui, |ui| {
+            ui.spacing_mut().button_padding.x = 1.0;
+            for &section in Section::VARIANTS {
+                let is_open = open == Some(section);
+                let segment = widgets::wide_segment(ui, is_open, section.label(), width);
+                if segment.on_hover_text(section.meaning()).clicked() {
+                    let page = if is_open {
+                        section.pages()[0]
+                    } else {
+                        self.viewer.last_page(section)
+                    };
+                    self.viewer.turn_to(page, &mut self.study.look);
+                }
+            }
+        });
+    }
+
+    /// Shows the pages of the open page's section, and underlines that one.
+    fn pages(&mut self, ui: &mut Ui, open: Tab) {
+        let palette = Palette::of(ui);
+        ui.spacing_mut().item_spacing.x = 0.0;
+        ui.spacing_mut().button_padding.x = 6.0;
+        for &tab in open.section().pages() {
+            if !self.has_tab(tab) {
+                continue;
+            }
+            let colour = if tab == open { palette.accent } else { palette.weak };
+            let label = RichText::new(tab.label()).size(12.5).color(colour);
+            let button = Button::new(label).selected(tab == open);
+            let response = ui.add(button.fill(palette.panel).stroke(Stroke::NONE));
+            if tab == open || response.hovered() || response.has_focus() {
+                let rect = response.rect.shrink2(vec2(4.0, 1.0));
+                let stroke = Stroke::new(2.0, colour);
+                ui.painter().hline(rect.x_range(), rect.bottom(), stroke);
+            }
+            if response.on_hover_text(tab.meaning()).clicked() {
+                self.viewer.turn_to(tab, &mut self.study.look);
+            }
+        }
+    }
+
+    pub(in crate::studio) fn show_page(&mut self, ui: &mut Ui) {
         if self.study.look.hides(Hidden::Plots) {
             widgets::remark(ui, "The lesson hides the plots until this step is done.");
             return;
         }
         let open = self.open_tab();
-        self.inspect_selected_vertex();
-        self.choose_tab(ui, open);
-        if matches!(open, Tab::Sweep | Tab::Rates) {
-            self.choose_kind_of_sweep(ui, open);
-        }
-        ScrollArea::vertical()
-            .id_salt(open.name())
-            .auto_shrink(false)
-            .show(ui, |ui| self.page(ui, open));
-    }
-
-    /// Takes the selected vertex in hand. Another vertex than before starts unmagnified.
-    fn inspect_selected_vertex(&mut self) {
-        let Some(id) = self.viewer.canvas.selection.vertex() else {
-            return;
-        };
-        let earlier = self.viewer.inspected.replace(id);
-        if earlier.is_some_and(|earlier| earlier != id) {
-            self.viewer.magnifier = Magnifier::default();
-        }
-    }
-
-    /// Shows the tabs in one row, or in two if the panel is narrow.
-    fn choose_tab(&mut self, ui: &mut Ui, open: Tab) {
-        let mut tabs = Tab::VARIANTS.to_vec();
-        tabs.retain(|&tab| tab != Tab::Rates && self.has_tab(tab));
-        let columns = if ui.available_width() < 58.0 * tabs.len() as f32 {
-            tabs.len().div_ceil(2)
+        if self.viewer.chrome == Chrome::Presenting || ui.available_height() < ROOM_FOR_PLOTS {
+            let mut chosen = std::mem::take(&mut self.viewer.chosen_plot);
+            one_plot::show(ui, open.name(), &mut chosen, |ui| self.page(ui, open));
+            self.viewer.chosen_plot = chosen;
         } else {
-            tabs.len()
-        };
-        for row in tabs.chunks(columns) {
-            let width = ((ui.available_width() - 3.0) / row.len() as f32 - 1.0).floor();
-            widgets::segments(ui, |ui| {
-                ui.spacing_mut().button_padding.x = 1.0;
-                for &tab in row {
-                    let chosen = open.label() == tab.label();
-                    let segment = widgets::wide_segment(ui, chosen, tab.label(), width);
-                    if segment.on_hover_text(tab.meaning()).clicked() {
-                        self.turn_to(tab);
-                    }
-                }
-            });
+            ScrollArea::vertical()
+                .id_salt(open.name())
+                .auto_shrink(false)
+                .show(ui, |ui| self.page(ui, open));
         }
-    }
-
-    fn choose_kind_of_sweep(&mut self, ui: &mut Ui, open: Tab) {
-        let kinds = [
-            (Tab::Sweep, "A setting", "Train at each value of a setting"),
-            (
-                Tab::Rates,
-                "The mesh",
-                "See linear finite elements lose their rate",
-            ),
-        ];
-        let width = 0.5 * ui.available_width() - 3.0;
-        widgets::segments(ui, |ui| {
-            for (tab, label, meaning) in kinds {
-                let segment = widgets::wide_segment(ui, open == tab, label, width);
-                if segment.on_hover_text(meaning).clicked() {
-                    self.turn_to(tab);
-                }
-            }
-        });
     }
 
     fn page(&mut self, ui: &mut Ui, open: Tab) {
         let study = &mut *self.study;
         let viewer = &mut *self.viewer;
         match open {
-            Tab::Results => {}
+            Tab::Results => results::show(ui, &mut self.case.draft, study),
             Tab::Network => network::show(ui, study, self.neurons),
             Tab::Steer => {
                 let corner = viewer.corner_in_hand(study).cloned();
@@ -242,6 +262,14 @@ impl Tabs<'_> {
                 ui.label(format!("Zoom ×{power}"));
             });
         });
+        let is_jump = self.study.jumps().iter().any(|jump| jump.id == corner.id);
+        if is_jump && !self.study.look.hides(Hidden::Corners) {
+            widgets::remark(
+                ui,
+                "This corner is singular, since the data jump here. So $|∇u|$ grows like $1/r$, \
+                 whatever $λ$ is.",
+            );
+        }
         let Viewer {
             shows_terms,
             magnifier,

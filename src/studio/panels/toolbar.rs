@@ -1,46 +1,75 @@
-//! The bar above the canvas holds the drawing tools, and the choice of what the picture shows.
+//! The bar above the canvas holds the choice of what the picture shows, and the drawing tools once
+//! they are wanted.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{Button, PopupCloseBehavior, Slider, Ui};
+use egui::{Button, PopupCloseBehavior, Response, Slider, Ui};
 
 use crate::geometry::Role;
 use crate::physics::Kind;
 use crate::physics::diffusion::{Extent, Field};
 use crate::studio::controls::Controls;
-use crate::studio::state::{Beside, Command, FieldSource, Preferences, Tool};
+use crate::studio::number::NumberField;
+use crate::studio::state::{Beside, Command, ControlGroup, FieldSource, Preferences, StarterShape, Tool};
 use crate::studio::study::Study;
+use crate::studio::viewer::Viewer;
 use crate::studio::widgets::{segment, segments};
 use crate::studio::{number, text};
+
+/// The switch between the direct solve and the run needs this width.
+const SOURCES: f32 = 92.0;
+/// The controls of the view, with the one for the tools, need this width.
+const VIEW_CONTROLS: f32 = 280.0;
 
 pub(in crate::studio) struct Toolbar<'a> {
     pub(in crate::studio) kind: Kind,
     pub(in crate::studio) extent: Extent,
-    pub(in crate::studio) tool: Tool,
+    pub(in crate::studio) is_in_lesson: bool,
     pub(in crate::studio) study: &'a mut Study,
-    pub(in crate::studio) preferences: &'a mut Preferences,
+    pub(in crate::studio) viewer: &'a mut Viewer,
     pub(in crate::studio) controls: &'a mut Controls,
 }
 
 impl Toolbar<'_> {
+    pub(in crate::studio) fn is_empty(&self) -> bool {
+        let groups = [ControlGroup::Fields, ControlGroup::View, ControlGroup::Tools];
+        self.extent.prism().is_none() && !groups.into_iter().any(|group| self.viewer.offers(group))
+    }
+
     pub(in crate::studio) fn show(&mut self, ui: &mut Ui) {
         ui.spacing_mut().item_spacing.y = 5.0;
         if ui.available_width() < 560.0 {
             ui.spacing_mut().button_padding.x = 5.0;
             ui.spacing_mut().item_spacing.x = 4.0;
         }
-        ui.horizontal(|ui| {
-            self.tools(ui);
-            self.view_controls(ui);
-        });
-        let one_row = ui.available_width() >= 430.0;
-        ui.horizontal(|ui| {
-            self.fields(ui);
-            if one_row {
-                self.sources(ui);
-            }
-        });
-        if !one_row {
-            ui.horizontal(|ui| self.sources(ui));
+        let has_fields = self.viewer.offers(ControlGroup::Fields);
+        let has_tools = self.viewer.offers(ControlGroup::Tools);
+        let needs_tools = self.viewer.step_needs(ControlGroup::Tools);
+        let mut owes_sources = has_fields && self.study.training.is_some();
+        let mut owes_view = self.viewer.offers(ControlGroup::View) || has_tools && !needs_tools;
+        // What does not fit beside the fields goes into a second row.
+        if has_fields {
+            ui.horizontal(|ui| {
+                self.fields(ui);
+                if owes_sources && ui.available_width() >= SOURCES {
+                    self.sources(ui);
+                    owes_sources = false;
+                }
+                if owes_view && ui.available_width() >= VIEW_CONTROLS {
+                    self.view_controls(ui);
+                    owes_view = false;
+                }
+            });
+        }
+        if owes_sources || owes_view {
+            ui.horizontal(|ui| {
+                if owes_sources {
+                    self.sources(ui);
+                }
+                self.view_controls(ui);
+            });
+        }
+        if has_tools && (needs_tools || self.viewer.preferences.shows_tools) {
+            ui.horizontal(|ui| self.tools(ui));
         }
         if let Some([bottom, top]) = self.extent.prism().map(|prism| prism.z)
             && bottom < top
@@ -56,7 +85,7 @@ impl Toolbar<'_> {
         segments(ui, |ui| {
             for tool in [Tool::Select, Tool::Outline, Tool::Hole, Tool::Crack] {
                 let command = Command::Use(tool);
-                let chosen = self.tool == tool;
+                let chosen = self.viewer.canvas.tool == tool;
                 self.controls
                     .control(ui, command, |ui| segment(ui, chosen, command.label()));
             }
@@ -72,20 +101,41 @@ impl Toolbar<'_> {
                 self.controls.button(ui, Command::Use(tool));
             }
         });
+        let preferences = &mut self.viewer.preferences;
+        MenuButton::new("Shapes ▾")
+            .config(staying_open())
+            .ui(ui, |ui| shapes(ui, preferences, self.controls));
+        MenuButton::new("Snap ▾")
+            .config(staying_open())
+            .ui(ui, |ui| snapping(ui, preferences));
     }
 
     fn view_controls(&mut self, ui: &mut Ui) {
-        self.controls.button(ui, Command::Fit);
-        let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-        MenuButton::new("Snap ▾")
-            .config(stays.clone())
-            .ui(ui, |ui| snapping(ui, self.preferences));
-        MenuButton::new("Show ▾").config(stays).ui(ui, |ui| {
-            layers(ui, self.study, self.preferences, self.controls);
-        });
-        let surface = Button::new(Command::Surface.label()).selected(self.study.look.surface);
-        self.controls
-            .control(ui, Command::Surface, |ui| ui.add(surface));
+        if self.viewer.offers(ControlGroup::View) {
+            self.controls.button(ui, Command::Fit);
+            MenuButton::new("Show ▾").config(staying_open()).ui(ui, |ui| {
+                layers(ui, self.study, &mut self.viewer.preferences, self.controls);
+            });
+            let surface = Button::new(Command::Surface.label()).selected(self.study.look.surface);
+            self.controls
+                .control(ui, Command::Surface, |ui| ui.add(surface));
+        }
+        if self.viewer.offers(ControlGroup::Tools) && !self.viewer.step_needs(ControlGroup::Tools) {
+            self.tools_switch(ui);
+        }
+    }
+
+    /// Shows the button that brings the drawing tools out, or puts them away.
+    fn tools_switch(&mut self, ui: &mut Ui) {
+        let shows_tools = &mut self.viewer.preferences.shows_tools;
+        let switch = ui.add(Button::new("Edit the shape").selected(*shows_tools));
+        let meaning = "The tools that draw outlines, holes, cracks and materials";
+        if switch.on_hover_text(meaning).clicked() {
+            *shows_tools = !*shows_tools;
+            if self.viewer.canvas.tool != Tool::Select {
+                self.controls.asked.push(Command::Use(Tool::Select));
+            }
+        }
     }
 
     fn height(&mut self, ui: &mut Ui, bottom: f64, top: f64) {
@@ -123,33 +173,53 @@ impl Toolbar<'_> {
         }
     }
 
+    /// Returns whether a field has a button of its own. A lesson may name any of them.
+    fn is_at_hand(&self, field: Field) -> bool {
+        let is_usual = match field {
+            Field::Solution | Field::Singular | Field::Gradient => true,
+            Field::Error => self.study.training.is_some(),
+            _ => false,
+        };
+        is_usual || self.is_in_lesson || field == self.study.look.field
+    }
+
+    /// Shows the usual fields in a row, and the rarer ones in a menu.
     fn fields(&mut self, ui: &mut Ui) {
+        // The sum below the picture shows the network's part.
+        let fields = self.kind.entry().fields.iter().copied();
+        let (at_hand, rarer): (Vec<_>, Vec<_>) = fields
+            .filter(|&field| field != Field::Network)
+            .partition(|&field| self.is_at_hand(field));
         segments(ui, |ui| {
-            // The sum below the picture shows the network's part.
-            for &field in self
-                .kind
-                .entry()
-                .fields
-                .iter()
-                .filter(|&&field| field != Field::Network)
-            {
-                let names = field.entry();
+            for field in at_hand {
                 let chosen = self.study.look.field == field;
-                let enabled = field != Field::Error || self.study.has_error_field();
-                let response = ui
-                    .add_enabled_ui(enabled, |ui| segment(ui, chosen, names.button))
-                    .inner;
-                if response.on_hover_text(names.meaning).clicked() {
-                    self.study.look.field = field;
-                }
+                self.field(ui, field, |ui, label| segment(ui, chosen, label));
             }
+            if rarer.is_empty() {
+                return;
+            }
+            let more = Button::new(egui::RichText::new("More ▾").size(13.0));
+            let more = MenuButton::from_button(more.stroke(egui::Stroke::NONE));
+            let (menu, _) = more.ui(ui, |ui| {
+                for field in rarer {
+                    self.field(ui, field, |ui, label| ui.button(text::body(ui, label)));
+                }
+            });
+            menu.accessible_name("More fields");
         });
     }
 
-    fn sources(&mut self, ui: &mut Ui) {
-        if self.study.training.is_none() {
-            return;
+    /// Shows the control that chooses one field. `add` makes it from the field's label.
+    fn field(&mut self, ui: &mut Ui, field: Field, add: impl FnOnce(&mut Ui, &str) -> Response) {
+        let names = field.entry();
+        let enabled = field != Field::Error || self.study.has_error_field();
+        let response = ui.add_enabled_ui(enabled, |ui| add(ui, names.button)).inner;
+        if response.on_hover_text(names.meaning).clicked() {
+            self.study.look.field = field;
         }
+    }
+
+    fn sources(&mut self, ui: &mut Ui) {
         segments(ui, |ui| {
             for (source, label, meaning) in [
                 (
@@ -172,6 +242,58 @@ impl Toolbar<'_> {
         });
     }
 }
+
+/// Sets a menu up so that a click inside it leaves it open.
+pub(super) fn staying_open() -> MenuConfig {
+    MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside)
+}
+
+/// Offers the shapes that a drawing can start from.
+pub(super) fn shapes(ui: &mut Ui, preferences: &mut Preferences, controls: &mut Controls) {
+        let Preferences {
+            sector_angle,
+            polygon_sides,
+            ..
+        } = preferences;
+        egui::Grid::new("shapes").show(ui, |ui| {
+            for shape in [
+                StarterShape::Rectangle,
+                StarterShape::L,
+                StarterShape::Disc,
+                StarterShape::Sector(*sector_angle),
+                StarterShape::Regular(*polygon_sides),
+            ] {
+                let command = Command::Start(shape);
+                if ui
+                    .button(command.label())
+                    .on_hover_text(command.purpose())
+                    .clicked()
+                {
+                    controls.asked.push(command);
+                    ui.close();
+                }
+                let field = match shape {
+                    StarterShape::Sector(_) => Some((
+                        NumberField::new(sector_angle, 0.25)
+                            .range(10..=360)
+                            .suffix("°"),
+                        "Angle of the sector",
+                    )),
+                    StarterShape::Regular(_) => Some((
+                        NumberField::new(polygon_sides, 0.1)
+                            .range(3..=200)
+                            .suffix(" sides"),
+                        "Sides of the polygon",
+                    )),
+                    _ => None,
+                };
+                if let Some((field, name)) = field {
+                    ui.add(field).accessible_name(name).on_hover_text(name);
+                }
+                ui.end_row();
+            }
+        });
+    }
 
 fn snapping(ui: &mut Ui, preferences: &mut Preferences) {
     ui.checkbox(&mut preferences.snap, "To the grid")

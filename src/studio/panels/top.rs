@@ -1,17 +1,17 @@
-//! The top bar holds the menus, the presets, and the controls of training.
+//! The top bar holds the menus, the examples, and the controls of training.
 
 use std::path::Path;
 
-use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{MenuBar, PopupCloseBehavior, RichText, ThemePreference, Ui, vec2};
+use egui::containers::menu::SubMenuButton;
+use egui::{Align, Layout, MenuBar, RichText, ThemePreference, Ui, vec2};
 
 use super::gallery::Gallery;
+use super::toolbar;
 use super::transport::Transport;
 use crate::io::Case;
 use crate::platform::IN_BROWSER;
 use crate::studio::controls::Controls;
-use crate::studio::number::NumberField;
-use crate::studio::state::{Command, NAME, Preferences, Product, StarterShape};
+use crate::studio::state::{Chrome, Command, NAME, Product};
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::viewer::Viewer;
@@ -27,31 +27,54 @@ pub(in crate::studio) struct TopBar<'a> {
 
 impl TopBar<'_> {
     pub(in crate::studio) fn show(&mut self, ui: &mut Ui) {
-        let width = ui.available_width();
         ui.spacing_mut().interact_size.y = 32.0;
         ui.horizontal(|ui| {
-            let left = ui.cursor().left();
-            if width > 1150.0 {
-                ui.label(RichText::new(NAME).font(theme::bold(15.0)));
-                ui.add_space(6.0);
-            }
-            let (room, padding) = if width < 900.0 {
-                (380.0, 4.0)
+            if self.viewer.chrome == Chrome::Presenting {
+                self.presenting(ui);
             } else {
-                (425.0, 7.0)
-            };
-            ui.allocate_ui(vec2(room, 32.0), |ui| {
-                MenuBar::new().ui(ui, |ui| self.menus(ui, padding))
-            });
-            ui.add_space((left + width / 2.0 - 190.0 - ui.cursor().left()).max(0.0));
-            Transport {
-                case: self.case,
-                study: self.study,
-                race: &mut self.viewer.race_form,
-                controls: self.controls,
+                self.full(ui);
             }
-            .show(ui);
         });
+    }
+
+    fn full(&mut self, ui: &mut Ui) {
+        let width = ui.available_width();
+        let left = ui.cursor().left();
+        if width > 1150.0 || self.viewer.is_welcoming && width > 500.0 {
+            ui.label(RichText::new(NAME).font(theme::bold(15.0)));
+            ui.add_space(6.0);
+        }
+        let is_narrow = width < 900.0;
+        let room = if is_narrow { 305.0 } else { 345.0 };
+        let padding = if is_narrow { 4.0 } else { 7.0 };
+        ui.allocate_ui(vec2(room, 32.0), |ui| {
+            MenuBar::new().ui(ui, |ui| self.menus(ui, padding))
+        });
+        // The first screen has a Train of its own.
+        if !self.viewer.is_welcoming {
+            ui.add_space((left + width / 2.0 - 220.0 - ui.cursor().left()).max(0.0));
+            self.transport(ui);
+        }
+    }
+
+    /// Shows Train, with the way back and the size of the type at the right.
+    fn presenting(&mut self, ui: &mut Ui) {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            self.controls
+                .control(ui, Command::Present, |ui| ui.button("Leave (Esc)"));
+            self.large_type(ui);
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| self.transport(ui));
+        });
+    }
+
+    fn transport(&mut self, ui: &mut Ui) {
+        let mut transport = Transport {
+            case: self.case,
+            study: self.study,
+            viewer: self.viewer,
+            controls: self.controls,
+        };
+        transport.show(ui);
     }
 
     fn menus(&mut self, ui: &mut Ui, padding: f32) {
@@ -60,24 +83,27 @@ impl TopBar<'_> {
         ui.menu_button("File", |ui| self.file_menu(ui));
         ui.menu_button("Edit", |ui| self.edit_menu(ui));
         ui.menu_button("View", |ui| self.view_menu(ui));
-        ui.menu_button("Help", |ui| self.controls.entries(ui, &[Command::Help]));
-        let accent = Palette::of(ui).accent;
-        let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-        MenuButton::new(RichText::new("Shapes ▾").color(accent))
-            .config(stays)
-            .ui(ui, |ui| self.shapes(ui));
-        ui.menu_button(RichText::new("Presets ▾").color(accent), |ui| {
-            if let Some(index) = self.gallery.show(ui) {
-                self.controls.asked.push(Command::Preset(index));
-            }
+        ui.menu_button("Help", |ui| {
+            let entries = [Command::Glossary, Command::Help, Command::Welcome];
+            self.controls.entries(ui, &entries);
         });
+        let accent = Palette::of(ui).accent;
+        if !self.viewer.is_welcoming {
+            ui.menu_button(RichText::new("Examples ▾").color(accent), |ui| {
+                examples(ui, self.gallery, self.controls);
+            });
+        }
         ui.menu_button(RichText::new("Lessons ▾").color(accent), |ui| {
             self.lessons(ui);
         });
     }
 
     fn file_menu(&mut self, ui: &mut Ui) {
-        self.controls.entries(ui, &[Command::New, Command::Open]);
+        self.controls.entries(ui, &[Command::New]);
+        SubMenuButton::new("New from a shape")
+            .config(toolbar::staying_open())
+            .ui(ui, |ui| toolbar::shapes(ui, &mut self.viewer.preferences, self.controls));
+        self.controls.entries(ui, &[Command::Open]);
         if !IN_BROWSER {
             ui.add_enabled_ui(!self.viewer.preferences.recent.is_empty(), |ui| {
                 ui.menu_button("Open recent", |ui| self.recent(ui))
@@ -153,55 +179,9 @@ impl TopBar<'_> {
         self.controls.entries(ui, &commands[1..]);
     }
 
-    fn shapes(&mut self, ui: &mut Ui) {
-        let Preferences {
-            sector_angle,
-            polygon_sides,
-            ..
-        } = &mut self.viewer.preferences;
-        egui::Grid::new("shapes").show(ui, |ui| {
-            for shape in [
-                StarterShape::Rectangle,
-                StarterShape::L,
-                StarterShape::Disc,
-                StarterShape::Sector(*sector_angle),
-                StarterShape::Regular(*polygon_sides),
-            ] {
-                let command = Command::Start(shape);
-                if ui
-                    .button(command.label())
-                    .on_hover_text(command.purpose())
-                    .clicked()
-                {
-                    self.controls.asked.push(command);
-                    ui.close();
-                }
-                let field = match shape {
-                    StarterShape::Sector(_) => Some((
-                        NumberField::new(sector_angle, 0.25)
-                            .range(10..=360)
-                            .suffix("°"),
-                        "Angle of the sector",
-                    )),
-                    StarterShape::Regular(_) => Some((
-                        NumberField::new(polygon_sides, 0.1)
-                            .range(3..=200)
-                            .suffix(" sides"),
-                        "Sides of the polygon",
-                    )),
-                    _ => None,
-                };
-                if let Some((field, name)) = field {
-                    ui.add(field).accessible_name(name).on_hover_text(name);
-                }
-                ui.end_row();
-            }
-        });
-    }
-
     fn view_menu(&mut self, ui: &mut Ui) {
         self.controls.entries(ui, &[Command::Fit, Command::Surface]);
-        super::toolbar::layers(ui, self.study, &mut self.viewer.preferences, self.controls);
+        toolbar::layers(ui, self.study, &mut self.viewer.preferences, self.controls);
         ui.separator();
         let ctx = ui.ctx().clone();
         for (theme, label) in [
@@ -220,6 +200,14 @@ impl TopBar<'_> {
             }
         }
         ui.separator();
+        self.controls.entries(ui, &[Command::Present]);
+        self.large_type(ui);
+        ui.checkbox(&mut self.viewer.meter.on, "Frame times")
+            .on_hover_text("Show how long the window takes to update");
+    }
+
+    fn large_type(&self, ui: &mut Ui) {
+        let ctx = ui.ctx().clone();
         let usual = self.viewer.preferences.usual_zoom;
         let mut large = ctx.zoom_factor() > usual;
         if ui
@@ -229,7 +217,12 @@ impl TopBar<'_> {
         {
             ctx.set_zoom_factor(if large { 1.3 * usual } else { usual });
         }
-        ui.checkbox(&mut self.viewer.meter.on, "Frame times")
-            .on_hover_text("Show how long the window takes to update");
+    }
+}
+
+/// Shows the gallery, and opens the example that is clicked.
+pub(super) fn examples(ui: &mut Ui, gallery: &mut Gallery, controls: &mut Controls) {
+    if let Some(index) = gallery.show(ui) {
+        controls.asked.push(Command::Preset(index));
     }
 }

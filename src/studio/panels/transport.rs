@@ -1,54 +1,26 @@
 //! These controls in the top bar start a training or a race, and choose how to train.
 
-use egui::containers::menu::{MenuButton, MenuConfig};
+use egui::containers::menu::MenuButton;
 use egui::{
-    Color32, ComboBox, PopupCloseBehavior, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo,
+    Color32, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo,
     vec2,
 };
 use strum::VariantArray;
 
+use super::{method, toolbar};
 use crate::io::Case;
-use crate::numerics::train::{Enrichment, Method, Plan, Recipe};
+use crate::numerics::train::Method;
 use crate::studio::controls::Controls;
 use crate::studio::forms::{COUNTED_STEPS, RaceForm, RaceLimit, can_race};
 use crate::studio::number::NumberField;
-use crate::studio::state::{Command, Hidden};
-use crate::studio::study::{Playback, Study, watched};
+use crate::studio::state::{Command, ControlGroup, Hidden};
+use crate::studio::study::{Playback, Study};
 use crate::studio::theme::Palette;
+use crate::studio::viewer::Viewer;
 use crate::studio::{theme, widgets};
 
-/// A way is a recipe, as the top bar offers it.
-#[derive(Clone, Copy)]
-struct Way {
-    recipe: Recipe,
-    name: &'static str,
-    /// A narrow window shows this in place of the name.
-    short_name: &'static str,
-    meaning: &'static str,
-}
-
-const WAYS: [Way; 3] = [
-    Way {
-        recipe: Recipe::Staged,
-        name: "Watch it learn",
-        short_name: "Watch",
-        meaning: "Three phases: Adam moves γ from zero, L-BFGS follows, and Newton wins the last \
-            digits",
-    },
-    Way {
-        recipe: Recipe::Newton,
-        name: "As fast as possible",
-        short_name: "Fast",
-        meaning: "The whole series is fitted at once, and Newton's method trains the network",
-    },
-    Way {
-        recipe: Recipe::Paper,
-        name: "As in the paper",
-        short_name: "Paper",
-        meaning: "Adam and L-BFGS, with a cut-off. Unless the solution was built from that \
-            cut-off, γ will drop out",
-    },
-];
+/// A number in the top bar takes this width.
+const FIGURE: f32 = 78.0;
 
 impl RaceForm {
     fn choose_methods(&mut self, ui: &mut Ui, case: &Case) {
@@ -131,47 +103,33 @@ impl RaceForm {
 pub(super) struct Transport<'a> {
     pub(super) case: &'a mut Case,
     pub(super) study: &'a Study,
-    pub(super) race: &'a mut RaceForm,
+    pub(super) viewer: &'a mut Viewer,
     pub(super) controls: &'a mut Controls,
 }
 
 impl Transport<'_> {
     pub(super) fn show(&mut self, ui: &mut Ui) {
-        let label = match self.study.playback() {
-            Some(Playback::Playing) => "Pause",
-            Some(Playback::Paused)
-                if self
-                    .study
-                    .training
-                    .as_ref()
-                    .is_some_and(|run| !run.is_untrained()) =>
-            {
-                "Resume"
-            }
-            _ => Command::Train.label(),
-        };
-        let is_tight = ui.available_width() < 520.0;
+        let is_tight = ui.available_width() < 600.0;
         if is_tight {
             ui.spacing_mut().item_spacing.x = 3.0;
             ui.spacing_mut().button_padding.x = 4.0;
         }
-        self.controls.control(ui, Command::Train, |ui| {
-            train_button(ui, label, if is_tight { 90.0 } else { 108.0 })
-        });
-        self.way(ui, is_tight);
-        ui.scope(|ui| {
-            ui.spacing_mut().item_spacing.x = 1.0;
-            self.controls.button(ui, Command::Race);
-            let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-            let (menu, _) = MenuButton::new("▾")
-                .config(stays)
-                .ui(ui, |ui| self.race.show(ui, self.case, self.controls));
-            menu.accessible_name("Set the race up")
-                .on_hover_text("Choose who races, and for how long");
-        });
+        let has_train = self.viewer.offers(ControlGroup::Train);
+        let has_race = self.viewer.offers(ControlGroup::Race);
+        // A race is paused with the same button.
+        if has_train || self.study.training.is_some() {
+            let width = if is_tight { 86.0 } else { 108.0 };
+            train(ui, self.study, self.controls, width);
+        }
+        if self.viewer.offers(ControlGroup::Method) {
+            method::show(ui, self.case, self.study, &mut self.viewer.shows_settings);
+        }
+        if has_race {
+            ui.scope(|ui| self.race(ui));
+        }
         // The error comes first where there is no room for all.
-        let fitting = (ui.available_width() / 60.0 - 1.0) as usize;
-        if self.study.training.is_some() {
+        let fitting = ((ui.available_width() - FIGURE) / 52.0) as usize;
+        if self.study.training.is_some() && (has_train || has_race) {
             let commands = [Command::Reset, Command::Step].into_iter().take(fitting);
             for command in commands.rev() {
                 self.controls.button(ui, command);
@@ -180,49 +138,15 @@ impl Transport<'_> {
         self.figures(ui);
     }
 
-    /// Shows the one plain choice of how to train.
-    fn way(&mut self, ui: &mut Ui, is_tight: bool) {
-        let Plan {
-            recipe: present,
-            method,
-            ..
-        } = watched(self.case).plan();
-        if !method.has_recipes() {
-            return;
-        }
-        let way = WAYS
-            .into_iter()
-            .find(|way| way.recipe == present)
-            .unwrap_or(WAYS[0]);
-        let menu = ComboBox::from_id_salt("way").width(if is_tight { 60.0 } else { 140.0 });
-        let chosen = menu
-            .selected_text(if is_tight { way.short_name } else { way.name })
-            .show_ui(ui, |ui| {
-                ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-                for Way {
-                    recipe,
-                    name,
-                    meaning,
-                    ..
-                } in WAYS
-                {
-                    if ui
-                        .selectable_label(recipe == present, name)
-                        .on_hover_text(meaning)
-                        .clicked()
-                    {
-                        let settings = &mut self.case.settings;
-                        // Watching is what the window does unasked, so the file need not say it.
-                        settings.recipe = Some(recipe).filter(|&recipe| recipe != Recipe::Staged);
-                        settings.enrichment =
-                            (recipe == Recipe::Paper).then_some(Enrichment::Cutoff);
-                    }
-                }
-            });
-        chosen
-            .response
-            .accessible_name("How to train")
-            .on_hover_text(way.meaning);
+    fn race(&mut self, ui: &mut Ui) {
+        ui.spacing_mut().item_spacing.x = 1.0;
+        self.controls.button(ui, Command::Race);
+        let form = &mut self.viewer.race_form;
+        let (menu, _) = MenuButton::new("▾")
+            .config(toolbar::staying_open())
+            .ui(ui, |ui| form.show(ui, self.case, self.controls));
+        menu.accessible_name("Set the race up")
+            .on_hover_text("Choose who races, and for how long");
     }
 
     /// Shows the iteration, the time and the error. Where there is no room for all, the first go.
@@ -240,7 +164,7 @@ impl Transport<'_> {
             ("Time", format!("{:.1} s", now.seconds)),
             ("Error", error),
         ];
-        let fitting = (ui.available_width() / 78.0) as usize;
+        let fitting = (ui.available_width() / FIGURE) as usize;
         for (name, value) in &figures[figures.len().saturating_sub(fitting)..] {
             figure(ui, name, value);
         }
@@ -259,6 +183,17 @@ fn figure(ui: &mut Ui, name: &str, value: &str) {
     let large = theme::bold(15.0);
     painter.text(above, egui::Align2::LEFT_TOP, name, small, palette.weak);
     painter.text(below, egui::Align2::LEFT_BOTTOM, value, large, palette.ink);
+}
+
+/// Shows the button that starts, pauses or resumes training.
+pub(super) fn train(ui: &mut Ui, study: &Study, controls: &mut Controls, width: f32) {
+    let has_begun = study.training.as_ref().is_some_and(|run| !run.is_untrained());
+    let label = match study.playback() {
+        Some(Playback::Playing) => "Pause",
+        Some(Playback::Paused) if has_begun => "Resume",
+        _ => Command::Train.label(),
+    };
+    controls.control(ui, Command::Train, |ui| train_button(ui, label, width));
 }
 
 fn train_button(ui: &mut Ui, label: &str, width: f32) -> Response {

@@ -16,6 +16,25 @@ pub(crate) enum Chrome {
     Figure,
 }
 
+impl Chrome {
+    /// Returns the words by which a link's dialog offers it.
+    pub(in crate::studio) fn label(self) -> &'static str {
+        match self {
+            Self::Full => "All the controls",
+            Self::Presenting => "Presenting",
+            Self::Figure => "The figure alone",
+        }
+    }
+
+    pub(in crate::studio) fn meaning(self) -> &'static str {
+        match self {
+            Self::Full => "The link opens the whole window",
+            Self::Presenting => "The link opens the picture, one plot, Train and any lesson's text",
+            Self::Figure => "The link opens only the picture, whose vertices can be dragged",
+        }
+    }
+}
+
 /// A lesson's step names the groups of controls that it needs, and the others are put away.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]

@@ -57,6 +57,13 @@ pub(in crate::studio) enum Command {
     Answer,
     HandIn,
     EndLesson,
+    /// This starts or leaves presenting.
+    Present,
+    /// This leaves the first screen or a bare figure for the whole interface.
+    Explore,
+    /// This goes back to the first screen.
+    Welcome,
+    Glossary,
     Help,
 }
 
@@ -94,6 +101,7 @@ impl Command {
             Self::ZoomOut,
             Self::NextStep,
             Self::PreviousStep,
+            Self::Present,
             Self::Help,
         ]);
         commands
@@ -121,7 +129,7 @@ impl Command {
             Self::Save => "Save",
             Self::SaveAs => "Save as…",
             Self::Quit => "Quit",
-            Self::Preset(_) => "Open a preset",
+            Self::Preset(_) => "Open an example",
             Self::Undo => "Undo",
             Self::Redo => "Redo",
             Self::SelectEdges => "Select all edges",
@@ -146,6 +154,10 @@ impl Command {
             Self::Step => "Step",
             Self::Reset => "Reset",
             Self::Help => "Mouse and keys",
+            Self::Present => "Present",
+            Self::Explore => "Show all the controls",
+            Self::Welcome => "The first screen",
+            Self::Glossary => "Glossary",
             Self::SaveRun => "Save the run…",
             Self::CopyLink => "Copy link",
             Self::Import => "Import an outline…",
@@ -201,6 +213,8 @@ impl Command {
             Self::ZoomIn => "Zoom in tenfold on the corner",
             Self::NextStep => "The lesson's next step",
             Self::PreviousStep => "The lesson's previous step",
+            Self::Present => "Start or leave presenting",
+            Self::Explore => "Edit the problem, read its results, and choose how to train",
             _ => self.label(),
         }
     }
@@ -232,6 +246,7 @@ impl Command {
             Self::Step => (plain, Key::S),
             Self::Reset => (plain, Key::R),
             Self::Help => (plain, Key::F1),
+            Self::Present => (plain, Key::F9),
             Self::Race => (plain, Key::A),
             Self::Surface => (plain, Key::Num3),
             Self::ZoomIn => (plain, Key::Period),
@@ -251,7 +266,7 @@ impl Command {
     }
 
     /// Returns the commands whose keys were pressed. A focused control keeps all keys but those for
-    /// files and help.
+    /// files, presenting and help.
     pub(in crate::studio) fn pressed(ctx: &Context, focused: bool) -> Vec<Self> {
         let usual = Self::keyed()
             .into_iter()
@@ -280,7 +295,7 @@ impl Command {
     fn passes_focus(self) -> bool {
         matches!(
             self,
-            Self::New | Self::Open | Self::Save | Self::SaveAs | Self::Quit | Self::Help
+            Self::New | Self::Open | Self::Save | Self::SaveAs | Self::Quit | Self::Present | Self::Help
         )
     }
 }

@@ -15,7 +15,7 @@ pub(super) use look::{Beside, FieldSource, Hidden, Look};
 pub(super) use preferences::Preferences;
 pub(super) use product::Product;
 pub(super) use shapes::StarterShape;
-pub(super) use tab::Tab;
+pub(super) use tab::{Section, Tab};
 pub(super) use tool::{Selection, Tool};
 
 /// This is the name of the window.

@@ -15,6 +15,10 @@ pub(in crate::studio) struct Preferences {
     pub(in crate::studio) snap_angles: bool,
     pub(in crate::studio) contours: bool,
     pub(in crate::studio) sum: bool,
+    /// This says whether a start with no file shows the first screen.
+    pub(in crate::studio) welcomes: bool,
+    /// This says whether the drawing tools are out.
+    pub(in crate::studio) shows_tools: bool,
     /// This says whether the plots are against seconds, and not iterations.
     pub(in crate::studio) against_time: bool,
     /// The angle is in degrees.
@@ -52,6 +56,8 @@ impl Default for Preferences {
             snap_angles: false,
             contours: true,
             sum: true,
+            welcomes: true,
+            shows_tools: false,
             against_time: false,
             sector_angle: 300,
             polygon_sides: 6,

@@ -1,8 +1,44 @@
-//! A tab is one page of the right panel.
+//! The right panel has three fixed sections, and each has several pages.
 
 use strum::{IntoStaticStr, VariantArray};
 
-/// A tab is a page of the right panel.
+/// A section is one of the three tabs at the top of the right panel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
+pub(in crate::studio) enum Section {
+    Results,
+    Learning,
+    Studies,
+}
+
+impl Section {
+    pub(in crate::studio) fn label(self) -> &'static str {
+        match self {
+            Self::Results => "Results",
+            Self::Learning => "Learning",
+            Self::Studies => "Studies",
+        }
+    }
+
+    /// Returns the words of the section's tooltip.
+    pub(in crate::studio) fn meaning(self) -> &'static str {
+        match self {
+            Self::Results => "What the solution says: its numbers, its corners, and cuts through it",
+            Self::Learning => "How a network learns the solution, and every run so far",
+            Self::Studies => "How the error depends on a setting, or on a mesh",
+        }
+    }
+
+    /// Lists the section's pages. It starts on the first.
+    pub(in crate::studio) fn pages(self) -> &'static [Tab] {
+        match self {
+            Self::Results => &[Tab::Results, Tab::Corner, Tab::Probe, Tab::Modes, Tab::Edges],
+            Self::Learning => &[Tab::Learning, Tab::Runs, Tab::Network, Tab::Steer],
+            Self::Studies => &[Tab::Sweep, Tab::Rates],
+        }
+    }
+}
+
+/// A tab is a page of the right panel. Lessons, links and preferences name it by the key `tab`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 pub(crate) enum Tab {
@@ -22,7 +58,7 @@ pub(crate) enum Tab {
     Probe,
     /// This varies one setting.
     Sweep,
-    /// This varies the mesh of finite elements. It is a page of the tab before.
+    /// This varies the mesh of finite elements.
     Rates,
     /// This shows the eigenmodes.
     Modes,
@@ -31,16 +67,25 @@ pub(crate) enum Tab {
 }
 
 impl Tab {
+    /// Returns the section that lists this page.
+    pub(in crate::studio) fn section(self) -> Section {
+        let mut sections = Section::VARIANTS.iter().copied();
+        sections
+            .find(|section| section.pages().contains(&self))
+            .expect("each page is listed in a section")
+    }
+
     pub(in crate::studio) fn label(self) -> &'static str {
         match self {
-            Self::Results => "Numbers",
+            Self::Results => "Summary",
             Self::Learning => "Curves",
             Self::Network => "Neurons",
             Self::Steer => "Steer",
             Self::Runs => "Runs",
             Self::Corner => "Corner",
             Self::Probe => "Probe",
-            Self::Sweep | Self::Rates => "Sweep",
+            Self::Sweep => "Sweep",
+            Self::Rates => "The mesh",
             Self::Modes => "Modes",
             Self::Edges => "Edges",
         }
@@ -58,9 +103,8 @@ impl Tab {
             Self::Runs => "Every run so far, to compare or go back to",
             Self::Corner => "Zoom in on a vertex, see its power law, and take its terms away",
             Self::Probe => "u along a line, the flux through each edge, and integrals",
-            Self::Sweep | Self::Rates => {
-                "Vary a setting, or the mesh of finite elements, and plot the error against it"
-            }
+            Self::Sweep => "Train at each value of a setting, and plot the error against it",
+            Self::Rates => "See linear finite elements lose their rate on finer and finer meshes",
             Self::Modes => "The drum's modes and their eigenvalues",
             Self::Edges => "How γ varies along the prism's singular edges",
         }

@@ -96,7 +96,7 @@ fn closing_asks_only_about_unsaved_work() {
 fn a_preset_is_picked_from_the_gallery_and_undone() {
     let mut window = Window::open(Draft::polygon(&[[0., 0.], [1., 0.], [0., 1.]], "", "x"));
     let motz = crate::io::load_problem("preset:motz").unwrap();
-    window.press("Presets ▾");
+    window.press("Examples ▾");
     window.press(&motz.draft.title);
     assert_eq!(*window.case(), motz);
     assert!(window.shows("ω = 180°"));
@@ -226,7 +226,7 @@ fn a_lost_window_offers_its_drawing_back_but_a_living_or_closed_one_does_not() {
 fn closing_asks_about_a_drawing_that_a_preset_has_replaced() {
     let mut window = Window::l_shape();
     window.drag([1., 1.], [0.8, 0.8]);
-    window.press("Presets ▾");
+    window.press("Examples ▾");
     window.press("Motz problem");
     assert!(window.refuses_to_close());
     window.press("Go back to it");

@@ -5,6 +5,7 @@ mod classroom;
 mod editing;
 mod exploring;
 mod files;
+mod layout;
 mod lessons;
 mod media;
 mod random;
@@ -43,6 +44,9 @@ const L_SHAPE: [[f64; 2]; 6] = [
 
 /// γ for −Δu = 1 on the L-shape with zero Dirichlet data, from hp finite elements.
 const L_SHAPE_GAMMA: f64 = 0.401_931_031_013_7;
+
+/// This is the name of the button that opens the settings of training.
+const SETTINGS: &str = "Settings: Details of the method";
 
 struct Window(Harness<'static, App>);
 
@@ -127,11 +131,26 @@ impl Window {
         });
     }
 
+    /// Finds a control that is on the screen.
+    fn control<'a>(&'a self, label: &'a str) -> Option<egui_kittest::Node<'a>> {
+        let mut nodes = self.0.query_all_by_label(label);
+        nodes.find(|node| node.accesskit_node().role() != Role::Label)
+    }
+
+    /// Clicks a control. If it is put away in a tab or a menu, that is opened first.
     fn press(&mut self, label: &str) {
-        let control = |node: &egui_kittest::Node| node.accesskit_node().role() != Role::Label;
-        self.0
-            .get_all_by_label(label)
-            .find(control)
+        let label = match label {
+            "Presets ▾" => "Examples ▾",
+            "How to train" => SETTINGS,
+            "A setting" => Tab::Sweep.label(),
+            label => label,
+        };
+        if self.control(label).is_none()
+            && let Some(holder) = holder_of(label)
+        {
+            self.press(holder);
+        }
+        self.control(label)
             .unwrap_or_else(|| panic!("no control is named {label}"))
             .click();
         self.0.run_steps(3);
@@ -211,6 +230,18 @@ impl Window {
     }
 }
 
+/// Names the control that brings another out.
+fn holder_of(label: &str) -> Option<&'static str> {
+    if let Some(tab) = Tab::VARIANTS.iter().find(|tab| tab.label() == label) {
+        return Some(tab.section().label());
+    }
+    match label {
+        "Select" | "Draw" | "Hole" | "Crack" | "Add ▾" | "Shapes ▾" | "Snap ▾" => Some("Edit the shape"),
+        "Regular" | "Error" | "Residual" => Some("More fields"),
+        _ => None,
+    }
+}
+
 #[test]
 fn every_sign_in_the_source_has_a_glyph() {
     fn collect(folder: &Path, signs: &mut std::collections::BTreeSet<char>) {
@@ -280,11 +311,7 @@ fn every_field_of_the_l_shape_is_painted() {
     let mut window = Window::l_shape();
     let [u, regular, singular, gradient, error, residual] = std::array::from_fn(|k| {
         let field = Field::VARIANTS[k];
-        window
-            .0
-            .get_by_role_and_label(Role::Button, &field.entry().button.replace('$', ""))
-            .click();
-        window.0.run_steps(2);
+        window.press(&field.entry().button.replace('$', ""));
         window.wait_for_picture();
         assert_eq!(window.app().study.shown().unwrap().picture.field, field);
         window.value_at([-0.03, 0.03]).unwrap()

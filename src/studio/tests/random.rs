@@ -234,6 +234,11 @@ fn act_at_random(seed: u64) {
     assert!(trained > 20, "{trained}");
     window.button([0., 0.], false);
     window.key(Modifiers::NONE, Key::Escape);
+    let ctx = window.0.ctx.clone();
+    let app = window.0.state_mut();
+    app.controls.asked.extend([Command::EndLesson, Command::Explore]);
+    app.perform_queued(&ctx);
+    window.0.run_steps(2);
     window
         .0
         .state_mut()

@@ -17,8 +17,9 @@ impl Window {
     }
 
     pub(super) fn choose_way(&mut self, name: &str) {
-        self.press("How to train");
+        self.press(SETTINGS);
         self.press(name);
+        self.press(SETTINGS);
     }
 
     /// Takes single steps of Newton's method, where the method has any.

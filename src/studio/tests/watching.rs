@@ -25,9 +25,10 @@ impl Window {
 }
 
 #[test]
-fn the_first_screen_has_nothing_that_needs_a_run() {
+fn nothing_that_needs_a_run_shows_before_there_is_one() {
     let mut window = Window::l_shape();
     window.wait_for_picture();
+    window.press("Learning");
     for label in ["Step", "Reset", "Pace", "Neurons", "Steer", "Run"] {
         assert!(window.0.query_by_label(label).is_none(), "{label}");
     }

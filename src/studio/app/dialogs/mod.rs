@@ -17,9 +17,10 @@ use crate::studio::opening::{ImportedDrawing, Opening};
 use crate::studio::recovery::Lost;
 use crate::studio::state::Product;
 use crate::studio::theme::Palette;
-use crate::studio::{help, link, text, widgets};
+use crate::studio::{glossary, help, link, text, widgets};
 use files::PathField;
 use picker::Pick;
+use sharing::SharedLink;
 
 pub(super) use files::Purpose;
 
@@ -37,8 +38,9 @@ enum Dialog {
     Recover(Option<Lost>),
     /// The student hands in the answers to the latest lesson.
     Answers,
-    /// This shows a link, and holds what follows its `#`.
-    Link(String),
+    /// This shows a link for the user to copy.
+    Link(SharedLink),
+    Glossary,
     Help,
 }
 
@@ -82,6 +84,10 @@ impl Dialogs {
 
     pub(super) fn show_help(&mut self) {
         self.open = Some(Dialog::Help);
+    }
+
+    pub(super) fn show_glossary(&mut self) {
+        self.open = Some(Dialog::Glossary);
     }
 
     pub(super) fn show_answers(&mut self) {
@@ -183,7 +189,7 @@ impl App {
 
     /// Shows the contents of a dialog, and returns whether it is done.
     fn dialog(&mut self, ui: &mut Ui, dialog: &mut Dialog) -> bool {
-        let is_help = matches!(dialog, Dialog::Help);
+        let is_help = matches!(dialog, Dialog::Help | Dialog::Glossary);
         ui.set_width(if is_help { 660.0 } else { 440.0 });
         ui.spacing_mut().item_spacing.y = 10.0;
         match dialog {
@@ -195,7 +201,8 @@ impl App {
             Dialog::Writing => self.writing(ui),
             Dialog::Recover(lost) => self.offer(ui, lost),
             Dialog::Answers => self.hand_in(ui),
-            Dialog::Link(fragment) => self.copied(ui, fragment),
+            Dialog::Link(shared) => self.copied(ui, shared),
+            Dialog::Glossary => glossary::show(ui),
             Dialog::Help => help::show(ui),
         }
     }

@@ -1,0 +1,155 @@
+//! This module arranges the panels to the sides of the canvas, and gives the lesson its place.
+
+use egui::{Frame, Panel, ScrollArea, Ui, UiBuilder};
+
+use super::App;
+use super::layout::frame;
+use crate::studio::panels::{Tabs, Welcome, corners, equation, one_plot};
+use crate::studio::state::ControlGroup;
+use crate::studio::theme::Palette;
+
+/// No side panel is narrower than this.
+const NARROWEST: f32 = 236.0;
+/// Between two side panels, the canvas keeps this width.
+const CANVAS: f32 = 450.0;
+/// Under a lesson's text, a page's own controls keep this height above the plot.
+const PAGE_CONTROLS: f32 = 50.0;
+/// The tabs and their pages take this height.
+const TABS: f32 = 66.0;
+
+/// Names a side panel. Each size of window has widths of its own, so that shrinking it for a moment
+/// does not squeeze the panels for good.
+fn panel_name(name: &str, window_width: f32) -> String {
+    format!("{name} {}", (window_width / 250.0) as u32)
+}
+
+/// Gives one of two side panels a share of the window's width to start with.
+fn one_of_two(panel: Panel, share: f32, window_width: f32) -> Panel {
+    let most = ((window_width - CANVAS) / 2.0).clamp(NARROWEST, 640.0);
+    let usual = (share * window_width).clamp(280.0, 420.0).min(most);
+    panel.default_size(usual).size_range(NARROWEST..=most)
+}
+
+/// Shows a side panel whose width only the user can change. egui would widen it for good to fit
+/// whatever is too wide, so the contents are laid out apart from it.
+fn show_steady(panel: Panel, ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    let background = Frame::new().fill(Palette::of(ui).panel);
+    panel.frame(background).show(ui, |ui| {
+        let room = ui.available_rect_before_wrap();
+        contents(&mut ui.new_child(UiBuilder::new().id_salt("contents").max_rect(room)));
+        ui.expand_to_include_rect(room);
+    });
+}
+
+impl App {
+    pub(super) fn welcome_side(&mut self, ui: &mut Ui, width: f32) {
+        let mut welcome = Welcome {
+            study: &mut self.study,
+            preferences: &mut self.viewer.preferences,
+            gallery: &mut self.gallery,
+            controls: &mut self.controls,
+        };
+        let panel = Panel::left("welcome")
+            .resizable(false)
+            .exact_size((0.45 * width).clamp(NARROWEST, 420.0));
+        show_steady(panel, ui, |ui| {
+            ScrollArea::vertical()
+                .auto_shrink(false)
+                .content_margin(20)
+                .show(ui, |ui| welcome.show(ui));
+        });
+    }
+
+    /// Shows the problem on the left, the tabs on the right, and a lesson between them.
+    pub(super) fn both_sides(&mut self, ui: &mut Ui, width: f32) {
+        let palette = Palette::of(ui);
+        if self.viewer.offers_problem() {
+            let left = one_of_two(Panel::left(panel_name("problem", width)), 0.22, width);
+            show_steady(left, ui, |ui| self.problem_panel(ui));
+        }
+        let right = one_of_two(Panel::right(panel_name("learning", width)), 0.25, width);
+        show_steady(right, ui, |ui| {
+            frame(palette.panel, 12, 10).show(ui, |ui| {
+                self.tabs().choose_tab(ui, false);
+                self.tabs().show_page(ui);
+            });
+        });
+        if self.walkthrough.is_some() {
+            Panel::top("lesson")
+                .resizable(false)
+                .frame(frame(palette.tint, 14, 9))
+                .show(ui, |ui| self.lesson_bar(ui));
+        }
+    }
+
+    /// Shows the one side panel of a narrow window or a presentation. It has any lesson at its top,
+    /// where the picture loses no room to it, and below that either a page or the problem.
+    pub(super) fn shared_side(&mut self, ui: &mut Ui, width: f32) {
+        let fill = Palette::of(ui).panel;
+        let panel = Panel::right(panel_name("side", width))
+            .default_size((0.44 * width).clamp(NARROWEST, 560.0))
+            .size_range(NARROWEST..=(0.6 * width).max(NARROWEST));
+        show_steady(panel, ui, |ui| {
+            self.lesson_above_page(ui);
+            let has_problem = self.viewer.offers_problem();
+            frame(fill, 10, 0).show(ui, |ui| {
+                ui.add_space(4.0);
+                self.tabs().choose_tab(ui, has_problem);
+            });
+            if has_problem && self.viewer.shows_problem {
+                self.problem_panel(ui);
+            } else {
+                frame(fill, 10, 0).show(ui, |ui| {
+                    ui.set_max_height(ui.available_height() - 4.0);
+                    self.tabs().show_page(ui);
+                });
+            }
+        });
+    }
+
+    /// Shows any lesson. A text that would push the plot out of view scrolls.
+    fn lesson_above_page(&mut self, ui: &mut Ui) {
+        let Some(place) = self.walkthrough.as_ref().map(|lesson| lesson.place) else {
+            return;
+        };
+        let has_tabs = self.viewer.offers(ControlGroup::Tabs) || self.viewer.offers_problem();
+        let page = one_plot::LEAST_HEIGHT + PAGE_CONTROLS + if has_tabs { TABS } else { 0.0 };
+        frame(Palette::of(ui).tint, 12, 6).show(ui, |ui| {
+            ScrollArea::vertical()
+                .id_salt(("lesson", place))
+                .max_height(ui.available_height() - page)
+                .min_scrolled_height(120.0)
+                .auto_shrink([false, true])
+                .show(ui, |ui| self.lesson_bar(ui));
+        });
+    }
+
+    fn problem_panel(&mut self, ui: &mut Ui) {
+        let draft = &mut self.document.case.draft;
+        ScrollArea::vertical()
+            .id_salt("problem")
+            .auto_shrink(false)
+            .content_margin(12)
+            .show(ui, |ui| {
+                if self.viewer.offers(ControlGroup::Equation) {
+                    equation::show(ui, draft, &self.study);
+                    ui.add_space(10.0);
+                }
+                if self.viewer.offers(ControlGroup::Corners) {
+                    let canvas = &mut self.viewer.canvas;
+                    corners::show(ui, &mut draft.outlines, &self.study, canvas);
+                }
+            });
+    }
+
+    pub(super) fn tabs(&mut self) -> Tabs<'_> {
+        Tabs {
+            case: &mut self.document.case,
+            study: &mut self.study,
+            viewer: &mut self.viewer,
+            neurons: &mut self.neurons,
+            controls: &mut self.controls,
+            is_in_lesson: self.walkthrough.is_some(),
+        }
+    }
+}

@@ -1,0 +1,377 @@
+//! These are the entries of the glossary. They give no formula for an exponent, since lessons ask
+//! for those.
+
+/// An entry explains one symbol or term. Its name and its meaning are typeset.
+pub(super) struct GlossaryEntry {
+    pub(super) name: &'static str,
+    /// The pointer finds the entry on any of these.
+    pub(super) spellings: &'static [&'static str],
+    pub(super) meaning: &'static str,
+}
+
+/// The list under Help shows the entries in these groups.
+pub(super) struct GlossaryGroup {
+    pub(super) title: &'static str,
+    pub(super) entries: &'static [GlossaryEntry],
+}
+
+pub(super) static GROUPS: [GlossaryGroup; 3] = [
+    GlossaryGroup { title: "Symbols", entries: SYMBOLS },
+    GlossaryGroup { title: "The problem", entries: PROBLEM },
+    GlossaryGroup { title: "Learning", entries: LEARNING },
+];
+
+const SYMBOLS: &[GlossaryEntry] = &[
+    GlossaryEntry {
+        name: "$u$",
+        spellings: &["u"],
+        meaning: "The unknown that the equation is solved for, such as a temperature, a voltage \
+            or the height of a sheet.",
+    },
+    GlossaryEntry {
+        name: "$f$",
+        spellings: &["f"],
+        meaning: "The source: what drives the problem inside the domain, such as heating or a \
+            load.",
+    },
+    GlossaryEntry {
+        name: "$k$",
+        spellings: &["k"],
+        meaning: "The conductivity of a material. The larger it is, the more easily heat or \
+            current passes.",
+    },
+    GlossaryEntry {
+        name: "$∇$",
+        spellings: &["∇", "gradient"],
+        meaning: "The gradient points in the direction in which $u$ rises fastest. Its size \
+            $|∇u|$ is the steepness, which stands for the stress, the flow of heat or the \
+            electric field.",
+    },
+    GlossaryEntry {
+        name: "$Δ$",
+        spellings: &["Δ", "Laplacian"],
+        meaning: "The Laplacian is the sum of the second derivatives. It measures how far $u$ at \
+            a point lies below its mean round that point.",
+    },
+    GlossaryEntry {
+        name: "$∂$",
+        spellings: &["∂"],
+        meaning: "A partial derivative. On an edge, $∂u/∂n$ is the slope of $u$ straight out of \
+            the domain.",
+    },
+    GlossaryEntry {
+        name: "$n$",
+        spellings: &["n"],
+        meaning: "On an edge, it is the direction straight out of the domain. Below a letter, it \
+            counts the terms of a series.",
+    },
+    GlossaryEntry {
+        name: "$λ$",
+        spellings: &["λ", "exponent"],
+        meaning: "The exponent of a corner. Near the corner $u$ changes like $r^{λ}$. If $λ$ is \
+            below 1, the steepness has no limit there, and the lower it is, the worse the \
+            corner.",
+    },
+    GlossaryEntry {
+        name: "$γ$",
+        spellings: &["γ", "intensity", "intensities"],
+        meaning: "The intensity says how much of a corner's singular function the solution \
+            holds. For a crack it is the stress intensity factor, which tells whether the \
+            crack will grow.",
+    },
+    GlossaryEntry {
+        name: "$ω$",
+        spellings: &["ω"],
+        meaning: "The angle of a corner, measured inside the domain.",
+    },
+    GlossaryEntry {
+        name: "$r$",
+        spellings: &["r"],
+        meaning: "The distance from the corner.",
+    },
+    GlossaryEntry {
+        name: "$θ$",
+        spellings: &["θ"],
+        meaning: "The angle round the corner. It runs counter-clockwise through the domain, from \
+            the first edge to the last.",
+    },
+    GlossaryEntry {
+        name: "$s$",
+        spellings: &["s", "singular function", "corner's own function"],
+        meaning: "A singular function is the shape that every solution takes close to a singular \
+            corner. It is known before anything is solved, and only its intensity $γ$ must \
+            be found.",
+    },
+    GlossaryEntry {
+        name: "$φ$",
+        spellings: &["φ"],
+        meaning: "The part of a singular function that depends on the angle $θ$.",
+    },
+    GlossaryEntry {
+        name: "$Φ$",
+        spellings: &["Φ"],
+        meaning: "A second network, which learns how the intensity varies along an edge of a \
+            prism.",
+    },
+    GlossaryEntry {
+        name: "$w$",
+        spellings: &["w", "regular part"],
+        meaning: "The regular part is what is left of $u$ when its singular part is taken away.",
+    },
+    GlossaryEntry {
+        name: "$η$",
+        spellings: &["η", "cut-off"],
+        meaning: "A cut-off fades a singular function to zero at some distance from its corner.",
+    },
+    GlossaryEntry {
+        name: "$α$",
+        spellings: &["α"],
+        meaning: "The transfer coefficient of a Robin edge. The larger it is, the more easily \
+            heat crosses the edge.",
+    },
+    GlossaryEntry {
+        name: "$μ$",
+        spellings: &["μ", "eigenvalue"],
+        meaning: "An eigenvalue belongs to one way in which a drum can vibrate. It grows as the \
+            square of the pitch.",
+    },
+    GlossaryEntry {
+        name: "$A$",
+        spellings: &["A", "screened", "screening"],
+        meaning: "Screening is a loss in proportion to $u$, as from a plate that cools through \
+            its faces. The larger $A$ is, the faster $u$ dies away.",
+    },
+    GlossaryEntry {
+        name: "$h$",
+        spellings: &["h"],
+        meaning: "The size of the triangles of a mesh.",
+    },
+    GlossaryEntry {
+        name: "$x$ and $y$",
+        spellings: &["x", "y"],
+        meaning: "The coordinates of a point: $x$ runs to the right, and $y$ upwards.",
+    },
+    GlossaryEntry {
+        name: "$z$",
+        spellings: &["z"],
+        meaning: "The height along a prism.",
+    },
+    GlossaryEntry {
+        name: "$Σ$",
+        spellings: &["Σ"],
+        meaning: "A sum, here over all singular functions.",
+    },
+    GlossaryEntry {
+        name: "$∫$",
+        spellings: &["∫"],
+        meaning: "An integral: the total over the domain, or along an edge.",
+    },
+    GlossaryEntry {
+        name: "$L^{2}$",
+        spellings: &["L²"],
+        meaning: "The root of the mean square over the domain. It measures a whole field by one \
+            number.",
+    },
+];
+
+const PROBLEM: &[GlossaryEntry] = &[
+    GlossaryEntry {
+        name: "Domain",
+        spellings: &["domain"],
+        meaning: "The shape inside which the equation holds.",
+    },
+    GlossaryEntry {
+        name: "Poisson",
+        spellings: &["Poisson"],
+        meaning: "Poisson's equation describes steady heat, electric fields, twisted bars and \
+            pressed sheets alike.",
+    },
+    GlossaryEntry {
+        name: "Eigenproblem",
+        spellings: &["eigen", "eigenproblem", "eigenmode"],
+        meaning: "It asks for the shapes in which a drum can vibrate freely, which are its \
+            modes.",
+    },
+    GlossaryEntry {
+        name: "Dirichlet",
+        spellings: &["Dirichlet"],
+        meaning: "On a Dirichlet edge the value of $u$ is given, as on a wall that is held at \
+            one temperature.",
+    },
+    GlossaryEntry {
+        name: "Neumann",
+        spellings: &["Neumann"],
+        meaning: "On a Neumann edge the flow across it is given. With zero flow, the edge is \
+            insulated.",
+    },
+    GlossaryEntry {
+        name: "Robin",
+        spellings: &["Robin"],
+        meaning: "On a Robin edge the flow across it depends on $u$, as on a wall that the air \
+            cools.",
+    },
+    GlossaryEntry {
+        name: "Floating",
+        spellings: &["floating"],
+        meaning: "A floating hole has one unknown value all round it, as a loose piece of metal \
+            has one voltage.",
+    },
+    GlossaryEntry {
+        name: "Singular",
+        spellings: &["singular", "singularity", "singularities", "singular corner"],
+        meaning: "At a singular point the steepness of $u$ has no limit. Parts crack there, and \
+            smooth approximations lose their accuracy.",
+    },
+    GlossaryEntry {
+        name: "Re-entrant",
+        spellings: &["re-entrant"],
+        meaning: "A re-entrant corner points into the domain, so its angle is more than 180°.",
+    },
+    GlossaryEntry {
+        name: "Flux",
+        spellings: &["flux", "fluxes"],
+        meaning: "The flow of heat, or of whatever $u$ drives, across a line.",
+    },
+    GlossaryEntry {
+        name: "Heat loss",
+        spellings: &["heat loss"],
+        meaning: "The heat that passes through a part in each second.",
+    },
+    GlossaryEntry {
+        name: "Prism",
+        spellings: &["prism"],
+        meaning: "The solid that is made by pulling the drawing up along $z$. Each singular \
+            corner becomes a singular edge.",
+    },
+    GlossaryEntry {
+        name: "Direct solve",
+        spellings: &["direct solve", "solved directly"],
+        meaning: "The program's own fast and accurate answer, which uses no network. Training is \
+            measured against it, and learns nothing from it.",
+    },
+    GlossaryEntry {
+        name: "Finite elements",
+        spellings: &["finite element"],
+        meaning: "The usual way to solve such equations. It cuts the domain into small \
+            triangles, with a simple function on each.",
+    },
+];
+
+const LEARNING: &[GlossaryEntry] = &[
+    GlossaryEntry {
+        name: "Network",
+        spellings: &["network", "neural network"],
+        meaning: "A neural network is a formula with many adjustable numbers, its weights. Here \
+            it takes a point, and gives $u$ there.",
+    },
+    GlossaryEntry {
+        name: "Neuron",
+        spellings: &["neuron"],
+        meaning: "One small part of a network. It adds up its inputs, each times a weight, and \
+            passes the sum through a smooth curve.",
+    },
+    GlossaryEntry {
+        name: "PINN",
+        spellings: &["PINN", "plain PINN"],
+        meaning: "A physics-informed neural network is never shown the answer. Its weights are \
+            adjusted until it obeys the equation and the conditions on the edges.",
+    },
+    GlossaryEntry {
+        name: "SEPINN",
+        spellings: &["SEPINN", "SEPINN-C", "SEPINN-N"],
+        meaning: "A singularity-enriched PINN adds each corner's singular functions to the \
+            network, so that the network has only a smooth rest to learn. SEPINN-C and \
+            SEPINN-N are its two forms for a prism.",
+    },
+    GlossaryEntry {
+        name: "SAPINN",
+        spellings: &["SAPINN"],
+        meaning: "A self-adaptive PINN also learns how much each part of its loss should count.",
+    },
+    GlossaryEntry {
+        name: "FIPINN",
+        spellings: &["FIPINN"],
+        meaning: "A failure-informed PINN adds points where the equation is furthest from \
+            holding.",
+    },
+    GlossaryEntry {
+        name: "Deep Ritz",
+        spellings: &["Deep Ritz"],
+        meaning: "This method trains a network to have the least energy, and not the least \
+            residual.",
+    },
+    GlossaryEntry {
+        name: "Series only",
+        spellings: &["series only"],
+        meaning: "This method has the singular functions and a polynomial, and no network. It \
+            shows what the network adds.",
+    },
+    GlossaryEntry {
+        name: "Training",
+        spellings: &["training"],
+        meaning: "Training adjusts the weights step by step, so that the loss falls.",
+    },
+    GlossaryEntry {
+        name: "Iteration",
+        spellings: &["iteration"],
+        meaning: "One step of training.",
+    },
+    GlossaryEntry {
+        name: "Loss",
+        spellings: &["loss"],
+        meaning: "The number that training makes small. It says how badly the equation and the \
+            conditions on the edges are broken, and needs no known answer.",
+    },
+    GlossaryEntry {
+        name: "Error",
+        spellings: &["error"],
+        meaning: "The distance from the true solution, for which the direct solve stands in. As \
+            one number it is relative, so 0.01 means one percent.",
+    },
+    GlossaryEntry {
+        name: "Residual",
+        spellings: &["residual"],
+        meaning: "What is left over when a solution is put into the equation. It is zero where \
+            the equation holds.",
+    },
+    GlossaryEntry {
+        name: "Collocation",
+        spellings: &["collocation", "collocation point"],
+        meaning: "The collocation points are the scattered points at which training checks the \
+            equation.",
+    },
+    GlossaryEntry {
+        name: "Penalty",
+        spellings: &["penalty", "penalties"],
+        meaning: "The weight in the loss of breaking a condition on an edge.",
+    },
+    GlossaryEntry {
+        name: "Seed",
+        spellings: &["seed"],
+        meaning: "The number that fixes a run's random points and first weights. The same seed \
+            gives the same run.",
+    },
+    GlossaryEntry {
+        name: "Adam",
+        spellings: &["Adam"],
+        meaning: "A way to train that takes many small, cheap steps downhill. It is good at the \
+            rough start.",
+    },
+    GlossaryEntry {
+        name: "L-BFGS",
+        spellings: &["L-BFGS"],
+        meaning: "A way to train that learns the curvature of the loss from its last steps, and \
+            so takes longer ones.",
+    },
+    GlossaryEntry {
+        name: "Newton",
+        spellings: &["Newton"],
+        meaning: "A way to train that computes the curvature of the loss. Each step is costly, \
+            and a few of them win many digits.",
+    },
+    GlossaryEntry {
+        name: "Sweep",
+        spellings: &["sweep"],
+        meaning: "A series of runs in which one setting changes, to see what that setting does.",
+    },
+];
