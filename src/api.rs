@@ -3,9 +3,10 @@
 use std::{fmt::Display, path::Path, sync::Arc};
 
 use crate::io::{self, Case, Outcome, ProblemFile};
-use crate::numerics::finish;
+use crate::math::Measured;
 use crate::numerics::solve::solve;
 use crate::numerics::train::{Budget, Run, Setup};
+use crate::numerics::{finish, measure};
 use crate::platform::Stopwatch;
 
 /// An error says why something was refused. Its message names the place and the cure.
@@ -40,6 +41,21 @@ pub struct Term {
     pub gammas: Vec<f64>,
     /// Each γ has an estimate of its absolute error, which is not finite where there is none.
     pub errors: Vec<f64>,
+}
+
+/// A result is a number that is worked out from a solution, such as a heat loss.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct ResultValue {
+    /// The value is finite.
+    pub value: f64,
+    /// This estimates the absolute error. It is not finite where there is no estimate.
+    pub error: f64,
+}
+
+fn result_value(number: Result<Measured, String>) -> Result<ResultValue, Error> {
+    let Measured { value, error } = number.map_err(refusal)?;
+    Ok(ResultValue { value, error })
 }
 
 impl Problem {
@@ -138,6 +154,25 @@ impl Solution {
     #[must_use]
     pub fn eigenvalues(&self) -> &[f64] {
         &self.0.solution.eigenvalues
+    }
+
+    /// Works out the results that the problem defines, each under its name.
+    #[must_use]
+    pub fn results(&self) -> Vec<(String, Result<ResultValue, Error>)> {
+        let results = measure::results(&self.0.case.draft, &self.0.solution);
+        results
+            .into_iter()
+            .map(|result| (result.name, result_value(result.number)))
+            .collect()
+    }
+
+    /// Works out any formula that a result may have, such as `-flux(2)/area`.
+    ///
+    /// # Errors
+    /// If the formula is faulty, or has no finite value.
+    pub fn result_of(&self, formula: &str) -> Result<ResultValue, Error> {
+        let Outcome { case, solution, .. } = &self.0;
+        result_value(measure::result_of(formula, &case.draft, solution))
     }
 
     /// Lists the singular functions of all vertices.

@@ -47,7 +47,7 @@ mod platform;
 #[cfg(feature = "gui")]
 mod studio;
 
-pub use api::{Error, Problem, Solution, Term};
+pub use api::{Error, Problem, ResultValue, Solution, Term};
 #[cfg(not(target_family = "wasm"))]
 pub use cli::run;
 #[cfg(target_family = "wasm")]

@@ -39,7 +39,7 @@ impl Case {
     /// Returns the problem without what matters only to training or to the reader.
     pub(crate) fn posed(&self) -> Draft {
         let mut posed = self.draft.clone();
-        posed.title = String::new();
+        posed.clear_labels();
         for vertex in posed.outlines.iter_mut().flatten() {
             vertex.enriched = true;
         }

@@ -8,8 +8,11 @@ use super::anatomy::{self, Neurons, Sum};
 use crate::geometry::VertexId;
 use crate::io::picture::{Picture, Renderer, Subject};
 use crate::math::Point;
+use crate::model::Draft;
 use crate::numerics::elements::{self, Convergence};
-use crate::numerics::measure::{Closeup, Cut, Errors, Expansion, Magnifier, Truth, cut};
+use crate::numerics::measure::{
+    Closeup, Cut, Errors, Expansion, Magnifier, NamedResult, Truth, cut, results,
+};
 use crate::numerics::solution::{Solution, View};
 use crate::physics::Fault;
 use crate::physics::diffusion::{Field, HIGHEST_ORDER};
@@ -18,7 +21,7 @@ use crate::platform::wire;
 /// A corner's expansion lists this many terms.
 pub(crate) const TERMS: usize = 6;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Topic {
     Corner(VertexId, Magnifier),
     /// This topic puts finite elements beside the direct solve.
@@ -28,9 +31,11 @@ pub(crate) enum Topic {
     /// This topic follows a line, whose ends are in the user's units.
     Line([Point; 2]),
     Modes,
-    /// This topic and the next concern the last solution.
+    /// This topic and those after it concern the last solution.
     Sum,
     Neurons,
+    /// This topic works out the results that a draft defines.
+    Results(Box<Draft>),
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -64,6 +69,7 @@ pub(crate) enum Finding {
     Modes(Vec<Picture>),
     Sum(Sum),
     Neurons(Option<Neurons>),
+    Results(Vec<NamedResult>),
 }
 
 /// Paints a quick picture of each eigenmode.
@@ -124,6 +130,7 @@ impl Question {
             }
             Topic::Sum => Finding::Sum(anatomy::sum(last, self.view)?),
             Topic::Neurons => Finding::Neurons(anatomy::neurons(last, self.view)),
+            Topic::Results(ref draft) => Finding::Results(results(draft, last)),
             Topic::Modes => Finding::Modes(modes(last, self.view)?),
         })
     }

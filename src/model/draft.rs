@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Meaning;
 use crate::geometry::VertexId;
 use crate::notation::exact;
 use crate::physics::diffusion::{
@@ -20,6 +21,7 @@ use {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Draft {
     pub(crate) title: String,
+    pub(crate) meaning: Meaning,
     /// The named formulas of `[let]`.
     pub(crate) names: Vec<(String, String)>,
     pub(crate) kind: Kind,
@@ -39,6 +41,7 @@ impl Default for Draft {
     fn default() -> Self {
         Self {
             title: String::new(),
+            meaning: Meaning::default(),
             names: Vec::new(),
             kind: Kind::Poisson,
             source: "0".into(),

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::Draft;
 use crate::geometry::{CornerKind, Owner, Role, VertexId};
 use crate::math::Point;
-use crate::math::formula::{Formula, Id, Mistake, Parser, PolarOrigin, is_built_in};
+use crate::math::formula::{Formula, Id, Mistake, Parser, PolarOrigin, is_built_in, is_in_name};
 use crate::physics::diffusion::{Domain, EdgeData, Formulas, Outline, Source, manufactured_source};
 use crate::physics::{Fault, Kind, Place};
 
@@ -28,7 +28,7 @@ impl Formulas {
 }
 
 /// Gives each vertex of the draft its polar coordinates. With no domain, θ is only a stand-in.
-fn poles(draft: &Draft, domain: Option<&Domain>) -> Vec<PolarOrigin> {
+pub(super) fn poles(draft: &Draft, domain: Option<&Domain>) -> Vec<PolarOrigin> {
     let vertices = draft.outlines.iter().flatten();
     let mut poles: Vec<_> = vertices
         .map(|vertex| PolarOrigin {
@@ -62,10 +62,7 @@ fn says_exact(text: &str) -> bool {
 }
 
 fn is_word(name: &str) -> bool {
-    name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        && name
-            .chars()
-            .all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')
+    name.starts_with(|c: char| c.is_alphabetic() || c == '_') && name.chars().all(is_in_name)
 }
 
 /// It compiles a faulty formula as zero, so that the others are still checked.

@@ -4,8 +4,16 @@
 mod draft;
 mod fillet;
 mod formulas;
+mod meaning;
+mod renumbering;
+mod results;
 #[cfg(test)]
 mod tests;
+mod words;
 
 pub(crate) use draft::{CoefficientValue, Draft};
 pub(crate) use fillet::Fillet;
+pub(crate) use meaning::{Meaning, ResultFormula};
+pub(crate) use results::{CompiledResult, Reading};
+#[cfg(feature = "gui")]
+pub(crate) use {renumbering::numbers_alike, results::MAX_RESULTS, words::Word};

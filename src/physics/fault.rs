@@ -25,6 +25,8 @@ pub(crate) enum Place {
     Prism,
     Exact,
     Regular,
+    /// The results count from 0.
+    Result(usize),
     Setting(#[serde(with = "wire::Named")] wire::Name),
     Whole,
 }
@@ -47,6 +49,7 @@ impl fmt::Display for Place {
             Self::Prism => f.write_str("the prism"),
             Self::Exact => f.write_str("the exact solution"),
             Self::Regular => f.write_str("the exact regular part"),
+            Self::Result(index) => write!(f, "result {}", index + 1),
             Self::Setting(key) => write!(f, "the setting `{key}`"),
             Self::Whole => f.write_str("the problem"),
         }

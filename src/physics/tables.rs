@@ -135,6 +135,8 @@ pub(crate) enum Nature {
 pub(crate) struct QuantityEntry {
     /// These are the JSON fields of its value and of its error.
     pub(crate) keys: [&'static str; 2],
+    /// This is its name in the formula of a result.
+    pub(crate) word: &'static str,
     /// This is its name in a report. The name of its edge or hole follows, if it has one.
     pub(crate) title: &'static str,
     /// This is its name in the window.

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use crate::io::Case;
+use crate::model::Draft;
 use crate::physics::diffusion::Formulas;
 
 const UNDO_DEPTH: usize = 500;
@@ -50,6 +51,8 @@ impl Version {
 pub(super) struct Document {
     /// Panels edit this freely; [`Self::commit_unless`] turns their changes into one undo step.
     pub(super) case: Case,
+    /// This is the draft as it stood when its results were last renumbered.
+    numbered: Draft,
     present: Version,
     past: Vec<Version>,
     future: Vec<Version>,
@@ -59,6 +62,7 @@ impl Document {
     pub(super) fn new(case: Case, path: Option<PathBuf>) -> Self {
         Self {
             present: Version::opened(case.clone(), path),
+            numbered: case.draft.clone(),
             case,
             past: Vec::new(),
             future: Vec::new(),
@@ -68,6 +72,7 @@ impl Document {
     /// Records the changes so far as one step, unless their gesture is still `going_on`. Returns
     /// whether there were any.
     pub(super) fn commit_unless(&mut self, going_on: bool) -> bool {
+        self.renumber_results();
         let has_changes = !going_on && self.case != self.present.case;
         if has_changes {
             self.commit();
@@ -75,9 +80,23 @@ impl Document {
         has_changes
     }
 
+    /// Keeps `flux(3)` and its like with their edges and vertices, after an edit of the drawing.
+    fn renumber_results(&mut self) {
+        let draft = &mut self.case.draft;
+        if *draft == self.numbered {
+            return;
+        }
+        // Results that came in with the new drawing have its numbers already.
+        if draft.meaning.results == self.numbered.meaning.results {
+            draft.renumber_results(&self.numbered.outlines);
+        }
+        self.numbered = draft.clone();
+    }
+
     /// Records the changes as one step. A step that left a formula half typed is replaced by one
     /// that finishes it, so that no undo stops there.
     fn commit(&mut self) {
+        self.renumber_results();
         if self.case == self.present.case {
             return;
         }
@@ -105,12 +124,14 @@ impl Document {
 
     /// Makes the changes so far part of the last step.
     pub(super) fn amend(&mut self) {
+        self.renumber_results();
         self.present.case = self.case.clone();
     }
 
     /// Drops the changes of the gesture in progress.
     pub(super) fn revert(&mut self) {
         self.case = self.present.case.clone();
+        self.numbered = self.case.draft.clone();
     }
 
     /// Takes up another problem, as a step that can be undone.

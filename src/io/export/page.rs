@@ -2,7 +2,7 @@
 
 use super::{Figure, Plot, Request, prose, summary::Summary, svg::escaped};
 use crate::io::{self, chart::EdgeStyle};
-use crate::model::Draft;
+use crate::model::{Draft, Meaning};
 use crate::notation::maths;
 use crate::physics::Fault;
 use crate::physics::diffusion::{Condition, Field};
@@ -94,6 +94,33 @@ fn edge_key(condition: Condition) -> String {
     format!("{} edges are {look}, ", condition.title())
 }
 
+/// Says what u stands for and what the units are, as far as the problem does.
+fn display(meaning: &Meaning) -> String {
+    let mut sentences = Vec::new();
+    match [meaning.name.trim(), meaning.unit.trim()] {
+        ["", ""] => {}
+        [name, ""] => sentences.push(format!("u: {name}.")),
+        ["", unit] => sentences.push(format!("u is in {unit}.")),
+        [name, unit] => sentences.push(format!("u: {name}, in {unit}.")),
+    }
+    if !meaning.length.trim().is_empty() {
+        sentences.push(format!("Lengths are in {}.", meaning.length.trim()));
+    }
+    sentences.join(" ")
+}
+
+/// Writes the description and the results, with which a report begins.
+fn lead(meaning: &Meaning, summary: &Summary) -> String {
+    let mut parts = Vec::new();
+    if !meaning.description.trim().is_empty() {
+        parts.push(format!("<p>{}</p>\n", escaped(&meaning.description)));
+    }
+    if !summary.results.is_empty() {
+        parts.push(table(&prose::results(summary), |_, column| column == 0) + "\n");
+    }
+    parts.concat()
+}
+
 pub(super) fn write(request: &Request) -> Result<String, Fault> {
     let outcome = &request.outcome;
     let draft = &request.outcome.case.draft;
@@ -121,8 +148,10 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
         .lines()
         .map(escaped)
         .collect();
+    let lead = lead(&draft.meaning, &summary);
+    let statement = format!("{} {}", equation(draft), display(&draft.meaning));
     let body = format!(
-        r#"<p>{}</p>
+        r#"{lead}<p>{}</p>
 <div class="figures">
 {figures}</div>
 <p class="note">{key}and dots mark the singular vertices.</p>
@@ -132,7 +161,7 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
 {corners}
 <p class="note">Near a vertex, u ≈ u(vertex) + Σ γ r<sup>λ</sup> φ(λθ). Made with SEPINN Studio {}.</p>
 <details><summary>The problem file</summary><pre>{}</pre></details>"#,
-        escaped(&equation(draft)),
+        escaped(statement.trim_end()),
         table(&facts, |_, column| column == 0),
         env!("CARGO_PKG_VERSION"),
         problem.join("\n"),

@@ -83,8 +83,13 @@ pub(crate) fn warnings(report: &Summary) -> impl Iterator<Item = String> {
         .chain(is_foreign.then(|| foreign.into()))
 }
 
+/// Keeps a user's text from breaking a table, or from giving orders to a terminal.
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
 fn title(report: &Corners) -> Option<String> {
-    (!report.title.is_empty()).then(|| report.title.replace(char::is_control, " "))
+    (!report.title.is_empty()).then(|| one_line(&report.title))
 }
 
 /// Writes the conditions that meet at a corner, as in `D-N`.
@@ -274,18 +279,39 @@ fn with_error(number @ Measured { value, error }: Measured) -> String {
     }
 }
 
+/// Lists the results that the problem defines, each with its name.
+pub(super) fn results(report: &Summary) -> Vec<Vec<String>> {
+    let mut rows = Vec::new();
+    for result in &report.results {
+        let number = Measured {
+            value: result.value,
+            error: result.error,
+        };
+        let text = match &result.fault {
+            Some(fault) => format!("none: {fault}"),
+            None => format!("{} {}", with_error(number), result.unit),
+        };
+        rows.push(row([&one_line(&result.name), one_line(&text).trim_end()]));
+    }
+    rows
+}
+
 /// Lists the integrals, each with its name.
-pub(super) fn quantities(Quantities { integrals, .. }: &Quantities) -> Vec<Vec<String>> {
+pub(super) fn quantities(found: &Quantities) -> Vec<Vec<String>> {
+    let integrals = &found.integrals;
     let mut rows = Vec::new();
     for quantity in integrals.listed() {
         let entry = quantity.entry();
         if entry.scope == Scope::Edge && integrals.of(quantity).count() > MOST_EDGES {
             continue;
         }
-        for integral in integrals.of(quantity) {
+        for (index, integral) in integrals.of(quantity).enumerate() {
             let name = match (entry.scope, integral.edge) {
                 (Scope::Hole, Some(edge)) => format!("{} {}", entry.title, edge.owner),
-                (Scope::Edge, Some(edge)) => format!("{} edge {edge}", entry.title),
+                (Scope::Edge, Some(edge)) => match found.edge_names[index].trim() {
+                    "" => format!("{} edge {edge}", entry.title),
+                    name => format!("{} edge {edge} ({})", entry.title, one_line(name)),
+                },
                 _ => entry.title.into(),
             };
             rows.push(row([&name, &with_error(integral.number)]));
@@ -312,6 +338,9 @@ fn values(report: &Summary, points: &[[f64; 3]], dimension: usize) -> Option<Str
 pub(crate) fn summary(report: &Summary, points: Option<&[[f64; 3]]>, dimension: usize) -> String {
     let mut parts = Vec::new();
     parts.extend(title(&report.corners));
+    if !report.results.is_empty() {
+        parts.push(table(&results(report)));
+    }
     parts.push(table(&facts(report)));
     parts.push(vertex_table(&report.corners, true));
     parts.extend(expansions(&report.corners));

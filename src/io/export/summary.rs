@@ -5,8 +5,11 @@ use serde::{Serialize, Serializer, ser::SerializeMap};
 use super::origin::Origin;
 use crate::io::{Outcome, run_file::stored::Intervention};
 use crate::math::Measured;
+use crate::model::{Draft, ResultFormula};
 use crate::notation::Choice;
-use crate::numerics::measure::{Errors, Expansion, Integrals, Norm, Truth};
+use crate::numerics::measure::{
+    Errors, Expansion, Integrals, NamedResult, Norm, ResultMeter, Truth,
+};
 use crate::numerics::solution::{Intensity, Solution, View};
 use crate::numerics::solve::Answer;
 use crate::physics::diffusion::{Extent, Problem, Quantity, SingularFunction};
@@ -149,6 +152,24 @@ impl Corners {
 pub(crate) struct Quantities {
     pub(crate) listed: &'static [Quantity],
     pub(crate) integrals: Integrals,
+    /// There is a name for each flux. It is empty if the edge has none.
+    pub(crate) edge_names: Vec<String>,
+}
+
+impl Quantities {
+    fn new(draft: &Draft, solution: &Solution) -> Result<Self, Fault> {
+        let integrals = Integrals::new(solution, View::default())?;
+        let edge_names = integrals
+            .of(Quantity::Flux)
+            .filter_map(|flux| flux.edge)
+            .map(|edge| draft.outlines[edge.outline][edge.index].name.clone())
+            .collect();
+        Ok(Self {
+            listed: draft.kind.entry().quantities,
+            integrals,
+            edge_names,
+        })
+    }
 }
 
 impl Serialize for Quantities {
@@ -169,8 +190,42 @@ impl Serialize for Quantities {
                 fields.serialize_entry(error_key, &errors)?;
             }
         }
+        fields.serialize_entry("edge_names", &self.edge_names)?;
         fields.end()
     }
+}
+
+/// This is one of the results that the problem defines. One with a fault has null for its numbers.
+#[derive(Serialize)]
+pub(crate) struct ResultReport {
+    pub(crate) name: String,
+    pub(crate) value: f64,
+    pub(crate) error: f64,
+    pub(crate) unit: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) fault: Option<String>,
+}
+
+impl From<NamedResult> for ResultReport {
+    fn from(result: NamedResult) -> Self {
+        let number = result.number.as_ref().ok();
+        Self {
+            name: result.name,
+            value: number.map_or(f64::NAN, |number| number.value),
+            error: number.map_or(f64::NAN, |number| number.error),
+            unit: result.unit,
+            fault: result.number.err(),
+        }
+    }
+}
+
+/// Reports a result that there was no time to work out.
+fn unmeasured(result: &ResultFormula) -> ResultReport {
+    ResultReport::from(NamedResult {
+        name: result.name.clone(),
+        unit: result.unit.clone(),
+        number: Err("the time ran out before the result was worked out".into()),
+    })
 }
 
 /// A summary is the result of `solve` or `train`.
@@ -178,6 +233,7 @@ impl Serialize for Quantities {
 pub(crate) struct Summary {
     #[serde(flatten)]
     pub(crate) corners: Corners,
+    pub(crate) results: Vec<ResultReport>,
     #[serde(flatten)]
     pub(crate) origin: Origin,
     pub(crate) stopped: &'static str,
@@ -227,14 +283,16 @@ impl Summary {
         let [error, regular_error] = solution.exact_errors()?;
         let is_flat_field =
             solution.problem.extent == Extent::Plane && !solution.problem.equation.is_eigen();
+        let draft = &outcome.case.draft;
+        let mut meter = ResultMeter::new(draft, solution);
         let mut quantities = None;
         if is_flat_field {
-            quantities = Some(Quantities {
-                listed: outcome.case.draft.kind.entry().quantities,
-                integrals: Integrals::new(solution, View::default())?,
-            });
+            let found = Quantities::new(draft, solution)?;
+            meter.reuse(found.integrals.clone());
+            quantities = Some(found);
         }
         Ok(Self {
+            results: meter.results().into_iter().map(Into::into).collect(),
             quantities,
             error,
             regular_error,
@@ -253,6 +311,7 @@ impl Summary {
         } = outcome;
         Self {
             corners: Corners::new(&case.draft.title, &solution.problem, &solution.intensities),
+            results: case.draft.meaning.results.iter().map(unmeasured).collect(),
             origin: Origin::new(outcome),
             stopped: termination.stopped.name(),
             seconds: termination.seconds,

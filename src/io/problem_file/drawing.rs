@@ -25,10 +25,31 @@ fn condition(field: Located<'_>, word: &str, among: &[Condition]) -> Result<Cond
     Ok(Condition::named(name).expect("it is one of the names"))
 }
 
-/// Reads the condition of the edge that leaves a vertex, with its data and any `alpha`.
+fn is_name(entry: &Located<'_>) -> bool {
+    entry.key.eq_ignore_ascii_case("name")
+}
+
+/// Reads an edge of a floating hole, which has a name and no condition.
+fn floating_tag(field: Located<'_>, vertex: &mut Vertex) -> Result<(), FileError> {
+    match field.entries().unwrap_or_default()[..] {
+        [entry] if is_name(&entry) => vertex.name = entry.text()?,
+        _ => {
+            return field.refuse(
+                "`floating` stands in place of `edges`: remove one of them, or give these edges \
+                 only names, as in { name = \"Core\" }",
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Reads the condition of the edge that leaves a vertex, with its data, any `alpha` and any name.
 fn tag(field: Located<'_>, among: &[Condition], vertex: &mut Vertex) -> Result<(), FileError> {
     const EXAMPLE: &str = "as in { robin = 0, alpha = 2 }";
-    let entries = field.entries().unwrap_or_default();
+    let mut entries = field.entries().unwrap_or_default();
+    if let Some(place) = entries.iter().position(is_name) {
+        vertex.name = entries.remove(place).text()?;
+    }
     let (alphas, data): (Vec<Located<'_>>, Vec<_>) = entries
         .iter()
         .partition(|entry| entry.key.eq_ignore_ascii_case("alpha"));
@@ -36,7 +57,7 @@ fn tag(field: Located<'_>, among: &[Condition], vertex: &mut Vertex) -> Result<(
         let keys: Vec<_> = among
             .iter()
             .map(|each| each.name())
-            .chain(["alpha"])
+            .chain(["alpha", "name"])
             .collect();
         let mut others = data
             .iter()
@@ -48,6 +69,10 @@ fn tag(field: Located<'_>, among: &[Condition], vertex: &mut Vertex) -> Result<(
     } else if let [entry] = data[..] {
         vertex.condition = condition(entry, entry.key, among)?;
         vertex.data = entry.formula()?;
+    } else if entries.is_empty() && !vertex.name.is_empty() {
+        return field.refuse(
+            "a named edge still needs its condition, as in { neumann = 0, name = \"Wall\" }",
+        );
     } else {
         return field.refuse(format!(
             "each edge takes one condition: \"dirichlet\", \"neumann\", one with data, as in \
@@ -208,8 +233,13 @@ impl ProblemFile {
                 tags.len()
             ));
         }
+        let is_floating = ring.role == Role::Floating;
         for (index, (vertex, field)) in ring.iter_mut().zip(tags).enumerate() {
-            tag(field, conditions, vertex)?;
+            if is_floating {
+                floating_tag(field, vertex)?;
+            } else {
+                tag(field, conditions, vertex)?;
+            }
             self.lines
                 .insert(Place::Edge(VertexId { index, ..first }), field.line());
         }
@@ -236,9 +266,6 @@ impl ProblemFile {
         };
         let id = self.outline(table, role)?;
         if let Some(flux) = self.note(table, "floating", Place::Load(id.owner)) {
-            if table.get("edges").is_some() {
-                return flux.refuse("`floating` stands in place of `edges`: remove one of them");
-            }
             self.case.draft.outlines[id.outline].load = flux.formula()?;
         }
         Ok(())
@@ -258,13 +285,14 @@ impl ProblemFile {
         self.material(table, id.outline, id.owner)
     }
 
-    /// Reads the properties of an outline's material. Only a region must give them.
+    /// Reads the name and the properties of an outline's material. A region must give the latter.
     fn material(
         &mut self,
         table: Located<'_>,
         outline: usize,
         owner: Owner,
     ) -> Result<(), FileError> {
+        self.case.draft.outlines[outline].material = table.text_under("material")?;
         for property in Property::VARIANTS {
             let entry = property.entry();
             let is_read = self.case.draft.kind.entry().properties.contains(property);

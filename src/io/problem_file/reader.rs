@@ -15,14 +15,23 @@ use crate::physics::diffusion::{Coefficient, Property};
 use crate::physics::{Fault, Kind, Place};
 
 /// Each table is listed with its own keys. [`keys`] adds those of the physics and the settings.
-pub(in crate::io) const TABLES: [(&str, &[&str]); 8] = [
+pub(in crate::io) const TABLES: [(&str, &[&str]); 10] = [
     (
         "",
         &[
-            "format", "title", "let", "equation", "domain", "exact", "solver",
+            "format",
+            "title",
+            "description",
+            "display",
+            "let",
+            "equation",
+            "domain",
+            "exact",
+            "results",
+            "solver",
         ],
     ),
-    ("[equation]", &["kind", "point_sources"]),
+    ("[equation]", &["kind", "material", "point_sources"]),
     (
         "[domain]",
         &[
@@ -35,10 +44,12 @@ pub(in crate::io) const TABLES: [(&str, &[&str]); 8] = [
     ),
     (
         "[[domain.regions]]",
-        &["vertices", "arcs", "circle", "source"],
+        &["vertices", "arcs", "circle", "material", "source"],
     ),
     ("[domain.prism]", &["z", "bottom", "top"]),
     ("[exact]", &["u", "regular"]),
+    ("[display]", &["name", "unit", "length"]),
+    ("[[results]]", &["name", "formula", "unit"]),
     ("[solver]", &["corners_off"]),
 ];
 
@@ -84,6 +95,15 @@ pub(super) fn check_keys(table: Located<'_>, heading: &str) -> Result<(), FileEr
             format!("write [[domain.{}]]", stranger.key)
         }
         (Some(("[domain]", _)), _) if stranger.key == "prism" => "write [domain.prism]".into(),
+        (Some(_), _) if stranger.key == "name" && known.contains(&"material") => {
+            "name a material with `material`".into()
+        }
+        (Some(_), _) if stranger.key == "name" && known.contains(&"edges") => {
+            "name each edge in `edges`, as in { dirichlet = 0, name = \"Wall\" }".into()
+        }
+        (Some(_), _) if stranger.key == "name" && heading.is_empty() => {
+            "name the problem with `title`, and u under [display]".into()
+        }
         (Some((home, _)), _) => format!("it belongs under {home}"),
         (None, Some(key)) => format!("did you mean `{key}`?"),
         (None, None) => format!("the keys here are {}", known.join(", ")),
@@ -102,7 +122,12 @@ impl ProblemFile {
 
     /// Returns the checked case, or its fault with the line that it is on.
     pub(crate) fn setup(&self) -> Result<Setup, FileError> {
-        self.case.setup().map_err(|fault| self.locate(&fault))
+        let setup = self.case.setup().map_err(|fault| self.locate(&fault))?;
+        match self.case.draft.check_results(&setup.problem.domain) {
+            // A run has no lines that the user could mend, so its report only notes the fault.
+            Err(fault) if !self.lines.is_empty() => Err(self.locate(&fault)),
+            _ => Ok(setup),
+        }
     }
 
     /// Gives a fault of the problem the line that it is on.
@@ -216,12 +241,7 @@ impl ProblemFile {
             check_format(field)?;
         }
         check_keys(root, "")?;
-        if let Some(title) = root.get("title") {
-            let Some(text) = title.as_text() else {
-                return title.expected("text in quotes");
-            };
-            self.case.draft.title = text.into();
-        }
+        self.meaning(root)?;
         if let Some(table) = root.get("let") {
             self.names(table)?;
         }

@@ -76,6 +76,16 @@ impl<'a> Located<'a> {
         self.value.get_ref().as_str()
     }
 
+    /// Returns the text under `key`, which is empty if the table has no such key.
+    pub(super) fn text_under(self, key: &'a str) -> Result<String, FileError> {
+        self.get(key).map_or(Ok(String::new()), Self::text)
+    }
+
+    pub(super) fn text(self) -> Result<String, FileError> {
+        self.as_text()
+            .map_or_else(|| self.expected("text in quotes"), |text| Ok(text.into()))
+    }
+
     fn as_integer(self) -> Option<i64> {
         self.value
             .get_ref()

@@ -3,7 +3,7 @@
 use crate::geometry::{Bend, Role};
 use crate::io::Case;
 use crate::math::Point;
-use crate::model::Draft;
+use crate::model::{Draft, Meaning};
 use crate::notation::{Choice, exact};
 use crate::numerics::train::{SETTINGS, Value};
 use crate::physics::Kind;
@@ -39,17 +39,33 @@ fn pair(p: Point) -> String {
     format!("[{}, {}]", exact(p.re), exact(p.im))
 }
 
-/// Writes the condition of the edge that leaves a vertex.
+/// Writes a key with its text, unless that is empty.
+fn optional(key: &str, value: &str) -> Option<String> {
+    (!value.is_empty()).then(|| format!("{key} = {}", text(value)))
+}
+
+/// Writes the condition and the name of the edge that leaves a vertex.
 fn tag(vertex: &Vertex) -> String {
-    let name = vertex.condition.name();
-    let data = text(&vertex.data);
+    let condition = vertex.condition.name();
+    let mut entries = vec![format!("{condition} = {}", text(&vertex.data))];
     if vertex.condition.has_alpha() {
-        format!("{{ {name} = {data}, alpha = {} }}", exact(vertex.alpha))
-    } else if vertex.data == "0" {
-        text(name)
-    } else {
-        format!("{{ {name} = {data} }}")
+        entries.push(format!("alpha = {}", exact(vertex.alpha)));
     }
+    entries.extend(optional("name", &vertex.name));
+    if entries.len() == 1 && vertex.data == "0" {
+        text(condition)
+    } else {
+        format!("{{ {} }}", entries.join(", "))
+    }
+}
+
+/// Writes the names of a floating hole's edges, if any has one.
+fn floating_edges(hole: &Outline) -> Option<String> {
+    let is_named = hole.iter().any(|vertex| !vertex.name.is_empty());
+    let names = hole
+        .iter()
+        .map(|vertex| format!("{{ name = {} }}", text(&vertex.name)));
+    is_named.then(|| format!("edges = {}", list(names)))
 }
 
 fn material(kind: Kind, ring: &Outline) -> impl Iterator<Item = String> {
@@ -79,8 +95,14 @@ fn outline(heading: &str, kind: Kind, ring: &Outline) -> Vec<String> {
         lines.push(format!("arcs = {}", list(arcs.into_iter())));
     }
     match ring.role {
-        Role::Floating => lines.push(format!("floating = {}", text(&ring.load))),
-        Role::Region => lines.extend(material(kind, ring)),
+        Role::Floating => {
+            lines.push(format!("floating = {}", text(&ring.load)));
+            lines.extend(floating_edges(ring));
+        }
+        Role::Region => {
+            lines.extend(optional("material", &ring.material));
+            lines.extend(material(kind, ring));
+        }
         _ => lines.push(format!("edges = {}", list(ring.iter().map(tag)))),
     }
     if ring.role == Role::Region && !ring.load.trim().is_empty() {
@@ -95,6 +117,28 @@ fn point_source(well: &Outline) -> String {
         _ => text(&well.load),
     };
     format!("{{ at = {}, strength = {strength} }}", pair(well[0].at))
+}
+
+fn display_table(meaning: &Meaning) -> Vec<String> {
+    let mut lines = Vec::new();
+    lines.extend(optional("name", &meaning.name));
+    lines.extend(optional("unit", &meaning.unit));
+    lines.extend(optional("length", &meaning.length));
+    if !lines.is_empty() {
+        lines.insert(0, "\n[display]".into());
+    }
+    lines
+}
+
+fn result_tables(meaning: &Meaning) -> Vec<String> {
+    let mut lines = Vec::new();
+    for result in &meaning.results {
+        lines.push("\n[[results]]".into());
+        lines.push(format!("name = {}", text(&result.name)));
+        lines.push(format!("formula = {}", text(&result.formula)));
+        lines.extend(optional("unit", &result.unit));
+    }
+    lines
 }
 
 fn let_table(draft: &Draft) -> Vec<String> {
@@ -119,10 +163,11 @@ fn equation_table(draft: &Draft) -> Vec<String> {
         };
         lines.push(format!("{} = {value}", coefficient.entry().key));
     }
-    if let Some(outer) = draft.outlines.first()
-        && !draft.kind.has_unit_material(outer)
-    {
-        lines.extend(material(draft.kind, outer));
+    if let Some(outer) = draft.outlines.first() {
+        lines.extend(optional("material", &outer.material));
+        if !draft.kind.has_unit_material(outer) {
+            lines.extend(material(draft.kind, outer));
+        }
     }
     let wells: Vec<_> = draft
         .outlines
@@ -200,10 +245,13 @@ pub(crate) fn write(case: &Case) -> String {
         format!("format = {}", crate::io::FORMAT),
         format!("title = {}", text(&draft.title)),
     ];
+    lines.extend(optional("description", &draft.meaning.description));
+    lines.extend(display_table(&draft.meaning));
     lines.extend(let_table(draft));
     lines.extend(equation_table(draft));
     lines.extend(domain_tables(draft));
     lines.extend(exact_table(draft));
+    lines.extend(result_tables(&draft.meaning));
     lines.extend(solver_table(case));
     lines.join("\n") + "\n"
 }

@@ -9,7 +9,7 @@ use super::samples;
 use crate::geometry::Bend;
 use crate::io::{Case, load_problem, reader, save_problem, text::decode, writer};
 use crate::math::Point;
-use crate::model::Draft;
+use crate::model::{Draft, Meaning, ResultFormula};
 use crate::notation::Choice;
 use crate::numerics::train::{Limits, SETTINGS, Value};
 use crate::physics::Kind;
@@ -55,10 +55,26 @@ fn any_number(rng: &mut ChaCha8Rng) -> f64 {
     if number.is_nan() { 0.0 } else { number }
 }
 
+fn any_meaning(rng: &mut ChaCha8Rng) -> Meaning {
+    let results = (0..rng.random_range(0..3)).map(|_| ResultFormula {
+        name: any_text(rng),
+        formula: any_text(rng),
+        unit: any_text(rng),
+    });
+    Meaning {
+        results: results.collect(),
+        description: any_text(rng),
+        name: any_text(rng),
+        unit: any_text(rng),
+        length: any_text(rng),
+    }
+}
+
 /// Whatever the editor could hold, sound or not.
 fn any_case(rng: &mut ChaCha8Rng) -> Case {
     let mut draft = Draft {
         title: any_text(rng),
+        meaning: any_meaning(rng),
         kind: any(rng),
         outlines: Vec::new(),
         ..Draft::default()
@@ -94,10 +110,12 @@ fn any_case(rng: &mut ChaCha8Rng) -> Case {
                 data: any_text(rng),
                 alpha,
                 enriched: rng.random(),
+                name: any_text(rng),
             }
         };
         draft.outlines.push((0..count).map(vertex).collect());
     }
+    draft.outlines[0].material = any_text(rng);
     let [bottom, top] = [(); 2].map(|()| *Condition::PLAIN.choose(rng).unwrap());
     let prism = Prism {
         z: [any_number(rng), any_number(rng)],

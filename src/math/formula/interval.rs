@@ -11,7 +11,7 @@ pub(super) struct Interval {
 }
 
 impl Interval {
-    const ALL: Self = Self {
+    pub(super) const ALL: Self = Self {
         low: f64::NEG_INFINITY,
         high: f64::INFINITY,
     };
@@ -61,7 +61,7 @@ impl Interval {
         }
     }
 
-    fn holds_zero(self) -> bool {
+    pub(super) fn holds_zero(self) -> bool {
         self.low <= 0.0 && 0.0 <= self.high
     }
 

@@ -1,5 +1,6 @@
 //! Formulas in x, y and z: parsed into a shared graph, differentiated there, and run as a tape.
 
+mod calls;
 mod derive;
 mod enclosure;
 mod graph;
@@ -11,9 +12,10 @@ use std::array::from_fn;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use calls::{Argument, Call};
 pub(crate) use graph::{Binary, Id};
 
-pub(crate) use parse::{Mistake, Parser, PolarOrigin, is_built_in};
+pub(crate) use parse::{Mistake, Parser, PolarOrigin, is_built_in, is_in_name, quotation};
 pub(crate) use roughness::Roughness;
 
 use graph::{Operation, Unary};

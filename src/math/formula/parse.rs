@@ -7,10 +7,13 @@
 //! signed  = ("+" | "-") signed | atom [("^" | "**") signed]
 //! atom    = number | name | function "(" formula {"," formula} ")" | "(" formula ")"
 //! ```
+//!
+//! In a result, an atom may also be a [`Call`] of one of the parser's `words`.
 
 use std::collections::HashMap;
 use std::f64::consts::{E, PI};
 
+use super::calls::{Argument, Call, FIRST_CALL};
 use super::graph::{Binary, Graph, Id, Unary};
 use crate::math::Point;
 use crate::notation::{nearest, quoted};
@@ -111,6 +114,21 @@ pub(crate) fn is_built_in(name: &str) -> bool {
     SYMBOLS.contains(&name) || name == "exact" || FUNCTIONS.iter().any(|&(known, _)| known == name)
 }
 
+/// Tells whether a character can be part of a name.
+pub(crate) fn is_in_name(c: char) -> bool {
+    c.is_alphabetic() || c.is_ascii_digit() || c == '_'
+}
+
+/// Each sign that opens a quotation is listed with the sign that closes it.
+const QUOTES: [[char; 2]; 4] = [['"', '"'], ['\'', '\''], ['“', '”'], ['‘', '’']];
+
+/// Splits a text that starts with a quotation into what is quoted and what follows.
+pub(crate) fn quotation(text: &str) -> Option<(&str, &str)> {
+    QUOTES
+        .iter()
+        .find_map(|&[opening, closing]| text.strip_prefix(opening)?.split_once(closing))
+}
+
 /// What is wrong with a formula.
 #[derive(Clone, Debug)]
 pub(crate) struct Mistake {
@@ -133,6 +151,10 @@ pub(crate) struct Parser<'a> {
     pub(crate) graph: Graph,
     /// These are the poles of `r1` and `theta1`, of `r2` and `theta2`, and so on.
     pub(crate) poles: Vec<PolarOrigin>,
+    /// These words stand for numbers that are measured later. Only a result has any.
+    pub(crate) words: Vec<&'static str>,
+    /// These are the uses of those words so far, each listed once.
+    pub(crate) calls: Vec<Call>,
     names: &'a [(String, String)],
     /// An entry is `None` while its name is being parsed, which is how a cycle shows.
     resolved: HashMap<&'a str, Option<Result<Id, Mistake>>>,
@@ -281,6 +303,8 @@ impl<'a> Parser<'a> {
         Self {
             graph: Graph::default(),
             poles: Vec::new(),
+            words: Vec::new(),
+            calls: Vec::new(),
             names,
             resolved: HashMap::new(),
             has_z,
@@ -423,17 +447,72 @@ impl<'a> Parser<'a> {
         {
             return Ok(self.graph.constant(cursor.number()?));
         }
-        let name = cursor.take_while(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
+        let name = cursor.take_while(is_in_name);
         if name.is_empty() {
             return Err(cursor.unexpected("a number, a name or `(` must come here"));
         }
-        if let Some(result) = self.named(name) {
+        // A name of the user's wins over a word, unless it is followed by arguments.
+        let word = self
+            .words
+            .iter()
+            .copied()
+            .find(|word| word.eq_ignore_ascii_case(name));
+        let is_called = word.is_some() && cursor.rest.trim_start().starts_with('(');
+        if !is_called && let Some(result) = self.named(name) {
             return result;
+        }
+        if let Some(word) = word {
+            return self.word(cursor, word);
         }
         if let Some(function) = function(name) {
             return self.call(cursor, name, function);
         }
         self.symbol(cursor, name)
+    }
+
+    /// Lists a call of a word, with any arguments that follow, and returns its variable.
+    fn word(&mut self, cursor: &mut Cursor<'_>, word: &'static str) -> Result<Id, Mistake> {
+        let mut arguments = Vec::new();
+        if cursor.eat(&["("]) {
+            arguments.push(self.argument(cursor, word)?);
+            while cursor.eat(&[","]) {
+                arguments.push(self.argument(cursor, word)?);
+            }
+            if !cursor.eat(&[")"]) {
+                return Err(cursor.leftover("close the bracket with `)`"));
+            }
+        }
+        let call = Call { word, arguments };
+        let known = self.calls.iter().position(|earlier| *earlier == call);
+        let index = known.unwrap_or(self.calls.len());
+        if known.is_none() {
+            self.calls.push(call);
+        }
+        Ok(self.graph.variable(FIRST_CALL + index))
+    }
+
+    fn argument(&mut self, cursor: &mut Cursor<'_>, word: &str) -> Result<Argument, Mistake> {
+        if cursor.eat(&["?"]) {
+            return Ok(Argument::Gap);
+        }
+        let start = cursor.rest;
+        if let Some((text, rest)) = quotation(start) {
+            cursor.rest = rest;
+            return Ok(Argument::Text(text.into()));
+        }
+        if start.starts_with(QUOTES.map(|[opening, _]| opening)) {
+            return Err(cursor.fault("has a name that does not end: close the quotes"));
+        }
+        let id = self.comparison(cursor)?;
+        let written = start[..start.len() - cursor.rest.len()].trim();
+        match (written.parse(), self.graph.value_of(id)) {
+            (Ok(whole), _) if !written.starts_with('+') => Ok(Argument::Digits(whole)),
+            (_, Some(number)) => Ok(Argument::Number(number)),
+            (_, None) => Err(cursor.fault(format!(
+                "gives `{word}` the argument {}, which is not constant: write numbers there",
+                quoted(written)
+            ))),
+        }
     }
 
     /// Resolves a name that is neither the user's nor a function's.
@@ -476,8 +555,12 @@ impl<'a> Parser<'a> {
         let functions = FUNCTIONS.map(|(name, _)| name);
         let own = self.names.iter().map(|(name, _)| name.as_str());
         let known = functions.into_iter().chain(SYMBOLS).chain(own);
+        let known = known.chain(self.words.iter().copied());
         if let Some(known) = nearest(name, known).filter(|known| is_slip(name, known)) {
             format!("did you mean `{known}`?")
+        } else if !self.words.is_empty() {
+            let words = self.words.join(", ");
+            format!("use {words} or a name of [let], and put an edge's name in quotes")
         } else if cursor.eat(&["("]) {
             format!("the functions are {}", functions.join(", "))
         } else {

@@ -25,7 +25,7 @@ pub(crate) struct QuantityValue {
 }
 
 /// These are all the quantities of a solution. Edges and holes come in the file's order.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Integrals(pub(crate) Vec<QuantityValue>);
 
 fn integrate_on(mesh: &Mesh, solution: &Solution, view: View, order: usize) -> Vec<RawQuantity> {

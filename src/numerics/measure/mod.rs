@@ -1,11 +1,12 @@
-//! What is measured of a solution: its errors, its corners' terms, a cut along a line, and
-//! integrals.
+//! What is measured of a solution: its errors, its corners' terms, a cut along a line,
+//! integrals, and the results that its problem defines.
 
 #[cfg(feature = "gui")]
 mod closeup;
 mod errors;
 mod expansion;
 mod integrals;
+mod results;
 
 #[cfg(feature = "gui")]
 use serde::{Deserialize, Serialize};
@@ -22,6 +23,7 @@ pub(crate) use closeup::{Closeup, DEEPEST, Magnifier};
 pub(crate) use errors::{Errors, Norm, Truth};
 pub(crate) use expansion::Expansion;
 pub(crate) use integrals::Integrals;
+pub(crate) use results::{NamedResult, ResultMeter, result_of, results};
 
 /// An edge or a cut is sampled in this many equal steps.
 const STEPS: u16 = 400;

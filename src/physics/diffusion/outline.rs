@@ -20,6 +20,8 @@ pub(crate) struct Vertex {
     pub(crate) alpha: f64,
     /// Whether training may use this vertex's singular functions.
     pub(crate) enriched: bool,
+    /// The user calls the edge by this name, if it is not empty. Several edges may share one.
+    pub(crate) name: String,
 }
 
 impl Vertex {
@@ -32,6 +34,7 @@ impl Vertex {
             data: "0".into(),
             alpha: 1.0,
             enriched: true,
+            name: String::new(),
         }
     }
 
@@ -50,6 +53,8 @@ pub(crate) struct Outline {
     pub(crate) role: Role,
     /// The conductivity of a region or, for the outer outline, of all that is in no region.
     pub(crate) conductivity: f64,
+    /// The user calls that material by this name, if it is not empty.
+    pub(crate) material: String,
     /// The formula of a floating hole's flux, a well's strength or a region's source. A region
     /// with none has the equation's source.
     pub(crate) load: String,
@@ -61,6 +66,7 @@ impl Outline {
             vertices,
             role,
             conductivity: 1.0,
+            material: String::new(),
             load: if role == Role::Well { "1" } else { "" }.into(),
         }
     }

@@ -32,6 +32,7 @@ impl Quantity {
         match self {
             Self::Integral => &QuantityEntry {
                 keys: ["integral", "integral_error"],
+                word: "integral",
                 title: "Integral of u",
                 label: "$∫ u$",
                 meaning: "The integral of u over the domain",
@@ -39,14 +40,16 @@ impl Quantity {
             },
             Self::Energy => &QuantityEntry {
                 keys: ["energy", "energy_error"],
+                word: "energy",
                 title: "Energy",
                 label: "Energy $∫ k|∇u|^{2}$",
-                meaning: "Finite at a singular corner, but not at a jump in the data or a point \
-                    source",
+                meaning: "The integral of k times the square of the slope. It is finite at a \
+                    singular corner, but not at a jump in the data or a point source",
                 scope: Scope::Domain,
             },
             Self::Floating => &QuantityEntry {
                 keys: ["floating", "floating_errors"],
+                word: "floating",
                 title: "u on",
                 label: "$u$ on",
                 meaning: "The constant that this floating hole takes",
@@ -54,10 +57,11 @@ impl Quantity {
             },
             Self::Flux => &QuantityEntry {
                 keys: ["fluxes", "flux_errors"],
+                word: "flux",
                 title: "Flux through",
                 label: "Flux $∫ k ∂u/∂n$",
-                meaning: "The integral of k times the outward normal derivative. Over all edges \
-                    of a Poisson problem, it is minus the integral of the source",
+                meaning: "What flows in through the edge, such as heat: the integral of k times \
+                    the outward slope of u. An outflow is negative",
                 scope: Scope::Edge,
             },
         }

@@ -16,6 +16,7 @@ mod network;
 pub(super) mod plot;
 mod probe;
 mod rates;
+pub(super) mod results;
 mod runs;
 mod spectrum;
 mod status;

@@ -2,19 +2,23 @@
 
 use std::sync::Arc;
 
-use super::{Study, Training};
+use super::{Playback, Study, Training};
 use crate::jobs::inspection::{Finding, Question, Topic};
 use crate::jobs::worker::Order;
+use crate::model::ResultFormula;
 use crate::numerics::elements;
 use crate::numerics::elements::Convergence;
-use crate::numerics::measure::{Closeup, Errors, Expansion, Magnifier};
+use crate::numerics::measure::{Closeup, Errors, Expansion, Magnifier, NamedResult};
 use crate::numerics::solution::{Solution, View};
 use crate::numerics::train::{Record, TimelineFrame};
 use crate::physics::diffusion::Corner;
+use crate::platform::Stopwatch;
 use crate::studio::state::FieldSource;
 
 /// The errors of at most so many moments are measured in one go.
 const BATCH: usize = 6;
+/// While a run plays, its results rest for so many seconds, which leaves the time to training.
+const RESULTS_REST: f64 = 0.5;
 
 /// Findings of different kinds do not replace each other.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,6 +27,8 @@ enum Slot {
     Sum,
     Rates,
     Errors,
+    Results,
+    RunResults,
 }
 
 #[derive(Default)]
@@ -42,12 +48,13 @@ struct AnsweredQuestion {
     question: Question,
     /// There is none if the measurement failed.
     finding: Option<Finding>,
+    age: Stopwatch,
 }
 
 #[derive(Default)]
 pub(super) struct Measurements {
     /// Each [`Slot`] has its entry.
-    slots: [Pending; 4],
+    slots: [Pending; 6],
     /// The errors of these moments are being measured. Each has the ticket of its run.
     moments: Vec<(u64, Record)>,
 }
@@ -167,6 +174,74 @@ impl Study {
         }
     }
 
+    /// Returns the problem's own results or, if it has none, the usual ones.
+    pub(in crate::studio) fn result_formulas(&self) -> Vec<ResultFormula> {
+        let domain = self.domain.as_ref();
+        domain.map_or(Vec::new(), |domain| {
+            self.case.draft.results_or_usual(domain)
+        })
+    }
+
+    /// Asks for the results of the last of the direct solve and these `runs`.
+    fn ask_for_results(&mut self, slot: Slot, runs: Vec<(u64, Arc<Solution>)>) {
+        // A solution from before a vertex was added would give the formulas' numbers another sense.
+        let is_numbered_alike = self
+            .solved
+            .as_ref()
+            .is_some_and(|(revision, _)| *revision >= self.renumbered);
+        if is_numbered_alike {
+            let mut draft = Box::new(self.case.draft.clone());
+            draft.meaning.results = self.result_formulas();
+            self.ask(slot, Topic::Results(draft), View::default(), runs);
+        }
+    }
+
+    /// Asks for the direct solve's values of the [`Self::result_formulas`].
+    pub(in crate::studio) fn request_results(&mut self) {
+        self.ask_for_results(Slot::Results, Vec::new());
+    }
+
+    /// Asks for the present run's values of the same, at the moment in sight.
+    pub(in crate::studio) fn request_run_results(&mut self) {
+        let last = &self.findings.slots[Slot::RunResults as usize].last;
+        let is_fresh = last
+            .as_ref()
+            .is_some_and(|last| last.age.seconds() < RESULTS_REST);
+        if is_fresh && self.playback() == Some(Playback::Playing) {
+            return;
+        }
+        if let Some(run) = &self.training
+            && let Some((_, solution)) = run.at(self.look.moment)
+        {
+            let runs = vec![(run.ticket, Arc::clone(solution))];
+            self.ask_for_results(Slot::RunResults, runs);
+        }
+    }
+
+    /// Returns a slot's results, if they are of the present formulas and of the solution with this
+    /// ticket.
+    fn found_results(&self, slot: Slot, ticket: u64) -> Option<&[NamedResult]> {
+        let (question, Finding::Results(results)) = self.found(slot, self.floor)? else {
+            return None;
+        };
+        let Topic::Results(draft) = &question.topic else {
+            return None;
+        };
+        let &(owner, _) = question.solutions.last()?;
+        (owner == ticket && draft.meaning.results == self.result_formulas()).then_some(results)
+    }
+
+    /// Returns the direct solve's results. While it is being refined or dragged, they may be a step
+    /// behind.
+    pub(in crate::studio) fn results(&self) -> Option<&[NamedResult]> {
+        self.found_results(Slot::Results, 0)
+    }
+
+    /// Returns the present run's results.
+    pub(in crate::studio) fn run_results(&self) -> Option<&[NamedResult]> {
+        self.found_results(Slot::RunResults, self.training.as_ref()?.ticket)
+    }
+
     pub(super) fn accept_finding(&mut self, ticket: u64, finding: Option<Finding>) {
         for (index, slot) in self.findings.slots.iter_mut().enumerate() {
             let Some(asked) = slot.asked.take_if(|asked| asked.ticket == ticket) else {
@@ -179,6 +254,7 @@ impl Study {
                     revision: asked.revision,
                     question: asked.question,
                     finding,
+                    age: Stopwatch::start(),
                 });
             }
             return;

@@ -17,7 +17,7 @@ use std::sync::Arc;
 use crate::io::{Case, Outcome};
 use crate::jobs::worker::{FileContents, News, Order, Report, Solved, Task, Workers};
 use crate::math::Point;
-use crate::model::Draft;
+use crate::model::{Draft, numbers_alike};
 use crate::notation;
 use crate::numerics::solve::Answer;
 use crate::physics::diffusion::{Corner, Domain, Formulas};
@@ -44,6 +44,8 @@ pub(super) struct Study {
     revised: Stopwatch,
     /// This is the oldest revision whose results may still be shown.
     floor: u64,
+    /// The vertices have had their present numbers since this revision.
+    renumbered: u64,
     /// This says whether the present revision is a step of a drag.
     quick: bool,
     /// This is the last ticket given to a run or a picture.
@@ -82,6 +84,7 @@ impl Study {
             revision: 0,
             revised: Stopwatch::start(),
             floor: 0,
+            renumbered: 0,
             quick: false,
             tickets: 0,
             domain: None,
@@ -121,10 +124,31 @@ impl Study {
                 self.pictures.clear(FieldSource::Solve);
             }
             self.revise(dragging, dragging);
-        } else if old.settings != case.settings || old.draft.outlines != case.draft.outlines {
+            if !numbers_alike(&old.draft.outlines, &case.draft.outlines) {
+                self.renumbered = self.revision;
+            }
+        } else if old.settings != case.settings
+            || old.draft.switched_off() != case.draft.switched_off()
+        {
             self.retire_run();
         }
+        self.relabel_runs();
         true
+    }
+
+    /// Gives the present runs the problem's title, names and results as they are now, so that they
+    /// are saved and exported with them.
+    fn relabel_runs(&mut self) {
+        let draft = &self.case.draft;
+        for run in self.training.iter_mut().chain(&mut self.rivals) {
+            run.case.draft.take_labels(draft);
+            if let Some(snapshot) = &mut run.snapshot
+                && snapshot.outcome.case.draft != *draft
+            {
+                let case = Arc::make_mut(&mut snapshot.outcome.case);
+                case.draft.take_labels(draft);
+            }
+        }
     }
 
     /// Starts a revision. A `continuous` one differs little from the last, whose results stay in
@@ -166,7 +190,10 @@ impl Study {
         while let Some(Report { task, ticket, news }) = self.workers.next_report() {
             match news {
                 News::Solved(solved) => self.accept_solved(ticket, solved),
-                News::Trained(snapshot) => self.accept_snapshot(ticket, *snapshot),
+                News::Trained(snapshot) => {
+                    self.accept_snapshot(ticket, *snapshot);
+                    self.relabel_runs();
+                }
                 News::Measured(finding) => self.accept_finding(ticket, Some(finding)),
                 News::Swept(sample) => self.accept_sample(ticket, sample),
                 News::Written(outcome) => self
