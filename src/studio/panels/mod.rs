@@ -17,6 +17,7 @@ pub(super) mod one_plot;
 pub(super) mod plot;
 mod probe;
 mod rates;
+pub(super) mod results;
 mod runs;
 mod spectrum;
 mod status;
