@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use egui::emath::Rot2;
 use egui::text::{ByteIndex, LayoutJob};
-use egui::{Align, Color32, Context, FontFamily, FontId, Galley, LayerId, Pos2, Shape, TextFormat, Ui};
+use egui::{
+    Align, Color32, Context, FontFamily, FontId, Galley, LayerId, Pos2, Shape, TextFormat, Ui,
+};
 
 use crate::geometry::{Owner, VertexId};
 use crate::math::{Measured, Point};

@@ -25,7 +25,7 @@ test("Firefox solves, trains, keeps an edit and a run, and works with no network
   await tab.page.reload();
   await (await tab.loaded()).find(/^Solved directly/);
   await tab.find("No singular corners");
-  await tab.press("Runs");
+  await tab.press("Learning", "Runs");
   await tab.find("Recall run 1");
   await tab.close();
 });

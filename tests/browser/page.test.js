@@ -69,6 +69,19 @@ test("the whole folder is at most 6 MB", () => {
   assert.ok(bytes > 1e6 && bytes <= 6e6, `${bytes} bytes`);
 });
 
+test("the first screen outlasts a reload, and a link can show a bare figure", async () => {
+  const tab = await site.visit("");
+  await tab.find("Take the tour");
+  await tab.page.reload();
+  await (await tab.loaded()).find("Take the tour");
+
+  await (await tab.go("preset=motz&show=figure")).find("Motz problem");
+  assert.ok(!(await tab.controls()).some(({ words }) => words === "File"));
+  await tab.press("Show all the controls");
+  await tab.find(/^γ = 401\.162/);
+  await tab.close();
+});
+
 test("a link leads to a drag, a trained gamma, a figure, and a run that the desktop opens", async () => {
   const tab = await site.visit(lShape("[0.4, 0.4]"));
   const screen = await tab.map(1.2);
@@ -94,7 +107,7 @@ test("a link leads to a drag, a trained gamma, a figure, and a run that the desk
   }
 
   await tab.page.reload();
-  await (await tab.loaded()).press("Runs");
+  await (await tab.loaded()).press("Learning", "Runs");
   await tab.find("Recall run 1");
   await tab.close();
 });
@@ -186,7 +199,7 @@ test("fingers draw, drag and zoom", async () => {
   await tab.touch(...Array(20).fill([[x + 14, y]]), [screen([0.2, 0.2])], [screen([0.4, 0.4])]);
   assert.deepEqual((await copied(tab)).vertices[0], [0.4, 0.4]);
 
-  await tab.press("Draw");
+  await tab.press("Edit the shape", "Draw");
   screen = await tab.map(1.2);
   const corners = /** @type {[number, number][]} */ ([[0, 0], [1, 0], [0, 1]]);
   for (const corner of [...corners, corners[0]]) await tab.touch([screen(corner)]);
@@ -255,7 +268,7 @@ test("large type and the probe line outlast a reload", async () => {
 test("a sketch outlasts a reload, and the address keeps its query", async () => {
   const tab = await site.visit(`${lShape()}&fbclid=IwAR0`);
   await tab.page.evaluate(() => history.replaceState(null, "", `?course=7${location.hash}`));
-  await tab.press("Draw");
+  await tab.press("Edit the shape", "Draw");
   const corners = /** @type {[number, number][]} */ ([[0, 0], [1, 0], [0, 1]]);
   const screen = await tab.map(1.2);
   for (const corner of corners) await tab.page.mouse.click(...screen(corner)).then(() => tab.controls());

@@ -158,9 +158,11 @@ impl App {
 
     /// Does what starts a run or takes it further. A run that is new shows its curves.
     fn train(&mut self, action: fn(&mut Study)) {
-        let is_new = self.study.training.as_ref().is_none_or(|run| {
-            run.is_untrained() || run.playback == Playback::Over
-        });
+        let is_new = self
+            .study
+            .training
+            .as_ref()
+            .is_none_or(|run| run.is_untrained() || run.playback == Playback::Over);
         action(&mut self.study);
         if is_new {
             self.show_learning();

@@ -36,7 +36,10 @@ impl App {
             self.top_bar(ui);
         }
         let has_fault = !self.study.faults.is_empty() || self.study.mishap.is_some();
-        if chrome == Chrome::Full || has_fault {
+        let has_status = chrome == Chrome::Full || has_fault;
+        // A lesson and its plot need the whole height of a narrow window's side.
+        let is_status_short = width < NARROW && self.walkthrough.is_some();
+        if has_status && !is_status_short {
             self.status_bar(ui);
         }
         let room = ui.available_rect_before_wrap();
@@ -48,6 +51,9 @@ impl App {
             Chrome::Full if self.viewer.is_welcoming => self.welcome_side(ui, width),
             Chrome::Full if width >= NARROW => self.both_sides(ui, width),
             Chrome::Full | Chrome::Presenting => self.shared_side(ui, width),
+        }
+        if has_status && is_status_short {
+            self.status_bar(ui);
         }
         self.tabs().ask_for_tab();
         self.toolbar(ui);
@@ -61,7 +67,10 @@ impl App {
 
     /// Brings out the controls that the user's last action calls for.
     fn reveal_what_is_wanted(&mut self) {
-        let step = self.walkthrough.as_ref().map(|walkthrough| walkthrough.place);
+        let step = self
+            .walkthrough
+            .as_ref()
+            .map(|walkthrough| walkthrough.place);
         if self.is_editing() || step.is_some() {
             self.viewer.is_welcoming = false;
         }
@@ -193,7 +202,8 @@ impl App {
         let palette = Palette::of(ui);
         let height = ui.available_height();
         // An audience reads one text at a time.
-        let has_lesson_text = self.viewer.chrome == Chrome::Presenting && self.walkthrough.is_some();
+        let has_lesson_text =
+            self.viewer.chrome == Chrome::Presenting && self.walkthrough.is_some();
         if self.study.training.is_some() && !has_lesson_text {
             Panel::top("narration")
                 .resizable(false)

@@ -174,7 +174,8 @@ impl App {
         self.viewer.inspected = None;
         self.viewer.magnifier = Magnifier::default();
         self.study.look.view.mode = 0;
-        self.viewer.cut_afresh(case.draft.extent(), &mut self.study.look);
+        self.viewer
+            .cut_afresh(case.draft.extent(), &mut self.study.look);
         if case.draft.kind == Kind::Eigen && self.viewer.tab == Tab::Learning {
             self.viewer.tab = Tab::Modes;
         }

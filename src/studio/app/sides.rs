@@ -4,7 +4,7 @@ use egui::{Frame, Panel, ScrollArea, Ui, UiBuilder};
 
 use super::App;
 use super::layout::frame;
-use crate::studio::panels::{Tabs, Welcome, corners, equation, one_plot};
+use crate::studio::panels::{Tabs, Welcome, corners, equation};
 use crate::studio::state::ControlGroup;
 use crate::studio::theme::Palette;
 
@@ -12,10 +12,6 @@ use crate::studio::theme::Palette;
 const NARROWEST: f32 = 236.0;
 /// Between two side panels, the canvas keeps this width.
 const CANVAS: f32 = 450.0;
-/// Under a lesson's text, a page's own controls keep this height above the plot.
-const PAGE_CONTROLS: f32 = 50.0;
-/// The tabs and their pages take this height.
-const TABS: f32 = 66.0;
 
 /// Names a side panel. Each size of window has widths of its own, so that shrinking it for a moment
 /// does not squeeze the panels for good.
@@ -90,37 +86,27 @@ impl App {
             .default_size((0.44 * width).clamp(NARROWEST, 560.0))
             .size_range(NARROWEST..=(0.6 * width).max(NARROWEST));
         show_steady(panel, ui, |ui| {
-            self.lesson_above_page(ui);
+            let spacing = std::mem::replace(&mut ui.spacing_mut().item_spacing.y, 2.0);
+            if self.walkthrough.is_some() {
+                frame(Palette::of(ui).tint, 12, 6).show(ui, |ui| {
+                    ui.take_available_width();
+                    self.lesson_bar(ui);
+                });
+            }
             let has_problem = self.viewer.offers_problem();
             frame(fill, 10, 0).show(ui, |ui| {
                 ui.add_space(4.0);
                 self.tabs().choose_tab(ui, has_problem);
             });
+            ui.spacing_mut().item_spacing.y = spacing;
             if has_problem && self.viewer.shows_problem {
                 self.problem_panel(ui);
             } else {
                 frame(fill, 10, 0).show(ui, |ui| {
-                    ui.set_max_height(ui.available_height() - 4.0);
+                    ui.set_max_height((ui.available_height() - 4.0).max(0.0));
                     self.tabs().show_page(ui);
                 });
             }
-        });
-    }
-
-    /// Shows any lesson. A text that would push the plot out of view scrolls.
-    fn lesson_above_page(&mut self, ui: &mut Ui) {
-        let Some(place) = self.walkthrough.as_ref().map(|lesson| lesson.place) else {
-            return;
-        };
-        let has_tabs = self.viewer.offers(ControlGroup::Tabs) || self.viewer.offers_problem();
-        let page = one_plot::LEAST_HEIGHT + PAGE_CONTROLS + if has_tabs { TABS } else { 0.0 };
-        frame(Palette::of(ui).tint, 12, 6).show(ui, |ui| {
-            ScrollArea::vertical()
-                .id_salt(("lesson", place))
-                .max_height(ui.available_height() - page)
-                .min_scrolled_height(120.0)
-                .auto_shrink([false, true])
-                .show(ui, |ui| self.lesson_bar(ui));
         });
     }
 

@@ -16,9 +16,18 @@ pub(super) struct GlossaryGroup {
 }
 
 pub(super) static GROUPS: [GlossaryGroup; 3] = [
-    GlossaryGroup { title: "Symbols", entries: SYMBOLS },
-    GlossaryGroup { title: "The problem", entries: PROBLEM },
-    GlossaryGroup { title: "Learning", entries: LEARNING },
+    GlossaryGroup {
+        title: "Symbols",
+        entries: SYMBOLS,
+    },
+    GlossaryGroup {
+        title: "The problem",
+        entries: PROBLEM,
+    },
+    GlossaryGroup {
+        title: "Learning",
+        entries: LEARNING,
+    },
 ];
 
 const SYMBOLS: &[GlossaryEntry] = &[
@@ -218,7 +227,12 @@ const PROBLEM: &[GlossaryEntry] = &[
     },
     GlossaryEntry {
         name: "Singular",
-        spellings: &["singular", "singularity", "singularities", "singular corner"],
+        spellings: &[
+            "singular",
+            "singularity",
+            "singularities",
+            "singular corner",
+        ],
         meaning: "At a singular point the steepness of $u$ has no limit. Parts crack there, and \
             smooth approximations lose their accuracy.",
     },

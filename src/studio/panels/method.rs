@@ -2,9 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use egui::{
-    Button, ComboBox, Grid, Order, Popup, PopupCloseBehavior, RichText, ScrollArea, Ui,
-};
+use egui::{Button, ComboBox, Grid, Order, Popup, PopupCloseBehavior, RichText, ScrollArea, Ui};
 use strum::VariantArray;
 
 use crate::io::Case;
@@ -119,7 +117,12 @@ pub(super) fn show(ui: &mut Ui, case: &mut Case, study: &Study, is_open: &mut bo
 
 /// Returns whether a click has landed on the panels or the canvas, and not on what floats above.
 fn is_panel_clicked(ui: &Ui) -> bool {
-    let click = ui.input(|input| input.pointer.interact_pos().filter(|_| input.pointer.any_click()));
+    let click = ui.input(|input| {
+        input
+            .pointer
+            .interact_pos()
+            .filter(|_| input.pointer.any_click())
+    });
     click.is_some_and(|at| {
         let layer = ui.ctx().layer_id_at(at);
         layer.is_none_or(|layer| layer.order == Order::Background)

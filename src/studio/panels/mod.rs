@@ -13,7 +13,7 @@ mod lesson;
 mod method;
 pub(super) mod narration;
 mod network;
-pub(super) mod one_plot;
+mod one_plot;
 pub(super) mod plot;
 mod probe;
 mod rates;

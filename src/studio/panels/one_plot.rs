@@ -12,7 +12,7 @@ use crate::studio::text;
 /// The list of the other plots takes this height.
 const LIST: f32 = 26.0;
 /// The plot and the list need at least this height.
-pub(in crate::studio) const LEAST_HEIGHT: f32 = plot::LOWEST + LIST + 8.0;
+const LEAST_HEIGHT: f32 = plot::LOWEST + LIST + 8.0;
 
 /// These charts have been handed over by the page that is being shown.
 #[derive(Clone, Default)]

@@ -6,7 +6,10 @@ use strum::VariantArray;
 
 use super::network::NeuronTexture;
 use super::sweep::SweepTab;
-use super::{closeup, edges, expansion, learning, network, one_plot, probe, rates, results, runs, spectrum, steer};
+use super::{
+    closeup, edges, expansion, learning, network, one_plot, probe, rates, results, runs, spectrum,
+    steer,
+};
 use crate::io::Case;
 use crate::io::chart::Pen;
 use crate::jobs::inspection::{Question, Topic};
@@ -139,7 +142,11 @@ impl Tabs<'_> {
             if !self.has_tab(tab) {
                 continue;
             }
-            let colour = if tab == open { palette.accent } else { palette.weak };
+            let colour = if tab == open {
+                palette.accent
+            } else {
+                palette.weak
+            };
             let label = RichText::new(tab.label()).size(12.5).color(colour);
             let button = Button::new(label).selected(tab == open);
             let response = ui.add(button.fill(palette.panel).stroke(Stroke::NONE));
@@ -172,7 +179,30 @@ impl Tabs<'_> {
         }
     }
 
+    /// Says so if the data jump at the corner in hand, since its exponent does not tell.
+    fn name_jump(&self, ui: &mut Ui) {
+        let corner = self
+            .viewer
+            .corner_in_hand(self.study)
+            .map(|corner| corner.id);
+        let is_jump = self
+            .study
+            .jumps()
+            .iter()
+            .any(|jump| Some(jump.id) == corner);
+        if is_jump && !self.study.look.hides(Hidden::Corners) {
+            widgets::remark(
+                ui,
+                "This corner is singular, since the data jump here. So $|∇u|$ grows like $1/r$, \
+                 whatever $λ$ is.",
+            );
+        }
+    }
+
     fn page(&mut self, ui: &mut Ui, open: Tab) {
+        if open == Tab::Corner {
+            self.name_jump(ui);
+        }
         let study = &mut *self.study;
         let viewer = &mut *self.viewer;
         match open {
@@ -262,14 +292,6 @@ impl Tabs<'_> {
                 ui.label(format!("Zoom ×{power}"));
             });
         });
-        let is_jump = self.study.jumps().iter().any(|jump| jump.id == corner.id);
-        if is_jump && !self.study.look.hides(Hidden::Corners) {
-            widgets::remark(
-                ui,
-                "This corner is singular, since the data jump here. So $|∇u|$ grows like $1/r$, \
-                 whatever $λ$ is.",
-            );
-        }
         let Viewer {
             shows_terms,
             magnifier,

@@ -9,7 +9,9 @@ use crate::physics::Kind;
 use crate::physics::diffusion::{Extent, Field};
 use crate::studio::controls::Controls;
 use crate::studio::number::NumberField;
-use crate::studio::state::{Beside, Command, ControlGroup, FieldSource, Preferences, StarterShape, Tool};
+use crate::studio::state::{
+    Beside, Command, ControlGroup, FieldSource, Preferences, StarterShape, Tool,
+};
 use crate::studio::study::Study;
 use crate::studio::viewer::Viewer;
 use crate::studio::widgets::{segment, segments};
@@ -31,7 +33,11 @@ pub(in crate::studio) struct Toolbar<'a> {
 
 impl Toolbar<'_> {
     pub(in crate::studio) fn is_empty(&self) -> bool {
-        let groups = [ControlGroup::Fields, ControlGroup::View, ControlGroup::Tools];
+        let groups = [
+            ControlGroup::Fields,
+            ControlGroup::View,
+            ControlGroup::Tools,
+        ];
         self.extent.prism().is_none() && !groups.into_iter().any(|group| self.viewer.offers(group))
     }
 
@@ -113,9 +119,11 @@ impl Toolbar<'_> {
     fn view_controls(&mut self, ui: &mut Ui) {
         if self.viewer.offers(ControlGroup::View) {
             self.controls.button(ui, Command::Fit);
-            MenuButton::new("Show ▾").config(staying_open()).ui(ui, |ui| {
-                layers(ui, self.study, &mut self.viewer.preferences, self.controls);
-            });
+            MenuButton::new("Show ▾")
+                .config(staying_open())
+                .ui(ui, |ui| {
+                    layers(ui, self.study, &mut self.viewer.preferences, self.controls);
+                });
             let surface = Button::new(Command::Surface.label()).selected(self.study.look.surface);
             self.controls
                 .control(ui, Command::Surface, |ui| ui.add(surface));
@@ -250,50 +258,50 @@ pub(super) fn staying_open() -> MenuConfig {
 
 /// Offers the shapes that a drawing can start from.
 pub(super) fn shapes(ui: &mut Ui, preferences: &mut Preferences, controls: &mut Controls) {
-        let Preferences {
-            sector_angle,
-            polygon_sides,
-            ..
-        } = preferences;
-        egui::Grid::new("shapes").show(ui, |ui| {
-            for shape in [
-                StarterShape::Rectangle,
-                StarterShape::L,
-                StarterShape::Disc,
-                StarterShape::Sector(*sector_angle),
-                StarterShape::Regular(*polygon_sides),
-            ] {
-                let command = Command::Start(shape);
-                if ui
-                    .button(command.label())
-                    .on_hover_text(command.purpose())
-                    .clicked()
-                {
-                    controls.asked.push(command);
-                    ui.close();
-                }
-                let field = match shape {
-                    StarterShape::Sector(_) => Some((
-                        NumberField::new(sector_angle, 0.25)
-                            .range(10..=360)
-                            .suffix("°"),
-                        "Angle of the sector",
-                    )),
-                    StarterShape::Regular(_) => Some((
-                        NumberField::new(polygon_sides, 0.1)
-                            .range(3..=200)
-                            .suffix(" sides"),
-                        "Sides of the polygon",
-                    )),
-                    _ => None,
-                };
-                if let Some((field, name)) = field {
-                    ui.add(field).accessible_name(name).on_hover_text(name);
-                }
-                ui.end_row();
+    let Preferences {
+        sector_angle,
+        polygon_sides,
+        ..
+    } = preferences;
+    egui::Grid::new("shapes").show(ui, |ui| {
+        for shape in [
+            StarterShape::Rectangle,
+            StarterShape::L,
+            StarterShape::Disc,
+            StarterShape::Sector(*sector_angle),
+            StarterShape::Regular(*polygon_sides),
+        ] {
+            let command = Command::Start(shape);
+            if ui
+                .button(command.label())
+                .on_hover_text(command.purpose())
+                .clicked()
+            {
+                controls.asked.push(command);
+                ui.close();
             }
-        });
-    }
+            let field = match shape {
+                StarterShape::Sector(_) => Some((
+                    NumberField::new(sector_angle, 0.25)
+                        .range(10..=360)
+                        .suffix("°"),
+                    "Angle of the sector",
+                )),
+                StarterShape::Regular(_) => Some((
+                    NumberField::new(polygon_sides, 0.1)
+                        .range(3..=200)
+                        .suffix(" sides"),
+                    "Sides of the polygon",
+                )),
+                _ => None,
+            };
+            if let Some((field, name)) = field {
+                ui.add(field).accessible_name(name).on_hover_text(name);
+            }
+            ui.end_row();
+        }
+    });
+}
 
 fn snapping(ui: &mut Ui, preferences: &mut Preferences) {
     ui.checkbox(&mut preferences.snap, "To the grid")

@@ -63,7 +63,9 @@ impl TopBar<'_> {
             self.controls
                 .control(ui, Command::Present, |ui| ui.button("Leave (Esc)"));
             self.large_type(ui);
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| self.transport(ui));
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                self.transport(ui);
+            });
         });
     }
 
@@ -102,7 +104,9 @@ impl TopBar<'_> {
         self.controls.entries(ui, &[Command::New]);
         SubMenuButton::new("New from a shape")
             .config(toolbar::staying_open())
-            .ui(ui, |ui| toolbar::shapes(ui, &mut self.viewer.preferences, self.controls));
+            .ui(ui, |ui| {
+                toolbar::shapes(ui, &mut self.viewer.preferences, self.controls);
+            });
         self.controls.entries(ui, &[Command::Open]);
         if !IN_BROWSER {
             ui.add_enabled_ui(!self.viewer.preferences.recent.is_empty(), |ui| {

@@ -1,10 +1,7 @@
 //! These controls in the top bar start a training or a race, and choose how to train.
 
 use egui::containers::menu::MenuButton;
-use egui::{
-    Color32, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo,
-    vec2,
-};
+use egui::{Color32, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, vec2};
 use strum::VariantArray;
 
 use super::{method, toolbar};
@@ -187,7 +184,10 @@ fn figure(ui: &mut Ui, name: &str, value: &str) {
 
 /// Shows the button that starts, pauses or resumes training.
 pub(super) fn train(ui: &mut Ui, study: &Study, controls: &mut Controls, width: f32) {
-    let has_begun = study.training.as_ref().is_some_and(|run| !run.is_untrained());
+    let has_begun = study
+        .training
+        .as_ref()
+        .is_some_and(|run| !run.is_untrained());
     let label = match study.playback() {
         Some(Playback::Playing) => "Pause",
         Some(Playback::Paused) if has_begun => "Resume",

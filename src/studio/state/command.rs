@@ -295,7 +295,13 @@ impl Command {
     fn passes_focus(self) -> bool {
         matches!(
             self,
-            Self::New | Self::Open | Self::Save | Self::SaveAs | Self::Quit | Self::Present | Self::Help
+            Self::New
+                | Self::Open
+                | Self::Save
+                | Self::SaveAs
+                | Self::Quit
+                | Self::Present
+                | Self::Help
         )
     }
 }

@@ -22,7 +22,9 @@ impl Section {
     /// Returns the words of the section's tooltip.
     pub(in crate::studio) fn meaning(self) -> &'static str {
         match self {
-            Self::Results => "What the solution says: its numbers, its corners, and cuts through it",
+            Self::Results => {
+                "What the solution says: its numbers, its corners, and cuts through it"
+            }
             Self::Learning => "How a network learns the solution, and every run so far",
             Self::Studies => "How the error depends on a setting, or on a mesh",
         }
@@ -31,7 +33,13 @@ impl Section {
     /// Lists the section's pages. It starts on the first.
     pub(in crate::studio) fn pages(self) -> &'static [Tab] {
         match self {
-            Self::Results => &[Tab::Results, Tab::Corner, Tab::Probe, Tab::Modes, Tab::Edges],
+            Self::Results => &[
+                Tab::Results,
+                Tab::Corner,
+                Tab::Probe,
+                Tab::Modes,
+                Tab::Edges,
+            ],
             Self::Learning => &[Tab::Learning, Tab::Runs, Tab::Network, Tab::Steer],
             Self::Studies => &[Tab::Sweep, Tab::Rates],
         }

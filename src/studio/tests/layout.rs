@@ -108,10 +108,16 @@ fn the_first_screen_gives_way_to_a_drag_or_an_example_and_can_be_switched_off() 
     let ctx = window.0.ctx.clone();
     window.0.state_mut().perform_queued(&ctx);
     let App { viewer, study, .. } = window.app();
-    assert_eq!((viewer.tab, study.look.field), (Tab::Results, Field::Solution));
+    assert_eq!(
+        (viewer.tab, study.look.field),
+        (Tab::Results, Field::Solution)
+    );
     assert!(!viewer.is_welcoming);
 
-    window.0.state_mut().take_up(Opening::at_start(None).unwrap());
+    window
+        .0
+        .state_mut()
+        .take_up(Opening::at_start(None).unwrap());
     assert!(!window.app().viewer.is_welcoming);
 }
 
@@ -170,7 +176,10 @@ fn each_setting_beside_train_has_a_name_and_a_click_elsewhere_closes_them() {
 #[test]
 fn a_term_explains_itself_under_the_pointer_and_under_help() {
     let mut window = Window::l_shape();
-    let wedge = window.0.get_by_label("ω = 270°, Dirichlet–Dirichlet").rect();
+    let wedge = window
+        .0
+        .get_by_label("ω = 270°, Dirichlet–Dirichlet")
+        .rect();
     window.rest_pointer_at(wedge.left_center() + vec2(3.0, 0.0));
     assert!(window.shows("ω: The angle of a corner"));
     window.rest_pointer_at(wedge.right_center() - vec2(10.0, 0.0));
@@ -208,7 +217,11 @@ fn presenting_leaves_the_picture_one_plot_and_train_until_escape() {
 fn on_a_projector_each_step_has_its_plot_in_view_and_next_stays_put() {
     let mut window = Window::l_shape();
     window.resize(PROJECTOR);
-    let steps = ["tab = 'probe'", "tab = 'corner'\nsubtract = 1", "tab = 'rates'"];
+    let steps = [
+        "tab = 'probe'",
+        "tab = 'corner'\nsubtract = 1",
+        "tab = 'rates'",
+    ];
     window.start_steps(&[&steps[..], &["tab = 'results'"]].concat());
     let buttons = |window: &Window| [window.place_of("Back"), window.place_of("Next")];
     let first = buttons(&window);
@@ -218,7 +231,10 @@ fn on_a_projector_each_step_has_its_plot_in_view_and_next_stays_put() {
         window.0.run_steps(10);
         let plot = window.plot_frames()[0];
         let text = window.0.get_by_label_contains("The colours show").rect();
-        assert!(screen.contains_rect(plot) && text.bottom() < plot.top(), "{step}: {plot}");
+        assert!(
+            screen.contains_rect(plot) && text.bottom() < plot.top(),
+            "{step}: {plot}"
+        );
         assert_eq!(buttons(&window), first, "{step}");
         window.press("Problem");
         window.press("Next");
@@ -259,7 +275,10 @@ fn a_link_chooses_how_much_shows_and_is_copied_as_a_frame() {
     window.press("The figure alone");
     window.press("As HTML, to embed in a course page");
     let html = window.0.get_by_label("Link").value().unwrap();
-    assert!(html.starts_with("<iframe src=\"http://localhost:8080/#show=figure&amp;"), "{html}");
+    assert!(
+        html.starts_with("<iframe src=\"http://localhost:8080/#show=figure&amp;"),
+        "{html}"
+    );
     assert!(html.contains("title=\"&quot;&gt;&lt;b&gt;\""), "{html}");
     let refusal = Opening::at_start(Some("https://example.org/#preset=motz&show=all"));
     assert!(refusal.err().unwrap().contains("full, present, figure"));
@@ -271,7 +290,12 @@ fn any_vertex_on_a_corner_of_materials_brings_its_card_into_view() {
     window.resize(vec2(1024.0, 560.0));
     let outlines = window.draft().outlines.clone();
     let domain = window.app().study.domain.clone().unwrap();
-    let corner = domain.corners.iter().find(|corner| corner.user_at == Point::ZERO).unwrap().id;
+    let corner = domain
+        .corners
+        .iter()
+        .find(|corner| corner.user_at == Point::ZERO)
+        .unwrap()
+        .id;
     // Both regions have a vertex at the origin, and the corner is named after only one.
     let other = VertexId::all(&outlines)
         .find(|&id| id != corner && outlines[id.outline][id.index].at == Point::ZERO)
@@ -279,8 +303,12 @@ fn any_vertex_on_a_corner_of_materials_brings_its_card_into_view() {
     let canvas = &mut window.0.state_mut().viewer.canvas;
     canvas.select(Selection::Vertex(other), &outlines);
     window.0.run_steps(20);
-    let card = window.0.get_by_label(&format!("Card of vertex {corner}")).rect();
-    assert!(card.top() > 0.0 && card.bottom() < 540.0, "{card}");
+    let card = format!("Card of vertex {corner}");
+    let card = window.0.get_by_label(&card);
+    for words in [&text::item("Vertex", corner), "Direct solve"] {
+        let line = card.get_by_label(words).rect();
+        assert!(line.top() > 45.0 && line.bottom() < 540.0, "{line}");
+    }
     assert_eq!(window.app().viewer.inspected, Some(corner));
 }
 

@@ -236,7 +236,9 @@ fn holder_of(label: &str) -> Option<&'static str> {
         return Some(tab.section().label());
     }
     match label {
-        "Select" | "Draw" | "Hole" | "Crack" | "Add ▾" | "Shapes ▾" | "Snap ▾" => Some("Edit the shape"),
+        "Select" | "Draw" | "Hole" | "Crack" | "Add ▾" | "Shapes ▾" | "Snap ▾" => {
+            Some("Edit the shape")
+        }
         "Regular" | "Error" | "Residual" => Some("More fields"),
         _ => None,
     }

@@ -236,7 +236,9 @@ fn act_at_random(seed: u64) {
     window.key(Modifiers::NONE, Key::Escape);
     let ctx = window.0.ctx.clone();
     let app = window.0.state_mut();
-    app.controls.asked.extend([Command::EndLesson, Command::Explore]);
+    app.controls
+        .asked
+        .extend([Command::EndLesson, Command::Explore]);
     app.perform_queued(&ctx);
     window.0.run_steps(2);
     window

@@ -152,7 +152,10 @@ impl App {
             );
         }
         if IN_BROWSER {
-            widgets::remark(ui, "The browser's address bar always holds a link to what is in sight.");
+            widgets::remark(
+                ui,
+                "The browser's address bar always holds a link to what is in sight.",
+            );
         } else {
             widgets::remark(
                 ui,
