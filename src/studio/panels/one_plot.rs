@@ -58,6 +58,8 @@ fn controls_of(ui: &mut Ui, name: &str, page: impl FnOnce(&mut Ui)) -> Vec<Chart
     let had_charts = ui.data(|data| data.get_temp(id)).unwrap_or(true);
     let reserved = if had_charts { LEAST_HEIGHT } else { 0.0 };
     ui.data_mut(|data| data.insert_temp(collection_id(), true));
+    // A bar that is always drawn tells that there are more controls.
+    ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
     ScrollArea::vertical()
         .id_salt(name)
         .max_height((ui.available_height() - reserved).max(0.0))

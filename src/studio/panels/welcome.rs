@@ -44,7 +44,7 @@ impl Welcome<'_> {
         );
         ui.horizontal_wrapped(|ui| {
             self.controls.button(ui, Command::Explore);
-            ui.checkbox(&mut self.preferences.welcomes, "Start here")
+            ui.checkbox(&mut self.preferences.welcomes, "Show this at the start")
                 .on_hover_text("Show this screen whenever the program starts with no file");
         });
         if self.study.training.is_some() {

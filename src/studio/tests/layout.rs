@@ -103,7 +103,7 @@ fn the_first_screen_gives_way_to_a_drag_or_an_example_and_can_be_switched_off() 
     window.press("Help");
     window.press("The first screen ");
     assert_eq!(window.vertices(0), L_SHAPE);
-    window.press("Start here");
+    window.press("Show this at the start");
     window.0.state_mut().controls.asked.push(Command::Preset(1));
     let ctx = window.0.ctx.clone();
     window.0.state_mut().perform_queued(&ctx);
