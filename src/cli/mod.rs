@@ -145,7 +145,7 @@ fn completions(shell: clap_complete::Shell, json: bool) -> Printout {
 #[cfg(feature = "gui")]
 fn open_window(file: Option<&str>, with_dialogs: bool) -> Result<(), Failure> {
     use crate::studio;
-    let opening = studio::Opening::read(Path::new(file.unwrap_or(studio::FIRST_PROBLEM)));
+    let opening = studio::Opening::at_start(file);
     if with_dialogs || process::is_mute() {
         studio::run(opening)
             .inspect_err(|why| studio::alert(why))

@@ -49,4 +49,4 @@ mod tests;
 pub(crate) use app::desktop::{alert, run};
 #[cfg(target_family = "wasm")]
 pub use app::page::run;
-pub(crate) use opening::{FIRST_PROBLEM, Opening};
+pub(crate) use opening::Opening;

@@ -170,6 +170,9 @@ impl Chart {
     }
 
     pub(super) fn show(mut self, ui: &mut Ui, height: f32) {
+        if super::one_plot::is_collecting(ui) {
+            return super::one_plot::collect(ui, self);
+        }
         let zoom = ui.data(|data| data.get_temp::<Zoom>(self.zoom_id()));
         let zoom =
             zoom.filter(|zoom| !self.series.is_empty() && zoom.is_stretched == self.is_stretched);
