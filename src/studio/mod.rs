@@ -18,6 +18,7 @@ mod text;
 mod widgets;
 
 mod controls;
+mod glossary;
 mod help;
 mod number;
 
@@ -48,4 +49,4 @@ mod tests;
 pub(crate) use app::desktop::{alert, run};
 #[cfg(target_family = "wasm")]
 pub use app::page::run;
-pub(crate) use opening::{FIRST_PROBLEM, Opening};
+pub(crate) use opening::Opening;
