@@ -1,6 +1,8 @@
 //! Rounds a vertex of an outline with an arc, and makes it sharp again.
 
 use crate::geometry::{Bend, Contour, FilletShape, SharpVertex};
+#[cfg(feature = "gui")]
+use crate::math::Point;
 use crate::physics::diffusion::{Outline, Vertex};
 
 /// A vertex that can be rounded, or that is rounded now.
@@ -55,12 +57,6 @@ impl Fillet {
         self.vertex().largest_radius()
     }
 
-    /// Returns the radius that brings the arc's middle nearest to a point.
-    #[cfg(feature = "gui")]
-    pub(crate) fn radius_at(&self, p: crate::math::Point) -> f64 {
-        self.vertex().radius_at(p)
-    }
-
     /// Returns the outline with the arc as its edge [`Self::index`].
     pub(crate) fn rounded(&self, radius: f64) -> Outline {
         let [start, middle, end] = self.vertex().arc(radius);
@@ -73,6 +69,52 @@ impl Fillet {
         outline[self.index].at = end;
         outline.insert(self.index, arc);
         outline
+    }
+}
+
+/// Only the editor needs these.
+#[cfg(feature = "gui")]
+impl Fillet {
+    /// Returns the radius that brings the arc's middle nearest to a point.
+    pub(crate) fn radius_at(&self, p: Point) -> f64 {
+        self.vertex().radius_at(p)
+    }
+
+    /// Returns the outline with this radius at the vertex. With a radius of zero it is sharp.
+    pub(crate) fn with_radius(&self, radius: f64) -> Outline {
+        if radius == 0.0 {
+            self.sharp.clone()
+        } else {
+            self.rounded(radius)
+        }
+    }
+
+    /// Returns the start, the middle and the end of the arc, once the far ends of its two edges
+    /// have moved to these points. The radius shrinks if it must. Edges in line have no fillet.
+    pub(crate) fn arc_between(&self, [before, after]: [Point; 2]) -> Option<[Point; 3]> {
+        let points = [before, self.vertex().at, after];
+        let corner: Outline = points.into_iter().map(Vertex::new).collect();
+        if !SharpVertex::can_be_rounded(&corner, 1) {
+            return None;
+        }
+        let vertex = SharpVertex::new(&corner, 1);
+        Some(vertex.arc(self.radius.min(0.99 * vertex.largest_radius())))
+    }
+
+    /// Finds the same corner, with the same edges and the same radius, in another outline.
+    pub(crate) fn shared_by(&self, other: &Outline) -> Option<Self> {
+        let size = self.largest();
+        let is_near = |a: Point, b: Point| (a - b).norm() <= 1e-9 * size;
+        let index = other
+            .iter()
+            .position(|vertex| is_near(vertex.at, self.arc.at))?;
+        let shared = Self::of_vertex(other, index)?;
+        let [_, own_middle, _] = self.vertex().arc(size);
+        let [_, shared_middle, _] = shared.vertex().arc(size);
+        let is_same = is_near(self.vertex().at, shared.vertex().at)
+            && is_near(own_middle, shared_middle)
+            && (self.radius - shared.radius).abs() <= 1e-9 * size;
+        is_same.then_some(shared)
     }
 }
 

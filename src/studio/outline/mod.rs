@@ -4,11 +4,15 @@
 //! A crack passes twice through the same vertices. Every edit here treats such twins alike,
 //! so that a crack stays closed.
 
+mod following;
+
 use crate::geometry::{Bend, Role, VertexId};
 use crate::math;
 use crate::math::{Curve, Point, winding};
 use crate::model::Fillet;
 use crate::physics::diffusion::{Outline, Vertex};
+
+pub(super) use following::{bend, move_vertex, round};
 
 pub(super) type Outlines = Vec<Outline>;
 
@@ -88,6 +92,40 @@ pub(super) fn bounds(outlines: &Outlines) -> Option<[Point; 2]> {
     .filter(|[low, high]| low.re <= high.re)
 }
 
+/// Returns the outlines of the domain and its holes, as polygons that stray from their arcs by a
+/// thousandth of each arc's length.
+pub(super) fn boundary_polygons(outlines: &Outlines) -> Vec<Vec<Point>> {
+    let boundaries = outlines.iter().filter(|ring| ring.role.is_boundary());
+    let flattened = |curve: Curve| curve.flattened(1e-3 * curve.length());
+    boundaries
+        .map(|ring| ring.curves().flat_map(flattened).collect())
+        .collect()
+}
+
+/// Lists the ranges of x, from left to right, over which the line at the height `y` is inside the
+/// domain with these [`boundary_polygons`].
+pub(super) fn stretches_inside(polygons: &[Vec<Point>], y: f64) -> Vec<[f64; 2]> {
+    let mut crossings = Vec::new();
+    for polygon in polygons {
+        for (start, end) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
+            if (start.im <= y) != (end.im <= y) {
+                let share = (y - start.im) / (end.im - start.im);
+                crossings.push(start.re + share * (end.re - start.re));
+            }
+        }
+    }
+    crossings.sort_by(f64::total_cmp);
+    crossings.as_chunks().0.to_vec()
+}
+
+/// Returns the hole or region of which these are all the edges.
+pub(super) fn whole(outlines: &Outlines, edges: &[VertexId]) -> Option<usize> {
+    let part = edges.first()?.outline;
+    let is_whole =
+        edges.len() == outlines.get(part)?.len() && edges.iter().all(|edge| edge.outline == part);
+    (part > 0 && is_whole).then_some(part)
+}
+
 /// Returns the smallest hole or region round a point.
 pub(super) fn enclosing(outlines: &Outlines, p: Point) -> Option<usize> {
     let around = (1..outlines.len()).filter(|&k| winding(outlines[k].curves(), p) != 0);
@@ -125,7 +163,7 @@ pub(super) fn shifted(ring: &Outline, shift: Point) -> Outline {
 }
 
 /// Bends an edge, and its twin.
-pub(super) fn bend(outlines: &mut Outlines, edge: VertexId, bend: Bend) {
+fn bend_faces(outlines: &mut Outlines, edge: VertexId, bend: Bend) {
     for id in twin_edge(outlines, edge).into_iter().chain([edge]) {
         outlines[id.outline][id.index].bend = bend;
     }
@@ -163,7 +201,7 @@ fn are_twins(outlines: &Outlines, a: VertexId, b: VertexId) -> bool {
 }
 
 /// Moves some vertices to one point. The arcs that end there keep their shape.
-pub(super) fn place(outlines: &mut Outlines, vertices: &[VertexId], at: Point) {
+fn place(outlines: &mut Outlines, vertices: &[VertexId], at: Point) {
     let mut moved = vertices.to_vec();
     moved.retain(|&id| get(outlines, id).is_some_and(|vertex| vertex.at != at));
     for id in moved {
@@ -185,7 +223,7 @@ pub(super) fn place(outlines: &mut Outlines, vertices: &[VertexId], at: Point) {
     }
 }
 
-/// Puts a vertex into an edge, and returns it. Both halves keep the edge's condition.
+/// Puts a vertex into an edge, and returns it. Both halves keep the edge's condition and name.
 pub(super) fn split(outlines: &mut Outlines, edge: VertexId, at: Point) -> VertexId {
     if let Some(radius) = outlines[edge.outline].radius() {
         split_circle(&mut outlines[edge.outline], radius, at);
@@ -274,11 +312,12 @@ fn merge_neighbours(outline: &mut Vec<Vertex>) {
 }
 
 /// Cuts a crack that starts at `path[0]` on an edge, and ends at the path's last point.
-/// Its faces take the edge's condition, with zero data.
+/// Its faces take the edge's condition, with zero data and no name.
 pub(super) fn cut_crack(outlines: &mut Outlines, edge: VertexId, path: &[Point]) {
     let [start, end] = ends(outlines, edge);
     let face = Vertex {
         data: "0".into(),
+        name: String::new(),
         enriched: true,
         bend: Bend::Straight,
         ..outlines[edge.outline][edge.index].clone()
@@ -353,6 +392,31 @@ mod tests {
         let mut outlines = cracked_square();
         remove(&mut outlines, id(2)).unwrap();
         assert_eq!((outlines[0].len(), tips(&outlines)), (5, 0));
+    }
+
+    #[test]
+    fn names_stay_with_the_pieces_of_their_edges() {
+        let names = |outlines: &Outlines| -> String {
+            let letters = outlines[0].iter().map(|edge| edge.name.chars().next());
+            letters.map(|letter| letter.unwrap_or('-')).collect()
+        };
+        let mut outlines = cracked_square();
+        remove(&mut outlines, id(2)).unwrap();
+        remove(&mut outlines, id(1)).unwrap();
+        for (edge, name) in outlines[0].iter_mut().zip(["a", "b", "c", "d"]) {
+            edge.name = name.into();
+        }
+        split(&mut outlines, id(1), Point::new(4.0, 2.0));
+        assert_eq!(names(&outlines), "abbcd");
+        let crack = [Point::new(2.0, 0.0), Point::new(2.0, 2.0)];
+        cut_crack(&mut outlines, id(0), &crack);
+        assert_eq!(names(&outlines), "a--abbcd");
+        remove(&mut outlines, id(2)).unwrap();
+        remove(&mut outlines, id(1)).unwrap();
+        assert_eq!(names(&outlines), "abbcd");
+        let fillet = sharp_vertex(&outlines, id(3)).unwrap();
+        round(&mut outlines, 0, &fillet, 0.5);
+        assert_eq!(names(&outlines), "abbccd");
     }
 
     #[test]
