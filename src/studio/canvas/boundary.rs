@@ -2,31 +2,34 @@
 //! faults.
 
 use egui::{Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
-use strum::VariantArray;
 
-use super::labels::Labels;
+use super::corners::Ring;
+use super::labels::{Freedom, Label, Labels, Site};
 use super::pointer::Hit;
-use super::{Canvas, Scene, corners};
-use crate::geometry::{Role, VertexId};
+use super::{Canvas, Scene, annotations, corners, notes};
+use crate::geometry::{Contour as _, Role, VertexId};
 use crate::io::chart::EdgeStyle;
 use crate::math::Point;
-use crate::physics::diffusion::{Condition, Domain, Outline, Property};
+use crate::model::Draft;
+use crate::physics::diffusion::{Condition, Outline};
 use crate::physics::{Fault, Place};
 use crate::studio::outline::Outlines;
-use crate::studio::state::{Hidden, Tool};
+use crate::studio::state::Tool;
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::{outline, text};
 
 impl Canvas {
+    /// Paints the marks first, so that the labels know what to keep clear of.
     pub(super) fn paint_boundary(
         &self,
         scene: Scene,
         labels: &mut Labels,
-        outlines: &Outlines,
+        draft: &Draft,
         study: &Study,
         hover: Option<Hit>,
     ) {
+        let outlines = &draft.outlines;
         let hovered_edge = hover.and_then(Hit::edge);
         let in_hand = [
             self.selection.vertex(),
@@ -34,36 +37,34 @@ impl Canvas {
             hover.and_then(Hit::vertex),
         ];
         let in_hand: Vec<_> = in_hand.into_iter().flatten().collect();
+        let rings = if self.tool == Tool::Select {
+            Ring::all(scene, outlines, study)
+        } else {
+            Vec::new()
+        };
         self.paint_edges(scene, outlines, study, hovered_edge);
-        vertices(scene, outlines);
+        for ring in &rings {
+            ring.paint(scene, labels);
+        }
+        vertices(scene, outlines, &rings, &in_hand);
         for id in self.selection.single_edge().into_iter().chain(hovered_edge) {
             bending_handle(scene, outlines, id);
         }
-        media(scene, labels, outlines);
-        for id in outline::ids(outlines).filter(|id| in_hand.contains(id)) {
-            let at = scene
-                .camera
-                .screen_from_user(outline::ends(outlines, id)[0]);
-            let rim = Stroke::new(2.0, scene.palette.paper);
-            scene.painter.circle(at, 6.0, scene.palette.accent, rim);
-        }
+        annotations::point_sources(scene, labels, outlines);
+
+        corners::label_rings(scene, labels, &rings, &in_hand);
         match &study.domain {
             Some(domain) if self.tool == Tool::Select => {
-                let is_open = !study.look.hides(Hidden::Corners);
-                let (singular, plain): (Vec<_>, Vec<_>) = domain
-                    .corners
-                    .iter()
-                    .partition(|corner| is_open && corner.is_singular());
-                corners::ring_all(scene, labels, outlines, domain, &singular, &in_hand);
-                if is_open {
-                    corners::ring_jumps(scene, domain, &plain, &study.jumps());
-                }
-                edge_data(scene, labels, outlines, domain);
-                corners::number(scene, labels, domain, &plain);
+                annotations::peaks(scene, labels, draft, study);
+                annotations::edges(scene, labels, outlines);
+                annotations::media(scene, labels, outlines);
+                corners::number(scene, labels, domain, &rings);
             }
-            Some(_) => {}
-            // A message about a faulty outline names its edges.
-            None => number_edges(scene, labels, outlines),
+            Some(_) => annotations::media(scene, labels, outlines),
+            None => {
+                annotations::number_edges(scene, labels, outlines);
+                annotations::media(scene, labels, outlines);
+            }
         }
         for fault in study.faults.iter().chain(&study.mishap) {
             fault_mark(scene, fault);
@@ -120,22 +121,37 @@ fn blames_edge(fault: &Fault, id: VertexId) -> bool {
     [Place::Edge(id), Place::Outline(id.owner)].contains(&fault.place) || fault.partner == Some(id)
 }
 
-/// Paints a dot for each vertex, which is smaller beside a short edge.
-fn vertices(scene: Scene, outlines: &Outlines) {
+/// Paints a handle for each vertex, which is smaller beside a short edge. A vertex with a ring has
+/// that for its handle.
+fn vertices(scene: Scene, outlines: &Outlines, rings: &[Ring], in_hand: &[VertexId]) {
     let Scene {
         painter,
         camera,
         palette,
     } = scene;
-    for id in outline::ids(outlines) {
-        let [at, next] = outline::ends(outlines, id).map(|end| camera.screen_from_user(end));
-        let radius = if outlines[id.outline].len() == 1 {
-            3.0
-        } else {
-            (at.distance(next) / 5.0).clamp(2.0, 4.0)
-        };
-        if camera.rect.expand(10.0).contains(at) {
-            painter.circle(at, radius, palette.paper, Stroke::new(1.5, palette.ink));
+    let mut ids: Vec<_> = outline::ids(outlines).collect();
+    ids.sort_by_key(|id| in_hand.contains(id));
+    for id in ids {
+        let part = &outlines[id.outline];
+        let at = camera.screen_from_user(part.point(id.index));
+        if !camera.rect.expand(40.0).contains(at) {
+            continue;
+        }
+        let ring = rings.iter().find(|ring| ring.centre.distance(at) < 0.5);
+        match (ring, in_hand.contains(&id)) {
+            (Some(ring), true) => ring.highlight(scene),
+            (Some(_), false) => {}
+            (None, true) => {
+                painter.circle(at, 6.0, palette.accent, Stroke::new(2.0, palette.paper));
+            }
+            (None, false) => {
+                let [back, on] = [part.before(id.index), part.after(id.index)]
+                    .map(|other| camera.distance(part.point(other), at) as f32);
+                let room = if part.len() == 1 { 15.0 } else { back.min(on) };
+                let radius = (room / 5.0).clamp(1.5, 4.0);
+                let rim = Stroke::new((0.5 * radius).min(1.5), palette.ink);
+                painter.circle(at, radius, palette.paper, rim);
+            }
         }
     }
 }
@@ -150,17 +166,6 @@ fn bending_handle(scene: Scene, outlines: &Outlines, id: VertexId) {
     scene.painter.add(shape);
 }
 
-fn number_edges(scene: Scene, labels: &mut Labels, outlines: &Outlines) {
-    let edges = outline::ids(outlines).filter(|id| outlines[id.outline].role != Role::Well);
-    for id in edges.take(200) {
-        let middle = outline::curve(outlines, id).middle();
-        let outward = -on_screen(outline::inward(outlines, id, middle));
-        let job = text::typeset(&format!("edge {}", text::tag(id)), 11.0, scene.palette.weak);
-        let at = scene.camera.screen_from_user(middle);
-        labels.place(at, outward, 5.0, job, None);
-    }
-}
-
 /// Marks where a rough solve is at its worst.
 fn largest_residual(scene: Scene, labels: &mut Labels, worst: Point) {
     let colour = scene.palette.warning;
@@ -170,8 +175,17 @@ fn largest_residual(scene: Scene, labels: &mut Labels, worst: Point) {
     scene
         .painter
         .rect_stroke(square, 2, stroke, egui::StrokeKind::Middle);
-    let job = text::typeset("largest residual", 11.5, colour);
-    labels.place(at, Vec2::UP, 12.0, job, Some(colour));
+    labels.place(Label {
+        words: text::typeset("largest residual", 11.5, colour),
+        sites: vec![Site {
+            anchor: at,
+            direction: Vec2::UP,
+        }],
+        gap: 12.0,
+        freedom: Freedom::Roaming,
+        border: Some(colour),
+        note: notes::LARGEST_RESIDUAL.into(),
+    });
 }
 
 /// Lists the edges in the order of painting. Those of regions lie under those of the boundary.
@@ -245,125 +259,6 @@ pub(in crate::studio) fn edge(
     } else {
         painter.line(line.into(), Stroke::new(2.5, colour));
     }
-}
-
-/// Names what each region, floating hole and well holds.
-fn media(scene: Scene, labels: &mut Labels, outlines: &Outlines) {
-    let Scene {
-        painter,
-        camera,
-        palette,
-    } = scene;
-    for id in outline::ids(outlines).filter(|id| id.index == 0) {
-        let ring = &outlines[id.outline];
-        let words = match ring.role {
-            Role::Boundary => continue,
-            Role::Floating => format!("Flux {}", excerpt(&ring.load)),
-            Role::Region => material(ring),
-            Role::Well => format!("Strength {}", excerpt(&ring.load)),
-        };
-        let id = longest_edge(outlines, id);
-        let middle = outline::curve(outlines, id).middle();
-        let at = camera.screen_from_user(middle);
-        let inward = on_screen(outline::inward(outlines, id, middle));
-        let way = match ring.role {
-            Role::Well => Vec2::UP,
-            Role::Region => inward,
-            // It would cover a small hole.
-            _ if ring
-                .iter()
-                .all(|vertex| camera.screen_from_user(vertex.at).distance(at) < 70.0) =>
-            {
-                inward
-            }
-            _ => -inward,
-        };
-        if ring.role == Role::Well {
-            painter.circle_stroke(at, 7.0, Stroke::new(4.0, palette.paper));
-            painter.circle_stroke(at, 7.0, Stroke::new(2.0, palette.singular));
-        }
-        labels.place(
-            at,
-            way,
-            12.0,
-            text::typeset(&words, 12.0, palette.ink),
-            Some(palette.line),
-        );
-    }
-}
-
-/// Returns the longest edge of the outline that a vertex belongs to.
-fn longest_edge(outlines: &Outlines, id: VertexId) -> VertexId {
-    let edges = (0..outlines[id.outline].len()).map(|index| VertexId { index, ..id });
-    // The bits of lengths have the order of the lengths.
-    edges
-        .max_by_key(|&edge| outline::curve(outlines, edge).length().to_bits())
-        .unwrap_or(id)
-}
-
-/// Returns the start of a user's formula, as plain text.
-fn excerpt(formula: &str) -> String {
-    let shown = formula
-        .trim()
-        .chars()
-        .filter(|&c| c != '$' && !c.is_control())
-        .take(16);
-    shown
-        .chain((formula.trim().chars().count() > 16).then_some('…'))
-        .collect()
-}
-
-/// Writes the data beside each edge that has any, and room for it.
-fn edge_data(scene: Scene, labels: &mut Labels, outlines: &Outlines, domain: &Domain) {
-    let Scene {
-        camera, palette, ..
-    } = scene;
-    // An edge in several pieces is named once.
-    for pieces in domain.edges.chunk_by(|a, b| a.id == b.id) {
-        let edge = &pieces[(pieces.len() - 1) / 2];
-        let Some(vertex) = outline::get(outlines, edge.id) else {
-            continue;
-        };
-        if outlines[edge.id.outline].role != Role::Boundary {
-            continue;
-        }
-        let data = vertex.data.trim();
-        let curve = edge.curve.mapped(|p| domain.user_from_unit(p));
-        let Some([start, end]) = camera.clip(curve.ends()) else {
-            continue;
-        };
-        let is_plain = ["", "0", "exact"].contains(&data) && !edge.condition.has_alpha();
-        if is_plain || start.distance(end) < 70.0 {
-            continue;
-        }
-        let colour = palette.condition(edge.condition);
-        let shown = excerpt(data);
-        let middle = if curve.is_straight() {
-            start.lerp(end, 0.5)
-        } else {
-            camera.screen_from_user(curve.middle())
-        };
-        let side =
-            edge.curve.normal(edge.curve.point(0.5)) * if edge.is_crack { -1.0 } else { 1.0 };
-        let subject = edge
-            .condition
-            .entry()
-            .subject
-            .text(outlines.iter().all(Outline::is_uniform))
-            .replace('α', &crate::notation::short(vertex.alpha, 3));
-        let job = text::typeset(&format!("{subject} {shown}"), 12.0, colour);
-        labels.place(middle, on_screen(side), 7.0, job, Some(palette.line));
-    }
-}
-
-/// Writes the properties of a region's material.
-fn material(region: &Outline) -> String {
-    let mut parts = Vec::new();
-    for property in Property::VARIANTS {
-        let value = crate::notation::short(property.of(region), 4);
-        parts.push(format!("{} {value}", property.entry().label));
-    }
-    parts.join(", ")
 }
 
 pub(super) fn fault_mark(scene: Scene, fault: &Fault) {

@@ -109,6 +109,21 @@ impl Camera {
         self.centre -= Point::new(shift.x.into(), (-shift.y).into()) / self.zoom;
     }
 
+    /// Pans so that a point is clear of the margins, unless it is there already.
+    pub(super) fn keep_in_view(&mut self, point: Point) {
+        let clear = self.room().expand(20.0);
+        let at = self.screen_from_user(point);
+        if !clear.is_positive() || clear.contains(at) {
+            return;
+        }
+        if self.rect.contains(at) {
+            self.pan(clear.clamp(at) - at);
+        } else {
+            self.framed = None;
+            self.centre = point;
+        }
+    }
+
     pub(super) fn zoom_about(&mut self, pivot: Pos2, factor: f32) {
         self.framed = None;
         let before = self.user_from_screen(pivot);

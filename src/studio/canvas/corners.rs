@@ -1,16 +1,19 @@
 //! This module marks the corners of a valid domain. It draws rings round the singular ones, and
-//! numbers beside the others.
+//! numbers beside the others. A ring is wide and thin, and nothing is painted inside it, since the
+//! picture is most telling there.
 
 use std::f64::consts::TAU;
 
-use egui::{Color32, Pos2, Rect, Stroke, Vec2};
+use egui::{Color32, Pos2, Stroke, Vec2};
 
-use super::Scene;
 use super::boundary::on_screen;
-use super::labels::Labels;
+use super::labels::{Freedom, Label, Labels, Site};
+use super::{Scene, notes};
 use crate::geometry::VertexId;
 use crate::physics::diffusion::{Corner, Domain};
 use crate::studio::outline::Outlines;
+use crate::studio::state::Hidden;
+use crate::studio::study::Study;
 use crate::studio::{outline, text};
 
 /// With more singular corners than this, only the one in hand shows its exponent.
@@ -18,7 +21,10 @@ const FEW_CORNERS: usize = 8;
 /// With more corners than this, only the singular ones are numbered.
 const MOST_NUMBERED: usize = 40;
 /// This is the radius of a singular corner's ring, where it has room.
-const RING: f32 = 11.0;
+const WIDEST_RING: f32 = 32.0;
+const NARROWEST_RING: f32 = 4.0;
+/// A ring that is narrower than this gets no number. That comes back as the user zooms in.
+const NUMBERED_RING: f32 = 12.0;
 
 fn position(scene: Scene, domain: &Domain, corner: &Corner) -> Pos2 {
     scene
@@ -26,96 +32,149 @@ fn position(scene: Scene, domain: &Domain, corner: &Corner) -> Pos2 {
         .screen_from_user(domain.user_from_unit(corner.at))
 }
 
-/// Rings each singular corner in a colour of its own. Those in hand get the first choice of a place
-/// for their labels.
-pub(super) fn ring_all(
-    scene: Scene,
-    labels: &mut Labels,
-    outlines: &Outlines,
-    domain: &Domain,
-    singular: &[&Corner],
-    in_hand: &[VertexId],
-) {
-    for corner in singular {
-        let at = position(scene, domain, corner);
-        labels.reserve(Rect::from_center_size(at, Vec2::splat(RING)));
-    }
-    let mut ranked: Vec<_> = singular.iter().enumerate().collect();
-    ranked.sort_by_key(|(_, corner)| !in_hand.contains(&corner.id));
-    for (rank, corner) in ranked {
-        let full = singular.len() <= FEW_CORNERS || in_hand.contains(&corner.id);
-        let enriched = outline::get(outlines, corner.id).is_none_or(|vertex| vertex.enriched);
-        let colour = if enriched {
-            scene.palette.series(rank)
-        } else {
-            scene.palette.weak
-        };
-        ring(scene, labels, domain, corner, colour, full);
-    }
+/// A ring marks a corner at which the slope of u has no bound.
+pub(super) struct Ring<'a> {
+    domain: &'a Domain,
+    corner: &'a Corner,
+    pub(super) centre: Pos2,
+    radius: f32,
+    colour: Color32,
 }
 
-/// Rings those of the plain corners at which the Dirichlet data jump.
-pub(super) fn ring_jumps(scene: Scene, domain: &Domain, plain: &[&Corner], jumps: &[&Corner]) {
-    let stroke = Stroke::new(2.0, scene.palette.singular);
-    for corner in plain {
-        if jumps.iter().any(|jump| jump.id == corner.id) {
-            let at = position(scene, domain, corner);
-            scene.painter.circle_stroke(at, 8.0, stroke);
+impl<'a> Ring<'a> {
+    pub(super) fn new(
+        scene: Scene,
+        domain: &'a Domain,
+        corner: &'a Corner,
+        colour: Color32,
+    ) -> Self {
+        let room = corner.clearance * domain.scale / scene.camera.pixel();
+        Self {
+            domain,
+            corner,
+            centre: position(scene, domain, corner),
+            radius: (0.45 * room as f32).clamp(NARROWEST_RING, WIDEST_RING),
+            colour,
         }
     }
+
+    /// Makes a ring of its own colour for each singular corner, and one for each jump in the
+    /// Dirichlet data. There are none while a lesson hides them.
+    pub(super) fn all(scene: Scene, outlines: &Outlines, study: &'a Study) -> Vec<Self> {
+        let domain = study.domain.as_ref();
+        let Some(domain) = domain.filter(|_| !study.look.hides(Hidden::Corners)) else {
+            return Vec::new();
+        };
+        let mut rings = Vec::new();
+        for corner in domain.corners.iter().filter(|corner| corner.is_singular()) {
+            let enriched = outline::get(outlines, corner.id).is_none_or(|vertex| vertex.enriched);
+            let colour = if enriched {
+                scene.palette.series(rings.len())
+            } else {
+                scene.palette.weak
+            };
+            rings.push(Self::new(scene, domain, corner, colour));
+        }
+        let jumps = study.jumps();
+        for corner in domain.corners.iter().filter(|corner| !corner.is_singular()) {
+            if jumps.iter().any(|jump| jump.id == corner.id) {
+                rings.push(Self::new(scene, domain, corner, scene.palette.singular));
+            }
+        }
+        rings
+    }
+
+    /// Paints the ring, and keeps labels out of it.
+    pub(super) fn paint(&self, scene: Scene, labels: &mut Labels) {
+        let width = if self.radius < NUMBERED_RING {
+            1.4
+        } else {
+            2.0
+        };
+        let halo = Stroke::new(width + 1.6, scene.palette.paper.gamma_multiply(0.7));
+        // A stroke lies outside its circle.
+        let painter = scene.painter;
+        painter.circle_stroke(self.centre, self.radius - 0.8, halo);
+        painter.circle_stroke(self.centre, self.radius, Stroke::new(width, self.colour));
+        labels.keep_clear(self.centre, self.radius + 1.0, notes::ring(self.corner));
+    }
+
+    /// Shows that the corner is selected or pointed at, as a handle does for another vertex.
+    pub(super) fn highlight(&self, scene: Scene) {
+        let glow = Stroke::new(4.5, scene.palette.accent.gamma_multiply(0.75));
+        scene
+            .painter
+            .circle_stroke(self.centre, self.radius + 2.0, glow);
+    }
+
+    /// Names the corner. A `full` label adds the leading exponent.
+    pub(super) fn label(&self, scene: Scene, labels: &mut Labels, full: bool) {
+        let corner = self.corner;
+        if !full && self.radius < NUMBERED_RING {
+            return;
+        }
+        let tag = text::tag(corner.id);
+        let mut words = text::typeset(&tag, 11.5, self.colour);
+        let mut freedom = Freedom::Adjacent;
+        let mut border = None;
+        if full && let Some(leading) = corner.singular_functions().first() {
+            let source = format!("{tag}  $λ = {}$", text::exponent(leading));
+            words = text::typeset(&source, 13.0, scene.palette.ink);
+            words.sections[0].format.color = self.colour;
+            freedom = Freedom::Roaming;
+            border = Some(self.colour);
+        }
+        // At a crack's tip the outer bisector is the crack itself.
+        let mut direction = outward(self.domain, corner);
+        if corner.angle > 0.95 * TAU && corner.flanks.is_some() {
+            direction = direction.rot90();
+        }
+        labels.place(Label {
+            words,
+            sites: vec![Site {
+                anchor: self.centre,
+                direction,
+            }],
+            gap: self.radius + 5.0,
+            freedom,
+            border,
+            note: notes::ring(corner),
+        });
+    }
 }
 
-/// Writes each corner's number beside it, unless the domain has too many.
-pub(super) fn number(scene: Scene, labels: &mut Labels, domain: &Domain, corners: &[&Corner]) {
+/// Labels the rings. Those in hand get the first choice of a place.
+pub(super) fn label_rings(scene: Scene, labels: &mut Labels, rings: &[Ring], in_hand: &[VertexId]) {
+    let singular = rings.iter().filter(|ring| ring.corner.is_singular());
+    let are_few = singular.count() <= FEW_CORNERS;
+    let mut ordered: Vec<_> = rings.iter().collect();
+    ordered.sort_by_key(|ring| !in_hand.contains(&ring.corner.id));
+    for ring in ordered {
+        ring.label(scene, labels, are_few || in_hand.contains(&ring.corner.id));
+    }
+}
+
+/// Writes the number beside each corner that has no ring, unless the domain has too many.
+pub(super) fn number(scene: Scene, labels: &mut Labels, domain: &Domain, rings: &[Ring]) {
     if domain.corners.len() > MOST_NUMBERED {
         return;
     }
-    for corner in corners.iter().filter(|corner| corner.is_listed()) {
-        let job = text::typeset(&text::tag(corner.id), 11.0, scene.palette.weak);
-        let at = position(scene, domain, corner);
-        labels.place(at, outward(domain, corner), 6.0, job, None);
+    for corner in domain.corners.iter().filter(|corner| corner.is_listed()) {
+        if rings.iter().any(|ring| std::ptr::eq(ring.corner, corner)) {
+            continue;
+        }
+        labels.place(Label {
+            words: text::typeset(&text::tag(corner.id), 11.0, scene.palette.weak),
+            sites: vec![Site {
+                anchor: position(scene, domain, corner),
+                direction: outward(domain, corner),
+            }],
+            gap: 6.0,
+            freedom: Freedom::Adjacent,
+            border: None,
+            note: notes::vertex(corner.id),
+        });
     }
-}
-
-/// Rings a singular corner, and names it. A `full` label adds the leading exponent.
-pub(super) fn ring(
-    scene: Scene,
-    labels: &mut Labels,
-    domain: &Domain,
-    corner: &Corner,
-    colour: Color32,
-    full: bool,
-) {
-    let Scene {
-        painter,
-        camera,
-        palette,
-    } = scene;
-    let at = position(scene, domain, corner);
-    let room = corner.clearance * domain.scale / camera.pixel();
-    // Rings and numbers would bury a small feature. They come back as the user zooms in.
-    if room < 28.0 && !full {
-        let radius = (0.25 * room as f32).clamp(2.0, 4.5);
-        painter.circle(at, radius, colour, Stroke::new(1.0, palette.paper));
-        return;
-    }
-    let radius = (0.5 * room as f32).clamp(6.0, RING);
-    painter.circle_stroke(at, radius, Stroke::new(4.5, palette.paper));
-    painter.circle_stroke(at, radius, Stroke::new(2.5, colour));
-    let tag = text::tag(corner.id);
-    let mut job = text::typeset(&tag, 11.5, colour);
-    if full && let Some(leading) = corner.singular_functions().first() {
-        let source = format!("{tag}  $λ = {}$", text::exponent(leading));
-        job = text::typeset(&source, 13.0, palette.ink);
-        job.sections[0].format.color = colour;
-    }
-    // At a crack's tip the outer bisector is the crack itself.
-    let direction = if corner.angle > 0.95 * TAU && corner.flanks.is_some() {
-        outward(domain, corner).rot90()
-    } else {
-        outward(domain, corner)
-    };
-    labels.place(at, direction, radius + 4.0, job, full.then_some(colour));
 }
 
 /// Returns the direction on the screen in which a corner's label has most room.

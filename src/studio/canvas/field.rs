@@ -1,17 +1,63 @@
-//! This module paints the grid, the heatmap with its contours, the colour bar and the caption.
+//! This module paints the grid, the heatmap with its contours, and the colour bar.
+
+use std::sync::Arc;
 
 use egui::epaint::Vertex;
 use egui::{
-    Align2, Color32, ColorImage, FontId, Mesh, Pos2, Rect, Shape, Stroke, StrokeKind,
+    Align2, Color32, ColorImage, FontId, Galley, Mesh, Pos2, Rect, Shape, Stroke, StrokeKind,
     TextureHandle, TextureId, TextureOptions, pos2, vec2,
 };
 
-use super::Scene;
 use super::labels::Labels;
+use super::{Scene, caption, wording};
 use crate::io::picture::{ColourMap, Picture, Scale, round_step};
-use crate::math::Point;
+use crate::math::{Point, cross};
+use crate::model::Meaning;
 use crate::notation;
-use crate::studio::{text, theme};
+
+/// Wires that are shorter than the first of these lengths, in screen points, would beat against the
+/// pixels. They fade in until they have the second.
+const WIRE_FADE: [f32; 2] = [6.0, 14.0];
+/// The name over the colour bar is at most this wide.
+const HEADING_WIDTH: f32 = 88.0;
+
+/// The colour bar is laid out before the labels so that they can avoid it, and painted after the
+/// edges so that none strikes through it.
+pub(super) struct ColourBar<'a> {
+    scale: &'a Scale,
+    /// This holds the bar and its ticks.
+    scale_plate: Rect,
+    heading: Option<Arc<Galley>>,
+    /// This holds the heading too.
+    pub(super) plate: Rect,
+}
+
+impl<'a> ColourBar<'a> {
+    pub(super) fn new(scene: Scene, canvas: Rect, picture: &'a Picture, meaning: &Meaning) -> Self {
+        let height = (0.5 * canvas.height()).min(340.0);
+        let scale_plate = Rect::from_center_size(
+            canvas.right_center() - vec2(37.0, 10.0),
+            vec2(66.0, height + 44.0),
+        );
+        let heading = caption::meaningful_name(picture.field, meaning).map(|name| {
+            let mut words = wording::verbatim(&name, 11.0, scene.palette.ink);
+            words.wrap.max_width = HEADING_WIDTH;
+            words.wrap.max_rows = 3;
+            scene.painter.layout_job(words)
+        });
+        let mut plate = scale_plate;
+        if let Some(heading) = &heading {
+            plate.min.x = plate.min.x.min(plate.max.x - heading.size().x - 10.0);
+            plate.min.y -= heading.size().y;
+        }
+        Self {
+            scale: &picture.scale,
+            scale_plate,
+            heading,
+            plate,
+        }
+    }
+}
 
 /// This keeps the colour maps as textures. Each pixel looks its value up, so colours never mix
 /// across a triangle.
@@ -52,9 +98,8 @@ impl Maps {
             .collect();
         painter.add(Shape::mesh(mesh));
         let map = picture.scale.map;
-        let wire = Stroke::new(picture.wire_width(camera.pixel()), ink(map, 170));
-        for ends in picture.wires().filter_map(|ends| camera.clip(ends)) {
-            painter.line_segment(ends, wire);
+        if picture.has_wires {
+            wires(scene, picture);
         }
         if faint {
             return;
@@ -69,18 +114,22 @@ impl Maps {
         }
     }
 
-    /// Returns the space that it takes.
-    pub(super) fn colour_bar(&mut self, scene: Scene, canvas: Rect, scale: &Scale) -> Rect {
+    pub(super) fn colour_bar(&mut self, scene: Scene, layout: ColourBar) {
         let Scene {
             painter, palette, ..
         } = scene;
-        let height = (0.5 * canvas.height()).min(340.0);
-        let plate = Rect::from_center_size(
-            canvas.right_center() - vec2(37.0, 10.0),
-            vec2(66.0, height + 44.0),
-        );
-        let bar = Rect::from_min_size(plate.min + vec2(6.0, 32.0), vec2(12.0, height));
-        painter.rect_filled(plate, 6, palette.paper.gamma_multiply(0.9));
+        let ColourBar {
+            scale,
+            scale_plate,
+            heading,
+            plate,
+        } = layout;
+        let size = vec2(12.0, scale_plate.height() - 44.0);
+        let bar = Rect::from_min_size(scale_plate.min + vec2(6.0, 32.0), size);
+        painter.rect_filled(plate, 6, palette.paper);
+        if let Some(heading) = heading {
+            painter.galley(plate.min + vec2(6.0, 3.0), heading, palette.ink);
+        }
         let mut mesh = Mesh::with_texture(self.texture(scene, scale.map));
         let corners = [
             (bar.left_top(), 1.0),
@@ -101,8 +150,47 @@ impl Maps {
         for end in scale.overflows() {
             overflow_tip(scene, bar, scale.map, end);
         }
-        label_bar(scene, scale, plate, bar);
-        plate
+        label_bar(scene, scale, scale_plate, bar);
+    }
+}
+
+/// Returns how strongly a wire of this length on the screen is drawn, from 0 to 1.
+fn wire_strength(length: f32) -> f32 {
+    egui::remap_clamp(length, WIRE_FADE[0]..=WIRE_FADE[1], 0.0..=1.0)
+}
+
+/// Paints the mesh of finite elements. Where it is too fine to be drawn without moiré, an even veil
+/// stands for its wires.
+fn wires(scene: Scene, picture: &Picture) {
+    let Scene {
+        painter, camera, ..
+    } = scene;
+    let map = picture.scale.map;
+    let mut veil = Mesh::default();
+    for triangle in &picture.mesh.triangles {
+        let corners = triangle.map(|node| picture.mesh.nodes[node]);
+        let [a, b, c] = corners;
+        let side = cross(b - a, c - a).abs().sqrt() / camera.pixel();
+        let alpha = (28.0 * (1.0 - wire_strength(side as f32))) as u8;
+        let places = corners.map(|corner| camera.screen_from_user(corner));
+        if alpha > 0 && camera.rect.intersects(Rect::from_points(&places)) {
+            let first = veil.vertices.len() as u32;
+            for place in places {
+                veil.colored_vertex(place, ink(map, alpha));
+            }
+            veil.add_triangle(first, first + 1, first + 2);
+        }
+    }
+    painter.add(Shape::mesh(veil));
+    let width = picture.wire_width(camera.pixel());
+    for [start, end] in picture.wires() {
+        let length = (end - start).norm() / camera.pixel();
+        let alpha = (170.0 * wire_strength(length as f32)) as u8;
+        if alpha > 0
+            && let Some(ends) = camera.clip([start, end])
+        {
+            painter.line_segment(ends, Stroke::new(width, ink(map, alpha)));
+        }
     }
 }
 
@@ -221,22 +309,21 @@ pub(super) fn grid(scene: Scene) {
     }
 }
 
-/// Writes the coordinates along the bottom and the left.
-pub(super) fn axes(scene: Scene) {
+/// Writes the coordinates along the bottom and the left, wherever the labels have left room.
+pub(super) fn axes(scene: Scene, labels: &mut Labels) {
     let camera = scene.camera;
     let [low, high] = camera.visible();
     let step = major_step(scene);
     let pixel = camera.pixel();
-    let mut last = Rect::NOTHING;
     for x in multiples(low.re + 30.0 * pixel, high.re, step) {
         let across = camera.screen_from_user(Point::new(x, 0.0)).x;
         let at = pos2(across, camera.rect.bottom() - 3.0);
         coordinate(
             scene,
+            labels,
             notation::tick(x, step),
             at,
             Align2::CENTER_BOTTOM,
-            &mut last,
         );
     }
     for y in multiples(low.im + 24.0 * pixel, high.im - 50.0 * pixel, step) {
@@ -244,77 +331,25 @@ pub(super) fn axes(scene: Scene) {
         let at = pos2(camera.rect.left() + 4.0, down);
         coordinate(
             scene,
+            labels,
             notation::tick(y, step),
             at,
             Align2::LEFT_CENTER,
-            &mut last,
         );
     }
 }
 
-/// Writes one coordinate, if it is in view and clear of the `last` one written.
-fn coordinate(scene: Scene, label: String, at: Pos2, align: Align2, last: &mut Rect) {
+/// Writes one coordinate, if its place is free.
+fn coordinate(scene: Scene, labels: &mut Labels, number: String, at: Pos2, align: Align2) {
     let Scene {
-        painter,
-        camera,
-        palette,
+        painter, palette, ..
     } = scene;
-    let galley = painter.layout_no_wrap(label, FontId::proportional(10.5), palette.weak);
+    let galley = painter.layout_no_wrap(number, FontId::proportional(10.5), palette.weak);
     let place = align.anchor_size(at, galley.size());
-    if camera.rect.contains_rect(place) && !place.expand(6.0).intersects(*last) {
+    if labels.is_free(place) {
         let plate = place.expand2(vec2(2.0, 0.0));
         painter.rect_filled(plate, 3, palette.paper.gamma_multiply(0.85));
         painter.galley(place.min, galley, palette.weak);
-        *last = place;
-    }
-}
-
-/// Says which field is shown, and whose. Returns the space that it takes.
-pub(super) fn caption(scene: Scene, picture: &Picture, whose: &str) -> Rect {
-    let Scene {
-        painter,
-        camera,
-        palette,
-    } = scene;
-    let mut title = text::typeset(picture.field.entry().title, 15.0, palette.ink);
-    title.wrap = egui::text::TextWrapping::truncate_at_width(camera.rect.width() - 20.0);
-    let title = painter.layout_job(title);
-    let whose = painter.layout(
-        whose.into(),
-        FontId::proportional(theme::SMALL + 0.5),
-        palette.weak,
-        camera.rect.width() - 20.0,
-    );
-    let size = vec2(
-        title.size().x.max(whose.size().x),
-        title.size().y + whose.size().y + 1.0,
-    );
-    let rect = Rect::from_min_size(camera.rect.min + vec2(12.0, 8.0), size);
-    painter.rect_filled(rect.expand(4.0), 6, palette.paper.gamma_multiply(0.9));
-    painter.galley(
-        rect.left_bottom() - vec2(0.0, whose.size().y),
-        whose,
-        palette.weak,
-    );
-    painter.galley(rect.min, title, palette.ink);
-    rect
-}
-
-/// Writes the value under the pointer beside it.
-pub(super) fn probe(scene: Scene, labels: &Labels, picture: &Picture, position: Pos2) {
-    let Scene { camera, .. } = scene;
-    let at = camera.user_from_screen(position);
-    if let Some(value) = picture.value_at(at) {
-        let step = round_step(camera.pixel());
-        let [x, y] = [at.re, at.im]
-            .map(|coordinate| notation::tick((coordinate / step).round() * step, step));
-        labels.readout(
-            position,
-            &format!(
-                "{} ≈ {}\n({x}, {y})",
-                picture.field.entry().symbol,
-                notation::printed(value, 3)
-            ),
-        );
+        labels.reserve(place.expand(6.0), "");
     }
 }

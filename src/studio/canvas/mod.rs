@@ -1,16 +1,25 @@
 //! The canvas is both the editor of the polygon and the picture of the solution.
 
+mod annotations;
 pub(super) mod boundary;
 mod camera;
+mod caption;
 mod corners;
 mod editing;
 mod field;
+mod footprint;
+mod keyboard;
 mod labels;
+pub(super) mod notes;
+mod nudging;
 mod overlays;
 mod panes;
 mod pointer;
+mod probe;
+mod reading;
 mod sketch;
 mod surface;
+pub(super) mod wording;
 
 use crate::geometry::VertexId;
 use crate::io::picture::{Pose, Region};
@@ -20,7 +29,9 @@ use crate::studio::outline::Outlines;
 use crate::studio::state::{Selection, Tool};
 use crate::studio::theme::Palette;
 
+pub(super) use keyboard::is_control_focused;
 pub(super) use overlays::Overlay;
+pub(super) use probe::usual_probe;
 
 #[derive(Default)]
 pub(super) struct Canvas {
@@ -40,7 +51,15 @@ pub(super) struct Canvas {
     /// The sketched crack starts from this edge. A slit has none.
     crack_edge: Option<VertexId>,
     drag: Option<pointer::Drag>,
+    /// This is the drawing as it was when the drag began. Each frame of the drag starts from it,
+    /// so that nothing sticks to a vertex that merely passes by.
+    grabbed: Outlines,
     device: pointer::Device,
+    keyboard: keyboard::Keyboard,
+    /// These presses of the arrow keys are moving the selection.
+    burst: Option<nudging::Burst>,
+    /// This is what a screen reader was last given.
+    pub(super) reading: reading::Reading,
     /// This says whether a finger was down in the last frame.
     is_touched: bool,
     /// Typing goes to this field, which is that of the selection's data, k, flux or strength.
@@ -61,10 +80,10 @@ struct DroppedSketch {
     outlines: Outlines,
 }
 
-/// Returns a probe line across the drawing.
-pub(super) fn usual_probe(outlines: &Outlines) -> [Point; 2] {
-    let [low, high] = outline::bounds(outlines).unwrap_or_default();
-    [0.08, 0.92].map(|share| low + Point::new(share * (high - low).re, 0.56 * (high - low).im))
+/// Returns the id of the canvas. It is fixed, so that a drag goes on when the panels round it come
+/// or go.
+pub(super) fn canvas_id() -> egui::Id {
+    egui::Id::unique("canvas")
 }
 
 impl Canvas {

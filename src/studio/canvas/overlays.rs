@@ -3,8 +3,9 @@
 
 use egui::{Align2, Color32, FontId, Mesh, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 
-use super::Scene;
 use super::labels::Labels;
+use super::probe::END_NAMES;
+use super::{Scene, notes};
 use crate::geometry::VertexId;
 use crate::jobs::worker::Snapshot;
 use crate::math::Point;
@@ -71,7 +72,7 @@ pub(super) fn points(scene: Scene, labels: &mut Labels, snapshot: &Snapshot) {
         .anchor_size(camera.rect.center_bottom() - vec2(0.0, 20.0), galley.size());
     painter.rect_filled(rect.expand(3.0), 5, palette.paper.gamma_multiply(0.9));
     painter.galley(rect.min, galley, palette.ink);
-    labels.reserve(rect);
+    labels.reserve(rect, "");
 }
 
 fn marker_colour(marker: &Marker, palette: &Palette) -> Color32 {
@@ -120,15 +121,26 @@ fn guide(scene: Scene, points: Vec<Pos2>) {
     painter.line(points, Stroke::new(1.6, palette.accent));
 }
 
-pub(super) fn probe_line(scene: Scene, labels: &mut Labels, line: [Point; 2]) {
+/// Keeps labels off the handles of the probe line, which are painted after them.
+pub(super) fn reserve_probe_ends(scene: Scene, labels: &mut Labels, line: [Point; 2]) {
+    for end in line {
+        labels.keep_clear(scene.camera.screen_from_user(end), 11.0, notes::PROBE_END);
+    }
+}
+
+/// Paints the probe line. The end that has the keyboard's focus gets a ring.
+pub(super) fn probe_line(scene: Scene, line: [Point; 2], focused: Option<usize>) {
     let Scene {
         painter,
         camera,
         palette,
     } = scene;
     guide(scene, camera.clip(line).map(Vec::from).unwrap_or_default());
-    for (end, name) in line.into_iter().zip(["A", "B"]) {
-        let at = camera.screen_from_user(end);
+    for (end, name) in END_NAMES.into_iter().enumerate() {
+        let at = camera.screen_from_user(line[end]);
+        if focused == Some(end) {
+            painter.circle(at, 13.0, palette.paper, Stroke::new(2.5, palette.accent));
+        }
         painter.circle(at, 9.0, palette.accent, Stroke::new(1.5, palette.paper));
         painter.text(
             at,
@@ -137,7 +149,6 @@ pub(super) fn probe_line(scene: Scene, labels: &mut Labels, line: [Point; 2]) {
             theme::bold(11.0),
             palette.paper,
         );
-        labels.reserve(Rect::from_center_size(at, Vec2::splat(20.0)));
     }
 }
 

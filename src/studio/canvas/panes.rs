@@ -1,18 +1,24 @@
 //! This module runs one frame of the canvas. It takes the input, and paints the layers of one or
 //! two panes.
 
-use egui::{Margin, Painter, Rect, Response, Role, Sense, Stroke, Ui, WidgetInfo, vec2};
+use egui::{
+    Margin, Painter, Pos2, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, vec2,
+};
 
 use super::camera::MARGIN;
+use super::caption::Caption;
+use super::field::ColourBar;
 use super::labels::Labels;
 use super::pointer::{Device, Hit};
-use super::{Canvas, Overlay, Scene, boundary, field, overlays, surface};
+use super::{
+    Canvas, Overlay, Scene, boundary, canvas_id, caption, field, notes, overlays, surface,
+};
 use crate::io::picture::{Picture, Relief};
 use crate::math::Point;
+use crate::model::{Draft, Meaning};
 use crate::studio::outline::Outlines;
 use crate::studio::state::{Command, Hidden, Preferences, Tool};
 use crate::studio::study::{Shown, Study};
-use crate::studio::text;
 use crate::studio::theme::Palette;
 
 /// Each pane has these margins, when there are two.
@@ -43,20 +49,21 @@ struct Pointing {
     hover: Option<Hit>,
     /// This is where a click would put a point.
     aim: Option<Point>,
+    /// This end of the probe line has the keyboard's focus.
+    probe_end: Option<usize>,
 }
 
 impl Canvas {
     pub(in crate::studio) fn show(
         &mut self,
         ui: &mut Ui,
-        outlines: &mut Outlines,
+        draft: &mut Draft,
         study: &Study,
         preferences: &Preferences,
         commands: &mut Vec<Command>,
     ) {
-        // Its id is fixed, so that a drag goes on when the panels round it come or go.
         let (_, rect) = ui.allocate_space(ui.available_size());
-        let response = ui.interact(rect, egui::Id::unique("canvas"), Sense::CLICK | Sense::DRAG);
+        let response = ui.interact(rect, canvas_id(), Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Drawing"));
         let shown = study.shown().filter(|_| self.tool != Tool::Outline);
         let beside = shown.and_then(|shown| shown.picture.beside.as_deref());
@@ -67,24 +74,39 @@ impl Canvas {
             study,
             shown,
             contours: preferences.contours,
-            is_surface: shown.is_some() && study.look.surface && self.tool == Tool::Select,
+            is_surface: self.is_surface(study),
         };
         self.place_camera(response.rect, beside.is_some());
         self.watch_fingers(ui, &response, commands);
+        self.watch_focus(ui, &response);
         if showing.is_surface {
             surface::steer(&mut self.pose, ui, &response);
         }
         if let (Some(shown), Some(picture)) = (shown, beside) {
-            self.paint_second_pane(showing, shown, picture, outlines);
+            self.paint_second_pane(showing, shown, picture, draft);
         }
         if let Some(shown) = shown
             && showing.is_surface
         {
-            self.paint_surface(showing, shown);
+            self.paint_surface(showing, shown, &draft.meaning);
         } else {
+            let outlines = &mut draft.outlines;
             let pointing = self.follow_pointer(ui, &response, outlines, preferences, commands);
-            self.paint_flat(showing, outlines, pointing);
+            self.paint_flat(showing, draft, pointing);
         }
+        if self.has_focus() {
+            let frame = Stroke::new(2.0, showing.palette.accent);
+            ui.painter().rect_stroke(rect, 0, frame, StrokeKind::Inside);
+        }
+    }
+
+    /// Returns whether the picture is drawn in space, and not flat.
+    pub(in crate::studio) fn is_surface(&self, study: &Study) -> bool {
+        self.tool == Tool::Select && study.look.surface && study.shown().is_some()
+    }
+
+    fn shows_probe(&self) -> bool {
+        self.overlay == Overlay::Probe && self.tool == Tool::Select
     }
 
     fn place_camera(&mut self, whole: Rect, has_second_pane: bool) {
@@ -117,6 +139,9 @@ impl Canvas {
             (_, Tool::Select) => pointing.hover = self.edit(ui, response, outlines, snap),
             _ => pointing.aim = self.draw(response, outlines, snap, commands),
         }
+        if self.shows_probe() {
+            pointing.probe_end = self.offer_probe_ends(ui);
+        }
         pointing
     }
 
@@ -134,7 +159,7 @@ impl Canvas {
         showing: Showing,
         shown: &Shown,
         picture: &Picture,
-        outlines: &Outlines,
+        draft: &Draft,
     ) {
         let Showing {
             painter,
@@ -155,19 +180,19 @@ impl Canvas {
             field::grid(scene);
             let faint = self.is_faint(shown, study);
             self.maps.heatmap(scene, picture, faint, showing.contours);
-            boundary::plain(scene, outlines);
+            boundary::plain(scene, &draft.outlines);
             if let Some(position) = response.hover_pos()
                 && camera.rect.contains(position)
             {
-                field::probe(scene, &Labels::new(scene), picture, position);
+                caption::read_value(scene, picture, &draft.meaning, position);
             }
         }
-        field::caption(scene, picture, &shown.captions[1]);
+        Caption::new(scene, picture.field, &shown.captions[1], &draft.meaning).paint(scene);
         let divider = Stroke::new(1.0, palette.line);
         painter.vline(camera.rect.left(), response.rect.y_range(), divider);
     }
 
-    fn paint_surface(&mut self, showing: Showing, shown: &Shown) {
+    fn paint_surface(&mut self, showing: Showing, shown: &Shown, meaning: &Meaning) {
         let Showing { painter, study, .. } = showing;
         let scene = Scene {
             painter: &painter.with_clip_rect(self.camera.rect),
@@ -176,77 +201,120 @@ impl Canvas {
         };
         let picture = &shown.picture;
         surface::paint(scene, self.camera.room(), self.relief(picture, study));
-        field::caption(scene, picture, caption(study, shown));
-        let unclipped = Scene { painter, ..scene };
-        self.maps
-            .colour_bar(unclipped, showing.response.rect, &picture.scale);
+        Caption::new(scene, picture.field, whose(study, shown), meaning).paint(scene);
+        let bar = ColourBar::new(scene, showing.response.rect, picture, meaning);
+        self.maps.colour_bar(Scene { painter, ..scene }, bar);
     }
 
     /// Paints the flat view, layer by layer from the back.
-    fn paint_flat(&mut self, showing: Showing, outlines: &Outlines, pointing: Pointing) {
-        let Showing {
-            painter,
-            study,
-            shown,
-            ..
-        } = showing;
-        let Pointing { hover, aim } = pointing;
+    fn paint_flat(&mut self, showing: Showing, draft: &Draft, pointing: Pointing) {
+        let Showing { painter, study, .. } = showing;
         let scene = Scene {
             painter: &painter.with_clip_rect(self.camera.rect),
             camera: &self.camera,
             palette: showing.palette,
         };
-        let mut labels = Labels::new(scene);
+        let mut labels = Labels::new(scene, &draft.outlines);
         field::grid(scene);
-        if let Some(shown) = shown {
+        let mut legend = None;
+        if let Some(shown) = showing.shown {
+            let picture = &shown.picture;
             let faint = self.is_faint(shown, study);
-            self.maps
-                .heatmap(scene, &shown.picture, faint, showing.contours);
+            self.maps.heatmap(scene, picture, faint, showing.contours);
+            let caption = Caption::new(scene, picture.field, whose(study, shown), &draft.meaning);
+            let bar = ColourBar::new(scene, showing.response.rect, picture, &draft.meaning);
+            labels.reserve(caption.plate, picture.field.entry().meaning);
+            labels.reserve(bar.plate, notes::COLOUR_BAR);
+            legend = Some((caption, bar));
         }
+        self.paint_drawing(scene, &mut labels, draft, study, pointing);
+        field::axes(scene, &mut labels);
+        if let Some((caption, bar)) = legend {
+            caption.paint(scene);
+            self.maps.colour_bar(Scene { painter, ..scene }, bar);
+        }
+        self.paint_readout(scene, &labels, showing, draft, pointing);
+        if let Some(position) = showing.response.hover_pos()
+            && self.tool == Tool::Select
+            && self.drag.is_none()
+            && let Some(note) = note_at(position, &labels, &draft.outlines, pointing.hover)
+        {
+            showing.response.clone().on_hover_text_at_pointer(note);
+        }
+    }
+
+    /// Paints all that lies over the field: the overlays, the outlines and the sketch.
+    fn paint_drawing(
+        &self,
+        scene: Scene,
+        labels: &mut Labels,
+        draft: &Draft,
+        study: &Study,
+        pointing: Pointing,
+    ) {
         if let Overlay::Corner(id, magnifier) = self.overlay
             && let Some(domain) = &study.domain
             && self.tool == Tool::Select
         {
             overlays::ray_and_arc(scene, domain, id, magnifier);
         }
-        field::axes(scene);
-        if let Some(shown) = shown {
-            let unclipped = Scene { painter, ..scene };
-            let whole = showing.response.rect;
-            labels.reserve(self.maps.colour_bar(unclipped, whole, &shown.picture.scale));
-            labels.reserve(field::caption(scene, &shown.picture, caption(study, shown)));
-        }
         if study.look.points
             && !study.look.on_mesh
             && let Some(run) = &study.training
             && let Some(snapshot) = &run.snapshot
         {
-            overlays::points(scene, &mut labels, snapshot);
+            overlays::points(scene, labels, snapshot);
+        }
+        if self.shows_probe() {
+            overlays::reserve_probe_ends(scene, labels, self.probe);
         }
         if self.tool == Tool::Outline {
-            boundary::ghost(scene, outlines);
+            boundary::ghost(scene, &draft.outlines);
         } else {
-            self.paint_boundary(scene, &mut labels, outlines, study, hover);
+            self.paint_boundary(scene, labels, draft, study, pointing.hover);
         }
-        if self.overlay == Overlay::Probe && self.tool == Tool::Select {
-            overlays::probe_line(scene, &mut labels, self.probe);
+        if self.shows_probe() {
+            overlays::probe_line(scene, self.probe, pointing.probe_end);
         }
-        self.paint_sketch(scene, &mut labels, outlines, aim);
+        self.paint_sketch(scene, labels, &draft.outlines, pointing.aim);
+    }
 
-        let dragged = self.drag.as_ref().and_then(|drag| drag.position(outlines));
-        if let Some(at) = aim.or(dragged) {
-            labels.readout(self.camera.screen_from_user(at), &text::point(at));
-        } else if let Some(shown) = shown
+    /// Writes where the point in hand is, or else the value under the pointer.
+    fn paint_readout(
+        &self,
+        scene: Scene,
+        labels: &Labels,
+        showing: Showing,
+        draft: &Draft,
+        pointing: Pointing,
+    ) {
+        let in_hand = pointing.aim.or(self.dragged_point(&draft.outlines));
+        if let Some(at) = in_hand.or(pointing.probe_end.map(|end| self.probe[end])) {
+            caption::read_point(scene, at, &draft.meaning);
+        } else if let Some(shown) = showing.shown
             && let Some(position) = showing.response.hover_pos()
             && self.camera.rect.contains(position)
-            && hover.is_none()
+            && pointing.hover.is_none()
+            && !labels.covers(position)
         {
-            field::probe(scene, &labels, &shown.picture, position);
+            caption::read_value(scene, &shown.picture, &draft.meaning, position);
         }
     }
 }
 
-fn caption<'a>(study: &Study, shown: &'a Shown) -> &'a str {
+/// Explains what is under the pointer: a label or a ring, or else a vertex or an edge.
+fn note_at(at: Pos2, labels: &Labels, outlines: &Outlines, hover: Option<Hit>) -> Option<String> {
+    if let Some(note) = labels.note_at(at) {
+        return Some(note.into());
+    }
+    Some(match hover? {
+        Hit::Vertex(id) => notes::vertex(id),
+        Hit::Edge(id) => notes::edge(outlines, id),
+    })
+}
+
+/// Says whose field is shown.
+fn whose<'a>(study: &Study, shown: &'a Shown) -> &'a str {
     if study.is_outdated(shown) {
         "Before the last edit"
     } else {

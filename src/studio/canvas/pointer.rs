@@ -53,7 +53,7 @@ impl Hit {
 /// This is what a drag with the select tool moves.
 pub(super) enum Drag {
     /// A vertex moves, with its twins.
-    Vertices(Vec<VertexId>),
+    Vertex(VertexId),
     /// The middle of an edge moves, or any point of a circle.
     Bend(VertexId),
     /// The middle of a fillet moves.
@@ -64,21 +64,11 @@ pub(super) enum Drag {
     /// A whole hole or region moves.
     Whole {
         outline: usize,
-        before: Box<Outline>,
         held_at: Point,
     },
     /// An end of the probe line moves.
     Probe(usize),
     View,
-}
-
-impl Drag {
-    pub(super) fn position(&self, outlines: &Outlines) -> Option<Point> {
-        match self {
-            Self::Vertices(ids) => Some(outline::get(outlines, *ids.first()?)?.at),
-            _ => None,
-        }
-    }
 }
 
 impl Canvas {
@@ -146,6 +136,29 @@ impl Canvas {
         }
     }
 
+    /// Pans with a drag of the background while a drawing tool is in hand. Returns whether the
+    /// pointer is doing that, or has just stopped. A hand that slips a little still means a click.
+    pub(super) fn pan_while_drawing(&mut self, response: &Response) -> bool {
+        let is_dragged = response.dragged_by(PointerButton::Primary);
+        if self.drag.is_some() {
+            self.camera.pan(response.drag_delta());
+            self.drag.take_if(|_| !is_dragged);
+            return true;
+        }
+        let moved = response.total_drag_delta().unwrap_or_default();
+        if is_dragged && f64::from(moved.length()) > 2.0 * self.reach() {
+            self.camera.pan(moved);
+            self.drag = Some(Drag::View);
+        }
+        self.drag.is_some()
+    }
+
+    /// Returns the vertex that is being dragged.
+    pub(super) fn dragged_point(&self, outlines: &Outlines) -> Option<Point> {
+        let is_dragged = matches!(self.drag, Some(Drag::Vertex(_)));
+        is_dragged.then(|| self.selected_point(outlines))?
+    }
+
     /// Works the select tool, and returns what is under the pointer.
     pub(super) fn edit(
         &mut self,
@@ -171,7 +184,7 @@ impl Canvas {
             return None;
         }
         let hit = self.hit(outlines, position);
-        if response.clicked() {
+        if response.clicked_by(PointerButton::Primary) {
             let extend = ui.input(|input| input.modifiers.shift || input.modifiers.command);
             let selection = match (hit, &self.selection) {
                 (Some(Hit::Edge(id)), Selection::Edges(ids)) if extend => toggled(ids, id),
@@ -182,7 +195,7 @@ impl Canvas {
                 }
                 (Some(Hit::Edge(id)), _) => Selection::Edges(vec![id]),
                 (Some(Hit::Vertex(id)), _) => Selection::Vertex(id),
-                (None, _) => self.region_under_pointer(outlines, position),
+                (None, _) => self.part_under_pointer(outlines, position),
             };
             self.select(selection, outlines);
         }
@@ -199,10 +212,11 @@ impl Canvas {
         if let Some(end) = self.probe_end(origin) {
             return Drag::Probe(end);
         }
+        self.grabbed.clone_from(outlines);
         match self.hit(outlines, origin) {
             Some(Hit::Vertex(id)) => {
                 self.select(Selection::Vertex(id), outlines);
-                Drag::Vertices(outline::twins(outlines, id))
+                Drag::Vertex(id)
             }
             Some(Hit::Edge(id)) if self.bends(outlines, id, origin) => {
                 self.select(Selection::Edges(vec![id]), outlines);
@@ -217,7 +231,6 @@ impl Canvas {
             hit => match self.body(outlines, hit, origin) {
                 Some(k) => Drag::Whole {
                     outline: k,
-                    before: Box::new(outlines[k].clone()),
                     held_at: self.point_at(origin, snap),
                 },
                 None => Drag::View,
@@ -241,13 +254,11 @@ impl Canvas {
         }
     }
 
-    /// Selects all edges of the region under the pointer, if there is one.
-    fn region_under_pointer(&self, outlines: &Outlines, position: Pos2) -> Selection {
+    /// Selects all edges of the hole or region under the pointer, if there is one.
+    fn part_under_pointer(&self, outlines: &Outlines, position: Pos2) -> Selection {
         match self.body(outlines, None, position) {
-            Some(k) if !outlines[k].role.is_boundary() => {
-                Selection::Edges(outline::ids_of(outlines, k))
-            }
-            _ => Selection::Nothing,
+            Some(part) => Selection::Edges(outline::ids_of(outlines, part)),
+            None => Selection::Nothing,
         }
     }
 
@@ -258,27 +269,25 @@ impl Canvas {
             }
             _ => self.camera.pan(response.drag_delta()),
         }
-        // A vertex dropped on its neighbour merges with it.
-        if !response.dragged()
-            && let Some(Drag::Vertices(ids)) = self.drag.take()
-            && outline::tidy(&mut outlines[ids[0].outline])
-        {
-            self.selection = Selection::Nothing;
+        if !response.dragged() && matches!(self.drag.take(), Some(Drag::Vertex(_))) {
+            self.merge_coincident_vertices(outlines);
         }
     }
 
     /// Moves what is in hand to the pointer, but no further than the edge of the view.
     fn drag_to(&mut self, position: Pos2, outlines: &mut Outlines, snap: bool) {
         let at = self.point_at(self.camera.rect.clamp(position), snap);
+        if self.is_dragging() {
+            outlines.clone_from(&self.grabbed);
+        }
         match &self.drag {
-            Some(Drag::Vertices(ids)) => {
-                let at = match ids[..] {
-                    [id] if self.snap_angles => {
-                        with_snapped_angle(&outlines[id.outline], id.index, at)
-                    }
-                    _ => at,
+            &Some(Drag::Vertex(id)) => {
+                let at = if self.snap_angles && outline::twins(outlines, id).len() == 1 {
+                    with_snapped_angle(&outlines[id.outline], id.index, at)
+                } else {
+                    at
                 };
-                outline::place(outlines, ids, at);
+                self.selection = Selection::Vertex(outline::move_vertex(outlines, id, at));
             }
             Some(Drag::Bend(id)) => {
                 let bend = self.bend_through(outlines, *id, at, snap);
@@ -286,14 +295,12 @@ impl Canvas {
             }
             Some(Drag::Radius { outline: k, fillet }) => {
                 let radius = self.radius(fillet.radius_at(self.point_at(position, false)), snap);
-                outlines[*k] = fillet.rounded(radius.min(0.95 * fillet.largest()));
-                self.selection = Selection::Edges(vec![VertexId::new(outlines, *k, fillet.index)]);
+                self.set_radius(outlines, *k, &fillet.clone(), radius);
             }
             Some(Drag::Whole {
                 outline: k,
-                before,
                 held_at,
-            }) => outlines[*k] = outline::shifted(before, at - held_at),
+            }) => outlines[*k] = outline::shifted(&outlines[*k], at - held_at),
             Some(Drag::Probe(end)) => self.probe[*end] = at,
             Some(Drag::View) | None => {}
         }
@@ -301,7 +308,13 @@ impl Canvas {
 
     /// Returns the bend that takes an edge through a point. Close to its chord, the edge is
     /// straight.
-    fn bend_through(&self, outlines: &Outlines, edge: VertexId, at: Point, snap: bool) -> Bend {
+    pub(super) fn bend_through(
+        &self,
+        outlines: &Outlines,
+        edge: VertexId,
+        at: Point,
+        snap: bool,
+    ) -> Bend {
         let [start, end] = outline::ends(outlines, edge);
         let tolerance = 0.5 * self.reach() * self.camera.pixel() * (end - start).norm();
         let is_flat = Curve::segment(start, end).side(at).abs() < tolerance;

@@ -1,15 +1,16 @@
 //! These tools place points one by one, to draw an outline, a hole, a crack, a region, a circle or
 //! a well.
 
-use egui::{Align2, CursorIcon, FontId, PointerButton, Pos2, Response, Shape, Stroke};
+use egui::{Align2, CursorIcon, FontId, PointerButton, Pos2, Response, Shape, Stroke, Vec2};
 
+use super::corners::Ring;
 use super::labels::Labels;
 use super::pointer::Hit;
-use super::{Canvas, Scene, boundary, corners};
+use super::{Canvas, Scene, boundary, usual_probe};
 use crate::geometry::{Role, VertexId};
 use crate::io::Case;
 use crate::math::{Curve, Point};
-use crate::model::Draft;
+use crate::model::{Draft, Meaning};
 use crate::physics::diffusion::{Condition, Domain, Outline, Vertex};
 use crate::studio::document::Document;
 use crate::studio::outline;
@@ -25,23 +26,32 @@ impl Canvas {
         snap: bool,
         commands: &mut Vec<Command>,
     ) -> Option<Point> {
+        if self.pan_while_drawing(response) {
+            response.ctx.set_cursor_icon(CursorIcon::Grabbing);
+            return None;
+        }
+        if let Some(aim) = self.aim_of_cursor(outlines) {
+            return Some(aim);
+        }
         let position = response.interact_pointer_pos().or(response.hover_pos())?;
         response.ctx.set_cursor_icon(CursorIcon::Crosshair);
         let aim = self.aim(outlines, position, snap);
-        // A hand that slips while it clicks still means a click.
-        if response.clicked() || response.drag_stopped_by(PointerButton::Primary) {
-            if self.sketch.last() == Some(&aim) || self.closes(aim) {
-                if self.can_finish() {
-                    commands.push(Command::Finish);
-                }
-            } else {
-                self.sketch.push(aim);
-                if self.needs() == Some(self.sketch.len()) {
-                    commands.push(Command::Finish);
-                }
-            }
+        let is_clicked = response.clicked_by(PointerButton::Primary)
+            || response.drag_stopped_by(PointerButton::Primary);
+        if is_clicked && self.place_point(aim) {
+            commands.push(Command::Finish);
         }
         Some(aim)
+    }
+
+    /// Adds a point to the sketch, unless it is the last one again or closes the sketch. Returns
+    /// whether the sketch is then complete.
+    pub(super) fn place_point(&mut self, aim: Point) -> bool {
+        if self.sketch.last() == Some(&aim) || self.closes(aim) {
+            return self.can_finish();
+        }
+        self.sketch.push(aim);
+        self.needs() == Some(self.sketch.len())
     }
 
     /// Returns the number of points, for a tool that takes just so many.
@@ -55,7 +65,7 @@ impl Canvas {
 
     /// Returns where a click would put a point. The ends of the sketch attract it most, and then
     /// the drawing.
-    fn aim(&mut self, outlines: &Outlines, position: Pos2, snap: bool) -> Point {
+    pub(super) fn aim(&mut self, outlines: &Outlines, position: Pos2, snap: bool) -> Point {
         let on_drawing = self.point_on_drawing(outlines, position, snap);
         if self.starts_crack() {
             self.crack_edge = on_drawing.map(|(edge, _)| edge);
@@ -127,6 +137,11 @@ impl Canvas {
             document.case.draft.outlines = outlines;
         }
         let outlines = &document.case.draft.outlines;
+        if self.tool == Tool::Outline {
+            self.probe = usual_probe(outlines);
+        } else {
+            self.keep_probe_inside(outlines);
+        }
         let role = self.role();
         self.sketch.clear();
         self.dropped = None;
@@ -226,7 +241,11 @@ impl Canvas {
         if self.tool == Tool::Outline && self.sketch.is_empty() {
             let centre = camera.rect.center_top() + egui::vec2(0.0, 28.0);
             let font = FontId::proportional(16.0);
-            let words = "Click to place the first vertex";
+            let words = if self.has_focus() {
+                "Press Space to place the first vertex"
+            } else {
+                "Click to place the first vertex"
+            };
             painter.text(centre, Align2::CENTER_CENTER, words, font, palette.weak);
         }
         let mut points = self.sketch.clone();
@@ -242,6 +261,9 @@ impl Canvas {
             };
             let rim = Stroke::new(2.0, palette.accent);
             painter.circle(camera.screen_from_user(at), radius, palette.paper, rim);
+        }
+        if let Some(at) = aim.filter(|_| self.has_focus()) {
+            crosshair(scene, camera.screen_from_user(at));
         }
         let least = match self.tool {
             Tool::Hole | Tool::Region => 3,
@@ -288,7 +310,9 @@ impl Canvas {
                 for corner in domain.corners.iter().filter(|corner| corner.is_singular()) {
                     let at = domain.user_from_unit(corner.at);
                     if points.iter().any(|point| (point - at).norm() < pixel) {
-                        corners::ring(scene, labels, &domain, corner, scene.palette.singular, true);
+                        let ring = Ring::new(scene, &domain, corner, scene.palette.singular);
+                        ring.paint(scene, labels);
+                        ring.label(scene, labels, true);
                     }
                 }
             }
@@ -299,12 +323,26 @@ impl Canvas {
     }
 }
 
+/// Marks the keyboard's cursor.
+fn crosshair(scene: Scene, at: Pos2) {
+    for stroke in [
+        Stroke::new(4.0, scene.palette.paper),
+        Stroke::new(1.5, scene.palette.accent),
+    ] {
+        for way in [Vec2::UP, Vec2::RIGHT, Vec2::DOWN, Vec2::LEFT] {
+            let arm = [at + 7.0 * way, at + 18.0 * way];
+            scene.painter.line_segment(arm, stroke);
+        }
+    }
+}
+
 /// Returns a problem with no outline, and what of the old one still makes sense without its domain.
 fn blank_like(old: &Draft) -> Draft {
     // A new outline has zero data, so with no source there would be nothing to see.
     let keeps_source = !["0", "", "exact"].contains(&old.source.trim().to_lowercase().as_str());
     Draft {
         title: String::new(),
+        meaning: Meaning::default(),
         source: if keeps_source {
             old.source.clone()
         } else {

@@ -7,9 +7,7 @@ use crate::io::picture::{Pose, Primitive, Relief};
 use crate::studio::text;
 
 pub(super) fn steer(pose: &mut Pose, ui: &Ui, response: &Response) {
-    let shift = response.drag_delta();
-    pose.turn += 0.008 * shift.x;
-    pose.tilt = (pose.tilt + 0.008 * shift.y).clamp(0.02, 1.55);
+    turn(pose, response.drag_delta());
     if response.hovered() {
         ui.ctx().set_cursor_icon(if response.dragged() {
             CursorIcon::Grabbing
@@ -18,8 +16,18 @@ pub(super) fn steer(pose: &mut Pose, ui: &Ui, response: &Response) {
         });
         let factor =
             ui.input(|input| input.zoom_delta() * (0.004 * input.smooth_scroll_delta().y).exp());
-        pose.zoom = (pose.zoom * factor).clamp(0.5, 6.0);
+        zoom(pose, factor);
     }
+}
+
+/// Turns and tilts the picture as a drag over so many screen points does.
+pub(super) fn turn(pose: &mut Pose, shift: Vec2) {
+    pose.turn += 0.008 * shift.x;
+    pose.tilt = (pose.tilt + 0.008 * shift.y).clamp(0.02, 1.55);
+}
+
+pub(super) fn zoom(pose: &mut Pose, factor: f32) {
+    pose.zoom = (pose.zoom * factor).clamp(0.5, 6.0);
 }
 
 pub(super) fn paint(scene: Scene, room: Rect, relief: Relief) {

@@ -1,20 +1,25 @@
 //! The strip under the canvas shows the controls of whatever is selected, or a hint at what to do
 //! next.
 
+use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::text::{CCursor, CCursorRange};
-use egui::{Context, Event, Memory, Sense, Stroke, TextEdit, Ui, vec2};
+use egui::{Context, Event, PopupCloseBehavior, Response, Sense, Stroke, TextEdit, Ui, vec2};
 
 use crate::geometry::{Bend, Owner, Role, VertexId};
 use crate::model::{Draft, Fillet};
 use crate::physics::diffusion::{Coefficient, Condition, Vertex};
 use crate::physics::{Kind, Place};
-use crate::studio::canvas::{Canvas, boundary};
+use crate::studio::canvas::{Canvas, boundary, is_control_focused, notes, wording};
 use crate::studio::controls::Controls;
 use crate::studio::number::NumberField;
 use crate::studio::state::{Command, Hidden, Selection, Tool};
 use crate::studio::study::Study;
 use crate::studio::theme::Palette;
 use crate::studio::{number, outline, text, widgets};
+
+/// The name of a selection and its rarer buttons need this much of a row. With less they go into a
+/// menu.
+const ROOM_FOR_EXTRAS: f32 = 250.0;
 
 pub(in crate::studio) struct Inspector<'a> {
     pub(in crate::studio) draft: &'a mut Draft,
@@ -28,7 +33,7 @@ impl Inspector<'_> {
         ui.spacing_mut().item_spacing.y = 2.0;
         self.canvas.data_field = None;
         match (self.canvas.tool, self.canvas.selection.clone()) {
-            (Tool::Select, _) if self.study.look.surface && self.study.shown().is_some() => {
+            (Tool::Select, _) if self.canvas.is_surface(self.study) => {
                 widgets::heading(
                     ui,
                     if self.study.look.solid && self.draft.prism.is_some() {
@@ -39,16 +44,18 @@ impl Inspector<'_> {
                 );
                 self.hint(
                     ui,
-                    "Drag to turn it, and scroll to zoom. Press 3D again to edit the drawing.",
+                    "Turn it by dragging or with the arrows. Press 3D again to edit the drawing.",
                 );
             }
             (Tool::Select, Selection::Nothing) => {
                 legend(ui, self.draft);
-                self.hint(
-                    ui,
+                let hint = if self.canvas.has_focus() {
+                    "J and Shift+J select vertices and edges. The arrows pan, and + and − zoom."
+                } else {
                     "Drag a vertex, or an edge's middle to bend it. Click an edge to tag it, \
-                     twice to split it.",
-                );
+                     twice to split it."
+                };
+                self.hint(ui, hint);
             }
             (Tool::Select, Selection::Vertex(id)) => {
                 ui.push_id(id, |ui| self.vertex(ui, id));
@@ -69,17 +76,13 @@ impl Inspector<'_> {
     }
 
     fn sketch(&mut self, ui: &mut Ui, tool: Tool) {
-        let title = match tool {
-            Tool::Crack => "New crack",
-            Tool::Region => "New region",
-            Tool::Circle(_) => "New circle",
-            Tool::Well => "New point source",
-            Tool::Hole => "New hole",
-            Tool::Outline | Tool::Select => "New outline",
+        let hint = if self.canvas.has_focus() {
+            wording::DRAWING_KEYS
+        } else {
+            sketch_hint(tool, self.canvas.sketch.len())
         };
-        let hint = sketch_hint(tool, self.canvas.sketch.len());
         ui.horizontal(|ui| {
-            widgets::heading(ui, title);
+            widgets::heading(ui, wording::sketch_title(tool));
             self.controls.button(ui, Command::Finish);
             self.controls.button(ui, Command::Cancel);
         });
@@ -90,7 +93,6 @@ impl Inspector<'_> {
         let outlines = &self.draft.outlines;
         let is_centre = outlines[id.outline].radius().is_some();
         let can_round = outline::sharp_vertex(outlines, id).is_some();
-        let twins = outline::twins(outlines, id);
         let mut at = outlines[id.outline][id.index].at;
         ui.horizontal(|ui| {
             widgets::heading(
@@ -111,13 +113,16 @@ impl Inspector<'_> {
             if can_round {
                 self.controls.button(ui, Command::Round);
             }
-            self.controls
-                .control(ui, Command::Delete, |ui| ui.button("Delete"));
+            self.controls.button(ui, Command::Delete);
         });
-        outline::place(&mut self.draft.outlines, &twins, at);
+        let moved = outline::move_vertex(&mut self.draft.outlines, id, at);
+        self.canvas.selection = Selection::Vertex(moved);
         if matches!(id.owner, Owner::Well(_)) {
             let hint = "a number, negative for a sink";
-            ui.horizontal(|ui| self.load(ui, id, "Strength", "Strength", hint));
+            ui.horizontal(|ui| {
+                ui.label("Strength").on_hover_text(notes::POINT_SOURCE);
+                self.load(ui, id, "Strength", hint);
+            });
         } else {
             let hint = self.describe_corner(id).filter(|_| !is_centre);
             self.hint(ui, &hint.unwrap_or_default());
@@ -160,12 +165,10 @@ impl Inspector<'_> {
             field = field.suffix(", …");
         }
         ui.label(text::body(ui, "$α =$"));
-        let meaning = "The transfer coefficient. At 0 the edge is Neumann's; as it grows, u is \
-            held to the data over α";
         let field = ui
             .add(field)
             .accessible_name("Edge alpha")
-            .on_hover_text(meaning);
+            .on_hover_text(notes::ALPHA);
         if self.is_faulty(ids) && self.study.domain.is_none() {
             ui.painter().rect_stroke(
                 field.rect,
@@ -189,8 +192,7 @@ impl Inspector<'_> {
     }
 
     /// Shows the field for a region's source, a floating hole's flux or a well's strength.
-    fn load(&mut self, ui: &mut Ui, id: VertexId, label: &str, name: &str, hint: &'static str) {
-        ui.label(text::body(ui, label));
+    fn load(&mut self, ui: &mut Ui, id: VertexId, name: &str, hint: &'static str) {
         let faulty = self.study.fault_at(&Place::Load(id.owner)).is_some();
         let field = widgets::formula(
             ui,
@@ -204,13 +206,18 @@ impl Inspector<'_> {
 
     /// Shows the radius of a circle or a fillet, and the way back from an arc.
     fn bend(&mut self, ui: &mut Ui, id: VertexId) {
-        let ring = &mut self.draft.outlines[id.outline];
+        let peak = wording::peak(self.draft, self.study, id);
+        let outlines = &mut self.draft.outlines;
+        let ring = &outlines[id.outline];
         let fillet = Fillet::of_edge(ring, id.index);
         if let Some(mut radius) = ring
             .radius()
             .or(fillet.as_ref().map(|fillet| fillet.radius))
         {
-            ui.label("Radius");
+            let label = ui.label("Radius");
+            if let Some(peak) = peak.filter(|_| fillet.is_some()) {
+                label.on_hover_text(format!("{peak}. {}", notes::PEAK));
+            }
             let range = fillet
                 .as_ref()
                 .map_or(f64::MIN_POSITIVE..=f64::MAX, |fillet| {
@@ -229,24 +236,25 @@ impl Inspector<'_> {
             if field.accessible_name("Radius").changed() {
                 match fillet {
                     Some(fillet) => {
-                        *ring = fillet.rounded(radius);
+                        outline::round(outlines, id.outline, &fillet, radius);
                         self.canvas.selection = Selection::Edges(vec![VertexId {
                             index: fillet.index,
                             ..id
                         }]);
                     }
-                    None => ring[0].bend = Bend::Circle(radius),
+                    None => outline::bend(outlines, id, Bend::Circle(radius)),
                 }
             }
         }
-        if matches!(ring[id.index].bend, Bend::Through(_)) {
+        if let Some(edge) = self.canvas.selection.single_edge()
+            && matches!(outlines[edge.outline][edge.index].bend, Bend::Through(_))
+        {
             self.controls.button(ui, Command::Straighten);
         }
     }
 
     fn region(&mut self, ui: &mut Ui, ids: &[VertexId]) {
         let id = ids[0];
-        let mut is_deleted = false;
         ui.horizontal(|ui| {
             widgets::heading(ui, &text::owner(id));
             for property in self.draft.kind.entry().properties {
@@ -255,21 +263,80 @@ impl Inspector<'_> {
                 let value = property.of_mut(&mut self.draft.outlines[id.outline]);
                 let field = number::positive(ui, value, &format!("{} of the region", entry.title));
                 self.canvas.data_field.get_or_insert(field.id);
+                field.on_hover_text(notes::CONDUCTIVITY);
             }
             if ids.len() == 1 {
                 self.bend(ui, id);
             }
-            is_deleted = ui
-                .button("Delete")
-                .on_hover_text("Remove the region")
-                .clicked();
+            self.extras(ui, ids);
         });
         if self.draft.kind.reads(Coefficient::Source) {
-            ui.horizontal(|ui| self.load(ui, id, "$f =$", "Source of the region", "as outside"));
+            ui.horizontal(|ui| {
+                ui.label(text::body(ui, "$f =$"));
+                self.load(ui, id, "Source of the region", "as outside");
+            });
         }
-        if is_deleted {
-            self.draft.outlines.remove(id.outline);
-            self.canvas.selection = Selection::Nothing;
+    }
+
+    /// Shows the selection's name and its rarer buttons, in a menu if the row has no room for them.
+    fn extras(&mut self, ui: &mut Ui, ids: &[VertexId]) {
+        let room = ui.available_size_before_wrap().x;
+        if room >= ROOM_FOR_EXTRAS {
+            self.rarer_buttons(ui, ids);
+            self.name(ui, ids, ui.available_size_before_wrap().x.min(260.0));
+            return;
+        }
+        let stays = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
+        MenuButton::new("More ▾").config(stays).ui(ui, |ui| {
+            self.name(ui, ids, 200.0);
+            self.rarer_buttons(ui, ids);
+        });
+    }
+
+    fn rarer_buttons(&mut self, ui: &mut Ui, ids: &[VertexId]) {
+        let outlines = &self.draft.outlines;
+        let part = ids[0].outline;
+        if outlines[part].role == Role::Region {
+            // One of a region's edges stands for all of it.
+            let delete = ui.button(Command::Delete.label());
+            if delete.on_hover_text("Remove the region").clicked() {
+                self.canvas.selection = Selection::Edges(outline::ids_of(outlines, part));
+                self.controls.asked.push(Command::Delete);
+            }
+            return;
+        }
+        if ids.len() == 1 {
+            self.controls.button(ui, Command::Split);
+        }
+        if outline::whole(outlines, ids).is_some() {
+            self.controls.button(ui, Command::Delete);
+        }
+    }
+
+    /// Shows the field for the name of a region's material, or of some edges. It is empty if the
+    /// edges' names differ.
+    fn name(&mut self, ui: &mut Ui, ids: &[VertexId], width: f32) {
+        let outlines = &mut self.draft.outlines;
+        let first = &mut outlines[ids[0].outline];
+        if first.role == Role::Region {
+            name_field(ui, &mut first.material, "Name of the material", width)
+                .on_hover_text("The picture labels the region with this name, such as Concrete.");
+            return;
+        }
+        let mut name = first[ids[0].index].name.clone();
+        if ids
+            .iter()
+            .any(|id| outlines[id.outline][id.index].name != name)
+        {
+            name.clear();
+        }
+        let meaning = "The picture and the list of fluxes call the edge by this name, such as \
+            Outside air. Several edges may share one.";
+        let field = name_field(ui, &mut name, "Name of the edge", width);
+        if field.on_hover_text(meaning).changed() {
+            for id in ids {
+                outlines[id.outline][id.index].name.clone_from(&name);
+            }
         }
     }
 
@@ -288,14 +355,17 @@ impl Inspector<'_> {
         let is_shared =
             role == Role::Boundary && vertices.iter().all(|vertex| vertex.condition == condition);
         let shared = is_shared.then_some(condition);
-        ui.horizontal_wrapped(|ui| {
+        ui.horizontal(|ui| {
             let title = match ids {
+                _ if self.canvas.selected_part(&self.draft.outlines).is_some() => {
+                    text::owner(first)
+                }
                 [id] => text::item("Edge", *id),
                 _ => format!("{} edges", ids.len()),
             };
             widgets::heading(ui, &title);
             widgets::segments(ui, |ui| self.conditions(ui, first.outline, shared));
-            self.controls.button(ui, Command::Split);
+            self.extras(ui, ids);
         });
         ui.horizontal(|ui| {
             if ids.len() == 1 {
@@ -303,7 +373,8 @@ impl Inspector<'_> {
             }
             if role == Role::Floating {
                 let hint = "a number, such as 0 or 2*area";
-                return self.load(ui, first, "Flux $∫ k ∂u/∂n =$", "Flux of the hole", hint);
+                ui.label(text::body(ui, "Flux $∫ k ∂u/∂n =$"));
+                return self.load(ui, first, "Flux of the hole", hint);
             }
             if vertices.iter().all(|vertex| vertex.condition.has_alpha()) {
                 self.alpha(ui, ids, &vertices);
@@ -326,10 +397,8 @@ impl Inspector<'_> {
             return;
         }
         let hole = &mut self.draft.outlines[outline];
-        let meaning = "Hold the whole hole at one unknown constant, as a conductor or the cell of \
-            a hollow section is";
         let segment = widgets::segment(ui, hole.role == Role::Floating, "Floating");
-        if segment.on_hover_text(meaning).clicked() {
+        if segment.on_hover_text(notes::FLOATING).clicked() {
             hole.role = Role::Floating;
             if hole.load.is_empty() {
                 hole.load = "0".into();
@@ -367,6 +436,15 @@ impl Inspector<'_> {
     }
 }
 
+fn name_field(ui: &mut Ui, name: &mut String, purpose: &str, width: f32) -> Response {
+    let field = TextEdit::singleline(name)
+        .id_salt(purpose)
+        .hint_text("Name")
+        .margin(vec2(6.0, 4.0))
+        .desired_width(width);
+    ui.add(field).accessible_name(purpose)
+}
+
 /// Says what to click next, when a sketch has so many points.
 fn sketch_hint(tool: Tool, points: usize) -> &'static str {
     match (tool, points) {
@@ -396,19 +474,21 @@ fn legend(ui: &mut Ui, draft: &Draft) {
             if !Condition::PLAIN.contains(&condition) && !is_used(draft, condition) {
                 continue;
             }
-            let (rect, _) = ui.allocate_exact_size(vec2(22.0, 14.0), Sense::hover());
+            let (rect, sample) = ui.allocate_exact_size(vec2(22.0, 14.0), Sense::hover());
             boundary::edge(
                 ui.painter(),
                 palette,
                 &[rect.left_center(), rect.right_center()],
                 condition,
             );
+            sample.on_hover_text(notes::condition(condition));
             ui.label(format!("{} edge", condition.title()));
             ui.add_space(6.0);
         }
-        let (rect, _) = ui.allocate_exact_size(vec2(14.0, 14.0), Sense::hover());
+        let (rect, sample) = ui.allocate_exact_size(vec2(14.0, 14.0), Sense::hover());
         ui.painter()
             .circle_stroke(rect.center(), 6.0, Stroke::new(2.0, palette.singular));
+        sample.on_hover_text(notes::SINGULAR_CORNER);
         ui.label("Singular corner");
     });
 }
@@ -431,8 +511,8 @@ fn starts_formula(event: &Event) -> bool {
 /// Sends typing to the selection's field, where it replaces the data, the k, the flux or the
 /// strength.
 pub(in crate::studio) fn direct_typing(canvas: &Canvas, ctx: &Context) {
-    let typed = ctx.input(|input| input.events.iter().any(starts_formula))
-        && ctx.memory(Memory::focused).is_none();
+    let typed =
+        ctx.input(|input| input.events.iter().any(starts_formula)) && !is_control_focused(ctx);
     if let Some(id) = canvas.data_field.filter(|_| typed) {
         let mut state = TextEdit::load_state(ctx, id).unwrap_or_default();
         state.cursor.set_char_range(Some(CCursorRange::two(
