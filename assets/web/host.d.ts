@@ -25,9 +25,14 @@ interface PageHost extends Omit<WorkerHost, "report"> {
   address(): string;
   /** The title, the fragment that a reload opens, and whether leaving would lose work. */
   show(title: string, fragment: string, isAtRisk: boolean): void;
+  /** Gives a screen reader one part of the window as text. */
+  mirror(part: ReadingPart, text: string): void;
   /** The next link to open, or the name of a dropped file. */
   delivery(): string | undefined;
 }
+
+/** The problem with its results, what has just changed in that, the lesson's step, the focused control, or all labels. */
+type ReadingPart = "problem" | "news" | "lesson" | "control" | "panels";
 
 /** A report, the text of a panic, or `true` for an order that is done. */
 type Mail = Uint8Array | string | true;

@@ -3,6 +3,7 @@
 import { firstLink, showFragment, watchAddress } from "./address.js";
 import { disk, inTurn, openStore, takeIn } from "./files.js";
 import { mayCopy, takeKeyboard } from "./frame.js";
+import { mirror } from "./reading.js";
 import load, { start } from "./sepinn.js";
 
 const find = (/** @type {string} */ selector) => /** @type {HTMLElement} */ (document.querySelector(selector));
@@ -73,6 +74,7 @@ function pageHost(program) {
     onWake: (given) => (wake = given),
     wakeAfter: (seconds) => setTimeout(wake, 1000 * seconds),
     mayCopy,
+    mirror,
     address: () => location.origin + location.pathname,
     show(title, fragment, atRisk) {
       if (document.title !== title) document.title = title;
