@@ -7,34 +7,51 @@ use crate::physics::diffusion::{Condition, Corner};
 use crate::studio::outline::Outlines;
 use crate::studio::text;
 
-pub(in crate::studio) const SINGULAR_CORNER: &str = "A ring marks a singular corner. The     solution gets steeper without limit towards it, so heat flow, electric field or stress crowds     there, and ordinary methods lose their accuracy.";
+pub(in crate::studio) const SINGULAR_CORNER: &str = "A ring marks a singular corner. The \
+    solution gets steeper without limit towards it, so heat flow, electric field or stress crowds \
+    there, and ordinary methods lose their accuracy.";
 
-pub(in crate::studio) const ALPHA: &str = "α says how easily heat, or whatever flows, crosses a     Robin edge. At 0 the edge is insulated. A large α holds u close to the value outside, which is     the edge's data divided by α.";
+pub(in crate::studio) const ALPHA: &str = "α says how easily heat, or whatever flows, crosses a \
+    Robin edge. At 0 the edge is insulated. A large α holds u close to the value outside, which is \
+    the edge's data divided by α.";
 
-pub(in crate::studio) const CONDUCTIVITY: &str = "k is the conductivity, which says how easily     heat, or whatever flows, passes through the material. An insulator has a small k.";
+pub(in crate::studio) const CONDUCTIVITY: &str = "k is the conductivity, which says how easily \
+    heat, or whatever flows, passes through the material. An insulator has a small k.";
 
-pub(in crate::studio) const FLOATING: &str = "A floating hole has one value of u on all its     edges, as a piece of metal has. You give the total flux that enters the domain from it, and     the solve finds the value.";
+pub(in crate::studio) const FLOATING: &str = "A floating hole has one value of u on all its \
+    edges, as a piece of metal has. You give the total flux that enters the domain from it, and \
+    the solve finds the value.";
 
-pub(in crate::studio) const POINT_SOURCE: &str = "A point source feeds heat, charge or water in     at one point. Its strength says how much, and is negative for a sink.";
+pub(in crate::studio) const POINT_SOURCE: &str = "A point source feeds heat, charge or water in \
+    at one point. Its strength says how much, and is negative for a sink.";
 
-pub(in crate::studio) const PEAK: &str = "|∇u| is how steep the solution is, and this is its     largest value along the arc. Rounding a singular corner makes that finite. The smaller the     radius, the higher the peak.";
+pub(in crate::studio) const PEAK: &str = "|∇u| is how steep the solution is, and this is its \
+    largest value along the arc. Rounding a singular corner makes that finite. The smaller the \
+    radius, the higher the peak.";
 
-pub(super) const PROBE_END: &str = "This is an end of the probe line, along which the solution is     plotted. Drag it, or reach it with Tab and move it with the arrow keys.";
+pub(super) const PROBE_END: &str = "This is an end of the probe line, along which the solution is \
+    plotted. Drag it, or reach it with Tab and move it with the arrow keys.";
 
-pub(super) const LARGEST_RESIDUAL: &str = "The solve fell short of its usual accuracy. It misses     the equation or the edges' conditions most at this point.";
+pub(super) const LARGEST_RESIDUAL: &str = "The solve fell short of its usual accuracy. It misses \
+    the equation or the edges' conditions most at this point.";
 
-pub(super) const COLOUR_BAR: &str = "The colour bar gives the value that each colour stands for.     A pointed end means that some values lie beyond it.";
+pub(super) const COLOUR_BAR: &str = "The colour bar gives the value that each colour stands for. \
+    A pointed end means that some values lie beyond it.";
 
 pub(in crate::studio) fn condition(condition: Condition) -> &'static str {
     match condition {
         Condition::Dirichlet => {
-            "On a Dirichlet edge the value of u is given, as on a wall that is held at a fixed              temperature."
+            "On a Dirichlet edge the value of u is given, as on a wall that is held at a fixed \
+             temperature."
         }
         Condition::Neumann => {
-            "On a Neumann edge the flow across the edge is given. ∂u/∂n is the slope of u towards              the outside, and 0 means that the edge is insulated."
+            "On a Neumann edge the flow across the edge is given. ∂u/∂n is the slope of u towards \
+             the outside, and 0 means that the edge is insulated."
         }
         Condition::Robin => {
-            "On a Robin edge the flow across the edge depends on u, as on a wall that the air              cools or warms. ∂u/∂n is the slope of u towards the outside, and α says how easily              the flow crosses."
+            "On a Robin edge the flow across the edge depends on u, as on a wall that the air \
+             cools or warms. ∂u/∂n is the slope of u towards the outside, and α says how easily \
+             the flow crosses."
         }
     }
 }
@@ -44,7 +61,8 @@ pub(super) fn ring(corner: &Corner) -> String {
     let name = text::item("Vertex", corner.id);
     let reason = match corner.singular_functions().first() {
         Some(leading) => format!(
-            "λ = {} is its exponent: u changes as the distance from the corner to the power λ.              The further λ is below 1, the stronger the singularity.",
+            "λ = {} is its exponent: u changes as the distance from the corner to the power λ. \
+             The further λ is below 1, the stronger the singularity.",
             text::exponent(leading)
         ),
         None => {

@@ -23,7 +23,8 @@ const MOST_CORNERS: usize = 20;
 const FEW_CORNERS: usize = 3;
 const DIGITS: usize = 5;
 
-const KEYS: &str = "Keys: J and Shift+J step through the vertices and edges, and the arrows move     what is selected. P draws an outline, H a hole and C a crack. F1 lists all keys.";
+const KEYS: &str = "Keys: J and Shift+J step through the vertices and edges, and the arrows move \
+    what is selected. P draws an outline, H a hole and C a crack. F1 lists all keys.";
 
 #[derive(PartialEq)]
 struct Line {

@@ -13,11 +13,10 @@ impl Window {
         self.0.step();
     }
 
-    /// Moves the keyboard's cursor by ten lines of the grid for each step, and presses Space.
+    /// Moves the keyboard's cursor by three lines of the grid for each step, and presses Space.
     fn stride_and_place(&mut self, arrows: &[Key]) {
         for &arrow in arrows {
-            self.0.key_press_modifiers(Modifiers::SHIFT, arrow);
-            self.0.step();
+            self.tap(&[arrow; 3]);
         }
         self.tap(&[Key::Space]);
     }

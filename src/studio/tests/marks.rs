@@ -32,6 +32,20 @@ impl Window {
         places
     }
 
+    /// Opens a preset in a lesson's step that hides its corners.
+    pub(super) fn hiding_corners(preset: &str) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("lesson.toml");
+        let step = format!("problem = 'preset:{preset}'\nuntil = ['error < 1e-30']");
+        let lesson = format!("title = 'Guess'\n[[step]]\n{step}\nhide = ['corners']");
+        std::fs::write(&path, lesson).unwrap();
+        let mut window = Self::l_shape();
+        window.0.state_mut().take_up(Opening::read(&path).unwrap());
+        window.wait_for_picture();
+        assert!(window.app().study.look.hides(state::Hidden::Corners));
+        window
+    }
+
     /// Rests the pointer on the screen for long enough to bring a note up.
     fn point_at(&mut self, at: Pos2) {
         self.0.hover_at(at);
@@ -175,8 +189,11 @@ fn a_fillet_shows_the_peak_of_its_gradient() {
         peak > 1.0 && window.canvas_texts(&words).len() == 1,
         "{words}"
     );
-    window.0.state_mut().study.look.hidden = vec![state::Hidden::Corners];
-    window.0.run_steps(2);
+
+    let mut window = Window::hiding_corners("fillet");
+    window.wait_until("the hidden peak", |window| {
+        window.app().study.peak_on(arc).is_some()
+    });
     assert!(window.canvas_texts("Peak").is_empty());
 }
 
@@ -220,7 +237,8 @@ fn the_marks_explain_themselves_under_the_pointer() {
     assert!(window.shows("A ring marks a singular corner"));
     window.point_at(window.screen([-0.6, 1.]));
     assert!(window.shows("Edge 3: Robin") && window.shows("α says how easily"));
-    window.0.state_mut().study.look.hidden = vec![state::Hidden::Corners];
+
+    let mut window = Window::hiding_corners("l-shape");
     window.point_at(window.screen([0., 0.]));
     assert!(window.shows("Vertex 1. Drag it") && !window.shows("A ring marks"));
 }

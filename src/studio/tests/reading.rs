@@ -5,18 +5,17 @@ use egui::accesskit::Live;
 use super::*;
 use crate::model::ResultFormula;
 use crate::studio::app::reading::{focused_control, written_words};
-use crate::studio::state::Hidden;
 
 impl Window {
     fn description(&self) -> String {
         let canvas = self.0.get_by_role_and_label(Role::Canvas, "Drawing");
-        canvas.accesskit_node().description().unwrap().to_string()
+        canvas.accesskit_node().description().unwrap()
     }
 
     fn announcement(&self) -> String {
         let mut live = self.0.query_all_by(|node| node.live() == Live::Polite);
         let value = live.next().unwrap().accesskit_node().value();
-        value.unwrap().to_string()
+        value.unwrap()
     }
 }
 
@@ -39,8 +38,7 @@ fn plate() -> Window {
 
 #[test]
 fn the_canvas_describes_the_problem_and_leaves_out_what_a_lesson_hides() {
-    let mut window = plate();
-    let description = window.description();
+    let description = plate().description();
     for words in [
         "A plate.\nIt is heated all over.\nThe equation is −Δu = f; f = 1.",
         "Edge 3, Top: Dirichlet, u = 0; from (1, 1) to (−1, 1).",
@@ -51,12 +49,16 @@ fn the_canvas_describes_the_problem_and_leaves_out_what_a_lesson_hides() {
     ] {
         assert!(description.contains(words), "{words} in {description}");
     }
+
+    let mut window = Window::hiding_corners("l-shape");
+    window.wait_until("the hidden results", |window| {
+        window.app().study.results().is_some()
+    });
     window.key(Modifiers::NONE, Key::J);
-    window.0.state_mut().study.look.hidden = vec![Hidden::Corners];
-    window.0.run_steps(2);
+    let result = format!("\n{} is ", window.app().study.results().unwrap()[0].name);
     let heard = window.description() + &window.announcement();
     assert!(heard.contains("Selected: Vertex 1 at (0, 0)."), "{heard}");
-    for secret in ["λ", "γ", "is singular", "Size"] {
+    for secret in ["λ", "γ", "is singular,", &result] {
         assert!(!heard.contains(secret), "{secret} in {heard}");
     }
 }
@@ -75,7 +77,7 @@ fn only_what_has_changed_is_announced_and_only_once_it_has_settled() {
     window.wait_until("the new result", |window| {
         window.announcement().contains("Size is 2.6000 m².")
     });
-    window.press("Step");
+    window.key(Modifiers::NONE, Key::S);
     window.wait_until("the run's state", |window| {
         window.description().contains("iterations with an error of")
     });
