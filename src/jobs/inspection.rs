@@ -11,7 +11,7 @@ use crate::math::Point;
 use crate::model::Draft;
 use crate::numerics::elements::{self, Convergence};
 use crate::numerics::measure::{
-    Closeup, Cut, Errors, Expansion, Magnifier, NamedResult, Truth, cut, results,
+    Closeup, Cut, Errors, Expansion, Magnifier, NamedResult, Truth, cut, results, steepest,
 };
 use crate::numerics::solution::{Solution, View};
 use crate::physics::Fault;
@@ -31,6 +31,8 @@ pub(crate) enum Topic {
     /// This topic follows a line, whose ends are in the user's units.
     Line([Point; 2]),
     Modes,
+    /// This topic finds the largest |∇u| on each arc.
+    Peaks,
     /// This topic and those after it concern the last solution.
     Sum,
     Neurons,
@@ -67,6 +69,7 @@ pub(crate) enum Finding {
     Errors(Vec<Errors>),
     Line(Vec<Cut>),
     Modes(Vec<Picture>),
+    Peaks(Vec<(VertexId, f64)>),
     Sum(Sum),
     Neurons(Option<Neurons>),
     Results(Vec<NamedResult>),
@@ -84,6 +87,16 @@ fn modes(solution: &Arc<Solution>, view: View) -> Result<Vec<Picture>, Fault> {
             ))
         })
         .collect()
+}
+
+/// Finds the largest |∇u| on each of the boundary's first arcs.
+fn peaks(solution: &Solution) -> Vec<(VertexId, f64)> {
+    let edges = solution.problem.domain.edges.iter();
+    let arcs = edges.filter(|edge| !edge.curve.is_straight());
+    let mut ids: Vec<_> = arcs.map(|edge| edge.id).collect();
+    ids.dedup();
+    ids.truncate(64);
+    ids.iter().map(|&id| (id, steepest(solution, id))).collect()
 }
 
 impl Question {
@@ -128,6 +141,7 @@ impl Question {
                     .map(|solution| cut(solution, line, self.view));
                 Finding::Line(cuts.collect::<Result<_, _>>()?)
             }
+            Topic::Peaks => Finding::Peaks(peaks(direct)),
             Topic::Sum => Finding::Sum(anatomy::sum(last, self.view)?),
             Topic::Neurons => Finding::Neurons(anatomy::neurons(last, self.view)),
             Topic::Results(ref draft) => Finding::Results(results(draft, last)),

@@ -18,7 +18,7 @@ const MOUSE: [(&str, &str); 14] = [
     ("Hold Shift", "Leave the grid"),
     ("Scroll or pinch", "Zoom"),
     ("Drag elsewhere", "Pan"),
-    ("Right-drag", "Pan, also while drawing"),
+    ("Right-drag", "Pan from anywhere"),
     ("Drag with two fingers", "The same"),
     ("Drop a file", "Open or import it"),
     ("Paste", "Open an outline or a link"),
@@ -49,6 +49,10 @@ fn gestures(ui: &mut Ui) {
 }
 
 fn keys(ui: &mut Ui) {
+    row(ui, "Arrows", "Move the selection, the cursor or the view");
+    row(ui, "Shift+Arrows", "Go ten times as far");
+    row(ui, "+ and −", "Zoom");
+    row(ui, "Space, in a sketch", "Place a point at the cursor");
     for command in Command::keyed() {
         // A browser keeps those two keys for itself.
         if IN_BROWSER && matches!(command, Command::New | Command::Quit) {

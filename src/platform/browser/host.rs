@@ -29,6 +29,7 @@ extern "C" {
     pub(crate) fn may_copy() -> bool;
     pub(crate) fn address() -> String;
     pub(crate) fn show(title: &str, link: &str, is_at_risk: bool);
+    pub(crate) fn mirror(part: &str, text: &str);
     pub(crate) fn delivery() -> Option<String>;
     pub(crate) fn choose() -> js_sys::Promise;
     #[wasm_bindgen(js_name = storageFault)]

@@ -239,14 +239,14 @@ impl App {
     }
 
     fn canvas(&mut self, ui: &mut Ui) {
-        let outlines = &mut self.document.case.draft.outlines;
+        let draft = &mut self.document.case.draft;
         let preferences = &self.viewer.preferences;
         let commands = &mut self.controls.asked;
         let canvas = &mut self.viewer.canvas;
         CentralPanel::no_frame()
             .frame(Frame::new().fill(Palette::of(ui).paper))
             .show(ui, |ui| {
-                canvas.show(ui, outlines, &self.study, preferences, commands);
+                canvas.show(ui, draft, &self.study, preferences, commands);
             });
     }
 }

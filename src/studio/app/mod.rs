@@ -10,6 +10,7 @@ mod lessons;
 mod opening;
 #[cfg(target_family = "wasm")]
 pub(super) mod page;
+pub(super) mod reading;
 mod restoring;
 
 use std::path::{Path, PathBuf};
@@ -26,7 +27,7 @@ use crate::notation::Choice;
 use crate::numerics::measure::Magnifier;
 use crate::physics::Kind;
 use crate::platform::{Stopwatch, disk};
-use crate::studio::canvas::usual_probe;
+use crate::studio::canvas::{is_control_focused, usual_probe};
 use crate::studio::controls::Controls;
 use crate::studio::document::Document;
 use crate::studio::lesson::{Answers, Walkthrough};
@@ -203,13 +204,15 @@ impl App {
     fn settle(&mut self, ctx: &Context) {
         self.commit_finished_gesture(ctx);
         // Dragging a number gets the same quick pictures as dragging a vertex.
-        let dragging = ctx.dragged_id().is_some();
+        let dragging = ctx.dragged_id().is_some() || self.viewer.canvas.is_nudging(ctx);
         let edited = self.study.follow(&self.document.case, dragging);
         if self.perform_queued(ctx) || edited {
             ctx.request_repaint();
         }
         self.follow_lesson(ctx);
         self.request_picture(ctx);
+        self.study.request_peaks();
+        self.inform_screen_reader(ctx);
         if self.study.is_solving() {
             ctx.request_repaint_after(Duration::from_millis(250));
         }
@@ -226,7 +229,8 @@ impl App {
         let before = self.shell.focus;
         self.shell.focus = focus.filter(|_| ctx.text_edit_focused());
         let typing = self.shell.focus.is_some() && (before.is_none() || before == focus);
-        let going_on = typing || ctx.input(|input| input.pointer.any_down());
+        let nudging = self.viewer.canvas.is_nudging(ctx);
+        let going_on = typing || nudging || ctx.input(|input| input.pointer.any_down());
         if self.document.commit_unless(going_on) {
             self.viewer.canvas.forget_dropped_sketch();
         }
@@ -300,8 +304,9 @@ impl eframe::App for App {
             direct_typing(&self.viewer.canvas, &ctx);
             widgets::leave_formula_to_undo(&ctx);
             // Keys act first: Escape must undo a drag before the canvas sees the drag end.
-            self.controls.asked =
-                Command::pressed(&ctx, ctx.memory(egui::Memory::focused).is_some());
+            let canvas = &mut self.viewer.canvas;
+            canvas.follow_keys(&ctx, &mut self.document, &self.study);
+            self.controls.asked = Command::pressed(&ctx, is_control_focused(&ctx));
             self.perform_queued(&ctx);
         }
         self.take_deliveries(&ctx);

@@ -83,6 +83,7 @@ pub fn controls() -> String {
 
 pub(super) fn note_controls(output: &mut egui::FullOutput) {
     if let Some(tree) = output.platform_output.accesskit_update.take() {
+        super::reading::mirror_tree(&tree);
         CONTROLS.with_borrow_mut(|(_, nodes)| {
             *nodes = tree.nodes.into_iter().map(|(_, node)| node).collect();
         });

@@ -27,6 +27,7 @@ pub(in crate::studio) enum Command {
     Redo,
     SelectEdges,
     SelectNext,
+    SelectPrevious,
     Tag(Condition),
     Split,
     Round,
@@ -72,6 +73,7 @@ impl Command {
             Self::Redo,
             Self::Undo,
             Self::SelectEdges,
+            Self::SelectPrevious,
             Self::SelectNext,
         ];
         commands.extend(Condition::VARIANTS.iter().copied().map(Self::Tag));
@@ -126,11 +128,12 @@ impl Command {
             Self::Redo => "Redo",
             Self::SelectEdges => "Select all edges",
             Self::SelectNext => "Select the next vertex or edge",
+            Self::SelectPrevious => "Select the previous vertex or edge",
             Self::Tag(condition) => condition.title(),
             Self::Split => "Split edge",
             Self::Round => "Round",
             Self::Straighten => "Straighten",
-            Self::Delete => "Delete vertex",
+            Self::Delete => "Delete",
             Self::Use(Tool::Select) => "Select",
             Self::Use(Tool::Outline) => "Draw",
             Self::Use(Tool::Hole) => "Hole",
@@ -176,6 +179,7 @@ impl Command {
     pub(in crate::studio) fn purpose(self) -> &'static str {
         match self {
             Self::Tag(condition) => condition.entry().meaning,
+            Self::Delete => "Delete the selected vertex, hole or region",
             Self::Split => "Put a vertex in the middle of the edge",
             Self::Use(Tool::Select) => "Move vertices and tag edges",
             Self::Use(Tool::Outline) => "Draw a new outline in place of this one",
@@ -218,6 +222,7 @@ impl Command {
             Self::Redo => (command | Modifiers::SHIFT, Key::Z),
             Self::SelectEdges => (command, Key::A),
             Self::SelectNext => (plain, Key::J),
+            Self::SelectPrevious => (Modifiers::SHIFT, Key::J),
             Self::Tag(condition) => (plain, Key::from_name(condition.entry().key)?),
             Self::Split => (plain, Key::I),
             Self::Delete => (plain, Key::Delete),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Playback, Study, Training};
+use crate::geometry::{FilletShape, VertexId};
 use crate::jobs::inspection::{Finding, Question, Topic};
 use crate::jobs::worker::Order;
 use crate::model::ResultFormula;
@@ -26,6 +27,7 @@ enum Slot {
     Tab,
     Sum,
     Rates,
+    Peaks,
     Errors,
     Results,
     RunResults,
@@ -54,7 +56,7 @@ struct AnsweredQuestion {
 #[derive(Default)]
 pub(super) struct Measurements {
     /// Each [`Slot`] has its entry.
-    slots: [Pending; 6],
+    slots: [Pending; 7],
     /// The errors of these moments are being measured. Each has the ticket of its run.
     moments: Vec<(u64, Record)>,
 }
@@ -146,6 +148,25 @@ impl Study {
         {
             self.ask(Slot::Rates, Topic::Rates, View::default(), Vec::new());
         }
+    }
+
+    /// Asks for the largest |∇u| on the arcs, if any of them is a fillet.
+    pub(in crate::studio) fn request_peaks(&mut self) {
+        let outlines = &self.case.draft.outlines;
+        let has_fillet = VertexId::all(outlines)
+            .any(|id| FilletShape::of_edge(&outlines[id.outline], id.index).is_some());
+        if has_fillet && self.is_settled() {
+            self.ask(Slot::Peaks, Topic::Peaks, View::default(), Vec::new());
+        }
+    }
+
+    /// Returns the direct solve's largest |∇u| on an arc.
+    pub(in crate::studio) fn peak_on(&self, arc: VertexId) -> Option<f64> {
+        let (_, Finding::Peaks(peaks)) = self.found(Slot::Peaks, self.revision)? else {
+            return None;
+        };
+        let &(_, peak) = peaks.iter().find(|(id, _)| *id == arc)?;
+        Some(peak)
     }
 
     /// Asks for the errors of each run as it stands. With `whole`, it also asks for those of every
