@@ -2,9 +2,49 @@
 
 use super::{Case, reader};
 
+/// The presets are offered in these groups, by subject.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PresetGroup {
+    FirstSteps,
+    Heat,
+    Electricity,
+    Solids,
+    Drums,
+    Groundwater,
+    Prisms,
+    Methods,
+    Paper,
+}
+
+impl PresetGroup {
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::FirstSteps => "First steps",
+            Self::Heat => "Heat",
+            Self::Electricity => "Electricity",
+            Self::Solids => "Torsion and cracks",
+            Self::Drums => "Drums",
+            Self::Groundwater => "Groundwater",
+            Self::Prisms => "Three dimensions",
+            Self::Methods => "Other methods of training",
+            Self::Paper => "The paper's examples",
+        }
+    }
+
+    /// Tells whether the group is about training, and not about a subject.
+    #[cfg(feature = "gui")]
+    pub(crate) fn is_for_specialists(self) -> bool {
+        matches!(self, Self::Methods | Self::Paper)
+    }
+}
+
 pub(crate) struct Preset {
     pub(crate) name: &'static str,
+    pub(crate) group: PresetGroup,
     pub(crate) text: &'static str,
+    /// This is a small PNG of the solution. `scripts/thumbnails` makes it.
+    #[cfg(feature = "gui")]
+    pub(crate) picture: &'static [u8],
 }
 
 impl Preset {
@@ -16,47 +56,62 @@ impl Preset {
 }
 
 macro_rules! built_in {
-    ($($name:literal,)+) => {
-        &[$(Preset { name: $name, text: include_str!(concat!("../../presets/", $name, ".toml")) }),+]
+    ($($group:ident: [$($name:literal),+ $(,)?],)+) => {
+        &[$($(Preset {
+            name: $name,
+            group: PresetGroup::$group,
+            text: include_str!(concat!("../../presets/", $name, ".toml")),
+            #[cfg(feature = "gui")]
+            picture: include_bytes!(concat!("../../assets/thumbnails/", $name, ".png")),
+        }),+),+]
     };
 }
 
-/// Lists the presets, simplest first.
+/// Lists the presets, group by group.
 pub(crate) fn presets() -> &'static [Preset] {
     built_in![
-        "l-shape",
-        "l-shape-mixed",
-        "motz",
-        "star",
-        "u-channel",
-        "notch-mixed",
-        "edge-crack",
-        "coax",
-        "spiral",
-        "lid",
-        "cooled-wall",
-        "fillet",
-        "checkerboard",
-        "slit",
-        "wells",
-        "box-section",
-        "cable",
-        "thermal-bridge",
-        "screened",
-        "eigen-l-shape",
-        "prism",
-        "pinn",
-        "sapinn",
-        "fipinn",
-        "ritz",
-        "paper-l-shape",
-        "paper-mixed",
-        "paper-recipe",
-        "paper-screened",
-        "paper-prism",
-        "paper-prism-n",
-        "paper-cube",
-        "paper-screened-prism",
-        "paper-eigen",
+        FirstSteps: ["l-shape", "fillet", "motz", "l-shape-mixed"],
+        Heat: ["thermal-bridge", "cooled-wall", "star", "notch-mixed", "screened"],
+        Electricity: ["coax", "cable", "lid", "spiral", "checkerboard"],
+        Solids: ["u-channel", "box-section", "edge-crack", "slit"],
+        Drums: ["eigen-l-shape"],
+        Groundwater: ["wells"],
+        Prisms: ["prism"],
+        Methods: ["pinn", "sapinn", "fipinn", "ritz"],
+        Paper: [
+            "paper-l-shape",
+            "paper-mixed",
+            "paper-recipe",
+            "paper-screened",
+            "paper-prism",
+            "paper-prism-n",
+            "paper-cube",
+            "paper-screened-prism",
+            "paper-eigen",
+        ],
     ]
+}
+
+#[cfg(test)]
+#[test]
+fn every_preset_says_what_it_means() {
+    let mut titles = std::collections::BTreeSet::new();
+    for preset in presets() {
+        let name = preset.name;
+        let draft = preset.case().draft;
+        let meaning = &draft.meaning;
+        assert!(draft.title.chars().count() <= 28, "{name}");
+        assert!(titles.insert(draft.title.clone()), "{name}");
+        assert!(meaning.description.ends_with('.'), "{name}");
+        assert!(!meaning.name.is_empty(), "{name}");
+        assert!(!meaning.results.is_empty(), "{name}");
+        // The paper's examples are pure numbers.
+        let has_units = !meaning.unit.is_empty() && !meaning.length.is_empty();
+        assert_eq!(has_units, preset.group != PresetGroup::Paper, "{name}");
+        for outline in draft.outlines.iter().filter(|each| each.role.is_boundary()) {
+            assert!(outline.iter().all(|edge| !edge.name.is_empty()), "{name}");
+        }
+        let domain = crate::physics::diffusion::Domain::new(&draft.outlines).unwrap();
+        assert_eq!(draft.check_results(&domain), Ok(()), "{name}");
+    }
 }

@@ -25,6 +25,23 @@ pub(crate) struct ResultFormula {
     pub(crate) unit: String,
 }
 
+impl Meaning {
+    /// Says in sentences what u stands for and what the units are, as far as that is known.
+    pub(crate) fn legend(&self) -> String {
+        let mut sentences = Vec::new();
+        match [self.name.trim(), self.unit.trim()] {
+            ["", ""] => {}
+            [name, ""] => sentences.push(format!("Here u is “{name}”.")),
+            ["", unit] => sentences.push(format!("Here u is in {unit}.")),
+            [name, unit] => sentences.push(format!("Here u is “{name}” ({unit}).")),
+        }
+        if !self.length.trim().is_empty() {
+            sentences.push(format!("Lengths are in {}.", self.length.trim()));
+        }
+        sentences.join(" ")
+    }
+}
+
 impl Draft {
     /// Removes the title, the meaning and the names of edges and materials.
     pub(crate) fn clear_labels(&mut self) {

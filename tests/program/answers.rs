@@ -54,6 +54,16 @@ fn holds(scratch: Scratch, problem: &str, tolerance: f64, line: &str) -> bool {
             value.parse().unwrap(),
             10.0 * tolerance,
         );
+    } else if let Some(name) = what.strip_prefix("result ") {
+        let report = scratch.json(&solve);
+        let result = items(&report["results"])
+            .iter()
+            .find(|result| result["name"] == name.trim_matches('"'));
+        assert_near(
+            &result.unwrap()["value"],
+            value.parse().unwrap(),
+            10.0 * tolerance,
+        );
     } else if what == "energy" {
         assert_near(
             &scratch.json(&solve)["energy"],
@@ -173,6 +183,53 @@ fn each_format_means_what_it_meant() {
 }
 
 #[test]
+fn solve_train_and_eval_report_the_results_with_honest_errors() {
+    let scratch = Scratch::new().with("wall.toml", include_str!("../format-3/meaning.toml"));
+    for line in [
+        "solve wall.toml",
+        "train wall.toml --iterations 3 --out wall.sepinn",
+        "eval wall.sepinn",
+    ] {
+        let report = scratch.json(line);
+        let loss = &report["results"][0];
+        assert!(
+            loss["name"] == "Heat loss" && loss["unit"] == "W/m",
+            "{loss}"
+        );
+        assert!(
+            (number(&loss["value"]) - 8.0).abs() <= number(&loss["error"]),
+            "{line}: {loss}"
+        );
+        assert_eq!(report["edge_names"][1], "Outside");
+    }
+}
+
+#[test]
+fn reports_lead_with_the_results_and_keep_a_users_words_as_text() {
+    let text = include_str!("../format-3/meaning.toml")
+        .replace("Heat loss", "Heat <i>loss\\u001b")
+        .replace("A wall", "A <script>wall");
+    let scratch = Scratch::new().with("wall.toml", text);
+    let report = scratch.text("solve wall.toml --out wall.sepinn");
+    let first = report.lines().nth(2).unwrap();
+    assert!(
+        first.starts_with("Heat <i>loss ") && first.ends_with(" W/m"),
+        "{report}"
+    );
+    let mut fluxes = report
+        .lines()
+        .filter(|line| line.starts_with("Flux through"));
+    assert!(fluxes.nth(1).unwrap().ends_with("  Outside"), "{report}");
+
+    scratch.text("export wall.sepinn --to wall.html");
+    let page = scratch.read("wall.html");
+    assert!(!page.contains("<script>") && !page.contains("<i>"));
+    let [description, result, picture] =
+        ["A &lt;script", "Heat &lt;i", "<svg"].map(|words| page.find(words).unwrap());
+    assert!(description < result && result < picture);
+}
+
+#[test]
 fn the_settings_of_format_1_still_train() {
     let scratch = Scratch::new().with("old.toml", include_str!("../format-1/screened.toml"));
     let [first, later] =
@@ -193,10 +250,10 @@ fn presets_lists_the_folder_and_prints_each_file() {
             .find(|entry| entry["name"] == name)
             .unwrap();
         let title = entry["title"].as_str().unwrap();
+        let group = entry["group"].as_str().unwrap();
+        let mut rows = table.lines().filter(|line| line.starts_with(&name));
         assert!(
-            table
-                .lines()
-                .any(|line| line.starts_with(&name) && line.ends_with(title)),
+            rows.any(|line| line.contains(group) && line.ends_with(title)),
             "{name}"
         );
         assert_eq!(scratch.text(&format!("presets {name}")), text);

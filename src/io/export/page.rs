@@ -11,10 +11,12 @@ const STYLE: &str = include_str!("../../../assets/export/report.css");
 
 /// `is_heading` says which cells are headings, by row and column.
 fn table(rows: &[Vec<String>], is_heading: fn(usize, usize) -> bool) -> String {
+    let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
     let mut html = "<table>".to_owned();
     for (i, row) in rows.iter().enumerate() {
         html += "\n<tr>";
-        for (j, text) in row.iter().enumerate() {
+        for j in 0..columns {
+            let text = row.get(j).map_or("", String::as_str);
             let tag = if is_heading(i, j) { "th" } else { "td" };
             html.extend(["<", tag, ">", &escaped(text), "</", tag, ">"]);
         }
@@ -94,21 +96,6 @@ fn edge_key(condition: Condition) -> String {
     format!("{} edges are {look}, ", condition.title())
 }
 
-/// Says what u stands for and what the units are, as far as the problem does.
-fn display(meaning: &Meaning) -> String {
-    let mut sentences = Vec::new();
-    match [meaning.name.trim(), meaning.unit.trim()] {
-        ["", ""] => {}
-        [name, ""] => sentences.push(format!("u: {name}.")),
-        ["", unit] => sentences.push(format!("u is in {unit}.")),
-        [name, unit] => sentences.push(format!("u: {name}, in {unit}.")),
-    }
-    if !meaning.length.trim().is_empty() {
-        sentences.push(format!("Lengths are in {}.", meaning.length.trim()));
-    }
-    sentences.join(" ")
-}
-
 /// Writes the description and the results, with which a report begins.
 fn lead(meaning: &Meaning, summary: &Summary) -> String {
     let mut parts = Vec::new();
@@ -149,13 +136,13 @@ pub(super) fn write(request: &Request) -> Result<String, Fault> {
         .map(escaped)
         .collect();
     let lead = lead(&draft.meaning, &summary);
-    let statement = format!("{} {}", equation(draft), display(&draft.meaning));
+    let statement = format!("{} {}", equation(draft), draft.meaning.legend());
     let body = format!(
         r#"{lead}<p>{}</p>
 <div class="figures">
 {figures}</div>
 <p class="note">{key}and dots mark the singular vertices.</p>
-<h2>Result</h2>
+<h2>Details</h2>
 {}
 <h2>Singular vertices</h2>
 {corners}

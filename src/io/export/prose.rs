@@ -296,7 +296,7 @@ pub(super) fn results(report: &Summary) -> Vec<Vec<String>> {
     rows
 }
 
-/// Lists the integrals, each with its name.
+/// Lists the integrals, each with its name. The name of an edge follows its value.
 pub(super) fn quantities(found: &Quantities) -> Vec<Vec<String>> {
     let integrals = &found.integrals;
     let mut rows = Vec::new();
@@ -308,13 +308,14 @@ pub(super) fn quantities(found: &Quantities) -> Vec<Vec<String>> {
         for (index, integral) in integrals.of(quantity).enumerate() {
             let name = match (entry.scope, integral.edge) {
                 (Scope::Hole, Some(edge)) => format!("{} {}", entry.title, edge.owner),
-                (Scope::Edge, Some(edge)) => match found.edge_names[index].trim() {
-                    "" => format!("{} edge {edge}", entry.title),
-                    name => format!("{} edge {edge} ({})", entry.title, one_line(name)),
-                },
+                (Scope::Edge, Some(edge)) => format!("{} edge {edge}", entry.title),
                 _ => entry.title.into(),
             };
-            rows.push(row([&name, &with_error(integral.number)]));
+            let mut cells = row([&name, &with_error(integral.number)]);
+            if entry.scope == Scope::Edge && !found.edge_names[index].is_empty() {
+                cells.push(one_line(&found.edge_names[index]));
+            }
+            rows.push(cells);
         }
     }
     rows

@@ -244,6 +244,52 @@ fn a_faulty_key_tag_hole_or_setting_is_refused_at_its_line() {
 }
 
 #[test]
+fn a_faulty_result_or_name_is_refused_at_its_line() {
+    let result = |formula: &str| format!("[[results]]\nname = 'A'\nformula = '{formula}'\n");
+    let hole = "[[domain.holes]]\ncircle = { centre = [-0.5, 0], radius = 0.1 }";
+    for (rest, line, words) in [
+        (result("flux(7)"), 7, "result 1 names edge 7"),
+        (result("gama(1)"), 7, "did you mean `gamma`?"),
+        (result("gamma(2)"), 7, "not singular"),
+        (result("area").repeat(2), 10, "result 2 has the same name"),
+        (
+            result("energy") + "[domain.prism]\nz = [0, 1]",
+            7,
+            "write energy(z)",
+        ),
+        (
+            result("gamma(1, 2)") + "[domain.prism]\nz = [0, 1]",
+            7,
+            "a height from 0 to 1",
+        ),
+        (result("area") + "units = 'm'", 8, "did you mean `unit`?"),
+        ("[[results]]\nname = 'A'".into(), 5, "needs its formula"),
+        ("[[results]]\nformula = 1".into(), 5, "needs its name"),
+        ("[results]\nname = 'A'".into(), 5, "double brackets"),
+        ("[display]\nunit = 1".into(), 6, "text in quotes"),
+        ("description = 'late'".into(), 5, "at the top of the file"),
+        ("name = 'Wall'".into(), 5, "name each edge in `edges`"),
+        (
+            format!("{hole}\nedges = [{{ name = 'Pipe' }}]"),
+            7,
+            "still needs its condition",
+        ),
+        (
+            format!("{hole}\nedges = [{{ D = 0, nmae = 'Pipe' }}]"),
+            7,
+            "did you mean \"name\"?",
+        ),
+        (
+            format!("{hole}\nfloating = 0\nedges = ['D']"),
+            8,
+            "stands in place of `edges`",
+        ),
+    ] {
+        assert_refused(&file("1", L_SHAPE, &rest), line, words);
+    }
+}
+
+#[test]
 fn a_key_of_another_equation_is_not_ignored() {
     assert_refused(
         &file("1\nscreening = 3", L_SHAPE, ""),

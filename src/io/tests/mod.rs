@@ -9,7 +9,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{presets, reader};
 
-const STORED: [&str; 6] = [
+const STORED: [&str; 7] = [
+    include_str!("../../../tests/format-3/meaning.toml"),
     include_str!("../../../tests/format-2/media.toml"),
     include_str!("../../../tests/format-2/staged.toml"),
     include_str!("../../../tests/format-2/robin.toml"),
@@ -51,7 +52,7 @@ fn the_stored_samples_and_the_manual_have_every_key() {
         .flat_map(|(heading, _)| reader::keys(heading))
     {
         let used = all.contains(&format!("\n{key} = ")) || all.contains(&format!("{key}]"));
-        assert!(used, "add `{key}` to a file in tests/format-2");
+        assert!(used, "add `{key}` to a file in tests/format-3");
         assert!(
             manual.contains(&format!("`{key}`")) || manual.contains(&format!("{key}]")),
             "add `{key}` to docs"

@@ -33,7 +33,8 @@ impl Property {
                 key: "conductivity",
                 label: "$k =$",
                 title: "Conductivity",
-                meaning: "The conductivity outside all regions",
+                meaning: "The conductivity says how easily heat or current passes through the \
+                    material. A better insulator has a lower one",
                 if_missing: Some(
                     "a region needs its material: add a line such as conductivity = 10",
                 ),

@@ -12,7 +12,7 @@ pub(crate) const MAX_SCREENING: f64 = 2000.0;
 
 pub(in crate::physics) const POISSON: KindEntry = KindEntry {
     title: "Poisson",
-    meaning: "Poisson's equation with a source f",
+    meaning: "Poisson's equation says that whatever the source f puts in must flow away",
     statement: Statement {
         uniform: "$−Δu = f$",
         general: "$−∇·(k∇u) = f$",
@@ -39,7 +39,7 @@ pub(in crate::physics) const POISSON: KindEntry = KindEntry {
 
 pub(in crate::physics) const SCREENED: KindEntry = KindEntry {
     title: "Screened",
-    meaning: "The screened equation, whose solutions decay over a length 1/A",
+    meaning: "The screened equation adds a loss A²u everywhere, as from the faces of a warm plate",
     statement: Statement {
         uniform: "$−Δu + A^{2}u = f$",
         general: "$−∇·(k∇u) + A^{2}u = f$",
@@ -50,7 +50,7 @@ pub(in crate::physics) const SCREENED: KindEntry = KindEntry {
 
 pub(in crate::physics) const EIGEN: KindEntry = KindEntry {
     title: "Eigen",
-    meaning: "The lowest modes of a drum of this shape",
+    meaning: "The eigenproblem finds the lowest notes of a drum of this shape, and how it vibrates",
     statement: Statement {
         uniform: "$−Δu = μu$",
         general: "$−∇·(k∇u) = μu$",
@@ -74,7 +74,8 @@ impl Coefficient {
                 key: "source",
                 label: "$f =$",
                 title: "Source",
-                meaning: "Such as 1, x*y or exp(-20*(x^2 + y^2))",
+                meaning: "The source is the heating or the load inside the domain, such as 1, x*y \
+                    or exp(-20*(x^2 + y^2))",
                 if_missing: None,
                 if_unread: "an eigenproblem has no source: remove it, or change `kind`",
             },
@@ -82,7 +83,7 @@ impl Coefficient {
                 key: "screening",
                 label: "$A =$",
                 title: "Screening",
-                meaning: "u decays over the length 1/A",
+                meaning: "The screening says how fast u dies away: it does so over the length √k/A",
                 if_missing: Some(
                     "the screened equation needs its A: add a line such as screening = 3",
                 ),

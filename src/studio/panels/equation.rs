@@ -1,11 +1,11 @@
 //! This panel shows the equation and its inputs, which are checked while they are typed.
 
-use egui::{CollapsingHeader, ComboBox, TextEdit, TextStyle, Ui};
+use egui::{CollapsingHeader, ComboBox, Id, TextEdit, TextStyle, Ui, UiBuilder};
 use strum::VariantArray;
 
-use crate::geometry::Owner;
+use crate::geometry::{Owner, Role};
 use crate::model::{CoefficientValue, Draft};
-use crate::physics::diffusion::{Coefficient, Condition, Prism};
+use crate::physics::diffusion::{Coefficient, Condition, Outline, Prism};
 use crate::physics::{Kind, Place};
 use crate::studio::number::NumberField;
 use crate::studio::study::Study;
@@ -24,32 +24,38 @@ pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     widgets::card(ui).show(ui, |ui| {
         ui.take_available_width();
         kind(ui, &mut draft.kind);
-        let is_uniform = draft.is_uniform();
-        statement(ui, draft.kind, is_uniform);
+        statement(ui, draft);
         coefficients(ui, draft, study);
-        if !is_uniform {
-            material(ui, draft, study);
+        let is_named = draft.outlines.iter().any(|each| !each.material.is_empty());
+        let has_materials = is_named || !draft.is_uniform();
+        if has_materials {
+            materials(ui, draft, study);
         }
         let faulty = study.faults.iter().any(|fault| is_extra(&fault.place));
         let header = CollapsingHeader::new(text::remark(ui, "Names, exact solution, prism"));
         header
             .open(faulty.then_some(true))
             .show_unindented(ui, |ui| {
-                if is_uniform {
-                    material(ui, draft, study);
+                if !has_materials {
+                    materials(ui, draft, study);
                     ui.separator();
                 }
                 extras(ui, draft, study);
-            });
+            })
+            .header_response
+            .on_hover_text("Name formulas, give a known solution, or make the problem a 3D one");
     });
 }
 
 /// Writes the equation out.
-fn statement(ui: &mut Ui, kind: Kind, is_uniform: bool) {
+fn statement(ui: &mut Ui, draft: &Draft) {
+    let entry = draft.kind.entry();
+    let is_uniform = draft.is_uniform();
     let size = if is_uniform { 21.0 } else { 19.0 };
-    let statement = kind.entry().statement.text(is_uniform);
+    let statement = entry.statement.text(is_uniform);
     let job = text::typeset(statement, size, Palette::of(ui).ink);
-    ui.vertical_centered(|ui| ui.label(job));
+    let meaning = format!("{}. {}", entry.meaning, draft.meaning.legend());
+    ui.vertical_centered(|ui| ui.label(job).on_hover_text(meaning.trim_end()));
 }
 
 /// Returns whether a place is among the [`extras`].
@@ -102,7 +108,8 @@ fn coefficients(ui: &mut Ui, draft: &mut Draft, study: &Study) {
         }
         let entry = coefficient.entry();
         ui.horizontal(|ui| {
-            ui.label(text::body(ui, entry.label));
+            ui.label(text::body(ui, entry.label))
+                .on_hover_text(entry.meaning);
             let field = match draft.coefficient_mut(coefficient) {
                 CoefficientValue::Formula(formula) => {
                     let hint = "a formula in x and y";
@@ -123,19 +130,52 @@ fn coefficients(ui: &mut Ui, draft: &mut Draft, study: &Study) {
     }
 }
 
-/// Shows the properties of the material that is in no region.
-fn material(ui: &mut Ui, draft: &mut Draft, study: &Study) {
-    let Some(outer) = draft.outlines.first_mut() else {
-        return;
-    };
-    for property in draft.kind.entry().properties {
-        let entry = property.entry();
-        ui.horizontal(|ui| {
-            ui.label(text::body(ui, entry.label));
-            number::positive(ui, property.of_mut(outer), entry.title).on_hover_text(entry.meaning);
+/// Lists the material that is in no region, and then that of each region.
+fn materials(ui: &mut Ui, draft: &mut Draft, study: &Study) {
+    let has_regions = draft.outlines.iter().any(|each| each.role == Role::Region);
+    for index in 0..draft.outlines.len() {
+        let owner = Owner::of(&draft.outlines, index);
+        let unnamed = match owner {
+            Owner::Outline if has_regions => "Outside the regions".into(),
+            Owner::Outline => "Material".into(),
+            Owner::Region(_) => text::sentence(&owner.to_string()),
+            Owner::Hole(_) | Owner::Well(_) => continue,
+        };
+        // The fields keep the focus when an edit brings them out of the folded part.
+        let scope = UiBuilder::new().scope_id(Id::unique(("material", index)));
+        ui.scope_builder(scope, |ui| {
+            let outline = &mut draft.outlines[index];
+            ui.horizontal(|ui| material(ui, draft.kind, outline, owner, &unnamed));
         });
-        widgets::complaint(ui, study.fault_at(&property.place(Owner::Outline)));
+        for property in draft.kind.entry().properties {
+            widgets::complaint(ui, study.fault_at(&property.place(owner)));
+        }
     }
+}
+
+/// Shows the properties of one material, and then its name.
+fn material(ui: &mut Ui, kind: Kind, outline: &mut Outline, owner: Owner, unnamed: &str) {
+    let of_owner = match owner {
+        Owner::Outline => String::new(),
+        owner => format!(" of {owner}"),
+    };
+    for property in kind.entry().properties {
+        let entry = property.entry();
+        ui.label(text::body(ui, entry.label))
+            .on_hover_text(entry.meaning);
+        let name = format!("{}{of_owner}", entry.title);
+        number::positive(ui, property.of_mut(outline), &name).on_hover_text(format!(
+            "{}. Drag the number, or click it and type.",
+            entry.meaning
+        ));
+    }
+    let name = TextEdit::singleline(&mut outline.material)
+        .hint_text(unnamed)
+        .frame(egui::Frame::NONE)
+        .desired_width(ui.available_width());
+    ui.add(name)
+        .accessible_name(format!("Material{of_owner}"))
+        .on_hover_text("The name of this material. Click it to change it.");
 }
 
 fn names(ui: &mut Ui, names: &mut Vec<(String, String)>, study: &Study) {
@@ -187,11 +227,14 @@ fn names(ui: &mut Ui, names: &mut Vec<(String, String)>, study: &Study) {
 fn optional(ui: &mut Ui, label: &str, formula: &mut Option<String>, place: &Place, study: &Study) {
     let fault = study.fault_at(place);
     ui.horizontal(|ui| {
-        ui.label(text::body(ui, label));
+        let label = ui.label(text::body(ui, label));
         let mut source = formula.clone().unwrap_or_default();
         let name = text::sentence(&place.to_string());
-        let meaning = "If known, it measures the true error. The word exact then serves as a \
-            source or as edge data.";
+        let meaning = format!(
+            "{name}, if you know it. It measures the true error. The word exact then serves as a \
+             source or as edge data."
+        );
+        label.on_hover_text(&meaning);
         let field = widgets::formula(ui, &mut source, &name, "unknown", fault.is_some());
         if field.on_hover_text(meaning).changed() {
             *formula = Some(source).filter(|source| !source.trim().is_empty());
@@ -223,7 +266,8 @@ fn prism(ui: &mut Ui, prism: &mut Option<Prism>) {
     };
     egui::Grid::new("caps").show(ui, |ui| {
         for (name, z, cap) in [("Top", high, top), ("Bottom", low, bottom)] {
-            ui.label(text::body(ui, &format!("{name} $z$")));
+            ui.label(text::body(ui, &format!("{name} $z$")))
+                .on_hover_text("The height at which this cap closes the prism");
             ui.add(NumberField::new(z, 0.02))
                 .accessible_name(format!("{name} height"))
                 .on_hover_text("Where this cap lies");

@@ -1,7 +1,8 @@
 //! This page says what the problem stands for, and shows its results. Their editors are folded
 //! away below them.
 
-use egui::{CollapsingHeader, Label, RichText, TextEdit, Ui};
+use egui::text::LayoutJob;
+use egui::{Align, CollapsingHeader, FontId, Label, Response, RichText, TextEdit, TextFormat, Ui};
 
 use crate::math::Measured;
 use crate::model::{CompiledResult, Draft, MAX_RESULTS, Meaning, ResultFormula, Word};
@@ -15,6 +16,7 @@ use crate::studio::{text, theme, widgets};
 /// A headline has at most this many digits. The others show under the pointer.
 const HEADLINE_DIGITS: usize = 5;
 const HEADLINE_SIZE: f32 = 24.0;
+const UNIT_SIZE: f32 = 17.0;
 const ALL_DIGITS: usize = 14;
 
 pub(in crate::studio) fn show(ui: &mut Ui, draft: &mut Draft, study: &mut Study) {
@@ -100,8 +102,6 @@ fn honest(number: Measured, most_digits: usize) -> String {
 
 fn headline(ui: &mut Ui, result: &ResultFormula, number: Measured) {
     let unit = result.unit.trim();
-    let value = format!("{} {unit}", honest(number, HEADLINE_DIGITS));
-    let value = value.trim_end();
     let accuracy = if number.error.is_finite() {
         format!(
             "{} {unit}\nIts error is about {}.",
@@ -111,9 +111,18 @@ fn headline(ui: &mut Ui, result: &ResultFormula, number: Measured) {
     } else {
         "Its error is unknown.".into()
     };
-    let large = RichText::new(value).font(theme::bold(HEADLINE_SIZE));
-    ui.add(Label::new(large.color(Palette::of(ui).ink)).wrap())
-        .on_hover_text(accuracy);
+    let ink = Palette::of(ui).ink;
+    let mut line = LayoutJob::default();
+    let large = TextFormat::simple(theme::bold(HEADLINE_SIZE), ink);
+    line.append(&honest(number, HEADLINE_DIGITS), 0.0, large);
+    if !unit.is_empty() {
+        let smaller = TextFormat {
+            valign: Align::Center,
+            ..TextFormat::simple(FontId::proportional(UNIT_SIZE), ink)
+        };
+        line.append(&format!(" {unit}"), 0.0, smaller);
+    }
+    ui.add(Label::new(line).wrap()).on_hover_text(accuracy);
 }
 
 /// Writes a run's value of a result, and how far that is from the direct solve's.
@@ -141,13 +150,7 @@ fn fault(ui: &mut Ui, why: &str) {
 }
 
 /// Shows a field for one line of the user's own words.
-fn line_field(
-    ui: &mut Ui,
-    words: &mut String,
-    name: &str,
-    hint: &str,
-    width: f32,
-) -> egui::Response {
+fn line_field(ui: &mut Ui, words: &mut String, name: &str, hint: &str, width: f32) -> Response {
     let field = TextEdit::singleline(words).id_salt(name).hint_text(hint);
     ui.add(field.margin(4).desired_width(width))
         .accessible_name(name)
@@ -245,7 +248,7 @@ fn meaning_editors(ui: &mut Ui, meaning: &mut Meaning) {
     labelled_field(ui, "Unit of length", &mut meaning.length, "m").on_hover_text(UNIT_MEANING);
 }
 
-fn labelled_field(ui: &mut Ui, label: &str, words: &mut String, example: &str) -> egui::Response {
+fn labelled_field(ui: &mut Ui, label: &str, words: &mut String, example: &str) -> Response {
     let row = ui.horizontal(|ui| {
         widgets::remark(ui, label);
         let name = format!("{label}, for display");

@@ -141,7 +141,9 @@ impl Study {
     fn relabel_runs(&mut self) {
         let draft = &self.case.draft;
         for run in self.training.iter_mut().chain(&mut self.rivals) {
-            run.case.draft.take_labels(draft);
+            if run.case.draft != *draft {
+                run.case.draft.take_labels(draft);
+            }
             if let Some(snapshot) = &mut run.snapshot
                 && snapshot.outcome.case.draft != *draft
             {
@@ -190,10 +192,7 @@ impl Study {
         while let Some(Report { task, ticket, news }) = self.workers.next_report() {
             match news {
                 News::Solved(solved) => self.accept_solved(ticket, solved),
-                News::Trained(snapshot) => {
-                    self.accept_snapshot(ticket, *snapshot);
-                    self.relabel_runs();
-                }
+                News::Trained(snapshot) => self.accept_snapshot(ticket, *snapshot),
                 News::Measured(finding) => self.accept_finding(ticket, Some(finding)),
                 News::Swept(sample) => self.accept_sample(ticket, sample),
                 News::Written(outcome) => self
@@ -211,6 +210,7 @@ impl Study {
                 }
             }
         }
+        self.relabel_runs();
     }
 
     fn accept_solved(&mut self, revision: u64, solved: Solved) {
