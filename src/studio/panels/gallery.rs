@@ -102,9 +102,18 @@ fn show_group(ui: &mut Ui, cards: &mut [Card], columns: Columns) -> Option<usize
     }
     let folded = CollapsingHeader::new(group.title())
         .show_unindented(ui, |ui| show_rows(ui, cards, columns));
-    // The group is at the gallery's end, so it would else unfold out of sight.
-    if 0.0 < folded.openness && folded.openness < 1.0 {
-        folded.header_response.scroll_to_me(Some(egui::Align::TOP));
+    // The group is at the gallery's end, so it unfolds out of sight. Only once it is fully open is
+    // there room to scroll to it.
+    let header = &folded.header_response;
+    let is_open = folded.fully_open();
+    let was_open = ui.data_mut(|data| {
+        std::mem::replace(
+            data.get_temp_mut_or_default(header.id.with("open")),
+            is_open,
+        )
+    });
+    if is_open && !was_open {
+        header.scroll_to_me(Some(egui::Align::TOP));
     }
     folded.body_returned.flatten()
 }

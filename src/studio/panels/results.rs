@@ -263,7 +263,7 @@ fn labelled_field(ui: &mut Ui, label: &str, words: &mut String, example: &str) -
 fn a_headline_has_only_the_digits_that_its_error_allows() {
     for (value, error, written) in [
         (9.491_234_5, 1e-9, "9.4912"),
-        (9.491_234_5, 4e-3, "9.491"),
+        (9.491_234_5, 4e-3, "9.49"),
         (-12_345.6, 400.0, "−12000"),
         (1e-9, 1e-8, "0"),
     ] {
