@@ -58,9 +58,15 @@ fn list_presets(json: bool) -> Printout {
     let mut rows = Vec::new();
     let mut entries = Vec::new();
     for preset in io::presets() {
-        let title = preset.case().draft.title;
-        entries.push(json!({ "name": preset.name, "title": title }));
-        rows.push(vec![preset.name.to_owned(), title]);
+        let draft = preset.case().draft;
+        let group = preset.group.title();
+        entries.push(json!({
+            "name": preset.name,
+            "title": draft.title,
+            "group": group,
+            "description": draft.meaning.description,
+        }));
+        rows.push(prose::row([preset.name, group, &draft.title]));
     }
     Printout::new(&json!({ "presets": entries }), json, || prose::table(&rows))
 }

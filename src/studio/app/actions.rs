@@ -73,10 +73,11 @@ impl App {
 
     /// Makes a run the present one, with its problem and settings. That can be undone.
     pub(super) fn recall(&mut self, ticket: u64) {
-        let Some(run) = self.study.take_run(ticket) else {
+        let Some(mut run) = self.study.take_run(ticket) else {
             return;
         };
         if self.study.is_of_this_problem(&run) {
+            run.case.draft.take_labels(&self.document.case.draft);
             if watched(&self.document.case) != run.case {
                 self.document.case = run.case.clone();
             }

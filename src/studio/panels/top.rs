@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use egui::containers::menu::SubMenuButton;
+use egui::containers::menu::{MenuButton, SubMenuButton};
 use egui::{Align, Layout, MenuBar, RichText, ThemePreference, Ui, vec2};
 
 use super::gallery::Gallery;
@@ -91,9 +91,9 @@ impl TopBar<'_> {
         });
         let accent = Palette::of(ui).accent;
         if !self.viewer.is_welcoming {
-            ui.menu_button(RichText::new("Examples ▾").color(accent), |ui| {
-                examples(ui, self.gallery, self.controls);
-            });
+            MenuButton::new(RichText::new("Examples ▾").color(accent))
+                .config(Gallery::menu())
+                .ui(ui, |ui| examples(ui, self.gallery, self.controls));
         }
         ui.menu_button(RichText::new("Lessons ▾").color(accent), |ui| {
             self.lessons(ui);

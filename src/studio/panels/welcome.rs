@@ -60,6 +60,7 @@ impl Welcome<'_> {
             self.controls.asked.push(Command::Lesson(0));
         }
         MenuButton::from_button(Button::new("Examples").min_size(size))
+            .config(Gallery::menu())
             .ui(ui, |ui| top::examples(ui, self.gallery, self.controls));
     }
 }

@@ -7,6 +7,7 @@ mod exploring;
 mod files;
 mod layout;
 mod lessons;
+mod meaning;
 mod media;
 mod random;
 mod sharing;
