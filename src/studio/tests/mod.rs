@@ -9,6 +9,7 @@ mod layout;
 mod keyboard;
 mod lessons;
 mod marks;
+mod meaning;
 mod media;
 mod random;
 mod reading;
