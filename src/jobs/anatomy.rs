@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::io::picture::{DisplayMesh, Renderer, Subject};
 use crate::math::{Jet3, Point, Site};
 use crate::numerics::network::Weights;
-use crate::numerics::solution::{Solution, View, enriched::main_batch};
+use crate::numerics::solution::{Enriched, Solution, View, enriched::main_batch};
 use crate::physics::Fault;
 use crate::physics::diffusion::Field;
 use crate::platform::wire;
@@ -17,27 +17,40 @@ pub(crate) const PIXELS: usize = 32;
 /// A network with more neurons than this is not drawn.
 pub(crate) const MOST_NEURONS: usize = 400;
 
+/// Two fields that differ by less than this share of the largest |u| look the same.
+const UNSEEN: f64 = 1e-6;
+
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Sum {
     #[serde(with = "wire::Shared")]
     pub(crate) mesh: Arc<DisplayMesh>,
-    /// The parts are u, the network's part and the rest, at each node.
+    /// The parts are u, its regular part and its singular part, at each node. A run with no
+    /// singular functions has a singular part of zero.
     pub(crate) parts: [Vec<f64>; 3],
+    /// This is set if the regular part has more in it than the network, such as the smooth terms of
+    /// the series.
+    pub(crate) has_smooth_terms: bool,
 }
 
 pub(crate) fn sum(solution: &Arc<Solution>, view: View) -> Result<Sum, Fault> {
     let mut renderer = Renderer::default();
     let whole = renderer.paint(&Subject::quick(solution, Field::Solution, view))?;
     let network = renderer.paint(&Subject::quick(solution, Field::Network, view))?;
-    let rest = whole
-        .values
-        .iter()
-        .zip(&network.values)
-        .map(|(u, network)| u - network)
-        .collect();
+    let singular = if solution.model(view.mode).is_some_and(Enriched::is_bare) {
+        vec![0.0; whole.values.len()]
+    } else {
+        let subject = Subject::quick(solution, Field::Singular, view);
+        renderer.paint(&subject)?.values
+    };
+    let pairs = whole.values.iter().zip(&singular);
+    let regular: Vec<f64> = pairs.map(|(u, singular)| u - singular).collect();
+    let peak = whole.values.iter().map(|u| u.abs()).fold(0.0, f64::max);
+    let mut pairs = regular.iter().zip(&network.values);
+    let has_smooth_terms = pairs.any(|(w, network)| (w - network).abs() > UNSEEN * peak);
     Ok(Sum {
         mesh: whole.mesh,
-        parts: [whole.values, network.values, rest],
+        parts: [whole.values, regular, singular],
+        has_smooth_terms,
     })
 }
 

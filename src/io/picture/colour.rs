@@ -92,6 +92,23 @@ impl Scale {
         }
     }
 
+    /// Returns the scale between two given values, for a field that has these `values`.
+    pub(super) fn with_range(self, [low, high]: [f64; 2], values: &[f64]) -> Self {
+        // The white middle of the diverging map must stand for zero.
+        let map = match self.map {
+            ColourMap::Diverging if low != -high => ColourMap::Sequential,
+            map => map,
+        };
+        let margin = 0.01 * (high - low);
+        Self {
+            map,
+            low,
+            high,
+            clipped: values.iter().any(|&value| value > high + margin),
+            clipped_below: values.iter().any(|&value| value < low - margin),
+        }
+    }
+
     /// Lists the ends of the colour map, 1 or 0, that the field goes past.
     pub(crate) fn overflows(&self) -> impl Iterator<Item = f64> {
         [(self.clipped, 1.0), (self.clipped_below, 0.0)]
@@ -112,7 +129,7 @@ impl Scale {
 
     /// Returns about `count` round values on the scale.
     pub(crate) fn ticks(&self, count: usize) -> Vec<f64> {
-        let step = round_step((self.high - self.low) / (1.5 * count as f64));
+        let step = tick_step([self.low, self.high], 1.5 * count as f64);
         let first = (self.low / step).ceil() as i64;
         let last = (self.high / step).floor() as i64;
         (first..=last)
@@ -151,6 +168,17 @@ fn bulk_size(mut seen: Vec<(f64, f64)>) -> f64 {
         }
     }
     0.0
+}
+
+/// Returns a round step that has at most about `count` multiples in a range, but at least two.
+pub(crate) fn tick_step([low, high]: [f64; 2], count: f64) -> f64 {
+    let step = round_step((high - low) / count.max(1.0));
+    // Each round step is followed by the next smaller one.
+    let steps = std::iter::successors(Some(step), |step| Some(round_step(0.39 * step)));
+    let mut enough = steps
+        .take(4)
+        .filter(|step| (high / step).floor() > (low / step).ceil());
+    enough.next().unwrap_or(step)
 }
 
 /// Returns the smallest of 1, 2 and 5 times a power of ten that is at least `least`.

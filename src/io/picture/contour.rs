@@ -2,15 +2,31 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::DisplayMesh;
+use super::{DisplayMesh, Scale};
 use crate::math::Point;
+use crate::physics::Nature;
+use crate::physics::diffusion::Field;
 
 /// A gate is a side of a triangle that a level passes through. It lists the node below the level,
 /// and then the node above.
 type Gate = [usize; 2];
 
+/// Returns about a dozen contours of a field. An error or a residual is too noisy to have any.
+pub(super) fn of_field(
+    field: Field,
+    mesh: &DisplayMesh,
+    values: &[f64],
+    scale: &Scale,
+) -> Vec<Vec<Point>> {
+    if field.entry().nature == Nature::Misfit {
+        Vec::new()
+    } else {
+        trace(mesh, values, &scale.levels(12))
+    }
+}
+
 /// Returns the contours as polylines. A closed one repeats its first point.
-pub(super) fn trace(mesh: &DisplayMesh, values: &[f64], levels: &[f64]) -> Vec<Vec<Point>> {
+fn trace(mesh: &DisplayMesh, values: &[f64], levels: &[f64]) -> Vec<Vec<Point>> {
     let mut lines = Vec::new();
     for &level in levels {
         let crossing = |[below, above]: Gate| {

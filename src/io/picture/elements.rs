@@ -38,7 +38,7 @@ impl Picture {
         Self {
             problem: Arc::clone(problem),
             view: View::default(),
-            legend: field.entry().legend.into(),
+            view_in_words: String::new(),
             mesh: Arc::new(DisplayMesh::of_mesh(&problem.domain, &level.mesh, None)),
             has_wires: true,
             field,

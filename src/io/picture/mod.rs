@@ -7,6 +7,7 @@ mod contour;
 mod elements;
 mod flux;
 mod mesh;
+pub(crate) mod names;
 mod region;
 mod relief;
 mod renderer;
@@ -17,14 +18,16 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::Case;
 use crate::geometry::VertexId;
 use crate::math::Point;
 use crate::notation::rounded;
-use crate::numerics::solution::{Solution, View};
+use crate::numerics::solution::{Solution, Split, View};
+use crate::numerics::train::Enrichment;
 use crate::physics::diffusion::{Field, Problem};
 use crate::platform::wire;
 
-pub(crate) use colour::{ColourMap, Scale, round_step};
+pub(crate) use colour::{ColourMap, Scale, round_step, tick_step};
 pub(crate) use mesh::{Detail, DisplayMesh};
 pub(crate) use region::Region;
 pub(crate) use relief::{Pose, Primitive, Relief};
@@ -45,6 +48,7 @@ pub(crate) struct Subject {
     pub(crate) borrow_scale: bool,
     pub(crate) field: Field,
     pub(crate) view: View,
+    pub(crate) split: Split,
     pub(crate) detail: Detail,
     pub(crate) flux_lines: bool,
     /// Another solution of the same problem may be painted beside the first, on the same colour
@@ -55,12 +59,27 @@ pub(crate) struct Subject {
     pub(crate) hinge: Option<(VertexId, f64)>,
 }
 
+impl Case {
+    /// Returns the singular part that pictures of this case show. It has the paper's cut-off only
+    /// if the settings ask for that.
+    pub(crate) fn split(&self) -> Split {
+        let plan = self.plan();
+        match plan.enrichment {
+            Enrichment::Cutoff => Split::CutOff {
+                radius: plan.cutoff_radius,
+            },
+            Enrichment::Series | Enrichment::Patches => Split::Uncut,
+        }
+    }
+}
+
 /// Solutions are compared by their addresses.
 impl PartialEq for Subject {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.solution, &other.solution)
             && self.beside.as_ref().map(Arc::as_ptr) == other.beside.as_ref().map(Arc::as_ptr)
             && self.flux_lines == other.flux_lines
+            && self.split == other.split
             && self.hinge == other.hinge
             && self.shares_backdrop(other)
     }
@@ -80,6 +99,7 @@ impl Subject {
             borrow_scale: false,
             field,
             view,
+            split: Split::Uncut,
             detail,
             flux_lines: false,
             beside: None,
@@ -100,10 +120,10 @@ impl Subject {
         }
     }
 
-    /// Returns the field's name, with its mode and height.
-    fn legend(&self) -> String {
+    /// Names the mode and the height that are shown, if the problem has any.
+    fn view_in_words(&self) -> String {
         let View { mode, z } = self.view;
-        let mut parts = vec![self.field.entry().legend.to_owned()];
+        let mut parts = Vec::new();
         if let Some(&mu) = self.solution.eigenvalues.get(mode) {
             parts.push(format!("mode {}, μ = {}", mode + 1, rounded(mu, 6)));
         }
@@ -125,13 +145,13 @@ impl Subject {
 }
 
 /// A picture is one field, ready to draw.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
 pub(crate) struct Picture {
     #[serde(with = "wire::Shared")]
     pub(crate) problem: Arc<Problem>,
     pub(crate) view: View,
-    pub(crate) legend: String,
+    pub(crate) view_in_words: String,
     #[serde(with = "wire::Shared")]
     pub(crate) mesh: Arc<DisplayMesh>,
     /// If this is set, the mesh itself is drawn.
@@ -149,6 +169,33 @@ pub(crate) struct Picture {
 }
 
 impl Picture {
+    /// Returns the same picture with its colours, and its contours, spread over another range.
+    pub(crate) fn with_range(&self, range: [f64; 2]) -> Self {
+        let mut values = self.values.clone();
+        values.extend(self.beside.iter().flat_map(|other| &other.values));
+        self.with_scale(self.scale.with_range(range, &values))
+    }
+
+    fn with_scale(&self, scale: Scale) -> Self {
+        let contours = if self.has_wires {
+            Vec::new()
+        } else {
+            contour::of_field(self.field, &self.mesh, &self.values, &scale)
+        };
+        let beside = self.beside.as_ref();
+        Self {
+            shades: self
+                .values
+                .iter()
+                .map(|&value| scale.shade(value))
+                .collect(),
+            scale,
+            contours,
+            beside: beside.map(|other| Box::new(other.with_scale(scale))),
+            ..self.clone()
+        }
+    }
+
     /// Interpolates the value at a point, or returns `None` outside the domain.
     #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn value_at(&self, point: Point) -> Option<f64> {

@@ -71,9 +71,8 @@ impl Renderer {
 
 impl Groundwork {
     fn sample<'a>(&self, solution: &'a Solution) -> SampledField<'a> {
-        let Subject { field, view, .. } = self.subject;
-        let mut values = sample(solution, &self.mesh, field, view);
-        if field == Field::Error
+        let mut values = sample(solution, &self.mesh, &self.subject);
+        if self.subject.field == Field::Error
             && let Some(truth) = &self.backdrop
         {
             subtract(&mut values, truth);
@@ -114,11 +113,7 @@ impl Groundwork {
             values,
             section,
         } = sampled;
-        let contours = if subject.field.entry().nature == Nature::Misfit {
-            Vec::new()
-        } else {
-            contour::trace(&self.mesh, &values, &scale.levels(12))
-        };
+        let contours = contour::of_field(subject.field, &self.mesh, &values, &scale);
         let flux_lines = if subject.flux_lines {
             flux::trace(solution, subject.view)
         } else {
@@ -127,7 +122,7 @@ impl Groundwork {
         Picture {
             problem: Arc::clone(&subject.solution.problem),
             view: subject.view,
-            legend: subject.legend(),
+            view_in_words: subject.view_in_words(),
             mesh: Arc::clone(&self.mesh),
             has_wires: false,
             field: subject.field,
@@ -167,7 +162,7 @@ fn section(subject: &Subject, solution: &Solution) -> Option<Section> {
     let prism = solution.problem.extent.prism()?;
     let row = |points: &[Point], z| {
         let view = View { z, ..subject.view };
-        let mut values = solution.field(points, subject.field, view);
+        let mut values = solution.field(points, subject.field, view, subject.split);
         if subject.field == Field::Error
             && let Some(truth) = truth(subject, points, view)
         {
@@ -194,12 +189,12 @@ fn backdrop(subject: &Subject, mesh: &DisplayMesh) -> Option<Vec<f64>> {
     let reference = subject.reference.as_ref()?;
     let borrows_scale =
         subject.borrow_scale && matches!(field.entry().nature, Nature::Value | Nature::Magnitude);
-    borrows_scale.then(|| sample(reference, mesh, field, view))
+    borrows_scale.then(|| sample(reference, mesh, subject))
 }
 
-fn sample(solution: &Solution, mesh: &DisplayMesh, field: Field, view: View) -> Vec<f64> {
-    let values = solution.field(&mesh.probes, field, view);
-    if field.entry().is_unbounded {
+fn sample(solution: &Solution, mesh: &DisplayMesh, subject: &Subject) -> Vec<f64> {
+    let values = solution.field(&mesh.probes, subject.field, subject.view, subject.split);
+    if subject.field.entry().is_unbounded {
         mesh.tame(values)
     } else {
         values

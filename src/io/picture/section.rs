@@ -9,7 +9,7 @@ use crate::physics::diffusion::{Corner, Domain, Prism};
 /// A section has this many cells away from the edge, and from the bottom to the top.
 const CELLS: [u8; 2] = [30, 36];
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Section {
     /// The columns run from the edge outwards, in unit coordinates.
     pub(super) columns: Vec<Point>,

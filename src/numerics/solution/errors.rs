@@ -20,7 +20,7 @@ impl Solution {
         let plane_rule = problem.mesh(0.2)?.layered_rule(4, problem.layer_depth());
         let (sites, rule) = problem.stacked(&plane_rule, 3);
         let whole = self.site_values(&sites, 0);
-        let singular = self.cut_off_part(&sites, 0);
+        let singular = self.cut_off_part(&sites, 0, self.cutoff_radius);
         let regular: Vec<_> = whole.iter().zip(singular).map(|(u, s)| u - s).collect();
         let exact_whole = problem.exact_values(&sites);
         let exact_regular = problem.regular_values(&sites);

@@ -31,6 +31,7 @@ use layout::Layout;
 
 pub(crate) use doubt::{Doubt, Witness};
 pub(crate) use enriched::{Ansatz, Enriched};
+pub(crate) use parts::Split;
 pub(crate) use patched::{Coupling, Patches};
 pub(crate) use piecewise::Piecewise;
 

@@ -1,21 +1,46 @@
-//! The split of a solution into a regular and a singular part.
+//! The split of a solution into a regular and a singular part:
 //!
-//! The paper writes u = w + Σ γ η s, with a cut-off η round the corner of each singular function s.
-//! For a trained model, the regular part is instead its network, and the singular part is all the
-//! rest.
+//! ```text
+//! u = w + Σ γ s
+//! ```
+//!
+//! The sum is over the singular functions s = r^λ φ(λθ) with λ < 1. All else is in w: the network,
+//! the smooth terms of the series, and the fields of point sources and of jumps in the data. The
+//! paper writes u = w + Σ γ η s instead, with a cut-off η round each corner.
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
-use super::{Enriched, LEAST_SHARE, Solution, Summand};
+use super::{Enriched, Intensity, LEAST_SHARE, Solution, Summand, singular_terms};
 use crate::math::Site;
-use crate::numerics::enrichment::{Cutoff, Terms};
+use crate::numerics::enrichment::{Cutoff, SingularFunctions, Terms};
 use crate::physics::diffusion::{AxialMode, Domain};
+
+/// This says which singular part is meant.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Split {
+    /// The singular part is Σ γ s.
+    Uncut,
+    /// The singular part is the paper's Σ γ η s. The radius is as [`Cutoff::radius`] takes it.
+    CutOff { radius: Option<f64> },
+}
+
+/// A strength is γ Z(z), which multiplies a singular function in unit coordinates.
+struct Strength {
+    gamma: f64,
+    axial: Option<AxialMode>,
+}
+
+impl Strength {
+    fn at(&self, z: f64) -> f64 {
+        self.gamma * self.axial.map_or(1.0, |axial| axial.value(z))
+    }
+}
 
 /// One term γ η s Z(z) of the singular part.
 struct CutoffTerm {
     function: Cutoff,
-    gamma: f64,
-    axial: Option<AxialMode>,
+    strength: Strength,
 }
 
 impl CutoffTerm {
@@ -24,7 +49,7 @@ impl CutoffTerm {
         if in_plane == 0.0 {
             return 0.0;
         }
-        self.gamma * in_plane * self.axial.map_or(1.0, |axial| axial.value(site.z))
+        in_plane * self.strength.at(site.z)
     }
 }
 
@@ -40,7 +65,8 @@ impl Enriched {
     }
 
     /// Tells whether nothing is added to the network.
-    fn is_bare(&self) -> bool {
+    #[cfg(feature = "gui")]
+    pub(crate) fn is_bare(&self) -> bool {
         self.ansatz.len() == 0 && self.ansatz.fluxes.is_empty() && self.patches.is_none()
     }
 }
@@ -48,7 +74,7 @@ impl Enriched {
 impl Solution {
     /// Lists the terms of Σ γ η s. They have the trained γ if training had that cut-off, and else
     /// the extracted ones.
-    fn cutoff_terms(&self, mode: usize) -> Vec<CutoffTerm> {
+    fn cutoff_terms(&self, mode: usize, radius: Option<f64>) -> Vec<CutoffTerm> {
         let problem = &*self.problem;
         let domain = &problem.domain;
         let is_eigenmode = !self.eigenvalues.is_empty();
@@ -74,12 +100,11 @@ impl Solution {
                     _ => 0.0,
                 };
                 let reaction = problem.reaction() + (wavenumber * domain.scale).powi(2);
-                let radius = Cutoff::radius(domain, &domain.corners[corner], self.cutoff_radius);
+                let radius = Cutoff::radius(domain, &domain.corners[corner], radius);
                 let function = Cutoff::new(corner, exponent, radius, reaction);
                 terms.push(CutoffTerm {
                     function,
-                    gamma,
-                    axial,
+                    strength: Strength { gamma, axial },
                 });
             }
         }
@@ -87,9 +112,14 @@ impl Solution {
     }
 
     /// Returns the paper's singular part Σ γ η s.
-    pub(super) fn cut_off_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
+    pub(super) fn cut_off_part(
+        &self,
+        sites: &[Site],
+        mode: usize,
+        radius: Option<f64>,
+    ) -> Vec<f64> {
         let domain = &self.problem.domain;
-        let terms = self.cutoff_terms(mode);
+        let terms = self.cutoff_terms(mode, radius);
         sites
             .par_iter()
             .with_min_len(LEAST_SHARE)
@@ -104,7 +134,7 @@ impl Solution {
 
     /// Returns the main network's own part of u, with any constant that was taken out of the data.
     /// In a model with no network, the polynomials stand in its place.
-    pub(crate) fn network_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
+    pub(super) fn network_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
         let Some(model) = self.model(mode) else {
             return vec![0.0; sites.len()];
         };
@@ -115,14 +145,54 @@ impl Solution {
             .collect()
     }
 
-    /// Returns all that a run has added to its network. If it has added nothing, or for the direct
-    /// solve, this is Σ γ η s.
-    pub(crate) fn singular_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
-        if self.model(mode).is_none_or(Enriched::is_bare) {
-            return self.cut_off_part(sites, mode);
+    /// Returns the strengths of one singular function: one for each z-mode, or else only one. Its γ
+    /// is the trained one if there is any, and else the extracted one.
+    fn strengths(&self, intensity: &Intensity, mode: usize) -> Vec<Strength> {
+        let unit_from_user = self.problem.domain.scale.powf(intensity.exponent);
+        let mut strengths = Vec::new();
+        for (extracted, axial) in self.spectrum(intensity, mode) {
+            let gamma = intensity.trained.unwrap_or(extracted.value) * unit_from_user;
+            if gamma.is_finite() {
+                strengths.push(Strength { gamma, axial });
+            }
         }
-        let whole = self.site_values(sites, mode);
-        let regular = self.network_part(sites, mode);
-        whole.iter().zip(regular).map(|(u, w)| u - w).collect()
+        strengths
+    }
+
+    /// Returns Σ γ s.
+    fn uncut_part(&self, sites: &[Site], mode: usize) -> Vec<f64> {
+        let terms = singular_terms(&self.problem);
+        let functions = SingularFunctions::new(&self.problem.domain, &terms);
+        let strengths: Vec<_> = self
+            .intensities
+            .iter()
+            .map(|intensity| self.strengths(intensity, mode))
+            .collect();
+        sites
+            .par_iter()
+            .with_min_len(LEAST_SHARE)
+            .map(|site| {
+                let mut sum = 0.0;
+                for (value, own) in functions.values(site.at).zip(&strengths) {
+                    sum += value * own.iter().map(|part| part.at(site.z)).sum::<f64>();
+                }
+                sum
+            })
+            .collect()
+    }
+
+    /// Returns the singular part. A run that was trained with the paper's cut-off is always split
+    /// with that.
+    pub(crate) fn singular_part(&self, sites: &[Site], mode: usize, split: Split) -> Vec<f64> {
+        if self.model(mode).is_some_and(Enriched::has_cutoff) {
+            return self.cut_off_part(sites, mode, self.cutoff_radius);
+        }
+        match split {
+            Split::Uncut => self.uncut_part(sites, mode),
+            Split::CutOff { radius } => self.cut_off_part(sites, mode, radius),
+        }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Body, LEAST_SHARE, Solution, Summand, View};
+use super::{Body, LEAST_SHARE, Solution, Split, Summand, View};
 use crate::geometry::CornerKind;
 use crate::math::{Jet, Jet3, Point, Site, length};
 use crate::physics::diffusion::{Field, Problem};
@@ -142,16 +142,22 @@ impl Solution {
 
     /// Evaluates a field at some points. For the error this gives u, from which the truth is yet to
     /// be subtracted.
-    pub(crate) fn field(&self, points: &[Point], field: Field, view: View) -> Vec<f64> {
+    pub(crate) fn field(
+        &self,
+        points: &[Point],
+        field: Field,
+        view: View,
+        split: Split,
+    ) -> Vec<f64> {
         let sites = Site::all(points, view.z);
         match field {
             Field::Solution | Field::Error => self.site_values(&sites, view.mode),
             Field::Gradient => self.slopes(points, view),
             Field::Network => self.network_part(&sites, view.mode),
-            Field::Singular => self.singular_part(&sites, view.mode),
+            Field::Singular => self.singular_part(&sites, view.mode, split),
             Field::Regular => {
                 let whole = self.site_values(&sites, view.mode);
-                let singular = self.singular_part(&sites, view.mode);
+                let singular = self.singular_part(&sites, view.mode, split);
                 whole.iter().zip(singular).map(|(u, s)| u - s).collect()
             }
             Field::Residual => {

@@ -18,8 +18,7 @@ pub(crate) enum Field {
     Solution,
     /// This is u less its singular part.
     Regular,
-    /// This is all that a run adds to its network, or else the singular functions with their
-    /// cut-offs.
+    /// This is the sum of γ s over the singular functions s.
     Singular,
     /// This is the length of the gradient.
     Gradient,
@@ -48,18 +47,17 @@ impl Field {
                 symbol: "$w$",
                 title: "Regular part $w$",
                 legend: "regular part",
-                meaning: "The solution without its singular part. Of a run with singular \
-                    functions, that is the network",
+                meaning: "What is left of the solution once its singular part is taken away",
                 nature: Nature::Part,
                 is_unbounded: false,
             },
             Self::Singular => &FieldEntry {
                 button: "Singular",
-                symbol: "$u − w$",
-                title: "Singular part $u − w$",
+                symbol: "$γs$",
+                title: "Singular part $γs$",
                 legend: "singular part",
-                meaning: "What a run adds to its network, or else the singular terms, each cut \
-                    off near its corner",
+                meaning: "Each corner's singular function s times its strength γ, all added up. \
+                    This is the part of the solution whose slope has no bound at a corner",
                 nature: Nature::Part,
                 is_unbounded: false,
             },
@@ -99,6 +97,25 @@ impl Field {
                 nature: Nature::Part,
                 is_unbounded: false,
             },
+        }
+    }
+
+    /// Names the field in plain text, with its unit. `name` and `unit` are those of u, and `length`
+    /// is the unit of length. Any of them may be empty.
+    pub(crate) fn named_after(self, name: &str, unit: &str, length: &str) -> String {
+        let legend = self.entry().legend;
+        let words = match self {
+            _ if name.is_empty() => legend.into(),
+            Self::Solution => name.into(),
+            Self::Gradient => format!("{name} gradient {legend}"),
+            _ => format!("{name}, {legend}"),
+        };
+        match self {
+            _ if unit.is_empty() => words,
+            Self::Gradient if !length.is_empty() => format!("{words} ({unit}/{length})"),
+            // The residual's unit has that of the conductivity in it, which nobody has named.
+            Self::Gradient | Self::Residual => words,
+            _ => format!("{words} ({unit})"),
         }
     }
 }

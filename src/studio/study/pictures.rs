@@ -267,6 +267,7 @@ impl Study {
         let subject = Subject {
             reference: reference.cloned(),
             borrow_scale: compares,
+            split: self.case.split(),
             detail: Detail {
                 quick: solved.quick,
                 region: region.filter(|_| !surface),
