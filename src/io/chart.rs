@@ -1,14 +1,17 @@
 //! The one model of a plot. The window draws it with `egui_plot`, and an export into a file.
 
+mod ticks;
+
 use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
-use super::picture::round_step;
 use crate::numerics::measure::Norm;
 use crate::numerics::train::Method;
 use crate::physics::EdgeLine;
 use crate::physics::diffusion::Condition;
 use crate::platform::wire;
+
+pub(crate) use ticks::{Axis, Tick};
 
 /// A pen names a colour by what it means, so that each theme can choose its own.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -26,7 +29,7 @@ pub(crate) enum Pen {
 }
 
 /// Runs of one method take these opacities in turn.
-const SHADES: [f32; 3] = [1.0, 0.6, 0.38];
+const SHADES: [f32; 3] = [1.0, 0.7, 0.45];
 
 impl Pen {
     /// Returns the pen of a method, which is the same in every plot, list and figure.
@@ -48,11 +51,6 @@ impl Pen {
         };
         Self::Nth(colour, SHADES[repeat % SHADES.len()])
     }
-
-    /// Returns the pen of a run, counted from 0. The first run is blue.
-    pub(crate) fn of_run(run: usize) -> Self {
-        Self::Nth([1, 3, 2, 4, 0, 5][run % 6], 1.0)
-    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -60,9 +58,39 @@ pub(crate) enum Style {
     Solid,
     Thin,
     Dashed,
+    /// This is a line of very short dashes.
+    Dotted,
+    LongDashed,
     Dots,
     /// Beads are dots with a line through them.
     Beads,
+}
+
+impl Style {
+    /// Returns the thin line of one of several runs of a method, counted as by [`Pen::of_repeat`].
+    /// With the shades, these make twelve looks for each method.
+    #[cfg(feature = "gui")]
+    pub(crate) fn of_repeat(repeat: usize) -> Self {
+        [Self::Thin, Self::Dashed, Self::Dotted, Self::LongDashed][repeat % 4]
+    }
+
+    /// Returns the width of the line, in points.
+    pub(crate) fn width(self) -> f32 {
+        match self {
+            Self::Solid | Self::Beads | Self::Dotted => 2.0,
+            Self::Thin | Self::Dashed | Self::LongDashed | Self::Dots => 1.3,
+        }
+    }
+
+    /// Returns the length of a dash in points, unless the line is unbroken.
+    pub(crate) fn dash(self) -> Option<f32> {
+        match self {
+            Self::Dotted => Some(2.5),
+            Self::Dashed => Some(6.0),
+            Self::LongDashed => Some(13.0),
+            Self::Solid | Self::Thin | Self::Dots | Self::Beads => None,
+        }
+    }
 }
 
 /// An edge is drawn in this style, both in the window and in a figure.
@@ -284,47 +312,6 @@ impl Chart {
                 .find(|norm| norm.title() == up)
                 .map_or(up, |norm| norm.full_title()),
         ]
-    }
-
-    /// Returns the place and label of each tick, if the horizontal axis is not plainly of numbers.
-    pub(crate) fn own_ticks(&self, count: f64) -> Option<Vec<(f64, String)>> {
-        let [left, right] = self.horizontal_range();
-        if self.categories.is_empty() {
-            return self
-                .is_stretched
-                .then(|| self.stretched_ticks([left, right], count));
-        }
-        let places = (0..).map(f64::from);
-        let ticks = places
-            .zip(&self.categories)
-            .filter(|(at, _)| (left..=right).contains(at));
-        Some(ticks.map(|(at, &name)| (at, name.to_owned())).collect())
-    }
-
-    /// Puts about `count` ticks at round numbers of steps within the stretches, between two places.
-    fn stretched_ticks(&self, [left, right]: [f64; 2], count: f64) -> Vec<(f64, String)> {
-        let gap = (right - left) / count.max(1.0);
-        let mut ticks = Vec::<(f64, String)>::new();
-        for (k, stretch) in self.stretches.iter().enumerate() {
-            let low = left.max(k as f64);
-            let high = right.min(k as f64 + 1.0);
-            if low >= high {
-                continue;
-            }
-            let steps = |at: f64| (at - k as f64).powi(2) * (stretch.to - stretch.from);
-            let pieces = ((high - low) / gap).round().max(1.0);
-            for piece in 0..pieces as usize {
-                let middle = low + (piece as f64 + 0.5) * (high - low) / pieces;
-                let end = middle + 0.5 * (high - low) / pieces;
-                let unit = round_step((steps(end) - steps(middle)) / 3.0).max(1.0);
-                let value = (steps(middle) / unit).round() * unit;
-                let at = self.drawn_from_value(stretch.from + value);
-                if at <= high && ticks.last().is_none_or(|last| at > last.0 + 0.6 * gap) {
-                    ticks.push((at, value.to_string()));
-                }
-            }
-        }
-        ticks
     }
 
     pub(crate) fn vertical_range(&self) -> [f64; 2] {

@@ -19,10 +19,11 @@ impl Curves<'_> {
     /// Makes the chart of the γ and, once there is a run, that of their distances from the direct
     /// solve's. The corner in `focus` stands out.
     pub(in crate::studio::panels) fn gammas(&self, focus: Option<VertexId>) -> Vec<Chart> {
-        let meaning = "The strength of each singular term. The trained γ is the coefficient of the \
-            singular function. The extracted γ is read off the whole of u by a contour integral, \
-            so it includes what the network has imitated of that function. On a prism both are \
-            root mean squares along the edge.";
+        let meaning = "γ says how strong a corner's singularity is, and each curve should settle \
+            on the dashed line of the direct solve. The trained γ is the number that multiplies \
+            the singular function. The extracted γ is read off the whole of u, so it includes what \
+            the network has imitated of that function. On a prism both are root mean squares along \
+            the edge.";
         let mut chart = Chart {
             title: "Intensity $γ$".into(),
             meaning,
@@ -42,7 +43,8 @@ impl Curves<'_> {
         let terms = PlottedTerms::new(solution, focus);
         let mut misses = Chart {
             title: "Distance $|γ − γ^{*}|$".into(),
-            meaning: "How far each γ is from the direct solve's γ*",
+            meaning: "This shows how far each γ still is from the direct solve's value, γ*. Each \
+                fall by a factor of ten is one more right digit.",
             logarithmic: true,
             ..Chart::default()
         };

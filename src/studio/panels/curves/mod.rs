@@ -7,7 +7,6 @@ use crate::io::phases::PhaseAxis;
 use crate::notation;
 use crate::numerics::measure::Norm;
 use crate::numerics::train::Record;
-use crate::physics::diffusion::Domain;
 use crate::studio::study::{Study, Training};
 
 /// The legend names no more runs than this; the list of runs has the colours of all.
@@ -107,9 +106,10 @@ impl<'a> Curves<'a> {
         let value = self
             .now
             .map(|now| notation::scientific(now.loss.total(), 2));
-        let meaning = "What training minimises: the mean squared residuals at the collocation \
-            points. It is not the error. At each faint line the penalties on the edges grow by \
-            half, and at each amber one you interfered.";
+        let meaning = "The loss says how badly the network breaks the equation and the conditions \
+            on the edges, at the points where it is trained. Training makes it small. It is not \
+            the error. At each faint line the edges begin to count for more, and at each amber \
+            line you stepped in.";
         let chart = Chart {
             title: "Loss".into(),
             meaning,
@@ -125,11 +125,13 @@ impl<'a> Curves<'a> {
     fn loss_parts(&self) -> Vec<Trace> {
         // Deep Ritz minimises an energy, which is negative.
         let is_energy = self.records.iter().any(|record| record.loss.interior < 0.0);
-        let natural = self.study.domain.as_ref().map(Domain::natural_title);
+        let outcome = self.study.training.as_ref().and_then(Training::outcome);
+        let titles = outcome.map(|outcome| outcome.solution.edge_loss_titles());
+        let [essential, natural] = titles.unwrap_or_default();
         let parts = [
             (if is_energy { "|Energy|" } else { "Equation" }, Pen::Accent),
-            ("Dirichlet", Pen::Ink),
-            (natural.as_deref().unwrap_or_default(), Pen::Natural),
+            (&essential, Pen::Ink),
+            (&natural, Pen::Natural),
         ];
         let mut series = Vec::new();
         for (part, (name, pen)) in parts.into_iter().enumerate() {
@@ -161,7 +163,8 @@ impl<'a> Curves<'a> {
         });
         Some(Chart {
             title: "Eigenvalues $μ$".into(),
-            meaning: "Each network's Rayleigh quotient, beside the direct solve's value",
+            meaning: "Each curve is the eigenvalue that a network has reached so far. It should \
+                settle on the dashed line, which is the direct solve's value.",
             value: value.unwrap_or_default(),
             keys: vec![direct_solve_key()],
             series,
@@ -182,13 +185,14 @@ impl<'a> Curves<'a> {
     /// Makes the chart of the error, in the norm that the user has chosen.
     pub(super) fn error(&self) -> Chart {
         let present = self.study.present().map(|run| (run, Style::Solid));
-        let earlier = overlaid(self.study).map(|run| (run, Style::Thin));
+        let earlier =
+            overlaid(self.study).map(|run| (run, Style::of_repeat(self.study.repeat_of(run))));
         let mut series = Vec::new();
         for (run, style) in present.chain(earlier) {
             if !run.samples().is_empty() {
                 series.push(Trace::new(
                     &run.title(),
-                    run.pen(),
+                    self.study.pen_of(run),
                     style,
                     self.errors_of(run),
                 ));
@@ -225,8 +229,9 @@ impl<'a> Curves<'a> {
 
     fn describe_measured_error(&self, chart: &mut Chart, norm: Norm) {
         chart.title = norm.title().into();
-        chart.meaning = "Relative, against the direct solve, at up to 80 moments of each run. A \
-            smooth network is at its worst at a singular corner, which the mean of u hardly feels.";
+        chart.meaning = "This shows how far the network is from the direct solve, by a measure \
+            that feels the corners, where a smooth network is at its worst. It is relative, and is \
+            taken at up to 80 moments of each run.";
         let (Some(run), Some(now)) = (&self.study.training, self.now) else {
             return;
         };
@@ -238,8 +243,9 @@ impl<'a> Curves<'a> {
 
     fn describe_l2_error(&self, chart: &mut Chart) {
         chart.title = "Error".into();
-        chart.meaning = "The relative L² distance from the direct solve, at points that training \
-            never sees. Earlier runs on the same problem stay for comparison.";
+        chart.meaning = "The error says how far the network is from the direct solve, on average \
+            over the domain: 0.01 means one percent. It is the relative L² distance, at points \
+            that training never sees. Earlier runs on the same problem stay for comparison.";
         chart.placeholder = "Against the direct solve";
         let Some(now) = self.now else { return };
         chart.value = self.study.written_error(now.error);

@@ -2,27 +2,34 @@
 //! holds while the curves grow.
 
 mod annotations;
-mod ticks;
+mod axes;
+mod legend;
 
 use std::sync::Arc;
 
 use egui::{
-    Area, Color32, Context, Frame, Id, Order, PointerButton, Rect, Role, Sense, Shape, Sides,
-    Stroke, Ui, WidgetInfo, vec2,
+    Area, Color32, Context, Frame, Id, Order, PointerButton, Rect, Role, Sense, Sides, Stroke, Ui,
+    WidgetInfo, vec2,
 };
 use egui_plot::{AxisHints, HLine, Line, LineStyle, Plot, PlotBounds, PlotResponse, Points, VLine};
 
-use crate::io::chart::{Chart, Key, LevelLine, Mark, Style, Trace};
+use crate::io::chart::{Chart, LevelLine, Mark, Style, Trace};
 use crate::notation::maths;
 use crate::studio::controls::Controls;
 use crate::studio::state::{Command, Product};
 use crate::studio::theme::Palette;
 use crate::studio::{text, theme, widgets};
 use annotations::Annotations;
-use ticks::{label, marks, own_marks, styled};
+use axes::{DIGIT_WIDTH, labelled, marks};
 
 /// A chart in a stack has at least this height.
 pub(super) const LOWEST: f32 = 150.0;
+/// The first chart of a stack may shrink to this height, to be wholly in view.
+const SQUEEZED: f32 = 120.0;
+/// A legend leaves its plot this much height, if it can.
+const PLOT_HEIGHT: f32 = 80.0;
+/// The labels of the vertical axis take at least this width, in the usual type.
+const AXIS_WIDTH: f32 = 38.0;
 /// The type of an enlarged chart is larger by this factor.
 const LARGE: f32 = 1.45;
 
@@ -53,13 +60,11 @@ impl Trace {
                 .color(colour)
                 .allow_band(false)
                 .allow_hover(false);
-            match style {
-                Style::Solid | Style::Beads => plot.line(line.width(2.0)),
-                Style::Thin => plot.line(line.width(1.3)),
-                Style::Dashed => {
-                    plot.line(line.width(1.3).style(LineStyle::Dashed { length: 6.0 }));
-                }
-                Style::Dots => {}
+            let dashes = style
+                .dash()
+                .map_or(LineStyle::Solid, |length| LineStyle::Dashed { length });
+            if *style != Style::Dots {
+                plot.line(line.width(style.width()).style(dashes));
             }
             if matches!(style, Style::Dots | Style::Beads) || points.len() == 1 {
                 let radius = if points.len() == 1 && *style == Style::Dots {
@@ -199,12 +204,14 @@ impl Chart {
             ui.spacing_mut().item_spacing.y = 2.0;
             ui.spacing_mut().interact_size.y = 16.0;
             self.heading(ui, size, buttons);
-            ui.horizontal_wrapped(|ui| self.keys.iter().for_each(|key| key.show(ui, size)));
             // The stretches' names stand above the frame.
-            ui.add_space(if self.stretches.is_empty() { 2.0 } else { 12.0 });
+            let gap = if self.stretches.is_empty() { 2.0 } else { 12.0 };
+            let spare = bottom - ui.cursor().top() - gap - PLOT_HEIGHT;
+            legend::show(ui, &self.keys, spare, size);
+            ui.add_space(gap);
             self.clone()
                 .scaled()
-                .plot(ui, (bottom - ui.cursor().top()).max(60.0), size);
+                .plot(ui, (bottom - ui.cursor().top()).max(40.0), size);
         });
     }
 
@@ -232,37 +239,24 @@ impl Chart {
     fn plot(&self, ui: &mut Ui, height: f32, size: f32) {
         let palette = Palette::of(ui);
 
-        let [left, right] = self.horizontal_range();
-        let [low, high] = self.vertical_range();
-        let bounds = PlotBounds::from_min_max([left, low], [right, high]);
-        let columns = f64::from(ui.available_width() / size.powi(2)) / 53.0;
-        let rows = f64::from(height / size.powi(2)) / 30.0;
-        let ticks = self.own_ticks(columns);
-
-        let labels = ticks.clone().unwrap_or_default();
-
-        let logarithmic_x = self.logarithmic_across;
-        let logarithmic_y = self.logarithmic;
-        let below =
-            styled(AxisHints::new_x(), size, palette).formatter(move |mark, _| {
-                match labels.iter().find(|tick| tick.0 == mark.value) {
-                    Some((_, label)) => label.clone(),
-                    None => label(logarithmic_x, mark),
-                }
-            });
-        let beside = styled(AxisHints::new_y(), size, palette)
-            .min_thickness(38.0 * size)
-            .formatter(move |mark, _| label(logarithmic_y, mark));
+        let across = self.horizontal_axis();
+        let up = self.vertical_axis();
+        let bounds = PlotBounds::from_min_max([across.low, up.low], [across.high, up.high]);
+        let width = ui.available_width() - AXIS_WIDTH * size;
+        let columns = self.horizontal_ticks(f64::from(width / (DIGIT_WIDTH * size)));
+        let rows = up.ticks(f64::from(height / size.powi(2)) / 30.0);
+        let column_marks = marks(&columns, across);
+        let row_marks = marks(&rows, up);
+        let below = labelled(AxisHints::new_x(), columns, size, palette);
+        let beside =
+            labelled(AxisHints::new_y(), rows, size, palette).min_thickness(AXIS_WIDTH * size);
         let plot = Plot::new((&self.title, size.to_bits()))
             .height(height)
             .min_size(vec2(40.0, 40.0))
             .custom_x_axes(vec![below])
             .custom_y_axes(vec![beside])
-            .x_grid_spacer(move |input| match &ticks {
-                Some(ticks) => own_marks(ticks, right - left),
-                None => marks(&input, columns, logarithmic_x),
-            })
-            .y_grid_spacer(move |input| marks(&input, rows, logarithmic_y))
+            .x_grid_spacer(move |_| column_marks.clone())
+            .y_grid_spacer(move |_| row_marks.clone())
             .show_grid([!self.is_stretched, true])
             .grid_color(palette.line)
             .grid_spacing(1.0..=2.0)
@@ -339,37 +333,20 @@ fn vertical_line(at: f64, colour: Color32) -> VLine {
         .allow_hover(false)
 }
 
-impl Key {
-    fn show(&self, ui: &mut Ui, size: f32) {
-        let palette = Palette::of(ui);
-        let galley = ui
-            .painter()
-            .layout_job(text::typeset(&self.name, 11.0 * size, palette.weak));
-        let (rect, _) = ui.allocate_exact_size(galley.size() + vec2(20.0, 0.0), Sense::hover());
-        let is_thin = matches!(self.style, Style::Dashed | Style::Thin);
-        let stroke = Stroke::new(if is_thin { 1.2 } else { 2.2 }, palette.pen(self.colour));
-        let ends = [rect.left_center(), rect.left_center() + vec2(13.0, 0.0)];
-        ui.painter().extend(match self.style {
-            Style::Dots => vec![Shape::circle_filled(
-                ends[0].lerp(ends[1], 0.6),
-                3.5,
-                stroke.color,
-            )],
-            Style::Dashed => Shape::dashed_line(&ends, stroke, 5.0, 3.0),
-            _ => vec![Shape::line_segment(ends, stroke)],
-        });
-        ui.painter()
-            .galley(rect.min + vec2(17.0, 0.0), galley, palette.weak);
-    }
-}
-
-/// Stacks charts in the height that is left. The panel scrolls if that is too little.
-pub(super) fn stack(ui: &mut Ui, charts: Vec<Chart>) {
+/// Stacks charts in the height that is left. The panel scrolls if that is too little, but the first
+/// chart shrinks so as to be wholly in view.
+pub(in crate::studio) fn stack(ui: &mut Ui, charts: Vec<Chart>) {
+    let room = ui.available_height() - 1.0;
     let gaps = ui.spacing().item_spacing.y * (charts.len() as f32 - 1.0);
-    let height = ((ui.available_height() - gaps - 1.0) / charts.len() as f32)
+    let height = ((room - gaps) / charts.len() as f32)
         .floor()
         .clamp(LOWEST, 700.0);
-    for chart in charts {
-        chart.show(ui, height);
+    let first_height = if room < SQUEEZED {
+        height
+    } else {
+        height.min(room)
+    };
+    for (k, chart) in charts.into_iter().enumerate() {
+        chart.show(ui, if k == 0 { first_height } else { height });
     }
 }
