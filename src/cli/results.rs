@@ -5,8 +5,9 @@ use std::path::Path;
 use strum::VariantArray;
 
 use super::arguments::{EvalArguments, ExportArguments};
+use super::figure_flags::needs_figure;
 use super::{Failure, Printout};
-use crate::io::export::{Figure, Format, Request, Table, prose, summary::Summary};
+use crate::io::export::{Figure, FigureOptions, Format, Request, Table, prose, summary::Summary};
 use crate::io::{self, Outcome};
 use crate::jobs;
 use crate::notation::Choice;
@@ -108,8 +109,21 @@ fn target_format(path: &Path) -> Result<Format, Failure> {
     })
 }
 
+fn figure_options(arguments: &ExportArguments, format: Format) -> Result<FigureOptions, Failure> {
+    let is_figure = Format::FIGURES.contains(&format);
+    arguments.figure.check(is_figure)?;
+    if arguments.range.is_some() && !is_figure {
+        return Err(needs_figure("--range"));
+    }
+    Ok(FigureOptions {
+        range: arguments.range,
+        ..arguments.figure.options()
+    })
+}
+
 /// Reads the run, and refuses any flag that does not go with the format.
 fn read_request(arguments: &ExportArguments, format: Format) -> Result<Request, Failure> {
+    let options = figure_options(arguments, format)?;
     let outcome = load(&arguments.run)?;
     let problem = &outcome.solution.problem;
     let show = arguments.show.as_deref();
@@ -161,6 +175,7 @@ fn read_request(arguments: &ExportArguments, format: Format) -> Result<Request, 
         table,
         view,
         points,
+        options,
     })
 }
 

@@ -224,6 +224,21 @@ class Exports(unittest.TestCase):
         least, most = (np.argwhere(np.abs(plot - colour).sum(axis=2) < 8).mean(axis=0) for colour in colours)
         self.assertTrue(least[0] > most[0] and least[1] < 0.3 * plot.shape[1] < 0.6 * most[1], (least, most))
 
+    def test_a_figure_has_the_size_that_was_asked_for(self) -> None:
+        self.assertEqual(Image.open(self.export("solve saddle.toml", "u.png", "--size 901x457")).size, (901, 457))
+        self.sepinn("race saddle.toml --iterations 1 --to race.gif --size 500x400 --title Race")
+        self.assertEqual(Image.open(self.folder / "race.gif").size, (500, 400))
+
+    def test_a_grid_has_the_singular_function_alone_as_its_singular_part(self) -> None:
+        for run in ("solve preset:l-shape", "train preset:l-shape --iterations 20"):
+            grid = meshio.read(self.export(run, "grid.vtu"))
+            x, y, _ = grid.points.T
+            theta = np.arctan2(-x - y, y - x) + 0.75 * np.pi
+            wanted = 0.40193103 * np.hypot(x, y) ** (2 / 3) * np.sin(2 * theta / 3)
+            u, regular, singular = (grid.point_data[name] for name in ("u", "regular", "singular"))
+            np.testing.assert_allclose(singular, wanted, atol=1e-3)
+            np.testing.assert_allclose(regular + singular, u, atol=1e-12)
+
     def test_no_table_has_a_cell_that_a_spreadsheet_would_run(self) -> None:
         for show in ("history", "corners"):
             with self.export("train saddle.toml --iterations 2", "out.csv", f"--show {show}").open(newline="") as file:

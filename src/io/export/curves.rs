@@ -2,10 +2,15 @@
 
 mod run;
 
-use kurbo::{Point, Rect};
+use kurbo::{Point, Rect, Size};
 
-use super::svg::{Axis, INK, Svg, path, text_width};
-use crate::io::chart::{Chart, LevelLine, Mark, Pen, Style};
+use super::FigureOptions;
+use super::legend::LegendEntry;
+use super::sheet::Sheet;
+use super::svg::{
+    AXIS_HEIGHT, DIGIT_WIDTH, INK, LINE_HEIGHT, Svg, path, text_width, upright_ticks, widest,
+};
+use crate::io::chart::{Axis, Chart, LevelLine, Mark, Pen, Style};
 
 pub(crate) use run::Plot;
 
@@ -28,19 +33,18 @@ pub(super) fn colour(pen: Pen) -> (&'static str, f32) {
     }
 }
 
-pub(super) fn stroke(svg: &mut Svg, data: &str, pen: Pen, width: f64, dashed: bool) {
+/// Draws a line, which is broken if a `dash` has a length.
+pub(super) fn stroke(svg: &mut Svg, data: &str, pen: Pen, width: f64, dash: Option<f32>) {
     let (colour, opacity) = colour(pen);
-    let dashes = if dashed { "6 4" } else { "none" };
+    let dashes = dash.map_or("none".into(), |dash| format!("{dash} {}", dash.min(4.0)));
     let attributes = format!(r#"stroke-opacity="{opacity}" stroke-dasharray="{dashes}""#);
     svg.stroke(data, colour, width, &attributes);
 }
 
-fn curve(svg: &mut Svg, points: &[Point], pen: Pen, style: Style) {
+pub(super) fn curve(svg: &mut Svg, points: &[Point], pen: Pen, style: Style) {
     if style != Style::Dots {
-        let is_thin = matches!(style, Style::Thin | Style::Dashed);
-        let width = if is_thin { 1.3 } else { 2.0 };
         let line = path(points.iter().copied());
-        stroke(svg, &line, pen, width, style == Style::Dashed);
+        stroke(svg, &line, pen, style.width().into(), style.dash());
     }
     if matches!(style, Style::Dots | Style::Beads) || points.len() == 1 {
         let (colour, opacity) = colour(pen);
@@ -62,20 +66,10 @@ struct PlotArea {
 
 impl PlotArea {
     fn new(chart: &Chart, frame: Rect) -> Self {
-        let [left, right] = chart.horizontal_range();
-        let [low, high] = chart.vertical_range();
         Self {
             frame,
-            x: Axis {
-                low: left,
-                high: right,
-                logarithmic: chart.logarithmic_across,
-            },
-            y: Axis {
-                low,
-                high,
-                logarithmic: chart.logarithmic,
-            },
+            x: chart.horizontal_axis(),
+            y: chart.vertical_axis(),
         }
     }
 
@@ -100,56 +94,72 @@ impl PlotArea {
 
     fn draw_grid(&self, svg: &mut Svg) {
         let mut rules = String::new();
-        for (share, _) in self.y.ticks(self.frame.height() / 38.0) {
-            let y = self.height(share);
+        for tick in upright_ticks(self.y, self.frame.height()) {
+            let y = self.height(self.y.share(tick.at));
             rules += &path([self.frame.x0, self.frame.x1].map(|x| Point::new(x, y)));
         }
         svg.stroke(&rules, "#e3e7ec", 1.0, "");
     }
 }
 
-/// The legend names no more lines than this.
-const MOST_NAMES: usize = 14;
+/// A chart has this size, with its axes, unless another is asked for.
+const USUAL_SIZE: Size = Size::new(720.0, 420.0);
 
 impl Chart {
-    /// Draws a chart that is [`Self::scaled`] as far as `until` on the x axis, with the legend to
-    /// the right of the frame.
-    pub(super) fn draw(&self, svg: &mut Svg, frame: Rect, until: f64) {
+    /// Draws a chart that is [`Self::scaled`] as far as `until` on the x axis. Its axes and their
+    /// names are within the `room` too.
+    pub(super) fn draw(&self, svg: &mut Svg, room: Rect, until: f64) {
+        let lines_above = if self.stretches.is_empty() { 1.0 } else { 2.0 };
+        let top = room.y0 + LINE_HEIGHT * lines_above + 14.0;
+        let bottom = room.y1 - AXIS_HEIGHT;
+        let labels = widest(&upright_ticks(self.vertical_axis(), bottom - top));
+        let frame = Rect::new(room.x0 + labels + 24.0, top, room.x1 - 30.0, bottom);
         let area = PlotArea::new(self, frame);
         area.draw_grid(svg);
         svg.clipped(frame, |svg| {
             self.draw_guides(svg, &area);
             self.draw_series(svg, &area, until);
         });
-        self.draw_legend(svg, frame);
-        let PlotArea { x, y, .. } = area;
-        match self.own_ticks(frame.width() / 60.0) {
-            Some(ticks) => {
-                let ticks = ticks.into_iter().map(|(at, label)| (x.share(at), label));
-                svg.axes_with(frame, ticks.collect(), y, self.axis_names());
-            }
-            None => svg.axes(frame, [x, y], self.axis_names()),
+        self.name_stretches(svg, &area);
+
+        let ticks = self.horizontal_ticks(frame.width() / DIGIT_WIDTH);
+        let tick_length = if self.labels_stretches() { 0.0 } else { 5.0 };
+        svg.lower_axis(frame, area.x, &ticks, tick_length);
+        svg.left_axis(frame, area.y, true);
+        let [across, up] = self.axis_names();
+        svg.formula(frame.center().x, bottom + 38.0, "middle", across, "");
+        svg.formula(room.x0 + 16.0, room.y0 + 15.0, "start", up, "");
+    }
+
+    /// Draws the levels, the marks, and the borders between the stretches.
+    fn draw_guides(&self, svg: &mut Svg, area: &PlotArea) {
+        for &LevelLine { value, colour } in &self.levels {
+            stroke(
+                svg,
+                &area.horizontal_line(value),
+                colour,
+                1.0,
+                Style::Dashed.dash(),
+            );
+        }
+        for &Mark { at, colour } in &self.marks {
+            stroke(svg, &area.vertical_line(at), colour, 1.0, None);
+        }
+        for stretch in self.stretches.iter().skip(1) {
+            let border = area.vertical_line(self.drawn_from_value(stretch.from));
+            stroke(svg, &border, Pen::Weak, 1.0, None);
         }
     }
 
-    /// Draws the levels, the marks, and the borders and names of the stretches.
-    fn draw_guides(&self, svg: &mut Svg, area: &PlotArea) {
-        for &LevelLine { value, colour } in &self.levels {
-            stroke(svg, &area.horizontal_line(value), colour, 1.0, true);
-        }
-        for &Mark { at, colour } in &self.marks {
-            stroke(svg, &area.vertical_line(at), colour, 1.0, false);
-        }
-        for (k, stretch) in self.stretches.iter().enumerate() {
-            let [from, to] = [stretch.from, stretch.to].map(|end| self.drawn_from_value(end));
-            let width = if k == 0 { 0.0 } else { 1.0 };
-            stroke(svg, &area.vertical_line(from), Pen::Weak, width, false);
-            let [left, right] = [from, to].map(|at| {
-                area.place([at.clamp(area.x.low, area.x.high), area.y.high])
-                    .x
+    /// Writes the name of each stretch above it, where there is room.
+    fn name_stretches(&self, svg: &mut Svg, area: &PlotArea) {
+        for stretch in &self.stretches {
+            let [left, right] = [stretch.from, stretch.to].map(|end| {
+                let at = self.drawn_from_value(end).clamp(area.x.low, area.x.high);
+                area.place([at, area.y.high]).x
             });
             if right - left > text_width(stretch.name) {
-                let y = area.frame.y0 + 12.0;
+                let y = area.frame.y0 - 11.0;
                 svg.text(left.midpoint(right), y, "middle", stretch.name, "");
             }
         }
@@ -164,37 +174,20 @@ impl Chart {
         }
     }
 
-    fn draw_legend(&self, svg: &mut Svg, frame: Rect) {
-        let left = frame.x1 + 12.0;
-        for (k, key) in self.keys.iter().take(MOST_NAMES).enumerate() {
-            let middle = frame.y0 + 10.0 + 21.0 * k as f64;
-            let offsets: &[f64] = match key.style {
-                Style::Dots => &[9.0],
-                _ => &[0.0, 18.0],
-            };
-            let style = match key.style {
-                Style::Beads => Style::Solid,
-                style => style,
-            };
-            let sample: Vec<_> = offsets
-                .iter()
-                .map(|x| Point::new(left + x, middle))
-                .collect();
-            curve(svg, &sample, key.colour, style);
-            svg.formula(left + 24.0, middle, "start", &key.name, "");
-        }
+    pub(super) fn legend_entries(&self) -> Vec<LegendEntry> {
+        self.keys.iter().map(LegendEntry::of_key).collect()
     }
 
-    pub(super) fn figure(self, title: &str) -> Svg {
-        let legend = self
-            .keys
-            .iter()
-            .map(|key| text_width(&key.name))
-            .fold(0.0, f64::max);
-        let frame = Rect::new(100.0, 40.0, 600.0, 360.0);
-        let mut svg = Svg::new(frame.x1 + legend + 46.0, frame.y1 + 54.0);
-        self.scaled().draw(&mut svg, frame, f64::INFINITY);
-        svg.heading(frame, title);
-        svg
+    /// A range that the chart's axis cannot have is left unused.
+    pub(super) fn figure(self, usual_title: &str, options: &FigureOptions) -> Svg {
+        let sheet = Sheet::new(usual_title, self.legend_entries(), options);
+        let mut chart = self.scaled();
+        if let Some(Ok(up)) = options.range.map(|range| range.drawn_on(&chart)) {
+            chart.zoom = Some([chart.horizontal_range(), up]);
+        }
+        let size = sheet.room().unwrap_or(USUAL_SIZE);
+        let mut svg = Svg::new(size.width, size.height);
+        chart.draw(&mut svg, size.to_rect(), f64::INFINITY);
+        sheet.finish(&svg)
     }
 }

@@ -1,39 +1,30 @@
 //! A field as a figure. The colours are one embedded image; the outline, contours and text stay
 //! vectors.
 
-use std::sync::Arc;
-
-use serde::{Deserialize, Serialize};
-
 use base64::{Engine, engine::general_purpose::STANDARD};
-use kurbo::{Point, Rect, Size, Vec2};
+use kurbo::{Point, Rect, Size};
 use resvg::tiny_skia::{ColorU8, Pixmap};
 
 use super::raster;
-use super::svg::{Axis, INK, Svg, path, widest};
-use crate::io::chart::EdgeStyle;
-use crate::io::picture::{ColourMap, Picture, Pose, Region, Relief, Scale};
+use super::svg::{INK, LINE_HEIGHT, Svg, path, text_width, upright_ticks, widest, wrapped};
+use crate::io::chart::{Axis, EdgeStyle, Tick};
+use crate::io::picture::{ColourMap, Picture, Region, Scale};
 use crate::math::{self, Curve, bounds};
-use crate::physics::diffusion::Domain;
-use crate::platform::wire;
+use crate::physics::diffusion::{Condition, Domain};
 
-/// The embedded image has this many pixels to one of the figure.
+/// The embedded image has at least this many pixels to one of the figure.
 const FINENESS: f64 = 2.0;
-/// Two panes stand this many pixels apart.
-const GAP: f64 = 26.0;
+/// A colour bar stands this far from its frame, and is this wide.
+const BAR: f64 = 16.0;
+/// The name of a colour bar is broken into lines of this width.
+const NAME_WIDTH: f64 = 124.0;
 
-/// Panes are a picture as it is looked at, with the one beside it if there is one.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Panes {
-    #[serde(with = "wire::Shared")]
-    pub(crate) picture: Arc<Picture>,
-    /// The captions say whose each field is.
-    pub(crate) captions: [String; 2],
-    /// The panes show this region, or with `None` the whole domain.
-    pub(crate) region: Option<Region>,
-    pub(crate) contours: bool,
-    /// A view in space has a pose.
-    pub(crate) pose: Option<Pose>,
+/// Writes the name of a quantity with its unit, if that is not empty.
+pub(super) fn with_unit(name: &str, unit: &str) -> String {
+    match unit.trim() {
+        "" => name.into(),
+        unit => format!("{name} ({unit})"),
+    }
 }
 
 /// Returns the region that shows all of a domain, with a margin.
@@ -50,15 +41,7 @@ pub(super) fn whole(domain: &Domain) -> Region {
 
 /// Returns the size of the frame within `most` that shows a region undistorted.
 pub(super) fn size(Region { reach, .. }: Region, most: Size) -> Size {
-    (Size::new(reach.re, reach.im) * (most.width / reach.re).min(most.height / reach.im)).round()
-}
-
-fn axes(Region { centre, reach }: Region) -> [Axis; 2] {
-    [(centre.re, reach.re), (centre.im, reach.im)].map(|(centre, reach)| Axis {
-        low: centre - reach,
-        high: centre + reach,
-        logarithmic: false,
-    })
+    (Size::new(reach.re, reach.im) * (most.width / reach.re).min(most.height / reach.im)).ceil()
 }
 
 /// Returns the shade of each pixel, interpolated on the mesh. It is NaN outside the domain.
@@ -120,14 +103,32 @@ fn image(svg: &mut Svg, frame: Rect, scale: &Scale, width: usize, shades: &[f32]
 
 /// A viewport shows a region of the user's plane in a frame of the figure.
 #[derive(Clone, Copy)]
-struct Viewport {
-    frame: Rect,
-    region: Region,
+pub(super) struct Viewport {
+    pub(super) frame: Rect,
+    pub(super) region: Region,
 }
 
 impl Viewport {
-    fn place(self, p: math::Point) -> Point {
-        let [x, y] = axes(self.region);
+    pub(super) fn axes(self) -> [Axis; 2] {
+        let low = self.region.centre - self.region.reach;
+        let high = self.region.centre + self.region.reach;
+        [[low.re, high.re], [low.im, high.im]].map(Axis::linear)
+    }
+
+    /// Returns the region that any rectangle of the figure shows, within the frame or not.
+    pub(super) fn region_of(self, rect: Rect) -> Region {
+        let Region { centre, reach } = self.region;
+        let across = reach.re / self.frame.width();
+        let up = reach.im / self.frame.height();
+        let offset = 2.0 * (rect.center() - self.frame.center());
+        Region {
+            centre: centre + math::Point::new(across * offset.x, -up * offset.y),
+            reach: math::Point::new(across * rect.width(), up * rect.height()),
+        }
+    }
+
+    pub(super) fn place(self, p: math::Point) -> Point {
+        let [x, y] = self.axes();
         let frame = self.frame;
         Point::new(
             frame.x0 + x.share(p.re) * frame.width(),
@@ -136,7 +137,7 @@ impl Viewport {
     }
 
     /// Returns the width of a pixel in the user's units.
-    fn pixel(self) -> f64 {
+    pub(super) fn pixel(self) -> f64 {
         2.0 * self.region.reach.re / self.frame.width()
     }
 
@@ -160,16 +161,18 @@ impl Viewport {
         lines.iter().map(|line| self.path(line)).collect()
     }
 
-    fn draw_colours(self, svg: &mut Svg, picture: &Picture) {
+    fn draw_colours(self, svg: &mut Svg, picture: &Picture, zoom: Option<f64>) {
         let frame = self.frame;
+        // A figure that is scaled up gets a finer image.
+        let fineness = zoom.map_or(FINENESS, |zoom| zoom.ceil().max(FINENESS));
         let nodes: Vec<_> = picture
             .mesh
             .nodes
             .iter()
-            .map(|&p| ((self.place(p) - frame.origin()) * FINENESS).to_point())
+            .map(|&p| ((self.place(p) - frame.origin()) * fineness).to_point())
             .collect();
-        let width = (frame.width() * FINENESS) as usize;
-        let height = (frame.height() * FINENESS) as usize;
+        let width = (frame.width() * fineness) as usize;
+        let height = (frame.height() * fineness) as usize;
         let shades = spread(&shades(picture, &nodes, width, height), width);
         image(svg, frame, &picture.scale, width, &shades);
     }
@@ -203,30 +206,20 @@ impl Viewport {
             .map(|interface| self.curve_path(domain, interface.curve))
             .collect();
         if !lines.is_empty() {
-            svg.stroke(&lines, "#fff", 2.4, "");
-            svg.stroke(&lines, INK, 1.0, "");
+            interface_line(svg, &lines);
         }
     }
 
     /// Draws each edge in the style of its condition.
     fn draw_edges(self, svg: &mut Svg, domain: &Domain) {
         for condition in domain.conditions() {
-            let style = EdgeStyle::of(condition);
             let lines: String = domain
                 .edges
                 .iter()
                 .filter(|edge| edge.condition == condition)
                 .map(|edge| self.curve_path(domain, edge.curve))
                 .collect();
-            let (colour, _) = super::curves::colour(style.pen);
-            if let Some([dash, gap]) = style.dashes {
-                // White gaps set the dashes off from any colour of the field.
-                svg.stroke(&lines, "#fff", 2.6, "");
-                let dashes = format!(r#"stroke-dasharray="{dash} {gap}""#);
-                svg.stroke(&lines, colour, 1.8, &dashes);
-            } else {
-                svg.stroke(&lines, colour, 1.8, r#"stroke-linecap="round""#);
-            }
+            styled_edge(svg, &lines, condition);
         }
     }
 
@@ -236,129 +229,122 @@ impl Viewport {
         for corner in singular {
             let centre = self.place(corner.user_at);
             if self.frame.contains(centre) {
-                let Point { x, y } = centre;
-                svg.add(&format!(
-                    r##"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" fill="#d1217a" stroke="#fff"/>"##
-                ));
+                singular_dot(svg, centre, radius);
             }
         }
     }
-}
 
-/// Draws the field with its lines, its boundary and its singular corners.
-pub(super) fn field(
-    svg: &mut Svg,
-    frame: Rect,
-    region: Region,
-    picture: &Picture,
-    has_contours: bool,
-) {
-    let viewport = Viewport { frame, region };
-    viewport.draw_colours(svg, picture);
-    viewport.draw_lines(svg, picture, has_contours);
-    viewport.draw_interfaces(svg, &picture.problem.domain);
-    viewport.draw_edges(svg, &picture.problem.domain);
-    viewport.draw_singular_corners(svg, picture);
-}
-
-fn scale_axis(scale: &Scale, logarithmic: bool) -> Axis {
-    Axis {
-        low: scale.low,
-        high: scale.high,
-        logarithmic,
+    /// Draws the field with its lines, its boundary and its singular corners. `zoom` is that of the
+    /// sheet.
+    pub(super) fn draw(
+        self,
+        svg: &mut Svg,
+        picture: &Picture,
+        has_contours: bool,
+        zoom: Option<f64>,
+    ) {
+        self.draw_colours(svg, picture, zoom);
+        self.draw_lines(svg, picture, has_contours);
+        self.draw_interfaces(svg, &picture.problem.domain);
+        self.draw_edges(svg, &picture.problem.domain);
+        self.draw_singular_corners(svg, picture);
     }
 }
 
-/// Returns the room that the labels of an upright axis need.
-fn label_room(axis: Axis) -> f64 {
-    widest(&axis.ticks(12.0)).ceil()
+pub(super) fn interface_line(svg: &mut Svg, lines: &str) {
+    svg.stroke(lines, "#fff", 2.4, "");
+    svg.stroke(lines, INK, 1.0, "");
 }
 
-/// Draws a colour bar to the right of a frame.
-pub(super) fn colour_bar(svg: &mut Svg, frame: Rect, scale: &Scale, logarithmic: bool, name: &str) {
-    let bar = Rect::new(frame.x1 + 16.0, frame.y0, frame.x1 + 32.0, frame.y1);
-    // Some renderers fade an image towards its rim, so it is more than a pixel wide.
-    let shades: Vec<_> = (0..=255_u8)
-        .rev()
-        .flat_map(|k| [f32::from(k) / 255.0; 32])
-        .collect();
-    image(svg, bar, scale, 32, &shades);
-    let mut lines = format!("M{} {}H{}V{}H{0}Z", bar.x0, bar.y0, bar.x1, bar.y1);
-    let ticks = scale_axis(scale, logarithmic).ticks(bar.height() / 38.0);
-    for (share, label) in &ticks {
-        let y = bar.y1 - share * bar.height();
-        lines += &path([Point::new(bar.x1, y), Point::new(bar.x1 + 4.0, y)]);
-        svg.text(bar.x1 + 7.0, y, "start", label, "");
+/// Draws some lines in the style of the edges that have a condition.
+pub(super) fn styled_edge(svg: &mut Svg, lines: &str, condition: Condition) {
+    let style = EdgeStyle::of(condition);
+    let (colour, _) = super::curves::colour(style.pen);
+    if let Some([dash, gap]) = style.dashes {
+        // White gaps set the dashes off from any colour of the field.
+        svg.stroke(lines, "#fff", 2.6, "");
+        let dashes = format!(r#"stroke-dasharray="{dash} {gap}""#);
+        svg.stroke(lines, colour, 1.8, &dashes);
+    } else {
+        svg.stroke(lines, colour, 1.8, r#"stroke-linecap="round""#);
     }
-    for end in scale.overflows() {
-        // The point says that the field goes past the scale.
-        let [red, green, blue] = scale.map.colour(end);
-        let rise = 10.0 - 20.0 * end;
-        let tip = format!(
-            "M{} {}l8 {rise}l8 {}Z",
-            bar.x0,
-            bar.y1 - end * bar.height(),
-            -rise
-        );
-        svg.add(&format!(
-            r#"<path d="{tip}" fill="rgb({red},{green},{blue})" stroke="{INK}"/>"#
-        ));
-    }
-    svg.stroke(&lines, INK, 1.0, "");
-    let x = (bar.x1 + widest(&ticks) + 22.0).min(svg.width - 10.0);
-    let y = bar.center().y;
-    svg.text(
-        x,
-        y,
-        "middle",
-        name,
-        &format!(r#"transform="rotate(-90 {x:.1} {y:.1})""#),
-    );
 }
 
-impl Panes {
-    pub(super) fn figure(&self, heading: &str) -> Svg {
-        let mut pictures = vec![&*self.picture];
-        pictures.extend(self.picture.beside.as_deref());
-        let region = self
-            .region
-            .unwrap_or_else(|| whole(&self.picture.problem.domain));
-        let scale = &self.picture.scale;
-        let most = Size::new(if pictures.len() == 1 { 520.0 } else { 400.0 }, 440.0);
-        let [x, y] = axes(region);
-        let size = self.pose.map_or_else(|| size(region, most), |_| most);
-        let left = if self.pose.is_some() {
-            10.0
-        } else {
-            label_room(y) + 42.0
-        };
-        let top = if self.captions[0].is_empty() {
-            40.0
-        } else {
-            62.0
-        };
-        let first = Rect::from_origin_size((left, top), size);
-        let frame = |k: usize| first + Vec2::new(k as f64 * (size.width + GAP), 0.0);
-        let last = frame(pictures.len() - 1);
-        let width = last.x1 + label_room(scale_axis(scale, false)) + 72.0;
-        let mut svg = Svg::new(width, last.y1 + 54.0);
-        for (k, picture) in pictures.into_iter().enumerate() {
-            if let Some(pose) = self.pose {
-                super::relief::draw(&mut svg, frame(k), &Relief::new(picture, pose, true));
-            } else {
-                field(&mut svg, frame(k), region, picture, self.contours);
-                svg.axes(frame(k), [x, y], ["x", if k == 0 { "y" } else { "" }]);
-            }
-            svg.caption(frame(k), &self.captions[k]);
-        }
-        colour_bar(&mut svg, last, scale, false, &self.picture.legend);
-        svg.heading(
-            Rect {
-                y0: 40.0,
-                ..first.union(last)
+pub(super) fn singular_dot(svg: &mut Svg, Point { x, y }: Point, radius: f64) {
+    svg.add(&format!(
+        r##"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" fill="#d1217a" stroke="#fff"/>"##
+    ));
+}
+
+/// A colour bar stands to the right of a frame, with its name above it.
+pub(super) struct ColourBar {
+    scale: Scale,
+    axis: Axis,
+    /// These are the lines of its name.
+    name: Vec<String>,
+}
+
+impl ColourBar {
+    pub(super) fn new(scale: Scale, logarithmic: bool, name: &str) -> Self {
+        Self {
+            scale,
+            axis: Axis {
+                logarithmic,
+                ..Axis::linear([scale.low, scale.high])
             },
-            heading,
-        );
-        svg
+            name: wrapped(name, NAME_WIDTH, 5),
+        }
+    }
+
+    /// Returns the width that it needs beside its frame.
+    pub(super) fn width(&self) -> f64 {
+        let labels = BAR + 7.0 + widest(&self.axis.ticks(20.0));
+        let names = self.name.iter().map(|line| text_width(line));
+        (BAR + names.fold(labels, f64::max) + 12.0).ceil()
+    }
+
+    /// Returns the height that its name needs above the frame.
+    pub(super) fn headroom(&self) -> f64 {
+        LINE_HEIGHT * self.name.len() as f64 + 14.0
+    }
+
+    pub(super) fn draw(&self, svg: &mut Svg, frame: Rect) {
+        let bar = Rect::new(frame.x1 + BAR, frame.y0, frame.x1 + 2.0 * BAR, frame.y1);
+        // Some renderers fade an image towards its rim, so it is more than a pixel wide.
+        let shades: Vec<_> = (0..=255_u8)
+            .rev()
+            .flat_map(|k| [f32::from(k) / 255.0; 32])
+            .collect();
+        image(svg, bar, &self.scale, 32, &shades);
+        let mut lines = format!("M{} {}H{}V{}H{0}Z", bar.x0, bar.y0, bar.x1, bar.y1);
+        for Tick { at, label } in upright_ticks(self.axis, bar.height()) {
+            let y = bar.y1 - self.axis.share(at) * bar.height();
+            lines += &path([Point::new(bar.x1, y), Point::new(bar.x1 + 4.0, y)]);
+            svg.text(bar.x1 + 7.0, y, "start", &label, "");
+        }
+        self.draw_tips(svg, bar);
+        svg.stroke(&lines, INK, 1.0, "");
+        for (k, line) in self.name.iter().rev().enumerate() {
+            svg.text(
+                bar.x0,
+                bar.y0 - 21.0 - LINE_HEIGHT * k as f64,
+                "start",
+                line,
+                "",
+            );
+        }
+    }
+
+    /// Draws a point at each end of the bar that the field goes past.
+    fn draw_tips(&self, svg: &mut Svg, bar: Rect) {
+        for end in self.scale.overflows() {
+            let [red, green, blue] = self.scale.map.colour(end);
+            let rise = 10.0 - 20.0 * end;
+            let base = bar.y1 - end * bar.height();
+            let tip = format!("M{} {base}l8 {rise}l8 {}Z", bar.x0, -rise);
+            svg.add(&format!(
+                r#"<path d="{tip}" fill="rgb({red},{green},{blue})" stroke="{INK}"/>"#
+            ));
+        }
     }
 }

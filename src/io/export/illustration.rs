@@ -2,9 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::heatmap::Panes;
 use super::tables::{cell, csv, text_cell};
-use super::{Format, raster};
+use super::{FigureOptions, Format, Panes, raster};
 use crate::io::chart::Chart;
 use crate::notation::maths::plain;
 
@@ -17,11 +16,11 @@ pub(crate) enum Illustration {
 
 impl Illustration {
     /// A chart can be a table of its curves too.
-    pub(crate) fn write(self, format: Format) -> Vec<u8> {
+    pub(crate) fn write(self, format: Format, options: &FigureOptions) -> Vec<u8> {
         match self {
             Self::Chart(_, chart) if format == Format::Csv => curve_table(&chart),
-            Self::Chart(heading, chart) => raster::encode(&chart.figure(&heading), format),
-            Self::Panes(heading, panes) => raster::encode(&panes.figure(&heading), format),
+            Self::Chart(heading, chart) => raster::encode(&chart.figure(&heading, options), format),
+            Self::Panes(heading, panes) => raster::encode(&panes.figure(&heading, options), format),
         }
     }
 }

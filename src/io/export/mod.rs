@@ -1,15 +1,21 @@
 //! Results for other programs and for people: figures, tables, grids, a Python module and reports.
 
+mod annotation;
 mod curves;
 mod heatmap;
 mod illustration;
+mod legend;
+mod options;
 pub(crate) mod origin;
 pub(crate) mod page;
+mod panes;
+mod placement;
 pub(crate) mod prose;
 mod python;
 pub(crate) mod race;
 mod raster;
 mod relief;
+mod sheet;
 pub(crate) mod summary;
 mod svg;
 pub(crate) mod tables;
@@ -31,8 +37,9 @@ use crate::physics::diffusion::{Extent, Field};
 use crate::physics::{Fault, Place};
 
 pub(crate) use curves::Plot;
-pub(crate) use heatmap::Panes;
 pub(crate) use illustration::Illustration;
+pub(crate) use options::{FigureOptions, FigureSize, LONGEST_TITLE, ValueRange};
+pub(crate) use panes::Panes;
 #[cfg(feature = "gui")]
 pub(crate) use raster::FONTS;
 pub(crate) use tables::Table;
@@ -131,17 +138,25 @@ pub(crate) struct Request {
     pub(crate) table: Table,
     pub(crate) view: View,
     pub(crate) points: Vec<[f64; 3]>,
+    pub(crate) options: FigureOptions,
 }
 
 impl Request {
-    fn draw_plot(&self, plot: Plot, title: &str) -> svg::Svg {
+    fn draw_plot(&self, plot: Plot, title: &str) -> Result<svg::Svg, Fault> {
         let outcome = &self.outcome;
         let heading = if title.is_empty() {
             outcome.title().into()
         } else {
             format!("{title}: {}", outcome.title())
         };
-        Chart::of_run(plot, &outcome.history, &outcome.solution, self.view).figure(&heading)
+        let chart = Chart::of_run(plot, outcome, self.view);
+        if let Some(Err(why)) = self.options.range.map(|range| range.drawn_on(&chart)) {
+            return Err(Fault::new(
+                Place::Whole,
+                format!("cannot be drawn in that range, since {why}"),
+            ));
+        }
+        Ok(chart.figure(&heading, &self.options))
     }
 
     fn draw_field(
@@ -152,16 +167,18 @@ impl Request {
     ) -> Result<svg::Svg, Fault> {
         let subject = Subject {
             reference,
+            split: self.outcome.case.split(),
             ..Subject::new(&self.outcome.solution, field, self.view)
         };
         let panes = Panes {
             picture: Arc::new(Renderer::default().paint(&subject)?),
+            draft: Box::new(self.outcome.case.draft.clone()),
             captions: [self.outcome.title().into(), String::new()],
             region: None,
             contours: true,
             pose: None,
         };
-        Ok(panes.figure(title))
+        Ok(panes.figure(title, &self.options))
     }
 
     fn draw(
@@ -174,7 +191,7 @@ impl Request {
             return Err(Fault::new(Place::Whole, lack));
         }
         match figure {
-            Figure::Plot(plot) => Ok(self.draw_plot(plot, title)),
+            Figure::Plot(plot) => self.draw_plot(plot, title),
             Figure::Field(field) => self.draw_field(field, title, reference),
         }
     }
@@ -200,7 +217,14 @@ impl Request {
             }
             Format::Csv => self.write_table()?,
             Format::Vtu => {
-                vtu::write(&outcome.solution, self.view.mode, &origin::remark(outcome))?.into()
+                let remark = origin::remark(outcome);
+                vtu::write(
+                    &outcome.solution,
+                    self.view.mode,
+                    outcome.case.split(),
+                    &remark,
+                )?
+                .into()
             }
             Format::Python => {
                 let module = python::write(title, &outcome.solution);
@@ -211,3 +235,6 @@ impl Request {
         })
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -5,7 +5,10 @@ use std::sync::Arc;
 
 use kurbo::{Rect, Size};
 
-use super::{Format, heatmap, raster, svg::Svg};
+use super::annotation::Annotation;
+use super::heatmap::{self, ColourBar, Viewport};
+use super::sheet::Sheet;
+use super::{FigureOptions, Format, raster, svg::Svg};
 use crate::io::Outcome;
 use crate::io::chart::{Chart, Pen, Style, Trace};
 use crate::io::picture::{ColourMap, Picture, Renderer, Scale, Subject};
@@ -16,6 +19,8 @@ use crate::physics::{Fault, Place};
 const FRAMES: usize = 20;
 /// One side's picture starts this many pixels after that of the side before.
 const PITCH: f64 = 305.0;
+/// The chart takes this much height, with its axes.
+const CHART_HEIGHT: f64 = 245.0;
 /// The scale is in exponents of ten, of the error over the largest |u|.
 const SCALE: Scale = Scale {
     map: ColourMap::Heat,
@@ -63,21 +68,32 @@ struct Animation<'a> {
     /// Errors are shown as shares of this, the largest |u|.
     peak: f64,
     chart: Chart,
+    sheet: Sheet<'a>,
 }
 
 impl<'a> Animation<'a> {
-    fn new(sides: &'a [Outcome], reference: &'a Arc<Solution>) -> Result<Self, Fault> {
+    fn new(
+        sides: &'a [Outcome],
+        reference: &'a Arc<Solution>,
+        options: &'a FigureOptions,
+    ) -> Result<Self, Fault> {
         let truth = Renderer::default().paint(&subject(reference, reference, Field::Solution))?;
         let peak = truth
             .values
             .iter()
             .fold(f64::MIN_POSITIVE, |most, u| most.max(u.abs()));
+        let chart = error_chart(sides);
+        let draft = &sides[0].case.draft;
+        let problem = &reference.problem;
+        let mut entries = chart.legend_entries();
+        entries.extend(Annotation { problem, draft }.legend_entries());
         Ok(Self {
             sides,
             reference,
             renderers: sides.iter().map(|_| Renderer::default()).collect(),
             peak,
-            chart: error_chart(sides),
+            chart,
+            sheet: Sheet::new(&draft.title, entries, options),
         })
     }
 
@@ -102,29 +118,28 @@ impl<'a> Animation<'a> {
         let sides = self.sides;
         let region = heatmap::whole(&self.reference.problem.domain);
         let size = heatmap::size(region, Size::new(290.0, 290.0));
-        let mut svg = Svg::new(150.0 + PITCH * sides.len() as f64, size.height + 270.0);
+        let bar = ColourBar::new(SCALE, true, "|error| / max |u|");
+        let top = bar.headroom();
+        let width = 40.0 + PITCH * sides.len() as f64 + bar.width();
+        let mut svg = Svg::new(width, top + size.height + CHART_HEIGHT);
         for (side, outcome) in sides.iter().enumerate() {
             let Some((record, solution)) = outcome.history.timeline.at_time(now) else {
                 continue;
             };
             let picture = self.error_picture(side, solution)?;
-            let centre = (195.0 + PITCH * side as f64, 36.0 + 0.5 * size.height);
+            let centre = (195.0 + PITCH * side as f64, top + 0.5 * size.height);
             let frame = Rect::from_center_size(centre, size).round();
-            heatmap::field(&mut svg, frame, region, &picture, false);
+            Viewport { frame, region }.draw(&mut svg, &picture, false, self.sheet.zoom());
             let method = outcome.case.plan().method.title();
-            svg.heading(frame, &format!("{method}: error {:.0e}", record.error));
+            let column = Rect::from_center_size(centre, (PITCH - 15.0, size.height));
+            svg.caption(column, &format!("{method}: error {:.0e}", record.error));
             if side + 1 == sides.len() {
-                heatmap::colour_bar(&mut svg, frame, &SCALE, true, "|error| / max |u|");
+                bar.draw(&mut svg, frame);
             }
         }
-        let below = Rect::new(
-            80.0,
-            size.height + 56.0,
-            svg.width - 140.0,
-            size.height + 216.0,
-        );
+        let below = Rect::new(0.0, svg.height - CHART_HEIGHT, svg.width, svg.height);
         self.chart.draw(&mut svg, below, now);
-        Ok(svg)
+        Ok(self.sheet.finish(&svg))
     }
 }
 
@@ -133,8 +148,9 @@ pub(crate) fn write(
     sides: &[Outcome],
     reference: &Arc<Solution>,
     format: Option<Format>,
+    options: &FigureOptions,
 ) -> Result<Vec<u8>, Fault> {
-    let mut animation = Animation::new(sides, reference)?;
+    let mut animation = Animation::new(sides, reference, options)?;
     let end = sides
         .iter()
         .map(|side| side.termination.seconds)

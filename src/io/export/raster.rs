@@ -3,7 +3,7 @@
 
 use krilla::{Document, geom::Size, page::PageSettings};
 use krilla_svg::{SurfaceExt, SvgSettings};
-use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::tiny_skia::{Color, Pixmap, Transform};
 use resvg::usvg::{Options, Tree};
 
 use super::{Format, svg::Svg};
@@ -12,6 +12,8 @@ use super::{Format, svg::Svg};
 const PNG_ZOOM: f64 = 3.0;
 /// An inch has 72 points of a PDF, and 96 pixels of an SVG.
 const POINTS_PER_PIXEL: f64 = 0.75;
+/// A PDF whose size is asked for in pixels is as large as that PNG, at 300 dots an inch.
+const POINTS_PER_DOT: f64 = 72.0 / 300.0;
 
 /// The fonts are for text, for bold text, and for the signs that those lack.
 pub(crate) static FONTS: [&[u8]; 3] = [
@@ -25,11 +27,12 @@ pub(super) fn encode(svg: &Svg, format: Format) -> Vec<u8> {
     match format {
         Format::Svg => svg.markup().into(),
         Format::Pdf => pdf(svg),
+        _ if svg.pixels.is_some() => png(&render(svg, 1.0)),
         _ => png(&render(svg, PNG_ZOOM)),
     }
 }
 
-fn tree(svg: &Svg) -> Tree {
+pub(super) fn tree(svg: &Svg) -> Tree {
     let mut options = Options::default();
     for font in FONTS {
         options.fontdb_mut().load_font_data(font.into());
@@ -38,9 +41,14 @@ fn tree(svg: &Svg) -> Tree {
 }
 
 fn pdf(svg: &Svg) -> Vec<u8> {
-    let width = (svg.width * POINTS_PER_PIXEL) as f32;
-    let height = (svg.height * POINTS_PER_PIXEL) as f32;
-    let size = Size::from_wh(width, height).expect("a figure has an area");
+    let unit = if svg.pixels.is_some() {
+        POINTS_PER_DOT
+    } else {
+        POINTS_PER_PIXEL
+    };
+    let points = svg.outer_size() * unit;
+    let size =
+        Size::from_wh(points.width as f32, points.height as f32).expect("a figure has an area");
     let mut document = Document::new();
     let mut page = document.start_page_with(PageSettings::new(size));
     let mut surface = page.surface();
@@ -51,8 +59,11 @@ fn pdf(svg: &Svg) -> Vec<u8> {
 }
 
 fn render(svg: &Svg, zoom: f64) -> Pixmap {
-    let mut pixels = Pixmap::new((svg.width * zoom) as u32, (svg.height * zoom) as u32)
-        .expect("a figure has an area");
+    let size = svg.outer_size() * zoom;
+    let mut pixels =
+        Pixmap::new(size.width as u32, size.height as u32).expect("a figure has an area");
+    // Scaling may leave a rim that the drawing's own ground covers only in part.
+    pixels.fill(Color::WHITE);
     resvg::render(
         &tree(svg),
         Transform::from_scale(zoom as f32, zoom as f32),
@@ -81,9 +92,9 @@ pub(super) fn png(pixels: &Pixmap) -> Vec<u8> {
 
 /// Writes an animation that rests on its last frame, and then starts again.
 pub(super) fn gif(frames: &[Svg]) -> Result<Vec<u8>, gif::EncodingError> {
-    let (width, height) = frames
-        .first()
-        .map_or((1, 1), |svg| (svg.width as u16, svg.height as u16));
+    let size = frames.first().map_or((1.0, 1.0).into(), Svg::outer_size);
+    let width = size.width as u16;
+    let height = size.height as u16;
     let mut encoder = gif::Encoder::new(Vec::new(), width, height, &[])?;
     encoder.set_repeat(gif::Repeat::Infinite)?;
     for (k, svg) in frames.iter().enumerate() {

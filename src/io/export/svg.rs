@@ -1,15 +1,23 @@
 //! A drawing in SVG, and the axes that every figure has. Lengths are pixels, with y downwards.
+//!
+//! No text is ever turned, since a turned u reads as an n.
 
 use std::fmt::Write;
 
-use kurbo::{Point, Rect};
+use kurbo::{Point, Rect, Size};
 
-use crate::io::picture::round_step;
+use super::FigureSize;
+use crate::io::chart::{Axis, Tick};
 use crate::notation::maths::{Typesetting, plain, spans};
-use crate::notation::{power_of_ten, tick};
 
 pub(super) const INK: &str = "#1c2430";
-const FONT_SIZE: f64 = 14.0;
+pub(super) const FONT_SIZE: f64 = 14.0;
+/// Lines of text stand this far apart.
+pub(super) const LINE_HEIGHT: f64 = 19.0;
+/// A digit is about this wide.
+pub(super) const DIGIT_WIDTH: f64 = 8.0;
+/// The ticks, numbers and name of a horizontal axis take this much height.
+pub(super) const AXIS_HEIGHT: f64 = 50.0;
 
 /// Escapes a text so that XML and HTML show it as it is.
 pub(super) fn escaped(text: &str) -> String {
@@ -21,85 +29,74 @@ pub(super) fn escaped(text: &str) -> String {
     xml::escape::escape_str_attribute(&allowed).into()
 }
 
-/// Returns about the width that a text will have, and seldom less.
+/// Returns about the width that a character will have, and seldom less.
+fn character_width(character: char) -> f64 {
+    let share = match character {
+        ' ' | '.' | ',' | ':' | ';' | '\'' | '!' | '|' | 'i' | 'j' | 'l' | 'I' => 0.3,
+        '(' | ')' | '/' | 'f' | 'r' | 't' => 0.4,
+        'm' | 'w' | 'M' | 'W' | '%' | '@' | '…' | '\u{2e80}'.. => 1.0,
+        'a'..='z' => 0.6,
+        _ if character.is_uppercase() => 0.74,
+        _ => 0.65,
+    };
+    share * FONT_SIZE
+}
+
+/// Returns about the width that a plain text will have, and seldom less.
 pub(super) fn text_width(text: &str) -> f64 {
-    0.6 * FONT_SIZE * plain(text).chars().count() as f64
+    text.chars().map(character_width).sum()
+}
+
+/// Does [`text_width`] for a text with formulas.
+pub(super) fn formula_width(source: &str) -> f64 {
+    text_width(&plain(source))
 }
 
 /// Returns the width of the widest label.
-pub(super) fn widest(ticks: &[(f64, String)]) -> f64 {
-    ticks
-        .iter()
-        .map(|(_, label)| text_width(label))
-        .fold(0.0, f64::max)
+pub(super) fn widest(ticks: &[Tick]) -> f64 {
+    let widths = ticks.iter().map(|tick| text_width(&tick.label));
+    widths.fold(0.0, f64::max).ceil()
 }
 
-/// An axis is a range of values. On a logarithmic axis they are exponents of ten.
-#[derive(Clone, Copy)]
-pub(super) struct Axis {
-    pub(super) low: f64,
-    pub(super) high: f64,
-    pub(super) logarithmic: bool,
+/// Returns how many bytes of a text fill a line. It ends between two words, if it can.
+fn line_length(text: &str, room: f64) -> usize {
+    let mut width = 0.0;
+    for (index, character) in text.char_indices() {
+        width += character_width(character);
+        if width > room && index > 0 {
+            let is_between_words = character.is_whitespace();
+            let last_space = text[..index].rfind(char::is_whitespace);
+            return last_space.filter(|_| !is_between_words).unwrap_or(index);
+        }
+    }
+    text.len()
 }
 
-impl Axis {
-    pub(super) fn share(self, value: f64) -> f64 {
-        (value - self.low) / (self.high - self.low)
+/// Breaks a plain text into lines that are no wider than `room`. One that needs more than `most`
+/// lines is cut short.
+pub(super) fn wrapped(text: &str, room: f64, most: usize) -> Vec<String> {
+    let mut lines = Vec::new();
+    let mut rest = text.trim();
+    while !rest.is_empty() && lines.len() < most {
+        let is_cut = lines.len() + 1 == most && text_width(rest) > room;
+        let ending = if is_cut { "…" } else { "" };
+        let (line, after) = rest.split_at(line_length(rest, room - text_width(ending)));
+        lines.push(format!("{line}{ending}"));
+        rest = after.trim_start();
     }
+    lines
+}
 
-    /// Returns at most about `count` round values, each as its share of the axis and its label.
-    pub(super) fn ticks(self, count: f64) -> Vec<(f64, String)> {
-        let step = round_step((self.high - self.low) / count.max(1.5));
-        if self.logarithmic && self.high - self.low < 2.5 {
-            return self.minor_ticks();
-        }
-        let step = if self.logarithmic {
-            step.max(1.0)
-        } else {
-            step
-        };
-        let first = (self.low / step).ceil() as i64;
-        let last = (self.high / step).floor() as i64;
-        let mut ticks = Vec::new();
-        for k in (first..=last).take(50) {
-            let value = k as f64 * step;
-            let label = if self.logarithmic {
-                power_of_ten(value as i32)
-            } else {
-                tick(value, step)
-            };
-            ticks.push((self.share(value), label));
-        }
-        ticks
-    }
-
-    /// Returns the ticks of a logarithmic axis that spans few powers of ten.
-    fn minor_ticks(self) -> Vec<(f64, String)> {
-        let [low, high] = [self.low, self.high].map(|power| 10_f64.powf(power));
-        let step = round_step((high - low) / 5.0);
-        let values: Vec<f64> = if self.high - self.low < 0.7 {
-            (0..8)
-                .map(|k| ((low / step).ceil() + f64::from(k)) * step)
-                .collect()
-        } else {
-            (0..4)
-                .flat_map(|k| {
-                    [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(self.low.floor() as i32 + k))
-                })
-                .collect()
-        };
-        let shown = values
-            .into_iter()
-            .filter(|value| (low..=high).contains(value));
-        shown
-            .map(|value| (self.share(value.log10()), tick(value, step.min(value))))
-            .collect()
-    }
+/// Returns the ticks of an upright axis of this height.
+pub(super) fn upright_ticks(axis: Axis, height: f64) -> Vec<Tick> {
+    axis.ticks(height / 38.0)
 }
 
 pub(super) struct Svg {
     pub(super) width: f64,
     pub(super) height: f64,
+    /// The whole drawing is scaled to this size, if one was asked for.
+    pub(super) pixels: Option<FigureSize>,
     body: String,
 }
 
@@ -123,8 +120,25 @@ impl Svg {
         Self {
             width: width.ceil(),
             height: height.ceil(),
+            pixels: None,
             body: String::new(),
         }
+    }
+
+    /// Returns the size of the finished SVG, in pixels.
+    pub(super) fn outer_size(&self) -> Size {
+        match self.pixels {
+            Some(pixels) => Size::new(pixels.width.into(), pixels.height.into()),
+            None => Size::new(self.width, self.height),
+        }
+    }
+
+    /// Adds another drawing, with its upper left corner at a point.
+    pub(super) fn insert(&mut self, other: &Self, Point { x, y }: Point) {
+        let body = &other.body;
+        self.add(&format!(
+            r#"<g transform="translate({x:.0} {y:.0})">{body}</g>"#
+        ));
     }
 
     /// Adds markup, in which any text of a user is already escaped.
@@ -193,90 +207,38 @@ impl Svg {
 
     /// Writes a plain line just above a frame.
     pub(super) fn caption(&mut self, frame: Rect, text: &str) {
-        self.fitted(
-            frame.center().x,
-            frame.y0 - 13.0,
-            frame.width() + 20.0,
-            text,
-            "",
-        );
+        let room = frame.width() + 4.0;
+        // A text that would leave its room is set smaller, and then cut short.
+        let shrink = (room / (text_width(text) + 1.0)).clamp(0.7, 1.0);
+        let size = format!(r#"font-size="{:.1}""#, shrink * FONT_SIZE);
+        for line in wrapped(text, room / shrink, 1) {
+            self.text(frame.center().x, frame.y0 - 13.0, "middle", &line, &size);
+        }
     }
 
-    /// Writes a title above a frame.
-    pub(super) fn heading(&mut self, frame: Rect, text: &str) {
-        let x = frame.center().x;
-        self.fitted(
-            x,
-            frame.y0 - 18.0,
-            2.0 * x.min(self.width - x),
-            text,
-            r#"font-weight="600" "#,
-        );
-    }
-
-    /// A text that would leave its room is set smaller, and then cut short.
-    fn fitted(&mut self, x: f64, y: f64, room: f64, text: &str, more: &str) {
-        let shrink = (room / text_width(text)).clamp(0.65, 1.0);
-        let most = (room / (shrink * text_width("m"))).round() as usize;
-        let shown: String = text
-            .chars()
-            .take(most)
-            .chain(text.chars().nth(most).map(|_| '…'))
-            .collect();
-        self.text(
-            x,
-            y,
-            "middle",
-            &shown,
-            &format!(r#"{more}font-size="{:.1}""#, shrink * FONT_SIZE),
-        );
-    }
-
-    /// Draws a frame with ticks, numbers and names on its lower and left sides. An upright axis
-    /// with no name has no numbers.
-    pub(super) fn axes(&mut self, frame: Rect, [x, y]: [Axis; 2], names: [&str; 2]) {
-        let across = x.ticks(frame.width() / (widest(&x.ticks(8.0)) + 22.0).max(55.0));
-        self.axes_with(frame, across, y, names);
-    }
-
-    /// Draws the same frame with the given ticks along its lower side.
-    pub(super) fn axes_with(
-        &mut self,
-        frame: Rect,
-        across: Vec<(f64, String)>,
-        y: Axis,
-        names: [&str; 2],
-    ) {
+    /// Draws a frame, with ticks of a `length` and their labels along its lower side.
+    pub(super) fn lower_axis(&mut self, frame: Rect, axis: Axis, ticks: &[Tick], length: f64) {
         let Rect { x0, y0, x1, y1 } = frame;
         let mut lines = format!("M{x0:.1} {y0:.1}H{x1:.1}V{y1:.1}H{x0:.1}Z");
-        for (share, label) in across {
-            let at = x0 + share * frame.width();
-            _ = write!(lines, "M{at:.1} {y1:.1}v5");
-            self.text(at, y1 + 16.0, "middle", &label, "");
-        }
-        let ticks = y.ticks(frame.height() / 38.0);
-        for (share, label) in &ticks {
-            let at = y1 - share * frame.height();
-            _ = write!(lines, "M{x0:.1} {at:.1}h-5");
-            self.text(
-                x0 - 8.0,
-                at,
-                "end",
-                if names[1].is_empty() { "" } else { label },
-                "",
-            );
+        for Tick { at, label } in ticks {
+            let x = x0 + axis.share(*at) * frame.width();
+            _ = write!(lines, "M{x:.1} {y1:.1}v{length}");
+            self.text(x, y1 + 17.0, "middle", label, "");
         }
         self.stroke(&lines, INK, 1.0, "");
-        self.formula(frame.center().x, y1 + 38.0, "middle", names[0], "");
-        let left = (x0 - widest(&ticks) - 22.0).max(9.0);
-        let middle = frame.center().y;
-        self.formula(
-            left,
-            middle,
-            "middle",
-            names[1],
-            &format!(r#"transform="rotate(-90 {left:.1} {middle:.1})""#),
-        );
+    }
+
+    /// Draws ticks along the left side of a frame, with their labels if it `has_labels`.
+    pub(super) fn left_axis(&mut self, frame: Rect, axis: Axis, has_labels: bool) {
+        let mut lines = String::new();
+        for Tick { at, label } in upright_ticks(axis, frame.height()) {
+            let y = frame.y1 - axis.share(at) * frame.height();
+            _ = write!(lines, "M{:.1} {y:.1}h-5", frame.x0);
+            if has_labels {
+                self.text(frame.x0 - 8.0, y, "end", &label, "");
+            }
+        }
+        self.stroke(&lines, INK, 1.0, "");
     }
 
     pub(super) fn markup(&self) -> String {
@@ -284,9 +246,14 @@ impl Svg {
             width,
             height,
             body,
+            ..
         } = self;
+        let Size {
+            width: outer_width,
+            height: outer_height,
+        } = self.outer_size();
         format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="Inter, Helvetica, Arial, sans-serif" font-size="{FONT_SIZE}" fill="{INK}" stroke-linejoin="round">
+            r##"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{outer_width}" height="{outer_height}" viewBox="0 0 {width} {height}" font-family="Inter, Helvetica, Arial, sans-serif" font-size="{FONT_SIZE}" fill="{INK}" stroke-linejoin="round">
 <rect width="100%" height="100%" fill="#fff"/>
 {body}</svg>
 "##

@@ -5,7 +5,7 @@ use std::fmt::{Display, Write};
 
 use crate::io::picture::{Detail, DisplayMesh};
 use crate::math::{Jet3, Site, relative};
-use crate::numerics::solution::Solution;
+use crate::numerics::solution::{Solution, Split};
 use crate::physics::Fault;
 
 /// A prism has this many layers of cells.
@@ -66,9 +66,15 @@ fn tamed_gradients(mesh: &DisplayMesh, layer: &[Jet3]) -> Vec<f64> {
 }
 
 /// Writes the arrays of u, its gradient, its two parts and any eigenmodes.
-fn point_data(solution: &Solution, mesh: &DisplayMesh, sites: &[Site], mode: usize) -> String {
+fn point_data(
+    solution: &Solution,
+    mesh: &DisplayMesh,
+    sites: &[Site],
+    mode: usize,
+    split: Split,
+) -> String {
     let jets = solution.jets_at(sites, mode);
-    let singular = solution.singular_part(sites, mode);
+    let singular = solution.singular_part(sites, mode, split);
     let gradients = jets
         .chunks(mesh.nodes.len())
         .flat_map(|layer| tamed_gradients(mesh, layer));
@@ -134,7 +140,12 @@ impl Cells {
     }
 }
 
-pub(super) fn write(solution: &Solution, mode: usize, remark: &str) -> Result<String, Fault> {
+pub(super) fn write(
+    solution: &Solution,
+    mode: usize,
+    split: Split,
+    remark: &str,
+) -> Result<String, Fault> {
     let prism = solution.problem.extent.prism();
     let mesh = DisplayMesh::new(
         &solution.problem.domain,
@@ -160,7 +171,7 @@ pub(super) fn write(solution: &Solution, mode: usize, remark: &str) -> Result<St
             .flat_map(|&z| mesh.nodes.iter().flat_map(move |p| [p.re, p.im, z])),
     );
 
-    let data = point_data(solution, &mesh, &sites, mode);
+    let data = point_data(solution, &mesh, &sites, mode, split);
     let cells = if prism.is_some() {
         Cells::of_prism(&mesh)
     } else {

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::{App, PointTable, Shell};
 use crate::io;
 use crate::io::chart::Chart;
-use crate::io::export::{Figure, Format, Illustration, Panes, Request, Table};
+use crate::io::export::{Figure, FigureOptions, Format, Illustration, Panes, Request, Table};
 use crate::jobs::worker::FileContents;
+use crate::model::Draft;
 use crate::physics::diffusion::Extent;
 use crate::platform::disk;
 use crate::studio::state::{Product, Tab};
@@ -27,6 +28,15 @@ impl Shell {
         }
         self.notice = Some(disk::written(path));
         Ok(())
+    }
+
+    /// Returns what was on the screen when a figure was asked for.
+    pub(super) fn illustration_of(&self, product: Product) -> Result<&Illustration, &'static str> {
+        let found = self
+            .illustrations
+            .iter()
+            .find(|(asked, _)| *asked == product);
+        found.map(|(_, illustration)| illustration).ok_or(UNSOLVED)
     }
 
     pub(super) fn choose_points(&mut self, path: &Path, extent: Extent) -> Result<(), String> {
@@ -59,8 +69,15 @@ impl App {
     fn panes(&self) -> Option<Panes> {
         let shown = self.study.shown()?;
         let canvas = &self.viewer.canvas;
+        // An outdated picture must not get the labels of the problem as it is now.
+        let draft = if self.study.is_outdated(shown) {
+            Draft::default()
+        } else {
+            self.document.case.draft.clone()
+        };
         Some(Panes {
             picture: Arc::clone(&shown.picture),
+            draft: Box::new(draft),
             captions: shown.captions.clone(),
             region: canvas.region(&self.document.case.draft.outlines),
             contours: self.viewer.preferences.contours,
@@ -98,11 +115,12 @@ impl App {
         let format = Format::of(&path).unwrap_or(Format::Png);
         let contents = match product {
             Product::Picture | Product::Plot(_) => {
-                let mut illustrations = self.shell.illustrations.iter();
-                let (_, illustration) = illustrations
-                    .find(|(asked, _)| *asked == product)
-                    .ok_or(UNSOLVED)?;
-                FileContents::Illustration(illustration.clone(), format)
+                let illustration = self.shell.illustration_of(product)?;
+                let options = match format {
+                    Format::Csv => FigureOptions::default(),
+                    _ => self.shell.dialogs.figure.options(illustration)?,
+                };
+                FileContents::Illustration(illustration.clone(), format, options)
             }
             Product::Sweep => {
                 let sweep = self.study.shown_sweep().ok_or(UNSOLVED)?;
@@ -145,6 +163,7 @@ impl App {
             table,
             view: study.look.view,
             points: self.shell.points.points.clone(),
+            options: FigureOptions::default(),
         })))
     }
 }

@@ -4,10 +4,12 @@
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
+use crate::io::Outcome;
 use crate::io::chart::{Chart, Pen, Style, Trace};
+use crate::io::export::heatmap::with_unit;
 use crate::io::phases::PhaseAxis;
 use crate::numerics::solution::{Solution, View};
-use crate::numerics::train::{History, Record};
+use crate::numerics::train::Record;
 
 /// This says what a figure of a run shows. All but the last are plotted against the iteration.
 #[derive(
@@ -120,6 +122,17 @@ impl<'a> RunCurves<'a> {
 }
 
 impl Solution {
+    /// Names the two parts of the loss beside the equation's: that of values, and that of fluxes.
+    pub(crate) fn edge_loss_titles(&self) -> [String; 2] {
+        let domain = &self.problem.domain;
+        if self.is_on_patches() {
+            // Each also holds the jumps from patch to patch.
+            ["Mismatch of u".into(), "Mismatch of flux".into()]
+        } else {
+            [domain.essential_title(), domain.natural_title()]
+        }
+    }
+
     /// Returns a term's γ against z, in so many equal steps along a prism's edge. A plane problem
     /// gives no points.
     pub(crate) fn gamma_along_edge(&self, term: usize, mode: usize, steps: u32) -> CurvePoints {
@@ -150,18 +163,23 @@ fn term_names(solution: &Solution) -> Vec<String> {
 }
 
 fn loss_traces(curves: RunCurves, solution: &Solution) -> Vec<Trace> {
-    let natural = solution.problem.domain.natural_title();
+    let [essential, natural] = solution.edge_loss_titles();
     let mut traces = vec![solid(
         "total",
         0,
         curves.points(|record| record.loss.total()),
     )];
-    for (part, name) in ["equation", "Dirichlet", &natural].into_iter().enumerate() {
+    for (part, name) in ["equation", &essential, &natural].into_iter().enumerate() {
         if let Some(points) = curves.loss_part(part) {
             traces.push(solid(name, traces.len(), points));
         }
     }
     traces
+}
+
+fn error_trace(curves: RunCurves, outcome: &Outcome) -> Trace {
+    let pen = Pen::of_method(outcome.case.plan().method);
+    Trace::new(outcome.title(), pen, Style::Solid, curves.error())
 }
 
 fn gamma_traces(curves: RunCurves, solution: &Solution) -> Vec<Trace> {
@@ -194,12 +212,9 @@ fn edge_traces(solution: &Solution, mode: usize) -> Vec<Trace> {
 
 impl Chart {
     /// Makes the chart of a figure. If the run has several phases, each gets a stretch of the axis.
-    pub(in crate::io::export) fn of_run(
-        plot: Plot,
-        run: &History,
-        solution: &Solution,
-        view: View,
-    ) -> Self {
+    pub(in crate::io::export) fn of_run(plot: Plot, outcome: &Outcome, view: View) -> Self {
+        let run = &outcome.history;
+        let solution = &*outcome.solution;
         let records = &run.records;
         let has_phases = plot != Plot::Edge
             && records
@@ -213,7 +228,7 @@ impl Chart {
         let is_prism = solution.problem.extent.prism().is_some();
         let (title, series) = match plot {
             Plot::Loss => ("loss", loss_traces(curves, solution)),
-            Plot::Convergence => ("relative error", vec![solid("error", 0, curves.error())]),
+            Plot::Convergence => ("relative error", vec![error_trace(curves, outcome)]),
             Plot::Gamma if is_prism => (
                 "root mean square of γ along the edge",
                 gamma_traces(curves, solution),
@@ -228,10 +243,16 @@ impl Chart {
             Plot::Convergence => true,
             Plot::Gamma | Plot::Eigenvalues | Plot::Edge => false,
         };
-        let across = if plot == Plot::Edge { "z" } else { "iteration" };
+        let title = if plot == Plot::Edge {
+            // A chart's title would take a dollar sign for the start of a formula.
+            let length = outcome.case.draft.meaning.length.replace('$', "");
+            format!("{title} against {}", with_unit("z", &length))
+        } else {
+            title.into()
+        };
         let chart = Self {
-            title: title.into(),
-            across,
+            title,
+            across: "iteration",
             logarithmic,
             series,
             ..Self::default()

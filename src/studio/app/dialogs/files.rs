@@ -7,7 +7,7 @@ use egui::{Context, Key, TextEdit, Ui};
 
 use super::{Dialog, Dialogs, Pick};
 use crate::io;
-use crate::io::export::Table;
+use crate::io::export::{Format, Table};
 use crate::io::{OUTLINE_EXTENSIONS, RUN_EXTENSION};
 use crate::notation::Choice;
 use crate::platform::{IN_BROWSER, disk};
@@ -55,6 +55,14 @@ impl Purpose {
 
     pub(super) fn writes(self) -> bool {
         matches!(self, Self::Save | Self::SaveRun | Self::Export(_))
+    }
+
+    /// Returns the picture or the plot that is to be exported, if that is the purpose.
+    fn figure(self) -> Option<Product> {
+        match self {
+            Self::Export(product @ (Product::Picture | Product::Plot(_))) => Some(product),
+            _ => None,
+        }
     }
 
     /// Returns the path with the extension that says what it will hold.
@@ -109,8 +117,8 @@ fn typed_path(text: &str) -> PathBuf {
 }
 
 impl Dialogs {
-    /// Opens the system's file dialog. `current` is the problem's file. Other files are suggested
-    /// in the folder that was last used.
+    /// Opens the system's file dialog, or for a figure our own, which has its title, size and range.
+    /// `current` is the problem's file. Other files are suggested in the folder that was last used.
     pub(in crate::studio) fn choose_file(
         &mut self,
         ctx: &Context,
@@ -137,7 +145,12 @@ impl Dialogs {
             .unwrap_or(usual);
         self.suggestion = disk::absolute(&path);
 
-        self.open = Some(Dialog::Waiting(purpose, self.pick(ctx, purpose)));
+        self.open = Some(if purpose.figure().is_some() {
+            self.figure.start_afresh();
+            self.path_field(purpose)
+        } else {
+            Dialog::Waiting(purpose, self.pick(ctx, purpose))
+        });
     }
 
     fn path_field(&self, purpose: Purpose) -> Dialog {
@@ -218,15 +231,47 @@ impl App {
         true
     }
 
+    /// Shows the fields of a figure, if the path is that of one.
+    fn figure_fields(&mut self, ui: &mut Ui, field: &mut PathField) {
+        let path = field.purpose.completed(field.path.trim().into());
+        let mut form = std::mem::take(&mut self.shell.dialogs.figure);
+        if let Some(product) = field.purpose.figure()
+            && let Ok(illustration) = self.shell.illustration_of(product)
+            && Format::of(&path) != Some(Format::Csv)
+            && form.show(ui, illustration)
+        {
+            field.forget_failure();
+        }
+        self.shell.dialogs.figure = form;
+    }
+
+    /// Hands a figure's path to the system's dialog, unless one of its fields is wrong.
+    fn browse(&mut self, ctx: &Context, field: &PathField, product: Product) -> Result<(), String> {
+        let illustration = self.shell.illustration_of(product)?;
+        self.shell.dialogs.figure.options(illustration)?;
+        let dialogs = &mut self.shell.dialogs;
+        dialogs.suggestion = field.purpose.completed(typed_path(&field.path));
+        dialogs.open = Some(Dialog::Waiting(
+            field.purpose,
+            dialogs.pick(ctx, field.purpose),
+        ));
+        Ok(())
+    }
+
     pub(super) fn path(&mut self, ui: &mut Ui, field: &mut PathField) -> bool {
         let saving = field.purpose.writes();
         ui.heading(field.purpose.title());
         if field.failure.is_none() && !IN_BROWSER {
-            widgets::remark(
-                ui,
-                "Type the file's path. On Linux the system's own dialog needs a desktop portal \
-                 or zenity.",
+            let other_way = if field.purpose.figure().is_some() {
+                ", or browse for it"
+            } else {
+                ""
+            };
+            let words = format!(
+                "Type the file's path{other_way}. On Linux the system's own dialog needs a desktop \
+                 portal or zenity."
             );
+            widgets::remark(ui, &words);
         }
         let edit = ui
             .add(TextEdit::singleline(&mut field.path).desired_width(f32::INFINITY))
@@ -241,6 +286,7 @@ impl App {
         if saving && field.purpose.extensions().len() > 1 {
             field.choose_format(ui);
         }
+        self.figure_fields(ui, field);
         if edit.changed() {
             field.forget_failure();
         }
@@ -256,7 +302,19 @@ impl App {
         } else {
             "Open"
         };
-        let [confirm, cancel] = widgets::buttons(ui, [verb, "Cancel"]);
+        let figure = field.purpose.figure().filter(|_| !IN_BROWSER);
+        let buttons = ui.horizontal(|ui| {
+            [
+                ui.button(verb).clicked(),
+                figure.is_some() && ui.button("Browse…").clicked(),
+                ui.button("Cancel").clicked(),
+            ]
+        });
+        let [confirm, browse, cancel] = buttons.inner;
+        if browse && let Some(product) = figure {
+            field.failure = self.browse(ui.ctx(), field, product).err();
+            return field.failure.is_none();
+        }
         if !(confirm || entered) || field.path.trim().is_empty() {
             return cancel;
         }
