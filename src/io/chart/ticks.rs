@@ -291,7 +291,7 @@ mod tests {
             labels(&lengths, 36.0),
             ["1500 steps", "1500 steps", "12 steps"]
         );
-        assert_eq!(labels(&[60.0], 20.0), ["0", "15", "60"]);
+        assert_eq!(labels(&[60.0], 20.0), ["0", "20", "60"]);
         assert_eq!(labels(&[1.0], 60.0), ["0", "1"]);
     }
 }

@@ -55,6 +55,8 @@ fn outward(corner: &Corner) -> Vec2 {
         Some(sector) if corner.flanks.is_none() => {
             on_paper(corner.ray(sector.from + 0.5 * sector.angle))
         }
+        // Behind a crack's tip is the crack itself.
+        Some(_) if corner.angle > 1.9 * PI => on_paper(corner.ray(0.75 * PI)),
         Some(_) => -on_paper(corner.ray(0.5 * corner.angle)),
     }
 }
@@ -171,6 +173,9 @@ impl<'a> Annotation<'a> {
                 Some((_, edges)) => edges.push(edge.id),
                 None => groups.push((caption, vec![edge.id])),
             }
+        }
+        for (_, edges) in &mut groups {
+            edges.sort_by_key(|id| (id.outline, id.index));
         }
         let mut entries = Vec::new();
         for (caption, edges) in &groups {
@@ -321,7 +326,7 @@ impl Labeller<'_> {
             let Some(words) = self.singularity(corner) else {
                 continue;
             };
-            let label = framed(format!("{} · {words}", tag(corner.id)), Pen::Singular);
+            let label = framed(format!("{}, {words}", tag(corner.id)), Pen::Singular);
             if self
                 .placement
                 .put_near(label, self.place(corner.at), outward(corner))
@@ -362,7 +367,7 @@ impl Labeller<'_> {
     fn berths_along(&self, curve: Curve, sides: &[f64]) -> Vec<Berth> {
         let mut berths = Vec::new();
         for side in sides {
-            for fraction in [0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8] {
+            for fraction in [0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.1, 0.9] {
                 let at = curve.point(fraction);
                 berths.push(Berth {
                     anchor: self.place(at),
@@ -378,6 +383,7 @@ impl Labeller<'_> {
     fn edges(&mut self) {
         let annotation = self.annotation;
         let pixel = self.viewport.pixel() / annotation.problem.domain.scale;
+        let mut labelled = Vec::new();
         for pieces in annotation.drawn_edges() {
             let edge = &pieces[(pieces.len() - 1) / 2];
             let length: f64 = pieces.iter().map(|piece| piece.curve.length()).sum();
@@ -399,8 +405,15 @@ impl Labeller<'_> {
             // The right of a crack's face is the side of its other face.
             let sides: &[f64] = if edge.is_crack { &[-1.0] } else { &[1.0, -1.0] };
             let berths = self.berths_along(edge.curve, sides);
-            self.placement
-                .put_beside(label, &berths, &[Cover::Nothing, Cover::Field]);
+            // Saying the same again is not worth hiding some of the field.
+            let covers: &[Cover] = if labelled.contains(&caption) {
+                &[Cover::Nothing]
+            } else {
+                &[Cover::Nothing, Cover::Field]
+            };
+            if self.placement.put_beside(label, &berths, covers) {
+                labelled.push(caption);
+            }
         }
     }
 

@@ -153,7 +153,7 @@ impl Request {
         if let Some(Err(why)) = self.options.range.map(|range| range.drawn_on(&chart)) {
             return Err(Fault::new(
                 Place::Whole,
-                format!("cannot be drawn in that range, since {why}"),
+                format!("cannot be plotted in that range, since {why}"),
             ));
         }
         Ok(chart.figure(&heading, &self.options))

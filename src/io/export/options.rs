@@ -97,7 +97,7 @@ impl ValueRange {
         } else if low > 0.0 {
             Ok(self.0.map(f64::log10))
         } else {
-            Err("this plot's axis is logarithmic: give a range above zero, such as 1e-6 to 1")
+            Err("the plot's axis is logarithmic: give a range above zero, such as 1e-6 to 1")
         }
     }
 }

@@ -141,7 +141,7 @@ fn a_figure_takes_its_size_title_and_range() {
     assert!(markup.contains(r#"width="801" height="333""#));
     assert_eq!(texts[0], "Mine");
     assert!(
-        texts.contains(&"−40".into()) && texts.contains(&"1 · λ = 2/3".into()),
+        texts.contains(&"−40".into()) && texts.contains(&"1, λ = 2/3".into()),
         "{texts:?}"
     );
     request.format = Format::Png;

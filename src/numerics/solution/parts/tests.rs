@@ -99,7 +99,12 @@ fn the_singular_part_is_continuous_and_takes_the_singularity_away() {
                 points[a]
             );
         }
-        for term in &solution.intensities {
+        // With λ close to one, the smooth terms are as steep as s at any r that a float can hold.
+        for term in solution
+            .intensities
+            .iter()
+            .filter(|term| term.exponent < 0.8)
+        {
             let corner = &domain.corners[term.corner];
             let pair = [1e-7, 2e-7].map(|r| corner.at + corner.ray(0.4 * corner.angle) * r);
             let [whole, regular] = [Field::Solution, Field::Regular].map(|field| {

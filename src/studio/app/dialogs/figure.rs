@@ -1,6 +1,6 @@
 //! The fields in which the user gives an exported figure a title, a size and a range.
 
-use egui::{Grid, TextEdit, Ui};
+use egui::{Grid, Id, TextEdit, Ui};
 
 use crate::io::export::{FigureOptions, Illustration, LONGEST_TITLE, ValueRange};
 use crate::notation::rounded;
@@ -30,6 +30,11 @@ fn usual_range(illustration: &Illustration) -> [f64; 2] {
     }
 }
 
+/// Makes a field that keeps the focus while messages come and go above it.
+fn field<'a>(text: &'a mut String, name: &str) -> TextEdit<'a> {
+    TextEdit::singleline(text).id(Id::unique(("figure", name)))
+}
+
 impl FigureForm {
     /// Clears the form for another figure. The size stays, since figures for one document share it.
     pub(super) fn start_afresh(&mut self) {
@@ -46,10 +51,13 @@ impl FigureForm {
         let mut has_changed = false;
         Grid::new("figure").num_columns(2).show(ui, |ui| {
             ui.label("Title");
-            let title = TextEdit::singleline(self.title.get_or_insert_with(|| usual_title.clone()))
-                .hint_text("None")
-                .char_limit(LONGEST_TITLE)
-                .desired_width(f32::INFINITY);
+            let title = field(
+                self.title.get_or_insert_with(|| usual_title.clone()),
+                "title",
+            )
+            .hint_text("None")
+            .char_limit(LONGEST_TITLE)
+            .desired_width(f32::INFINITY);
             has_changed |= ui
                 .add(title)
                 .accessible_name("Title of the figure")
@@ -57,7 +65,7 @@ impl FigureForm {
             ui.end_row();
 
             ui.label("Size");
-            let size = TextEdit::singleline(&mut self.size)
+            let size = field(&mut self.size, "size")
                 .hint_text("Automatic, or pixels such as 1600x1200")
                 .desired_width(f32::INFINITY);
             has_changed |= ui.add(size).accessible_name("Size of the figure").changed();
@@ -83,10 +91,10 @@ impl FigureForm {
             if k > 0 {
                 ui.label("to");
             }
-            let field = TextEdit::singleline(&mut self.ends[k])
+            let end = field(&mut self.ends[k], name)
                 .hint_text(rounded(usual[k], 4))
                 .desired_width(110.0);
-            has_changed |= ui.add(field).accessible_name(name).changed();
+            has_changed |= ui.add(end).accessible_name(name).changed();
         }
         has_changed
     }
