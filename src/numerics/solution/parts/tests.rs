@@ -106,7 +106,7 @@ fn the_singular_part_is_continuous_and_takes_the_singularity_away() {
             .filter(|term| term.exponent < 0.8)
         {
             let corner = &domain.corners[term.corner];
-            let pair = [1e-7, 2e-7].map(|r| corner.at + corner.ray(0.4 * corner.angle) * r);
+            let pair = [1e-11, 2e-11].map(|r| corner.at + corner.ray(0.4 * corner.angle) * r);
             let [whole, regular] = [Field::Solution, Field::Regular].map(|field| {
                 let values = solution.field(&pair, field, View::default(), Split::Uncut);
                 (values[1] - values[0]).abs()
