@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, value_parser};
 
+use super::figure_flags::FigureFlags;
 use super::setting_flags::SettingFlags;
+use crate::io::export::ValueRange;
 use crate::jobs::{paper::GROUPS, sweep::MOST_SEEDS, sweep::Parameter};
 use crate::notation::Choice;
 use crate::numerics::measure::Norm;
@@ -179,6 +181,11 @@ pub(super) struct ExportArguments {
     /// The height at which a figure cuts a prism [default: three quarters of the way up]
     #[arg(long, value_name = "HEIGHT")]
     pub(super) z: Option<f64>,
+    /// The range of a figure's colours, or of a plot's vertical axis [default: that of its values]
+    #[arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true)]
+    pub(super) range: Option<ValueRange>,
+    #[command(flatten)]
+    pub(super) figure: FigureFlags,
 }
 
 #[derive(Args)]
@@ -237,6 +244,8 @@ pub(super) struct SweepArguments {
     #[arg(long, conflicts_with = "norm")]
     pub(super) gamma: bool,
     #[command(flatten)]
+    pub(super) figure: FigureFlags,
+    #[command(flatten)]
     pub(super) settings: SettingFlags,
 }
 
@@ -259,6 +268,8 @@ pub(super) struct RaceArguments {
     #[arg(long, value_name = "OUT.ext")]
     pub(super) to: Vec<PathBuf>,
     #[command(flatten)]
+    pub(super) figure: FigureFlags,
+    #[command(flatten)]
     pub(super) settings: SettingFlags,
 }
 
@@ -275,6 +286,8 @@ pub(super) struct RatesArguments {
     /// The error in a figure: of u, of its gradient, or the largest
     #[arg(long, default_value = "h1", ignore_case = true, value_parser = choice::<Norm>())]
     pub(super) norm: Norm,
+    #[command(flatten)]
+    pub(super) figure: FigureFlags,
 }
 
 #[derive(Args)]

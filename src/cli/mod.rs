@@ -3,6 +3,7 @@
 mod arguments;
 mod cells;
 mod deadline;
+mod figure_flags;
 mod invocation;
 mod problems;
 mod progress;

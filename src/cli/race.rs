@@ -22,6 +22,8 @@ use crate::platform::process::{catch_interrupts, interrupted};
 pub(super) fn race(arguments: &RaceArguments, json: bool) -> Result<Printout, Failure> {
     let (file, setup) = problems::read(&arguments.file, Some(&arguments.settings))?;
     let formats = super::figure_targets(&arguments.to, "gif")?;
+    arguments.figure.check(!formats.is_empty())?;
+    arguments.figure.check_animation(formats.contains(&None))?;
     let methods = methods(arguments, &file.case)?;
     let usual_seconds = arguments
         .iterations
@@ -50,7 +52,12 @@ pub(super) fn race(arguments: &RaceArguments, json: bool) -> Result<Printout, Fa
             && !interrupted()
         {
             bar.show(1.0, "drawing".into());
-            let bytes = export::race::write(&sides, &reference.solution, format)?;
+            let bytes = export::race::write(
+                &sides,
+                &reference.solution,
+                format,
+                &arguments.figure.options(),
+            )?;
             io::save(path, &bytes).map_err(Failure::unwritten)?;
         }
     }

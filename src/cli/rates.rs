@@ -121,6 +121,9 @@ pub(super) fn rates(arguments: &RatesArguments, json: bool) -> Result<Printout, 
     let located = |fault| Failure::from(file.locate(&fault));
     elements::check(&setup.problem).map_err(located)?;
     let formats = super::figure_targets(&arguments.to, "csv")?;
+    arguments
+        .figure
+        .check(formats.iter().any(Option::is_some))?;
     let mut runs = Vec::new();
     for path in &arguments.run {
         runs.push(trained_run(path, &file.case)?);
@@ -136,9 +139,13 @@ pub(super) fn rates(arguments: &RatesArguments, json: bool) -> Result<Printout, 
     let mut networks = Vec::new();
     for (k, run) in runs.iter().enumerate() {
         let truth = Truth::new(&direct.solution, 0).map_err(located)?;
+        let method = run.case.plan().method;
+        let alike = runs[..k]
+            .iter()
+            .filter(|other| other.case.plan().method == method);
         networks.push(Network {
             name: run.title().into(),
-            pen: Pen::of_run(k),
+            pen: Pen::of_repeat(method, alike.count()),
             unknowns: run.solution.trained_numbers(),
             errors: truth.errors(&run.solution),
         });
@@ -149,7 +156,8 @@ pub(super) fn rates(arguments: &RatesArguments, json: bool) -> Result<Printout, 
         let bytes = match format {
             Some(format) => {
                 let chart = rates::chart(&studies, &networks, arguments.norm);
-                Illustration::Chart(title.clone(), Box::new(chart)).write(format)
+                Illustration::Chart(title.clone(), Box::new(chart))
+                    .write(format, &arguments.figure.options())
             }
             None => rates::table(&studies),
         };

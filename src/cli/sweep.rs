@@ -17,6 +17,9 @@ const INTERRUPTED: &str = "interrupted: these are the finished runs";
 pub(super) fn sweep(arguments: &SweepArguments, json: bool) -> Result<Printout, Failure> {
     let plan = read_plan(arguments)?;
     let formats = super::figure_targets(&arguments.to, "csv")?;
+    arguments
+        .figure
+        .check(formats.iter().any(Option::is_some))?;
     catch_interrupts();
     deadline::watch(None);
     let bar = Bar::new("Sweeping");
@@ -110,7 +113,10 @@ fn write_files(
         let has_ended = swept.samples.len() == swept.plan.count() || interrupted();
         match format {
             None => io::save(path, &swept.table())?,
-            Some(format) if has_ended => io::save(path, &figure(arguments, swept).write(format))?,
+            Some(format) if has_ended => io::save(
+                path,
+                &figure(arguments, swept).write(format, &arguments.figure.options()),
+            )?,
             Some(_) => {}
         }
     }

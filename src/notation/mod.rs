@@ -5,9 +5,9 @@ mod number;
 
 use strum::VariantArray;
 
-pub(crate) use number::{down_to, exact, power_of_ten, rounded, short, tick, upwards};
+pub(crate) use number::{down_to, exact, power_of_ten, printed, rounded, short, tick, upwards};
 #[cfg(feature = "gui")]
-pub(crate) use number::{printed, rounded_up, scientific};
+pub(crate) use number::{rounded_up, scientific};
 
 /// One of a few options, each with the name that files and flags use.
 pub(crate) trait Choice: Copy + PartialEq + VariantArray + Into<&'static str> {

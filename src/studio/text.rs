@@ -6,10 +6,12 @@ use egui::{Align, Color32, FontId, TextFormat, Ui};
 use crate::geometry::{Owner, VertexId};
 use crate::math::{Measured, Point};
 use crate::notation::maths::Typesetting;
-use crate::notation::{maths, printed, short};
+use crate::notation::{maths, short};
 use crate::physics::diffusion::SingularFunction;
 use crate::studio::theme;
 use crate::studio::theme::Palette;
+
+pub(super) use crate::io::picture::names::{exponent, tag};
 
 /// Sets prose with [formulas](maths). In those, a letter that stands alone is italic.
 pub(super) fn typeset(source: &str, size: f32, colour: Color32) -> LayoutJob {
@@ -101,25 +103,6 @@ pub(super) fn title(draft: &crate::model::Draft) -> &str {
 /// Names the part that a vertex belongs to, as in "Region 2".
 pub(super) fn owner(id: VertexId) -> String {
     sentence(&id.owner.to_string()).trim_end_matches('.').into()
-}
-
-/// Writes a vertex's number alone: "3", or "H1:2" in hole 1.
-pub(super) fn tag(id: VertexId) -> String {
-    match id.owner {
-        Owner::Outline => format!("{}", id.index + 1),
-        Owner::Hole(hole) => format!("H{hole}:{}", id.index + 1),
-        Owner::Region(region) => format!("R{region}:{}", id.index + 1),
-        Owner::Well(well) => format!("P{well}"),
-    }
-}
-
-/// Writes an exponent, as a fraction where it is one.
-pub(super) fn exponent(function: &SingularFunction) -> String {
-    match function.fraction {
-        Some((whole, 1)) => whole.to_string(),
-        Some((above, below)) => format!("{above}/{below}"),
-        None => printed(function.exponent, function.digits()),
-    }
 }
 
 /// Writes a singular function, for [`typeset`].

@@ -322,6 +322,15 @@ fn what_cannot_be_done_with_a_run_is_refused_before_any_work() {
             "choose from u, regular",
         ),
         ("export run.sepinn --to out.png --z 1", "for prisms"),
+        (
+            "export run.sepinn --to out.csv --range -1,1",
+            "is for a figure",
+        ),
+        (
+            "export run.sepinn --to out.png --show loss --range 0,1",
+            "above zero",
+        ),
+        ("rates preset:l-shape --title Mine", "is for a figure"),
         ("export run.sepinn --to at.csv --at at.csv", "is being read"),
         (
             "export solved.sepinn --to out.svg --show loss",

@@ -71,8 +71,7 @@ impl Swept {
         for (name, swept) in earlier {
             sweeps.push((format!("{name}, "), *swept));
         }
-        let mut curves = 0;
-        for (prefix, swept) in sweeps {
+        for (age, (prefix, swept)) in sweeps.into_iter().enumerate() {
             let is_current = prefix.is_empty();
             let style = if !chart.categories.is_empty() {
                 Style::Dots
@@ -84,8 +83,7 @@ impl Swept {
             for &method in &swept.plan.methods {
                 let name = format!("{prefix}{}", swept.plan.case.title_of(method));
                 let spreads = swept.spreads(method, &number);
-                let pen = Pen::of_run(curves);
-                curves += 1;
+                let pen = Pen::of_repeat(method, age);
                 if is_current && swept.plan.seeds > 1 {
                     let name = format!("{name}, range");
                     chart

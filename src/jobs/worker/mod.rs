@@ -16,7 +16,7 @@ use strum::{IntoStaticStr, VariantArray};
 use super::export::export;
 use super::inspection::{Finding, Question};
 use super::sweep::{Sample, Sweep, Sweeper};
-use crate::io::export::{Format, Illustration, Request};
+use crate::io::export::{FigureOptions, Format, Illustration, Request};
 use crate::io::picture::{Picture, Renderer, Subject};
 use crate::io::{self, FileError, Outcome};
 use crate::model::Draft;
@@ -77,7 +77,7 @@ pub(crate) enum Order {
 #[derive(Serialize, Deserialize)]
 pub(crate) enum FileContents {
     Export(Box<Request>),
-    Illustration(Illustration, Format),
+    Illustration(Illustration, Format, FigureOptions),
     Bytes(Vec<u8>),
     /// This and the others are the window's own copies, which are reported only if they fail.
     Text(String),
@@ -247,7 +247,9 @@ impl TaskWorker {
 fn write(path: PathBuf, contents: FileContents) -> Result<Option<News>, Fault> {
     let bytes = match contents {
         FileContents::Export(request) => export(&request)?,
-        FileContents::Illustration(illustration, format) => illustration.write(format),
+        FileContents::Illustration(illustration, format, options) => {
+            illustration.write(format, &options)
+        }
         FileContents::Bytes(bytes) => bytes,
         FileContents::Text(text) => {
             return Ok(io::save(&path, text.as_bytes()).err().map(News::Uncopied));

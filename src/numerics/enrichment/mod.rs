@@ -10,6 +10,7 @@
 //! cut-off, and `cutoff.rs` has the paper's. `poles.rs` adds harmonic functions with poles outside
 //! the domain. `polynomials.rs` stands in for the network, and `lens.rs` gives it further inputs.
 
+mod continued;
 mod cutoff;
 mod family;
 mod lens;
@@ -19,6 +20,7 @@ mod series;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use continued::SingularFunctions;
 pub(crate) use cutoff::Cutoff;
 pub(crate) use family::{Family, Power, leftmost};
 pub(crate) use lens::Lens;

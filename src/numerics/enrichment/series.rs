@@ -279,7 +279,7 @@ fn images(domain: &Domain, p: Point) -> Vec<Point> {
 }
 
 /// Returns the point itself or, if it is a vertex, one a hair inside.
-fn nudged(domain: &Domain, p: Point) -> Point {
+pub(super) fn nudged(domain: &Domain, p: Point) -> Point {
     domain
         .corners
         .iter()

@@ -157,6 +157,25 @@ impl Domain {
             .filter(|&condition| self.edges.iter().any(|edge| edge.condition == condition))
     }
 
+    /// Names the part of a loss that holds values of u: on the essential edges, across the
+    /// interfaces and round the floating holes.
+    pub(crate) fn essential_title(&self) -> String {
+        let is_held =
+            (0..self.edges.len()).any(|edge| self.edges[edge].is_essential() && self.holds(edge));
+        let mut titles = Vec::new();
+        // A prism's cap may be the only essential boundary.
+        if is_held || self.interfaces.is_empty() && self.floating.is_empty() {
+            titles.push(Condition::Dirichlet.title());
+        }
+        if !self.interfaces.is_empty() {
+            titles.push("Interfaces");
+        }
+        if !self.floating.is_empty() {
+            titles.push("Floating holes");
+        }
+        titles.join(", ")
+    }
+
     /// Names the part of a loss that the natural edges make.
     pub(crate) fn natural_title(&self) -> String {
         let natural = self

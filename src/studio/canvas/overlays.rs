@@ -89,7 +89,7 @@ fn describe_points(markers: &[Marker], method: Method, domain: &Domain) -> Strin
             let parts = [
                 (LossPart::Interior, "inside"),
                 (LossPart::Near, "near corners"),
-                (LossPart::Essential, "Dirichlet"),
+                (LossPart::Essential, &domain.essential_title()),
                 (LossPart::Natural, &domain.natural_title()),
             ];
             let mut weights = Vec::new();

@@ -27,12 +27,12 @@ fn meaning(elements: Elements) -> &'static str {
     }
 }
 
-fn network(run: &Training) -> Option<Network> {
+fn network(study: &Study, run: &Training) -> Option<Network> {
     let &(_, errors) = run.errors.last()?;
     let unknowns = run.outcome()?.solution.trained_numbers();
     Some(Network {
         name: run.title(),
-        pen: run.pen(),
+        pen: study.pen_of(run),
         unknowns,
         errors,
     })
@@ -82,7 +82,10 @@ pub(super) fn show(ui: &mut Ui, study: &mut Study) {
     let runs = study
         .runs()
         .filter(|run| study.is_of_this_problem(run) && run.overlaid && !run.is_untrained());
-    let networks: Vec<_> = runs.filter_map(network).take(MOST_RUNS).collect();
+    let networks: Vec<_> = runs
+        .filter_map(|run| network(study, run))
+        .take(MOST_RUNS)
+        .collect();
     let mut charts = [Norm::H1, Norm::L2].map(|norm| rates::chart(convergences, &networks, norm));
     for chart in &mut charts {
         chart.marks.push(Mark {

@@ -121,7 +121,7 @@ impl RunCard<'_> {
         let palette = Palette::of(ui);
         let run = self.run;
         let colour = if self.is_of_this_problem() {
-            palette.pen(run.pen())
+            palette.pen(self.study.pen_of(run))
         } else {
             palette.line
         };

@@ -31,6 +31,9 @@ pub(in crate::studio) fn show(ui: &mut Ui, study: &Study) {
         return;
     };
     let names = match run.case.plan().method {
+        method if method.is_enriched() && sum.has_smooth_terms => {
+            ["$u$", "Regular part", "Singular functions"]
+        }
         Method::SeriesOnly => ["$u$", "Polynomial", "Singular functions"],
         method if method.is_enriched() => ["$u$", "Network", "Singular functions"],
         _ => ["$u$", "Network", "No singular functions"],
@@ -79,9 +82,9 @@ pub(in crate::studio) fn show(ui: &mut Ui, study: &Study) {
         }
     }
     response.on_hover_text(
-        "What the network has learned, and what the singular functions add to it. Red is above \
-         zero, and blue below. Both can hold smooth harmonic functions, so the two may be far \
-         larger than u and cancel.",
+        "The singular functions, each times its γ, are on the right. In the middle is all the rest: \
+         what the network has learned, with any smooth terms of the series. Red is above zero, and \
+         blue below.",
     );
 }
 

@@ -5,6 +5,7 @@
 //! during a drag, when the last finished picture stands in for the one being computed.
 
 mod findings;
+mod pens;
 mod pictures;
 mod results;
 mod run;

@@ -43,7 +43,7 @@ pub(in crate::studio) struct Training {
 
 impl Training {
     pub(in crate::studio) fn pen(&self) -> Pen {
-        Pen::of_run(self.number - 1)
+        Pen::of_method(self.case.plan().method)
     }
 
     /// Returns the error of the direct solve that has measured it.

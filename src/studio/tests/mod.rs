@@ -4,6 +4,7 @@
 mod classroom;
 mod editing;
 mod exploring;
+mod figures;
 mod files;
 mod lessons;
 mod media;

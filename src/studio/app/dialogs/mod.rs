@@ -2,6 +2,7 @@
 //! that returns whether it is done.
 
 mod closing;
+mod figure;
 mod files;
 mod picker;
 mod sharing;
@@ -52,6 +53,7 @@ pub(in crate::studio) struct Dialogs {
     #[cfg(not(target_family = "wasm"))]
     pub(in crate::studio) picker: fn(Purpose, &Path) -> Option<PathBuf>,
     suggestion: PathBuf,
+    pub(super) figure: figure::FigureForm,
     /// The window closes as soon as no dialog is left.
     closing: bool,
     discard: bool,
@@ -68,6 +70,7 @@ impl Default for Dialogs {
             #[cfg(not(target_family = "wasm"))]
             picker: picker::system_dialog,
             suggestion: PathBuf::new(),
+            figure: figure::FigureForm::default(),
             closing: false,
             discard: false,
             runs_are_kept: false,
