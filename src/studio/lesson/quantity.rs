@@ -1,101 +1,23 @@
-//! A quantity is a live number that a lesson can quote, or wait for.
+//! This module reads the present values of a lesson's quantities and results off the window.
 
-use strum::{IntoStaticStr, VariantArray};
-
+use crate::io::lesson::{Observable, ProblemValues, Reading, filled_in};
 use crate::jobs::sweep::Swept;
+use crate::math::Measured;
 use crate::notation;
-use crate::notation::Choice;
 use crate::numerics::elements::Convergence;
-use crate::numerics::measure;
-use crate::numerics::measure::Norm;
+use crate::numerics::measure::{NamedResult, Norm};
 use crate::numerics::solution::Solution;
 use crate::numerics::train::Record;
-use crate::physics::diffusion::{Domain, Edge};
 use crate::studio::study::{Study, Training};
 use crate::studio::text;
 use crate::studio::viewer::Viewer;
 
-/// A quantity is a number that a lesson can name. Those of a corner belong to the vertex in hand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "snake_case")]
-pub(crate) enum Observable {
-    /// This is the corner's angle, in degrees.
-    Angle,
-    /// This is the corner's lowest exponent.
-    Lambda,
-    /// This is the direct solve's γ, for the mode and the height in view.
-    Gamma,
-    /// This is the γ that is extracted from the present run.
-    NetworkGamma,
-    /// This is the coefficient that the present run has given the singular function.
-    TrainedGamma,
-    /// This is the slope of log |∇u| against log r close to the vertex, while the Corner tab is
-    /// open.
-    Slope,
-    /// This is that slope for the present run.
-    NetworkSlope,
-    /// This is that slope for the run's first rival in a race.
-    RivalSlope,
-    /// The Corner tab has taken so many terms away.
-    Subtracted,
-    /// This is the number of the elements' mesh in view, from 1.
-    Mesh,
-    /// This and the next are the powers of h at which those elements converge.
-    H1Rate,
-    L2Rate,
-    /// This and the next are errors of the present run, while a tab shows them.
-    ErrorH1,
-    ErrorMax,
-    /// The corner is magnified by this power of ten.
-    Zoom,
-    /// The domain has so many singular corners.
-    SingularCorners,
-    /// This is the L² error of the present run.
-    Error,
-    /// This is the error of the run's first rival in a race.
-    RivalError,
-    /// This is the error of the last run that is kept.
-    PreviousError,
-    /// The present run has taken so many steps.
-    Steps,
-    /// The present run has trained for so many seconds.
-    Seconds,
-    /// This is the number of the mode in view, from 1.
-    Mode,
-    /// This is the eigenvalue of the mode in view.
-    Eigenvalue,
-    /// The picture cuts a prism at this height.
-    #[strum(serialize = "z")]
-    Height,
-    /// This is the share of the sweep's runs that are done.
-    SweepDone,
-    /// This is the least error of the sweep.
-    SweepBest,
-    /// This is the greatest error of the sweep.
-    SweepWorst,
-    /// This is the slope of the peak against the radius, on logarithmic axes, between a sweep's
-    /// first two values.
-    SweepSlope,
-    /// This is the radius of the tightest arc of the boundary.
-    Radius,
-    /// This is the largest |∇u| on that arc.
-    Peak,
-    /// This is one if the surface is shown, and else zero.
-    Surface,
-    /// This is one if flux lines are shown, and else zero.
-    FluxLines,
-}
+/// A text quotes at most so many digits of a result.
+const RESULT_DIGITS: usize = 4;
 
 impl Observable {
-    /// Lists the quantities that a formula names.
-    pub(in crate::studio) fn within(formula: &str) -> impl Iterator<Item = Self> {
-        formula
-            .split(|c: char| !c.is_alphanumeric() && c != '_')
-            .filter_map(Self::named)
-    }
-
     /// Says what the user must do for the quantity to exist.
-    pub(in crate::studio) fn origin(self) -> &'static str {
+    fn origin(self) -> &'static str {
         match self {
             Self::Slope | Self::Subtracted => "open the Corner tab",
             Self::NetworkSlope => "press Train, and open the Corner tab",
@@ -148,17 +70,6 @@ fn latest(run: Option<&Training>) -> Option<&Record> {
     run?.samples().last()
 }
 
-/// Finds the arc of the boundary with the least radius.
-fn tightest(domain: &Domain) -> Option<&Edge> {
-    let arcs = domain.edges.iter().filter(|edge| !edge.curve.is_straight());
-    arcs.max_by(|a, b| {
-        a.curve
-            .curvature()
-            .abs()
-            .total_cmp(&b.curve.curvature().abs())
-    })
-}
-
 /// This reads the present values of the quantities off the study and the viewer.
 #[derive(Clone, Copy)]
 pub(in crate::studio) struct LiveValues<'a> {
@@ -167,21 +78,52 @@ pub(in crate::studio) struct LiveValues<'a> {
 }
 
 impl LiveValues<'_> {
-    /// Returns a text with the present value of each `{quantity}`.
+    /// Returns a text with the present value of each `{quantity}` and `{result}`.
     pub(in crate::studio) fn filled_in(&self, text: &str) -> String {
-        super::script::filled_in(text, |quantity| {
-            Some(quantity.written(self.quantity(quantity)?, self.study))
-        })
+        filled_in(text, |reading| self.written(reading))
     }
 
-    /// Evaluates a formula of quantities.
-    pub(in crate::studio) fn value_of(&self, formula: &str) -> Option<f64> {
-        let mut names = Vec::new();
-        for quantity in Observable::within(formula) {
-            let value = self.quantity(quantity)?;
-            names.push((quantity.name().to_owned(), format!("{value:e}")));
+    fn written(&self, reading: &Reading) -> Option<String> {
+        match reading {
+            &Reading::Quantity(quantity) => {
+                Some(quantity.written(self.quantity(quantity)?, self.study))
+            }
+            Reading::Result(name) => {
+                let number = text::measured(self.measured(name)?, RESULT_DIGITS);
+                // A dollar sign would start a formula.
+                let unit = self.result(name)?.unit.replace('$', "");
+                Some(format!("{number} {unit}").trim_end().into())
+            }
         }
-        super::answers::number(formula, &names)
+    }
+
+    /// Returns the value of a quantity or a result, if it is known.
+    pub(in crate::studio) fn value(&self, reading: &Reading) -> Option<f64> {
+        match reading {
+            &Reading::Quantity(quantity) => self.quantity(quantity),
+            Reading::Result(name) => Reading::value_of(self.measured(name)?),
+        }
+    }
+
+    /// Says why a quantity or a result has no value, or what the user must do for it to have one.
+    pub(in crate::studio) fn origin(&self, reading: &Reading) -> String {
+        match reading {
+            Reading::Quantity(quantity) => quantity.origin().into(),
+            Reading::Result(name) => match self.result(name).map(|result| &result.number) {
+                Some(Err(why)) => why.clone(),
+                Some(Ok(_)) => "the result is unbounded in this problem".into(),
+                None => "wait for the problem to be solved".into(),
+            },
+        }
+    }
+
+    fn result(&self, name: &str) -> Option<&NamedResult> {
+        let results = self.study.quoted_results()?;
+        results.iter().find(|result| result.name == name)
+    }
+
+    fn measured(&self, name: &str) -> Option<Measured> {
+        self.result(name)?.number.as_ref().ok().copied()
     }
 
     /// Returns the direct solve's solution, unless it is still being refined.
@@ -190,19 +132,13 @@ impl LiveValues<'_> {
         (solved.quick || !self.study.is_solving()).then_some(&*solved.answer.solution)
     }
 
-    /// Finds the first term of the corner in hand among a solution's intensities.
-    fn term(&self, solution: &Solution) -> Option<usize> {
-        let id = self.viewer.corner_in_hand(self.study)?.id;
-        let corners = &solution.problem.domain.corners;
-        let mut terms = solution.intensities.iter();
-        terms.position(|term| corners[term.corner].id == id)
-    }
-
-    /// Returns that term's γ, with only the digits that its error allows.
-    fn gamma(&self, solution: &Solution) -> Option<f64> {
-        let gamma = solution.gamma(self.term(solution)?, self.study.look.view);
-        let (value, digits) = gamma.significant();
-        notation::rounded(value, digits).parse().ok()
+    fn problem(&self) -> ProblemValues<'_> {
+        ProblemValues {
+            domain: self.study.domain.as_ref(),
+            direct: self.direct(),
+            corner: self.viewer.corner_in_hand(self.study),
+            view: self.study.look.view,
+        }
     }
 
     /// Returns the slope of the k-th close-up. The direct solve's is the first.
@@ -220,6 +156,14 @@ impl LiveValues<'_> {
     fn error(&self, norm: Norm) -> Option<f64> {
         let (_, errors) = self.study.training.as_ref()?.errors.last()?;
         Some(errors[norm])
+    }
+
+    /// Returns the run that the step compares with, or else the last that is kept of this problem.
+    fn previous_run(&self) -> Option<&Training> {
+        let study = self.study;
+        let mut runs = study.kept.iter().filter(|run| study.is_of_this_problem(run));
+        let baseline = runs.clone().find(|run| Some(run.number) == study.look.baseline);
+        baseline.or_else(|| runs.next())
     }
 
     /// Returns the sweep in view, if it is of this problem and varies what the form says.
@@ -240,14 +184,13 @@ impl LiveValues<'_> {
         let corner = self.viewer.corner_in_hand(self.study);
         let run = study.training.as_ref();
         let sweep = self.sweep();
+        let problem = self.problem();
         let value = match quantity {
-            Q::Angle => corner?.angle.to_degrees(),
-            Q::Lambda => corner?.leading_exponent(),
-            Q::Gamma => self.gamma(self.direct()?)?,
-            Q::NetworkGamma => self.gamma(&study.present_moment()?.1)?,
+            Q::Angle | Q::Lambda | Q::Gamma | Q::SingularCorners | Q::Mode | Q::Eigenvalue | Q::Height | Q::Radius | Q::Peak => problem.quantity(quantity)?,
+            Q::NetworkGamma => problem.gamma(&study.present_moment()?.1)?,
             Q::TrainedGamma => {
                 let solution = &study.present_moment()?.1;
-                solution.intensities[self.term(solution)?].trained?
+                solution.intensities[problem.term(solution)?].trained?
             }
             Q::Slope => self.slope(0)?,
             Q::NetworkSlope => self.slope(1)?,
@@ -259,23 +202,11 @@ impl LiveValues<'_> {
             Q::ErrorH1 => self.error(Norm::H1)?,
             Q::ErrorMax => self.error(Norm::Max)?,
             Q::Zoom => self.viewer.magnifier.depth.into(),
-            Q::SingularCorners => study
-                .domain
-                .as_ref()?
-                .corners
-                .iter()
-                .filter(|corner| corner.is_singular())
-                .count() as f64,
             Q::Error => latest(run)?.error,
             Q::RivalError => latest(study.rivals.first())?.error,
-            Q::PreviousError => {
-                latest(study.kept.iter().find(|run| study.is_of_this_problem(run)))?.error
-            }
+            Q::PreviousError => latest(self.previous_run())?.error,
             Q::Steps => latest(run)?.iteration as f64,
             Q::Seconds => latest(run)?.seconds,
-            Q::Mode => look.view.mode as f64 + 1.0,
-            Q::Eigenvalue => *self.direct()?.eigenvalues.get(look.view.mode)?,
-            Q::Height => look.view.z,
             Q::SweepDone => sweep?.samples.len() as f64 / sweep?.plan.count() as f64,
             Q::SweepBest => self.sweep_errors()?.reduce(f64::min)?,
             Q::SweepWorst => self.sweep_errors()?.reduce(f64::max)?,
@@ -283,12 +214,6 @@ impl LiveValues<'_> {
                 let [first, second] = sweep?.samples.first_chunk()?;
                 let [small, large] = sweep?.plan.values.first_chunk()?;
                 (second.peak_gradient? / first.peak_gradient?).log(large / small)
-            }
-            Q::Radius => study.domain.as_ref().and_then(|domain| {
-                Some(domain.scale / tightest(domain)?.curve.curvature().abs())
-            })?,
-            Q::Peak => {
-                measure::steepest(self.direct()?, tightest(&self.direct()?.problem.domain)?.id)
             }
             Q::Surface => look.surface.into(),
             Q::FluxLines => look.flux_lines.into(),

@@ -1,0 +1,61 @@
+//! These lessons are built into the program.
+
+use std::sync::LazyLock;
+
+use super::Lesson;
+use crate::notation::quoted;
+
+macro_rules! files {
+    ($($name:literal),+ $(,)?) => {
+        &[$(($name, include_str!(concat!("../../../assets/lessons/", $name, ".toml")))),+]
+    };
+}
+
+/// Each file has its name and its text. A lesson's own name is that of its file without the number.
+/// At its end, a lesson offers the next of this list.
+const FILES: &[(&str, &str)] = files![
+    "1-angle",
+    "2-finite-elements",
+    "3-motz",
+    "4-plain-pinn",
+    "5-gamma",
+    "6-cut-off",
+    "7-drums-and-edges",
+    "8-who-does-the-work",
+    "9-round-the-corner",
+    "10-no-boundary",
+];
+
+/// A built-in lesson is named by this and its name, where a file could be named too.
+pub(super) const PREFIX: &str = "lesson:";
+
+fn without_number(file: &str) -> &str {
+    file.split_once('-').map_or(file, |(_, name)| name)
+}
+
+/// Finds the place of a built-in lesson in their list.
+pub(super) fn place_of(name: &str) -> Result<usize, String> {
+    let names: Vec<_> = FILES.iter().map(|(file, _)| without_number(file)).collect();
+    let place = names.iter().position(|own| own.eq_ignore_ascii_case(name));
+    place.ok_or_else(|| {
+        format!(
+            "there is no built-in lesson {}: choose from {}",
+            quoted(name),
+            names.join(", ")
+        )
+    })
+}
+
+pub(crate) fn built_in() -> &'static [Lesson] {
+    static LESSONS: LazyLock<Vec<Lesson>> = LazyLock::new(|| {
+        let mut lessons = Vec::new();
+        for (file, text) in FILES {
+            let mut lesson = Lesson::from_text(text, None)
+                .unwrap_or_else(|why| panic!("the built-in lesson {file} has a fault: {why}"));
+            lesson.name = Some(without_number(file));
+            lessons.push(lesson);
+        }
+        lessons
+    });
+    &LESSONS
+}

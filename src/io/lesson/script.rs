@@ -1,0 +1,189 @@
+//! This module reads a whole lesson, and finds which problem each of its steps is about.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::built_in::{PREFIX, place_of};
+use super::step::{Rules, Subject};
+use super::{Criterion, LessonStep, Question, built_in};
+use crate::io;
+use crate::io::Case;
+
+const FORMAT: u32 = 3;
+
+#[derive(Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Lesson {
+    #[serde(default)]
+    format: u32,
+    pub(crate) title: String,
+    /// This and the next hold for each question that does not say otherwise.
+    #[serde(default, deserialize_with = "super::step::tries")]
+    tries: Option<usize>,
+    show_answers: Option<bool>,
+    /// This is `lesson:NAME`, or a file beside the lesson.
+    next: Option<String>,
+    #[serde(rename = "step")]
+    pub(crate) steps: Vec<LessonStep>,
+    /// Answers are known to belong to the lesson by this checksum of its text.
+    #[serde(skip)]
+    pub(crate) key: u32,
+    /// A link names a built-in lesson by this.
+    #[serde(skip)]
+    pub(crate) name: Option<&'static str>,
+    /// The text has each problem written out, in place of the file that it names.
+    #[serde(skip)]
+    pub(crate) text: String,
+    /// The lesson's file is in this folder. A lesson from a link has none, and may read no file.
+    #[serde(skip)]
+    folder: Option<PathBuf>,
+}
+
+/// Gives the line of a mistake in a lesson's TOML, and says what it is.
+fn explain(error: &toml::de::Error, text: &str) -> String {
+    let start = error.span().map_or(0, |span| span.start.min(text.len()));
+    let line = text.as_bytes()[..start]
+        .split(|&byte| byte == b'\n')
+        .count();
+    let words = text.lines().nth(line - 1).unwrap_or_default();
+    let why = if words.contains('\\') && error.message().contains("escape") {
+        "TOML reads a backslash between double quotes: put a text with TeX between single quotes, \
+         or '''"
+    } else {
+        error.message()
+    };
+    format!("line {line}: {why}")
+}
+
+fn is_of_newer_format(text: &str) -> bool {
+    let table = text.parse::<toml::Table>().ok();
+    let format = table.and_then(|table| table.get("format")?.as_integer());
+    format.is_some_and(|format| format > FORMAT.into())
+}
+
+impl Lesson {
+    /// Reads a lesson's file, or `lesson:NAME`.
+    pub(crate) fn read(path: &Path) -> Result<Self, String> {
+        let shown = path.display().to_string();
+        if let Some(name) = shown.strip_prefix(PREFIX) {
+            return Ok(built_in()[place_of(name)?].clone());
+        }
+        let text = io::read_text(path).map_err(|error| error.to_string())?;
+        if !text.contains("[[step]]") {
+            return Err(format!("{shown} is no lesson: name a TOML file with a [[step]]"));
+        }
+        Self::from_text(&text, path.parent()).map_err(|why| format!("{shown}: {why}"))
+    }
+
+    /// Reads a lesson. Files that it names are sought in `folder`. With none, no file is read.
+    pub(crate) fn from_text(text: &str, folder: Option<&Path>) -> Result<Self, String> {
+        if is_of_newer_format(text) {
+            let why = "this lesson was written for a newer version of sepinn: upgrade to open it";
+            return Err(why.into());
+        }
+        let mut lesson: Self = toml::from_str(text).map_err(|error| explain(&error, text))?;
+        if lesson.steps.is_empty() {
+            return Err("there are no steps: start each with [[step]]".into());
+        }
+        if let Some(name) = lesson.next.as_deref().and_then(|next| next.strip_prefix(PREFIX)) {
+            place_of(name).map_err(|why| format!("in `next`, {why}"))?;
+        }
+        lesson.key = crc32fast::hash(text.as_bytes());
+        lesson.folder = folder.map(PathBuf::from);
+        for place in 0..lesson.steps.len() {
+            lesson
+                .complete_step(place)
+                .map_err(|why| format!("step {}: {why}", place + 1))?;
+        }
+        lesson.text = lesson.self_contained(text).unwrap_or(text.into());
+        Ok(lesson)
+    }
+
+    fn complete_step(&mut self, place: usize) -> Result<(), String> {
+        self.steps[place].read_problem(self.folder.as_deref())?;
+        let since = self.steps[..=place].iter().rposition(|step| step.case.is_some());
+        let case = since.and_then(|since| self.steps[since].case.clone());
+        let rules = Rules {
+            format: self.format,
+            tries: self.tries.unwrap_or(1),
+            show_answers: self.show_answers.unwrap_or(true),
+        };
+        self.steps[place].complete(case.as_ref().map(|case| &case.draft), rules)?;
+        self.steps[place].subject = self.subject(since, place);
+        self.check_vertex(place)
+    }
+
+    /// Finds what a step is about. The step at `set_at` has set its problem.
+    fn subject(&self, set_at: Option<usize>, place: usize) -> Subject {
+        let steps = &self.steps[set_at.unwrap_or(0)..=place];
+        let mut criteria = steps.iter().flat_map(|step| &step.until);
+        let is_students_own = set_at.is_none() || criteria.any(Criterion::asks_for_change);
+        Subject {
+            set_at,
+            vertex: steps.iter().rev().find_map(|step| step.vertex),
+            is_students_own,
+            is_pinned: self.format >= 3 && !is_students_own,
+        }
+    }
+
+    /// Refuses a vertex that the problem lacks. The drawing is known until a step asks for an
+    /// action. Format 1 passes over a vertex that is missing.
+    fn check_vertex(&self, place: usize) -> Result<(), String> {
+        let step = &self.steps[place];
+        if let Some(number) = step.vertex
+            && let Some(since) = step.subject.set_at
+            && let Some(case) = self.problem_of(step)
+            && self.format > 1
+            && self.steps[since..place].iter().all(|step| step.until.is_empty())
+            && case.draft.numbered(number).is_none()
+        {
+            return Err(format!(
+                "the problem has no vertex {number}: `sepinn corners` lists them"
+            ));
+        }
+        Ok(())
+    }
+
+    /// Returns the lesson's text with each problem written out, if any step names a file.
+    fn self_contained(&self, text: &str) -> Option<String> {
+        let mut table = text.parse::<toml::Table>().ok()?;
+        let entries = table.get_mut("step")?.as_array_mut()?;
+        let mut is_changed = false;
+        for (step, entry) in self.steps.iter().zip(entries) {
+            if let Some(case) = step.case.as_ref().filter(|_| step.names_file()) {
+                *entry.get_mut("problem")? = io::problem_text(case).into();
+                is_changed = true;
+            }
+        }
+        is_changed.then(|| table.to_string())
+    }
+
+    /// Returns the problem that the lesson has set in a step, or last before it.
+    pub(crate) fn problem_of(&self, step: &LessonStep) -> Option<&Case> {
+        self.steps[step.subject.set_at?].case.as_ref()
+    }
+
+    /// Lists the questions, each with the number of its step, from 1.
+    pub(crate) fn questions(&self) -> impl Iterator<Item = (usize, &Question)> {
+        let numbered = (1..).zip(&self.steps);
+        numbered.filter_map(|(number, step)| Some((number, step.question.as_ref()?)))
+    }
+
+    pub(crate) fn has_questions(&self) -> bool {
+        self.questions().next().is_some()
+    }
+
+    /// Reads the lesson that is offered when this one ends, if there is one. A file is read only
+    /// now, since it may be handed out later, or lead back here.
+    pub(crate) fn following(&self) -> Option<Result<Self, String>> {
+        match &self.next {
+            Some(next) if next.starts_with(PREFIX) => Some(Self::read(Path::new(next))),
+            Some(file) => Some(Self::read(&self.folder.as_ref()?.join(file))),
+            None => {
+                let place = place_of(self.name?).ok()?;
+                built_in().get(place + 1).cloned().map(Ok)
+            }
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! This module writes the table of marks, which has a row for each student.
+
+use super::{Marks, Student, Value};
+use crate::io::export::tables::{cell, csv, text_cell};
+
+const FIRST_COLUMNS: [&str; 4] = ["student", "right", "out_of", "unchecked"];
+/// Each question has these columns, after the number of its step.
+const QUESTION_COLUMNS: [&str; 4] = ["answer", "wanted", "tries", "verdict"];
+
+/// Returns whether a text is a table that an earlier marking has written.
+pub(crate) fn is_table_of_marks(text: &str) -> bool {
+    let header = text.lines().next().unwrap_or_default();
+    let names = header.split([',', ';', '\t']).map(|name| name.trim_matches('"'));
+    names.take(FIRST_COLUMNS.len()).eq(FIRST_COLUMNS)
+}
+
+fn value_cell(value: Option<&Value>) -> String {
+    match value {
+        Some(&Value::Number(number)) => cell(number),
+        Some(Value::Text(text)) => text_cell(text),
+        None => String::new(),
+    }
+}
+
+fn row(student: &Student) -> Vec<String> {
+    let mut row = vec![
+        text_cell(&student.name),
+        student.right.to_string(),
+        student.out_of.to_string(),
+        student.unchecked.to_string(),
+    ];
+    for mark in &student.marks {
+        row.extend([
+            value_cell(mark.answer.as_ref()),
+            value_cell(mark.wanted.as_ref()),
+            mark.tries.to_string(),
+            <&str>::from(mark.verdict).into(),
+        ]);
+    }
+    row.push(text_cell(&student.files.join(" | ")));
+    row.push(text_cell(&student.notes.join(" ")));
+    row
+}
+
+impl Marks {
+    pub(crate) fn table(&self) -> Vec<u8> {
+        let mut header = FIRST_COLUMNS.map(String::from).to_vec();
+        for mark in self.students.iter().take(1).flat_map(|first| &first.marks) {
+            header.extend(QUESTION_COLUMNS.map(|name| format!("step_{}_{name}", mark.step)));
+        }
+        header.extend(["files".into(), "notes".into()]);
+        csv(&header, self.students.iter().map(row))
+    }
+}
