@@ -36,7 +36,7 @@ struct Unmarked {
 }
 
 #[derive(Serialize)]
-struct Report {
+struct MarkReport {
     #[serde(flatten)]
     marks: Marks,
     unmarked: Vec<Unmarked>,
@@ -78,11 +78,14 @@ pub(super) fn mark(arguments: &MarkArguments, json: bool) -> Result<Printout, Fa
                    folder";
         return Err(Failure::Input(why.into()));
     }
-    let report = Report {
+    let report = MarkReport {
         marks: marking::mark(&lesson, inbox.submissions),
         unmarked: inbox.unmarked,
     };
-    let unwritten = arguments.to.as_ref().and_then(|target| save(&report.marks, target).err());
+    let unwritten = arguments
+        .to
+        .as_ref()
+        .and_then(|target| save(&report.marks, target).err());
     let trouble = unwritten.or_else(|| shortfall(&report));
     Ok(Printout::new(&report, json, || summary(&report.marks)).with_trouble(trouble))
 }
@@ -102,19 +105,25 @@ fn check_target(target: &Path) -> Result<(), Failure> {
 fn save(marks: &Marks, target: &Path) -> Result<(), Failure> {
     let table = marks.table();
     if let Some(copy) = io::keep_copy(target, &table).map_err(Failure::unwritten)? {
-        let note = format!("the table that was in {} is now {}", target.display(), copy.display());
+        let note = format!(
+            "the table that was in {} is now {}",
+            target.display(),
+            copy.display()
+        );
         remark("note", &note);
     }
     io::save(target, &table).map_err(Failure::unwritten)
 }
 
-fn shortfall(report: &Report) -> Option<Failure> {
+fn shortfall(report: &MarkReport) -> Option<Failure> {
     let files = match report.unmarked.len() {
         0 => return None,
         1 => "1 file was".into(),
         count => format!("{count} files were"),
     };
-    Some(Failure::Shortfall(format!("{files} not marked, and all others were")))
+    Some(Failure::Shortfall(format!(
+        "{files} not marked, and all others were"
+    )))
 }
 
 /// Keeps what a student has written from steering the terminal.
@@ -154,7 +163,10 @@ impl Inbox<'_> {
         if !disk::exists(path) {
             self.refuse(path, "there is no such file: check the name and the folder");
         } else if entries.is_empty() {
-            self.refuse(path, "is an empty folder, or cannot be read: ask for the hand-in");
+            self.refuse(
+                path,
+                "is an empty folder, or cannot be read: ask for the hand-in",
+            );
         } else if depth == DEEPEST_FOLDER {
             self.refuse(path, "lies too deep among the folders: name it by itself");
         } else {

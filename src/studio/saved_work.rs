@@ -275,6 +275,28 @@ impl SavedWork {
         }
     }
 
+    /// Reads what all windows have kept of the same lesson as these answers. Those that are still
+    /// open hold their folders, and so leave no legacy.
+    pub(super) fn copies_of(&self, answers: &Answers) -> Vec<Answers> {
+        let Some(root) = self.folder.as_ref().and_then(|folder| folder.path.parent()) else {
+            return Vec::new();
+        };
+        let name = answers_file(answers);
+        let mut copies = Vec::new();
+        for path in disk::files_in(root) {
+            // A browser lists the files in the folders, and a desktop only the folders.
+            let file = if path.ends_with(&name) {
+                path
+            } else {
+                path.join(&name)
+            };
+            if let Some(Found::Answers(copy)) = read(&file) {
+                copies.push(copy);
+            }
+        }
+        copies
+    }
+
     /// Writes the thing of this name at once, if there is one. Returns whether nothing is lost.
     pub(super) fn write_now(&self, name: &str, study: &Study, homework: &[Answers]) -> bool {
         let Some(folder) = &self.folder else {

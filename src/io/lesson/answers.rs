@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::question::typed_number;
-use super::{Lesson, Question, Wanted, plain_words};
+use super::{Lesson, LessonQuestion, Wanted, plain_words};
 
 /// The circumstances of a try are what it takes, beside the lesson, to find the right answer again.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -42,6 +42,20 @@ pub(crate) struct Try {
     pub(crate) is_right: bool,
     #[serde(default)]
     pub(crate) circumstances: Circumstances,
+}
+
+impl Try {
+    /// Makes a try that has only its text so far. It gets its number when it is added.
+    pub(crate) fn of_text(given: &str) -> Self {
+        Self {
+            number: 0,
+            given: given.into(),
+            value: f64::NAN,
+            wanted: f64::NAN,
+            is_right: false,
+            circumstances: Circumstances::default(),
+        }
+    }
 }
 
 /// A reply holds the tries at one question. It has the question's rules too, since answers can be
@@ -103,9 +117,11 @@ impl From<StoredReply> for Reply {
 }
 
 impl Reply {
-    fn new(step: usize, ask: &str, question: &Question) -> Self {
+    fn new(step: usize, ask: &str, question: &LessonQuestion) -> Self {
         let choices = match &question.wanted {
-            Wanted::Choice { choices, .. } => choices.iter().map(|text| plain_words(text)).collect(),
+            Wanted::Choice { choices, .. } => {
+                choices.iter().map(|text| plain_words(text)).collect()
+            }
             _ => Vec::new(),
         };
         Self {
@@ -266,8 +282,8 @@ impl Answers {
             }
         }
         let count = self.count_of_tries();
-        self.is_handed_in = self.is_handed_in && own_count == count
-            || other.is_handed_in && other_count == count;
+        self.is_handed_in =
+            self.is_handed_in && own_count == count || other.is_handed_in && other_count == count;
         if self.student.is_empty() {
             self.student = other.student;
         }

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::question::number;
-use super::{Observable, Reading, chosen};
+use super::{LessonReading, Observable, chosen};
 use crate::notation::quoted;
 use crate::numerics::elements::Elements;
 use crate::numerics::measure::Norm;
@@ -13,8 +13,8 @@ use crate::physics::diffusion::Field;
 #[derive(Clone, Deserialize)]
 #[serde(try_from = "String")]
 pub(crate) enum Criterion {
-    Above(Reading, f64),
-    Below(Reading, f64),
+    Above(LessonReading, f64),
+    Below(LessonReading, f64),
     Shows(Field),
     /// This names a tab of the window.
     Opens(String),
@@ -35,10 +35,13 @@ impl TryFrom<String> for Criterion {
             ("tab", "=" | "==") => Ok(Self::Opens(value.trim().into())),
             ("elements", "=" | "==") => chosen(value.trim()).map(Self::Uses),
             ("norm", "=" | "==") => chosen(value.trim()).map(Self::Measures),
-            (name, ">") => Ok(Self::Above(Reading::named(name), bound()?)),
-            (name, ">=") => Ok(Self::Above(Reading::named(name), bound()?.next_down())),
-            (name, "<") => Ok(Self::Below(Reading::named(name), bound()?)),
-            (name, "<=") => Ok(Self::Below(Reading::named(name), bound()?.next_up())),
+            (name, ">") => Ok(Self::Above(LessonReading::named(name), bound()?)),
+            (name, ">=") => Ok(Self::Above(
+                LessonReading::named(name),
+                bound()?.next_down(),
+            )),
+            (name, "<") => Ok(Self::Below(LessonReading::named(name), bound()?)),
+            (name, "<=") => Ok(Self::Below(LessonReading::named(name), bound()?.next_up())),
             _ => Err(cure()),
         }
     }
@@ -56,7 +59,7 @@ fn no_condition(text: &str) -> String {
 
 impl Criterion {
     /// Returns the reading that it compares with a bound, if it is of that kind.
-    pub(crate) fn reading(&self) -> Option<&Reading> {
+    pub(crate) fn reading(&self) -> Option<&LessonReading> {
         match self {
             Self::Above(reading, _) | Self::Below(reading, _) => Some(reading),
             _ => None,
@@ -64,7 +67,7 @@ impl Criterion {
     }
 
     pub(crate) fn compares(&self, quantity: Observable) -> bool {
-        self.reading() == Some(&Reading::Quantity(quantity))
+        self.reading() == Some(&LessonReading::Quantity(quantity))
     }
 
     /// Returns whether this value of its reading is within its bound.
@@ -80,8 +83,8 @@ impl Criterion {
     pub(crate) fn waits_for_training(&self) -> bool {
         matches!(
             self,
-            Self::Below(Reading::Quantity(Observable::Error), _)
-                | Self::Above(Reading::Quantity(Observable::Steps), _)
+            Self::Below(LessonReading::Quantity(Observable::Error), _)
+                | Self::Above(LessonReading::Quantity(Observable::Steps), _)
         )
     }
 
@@ -89,10 +92,10 @@ impl Criterion {
     /// height in view.
     pub(super) fn asks_for_change(&self) -> bool {
         match self.reading() {
-            Some(Reading::Quantity(quantity)) => {
+            Some(LessonReading::Quantity(quantity)) => {
                 quantity.is_of_problem() || *quantity == Observable::Slope
             }
-            Some(Reading::Result(_)) => true,
+            Some(LessonReading::Result(_)) => true,
             None => false,
         }
     }

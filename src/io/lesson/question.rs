@@ -1,12 +1,12 @@
 //! A question asks for a number, for one of some choices, or for free text.
 
 use super::reading::Glossary;
-use super::{Observable, Reading};
+use super::{LessonReading, Observable};
 use crate::math::formula::Parser;
 use crate::notation::{Choice, quoted};
 
 #[derive(Clone)]
-pub(crate) struct Question {
+pub(crate) struct LessonQuestion {
     pub(crate) wanted: Wanted,
     /// So many tries count.
     pub(crate) tries: usize,
@@ -18,7 +18,10 @@ pub(crate) struct Question {
 pub(crate) enum Wanted {
     Number(NumberAnswer),
     /// The place of the right choice counts from 1.
-    Choice { choices: Vec<String>, right: usize },
+    Choice {
+        choices: Vec<String>,
+        right: usize,
+    },
     /// The lecturer reads and marks this.
     FreeText,
 }
@@ -67,17 +70,17 @@ fn is_formula_of_quantities(text: &str) -> bool {
 
 impl Expression {
     /// Lists the numbers that it is made from.
-    pub(crate) fn readings(&self) -> Vec<Reading> {
+    pub(crate) fn readings(&self) -> Vec<LessonReading> {
         match self {
-            Self::Quantities(formula) => {
-                Observable::within(formula).map(Reading::Quantity).collect()
-            }
-            Self::Result(name) => vec![Reading::Result(name.clone())],
+            Self::Quantities(formula) => Observable::within(formula)
+                .map(LessonReading::Quantity)
+                .collect(),
+            Self::Result(name) => vec![LessonReading::Result(name.clone())],
         }
     }
 
     /// Evaluates it, given the value of each of its readings.
-    pub(crate) fn value(&self, mut read: impl FnMut(&Reading) -> Option<f64>) -> Option<f64> {
+    pub(crate) fn value(&self, mut read: impl FnMut(&LessonReading) -> Option<f64>) -> Option<f64> {
         match self {
             Self::Quantities(formula) => {
                 let mut names = Vec::new();
@@ -86,7 +89,7 @@ impl Expression {
                 }
                 number(formula, &names)
             }
-            Self::Result(name) => read(&Reading::Result(name.clone())),
+            Self::Result(name) => read(&LessonReading::Result(name.clone())),
         }
     }
 }
@@ -151,7 +154,10 @@ pub(super) fn right_choice(
     }
     for (k, choice) in choices.iter().enumerate() {
         if place_of(choice, choices) != Some(k + 1) {
-            return Err(format!("{} is among the `choices` twice: remove one", quoted(choice)));
+            return Err(format!(
+                "{} is among the `choices` twice: remove one",
+                quoted(choice)
+            ));
         }
     }
     let place = match answer {

@@ -3,17 +3,18 @@
 
 use super::Observable;
 use crate::math::Measured;
-use crate::model::{Draft, ResultFormula};
+use crate::model::{CompiledResult, Draft, ResultFormula};
 use crate::notation::{Choice, maths, quoted};
+use crate::physics::diffusion::Domain;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Reading {
+pub(crate) enum LessonReading {
     Quantity(Observable),
     /// This is the name of one of the problem's results, or a formula of results.
     Result(String),
 }
 
-impl Reading {
+impl LessonReading {
     /// Takes anything but the exact name of a quantity for a result. [`Glossary::check`] finds out
     /// whether it is one.
     pub(super) fn named(name: &str) -> Self {
@@ -62,24 +63,24 @@ impl<'a> Glossary<'a> {
     }
 
     /// Finds what a name means, and notes it. An error says why it is no result.
-    fn check(&mut self, name: &str) -> Result<Reading, String> {
+    fn check(&mut self, name: &str) -> Result<LessonReading, String> {
         let name = name.trim();
-        let reading = match (Reading::named(name), Observable::named(name)) {
+        let reading = match (LessonReading::named(name), Observable::named(name)) {
             // A quantity may be written in any letter case, unless a result has that name.
-            (Reading::Result(_), Some(quantity)) if self.named_result(name).is_none() => {
-                Reading::Quantity(quantity)
+            (LessonReading::Result(_), Some(quantity)) if self.named_result(name).is_none() => {
+                LessonReading::Quantity(quantity)
             }
             (reading, _) => reading,
         };
         match &reading {
-            Reading::Quantity(quantity) => self.quantities.push(*quantity),
-            Reading::Result(name) => drop(self.result(name)?),
+            LessonReading::Quantity(quantity) => self.quantities.push(*quantity),
+            LessonReading::Result(name) => drop(self.result(name)?),
         }
         Ok(reading)
     }
 
     /// Does [`Self::check`] for a text or a condition, with a whole message.
-    pub(super) fn reading(&mut self, name: &str) -> Result<Reading, String> {
+    pub(super) fn reading(&mut self, name: &str) -> Result<LessonReading, String> {
         self.check(name).map_err(|why| {
             format!(
                 "{} is unknown: choose from {}, or give a result ({why})",
@@ -108,7 +109,14 @@ impl<'a> Glossary<'a> {
             result.formula.clone_from(&named.formula);
             result.unit.clone_from(&named.unit);
         }
-        check_formula(&result.formula, draft).map_err(|why| with_named_results(why, draft))?;
+        let domain = Domain::new(&draft.outlines)
+            .map_err(|fault| format!("the problem has a fault: {}", fault.message))?;
+        if let Err(predicate) = CompiledResult::new(&result.formula, draft, &domain) {
+            return Err(with_named_results(
+                format!("as a result, it {predicate}"),
+                draft,
+            ));
+        }
         if !self.results.contains(&result) {
             self.results.push(result.clone());
         }
@@ -118,7 +126,7 @@ impl<'a> Glossary<'a> {
     /// Checks each `{reading}` of a text, and returns the text with their exact names.
     pub(super) fn text(&mut self, text: &str) -> Result<String, String> {
         let mut checked = String::new();
-        for Piece { words, quote } in pieces(text)? {
+        for TextPiece { words, quote } in pieces(text)? {
             checked += words;
             if let Some(name) = quote {
                 checked.extend(["{", self.reading(name)?.name(), "}"]);
@@ -140,13 +148,13 @@ fn with_named_results(why: String, draft: &Draft) -> String {
 }
 
 /// A piece of a text is some words, and the name in braces that follows them.
-pub(super) struct Piece<'a> {
+pub(super) struct TextPiece<'a> {
     words: &'a str,
     quote: Option<&'a str>,
 }
 
 /// Splits a text at its quotes. The braces of a superscript or a subscript are no quote.
-pub(super) fn pieces(text: &str) -> Result<Vec<Piece<'_>>, String> {
+pub(super) fn pieces(text: &str) -> Result<Vec<TextPiece<'_>>, String> {
     let mut list = Vec::new();
     let mut start = 0;
     for (open, _) in text.match_indices('{') {
@@ -157,13 +165,13 @@ pub(super) fn pieces(text: &str) -> Result<Vec<Piece<'_>>, String> {
             .find('}')
             .filter(|_| open >= start)
             .ok_or("a `{` is never closed")?;
-        list.push(Piece {
+        list.push(TextPiece {
             words: &text[start..open],
             quote: Some(&text[open + 1..open + length]),
         });
         start = open + length + 1;
     }
-    list.push(Piece {
+    list.push(TextPiece {
         words: &text[start..],
         quote: None,
     });
@@ -171,12 +179,14 @@ pub(super) fn pieces(text: &str) -> Result<Vec<Piece<'_>>, String> {
 }
 
 /// Returns a text with each `{reading}` written out.
-pub(crate) fn filled_in(text: &str, written: impl Fn(&Reading) -> Option<String>) -> String {
+pub(crate) fn filled_in(text: &str, written: impl Fn(&LessonReading) -> Option<String>) -> String {
     let mut whole = String::new();
-    for Piece { words, quote } in pieces(text).unwrap_or_default() {
+    for TextPiece { words, quote } in pieces(text).unwrap_or_default() {
         whole += words;
         if let Some(name) = quote {
-            whole += written(&Reading::named(name)).as_deref().unwrap_or("…");
+            whole += written(&LessonReading::named(name))
+                .as_deref()
+                .unwrap_or("…");
         }
     }
     whole.split_whitespace().collect::<Vec<_>>().join(" ")

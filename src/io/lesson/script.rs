@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::built_in::{PREFIX, place_of};
-use super::step::{Rules, Subject};
-use super::{Criterion, LessonStep, Question, built_in};
+use super::step::{Rules, StepSubject};
+use super::{Criterion, LessonQuestion, LessonStep, built_in};
 use crate::io;
 use crate::io::Case;
+use crate::model::Draft;
 
 const FORMAT: u32 = 3;
 
@@ -71,7 +72,9 @@ impl Lesson {
         }
         let text = io::read_text(path).map_err(|error| error.to_string())?;
         if !text.contains("[[step]]") {
-            return Err(format!("{shown} is no lesson: name a TOML file with a [[step]]"));
+            return Err(format!(
+                "{shown} is no lesson: name a TOML file with a [[step]]"
+            ));
         }
         Self::from_text(&text, path.parent()).map_err(|why| format!("{shown}: {why}"))
     }
@@ -86,7 +89,11 @@ impl Lesson {
         if lesson.steps.is_empty() {
             return Err("there are no steps: start each with [[step]]".into());
         }
-        if let Some(name) = lesson.next.as_deref().and_then(|next| next.strip_prefix(PREFIX)) {
+        if let Some(name) = lesson
+            .next
+            .as_deref()
+            .and_then(|next| next.strip_prefix(PREFIX))
+        {
             place_of(name).map_err(|why| format!("in `next`, {why}"))?;
         }
         lesson.key = crc32fast::hash(text.as_bytes());
@@ -102,7 +109,9 @@ impl Lesson {
 
     fn complete_step(&mut self, place: usize) -> Result<(), String> {
         self.steps[place].read_problem(self.folder.as_deref())?;
-        let since = self.steps[..=place].iter().rposition(|step| step.case.is_some());
+        let since = self.steps[..=place]
+            .iter()
+            .rposition(|step| step.case.is_some());
         let case = since.and_then(|since| self.steps[since].case.clone());
         let rules = Rules {
             format: self.format,
@@ -115,11 +124,11 @@ impl Lesson {
     }
 
     /// Finds what a step is about. The step at `set_at` has set its problem.
-    fn subject(&self, set_at: Option<usize>, place: usize) -> Subject {
+    fn subject(&self, set_at: Option<usize>, place: usize) -> StepSubject {
         let steps = &self.steps[set_at.unwrap_or(0)..=place];
         let mut criteria = steps.iter().flat_map(|step| &step.until);
         let is_students_own = set_at.is_none() || criteria.any(Criterion::asks_for_change);
-        Subject {
+        StepSubject {
             set_at,
             vertex: steps.iter().rev().find_map(|step| step.vertex),
             is_students_own,
@@ -135,7 +144,9 @@ impl Lesson {
             && let Some(since) = step.subject.set_at
             && let Some(case) = self.problem_of(step)
             && self.format > 1
-            && self.steps[since..place].iter().all(|step| step.until.is_empty())
+            && self.steps[since..place]
+                .iter()
+                .all(|step| step.until.is_empty())
             && case.draft.numbered(number).is_none()
         {
             return Err(format!(
@@ -164,8 +175,19 @@ impl Lesson {
         self.steps[step.subject.set_at?].case.as_ref()
     }
 
+    /// Returns a problem with a step's results in place of its own. They keep to the edges and
+    /// vertices that the lesson means, also where the student has added some.
+    pub(crate) fn with_results(&self, step: &LessonStep, case: &Case) -> Draft {
+        let original = self.problem_of(step).unwrap_or(case);
+        let is_unchanged = original.posed() == case.posed();
+        let mut draft = if is_unchanged { original } else { case }.draft.clone();
+        draft.meaning.results.clone_from(&step.results);
+        draft.renumber_results(&original.draft.outlines);
+        draft
+    }
+
     /// Lists the questions, each with the number of its step, from 1.
-    pub(crate) fn questions(&self) -> impl Iterator<Item = (usize, &Question)> {
+    pub(crate) fn questions(&self) -> impl Iterator<Item = (usize, &LessonQuestion)> {
         let numbered = (1..).zip(&self.steps);
         numbered.filter_map(|(number, step)| Some((number, step.question.as_ref()?)))
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::question::right_choice;
 use super::reading::{Glossary, pieces};
-use super::{Criterion, NumberAnswer, Observable, Question, Wanted, tex};
+use super::{Criterion, LessonQuestion, NumberAnswer, Observable, Wanted, tex};
 use crate::io;
 use crate::io::Case;
 use crate::model::{Draft, ResultFormula};
@@ -80,7 +80,7 @@ pub(crate) struct LessonStep {
     #[serde(skip)]
     pub(crate) settings: Option<Settings>,
     #[serde(skip)]
-    pub(crate) question: Option<Question>,
+    pub(crate) question: Option<LessonQuestion>,
     /// The step quotes these quantities, waits for them or asks for them.
     #[serde(skip)]
     pub(crate) quantities: Vec<Observable>,
@@ -88,12 +88,12 @@ pub(crate) struct LessonStep {
     #[serde(skip)]
     pub(crate) results: Vec<ResultFormula>,
     #[serde(skip)]
-    pub(crate) subject: Subject,
+    pub(crate) subject: StepSubject,
 }
 
 /// The subject says which problem a step is about.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Subject {
+pub(crate) struct StepSubject {
     /// The step at this place has set the problem. With `None`, it is whatever was open.
     pub(super) set_at: Option<usize>,
     /// The lesson has last named this vertex of that problem.
@@ -199,11 +199,13 @@ impl LessonStep {
             }
         }
         self.check_keys_of_question()?;
-        self.question = self.wanted(rules, &mut glossary)?.map(|wanted| Question {
-            wanted,
-            tries: self.tries.unwrap_or(rules.tries),
-            shows_answer: self.show_answers.unwrap_or(rules.show_answers),
-        });
+        self.question = self
+            .wanted(rules, &mut glossary)?
+            .map(|wanted| LessonQuestion {
+                wanted,
+                tries: self.tries.unwrap_or(rules.tries),
+                shows_answer: self.show_answers.unwrap_or(rules.show_answers),
+            });
         self.quantities = glossary.quantities;
         self.results = glossary.results;
         Ok(())
@@ -214,14 +216,20 @@ impl LessonStep {
         let is_marked = self.answer.is_some() || self.choices.is_some();
         let has_rules = self.tries.is_some() || self.show_answers.is_some();
         if self.free_text && is_marked {
-            Err("the lecturer marks `free_text`, so it takes no `answer` and no `choices`: put a \
-                 model answer into `see`")
+            Err(
+                "the lecturer marks `free_text`, so it takes no `answer` and no `choices`: put a \
+                 model answer into `see`",
+            )
         } else if self.tolerance.is_some() && (self.answer.is_none() || self.choices.is_some()) {
-            Err("`tolerance` is the share by which a number may be off from the `answer`: give it \
-                 only with such an answer, as in `tolerance = 0.05`")
+            Err(
+                "`tolerance` is the share by which a number may be off from the `answer`: give it \
+                 only with such an answer, as in `tolerance = 0.05`",
+            )
         } else if has_rules && !is_marked && !self.free_text {
-            Err("`tries` and `show_answers` belong to a question: give an `answer`, or put them \
-                 above the first [[step]] for the whole lesson")
+            Err(
+                "`tries` and `show_answers` belong to a question: give an `answer`, or put them \
+                 above the first [[step]] for the whole lesson",
+            )
         } else {
             Ok(())
         }

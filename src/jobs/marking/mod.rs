@@ -12,8 +12,8 @@ use std::path::PathBuf;
 use serde::Serialize;
 use strum::IntoStaticStr;
 
-use crate::io::lesson::hand_in::{Entry, HandIn};
-use crate::io::lesson::{Lesson, NumberAnswer, Question, Wanted, name_key, plain_words};
+use crate::io::lesson::hand_in::{HandIn, HandInEntry};
+use crate::io::lesson::{Lesson, LessonQuestion, NumberAnswer, Wanted, name_key, plain_words};
 use crate::notation::quoted;
 use recompute::{Recomputed, Recomputer};
 
@@ -49,11 +49,11 @@ pub(crate) enum Verdict {
 
 /// This is how one student has done at one question.
 #[derive(Serialize)]
-pub(crate) struct Mark {
+pub(crate) struct Grade {
     pub(crate) step: usize,
     /// This is the try that stands: the first right one within the limit, or else the last of them.
-    pub(crate) answer: Option<Value>,
-    pub(crate) wanted: Option<Value>,
+    pub(crate) answer: Option<MarkedValue>,
+    pub(crate) wanted: Option<MarkedValue>,
     /// The hand-ins record so many tries, whether they count or not.
     pub(crate) tries: usize,
     pub(crate) verdict: Verdict,
@@ -64,7 +64,7 @@ pub(crate) struct Mark {
 
 #[derive(Debug, PartialEq, Serialize)]
 #[serde(untagged)]
-pub(crate) enum Value {
+pub(crate) enum MarkedValue {
     Number(f64),
     Text(String),
 }
@@ -76,7 +76,7 @@ pub(crate) struct Student {
     pub(crate) right: usize,
     pub(crate) out_of: usize,
     pub(crate) unchecked: usize,
-    pub(crate) marks: Vec<Mark>,
+    pub(crate) marks: Vec<Grade>,
     pub(crate) files: Vec<String>,
     pub(crate) notes: Vec<String>,
 }
@@ -135,7 +135,7 @@ fn wording(question: &str) -> String {
 /// Marks the hand-ins of a lesson. Those with one name are of one student.
 pub(crate) fn mark(lesson: &Lesson, mut submissions: Vec<Submission>) -> Marks {
     submissions.sort_by_cached_key(|own| name_key(&own.hand_in.student));
-    let mut marker = Marker {
+    let mut marker = Examiner {
         lesson,
         recomputer: Recomputer::new(lesson),
     };
@@ -152,8 +152,8 @@ fn is_of_same_student(first: &Submission, second: &Submission) -> bool {
 }
 
 /// Gathers a student's tries at one step from all hand-ins. A try that several record counts once.
-fn tries_at(step: usize, submissions: &[Submission]) -> Vec<&Entry> {
-    let mut tries: Vec<&Entry> = Vec::new();
+fn tries_at(step: usize, submissions: &[Submission]) -> Vec<&HandInEntry> {
+    let mut tries: Vec<&HandInEntry> = Vec::new();
     for entry in submissions.iter().flat_map(|own| &own.hand_in.entries) {
         if entry.step == step && entry.is_try() && !tries.iter().any(|own| own.is_same_try(entry)) {
             tries.push(entry);
@@ -163,7 +163,7 @@ fn tries_at(step: usize, submissions: &[Submission]) -> Vec<&Entry> {
     tries
 }
 
-impl Mark {
+impl Grade {
     fn new(step: usize, verdict: Verdict) -> Self {
         Self {
             step,
@@ -176,16 +176,23 @@ impl Mark {
     }
 
     fn of(step: usize, is_right: bool) -> Self {
-        Self::new(step, if is_right { Verdict::Right } else { Verdict::Wrong })
+        Self::new(
+            step,
+            if is_right {
+                Verdict::Right
+            } else {
+                Verdict::Wrong
+            },
+        )
     }
 }
 
-struct Marker<'a> {
+struct Examiner<'a> {
     lesson: &'a Lesson,
     recomputer: Recomputer<'a>,
 }
 
-impl Marker<'_> {
+impl Examiner<'_> {
     fn student(&mut self, submissions: &[Submission]) -> Student {
         let mut student = Student {
             name: submissions[0].hand_in.student.clone(),
@@ -193,7 +200,10 @@ impl Marker<'_> {
             out_of: 0,
             unchecked: 0,
             marks: Vec::new(),
-            files: submissions.iter().map(|own| own.path.display().to_string()).collect(),
+            files: submissions
+                .iter()
+                .map(|own| own.path.display().to_string())
+                .collect(),
             notes: self.notes_on_files(submissions),
         };
         for (step, question) in self.lesson.questions() {
@@ -203,7 +213,9 @@ impl Marker<'_> {
             student.unchecked += usize::from(mark.verdict == Verdict::Unchecked);
             let mut entries = submissions.iter().flat_map(|own| &own.hand_in.entries);
             if !entries.any(|entry| entry.step == step) {
-                student.notes.push(format!("Step {step} is missing from the file."));
+                student
+                    .notes
+                    .push(format!("Step {step} is missing from the file."));
             }
             if mark.tries > question.tries {
                 student.notes.push(format!(
@@ -228,7 +240,9 @@ impl Marker<'_> {
         match submissions.len() {
             1 => {}
             2 => notes.push("Handed in twice: the tries of both files count together.".into()),
-            count => notes.push(format!("Handed in {count} times: all tries count together.")),
+            count => notes.push(format!(
+                "Handed in {count} times: all tries count together."
+            )),
         }
         if hand_ins().any(|own| own.key.is_some_and(|key| key != self.lesson.key)) {
             notes.push("Answered another version of the lesson.".into());
@@ -240,8 +254,13 @@ impl Marker<'_> {
     }
 
     /// Marks the tries that count, and returns the mark of the one that stands.
-    fn question(&mut self, step: usize, question: &Question, tries: &[&Entry]) -> Mark {
-        let mut counted: Vec<Mark> = Vec::new();
+    fn question(
+        &mut self,
+        step: usize,
+        question: &LessonQuestion,
+        tries: &[&HandInEntry],
+    ) -> Grade {
+        let mut counted: Vec<Grade> = Vec::new();
         for rivals in tries.chunk_by(|a, b| a.number == b.number) {
             if rivals[0].number > question.tries || counted.len() >= question.tries {
                 break;
@@ -249,30 +268,43 @@ impl Marker<'_> {
             counted.extend(self.simultaneous_tries(step, question, rivals));
         }
         counted.truncate(question.tries);
-        let first_right = counted.iter().position(|mark| mark.verdict == Verdict::Right);
+        let first_right = counted
+            .iter()
+            .position(|mark| mark.verdict == Verdict::Right);
         counted.truncate(first_right.map_or(usize::MAX, |place| place + 1));
-        let none = if tries.is_empty() { Verdict::NotAnswered } else { Verdict::Wrong };
-        Mark {
+        let none = if tries.is_empty() {
+            Verdict::NotAnswered
+        } else {
+            Verdict::Wrong
+        };
+        Grade {
             tries: tries.len(),
-            ..counted.pop().unwrap_or_else(|| Mark::new(step, none))
+            ..counted.pop().unwrap_or_else(|| Grade::new(step, none))
         }
     }
 
     /// Marks tries that have the same number, as those of two computers do. Their order is not
     /// known, so the wrong ones come first, and the lecturer gets all free texts.
-    fn simultaneous_tries(&mut self, step: usize, question: &Question, tries: &[&Entry]) -> Vec<Mark> {
+    fn simultaneous_tries(
+        &mut self,
+        step: usize,
+        question: &LessonQuestion,
+        tries: &[&HandInEntry],
+    ) -> Vec<Grade> {
         let mut marks: Vec<_> = match &question.wanted {
-            Wanted::Number(answer) => {
-                tries.iter().map(|entry| self.number(step, answer, entry)).collect()
-            }
-            Wanted::Choice { choices, right } => {
-                tries.iter().map(|entry| choice(step, choices, *right, entry)).collect()
-            }
+            Wanted::Number(answer) => tries
+                .iter()
+                .map(|entry| self.number(step, answer, entry))
+                .collect(),
+            Wanted::Choice { choices, right } => tries
+                .iter()
+                .map(|entry| choice(step, choices, *right, entry))
+                .collect(),
             Wanted::FreeText => {
                 let texts: Vec<_> = tries.iter().map(|entry| entry.typed.as_str()).collect();
-                vec![Mark {
-                    answer: Some(Value::Text(texts.join(" | "))),
-                    ..Mark::new(step, Verdict::ToBeRead)
+                vec![Grade {
+                    answer: Some(MarkedValue::Text(texts.join(" | "))),
+                    ..Grade::new(step, Verdict::ToBeRead)
                 }]
             }
         };
@@ -280,24 +312,27 @@ impl Marker<'_> {
         marks
     }
 
-    fn number(&mut self, step: usize, answer: &NumberAnswer, entry: &Entry) -> Mark {
+    fn number(&mut self, step: usize, answer: &NumberAnswer, entry: &HandInEntry) -> Grade {
         let Some(given) = entry.value.or_else(|| answer.read(&entry.typed)) else {
-            return Mark {
-                answer: Some(Value::Text(entry.typed.clone())),
+            return Grade {
+                answer: Some(MarkedValue::Text(entry.typed.clone())),
                 remark: Some("has an answer that is no number".into()),
-                ..Mark::new(step, Verdict::Wrong)
+                ..Grade::new(step, Verdict::Wrong)
             };
         };
         let lesson_step = &self.lesson.steps[step - 1];
-        let mark = match self.recomputer.answer(lesson_step, answer, &entry.circumstances) {
-            Recomputed::Answer { wanted, remark } => Mark {
-                wanted: Some(Value::Number(wanted)),
+        let mark = match self
+            .recomputer
+            .answer(lesson_step, answer, &entry.circumstances)
+        {
+            Recomputed::Answer { wanted, remark } => Grade {
+                wanted: Some(MarkedValue::Number(wanted)),
                 remark: remark.map(String::from),
-                ..Mark::of(step, answer.accepts(given, wanted))
+                ..Grade::of(step, answer.accepts(given, wanted))
             },
-            Recomputed::Unmet => Mark {
+            Recomputed::Unmet => Grade {
                 remark: Some("was answered on a drawing that does not meet its conditions".into()),
-                ..Mark::new(step, Verdict::Wrong)
+                ..Grade::new(step, Verdict::Wrong)
             },
             Recomputed::Unknown { why, claimed } => {
                 let by_claim = match claimed.map(|wanted| answer.accepts(given, wanted)) {
@@ -305,30 +340,32 @@ impl Marker<'_> {
                     Some(false) => "; by the hand-in's own readings it is wrong",
                     None => "",
                 };
-                Mark {
+                Grade {
                     remark: Some(format!("cannot be recomputed: {why}{by_claim}")),
-                    ..Mark::new(step, Verdict::Unchecked)
+                    ..Grade::new(step, Verdict::Unchecked)
                 }
             }
         };
-        Mark {
-            answer: Some(Value::Number(given)),
+        Grade {
+            answer: Some(MarkedValue::Number(given)),
             ..mark
         }
     }
 }
 
 /// Marks a choice. It is found by its text, or by its place where that text has been changed.
-fn choice(step: usize, choices: &[String], right: usize, entry: &Entry) -> Mark {
+fn choice(step: usize, choices: &[String], right: usize, entry: &HandInEntry) -> Grade {
     let texts: Vec<_> = choices.iter().map(|text| plain_words(text)).collect();
     let by_text = texts.iter().position(|text| *text == entry.typed);
-    let by_place = entry.value.and_then(|place| (place.round() as usize).checked_sub(1));
+    let by_place = entry
+        .value
+        .and_then(|place| (place.round() as usize).checked_sub(1));
     let index = by_text.or(by_place);
     let given = index.and_then(|index| texts.get(index));
-    Mark {
-        answer: Some(Value::Text(given.unwrap_or(&entry.typed).clone())),
-        wanted: Some(Value::Text(texts[right - 1].clone())),
-        ..Mark::of(step, index == Some(right - 1))
+    Grade {
+        answer: Some(MarkedValue::Text(given.unwrap_or(&entry.typed).clone())),
+        wanted: Some(MarkedValue::Text(texts[right - 1].clone())),
+        ..Grade::of(step, index == Some(right - 1))
     }
 }
 

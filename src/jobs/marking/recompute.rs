@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::io;
 use crate::io::Case;
 use crate::io::lesson::{
-    Circumstances, Lesson, LessonStep, NumberAnswer, Observable, ProblemValues, Reading,
+    Circumstances, Lesson, LessonReading, LessonStep, NumberAnswer, Observable, ProblemValues,
 };
 use crate::jobs::sweep::sharpest;
 use crate::notation::{Choice, quoted};
@@ -37,9 +37,9 @@ pub(super) enum Recomputed {
 /// A recomputer solves each of the lesson's problems once, however many students there are.
 pub(super) struct Recomputer<'a> {
     lesson: &'a Lesson,
-    of_lesson: Vec<Solved>,
+    of_lesson: Vec<SolvedProblem<'a>>,
     /// Only the last of the students' own problems is kept.
-    of_student: Option<Solved>,
+    of_student: Option<SolvedProblem<'a>>,
 }
 
 impl<'a> Recomputer<'a> {
@@ -74,19 +74,20 @@ impl<'a> Recomputer<'a> {
             return Recomputed::Unmet;
         }
         let mut failure = None;
-        let value = answer.expression.value(|reading| {
-            match solved.value(reading, step, &trusted) {
-                Ok(value) => Some(value),
-                Err(why) => {
-                    failure = Some(why);
-                    claim(reading, recorded)
-                }
-            }
-        });
+        let value =
+            answer
+                .expression
+                .value(|reading| match solved.value(reading, step, &trusted) {
+                    Ok(value) => Some(value),
+                    Err(why) => {
+                        failure = Some(why);
+                        claim(reading, recorded)
+                    }
+                });
         match (value, failure) {
             (Some(wanted), None) => Recomputed::Answer {
                 wanted,
-                remark: remark(step, &readings, &trusted),
+                remark: remark(&readings, &trusted),
             },
             (claimed, why) => Recomputed::Unknown {
                 why: why.unwrap_or("its formula has no value".into()),
@@ -96,20 +97,30 @@ impl<'a> Recomputer<'a> {
     }
 
     /// Returns the problem that a try was about.
-    fn solved(&mut self, step: &LessonStep, trusted: &Circumstances) -> Result<&mut Solved, String> {
+    fn solved(
+        &mut self,
+        step: &LessonStep,
+        trusted: &Circumstances,
+    ) -> Result<&mut SolvedProblem<'a>, String> {
         if let Some(text) = &trusted.problem {
             let file = io::parse_problem("the student's drawing", text);
             let case = file.map_err(|error| error.to_string())?.case;
             self.of_student.take_if(|solved| solved.case != case);
-            return Ok(self.of_student.get_or_insert_with(|| Solved::new(case)));
+            return Ok(self
+                .of_student
+                .get_or_insert_with(|| SolvedProblem::new(self.lesson, case)));
         }
         let case = self.lesson.problem_of(step);
-        let case = case.filter(|_| !step.subject.is_students_own).ok_or(
-            "it is about the student's own drawing, which the hand-in does not record",
-        )?;
-        let known = self.of_lesson.iter().position(|solved| solved.case == *case);
+        let case = case
+            .filter(|_| !step.subject.is_students_own)
+            .ok_or("it is about the student's own drawing, which the hand-in does not record")?;
+        let known = self
+            .of_lesson
+            .iter()
+            .position(|solved| solved.case == *case);
         let place = known.unwrap_or_else(|| {
-            self.of_lesson.push(Solved::new(case.clone()));
+            self.of_lesson
+                .push(SolvedProblem::new(self.lesson, case.clone()));
             self.of_lesson.len() - 1
         });
         Ok(&mut self.of_lesson[place])
@@ -131,17 +142,16 @@ fn trusted(step: &LessonStep, recorded: &Circumstances) -> Circumstances {
 }
 
 /// Returns the value that the hand-in gives for a quantity of the student's own run.
-fn claim(reading: &Reading, recorded: &Circumstances) -> Option<f64> {
+fn claim(reading: &LessonReading, recorded: &Circumstances) -> Option<f64> {
     recorded.readings.get(reading.name()).copied()
 }
 
 /// Says what an answer rests on, if that is more than the lesson.
-fn remark(step: &LessonStep, readings: &[Reading], trusted: &Circumstances) -> Option<&'static str> {
-    let has_other_vertex = trusted.vertex.is_some() && trusted.vertex != step.subject.vertex;
-    let has_own_view = has_other_vertex || trusted.mode.is_some() || trusted.z.is_some();
+fn remark(readings: &[LessonReading], trusted: &Circumstances) -> Option<&'static str> {
+    let has_own_view = trusted.vertex.is_some() || trusted.mode.is_some() || trusted.z.is_some();
     if trusted.problem.is_some() {
         Some("is marked on the student's own drawing")
-    } else if has_own_view && readings.iter().any(Reading::is_of_viewpoint) {
+    } else if has_own_view && readings.iter().any(LessonReading::is_of_viewpoint) {
         Some("is marked at the vertex, mode and height that the student had in view")
     } else {
         None
@@ -149,7 +159,8 @@ fn remark(step: &LessonStep, readings: &[Reading], trusted: &Circumstances) -> O
 }
 
 /// This is a problem with all that has been computed of it so far.
-struct Solved {
+struct SolvedProblem<'a> {
+    lesson: &'a Lesson,
     case: Case,
     domain: Result<Domain, String>,
     direct: Option<Result<Arc<Solution>, String>>,
@@ -160,22 +171,29 @@ struct Solved {
 
 /// Solves a problem to the same tolerance as the window.
 fn solve(case: &Case) -> Result<Arc<Solution>, String> {
-    let setup = Case::from(case.posed()).setup().map_err(|fault| fault.message)?;
+    let setup = Case::from(case.posed())
+        .setup()
+        .map_err(|fault| fault.message)?;
     let tolerance = setup.plan.reference_tolerance(&setup.problem);
     let mut solver = Solver::new(&setup.problem, tolerance).map_err(|fault| fault.message)?;
     let clock = Stopwatch::start();
     let is_late = || clock.seconds() > MOST_SECONDS;
-    let ending = drive(&mut solver, &is_late, |_| is_late().then_some(Stopped::Cancelled));
+    let ending = drive(&mut solver, &is_late, |_| {
+        is_late().then_some(Stopped::Cancelled)
+    });
     if is_late() {
-        return Err(format!("its problem takes more than {MOST_SECONDS} s to solve"));
+        return Err(format!(
+            "its problem takes more than {MOST_SECONDS} s to solve"
+        ));
     }
     ending.map_err(|fault| fault.message)?;
     Ok(solver.into_answer().solution)
 }
 
-impl Solved {
-    fn new(case: Case) -> Self {
+impl<'a> SolvedProblem<'a> {
+    fn new(lesson: &'a Lesson, case: Case) -> Self {
         Self {
+            lesson,
             domain: Domain::new(&case.draft.outlines).map_err(|fault| fault.message),
             case,
             direct: None,
@@ -200,19 +218,19 @@ impl Solved {
     /// Finds the value of a reading, or says why it cannot be found.
     fn value(
         &mut self,
-        reading: &Reading,
+        reading: &LessonReading,
         step: &LessonStep,
         trusted: &Circumstances,
     ) -> Result<f64, String> {
         let name = quoted(reading.name());
         let value = match *reading {
-            Reading::Result(ref name) => self.result(name, step)?,
-            Reading::Quantity(Observable::H1Rate) => self.rate(Norm::H1, trusted)?,
-            Reading::Quantity(Observable::L2Rate) => self.rate(Norm::L2, trusted)?,
-            Reading::Quantity(quantity) if quantity.is_of_problem() => {
+            LessonReading::Result(ref name) => self.result(name, step)?,
+            LessonReading::Quantity(Observable::H1Rate) => self.rate(Norm::H1, trusted)?,
+            LessonReading::Quantity(Observable::L2Rate) => self.rate(Norm::L2, trusted)?,
+            LessonReading::Quantity(quantity) if quantity.is_of_problem() => {
                 self.quantity(quantity, step, trusted)?
             }
-            Reading::Quantity(_) => {
+            LessonReading::Quantity(_) => {
                 return Err(format!("{name} comes from the student's own run or view"));
             }
         };
@@ -220,12 +238,17 @@ impl Solved {
     }
 
     fn result(&mut self, name: &str, step: &LessonStep) -> Result<Option<f64>, String> {
-        let named = step.results.iter().find(|result| result.name == name);
+        let draft = self.lesson.with_results(step, &self.case);
+        let named = draft
+            .meaning
+            .results
+            .iter()
+            .find(|result| result.name == name);
         let formula = named.map_or(name, |result| &result.formula);
         let direct = self.direct()?;
         let known = self.results.entry(formula.into());
         known
-            .or_insert_with(|| result_of(formula, &self.case.draft, &direct).map(Reading::value_of))
+            .or_insert_with(|| result_of(formula, &draft, &direct).map(LessonReading::value_of))
             .clone()
     }
 
@@ -253,7 +276,10 @@ impl Solved {
         let domain = self.domain.as_ref().map_err(String::clone)?;
         let draft = &self.case.draft;
         let mode = trusted.mode.unwrap_or(1).saturating_sub(1);
-        if direct.as_ref().is_some_and(|direct| mode >= direct.eigenvalues.len().max(1)) {
+        if direct
+            .as_ref()
+            .is_some_and(|direct| mode >= direct.eigenvalues.len().max(1))
+        {
             return Err(format!("its problem has no mode {}", mode + 1));
         }
         let values = ProblemValues {
@@ -269,7 +295,7 @@ impl Solved {
     }
 
     /// Returns the corner at the vertex with this number, or else the most singular.
-    fn corner<'a>(&self, domain: &'a Domain, vertex: Option<usize>) -> Option<&'a Corner> {
+    fn corner<'b>(&self, domain: &'b Domain, vertex: Option<usize>) -> Option<&'b Corner> {
         let named = vertex.and_then(|number| self.case.draft.numbered(number));
         named.into_iter().chain([sharpest(domain)]).find_map(|id| {
             let mut corners = domain.corners.iter();

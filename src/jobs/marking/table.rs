@@ -1,6 +1,6 @@
 //! This module writes the table of marks, which has a row for each student.
 
-use super::{Marks, Student, Value};
+use super::{MarkedValue, Marks, Student};
 use crate::io::export::tables::{cell, csv, text_cell};
 
 const FIRST_COLUMNS: [&str; 4] = ["student", "right", "out_of", "unchecked"];
@@ -10,14 +10,16 @@ const QUESTION_COLUMNS: [&str; 4] = ["answer", "wanted", "tries", "verdict"];
 /// Returns whether a text is a table that an earlier marking has written.
 pub(crate) fn is_table_of_marks(text: &str) -> bool {
     let header = text.lines().next().unwrap_or_default();
-    let names = header.split([',', ';', '\t']).map(|name| name.trim_matches('"'));
+    let names = header
+        .split([',', ';', '\t'])
+        .map(|name| name.trim_matches('"'));
     names.take(FIRST_COLUMNS.len()).eq(FIRST_COLUMNS)
 }
 
-fn value_cell(value: Option<&Value>) -> String {
+fn value_cell(value: Option<&MarkedValue>) -> String {
     match value {
-        Some(&Value::Number(number)) => cell(number),
-        Some(Value::Text(text)) => text_cell(text),
+        Some(&MarkedValue::Number(number)) => cell(number),
+        Some(MarkedValue::Text(text)) => text_cell(text),
         None => String::new(),
     }
 }

@@ -1,35 +1,16 @@
 //! A lesson is a sequence of steps. Each sets the real program up, asks for one action or one
-//! number, and then says what to look at.
+//! answer, and then says what to look at.
+//!
+//! `io::lesson` reads the file. This module adds what takes a window: the names of its parts, the
+//! live values, and the state of a lesson under way.
 
-mod answers;
 mod criterion;
+mod names;
 mod quantity;
-mod script;
-mod tex;
+mod walkthrough;
 
-pub(super) use answers::{Answers, Reply, typed_number};
-pub(super) use quantity::{LiveValues, Observable};
-
-use crate::io::Case;
-
-pub(super) use script::{Lesson, LessonStep, built_in, chosen};
-
-/// A walkthrough is a lesson under way.
-pub(super) struct Walkthrough {
-    pub(super) lesson: Lesson,
-    pub(super) place: usize,
-    /// These hold the problem as each earlier step was left, and as this one began.
-    pub(super) ends: Vec<Case>,
-    pub(super) start: Case,
-    /// This says whether the step's conditions hold, and its question is answered.
-    pub(super) done: bool,
-    /// This is the answer that is being typed.
-    pub(super) typed: String,
-    pub(super) wants_hint: bool,
-}
-
-impl Walkthrough {
-    pub(super) fn step(&self) -> &LessonStep {
-        &self.lesson.steps[self.place]
-    }
-}
+pub(super) use crate::io::lesson::{
+    Answers, Lesson, LessonStep, Observable, Reply, built_in, chosen,
+};
+pub(super) use quantity::LiveValues;
+pub(super) use walkthrough::{CatchUp, Ending, Walkthrough};

@@ -1,6 +1,6 @@
 //! This module reads the present values of a lesson's quantities and results off the window.
 
-use crate::io::lesson::{Observable, ProblemValues, Reading, filled_in};
+use crate::io::lesson::{LessonReading, Observable, ProblemValues, filled_in};
 use crate::jobs::sweep::Swept;
 use crate::math::Measured;
 use crate::notation;
@@ -83,12 +83,12 @@ impl LiveValues<'_> {
         filled_in(text, |reading| self.written(reading))
     }
 
-    fn written(&self, reading: &Reading) -> Option<String> {
+    fn written(&self, reading: &LessonReading) -> Option<String> {
         match reading {
-            &Reading::Quantity(quantity) => {
+            &LessonReading::Quantity(quantity) => {
                 Some(quantity.written(self.quantity(quantity)?, self.study))
             }
-            Reading::Result(name) => {
+            LessonReading::Result(name) => {
                 let number = text::measured(self.measured(name)?, RESULT_DIGITS);
                 // A dollar sign would start a formula.
                 let unit = self.result(name)?.unit.replace('$', "");
@@ -98,21 +98,20 @@ impl LiveValues<'_> {
     }
 
     /// Returns the value of a quantity or a result, if it is known.
-    pub(in crate::studio) fn value(&self, reading: &Reading) -> Option<f64> {
+    pub(in crate::studio) fn value(&self, reading: &LessonReading) -> Option<f64> {
         match reading {
-            &Reading::Quantity(quantity) => self.quantity(quantity),
-            Reading::Result(name) => Reading::value_of(self.measured(name)?),
+            &LessonReading::Quantity(quantity) => self.quantity(quantity),
+            LessonReading::Result(name) => LessonReading::value_of(self.measured(name)?),
         }
     }
 
     /// Says why a quantity or a result has no value, or what the user must do for it to have one.
-    pub(in crate::studio) fn origin(&self, reading: &Reading) -> String {
+    pub(in crate::studio) fn origin(&self, reading: &LessonReading) -> String {
         match reading {
-            Reading::Quantity(quantity) => quantity.origin().into(),
-            Reading::Result(name) => match self.result(name).map(|result| &result.number) {
+            LessonReading::Quantity(quantity) => quantity.origin().into(),
+            LessonReading::Result(name) => match self.result(name).map(|result| &result.number) {
                 Some(Err(why)) => why.clone(),
-                Some(Ok(_)) => "the result is unbounded in this problem".into(),
-                None => "wait for the problem to be solved".into(),
+                _ => "wait for the problem to be solved".into(),
             },
         }
     }
@@ -161,8 +160,13 @@ impl LiveValues<'_> {
     /// Returns the run that the step compares with, or else the last that is kept of this problem.
     fn previous_run(&self) -> Option<&Training> {
         let study = self.study;
-        let mut runs = study.kept.iter().filter(|run| study.is_of_this_problem(run));
-        let baseline = runs.clone().find(|run| Some(run.number) == study.look.baseline);
+        let mut runs = study
+            .kept
+            .iter()
+            .filter(|run| study.is_of_this_problem(run));
+        let baseline = runs
+            .clone()
+            .find(|run| Some(run.number) == study.look.baseline);
         baseline.or_else(|| runs.next())
     }
 
@@ -186,7 +190,15 @@ impl LiveValues<'_> {
         let sweep = self.sweep();
         let problem = self.problem();
         let value = match quantity {
-            Q::Angle | Q::Lambda | Q::Gamma | Q::SingularCorners | Q::Mode | Q::Eigenvalue | Q::Height | Q::Radius | Q::Peak => problem.quantity(quantity)?,
+            Q::Angle
+            | Q::Lambda
+            | Q::Gamma
+            | Q::SingularCorners
+            | Q::Mode
+            | Q::Eigenvalue
+            | Q::Height
+            | Q::Radius
+            | Q::Peak => problem.quantity(quantity)?,
             Q::NetworkGamma => problem.gamma(&study.present_moment()?.1)?,
             Q::TrainedGamma => {
                 let solution = &study.present_moment()?.1;

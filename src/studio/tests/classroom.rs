@@ -71,13 +71,13 @@ fn a_quiz_hides_its_answers_and_is_handed_in_after_a_restart() {
     let rows: Vec<_> = table.lines().skip(1).collect();
     assert!(
         rows[0].starts_with("'@Ada,'=Quiz <b>,1,What is λ?,\"0,67\",0.67,0.666")
-            && rows[0].ends_with(",right"),
+            && rows[0].contains(",right,1,"),
         "{table}"
     );
     assert!(
         rows[1].contains(",'-1/2,-0.5,")
-            && rows[1].ends_with(",wrong")
-            && rows[2].ends_with(",not answered"),
+            && rows[1].contains(",wrong,1,")
+            && rows[2].contains(",not answered,,"),
         "{table}"
     );
     let page =

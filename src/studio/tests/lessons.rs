@@ -9,7 +9,7 @@ use crate::physics::diffusion::Field;
 use crate::studio::lesson::{Lesson, Observable as Q};
 
 impl Window {
-    fn lesson(number: usize) -> Self {
+    pub(super) fn lesson(number: usize) -> Self {
         let mut window = Self::l_shape();
         window.press("Lessons ▾");
         window.press(&format!(
@@ -20,7 +20,7 @@ impl Window {
         window
     }
 
-    fn get(&self, quantity: Q) -> f64 {
+    pub(super) fn get(&self, quantity: Q) -> f64 {
         self.app()
             .readings()
             .quantity(quantity)
@@ -65,7 +65,7 @@ impl Window {
         assert!(self.shows("✓") || self.shows("is right"));
         check(self);
         self.press(if last { "Done" } else { "Next" });
-        assert_eq!(self.app().walkthrough.is_none(), last);
+        assert_eq!(self.app().walkthrough.as_ref().unwrap().ending.is_some(), last);
     }
 
     fn zoom_in(&mut self, times: usize) {
@@ -173,6 +173,7 @@ fn why_finite_elements_slow_down() {
             );
         },
     );
+    window.press("Hand in my answers…");
     assert!(window.shows("Hand in your answers"));
 }
 
@@ -461,7 +462,7 @@ fn a_teachers_own_lesson_opens_and_its_slips_are_named() {
         ("until = ['angle is 3']", "with one of angle, lambda"),
         (
             "answer = 'lamda'",
-            "line 3: `lamda` is no answer: write a number, or a formula of angle",
+            "step 1: `lamda` is no answer: write a number, or a formula of angle",
         ),
         ("hide = ['cards']", "choose from corners, plots, picture"),
         ("sweep = 'size'", "choose from angle, radius"),

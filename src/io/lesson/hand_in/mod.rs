@@ -7,7 +7,7 @@ mod cells;
 mod reading;
 mod writing;
 
-pub(crate) use reading::{Entry, HandIn};
+pub(crate) use reading::{HandIn, HandInEntry};
 
 /// These are the table's columns. Format 2 has the first eight.
 const COLUMNS: [&str; 12] = [

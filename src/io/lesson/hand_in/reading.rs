@@ -18,11 +18,11 @@ pub(crate) struct HandIn {
     pub(crate) key: Option<u32>,
     /// So many other students have answered the lesson on the same computer.
     pub(crate) other_students: usize,
-    pub(crate) entries: Vec<Entry>,
+    pub(crate) entries: Vec<HandInEntry>,
 }
 
 /// An entry is one row: a try, or a question that was not answered.
-pub(crate) struct Entry {
+pub(crate) struct HandInEntry {
     pub(crate) step: usize,
     pub(crate) question: String,
     /// The tries count from 1.
@@ -33,7 +33,7 @@ pub(crate) struct Entry {
     pub(crate) circumstances: Circumstances,
 }
 
-impl Entry {
+impl HandInEntry {
     pub(crate) fn is_try(&self) -> bool {
         !self.typed.is_empty() || self.value.is_some()
     }
@@ -87,7 +87,7 @@ impl Row<'_> {
         agreeing.or(Some(written))
     }
 
-    fn entry(&self) -> Result<Entry, String> {
+    fn entry(&self) -> Result<HandInEntry, String> {
         if self.cell("typed").is_none() {
             return Err("is cut short".into());
         }
@@ -98,7 +98,7 @@ impl Row<'_> {
             None | Some("") => Circumstances::default(),
             Some(json) => serde_json::from_str(json).map_err(|_| "has damaged circumstances")?,
         };
-        Ok(Entry {
+        Ok(HandInEntry {
             step,
             question: self.text("question"),
             number: self.count("try").unwrap_or(1),

@@ -124,7 +124,9 @@ impl Answers {
                     reply.question.clone(),
                     own.map(|own| own.number.to_string()).unwrap_or_default(),
                     own.map(|own| own.given.clone()).unwrap_or_default(),
-                    wanted.map(|value| reply.in_words(value)).unwrap_or_default(),
+                    wanted
+                        .map(|value| reply.in_words(value))
+                        .unwrap_or_default(),
                     verdict.into(),
                 ]);
             }

@@ -1,0 +1,83 @@
+//! A lesson's file names parts of the window, such as tabs. This module checks and reads those
+//! names.
+
+use std::path::Path;
+
+use crate::io::lesson::{Criterion, Lesson, LessonStep, chosen};
+use crate::jobs::sweep::Parameter;
+use crate::notation::Choice;
+use crate::studio::document::comparable;
+use crate::studio::state::{ControlGroup, Hidden, Tab};
+
+impl Lesson {
+    /// Reads a lesson for the window. Files that it names are sought in `folder`. With none, no
+    /// file is read.
+    pub(in crate::studio) fn parse(text: &str, folder: Option<&Path>) -> Result<Self, String> {
+        Self::from_text(text, folder)?.checked()
+    }
+
+    /// Refuses a lesson that the window could not show.
+    pub(in crate::studio) fn checked(self) -> Result<Self, String> {
+        for (step, number) in self.steps.iter().zip(1..) {
+            step.check()
+                .map_err(|why| format!("step {number}: {why}"))?;
+        }
+        Ok(self)
+    }
+}
+
+fn check_names<'a, T: Choice>(
+    key: &str,
+    names: impl IntoIterator<Item = &'a String>,
+) -> Result<(), String> {
+    for name in names {
+        chosen::<T>(name).map_err(|why| format!("in `{key}`, {why}"))?;
+    }
+    Ok(())
+}
+
+fn all_named<T: Choice>(names: &[String]) -> Vec<T> {
+    names.iter().filter_map(|name| T::named(name)).collect()
+}
+
+impl LessonStep {
+    fn check(&self) -> Result<(), String> {
+        check_names::<Tab>("tab", &self.tab)?;
+        check_names::<Hidden>("hide", self.hide.iter().flatten())?;
+        check_names::<ControlGroup>("controls", self.controls.iter().flatten())?;
+        for criterion in &self.until {
+            if let Criterion::Opens(name) = criterion {
+                check_names::<Tab>("until", [name])?;
+            }
+        }
+        if let Some(name) = &self.sweep {
+            Parameter::named(name).map_err(|why| format!("in `sweep`, {why}"))?;
+        }
+        if let Some(case) = &self.case {
+            comparable(case.clone(), "`problem`")?;
+        }
+        Ok(())
+    }
+
+    pub(in crate::studio) fn opened_tab(&self) -> Option<Tab> {
+        Tab::named(self.tab.as_ref()?)
+    }
+
+    pub(in crate::studio) fn swept_parameter(&self) -> Option<Parameter> {
+        Parameter::named(self.sweep.as_ref()?).ok()
+    }
+
+    /// Returns the controls that the step needs, or `None` if it leaves all of them.
+    pub(in crate::studio) fn offered(&self) -> Option<Vec<ControlGroup>> {
+        self.controls.as_deref().map(all_named)
+    }
+
+    /// Returns what the step hides until it is answered or done.
+    pub(in crate::studio) fn hidden(&self) -> Vec<Hidden> {
+        match &self.hide {
+            Some(names) => all_named(names),
+            None if self.number_answer().is_some() => vec![Hidden::Corners, Hidden::Plots],
+            None => Vec::new(),
+        }
+    }
+}

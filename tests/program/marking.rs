@@ -1,0 +1,78 @@
+//! The command `mark`, on the homework of `tests/format-3`.
+
+use std::fs;
+use std::path::Path;
+
+use crate::{Scratch, assert_near, items};
+
+const CARL: &str = "hand-ins/Carl-Runge-Heat-through-a-wall.csv";
+
+/// Makes a folder with the lesson, and its five hand-ins in a folder beside it.
+fn homework() -> Scratch {
+    let sample = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-3/homework");
+    let scratch = Scratch::new();
+    fs::copy(sample.join("wall.toml"), scratch.path("wall.toml")).unwrap();
+    fs::create_dir(scratch.path("hand-ins")).unwrap();
+    for file in fs::read_dir(sample.join("hand-ins")).unwrap().flatten() {
+        fs::copy(file.path(), scratch.path("hand-ins").join(file.file_name())).unwrap();
+    }
+    scratch
+}
+
+#[test]
+fn five_hand_ins_are_marked_with_one_command() {
+    let scratch = homework();
+    let report = scratch.json("mark wall.toml hand-ins --to marks.csv");
+    // The wall loses k ΔT h/d, and the L-shape's exponent is π/ω.
+    let ada = &report["students"][0]["marks"];
+    assert_near(&ada[0]["wanted"], 0.04 * 20.0 / 0.2, 1e-7);
+    assert_near(&ada[2]["wanted"], 0.02 * 20.0 / 0.2, 1e-7);
+    assert_near(&ada[3]["wanted"], 2.0 / 3.0, 1e-12);
+    let table = scratch.read("marks.csv");
+    let starts = [
+        "student,right,out_of,unchecked,step_1_answer,step_1_wanted,step_1_tries,step_1_verdict,",
+        "Ada Lovelace,4,4,0,",
+        "Carl Runge,1,4,0,",
+        "Henri Lebesgue,4,4,0,",
+        "Olga Ladyzhenskaya,4,4,0,",
+        "Sofia Kovalevskaya,2,4,0,",
+    ];
+    assert_eq!(table.lines().count(), starts.len());
+    for (row, start) in table.lines().zip(starts) {
+        assert!(row.starts_with(start), "{row}");
+    }
+    assert!(table.contains(r#","'=1+1, or <b>so</b> I ""think""",,1,to be read,"#));
+}
+
+#[test]
+fn each_file_that_cannot_be_marked_is_named_and_the_rest_are_marked() {
+    let scratch = homework();
+    let carl = scratch.read(CARL);
+    let scratch = scratch
+        .with("hand-ins/again.csv", &carl)
+        .with("hand-ins/essay.pdf", b"%PDF\0\xff")
+        .with("hand-ins/other.csv", "student,lesson,step,typed\nIris,Drums,1,2\n");
+    let output = scratch.run("mark wall.toml . gone.csv --to marks.csv --json");
+    assert_eq!(output.status, Some(3));
+    for words in ["essay.pdf: ", "other.csv: belongs to another lesson", "gone.csv: there is no"] {
+        assert!(output.stderr.contains(words), "{}", output.stderr);
+    }
+    let report: serde_json::Value = serde_json::from_str(&output.stdout).unwrap();
+    assert_eq!(items(&report["unmarked"]).len(), 3);
+    assert_eq!(items(&report["students"]).len(), 5);
+    assert!(scratch.read("marks.csv").contains("Handed in twice"));
+}
+
+#[test]
+fn marking_replaces_no_hand_in_and_keeps_an_earlier_table() {
+    let scratch = homework().with("marks.csv", "my own marks");
+    for line in [
+        format!("mark wall.toml hand-ins --to {CARL}"),
+        "mark lesson:finite-elements hand-ins --to marks.csv".into(),
+        format!("mark {CARL} hand-ins --to marks.csv"),
+    ] {
+        assert_eq!(scratch.run(&line).status, Some(2), "{line}");
+    }
+    assert_eq!(scratch.run("mark wall.toml hand-ins --to marks.csv").status, Some(0));
+    assert_eq!(scratch.read("marks.old.csv"), "my own marks");
+}
