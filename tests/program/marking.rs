@@ -51,10 +51,17 @@ fn each_file_that_cannot_be_marked_is_named_and_the_rest_are_marked() {
     let scratch = scratch
         .with("hand-ins/again.csv", &carl)
         .with("hand-ins/essay.pdf", b"%PDF\0\xff")
-        .with("hand-ins/other.csv", "student,lesson,step,typed\nIris,Drums,1,2\n");
+        .with(
+            "hand-ins/other.csv",
+            "student,lesson,step,typed\nIris,Drums,1,2\n",
+        );
     let output = scratch.run("mark wall.toml . gone.csv --to marks.csv --json");
     assert_eq!(output.status, Some(3));
-    for words in ["essay.pdf: ", "other.csv: belongs to another lesson", "gone.csv: there is no"] {
+    for words in [
+        "essay.pdf: ",
+        "other.csv: belongs to another lesson",
+        "gone.csv: there is no",
+    ] {
         assert!(output.stderr.contains(words), "{}", output.stderr);
     }
     let report: serde_json::Value = serde_json::from_str(&output.stdout).unwrap();
@@ -73,6 +80,9 @@ fn marking_replaces_no_hand_in_and_keeps_an_earlier_table() {
     ] {
         assert_eq!(scratch.run(&line).status, Some(2), "{line}");
     }
-    assert_eq!(scratch.run("mark wall.toml hand-ins --to marks.csv").status, Some(0));
+    assert_eq!(
+        scratch.run("mark wall.toml hand-ins --to marks.csv").status,
+        Some(0)
+    );
     assert_eq!(scratch.read("marks.old.csv"), "my own marks");
 }

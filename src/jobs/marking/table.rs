@@ -1,8 +1,11 @@
 //! This module writes the table of marks, which has a row for each student.
 
 use super::{MarkedValue, Marks, Student};
-use crate::io::export::tables::{cell, csv, text_cell};
+use crate::io::export::tables::{csv, text_cell};
+use crate::notation::rounded;
 
+/// The table has so many digits of a number. The JSON has them all.
+const DIGITS: usize = 8;
 const FIRST_COLUMNS: [&str; 4] = ["student", "right", "out_of", "unchecked"];
 /// Each question has these columns, after the number of its step.
 const QUESTION_COLUMNS: [&str; 4] = ["answer", "wanted", "tries", "verdict"];
@@ -18,7 +21,7 @@ pub(crate) fn is_table_of_marks(text: &str) -> bool {
 
 fn value_cell(value: Option<&MarkedValue>) -> String {
     match value {
-        Some(&MarkedValue::Number(number)) => cell(number),
+        Some(&MarkedValue::Number(number)) => rounded(number, DIGITS),
         Some(MarkedValue::Text(text)) => text_cell(text),
         None => String::new(),
     }

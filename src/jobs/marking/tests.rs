@@ -6,17 +6,12 @@ use crate::io::lesson::Answers;
 
 const WALL: &str = include_str!("../../../tests/format-3/homework/wall.toml");
 const QUIZ: &str = include_str!("../../../tests/format-2/lessons/quiz.toml");
-const HEADER: &str =
-    "student,lesson,step,question,typed,answer,wanted,verdict,try,version,other_students,circumstances";
+/// The first answer of this hand-in is off by about one percent.
+const CARL: &str = include_str!("../../../tests/format-3/homework/hand-ins/Carl-Runge-Heat-through-a-wall.csv");
+const HEADER: &str = "student,lesson,step,question,typed,answer,wanted,verdict,try,version,other_students,circumstances";
 
 fn lesson(text: &str) -> Lesson {
     Lesson::from_text(text, None).unwrap()
-}
-
-/// Returns a hand-in whose first answer is off by about one percent.
-fn sample() -> String {
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-3/homework");
-    crate::io::read_text(&folder.join("hand-ins/Carl-Runge-Heat-through-a-wall.csv")).unwrap()
 }
 
 fn marked(lesson: &Lesson, texts: &[&str]) -> Marks {
@@ -75,23 +70,41 @@ fn verdicts_right_answers_and_forged_circumstances_are_not_trusted() {
     let student = &marked(&wall, &[&text]).students[0];
     assert_eq!(verdicts(student), [Wrong, Wrong, Wrong, Wrong, NotAnswered]);
     let notes = student.notes.join(" ");
-    assert!(notes.contains("Step 3 was answered on a drawing that does not meet"), "{notes}");
+    assert!(
+        notes.contains("Step 3 was answered on a drawing that does not meet"),
+        "{notes}"
+    );
     assert!(notes.contains("Step 5 is missing"), "{notes}");
 }
 
 #[test]
 fn the_limit_on_tries_holds_within_a_hand_in_and_across_two() {
     let wall = lesson(WALL);
-    let first = boastful(&wall, "Ada L", &["1|1|1|", "1|2|2|", "1|3|4|", "2|1|Half as much|", "4|1|1|"]);
-    let second = boastful(&wall, "ada  l", &["2|1|The same|", "4|1|1|", "4|2|2/3|", "5|1|-2+3|"]);
+    let first = boastful(
+        &wall,
+        "Ada L",
+        &["1|1|1|", "1|2|2|", "1|3|4|", "2|1|Half as much|", "4|1|1|"],
+    );
+    let second = boastful(
+        &wall,
+        "ada  l",
+        &["2|1|The same|", "4|1|1|", "4|2|2/3|", "5|1|-2+3|"],
+    );
     let marks = marked(&wall, &[&first, &second]);
     let [student] = &marks.students[..] else {
         panic!("a student has one row");
     };
-    assert_eq!(verdicts(student), [Wrong, Wrong, NotAnswered, Right, ToBeRead]);
+    assert_eq!(
+        verdicts(student),
+        [Wrong, Wrong, NotAnswered, Right, ToBeRead]
+    );
     assert_eq!(student.marks[3].tries, 2);
     let table = String::from_utf8(marks.table()).unwrap();
-    for words in ["Handed in twice", "Step 1 has 3 tries, and the limit is 2", ",'-2+3,"] {
+    for words in [
+        "Handed in twice",
+        "Step 1 has 3 tries, and the limit is 2",
+        ",'-2+3,",
+    ] {
         assert!(table.contains(words), "{table}");
     }
     assert!(is_table_of_marks(&table) && !is_table_of_marks(&first));
@@ -103,11 +116,17 @@ fn what_cannot_be_recomputed_is_unchecked_and_says_why() {
         "format = 3\ntitle = 'Own'\n[[step]]\nproblem = 'preset:l-shape'\nanswer = 'error'\n\
          [[step]]\nuntil = ['angle > 280']\nanswer = 'lambda'",
     );
-    let text = boastful(&own, "Ada", &[r#"1|1|0.01|{"readings":{"error":0.01}}"#, "2|1|0.6|"]);
+    let text = boastful(
+        &own,
+        "Ada",
+        &[r#"1|1|0.01|{"readings":{"error":0.01}}"#, "2|1|0.6|"],
+    );
     let student = &marked(&own, &[&text]).students[0];
     assert_eq!((student.right, student.unchecked), (0, 2));
     assert_eq!(verdicts(student), [Unchecked, Unchecked]);
-    assert!(student.notes[0].ends_with("own run or view; by the hand-in's own readings it is right."));
+    assert!(
+        student.notes[0].ends_with("own run or view; by the hand-in's own readings it is right.")
+    );
     assert!(student.notes[1].contains("own drawing, which the hand-in does not record"));
 }
 
@@ -141,29 +160,49 @@ fn hand_ins_of_format_2_are_marked_also_after_a_spreadsheet_has_saved_them() {
 
 #[test]
 fn a_corrected_lesson_marks_afresh_and_another_lesson_is_refused() {
-    let text = &sample();
-    let stricter = lesson(&WALL.replace("answer = \"Heat loss\"", "answer = \"Heat loss\"\ntolerance = 0.001"));
+    let text = CARL;
+    let stricter = lesson(&WALL.replace(
+        "answer = \"Heat loss\"",
+        "answer = \"Heat loss\"\ntolerance = 0.001",
+    ));
     let student = &marked(&stricter, &[text]).students[0];
     assert_eq!(student.marks[0].verdict, Wrong);
     assert_eq!(student.notes, ["Answered another version of the lesson."]);
     let hand_in = HandIn::from_text(text).unwrap();
     let namesake = lesson(&QUIZ.replace("=Quiz <b>", "Heat through a wall"));
-    assert!(check_lesson(&namesake, &hand_in).unwrap_err().contains("other questions"));
-    assert!(check_lesson(&lesson(QUIZ), &hand_in).unwrap_err().contains("`Heat through a wall`"));
+    assert!(
+        check_lesson(&namesake, &hand_in)
+            .unwrap_err()
+            .contains("other questions")
+    );
+    assert!(
+        check_lesson(&lesson(QUIZ), &hand_in)
+            .unwrap_err()
+            .contains("`Heat through a wall`")
+    );
 }
 
 #[test]
 fn a_damaged_hand_in_is_refused_with_its_row() {
-    let whole = sample();
+    let whole = CARL;
     let first_row = whole.find("Carl").unwrap();
     for (text, wanted) in [
         (String::new(), "is no hand-in"),
         ("<html><pre>x,y</pre>".into(), "is no hand-in"),
         (HEADER.into(), "has no answers"),
         (whole[..first_row + 20].into(), "row 2 is cut short"),
-        (whole.replacen("wall,2,", "wall,two,", 1), "row 3 has `two` for its step"),
-        (whole.replacen("Carl", "Iris", 1), "row 3 is of another student"),
-        (boastful(&lesson(WALL), "Ada", &["1|1|4|{"]), "row 2 has damaged circumstances"),
+        (
+            whole.replacen("wall,2,", "wall,two,", 1),
+            "row 3 has `two` for its step",
+        ),
+        (
+            whole.replacen("Carl", "Iris", 1),
+            "row 3 is of another student",
+        ),
+        (
+            boastful(&lesson(WALL), "Ada", &["1|1|4|{"]),
+            "row 2 has damaged circumstances",
+        ),
     ] {
         let why = HandIn::from_text(&text).err().unwrap();
         assert!(why.starts_with(wanted), "{why}");

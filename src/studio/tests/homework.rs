@@ -38,7 +38,9 @@ impl Window {
     /// Types an answer, and gives it once the right one is known.
     fn give(&mut self, text: &str) {
         self.type_answer(text);
-        self.wait_until("the right answer", |window| window.app().is_enabled(Command::Answer));
+        self.wait_until("the right answer", |window| {
+            window.app().is_enabled(Command::Answer)
+        });
         self.press("Answer");
     }
 
@@ -49,7 +51,11 @@ impl Window {
 
     fn tab_to(&mut self, label: &str) {
         for _ in 0..100 {
-            if self.0.query_all_by_label(label).any(|node| node.is_focused()) {
+            if self
+                .0
+                .query_all_by_label(label)
+                .any(|node| node.is_focused())
+            {
                 return;
             }
             self.0.key_press(Key::Tab);
@@ -67,7 +73,9 @@ impl Window {
             path: "file".into(),
             hand_in: HandIn::from_text(&self.hand_in_text(format)).unwrap(),
         };
-        marking::mark(&self.under_way().lesson, vec![submission]).students.remove(0)
+        marking::mark(&self.under_way().lesson, vec![submission])
+            .students
+            .remove(0)
     }
 
     fn box_of(&self, label: &str) -> egui::Rect {
@@ -84,7 +92,10 @@ fn three_kinds_of_question_are_answered_handed_in_and_marked_alike() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::at_work(WALL, None);
     assert_eq!(window.app().viewer.tab, Tab::Results);
-    assert_eq!(window.app().viewer.offered, Some(vec![ControlGroup::Fields]));
+    assert_eq!(
+        window.app().viewer.offered,
+        Some(vec![ControlGroup::Fields])
+    );
     window.give("5");
     assert!(window.shows("Your answer 5 is off.") && window.shows("1 try left"));
     assert!(window.app().study.look.hides(Hidden::Plots) && !window.shows("The wall loses"));
@@ -109,9 +120,14 @@ fn three_kinds_of_question_are_answered_handed_in_and_marked_alike() {
     window.press("Done");
     window.enter("Your name", "../Ada: Lovelace?");
     window.press("Save the report…");
-    window.wait_until("the path field", |window| window.shows("Type the file's path"));
+    window.wait_until("the path field", |window| {
+        window.shows("Type the file's path")
+    });
     let suggested = window.0.get_by_label("Path").value().unwrap();
-    assert!(suggested.ends_with("Ada-Lovelace-Heat-through-a-wall.html"), "{suggested}");
+    assert!(
+        suggested.ends_with("Ada-Lovelace-Heat-through-a-wall.html"),
+        "{suggested}"
+    );
     window.answer_path(&folder.path().join("ada.html"));
     let page = std::fs::read_to_string(folder.path().join("ada.html")).unwrap();
     assert!(!page.contains("Half as much") && !page.contains("<crowds>"));
@@ -120,7 +136,10 @@ fn three_kinds_of_question_are_answered_handed_in_and_marked_alike() {
         use Verdict::{Right, ToBeRead, Wrong};
         let student = window.marked(format);
         assert_eq!(verdicts(&student), [Right, Wrong, Right, Right, ToBeRead]);
-        assert_eq!(student.notes, ["Step 3 is marked on the student's own drawing."]);
+        assert_eq!(
+            student.notes,
+            ["Step 3 is marked on the student's own drawing."]
+        );
         let text = marking::MarkedValue::Text("=Heat <crowds> there".into());
         assert_eq!(student.marks[4].answer, Some(text));
     }
@@ -184,7 +203,8 @@ fn a_student_never_gets_a_try_back() {
 #[test]
 fn two_open_windows_share_their_tries() {
     let folder = tempfile::tempdir().unwrap();
-    let [mut first, mut second] = [(); 2].map(|()| Window::at_work(TWO_CORNERS, Some(folder.path())));
+    let [mut first, mut second] =
+        [(); 2].map(|()| Window::at_work(TWO_CORNERS, Some(folder.path())));
     first.give("1");
     second.give("2/3");
     assert!(second.shows("Your answer 1 is off"));
@@ -192,7 +212,10 @@ fn two_open_windows_share_their_tries() {
     second.give("2");
     first.0.event(Event::WindowFocused(true));
     first.0.run_steps(2);
-    assert_eq!(verdicts(&first.marked(Format::Csv)), [Verdict::Wrong, Verdict::Right]);
+    assert_eq!(
+        verdicts(&first.marked(Format::Csv)),
+        [Verdict::Wrong, Verdict::Right]
+    );
 }
 
 #[test]
@@ -220,8 +243,14 @@ fn a_lesson_starts_with_nothing_of_the_view_of_the_last() {
     window.begin("title = 'B'\n[[step]]\nsay = 'One'\n[[step]]\nfield = 'error'\ntab = 'runs'");
     for _ in 0..2 {
         let App { viewer, study, .. } = window.app();
-        assert_eq!((viewer.tab, study.look.field), (Tab::Learning, Field::Solution));
-        assert_eq!((viewer.magnifier.depth, viewer.magnifier.subtracted), (0, 0));
+        assert_eq!(
+            (viewer.tab, study.look.field),
+            (Tab::Learning, Field::Solution)
+        );
+        assert_eq!(
+            (viewer.magnifier.depth, viewer.magnifier.subtracted),
+            (0, 0)
+        );
         assert!(viewer.inspected.is_none() && viewer.offered.is_none() && !viewer.shows_terms);
         assert!(viewer.sweep_form.parameter != crate::jobs::sweep::Parameter::SEED);
         window.press("Next");
@@ -244,7 +273,11 @@ fn a_step_that_compares_two_runs_survives_skipping_back_and_reset() {
     window.wait_until("the run that was skipped", |window| {
         window.case().plan().method.name() == "pinn" && window.app().study.kept.len() == 1
     });
-    for detour in [&[][..], &[Command::NextStep, Command::PreviousStep], &[Command::Reset]] {
+    for detour in [
+        &[][..],
+        &[Command::NextStep, Command::PreviousStep],
+        &[Command::Reset],
+    ] {
         window.0.state_mut().controls.asked.extend(detour);
         let ctx = window.0.ctx.clone();
         window.0.state_mut().perform_queued(&ctx);
@@ -309,7 +342,10 @@ fn on_a_projector_the_bar_is_compact_and_works_by_keyboard() {
     let next = window.box_of("Next");
     let assert_in_view = |window: &Window, ask: &str| {
         let answer = window.box_of("Answer");
-        assert!(answer.bottom() - back.top() + 18.0 <= 0.45 * PROJECTOR[1], "{answer:?}");
+        assert!(
+            answer.bottom() - back.top() + 18.0 <= 0.45 * PROJECTOR[1],
+            "{answer:?}"
+        );
         assert!((back.bottom()..answer.top()).contains(&window.box_of(ask).center().y));
     };
     assert_in_view(&window, "Which?");
@@ -348,7 +384,10 @@ fn a_slip_in_a_question_is_refused_with_its_cure() {
         ("choices = ['a', 'b']", "its place from 1 to 2"),
         ("choices = ['a', 'b']\nanswer = 3", "its place from 1 to 2"),
         ("choices = ['2', '3']\nanswer = 2", "a choice or its place"),
-        ("choices = ['a', 'b']\nanswer = 1\ntolerance = 0.1", "`tolerance`"),
+        (
+            "choices = ['a', 'b']\nanswer = 1\ntolerance = 0.1",
+            "`tolerance`",
+        ),
         ("free_text = true\nanswer = 1", "takes no `answer`"),
         ("answer = 'flux(9)'", "names edge 9"),
         ("say = '{Heat los}'", "`Heat los` is unknown"),
@@ -361,38 +400,15 @@ fn a_slip_in_a_question_is_refused_with_its_cure() {
         assert!(why.contains(wanted), "{why}");
     }
     for (text, wanted) in [
-        ("title = 'a'\nnext = 'lesson:mots'\n[[step]]", "no built-in lesson `mots`"),
-        ("title = 'a'\n[[step]]\nanswer = 'energy'", "needs a `problem`"),
+        (
+            "title = 'a'\nnext = 'lesson:mots'\n[[step]]",
+            "no built-in lesson `mots`",
+        ),
+        (
+            "title = 'a'\n[[step]]\nanswer = 'energy'",
+            "needs a `problem`",
+        ),
     ] {
         assert!(Lesson::parse(text, None).err().unwrap().contains(wanted));
-    }
-}
-
-// SCRATCH
-#[test]
-#[ignore = "scratch"]
-fn zz_make_hand_ins() {
-    let people: [(&str, &[&str], &str, f64, &[&str], &[&str], &str, Format); 5] = [
-        ("Ada Lovelace", &["4"], "Half as much", 0.02, &["2"], &["2/3"], "The heat crowds round the corner, where the gradient has no bound.", Format::Html),
-        ("Henri Lebesgue", &["0,8", "4 W/m"], "Half as much", 0.01, &["1"], &["1.5", "0,67"], "There is more cold surface, for the same warm one.", Format::Csv),
-        ("Sofia Kovalevskaya", &["8", "2"], "The same", 0.025, &["2.5"], &["2/3"], "=1+1, or <b>so</b> I \"think\"", Format::Html),
-        ("Carl Runge", &["4.05"], "Twice as much", 0.04, &[], &["0.5"], "", Format::Csv),
-        ("Olga Ladyzhenskaya", &["20*0.04/0.2"], "Half as much", 0.015, &["3", "1.5"], &["0.667"], "The exponent is below 1.", Format::Html),
-    ];
-    for (name, first, choice, k, third, fourth, text, format) in people {
-        let mut window = Window::at_work(WALL, None);
-        for t in first { window.give(t); }
-        window.press("Next");
-        window.choose(choice);
-        window.press("Next");
-        window.0.state_mut().document.case.draft.outlines[0].conductivity = k;
-        for t in third { window.give(t); }
-        window.press("Next");
-        for t in fourth { window.give(t); }
-        window.press("Next");
-        if !text.is_empty() { window.give(text); }
-        window.0.state_mut().homework[0].student = name.into();
-        let stem = window.app().homework[0].file_stem();
-        std::fs::write(format!("/work/wt/homework/tests/format-3/homework/hand-ins/{stem}.{}", format.name()), window.hand_in_text(format)).unwrap();
     }
 }

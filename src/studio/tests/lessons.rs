@@ -65,7 +65,10 @@ impl Window {
         assert!(self.shows("✓") || self.shows("is right"));
         check(self);
         self.press(if last { "Done" } else { "Next" });
-        assert_eq!(self.app().walkthrough.as_ref().unwrap().ending.is_some(), last);
+        assert_eq!(
+            self.app().walkthrough.as_ref().unwrap().ending.is_some(),
+            last
+        );
     }
 
     fn zoom_in(&mut self, times: usize) {

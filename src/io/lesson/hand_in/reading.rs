@@ -10,6 +10,8 @@ use crate::notation::quoted;
 
 /// A spreadsheet may round a number by this share when it saves it again.
 const ROUNDING: f64 = 0.005;
+const NO_HAND_IN: &str =
+    "is no hand-in, or is cut short: ask for the .html or .csv file that the window saved";
 
 pub(crate) struct HandIn {
     pub(crate) student: String,
@@ -112,14 +114,17 @@ impl Row<'_> {
 impl HandIn {
     /// Reads a file. An error says what is wrong, without the file's name.
     pub(crate) fn read(path: &Path) -> Result<Self, String> {
-        let text = io::read_text(path).map_err(|error| error.message().to_owned())?;
-        Self::from_text(&text)
+        match io::read_text(path) {
+            Ok(text) => Self::from_text(&text),
+            Err(error) if ["csv", "html"].contains(&io::extension(path).as_str()) => {
+                Err(error.message().into())
+            }
+            Err(_) => Err(NO_HAND_IN.into()),
+        }
     }
 
     pub(crate) fn from_text(text: &str) -> Result<Self, String> {
-        let table = cells::rows(text).ok_or(
-            "is no hand-in, or is cut short: ask for the .html or .csv file that the window saved",
-        )?;
+        let table = cells::rows(text).ok_or(NO_HAND_IN)?;
         let header = &table[0];
         let mut hand_in: Option<Self> = None;
         for (cells, number) in table.iter().zip(1..).skip(1) {

@@ -40,7 +40,8 @@ impl App {
             Some(answer) => answer.read(&pending.text).is_some(),
             None => pending.choice.is_some(),
         };
-        let is_unanswerable = has_answer && self.candidate().is_none() && !self.study.is_solving();
+        let is_pending = self.study.is_solving() && !self.looks_elsewhere(step);
+        let is_unanswerable = has_answer && self.candidate().is_none() && !is_pending;
         let is_dead_end = self.has_run_ended(step)
             || !self.study.faults.is_empty()
             || self.lacks_race()

@@ -117,10 +117,9 @@ impl App {
     fn own_viewpoint(&self, step: &LessonStep) -> Circumstances {
         let draft = &self.document.case.draft;
         let view = self.study.look.view;
-        let named = self.vertex_of_subject(step);
-        let meant = named.or_else(|| self.study.domain.as_ref().map(sharpest));
+        let meant = self.vertex_of_subject(step);
         let in_hand = self.viewer.corner_in_hand(&self.study).map(|own| own.id);
-        let is_other = self.viewer.inspected != named && in_hand != meant;
+        let is_other = self.viewer.inspected != meant && in_hand != meant;
         let place = VertexId::all(&draft.outlines).position(|id| Some(id) == in_hand);
         Circumstances {
             vertex: place.filter(|_| is_other).map(|place| place + 1),
@@ -130,8 +129,14 @@ impl App {
         }
     }
 
+    /// Returns the vertex that the lesson has named, or else the most singular.
     fn vertex_of_subject(&self, step: &LessonStep) -> Option<VertexId> {
-        self.document.case.draft.numbered(step.subject.vertex?)
+        let draft = &self.document.case.draft;
+        let named = step
+            .subject
+            .vertex
+            .and_then(|number| draft.numbered(number));
+        named.or_else(|| self.study.domain.as_ref().map(sharpest))
     }
 
     /// Brings the vertex, the mode and the height that the question means into view.

@@ -19,11 +19,12 @@ impl App {
         }
         let draft = &self.document.case.draft;
         self.study.look = Look::default();
-        self.study.look.view.z = draft.extent().usual_height();
+        self.viewer.cut_afresh(draft.extent(), &mut self.study.look);
         self.viewer.canvas.take(Tool::Select, &draft.outlines);
         self.viewer.canvas.pose = Pose::default();
         self.viewer.inspected = None;
         self.viewer.shows_problem = false;
+        self.viewer.shows_all = false;
         self.viewer.preferences.against_time = false;
         self.viewer.race_form = RaceForm::counted();
         self.viewer.sweep_form = SweepForm::of(Parameter::Width, &[]);
@@ -35,6 +36,7 @@ impl App {
         self.viewer.tab = Tab::Learning;
         self.viewer.magnifier = Magnifier::default();
         self.viewer.shows_terms = false;
+        self.viewer.chosen_plot.clear();
         self.magnify(0);
         let usual = Look::default();
         let look = &mut self.study.look;

@@ -7,7 +7,7 @@
 mod question;
 mod scrolling;
 
-use egui::{Button, Color32, RichText, Sides, Ui, vec2};
+use egui::{Button, Color32, RichText, Sides, Ui, UiKind, vec2};
 
 use crate::studio::controls::Controls;
 use crate::studio::lesson::{CatchUp, LiveValues, Reply, Walkthrough};
@@ -19,8 +19,10 @@ use scrolling::{Heights, scrolled};
 
 /// The bar takes at most this share of the window's height.
 const MOST_SHARE: f32 = 0.45;
-/// This is the height of the panel's margins, the row of buttons, and the gaps between the parts.
-const FRAME_HEIGHT: f32 = 58.0;
+/// The panel round the bar has margins of this height in all.
+const MARGINS: f32 = 18.0;
+/// This is the height of the row of buttons, with the gaps between the parts.
+const HEADING_HEIGHT: f32 = 40.0;
 /// This is the width of the step's number and the four buttons. A title that does not fit between
 /// them goes below.
 const CONTROLS_WIDTH: f32 = 240.0;
@@ -34,6 +36,17 @@ pub(in crate::studio) struct LessonBar<'a> {
     pub(in crate::studio) reply: Option<Reply>,
     pub(in crate::studio) hint: Option<String>,
     pub(in crate::studio) controls: &'a mut Controls,
+}
+
+/// Returns the height that the bar may take. Above a plot it sits in a scroll area, which may leave
+/// it less than its share.
+fn most_height(ui: &Ui) -> f32 {
+    let share = MOST_SHARE * ui.ctx().content_rect().height() - MARGINS;
+    if ui.stack().contained_in(UiKind::ScrollArea) {
+        share.min(ui.available_height())
+    } else {
+        share
+    }
 }
 
 /// Shows a text with formulas, unless it is empty.
@@ -52,8 +65,8 @@ fn height_of(ui: &Ui, words: &str) -> f32 {
 impl LessonBar<'_> {
     pub(in crate::studio) fn show(&mut self, ui: &mut Ui) {
         ui.spacing_mut().item_spacing.y = 4.0;
+        let room = most_height(ui) - HEADING_HEIGHT;
         let has_title = self.heading(ui);
-        let room = MOST_SHARE * ui.ctx().content_rect().height() - FRAME_HEIGHT;
         let Walkthrough { lesson, place, .. } = &*self.walkthrough;
         // Each stage of a step starts at the top of its text.
         let tries = self.reply.as_ref().map(|reply| reply.tries.len());
@@ -66,7 +79,7 @@ impl LessonBar<'_> {
                 self.story(ui, has_title);
             }),
             task: scrolled(ui, "The lesson's task", stage, limits.task, |ui| {
-                self.task(ui)
+                self.task(ui);
             }),
             footer: ui.scope(|ui| self.footer(ui)).response.rect.height(),
         };
