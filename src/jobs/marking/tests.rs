@@ -7,7 +7,8 @@ use crate::io::lesson::Answers;
 const WALL: &str = include_str!("../../../tests/format-3/homework/wall.toml");
 const QUIZ: &str = include_str!("../../../tests/format-2/lessons/quiz.toml");
 /// The first answer of this hand-in is off by about one percent.
-const CARL: &str = include_str!("../../../tests/format-3/homework/hand-ins/Carl-Runge-Heat-through-a-wall.csv");
+const CARL: &str =
+    include_str!("../../../tests/format-3/homework/hand-ins/Carl-Runge-Heat-through-a-wall.csv");
 const HEADER: &str = "student,lesson,step,question,typed,answer,wanted,verdict,try,version,other_students,circumstances";
 
 fn lesson(text: &str) -> Lesson {

@@ -7,7 +7,7 @@
 mod question;
 mod scrolling;
 
-use egui::{Button, Color32, RichText, Sides, Ui, UiKind, vec2};
+use egui::{Button, Color32, RichText, Sides, Ui, vec2};
 
 use crate::studio::controls::Controls;
 use crate::studio::lesson::{CatchUp, LiveValues, Reply, Walkthrough};
@@ -38,17 +38,6 @@ pub(in crate::studio) struct LessonBar<'a> {
     pub(in crate::studio) controls: &'a mut Controls,
 }
 
-/// Returns the height that the bar may take. Above a plot it sits in a scroll area, which may leave
-/// it less than its share.
-fn most_height(ui: &Ui) -> f32 {
-    let share = MOST_SHARE * ui.ctx().content_rect().height() - MARGINS;
-    if ui.stack().contained_in(UiKind::ScrollArea) {
-        share.min(ui.available_height())
-    } else {
-        share
-    }
-}
-
 /// Shows a text with formulas, unless it is empty.
 fn paragraph(ui: &mut Ui, words: &str, colour: Color32) {
     if !words.is_empty() {
@@ -65,7 +54,7 @@ fn height_of(ui: &Ui, words: &str) -> f32 {
 impl LessonBar<'_> {
     pub(in crate::studio) fn show(&mut self, ui: &mut Ui) {
         ui.spacing_mut().item_spacing.y = 4.0;
-        let room = most_height(ui) - HEADING_HEIGHT;
+        let room = MOST_SHARE * ui.ctx().content_rect().height() - MARGINS - HEADING_HEIGHT;
         let has_title = self.heading(ui);
         let Walkthrough { lesson, place, .. } = &*self.walkthrough;
         // Each stage of a step starts at the top of its text.
