@@ -16,6 +16,10 @@ let fault;
 /** @type {Promise<boolean> | undefined} */
 let persisting;
 
+/** Open tabs pass a student's answers to each other, so that all of them count the same tries. */
+const otherTabs = new BroadcastChannel("sepinn-answers");
+otherTabs.onmessage = ({ data: { path, bytes } }) => files.set(path, bytes);
+
 /** @param {unknown} error */
 function noteFault(error) {
   fault = `The browser keeps nothing for this page (${error}).`;
@@ -90,6 +94,7 @@ function keep(...entries) {
   for (const [path, bytes] of entries) {
     if (bytes) files.set(path, bytes);
     else files.delete(path);
+    if (bytes && path.includes("/answers-")) otherTabs.postMessage({ path, bytes });
   }
   const writes = entries.some(([, bytes]) => bytes);
   // After a write has failed, an old file may be the only copy of what it holds.

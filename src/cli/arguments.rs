@@ -82,6 +82,9 @@ pub(super) enum Command {
     /// errors
     #[command(after_help = "Example: sepinn rates preset:l-shape --to rates.pdf")]
     Rates(RatesArguments),
+    /// Mark students' hand-ins afresh from their lesson, with one row for each student
+    #[command(after_help = "Example: sepinn mark homework.toml hand-ins --to marks.csv")]
+    Mark(super::mark::MarkArguments),
     /// Run the paper's experiments, and print our figures beside its own
     #[command(after_help = "Example: sepinn reproduce 5.2 baselines --seeds 1")]
     Reproduce(ReproduceArguments),

@@ -4,6 +4,7 @@ mod arguments;
 mod cells;
 mod deadline;
 mod invocation;
+mod mark;
 mod problems;
 mod progress;
 mod race;
@@ -213,6 +214,7 @@ fn execute_command(command: &Command, json: bool) -> Result<Printout, Failure> {
         Command::Sweep(arguments) => sweep::sweep(arguments, json),
         Command::Rates(arguments) => rates::rates(arguments, json),
         Command::Race(arguments) => race::race(arguments, json),
+        Command::Mark(arguments) => mark::mark(arguments, json),
         Command::Reproduce(arguments) => reproduce::reproduce(arguments, json),
         Command::Completions { shell } => Ok(completions(*shell, json)),
         Command::Presets { name } => problems::presets(name.as_deref(), json),

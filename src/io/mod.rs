@@ -4,6 +4,7 @@ mod case;
 pub(crate) mod chart;
 pub(crate) mod export;
 pub(crate) mod import;
+pub(crate) mod lesson;
 pub(crate) mod phases;
 pub(crate) mod picture;
 mod points;
@@ -47,7 +48,6 @@ pub(crate) struct FileError {
 
 impl FileError {
     /// Returns the message without the file and the line.
-    #[cfg_attr(not(feature = "gui"), allow(dead_code, reason = "for the window"))]
     pub(crate) fn message(&self) -> &str {
         &self.message
     }

@@ -5,6 +5,7 @@ pub(crate) mod anatomy;
 pub(crate) mod export;
 #[cfg(feature = "gui")]
 pub(crate) mod inspection;
+pub(crate) mod marking;
 pub(crate) mod paper;
 pub(crate) mod race;
 pub(crate) mod rates;

@@ -62,15 +62,17 @@ fn page(title: &str, body: &str) -> String {
     )
 }
 
-/// Makes a page of a line of text, and a table whose first row is its header.
-#[cfg(feature = "gui")]
-pub(crate) fn of_table(title: &str, words: &str, rows: &[Vec<String>]) -> String {
+/// Makes a page of a line of text, and a table whose first row is its header. The `record` is
+/// folded away below them.
+pub(crate) fn of_table(title: &str, words: &str, rows: &[Vec<String>], record: &str) -> String {
+    let record: Vec<_> = record.lines().map(escaped).collect();
     page(
         &escaped(title),
         &format!(
-            "<p>{}</p>\n{}",
+            "<p>{}</p>\n{}\n<details><summary>For marking</summary><pre>{}</pre></details>",
             escaped(words),
-            table(rows, |row, _| row == 0)
+            table(rows, |row, _| row == 0),
+            record.join("\n")
         ),
     )
 }

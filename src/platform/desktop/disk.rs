@@ -130,7 +130,6 @@ pub(crate) fn rename(from: &Path, to: &Path) -> bool {
 }
 
 /// Lists a folder's files in the order of their names.
-#[cfg(feature = "gui")]
 pub(crate) fn files_in(folder: &Path) -> Vec<PathBuf> {
     let mut paths: Vec<_> = fs::read_dir(folder)
         .into_iter()

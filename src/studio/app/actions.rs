@@ -54,7 +54,7 @@ impl App {
             Command::PreviousStep => self
                 .walkthrough
                 .as_ref()
-                .is_some_and(|walkthrough| walkthrough.place > 0),
+                .is_some_and(|walkthrough| walkthrough.place > 0 || walkthrough.ending.is_some()),
             _ => true,
         }
     }

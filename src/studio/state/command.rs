@@ -209,7 +209,7 @@ impl Command {
             Self::Race => "Race SEPINN against a plain PINN, or the methods that you choose",
             Self::Start(_) => "Start a new drawing from this shape",
             Self::Surface => "Show the field as a surface, or a prism as a solid",
-            Self::Answer => "Give this answer. It cannot be changed afterwards",
+            Self::Answer => "Give this answer, which uses up a try",
             Self::ZoomIn => "Zoom in tenfold on the corner",
             Self::NextStep => "The lesson's next step",
             Self::PreviousStep => "The lesson's previous step",
@@ -302,6 +302,8 @@ impl Command {
                 | Self::Quit
                 | Self::Present
                 | Self::Help
+                | Self::NextStep
+                | Self::PreviousStep
         )
     }
 }

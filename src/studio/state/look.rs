@@ -61,6 +61,8 @@ pub(in crate::studio) struct Look {
     /// The sweep with this number is in view.
     pub(in crate::studio) sweep: Option<usize>,
     pub(in crate::studio) hidden: Vec<Hidden>,
+    /// A lesson's step compares with the run of this number.
+    pub(in crate::studio) baseline: Option<usize>,
 }
 
 impl Look {
@@ -91,6 +93,7 @@ impl Default for Look {
             norm: Norm::L2,
             sweep: None,
             hidden: Vec::new(),
+            baseline: None,
         }
     }
 }

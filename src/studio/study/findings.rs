@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Playback, Study, Training};
 use crate::jobs::inspection::{Finding, Question, Topic};
 use crate::jobs::worker::Order;
-use crate::model::ResultFormula;
+use crate::model::{Draft, ResultFormula};
 use crate::numerics::elements;
 use crate::numerics::elements::Convergence;
 use crate::numerics::measure::{Closeup, Errors, Expansion, Magnifier, NamedResult};
@@ -29,6 +29,7 @@ enum Slot {
     Errors,
     Results,
     RunResults,
+    QuotedResults,
 }
 
 #[derive(Default)]
@@ -54,7 +55,7 @@ struct AnsweredQuestion {
 #[derive(Default)]
 pub(super) struct Measurements {
     /// Each [`Slot`] has its entry.
-    slots: [Pending; 6],
+    slots: [Pending; 7],
     /// The errors of these moments are being measured. Each has the ticket of its run.
     moments: Vec<(u64, Record)>,
 }
@@ -240,6 +241,22 @@ impl Study {
     /// Returns the present run's results.
     pub(in crate::studio) fn run_results(&self) -> Option<&[NamedResult]> {
         self.found_results(Slot::RunResults, self.training.as_ref()?.ticket)
+    }
+
+    /// Asks for the results that a lesson's step needs, which `draft` has in place of its own.
+    pub(in crate::studio) fn request_quoted_results(&mut self, draft: Draft) {
+        if self.is_settled() {
+            let topic = Topic::Results(Box::new(draft));
+            self.ask(Slot::QuotedResults, topic, View::default(), Vec::new());
+        }
+    }
+
+    /// Returns those results, if they are of the problem as it is now.
+    pub(in crate::studio) fn quoted_results(&self) -> Option<&[NamedResult]> {
+        match self.found(Slot::QuotedResults, self.revision)? {
+            (_, Finding::Results(results)) => Some(results),
+            _ => None,
+        }
     }
 
     pub(super) fn accept_finding(&mut self, ticket: u64, finding: Option<Finding>) {

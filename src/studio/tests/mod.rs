@@ -5,6 +5,7 @@ mod classroom;
 mod editing;
 mod exploring;
 mod files;
+mod homework;
 mod layout;
 mod lessons;
 mod media;
@@ -272,6 +273,7 @@ fn every_sign_in_the_source_has_a_glyph() {
         "src/numerics",
         "src/jobs",
         "src/io/import",
+        "src/io/lesson",
         "presets",
         "assets/lessons",
     ] {

@@ -3,6 +3,7 @@
 
 mod closing;
 mod files;
+mod hand_in;
 mod picker;
 mod sharing;
 
@@ -15,7 +16,6 @@ use super::App;
 use crate::io::import::{Import, Options};
 use crate::studio::opening::{ImportedDrawing, Opening};
 use crate::studio::recovery::Lost;
-use crate::studio::state::Product;
 use crate::studio::theme::Palette;
 use crate::studio::{glossary, help, link, text, widgets};
 use files::PathField;
@@ -205,34 +205,6 @@ impl App {
             Dialog::Glossary => glossary::show(ui),
             Dialog::Help => help::show(ui),
         }
-    }
-
-    fn hand_in(&mut self, ui: &mut Ui) -> bool {
-        let Some(answers) = self.homework.last_mut() else {
-            return true;
-        };
-        ui.heading("Hand in your answers");
-        ui.label(format!("{}: {}.", answers.title, answers.score()));
-        let name = egui::TextEdit::singleline(&mut answers.student)
-            .hint_text("Your name")
-            .desired_width(f32::INFINITY)
-            .char_limit(200);
-        ui.add(name.margin(4)).accessible_name("Your name");
-        widgets::remark(
-            ui,
-            "Until you save a report, your answers are kept, also after you quit.",
-        );
-        let labels = ["Save the report…", "Later", "Clear my answers"];
-        let [save, later, clear] = widgets::buttons(ui, labels);
-        if clear {
-            answers.clear();
-        }
-        if save {
-            self.shell
-                .dialogs
-                .choose_file(ui.ctx(), Purpose::Export(Product::Answers), None);
-        }
-        save || later || clear
     }
 
     fn offer(&mut self, ui: &mut Ui, lost: &mut Option<Lost>) -> bool {
