@@ -5,6 +5,7 @@ mod cells;
 mod deadline;
 mod figure_flags;
 mod invocation;
+mod mark;
 mod problems;
 mod progress;
 mod race;
@@ -214,6 +215,7 @@ fn execute_command(command: &Command, json: bool) -> Result<Printout, Failure> {
         Command::Sweep(arguments) => sweep::sweep(arguments, json),
         Command::Rates(arguments) => rates::rates(arguments, json),
         Command::Race(arguments) => race::race(arguments, json),
+        Command::Mark(arguments) => mark::mark(arguments, json),
         Command::Reproduce(arguments) => reproduce::reproduce(arguments, json),
         Command::Completions { shell } => Ok(completions(*shell, json)),
         Command::Presets { name } => problems::presets(name.as_deref(), json),

@@ -6,7 +6,7 @@ use super::{Playback, Study, Training};
 use crate::geometry::{FilletShape, VertexId};
 use crate::jobs::inspection::{Finding, Question, Topic};
 use crate::jobs::worker::Order;
-use crate::model::ResultFormula;
+use crate::model::{Draft, ResultFormula};
 use crate::numerics::elements;
 use crate::numerics::elements::Convergence;
 use crate::numerics::measure::{Closeup, Errors, Expansion, Magnifier, NamedResult};
@@ -31,6 +31,7 @@ enum Slot {
     Errors,
     Results,
     RunResults,
+    QuotedResults,
 }
 
 #[derive(Default)]
@@ -261,6 +262,22 @@ impl Study {
     /// Returns the present run's results.
     pub(in crate::studio) fn run_results(&self) -> Option<&[NamedResult]> {
         self.found_results(Slot::RunResults, self.training.as_ref()?.ticket)
+    }
+
+    /// Asks for the results that a lesson's step needs, which `draft` has in place of its own.
+    pub(in crate::studio) fn request_quoted_results(&mut self, draft: Draft) {
+        if self.is_settled() {
+            let topic = Topic::Results(Box::new(draft));
+            self.ask(Slot::QuotedResults, topic, View::default(), Vec::new());
+        }
+    }
+
+    /// Returns those results, if they are of the problem as it is now.
+    pub(in crate::studio) fn quoted_results(&self) -> Option<&[NamedResult]> {
+        match self.found(Slot::QuotedResults, self.revision)? {
+            (_, Finding::Results(results)) => Some(results),
+            _ => None,
+        }
     }
 
     pub(super) fn accept_finding(&mut self, ticket: u64, finding: Option<Finding>) {

@@ -6,6 +6,7 @@ mod editing;
 mod exploring;
 mod figures;
 mod files;
+mod homework;
 mod keyboard;
 mod layout;
 mod lessons;
@@ -277,6 +278,7 @@ fn every_sign_in_the_source_has_a_glyph() {
         "src/numerics",
         "src/jobs",
         "src/io/import",
+        "src/io/lesson",
         "presets",
         "assets/lessons",
     ] {
